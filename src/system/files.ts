@@ -1,0 +1,61 @@
+import { randomUUID } from 'node:crypto';
+import { lstat, mkdir, open, readdir, readFile, realpath, rename, rm } from 'node:fs/promises';
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { hasCode } from './errors.ts';
+
+/** Turns "no such file" into null. Any other failure is still a failure. */
+export async function unlessMissing<T>(operation: Promise<T>): Promise<T | null> {
+  try {
+    return await operation;
+  } catch (error) {
+    if (hasCode(error, 'ENOENT', 'ENOTDIR')) return null;
+    throw error;
+  }
+}
+
+/** True for a dangling link too: something is there. */
+export async function exists(path: string): Promise<boolean> {
+  return (await unlessMissing(lstat(path))) !== null;
+}
+
+export function readText(path: string): Promise<string | null> {
+  return unlessMissing(readFile(path, 'utf8'));
+}
+
+export async function listDirectory(path: string): Promise<string[]> {
+  return (await unlessMissing(readdir(path))) ?? [];
+}
+
+/** A reader sees the old content or the new, wherever the writer is killed. Private to the user by default. */
+export async function writeAtomically(
+  path: string,
+  content: string | Uint8Array,
+  mode = 0o600,
+): Promise<void> {
+  await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+  const draft = join(dirname(path), `.${randomUUID()}.tmp`);
+  try {
+    const file = await open(draft, 'wx', mode);
+    try {
+      await file.writeFile(content);
+      await file.datasync();
+    } finally {
+      await file.close();
+    }
+    await rename(draft, path);
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw error;
+  }
+}
+
+/** Resolves links in as much of the path as exists, to compare it with the paths that git prints. */
+export async function canonicalPath(path: string): Promise<string> {
+  return (await unlessMissing(realpath(path))) ?? join(await canonicalPath(dirname(path)), basename(path));
+}
+
+/** True for `parent` itself too. */
+export function isWithin(parent: string, path: string): boolean {
+  const route = relative(parent, path);
+  return route !== '..' && !route.startsWith(`..${sep}`) && !isAbsolute(route);
+}

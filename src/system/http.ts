@@ -1,0 +1,62 @@
+import { failed, hasCode, messageOf } from './errors.ts';
+import { interruption, throwIfInterrupted } from './interruption.ts';
+import { trace } from './trace.ts';
+
+export interface HttpRequest {
+  method?: string;
+  headers?: Readonly<Record<string, string>>;
+  body?: string;
+  timeoutMs?: number;
+}
+
+export interface HttpReply {
+  status: number;
+  headers: Headers;
+  body: Buffer;
+}
+
+const PROXY_VARIABLES = ['HTTPS_PROXY', 'https_proxy', 'HTTP_PROXY', 'http_proxy'];
+let proxyReady: Promise<void> | undefined;
+
+/**
+ * One request, with a time limit that covers the body. It neither retries nor follows a redirect: only the caller
+ * knows whether a request is safe to repeat, and which origins may see its credentials.
+ * Throws `network_failed` when no whole reply came, in which case the request may still have taken effect.
+ */
+export async function request(url: string, options: HttpRequest = {}): Promise<HttpReply> {
+  const { method = 'GET', timeoutMs = 30_000, headers, body } = options;
+  await honourProxy();
+  const deadline = AbortSignal.timeout(timeoutMs);
+  try {
+    const signal = AbortSignal.any([interruption, deadline]);
+    const response = await fetch(url, { method, headers, body, signal, redirect: 'manual' });
+    const content = Buffer.from(await response.arrayBuffer());
+    trace(`${method} ${url} → ${response.status}`);
+    return { status: response.status, headers: response.headers, body: content };
+  } catch (error) {
+    throwIfInterrupted();
+    const reason = deadline.aborted ? `no reply in ${timeoutMs / 1000} s` : describeFault(error);
+    trace(`${method} ${url} → ${reason}`);
+    throw failed('network_failed', `Could not reach ${new URL(url).host}: ${reason}.`, {
+      hint: 'Check the connection, then run the same command again.',
+    });
+  }
+}
+
+/** Node's `fetch` ignores the proxy variables. Call this before handing requests to a client library. */
+export function honourProxy(): Promise<void> {
+  proxyReady ??= (async () => {
+    if (!PROXY_VARIABLES.some((name) => process.env[name])) return;
+    const { EnvHttpProxyAgent, setGlobalDispatcher } = await import('undici');
+    setGlobalDispatcher(new EnvHttpProxyAgent());
+  })();
+  return proxyReady;
+}
+
+function describeFault(error: unknown): string {
+  const cause = error instanceof Error && error.cause !== undefined ? error.cause : error;
+  if (hasCode(cause, 'ECONNREFUSED')) return 'the connection was refused';
+  if (hasCode(cause, 'ECONNRESET', 'UND_ERR_SOCKET')) return 'the connection was lost';
+  if (hasCode(cause, 'ENOTFOUND', 'EAI_AGAIN')) return 'its name could not be resolved';
+  return messageOf(cause);
+}

@@ -1,0 +1,37 @@
+import { setMaxListeners } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
+import { interrupted } from './errors.ts';
+
+const controller = new AbortController();
+setMaxListeners(0, controller.signal);
+
+/** Aborted by Ctrl-C. Long work ends on it and unwinds, so that `finally` blocks get to clean up. */
+export const interruption: AbortSignal = controller.signal;
+
+let childrenOnTerminal = 0;
+
+export function interrupt(): void {
+  controller.abort(interrupted());
+}
+
+export function throwIfInterrupted(): void {
+  interruption.throwIfAborted();
+}
+
+/** While a child has the terminal, Ctrl-C is meant for it and not for wtx. */
+export async function leavingCtrlCToChild<T>(work: () => Promise<T>): Promise<T> {
+  childrenOnTerminal += 1;
+  try {
+    return await work();
+  } finally {
+    childrenOnTerminal -= 1;
+  }
+}
+
+export function childHandlesCtrlC(): boolean {
+  return childrenOnTerminal > 0;
+}
+
+export async function sleep(ms: number): Promise<void> {
+  await setTimeout(ms, undefined, { signal: interruption }).catch(throwIfInterrupted);
+}

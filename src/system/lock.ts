@@ -1,0 +1,77 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { hasCode, refused } from './errors.ts';
+import { unlessMissing } from './files.ts';
+import { sleep } from './interruption.ts';
+import { identify, isAlive } from './liveness.ts';
+
+export interface LockOptions {
+  /** How long to wait for a living holder. Two minutes by default. */
+  waitMs?: number;
+  /** What the holder is doing, to finish the sentence "Another wtx is …". */
+  activity?: string;
+}
+
+/**
+ * Runs `work` while no other process, and no other caller in this one, holds the lock at `path`.
+ *
+ * A lock is a directory with one file that names its holder. Lock libraries judge staleness by age, which blocks
+ * a rerun after a kill and steals from a laptop that slept. Asking whether the holder lives does neither.
+ */
+export async function withLock<T>(
+  path: string,
+  work: () => Promise<T>,
+  options: LockOptions = {},
+): Promise<T> {
+  const { pid, startedAt } = identify(process.pid);
+  const holder = [pid, startedAt ?? '', randomUUID()].join('_');
+  await acquire(path, holder, options);
+  try {
+    return await work();
+  } finally {
+    await rm(join(path, holder), { force: true });
+    // This fails only if the next holder has already moved in.
+    await rmdir(path).catch(() => undefined);
+  }
+}
+
+async function acquire(path: string, holder: string, options: LockOptions): Promise<void> {
+  const deadline = Date.now() + (options.waitMs ?? 120_000);
+  for (let attempt = 0; !(await tryToTake(path, holder)); attempt += 1) {
+    const pid = await livingHolder(path);
+    if (pid === null) continue;
+    if (Date.now() >= deadline) {
+      const activity = options.activity ?? `holding ${basename(path)}`;
+      throw refused('busy', `Another wtx (process ${pid}) is ${activity}.`, {
+        hint: 'Let it finish, then run the same command again.',
+      });
+    }
+    await sleep(Math.min(5 * 2 ** attempt, 100) * (0.5 + Math.random()));
+  }
+}
+
+/** A directory can be renamed onto an absent or empty one only, so exactly one contender wins. */
+async function tryToTake(path: string, holder: string): Promise<boolean> {
+  const claim = `${path}.${holder}`;
+  await mkdir(claim, { recursive: true, mode: 0o700 });
+  try {
+    await writeFile(join(claim, holder), '');
+    await rename(claim, path);
+    return true;
+  } catch (error) {
+    await rm(claim, { recursive: true, force: true });
+    if (hasCode(error, 'ENOTEMPTY', 'EEXIST')) return false;
+    throw error;
+  }
+}
+
+/** Clears a dead holder by its unique name, which cannot remove whoever took the lock meanwhile. */
+async function livingHolder(path: string): Promise<number | null> {
+  for (const holder of (await unlessMissing(readdir(path))) ?? []) {
+    const [pid, startedAt] = holder.split('_');
+    if (Number(pid) > 0 && isAlive({ pid: Number(pid), startedAt: startedAt || null })) return Number(pid);
+    await rm(join(path, holder), { recursive: true, force: true });
+  }
+  return null;
+}

@@ -1,0 +1,63 @@
+import { spawn } from 'node:child_process';
+import type { Readable } from 'node:stream';
+
+const GRACE_MS = 2000;
+/** How long to keep reading after a job's exit. A daemon that it started can hold the pipes open for ever. */
+const DRAIN_MS = 1000;
+
+/** Reads a line from wtx. If the pipe closes without one, wtx was killed, and the job must not outlive it. */
+const WATCHDOG = 'read -r _ || { kill -TERM -"$1" && sleep 1 && kill -KILL -"$1"; }';
+
+interface GroupLeader {
+  pid?: number;
+  stdout: Readable;
+  stderr: Readable;
+  once(event: 'exit', listener: () => void): unknown;
+}
+
+/** Ends the leader's process group when a signal aborts or wtx dies. Call the result once the job is over. */
+export function superviseGroup(
+  leader: GroupLeader,
+  signals: readonly (AbortSignal | undefined)[],
+): () => void {
+  const { pid } = leader;
+  if (pid === undefined) return () => undefined;
+
+  const watchdog = spawn('/bin/sh', ['-c', WATCHDOG, 'sh', String(pid)], {
+    cwd: '/',
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  watchdog.on('error', () => undefined).unref();
+  watchdog.stdin.on('error', () => undefined);
+
+  const timers: NodeJS.Timeout[] = [];
+  const stop = (): void => {
+    signalGroup(pid, 'SIGTERM');
+    timers.push(setTimeout(() => signalGroup(pid, 'SIGKILL'), GRACE_MS));
+  };
+  const closePipes = (): void => {
+    for (const stream of [leader.stdout, leader.stderr]) stream.destroy();
+  };
+  for (const signal of signals) {
+    if (signal?.aborted) stop();
+    else signal?.addEventListener('abort', stop);
+  }
+  // The immediate lets output that is already in the pipe be read first, however late the timer fires.
+  leader.once('exit', () => timers.push(setTimeout(() => setImmediate(closePipes), DRAIN_MS)));
+
+  return () => {
+    for (const timer of timers) clearTimeout(timer);
+    for (const signal of signals) signal?.removeEventListener('abort', stop);
+    if (signals.some((signal) => signal?.aborted)) signalGroup(pid, 'SIGKILL');
+    watchdog.stdin.end('done\n');
+  };
+}
+
+function signalGroup(pid: number, signal: NodeJS.Signals): void {
+  try {
+    process.kill(-pid, signal);
+  } catch {
+    // Every process of the group has already ended.
+  }
+}

@@ -1,0 +1,154 @@
+import { existsSync } from 'node:fs';
+import { constants } from 'node:os';
+import { execa, type Options } from 'execa';
+import { childEnvironment, type Variables } from './child-environment.ts';
+import { failed, interrupted } from './errors.ts';
+import { interruption, leavingCtrlCToChild, throwIfInterrupted } from './interruption.ts';
+import { superviseGroup } from './process-group.ts';
+import { trace } from './trace.ts';
+
+export interface SpawnOptions {
+  cwd: string;
+  env?: Variables;
+}
+
+export interface RunOptions extends SpawnOptions {
+  input?: string | Uint8Array;
+}
+
+export interface RunResult {
+  exitCode: number;
+  stdout: string;
+  stderr: string;
+}
+
+export interface JobOptions extends RunOptions {
+  timeoutMs?: number;
+  /** Ends the job early. It then returns with `stopped` set. */
+  signal?: AbortSignal;
+  /** Gets both streams as they arrive. */
+  onOutput?: (text: string) => void;
+}
+
+export interface JobResult extends RunResult {
+  /** Both streams, in the order they arrived. */
+  output: string;
+  timedOut: boolean;
+  stopped: boolean;
+}
+
+interface Ending {
+  exitCode?: number;
+  signal?: keyof typeof constants.signals;
+  code?: string;
+  isMaxBuffer: boolean;
+}
+
+const CAPTURE = { encoding: 'buffer', stripFinalNewline: false, maxBuffer: 500_000_000 } as const;
+
+/** Runs a short program to its end. It still works after Ctrl-C, so that cleaning up can use it. */
+export async function run(
+  file: string,
+  args: readonly string[],
+  options: RunOptions & {
+    /** `latin1` keeps every byte of stdout, which need not be UTF-8. */
+    encoding?: 'utf8' | 'latin1';
+  },
+): Promise<RunResult> {
+  const result = await execa(file, args, { ...prepare(file, args, options), ...capture(options) });
+  if (result.signal === 'SIGINT') throw interrupted();
+  return resultOf(result, exitCodeOf(result, file, options), options.encoding);
+}
+
+/** Runs a gate, a hook or a headless agent. Its whole process tree ends on a time limit, on Ctrl-C and with wtx. */
+export async function runJob(file: string, args: readonly string[], options: JobOptions): Promise<JobResult> {
+  throwIfInterrupted();
+  const child = execa(file, args, { ...prepare(file, args, options), ...capture(options), detached: true });
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) {
+    const decoder = new TextDecoder();
+    stream.on('data', (chunk: Uint8Array) => {
+      const text = decoder.decode(chunk, { stream: true });
+      output += text;
+      options.onOutput?.(text);
+    });
+  }
+  const deadline = options.timeoutMs === undefined ? undefined : AbortSignal.timeout(options.timeoutMs);
+  const release = superviseGroup(child, [interruption, deadline, options.signal]);
+  const result = await child.finally(release);
+  throwIfInterrupted();
+  const timedOut = deadline?.aborted === true;
+  const stopped = options.signal?.aborted === true;
+  // A job that traps the signal and exits 0 has still not finished its work.
+  const exitCode = exitCodeOf(result, file, options) || (timedOut || stopped ? 1 : 0);
+  return { ...resultOf(result, exitCode), output, timedOut, stopped };
+}
+
+/** For a command from the user's settings. Values reach it as variables, never as part of `command`. */
+export function runShell(command: string, options: JobOptions): Promise<JobResult> {
+  return runJob('sh', ['-c', command], options);
+}
+
+/** Gives a program the terminal, and returns its exit code. `stdout: 'stderr'` keeps wtx's own result clean. */
+export async function runAttached(
+  file: string,
+  args: readonly string[],
+  options: SpawnOptions & { stdout?: 'stdout' | 'stderr' },
+): Promise<number> {
+  const stdio = ['inherit', options.stdout === 'stderr' ? 2 : 'inherit', 'inherit'] as const;
+  const result = await leavingCtrlCToChild(() =>
+    execa(file, args, { ...prepare(file, args, options), stdio, cancelSignal: interruption }),
+  );
+  throwIfInterrupted();
+  return exitCodeOf(result, file, options);
+}
+
+/** Starts a program that outlives wtx, and returns its process ID unless it could not start. */
+export function startInBackground(
+  file: string,
+  args: readonly string[],
+  options: SpawnOptions,
+): number | null {
+  const child = execa(file, args, { ...prepare(file, args, options), stdio: 'ignore', detached: true });
+  child.unref();
+  return child.pid ?? null;
+}
+
+function prepare(
+  file: string,
+  args: readonly string[],
+  options: SpawnOptions,
+): { cwd: string; env: Options['env']; extendEnv: false; reject: false } {
+  trace(`$ ${[file, ...args].join(' ')}  (in ${options.cwd})`);
+  const env = childEnvironment({ PWD: options.cwd, ...options.env });
+  return { cwd: options.cwd, env, extendEnv: false, reject: false };
+}
+
+function capture({ input }: RunOptions): typeof CAPTURE & Pick<Options, 'input' | 'stdin'> {
+  return { ...CAPTURE, ...(input === undefined ? { stdin: 'ignore' } : { input }) };
+}
+
+function resultOf(
+  streams: { stdout: Uint8Array; stderr: Uint8Array },
+  exitCode: number,
+  encoding: BufferEncoding = 'utf8',
+): RunResult {
+  return {
+    exitCode,
+    stdout: Buffer.from(streams.stdout).toString(encoding),
+    stderr: Buffer.from(streams.stderr).toString(),
+  };
+}
+
+function exitCodeOf(ending: Ending, file: string, { cwd }: SpawnOptions): number {
+  if (ending.isMaxBuffer) throw failed('output_too_large', `${file} printed more than wtx can hold.`);
+  if (ending.exitCode !== undefined) return ending.exitCode;
+  if (ending.signal !== undefined) return 128 + constants.signals[ending.signal];
+  if (!existsSync(cwd)) throw failed('directory_missing', `The directory ${cwd} does not exist.`);
+  if (ending.code === 'ENOENT') {
+    throw failed('program_missing', `${file} is not installed, or not on PATH.`, {
+      hint: `Install ${file}, then run the same command again.`,
+    });
+  }
+  throw failed('spawn_failed', `${file} could not be run (${ending.code ?? 'unknown cause'}).`);
+}

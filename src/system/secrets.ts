@@ -1,0 +1,21 @@
+const SECRET_VARIABLE = /(TOKEN|SECRET|PASSWORD|API_KEY)$/;
+const URL_CREDENTIALS = /(\b[a-z][a-z+]{1,15}:\/\/)[^/\s@]+@/g;
+/** Hiding anything shorter would blank out ordinary words. */
+const SHORTEST_SECRET = 8;
+
+const registered = new Set<string>();
+
+/** Call this on a credential that came from anywhere but the environment. */
+export function registerSecret(secret: string): void {
+  registered.add(secret);
+}
+
+export function hideSecrets(text: string): string {
+  const fromEnvironment = Object.keys(process.env)
+    .filter((name) => SECRET_VARIABLE.test(name))
+    .map((name) => process.env[name] ?? '');
+  return [...registered, ...fromEnvironment]
+    .filter((secret) => secret.length >= SHORTEST_SECRET)
+    .reduce((hidden, secret) => hidden.replaceAll(secret, '***'), text)
+    .replace(URL_CREDENTIALS, '$1***@');
+}

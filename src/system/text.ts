@@ -1,0 +1,44 @@
+import { stripVTControlCharacters } from 'node:util';
+import { closest, distance } from 'fastest-levenshtein';
+
+/** Control characters other than tab and newline, and the marks that reorder what a line shows. */
+const UNPRINTABLE = /[^\P{Cc}\t\n]|[\u202A-\u202E\u2066-\u2069]/gu;
+
+/** Makes outside text (tickets, diffs, models) safe to put on a terminal. */
+export function printable(text: string): string {
+  return stripVTControlCharacters(text).replace(UNPRINTABLE, '');
+}
+
+export function singleLine(text: string): string {
+  return printable(text).replace(/\s+/g, ' ').trim();
+}
+
+export function linesOf(text: string): string[] {
+  return text.split(/\r?\n/).filter((line) => line.trim() !== '');
+}
+
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : nouns}`;
+}
+
+/** The candidate that `typed` is probably a slip for. */
+export function nearest(typed: string, candidates: readonly string[]): string | null {
+  if (candidates.length === 0) return null;
+  const best = closest(typed, candidates);
+  return distance(typed, best) <= Math.max(2, Math.floor(typed.length / 3)) ? best : null;
+}
+
+/** Quotes a word for a command that a person will paste into a shell. */
+export function shellWord(word: string): string {
+  return /^[\p{L}\p{N}_@%+:,./-]+$/u.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+export function formatDuration(ms: number): string {
+  const seconds = Math.round(ms / 1000);
+  if (seconds < 10) return `${(ms / 1000).toFixed(1)}s`;
+  if (seconds < 60) return `${seconds}s`;
+  const minutes = Math.floor(seconds / 60);
+  if (minutes < 60) return `${minutes}m ${seconds % 60}s`;
+  const hours = Math.floor(minutes / 60);
+  return hours < 24 ? `${hours}h ${minutes % 60}m` : `${Math.floor(hours / 24)}d ${hours % 24}h`;
+}

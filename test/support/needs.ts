@@ -1,0 +1,31 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { inject, type TestContext } from 'vitest';
+
+const HOW_TO_GET: Record<string, string> = { claude: 'npm install -g @anthropic-ai/claude-code' };
+
+/** The path of a program that the test cannot run without. Skips the test if it is missing; in CI, fails it. */
+export function needProgram(test: TestContext, name: string): string {
+  const path = inject('hostPath')
+    .split(delimiter)
+    .map((directory) => join(directory, name))
+    .find(existsSync);
+  return path ?? giveUp(test, `needs ${name}: ${HOW_TO_GET[name] ?? 'install it with your package manager'}`);
+}
+
+/** The path of a public schema or fixture that is kept outside the repository, or null where it is absent. */
+export function outsideData(name: string): string | null {
+  const path = join(import.meta.dirname, '../../../shared/data', name);
+  if (existsSync(path)) return path;
+  if (inject('requireEverything')) throw new Error(`${path} is missing`);
+  return null;
+}
+
+export function needData(test: TestContext, name: string): string {
+  return outsideData(name) ?? giveUp(test, `needs ${name}: see docs/contributing.md`);
+}
+
+function giveUp(test: TestContext, reason: string): never {
+  if (inject('requireEverything')) throw new Error(reason);
+  return test.skip(reason);
+}

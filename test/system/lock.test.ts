@@ -1,0 +1,33 @@
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { withLock } from '../../src/system/lock.ts';
+import { Sandbox } from '../support/sandbox.ts';
+
+test('holders take turns', async () => {
+  const lock = join(new Sandbox().root.path, 'lock');
+  let count = 0;
+  const increment = async () => {
+    const seen = count;
+    await setTimeout(2);
+    count = seen + 1;
+  };
+  await Promise.all(Array.from({ length: 20 }, () => withLock(lock, increment)));
+  expect(count).toBe(20);
+});
+
+test('the lock of a dead process is taken at once', async () => {
+  const { root } = new Sandbox();
+  const ended = root.run('true', []);
+  await ended;
+  root.write({ [`lock/${ended.pid}__x`]: '' });
+  expect(await withLock(join(root.path, 'lock'), async () => 'mine', { waitMs: 0 })).toBe('mine');
+});
+
+test('a living holder is named when the wait runs out', async () => {
+  const lock = join(new Sandbox().root.path, 'lock');
+  const nested = withLock(lock, () =>
+    withLock(lock, async () => 'never', { waitMs: 20, activity: 'merging' }),
+  );
+  await expect(nested).rejects.toThrow(`Another wtx (process ${process.pid}) is merging.`);
+});
