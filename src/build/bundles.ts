@@ -1,0 +1,92 @@
+import { createHash } from 'node:crypto';
+import { mkdir, readdir, writeFile } from 'node:fs/promises';
+import { isBuiltin } from 'node:module';
+import { join } from 'node:path';
+import { build, type BuildOptions } from 'esbuild';
+
+/** Large packages that few runs need. They stay out of the bundle, which every run reads. */
+const LOADED_ON_DEMAND = [
+  '@inquirer/prompts',
+  '@linear/sdk',
+  '@modelcontextprotocol/sdk',
+  'bullmq',
+  'ink',
+  'react',
+  'undici',
+];
+
+const NODE_BUNDLE = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning' } as const;
+
+/** CommonJS starts faster than an ES module, and only a script can use V8's code cache on Node 20. */
+const SCRIPT: BuildOptions = {
+  ...NODE_BUNDLE,
+  format: 'cjs',
+  mainFields: ['module', 'main'],
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  define: { 'import.meta.url': 'importMetaUrl' },
+};
+const IMPORT_META = 'var importMetaUrl = require("node:url").pathToFileURL(__filename).href;';
+
+/** Returns an ID that changes whenever the bundle does. */
+export async function bundleCli(root: string): Promise<string> {
+  const { outputFiles } = await build({
+    ...SCRIPT,
+    stdin: { contents: await cliEntry(root), resolveDir: root },
+    // oclif and cosmiconfig can load TypeScript, which wtx never asks of them.
+    external: [...LOADED_ON_DEMAND, 'typescript'],
+    banner: {
+      js: `"use strict";${IMPORT_META}var nativeImport = module.nativeImport ?? (id => import(id));`,
+    },
+    write: false,
+  });
+  const code = routeImportsThroughLauncher(outputFiles.map((file) => file.text).join(''));
+  await mkdir(join(root, 'dist'), { recursive: true });
+  await writeFile(join(root, 'dist/cli.cjs'), code);
+  return createHash('sha256').update(code).digest('hex').slice(0, 12);
+}
+
+export async function bundleLauncher(root: string, buildId: string): Promise<void> {
+  await build({
+    ...SCRIPT,
+    entryPoints: [join(root, 'src/cli/launch.ts')],
+    outfile: join(root, 'dist/launch.cjs'),
+    define: { ...SCRIPT.define, BUILD_ID: JSON.stringify(buildId) },
+    banner: { js: `"use strict";${IMPORT_META}` },
+  });
+}
+
+export async function bundleLibrary(root: string): Promise<void> {
+  await build({
+    ...NODE_BUNDLE,
+    entryPoints: [join(root, 'src/index.ts')],
+    outdir: join(root, 'dist'),
+    chunkNames: 'library/[name]-[hash]',
+    format: 'esm',
+    splitting: true,
+    packages: 'external',
+  });
+}
+
+/** Every file under `src/commands` is a command. Getters keep a run from initialising the others. */
+async function cliEntry(root: string): Promise<string> {
+  const files = await readdir(join(root, 'src/commands'), { recursive: true });
+  const getters = files
+    .filter((file) => file.endsWith('.ts'))
+    .sort()
+    .map((file) => {
+      const id = file.replace(/(\/index)?\.ts$/, '').replaceAll('/', ':');
+      return `get '${id}'() { return require('./src/commands/${file}').default; }`;
+    });
+  return `export { main } from './src/cli/main.ts'; export const commands = { ${getters.join(',')} };`;
+}
+
+/** `import()` does not work in a script restored from the code cache, so the launcher lends its own. */
+function routeImportsThroughLauncher(code: string): string {
+  return code.replace(/\bimport\(\s*("(?:[^"\\]|\\\n)+")\s*\)/g, (call, literal: string) => {
+    const id = literal.replaceAll('\\\n', '').slice(1, -1);
+    const isOutside = isBuiltin(id) || LOADED_ON_DEMAND.some((name) => `${id}/`.startsWith(`${name}/`));
+    return isOutside ? `nativeImport("${id}")` : call;
+  });
+}

@@ -1,0 +1,21 @@
+import { rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { run } from '../system/process.ts';
+import { bundleCli, bundleLauncher, bundleLibrary } from './bundles.ts';
+import { describeCommands } from './manifest.ts';
+
+export async function build(root: string, options: { types: boolean }): Promise<void> {
+  await rm(join(root, 'dist'), { recursive: true, force: true });
+  const [buildId] = await Promise.all([bundleCli(root), bundleLibrary(root)]);
+  const manifest = await describeCommands(root);
+  await writeFile(join(root, 'oclif.manifest.json'), JSON.stringify(manifest));
+  await bundleLauncher(root, buildId);
+  if (options.types) await emitTypes(root);
+}
+
+async function emitTypes(root: string): Promise<void> {
+  const compiler = join(root, 'node_modules/typescript/bin/tsc');
+  const flags = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
+  const result = await run(process.execPath, [compiler, ...flags], { cwd: root });
+  if (result.exitCode !== 0) throw new Error(`tsc failed:\n${result.stdout}`);
+}

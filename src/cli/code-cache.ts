@@ -1,0 +1,70 @@
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import Module, { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { Script } from 'node:vm';
+import { packageRoot } from '../system/installation.ts';
+import { userPath } from '../system/user-directories.ts';
+
+/** Set by the build. V8 checks only the length of the source against a cache, so the name has to do the rest. */
+declare const BUILD_ID: string;
+
+interface Bundle {
+  main(argv: string[]): Promise<void>;
+}
+
+type ModuleWrapper = (...scope: [unknown, NodeJS.Require, Module, string, string]) => void;
+
+/** Loads the CLI with the code that V8 compiled the last time this command ran, which halves the start-up. */
+export function loadBundle(command: string): Bundle {
+  const file = join(packageRoot, 'dist/cli.cjs');
+  const caches = cacheFiles(command);
+  const cachedData = caches.reduce<Buffer | undefined>(
+    (found, cache) => found ?? tryToRead(cache),
+    undefined,
+  );
+  const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(file, 'utf8')}\n})`;
+  const script = new Script(source, { filename: file, cachedData });
+  if (cachedData === undefined || script.cachedDataRejected) {
+    // At exit the cache also holds every function that the command called.
+    process.once('exit', (code) => code === 0 && caches.some((cache) => tryToSave(cache, script)));
+  }
+
+  const require = createRequire(file);
+  const module = Object.assign(new Module(file), { loaded: true, nativeImport: (id: string) => import(id) });
+  // oclif requires the file again to find the commands, and must get this instance.
+  require.cache[file] = module;
+  (script.runInThisContext() as ModuleWrapper)(module.exports, require, module, file, dirname(file));
+  return module.exports as Bundle;
+}
+
+/** Beside the bundle where that can be written, else with the user. */
+function cacheFiles(command: string): string[] {
+  const name = join(
+    BUILD_ID,
+    `${process.version}-${process.arch}-${/^[a-z]+$/.test(command) ? command : 'other'}`,
+  );
+  return [join(packageRoot, 'dist/code-cache', name), userPath('cache', 'code', name)];
+}
+
+function tryToRead(cache: string): Buffer | undefined {
+  try {
+    return readFileSync(cache);
+  } catch {
+    return undefined;
+  }
+}
+
+function tryToSave(cache: string, script: Script): boolean {
+  const builds = dirname(dirname(cache));
+  try {
+    mkdirSync(dirname(cache), { recursive: true });
+    writeFileSync(`${cache}.${process.pid}`, script.createCachedData());
+    renameSync(`${cache}.${process.pid}`, cache);
+    for (const build of readdirSync(builds)) {
+      if (build !== BUILD_ID) rmSync(join(builds, build), { recursive: true, force: true });
+    }
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,80 @@
+import type { Choice, Question, Ui } from '../../core/ui.ts';
+import { interrupted } from '../../system/errors.ts';
+import { interruption } from '../../system/interruption.ts';
+import { printable, singleLine } from '../../system/text.ts';
+import type { ProgressBoard } from './progress.ts';
+
+type Prompts = Pick<Ui, 'confirm' | 'select' | 'selectMany' | 'input' | 'edit'>;
+type Inquirer = typeof import('@inquirer/prompts');
+
+const PAGE_SIZE = 12;
+
+/** Questions on stderr, so that stdout stays the result's. */
+export function terminalPrompts(board: ProgressBoard): Prompts {
+  const where = { output: process.stderr, signal: interruption };
+  let turn: Promise<unknown> = Promise.resolve();
+
+  /** Parallel work may have several questions; they are asked one after another. */
+  function ask<T>(
+    question: Pick<Question<T>, 'message' | 'details'>,
+    prompt: (inquirer: Inquirer, message: string) => Promise<T>,
+  ): Promise<T> {
+    const answer = turn.then(async () => {
+      for (const line of question.details ?? []) board.writeLine(`  ${printable(line)}`);
+      try {
+        return await board.hold(async () =>
+          prompt(await import('@inquirer/prompts'), singleLine(question.message)),
+        );
+      } catch (error) {
+        throw error instanceof Error && /^(Exit|Abort)PromptError$/.test(error.name) ? interrupted() : error;
+      }
+    });
+    turn = answer.catch(() => undefined);
+    return answer;
+  }
+
+  return {
+    confirm: (question) =>
+      ask(question, ({ confirm }, message) =>
+        confirm({ message, default: question.initial ?? false }, where),
+      ),
+    select: (question) =>
+      ask(question, ({ search, select }, message) => {
+        const choices = question.choices.map(toInquirer);
+        return question.searchable
+          ? search({ message, pageSize: PAGE_SIZE, source: (term) => matching(choices, term) }, where)
+          : select({ message, pageSize: PAGE_SIZE, choices }, where);
+      }),
+    selectMany: (question) =>
+      ask(question, ({ checkbox }, message) =>
+        checkbox({ message, pageSize: PAGE_SIZE, choices: question.choices.map(toInquirer) }, where),
+      ),
+    input: (question) =>
+      ask(question, ({ input, password }, message) =>
+        question.secret
+          ? password({ message, mask: true }, where)
+          : input({ message, default: question.initial }, where),
+      ),
+    edit: (text, extension) =>
+      ask({ message: 'Edit in your editor' }, ({ editor }, message) =>
+        editor({ message, default: text, postfix: extension, waitForUserInput: false }, where),
+      ),
+  };
+}
+
+function toInquirer<T>({
+  label,
+  description,
+  ...choice
+}: Choice<T>): Omit<Choice<T>, 'label'> & { name: string } {
+  return {
+    ...choice,
+    name: printable(label).replaceAll('\n', ' '),
+    description: description && printable(description),
+  };
+}
+
+function matching<T extends { name: string }>(choices: readonly T[], term = ''): T[] {
+  const words = term.toLowerCase().split(/\s+/);
+  return choices.filter(({ name }) => words.every((word) => name.toLowerCase().includes(word)));
+}

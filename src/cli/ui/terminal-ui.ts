@@ -1,0 +1,35 @@
+import { isatty } from 'node:tty';
+import type { Ui } from '../../core/ui.ts';
+import { isAnsweredByYes, unattendedUi } from '../../core/unattended-ui.ts';
+import { hideSecrets } from '../../system/secrets.ts';
+import { printable } from '../../system/text.ts';
+import { onTrace } from '../../system/trace.ts';
+import { paintStderr } from '../colours.ts';
+import { handToShell } from '../shell/handoff.ts';
+import { ProgressBoard } from './progress.ts';
+import { terminalPrompts } from './prompts.ts';
+
+export function terminalUi({ assumeYes, verbose }: { assumeYes: boolean; verbose: boolean }): Ui {
+  const board = new ProgressBoard();
+  const interactive = isatty(0) && isatty(2);
+  const questions = interactive ? terminalPrompts(board) : unattendedUi();
+  const clean = (text: string): string => printable(hideSecrets(text));
+  if (verbose) onTrace((line) => board.writeLine(paintStderr.dim(printable(line))));
+
+  return {
+    ...questions,
+    interactive,
+    note: (message) => board.writeLine(clean(message)),
+    warn: (message, hint) => {
+      board.writeLine(`${paintStderr.yellow.bold('warning:')} ${clean(message)}`);
+      if (hint !== undefined) board.writeLine(`${paintStderr.cyan('hint:')} ${clean(hint)}`);
+    },
+    show: (text) => board.writeLine(`\n${clean(text).trimEnd()}\n`),
+    relay: (text) => board.write(text),
+    track: (title, work) => board.track(title, work),
+    lendTerminal: (work) => board.hold(work),
+    moveShell: handToShell,
+    confirm: (question) =>
+      isAnsweredByYes(question, assumeYes) ? Promise.resolve(true) : questions.confirm(question),
+  };
+}

@@ -1,0 +1,30 @@
+import * as z from 'zod';
+import { agent } from './agent.ts';
+import { forges } from './forges.ts';
+import { hooks } from './hooks.ts';
+import { linear, teams } from './linear.ts';
+import { text } from './values.ts';
+import { workflow } from './workflow.ts';
+import { worktree } from './worktree.ts';
+
+const anywhere = {
+  worktree: worktree.prefault({}),
+  hooks: hooks.prefault({}),
+  workflow: workflow.prefault({}),
+  profile: text
+    .nullable()
+    .default(null)
+    .describe("One of the user's profiles, laid under this file's values."),
+};
+
+/** These choose programs and where credentials go, so a repository's files have no say in them. */
+export const userOnly = {
+  teams,
+  forges,
+  agent: agent.prefault({}),
+  linear: linear.prefault({}),
+};
+
+export const settingsSchema = z.object({ ...anywhere, ...userOnly });
+
+export type Settings = z.infer<typeof settingsSchema>;

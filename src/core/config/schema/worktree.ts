@@ -1,0 +1,31 @@
+import * as z from 'zod';
+import { command, text } from './values.ts';
+
+export const STRATEGIES = [
+  'parent-worktrees',
+  'global',
+  'sibling-repo',
+  'parent-branches',
+  'parent-dotdir',
+  'inside-dotdir',
+  'by-task',
+  'hashed',
+  'custom',
+] as const;
+
+export const worktree = z.object({
+  strategy: z.enum(STRATEGIES).default('parent-worktrees').describe('Where worktrees go.'),
+  root: text.default('~/dev/worktrees').describe('The folder that `{.worktreeRoot}` stands for.'),
+  pattern: text.nullable().default(null).describe('A path pattern. It overrides `strategy`.'),
+  separator: z.string().default('/').describe('What a slash in a branch name becomes in a path.'),
+  copy: z
+    .array(text)
+    .default(['.env*', '.claude/settings.local.json'])
+    .describe('Git-ignored files to copy from the main checkout.'),
+  link: z.array(text).default([]).describe('Git-ignored files or folders to link to the main checkout.'),
+  install: z
+    .union([z.literal('auto'), z.literal(false), command])
+    .default('auto')
+    .describe('How to install dependencies: `auto` from the lock file, `false`, or a command.'),
+  spare: z.int().min(0).max(16).default(0).describe('Prepared worktrees to keep ready.'),
+});

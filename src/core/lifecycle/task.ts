@@ -1,0 +1,61 @@
+import * as z from 'zod';
+import type { Repository } from '../../git/repository.ts';
+import { readDocument, updateDocument, type Format } from '../../system/store.ts';
+import { branchDataPath } from '../data-paths.ts';
+
+export const STAGES = [
+  'planning',
+  'awaiting_approval',
+  'implementing',
+  'awaiting_user_test',
+  'committed',
+  'in_review',
+  'finished',
+] as const;
+export type Stage = (typeof STAGES)[number];
+
+const schema = z.object({
+  /** Every stage entered, oldest first. The last is the present one. */
+  history: z.array(z.object({ stage: z.enum(STAGES), at: z.iso.datetime() })),
+  /** The ticket's title when work started, for what has to work offline. */
+  title: z.string().nullable(),
+  /** The comment that progress is threaded under. */
+  planCommentId: z.uuid().nullable(),
+  /** What agents have cost on this branch, in US dollars. */
+  costUsd: z.number(),
+});
+
+/** How far the work on a branch has come. */
+export type Task = z.infer<typeof schema>;
+
+const format: Format<Task> = { version: 1, schema };
+const NEW_TASK: Task = { history: [], title: null, planCommentId: null, costUsd: 0 };
+
+export function readTask(repo: Repository, branch: string): Promise<Task | null> {
+  return readDocument(branchDataPath(repo, branch, 'task.json'), format);
+}
+
+export function stageOf(task: Task | null): Stage | null {
+  return task?.history.at(-1)?.stage ?? null;
+}
+
+export function updateTask(
+  repo: Repository,
+  branch: string,
+  change: (task: Task) => Partial<Task>,
+): Promise<Task> {
+  return updateDocument(branchDataPath(repo, branch, 'task.json'), format, (stored) => {
+    const task = stored ?? NEW_TASK;
+    return { ...task, ...change(task) };
+  });
+}
+
+export function enterStage(repo: Repository, branch: string, stage: Stage): Promise<Task> {
+  return updateTask(repo, branch, (task) =>
+    stageOf(task) === stage ? {} : { history: [...task.history, { stage, at: new Date().toISOString() }] },
+  );
+}
+
+export function addCost(repo: Repository, branch: string, costUsd: number): Promise<Task> {
+  return updateTask(repo, branch, (task) => ({ costUsd: task.costUsd + costUsd }));
+}

@@ -1,0 +1,36 @@
+import { locateRepository, type Repository } from '../git/repository.ts';
+import type { Agent } from './agent.ts';
+import { resolveProfile, type Profile } from './config/profile.ts';
+import type { Settings } from './config/schema/index.ts';
+import type { Tracker } from './tickets/tracker.ts';
+import type { Ui } from './ui.ts';
+
+/** What a front end gives to core for one command or request. */
+export interface Context {
+  cwd: string;
+  dryRun: boolean;
+  /** `--yes` was given. `Ui.confirm` already honours it; this is for a choice that it also answers. */
+  assumeYes: boolean;
+  ui: Ui;
+  services: Services;
+}
+
+/** The adapters, built on first use so that a command pays only for those it needs. */
+export interface Services {
+  /** The tracker that holds a ticket or, given none, the one that new tickets go to. */
+  tracker(project: Project, ticketId?: string): Promise<Tracker>;
+  agent(project: Project): Promise<Agent>;
+}
+
+/** A context, in a repository, with its settings. */
+export interface Project extends Context {
+  repo: Repository;
+  profile: Profile;
+  settings: Settings;
+}
+
+export async function openProject(context: Context): Promise<Project> {
+  const repo = await locateRepository(context.cwd);
+  const profile = await resolveProfile();
+  return { ...context, repo, profile, settings: profile.settings };
+}

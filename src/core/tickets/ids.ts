@@ -1,0 +1,36 @@
+export const LOCAL_PREFIX = 'WT';
+
+/** A team's key may start with a digit, but has a letter in it. */
+const KEY = '(?=\\d*[a-z])[a-z0-9]{1,10}';
+const WHOLE_ID = new RegExp(`^${KEY}-\\d+$`, 'i');
+const ID_IN_NAME = new RegExp(`(?<![\\p{L}\\p{N}])${KEY}-\\d+(?![\\p{L}\\p{N}]|\\.\\d)`, 'giu');
+
+/** The ID in capitals, if the whole text is one. */
+export function parseTicketId(text: string): string | null {
+  return WHOLE_ID.test(text) ? text.toUpperCase() : null;
+}
+
+export function prefixOf(id: string): string {
+  return id.slice(0, id.lastIndexOf('-'));
+}
+
+/**
+ * The ticket that a branch is named after. `react-19` has the shape of one, so an ID that is not in capitals counts
+ * only with a prefix known to be a team's.
+ */
+export function ticketInBranch(branch: string, knownPrefixes: readonly string[] = []): string | null {
+  const known = [LOCAL_PREFIX, ...knownPrefixes].map((prefix) => prefix.toUpperCase());
+  const id = idsIn(branch).find(
+    (found) => found === found.toUpperCase() || known.includes(prefixOf(found.toUpperCase())),
+  );
+  return id?.toUpperCase() ?? null;
+}
+
+/** Whole IDs only: `eng-143-x` does not mention ENG-43. */
+export function mentionsTicket(text: string, id: string): boolean {
+  return new RegExp(`(?<![\\p{L}\\p{N}])${id.replace(/[^\w-]/g, '')}(?![\\p{L}\\p{N}])`, 'iu').test(text);
+}
+
+function idsIn(text: string): string[] {
+  return text.match(ID_IN_NAME) ?? [];
+}

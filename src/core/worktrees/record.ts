@@ -1,0 +1,79 @@
+import { rm } from 'node:fs/promises';
+import * as z from 'zod';
+import type { Repository } from '../../git/repository.ts';
+import type { Worktree } from '../../git/worktrees.ts';
+import { listDirectory } from '../../system/files.ts';
+import { readDocument, writeDocument, type Format } from '../../system/store.ts';
+import { branchDataPath, dataPath } from '../data-paths.ts';
+import type { Project } from '../project.ts';
+import { ticketInBranch } from '../tickets/ids.ts';
+
+const schema = z.object({
+  path: z.string(),
+  branch: z.string().nullable(),
+  /** The branch that this one started from. For a stacked branch that is its parent. */
+  base: z.string(),
+  /** The commit it started at. While the tip is still here, the branch has no work of its own. */
+  startCommit: z.string(),
+  ticket: z.string().nullable(),
+  /** The first of its ten ports. */
+  port: z.int(),
+  /** Made with `--temp`: `finish` merges it locally whatever `ship.method` says. */
+  temporary: z.boolean(),
+  createdAt: z.iso.datetime(),
+});
+
+/** What wtx knows about a worktree that git does not. One made by another tool has none. */
+export type WorktreeRecord = z.infer<typeof schema>;
+
+const format: Format<WorktreeRecord> = { version: 1, schema };
+const FILE = 'worktree.json';
+
+type Located = Pick<Worktree, 'path' | 'branch'>;
+
+/** The name that a worktree's data is kept under. A colon cannot be part of a branch name. */
+export function dataKeyOf({ path, branch }: Located): string {
+  return branch ?? `detached:${path}`;
+}
+
+export async function readRecords(repo: Repository): Promise<WorktreeRecord[]> {
+  const folders = await listDirectory(dataPath(repo, 'branches'));
+  const records = await Promise.all(
+    folders.map((folder) => readDocument(dataPath(repo, 'branches', folder, FILE), format)),
+  );
+  return records.filter((record) => record !== null);
+}
+
+/** The record of its branch, else the one made for its folder: then someone has switched or renamed the branch. */
+export function recordFor(records: readonly WorktreeRecord[], worktree: Located): WorktreeRecord | null {
+  const key = dataKeyOf(worktree);
+  return (
+    records.find((record) => dataKeyOf(record) === key) ??
+    records.find(({ path }) => path === worktree.path) ??
+    null
+  );
+}
+
+export async function readRecord(repo: Repository, worktree: Located): Promise<WorktreeRecord | null> {
+  const own = await readDocument(branchDataPath(repo, dataKeyOf(worktree), FILE), format);
+  return own ?? recordFor(await readRecords(repo), worktree);
+}
+
+export function writeRecord(repo: Repository, record: WorktreeRecord): Promise<void> {
+  return writeDocument(branchDataPath(repo, dataKeyOf(record), FILE), format, record);
+}
+
+/** Drops everything stored about a branch. */
+export async function forgetBranch(repo: Repository, branch: string): Promise<void> {
+  await rm(branchDataPath(repo, branch), { recursive: true, force: true });
+}
+
+/** The recorded ticket, else the one that the branch is named after. */
+export function ticketOf(
+  project: Project,
+  branch: string | null,
+  record: WorktreeRecord | null,
+): string | null {
+  const prefixes = project.settings.teams.flatMap(({ prefix }) => prefix);
+  return record?.ticket ?? (branch === null ? null : ticketInBranch(branch, prefixes));
+}

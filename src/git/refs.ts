@@ -1,0 +1,65 @@
+import { askGit, git, gitValue, tryGit } from './run.ts';
+
+/** Full names everywhere: a short one can mean a tag, a file or a flag. */
+export function branchRef(branch: string): string {
+  return `refs/heads/${branch}`;
+}
+
+export function remoteRef(remote: string, branch: string): string {
+  return `refs/remotes/${remote}/${branch}`;
+}
+
+export function resolveCommit(cwd: string, revision: string): Promise<string | null> {
+  return askGit(cwd, ['rev-parse', '--quiet', '--verify', '--end-of-options', `${revision}^{commit}`]);
+}
+
+export function treeOf(cwd: string, commit: string): Promise<string> {
+  return gitValue(cwd, ['rev-parse', '--verify', '--end-of-options', `${commit}^{tree}`]);
+}
+
+/** Null on a detached HEAD. */
+export async function currentBranch(cwd: string): Promise<string | null> {
+  return (await askGit(cwd, ['symbolic-ref', '--quiet', 'HEAD']))?.replace(/^refs\/heads\//, '') ?? null;
+}
+
+export async function isValidBranchName(cwd: string, branch: string): Promise<boolean> {
+  if (branch.startsWith('-') || ['HEAD', '@'].includes(branch) || branch.includes('\0')) return false;
+  return (await tryGit(cwd, ['check-ref-format', branchRef(branch)])).exitCode === 0;
+}
+
+/** True for equal commits too. */
+export async function isAncestor(cwd: string, ancestor: string, descendant: string): Promise<boolean> {
+  return (
+    (await askGit(cwd, ['merge-base', '--is-ancestor', '--end-of-options', ancestor, descendant])) !== null
+  );
+}
+
+export function mergeBase(cwd: string, first: string, second: string): Promise<string | null> {
+  return askGit(cwd, ['merge-base', '--end-of-options', first, second]);
+}
+
+export interface Ref {
+  name: string;
+  commit: string;
+  /** What a symbolic ref, such as `refs/remotes/origin/HEAD`, points at. */
+  target: string | null;
+}
+
+export async function listRefs(cwd: string, ...patterns: string[]): Promise<Ref[]> {
+  const output = await git(cwd, ['for-each-ref', '--format=%(refname) %(objectname) %(symref)', ...patterns]);
+  return output.split('\n').flatMap((line) => {
+    const [name, commit, target] = line.split(' ');
+    return name && commit ? [{ name, commit, target: target || null }] : [];
+  });
+}
+
+/** Moves a ref only if it is still at `from` (null: it must not exist), so that a concurrent commit is never lost. */
+export async function moveRef(
+  cwd: string,
+  ref: string,
+  from: string | null,
+  to: string | null,
+): Promise<void> {
+  const change = to === null ? ['-d', ref] : [ref, to];
+  await git(cwd, ['update-ref', '-m', 'wtx', ...change, from ?? '']);
+}

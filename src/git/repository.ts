@@ -1,0 +1,68 @@
+import { basename, dirname, resolve } from 'node:path';
+import { badUsage } from '../system/errors.ts';
+import { canonicalPath } from '../system/files.ts';
+import { readGitConfig, type GitConfig } from './config.ts';
+import { gitFailure, tryGit } from './run.ts';
+import { checkGitVersion } from './version.ts';
+
+export interface Repository {
+  /** The git directory that all worktrees share. */
+  commonDir: string;
+  /** The main checkout. For a bare repository: the folder that holds `.bare` or `.git`, else the repository. */
+  mainPath: string;
+  name: string;
+  isBare: boolean;
+  /** The top of the worktree that the command runs in, if it runs in one. */
+  currentPath: string | null;
+  /** As it was when the command started. */
+  config: GitConfig;
+}
+
+export async function locateRepository(cwd: string): Promise<Repository> {
+  const [, location, config] = await inOrder([checkGitVersion(), locate(cwd), readGitConfig(cwd)]);
+  const isBare = config.get('core.bare') === 'true';
+  const mainPath = await mainPathOf(location, config);
+  return {
+    commonDir: location.commonDir,
+    mainPath,
+    name: basename(mainPath).replace(/(.)\.git$/, '$1'),
+    isBare,
+    currentPath: location.top,
+    config,
+  };
+}
+
+interface Location {
+  commonDir: string;
+  gitDir: string;
+  top: string | null;
+}
+
+async function locate(cwd: string): Promise<Location> {
+  // Outside a work tree git fails at the last question, having answered the others.
+  const args = ['rev-parse', '--path-format=absolute', '--git-common-dir', '--git-dir', '--show-toplevel'];
+  const result = await tryGit(cwd, args, { env: { LC_ALL: 'C' } });
+  const [commonDir, gitDir, top] = result.stdout.split('\n');
+  if (commonDir && gitDir) return { commonDir, gitDir, top: top || null };
+  if (!result.stderr.includes('not a git repository')) throw gitFailure(args, result);
+  throw badUsage('not_a_repository', `${cwd} is not inside a git repository.`, {
+    hint: 'Go to one, name one with -C <dir>, or make one: git init',
+  });
+}
+
+async function mainPathOf({ commonDir, gitDir, top }: Location, config: GitConfig): Promise<string> {
+  if (gitDir === commonDir && top !== null) return top;
+  // A submodule keeps its git directory inside its parent's, and points back at its checkout.
+  const checkout = config.get('core.worktree');
+  if (checkout !== undefined) return canonicalPath(resolve(commonDir, checkout));
+  return ['.git', '.bare'].includes(basename(commonDir)) ? dirname(commonDir) : commonDir;
+}
+
+/** Runs at once, but reports the earliest failure in the list: an old git explains whatever else went wrong. */
+async function inOrder<const T extends readonly Promise<unknown>[]>(
+  work: T,
+): Promise<{ -readonly [K in keyof T]: Awaited<T[K]> }> {
+  await Promise.allSettled(work);
+  for (const promise of work) await promise;
+  return Promise.all(work);
+}

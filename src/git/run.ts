@@ -1,0 +1,57 @@
+import { failed, hasCode, type WtxError } from '../system/errors.ts';
+import { run, type RunResult } from '../system/process.ts';
+import { linesOf } from '../system/text.ts';
+
+export type GitOptions = Omit<Parameters<typeof run>[2], 'cwd'>;
+
+/** Runs git and returns its whole output. Any exit code but 0 is an error. */
+export async function git(cwd: string, args: readonly string[], options?: GitOptions): Promise<string> {
+  const result = await tryGit(cwd, args, options);
+  if (result.exitCode !== 0) throw gitFailure(args, result);
+  return result.stdout;
+}
+
+/** For output that is one value. */
+export async function gitValue(cwd: string, args: readonly string[], options?: GitOptions): Promise<string> {
+  return withoutNewline(await git(cwd, args, options));
+}
+
+/** For output asked for with `-z`. */
+export async function gitList(cwd: string, args: readonly string[], options?: GitOptions): Promise<string[]> {
+  return (await git(cwd, args, options)).split('\0').filter((entry) => entry !== '');
+}
+
+/** For a question that git answers "no" or "none" with exit code 1, which gives null. A worse code is an error. */
+export async function askGit(
+  cwd: string,
+  args: readonly string[],
+  options?: GitOptions,
+): Promise<string | null> {
+  const result = await tryGit(cwd, args, options);
+  if (result.exitCode > 1) throw gitFailure(args, result);
+  return result.exitCode === 0 ? withoutNewline(result.stdout) : null;
+}
+
+/** Leaves the exit code to the caller. */
+export async function tryGit(cwd: string, args: readonly string[], options?: GitOptions): Promise<RunResult> {
+  try {
+    return await run('git', args, { ...options, cwd });
+  } catch (error) {
+    if (!hasCode(error, 'program_missing')) throw error;
+    throw failed('git_missing', 'Git is not installed, or not on PATH.', {
+      hint: 'Install it from https://git-scm.com/downloads, then run the same command again.',
+    });
+  }
+}
+
+export function gitFailure(args: readonly string[], result: RunResult): WtxError {
+  const verb = args.find((arg, index) => !arg.startsWith('-') && args[index - 1] !== '-c') ?? '';
+  return failed('git_failed', `git ${verb} failed with exit code ${result.exitCode}.`, {
+    details: linesOf(result.stderr || result.stdout),
+    hint: 'Deal with what git reports, then run the same command again.',
+  });
+}
+
+function withoutNewline(output: string): string {
+  return output.replace(/\n$/, '');
+}

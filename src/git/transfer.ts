@@ -1,0 +1,71 @@
+import { childEnvironment } from '../system/child-environment.ts';
+import { failed, messageOf } from '../system/errors.ts';
+import { hideSecrets } from '../system/secrets.ts';
+import { interruption, throwIfInterrupted } from '../system/interruption.ts';
+import { linesOf } from '../system/text.ts';
+import { trace } from '../system/trace.ts';
+import { branchRef } from './refs.ts';
+
+export interface TransferOptions {
+  timeoutMs?: number;
+  onProgress?: (text: string) => void;
+}
+
+const PROGRESS_LINE = /\r|^(remote: )?(Enumerating|Counting|Compressing|Writing|Delta|Total) /;
+
+/** Sends a commit to a branch by an explicit refspec, so that `push.default` has no say. Never forces. */
+export async function pushBranch(
+  cwd: string,
+  push: { remote: string; source: string; branch: string },
+  options?: TransferOptions,
+): Promise<void> {
+  await transfer(cwd, ['push', '--', push.remote, `${push.source}:${branchRef(push.branch)}`], options);
+}
+
+export async function fetchRefs(
+  cwd: string,
+  remote: string,
+  refspecs: readonly string[],
+  options?: TransferOptions,
+): Promise<void> {
+  await transfer(cwd, ['fetch', '--no-tags', '--no-write-fetch-head', '--', remote, ...refspecs], options);
+}
+
+/** Runs a git command that talks to a remote, with progress. Throws `transfer_failed` with git's words as details. */
+export async function transfer(
+  cwd: string,
+  args: readonly [verb: string, ...rest: string[]],
+  { timeoutMs, onProgress }: TransferOptions = {},
+): Promise<string> {
+  const { simpleGit } = await import('simple-git');
+  const env = childEnvironment({ PWD: cwd });
+  const deadline = timeoutMs === undefined ? [] : [AbortSignal.timeout(timeoutMs)];
+  const client = simpleGit({
+    baseDir: cwd,
+    abort: AbortSignal.any([interruption, ...deadline]),
+    // By default simple-git withholds the user's own SSH, askpass and config variables, and restricts their hooks.
+    allowEnvironment: Object.keys(env),
+    allowConfig: Object.entries(env).flatMap(([name, key]) =>
+      name.startsWith('GIT_CONFIG_KEY_') ? [key] : [],
+    ),
+    unsafe: { allowUnsafeConfigEnvCount: true, allowAbbreviatedOptions: true },
+    // It also takes a silent non-zero exit for success.
+    errors: (error, { exitCode, stdErr }) =>
+      error ??
+      (exitCode === 0 ? undefined : Buffer.concat([...stdErr, Buffer.from(`exit code ${exitCode}`)])),
+    progress: onProgress && (({ stage, progress }) => onProgress(`${stage} ${progress}%`)),
+  });
+
+  trace(`$ git ${args.join(' ')}  (in ${cwd})`);
+  try {
+    return await client.env(env).raw(...args);
+  } catch (error) {
+    throwIfInterrupted();
+    const timedOut = deadline.some((signal) => signal.aborted);
+    const report = linesOf(hideSecrets(messageOf(error))).filter((line) => !PROGRESS_LINE.test(line));
+    throw failed('transfer_failed', `git ${args[0]} ${timedOut ? 'timed out' : 'failed'}.`, {
+      details: timedOut ? [] : report,
+      hint: 'Deal with what git reports, then run the same command again.',
+    });
+  }
+}

@@ -1,0 +1,21 @@
+import { failed } from '../system/errors.ts';
+import { gitValue } from './run.ts';
+
+/** The first with `merge-tree --write-tree`, which tells whether a squashed branch is merged. */
+const OLDEST = { major: 2, minor: 38 };
+
+/** Returns git's version, or throws if it is too old. */
+export async function checkGitVersion(): Promise<string> {
+  const [version = 'of an unknown version', major, minor] =
+    /(\d+)\.(\d+)\S*/.exec(await gitValue('/', ['--version'])) ?? [];
+  if (Number(major) > OLDEST.major || (Number(major) === OLDEST.major && Number(minor) >= OLDEST.minor)) {
+    return version;
+  }
+  throw failed(
+    'git_too_old',
+    `Git ${version} is too old: wtx needs ${OLDEST.major}.${OLDEST.minor} or newer.`,
+    {
+      hint: 'Upgrade it from https://git-scm.com/downloads, then run the same command again.',
+    },
+  );
+}

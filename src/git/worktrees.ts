@@ -1,0 +1,54 @@
+import { join } from 'node:path';
+import { exists } from '../system/files.ts';
+import { operationIn, type Operation } from './operation.ts';
+import type { Repository } from './repository.ts';
+import { git } from './run.ts';
+
+export interface Worktree {
+  path: string;
+  /** Null when detached. In the middle of a rebase it is the branch being rebased. */
+  branch: string | null;
+  /** Null before the first commit. */
+  head: string | null;
+  isMain: boolean;
+  /** Its folder is gone, perhaps only because a disk is not mounted. */
+  isMissing: boolean;
+  /** The reason it is locked, which may be empty. Null if it is not. */
+  lock: string | null;
+  operation: Operation['name'] | null;
+}
+
+/** Every checkout, whichever tool made it. The main one comes first; a bare repository has none. */
+export async function listWorktrees(repo: Repository): Promise<Worktree[]> {
+  const output = await git(repo.commonDir, ['worktree', 'list', '--porcelain', '-z']);
+  const entries = output.split('\0\0').filter(Boolean).map(parseEntry);
+  const worktrees = entries.flatMap((entry, index) =>
+    entry.has('bare') ? [] : [describe(repo, entry, index === 0)],
+  );
+  return Promise.all(worktrees);
+}
+
+function parseEntry(entry: string): Map<string, string> {
+  return new Map(
+    entry.split('\0').map((line) => {
+      const [key = '', ...value] = line.split(' ');
+      return [key, value.join(' ')];
+    }),
+  );
+}
+
+async function describe(repo: Repository, entry: Map<string, string>, isMain: boolean): Promise<Worktree> {
+  // For a submodule, git names the git directory where the checkout belongs.
+  const path = isMain ? repo.mainPath : (entry.get('worktree') ?? '');
+  const [isPresent, operation] = await Promise.all([exists(join(path, '.git')), operationIn(path)]);
+  const head = entry.get('HEAD') ?? '0';
+  return {
+    path,
+    branch: entry.get('branch')?.replace(/^refs\/heads\//, '') ?? operation?.branch ?? null,
+    head: /^0+$/.test(head) ? null : head,
+    isMain,
+    isMissing: !isPresent,
+    lock: entry.get('locked') ?? null,
+    operation: operation?.name ?? null,
+  };
+}
