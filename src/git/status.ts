@@ -8,17 +8,17 @@ export interface Change {
   conflicted: boolean;
 }
 
-/** Uncommitted changes. The flags override every setting that could hide one, and take no `index.lock`. */
-export async function listChanges(worktreePath: string): Promise<Change[]> {
-  const entries = await gitList(worktreePath, [
-    '--no-optional-locks',
-    'status',
-    '--porcelain',
-    '-z',
-    '--no-renames',
-    '--untracked-files=all',
-    '--ignore-submodules=none',
-  ]);
+/**
+ * Uncommitted changes. The flags override every setting that could hide one. It takes no `index.lock`, but it does
+ * refresh a `privateIndex`, which stands in for the worktree's own.
+ */
+export async function listChanges(worktreePath: string, privateIndex?: string): Promise<Change[]> {
+  const env = { GIT_INDEX_FILE: privateIndex, GIT_OPTIONAL_LOCKS: privateIndex === undefined ? '0' : '1' };
+  const entries = await gitList(
+    worktreePath,
+    ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all', '--ignore-submodules=none'],
+    { env },
+  );
   return entries.map((entry) => {
     const code = entry.slice(0, 2);
     const untracked = code === '??';

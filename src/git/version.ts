@@ -1,8 +1,8 @@
 import { failed } from '../system/errors.ts';
 import { gitValue } from './run.ts';
 
-/** The first with `merge-tree --write-tree`, which tells whether a squashed branch is merged. */
-const OLDEST = { major: 2, minor: 38 };
+/** The first with both `merge-tree --write-tree` and `patch-id --verbatim`, which tell that a branch was squashed in. */
+const OLDEST = { major: 2, minor: 39 };
 
 /** Returns git's version, or throws if it is too old. */
 export async function checkGitVersion(): Promise<string> {

@@ -1,4 +1,4 @@
-import stringWidth from 'string-width';
+import { displayWidth, fitToWidth } from './width.ts';
 
 export interface Column<Row> {
   heading: string;
@@ -7,10 +7,16 @@ export interface Column<Row> {
   style?: (text: string, row: Row) => string;
   /** The end that gives way in a narrow terminal. Without it the column is never cut. */
   cut?: 'start' | 'end';
+  /** Where cutting is not enough, whole columns are left out, the highest first. */
+  drop?: number;
 }
 
+type Sized<Row> = Column<Row> & { cells: string[]; width: number };
+
 const GAP = '  ';
-const NARROWEST = 10;
+/** Columns are cut to the first width before any is dropped, and to the second only as a last resort. */
+const READABLE = 16;
+const NARROWEST = 6;
 
 /** Aligned by display width, so that wide characters line up. A column that is empty in every row is left out. */
 export function renderTable<Row>(
@@ -18,45 +24,57 @@ export function renderTable<Row>(
   rows: readonly Row[],
   maxWidth = Infinity,
 ): string {
-  const filled = columns
-    .map((column) => ({ ...column, cells: rows.map(column.cell) }))
-    .filter(({ cells }) => cells.some((cell) => cell !== ''))
-    .map((column) => ({
-      ...column,
-      width: Math.max(...[column.heading, ...column.cells].map((cell) => stringWidth(cell))),
-    }));
-  shrinkToFit(filled, maxWidth);
-
-  const heading = filled.map(({ heading, width }) => fit(heading, width));
+  const filled = columns.map((column) => measure(column, rows)).filter(({ cells }) => cells.some(Boolean));
+  const shown = fitColumns(filled, maxWidth);
+  const heading = shown.map(({ heading, width }) => fitToWidth(heading, width));
   const body = rows.map((row, index) =>
-    filled.map(({ cells, width, cut, style }) => {
-      const text = fit(cells[index] ?? '', width, cut);
-      return style?.(text, row) ?? text;
+    shown.map(({ cells, width, cut, style }) => {
+      const text = fitToWidth(cells[index] ?? '', width, cut);
+      const content = text.trimEnd();
+      return (style?.(content, row) ?? content) + text.slice(content.length);
     }),
   );
   return [heading, ...body].map((cells) => cells.join(GAP).trimEnd()).join('\n');
 }
 
-function shrinkToFit(columns: { width: number; cut?: string }[], maxWidth: number): void {
-  let excess = columns.reduce((sum, { width }) => sum + width + GAP.length, -GAP.length) - maxWidth;
-  for (; excess > 0; excess -= 1) {
-    const [widest] = columns
-      .filter(({ cut, width }) => cut && width > NARROWEST)
-      .sort((a, b) => b.width - a.width);
-    if (widest === undefined) return;
-    widest.width -= 1;
+/** A table that goes to a pipe is never cut. */
+export function terminalWidth(): number {
+  return (process.stdout.isTTY && process.stdout.columns) || Infinity;
+}
+
+function measure<Row>(column: Column<Row>, rows: readonly Row[]): Sized<Row> {
+  const cells = rows.map(column.cell);
+  return {
+    ...column,
+    cells,
+    width: cells.reduce((most, cell) => Math.max(most, displayWidth(cell)), column.heading.length),
+  };
+}
+
+function fitColumns<Row>(columns: readonly Sized<Row>[], maxWidth: number): Sized<Row>[] {
+  const readable = shrink(columns, maxWidth, READABLE);
+  if (totalWidth(readable) <= maxWidth) return readable;
+  const [leastNeeded] = columns.filter(({ drop }) => drop).sort((a, b) => (b.drop ?? 0) - (a.drop ?? 0));
+  if (leastNeeded === undefined) return shrink(columns, maxWidth, NARROWEST);
+  return fitColumns(
+    columns.filter((column) => column !== leastNeeded),
+    maxWidth,
+  );
+}
+
+/** A column that may be dropped gives way before the others do; among equals, the widest. */
+function shrink<Row>(columns: readonly Sized<Row>[], maxWidth: number, floor: number): Sized<Row>[] {
+  const shrunk = columns.map((column) => ({ ...column }));
+  for (let excess = totalWidth(columns) - maxWidth; excess > 0; excess -= 1) {
+    const [next] = shrunk
+      .filter(({ cut, width }) => cut && width > floor)
+      .sort((a, b) => (b.drop ?? 0) - (a.drop ?? 0) || b.width - a.width);
+    if (next === undefined) break;
+    next.width -= 1;
   }
+  return shrunk;
 }
 
-function fit(text: string, width: number, cut: 'start' | 'end' = 'end'): string {
-  const shown = stringWidth(text) <= width ? text : truncate(text, width, cut);
-  return shown + ' '.repeat(width - stringWidth(shown));
-}
-
-function truncate(text: string, width: number, cut: 'start' | 'end'): string {
-  const characters = Array.from(new Intl.Segmenter().segment(text), ({ segment }) => segment);
-  if (cut === 'start') characters.reverse();
-  let room = width - 1;
-  const kept = characters.filter((character) => (room -= stringWidth(character)) >= 0);
-  return cut === 'start' ? `…${kept.reverse().join('')}` : `${kept.join('')}…`;
+function totalWidth(columns: readonly { width: number }[]): number {
+  return columns.reduce((sum, { width }) => sum + width + GAP.length, -GAP.length);
 }

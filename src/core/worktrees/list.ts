@@ -1,39 +1,117 @@
-import { listChanges } from '../../git/status.ts';
-import { listWorktrees } from '../../git/worktrees.ts';
+import { availableParallelism } from 'node:os';
+import pLimit from 'p-limit';
+import { IndexCopies } from '../../git/index-copies.ts';
+import { gitDirOf } from '../../git/operation.ts';
+import { readReflog } from '../../git/reflog.ts';
+import { listChanges, type Change } from '../../git/status.ts';
+import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
+import { hasCode } from '../../system/errors.ts';
+import { dataPath } from '../data-paths.ts';
 import { readTask, stageOf, type Stage } from '../lifecycle/task.ts';
 import type { Project } from '../project.ts';
-import { readRecords, recordFor, ticketOf } from './record.ts';
+import { standingsOf, type Standing } from './integration.ts';
+import { readRecords, recordFor, ticketOf, type WorktreeRecord } from './record.ts';
 
-export interface WorktreeSummary {
+export interface WorktreeSummary extends Standing {
   path: string;
   branch: string | null;
   head: string | null;
   main: boolean;
   current: boolean;
+  /** Also true when its changes cannot be read. */
   dirty: boolean;
+  /** Numbers of files. Null when they cannot be read. */
+  changes: ChangeCounts | null;
   ticket: string | null;
   stage: Stage | null;
   port: number | null;
+  locked: boolean;
+  missing: boolean;
+  operation: Worktree['operation'];
+  /** When it was made, or its HEAD last moved. */
+  lastActiveAt: string | null;
 }
 
+export type ChangeCounts = Record<'staged' | 'unstaged' | 'untracked' | 'conflicted', number>;
+
+/** A summary, with the changes behind its counts. */
+export interface SurveyedWorktree {
+  summary: WorktreeSummary;
+  changes: readonly Change[] | null;
+}
+
+/** Every worktree, whichever tool made it. It uses local facts only, and disturbs nothing that runs in one. */
 export async function describeWorktrees(project: Project): Promise<WorktreeSummary[]> {
+  return (await surveyWorktrees(project)).map(({ summary }) => summary);
+}
+
+export async function surveyWorktrees(project: Project): Promise<SurveyedWorktree[]> {
   const { repo } = project;
   const [worktrees, records] = await Promise.all([listWorktrees(repo), readRecords(repo)]);
+  const [standings, changes] = await Promise.all([
+    standingsOf(project, worktrees, records),
+    readChanges(project, worktrees),
+  ]);
   return Promise.all(
-    worktrees.map(async (worktree) => {
-      const { path, branch, head } = worktree;
-      const record = recordFor(records, worktree);
-      return {
-        path,
-        branch,
-        head,
-        main: worktree.isMain,
-        current: path === repo.currentPath,
-        dirty: worktree.isMissing || (await listChanges(path)).length > 0,
-        ticket: ticketOf(project, branch, record),
-        stage: branch === null ? null : stageOf(await readTask(repo, branch)),
-        port: record?.port ?? null,
-      };
+    standings.map(async (worktree, index) => {
+      const own = changes[index] ?? null;
+      return { summary: await summarise(project, worktree, recordFor(records, worktree), own), changes: own };
     }),
   );
+}
+
+async function readChanges(project: Project, worktrees: readonly Worktree[]): Promise<(Change[] | null)[]> {
+  const copies = project.dryRun ? null : new IndexCopies(dataPath(project.repo, 'cache', 'indexes'));
+  const changes = await pLimit(availableParallelism() + 1).map(worktrees, async ({ path, isMissing }) => {
+    try {
+      return isMissing ? null : await (copies?.listChanges(path) ?? listChanges(path));
+    } catch (error) {
+      if (hasCode(error, 'git_failed', 'directory_missing')) return null;
+      throw error;
+    }
+  });
+  await copies?.sweep();
+  return changes;
+}
+
+async function summarise(
+  project: Project,
+  worktree: Worktree & Standing,
+  record: WorktreeRecord | null,
+  changes: readonly Change[] | null,
+): Promise<WorktreeSummary> {
+  const { path, branch, head, ahead, behind, integration, operation } = worktree;
+  const [task, moves] = await Promise.all([
+    branch === null ? null : readTask(project.repo, branch),
+    gitDirOf(path).then((gitDir) => readReflog(gitDir, 'HEAD')),
+  ]);
+  return {
+    path,
+    branch,
+    head,
+    main: worktree.isMain,
+    current: path === project.repo.currentPath,
+    dirty: changes === null || changes.length > 0,
+    changes: changes && countChanges(changes),
+    ahead,
+    behind,
+    integration,
+    ticket: ticketOf(project, branch, record),
+    stage: stageOf(task),
+    port: record?.port ?? null,
+    locked: worktree.lock !== null,
+    missing: worktree.isMissing,
+    operation,
+    lastActiveAt: moves.at(-1)?.at.toISOString() ?? record?.createdAt ?? null,
+  };
+}
+
+function countChanges(changes: readonly Change[]): ChangeCounts {
+  const settled = changes.filter(({ conflicted }) => !conflicted);
+  return {
+    staged: settled.filter(({ staged }) => staged).length,
+    unstaged: settled.filter(({ unstaged }) => unstaged).length,
+    untracked: settled.filter(({ untracked }) => untracked).length,
+    conflicted: changes.length - settled.length,
+  };
 }

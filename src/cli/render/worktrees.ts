@@ -1,0 +1,70 @@
+import type { WorktreeSummary } from '../../core/worktrees/list.ts';
+import { formatDuration, singleLine } from '../../system/text.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
+import { paint } from '../colours.ts';
+import type { Column } from './table.ts';
+
+/** The columns of `wt list`. In a narrow terminal the highest `drop` goes first. */
+export const WORKTREE_COLUMNS: readonly Column<WorktreeSummary>[] = [
+  { heading: '', cell: ({ current }) => (current ? '*' : ''), style: (text) => paint.green(text) },
+  {
+    heading: 'BRANCH',
+    cell: nameOf,
+    cut: 'end',
+    style: (text, { current }) => (current ? paint.green.bold(text) : text),
+  },
+  { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '', style: (text) => paint.cyan(text) },
+  { heading: 'STAGE', cell: ({ stage }) => stage?.replaceAll('_', ' ') ?? '', cut: 'end' },
+  {
+    heading: 'CHANGES',
+    cell: describeChanges,
+    style: (text, { dirty }) => (dirty ? paint.yellow(text) : paint.dim(text)),
+  },
+  { heading: 'BASE', cell: describeDivergence, drop: 1 },
+  { heading: 'STATE', cell: describeState, style: styleState },
+  { heading: 'AGE', cell: describeAge, style: (text) => paint.dim(text), drop: 2 },
+  {
+    heading: 'PATH',
+    cell: ({ path }) => singleLine(abbreviateHome(path)),
+    cut: 'start',
+    style: (text) => paint.dim(text),
+    drop: 3,
+  },
+];
+
+export function nameOf({ branch, head }: Pick<WorktreeSummary, 'branch' | 'head'>): string {
+  return singleLine(branch ?? `(detached at ${head?.slice(0, 7) ?? 'no commit'})`);
+}
+
+export function describeChanges({ changes, missing }: WorktreeSummary): string {
+  if (changes === null) return missing ? '' : 'unreadable';
+  const { conflicted, staged, unstaged, untracked } = changes;
+  return counts({ '!': conflicted, '+': staged, '~': unstaged, '?': untracked }) || 'clean';
+}
+
+function describeDivergence({ ahead, behind }: WorktreeSummary): string {
+  return counts({ '↑': ahead ?? 0, '↓': behind ?? 0 });
+}
+
+function describeState({ main, integration, locked, missing, operation }: WorktreeSummary): string {
+  const marks = [locked && 'locked', missing && 'missing', operation && `mid-${operation}`];
+  return [main ? 'home' : integration, ...marks].filter(Boolean).join(', ');
+}
+
+function styleState(text: string, { integration, locked, missing, operation }: WorktreeSummary): string {
+  if (missing || operation) return paint.red(text);
+  if (locked) return paint.yellow(text);
+  return integration === 'merged' ? paint.magenta(text) : text;
+}
+
+function describeAge({ lastActiveAt }: WorktreeSummary): string {
+  if (lastActiveAt === null) return '';
+  const ms = Date.now() - Date.parse(lastActiveAt);
+  return ms < 60_000 ? 'now' : (formatDuration(ms).split(' ')[0] ?? '');
+}
+
+function counts(bySymbol: Record<string, number>): string {
+  return Object.entries(bySymbol)
+    .flatMap(([symbol, count]) => (count > 0 ? [`${symbol}${count}`] : []))
+    .join(' ');
+}

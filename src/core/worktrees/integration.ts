@@ -1,0 +1,116 @@
+import pLimit from 'p-limit';
+import * as z from 'zod';
+import { cameByMerge, containsChangesOf, countDivergence } from '../../git/containment.ts';
+import { readReflog } from '../../git/reflog.ts';
+import { branchRef, listRefs, remoteRef } from '../../git/refs.ts';
+import { primaryRemote } from '../../git/remotes.ts';
+import type { Worktree } from '../../git/worktrees.ts';
+import { hasCode } from '../../system/errors.ts';
+import { openCommitFacts } from '../commit-facts.ts';
+import type { Project } from '../project.ts';
+import { baseBranch } from './base.ts';
+import { recordFor, type WorktreeRecord } from './record.ts';
+
+/** `fresh` has no work of its own yet. `unknown` could not be compared with the base, and is never taken for merged. */
+export type Integration = 'fresh' | 'unmerged' | 'merged' | 'unknown';
+
+export interface Standing {
+  integration: Integration;
+  /** Commits that the base lacks, and commits of the base that the branch lacks. Null when unknown. */
+  ahead: number | null;
+  behind: number | null;
+}
+
+type Tip = Pick<Worktree, 'path' | 'branch' | 'head'>;
+
+const comparison = z.object({
+  ahead: z.int(),
+  behind: z.int(),
+  /** How the base came to have the tip's changes. `line`: the tip is simply an earlier commit of the base's. */
+  contained: z.enum(['no', 'line', 'merge', 'patch']),
+});
+type Comparison = z.infer<typeof comparison>;
+
+const UNKNOWN: Standing = { integration: 'unknown', ahead: null, behind: null };
+const MADE_A_COMMIT = /^(commit|cherry-pick|revert|am)\b/;
+
+/**
+ * How each worktree stands against the branch that work is merged into, locally or on the remote as last fetched.
+ * A branch's name, its upstream being gone and its having been pushed say nothing here: only content does.
+ */
+export async function standingsOf<T extends Tip>(
+  project: Project,
+  worktrees: readonly T[],
+  records: readonly WorktreeRecord[],
+): Promise<(T & Standing)[]> {
+  const cwd = project.repo.commonDir;
+  const [target, facts] = await Promise.all([
+    findTarget(project),
+    openCommitFacts(project.repo, 'comparisons', comparison),
+  ]);
+  const limit = pLimit(4);
+
+  async function standingOf(worktree: Tip): Promise<Standing> {
+    const { head } = worktree;
+    if (head === null) return UNKNOWN;
+    const comparisons = await Promise.all(
+      target.commits.map((base) => facts.get([base, head], () => limit(compare, cwd, base, head))),
+    );
+    const [closest] = comparisons.toSorted((a, b) => a.ahead - b.ahead || b.behind - a.behind);
+    if (closest === undefined) return UNKNOWN;
+    if (worktree.branch === target.branch) {
+      // The base against itself says nothing. Against the remote's, it says what there is to push and to pull.
+      const { ahead, behind } = comparisons.at(-1) ?? closest;
+      return { integration: 'fresh', ahead, behind };
+    }
+    const integration = await judge(cwd, worktree, recordFor(records, worktree), comparisons);
+    return { integration, ahead: closest.ahead, behind: closest.behind };
+  }
+
+  const standings = await Promise.all(
+    worktrees.map(async (worktree) => ({
+      ...worktree,
+      ...(await standingOf(worktree).catch(unknownIfGitFailed)),
+    })),
+  );
+  if (!project.dryRun) await facts.save();
+  return standings;
+}
+
+/** The target branch and its distinct tips: the local one first, then the remote's. */
+export async function findTarget(project: Project): Promise<{ branch: string; commits: string[] }> {
+  const branch = project.settings.workflow.ship.target ?? (await baseBranch(project));
+  const remote = primaryRemote(project.repo.config);
+  const names = [branchRef(branch), ...(remote ? [remoteRef(remote.name, branch)] : [])];
+  const refs = (await listRefs(project.repo.commonDir, ...names)).filter(({ name }) => names.includes(name));
+  return { branch, commits: [...new Set(refs.map(({ commit }) => commit))] };
+}
+
+async function compare(cwd: string, base: string, tip: string): Promise<Comparison> {
+  if (base === tip) return { ahead: 0, behind: 0, contained: 'line' };
+  const divergence = await countDivergence(cwd, base, tip);
+  if (divergence.ahead === 0)
+    return { ...divergence, contained: (await cameByMerge(cwd, base, tip)) ? 'merge' : 'line' };
+  const isContained = divergence.behind > 0 && (await containsChangesOf(cwd, base, tip));
+  return { ...divergence, contained: isContained ? 'patch' : 'no' };
+}
+
+async function judge(
+  commonDir: string,
+  { branch, head }: Tip,
+  record: WorktreeRecord | null,
+  comparisons: readonly Comparison[],
+): Promise<Integration> {
+  if (record?.startCommit === head) return 'fresh';
+  const ways = comparisons.map(({ contained }) => contained);
+  if (ways.every((way) => way === 'no')) return 'unmerged';
+  if (!ways.includes('line')) return 'merged';
+  // On the base's own line, a branch was either fast-forwarded in or has only ever followed the base.
+  const history = branch === null ? [] : await readReflog(commonDir, branchRef(branch));
+  return history.some(({ message }) => MADE_A_COMMIT.test(message)) ? 'merged' : 'fresh';
+}
+
+function unknownIfGitFailed(error: unknown): Standing {
+  if (hasCode(error, 'git_failed')) return UNKNOWN;
+  throw error;
+}

@@ -1,0 +1,67 @@
+import { linesOf } from '../system/text.ts';
+import { mergeBase, treeOf } from './refs.ts';
+import { askGit, git, gitList, gitValue } from './run.ts';
+
+/** Plumbing's own diff, so that no setting of the user's changes a patch ID. */
+const PATCH = ['-p', '--binary', '--no-renames'];
+/** Beyond this many paths, naming them to git costs more than it saves. */
+const MOST_PATHS = 200;
+
+/** The commits that only `tip` has, and those that only `base` has. Both are SHAs. */
+export async function countDivergence(
+  cwd: string,
+  base: string,
+  tip: string,
+): Promise<{ ahead: number; behind: number }> {
+  const [behind, ahead] = (
+    await gitValue(cwd, ['rev-list', '--count', '--left-right', `${base}...${tip}`])
+  ).split('\t');
+  return { ahead: Number(ahead), behind: Number(behind) };
+}
+
+/** The tree that merging two commits gives, or null if they conflict. Touches no worktree. */
+export function mergedTree(cwd: string, first: string, second: string): Promise<string | null> {
+  return askGit(cwd, ['merge-tree', '--write-tree', '--no-messages', '--end-of-options', first, second]);
+}
+
+/** Whether `base` has the changes of `tip` without having its commits: it was squashed or rebased in. */
+export async function containsChangesOf(cwd: string, base: string, tip: string): Promise<boolean> {
+  const fork = await mergeBase(cwd, base, tip);
+  if (fork === null || fork === base) return false;
+  const paths = await gitList(cwd, ['diff-tree', '-r', '--name-only', '--no-renames', '-z', fork, tip]);
+  // Commits that cancel out merge into anything without a trace, which does not mean that they were merged.
+  if (paths.length === 0) return false;
+  const [merged, baseTree] = await Promise.all([mergedTree(cwd, base, tip), treeOf(cwd, base)]);
+  if (merged === baseTree) return true;
+
+  // The base may have edited the same lines since. Then only its history shows that the change arrived.
+  const landed = new Set(
+    await patchIdsOfCommits(cwd, `${fork}..${base}`, paths.length > MOST_PATHS ? [] : paths),
+  );
+  if (landed.size === 0) return false;
+  const [whole = ''] = await patchIds(cwd, await git(cwd, ['diff-tree', ...PATCH, fork, tip]));
+  if (landed.has(whole)) return true;
+  // A merge commit can carry changes of its own, and has no patch to compare.
+  if ((await git(cwd, ['rev-list', '--merges', '-1', `${fork}..${tip}`])) !== '') return false;
+  return (await patchIdsOfCommits(cwd, `${fork}..${tip}`, [])).every((id) => landed.has(id));
+}
+
+/** Whether an ancestor of `base` came in through a merge commit, as opposed to lying on the base's own line. */
+export async function cameByMerge(cwd: string, base: string, ancestor: string): Promise<boolean> {
+  const line = linesOf(await git(cwd, ['rev-list', '--first-parent', '--parents', `${ancestor}..${base}`]));
+  return line.length > 0 && line.at(-1)?.split(' ')[1] !== ancestor;
+}
+
+async function patchIdsOfCommits(cwd: string, range: string, paths: readonly string[]): Promise<string[]> {
+  const limit = ['--', ...paths.map((path) => `:(literal)${path}`)];
+  const commits = await git(cwd, ['rev-list', '--no-merges', '--full-history', range, ...limit]);
+  if (commits === '') return [];
+  return patchIds(cwd, await git(cwd, ['diff-tree', '--stdin', ...PATCH, ...limit], { input: commits }));
+}
+
+/** Verbatim, because a change of indentation alone can be a change of meaning. */
+async function patchIds(cwd: string, patches: string): Promise<string[]> {
+  return linesOf(await git(cwd, ['patch-id', '--verbatim'], { input: patches })).map(
+    (line) => line.split(' ')[0] ?? '',
+  );
+}

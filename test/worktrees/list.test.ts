@@ -1,0 +1,85 @@
+import { renameSync, statSync } from 'node:fs';
+import stringWidth from 'string-width';
+import { expect, test } from 'vitest';
+import { Sandbox } from '../support/sandbox.ts';
+import { Terminal } from '../support/terminal.ts';
+
+test('changes, divergence and special states are all shown', async () => {
+  const repo = new Sandbox().repo({ a: 'a\n' });
+  const busy = await repo.create('feat/PROJ-7');
+  busy.commit({ b: 'b' });
+  busy.write({ a: 'edited', staged: 's', 'new/one': '1', 'new/two': '2' }).git('add', 'staged');
+  const rebasing = await repo.create('rebasing');
+  rebasing.commit({ a: 'theirs\n' });
+  repo.commit({ a: 'ours\n' });
+  expect(() => rebasing.git('rebase', 'main')).toThrow();
+  repo.git('worktree', 'add', '--lock', '--detach', '../locked');
+  const away = await repo.create('away');
+  renameSync(away.path, `${away.path}-unmounted`);
+  repo.git('config', 'status.showUntrackedFiles', 'no');
+
+  const { worktrees } = await busy.json('list');
+  const find = (branch: string | null) => worktrees.find((worktree) => worktree.branch === branch);
+  expect(find('main')).toMatchObject({
+    main: true,
+    current: false,
+    dirty: false,
+    head: repo.git('rev-parse', 'HEAD'),
+  });
+  expect(find('feat/PROJ-7')).toMatchObject({
+    path: busy.path,
+    current: true,
+    dirty: true,
+    changes: { staged: 1, unstaged: 1, untracked: 2, conflicted: 0 },
+    ahead: 1,
+    behind: 1,
+    ticket: 'PROJ-7',
+    port: expect.any(Number),
+  });
+  expect(find('rebasing')).toMatchObject({ operation: 'rebase', changes: { conflicted: 1 } });
+  expect(find(null)).toMatchObject({ locked: true, port: null });
+  expect(find('away')).toMatchObject({ missing: true, dirty: true });
+
+  const { stdout } = await busy.wtx('ls');
+  expect(stdout).toMatch(/^\* +feat\/PROJ-7 +PROJ-7 +\+1 ~1 \?2 +↑1 ↓1 +unmerged +(now|\dm) /m);
+  for (const mark of ['mid-rebase', 'locked', 'missing']) expect(stdout).toContain(mark);
+  expect(repo.git('worktree', 'list')).toContain(away.path);
+});
+
+test("it never touches a worktree's index, and never gives a stale answer", async () => {
+  const repo = new Sandbox().repo({ a: 'one' });
+  const changes = async () => (await repo.json('list')).worktrees[0].changes;
+  const indexVersion = () => statSync(`${repo.path}/.git/index`).ino;
+  repo.write({ a: 'one' });
+  const before = indexVersion();
+  expect(await changes()).toMatchObject({ staged: 0, unstaged: 0 });
+  expect(indexVersion()).toBe(before);
+
+  repo.write({ a: 'two' });
+  expect(await changes()).toMatchObject({ staged: 0, unstaged: 1 });
+  repo.git('add', 'a');
+  expect(await changes()).toMatchObject({ staged: 1, unstaged: 0 });
+
+  repo.write({ '.git/index': 'broken' });
+  expect((await repo.json('list')).worktrees[0]).toMatchObject({ dirty: true, changes: null });
+});
+
+test('the table fits the terminal and lines up around wide characters', async (context) => {
+  const repo = new Sandbox().repo();
+  const long = 'feat/ログイン画面のタイムアウトを修正する-and-a-long-tail-of-words';
+  await repo.create(long);
+  const terminal = await Terminal.open(context, repo, { columns: 70 });
+
+  await terminal.run('clear; wtx list');
+  const rows = terminal
+    .screen()
+    .split('\n')
+    .filter((line) => /CHANGES|clean/.test(line));
+  expect(rows).toHaveLength(3);
+  expect(Math.max(...rows.map((row) => stringWidth(row)))).toBeLessThanOrEqual(70);
+  expect(new Set(rows.map((row) => stringWidth(row.split(/CHANGES|clean/)[0]))).size).toBe(1);
+  expect(rows[2]).toContain('…');
+
+  await terminal.run('clear; wtx list --full');
+  expect(terminal.screen()).toContain(`app.worktrees/${long}`);
+});
