@@ -31,6 +31,6 @@ export interface Project extends Context {
 
 export async function openProject(context: Context): Promise<Project> {
   const repo = await locateRepository(context.cwd);
-  const profile = await resolveProfile();
+  const profile = await resolveProfile(repo, context.ui);
   return { ...context, repo, profile, settings: profile.settings };
 }

@@ -28,3 +28,21 @@ export const userOnly = {
 export const settingsSchema = z.object({ ...anywhere, ...userOnly });
 
 export type Settings = z.infer<typeof settingsSchema>;
+
+export const projectFileSchema = z.object(anywhere);
+
+export const userFileSchema = settingsSchema.extend({
+  profiles: z
+    .record(text, projectFileSchema.omit({ profile: true }))
+    .default({})
+    .describe('Named sets of settings, for `profile` to choose from.'),
+  repos: z
+    .record(text, settingsSchema)
+    .default({})
+    .describe("Settings for some repositories, by the main checkout's path or a glob over the remotes."),
+});
+
+/** What wtx reads of `.worktreerc.yml`. */
+export const worktreercSchema = z.object({
+  worktree: z.object({ copy: worktree.shape.copy, post_create: hooks.shape.post_create }).prefault({}),
+});

@@ -1,0 +1,36 @@
+import { badUsage, type WtxError } from '../../../system/errors.ts';
+import { valueAt, type KeyPath } from '../shape.ts';
+
+/** Parsed settings that have not been validated, and the way back to where each one was written. */
+export interface SettingsDocument {
+  /** A file's path, or a variable's name. */
+  source: string;
+  value: unknown;
+  /** The line of a key in any spelling, else of the nearest key above it. */
+  lineOf(path: KeyPath): number | null;
+}
+
+export function placeOf(document: SettingsDocument, path: KeyPath): string {
+  const line = document.lineOf(path);
+  return line === null ? document.source : `${document.source}:${line}`;
+}
+
+/** The part of a document under `prefix`. */
+export function partOf(document: SettingsDocument, prefix: KeyPath): SettingsDocument {
+  return {
+    source: document.source,
+    value: valueAt(document.value, prefix),
+    lineOf: (path) => document.lineOf([...prefix, ...path]),
+  };
+}
+
+export function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split('\n').length;
+}
+
+export function badSettings(place: string, reason: string, details: readonly string[] = []): WtxError {
+  return badUsage('bad_settings', `${place}: ${reason}`, {
+    details,
+    hint: 'Mend it, then check the result: wt config view',
+  });
+}

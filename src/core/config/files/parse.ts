@@ -1,0 +1,28 @@
+import { extname } from 'node:path';
+import { badSettings, partOf, type SettingsDocument } from './document.ts';
+import type { SettingsFile } from './read.ts';
+
+/** Null if the file sets nothing. Only the parser that it needs is loaded. */
+export async function parseSettingsFile(file: SettingsFile): Promise<SettingsDocument | null> {
+  try {
+    const document = await parseByName(file);
+    return document?.value === undefined || document.value === null ? null : document;
+  } catch (error) {
+    throw error instanceof RangeError ? badSettings(file.source, 'it is nested too deeply.') : error;
+  }
+}
+
+async function parseByName({ name, source, text }: SettingsFile): Promise<SettingsDocument | null> {
+  switch (extname(name)) {
+    case '.json': {
+      const document = (await import('./json.ts')).parseJson(source, text);
+      return name === 'package.json' ? partOf(document, ['wtx']) : document;
+    }
+    case '.toml':
+      return (await import('./toml.ts')).parseToml(source, text);
+    case '.md':
+      return (await import('./markdown.ts')).parseWorkflowBlock(source, text);
+    default:
+      return (await import('./yaml.ts')).parseYaml(source, text);
+  }
+}

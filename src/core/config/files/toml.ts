@@ -1,0 +1,50 @@
+import { parse, TomlError } from 'smol-toml';
+import { fold, type KeyPath } from '../shape.ts';
+import { badSettings, type SettingsDocument } from './document.ts';
+
+const TABLE = /^\[\[?([^[\]]+)\]\]?\s*(#.*)?$/;
+const ASSIGNMENT = /^([^=#]+)=/;
+
+export function parseToml(source: string, text: string): SettingsDocument {
+  try {
+    const value = parse(text);
+    return {
+      source,
+      value: Object.keys(value).length > 0 ? value : null,
+      lineOf: (path) => lineOf(text, path),
+    };
+  } catch (error) {
+    if (!(error instanceof TomlError)) throw error;
+    const reason = error.message.replace(/^Invalid TOML document: /, '').split('\n')[0] ?? '';
+    throw badSettings(`${source}:${error.line}`, `this is not valid TOML: ${reason}.`);
+  }
+}
+
+/** The parser keeps no positions, so this finds the table or assignment whose name shares most with the path. */
+function lineOf(text: string, path: KeyPath): number | null {
+  const wanted = path.map((key) => fold(String(key)));
+  const repeats = new Map<string, number>();
+  let table: string[] = [];
+  let best = { line: 0, depth: 0 };
+  for (const [index, line] of text
+    .split('\n')
+    .map((each) => each.trim())
+    .entries()) {
+    const heading = TABLE.exec(line)?.[1];
+    if (heading !== undefined) table = keysIn(heading);
+    if (heading !== undefined && line.startsWith('[[')) {
+      const count = repeats.get(heading) ?? 0;
+      repeats.set(heading, count + 1);
+      table.push(String(count));
+    }
+    const keys = heading === undefined ? [...table, ...keysIn(ASSIGNMENT.exec(line)?.[1] ?? '')] : table;
+    const mismatch = wanted.findIndex((key, depth) => key !== keys[depth]);
+    const depth = mismatch === -1 ? wanted.length : mismatch;
+    if (depth > best.depth) best = { line: index + 1, depth };
+  }
+  return best.line || null;
+}
+
+function keysIn(name: string): string[] {
+  return (name.match(/"[^"]*"|'[^']*'|[\w-]+/g) ?? []).map((key) => fold(key.replace(/^["']|["']$/g, '')));
+}

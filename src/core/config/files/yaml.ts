@@ -1,0 +1,88 @@
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  parseDocument,
+  visit,
+  type Document,
+  type YAMLMap,
+} from 'yaml';
+import { fold, type KeyPath } from '../shape.ts';
+import { badSettings, lineAt, type SettingsDocument } from './document.ts';
+
+const MOST_ALIASES = 100;
+
+export function parseYaml(source: string, text: string): SettingsDocument {
+  const refuse = (offset: number, reason: string): never => {
+    throw badSettings(`${source}:${lineAt(text, offset)}`, reason);
+  };
+  // The library's own check for repeated keys takes quadratic time.
+  const document = parseDocument(text, {
+    merge: true,
+    uniqueKeys: false,
+    prettyErrors: false,
+    logLevel: 'error',
+  });
+  const [fault] = [
+    ...document.errors,
+    ...document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED'),
+  ];
+  if (fault?.code === 'MULTIPLE_DOCS') refuse(fault.pos[0], 'a second YAML document begins here.');
+  if (fault) refuse(fault.pos[0], `this is not valid YAML: ${fault.message}.`);
+
+  let aliases = 0;
+  visit(document, {
+    // The schema decides what is a number or a boolean, so that the branch `1.10` does not become `1.1`.
+    Scalar: (_key, node) => {
+      if (['number', 'boolean'].includes(typeof node.value) || node.source === '~') node.value = node.source;
+    },
+    Alias: (_key, node) => {
+      const offset = node.range?.[0] ?? 0;
+      if ((aliases += 1) > MOST_ALIASES) refuse(offset, 'there are too many aliases.');
+      if (!node.resolve(document)) refuse(offset, 'text that begins with * needs quotes.');
+    },
+    Map: (_key, node) => {
+      const repeated = repeatedKeyIn(node);
+      if (repeated) refuse(repeated.offset, `${repeated.name} is set twice.`);
+    },
+  });
+
+  const lineOf = (path: KeyPath): number => lineAt(text, offsetOf(document, path));
+  return { source, value: expand(source, document), lineOf };
+}
+
+function expand(source: string, document: Document): unknown {
+  try {
+    return document.toJS({ maxAliasCount: MOST_ALIASES });
+  } catch {
+    throw badSettings(source, 'its aliases expand too far, or merge something that has no keys.');
+  }
+}
+
+function repeatedKeyIn(map: YAMLMap): { name: string; offset: number } | null {
+  const seen = new Set<string>();
+  for (const { key } of map.items) {
+    if (!isScalar(key) || typeof key.value !== 'string') continue;
+    if (seen.has(key.value)) return { name: key.value, offset: key.range?.[0] ?? 0 };
+    seen.add(key.value);
+  }
+  return null;
+}
+
+function offsetOf(document: Document, path: KeyPath): number {
+  let node: unknown = document.contents;
+  let offset = document.contents?.range?.[0] ?? 0;
+  for (const key of path) {
+    if (isAlias(node)) node = node.resolve(document);
+    // One value may stand for a list of one.
+    if (typeof key === 'number' && !isSeq(node)) continue;
+    const pair = isMap(node) ? node.items.find((item) => fold(String(item.key)) === fold(String(key))) : null;
+    const marker = isSeq(node) ? node.items[Number(key)] : pair?.key;
+    if (!isNode(marker)) break;
+    offset = marker.range?.[0] ?? offset;
+    node = pair ? pair.value : marker;
+  }
+  return offset;
+}

@@ -1,0 +1,80 @@
+import { expandHome } from '../../system/user-directories.ts';
+import { fold, isMapping, optionFor, type KeyPath, type Shape, type Values } from './shape.ts';
+
+export interface Objections {
+  unknownKey(path: KeyPath, known: readonly string[]): void;
+  repeatedKey(path: KeyPath): void;
+}
+
+const BOOLEANS = new Map([
+  ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
+]);
+const NUMBER = /^[+-]?\d+(\.\d+)?$/;
+
+/**
+ * Turns settings as people write them into the schema's own spelling, and drops unknown keys.
+ * What makes no sense stays as it is, for validation to name. Undefined means that nothing is set.
+ */
+export function normalise(value: unknown, shape: Shape, objections: Objections, path: KeyPath = []): unknown {
+  // YAML's other word for null is also the home folder.
+  if (value === null || (value === '~' && (shape.nullable || shape.kind !== 'text'))) {
+    return shape.nullable ? null : undefined;
+  }
+  switch (shape.kind) {
+    case 'section':
+    case 'map':
+      return isMapping(value) ? normaliseEntries(value, shape, objections, path) : value;
+    case 'list':
+      return (Array.isArray(value) ? value : value === '' ? [] : [value])
+        .map((item, index) => normalise(item, shape.item, objections, [...path, index]))
+        .filter((item) => item !== undefined);
+    case 'union': {
+      const exact = exactIn(shape.options, value);
+      const option = optionFor(shape, value);
+      return exact ?? (option === shape ? value : normalise(value, option, objections, path));
+    }
+    case 'text':
+      return asText(value, shape);
+    default:
+      return exactIn([shape], value) ?? value;
+  }
+}
+
+function normaliseEntries(
+  mapping: Values,
+  shape: Shape & { kind: 'section' | 'map' },
+  objections: Objections,
+  path: KeyPath,
+): Values {
+  const known = shape.kind === 'section' ? [...shape.fields.keys()] : [];
+  const entries = new Map<string, unknown>();
+  for (const [written, value] of Object.entries(mapping)) {
+    const key = known.find((name) => fold(name) === fold(written)) ?? written;
+    const child = shape.kind === 'section' ? shape.fields.get(key) : shape.entry;
+    if (child === undefined || key === '__proto__') objections.unknownKey([...path, written], known);
+    else if (entries.has(key)) objections.repeatedKey([...path, key]);
+    else entries.set(key, normalise(value, child, objections, [...path, key]));
+  }
+  return Object.fromEntries([...entries].filter(([, value]) => value !== undefined));
+}
+
+/** The choice, boolean or number that a scalar spells, if one of the shapes takes such a thing. */
+function exactIn(shapes: readonly Shape[], value: unknown): unknown {
+  if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'boolean') return undefined;
+  const word = String(value).trim().toLowerCase();
+  const choices = shapes.flatMap((shape) => (shape.kind === 'choice' ? shape.choices : []));
+  const choice = choices.find((each) => fold(String(each)) === fold(word));
+  if (choice !== undefined) return choice;
+  if (NUMBER.test(word) && shapes.some(({ kind }) => kind === 'number')) return Number(word);
+  // So `install: true` is a wrong value, and not the command `true`.
+  const takesBoolean = shapes.some(({ kind }) => kind === 'boolean') || choices.includes(false);
+  return takesBoolean ? BOOLEANS.get(word) : undefined;
+}
+
+function asText(value: unknown, { runs }: Shape): unknown {
+  if (typeof value !== 'string') return !runs && Number.isSafeInteger(value) ? String(value) : value;
+  // No command is a number. A `~` in one is the shell's to expand.
+  if (runs) return NUMBER.test(value) ? Number(value) : value;
+  return value.startsWith('~/') ? expandHome(value) : value;
+}

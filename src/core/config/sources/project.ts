@@ -1,0 +1,68 @@
+import { currentBranch } from '../../../git/refs.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { listWorktrees } from '../../../git/worktrees.ts';
+import type { Ui } from '../../ui.ts';
+import type { SettingsDocument } from '../files/document.ts';
+import { folderInBranch, folderOnDisk, type SettingsFolder } from '../files/folder.ts';
+import type { Layer } from '../layers.ts';
+import { projectFileSchema, worktreercSchema } from '../schema/index.ts';
+import { valueAt, type Values } from '../shape.ts';
+import { validated } from '../validate.ts';
+
+export const PROJECT_FILES = ['.wtxrc.yaml', '.wtxrc.yml', '.wtxrc.json', '.wtxrc.toml', 'package.json'];
+
+/** The layers that a repository's own files give, weakest first. */
+export async function projectLayers(repo: Repository, ui: Ui): Promise<Layer[]> {
+  const folders = [folderOnDisk(repo.mainPath), ...(repo.isBare ? await defaultBranchFolder(repo) : [])];
+  const [worktreerc, notes, own] = await Promise.all([
+    findIn(folders, ['.worktreerc.yml', '.worktreerc.yaml']),
+    findIn(folders, ['CLAUDE.md', 'AGENTS.md']),
+    findIn(folders, PROJECT_FILES),
+  ]);
+  for (const source of own?.shadowed ?? []) {
+    ui.warn(`${source} is ignored: ${own?.document.source ?? ''} comes first.`, 'Keep one of them.');
+  }
+  const layers = [notes, own].flatMap((found) =>
+    found
+      ? [{ ...found.document, value: validated(found.document, projectFileSchema, ui), fromRepository: true }]
+      : [],
+  );
+  return worktreerc ? [fromWorktreerc(worktreerc.document, ui), ...layers] : layers;
+}
+
+/** A bare repository has no main checkout. Its default branch stands in, never a branch under review. */
+async function defaultBranchFolder(repo: Repository): Promise<SettingsFolder[]> {
+  const [branch, worktrees] = await Promise.all([currentBranch(repo.commonDir), listWorktrees(repo)]);
+  if (branch === null) return [];
+  const checkout = worktrees.find((worktree) => worktree.branch === branch && !worktree.isMissing);
+  return [checkout ? folderOnDisk(checkout.path) : await folderInBranch(repo.commonDir, branch)];
+}
+
+async function findIn(
+  folders: readonly SettingsFolder[],
+  names: readonly string[],
+): Promise<{ document: SettingsDocument; shadowed: string[] } | null> {
+  for (const folder of folders) {
+    const files = await folder.read(names);
+    const document = await folder.firstOf(files);
+    if (document === null) continue;
+    const sources = files.map(({ source }) => source);
+    return { document, shadowed: sources.slice(sources.indexOf(document.source) + 1) };
+  }
+  return null;
+}
+
+/** Another tool's file, which keeps `post_create` under `worktree`. */
+function fromWorktreerc(document: SettingsDocument, ui: Ui): Layer {
+  const values = validated(document, worktreercSchema, ui);
+  const moved = (section: string, key: string): Values => {
+    const value = valueAt(values, ['worktree', key]);
+    return value === undefined ? {} : { [section]: { [key]: value } };
+  };
+  return {
+    source: document.source,
+    value: { ...moved('worktree', 'copy'), ...moved('hooks', 'post_create') },
+    lineOf: (path) => document.lineOf(['worktree', ...path.slice(1)]),
+    fromRepository: true,
+  };
+}
