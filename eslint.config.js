@@ -21,7 +21,7 @@ export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
   {
-    files: ['bin/**'],
+    files: ['bin/**', 'test/**/*.cjs'],
     languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
   },
   { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },

@@ -1,0 +1,136 @@
+import { once } from 'node:events';
+import { createServer, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { onTestFinished, type TestContext } from 'vitest';
+import { needProgram } from '../needs.ts';
+import type { Sandbox } from '../sandbox.ts';
+import { streamOf, textOf, type Block, type Message } from './wire.ts';
+
+/** `answer` is a call of the structured-output tool. `refuse` is an error from the API. */
+export type Reply = Block | { answer: object } | { refuse: string };
+export type Turn = Reply | ((call: Call) => Reply | Promise<Reply>);
+
+export interface Call {
+  model: string;
+  /** Everything said to the model in this conversation, system prompt included, but for tool results. */
+  prompt: string;
+  tools: string[];
+  toolResults: string;
+  /** How many replies the model has given since the message that matched. */
+  turn: number;
+  /** Known only to the stand-in. */
+  cwd?: string;
+  args?: string[];
+}
+
+const KEY = 'sk-ant-made-up-key-for-loopback-tests';
+
+/** A model on loopback that follows a script. It tests how wtx uses Claude Code, never a model's judgement. */
+export class ScriptedModel {
+  readonly calls: Call[] = [];
+  private readonly scripts: { match: RegExp; turns: Turn[] }[] = [];
+
+  /** Puts the real Claude Code on the sandbox's PATH. Scripted tool calls really run. It trusts the repository `app`. */
+  static async withClaudeCode(test: TestContext, box: Sandbox) {
+    box.link('claude', needProgram(test, 'claude'));
+    const answered = { hasCompletedOnboarding: true, customApiKeyResponses: { approved: [KEY.slice(-20)] } };
+    const projects = { [join(box.root.path, 'app')]: { hasTrustDialogAccepted: true } };
+    box.home.write({ '.claude.json': JSON.stringify({ ...answered, projects }) });
+    return new ScriptedModel().serve(box);
+  }
+
+  /** Puts a light stand-in on PATH, which can only give the `answer` of a headless question. */
+  static async withStandIn(box: Sandbox) {
+    box.script('claude', `exec node '${join(import.meta.dirname, 'stand-in.cjs')}' "$@"`);
+    return new ScriptedModel().serve(box);
+  }
+
+  /** Replies to a prompt that matches, a turn at a time, then says "Done.". A later script overrides an earlier. */
+  when(match: RegExp, ...turns: Turn[]) {
+    this.scripts.unshift({ match, turns });
+    return this;
+  }
+
+  /** The runs that began with a matching prompt. */
+  runs(match = /(?:)/) {
+    return this.calls.filter(({ prompt, turn }) => turn === 0 && match.test(prompt));
+  }
+
+  private async serve(box: Sandbox) {
+    const server = createServer(async (request, response) => {
+      const body = await text(request).catch(() => '');
+      const path = request.url?.split('?')[0];
+      if (body && path === '/v1/messages') await this.answerClaudeCode(JSON.parse(body), response);
+      else if (body && path === '/stand-in') await this.answerStandIn(JSON.parse(body), response);
+      else response.writeHead(404).end('{}');
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => server.close().closeAllConnections());
+    Object.assign(box.env, {
+      ANTHROPIC_BASE_URL: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+      ANTHROPIC_API_KEY: KEY,
+      CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: '1',
+    });
+    return this;
+  }
+
+  private async answerClaudeCode(
+    body: { model: string; system?: Message['content']; messages: Message[]; tools?: { name: string }[] },
+    response: ServerResponse,
+  ) {
+    const said = body.messages.map(({ role, content }) => (role === 'assistant' ? '' : textOf(content)));
+    const asked = Math.max(
+      0,
+      said.findLastIndex((words) => this.scriptFor(words)),
+    );
+    const call = {
+      model: body.model,
+      prompt: [textOf(body.system), ...said].join('\n'),
+      tools: (body.tools ?? []).map(({ name }) => name).filter((name) => name !== 'DeferredToolPlaceholder'),
+      toolResults: body.messages.map(({ content }) => textOf(content, 'tool_result')).join('\n'),
+      turn: body.messages.slice(asked).filter(({ role }) => role === 'assistant').length,
+    };
+    // Requests without tools are Claude Code's own, such as naming the session.
+    const reply = call.tools.length === 0 ? { text: 'Done.' } : await this.reply(said[asked], call);
+    if ('refuse' in reply) {
+      const error = { type: 'error', error: { type: 'invalid_request_error', message: reply.refuse } };
+      return response.writeHead(400, { 'content-type': 'application/json' }).end(JSON.stringify(error));
+    }
+    const block = 'answer' in reply ? { tool: 'StructuredOutput', input: reply.answer } : reply;
+    response.writeHead(200, { 'content-type': 'text/event-stream' }).end(streamOf(body.model, block));
+  }
+
+  private async answerStandIn(
+    question: { args: string[]; cwd: string; prompt: string },
+    response: ServerResponse,
+  ) {
+    const valueOf = (flag: string) => question.args[question.args.indexOf(flag) + 1];
+    const call = {
+      ...question,
+      model: valueOf('--model'),
+      tools: valueOf('--tools').split(','),
+      toolResults: '',
+      turn: 0,
+    };
+    const reply = await this.reply(question.prompt, call);
+    const result = {
+      is_error: 'refuse' in reply,
+      result: 'refuse' in reply ? reply.refuse : '',
+      structured_output: 'answer' in reply ? reply.answer : undefined,
+      total_cost_usd: 0.01,
+    };
+    response.writeHead(result.is_error ? 400 : 200).end(JSON.stringify(result));
+  }
+
+  private async reply(prompt: string, call: Call): Promise<Reply> {
+    this.calls.push(call);
+    const turn = this.scriptFor(prompt)?.turns[call.turn] ?? { text: 'Done.' };
+    return typeof turn === 'function' ? turn(call) : turn;
+  }
+
+  private scriptFor(prompt: string) {
+    return prompt === '' ? undefined : this.scripts.find(({ match }) => match.test(prompt));
+  }
+}
