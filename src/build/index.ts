@@ -1,14 +1,17 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { CATALOG_FILE } from '../cli/catalog.ts';
 import { run } from '../system/process.ts';
 import { bundleCli, bundleLauncher, bundleLibrary } from './bundles.ts';
+import { catalogOf } from './catalog.ts';
 import { describeCommands } from './manifest.ts';
 
 export async function build(root: string, options: { types: boolean }): Promise<void> {
   await rm(join(root, 'dist'), { recursive: true, force: true });
   const [buildId] = await Promise.all([bundleCli(root), bundleLibrary(root)]);
-  const manifest = await describeCommands(root);
-  await writeFile(join(root, 'oclif.manifest.json'), JSON.stringify(manifest));
+  const plugin = await describeCommands(root);
+  await writeFile(join(root, 'oclif.manifest.json'), JSON.stringify(plugin.manifest));
+  await writeFile(join(root, CATALOG_FILE), JSON.stringify(catalogOf(plugin)));
   await bundleLauncher(root, buildId);
   if (options.types) await emitTypes(root);
 }

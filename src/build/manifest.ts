@@ -1,9 +1,9 @@
-import { Plugin, settings, type Interfaces } from '@oclif/core';
+import { Plugin, settings } from '@oclif/core';
 
 /** Without a manifest, oclif loads every command at each start to learn its flags. */
-export async function describeCommands(root: string): Promise<Interfaces.Manifest> {
+export async function describeCommands(root: string): Promise<Plugin> {
   settings.enableAutoTranspile = false;
   const plugin = new Plugin({ root, isRoot: true, ignoreManifest: true, errorOnManifestCreate: true });
   await plugin.load();
-  return plugin.manifest;
+  return plugin;
 }

@@ -19,3 +19,13 @@ export type CompletionSource =
   | 'remotes'
   | 'directories'
   | 'files';
+
+/** Help lists commands in the order that people meet them. Any other comes last in its section. */
+export const HELP_ORDER: readonly string[] = [
+  ...['start', 'commit', 'finish', 'status'],
+  ...['create', 'switch', 'list', 'current', 'home', 'open', 'exec'],
+  ...['remove', 'destroy', 'cleanup', 'undo'],
+  ...['pr', 'mr', 'review', 'fix'],
+  ...['ticket', 'sync', 'mcp', 'dispatch', 'dashboard'],
+  ...['init', 'completion', 'config', 'auth', 'trust', 'doctor'],
+];

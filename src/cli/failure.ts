@@ -1,6 +1,5 @@
 import { inspect } from 'node:util';
-import { Errors } from '@oclif/core';
-import { badUsage, EXIT_CODES, failed, interrupted, messageOf, WtxError } from '../system/errors.ts';
+import { EXIT_CODES, failed, interrupted, messageOf, WtxError } from '../system/errors.ts';
 import { interruption } from '../system/interruption.ts';
 import { hideSecrets } from '../system/secrets.ts';
 import { printable } from '../system/text.ts';
@@ -33,15 +32,6 @@ function explain(thrown: unknown): WtxError {
   // Whatever broke after Ctrl-C broke because of it.
   if (interruption.aborted) return interrupted();
   if (thrown instanceof WtxError) return thrown;
-  if (thrown instanceof Errors.CLIError) {
-    const [message = '', ...details] = thrown.message
-      .replace(/\s*See more help with --help$/, '')
-      .split('\n');
-    return badUsage('bad_usage', message, {
-      details: details.map((line) => line.trim()),
-      hint: 'See --help',
-    });
-  }
   const hint = 'Run the same command again with --verbose to see where it happened.';
   const isSystemError = thrown instanceof Error && 'syscall' in thrown;
   return failed(isSystemError ? 'system_error' : 'unexpected', messageOf(thrown), { hint });

@@ -1,25 +1,36 @@
-import { Config, run, settings } from '@oclif/core';
-import { hasCode } from '../system/errors.ts';
+import { Config, Errors, settings } from '@oclif/core';
 import { packageRoot } from '../system/installation.ts';
+import { readCatalog, type Catalog } from './catalog.ts';
 import { reportFailure } from './failure.ts';
-import { commandFirst, hasFlag } from './global-flags.ts';
+import { printHelp } from './help/print.ts';
+import { explainParseError, unknownCommand } from './help/usage-errors.ts';
+import { readInvocation, type Invocation } from './invocation.ts';
+import { ignoreClosedPipe } from './output.ts';
 import { takeShellHandoff } from './shell/handoff.ts';
 import { handleSignals } from './signals.ts';
 
-export async function main(typed: string[]): Promise<void> {
+export async function main(argv: string[]): Promise<void> {
   takeShellHandoff();
   handleSignals();
   for (const stream of [process.stdout, process.stderr]) stream.on('error', ignoreClosedPipe);
-  settings.enableAutoTranspile = false;
   try {
-    const config = await Config.load({ root: packageRoot, userPlugins: false, devPlugins: false });
-    await run(commandFirst(typed, config), config);
+    const catalog = readCatalog();
+    const line = readInvocation(catalog, argv);
+    if (!printHelp(catalog, line)) await runCommand(catalog, line);
   } catch (error) {
-    reportFailure(error, { json: hasFlag(typed, '--json'), verbose: hasFlag(typed, '--verbose') });
+    // The line may be too broken to parse, and a script that asked for JSON still has to get it.
+    const flags = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
+    reportFailure(error, { json: flags.includes('--json'), verbose: flags.includes('--verbose') });
   }
 }
 
-/** `wtx list | head` closes the pipe early, and that must not stop a command half-way. */
-function ignoreClosedPipe(error: Error): void {
-  if (!hasCode(error, 'EPIPE', 'EIO')) throw error;
+async function runCommand(catalog: Catalog, line: Invocation): Promise<void> {
+  if (!line.command?.runnable) throw unknownCommand(catalog, line);
+  settings.enableAutoTranspile = false;
+  const config = await Config.load({ root: packageRoot, userPlugins: false, devPlugins: false });
+  try {
+    await config.runCommand(line.command.name.replaceAll(' ', ':'), line.rest);
+  } catch (error) {
+    throw error instanceof Errors.CLIError ? explainParseError(catalog, line, error.message) : error;
+  }
 }

@@ -1,0 +1,90 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { packageRoot } from '../system/installation.ts';
+import type { CompletionSource, HelpSection } from './command-metadata.ts';
+
+/** What the build learns from the command classes, so that help and Tab need neither them nor oclif. */
+export interface Catalog {
+  version: string;
+  description: string;
+  globalFlags: FlagEntry[];
+  commands: CommandEntry[];
+}
+
+export interface CommandEntry {
+  /** As typed: "list", "config view". */
+  name: string;
+  /** False for a topic that only holds subcommands. */
+  runnable: boolean;
+  hidden: boolean;
+  aliases: string[];
+  hiddenAliases: string[];
+  section?: HelpSection;
+  summary: string;
+  description?: string;
+  /** Replaces the usage lines that help would work out. */
+  usage: string[];
+  examples: { command: string; description?: string }[];
+  args: ArgumentEntry[];
+  flags: FlagEntry[];
+  /** Takes any number of words. */
+  variadic: boolean;
+}
+
+export interface ArgumentEntry {
+  name: string;
+  summary: string;
+  required: boolean;
+  options?: readonly string[];
+  default?: string;
+  completes?: CompletionSource;
+}
+
+export interface FlagEntry extends ArgumentEntry {
+  /** Every way to type it, the shortest first: "-y", "--yes". */
+  spellings: string[];
+  /** What help shows after it, such as "<dir>". Absent if it takes no value. */
+  placeholder?: string;
+  repeatable: boolean;
+  hidden: boolean;
+}
+
+export const CATALOG_FILE = 'dist/catalog.json';
+
+export function readCatalog(): Catalog {
+  return JSON.parse(readFileSync(join(packageRoot, CATALOG_FILE), 'utf8')) as Catalog;
+}
+
+export function findCommand({ commands }: Catalog, name: string): CommandEntry | undefined {
+  return commands.find((command) =>
+    [command.name, ...command.aliases, ...command.hiddenAliases].includes(name),
+  );
+}
+
+/** The visible commands directly under a topic or, given none, at the top. */
+export function subcommandsOf({ commands }: Catalog, parent?: CommandEntry): CommandEntry[] {
+  return commands.filter(({ name, hidden }) => !hidden && parentName(name) === (parent?.name ?? ''));
+}
+
+/** The words that can follow `parent`, aliases included, each with the command that it leads to. */
+export function wordsAfter({ commands }: Catalog, parent?: CommandEntry): [string, CommandEntry][] {
+  return commands
+    .filter(({ hidden }) => !hidden)
+    .flatMap((command) =>
+      [command.name, ...command.aliases]
+        .filter((name) => parentName(name) === (parent?.name ?? ''))
+        .map((name): [string, CommandEntry] => [lastWord(name), command]),
+    );
+}
+
+export function flagsOf(catalog: Catalog, command?: CommandEntry): FlagEntry[] {
+  return [...(command?.flags ?? []), ...catalog.globalFlags];
+}
+
+export function parentName(name: string): string {
+  return name.slice(0, Math.max(0, name.lastIndexOf(' ')));
+}
+
+export function lastWord(name: string): string {
+  return name.slice(name.lastIndexOf(' ') + 1);
+}

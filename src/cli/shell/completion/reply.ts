@@ -1,0 +1,47 @@
+import type { Candidate } from './offers.ts';
+import { escapeForBash, splitLine } from './words.ts';
+
+export interface Request {
+  shell: string;
+  /** As typed, up to the cursor. */
+  line: string;
+  /** The end of `line` that bash will replace. It breaks words at `=`, `:` and quotes too. */
+  replaced?: string;
+}
+
+const CONTROL_CHARACTER = /\p{Cc}/gu;
+
+/**
+ * A reply's first line is `files` or `directories`, which the shell completes by itself, or `words`, followed by
+ * one candidate a line. zsh and fish match and quote candidates by their user's own rules; for the others we do.
+ */
+export function formatReply(request: Request, candidates: readonly Candidate[]): string {
+  const safe = candidates.filter(({ value }) => value.search(CONTROL_CHARACTER) === -1);
+  return ['words', ...linesFor(request, safe)].join('\n');
+}
+
+function linesFor({ shell, line, replaced = '' }: Request, candidates: readonly Candidate[]): string[] {
+  if (shell === 'fish') return candidates.map((candidate) => described(candidate, '\t', (text) => text));
+  if (shell === 'zsh') {
+    return candidates.map((candidate) => described(candidate, ':', (text) => text.replace(/[:\\]/g, '\\$&')));
+  }
+  const { current } = splitLine(line);
+  const values = candidates.map(({ value }) => value).filter((value) => value.startsWith(current));
+  if (shell === 'powershell') return values.map(quoteForPowerShell);
+  const kept = splitLine(line.slice(0, line.length - replaced.length));
+  return values.map((value) => escapeForBash(value.slice(kept.current.length), kept.openQuote));
+}
+
+function described(
+  { value, description }: Candidate,
+  separator: string,
+  escape: (text: string) => string,
+): string {
+  if (!description) return escape(value);
+  return escape(value) + separator + escape(description.replace(CONTROL_CHARACTER, ' ').replace(/\.$/, ''));
+}
+
+/** PowerShell takes typographic quotes for quotes too. */
+function quoteForPowerShell(value: string): string {
+  return /^[\w./=-]+$/.test(value) ? value : `'${value.replace(/['\u2018-\u201B]/g, '$&$&')}'`;
+}

@@ -1,0 +1,23 @@
+import { Args } from '@oclif/core';
+import { WtxCommand } from '../cli/command.ts';
+import { complete } from '../cli/shell/completion/complete.ts';
+import { readNamesFromGit } from '../git/names/from-git.ts';
+
+/** The launcher answers most of these by itself. This one asks git, and so can read any repository. */
+export default class Complete extends WtxCommand<typeof Complete, { reply: string | null }> {
+  static override hidden = true;
+  static override summary = "Answer a shell's request for completions";
+  static override args = {
+    shell: Args.string({ required: true }),
+    line: Args.string({ required: true }),
+    replaced: Args.string(),
+  };
+
+  protected async perform(): Promise<{ reply: string | null }> {
+    return { reply: await complete(this.args, readNamesFromGit) };
+  }
+
+  protected render({ reply }: { reply: string | null }): string {
+    return reply ?? '';
+  }
+}

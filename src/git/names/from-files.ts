@@ -1,0 +1,90 @@
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync, type Dirent } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { hasCode } from '../../system/errors.ts';
+import { NO_NAMES, type RepositoryNames } from './names.ts';
+
+/** Settings that put refs, remotes or the checkout somewhere that is not read here. */
+const NEEDS_GIT = /^\s*(\[include|refstorage\b|worktree\s*=)/im;
+
+/** Reads git's own files, which is quicker than starting git. Null for a layout that only git can read. */
+export function readNamesFromFiles(directory: string): RepositoryNames | null {
+  try {
+    const gitDir = findGitDir(realpathSync.native(directory));
+    if (gitDir === null) return NO_NAMES;
+    const commonDir = resolve(gitDir, read(gitDir, 'commondir') ?? '.');
+    const config = read(commonDir, 'config');
+    if (config === null || NEEDS_GIT.test(config)) return null;
+    const isBare = /^\s*bare\s*=\s*true/im.test(config);
+    if (!isBare && basename(commonDir) !== '.git') return null;
+    return {
+      refs: [
+        ...new Set([
+          ...packedRefs(commonDir),
+          ...looseRefs(commonDir, 'refs/heads'),
+          ...looseRefs(commonDir, 'refs/remotes'),
+        ]),
+      ],
+      remotes: [...new Set(config.match(/(?<=^\s*\[remote ").+(?="\])/gm))],
+      worktrees: [
+        ...(isBare ? [] : worktreeAt(commonDir, dirname(commonDir), true)),
+        ...linkedWorktrees(commonDir),
+      ],
+    };
+  } catch {
+    return null;
+  }
+}
+
+function findGitDir(directory: string): string | null {
+  const dotGit = join(directory, '.git');
+  const found = statSync(dotGit, { throwIfNoEntry: false });
+  if (found?.isDirectory()) return dotGit;
+  if (found) return resolve(directory, (read(directory, '.git') ?? '').replace(/^gitdir: /, ''));
+  if (['HEAD', 'objects', 'refs'].every((name) => existsSync(join(directory, name)))) return directory;
+  return dirname(directory) === directory ? null : findGitDir(dirname(directory));
+}
+
+function packedRefs(commonDir: string): string[] {
+  return read(commonDir, 'packed-refs')?.match(/refs\/(heads|remotes)\/.+/g) ?? [];
+}
+
+function looseRefs(commonDir: string, folder: string): string[] {
+  return list(commonDir, folder)
+    .filter(({ name }) => !name.startsWith('.') && !name.endsWith('.lock'))
+    .flatMap((entry) =>
+      entry.isDirectory() ? looseRefs(commonDir, `${folder}/${entry.name}`) : [`${folder}/${entry.name}`],
+    );
+}
+
+function linkedWorktrees(commonDir: string): RepositoryNames['worktrees'] {
+  return list(commonDir, 'worktrees').flatMap(({ name }) => {
+    const gitDir = join(commonDir, 'worktrees', name);
+    const dotGit = read(gitDir, 'gitdir');
+    return dotGit === null ? [] : worktreeAt(gitDir, dirname(resolve(gitDir, dotGit)), false);
+  });
+}
+
+function worktreeAt(gitDir: string, path: string, isMain: boolean): RepositoryNames['worktrees'] {
+  for (const file of ['HEAD', 'rebase-merge/head-name', 'rebase-apply/head-name']) {
+    const branch = /refs\/heads\/(.+)/.exec(read(gitDir, file) ?? '')?.[1];
+    if (branch !== undefined) return [{ branch, path, isMain }];
+  }
+  return [];
+}
+
+function read(directory: string, file: string): string | null {
+  return unlessAbsent(() => readFileSync(join(directory, file), 'utf8').replace(/\r?\n$/, ''));
+}
+
+function list(directory: string, folder: string): Dirent[] {
+  return unlessAbsent(() => readdirSync(join(directory, folder), { withFileTypes: true })) ?? [];
+}
+
+function unlessAbsent<T>(operation: () => T): T | null {
+  try {
+    return operation();
+  } catch (error) {
+    if (hasCode(error, 'ENOENT', 'ENOTDIR')) return null;
+    throw error;
+  }
+}
