@@ -17,8 +17,8 @@ export interface Context {
 
 /** The adapters, built on first use so that a command pays only for those it needs. */
 export interface Services {
-  /** The tracker that holds a ticket or, given none, the one that new tickets go to. */
-  tracker(project: Project, ticketId?: string): Promise<Tracker>;
+  /** The tracker that holds a ticket or a team. Given neither, the one that new tickets go to. */
+  tracker(scope: TicketScope, idOrTeam?: string): Promise<Tracker>;
   agent(project: Project): Promise<Agent>;
 }
 
@@ -26,6 +26,12 @@ export interface Services {
 export interface Project extends Context {
   repo: Repository;
   profile: Profile;
+  settings: Settings;
+}
+
+/** A project will do, but Linear's tickets can be reached outside a repository too. */
+export interface TicketScope extends Context {
+  repo: Repository | null;
   settings: Settings;
 }
 

@@ -53,7 +53,7 @@ export function honourProxy(): Promise<void> {
   return proxyReady;
 }
 
-function describeFault(error: unknown): string {
+export function describeFault(error: unknown): string {
   const cause = error instanceof Error && error.cause !== undefined ? error.cause : error;
   if (hasCode(cause, 'ECONNREFUSED')) return 'the connection was refused';
   if (hasCode(cause, 'ECONNRESET', 'UND_ERR_SOCKET')) return 'the connection was lost';

@@ -24,6 +24,7 @@ const schema = z.object({
       author: z.string().nullable(),
       body: z.string(),
       createdAt: z.string(),
+      editedAt: z.string().nullable(),
     }),
   ),
 });
@@ -62,11 +63,12 @@ export function insert(repo: Repository, ticket: Omit<StoredTicket, 'id'>): Prom
 export async function amend(
   repo: Repository,
   id: string,
-  change: (ticket: StoredTicket) => Partial<StoredTicket>,
+  change: (ticket: StoredTicket) => void,
 ): Promise<void> {
   await updateDocument(fileOf(repo, id), format, (ticket) => {
     if (ticket === null) throw notFound(id);
-    return { ...ticket, ...change(ticket) };
+    change(ticket);
+    return ticket;
   });
 }
 

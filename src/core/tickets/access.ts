@@ -1,28 +1,63 @@
-import type { Project } from '../project.ts';
-import type { CommentDraft, Ticket, TicketChange, TicketLink } from './tracker.ts';
+// The lifecycle's way to tickets.
+import { hasCode, isInterruption, WtxError } from '../../system/errors.ts';
+import type { TicketScope } from '../project.ts';
+import { parseTicketReference, requireTicketId } from './ids.ts';
+import { submit } from './outbox/submit.ts';
+import type { Ticket } from './tracker.ts';
+import { actionsOf, type TicketWrites } from './writes.ts';
 
-/** What one step of the lifecycle has to tell a ticket. */
-export interface TicketWrites {
-  change?: TicketChange;
-  /** In order, so that a reply can follow its parent. */
-  comments?: readonly CommentDraft[];
-  links?: readonly TicketLink[];
-}
+export { deliverWaitingWrites, waitingWrites, type WaitingWrite } from './outbox/waiting.ts';
+export type { TicketWrites } from './writes.ts';
 
 export interface Delivery {
   /** Writes that the tracker could not take yet. */
   waiting: number;
+  /** Writes that it will not take, such as a wrong state name. */
+  rejected: number;
+  /** No tracker knows the ticket, so nothing was sent or kept. */
+  skipped: boolean;
 }
 
-/** The one way that the lifecycle changes a ticket. */
-export async function writeToTicket(project: Project, id: string, writes: TicketWrites): Promise<Delivery> {
-  const tracker = await project.services.tracker(project, id);
-  if (writes.change) await tracker.update(id, writes.change);
-  for (const comment of writes.comments ?? []) await tracker.saveComment(id, comment);
-  for (const link of writes.links ?? []) await tracker.link(id, link);
-  return { waiting: 0 };
+const UNKNOWN_TICKET = ['ticket_not_found', 'linear_not_set_up'];
+
+/**
+ * The one way that the lifecycle changes a ticket. The tracker's troubles never fail it: it warns, and keeps what
+ * was not delivered in the outbox.
+ */
+export async function writeToTicket(
+  scope: TicketScope,
+  reference: string,
+  writes: TicketWrites,
+): Promise<Delivery> {
+  const id = parseTicketReference(reference);
+  if (id === null || !(await hasTracker(scope, id))) return { waiting: 0, rejected: 0, skipped: true };
+  if (scope.dryRun) return { waiting: 0, rejected: 0, skipped: false };
+  const isUnknown = (error: WtxError): boolean => hasCode(error, ...UNKNOWN_TICKET);
+  const { waiting, rejected, returned } = await submit(scope, id, actionsOf(writes), isUnknown);
+  return { waiting, rejected, skipped: returned.length > 0 };
 }
 
-export async function readTicket(project: Project, id: string): Promise<Ticket> {
-  return (await project.services.tracker(project, id)).get(id);
+/** Takes an ID in any letter case, or a Linear URL. The ticket has another `id` if it has moved team. */
+export async function readTicket(scope: TicketScope, reference: string): Promise<Ticket> {
+  const id = requireTicketId(reference);
+  return (await scope.services.tracker(scope, id)).get(id);
+}
+
+/** For work that can go on without the ticket: one attempt, and null if it cannot be had. */
+export async function tryReadTicket(scope: TicketScope, reference: string): Promise<Ticket | null> {
+  try {
+    const id = requireTicketId(reference);
+    return await (await scope.services.tracker(scope, id)).get(id, { retry: false });
+  } catch (error) {
+    if (error instanceof WtxError && !isInterruption(error)) return null;
+    throw error;
+  }
+}
+
+/** A tracker that is set up wrongly still counts: its writes wait until that is mended. */
+function hasTracker(scope: TicketScope, id: string): Promise<boolean> {
+  return scope.services.tracker(scope, id).then(
+    () => true,
+    (error: unknown) => !hasCode(error, ...UNKNOWN_TICKET),
+  );
 }

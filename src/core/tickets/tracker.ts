@@ -1,12 +1,16 @@
-/** In the order that work moves through them. */
-export const STATE_TYPES = ['triage', 'backlog', 'unstarted', 'started', 'completed', 'canceled'] as const;
-export type StateType = (typeof STATE_TYPES)[number];
+import type { WtxError } from '../../system/errors.ts';
+import type { StateType, TicketLink, TicketWrite } from './writes.ts';
+
+export interface TicketState {
+  name: string;
+  type: StateType;
+}
 
 export interface TicketSummary {
   /** As people write it: `ENG-391`. */
   id: string;
   title: string;
-  state: { name: string; type: StateType };
+  state: TicketState;
   assignee: string | null;
   labels: string[];
   url: string | null;
@@ -15,6 +19,8 @@ export interface TicketSummary {
 export interface Ticket extends TicketSummary {
   /** Stays the same when a ticket moves team and gets another `id`. Never shown. */
   uuid: string;
+  /** What it was called in other teams. */
+  previousIds: string[];
   description: string;
   suggestedBranch: string | null;
   parent: string | null;
@@ -34,11 +40,6 @@ export interface TicketComment {
   createdAt: string;
 }
 
-export interface TicketLink {
-  url: string;
-  title: string;
-}
-
 export interface TicketDraft {
   /** Chosen by the caller, so that creating the same draft twice gives one ticket. */
   uuid: string;
@@ -49,40 +50,44 @@ export interface TicketDraft {
   labels?: readonly string[];
 }
 
-export interface TicketChange {
-  title?: string;
-  description?: string;
-  /** A state by its name, or the team's usual one of a type. */
-  state?: { name: string } | { type: StateType };
-  addLabels?: readonly string[];
-  removeLabels?: readonly string[];
-  /** Gives the ticket to the signed-in user, unless somebody has it. */
-  claim?: boolean;
-}
-
-export interface CommentDraft {
-  /** A UUID chosen by the caller. Saving under an existing one replaces that comment's body. */
-  id: string;
-  body: string;
-  parentId?: string;
-}
-
 export interface TicketQuery {
   text?: string;
   mine?: boolean;
   open?: boolean;
+  /** A team's key. */
+  team?: string;
+  /** A state's name. */
+  state?: string;
   limit?: number;
 }
 
-/** Where tickets live. Every write is safe to repeat. A missing ticket is the error `ticket_not_found`. */
+/** What became of one write. */
+export type WriteOutcome =
+  | { status: 'done' }
+  /** It came late, and the ticket has moved on. */
+  | { status: 'outdated'; reason: string }
+  /** Sending it again would not help. */
+  | { status: 'rejected'; error: WtxError };
+
+/**
+ * Where tickets live. Every write is safe to repeat. A missing ticket is the error `ticket_not_found`, and a tracker
+ * that may answer later is `tracker_unavailable`.
+ */
 export interface Tracker {
   readonly name: 'local' | 'linear';
-  get(id: string): Promise<Ticket>;
+  get(id: string, options?: { retry: boolean }): Promise<Ticket>;
+  /** Newest first. */
   search(query: TicketQuery): Promise<TicketSummary[]>;
   create(draft: TicketDraft): Promise<Ticket>;
-  update(id: string, change: TicketChange): Promise<void>;
-  saveComment(id: string, comment: CommentDraft): Promise<void>;
-  link(id: string, link: TicketLink): Promise<void>;
+  /** Applies the writes in order, and gives an outcome for each. If it throws, any of them may have been applied. */
+  write(id: string, writes: readonly TicketWrite[]): Promise<WriteOutcome[]>;
+  /** For a tracker that keeps files behind its own sign-in. */
+  readonly uploads?: Uploads;
+}
+
+export interface Uploads {
+  origin: string;
+  download(url: string): Promise<{ contentType: string; content: Uint8Array }>;
 }
 
 export function isClosed({ state }: Pick<TicketSummary, 'state'>): boolean {

@@ -1,8 +1,13 @@
 import * as z from 'zod';
-import { text } from './values.ts';
+import { duration, text } from './values.ts';
 
 export const linear = z.object({
   api_url: z.url().nullable().default(null).describe("Linear's GraphQL endpoint. Null: Linear's own."),
+  team: text
+    .nullable()
+    .default(null)
+    .describe('The key of the team that new tickets go to. Null: work it out, or ask.'),
+  timeout: duration.default('5s').describe('The time limit of each request to Linear.'),
 });
 
 export const teams = z

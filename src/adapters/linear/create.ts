@@ -1,0 +1,44 @@
+import * as z from 'zod';
+import type { TicketScope } from '../../core/project.ts';
+import { prefixOf } from '../../core/tickets/ids.ts';
+import type { Ticket, TicketDraft } from '../../core/tickets/tracker.ts';
+import { hasCode } from '../../system/errors.ts';
+import { relabel, usableLabels } from './labels.ts';
+import { readList } from './paging.ts';
+import { completeTicket, readIssue } from './read.ts';
+import type { Session } from './session.ts';
+import { ISSUE, issue, page, PAGE_SIZE, paged, WORKSPACE, workspace } from './shapes.ts';
+import { defaultTeam, findTeam, TEAMS } from './teams.ts';
+
+export async function createIssue(scope: TicketScope, session: Session, draft: TicketDraft): Promise<Ticket> {
+  const { client } = session;
+  const [known, parent] = await Promise.all([
+    client.request({
+      query: `query BeforeCreate { teams(first: ${PAGE_SIZE}) ${paged(TEAMS.fields)} ${WORKSPACE} }`,
+      data: workspace.extend({ teams: page(TEAMS.node) }),
+      retry: true,
+    }),
+    draft.parent === undefined ? null : readIssue(session, draft.parent, true),
+  ]);
+  const teams = await readList(client, TEAMS, known.teams);
+  const named = draft.team ?? (parent && prefixOf(parent.id));
+  const team = named === null ? await defaultTeam(scope, teams) : findTeam(teams, named);
+
+  const { uuid: id, title, description, labels: add = [] } = draft;
+  const usable =
+    add.length > 0 ? await usableLabels(client, { teamId: team.id, shared: known.issueLabels }) : [];
+  const labelIds = relabel([], usable, { add, remove: [], lenient: false }).map((label) => label.id);
+  try {
+    const { issueCreate } = await client.request({
+      query: `mutation Create($input: IssueCreateInput!) { issueCreate(input: $input) { issue { ${ISSUE} } } }`,
+      variables: { input: { id, title, description, labelIds, teamId: team.id, parentId: parent?.uuid } },
+      data: z.object({ issueCreate: z.object({ issue }) }),
+      // The UUID is ours, so a repeat can only conflict with the ticket that it made before.
+      retry: true,
+    });
+    return await completeTicket(session, issueCreate.issue, known);
+  } catch (error) {
+    if (hasCode(error, 'linear_conflict')) return readIssue(session, id, true);
+    throw error;
+  }
+}

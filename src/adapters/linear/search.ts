@@ -1,0 +1,70 @@
+import * as z from 'zod';
+import { parseTicketId, prefixOf } from '../../core/tickets/ids.ts';
+import { sameName, unknownName } from '../../core/tickets/names.ts';
+import type { TicketQuery, TicketSummary } from '../../core/tickets/tracker.ts';
+import type { LinearClient } from './client.ts';
+import { readList } from './paging.ts';
+import { page, paged, summarise, SUMMARY, summary } from './shapes.ts';
+import { findTeam, TEAMS } from './teams.ts';
+
+const TICKETS_PER_PAGE = 100;
+const SEARCH = `query Search($filter: IssueFilter, $first: Int, $after: String) {
+  issues(filter: $filter, first: $first, after: $after, orderBy: createdAt) ${paged(SUMMARY)}
+}`;
+
+export async function searchIssues(client: LinearClient, query: TicketQuery): Promise<TicketSummary[]> {
+  const { limit = Infinity } = query;
+  const data = z.object({ issues: page(summary) });
+  const found: TicketSummary[] = [];
+  for (let after: string | null = null; found.length < limit;) {
+    const variables: Record<string, unknown> = {
+      filter: filterFor(query),
+      first: Math.min(limit - found.length, TICKETS_PER_PAGE),
+      after,
+    };
+    const { issues } = await client.request({ query: SEARCH, variables, data, retry: true });
+    found.push(...issues.nodes.map(summarise));
+    if (!issues.pageInfo.hasNextPage) break;
+    after = issues.pageInfo.endCursor;
+  }
+  if (found.length === 0) await checkNames(client, query);
+  return found;
+}
+
+function filterFor({ text, mine, open, team, state }: TicketQuery): object {
+  const and: object[] = [];
+  if (text) and.push({ or: mentionsOf(text) });
+  if (mine) and.push({ assignee: { isMe: { eq: true } } });
+  if (open) and.push({ state: { type: { nin: ['completed', 'canceled', 'duplicate'] } } });
+  if (team !== undefined) and.push({ team: { key: { eqIgnoreCase: team } } });
+  if (state !== undefined) and.push({ state: { name: { eqIgnoreCase: state } } });
+  return and.length > 0 ? { and } : {};
+}
+
+function mentionsOf(text: string): object[] {
+  const mentions = [{ title: { containsIgnoreCase: text } }, { description: { containsIgnoreCase: text } }];
+  const id = parseTicketId(text);
+  if (id === null) return mentions;
+  const isThatTicket = [
+    { team: { key: { eq: prefixOf(id) } } },
+    { number: { eq: Number(id.split('-')[1]) } },
+  ];
+  return [...mentions, { and: isThatTicket }];
+}
+
+/** Linear answers a misspelt name with an empty list. */
+async function checkNames(client: LinearClient, { team, state }: TicketQuery): Promise<void> {
+  if (team !== undefined)
+    findTeam(
+      (await readList(client, TEAMS)).map((known) => ({ ...known, name: known.key })),
+      team,
+    );
+  if (state === undefined) return;
+  const states = await readList(client, {
+    field: 'workflowStates',
+    fields: 'name',
+    node: z.object({ name: z.string() }),
+  });
+  const names = states.map(({ name }) => name);
+  if (!names.some((name) => sameName(name, state))) throw unknownName('state', state, names);
+}

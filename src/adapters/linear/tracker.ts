@@ -1,0 +1,20 @@
+import type { TicketScope } from '../../core/project.ts';
+import type { Tracker } from '../../core/tickets/tracker.ts';
+import { createIssue } from './create.ts';
+import { readIssue } from './read.ts';
+import { searchIssues } from './search.ts';
+import { sessionFor } from './session.ts';
+import { linearUploads } from './uploads.ts';
+import { writeIssue } from './write.ts';
+
+export function linearTracker(scope: TicketScope, key: string): Tracker {
+  const session = sessionFor(scope, key);
+  return {
+    name: 'linear',
+    get: (id, options) => readIssue(session, id.toUpperCase(), options?.retry ?? true),
+    search: (query) => searchIssues(session.client, query),
+    create: (draft) => createIssue(scope, session, draft),
+    write: (id, writes) => writeIssue(session, id.toUpperCase(), writes),
+    uploads: linearUploads(session.client),
+  };
+}

@@ -1,0 +1,60 @@
+import { sameName } from '../../core/tickets/names.ts';
+import { findState, nextState, protectNewerEdit, threadFor } from '../../core/tickets/rules.ts';
+import type { TicketState } from '../../core/tickets/tracker.ts';
+import type { TicketWrite, WriteOf } from '../../core/tickets/writes.ts';
+import type { StoredTicket } from './store.ts';
+
+export const STATES: readonly TicketState[] = [
+  { name: 'Backlog', type: 'backlog' },
+  { name: 'Todo', type: 'unstarted' },
+  { name: 'In Progress', type: 'started' },
+  { name: 'In Review', type: 'started' },
+  { name: 'Done', type: 'completed' },
+  { name: 'Canceled', type: 'canceled' },
+];
+
+/** Changes the ticket in place, on behalf of `me`. */
+export function applyWrite(ticket: StoredTicket, write: TicketWrite, me: string): void {
+  switch (write.kind) {
+    case 'text':
+      ticket.title = write.title ?? ticket.title;
+      ticket.description = write.description ?? ticket.description;
+      return;
+    case 'state':
+      ticket.state =
+        nextState(STATES, findState(STATES, { name: ticket.state }), write)?.name ?? ticket.state;
+      return;
+    case 'claim':
+      ticket.assignee ??= me;
+      return;
+    case 'labels':
+      ticket.labels = distinct([...ticket.labels, ...write.add]).filter(
+        (label) => !write.remove.some((removed) => sameName(removed, label)),
+      );
+      return;
+    case 'comment':
+      saveComment(ticket, write, me);
+      return;
+    case 'link':
+      ticket.links = [
+        ...ticket.links.filter(({ url }) => url !== write.url),
+        { url: write.url, title: write.title },
+      ];
+  }
+}
+
+export function distinct(labels: readonly string[]): string[] {
+  return labels.filter((label, index) => labels.findIndex((other) => sameName(other, label)) === index);
+}
+
+function saveComment({ comments }: StoredTicket, write: WriteOf<'comment'>, author: string): void {
+  const { id, body } = write;
+  const now = new Date().toISOString();
+  const saved = comments.find((comment) => comment.id === id);
+  if (saved === undefined) {
+    comments.push({ id, parentId: threadFor(comments, write), author, body, createdAt: now, editedAt: null });
+  } else if (saved.body !== body) {
+    protectNewerEdit(saved, write);
+    Object.assign(saved, { body, editedAt: now });
+  }
+}

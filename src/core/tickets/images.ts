@@ -1,0 +1,72 @@
+import { join } from 'node:path';
+import pLimit from 'p-limit';
+import { digest } from '../../system/digest.ts';
+import { failed, hasCode, isInterruption, messageOf } from '../../system/errors.ts';
+import { listDirectory, writeAtomically } from '../../system/files.ts';
+import { plural } from '../../system/text.ts';
+import { userPath } from '../../system/user-directories.ts';
+import type { TicketScope } from '../project.ts';
+import type { Uploads } from './tracker.ts';
+
+/** Bounded, so that text full of unclosed brackets is still read in linear time. */
+const IMAGE = /(!\[[^[\]\n]{0,500}\]\()<?(https?:\/\/[^\s<>()]{1,2000})>?/g;
+const DOWNLOADS_AT_ONCE = 6;
+
+/**
+ * Points the tracker's own images at copies in the user's cache, since an agent can open a file but cannot sign in.
+ * An image from anywhere else stays a link: a ticket's text does not get to choose what wtx requests.
+ */
+export async function localiseImages(
+  scope: TicketScope,
+  uploads: Uploads,
+  markdown: string,
+): Promise<string> {
+  const urls = new Set(Array.from(markdown.matchAll(IMAGE), ([, , url = '']) => url));
+  const hosted = [...urls].filter((url) => URL.canParse(url) && new URL(url).origin === uploads.origin);
+  const paths = new Map<string, string>();
+  const failures: unknown[] = [];
+
+  await pLimit(DOWNLOADS_AT_ONCE).map(hosted, async (url) => {
+    const mayDownload = !scope.dryRun && !failures.some((error) => hasCode(error, 'network_failed'));
+    try {
+      const path = (await cached(url)) ?? (mayDownload ? await download(uploads, url) : null);
+      if (path !== null) paths.set(url, /[\s()]/.test(path) ? `<${path}>` : path);
+    } catch (error) {
+      if (isInterruption(error)) throw error;
+      failures.push(error);
+    }
+  });
+  if (failures.length > 0) {
+    scope.ui.warn(
+      `Could not download ${plural(hosted.length - paths.size, 'image')}: ${messageOf(failures[0])}`,
+    );
+  }
+  return markdown.replace(IMAGE, (image, opening: string, url: string) => {
+    const path = paths.get(url);
+    return path === undefined ? image : `${opening}${path}`;
+  });
+}
+
+export function imageCache(): string {
+  return userPath('cache', 'images');
+}
+
+async function cached(url: string): Promise<string | null> {
+  const name = (await listDirectory(folderFor(url))).find((file) => file.startsWith('image.'));
+  return name === undefined ? null : join(folderFor(url), name);
+}
+
+async function download(uploads: Uploads, url: string): Promise<string> {
+  const { contentType, content } = await uploads.download(url);
+  const [, extension] = /^image\/([a-z]{1,10})\b/.exec(contentType) ?? [];
+  if (extension === undefined) throw failed('download_failed', 'It is not an image.');
+  const path = join(folderFor(url), `image.${extension}`);
+  await writeAtomically(path, content);
+  return path;
+}
+
+/** Without the query, which holds a signature that changes. */
+function folderFor(url: string): string {
+  const { origin, pathname } = new URL(url);
+  return join(imageCache(), digest(origin, pathname).slice(0, 20));
+}

@@ -1,0 +1,79 @@
+import { printable, singleLine } from '../../system/text.ts';
+import type { TicketScope } from '../project.ts';
+import { localiseImages } from './images.ts';
+import type { Ticket, TicketComment } from './tracker.ts';
+
+export interface Thread {
+  /** From 1, oldest first. People name a thread by it, as they never see a comment's UUID. */
+  number: number;
+  first: TicketComment;
+  replies: TicketComment[];
+}
+
+/** The whole ticket, safe for a terminal, with its images downloaded and linked by local path. */
+export async function renderTicket(scope: TicketScope, ticket: Ticket): Promise<string> {
+  const { uploads } = await scope.services.tracker(scope, ticket.id);
+  const markdown = ticketMarkdown(ticket);
+  return uploads ? localiseImages(scope, uploads, markdown) : markdown;
+}
+
+/** The same with the images left as they are. */
+export function ticketMarkdown(ticket: Ticket): string {
+  const { id, title, children, links, comments } = ticket;
+  const facts = Object.entries({
+    State: ticket.state.name,
+    Assignee: ticket.assignee,
+    Labels: ticket.labels.join(', '),
+    Parent: ticket.parent,
+    Formerly: ticket.previousIds.join(', '),
+    URL: ticket.url,
+  });
+  const blocks = [
+    `# ${id}: ${singleLine(title)}`,
+    list(facts.flatMap(([name, value]) => (value ? [`${name}: ${value}`] : []))),
+    printable(ticket.description).trimEnd(),
+    section(
+      'Sub-tickets',
+      list(children.map((child) => `${child.id} (${child.state.name}): ${child.title}`)),
+    ),
+    section('Links', list(links.map((link) => `[${link.title}](${link.url})`))),
+    section(`Comments (${comments.length})`, threadsOf(comments).map(threadMarkdown).join('\n\n')),
+  ];
+  return printable(blocks.filter((block) => block !== '').join('\n\n'));
+}
+
+/** A reply whose parent is gone starts a thread of its own. */
+export function threadsOf(comments: readonly TicketComment[]): Thread[] {
+  const firsts = new Set(comments.filter(({ parentId }) => parentId === null).map(({ id }) => id));
+  const threads = new Map<string, Thread>();
+  const isReply = ({ parentId }: TicketComment): boolean => firsts.has(parentId ?? '');
+  for (const first of comments) {
+    if (!isReply(first)) threads.set(first.id, { number: threads.size + 1, first, replies: [] });
+  }
+  for (const reply of comments.filter(isReply)) threads.get(reply.parentId ?? '')?.replies.push(reply);
+  return [...threads.values()];
+}
+
+function threadMarkdown({ number, first, replies }: Thread): string {
+  const quoted = replies.map((reply) =>
+    `**Reply from ${byline(reply)}**\n\n${bodyOf(reply)}`.replace(/^/gm, '> '),
+  );
+  return [`### ${number}. ${byline(first)}`, bodyOf(first), ...quoted].join('\n\n');
+}
+
+/** Cleaned by itself, so that an escape sequence left open in one comment cannot swallow the next. */
+function bodyOf({ body }: TicketComment): string {
+  return printable(body).trimEnd();
+}
+
+function byline({ author, createdAt }: TicketComment): string {
+  return singleLine(`${author ?? 'a bot'}, ${createdAt.slice(0, 16).replace('T', ' ')} UTC`);
+}
+
+function section(heading: string, body: string): string {
+  return body === '' ? '' : `## ${heading}\n\n${body}`;
+}
+
+function list(items: readonly string[]): string {
+  return items.map((item) => `- ${singleLine(item)}`).join('\n');
+}

@@ -1,0 +1,17 @@
+import { badUsage, type WtxError } from '../../system/errors.ts';
+
+export function sameName(first: string, second: string): boolean {
+  return first.toLowerCase() === second.toLowerCase();
+}
+
+/** A wrong name, with the right ones. */
+export function unknownName(
+  kind: 'state' | 'label' | 'team',
+  name: string,
+  known: readonly string[],
+): WtxError {
+  const choices = [...new Set(known)].join(', ');
+  return badUsage(`unknown_${kind}`, `There is no ${kind} "${name}".`, {
+    hint: choices === '' ? `There are no ${kind}s to choose from.` : `Choose one of: ${choices}`,
+  });
+}

@@ -1,0 +1,81 @@
+import { hasCode, isInterruption, WtxError } from '../../../system/errors.ts';
+import type { TicketScope } from '../../project.ts';
+import type { WriteOutcome } from '../tracker.ts';
+import { describeAction } from '../writes.ts';
+import type { Entry } from './store.ts';
+
+/** `waiting`: the tracker could not be asked, so the write may or may not have been applied. */
+export type Attempt = { entry: Entry } & (WriteOutcome | { status: 'waiting'; error: WtxError });
+
+/** Sends a ticket's writes as one batch. All but the `fresh` ones are late. */
+export async function send(
+  scope: TicketScope,
+  ticket: string,
+  entries: readonly Entry[],
+  fresh: ReadonlySet<Entry> = new Set(),
+): Promise<Attempt[]> {
+  if (entries.length === 0) return [];
+  const writes = entries.map((entry) => ({
+    ...entry.action,
+    lateSince: fresh.has(entry) ? undefined : entry.queuedAt,
+  }));
+  try {
+    const outcomes = await (await scope.services.tracker(scope, ticket)).write(ticket, writes);
+    return entries.map((entry, index) => {
+      const outcome = outcomes[index];
+      if (!outcome) throw new RangeError('A tracker gives an outcome for every write.');
+      return { entry, ...outcome };
+    });
+  } catch (error) {
+    if (!(error instanceof WtxError) || isInterruption(error)) throw error;
+    const status = hasCode(error, 'ticket_not_found') ? 'rejected' : 'waiting';
+    return entries.map((entry) => ({ entry, status, error }));
+  }
+}
+
+/** What stays in the queue after the attempts. */
+export function remaining(entries: readonly Entry[], attempts: readonly Attempt[]): Entry[] {
+  const attemptOf = new Map(attempts.map((attempt) => [attempt.entry, attempt]));
+  return entries.flatMap((entry) => {
+    const attempt = attemptOf.get(entry);
+    if (attempt === undefined || attempt.status === 'waiting') return [entry];
+    return attempt.status === 'rejected' ? [{ ...entry, failure: explain(attempt.error) }] : [];
+  });
+}
+
+/** Warns of each write that was dropped or rejected. */
+export function warnOfLosses({ ui }: TicketScope, ticket: string, attempts: readonly Attempt[]): void {
+  for (const attempt of attempts) {
+    const what = describeAction(attempt.entry.action);
+    if (attempt.status === 'outdated') ui.warn(`${ticket}: did not ${what}: ${attempt.reason}.`);
+    if (attempt.status === 'rejected') {
+      ui.warn(
+        `${ticket}: could not ${what}. ${explain(attempt.error)}`,
+        'It is kept. Try again with wt sync, or drop it: wt sync --discard',
+      );
+    }
+  }
+}
+
+/** One warning for all that is waiting. Returns how many writes that is. */
+export function warnOfWaiting(
+  { ui }: TicketScope,
+  byTicket: readonly [string, readonly Attempt[]][],
+): number {
+  const waiting = byTicket.flatMap(([ticket, attempts]) =>
+    attempts.flatMap((attempt) => (attempt.status === 'waiting' ? [{ ticket, ...attempt }] : [])),
+  );
+  const [first] = waiting;
+  if (first === undefined) return 0;
+  const lines = waiting.map(({ ticket, entry }) => `\n  ${ticket}: ${describeAction(entry.action)}`);
+  const cause = hasCode(first.error, 'tracker_unavailable') ? first.error.message : explain(first.error);
+  ui.warn(
+    `${cause} Waiting to be sent:${lines.join('')}`,
+    'The next start, commit or finish sends them, and so does: wt sync',
+  );
+  return waiting.length;
+}
+
+function explain({ message, hint }: WtxError): string {
+  return hint === null ? message : `${message} ${hint}.`.replace(/\.\.$/, '.');
+}

@@ -1,0 +1,116 @@
+import pLimit from 'p-limit';
+import { hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
+import type { TicketScope } from '../../project.ts';
+import { describeAction } from '../writes.ts';
+import { remaining, send, warnOfLosses, warnOfWaiting, type Attempt } from './send.ts';
+import { listQueues, readQueue, saveQueue, withQueue, type Entry, type Queue } from './store.ts';
+
+export interface WaitingWrite {
+  ticket: string;
+  /** For people: `move to In Review`. */
+  summary: string;
+  queuedAt: string;
+  /** Why the tracker rejected it. Null for a write that only has to wait. */
+  failure: string | null;
+}
+
+export interface SyncReport {
+  delivered: WaitingWrite[];
+  /** Outdated, or discarded on request. */
+  dropped: WaitingWrite[];
+  waiting: WaitingWrite[];
+}
+
+const TICKETS_AT_ONCE = 4;
+
+/** Reads files only. */
+export async function waitingWrites(scope: TicketScope, ticketId?: string): Promise<WaitingWrite[]> {
+  const queues = await queuesOf(scope, ticketId);
+  const lists = queues.map(async (queue) =>
+    (await readQueue(queue)).map((entry) => describe(queue.ticket, entry)),
+  );
+  return (await Promise.all(lists)).flat();
+}
+
+/** For the start of a lifecycle command, which it never fails. A ticket that another wtx is updating is left to it. */
+export async function deliverWaitingWrites(scope: TicketScope): Promise<void> {
+  if (scope.dryRun) return;
+  const results = await pLimit(TICKETS_AT_ONCE).map(
+    await listQueues(scope),
+    async (queue): Promise<[string, Attempt[]]> => {
+      try {
+        return [queue.ticket, await deliver(scope, queue, ({ failure }) => failure === null, 0)];
+      } catch (error) {
+        if (isInterruption(error)) throw error;
+        if (!hasCode(error, 'busy')) scope.ui.warn(messageOf(error), 'See what is wrong: wt sync');
+        return [queue.ticket, []];
+      }
+    },
+  );
+  warnOfWaiting(scope, results);
+}
+
+/** Sends everything, rejected writes too. */
+export async function syncWrites(scope: TicketScope, ticketId?: string): Promise<SyncReport> {
+  if (scope.dryRun) return { delivered: [], dropped: [], waiting: await waitingWrites(scope, ticketId) };
+  const results = await pLimit(TICKETS_AT_ONCE).map(
+    await queuesOf(scope, ticketId),
+    async (queue): Promise<[string, Attempt[]]> => [queue.ticket, await deliver(scope, queue, () => true)],
+  );
+  warnOfWaiting(scope, results);
+  const having = (wanted: Attempt['status']): WaitingWrite[] =>
+    results.flatMap(([ticket, attempts]) =>
+      attempts
+        .filter(({ status }) => status === wanted)
+        .map(({ entry }) => describe(ticket, { ...entry, failure: null })),
+    );
+  return {
+    delivered: having('done'),
+    dropped: having('outdated'),
+    waiting: await waitingWrites(scope, ticketId),
+  };
+}
+
+/** Forgets the writes that the tracker rejected, and shows the text in them one last time. */
+export async function discardRejectedWrites(scope: TicketScope, ticketId?: string): Promise<SyncReport> {
+  const report: SyncReport = { delivered: [], dropped: [], waiting: [] };
+  for (const queue of await queuesOf(scope, ticketId)) {
+    const discard = async (entries: Entry[]): Promise<void> => {
+      for (const entry of entries) {
+        report[entry.failure === null ? 'waiting' : 'dropped'].push(describe(queue.ticket, entry));
+        if (entry.failure !== null && entry.action.kind === 'comment') scope.ui.show(entry.action.body);
+      }
+      if (!scope.dryRun)
+        await saveQueue(
+          queue,
+          entries.filter(({ failure }) => failure === null),
+        );
+    };
+    await (scope.dryRun ? discard(await readQueue(queue)) : withQueue(queue, discard));
+  }
+  return report;
+}
+
+function deliver(
+  scope: TicketScope,
+  queue: Queue,
+  isDue: (entry: Entry) => boolean,
+  waitMs?: number,
+): Promise<Attempt[]> {
+  const work = async (entries: Entry[]): Promise<Attempt[]> => {
+    const attempts = await send(scope, queue.ticket, entries.filter(isDue));
+    warnOfLosses(scope, queue.ticket, attempts);
+    if (attempts.some(({ status }) => status !== 'waiting'))
+      await saveQueue(queue, remaining(entries, attempts));
+    return attempts;
+  };
+  return withQueue(queue, work, waitMs);
+}
+
+async function queuesOf(scope: TicketScope, ticketId?: string): Promise<Queue[]> {
+  return (await listQueues(scope)).filter(({ ticket }) => ticket === (ticketId?.toUpperCase() ?? ticket));
+}
+
+function describe(ticket: string, { action, queuedAt, failure }: Entry): WaitingWrite {
+  return { ticket, summary: describeAction(action), queuedAt, failure };
+}

@@ -1,0 +1,62 @@
+import { connection } from './connection.ts';
+import { notFound } from './errors.ts';
+import type { Issue, Label, Team, Workspace } from './workspace.ts';
+
+export function queries(workspace: Workspace) {
+  const { teams, labels, issues } = workspace;
+  return {
+    viewer: workspace.viewer,
+    organization: { name: 'Test Workspace' },
+    issue: ({ id }: { id: string }) => issueNode(workspace, workspace.findIssue(id) ?? notFound('Issue')),
+    team: ({ id }: { id: string }) =>
+      teamNode(workspace, teams.find((team) => team.id === id) ?? notFound('Team')),
+    issues: connection(() => issues.toReversed().map((issue) => issueNode(workspace, issue))),
+    issueLabels: connection(() => labels.map(labelNode)),
+    teams: connection(() => teams.map((team) => teamNode(workspace, team))),
+    workflowStates: connection(() => teams.flatMap(({ states }) => states)),
+  };
+}
+
+export function issueNode(workspace: Workspace, issue: Issue): object {
+  const { id, title, assignee, parent } = issue;
+  const slug =
+    title
+      .toLowerCase()
+      .match(/[a-z0-9]+/g)
+      ?.join('-')
+      .slice(0, 60) ?? '';
+  const children = () => workspace.issues.filter((other) => other.parent === issue).reverse();
+  return {
+    id: issue.uuid,
+    identifier: id,
+    previousIdentifiers: issue.previousIds,
+    number: Number(id.split('-')[1]),
+    title,
+    description: issue.description,
+    url: `https://linear.app/test/issue/${id}/${slug}`,
+    branchName: `test/${id.toLowerCase()}-${slug}`,
+    state: issue.state,
+    assignee: assignee && { ...assignee, isMe: assignee === workspace.viewer },
+    team: teamNode(workspace, issue.team),
+    parent: () => parent && issueNode(workspace, parent),
+    labels: connection(() => issue.labels.map(labelNode)),
+    children: connection(() => children().map((child) => issueNode(workspace, child))),
+    attachments: connection(() => issue.links.toReversed()),
+    comments: connection(() =>
+      issue.comments.toReversed().map((comment) => ({ externalUser: null, ...comment })),
+    ),
+  };
+}
+
+function teamNode(workspace: Workspace, team: Team) {
+  return {
+    ...team,
+    // Not in the order of their positions, which Linear does not promise.
+    states: connection(() => team.states.toReversed()),
+    labels: connection(() => workspace.labels.filter((label) => label.team === team).map(labelNode)),
+  };
+}
+
+function labelNode(label: Label): object {
+  return { ...label, isGroup: label.groupType !== null, parent: label.parent && labelNode(label.parent) };
+}

@@ -1,0 +1,216 @@
+import { randomUUID } from 'node:crypto';
+
+export interface User {
+  id: string;
+  name: string;
+  email: string;
+}
+export interface State {
+  id: string;
+  name: string;
+  type: string;
+  position: number;
+}
+export interface Team {
+  id: string;
+  key: string;
+  name: string;
+  states: State[];
+}
+export interface Label {
+  id: string;
+  name: string;
+  /** Null for a label of the whole workspace. */
+  team: Team | null;
+  parent: Label | null;
+  groupType: 'singleSelect' | 'multiSelect' | null;
+}
+export interface Comment {
+  id: string;
+  body: string;
+  parentId: string | null;
+  user: User | null;
+  createdAt: string;
+  editedAt: string | null;
+}
+export interface Issue {
+  uuid: string;
+  id: string;
+  previousIds: string[];
+  team: Team;
+  title: string;
+  description: string | null;
+  state: State;
+  assignee: User | null;
+  parent: Issue | null;
+  labels: Label[];
+  /** Oldest first. */
+  comments: Comment[];
+  links: { url: string; title: string }[];
+}
+
+export interface IssueSeed {
+  title?: string;
+  description?: string;
+  state?: string;
+  /** By name. The signed-in user is "Test User". */
+  assignee?: string;
+  labels?: string[];
+  parent?: string;
+}
+
+/** Name to type, in the order of their positions. */
+const USUAL_STATES = {
+  Backlog: 'backlog',
+  Todo: 'unstarted',
+  'In Progress': 'started',
+  'In Review': 'started',
+  Done: 'completed',
+  Canceled: 'canceled',
+  Duplicate: 'duplicate',
+};
+
+/** What the server stores, with the things that people do to it in Linear's own app. */
+export class Workspace {
+  readonly users: User[] = [];
+  readonly teams: Team[] = [];
+  readonly labels: Label[] = [];
+  readonly issues: Issue[] = [];
+  readonly viewer = this.user('Test User');
+
+  user(name: string) {
+    const email = `${name.toLowerCase().replaceAll(' ', '.')}@example.com`;
+    return (
+      this.users.find((user) => user.name === name) ?? add(this.users, { id: randomUUID(), name, email })
+    );
+  }
+
+  /** Call it before the team's first ticket to give it states of its own. */
+  team(key: string, states: Record<string, string> = USUAL_STATES) {
+    const existing = this.teams.find((team) => team.key === key);
+    if (existing) return existing;
+    const made = Object.entries(states).map(([name, type], position) => ({
+      id: randomUUID(),
+      name,
+      type,
+      position,
+    }));
+    return add(this.teams, { id: randomUUID(), key, name: `Team ${key}`, states: made });
+  }
+
+  addLabel(name: string, options: { team?: string; group?: string; groupType?: Label['groupType'] } = {}) {
+    const team = options.team ? this.team(options.team) : null;
+    const parent = options.group ? named(this.labels, options.group) : null;
+    return add(this.labels, { id: randomUUID(), name, team, parent, groupType: options.groupType ?? null });
+  }
+
+  /** Makes the team and the labels too, where they are new. */
+  addTicket(id: string, seed: IssueSeed = {}) {
+    const team = this.team(id.slice(0, id.lastIndexOf('-')));
+    const state = team.states.find(({ type }) => type === 'unstarted') ?? team.states[0];
+    const blank = { description: null, assignee: null, parent: null, labels: [], comments: [], links: [] };
+    add(this.issues, {
+      uuid: randomUUID(),
+      id,
+      previousIds: [],
+      team,
+      title: 'Add a greeting',
+      state,
+      ...blank,
+    });
+    return this.edit(id, seed);
+  }
+
+  edit(id: string, { state, assignee, labels, parent, ...text }: IssueSeed) {
+    const issue = Object.assign(this.issue(id), text);
+    if (state) issue.state = named(issue.team.states, state);
+    if (assignee) issue.assignee = this.user(assignee);
+    if (parent) issue.parent = this.issue(parent);
+    if (labels)
+      issue.labels = labels.map(
+        (name) => this.labels.find((label) => label.name === name) ?? this.addLabel(name),
+      );
+    return issue;
+  }
+
+  /** An `author` of null is a bot. */
+  addComment(
+    id: string,
+    body: string,
+    options: { author?: string | null; parentId?: string; id?: string; createdAt?: string } = {},
+  ) {
+    const { author = 'Test Colleague', parentId = null, createdAt = new Date().toISOString() } = options;
+    const user = author === null ? null : this.user(author);
+    return add(this.issue(id).comments, {
+      id: options.id ?? randomUUID(),
+      body,
+      parentId,
+      user,
+      createdAt,
+      editedAt: null,
+    });
+  }
+
+  editComment(commentId: string, body: string) {
+    const comment = this.findComment(commentId);
+    if (!comment) throw new Error(`No comment ${commentId}`);
+    Object.assign(comment, { body, editedAt: new Date().toISOString() });
+  }
+
+  /** Returns the new ID. The old one stops working: only the UUID is promised to last. */
+  moveToTeam(id: string, key: string) {
+    const issue = this.issue(id);
+    const team = this.team(key);
+    const state = named(team.states, issue.state.name);
+    issue.previousIds.push(id);
+    return Object.assign(issue, { id: this.nextId(team), team, state }).id;
+  }
+
+  /** A copy of what is stored, with names in place of objects. */
+  ticket(id: string) {
+    const { uuid, title, description, state, assignee, labels, comments, links, parent } = this.issue(id);
+    return {
+      id,
+      uuid,
+      title,
+      description,
+      state: state.name,
+      assignee: assignee?.name ?? null,
+      parent: parent?.id ?? null,
+      labels: labels.map(({ name }) => name),
+      comments: comments.map(({ user, ...comment }) => ({ ...comment, author: user?.name ?? null })),
+      links: structuredClone(links),
+    };
+  }
+
+  issue(id: string) {
+    const issue = this.findIssue(id);
+    if (!issue) throw new Error(`No ticket ${id}`);
+    return issue;
+  }
+
+  findIssue(id: string) {
+    return this.issues.find((issue) => issue.id === id || issue.uuid === id);
+  }
+
+  findComment(id: string) {
+    return this.issues.flatMap(({ comments }) => comments).find((comment) => comment.id === id);
+  }
+
+  nextId(team: Team) {
+    const ids = this.issues.flatMap(({ id, previousIds }) => [id, ...previousIds]);
+    const numbers = ids.filter((id) => id.startsWith(`${team.key}-`)).map((id) => Number(id.split('-')[1]));
+    return `${team.key}-${Math.max(0, ...numbers) + 1}`;
+  }
+}
+
+function add<T>(list: T[], item: NoInfer<T>) {
+  list.push(item);
+  return item;
+}
+
+function named<T extends { name: string }>(list: T[], name: string) {
+  const found = list.find((item) => item.name === name);
+  if (!found) throw new Error(`Nothing is named ${name}`);
+  return found;
+}
