@@ -1,0 +1,97 @@
+/** A pull request or a merge request. */
+export interface ChangeRequest {
+  number: number;
+  url: string;
+  title: string;
+  body: string;
+  author: string;
+  state: 'open' | 'merged' | 'closed';
+  draft: boolean;
+  /** In a merge queue, or scheduled to merge. It is still open. */
+  queued: boolean;
+  base: string;
+  /** The source branch. In a fork it may share its name with an unrelated branch here. */
+  branch: string;
+  /** The commit at its tip. Once merged, the commit that was merged, whatever the branch did later. */
+  head: string;
+  /** Where the remote keeps `head`, for forks and deleted branches too. */
+  headRef: string;
+  fromFork: boolean;
+  milestone: string | null;
+  /** What the base branch gained. Null until it is merged. */
+  mergeCommit: string | null;
+}
+
+export interface NewRequest {
+  branch: string;
+  base: string;
+  title: string;
+  body: string;
+  draft?: boolean;
+}
+
+export type RequestChanges = Partial<Pick<ChangeRequest, 'title' | 'body' | 'base' | 'draft'>>;
+
+/** For display and clean-up. To decide on a merge, ask `Checks` and `Merging`. */
+export interface RequestStatus extends Pick<
+  ChangeRequest,
+  'number' | 'url' | 'title' | 'state' | 'draft' | 'queued' | 'base' | 'head'
+> {
+  review: 'approved' | 'changes_requested' | 'required' | null;
+  /** Null when nothing has reported on `head`. */
+  ci: 'passed' | 'failed' | 'pending' | null;
+}
+
+/** A branch of this repository (never of a fork), or a request's number. */
+export type RequestKey = string | number;
+
+export interface Fork {
+  /** By SSH if the remote is, else by HTTPS. */
+  url: string;
+  /** Its author lets maintainers push, or the user may push there anyway. */
+  pushable: boolean;
+}
+
+export interface Requests {
+  get(number: number): Promise<ChangeRequest>;
+  /** The open request from a branch of this repository, else its latest, which may be of an older commit. */
+  find(branch: string): Promise<ChangeRequest | null>;
+  /** Open requests, newest first. Those whose base is a feature branch are stacked on it. */
+  list(filter?: { base?: string; limit?: number }): Promise<ChangeRequest[]>;
+  /** As `find` and `get` would choose, in one call for every 25 keys. A key with no request is left out. */
+  statuses(keys: readonly RequestKey[]): Promise<Map<RequestKey, RequestStatus>>;
+  /** Null when the request is not from a fork, or the fork is gone. */
+  fork(number: number): Promise<Fork | null>;
+  /** Returns the branch's open request, unchanged, if it has one. */
+  open(request: NewRequest): Promise<ChangeRequest>;
+  /** A new `base` retargets it. Mentions on lines that the description already has are left alone. */
+  update(number: number, changes: RequestChanges): Promise<ChangeRequest>;
+  /** Leaves one that is merged or closed as it is. */
+  close(number: number): Promise<ChangeRequest>;
+}
+
+export interface Readiness {
+  request: ChangeRequest;
+  /** `unknown`: the forge was still working it out when wtx stopped asking. */
+  state: 'ready' | 'conflicts' | 'behind' | 'draft' | 'blocked' | 'unknown' | 'not_open';
+  /** Finishes the sentence "It cannot be merged: …". Empty when it is ready. */
+  reason: string;
+}
+
+export interface MergeOrder {
+  /** The commit that was checked. No other is merged. */
+  head: string;
+  method: 'squash' | 'merge' | 'rebase';
+  /** For the squash or merge commit. By default the forge writes one. */
+  message?: { subject: string; body: string };
+}
+
+export interface Merging {
+  /** Waits, for up to half a minute, while the forge works it out. */
+  readiness(number: number): Promise<Readiness>;
+  /**
+   * Returns the request as read back: either merged, or open and `queued`. It never overrides a rule.
+   * Throws `head_moved`, `not_mergeable` (with `data.readiness`) or `merge_forbidden`.
+   */
+  merge(number: number, order: MergeOrder): Promise<ChangeRequest>;
+}
