@@ -1,0 +1,26 @@
+import { WtxCommand } from '../cli/command.ts';
+import { renderFields } from '../cli/render/fields.ts';
+import { nameOf } from '../cli/render/worktrees.ts';
+import { currentWorktree, type CurrentWorktree } from '../core/worktrees/current.ts';
+
+export default class Current extends WtxCommand<typeof Current, CurrentWorktree> {
+  static override section = 'Worktrees' as const;
+  static override summary = 'Show the worktree you are in';
+  static override aliases = ['c'];
+  static override examples = ['wt current', 'wt current --json'];
+
+  protected async perform(): Promise<CurrentWorktree> {
+    return currentWorktree(await this.project());
+  }
+
+  protected render(worktree: CurrentWorktree): string {
+    const { path, main, base, ticket, port } = worktree;
+    return renderFields({
+      Branch: nameOf(worktree),
+      Path: main ? `${path} (the main checkout)` : path,
+      Base: base,
+      Ticket: ticket,
+      Ports: port === null ? null : `${port} to ${port + 9}`,
+    });
+  }
+}

@@ -1,0 +1,26 @@
+import type { Project } from '../project.ts';
+import { readRecord, ticketOf } from './record.ts';
+import { resolveWorktree } from './target.ts';
+import type { WorktreeFacts } from './variables.ts';
+
+export interface CurrentWorktree extends WorktreeFacts {
+  head: string | null;
+  main: boolean;
+  /** The branch that it was started from, if wtx made it. */
+  base: string | null;
+}
+
+export async function currentWorktree(project: Project): Promise<CurrentWorktree> {
+  const worktree = await resolveWorktree(project);
+  const { path, branch, head, isMain } = worktree;
+  const record = await readRecord(project.repo, worktree);
+  return {
+    path,
+    branch,
+    head,
+    main: isMain,
+    base: record?.base ?? null,
+    ticket: ticketOf(project, branch, record),
+    port: record?.port ?? null,
+  };
+}
