@@ -1,11 +1,13 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
+import { renderCollisions } from '../cli/render/collisions.ts';
 import { renderTable, terminalWidth } from '../cli/render/table.ts';
 import { WORKTREE_COLUMNS } from '../cli/render/worktrees.ts';
+import type { FullSummary } from '../core/worktrees/full-list.ts';
 import { describeWorktrees, type WorktreeSummary } from '../core/worktrees/list.ts';
 
 interface Listing {
-  worktrees: WorktreeSummary[];
+  worktrees: (WorktreeSummary | FullSummary)[];
 }
 
 export default class List extends WtxCommand<typeof List, Listing> {
@@ -15,14 +17,21 @@ export default class List extends WtxCommand<typeof List, Listing> {
     'Changes count files: + staged, ~ unstaged, ? untracked, ! in conflict. Base counts commits: ↑ ahead, ↓ behind.';
   static override aliases = ['ls'];
   static override examples = ['wt list', 'wt list --full'];
-  static override flags = { full: Flags.boolean({ summary: 'Cut nothing to fit the terminal.' }) };
+  static override flags = {
+    full: Flags.boolean({ summary: 'Cut nothing, and add overlaps between worktrees.' }),
+  };
 
   protected async perform(): Promise<Listing> {
-    return { worktrees: await describeWorktrees(await this.project()) };
+    const describe = this.flags.full
+      ? (await import('../core/worktrees/full-list.ts')).describeWorktreesFully
+      : describeWorktrees;
+    return { worktrees: await describe(await this.project()) };
   }
 
   protected render({ worktrees }: Listing): string {
     if (worktrees.length === 0) return 'There are no worktrees yet. Make one: wt create <branch>';
-    return renderTable(WORKTREE_COLUMNS, worktrees, this.flags.full ? Infinity : terminalWidth());
+    if (!this.flags.full) return renderTable(WORKTREE_COLUMNS, worktrees, terminalWidth());
+    const full = worktrees.filter((worktree) => 'overlaps' in worktree);
+    return [renderTable(WORKTREE_COLUMNS, full), ...renderCollisions(full)].join('\n');
   }
 }
