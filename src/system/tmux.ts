@@ -1,0 +1,63 @@
+import { failed } from './errors.ts';
+import { run, runAttached } from './process.ts';
+import { singleLine } from './text.ts';
+
+/** Where windows go when wtx itself runs outside tmux. */
+const SESSION = 'wtx';
+const DESCRIBE = ['-P', '-F', '#{window_id} #{pane_pid} #{socket_path}'];
+
+export interface TmuxWindow {
+  /** Such as `@3`. It is unique for as long as its server lives. */
+  id: string;
+  socket: string;
+}
+
+export interface WindowOptions {
+  name: string;
+  cwd: string;
+  /** A program and at least one argument, since tmux gives a lone word to a shell. Given none, the user's shell. */
+  command?: readonly [string, string, ...string[]];
+}
+
+/** Opens a window in the background, with the tmux server's environment. `pid` is that of its program. */
+export async function openWindow(options: WindowOptions): Promise<TmuxWindow & { pid: number }> {
+  const { name, cwd, command } = options;
+  const window = ['-d', ...DESCRIBE, '-n', unexpanded(name), '-c', unexpanded(cwd), '--', ...(command ?? [])];
+  const printed = isInsideTmux()
+    ? await tmux(['new-window', ...window])
+    : await tmux(['new-window', '-t', `=${SESSION}:`, ...window]).catch(() =>
+        tmux(['new-session', '-s', SESSION, ...window]),
+      );
+  const [, id, pid, socket] = /^(@\d+) (\d+) (.+)/.exec(printed) ?? [];
+  if (id === undefined || socket === undefined) throw failed('tmux_failed', 'tmux did not name its window.');
+  return { id, socket, pid: Number(pid) };
+}
+
+/** Brings a window to the front. From outside its server this attaches, and returns once the user detaches. */
+export async function showWindow({ id, socket }: TmuxWindow): Promise<void> {
+  await tmux(['-S', socket, 'select-window', '-t', id]);
+  if (process.env.TMUX?.startsWith(`${socket},`)) {
+    await tmux(['switch-client', '-t', id]);
+    return;
+  }
+  const env = { TMUX: undefined };
+  const exitCode = await runAttached('tmux', ['-S', socket, 'attach-session', '-t', id], { cwd: '/', env });
+  if (exitCode !== 0) throw failed('tmux_failed', 'tmux could not attach to the window.');
+}
+
+export function isInsideTmux(): boolean {
+  return Boolean(process.env.TMUX);
+}
+
+async function tmux(args: readonly string[]): Promise<string> {
+  // A word that ends in a semicolon would end the command.
+  const words = args.map((word) => word.replace(/;$/, '\\;'));
+  const { exitCode, stdout, stderr } = await run('tmux', words, { cwd: '/' });
+  if (exitCode !== 0) throw failed('tmux_failed', `tmux failed: ${singleLine(stderr)}`);
+  return stdout;
+}
+
+/** tmux expands formats in names and directories, and `#(…)` would run a command. */
+function unexpanded(text: string): string {
+  return text.replaceAll('#', '##');
+}
