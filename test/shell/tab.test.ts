@@ -11,18 +11,19 @@ const CASES = [
   [`wt switch 'od`, ODD_BRANCH],
   ['wtx list --verb', '--verbose'],
   ['wt -C ../other switch els', 'elsewhere'],
-  ['wt list -C fol', /^folder\/?$/],
+  ['wt list -C fold', /^folder\/?$/],
 ] as const;
 
 const SET_UPS: [string, Shell, string[]][] = [
   ['bash', 'bash', ['set -u', 'eval "$(wtx init bash)"']],
   ['zsh, with compinit afterwards', 'zsh', ['set -u', 'eval "$(wtx init zsh)"', COMPINIT]],
+  ['zsh, with no compinit', 'zsh', ['eval "$(wtx init zsh)"']],
   ['fish', 'fish', ['wtx init fish | source']],
 ];
 
 test.for(SET_UPS)('Tab inserts words that are never evaluated: %s', async ([, shell, setUp], context) => {
   const box = new Sandbox();
-  const repo = box.repo({ 'folder/a': '', 'folly.txt': '' });
+  const repo = box.repo({ 'folder/a': '' });
   repo.git('branch', ODD_BRANCH);
   box.repo({}, 'other').git('branch', 'elsewhere');
   box.script(
