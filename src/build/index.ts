@@ -1,6 +1,7 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CATALOG_FILE } from '../cli/catalog.ts';
+import { jsonSchemaFor } from '../core/config/json-schema.ts';
 import { run } from '../system/process.ts';
 import { bundleCli, bundleLauncher, bundleLibrary } from './bundles.ts';
 import { catalogOf } from './catalog.ts';
@@ -13,6 +14,8 @@ export async function build(root: string, options: { types: boolean }): Promise<
   await writeFile(join(root, 'oclif.manifest.json'), JSON.stringify(plugin.manifest));
   await writeFile(join(root, CATALOG_FILE), JSON.stringify(catalogOf(plugin)));
   await bundleLauncher(root, buildId);
+  await writeFile(join(root, 'dist/wtxrc.schema.json'), JSON.stringify(jsonSchemaFor('project'), null, 2));
+  await writeFile(join(root, 'dist/config.schema.json'), JSON.stringify(jsonSchemaFor('user'), null, 2));
   if (options.types) await emitTypes(root);
 }
 

@@ -36,7 +36,7 @@ export function withProfile(
   );
 }
 
-function overlay(below: unknown, above: unknown): unknown {
+export function overlay(below: unknown, above: unknown): unknown {
   if (!isMapping(below) || !isMapping(above)) return above;
   const changed = Object.entries(above).map(
     ([key, value]) => [key, overlay(valueAt(below, [key]), value)] as const,

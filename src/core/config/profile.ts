@@ -15,7 +15,7 @@ export interface Profile {
    * Where the value at a dotted key, such as `worktree.strategy`, was set: a file and line, or a variable.
    * Null for a built-in default.
    */
-  originOf(key: string): string | null;
+  originOf(key: string | readonly string[]): string | null;
   /** The commands in force that the repository's own files name. They need trust. */
   repositoryCommands: readonly RepositoryCommand[];
 }
@@ -33,9 +33,10 @@ export async function resolveProfile(repo: Repository | null, ui: Ui): Promise<P
     repo ? projectLayers(repo, ui) : [],
   ]);
   const layers = withProfile([...user.layers, ...project, ...environmentLayers(ui)], user.profiles);
-  const originOf = (key: string): string | null => {
-    const layer = layerThatSets(layers, key.split('.'));
-    return layer ? placeOf(layer, key.split('.')) : null;
+  const originOf = (key: string | readonly string[]): string | null => {
+    const path = typeof key === 'string' ? key.split('.') : key;
+    const layer = layerThatSets(layers, path);
+    return layer ? placeOf(layer, path) : null;
   };
 
   const parsed = settingsSchema.safeParse(merge(layers));

@@ -92,6 +92,11 @@ export function valueAt(value: unknown, path: KeyPath): unknown {
   );
 }
 
+/** The settings that hold nothing but `value`, at `path`. */
+export function nested(path: readonly string[], value: unknown): unknown {
+  return path.reduceRight((inner, key) => ({ [key]: inner }), value);
+}
+
 export function isMapping(value: unknown): value is Values {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }

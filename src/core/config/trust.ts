@@ -1,8 +1,10 @@
+import { basename } from 'node:path';
 import * as z from 'zod';
 import { readDocument, updateDocument, type Format } from '../../system/store.ts';
 import { dataPath } from '../data-paths.ts';
 import type { Project } from '../project.ts';
 import type { RepositoryCommand } from './profile.ts';
+import { visible } from './visible.ts';
 
 const schema = z.object({ repository: z.string(), commands: z.array(z.string()) });
 const format: Format<z.infer<typeof schema>> = { version: 1, schema };
@@ -34,15 +36,19 @@ export async function untrustedCommands(project: Project): Promise<RepositoryCom
   return named.filter(({ command }) => !approved.includes(command));
 }
 
-export async function recordTrust(project: Project, commands: readonly RepositoryCommand[]): Promise<void> {
+export async function recordTrust(project: Project, commands: readonly { command: string }[]): Promise<void> {
   await updateDocument(trustFile(project), format, (stored) => ({
     repository: project.repo.commonDir,
     commands: [...new Set([...approvedIn(project, stored), ...commands.map(({ command }) => command)])],
   }));
 }
 
+export async function revokeTrust(project: Project): Promise<void> {
+  await updateDocument(trustFile(project), format, () => null);
+}
+
 export function describeCommand({ setting, command, file }: RepositoryCommand): string {
-  return `${setting}: ${JSON.stringify(command)} (${file})`;
+  return visible(`${setting}: ${command}  (${basename(file)})`);
 }
 
 /** An archive of someone's checkout carries their approvals along, and those are not this user's. */

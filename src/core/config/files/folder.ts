@@ -7,6 +7,8 @@ import { searchFolder } from './search.ts';
 
 /** A place that may hold settings files. */
 export interface SettingsFolder {
+  /** Null if it is not on disk. */
+  directory: string | null;
   /** Those of the named files that are there, in the order given. */
   read(names: readonly string[]): Promise<SettingsFile[]>;
   /** The first of these files that sets anything. */
@@ -15,6 +17,7 @@ export interface SettingsFolder {
 
 export function folderOnDisk(directory: string): SettingsFolder {
   return {
+    directory,
     read: (names) => present(names.map((name) => readSettingsFile(join(directory, name)))),
     firstOf: (files) => searchFolder(directory, files),
   };
@@ -32,6 +35,7 @@ export async function folderInBranch(gitDir: string, branch: string): Promise<Se
     );
   };
   return {
+    directory: null,
     read: (names) => present(names.map(readBlob)),
     firstOf: async (files) => {
       for (const file of files) {

@@ -1,3 +1,5 @@
+import { workflow } from '../schema/workflow.ts';
+import { fold } from '../shape.ts';
 import type { SettingsDocument } from './document.ts';
 import { parseYaml } from './yaml.ts';
 
@@ -7,7 +9,8 @@ interface CodeBlock {
   lines: string[];
 }
 
-const FENCE = /^([ \t]*)(`{3,}|~{3,})[ \t]*([^\s`]*)[^`]*$/;
+const FENCE = /^([ \t]*)(`{3,}(?!`)(?=[^`]*$)|~{3,})[ \t]*(\S*)/;
+const WORKFLOW_SECTION = /^workflow *:[ \t]*([{#&].*)?$/im;
 /** A GitLab pipeline has a `workflow:` too, and may be quoted in a project's notes. */
 const GITLAB_WORKFLOW = /^workflow:.*\n(?:[ \t]+name:.*\n)?[ \t]+rules:/m;
 
@@ -15,11 +18,19 @@ const GITLAB_WORKFLOW = /^workflow:.*\n(?:[ \t]+name:.*\n)?[ \t]+rules:/m;
 export function parseWorkflowBlock(source: string, markdown: string): SettingsDocument | null {
   for (const { language, linesBefore, lines } of codeBlocksIn(markdown)) {
     const text = lines.join('\n');
-    if (!/^(ya?ml)?$/i.test(language) || !/^workflow *:/im.test(text) || GITLAB_WORKFLOW.test(text)) continue;
+    if (!isOurs(language, text)) continue;
     // The padding keeps line numbers those of the file.
     return parseYaml(source, `${'\n'.repeat(linesBefore)}${text}\n`);
   }
   return null;
+}
+
+/** A block with no language may be prose, so it has to name one of our keys as well. */
+function isOurs(language: string, text: string): boolean {
+  if (!WORKFLOW_SECTION.test(text) || GITLAB_WORKFLOW.test(text)) return false;
+  if (language !== '') return /^ya?ml$/i.test(language);
+  const known = Object.keys(workflow.shape).map(fold);
+  return text.split('\n').some((line) => known.some((key) => fold(line).startsWith(`${key}:`)));
 }
 
 function codeBlocksIn(markdown: string): CodeBlock[] {

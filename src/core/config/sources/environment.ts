@@ -1,7 +1,7 @@
 import type { Ui } from '../../ui.ts';
 import type { Layer } from '../layers.ts';
 import { settingsSchema } from '../schema/index.ts';
-import { settingsIn, shapeOf, type Shape } from '../shape.ts';
+import { nested, settingsIn, shapeOf, type Shape } from '../shape.ts';
 import { validated } from '../validate.ts';
 
 /** A layer for each variable that is named after a setting. Any other `WTX_*` variable is not a setting's business. */
@@ -11,7 +11,7 @@ export function environmentLayers(ui: Ui): Layer[] {
     const source = `WTX_${path.join('_').toUpperCase()}`;
     const text = process.env[source];
     if (!text) return [];
-    const value = path.reduceRight((inner, key) => ({ [key]: inner }), parseVariable(text, shape));
+    const value = nested(path, parseVariable(text, shape));
     const document = { source, value, lineOf: () => null };
     return [{ ...document, value: validated(document, settingsSchema, ui), fromRepository: false }];
   });

@@ -13,7 +13,7 @@ export const PROJECT_FILES = ['.wtxrc.yaml', '.wtxrc.yml', '.wtxrc.json', '.wtxr
 
 /** The layers that a repository's own files give, weakest first. */
 export async function projectLayers(repo: Repository, ui: Ui): Promise<Layer[]> {
-  const folders = [folderOnDisk(repo.mainPath), ...(repo.isBare ? await defaultBranchFolder(repo) : [])];
+  const folders = await projectFolders(repo);
   const [worktreerc, notes, own] = await Promise.all([
     findIn(folders, ['.worktreerc.yml', '.worktreerc.yaml']),
     findIn(folders, ['CLAUDE.md', 'AGENTS.md']),
@@ -31,11 +31,13 @@ export async function projectLayers(repo: Repository, ui: Ui): Promise<Layer[]> 
 }
 
 /** A bare repository has no main checkout. Its default branch stands in, never a branch under review. */
-async function defaultBranchFolder(repo: Repository): Promise<SettingsFolder[]> {
+export async function projectFolders(repo: Repository): Promise<SettingsFolder[]> {
+  const main = folderOnDisk(repo.mainPath);
+  if (!repo.isBare) return [main];
   const [branch, worktrees] = await Promise.all([currentBranch(repo.commonDir), listWorktrees(repo)]);
-  if (branch === null) return [];
+  if (branch === null) return [main];
   const checkout = worktrees.find((worktree) => worktree.branch === branch && !worktree.isMissing);
-  return [checkout ? folderOnDisk(checkout.path) : await folderInBranch(repo.commonDir, branch)];
+  return [main, checkout ? folderOnDisk(checkout.path) : await folderInBranch(repo.commonDir, branch)];
 }
 
 async function findIn(

@@ -1,0 +1,32 @@
+import stringWidth from 'string-width';
+import { flatten, type SettingsView } from '../../core/config/view.ts';
+import { visible } from '../../core/config/visible.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
+import { paint } from '../colours.ts';
+
+/** A longer value pushes its own origin along, and not everyone's. No value is ever cut. */
+const WIDEST_ALIGNED = 32;
+
+export function renderSettings({ settings, origins }: SettingsView, cwd: string): string {
+  const here = `${abbreviateHome(cwd)}/`;
+  const rows = flatten(settings).map(({ path, value }) => {
+    const origin = origins[path.join('.')] ?? null;
+    return {
+      key: visible(path.join('.')),
+      value: visible(typeof value === 'string' && value !== '' ? value : JSON.stringify(value)),
+      origin: origin?.startsWith(here) ? origin.slice(here.length) : origin,
+    };
+  });
+  const keyWidth = Math.max(...rows.map(({ key }) => stringWidth(key)));
+  const valueWidth = Math.min(WIDEST_ALIGNED, Math.max(...rows.map(({ value }) => stringWidth(value))));
+  return rows
+    .map(({ key, value, origin }) => {
+      const start = `${pad(key, keyWidth)}  ${pad(value, valueWidth)}  `;
+      return origin === null ? start + paint.dim('default') : paint.bold(start) + paint.cyan(visible(origin));
+    })
+    .join('\n');
+}
+
+function pad(text: string, width: number): string {
+  return text + ' '.repeat(Math.max(0, width - stringWidth(text)));
+}

@@ -1,0 +1,20 @@
+import { Flags } from '@oclif/core';
+import { WtxCommand } from '../../cli/command.ts';
+import { jsonSchemaFor } from '../../core/config/json-schema.ts';
+
+export default class ConfigSchema extends WtxCommand<typeof ConfigSchema, object> {
+  static override section = 'Set-up' as const;
+  static override summary = 'Print the JSON Schema of the settings, for editors';
+  static override examples = ['wt config schema > .wtxrc.schema.json', 'wt config schema --user'];
+  static override flags = {
+    user: Flags.boolean({ summary: "For your own settings file, not a repository's." }),
+  };
+
+  protected perform(): Promise<object> {
+    return Promise.resolve(jsonSchemaFor(this.flags.user ? 'user' : 'project'));
+  }
+
+  protected render(schema: object): string {
+    return JSON.stringify(schema, null, 2);
+  }
+}

@@ -1,0 +1,39 @@
+import { Flags } from '@oclif/core';
+import { WtxCommand } from '../../cli/command.ts';
+import { setUpSettings, type SetupResult } from '../../core/config/setup/setup.ts';
+import { visible } from '../../core/config/visible.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
+
+export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, SetupResult> {
+  static override section = 'Set-up' as const;
+  static override summary = "Write the repository's settings, from a few questions";
+  static override description =
+    'Detects the base branch, the package manager and the quality gates. It only adds: settings and comments that are there stay. Commands that you type or tick are trusted. `--yes` takes what was detected, and does not trust it.';
+  static override examples = ['wt config setup', 'wt config setup --base develop --gate "npm test" --yes'];
+  static override completes = { base: 'branches' } as const;
+  static override flags = {
+    base: Flags.string({ helpValue: '<branch>', summary: 'The branch that work starts from.' }),
+    install: Flags.string({
+      helpValue: '<how>',
+      summary: 'How to install dependencies: auto, false or a command.',
+    }),
+    gate: Flags.string({
+      helpValue: '<command>',
+      multiple: true,
+      multipleNonGreedy: true,
+      summary: 'A command that must pass before a commit. Repeat it for several.',
+    }),
+    'no-gates': Flags.boolean({ summary: 'Have no quality gates.', exclusive: ['gate'] }),
+  };
+
+  protected async perform(): Promise<SetupResult> {
+    const { base, install, gate, 'no-gates': noGates } = this.flags;
+    return setUpSettings(await this.project(), { base, install, gates: noGates ? [] : gate });
+  }
+
+  protected render({ path, added }: SetupResult): string {
+    const lines = Object.entries(added).map(([key, value]) => `  ${key}: ${JSON.stringify(value)}`);
+    if (lines.length === 0) return 'There is nothing to add. See the settings: wt config view';
+    return [`Added to ${abbreviateHome(path)}:`, ...lines].map(visible).join('\n');
+  }
+}

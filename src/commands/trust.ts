@@ -1,0 +1,37 @@
+import { Flags } from '@oclif/core';
+import { paint } from '../cli/colours.ts';
+import { WtxCommand } from '../cli/command.ts';
+import { grantTrust, listTrust, withdrawTrust, type TrustReport } from '../core/config/review-trust.ts';
+import { describeCommand } from '../core/config/trust.ts';
+
+export default class Trust extends WtxCommand<typeof Trust, TrustReport> {
+  static override section = 'Set-up' as const;
+  static override summary = "Approve the commands that the repository's settings name";
+  static override description =
+    'Hooks, gates and install commands from a repository run only once you have approved their exact text. `--yes` gives that approval here, and in no other command.';
+  static override examples = ['wt trust', 'wt trust --list', 'wt trust --revoke'];
+  static override flags = {
+    list: Flags.boolean({ summary: 'Show the commands and change nothing.', exclusive: ['revoke'] }),
+    revoke: Flags.boolean({ summary: 'Forget every approval in this repository.' }),
+  };
+
+  protected async perform(): Promise<TrustReport> {
+    const project = await this.project();
+    if (this.flags.list) return listTrust(project);
+    return this.flags.revoke ? withdrawTrust(project) : grantTrust(project);
+  }
+
+  protected render({ commands }: TrustReport): string {
+    if (commands.length === 0) return "The repository's settings name no commands.";
+    return commands
+      .map(
+        (each) =>
+          `${each.trusted ? paint.green('trusted  ') : paint.yellow('untrusted')}  ${describeCommand(each)}`,
+      )
+      .join('\n');
+  }
+
+  protected override renderDryRun(report: TrustReport): string {
+    return report.steps ? `${this.render(report)}\n${super.renderDryRun(report)}` : this.render(report);
+  }
+}
