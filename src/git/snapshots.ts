@@ -1,0 +1,54 @@
+import { copyFile, mkdir, stat, utimes, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Variables } from '../system/child-environment.ts';
+import { exists, unlessMissing } from '../system/files.ts';
+import { withScratchFolder } from '../system/scratch.ts';
+import { gitDirOf } from './operation.ts';
+import type { Repository } from './repository.ts';
+import { git, gitValue } from './run.ts';
+
+/** The tree of a worktree's files as they are on disk, without the ignored ones. The index is not touched. */
+export function treeOfFiles(worktreePath: string, objects: Variables = {}): Promise<string> {
+  return withIndexCopy(worktreePath, async (index) => {
+    const env = { ...objects, ...index };
+    await git(worktreePath, ['add', '--all'], { env });
+    return gitValue(worktreePath, ['write-tree'], { env });
+  });
+}
+
+/** The tree that is staged. Unlike `git write-tree` by itself, it takes no `index.lock`. */
+export function treeOfIndex(worktreePath: string, objects: Variables = {}): Promise<string> {
+  return withIndexCopy(worktreePath, (index) =>
+    gitValue(worktreePath, ['write-tree'], { env: { ...objects, ...index } }),
+  );
+}
+
+/** Whether a submodule holds anything but the commit that is staged for it. */
+export async function hasEditedSubmodule(worktreePath: string): Promise<boolean> {
+  if (!(await exists(join(worktreePath, '.gitmodules')))) return false;
+  const args = ['--no-optional-locks', 'status', '--porcelain=v2', '--ignore-submodules=none'];
+  return /^[12] \S\S S(?!\.{3})/m.test(await git(worktreePath, args));
+}
+
+/** Lends the variables that make git use a throwaway copy of the worktree's index. */
+export function withIndexCopy<T>(worktreePath: string, work: (env: Variables) => Promise<T>): Promise<T> {
+  return withScratchFolder(async (folder) => {
+    const [index, copy] = [join(await gitDirOf(worktreePath), 'index'), join(folder, 'index')];
+    const stats = await unlessMissing(stat(index));
+    if (stats !== null) {
+      await copyFile(index, copy);
+      // Git rereads a file that is as new as the index. A newer copy would hide an edit made in that instant.
+      await utimes(copy, stats.atime, Math.floor(stats.mtimeMs / 1000));
+    }
+    return work({ GIT_INDEX_FILE: copy });
+  });
+}
+
+/** Lends the variables that make git write new objects to a throwaway store, for a dry run. */
+export function withScratchObjects<T>(repo: Repository, work: (env: Variables) => Promise<T>): Promise<T> {
+  return withScratchFolder(async (folder) => {
+    await mkdir(join(folder, 'info'));
+    await writeFile(join(folder, 'info/alternates'), `${join(repo.commonDir, 'objects')}\n`);
+    return work({ GIT_OBJECT_DIRECTORY: folder });
+  });
+}

@@ -1,0 +1,76 @@
+import type { Variables } from '../system/child-environment.ts';
+import { git, gitList, gitValue } from './run.ts';
+import { treeOfFiles, withIndexCopy } from './snapshots.ts';
+
+/** What one path holds in the second of two trees. */
+export interface TreeChange {
+  path: string;
+  /** One character a byte, since a name need not be UTF-8. */
+  rawPath: string;
+  kind: 'added' | 'deleted' | 'modified';
+  mode: string;
+  object: string;
+}
+
+export async function compareTrees(cwd: string, from: string, to: string): Promise<TreeChange[]> {
+  if (from === to) return [];
+  const args = ['diff-tree', '-r', '-z', '--no-renames', '--ignore-submodules=none', from, to, '--'];
+  const fields = await gitList(cwd, args, { encoding: 'latin1' });
+  return fields.flatMap((field, index) => {
+    if (index % 2 === 1) return [];
+    const [, mode = '', , object = '', status] = field.split(' ');
+    const rawPath = fields[index + 1] ?? '';
+    const kind = status === 'A' ? 'added' : status === 'D' ? 'deleted' : 'modified';
+    return [{ path: Buffer.from(rawPath, 'latin1').toString(), rawPath, kind, mode, object }];
+  });
+}
+
+/** A new tree: `tree` with the changes made. */
+export function changeTree(
+  worktreePath: string,
+  tree: string,
+  changes: readonly TreeChange[],
+): Promise<string> {
+  return withIndexCopy(worktreePath, async (env) => {
+    await git(worktreePath, ['read-tree', tree], { env });
+    await writeEntries(worktreePath, changes, env);
+    return gitValue(worktreePath, ['write-tree'], { env });
+  });
+}
+
+/** Takes the index from one tree to another in a single write. No file changes. */
+export async function restage(worktreePath: string, from: string, to: string): Promise<void> {
+  const changes = await compareTrees(worktreePath, from, to);
+  if (changes.length > 0) await writeEntries(worktreePath, changes, {});
+}
+
+/**
+ * Takes the files on disk from one tree to another, leaving the index alone, and returns the paths that it would not
+ * touch because they hold something else by now. Git does the writing, so filters apply and no link is followed.
+ */
+export async function rewriteFiles(worktreePath: string, from: string, to: string): Promise<string[]> {
+  const onDisk = await treeOfFiles(worktreePath);
+  const [wanted, sinceFrom, sinceTo] = await Promise.all([
+    compareTrees(worktreePath, from, to),
+    compareTrees(worktreePath, from, onDisk).then(pathsOf),
+    compareTrees(worktreePath, to, onDisk).then(pathsOf),
+  ]);
+  const safe = wanted.filter(({ path }) => !sinceFrom.has(path));
+  if (safe.length > 0) {
+    const target = await changeTree(worktreePath, onDisk, safe);
+    await withIndexCopy(worktreePath, async (env) => {
+      await git(worktreePath, ['add', '--all'], { env });
+      await git(worktreePath, ['read-tree', '-m', '-u', '--no-recurse-submodules', onDisk, target], { env });
+    });
+  }
+  return wanted.map(({ path }) => path).filter((path) => sinceFrom.has(path) && sinceTo.has(path));
+}
+
+export function pathsOf(changes: readonly TreeChange[]): Set<string> {
+  return new Set(changes.map(({ path }) => path));
+}
+
+async function writeEntries(cwd: string, changes: readonly TreeChange[], env: Variables): Promise<void> {
+  const entries = changes.map(({ mode, object, rawPath }) => `${mode} ${object}\t${rawPath}\0`).join('');
+  await git(cwd, ['update-index', '-z', '--index-info'], { env, input: Buffer.from(entries, 'latin1') });
+}
