@@ -1,20 +1,46 @@
-import { Args } from '@oclif/core';
+import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
-import { destroyWorktree, type Destroyed } from '../core/worktrees/destroy.ts';
+import { ignoreRunning, repos } from '../cli/removal-flags.ts';
+import { hasFailed, renderRemoval } from '../cli/render/removal.ts';
+import { destroy, type Destroyed } from '../core/worktrees/destroy.ts';
 
 export default class Destroy extends WtxCommand<typeof Destroy, Destroyed> {
   static override section = 'Removing' as const;
-  static override summary = 'Remove a worktree and its branch';
+  static override summary = 'Move a worktree, its uncommitted work and its branch to the trash';
   static override hiddenAliases = ['wt destroy'];
-  static override examples = ['wt destroy', 'wt destroy PROJ-123 --yes'];
+  static override examples = [
+    'wt destroy',
+    'wt destroy PROJ-123 --yes --keep-remote',
+    'wt destroy feat/PROJ-123 --repos ../lib,../app',
+  ];
   static override args = { target: Args.string({ description: 'A branch, a ticket ID or a path' }) };
-  static override completes = { target: 'linked-worktrees' } as const;
+  static override flags = {
+    'keep-remote': Flags.boolean({ summary: 'Leave the branch on the remote.' }),
+    force: Flags.boolean({
+      char: 'f',
+      hidden: true,
+      summary: 'Accepted for habit: destroy always takes uncommitted work.',
+    }),
+    repos,
+    'ignore-running': ignoreRunning,
+  };
+  static override completes = { target: 'linked-worktrees', repos: 'directories' } as const;
 
   protected async perform(): Promise<Destroyed> {
-    return destroyWorktree(await this.project(), this.args.target);
+    const { flags, args } = this;
+    return destroy(await this.project(), {
+      target: args.target,
+      repos: flags.repos,
+      keepRemote: flags['keep-remote'],
+      ignoreRunning: flags['ignore-running'],
+    });
   }
 
-  protected render({ branch, path }: Destroyed): string {
-    return `Destroyed ${branch ?? path}.`;
+  protected render(destroyed: Destroyed): string {
+    return [destroyed, ...destroyed.repos].map(renderRemoval).join('\n\n');
+  }
+
+  protected override exitCodeFor(destroyed: Destroyed): number {
+    return hasFailed(destroyed) ? 1 : 0;
   }
 }

@@ -1,38 +1,89 @@
-import { git } from '../../git/run.ts';
 import { refused } from '../../system/errors.ts';
-import { linesOf } from '../../system/text.ts';
 import type { Project } from '../project.ts';
-import { runSteps, STATELESS, type StepReport } from '../runner.ts';
-import { baseBranch } from './base.ts';
-import { refuseUnlessRemovable, removeWorktree } from './remove.ts';
-import { resolveWorktree } from './target.ts';
+import { planDestruction, type DestroyPlan, type PlanOptions } from './removal/destroy-plan.ts';
+import { findSubject, resolveSubject, type Subject } from './removal/subject.ts';
+import {
+  refuseUnlessRemovable,
+  removeBranch,
+  removeWorktree,
+  resumeRemoval,
+  type Removal,
+} from './remove.ts';
+import { openRepos } from './repos.ts';
 
-export interface Destroyed {
-  path: string;
-  branch: string | null;
-  steps: StepReport[];
+export interface DestroyOptions extends PlanOptions {
+  target?: string;
+  /** Other repositories that have the same task. */
+  repos?: readonly string[];
 }
 
-export async function destroyWorktree(project: Project, target?: string): Promise<Destroyed> {
-  const worktree = await resolveWorktree(project, target);
-  const { path, branch } = worktree;
-  await refuseUnlessRemovable(worktree);
-  const others = [...(branch === null ? [] : [`--exclude=${branch}`]), '--branches', '--remotes', '--tags'];
-  const unique = linesOf(await git(path, ['log', '--format=%h %s', 'HEAD', '--not', ...others, '--']));
-  if (unique.length > 0) {
-    throw refused('unsaved_work', `${path} has commits that exist nowhere else.`, {
-      details: unique,
-      hint: 'Merge them first: wt finish',
-    });
-  }
+export interface Destroyed extends Removal {
+  /** The same for each of the other repositories. */
+  repos: Removal[];
+}
 
-  const deleteBranch = branch !== null && branch !== (await baseBranch(project));
-  const title = `Remove ${path}${deleteBranch ? ` and the branch ${branch}` : ''}`;
-  if (!project.dryRun && !(await project.ui.confirm({ message: `${title}?`, flag: '--yes' }))) {
-    throw refused('declined', 'Nothing was removed.');
+/** Takes the worktree, its uncommitted work and its branch, here and on the remote, after one confirmation. */
+export async function destroy(project: Project, options: DestroyOptions = {}): Promise<Destroyed> {
+  const [first, ...others] = await planEverywhere(project, options);
+  await confirm(project, [first, ...others]);
+  // Each removal checks again for itself, but one refusal must stop them all.
+  for (const { project: each, subject } of others) {
+    if (subject.kind === 'worktree') await refuseUnlessRemovable(each, subject.worktree, options);
   }
-  const { steps } = await runSteps(project, { command: 'destroy', subject: path, format: STATELESS }, {}, [
-    { name: 'remove', title, run: () => removeWorktree(project, worktree, { deleteBranch }) },
-  ]);
-  return { path, branch, steps };
+  const destroyed: Destroyed = { ...(await execute(first, options)), repos: [] };
+  for (const plan of others) destroyed.repos.push(await execute(plan, options));
+  destroyed.steps = [destroyed, ...destroyed.repos].flatMap(({ steps }) => steps);
+  return destroyed;
+}
+
+async function planEverywhere(
+  here: Project,
+  options: DestroyOptions,
+): Promise<[DestroyPlan, ...DestroyPlan[]]> {
+  const [, ...others] = await openRepos(here, options.repos ?? []);
+  const { target } = options;
+  const own =
+    target === undefined || others.length === 0
+      ? await resolveSubject(here, target, { branches: true, mayPick: true })
+      : await findSubject(here, target, { branches: true });
+  const plans = own === null ? [] : [await planDestruction(here, own, options)];
+  const task = (own && branchOf(own)) ?? target ?? '';
+  for (const project of others) {
+    const subject = await findSubject(project, task, { branches: true });
+    if (subject === null) here.ui.note(`${project.repo.name} has nothing for ${task}.`);
+    else plans.push(await planDestruction(project, subject, options));
+  }
+  const [first, ...rest] = plans;
+  // With nothing anywhere, the usual error is the right one.
+  return first ? [first, ...rest] : planEverywhere(here, { target });
+}
+
+function branchOf(subject: Subject): string | null {
+  if (subject.kind === 'branch') return subject.branch;
+  return subject.kind === 'entry' ? subject.entry.branch : subject.worktree.branch;
+}
+
+async function confirm(
+  { ui, dryRun }: Project,
+  plans: readonly [DestroyPlan, ...DestroyPlan[]],
+): Promise<void> {
+  const details = plans.flatMap(({ project, losses }) =>
+    plans.length === 1 || losses.length === 0
+      ? losses
+      : [`In ${project.repo.name}:`, ...losses.map((line) => `  ${line}`)],
+  );
+  if (dryRun && details.length > 0) ui.show(details.join('\n'));
+  if (dryRun || details.length === 0) return;
+  const message = `Destroy ${plans[0].name}? wt undo can bring it back.`;
+  if (!(await ui.confirm({ message, details, flag: '--yes' })))
+    throw refused('declined', 'Nothing was removed.');
+}
+
+function execute(
+  { project, subject, options }: DestroyPlan,
+  { keepRemote, ignoreRunning }: PlanOptions,
+): Promise<Removal> {
+  if (subject.kind === 'entry') return resumeRemoval(project, subject.entry, { keepRemote });
+  if (subject.kind === 'branch') return removeBranch(project, subject, options);
+  return removeWorktree(project, subject.worktree, { ...options, withChanges: true, ignoreRunning });
 }

@@ -1,57 +1,122 @@
-import { branchRef, moveRef } from '../../git/refs.ts';
-import { git, gitList } from '../../git/run.ts';
-import { listChanges } from '../../git/status.ts';
+import type { IndexEntry } from '../../git/index-entries.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
+import { isWithin } from '../../system/files.ts';
 import type { Project } from '../project.ts';
+import { runSteps, STATELESS, type StepReport } from '../runner.ts';
 import { runHooks } from './hooks.ts';
 import { goHome } from './navigation.ts';
-import { forgetBranch } from './record.ts';
+import { draftEntry, type BranchOptions } from './removal/draft.ts';
+import {
+  refuseUncommitted,
+  refuseUnlessRemovable,
+  type GuardOptions,
+  type Inspection,
+} from './removal/guards.ts';
+import { describeRemoval, notableIgnored, type Removal } from './removal/report.ts';
+import { carryOut } from './removal/steps.ts';
+import { listEntries, readEntry, subjectOf, withTrashLock, writeEntry, type Entry } from './trash/entry.ts';
+import { abandon, hasBegun } from './trash/take-worktree.ts';
+import { tidyInBackground } from './trash/tidy.ts';
 import { factsOf } from './variables.ts';
 
-export interface RemovalOptions {
-  /** Also deletes the local branch, provided that its tip is still the worktree's `head`. */
-  deleteBranch: boolean;
+export { refuseUncommitted, refuseUnlessRemovable } from './removal/guards.ts';
+export { judgeRemoteBranch } from './removal/remote-branch.ts';
+export { findSubject, resolveSubject } from './removal/subject.ts';
+export type { Removal } from './removal/report.ts';
+
+export interface RemovalOptions extends GuardOptions, BranchOptions {
+  /** Takes uncommitted changes along to the trash. Without it they are refused. */
+  withChanges?: boolean;
 }
 
-/** The one path by which wtx removes a worktree. A shell that stands in it is sent home. */
-export async function removeWorktree(
-  project: Project,
-  worktree: Worktree,
-  options: RemovalOptions,
-): Promise<void> {
-  const { repo } = project;
-  const { path, branch, head } = worktree;
-  await refuseUnlessRemovable(worktree);
-  const facts = await factsOf(project, worktree);
-  await runHooks(project, 'pre_remove', facts);
-  if (repo.currentPath === path) goHome(project);
-  await git(repo.commonDir, ['worktree', 'remove', '--', path]);
-  if (options.deleteBranch && branch !== null) {
-    await moveRef(repo.commonDir, branchRef(branch), head, null);
-    await forgetBranch(repo, branch);
-  }
-  await runHooks(project, 'post_remove', facts);
-}
+/** The one path by which wtx removes a worktree. It never prompts. A shell that stands in the worktree is sent home. */
+export function removeWorktree(project: Project, seen: Worktree, options: RemovalOptions): Promise<Removal> {
+  return begin(project, seen.path, options, async (unfinished) => {
+    if (unfinished && seen.isMissing) return complete(project, unfinished);
+    let inspection = await inspect(project, seen, options);
+    const hooks = await runPreHooks(project, seen);
+    if (hooks.length > 0) inspection = await inspect(project, seen, options);
 
-export async function refuseUnlessRemovable({ path, isMain, operation }: Worktree): Promise<void> {
-  if (isMain)
-    throw refused('main_checkout', 'The main checkout cannot be removed.', {
-      hint: 'Name a worktree: wt list',
+    const { worktree, admin, contents } = inspection;
+    const { path, isMissing } = worktree;
+    const isAsSeen = worktree.head === seen.head && worktree.branch === seen.branch;
+    const entry = await draftEntry(project, worktree, {
+      ...options,
+      deleteBranch: options.deleteBranch && isAsSeen,
     });
-  if (operation) throw refused('operation_in_progress', `A ${operation} is under way in ${path}.`);
-  const ignored = await gitList(path, [
-    'ls-files',
-    '-z',
-    '--others',
-    '--ignored',
-    '--exclude-standard',
-    '--directory',
-  ]);
-  const work = [...(await listChanges(path)).map((change) => change.path), ...ignored];
-  if (work.length === 0) return;
-  throw refused('unsaved_work', `${path} holds files that exist nowhere else.`, {
-    details: work,
-    hint: 'Commit, move or delete them, then run the same command again.',
+    const changes = contents.changes?.length ?? null;
+    entry.worktree = { path, admin, hasFiles: !isMissing, changes, rebuildable: contents.rebuildable };
+    const ignored = await notableIgnored(project, inspection);
+    if (isWithin(path, process.cwd())) goHome(project);
+    const removal = await complete(project, entry, contents.index);
+    return { ...removal, ignored, steps: [...hooks, ...removal.steps] };
   });
+}
+
+/** Deletes a branch that has no worktree, if it is still at `head`, with the same protections and the same `undo`. */
+export function removeBranch(
+  project: Project,
+  { branch, head }: { branch: string; head: string },
+  options: Omit<BranchOptions, 'deleteBranch'> = {},
+): Promise<Removal> {
+  return begin(project, branch, options, async () => {
+    const entry = await draftEntry(project, { path: '', branch, head }, { ...options, deleteBranch: true });
+    return entry.deletedBranch ? complete(project, entry, []) : describeRemoval(entry, []);
+  });
+}
+
+/** Goes on with a removal that was killed or that failed. For one that is complete it only reports. */
+export function resumeRemoval(project: Project, found: Entry, { keepRemote = false } = {}): Promise<Removal> {
+  return begin(project, subjectOf(found), {}, async () => {
+    const entry = await readEntry(project.repo, found.id);
+    if (entry === null || ['settled', 'restoring'].includes(entry.phase)) return describeRemoval(found, []);
+    if (keepRemote && !project.dryRun)
+      await writeEntry(project.repo, Object.assign(entry, { remoteBranch: null }));
+    return complete(project, entry);
+  });
+}
+
+/** Runs `work` alone on its subject, and gives it the removal that an earlier run left half done, if any. */
+async function begin(
+  project: Project,
+  subject: string,
+  { batch }: { batch?: string },
+  work: (unfinished?: Entry) => Promise<Removal>,
+): Promise<Removal> {
+  const removal = await withTrashLock(project, subject, async () => {
+    let unfinished: Entry | undefined;
+    for (const entry of (await listEntries(project)).filter((each) => subjectOf(each) === subject)) {
+      if (entry.phase === 'restoring') {
+        throw refused('undo_unfinished', `${subject} is only partly restored.`, {
+          hint: `Finish that first: wt undo ${entry.id}`,
+        });
+      }
+      if (entry.phase !== 'removing') continue;
+      if (await hasBegun(project.repo, entry)) unfinished ??= entry;
+      else if (!project.dryRun) await abandon(project.repo, entry);
+    }
+    return work(unfinished);
+  });
+  if (batch === undefined) tidyInBackground(project);
+  return removal;
+}
+
+async function complete(project: Project, entry: Entry, index?: readonly IndexEntry[]): Promise<Removal> {
+  return describeRemoval(entry, await carryOut(project, entry, index));
+}
+
+async function inspect(project: Project, worktree: Worktree, options: RemovalOptions): Promise<Inspection> {
+  const inspection = await refuseUnlessRemovable(project, worktree, options);
+  if (!options.withChanges) refuseUncommitted(inspection);
+  return inspection;
+}
+
+async function runPreHooks(project: Project, worktree: Worktree): Promise<StepReport[]> {
+  if (project.settings.hooks.pre_remove.length === 0) return [];
+  const run = async (): Promise<unknown> => runHooks(project, 'pre_remove', await factsOf(project, worktree));
+  const step = { name: 'pre_remove', title: 'Run the pre_remove hooks', run };
+  return (
+    await runSteps(project, { command: 'remove', subject: worktree.path, format: STATELESS }, {}, [step])
+  ).steps;
 }

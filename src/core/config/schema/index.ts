@@ -3,6 +3,7 @@ import { agent } from './agent.ts';
 import { forges } from './forges.ts';
 import { hooks } from './hooks.ts';
 import { linear, teams } from './linear.ts';
+import { trash } from './trash.ts';
 import { text } from './values.ts';
 import { workflow } from './workflow.ts';
 import { worktree } from './worktree.ts';
@@ -10,6 +11,7 @@ import { worktree } from './worktree.ts';
 const anywhere = {
   worktree: worktree.prefault({}),
   hooks: hooks.prefault({}),
+  trash: trash.prefault({}),
   workflow: workflow.prefault({}),
   profile: text
     .nullable()

@@ -8,7 +8,7 @@ import type { Project } from '../../project.ts';
 import { runSteps, STATELESS, type StepReport } from '../../runner.ts';
 import { writeToTicket } from '../../tickets/access.ts';
 import { baseBranch } from '../../worktrees/base.ts';
-import { refuseUnlessRemovable, removeWorktree } from '../../worktrees/remove.ts';
+import { refuseUncommitted, refuseUnlessRemovable, removeWorktree } from '../../worktrees/remove.ts';
 import { resolveWorktree } from '../../worktrees/target.ts';
 import { factsOf } from '../../worktrees/variables.ts';
 import { refuseUntrustedGates, runGates, throwUnlessPassed } from '../gates.ts';
@@ -22,7 +22,7 @@ export interface Finished {
 
 export async function finish(project: Project, subject?: string): Promise<Finished> {
   const worktree = await resolveWorktree(project, subject);
-  await refuseUnlessRemovable(worktree);
+  refuseUncommitted(await refuseUnlessRemovable(project, worktree), 'Commit them first: wt commit');
   const facts = await factsOf(project, worktree);
   const { branch, ticket } = facts;
   if (branch === null)

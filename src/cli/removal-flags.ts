@@ -1,0 +1,12 @@
+import { Flags } from '@oclif/core';
+
+export const ignoreRunning = Flags.boolean({
+  summary: 'Go ahead although a process is working in the worktree.',
+});
+
+export const repos = Flags.string({
+  helpValue: '<paths>',
+  multiple: true,
+  multipleNonGreedy: true,
+  summary: 'Do the same in these repositories, separated by commas.',
+});

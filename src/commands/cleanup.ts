@@ -1,0 +1,58 @@
+import { Flags } from '@oclif/core';
+import { WtxCommand } from '../cli/command.ts';
+import { parseDuration } from '../core/config/schema/values.ts';
+import { cleanUp, type Cleaned } from '../core/worktrees/cleanup.ts';
+import { emptyTrash, type Emptied } from '../core/worktrees/trash/empty.ts';
+import { badUsage } from '../system/errors.ts';
+import { plural, singleLine } from '../system/text.ts';
+
+export default class Cleanup extends WtxCommand<typeof Cleanup, Cleaned | Emptied> {
+  static override section = 'Removing' as const;
+  static override summary = 'Move merged worktrees and their branches to the trash';
+  static override examples = ['wt cleanup', 'wt cleanup --stale 30d', 'wt cleanup --trash'];
+  static override flags = {
+    stale: Flags.string({
+      helpValue: '<duration>',
+      summary: 'Also offer worktrees idle for this long, such as 30d. Their branches stay.',
+    }),
+    'no-fetch': Flags.boolean({ summary: 'Do not fetch the base branch first.' }),
+    trash: Flags.boolean({
+      exclusive: ['stale'],
+      summary: 'Empty the trash instead. This cannot be undone.',
+    }),
+  };
+
+  protected async perform(): Promise<Cleaned | Emptied> {
+    const { stale, trash, 'no-fetch': noFetch } = this.flags;
+    const staleMs = stale === undefined ? undefined : parseDuration(stale);
+    if (staleMs === null) {
+      throw badUsage('invalid_duration', `"${stale ?? ''}" is not a duration.`, {
+        hint: 'For example: wt cleanup --stale 30d',
+      });
+    }
+    const project = await this.project();
+    return trash ? emptyTrash(project) : cleanUp(project, { staleMs, fetch: !noFetch });
+  }
+
+  protected render(result: Cleaned | Emptied): string {
+    if ('purged' in result)
+      return `Deleted ${plural(result.purged.length, 'entry', 'entries')} from the trash.`;
+    const ending =
+      result.removed.length === 0 ? 'There is nothing to clean up.' : 'To bring them back: wt undo';
+    return [
+      ...result.removed.map((name) => `Removed ${singleLine(name)}`),
+      ...keptLines(result),
+      ending,
+    ].join('\n');
+  }
+
+  protected override renderDryRun(result: Cleaned | Emptied): string {
+    return [...('kept' in result ? keptLines(result) : []), super.renderDryRun(result)].join('\n');
+  }
+}
+
+function keptLines({ kept }: Cleaned): string[] {
+  return kept.map(({ branch, path, detail }) =>
+    singleLine(`Kept ${branch ?? path}: ${detail.replace(path, 'it')}`),
+  );
+}

@@ -1,0 +1,45 @@
+import { Args, Flags } from '@oclif/core';
+import { WtxCommand } from '../cli/command.ts';
+import { ignoreRunning } from '../cli/removal-flags.ts';
+import { hasFailed, renderRemoval } from '../cli/render/removal.ts';
+import { removeTarget } from '../core/worktrees/removal/remove-target.ts';
+import type { Removal } from '../core/worktrees/remove.ts';
+import { badUsage } from '../system/errors.ts';
+
+export default class Remove extends WtxCommand<typeof Remove, Removal> {
+  static override section = 'Removing' as const;
+  static override summary = 'Move a worktree to the trash, and keep its branch';
+  static override aliases = ['rm'];
+  static override examples = ['wt remove feat/login', 'wt remove --this -b', 'wt remove PROJ-123 --force'];
+  static override args = { target: Args.string({ description: 'A branch, a ticket ID or a path' }) };
+  static override flags = {
+    this: Flags.boolean({ summary: 'Remove the current worktree, and never show a picker.' }),
+    'delete-branch': Flags.boolean({ char: 'b', summary: 'Delete the branch too, if it is merged.' }),
+    'force-delete-branch': Flags.boolean({ char: 'B', summary: 'Delete the branch too, merged or not.' }),
+    force: Flags.boolean({ char: 'f', summary: 'Take uncommitted changes along to the trash.' }),
+    'ignore-running': ignoreRunning,
+  };
+  static override completes = { target: 'linked-worktrees' } as const;
+
+  protected async perform(): Promise<Removal> {
+    const { flags, args } = this;
+    if (flags.this && args.target !== undefined) {
+      throw badUsage('conflicting_targets', 'Give either a target or --this, not both.');
+    }
+    return removeTarget(await this.project(), {
+      target: args.target,
+      onlyCurrent: flags.this,
+      deleteBranch: flags['force-delete-branch'] ? 'any' : flags['delete-branch'] ? 'merged' : undefined,
+      force: flags.force,
+      ignoreRunning: flags['ignore-running'],
+    });
+  }
+
+  protected render(removal: Removal): string {
+    return renderRemoval(removal);
+  }
+
+  protected override exitCodeFor(removal: Removal): number {
+    return hasFailed(removal) ? 1 : 0;
+  }
+}

@@ -1,0 +1,64 @@
+import { Args, Flags } from '@oclif/core';
+import { WtxCommand } from '../cli/command.ts';
+import { repos } from '../cli/removal-flags.ts';
+import { hasFailed } from '../cli/render/removal.ts';
+import { renderTable } from '../cli/render/table.ts';
+import { listTrash, undo, type TrashItem, type Undone } from '../core/worktrees/undo.ts';
+import { formatDuration, plural, singleLine } from '../system/text.ts';
+
+type Result = Undone | { entries: TrashItem[] };
+
+export default class Undo extends WtxCommand<typeof Undo, Result> {
+  static override section = 'Removing' as const;
+  static override summary = 'Bring back what wt removed';
+  static override examples = ['wt undo', 'wt undo feat/login --push', 'wt undo --list'];
+  static override args = {
+    target: Args.string({ description: 'A branch, a ticket ID, a path or an ID from --list' }),
+  };
+  static override flags = {
+    list: Flags.boolean({ char: 'l', exclusive: ['push', 'repos'], summary: 'Show what is in the trash.' }),
+    push: Flags.boolean({ allowNo: true, summary: 'Push a deleted remote branch again.' }),
+    repos,
+  };
+  static override completes = { repos: 'directories' } as const;
+
+  protected async perform(): Promise<Result> {
+    const { flags, args } = this;
+    const project = await this.project();
+    if (flags.list) return { entries: await listTrash(project, args.target) };
+    return undo(project, { target: args.target, repos: flags.repos, push: flags.push });
+  }
+
+  protected render(result: Result): string {
+    if ('entries' in result) return renderTrash(result.entries);
+    return result.restored
+      .map(({ branch, path }) =>
+        singleLine(`Restored ${branch ?? 'the worktree'}${path === null ? '' : ` at ${path}`}`),
+      )
+      .join('\n');
+  }
+
+  protected override exitCodeFor(result: Result): number {
+    return 'steps' in result && hasFailed(result) ? 1 : 0;
+  }
+}
+
+function renderTrash(entries: readonly TrashItem[]): string {
+  if (entries.length === 0) return 'The trash is empty.';
+  const holdings = ({ path, branchDeleted, changes }: TrashItem): string =>
+    [path && 'worktree', branchDeleted && 'branch', changes && plural(changes, 'change')]
+      .filter(Boolean)
+      .join(', ');
+  const until = (time: string): number => Date.parse(time) - Date.now();
+  return renderTable(
+    [
+      { heading: 'ID', cell: ({ id }) => id },
+      { heading: 'BRANCH', cell: ({ branch, path }) => singleLine(branch ?? path ?? '') },
+      { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '' },
+      { heading: 'HOLDS', cell: holdings },
+      { heading: 'REMOVED', cell: ({ removedAt }) => `${formatDuration(-until(removedAt))} ago` },
+      { heading: 'KEPT FOR', cell: ({ expiresAt }) => formatDuration(Math.max(0, until(expiresAt))) },
+    ],
+    entries,
+  );
+}

@@ -1,0 +1,96 @@
+import { branchRef, remoteRef } from '../../git/refs.ts';
+import { primaryRemote } from '../../git/remotes.ts';
+import { fetchRefs } from '../../git/transfer.ts';
+import { hasCode, refused } from '../../system/errors.ts';
+import { plural } from '../../system/text.ts';
+import type { Project } from '../project.ts';
+import type { StepReport } from '../runner.ts';
+import { findTarget } from './integration.ts';
+import { goes, judgeWorktrees, keptBecause, type Verdict } from './removal/verdicts.ts';
+import { removeWorktree, resumeRemoval, type Removal } from './remove.ts';
+import { newEntryId } from './trash/entry.ts';
+import { findEntries } from './trash/find.ts';
+import { tidyInBackground } from './trash/tidy.ts';
+
+export interface CleanupOptions {
+  /** Also offers worktrees that have been idle for this long. */
+  staleMs?: number;
+  fetch?: boolean;
+}
+
+export interface Cleaned {
+  /** Branch names, or the path of a worktree that had none. */
+  removed: string[];
+  kept: { branch: string | null; path: string; reason: string; detail: string }[];
+  steps: StepReport[];
+}
+
+const FETCH_TIMEOUT_MS = 15_000;
+
+/** Removes the merged worktrees with their local branches, and says why each of the others stays. */
+export async function cleanUp(
+  project: Project,
+  { staleMs, fetch = true }: CleanupOptions = {},
+): Promise<Cleaned> {
+  const removals: Removal[] = [];
+  const unfinished = (await findEntries(project)).filter(({ phase }) => phase === 'removing');
+  for (const entry of unfinished) removals.push(await resumeRemoval(project, entry));
+  if (fetch && !project.dryRun) await fetchTarget(project);
+
+  const verdicts = await judgeWorktrees(project, staleMs ?? null);
+  const chosen = await choose(project, verdicts.filter(goes));
+  const kept = verdicts
+    .filter((verdict) => !chosen.includes(verdict))
+    .map((verdict) =>
+      goes(verdict) ? { ...verdict, reason: 'declined', detail: 'you chose to keep it' } : verdict,
+    );
+  const batch = unfinished[0]?.batch ?? newEntryId();
+  for (const { worktree, reason } of chosen) {
+    try {
+      removals.push(await removeWorktree(project, worktree, { deleteBranch: reason === 'merged', batch }));
+    } catch (error) {
+      kept.push({ worktree, ...keptBecause(error) });
+    }
+  }
+  tidyInBackground(project);
+  return {
+    removed: removals.flatMap(({ branch, path }) => branch ?? path ?? []),
+    kept: kept.map(({ worktree: { branch, path }, reason, detail }) => ({ branch, path, reason, detail })),
+    steps: removals.flatMap(({ steps }) => steps),
+  };
+}
+
+/** A merge on the forge shows only in the remote's copy of the branch. */
+async function fetchTarget(project: Project): Promise<void> {
+  const { repo, ui } = project;
+  const remote = primaryRemote(repo.config)?.name;
+  if (remote === undefined) return;
+  const { branch } = await findTarget(project);
+  const refspec = `+${branchRef(branch)}:${remoteRef(remote, branch)}`;
+  try {
+    await ui.track(`Fetch ${remote}/${branch}`, (onProgress) =>
+      fetchRefs(repo.commonDir, remote, [refspec], { timeoutMs: FETCH_TIMEOUT_MS, onProgress }),
+    );
+  } catch (error) {
+    if (!hasCode(error, 'transfer_failed')) throw error;
+    ui.warn(`${remote}/${branch} could not be fetched, so a branch that was merged lately may be missed.`);
+  }
+}
+
+async function choose({ ui, dryRun, assumeYes }: Project, candidates: Verdict[]): Promise<Verdict[]> {
+  if (candidates.length === 0 || dryRun || assumeYes) return candidates;
+  const labelOf = ({ worktree, detail }: Verdict): string =>
+    `${worktree.branch ?? worktree.path} (${detail})`;
+  if (ui.interactive && candidates.some(({ reason }) => reason === 'stale')) {
+    const choices = candidates.map((value) => ({
+      label: labelOf(value),
+      value,
+      checked: value.reason === 'merged',
+    }));
+    return ui.selectMany({ message: 'Which worktrees go to the trash?', flag: '--yes', choices });
+  }
+  const message = `Move ${plural(candidates.length, 'worktree')} to the trash?`;
+  if (await ui.confirm({ message, details: candidates.map(labelOf), flag: '--yes', initial: true }))
+    return candidates;
+  throw refused('declined', 'Nothing was removed.');
+}

@@ -1,0 +1,103 @@
+import { readFile } from 'node:fs/promises';
+import { posix } from 'node:path';
+import { hiddenEdits, listIndex, type IndexEntry } from '../../../git/index-entries.ts';
+import { gitList } from '../../../git/run.ts';
+import type { Worktree } from '../../../git/worktrees.ts';
+import { onDisk, readable, type BytePath } from '../../../system/byte-paths.ts';
+import { hasCode } from '../../../system/errors.ts';
+import { linesOf } from '../../../system/text.ts';
+import { findDotGits } from './inner-repositories.ts';
+
+/** What a worktree holds beyond its commit. */
+export interface Contents {
+  /** Staged, unstaged and untracked. Null if git could not tell, which counts as dirty. */
+  changes: string[] | null;
+  /** Apart from the rebuildable folders. */
+  ignored: string[];
+  rebuildable: BytePath[];
+  innerRepositories: string[];
+  index: IndexEntry[];
+}
+
+/** Each of these would let git trust a cache or look away. They reach submodules too. */
+const SEE_EVERYTHING = [
+  'core.fsmonitor=false',
+  'core.untrackedCache=false',
+  'core.trustctime=true',
+  'core.checkStat=default',
+  'status.showUntrackedFiles=all',
+].flatMap((setting) => ['-c', setting]);
+const STATUS = [
+  'status',
+  '--porcelain',
+  '-z',
+  '--no-renames',
+  '--ignored=matching',
+  '--ignore-submodules=none',
+];
+
+export async function readContents(
+  { path, isMissing }: Worktree,
+  adminDir: string,
+  rebuildableNames: readonly string[],
+): Promise<Contents> {
+  const env = { GIT_OPTIONAL_LOCKS: '0' };
+  const [status, index] = await Promise.all([
+    isMissing
+      ? null
+      : unlessGitFails(gitList(path, [...SEE_EVERYTHING, ...STATUS], { env, encoding: 'latin1' })),
+    unlessGitFails(listIndex(adminDir, { GIT_DIR: adminDir })),
+  ]);
+  const hidden = status && index && (await unlessGitFails(hiddenEdits(path, index)));
+  if (!status || !index || !hidden) {
+    return { changes: null, ignored: [], rebuildable: [], innerRepositories: [], index: index ?? [] };
+  }
+
+  const changed = status.filter((line) => !line.startsWith('!!')).map((line) => line.slice(3));
+  const allIgnored = status.filter((line) => line.startsWith('!!')).map((line) => line.slice(3));
+  const rebuildable = await findRebuildable(path, allIgnored, index, rebuildableNames);
+  const ignored = allIgnored.filter((name) => !rebuildable.some((folder) => name.startsWith(`${folder}/`)));
+  // Git lists a whole folder only if it is ignored or is another repository.
+  const folders = [...changed, ...ignored]
+    .filter((name) => name.endsWith('/'))
+    .map((name) => name.slice(0, -1));
+  return {
+    changes: [...new Set([...changed, ...hidden])].map(readable),
+    ignored: ignored.map(readable),
+    rebuildable,
+    innerRepositories: folders.flatMap((folder) => findDotGits(path, folder)).map(readable),
+    index,
+  };
+}
+
+/** Folders with one of the names that git ignores as a whole, and in which it tracks nothing. */
+async function findRebuildable(
+  root: string,
+  ignored: readonly BytePath[],
+  index: readonly IndexEntry[],
+  names: readonly string[],
+): Promise<BytePath[]> {
+  const found: BytePath[] = [];
+  for (const path of ignored) {
+    const folder = /^(.+)\/(?:\.gitignore)?$/s.exec(path)?.[1];
+    if (folder === undefined || !names.includes(readable(posix.basename(folder)))) continue;
+    if (index.some((entry) => entry.path.startsWith(`${folder}/`))) continue;
+    if (path.endsWith('/') || (await ignoresItsFolder(onDisk(root, path)))) found.push(folder);
+  }
+  return found;
+}
+
+/** As a Python environment or a cache does, with a `.gitignore` of its own. */
+async function ignoresItsFolder(gitignore: Buffer): Promise<boolean> {
+  const lines = linesOf(await readFile(gitignore, 'utf8').catch(() => ''));
+  return lines.filter((line) => !line.startsWith('#')).join() === '*';
+}
+
+async function unlessGitFails<T>(question: Promise<T>): Promise<T | null> {
+  try {
+    return await question;
+  } catch (error) {
+    if (hasCode(error, 'git_failed')) return null;
+    throw error;
+  }
+}

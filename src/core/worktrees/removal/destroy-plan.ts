@@ -1,0 +1,133 @@
+import { git } from '../../../git/run.ts';
+import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
+import { isInterruption, messageOf, refused } from '../../../system/errors.ts';
+import { linesOf, plural, singleLine } from '../../../system/text.ts';
+import { readTask } from '../../lifecycle/task.ts';
+import type { Project } from '../../project.ts';
+import { readTicket } from '../../tickets/access.ts';
+import { readRecords, recordFor } from '../record.ts';
+import { nameOf } from '../trash/entry.ts';
+import { factsOf } from '../variables.ts';
+import type { BranchOptions } from './draft.ts';
+import { firstOf, refuseUnlessRemovable, type GuardOptions } from './guards.ts';
+import { judgeRemoteBranch, permanentBranches } from './remote-branch.ts';
+import { notableIgnored } from './report.ts';
+import type { Subject } from './subject.ts';
+
+export interface PlanOptions extends GuardOptions {
+  keepRemote?: boolean;
+}
+
+/** What `destroy` will do in one repository. */
+export interface DestroyPlan {
+  project: Project;
+  subject: Subject;
+  name: string;
+  options: BranchOptions;
+  /** Everything that goes, for the confirmation. */
+  losses: string[];
+}
+
+/** One kind of thing that goes: how it is announced, and what the removal has to be told. */
+interface Share {
+  losses: string[];
+  options?: Partial<BranchOptions>;
+}
+
+type Tip = Pick<Worktree, 'path' | 'branch' | 'head'>;
+
+export async function planDestruction(
+  project: Project,
+  subject: Subject,
+  options: PlanOptions,
+): Promise<DestroyPlan> {
+  if (subject.kind === 'entry') {
+    return { project, subject, name: nameOf(subject.entry), options: { deleteBranch: false }, losses: [] };
+  }
+  const tip = subject.kind === 'worktree' ? subject.worktree : { path: '', ...subject };
+  const shares = subject.kind === 'worktree' ? [await worktreeShare(project, subject.worktree, options)] : [];
+  const { branch } = tip;
+  if (branch !== null && (await permanentBranches(project)).includes(branch)) {
+    const message = `${branch} is a base or default branch, which wtx never deletes.`;
+    if (subject.kind === 'branch') throw refused('base_branch', message);
+    project.ui.note(message);
+  } else {
+    const outside =
+      branch === null
+        ? []
+        : [remoteShare(project, branch, options), ticketShare(project, { ...tip, branch })];
+    shares.push(...(await Promise.all([commitShare(project, tip), ...outside])));
+  }
+  return {
+    project,
+    subject,
+    name: branch ?? tip.path,
+    options: shares.reduce<BranchOptions>((all, share) => ({ ...all, ...share.options }), {
+      deleteBranch: false,
+    }),
+    losses: shares.flatMap(({ losses }) => losses),
+  };
+}
+
+async function worktreeShare(project: Project, worktree: Worktree, options: GuardOptions): Promise<Share> {
+  const inspection = await refuseUnlessRemovable(project, worktree, options);
+  const { changes } = inspection.contents;
+  if (worktree.isMissing) return { losses: [`git's record of the missing worktree ${worktree.path}`] };
+  return {
+    losses: [
+      `the worktree ${worktree.path}`,
+      ...(changes === null
+        ? ['any uncommitted changes (git could not list them)']
+        : listed(changes, 'uncommitted change')),
+      ...listed(await notableIgnored(project, inspection), 'ignored file'),
+    ],
+  };
+}
+
+async function commitShare({ repo }: Project, { branch, head }: Tip): Promise<Share> {
+  if (head === null) return { losses: [] };
+  const own = (name: string): string[] => (branch === null ? [] : [`--exclude=${name}`]);
+  const others = [...own(branch ?? ''), '--branches', ...own(`*/${branch ?? ''}`), '--remotes', '--tags'];
+  const args = ['log', '--no-show-signature', '--format=%h %s', head, '--not', ...others, '--'];
+  const commits = listed(linesOf(await git(repo.commonDir, args)), 'commit', ' that no other branch has');
+  if (branch === null) return { losses: commits };
+  return { losses: [`the branch ${branch}`, ...commits], options: { deleteBranch: true } };
+}
+
+async function remoteShare(project: Project, branch: string, { keepRemote }: PlanOptions): Promise<Share> {
+  const remoteBranch = keepRemote ? null : await judgeRemoteBranch(project, branch);
+  if (remoteBranch === null) return { losses: [] };
+  const name = `${remoteBranch.remote}/${branch}`;
+  if (remoteBranch.keptBecause === null)
+    return { losses: [`the remote branch ${name}`], options: { remoteBranch } };
+  project.ui.note(`The remote branch ${name} stays: ${remoteBranch.keptBecause}.`);
+  return { losses: [] };
+}
+
+/** Giving up a branch does not cancel the work, but a ticket that `wt start` started is no longer under way. */
+async function ticketShare(project: Project, tip: Tip & { branch: string }): Promise<Share> {
+  const { repo, ui } = project;
+  const { ticket } = await factsOf(project, tip);
+  if (ticket === null || (await readTask(repo, tip.branch)) === null) return { losses: [] };
+  const [worktrees, records] = await Promise.all([listWorktrees(repo), readRecords(repo)]);
+  if (worktrees.some((other) => other.path !== tip.path && recordFor(records, other)?.ticket === ticket))
+    return { losses: [] };
+  try {
+    const { state } = await readTicket(project, ticket);
+    if (state.type !== 'started') return { losses: [] };
+    const losses = [`${ticket} is no longer ${state.name}, and goes back to not started`];
+    return { losses, options: { ticketMove: { from: state.name, to: 'unstarted' } } };
+  } catch (error) {
+    if (isInterruption(error)) throw error;
+    ui.warn(`${ticket} stays as it is: ${messageOf(error)}`);
+    return { losses: [] };
+  }
+}
+
+function listed(items: readonly string[], noun: string, suffix = ''): string[] {
+  if (items.length === 0) return [];
+  return [
+    `${plural(items.length, noun)}${suffix}:`,
+    ...firstOf(items).map((item) => `  ${singleLine(item)}`),
+  ];
+}

@@ -1,0 +1,112 @@
+import { join } from 'node:path';
+import { adminDirNamed, adminNameOf } from '../../../git/admin-dir.ts';
+import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
+import { refused } from '../../../system/errors.ts';
+import { isWithin } from '../../../system/files.ts';
+import { occupantsOf } from '../../../system/occupants.ts';
+import { plural, shellWord, singleLine } from '../../../system/text.ts';
+import type { Project } from '../../project.ts';
+import { IN_TRANSIT } from '../trash/take-worktree.ts';
+import { readContents, type Contents } from './contents.ts';
+
+export interface GuardOptions {
+  /** Goes ahead although a process works in the worktree. */
+  ignoreRunning?: boolean;
+}
+
+export interface Inspection {
+  /** As it is now, which may not be as the caller saw it before a prompt. */
+  worktree: Worktree;
+  admin: string;
+  contents: Contents;
+}
+
+const MOST_LINES = 10;
+
+/**
+ * Refuses the main checkout, a lock, an operation under way, a repository inside and a process at work in it:
+ * the cases that the trash cannot make harmless. Uncommitted work is the caller's to judge.
+ */
+export async function refuseUnlessRemovable(
+  project: Project,
+  seen: Worktree,
+  { ignoreRunning = false }: GuardOptions = {},
+): Promise<Inspection> {
+  const { repo, settings } = project;
+  const { path } = seen;
+  if (seen.isMain || isWithin(path, repo.commonDir)) {
+    throw refused('main_checkout', 'The main checkout cannot be removed.', {
+      hint: 'Name a worktree: wt list',
+    });
+  }
+  const admin = await adminNameOf(repo, path);
+  const [worktrees, contents] = await Promise.all([
+    listWorktrees(repo),
+    admin === null ? null : readContents(seen, adminDirNamed(repo, admin), settings.trash.rebuildable),
+  ]);
+  const worktree = worktrees.find((candidate) => candidate.path === path);
+  if (admin === null || contents === null || worktree === undefined) {
+    throw refused('worktree_gone', `${path} is no longer a worktree.`, {
+      hint: 'See which there are: wt list',
+    });
+  }
+  refuseIfHeldByGit(worktree);
+  const innerWorktrees = worktrees.filter(
+    (other) => other !== worktree && !other.isMissing && isWithin(path, other.path),
+  );
+  refuseInner(path, [
+    ...innerWorktrees.map((inner) => inner.path),
+    ...contents.innerRepositories.map((inner) => join(path, inner)),
+  ]);
+  if (!ignoreRunning) await refuseIfOccupied(path);
+  return { worktree, admin, contents };
+}
+
+export function refuseUncommitted({ worktree, contents: { changes } }: Inspection, hint?: string): void {
+  if (worktree.isMissing || changes?.length === 0) return;
+  const message =
+    changes === null
+      ? `Git cannot tell whether ${worktree.path} has uncommitted changes.`
+      : `${worktree.path} has ${plural(changes.length, 'uncommitted change')}.`;
+  throw refused('uncommitted_changes', message, {
+    details: firstOf(changes ?? []).map(singleLine),
+    hint:
+      hint ??
+      `Commit them, or take them along to the trash: wt remove --force ${shellWord(worktree.branch ?? worktree.path)}`,
+  });
+}
+
+/** A list cut to what a person will read. */
+export function firstOf(lines: readonly string[]): string[] {
+  if (lines.length <= MOST_LINES) return [...lines];
+  return [...lines.slice(0, MOST_LINES - 1), `and ${lines.length - MOST_LINES + 1} more`];
+}
+
+function refuseIfHeldByGit({ path, branch, lock, operation }: Worktree): void {
+  if (lock !== null && lock !== IN_TRANSIT) {
+    throw refused('locked', `${path} is locked${lock === '' ? '' : `: ${lock}`}.`, {
+      hint: `If whoever locked it is done: git worktree unlock ${shellWord(path)}`,
+    });
+  }
+  if (operation === null) return;
+  const abort = operation === 'bisect' ? 'bisect reset' : `${operation} --abort`;
+  throw refused('operation_in_progress', `A ${operation} of ${branch ?? 'HEAD'} is under way in ${path}.`, {
+    hint: `Finish it, or give it up: git -C ${shellWord(path)} ${abort}`,
+  });
+}
+
+function refuseInner(path: string, inner: readonly string[]): void {
+  if (inner[0] === undefined) return;
+  throw refused('inner_repository', `${path} has another repository inside it: ${inner[0]}`, {
+    details: firstOf([...new Set(inner)].slice(1)),
+    hint: 'Move that out or remove it, then run the same command again.',
+  });
+}
+
+async function refuseIfOccupied(path: string): Promise<void> {
+  const names = (await occupantsOf(path)).map(({ program, pid }) => `${program} (process ${pid})`);
+  if (names.length === 0) return;
+  throw refused('in_use', `${path} is in use by ${firstOf(names).join(', ')}.`, {
+    hint: 'Stop what runs there, then run the same command again. remove and destroy also take --ignore-running',
+  });
+}

@@ -1,0 +1,148 @@
+import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../../git/refs.ts';
+import { listRemotes, primaryRemote } from '../../../git/remotes.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { git, gitValue, tryGit } from '../../../git/run.ts';
+import { transfer } from '../../../git/transfer.ts';
+import { failed, hasCode } from '../../../system/errors.ts';
+import { linesOf } from '../../../system/text.ts';
+import type { Project } from '../../project.ts';
+import { baseBranch, defaultBranch } from '../base.ts';
+import { readRecord } from '../record.ts';
+
+/** A branch of the same name on a remote, and the only commit at which it may be deleted. */
+export interface RemoteBranch {
+  remote: string;
+  commit: string;
+}
+
+export interface RemoteVerdict extends RemoteBranch {
+  /** Why it has to stay, to follow the words "it stays:". Null if it may go. */
+  keptBecause: string | null;
+}
+
+const TIMEOUT_MS = 30_000;
+
+/** The branches that work starts from or ships to. wtx deletes them neither here nor on a remote. */
+export async function permanentBranches(project: Project): Promise<string[]> {
+  const { base_branch: base, ship } = project.settings.workflow;
+  const usual = await (base === null ? baseBranch(project) : defaultBranch(project.repo).catch(() => base));
+  return [...new Set([usual, base ?? usual, ship.target ?? usual])];
+}
+
+/**
+ * Asks the remote about a branch, and decides whether it is ours to delete. Null if it is not there.
+ * `expected` is the commit that it has to be at; without it, any that the local branch has had.
+ */
+export async function judgeRemoteBranch(
+  project: Project,
+  branch: string,
+  expected?: string,
+): Promise<RemoteVerdict | null> {
+  const { repo } = project;
+  const remote = remoteOf(repo, branch);
+  if (remote === null) return null;
+  const { commit, defaultName } = await askRemote(repo, remote, branch).catch(async (error: unknown) => {
+    if (!hasCode(error, 'transfer_failed')) throw error;
+    project.ui.warn(`${remote} could not be reached. Going by what was last fetched.`);
+    return { commit: await resolveCommit(repo.commonDir, remoteRef(remote, branch)), defaultName: null };
+  });
+  if (commit === null) return null;
+
+  const permanent = [...(await permanentBranches(project)), ...(defaultName === null ? [] : [defaultName])];
+  const verdict = (keptBecause: string | null): RemoteVerdict => ({ remote, commit, keptBecause });
+  if (permanent.includes(branch)) return verdict('it is a base or default branch');
+  if (!(expected === undefined ? await hasHad(repo, branch, commit) : commit === expected)) {
+    return verdict('it has commits that this branch does not');
+  }
+  const parent = (await readRecord(repo, { path: '', branch }))?.base;
+  const bases = [...permanent, ...(parent === undefined || parent === branch ? [] : [parent])];
+  const stranger = await strangerOn(repo, { remote, commit }, branch, bases);
+  return verdict(stranger === null ? null : `it has commits by ${stranger}`);
+}
+
+/** The lease makes the remote refuse if anyone has pushed since. */
+export async function deleteRemoteBranch(
+  repo: Repository,
+  branch: string,
+  { remote, commit }: RemoteBranch,
+): Promise<void> {
+  const ref = branchRef(branch);
+  try {
+    const args = ['push', `--force-with-lease=${ref}:${commit}`, '--', remote, `:${ref}`] as const;
+    await transfer(repo.commonDir, args, { timeoutMs: TIMEOUT_MS });
+  } catch (error) {
+    const now = (await askRemote(repo, remote, branch)).commit;
+    if (now === commit) throw error;
+    if (now !== null) throw failed('remote_moved', `Someone has pushed to ${remote}/${branch}, so it stays.`);
+  }
+}
+
+/** The empty lease makes the remote refuse if the name has been taken since. */
+export async function restoreRemoteBranch(
+  repo: Repository,
+  branch: string,
+  { remote, commit }: RemoteBranch,
+): Promise<void> {
+  const ref = branchRef(branch);
+  const args = ['push', `--force-with-lease=${ref}:`, '--', remote, `${commit}:${ref}`] as const;
+  await transfer(repo.commonDir, args, { timeoutMs: TIMEOUT_MS });
+}
+
+function remoteOf({ config }: Repository, branch: string): string | null {
+  const named = [`branch.${branch}.pushremote`, 'remote.pushdefault', `branch.${branch}.remote`].map((key) =>
+    config.get(key),
+  );
+  const remotes = listRemotes(config).map(({ name }) => name);
+  return named.find((name) => remotes.includes(name ?? '')) ?? primaryRemote(config)?.name ?? null;
+}
+
+async function askRemote(
+  repo: Repository,
+  remote: string,
+  branch: string,
+): Promise<{ commit: string | null; defaultName: string | null }> {
+  const args = ['ls-remote', '--symref', '--', remote, 'HEAD', branchRef(branch)] as const;
+  const output = await transfer(repo.commonDir, args, { timeoutMs: TIMEOUT_MS });
+  const line = linesOf(output).find(
+    (text) => /^[0-9a-f]+\t/.test(text) && text.endsWith(`\t${branchRef(branch)}`),
+  );
+  return {
+    commit: line?.split('\t')[0] ?? null,
+    defaultName: /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(output)?.[1] ?? null,
+  };
+}
+
+/** The reflog covers a branch that was rebased or amended after its last push. */
+async function hasHad({ commonDir }: Repository, branch: string, commit: string): Promise<boolean> {
+  const ref = branchRef(branch);
+  const known = await Promise.all([resolveCommit(commonDir, commit), resolveCommit(commonDir, ref)]);
+  if (known.includes(null)) return false;
+  if (await isAncestor(commonDir, commit, ref)) return true;
+  return linesOf(await git(commonDir, ['rev-list', '--walk-reflogs', ref, '--'])).includes(commit);
+}
+
+/** Someone else who wrote the branch's own commits or, where it has none and was not pushed from here, its last. */
+async function strangerOn(
+  { commonDir }: Repository,
+  { remote, commit }: RemoteBranch,
+  branch: string,
+  bases: readonly string[],
+): Promise<string | null> {
+  const log = async (...args: string[]): Promise<string[]> =>
+    linesOf(await git(commonDir, ['log', '--no-show-signature', '--ignore-missing', ...args, '--']));
+  const shared = bases.flatMap((base) => [`^${branchRef(base)}`, `^${remoteRef(remote, base)}`]);
+  let authors = await log('--format=<%ae>', commit, ...shared);
+  if (authors.length === 0) {
+    const reflog = await tryGit(commonDir, [
+      'log',
+      '--walk-reflogs',
+      '--format=%gs',
+      remoteRef(remote, branch),
+      '--',
+    ]);
+    if (linesOf(reflog.stdout).at(-1) === 'update by push') return null;
+    authors = await log('--format=<%ae>', '-1', commit);
+  }
+  const me = (await gitValue(commonDir, ['var', 'GIT_AUTHOR_IDENT'])).toLowerCase();
+  return authors.find((author) => !me.includes(author.toLowerCase()))?.slice(1, -1) ?? null;
+}

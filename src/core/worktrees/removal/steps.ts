@@ -1,0 +1,137 @@
+import type { IndexEntry } from '../../../git/index-entries.ts';
+import { failed, hasCode, isInterruption, messageOf, WtxError } from '../../../system/errors.ts';
+import { exists } from '../../../system/files.ts';
+import type { Project } from '../../project.ts';
+import { runSteps, STATELESS, type Step, type StepReport } from '../../runner.ts';
+import { writeToTicket } from '../../tickets/access.ts';
+import { runHooks } from '../hooks.ts';
+import { takeBranch, takeData } from '../trash/branch.ts';
+import { nameOf, partOf, subjectOf, writeEntry, type Entry } from '../trash/entry.ts';
+import { pin } from '../trash/pins.ts';
+import { abandon, hasBegun, takeAdminDir, takeFiles } from '../trash/take-worktree.ts';
+import { deleteRemoteBranch } from './remote-branch.ts';
+
+type RemovalStep = Step<object>;
+
+/**
+ * Does what an entry says, from wherever an earlier run stopped. The entry is the run's state, and is kept up to
+ * date in place. `index` is given for a new entry, which has yet to be stored.
+ */
+export async function carryOut(
+  project: Project,
+  entry: Entry,
+  index?: readonly IndexEntry[],
+): Promise<StepReport[]> {
+  const { repo, dryRun } = project;
+  const run = async (steps: RemovalStep[]): Promise<StepReport[]> =>
+    (await runSteps(project, { command: 'remove', subject: subjectOf(entry), format: STATELESS }, {}, steps))
+      .steps;
+  const enter = async (phase: Entry['phase']): Promise<void> => {
+    if (!dryRun) await writeEntry(repo, Object.assign(entry, { phase }));
+  };
+
+  const reports: StepReport[] = [];
+  if (entry.phase === 'removing') {
+    try {
+      reports.push(...(await run([...pinSteps(project, entry, index), ...localSteps(project, entry)])));
+    } catch (error) {
+      throw (await hasBegun(repo, entry)) ? error : await giveUp(project, entry, error);
+    }
+  }
+  const followUps = followUpSteps(project, entry);
+  if (followUps.length > 0) {
+    await enter('removed');
+    reports.push(...(await run(followUps)));
+  }
+  if (reports.every(({ status }) => status !== 'failed')) await enter('settled');
+  return reports;
+}
+
+function pinSteps({ repo }: Project, entry: Entry, index?: readonly IndexEntry[]): RemovalStep[] {
+  const run = async (): Promise<void> => {
+    if (index !== undefined) await writeEntry(repo, entry);
+    await pin(repo, entry, index ?? []);
+  };
+  return [{ name: 'pin', title: `Keep the commits of ${nameOf(entry)} for undo`, run }];
+}
+
+function localSteps({ repo, ui }: Project, entry: Entry): RemovalStep[] {
+  const { worktree, branch } = entry;
+  const steps: RemovalStep[] = [];
+  if (worktree?.hasFiles) {
+    steps.push({
+      name: 'files',
+      title: `Move ${worktree.path} to the trash`,
+      run: () => takeFiles(repo, entry, worktree),
+    });
+  }
+  if (worktree) {
+    steps.push({
+      name: 'unregister',
+      title: `Take ${worktree.path} off git's list of worktrees`,
+      run: async () => {
+        if (!(await exists(partOf(repo, entry, 'admin')))) await takeAdminDir(repo, entry, worktree);
+        if (branch === null) await takeData(repo, entry);
+      },
+    });
+  }
+  if (branch !== null && entry.deletedBranch) {
+    steps.push({
+      name: 'branch',
+      title: `Delete the branch ${branch}`,
+      run: async () => {
+        if (await takeBranch(repo, entry, branch)) return;
+        ui.warn(`The branch ${branch} stays: it has new commits, or another worktree has it.`);
+        await writeEntry(
+          repo,
+          Object.assign(entry, { deletedBranch: null, remoteBranch: null, ticketMove: null }),
+        );
+      },
+    });
+  }
+  return steps;
+}
+
+/** What lies outside the repository. A failure here leaves the entry unsettled, for the same command to try again. */
+function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
+  const { worktree, branch, ticket, port, remoteBranch, ticketMove } = entry;
+  const steps: RemovalStep[] = [];
+  if (branch !== null && remoteBranch) {
+    steps.push({
+      name: 'remote',
+      title: `Delete ${branch} on ${remoteBranch.remote}`,
+      bestEffort: true,
+      run: () =>
+        deleteRemoteBranch(project.repo, branch, remoteBranch).catch(async (error: unknown) => {
+          if (!hasCode(error, 'remote_moved')) throw error;
+          project.ui.warn(messageOf(error));
+          await writeEntry(project.repo, Object.assign(entry, { remoteBranch: null }));
+        }),
+    });
+  }
+  if (ticket !== null && ticketMove) {
+    steps.push({
+      name: 'ticket',
+      title: `Mark ${ticket} as ${ticketMove.to}`,
+      bestEffort: true,
+      run: () => writeToTicket(project, ticket, { change: { state: { type: ticketMove.to } } }),
+    });
+  }
+  if (worktree && project.settings.hooks.post_remove.length > 0) {
+    const run = (): Promise<unknown> =>
+      runHooks(project, 'post_remove', { path: worktree.path, branch, ticket, port });
+    steps.push({ name: 'post_remove', title: 'Run the post_remove hooks', run });
+  }
+  return steps;
+}
+
+async function giveUp({ repo }: Project, entry: Entry, cause: unknown): Promise<unknown> {
+  // Whatever kept the trash from being written may keep this from working. The next removal then does it.
+  await abandon(repo, entry).catch(() => undefined);
+  if (isInterruption(cause)) return cause;
+  return failed('trash_failed', `The trash could not take ${subjectOf(entry)}, so it was left whole.`, {
+    details: [messageOf(cause), ...(cause instanceof WtxError ? cause.details : [])],
+    hint: 'If the disk is full, make room: wt cleanup --trash',
+    cause,
+  });
+}

@@ -1,0 +1,93 @@
+import pLimit from 'p-limit';
+import { gitDirOf } from '../../../git/operation.ts';
+import { readReflog } from '../../../git/reflog.ts';
+import { gitValue } from '../../../git/run.ts';
+import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
+import { WtxError } from '../../../system/errors.ts';
+import { formatDuration, plural } from '../../../system/text.ts';
+import type { Project } from '../../project.ts';
+import { standingsOf, type Standing } from '../integration.ts';
+import { readRecords } from '../record.ts';
+import { refuseUncommitted, refuseUnlessRemovable } from './guards.ts';
+import { permanentBranches } from './remote-branch.ts';
+
+export interface Verdict {
+  worktree: Worktree;
+  /** `merged` goes with its branch, and `stale` without. Any other is why it stays, as a code for scripts. */
+  reason: string;
+  /** The same for a person. */
+  detail: string;
+}
+
+type Finding = Omit<Verdict, 'worktree'>;
+
+/** What `cleanup` makes of each linked worktree. One that has been idle for `staleMs` is offered even if unmerged. */
+export async function judgeWorktrees(project: Project, staleMs: number | null): Promise<Verdict[]> {
+  const { repo } = project;
+  const [worktrees, records, permanent] = await Promise.all([
+    listWorktrees(repo),
+    readRecords(repo),
+    permanentBranches(project),
+  ]);
+  const standings = await standingsOf(
+    project,
+    worktrees.filter(({ isMain }) => !isMain),
+    records,
+  );
+
+  async function judge(worktree: Worktree & Standing): Promise<Finding> {
+    if (worktree.isMissing)
+      return { reason: 'missing', detail: 'its folder is missing, perhaps on a disk that is not mounted' };
+    if (permanent.includes(worktree.branch ?? ''))
+      return { reason: 'base_branch', detail: 'it is a base or default branch' };
+    const byHistory = findingFor(worktree);
+    const finding =
+      byHistory.reason === 'merged' ? byHistory : ((await staleness(worktree, staleMs)) ?? byHistory);
+    const isHeld = worktree.lock !== null || worktree.operation !== null;
+    return ((goes(finding) || isHeld) && (await obstacleIn(project, worktree))) || finding;
+  }
+  return pLimit(2).map(standings, async (worktree) => ({ worktree, ...(await judge(worktree)) }));
+}
+
+export function goes({ reason }: Finding): boolean {
+  return reason === 'merged' || reason === 'stale';
+}
+
+/** Turns a refusal into a reason to keep one worktree, so that the others still go. */
+export function keptBecause(error: unknown): Finding {
+  const isRefusal = error instanceof WtxError && (error.kind === 'refused' || error.code === 'hook_failed');
+  if (!isRefusal) throw error;
+  return { reason: error.code, detail: error.message };
+}
+
+function findingFor({ branch, integration, ahead }: Worktree & Standing): Finding {
+  if (branch === null) return { reason: 'detached', detail: 'it has no branch' };
+  const details = {
+    merged: 'merged',
+    fresh: 'it is fresh, with no work of its own yet',
+    unmerged: `it has ${plural(ahead ?? 0, 'unmerged commit')}`,
+    unknown: 'it could not be compared with the base',
+  };
+  return { reason: integration, detail: details[integration] };
+}
+
+async function staleness({ path, head }: Worktree, staleMs: number | null): Promise<Finding | null> {
+  if (staleMs === null || head === null) return null;
+  const [reflog, committed] = await Promise.all([
+    gitDirOf(path).then((gitDir) => readReflog(gitDir, 'HEAD')),
+    gitValue(path, ['log', '-1', '--no-show-signature', '--format=%ct', head, '--']),
+  ]);
+  const idleMs = Date.now() - Math.max(reflog.at(-1)?.at.getTime() ?? 0, Number(committed) * 1000);
+  return idleMs < staleMs
+    ? null
+    : { reason: 'stale', detail: `idle for ${formatDuration(idleMs)}; its branch stays` };
+}
+
+async function obstacleIn(project: Project, worktree: Worktree): Promise<Finding | null> {
+  try {
+    refuseUncommitted(await refuseUnlessRemovable(project, worktree));
+    return null;
+  } catch (error) {
+    return keptBecause(error);
+  }
+}

@@ -1,0 +1,96 @@
+import { copyFile, mkdir, rename } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { branchRef, moveRef, resolveCommit } from '../../../git/refs.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { git, gitList } from '../../../git/run.ts';
+import { listWorktrees } from '../../../git/worktrees.ts';
+import { exists, readText, unlessMissing } from '../../../system/files.ts';
+import { withLock } from '../../../system/lock.ts';
+import { linesOf } from '../../../system/text.ts';
+import { branchDataPath, lockPath } from '../../data-paths.ts';
+import { dataKeyOf } from '../record.ts';
+import { partOf, subjectOf, type Entry } from './entry.ts';
+import { reflogOf } from './pins.ts';
+
+/** The branch's section of the repository's own config, with every value of a key that has several. */
+export async function branchConfig(repo: Repository, branch: string): Promise<[string, string][]> {
+  const prefix = `branch.${branch}.`;
+  return (await gitList(repo.commonDir, ['config', '--local', '--list', '-z'])).flatMap((setting) => {
+    const [key = '', ...lines] = setting.split('\n');
+    const isOwn = key.startsWith(prefix) && !key.slice(prefix.length).includes('.');
+    return isOwn ? [[key, lines.length === 0 ? 'true' : lines.join('\n')]] : [];
+  });
+}
+
+/** Deletes the branch with its reflog, config and data. False if it has moved or is in use again, and so stays. */
+export function takeBranch(repo: Repository, entry: Entry, branch: string): Promise<boolean> {
+  return withLock(lockPath(repo, 'worktrees'), async () => {
+    const [tip, worktrees, config] = await Promise.all([
+      resolveCommit(repo.commonDir, branchRef(branch)),
+      listWorktrees(repo),
+      branchConfig(repo, branch),
+    ]);
+    if (worktrees.some((worktree) => worktree.branch === branch)) return false;
+    if (tip !== null) {
+      if (tip !== entry.head) return false;
+      await unlessMissing(copyFile(reflogOf(repo, branch), partOf(repo, entry, 'reflog')));
+      await moveRef(repo.commonDir, branchRef(branch), tip, null);
+    }
+    if (config.length > 0)
+      await git(repo.commonDir, ['config', '--local', '--remove-section', `branch.${branch}`]);
+    await takeData(repo, entry);
+    return true;
+  });
+}
+
+export function takeData(repo: Repository, entry: Entry): Promise<void> {
+  return moveUnlessTaken(dataOf(repo, entry), partOf(repo, entry, 'data'));
+}
+
+/** Adds what is missing of the branch, and changes nothing that exists. */
+export function restoreBranch(repo: Repository, entry: Entry, branch: string): Promise<void> {
+  return withLock(lockPath(repo, 'worktrees'), async () => {
+    if (entry.head !== null && (await resolveCommit(repo.commonDir, branchRef(branch))) === null) {
+      await moveRef(repo.commonDir, branchRef(branch), null, entry.head);
+    }
+    // One line is what making the branch has just written.
+    const reflog = reflogOf(repo, branch);
+    if (
+      linesOf((await readText(reflog)) ?? '').length <= 1 &&
+      (await exists(partOf(repo, entry, 'reflog')))
+    ) {
+      await mkdir(dirname(reflog), { recursive: true });
+      await rename(partOf(repo, entry, 'reflog'), reflog);
+    }
+    await restoreConfig(repo, branch, entry.deletedBranch?.config ?? []);
+  });
+}
+
+export function restoreData(repo: Repository, entry: Entry): Promise<void> {
+  return moveUnlessTaken(partOf(repo, entry, 'data'), dataOf(repo, entry));
+}
+
+async function restoreConfig(
+  repo: Repository,
+  branch: string,
+  saved: readonly [string, string][],
+): Promise<void> {
+  const has = (config: readonly [string, string][], key: string, value: string): boolean =>
+    config.some((setting) => setting[0] === key && setting[1] === value);
+  const present = saved.length === 0 ? [] : await branchConfig(repo, branch);
+  const setSince = present.filter(([key, value]) => !has(saved, key, value)).map(([key]) => key);
+  for (const [key, value] of saved) {
+    if (has(present, key, value) || setSince.includes(key)) continue;
+    await git(repo.commonDir, ['config', '--local', '--add', '--', key, value]);
+  }
+}
+
+function dataOf(repo: Repository, entry: Entry): string {
+  return branchDataPath(repo, dataKeyOf({ path: subjectOf(entry), branch: entry.branch }));
+}
+
+async function moveUnlessTaken(from: string, to: string): Promise<void> {
+  if (!(await exists(from)) || (await exists(to))) return;
+  await mkdir(dirname(to), { recursive: true, mode: 0o700 });
+  await rename(from, to);
+}

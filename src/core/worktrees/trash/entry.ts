@@ -1,0 +1,113 @@
+import { randomBytes } from 'node:crypto';
+import { join } from 'node:path';
+import * as z from 'zod';
+import type { Repository } from '../../../git/repository.ts';
+import { messageOf } from '../../../system/errors.ts';
+import { listDirectory } from '../../../system/files.ts';
+import { withLock, type LockOptions } from '../../../system/lock.ts';
+import { readDocument, writeDocument, type Format } from '../../../system/store.ts';
+import { dataPath, lockPath } from '../../data-paths.ts';
+import type { Project } from '../../project.ts';
+import { STATE_TYPES } from '../../tickets/writes.ts';
+
+const ID = /^\d{8}-\d{6}-[0-9a-f]{6}$/;
+const oid = z.string().regex(/^[0-9a-f]{40,64}$/);
+
+const worktree = z.object({
+  path: z.string(),
+  /** The name of its folder in `<git dir>/worktrees`. */
+  admin: z.string(),
+  /** False if its folder was missing, so that only git's side of it was taken. */
+  hasFiles: z.boolean(),
+  /** How many files had uncommitted changes. Null if git could not tell. */
+  changes: z.int().nullable(),
+  /** The ignored folders that need not be kept, as byte paths. */
+  rebuildable: z.array(z.string()),
+});
+
+const schema = z.object({
+  id: z.string().regex(ID),
+  /** Shared by everything that one command removed. */
+  batch: z.string(),
+  removedAt: z.iso.datetime(),
+  /** `removed` is done on this machine. `settled` has also had its hooks, the remote and the ticket. */
+  phase: z.enum(['removing', 'removed', 'settled', 'restoring']),
+  branch: z.string().nullable(),
+  head: oid.nullable(),
+  ticket: z.string().nullable(),
+  port: z.int().nullable(),
+  /** Null when only a branch was deleted. */
+  worktree: worktree.nullable(),
+  /** Null when the branch stays. */
+  deletedBranch: z.object({ config: z.array(z.tuple([z.string(), z.string()])) }).nullable(),
+  remoteBranch: z.object({ remote: z.string(), commit: oid }).nullable(),
+  /** The name of the state that the ticket leaves, and the type of the one that it goes to. */
+  ticketMove: z.object({ from: z.string(), to: z.enum(STATE_TYPES) }).nullable(),
+});
+
+/** One removal: first the intention, then the record of what `undo` has to bring back. */
+export type Entry = z.infer<typeof schema>;
+export type TrashedWorktree = z.infer<typeof worktree>;
+
+const format: Format<Entry> = { version: 1, schema };
+
+/** What an entry's folder can hold. */
+type Part =
+  'entry.json' | 'files' | 'admin' | 'data' | 'reflog' | 'omitted.json.gz' | 'shrunk' | 'draft' | 'bin';
+
+export function trashPath(repo: Repository, ...parts: string[]): string {
+  return dataPath(repo, 'trash', ...parts);
+}
+
+export function partOf(repo: Repository, { id }: Pick<Entry, 'id'>, part: Part): string {
+  return join(trashPath(repo, id), part);
+}
+
+export function newEntryId(): string {
+  const time = new Date()
+    .toISOString()
+    .replace(/[-:]|\..*/g, '')
+    .replace('T', '-');
+  return `${time}-${randomBytes(3).toString('hex')}`;
+}
+
+export function nameOf(entry: Entry): string {
+  return entry.branch ?? entry.worktree?.path ?? entry.id;
+}
+
+/** What two commands must not work on at once: the worktree's path, or else the branch. */
+export function subjectOf(entry: Entry): string {
+  return entry.worktree?.path ?? nameOf(entry);
+}
+
+export function withTrashLock<T>(
+  { repo, dryRun }: Project,
+  subject: string,
+  work: () => Promise<T>,
+  options?: LockOptions,
+): Promise<T> {
+  if (dryRun) return work();
+  return withLock(lockPath(repo, `trash ${subject}`), work, { activity: `moving ${subject}`, ...options });
+}
+
+export function readEntry(repo: Repository, id: string): Promise<Entry | null> {
+  return readDocument(partOf(repo, { id }, 'entry.json'), format);
+}
+
+export function writeEntry(repo: Repository, entry: Entry): Promise<void> {
+  return writeDocument(partOf(repo, entry, 'entry.json'), format, entry);
+}
+
+/** Newest first. One that cannot be read is reported and left alone, so that it blocks no other. */
+export async function listEntries({ repo, ui }: Project): Promise<Entry[]> {
+  const ids = (await listDirectory(trashPath(repo))).filter((name) => ID.test(name));
+  const entries = await Promise.all(
+    ids.map((id) =>
+      readEntry(repo, id).catch((error: unknown) => {
+        ui.warn(messageOf(error));
+        return null;
+      }),
+    ),
+  );
+  return entries.filter((entry) => entry !== null).sort((a, b) => b.removedAt.localeCompare(a.removedAt));
+}

@@ -1,0 +1,26 @@
+import { resolve } from 'node:path';
+import { canonicalPath } from '../../../system/files.ts';
+import { expandHome } from '../../../system/user-directories.ts';
+import type { Project } from '../../project.ts';
+import { mentionsTicket, parseTicketId } from '../../tickets/ids.ts';
+import { listEntries, type Entry } from './entry.ts';
+import { hasBegun } from './take-worktree.ts';
+
+/** What is in the trash, newest first. A target is a whole branch name, ticket ID, path or entry ID. */
+export async function findEntries(project: Project, target?: string): Promise<Entry[]> {
+  const entries = await listEntries(project);
+  const matching = target === undefined ? entries : await named(project, entries, target);
+  const begun = await Promise.all(matching.map((entry) => hasBegun(project.repo, entry)));
+  return matching.filter((_, position) => begun[position]);
+}
+
+async function named({ cwd }: Project, entries: readonly Entry[], target: string): Promise<Entry[]> {
+  const exact = entries.filter(({ id, branch }) => id === target || branch === target);
+  if (exact.length > 0 || entries.length === 0 || target === '') return exact;
+  const id = parseTicketId(target);
+  const path = await canonicalPath(resolve(cwd, expandHome(target)));
+  return entries.filter(
+    ({ worktree, ticket, branch }) =>
+      worktree?.path === path || (id !== null && (ticket ? ticket === id : mentionsTicket(branch ?? '', id))),
+  );
+}

@@ -1,0 +1,101 @@
+import { chmodSync, lstatSync, mkdirSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
+import { open, readFile, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import * as z from 'zod';
+import { PLAIN_INDEX } from '../../../git/index-entries.ts';
+import { listTree, readBlobs } from '../../../git/objects.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { git } from '../../../git/run.ts';
+import { onDisk } from '../../../system/byte-paths.ts';
+import { exists, unlessMissing } from '../../../system/files.ts';
+import { partOf, type Entry } from './entry.ts';
+
+const file = z.object({ path: z.string(), mode: z.int(), size: z.int(), mtimeMs: z.int() });
+const schema = z.object({
+  /** The index held exactly the commit's tree. */
+  index: z.boolean(),
+  /** Those that lead to the files, outermost first. */
+  folders: z.array(z.object({ path: z.string(), mode: z.int() })),
+  files: z.array(file),
+});
+
+/** What a shrunk entry leaves out, because its commit has the very same bytes. The entry's format covers it. */
+export type Omitted = z.infer<typeof schema>;
+export type OmittedFile = z.infer<typeof file>;
+
+/** The most that is held in memory at once, and so the largest file that can be left out. */
+export const BATCH_BYTES = 128 * 1024 * 1024;
+
+export async function readOmitted(repo: Repository, entry: Entry): Promise<Omitted | null> {
+  const packed = await unlessMissing(readFile(partOf(repo, entry, 'omitted.json.gz')));
+  return packed && schema.parse(JSON.parse(gunzipSync(packed).toString()));
+}
+
+/** Unlike `writeAtomically` it makes no folder, which would revive a repository that has just been deleted. */
+export async function writeOmitted(repo: Repository, entry: Entry, omitted: Omitted): Promise<void> {
+  const draft = await open(partOf(repo, entry, 'draft'), 'w', 0o600);
+  try {
+    await draft.writeFile(gzipSync(JSON.stringify(omitted)));
+    await draft.datasync();
+  } finally {
+    await draft.close();
+  }
+  await rename(partOf(repo, entry, 'draft'), partOf(repo, entry, 'omitted.json.gz'));
+}
+
+/** Makes a shrunk entry whole again, inside the trash. */
+export async function refill(repo: Repository, entry: Entry): Promise<void> {
+  const omitted = await readOmitted(repo, entry);
+  const root = partOf(repo, entry, 'files');
+  if (omitted === null || entry.head === null || !(await exists(root))) return;
+  const isAbsent = ({ path }: { path: string }): boolean =>
+    !lstatSync(onDisk(root, path), { throwIfNoEntry: false });
+  for (const { path, mode } of omitted.folders) {
+    if (isAbsent({ path })) mkdirSync(onDisk(root, path));
+    chmodSync(onDisk(root, path), mode);
+  }
+
+  const tree = await listTree(repo.commonDir, entry.head);
+  const draft = partOf(repo, entry, 'draft');
+  await rm(draft, { force: true });
+  for (const batch of inBatches(omitted.files.filter(isAbsent))) {
+    const blobs = await readBlobs(repo.commonDir, batch, ({ path }) => tree.get(path)?.oid ?? 'none');
+    for (const [file, content] of blobs) place(root, draft, file, content);
+  }
+
+  const index = join(partOf(repo, entry, 'admin'), 'index');
+  if (omitted.index && (await exists(partOf(repo, entry, 'admin'))) && !(await exists(index))) {
+    const args = [
+      '--no-replace-objects',
+      ...PLAIN_INDEX,
+      '-c',
+      'core.sparseCheckout=false',
+      'read-tree',
+      entry.head,
+    ];
+    await git(repo.commonDir, args, { env: { GIT_INDEX_FILE: index } });
+  }
+}
+
+/** By way of a draft, so that a file that exists is complete. */
+function place(root: string, draft: string, file: OmittedFile, content: Buffer): void {
+  writeFileSync(draft, content);
+  chmodSync(draft, file.mode);
+  utimesSync(draft, new Date(), new Date(file.mtimeMs));
+  renameSync(draft, onDisk(root, file.path));
+}
+
+function* inBatches(files: readonly OmittedFile[]): Generator<OmittedFile[]> {
+  let batch: OmittedFile[] = [];
+  let bytes = 0;
+  for (const file of files) {
+    if (bytes + file.size > BATCH_BYTES) {
+      yield batch;
+      [batch, bytes] = [[], 0];
+    }
+    batch.push(file);
+    bytes += file.size;
+  }
+  yield batch;
+}

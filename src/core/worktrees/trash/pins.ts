@@ -1,0 +1,94 @@
+import { copyFile, readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { adminDirNamed } from '../../../git/admin-dir.ts';
+import { indexInfo, PLAIN_INDEX, withScratchIndex, type IndexEntry } from '../../../git/index-entries.ts';
+import { objectTypes } from '../../../git/objects.ts';
+import { branchRef, listRefs } from '../../../git/refs.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { git, gitValue } from '../../../git/run.ts';
+import { listDirectory, unlessMissing } from '../../../system/files.ts';
+import { linesOf } from '../../../system/text.ts';
+import type { Entry } from './entry.ts';
+
+const OBJECT_NAME = /(?<=^|^[0-9a-f]+ )[0-9a-f]{40,64}\b/gm;
+const MOST_ARGUMENTS = 1000;
+
+/**
+ * Keeps `git gc` from everything that only this worktree or branch refers to. It writes trees of what is staged,
+ * and nothing else: untracked and ignored files hold secrets, and stay out of the object store.
+ */
+export async function pin(repo: Repository, entry: Entry, index: readonly IndexEntry[]): Promise<void> {
+  const adminDir = entry.worktree && adminDirNamed(repo, entry.worktree.admin);
+  const mayHaveStaged = index.length > 0 && entry.worktree?.changes !== 0;
+  const found = await Promise.all([
+    entry.branch === null ? [] : objectsNamedIn(reflogOf(repo, entry.branch)),
+    adminDir === null ? [] : objectsOfAdminDir(adminDir),
+    adminDir !== null && mayHaveStaged ? stagedObjects(adminDir, index) : [],
+  ]);
+  const conflictSides = index.filter(({ stage }) => stage > 0).map(({ oid }) => oid);
+  const named = [entry.head ?? '', entry.remoteBranch?.commit ?? '', ...conflictSides, ...found.flat()];
+  // A reflog starts from all zeros, and may name objects that are long gone.
+  const types = await objectTypes(repo.commonDir, new Set(named.filter((oid) => /[^0]/.test(oid))));
+  const commits = [...types.keys()].filter((oid) => types.get(oid) === 'commit');
+  const others = [...types.keys()].filter((oid) => types.get(oid) !== 'commit');
+  const pinned = [...(await tipsOf(repo, commits)), ...others];
+  const input = pinned.map((oid) => `update ${pinsOf(entry.id)}/${oid} ${oid}\n`).join('');
+  await git(repo.commonDir, ['update-ref', '--stdin'], { input });
+}
+
+export async function unpin(repo: Repository, id: string): Promise<void> {
+  const input = (await listRefs(repo.commonDir, pinsOf(id))).map(({ name }) => `delete ${name}\n`).join('');
+  if (input !== '') await git(repo.commonDir, ['update-ref', '--stdin'], { input });
+}
+
+export function reflogOf(repo: Repository, branch: string): string {
+  return join(repo.commonDir, 'logs', branchRef(branch));
+}
+
+function pinsOf(id: string): string {
+  return `refs/wtx/trash/${id}`;
+}
+
+/** HEAD, ORIG_HEAD and their like, the worktree's own refs, and both ends of every reflog line. */
+async function objectsOfAdminDir(adminDir: string): Promise<string[]> {
+  const names = (await listDirectory(adminDir)).filter((name) => /HEAD$|^AUTO_MERGE$|_AUTOSTASH$/.test(name));
+  const nested = await Promise.all([filesUnder(join(adminDir, 'refs')), filesUnder(join(adminDir, 'logs'))]);
+  const files = [...names.map((name) => join(adminDir, name)), ...nested.flat()];
+  return (await Promise.all(files.map(objectsNamedIn))).flat();
+}
+
+async function filesUnder(folder: string): Promise<string[]> {
+  const found = (await unlessMissing(readdir(folder, { recursive: true, withFileTypes: true }))) ?? [];
+  return found.filter((file) => file.isFile()).map(({ parentPath, name }) => join(parentPath, name));
+}
+
+async function objectsNamedIn(file: string): Promise<string[]> {
+  return (await unlessMissing(readFile(file, 'latin1')))?.match(OBJECT_NAME) ?? [];
+}
+
+/** The index as a tree, and the empty blob, which an intent-to-add entry names and no tree includes. */
+function stagedObjects(adminDir: string, index: readonly IndexEntry[]): Promise<string[]> {
+  return withScratchIndex(async (scratch) => {
+    const env = { ...scratch, GIT_DIR: adminDir };
+    await copyFile(join(adminDir, 'index'), env.GIT_INDEX_FILE);
+    const conflicts = index.filter(({ tag }) => /m/i.test(tag)).map((entry) => ({ ...entry, mode: '0' }));
+    if (conflicts.length > 0) {
+      const input = indexInfo(conflicts);
+      await git(adminDir, [...PLAIN_INDEX, 'update-index', '-z', '--index-info'], { env, input });
+    }
+    return Promise.all([
+      gitValue(adminDir, [...PLAIN_INDEX, 'write-tree', '--missing-ok'], { env }),
+      gitValue(adminDir, ['hash-object', '--stdin'], { env, input: '' }),
+    ]);
+  });
+}
+
+/** A commit that another one reaches needs no ref of its own. */
+async function tipsOf(repo: Repository, commits: readonly string[]): Promise<string[]> {
+  if (commits.length <= 1) return [...commits];
+  const args = ['--no-replace-objects', 'merge-base', '--independent', ...commits.slice(0, MOST_ARGUMENTS)];
+  return [
+    ...linesOf(await git(repo.commonDir, args)),
+    ...(await tipsOf(repo, commits.slice(MOST_ARGUMENTS))),
+  ];
+}

@@ -1,0 +1,158 @@
+import { lstat } from 'node:fs/promises';
+import { adminNameOf } from '../../../git/admin-dir.ts';
+import { branchRef, currentBranch, resolveCommit } from '../../../git/refs.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { readable } from '../../../system/byte-paths.ts';
+import { messageOf, refused } from '../../../system/errors.ts';
+import { exists, listDirectory, unlessMissing } from '../../../system/files.ts';
+import { shellWord } from '../../../system/text.ts';
+import type { Project } from '../../project.ts';
+import { runSteps, STATELESS, type Step, type StepReport } from '../../runner.ts';
+import { readTicket, writeToTicket } from '../../tickets/access.ts';
+import { restoreRemoteBranch } from '../removal/remote-branch.ts';
+import { restoreBranch, restoreData } from './branch.ts';
+import { discardEntry } from './discard.ts';
+import { nameOf, partOf, readEntry, subjectOf, withTrashLock, type Entry } from './entry.ts';
+import { refill } from './omitted.ts';
+import { returnAdminDir, returnFiles } from './return-worktree.ts';
+import { takeFiles } from './take-worktree.ts';
+
+export interface Restoration {
+  id: string;
+  path: string | null;
+  branch: string | null;
+  ticket: string | null;
+  /** Its branch had moved on or was in use, so it is back on its old commit without it. */
+  detached: boolean;
+  /** The rebuildable folders that did not come back. */
+  dropped: string[];
+  remotePushed: boolean;
+  steps: StepReport[];
+}
+
+/** Brings an entry back and takes it out of the trash. Null if another wtx got there first. */
+export function restore(
+  project: Project,
+  found: Entry,
+  { push }: { push: boolean },
+): Promise<Restoration | null> {
+  const { repo, dryRun } = project;
+  return withTrashLock(project, subjectOf(found), async () => {
+    const entry = await readEntry(repo, found.id);
+    if (entry === null) return null;
+    await refuseUnlessFree(repo, entry);
+    const plan = [...localSteps(repo, entry), ...outsideSteps(project, entry, push)];
+    const { steps } = await runSteps(
+      project,
+      { command: 'undo', subject: entry.id, format: STATELESS },
+      {},
+      plan,
+    );
+    const restoration = await describe(project, entry, steps);
+    const complain = (error: unknown): void =>
+      project.ui.warn(`Part of its entry is left: ${messageOf(error)}`);
+    if (!dryRun) await discardEntry(repo, entry).catch(complain);
+    return restoration;
+  });
+}
+
+/** Nothing is ever overwritten. */
+export async function refuseUnlessFree(repo: Repository, entry: Entry): Promise<void> {
+  const { worktree, branch } = entry;
+  if (worktree && (await isPathTaken(repo, entry, worktree.path))) {
+    throw refused('path_taken', `${nameOf(entry)} cannot come back: something else is at ${worktree.path}.`, {
+      hint: `Move that away or remove it, then: wt undo ${entry.id}`,
+    });
+  }
+  if (branch === null || entry.deletedBranch === null || entry.phase === 'restoring') return;
+  if ([null, entry.head].includes(await resolveCommit(repo.commonDir, branchRef(branch)))) return;
+  throw refused('branch_taken', `${branch} cannot come back: another branch has its name now.`, {
+    hint: `Rename that one first: git branch -m ${shellWord(branch)} <new-name>`,
+  });
+}
+
+async function isPathTaken(repo: Repository, entry: Entry, path: string): Promise<boolean> {
+  if ((await exists(partOf(repo, entry, 'admin'))) && (await adminNameOf(repo, path)) !== null) return true;
+  const occupant = (await exists(partOf(repo, entry, 'files'))) ? await unlessMissing(lstat(path)) : null;
+  return occupant !== null && (!occupant.isDirectory() || (await listDirectory(path)).length > 0);
+}
+
+function localSteps(repo: Repository, entry: Entry): Step<object>[] {
+  const { worktree, branch } = entry;
+  const steps: Step<object>[] = [];
+  if (worktree?.hasFiles) {
+    const run = async (): Promise<void> => {
+      if (entry.phase === 'removing') await takeFiles(repo, entry, worktree);
+      await refill(repo, entry);
+    };
+    steps.push({ name: 'refill', title: `Write the unchanged files of ${nameOf(entry)} again`, run });
+  }
+  steps.push({
+    name: 'branch',
+    title: `Restore ${branch === null ? 'the stored data' : `what is missing of the branch ${branch}`}`,
+    run: async () => {
+      if (branch !== null) await restoreBranch(repo, entry, branch);
+      await restoreData(repo, entry);
+    },
+  });
+  if (worktree) {
+    const title = `Put ${worktree.path} on git's list of worktrees`;
+    steps.push({ name: 'register', title, run: () => returnAdminDir(repo, entry, worktree) });
+  }
+  if (worktree?.hasFiles) {
+    steps.push({
+      name: 'files',
+      title: `Move the files to ${worktree.path}`,
+      run: () => returnFiles(repo, entry, worktree),
+    });
+  }
+  return steps;
+}
+
+function outsideSteps(
+  project: Project,
+  { branch, ticket, ticketMove, remoteBranch }: Entry,
+  push: boolean,
+): Step<object>[] {
+  const steps: Step<object>[] = [];
+  if (ticket !== null && ticketMove) {
+    steps.push({
+      name: 'ticket',
+      title: `Move ${ticket} back to ${ticketMove.from}`,
+      bestEffort: true,
+      isDone: async () => {
+        // If someone has moved it since, their word stands. With the tracker out of reach, the write waits its turn.
+        const state = (await readTicket(project, ticket).catch(() => null))?.state;
+        return state !== undefined && state.type !== ticketMove.to && state.name !== ticketMove.from;
+      },
+      run: () => writeToTicket(project, ticket, { change: { state: { name: ticketMove.from } } }),
+    });
+  }
+  if (push && branch !== null && remoteBranch) {
+    const run = (): Promise<void> => restoreRemoteBranch(project.repo, branch, remoteBranch);
+    steps.push({
+      name: 'remote',
+      title: `Push ${branch} to ${remoteBranch.remote} again`,
+      bestEffort: true,
+      run,
+    });
+  }
+  return steps;
+}
+
+async function describe({ dryRun }: Project, entry: Entry, steps: StepReport[]): Promise<Restoration> {
+  const { id, branch, ticket, worktree } = entry;
+  const path = worktree?.hasFiles && !dryRun ? worktree.path : null;
+  const folders = (worktree?.rebuildable ?? []).map(readable);
+  const areBack = await Promise.all(folders.map((folder) => exists(`${worktree?.path ?? ''}/${folder}`)));
+  return {
+    id,
+    path: worktree?.path ?? null,
+    branch,
+    ticket,
+    detached: path !== null && (await currentBranch(path)) !== branch,
+    dropped: folders.filter((_, position) => !areBack[position]),
+    remotePushed: steps.some(({ name, status }) => name === 'remote' && status === 'done'),
+    steps,
+  };
+}

@@ -1,0 +1,120 @@
+import { createHash } from 'node:crypto';
+import { lstatSync, readdirSync, readFileSync, rmdirSync, unlinkSync, type Stats } from 'node:fs';
+import { rename, rm, stat, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { listIndex } from '../../../git/index-entries.ts';
+import { listTree, objectTypes, type TreeEntry } from '../../../git/objects.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { childOf, foldersAbove, onDisk, type BytePath } from '../../../system/byte-paths.ts';
+import { hasCode } from '../../../system/errors.ts';
+import { unlessMissing } from '../../../system/files.ts';
+import { removeTree } from '../../../system/trees.ts';
+import { findDotGits } from '../removal/inner-repositories.ts';
+import { partOf, type Entry } from './entry.ts';
+import { BATCH_BYTES, readOmitted, writeOmitted, type Omitted, type OmittedFile } from './omitted.ts';
+
+type Tree = ReadonlyMap<BytePath, TreeEntry>;
+
+/** A smaller index is not worth rebuilding. */
+const SMALL_INDEX_BYTES = 64 * 1024;
+
+/** Drops what can be had again. What is left out is on disk before anything goes, so a kill loses nothing. */
+export async function shrink(repo: Repository, entry: Entry): Promise<void> {
+  const root = partOf(repo, entry, 'files');
+  for (const folder of entry.worktree?.rebuildable ?? [])
+    await dropFolder(root, folder, partOf(repo, entry, 'bin'));
+
+  if (entry.worktree?.hasFiles && entry.head !== null) {
+    let omitted = await readOmitted(repo, entry);
+    if (omitted === null) {
+      omitted = await findOmittable(repo, entry, await listTree(repo.commonDir, entry.head));
+      await writeOmitted(repo, entry, omitted);
+    }
+    dropFiles(root, omitted);
+    if (omitted.index) await rm(indexOf(repo, entry), { force: true });
+  }
+  await removeTree(partOf(repo, entry, 'bin'));
+  await writeFile(partOf(repo, entry, 'shrunk'), '');
+}
+
+/** It leaves by one rename, so that `undo` never brings back half of it. One with a repository in it stays. */
+async function dropFolder(root: string, folder: BytePath, bin: string): Promise<void> {
+  const isReal = [...foldersAbove(folder), folder].every((path) => statOf(root, path)?.isDirectory());
+  if (!isReal || findDotGits(root, folder).length > 0) return;
+  await removeTree(bin);
+  await rename(onDisk(root, folder), bin);
+}
+
+async function findOmittable(repo: Repository, entry: Entry, tree: Tree): Promise<Omitted> {
+  const root = partOf(repo, entry, 'files');
+  const tracked = new Set([...tree.keys()].flatMap(foldersAbove));
+  const identical = [...identicalFiles(root, '', tree, tracked)];
+  const stored = await objectTypes(repo.commonDir, new Set(identical.map(({ oid }) => oid)));
+  const files = identical.filter(({ oid }) => stored.has(oid)).map(({ file }) => file);
+  const folders = [...new Set(files.flatMap(({ path }) => foldersAbove(path)))];
+  return {
+    index: await isIndexOmittable(repo, entry, tree),
+    folders: folders.map((path) => ({ path, mode: lstatSync(onDisk(root, path)).mode & 0o7777 })),
+    files,
+  };
+}
+
+/** Compares raw bytes, since git calls a file clean that differs from its blob by line endings or a filter. */
+function* identicalFiles(
+  root: string,
+  folder: BytePath,
+  tree: Tree,
+  tracked: ReadonlySet<BytePath>,
+): Generator<{ oid: string; file: OmittedFile }> {
+  for (const name of readdirSync(onDisk(root, folder), 'latin1')) {
+    const path = childOf(folder, name);
+    const stats = statOf(root, path);
+    if (stats === undefined || stats.uid !== process.getuid?.()) continue;
+    const { mode, size, nlink, mtimeMs } = stats;
+    if (stats.isDirectory() && tracked.has(path) && (mode & 0o700) === 0o700) {
+      yield* identicalFiles(root, path, tree, tracked);
+    }
+    const oid = tree.get(path)?.oid;
+    if (oid === undefined || !stats.isFile() || nlink > 1 || size > BATCH_BYTES || !(mode & 0o400)) continue;
+    const hash = createHash(oid.length === 40 ? 'sha1' : 'sha256').update(`blob ${size}\0`);
+    if (hash.update(readFileSync(onDisk(root, path))).digest('hex') !== oid) continue;
+    yield { oid, file: { path, mode: mode & 0o7777, size, mtimeMs: Math.round(mtimeMs) } };
+  }
+}
+
+async function isIndexOmittable(repo: Repository, entry: Entry, tree: Tree): Promise<boolean> {
+  const size = (await unlessMissing(stat(indexOf(repo, entry))))?.size ?? 0;
+  if (entry.worktree?.changes !== 0 || size < SMALL_INDEX_BYTES) return false;
+  // A split index cannot be read away from its other half, and stays.
+  const index = await listIndex(repo.commonDir, { GIT_INDEX_FILE: indexOf(repo, entry) }).catch(() => []);
+  return (
+    index.length === tree.size &&
+    index.every(
+      ({ tag, path, oid, mode }) =>
+        tag === 'H' && tree.get(path)?.oid === oid && tree.get(path)?.mode === mode,
+    )
+  );
+}
+
+function dropFiles(root: string, { files, folders }: Omitted): void {
+  for (const { path, size, mtimeMs } of files) {
+    // An editor that still had the file open may have saved since it was compared.
+    const stats = statOf(root, path);
+    if (stats?.size === size && Math.round(stats.mtimeMs) === mtimeMs) unlinkSync(onDisk(root, path));
+  }
+  for (const { path } of folders.toReversed()) {
+    try {
+      rmdirSync(onDisk(root, path));
+    } catch (error) {
+      if (!hasCode(error, 'ENOTEMPTY', 'EEXIST', 'ENOENT')) throw error;
+    }
+  }
+}
+
+function indexOf(repo: Repository, entry: Entry): string {
+  return join(partOf(repo, entry, 'admin'), 'index');
+}
+
+function statOf(root: string, path: BytePath): Stats | undefined {
+  return lstatSync(onDisk(root, path), { throwIfNoEntry: false });
+}

@@ -1,0 +1,73 @@
+import { lstatSync } from 'node:fs';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onDisk, type BytePath } from '../system/byte-paths.ts';
+import type { Variables } from '../system/child-environment.ts';
+import { git, gitList } from './run.ts';
+
+export interface IndexEntry {
+  /** As `git ls-files -v` gives it. `H` is an ordinary entry. */
+  tag: string;
+  mode: string;
+  oid: string;
+  /** Above 0 for a side of a conflict, open or resolved. */
+  stage: number;
+  path: BytePath;
+}
+
+/** Settings that would make git write more than the one file that it is given as its index. */
+export const PLAIN_INDEX = ['splitIndex', 'fsmonitor', 'ignoreStat'].flatMap((key) => [
+  '-c',
+  `core.${key}=false`,
+]);
+
+export async function listIndex(cwd: string, env?: Variables): Promise<IndexEntry[]> {
+  const args = ['ls-files', '-z', '-v', '--stage', '--resolve-undo', '--sparse'];
+  return (await gitList(cwd, args, { env, encoding: 'latin1' })).map((line) => {
+    const tab = line.indexOf('\t');
+    const [tag = '', mode = '', oid = '', stage] = line.slice(0, tab).split(' ');
+    return { tag, mode, oid, stage: Number(stage), path: line.slice(tab + 1) };
+  });
+}
+
+/** Edits that `git status` does not show, because the file is marked assume-unchanged or skip-worktree. */
+export async function hiddenEdits(worktreePath: string, index: readonly IndexEntry[]): Promise<BytePath[]> {
+  // A skip-worktree file that is absent is what a sparse checkout consists of.
+  const marked = index.filter(
+    ({ tag, path }) =>
+      tag === 'h' || (/s/i.test(tag) && !path.endsWith('/') && isPresent(worktreePath, path)),
+  );
+  if (marked.length === 0) return [];
+  return withScratchIndex(async (env) => {
+    const plain = [...PLAIN_INDEX, '-c', 'core.sparseCheckout=false'];
+    await git(worktreePath, [...plain, 'update-index', '-z', '--index-info'], {
+      env,
+      input: indexInfo(marked),
+    });
+    return gitList(worktreePath, [...plain, 'ls-files', '-z', '--modified'], { env, encoding: 'latin1' });
+  });
+}
+
+/** The input of `update-index -z --index-info`. Mode 0 removes an entry. */
+export function indexInfo(entries: readonly IndexEntry[]): Buffer {
+  return Buffer.from(entries.map(({ mode, oid, path }) => `${mode} ${oid}\t${path}\0`).join(''), 'latin1');
+}
+
+export async function withScratchIndex<T>(work: (env: { GIT_INDEX_FILE: string }) => Promise<T>): Promise<T> {
+  const folder = await mkdtemp(join(tmpdir(), 'wtx-index-'));
+  try {
+    return await work({ GIT_INDEX_FILE: join(folder, 'index') });
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+function isPresent(root: string, path: BytePath): boolean {
+  try {
+    return lstatSync(onDisk(root, path), { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    // Something unexpected is on the way there, so let git look.
+    return true;
+  }
+}

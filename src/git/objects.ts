@@ -1,0 +1,62 @@
+import type { BytePath } from '../system/byte-paths.ts';
+import { failed } from '../system/errors.ts';
+import { linesOf } from '../system/text.ts';
+import { git, gitList } from './run.ts';
+
+export interface TreeEntry {
+  mode: string;
+  oid: string;
+}
+
+/** These functions are about what is stored, which a replace ref would disguise. */
+const AS_STORED = '--no-replace-objects';
+
+/** Every file, link and submodule in a commit. */
+export async function listTree(cwd: string, commit: string): Promise<Map<BytePath, TreeEntry>> {
+  const args = [AS_STORED, 'ls-tree', '-r', '-z', '--full-tree', '--end-of-options', commit];
+  return new Map(
+    (await gitList(cwd, args, { encoding: 'latin1' })).map((line) => {
+      const tab = line.indexOf('\t');
+      const [mode = '', , oid = ''] = line.slice(0, tab).split(' ');
+      return [line.slice(tab + 1), { mode, oid }];
+    }),
+  );
+}
+
+/** The type of each of these objects that the repository has. */
+export async function objectTypes(cwd: string, oids: Iterable<string>): Promise<Map<string, string>> {
+  const args = [AS_STORED, 'cat-file', '--buffer', '--batch-check=%(objectname) %(objecttype)'];
+  const lines = linesOf(await git(cwd, args, { input: oneALine(oids) }));
+  return new Map(
+    lines.flatMap((line) => {
+      const [oid = '', type = 'missing'] = line.split(' ');
+      return type === 'missing' ? [] : [[oid, type]];
+    }),
+  );
+}
+
+/** Pairs each item with the exact bytes of its blob, with no filter applied. */
+export async function readBlobs<T>(
+  cwd: string,
+  items: readonly T[],
+  oidOf: (item: T) => string,
+): Promise<[T, Buffer][]> {
+  const args = [AS_STORED, 'cat-file', '--buffer', '--batch=%(objectsize)'];
+  const output = Buffer.from(
+    await git(cwd, args, { input: oneALine(items.map(oidOf)), encoding: 'latin1' }),
+    'latin1',
+  );
+  let offset = 0;
+  return items.map((item) => {
+    const start = output.indexOf('\n', offset) + 1;
+    const size = Number(output.toString('latin1', offset, start));
+    if (start === 0 || Number.isNaN(size))
+      throw failed('object_missing', `Git no longer has the object ${oidOf(item)}.`);
+    offset = start + size + 1;
+    return [item, output.subarray(start, start + size)];
+  });
+}
+
+function oneALine(oids: Iterable<string>): string {
+  return [...oids].map((oid) => `${oid}\n`).join('');
+}

@@ -1,0 +1,23 @@
+/**
+ * A relative path with one character for each byte, as `latin1` decoding gives it. A file name need not be UTF-8,
+ * and an ordinary string would turn one that is not into the name of no file.
+ */
+export type BytePath = string;
+
+export function onDisk(root: string, path: BytePath): Buffer {
+  return Buffer.concat([Buffer.from(`${root}/`), Buffer.from(path, 'latin1')]);
+}
+
+export function readable(path: BytePath): string {
+  return Buffer.from(path, 'latin1').toString();
+}
+
+export function childOf(folder: BytePath, name: BytePath): BytePath {
+  return folder === '' ? name : `${folder}/${name}`;
+}
+
+/** The folders that lead to a path, outermost first. */
+export function foldersAbove(path: BytePath): BytePath[] {
+  const names = path.split('/');
+  return names.slice(1).map((_, index) => names.slice(0, index + 1).join('/'));
+}

@@ -1,0 +1,74 @@
+import { basename } from 'node:path';
+import { isWithin } from './files.ts';
+import { sleep } from './interruption.ts';
+import { listProcesses, type RunningProcess } from './process-table.ts';
+
+export interface Occupant {
+  pid: number;
+  program: string;
+}
+
+const SHELL = /^-?(sh|bash|zsh|fish|dash|ksh|csh|tcsh|nu|pwsh|elvish)$/;
+/** A prompt or an editor runs git for a moment in every folder that it shows. */
+const GIT_PATIENCE_MS = 2000;
+const PAUSE_MS = 100;
+
+/** The processes that work inside a folder, apart from those that belong to this command and idle shells. */
+export async function occupantsOf(folder: string): Promise<Occupant[]> {
+  let occupants = await occupantsNow(folder);
+  for (let waited = 0; occupants.length > 0; waited += PAUSE_MS) {
+    const mayPass = occupants.every(({ program }) => program === 'git');
+    if (waited >= (mayPass ? GIT_PATIENCE_MS : PAUSE_MS)) break;
+    await sleep(PAUSE_MS);
+    occupants = await occupantsNow(folder);
+  }
+  return occupants;
+}
+
+async function occupantsNow(folder: string): Promise<Occupant[]> {
+  const all = await listProcesses();
+  const inside = all.filter(({ cwd }) => cwd !== null && isWithin(folder, cwd));
+  const byPid = new Map(all.map((running) => [running.pid, running]));
+  const lineage = (pid: number): number[] => {
+    const parent = byPid.get(pid)?.parent;
+    return parent === undefined || parent === pid ? [pid] : [pid, ...lineage(parent)];
+  };
+  const own = new Set([...lineage(process.pid), ...pipelineOf(byPid, inside)]);
+  return inside
+    .filter((running) => !own.has(running.pid) && !lineage(running.pid).includes(process.pid))
+    .filter((running) => running.argv().length > 0 && !isIdle(running))
+    .map((running) => ({ pid: running.pid, program: programOf(running) }));
+}
+
+/** The other commands of `a | wtx | b`: joined to it by pipes, or put in one job with it by a shell. */
+function pipelineOf(byPid: ReadonlyMap<number, RunningProcess>, others: RunningProcess[]): number[] {
+  const self = byPid.get(process.pid);
+  if (self === undefined) return [];
+  const isJob = self.group !== byPid.get(self.parent)?.group;
+  const members = new Set([self, ...others.filter(({ group }) => isJob && group === self.group)]);
+  for (const member of members) {
+    for (const other of others) if (feeds(member, other) || feeds(other, member)) members.add(other);
+  }
+  return [...members].map(({ pid }) => pid);
+}
+
+function feeds(writer: RunningProcess, reader: RunningProcess): boolean {
+  const input = reader.pipe(0);
+  return input !== null && (input === writer.pipe(1) || input === writer.pipe(2));
+}
+
+/** A shell that runs no script does nothing by itself, and tmux only remembers where it was started. */
+function isIdle(running: RunningProcess): boolean {
+  const program = programOf(running);
+  if (/^tmux:?$/.test(program)) return true;
+  const [, ...args] = running.argv();
+  const isOption = (arg: string, index: number): boolean =>
+    (arg.startsWith('-') && !/^-[a-z]*c/.test(arg)) ||
+    /^--(rcfile|init-file|init-command)$/.test(args[index - 1] ?? '');
+  return SHELL.test(program) && running.hasTerminal && args.every(isOption);
+}
+
+/** Only the name: the arguments of someone's process may hold a secret. */
+function programOf(running: RunningProcess): string {
+  return basename(running.argv()[0] ?? '').split(' ')[0] ?? '';
+}

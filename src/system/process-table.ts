@@ -1,0 +1,76 @@
+import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { failed } from './errors.ts';
+import { run } from './process.ts';
+import { linesOf } from './text.ts';
+
+export interface RunningProcess {
+  pid: number;
+  parent: number;
+  group: number;
+  hasTerminal: boolean;
+  /** Null where it is another user's, and so not ours to see. */
+  cwd: string | null;
+  argv: () => string[];
+  /** The pipe behind a file descriptor, where the system tells. */
+  pipe: (descriptor: 0 | 1 | 2) => string | null;
+}
+
+/** Every process that this user can see. */
+export async function listProcesses(): Promise<RunningProcess[]> {
+  return existsSync('/proc/self/stat') ? listFromProc() : listFromLsof();
+}
+
+function listFromProc(): RunningProcess[] {
+  return readdirSync('/proc').flatMap((name) => {
+    const stat = /^\d+$/.test(name) ? unlessGone(() => readFileSync(`/proc/${name}/stat`, 'utf8')) : null;
+    if (stat === null) return [];
+    const [, parent, group, , terminal] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const link = (path: string): string | null => unlessGone(() => readlinkSync(`/proc/${name}/${path}`));
+    return {
+      pid: Number(name),
+      parent: Number(parent),
+      group: Number(group),
+      hasTerminal: terminal !== '0',
+      cwd: link('cwd'),
+      argv: () => unlessGone(() => readFileSync(`/proc/${name}/cmdline`, 'utf8').match(/[^\0]+/g)) ?? [],
+      pipe: (descriptor) => link(`fd/${descriptor}`)?.match(/^pipe:.*/)?.[0] ?? null,
+    };
+  });
+}
+
+/** For systems without `/proc`, such as macOS. */
+export async function listFromLsof(): Promise<RunningProcess[]> {
+  const [lsof, ps] = await Promise.all([
+    run('lsof', ['-w', '-d', 'cwd', '-F0pn'], { cwd: '/' }),
+    run('ps', ['-A', '-ww', ...['pid=', 'ppid=', 'pgid=', 'tty=', 'args='].flatMap((key) => ['-o', key])], {
+      cwd: '/',
+    }),
+  ]);
+  const found = lsof.stdout.matchAll(/^p(\d+)\0\n(?:fcwd\0)?n([^\0]*)\0/gm);
+  const directories = new Map([...found].map(([, pid, cwd]) => [Number(pid), cwd]));
+  if (ps.exitCode !== 0 || !directories.has(process.pid)) {
+    throw failed('processes_unknown', 'wtx could not tell which processes are running.', {
+      details: linesOf(ps.stderr + lsof.stderr),
+    });
+  }
+  return linesOf(ps.stdout).map((line) => {
+    const [pid, parent, group, terminal = '?', ...argv] = line.trim().split(/\s+/);
+    return {
+      pid: Number(pid),
+      parent: Number(parent),
+      group: Number(group),
+      hasTerminal: !/^[?-]/.test(terminal),
+      cwd: directories.get(Number(pid)) ?? null,
+      argv: () => argv,
+      pipe: () => null,
+    };
+  });
+}
+
+function unlessGone<T>(read: () => T): T | null {
+  try {
+    return read();
+  } catch {
+    return null;
+  }
+}

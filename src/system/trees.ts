@@ -1,0 +1,64 @@
+import { rename, rm } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { digest } from './digest.ts';
+import { failed, hasCode } from './errors.ts';
+import { exists, unlessMissing } from './files.ts';
+import { run } from './process.ts';
+import { linesOf } from './text.ts';
+
+/**
+ * Moves a folder, also to another file system. Wherever this is killed or fails, `from` is either whole or gone,
+ * and in the second case the same call completes the move.
+ */
+export async function moveTree(from: string, to: string): Promise<void> {
+  const { copy, original } = interimPaths(from, to);
+  if (!(await hasLeft(from, to))) {
+    try {
+      await rename(from, to);
+      return;
+    } catch (error) {
+      if (!hasCode(error, 'EXDEV')) throw error;
+    }
+    try {
+      await copyTree(from, copy);
+      await rename(from, original);
+    } catch (error) {
+      await removeTree(copy);
+      throw error;
+    }
+  }
+  await unlessMissing(rename(copy, to));
+  // The original goes only once its copy is seen to be in place.
+  if (await exists(to)) await removeTree(original);
+}
+
+/** True once a move between file systems is past the point where it could be given up. */
+export function hasLeft(from: string, to: string): Promise<boolean> {
+  return exists(interimPaths(from, to).original);
+}
+
+/** Deletes a folder, read-only ones inside it included. It never follows a link. */
+export async function removeTree(path: string): Promise<void> {
+  try {
+    await rm(path, { recursive: true, force: true, maxRetries: 2 });
+  } catch (error) {
+    if (!hasCode(error, 'EACCES', 'EPERM')) throw error;
+    await run('find', [path, '-type', 'd', '-exec', 'chmod', 'u+rwx', '{}', ';'], { cwd: '/' });
+    await rm(path, { recursive: true, force: true });
+  }
+}
+
+function interimPaths(from: string, to: string): { copy: string; original: string } {
+  const name = `.wtx-${digest(from, to).slice(0, 12)}`;
+  return { copy: join(dirname(to), `${name}-copy`), original: join(dirname(from), `${name}-moved`) };
+}
+
+/** Node's own `cp` loses hard links, pipes and names that are not UTF-8. */
+async function copyTree(from: string, to: string): Promise<void> {
+  await removeTree(to);
+  const { exitCode, stderr } = await run('cp', ['-a', '--', from, to], { cwd: '/' });
+  if (exitCode === 0) return;
+  throw failed('copy_failed', `${basename(from)} could not be copied to ${dirname(to)}.`, {
+    details: linesOf(stderr).slice(0, 5),
+  });
+}
