@@ -8,9 +8,7 @@ import { userPath } from '../system/user-directories.ts';
 /** Set by the build. V8 checks only the length of the source against a cache, so the name has to do the rest. */
 declare const BUILD_ID: string;
 
-interface Bundle {
-  main(argv: string[]): Promise<void>;
-}
+type Bundle = typeof import('./main.ts');
 
 type ModuleWrapper = (...scope: [unknown, NodeJS.Require, Module, string, string]) => void;
 

@@ -3,10 +3,10 @@ import { recoverWorkingDirectory } from './working-directory.ts';
 
 // The entry point. Every run pays for what this file imports, so it stays small and leaves the rest to the bundle.
 async function launch(argv: string[]): Promise<void> {
-  recoverWorkingDirectory();
+  const wasStranded = recoverWorkingDirectory();
   if (await answerQuickly(argv)) return;
   const { loadBundle } = await import('./code-cache.ts');
-  await loadBundle(commandHint(argv)).main(argv);
+  await loadBundle(commandHint(argv)).main(argv, { wasStranded });
 }
 
 /** Only picks a code cache, so a wrong guess costs time and nothing else. */

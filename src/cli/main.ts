@@ -1,6 +1,8 @@
 import { Config, Errors, settings } from '@oclif/core';
 import { packageRoot } from '../system/installation.ts';
+import { printable } from '../system/text.ts';
 import { readCatalog, type Catalog } from './catalog.ts';
+import { paintStderr } from './colours.ts';
 import { reportFailure } from './failure.ts';
 import { printHelp } from './help/print.ts';
 import { explainParseError, unknownCommand } from './help/usage-errors.ts';
@@ -9,10 +11,14 @@ import { ignoreClosedPipe } from './output.ts';
 import { takeShellHandoff } from './shell/handoff.ts';
 import { handleSignals } from './signals.ts';
 
-export async function main(argv: string[]): Promise<void> {
+export async function main(argv: string[], { wasStranded }: { wasStranded: boolean }): Promise<void> {
   takeShellHandoff();
   handleSignals();
   for (const stream of [process.stdout, process.stderr]) stream.on('error', ignoreClosedPipe);
+  if (wasStranded) {
+    const warning = `The current directory was deleted, so wt starts from ${printable(process.cwd())}.`;
+    process.stderr.write(`${paintStderr.yellow.bold('warning:')} ${warning}\n`);
+  }
   try {
     const catalog = readCatalog();
     const line = readInvocation(catalog, argv);

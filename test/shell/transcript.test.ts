@@ -26,6 +26,10 @@ test.for(['bash', 'zsh', 'fish'] as Shell[])(
     expect(await terminal.cwd()).toBe(`${worktree.path}/src`);
     await terminal.run('wt home');
     expect(await terminal.cwd()).toBe(repo.path);
+    await terminal.run('cd -');
+    expect(await terminal.cwd()).toBe(`${worktree.path}/src`);
+    await terminal.run('cd -');
+    expect(await terminal.cwd()).toBe(repo.path);
 
     terminal.type('wt swi\t');
     await terminal.waitFor('wt switch ');

@@ -67,6 +67,7 @@ describe.for(['bash', 'zsh', 'fish'] as Shell[])('%s', (shell) => {
       'rm -r ../../deep; w home >/dev/null; pwd; type wt >/dev/null 2>&1 || echo no wt',
     );
     expect(result.stdout, result.stderr).toBe(`${repo.path}\nno wt`);
+    expect(result.stderr).toContain('The current directory was deleted');
   });
 });
 
