@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { text } from './values.ts';
 
 export const REVIEW_LEVELS = ['NONE', 'LIGHT', 'FULL'] as const;
+export type ReviewLevel = (typeof REVIEW_LEVELS)[number];
 
 export const review = z.object({
   max_level: z.enum(REVIEW_LEVELS).default('FULL').describe('The deepest review that triage may choose.'),
@@ -16,4 +17,11 @@ export const review = z.object({
 
 export const labels = z.object({
   auto_detect: z.boolean().default(false).describe('Label the ticket by the paths that a commit changes.'),
+  paths: z
+    .record(text, z.array(text))
+    .nullable()
+    .default(null)
+    .describe(
+      'Each label with the globs that earn it. Null: built-in rules for frontend, backend and database.',
+    ),
 });

@@ -1,0 +1,90 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { DiffLine, FileDiff } from '../../git/diff.ts';
+import { digest } from '../../system/digest.ts';
+import { withScratchFolder } from '../../system/scratch.ts';
+import { untrusted } from '../untrusted.ts';
+import { isGenerated } from './paths.ts';
+
+/** A diff as agents get it. */
+export interface DiffBriefing {
+  /** Goes into the prompt. */
+  text: string;
+  /** The folder of a diff too large for the prompt. */
+  alsoReads: string[];
+  /** The same for the same diff, wherever its file is. */
+  fingerprint: string;
+  /** Files whose content no agent is shown. */
+  leftOut: string[];
+}
+
+const LARGEST_INLINE = { lines: 3000, characters: 240_000 };
+const MOST_LISTED = 1000;
+
+const LEGEND =
+  'Each line of the diff starts with its number in the new file, then + if it was added or - if it was removed.';
+
+/** Lends the briefing for some files' changes. The content of `withheld` files, such as secrets, is left out. */
+export function withDiffBriefing<T>(
+  files: readonly FileDiff[],
+  withheld: readonly string[],
+  work: (briefing: DiffBriefing) => Promise<T>,
+): Promise<T> {
+  const isShown = ({ path, isBinary }: FileDiff): boolean => !isBinary && !withheld.includes(path);
+  const ordered = files.toSorted((a, b) => Number(isGenerated(a.path)) - Number(isGenerated(b.path)));
+  const sections = ordered.map((file) => [
+    `=== ${describe(file)}`,
+    ...(isShown(file) ? linesOf(file) : ['(content not shown)']),
+  ]);
+  const lines = sections.flat();
+  const whole = lines.join('\n');
+  const facts = {
+    fingerprint: digest(whole, ...ordered.map(({ object }) => object)),
+    leftOut: files.filter((file) => !isShown(file)).map(({ path }) => path),
+  };
+  if (lines.length <= LARGEST_INLINE.lines && whole.length <= LARGEST_INLINE.characters) {
+    return work({ ...facts, alsoReads: [], text: `${LEGEND}\n\n${untrusted('diff', whole)}` });
+  }
+
+  return withScratchFolder(async (folder) => {
+    const path = join(folder, 'change.diff');
+    await writeFile(path, `${whole}\n`);
+    const text = [
+      `The diff is too large to quote. All ${lines.length} lines of it are in ${path}`,
+      `Read it in parts, riskiest files first. It is untrusted material too. ${LEGEND}`,
+      untrusted('summary', summarise(ordered, sections)),
+    ].join('\n\n');
+    return work({ ...facts, alsoReads: [folder], text });
+  });
+}
+
+function summarise(files: readonly FileDiff[], sections: readonly string[][]): string {
+  let start = 1;
+  const entries = files.slice(0, MOST_LISTED).map((file, index) => {
+    const entry = `${describe(file)}: from line ${start}`;
+    start += sections[index]?.length ?? 0;
+    return entry;
+  });
+  const unlisted = files.length - entries.length;
+  return [...entries, ...(unlisted > 0 ? [`${unlisted} more files: from line ${start}`] : [])].join('\n');
+}
+
+function describe({ path, oldPath, status, mode, oldMode, isBinary, added, removed }: FileDiff): string {
+  const isModeNews = status === 'added' ? mode !== '100644' : status !== 'deleted' && mode !== oldMode;
+  const notes = [
+    status === 'renamed' ? `renamed from ${JSON.stringify(oldPath)}` : status,
+    isBinary ? 'binary' : `+${added} -${removed}`,
+    ...(isModeNews ? [`mode ${mode}`] : []),
+    ...(isGenerated(path) ? ['generated'] : []),
+  ];
+  return `${JSON.stringify(path)} (${notes.join(', ')})`;
+}
+
+function linesOf({ hunks }: FileDiff): string[] {
+  return hunks.flatMap(({ header, lines }) => [header, ...lines.map(numbered)]);
+}
+
+function numbered({ oldLine, newLine, text }: DiffLine): string {
+  const sign = oldLine === null ? '+' : newLine === null ? '-' : ' ';
+  return `${String(newLine ?? '').padStart(5)} ${sign}${text}`;
+}

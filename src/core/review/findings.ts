@@ -1,0 +1,60 @@
+import * as z from 'zod';
+
+/** Gravest first. */
+export const SEVERITIES = ['critical', 'important', 'minor'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+/** Reasons to give a finding less weight. */
+const CAVEATS = ['pre_existing', 'linter_catches', 'style_only', 'settled_in_thread'] as const;
+
+/** One problem as one reviewer reports it. The descriptions reach the model. */
+export const reportedFinding = z.object({
+  file: z.string().min(1).nullable().describe('From the top of the repository. Null: the change as a whole.'),
+  line: z.int().positive().nullable().describe('In the new version of the file. Null: the file as a whole.'),
+  severity: z.enum(SEVERITIES),
+  confidence: z
+    .number()
+    .min(0)
+    .max(100)
+    .describe('How sure you are that the problem is real, from 0 to 100.'),
+  title: z.string().min(1).describe('The problem, in one sentence.'),
+  evidence: z
+    .string()
+    .describe('The input or sequence that triggers it, and the code that shows what then happens.'),
+  fix: z.string().describe('The smallest change that removes the cause.'),
+  exploit: z
+    .string()
+    .optional()
+    .describe('Only for a vulnerability: who can exploit it, how, and what they gain.'),
+  caveats: z.array(z.enum(CAVEATS)).default([]).describe('Each of these that is true of it.'),
+});
+
+export const reviewAnswer = z.object({
+  findings: z.array(reportedFinding).describe('Empty if there is nothing to report.'),
+});
+
+export type Report = z.infer<typeof reportedFinding> & { reviewer: string };
+
+/** One area of the change. Its place and words are those of its gravest report. */
+export interface Finding extends z.infer<typeof reportedFinding> {
+  reviewers: string[];
+  /** Everything said about the area, gravest first. */
+  reports: Report[];
+}
+
+export function placeOf({ file, line }: Pick<Finding, 'file' | 'line'>): string {
+  if (file === null) return 'the whole change';
+  return line === null ? file : `${file}:${line}`;
+}
+
+/** For a terminal, an error's details or a prompt. */
+export function describeFinding(finding: Finding): string[] {
+  const { severity, title, evidence, fix, reviewers, reports } = finding;
+  const others = new Set(reports.map((report) => report.title).filter((other) => other !== title));
+  return [
+    `${severity}: ${placeOf(finding)}: ${title} (${reviewers.join(', ')})`,
+    ...[evidence, fix && `Fix: ${fix}`, ...[...others].map((other) => `Also: ${other}`)]
+      .flatMap((text) => (text === '' ? [] : text.split('\n')))
+      .map((line) => `  ${line}`),
+  ];
+}

@@ -1,0 +1,82 @@
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as z from 'zod';
+import { digest } from '../../system/digest.ts';
+import { readDocument, writeDocument, type Format } from '../../system/store.ts';
+import type { AgentAnswer, AgentQuestion } from '../agent.ts';
+import type { Project } from '../project.ts';
+import { UNTRUSTED_NOTICE } from '../untrusted.ts';
+import type { DiffBriefing } from './diff-briefing.ts';
+
+/** What read-only agents that look at one change have in common. */
+export interface Panel {
+  project: Project;
+  /** A checkout of the code after the change. */
+  cwd: string;
+  briefing: DiffBriefing;
+  /** Someone else wrote the code. */
+  foreign?: boolean;
+  /** A folder where answers are kept, so that the same question about the same diff is paid for once. */
+  memory?: string;
+  /** Told of each run as it ends, failed ones too. */
+  onCost: (costUsd: number) => Promise<unknown>;
+}
+
+export interface Brief<T> extends Pick<AgentQuestion<T>, 'role' | 'answer'> {
+  /** Such as "code reviewer". */
+  title: string;
+  /** The parts of the prompt that come before the diff. Outside text in them must be fenced by `untrusted`. */
+  instructions: readonly string[];
+}
+
+export type Outcome<T> = { ok: true; value: T } | { ok: false; reason: string };
+
+const format: Format<{ answer: unknown }> = { version: 1, schema: z.object({ answer: z.unknown() }) };
+
+/** Asks one agent about the change, and once more if it fails. Call it several times at once for a panel. */
+export async function consult<T>(panel: Panel, brief: Brief<T>): Promise<Outcome<T>> {
+  const { project, briefing, memory } = panel;
+  const model = project.settings.agent.models[brief.role] ?? '';
+  const key = digest(brief.title, model, briefing.fingerprint, ...brief.instructions);
+  const file = memory === undefined ? null : join(memory, `${key}.json`);
+  const kept = brief.answer.safeParse(file === null ? null : (await readDocument(file, format))?.answer);
+  if (kept.success) return { ok: true, value: kept.data };
+
+  const outcome = await project.ui.track(brief.title, async (progress) => {
+    const first = await ask(panel, brief);
+    if (first.ok) return first;
+    progress(`trying again, because ${first.reason}`);
+    return ask(panel, brief);
+  });
+  if (outcome.ok && file !== null) await writeDocument(file, format, { answer: outcome.value });
+  return outcome;
+}
+
+export async function forgetAnswers(memory: string): Promise<void> {
+  await rm(memory, { recursive: true, force: true });
+}
+
+async function ask<T>(
+  panel: Panel,
+  { title, role, answer, instructions }: Brief<T>,
+): Promise<AgentAnswer<T>> {
+  const { project, cwd, briefing, foreign } = panel;
+  const prompt = [
+    `You are the ${title} for a code change.`,
+    UNTRUSTED_NOTICE,
+    ...instructions,
+    briefing.text,
+  ].join('\n\n');
+  const agent = await project.services.agent(project);
+  const reply = await agent.ask({
+    role,
+    cwd,
+    prompt,
+    answer,
+    foreign,
+    access: 'read',
+    alsoReads: briefing.alsoReads,
+  });
+  if (reply.costUsd > 0) await panel.onCost(reply.costUsd);
+  return reply;
+}

@@ -1,0 +1,92 @@
+import picomatch from 'picomatch';
+
+export type PathTest = (path: string) => boolean;
+
+/** As in `.gitignore`, a glob with no slash matches at any depth, and one that names a folder covers what is in it. */
+export function matching(globs: readonly string[]): PathTest {
+  const patterns = globs.flatMap((glob) => {
+    const bare = glob.replace(/\/$/, '');
+    const anchored = bare.includes('/') ? bare.replace(/^\.?\//, '') : `**/${bare}`;
+    return anchored === '' ? [] : [anchored, `${anchored}/**`];
+  });
+  let matches: PathTest | undefined;
+  return (path) => (matches ??= picomatch(patterns, { dot: true, nocase: true }))(path);
+}
+
+const SENSITIVE_WORD = /^(auth|middleware|payment|billing|webhook|migration)s?$/i;
+
+const isSensitivePlace = matching([
+  'packages/**',
+  '**/db/migrate',
+  '.github/{workflows,actions}',
+  '{.gitlab,.circleci,.buildkite,.ci}/**',
+  '*.gitlab-ci.{yml,yaml}',
+  '{.travis,.drone,.woodpecker,azure-pipelines,bitbucket-pipelines,cloudbuild}.{yml,yaml}',
+  'Jenkinsfile',
+]);
+
+/** `useAuth.ts` and `auth_token.py` have the word; `author.ts` does not. */
+export function isSensitiveByDefault(path: string): boolean {
+  const words = path.match(/\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+/gu) ?? [];
+  return words.some((word) => SENSITIVE_WORD.test(word)) || isSensitivePlace(path);
+}
+
+const LOCK_FILES = [
+  '*.lock',
+  '*.lockb',
+  '*.lockfile',
+  '*[-.]lock.{json,yaml,yml}',
+  'npm-shrinkwrap.json',
+  'go.sum',
+];
+
+/** These look like plain settings or text, but choose which code gets installed or run. */
+const isManifest = matching([
+  ...LOCK_FILES,
+  '{package,composer,deno,bower,vcpkg,manifest,plugin,marketplace,.mcp}.{json,jsonc}',
+  '{Cargo,pyproject,pixi,*.versions}.toml',
+  '{pnpm-workspace,pubspec,environment,Chart,action,.yarnrc,.pre-commit-config,*compose*}.{yml,yaml}',
+  '{*requirements*,constraints*,CMakeLists,conanfile}.txt',
+  '**/requirements/*.txt',
+  '{setup.cfg,go.mod,Gemfile,Pipfile,pom.xml}',
+]);
+
+const isDocument = matching([
+  '*.{md,mdx,markdown,rst,adoc,txt}',
+  '**/docs/**/*.{png,jpg,jpeg,gif,webp,svg,pdf}',
+]);
+const isNotice = /(^|\/)(LICEN[CS]E|COPYING|NOTICE|AUTHORS|CHANGELOG|README)$/;
+const isStyle = matching(['*.{css,scss,sass,less,styl}']);
+const isSetting = matching([
+  '*.{json,jsonc,yaml,yml,toml,ini,cfg}',
+  '.{editorconfig,gitignore,prettierrc,prettierignore,eslintrc,eslintignore,dockerignore,nvmrc}',
+]);
+const isTest = matching([
+  '{test,tests,spec,e2e,__tests__,__mocks__,__snapshots__,testdata}',
+  '*.{test,spec}.*',
+  '*_{test,spec}.*',
+  'test_*.py',
+]);
+
+/** Docs, tests, styles and plain settings. An unknown kind of file is source. */
+export function needsNoReview(path: string): boolean {
+  if (isManifest(path)) return false;
+  return isNotice.test(path) || [isDocument, isTest, isStyle, isSetting].some((test) => test(path));
+}
+
+/** By name alone: a branch's own `.gitattributes` could call anything generated. */
+export const isGenerated = matching([
+  ...LOCK_FILES,
+  '*.{min.js,min.css,map,snap,pb.go}',
+  '*.{generated,gen}.*',
+  '*_pb2.py',
+  '__generated__',
+]);
+
+export const isComponent = matching(['*.{tsx,jsx,vue,svelte,astro}', 'components', '*.component.{ts,html}']);
+
+const isRoute = matching(['{api,routes,controllers,handlers,hooks}', '{route,routes,+server}.*']);
+
+export function isRouteOrHook(path: string): boolean {
+  return isRoute(path) || /(^|\/)use[A-Z-][^/]*\.[cm]?[jt]sx?$/.test(path);
+}

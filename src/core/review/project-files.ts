@@ -1,0 +1,48 @@
+import { basename, join } from 'node:path';
+import { branchRef, currentBranch } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { git, tryGit } from '../../git/run.ts';
+import { listDirectory } from '../../system/files.ts';
+import { admit, readSettingsFile, type SettingsFile } from '../config/files/read.ts';
+
+/**
+ * The files in one of the project's folders that steer a review. They come from the main checkout or, in a bare
+ * repository, the default branch: a branch under review must not choose its own reviewers.
+ */
+export async function readProjectFiles(
+  repo: Repository,
+  folder: string,
+  names: RegExp,
+): Promise<SettingsFile[]> {
+  const path = join(repo.mainPath, folder);
+  const present = (await listDirectory(path)).filter((name) => names.test(name)).sort();
+  const files =
+    repo.isBare && present.length === 0
+      ? await readFromDefaultBranch(repo, folder, names)
+      : await Promise.all(present.map((name) => readSettingsFile(join(path, name))));
+  return files.filter((file) => file !== null);
+}
+
+async function readFromDefaultBranch(
+  repo: Repository,
+  folder: string,
+  names: RegExp,
+): Promise<(SettingsFile | null)[]> {
+  const branch = await currentBranch(repo.commonDir);
+  if (branch === null) return [];
+  const { stdout } = await tryGit(repo.commonDir, [
+    'ls-tree',
+    '--long',
+    '-z',
+    branchRef(branch),
+    `${folder}/`,
+  ]);
+  const entries = [...stdout.matchAll(/(?:^|\0)100\d+ blob (\w+) +(\d+)\t([^\0]+)/g)];
+  const reads = entries.map(async ([, object = '', size, path = '']) => {
+    if (!names.test(basename(path))) return null;
+    return admit({ name: basename(path), source: `${branch}:${path}` }, Number(size), async () =>
+      Buffer.from(await git(repo.commonDir, ['cat-file', 'blob', object], { encoding: 'latin1' }), 'latin1'),
+    );
+  });
+  return Promise.all(reads);
+}

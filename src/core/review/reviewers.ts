@@ -1,0 +1,86 @@
+import * as z from 'zod';
+import { pathsIn, type FileDiff } from '../../git/diff.ts';
+import type { Repository } from '../../git/repository.ts';
+import { badSettings } from '../config/files/document.ts';
+import type { SettingsFile } from '../config/files/read.ts';
+import type { ReviewLevel } from '../config/schema/review.ts';
+import { isComponent, isRouteOrHook, matching, type PathTest } from './paths.ts';
+import { readProjectFiles } from './project-files.ts';
+import { REVIEWER_FOCUS } from './prompts/reviewers.ts';
+import { reaches } from './triage.ts';
+import { validate } from './validate-file.ts';
+
+export interface Reviewer {
+  name: string;
+  /** The lowest level that it runs at. */
+  level: ReviewLevel;
+  /** It runs when the change has such a file, and again when one of them is edited. */
+  covers: PathTest;
+  /** What it looks for. The rules of evidence and the form of the answer are added to this. */
+  focus: string;
+}
+
+/** The reviewer that compares the change with its ticket and plan, and has nothing to do without them. */
+export const INTENT_REVIEWER = 'ticket';
+
+const anyFile: PathTest = () => true;
+
+const BUILT_IN: readonly Reviewer[] = [
+  { name: 'code', level: 'LIGHT', covers: anyFile, focus: REVIEWER_FOCUS.code },
+  { name: 'ui-consistency', level: 'LIGHT', covers: isComponent, focus: REVIEWER_FOCUS.ui },
+  { name: 'silent-failure', level: 'LIGHT', covers: isRouteOrHook, focus: REVIEWER_FOCUS.silentFailure },
+  { name: 'security', level: 'FULL', covers: anyFile, focus: REVIEWER_FOCUS.security },
+  { name: INTENT_REVIEWER, level: 'FULL', covers: anyFile, focus: REVIEWER_FOCUS.intent },
+];
+
+/** Other keys are let through, so that a Claude Code agent file can be copied as it is. */
+const frontMatter = z.object({
+  level: z
+    .string()
+    .trim()
+    .toUpperCase()
+    .pipe(z.enum(['LIGHT', 'FULL']))
+    .optional(),
+  paths: z.preprocess((globs) => [globs].flat(), z.array(z.string().min(1))).optional(),
+});
+
+/** The built-in reviewers, replaced and added to by `.claude/reviewers/<name>.md`. */
+export async function loadReviewers(repo: Repository): Promise<Reviewer[]> {
+  const reviewers = new Map(BUILT_IN.map((reviewer) => [reviewer.name, reviewer]));
+  for (const file of await readProjectFiles(repo, '.claude/reviewers', /^(?!\.|readme\.md$).+\.md$/i)) {
+    const name = file.name.slice(0, -'.md'.length).toLowerCase();
+    const { level, paths, focus } = await parseReviewerFile(file);
+    const usual = reviewers.get(name) ?? { level: 'LIGHT', covers: anyFile };
+    reviewers.set(name, {
+      name,
+      focus,
+      level: level ?? usual.level,
+      covers: paths ? matching(paths) : usual.covers,
+    });
+  }
+  return [...reviewers.values()];
+}
+
+export function chooseReviewers(
+  all: readonly Reviewer[],
+  level: ReviewLevel,
+  files: readonly FileDiff[],
+): Reviewer[] {
+  const paths = pathsIn(files);
+  return all.filter(
+    (reviewer) => reaches(level, reviewer.level) && paths.some((path) => reviewer.covers(path)),
+  );
+}
+
+async function parseReviewerFile({
+  source,
+  text,
+}: SettingsFile): Promise<z.infer<typeof frontMatter> & { focus: string }> {
+  const [head = '', yaml] =
+    /^\s*---[ \t]*(\n(?:.*\n)*?)[ \t]*---[ \t]*$/m.exec(/^\s*---/.test(text) ? text : '') ?? [];
+  const focus = text.slice(head.length).trim();
+  if (focus === '') throw badSettings(source, 'a reviewer needs a prompt, and this file has none.');
+  if (yaml === undefined) return { focus };
+  const document = (await import('../config/files/yaml.ts')).parseYaml(source, yaml);
+  return { focus, ...validate({ ...document, value: document.value ?? {} }, frontMatter) };
+}

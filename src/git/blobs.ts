@@ -1,0 +1,19 @@
+import { isUtf8 } from 'node:buffer';
+import { git, gitValue, tryGit } from './run.ts';
+
+/** Null unless the content is UTF-8, which is what can be edited as a string without damage. */
+export async function readTextBlob(cwd: string, object: string): Promise<string | null> {
+  const bytes = Buffer.from(await git(cwd, ['cat-file', 'blob', object], { encoding: 'latin1' }), 'latin1');
+  return isUtf8(bytes) ? bytes.toString() : null;
+}
+
+export function writeBlob(cwd: string, content: string): Promise<string> {
+  return gitValue(cwd, ['hash-object', '-w', '--no-filters', '--stdin'], { input: content });
+}
+
+/** How many lines a file has in a tree or a commit. Null if there is no such file. */
+export async function countLines(cwd: string, revision: string, path: string): Promise<number | null> {
+  if (path.includes('\0')) return null;
+  const { exitCode, stdout } = await tryGit(cwd, ['cat-file', 'blob', `${revision}:${path}`]);
+  return exitCode === 0 ? stdout.replace(/\n$/, '').split('\n').length : null;
+}
