@@ -1,24 +1,68 @@
-import { Args } from '@oclif/core';
+import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
-import { createWorktree, type OpenedWorktree } from '../core/worktrees/create.ts';
-import { enterWorktree } from '../core/worktrees/navigation.ts';
+import { hintAtShellFunction } from '../cli/shell/hint.ts';
+import { checkoutFlags, checkoutOptions } from '../cli/worktree-flags.ts';
+import { createAndEnter, type Created } from '../core/worktrees/create/command.ts';
 
-export default class Create extends WtxCommand<typeof Create, OpenedWorktree> {
+export default class Create extends WtxCommand<typeof Create, Created> {
   static override section = 'Worktrees' as const;
-  static override summary = 'Make a worktree for a branch and go there';
+  static override summary = 'Make a worktree, set it up and go there';
   static override hiddenAliases = ['wt create'];
-  static override examples = ['wt create feat/PROJ-123'];
-  static override args = { branch: Args.string({ required: true, description: 'A new or existing branch' }) };
-  static override completes = { branch: 'branches' } as const;
+  static override examples = [
+    'wt create feat/PROJ-123',
+    'wt create "fix the login timeout" --with-changes',
+    'wt create ENG-391 --claude',
+    'wt create feat/PROJ-123 --repos ../lib,../app',
+    'wt create --detach v1.2.0',
+  ];
+  static override args = {
+    subject: Args.string({ description: 'A branch, a ticket ID or a description. With --detach, a commit' }),
+  };
+  static override flags = {
+    ...checkoutFlags,
+    path: Flags.string({ helpValue: '<dir>', summary: 'Put the worktree here.' }),
+    temp: Flags.boolean({ summary: 'Use a short-lived temp/ branch, which finish merges locally.' }),
+    detach: Flags.boolean({
+      exclusive: ['temp', 'remote', 'repos'],
+      summary: 'Check out a commit without a branch.',
+    }),
+    'with-changes': Flags.boolean({ summary: 'Move your uncommitted work into the new worktree.' }),
+    repos: Flags.string({
+      helpValue: '<dirs>',
+      multiple: true,
+      multipleNonGreedy: true,
+      exclusive: ['path', 'with-changes', 'verify'],
+      summary: 'Make the same worktree in these other repositories too, separated by commas.',
+    }),
+    verify: Flags.boolean({ summary: 'Run the tests for a baseline.' }),
+    claude: Flags.boolean({ summary: 'Start Claude Code in the worktree.' }),
+  };
+  static override completes = {
+    subject: 'branches',
+    base: 'branches',
+    remote: 'remotes',
+    path: 'directories',
+    repos: 'directories',
+  } as const;
 
-  protected async perform(): Promise<OpenedWorktree> {
-    const project = await this.project();
-    const opened = await createWorktree(project, { branch: this.args.branch });
-    await enterWorktree(project, opened.path);
-    return opened;
+  protected async perform(): Promise<Created> {
+    const { path, temp: temporary, detach, 'with-changes': withChanges, repos, verify, claude } = this.flags;
+    const options = {
+      ...checkoutOptions(this.flags),
+      path,
+      temporary,
+      detach,
+      withChanges,
+      repos,
+      verify,
+      claude,
+    };
+    const created = await createAndEnter(await this.project(), this.args.subject, options);
+    hintAtShellFunction(this.context);
+    return created;
   }
 
-  protected render({ path }: OpenedWorktree): string {
+  protected render({ path }: Created): string {
     return path;
   }
 }

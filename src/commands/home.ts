@@ -1,5 +1,6 @@
 import { WtxCommand } from '../cli/command.ts';
-import { goHome } from '../core/worktrees/navigation.ts';
+import { hintAtShellFunction } from '../cli/shell/hint.ts';
+import { returnHome } from '../core/worktrees/home.ts';
 
 export default class Home extends WtxCommand<typeof Home, { path: string }> {
   static override section = 'Worktrees' as const;
@@ -7,7 +8,9 @@ export default class Home extends WtxCommand<typeof Home, { path: string }> {
   static override examples = ['wt home'];
 
   protected async perform(): Promise<{ path: string }> {
-    return goHome(await this.project());
+    const home = await returnHome(this.context, this.flags.directory ? undefined : process.env.PWD);
+    hintAtShellFunction(this.context);
+    return home;
   }
 
   protected render({ path }: { path: string }): string {

@@ -1,23 +1,43 @@
-import { Args } from '@oclif/core';
+import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
-import type { OpenedWorktree } from '../core/worktrees/create.ts';
+import { hintAtShellFunction } from '../cli/shell/hint.ts';
+import { checkoutFlags, checkoutOptions } from '../cli/worktree-flags.ts';
+import type { AnyOpenedWorktree } from '../core/worktrees/create/request.ts';
 import { switchWorktree } from '../core/worktrees/switch.ts';
+import { badUsage } from '../system/errors.ts';
 
-export default class Switch extends WtxCommand<typeof Switch, OpenedWorktree> {
+export default class Switch extends WtxCommand<typeof Switch, AnyOpenedWorktree> {
   static override section = 'Worktrees' as const;
   static override summary = "Go to a branch's worktree";
   static override aliases = ['sw', 'checkout', 'co'];
-  static override examples = ['wt switch feat/PROJ-123'];
+  static override examples = ['wt switch feat/PROJ-123', 'wt switch', 'wt switch -', 'wt switch -b fix/typo'];
   static override args = {
-    target: Args.string({ required: true, description: 'A branch, a ticket ID or a path' }),
+    target: Args.string({ description: 'A branch, a ticket ID, a path, or - for the previous worktree' }),
   };
-  static override completes = { target: 'branches' } as const;
+  static override flags = {
+    create: Flags.boolean({ char: 'b', summary: 'Make the branch if there is none.' }),
+    main: Flags.boolean({ char: 'm', exclusive: ['create'], summary: 'Go to the main branch.' }),
+    ...checkoutFlags,
+  };
+  static override completes = { target: 'branches', base: 'branches', remote: 'remotes' } as const;
 
-  protected async perform(): Promise<OpenedWorktree> {
-    return switchWorktree(await this.project(), this.args.target);
+  protected async perform(): Promise<AnyOpenedWorktree> {
+    const { create, main } = this.flags;
+    const { target } = this.args;
+    if (main && target !== undefined)
+      throw badUsage('bad_usage', '-m takes no branch.', { hint: 'See --help' });
+    if (create && target === undefined)
+      throw badUsage('bad_usage', '-b needs a branch.', { hint: 'See --help' });
+    const opened = await switchWorktree(await this.project(), target, {
+      ...checkoutOptions(this.flags),
+      create,
+      main,
+    });
+    hintAtShellFunction(this.context);
+    return opened;
   }
 
-  protected render({ path }: OpenedWorktree): string {
+  protected render({ path }: AnyOpenedWorktree): string {
     return path;
   }
 }

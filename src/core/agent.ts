@@ -17,6 +17,8 @@ export interface AgentSession {
   cwd: string;
   env: Variables;
   prompt?: string;
+  /** Where the agent's own stdout goes, for a command whose stdout is a result that scripts read. */
+  stdout?: 'stdout' | 'stderr';
 }
 
 export interface AgentQuestion<T> {

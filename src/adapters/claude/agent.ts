@@ -11,8 +11,8 @@ export function claudeAgent(configured: Settings['agent']): Agent {
     installHint: 'Install it: npm install -g @anthropic-ai/claude-code',
     isInstalled: async () => (await findProgram(settings.command)) !== null,
     // After `--` the prompt cannot be taken for a flag, or be swallowed by one that takes a list.
-    launch: ({ cwd, env, prompt }) =>
-      runAttached(settings.command, prompt === undefined ? [] : ['--', prompt], { cwd, env }),
+    launch: ({ cwd, env, prompt, stdout }) =>
+      runAttached(settings.command, prompt === undefined ? [] : ['--', prompt], { cwd, env, stdout }),
     ask: (question) => askClaude(settings, question),
   };
 }

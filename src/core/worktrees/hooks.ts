@@ -1,9 +1,10 @@
-import { failed } from '../../system/errors.ts';
+import { failed, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { runShell } from '../../system/process.ts';
 import type { Settings } from '../config/schema/index.ts';
 import { mayRun, TRUST_HINT } from '../config/trust.ts';
 import type { Project } from '../project.ts';
+import { readRecord } from './record.ts';
 import { worktreeVariables, type WorktreeFacts } from './variables.ts';
 
 export type HookName = keyof Settings['hooks'];
@@ -17,24 +18,46 @@ export async function runHooks(
   name: HookName,
   worktree: WorktreeFacts,
 ): Promise<'done' | 'untrusted' | 'failed'> {
-  const { ui, repo } = project;
   const commands = project.settings.hooks[name];
   if (commands.length === 0) return 'done';
-  if (!(await mayRun(project, commands))) {
-    ui.warn(`Skipped the ${name} hooks: the repository's commands are not trusted.`, TRUST_HINT);
+  if ((await exists(worktree.path)) && (await readRecord(project.repo, worktree))?.untrusted) {
+    project.ui.note(`Skipped the ${name} hooks: the worktree holds untrusted code.`);
     return 'untrusted';
   }
-  const cwd = (await exists(worktree.path)) ? worktree.path : repo.mainPath;
-  const env = worktreeVariables(repo, worktree);
-  for (const command of commands) {
-    const { exitCode } = await runShell(command, { cwd, env, onOutput: (text) => ui.relay(text) });
-    if (exitCode === 0) continue;
-    const message = `The ${name} hook "${command}" failed with exit code ${exitCode}.`;
-    if (name.startsWith('pre_')) {
-      throw failed('hook_failed', message, { hint: 'Mend it, then run the same command again.' });
+  try {
+    await refuseUntrusted(project, commands);
+    for (const command of commands) await runHook(project, name, command, worktree);
+    return 'done';
+  } catch (error) {
+    if (hasCode(error, 'untrusted_commands')) {
+      project.ui.warn(`Skipped the ${name} hooks: the repository's commands are not trusted.`, TRUST_HINT);
+      return 'untrusted';
     }
-    ui.warn(message);
+    if (name.startsWith('pre_') || !hasCode(error, 'hook_failed')) throw error;
+    project.ui.warn(messageOf(error));
     return 'failed';
   }
-  return 'done';
+}
+
+export async function refuseUntrusted(project: Project, commands: readonly string[]): Promise<void> {
+  if (await mayRun(project, commands)) return;
+  throw refused('untrusted_commands', `The repository's commands are not trusted. ${TRUST_HINT}`);
+}
+
+/** One command that is known to be trusted. Throws `hook_failed`. */
+export async function runHook(
+  { repo, ui }: Project,
+  name: HookName,
+  command: string,
+  worktree: WorktreeFacts,
+): Promise<void> {
+  const { exitCode } = await runShell(command, {
+    cwd: (await exists(worktree.path)) ? worktree.path : repo.mainPath,
+    env: worktreeVariables(repo, worktree),
+    onOutput: (text) => ui.relay(text),
+  });
+  if (exitCode === 0) return;
+  throw failed('hook_failed', `The ${name} hook "${command}" failed with exit code ${exitCode}.`, {
+    hint: 'Mend it, then run the same command again.',
+  });
 }

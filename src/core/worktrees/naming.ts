@@ -1,10 +1,51 @@
-const TYPE_BY_VERB: Readonly<Record<string, string>> = { fix: 'fix', document: 'docs', refactor: 'refactor' };
-const FILLERS = new Set(['a', 'an', 'the', 'to', 'of', 'for', 'in', 'on', 'and']);
+/** A first word that only names the type, and so is left out of the slug. */
+const TYPE_BY_OPENER = new Map([
+  ...['fix', 'docs', 'refactor', 'feat', 'chore', 'perf', 'test'].map((type) => [type, type] as const),
+  ...['fixes', 'bug', 'bugfix', 'hotfix', 'repair'].map((word) => [word, 'fix'] as const),
+  ['feature', 'feat'],
+  ['document', 'docs'],
+]);
+
+/** Words that suggest a type and still belong in the slug. The first rule that matches wins. */
+const TYPE_BY_WORDING: readonly (readonly [string, RegExp])[] = [
+  ['docs', /^(add|write|update|improve) (docs|documentation|readme)\b/],
+  ['test', /^(add|write|update|improve) (\S+ )?tests?\b/],
+  ['feat', /^(add|implement|support|allow|create|introduce)\b/],
+  ['chore', /^(bump|upgrade|pin|clean|cleanup|tidy)\b/],
+  ['refactor', /^(rename|extract|simplify|restructure|move)\b/],
+  ['perf', /^(optimi[sz]e|speed)\b/],
+  ['revert', /^revert\b/],
+  ['fix', /\b(bug|broken|crash(es)?|fails?|failing|regression|leaks?)\b/],
+];
+
+const CONVENTIONAL_PREFIX = /^(feat|fix|docs|style|refactor|perf|test|build|ci|chore|revert)(\([^)]*\))?!?:/;
+const FILLERS = new Set(
+  'a an the to of for in on at by and or with from is are be it its that this when we our my please'.split(
+    ' ',
+  ),
+);
+const MOST_WORDS = 4;
+/** At four bytes a character, a slug still fits in a file name beside a ticket ID. */
+const LONGEST_SLUG = 50;
 
 /** A conventional type and one to four words: "fix the login timeout" gives `fix` and `login-timeout`. */
 export function summariseDescription(description: string): { type: string; slug: string } {
-  const words = description.toLowerCase().match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
-  const type = Object.hasOwn(TYPE_BY_VERB, words[0] ?? '') ? TYPE_BY_VERB[words[0] ?? ''] : undefined;
-  const telling = words.slice(type === undefined ? 0 : 1).filter((word) => !FILLERS.has(word));
-  return { type: type ?? 'feat', slug: telling.slice(0, 4).join('-') || 'work' };
+  const text = description.normalize('NFC').trim().toLowerCase();
+  const [prefix = '', declared] = CONVENTIONAL_PREFIX.exec(text) ?? [];
+  const words = wordsOf(text.slice(prefix.length)).filter((word) => !FILLERS.has(word));
+  const opener = declared === undefined ? TYPE_BY_OPENER.get(words[0] ?? '') : undefined;
+  const implied = TYPE_BY_WORDING.find(([, wording]) => wording.test(words.join(' ')))?.[0];
+  const telling = words.slice(opener === undefined ? 0 : 1).slice(0, MOST_WORDS);
+  const slug = Array.from(telling.join('-')).slice(0, LONGEST_SLUG).join('').replace(/-$/, '');
+  return { type: declared ?? opener ?? implied ?? 'feat', slug: slug || 'work' };
+}
+
+/** `fix/login-timeout`, or with a ticket `fix/ENG-391-login-timeout`. */
+export function branchNameFor(description: string, ticketId: string | null = null): string {
+  const { type, slug } = summariseDescription(description);
+  return `${type}/${ticketId === null ? '' : `${ticketId}-`}${slug}`;
+}
+
+function wordsOf(text: string): string[] {
+  return text.replace(/['’]/g, '').match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
 }

@@ -1,16 +1,55 @@
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
+import { failed, hasCode } from '../../system/errors.ts';
+import { dataKeyOf, readRecords, writeRecord, type WorktreeRecord } from './record.ts';
 
 const FIRST_PORT = 10_000;
 const BLOCK_SIZE = 10;
 /** Keeps every block below the ports that the system hands out itself. */
 const BLOCKS = 2000;
 
-/** The block derived from the repository and the branch, or the next one that is free. */
-export function choosePort(repo: Repository, key: string, taken: readonly number[]): number {
+/** The main checkout changes branch, so its block depends on the repository alone. */
+export function mainCheckoutPort(repo: Repository): number {
+  return blockFor(repo, '', 0);
+}
+
+/** The block derived from the repository and `key`, or the next that no worktree has and no program listens in. */
+export async function choosePort(repo: Repository, key: string): Promise<number> {
+  const taken = new Set([mainCheckoutPort(repo), ...(await readRecords(repo)).map(({ port }) => port)]);
+  for (let offset = 0; offset < BLOCKS; offset += 1) {
+    const port = blockFor(repo, key, offset);
+    if (!taken.has(port) && !(await isBlockInUse(port))) return port;
+  }
+  throw failed('no_free_ports', `All ${BLOCKS} blocks of ports are taken.`, {
+    hint: 'Remove what is merged: wt cleanup',
+  });
+}
+
+/** Stores a record, on another block if its own was taken meanwhile. Call it under the `worktrees` lock. */
+export async function claimPort(repo: Repository, wanted: WorktreeRecord): Promise<WorktreeRecord> {
+  const key = dataKeyOf(wanted);
+  const isTaken = (await readRecords(repo)).some(
+    (other) => other.port === wanted.port && dataKeyOf(other) !== key,
+  );
+  const record = isTaken ? { ...wanted, port: await choosePort(repo, key) } : wanted;
+  await writeRecord(repo, record);
+  return record;
+}
+
+function blockFor(repo: Repository, key: string, offset: number): number {
   const preferred = Number.parseInt(digest(repo.mainPath, key).slice(0, 8), 16);
-  const portAt = (offset: number): number => FIRST_PORT + ((preferred + offset) % BLOCKS) * BLOCK_SIZE;
-  let offset = 0;
-  while (offset < BLOCKS && taken.includes(portAt(offset))) offset += 1;
-  return portAt(offset);
+  return FIRST_PORT + ((preferred + offset) % BLOCKS) * BLOCK_SIZE;
+}
+
+async function isBlockInUse(first: number): Promise<boolean> {
+  const { createServer } = await import('node:net');
+  const probes = Array.from(
+    { length: BLOCK_SIZE },
+    (_, index) =>
+      new Promise<boolean>((resolve) => {
+        const server = createServer().once('error', (error) => resolve(hasCode(error, 'EADDRINUSE')));
+        server.listen(first + index, '127.0.0.1', () => server.close(() => resolve(false)));
+      }),
+  );
+  return (await Promise.all(probes)).includes(true);
 }

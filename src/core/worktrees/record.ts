@@ -20,6 +20,8 @@ const schema = z.object({
   port: z.int(),
   /** Made with `--temp`: `finish` merges it locally whatever `ship.method` says. */
   temporary: z.boolean(),
+  /** Someone else's code: it gets no secrets, and nothing is run in it unasked. */
+  untrusted: z.boolean().optional(),
   createdAt: z.iso.datetime(),
 });
 
@@ -55,8 +57,12 @@ export function recordFor(records: readonly WorktreeRecord[], worktree: Located)
 }
 
 export async function readRecord(repo: Repository, worktree: Located): Promise<WorktreeRecord | null> {
-  const own = await readDocument(branchDataPath(repo, dataKeyOf(worktree), FILE), format);
-  return own ?? recordFor(await readRecords(repo), worktree);
+  return (await readBranchRecord(repo, dataKeyOf(worktree))) ?? recordFor(await readRecords(repo), worktree);
+}
+
+/** The branch's own record, which outlives its worktree. */
+export function readBranchRecord(repo: Repository, branch: string): Promise<WorktreeRecord | null> {
+  return readDocument(branchDataPath(repo, branch, FILE), format);
 }
 
 export function writeRecord(repo: Repository, record: WorktreeRecord): Promise<void> {

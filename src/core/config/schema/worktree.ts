@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { command, text } from './values.ts';
+import { command, duration, text } from './values.ts';
 
 export const STRATEGIES = [
   'parent-worktrees',
@@ -21,11 +21,14 @@ export const worktree = z.object({
   copy: z
     .array(text)
     .default(['.env*', '.claude/settings.local.json'])
-    .describe('Git-ignored files to copy from the main checkout.'),
+    .describe('Git-ignored files to copy from the main checkout, in gitignore syntax.'),
   link: z.array(text).default([]).describe('Git-ignored files or folders to link to the main checkout.'),
   install: z
     .union([z.literal('auto'), z.literal(false), command])
     .default('auto')
     .describe('How to install dependencies: `auto` from the lock file, `false`, or a command.'),
+  fetch_timeout: duration
+    .default('10s')
+    .describe('How long `create` waits for the remote before it goes on offline.'),
   spare: z.int().min(0).max(16).default(0).describe('Prepared worktrees to keep ready.'),
 });

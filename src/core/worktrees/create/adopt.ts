@@ -1,0 +1,64 @@
+import type { Worktree } from '../../../git/worktrees.ts';
+import { refused } from '../../../system/errors.ts';
+import { withLock } from '../../../system/lock.ts';
+import { shellWord } from '../../../system/text.ts';
+import { lockPath } from '../../data-paths.ts';
+import type { Project } from '../../project.ts';
+import { baseBranch } from '../base.ts';
+import { choosePort, claimPort, mainCheckoutPort } from '../ports.ts';
+import { dataKeyOf, readRecord, ticketOf, type WorktreeRecord } from '../record.ts';
+import { forkPoint } from './fork-point.ts';
+import type { AnyOpenedWorktree, CreateOptions } from './request.ts';
+
+/** The record of a worktree that exists. One made by another tool gets its record, and its ports, here. */
+export async function adoptWorktree(
+  project: Project,
+  worktree: Worktree,
+  { ticket, untrusted }: Pick<CreateOptions, 'ticket' | 'untrusted'> = {},
+): Promise<WorktreeRecord> {
+  const { repo } = project;
+  const { path, branch } = worktree;
+  refuseMissing(worktree);
+  const known = await readRecord(repo, worktree);
+  const current = known ?? (await firstRecord(project, worktree));
+  const record = {
+    ...current,
+    path,
+    ticket: ticket ?? ticketOf(project, branch, current),
+    ...(untrusted && { untrusted }),
+  };
+  const isNews =
+    record.path !== known?.path || record.ticket !== known.ticket || record.untrusted !== known.untrusted;
+  // A record of the main checkout would pass its ticket on to every branch that is checked out there later.
+  if (!isNews || worktree.isMain || project.dryRun) return record;
+  return withLock(lockPath(repo, 'worktrees'), () => claimPort(repo, record));
+}
+
+/** The branch comes from git, since it may have been renamed or switched after the record was made. */
+export function reopened({ branch }: Worktree, record: WorktreeRecord, ready: boolean): AnyOpenedWorktree {
+  const { path, base, ticket, port } = record;
+  return { path, branch, base, status: 'reopened', ticket, port, ready, steps: [] };
+}
+
+async function firstRecord(project: Project, worktree: Worktree): Promise<WorktreeRecord> {
+  const { repo } = project;
+  const { path, branch, head: tip, isMain } = worktree;
+  const base = await baseBranch(project);
+  return {
+    path,
+    branch,
+    base,
+    startCommit: tip === null || isMain ? (tip ?? '') : await forkPoint(repo, { branch, tip, base }),
+    ticket: null,
+    port: isMain ? mainCheckoutPort(repo) : await choosePort(repo, dataKeyOf(worktree)),
+    temporary: false,
+    createdAt: new Date().toISOString(),
+  };
+}
+
+function refuseMissing({ path, branch, isMissing }: Worktree): void {
+  if (!isMissing) return;
+  throw refused('worktree_missing', `The worktree at ${path} is not there. Its disk may not be mounted.`, {
+    hint: `If it is gone for good: wt remove ${shellWord(branch ?? path)}`,
+  });
+}

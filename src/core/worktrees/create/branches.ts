@@ -1,0 +1,56 @@
+import { branchRef, isValidBranchName, listRefs, remoteRef } from '../../../git/refs.ts';
+import { listRemotes } from '../../../git/remotes.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { badUsage } from '../../../system/errors.ts';
+
+/** The local and remote-tracking branches, read in one call. */
+export interface Branches {
+  local: readonly string[];
+  /** The names on any remote, without the remote's. */
+  remote: readonly string[];
+  tipOf(branch: string, remote?: string): string | null;
+}
+
+/** What most file systems allow for a name, less the `.lock` that git appends. */
+const LONGEST_PART_BYTES = 250;
+
+export async function readBranches(repo: Repository): Promise<Branches> {
+  const refs = await listRefs(repo.commonDir, 'refs/heads', 'refs/remotes');
+  const tips = new Map(
+    refs.filter(({ target }) => target === null).map(({ name, commit }) => [name, commit]),
+  );
+  const under = (prefix: string): string[] =>
+    [...tips.keys()].filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
+  return {
+    local: under(branchRef('')),
+    remote: [...new Set(listRemotes(repo.config).flatMap(({ name }) => under(remoteRef(name, ''))))],
+    tipOf: (branch, remote) =>
+      tips.get(remote === undefined ? branchRef(branch) : remoteRef(remote, branch)) ?? null,
+  };
+}
+
+/** `origin/dev` as the branch `dev` on `origin`. Null unless it starts with a remote's name. */
+export function splitRemote(repo: Repository, name: string): { remote: string; branch: string } | null {
+  const remote = listRemotes(repo.config).find((candidate) => name.startsWith(`${candidate.name}/`))?.name;
+  return remote === undefined ? null : { remote, branch: name.slice(remote.length + 1) };
+}
+
+export async function refuseInvalidName(repo: Repository, branch: string): Promise<void> {
+  const fits = branch.split('/').every((part) => Buffer.byteLength(part) <= LONGEST_PART_BYTES);
+  if (fits && !branch.startsWith('refs/') && (await isValidBranchName(repo.commonDir, branch))) return;
+  throw badUsage('invalid_branch', `"${branch}" is not a valid branch name.`, {
+    hint: 'See the rules: git help check-ref-format',
+  });
+}
+
+/** Git keeps a branch as a file, so `release` and `release/1` cannot both exist. Nor, on some disks, `a` and `A`. */
+export function refuseClashingName(repo: Repository, { local }: Branches, branch: string): void {
+  const ignoresCase = repo.config.get('core.ignorecase') === 'true';
+  const asFolder = (name: string): string => `${ignoresCase ? name.toLowerCase() : name}/`;
+  const wanted = asFolder(branch);
+  const other = local.find((name) => asFolder(name).startsWith(wanted) || wanted.startsWith(asFolder(name)));
+  if (other === undefined) return;
+  throw badUsage('branch_name_clash', `Git cannot have a branch ${branch} beside the branch ${other}.`, {
+    hint: 'Choose another name, or rename that one with: git branch -m',
+  });
+}

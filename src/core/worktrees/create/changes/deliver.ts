@@ -1,0 +1,89 @@
+import { copyFile, lstat, rmdir, unlink } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { resolveCommit } from '../../../../git/refs.ts';
+import { git, gitList } from '../../../../git/run.ts';
+import type { Variables } from '../../../../system/child-environment.ts';
+import { exists, isWithin, unlessMissing } from '../../../../system/files.ts';
+import type { Project } from '../../../project.ts';
+import type { CarriedChanges } from '../state.ts';
+import { nulSeparated, pathsBetween, snapshot } from './snapshot.ts';
+
+const PATHS_ON_STDIN = ['--pathspec-from-file=-', '--pathspec-file-nul'];
+
+/** Completes a checkout of `changes.after.files`: what was staged is staged, and the rest is not. */
+export async function unpackChanges(path: string, changes: CarriedChanges, env: Variables): Promise<void> {
+  const { source, head, before, after } = changes;
+  const merged = new Set(await pathsBetween(path, before.files, after.files));
+  // Git keeps only the run bit of a mode, and may convert line ends. A file that needed no merge is copied as it is.
+  for (const name of await pathsBetween(path, head, before.files, 'AMT')) {
+    const [from, to] = [join(source, name), join(path, name)];
+    if (!merged.has(name) && (await isFile(from)) && (await isFile(to))) await copyFile(from, to);
+  }
+  await git(path, ['read-tree', '--reset', after.index], { env });
+
+  const added = new Set(await pathsBetween(path, after.index, after.files, 'A'));
+  const announced = (await intendedToAdd(source)).filter((name) => added.has(name));
+  if (announced.length === 0) return;
+  const add = ['--literal-pathspecs', 'add', '--force', '--intent-to-add', ...PATHS_ON_STDIN];
+  await git(path, add, { env, input: nulSeparated(announced) });
+}
+
+/** Takes the changes out of the worktree they came from, except those that were edited again meanwhile. */
+export async function clearSource(project: Project, { source, head, before }: CarriedChanges): Promise<void> {
+  if (!(await exists(source)) || (await resolveCommit(source, 'HEAD')) !== head) return;
+  const now = await snapshot(source);
+  const between = (from: string, to: string, kinds?: string): Promise<string[]> =>
+    pathsBetween(source, from, to, kinds);
+  const editedAgain = async (part: 'index' | 'files'): Promise<string[]> => {
+    const uncommitted = new Set(await between(head, now[part]));
+    return (await between(before[part], now[part])).filter((name) => uncommitted.has(name));
+  };
+  const newer = new Set([...(await editedAgain('index')), ...(await editedAgain('files'))]);
+  const carried = (names: readonly string[]): string[] => names.filter((name) => !newer.has(name));
+
+  const staged = carried([...(await between(head, now.index)), ...(await intendedToAdd(source))]);
+  if (staged.length > 0) {
+    await git(source, ['--literal-pathspecs', 'reset', '--quiet', head, ...PATHS_ON_STDIN], {
+      input: nulSeparated(staged),
+    });
+  }
+  for (const name of carried(await between(head, now.files, 'A'))) await deleteFile(project, source, name);
+  // Forcing a file back would take with it a folder that is now in its place, and the ignored files in there.
+  const restored = [];
+  for (const name of carried(await between(head, now.files, 'DMT'))) {
+    if (!(await unlessMissing(lstat(join(source, name))))?.isDirectory()) restored.push(name);
+  }
+  await git(source, ['checkout-index', '--force', '-u', '-z', '--stdin'], { input: nulSeparated(restored) });
+  if (newer.size > 0)
+    project.ui.warn(`These changed meanwhile, and were left in ${source}: ${[...newer].join(', ')}`);
+}
+
+function intendedToAdd(worktree: string): Promise<string[]> {
+  return gitList(worktree, [
+    'diff-files',
+    '-z',
+    '--name-only',
+    '--ita-invisible-in-index',
+    '--diff-filter=A',
+  ]);
+}
+
+/** With the folders that this leaves empty, short of the one that the shell is in. */
+async function deleteFile({ cwd }: Project, worktree: string, name: string): Promise<void> {
+  const path = join(worktree, name);
+  if ((await unlessMissing(lstat(path)))?.isDirectory() !== false) return;
+  await unlink(path);
+  for (let folder = dirname(path); folder !== worktree && !isWithin(folder, cwd); folder = dirname(folder)) {
+    if (
+      await rmdir(folder).then(
+        () => false,
+        () => true,
+      )
+    )
+      return;
+  }
+}
+
+async function isFile(path: string): Promise<boolean> {
+  return (await unlessMissing(lstat(path)))?.isFile() === true;
+}

@@ -1,0 +1,66 @@
+import { operationIn } from '../../../../git/operation.ts';
+import { currentBranch } from '../../../../git/refs.ts';
+import { gitFailure, gitValue, tryGit } from '../../../../git/run.ts';
+import { listChanges } from '../../../../git/status.ts';
+import { badUsage, refused } from '../../../../system/errors.ts';
+import { plural } from '../../../../system/text.ts';
+import type { Project } from '../../../project.ts';
+import type { CarriedChanges } from '../state.ts';
+import { snapshot } from './snapshot.ts';
+
+/** These commits exist only to be merged, so they need nobody's name. */
+const ANONYMOUS = {
+  GIT_AUTHOR_NAME: 'wtx',
+  GIT_AUTHOR_EMAIL: 'wtx@localhost',
+  GIT_COMMITTER_NAME: 'wtx',
+  GIT_COMMITTER_EMAIL: 'wtx@localhost',
+};
+
+/**
+ * Works out, without changing a file, how the current worktree's uncommitted work will look on top of `target`.
+ * A conflict is therefore refused before anything is made. Null if there is nothing to carry.
+ */
+export async function packChanges(project: Project, target: string): Promise<CarriedChanges | null> {
+  const source = project.repo.currentPath;
+  if (source === null) throw badUsage('not_in_worktree', '--with-changes has to be run inside a worktree.');
+  const [changes, operation] = await Promise.all([listChanges(source), operationIn(source)]);
+  if (operation !== null || changes.some(({ conflicted }) => conflicted)) {
+    throw refused('operation_in_progress', `A ${operation?.name ?? 'merge'} is under way in ${source}.`, {
+      hint: 'Finish or abort it, then run the same command again.',
+    });
+  }
+  if (changes.length === 0) project.ui.note('There are no uncommitted changes to bring along.');
+  else if (project.dryRun)
+    project.ui.note(`${plural(changes.length, 'uncommitted change')} would move along.`);
+  if (changes.length === 0 || project.dryRun) return null;
+
+  const [head, before] = await Promise.all([gitValue(source, ['rev-parse', 'HEAD']), snapshot(source)]);
+  if (head === target) return { source, head, before, after: before };
+  const files = await transplant(source, before.files, head, target);
+  return {
+    source,
+    head,
+    before,
+    after: { files, index: await transplant(source, before.index, head, target) },
+  };
+}
+
+/** Git 2.39 cannot be told a merge's base, so both sides are committed on top of it. */
+async function transplant(cwd: string, tree: string, head: string, target: string): Promise<string> {
+  const onHead = (content: string): Promise<string> =>
+    gitValue(cwd, ['commit-tree', '--no-gpg-sign', '-p', head, '-m', 'wtx', content], { env: ANONYMOUS });
+  const sides = await Promise.all([onHead(`${target}^{tree}`), onHead(tree)]);
+  const args = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', ...sides];
+  const result = await tryGit(cwd, args);
+  const [merged, ...conflicts] = result.stdout.split('\0').filter((entry) => entry !== '');
+  if (result.exitCode > 1 || merged === undefined) throw gitFailure(args, result);
+  if (result.exitCode === 0) return merged;
+  throw refused(
+    'changes_conflict',
+    'Your changes conflict with the commit that the worktree would start at.',
+    {
+      details: conflicts,
+      hint: `They are where they were. To start from ${(await currentBranch(cwd)) ?? 'this commit'} instead, add --base HEAD`,
+    },
+  );
+}

@@ -1,0 +1,66 @@
+import { open, rename, rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { gitDirOf } from '../../../git/operation.ts';
+import { git, gitFailure, gitList, gitValue } from '../../../git/run.ts';
+import type { Variables } from '../../../system/child-environment.ts';
+import { exists, listDirectory, unlessMissing } from '../../../system/files.ts';
+import { runJob } from '../../../system/process.ts';
+import type { Project } from '../../project.ts';
+
+/** A relative `core.hooksPath` would let the code being checked out supply the hooks. */
+export const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null'];
+
+/** An index that takes the real one's place only once every file is there, so a checkout is never half done. */
+export interface DraftIndex {
+  env: Variables;
+  publish(): Promise<void>;
+}
+
+/** Writes a tree's files into a worktree that was added without any. */
+export async function checkOut(project: Project, path: string, tree: string): Promise<DraftIndex> {
+  const gitDir = await gitDirOf(path);
+  const draft = join(gitDir, 'index.wtx');
+  const env = { GIT_INDEX_FILE: draft };
+  await Promise.all([draft, `${draft}.lock`].map((file) => rm(file, { force: true })));
+  if ((await listDirectory(path)).length > 1) await setAsideDiffering(project, path, tree, env);
+
+  // As a job, so that it cannot outlive a killed wtx and race with the next run.
+  const args = [...NO_HOOKS, 'read-tree', '--reset', '-u', '--no-recurse-submodules', tree];
+  const result = await runJob('git', args, { cwd: path, env });
+  if (result.exitCode !== 0) throw gitFailure(args, result);
+  return { env, publish: () => rename(draft, join(gitDir, 'index')) };
+}
+
+/** An index with no entries proves nothing unless wtx `gotToTheEnd`: a shell prompt's `git status` can write one. */
+export async function isCheckedOut(path: string, gotToTheEnd: boolean): Promise<boolean> {
+  const index = await unlessMissing(open(join(await gitDirOf(path), 'index')));
+  if (index === null) return false;
+  const { buffer: header } = await index.read(Buffer.alloc(12), 0, 12, 0).finally(() => index.close());
+  return gotToTheEnd || header.readUInt32BE(8) > 0;
+}
+
+export async function mayHavePostCheckoutHook({ repo }: Project): Promise<boolean> {
+  return repo.config.has('core.hookspath') || exists(join(repo.commonDir, 'hooks/post-checkout'));
+}
+
+/** As `git worktree add` would have. The worktree is whole whatever the hook says. */
+export async function runPostCheckoutHook({ ui }: Project, path: string): Promise<void> {
+  const head = await gitValue(path, ['rev-parse', 'HEAD']);
+  const args = ['hook', 'run', '--ignore-missing', 'post-checkout', '--', '0'.repeat(head.length), head, '1'];
+  const { exitCode } = await runJob('git', args, { cwd: path, onOutput: (text) => ui.relay(text) });
+  if (exitCode !== 0)
+    ui.warn(`Git's post-checkout hook failed with exit code ${exitCode}. The worktree is whole.`);
+}
+
+/** After a checkout was cut short, a file that differs is half written or was edited since. Nothing tells which. */
+async function setAsideDiffering({ ui }: Project, path: string, tree: string, env: Variables): Promise<void> {
+  await git(path, [...NO_HOOKS, 'read-tree', tree], { env });
+  const diff = [...NO_HOOKS, 'diff', '--name-only', '-z', '--diff-filter=MT', '--ignore-submodules'];
+  for (const name of await gitList(path, diff, { env })) {
+    const file = join(path, name);
+    if ((await unlessMissing(stat(file)))?.size === 0) continue;
+    const kept = `${name}.kept-${Date.now()}`;
+    await rename(file, join(path, kept));
+    ui.warn(`${name} differed from what was being checked out. It was kept as ${kept}.`);
+  }
+}

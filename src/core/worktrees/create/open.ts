@@ -1,0 +1,146 @@
+import { resolveCommit } from '../../../git/refs.ts';
+import { listChanges } from '../../../git/status.ts';
+import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
+import { refused } from '../../../system/errors.ts';
+import { withLock } from '../../../system/lock.ts';
+import { shellWord } from '../../../system/text.ts';
+import { lockPath } from '../../data-paths.ts';
+import type { Project } from '../../project.ts';
+import { runSteps, savedState, type StepReport } from '../../runner.ts';
+import { baseBranch } from '../base.ts';
+import { chosenPath } from '../placement/place.ts';
+import { readRecords, recordFor } from '../record.ts';
+import { warnOfMissingGitHooks } from '../setup/git-hooks.ts';
+import { setupSteps } from '../setup/steps.ts';
+import { adoptWorktree, reopened } from './adopt.ts';
+import { refuseInvalidName } from './branches.ts';
+import { planWorktree } from './plan.ts';
+import { withoutHalfAdded } from './register.ts';
+import type { AnyOpenedWorktree, WorktreeRequest } from './request.ts';
+import { creationRun, type CreationState } from './state.ts';
+import { additionSteps, checkoutSteps, describeOrigin, type CreationStep, type Site } from './steps.ts';
+
+/** Makes a worktree, or reopens it and finishes whatever an earlier run left undone. */
+export async function openWorktree(project: Project, request: WorktreeRequest): Promise<AnyOpenedWorktree> {
+  const { repo, dryRun } = project;
+  const { branch } = request;
+  if (branch !== null) await refuseInvalidName(repo, branch);
+  const open = async (): Promise<AnyOpenedWorktree> => {
+    const listed = await listWorktrees(repo);
+    const worktrees = branch === null || dryRun ? listed : await withoutHalfAdded(repo, listed, branch);
+    const existing = await findExisting(project, worktrees, request);
+    return existing ? finishWorktree(project, existing, request) : makeWorktree(project, worktrees, request);
+  };
+  const name = branch ?? `a detached HEAD at ${request.base ?? 'the base'}`;
+  return dryRun ? open() : withLock(lockPath(repo, `open ${name}`), open, { activity: `setting up ${name}` });
+}
+
+export async function finishWorktree(
+  project: Project,
+  worktree: Worktree,
+  request: Omit<WorktreeRequest, 'branch'>,
+): Promise<AnyOpenedWorktree> {
+  const record = await adoptWorktree(project, worktree, request);
+  const state = await savedState(project, creationRun(record));
+  await refuseUnmetWishes(project, worktree, {
+    ...request,
+    withChanges: request.withChanges && !state?.changes,
+  });
+  if (state === null) return reopened(worktree, record, true);
+  const steps = await build(project, { record, isNew: false }, { request, state, first: [] });
+  return { ...reopened(worktree, record, hasNoFailure(steps)), steps };
+}
+
+async function makeWorktree(
+  project: Project,
+  worktrees: readonly Worktree[],
+  request: WorktreeRequest,
+): Promise<AnyOpenedWorktree> {
+  const plan = await planWorktree(project, worktrees, request);
+  const site: Site = { record: plan.record, isNew: true };
+  const steps = await build(project, site, {
+    request,
+    state: plan.state,
+    first: additionSteps(project, site, plan),
+  });
+  if (!project.dryRun) project.ui.note(`Created a worktree for ${describeOrigin(plan)}.`);
+  const { path, branch, base, ticket, port } = site.record;
+  return { path, branch, base, status: 'created', ticket, port, ready: hasNoFailure(steps), steps };
+}
+
+async function build(
+  project: Project,
+  site: Site,
+  {
+    request,
+    state,
+    first,
+  }: { request: Pick<WorktreeRequest, 'install'>; state: CreationState; first: CreationStep[] },
+): Promise<StepReport[]> {
+  const { path, branch, untrusted } = site.record;
+  const setup = untrusted
+    ? []
+    : setupSteps(project, site, { event: state.event, install: request.install ?? true });
+  const all = [...first, ...checkoutSteps(project, site), ...setup];
+  // If the saved state is gone by the time this run has its turn, another run has finished the work.
+  const initial = site.isNew ? state : { ...state, done: all.map(({ name }) => name) };
+  const { steps } = await runSteps(project, creationRun(site.record), initial, all);
+  if (project.dryRun) return steps;
+  if (untrusted)
+    project.ui.note('The code is untrusted, so no files were copied and nothing was installed or run.');
+  else if (hasNoFailure(steps)) await warnOfMissingGitHooks(project, path);
+  else
+    project.ui.warn(
+      'The worktree is there, but its set-up is unfinished.',
+      `To finish it: wt create ${shellWord(branch ?? path)}`,
+    );
+  return steps;
+}
+
+async function findExisting(
+  project: Project,
+  worktrees: readonly Worktree[],
+  { branch, base, path }: WorktreeRequest,
+): Promise<Worktree | undefined> {
+  if (branch !== null)
+    return worktrees.find((worktree) => worktree.branch === branch && worktree.head !== null);
+  const commit = await resolveCommit(project.cwd, base ?? (await baseBranch(project)));
+  const [records, wanted] = await Promise.all([
+    readRecords(project.repo),
+    path === undefined ? null : chosenPath(project, path),
+  ]);
+  return worktrees.find(
+    (worktree) =>
+      worktree.branch === null &&
+      (wanted === null ? recordFor(records, worktree)?.startCommit === commit : worktree.path === wanted),
+  );
+}
+
+/** Reopening must not look as if it had done what only a new worktree can. */
+async function refuseUnmetWishes(
+  project: Project,
+  { path, branch }: Worktree,
+  wishes: Pick<WorktreeRequest, 'path' | 'withChanges'>,
+): Promise<void> {
+  const { currentPath } = project.repo;
+  const exists = `${branch ?? 'That commit'} already has a worktree, at ${path}.`;
+  if (wishes.path !== undefined && (await chosenPath(project, wishes.path)) !== path) {
+    throw refused('worktree_exists', exists, {
+      hint: 'Leave out --path, or move it with: git worktree move',
+    });
+  }
+  if (
+    wishes.withChanges &&
+    currentPath !== null &&
+    currentPath !== path &&
+    (await listChanges(currentPath)).length > 0
+  ) {
+    throw refused('worktree_exists', exists, {
+      hint: 'Changes can only move into a new one. Choose another name.',
+    });
+  }
+}
+
+function hasNoFailure(steps: readonly StepReport[]): boolean {
+  return steps.every(({ status }) => status !== 'failed');
+}

@@ -1,0 +1,94 @@
+import type { Worktree } from '../../../git/worktrees.ts';
+import type { Project } from '../../project.ts';
+import { savedState } from '../../runner.ts';
+import { baseBranch } from '../base.ts';
+import type { Place } from '../placement/hide.ts';
+import { placeWorktree } from '../placement/place.ts';
+import { choosePort } from '../ports.ts';
+import { readBranchRecord, ticketOf, type WorktreeRecord } from '../record.ts';
+import { readBranches } from './branches.ts';
+import { forkPoint } from './fork-point.ts';
+import { findOrigin, type Origin } from './origin.ts';
+import type { WorktreeRequest } from './request.ts';
+import { startPoint } from './start-point.ts';
+import { creationRun, type CreationState } from './state.ts';
+
+/** Everything about a new worktree that can be decided, and refused, before anything is changed. */
+export interface Plan {
+  origin: Origin;
+  place: Place;
+  record: WorktreeRecord;
+  state: CreationState;
+}
+
+export async function planWorktree(
+  project: Project,
+  worktrees: readonly Worktree[],
+  request: WorktreeRequest,
+): Promise<Plan> {
+  const { repo } = project;
+  const { branch } = request;
+  const origin = await findOrigin(project, request);
+  // Data left by an earlier branch of this name is not this branch's.
+  const known = branch !== null && origin.kind === 'local' ? await readBranchRecord(repo, branch) : null;
+  const ticket = request.ticket ?? ticketOf(project, branch, known);
+  const name = branch ?? `detached-${origin.commit.slice(0, 7)}`;
+  const place = await placeWorktree(project, worktrees, {
+    name,
+    ticket,
+    path: request.path,
+    byTask: request.byTask,
+  });
+  const { base, startCommit } = known ?? (await lineageOf(project, request, origin));
+  const isUntrusted =
+    request.untrusted || known?.untrusted || (await readBranchRecord(repo, base))?.untrusted;
+
+  const record = {
+    createdAt: new Date().toISOString(),
+    temporary: request.temporary ?? false,
+    ...known,
+    path: place.path,
+    branch,
+    base,
+    startCommit,
+    ticket,
+    port: known?.port ?? (await choosePort(repo, name)),
+    ...(isUntrusted ? { untrusted: true } : {}),
+  };
+  const changes = request.withChanges
+    ? await (await import('./changes/pack.ts')).packChanges(project, origin.commit)
+    : null;
+  const event = await eventOf(project, record, origin);
+  return { origin, place, record, state: { event, done: [], hooksRun: [], changes } };
+}
+
+async function lineageOf(
+  project: Project,
+  request: WorktreeRequest,
+  origin: Origin,
+): Promise<Pick<WorktreeRecord, 'base' | 'startCommit'>> {
+  if (origin.kind === 'new') return { base: origin.base, startCommit: origin.commit };
+  const base = await baseOfExistingWork(project, request);
+  return {
+    base,
+    startCommit: await forkPoint(project.repo, { branch: request.branch, tip: origin.commit, base }),
+  };
+}
+
+async function baseOfExistingWork(project: Project, { base, startAt }: WorktreeRequest): Promise<string> {
+  if (base === undefined) return baseBranch(project);
+  // Beside an exact commit, the base is only a name, and need not have been fetched.
+  if (startAt !== undefined) return base;
+  return (await startPoint(project, await readBranches(project.repo), base)).base;
+}
+
+async function eventOf(
+  project: Project,
+  record: WorktreeRecord,
+  origin: Origin,
+): Promise<CreationState['event']> {
+  if (origin.kind === 'new') return 'create';
+  // A run that was killed may have got as far as making the branch.
+  const killed = origin.kind === 'local' ? await savedState(project, creationRun(record)) : null;
+  return killed?.done.length === 0 ? killed.event : 'checkout';
+}

@@ -1,0 +1,98 @@
+import { rm, rmdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { branchRef, moveRef, resolveCommit } from '../../../git/refs.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { git, tryGit } from '../../../git/run.ts';
+import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
+import { listDirectory, unlessMissing } from '../../../system/files.ts';
+import { withLock } from '../../../system/lock.ts';
+import { lockPath } from '../../data-paths.ts';
+import type { Project } from '../../project.ts';
+import { forgetRun } from '../../runner.ts';
+import { hideFromCheckout } from '../placement/hide.ts';
+import { claimPort } from '../ports.ts';
+import { dataKeyOf, forgetBranch, readBranchRecord, type WorktreeRecord } from '../record.ts';
+import type { Plan } from './plan.ts';
+import { creationRun } from './state.ts';
+
+/** What git locks a worktree with while it adds it, in the C locale. */
+const WHILE_ADDING = 'initializing';
+
+/**
+ * The short part that worktrees share: the port, the branch, and git's entry for a folder that is still empty.
+ * A failure takes back what this call made, and nothing else.
+ */
+export function registerWorktree(project: Project, plan: Plan): Promise<WorktreeRecord> {
+  const { repo } = project;
+  return withLock(lockPath(repo, 'worktrees'), async () => {
+    const { branch } = plan.record;
+    const makesBranch = branch !== null && plan.origin.kind !== 'local';
+    if (plan.origin.kind !== 'local') await forgetBranch(repo, dataKeyOf(plan.record));
+    const record = await claimPort(repo, plan.record);
+    await hideFromCheckout(repo, plan.place);
+    let madeBranch = false;
+    try {
+      if (makesBranch) {
+        await trackRemote(repo, plan, branch);
+        await git(repo.commonDir, ['branch', '--no-track', '--', branch, plan.origin.commit]);
+        madeBranch = true;
+      }
+      const target =
+        branch === null ? ['--detach', '--', record.path, plan.origin.commit] : ['--', record.path, branch];
+      await git(repo.commonDir, ['worktree', 'add', '--quiet', '--no-checkout', ...target], {
+        env: { LC_ALL: 'C' },
+      });
+      return record;
+    } catch (error) {
+      await takeBack(project, plan, madeBranch);
+      throw error;
+    }
+  });
+}
+
+/** For a worktree that this run added and could not fill, and that therefore holds nobody's work. */
+export function unregisterWorktree(project: Project, plan: Plan): Promise<void> {
+  const { repo } = project;
+  return withLock(lockPath(repo, 'worktrees'), async () => {
+    await git(repo.commonDir, ['worktree', 'remove', '--force', '--', plan.record.path]);
+    await takeBack(project, plan, plan.origin.kind !== 'local');
+  });
+}
+
+/** Drops the entry that git leaves if it is killed while adding this branch's worktree. It holds no files yet. */
+export async function withoutHalfAdded(
+  repo: Repository,
+  worktrees: Worktree[],
+  branch: string,
+): Promise<Worktree[]> {
+  if (!worktrees.some(({ lock }) => lock === WHILE_ADDING)) return worktrees;
+  return withLock(lockPath(repo, 'worktrees'), async () => {
+    const [current, record] = await Promise.all([listWorktrees(repo), readBranchRecord(repo, branch)]);
+    const stub = current.find(({ lock, path }) => lock === WHILE_ADDING && path === record?.path);
+    if (!stub || (await listDirectory(stub.path)).some((name) => name !== '.git')) return current;
+    await rm(join(stub.path, '.git'), { force: true });
+    await unlessMissing(rmdir(stub.path));
+    await git(repo.commonDir, ['worktree', 'remove', '--force', '--force', '--', stub.path]);
+    return current.filter((worktree) => worktree !== stub);
+  });
+}
+
+/** Set by hand, because `--track` refuses in a bare or single-branch clone. */
+async function trackRemote(repo: Repository, { origin }: Plan, branch: string): Promise<void> {
+  if (origin.kind !== 'remote') return;
+  await git(repo.commonDir, ['config', '--replace-all', `branch.${branch}.remote`, origin.remote]);
+  await git(repo.commonDir, ['config', '--replace-all', `branch.${branch}.merge`, branchRef(branch)]);
+}
+
+async function takeBack(project: Project, { record, origin }: Plan, madeBranch: boolean): Promise<void> {
+  const { repo } = project;
+  const { branch } = record;
+  await forgetRun(project, creationRun(record));
+  if (origin.kind === 'local') return;
+  await forgetBranch(repo, dataKeyOf(record));
+  if (branch === null) return;
+  if (madeBranch) await moveRef(repo.commonDir, branchRef(branch), origin.commit, null);
+  if (origin.kind === 'remote' && (await resolveCommit(repo.commonDir, branchRef(branch))) === null) {
+    await tryGit(repo.commonDir, ['config', '--remove-section', `branch.${branch}`]);
+  }
+}

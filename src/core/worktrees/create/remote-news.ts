@@ -1,0 +1,91 @@
+import { branchRef, listRefs, remoteRef } from '../../../git/refs.ts';
+import { git } from '../../../git/run.ts';
+import { fetchRefs, transfer } from '../../../git/transfer.ts';
+import { hasCode, WtxError } from '../../../system/errors.ts';
+import { withLock } from '../../../system/lock.ts';
+import { linesOf } from '../../../system/text.ts';
+import { milliseconds } from '../../config/schema/values.ts';
+import { lockPath } from '../../data-paths.ts';
+import type { Project } from '../../project.ts';
+
+interface Advertised {
+  defaultBranch: string | null;
+  tips: Map<string, string>;
+}
+
+/**
+ * Brings a remote's default branch and `branches` up to date, in one round trip when nothing has moved.
+ * Returns which of them the remote has, or null, with a warning, if it could not be asked.
+ */
+export async function refreshFromRemote(
+  project: Project,
+  remote: string,
+  branches: readonly string[],
+): Promise<ReadonlySet<string> | null> {
+  let advertised: Advertised | undefined;
+  try {
+    await project.ui.track(`Fetch from ${remote}`, async () => {
+      const news = (advertised = await askRemote(project, remote, branches));
+      await withLock(lockPath(project.repo, `fetch ${remote}`), () => catchUp(project, remote, news));
+    });
+  } catch (error) {
+    if (!(error instanceof WtxError) || !hasCode(error, 'transfer_failed')) throw error;
+    project.ui.warn(
+      `Could not fetch from ${remote}, so what was fetched before is used: ${error.details[0] ?? error.message}`,
+      'To skip the attempt, add --no-fetch',
+    );
+  }
+  return advertised ? new Set(advertised.tips.keys()) : null;
+}
+
+async function askRemote(project: Project, remote: string, branches: readonly string[]): Promise<Advertised> {
+  const args = ['ls-remote', '--symref', '--', remote, 'HEAD', ...branches.map(branchRef)] as const;
+  const output = await transfer(directoryOf(project), args, limit(project));
+  const defaultBranch = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(output)?.[1] ?? null;
+  const tips = new Map<string, string>();
+  for (const line of linesOf(output)) {
+    const [, commit, ref] = /^([0-9a-f]+)\t(.+)$/.exec(line) ?? [];
+    const branch = ref === 'HEAD' ? defaultBranch : branches.find((name) => branchRef(name) === ref);
+    if (commit && branch) tips.set(branch, commit);
+  }
+  return { defaultBranch, tips };
+}
+
+async function catchUp(project: Project, remote: string, { defaultBranch, tips }: Advertised): Promise<void> {
+  const cwd = directoryOf(project);
+  const head = remoteRef(remote, 'HEAD');
+  const refs = await listRefs(cwd, head, ...[...tips.keys()].map((branch) => remoteRef(remote, branch)));
+  const refspecs = [...tips]
+    .filter(
+      ([branch, tip]) =>
+        !refs.some(({ name, commit }) => name === remoteRef(remote, branch) && commit === tip),
+    )
+    // Spelled out, since a bare or single-branch clone has no refspec that covers them.
+    .map(([branch]) => `+${branchRef(branch)}:${remoteRef(remote, branch)}`);
+  if (refspecs.length > 0) await fetchPatiently(project, remote, refspecs);
+
+  if (defaultBranch === null || !tips.has(defaultBranch)) return;
+  const known = refs.find(({ name }) => name === head)?.target;
+  if (known === remoteRef(remote, defaultBranch)) return;
+  await git(cwd, ['symbolic-ref', head, remoteRef(remote, defaultBranch)]);
+  if (known) project.ui.note(`The default branch of ${remote} is now ${defaultBranch}.`);
+}
+
+/** A fetch fails if it meets another one, or a worktree at the instant git is adding it. */
+async function fetchPatiently(project: Project, remote: string, refspecs: readonly string[]): Promise<void> {
+  const fetch = (): Promise<void> => fetchRefs(directoryOf(project), remote, refspecs, limit(project));
+  await fetch().catch((error: unknown) => {
+    const isRace = error instanceof WtxError && error.details.some((line) => /lock|worktrees\//.test(line));
+    if (isRace) return fetch();
+    throw error;
+  });
+}
+
+/** A remote that is a relative path is relative to the main checkout. */
+function directoryOf({ repo }: Project): string {
+  return repo.isBare ? repo.commonDir : repo.mainPath;
+}
+
+function limit({ settings }: Project): { timeoutMs: number } {
+  return { timeoutMs: milliseconds(settings.worktree.fetch_timeout) };
+}

@@ -1,0 +1,90 @@
+import { currentBranch, isAncestor, resolveCommit } from '../../../git/refs.ts';
+import { listRemotes, primaryRemote } from '../../../git/remotes.ts';
+import { badUsage, type WtxError } from '../../../system/errors.ts';
+import { nearest } from '../../../system/text.ts';
+import { baseBranch } from '../base.ts';
+import type { Project } from '../../project.ts';
+import { splitRemote, type Branches } from './branches.ts';
+
+export interface StartPoint {
+  /** The branch that the work will be merged into. */
+  base: string;
+  commit: string;
+  /** For a person: `main`, `origin/main`, `v1.2`. */
+  label: string;
+}
+
+export function meansCurrent(revision: string): boolean {
+  return revision === 'HEAD' || revision === '@';
+}
+
+/** Where new work starts: at `wanted` (a branch or any commit), else at the base. */
+export async function startPoint(project: Project, branches: Branches, wanted?: string): Promise<StartPoint> {
+  const { repo, cwd } = project;
+  const name = wanted ?? (await baseBranch(project));
+  const point = await branchStart(project, branches, name);
+  if (point !== null) return point;
+  const commit = wanted === undefined ? null : await resolveCommit(cwd, name);
+  if (commit === null) throw noSuchBase(branches, name);
+  const current = meansCurrent(name) && repo.currentPath !== null ? await currentBranch(cwd) : null;
+  return { base: current ?? (await baseBranch(project)), commit, label: current ?? name };
+}
+
+/** Asks, on a feature branch, whether to build on it. Gives the `base` option that the answer amounts to. */
+export async function askToStack(project: Project): Promise<string | undefined> {
+  if (!project.ui.interactive || project.assumeYes || project.repo.currentPath === null) return undefined;
+  const [current, base] = await Promise.all([currentBranch(project.cwd), baseBranch(project)]);
+  if (current === null || current === base) return undefined;
+  const stacks = await project.ui.select({
+    message: `You are on ${current}. Where should the new branch start?`,
+    flag: '--base',
+    fallback: false,
+    choices: [
+      { label: `From ${base}`, value: false, description: 'Independent work' },
+      { label: `On top of ${current}`, value: true, description: 'Work that builds on this branch' },
+    ],
+  });
+  return stacks ? 'HEAD' : undefined;
+}
+
+/** The local branch if it has all that the remote's has, else the remote's. */
+async function branchStart(project: Project, branches: Branches, name: string): Promise<StartPoint | null> {
+  const { repo } = project;
+  const local = branches.tipOf(name);
+  const qualified = local === null ? splitRemote(repo, name) : null;
+  const base = qualified?.branch ?? name;
+  const others = local === null ? listRemotes(repo.config) : [];
+  const remotes = qualified
+    ? [qualified.remote]
+    : [primaryRemote(repo.config), ...others].map((each) => each?.name);
+  const remote = remotes.find((each) => each !== undefined && branches.tipOf(base, each) !== null);
+  const theirs = remote === undefined ? null : branches.tipOf(base, remote);
+
+  if (
+    local !== null &&
+    (theirs === null || theirs === local || (await isAncestor(repo.commonDir, theirs, local)))
+  ) {
+    return { base, commit: local, label: base };
+  }
+  if (remote === undefined || theirs === null) return null;
+  const label = `${remote}/${base}`;
+  if (local !== null && !(await isAncestor(repo.commonDir, local, theirs))) {
+    project.ui.warn(
+      `${base} and ${label} have diverged. Commits that are only on your ${base} are left out.`,
+    );
+  }
+  return { base, commit: theirs, label };
+}
+
+function noSuchBase(branches: Branches, name: string): WtxError {
+  const known = [...branches.local, ...branches.remote];
+  if (known.length === 0) {
+    return badUsage('no_commits', 'The repository has no commits yet.', {
+      hint: 'Make one: git commit --allow-empty -m "chore: begin"',
+    });
+  }
+  const similar = nearest(name, known);
+  return badUsage('no_such_base', `There is no branch or commit "${name}" to start from.`, {
+    hint: similar === null ? 'See which there are: git branch --all' : `Did you mean ${similar}?`,
+  });
+}

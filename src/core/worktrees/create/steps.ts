@@ -1,0 +1,104 @@
+import type { Project } from '../../project.ts';
+import type { Step } from '../../runner.ts';
+import { rememberHome } from '../home.ts';
+import { runHooks } from '../hooks.ts';
+import type { WorktreeRecord } from '../record.ts';
+import { checkOut, isCheckedOut, mayHavePostCheckoutHook, runPostCheckoutHook } from './checkout.ts';
+import type { Plan } from './plan.ts';
+import { registerWorktree, unregisterWorktree } from './register.ts';
+import type { CreationState } from './state.ts';
+
+/** The worktree that the steps work on. */
+export interface Site {
+  /** Its port can still change while the worktree is added. */
+  record: WorktreeRecord;
+  /** False when an earlier run's work is being finished. */
+  isNew: boolean;
+  /** Undoes the adding, if this run did it. */
+  takeBack?: () => Promise<void>;
+}
+
+export type CreationStep = Step<CreationState>;
+
+export function additionSteps(project: Project, site: Site, plan: Plan): CreationStep[] {
+  const { record } = plan;
+  const hooks = `pre_${plan.state.event}` as const;
+  return [
+    {
+      name: 'pre-hooks',
+      title: `Run the ${hooks} hooks`,
+      isDone: () => record.untrusted === true || project.settings.hooks[hooks].length === 0,
+      run: () => runHooks(project, hooks, record),
+    },
+    {
+      name: 'add',
+      title: `Add a worktree at ${record.path} for ${describeOrigin(plan)}`,
+      run: async ({ save }) => {
+        await save(plan.state);
+        [site.record] = await Promise.all([
+          registerWorktree(project, plan),
+          rememberHome(record.path, project.repo.mainPath),
+        ]);
+        site.takeBack = () => unregisterWorktree(project, plan);
+      },
+    },
+  ];
+}
+
+export function describeOrigin({ origin, record: { branch } }: Plan): string {
+  const commit = origin.commit.slice(0, 7);
+  if (branch === null) return `a detached HEAD at ${origin.kind === 'new' ? origin.label : commit}`;
+  if (origin.kind === 'local') return `the existing branch ${branch}`;
+  if (origin.kind === 'remote') return `the remote branch ${origin.remote}/${branch}`;
+  return `the new branch ${branch}, from ${origin.kind === 'new' ? `${origin.label} (${commit})` : commit}`;
+}
+
+export function checkoutSteps(project: Project, site: Site): CreationStep[] {
+  const { path, untrusted } = site.record;
+  return [
+    {
+      name: 'checkout',
+      title: 'Check out the files',
+      isDone: async ({ done }) => !site.isNew && (await isCheckedOut(path, done.includes('checkout'))),
+      run: async ({ state: { changes, done }, save }) => {
+        const index = await checkOut(project, path, changes?.after.files ?? 'HEAD').catch(
+          async (error: unknown) => {
+            await site.takeBack?.();
+            throw error;
+          },
+        );
+        if (changes) await (await import('./changes/deliver.ts')).unpackChanges(path, changes, index.env);
+        await save({ done: [...done, 'checkout'] });
+        await index.publish();
+      },
+    },
+    once(site, {
+      name: 'clear-source',
+      title: 'Take the changes out of the worktree they came from',
+      // Only wtx's own checkout brings the changes along. Without it they must stay.
+      isDone: ({ changes, done }) => changes === null || !done.includes('checkout'),
+      run: async ({ state: { changes } }) => {
+        if (changes) await (await import('./changes/deliver.ts')).clearSource(project, changes);
+      },
+    }),
+    once(site, {
+      name: 'git-hook',
+      title: "Run git's post-checkout hook",
+      isDone: async () => untrusted === true || !(await mayHavePostCheckoutHook(project)),
+      run: () => runPostCheckoutHook(project, path),
+    }),
+  ];
+}
+
+/** For a step whose effect cannot be read from the world: its success is saved. */
+export function once(site: Site, step: CreationStep): CreationStep {
+  return {
+    ...step,
+    isDone: async (state) =>
+      (!site.isNew && state.done.includes(step.name)) || (await step.isDone?.(state)) === true,
+    run: async (context) => {
+      await step.run(context);
+      await context.save({ done: [...context.state.done, step.name] });
+    },
+  };
+}

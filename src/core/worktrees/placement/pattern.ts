@@ -1,0 +1,77 @@
+import { dirname, resolve } from 'node:path';
+import { primaryRemote } from '../../../git/remotes.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { digest } from '../../../system/digest.ts';
+import { badUsage, type WtxError } from '../../../system/errors.ts';
+import { nearest } from '../../../system/text.ts';
+import { expandHome } from '../../../system/user-directories.ts';
+import type { Settings } from '../../config/schema/index.ts';
+
+type Placement = Settings['worktree'];
+
+export const STRATEGY_PATTERNS: Readonly<Record<Exclude<Placement['strategy'], 'custom'>, string>> = {
+  'parent-worktrees': '{.repo.Main}/../{.repo.Name}.worktrees/{.branch}',
+  global: '{.worktreeRoot}/{.repo.Name}/{.branch}',
+  'sibling-repo': '{.repo.Main}/../{.repo.Name}-{.branch}',
+  'parent-branches': '{.repo.Main}/../{.branch}',
+  'parent-dotdir': '{.repo.Main}/../.worktrees/{.branch}',
+  'inside-dotdir': '{.repo.Main}/.worktrees/{.branch}',
+  'by-task': '{.worktreeRoot}/{.branch}/{.repo.Name}',
+  hashed: '{.worktreeRoot}/{.hash}',
+};
+
+export interface PatternInput {
+  repo: Pick<Repository, 'mainPath' | 'name' | 'config'>;
+  settings: Pick<Placement, 'root' | 'separator'>;
+  branch: string;
+  ticket: string | null;
+}
+
+const PLACEHOLDER = /\{\s*(\.[^{}]*?)\s*\}/g;
+const FROM_FIRST_VARYING = /\{\s*\.(branch|ticket|hash)\s*\}.*/s;
+
+/** An absolute path. Values are put in once, so a branch that looks like a placeholder stays as it is. */
+export function renderPattern(pattern: string, input: PatternInput): string {
+  const values = valuesOf(input);
+  const path = expandHome(pattern).replace(
+    PLACEHOLDER,
+    (_, name: string) => values.get(name) ?? environmentValue(name, [...values.keys()]),
+  );
+  return resolve(input.repo.mainPath, expandHome(path));
+}
+
+/** The deepest folder that holds every worktree of a pattern. */
+export function containerOf(pattern: string, input: PatternInput): string {
+  return dirname(renderPattern(pattern.replace(FROM_FIRST_VARYING, 'any'), input));
+}
+
+function valuesOf({ repo, settings, branch, ticket }: PatternInput): Map<string, string> {
+  const address = primaryRemote(repo.config)?.address;
+  const folder = branch.split('/').join(settings.separator);
+  return new Map([
+    ['.repo.Main', repo.mainPath],
+    ['.repo.Name', repo.name],
+    ['.repo.Owner', address?.owner ?? ''],
+    ['.repo.Host', address?.host ?? ''],
+    ['.worktreeRoot', resolve(repo.mainPath, expandHome(settings.root))],
+    ['.branch', folder],
+    ['.ticket', ticket ?? folder],
+    ['.hash', digest(repo.mainPath, branch).slice(0, 16)],
+  ]);
+}
+
+function environmentValue(name: string, otherNames: readonly string[]): string {
+  const [, variable, fallback] = /^\.env\.(\w+)(?::-(.*))?$/s.exec(name) ?? [];
+  if (variable === undefined) {
+    const similar = nearest(name, otherNames);
+    const known = [...otherNames, '.env.NAME'].map((other) => `{${other}}`).join(', ');
+    throw badPattern(`{${name}}, which is unknown`, similar ? `Did you mean {${similar}}?` : `Use ${known}.`);
+  }
+  const value = process.env[variable] || fallback;
+  if (value !== undefined) return value;
+  throw badPattern(`${variable}, which is not set`, `Set it, or give a default: {.env.${variable}:-default}`);
+}
+
+function badPattern(fault: string, hint: string): WtxError {
+  return badUsage('bad_pattern', `worktree.pattern uses ${fault}.`, { hint });
+}

@@ -1,0 +1,17 @@
+import { git } from '../../../git/run.ts';
+import { transfer } from '../../../git/transfer.ts';
+import { WtxError } from '../../../system/errors.ts';
+import { withLock } from '../../../system/lock.ts';
+import { lockPath } from '../../data-paths.ts';
+import type { Project } from '../../project.ts';
+
+export async function initialiseSubmodules({ repo, ui }: Project, path: string): Promise<void> {
+  try {
+    // This half writes the config that all worktrees share. The slow half does not.
+    await withLock(lockPath(repo, 'worktrees'), () => git(path, ['submodule', 'init']));
+    await transfer(path, ['submodule', 'update', '--init', '--recursive']);
+  } catch (error) {
+    if (error instanceof WtxError && error.details.length > 0) ui.show(error.details.join('\n'));
+    throw error;
+  }
+}

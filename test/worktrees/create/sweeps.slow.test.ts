@@ -1,0 +1,62 @@
+import { rmSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { Sandbox } from '../../support/sandbox.ts';
+import { killedAt, withColleague } from './support.ts';
+import { repoWithWork, workIn } from './work-in-progress.ts';
+
+const STEPS = ['add', 'checkout', 'clear-source', 'git-hook', 'provide', 'submodules', 'install', 'hooks'];
+
+test.for([['add', 'before'] as const, ...STEPS.map((step) => [step, 'after'] as const)])(
+  'killed at %s (%s) and run again, create ends as if undisturbed',
+  async ([step, phase]) => {
+    const { box, repo } = repoWithWork();
+    box.settings({
+      worktree: { copy: ['stays.log'], install: 'echo install >> ~/log' },
+      hooks: { post_create: ['echo hook >> ~/log'] },
+    });
+    const work = workIn(repo);
+    expect(
+      (await repo.run('wtx', ['create', 'a', '--with-changes'], killedAt(box, step, phase))).signal,
+    ).toBe('SIGKILL');
+
+    const made = await repo.create('a', '--with-changes');
+    expect(workIn(made)).toEqual(work);
+    expect([repo.git('status', '--porcelain'), made.has('stays.log'), box.home.read('log')]).toEqual([
+      '',
+      true,
+      'install\nhook\n',
+    ]);
+  },
+);
+
+test('killed while git was adding the worktree, create starts over', async () => {
+  const box = new Sandbox();
+  const repo = box.repo();
+  box.settings({ hooks: { post_create: ['touch hooked'] } });
+  await repo.run('wtx', ['create', 'a'], killedAt(box, 'add', 'after'));
+  repo.write({ '.git/worktrees/a/locked': 'initializing', '.git/worktrees/a/HEAD': `${'0'.repeat(40)}\n` });
+  rmSync(`${repo.path}/.git/worktrees/a/commondir`);
+
+  const made = await repo.create('a');
+  expect([made.path, made.git('status', '--porcelain')]).toEqual([`${repo.path}.worktrees/a`, '?? hooked']);
+});
+
+test('many creates at once all succeed, each with its own ports', async () => {
+  const { repo, remote, colleague } = withColleague();
+  const newest = colleague.commit({ 'new.txt': 'x' });
+  colleague.git('push', '--quiet');
+  const branches = Array.from({ length: 12 }, (_, index) => `work/b${index}`);
+  for (const branch of branches.slice(6)) remote.git('branch', branch, 'main');
+
+  const results = await Promise.all(
+    [...branches, 'work/b0', 'work/b11'].map((branch) => repo.json('create', branch)),
+  );
+  expect(results.filter(({ status }) => status === 'created')).toHaveLength(12);
+  expect(new Set(results.map(({ port }) => port)).size).toBe(12);
+  for (const { path } of results) {
+    expect([repo.at(path).git('rev-parse', 'HEAD'), repo.at(path).git('status', '--porcelain')]).toEqual([
+      newest,
+      '',
+    ]);
+  }
+});
