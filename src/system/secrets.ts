@@ -1,5 +1,7 @@
 const SECRET_VARIABLE = /(TOKEN|SECRET|PASSWORD|API_KEY)$/;
 const URL_CREDENTIALS = /(\b[a-z][a-z+]{1,15}:\/\/)[^/\s@]+@/g;
+/** Known by its shape, for when it was typed where no key belongs. */
+const LINEAR_KEY = /\blin_(api|oauth)_\w{8,}/g;
 /** Hiding anything shorter would blank out ordinary words. */
 const SHORTEST_SECRET = 8;
 
@@ -17,5 +19,6 @@ export function hideSecrets(text: string): string {
   return [...registered, ...fromEnvironment]
     .filter((secret) => secret.length >= SHORTEST_SECRET)
     .reduce((hidden, secret) => hidden.replaceAll(secret, '***'), text)
+    .replace(LINEAR_KEY, '***')
     .replace(URL_CREDENTIALS, '$1***@');
 }

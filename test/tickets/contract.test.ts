@@ -123,13 +123,15 @@ describe.each(TRACKERS)('$name', ({ prefix, schema }) => {
 
   it('moves backwards only when asked to, and never late', async () => {
     const { write, read } = await open();
+    // Later than the moves that set each case up, which would otherwise pass for its own earlier delivery.
+    const late = new Date(Date.now() + 3_600_000).toISOString();
     const cases = [
       ['Todo', { state: { type: 'started' }, forwardOnly: true }, undefined, 'done', 'In Progress'],
       ['In Review', { state: { type: 'started' }, forwardOnly: true }, undefined, 'done', 'In Review'],
       ['Done', { state: { type: 'started' } }, undefined, 'done', 'In Progress'],
-      ['In Progress', { state: { name: 'In Review' } }, LONG_AGO, 'done', 'In Review'],
-      ['In Review', { state: { type: 'started' } }, LONG_AGO, 'outdated', 'In Review'],
-      ['Canceled', { state: { type: 'completed' } }, LONG_AGO, 'outdated', 'Canceled'],
+      ['In Progress', { state: { name: 'In Review' } }, late, 'done', 'In Review'],
+      ['In Review', { state: { type: 'started' } }, late, 'outdated', 'In Review'],
+      ['Canceled', { state: { type: 'completed' } }, late, 'outdated', 'Canceled'],
     ] as const;
     for (const [from, change, lateSince, outcome, to] of cases) {
       await write({ change: { state: { name: from } } });
@@ -142,6 +144,7 @@ describe.each(TRACKERS)('$name', ({ prefix, schema }) => {
     const id = randomUUID();
     await write({ comments: [{ id, body: 'Newer' }] });
     expect(await write({ comments: [{ id, body: 'Older' }] }, LONG_AGO)).toEqual(['outdated']);
+    expect(await write({ comments: [{ id, body: '_Newer_\n' }] }, LONG_AGO)).toEqual(['done']);
     expect((await read()).comments).toMatchObject([{ body: 'Newer' }]);
     expect(await write({ comments: [{ id, body: 'Newest' }] }, new Date().toISOString())).toEqual(['done']);
     expect((await read()).comments).toMatchObject([{ body: 'Newest' }]);

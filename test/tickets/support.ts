@@ -16,6 +16,7 @@ export async function withLinear(schema?: GraphQLSchema) {
 
 /** Opens the repository in this process, as one command would. What it tells the user is in `said`. */
 export async function command(repo: Folder) {
+  vi.unstubAllEnvs();
   for (const [name, value] of Object.entries(repo.box.env)) vi.stubEnv(name, value);
   onTestFinished(() => void vi.unstubAllEnvs());
   const said: string[] = [];

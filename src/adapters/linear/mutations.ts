@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { nextState, protectNewerEdit, threadFor } from '../../core/tickets/rules.ts';
+import { findState, needsRewrite, nextState, threadFor } from '../../core/tickets/rules.ts';
 import type { TicketWrite, WriteOf } from '../../core/tickets/writes.ts';
 import type { LinearClient } from './client.ts';
 import { relabel } from './labels.ts';
@@ -30,6 +30,7 @@ export function mutationFor(
     case 'text':
       return update({ title: write.title, description: write.description });
     case 'state': {
+      if (wasMovedSince(view, write)) return null;
       const target = nextState(view.states, view.state, write);
       view.state = target ?? view.state;
       return target && update({ stateId: target.id });
@@ -70,6 +71,15 @@ export async function mutate(client: LinearClient, wanted: readonly Mutation[]):
   await client.request({ query, variables, data, retry: false });
 }
 
+/** The move happened and only its reply was lost. Repeating it would overrule whoever has moved the ticket back. */
+function wasMovedSince({ states, history }: TicketView, { state, lateSince }: WriteOf<'state'>): boolean {
+  if (lateSince === undefined) return false;
+  const { id } = findState(states, state);
+  return history.some(
+    ({ stateId, startedAt }) => stateId === id && Date.parse(startedAt) >= Date.parse(lateSince),
+  );
+}
+
 function commentMutation({ comments, uuid }: TicketView, write: WriteOf<'comment'>): Mutation | null {
   const { id, body } = write;
   const saved = comments.find((comment) => comment.id === id);
@@ -78,8 +88,7 @@ function commentMutation({ comments, uuid }: TicketView, write: WriteOf<'comment
     comments.push({ id, parentId, body, createdAt: new Date().toISOString(), editedAt: null });
     return { field: 'commentCreate', input: { id, body, issueId: uuid, parentId: parentId ?? undefined } };
   }
-  if (saved.body === body) return null;
-  protectNewerEdit(saved, write);
+  if (!needsRewrite(saved, write)) return null;
   saved.body = body;
   return { field: 'commentUpdate', id, input: { body } };
 }

@@ -4,9 +4,9 @@ import { lookUp, rememberUuid } from './lookup.ts';
 import { readList } from './paging.ts';
 import type { Session } from './session.ts';
 import * as shapes from './shapes.ts';
-import { viewOf, type TicketView } from './view.ts';
+import { viewOf } from './view.ts';
 
-const { CHILD, COMMENT, ISSUE, LINK, PAGE_SIZE, WORKSPACE, WRITABLE } = shapes;
+const { CHILD, COMMENT, ISSUE, LINK, WORKSPACE } = shapes;
 
 /** One request, unless a list is longer than a page. */
 export async function readIssue(session: Session, id: string, retry: boolean): Promise<Ticket> {
@@ -49,21 +49,4 @@ export async function completeTicket(
       return { id, parentId, author: (user ?? externalUser)?.name ?? null, body, createdAt };
     }),
   };
-}
-
-/** One request however long the ticket is, as it has only the comments that are named. */
-export async function readView(
-  { client }: Session,
-  id: string,
-  commentIds: readonly string[],
-): Promise<TicketView> {
-  const comments = `comments(first: ${PAGE_SIZE}, filter: { id: { in: $commentIds } }) @include(if: $withComments) { nodes { ${COMMENT} } }`;
-  const query = `query BeforeWrite($id: String!, $commentIds: [ID!], $withComments: Boolean!) { issue(id: $id) { ${WRITABLE} ${comments} } ${WORKSPACE} }`;
-  const issue = shapes.writable.extend({ comments: z.object({ nodes: z.array(shapes.comment) }).optional() });
-  const data = shapes.workspace.extend({ issue });
-  const variables = { commentIds, withComments: commentIds.length > 0 };
-  const reply = await lookUp(client, id, (key) =>
-    client.request({ query, variables: { ...variables, id: key }, data, retry: false }),
-  );
-  return viewOf(reply.issue, reply, reply.issue.comments?.nodes ?? []);
 }

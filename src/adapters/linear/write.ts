@@ -4,9 +4,8 @@ import type { TicketWrite } from '../../core/tickets/writes.ts';
 import { hasCode, WtxError } from '../../system/errors.ts';
 import { usableLabels } from './labels.ts';
 import { mutate, mutationFor, type Mutation } from './mutations.ts';
-import { readView } from './read.ts';
 import type { Session } from './session.ts';
-import type { TicketView } from './view.ts';
+import { readView, type TicketView } from './view.ts';
 
 const WRITES_PER_REQUEST = 25;
 /** After this long, somebody may well have moved or taken the ticket. */
@@ -51,7 +50,7 @@ async function writeBatch(
   const known = views.get(id);
   const canReuse = known !== undefined && writes.every((write) => canRelyOn(known, write));
   if (!canReuse) views.delete(id);
-  const view = canReuse ? known : await readView(session, id, writes.flatMap(commentsNamedBy));
+  const view = canReuse ? known : await readView(client, id, writes);
   try {
     const labels = writes.some(({ kind }) => kind === 'labels')
       ? await usableLabels(client, view.labelPages)
@@ -79,10 +78,6 @@ function canRelyOn(view: TicketView, write: TicketWrite): boolean {
   return (
     saved(write.id) !== write.body && (write.parentId === undefined || saved(write.parentId) !== undefined)
   );
-}
-
-function commentsNamedBy(write: TicketWrite): string[] {
-  return write.kind === 'comment' ? [write.id, write.parentId].filter((id) => id !== undefined) : [];
 }
 
 function isRefusal(error: unknown): error is WtxError {

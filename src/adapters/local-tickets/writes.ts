@@ -1,5 +1,5 @@
 import { sameName } from '../../core/tickets/names.ts';
-import { findState, nextState, protectNewerEdit, threadFor } from '../../core/tickets/rules.ts';
+import { findState, needsRewrite, nextState, threadFor } from '../../core/tickets/rules.ts';
 import type { TicketState } from '../../core/tickets/tracker.ts';
 import type { TicketWrite, WriteOf } from '../../core/tickets/writes.ts';
 import type { StoredTicket } from './store.ts';
@@ -53,8 +53,7 @@ function saveComment({ comments }: StoredTicket, write: WriteOf<'comment'>, auth
   const saved = comments.find((comment) => comment.id === id);
   if (saved === undefined) {
     comments.push({ id, parentId: threadFor(comments, write), author, body, createdAt: now, editedAt: null });
-  } else if (saved.body !== body) {
-    protectNewerEdit(saved, write);
+  } else if (needsRewrite(saved, write)) {
     Object.assign(saved, { body, editedAt: now });
   }
 }

@@ -47,10 +47,6 @@ export async function localiseImages(
   });
 }
 
-export function imageCache(): string {
-  return userPath('cache', 'images');
-}
-
 async function cached(url: string): Promise<string | null> {
   const name = (await listDirectory(folderFor(url))).find((file) => file.startsWith('image.'));
   return name === undefined ? null : join(folderFor(url), name);
@@ -68,5 +64,5 @@ async function download(uploads: Uploads, url: string): Promise<string> {
 /** Without the query, which holds a signature that changes. */
 function folderFor(url: string): string {
   const { origin, pathname } = new URL(url);
-  return join(imageCache(), digest(origin, pathname).slice(0, 20));
+  return userPath('cache', 'images', digest(origin, pathname).slice(0, 20));
 }

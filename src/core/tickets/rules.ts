@@ -65,13 +65,21 @@ export interface SavedComment {
   editedAt: string | null;
 }
 
-/** Throws if a late write would replace what somebody wrote after it. */
-export function protectNewerEdit(saved: SavedComment, write: WriteOf<'comment'>): void {
-  if (write.lateSince === undefined || saved.body === write.body) return;
-  if (write.replaces?.includes(digest(saved.body))) return;
-  if (Date.parse(saved.editedAt ?? saved.createdAt) > Date.parse(write.lateSince)) {
-    throw new Outdated('the comment has been edited since');
-  }
+/** Whether the comment needs the write's body. Throws if a late write would replace what somebody wrote after it. */
+export function needsRewrite(saved: SavedComment, write: WriteOf<'comment'>): boolean {
+  if (saved.body === write.body) return false;
+  const { lateSince } = write;
+  if (lateSince === undefined || Date.parse(saved.editedAt ?? saved.createdAt) <= Date.parse(lateSince))
+    return true;
+  const found = fingerprint(saved.body);
+  if (write.replaces?.includes(found)) return true;
+  if (found === fingerprint(write.body)) return false;
+  throw new Outdated('the comment has been edited since');
+}
+
+/** Of a comment's words alone, so that wtx still knows its own after a tracker has reformatted the Markdown. */
+export function fingerprint(body: string): string {
+  return digest(body.replace(/[\s*_\\<>-]/g, ''));
 }
 
 /** Threads are one level deep, so a reply to a reply joins its thread. */

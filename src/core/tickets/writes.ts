@@ -57,7 +57,7 @@ export const action = z.discriminatedUnion('kind', [
     id: z.string(),
     body: z.string(),
     parentId: z.string().optional(),
-    /** Digests of earlier bodies that wtx tried to send. Finding one on the ticket is not finding a newer edit. */
+    /** Fingerprints of earlier bodies that wtx tried to send. Finding one on the ticket is not finding a newer edit. */
     replaces: names.optional(),
   }),
   z.object({ kind: z.literal('link'), url: z.string(), title: z.string() }),

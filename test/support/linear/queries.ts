@@ -36,6 +36,7 @@ export function issueNode(workspace: Workspace, issue: Issue): object {
     url: `https://linear.app/test/issue/${id}/${slug}`,
     branchName: `test/${id.toLowerCase()}-${slug}`,
     state: issue.state,
+    stateHistory: connection(() => issue.history),
     assignee: assignee && { ...assignee, isMe: assignee === workspace.viewer },
     team: teamNode(workspace, issue.team),
     parent: () => parent && issueNode(workspace, parent),

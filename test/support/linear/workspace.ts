@@ -41,6 +41,7 @@ export interface Issue {
   title: string;
   description: string | null;
   state: State;
+  history: { stateId: string; startedAt: string }[];
   assignee: User | null;
   parent: Issue | null;
   labels: Label[];
@@ -113,6 +114,7 @@ export class Workspace {
       uuid: randomUUID(),
       id,
       previousIds: [],
+      history: [],
       team,
       title: 'Add a greeting',
       state,
@@ -123,7 +125,7 @@ export class Workspace {
 
   edit(id: string, { state, assignee, labels, parent, ...text }: IssueSeed) {
     const issue = Object.assign(this.issue(id), text);
-    if (state) issue.state = named(issue.team.states, state);
+    if (state) this.enterState(issue, named(issue.team.states, state));
     if (assignee) issue.assignee = this.user(assignee);
     if (parent) issue.parent = this.issue(parent);
     if (labels)
@@ -131,6 +133,11 @@ export class Workspace {
         (name) => this.labels.find((label) => label.name === name) ?? this.addLabel(name),
       );
     return issue;
+  }
+
+  enterState(issue: Issue, state: State) {
+    if (state !== issue.state) issue.history.push({ stateId: state.id, startedAt: new Date().toISOString() });
+    issue.state = state;
   }
 
   /** An `author` of null is a bot. */

@@ -1,7 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { digest } from '../../../system/digest.ts';
 import { listDirectory } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { readDocument, writeDocument, type Format } from '../../../system/store.ts';
@@ -9,6 +8,7 @@ import { userPath } from '../../../system/user-directories.ts';
 import { dataPath } from '../../data-paths.ts';
 import type { TicketScope } from '../../project.ts';
 import { parseTicketId } from '../ids.ts';
+import { fingerprint } from '../rules.ts';
 import { action, type Action } from '../writes.ts';
 
 const entry = z.object({
@@ -66,8 +66,8 @@ export function withQueue<T>(
   return withLock(`${queue.file}.lock`, async () => work(await readQueue(queue)), { activity, waitMs });
 }
 
-/** A write takes the place of a waiting one that it repeats or rewrites. Returns the new queue, and its new entries. */
-export function enqueue(waiting: readonly Entry[], actions: readonly Action[]): [Entry[], Set<Entry>] {
+/** A write takes the place of a waiting one that it repeats or rewrites. */
+export function enqueue(waiting: readonly Entry[], actions: readonly Action[]): Entry[] {
   const entries = [...waiting];
   const queuedAt = new Date().toISOString();
   for (const next of actions) {
@@ -75,16 +75,16 @@ export function enqueue(waiting: readonly Entry[], actions: readonly Action[]): 
     const old = entries[index]?.action;
     if (old?.kind === 'comment' && next.kind === 'comment') {
       // In place, because replies to it may be waiting behind it.
-      const replaces = [...new Set([...(old.replaces ?? []), digest(old.body)])];
+      const replaces = [...new Set([...(old.replaces ?? []), fingerprint(old.body)])];
       entries[index] = { action: { ...old, ...next, replaces }, queuedAt, failure: null };
     } else {
       if (old) entries.splice(index, 1);
       entries.push({ action: next, queuedAt, failure: null });
     }
   }
-  return [entries, new Set(entries.filter((queued) => !waiting.includes(queued)))];
+  return entries;
 }
 
-function identityOf(write: Action): string {
+export function identityOf(write: Action): string {
   return write.kind === 'comment' ? write.id : JSON.stringify(action.parse(write));
 }

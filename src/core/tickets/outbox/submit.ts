@@ -2,7 +2,7 @@ import type { WtxError } from '../../../system/errors.ts';
 import type { TicketScope } from '../../project.ts';
 import type { Action } from '../writes.ts';
 import { remaining, send, warnOfLosses, warnOfWaiting } from './send.ts';
-import { enqueue, queueFor, saveQueue, withQueue } from './store.ts';
+import { enqueue, identityOf, queueFor, saveQueue, withQueue } from './store.ts';
 
 export interface Submission {
   /** The ticket's writes that the tracker could not take yet. */
@@ -25,7 +25,8 @@ export function submit(
 ): Promise<Submission> {
   const queue = queueFor(scope, ticket);
   return withQueue(queue, async (waiting) => {
-    const [entries, fresh] = enqueue(waiting, actions);
+    const entries = enqueue(waiting, actions);
+    const fresh = new Set(entries.filter((entry) => !waiting.includes(entry)));
     await saveQueue(queue, entries);
     const attempts = await send(
       scope,
@@ -39,7 +40,12 @@ export function submit(
     );
     const kept = attempts.filter((attempt) => !returned.some(({ entry }) => entry === attempt.entry));
     warnOfLosses(scope, ticket, kept);
-    const staying = entries.filter((queued) => !returned.some(({ entry }) => entry === queued));
+    // What is taken back gives its place back to the write that it replaced.
+    const staying = entries.flatMap((queued) =>
+      returned.some(({ entry }) => entry === queued)
+        ? waiting.filter(({ action }) => identityOf(action) === identityOf(queued.action))
+        : [queued],
+    );
     await saveQueue(queue, remaining(staying, kept));
     return {
       waiting: warnOfWaiting(scope, [[ticket, kept]]),

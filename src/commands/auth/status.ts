@@ -1,0 +1,39 @@
+import { listSignIns } from '../../adapters/sign-ins.ts';
+import { renderTable } from '../../cli/render/table.ts';
+import { TicketCommand } from '../../cli/ticket-command.ts';
+import type { SignIn } from '../../core/sign-in.ts';
+import { singleLine } from '../../system/text.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
+
+interface SignIns {
+  services: SignIn[];
+}
+
+export default class AuthStatus extends TicketCommand<typeof AuthStatus, SignIns> {
+  static override section = 'Set-up' as const;
+  static override summary = 'Show who is signed in where';
+  static override description = 'Exits 1 if a credential is rejected or cannot be checked.';
+  static override examples = ['wt auth status'];
+
+  protected async perform(): Promise<SignIns> {
+    return { services: await listSignIns(await this.scope()) };
+  }
+
+  protected render({ services }: SignIns): string {
+    return renderTable(
+      [
+        { heading: 'SERVICE', cell: ({ service }) => service },
+        { heading: 'HOST', cell: ({ host }) => host },
+        { heading: 'STATUS', cell: ({ status }) => status.replace('_', ' ') },
+        { heading: 'USER', cell: ({ user }) => singleLine(user ?? '') },
+        { heading: 'FROM', cell: ({ source }) => abbreviateHome(source ?? '') },
+        { heading: 'NOTE', cell: ({ note }) => singleLine(note ?? '') },
+      ],
+      services,
+    );
+  }
+
+  protected override exitCodeFor({ services }: SignIns): number {
+    return services.some(({ status }) => status === 'rejected' || status === 'unreachable') ? 1 : 0;
+  }
+}

@@ -1,0 +1,19 @@
+import { WtxCommand } from '../cli/command.ts';
+import { serveMcp } from '../servers/mcp/server.ts';
+
+export default class Mcp extends WtxCommand<typeof Mcp, object> {
+  static override section = 'Tickets and agents' as const;
+  static override summary = 'Serve tickets and worktrees to an agent over MCP';
+  static override description = 'Speaks the Model Context Protocol on stdin and stdout, until stdin closes.';
+  static override examples = ['wt mcp', 'claude mcp add wtx -- wtx mcp'];
+
+  protected async perform(): Promise<object> {
+    await serveMcp(this.context, this.config.version);
+    return {};
+  }
+
+  /** Stdout belongs to the protocol. */
+  protected render(): string {
+    return '';
+  }
+}

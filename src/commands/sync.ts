@@ -1,0 +1,40 @@
+import { Args, Flags } from '@oclif/core';
+import { TicketCommand } from '../cli/ticket-command.ts';
+import { requireTicketId } from '../core/tickets/ids.ts';
+import {
+  discardRejectedWrites,
+  syncWrites,
+  type SyncReport,
+  type WaitingWrite,
+} from '../core/tickets/outbox/waiting.ts';
+import { singleLine } from '../system/text.ts';
+
+export default class Sync extends TicketCommand<typeof Sync, SyncReport> {
+  static override summary = 'Send the ticket changes that are waiting';
+  static override description = 'Exits 1 if any is left. With --dry-run it lists them.';
+  static override examples = ['wt sync', 'wt sync --dry-run', 'wt sync ENG-391 --discard'];
+  static override args = { ticket: Args.string({ description: "Only this ticket's changes" }) };
+  static override flags = {
+    discard: Flags.boolean({ summary: 'Drop the changes that the tracker rejected, and send nothing.' }),
+  };
+
+  protected async perform(): Promise<SyncReport> {
+    const ticket = this.args.ticket === undefined ? undefined : requireTicketId(this.args.ticket);
+    return (this.flags.discard ? discardRejectedWrites : syncWrites)(await this.scope(), ticket);
+  }
+
+  protected render({ delivered, dropped, waiting }: SyncReport): string {
+    const line = (label: string, { ticket, summary }: WaitingWrite): string =>
+      `${label.padEnd(9)}  ${ticket}  ${singleLine(summary)}`;
+    const lines = [
+      ...delivered.map((write) => line('delivered', write)),
+      ...dropped.map((write) => line(this.context.dryRun ? 'to drop' : 'dropped', write)),
+      ...waiting.map((write) => line(write.failure === null ? 'waiting' : 'rejected', write)),
+    ];
+    return lines.join('\n') || 'Nothing is waiting.';
+  }
+
+  protected override exitCodeFor({ waiting }: SyncReport): number {
+    return waiting.length > 0 && !this.context.dryRun && !this.flags.discard ? 1 : 0;
+  }
+}

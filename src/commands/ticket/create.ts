@@ -1,0 +1,48 @@
+import { Args, Flags } from '@oclif/core';
+import { textOrStdin } from '../../cli/text-input.ts';
+import { TicketCommand } from '../../cli/ticket-command.ts';
+import { createTicket } from '../../core/tickets/create.ts';
+import { singleLine } from '../../system/text.ts';
+
+interface Created {
+  /** Null in a dry run. */
+  ticket: string | null;
+  title: string;
+  url: string | null;
+}
+
+export default class TicketCreate extends TicketCommand<typeof TicketCreate, Created> {
+  static override summary = 'Make a ticket and print its ID';
+  static override examples = [
+    'wt ticket create "Fix the login timeout"',
+    'wt ticket create "Cache the session" --parent ENG-391 --label backend --description - < notes.md',
+  ];
+  static override args = { title: Args.string({ required: true, description: 'What is to be done' }) };
+  static override flags = {
+    description: Flags.string({
+      helpValue: '<text>',
+      summary: 'The description in Markdown, or - for stdin.',
+    }),
+    team: Flags.string({ helpValue: '<key>', summary: 'The team to make it in. WT: a local ticket.' }),
+    parent: Flags.string({ helpValue: '<ticket>', summary: 'Make it a sub-ticket of this one.' }),
+    label: Flags.string({
+      helpValue: '<name>',
+      multiple: true,
+      multipleNonGreedy: true,
+      summary: 'A label. Repeat it for more.',
+    }),
+  };
+
+  protected async perform(): Promise<Created> {
+    const { title } = this.args;
+    const { team, parent, label: labels } = this.flags;
+    const description = await textOrStdin(this.flags.description ?? '');
+    const ticket = await createTicket(await this.scope(), { title, description, team, parent, labels });
+    if (ticket?.url) this.context.ui.note(ticket.url);
+    return { ticket: ticket?.id ?? null, title: ticket?.title ?? title, url: ticket?.url ?? null };
+  }
+
+  protected render({ ticket, title }: Created): string {
+    return singleLine(ticket ?? `Dry run. A ticket "${title}" would be made.`);
+  }
+}

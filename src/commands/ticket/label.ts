@@ -1,0 +1,33 @@
+import { Args, Flags } from '@oclif/core';
+import { ticketArgument, TicketCommand } from '../../cli/ticket-command.ts';
+import { describeEdit, editTicket, type TicketEdit } from '../../core/tickets/edit.ts';
+
+export default class TicketLabel extends TicketCommand<typeof TicketLabel, TicketEdit> {
+  static override summary = 'Add labels to a ticket, or remove them';
+  static override examples = [
+    'wt ticket label ENG-391 frontend bug',
+    'wt ticket label ENG-391 high --remove low',
+  ];
+  static override strict = false;
+  static override args = {
+    ticket: ticketArgument,
+    labels: Args.string({ description: 'The labels to add' }),
+  };
+  static override flags = {
+    remove: Flags.string({
+      helpValue: '<name>',
+      multiple: true,
+      multipleNonGreedy: true,
+      summary: 'A label to remove. Repeat it for more.',
+    }),
+  };
+
+  protected async perform(): Promise<TicketEdit> {
+    const change = { addLabels: this.words.slice(1), removeLabels: this.flags.remove };
+    return editTicket(await this.scope(), this.args.ticket, { change });
+  }
+
+  protected render(edit: TicketEdit): string {
+    return describeEdit(edit);
+  }
+}

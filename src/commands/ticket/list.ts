@@ -1,0 +1,54 @@
+import { Args, Flags } from '@oclif/core';
+import { renderTable } from '../../cli/render/table.ts';
+import { TicketCommand } from '../../cli/ticket-command.ts';
+import { searchTickets, type SearchResult } from '../../core/tickets/search.ts';
+import { singleLine } from '../../system/text.ts';
+
+export default class TicketList extends TicketCommand<typeof TicketList, SearchResult> {
+  static override summary = 'List open tickets, newest first';
+  static override examples = [
+    'wt ticket list --mine',
+    'wt ticket list login --all',
+    'wt ticket list --team ENG --state "In Review"',
+  ];
+  static override args = {
+    text: Args.string({ description: 'Text to find in the title or the description' }),
+  };
+  static override flags = {
+    mine: Flags.boolean({ summary: 'Only tickets assigned to you.' }),
+    all: Flags.boolean({ summary: 'Include finished and cancelled tickets.' }),
+    team: Flags.string({ helpValue: '<key>', summary: "Only this team's tickets. WT: the local ones." }),
+    state: Flags.string({ helpValue: '<name>', summary: 'Only tickets in this state.' }),
+    limit: Flags.integer({ helpValue: '<n>', min: 1, default: 50, summary: 'The most tickets to list.' }),
+  };
+
+  protected async perform(): Promise<SearchResult> {
+    const { mine, all, team, state, limit } = this.flags;
+    const result = await searchTickets(await this.scope(), {
+      text: this.args.text,
+      open: !all,
+      mine,
+      team,
+      state,
+      limit,
+    });
+    if (result.tickets.length === 0) this.context.ui.note('No tickets match.');
+    if (result.more) this.context.ui.note(`More than ${limit} match. Narrow the search, or raise --limit.`);
+    return result;
+  }
+
+  protected render({ tickets }: SearchResult): string {
+    if (tickets.length === 0) return '';
+    return renderTable(
+      [
+        { heading: 'TICKET', cell: ({ id }) => singleLine(id) },
+        { heading: 'STATE', cell: ({ state }) => singleLine(state.name) },
+        { heading: 'TITLE', cell: ({ title }) => singleLine(title), cut: 'end' },
+        { heading: 'ASSIGNEE', cell: ({ assignee }) => singleLine(assignee ?? ''), cut: 'end' },
+        { heading: 'LABELS', cell: ({ labels }) => singleLine(labels.join(', ')), cut: 'end' },
+      ],
+      tickets,
+      process.stdout.isTTY ? process.stdout.columns : Infinity,
+    );
+  }
+}

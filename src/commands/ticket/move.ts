@@ -1,0 +1,20 @@
+import { Args } from '@oclif/core';
+import { ticketArgument, TicketCommand } from '../../cli/ticket-command.ts';
+import { describeEdit, editTicket, type TicketEdit } from '../../core/tickets/edit.ts';
+
+export default class TicketMove extends TicketCommand<typeof TicketMove, TicketEdit> {
+  static override summary = 'Move a ticket to a state';
+  static override examples = ['wt ticket move ENG-391 "In Review"'];
+  static override args = {
+    ticket: ticketArgument,
+    state: Args.string({ required: true, description: "The state's name, in any letter case" }),
+  };
+
+  protected async perform(): Promise<TicketEdit> {
+    return editTicket(await this.scope(), this.args.ticket, { change: { state: { name: this.args.state } } });
+  }
+
+  protected render(edit: TicketEdit): string {
+    return describeEdit(edit);
+  }
+}

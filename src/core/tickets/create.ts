@@ -1,0 +1,41 @@
+import { randomUUID } from 'node:crypto';
+import { rm } from 'node:fs/promises';
+import * as z from 'zod';
+import { digest } from '../../system/digest.ts';
+import { badUsage, WtxError } from '../../system/errors.ts';
+import { updateDocument } from '../../system/store.ts';
+import { singleLine } from '../../system/text.ts';
+import type { TicketScope } from '../project.ts';
+import { requireText } from './edit.ts';
+import { isLocal, prefixOf, requireTicketId } from './ids.ts';
+import { outboxPath } from './outbox/store.ts';
+import type { Ticket, TicketDraft } from './tracker.ts';
+
+const format = { version: 1, schema: z.object({ uuid: z.uuid() }) };
+
+/** Null in a dry run. The UUID is stored until the tracker confirms it, so a rerun after a kill makes no twin. */
+export async function createTicket(
+  scope: TicketScope,
+  wanted: Omit<TicketDraft, 'uuid'>,
+): Promise<Ticket | null> {
+  const title = singleLine(wanted.title);
+  requireText('title', title);
+  const parent = wanted.parent === undefined ? undefined : requireTicketId(wanted.parent);
+  if (parent !== undefined && wanted.team !== undefined && isLocal(parent) !== isLocal(wanted.team)) {
+    throw badUsage('mixed_trackers', `${parent} cannot be the parent of a ticket in another tracker.`);
+  }
+  const tracker = await scope.services.tracker(scope, wanted.team ?? (parent && prefixOf(parent)));
+  if (scope.dryRun) return null;
+
+  const draft = { ...wanted, title, parent };
+  const file = outboxPath(scope, 'drafts', `${digest(JSON.stringify(draft)).slice(0, 20)}.json`);
+  const { uuid } = await updateDocument(file, format, (saved) => saved ?? { uuid: randomUUID() });
+  try {
+    const ticket = await tracker.create({ ...draft, uuid });
+    await rm(file, { force: true });
+    return ticket;
+  } catch (error) {
+    if (error instanceof WtxError && error.kind === 'usage') await rm(file, { force: true });
+    throw error;
+  }
+}

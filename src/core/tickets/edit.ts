@@ -1,0 +1,93 @@
+// Changes that a person or an agent asks for by name. Unlike the lifecycle's, a mistake in one is an error.
+import { randomUUID } from 'node:crypto';
+import { badUsage, hasCode, WtxError } from '../../system/errors.ts';
+import { plural } from '../../system/text.ts';
+import type { TicketScope } from '../project.ts';
+import { readTicket } from './access.ts';
+import { requireTicketId } from './ids.ts';
+import { threadsOf } from './markdown.ts';
+import { queueFor, readQueue } from './outbox/store.ts';
+import { submit } from './outbox/submit.ts';
+import { actionsOf, describeAction, type TicketWrites } from './writes.ts';
+
+export interface TicketEdit {
+  ticket: string;
+  /** For people: `move to In Review`. */
+  changes: string[];
+  /** `waiting`: the tracker is out of reach, and the outbox has the changes. */
+  status: 'done' | 'waiting' | 'planned';
+}
+
+export async function editTicket(
+  scope: TicketScope,
+  reference: string,
+  writes: TicketWrites,
+): Promise<TicketEdit> {
+  const ticket = requireTicketId(reference);
+  const actions = actionsOf(writes);
+  if (actions.length === 0) throw badUsage('nothing_to_change', `Nothing was named to change in ${ticket}.`);
+  if (writes.change?.title !== undefined) requireText('title', writes.change.title);
+  const changes = actions.map(describeAction);
+  const tracker = await scope.services.tracker(scope, ticket);
+  if (scope.dryRun) {
+    await tracker.get(ticket);
+    return { ticket, changes, status: 'planned' };
+  }
+
+  const { waiting, returned } = await submit(
+    scope,
+    ticket,
+    actions,
+    (error) => !hasCode(error, 'tracker_unavailable'),
+  );
+  const [first] = returned;
+  if (first === undefined) return { ticket, changes, status: waiting > 0 ? 'waiting' : 'done' };
+  const { kind, code, message, hint } = first.error;
+  const alsoFailed = returned.filter(({ error }) => error !== first.error).map(({ error }) => error.message);
+  const applied = actions.filter((wanted) => !returned.some(({ action }) => action.kind === wanted.kind));
+  const details = [
+    ...first.error.details,
+    ...alsoFailed,
+    ...applied.map((action) => `Done all the same: ${describeAction(action)}`),
+  ];
+  throw new WtxError(kind, code, message, { hint: hint ?? undefined, details });
+}
+
+/** `replyTo` is the number that `ticket show` gives a thread. */
+export async function commentOnTicket(
+  scope: TicketScope,
+  reference: string,
+  body: string,
+  replyTo?: number,
+): Promise<TicketEdit> {
+  const ticket = requireTicketId(reference);
+  requireText('comment', body);
+  const parentId = replyTo === undefined ? undefined : await threadId(scope, ticket, replyTo);
+  // The same words still waiting are this very command, run again after a kill or an outage.
+  const [id = randomUUID()] = (await readQueue(queueFor(scope, ticket))).flatMap(({ action }) =>
+    action.kind === 'comment' && action.body === body && action.parentId === parentId ? [action.id] : [],
+  );
+  return editTicket(scope, ticket, { comments: [{ id, body, parentId }] });
+}
+
+export function describeEdit({ ticket, changes, status }: TicketEdit): string {
+  const outcome = { done: 'Done', waiting: 'Waiting to be sent', planned: 'Dry run. Not sent' }[status];
+  return `${outcome}: ${ticket}, ${changes.join(', ')}`;
+}
+
+export function requireText(what: 'title' | 'comment', text: string): void {
+  if (text.trim() === '') throw badUsage(`empty_${what}`, `The ${what} is empty.`);
+}
+
+async function threadId(scope: TicketScope, ticket: string, number: number): Promise<string> {
+  const threads = threadsOf((await readTicket(scope, ticket)).comments);
+  const thread = threads[number - 1];
+  if (thread) return thread.first.id;
+  throw badUsage(
+    'unknown_thread',
+    `${ticket} has ${plural(threads.length, 'thread')}, so there is no thread ${number}.`,
+    {
+      hint: `See their numbers: wt ticket show ${ticket}`,
+    },
+  );
+}

@@ -1,0 +1,55 @@
+import type { TicketScope } from '../project.ts';
+import { renderTicket, threadsOf } from './markdown.ts';
+import type { Ticket, TicketComment } from './tracker.ts';
+
+type PresentedComment = Pick<TicketComment, 'author' | 'body' | 'createdAt'>;
+
+/** A ticket for scripts: threads by number, and no UUIDs. */
+export interface PresentedTicket extends Omit<Ticket, 'uuid' | 'comments'> {
+  comments: (PresentedComment & { number: number; replies: PresentedComment[] })[];
+  markdown: string;
+}
+
+export async function presentTicket(scope: TicketScope, ticket: Ticket): Promise<PresentedTicket> {
+  const {
+    id,
+    title,
+    state,
+    assignee,
+    labels,
+    url,
+    description,
+    previousIds,
+    suggestedBranch,
+    parent,
+    children,
+    links,
+  } = ticket;
+  const present = ({ author, body, createdAt }: TicketComment): PresentedComment => ({
+    author,
+    body,
+    createdAt,
+  });
+  return {
+    ...{
+      id,
+      title,
+      state,
+      assignee,
+      labels,
+      url,
+      description,
+      previousIds,
+      suggestedBranch,
+      parent,
+      children,
+      links,
+    },
+    comments: threadsOf(ticket.comments).map(({ number, first, replies }) => ({
+      number,
+      ...present(first),
+      replies: replies.map(present),
+    })),
+    markdown: await renderTicket(scope, ticket),
+  };
+}

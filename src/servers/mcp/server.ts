@@ -1,0 +1,22 @@
+import { finished } from 'node:stream/promises';
+import type { Context } from '../../core/project.ts';
+import { interruption } from '../../system/interruption.ts';
+import { ticketTools } from './ticket-tools.ts';
+import { worktreeTools } from './worktree-tools.ts';
+
+const INSTRUCTIONS =
+  'Tickets and git worktrees of this project. Use readable names: ENG-391, "In Review", frontend.';
+
+/** Returns once stdin ends or wtx is told to stop. Calls that are under way still finish and reply. */
+export async function serveMcp(context: Context, version: string): Promise<void> {
+  const [{ McpServer }, { StdioServerTransport }] = await Promise.all([
+    import('@modelcontextprotocol/sdk/server/mcp.js'),
+    import('@modelcontextprotocol/sdk/server/stdio.js'),
+  ]);
+  const server = new McpServer({ name: 'wtx', version }, { instructions: INSTRUCTIONS });
+  for (const register of [...ticketTools, ...worktreeTools]) register(server, context);
+  await server.connect(new StdioServerTransport());
+  await finished(process.stdin, { signal: interruption, writable: false }).catch(() =>
+    process.stdin.destroy(),
+  );
+}

@@ -1,0 +1,51 @@
+import * as z from 'zod';
+import { openProject } from '../../core/project.ts';
+import { requireTicketId } from '../../core/tickets/ids.ts';
+import { createWorktree } from '../../core/worktrees/create.ts';
+import { describeWorktrees, type WorktreeSummary } from '../../core/worktrees/list.ts';
+import { tool, type Tool } from './tool.ts';
+
+const list = tool({
+  name: 'list_worktrees',
+  description: "List this repository's worktrees, each with its branch, path, ticket and stage.",
+  readOnly: true,
+  input: z.strictObject({}),
+  run: async (context) => (await describeWorktrees(await openProject(context))).map(worktreeLine).join('\n'),
+});
+
+const create = tool({
+  name: 'create_worktree',
+  description: 'Make a worktree for a new or existing branch, or reopen the one it has, and get its path.',
+  readOnly: false,
+  input: z.strictObject({
+    branch: z.string(),
+    base: z
+      .string()
+      .optional()
+      .describe("Where a new branch starts. By default, the repository's base branch"),
+    ticket: z.string().optional().describe('The ID of the ticket that the work is for'),
+  }),
+  async run(context, { branch, base, ticket }) {
+    const options = { branch, base, ticket: ticket === undefined ? undefined : requireTicketId(ticket) };
+    const opened = await createWorktree(await openProject(context), options);
+    const outcome = opened.status === 'created' ? 'Created' : 'Reopened';
+    return `${context.dryRun ? 'Dry run. Would open' : outcome} the worktree of \`${opened.branch}\` at \`${opened.path}\``;
+  },
+});
+
+export const worktreeTools: readonly Tool[] = [list, create];
+
+function worktreeLine({
+  branch,
+  path,
+  ticket,
+  stage,
+  main,
+  current,
+  dirty,
+  missing,
+}: WorktreeSummary): string {
+  const state = missing ? 'missing' : dirty ? 'uncommitted changes' : 'clean';
+  const facts = [main && 'main checkout', current && 'current', ticket, stage, state].filter(Boolean);
+  return `- \`${branch ?? '(detached)'}\` at \`${path}\` (${facts.join(', ')})`;
+}
