@@ -2,6 +2,7 @@ import { locateRepository, type Repository } from '../git/repository.ts';
 import type { Agent } from './agent.ts';
 import { resolveProfile, type Profile } from './config/profile.ts';
 import type { Settings } from './config/schema/index.ts';
+import type { Forge } from './forge/forge.ts';
 import type { Tracker } from './tickets/tracker.ts';
 import type { Ui } from './ui.ts';
 
@@ -20,6 +21,8 @@ export interface Services {
   /** The tracker that holds a ticket or a team. Given neither, the one that new tickets go to. */
   tracker(scope: TicketScope, idOrTeam?: string): Promise<Tracker>;
   agent(project: Project): Promise<Agent>;
+  /** The forge that the remote is on. Throws `no_forge` or `forge_token_missing`; `detectForge` only looks. */
+  forge(project: Project): Promise<Forge>;
 }
 
 /** A context, in a repository, with its settings. */

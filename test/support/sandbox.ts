@@ -109,6 +109,8 @@ export class Sandbox {
     GIT_CONFIG_NOSYSTEM: '1',
     GIT_CEILING_DIRECTORIES: inject('scratch'),
   };
+  private readonly forges: Record<string, object> = {};
+  private chosenSettings = {};
 
   constructor() {
     for (const name of ['bin', 'tmp']) mkdirSync(join(this.root.path, name));
@@ -137,7 +139,15 @@ export class Sandbox {
 
   /** Writes the user's own settings, whose commands need no trust. JSON is YAML. */
   settings(values: object) {
-    this.home.write({ '.config/wtx/config.yaml': JSON.stringify(values) });
+    this.chosenSettings = values;
+    const forges = Object.keys(this.forges).length > 0 && { forges: this.forges };
+    this.home.write({ '.config/wtx/config.yaml': JSON.stringify({ ...forges, ...values }) });
+  }
+
+  /** Adds a host to the user's `forges`, where it outlasts later calls of `settings`. */
+  listForge(host: string, forge: object) {
+    this.forges[host] = forge;
+    this.settings(this.chosenSettings);
   }
 
   /** Puts a shell script on PATH. */

@@ -1,0 +1,14 @@
+import type { ChangeRequest } from '../../core/forge/requests.ts';
+
+/** Which of a branch's requests, given newest first, is "its" request. A fork's branch only shares the name. */
+export function requestOfBranch<T extends Pick<ChangeRequest, 'state' | 'fromFork'>>(
+  requests: readonly T[],
+): T | null {
+  const ours = requests.filter(({ fromFork }) => !fromFork);
+  return ours.find(({ state }) => state === 'open') ?? ours[0] ?? null;
+}
+
+/** The way that the user already reaches this forge. */
+export function cloneUrl(remoteUrl: string, urls: { https: string; ssh: string }): string {
+  return /^https?:/i.test(remoteUrl) ? urls.https : urls.ssh;
+}

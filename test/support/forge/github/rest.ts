@@ -1,0 +1,103 @@
+import { ok, paged, refuse, type Call, type Routes } from '../http.ts';
+import { obstacleOf } from '../merge-rules.ts';
+import { USER, type StoredRequest } from '../records.ts';
+import type { ForgeServer } from '../server.ts';
+
+export function restRoutes(server: ForgeServer): Routes {
+  const repo = `/repos/${server.path}`;
+  const find = (number: string) =>
+    server.requests.find((each) => each.number === Number(number)) ?? refuse(404, 'Not Found');
+  return {
+    [`POST ${repo}/pulls`]: (_, call) => open(server, call),
+    [`PATCH ${repo}/pulls/:number`]: ({ number }, call) => update(server, find(number), call),
+    [`PUT ${repo}/pulls/:number/merge`]: ({ number }, call) => merge(server, find(number), call),
+    [`POST ${repo}/pulls/:number/reviews`]: ({ number }, call) => review(server, find(number), call),
+    [`GET ${repo}/pulls/:number/files`]: ({ number }, call) => {
+      const { baseTip, head } = find(number);
+      const files = server.bare.diff(baseTip, head).map(({ oldPath, newPath, patch }) => ({
+        filename: newPath,
+        previous_filename: oldPath === newPath ? undefined : oldPath,
+        patch: patch || undefined,
+      }));
+      return paged(files, call, 30);
+    },
+    [`GET ${repo}/actions/jobs/:id/logs`]: ({ id }) => ({
+      status: 302,
+      body: '',
+      headers: { location: `${server.storageOrigin}/${id}` },
+    }),
+  };
+}
+
+function open(server: ForgeServer, { body: { head: branch, base, title, body = '', draft = false } }: Call) {
+  const tips = server.bare.tips();
+  if (!tips.has(branch) || !tips.has(base))
+    refuse(422, `Validation Failed: ${tips.has(base) ? 'head' : 'base'} is invalid`);
+  if (
+    server.requests.some(
+      (each) => each.state === 'open' && !each.fork && each.branch === branch && each.base === base,
+    )
+  )
+    refuse(422, `A pull request already exists for acme:${branch}.`);
+  if (server.bare.contains(tips.get(base)!, tips.get(branch)!))
+    refuse(422, `No commits between ${base} and ${branch}`);
+  if (body.length > 65_536) refuse(422, 'Body is too long');
+  return ok(
+    { number: server.addRequest({ branch, base, title, draft, body: server.readMentions(body) }).number },
+    201,
+  );
+}
+
+function update(server: ForgeServer, request: StoredRequest, { body: changes }: Call) {
+  if (changes.base && request.state !== 'open')
+    refuse(422, 'Cannot change the base branch of a closed pull request.');
+  if (changes.base && !server.bare.tips().has(changes.base))
+    refuse(422, `Proposed base branch '${changes.base}' was not found`);
+  server.readMentions(changes.body ?? '', request.body);
+  Object.assign(request, changes);
+  return ok({ number: request.number });
+}
+
+function merge(server: ForgeServer, request: StoredRequest, { body }: Call) {
+  const { rules } = server;
+  if (!rules.canMerge) refuse(403, 'Resource not accessible by personal access token');
+  if (body.sha && body.sha !== request.head)
+    refuse(409, 'Head branch was modified. Review and try the merge again.');
+  const obstacle = obstacleOf(server, request);
+  if (request.unsettledReads > 0 || ['not_open', 'draft', 'conflicts'].includes(obstacle ?? ''))
+    refuse(405, 'Pull Request is not mergeable');
+  const breaksRule = obstacle !== null || rules.queue !== false;
+  if (breaksRule && !rules.admin) refuse(405, 'Repository rule violations found');
+  const method = body.merge_method ?? 'merge';
+  if (method === 'merge' && rules.linearHistory)
+    refuse(405, 'Merge commits are not allowed on this repository.');
+  const message = `${body.commit_title ?? `${request.title} (#${request.number})`}\n\n${body.commit_message ?? ''}`;
+  const sha = server.merge(request, method, message) ?? refuse(405, "This branch can't be rebased");
+  request.bypassedRules = breaksRule;
+  return ok({ sha, merged: true, message: 'Pull Request successfully merged' });
+}
+
+function review(
+  server: ForgeServer,
+  request: StoredRequest,
+  { body: { event, commit_id, body = '', comments = [] } }: Call,
+) {
+  if (event === 'APPROVE' && request.author === USER) refuse(422, 'Can not approve your own pull request');
+  if (event === 'APPROVE' && !server.rules.canApprove)
+    refuse(403, 'Resource not accessible by personal access token');
+  const files = server.bare.diff(request.baseTip, commit_id);
+  const threads = comments.map(({ path, line, side: column, body: text }: Call['body']) => {
+    const side = column === 'LEFT' ? 'old' : 'new';
+    // One line outside the diff fails the whole review.
+    if (!files.find(({ newPath }) => newPath === path)?.lines.some((row) => row[side] === line))
+      refuse(422, 'Line could not be resolved');
+    return { path, line, side, author: USER, body: text };
+  });
+  for (const thread of threads)
+    server.addThread(request, { ...thread, body: server.readMentions(thread.body) });
+  const { id } = server.addReview(request, event === 'APPROVE' ? 'approved' : 'commented', {
+    author: USER,
+    body,
+  });
+  return ok({ id });
+}

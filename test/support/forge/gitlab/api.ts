@@ -1,0 +1,33 @@
+import { runGraphql } from '../graphql.ts';
+import { ok, refuse, route, type Call, type Routes } from '../http.ts';
+import { USER } from '../records.ts';
+import type { ForgeServer } from '../server.ts';
+import { discussionRoutes } from './discussions.ts';
+import { graphqlRoot, schema } from './graphql.ts';
+import { issueRoutes } from './issues.ts';
+import { mergeRoutes } from './merging.ts';
+import { pipelineRoutes } from './pipelines.ts';
+import { requestRoutes } from './requests.ts';
+import { FORK_ID, PROJECT_ID, projectJson, userJson } from './shapes.ts';
+
+export function answerAsGitLab(server: ForgeServer, call: Call) {
+  if (call.url.pathname === '/api/graphql') return runGraphql(schema, graphqlRoot(server), call);
+  if (call.url.pathname === '/api/v4/user') return ok(userJson(USER));
+
+  // A path whose slashes are not encoded names no project.
+  const [, id = '', rest] = /^\/api\/v4\/projects\/([^/]+)(.*)$/.exec(call.url.pathname) ?? [];
+  const isFork = id === String(FORK_ID);
+  if (!isFork && ![server.path, String(PROJECT_ID)].includes(decodeURIComponent(id)))
+    refuse(404, '404 Project Not Found');
+  const routes: Routes = {
+    'GET ': () => ok(projectJson(server, isFork)),
+    ...pipelineRoutes(server, isFork),
+    ...(!isFork && {
+      ...requestRoutes(server),
+      ...mergeRoutes(server),
+      ...discussionRoutes(server),
+      ...issueRoutes(server),
+    }),
+  };
+  return route(routes, call, rest);
+}

@@ -1,0 +1,64 @@
+import { ok, paged, refuse, type Call, type Routes } from '../http.ts';
+import { approvalsOf, obstacleOf, standingReviews } from '../merge-rules.ts';
+import { USER } from '../records.ts';
+import type { ForgeServer } from '../server.ts';
+import { findRequest } from './requests.ts';
+import { requestJson, userJson } from './shapes.ts';
+
+export function mergeRoutes(server: ForgeServer): Routes {
+  const { rules } = server;
+  const pinned = (iid: string, { body }: Call, isAllowed: boolean) => {
+    const request = findRequest(server, iid);
+    if (!isAllowed) refuse(401, '401 Unauthorized');
+    if (body.sha && body.sha !== request.head)
+      refuse(409, `SHA does not match HEAD of source branch: ${request.head}`);
+    return request;
+  };
+  const mergeable = (iid: string, call: Call) => {
+    const request = pinned(iid, call, rules.canMerge);
+    return request.unsettledReads === 0 && obstacleOf(server, request) === null
+      ? request
+      : refuse(405, '405 Method Not Allowed');
+  };
+
+  return {
+    'PUT /merge_requests/:iid/merge': ({ iid }, call) => {
+      const request = mergeable(iid, call);
+      const { squash, squash_commit_message, merge_commit_message } = call.body;
+      const method = rules.linearHistory ? 'rebase' : 'merge';
+      // This call jumps a merge train.
+      request.bypassedRules = rules.queue === true;
+      if (rules.queue === 'scheduled') request.queued = true;
+      else
+        server.merge(
+          request,
+          squash ? 'squash' : method,
+          squash ? squash_commit_message : merge_commit_message,
+        );
+      return ok(requestJson(server, request));
+    },
+    'POST /merge_trains/merge_requests/:iid': ({ iid }, call) => {
+      if (rules.queue !== true) refuse(400, 'Failed to merge');
+      mergeable(iid, call).queued = true;
+      return ok([], 201);
+    },
+    'POST /merge_requests/:iid/approve': ({ iid }, call) => {
+      const request = pinned(iid, call, rules.canApprove);
+      if ([request, ...approvalsOf(request)].some(({ author }) => author === USER))
+        refuse(401, '401 Unauthorized');
+      server.addReview(request, 'approved', { author: USER });
+      return ok({ user_has_approved: true }, 201);
+    },
+    'GET /merge_requests/:iid/approvals': ({ iid }) =>
+      ok({
+        approved_by: approvalsOf(findRequest(server, iid)).map(({ author }) => ({ user: userJson(author) })),
+      }),
+    'GET /merge_requests/:iid/reviewers': ({ iid }, call) => {
+      const reviewers = standingReviews(findRequest(server, iid)).map(({ author, verdict }) => ({
+        user: userJson(author),
+        state: verdict === 'approved' ? 'approved' : 'requested_changes',
+      }));
+      return paged(reviewers, call, 20);
+    },
+  };
+}

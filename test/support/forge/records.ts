@@ -1,0 +1,111 @@
+import type { Bare, Files, MergeMethod } from './bare.ts';
+
+/** The token's user. Any login that ends in `-bot` is a bot. */
+export const USER = 'test-user';
+export const isBot = (login: string) => login.endsWith('-bot');
+
+export interface StoredRequest {
+  number: number;
+  /** Without GitLab's "Draft:". */
+  title: string;
+  body: string;
+  author: string;
+  state: 'open' | 'merged' | 'closed';
+  draft: boolean;
+  queued: boolean;
+  base: string;
+  baseTip: string;
+  branch: string;
+  head: string;
+  fork: Bare | null;
+  /** The fork has been deleted. */
+  forkGone: boolean;
+  maintainersCanPush: boolean;
+  milestone: string | null;
+  mergeCommit: string | null;
+  mergeMethod: MergeMethod | null;
+  /** An administrator's merge went past the branch's rules. */
+  bypassedRules: boolean;
+  threads: StoredThread[];
+  reviews: StoredReview[];
+  /** How many more reads find its mergeability still unknown. */
+  unsettledReads: number;
+}
+
+export interface StoredThread {
+  id: number;
+  /** A renamed file has its new name. */
+  place: { path: string; line: number; side: 'new' | 'old' } | null;
+  /** The head that it was written on. */
+  commit: string;
+  /** On GitHub, only a thread with a place can be. */
+  resolvable: boolean;
+  resolved: boolean;
+  outdated: boolean;
+  comments: StoredComment[];
+}
+
+export interface StoredComment {
+  id: number;
+  author: string;
+  body: string;
+}
+
+export interface StoredReview extends StoredComment {
+  verdict: 'approved' | 'changes_requested' | 'commented';
+  commit: string;
+}
+
+export interface StoredIssue {
+  number: number;
+  title: string;
+  body: string;
+  author: string;
+  open: boolean;
+}
+
+export interface CheckSeed {
+  name: string;
+  /** `neutral` is, on GitLab, a failure that is allowed. */
+  state: 'passed' | 'failed' | 'pending' | 'skipped' | 'neutral';
+  log?: string;
+  /** From an outside CI service: a commit status, with no log. */
+  external?: boolean;
+}
+
+export interface RequestSeed extends Partial<
+  Pick<StoredRequest, 'title' | 'body' | 'author' | 'draft' | 'base' | 'milestone' | 'maintainersCanPush'>
+> {
+  branch: string;
+  /** Committed on the branch. One that does not exist is started from the base, with a file of its own by default. */
+  files?: Files;
+  fork?: boolean;
+}
+
+export interface ThreadSeed extends Partial<Pick<StoredThread, 'resolved' | 'resolvable' | 'outdated'>> {
+  body: string;
+  author?: string;
+  path?: string;
+  line?: number;
+  side?: 'new' | 'old';
+  /** From the same author. */
+  replies?: string[];
+}
+
+export const defaultRules = () => ({
+  canMerge: true,
+  canApprove: true,
+  /** On GitHub, an administrator's merge passes the rules below without a word. */
+  admin: false,
+  requiredApprovals: 0,
+  requirePassingChecks: false,
+  requireResolvedThreads: false,
+  requireUpToDate: false,
+  /** A merge queue, or on GitLab a merge train. `scheduled`: GitLab answers 200 to a merge and only schedules it. */
+  queue: false as boolean | 'scheduled',
+  /** GitHub refuses merge commits. GitLab only fast-forwards, which is its way to merge by rebase. */
+  linearHistory: false,
+  deleteBranchOnMerge: false,
+  /** For how many reads mergeability is unknown after the head or the base has moved. */
+  mergeabilityDelay: 1,
+});
