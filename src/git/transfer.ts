@@ -58,7 +58,8 @@ export async function transfer(
 
   trace(`$ git ${args.join(' ')}  (in ${cwd})`);
   try {
-    return await client.env(env).raw(...args);
+    // Left to simple-git, `--progress` would come last, where git takes it for a refspec.
+    return await client.env(env).raw(...(onProgress ? args.toSpliced(1, 0, '--progress') : args));
   } catch (error) {
     throwIfInterrupted();
     const timedOut = deadline.some((signal) => signal.aborted);
