@@ -1,9 +1,8 @@
 import { lstatSync } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onDisk, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
+import { withScratchFolder } from '../system/scratch.ts';
 import { git, gitList } from './run.ts';
 
 export interface IndexEntry {
@@ -39,7 +38,8 @@ export async function hiddenEdits(worktreePath: string, index: readonly IndexEnt
       tag === 'h' || (/s/i.test(tag) && !path.endsWith('/') && isPresent(worktreePath, path)),
   );
   if (marked.length === 0) return [];
-  return withScratchIndex(async (env) => {
+  return withScratchFolder(async (folder) => {
+    const env = { GIT_INDEX_FILE: join(folder, 'index') };
     const plain = [...PLAIN_INDEX, '-c', 'core.sparseCheckout=false'];
     await git(worktreePath, [...plain, 'update-index', '-z', '--index-info'], {
       env,
@@ -52,15 +52,6 @@ export async function hiddenEdits(worktreePath: string, index: readonly IndexEnt
 /** The input of `update-index -z --index-info`. Mode 0 removes an entry. */
 export function indexInfo(entries: readonly IndexEntry[]): Buffer {
   return Buffer.from(entries.map(({ mode, oid, path }) => `${mode} ${oid}\t${path}\0`).join(''), 'latin1');
-}
-
-export async function withScratchIndex<T>(work: (env: { GIT_INDEX_FILE: string }) => Promise<T>): Promise<T> {
-  const folder = await mkdtemp(join(tmpdir(), 'wtx-index-'));
-  try {
-    return await work({ GIT_INDEX_FILE: join(folder, 'index') });
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
 }
 
 function isPresent(root: string, path: BytePath): boolean {

@@ -69,7 +69,7 @@ async function fetchTarget(project: Project): Promise<void> {
   const refspec = `+${branchRef(branch)}:${remoteRef(remote, branch)}`;
   try {
     await ui.track(`Fetch ${remote}/${branch}`, (onProgress) =>
-      fetchRefs(repo.commonDir, remote, [refspec], { timeoutMs: FETCH_TIMEOUT_MS, onProgress }),
+      fetchRefs(repo.mainPath, remote, [refspec], { timeoutMs: FETCH_TIMEOUT_MS, onProgress }),
     );
   } catch (error) {
     if (!hasCode(error, 'transfer_failed')) throw error;

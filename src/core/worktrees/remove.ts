@@ -60,7 +60,8 @@ export function removeBranch(
   { branch, head }: { branch: string; head: string },
   options: Omit<BranchOptions, 'deleteBranch'> = {},
 ): Promise<Removal> {
-  return begin(project, branch, options, async () => {
+  return begin(project, branch, options, async (unfinished) => {
+    if (unfinished) return complete(project, unfinished);
     const entry = await draftEntry(project, { path: '', branch, head }, { ...options, deleteBranch: true });
     return entry.deletedBranch ? complete(project, entry, []) : describeRemoval(entry, []);
   });

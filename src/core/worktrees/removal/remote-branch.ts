@@ -69,7 +69,7 @@ export async function deleteRemoteBranch(
   const ref = branchRef(branch);
   try {
     const args = ['push', `--force-with-lease=${ref}:${commit}`, '--', remote, `:${ref}`] as const;
-    await transfer(repo.commonDir, args, { timeoutMs: TIMEOUT_MS });
+    await transfer(repo.mainPath, args, { timeoutMs: TIMEOUT_MS });
   } catch (error) {
     const now = (await askRemote(repo, remote, branch)).commit;
     if (now === commit) throw error;
@@ -85,7 +85,7 @@ export async function restoreRemoteBranch(
 ): Promise<void> {
   const ref = branchRef(branch);
   const args = ['push', `--force-with-lease=${ref}:`, '--', remote, `${commit}:${ref}`] as const;
-  await transfer(repo.commonDir, args, { timeoutMs: TIMEOUT_MS });
+  await transfer(repo.mainPath, args, { timeoutMs: TIMEOUT_MS });
 }
 
 function remoteOf({ config }: Repository, branch: string): string | null {
@@ -102,7 +102,7 @@ async function askRemote(
   branch: string,
 ): Promise<{ commit: string | null; defaultName: string | null }> {
   const args = ['ls-remote', '--symref', '--', remote, 'HEAD', branchRef(branch)] as const;
-  const output = await transfer(repo.commonDir, args, { timeoutMs: TIMEOUT_MS });
+  const output = await transfer(repo.mainPath, args, { timeoutMs: TIMEOUT_MS });
   const line = linesOf(output).find(
     (text) => /^[0-9a-f]+\t/.test(text) && text.endsWith(`\t${branchRef(branch)}`),
   );

@@ -33,10 +33,19 @@ export async function carryOut(
   const reports: StepReport[] = [];
   if (entry.phase === 'removing') {
     try {
-      reports.push(...(await run([...pinSteps(project, entry, index), ...localSteps(project, entry)])));
+      const local = [
+        ...pinSteps(project, entry, index),
+        ...localSteps(project, entry),
+        ...hookSteps(project, entry),
+      ];
+      reports.push(...(await run(local)));
     } catch (error) {
       throw (await hasBegun(repo, entry)) ? error : await giveUp(project, entry, error);
     }
+  }
+  if (entry.worktree === null && entry.deletedBranch === null) {
+    await abandon(repo, entry);
+    return reports;
   }
   const followUps = followUpSteps(project, entry);
   if (followUps.length > 0) {
@@ -92,9 +101,16 @@ function localSteps({ repo, ui }: Project, entry: Entry): RemovalStep[] {
   return steps;
 }
 
+function hookSteps(project: Project, { worktree, branch, ticket, port }: Entry): RemovalStep[] {
+  if (worktree === null || project.settings.hooks.post_remove.length === 0) return [];
+  const run = (): Promise<unknown> =>
+    runHooks(project, 'post_remove', { path: worktree.path, branch, ticket, port });
+  return [{ name: 'post_remove', title: 'Run the post_remove hooks', run }];
+}
+
 /** What lies outside the repository. A failure here leaves the entry unsettled, for the same command to try again. */
 function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
-  const { worktree, branch, ticket, port, remoteBranch, ticketMove } = entry;
+  const { branch, ticket, remoteBranch, ticketMove } = entry;
   const steps: RemovalStep[] = [];
   if (branch !== null && remoteBranch) {
     steps.push({
@@ -116,11 +132,6 @@ function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
       bestEffort: true,
       run: () => writeToTicket(project, ticket, { change: { state: { type: ticketMove.to } } }),
     });
-  }
-  if (worktree && project.settings.hooks.post_remove.length > 0) {
-    const run = (): Promise<unknown> =>
-      runHooks(project, 'post_remove', { path: worktree.path, branch, ticket, port });
-    steps.push({ name: 'post_remove', title: 'Run the post_remove hooks', run });
   }
   return steps;
 }

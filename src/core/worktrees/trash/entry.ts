@@ -30,7 +30,7 @@ const schema = z.object({
   /** Shared by everything that one command removed. */
   batch: z.string(),
   removedAt: z.iso.datetime(),
-  /** `removed` is done on this machine. `settled` has also had its hooks, the remote and the ticket. */
+  /** `removed` is done on this machine. `settled` is also done on the remote and in the tracker. */
   phase: z.enum(['removing', 'removed', 'settled', 'restoring']),
   branch: z.string().nullable(),
   head: oid.nullable(),

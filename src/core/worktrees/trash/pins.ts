@@ -1,12 +1,13 @@
 import { copyFile, readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { adminDirNamed } from '../../../git/admin-dir.ts';
-import { indexInfo, PLAIN_INDEX, withScratchIndex, type IndexEntry } from '../../../git/index-entries.ts';
+import { indexInfo, PLAIN_INDEX, type IndexEntry } from '../../../git/index-entries.ts';
 import { objectTypes } from '../../../git/objects.ts';
 import { branchRef, listRefs } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { git, gitValue } from '../../../git/run.ts';
 import { listDirectory, unlessMissing } from '../../../system/files.ts';
+import { withScratchFolder } from '../../../system/scratch.ts';
 import { linesOf } from '../../../system/text.ts';
 import type { Entry } from './entry.ts';
 
@@ -68,8 +69,8 @@ async function objectsNamedIn(file: string): Promise<string[]> {
 
 /** The index as a tree, and the empty blob, which an intent-to-add entry names and no tree includes. */
 function stagedObjects(adminDir: string, index: readonly IndexEntry[]): Promise<string[]> {
-  return withScratchIndex(async (scratch) => {
-    const env = { ...scratch, GIT_DIR: adminDir };
+  return withScratchFolder(async (folder) => {
+    const env = { GIT_INDEX_FILE: join(folder, 'index'), GIT_DIR: adminDir };
     await copyFile(join(adminDir, 'index'), env.GIT_INDEX_FILE);
     const conflicts = index.filter(({ tag }) => /m/i.test(tag)).map((entry) => ({ ...entry, mode: '0' }));
     if (conflicts.length > 0) {

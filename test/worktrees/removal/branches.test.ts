@@ -1,0 +1,145 @@
+import { renameSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { Sandbox } from '../../support/sandbox.ts';
+import { addWorktree, age } from './support.ts';
+
+function withRemote() {
+  const box = new Sandbox();
+  const repo = box.repo();
+  const remote = box.remote(repo);
+  const pushed = (branch: string) => {
+    const worktree = addWorktree(repo, branch);
+    worktree.commit({ [branch]: '1' });
+    worktree.git('push', '--quiet', '-u', 'origin', branch);
+    return worktree;
+  };
+  return { box, repo, remote, pushed };
+}
+
+test('remove keeps the branch, -b deletes a merged one, -B any but the base', async () => {
+  const repo = new Sandbox().repo();
+  const tip = addWorktree(repo, 'work').commit({ a: '1' });
+  addWorktree(repo, 'squashed').commit({ b: '1' });
+  repo.commit({ b: '1' }, 'squash');
+
+  expect(await repo.error(3, 'remove', 'work', '-b')).toMatchObject({ code: 'unmerged' });
+  expect(await repo.at('../app.worktrees/work').json('rm', '--this')).toMatchObject({ branchDeleted: false });
+  expect(await repo.json('remove', 'work')).toMatchObject({ steps: [] });
+  await repo.json('remove', 'squashed', '-b');
+  expect(repo.branches()).toEqual(['main', 'work']);
+
+  expect(await repo.json('remove', 'work', '-B')).toMatchObject({ path: null, branchDeleted: true });
+  repo.git('switch', '--quiet', '--detach');
+  expect(await repo.error(3, 'remove', 'main', '-B')).toMatchObject({ code: 'base_branch' });
+  await age(repo);
+  await repo.json('undo');
+  expect(repo.git('rev-parse', 'work')).toBe(tip);
+});
+
+test('destroy deletes our remote branch, and undo pushes it again only when told to', async () => {
+  const { repo, remote, pushed } = withRemote();
+  const worktree = pushed('mine');
+  const onRemote = worktree.git('rev-parse', 'HEAD');
+  worktree.git('commit', '--quiet', '--amend', '-m', 'amended since');
+
+  expect(await repo.json('destroy', 'mine', '--yes', '--keep-remote')).toMatchObject({
+    remoteDeleted: false,
+  });
+  expect(remote.branches()).toContain('mine');
+  await repo.json('undo');
+  expect(await repo.json('destroy', 'mine', '--yes')).toMatchObject({ remoteDeleted: true });
+  expect(remote.branches()).toEqual(['main']);
+  await age(repo);
+  await repo.json('undo', '--push');
+  expect(remote.git('rev-parse', 'mine')).toBe(onRemote);
+
+  await repo.json('destroy', 'mine', '--yes');
+  expect((await repo.wtx('undo')).stderr).toContain('git push origin mine');
+  expect([remote.branches(), worktree.has()]).toEqual([['main'], true]);
+});
+
+test("another person's branch, a newer push and the remote's new default branch stay", async () => {
+  const { repo, remote, pushed } = withRemote();
+  const theirs = pushed('theirs');
+  theirs.git('commit', '--quiet', '--allow-empty', '--author', 'Other <other@example.com>', '-m', 'theirs');
+  theirs.git('push', '--quiet');
+  pushed('ahead');
+  remote.git(
+    'branch',
+    '--force',
+    'ahead',
+    remote.git('commit-tree', 'ahead^{tree}', '-p', 'ahead', '-m', 'newer'),
+  );
+  pushed('next');
+  remote.git('symbolic-ref', 'HEAD', 'refs/heads/next');
+
+  const reasons = {
+    theirs: 'other@example.com',
+    ahead: 'commits that this branch does not',
+    next: 'default',
+  };
+  for (const [branch, reason] of Object.entries(reasons)) {
+    expect((await repo.wtx('destroy', branch, '--yes')).stderr).toContain(reason);
+  }
+  expect([repo.branches(), remote.branches()]).toEqual([['main'], ['ahead', 'main', 'next', 'theirs']]);
+});
+
+test('with the remote out of reach the local part is done, and the same command does the rest later', async () => {
+  const { repo, remote, pushed } = withRemote();
+  for (const branch of ['a', 'b']) pushed(branch);
+  renameSync(remote.path, `${remote.path}.away`);
+  for (const branch of ['a', 'b']) expect((await repo.wtx('destroy', branch, '--yes')).exitCode).toBe(1);
+  expect(repo.branches()).toEqual(['main']);
+
+  renameSync(`${remote.path}.away`, remote.path);
+  remote.git(
+    'branch',
+    '--force',
+    'b',
+    remote.git('commit-tree', 'b^{tree}', '-p', 'b', '-m', 'pushed since'),
+  );
+  expect(await repo.json('destroy', 'a', '--yes')).toMatchObject({ remoteDeleted: true });
+  expect(await repo.json('destroy', 'b', '--yes')).toMatchObject({ remoteDeleted: false });
+  expect(remote.branches()).toEqual(['b', 'main']);
+});
+
+test('a task in several repositories goes, or stays, as a whole', async () => {
+  const box = new Sandbox();
+  const [app, lib] = ['app', 'lib'].map((name) => box.repo({}, name));
+  const worktrees = [app, lib].map((repo, index) =>
+    addWorktree(repo, 'feat/x', `${box.root.path}/tasks/feat/x/${index}`),
+  );
+  const present = () => worktrees.map((worktree) => worktree.has());
+
+  lib.git('worktree', 'lock', worktrees[1].path);
+  expect(await app.error(3, 'destroy', 'feat/x', '--repos', '../lib', '--yes')).toMatchObject({
+    code: 'locked',
+  });
+  expect(present()).toEqual([true, true]);
+  lib.git('worktree', 'unlock', worktrees[1].path);
+  await worktrees[0].json('destroy', '--repos', '../lib,../app', '--yes');
+  expect([box.root.has('tasks/feat'), lib.branches()]).toEqual([false, ['main']]);
+  await app.json('undo', '--repos', '../lib');
+  expect(present()).toEqual([true, true]);
+});
+
+test('undo overwrites neither a folder nor a branch', async () => {
+  const repo = new Sandbox().repo();
+  const worktree = addWorktree(repo, 'a');
+  const tip = worktree.commit({ old: '1' });
+  await repo.json('destroy', 'a', '--yes');
+
+  worktree.write({ newer: 'n' });
+  expect(await repo.error(3, 'undo')).toMatchObject({ code: 'path_taken' });
+  renameSync(worktree.path, `${worktree.path}-aside`);
+  repo.git('branch', 'a');
+  expect(await repo.error(3, 'undo')).toMatchObject({ code: 'branch_taken' });
+  repo.git('branch', '-m', 'a', 'b');
+  await repo.json('undo');
+
+  await repo.json('remove', 'a');
+  repo.git('branch', '--force', 'a', 'main');
+  expect((await repo.json('undo')).restored).toMatchObject([{ detached: true }]);
+  expect([worktree.git('rev-parse', 'HEAD'), worktree.git('status', '--porcelain')]).toEqual([tip, '']);
+  expect(repo.git('rev-parse', 'a')).toBe(repo.git('rev-parse', 'main'));
+});

@@ -1,0 +1,102 @@
+import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { Sandbox, type Folder } from '../../support/sandbox.ts';
+import { addWorktree, entryFolders, shrunk, stateOf } from './support.ts';
+
+async function wasKilled(repo: Folder, point: number, ...args: string[]) {
+  const env = {
+    KILL_AT: String(point),
+    NODE_OPTIONS: `--require "${join(import.meta.dirname, 'kill-at.cjs')}"`,
+  };
+  const { signal, exitCode, stderr } = await repo.run('wtx', args, { env });
+  if (signal === undefined) expect(exitCode, stderr).toBe(0);
+  return signal === 'SIGKILL';
+}
+
+function scene(parent?: string) {
+  const box = new Sandbox();
+  const repo = box.repo({ '.gitignore': '.env\nnode_modules/\n', 'src/same': 's' });
+  const remote = box.remote(repo);
+  const worktree = addWorktree(repo, 'a', parent && `${parent}/a`);
+  worktree.commit({ committed: 'c' });
+  worktree.git('push', '--quiet', '-u', 'origin', 'a');
+  worktree.write({ staged: 's', '.env': 'e' }).git('add', 'staged');
+  return { repo, remote, worktree, before: stateOf(worktree) };
+}
+
+test.for(['beside the repository', '/dev/shm'])(
+  'destroy and undo, killed anywhere, go on: %s',
+  async (place, context) => {
+    const isFar = place.startsWith('/');
+    if (isFar && !existsSync(place)) context.skip(`needs ${place}`);
+    const parent = isFar ? mkdtempSync(`${place}/wtx-test-`) : undefined;
+    if (parent) onTestFinished(() => rmSync(parent, { recursive: true, force: true }));
+    const { repo, remote, worktree, before } = scene(parent);
+    const beside = () => readdirSync(dirname(worktree.path));
+
+    let point = 0;
+    for (let killed = [true]; killed.includes(true);) {
+      point += 1;
+      killed = [await wasKilled(repo, point, 'destroy', 'a', '--yes')];
+      repo.git('worktree', 'prune');
+      if (killed[0]) await repo.json('destroy', 'a', '--yes');
+      expect([repo.branches(), remote.branches(), beside()], `point ${point}`).toEqual([
+        ['main'],
+        ['main'],
+        [],
+      ]);
+      await shrunk(repo);
+      expect(entryFolders(repo)).toHaveLength(1);
+
+      killed.push(await wasKilled(repo, point, 'undo', '--push'));
+      repo.git('worktree', 'prune');
+      if (killed[1]) await repo.json('undo', '--push');
+      expect([stateOf(worktree), beside(), entryFolders(repo)], `point ${point}`).toEqual([
+        before,
+        ['a'],
+        [],
+      ]);
+      expect(repo.git('worktree', 'list')).not.toContain('locked');
+    }
+    expect(point).toBeGreaterThan(10);
+  },
+);
+
+test('a removal that was killed can be undone instead of finished', async () => {
+  const { repo, remote, worktree, before } = scene();
+  let point = 0;
+  for (let killed = true; killed;) {
+    killed = await wasKilled(repo, (point += 1), 'destroy', 'a', '--yes');
+    if (!worktree.has()) await repo.json('undo', '--push');
+    expect([stateOf(worktree), remote.branches()], `point ${point}`).toEqual([before, ['a', 'main']]);
+  }
+  expect(point).toBeGreaterThan(8);
+});
+
+test('a shrinking that was killed loses nothing', async () => {
+  const { repo, worktree, before } = scene();
+  for (const point of [1, 2]) {
+    worktree.write({ 'node_modules/x': 'x' });
+    // The removal dies at its very end, before it starts a shrinking of its own.
+    expect(await wasKilled(repo, 7, 'remove', 'a', '--force')).toBe(true);
+    expect(await wasKilled(repo, point, 'tidy')).toBe(true);
+    await repo.json('undo');
+    expect(stateOf(worktree)).toEqual(before);
+  }
+});
+
+test('removals and undos of different worktrees run at once', async () => {
+  const repo = new Sandbox().repo();
+  const worktrees = ['a', 'b', 'c', 'd', 'e', 'f'].map((type) =>
+    addWorktree(repo, `${type}/same`).write({ type }),
+  );
+  const before = worktrees.map(stateOf);
+  await Promise.all(
+    worktrees.map(async ({ path }) => {
+      await repo.json('destroy', path, '--yes');
+      await repo.json('undo', path);
+    }),
+  );
+  expect(worktrees.map(stateOf)).toEqual(before);
+});
