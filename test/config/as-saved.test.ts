@@ -23,6 +23,18 @@ test('every encoding gives the clean result through the binary', async () => {
   }
 });
 
+test('a guessed code page spoils no other line, and is reported only where it touches a value', async () => {
+  const comment = Buffer.from('# caf\xe9\n', 'latin1');
+  const mixed = await readSettings('a.yaml', Buffer.concat([comment, Buffer.from('profile: café')]));
+  expect(mixed.values).toEqual({ profile: 'café' });
+  expect(
+    (await readSettings('a.yaml', Buffer.concat([comment, Buffer.from('profile: a')]))).warnings,
+  ).toEqual([]);
+  expect((await readSettings('a.yaml', Buffer.from('profile: caf\xa8\xa6', 'latin1'))).warnings).toEqual([
+    'a.yaml:1: the file is not UTF-8, and profile was read as "caf¨¦".',
+  ]);
+});
+
 const gates = { workflow: { quality_gates: ['npm test'] } };
 
 test.for<[string, string, object]>([
@@ -31,6 +43,7 @@ test.for<[string, string, object]>([
   ['a.toml', '# Nothing.\n', {}],
   ['a.yaml', 'hooks:\nworktree:\n  copy:\n', { worktree: {} }],
   ['a.json', '{"$schema": "x", /* a */ "workflow": {"qualityGates": "npm test",}, // b\n}', gates],
+  ['a.yaml', 'workflow:\n\u00A0\u00A0quality_gates:\u00A0npm test', gates],
   ['a.toml', '[Workflow]\nquality-gates = "npm test"', gates],
   [
     'a.yaml',
@@ -123,6 +136,7 @@ test.for<[string, string, string]>([
   ['a.yaml', 'worktree:\n  copy: *.env', 'a.yaml:2: text that begins with * needs quotes'],
   ['a.json', '{\n"a" 1}', 'a.json:2: this is not valid JSON'],
   ['a.toml', '\na = ', 'a.toml:2: this is not valid TOML'],
+  ['a.json', '```json\n{}\n```', 'Markdown fence'],
   ['a.yaml', '- a', 'a.yaml:1: expected settings'],
 ])('%s: refuses %j', async ([name, text, message]) => {
   await expect(readSettings(name, text)).rejects.toMatchObject({

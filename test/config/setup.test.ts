@@ -64,8 +64,10 @@ test('it adds to the file in force, and changes no setting, comment, line end or
   expect(statSync(`${repo.path}/.wtxrc.yml`).mode & 0o777).toBe(0o664);
   expect((await repo.json('trust', '--list')).commands).toMatchObject([{ trusted: true }, { trusted: true }]);
 
+  repo.write({ '.wtxrc.yml': Buffer.from('# \xd6\xd0', 'latin1') });
+  expect((await repo.error(3, 'config', 'setup', '--yes')).message).toContain('not UTF-8');
   symlinkSync(box.home.write({ outside: 'hooks: {}' }).at('outside').path, `${repo.path}/.wtxrc.yaml`);
-  expect((await repo.error(3, 'config', 'setup', '--yes')).code).toBe('cannot_edit_settings');
+  expect((await repo.error(3, 'config', 'setup', '--yes')).message).toContain('outside the checkout');
 });
 
 const base = [{ section: 'workflow', key: 'base_branch', value: 'main' }];

@@ -1,25 +1,11 @@
 import type * as z from 'zod';
-import { nearest } from '../../system/text.ts';
 import type { Ui } from '../ui.ts';
+import { explainIssue, explainUnknown, pathOf } from './explain.ts';
 import { badSettings, placeOf, type SettingsDocument } from './files/document.ts';
 import { normalise } from './normalise.ts';
-import { userFileSchema } from './schema/index.ts';
-import {
-  childOf,
-  dotted,
-  fold,
-  isMapping,
-  optionFor,
-  settingsIn,
-  shapeOf,
-  valueAt,
-  type KeyPath,
-  type Shape,
-  type Values,
-} from './shape.ts';
+import { dotted, isMapping, mapScalars, shapeOf, type Shape, type Values } from './shape.ts';
 
 const MOST_REPORTS = 10;
-const LONGEST_QUOTE = 60;
 
 /** A document's values in the schema's spelling, without defaults. Warns of unknown keys; throws on wrong values. */
 export function validated(document: SettingsDocument, schema: z.ZodType, ui: Ui): Values {
@@ -40,7 +26,10 @@ export function validated(document: SettingsDocument, schema: z.ZodType, ui: Ui)
   }
 
   const [first, ...others] = schema.safeParse(values).error?.issues.slice(0, MOST_REPORTS) ?? [];
-  if (first === undefined) return values;
+  if (first === undefined) {
+    if (document.isGuessed) warnOfGuesses(document, values, shape, ui);
+    return values;
+  }
   throw badSettings(
     placeOf(document, pathOf(first)),
     explainIssue(first, shape, values),
@@ -48,86 +37,15 @@ export function validated(document: SettingsDocument, schema: z.ZodType, ui: Ui)
   );
 }
 
-function explainUnknown(path: KeyPath, known: readonly string[]): string {
-  const name = dotted(path);
-  const key = String(path.at(-1));
-  const everything = shapeOf(userFileSchema);
-  if (
-    everything.kind === 'section' &&
-    [...everything.fields.keys()].some((each) => fold(each) === fold(name))
-  ) {
-    return `${name} is ignored: only the user's own settings file can set it.`;
-  }
-  const misplaced = settingsIn(everything).find(
-    (setting) => fold(setting.path.at(-1) ?? '') === fold(key.split('.').at(-1) ?? ''),
-  );
-  const sibling = nearest(key.toLowerCase(), known);
-  const meant = sibling === null ? misplaced?.path : [...path.slice(0, -1), sibling];
-  const advice =
-    meant === undefined
-      ? ''
-      : dotted(meant) === name
-        ? ' Nest its parts.'
-        : ` Did you mean ${dotted(meant)}?`;
-  return `unknown setting ${name.slice(0, 2 * LONGEST_QUOTE)} is ignored.${advice}`;
-}
-
-function explainIssue(issue: z.core.$ZodIssue, root: Shape, values: Values): string {
-  const path = pathOf(issue);
-  const value = valueAt(values, path);
-  const shapes = [root];
-  for (const [depth, key] of path.entries()) {
-    const child = childOf(optionFor(shapes[depth] ?? root, valueAt(values, path.slice(0, depth))), key);
-    if (child !== undefined) shapes.push(child);
-  }
-  const shape = shapes[path.length];
-  const isWrongKind = ['invalid_type', 'invalid_value', 'invalid_union'].includes(issue.code);
-  const reason =
-    shape !== undefined && isWrongKind && !(shape.kind === 'number' && typeof value === 'number')
-      ? `expected ${expectation(shape)}`
-      : issue.message.replace(/^\w/, (letter) => letter.toLowerCase());
-  const found =
-    value === undefined
-      ? 'is missing'
-      : shapes.some(({ secret }) => secret)
-        ? 'is wrong'
-        : `cannot be ${quote(value)}`;
-  return `${dotted(path)} ${found}: ${reason}.`;
-}
-
-function expectation(shape: Shape): string {
-  switch (shape.kind) {
-    case 'choice':
-      return alternatives(shape.choices.map(String));
-    case 'union':
-      return alternatives(shape.options.map(expectation));
-    case 'text':
-      return shape.runs ? 'a command' : 'text';
-    case 'number':
-      return 'a number';
-    case 'boolean':
-      return 'true or false';
-    case 'list':
-      return 'a list';
-    case 'section':
-    case 'map':
-      return 'keys with values';
-    case 'other':
-      return 'another value';
-  }
-}
-
-function alternatives(words: readonly string[]): string {
-  return words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} or ${words.at(-1) ?? ''}`;
-}
-
-function quote(value: unknown): string {
-  if (Array.isArray(value)) return value.length === 0 ? 'empty' : 'this list';
-  if (isMapping(value)) return 'keys with values (text with ": " in it needs quotes)';
-  const text = JSON.stringify(value);
-  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
-}
-
-function pathOf(issue: z.core.$ZodIssue): KeyPath {
-  return issue.path.filter((key) => typeof key !== 'symbol');
+/** A wrong guess does no harm in a comment. In a value it has to be seen. */
+function warnOfGuesses(document: SettingsDocument, values: Values, shape: Shape, ui: Ui): void {
+  let doubts = 0;
+  mapScalars(values, shape, (value, { secret }, path) => {
+    if (typeof value !== 'string' || !/\P{ASCII}/u.test(value) || (doubts += 1) > MOST_REPORTS) return;
+    const reading = secret ? 'may be misread' : `was read as ${JSON.stringify(value)}`;
+    ui.warn(
+      `${placeOf(document, path)}: the file is not UTF-8, and ${dotted(path)} ${reading}.`,
+      'Save it as UTF-8.',
+    );
+  });
 }

@@ -6,6 +6,8 @@ export interface SettingsDocument {
   /** A file's path, or a variable's name. */
   source: string;
   value: unknown;
+  /** The file's encoding had to be guessed. */
+  isGuessed?: boolean;
   /** The line of a key in any spelling, else of the nearest key above it. */
   lineOf(path: KeyPath): number | null;
 }

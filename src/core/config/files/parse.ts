@@ -6,13 +6,18 @@ import type { SettingsFile } from './read.ts';
 export async function parseSettingsFile(file: SettingsFile): Promise<SettingsDocument | null> {
   try {
     const document = await parseByName(file);
-    return document?.value === undefined || document.value === null ? null : document;
+    return document?.value === undefined || document.value === null
+      ? null
+      : { ...document, isGuessed: file.isGuessed };
   } catch (error) {
     throw error instanceof RangeError ? badSettings(file.source, 'it is nested too deeply.') : error;
   }
 }
 
 async function parseByName({ name, source, text }: SettingsFile): Promise<SettingsDocument | null> {
+  if (extname(name) !== '.md' && text.trimStart().startsWith('```')) {
+    throw badSettings(source, 'it begins with a Markdown fence. Remove the lines with ```.');
+  }
   switch (extname(name)) {
     case '.json': {
       const document = (await import('./json.ts')).parseJson(source, text);

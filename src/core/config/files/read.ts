@@ -3,14 +3,13 @@ import { basename } from 'node:path';
 import { messageOf, WtxError } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
-import { decode } from './decode.ts';
+import { decode, type DecodedText } from './decode.ts';
 import { badSettings } from './document.ts';
 
-export interface SettingsFile {
+export interface SettingsFile extends DecodedText {
   name: string;
   /** How messages call it. */
   source: string;
-  text: string;
 }
 
 const MEGABYTE = 1024 * 1024;
@@ -42,14 +41,15 @@ export async function readSettingsFile(path: string): Promise<SettingsFile | nul
 
 /** Reads and decodes content of a known size, unless it is too large. */
 export async function admit(
-  file: Omit<SettingsFile, 'text'>,
+  file: Omit<SettingsFile, keyof DecodedText>,
   size: number,
   read: () => Promise<Uint8Array>,
 ): Promise<SettingsFile | null> {
   const mention = MENTIONS.get(file.name);
-  const text = size > (mention ? LARGEST_SEARCHED : MEGABYTE) ? '' : decode(await read());
+  const { text, isGuessed } =
+    size > (mention ? LARGEST_SEARCHED : MEGABYTE) ? { text: '' } : decode(await read());
   if (mention?.test(text) === false) return null;
   if (size > MEGABYTE) throw badSettings(file.source, 'a settings file cannot be over 1 MB.');
   if (text.includes('\0')) throw badSettings(file.source, 'this is not text. Save it as UTF-8.');
-  return { ...file, text };
+  return { ...file, text, isGuessed };
 }

@@ -14,7 +14,11 @@ import { badSettings, lineAt, type SettingsDocument } from './document.ts';
 
 const MOST_ALIASES = 100;
 
-export function parseYaml(source: string, text: string): SettingsDocument {
+/** Web pages indent with no-break spaces, which YAML takes for part of a key. */
+const PASTED_SPACING = /^[ \u00A0]*(?:-[ \u00A0]+)?(?:[\w-]+:[ \u00A0]*)?/gm;
+
+export function parseYaml(source: string, written: string): SettingsDocument {
+  const text = written.replace(PASTED_SPACING, (start) => start.replaceAll('\u00A0', ' '));
   const refuse = (offset: number, reason: string): never => {
     throw badSettings(`${source}:${lineAt(text, offset)}`, reason);
   };

@@ -113,7 +113,13 @@ async function readTarget({ directory, name }: Target): Promise<SettingsFile> {
       },
     );
   }
-  return (await readSettingsFile(path)) ?? { ...NEW_FILE, source: abbreviateHome(path) };
+  const file = await readSettingsFile(path);
+  if (file?.isGuessed) {
+    throw refused('cannot_edit_settings', `${file.source} is not UTF-8, so rewriting it could garble it.`, {
+      hint: 'Save it as UTF-8, then run the same command again.',
+    });
+  }
+  return file ?? { ...NEW_FILE, source: abbreviateHome(path) };
 }
 
 /** Drafts anew, since the file may have been edited while a question waited. */
