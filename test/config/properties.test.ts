@@ -46,7 +46,7 @@ test('text survives every way of saving it', () => {
   fc.assert(
     fc.property(fc.array(text), saving, (lines, save) => {
       const content = ['#', ...lines].join('\n');
-      expect(decode(save(content)).text).toBe(content);
+      expect(decode(save(content))).toBe(content);
     }),
     seeded,
   );

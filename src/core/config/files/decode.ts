@@ -1,17 +1,16 @@
 import { isUtf8 } from 'node:buffer';
 
-export interface DecodedText {
-  /** With no byte-order mark, and with `\n` for every line end. */
-  text: string;
-  /** Some of it is in a code page, and nothing in a file says which. */
-  isGuessed?: boolean;
+/** The text of a file however an editor saved it, with no byte-order mark and with `\n` for every line end. */
+export function decode(bytes: Uint8Array): string {
+  const text = isInCodePage(bytes)
+    ? guessByLine(bytes)
+    : new TextDecoder(utf16In(bytes) ?? 'utf-8').decode(bytes);
+  return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
 }
 
-/** The text of a file however an editor saved it. */
-export function decode(bytes: Uint8Array): DecodedText {
-  const encoding = utf16In(bytes) ?? (isUtf8(bytes) ? 'utf-8' : null);
-  const text = encoding === null ? guessByLine(bytes) : new TextDecoder(encoding).decode(bytes);
-  return { text: text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n'), isGuessed: encoding === null };
+/** Nothing in a file says which code page it is in, so decoding one is a guess. */
+export function isInCodePage(bytes: Uint8Array): boolean {
+  return utf16In(bytes) === null && !isUtf8(bytes);
 }
 
 /** Settings begin with an ASCII character, so a zero byte there gives UTF-16 away even without a mark. */

@@ -3,13 +3,16 @@ import { basename } from 'node:path';
 import { messageOf, WtxError } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
-import { decode, type DecodedText } from './decode.ts';
+import { decode, isInCodePage } from './decode.ts';
 import { badSettings } from './document.ts';
 
-export interface SettingsFile extends DecodedText {
+export interface SettingsFile {
   name: string;
   /** How messages call it. */
   source: string;
+  text: string;
+  /** Its encoding had to be guessed. */
+  isGuessed?: boolean;
 }
 
 const MEGABYTE = 1024 * 1024;
@@ -41,15 +44,15 @@ export async function readSettingsFile(path: string): Promise<SettingsFile | nul
 
 /** Reads and decodes content of a known size, unless it is too large. */
 export async function admit(
-  file: Omit<SettingsFile, keyof DecodedText>,
+  file: Omit<SettingsFile, 'text'>,
   size: number,
   read: () => Promise<Uint8Array>,
 ): Promise<SettingsFile | null> {
   const mention = MENTIONS.get(file.name);
-  const { text, isGuessed } =
-    size > (mention ? LARGEST_SEARCHED : MEGABYTE) ? { text: '' } : decode(await read());
+  const bytes = size > (mention ? LARGEST_SEARCHED : MEGABYTE) ? new Uint8Array() : await read();
+  const text = decode(bytes);
   if (mention?.test(text) === false) return null;
   if (size > MEGABYTE) throw badSettings(file.source, 'a settings file cannot be over 1 MB.');
   if (text.includes('\0')) throw badSettings(file.source, 'this is not text. Save it as UTF-8.');
-  return { ...file, text, isGuessed };
+  return { ...file, text, isGuessed: isInCodePage(bytes) };
 }
