@@ -2,7 +2,7 @@ import { Args, Flags } from '@oclif/core';
 import { TicketCommand } from '../cli/ticket-command.ts';
 import { requireTicketId } from '../core/tickets/ids.ts';
 import {
-  discardRejectedWrites,
+  discardWrites,
   syncWrites,
   type SyncReport,
   type WaitingWrite,
@@ -16,11 +16,17 @@ export default class Sync extends TicketCommand<typeof Sync, SyncReport> {
   static override args = { ticket: Args.string({ description: "Only this ticket's changes" }) };
   static override flags = {
     discard: Flags.boolean({ summary: 'Drop the changes that the tracker rejected, and send nothing.' }),
+    force: Flags.boolean({
+      dependsOn: ['discard'],
+      summary: 'With --discard, drop those that are only waiting too.',
+    }),
   };
 
   protected async perform(): Promise<SyncReport> {
     const ticket = this.args.ticket === undefined ? undefined : requireTicketId(this.args.ticket);
-    return (this.flags.discard ? discardRejectedWrites : syncWrites)(await this.scope(), ticket);
+    const { discard, force } = this.flags;
+    const scope = await this.scope();
+    return discard ? discardWrites(scope, force ? 'all' : 'rejected', ticket) : syncWrites(scope, ticket);
   }
 
   protected render({ delivered, dropped, waiting }: SyncReport): string {

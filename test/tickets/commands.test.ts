@@ -24,7 +24,7 @@ it.each(['WT', 'ENG'])('takes a %s ticket through every command, with Linear set
   );
   await repo.json('ticket', 'label', id, 'frontend', 'bug', '--remove', 'old');
   await repo.json('ticket', 'comment', id, 'Why?');
-  await repo.json('ticket', 'comment', id, '--reply-to', '1', 'Because.');
+  await repo.json('ticket', 'comment', id, '--reply-to', '1', '--', '- Because.');
   expect((await repo.error(2, 'ticket', 'move', id, 'Shipped')).hint).toContain('In Progress, In Review');
   expect(await repo.json('ticket', 'move', id, 'Done', '--dry-run')).toMatchObject({ status: 'planned' });
 
@@ -34,7 +34,7 @@ it.each(['WT', 'ENG'])('takes a %s ticket through every command, with Linear set
     title: 'Fix "login" $(id)',
     description: 'It times out.',
     labels: ['frontend', 'bug'],
-    comments: [{ number: 1, body: 'Why?', replies: [{ body: 'Because.' }] }],
+    comments: [{ number: 1, body: 'Why?', replies: [{ body: '- Because.' }] }],
   });
   expect(JSON.stringify(shown)).not.toMatch(/[0-9a-f]{8}-[0-9a-f]{4}-/);
   expect((await repo.wtx('ticket', 'list', 'login', '--team', team)).stdout).toMatch(

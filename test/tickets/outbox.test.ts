@@ -162,3 +162,13 @@ it('holds writes through an outage and a revoked key, and two syncs at once send
       .sort(),
   ).toEqual(['From inside', 'From outside']);
 });
+
+it('drops a write that is only waiting when forced to, and shows its text', async () => {
+  const { linear, repo } = await withLinear();
+  linear.goDown();
+  const project = await command(repo);
+  await writeToTicket(project, 'ENG-1', { comments: [{ id: randomUUID(), body: 'Line one\nLine two' }] });
+  expect(await repo.json('sync', '--discard')).toMatchObject({ dropped: [], waiting: [{}] });
+  expect((await repo.wtx('sync', 'eng-1', '--discard', '--force')).stderr).toContain('Line one\nLine two');
+  expect(await waitingWrites(project)).toEqual([]);
+});

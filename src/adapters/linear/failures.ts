@@ -42,10 +42,15 @@ export function classify(thrown: unknown): Failure | null {
   if (status === 401 || has('AUTHENTICATION_ERROR')) return { error: badKey() };
   if (/Entity not found/i.test(said)) return { error: failed('linear_not_found', `Linear said: ${said}`) };
   if (/conflict on insert/i.test(said)) return { error: failed('linear_conflict', `Linear said: ${said}`) };
+  if (status === 413) return { error: refusal('the request is too large') };
   if (status >= 500 || errors.length === 0 || has('INTERNAL_SERVER_ERROR')) {
     return { error: unavailable(`Linear answered with HTTP ${status}${said && ` (${said})`}.`) };
   }
-  return { error: failed('linear_refused', `Linear refused: ${said.replace(/\.?$/, '.')}`) };
+  return { error: refusal(said) };
+}
+
+export function refusal(reason: string): WtxError {
+  return failed('linear_refused', `Linear refused: ${reason.replace(/\.?$/, '.')}`);
 }
 
 export function unavailable(message: string): WtxError {

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { findState, needsRewrite, nextState, threadFor } from '../../core/tickets/rules.ts';
 import type { TicketWrite, WriteOf } from '../../core/tickets/writes.ts';
 import type { LinearClient } from './client.ts';
+import { refusal } from './failures.ts';
 import { relabel } from './labels.ts';
 import type { Label } from './shapes.ts';
 import type { TicketView } from './view.ts';
@@ -67,8 +68,9 @@ export async function mutate(client: LinearClient, wanted: readonly Mutation[]):
     return `write${index}: ${field}(input: $input${index}${id ? `, id: $id${index}` : ''}) { success }`;
   });
   const query = `mutation Write(${parameters.join(', ')}) { ${fields.join(' ')} }`;
-  const data = z.record(z.string(), z.object({ success: z.literal(true) }));
-  await client.request({ query, variables, data, retry: false });
+  const data = z.record(z.string(), z.object({ success: z.boolean() }));
+  const results = await client.request({ query, variables, data, retry: false });
+  if (Object.values(results).some(({ success }) => !success)) throw refusal('it gave no reason');
 }
 
 /** The move happened and only its reply was lost. Repeating it would overrule whoever has moved the ticket back. */

@@ -25,7 +25,11 @@ export async function editTicket(
 ): Promise<TicketEdit> {
   const ticket = requireTicketId(reference);
   const actions = actionsOf(writes);
-  if (actions.length === 0) throw badUsage('nothing_to_change', `Nothing was named to change in ${ticket}.`);
+  if (actions.length === 0) {
+    throw badUsage('nothing_to_change', `Nothing was named to change in ${ticket}.`, {
+      hint: 'Name a label to add or remove, or a field to set.',
+    });
+  }
   if (writes.change?.title !== undefined) requireText('title', writes.change.title);
   const changes = actions.map(describeAction);
   const tracker = await scope.services.tracker(scope, ticket);

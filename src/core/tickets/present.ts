@@ -6,45 +6,20 @@ type PresentedComment = Pick<TicketComment, 'author' | 'body' | 'createdAt'>;
 
 /** A ticket for scripts: threads by number, and no UUIDs. */
 export interface PresentedTicket extends Omit<Ticket, 'uuid' | 'comments'> {
+  uuid: undefined;
   comments: (PresentedComment & { number: number; replies: PresentedComment[] })[];
   markdown: string;
 }
 
 export async function presentTicket(scope: TicketScope, ticket: Ticket): Promise<PresentedTicket> {
-  const {
-    id,
-    title,
-    state,
-    assignee,
-    labels,
-    url,
-    description,
-    previousIds,
-    suggestedBranch,
-    parent,
-    children,
-    links,
-  } = ticket;
   const present = ({ author, body, createdAt }: TicketComment): PresentedComment => ({
     author,
     body,
     createdAt,
   });
   return {
-    ...{
-      id,
-      title,
-      state,
-      assignee,
-      labels,
-      url,
-      description,
-      previousIds,
-      suggestedBranch,
-      parent,
-      children,
-      links,
-    },
+    ...ticket,
+    uuid: undefined,
     comments: threadsOf(ticket.comments).map(({ number, first, replies }) => ({
       number,
       ...present(first),

@@ -1,6 +1,7 @@
 import { allowOnly, inputError, notFound } from './errors.ts';
 import { issueNode } from './queries.ts';
-import type { Team, Workspace } from './workspace.ts';
+import type { Team } from './records.ts';
+import type { Workspace } from './workspace.ts';
 
 type Input = Record<string, string> & Record<`${'l' | 'addedL' | 'removedL'}abelIds`, string[] | undefined>;
 type Arguments = { id: string; input: Input };

@@ -1,6 +1,7 @@
 import { connection } from './connection.ts';
 import { notFound } from './errors.ts';
-import type { Issue, Label, Team, Workspace } from './workspace.ts';
+import type { Issue, Label, Team } from './records.ts';
+import type { Workspace } from './workspace.ts';
 
 export function queries(workspace: Workspace) {
   const { teams, labels, issues } = workspace;

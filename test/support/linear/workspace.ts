@@ -1,54 +1,5 @@
 import { randomUUID } from 'node:crypto';
-
-export interface User {
-  id: string;
-  name: string;
-  email: string;
-}
-export interface State {
-  id: string;
-  name: string;
-  type: string;
-  position: number;
-}
-export interface Team {
-  id: string;
-  key: string;
-  name: string;
-  states: State[];
-}
-export interface Label {
-  id: string;
-  name: string;
-  /** Null for a label of the whole workspace. */
-  team: Team | null;
-  parent: Label | null;
-  groupType: 'singleSelect' | 'multiSelect' | null;
-}
-export interface Comment {
-  id: string;
-  body: string;
-  parentId: string | null;
-  user: User | null;
-  createdAt: string;
-  editedAt: string | null;
-}
-export interface Issue {
-  uuid: string;
-  id: string;
-  previousIds: string[];
-  team: Team;
-  title: string;
-  description: string | null;
-  state: State;
-  history: { stateId: string; startedAt: string }[];
-  assignee: User | null;
-  parent: Issue | null;
-  labels: Label[];
-  /** Oldest first. */
-  comments: Comment[];
-  links: { url: string; title: string }[];
-}
+import type { Issue, Label, State, Team, User } from './records.ts';
 
 export interface IssueSeed {
   title?: string;

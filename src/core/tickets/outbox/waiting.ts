@@ -71,20 +71,21 @@ export async function syncWrites(scope: TicketScope, ticketId?: string): Promise
   };
 }
 
-/** Forgets the writes that the tracker rejected, and shows the text in them one last time. */
-export async function discardRejectedWrites(scope: TicketScope, ticketId?: string): Promise<SyncReport> {
+/** Forgets the writes that the tracker rejected, or all of them, and shows their comments one last time. */
+export async function discardWrites(
+  scope: TicketScope,
+  which: 'rejected' | 'all',
+  ticketId?: string,
+): Promise<SyncReport> {
   const report: SyncReport = { delivered: [], dropped: [], waiting: [] };
+  const stays = ({ failure }: Entry): boolean => which === 'rejected' && failure === null;
   for (const queue of await queuesOf(scope, ticketId)) {
     const discard = async (entries: Entry[]): Promise<void> => {
       for (const entry of entries) {
-        report[entry.failure === null ? 'waiting' : 'dropped'].push(describe(queue.ticket, entry));
-        if (entry.failure !== null && entry.action.kind === 'comment') scope.ui.show(entry.action.body);
+        report[stays(entry) ? 'waiting' : 'dropped'].push(describe(queue.ticket, entry));
+        if (!stays(entry) && entry.action.kind === 'comment') scope.ui.show(entry.action.body);
       }
-      if (!scope.dryRun)
-        await saveQueue(
-          queue,
-          entries.filter(({ failure }) => failure === null),
-        );
+      if (!scope.dryRun) await saveQueue(queue, entries.filter(stays));
     };
     await (scope.dryRun ? discard(await readQueue(queue)) : withQueue(queue, discard));
   }
