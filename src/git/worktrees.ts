@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { hasCode } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
 import { operationIn, type Operation } from './operation.ts';
 import type { Repository } from './repository.ts';
@@ -20,7 +21,12 @@ export interface Worktree {
 
 /** Every checkout, whichever tool made it. The main one comes first; a bare repository has none. */
 export async function listWorktrees(repo: Repository): Promise<Worktree[]> {
-  const output = await git(repo.commonDir, ['worktree', 'list', '--porcelain', '-z']);
+  const list = (): Promise<string> => git(repo.commonDir, ['worktree', 'list', '--porcelain', '-z']);
+  // Git fails if it reads an entry in the instant that another git is writing it.
+  const output = await list().catch((error: unknown) => {
+    if (hasCode(error, 'git_failed')) return list();
+    throw error;
+  });
   const entries = output.split('\0\0').filter(Boolean).map(parseEntry);
   const worktrees = entries.flatMap((entry, index) =>
     entry.has('bare') ? [] : [describe(repo, entry, index === 0)],

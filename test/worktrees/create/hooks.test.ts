@@ -1,11 +1,8 @@
 import { chmodSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { services } from '../../../src/adapters/services.ts';
-import { openProject } from '../../../src/core/project.ts';
-import { unattendedUi } from '../../../src/core/unattended-ui.ts';
 import { checkCanCreate, createWorktree } from '../../../src/core/worktrees/create.ts';
 import { Sandbox } from '../../support/sandbox.ts';
-import { NPM_PROJECT } from './support.ts';
+import { NPM_PROJECT, projectOf } from './support.ts';
 
 const log = (text: string) => `echo "${text}" >> "$HOME/log"`;
 
@@ -103,13 +100,7 @@ test('untrusted code gets no secrets and runs nothing, also when reopened, remad
     workflow: { quality_gates: [log('gate')] },
   });
 
-  const project = await openProject({
-    cwd: repo.path,
-    dryRun: false,
-    assumeYes: false,
-    ui: unattendedUi(),
-    services,
-  });
+  const project = await projectOf(repo);
   await expect(checkCanCreate(project, { base: 'absent' })).rejects.toMatchObject({ code: 'no_such_base' });
   const made = repo.at(
     (await createWorktree(project, { branch: 'pr-1', startAt: theirs, untrusted: true })).path,

@@ -1,11 +1,8 @@
 import { chmodSync, lstatSync, readlinkSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { services } from '../../../src/adapters/services.ts';
-import { openProject } from '../../../src/core/project.ts';
-import { unattendedUi } from '../../../src/core/unattended-ui.ts';
 import { isOwnUnchanged } from '../../../src/core/worktrees/setup/provisions.ts';
 import { Sandbox } from '../../support/sandbox.ts';
-import { NPM_PROJECT } from './support.ts';
+import { NPM_PROJECT, projectOf } from './support.ts';
 
 test('ignored files are copied with their modes and links, and nothing else is', async () => {
   const box = new Sandbox();
@@ -43,13 +40,7 @@ test('ignored files are copied with their modes and links, and nothing else is',
   expect(readlinkSync(`${made.path}/secrets/env`)).toBe('../.env');
 
   made.write({ '.env': 'edited', 'build/keys/mine.pem': 'x' });
-  const project = await openProject({
-    cwd: repo.path,
-    dryRun: false,
-    assumeYes: false,
-    ui: unattendedUi(),
-    services,
-  });
+  const project = await projectOf(repo);
   const isOwn = await isOwnUnchanged(project, { path: made.path, branch: 'a' });
   const answers = await Promise.all(['api/.env.local', 'secrets/', '.env', 'build/', 'README.md'].map(isOwn));
   expect(answers).toEqual([true, true, false, false, false]);

@@ -1,4 +1,5 @@
-import { Sandbox } from '../../support/sandbox.ts';
+import { openProject, services, unattendedUi } from '../../../src/index.ts';
+import { Sandbox, type Folder } from '../../support/sandbox.ts';
 
 export const NPM_PROJECT = { 'package.json': '{}', 'package-lock.json': '{}' };
 
@@ -19,4 +20,9 @@ export function killedAt(box: Sandbox, step: string, phase: 'before' | 'after') 
     });`,
   });
   return { env: { NODE_OPTIONS: `--require ${box.root.path}/kill.cjs`, KILL_AT: step + phase } };
+}
+
+/** For what only the library offers. */
+export function projectOf(repo: Folder) {
+  return openProject({ cwd: repo.path, dryRun: false, assumeYes: false, ui: unattendedUi(), services });
 }

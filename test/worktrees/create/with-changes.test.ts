@@ -38,6 +38,18 @@ test('changes are merged onto another base, and a conflict changes nothing', asy
   expect(feature.git('status', '--porcelain')).toBe('');
 });
 
+test('changes outside a sparse checkout arrive too', async () => {
+  const repo = new Sandbox().repo({ 'in/a.txt': 'a', 'out/b.txt': 'b' });
+  repo.git('sparse-checkout', 'set', 'in');
+  repo.write({ 'out/b.txt': 'edited', 'out/new.txt': 'new' });
+  const made = await repo.create('a', '--with-changes');
+  expect([made.read('out/b.txt'), made.read('out/new.txt')]).toEqual(['edited', 'new']);
+  expect([made.git('status', '--porcelain'), repo.git('status', '--porcelain')]).toEqual([
+    ' M out/b.txt\n?? out/new.txt',
+    '',
+  ]);
+});
+
 test('what is edited between a kill and the next run stays', async () => {
   const { box, repo } = repoWithWork();
   await repo.run('wtx', ['create', 'a', '--with-changes'], killedAt(box, 'clear-source', 'before'));

@@ -13,6 +13,14 @@ const PATHS_ON_STDIN = ['--pathspec-from-file=-', '--pathspec-file-nul'];
 /** Completes a checkout of `changes.after.files`: what was staged is staged, and the rest is not. */
 export async function unpackChanges(path: string, changes: CarriedChanges, env: Variables): Promise<void> {
   const { source, head, before, after } = changes;
+  // A sparse checkout leaves files out, and these are about to be deleted where they came from.
+  const missing = [];
+  for (const name of await pathsBetween(path, 'HEAD', after.files, 'AMT')) {
+    if (!(await exists(join(path, name)))) missing.push(name);
+  }
+  const write = ['checkout-index', '--ignore-skip-worktree-bits', '-z', '--stdin'];
+  if (missing.length > 0) await git(path, write, { env, input: nulSeparated(missing) });
+
   const merged = new Set(await pathsBetween(path, before.files, after.files));
   // Git keeps only the run bit of a mode, and may convert line ends. A file that needed no merge is copied as it is.
   for (const name of await pathsBetween(path, head, before.files, 'AMT')) {
