@@ -70,3 +70,28 @@ test('a rerun replaces the earlier result', () => {
     ).map(({ id }) => id),
   ).toEqual([3, 2]);
 });
+
+test('a GitHub workflow counts before it has jobs, and when it cannot start', async () => {
+  const { forge, server } = await connect('github');
+  const stateWith = async (status: string, conclusion: string | null) => {
+    const workflowRun = { url: server.webUrl, event: 'push', workflow: { name: 'CI' } };
+    const checkSuites = { nodes: [{ status, conclusion, workflowRun, checkRuns: { totalCount: 0 } }] };
+    server.fail({
+      status: 200,
+      body: { data: { repository: { object: { checkSuites, statusCheckRollup: null } } } },
+    });
+    return (await forge.checks.on('a'.repeat(40))).state;
+  };
+  expect(await stateWith('QUEUED', null)).toBe('pending');
+  expect(await stateWith('COMPLETED', 'STARTUP_FAILURE')).toBe('failed');
+});
+
+test("a GitLab pipeline on a trial merge counts for that merge's parent only", async () => {
+  const { forge, server } = await connect('gitlab');
+  const { head, baseTip } = server.addRequest({ branch: 'a' });
+  const trial = server.bare.combine(baseTip, head, 'merge', 'trial')!;
+  server.remote.git('update-ref', 'refs/merge-requests/1/merge', trial);
+  server.setChecks(trial, [{ name: 'test', state: 'passed' }]);
+  expect((await forge.checks.on(head, 1)).state).toBe('passed');
+  expect((await forge.checks.on(server.push('a', { 'more.txt': 'more' }), 1)).state).toBe('not_started');
+});

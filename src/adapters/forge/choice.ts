@@ -1,5 +1,8 @@
 import type { ChangeRequest } from '../../core/forge/requests.ts';
 
+/** How far back to look. A popular repository has thousands of requests from forks' branches called `main`. */
+export const REQUESTS_OF_A_NAME = 300;
+
 /** Which of a branch's requests, given newest first, is "its" request. A fork's branch only shares the name. */
 export function requestOfBranch<T extends Pick<ChangeRequest, 'state' | 'fromFork'>>(
   requests: readonly T[],

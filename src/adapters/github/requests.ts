@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { ChangeRequest, Fork } from '../../core/forge/requests.ts';
-import { cloneUrl, requestOfBranch } from '../forge/choice.ts';
+import { cloneUrl, requestOfBranch, REQUESTS_OF_A_NAME } from '../forge/choice.ts';
 import type { RequestDriver } from '../forge/driver.ts';
 import { allPages, NO_RESULT, PAGE_INFO, pageOf, type GitHub } from './api.ts';
 import { NEWEST_FIRST, REQUEST } from './pull-request.ts';
@@ -41,7 +41,7 @@ export function githubRequests(api: GitHub): RequestDriver {
 
   return {
     get: (number) => api.pullRequest(number, REQUEST),
-    find: async (branch) => requestOfBranch(await search({ branch })),
+    find: async (branch) => requestOfBranch(await search({ branch }, REQUESTS_OF_A_NAME)),
     list: ({ base, limit } = {}) => search({ base, states: ['OPEN'] }, limit),
     statuses: (keys) => githubStatuses(api, keys),
     fork: (number) => readFork(api, number),

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { ChangeRequest, Fork } from '../../core/forge/requests.ts';
-import { cloneUrl, requestOfBranch } from '../forge/choice.ts';
+import { cloneUrl, requestOfBranch, REQUESTS_OF_A_NAME } from '../forge/choice.ts';
 import type { Query } from '../forge/client.ts';
 import type { RequestDriver } from '../forge/driver.ts';
 import { unlessNotFound } from '../forge/errors.ts';
@@ -30,7 +30,8 @@ export function gitlabRequests(api: GitLab): RequestDriver {
 
   return {
     get,
-    find: async (branch) => requestOfBranch(await search({ source_branch: branch, state: 'all' })),
+    find: async (branch) =>
+      requestOfBranch(await search({ source_branch: branch, state: 'all' }, REQUESTS_OF_A_NAME)),
     list: ({ base, limit } = {}) => search({ target_branch: base, state: 'opened' }, limit),
     statuses: (keys) => gitlabStatuses(api, keys),
     fork: (number) => readFork(api, number),

@@ -1,7 +1,7 @@
+import type { GitConfig } from '../../git/config.ts';
 import { primaryRemote } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
 import type { Settings } from '../config/schema/index.ts';
-import type { GitConfig } from '../../git/config.ts';
 
 export const FORGE_WORDS = {
   github: { name: 'GitHub', noun: 'pull request', abbreviation: 'PR', sigil: '#' },

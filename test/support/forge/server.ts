@@ -1,7 +1,4 @@
-import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { text } from 'node:stream/consumers';
+import type { ServerResponse } from 'node:http';
 import { expect, onTestFinished, type TestContext } from 'vitest';
 import { needProgram } from '../needs.ts';
 import type { Folder } from '../sandbox.ts';
@@ -16,6 +13,7 @@ import {
 import { answerAsGitHub } from './github/api.ts';
 import { answerAsGitLab } from './gitlab/api.ts';
 import { HttpError, type Call, type Reply } from './http.ts';
+import { listen } from './listen.ts';
 import { ForgeStore } from './store.ts';
 
 export const FORGES = ['github', 'gitlab'] as const;
@@ -67,7 +65,8 @@ export class ForgeServer extends ForgeStore {
   static async start(type: ForgeType, repo: Folder) {
     const { box } = repo;
     const server = new ForgeServer(type, box.remote(repo));
-    [server.origin, server.storageOrigin] = await Promise.all([server.listen(), server.listen()]);
+    const open = () => listen((call, response) => server.serve(call, response));
+    [server.origin, server.storageOrigin] = await Promise.all([open(), open()]);
     repo.git('remote', 'set-url', 'origin', `${server.webUrl}.git`);
     const rewrite = (path: string, url: string) => `[url "${path}"]\ninsteadOf = ${url}.git\n`;
     const rewrites =
@@ -131,19 +130,6 @@ export class ForgeServer extends ForgeStore {
     return body;
   }
 
-  private async listen() {
-    const server = createServer((request, response) => {
-      // Reading fails only when the client was killed in mid-call.
-      readCall(request).then(
-        (call) => this.serve(call, response),
-        () => response.destroy(),
-      );
-    });
-    await once(server.listen(0, '127.0.0.1'), 'listening');
-    onTestFinished(() => server.close().closeAllConnections());
-    return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  }
-
   private async serve(call: Call, response: ServerResponse) {
     this.calls.push(call);
     const [fault] = this.faults.filter((each) => each.catches(call));
@@ -185,20 +171,4 @@ export class ForgeServer extends ForgeStore {
     this.writeTimes.push(Date.now());
     return null;
   }
-}
-
-async function readCall(request: IncomingMessage): Promise<Call> {
-  const { method = 'GET', headers } = request;
-  const url = new URL(request.url ?? '', `http://${headers.host}`);
-  const raw = await text(request);
-  const body = raw === '' ? undefined : JSON.parse(raw);
-  const isWrite = url.pathname.endsWith('/graphql') ? /^\s*mutation/.test(body.query) : method !== 'GET';
-  return {
-    method,
-    url,
-    body,
-    isWrite,
-    authorization: headers.authorization,
-    text: `${method} ${url.pathname}${url.search} ${raw}`,
-  };
 }

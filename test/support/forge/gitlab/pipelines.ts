@@ -41,6 +41,8 @@ export function pipelineRoutes(server: ForgeServer, isFork: boolean): Routes {
       return paged(shown, call, 20);
     },
     'GET /jobs/:id/trace': ({ id }) => ok(jobs[Number(id) - 1].log),
+    'GET /repository/commits/:sha': ({ sha }) =>
+      ok({ parent_ids: server.remote.git('rev-parse', `${sha}^@`).split('\n') }),
     'GET /repository/files/:path': ({ path }, { url }) =>
       bare.try(['cat-file', '-e', `${url.searchParams.get('ref')}:${path}`]) === null
         ? refuse(404, '404 File Not Found')

@@ -101,7 +101,9 @@ export function pipelineJson(server: ForgeServer, sha: string, isFork = false) {
 }
 
 /** Until the head has a pipeline, a request goes on showing that of an older commit. */
-export function headPipelineOf(server: ForgeServer, { baseTip, head, fork }: StoredRequest) {
+export function headPipelineOf(server: ForgeServer, { number, baseTip, head, fork }: StoredRequest) {
+  const ref = `refs/merge-requests/${number}/merge`;
+  if (server.remote.has(ref)) return { ...pipelineJson(server, server.remote.read(ref).trim())!, ref };
   for (const sha of server.bare
     .recall(['rev-list', `${baseTip}..${head}`])!
     .split('\n')
