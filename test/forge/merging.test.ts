@@ -36,6 +36,8 @@ describe.for(FORGES)('%s', (type) => {
 
   test('only the checked commit is merged, however late the branch moves', async () => {
     const { forge, server } = await connect(type);
+    // So that nothing but the pin stops the merge.
+    server.rules.mergeabilityDelay = 0;
     const { head } = server.addRequest({ branch: 'a' });
     const { struck } = server.fail('429', { match: 'merge', resetInMs: 0 });
     void struck.then(() => server.push('a', { 'late.txt': 'late' }));
