@@ -25,8 +25,14 @@ export async function listIndex(cwd: string, env?: Variables): Promise<IndexEntr
   const args = ['ls-files', '-z', '-v', '--stage', '--resolve-undo', '--sparse'];
   return (await gitList(cwd, args, { env, encoding: 'latin1' })).map((line) => {
     const tab = line.indexOf('\t');
-    const [tag = '', mode = '', oid = '', stage] = line.slice(0, tab).split(' ');
-    return { tag, mode, oid, stage: Number(stage), path: line.slice(tab + 1) };
+    // By column, since there is a line for every file: `H 100644 <oid> 0`.
+    return {
+      tag: line.charAt(0),
+      mode: line.slice(2, 8),
+      oid: line.slice(9, tab - 2),
+      stage: Number(line[tab - 1]),
+      path: line.slice(tab + 1),
+    };
   });
 }
 

@@ -1,10 +1,9 @@
-import { branchRef, remoteRef } from '../../git/refs.ts';
 import { primaryRemote } from '../../git/remotes.ts';
-import { fetchRefs } from '../../git/transfer.ts';
-import { hasCode, refused } from '../../system/errors.ts';
+import { refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import type { Project } from '../project.ts';
 import type { StepReport } from '../runner.ts';
+import { refreshFromRemote } from './create/remote-news.ts';
 import { findTarget } from './integration.ts';
 import { goes, judgeWorktrees, keptBecause, type Verdict } from './removal/verdicts.ts';
 import { removeWorktree, resumeRemoval, type Removal } from './remove.ts';
@@ -24,8 +23,6 @@ export interface Cleaned {
   kept: { branch: string | null; path: string; reason: string; detail: string }[];
   steps: StepReport[];
 }
-
-const FETCH_TIMEOUT_MS = 15_000;
 
 /** Removes the merged worktrees with their local branches, and says why each of the others stays. */
 export async function cleanUp(
@@ -62,19 +59,8 @@ export async function cleanUp(
 
 /** A merge on the forge shows only in the remote's copy of the branch. */
 async function fetchTarget(project: Project): Promise<void> {
-  const { repo, ui } = project;
-  const remote = primaryRemote(repo.config)?.name;
-  if (remote === undefined) return;
-  const { branch } = await findTarget(project);
-  const refspec = `+${branchRef(branch)}:${remoteRef(remote, branch)}`;
-  try {
-    await ui.track(`Fetch ${remote}/${branch}`, (onProgress) =>
-      fetchRefs(repo.mainPath, remote, [refspec], { timeoutMs: FETCH_TIMEOUT_MS, onProgress }),
-    );
-  } catch (error) {
-    if (!hasCode(error, 'transfer_failed')) throw error;
-    ui.warn(`${remote}/${branch} could not be fetched, so a branch that was merged lately may be missed.`);
-  }
+  const remote = primaryRemote(project.repo.config)?.name;
+  if (remote !== undefined) await refreshFromRemote(project, remote, [(await findTarget(project)).branch]);
 }
 
 async function choose({ ui, dryRun, assumeYes }: Project, candidates: Verdict[]): Promise<Verdict[]> {

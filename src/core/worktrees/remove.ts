@@ -48,6 +48,8 @@ export function removeWorktree(project: Project, seen: Worktree, options: Remova
     const changes = contents.changes?.length ?? null;
     entry.worktree = { path, admin, hasFiles: !isMissing, changes, rebuildable: contents.rebuildable };
     const ignored = await notableIgnored(project, inspection);
+    if (isMissing)
+      project.ui.note(`${path} is missing, so only git's record of it goes. No file there is touched.`);
     if (isWithin(path, process.cwd())) goHome(project);
     const removal = await complete(project, entry, contents.index);
     return { ...removal, ignored, steps: [...hooks, ...removal.steps] };

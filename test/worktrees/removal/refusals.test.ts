@@ -95,15 +95,17 @@ test('in a terminal, destroy lists what goes, checks again after the answer, and
   const box = new Sandbox();
   const repo = box.repo({ '.gitignore': '.env\n' });
   box.settings({ hooks: { post_remove: ['exit 1'] } });
+  const remote = box.remote(repo);
   const worktree = addWorktree(repo, 'here');
   worktree.commit({ a: '1' }, 'only here');
+  worktree.git('push', '--quiet', 'origin', 'here');
   worktree.write({ 'draft.txt': 'd', '.env': 'e' });
   const terminal = await Terminal.withWt(context, worktree);
   terminal.tmux('new-window', '-d', '-c', worktree.path, 'bash', '--norc');
 
   const refused = terminal.start('wt destroy');
   expect(await terminal.waitFor('Destroy here?')).toMatch(
-    /draft\.txt[^]*\.env[^]*the branch here[^]*only here/,
+    /draft\.txt[^]*\.env[^]*the branch here[^]*only here[^]*origin\/here/,
   );
   const agent = occupy(worktree);
   terminal.press('y', 'Enter');
@@ -114,6 +116,11 @@ test('in a terminal, destroy lists what goes, checks again after the answer, and
   await agent;
   expect(await terminal.run('wt destroy --yes')).toBe(0);
   expect([await terminal.cwd(), worktree.has()]).toEqual([repo.path, false]);
+
+  const undone = terminal.start('wt undo');
+  await terminal.waitFor('Push here to origin again?');
+  terminal.press('Enter');
+  expect([await undone(), remote.branches()]).toEqual([0, ['here', 'main']]);
 });
 
 test('a dry run, a missing confirmation and a failing pre_remove hook change nothing', async () => {

@@ -20,7 +20,9 @@ export interface RemoteVerdict extends RemoteBranch {
   keptBecause: string | null;
 }
 
-const TIMEOUT_MS = 30_000;
+const QUESTION_TIMEOUT_MS = 30_000;
+/** A push also runs the pre-push hook, which may be a whole test suite. */
+const PUSH_TIMEOUT_MS = 600_000;
 
 /** The branches that work starts from or ships to. wtx deletes them neither here nor on a remote. */
 export async function permanentBranches(project: Project): Promise<string[]> {
@@ -69,7 +71,7 @@ export async function deleteRemoteBranch(
   const ref = branchRef(branch);
   try {
     const args = ['push', `--force-with-lease=${ref}:${commit}`, '--', remote, `:${ref}`] as const;
-    await transfer(repo.mainPath, args, { timeoutMs: TIMEOUT_MS });
+    await transfer(repo.mainPath, args, { timeoutMs: PUSH_TIMEOUT_MS });
   } catch (error) {
     const now = (await askRemote(repo, remote, branch)).commit;
     if (now === commit) throw error;
@@ -85,7 +87,7 @@ export async function restoreRemoteBranch(
 ): Promise<void> {
   const ref = branchRef(branch);
   const args = ['push', `--force-with-lease=${ref}:`, '--', remote, `${commit}:${ref}`] as const;
-  await transfer(repo.mainPath, args, { timeoutMs: TIMEOUT_MS });
+  await transfer(repo.mainPath, args, { timeoutMs: PUSH_TIMEOUT_MS });
 }
 
 function remoteOf({ config }: Repository, branch: string): string | null {
@@ -102,7 +104,7 @@ async function askRemote(
   branch: string,
 ): Promise<{ commit: string | null; defaultName: string | null }> {
   const args = ['ls-remote', '--symref', '--', remote, 'HEAD', branchRef(branch)] as const;
-  const output = await transfer(repo.mainPath, args, { timeoutMs: TIMEOUT_MS });
+  const output = await transfer(repo.mainPath, args, { timeoutMs: QUESTION_TIMEOUT_MS });
   const line = linesOf(output).find(
     (text) => /^[0-9a-f]+\t/.test(text) && text.endsWith(`\t${branchRef(branch)}`),
   );
