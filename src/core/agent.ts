@@ -32,6 +32,8 @@ export interface AgentQuestion<T> {
   access: 'none' | 'read' | 'edit';
   /** Someone else wrote the code in `cwd`, so the agent is confined as far as it can be. */
   foreign?: boolean;
+  /** Added to the user's environment. */
+  env?: Variables;
   /** Folders outside `cwd` that it may read, such as the one that holds a large diff. */
   alsoReads?: readonly string[];
   /** Ends the run early, as a failure. */

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { hasCode } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
 import { operationIn, type Operation } from './operation.ts';
+import { isOwnLock } from './own-worktrees.ts';
 import type { Repository } from './repository.ts';
 import { git } from './run.ts';
 
@@ -19,7 +20,7 @@ export interface Worktree {
   operation: Operation['name'] | null;
 }
 
-/** Every checkout, whichever tool made it. The main one comes first; a bare repository has none. */
+/** Every checkout, whichever tool made it, but for wtx's own. The main one comes first; a bare repository has none. */
 export async function listWorktrees(repo: Repository): Promise<Worktree[]> {
   const list = (): Promise<string> => git(repo.commonDir, ['worktree', 'list', '--porcelain', '-z']);
   // Git fails if it reads an entry in the instant that another git is writing it.
@@ -29,7 +30,7 @@ export async function listWorktrees(repo: Repository): Promise<Worktree[]> {
   });
   const entries = output.split('\0\0').filter(Boolean).map(parseEntry);
   const worktrees = entries.flatMap((entry, index) =>
-    entry.has('bare') ? [] : [describe(repo, entry, index === 0)],
+    entry.has('bare') || isOwnLock(entry.get('locked')) ? [] : [describe(repo, entry, index === 0)],
   );
   return Promise.all(worktrees);
 }

@@ -21,10 +21,11 @@ export async function askClaude<T>(
   settings: Settings['agent'],
   question: AgentQuestion<T>,
 ): Promise<AgentAnswer<T>> {
-  const { cwd, prompt, signal } = question;
+  const { cwd, env, prompt, signal } = question;
   const args = await argumentsFor(settings, question);
   const result = await runJob(settings.command, args, {
     cwd,
+    env,
     input: prompt,
     signal,
     timeoutMs: milliseconds(settings.timeout),

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync, type Dirent } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { hasCode } from '../../system/errors.ts';
+import { isOwnLock } from '../own-worktrees.ts';
 import { NO_NAMES, type RepositoryNames } from './names.ts';
 
 /** Settings that put refs, remotes or the checkout somewhere that is not read here. */
@@ -60,7 +61,8 @@ function linkedWorktrees(commonDir: string): RepositoryNames['worktrees'] {
   return list(commonDir, 'worktrees').flatMap(({ name }) => {
     const gitDir = join(commonDir, 'worktrees', name);
     const dotGit = read(gitDir, 'gitdir');
-    return dotGit === null ? [] : worktreeAt(gitDir, dirname(resolve(gitDir, dotGit)), false);
+    if (dotGit === null || isOwnLock(read(gitDir, 'locked'))) return [];
+    return worktreeAt(gitDir, dirname(resolve(gitDir, dotGit)), false);
   });
 }
 

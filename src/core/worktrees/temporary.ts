@@ -1,0 +1,87 @@
+import { rm } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+import { adminDirNamed } from '../../git/admin-dir.ts';
+import { readGitConfig } from '../../git/config.ts';
+import { gitDirOf } from '../../git/operation.ts';
+import { ownLock } from '../../git/own-worktrees.ts';
+import type { Repository } from '../../git/repository.ts';
+import { git, gitValue, type GitOptions } from '../../git/run.ts';
+import { sealed, withoutHooks } from '../../git/sealed.ts';
+import type { Variables } from '../../system/child-environment.ts';
+import { listDirectory, readText } from '../../system/files.ts';
+import { identify, isAlive } from '../../system/liveness.ts';
+import { withLock } from '../../system/lock.ts';
+import { withScratchFolder } from '../../system/scratch.ts';
+import { lockPath } from '../data-paths.ts';
+
+export interface TemporaryWorktree {
+  path: string;
+  /** For an agent that works there, since it starts git by itself. */
+  env: Variables;
+  /** Runs git there under `env`, whatever its `.git` file has come to say. */
+  git: (args: readonly string[], options?: Omit<GitOptions, 'env'>) => Promise<string>;
+}
+
+const KIND = 'temporary';
+const OWNER = new RegExp(`^${ownLock(KIND)} (\\d+)-(\\d*)$`, 'm');
+
+/**
+ * Lends a detached worktree at `commit`, and removes it whatever happens. It is sealed: nothing of the commit runs, and
+ * it has no links. With `toRun` it has links and filtered files as usual, for code that the user has agreed to run.
+ */
+export function withTemporaryWorktree<T>(
+  repo: Repository,
+  commit: string,
+  work: (worktree: TemporaryWorktree) => Promise<T>,
+  { toRun = false } = {},
+): Promise<T> {
+  return withScratchFolder(async (folder) => {
+    const path = join(folder, repo.name);
+    let adminDir: string | undefined;
+    try {
+      adminDir = await register(repo, path, commit);
+      const env = toRun ? withoutHooks() : sealed(await readGitConfig(path));
+      const pinned = { ...env, GIT_DIR: adminDir, GIT_WORK_TREE: path };
+      const worktree: TemporaryWorktree = {
+        path,
+        env,
+        git: (args, options) => gitValue(path, args, { ...options, env: pinned }),
+      };
+      await worktree.git(['read-tree', '--reset', '-u', 'HEAD']);
+      return await work(worktree);
+    } finally {
+      if (adminDir !== undefined) await unregister(adminDir);
+    }
+  });
+}
+
+/** Removes the temporary worktrees of every wtx that has died, and no others. */
+export async function sweepTemporaryWorktrees(repo: Repository): Promise<void> {
+  for (const name of await listDirectory(join(repo.commonDir, 'worktrees'))) {
+    const adminDir = adminDirNamed(repo, name);
+    const [, pid, startedAt] = OWNER.exec((await readText(join(adminDir, 'locked'))) ?? '') ?? [];
+    if (pid === undefined || isAlive({ pid: Number(pid), startedAt: startedAt || null })) continue;
+    const pointer = await readText(join(adminDir, 'gitdir'));
+    const folder = dirname(dirname(resolve(adminDir, pointer?.trimEnd() ?? '')));
+    // A worktree that someone has moved out of its scratch folder keeps its files.
+    if (basename(folder).startsWith(`wtx-scratch-${pid}-`))
+      await rm(folder, { recursive: true, force: true });
+    await unregister(adminDir);
+  }
+}
+
+function register(repo: Repository, path: string, commit: string): Promise<string> {
+  const { pid, startedAt } = identify(process.pid);
+  const lock = ['--lock', '--reason', ownLock(KIND, `${pid}-${startedAt ?? ''}`)];
+  return withLock(lockPath(repo, 'worktrees'), async () => {
+    const args = ['worktree', 'add', '--quiet', '--no-checkout', '--detach', ...lock, '--', path, commit];
+    await git(repo.commonDir, args, { env: withoutHooks() });
+    return gitDirOf(path);
+  });
+}
+
+/** Takes no lock, since waiting for one ends at Ctrl-C. Without `gitdir`, git already ignores the rest. */
+async function unregister(adminDir: string): Promise<void> {
+  await rm(join(adminDir, 'gitdir'), { force: true });
+  await rm(adminDir, { recursive: true, force: true });
+}

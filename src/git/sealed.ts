@@ -1,0 +1,44 @@
+import type { Variables } from '../system/child-environment.ts';
+import type { GitConfig } from './config.ts';
+
+type Setting = readonly [key: string, value: string];
+
+/** A relative `core.hooksPath` or `core.fsmonitor` names a program of whichever branch is checked out. */
+const NO_HOOKS: readonly Setting[] = [
+  ['core.hooksPath', '/dev/null'],
+  ['core.fsmonitor', 'false'],
+  ['core.sparseCheckout', 'false'],
+  ['submodule.recurse', 'false'],
+];
+
+/** Variables under which git runs no hook, enters no submodule, and checks out every file. */
+export function withoutHooks(): Variables {
+  return asVariables(NO_HOOKS);
+}
+
+/**
+ * Variables under which nothing that a branch holds can run or lead elsewhere. Besides the above, the drivers that
+ * its `.gitattributes` could call are off, and a link is checked out as a plain file that holds its target's name.
+ */
+export function sealed(config: GitConfig): Variables {
+  const drivers = [...config.keys()].flatMap((key): Setting[] => {
+    if (/^filter\..+\.(clean|smudge|process)$/.test(key)) return [[key, '']];
+    return /^(filter\..+\.required|merge\..+\.driver)$/.test(key) ? [[key, 'false']] : [];
+  });
+  return asVariables([...NO_HOOKS, ['core.symlinks', 'false'], ...drivers]);
+}
+
+/** Variables, unlike `-c`, also reach the git that an agent starts. They follow any that the user has set. */
+function asVariables(settings: readonly Setting[]): Variables {
+  const first = Number(process.env.GIT_CONFIG_COUNT) || 0;
+  const pairs = settings.flatMap(([key, value], index): Setting[] => [
+    [`GIT_CONFIG_KEY_${first + index}`, key],
+    [`GIT_CONFIG_VALUE_${first + index}`, value],
+  ]);
+  return {
+    ...Object.fromEntries(pairs),
+    GIT_CONFIG_COUNT: String(first + settings.length),
+    // An outer `git -c` leaves this behind, and it would win.
+    GIT_CONFIG_PARAMETERS: undefined,
+  };
+}
