@@ -1,5 +1,5 @@
 import { failed, hasCode, messageOf } from './errors.ts';
-import { interruption, throwIfInterrupted } from './interruption.ts';
+import { cancellation } from './interruption.ts';
 import { trace } from './trace.ts';
 
 export interface HttpRequest {
@@ -28,13 +28,13 @@ export async function request(url: string, options: HttpRequest = {}): Promise<H
   await honourProxy();
   const deadline = AbortSignal.timeout(timeoutMs);
   try {
-    const signal = AbortSignal.any([interruption, deadline]);
+    const signal = AbortSignal.any([cancellation(), deadline]);
     const response = await fetch(url, { method, headers, body, signal, redirect: 'manual' });
     const content = Buffer.from(await response.arrayBuffer());
     trace(`${method} ${url} → ${response.status}`);
     return { status: response.status, headers: response.headers, body: content };
   } catch (error) {
-    throwIfInterrupted();
+    cancellation().throwIfAborted();
     const reason = deadline.aborted ? `no reply in ${timeoutMs / 1000} s` : describeFault(error);
     trace(`${method} ${url} → ${reason}`);
     throw failed('network_failed', `Could not reach ${new URL(url).host}: ${reason}.`, {

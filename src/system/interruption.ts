@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { interrupted } from './errors.ts';
@@ -8,6 +9,7 @@ setMaxListeners(0, controller.signal);
 /** Aborted by Ctrl-C. Long work ends on it and unwinds, so that `finally` blocks get to clean up. */
 export const interruption: AbortSignal = controller.signal;
 
+const scope = new AsyncLocalStorage<AbortSignal>();
 let childrenOnTerminal = 0;
 
 export function interrupt(): void {
@@ -32,6 +34,17 @@ export function childHandlesCtrlC(): boolean {
   return childrenOnTerminal > 0;
 }
 
+/** Once `signal` aborts, the requests and sleeps of `work` throw its reason, so that nothing keeps wtx from exiting. */
+export function cancellable<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  return scope.run(AbortSignal.any([cancellation(), signal]), work);
+}
+
+/** Aborted by Ctrl-C, and by any `cancellable` that the caller runs in. */
+export function cancellation(): AbortSignal {
+  return scope.getStore() ?? interruption;
+}
+
 export async function sleep(ms: number): Promise<void> {
-  await setTimeout(ms, undefined, { signal: interruption }).catch(throwIfInterrupted);
+  const signal = cancellation();
+  await setTimeout(ms, undefined, { signal }).catch(() => signal.throwIfAborted());
 }

@@ -34,6 +34,12 @@ export async function rememberHome(path: string, main: string): Promise<void> {
   }
 }
 
+/** The main checkouts of the repositories that wtx has made a worktree in. Some may be gone. */
+export async function rememberedRepositories(): Promise<string[]> {
+  const stored = await readDocument(homesFile(), format);
+  return [...new Set(stored?.worktrees.map(({ main }) => main))];
+}
+
 async function rememberedHome(directory: string): Promise<string | null> {
   const stored = await readDocument(homesFile(), format);
   const main = stored?.worktrees.find(({ path }) => isWithin(path, directory))?.main;
