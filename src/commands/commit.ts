@@ -1,20 +1,66 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
+import { renderCommit, renderCommitPlan } from '../cli/render/commit.ts';
+import { REVIEW_LEVELS } from '../core/config/schema/review.ts';
 import { commit, type Committed } from '../core/lifecycle/commit/commit.ts';
+import { UNRELATED_CHOICES } from '../core/lifecycle/commit/options.ts';
 
 export default class Commit extends WtxCommand<typeof Commit, Committed> {
   static override section = 'Ticket lifecycle' as const;
-  static override summary = 'Run the gates, then commit';
-  static override examples = ['wt commit -m "feat: greet"'];
+  static override summary = 'Check, review, commit and ship the work, and update its ticket';
+  static override description =
+    'Takes what is staged, or everything if nothing is. After a failure, the same command goes on where it stopped.';
+  static override examples = [
+    'wt commit',
+    'wt commit -m "feat: greet"',
+    'wt commit --dry-run',
+    'wt commit --review full',
+  ];
   static override flags = {
-    message: Flags.string({ char: 'm', required: true, summary: 'The commit message.' }),
+    message: Flags.string({
+      char: 'm',
+      multiple: true,
+      multipleNonGreedy: true,
+      summary: 'The commit message. Each further one is a paragraph.',
+    }),
+    ticket: Flags.string({ helpValue: '<id>', summary: 'The ticket that the commit is for.' }),
+    review: Flags.string({
+      options: [...REVIEW_LEVELS.map((level) => level.toLowerCase()), ...REVIEW_LEVELS],
+      helpValue: '<none|light|full>',
+      summary: 'Review at this level, whatever triage says.',
+    }),
+    'no-review': Flags.boolean({ exclusive: ['review'], summary: 'The same as --review none.' }),
+    'no-simplify': Flags.boolean({ summary: 'Run no simplifiers.' }),
+    'allow-secrets': Flags.boolean({ summary: 'Commit files that look like secrets.' }),
+    unrelated: Flags.option({ options: UNRELATED_CHOICES })({
+      summary: 'What to do with files that seem unrelated to the ticket. With no terminal: keep.',
+    }),
+    learned: Flags.string({
+      helpValue: '<text>',
+      summary: "What was learned, for the ticket's progress comment.",
+    }),
   };
 
   protected async perform(): Promise<Committed> {
-    return commit(await this.project(), { message: this.flags.message });
+    const { flags } = this;
+    return commit(await this.project(), {
+      message: flags.message?.join('\n\n'),
+      ticket: flags.ticket,
+      review: flags['no-review']
+        ? 'NONE'
+        : REVIEW_LEVELS.find((level) => level === flags.review?.toUpperCase()),
+      simplify: !flags['no-simplify'],
+      allowSecrets: flags['allow-secrets'],
+      unrelated: flags.unrelated,
+      learned: flags.learned,
+    });
   }
 
-  protected render({ branch, commit: sha }: Committed): string {
-    return `${branch} is at ${sha?.slice(0, 7) ?? ''}. Next: wt finish`;
+  protected render(result: Committed): string {
+    return renderCommit(result);
+  }
+
+  protected override renderDryRun(result: Committed): string {
+    return renderCommitPlan(result);
   }
 }

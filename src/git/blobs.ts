@@ -1,9 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import { git, gitValue, tryGit } from './run.ts';
 
+export async function readBlob(cwd: string, object: string): Promise<Buffer> {
+  return Buffer.from(await git(cwd, ['cat-file', 'blob', object], { encoding: 'latin1' }), 'latin1');
+}
+
 /** Null unless the content is UTF-8, which is what can be edited as a string without damage. */
 export async function readTextBlob(cwd: string, object: string): Promise<string | null> {
-  const bytes = Buffer.from(await git(cwd, ['cat-file', 'blob', object], { encoding: 'latin1' }), 'latin1');
+  const bytes = await readBlob(cwd, object);
   return isUtf8(bytes) ? bytes.toString() : null;
 }
 

@@ -56,7 +56,7 @@ export async function hiddenEdits(worktreePath: string, index: readonly IndexEnt
 }
 
 /** The input of `update-index -z --index-info`. Mode 0 removes an entry. */
-export function indexInfo(entries: readonly IndexEntry[]): Buffer {
+export function indexInfo(entries: readonly Pick<IndexEntry, 'mode' | 'oid' | 'path'>[]): Buffer {
   return Buffer.from(entries.map(({ mode, oid, path }) => `${mode} ${oid}\t${path}\0`).join(''), 'latin1');
 }
 

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Variables } from '../system/child-environment.ts';
 import { exists, unlessMissing } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch.ts';
+import { hiddenEdits, listIndex, PLAIN_INDEX } from './index-entries.ts';
 import { gitDirOf } from './operation.ts';
 import type { Repository } from './repository.ts';
 import { git, gitValue } from './run.ts';
@@ -11,16 +12,21 @@ import { git, gitValue } from './run.ts';
 export function treeOfFiles(worktreePath: string, objects: Variables = {}): Promise<string> {
   return withIndexCopy(worktreePath, async (index) => {
     const env = { ...objects, ...index };
-    await git(worktreePath, ['add', '--all'], { env });
-    return gitValue(worktreePath, ['write-tree'], { env });
+    await git(worktreePath, [...PLAIN_INDEX, 'add', '--all'], { env });
+    return gitValue(worktreePath, [...PLAIN_INDEX, 'write-tree'], { env });
   });
 }
 
 /** The tree that is staged. Unlike `git write-tree` by itself, it takes no `index.lock`. */
 export function treeOfIndex(worktreePath: string, objects: Variables = {}): Promise<string> {
   return withIndexCopy(worktreePath, (index) =>
-    gitValue(worktreePath, ['write-tree'], { env: { ...objects, ...index } }),
+    gitValue(worktreePath, [...PLAIN_INDEX, 'write-tree'], { env: { ...objects, ...index } }),
   );
+}
+
+/** Whether a file marked assume-unchanged or skip-worktree has edits, which `treeOfFiles` leaves out as git does. */
+export async function hasHiddenEdits(worktreePath: string): Promise<boolean> {
+  return (await hiddenEdits(worktreePath, await listIndex(worktreePath))).length > 0;
 }
 
 /** Whether a submodule holds anything but the commit that is staged for it. */

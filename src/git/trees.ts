@@ -1,12 +1,13 @@
+import type { BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
+import { indexInfo, PLAIN_INDEX } from './index-entries.ts';
 import { git, gitList, gitValue } from './run.ts';
 import { treeOfFiles, withIndexCopy } from './snapshots.ts';
 
 /** What one path holds in the second of two trees. */
 export interface TreeChange {
   path: string;
-  /** One character a byte, since a name need not be UTF-8. */
-  rawPath: string;
+  rawPath: BytePath;
   kind: 'added' | 'deleted' | 'modified';
   mode: string;
   object: string;
@@ -32,9 +33,9 @@ export function changeTree(
   changes: readonly TreeChange[],
 ): Promise<string> {
   return withIndexCopy(worktreePath, async (env) => {
-    await git(worktreePath, ['read-tree', tree], { env });
+    await git(worktreePath, [...PLAIN_INDEX, 'read-tree', tree], { env });
     await writeEntries(worktreePath, changes, env);
-    return gitValue(worktreePath, ['write-tree'], { env });
+    return gitValue(worktreePath, [...PLAIN_INDEX, 'write-tree'], { env });
   });
 }
 
@@ -59,8 +60,12 @@ export async function rewriteFiles(worktreePath: string, from: string, to: strin
   if (safe.length > 0) {
     const target = await changeTree(worktreePath, onDisk, safe);
     await withIndexCopy(worktreePath, async (env) => {
-      await git(worktreePath, ['add', '--all'], { env });
-      await git(worktreePath, ['read-tree', '-m', '-u', '--no-recurse-submodules', onDisk, target], { env });
+      await git(worktreePath, [...PLAIN_INDEX, 'add', '--all'], { env });
+      await git(
+        worktreePath,
+        [...PLAIN_INDEX, 'read-tree', '-m', '-u', '--no-recurse-submodules', onDisk, target],
+        { env },
+      );
     });
   }
   return wanted.map(({ path }) => path).filter((path) => sinceFrom.has(path) && sinceTo.has(path));
@@ -71,6 +76,6 @@ export function pathsOf(changes: readonly TreeChange[]): Set<string> {
 }
 
 async function writeEntries(cwd: string, changes: readonly TreeChange[], env: Variables): Promise<void> {
-  const entries = changes.map(({ mode, object, rawPath }) => `${mode} ${object}\t${rawPath}\0`).join('');
-  await git(cwd, ['update-index', '-z', '--index-info'], { env, input: Buffer.from(entries, 'latin1') });
+  const input = indexInfo(changes.map(({ mode, object, rawPath }) => ({ mode, oid: object, path: rawPath })));
+  await git(cwd, ['update-index', '-z', '--index-info'], { env, input });
 }

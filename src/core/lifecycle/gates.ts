@@ -1,5 +1,5 @@
 import { borrowIgnoredFiles, withScratchCheckout } from '../../git/scratch-checkout.ts';
-import { hasEditedSubmodule, treeOfFiles } from '../../git/snapshots.ts';
+import { hasEditedSubmodule, hasHiddenEdits, treeOfFiles } from '../../git/snapshots.ts';
 import { compareTrees } from '../../git/trees.ts';
 import { failed, refused, type WtxError } from '../../system/errors.ts';
 import { runShell } from '../../system/process.ts';
@@ -61,7 +61,8 @@ export async function checkTree(
   if (known.length === commands.length) return commands.map(rememberedPass);
   await refuseUntrustedGates(project);
 
-  const isOnDisk = (await treeOfFiles(worktree.path)) === tree;
+  const [onDisk, hidesEdits] = await Promise.all([treeOfFiles(worktree.path), hasHiddenEdits(worktree.path)]);
+  const isOnDisk = onDisk === tree && !hidesEdits;
   const { results, rewritten } = isOnDisk
     ? await judge(project, worktree, tree, gates)
     : await withScratchCheckout(project.repo, worktree.path, tree, async (path) => {
@@ -97,15 +98,16 @@ async function judge(
   gates: Gates,
   origin = place.path,
 ): Promise<{ results: GateResult[]; rewritten: string[] }> {
-  const isWholeStory = !(await hasEditedSubmodule(origin));
-  const known = isWholeStory ? await passedOn(project.repo, tree, gates.flat()) : [];
+  const extras = await Promise.all([hasEditedSubmodule(origin), hasHiddenEdits(place.path)]);
+  const isExactlyTree = !extras.includes(true);
+  const known = isExactlyTree ? await passedOn(project.repo, tree, gates.flat()) : [];
   const lanes = gates.map((lane) => runLane(project, place, [lane].flat(), known));
   const results = (await Promise.all(lanes)).flat();
   if (results.every(({ remembered }) => remembered)) return { results, rewritten: [] };
 
   const changes = await compareTrees(place.path, tree, await treeOfFiles(place.path));
   const passes = results.filter(({ passed }) => passed).map(({ command }) => command);
-  if (isWholeStory && changes.length === 0) await rememberPasses(project.repo, tree, passes);
+  if (isExactlyTree && changes.length === 0) await rememberPasses(project.repo, tree, passes);
   // A new file, such as a report, leaves what was checked as it was.
   return { results, rewritten: changes.filter(({ kind }) => kind !== 'added').map(({ path }) => path) };
 }

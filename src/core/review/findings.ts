@@ -33,14 +33,18 @@ export const reviewAnswer = z.object({
   findings: z.array(reportedFinding).describe('Empty if there is nothing to report.'),
 });
 
-export type Report = z.infer<typeof reportedFinding> & { reviewer: string };
+const report = reportedFinding.extend({ reviewer: z.string() });
+
+export type Report = z.infer<typeof report>;
+
+export const finding = reportedFinding.extend({
+  reviewers: z.array(z.string()),
+  /** Everything said about the area, gravest first. */
+  reports: z.array(report),
+});
 
 /** One area of the change. Its place and words are those of its gravest report. */
-export interface Finding extends z.infer<typeof reportedFinding> {
-  reviewers: string[];
-  /** Everything said about the area, gravest first. */
-  reports: Report[];
-}
+export type Finding = z.infer<typeof finding>;
 
 export function placeOf({ file, line }: Pick<Finding, 'file' | 'line'>): string {
   if (file === null) return 'the whole change';
@@ -48,11 +52,11 @@ export function placeOf({ file, line }: Pick<Finding, 'file' | 'line'>): string 
 }
 
 /** For a terminal, an error's details or a prompt. */
-export function describeFinding(finding: Finding): string[] {
-  const { severity, title, evidence, fix, reviewers, reports } = finding;
-  const others = new Set(reports.map((report) => report.title).filter((other) => other !== title));
+export function describeFinding(found: Finding): string[] {
+  const { severity, title, evidence, fix, reviewers, reports } = found;
+  const others = new Set(reports.map((each) => each.title).filter((other) => other !== title));
   return [
-    `${severity}: ${placeOf(finding)}: ${title} (${reviewers.join(', ')})`,
+    `${severity}: ${placeOf(found)}: ${title} (${reviewers.join(', ')})`,
     ...[evidence, fix && `Fix: ${fix}`, ...[...others].map((other) => `Also: ${other}`)]
       .flatMap((text) => (text === '' ? [] : text.split('\n')))
       .map((line) => `  ${line}`),

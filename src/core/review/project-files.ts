@@ -1,7 +1,8 @@
 import { basename, join } from 'node:path';
+import { readBlob } from '../../git/blobs.ts';
 import { branchRef, currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { git, tryGit } from '../../git/run.ts';
+import { tryGit } from '../../git/run.ts';
 import { listDirectory } from '../../system/files.ts';
 import { admit, readSettingsFile, type SettingsFile } from '../config/files/read.ts';
 
@@ -40,8 +41,8 @@ async function readFromDefaultBranch(
   const entries = [...stdout.matchAll(/(?:^|\0)100\d+ blob (\w+) +(\d+)\t([^\0]+)/g)];
   const reads = entries.map(async ([, object = '', size, path = '']) => {
     if (!names.test(basename(path))) return null;
-    return admit({ name: basename(path), source: `${branch}:${path}` }, Number(size), async () =>
-      Buffer.from(await git(repo.commonDir, ['cat-file', 'blob', object], { encoding: 'latin1' }), 'latin1'),
+    return admit({ name: basename(path), source: `${branch}:${path}` }, Number(size), () =>
+      readBlob(repo.commonDir, object),
     );
   });
   return Promise.all(reads);

@@ -27,19 +27,19 @@ export type Verdict = 'pass' | 'warn' | 'fail';
 
 export interface ReviewOptions {
   role?: AgentRole;
-  /** More for a reviewer's prompt: a ticket, threads, directives. Outside text must be fenced by `untrusted`. */
-  contextFor?: (reviewer: string) => readonly string[] | Promise<readonly string[]>;
+  /** More for their prompts: a ticket, threads, directives. Outside text must be fenced by `untrusted`. */
+  context?: readonly string[];
 }
 
 /** Runs the reviewers at once. */
 export async function runReviewers(
   panel: Panel,
   reviewers: readonly Pick<Reviewer, 'name' | 'focus'>[],
-  { role = 'reviewer', contextFor }: ReviewOptions = {},
+  { role = 'reviewer', context = [] }: ReviewOptions = {},
 ): Promise<Reviews> {
   const reviews = await Promise.all(
     reviewers.map(async ({ name: reviewer, focus }): Promise<Reviews> => {
-      const instructions = [focus, REVIEW_RULES, ...((await contextFor?.(reviewer)) ?? [])];
+      const instructions = [focus, REVIEW_RULES, ...context];
       const outcome = await consult(panel, {
         title: `${reviewer} reviewer`,
         role,
@@ -55,6 +55,10 @@ export async function runReviewers(
       return { reports, failures: [] };
     }),
   );
+  return combine(reviews);
+}
+
+export function combine(reviews: readonly Reviews[]): Reviews {
   return {
     reports: reviews.flatMap(({ reports }) => reports),
     failures: reviews.flatMap(({ failures }) => failures),

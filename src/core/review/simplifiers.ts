@@ -14,8 +14,6 @@ const answer = z.object({ edits: z.array(edit) });
 
 export type Edit = z.infer<typeof edit> & { simplifier: string };
 
-export const SIMPLIFIERS = Object.keys(SIMPLIFIER_FOCUS);
-
 /** Runs the simplifiers at once. They vouch for nothing, so one that fails costs only its suggestions. */
 export async function proposeEdits(panel: Panel): Promise<Edit[]> {
   const proposals = Object.entries(SIMPLIFIER_FOCUS).map(async ([simplifier, focus]) => {

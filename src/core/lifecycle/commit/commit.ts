@@ -1,61 +1,123 @@
-import { resolveCommit } from '../../../git/refs.ts';
-import { git } from '../../../git/run.ts';
-import { listChanges } from '../../../git/status.ts';
-import { refused } from '../../../system/errors.ts';
+import type { FileDiff } from '../../../git/diff.ts';
+import { stableUuid } from '../../../system/digest.ts';
+import { withLock } from '../../../system/lock.ts';
+import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
-import { runSteps, STATELESS, type StepReport } from '../../runner.ts';
-import { mentionsTicket } from '../../tickets/ids.ts';
-import { baseBranch } from '../../worktrees/base.ts';
-import { resolveWorktree } from '../../worktrees/target.ts';
-import { factsOf } from '../../worktrees/variables.ts';
-import { refuseUntrustedGates, runGates, throwUnlessPassed } from '../gates.ts';
-import { enterStage } from '../task.ts';
+import { unreviewed } from '../../review/summary.ts';
+import { runSteps, STATELESS, type Step } from '../../runner.ts';
+import { checkTree, refuseUntrustedGates } from '../gates.ts';
+import { recover, rollBack } from './attempt.ts';
+import { fingerprintOf, readChange, type Change } from './change.ts';
+import { commitSteps, gatesStep } from './commit-steps.ts';
+import { deliverySteps, type Delivered } from './delivery-steps.ts';
+import { guard } from './guard.ts';
+import { headCommit } from './history.ts';
+import { Journal } from './journal.ts';
+import type { CommitOptions } from './options.ts';
+import { inOneLine, resultOf, type Committed } from './result.ts';
+import { planReview, type ReviewPlan } from './review-plan.ts';
+import { findSecrets, stopAtSecrets } from './secrets.ts';
+import { nameSome, type Session } from './session.ts';
+import { hasUnpushed } from './ship.ts';
 
-export interface CommitOptions {
-  message: string;
+export type { CommitOptions, Committed };
+
+/** Checks, reviews, commits and ships the work in the worktree that `project` was opened in. */
+export async function commit(project: Project, options: CommitOptions = {}): Promise<Committed> {
+  const place = await guard(project, options);
+  const work = async (): Promise<Committed> =>
+    run({ project, options, place, journal: await Journal.open(project.repo, place.branch), costUsd: 0 });
+  if (project.dryRun) return work();
+  const lock = lockPath(project.repo, `commit journal ${place.branch}`);
+  const result = await withLock(lock, work, { activity: `committing to ${place.branch}` });
+  if (options.chain) project.ui.note(inOneLine(result));
+  return result;
 }
 
-export interface Committed {
-  commit: string | null;
-  branch: string;
-  ticket: string | null;
-  steps: StepReport[];
-}
-
-/** Checks and commits the work in the worktree that `project` was opened in. */
-export async function commit(project: Project, options: CommitOptions): Promise<Committed> {
-  const worktree = await factsOf(project, await resolveWorktree(project));
-  const { path, branch, ticket } = worktree;
-  if (
-    branch === null ||
-    (branch === (await baseBranch(project)) && !project.settings.workflow.direct_to_main)
-  ) {
-    throw refused('on_base_branch', 'This is not a branch to commit on.', {
-      hint: 'Make one: wt create <branch>',
-    });
+async function run(session: Session): Promise<Committed> {
+  const { project, place, journal } = session;
+  if (!project.dryRun) await recover(session);
+  const change = await readChange(project, place.path);
+  const plan = isNewWork(session, change) ? await admit(session, change.diff.files) : null;
+  const delivered: Delivered = { moved: null, ticketUpdate: null };
+  const steps = [
+    ...(plan ? commitSteps(session, change, plan) : await catchUpSteps(session)),
+    ...deliverySteps(session, delivered, project.dryRun && plan !== null),
+  ];
+  try {
+    const outcome = await runSteps(
+      project,
+      { command: 'commit', subject: place.branch, format: STATELESS },
+      {},
+      steps,
+    );
+    const result = resultOf(session, { change, plan, delivered, steps: outcome.steps });
+    if (!project.dryRun) await journal.save({ made: [], leftovers: null });
+    return result;
+  } catch (error) {
+    if (!project.dryRun) await tidyAfterFailure(session, change);
+    throw error;
   }
-  await refuseUntrustedGates(project);
-  const changes = await listChanges(path);
-  const isNamed = ticket === null || mentionsTicket(options.message, ticket);
-  const message = isNamed ? options.message : options.message.replace(/$/m, ` (${ticket})`);
+}
 
-  const { steps } = await runSteps(project, { command: 'commit', subject: branch, format: STATELESS }, {}, [
-    {
-      name: 'gates',
-      title: 'Run the quality gates',
-      isDone: () => changes.length === 0,
-      run: async () => throwUnlessPassed(await runGates(project, worktree)),
+/** A run that stopped after its commit only goes on: what it left uncommitted was left on purpose. */
+function isNewWork({ journal, project }: Session, change: Change): boolean {
+  const { made, leftovers } = journal.entries;
+  if (change.diff.files.length === 0) return false;
+  if (made.length === 0 || (leftovers !== null && leftovers !== fingerprintOf(change))) return true;
+  project.ui.note('Going on with the last commit. The other changes here wait for the next wt commit.');
+  return false;
+}
+
+/** Every refusal comes before the first step. */
+async function admit(session: Session, files: readonly FileDiff[]): Promise<ReviewPlan> {
+  const { project, options } = session;
+  if (!options.allowSecrets) await stopAtSecrets(project, findSecrets(files));
+  const plan = await planReview(session, files);
+  await refuseUntrustedGates(project);
+  const added = files.filter(({ status }) => status === 'added').map(({ path }) => path);
+  if (added.length > 0 && !options.chain) project.ui.note(`New: ${nameSome(added)}`);
+  return plan;
+}
+
+/** Commits made with plain git, or rebased since, pass the gates too before they are pushed. */
+async function catchUpSteps(session: Session): Promise<Step<object>[]> {
+  const { project, place, journal, options } = session;
+  if (!(await hasUnpushed(place))) return [];
+  const { commit: sha, tree, authoredAt, subject } = await headCommit(place.path);
+  const { made } = journal.entries;
+  const last = made.at(-1);
+  const note: Step<object> = {
+    name: 'adopt',
+    title: `Take up ${sha.slice(0, 7)}, which is not pushed yet`,
+    isDone: () => last?.commit === sha,
+    run: () => {
+      const review = unreviewed({ level: 'NONE', reason: 'it was committed earlier', overridden: false });
+      const facts = {
+        ticket: place.ticket,
+        commentId: stableUuid('progress', place.ticket ?? '', sha),
+        review,
+      };
+      const entry = {
+        commit: sha,
+        tree,
+        authoredAt,
+        subject,
+        labels: [],
+        aside: null,
+        learned: options.learned ?? null,
+      };
+      return journal.save({ made: [...made, { ...entry, ...facts }] });
     },
-    {
-      name: 'commit',
-      title: `Commit to ${branch}`,
-      isDone: () => changes.length === 0,
-      run: async () => {
-        if (!changes.some(({ staged }) => staged)) await git(path, ['add', '--all']);
-        await git(path, ['commit', '--file', '-'], { input: message });
-        await enterStage(project.repo, branch, 'committed');
-      },
-    },
-  ]);
-  return { commit: project.dryRun ? null : await resolveCommit(path, 'HEAD'), branch, ticket, steps };
+  };
+  return last?.tree === tree ? [note] : [gatesStep(session, () => checkTree(project, place, tree)), note];
+}
+
+async function tidyAfterFailure(session: Session, change: Change): Promise<void> {
+  const { project, place, journal } = session;
+  await rollBack(session);
+  const last = journal.entries.made.at(-1);
+  const isNewWorkUncommitted = journal.entries.leftovers !== null && last?.commit === change.parent;
+  if (last === undefined || isNewWorkUncommitted) return;
+  await journal.save({ leftovers: fingerprintOf(await readChange(project, place.path)) });
 }

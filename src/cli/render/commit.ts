@@ -1,0 +1,45 @@
+import type { Committed } from '../../core/lifecycle/commit/commit.ts';
+import { describeReview } from '../../core/review/summary.ts';
+import { formatDuration, plural, singleLine } from '../../system/text.ts';
+import { renderFields } from './fields.ts';
+import { renderSteps } from './steps.ts';
+
+const TICKET_UPDATES = {
+  updated: 'updated',
+  waiting: 'not reached yet; send it with wt sync',
+  rejected: 'refused part of the update; see wt sync',
+  unknown_ticket: 'is in no tracker that is set up',
+} as const;
+
+export function renderCommit(result: Committed): string {
+  const { status, commit = '', subject, branch, ship, review, ticket, ticketUpdate, labels, moved } = result;
+  if (status === 'unchanged') return singleLine(`Nothing to commit on ${branch}.`);
+  const labelled = labels.length > 0 && ticketUpdate === 'updated' ? ` (${labels.join(', ')})` : '';
+  const times = result.steps
+    .filter((step) => step.status === 'done')
+    .map(({ name, ms }) => `${name} ${formatDuration(ms)}`);
+  return renderFields({
+    Commit: `${commit.slice(0, 7)} ${subject ?? ''}`,
+    Branch: `${branch}, ${ship.remote === null ? 'not pushed' : `pushed to ${ship.remote}`}`,
+    Review: describeReview(review),
+    Simplified: review.simplified.length > 0 ? plural(review.simplified.length, 'edit') : null,
+    Moved: moved && `${plural(moved.files.length, 'file')} to ${moved.branch} at ${moved.path}`,
+    Ticket: ticket && `${ticket} ${ticketUpdate === null ? '' : TICKET_UPDATES[ticketUpdate]}${labelled}`,
+    Time: times.join(' · '),
+    Agents: result.costUsd > 0 ? `$${result.costUsd.toFixed(2)}` : null,
+    Next: result.next,
+  });
+}
+
+export function renderCommitPlan(result: Committed): string {
+  const { status, review, labels, ticket } = result;
+  const steps = renderSteps(result) ?? '';
+  if (status !== 'committed') return steps;
+  const fields = renderFields({
+    Level: `${review.level} (${review.reason})`,
+    Reviewers: review.reviewers.join(', ') || 'none',
+    Labels: labels.join(', ') || 'none',
+    Ticket: ticket,
+  });
+  return `${fields}\n\n${steps}`;
+}

@@ -1,0 +1,31 @@
+import { branchDataPath } from '../../data-paths.ts';
+import type { Project } from '../../project.ts';
+import type { Place } from './guard.ts';
+import type { Journal } from './journal.ts';
+import type { CommitOptions } from './options.ts';
+
+/** One run of `commit`. */
+export interface Session {
+  readonly project: Project;
+  readonly options: CommitOptions;
+  readonly place: Place;
+  readonly journal: Journal;
+  costUsd: number;
+}
+
+/** Whether to ask a question that has a good default. */
+export function asksOptional({ project, options }: Session): boolean {
+  return project.ui.interactive && !project.assumeYes && options.chain !== true;
+}
+
+/** Where agents' answers are kept until the commit is made. */
+export function answersFolder({ project, place }: Session): string {
+  return branchDataPath(project.repo, place.branch, 'answers');
+}
+
+const MOST_NAMED = 10;
+
+export function nameSome(paths: readonly string[]): string {
+  const more = paths.length - MOST_NAMED;
+  return `${paths.slice(0, MOST_NAMED).join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
+}

@@ -1,0 +1,55 @@
+import { branchRef, remoteRef } from '../../../git/refs.ts';
+import { git, gitValue } from '../../../git/run.ts';
+import { pushBranch } from '../../../git/transfer.ts';
+import { failed, WtxError } from '../../../system/errors.ts';
+import { withLock } from '../../../system/lock.ts';
+import { shellWord } from '../../../system/text.ts';
+import { lockPath } from '../../data-paths.ts';
+import type { Progress } from '../../ui.ts';
+import type { Place } from './guard.ts';
+import type { Session } from './session.ts';
+
+/** Whether the branch has commits of its own that its remote branch lacks, as last seen. */
+export async function hasUnpushed({ path, branch, base, shipping: { remote } }: Place): Promise<boolean> {
+  if (remote === null) return false;
+  const known = [
+    remoteRef(remote, branch),
+    ...(base === branch ? [] : [remoteRef(remote, base), branchRef(base)]),
+  ];
+  const args = ['rev-list', '--max-count=1', '--ignore-missing', 'HEAD', '--not', ...known, '--'];
+  return (await gitValue(path, args)) !== '';
+}
+
+/** Pushes one commit, and so nothing that was committed on top of it meanwhile. */
+export async function ship(
+  { project, place }: Session,
+  remote: string,
+  commit: string,
+  onProgress: Progress,
+): Promise<void> {
+  const { path, branch } = place;
+  if (await hasUnpushed(place)) {
+    await pushBranch(path, { remote, source: commit, branch }, { onProgress }).catch((error: unknown) => {
+      throw error instanceof WtxError && error.code === 'transfer_failed'
+        ? explain(error, remote, branch)
+        : error;
+    });
+    // In a single-branch clone git does not note the push itself.
+    await git(path, ['update-ref', remoteRef(remote, branch), commit]);
+  }
+  if (project.repo.config.get(`branch.${branch}.merge`) === branchRef(branch)) return;
+  await withLock(lockPath(project.repo, 'worktrees'), async () => {
+    await git(path, ['config', `branch.${branch}.remote`, remote]);
+    await git(path, ['config', `branch.${branch}.merge`, branchRef(branch)]);
+  });
+}
+
+function explain({ details }: WtxError, remote: string, branch: string): WtxError {
+  const isBehind = details.some((line) => /\((fetch first|non-fast-forward)\)/.test(line));
+  return failed('push_failed', `The work is committed, but ${branch} could not be pushed to ${remote}.`, {
+    details: details.filter((line) => !line.startsWith('hint:')),
+    hint: isBehind
+      ? `The remote has other commits, and wtx never forces. Take them in, then go on: git pull --rebase ${shellWord(remote)} ${shellWord(branch)} && wt commit`
+      : 'Deal with what git reports, then go on: wt commit',
+  });
+}

@@ -1,0 +1,66 @@
+import type { Diff } from '../../../git/diff.ts';
+import { treeOfFiles } from '../../../git/snapshots.ts';
+import { compareTrees, pathsOf, rewriteFiles } from '../../../git/trees.ts';
+import { hasCode, messageOf } from '../../../system/errors.ts';
+import { applyEdits, describeEdit, type EditedTree } from '../../review/edits.ts';
+import type { Edit } from '../../review/simplifiers.ts';
+import { checkTree } from '../gates.ts';
+import { rollBack } from './attempt.ts';
+import type { Change } from './change.ts';
+import { asksOptional, type Session } from './session.ts';
+
+/** Applies the simplifiers' edits to the tree and the files, and runs the gates again. Null if none is kept. */
+export async function simplify(
+  session: Session,
+  change: Change,
+  diff: Diff,
+  edits: readonly Edit[],
+): Promise<EditedTree | null> {
+  const { project, place, journal } = session;
+  if (edits.length === 0) return null;
+  const edited = await chooseEdits(session, diff, edits);
+  // Edits that undo the whole change would leave nothing to commit.
+  if (edited.applied.length === 0 || edited.tree === diff.from) return null;
+
+  const { parent, index } = change;
+  await journal.save({ attempt: { parent, index, edits: { from: diff.to, to: edited.tree }, commit: null } });
+  const blocked = await rewriteFiles(place.path, diff.to, edited.tree);
+  const objection =
+    blocked.length > 0 ? 'Their files changed meanwhile.' : await gatesObjection(session, edited.tree);
+  if (objection === null) return edited;
+  await rollBack(session);
+  project.ui.warn(`The simplifiers' edits were taken back. ${objection}`);
+  return null;
+}
+
+async function chooseEdits(session: Session, diff: Diff, edits: readonly Edit[]): Promise<EditedTree> {
+  const { project, place, options } = session;
+  const busy = pathsOf(await compareTrees(place.path, diff.to, await treeOfFiles(place.path)));
+  const edited = await applyEdits(place.path, diff, edits, busy);
+  if (options.chain) return edited;
+  for (const { edit, why } of edited.skipped) project.ui.note(`Skipped an edit to ${edit.file}: ${why}.`);
+  if (edited.applied.length === 0) return edited;
+
+  project.ui.show(['Simplified:', ...edited.applied.map(describeEdit)].join('\n\n'));
+  if (!asksOptional(session)) return edited;
+  const kept = await project.ui.selectMany({
+    message: 'Keep these edits?',
+    flag: '--yes',
+    choices: edited.applied.map((edit) => ({
+      label: `${edit.file}: ${edit.reason}`,
+      value: edit,
+      checked: true,
+    })),
+  });
+  return kept.length === edited.applied.length ? edited : applyEdits(place.path, diff, kept, busy);
+}
+
+async function gatesObjection({ project, place }: Session, tree: string): Promise<string | null> {
+  try {
+    await checkTree(project, place, tree);
+    return null;
+  } catch (error) {
+    if (hasCode(error, 'gate_failed', 'files_changed')) return messageOf(error);
+    throw error;
+  }
+}

@@ -1,0 +1,89 @@
+import { pathsIn, type Diff } from '../../../git/diff.ts';
+import { branchRef, listRefs, treeOf } from '../../../git/refs.ts';
+import { git, gitValue } from '../../../git/run.ts';
+import { withIndexCopy } from '../../../git/snapshots.ts';
+import { changeTree, compareTrees, rewriteFiles } from '../../../git/trees.ts';
+import { failed, refused } from '../../../system/errors.ts';
+import { branchNameFor } from '../../worktrees/naming.ts';
+import type { Aside } from './journal.ts';
+import type { UnrelatedChoice } from './options.ts';
+import { asksOptional, nameSome, type Session } from './session.ts';
+import type { Writing } from './writer.ts';
+
+/** Offers to take files that seem unrelated out of the commit. Nothing moves until the commit is made. */
+export async function chooseAside(
+  session: Session,
+  diff: Diff,
+  unrelated: Writing['unrelated'],
+): Promise<Aside | null> {
+  const { path, ticket } = session.place;
+  const strays = diff.files.filter((file) => unrelated?.files.includes(file.path));
+  if (ticket === null || unrelated === null || strays.length === 0) return null;
+  const files = pathsIn(strays);
+  const choice = await choose(session, ticket, files, strays.length < diff.files.length);
+  if (choice === 'cancel')
+    throw refused('declined', `Some files seem unrelated to ${ticket}.`, { details: files });
+  if (choice === 'keep') return null;
+
+  const undoing = (await compareTrees(path, diff.to, diff.from)).filter((change) =>
+    files.includes(change.path),
+  );
+  const branch = await freeBranchName(path, branchNameFor(unrelated.topic));
+  return { branch, files, from: await changeTree(path, diff.to, undoing), to: diff.to };
+}
+
+/** The changes leave this worktree only once they are whole in the other. Returns its path. */
+export async function moveAside({ project, place }: Session, { branch, from, to }: Aside): Promise<string> {
+  const { createWorktree } = await import('../../worktrees/create.ts');
+  const { path } = await createWorktree(project, { branch, base: place.base });
+  const start = await treeOf(path, 'HEAD');
+  const patch = await git(path, ['diff-tree', '-r', '--binary', from, to, '--'], { encoding: 'latin1' });
+  const moved = await withIndexCopy(path, async (env) => {
+    await git(path, ['read-tree', start], { env });
+    await git(path, ['apply', '--cached', '--whitespace=nowarn'], {
+      env,
+      input: Buffer.from(patch, 'latin1'),
+    });
+    return gitValue(path, ['write-tree'], { env });
+  });
+  const blocked = await rewriteFiles(path, start, moved);
+  if (blocked.length > 0)
+    throw failed('files_changed', `${path} has its own changes to ${nameSome(blocked)}.`);
+
+  const stuck = await rewriteFiles(place.path, to, from);
+  if (stuck.length > 0)
+    project.ui.warn(`These have further changes, so they stay here as well: ${nameSome(stuck)}`);
+  return path;
+}
+
+async function choose(
+  session: Session,
+  ticket: string,
+  files: string[],
+  canMove: boolean,
+): Promise<UnrelatedChoice> {
+  const { project, options } = session;
+  if (options.unrelated !== undefined && (canMove || options.unrelated !== 'move')) return options.unrelated;
+  if (!asksOptional(session)) {
+    project.ui.warn(`These seem unrelated to ${ticket}, and stay in the commit: ${nameSome(files)}`);
+    return 'keep';
+  }
+  return project.ui.select<UnrelatedChoice>({
+    message: `These seem unrelated to ${ticket}.`,
+    details: files,
+    flag: '--unrelated',
+    choices: [
+      { label: 'Keep them in this commit', value: 'keep' },
+      ...(canMove ? [{ label: 'Move them to their own branch and worktree', value: 'move' as const }] : []),
+      { label: 'Cancel', value: 'cancel' },
+    ],
+  });
+}
+
+async function freeBranchName(cwd: string, wanted: string): Promise<string> {
+  const refs = await listRefs(cwd, `${branchRef(wanted)}*`, `refs/remotes/*/${wanted}*`);
+  let name = wanted;
+  for (let count = 2; refs.some((ref) => ref.name.endsWith(`/${name}`)); count += 1)
+    name = `${wanted}-${count}`;
+  return name;
+}

@@ -1,0 +1,60 @@
+import * as z from 'zod';
+import type { Repository } from '../../git/repository.ts';
+import { readDocument, writeDocument, type Format } from '../../system/store.ts';
+import { plural } from '../../system/text.ts';
+import { REVIEW_LEVELS } from '../config/schema/review.ts';
+import { branchDataPath } from '../data-paths.ts';
+import { finding, SEVERITIES } from './findings.ts';
+import type { Triage } from './triage.ts';
+
+export const reviewSummary = z.object({
+  level: z.enum(REVIEW_LEVELS),
+  reason: z.string(),
+  overridden: z.boolean(),
+  reviewers: z.array(z.string()),
+  /** Null when no review took place. */
+  verdict: z.enum(['pass', 'warn', 'fail']).nullable(),
+  findings: z.array(finding),
+  suppressed: z.int(),
+  misplaced: z.int(),
+  /** Files whose content the reviewers were not shown. */
+  leftOut: z.array(z.string()),
+  /** The simplifiers' edits that were kept. */
+  simplified: z.array(z.object({ file: z.string(), reason: z.string() })),
+});
+
+export type ReviewSummary = z.infer<typeof reviewSummary>;
+
+const lastReview = z.object({ commit: z.string(), review: reviewSummary });
+export type LastReview = z.infer<typeof lastReview>;
+const format: Format<LastReview> = { version: 1, schema: lastReview };
+
+export function unreviewed(triage: Triage): ReviewSummary {
+  const nothing = { findings: [], suppressed: 0, misplaced: 0, leftOut: [], simplified: [] };
+  return { ...triage, reviewers: [], verdict: null, ...nothing };
+}
+
+/** One line, for a summary, a ticket or a request's description. */
+export function describeReview(review: ReviewSummary): string {
+  const { level, reason, reviewers, verdict, findings, suppressed, misplaced, leftOut } = review;
+  if (verdict === null) return `not reviewed (${reason})`;
+  const counts = [
+    ...SEVERITIES.map(
+      (severity) => [findings.filter((each) => each.severity === severity).length, severity] as const,
+    ),
+    [suppressed, 'suppressed'] as const,
+    [misplaced, 'dropped for naming no real line'] as const,
+  ].flatMap(([count, label]) => (count === 0 ? [] : [`${count} ${label}`]));
+  if (leftOut.length > 0) counts.push(`${plural(leftOut.length, 'binary or secret file')} not read`);
+  const outcome = counts.length === 0 ? verdict : `${verdict} (${counts.join(', ')})`;
+  return `${outcome} · ${level} (${reason}) · ${reviewers.join(', ')}`;
+}
+
+/** The review of the latest commit that `commit` made on a branch. */
+export function readLastReview(repo: Repository, branch: string): Promise<LastReview | null> {
+  return readDocument(branchDataPath(repo, branch, 'last-review.json'), format);
+}
+
+export function saveLastReview(repo: Repository, branch: string, last: LastReview): Promise<void> {
+  return writeDocument(branchDataPath(repo, branch, 'last-review.json'), format, last);
+}
