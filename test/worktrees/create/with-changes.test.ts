@@ -72,3 +72,12 @@ test('a checkout that was cut short is finished by switch, and a file edited mea
   expect(status).toMatch(/^\?\? b.txt.kept-\d+$/);
   expect([half.read('a.txt'), half.read(status.slice(3))]).toEqual(['a', 'edited']);
 });
+
+test('a staged file with a further edit that git overlooks is refused, and stays', async () => {
+  const repo = new Sandbox().repo({ 'a.txt': 'one' });
+  repo.write({ 'a.txt': 'staged' }).git('add', 'a.txt');
+  repo.git('update-index', '--assume-unchanged', 'a.txt');
+  repo.write({ 'a.txt': 'hidden edit' });
+  expect(await repo.error(3, 'create', 'b', '--with-changes')).toMatchObject({ details: ['a.txt'] });
+  expect([repo.read('a.txt'), repo.branches()]).toEqual(['hidden edit', ['main']]);
+});

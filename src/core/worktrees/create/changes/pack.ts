@@ -1,7 +1,9 @@
+import { hiddenEdits, listIndex } from '../../../../git/index-entries.ts';
 import { operationIn } from '../../../../git/operation.ts';
 import { currentBranch } from '../../../../git/refs.ts';
 import { gitFailure, gitValue, tryGit } from '../../../../git/run.ts';
-import { listChanges } from '../../../../git/status.ts';
+import { listChanges, type Change } from '../../../../git/status.ts';
+import { readable } from '../../../../system/byte-paths.ts';
 import { badUsage, refused } from '../../../../system/errors.ts';
 import { plural } from '../../../../system/text.ts';
 import type { Project } from '../../../project.ts';
@@ -29,6 +31,7 @@ export async function packChanges(project: Project, target: string): Promise<Car
       hint: 'Finish or abort it, then run the same command again.',
     });
   }
+  await refuseHiddenEdits(source, changes);
   if (changes.length === 0) project.ui.note('There are no uncommitted changes to bring along.');
   else if (project.dryRun)
     project.ui.note(`${plural(changes.length, 'uncommitted change')} would move along.`);
@@ -43,6 +46,17 @@ export async function packChanges(project: Project, target: string): Promise<Car
     before,
     after: { files, index: await transplant(source, before.index, head, target) },
   };
+}
+
+/** Clearing a staged file from the source would take along an edit that git was told not to see. */
+async function refuseHiddenEdits(source: string, changes: readonly Change[]): Promise<void> {
+  const hidden = (await hiddenEdits(source, await listIndex(source))).map(readable);
+  const atRisk = changes.map(({ path }) => path).filter((path) => hidden.includes(path));
+  if (atRisk.length === 0) return;
+  throw refused('hidden_changes', 'Some staged files have further edits that git is told to overlook.', {
+    details: atRisk,
+    hint: 'Let git see them first: git update-index --no-assume-unchanged <file> (or --no-skip-worktree)',
+  });
 }
 
 /** Git 2.39 cannot be told a merge's base, so both sides are committed on top of it. */
