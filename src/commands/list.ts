@@ -1,6 +1,6 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
-import { renderCollisions } from '../cli/render/collisions.ts';
+import { renderFullList } from '../cli/render/full-list.ts';
 import { renderTable, terminalWidth } from '../cli/render/table.ts';
 import { WORKTREE_COLUMNS } from '../cli/render/worktrees.ts';
 import type { FullSummary } from '../core/worktrees/full-list.ts';
@@ -18,7 +18,9 @@ export default class List extends WtxCommand<typeof List, Listing> {
   static override aliases = ['ls'];
   static override examples = ['wt list', 'wt list --full'];
   static override flags = {
-    full: Flags.boolean({ summary: 'Cut nothing, and add overlaps between worktrees.' }),
+    full: Flags.boolean({
+      summary: 'Cut nothing, and add overlaps and each request with its review and CI.',
+    }),
   };
 
   protected async perform(): Promise<Listing> {
@@ -32,6 +34,6 @@ export default class List extends WtxCommand<typeof List, Listing> {
     if (worktrees.length === 0) return 'There are no worktrees yet. Make one: wt create <branch>';
     if (!this.flags.full) return renderTable(WORKTREE_COLUMNS, worktrees, terminalWidth());
     const full = worktrees.filter((worktree) => 'overlaps' in worktree);
-    return [renderTable(WORKTREE_COLUMNS, full), ...renderCollisions(full)].join('\n');
+    return renderFullList(full);
   }
 }

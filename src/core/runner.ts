@@ -74,6 +74,15 @@ export function savedState<State extends object>(project: Project, run: Run<Stat
   return readDocument(runFile(project, run), run.format);
 }
 
+/** Leaves a run unfinished at `state`, for its command to take up. */
+export function leaveRun<State extends object>(
+  project: Project,
+  run: Run<State>,
+  state: State,
+): Promise<void> {
+  return writeDocument(runFile(project, run), run.format, state);
+}
+
 export async function forgetRun<State extends object>(project: Project, run: Run<State>): Promise<void> {
   await rm(runFile(project, run), { force: true });
 }

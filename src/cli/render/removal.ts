@@ -15,6 +15,7 @@ export function renderRemoval(removal: Removal): string {
   const stays = branch !== null && !branchDeleted ? ` The branch ${branch} stays.` : '';
   return [
     `Removed ${gone.join(' and ') || 'nothing'}.${stays}`,
+    ...(removal.closedRequest === null ? [] : [`Closed ${removal.closedRequest}`]),
     ...(ignored.length === 0 ? [] : [`Ignored files went to the trash too: ${firstOf(ignored).join(', ')}`]),
     ...(hasFailed(removal) ? ['A step failed. Run the same command again to retry it.'] : []),
     undo,

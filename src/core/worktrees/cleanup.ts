@@ -34,7 +34,7 @@ export async function cleanUp(
   for (const entry of unfinished) removals.push(await resumeRemoval(project, entry));
   if (fetch && !project.dryRun) await fetchTarget(project);
 
-  const verdicts = await judgeWorktrees(project, staleMs ?? null);
+  const verdicts = await judgeWorktrees(project, { staleMs: staleMs ?? null, askForge: fetch });
   const chosen = await choose(project, verdicts.filter(goes));
   const kept = verdicts
     .filter((verdict) => !chosen.includes(verdict))

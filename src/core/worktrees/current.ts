@@ -1,4 +1,5 @@
 import type { Project } from '../project.ts';
+import { portOf } from './ports.ts';
 import { readRecord, ticketOf } from './record.ts';
 import { resolveWorktree } from './target.ts';
 import type { WorktreeFacts } from './variables.ts';
@@ -21,6 +22,6 @@ export async function currentWorktree(project: Project): Promise<CurrentWorktree
     main: isMain,
     base: record?.base ?? null,
     ticket: ticketOf(project, branch, record),
-    port: record?.port ?? null,
+    port: portOf(project.repo, path, record),
   };
 }

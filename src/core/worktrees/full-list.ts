@@ -1,15 +1,23 @@
+import { requestsIfReachable, type BranchRequest } from '../forge/statuses.ts';
 import type { Project } from '../project.ts';
 import { surveyWorktrees, type WorktreeSummary } from './list.ts';
 import { findCollisions, type Collisions } from './overlaps.ts';
 
-export type FullSummary = WorktreeSummary & Collisions;
+export interface FullSummary extends WorktreeSummary, Collisions {
+  request: BranchRequest | null;
+}
 
 /** The list with what takes longer to find out. */
 export async function describeWorktreesFully(project: Project): Promise<FullSummary[]> {
   const surveyed = await surveyWorktrees(project);
-  const collisions = await findCollisions(project, surveyed);
+  const branches = surveyed.flatMap(({ summary }) => summary.branch ?? []);
+  const [collisions, requests] = await Promise.all([
+    findCollisions(project, surveyed),
+    requestsIfReachable(project, branches),
+  ]);
   return surveyed.map(({ summary }) => ({
     ...summary,
+    request: requests.get(summary.branch ?? '') ?? null,
     overlaps: [],
     conflictsWithBase: false,
     ...collisions.get(summary.path),

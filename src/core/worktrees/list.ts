@@ -10,6 +10,7 @@ import { dataPath } from '../data-paths.ts';
 import { readTask, stageOf, type Stage } from '../lifecycle/task.ts';
 import type { Project } from '../project.ts';
 import { standingsOf, type Standing } from './integration.ts';
+import { portOf } from './ports.ts';
 import { readRecords, recordFor, ticketOf, type WorktreeRecord } from './record.ts';
 
 export interface WorktreeSummary extends Standing {
@@ -98,7 +99,7 @@ async function summarise(
     integration,
     ticket: ticketOf(project, branch, record),
     stage: stageOf(task),
-    port: record?.port ?? null,
+    port: portOf(project.repo, path, record),
     locked: worktree.lock !== null,
     missing: worktree.isMissing,
     operation,

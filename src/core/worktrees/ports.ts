@@ -13,6 +13,11 @@ export function mainCheckoutPort(repo: Repository): number {
   return blockFor(repo, '', 0);
 }
 
+/** Null for a worktree that another tool made and wtx has not opened yet. */
+export function portOf(repo: Repository, path: string, record: WorktreeRecord | null): number | null {
+  return record?.port ?? (path === repo.mainPath ? mainCheckoutPort(repo) : null);
+}
+
 /** The block derived from the repository and `key`, or the next that no worktree has and no program listens in. */
 export async function choosePort(repo: Repository, key: string): Promise<number> {
   const taken = new Set([mainCheckoutPort(repo), ...(await readRecords(repo)).map(({ port }) => port)]);

@@ -22,6 +22,8 @@ const schema = z.object({
   temporary: z.boolean(),
   /** Someone else's code: it gets no secrets, and nothing is run in it unasked. */
   untrusted: z.boolean().optional(),
+  /** The number of the request from a fork that this branch is a copy of. */
+  forkRequest: z.int().optional(),
   createdAt: z.iso.datetime(),
 });
 

@@ -75,7 +75,7 @@ export function resumeRemoval(project: Project, found: Entry, { keepRemote = fal
     const entry = await readEntry(project.repo, found.id);
     if (entry === null || ['settled', 'restoring'].includes(entry.phase)) return describeRemoval(found, []);
     if (keepRemote && !project.dryRun)
-      await writeEntry(project.repo, Object.assign(entry, { remoteBranch: null }));
+      await writeEntry(project.repo, Object.assign(entry, { remoteBranch: null, request: null }));
     return complete(project, entry);
   });
 }

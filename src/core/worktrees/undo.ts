@@ -95,6 +95,7 @@ function explain({ ui }: Project, entry: Entry, { detached, dropped, remotePushe
       hint,
     );
   }
+  if (entry.request) ui.note(`Its request is still closed. To reopen it, go to ${entry.request.url}`);
   if (dropped.length > 0) ui.note(`Not kept, since they can be rebuilt: ${dropped.join(', ')}`);
   if (entry.remoteBranch && !remotePushed) {
     const { remote } = entry.remoteBranch;

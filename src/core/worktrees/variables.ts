@@ -3,7 +3,7 @@ import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import type { Project } from '../project.ts';
-import { mainCheckoutPort } from './ports.ts';
+import { portOf } from './ports.ts';
 import { readRecord, ticketOf } from './record.ts';
 
 export interface WorktreeFacts {
@@ -37,6 +37,6 @@ export async function factsOf(
 ): Promise<WorktreeFacts> {
   const { path, branch } = worktree;
   const record = await readRecord(project.repo, worktree);
-  const port = record?.port ?? (path === project.repo.mainPath ? mainCheckoutPort(project.repo) : null);
+  const port = portOf(project.repo, path, record);
   return { path, branch, ticket: ticketOf(project, branch, record), port };
 }

@@ -23,6 +23,7 @@ test('an entry of format 1 can be restored', async () => {
       worktree: { path: worktree.path, admin: 'old', hasFiles: true, changes: 1, rebuildable: [] },
       deletedBranch: { config: [['branch.old.description', 'kept']] },
       remoteBranch: null,
+      request: null,
       ticketMove: null,
     }),
     'omitted.json.gz': gzipSync(

@@ -11,7 +11,6 @@ import { worktree } from './worktree.ts';
 const anywhere = {
   worktree: worktree.prefault({}),
   hooks: hooks.prefault({}),
-  trash: trash.prefault({}),
   workflow: workflow.prefault({}),
   profile: text
     .nullable()
@@ -19,8 +18,9 @@ const anywhere = {
     .describe("One of the user's profiles, laid under this file's values."),
 };
 
-/** These choose programs and where credentials go, so a repository's files have no say in them. */
+/** These choose programs, where credentials go and what `undo` keeps, so a repository's files have no say in them. */
 export const userOnly = {
+  trash: trash.prefault({}),
   teams,
   forges,
   agent: agent.prefault({}),

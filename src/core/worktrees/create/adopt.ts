@@ -4,11 +4,13 @@ import { withLock } from '../../../system/lock.ts';
 import { shellWord } from '../../../system/text.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
+import { leaveRun, savedState } from '../../runner.ts';
 import { baseBranch } from '../base.ts';
 import { choosePort, claimPort, mainCheckoutPort } from '../ports.ts';
 import { dataKeyOf, readRecord, ticketOf, type WorktreeRecord } from '../record.ts';
 import { forkPoint } from './fork-point.ts';
 import type { AnyOpenedWorktree, CreateOptions } from './request.ts';
+import { creationRun } from './state.ts';
 
 /** The record of a worktree that exists. One made by another tool gets its record, and its ports, here. */
 export async function adoptWorktree(
@@ -25,13 +27,21 @@ export async function adoptWorktree(
     ...current,
     path,
     ticket: ticket ?? ticketOf(project, branch, current),
-    ...(untrusted && { untrusted }),
+    untrusted: (untrusted ?? current.untrusted) || undefined,
   };
   const isNews =
     record.path !== known?.path || record.ticket !== known.ticket || record.untrusted !== known.untrusted;
   // A record of the main checkout would pass its ticket on to every branch that is checked out there later.
   if (!isNews || worktree.isMain || project.dryRun) return record;
+  if (current.untrusted && !record.untrusted) await oweSetup(project, record);
   return withLock(lockPath(repo, 'worktrees'), () => claimPort(repo, record));
+}
+
+/** Code that is trusted at last gets the set-up that it was spared. */
+async function oweSetup(project: Project, record: WorktreeRecord): Promise<void> {
+  const run = creationRun(record);
+  if ((await savedState(project, run)) !== null) return;
+  await leaveRun(project, run, { event: 'checkout', done: ['checkout'], hooksRun: [], changes: null });
 }
 
 /** The branch comes from git, since it may have been renamed or switched after the record was made. */

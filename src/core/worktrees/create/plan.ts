@@ -41,7 +41,7 @@ export async function planWorktree(
   });
   const { base, startCommit } = known ?? (await lineageOf(project, request, origin));
   const isUntrusted =
-    request.untrusted || known?.untrusted || (await readBranchRecord(repo, base))?.untrusted;
+    request.untrusted ?? (known?.untrusted || (await readBranchRecord(repo, base))?.untrusted);
 
   const record = {
     createdAt: new Date().toISOString(),
@@ -53,7 +53,8 @@ export async function planWorktree(
     startCommit,
     ticket,
     port: known?.port ?? (await choosePort(repo, name)),
-    ...(isUntrusted ? { untrusted: true } : {}),
+    untrusted: isUntrusted || undefined,
+    forkRequest: request.forkRequest ?? known?.forkRequest,
   };
   const changes = request.withChanges
     ? await (await import('./changes/pack.ts')).packChanges(project, origin.commit)

@@ -22,8 +22,13 @@ export interface CreateOptions {
   /** Moves the current worktree's uncommitted work into the new one. */
   withChanges?: boolean;
   temporary?: boolean;
-  /** Someone else's code: no files are copied or linked, and no installer, hook or submodule update runs. Ever. */
+  /**
+   * Someone else's code: no files are copied or linked, and no installer, hook or submodule update runs.
+   * The mark stays with the branch until `false` lifts it.
+   */
   untrusted?: boolean;
+  /** The number of the request from a fork that the branch is a copy of. */
+  forkRequest?: number;
   /** With no placement set, uses `by-task`. */
   byTask?: boolean;
 }

@@ -12,6 +12,7 @@ import type { BranchOptions } from './draft.ts';
 import { firstOf, refuseUnlessRemovable, type GuardOptions } from './guards.ts';
 import { judgeRemoteBranch, permanentBranches } from './remote-branch.ts';
 import { notableIgnored } from './report.ts';
+import { findOpenRequest } from './request.ts';
 import type { Subject } from './subject.ts';
 
 export interface PlanOptions extends GuardOptions {
@@ -95,13 +96,24 @@ async function commitShare({ repo }: Project, { branch, head }: Tip): Promise<Sh
 }
 
 async function remoteShare(project: Project, branch: string, { keepRemote }: PlanOptions): Promise<Share> {
-  const remoteBranch = keepRemote ? null : await judgeRemoteBranch(project, branch);
+  if (keepRemote) return { losses: [] };
+  const remoteBranch = await judgeRemoteBranch(project, branch);
   if (remoteBranch === null) return { losses: [] };
   const name = `${remoteBranch.remote}/${branch}`;
-  if (remoteBranch.keptBecause === null)
-    return { losses: [`the remote branch ${name}`], options: { remoteBranch } };
-  project.ui.note(`The remote branch ${name} stays: ${remoteBranch.keptBecause}.`);
-  return { losses: [] };
+  const open = await findOpenRequest(project, branch);
+  const keptBecause = open?.stranger ? `${open.name} is ${open.stranger}'s` : remoteBranch.keptBecause;
+  if (keptBecause !== null) project.ui.note(`The remote branch ${name} stays: ${keptBecause}.`);
+  const own = open?.stranger === null ? open : null;
+  return {
+    losses: [
+      ...(keptBecause === null ? [`the remote branch ${name}`] : []),
+      ...(own ? [`the open ${own.name} is closed: ${singleLine(own.title)}`] : []),
+    ],
+    options: {
+      remoteBranch: { ...remoteBranch, keptBecause },
+      request: own && { number: own.number, url: own.url, base: own.base },
+    },
+  };
 }
 
 /** Giving up a branch does not cancel the work, but a ticket that `wt start` started is no longer under way. */

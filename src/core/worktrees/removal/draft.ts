@@ -13,6 +13,8 @@ export interface BranchOptions {
   upTo?: string;
   /** From `judgeRemoteBranch`. It goes only if that allows it and the local branch goes too. */
   remoteBranch?: RemoteVerdict | null;
+  /** Closes the request if the branch goes. */
+  request?: Entry['request'];
   /** Moves the ticket if the branch goes. `undo` moves it back. */
   ticketMove?: Entry['ticketMove'];
   /** Removals with one batch come back with one `undo`. Whoever names it calls `tidyInBackground` at the end. */
@@ -43,6 +45,7 @@ export async function draftEntry(
     deletedBranch: goes ? { config: await branchConfig(project.repo, branch) } : null,
     remoteBranch:
       goes && remote?.keptBecause === null ? { remote: remote.remote, commit: remote.commit } : null,
+    request: goes ? (options.request ?? null) : null,
     ticketMove: goes ? (options.ticketMove ?? null) : null,
   };
 }

@@ -13,20 +13,24 @@ export interface Removal {
   ticket: string | null;
   branchDeleted: boolean;
   remoteDeleted: boolean;
+  /** Its URL. */
+  closedRequest: string | null;
   /** Ignored files that went along, apart from rebuildable folders and wtx's own unchanged copies. */
   ignored: string[];
   steps: StepReport[];
 }
 
 export function describeRemoval(entry: Entry, steps: StepReport[]): Removal {
-  const remoteFailed = steps.some(({ name, status }) => name === 'remote' && status === 'failed');
+  const hasFailed = (step: string): boolean =>
+    steps.some(({ name, status }) => name === step && status === 'failed');
   return {
     id: entry.id,
     path: entry.worktree?.path ?? null,
     branch: entry.branch,
     ticket: entry.ticket,
     branchDeleted: entry.deletedBranch !== null,
-    remoteDeleted: entry.remoteBranch !== null && !remoteFailed,
+    remoteDeleted: entry.remoteBranch !== null && !hasFailed('remote') && !hasFailed('request'),
+    closedRequest: hasFailed('request') ? null : (entry.request?.url ?? null),
     ignored: [],
     steps,
   };

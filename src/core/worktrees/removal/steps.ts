@@ -10,6 +10,7 @@ import { nameOf, partOf, subjectOf, writeEntry, type Entry } from '../trash/entr
 import { pin } from '../trash/pins.ts';
 import { abandon, hasBegun, takeAdminDir, takeFiles } from '../trash/take-worktree.ts';
 import { deleteRemoteBranch } from './remote-branch.ts';
+import { closeRequest } from './request.ts';
 
 type RemovalStep = Step<object>;
 
@@ -93,7 +94,7 @@ function localSteps({ repo, ui }: Project, entry: Entry): RemovalStep[] {
         ui.warn(`The branch ${branch} stays: it has new commits, or another worktree has it.`);
         await writeEntry(
           repo,
-          Object.assign(entry, { deletedBranch: null, remoteBranch: null, ticketMove: null }),
+          Object.assign(entry, { deletedBranch: null, remoteBranch: null, request: null, ticketMove: null }),
         );
       },
     });
@@ -110,13 +111,27 @@ function hookSteps(project: Project, { worktree, branch, ticket, port }: Entry):
 
 /** What lies outside the repository. A failure here leaves the entry unsettled, for the same command to try again. */
 function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
-  const { branch, ticket, remoteBranch, ticketMove } = entry;
+  const { branch, ticket, remoteBranch, request, ticketMove } = entry;
   const steps: RemovalStep[] = [];
+  let isRequestOpen = request !== null;
+  if (request) {
+    steps.push({
+      name: 'request',
+      title: `Close ${request.url}`,
+      bestEffort: true,
+      run: async () => {
+        await closeRequest(project, entry, request);
+        isRequestOpen = false;
+      },
+    });
+  }
   if (branch !== null && remoteBranch) {
     steps.push({
       name: 'remote',
       title: `Delete ${branch} on ${remoteBranch.remote}`,
       bestEffort: true,
+      // Requests that are still stacked on the branch would be closed with it.
+      isDone: () => isRequestOpen && !project.dryRun,
       run: () =>
         deleteRemoteBranch(project.repo, branch, remoteBranch).catch(async (error: unknown) => {
           if (!hasCode(error, 'remote_moved')) throw error;

@@ -1,10 +1,12 @@
 import pLimit from 'p-limit';
 import { gitDirOf } from '../../../git/operation.ts';
 import { readReflog } from '../../../git/reflog.ts';
+import { isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { gitValue } from '../../../git/run.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { WtxError } from '../../../system/errors.ts';
 import { formatDuration, plural } from '../../../system/text.ts';
+import { requestsIfReachable } from '../../forge/statuses.ts';
 import type { Project } from '../../project.ts';
 import { standingsOf, type Standing } from '../integration.ts';
 import { readRecords } from '../record.ts';
@@ -22,7 +24,10 @@ export interface Verdict {
 type Finding = Omit<Verdict, 'worktree'>;
 
 /** What `cleanup` makes of each linked worktree. One that has been idle for `staleMs` is offered even if unmerged. */
-export async function judgeWorktrees(project: Project, staleMs: number | null): Promise<Verdict[]> {
+export async function judgeWorktrees(
+  project: Project,
+  { staleMs, askForge }: { staleMs: number | null; askForge: boolean },
+): Promise<Verdict[]> {
   const { repo } = project;
   const [worktrees, records, permanent] = await Promise.all([
     listWorktrees(repo),
@@ -35,18 +40,44 @@ export async function judgeWorktrees(project: Project, staleMs: number | null): 
     records,
   );
 
+  const inDoubt = standings.filter(
+    ({ integration }) => integration === 'unmerged' || integration === 'unknown',
+  );
+  const vouchedFor = askForge ? await mergedOnForge(project, inDoubt) : new Set();
+
   async function judge(worktree: Worktree & Standing): Promise<Finding> {
     if (worktree.isMissing)
       return { reason: 'missing', detail: 'its folder is missing, perhaps on a disk that is not mounted' };
     if (permanent.includes(worktree.branch ?? ''))
       return { reason: 'base_branch', detail: 'it is a base or default branch' };
-    const byHistory = findingFor(worktree);
+    const byHistory = findingFor(
+      vouchedFor.has(worktree) ? { ...worktree, integration: 'merged' } : worktree,
+    );
     const finding =
       byHistory.reason === 'merged' ? byHistory : ((await staleness(worktree, staleMs)) ?? byHistory);
     const isHeld = worktree.lock !== null || worktree.operation !== null;
     return ((goes(finding) || isHeld) && (await obstacleIn(project, worktree))) || finding;
   }
   return pLimit(2).map(standings, async (worktree) => ({ worktree, ...(await judge(worktree)) }));
+}
+
+/** Those whose tip is the merged head of their request, or behind it. A name alone proves nothing. */
+async function mergedOnForge(project: Project, worktrees: readonly Worktree[]): Promise<Set<Worktree>> {
+  const cwd = project.repo.commonDir;
+  const branches = worktrees.flatMap(({ branch }) => branch ?? []);
+  const requests = await requestsIfReachable(
+    project,
+    branches,
+    'A branch that was merged on the forge may be missed',
+  );
+  const merged = new Set<Worktree>();
+  for (const worktree of worktrees) {
+    const request = requests.get(worktree.branch ?? '');
+    if (request?.state !== 'merged' || worktree.head === null) continue;
+    const isKnown = (await resolveCommit(cwd, request.head)) !== null;
+    if (isKnown && (await isAncestor(cwd, worktree.head, request.head))) merged.add(worktree);
+  }
+  return merged;
 }
 
 export function goes({ reason }: Finding): boolean {

@@ -1,10 +1,23 @@
 import type { FullSummary } from '../../core/worktrees/full-list.ts';
 import { singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
-import { nameOf } from './worktrees.ts';
+import { describeRequestState } from './requests.ts';
+import { renderTable, type Column } from './table.ts';
+import { nameOf, WORKTREE_COLUMNS } from './worktrees.ts';
+
+const REQUEST: Column<FullSummary> = {
+  heading: 'REQUEST',
+  cell: ({ request }) => (request ? describeRequestState(request) : ''),
+};
+
+export function renderFullList(worktrees: readonly FullSummary[]): string {
+  const beforePath = WORKTREE_COLUMNS.length - 1;
+  const columns = (WORKTREE_COLUMNS as readonly Column<FullSummary>[]).toSpliced(beforePath, 0, REQUEST);
+  return [renderTable(columns, worktrees), ...renderCollisions(worktrees)].join('\n');
+}
 
 /** A line for each pair of worktrees that change the same files, and for each that conflicts with the base. */
-export function renderCollisions(worktrees: readonly FullSummary[]): string[] {
+function renderCollisions(worktrees: readonly FullSummary[]): string[] {
   const lines = worktrees.flatMap((worktree) => [
     ...(worktree.conflictsWithBase
       ? [`${nameOf(worktree)} ${paint.red('would conflict')} with the base`]

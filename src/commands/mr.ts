@@ -1,0 +1,6 @@
+import { OpenRequestCommand } from '../cli/request-command.ts';
+
+export default class Mr extends OpenRequestCommand {
+  static override summary = 'Open a merge request in a worktree';
+  static override examples = ['wt mr 15', "wt mr '!15' --trust", 'wt mr'];
+}

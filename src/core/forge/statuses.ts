@@ -1,0 +1,43 @@
+import { isInterruption, messageOf } from '../../system/errors.ts';
+import type { Project } from '../project.ts';
+import { readRecords } from '../worktrees/record.ts';
+import type { RequestKey, RequestStatus } from './requests.ts';
+import { detectForge, requestLabel } from './site.ts';
+
+export interface BranchRequest extends RequestStatus {
+  /** `#42` or `!15`. */
+  label: string;
+}
+
+/** Each local branch's request, with its review and CI state, fetched in a batch. Empty where there is no forge. */
+export async function requestsOf(
+  project: Project,
+  branches: readonly string[],
+): Promise<Map<string, BranchRequest>> {
+  if (branches.length === 0 || detectForge(project) === null) return new Map();
+  const [forge, records] = await Promise.all([project.services.forge(project), readRecords(project.repo)]);
+  const fromForks = new Map(records.map(({ branch, forkRequest }) => [branch, forkRequest]));
+  const keyOf = (branch: string): RequestKey => fromForks.get(branch) ?? branch;
+  const statuses = await forge.requests.statuses(branches.map(keyOf));
+  return new Map(
+    branches.flatMap((branch) => {
+      const status = statuses.get(keyOf(branch));
+      return status ? [[branch, { ...status, label: requestLabel(forge.site, status.number) }] as const] : [];
+    }),
+  );
+}
+
+/** For a command that is still of use without the forge. A failure becomes a warning that says what it costs. */
+export async function requestsIfReachable(
+  project: Project,
+  branches: readonly string[],
+  consequence = 'Requests are not shown',
+): Promise<Map<string, BranchRequest>> {
+  try {
+    return await project.ui.track('Ask the forge', () => requestsOf(project, branches));
+  } catch (error) {
+    if (isInterruption(error)) throw error;
+    project.ui.warn(`${consequence}. ${messageOf(error)}`);
+    return new Map();
+  }
+}
