@@ -1,0 +1,114 @@
+import { commitsOnlyIn } from '../../../git/commits.ts';
+import { branchRef, remoteRef } from '../../../git/refs.ts';
+import { hideSecrets } from '../../../system/secrets.ts';
+import { singleLine } from '../../../system/text.ts';
+import type { Forge } from '../../forge/forge.ts';
+import type { ChangeRequest } from '../../forge/requests.ts';
+import { FORGE_WORDS, requestLabel } from '../../forge/site.ts';
+import type { Project } from '../../project.ts';
+import { describeReview, readLastReview } from '../../review/summary.ts';
+import { tryReadTicket, writeToTicket } from '../../tickets/access.ts';
+import type { Ticket } from '../../tickets/tracker.ts';
+import { readPlan } from '../plan.ts';
+import { enterStage, readTask } from '../task.ts';
+import { targetFor } from './parent.ts';
+import { withSections, type Sections } from './sections.ts';
+import { titleFor } from './title.ts';
+
+export interface RequestWish {
+  /** It has to be pushed already. */
+  branch: string;
+  /** The branch's worktree, which holds the plan. */
+  path: string | null;
+  ticket: string | null;
+  /** Each of these three also changes an open request. Left out, an open request keeps what it has. */
+  title?: string;
+  draft?: boolean;
+  base?: string;
+}
+
+export interface PublishedRequest {
+  request: ChangeRequest;
+  status: 'opened' | 'updated';
+}
+
+/** Leaves room in a description, of which GitHub takes 65,536 characters. */
+const LONGEST_PLAN = 30_000;
+
+/** Opens the branch's request or brings it up to date, and links it on the ticket. Safe to repeat. Not for a dry run. */
+export async function publishRequest(project: Project, wish: RequestWish): Promise<PublishedRequest> {
+  const forge = await project.services.forge(project);
+  const [found, ticket] = await Promise.all([
+    forge.requests.find(wish.branch),
+    wish.ticket === null ? null : tryReadTicket(project, wish.ticket),
+  ]);
+  const sections = await sectionsFor(project, wish, ticket);
+  const isOpen = found?.state === 'open';
+  const request = isOpen
+    ? await forge.requests.update(found.number, {
+        title: wish.title,
+        draft: wish.draft,
+        base: wish.base,
+        body: withSections(found.body, sections),
+      })
+    : await open(project, forge, wish, { title: ticket?.title, body: withSections('', sections) });
+
+  if (wish.ticket !== null && !ticket?.links.some(({ url }) => url === request.url)) {
+    const label = `${FORGE_WORDS[forge.site.type].abbreviation} ${requestLabel(forge.site, request.number)}`;
+    await writeToTicket(project, wish.ticket, {
+      links: [{ url: request.url, title: `${label}: ${request.title}` }],
+    });
+  }
+  await enterStage(project.repo, wish.branch, 'in_review');
+  return { request, status: isOpen ? 'updated' : 'opened' };
+}
+
+/** Writes some of wtx's sections into a request's description, whatever state the request is in. */
+export async function describeRequest(
+  forge: Forge,
+  number: number,
+  sections: Sections,
+): Promise<ChangeRequest> {
+  const { body } = await forge.requests.get(number);
+  return forge.requests.update(number, { body: withSections(body, sections) });
+}
+
+async function open(
+  project: Project,
+  forge: Forge,
+  { branch, ticket, draft, ...wish }: RequestWish,
+  known: { title?: string; body: string },
+): Promise<ChangeRequest> {
+  const { repo } = project;
+  const base = wish.base ?? (await targetFor(project, branch, forge));
+  const [commits, task] = await Promise.all([
+    commitsOnlyIn(repo.commonDir, branchRef(branch), [remoteRef(forge.site.remote, base), branchRef(base)]),
+    readTask(repo, branch),
+  ]);
+  const title =
+    wish.title ?? titleFor({ branch, ticket, commits, title: known.title ?? task?.title ?? null });
+  return forge.requests.open({ branch, base, title, draft, body: known.body });
+}
+
+/** What cannot be had now, such as the ticket while offline, is left out and so stays as it was. */
+async function sectionsFor(project: Project, wish: RequestWish, ticket: Ticket | null): Promise<Sections> {
+  const [plan, last] = await Promise.all([
+    wish.path === null ? null : readPlan(wish.path),
+    readLastReview(project.repo, wish.branch),
+  ]);
+  const sections = {
+    ...(ticket && { ticket: ticketLine(ticket) }),
+    ...(plan && { plan: `## Plan\n\n${cutShort(plan.markdown)}` }),
+    ...(last && { review: `**Review** of ${last.commit.slice(0, 7)}: ${describeReview(last.review)}` }),
+  };
+  // Hidden here and not only on the way out, so that a section's fingerprint is of what the forge gets.
+  return Object.fromEntries(Object.entries(sections).map(([name, text]) => [name, hideSecrets(text)]));
+}
+
+function ticketLine({ id, title, url }: Ticket): string {
+  return `**Ticket:** ${url === null ? id : `[${id}](${url})`} ${singleLine(title)}`;
+}
+
+function cutShort(markdown: string): string {
+  return markdown.length <= LONGEST_PLAN ? markdown : `${markdown.slice(0, LONGEST_PLAN)}\n\n(Cut short.)`;
+}
