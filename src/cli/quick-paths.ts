@@ -7,6 +7,7 @@ interface QuickPath {
 }
 
 const QUICK_PATHS: readonly QuickPath[] = [
+  { matches: ([command]) => command === '__hook', load: () => import('./agent-hook.ts') },
   { matches: ([command]) => command === '__complete', load: () => import('./shell/completion/quick.ts') },
   { matches: ([command]) => command === 'init', load: () => import('./shell/quick-init.ts') },
   {

@@ -1,21 +1,81 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
-import { start, type Started } from '../core/lifecycle/start/start.ts';
+import { renderStatus, renderStatuses } from '../cli/render/status.ts';
+import { parseDuration } from '../core/config/schema/values.ts';
+import { start, type Started, type StartedSeveral } from '../core/lifecycle/start/start.ts';
+import { badUsage } from '../system/errors.ts';
 
-export default class Start extends WtxCommand<typeof Start, Started> {
+export default class Start extends WtxCommand<typeof Start, Started | StartedSeveral> {
   static override section = 'Ticket lifecycle' as const;
-  static override summary = 'Turn a ticket into a worktree with Claude Code running in it';
-  static override examples = ['wt start "add a greeting"', 'wt start WT-1 --no-launch'];
+  static override summary = 'Take a ticket to an approved plan and a working agent';
+  static override description =
+    "Opens the ticket's worktree, has a plan written and approved, runs Claude Code on it, and checks the result. Run it again at any point to go on from there.";
+  static override usage = 'start [TICKET...]';
+  static override examples = [
+    'wt start ENG-391',
+    'wt start "add a greeting"',
+    'wt start ENG-391 --plan-only',
+    'wt start ENG-391 ENG-392 --tmux',
+    'wt start ENG-391 ENG-392 --chain --headless --yes',
+  ];
+  static override strict = false;
   static override args = {
-    ticket: Args.string({ required: true, description: 'A ticket ID, or what to do' }),
+    ticket: Args.string({
+      description: 'A ticket ID, a Linear URL, or what to do. With none, pick a ticket',
+    }),
   };
-  static override flags = { 'no-launch': Flags.boolean({ summary: 'Do not start Claude Code.' }) };
+  static override flags = {
+    'plan-only': Flags.boolean({
+      summary: 'Stop once the plan is posted.',
+      exclusive: ['no-plan', 'no-launch', 'chain'],
+    }),
+    'no-plan': Flags.boolean({ summary: 'Implement without a plan.' }),
+    revise: Flags.string({
+      summary: 'Have the planner change the plan that awaits approval.',
+      helpValue: '<feedback>',
+      exclusive: ['no-plan', 'no-launch', 'chain'],
+    }),
+    'no-launch': Flags.boolean({
+      summary: 'Open the worktree and run no agent, not even the planner.',
+      exclusive: ['tmux', 'headless', 'chain'],
+    }),
+    tmux: Flags.boolean({
+      summary: 'Run the agent in a tmux window of its own.',
+      exclusive: ['headless', 'chain'],
+    }),
+    headless: Flags.boolean({ summary: 'Run the agent unattended, with a log and limits.' }),
+    timeout: Flags.string({ summary: "A headless run's time limit, such as 30m.", helpValue: '<duration>' }),
+    'max-cost': Flags.string({ summary: "A headless run's cost limit, in US dollars.", helpValue: '<usd>' }),
+    chain: Flags.boolean({ summary: 'Implement and commit the tickets one after another.' }),
+    route: Flags.string({ summary: "Choose among the team's repositories.", helpValue: '<label>' }),
+    team: Flags.string({ summary: 'The team that a new ticket goes to.', helpValue: '<key>' }),
+    base: Flags.string({ summary: 'What a new branch starts from.', helpValue: '<branch>' }),
+  };
+  static override completes = { base: 'branches' } as const;
 
-  protected async perform(): Promise<Started> {
-    return start(await this.project(), this.args.ticket, { launch: !this.flags['no-launch'] });
+  protected async perform(): Promise<Started | StartedSeveral> {
+    const { flags } = this;
+    const { revise, chain, route, team, base } = flags;
+    return start(this.context, this.words, {
+      ...{ revise, chain, route, team, base },
+      ...limitsFrom(flags.timeout, flags['max-cost']),
+      launch: !flags['no-launch'],
+      plan: flags['plan-only'] ? 'only' : flags['no-plan'] ? 'skip' : undefined,
+      mode: flags.tmux ? 'tmux' : flags.headless ? 'headless' : undefined,
+      stdout: flags.json || !process.stdout.isTTY ? 'stderr' : 'stdout',
+    });
   }
 
-  protected render({ ticket, path }: Started): string {
-    return `${ticket ?? ''} is in ${path ?? ''}`;
+  protected render(result: Started | StartedSeveral): string {
+    return 'tickets' in result ? renderStatuses(result.tickets) : renderStatus(result);
   }
+}
+
+function limitsFrom(timeLimit?: string, cost?: string): { timeLimit?: string; costLimitUsd?: number } {
+  if (timeLimit !== undefined && !parseDuration(timeLimit))
+    throw badUsage('bad_usage', `--timeout takes a duration such as 30m, not "${timeLimit}".`);
+  const costLimitUsd = cost === undefined ? undefined : Number(cost);
+  if (costLimitUsd !== undefined && !(Number.isFinite(costLimitUsd) && costLimitUsd > 0))
+    throw badUsage('bad_usage', `--max-cost takes an amount such as 2.50, not "${cost ?? ''}".`);
+  return { timeLimit, costLimitUsd };
 }

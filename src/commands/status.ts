@@ -1,6 +1,6 @@
 import { Args } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
-import { renderFields } from '../cli/render/fields.ts';
+import { renderStatus } from '../cli/render/status.ts';
 import { readStatus, type Status as WorkStatus } from '../core/lifecycle/status.ts';
 
 export default class Status extends WtxCommand<typeof Status, WorkStatus> {
@@ -14,13 +14,7 @@ export default class Status extends WtxCommand<typeof Status, WorkStatus> {
     return readStatus(await this.project(), this.args.target);
   }
 
-  protected render({ ticket, title, branch, path, stage, next }: WorkStatus): string {
-    return renderFields({
-      Ticket: ticket && `${ticket} ${title ?? ''}`,
-      Branch: branch,
-      Path: path,
-      Stage: stage,
-      Next: next,
-    });
+  protected render(status: WorkStatus): string {
+    return renderStatus(status);
   }
 }

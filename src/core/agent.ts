@@ -9,6 +9,10 @@ export interface Agent {
   readonly installHint: string;
   /** Gives the agent the terminal until it exits, and returns its exit code. */
   launch(session: AgentSession): Promise<number>;
+  /** Runs a session with nobody watching. */
+  runHeadless(session: AgentSession, terms: HeadlessTerms): Promise<HeadlessOutcome>;
+  /** False for a conversation that never got a message, or that the agent has since deleted. */
+  canResume(conversation: Conversation): Promise<boolean>;
   /** One headless run that ends in validated data. It can never run a command. */
   ask<T>(question: AgentQuestion<T>): Promise<AgentAnswer<T>>;
 }
@@ -19,6 +23,39 @@ export interface AgentSession {
   prompt?: string;
   /** Where the agent's own stdout goes, for a command whose stdout is a result that scripts read. */
   stdout?: 'stdout' | 'stderr';
+  /** The ID of the conversation to go on with. */
+  resume?: string;
+  /** A ticket's ID, to show as the session's name. */
+  name?: string;
+  /** Its commands go past the commit guard. */
+  guarded?: boolean;
+  /** Someone else wrote the code in `cwd`, so the settings there are not loaded. */
+  foreign?: boolean;
+  /** Folders outside `cwd` that it may read. */
+  alsoReads?: readonly string[];
+}
+
+export interface Conversation {
+  id: string;
+  /** The file that the agent keeps it in. */
+  transcript: string;
+}
+
+export interface HeadlessTerms {
+  /** A duration such as `30m`. */
+  timeLimit: string;
+  costLimitUsd: number;
+  /** Shell commands that it may run unasked. */
+  commands: readonly string[];
+  /** Gets a line for people about each thing that the agent says or does. */
+  onEvent: (line: string) => void;
+}
+
+export interface HeadlessOutcome {
+  /** Why the run failed, to follow "because". Null if it did not. */
+  failure: string | null;
+  /** The whole conversation's, earlier runs included. */
+  costUsd: number;
 }
 
 export interface AgentQuestion<T> {

@@ -13,7 +13,7 @@ const ACCESS_FLAGS = {
 } as const;
 
 /** Headless, Claude Code asks for no trust and would run the hooks and MCP servers that the folder names. */
-const NOTHING_FROM_THE_FOLDER = ['--setting-sources', 'user', '--strict-mcp-config'];
+export const NOTHING_FROM_THE_FOLDER = ['--setting-sources', 'user', '--strict-mcp-config'];
 
 const helpTexts = new Map<string, Promise<string>>();
 

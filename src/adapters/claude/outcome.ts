@@ -9,6 +9,8 @@ export interface Outcome {
   structuredOutput: unknown;
 }
 
+export const NO_RESULT = 'Claude Code printed no result';
+
 const resultMessage = z.object({
   is_error: z.boolean(),
   subtype: z.string().optional(),
@@ -39,7 +41,7 @@ function failureOf(
     return `Claude Code reported: ${brief(message.result ?? message.subtype ?? 'an error')}`;
   if (job.exitCode !== 0)
     return `Claude Code exited with code ${job.exitCode}: ${brief(job.stderr || job.stdout)}`;
-  return message === null ? 'Claude Code printed no result' : null;
+  return message === null ? NO_RESULT : null;
 }
 
 function parseResult(text: string): z.infer<typeof resultMessage> | null {

@@ -1,28 +1,74 @@
+import { join } from 'node:path';
+import { exists } from '../../system/files.ts';
+import { readAgent, type AgentStatus } from '../agents/state.ts';
 import type { Project } from '../project.ts';
+import { waitingWrites, type WaitingWrite } from '../tickets/access.ts';
 import { resolveWorktree } from '../worktrees/target.ts';
 import { factsOf, type WorktreeFacts } from '../worktrees/variables.ts';
+import { openTasks, readPlan } from './plan.ts';
+import { FAILURES_FILE } from './start/file-names.ts';
 import { readTask, stageOf, type Stage } from './task.ts';
 
 export interface Status extends WorktreeFacts {
   title: string | null;
   stage: Stage | null;
-  /** The command that moves the work on. */
+  /** Null where there is no plan. */
+  tasks: { done: number; total: number; open: string[] } | null;
+  agent: AgentStatus | null;
+  /** What headless agents have cost on this branch, in US dollars. */
+  costUsd: number;
+  waitingWrites: WaitingWrite[];
+  /** The command that moves the work on. Null while that is up to the agent. */
   next: string | null;
 }
 
-const NEXT_COMMAND: Record<Stage, string | null> = {
-  planning: 'wt start',
-  awaiting_approval: 'wt start',
-  implementing: 'wt commit',
-  awaiting_user_test: 'wt commit',
-  committed: 'wt finish',
-  in_review: 'wt finish',
-  finished: null,
-};
-
 export async function readStatus(project: Project, target?: string): Promise<Status> {
-  const facts = await factsOf(project, await resolveWorktree(project, target));
-  const task = facts.branch === null ? null : await readTask(project.repo, facts.branch);
+  return statusOf(project, await factsOf(project, await resolveWorktree(project, target)));
+}
+
+/** Reads local files only. */
+export async function statusOf(project: Project, worktree: WorktreeFacts): Promise<Status> {
+  const { path, branch, ticket } = worktree;
+  const [task, plan, agent, waiting, hasFailed] = await Promise.all([
+    branch === null ? null : readTask(project.repo, branch),
+    readPlan(path),
+    readAgent(project.repo, worktree),
+    waitingWrites(project, ticket ?? undefined),
+    exists(join(path, FAILURES_FILE)),
+  ]);
   const stage = stageOf(task);
-  return { ...facts, title: task?.title ?? null, stage, next: stage && NEXT_COMMAND[stage] };
+  const open = openTasks(plan).map(({ text }) => text);
+  return {
+    ...worktree,
+    title: task?.title ?? null,
+    stage,
+    tasks: plan && { done: plan.tasks.length - open.length, total: plan.tasks.length, open },
+    agent,
+    costUsd: task?.costUsd ?? 0,
+    waitingWrites: waiting,
+    next: nextCommand({ ticket, stage, agent }, open.length > 0 || hasFailed),
+  };
+}
+
+function nextCommand(
+  { ticket, stage, agent }: Pick<Status, 'ticket' | 'stage' | 'agent'>,
+  isUnfinished: boolean,
+): string | null {
+  const start = ticket && `wt start ${ticket}`;
+  switch (stage) {
+    case null:
+    case 'planning':
+    case 'awaiting_approval':
+      return start;
+    case 'implementing':
+      if (agent?.state === 'working') return null;
+      return isUnfinished ? start : 'wt commit';
+    case 'awaiting_user_test':
+      return 'wt commit';
+    case 'committed':
+    case 'in_review':
+      return 'wt finish';
+    case 'finished':
+      return null;
+  }
 }

@@ -2,17 +2,9 @@ import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { readDocument, updateDocument, type Format } from '../../system/store.ts';
 import { branchDataPath } from '../data-paths.ts';
+import { STAGES, TASK_FILE, type Stage } from './stages.ts';
 
-export const STAGES = [
-  'planning',
-  'awaiting_approval',
-  'implementing',
-  'awaiting_user_test',
-  'committed',
-  'in_review',
-  'finished',
-] as const;
-export type Stage = (typeof STAGES)[number];
+export { STAGES, type Stage };
 
 const schema = z.object({
   /** Every stage entered, oldest first. The last is the present one. */
@@ -21,6 +13,8 @@ const schema = z.object({
   title: z.string().nullable(),
   /** The comment that progress is threaded under. */
   planCommentId: z.uuid().nullable(),
+  /** Of the plan when the file and that comment last agreed. It tells which of the two has been edited since. */
+  planDigest: z.string().nullable().default(null),
   /** What agents have cost on this branch, in US dollars. */
   costUsd: z.number(),
 });
@@ -29,10 +23,10 @@ const schema = z.object({
 export type Task = z.infer<typeof schema>;
 
 const format: Format<Task> = { version: 1, schema };
-const NEW_TASK: Task = { history: [], title: null, planCommentId: null, costUsd: 0 };
+const NEW_TASK: Task = { history: [], title: null, planCommentId: null, planDigest: null, costUsd: 0 };
 
 export function readTask(repo: Repository, branch: string): Promise<Task | null> {
-  return readDocument(branchDataPath(repo, branch, 'task.json'), format);
+  return readDocument(branchDataPath(repo, branch, TASK_FILE), format);
 }
 
 export function stageOf(task: Task | null): Stage | null {
@@ -44,7 +38,7 @@ export function updateTask(
   branch: string,
   change: (task: Task) => Partial<Task>,
 ): Promise<Task> {
-  return updateDocument(branchDataPath(repo, branch, 'task.json'), format, (stored) => {
+  return updateDocument(branchDataPath(repo, branch, TASK_FILE), format, (stored) => {
     const task = stored ?? NEW_TASK;
     return { ...task, ...change(task) };
   });
@@ -58,4 +52,8 @@ export function enterStage(repo: Repository, branch: string, stage: Stage): Prom
 
 export function addCost(repo: Repository, branch: string, costUsd: number): Promise<Task> {
   return updateTask(repo, branch, (task) => ({ costUsd: task.costUsd + costUsd }));
+}
+
+export async function readStage(repo: Repository, branch: string): Promise<Stage | null> {
+  return stageOf(await readTask(repo, branch));
 }

@@ -13,8 +13,18 @@ const models = z.object({
 
 export type AgentRole = keyof z.infer<typeof models>;
 
+const headless = z.object({
+  timeout: duration.default('1h').describe('The time limit of one headless implementation run.'),
+  max_cost: z.number().positive().default(10).describe('Its cost limit, in US dollars.'),
+  allow: z
+    .array(text)
+    .default([])
+    .describe('Permission rules beyond editing files and running the gates, such as `Bash(npm run *)`.'),
+});
+
 export const agent = z.object({
   command: text.default('claude').describe('The Claude Code program: a name on PATH, or a path.'),
   models: models.prefault({}),
   timeout: duration.default('15m').describe('The time limit of one planner, reviewer or fixer.'),
+  headless: headless.prefault({}),
 });

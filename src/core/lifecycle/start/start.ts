@@ -1,92 +1,77 @@
-import { randomUUID } from 'node:crypto';
-import * as z from 'zod';
-import { listWorktrees } from '../../../git/worktrees.ts';
-import type { Project } from '../../project.ts';
-import { runSteps, type StepReport } from '../../runner.ts';
-import { readTicket, writeToTicket } from '../../tickets/access.ts';
-import { parseTicketId } from '../../tickets/ids.ts';
-import type { Ticket } from '../../tickets/tracker.ts';
-import { createWorktree } from '../../worktrees/create.ts';
-import { summariseDescription } from '../../worktrees/naming.ts';
+import type { Context, TicketScope } from '../../project.ts';
+import { openTicketScope } from '../../tickets/scope.ts';
 import { enterWorktree } from '../../worktrees/navigation.ts';
-import { findTicketWorktree } from '../../worktrees/target.ts';
-import { worktreeVariables, type WorktreeFacts } from '../../worktrees/variables.ts';
-import { enterStage, readTask, stageOf, updateTask, type Stage } from '../task.ts';
+import { resolveWorktree } from '../../worktrees/target.ts';
+import { factsOf } from '../../worktrees/variables.ts';
+import { approve } from './approve.ts';
+import { confirmIfClosed, isDraft, lookUp, settle, type Assignment } from './assignment.ts';
+import { isLeftOut, startChain } from './chain.ts';
+import { setCourse } from './course.ts';
+import type { Draft } from './draft.ts';
+import { implement } from './implement.ts';
+import { openWork, prepare } from './prepare.ts';
+import { preview } from './preview.ts';
+import { isSetback, resultOf, withResult, type Started, type StartedSeveral } from './result.ts';
+import { isProject } from './route.ts';
+import { startSideBySide } from './several.ts';
+import { parseSubjects, pickSubject } from './subjects.ts';
+import type { Course, StartOptions } from './work.ts';
 
-export interface Started {
-  ticket: string | null;
-  path: string | null;
-  branch: string | null;
-  stage: Stage | null;
-  steps: StepReport[];
-}
+export type { Started, StartedSeveral, StartOptions };
 
-const schema = z.object({ draftUuid: z.uuid() });
-
+/** Takes tickets, by ID, URL or description, from wherever each one stands towards verified work. */
 export async function start(
-  project: Project,
-  subject: string,
-  options: { launch: boolean },
-): Promise<Started> {
-  const id = parseTicketId(subject);
-  const made: { ticket?: Ticket; worktree?: WorktreeFacts & { branch: string } } = {};
-  if (id !== null) made.ticket = await readTicket(project, id);
+  context: Context,
+  words: readonly string[],
+  options: StartOptions = {},
+): Promise<Started | StartedSeveral> {
+  const typed = parseSubjects(words);
+  const scope = await openTicketScope(context);
+  const first = await lookUp(
+    scope,
+    typed[0] ?? (await pickSubject(scope, await currentTicket(scope))),
+    options,
+  );
+  const others: (Assignment | Draft)[] = [];
+  for (const subject of typed.slice(1)) others.push(await lookUp(scope, subject, options));
 
-  const run = { command: 'start', subject: id ?? subject, format: { version: 1, schema } };
-  const { steps } = await runSteps(project, run, { draftUuid: randomUUID() }, [
-    {
-      name: 'ticket',
-      title: `Create a ticket for "${subject}"`,
-      isDone: () => id !== null,
-      run: async ({ state, save }) => {
-        await save(state);
-        made.ticket = await (
-          await project.services.tracker(project)
-        ).create({ uuid: state.draftUuid, title: subject });
-      },
-    },
-    {
-      name: 'worktree',
-      title: "Open the ticket's worktree and mark the ticket as started",
-      run: async () => {
-        if (made.ticket) made.worktree = await openWorktree(project, made.ticket);
-      },
-    },
-  ]);
+  const course = await setCourse([first.project, ...others.map(({ project }) => project)], options);
+  const found = [first, ...others];
+  const isOne = others.length === 0 && !course.chain;
+  if (context.dryRun) return isOne ? preview(first, course) : previewSeveral(found, course);
+  for (const one of found) if (!isDraft(one) && !course.chain) await confirmIfClosed(one);
+  if (isOne) return startOne(await settle(first), course);
 
-  const { ticket, worktree } = made;
-  if (ticket && worktree && options.launch) await launchAgent(project, ticket, worktree);
-  const stage = worktree ? stageOf(await readTask(project.repo, worktree.branch)) : null;
-  return {
-    ticket: ticket?.id ?? null,
-    path: worktree?.path ?? null,
-    branch: worktree?.branch ?? null,
-    stage,
-    steps,
-  };
+  const assignments: Assignment[] = [];
+  for (const one of found) assignments.push(await settle(one));
+  return course.chain ? startChain(assignments, course) : startSideBySide(assignments, course);
 }
 
-async function openWorktree(project: Project, ticket: Ticket): Promise<WorktreeFacts & { branch: string }> {
-  const { repo } = project;
-  const { type, slug } = summariseDescription(ticket.title);
-  const existing = await findTicketWorktree(project, await listWorktrees(repo), ticket.id);
-  const branch = existing?.branch ?? `${type}/${ticket.id}-${slug}`;
-  const worktree = await createWorktree(project, { branch, ticket: ticket.id });
-  await enterWorktree(project, worktree.path);
-  if (stageOf(await updateTask(repo, branch, () => ({ title: ticket.title }))) === null) {
-    await writeToTicket(project, ticket.id, { change: { state: { type: 'started' }, claim: true } });
-    await enterStage(repo, branch, 'implementing');
+async function startOne(assignment: Assignment, course: Course): Promise<Started> {
+  const work = await openWork(assignment, course);
+  await enterWorktree(work.project, work.worktree.path);
+  try {
+    await prepare(work, course);
+    await approve(work, course);
+    await implement(work, course);
+  } catch (error) {
+    throw isSetback(error) ? withResult(error, await resultOf(work)) : error;
   }
-  return worktree;
+  return resultOf(work);
 }
 
-async function launchAgent(project: Project, ticket: Ticket, worktree: WorktreeFacts): Promise<void> {
-  const agent = await project.services.agent(project);
-  if (!(await agent.isInstalled())) {
-    project.ui.note(`Claude Code was not found. ${agent.installHint}`);
-    return;
-  }
-  const prompt = `Work on this ticket.\n\n# ${ticket.id}: ${ticket.title}\n\n${ticket.description}`;
-  const env = worktreeVariables(project.repo, worktree);
-  await project.ui.lendTerminal(() => agent.launch({ cwd: worktree.path, env, prompt }));
+async function previewSeveral(
+  found: readonly (Assignment | Draft)[],
+  course: Course,
+): Promise<StartedSeveral> {
+  const due = found.filter((one) => isDraft(one) || !course.chain || !isLeftOut(one));
+  const tickets = await Promise.all(
+    due.map(async (one) => ({ ...(await preview(one, course)), error: null })),
+  );
+  return { tickets, steps: tickets.flatMap(({ steps }) => steps) };
+}
+
+async function currentTicket(scope: TicketScope): Promise<string | null> {
+  if (!isProject(scope) || scope.repo.currentPath === null) return null;
+  return (await factsOf(scope, await resolveWorktree(scope))).ticket;
 }

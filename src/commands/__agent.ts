@@ -1,0 +1,19 @@
+import { Args, Flags } from '@oclif/core';
+import { WtxCommand } from '../cli/command.ts';
+import { hostAgent } from '../core/lifecycle/start/window.ts';
+
+export default class AgentWindow extends WtxCommand<typeof AgentWindow, object> {
+  static override hidden = true;
+  static override summary = 'Run an agent in the tmux window that was opened for it';
+  static override args = { launch: Args.string({ required: true }) };
+  static override flags = { implement: Flags.boolean({ summary: 'Brief it, and verify its work.' }) };
+
+  protected async perform(): Promise<object> {
+    await hostAgent(await this.project(), this.args.launch, this.flags.implement);
+    return {};
+  }
+
+  protected render(): string {
+    return '';
+  }
+}

@@ -1,0 +1,109 @@
+import { failed } from '../../system/errors.ts';
+import type { Agent, AgentSession } from '../agent.ts';
+import { readStage } from '../lifecycle/task.ts';
+import type { Project } from '../project.ts';
+import { readRecord } from '../worktrees/record.ts';
+import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
+import { claimSession, endSession, whereAgentRuns, type Claim } from './claim.ts';
+import { runHeadless, type Limits } from './headless.ts';
+import { imageFolders } from './images.ts';
+import { FOLDER_VARIABLE, LAUNCH_VARIABLE, readReport } from './report.ts';
+import { agentFolder } from './session.ts';
+import { isRunning, readAgent, type AgentStatus } from './state.ts';
+import { openAgentWindow } from './window.ts';
+
+export interface LaunchOptions extends Claim, Limits, Pick<AgentSession, 'stdout'> {
+  /** What to say first. Without it the agent waits for the person. */
+  prompt?: (isResumed: boolean) => Promise<string>;
+}
+
+/**
+ * Gives a person the worktree's agent, in the conversation that it last had. One that is running is not doubled, and
+ * one that is not installed costs a line of advice.
+ */
+export async function openAgent(
+  project: Project,
+  worktree: WorktreeFacts,
+  { mode = 'terminal', stdout }: { mode?: 'terminal' | 'tmux'; stdout?: LaunchOptions['stdout'] } = {},
+): Promise<void> {
+  if (project.dryRun || !(await hasAgent(project))) return;
+  const agent = await readAgent(project.repo, worktree);
+  if (isRunning(agent)) noteRunning(project, agent);
+  else if (mode === 'tmux') await openAgentWindow(project, worktree);
+  else await runAgent(project, worktree, { mode, stdout });
+}
+
+/** Runs the worktree's agent until it exits. Throws `agent_running` or `agent_failed`. */
+export async function runAgent(
+  project: Project,
+  worktree: WorktreeFacts,
+  options: LaunchOptions,
+): Promise<void> {
+  const agent = await project.services.agent(project);
+  const folder = agentFolder(project.repo, worktree);
+  const { launchId } = await claimSession(folder, options);
+  let succeeded = false;
+  try {
+    const resume = await resumable(agent, folder);
+    const session: AgentSession = {
+      ...(await surroundings(project, worktree)),
+      env: {
+        ...worktreeVariables(project.repo, worktree),
+        [FOLDER_VARIABLE]: folder,
+        [LAUNCH_VARIABLE]: launchId,
+      },
+      prompt: await options.prompt?.(resume !== undefined),
+      resume,
+      stdout: options.stdout,
+    };
+    if (options.mode === 'headless')
+      await runHeadless(project, worktree, { launchId, session, limits: options });
+    else await runInTerminal(project, agent, session);
+    succeeded = true;
+  } finally {
+    await endSession(folder, launchId, succeeded);
+  }
+}
+
+/** Says how to get it if it is missing. */
+export async function hasAgent(project: Project): Promise<boolean> {
+  const agent = await project.services.agent(project);
+  const isInstalled = await agent.isInstalled();
+  if (!isInstalled) project.ui.note(`Claude Code was not found. ${agent.installHint}`);
+  return isInstalled;
+}
+
+export function noteRunning({ ui }: Project, agent: AgentStatus): void {
+  ui.note(`Its agent is already running, ${whereAgentRuns(agent)}.`);
+}
+
+async function runInTerminal({ ui }: Project, agent: Agent, session: AgentSession): Promise<void> {
+  const exitCode = await ui.lendTerminal(() => agent.launch(session));
+  if (exitCode === 0) return;
+  throw failed('agent_failed', `Claude Code exited with code ${exitCode}.`, {
+    hint: 'Its work is kept. Run the same command again to go on.',
+  });
+}
+
+async function resumable(agent: Agent, folder: string): Promise<string | undefined> {
+  const conversation = readReport(folder)?.conversation;
+  return conversation && (await agent.canResume(conversation)) ? conversation.id : undefined;
+}
+
+async function surroundings(
+  { repo, settings }: Project,
+  worktree: WorktreeFacts,
+): Promise<Omit<AgentSession, 'env'>> {
+  const [stage, record, alsoReads] = await Promise.all([
+    worktree.branch === null ? null : readStage(repo, worktree.branch),
+    readRecord(repo, worktree),
+    imageFolders(),
+  ]);
+  return {
+    cwd: worktree.path,
+    name: worktree.ticket ?? undefined,
+    guarded: stage !== null && settings.workflow.user_testing === 'required',
+    foreign: record?.untrusted,
+    alsoReads,
+  };
+}

@@ -1,0 +1,79 @@
+import { listWorktrees } from '../../../git/worktrees.ts';
+import { hasCode, messageOf, refused } from '../../../system/errors.ts';
+import type { Project, TicketScope } from '../../project.ts';
+import { deliverWaitingWrites, readTicket } from '../../tickets/access.ts';
+import { prefixOf } from '../../tickets/ids.ts';
+import { isClosed, type Ticket } from '../../tickets/tracker.ts';
+import { checkCanCreate } from '../../worktrees/create.ts';
+import { findTicketWorktree } from '../../worktrees/target.ts';
+import { readStage } from '../task.ts';
+import { branchOf } from './branch.ts';
+import { createTicket, recall, type Draft } from './draft.ts';
+import { route } from './route.ts';
+import type { Subject } from './subjects.ts';
+import type { StartOptions } from './work.ts';
+
+/** A ticket, and where it will be worked on. */
+export interface Assignment {
+  project: Project;
+  id: string;
+  branch: string;
+  /** Null while the tracker cannot be reached. */
+  ticket: Ticket | null;
+}
+
+/** Finds the repository and the ticket. It makes nothing, so that a slip in the last of several stops them all. */
+export async function lookUp(
+  scope: TicketScope,
+  subject: Subject,
+  options: StartOptions,
+): Promise<Assignment | Draft> {
+  const id = 'id' in subject ? subject.id : null;
+  const project = await route(scope, {
+    prefix: id === null ? options.team : prefixOf(id),
+    id,
+    label: options.route,
+  });
+  await deliverWaitingWrites(project);
+  if ('id' in subject) return assignById(project, subject.id);
+  const known = await recall(project, subject.description, options.team);
+  if ('uuid' in known) return assign(project, known);
+  await checkCanCreate(project, { base: options.base });
+  return known;
+}
+
+export function isDraft(found: Assignment | Draft): found is Draft {
+  return 'description' in found;
+}
+
+export async function settle(found: Assignment | Draft): Promise<Assignment> {
+  return isDraft(found) ? assign(found.project, await createTicket(found)) : found;
+}
+
+export async function confirmIfClosed({ project, id, ticket }: Assignment): Promise<void> {
+  if (ticket === null || !isClosed(ticket) || project.dryRun) return;
+  const message = `${id} is ${ticket.state.name}. Reopen it and start anyway?`;
+  if (await project.ui.confirm({ message, flag: '--yes' })) return;
+  throw refused('declined', `${id} was left as it is.`);
+}
+
+async function assignById(project: Project, id: string): Promise<Assignment> {
+  try {
+    return await assign(project, await readTicket(project, id));
+  } catch (error) {
+    const branch = hasCode(error, 'tracker_unavailable') ? await branchPastPlanning(project, id) : null;
+    if (branch === null) throw error;
+    project.ui.warn(`${messageOf(error)} Going on with the worktree's copy of ${id}.`);
+    return { project, id, branch, ticket: null };
+  }
+}
+
+async function assign(project: Project, ticket: Ticket): Promise<Assignment> {
+  return { project, id: ticket.id, branch: await branchOf(project, ticket), ticket };
+}
+
+async function branchPastPlanning(project: Project, id: string): Promise<string | null> {
+  const branch = (await findTicketWorktree(project, await listWorktrees(project.repo), id))?.branch ?? null;
+  const stage = branch === null ? null : await readStage(project.repo, branch);
+  return stage === null || stage === 'planning' ? null : branch;
+}

@@ -1,0 +1,40 @@
+import { failed } from '../../../system/errors.ts';
+import { findProgram } from '../../../system/programs.ts';
+import { hasAgent } from '../../agents/launch.ts';
+import type { Project } from '../../project.ts';
+import { refuseUntrustedGates } from '../gates.ts';
+import type { Course, StartOptions } from './work.ts';
+
+/** Decides how the agents will run, and refuses now whatever would stop them half-way. One project a ticket. */
+export async function setCourse(
+  projects: readonly [Project, ...Project[]],
+  options: StartOptions,
+): Promise<Course> {
+  const [first] = projects;
+  const isSideBySide = projects.length > 1 && !options.chain;
+  // With no terminal Claude Code would run unattended anyway, but with no limits and no log.
+  const mode = options.mode ?? (!first.ui.interactive ? 'headless' : isSideBySide ? 'tmux' : 'terminal');
+  const launch = options.launch !== false && (await findAgent(first, options));
+  if (!launch || options.plan === 'only') return { ...options, mode, launch };
+
+  if (mode === 'tmux' && (await findProgram('tmux')) === null) {
+    throw failed(
+      'program_missing',
+      'An agent needs tmux for a window of its own, and tmux is not installed.',
+      {
+        hint: 'Install it, or run the same command with --headless or --no-launch',
+      },
+    );
+  }
+  if (mode === 'headless' || options.chain)
+    for (const project of projects) await refuseUntrustedGates(project);
+  return { ...options, mode, launch };
+}
+
+/** A plain `start` does the rest without Claude Code. One that asks for an agent's result cannot. */
+async function findAgent(project: Project, { mode, plan, chain, revise }: StartOptions): Promise<boolean> {
+  if (mode !== 'headless' && plan !== 'only' && !chain && revise === undefined) return hasAgent(project);
+  const agent = await project.services.agent(project);
+  if (await agent.isInstalled()) return true;
+  throw failed('agent_missing', 'This needs Claude Code, which was not found.', { hint: agent.installHint });
+}

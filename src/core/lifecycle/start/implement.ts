@@ -1,0 +1,85 @@
+import { hasCode, messageOf, paused } from '../../../system/errors.ts';
+import { exists } from '../../../system/files.ts';
+import { showWindow } from '../../../system/tmux.ts';
+import { whereAgentRuns } from '../../agents/claim.ts';
+import { noteRunning, runAgent } from '../../agents/launch.ts';
+import { agentFolder, readSession } from '../../agents/session.ts';
+import { isRunning, readAgent, type AgentStatus } from '../../agents/state.ts';
+import { openAgentWindow } from '../../agents/window.ts';
+import { openTasks, readPlan } from '../plan.ts';
+import { isCommitted } from '../stages.ts';
+import { readStage } from '../task.ts';
+import { FAILURES_FILE } from './file-names.ts';
+import { handedOver } from './handover.ts';
+import { openingPrompt, resumingPrompt } from './prompts.ts';
+import { UNFINISHED, verify } from './verify.ts';
+import type { Course, Site } from './work.ts';
+
+/** Runs the agent on approved work and verifies what it leaves, or has a tmux window do both. */
+export async function implement(site: Site, course: Course): Promise<void> {
+  const { project, worktree } = site;
+  if (!course.launch || course.plan === 'only') return;
+  const agent = await readAgent(project.repo, worktree);
+  if (isRunning(agent)) return join(site, agent, course);
+  if (course.mode === 'tmux') return openAgentWindow(project, worktree, { implement: true });
+
+  const isUnattended = course.mode === 'headless' || course.chain === true;
+  if (!isUnattended) return implementInTerminal(site, course);
+  if ((await readStage(project.repo, worktree.branch)) !== 'implementing') return;
+  if (!(await onlyNeedsVerifying(site))) await briefAndRun(site, course);
+  if (await isStillOpen(site)) await verify(site);
+}
+
+/** A person may leave at any point, so unfinished work is no failure here. */
+export async function implementInTerminal(site: Site, course: Course & { handover?: string }): Promise<void> {
+  await briefAndRun(site, course);
+  try {
+    if (await isStillOpen(site)) await verify(site);
+  } catch (error) {
+    if (!hasCode(error, ...UNFINISHED)) throw error;
+    site.project.ui.note(`${messageOf(error)} The gates were not run.`);
+  }
+}
+
+async function briefAndRun(site: Site, course: Course & { handover?: string }): Promise<void> {
+  const { project, worktree } = site;
+  const isHeadless = course.mode === 'headless';
+  // Once the work is done, it is the person who has something to say.
+  const isDue = (await readStage(project.repo, worktree.branch)) === 'implementing';
+  const prompt = isDue
+    ? (isResumed: boolean): Promise<string> => (isResumed ? resumingPrompt : openingPrompt)(site, isHeadless)
+    : undefined;
+  await runAgent(project, worktree, { ...course, prompt });
+}
+
+async function join({ project, worktree }: Site, agent: AgentStatus, { mode, chain }: Course): Promise<void> {
+  if (mode === 'headless' || chain) {
+    throw paused(
+      'agent_running',
+      `The agent of ${worktree.ticket} is still running, ${whereAgentRuns(agent)}.`,
+      {
+        hint: 'Run the same command again once it has exited.',
+      },
+    );
+  }
+  noteRunning(project, agent);
+  const { window } = agent;
+  if (window !== null && mode === 'terminal') await project.ui.lendTerminal(() => showWindow(window));
+}
+
+/** The agent ended well and nothing is known to be wrong, so another run would only cost money. */
+async function onlyNeedsVerifying(site: Site): Promise<boolean> {
+  const { project, worktree } = site;
+  const [session, plan, failures] = await Promise.all([
+    readSession(agentFolder(project.repo, worktree)),
+    readPlan(worktree.path),
+    handedOver(site, FAILURES_FILE),
+  ]);
+  return session?.ending?.succeeded === true && openTasks(plan).length === 0 && failures === null;
+}
+
+/** The work may have been committed, or the worktree removed, while the agent ran. */
+async function isStillOpen({ project, worktree }: Site): Promise<boolean> {
+  const stage = await readStage(project.repo, worktree.branch);
+  return stage !== null && !isCommitted(stage) && (await exists(worktree.path));
+}

@@ -1,0 +1,57 @@
+// What `--dry-run` lists. The steps up to the plan come from the runner; those that hold the terminal are told here.
+import type { StepReport } from '../../runner.ts';
+import { isCommitted } from '../stages.ts';
+import type { Stage } from '../task.ts';
+import { isDraft, type Assignment } from './assignment.ts';
+import { titleOf, type Draft } from './draft.ts';
+import { openWork, prepare } from './prepare.ts';
+import { NOT_STARTED, resultOf, type Started } from './result.ts';
+import type { Course } from './work.ts';
+
+const PLACES = { terminal: 'in this terminal', tmux: 'in a tmux window', headless: 'headless' } as const;
+
+export async function preview(found: Assignment | Draft, course: Course): Promise<Started> {
+  if (isDraft(found)) return previewDraft(found, course);
+  const work = await openWork(found, course);
+  await prepare(work, course);
+  const result = await resultOf(work);
+  const willPlan = work.steps.some(({ name, status }) => name === 'plan' && status === 'planned');
+  const later = laterSteps(found.id, willPlan ? 'awaiting_approval' : result.stage, course);
+  return { ...result, steps: [...work.steps, ...later] };
+}
+
+function previewDraft({ description }: Draft, course: Course): Started {
+  const title = titleOf(description);
+  const willPlan = course.launch && course.plan !== 'skip';
+  const steps = planned({
+    ticket: `Create a ticket titled "${title}"`,
+    add: 'Create its branch and worktree',
+    plan: willPlan && 'Plan it',
+    announce: 'Mark it as started',
+  });
+  const later = laterSteps('it', willPlan ? 'awaiting_approval' : null, course);
+  return { ...NOT_STARTED, title, steps: [...steps, ...later] };
+}
+
+function laterSteps(
+  subject: string,
+  stage: Stage | null,
+  { launch, plan, mode, chain }: Course,
+): StepReport[] {
+  if (!launch || plan === 'only') return [];
+  const isOpen = !isCommitted(stage);
+  const isDue = isOpen && stage !== 'awaiting_user_test';
+  const willRun = isDue || (mode !== 'headless' && !chain);
+  return planned({
+    approve: stage === 'awaiting_approval' && plan !== 'skip' && 'Ask for approval of the plan',
+    implement: willRun && `Run Claude Code on ${subject}, ${PLACES[mode]}`,
+    verify: willRun && isOpen && 'Check the tasks and run the quality gates',
+    commit: chain === true && isOpen && `Commit ${subject} with the full checks`,
+  });
+}
+
+function planned(titles: Readonly<Record<string, string | false>>): StepReport[] {
+  return Object.entries(titles).flatMap(([name, title]) =>
+    title ? [{ name, title, status: 'planned', ms: 0 }] : [],
+  );
+}
