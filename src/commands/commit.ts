@@ -1,9 +1,10 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
 import { renderCommit, renderCommitPlan } from '../cli/render/commit.ts';
-import { REVIEW_LEVELS } from '../core/config/schema/review.ts';
+import { REVIEW_LEVELS, type ReviewLevel } from '../core/config/schema/review.ts';
 import { commit, type Committed } from '../core/lifecycle/commit/commit.ts';
 import { UNRELATED_CHOICES } from '../core/lifecycle/commit/options.ts';
+import { badUsage } from '../system/errors.ts';
 
 export default class Commit extends WtxCommand<typeof Commit, Committed> {
   static override section = 'Ticket lifecycle' as const;
@@ -25,14 +26,14 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
     }),
     ticket: Flags.string({ helpValue: '<id>', summary: 'The ticket that the commit is for.' }),
     review: Flags.string({
-      options: [...REVIEW_LEVELS.map((level) => level.toLowerCase()), ...REVIEW_LEVELS],
-      helpValue: '<none|light|full>',
-      summary: 'Review at this level, whatever triage says.',
+      helpValue: '<level>',
+      summary: 'Review at this level (none, light or full), whatever triage says.',
     }),
     'no-review': Flags.boolean({ exclusive: ['review'], summary: 'The same as --review none.' }),
     'no-simplify': Flags.boolean({ summary: 'Run no simplifiers.' }),
     'allow-secrets': Flags.boolean({ summary: 'Commit files that look like secrets.' }),
     unrelated: Flags.option({ options: UNRELATED_CHOICES })({
+      helpValue: '<choice>',
       summary: 'What to do with files that seem unrelated to the ticket. With no terminal: keep.',
     }),
     learned: Flags.string({
@@ -46,9 +47,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
     return commit(await this.project(), {
       message: flags.message?.join('\n\n'),
       ticket: flags.ticket,
-      review: flags['no-review']
-        ? 'NONE'
-        : REVIEW_LEVELS.find((level) => level === flags.review?.toUpperCase()),
+      review: flags['no-review'] ? 'NONE' : levelNamed(flags.review),
       simplify: !flags['no-simplify'],
       allowSecrets: flags['allow-secrets'],
       unrelated: flags.unrelated,
@@ -63,4 +62,13 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
   protected override renderDryRun(result: Committed): string {
     return renderCommitPlan(result);
   }
+}
+
+/** Any letter case will do: summaries and settings spell a level in capitals. */
+function levelNamed(name: string | undefined): ReviewLevel | undefined {
+  const level = REVIEW_LEVELS.find((each) => each === name?.toUpperCase());
+  if (name === undefined || level !== undefined) return level;
+  throw badUsage('invalid_level', `"${name}" is not a review level.`, {
+    hint: 'Choose none, light or full.',
+  });
 }

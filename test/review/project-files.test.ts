@@ -1,11 +1,17 @@
 import { expect, test } from 'vitest';
 import { readOverrides } from '../../src/core/review/overrides.ts';
 import { loadReviewers } from '../../src/core/review/reviewers.ts';
+import { unattendedUi } from '../../src/core/unattended-ui.ts';
 import { locateRepository } from '../../src/git/repository.ts';
 import { Sandbox } from '../support/sandbox.ts';
 
 const OVERRIDES = '.claude/review-overrides.json';
 const asWindowsSavesIt = (text: string) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le');
+
+async function projectAt(path: string) {
+  const said: string[] = [];
+  return { repo: await locateRepository(path), ui: unattendedUi({ write: (text) => said.push(text) }), said };
+}
 
 test('the files are read however they were saved, in a checkout and in a bare repository', async () => {
   const box = new Sandbox();
@@ -22,9 +28,9 @@ test('the files are read however they were saved, in a checkout and in a bare re
   });
 
   for (const { path } of [checkout, box.remote(checkout)]) {
-    const repo = await locateRepository(path);
-    expect(await readOverrides(repo)).toEqual([{ match: 'café', reason: 'fine' }]);
-    const [security, , sql, ...rest] = (await loadReviewers(repo)).slice(3);
+    const project = await projectAt(path);
+    expect(await readOverrides(project)).toEqual([{ match: 'café', reason: 'fine' }]);
+    const [security, , sql, ...rest] = (await loadReviewers(project)).slice(3);
     expect(security).toMatchObject({
       name: 'security',
       level: 'FULL',
@@ -42,10 +48,10 @@ test('the files are read however they were saved, in a checkout and in a bare re
 
 test('a mistake is named with its line, and never widens an override', async () => {
   const checkout = new Sandbox().repo();
-  const repo = await locateRepository(checkout.path);
+  const project = await projectAt(checkout.path);
   const read = (entry: string) => (
     checkout.write({ [OVERRIDES]: `{"overrides": [\n${entry}]}` }),
-    readOverrides(repo)
+    readOverrides(project)
   );
 
   await expect(read('{"reason": "all"}')).rejects.toThrow(
@@ -53,5 +59,15 @@ test('a mistake is named with its line, and never widens an override', async () 
   );
   await expect(read('{"file": "a", "mach": "b", "reason": "c"}')).rejects.toThrow(/mach/);
   checkout.write({ '.claude/reviewers/sql.md': '---\nlevel: deep\n---\nMind locks.' });
-  await expect(loadReviewers(repo)).rejects.toThrow(/sql\.md:2: level/);
+  await expect(loadReviewers(project)).rejects.toThrow(/sql\.md:2: level/);
+});
+
+test('a guess at the encoding is told', async () => {
+  const checkout = new Sandbox().repo({
+    '.claude/reviewers/menu.md': Buffer.from('Mind the café.', 'latin1'),
+  });
+  const project = await projectAt(checkout.path);
+
+  expect((await loadReviewers(project)).at(-1)?.focus).toBe('Mind the café.');
+  expect(project.said.join('')).toContain('menu.md is not UTF-8');
 });

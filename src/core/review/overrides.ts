@@ -1,10 +1,9 @@
 import * as z from 'zod';
-import type { Repository } from '../../git/repository.ts';
 import { singleLine } from '../../system/text.ts';
 import { parseSettingsFile } from '../config/files/parse.ts';
 import type { Report } from './findings.ts';
 import { matching } from './paths.ts';
-import { readProjectFiles } from './project-files.ts';
+import { readProjectFiles, type ProjectFiles } from './project-files.ts';
 import { validate } from './validate-file.ts';
 
 const words = z.string().trim().min(1);
@@ -25,8 +24,8 @@ export type Override = z.infer<typeof override>;
 const overridesFile = z.object({ overrides: z.array(override) });
 
 /** Those in `.claude/review-overrides.json` that have not expired. */
-export async function readOverrides(repo: Repository): Promise<Override[]> {
-  const [file] = await readProjectFiles(repo, '.claude', /^review-overrides\.json$/);
+export async function readOverrides(project: ProjectFiles): Promise<Override[]> {
+  const [file] = await readProjectFiles(project, '.claude', /^review-overrides\.json$/);
   const document = file && (await parseSettingsFile(file));
   if (!document) return [];
   const today = new Date().toISOString().slice(0, 10);

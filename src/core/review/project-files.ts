@@ -5,13 +5,16 @@ import type { Repository } from '../../git/repository.ts';
 import { tryGit } from '../../git/run.ts';
 import { listDirectory } from '../../system/files.ts';
 import { admit, readSettingsFile, type SettingsFile } from '../config/files/read.ts';
+import type { Project } from '../project.ts';
+
+export type ProjectFiles = Pick<Project, 'repo' | 'ui'>;
 
 /**
  * The files in one of the project's folders that steer a review. They come from the main checkout or, in a bare
  * repository, the default branch: a branch under review must not choose its own reviewers.
  */
 export async function readProjectFiles(
-  repo: Repository,
+  { repo, ui }: ProjectFiles,
   folder: string,
   names: RegExp,
 ): Promise<SettingsFile[]> {
@@ -21,7 +24,11 @@ export async function readProjectFiles(
     repo.isBare && present.length === 0
       ? await readFromDefaultBranch(repo, folder, names)
       : await Promise.all(present.map((name) => readSettingsFile(join(path, name))));
-  return files.filter((file) => file !== null);
+  const found = files.filter((file) => file !== null);
+  for (const { source } of found.filter(({ isGuessed }) => isGuessed)) {
+    ui.warn(`${source} is not UTF-8, so it was read as Windows-1252.`, 'Save it as UTF-8.');
+  }
+  return found;
 }
 
 async function readFromDefaultBranch(

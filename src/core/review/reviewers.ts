@@ -1,11 +1,10 @@
 import * as z from 'zod';
 import { pathsIn, type FileDiff } from '../../git/diff.ts';
-import type { Repository } from '../../git/repository.ts';
 import { badSettings } from '../config/files/document.ts';
 import type { SettingsFile } from '../config/files/read.ts';
 import type { ReviewLevel } from '../config/schema/review.ts';
 import { isComponent, isRouteOrHook, matching, type PathTest } from './paths.ts';
-import { readProjectFiles } from './project-files.ts';
+import { readProjectFiles, type ProjectFiles } from './project-files.ts';
 import { REVIEWER_FOCUS } from './prompts/reviewers.ts';
 import { reaches } from './triage.ts';
 import { validate } from './validate-file.ts';
@@ -45,9 +44,9 @@ const frontMatter = z.object({
 });
 
 /** The built-in reviewers, replaced and added to by `.claude/reviewers/<name>.md`. */
-export async function loadReviewers(repo: Repository): Promise<Reviewer[]> {
+export async function loadReviewers(project: ProjectFiles): Promise<Reviewer[]> {
   const reviewers = new Map(BUILT_IN.map((reviewer) => [reviewer.name, reviewer]));
-  for (const file of await readProjectFiles(repo, '.claude/reviewers', /^(?!\.|readme\.md$).+\.md$/i)) {
+  for (const file of await readProjectFiles(project, '.claude/reviewers', /^(?!\.|readme\.md$).+\.md$/i)) {
     const name = file.name.slice(0, -'.md'.length).toLowerCase();
     const { level, paths, focus } = await parseReviewerFile(file);
     const usual = reviewers.get(name) ?? { level: 'LIGHT', covers: anyFile };

@@ -25,13 +25,14 @@ test('with no settings and no Claude Code it commits, and says that nothing was 
   });
 });
 
-test('it refuses on the base branch, in a conflict and with an empty message', async () => {
+test('it refuses on the base branch, in a conflict and with bad arguments', async () => {
   const { repo } = onBranch();
   repo.commit({ 'README.md': 'branch\n' });
   repo.git('switch', '--quiet', 'main');
   repo.write({ 'README.md': 'main\n' });
   expect(await repo.error(3, 'commit', '-m', 'fix: a')).toMatchObject({ code: 'on_base_branch' });
   expect(await repo.error(2, 'commit', '-m', ' ')).toMatchObject({ code: 'empty_message' });
+  expect(await repo.error(2, 'commit', '--review', 'deep')).toMatchObject({ code: 'invalid_level' });
 
   repo.commit({});
   repo.git('switch', '--quiet', 'feat/greet');

@@ -32,8 +32,8 @@ export async function planReview(
   }
 
   const [all, overrides, plan] = await Promise.all([
-    loadReviewers(project.repo),
-    readOverrides(project.repo),
+    loadReviewers(project),
+    readOverrides(project),
     readPlan(place.path),
   ]);
   const hasIntent = place.ticket !== null || plan !== null;

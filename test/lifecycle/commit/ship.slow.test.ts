@@ -70,3 +70,14 @@ test('it never forces, and follows its commit through the rebase that it asks fo
     { body: expect.stringMatching(`${commit.slice(0, 7)}[^]*Pull first`) },
   ]);
 });
+
+test('a temporary branch is never pushed', async () => {
+  const { box, repo } = onBranch({ ship: { method: 'push' } });
+  const remote = box.remote(repo);
+  const worktree = await repo.create('spike', '--temp');
+
+  expect(await worktree.write({ 'a.js': 'one\n' }).json(...COMMIT)).toMatchObject({
+    ship: { method: 'local' },
+  });
+  expect(remote.branches()).not.toContain('spike');
+});
