@@ -1,5 +1,6 @@
 export { services } from './adapters/services.ts';
 export type { Settings } from './core/config/schema/index.ts';
+export { commit, type CommitOptions, type Committed } from './core/lifecycle/commit/commit.ts';
 export { openProject, type Context, type Project, type Services } from './core/project.ts';
 export type { Ticket, Tracker } from './core/tickets/tracker.ts';
 export type { Ui } from './core/ui.ts';
