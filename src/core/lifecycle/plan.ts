@@ -42,3 +42,14 @@ export function parsePlan(markdown: string): Plan {
 export function openTasks(plan: Plan | null): PlanTask[] {
   return plan?.tasks.filter(({ done }) => !done) ?? [];
 }
+
+export interface PlanProgress {
+  done: number;
+  total: number;
+  open: string[];
+}
+
+export function progressOf(plan: Plan): PlanProgress {
+  const open = openTasks(plan).map(({ text }) => text);
+  return { done: plan.tasks.length - open.length, total: plan.tasks.length, open };
+}

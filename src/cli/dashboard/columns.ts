@@ -1,0 +1,121 @@
+import type { Row } from '../../core/dashboard/rows.ts';
+import type { Stage } from '../../core/lifecycle/task.ts';
+import { formatDuration, singleLine } from '../../system/text.ts';
+import { paint } from '../colours.ts';
+import type { Column } from '../render/table.ts';
+import { describeChanges, nameOf } from '../render/worktrees.ts';
+
+const STAGE_WORDS: Record<Stage, string> = {
+  planning: 'planning',
+  awaiting_approval: 'to approve',
+  implementing: 'implementing',
+  awaiting_user_test: 'to test',
+  committed: 'committed',
+  in_review: 'in review',
+  finished: 'finished',
+};
+const CI_MARKS = { passed: '✓', failed: '✗', pending: '…' };
+
+/** In a narrow terminal the highest `drop` goes first. */
+export function columnsFor(rows: readonly Row[], selected?: Row): Column<Row>[] {
+  const isAcrossRepositories = new Set(rows.map(({ repository }) => repository.path)).size > 1;
+  return [
+    { heading: '', cell: markOf, style: (text, { needs }) => (needs ? paint.yellow : paint.green)(text) },
+    {
+      heading: 'REPO',
+      cell: ({ repository }) => (isAcrossRepositories ? singleLine(repository.name) : ''),
+      style: (text) => paint.blue(text),
+      cut: 'end',
+    },
+    {
+      heading: 'WORKTREE',
+      cell: labelOf,
+      style: (text, row) => (row === selected ? paint.bold.cyan(text) : text),
+      cut: 'end',
+    },
+    { heading: 'STAGE', cell: describeStage, style: styleStage, cut: 'end' },
+    { heading: 'TASKS', cell: ({ tasks }) => (tasks ? `${tasks.done}/${tasks.total}` : ''), drop: 3 },
+    { heading: 'AGENT', cell: describeAgent, style: styleAgent },
+    {
+      heading: 'CHANGES',
+      cell: describeWork,
+      style: (text, { dirty }) => (dirty ? text : paint.dim(text)),
+      drop: 4,
+    },
+    { heading: 'PR', cell: describeRequest, style: styleRequest, drop: 1 },
+    { heading: 'OVERLAP', cell: describeOverlaps, style: styleOverlaps, drop: 2 },
+    { heading: 'COST', cell: ({ costUsd }) => dollars(costUsd), style: (text) => paint.dim(text), drop: 5 },
+  ];
+}
+
+export function labelOf(row: Row): string {
+  const { ticket, title } = row;
+  const name = nameOf(row);
+  if (title !== null) return singleLine(`${ticket ?? name} ${title}`);
+  return ticket === null || name.toUpperCase().includes(ticket) ? name : singleLine(`${ticket} ${name}`);
+}
+
+export function dollars(amount: number): string {
+  return amount >= 0.005 ? `$${amount.toFixed(2)}` : '';
+}
+
+/** Whole minutes at the finest, so that an idle screen is not redrawn every second. Empty under a minute. */
+export function ageOf(since: string): string {
+  const ms = Date.now() - Date.parse(since);
+  return ms >= 60_000 ? (formatDuration(ms).split(' ')[0] ?? '') : '';
+}
+
+function markOf({ needs, agent }: Row): string {
+  return needs ? '●' : agent?.state === 'working' ? '○' : '';
+}
+
+function describeStage({ stage, main, missing, operation, integration }: Row): string {
+  if (missing) return 'missing';
+  if (operation) return `mid-${operation}`;
+  if (stage) return STAGE_WORDS[stage];
+  return main ? 'home' : integration === 'merged' ? 'merged' : '';
+}
+
+function styleStage(text: string, { stage, missing, operation, needs }: Row): string {
+  if (missing || operation) return paint.red(text);
+  if (needs === 'approval' || needs === 'test') return paint.yellow(text);
+  return stage ? text : paint.dim(text);
+}
+
+function describeAgent({ agent }: Row): string {
+  return agent?.state === 'waiting' ? `waiting ${ageOf(agent.since)}`.trim() : (agent?.state ?? '');
+}
+
+function styleAgent(text: string, { agent, needs }: Row): string {
+  if (agent?.state === 'working') return paint.green(text);
+  return needs === 'answer' || needs === 'stalled' ? paint.yellow(text) : paint.dim(text);
+}
+
+function describeWork(row: Row): string {
+  const commits = row.ahead && row.integration !== 'merged' ? `↑${row.ahead}` : '';
+  return commits && !row.dirty ? commits : `${commits} ${describeChanges(row)}`.trim();
+}
+
+function describeRequest({ request }: Row): string {
+  if (request === null) return '';
+  const { label, state, ci } = request;
+  return `${label} ${state === 'open' ? (ci ? CI_MARKS[ci] : '') : state}`.trim();
+}
+
+function styleRequest(text: string, { request }: Row): string {
+  if (request?.state === 'merged') return paint.magenta(text);
+  if (request?.state !== 'open') return paint.dim(text);
+  if (request.ci === 'failed' || request.review === 'changes_requested') return paint.red(text);
+  return request.ci === 'passed' ? paint.green(text) : text;
+}
+
+/** How many other worktrees change its files, with a cross for a real conflict. */
+function describeOverlaps({ overlaps, conflictsWithBase }: Row): string {
+  const count = overlaps.length > 0 ? String(overlaps.length) : '';
+  if (conflictsWithBase) return `${count} ✗ base`.trim();
+  return overlaps.some(({ conflicts }) => conflicts) ? `${count} ✗` : count;
+}
+
+function styleOverlaps(text: string): string {
+  return text.includes('✗') ? paint.red(text) : paint.yellow(text);
+}

@@ -1,0 +1,95 @@
+import type { Overview } from '../../core/dashboard/rows.ts';
+import { plural } from '../../system/text.ts';
+import { paint } from '../colours.ts';
+import { renderTable } from '../render/table.ts';
+import { columnsFor, labelOf } from './columns.ts';
+import type { Controls } from './controls.ts';
+import { detailsOf } from './details.ts';
+import { HELP, keyHints } from './help.ts';
+import { describeProblem, NO_WORKTREES, totalsOf } from './summary.ts';
+
+export interface Size {
+  columns: number;
+  rows: number;
+}
+
+/** The text of one screen. A line may be too long: the screen cuts it. */
+export interface Frame extends Size {
+  title: string;
+  totals: string;
+  body: string[];
+  /** Empty where there is no room for the panel. */
+  details: string[];
+  footer: string[];
+}
+
+export interface Scene extends Overview {
+  title: string;
+  isLoading: boolean;
+}
+
+const DETAIL_LINES = 5;
+const PANEL_LINES = DETAIL_LINES + 2;
+const FEWEST_ROWS_BESIDE_PANEL = 5;
+const MOST_PROBLEM_LINES = 3;
+/** The title and the gap under it, the table's heading, and the line that says where the window is. */
+const FIXED_LINES = 4;
+
+export function composeFrame(scene: Scene, controls: Controls, size: Size): Frame {
+  const footer = [...problemLines(scene), promptLine(controls, size.columns - 2)];
+  const head = {
+    ...size,
+    title: `${paint.bold('wt dashboard')}  ${paint.dim(scene.title)}`,
+    totals: scene.isLoading ? paint.dim('reading…') : totalsOf(scene.worktrees),
+    footer,
+  };
+  if (controls.mode === 'help') return { ...head, body: HELP, details: [] };
+
+  const shown = controls.matching(scene.worktrees);
+  const selected = shown[controls.indexIn(shown)];
+  if (selected === undefined) {
+    const reason = scene.worktrees.length > 0 ? 'Nothing matches. Esc clears the filter.' : NO_WORKTREES;
+    return { ...head, body: scene.isLoading ? [] : [`  ${reason}`], details: [] };
+  }
+  const room = size.rows - FIXED_LINES - footer.length;
+  const hasPanel = room - PANEL_LINES >= Math.min(shown.length, FEWEST_ROWS_BESIDE_PANEL);
+  controls.scroll(shown, Math.max(1, hasPanel ? room - PANEL_LINES : room));
+
+  const { top, size: count } = controls.window;
+  const [heading = '', ...lines] = renderTable(
+    columnsFor(scene.worktrees, selected),
+    shown,
+    size.columns - 2,
+  ).split('\n');
+  const visible = lines
+    .slice(top, top + count)
+    .map((line, index) => `${shown[top + index] === selected ? paint.cyan.bold('❯') : ' '} ${line}`);
+  const details = hasPanel ? detailsOf(selected, scene.worktrees) : [];
+  return {
+    ...head,
+    body: [`  ${paint.dim(heading)}`, ...visible, whereLine(top, visible.length, shown.length)],
+    details: hasPanel ? Array.from({ length: DETAIL_LINES }, (_, index) => details[index] ?? '') : [],
+  };
+}
+
+function whereLine(top: number, count: number, total: number): string {
+  return count < total ? paint.dim(`  ${top + 1}–${top + count} of ${total}`) : '';
+}
+
+function problemLines({ problems }: Overview): string[] {
+  const lines = problems.map(describeProblem);
+  const kept = lines.length > MOST_PROBLEM_LINES ? lines.slice(0, MOST_PROBLEM_LINES - 1) : lines;
+  const rest = lines.length - kept.length;
+  const more = rest > 0 ? [`and ${plural(rest, 'more problem')}, which --json lists`] : [];
+  return [...kept, ...more].map((line) => `${paint.red('!')} ${line}`);
+}
+
+function promptLine({ unconfirmed, mode, filter, notice }: Controls, width: number): string {
+  if (unconfirmed !== null)
+    return `${paint.yellow.bold(`Press y to ${unconfirmed.action}`)} ${labelOf(unconfirmed.row)}`;
+  if (notice !== '') return paint.yellow(notice);
+  if (mode === 'help') return paint.dim('Any key goes back.');
+  if (mode === 'filter')
+    return `/${filter}${paint.inverse(' ')}  ${paint.dim('Enter keeps it, Esc clears it')}`;
+  return filter === '' ? keyHints(width) : `/${filter}  ${keyHints(width - filter.length - 3)}`;
+}

@@ -1,0 +1,52 @@
+import type { Row } from '../../core/dashboard/rows.ts';
+import { openProject, type Context, type Project } from '../../core/project.ts';
+import { findTarget } from '../../core/worktrees/integration.ts';
+import { askGit, gitValue } from '../../git/run.ts';
+import { treeOfFiles, withScratchObjects } from '../../git/snapshots.ts';
+import type { Variables } from '../../system/child-environment.ts';
+import { runAttached } from '../../system/process.ts';
+
+/** A pager that ends sooner than this has only printed, and nobody has read it yet. */
+const SHORTEST_READ_MS = 700;
+
+/** Everything since it left the base, committed or not, new files included. Nothing is written to the repository. */
+export async function pageDiff(context: Context, row: Row): Promise<boolean> {
+  const project = await openProject({ ...context, cwd: row.path });
+  const from = (await forkPoint(project, row)) ?? 'HEAD';
+  return withScratchObjects(project.repo, async (objects) => {
+    const files = await treeOfFiles(row.path, objects);
+    if (files !== (await gitValue(row.path, ['rev-parse', `${from}^{tree}`])))
+      return page(row, 'git', ['--paginate', 'diff', '--stat', '--patch', from, files, '--'], objects);
+    context.ui.note('It has no changes against the base.');
+    return true;
+  });
+}
+
+/** Its own commits or, where it has none, its history. */
+export async function pageCommits(context: Context, row: Row): Promise<boolean> {
+  const from = await forkPoint(await openProject({ ...context, cwd: row.path }), row);
+  const range = from === null || from === row.head ? 'HEAD' : `${from}..HEAD`;
+  return page(row, 'git', ['--paginate', 'log', '--stat', range, '--']);
+}
+
+/** In git's pager, at the end. The pager is the user's own command line, and the file reaches it as an argument. */
+export async function pageFile(row: Row, file: string): Promise<boolean> {
+  const pager = await gitValue(row.path, ['var', 'GIT_PAGER']);
+  return page(row, 'sh', ['-c', `exec < "$1"; ${pager}`, 'sh', file], { LESS: `${lessOptions()} +G` });
+}
+
+async function forkPoint(project: Project, { head, path }: Row): Promise<string | null> {
+  const { commits } = await findTarget(project);
+  return head === null || commits.length === 0 ? null : askGit(path, ['merge-base', 'HEAD', ...commits]);
+}
+
+async function page({ path }: Row, file: string, args: string[], env: Variables = {}): Promise<boolean> {
+  const start = performance.now();
+  await runAttached(file, args, { cwd: path, env: { LESS: lessOptions(), ...env } });
+  return performance.now() - start < SHORTEST_READ_MS;
+}
+
+/** Left to itself, git has `less` quit at once when the text fits the screen. */
+function lessOptions(): string {
+  return process.env.LESS ?? '-R';
+}

@@ -1,0 +1,30 @@
+import type { Overview, Problem, Row } from '../../core/dashboard/rows.ts';
+import { plural, singleLine } from '../../system/text.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
+import { paint } from '../colours.ts';
+import { renderTable, terminalWidth } from '../render/table.ts';
+import { columnsFor, dollars } from './columns.ts';
+import { joined } from './details.ts';
+
+export const NO_WORKTREES = 'There are no worktrees to show. Make one: wt start <ticket>';
+
+/** The dashboard for a pipe. */
+export function renderSnapshot({ worktrees }: Overview): string {
+  if (worktrees.length === 0) return NO_WORKTREES;
+  return `${renderTable(columnsFor(worktrees), worktrees, terminalWidth())}\n\n${totalsOf(worktrees)}`;
+}
+
+export function totalsOf(rows: readonly Row[]): string {
+  const needy = rows.filter(({ needs }) => needs !== null).length;
+  const working = rows.filter(({ agent }) => agent?.state === 'working').length;
+  return joined(
+    needy > 0 && paint.yellow.bold(`● ${needy} ${needy === 1 ? 'needs' : 'need'} you`),
+    working > 0 && paint.green(`○ ${working} working`),
+    plural(rows.length, 'worktree'),
+    dollars(rows.reduce((sum, { costUsd }) => sum + costUsd, 0)),
+  );
+}
+
+export function describeProblem({ repository, message }: Problem): string {
+  return singleLine(repository === null ? message : `${abbreviateHome(repository)}: ${message}`);
+}

@@ -1,0 +1,40 @@
+import { isatty } from 'node:tty';
+import { Flags } from '@oclif/core';
+import { WtxCommand } from '../cli/command.ts';
+import { describeProblem, renderSnapshot } from '../cli/dashboard/summary.ts';
+import { readOverview } from '../core/dashboard/overview.ts';
+import { findScope } from '../core/dashboard/repositories.ts';
+import type { Overview } from '../core/dashboard/rows.ts';
+import { printable } from '../system/text.ts';
+
+/** The live view ends in the worktree that the user went to, if any. */
+type Result = Overview | { path: string | null };
+
+export default class Dashboard extends WtxCommand<typeof Dashboard, Result> {
+  static override section = 'Tickets and agents' as const;
+  static override summary = 'Watch every worktree and its agent, live';
+  static override description =
+    'Those that need you come first. Press ? for the keys. With no terminal, or with --json, it prints one snapshot.';
+  static override examples = ['wt dashboard', 'wt dashboard --all', 'wt dashboard --all --json'];
+  static override flags = {
+    all: Flags.boolean({ char: 'a', summary: 'Show every repository that wtx knows.' }),
+  };
+
+  protected async perform(): Promise<Result> {
+    const { context, flags } = this;
+    const scope = await findScope(context, { all: flags.all });
+    // A trace would be written over the view.
+    const isTraced = flags.verbose && isatty(2);
+    if (isatty(0) && isatty(1) && process.env.TERM !== 'dumb' && !flags.json && !isTraced) {
+      const { LiveDashboard } = await import('../cli/dashboard/live.ts');
+      return { path: await new LiveDashboard(context, scope).run() };
+    }
+    const overview = await readOverview(context, scope);
+    for (const problem of overview.problems) context.ui.warn(describeProblem(problem));
+    return overview;
+  }
+
+  protected render(result: Result): string {
+    return 'path' in result ? printable(result.path ?? '') : renderSnapshot(result);
+  }
+}

@@ -1,0 +1,50 @@
+import type { AgentStatus } from '../agents/state.ts';
+import type { BranchRequest } from '../forge/statuses.ts';
+import type { PlanProgress } from '../lifecycle/plan.ts';
+import type { Stage } from '../lifecycle/task.ts';
+import type { WorktreeSummary } from '../worktrees/list.ts';
+import type { Collisions } from '../worktrees/overlaps.ts';
+
+/** What wtx's own files say about a worktree. Reading it starts no process. */
+export interface Activity {
+  title: string | null;
+  stage: Stage | null;
+  /** Null where there is no plan. */
+  tasks: PlanProgress | null;
+  agent: AgentStatus | null;
+  costUsd: number;
+}
+
+export interface Row extends WorktreeSummary, Activity, Collisions {
+  /** `path` is the main checkout. */
+  repository: { name: string; path: string };
+  request: BranchRequest | null;
+  /** Why it needs a person. Null if it does not. */
+  needs: Need | null;
+}
+
+/** The most pressing first. */
+export const NEEDS = [
+  'answer',
+  'conflict',
+  'approval',
+  'test',
+  'ci_failed',
+  'changes_requested',
+  'stalled',
+  'base_conflict',
+  'merge',
+] as const;
+export type Need = (typeof NEEDS)[number];
+
+/** Something that could not be read. The rest is shown without it. */
+export interface Problem {
+  /** Null when it concerns no one repository. */
+  repository: string | null;
+  message: string;
+}
+
+export interface Overview {
+  worktrees: Row[];
+  problems: Problem[];
+}
