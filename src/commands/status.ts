@@ -1,20 +1,29 @@
-import { Args } from '@oclif/core';
+import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
 import { renderStatus } from '../cli/render/status.ts';
+import { renderBrief } from '../cli/status-line.ts';
+import { readBrief, type Brief } from '../core/lifecycle/brief.ts';
 import { readStatus, type Status as WorkStatus } from '../core/lifecycle/status.ts';
+import { resolveWorktree } from '../core/worktrees/target.ts';
 
-export default class Status extends WtxCommand<typeof Status, WorkStatus> {
+export default class Status extends WtxCommand<typeof Status, WorkStatus | Brief> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Show where the work stands and what comes next';
-  static override examples = ['wt status', 'wt status WT-1'];
+  static override examples = ['wt status', 'wt status WT-1', 'wt status --line'];
   static override args = { target: Args.string({ description: 'A branch, a ticket ID or a path' }) };
+  static override flags = {
+    line: Flags.boolean({ summary: "One short line, offline, for a prompt or Claude Code's status line." }),
+  };
   static override completes = { target: 'worktrees' } as const;
 
-  protected async perform(): Promise<WorkStatus> {
-    return readStatus(await this.project(), this.args.target);
+  protected async perform(): Promise<WorkStatus | Brief> {
+    const { target } = this.args;
+    if (!this.flags.line) return readStatus(await this.project(), target);
+    if (target === undefined) return readBrief(this.context.cwd);
+    return readBrief((await resolveWorktree(await this.project(), target)).path);
   }
 
-  protected render(status: WorkStatus): string {
-    return renderStatus(status);
+  protected render(status: WorkStatus | Brief): string {
+    return 'othersWaiting' in status ? renderBrief(status) : renderStatus(status);
   }
 }

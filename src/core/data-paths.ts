@@ -3,12 +3,16 @@ import type { Repository } from '../git/repository.ts';
 import { fileNameFor } from '../system/digest.ts';
 
 /** A path in the repository's stored data, which outlives any one worktree. */
-export function dataPath(repo: Repository, ...parts: string[]): string {
+export function dataPath(repo: Pick<Repository, 'commonDir'>, ...parts: string[]): string {
   return join(repo.commonDir, 'wtx', ...parts);
 }
 
 /** Everything known about one branch is in one folder, so that it leaves and comes back with the branch. */
-export function branchDataPath(repo: Repository, branch: string, ...parts: string[]): string {
+export function branchDataPath(
+  repo: Pick<Repository, 'commonDir'>,
+  branch: string,
+  ...parts: string[]
+): string {
   return dataPath(repo, 'branches', fileNameFor(branch), ...parts);
 }
 

@@ -7,6 +7,7 @@ import { exists } from '../../system/files.ts';
 import { readDocument, updateDocument, type Format } from '../../system/store.ts';
 import { branchDataPath } from '../data-paths.ts';
 import { dataKeyOf } from '../worktrees/record.ts';
+import { SESSION_FILE } from './presence.ts';
 import { REPORT_FILE } from './report.ts';
 
 const schema = z.object({
@@ -27,7 +28,6 @@ export type Session = z.infer<typeof schema>;
 export type AgentMode = Session['mode'];
 
 const format: Format<Session> = { version: 1, schema };
-const SESSION_FILE = 'agent.json';
 
 export function agentFolder(repo: Repository, worktree: Pick<Worktree, 'path' | 'branch'>): string {
   return branchDataPath(repo, dataKeyOf(worktree));

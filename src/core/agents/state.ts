@@ -1,13 +1,11 @@
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
-import { isAlive } from '../../system/liveness.ts';
 import type { TmuxWindow } from '../../system/tmux.ts';
-import { readReport } from './report.ts';
+import { presenceOf, type AgentState } from './presence.ts';
 import { agentFolder, logFile, readSession, type AgentMode, type Session } from './session.ts';
 
 export interface AgentStatus {
-  /** `waiting` is for a person: to answer, to give a permission, or to say what comes next. */
-  state: 'working' | 'waiting' | 'exited';
+  state: AgentState;
   /** When it entered that state. For one that was killed, when it was last heard of. */
   since: string;
   mode: AgentMode;
@@ -35,16 +33,8 @@ export function isRunning(
 
 export function describeSession(folder: string, session: Session): AgentStatus {
   const { mode, ending, window } = session;
-  const latest = readReport(folder);
-  const report = latest?.launchId === session.launchId ? latest : null;
+  const { state, pid, report } = presenceOf(folder, session);
   const since = ending?.at ?? report?.since ?? session.launchedAt;
   const log = mode === 'headless' ? logFile(folder) : null;
-  // A killed agent says no goodbye, and one whose supervisor was killed lives on, so the system is asked.
-  const living = ending
-    ? undefined
-    : [report?.process, session.supervisor].find((one) => one && isAlive(one));
-  if (!living) return { state: 'exited', since, mode, pid: null, window: null, log };
-  // Before its first report an interactive agent is asking something, such as whether to trust the folder.
-  const state = mode === 'headless' ? 'working' : (report?.state ?? 'waiting');
-  return { state, since, mode, pid: living.pid, window, log };
+  return { state, since, mode, pid, window: state === 'exited' ? null : window, log };
 }

@@ -36,6 +36,20 @@ export function readNamesFromFiles(directory: string): RepositoryNames | null {
   }
 }
 
+/** The worktree that a directory is in, for display. `branch` is null when detached, or if only git can read it. */
+export function locateFromFiles(
+  directory: string,
+): { path: string; commonDir: string; branch: string | null } | null {
+  let path = realpathSync.native(directory);
+  for (; !existsSync(join(path, '.git')); path = dirname(path)) if (path === dirname(path)) return null;
+  const gitDir = findGitDir(path);
+  if (gitDir === null || read(gitDir, 'HEAD') === null) return null;
+  const branch = worktreeAt(gitDir, path, false)[0]?.branch ?? null;
+  const commonDir = resolve(gitDir, read(gitDir, 'commondir') ?? '.');
+  // With reftable, the file is a placeholder.
+  return { path, commonDir, branch: branch === '.invalid' ? null : branch };
+}
+
 function findGitDir(directory: string): string | null {
   const dotGit = join(directory, '.git');
   const found = statSync(dotGit, { throwIfNoEntry: false });

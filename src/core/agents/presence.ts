@@ -1,0 +1,46 @@
+// The status line loads this file, so it stays free of zod.
+import { join } from 'node:path';
+import { isAlive, type ProcessIdentity } from '../../system/liveness.ts';
+import { fieldOf, peekJson, textField } from '../../system/plain-json.ts';
+import { readReport, type Report } from './report.ts';
+
+export const SESSION_FILE = 'agent.json';
+
+/** `waiting` is for a person: to answer, to give a permission, or to say what comes next. */
+export type AgentState = Report['state'] | 'exited';
+
+interface Launch {
+  launchId: string;
+  mode: string;
+  supervisor: ProcessIdentity;
+  ending: object | null;
+}
+
+export interface Presence {
+  state: AgentState;
+  pid: number | null;
+  /** The last one of this launch. */
+  report: Report | null;
+}
+
+export function presenceOf(folder: string, { launchId, mode, supervisor, ending }: Launch): Presence {
+  const latest = readReport(folder);
+  const report = latest?.launchId === launchId ? latest : null;
+  // A killed agent says no goodbye, and one whose supervisor was killed lives on, so the system is asked.
+  const living = ending ? undefined : [report?.process, supervisor].find((one) => one && isAlive(one));
+  if (!living) return { state: 'exited', pid: null, report };
+  // Before its first report an interactive agent is asking something, such as whether to trust the folder.
+  return { state: mode === 'headless' ? 'working' : (report?.state ?? 'waiting'), pid: living.pid, report };
+}
+
+/** The state of the agent in a branch's data folder. Null if it has had none, or that cannot be told. */
+export function peekAgentState(folder: string): AgentState | null {
+  const session = peekJson(join(folder, SESSION_FILE));
+  const [launchId, mode] = [textField(session, 'launchId'), textField(session, 'mode')];
+  const supervisor = fieldOf(session, 'supervisor');
+  const pid = fieldOf(supervisor, 'pid');
+  if (!launchId || !mode || typeof pid !== 'number' || pid <= 0) return null;
+  if (fieldOf(session, 'ending') !== null) return 'exited';
+  const startedAt = textField(supervisor, 'startedAt');
+  return presenceOf(folder, { launchId, mode, supervisor: { pid, startedAt }, ending: null }).state;
+}
