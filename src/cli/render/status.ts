@@ -21,7 +21,7 @@ export function renderStatus(status: Shown): string {
     Tasks: tasks && `${tasks.done} of ${tasks.total} done${nextTask ? `; next: ${nextTask}` : ''}`,
     Agent: agent && describeAgent(agent),
     Log: agent?.log && abbreviateHome(agent.log),
-    Cost: costUsd > 0 ? `$${costUsd.toFixed(2)}` : null,
+    Cost: dollars(costUsd),
     Unsent: writes.length > 0 ? `${writes.join(', ')} (send now: wt sync)` : null,
     Next: next && (stage === 'awaiting_user_test' ? `try the change, then: ${next}` : next),
   });
@@ -34,12 +34,16 @@ export function renderStatuses(statuses: readonly Shown[]): string {
       { heading: 'TITLE', cell: ({ title }) => singleLine(title ?? ''), cut: 'end', drop: 1 },
       { heading: 'STAGE', cell: ({ stage }) => stage ?? 'skipped' },
       { heading: 'TASKS', cell: ({ tasks }) => (tasks ? `${tasks.done}/${tasks.total}` : '') },
-      { heading: 'COST', cell: ({ costUsd }) => (costUsd > 0 ? `$${costUsd.toFixed(2)}` : ''), drop: 2 },
+      { heading: 'COST', cell: ({ costUsd }) => dollars(costUsd), drop: 2 },
       { heading: 'PATH', cell: ({ path }) => singleLine(abbreviateHome(path ?? '')), cut: 'start' },
     ],
     statuses,
     terminalWidth(),
   );
+}
+
+function dollars(amount: number): string {
+  return amount < 0.005 ? '' : `$${amount.toFixed(2)}`;
 }
 
 function describeAgent({ state, since, mode, window }: AgentStatus): string {

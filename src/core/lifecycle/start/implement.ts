@@ -52,7 +52,11 @@ async function briefAndRun(site: Site, course: Course & { handover?: string }): 
   await runAgent(project, worktree, { ...course, prompt });
 }
 
-async function join({ project, worktree }: Site, agent: AgentStatus, { mode, chain }: Course): Promise<void> {
+async function join(
+  { project, worktree }: Site,
+  agent: AgentStatus,
+  { mode, chain, stdout }: Course,
+): Promise<void> {
   if (mode === 'headless' || chain) {
     throw paused(
       'agent_running',
@@ -64,7 +68,9 @@ async function join({ project, worktree }: Site, agent: AgentStatus, { mode, cha
   }
   noteRunning(project, agent);
   const { window } = agent;
-  if (window !== null && mode === 'terminal') await project.ui.lendTerminal(() => showWindow(window));
+  // tmux writes to stdout when it attaches, and a script may be reading that.
+  if (window !== null && mode === 'terminal' && stdout !== 'stderr')
+    await project.ui.lendTerminal(() => showWindow(window));
 }
 
 /** The agent ended well and nothing is known to be wrong, so another run would only cost money. */
