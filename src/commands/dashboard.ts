@@ -20,6 +20,14 @@ export default class Dashboard extends WtxCommand<typeof Dashboard, Result> {
     all: Flags.boolean({ char: 'a', summary: 'Show every repository that wtx knows.' }),
   };
 
+  private wasLive = false;
+
+  override async run(): Promise<void> {
+    await super.run();
+    // A survey that is under way would keep the user from their prompt. It writes only caches, and atomically.
+    if (this.wasLive) process.exit();
+  }
+
   protected async perform(): Promise<Result> {
     const { context, flags } = this;
     const scope = await findScope(context, { all: flags.all });
@@ -27,6 +35,7 @@ export default class Dashboard extends WtxCommand<typeof Dashboard, Result> {
     const isTraced = flags.verbose && isatty(2);
     if (isatty(0) && isatty(1) && process.env.TERM !== 'dumb' && !flags.json && !isTraced) {
       const { LiveDashboard } = await import('../cli/dashboard/live.ts');
+      this.wasLive = true;
       return { path: await new LiveDashboard(context, scope).run() };
     }
     const overview = await readOverview(context, scope);

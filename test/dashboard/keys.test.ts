@@ -103,3 +103,28 @@ test('a starts the agent in a window and goes to it, and the row follows what it
   await see(terminal, /another.*\n❯ +greeting .*exited/);
   await vi.waitFor(() => expect(terminal.tmux('list-windows').trim().split('\n')).toHaveLength(1), patiently);
 });
+
+test('a, c and f run start, commit and finish on their own row, and pass --dry-run on', async (context) => {
+  const repo = new Sandbox().repo();
+  scriptAgent(repo);
+  await repo.json('ticket', 'create', 'Greet');
+  const folder = await repo.create('WT-1');
+  const head = folder.commit({ 'a.js': '' });
+  const terminal = await Terminal.open(context, repo);
+  terminal.start('wtx dashboard --dry-run');
+  const presses = [
+    ['f', /── finish[^]*Dry run[^]*Merge/],
+    ['c', /── commit[^]*Dry run[^]*Commit 1 file/],
+    ['a', /── agent[^]*Dry run[^]*WT-1/],
+  ] as const;
+  for (const [key, output] of presses) {
+    await see(terminal, /❯ .*WT-1/);
+    if (key === 'c') folder.write({ 'b.js': '' });
+    terminal.type(key);
+    if (key !== 'a') await see(terminal, 'Press y').then(() => terminal.type('y'));
+    await see(terminal, BACK);
+    expect(terminal.screen()).toMatch(output);
+    terminal.type(' ');
+  }
+  expect([folder.git('rev-parse', 'HEAD'), repo.has('a.js')]).toEqual([head, false]);
+});

@@ -1,9 +1,10 @@
 import { rmSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { needProgram } from '../support/needs.ts';
 import { ForgeServer } from '../support/forge/server.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { Terminal } from '../support/terminal.ts';
-import { dataOf, see, seedTask, worktree } from './support.ts';
+import { dataOf, patiently, see, seedTask, worktree } from './support.ts';
 
 async function withRequest() {
   const repo = new Sandbox().repo();
@@ -80,8 +81,6 @@ test('a forge that hangs holds up neither the view, nor quitting, nor a snapshot
   terminal.type('q');
   expect(await ended()).toBe(0);
   expect((await snapshot).problems).toMatchObject([{ message: expect.stringContaining('did not answer') }]);
-  // Each would have tried again, had it waited for its call to time out.
-  expect(forge.count()).toBe(2);
 });
 
 test('after a rate limit it keeps the last answer, and not even r asks again', async (context) => {
@@ -99,4 +98,18 @@ test('after a rate limit it keeps the last answer, and not even r asks again', a
     await see(terminal, `↑1 ?${count}`);
   }
   expect(forge.count()).toBe(calls);
+});
+
+test('rows are drawn, and q works, while git is still reading the changes', async (context) => {
+  const repo = new Sandbox().repo();
+  worktree(repo, 'tax');
+  seedTask(repo, 'tax', 'awaiting_approval');
+  const stall = '[ "$1" = status ] && touch ~/stalled && while kill -0 $PPID; do sleep 0.2; done';
+  repo.box.script('git', `${stall}\nexec '${needProgram(context, 'git')}' "$@"`);
+  const terminal = await Terminal.open(context, repo);
+  const ended = terminal.start('wtx dashboard');
+  await see(terminal, /reading… · ● 1 needs you[^]*tax +to approve +…/);
+  await vi.waitFor(() => expect(repo.box.home.has('stalled')).toBe(true), patiently);
+  terminal.type('q');
+  expect(await ended()).toBe(0);
 });

@@ -49,7 +49,7 @@ test('it fits 80 columns, scrolls, filters and follows a resize, and spares the 
   await terminal.run('echo "from" "before"; seq 40');
   const ended = terminal.start('watched');
 
-  const first = await see(terminal, /❯ ● +task-9 .*to test[^]*1–11 of 15/);
+  const first = await see(terminal, /❯ ● +task-9 .*to test +clean[^]*1–11 of 15/);
   expect(first).toMatch(/1 needs you · 15 worktrees · \$1\.50/);
   expect(first).toContain('購物車 totals are wrong');
   expect(first).toMatch(/^ ↵ go .* \? help {2}q quit$/m);

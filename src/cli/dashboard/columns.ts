@@ -92,6 +92,7 @@ function styleAgent(text: string, { agent, needs }: Row): string {
 }
 
 function describeWork(row: Row): string {
+  if (row.changes === null && !row.dirty) return '…';
   const commits = row.ahead && row.integration !== 'merged' ? `↑${row.ahead}` : '';
   return commits && !row.dirty ? commits : `${commits} ${describeChanges(row)}`.trim();
 }

@@ -4,7 +4,7 @@ import { paint } from '../colours.ts';
 import { renderTable } from '../render/table.ts';
 import { columnsFor, labelOf } from './columns.ts';
 import type { Controls } from './controls.ts';
-import { detailsOf } from './details.ts';
+import { detailsOf, joined } from './details.ts';
 import { HELP, keyHints } from './help.ts';
 import { describeProblem, NO_WORKTREES, totalsOf } from './summary.ts';
 
@@ -40,7 +40,10 @@ export function composeFrame(scene: Scene, controls: Controls, size: Size): Fram
   const head = {
     ...size,
     title: `${paint.bold('wt dashboard')}  ${paint.dim(scene.title)}`,
-    totals: scene.isLoading ? paint.dim('reading…') : totalsOf(scene.worktrees),
+    totals: joined(
+      scene.isLoading && paint.dim('reading…'),
+      scene.worktrees.length > 0 && totalsOf(scene.worktrees),
+    ),
     footer,
   };
   if (controls.mode === 'help') return { ...head, body: HELP, details: [] };

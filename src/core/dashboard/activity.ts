@@ -2,17 +2,45 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
+import { messageOf } from '../../system/errors.ts';
 import { agentFolder } from '../agents/session.ts';
-import { readAgent } from '../agents/state.ts';
+import { isRunning, readAgent } from '../agents/state.ts';
 import { PLAN_FILE, progressOf, readPlan } from '../lifecycle/plan.ts';
 import { readTask, stageOf } from '../lifecycle/task.ts';
 import type { Activity } from './rows.ts';
 
 type Located = Pick<Worktree, 'path' | 'branch'>;
 
-export const NO_ACTIVITY: Activity = { title: null, stage: null, tasks: null, agent: null, costUsd: 0 };
+const NO_ACTIVITY: Activity = { title: null, stage: null, tasks: null, agent: null, costUsd: 0 };
 
-export async function readActivity(repo: Repository, worktree: Located): Promise<Activity> {
+/** Each worktree's activity, read again only where it may have changed. */
+export class Activities {
+  private known = new Map<string, { stamp: string; activity: Activity }>();
+  /** Why one of them could not be read. */
+  failure: string | null = null;
+
+  of({ path }: Located): Activity {
+    return this.known.get(path)?.activity ?? NO_ACTIVITY;
+  }
+
+  async update(repo: Repository, worktrees: readonly Located[]): Promise<void> {
+    const reads = await Promise.allSettled(
+      worktrees.map(async (worktree) => {
+        const known = this.known.get(worktree.path);
+        // Documents are replaced by renaming, which touches their folder. An agent that is killed touches nothing.
+        const stamp = await stampOf([agentFolder(repo, worktree), join(worktree.path, PLAN_FILE)]);
+        const isCurrent = known?.stamp === stamp && !isRunning(known.activity.agent);
+        const read = isCurrent ? known : { stamp, activity: await readActivity(repo, worktree) };
+        return [worktree.path, read] as const;
+      }),
+    );
+    this.known = new Map(reads.flatMap((read) => (read.status === 'fulfilled' ? [read.value] : [])));
+    const rejection = reads.find((read) => read.status === 'rejected');
+    this.failure = rejection ? messageOf(rejection.reason) : null;
+  }
+}
+
+async function readActivity(repo: Repository, worktree: Located): Promise<Activity> {
   const [task, plan, agent] = await Promise.all([
     worktree.branch === null ? null : readTask(repo, worktree.branch),
     readPlan(worktree.path),
@@ -25,11 +53,6 @@ export async function readActivity(repo: Repository, worktree: Located): Promise
     agent,
     costUsd: task?.costUsd ?? 0,
   };
-}
-
-/** Changes when the activity may have. Documents are replaced by renaming, which touches their folder. */
-export function activityStamp(repo: Repository, worktree: Located): Promise<string> {
-  return stampOf([agentFolder(repo, worktree), join(worktree.path, PLAN_FILE)]);
 }
 
 /** Changes when one of the paths is written, appears or goes. */

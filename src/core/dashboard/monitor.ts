@@ -1,14 +1,14 @@
 import { join } from 'node:path';
 import { gitDirOf } from '../../git/operation.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
-import { isRunning } from '../agents/state.ts';
 import { requestsOf, type BranchRequest } from '../forge/statuses.ts';
 import { openProject, type Context, type Project } from '../project.ts';
 import { surveyWorktrees, type WorktreeSummary } from '../worktrees/list.ts';
 import { findCollisions, type Collisions } from '../worktrees/overlaps.ts';
-import { activityStamp, NO_ACTIVITY, readActivity, stampOf } from './activity.ts';
+import { Activities, stampOf } from './activity.ts';
 import { needOf } from './needs.ts';
-import type { Activity, Problem, Row } from './rows.ts';
+import type { Problem, Row } from './rows.ts';
+import { sketchWorktrees } from './sketch.ts';
 
 const NO_COLLISIONS: Collisions = { overlaps: [], conflictsWithBase: false };
 
@@ -18,12 +18,15 @@ export class RepositoryMonitor {
   private summaries: WorktreeSummary[] = [];
   /** Git replaces a file in one of these on a commit, a checkout, a fetch or a new worktree. */
   private gitFolders: string[] = [];
-  private activities = new Map<string, { stamp: string; activity: Activity }>();
+  private gitStamp = '';
+  private readonly activities = new Activities();
   private collisions = new Map<string, Collisions>();
   private requests = new Map<string, BranchRequest>();
-  private readonly failures = new Map<'git' | 'activity' | 'forge', string>();
+  private readonly failures = new Map<'git' | 'forge', string>();
   /** Whether git has been asked yet, with or without success. */
   isSurveyed = false;
+  /** Whether git has been at work since the last survey began. */
+  isStirred = false;
 
   constructor(
     private readonly context: Context,
@@ -38,7 +41,7 @@ export class RepositoryMonitor {
         ...summary,
         current: summary.path === this.currentPath,
         repository: { name, path: mainPath },
-        ...(this.activities.get(summary.path)?.activity ?? NO_ACTIVITY),
+        ...this.activities.of(summary),
         ...(this.collisions.get(summary.path) ?? NO_COLLISIONS),
         request: this.requests.get(summary.branch ?? '') ?? null,
       };
@@ -47,7 +50,8 @@ export class RepositoryMonitor {
   }
 
   problems(): Problem[] {
-    return [...this.failures.values()].map((message) => ({ repository: this.context.cwd, message }));
+    const messages = [...this.failures.values(), this.activities.failure].filter((text) => text !== null);
+    return [...new Set(messages)].map((message) => ({ repository: this.context.cwd, message }));
   }
 
   /** The branches that may have a request. */
@@ -60,37 +64,42 @@ export class RepositoryMonitor {
   }
 
   hasWorkingAgent(): boolean {
-    return [...this.activities.values()].some(({ activity }) => activity.agent?.state === 'working');
+    return this.summaries.some((summary) => this.activities.of(summary).agent?.state === 'working');
   }
 
   hasRunningCi(): boolean {
     return [...this.requests.values()].some(({ state, ci }) => state === 'open' && ci === 'pending');
   }
 
-  /** Runs git in every worktree. `onRows` is called before the overlaps, which can take much longer. */
-  async survey(onRows?: () => void): Promise<void> {
+  /** Gives rows to draw before the first survey, which is left to report a failure. */
+  async sketch(): Promise<void> {
+    await openProject(this.context)
+      .then(async (project) => this.adopt(project, await sketchWorktrees(project)))
+      .catch(() => undefined);
+  }
+
+  /** Runs git in every worktree. The rows are up to date before the overlaps, which can take much longer. */
+  async survey(): Promise<void> {
+    [this.gitStamp, this.isStirred] = [await stampOf(this.gitFolders), false];
     try {
       const project = await openProject(this.context);
       const surveyed = await surveyWorktrees(project);
-      const summaries = surveyed.map(({ summary }) => summary);
-      const { commonDir } = project.repo;
-      const gitDirs = await Promise.all(summaries.map(({ path }) => gitDirOf(path).catch(() => commonDir)));
-      this.gitFolders = [commonDir, join(commonDir, 'worktrees'), ...gitDirs];
-      await this.readActivities(project, summaries);
-      [this.project, this.summaries, this.isSurveyed] = [project, summaries, true];
-      onRows?.();
+      await this.adopt(
+        project,
+        surveyed.map(({ summary }) => summary),
+      );
       this.collisions = await findCollisions(project, surveyed);
       this.failures.delete('git');
     } catch (error) {
       this.failures.set('git', messageOf(error));
-      this.isSurveyed = true;
     }
+    this.isSurveyed = true;
   }
 
-  /** Starts no process. Returns a stamp that changes when git has been at work. */
-  async glance(): Promise<string> {
-    if (this.project !== null) await this.readActivities(this.project, this.summaries);
-    return stampOf(this.gitFolders);
+  /** Starts no process. */
+  async glance(): Promise<void> {
+    if (this.project !== null) await this.activities.update(this.project.repo, this.summaries);
+    this.isStirred = (await stampOf(this.gitFolders)) !== this.gitStamp;
   }
 
   /** Returns null on success. `retryAt` is when a rate limit ends, in epoch milliseconds. */
@@ -108,20 +117,11 @@ export class RepositoryMonitor {
     }
   }
 
-  private async readActivities({ repo }: Project, summaries: readonly WorktreeSummary[]): Promise<void> {
-    const reads = await Promise.allSettled(
-      summaries.map(async (worktree) => {
-        const known = this.activities.get(worktree.path);
-        const stamp = await activityStamp(repo, worktree);
-        // An agent that is killed changes no file.
-        const isCurrent = known?.stamp === stamp && !isRunning(known.activity.agent);
-        const read = isCurrent ? known : { stamp, activity: await readActivity(repo, worktree) };
-        return [worktree.path, read] as const;
-      }),
-    );
-    this.activities = new Map(reads.flatMap((read) => (read.status === 'fulfilled' ? [read.value] : [])));
-    const failure = reads.find((read) => read.status === 'rejected');
-    if (failure) this.failures.set('activity', messageOf(failure.reason));
-    else this.failures.delete('activity');
+  private async adopt(project: Project, summaries: WorktreeSummary[]): Promise<void> {
+    const { commonDir } = project.repo;
+    const gitDirs = await Promise.all(summaries.map(({ path }) => gitDirOf(path).catch(() => commonDir)));
+    await this.activities.update(project.repo, summaries);
+    this.gitFolders = [commonDir, join(commonDir, 'worktrees'), ...gitDirs];
+    [this.project, this.summaries] = [project, summaries];
   }
 }

@@ -32,9 +32,9 @@ export function byUrgency(a: Row, b: Row): number {
   );
 }
 
-function isReadyToMerge({ request, head, dirty }: Facts): boolean {
-  if (request?.state !== 'open' || request.draft || request.queued || request.head !== head || dirty)
-    return false;
+function isReadyToMerge({ request, head, dirty, changes }: Facts): boolean {
+  if (dirty || changes === null) return false;
+  if (request?.state !== 'open' || request.draft || request.queued || request.head !== head) return false;
   // With neither CI nor a review, nothing has said yes.
   return request.review === 'approved'
     ? request.ci !== 'pending'

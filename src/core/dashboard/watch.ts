@@ -13,7 +13,6 @@ const TICK_MS = 250;
 export class OverviewWatch {
   private readonly monitors: RepositoryMonitor[];
   private readonly limit = pLimit(SURVEYS_AT_ONCE);
-  private readonly stirred = new Set<RepositoryMonitor>();
   private refreshes = 0;
   private isPaused = false;
   /** Called whenever the overview may have changed. */
@@ -66,32 +65,28 @@ export class OverviewWatch {
   }
 
   private async survey(monitor: RepositoryMonitor): Promise<never> {
+    await monitor.sketch();
+    this.onNews();
     let [unchanged, last] = [0, ''];
     for (;;) {
       const { refreshes } = this;
       const took = await this.limit(async () => {
         cancellation().throwIfAborted();
-        this.stirred.delete(monitor);
-        return timed(() => monitor.survey(() => this.onNews()));
+        return timed(() => monitor.survey());
       });
       this.onNews();
       const found = JSON.stringify(monitor.rows());
       [unchanged, last] = [found === last ? unchanged + 1 : 0, found];
       await this.rest(refreshes, () => {
         const hasWorkingAgent = monitor.hasWorkingAgent();
-        return restAfterSurvey({ took, unchanged, isStirred: this.stirred.has(monitor), hasWorkingAgent });
+        return restAfterSurvey({ took, unchanged, isStirred: monitor.isStirred, hasWorkingAgent });
       });
     }
   }
 
   private async glance(monitor: RepositoryMonitor): Promise<never> {
-    let last = '';
     for (;;) {
-      const took = await timed(async () => {
-        const stamp = await monitor.glance();
-        if (stamp !== last) this.stirred.add(monitor);
-        last = stamp;
-      });
+      const took = await timed(() => monitor.glance());
       this.onNews();
       await this.rest(this.refreshes, () => restAfterGlance(took));
     }
