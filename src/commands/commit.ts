@@ -36,6 +36,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
       helpValue: '<choice>',
       summary: 'What to do with files that seem unrelated to the ticket. With no terminal: keep.',
     }),
+    draft: Flags.boolean({ allowNo: true, summary: 'Make the request a draft, or mark it as ready.' }),
     learned: Flags.string({
       helpValue: '<text>',
       summary: "What was learned, for the ticket's progress comment.",
@@ -52,6 +53,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
       allowSecrets: flags['allow-secrets'],
       unrelated: flags.unrelated,
       learned: flags.learned,
+      draft: flags.draft,
     });
   }
 

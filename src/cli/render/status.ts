@@ -3,6 +3,7 @@ import type { Started } from '../../core/lifecycle/start/start.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { renderFields } from './fields.ts';
+import { describeRequestState } from './requests.ts';
 import { renderTable, terminalWidth } from './table.ts';
 
 type Shown = Omit<Started, 'plan' | 'steps'>;
@@ -20,6 +21,7 @@ export function renderStatus(status: Shown): string {
     Stage: stage,
     Tasks: tasks && `${tasks.done} of ${tasks.total} done${nextTask ? `; next: ${nextTask}` : ''}`,
     Agent: agent && describeAgent(agent),
+    Request: status.request && `${describeRequestState(status.request)}: ${status.request.url}`,
     Log: agent?.log && abbreviateHome(agent.log),
     Cost: dollars(costUsd),
     Unsent: writes.length > 0 ? `${writes.join(', ')} (send now: wt sync)` : null,

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { exists } from '../../system/files.ts';
 import { readAgent, type AgentStatus } from '../agents/state.ts';
+import { requestsIfReachable, type BranchRequest } from '../forge/statuses.ts';
 import type { Project } from '../project.ts';
 import { waitingWrites, type WaitingWrite } from '../tickets/access.ts';
 import { resolveWorktree } from '../worktrees/target.ts';
@@ -18,12 +19,20 @@ export interface Status extends WorktreeFacts {
   /** What headless agents have cost on this branch, in US dollars. */
   costUsd: number;
   waitingWrites: WaitingWrite[];
+  /** Absent where the forge was not asked. */
+  request?: BranchRequest | null;
   /** The command that moves the work on. Null while that is up to the agent. */
   next: string | null;
 }
 
 export async function readStatus(project: Project, target?: string): Promise<Status> {
-  return statusOf(project, await factsOf(project, await resolveWorktree(project, target)));
+  const worktree = await factsOf(project, await resolveWorktree(project, target));
+  const branches = worktree.branch === null ? [] : [worktree.branch];
+  const [status, requests] = await Promise.all([
+    statusOf(project, worktree),
+    requestsIfReachable(project, branches),
+  ]);
+  return { ...status, request: requests.get(worktree.branch ?? '') ?? null };
 }
 
 /** Reads local files only. */

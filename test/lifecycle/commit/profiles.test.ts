@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { expect, test, type TestContext } from 'vitest';
 import { ScriptedModel } from '../../support/claude/model.ts';
+import { ForgeServer } from '../../support/forge/server.ts';
 import { LinearServer } from '../../support/linear/server.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { agreeable, edits, findings, takeAgents } from './scene.ts';
@@ -14,13 +15,13 @@ async function project(context: TestContext, workflow: object, files = {}) {
   linear.addTicket('ENG-1', { description: 'Say hello by name.', state: 'In Progress', labels: ['Feature'] });
   const repo = box.repo({ '.wtxrc.json': JSON.stringify({ workflow }), ...files });
   repo.git('branch', 'preview');
-  const remote = box.remote(repo);
+  const forge = await ForgeServer.start('github', repo);
   await repo.json('trust', '--yes');
-  return { model, linear, repo, remote };
+  return { model, linear, repo, forge, remote: forge.remote };
 }
 
 test('a PR pipeline on a preview base', async (context) => {
-  const { model, linear, repo, remote } = await project(context, {
+  const { model, linear, repo, forge, remote } = await project(context, {
     base_branch: 'preview',
     quality_gates: ['node --check api/auth.js', 'test "$WT_TICKET" = ENG-1'],
     ship: { linear_status: 'In Review', deploy_hint: 'A preview deploys in a minute.' },
@@ -28,8 +29,6 @@ test('a PR pipeline on a preview base', async (context) => {
   });
   linear.addLabel('Backend');
   const worktree = await repo.create('feat/ENG-1');
-  repo.git('remote', 'set-url', 'origin', 'https://github.com/acme/app.git');
-  repo.git('config', `url.${remote.path}.insteadOf`, 'https://github.com/acme/app.git');
   const planCommentId = randomUUID();
   linear.issue('ENG-1').comments.push({
     id: planCommentId,
@@ -60,10 +59,12 @@ test('a PR pipeline on a preview base', async (context) => {
   expect(remote.git('rev-parse', 'feat/ENG-1', 'preview')).toBe(
     `${result.commit}\n${repo.git('rev-parse', 'main')}`,
   );
+  expect(forge.requests).toMatchObject([{ base: 'preview', head: result.commit }]);
   expect(model.calls.some(({ toolResults }) => toolResults.includes('exports.greet'))).toBe(true);
   expect(model.runs(/ticket reviewer/)[0].prompt).toContain('Say hello by name.');
   const ticket = linear.ticket('ENG-1');
   expect(ticket).toMatchObject({ state: 'In Review', labels: ['Feature', 'Backend'] });
+  expect(JSON.stringify(ticket)).toContain(result.request.url);
   expect(ticket.comments[1]).toMatchObject({
     parentId: planCommentId,
     body: expect.stringMatching(/^## Progress[^]*1 minor/),

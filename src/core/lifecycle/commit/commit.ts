@@ -5,6 +5,7 @@ import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { unreviewed } from '../../review/summary.ts';
 import { runSteps, STATELESS, type Step } from '../../runner.ts';
+import { overlapNotice } from '../../worktrees/overlaps.ts';
 import { checkTree, refuseUntrustedGates } from '../gates.ts';
 import { recover, rollBack } from './attempt.ts';
 import { fingerprintOf, readChange, type Change } from './change.ts';
@@ -39,11 +40,13 @@ async function run(session: Session): Promise<Committed> {
   if (!project.dryRun) await recover(session);
   const change = await readChange(project, place.path);
   const plan = isNewWork(session, change) ? await admit(session, change.diff.files) : null;
-  const delivered: Delivered = { moved: null, ticketUpdate: null };
+  const delivered: Delivered = { moved: null, request: null, ticketUpdate: null };
   const steps = [
     ...(plan ? commitSteps(session, change, plan) : await catchUpSteps(session)),
-    ...deliverySteps(session, delivered, project.dryRun && plan !== null),
+    ...(await deliverySteps(session, delivered, project.dryRun && plan !== null)),
   ];
+  const overlaps =
+    plan && !session.options.chain ? overlapNotice(project, place.path).catch(() => null) : null;
   try {
     const outcome = await runSteps(
       project,
@@ -51,6 +54,8 @@ async function run(session: Session): Promise<Committed> {
       {},
       steps,
     );
+    const notice = await overlaps;
+    if (notice) project.ui.note(notice);
     const result = resultOf(session, { change, plan, delivered, steps: outcome.steps });
     if (!project.dryRun) await journal.save({ made: [], leftovers: null });
     return result;

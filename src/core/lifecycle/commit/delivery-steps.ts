@@ -2,6 +2,7 @@ import { isInterruption } from '../../../system/errors.ts';
 import type { Step } from '../../runner.ts';
 import { headCommit } from './history.ts';
 import { reportProgress } from './progress.ts';
+import { requestSteps, type CommitRequest } from './request-step.ts';
 import type { Session } from './session.ts';
 import { hasUnpushed, ship } from './ship.ts';
 import { moveAside } from './unrelated.ts';
@@ -10,16 +11,17 @@ import { moveAside } from './unrelated.ts';
 export interface Delivered {
   /** The unrelated files' new home. */
   moved: { branch: string; path: string; files: string[] } | null;
+  request: CommitRequest | null;
   /** Null if there was no ticket, or nothing to tell it. */
   ticketUpdate: 'updated' | 'waiting' | 'rejected' | 'unknown_ticket' | null;
 }
 
 /** From the journal's commits to the remote and the ticket. `expectsCommit` is for a dry run, which makes none. */
-export function deliverySteps(
+export async function deliverySteps(
   session: Session,
   delivered: Delivered,
   expectsCommit: boolean,
-): Step<object>[] {
+): Promise<Step<object>[]> {
   const { place, journal } = session;
   const { remote } = place.shipping;
   const pushStep = (to: string): Step<object> => ({
@@ -37,6 +39,7 @@ export function deliverySteps(
       run: () => moveUnrelated(session, delivered),
     },
     ...(remote === null ? [] : [pushStep(remote)]),
+    ...(await requestSteps(session, delivered, expectsCommit)),
     {
       name: 'ticket',
       title: `Update ${place.ticket ?? 'the ticket'}`,

@@ -9,7 +9,7 @@ import {
   ticketInBranch,
 } from '../../tickets/ids.ts';
 import { baseBranch } from '../../worktrees/base.ts';
-import { readRecord, ticketOf } from '../../worktrees/record.ts';
+import { readRecord, ticketOf, type WorktreeRecord } from '../../worktrees/record.ts';
 import { resolveWorktree } from '../../worktrees/target.ts';
 import type { WorktreeFacts } from '../../worktrees/variables.ts';
 import { shippingFor, type Shipping } from '../ship-method.ts';
@@ -51,7 +51,7 @@ export async function guard(project: Project, options: CommitOptions): Promise<P
       hint: 'Take the changes to a branch of their own: wt create <branch> --with-changes',
     });
   }
-  const shipping = shippingFor(project, record);
+  const shipping = await shippingOf(project, record);
   const ticket =
     options.ticket === undefined
       ? ((await agreedTicket(project, branch, ticketOf(project, branch, record))) ??
@@ -66,6 +66,18 @@ export async function guard(project: Project, options: CommitOptions): Promise<P
     isMainline,
     shipping,
   };
+}
+
+/** A copy of a fork's branch is not ours to publish, and committing in it runs its gates and git hooks. */
+async function shippingOf(project: Project, record: WorktreeRecord | null): Promise<Shipping> {
+  if (record?.untrusted && !project.dryRun) {
+    const message = "This is someone else's code. Run the gates and git's hooks on it?";
+    const flag = `the code trusted first: wt pr ${record.forkRequest ?? '<number>'} --trust`;
+    if (!(await project.ui.confirm({ message, flag }))) throw refused('declined', 'Nothing was committed.');
+  }
+  if (record?.forkRequest === undefined) return shippingFor(project, record);
+  project.ui.note("This branch is a copy of a fork's, so it is not pushed.");
+  return { method: 'local', remote: null };
 }
 
 function refuseMidOperation(operation: string | null, conflicts: readonly string[]): void {

@@ -17,6 +17,8 @@ export interface CommitOptions {
   unrelated?: UnrelatedChoice;
   /** Goes into the progress comment. */
   learned?: string;
+  /** Whether the request is a draft. Left out, a new one is not, and an open one stays as it is. */
+  draft?: boolean;
   /** One link of a chain: nothing optional is asked, and the summary is one line. */
   chain?: boolean;
 }

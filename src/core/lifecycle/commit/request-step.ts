@@ -1,0 +1,67 @@
+import { branchRef, remoteRef } from '../../../git/refs.ts';
+import { gitValue } from '../../../git/run.ts';
+import { detectForge, FORGE_WORDS, requestLabel } from '../../forge/site.ts';
+import type { Step } from '../../runner.ts';
+import { publishRequest } from '../request/request.ts';
+import { readStage } from '../task.ts';
+import type { Session } from './session.ts';
+
+export interface CommitRequest {
+  number: number;
+  label: string;
+  url: string;
+  draft: boolean;
+  status: 'opened' | 'updated';
+}
+
+/** The step that opens or updates the branch's request, where the profile or `--draft` asks for one. */
+export async function requestSteps(
+  session: Session,
+  delivered: { request: CommitRequest | null },
+  expectsCommit: boolean,
+): Promise<Step<object>[]> {
+  const { project, place, options, journal } = session;
+  const isWanted = project.settings.workflow.ship.open_pr === 'commit' || options.draft !== undefined;
+  const site = detectForge(project);
+  if (place.shipping.method !== 'pr' || place.isMainline || site === null) {
+    if (options.draft || (isWanted && site === null && place.shipping.method === 'pr')) {
+      project.ui.warn(
+        'No request is opened: that takes ship.method pr, a feature branch and a remote on a known forge.',
+      );
+    }
+    return [];
+  }
+  if (!isWanted) return [];
+  // A missing token is better found out before the reviews are paid for.
+  if (!project.dryRun) await project.services.forge(project);
+
+  const step: Step<object> = {
+    name: 'request',
+    title: `Open or update the ${FORGE_WORDS[site.type].noun}`,
+    isDone: async () =>
+      !expectsCommit && journal.entries.made.length === 0 && !(await isOwed(session, site.remote)),
+    run: async () => {
+      const { branch, path, ticket } = place;
+      const { request, status } = await publishRequest(project, {
+        branch,
+        path,
+        ticket,
+        draft: options.draft,
+      });
+      const { number, url, draft } = request;
+      delivered.request = { number, label: requestLabel(site, number), url, draft, status };
+    },
+  };
+  return [step];
+}
+
+/** With no new commit, a branch that was pushed by hand still gets its request, and `--draft` still changes one. */
+async function isOwed({ project, place, options }: Session, remote: string): Promise<boolean> {
+  if (options.draft === undefined && (await readStage(project.repo, place.branch)) === 'in_review')
+    return false;
+  const bases = [remoteRef(remote, place.base), branchRef(place.base)];
+  return (
+    (await gitValue(place.path, ['rev-list', '-1', '--ignore-missing', 'HEAD', '--not', ...bases, '--'])) !==
+    ''
+  );
+}
