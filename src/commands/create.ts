@@ -7,7 +7,6 @@ import { createAndEnter, type Created } from '../core/worktrees/create/command.t
 export default class Create extends WtxCommand<typeof Create, Created> {
   static override section = 'Worktrees' as const;
   static override summary = 'Make a worktree, set it up and go there';
-  static override hiddenAliases = ['wt create'];
   static override examples = [
     'wt create feat/PROJ-123',
     'wt create "fix the login timeout" --with-changes',

@@ -7,7 +7,6 @@ import { destroy, type Destroyed } from '../core/worktrees/destroy.ts';
 export default class Destroy extends WtxCommand<typeof Destroy, Destroyed> {
   static override section = 'Removing' as const;
   static override summary = 'Move a worktree, its uncommitted work and its branch to the trash';
-  static override hiddenAliases = ['wt destroy'];
   static override examples = [
     'wt destroy',
     'wt destroy PROJ-123 --yes --keep-remote',

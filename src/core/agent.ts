@@ -5,6 +5,8 @@ import type { AgentRole } from './config/schema/agent.ts';
 /** A coding agent. Core decides when one runs and what it is told; the adapter knows how. */
 export interface Agent {
   isInstalled(): Promise<boolean>;
+  /** As the installed program gives it. Null if it does not run. */
+  version(): Promise<string | null>;
   /** One line on how to get it. */
   readonly installHint: string;
   /** Gives the agent the terminal until it exits, and returns its exit code. */

@@ -20,7 +20,7 @@ export interface Context {
 export interface Services {
   /** The tracker that holds a ticket or a team. Given neither, the one that new tickets go to. */
   tracker(scope: TicketScope, idOrTeam?: string): Promise<Tracker>;
-  agent(project: Project): Promise<Agent>;
+  agent(scope: { settings: Settings }): Promise<Agent>;
   /** The forge that the remote is on. Throws `no_forge` or `forge_token_missing`; `detectForge` only looks. */
   forge(project: Project): Promise<Forge>;
 }

@@ -36,7 +36,7 @@ export class Terminal {
       '-d',
       ...size,
       '-c',
-      folder.path,
+      folder.path.replaceAll('#', '##'),
       ...SHELLS[shell].start,
     );
     onTestFinished(() => void terminal.tmux('kill-server'));

@@ -1,5 +1,6 @@
 import type { Agent } from '../../core/agent.ts';
 import type { Settings } from '../../core/config/schema/index.ts';
+import { runJob } from '../../system/process.ts';
 import { findProgram } from '../../system/programs.ts';
 import { expandHome } from '../../system/user-directories.ts';
 import { askClaude } from './ask.ts';
@@ -10,6 +11,13 @@ export function claudeAgent(configured: Settings['agent']): Agent {
   return {
     installHint: 'Install it: npm install -g @anthropic-ai/claude-code',
     isInstalled: async () => (await findProgram(settings.command)) !== null,
+    version: async () => {
+      const { exitCode, stdout } = await runJob(settings.command, ['--version'], {
+        cwd: '/',
+        timeoutMs: 20_000,
+      });
+      return exitCode === 0 ? stdout.trim() : null;
+    },
     launch: (session) => launchClaude(settings, session),
     runHeadless: (session, terms) => runClaudeHeadless(settings, session, terms),
     canResume: hasMessages,

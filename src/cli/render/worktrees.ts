@@ -16,6 +16,11 @@ export const WORKTREE_COLUMNS: readonly Column<WorktreeSummary>[] = [
   { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '', style: (text) => paint.cyan(text) },
   { heading: 'STAGE', cell: ({ stage }) => stage?.replaceAll('_', ' ') ?? '', cut: 'end' },
   {
+    heading: 'AGENT',
+    cell: ({ agent }) => agent?.state ?? '',
+    style: (text, { agent }) => (agent?.state === 'waiting' ? paint.yellow.bold(text) : text),
+  },
+  {
     heading: 'CHANGES',
     cell: describeChanges,
     style: (text, { dirty }) => (dirty ? paint.yellow(text) : paint.dim(text)),

@@ -11,6 +11,7 @@ const NOT_YET_KNOWN = {
   ahead: null,
   behind: null,
   stage: null,
+  agent: null,
   lastActiveAt: null,
 } as const;
 

@@ -6,6 +6,7 @@ import { readReflog } from '../../git/reflog.ts';
 import { listChanges, type Change } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { hasCode } from '../../system/errors.ts';
+import { readAgent, type AgentStatus } from '../agents/state.ts';
 import { dataPath } from '../data-paths.ts';
 import { readTask, stageOf, type Stage } from '../lifecycle/task.ts';
 import type { Project } from '../project.ts';
@@ -26,6 +27,8 @@ export interface WorktreeSummary extends Standing {
   ticket: string | null;
   stage: Stage | null;
   port: number | null;
+  /** Null where wtx has launched none. */
+  agent: AgentStatus | null;
   locked: boolean;
   missing: boolean;
   operation: Worktree['operation'];
@@ -82,8 +85,9 @@ async function summarise(
   changes: readonly Change[] | null,
 ): Promise<WorktreeSummary> {
   const { path, branch, head, ahead, behind, integration, operation } = worktree;
-  const [task, moves] = await Promise.all([
+  const [task, agent, moves] = await Promise.all([
     branch === null ? null : readTask(project.repo, branch),
+    readAgent(project.repo, worktree),
     gitDirOf(path).then((gitDir) => readReflog(gitDir, 'HEAD')),
   ]);
   return {
@@ -100,6 +104,7 @@ async function summarise(
     ticket: ticketOf(project, branch, record),
     stage: stageOf(task),
     port: portOf(project.repo, path, record),
+    agent,
     locked: worktree.lock !== null,
     missing: worktree.isMissing,
     operation,

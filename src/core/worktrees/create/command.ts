@@ -6,7 +6,6 @@ import { enterWorktree } from '../navigation.ts';
 import { openRepos } from '../repos.ts';
 import type { Baseline } from '../setup/baseline.ts';
 import { resolveWorktree } from '../target.ts';
-import { worktreeVariables } from '../variables.ts';
 import { finishWorktree, openWorktree } from './open.ts';
 import type { AnyOpenedWorktree, CreateOptions } from './request.ts';
 import { branchFor, temporaryBranch, type Named } from './subject.ts';
@@ -53,7 +52,8 @@ export async function createAndEnter(
   await enterWorktree(project, created.path);
   if (project.dryRun) return created;
   if (verify) created.baseline = await (await import('../setup/baseline.ts')).takeBaseline(project, created);
-  if (claude) await launchAgent(project, created);
+  if (claude)
+    await (await import('../../agents/launch.ts')).openAgent(project, created, { stdout: 'stderr' });
   return created;
 }
 
@@ -86,14 +86,4 @@ async function createAcross(
     steps: repos.flatMap(({ steps }) => steps),
     repos,
   };
-}
-
-async function launchAgent(project: Project, worktree: AnyOpenedWorktree): Promise<void> {
-  const agent = await project.services.agent(project);
-  if (!(await agent.isInstalled())) {
-    project.ui.note(`Claude Code was not found. ${agent.installHint}`);
-    return;
-  }
-  const env = worktreeVariables(project.repo, worktree);
-  await project.ui.lendTerminal(() => agent.launch({ cwd: worktree.path, env, stdout: 'stderr' }));
 }

@@ -1,0 +1,30 @@
+import { Args, Flags } from '@oclif/core';
+import { WtxCommand } from '../cli/command.ts';
+import { openIn, type OpenedIn } from '../core/worktrees/open-in.ts';
+
+export default class Open extends WtxCommand<typeof Open, OpenedIn> {
+  static override section = 'Worktrees' as const;
+  static override summary = 'Open a worktree in Claude Code, your editor or a tmux window';
+  static override examples = ['wt open', 'wt open PROJ-123 --editor', 'wt open feat/login --claude --tmux'];
+  static override args = { target: Args.string({ description: 'A branch, a ticket ID or a path' }) };
+  static override flags = {
+    claude: Flags.boolean({ summary: 'In Claude Code, going on with its last conversation. The default.' }),
+    editor: Flags.boolean({
+      char: 'e',
+      exclusive: ['claude', 'tmux'],
+      summary: 'In $VISUAL, $EDITOR or VS Code.',
+    }),
+    tmux: Flags.boolean({ char: 't', summary: 'In a tmux window: a shell, or with --claude the agent.' }),
+  };
+  static override completes = { target: 'worktrees' } as const;
+
+  protected async perform(): Promise<OpenedIn> {
+    const { claude, editor, tmux } = this.flags;
+    const inTmux = claude ? 'claude-in-tmux' : 'tmux';
+    return openIn(await this.project(), this.args.target, editor ? 'editor' : tmux ? inTmux : 'claude');
+  }
+
+  protected render(): string {
+    return '';
+  }
+}

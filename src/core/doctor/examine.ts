@@ -1,0 +1,88 @@
+import { locateRepository } from '../../git/repository.ts';
+import { checkGitVersion } from '../../git/version.ts';
+import { hasCode } from '../../system/errors.ts';
+import { plural } from '../../system/text.ts';
+import { resolveProfile } from '../config/profile.ts';
+import { TRUST_HINT, untrustedCommands } from '../config/trust.ts';
+import type { Context, Project, TicketScope } from '../project.ts';
+import type { SignIn } from '../sign-in.ts';
+import { diagnose, fail, ok, skipped, warn, type Diagnosis, type Finding } from './diagnosis.ts';
+import { findLeftovers } from './leftovers.ts';
+
+/** What only the front end can look at. */
+export interface Probes {
+  shell(): Promise<Finding[]>;
+  signIns(scope: TicketScope): Promise<SignIn[]>;
+}
+
+/** Works with no git, no repository and broken settings, since that is when it is needed. It changes nothing. */
+export async function examine(given: Context, probes: Probes): Promise<Diagnosis[]> {
+  const context = { ...given, dryRun: true };
+  const found: { repo?: Project['repo']; scope?: TicketScope; project?: Project } = {};
+  const git = await diagnose('git', async () => {
+    const version = await checkGitVersion();
+    found.repo = await locateRepository(context.cwd).catch(unlessOutside);
+    return [ok(`git ${version}`)];
+  });
+  const settings = await diagnose('settings', async () => {
+    const { repo = null } = found;
+    const warnings: Finding[] = [];
+    const profile = await resolveProfile(repo, {
+      ...context.ui,
+      warn: (message, hint) => warnings.push(warn(message, hint ?? null)),
+    });
+    found.scope = { ...context, repo, settings: profile.settings };
+    if (repo) found.project = { ...found.scope, repo, profile };
+    const findings = [...warnings, ...(found.project ? await checkTrust(found.project) : [])];
+    return findings.length > 0 ? findings : [ok(repo ? 'Valid.' : 'Your own are valid.')];
+  });
+
+  const { scope, project } = found;
+  const needsSettings = [skipped('Needs valid settings.')];
+  const rest = await Promise.all([
+    diagnose('shell', () => probes.shell()),
+    diagnose('claude', async () => (scope ? checkAgent(scope) : needsSettings)),
+    diagnose('credentials', async () =>
+      scope ? (await probes.signIns(scope)).map(judgeSignIn) : needsSettings,
+    ),
+    diagnose('leftovers', async () =>
+      project ? findLeftovers(project) : scope ? [skipped('Needs a repository.')] : needsSettings,
+    ),
+  ]);
+  return [...git, ...settings, ...rest.flat()];
+}
+
+function unlessOutside(error: unknown): undefined {
+  if (hasCode(error, 'not_a_repository')) return undefined;
+  throw error;
+}
+
+async function checkTrust(project: Project): Promise<Finding[]> {
+  const { length } = await untrustedCommands(project);
+  return length === 0
+    ? []
+    : [warn(`The repository names ${plural(length, 'command')} that you have not trusted.`, TRUST_HINT)];
+}
+
+async function checkAgent(scope: TicketScope): Promise<Finding[]> {
+  const agent = await scope.services.agent(scope);
+  if (!(await agent.isInstalled())) {
+    return [
+      warn('Claude Code was not found, so nothing is planned, implemented or reviewed.', agent.installHint),
+    ];
+  }
+  const version = await agent.version();
+  return [
+    version === null ? fail('Claude Code is there, but does not run.', agent.installHint) : ok(version),
+  ];
+}
+
+function judgeSignIn({ service, host, status, user, note }: SignIn): Finding {
+  const where = `${service} (${host})`;
+  if (status === 'signed_in') return ok(`${where}: signed in as ${user ?? 'an unnamed user'}.`);
+  if (status === 'signed_out') return { status: 'skipped', message: `${where}: not signed in.`, fix: note };
+  return fail(
+    `${where}: the credential ${status === 'rejected' ? 'was rejected' : 'could not be checked'}.`,
+    note,
+  );
+}
