@@ -7,6 +7,7 @@ import { refreshFromRemote } from './create/remote-news.ts';
 import { findTarget } from './integration.ts';
 import { goes, judgeWorktrees, keptBecause, type Verdict } from './removal/verdicts.ts';
 import { removeWorktree, resumeRemoval, type Removal } from './remove.ts';
+import { sweepTemporaryWorktrees } from './temporary.ts';
 import { newEntryId } from './trash/entry.ts';
 import { findEntries } from './trash/find.ts';
 import { tidyInBackground } from './trash/tidy.ts';
@@ -29,6 +30,7 @@ export async function cleanUp(
   project: Project,
   { staleMs, fetch = true }: CleanupOptions = {},
 ): Promise<Cleaned> {
+  if (!project.dryRun) await sweepTemporaryWorktrees(project.repo);
   const removals: Removal[] = [];
   const unfinished = (await findEntries(project)).filter(({ phase }) => phase === 'removing');
   for (const entry of unfinished) removals.push(await resumeRemoval(project, entry));

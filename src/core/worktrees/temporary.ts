@@ -57,17 +57,29 @@ export function withTemporaryWorktree<T>(
 
 /** Removes the temporary worktrees of every wtx that has died, and no others. */
 export async function sweepTemporaryWorktrees(repo: Repository): Promise<void> {
-  for (const name of await listDirectory(join(repo.commonDir, 'worktrees'))) {
+  if ((await findAbandoned(repo)).length === 0) return;
+  // Asked again under the lock: another wtx may have swept an entry and given its name to a living worktree.
+  await withLock(lockPath(repo, 'worktrees'), async () => {
+    for (const { adminDir, pid } of await findAbandoned(repo)) {
+      const pointer = await readText(join(adminDir, 'gitdir'));
+      const folder = dirname(dirname(resolve(adminDir, pointer?.trimEnd() ?? '')));
+      // A worktree that someone has moved out of its scratch folder keeps its files.
+      if (basename(folder).startsWith(`wtx-scratch-${pid}-`))
+        await rm(folder, { recursive: true, force: true });
+      await unregister(adminDir);
+    }
+  });
+}
+
+async function findAbandoned(repo: Repository): Promise<{ adminDir: string; pid: string }[]> {
+  const entries = (await listDirectory(join(repo.commonDir, 'worktrees'))).map(async (name) => {
     const adminDir = adminDirNamed(repo, name);
     const [, pid, startedAt] = OWNER.exec((await readText(join(adminDir, 'locked'))) ?? '') ?? [];
-    if (pid === undefined || isAlive({ pid: Number(pid), startedAt: startedAt || null })) continue;
-    const pointer = await readText(join(adminDir, 'gitdir'));
-    const folder = dirname(dirname(resolve(adminDir, pointer?.trimEnd() ?? '')));
-    // A worktree that someone has moved out of its scratch folder keeps its files.
-    if (basename(folder).startsWith(`wtx-scratch-${pid}-`))
-      await rm(folder, { recursive: true, force: true });
-    await unregister(adminDir);
-  }
+    return pid === undefined || isAlive({ pid: Number(pid), startedAt: startedAt || null })
+      ? []
+      : [{ adminDir, pid }];
+  });
+  return (await Promise.all(entries)).flat();
 }
 
 function register(repo: Repository, path: string, commit: string): Promise<string> {
