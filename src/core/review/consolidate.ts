@@ -1,6 +1,6 @@
 import { SEVERITIES, type Finding, type Report } from './findings.ts';
 
-const SAME_AREA_LINES = 5;
+export const SAME_AREA_LINES = 5;
 /** By the number of reviewers who agree. */
 const AGREEMENT_BONUS = [0, 0, 15, 25];
 const CAVEAT_PENALTY = 30;

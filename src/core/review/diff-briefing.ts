@@ -22,7 +22,7 @@ const LARGEST_INLINE = { lines: 3000, characters: 240_000 };
 const MOST_LISTED = 1000;
 
 const LEGEND =
-  'Each line of the diff starts with its number in the new file, then + if it was added or - if it was removed.';
+  'Each line of the diff starts with its number in the new file, then + if it was added or - if it was removed. A removed line has its old number, in brackets.';
 
 /** Lends the briefing for some files' changes. The content of `withheld` files, such as secrets, is left out. */
 export function withDiffBriefing<T>(
@@ -86,5 +86,5 @@ function linesOf({ hunks }: FileDiff): string[] {
 
 function numbered({ oldLine, newLine, text }: DiffLine): string {
   const sign = oldLine === null ? '+' : newLine === null ? '-' : ' ';
-  return `${String(newLine ?? '').padStart(5)} ${sign}${text}`;
+  return `${String(newLine ?? `[${oldLine ?? ''}]`).padStart(5)} ${sign}${text}`;
 }

@@ -11,6 +11,13 @@ const CAVEATS = ['pre_existing', 'linter_catches', 'style_only', 'settled_in_thr
 export const reportedFinding = z.object({
   file: z.string().min(1).nullable().describe('From the top of the repository. Null: the change as a whole.'),
   line: z.int().positive().nullable().describe('In the new version of the file. Null: the file as a whole.'),
+  removedLine: z
+    .int()
+    .positive()
+    .optional()
+    .describe(
+      'Only if the problem is that a line was removed: the number in brackets that the diff gives it.',
+    ),
   severity: z.enum(SEVERITIES),
   confidence: z
     .number()

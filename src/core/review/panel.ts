@@ -1,6 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
+import type { Variables } from '../../system/child-environment.ts';
 import { digest } from '../../system/digest.ts';
 import { readDocument, writeDocument, type Format } from '../../system/store.ts';
 import type { AgentAnswer, AgentQuestion } from '../agent.ts';
@@ -16,6 +17,7 @@ export interface Panel {
   briefing: DiffBriefing;
   /** Someone else wrote the code. */
   foreign?: boolean;
+  env?: Variables;
   /** A folder where answers are kept, so that the same question about the same diff is paid for once. */
   memory?: string;
   /** Told of each run as it ends, failed ones too. */
@@ -60,7 +62,7 @@ async function ask<T>(
   panel: Panel,
   { title, role, answer, instructions }: Brief<T>,
 ): Promise<AgentAnswer<T>> {
-  const { project, cwd, briefing, foreign } = panel;
+  const { project, cwd, briefing, foreign, env } = panel;
   const prompt = [
     `You are the ${title} for a code change.`,
     UNTRUSTED_NOTICE,
@@ -74,6 +76,7 @@ async function ask<T>(
     prompt,
     answer,
     foreign,
+    env,
     access: 'read',
     alsoReads: briefing.alsoReads,
   });
