@@ -95,6 +95,11 @@ export async function forgetRun<State extends object>(project: Project, run: Run
   await rm(runFile(project, run), { force: true });
 }
 
+/** A line of a dry run, for a command whose course depends on answers and so is no fixed list of steps. */
+export function planned(name: string, title: string): StepReport {
+  return { name, title, status: 'planned', ms: 0 };
+}
+
 /** For a run whose steps can tell everything from the world. */
 export const STATELESS: Format<object> = { version: 1, schema: z.object({}) };
 

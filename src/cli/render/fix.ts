@@ -1,0 +1,80 @@
+import type { FixResult } from '../../core/review/fix/result.ts';
+import type { Triaged } from '../../core/review/fix/triage.ts';
+import { hideSecrets } from '../../system/secrets.ts';
+import { plural, singleLine } from '../../system/text.ts';
+import { paint } from '../colours.ts';
+import { wrap } from './wrap.ts';
+
+const VERDICT_COLOURS = { VALID: 'green', NEEDS_HUMAN: 'yellow', INVALID: 'dim' } as const;
+const MARKS = { verified: ['green', '✓'], unverified: ['yellow', '?'], declined: ['red', '✗'] } as const;
+
+export function renderTriage(threads: readonly Triaged[]): string {
+  const sections = Object.entries(VERDICT_COLOURS).flatMap(([verdict, colour]) => {
+    const own = threads.filter((thread) => thread.verdict === verdict);
+    const heading = paint[colour].bold(`${verdict} (${own.length})`);
+    return own.length === 0 ? [] : [[heading, ...own.map(renderThread)].join('\n')];
+  });
+  return hideSecrets(`${sections.join('\n\n')}\n`);
+}
+
+export function renderFixResult(result: FixResult): string {
+  const { fixes, replies } = result;
+  const count = (wanted: 'replied' | 'resolved'): number => replies.filter((reply) => reply[wanted]).length;
+  const failures = replies.filter(({ error }) => error !== null).length;
+  const lines = [
+    ...fixes.map(renderFix),
+    ...outcome(result),
+    result.pushed && `Replied on ${plural(count('replied'), 'thread')}.`,
+    count('resolved') > 0 && `Resolved ${plural(count('resolved'), 'thread')}.`,
+    failures > 0 && `${plural(failures, 'thread')} failed. To try again, run the same command again.`,
+    result.costUsd > 0 && paint.dim(`Cost $${result.costUsd.toFixed(2)}`),
+  ];
+  return hideSecrets(lines.filter((line) => line !== false).join('\n'));
+}
+
+function outcome({
+  label,
+  request,
+  unresolved,
+  tests,
+  pushed,
+  branch,
+  separateRequest,
+}: FixResult): string[] {
+  if (!pushed && branch === null)
+    return [unresolved === 0 ? `${label} has no threads that wait for a fix.` : 'Nothing was changed.'];
+  const tested = { passed: 'The tests pass.', failed: 'The tests fail.', not_run: 'No tests were run.' }[
+    tests ?? 'not_run'
+  ];
+  if (!pushed)
+    return [
+      tested,
+      `The fixes are on ${branch ?? ''}. To push them and reply: wt fix ${request.number} --push`,
+    ];
+  return [
+    tested,
+    singleLine(
+      separateRequest === null ? `Pushed to ${request.branch}: ${request.url}` : `Opened ${separateRequest}`,
+    ),
+  ];
+}
+
+function renderThread({ id, place, author, confidence, title, reason, fix, verdict }: Triaged): string {
+  return [
+    `  ${paint.cyan(id)}  ${singleLine(place)}  ${paint.dim(singleLine(`${author}, confidence ${Math.round(confidence)}`))}`,
+    paint.bold(wrap(singleLine(title), '    ')),
+    ...[reason, verdict !== 'INVALID' && fix ? `Fix: ${fix}` : '']
+      .filter(Boolean)
+      .map((text) => wrap(text, '    ')),
+  ].join('\n');
+}
+
+function renderFix({ place, title, status, note, commits }: FixResult['fixes'][number]): string {
+  const [colour, mark] = MARKS[status];
+  const where = [
+    ...commits.map((commit) => commit.slice(0, 7)),
+    ...(status === 'verified' ? [] : [status]),
+  ].join(', ');
+  const line = `${paint[colour](mark)} ${singleLine(`${place}: ${title}`)} ${paint.dim(`(${where})`)}`;
+  return note.trim() === '' ? line : `${line}\n${wrap(note, '    ')}`;
+}

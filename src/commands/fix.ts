@@ -1,0 +1,89 @@
+import { Args, Flags } from '@oclif/core';
+import { WtxCommand } from '../cli/command.ts';
+import { renderFixResult, renderTriage } from '../cli/render/fix.ts';
+import { fixRequest } from '../core/review/fix/fix-request.ts';
+import type { FixResult } from '../core/review/fix/result.ts';
+import { MOVED_CHOICES, type FixOptions } from '../core/review/fix/session.ts';
+import type { StepReport } from '../core/runner.ts';
+import { EXIT_CODES } from '../system/errors.ts';
+
+type Result = FixResult | { steps: StepReport[] };
+
+export default class Fix extends WtxCommand<typeof Fix, Result> {
+  static override section = 'Pull and merge requests' as const;
+  static override summary = "Triage a request's unresolved threads, fix those you choose, and reply";
+  static override description =
+    'The fixes are made, tested and verified in temporary worktrees, never in yours. Until they are pushed they stay on a local branch, and the same command goes on from there. --yes means --apply valid --push.';
+  static override examples = [
+    'wt fix 42',
+    'wt fix 42 --apply valid --push --resolve',
+    'wt fix 42 --apply 3fa2c1,91bd07 --test "npm test" --no-push',
+  ];
+  static override args = {
+    target: Args.string({ description: "A request's number or URL. By default, the current branch's" }),
+  };
+  static override flags = {
+    threads: Flags.string({
+      helpValue: '<which>',
+      summary: 'The threads to triage: top (the first 25), all, or IDs separated by commas.',
+    }),
+    apply: Flags.string({
+      helpValue: '<which>',
+      summary: 'The threads to fix: valid, all (those that need a person too), none, or IDs.',
+    }),
+    test: Flags.string({
+      helpValue: '<command>',
+      multiple: true,
+      multipleNonGreedy: true,
+      summary: 'Test the fixes with this, in place of the quality gates or the detected tests.',
+    }),
+    'no-test': Flags.boolean({ exclusive: ['test'], summary: 'Run no tests.' }),
+    'run-untrusted': Flags.boolean({ summary: "Allow installing and testing a fork's code." }),
+    'accept-failures': Flags.boolean({
+      summary: 'Go on with fixes that still fail their checks after rework.',
+    }),
+    'per-fix': Flags.boolean({ summary: 'Make a commit for each fix.' }),
+    push: Flags.boolean({ summary: 'Push the fixes and reply on their threads.' }),
+    'no-push': Flags.boolean({
+      exclusive: ['push', 'separate'],
+      summary: 'Leave the fixes on their local branch.',
+    }),
+    'if-moved': Flags.option({
+      options: MOVED_CHOICES,
+      summary: "What to do if the request's branch has moved.",
+    })(),
+    separate: Flags.boolean({ summary: 'Push the fixes as a separate request.' }),
+    resolve: Flags.boolean({ summary: 'Resolve the threads that are fixed, by this run or an earlier one.' }),
+    fresh: Flags.boolean({ summary: 'Triage and fix anew. A branch of earlier fixes is left as it is.' }),
+  };
+
+  protected async perform(): Promise<Result> {
+    return fixRequest(await this.project(), this.options(), (threads) => {
+      if (!this.flags.json) process.stdout.write(`${renderTriage(threads)}\n`);
+    });
+  }
+
+  protected render(result: Result): string {
+    return 'steps' in result ? '' : renderFixResult(result);
+  }
+
+  protected override exitCodeFor(result: Result): number {
+    if ('steps' in result) return 0;
+    const isFruitless = result.fixes.length > 0 && result.fixes.every(({ status }) => status === 'declined');
+    return isFruitless || result.replies.some(({ error }) => error !== null) ? EXIT_CODES.failed : 0;
+  }
+
+  private options(): FixOptions {
+    const { flags } = this;
+    const { threads, apply, separate, resolve, fresh } = flags;
+    return {
+      ...{ target: this.args.target, threads, apply, separate, resolve, fresh },
+      tests: flags['no-test'] ? [] : flags.test,
+      runUntrusted: flags['run-untrusted'],
+      acceptFailures: flags['accept-failures'],
+      perFix: flags['per-fix'],
+      push: flags['no-push'] ? false : flags.push || undefined,
+      ifMoved: flags['if-moved'],
+    };
+  }
+}

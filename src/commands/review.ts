@@ -1,0 +1,97 @@
+import { Args, Flags } from '@oclif/core';
+import { WtxCommand } from '../cli/command.ts';
+import { renderReview } from '../cli/render/review.ts';
+import type { Action } from '../core/review/request/actions.ts';
+import type { Reviewed } from '../core/review/request/converse.ts';
+import { reviewRequest } from '../core/review/request/review-request.ts';
+import { approves } from '../core/review/request/verdict.ts';
+import type { StepReport } from '../core/runner.ts';
+import { EXIT_CODES } from '../system/errors.ts';
+
+type Result = Reviewed | { steps: StepReport[] };
+
+const repeatable = { multiple: true, multipleNonGreedy: true } as const;
+
+export default class Review extends WtxCommand<typeof Review, Result> {
+  static override section = 'Pull and merge requests' as const;
+  static override summary = 'Review a request or a branch with three independent reviewers';
+  static override description =
+    'Nothing from the branch runs, and nothing is posted or approved unasked. A second run on the same commit reuses the review. It exits 1 on BLOCK, on REQUEST_CHANGES and with no verdict.';
+  static override examples = [
+    'wt review 42',
+    'wt review 42 --post',
+    'wt review feat/login --output review.md',
+    'wt review 42 --concern "Can the retry charge twice?"',
+  ];
+  static override args = {
+    target: Args.string({
+      description: "A request's number or URL, or a local branch. By default, the current one",
+    }),
+  };
+  static override flags = {
+    base: Flags.string({ helpValue: '<branch>', summary: 'Compare a local branch with this one.' }),
+    all: Flags.boolean({ summary: 'Also show findings with a confidence of 50 to 69.' }),
+    output: Flags.string({
+      char: 'o',
+      helpValue: '<file>',
+      summary: 'Also write the report here, as Markdown.',
+    }),
+    fresh: Flags.boolean({ summary: 'Review again, even if this commit has been reviewed.' }),
+    again: Flags.string({
+      ...repeatable,
+      helpValue: '<area>',
+      summary: 'Review one area again: process, code, security, or a changed file or folder.',
+    }),
+    concern: Flags.string({ ...repeatable, helpValue: '<text>', summary: 'Have one concern checked.' }),
+    post: Flags.boolean({ summary: 'Post the summary and the inline threads.' }),
+    'post-summary': Flags.boolean({ summary: 'Post the summary.' }),
+    'post-threads': Flags.boolean({ summary: 'Post the inline threads.' }),
+    'create-issues': Flags.boolean({ summary: 'Create an issue for each critical or important finding.' }),
+    approve: Flags.boolean({ summary: 'Approve the request, if a complete review allows it.' }),
+    force: Flags.boolean({
+      summary: 'With --approve: approve even if the review says no or lacks a reviewer.',
+    }),
+    web: Flags.boolean({ summary: 'Open the request in the browser.' }),
+    'report-only': Flags.boolean({ summary: 'Show the report and offer nothing.' }),
+  };
+  static override completes = {
+    target: 'branches',
+    base: 'branches',
+    output: 'files',
+    again: 'files',
+  } as const;
+
+  protected async perform(): Promise<Result> {
+    const { base, all, output, fresh, again, concern: concerns, force, json, yes } = this.flags;
+    return reviewRequest(await this.project(), {
+      ...{ target: this.args.target, base, all, output, fresh, again, concerns, force },
+      actions: this.actions(),
+      offers: !json && !yes && !this.flags['report-only'],
+      show: json ? undefined : (report) => process.stdout.write(`${renderReview(report)}\n`),
+    });
+  }
+
+  /** The report was printed as soon as it stood, before any offer. */
+  protected render(): string {
+    return '';
+  }
+
+  protected override exitCodeFor(result: Result): number {
+    if ('steps' in result) return 0;
+    const statuses = result.actions.map(({ status }) => status);
+    if (!approves(result.verdict) || statuses.includes('failed')) return EXIT_CODES.failed;
+    return statuses.includes('refused') ? EXIT_CODES.refused : 0;
+  }
+
+  private actions(): Action[] {
+    const { flags } = this;
+    const wanted: (Action | false)[] = [
+      (flags.post || flags['post-threads']) && 'threads',
+      (flags.post || flags['post-summary']) && 'summary',
+      flags['create-issues'] && 'issues',
+      flags.approve && 'approve',
+      flags.web && 'open',
+    ];
+    return wanted.filter(Boolean).filter((action) => action !== false);
+  }
+}

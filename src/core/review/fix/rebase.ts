@@ -1,0 +1,49 @@
+import { commitsBetween } from '../../../git/log.ts';
+import { hasCode, paused } from '../../../system/errors.ts';
+import { withTemporaryWorktree, type TemporaryWorktree } from '../../worktrees/temporary.ts';
+import { keepOnBranch } from './branch.ts';
+import { commandFor, type Session } from './session.ts';
+import type { Work } from './work.ts';
+
+/** Replays only the fixes on the request's new head, so that commits which its author dropped do not come back. */
+export async function rebaseFixes(session: Session, work: Work): Promise<Work> {
+  const { project, request } = session;
+  const commits = await commitsBetween(project.repo.commonDir, work.base, work.tip);
+  return withTemporaryWorktree(project.repo, request.head, async (worktree) => {
+    const replayed = new Map<string, string>();
+    let tip = request.head;
+    for (const { commit } of commits)
+      replayed.set(commit, (tip = await replay(session, worktree, work, commit)));
+    const fixes = work.fixes.map((fix) => ({
+      ...fix,
+      commits: fix.commits.map((old) => replayed.get(old) ?? tip),
+    }));
+    return keepOnBranch(session, work, { ...work, base: request.head, tip, fixes });
+  });
+}
+
+async function replay(
+  session: Session,
+  worktree: TemporaryWorktree,
+  { branch }: Work,
+  commit: string,
+): Promise<string> {
+  try {
+    await worktree.git(['cherry-pick', '--keep-redundant-commits', commit]);
+    return await worktree.git(['rev-parse', 'HEAD']);
+  } catch (error) {
+    const conflicts =
+      hasCode(error, 'git_failed') &&
+      (await worktree.git(['diff-files', '--name-only', '--diff-filter=U', '-z']));
+    if (!conflicts) throw error;
+    throw paused(
+      'rebase_conflict',
+      `The fixes conflict with what ${session.label} has gained. They are kept on ${branch ?? ''}.`,
+      {
+        details: [...new Set(conflicts.split('\0').filter(Boolean))],
+        data: { branch },
+        hint: `Rebase that branch onto ${session.request.head.slice(0, 7)} and run the same command again, or start over: ${commandFor(session, '--fresh')}`,
+      },
+    );
+  }
+}

@@ -1,0 +1,51 @@
+import { openInBrowser } from '../../../system/browser.ts';
+import { WtxError } from '../../../system/errors.ts';
+import type { Ui } from '../../ui.ts';
+import type { Hosted } from '../open-request.ts';
+import { approve, createIssues, postSummary, postThreads, type Done } from './publish.ts';
+import type { ReviewReport } from './report.ts';
+
+/** In the order that they run. Threads come first, since the summary spells out what found no place in one. */
+export const ACTION_TITLES = {
+  threads: 'Post a thread for each finding',
+  summary: 'Post the summary',
+  issues: 'Create issues for the critical and important findings',
+  approve: 'Approve',
+  open: 'Open it in the browser',
+} as const;
+
+export type Action = keyof typeof ACTION_TITLES;
+
+export interface ActionResult extends Done {
+  action: Action;
+  status: 'done' | 'refused' | 'failed';
+  /** The error's code, unless it was done. */
+  code: string | null;
+}
+
+/** One action's failure does not keep the next from running, nor hide the review. */
+export async function perform(
+  ui: Ui,
+  hosted: Hosted,
+  report: ReviewReport,
+  { action, force = false }: { action: Action; force?: boolean },
+): Promise<ActionResult> {
+  const work: Record<Action, () => Promise<Done>> = {
+    threads: () => postThreads(hosted, report),
+    summary: () => postSummary(hosted, report),
+    issues: () => createIssues(hosted, report),
+    approve: () => approve(ui, hosted, report, force),
+    open: () =>
+      openInBrowser(hosted.request.url).then(() => ({ message: 'Opened', urls: [hosted.request.url] })),
+  };
+  try {
+    const done = await ui.track(ACTION_TITLES[action], work[action]);
+    ui.note(`${done.message}${done.urls.length > 0 ? `: ${done.urls.join(' ')}` : '.'}`);
+    return { action, status: 'done', code: null, ...done };
+  } catch (error) {
+    if (!(error instanceof WtxError) || error.kind === 'interrupted') throw error;
+    ui.warn(error.message, error.hint ?? undefined);
+    const status = error.kind === 'refused' ? 'refused' : 'failed';
+    return { action, status, code: error.code, message: error.message, urls: [] };
+  }
+}

@@ -1,0 +1,70 @@
+import * as z from 'zod';
+import { digest, fileNameFor } from '../../../system/digest.ts';
+import { readDocument, updateDocument, type Format } from '../../../system/store.ts';
+import { dataPath } from '../../data-paths.ts';
+import type { Project } from '../../project.ts';
+import { reviewAnswer } from '../findings.ts';
+import type { Subject } from './subject.ts';
+
+export const REVIEWERS = ['process', 'code', 'security'] as const;
+export type ReviewerName = (typeof REVIEWERS)[number];
+
+const clearance = z.object({
+  file: z.string().min(1),
+  line: z.int().positive().describe('In the new version of the file.'),
+  reason: z.string().min(1).describe('Why it is right as it stands.'),
+});
+
+/** One reviewer's whole answer. The descriptions reach the model. */
+export const opinion = reviewAnswer.extend({
+  summary: z
+    .string()
+    .describe('What the change does and how it stands within your concern, in two or three sentences.'),
+  strengths: z
+    .array(z.string())
+    .default([])
+    .describe('At most three specific things done well. No flattery.'),
+  notes: z.array(z.string()).default([]).describe('What is worth knowing and is no defect.'),
+  cleared: z
+    .array(clearance)
+    .default([])
+    .describe('Code that looks wrong, and that you established is right.'),
+});
+
+export type Opinion = z.infer<typeof opinion>;
+
+const schema = z.object({
+  /** A digest of the commits compared and the model. */
+  of: z.string(),
+  reviewers: z.partialRecord(z.enum(REVIEWERS), opinion),
+  concerns: z.array(z.object({ concern: z.string(), opinion })),
+});
+
+/** What has been paid for on one head. New comments and CI results, which posting itself causes, do not void it. */
+export type Opinions = z.infer<typeof schema>;
+
+const format: Format<Opinions> = { version: 1, schema };
+
+export async function readOpinions(project: Project, subject: Subject): Promise<Opinions> {
+  return current(project, subject, await readDocument(fileOf(project, subject), format));
+}
+
+export function updateOpinions(
+  project: Project,
+  subject: Subject,
+  change: (known: Opinions) => Partial<Opinions>,
+): Promise<Opinions> {
+  return updateDocument(fileOf(project, subject), format, (stored) => {
+    const known = current(project, subject, stored);
+    return { ...known, ...change(known) };
+  });
+}
+
+function current({ settings }: Project, { diff }: Subject, stored: Opinions | null): Opinions {
+  const of = digest(diff.from, diff.to, settings.agent.models.request_reviewer);
+  return stored?.of === of ? stored : { of, reviewers: {}, concerns: [] };
+}
+
+function fileOf({ repo }: Project, { hosted, branch }: Subject): string {
+  return dataPath(repo, 'reviews', `${hosted?.request.number ?? fileNameFor(branch)}.json`);
+}

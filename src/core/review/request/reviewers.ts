@@ -1,0 +1,92 @@
+import { settleAll } from '../../../system/settle.ts';
+import type { Project } from '../../project.ts';
+import { withTemporaryWorktree } from '../../worktrees/temporary.ts';
+import type { DiffBriefing } from '../diff-briefing.ts';
+import { consult, type Outcome } from '../panel.ts';
+import { fromTop } from '../places.ts';
+import { REQUEST_FOCUS, REQUEST_RULES } from '../prompts/request.ts';
+import { REVIEW_RULES } from '../prompts/reviewers.ts';
+import { requireAgent } from '../require-agent.ts';
+import type { Background } from './context.ts';
+import {
+  opinion,
+  readOpinions,
+  REVIEWERS,
+  updateOpinions,
+  type Opinion,
+  type ReviewerName,
+} from './opinions.ts';
+import type { Subject } from './subject.ts';
+
+/** One run of `wt review`. */
+export interface Sitting {
+  project: Project;
+  subject: Subject;
+  background: Background;
+  briefing: DiffBriefing;
+  /** Why each reviewer that has no opinion has none. */
+  failures: Map<ReviewerName, string>;
+  costUsd: number;
+  agentRuns: number;
+}
+
+/** Runs, at once, those who have not answered for this head yet. Each answer is kept as it arrives. */
+export async function hearReviewers(sitting: Sitting): Promise<void> {
+  const known = (await readOpinions(sitting.project, sitting.subject)).reviewers;
+  const missing = REVIEWERS.filter((name) => known[name] === undefined);
+  await settleAll(
+    missing.map(async (name) => {
+      const outcome = await askReviewer(sitting, name, [REQUEST_FOCUS[name]]);
+      if (outcome.ok) await keepOpinion(sitting, name, () => outcome.value);
+      else sitting.failures.set(name, outcome.reason);
+    }),
+  );
+}
+
+export async function keepOpinion(
+  sitting: Sitting,
+  name: ReviewerName,
+  change: (before?: Opinion) => Opinion,
+): Promise<void> {
+  await updateOpinions(sitting.project, sitting.subject, ({ reviewers }) => ({
+    reviewers: { ...reviewers, [name]: change(reviewers[name]) },
+  }));
+  sitting.failures.delete(name);
+}
+
+export async function askReviewer(
+  sitting: Sitting,
+  name: string,
+  focus: readonly string[],
+): Promise<Outcome<Opinion>> {
+  const { project, subject, background, briefing } = sitting;
+  await requireAgent(project);
+  sitting.agentRuns += 1;
+  const onCost = (costUsd: number): Promise<number> => Promise.resolve((sitting.costUsd += costUsd));
+  return withTemporaryWorktree(project.repo, subject.diff.to, async ({ path: cwd, env }) => {
+    const outcome = await consult(
+      { project, cwd, env, briefing, foreign: true, onCost },
+      {
+        title: `${name} reviewer`,
+        role: 'request_reviewer',
+        answer: opinion,
+        instructions: [...focus, REVIEW_RULES, REQUEST_RULES, ...background.parts],
+      },
+    );
+    return outcome.ok ? { ok: true, value: withPlainPaths(outcome.value, cwd) } : outcome;
+  });
+}
+
+/** The worktree's own path means nothing to a reader, and must not be posted. */
+function withPlainPaths(answer: Opinion, cwd: string): Opinion {
+  const plain = opinion.parse(
+    JSON.parse(JSON.stringify(answer), (_key, value: unknown) =>
+      typeof value === 'string' ? value.replaceAll(`${cwd}/`, '') || value : value,
+    ),
+  );
+  return {
+    ...plain,
+    findings: plain.findings.map((found) => ({ ...found, file: found.file && fromTop(cwd, found.file) })),
+    cleared: plain.cleared.map((place) => ({ ...place, file: fromTop(cwd, place.file) })),
+  };
+}

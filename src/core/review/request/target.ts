@@ -1,0 +1,95 @@
+import {
+  branchRef,
+  currentBranch,
+  isAncestor,
+  mergeBase,
+  remoteRef,
+  resolveCommit,
+} from '../../../git/refs.ts';
+import { primaryRemote } from '../../../git/remotes.ts';
+import { listChanges } from '../../../git/status.ts';
+import { listWorktrees } from '../../../git/worktrees.ts';
+import { badUsage, hasCode, messageOf } from '../../../system/errors.ts';
+import { plural, shellWord } from '../../../system/text.ts';
+import { looksLikeRequest } from '../../forge/reference.ts';
+import { detectForge } from '../../forge/site.ts';
+import type { Project } from '../../project.ts';
+import { baseBranch } from '../../worktrees/base.ts';
+import { readBranchRecord } from '../../worktrees/record.ts';
+import { findWorktree } from '../../worktrees/target.ts';
+import { namedRequest, requestOfBranch, type Hosted } from '../open-request.ts';
+
+export interface LocalBranch {
+  /** The branch's name. */
+  label: string;
+  head: string;
+  base: string;
+  baseCommit: string;
+}
+
+export type Target = Hosted | LocalBranch;
+
+/** With nothing named: the current branch's open request, else that branch, else (on the base) a picker. */
+export async function resolveTarget(project: Project, named?: string, base?: string): Promise<Target> {
+  if (named !== undefined && looksLikeRequest(named)) {
+    if (base === undefined) return namedRequest(project, named);
+    throw badUsage('bad_usage', '--base is for a local branch. A request is compared with its own base.');
+  }
+  if (named !== undefined) return localBranch(project, named, base);
+
+  const branch = await currentBranch(project.cwd);
+  if (base === undefined && detectForge(project) !== null) {
+    if (branch === null || branch === (await baseBranch(project))) return namedRequest(project);
+    const request = await requestIfKnown(project, branch);
+    if (request !== null) return request;
+  }
+  if (branch !== null) return localBranch(project, branch, base);
+  throw badUsage('detached_head', 'HEAD is on no branch.', { hint: 'Name one: wt review <branch>' });
+}
+
+/** A branch can be reviewed without a token. */
+async function requestIfKnown(project: Project, branch: string): Promise<Hosted | null> {
+  try {
+    return await requestOfBranch(project, branch);
+  } catch (error) {
+    if (!hasCode(error, 'forge_token_missing')) throw error;
+    project.ui.warn(`${messageOf(error)} The local branch is reviewed, and not any request from it.`);
+    return null;
+  }
+}
+
+async function localBranch(project: Project, named: string, chosenBase?: string): Promise<LocalBranch> {
+  const { repo, ui } = project;
+  const worktree = await findWorktree(project, await listWorktrees(repo), named);
+  const branch = worktree?.branch ?? named.replace(/^refs\/heads\//, '');
+  const head = await resolveCommit(repo.commonDir, branchRef(branch));
+  if (head === null) {
+    throw badUsage('no_such_branch', `"${named}" is neither a request nor a local branch.`, {
+      hint: "Give a number, a request's URL or one of these: git branch",
+    });
+  }
+  const changes = worktree && !worktree.isMissing ? await listChanges(worktree.path) : [];
+  if (changes.length > 0) ui.warn(`The review leaves out ${plural(changes.length, 'uncommitted file')}.`);
+
+  const base = chosenBase ?? (await readBranchRecord(repo, branch))?.base ?? (await baseBranch(project));
+  return { label: branch, head, base, baseCommit: await baseCommitOf(project, base, head, branch) };
+}
+
+/** Of the local base and the remote's, the one that the branch left later. The other would add others' commits. */
+async function baseCommitOf({ repo }: Project, base: string, head: string, branch: string): Promise<string> {
+  const cwd = repo.commonDir;
+  const remote = primaryRemote(repo.config)?.name;
+  const [local, upstream] = await Promise.all([
+    base === branch ? null : resolveCommit(cwd, branchRef(base)),
+    remote === undefined ? null : resolveCommit(cwd, remoteRef(remote, base)),
+  ]);
+  if (local !== null && upstream !== null) {
+    const leftLocal = await mergeBase(cwd, local, head);
+    return leftLocal === null || (await isAncestor(cwd, leftLocal, upstream)) ? upstream : local;
+  }
+  const commit = local ?? upstream ?? (await resolveCommit(repo.currentPath ?? cwd, base));
+  if (commit !== null) return commit;
+  throw badUsage('no_such_base', `The base "${base}" does not exist.`, {
+    hint: `Name another: wt review ${shellWord(branch)} --base <branch>`,
+  });
+}

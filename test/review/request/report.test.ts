@@ -1,0 +1,85 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { finding, leftovers, numbered, opinion, reviewer, run, setUp } from './support.ts';
+
+test('three reviewers run at once on the real head, and their findings are weighed and shown', async () => {
+  const { repo, forge, request, model } = await setUp('gitlab', {
+    seed: { fork: true, branch: 'main', body: 'Why it changes' },
+  });
+  forge.addThread(request, { body: 'An earlier doubt' });
+  forge.ci = () => [{ name: 'unit', state: 'failed' }];
+  const answers = {
+    process: opinion([], { notes: ['The title is vague'] }),
+    code: opinion(
+      [
+        finding({ confidence: 60 }),
+        finding({ line: 30, title: 'Only a suspicion', confidence: 55, severity: 'critical' }),
+        finding({ line: 15, title: 'Disputed \u001b[2J' }),
+        ...[{ line: 999 }, { file: 'ghost.txt' }, { file: '../a.txt' }, { line: null, removedLine: 3 }].map(
+          finding,
+        ),
+      ],
+      { strengths: ['Small and focused'] },
+    ),
+    security: opinion(
+      [finding({ line: 6, severity: 'critical', confidence: 60, exploit: 'Anyone can send it' })],
+      {
+        cleared: [{ file: 'a.txt', line: 16, reason: 'The caller guards it' }],
+      },
+    ),
+  };
+  for (const [name, answer] of Object.entries(answers)) {
+    model.when(reviewer(name), async ({ cwd }) => {
+      await expect.poll(() => model.runs().length, { timeout: 60_000 }).toBe(3);
+      return readFileSync(`${cwd}/a.txt`, 'utf8').includes('added') ? answer : { refuse: 'the wrong commit' };
+    });
+  }
+
+  const shown = await repo.wtx('review', '!1', '--yes', '--output', '../report.md');
+  expect(shown.exitCode, shown.stderr).toBe(1);
+  expect(shown.stdout).toMatch(
+    /CI failed[^]*Summary[^]*Small and focused[^]*Critical\n {2}a.txt:6[^]*Exploit: Anyone[^]*Needs a person[^]*The title is vague[^]*Security[^]*found by security and code[^]*BLOCK {2}1 critical, 1 important/,
+  );
+  expect(shown.stdout).not.toMatch(/Only a suspicion|\[2J/);
+  expect(repo.read('../report.md')).toMatch(/^## Review of !1: BLOCK[^]*\*\*Fix:\*\* Check it first/);
+  for (const { prompt } of model.runs())
+    expect(prompt).toMatch(
+      /Why it changes[^]*change main[^]*An earlier doubt[^]*unit: failed[^]*\[20\] -a 20/,
+    );
+
+  const all = await run(repo, 'review', '1', '--all');
+  expect(all).toMatchObject({
+    exitCode: 1,
+    verdict: 'BLOCK',
+    reused: true,
+    hidden: { doubtful: 0, misplaced: 4 },
+  });
+  expect(all.findings.map(({ line, confidence, needsHuman }) => [line, confidence, needsHuman])).toEqual([
+    [6, 75, false],
+    [30, 55, false],
+    [15, 90, true],
+  ]);
+  expect([forge.count('write'), leftovers(repo), repo.read('a.txt')]).toEqual([0, [], numbered('a')]);
+});
+
+test('one failed reviewer is named and asked again later; two leave no verdict', async () => {
+  const { repo, forge, model } = await setUp();
+  model.when(reviewer('(code|security)'), { text: 'Looks fine.' });
+  expect(await run(repo, 'review', '1', '--post', '--approve', '--force')).toMatchObject({
+    exitCode: 1,
+    verdict: null,
+    failedReviewers: ['code', 'security'],
+    actions: [],
+  });
+
+  model.when(reviewer('code'), opinion());
+  const partial = await run(repo, 'review', '1', '--approve');
+  expect(partial).toMatchObject({
+    exitCode: 3,
+    verdict: 'APPROVE',
+    failedReviewers: ['security'],
+    actions: [{ status: 'refused' }],
+  });
+  expect(partial.stderr).toMatch(/security reviewer failed, because it ended without an answer/);
+  expect([forge.count('write'), model.runs(reviewer('process')).length]).toEqual([0, 1]);
+});
