@@ -1,19 +1,51 @@
-import { Args } from '@oclif/core';
+import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
+import { renderAborted, renderFinished } from '../cli/render/finish.ts';
+import { abortFinish, type Aborted } from '../core/lifecycle/finish/abort.ts';
 import { finish, type Finished } from '../core/lifecycle/finish/finish.ts';
 
-export default class Finish extends WtxCommand<typeof Finish, Finished> {
+export default class Finish extends WtxCommand<typeof Finish, Finished | Aborted> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Merge a branch, close its ticket and clean up';
-  static override examples = ['wt finish'];
-  static override args = { target: Args.string({ description: 'A branch, a ticket ID or a path' }) };
-  static override completes = { target: 'linked-worktrees' } as const;
+  static override description =
+    'Checks the work, brings the target in, bumps the version, runs the gates, waits for CI and merges exactly what ' +
+    'was checked. After a pause or a failure, the same command goes on from where it stopped.';
+  static override examples = [
+    'wt finish',
+    'wt finish 42 --yes',
+    'wt finish ENG-391 --review --fix',
+    'wt finish --abort',
+  ];
+  static override args = {
+    target: Args.string({ description: "A branch, a ticket ID, a path, or a request's number or URL" }),
+  };
+  static override flags = {
+    merge: Flags.option({
+      summary: 'How to merge, in place of ship.merge',
+      options: ['squash', 'merge', 'rebase'] as const,
+    })(),
+    into: Flags.string({ summary: 'The branch to merge into', helpValue: '<branch>' }),
+    review: Flags.boolean({ summary: "Add the agents' review to the checks" }),
+    fix: Flags.boolean({ summary: 'Let an agent try to mend conflicts, failing gates and failing CI' }),
+    'no-wait': Flags.boolean({ summary: 'Pause while CI is running' }),
+    ready: Flags.boolean({ summary: 'Take a draft request out of draft' }),
+    again: Flags.boolean({ summary: "Open a new request for commits made after the branch's last merge" }),
+    trust: Flags.boolean({ summary: 'Run the gates on code from a fork' }),
+    abort: Flags.boolean({
+      summary: 'Give up a paused finish, keeping your work',
+      exclusive: ['merge', 'into', 'review', 'fix', 'no-wait', 'ready', 'again', 'trust'],
+    }),
+  };
+  static override completes = { target: 'linked-worktrees', into: 'branches' } as const;
 
-  protected async perform(): Promise<Finished> {
-    return finish(await this.project(), this.args.target);
+  protected async perform(): Promise<Finished | Aborted> {
+    const { merge, into, review, fix, ready, again, trust, abort, 'no-wait': noWait } = this.flags;
+    const [project, subject] = [await this.project(), this.args.target];
+    if (abort) return abortFinish(project, subject);
+    return finish(project, { subject, merge, into, review, fix, ready, again, trust, wait: !noWait });
   }
 
-  protected render({ branch, target }: Finished): string {
-    return `Merged ${branch} into ${target}.`;
+  protected render(result: Finished | Aborted): string {
+    return 'aborted' in result ? renderAborted(result) : renderFinished(result);
   }
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { agent } from './agent.ts';
+import { slack } from './finish.ts';
 import { forges } from './forges.ts';
 import { hooks } from './hooks.ts';
 import { linear, teams } from './linear.ts';
@@ -25,6 +26,7 @@ export const userOnly = {
   forges,
   agent: agent.prefault({}),
   linear: linear.prefault({}),
+  slack: slack.prefault({}),
 };
 
 export const settingsSchema = z.object({ ...anywhere, ...userOnly });

@@ -1,92 +1,119 @@
-import { branchRef, mergeBase, moveRef, resolveCommit, treeOf } from '../../../git/refs.ts';
-import { askGit, git, gitValue } from '../../../git/run.ts';
-import { listWorktrees } from '../../../git/worktrees.ts';
-import { failed, refused } from '../../../system/errors.ts';
-import { withLock } from '../../../system/lock.ts';
-import { lockPath } from '../../data-paths.ts';
+import { pushBranch } from '../../../git/transfer.ts';
+import { refused } from '../../../system/errors.ts';
 import type { Project } from '../../project.ts';
-import { runSteps, STATELESS, type StepReport } from '../../runner.ts';
-import { writeToTicket } from '../../tickets/access.ts';
-import { baseBranch } from '../../worktrees/base.ts';
-import { refuseUncommitted, refuseUnlessRemovable, removeWorktree } from '../../worktrees/remove.ts';
-import { resolveWorktree } from '../../worktrees/target.ts';
-import { factsOf } from '../../worktrees/variables.ts';
-import { refuseUntrustedGates, runGates, throwUnlessPassed } from '../gates.ts';
+import type { StepReport } from '../../runner.ts';
+import { deliverWaitingWrites } from '../../tickets/access.ts';
+import { overlapNotice } from '../../worktrees/overlaps.ts';
+import { resumeMergeStep } from './bring-in.ts';
+import { inspectWork } from './checks/inspect.ts';
+import { dropMerge } from './conflicts.ts';
+import { finalise } from './finalise/finalise.ts';
+import { refuseUnlessFinishable } from './guards.ts';
+import type { CleanupResult, Job, Merged } from './job.ts';
+import { queued } from './land-on-forge.ts';
+import { confirmMerge, land, mergeStep } from './land.ts';
+import { findMerge, recordMerge, type Landed } from './merged.ts';
+import { withSession } from './open.ts';
+import type { FinishOptions } from './options.ts';
+import { takeBackCommits } from './own-commits.ts';
+import { preparationSteps } from './prepare.ts';
+import { ensureRequestHead, publishSteps } from './publish.ts';
+import { mustAsk, perform, save, type Session } from './session.ts';
+import { currentTip, refuseIfTargetIsBusy } from './target.ts';
 
-export interface Finished {
+export interface Finished
+  extends Pick<Job, 'branch' | 'target' | 'method' | 'ticket'>, Pick<Merged, 'stages' | 'costUsd'> {
+  /** False only in a dry run. */
   merged: boolean;
-  branch: string;
-  target: string;
+  /** The merge was there before this run. */
+  alreadyMerged: boolean;
+  commit: string | null;
+  version: string | null;
+  request: { number: number; url: string } | null;
+  warnings: string[];
+  cleanup: CleanupResult[];
   steps: StepReport[];
 }
 
-export async function finish(project: Project, subject?: string): Promise<Finished> {
-  const worktree = await resolveWorktree(project, subject);
-  refuseUncommitted(await refuseUnlessRemovable(project, worktree), 'Commit them first: wt commit');
-  const facts = await factsOf(project, worktree);
-  const { branch, ticket } = facts;
-  if (branch === null)
-    throw refused('detached', 'There is no branch to finish.', { hint: 'Make one: git switch -c <branch>' });
-  const target = project.settings.workflow.ship.target ?? (await baseBranch(project));
-  await refuseUntrustedGates(project);
-  const title = `Merge ${branch} into ${target}`;
-  if (
-    !project.dryRun &&
-    !(await project.ui.confirm({ message: `${title}?`, flag: '--yes', initial: true }))
-  ) {
-    throw refused('declined', 'Nothing was merged.');
-  }
+/** Merges exactly what was checked, then leaves nothing behind. Running it again does only what is left. */
+export function finish(project: Project, options: FinishOptions = {}): Promise<Finished> {
+  return withSession(project, options, async (session, worktree) => {
+    const { job } = session;
+    if (job.merged === null) {
+      await refuseUnlessFinishable(session, worktree);
+      if (mustAsk(project) && !project.ui.interactive) await confirmMerge(session);
+    } else if (job.complete && worktree?.head === job.merged.head && !worktree.isMain) {
+      await removeAgain(session, worktree.path);
+    }
+    await deliverWaitingWrites(project);
+    const alreadyMerged = job.merged !== null || (await merge(session));
+    const expected = { head: session.head, commit: null, title: '', version: null, stages: [], costUsd: 0 };
+    const { commit, version, stages, costUsd } = job.merged ?? expected;
+    await finalise(session, job.merged ?? expected);
 
-  const { steps } = await runSteps(project, { command: 'finish', subject: branch, format: STATELESS }, {}, [
-    {
-      name: 'gates',
-      title: 'Run the quality gates',
-      run: async () => throwUnlessPassed(await runGates(project, facts)),
-    },
-    {
-      name: 'merge',
-      title,
-      run: () => withLock(lockPath(project.repo, 'merge'), () => squash(project, branch, target)),
-    },
-    {
-      name: 'ticket',
-      title: 'Mark the ticket as done',
-      bestEffort: true,
-      isDone: () => ticket === null,
-      run: () => writeToTicket(project, ticket ?? '', { change: { state: { type: 'completed' } } }),
-    },
-    {
-      name: 'remove',
-      title: 'Remove the worktree and the branch',
-      run: () => removeWorktree(project, worktree, { deleteBranch: true }),
-    },
-  ]);
-  return { merged: !project.dryRun, branch, target, steps };
+    const { branch, target, method, ticket, cleanup } = job;
+    const request = job.request && { number: job.request.number, url: job.request.url };
+    return {
+      ...{
+        merged: job.merged !== null,
+        alreadyMerged,
+        branch,
+        target,
+        method,
+        commit,
+        version,
+        ticket,
+        request,
+      },
+      ...{ warnings: [...session.warnings], cleanup, stages, costUsd, steps: session.steps },
+    };
+  });
 }
 
-async function squash({ repo }: Project, branch: string, target: string): Promise<void> {
-  const cwd = repo.commonDir;
-  const tip = await resolveCommit(cwd, branchRef(target));
-  if (tip === null || (await mergeBase(cwd, tip, branchRef(branch))) === null) {
-    throw failed('no_target', `${branch} shares no history with ${target}.`);
+/** Steps 1 to 6. True if the merge had happened already. */
+async function merge(session: Session): Promise<boolean> {
+  const { project, options, job, request } = session;
+  if (request?.queued) throw queued(request);
+  if (request?.state !== 'merged') session.tip = await currentTip(session);
+  const landed = await findMerge(session);
+  if (landed) {
+    await adoptMerge(session, landed);
+    return true;
   }
-  const tree = await askGit(cwd, ['merge-tree', '--write-tree', tip, branchRef(branch)]);
-  if (tree === null)
-    throw failed('conflict', `${branch} conflicts with ${target}.`, {
-      hint: `Resolve it: git merge ${target}`,
-    });
-  if (tree === (await treeOf(cwd, tip))) return;
 
-  const input = await git(cwd, [
-    'log',
-    '--reverse',
-    '--no-merges',
-    '--format=%B',
-    `${tip}..${branchRef(branch)}`,
-  ]);
-  const merged = await gitValue(cwd, ['commit-tree', tree, '-p', tip], { input });
-  const holder = (await listWorktrees(repo)).find((worktree) => worktree.branch === target);
-  await (holder
-    ? git(holder.path, ['merge', '--ff-only', merged])
-    : moveRef(cwd, branchRef(target), tip, merged));
+  if (job.method === 'local') await refuseIfTargetIsBusy(session);
+  const check = { name: 'checks', title: 'Check the work', run: () => inspectWork(session, options) };
+  await perform(session, resumeMergeStep(session), ...publishSteps(session), check);
+  const notice = job.path === null ? null : await overlapNotice(project, job.path);
+  if (notice !== null) project.ui.note(notice);
+  await (project.dryRun ? perform(session, ...preparationSteps(session), mergeStep(session)) : land(session));
+  return false;
+}
+
+async function adoptMerge(session: Session, landed: Landed): Promise<void> {
+  const { project, job, request, remote, tip } = session;
+  await confirmCleanup(session);
+  if (!project.dryRun) {
+    if (request) await ensureRequestHead(session, request);
+    // A merge by hand may be in the local target only.
+    if (remote !== null && job.method === 'push')
+      await pushBranch(project.repo.mainPath, { remote, source: tip, branch: job.target });
+    await dropMerge(session);
+    // wtx's own unpushed commits would pass for work made after the merge.
+    if (landed.head !== session.head) await takeBackCommits(session);
+  }
+  await recordMerge(session, landed);
+}
+
+/** For a worktree that is back from the trash, or rid of the later commits that kept it. */
+async function removeAgain(session: Session, path: string): Promise<void> {
+  await confirmCleanup(session);
+  const cleanup = session.job.cleanup.filter(({ resource }) => !['worktree', 'branch'].includes(resource));
+  await save(session, { path, cleanup, complete: false });
+}
+
+async function confirmCleanup({ project, job }: Session): Promise<void> {
+  const message = `${job.branch} is merged into ${job.target} already. Clean up after it?`;
+  if (mustAsk(project) && !(await project.ui.confirm({ message, flag: '--yes', initial: true })))
+    throw refused('declined', 'Nothing was changed.');
 }

@@ -51,7 +51,11 @@ export async function publishRequest(project: Project, wish: RequestWish): Promi
         base: wish.base,
         body: withSections(found.body, sections),
       })
-    : await open(project, forge, wish, { title: ticket?.title, body: withSections('', sections) });
+    : await open(project, forge, wish, {
+        mergedHead: found?.state === 'merged' ? found.head : undefined,
+        title: ticket?.title,
+        body: withSections('', sections),
+      });
 
   if (wish.ticket !== null && !ticket?.links.some(({ url }) => url === request.url)) {
     const label = `${FORGE_WORDS[forge.site.type].abbreviation} ${requestLabel(forge.site, request.number)}`;
@@ -77,12 +81,16 @@ async function open(
   project: Project,
   forge: Forge,
   { branch, ticket, draft, ...wish }: RequestWish,
-  known: { title?: string; body: string },
+  known: { title?: string; body: string; mergedHead?: string },
 ): Promise<ChangeRequest> {
   const { repo } = project;
   const base = wish.base ?? (await targetFor(project, branch, forge));
   const [commits, task] = await Promise.all([
-    commitsOnlyIn(repo.commonDir, branchRef(branch), [remoteRef(forge.site.remote, base), branchRef(base)]),
+    commitsOnlyIn(repo.commonDir, branchRef(branch), [
+      remoteRef(forge.site.remote, base),
+      branchRef(base),
+      ...(known.mergedHead === undefined ? [] : [known.mergedHead]),
+    ]),
     readTask(repo, branch),
   ]);
   const title =

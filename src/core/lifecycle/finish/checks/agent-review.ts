@@ -1,0 +1,65 @@
+import type { Diff } from '../../../../git/diff.ts';
+import { withScratchCheckout } from '../../../../git/scratch-checkout.ts';
+import { failed } from '../../../../system/errors.ts';
+import { branchDataPath } from '../../../data-paths.ts';
+import { withDiffBriefing } from '../../../review/diff-briefing.ts';
+import { readOverrides } from '../../../review/overrides.ts';
+import { judge, runReviewers, throwUnlessAllAnswered, type Reviews } from '../../../review/review.ts';
+import { chooseReviewers, INTENT_REVIEWER, loadReviewers } from '../../../review/reviewers.ts';
+import { tryReadTicket } from '../../../tickets/access.ts';
+import { untrusted } from '../../../untrusted.ts';
+import { findSecrets } from '../../commit/secrets.ts';
+import { readPlan } from '../../plan.ts';
+import { addCost } from '../../task.ts';
+import { isFork, type Session } from '../session.ts';
+import type { Problem } from './problem.ts';
+
+/** `--review`: the reviewers of `commit`, on the whole branch. One that gives no answer fails the run. */
+export async function reviewFindings(session: Session, diff: Diff): Promise<Problem[]> {
+  const { project, job, head } = session;
+  const { repo } = project;
+  const agent = await project.services.agent(project);
+  if (!(await agent.isInstalled()))
+    throw failed('agent_missing', '--review needs Claude Code, which is not installed.', {
+      hint: agent.installHint,
+    });
+
+  const reviews = await (job.path === null
+    ? withScratchCheckout(repo, repo.mainPath, head, (path) => review(session, path, diff))
+    : review(session, job.path, diff));
+  throwUnlessAllAnswered(reviews);
+  const { findings } = await judge(repo.commonDir, diff, reviews.reports, {
+    overrides: await readOverrides(project),
+  });
+  return findings.map(({ file, line, severity, title, fix }) => ({
+    ...{ check: 'review', file, line, minor: severity !== 'critical' },
+    message: `${severity}: ${title}${fix === '' ? '' : ` Fix: ${fix}`}`,
+  }));
+}
+
+async function review(session: Session, cwd: string, { files }: Diff): Promise<Reviews> {
+  const { project, job, foreign } = session;
+  const { repo, settings } = project;
+  const [all, ticket, plan] = await Promise.all([
+    loadReviewers(project),
+    job.ticket === null ? null : tryReadTicket(project, job.ticket),
+    foreign ? null : readPlan(cwd),
+  ]);
+  const intent = [
+    ...(ticket ? [untrusted('ticket', `${ticket.title}\n\n${ticket.description}`)] : []),
+    ...(plan ? [untrusted('plan', plan.markdown)] : []),
+  ];
+  const directives = settings.workflow.finish.directives.map(
+    (line) => `The project also asks of you: ${line}`,
+  );
+  const able = all.filter(({ name }) => intent.length > 0 || name !== INTENT_REVIEWER);
+  const withheld = findSecrets(files).map(({ path }) => path);
+  // A fork's branch name may be that of an unrelated branch here.
+  const memory = isFork(session) ? undefined : branchDataPath(repo, job.branch, 'finish-review');
+  const onCost = async (costUsd: number): Promise<unknown> => memory && addCost(repo, job.branch, costUsd);
+  return withDiffBriefing(files, withheld, (briefing) =>
+    runReviewers({ project, cwd, briefing, foreign, memory, onCost }, chooseReviewers(able, 'FULL', files), {
+      context: [...directives, ...intent],
+    }),
+  );
+}

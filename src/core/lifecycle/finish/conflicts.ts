@@ -1,0 +1,110 @@
+import { readDiff } from '../../../git/diff.ts';
+import { scratchCommit, tryMerge } from '../../../git/merging.ts';
+import { conflictedFiles } from '../../../git/operation.ts';
+import { treeOf } from '../../../git/refs.ts';
+import { git } from '../../../git/run.ts';
+import { treeOfFiles, treeOfIndex } from '../../../git/snapshots.ts';
+import { listChanges } from '../../../git/status.ts';
+import { changeTree, compareTrees, pathsOf, rewriteFiles } from '../../../git/trees.ts';
+import { paused, type WtxError } from '../../../system/errors.ts';
+import { plural, shellWord } from '../../../system/text.ts';
+import { untrusted } from '../../untrusted.ts';
+import { conflictMarkers } from './checks/added-lines.ts';
+import { describeProblem, type Problem } from './checks/problem.ts';
+import { askFixer, stageFiles } from './fixer.ts';
+import { isPausedInMerge } from './guards.ts';
+import { save, warn, worktreeOf, type Session } from './session.ts';
+
+const RESOLVE =
+  'A merge of the target branch into this one has stopped at conflicts in the files below. Resolve each so that ' +
+  'what both sides meant is kept, and remove the conflict markers. Change nothing else.';
+
+/** Returns once an agent has resolved and staged every conflict. Otherwise it pauses. */
+export async function settleConflicts(session: Session): Promise<void> {
+  const { path } = worktreeOf(session);
+  const conflicts = await conflictedFiles(path);
+  const edited = new Set<string>();
+  for (let open = conflicts; open.length > 0;) {
+    const changed = await askFixer(session, [RESOLVE, untrusted('files', open.join('\n'))]);
+    if (changed === null)
+      throw conflictPause(session, `${plural(conflicts.length, 'file')} in conflict`, conflicts);
+    for (const file of changed) edited.add(file);
+    // A conflict without markers, as of a deleted or a binary file, is not resolved by being left alone.
+    const marked = (await markersIn(path, await treeOfFiles(path))).map(({ file }) => file);
+    open = conflicts.filter((file) => marked.includes(file) || !edited.has(file));
+  }
+  await stageFiles(path, [...edited]);
+  warn(session, `An agent resolved the conflicts, changing ${[...edited].join(', ')}.`);
+}
+
+export async function concludeMerge(session: Session): Promise<void> {
+  const { path } = worktreeOf(session);
+  const unstaged = (await listChanges(path)).filter((change) => change.unstaged || change.untracked);
+  if (unstaged.length > 0) {
+    const files = unstaged.map((change) => change.path);
+    throw conflictPause(session, `${plural(files.length, 'file')} not staged`, files);
+  }
+  const blocks = session.project.settings.workflow.finish.checks.conflict_markers === 'block';
+  const markers = blocks ? await markersIn(path, await treeOfIndex(path)) : [];
+  if (markers.length > 0) {
+    const files = [...new Set(markers.flatMap(({ file }) => file ?? []))];
+    throw conflictPause(session, 'conflict markers staged', files, markers.map(describeProblem));
+  }
+  await git(path, ['commit', '--quiet', '--no-edit', '--cleanup=strip']);
+}
+
+/**
+ * Gives up wtx's merge, if it is under way. Unlike `git merge --abort` it keeps edits to files that the merge did not
+ * touch, and saves the others under a ref, which it returns.
+ */
+export async function dropMerge(session: Session): Promise<string | null> {
+  if (!(await isPausedInMerge(session))) return null;
+  const { path } = worktreeOf(session);
+  const [onDisk, { tree }] = await Promise.all([
+    treeOfFiles(path),
+    tryMerge(path, 'HEAD', session.job.bringingIn ?? ''),
+  ]);
+  const backwards = await compareTrees(path, tree, await treeOf(path, 'HEAD'));
+  const conflicted = await conflictedFiles(path);
+  const touched = new Set([...pathsOf(backwards), ...conflicted]);
+  const isEdited = (await compareTrees(path, tree, onDisk)).some((change) => touched.has(change.path));
+  const kept = isEdited ? await keep(session, onDisk) : null;
+  const undone = (await compareTrees(path, onDisk, 'HEAD')).filter((change) => touched.has(change.path));
+  await rewriteFiles(path, onDisk, await changeTree(path, onDisk, undone));
+  await git(path, ['reset', '--quiet']);
+  await save(session, { bringingIn: null });
+  return kept;
+}
+
+async function keep(session: Session, tree: string): Promise<string> {
+  const { path } = worktreeOf(session);
+  const commit = await scratchCommit(
+    path,
+    tree,
+    ['HEAD'],
+    `The files of ${session.job.branch} when a merge was given up`,
+  );
+  const ref = `refs/wtx/aborted/${commit.slice(0, 12)}`;
+  await git(path, ['update-ref', ref, commit]);
+  session.project.ui.note(`Your edits to the merged files are kept. See them: git show ${ref}`);
+  return ref;
+}
+
+/** Those that neither side of the merge had. */
+async function markersIn(path: string, tree: string): Promise<Problem[]> {
+  const [ours = [], theirs = []] = await Promise.all(
+    ['HEAD', 'MERGE_HEAD'].map(async (side) => conflictMarkers((await readDiff(path, side, tree)).files)),
+  );
+  return ours.filter(({ file, line }) => theirs.some((other) => other.file === file && other.line === line));
+}
+
+function conflictPause(session: Session, state: string, conflicts: string[], details = conflicts): WtxError {
+  const { branch, target } = session.job;
+  const { path } = worktreeOf(session);
+  const again = path === session.project.repo.currentPath ? 'wt finish' : `wt finish ${shellWord(branch)}`;
+  return paused('conflict', `Merging ${target} into ${branch} has stopped in ${path}, with ${state}.`, {
+    details,
+    hint: `Go back with --abort, or let an agent try with --fix. Otherwise resolve and \`git add\` them, then: ${again}`,
+    data: { conflicts, path },
+  });
+}

@@ -1,0 +1,49 @@
+import { isInterruption, messageOf } from '../../../../system/errors.ts';
+import { isWithin } from '../../../../system/files.ts';
+import { hideSecrets } from '../../../../system/secrets.ts';
+import { dataPath } from '../../../data-paths.ts';
+import { goHome } from '../../../worktrees/navigation.ts';
+import { forgetOldJobs, type Merged } from '../job.ts';
+import { perform, save, type FinishStep, type Session } from '../session.ts';
+import { hookPart, slackPart } from './announce.ts';
+import { branchPart, remoteBranchPart, targetPart, worktreePart } from './branches.ts';
+import { resultOf, skipped, withResult, type Outcome, type Part } from './part.ts';
+import { issuesPart, stackedPart, summaryPart } from './requests.ts';
+import { parentTicketPart, ticketPart } from './tickets.ts';
+
+/** The target comes before the hook, which expects the merged code. What holds the user's shell goes last. */
+const PARTS = [
+  ...[ticketPart, parentTicketPart, issuesPart, stackedPart, summaryPart],
+  ...[targetPart, hookPart, slackPart, remoteBranchPart, worktreePart, branchPart],
+];
+
+/** Steps 7 and 8. Each part's result is stored, and a rerun does only those that have none or have failed. */
+export async function finalise(session: Session, merged: Merged): Promise<void> {
+  const { project } = session;
+  const parts = PARTS.map((make) => make(session, merged));
+  await perform(session, ...parts.filter(({ applies }) => applies).map((part) => stepFor(session, part)));
+  if (project.dryRun) return;
+  const cleanup = parts.map(
+    ({ resource, applies }) => (applies && resultOf(session, resource)) || { resource, ...skipped() },
+  );
+  await save(session, { cleanup, complete: cleanup.every(({ status }) => status !== 'failed') });
+  await forgetOldJobs(project.repo);
+  // A run that was killed has left the shell in the trash.
+  if (isWithin(dataPath(project.repo), project.cwd)) goHome(project);
+}
+
+function stepFor(session: Session, { resource, title, run }: Part): FinishStep {
+  const record = (outcome: Outcome): Promise<void> =>
+    save(session, { cleanup: withResult(session, { resource, ...outcome }) });
+  return {
+    name: resource,
+    title,
+    bestEffort: true,
+    isDone: () => (resultOf(session, resource)?.status ?? 'failed') !== 'failed',
+    run: () =>
+      run().then(record, async (error: unknown) => {
+        if (!isInterruption(error)) await record({ status: 'failed', detail: hideSecrets(messageOf(error)) });
+        throw error;
+      }),
+  };
+}

@@ -1,0 +1,56 @@
+import { requestLabel } from '../../../forge/site.ts';
+import { readRecords, writeRecord } from '../../../worktrees/record.ts';
+import { permanentBranches } from '../../../worktrees/removal/remote-branch.ts';
+import { describeRequest } from '../../request/request.ts';
+import { isFork } from '../session.ts';
+import { summaryMarkdown } from '../summary.ts';
+import { done, skipped, type PartMaker } from './part.ts';
+
+/** A forge closes them itself, but only sometimes and only later. */
+export const issuesPart: PartMaker = ({ forge, job: { request } }) => ({
+  resource: 'issues',
+  title: 'Close the issues that the request closes',
+  applies: request !== null,
+  async run() {
+    const issues = forge && request ? await forge.issues.closedBy(request.number) : [];
+    for (const { number, open } of issues) if (open) await forge?.issues.close(number);
+    return issues.length === 0
+      ? skipped()
+      : done(`closed ${issues.map(({ number }) => `#${number}`).join(', ')}`);
+  },
+});
+
+/** Before the remote branch goes, since deleting it would close the requests that are stacked on it. */
+export const stackedPart: PartMaker = (session) => {
+  const { project, forge, job } = session;
+  return {
+    resource: 'stacked',
+    title: `Retarget what is stacked on ${job.branch}`,
+    applies: !isFork(session),
+    async run() {
+      if ((await permanentBranches(project)).includes(job.branch)) return skipped();
+      const moved: string[] = [];
+      for (const { number } of (await forge?.requests.list({ base: job.branch })) ?? []) {
+        await forge?.requests.update(number, { base: job.target });
+        if (forge) moved.push(requestLabel(forge.site, number));
+      }
+      for (const record of await readRecords(project.repo)) {
+        if (record.base !== job.branch || record.branch === job.branch) continue;
+        await writeRecord(project.repo, { ...record, base: job.target });
+        if (record.branch !== null) moved.push(record.branch);
+      }
+      return moved.length === 0 ? skipped() : done(`retargeted ${moved.join(', ')} to ${job.target}`);
+    },
+  };
+};
+
+export const summaryPart: PartMaker = ({ forge, job }, merged) => ({
+  resource: 'summary',
+  title: "Add the summary to the request's description",
+  applies: job.request !== null,
+  async run() {
+    if (forge === null || job.request === null) return skipped();
+    await describeRequest(forge, job.request.number, { summary: summaryMarkdown(job.target, merged) });
+    return done("added to the request's description");
+  },
+});

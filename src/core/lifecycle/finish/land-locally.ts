@@ -1,0 +1,56 @@
+import { commitAside } from '../../../git/commit-aside.ts';
+import { treeOf } from '../../../git/refs.ts';
+import { replayOnto } from '../../../git/replay.ts';
+import { git } from '../../../git/run.ts';
+import { pushBranch } from '../../../git/transfer.ts';
+import { isInterruption } from '../../../system/errors.ts';
+import { versionsBumpedBy } from '../../versioning/bump.ts';
+import { findMerge, nothingToMerge, type Landed } from './merged.ts';
+import { landingMessage, titleOf } from './message.ts';
+import { mergeMethod, ownCommits, save, worktreeOf, type Session } from './session.ts';
+import { advanceTarget, currentTip } from './target.ts';
+
+/** Step 6 without a forge. One atomic move of the target is the merge. Null if the target had moved. */
+export async function landLocally(session: Session): Promise<Landed | null> {
+  const { job, remote, head, tip, version } = session;
+  const title = await titleOf(session);
+  const attempt = { head, version, commit: await makeLanding(session) };
+  await save(session, { attempt });
+  if (remote === null && (await currentTip(session)) !== tip) return null;
+  try {
+    await (remote === null
+      ? advanceTarget(session, attempt.commit)
+      : pushBranch(worktreeOf(session).path, { remote, source: attempt.commit, branch: job.target }));
+    return { ...attempt, title };
+  } catch (error) {
+    const now = isInterruption(error) ? tip : await currentTip(session).catch(() => tip);
+    if (now === tip) throw error;
+    // A push whose reply was lost has moved it too.
+    return findMerge({ ...session, tip: now });
+  }
+}
+
+/** The target's next commit. Whatever the method, its tree is that of the checked commit. */
+async function makeLanding(session: Session): Promise<string> {
+  const { project, head, tip } = session;
+  const { path } = worktreeOf(session);
+  const [tree, before] = await Promise.all([treeOf(path, head), treeOf(path, tip)]);
+  if (tree === before) throw nothingToMerge(session);
+  const method = mergeMethod(session);
+  if (method === 'rebase') return rebased(session, tree);
+  const { subject, body } = await landingMessage(session, method);
+  const parents = method === 'merge' ? ([tip, head] as const) : ([tip] as const);
+  return commitAside(project.repo, path, { tree, parents, message: `${subject}\n\n${body}` });
+}
+
+async function rebased(session: Session, tree: string): Promise<string> {
+  const { head, tip } = session;
+  const { path } = worktreeOf(session);
+  if ((await git(path, ['rev-list', '--merges', '-1', `${tip}..${head}`])) === '') return head;
+  const commits = await ownCommits(session);
+  const bumps = commits.filter((commit) => versionsBumpedBy(commit).length > 0);
+  const work = commits.filter((commit) => !bumps.includes(commit));
+  const lastBump = session.version === null ? [] : bumps.slice(-1);
+  if (work.length === 0) throw nothingToMerge(session);
+  return replayOnto(path, { base: tip, commits: [...work, ...lastBump], tree });
+}

@@ -1,0 +1,100 @@
+import { branchRef, isValidBranchName, resolveCommit } from '../../../git/refs.ts';
+import { primaryRemote } from '../../../git/remotes.ts';
+import type { Worktree } from '../../../git/worktrees.ts';
+import { badUsage, refused } from '../../../system/errors.ts';
+import { withLock } from '../../../system/lock.ts';
+import { shellWord } from '../../../system/text.ts';
+import { lockPath } from '../../data-paths.ts';
+import type { Forge } from '../../forge/forge.ts';
+import type { ChangeRequest } from '../../forge/requests.ts';
+import type { Project } from '../../project.ts';
+import { readBranchRecord, readRecord, ticketOf, type WorktreeRecord } from '../../worktrees/record.ts';
+import { targetFor } from '../request/parent.ts';
+import { shippingFor } from '../ship-method.ts';
+import { newJob, readJob } from './job.ts';
+import type { FinishOptions } from './options.ts';
+import { goesOn, requestOf } from './reuse.ts';
+import type { Session } from './session.ts';
+import { findSubject, type Subject } from './subject.ts';
+
+const MOST_FIXES = 3;
+
+/** Runs `work` as the only `finish` of its subject. A second one waits, and then finds the job done. */
+export async function withSession<T>(
+  project: Project,
+  options: FinishOptions,
+  work: (session: Session, worktree: Worktree | null) => Promise<T>,
+): Promise<T> {
+  const subject = await findSubject(project, options.subject);
+  const run = async (): Promise<T> =>
+    work(await openSession(project, subject, { ...options }), subject.worktree);
+  const activity = `finishing ${subject.branch}`;
+  return project.dryRun
+    ? run()
+    : withLock(lockPath(project.repo, `finishing ${subject.key}`), run, { activity });
+}
+
+/** Works out where the job stands. It changes nothing and fetches nothing. */
+async function openSession(project: Project, subject: Subject, options: FinishOptions): Promise<Session> {
+  const { repo } = project;
+  const { key, branch, worktree } = subject;
+  const isFork = key !== branch;
+  const [saved, record, localTip] = await Promise.all([
+    readJob(repo, key),
+    worktree ? readRecord(repo, worktree) : isFork ? null : readBranchRecord(repo, branch),
+    isFork ? null : resolveCommit(repo.commonDir, branchRef(branch)),
+  ]);
+  const isResumed = saved !== null && (await goesOn(project, saved, subject, localTip));
+  const method = subject.request ? 'pr' : isResumed ? saved.method : shippingFor(project, record).method;
+  const forge = method === 'pr' ? await project.services.forge(project) : null;
+  const common = {
+    ...{ project, options, forge, foreign: isFork || record?.untrusted === true },
+    remote: method === 'local' ? null : (primaryRemote(repo.config)?.name ?? null),
+    ...{
+      tip: '',
+      version: null,
+      fixesLeft: options.fix ? MOST_FIXES : 0,
+      warnings: new Set<string>(),
+      steps: [],
+    },
+  };
+  const request = isResumed
+    ? null
+    : (subject.request ?? (forge && (await requestOf(project, forge, { branch, localTip }, options))));
+  if (saved?.merged && (isResumed || (request !== null && request.number === saved.request?.number)))
+    return { ...common, job: saved, request: null, head: saved.merged.head };
+
+  const head = localTip ?? request?.head;
+  if (head === undefined) throw badUsage('no_such_branch', `There is no branch ${branch} with a commit.`);
+  const job = newJob(saved, {
+    ...{ key, branch, method, path: worktree?.path ?? null, port: record?.port ?? null },
+    target: await chooseTarget(project, { branch, record, request, forge }, options),
+    ticket: isFork ? (record?.ticket ?? null) : ticketOf(project, branch, record),
+    request: request && { number: request.number, url: request.url, fromFork: request.fromFork },
+  });
+  return { ...common, job, request, head };
+}
+
+async function chooseTarget(
+  project: Project,
+  known: {
+    branch: string;
+    record: WorktreeRecord | null;
+    request: ChangeRequest | null;
+    forge: Forge | null;
+  },
+  { into }: FinishOptions,
+): Promise<string> {
+  const { branch, record, request, forge } = known;
+  if (request?.state === 'merged') return request.base;
+  const target =
+    into ?? request?.base ?? (record?.temporary ? record.base : await targetFor(project, branch, forge));
+  if (!(await isValidBranchName(project.repo.commonDir, target)))
+    throw badUsage('invalid_branch', `"${target}" is not a branch name.`, {
+      hint: 'Name the target: wt finish --into <branch>',
+    });
+  if (target !== branch || request?.fromFork) return target;
+  throw refused('on_base_branch', `${shellWord(branch)} is the branch that work is merged into.`, {
+    hint: 'Name the branch to finish: wt list',
+  });
+}

@@ -1,0 +1,24 @@
+import { resolveCommit } from '../../../git/refs.ts';
+import { git } from '../../../git/run.ts';
+import { save, worktreeOf, type Session } from './session.ts';
+
+/** Notes a commit that wtx has just put on the branch. Only one that holds nobody's work may ever be dropped. */
+export async function noteCommit(session: Session, { undoable }: { undoable: boolean }): Promise<void> {
+  const from = session.job.undoable?.to === session.head ? session.job.undoable.from : session.head;
+  session.head = (await resolveCommit(worktreeOf(session).path, 'HEAD')) ?? session.head;
+  await save(session, { bringingIn: null, undoable: undoable ? { from, to: session.head } : null });
+}
+
+/** Drops wtx's own merges and bumps from the end of the branch, unless they are pushed or have work on top. */
+export async function takeBackCommits(session: Session): Promise<boolean> {
+  const { path, undoable } = session.job;
+  if (path === null || undoable === null || (await resolveCommit(path, 'HEAD')) !== undoable.to) return false;
+  const isShared =
+    (await git(path, ['for-each-ref', '--count=1', `--contains=${undoable.to}`, 'refs/remotes'])) !== '';
+  if (isShared) return false;
+  // `--keep` refuses rather than overwrite an edit.
+  await git(path, ['reset', '--quiet', '--keep', undoable.from]);
+  session.head = undoable.from;
+  await save(session, { undoable: null });
+  return true;
+}

@@ -1,0 +1,113 @@
+import { fastForward } from '../../../git/merging.ts';
+import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../../git/refs.ts';
+import { git } from '../../../git/run.ts';
+import { pushBranch } from '../../../git/transfer.ts';
+import { failed } from '../../../system/errors.ts';
+import { shellWord } from '../../../system/text.ts';
+import { fetchRequestHead } from '../../forge/fetch-head.ts';
+import type { ChangeRequest } from '../../forge/requests.ts';
+import { FORGE_WORDS } from '../../forge/site.ts';
+import { createWorktree } from '../../worktrees/create.ts';
+import { publishRequest } from '../request/request.ts';
+import { isFork, save, warn, worktreeOf, type FinishStep, type Session } from './session.ts';
+import { fetchBranch } from './target.ts';
+
+/** Step 1: the branch here, the branch on the remote and the request all come to be at one commit. */
+export function publishSteps(session: Session): FinishStep[] {
+  const { project, job, forge, remote } = session;
+  const open: FinishStep = {
+    name: 'worktree',
+    title: `Open a worktree for ${job.branch}`,
+    isDone: () => job.path !== null || isFork(session),
+    run: async () => {
+      const { path, port } = await createWorktree(project, { branch: job.branch, mustExist: true });
+      session.head = (await resolveCommit(path, 'HEAD')) ?? session.head;
+      await save(session, { path, port });
+    },
+  };
+  if (remote === null) return [open];
+  const catchUp = {
+    name: 'catch_up',
+    title: `Fetch ${job.branch}`,
+    run: () => takeInRemote(session, remote),
+  };
+  if (forge === null) return [open, catchUp];
+  const title = `${session.request ? 'Update' : 'Open'} the ${FORGE_WORDS[forge.site.type].noun}`;
+  return [open, catchUp, pushStep(session, remote), { name: 'request', title, run: () => publish(session) }];
+}
+
+export function pushStep(session: Session, remote: string): FinishStep {
+  const { project, job } = session;
+  const tracking = remoteRef(remote, job.branch);
+  return {
+    name: 'push',
+    title: `Push ${job.branch} to ${remote}`,
+    isDone: async () =>
+      isFork(session) ||
+      (session.request !== null && (await resolveCommit(project.repo.commonDir, tracking)) === session.head),
+    run: async ({ progress }) => {
+      const { path, branch } = worktreeOf(session);
+      // Once others may have them, commits are no longer wtx's to take back.
+      await save(session, { undoable: null });
+      await pushBranch(path, { remote, source: session.head, branch }, { onProgress: progress });
+      // In a single-branch clone git does not note the push itself.
+      await git(path, ['update-ref', tracking, session.head]);
+    },
+  };
+}
+
+export async function ensureRequestHead({ project, forge }: Session, request: ChangeRequest): Promise<void> {
+  if (forge && (await resolveCommit(project.repo.commonDir, request.head)) === null)
+    await fetchRequestHead(project, forge, request);
+}
+
+async function takeInRemote(session: Session, remote: string): Promise<void> {
+  if (session.request?.fromFork) return takeInFork(session, session.request);
+  const { path } = worktreeOf(session);
+  const { branch } = session.job;
+  const theirs = await fetchBranch(path, remote, branch);
+  if (theirs === null || (await isAncestor(path, theirs, session.head))) return;
+  if (await isAncestor(path, session.head, theirs)) {
+    await fastForward(path, theirs);
+    session.head = theirs;
+    return;
+  }
+  // Without a request the remote branch is only a copy, and may be of this branch before a rebase.
+  if (
+    session.forge === null &&
+    (await git(path, ['rev-list', '--walk-reflogs', branchRef(branch), '--'])).includes(theirs)
+  )
+    return;
+  throw failed(
+    'branch_diverged',
+    `${branch} and ${remote}/${branch} each have commits that the other lacks.`,
+    {
+      hint: `wtx never forces. Take them in, then go on: git pull --no-rebase ${shellWord(remote)} ${shellWord(branch)} && wt finish`,
+    },
+  );
+}
+
+async function takeInFork(session: Session, request: ChangeRequest): Promise<void> {
+  const { path } = session.job;
+  await ensureRequestHead(session, request);
+  if (path !== null && !(await isAncestor(path, 'HEAD', request.head)))
+    warn(session, `${path} has commits that the fork lacks. They are not merged, and they stay.`);
+}
+
+async function publish(session: Session): Promise<void> {
+  const { project, job, forge, options } = session;
+  const changes = { base: job.target, draft: options.ready ? false : undefined };
+  const request =
+    forge && session.request?.fromFork
+      ? await forge.requests.update(session.request.number, changes)
+      : (
+          await publishRequest(project, {
+            branch: job.branch,
+            path: job.path,
+            ticket: job.ticket,
+            ...changes,
+          })
+        ).request;
+  session.request = request;
+  await save(session, { request: { number: request.number, url: request.url, fromFork: request.fromFork } });
+}

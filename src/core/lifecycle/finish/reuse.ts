@@ -1,0 +1,45 @@
+// A branch's name can be used again, so a job or a request of that name may be about other commits.
+import { isAncestor, resolveCommit } from '../../../git/refs.ts';
+import type { Forge } from '../../forge/forge.ts';
+import type { ChangeRequest } from '../../forge/requests.ts';
+import type { Project } from '../../project.ts';
+import type { Job } from './job.ts';
+import type { FinishOptions } from './options.ts';
+import type { Subject } from './subject.ts';
+
+/** Whether a merged job is still the one meant, and not an earlier use of the same branch name. */
+export async function goesOn(
+  { repo }: Project,
+  job: Job,
+  { request }: Subject,
+  localTip: string | null,
+): Promise<boolean> {
+  if (job.merged === null) return false;
+  if (request !== null) return request.number === job.request?.number;
+  if (localTip === null || localTip === job.merged.head) return true;
+  // With later commits, a complete job has nothing left to do, and one that failed must not hold them up for ever.
+  if (job.complete || job.cleanup.some(({ status }) => status === 'failed')) return false;
+  return areInLine(repo.commonDir, localTip, job.merged.head);
+}
+
+/** The branch's open request, or a merged one that is of these commits and not of an earlier branch of this name. */
+export async function requestOf(
+  { repo }: Project,
+  forge: Forge,
+  { branch, localTip }: { branch: string; localTip: string | null },
+  { again }: FinishOptions,
+): Promise<ChangeRequest | null> {
+  const request = await forge.requests.find(branch);
+  if (request?.state !== 'merged') return request?.state === 'open' ? request : null;
+  if (localTip === null || localTip === request.head) return request;
+  if (again) return null;
+  const cwd = repo.commonDir;
+  // A branch that has what the merge made began after it.
+  const known = request.mergeCommit && (await resolveCommit(cwd, request.mergeCommit));
+  return known && (await isAncestor(cwd, known, localTip)) ? null : request;
+}
+
+async function areInLine(cwd: string, first: string, second: string): Promise<boolean> {
+  if ((await resolveCommit(cwd, second)) === null) return false;
+  return (await isAncestor(cwd, first, second)) || isAncestor(cwd, second, first);
+}

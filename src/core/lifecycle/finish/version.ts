@@ -1,0 +1,64 @@
+import { commitAside } from '../../../git/commit-aside.ts';
+import type { Commit } from '../../../git/commits.ts';
+import { fastForward, tryMerge } from '../../../git/merging.ts';
+import { applyBumps, BUMP_TRAILER, planBumps, versionsBumpedBy, type Bump } from '../../versioning/bump.ts';
+import { namingTicket } from '../commit/message-text.ts';
+import { withoutSections } from '../request/sections.ts';
+import { noteCommit } from './own-commits.ts';
+import {
+  isFork,
+  ownCommits,
+  refuseIfBranchMoved,
+  warn,
+  worktreeOf,
+  type FinishStep,
+  type Session,
+} from './session.ts';
+
+/** Step 4. The version follows from the target's, so doing it again changes nothing until the target moves. */
+export function versionStep(session: Session): FinishStep {
+  return {
+    name: 'version',
+    title: 'Bump the version',
+    isDone: () => session.project.settings.workflow.versioning.length === 0,
+    run: () => bumpVersion(session),
+  };
+}
+
+async function bumpVersion(session: Session): Promise<void> {
+  const { project, job, head, tip } = session;
+  const { tree } = await tryMerge(project.repo.commonDir, head, tip);
+  const bumps = await plan(session, tree, await ownCommits(session));
+  const versions = bumps.filter(({ from, to }) => from !== to).map(({ to }) => to);
+  if (isFork(session)) {
+    if (versions.length > 0) warn(session, 'The version is not bumped: wtx does not commit to a fork.');
+    return;
+  }
+  session.version = versions[0] ?? null;
+  const { path } = worktreeOf(session);
+  const bumped = await applyBumps(path, tree, bumps);
+  if (bumped === tree) return;
+
+  const all = bumps.map(({ to }) => to).join(', ');
+  const message = `${namingTicket(`chore: set the version to ${all}`, job.ticket)}\n\n${BUMP_TRAILER}: ${all}`;
+  const commit = await commitAside(project.repo, path, { tree: bumped, parents: [head], message });
+  await refuseIfBranchMoved(session);
+  await fastForward(path, commit);
+  await noteCommit(session, { undoable: true });
+}
+
+function plan(
+  { project, job, request, tip }: Session,
+  tree: string,
+  commits: readonly Commit[],
+): Promise<Bump[]> {
+  const messages = commits.toReversed().map(({ subject, body }) => `${subject}\n${body}`);
+  return planBumps(project.repo.commonDir, project.settings.workflow.versioning, {
+    ...{ tip, tree, earlier: commits.flatMap(versionsBumpedBy) },
+    signals: {
+      milestone: request?.milestone ?? null,
+      texts: [withoutSections(request?.body ?? ''), ...messages],
+      branch: job.branch,
+    },
+  });
+}

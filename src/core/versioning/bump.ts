@@ -1,0 +1,122 @@
+import { posix } from 'node:path';
+import type { Commit } from '../../git/commits.ts';
+import { changeTree, compareTrees } from '../../git/trees.ts';
+import { badUsage } from '../../system/errors.ts';
+import { singleLine } from '../../system/text.ts';
+import type { Settings } from '../config/schema/index.ts';
+import { matching } from '../review/paths.ts';
+import { isNewer, isVersion, nextVersion, type Signals } from './next-version.ts';
+import { changesFor, readVersionFiles, type StoredFile } from './tree-versions.ts';
+import { withVersion } from './version-file.ts';
+
+type Rule = Settings['workflow']['versioning'][number];
+
+export interface Merge {
+  /** The target's tip, and the tree that merging the branch into it gives. */
+  tip: string;
+  tree: string;
+  signals: Signals;
+  /** The versions that wtx has written on this branch before. Any other is a person's choice. */
+  earlier: readonly string[];
+}
+
+export interface Bump {
+  from: string;
+  /** The same as `from` where an earlier bump is taken back. */
+  to: string;
+  /** As the rule names them. */
+  files: readonly string[];
+}
+
+/** The trailer by which a bump is known as wtx's own, on any machine. */
+export const BUMP_TRAILER = 'Wtx-Version';
+
+export function versionsBumpedBy({ body }: Pick<Commit, 'body'>): string[] {
+  return new RegExp(`^${BUMP_TRAILER}: (.+)$`, 'm').exec(body)?.[1]?.split(', ') ?? [];
+}
+
+/** The version that each rule's files should land with. It changes nothing. */
+export async function planBumps(cwd: string, rules: readonly Rule[], merge: Merge): Promise<Bump[]> {
+  const [changes, sides] = await Promise.all([
+    compareTrees(cwd, merge.tip, merge.tree),
+    Promise.all(rules.map((rule) => readSides(cwd, rule, merge))),
+  ]);
+  const onlyBumped = sides.flatMap(({ before, after }) =>
+    after.filter((file) => before.some((old) => isSameButForVersion(old, file))).map(({ path }) => path),
+  );
+  const changed = changes.map(({ path }) => path).filter((path) => !onlyBumped.includes(path));
+
+  const bumps = new Map<string, Bump>();
+  for (const { rule, before, after } of sides) {
+    const isCalledFor = changed.some(matching(rule.when));
+    if (isCalledFor) refuseUnlessVersioned(rule, after);
+    const [from, present] = [before[0]?.version, after[0]?.version];
+    // A package that the branch itself adds lands with the version that it was given.
+    if (!from || !present || !isVersion(from) || !(isCalledFor || merge.earlier.includes(present))) continue;
+    const next = isCalledFor ? nextVersion(from, merge.signals) : from;
+    const to = !merge.earlier.includes(present) && isNewer(present, from) ? present : next;
+    const key = after[0]?.path ?? '';
+    if (to === from && present === from) continue;
+    if (isCalledFor || !bumps.has(key)) bumps.set(key, { from, to, files: rule.files });
+  }
+  return [...bumps.values()];
+}
+
+/** A new tree: `tree` with the versions written. One bump at a time, since two packages may share a lock file. */
+export async function applyBumps(
+  worktreePath: string,
+  tree: string,
+  bumps: readonly Bump[],
+): Promise<string> {
+  let bumped = tree;
+  for (const { files, to } of bumps) {
+    const changes = await changesFor(worktreePath, await readVersionFiles(worktreePath, bumped, files), to);
+    if (changes.length > 0) bumped = await changeTree(worktreePath, bumped, changes);
+  }
+  return bumped;
+}
+
+/** The bumps that would take wtx's own earlier ones on a branch back to the versions at its fork point. */
+export async function planUnbumps(
+  cwd: string,
+  rules: readonly Rule[],
+  { tip: fork, tree, earlier }: Omit<Merge, 'signals'>,
+): Promise<Bump[]> {
+  const sides = await Promise.all(rules.map((rule) => readSides(cwd, rule, { tip: fork, tree })));
+  return sides.flatMap(({ rule, before, after }) => {
+    const [from, to] = [after[0]?.version, before[0]?.version];
+    return from && to && earlier.includes(from) ? [{ from, to, files: rule.files }] : [];
+  });
+}
+
+async function readSides(
+  cwd: string,
+  rule: Rule,
+  { tip, tree }: Pick<Merge, 'tip' | 'tree'>,
+): Promise<{ rule: Rule; before: StoredFile[]; after: StoredFile[] }> {
+  const [before, after] = await Promise.all([
+    readVersionFiles(cwd, tip, rule.files),
+    readVersionFiles(cwd, tree, rule.files),
+  ]);
+  return { rule, before, after };
+}
+
+function isSameButForVersion(first: StoredFile, second: StoredFile): boolean {
+  return first.path === second.path && withVersion(first, '') === withVersion(second, '');
+}
+
+function refuseUnlessVersioned({ files }: Rule, found: readonly StoredFile[]): void {
+  for (const path of files) {
+    const version = found.find((file) => file.path === posix.normalize(path))?.version;
+    if (version && isVersion(version)) continue;
+    const problem =
+      version === undefined
+        ? 'is not a committed file'
+        : version === null
+          ? 'holds no version that wtx can find'
+          : `has the version "${singleLine(version)}", which is not of the form 1.2.3`;
+    throw badUsage('bad_version_file', `${path} ${problem}.`, {
+      hint: 'Mend the file or workflow.versioning, then run the same command again.',
+    });
+  }
+}

@@ -1,0 +1,74 @@
+import { parse } from 'smol-toml';
+import type { Owner, Span, VersionFormat } from './format.ts';
+
+type KeyPath = readonly (string | number)[];
+
+const PROBE = 'wtx-probe';
+
+export const cargoToml = manifest([['package'], ['workspace', 'package']], ['Cargo.lock']);
+export const pyproject = manifest([['project'], ['tool', 'poetry']], ['uv.lock']);
+
+/** A crate with no `source` is the repository's own. Those at the manifest's version inherit it, in a workspace. */
+export const cargoLock = lockOf(
+  'Cargo.toml',
+  (owner, entry) =>
+    entry.source === undefined &&
+    (owner.name === null ? entry.version === owner.version : entry.name === owner.name),
+);
+
+export const uvLock = lockOf(
+  'pyproject.toml',
+  (owner, { name }) => name === owner.name?.toLowerCase().replace(/[-_.]+/g, '-'),
+);
+
+function manifest(tables: readonly KeyPath[], locks: readonly string[]): VersionFormat {
+  return {
+    locks,
+    locate: (text) => tables.flatMap((table) => spanOf(text, [...table, 'version'])),
+    nameIn: (text) =>
+      tables
+        .filter((table) => typeof valueAt(text, [...table, 'version']) === 'string')
+        .map((table) => valueAt(text, [...table, 'name']))
+        .find((name) => typeof name === 'string') ?? null,
+  };
+}
+
+function lockOf(
+  manifestName: string,
+  isOwn: (owner: Owner, entry: Readonly<Record<string, unknown>>) => boolean,
+): VersionFormat {
+  return {
+    locate(text, owners) {
+      const entries = valueAt(text, ['package']);
+      if (!Array.isArray(entries)) return [];
+      return entries.flatMap((entry: unknown, index) =>
+        isTable(entry) && owners.some((owner) => owner.manifest === manifestName && isOwn(owner, entry))
+          ? spanOf(text, ['package', index, 'version'])
+          : [],
+      );
+    },
+  };
+}
+
+/** The parser gives no positions. So each place that spells the value is changed in turn, until the key changes. */
+function spanOf(text: string, path: KeyPath): Span[] {
+  const value = valueAt(text, path);
+  if (typeof value !== 'string' || value === '') return [];
+  for (let start = text.indexOf(value); start !== -1; start = text.indexOf(value, start + 1)) {
+    const end = start + value.length;
+    if (valueAt(text.slice(0, start) + PROBE + text.slice(end), path) === PROBE) return [{ start, end }];
+  }
+  return [];
+}
+
+function valueAt(text: string, path: KeyPath): unknown {
+  try {
+    return path.reduce<unknown>((value, key) => (isTable(value) ? value[key] : undefined), parse(text));
+  } catch {
+    return undefined;
+  }
+}
+
+function isTable(value: unknown): value is Record<string | number, unknown> {
+  return typeof value === 'object' && value !== null;
+}

@@ -1,0 +1,55 @@
+import { posix } from 'node:path';
+import { readBlobs } from '../../git/objects.ts';
+import { gitList, gitValue } from '../../git/run.ts';
+import type { TreeChange } from '../../git/trees.ts';
+import { locateVersions, lockPathsFor, withVersion, type LocatedFile } from './version-file.ts';
+
+export interface StoredFile extends LocatedFile {
+  mode: string;
+}
+
+/** Those of a rule's files that a tree or a commit has, in the rule's order, and then their lock files. */
+export async function readVersionFiles(
+  cwd: string,
+  tree: string,
+  files: readonly string[],
+): Promise<StoredFile[]> {
+  const named = files.map((file) => posix.normalize(file));
+  const paths = [...new Set([...named, ...named.flatMap(lockPathsFor)])];
+  const listing = await gitList(cwd, [
+    '--literal-pathspecs',
+    'ls-tree',
+    '-z',
+    '--full-tree',
+    tree,
+    '--',
+    ...paths,
+  ]);
+  const entries = paths.flatMap((path) => {
+    const line = listing.find((each) => each.slice(each.indexOf('\t') + 1) === path);
+    const [mode, , oid] = line?.split(/\s/) ?? [];
+    return mode?.startsWith('100') && oid ? [{ path, mode, oid }] : [];
+  });
+  const blobs = await readBlobs(cwd, entries, ({ oid }) => oid);
+  const located = locateVersions(
+    blobs.map(([{ path }, bytes]) => ({ path, content: bytes.toString('latin1') })),
+  );
+  return located.map((file, index) => ({ ...file, mode: entries[index]?.mode ?? '100644' }));
+}
+
+/** Stores the files as they are at `version`, and returns those that differ. */
+export function changesFor(
+  cwd: string,
+  files: readonly StoredFile[],
+  version: string,
+): Promise<TreeChange[]> {
+  const changes = files
+    .filter((file) => withVersion(file, version) !== file.content)
+    .map(async (file): Promise<TreeChange> => {
+      const input = Buffer.from(withVersion(file, version), 'latin1');
+      const object = await gitValue(cwd, ['hash-object', '-w', '--no-filters', '--stdin'], { input });
+      const { path, mode } = file;
+      return { path, rawPath: Buffer.from(path).toString('latin1'), kind: 'modified', mode, object };
+    });
+  return Promise.all(changes);
+}

@@ -1,0 +1,84 @@
+import { posix } from 'node:path';
+import { badUsage } from '../../system/errors.ts';
+import type { Owner, Span, VersionFormat } from './formats/format.ts';
+import { jsonManifest, marketplace, packageJson, packageLock } from './formats/json.ts';
+import { gradle, plainVersion, setupCfg } from './formats/lines.ts';
+import { cargoLock, cargoToml, pyproject, uvLock } from './formats/toml.ts';
+
+/** `content` has one character a byte, so that no encoding can be damaged. */
+export interface VersionFile {
+  path: string;
+  content: string;
+}
+
+export interface LocatedFile extends VersionFile {
+  spans: Span[];
+  /** Null if the file holds none. */
+  version: string | null;
+}
+
+const FORMATS: readonly [RegExp, VersionFormat][] = [
+  [/^package\.json$/, packageJson],
+  [/^(package-lock|npm-shrinkwrap)\.json$/, packageLock],
+  [/^marketplace\.json$/, marketplace],
+  [/\.jsonc?$/, jsonManifest],
+  [/^Cargo\.toml$/, cargoToml],
+  [/^Cargo\.lock$/, cargoLock],
+  [/^pyproject\.toml$/, pyproject],
+  [/^uv\.lock$/, uvLock],
+  [/^setup\.cfg$/, setupCfg],
+  [/\.gradle(\.kts)?$/, gradle],
+  [/^version(\.txt)?$/i, plainVersion],
+];
+
+/** Finds the version in each of the files of one rule. */
+export function locateVersions(files: readonly VersionFile[]): LocatedFile[] {
+  const manifests = files.flatMap((file) => {
+    const name = formatOf(file.path).nameIn?.(parseable(file));
+    const version = name === undefined ? null : locate(file, []).version;
+    return version === null ? [] : [{ path: file.path, name: name ?? null, version }];
+  });
+  return files.map((file) => {
+    const owners = manifests.map(({ path, name, version }) => {
+      const folder = posix.relative(`/${posix.dirname(file.path)}`, `/${posix.dirname(path)}`);
+      return {
+        manifest: posix.basename(path),
+        folder: Buffer.from(folder).toString('latin1'),
+        name,
+        version,
+      };
+    });
+    return locate(file, owners);
+  });
+}
+
+/** The file's content with the version's characters changed, and no other byte. */
+export function withVersion({ content, spans }: LocatedFile, version: string): string {
+  return spans
+    .toSorted((a, b) => b.start - a.start)
+    .reduce((text, { start, end }) => text.slice(0, start) + version + text.slice(end), content);
+}
+
+/** Where a manifest's lock file may be. */
+export function lockPathsFor(path: string): string[] {
+  const folders = path.split('/').map((_, depth, parts) => parts.slice(0, depth));
+  return (formatOf(path).locks ?? []).flatMap((lock) => folders.map((folder) => posix.join(...folder, lock)));
+}
+
+function locate(file: VersionFile, owners: readonly Owner[]): LocatedFile {
+  const spans = formatOf(file.path).locate(parseable(file), owners);
+  return { ...file, spans, version: spans[0] ? file.content.slice(spans[0].start, spans[0].end) : null };
+}
+
+/** Blanks a byte-order mark, keeping every position. */
+function parseable({ content }: VersionFile): string {
+  return content.replace(/^\xEF\xBB\xBF/, '\n\n\n');
+}
+
+function formatOf(path: string): VersionFormat {
+  const format = FORMATS.find(([name]) => name.test(posix.basename(path)))?.[1];
+  if (format !== undefined) return format;
+  throw badUsage('bad_version_file', `wtx does not know where ${path} keeps a version.`, {
+    hint: 'In workflow.versioning, name a JSON manifest, Cargo.toml, pyproject.toml, setup.cfg, a Gradle script or version.txt',
+  });
+}

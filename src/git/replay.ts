@@ -1,0 +1,45 @@
+import type { Commit } from './commits.ts';
+import { scratchCommit, tryMerge } from './merging.ts';
+import { treeOf } from './refs.ts';
+import { askGit, gitValue } from './run.ts';
+import { changeTree, compareTrees } from './trees.ts';
+
+/**
+ * Copies commits onto `base` as a rebase does, but without a checkout, and so that the last has exactly `tree`.
+ * A file that conflicts is taken from `tree`, which holds the resolution already. Returns the new tip.
+ */
+export async function replayOnto(
+  worktreePath: string,
+  { base, commits, tree }: { base: string; commits: readonly Commit[]; tree: string },
+): Promise<string> {
+  const cwd = worktreePath;
+  const signs = (await askGit(cwd, ['config', '--type=bool', 'commit.gpgSign'])) === 'true';
+  let [tip, tipTree] = [base, await treeOf(cwd, base)];
+  for (const commit of commits) {
+    const next = commit === commits.at(-1) ? tree : await pick(cwd, tipTree, commit, tree);
+    if (next === tipTree) continue;
+    const { name, email, date } = commit.author;
+    tip = await gitValue(cwd, ['commit-tree', ...(signs ? ['-S'] : []), '-p', tip, next], {
+      env: { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date },
+      input: await gitValue(cwd, ['rev-list', '--no-commit-header', '--format=%B', '-1', commit.id]),
+    });
+    tipTree = next;
+  }
+  return tip;
+}
+
+async function pick(cwd: string, onto: string, commit: Commit, resolved: string): Promise<string> {
+  // Giving both sides the commit's parent makes that the merge base, which older gits have no flag for.
+  const { tree, conflicts } = await tryMerge(
+    cwd,
+    await scratchCommit(cwd, onto, [`${commit.id}^`]),
+    commit.id,
+  );
+  if (conflicts.length === 0) return tree;
+  const changes = await compareTrees(cwd, tree, resolved);
+  return changeTree(
+    cwd,
+    tree,
+    changes.filter(({ path }) => conflicts.includes(path)),
+  );
+}

@@ -1,0 +1,80 @@
+import { expect, test } from 'vitest';
+import { branch, local, manifest, statuses, subjects, versioning } from './support.ts';
+
+test('an ignored file in the checkout of the target is not overwritten', async () => {
+  const { repo, work } = local();
+  work.commit({ 'notes.db': 'ours' });
+  repo.write({ '.git/info/exclude': 'notes.db\n', 'notes.db': 'precious' });
+  expect(await work.error(3, 'finish', '--yes')).toMatchObject({ code: 'target_busy' });
+  expect([repo.read('notes.db'), subjects(repo)]).toEqual(['precious', ['chore: begin']]);
+});
+
+test('a commit made while the gates run is neither merged nor deleted, and a later finish lands it', async () => {
+  const late =
+    'test -e "$HOME/once" || { touch "$HOME/once" late.txt; git add late.txt; git commit -qm "fix: late"; }';
+  const { repo, work } = local({ quality_gates: [late] });
+  expect(statuses(await work.json('finish', '--yes'))).toMatchObject({
+    worktree: 'skipped',
+    branch: 'skipped',
+  });
+  expect([repo.has('late.txt'), work.has('late.txt')]).toEqual([false, true]);
+  await work.json('finish', '--yes');
+  expect(subjects(repo)).toEqual(['fix: late', 'feat: change', 'chore: begin']);
+});
+
+test('a temporary branch merges into the branch that it came from, whatever the method', async () => {
+  const { box, repo, work } = local({ ship: { method: 'push' } });
+  const remote = box.remote(repo);
+  const refs = remote.git('for-each-ref');
+  const temp = await work.create('--temp', '--base', 'HEAD');
+  temp.commit({ 'try.txt': 'x' }, 'try it');
+  expect(await temp.json('finish', '--yes')).toMatchObject({ target: 'feat/a', method: 'local' });
+  expect([work.read('try.txt'), repo.has('try.txt'), remote.git('for-each-ref')]).toEqual(['x', false, refs]);
+});
+
+test('push lands on what the remote has, and goes round again when that moves', async () => {
+  const pushOnce = `test -e "$HOME/once" || { touch "$HOME/once"; git -C ../other push -q origin other:main; }`;
+  const { box, repo, work } = local({ ship: { method: 'push' }, quality_gates: [pushOnce], versioning });
+  const remote = box.remote(repo);
+  work.git('push', '--quiet', 'origin', 'feat/a');
+  branch(repo, 'other', { 'package.json': manifest('2.0.0') }, 'chore: theirs');
+
+  const result = await work.json('finish', '--yes');
+  expect(result.version).toBe('2.1.0');
+  expect(statuses(result)).toMatchObject({ target: 'done', remote_branch: 'done' });
+  expect(subjects(remote)).toEqual(['feat: change', 'chore: theirs', 'chore: begin']);
+  expect([remote.branches(), repo.read('package.json')]).toEqual([['main'], manifest('2.1.0')]);
+});
+
+test('a target that never rests pauses after three more rounds', async () => {
+  const move = 'cd "$WT_MAIN" && echo x >> b.txt && git add b.txt && git commit -qm "chore: theirs"';
+  const { repo, work } = local({ quality_gates: [move] });
+  expect(await work.error(4, 'finish', '--yes')).toMatchObject({ code: 'target_moving' });
+  expect(subjects(repo)).toEqual([...Array(4).fill('chore: theirs'), 'chore: begin']);
+});
+
+test('rules bump only for their paths, keep a version set by hand, and name a bad file', async () => {
+  const rules = [
+    { files: ['package.json'], when: 'src/**' },
+    { files: ['missing/version.txt'], when: 'lib/**' },
+  ];
+  const { repo, work } = local({ versioning: rules });
+  expect(await work.json('finish', '--yes')).toMatchObject({ version: null });
+  const byHand = branch(repo, 'fix/b', { 'src/b': '', 'package.json': manifest('4.0.0') });
+  expect(await byHand.json('finish', '--yes')).toMatchObject({ version: '4.0.0' });
+  const bad = branch(repo, 'fix/c', { 'lib/c': '' });
+  expect(await bad.error(2, 'finish', '--yes')).toMatchObject({ code: 'bad_version_file' });
+});
+
+test('push sends a merge that was made by hand, and an undone worktree is removed again', async () => {
+  const { box, repo, work } = local({ ship: { method: 'push' } });
+  const remote = box.remote(repo);
+  repo.git('merge', '--quiet', '--no-ff', '--no-edit', 'feat/a');
+  expect(await work.json('finish', '--yes')).toMatchObject({ alreadyMerged: true });
+  expect(remote.git('rev-parse', 'main')).toBe(repo.git('rev-parse', 'main'));
+
+  await repo.json('undo');
+  expect(await work.error(3, 'finish')).toMatchObject({ code: 'answer_needed' });
+  await work.json('finish', '--yes');
+  expect([work.has(), repo.branches()]).toEqual([false, ['main']]);
+});
