@@ -2,6 +2,7 @@ import type { Row } from '../../core/dashboard/rows.ts';
 import type { Stage } from '../../core/lifecycle/task.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
+import { dollars } from '../render/status.ts';
 import type { Column } from '../render/table.ts';
 import { describeChanges, nameOf } from '../render/worktrees.ts';
 
@@ -53,10 +54,6 @@ export function labelOf(row: Row): string {
   const name = nameOf(row);
   if (title !== null) return singleLine(`${ticket ?? name} ${title}`);
   return ticket === null || name.toUpperCase().includes(ticket) ? name : singleLine(`${ticket} ${name}`);
-}
-
-export function dollars(amount: number): string {
-  return amount >= 0.005 ? `$${amount.toFixed(2)}` : '';
 }
 
 /** Whole minutes at the finest, so that an idle screen is not redrawn every second. Empty under a minute. */

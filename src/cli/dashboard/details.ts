@@ -2,8 +2,9 @@ import type { Need, Row } from '../../core/dashboard/rows.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
+import { dollars } from '../render/status.ts';
 import { nameOf } from '../render/worktrees.ts';
-import { ageOf, dollars, labelOf } from './columns.ts';
+import { ageOf, labelOf } from './columns.ts';
 
 const ADVICE: Record<Need, string> = {
   answer: 'Its agent is waiting for you. Press a to go to it.',

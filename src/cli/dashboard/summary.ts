@@ -2,8 +2,9 @@ import type { Overview, Problem, Row } from '../../core/dashboard/rows.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
+import { dollars } from '../render/status.ts';
 import { renderTable, terminalWidth } from '../render/table.ts';
-import { columnsFor, dollars } from './columns.ts';
+import { columnsFor } from './columns.ts';
 import { joined } from './details.ts';
 
 export const NO_WORKTREES = 'There are no worktrees to show. Make one: wt start <ticket>';

@@ -44,7 +44,7 @@ export function renderStatuses(statuses: readonly Shown[]): string {
   );
 }
 
-function dollars(amount: number): string {
+export function dollars(amount: number): string {
   return amount < 0.005 ? '' : `$${amount.toFixed(2)}`;
 }
 
