@@ -39,7 +39,7 @@ test('a branch that was rewritten stops the push; a rebase carries only the fixe
   });
   expect(forge.request(1).head).toBe(theirs);
 
-  await run(repo, 'fix', '1', '--push', '--if-moved', 'rebase', '--test', 'cp more.txt "$HOME"');
+  await run(repo, 'fix', '1', '--push', '--if-moved', 'rebase', '--test', 'cp more.txt "$HOME"; true');
   const { head } = forge.request(1);
   expect([forge.remote.git('rev-parse', `${head}^`), box.home.has('more.txt')]).toEqual([theirs, true]);
   expect(threads[0].comments[1].body).toContain(`Fixed in ${head}`);
