@@ -75,3 +75,11 @@ test('a stacked branch is opened on its parent, and no other commit than the che
   expect(await child.error(1, 'finish', '--yes')).toMatchObject({ code: 'head_moved' });
   expect(forge.request(1)).toMatchObject({ state: 'open', base: 'feat/a', title: 'feat: b' });
 });
+
+test("in the worktree of a fork's request, it merges that request and pushes nothing", async () => {
+  const { repo, forge } = await onForge('github');
+  forge.addRequest({ branch: 'theirs', fork: true });
+  const work = repo.at((await repo.json('pr', '1')).path);
+  expect(statuses(await work.json('finish', '--yes'))).toMatchObject({ worktree: 'done', branch: 'done' });
+  expect([forge.request(1).state, forge.remote.branches(), work.has()]).toEqual(['merged', ['main'], false]);
+});
