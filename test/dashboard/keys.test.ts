@@ -113,7 +113,7 @@ test('a, c and f run start, commit and finish on their own row, and pass --dry-r
   const terminal = await Terminal.open(context, repo);
   terminal.start('wtx dashboard --dry-run');
   const presses = [
-    ['f', /── finish[^]*Dry run[^]*Merge/],
+    ['f', /── finish[^]*Dry run[^]*WT-1-greet into main/],
     ['c', /── commit[^]*Dry run[^]*Commit 1 file/],
     ['a', /── agent[^]*Dry run[^]*WT-1/],
   ] as const;

@@ -4,7 +4,7 @@ import { needProgram } from '../support/needs.ts';
 import { ForgeServer } from '../support/forge/server.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { Terminal } from '../support/terminal.ts';
-import { dataOf, patiently, see, seedTask, worktree } from './support.ts';
+import { patiently, see, seedTask, worktree } from './support.ts';
 
 async function withRequest() {
   const repo = new Sandbox().repo();
@@ -55,13 +55,13 @@ test('--all covers every known repository once, and a broken one costs a line', 
   box.settings({ teams: [{ prefix: ['OPS'], routing_options: routes }] });
   broken.write({ '.wtxrc.yaml': 'workflow: [' });
   rmSync(gone.path, { recursive: true });
-  dataOf(app, 'feature').write({ 'agent.json': 'damaged' });
+  app.write({ '.wtx/plan.md/is-a-folder': '' });
 
   const { worktrees, problems } = await box.root.json('dashboard', '--all');
   const names = worktrees.map(({ repository, branch }) => `${repository.name} ${branch}`);
   expect(names).toEqual(['app feature', 'api main', 'app main']);
   expect(Object.fromEntries(problems.map(({ repository, message }) => [repository, message]))).toEqual({
-    [app.path]: expect.stringContaining('agent.json is damaged'),
+    [app.path]: expect.stringContaining('EISDIR'),
     [broken.path]: expect.stringContaining('.wtxrc.yaml'),
     [`${box.home.path}/nowhere`]: expect.stringContaining('does not exist'),
   });
