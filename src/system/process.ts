@@ -27,7 +27,7 @@ export interface JobOptions extends RunOptions {
   /** Ends the job early. It then returns with `stopped` set. */
   signal?: AbortSignal;
   /** Gets both streams as they arrive. */
-  onOutput?: (text: string) => void;
+  onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
 }
 
 export interface JobResult extends RunResult {
@@ -70,7 +70,7 @@ export async function runJob(file: string, args: readonly string[], options: Job
     stream.on('data', (chunk: Uint8Array) => {
       const text = decoder.decode(chunk, { stream: true });
       output += text;
-      options.onOutput?.(text);
+      options.onOutput?.(text, stream === child.stdout ? 'stdout' : 'stderr');
     });
   }
   const deadline = options.timeoutMs === undefined ? undefined : AbortSignal.timeout(options.timeoutMs);

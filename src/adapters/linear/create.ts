@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { TicketScope } from '../../core/project.ts';
 import { prefixOf } from '../../core/tickets/ids.ts';
+import { noteOwnMove } from '../../core/tickets/own-moves.ts';
 import type { Ticket, TicketDraft } from '../../core/tickets/tracker.ts';
 import { hasCode } from '../../system/errors.ts';
 import { relabel, usableLabels } from './labels.ts';
@@ -28,6 +29,7 @@ export async function createIssue(scope: TicketScope, session: Session, draft: T
   const usable =
     add.length > 0 ? await usableLabels(client, { teamId: team.id, shared: known.issueLabels }) : [];
   const labelIds = relabel([], usable, { add, remove: [], lenient: false }).map((label) => label.id);
+  await noteOwnMove(id, null);
   try {
     const { issueCreate } = await client.request({
       query: `mutation Create($input: IssueCreateInput!) { issueCreate(input: $input) { issue { ${ISSUE} } } }`,

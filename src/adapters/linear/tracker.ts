@@ -1,5 +1,6 @@
 import type { TicketScope } from '../../core/project.ts';
 import type { Tracker } from '../../core/tickets/tracker.ts';
+import { linearBoard } from './board.ts';
 import { createIssue } from './create.ts';
 import { readIssue } from './read.ts';
 import { searchIssues } from './search.ts';
@@ -15,6 +16,7 @@ export function linearTracker(scope: TicketScope, key: string): Tracker {
     search: (query) => searchIssues(session.client, query),
     create: (draft) => createIssue(scope, session, draft),
     write: (id, writes) => writeIssue(session, id.toUpperCase(), writes),
+    board: linearBoard(session.client),
     uploads: linearUploads(session.client),
   };
 }

@@ -1,3 +1,4 @@
+import { noteOwnMove } from '../../core/tickets/own-moves.ts';
 import { outcomeOf } from '../../core/tickets/rules.ts';
 import type { WriteOutcome } from '../../core/tickets/tracker.ts';
 import type { TicketWrite } from '../../core/tickets/writes.ts';
@@ -56,7 +57,9 @@ async function writeBatch(
       ? await usableLabels(client, view.labelPages)
       : [];
     const mutations: (Mutation | null)[] = [];
+    const before = view.state.name;
     const outcomes = writes.map((write) => outcomeOf(() => mutations.push(mutationFor(view, write, labels))));
+    if (view.state.name !== before) await noteOwnMove(view.uuid, view.state.name);
     await mutate(
       client,
       mutations.filter((mutation) => mutation !== null),

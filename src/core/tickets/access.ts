@@ -1,10 +1,11 @@
 // The lifecycle's way to tickets.
 import { hasCode, isInterruption, WtxError } from '../../system/errors.ts';
 import type { TicketScope } from '../project.ts';
+import { JOB_HEADING } from './board.ts';
 import { parseTicketReference, requireTicketId } from './ids.ts';
 import { submit } from './outbox/submit.ts';
-import type { Ticket } from './tracker.ts';
-import { actionsOf, type TicketWrites } from './writes.ts';
+import type { Ticket, TicketComment } from './tracker.ts';
+import { actionsOf, type Action, type TicketWrites } from './writes.ts';
 
 export { deliverWaitingWrites, waitingWrites, type WaitingWrite } from './outbox/waiting.ts';
 export type { TicketWrites } from './writes.ts';
@@ -32,15 +33,19 @@ export async function writeToTicket(
   const id = parseTicketReference(reference);
   if (id === null || !(await hasTracker(scope, id))) return { waiting: 0, rejected: 0, skipped: true };
   if (scope.dryRun) return { waiting: 0, rejected: 0, skipped: false };
+  const actions = actionsOf(writes).filter(
+    (action) => scope.settings.linear.mark_started || !marksStarted(action),
+  );
   const isUnknown = (error: WtxError): boolean => hasCode(error, ...UNKNOWN_TICKET);
-  const { waiting, rejected, returned } = await submit(scope, id, actionsOf(writes), isUnknown);
+  const { waiting, rejected, returned } = await submit(scope, id, actions, isUnknown);
   return { waiting, rejected, skipped: returned.length > 0 };
 }
 
 /** Takes an ID in any letter case, or a Linear URL. The ticket has another `id` if it has moved team. */
 export async function readTicket(scope: TicketScope, reference: string): Promise<Ticket> {
   const id = requireTicketId(reference);
-  return (await scope.services.tracker(scope, id)).get(id);
+  const ticket = await (await scope.services.tracker(scope, id)).get(id);
+  return { ...ticket, comments: ticket.comments.map(withTrueAuthor) };
 }
 
 /** For work that can go on without the ticket: one attempt, and null if it cannot be had. */
@@ -52,6 +57,15 @@ export async function tryReadTicket(scope: TicketScope, reference: string): Prom
     if (error instanceof WtxError && !isInterruption(error)) return null;
     throw error;
   }
+}
+
+/** Taken for a person's, a dispatch job's comment would count as feedback on the work that it reports. */
+function withTrueAuthor(comment: TicketComment): TicketComment {
+  return comment.body.startsWith(JOB_HEADING) ? { ...comment, author: null } : comment;
+}
+
+function marksStarted(action: Action): boolean {
+  return action.kind === 'state' && 'type' in action.state && action.state.type === 'started';
 }
 
 /** A tracker that is set up wrongly still counts: its writes wait until that is mended. */

@@ -1,4 +1,5 @@
 import type { WtxError } from '../../system/errors.ts';
+import type { Board } from './board.ts';
 import type { StateType, TicketLink, TicketWrite } from './writes.ts';
 
 export interface TicketState {
@@ -83,6 +84,8 @@ export interface Tracker {
   write(id: string, writes: readonly TicketWrite[]): Promise<WriteOutcome[]>;
   /** For a tracker that keeps files behind its own sign-in. */
   readonly uploads?: Uploads;
+  /** For a tracker whose tickets other people move. */
+  readonly board?: Board;
 }
 
 export interface Uploads {

@@ -37,7 +37,15 @@ export function issueNode(workspace: Workspace, issue: Issue): object {
     url: `https://linear.app/test/issue/${id}/${slug}`,
     branchName: `test/${id.toLowerCase()}-${slug}`,
     state: issue.state,
+    updatedAt: issue.updatedAt,
+    creator: issue.history[0].actor,
     stateHistory: connection(() => issue.history),
+    history: connection(() =>
+      issue.history
+        .slice(1)
+        .map(({ stateId, startedAt, actor }) => ({ toStateId: stateId, createdAt: startedAt, actor }))
+        .reverse(),
+    ),
     assignee: assignee && { ...assignee, isMe: assignee === workspace.viewer },
     team: teamNode(workspace, issue.team),
     parent: () => parent && issueNode(workspace, parent),

@@ -39,7 +39,9 @@ export interface Issue {
   title: string;
   description: string | null;
   state: State;
-  history: { stateId: string; startedAt: string }[];
+  /** Each state it has been in, oldest first, with who put it there. */
+  history: { stateId: string; startedAt: string; actor: User }[];
+  updatedAt: string;
   assignee: User | null;
   parent: Issue | null;
   labels: Label[];

@@ -9,6 +9,8 @@ export interface IssueSeed {
   assignee?: string;
   labels?: string[];
   parent?: string;
+  /** Who does it. The signed-in user by default. */
+  by?: string;
 }
 
 /** Name to type, in the order of their positions. */
@@ -59,13 +61,16 @@ export class Workspace {
   /** Makes the team and the labels too, where they are new. */
   addTicket(id: string, seed: IssueSeed = {}) {
     const team = this.team(id.slice(0, id.lastIndexOf('-')));
-    const state = team.states.find(({ type }) => type === 'unstarted') ?? team.states[0];
+    const usual = team.states.find(({ type }) => type === 'unstarted') ?? team.states[0];
+    const state = seed.state ? named(team.states, seed.state) : usual;
+    const startedAt = this.now();
     const blank = { description: null, assignee: null, parent: null, labels: [], comments: [], links: [] };
     add(this.issues, {
       uuid: randomUUID(),
       id,
       previousIds: [],
-      history: [],
+      history: [{ stateId: state.id, startedAt, actor: this.user(seed.by ?? this.viewer.name) }],
+      updatedAt: startedAt,
       team,
       title: 'Add a greeting',
       state,
@@ -74,9 +79,9 @@ export class Workspace {
     return this.edit(id, seed);
   }
 
-  edit(id: string, { state, assignee, labels, parent, ...text }: IssueSeed) {
+  edit(id: string, { state, assignee, labels, parent, by, ...text }: IssueSeed) {
     const issue = Object.assign(this.issue(id), text);
-    if (state) this.enterState(issue, named(issue.team.states, state));
+    this.enterState(issue, state ? named(issue.team.states, state) : issue.state, by);
     if (assignee) issue.assignee = this.user(assignee);
     if (parent) issue.parent = this.issue(parent);
     if (labels)
@@ -86,9 +91,18 @@ export class Workspace {
     return issue;
   }
 
-  enterState(issue: Issue, state: State) {
-    if (state !== issue.state) issue.history.push({ stateId: state.id, startedAt: new Date().toISOString() });
+  enterState(issue: Issue, state: State, by = this.viewer.name) {
+    issue.updatedAt = this.now();
+    if (state !== issue.state)
+      issue.history.push({ stateId: state.id, startedAt: issue.updatedAt, actor: this.user(by) });
     issue.state = state;
+  }
+
+  /** A person cannot do two things in one millisecond, but a test can. */
+  private now() {
+    const last = Date.now();
+    while (Date.now() === last);
+    return new Date().toISOString();
   }
 
   /** An `author` of null is a bot. */

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { agent } from './agent.ts';
 import { slack } from './finish.ts';
+import { dispatch } from './dispatch.ts';
 import { forges } from './forges.ts';
 import { hooks } from './hooks.ts';
 import { linear, teams } from './linear.ts';
@@ -27,6 +28,7 @@ export const userOnly = {
   agent: agent.prefault({}),
   linear: linear.prefault({}),
   slack: slack.prefault({}),
+  dispatch: dispatch.prefault({}),
 };
 
 export const settingsSchema = z.object({ ...anywhere, ...userOnly });

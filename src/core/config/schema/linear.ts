@@ -7,6 +7,7 @@ export const linear = z.object({
     .nullable()
     .default(null)
     .describe('The key of the team that new tickets go to. Null: work it out, or ask.'),
+  mark_started: z.boolean().default(true).describe('Whether `start` moves a ticket to its started state.'),
   timeout: duration.default('5s').describe('The time limit of each request to Linear.'),
 });
 

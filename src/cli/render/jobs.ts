@@ -1,0 +1,41 @@
+import type { Job } from '../../servers/dispatch/job.ts';
+import { formatDuration, singleLine } from '../../system/text.ts';
+import { paint } from '../colours.ts';
+import { renderTable } from './table.ts';
+
+const COLOURS = {
+  waiting: 'dim',
+  running: 'cyan',
+  done: 'green',
+  failed: 'red',
+  cancelled: 'yellow',
+} as const;
+
+export function renderJobs(jobs: readonly Job[]): string {
+  return renderTable(
+    [
+      { heading: 'JOB', cell: ({ id }) => id },
+      {
+        heading: 'STATUS',
+        cell: ({ status }) => status,
+        style: (text, { status }) => paint[COLOURS[status]](text),
+      },
+      { heading: 'TASKS', cell: ({ tasks }) => (tasks ? `${tasks.done}/${tasks.total}` : '') },
+      {
+        heading: 'AGE',
+        cell: ({ createdAt }) => formatDuration(Date.now() - Date.parse(createdAt)),
+        drop: 1,
+      },
+      { heading: 'BY', cell: ({ by, source }) => singleLine(by ?? source), cut: 'end', drop: 2 },
+      { heading: 'DETAIL', cell: (job) => singleLine(detailOf(job)), cut: 'end' },
+    ],
+    jobs,
+    process.stdout.isTTY ? process.stdout.columns : Infinity,
+  );
+}
+
+function detailOf({ status, step, worker, outcome }: Job): string {
+  if (status === 'running') return `${step ?? 'plan'} on ${worker ?? 'a worker'}`;
+  if (status !== 'waiting') return outcome?.message ?? '';
+  return outcome ? `To be tried again: ${outcome.message}` : worker === null ? '' : 'To be resumed.';
+}

@@ -1,0 +1,29 @@
+import { WtxCommand } from '../../cli/command.ts';
+import { jobArgument, queueFlag } from '../../cli/dispatch-command.ts';
+import { renderJobs } from '../../cli/render/jobs.ts';
+import { withDesk } from '../../servers/dispatch/desk.ts';
+import type { Job } from '../../servers/dispatch/job.ts';
+import { cancelJobs } from '../../servers/dispatch/manage.ts';
+
+export default class DispatchCancel extends WtxCommand<typeof DispatchCancel, { jobs: Job[] }> {
+  static override section = 'Tickets and agents' as const;
+  static override summary = "Stop a job, or all of a ticket's";
+  static override description = 'Waits until the agent has ended. The work so far stays in its worktree.';
+  static override examples = ['wt dispatch cancel ENG-391'];
+  static override args = { job: jobArgument };
+  static override flags = { queue: queueFlag };
+
+  protected async perform(): Promise<{ jobs: Job[] }> {
+    return {
+      jobs: await withDesk(this.context, this.flags.queue, (desk) => cancelJobs(desk, this.args.job)),
+    };
+  }
+
+  protected render({ jobs }: { jobs: Job[] }): string {
+    return jobs.length === 0 ? 'It has finished already.' : renderJobs(jobs);
+  }
+
+  protected override renderDryRun(result: { jobs: Job[] }): string {
+    return `Dry run. ${result.jobs.length === 0 ? '' : 'These would be cancelled:\n'}${this.render(result)}`;
+  }
+}

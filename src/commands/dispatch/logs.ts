@@ -1,0 +1,33 @@
+import { Flags } from '@oclif/core';
+import { WtxCommand } from '../../cli/command.ts';
+import { jobArgument, queueFlag } from '../../cli/dispatch-command.ts';
+import { withDesk } from '../../servers/dispatch/desk.ts';
+import type { Job } from '../../servers/dispatch/job.ts';
+import { readJobLog } from '../../servers/dispatch/manage.ts';
+import { printable } from '../../system/text.ts';
+
+export default class DispatchLogs extends WtxCommand<typeof DispatchLogs, { job: Job; lines: string[] }> {
+  static override section = 'Tickets and agents' as const;
+  static override summary = "Print a job's log";
+  static override description = 'Of a ticket, the job under way, or else its latest.';
+  static override examples = ['wt dispatch logs ENG-391', 'wt dispatch logs ENG-391 --follow'];
+  static override args = { job: jobArgument };
+  static override flags = {
+    follow: Flags.boolean({ char: 'f', summary: 'Go on until the job ends.' }),
+    queue: queueFlag,
+  };
+
+  protected perform(): Promise<{ job: Job; lines: string[] }> {
+    const { follow, json, queue } = this.flags;
+    const print = (line: string): void =>
+      void (json ? process.stderr : process.stdout).write(`${printable(line)}\n`);
+    return withDesk(this.context, queue, (desk) =>
+      readJobLog(desk, this.args.job, follow ? print : undefined),
+    );
+  }
+
+  protected render({ job, lines }: { job: Job; lines: string[] }): string {
+    if (lines.length === 0) return `${job.id} has not started.`;
+    return this.flags.follow ? '' : printable(lines.join('\n'));
+  }
+}

@@ -1,0 +1,26 @@
+import { WtxCommand } from '../../cli/command.ts';
+import { jobArgument, queueFlag } from '../../cli/dispatch-command.ts';
+import { withDesk } from '../../servers/dispatch/desk.ts';
+import { retryJob } from '../../servers/dispatch/manage.ts';
+import type { Requested } from '../../servers/dispatch/triggers/request.ts';
+
+export default class DispatchRetry extends WtxCommand<typeof DispatchRetry, Requested> {
+  static override section = 'Tickets and agents' as const;
+  static override summary = 'Queue a failed or cancelled job again';
+  static override description = 'The new job goes on from whatever the old one left.';
+  static override examples = ['wt dispatch retry ENG-391'];
+  static override args = { job: jobArgument };
+  static override flags = { queue: queueFlag };
+
+  protected perform(): Promise<Requested> {
+    return withDesk(this.context, this.flags.queue, (desk) => retryJob(desk, this.args.job));
+  }
+
+  protected render({ status, job }: Requested): string {
+    return `${job} is ${status === 'queued' ? 'queued' : 'under way already'}. Follow it: wt dispatch logs -f ${job}`;
+  }
+
+  protected override renderDryRun(result: Requested): string {
+    return `Dry run. ${result.status === 'queued' ? `${result.job} would be queued.` : this.render(result)}`;
+  }
+}

@@ -1,0 +1,48 @@
+import { Flags } from '@oclif/core';
+import { queueFlag, ServiceCommand } from '../../cli/dispatch-command.ts';
+import { renderFields } from '../../cli/render/fields.ts';
+import { DEFAULT_PORT, serve, type Serving } from '../../servers/dispatch/serve.ts';
+import type { Service } from '../../servers/dispatch/service.ts';
+
+export default class DispatchServe extends ServiceCommand<typeof DispatchServe, Serving> {
+  static override summary = 'Plan and build tickets as they move on the board';
+  static override description =
+    'A ticket that enters Plan gets a plan. One that enters Build is implemented, checked and opened as a draft. Webhooks need LINEAR_WEBHOOK_SECRET, and POST /dispatch/<plan|build>/<ticket> needs WTX_DISPATCH_TOKEN.';
+  static override examples = [
+    'wt dispatch serve --poll',
+    'wt dispatch serve --port 8080',
+    'wt dispatch serve --queue redis://localhost:6379',
+  ];
+  static override flags = {
+    port: Flags.integer({
+      helpValue: '<n>',
+      min: 0,
+      max: 65_535,
+      summary: `The port to listen on: ${DEFAULT_PORT} by default, any free one for 0.`,
+    }),
+    host: Flags.string({
+      helpValue: '<address>',
+      summary: 'The address to listen on: 127.0.0.1 by default.',
+    }),
+    poll: Flags.boolean({ summary: 'Ask Linear for moves. It then listens only if given --port or --host.' }),
+    queue: queueFlag,
+  };
+
+  protected launch(): Promise<Service<Serving>> {
+    const { port, host, poll, queue } = this.flags;
+    return serve(this.context, { port, host, poll, queue });
+  }
+
+  protected render({ url, webhookUrl, polls, queue, runsJobs, states, teams, people }: Serving): string {
+    return renderFields({
+      Listening: url,
+      Webhook: webhookUrl,
+      Polling: polls ? 'Linear' : null,
+      Plans: states.plan && `tickets that enter ${states.plan}`,
+      Builds: states.build && `tickets that enter ${states.build}`,
+      Teams: teams.join(', ') || 'all',
+      People: people.join(', ') || 'everyone in the workspace (narrow it with dispatch.people)',
+      Queue: runsJobs ? queue : `${queue}, run by: wt dispatch worker`,
+    });
+  }
+}

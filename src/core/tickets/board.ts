@@ -1,0 +1,38 @@
+// What `dispatch` needs to know of a tracker's board.
+
+/** Heads the comment that shows a job's progress. It is sent under a person's name, but no person wrote it. */
+export const JOB_HEADING = '## wtx dispatch';
+
+export interface Board {
+  /** The tickets that are in one of these states now. With no `teams`, those of every team. */
+  cardsIn(states: readonly string[], teams: readonly string[]): Promise<Card[]>;
+  /** How a ticket came to be in the state that it is in now. */
+  lastMove(card: Card): Promise<Move>;
+}
+
+export interface Card {
+  uuid: string;
+  id: string;
+  updatedAt: string;
+}
+
+/** A ticket entering a state. */
+export interface Move {
+  uuid: string;
+  id: string;
+  state: string;
+  /** By the tracker's clock. */
+  at: string;
+  /** Null where the tracker does not say. */
+  by: Mover | null;
+  /** The ticket was made in this state. */
+  isNew: boolean;
+  /** When it entered this state before. Null from a source that tells of one move at a time. */
+  earlier: string[] | null;
+}
+
+export interface Mover {
+  id: string;
+  name?: string | null;
+  email?: string | null;
+}

@@ -1,0 +1,72 @@
+// wtx usually signs in as its user, so the tracker cannot say which of the two moved a ticket. These notes can.
+import * as z from 'zod';
+import { readDocument, updateDocument } from '../../system/store.ts';
+import { userPath } from '../../system/user-directories.ts';
+import type { Move } from './board.ts';
+import { sameName } from './names.ts';
+
+const note = z.object({
+  uuid: z.string(),
+  /** Null: wtx made the ticket, in whichever state its team begins with. */
+  state: z.string().nullable(),
+  at: z.iso.datetime(),
+  /** The time of the move that this note turned out to be. It explains no other. */
+  movedAt: z.string().nullable(),
+});
+type Note = z.infer<typeof note>;
+
+const format = { version: 1, schema: z.object({ moves: z.array(note) }) };
+
+/** Covers a slow request and two clocks that differ. */
+const TOLERANCE_MS = 60_000;
+/** A laptop that polls may sleep for weeks between a move and seeing it. */
+const KEEP_MS = 30 * 86_400_000;
+
+/** Call it before sending the move, since its webhook can arrive before the reply. */
+export async function noteOwnMove(uuid: string, state: string | null): Promise<void> {
+  const at = new Date().toISOString();
+  await updateDocument(notesFile(), format, (stored) => {
+    const kept = (stored?.moves ?? []).filter((one) => distance(one, at) < KEEP_MS);
+    const last = kept.findLast((one) => one.uuid === uuid);
+    // A write that is sent again is still one move. A spare note would swallow a person's next one.
+    const isResent = last?.state === state && last.movedAt === null && distance(last, at) <= TOLERANCE_MS;
+    return {
+      moves: [...kept.filter((one) => !(isResent && one === last)), { uuid, state, at, movedAt: null }],
+    };
+  }).catch(() => {
+    // A home directory that is read-only must not stop a move, and no dispatch server can run from one.
+  });
+}
+
+export async function isOwnMove(move: Move): Promise<boolean> {
+  const notes = ((await readDocument(notesFile(), format))?.moves ?? []).filter((one) => fits(one, move));
+  const { earlier } = move;
+  if (earlier !== null)
+    return notes.some((one) => earlier.every((at) => distance(one, at) >= distance(one, move.at)));
+  return notes.length > 0 && claimNote(move);
+}
+
+/** With no history to compare, the first move that fits a note is the one. A person's second move is theirs. */
+async function claimNote(move: Move): Promise<boolean> {
+  const { moves } = await updateDocument(notesFile(), format, (stored) => {
+    const all = stored?.moves ?? [];
+    const fitting = all.filter((one) => fits(one, move));
+    const claimed =
+      fitting.find(({ movedAt }) => movedAt === move.at) ?? fitting.find(({ movedAt }) => movedAt === null);
+    return { moves: all.map((one) => (one === claimed ? { ...one, movedAt: move.at } : one)) };
+  });
+  return moves.some((one) => fits(one, move) && one.movedAt === move.at);
+}
+
+function fits(one: Note, move: Move): boolean {
+  const isSameChange = one.state === null ? move.isNew : sameName(one.state, move.state);
+  return one.uuid === move.uuid && isSameChange && distance(one, move.at) <= TOLERANCE_MS;
+}
+
+function distance(one: Note, at: string): number {
+  return Math.abs(Date.parse(at) - Date.parse(one.at));
+}
+
+function notesFile(): string {
+  return userPath('state', 'linear', 'own-moves.json');
+}

@@ -1,0 +1,81 @@
+import * as z from 'zod';
+import { parseTicketId } from '../../core/tickets/ids.ts';
+import { digest } from '../../system/digest.ts';
+
+export const JOB_KINDS = ['plan', 'build'] as const;
+export type JobKind = (typeof JOB_KINDS)[number];
+
+/** What was asked for. It is checked on every read: its ID becomes a file name, and its ticket an argument. */
+export const jobRequest = z.object({
+  id: z.string().regex(/^[A-Z\d]+-\d+-[a-z]+-[\da-f]+$/),
+  kind: z.enum(JOB_KINDS),
+  ticket: z.string().refine((ticket) => parseTicketId(ticket) === ticket),
+  source: z.enum(['webhook', 'poll', 'api', 'retry']),
+  /** Who moved the ticket. */
+  by: z.string().nullable(),
+  /** Where to run it. Null on Redis, where each worker uses its own directory. */
+  directory: z.string().nullable(),
+  createdAt: z.iso.datetime(),
+});
+export type JobRequest = z.infer<typeof jobRequest>;
+
+export const outcome = z.object({
+  /** For scripts: `planned`, `in_review`, or an error's code. */
+  code: z.string(),
+  message: z.string(),
+  /** Of the pull or merge request. */
+  url: z.string().nullable(),
+});
+export type Outcome = z.infer<typeof outcome>;
+
+/** What the worker says of a job. */
+export const jobReport = z.object({
+  /** The machine that ran it last. */
+  worker: z.string().nullable(),
+  step: z.enum(['plan', 'implement', 'commit']).nullable(),
+  tasks: z.object({ done: z.int(), total: z.int() }).nullable(),
+  /** Of a job that waits to be tried again, why its last attempt failed. */
+  outcome: outcome.nullable(),
+});
+export type JobReport = z.infer<typeof jobReport>;
+
+export const NOTHING_REPORTED: JobReport = { worker: null, step: null, tasks: null, outcome: null };
+export const CANCELLED: Outcome = { code: 'cancelled', message: 'It was cancelled.', url: null };
+
+export const job = z.object({
+  ...jobRequest.shape,
+  ...jobReport.shape,
+  status: z.enum(['waiting', 'running', 'done', 'failed', 'cancelled']),
+  /** Attempts that ended in an error that may pass. */
+  retries: z.int(),
+  /** Attempts whose worker died. */
+  crashes: z.int(),
+  finishedAt: z.iso.datetime().nullable(),
+});
+export type Job = z.infer<typeof job>;
+
+/** The same occasion always gives the same ID, which is how a queue knows a repeat. */
+export function requestFor(asked: Omit<JobRequest, 'id' | 'createdAt'>, occasion: string): JobRequest {
+  const id = `${asked.ticket}-${asked.kind}-${digest(occasion).slice(0, 8)}`;
+  return { id, ...asked, createdAt: new Date().toISOString() };
+}
+
+export function isFinished({ status }: Pick<Job, 'status'>): boolean {
+  return status !== 'waiting' && status !== 'running';
+}
+
+/** Oldest first. Of two from the same millisecond, the plan. */
+export function byAge(a: JobRequest, b: JobRequest): number {
+  return (
+    Date.parse(a.createdAt) - Date.parse(b.createdAt) ||
+    JOB_KINDS.indexOf(a.kind) - JOB_KINDS.indexOf(b.kind) ||
+    Number(a.id > b.id) - Number(a.id < b.id)
+  );
+}
+
+/** A ticket's jobs run one at a time, in the order they came. */
+export function mustWait(wanted: JobRequest, jobs: readonly Job[]): boolean {
+  return jobs
+    .filter(({ id, ticket }) => ticket === wanted.ticket && id !== wanted.id)
+    .some((other) => other.status === 'running' || (other.status === 'waiting' && byAge(other, wanted) < 0));
+}

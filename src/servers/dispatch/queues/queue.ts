@@ -1,0 +1,52 @@
+import type { Job, JobReport, JobRequest, Outcome } from '../job.ts';
+
+export interface JobQueue {
+  /** For people. It holds no password. */
+  readonly name: string;
+  /** Returns once the job is stored, or false if the queue has had its ID before. */
+  add(request: JobRequest): Promise<boolean>;
+  /** Oldest first. */
+  list(): Promise<Job[]>;
+  readLog(id: string): Promise<string[]>;
+  /** A waiting job never starts. A running one is told to stop, by whichever process runs it. */
+  cancel(id: string): Promise<void>;
+  /** Runs jobs until `terms.signal` aborts. Those that were running then wait to be resumed. */
+  work(runner: JobRunner, terms: WorkTerms): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface QueueOptions {
+  /** How long a finished job is kept, and so how long a repeat of it is known. */
+  keepMs: number;
+  /** The wait before the second attempt. It doubles each time. */
+  retryDelayMs: number;
+  /** How long a worker on another machine may be silent. */
+  leaseMs: number;
+  warn: (message: string) => void;
+}
+
+export interface WorkTerms {
+  parallel: number;
+  signal: AbortSignal;
+}
+
+/** It never throws: whatever goes wrong is an ending. */
+export type JobRunner = (job: Job, attempt: Attempt) => Promise<Ending>;
+
+export interface Attempt {
+  /** Aborts when the job is cancelled. */
+  cancelled: AbortSignal;
+  /** Aborts when this worker stops, or the job has passed to another. */
+  released: AbortSignal;
+  log(line: string): void;
+  report(news: Partial<JobReport>): Promise<void>;
+}
+
+/** `again` asks for another attempt after a delay. `released` hands the job back as it is. */
+export type Ending =
+  { status: 'done' | 'failed' | 'cancelled' | 'again'; outcome: Outcome } | { status: 'released' };
+
+/** Every attempt included. The runner stops asking for `again` before this. */
+export const MOST_ATTEMPTS = 5;
+/** How often a worker looks for a cancellation. */
+export const LOOK_MS = 500;

@@ -1,0 +1,58 @@
+// How a job is laid out in BullMQ. The server writes `data` and the worker `progress`, so neither undoes the other.
+import type { Job as BullJob, Queue } from 'bullmq';
+import * as z from 'zod';
+import { byAge, CANCELLED, jobReport, jobRequest, NOTHING_REPORTED, type Job } from '../job.ts';
+
+/** The format's version is in the name, so that a worker never takes a job that it cannot read. */
+export const QUEUE_NAME = 'wtx-dispatch-1';
+
+export const jobData = jobRequest.extend({ cancelledAt: z.iso.datetime().nullable() });
+
+export type RedisJob = BullJob<unknown, unknown>;
+export type RedisQueue = Queue<RedisJob>;
+
+const STATUSES = {
+  waiting: 'waiting',
+  delayed: 'waiting',
+  active: 'running',
+  completed: 'done',
+  failed: 'failed',
+} as const;
+export type RedisState = keyof typeof STATUSES;
+
+export const UNFINISHED: readonly RedisState[] = ['waiting', 'delayed', 'active'];
+export const EVERY_STATE: readonly RedisState[] = [...UNFINISHED, 'completed', 'failed'];
+
+/** One read gives every ID, so no job slips from one state to another unseen. */
+export async function readJobs(queue: RedisQueue, states: readonly RedisState[]): Promise<Job[]> {
+  const jobs = await Promise.all((await queue.getJobs([...states])).map((stored) => settle(queue, stored)));
+  return jobs.filter((one) => one !== null).sort(byAge);
+}
+
+async function settle(queue: RedisQueue, stored: RedisJob): Promise<Job | null> {
+  const found = await stored.getState();
+  const state = EVERY_STATE.find((known) => known === found);
+  if (state === undefined) return null;
+  // It may have ended between the two reads, and its outcome with it.
+  const isStale = !UNFINISHED.includes(state) && !stored.finishedOn;
+  return jobOf((isStale ? await queue.getJob(stored.id ?? '') : null) ?? stored, state);
+}
+
+/** Null for anything else that has been put in the queue. */
+export function jobOf(stored: RedisJob, state: RedisState): Job | null {
+  const data = jobData.safeParse(stored.data);
+  if (!data.success) return null;
+  const { cancelledAt, ...request } = data.data;
+  const report = jobReport.safeParse(stored.progress).data ?? NOTHING_REPORTED;
+  const job: Job = {
+    ...request,
+    ...report,
+    status: STATUSES[state],
+    retries: Math.max(0, stored.attemptsMade - (stored.finishedOn ? 1 : 0)),
+    crashes: stored.stalledCounter,
+    finishedAt: stored.finishedOn ? new Date(stored.finishedOn).toISOString() : null,
+  };
+  if (job.status === 'waiting' && cancelledAt !== null)
+    return { ...job, status: 'cancelled', outcome: CANCELLED, finishedAt: cancelledAt };
+  return report.outcome?.code === CANCELLED.code ? { ...job, status: 'cancelled' } : job;
+}

@@ -1,0 +1,28 @@
+import { setTimeout } from 'node:timers/promises';
+import { messageOf } from '../../system/errors.ts';
+
+/** Waits, but no longer than until the signal aborts. */
+export async function pause(ms: number, signal: AbortSignal): Promise<void> {
+  await setTimeout(ms, undefined, { signal }).catch(() => undefined);
+}
+
+interface Rhythm {
+  everyMs: number;
+  until: AbortSignal;
+  /** Gets a failure, unless it is the same as the round before. The next round happens anyway. */
+  onError: (message: string) => void;
+}
+
+/** Rounds never overlap. The first is at once. */
+export async function repeat(round: () => Promise<void>, { everyMs, until, onError }: Rhythm): Promise<void> {
+  let lastFailure: string | null = null;
+  while (!until.aborted) {
+    const failure = await round().then(
+      () => null,
+      (error: unknown) => (until.aborted ? null : messageOf(error)),
+    );
+    if (failure !== null && failure !== lastFailure) onError(failure);
+    lastFailure = failure;
+    await pause(everyMs, until);
+  }
+}

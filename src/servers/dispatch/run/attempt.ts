@@ -1,0 +1,75 @@
+import { hostname } from 'node:os';
+import { milliseconds } from '../../../core/config/schema/values.ts';
+import type { TicketScope } from '../../../core/project.ts';
+import { openTicketScope } from '../../../core/tickets/scope.ts';
+import { unattendedUi } from '../../../core/unattended-ui.ts';
+import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
+import { hideSecrets } from '../../../system/secrets.ts';
+import { printable, singleLine } from '../../../system/text.ts';
+import { CANCELLED, type Job } from '../job.ts';
+import { MOST_ATTEMPTS, type Attempt, type Ending } from '../queues/queue.ts';
+import { runSteps } from './steps.ts';
+import { JobThread, type LastWord } from './thread.ts';
+
+/** Troubles that pass by themselves. Anything else would only fail again, and cost again. */
+const PASSING = [
+  ...['tracker_unavailable', 'forge_unavailable', 'forge_rate_limited', 'transfer_failed', 'push_failed'],
+  ...['busy', 'agent_running', 'command_crashed', 'interrupted'],
+];
+
+/** One attempt at a job, from wherever the last one stopped. The ticket and the log both hear how it went. */
+export async function attemptJob(server: TicketScope, job: Job, attempt: Attempt): Promise<Ending> {
+  const log = (line: string): void => attempt.log(printable(hideSecrets(line)));
+  const ui = unattendedUi({ write: (text) => text.trimEnd().split('\n').forEach(log) });
+  const thread = new JobThread({ ...server, ui }, job);
+  const say = (text: string): void => {
+    log(`${new Date().toISOString()} ${text}`);
+    server.ui.note(`${job.id}: ${text}`);
+  };
+  const { timeout } = server.settings.dispatch;
+  const deadline = AbortSignal.timeout(milliseconds(timeout));
+  const signal = AbortSignal.any([attempt.cancelled, attempt.released, deadline]);
+
+  say(`${job.worker === null ? 'Started' : 'Resumed'} on ${hostname()}.`);
+  await attempt.report({ worker: hostname(), outcome: null });
+  let lastWord: LastWord;
+  try {
+    if (job.crashes >= MOST_ATTEMPTS) throw failed('worker_died', `Its worker died ${job.crashes} times.`);
+    const scope = await openTicketScope({ ...server, ui, cwd: job.directory ?? server.cwd });
+    const outcome = await runSteps({
+      scope,
+      job,
+      thread,
+      signal,
+      log,
+      report: (news) => attempt.report(news),
+    });
+    lastWord = { status: 'done', outcome };
+  } catch (error) {
+    if (attempt.released.aborted) {
+      say('Left to be resumed.');
+      return { status: 'released' };
+    }
+    const cause = deadline.aborted
+      ? failed('timed_out', `It ran past dispatch.timeout, which is ${timeout}.`)
+      : error;
+    lastWord = attempt.cancelled.aborted ? { status: 'cancelled', outcome: CANCELLED } : setback(job, cause);
+  }
+  const { status, outcome } = lastWord;
+  say(
+    `${status === 'failed' ? 'Failed. ' : ''}${outcome.message}${status === 'again' ? ' It will be tried again.' : ''}`,
+  );
+  await thread.end(lastWord);
+  return { status, outcome };
+}
+
+function setback(job: Job, error: unknown): LastWord {
+  const { code, details, hint } = error instanceof WtxError ? error : failed('unexpected', '');
+  const mayPass = hasCode(error, ...PASSING) && job.retries + 1 < MOST_ATTEMPTS;
+  const outcome = { code, message: singleLine(hideSecrets(messageOf(error))), url: null };
+  return {
+    status: mayPass ? 'again' : 'failed',
+    outcome,
+    details: [...details, ...(hint === null ? [] : [hint])],
+  };
+}

@@ -1,0 +1,74 @@
+import * as z from 'zod';
+import type { Variables } from '../../../system/child-environment.ts';
+import { failed } from '../../../system/errors.ts';
+import { selfCommand } from '../../../system/installation.ts';
+import { runJob } from '../../../system/process.ts';
+import { linesOf } from '../../../system/text.ts';
+
+export interface ChildTerms {
+  cwd: string;
+  env?: Variables;
+  signal: AbortSignal;
+  log: (line: string) => void;
+}
+
+/** Whatever the profile says, a job leaves the board to people and the base branch alone, and opens its request. */
+const JOB_SETTINGS = {
+  WTX_LINEAR_MARK_STARTED: 'false',
+  WTX_WORKFLOW_DIRECT_TO_MAIN: 'false',
+  WTX_WORKFLOW_SHIP_OPEN_PR: 'commit',
+};
+const LAST_WORDS = 10;
+
+const failure = z.object({
+  error: z.object({
+    code: z.string(),
+    message: z.string(),
+    hint: z.string().nullable(),
+    details: z.array(z.string()),
+  }),
+});
+
+/** Runs a command of wtx as a child, whose whole process tree ends with the job. Its error is thrown as ours. */
+export async function runWtx<T>(
+  args: readonly string[],
+  result: z.ZodType<T>,
+  terms: ChildTerms,
+): Promise<T> {
+  const { cwd, env, signal, log } = terms;
+  const [node, script] = selfCommand;
+  signal.throwIfAborted();
+  log(`$ wt ${args.join(' ')}`);
+  let partial = '';
+  const { exitCode, stdout, stderr } = await runJob(node, [script, ...args, '--json'], {
+    cwd,
+    signal,
+    env: { ...JOB_SETTINGS, ...env, NO_COLOR: '1' },
+    onOutput: (text, stream) => {
+      if (stream === 'stdout') return;
+      const lines = (partial + text).split('\n');
+      partial = lines.pop() ?? '';
+      lines.forEach((line) => log(line));
+    },
+  });
+  if (partial !== '') log(partial);
+  signal.throwIfAborted();
+
+  const document = parseJson(stdout);
+  const success = result.safeParse(document);
+  if (exitCode === 0 && success.success) return success.data;
+  const error = failure.safeParse(document).data?.error;
+  if (error)
+    throw failed(error.code, error.message, { hint: error.hint ?? undefined, details: error.details });
+  throw failed('command_crashed', `wt ${args[0] ?? ''} ended with exit code ${exitCode} and no result.`, {
+    details: linesOf(stderr).slice(-LAST_WORDS),
+  });
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return null;
+  }
+}

@@ -1,0 +1,79 @@
+import * as z from 'zod';
+import type { Board, Card } from '../../../core/tickets/board.ts';
+import { digest } from '../../../system/digest.ts';
+import { failed, hasCode } from '../../../system/errors.ts';
+import { readDocument, updateDocument } from '../../../system/store.ts';
+import { plural } from '../../../system/text.ts';
+import { userPath } from '../../../system/user-directories.ts';
+import { afresh, type Desk } from '../desk.ts';
+import { admitMove, watchedStates } from './moves.ts';
+
+const schema = z.object({
+  /** The latest change among the tickets that the first look found. Nothing up to then starts a job. */
+  since: z.string().nullable(),
+  /** By UUID, each ticket's `updatedAt` when it was last looked into. */
+  seen: z.record(z.string(), z.string()),
+});
+type Sighting = z.infer<typeof schema>;
+
+const format = { version: 1, schema };
+const MOST_NAMED = 10;
+
+/** One look at the board. Every time compared is Linear's, so this machine's clock does not matter. */
+export async function poll(desk: Desk): Promise<void> {
+  const { dispatch } = desk.scope.settings;
+  const board = await boardOf(desk);
+  const cards = await board.cardsIn(watchedStates(dispatch), dispatch.teams);
+  const file = sightingFile(desk);
+  const last = await readDocument(file, format);
+  for (const card of last ? cards : [])
+    await lookInto(desk, board, card, last?.seen[card.uuid] ?? last?.since ?? null);
+
+  // Jobs are stored first. After a kill in between, the next look finds repeats.
+  const seen = Object.fromEntries(cards.map(({ uuid, updatedAt }) => [uuid, updatedAt]));
+  const next: Sighting = { since: last ? last.since : latestChange(cards), seen };
+  if (JSON.stringify(next) !== JSON.stringify(last)) await updateDocument(file, format, () => next);
+  if (last === null && cards.length > 0) noteLeftAlone(desk, cards);
+}
+
+async function boardOf({ scope }: Desk): Promise<Board> {
+  const { board } = await scope.services.tracker(afresh(scope));
+  if (board) return board;
+  throw failed('linear_not_set_up', 'There is no board to poll, because Linear is not set up.', {
+    hint: 'Set LINEAR_API_KEY, or sign in: wt auth linear',
+  });
+}
+
+async function lookInto(desk: Desk, board: Board, card: Card, knownUntil: string | null): Promise<void> {
+  const isNews = (at: string): boolean => knownUntil === null || Date.parse(at) > Date.parse(knownUntil);
+  if (!isNews(card.updatedAt)) return;
+  const move = await board.lastMove(card).catch((error: unknown) => {
+    if (hasCode(error, 'linear_not_found')) return null;
+    throw error;
+  });
+  if (move && isNews(move.at)) await admitMove(desk, move, 'poll');
+}
+
+function latestChange(cards: readonly Card[]): string | null {
+  const times = cards.map(({ updatedAt }) => updatedAt);
+  return times.sort((a, b) => Date.parse(a) - Date.parse(b)).at(-1) ?? null;
+}
+
+function noteLeftAlone({ scope }: Desk, cards: readonly Card[]): void {
+  const named = cards.slice(0, MOST_NAMED).map(({ id }) => id);
+  const list = [...named, ...(cards.length > MOST_NAMED ? ['…'] : [])].join(', ');
+  scope.ui.note(
+    `The first look leaves alone the ${plural(cards.length, 'ticket')} already there: ${list}. To start one, move it out and in again.`,
+  );
+}
+
+/** Watching other states or teams begins with a first look of its own, or everything in them would start. */
+function sightingFile({ scope: { settings } }: Desk): string {
+  const { dispatch, linear } = settings;
+  const watched = [linear.api_url, watchedStates(dispatch), dispatch.teams.toSorted()];
+  return userPath(
+    'state',
+    'dispatch',
+    `poll-${digest(JSON.stringify(watched).toLowerCase()).slice(0, 12)}.json`,
+  );
+}

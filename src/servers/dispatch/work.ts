@@ -1,0 +1,52 @@
+import type { Context } from '../../core/project.ts';
+import { deliverWaitingWrites } from '../../core/tickets/access.ts';
+import { badUsage } from '../../system/errors.ts';
+import { interruption } from '../../system/interruption.ts';
+import { takeCredentials } from './credentials.ts';
+import { afresh, type Desk } from './desk.ts';
+import { repeat } from './repeat.ts';
+import { attemptJob } from './run/attempt.ts';
+import { launch, type Service } from './service.ts';
+
+export interface Working {
+  queue: string;
+  parallel: number;
+}
+
+/** Nobody runs `wt sync` on a server, and a job's last word may be waiting out an outage. */
+const DELIVER_MS = 60_000;
+
+/** Returns once it is connected. It goes on until wtx is told to stop. */
+export function startWorker(context: Context, queueFlag: string | undefined): Promise<Service<Working>> {
+  return launch(context, queueFlag, (desk) => {
+    takeCredentials();
+    if (!desk.isShared) {
+      throw badUsage('queue_missing', 'A worker takes its jobs from Redis, and no queue is named.', {
+        hint: 'Name one with --queue redis://host:6379. On one machine, wt dispatch serve runs the jobs itself.',
+      });
+    }
+    refuseHomeless(desk);
+    const facts = { queue: desk.queue.name, parallel: desk.scope.settings.dispatch.parallel };
+    return Promise.resolve({ facts, duties: context.dryRun ? [] : [runJobs(desk)] });
+  });
+}
+
+export async function runJobs({ scope, queue }: Desk): Promise<void> {
+  const { parallel } = scope.settings.dispatch;
+  await Promise.all([
+    queue.work((job, attempt) => attemptJob(scope, job, attempt), { parallel, signal: interruption }),
+    repeat(() => deliverWaitingWrites(afresh(scope)), {
+      everyMs: DELIVER_MS,
+      until: interruption,
+      onError: (message) => scope.ui.warn(message),
+    }),
+  ]);
+}
+
+/** It would take every job and fail it. */
+export function refuseHomeless({ scope }: Desk): void {
+  if (scope.repo !== null || scope.settings.teams.length > 0) return;
+  throw badUsage('not_a_repository', `Jobs need a repository, and ${scope.cwd} is not inside one.`, {
+    hint: 'Go to a clone, name one with -C <dir>, or map ticket prefixes to clones under `teams` in your settings.',
+  });
+}
