@@ -1,8 +1,7 @@
-import { tryReadTicket } from '../../tickets/access.ts';
 import { untrusted } from '../../untrusted.ts';
 import { readPlan } from '../plan.ts';
 import { readTask } from '../task.ts';
-import type { Session } from './session.ts';
+import { ticketFor, type Session } from './session.ts';
 
 /** What the work was meant to be. */
 export interface Intent {
@@ -12,9 +11,10 @@ export interface Intent {
 }
 
 /** Offline, the title stored by `start` stands in for the ticket. */
-export async function readIntent({ project, place, options }: Session): Promise<Intent> {
+export async function readIntent(session: Session): Promise<Intent> {
+  const { project, place, options } = session;
   const [ticket, plan, task] = await Promise.all([
-    place.ticket === null ? null : tryReadTicket(project, place.ticket),
+    ticketFor(session),
     readPlan(place.path),
     options.ticket === undefined ? readTask(project.repo, place.branch) : null,
   ]);

@@ -17,6 +17,7 @@ export async function reportProgress(session: Session, made: Made, ticket: strin
   return writeToTicket(project, ticket, {
     change: { state: stateAfterCommit(session), addLabelsIfKnown: made.labels },
     comments: [{ id: made.commentId, body, parentId: task?.planCommentId ?? undefined }],
+    links: session.link && ticket === place.ticket ? [session.link] : [],
   });
 }
 

@@ -4,7 +4,7 @@ import { detectForge, FORGE_WORDS, requestLabel } from '../../forge/site.ts';
 import type { Step } from '../../runner.ts';
 import { publishRequest } from '../request/request.ts';
 import { readStage } from '../task.ts';
-import type { Session } from './session.ts';
+import { ticketFor, type Session } from './session.ts';
 
 export interface CommitRequest {
   number: number;
@@ -42,12 +42,17 @@ export async function requestSteps(
       !expectsCommit && journal.entries.made.length === 0 && !(await isOwed(session, site.remote)),
     run: async () => {
       const { branch, path, ticket } = place;
-      const { request, status } = await publishRequest(project, {
+      const known = journal.entries.made.some((made) => made.ticket === ticket)
+        ? await ticketFor(session)
+        : undefined;
+      const { request, status, link } = await publishRequest(project, {
         branch,
         path,
         ticket,
+        known,
         draft: options.draft,
       });
+      session.link = link;
       const { number, url, draft } = request;
       delivered.request = { number, label: requestLabel(site, number), url, draft, status };
     },

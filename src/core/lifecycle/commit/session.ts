@@ -1,5 +1,8 @@
 import { branchDataPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
+import { tryReadTicket } from '../../tickets/access.ts';
+import type { Ticket } from '../../tickets/tracker.ts';
+import type { TicketLink } from '../../tickets/writes.ts';
 import type { Place } from './guard.ts';
 import type { Journal } from './journal.ts';
 import type { CommitOptions } from './options.ts';
@@ -11,6 +14,15 @@ export interface Session {
   readonly place: Place;
   readonly journal: Journal;
   costUsd: number;
+  ticket?: Promise<Ticket | null>;
+  /** The request's link. It goes to the ticket with the progress, to save a round trip. */
+  link?: TicketLink | null;
+}
+
+/** Read once, however many steps need it. Null if there is none, or it cannot be had. */
+export async function ticketFor(session: Session): Promise<Ticket | null> {
+  const { ticket } = session.place;
+  return ticket === null ? null : (session.ticket ??= tryReadTicket(session.project, ticket));
 }
 
 /** Whether to ask a question that has a good default. */

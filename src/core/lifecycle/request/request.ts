@@ -9,6 +9,7 @@ import type { Project } from '../../project.ts';
 import { describeReview, readLastReview } from '../../review/summary.ts';
 import { tryReadTicket, writeToTicket } from '../../tickets/access.ts';
 import type { Ticket } from '../../tickets/tracker.ts';
+import type { TicketLink } from '../../tickets/writes.ts';
 import { readPlan } from '../plan.ts';
 import { enterStage, readTask } from '../task.ts';
 import { targetFor } from './parent.ts';
@@ -25,11 +26,15 @@ export interface RequestWish {
   title?: string;
   draft?: boolean;
   base?: string;
+  /** From a caller that deals with the tracker itself: the ticket as it read it. It then writes the `link` too. */
+  known?: Ticket | null;
 }
 
 export interface PublishedRequest {
   request: ChangeRequest;
   status: 'opened' | 'updated';
+  /** Null if the ticket has it already. */
+  link: TicketLink | null;
 }
 
 /** Leaves room in a description, of which GitHub takes 65,536 characters. */
@@ -40,7 +45,9 @@ export async function publishRequest(project: Project, wish: RequestWish): Promi
   const forge = await project.services.forge(project);
   const [found, ticket] = await Promise.all([
     forge.requests.find(wish.branch),
-    wish.ticket === null ? null : tryReadTicket(project, wish.ticket),
+    wish.ticket === null || wish.known !== undefined
+      ? (wish.known ?? null)
+      : tryReadTicket(project, wish.ticket),
   ]);
   const sections = await sectionsFor(project, wish, ticket);
   const isOpen = found?.state === 'open';
@@ -57,14 +64,13 @@ export async function publishRequest(project: Project, wish: RequestWish): Promi
         body: withSections('', sections),
       });
 
-  if (wish.ticket !== null && !ticket?.links.some(({ url }) => url === request.url)) {
-    const label = `${FORGE_WORDS[forge.site.type].abbreviation} ${requestLabel(forge.site, request.number)}`;
-    await writeToTicket(project, wish.ticket, {
-      links: [{ url: request.url, title: `${label}: ${request.title}` }],
-    });
-  }
+  const label = `${FORGE_WORDS[forge.site.type].abbreviation} ${requestLabel(forge.site, request.number)}`;
+  const isLinked = ticket?.links.some(({ url }) => url === request.url);
+  const link = isLinked ? null : { url: request.url, title: `${label}: ${request.title}` };
+  if (link && wish.ticket !== null && wish.known === undefined)
+    await writeToTicket(project, wish.ticket, { links: [link] });
   await enterStage(project.repo, wish.branch, 'in_review');
-  return { request, status: isOpen ? 'updated' : 'opened' };
+  return { request, status: isOpen ? 'updated' : 'opened', link };
 }
 
 /** Writes some of wtx's sections into a request's description, whatever state the request is in. */
