@@ -157,11 +157,11 @@ async function attempt<State>(
     return { name, title, status: 'done', ms: elapsed() };
   } catch (error) {
     if (!step.bestEffort || isInterruption(error)) throw error;
-    project.ui.warn(`${title}: ${messageOf(error)}`);
+    project.ui.warn(`Could not ${title.charAt(0).toLowerCase()}${title.slice(1)}: ${messageOf(error)}`);
     return { name, title, status: 'failed', ms: elapsed(), error: messageOf(error) };
   }
 }
 
-function runFile(project: Project, run: { command: string; subject: string }): string {
-  return dataPath(project.repo, 'runs', `${run.command}-${fileNameFor(run.subject)}.json`);
+export function runFile({ repo }: Pick<Project, 'repo'>, run: { command: string; subject: string }): string {
+  return dataPath(repo, 'runs', `${run.command}-${fileNameFor(run.subject)}.json`);
 }

@@ -34,5 +34,5 @@ export function isAnsweredByYes(question: Confirmation, assumeYes: boolean): boo
 function fallBack<T>({ message, details, flag, fallback }: Question<T>): Promise<T> {
   if (fallback !== undefined) return Promise.resolve(fallback);
   const hint = `There is no terminal to ask in. Run the same command again with ${flag}`;
-  return Promise.reject(refused('answer_needed', message, { details, hint }));
+  return Promise.reject(refused('answer_needed', `An answer is needed: ${message}`, { details, hint }));
 }

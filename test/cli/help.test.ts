@@ -23,7 +23,8 @@ test.for(commands)('$name has a section, summaries, and examples that it would a
 
   expect(command.examples).not.toEqual([]);
   for (const example of command.examples) {
-    const call = /(?:^|[ (])wtx? ((?:"[^"]*"|'[^']*'|[^|>)#;&])*)/.exec(example.command)?.[1];
+    // In `claude mcp add wtx -- wtx mcp`, the first wtx is only a name.
+    const call = /(?:^|[ (])wtx? (?!-- )((?:"[^"]*"|'[^']*'|[^|>)#;&])*)/.exec(example.command)?.[1];
     const line = readInvocation(catalog, splitLine(`${call} `).before);
     expect(line, example.command).toMatchObject({ unknownFlags: [], awaitedFlag: undefined });
     expect(`${line.command?.name} `, example.command).toContain(`${command.name} `);

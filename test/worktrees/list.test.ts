@@ -1,4 +1,4 @@
-import { renameSync, statSync } from 'node:fs';
+import { readdirSync, renameSync, statSync } from 'node:fs';
 import stringWidth from 'string-width';
 import { expect, test } from 'vitest';
 import { Sandbox } from '../support/sandbox.ts';
@@ -83,3 +83,25 @@ test('the table fits the terminal and lines up around wide characters', async (c
   await terminal.run('clear; wtx list --full');
   expect(terminal.screen()).toContain(`app.worktrees/${long}`);
 });
+
+test.for(['task.json', 'agent.json'])(
+  'a damaged %s costs a warning, and a newer one is refused',
+  async (name) => {
+    const repo = new Sandbox().repo();
+    await repo.create('hurt');
+    await repo.json('start', 'add a greeting', '--no-launch');
+    const folder = readdirSync(`${repo.path}/.git/wtx/branches`).find((each) => each.startsWith('hurt'));
+    const file = `.git/wtx/branches/${folder}/${name}`;
+
+    const { exitCode, stdout, stderr } = await repo.write({ [file]: '{"format":' }).wtx('list', '--json');
+    expect([exitCode, stderr]).toEqual([0, expect.stringContaining(`${name} is damaged`)]);
+    const stages = Object.fromEntries(
+      JSON.parse(stdout).worktrees.map(({ branch, stage }) => [branch, stage]),
+    );
+    expect(stages).toEqual({ main: null, hurt: null, 'feat/WT-1-add-greeting': 'implementing' });
+
+    expect(await repo.write({ [file]: '{"format":99}' }).error(3, 'list')).toMatchObject({
+      code: 'newer_format',
+    });
+  },
+);

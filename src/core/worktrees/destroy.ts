@@ -67,11 +67,10 @@ async function confirm(
   { ui, dryRun }: Project,
   plans: readonly [DestroyPlan, ...DestroyPlan[]],
 ): Promise<void> {
-  const details = plans.flatMap(({ project, losses }) =>
-    plans.length === 1 || losses.length === 0
-      ? losses
-      : [`In ${project.repo.name}:`, ...losses.map((line) => `  ${line}`)],
-  );
+  const details = plans.flatMap(({ project, losses }) => {
+    const heading = plans.length === 1 ? 'This removes:' : `In ${project.repo.name}:`;
+    return losses.length === 0 ? [] : [heading, ...losses.map((line) => `  ${line}`)];
+  });
   if (dryRun && details.length > 0) ui.show(details.join('\n'));
   if (dryRun || details.length === 0) return;
   const message = `Destroy ${plans[0].name}? wt undo can bring it back.`;

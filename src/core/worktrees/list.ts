@@ -5,7 +5,7 @@ import { gitDirOf } from '../../git/operation.ts';
 import { readReflog } from '../../git/reflog.ts';
 import { listChanges, type Change } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
-import { hasCode } from '../../system/errors.ts';
+import { hasCode, messageOf } from '../../system/errors.ts';
 import { readAgent, type AgentStatus } from '../agents/state.ts';
 import { dataPath } from '../data-paths.ts';
 import { readTask, stageOf, type Stage } from '../lifecycle/task.ts';
@@ -86,8 +86,8 @@ async function summarise(
 ): Promise<WorktreeSummary> {
   const { path, branch, head, ahead, behind, integration, operation } = worktree;
   const [task, agent, moves] = await Promise.all([
-    branch === null ? null : readTask(project.repo, branch),
-    readAgent(project.repo, worktree),
+    branch === null ? null : unlessDamaged(project, readTask(project.repo, branch)),
+    unlessDamaged(project, readAgent(project.repo, worktree)),
     gitDirOf(path).then((gitDir) => readReflog(gitDir, 'HEAD')),
   ]);
   return {
@@ -110,6 +110,15 @@ async function summarise(
     operation,
     lastActiveAt: moves.at(-1)?.at.toISOString() ?? record?.createdAt ?? null,
   };
+}
+
+/** One worktree's damaged file must not hide all the others. */
+function unlessDamaged<T>({ ui }: Project, read: Promise<T>): Promise<T | null> {
+  return read.catch((error: unknown) => {
+    if (!hasCode(error, 'damaged_state')) throw error;
+    ui.warn(messageOf(error), 'The list goes without it. Mend the file or move it away.');
+    return null;
+  });
 }
 
 function countChanges(changes: readonly Change[]): ChangeCounts {

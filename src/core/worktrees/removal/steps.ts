@@ -5,7 +5,7 @@ import type { Project } from '../../project.ts';
 import { runSteps, STATELESS, type Step, type StepReport } from '../../runner.ts';
 import { writeToTicket } from '../../tickets/access.ts';
 import { runHooks } from '../hooks.ts';
-import { takeBranch, takeData } from '../trash/branch.ts';
+import { takeBranch, takeData, takeSetUp } from '../trash/branch.ts';
 import { nameOf, partOf, subjectOf, writeEntry, type Entry } from '../trash/entry.ts';
 import { pin } from '../trash/pins.ts';
 import { abandon, hasBegun, takeAdminDir, takeFiles } from '../trash/take-worktree.ts';
@@ -81,6 +81,7 @@ function localSteps({ repo, ui }: Project, entry: Entry): RemovalStep[] {
       title: `Take ${worktree.path} off git's list of worktrees`,
       run: async () => {
         if (!(await exists(partOf(repo, entry, 'admin')))) await takeAdminDir(repo, entry, worktree);
+        await takeSetUp(repo, entry);
         if (branch === null) await takeData(repo, entry);
       },
     });

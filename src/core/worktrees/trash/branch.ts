@@ -8,6 +8,8 @@ import { exists, readText, unlessMissing } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { linesOf } from '../../../system/text.ts';
 import { branchDataPath, lockPath } from '../../data-paths.ts';
+import { runFile } from '../../runner.ts';
+import { creationRun } from '../create/state.ts';
 import { dataKeyOf } from '../record.ts';
 import { partOf, subjectOf, type Entry } from './entry.ts';
 import { reflogOf } from './pins.ts';
@@ -45,6 +47,15 @@ export function takeBranch(repo: Repository, entry: Entry, branch: string): Prom
 
 export function takeData(repo: Repository, entry: Entry): Promise<void> {
   return moveUnlessTaken(dataOf(repo, entry), partOf(repo, entry, 'data'));
+}
+
+/** An unfinished set-up belongs to the worktree, so it leaves and comes back with it. */
+export function takeSetUp(repo: Repository, entry: Entry): Promise<void> {
+  return moveUnlessTaken(setUpOf(repo, entry), partOf(repo, entry, 'set-up.json'));
+}
+
+export function restoreSetUp(repo: Repository, entry: Entry): Promise<void> {
+  return moveUnlessTaken(partOf(repo, entry, 'set-up.json'), setUpOf(repo, entry));
 }
 
 /** Adds what is missing of the branch, and changes nothing that exists. */
@@ -87,6 +98,10 @@ async function restoreConfig(
 
 function dataOf(repo: Repository, entry: Entry): string {
   return branchDataPath(repo, dataKeyOf({ path: subjectOf(entry), branch: entry.branch }));
+}
+
+function setUpOf(repo: Repository, entry: Entry): string {
+  return runFile({ repo }, creationRun({ path: subjectOf(entry), branch: entry.branch }));
 }
 
 async function moveUnlessTaken(from: string, to: string): Promise<void> {

@@ -55,7 +55,16 @@ const format: Format<Entry> = { version: 1, schema };
 
 /** What an entry's folder can hold. */
 type Part =
-  'entry.json' | 'files' | 'admin' | 'data' | 'reflog' | 'omitted.json.gz' | 'shrunk' | 'draft' | 'bin';
+  | 'entry.json'
+  | 'files'
+  | 'admin'
+  | 'data'
+  | 'set-up.json'
+  | 'reflog'
+  | 'omitted.json.gz'
+  | 'shrunk'
+  | 'draft'
+  | 'bin';
 
 export function trashPath(repo: Repository, ...parts: string[]): string {
   return dataPath(repo, 'trash', ...parts);

@@ -11,6 +11,7 @@ import { withLock } from '../../../system/lock.ts';
 import { hasLeft, moveTree } from '../../../system/trees.ts';
 import { lockPath } from '../../data-paths.ts';
 import { findDotGits } from '../removal/inner-repositories.ts';
+import { restoreSetUp } from './branch.ts';
 import { partOf, writeEntry, type Entry, type TrashedWorktree } from './entry.ts';
 import { endTransit } from './take-worktree.ts';
 
@@ -25,9 +26,9 @@ export function returnAdminDir(repo: Repository, entry: Entry, worktree: Trashed
     if (name !== worktree.admin) await relinkSubmodules(repo, entry, worktree, name);
     worktree.admin = name;
     await writeEntry(repo, entry);
-    if (entry.head !== null && !(await isBranchFree(repo, entry))) {
-      await writeFile(join(saved, 'HEAD'), `${entry.head}\n`);
-    }
+    const isOnBranch = await isBranchFree(repo, entry);
+    if (entry.head !== null && !isOnBranch) await writeFile(join(saved, 'HEAD'), `${entry.head}\n`);
+    if (isOnBranch || entry.branch === null) await restoreSetUp(repo, entry);
     await mkdir(dirname(adminDirNamed(repo, name)), { recursive: true });
     await rename(saved, adminDirNamed(repo, name));
   });
