@@ -43,6 +43,37 @@ it.each(['WT', 'ENG'])('takes a %s ticket through every command, with Linear set
   expect((await repo.wtx('sync')).stdout).toBe('Nothing is waiting.');
 });
 
+it('finds a wrong name in a dry run too, and sends nothing', async () => {
+  const { linear, repo } = await withLinear();
+  linear.addLabel('bug');
+  await repo.json('ticket', 'create', 'Local', '--team', 'WT');
+  const before = JSON.stringify([linear.ticket('ENG-1'), repo.read('.git/wtx/tickets/WT-1.json')]);
+  const mistakes = [
+    ['move', 'ENG-1', 'Shipped'],
+    ['move', 'WT-1', 'Shipped'],
+    ['label', 'ENG-1', 'bugg'],
+    ['create', 'New', '--team', 'ENG', '--label', 'bugg'],
+    ['create', 'New', '--team', 'NOPE'],
+  ];
+  const errors = await Promise.all(mistakes.map((args) => repo.error(2, 'ticket', ...args, '--dry-run')));
+  expect(errors.map(({ code }) => code.replace('unknown_', ''))).toEqual([
+    'state',
+    'state',
+    'label',
+    'label',
+    'team',
+  ]);
+
+  expect(await repo.json('ticket', 'label', 'ENG-1', 'bug', '--dry-run')).toMatchObject({
+    status: 'planned',
+  });
+  expect(await repo.json('ticket', 'create', 'New', '--team', 'ENG', '--dry-run')).toMatchObject({
+    ticket: null,
+  });
+  expect(JSON.stringify([linear.ticket('ENG-1'), repo.read('.git/wtx/tickets/WT-1.json')])).toBe(before);
+  expect(linear.findIssue('ENG-2')).toBeFalsy();
+});
+
 it('explains bad input', async () => {
   const box = new Sandbox();
   const repo = box.repo();

@@ -11,7 +11,36 @@ import type { Session } from './session.ts';
 import { ISSUE, issue, page, PAGE_SIZE, paged, WORKSPACE, workspace } from './shapes.ts';
 import { defaultTeam, findTeam, TEAMS } from './teams.ts';
 
+interface Resolved {
+  known: z.infer<typeof workspace>;
+  ids: { teamId: string; parentId: string | undefined; labelIds: string[] };
+}
+
 export async function createIssue(scope: TicketScope, session: Session, draft: TicketDraft): Promise<Ticket> {
+  const { known, ids } = await resolveNames(scope, session, draft);
+  const { uuid: id, title, description } = draft;
+  await noteOwnMove(id, null);
+  try {
+    const { issueCreate } = await session.client.request({
+      query: `mutation Create($input: IssueCreateInput!) { issueCreate(input: $input) { issue { ${ISSUE} } } }`,
+      variables: { input: { id, title, description, ...ids } },
+      data: z.object({ issueCreate: z.object({ issue }) }),
+      // The UUID is ours, so a repeat can only conflict with the ticket that it made before.
+      retry: true,
+    });
+    return await completeTicket(session, issueCreate.issue, known);
+  } catch (error) {
+    if (hasCode(error, 'linear_conflict')) return readIssue(session, id, true);
+    throw error;
+  }
+}
+
+/** Linear's IDs for the draft's team, parent and labels. */
+export async function resolveNames(
+  scope: TicketScope,
+  session: Session,
+  draft: Omit<TicketDraft, 'uuid'>,
+): Promise<Resolved> {
   const { client } = session;
   const [known, parent] = await Promise.all([
     client.request({
@@ -25,22 +54,9 @@ export async function createIssue(scope: TicketScope, session: Session, draft: T
   const named = draft.team ?? (parent && prefixOf(parent.id));
   const team = named === null ? await defaultTeam(scope, teams) : findTeam(teams, named);
 
-  const { uuid: id, title, description, labels: add = [] } = draft;
+  const { labels: add = [] } = draft;
   const usable =
     add.length > 0 ? await usableLabels(client, { teamId: team.id, shared: known.issueLabels }) : [];
   const labelIds = relabel([], usable, { add, remove: [], lenient: false }).map((label) => label.id);
-  await noteOwnMove(id, null);
-  try {
-    const { issueCreate } = await client.request({
-      query: `mutation Create($input: IssueCreateInput!) { issueCreate(input: $input) { issue { ${ISSUE} } } }`,
-      variables: { input: { id, title, description, labelIds, teamId: team.id, parentId: parent?.uuid } },
-      data: z.object({ issueCreate: z.object({ issue }) }),
-      // The UUID is ours, so a repeat can only conflict with the ticket that it made before.
-      retry: true,
-    });
-    return await completeTicket(session, issueCreate.issue, known);
-  } catch (error) {
-    if (hasCode(error, 'linear_conflict')) return readIssue(session, id, true);
-    throw error;
-  }
+  return { known, ids: { teamId: team.id, parentId: parent?.uuid, labelIds } };
 }

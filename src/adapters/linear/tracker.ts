@@ -1,12 +1,12 @@
 import type { TicketScope } from '../../core/project.ts';
 import type { Tracker } from '../../core/tickets/tracker.ts';
 import { linearBoard } from './board.ts';
-import { createIssue } from './create.ts';
+import { createIssue, resolveNames } from './create.ts';
 import { readIssue } from './read.ts';
 import { searchIssues } from './search.ts';
 import { sessionFor } from './session.ts';
 import { linearUploads } from './uploads.ts';
-import { writeIssue } from './write.ts';
+import { rehearseWrites, writeIssue } from './write.ts';
 
 export function linearTracker(scope: TicketScope, key: string): Tracker {
   const session = sessionFor(scope, key);
@@ -16,6 +16,10 @@ export function linearTracker(scope: TicketScope, key: string): Tracker {
     search: (query) => searchIssues(session.client, query),
     create: (draft) => createIssue(scope, session, draft),
     write: (id, writes) => writeIssue(session, id.toUpperCase(), writes),
+    rehearseWrite: (id, writes) => rehearseWrites(session.client, id.toUpperCase(), writes),
+    async rehearseCreate(draft) {
+      await resolveNames(scope, session, draft);
+    },
     board: linearBoard(session.client),
     uploads: linearUploads(session.client),
   };

@@ -3,6 +3,7 @@ import { outcomeOf } from '../../core/tickets/rules.ts';
 import type { WriteOutcome } from '../../core/tickets/tracker.ts';
 import type { TicketWrite } from '../../core/tickets/writes.ts';
 import { hasCode, WtxError } from '../../system/errors.ts';
+import type { LinearClient } from './client.ts';
 import { usableLabels } from './labels.ts';
 import { mutate, mutationFor, type Mutation } from './mutations.ts';
 import type { Session } from './session.ts';
@@ -32,6 +33,14 @@ export async function writeIssue(
   return outcomes;
 }
 
+export async function rehearseWrites(
+  client: LinearClient,
+  id: string,
+  writes: readonly TicketWrite[],
+): Promise<WriteOutcome[]> {
+  return (await translate(client, await readView(client, id, writes), writes)).outcomes;
+}
+
 async function writeAlone(session: Session, id: string, write: TicketWrite): Promise<WriteOutcome[]> {
   try {
     return await writeBatch(session, id, [write]);
@@ -53,23 +62,30 @@ async function writeBatch(
   if (!canReuse) views.delete(id);
   const view = canReuse ? known : await readView(client, id, writes);
   try {
-    const labels = writes.some(({ kind }) => kind === 'labels')
-      ? await usableLabels(client, view.labelPages)
-      : [];
-    const mutations: (Mutation | null)[] = [];
     const before = view.state.name;
-    const outcomes = writes.map((write) => outcomeOf(() => mutations.push(mutationFor(view, write, labels))));
+    const { mutations, outcomes } = await translate(client, view, writes);
     if (view.state.name !== before) await noteOwnMove(view.uuid, view.state.name);
-    await mutate(
-      client,
-      mutations.filter((mutation) => mutation !== null),
-    );
+    await mutate(client, mutations);
     return outcomes;
   } catch (error) {
     // The view now shows writes that may not have happened.
     views.clear();
     throw error;
   }
+}
+
+/** Sends nothing, but leaves the view as the writes would leave the ticket. */
+async function translate(
+  client: LinearClient,
+  view: TicketView,
+  writes: readonly TicketWrite[],
+): Promise<{ mutations: Mutation[]; outcomes: WriteOutcome[] }> {
+  const labels = writes.some(({ kind }) => kind === 'labels')
+    ? await usableLabels(client, view.labelPages)
+    : [];
+  const mutations: (Mutation | null)[] = [];
+  const outcomes = writes.map((write) => outcomeOf(() => mutations.push(mutationFor(view, write, labels))));
+  return { mutations: mutations.filter((mutation) => mutation !== null), outcomes };
 }
 
 /** An old view serves for a link or for new text in a comment: where it is wrong, Linear refuses and wtx reads again. */

@@ -7,6 +7,7 @@ import type {
   Tracker,
   WriteOutcome,
 } from '../../core/tickets/tracker.ts';
+import type { TicketWrite } from '../../core/tickets/writes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { amend, insert, readAll, readOne, type StoredTicket } from './store.ts';
 import { applyWrite, distinct, STATES } from './writes.ts';
@@ -14,6 +15,8 @@ import { applyWrite, distinct, STATES } from './writes.ts';
 /** Tickets kept with the repository, for people who use no hosted tracker. */
 export function localTracker(repo: Repository): Tracker {
   const me = repo.config.get('user.name') ?? 'me';
+  const apply = (ticket: StoredTicket, writes: readonly TicketWrite[]): WriteOutcome[] =>
+    writes.map((write) => outcomeOf(() => applyWrite(ticket, write, me)));
   return {
     name: 'local',
     get: (id) => get(repo, id),
@@ -36,9 +39,15 @@ export function localTracker(repo: Repository): Tracker {
     async write(id, writes) {
       let outcomes: WriteOutcome[] = [];
       await amend(repo, id, (ticket) => {
-        outcomes = writes.map((write) => outcomeOf(() => applyWrite(ticket, write, me)));
+        outcomes = apply(ticket, writes);
       });
       return outcomes;
+    },
+
+    rehearseWrite: async (id, writes) => apply(await readOne(repo, id), writes),
+
+    async rehearseCreate({ parent }) {
+      if (parent !== undefined) await readOne(repo, parent);
     },
   };
 }

@@ -25,9 +25,12 @@ export async function createTicket(
     throw badUsage('mixed_trackers', `${parent} cannot be the parent of a ticket in another tracker.`);
   }
   const tracker = await scope.services.tracker(scope, wanted.team ?? (parent && prefixOf(parent)));
-  if (scope.dryRun) return null;
-
   const draft = { ...wanted, title, parent };
+  if (scope.dryRun) {
+    await tracker.rehearseCreate(draft);
+    return null;
+  }
+
   const file = outboxPath(scope, 'drafts', `${digest(JSON.stringify(draft)).slice(0, 20)}.json`);
   const { uuid } = await updateDocument(file, format, (saved) => saved ?? { uuid: randomUUID() });
   try {

@@ -34,7 +34,8 @@ export async function editTicket(
   const changes = actions.map(describeAction);
   const tracker = await scope.services.tracker(scope, ticket);
   if (scope.dryRun) {
-    await tracker.get(ticket);
+    for (const outcome of await tracker.rehearseWrite(ticket, actions))
+      if (outcome.status === 'rejected') throw outcome.error;
     return { ticket, changes, status: 'planned' };
   }
 

@@ -82,6 +82,10 @@ export interface Tracker {
   create(draft: TicketDraft): Promise<Ticket>;
   /** Applies the writes in order, and gives an outcome for each. If it throws, any of them may have been applied. */
   write(id: string, writes: readonly TicketWrite[]): Promise<WriteOutcome[]>;
+  /** For a dry run: the outcomes that `write` would give. */
+  rehearseWrite(id: string, writes: readonly TicketWrite[]): Promise<WriteOutcome[]>;
+  /** For a dry run: throws what `create` would, for a wrong team, parent or label. */
+  rehearseCreate(draft: Omit<TicketDraft, 'uuid'>): Promise<void>;
   /** For a tracker that keeps files behind its own sign-in. */
   readonly uploads?: Uploads;
   /** For a tracker whose tickets other people move. */
