@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
-import { failed } from '../../system/errors.ts';
-import { cancellable, throwIfInterrupted } from '../../system/interruption.ts';
+import { throwIfInterrupted } from '../../system/interruption.ts';
+import { impatiently } from '../forge/statuses.ts';
 import type { Context } from '../project.ts';
 import { unattendedUi } from '../unattended-ui.ts';
 import { RepositoryMonitor } from './monitor.ts';
@@ -9,18 +9,12 @@ import type { Scope } from './repositories.ts';
 import type { Overview } from './rows.ts';
 
 export const SURVEYS_AT_ONCE = 3;
-const FORGE_PATIENCE_SECONDS = 5;
 
 /** Every worktree in the scope, once. */
 export async function readOverview(context: Context, scope: Scope): Promise<Overview> {
   const monitors = monitorsFor(context, scope);
   await pLimit(SURVEYS_AT_ONCE).map(monitors, (monitor) => monitor.survey());
-
-  const patience = new AbortController();
-  const tooSlow = failed('network_failed', `The forge did not answer in ${FORGE_PATIENCE_SECONDS} s.`);
-  const timer = setTimeout(() => patience.abort(tooSlow), FORGE_PATIENCE_SECONDS * 1000);
-  await cancellable(patience.signal, () => Promise.all(monitors.map((monitor) => monitor.askForge())));
-  clearTimeout(timer);
+  await impatiently(() => Promise.all(monitors.map((monitor) => monitor.askForge())));
   throwIfInterrupted();
   return overviewOf(monitors, scope);
 }

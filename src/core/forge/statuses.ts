@@ -1,4 +1,5 @@
-import { isInterruption, messageOf } from '../../system/errors.ts';
+import { failed, isInterruption, messageOf } from '../../system/errors.ts';
+import { cancellable } from '../../system/interruption.ts';
 import type { Project } from '../project.ts';
 import { readRecords } from '../worktrees/record.ts';
 import type { RequestKey, RequestStatus } from './requests.ts';
@@ -8,6 +9,8 @@ export interface BranchRequest extends RequestStatus {
   /** `#42` or `!15`. */
   label: string;
 }
+
+const PATIENCE = { seconds: 5, branches: 25 };
 
 /** Each local branch's request, with its review and CI state, fetched in a batch. Empty where there is no forge. */
 export async function requestsOf(
@@ -31,7 +34,7 @@ export async function requestsOf(
 export async function requestsIfReachable(
   project: Project,
   branches: readonly string[],
-  consequence = 'Requests are not shown',
+  consequence: string,
 ): Promise<Map<string, BranchRequest>> {
   try {
     return await project.ui.track('Ask the forge', () => requestsOf(project, branches));
@@ -39,5 +42,26 @@ export async function requestsIfReachable(
     if (isInterruption(error)) throw error;
     project.ui.warn(`${consequence}. ${messageOf(error)}`);
     return new Map();
+  }
+}
+
+/** For a command that only shows them, and so is not worth a long wait. */
+export function requestsToShow(
+  project: Project,
+  branches: readonly string[],
+): Promise<Map<string, BranchRequest>> {
+  return impatiently(() => requestsIfReachable(project, branches, 'Requests are not shown'), branches.length);
+}
+
+/** Makes the requests of `work` fail after a few seconds, and a few more for each further batch of branches. */
+export async function impatiently<T>(work: () => Promise<T>, branchCount = 1): Promise<T> {
+  const seconds = PATIENCE.seconds * Math.ceil(branchCount / PATIENCE.branches);
+  const patience = new AbortController();
+  const tooSlow = failed('network_failed', `The forge did not answer in ${seconds} s.`);
+  const timer = setTimeout(() => patience.abort(tooSlow), seconds * 1000);
+  try {
+    return await cancellable(patience.signal, work);
+  } finally {
+    clearTimeout(timer);
   }
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { exists } from '../../system/files.ts';
 import { readAgent, type AgentStatus } from '../agents/state.ts';
-import { requestsIfReachable, type BranchRequest } from '../forge/statuses.ts';
+import { requestsToShow, type BranchRequest } from '../forge/statuses.ts';
 import type { Project } from '../project.ts';
 import { waitingWrites, type WaitingWrite } from '../tickets/access.ts';
 import { resolveWorktree } from '../worktrees/target.ts';
@@ -30,7 +30,7 @@ export async function readStatus(project: Project, target?: string): Promise<Sta
   const branches = worktree.branch === null ? [] : [worktree.branch];
   const [status, requests] = await Promise.all([
     statusOf(project, worktree),
-    requestsIfReachable(project, branches),
+    requestsToShow(project, branches),
   ]);
   return { ...status, request: requests.get(worktree.branch ?? '') ?? null };
 }

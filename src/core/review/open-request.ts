@@ -8,6 +8,7 @@ import type { Forge } from '../forge/forge.ts';
 import type { ChangeRequest } from '../forge/requests.ts';
 import { requestLabel } from '../forge/site.ts';
 import type { Project } from '../project.ts';
+import { readBranchRecord } from '../worktrees/record.ts';
 
 /** An open request, with the forge that holds it. */
 export interface Hosted {
@@ -29,9 +30,11 @@ export async function namedRequest(project: Project, reference?: string): Promis
   return hosted(forge, await chooseRequest(project.ui, forge, reference));
 }
 
+/** The open request from a local branch or, for a copy of a fork's, the one that it was opened from. */
 export async function requestOfBranch(project: Project, branch: string): Promise<Hosted | null> {
   const forge = await project.services.forge(project);
-  const request = await forge.requests.find(branch);
+  const number = (await readBranchRecord(project.repo, branch))?.forkRequest;
+  const request = await (number === undefined ? forge.requests.find(branch) : forge.requests.get(number));
   return request?.state === 'open' ? hosted(forge, request) : null;
 }
 

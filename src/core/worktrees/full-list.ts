@@ -1,4 +1,4 @@
-import { requestsIfReachable, type BranchRequest } from '../forge/statuses.ts';
+import { requestsToShow, type BranchRequest } from '../forge/statuses.ts';
 import type { Project } from '../project.ts';
 import { surveyWorktrees, type WorktreeSummary } from './list.ts';
 import { findCollisions, type Collisions } from './overlaps.ts';
@@ -13,7 +13,7 @@ export async function describeWorktreesFully(project: Project): Promise<FullSumm
   const branches = surveyed.flatMap(({ summary }) => summary.branch ?? []);
   const [collisions, requests] = await Promise.all([
     findCollisions(project, surveyed),
-    requestsIfReachable(project, branches),
+    requestsToShow(project, branches),
   ]);
   return surveyed.map(({ summary }) => ({
     ...summary,

@@ -4,6 +4,7 @@ import { findRework, postedPlan } from '../../../src/core/lifecycle/start/histor
 
 const PLAN = '## Implementation Plan\n\n- [ ] Mend what is broken';
 const PROGRESS = '## Progress\n\nBuilt it';
+const MERGED = 'Merged `fix/broken-link` into `main` as abc123';
 
 function ticketWith(bodies: string[], links = []) {
   const comments = bodies.map((body, index) => ({
@@ -29,6 +30,10 @@ test.for<[string, string[], string[] | null, string | null]>([
     ['It doesn’t work'],
     null,
   ],
+  ['the note of its own merge', [PLAN, PROGRESS, MERGED], null, null],
+  ['a plan made since the merge', [PLAN, PROGRESS, MERGED, PLAN], null, '3'],
+  ['feedback after the merge', [PLAN, PROGRESS, MERGED, 'Make it blue'], ['Make it blue'], null],
+  ['a complaint after a merge of work by hand', [MERGED, 'A regression'], ['A regression'], null],
   ['thanks after work by hand', ['bot: merged', 'Thanks'], null, null],
 ])('%s', ([, bodies, feedback, plan]) => {
   const ticket = ticketWith(bodies);

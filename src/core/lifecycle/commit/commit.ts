@@ -5,6 +5,7 @@ import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { unreviewed } from '../../review/summary.ts';
 import { runSteps, STATELESS, type Step } from '../../runner.ts';
+import { deliverWaitingWrites } from '../../tickets/access.ts';
 import { overlapNotice } from '../../worktrees/overlaps.ts';
 import { checkTree, refuseUntrustedGates } from '../gates.ts';
 import { recover, rollBack } from './attempt.ts';
@@ -26,6 +27,7 @@ export type { CommitOptions, Committed };
 /** Checks, reviews, commits and ships the work in the worktree that `project` was opened in. */
 export async function commit(project: Project, options: CommitOptions = {}): Promise<Committed> {
   const place = await guard(project, options);
+  await deliverWaitingWrites(project);
   const work = async (): Promise<Committed> =>
     run({ project, options, place, journal: await Journal.open(project.repo, place.branch), costUsd: 0 });
   if (project.dryRun) return work();

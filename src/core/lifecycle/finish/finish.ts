@@ -84,7 +84,7 @@ async function merge(session: Session): Promise<boolean> {
   if (job.method === 'local') await refuseIfTargetIsBusy(session);
   const check = { name: 'checks', title: 'Check the work', run: () => inspectWork(session, options) };
   await perform(session, resumeMergeStep(session), ...publishSteps(session), check);
-  const notice = job.path === null ? null : await overlapNotice(project, job.path);
+  const notice = job.path === null ? null : await overlapNotice(project, job.path).catch(() => null);
   if (notice !== null) project.ui.note(notice);
   await (project.dryRun ? perform(session, ...preparationSteps(session), mergeStep(session)) : land(session));
   return false;

@@ -5,6 +5,7 @@ export const PLAN_HEADING = '## Implementation Plan';
 
 const PLAN = /^\s*## Implementation Plan[ \t]*(\r?\n|$)/;
 const PROGRESS = /^\s*## Progress\b/;
+const MERGED = /^\s*Merged `.+` into `.+`/;
 const CLAIM = /\b(implemented|fixed (in|by)|merged|shipped|deployed|released)\b/i;
 const COMPLAINT =
   /\b(regress(ion|ed)|(does|do|did|is|are)(n['’]?t| not) work(ing)?|(not|no longer|stopped) work(s|ing)|broken?|still (fail|happen|crash|occur|wrong|see)\w*|not fixed|reopen(ed|ing)?)\b/i;
@@ -29,7 +30,7 @@ export function findRework({ comments, links }: History): Rework | null {
   const requests = links
     .filter(({ url }) => REQUEST_URL.test(url))
     .map(({ title, url }) => `${title}: ${url}`);
-  const claim = comments.find(({ body }) => CLAIM.test(body) && !COMPLAINT.test(body) && !isPlan(body));
+  const claim = comments.find(isClaim);
   if (!claim && requests.length === 0) return null;
   const since = comments.slice(claim ? comments.indexOf(claim) + 1 : 0).filter(isFeedback);
   const complaint = since.findIndex(({ body }) => COMPLAINT.test(body));
@@ -38,13 +39,17 @@ export function findRework({ comments, links }: History): Rework | null {
     : rework([...requests, ...(claim ? [claim.body] : [])], since.slice(complaint));
 }
 
-/** The ticket's latest plan, unless the ticket has come back since. */
+/** The comment after which the present round of work begins: the one that brought the ticket back, or its last merge. */
+export function roundOpener(ticket: History): TicketComment | null {
+  const lastWork = ticket.comments.findLast(({ body }) => PROGRESS.test(body) || MERGED.test(body));
+  return lastWork && MERGED.test(lastWork.body) ? lastWork : (findRework(ticket)?.feedback[0] ?? null);
+}
+
+/** The latest plan of the present round. An earlier one has been carried out. */
 export function postedPlan(ticket: History): TicketComment | null {
   const { comments } = ticket;
-  const cameBack = findRework(ticket)?.feedback[0];
-  return (
-    comments.slice(cameBack ? comments.indexOf(cameBack) : 0).findLast(({ body }) => isPlan(body)) ?? null
-  );
+  const opener = roundOpener(ticket);
+  return comments.slice(opener ? comments.indexOf(opener) : 0).findLast(({ body }) => isPlan(body)) ?? null;
 }
 
 export function isPlan(markdown: string): boolean {
@@ -60,9 +65,14 @@ function rework(built: string[], [first, ...later]: TicketComment[]): Rework | n
   return first ? { built, feedback: [first, ...later] } : null;
 }
 
-/** wtx writes under its user's name, so its own comments are known by their headings. */
+/** wtx writes under its user's name, so its own comments are known by how they begin. */
 function isFeedback({ author, body }: TicketComment): boolean {
-  return author !== null && !isPlan(body) && !PROGRESS.test(body);
+  return author !== null && ![PLAN, PROGRESS, MERGED].some((own) => own.test(body));
+}
+
+/** A merged branch may be called `fix/broken-link`, which is no complaint. */
+function isClaim({ body }: TicketComment): boolean {
+  return MERGED.test(body) || (CLAIM.test(body) && !COMPLAINT.test(body) && !isPlan(body));
 }
 
 function bodyOf({ body }: TicketComment): string {

@@ -7,12 +7,12 @@ import type { TicketChange } from '../../tickets/writes.ts';
 import { readPlan } from '../plan.ts';
 import { readTask, updateTask } from '../task.ts';
 import { setPlanAside, writePlan } from './handover.ts';
-import { findRework, isPlan, PLAN_HEADING, postedPlan } from './history.ts';
+import { isPlan, PLAN_HEADING, postedPlan, roundOpener } from './history.ts';
 import type { Work } from './work.ts';
 
 /** The same on every machine, so that a round of work gets one plan comment however often it is sent. */
 export function planCommentIdOf(ticket: Ticket): string {
-  return postedPlan(ticket)?.id ?? stableUuid('plan', ticket.uuid, findRework(ticket)?.feedback[0].id ?? '');
+  return postedPlan(ticket)?.id ?? stableUuid('plan', ticket.uuid, roundOpener(ticket)?.id ?? '');
 }
 
 export async function takePlan(work: Work, { id, body }: TicketComment): Promise<void> {

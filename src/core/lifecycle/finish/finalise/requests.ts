@@ -1,4 +1,5 @@
 import { requestLabel } from '../../../forge/site.ts';
+import { retargetStacked } from '../../../forge/stacked.ts';
 import { readRecords, writeRecord } from '../../../worktrees/record.ts';
 import { permanentBranches } from '../../../worktrees/removal/remote-branch.ts';
 import { describeRequest } from '../../request/request.ts';
@@ -29,11 +30,11 @@ export const stackedPart: PartMaker = (session) => {
     applies: !isFork(session),
     async run() {
       if ((await permanentBranches(project)).includes(job.branch)) return skipped();
-      const moved: string[] = [];
-      for (const { number } of (await forge?.requests.list({ base: job.branch })) ?? []) {
-        await forge?.requests.update(number, { base: job.target });
-        if (forge) moved.push(requestLabel(forge.site, number));
-      }
+      const moved = forge
+        ? (await retargetStacked(forge, job.branch, job.target)).map((number) =>
+            requestLabel(forge.site, number),
+          )
+        : [];
       for (const record of await readRecords(project.repo)) {
         if (record.base !== job.branch || record.branch === job.branch) continue;
         await writeRecord(project.repo, { ...record, base: job.target });
