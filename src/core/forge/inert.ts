@@ -1,7 +1,7 @@
 /** A word joiner: it shows as nothing, and neither forge reads a command or a name through it. */
 const BREAK = '\u2060';
 const QUICK_ACTION = /^([^\S\n]*\/)(?=[a-z_]+(?:\s|$))/gim;
-const FENCE = /^( {0,3})(`{3,}(?!.*`)|~{3,})(.*)$/;
+const FENCE = /^( {0,3})(`{3,}(?=[^`]*$)|~{3,})(.*)$/s;
 const AT_SIGN = String.raw`(?<![a-z\d])(@|&#0*64;|&#x0*40;|&commat;)(?=[\w&\\.])`;
 const LINK = String.raw`(?<=^|[\s(])https?://[\w./@%?=&#~+-]+`;
 const MENTION = new RegExp(AT_SIGN, 'gi');
@@ -38,8 +38,7 @@ function mentionDefuser(): (line: string) => string {
       return line;
     }
     inHtml = line.trim() !== '' && (inHtml || /^\s*</.test(line));
-    if (/<(pre|script|style|textarea|\?)|<!(?!.*>)/i.test(line) || (marks && (indent || inHtml)))
-      doubt = 'rest';
+    if (opensRawHtml(line) || (marks && (indent || inHtml))) doubt = 'rest';
     if (doubt !== 'rest') {
       if (marks !== undefined) fence = marks;
       if (marks !== undefined || line.trim() === '') doubt = null;
@@ -49,6 +48,10 @@ function mentionDefuser(): (line: string) => string {
       /^[@&]/.test(match) ? `${match}${BREAK}` : match,
     );
   };
+}
+
+function opensRawHtml(line: string): boolean {
+  return /<(pre|script|style|textarea|\?)/i.test(line) || line.lastIndexOf('<!') > line.lastIndexOf('>');
 }
 
 function hasUnclearCode(line: string): boolean {

@@ -32,7 +32,7 @@ export function parsePlan(markdown: string): Plan {
   for (const [index, line] of markdown.split(/\r?\n/).entries()) {
     const fence = FENCE.exec(line)?.[1];
     if (fence !== undefined && openFence === null) openFence = fence;
-    else if (openFence !== null && fence?.startsWith(openFence)) openFence = null;
+    else if (openFence !== null && fence?.startsWith(openFence) && line.trim() === fence) openFence = null;
     const [, mark, text] = openFence === null ? (CHECKBOX.exec(line) ?? []) : [];
     if (text !== undefined) tasks.push({ text: text.trim(), done: mark !== ' ', line: index + 1 });
   }

@@ -9,8 +9,9 @@ export function matching(globs: readonly string[]): PathTest {
     const anchored = bare.includes('/') ? bare.replace(/^\.?\//, '') : `**/${bare}`;
     return anchored === '' ? [] : [anchored, `${anchored}/**`];
   });
+  // `i` ignores case. Without `s`, a folder with a line break in its name would hide what is in it.
   let matches: PathTest | undefined;
-  return (path) => (matches ??= picomatch(patterns, { dot: true, nocase: true }))(path);
+  return (path) => (matches ??= picomatch(patterns, { dot: true, flags: 'is' }))(path);
 }
 
 const SENSITIVE_WORD = /^(auth|middleware|payment|billing|webhook|migration)s?$/i;

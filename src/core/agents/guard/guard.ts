@@ -24,29 +24,33 @@ export function objectionTo(script: string, folder: string): string | null {
 }
 
 /** The first command in the script that commits, pushes or merges, such as `git push`. */
-export function heldCommandIn(script: string): string | null {
+export function heldCommandIn(script: string, seen = new Set<string>()): string | null {
   const commands = simpleCommands(script);
   const input = commands.flatMap((command) => command.input);
-  return firstFound(commands, ({ words }) => heldIn(words, input));
+  return firstFound(commands, ({ words }) => heldIn(words, input, seen));
 }
 
-function heldIn(words: readonly string[], input: readonly string[]): string | null {
+/** Nested wrappers reach the same words by exponentially many ways, and a hook that runs out of time blocks nothing. */
+function heldIn(words: readonly string[], input: readonly string[], seen: Set<string>): string | null {
+  const key = JSON.stringify([words, input]);
+  if (seen.has(key)) return null;
+  seen.add(key);
   const first = words.findIndex((word) => !/^\w+\+?=/.test(word));
   if (first === -1) return null;
   const [program = '', ...args] = words.slice(first);
   const name = programName(program);
   if (name === 'git') return heldSubcommand('git', args, ['commit', 'push']);
-  if (WTX.includes(name)) return heldInWtx(args, input);
-  if (name === 'eval') return heldCommandIn(args.join(' '));
-  if (SHELLS.includes(name)) return firstFound([...args, ...input], heldCommandIn);
+  if (WTX.includes(name)) return heldInWtx(args, input, seen);
+  if (name === 'eval') return heldCommandIn(args.join(' '), seen);
+  if (SHELLS.includes(name)) return firstFound([...args, ...input], (script) => heldCommandIn(script, seen));
   if (!WRAPPERS.has(name)) return null;
   const starts = args.flatMap((word, index) => (WATCHED.includes(programName(word)) ? [index] : []));
-  return firstFound(starts, (index) => heldIn(args.slice(index), input));
+  return firstFound(starts, (index) => heldIn(args.slice(index), input, seen));
 }
 
-function heldInWtx(args: readonly string[], input: readonly string[]): string | null {
+function heldInWtx(args: readonly string[], input: readonly string[], seen: Set<string>): string | null {
   const subcommand = subcommandOf(args);
-  if (subcommand === 'exec') return heldIn(args.slice(args.lastIndexOf('--') + 1), input);
+  if (subcommand === 'exec') return heldIn(args.slice(args.lastIndexOf('--') + 1), input, seen);
   if (subcommand === 'start' && args.includes('--chain')) return 'wtx start --chain';
   return heldSubcommand('wtx', args, ['commit', 'finish']);
 }

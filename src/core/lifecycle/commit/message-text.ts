@@ -22,7 +22,7 @@ export function namingTicket(message: string, ticket: string | null): string {
   const text = message.trim();
   return ticket === null || mentionsTicket(text, ticket)
     ? text
-    : text.replace(/[ \t\r]*(?=\n|$)/, ` (${ticket})`);
+    : text.replace(/[^\n]*/, (subject) => `${subject.trimEnd()} (${ticket})`);
 }
 
 /** The model gives the parts and code gives the form, so the result is conventional whatever it wrote. */

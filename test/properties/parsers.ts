@@ -1,0 +1,100 @@
+import { marked } from '../../src/adapters/forge/marks.ts';
+import { readInvocation } from '../../src/cli/invocation.ts';
+import { splitLine } from '../../src/cli/shell/completion/words.ts';
+import { heldCommandIn } from '../../src/core/agents/guard/guard.ts';
+import { parseDuration } from '../../src/core/config/schema/values.ts';
+import { parseRequestNumber } from '../../src/core/forge/reference.ts';
+import type { ForgeSite } from '../../src/core/forge/site.ts';
+import { namingTicket, writtenMessage } from '../../src/core/lifecycle/commit/message-text.ts';
+import { findSecrets } from '../../src/core/lifecycle/commit/secrets.ts';
+import { debugLeftovers } from '../../src/core/lifecycle/finish/checks/added-lines.ts';
+import { parsePlan } from '../../src/core/lifecycle/plan.ts';
+import { withSections } from '../../src/core/lifecycle/request/sections.ts';
+import { parseSubjects } from '../../src/core/lifecycle/start/subjects.ts';
+import { ticketInBranch } from '../../src/core/tickets/ids.ts';
+import { locateVersions } from '../../src/core/versioning/version-file.ts';
+import { branchNameFor } from '../../src/core/worktrees/naming.ts';
+import { renderPattern } from '../../src/core/worktrees/placement/pattern.ts';
+import type { FileDiff } from '../../src/git/diff.ts';
+import { parseRemoteUrl, type RemoteAddress } from '../../src/git/remotes.ts';
+import { singleLine } from '../../src/system/text.ts';
+import { SAMPLE_CATALOG } from '../cli/sample-catalog.ts';
+
+export const siteOf = (address: RemoteAddress) =>
+  ({ ...address, type: 'github', apiUrl: 'https://api.example.com' }) as ForgeSite;
+
+export const placing = (branch: string) => ({
+  repo: { mainPath: '/code/app', name: 'app', config: new Map<string, string>() },
+  settings: { root: '/trees', separator: '/' },
+  branch,
+  ticket: null,
+});
+
+const adding = (text: string) =>
+  [{ path: 'a.js', hunks: [{ lines: [{ oldLine: null, newLine: 1, text }] }] }] as FileDiff[];
+const versionIn = (path: string) => (content: string) => locateVersions([{ path, content }]);
+
+/** A line that somebody types, and a document that may be somebody else's. The second must be read in linear time. */
+const [LINE, DOCUMENT] = [2000, 100_000];
+
+/** Each parser, the length of text that it must cope with, and the pieces that mean something to it. */
+export const PARSERS: Record<string, [parse: (text: string) => unknown, length: number, pieces: string[]]> = {
+  'remote URLs': [parseRemoteUrl, LINE, ['ssh://', '@', ':', '/', '1']],
+  'tickets in branches': [ticketInBranch, DOCUMENT, ['A', '1', '-', 'A-1', '.']],
+  'subjects of start': [(text) => parseSubjects([text]), LINE, ['https://', 'linear.app/', '/issue/', 'A-1']],
+  'request references': [
+    (text) => parseRequestNumber(text, siteOf({ host: 'a', owner: 'a', name: 'a' })),
+    LINE,
+    ['https://a/', '/', '-/', 'pull/', '1', '#'],
+  ],
+  durations: [parseDuration, LINE, ['1', '.', 'm', 's']],
+  plans: [parsePlan, DOCUMENT, ['- ', '[ ] ', '`', '~', '1']],
+  'path patterns': [
+    (text) => renderPattern(text, placing('a')),
+    LINE,
+    ['{', '{.', '}', 'env.', ':-', 'branch'],
+  ],
+  'branch names': [branchNameFor, DOCUMENT, ['fix', '(', 'add ', "'", 'é']],
+  'commit messages': [(text) => namingTicket(`a${text}a`, 'A-1'), DOCUMENT, ['\t', '\r', 'A-']],
+  "a model's messages": [
+    (text) => writtenMessage({ type: 'fix', scope: text, summary: text, body: text, unrelated: null }),
+    LINE,
+    ['generated with ', 'fix(', '-', 'A'],
+  ],
+  'description sections': [
+    (text) => withSections(text, { plan: text }),
+    DOCUMENT,
+    ['<!-- wtx:plan 01234567 -->', '<!-- wtx:', '<!-- /wtx:plan -->'],
+  ],
+  posts: [
+    (body) => marked({ key: '', body }),
+    DOCUMENT,
+    ['`', '@', '/', '<!', '>', '&#0', '0', 'http://', '\\'],
+  ],
+  'terminal text': [singleLine, DOCUMENT, ['\x1b', '[', '\x1b]', ';', '1']],
+  'secrets in a diff': [
+    (text) => findSecrets(adding(text)),
+    DOCUMENT,
+    ['-----BEGIN ', '-', 'AKIA', 'A', 'xoxb-', '1'],
+  ],
+  'leftovers in a diff': [
+    (text) => debugLeftovers(adding(text)),
+    LINE / 2,
+    ['"', '\\', '`', ';', 'debugger'],
+  ],
+  "an agent's shell commands": [
+    heldCommandIn,
+    LINE / 2,
+    ['(', '$(', '"', '`', '<<a\n', 'sh ', 'eval ', 'env eval ', 'env wt exec ', 'env wt exec -- '],
+  ],
+  'lines to complete': [splitLine, LINE, ['"', "'", '\\']],
+  'command lines': [
+    (text) => readInvocation(SAMPLE_CATALOG, ['sw', ...text.split(' ')]),
+    LINE,
+    ['-', 'b', 'C', '='],
+  ],
+  'package.json': [versionIn('package.json'), LINE, ['{', '[', '"version":', '"', ',', '}']],
+  'Cargo.toml': [versionIn('Cargo.toml'), LINE, ['[package]\n', 'version = ', '"', "'''", '[', '\\', '#']],
+  'setup.cfg': [versionIn('setup.cfg'), LINE, ['[metadata]', '\r\n', '\r', 'version', '=']],
+  'build.gradle': [versionIn('build.gradle'), LINE, ['version', '=', '"', '/*', '\\', "'''"]],
+};
