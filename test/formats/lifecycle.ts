@@ -1,0 +1,82 @@
+import { readReport } from '../../src/core/agents/report.ts';
+import { readSession } from '../../src/core/agents/session.ts';
+import { Journal } from '../../src/core/lifecycle/commit/journal.ts';
+import { readJob } from '../../src/core/lifecycle/finish/job.ts';
+import { passedOn } from '../../src/core/lifecycle/gate-passes.ts';
+import { createTicket } from '../../src/core/lifecycle/start/draft.ts';
+import { readTask } from '../../src/core/lifecycle/task.ts';
+import { reviewAnswer } from '../../src/core/review/findings.ts';
+import { readWork } from '../../src/core/review/fix/work.ts';
+import { consult } from '../../src/core/review/panel.ts';
+import { readOpinions } from '../../src/core/review/request/opinions.ts';
+import { readLastReview } from '../../src/core/review/summary.ts';
+import { A, B, BRANCH, DATA, just, UUID, withTracker, type StoredFormat } from './scene.ts';
+
+export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
+  task: {
+    source: 'core/lifecycle/task.ts',
+    at: `${BRANCH}/task.json`,
+    open: ({ repo }) => readTask(repo, 'feat/a'),
+  },
+  description: {
+    source: 'core/lifecycle/start/draft.ts',
+    at: `${DATA}/descriptions/add-a-greeting--88711c75cd68.json`,
+    open: (plain) => {
+      const project = withTracker(plain, { create: ({ uuid }: { uuid: string }) => ({ id: 'ENG-1', uuid }) });
+      return createTicket({ project, description: 'add a greeting', team: undefined, supersedes: null });
+    },
+    gives: { id: 'ENG-1', uuid: UUID },
+  },
+  'agent-session': {
+    source: 'core/agents/session.ts',
+    at: `${BRANCH}/agent.json`,
+    open: (_, root) => readSession(root.at(BRANCH).path),
+  },
+  'agent-report': {
+    source: 'core/agents/report.ts',
+    at: `${BRANCH}/agent-report.json`,
+    open: (_, root) => readReport(root.at(BRANCH).path),
+  },
+  'gate-passes': {
+    source: 'core/lifecycle/gate-passes.ts',
+    at: `${DATA}/gate-passes.json`,
+    open: ({ repo }) => passedOn(repo, A, ['npm test', 'make']),
+    gives: ['npm test'],
+  },
+  'commit-journal': {
+    source: 'core/lifecycle/commit/journal.ts',
+    at: `${BRANCH}/commit.json`,
+    open: async ({ repo }) => (await Journal.open(repo, 'feat/a')).entries,
+  },
+  'finish-job': {
+    source: 'core/lifecycle/finish/job.ts',
+    at: `${DATA}/finishes/feat-a-d54ad782bf58.json`,
+    open: ({ repo }) => readJob(repo, 'feat/a'),
+  },
+  'last-review': {
+    source: 'core/review/summary.ts',
+    at: `${BRANCH}/last-review.json`,
+    open: ({ repo }) => readLastReview(repo, 'feat/a'),
+  },
+  answer: {
+    source: 'core/review/panel.ts',
+    at: '035c4de99c828249e2dbb5fdfb672859d91e479a0c8f674eb16c55ad6c493c0f.json',
+    open: async (project, root) => {
+      const panel = { project, briefing: { fingerprint: A }, memory: root.path };
+      const brief = { role: 'request_reviewer', title: 'code reviewer', instructions: ['Review it.'] };
+      const outcome = await consult(just(panel), just({ ...brief, answer: reviewAnswer }));
+      return outcome.ok && { answer: outcome.value };
+    },
+  },
+  opinions: {
+    source: 'core/review/request/opinions.ts',
+    at: `${DATA}/reviews/7.json`,
+    open: (project) =>
+      readOpinions(project, just({ diff: { from: A, to: B }, hosted: { request: { number: 7 } } })),
+  },
+  'fix-work': {
+    source: 'core/review/fix/work.ts',
+    at: `${DATA}/fixes/7/work.json`,
+    open: (project) => readWork(just({ project, request: { number: 7 } })),
+  },
+};

@@ -1,0 +1,81 @@
+import { findLinearKey } from '../../src/adapters/linear/key.ts';
+import { lookUp } from '../../src/adapters/linear/lookup.ts';
+import { readOne } from '../../src/adapters/local-tickets/store.ts';
+import { createTicket } from '../../src/core/tickets/create.ts';
+import { queueFor, readQueue } from '../../src/core/tickets/outbox/store.ts';
+import { isOwnMove } from '../../src/core/tickets/own-moves.ts';
+import { JobFiles } from '../../src/servers/dispatch/queues/job-files.ts';
+import { jobOf } from '../../src/servers/dispatch/queues/redis-jobs.ts';
+import { poll } from '../../src/servers/dispatch/triggers/poll.ts';
+import { DATA, just, STATE, UUID, withTracker, type StoredFormat } from './scene.ts';
+
+const JOB = 'ENG-1-build-0a1b2c3d';
+
+export const TICKET_FORMATS: Record<string, StoredFormat> = {
+  'local-ticket': {
+    source: 'adapters/local-tickets/store.ts',
+    at: `${DATA}/tickets/WT-1.json`,
+    open: ({ repo }) => readOne(repo, 'WT-1'),
+  },
+  outbox: {
+    source: 'core/tickets/outbox/store.ts',
+    at: `${DATA}/outbox/ENG-1.json`,
+    open: async (project) => ({ writes: await readQueue(queueFor(project, 'ENG-1')) }),
+  },
+  'ticket-draft': {
+    source: 'core/tickets/create.ts',
+    at: `${DATA}/outbox/drafts/3aa07a90a236eb773865.json`,
+    open: (project) =>
+      createTicket(
+        withTracker(project, { create: ({ uuid }: { uuid: string }) => ({ uuid }) }),
+        just({ title: 'Greet' }),
+      ),
+  },
+  'own-moves': {
+    source: 'core/tickets/own-moves.ts',
+    at: `${STATE}/linear/own-moves.json`,
+    open: () => isOwnMove(just({ uuid: UUID, state: 'Build', at: '2026-01-02T03:04:06.000Z', earlier: [] })),
+    gives: true,
+  },
+  'linear-uuid': {
+    source: 'adapters/linear/lookup.ts',
+    at: `${STATE}/linear/tickets/ENG-1-api-linear-app-9dd913f8762f.json`,
+    open: () =>
+      lookUp(just({ url: { host: 'api.linear.app' } }), 'ENG-1', (uuid) =>
+        Promise.resolve(uuid === 'ENG-1' ? null : { uuid }),
+      ),
+  },
+  'linear-key': {
+    source: 'adapters/linear/key.ts',
+    at: `${STATE}/linear/key.json`,
+    open: async () => ({ key: (await findLinearKey())?.value }),
+  },
+  'dispatch-job': {
+    source: 'servers/dispatch/queues/job-files.ts',
+    at: `queue/jobs/${JOB}.json`,
+    open: (_, root) => new JobFiles(root.at('queue').path, () => undefined).read(JOB),
+  },
+  'dispatch-redis': {
+    source: 'servers/dispatch/queues/redis-jobs.ts',
+    at: 'from redis',
+    open: (_, root) => {
+      const { id, status, step, retries } = { ...jobOf(JSON.parse(root.read('from redis')), 'delayed') };
+      return { id, status, step, retries };
+    },
+    gives: { id: JOB, status: 'waiting', step: 'implement', retries: 1 },
+  },
+  'dispatch-poll': {
+    source: 'servers/dispatch/triggers/poll.ts',
+    at: `${STATE}/dispatch/poll-e98b8e9eea24.json`,
+    open: async (project) => {
+      const asked: string[] = [];
+      const board = {
+        cardsIn: () => [UUID, 'unseen'].map((uuid) => ({ uuid, updatedAt: '2026-01-03T00:00:00.000Z' })),
+        lastMove: ({ uuid }: { uuid: string }) => Promise.resolve(void asked.push(uuid)),
+      };
+      await poll(just({ scope: withTracker(project, { board }) }));
+      return asked;
+    },
+    gives: ['unseen'],
+  },
+};

@@ -1,0 +1,87 @@
+import { symlinkSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import * as z from 'zod';
+import { openCommitFacts } from '../../src/core/commit-facts.ts';
+import { untrustedCommands } from '../../src/core/config/trust.ts';
+import { savedState, STATELESS } from '../../src/core/runner.ts';
+import { creationRun } from '../../src/core/worktrees/create/state.ts';
+import { rememberedRepositories } from '../../src/core/worktrees/home.ts';
+import { previousPath } from '../../src/core/worktrees/navigation.ts';
+import { readBranchRecord } from '../../src/core/worktrees/record.ts';
+import { isOwnUnchanged } from '../../src/core/worktrees/setup/provisions.ts';
+import { readEntry } from '../../src/core/worktrees/trash/entry.ts';
+import { readOmitted } from '../../src/core/worktrees/trash/omitted.ts';
+import { A, B, BRANCH, DATA, just, STATE, type StoredFormat } from './scene.ts';
+
+const ENTRY = '20260102-030405-abcdef';
+
+export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
+  worktree: {
+    source: 'core/worktrees/record.ts',
+    at: `${BRANCH}/worktree.json`,
+    open: ({ repo }) => readBranchRecord(repo, 'feat/a'),
+  },
+  creation: {
+    source: 'core/worktrees/create/state.ts',
+    at: `${DATA}/runs/create-feat-a-d54ad782bf58.json`,
+    open: (project) => savedState(project, creationRun({ path: '/code/a', branch: 'feat/a' })),
+  },
+  'stateless-run': {
+    source: 'core/runner.ts',
+    at: `${DATA}/runs/finish-feat-a-d54ad782bf58.json`,
+    open: (project) => savedState(project, { command: 'finish', subject: 'feat/a', format: STATELESS }),
+  },
+  provisions: {
+    source: 'core/worktrees/setup/provisions.ts',
+    at: `${BRANCH}/provisions.json`,
+    open: async (project, { path }) => {
+      symlinkSync('/code/app/shared', `${path}/shared`);
+      return (await isOwnUnchanged(project, { path, branch: 'feat/a' }))('shared');
+    },
+    gives: true,
+  },
+  'last-move': {
+    source: 'core/worktrees/navigation.ts',
+    at: `${DATA}/last-move.json`,
+    open: previousPath,
+    gives: '/code/app',
+  },
+  homes: {
+    source: 'core/worktrees/home.ts',
+    at: `${STATE}/homes.json`,
+    open: rememberedRepositories,
+    gives: ['/code/app'],
+  },
+  'trash-entry': {
+    source: 'core/worktrees/trash/entry.ts',
+    at: `${DATA}/trash/${ENTRY}/entry.json`,
+    open: ({ repo }) => readEntry(repo, ENTRY),
+  },
+  'trash-omitted': {
+    source: null,
+    at: 'unpacked',
+    open: ({ repo }, root) => {
+      root.write({ [`${DATA}/trash/${ENTRY}/omitted.json.gz`]: gzipSync(root.read('unpacked')) });
+      return readOmitted(repo, just({ id: ENTRY }));
+    },
+  },
+  'commit-facts': {
+    source: 'core/commit-facts.ts',
+    at: `${DATA}/cache/comparisons.json`,
+    open: async ({ repo }) =>
+      (await openCommitFacts(repo, 'comparisons', z.unknown())).get([A, B], () => Promise.resolve(null)),
+    gives: { ahead: 1, behind: 2, contained: 'no' },
+  },
+  trust: {
+    source: 'core/config/trust.ts',
+    at: 'as written',
+    open: (project, root) => {
+      // Approvals count only in the repository that they name.
+      const here = root.read('as written').replace('/code/app/.git', project.repo.commonDir);
+      root.write({ [`${DATA}/trust.json`]: here });
+      const repositoryCommands = [{ command: 'npm test' }, { command: 'make' }];
+      return untrustedCommands({ ...project, profile: just({ repositoryCommands }) });
+    },
+    gives: [{ command: 'make' }],
+  },
+};
