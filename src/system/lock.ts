@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { hasCode, refused } from './errors.ts';
-import { unlessMissing } from './files.ts';
+import { isWithin, unlessMissing } from './files.ts';
 import { sleep } from './interruption.ts';
 import { identify, isAlive } from './liveness.ts';
 
@@ -26,13 +26,25 @@ export async function withLock<T>(
 ): Promise<T> {
   const { pid, startedAt } = identify(process.pid);
   const holder = [pid, startedAt ?? '', randomUUID()].join('_');
+  const firstMade = await mkdir(dirname(path), { recursive: true, mode: 0o700 });
   await acquire(path, holder, options);
+  let succeeded = false;
   try {
-    return await work();
+    const result = await work();
+    succeeded = true;
+    return result;
   } finally {
     await rm(join(path, holder), { force: true });
     // This fails only if the next holder has already moved in.
     await rmdir(path).catch(() => undefined);
+    if (!succeeded && firstMade !== undefined) await removeIfEmpty(dirname(path), firstMade);
+  }
+}
+
+/** A command that is refused leaves no trace, not even the folders of its lock. */
+async function removeIfEmpty(innermost: string, outermost: string): Promise<void> {
+  for (let folder = innermost; isWithin(outermost, folder); folder = dirname(folder)) {
+    await rmdir(folder).catch(() => undefined);
   }
 }
 
