@@ -3,6 +3,7 @@ import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { build, type BuildOptions } from 'esbuild';
+import { lazyRequires } from './lazy-requires.ts';
 
 /** Large packages that few runs need. They stay out of the bundle, which every run reads. */
 const LOADED_ON_DEMAND = [
@@ -39,9 +40,12 @@ export async function bundleCli(root: string): Promise<string> {
     banner: {
       js: `"use strict";${IMPORT_META}var nativeImport = module.nativeImport ?? (id => import(id));`,
     },
+    // The bundle holds no package.json for oclif to check Node's version against.
+    define: { ...SCRIPT.define, 'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"1"' },
+    plugins: [lazyRequires],
     write: false,
   });
-  const code = routeImportsThroughLauncher(outputFiles.map((file) => file.text).join(''));
+  const code = toAscii(routeImportsThroughLauncher(outputFiles.map((file) => file.text).join('')));
   await mkdir(join(root, 'dist'), { recursive: true });
   await writeFile(join(root, 'dist/cli.cjs'), code);
   return createHash('sha256').update(code).digest('hex').slice(0, 12);
@@ -89,4 +93,9 @@ function routeImportsThroughLauncher(code: string): string {
     const isOutside = isBuiltin(id) || LOADED_ON_DEMAND.some((name) => `${id}/`.startsWith(`${name}/`));
     return isOutside ? `nativeImport("${id}")` : call;
   });
+}
+
+/** esbuild leaves regular expressions as they are, and one other character doubles the size of the source in memory. */
+function toAscii(code: string): string {
+  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

@@ -20,7 +20,7 @@ export function loadBundle(command: string): Bundle {
     (found, cache) => found ?? tryToRead(cache),
     undefined,
   );
-  const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(file, 'utf8')}\n})`;
+  const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(file, 'latin1')}\n})`;
   const script = new Script(source, { filename: file, cachedData });
   if (cachedData === undefined || script.cachedDataRejected) {
     // At exit the cache also holds every function that the command called.

@@ -1,4 +1,5 @@
 import { Config, Errors, settings } from '@oclif/core';
+import { config as configureZod } from 'zod';
 import { packageRoot } from '../system/installation.ts';
 import { printable } from '../system/text.ts';
 import { readCatalog, type Catalog } from './catalog.ts';
@@ -33,6 +34,8 @@ export async function main(argv: string[], { wasStranded }: { wasStranded: boole
 async function runCommand(catalog: Catalog, line: Invocation): Promise<void> {
   if (!line.command?.runnable) throw unknownCommand(catalog, line);
   settings.enableAutoTranspile = false;
+  // A run uses most schemas once, so compiling them costs more than it saves.
+  configureZod({ jitless: true });
   const config = await Config.load({ root: packageRoot, userPlugins: false, devPlugins: false });
   try {
     await config.runCommand(line.command.name.replaceAll(' ', ':'), line.rest);

@@ -10,6 +10,10 @@ const QUICK_PATHS: readonly QuickPath[] = [
   { matches: ([command]) => command === '__hook', load: () => import('./agent-hook.ts') },
   { matches: ([command]) => command === '__complete', load: () => import('./shell/completion/quick.ts') },
   { matches: (argv) => argv.includes('--line'), load: () => import('./status-line.ts') },
+  {
+    matches: (argv) => /^(switch|sw|checkout|co)$/.test(argv.at(-2) ?? ''),
+    load: () => import('./quick-switch.ts'),
+  },
   { matches: ([command]) => command === 'init', load: () => import('./shell/quick-init.ts') },
   {
     matches: (argv) => argv.length === 0 || argv.some((word) => /^(help|-h|--help|--version)$/.test(word)),

@@ -1,20 +1,14 @@
-import { resolve } from 'node:path';
 import { readBrief, type Brief } from '../core/lifecycle/brief.ts';
-import { expandHome } from '../system/user-directories.ts';
 import { printDirectly } from './output.ts';
+import { splitDirectory } from './quick-arguments.ts';
 
 const LONGEST_NAME = 32;
 
 /** Takes `status --line`, with any `-C <dir>`. It never reads stdin, which a prompt shares with its shell. */
 export function answer(argv: readonly string[]): boolean {
-  const directories: string[] = [];
-  const words: string[] = [];
-  for (const rest = [...argv]; rest.length > 0;) {
-    if (rest[0] === '-C' && rest.length > 1) directories.push(...rest.splice(0, 2).slice(1));
-    else words.push(...rest.splice(0, 1));
-  }
+  const { directory, words } = splitDirectory(argv);
   if (words.length !== 2 || words[0] !== 'status' || words[1] !== '--line') return false;
-  const line = renderBrief(readBrief(resolve(...directories.map(expandHome))));
+  const line = renderBrief(readBrief(directory));
   if (line !== '') printDirectly(`${line}\n`);
   return true;
 }

@@ -19,3 +19,8 @@ export function branchDataPath(
 export function lockPath(repo: Repository, name: string): string {
   return dataPath(repo, 'locks', fileNameFor(name));
 }
+
+/** The saved state of a command's unfinished run. */
+export function runPath(repo: Pick<Repository, 'commonDir'>, command: string, subject: string): string {
+  return dataPath(repo, 'runs', `${command}-${fileNameFor(subject)}.json`);
+}

@@ -7,7 +7,7 @@ import { listDirectory } from '../system/files.ts';
 import { throwIfInterrupted } from '../system/interruption.ts';
 import { withLock } from '../system/lock.ts';
 import { readDocument, writeDocument, type Format } from '../system/store.ts';
-import { dataPath, lockPath } from './data-paths.ts';
+import { dataPath, lockPath, runPath } from './data-paths.ts';
 import type { Project } from './project.ts';
 import type { Progress } from './ui.ts';
 
@@ -163,5 +163,5 @@ async function attempt<State>(
 }
 
 export function runFile({ repo }: Pick<Project, 'repo'>, run: { command: string; subject: string }): string {
-  return dataPath(repo, 'runs', `${run.command}-${fileNameFor(run.subject)}.json`);
+  return runPath(repo, run.command, run.subject);
 }

@@ -1,12 +1,12 @@
 import { spawn } from 'node:child_process';
-import type { Readable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 
 const GRACE_MS = 2000;
 /** How long to keep reading after a job's exit. A daemon that it started can hold the pipes open for ever. */
 const DRAIN_MS = 1000;
 
-/** Reads a line from wtx. If the pipe closes without one, wtx was killed, and the job must not outlive it. */
-const WATCHDOG = 'read -r _ || { kill -TERM -"$1" && sleep 1 && kill -KILL -"$1"; }';
+/** Reads the job's ID, then another line. If the pipe closes before that, wtx was killed, and the job must follow. */
+const WATCHDOG = 'read -r job && ! read -r _ && kill -TERM -"$job" && sleep 1 && kill -KILL -"$job"';
 
 interface GroupLeader {
   pid?: number;
@@ -15,21 +15,26 @@ interface GroupLeader {
   once(event: 'exit', listener: () => void): unknown;
 }
 
-/** Ends the leader's process group when a signal aborts or wtx dies. Call the result once the job is over. */
-export function superviseGroup(
-  leader: GroupLeader,
-  signals: readonly (AbortSignal | undefined)[],
-): () => void {
-  const { pid } = leader;
-  if (pid === undefined) return () => undefined;
-
-  const watchdog = spawn('/bin/sh', ['-c', WATCHDOG, 'sh', String(pid)], {
+/** Start it before the job, so that a kill of wtx finds the job unguarded for an instant at most. */
+export function startWatchdog(): Writable {
+  const watchdog = spawn('/bin/sh', ['-c', WATCHDOG], {
     cwd: '/',
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
   });
   watchdog.on('error', () => undefined).unref();
-  watchdog.stdin.on('error', () => undefined);
+  return watchdog.stdin.on('error', () => undefined);
+}
+
+/** Ends the leader's process group when a signal aborts or wtx dies. Call the result once the job is over. */
+export function superviseGroup(
+  leader: GroupLeader,
+  watchdog: Writable,
+  signals: readonly (AbortSignal | undefined)[],
+): () => void {
+  const { pid } = leader;
+  if (pid === undefined) return () => watchdog.end();
+  watchdog.write(`${pid}\n`);
 
   const timers: NodeJS.Timeout[] = [];
   const stop = (): void => {
@@ -50,7 +55,7 @@ export function superviseGroup(
     for (const timer of timers) clearTimeout(timer);
     for (const signal of signals) signal?.removeEventListener('abort', stop);
     if (signals.some((signal) => signal?.aborted)) signalGroup(pid, 'SIGKILL');
-    watchdog.stdin.end('done\n');
+    watchdog.end('done\n');
   };
 }
 

@@ -1,10 +1,11 @@
+import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
-import { execa, type Options } from 'execa';
+import { capture, MOST_OUTPUT_BYTES, type Ending } from './capture.ts';
 import { childEnvironment, type Variables } from './child-environment.ts';
 import { failed, interrupted } from './errors.ts';
 import { interruption, leavingCtrlCToChild, throwIfInterrupted } from './interruption.ts';
-import { superviseGroup } from './process-group.ts';
+import { startWatchdog, superviseGroup } from './process-group.ts';
 import { trace } from './trace.ts';
 
 export interface SpawnOptions {
@@ -37,14 +38,8 @@ export interface JobResult extends RunResult {
   stopped: boolean;
 }
 
-interface Ending {
-  exitCode?: number;
-  signal?: keyof typeof constants.signals;
-  code?: string;
-  isMaxBuffer: boolean;
-}
-
-const CAPTURE = { encoding: 'buffer', stripFinalNewline: false, maxBuffer: 500_000_000 } as const;
+/** The environment is exactly the one prepared, and a failure is a result. */
+const ON_OUR_TERMS = { extendEnv: false, reject: false } as const;
 
 /** Runs a short program to its end. It still works after Ctrl-C, so that cleaning up can use it. */
 export async function run(
@@ -55,15 +50,28 @@ export async function run(
     encoding?: 'utf8' | 'latin1';
   },
 ): Promise<RunResult> {
-  const result = await execa(file, args, { ...prepare(file, args, options), ...capture(options) });
+  const result = await capture(file, args, { ...prepare(file, args, options), input: options.input });
   if (result.signal === 'SIGINT') throw interrupted();
   return resultOf(result, exitCodeOf(result, file, options), options.encoding);
 }
 
 /** Runs a gate, a hook or a headless agent. Its whole process tree ends on a time limit, on Ctrl-C and with wtx. */
 export async function runJob(file: string, args: readonly string[], options: JobOptions): Promise<JobResult> {
+  const { execa } = await import('execa');
   throwIfInterrupted();
-  const child = execa(file, args, { ...prepare(file, args, options), ...capture(options), detached: true });
+  const { input } = options;
+  const deadline = options.timeoutMs === undefined ? undefined : AbortSignal.timeout(options.timeoutMs);
+  const watchdog = startWatchdog();
+  const child = execa(file, args, {
+    ...prepare(file, args, options),
+    ...(input === undefined ? { stdin: 'ignore' } : { input }),
+    ...ON_OUR_TERMS,
+    encoding: 'buffer',
+    stripFinalNewline: false,
+    maxBuffer: MOST_OUTPUT_BYTES,
+    detached: true,
+  });
+  const release = superviseGroup(child, watchdog, [interruption, deadline, options.signal]);
   let output = '';
   for (const stream of [child.stdout, child.stderr]) {
     const decoder = new TextDecoder();
@@ -73,8 +81,6 @@ export async function runJob(file: string, args: readonly string[], options: Job
       options.onOutput?.(text, stream === child.stdout ? 'stdout' : 'stderr');
     });
   }
-  const deadline = options.timeoutMs === undefined ? undefined : AbortSignal.timeout(options.timeoutMs);
-  const release = superviseGroup(child, [interruption, deadline, options.signal]);
   const result = await child.finally(release);
   throwIfInterrupted();
   const timedOut = deadline?.aborted === true;
@@ -95,9 +101,15 @@ export async function runAttached(
   args: readonly string[],
   options: SpawnOptions & { stdout?: 'stdout' | 'stderr' },
 ): Promise<number> {
+  const { execa } = await import('execa');
   const stdio = ['inherit', options.stdout === 'stderr' ? 2 : 'inherit', 'inherit'] as const;
   const result = await leavingCtrlCToChild(() =>
-    execa(file, args, { ...prepare(file, args, options), stdio, cancelSignal: interruption }),
+    execa(file, args, {
+      ...prepare(file, args, options),
+      ...ON_OUR_TERMS,
+      stdio,
+      cancelSignal: interruption,
+    }),
   );
   throwIfInterrupted();
   return exitCodeOf(result, file, options);
@@ -109,8 +121,8 @@ export function startInBackground(
   args: readonly string[],
   options: SpawnOptions,
 ): number | null {
-  const child = execa(file, args, { ...prepare(file, args, options), stdio: 'ignore', detached: true });
-  child.unref();
+  const child = spawn(file, args, { ...prepare(file, args, options), stdio: 'ignore', detached: true });
+  child.on('error', () => undefined).unref();
   return child.pid ?? null;
 }
 
@@ -118,14 +130,10 @@ function prepare(
   file: string,
   args: readonly string[],
   options: SpawnOptions,
-): { cwd: string; env: Options['env']; extendEnv: false; reject: false } {
+): { cwd: string; env: Record<string, string> } {
   trace(`$ ${[file, ...args].join(' ')}  (in ${options.cwd})`);
   const env = childEnvironment({ PWD: options.cwd, ...options.env });
-  return { cwd: options.cwd, env, extendEnv: false, reject: false };
-}
-
-function capture({ input }: RunOptions): typeof CAPTURE & Pick<Options, 'input' | 'stdin'> {
-  return { ...CAPTURE, ...(input === undefined ? { stdin: 'ignore' } : { input }) };
+  return { cwd: options.cwd, env };
 }
 
 function resultOf(

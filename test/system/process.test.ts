@@ -28,10 +28,9 @@ test.for([
   ['SIGKILL', undefined],
 ] as const)('a hook does not outlive a wtx that gets %s', async ([signal, exitCode]) => {
   const box = new Sandbox();
-  box.settings({ hooks: { pre_create: ['sleep 60 & echo $! > "$HOME/pid"; wait'] } });
+  box.settings({ hooks: { pre_create: ['sleep 60 & echo $! > "$HOME/pid"; echo started; wait'] } });
   const running = box.repo().wtx('create', 'feat/a');
-  await vi.waitFor(() => expect(box.home.read('pid')).toMatch(/\d\n/), { timeout: 60_000 });
-  running.kill(signal);
+  running.stderr.on('data', (text) => String(text).includes('started') && running.kill(signal));
   expect((await running).exitCode).toBe(exitCode);
   await vi.waitFor(() => expect(isRunning(box.home.read('pid'))).toBe(false), { timeout: 10_000 });
 });

@@ -109,10 +109,7 @@ export class LiveDashboard {
     const { context } = this;
     const isInSameRepository =
       repository.path === this.scope.current?.mainPath && (await exists(context.cwd));
-    await enterWorktree(
-      await openProject({ ...context, cwd: isInSameRepository ? context.cwd : path }),
-      path,
-    );
+    enterWorktree(await openProject({ ...context, cwd: isInSameRepository ? context.cwd : path }), path);
     hintAtShellFunction(context);
   }
 

@@ -7,7 +7,7 @@ let handoffFile: string | undefined;
 
 /** Takes the variable out of the environment, so that a wtx run by a hook or an agent cannot move the shell. */
 export function takeShellHandoff(): void {
-  handoffFile = process.env[HANDOFF_VARIABLE] || undefined;
+  handoffFile ??= process.env[HANDOFF_VARIABLE] || undefined;
   Reflect.deleteProperty(process.env, HANDOFF_VARIABLE);
 }
 

@@ -17,7 +17,7 @@ export async function returnHome(context: Context, shellDirectory?: string): Pro
   const main = isStranded ? await rememberedHome(await canonicalPath(shellDirectory)) : null;
   const project = await openProject({ ...context, cwd: main ?? context.cwd });
   const home = goHome(project);
-  await rememberMove(project, home.path);
+  rememberMove(project, home.path);
   return home;
 }
 

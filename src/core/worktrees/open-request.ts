@@ -67,7 +67,7 @@ export async function openRequest(
     ...(fromFork && { forkRequest: number, untrusted: !isTrusted }),
   });
   if (!project.dryRun) await follow(project, branch, site.remote, request);
-  await enterWorktree(project, opened.path);
+  enterWorktree(project, opened.path);
   return { ...opened, request: summary };
 }
 

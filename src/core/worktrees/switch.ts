@@ -33,7 +33,7 @@ export async function switchWorktree(
   const found = await findWorktree(project, worktrees, target);
   if (found === null && /^[/~.]|^$/.test(target)) throw noSuchWorktree(target, worktrees);
   const opened = found ? await visit(project, found, options) : await openBranch(project, target, options);
-  await enterWorktree(project, opened.path);
+  enterWorktree(project, opened.path);
   return opened;
 }
 

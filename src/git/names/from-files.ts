@@ -13,10 +13,8 @@ export function readNamesFromFiles(directory: string): RepositoryNames | null {
     const gitDir = findGitDir(realpathSync.native(directory));
     if (gitDir === null) return NO_NAMES;
     const commonDir = resolve(gitDir, read(gitDir, 'commondir') ?? '.');
-    const config = read(commonDir, 'config');
-    if (config === null || NEEDS_GIT.test(config)) return null;
-    const isBare = /^\s*bare\s*=\s*true/im.test(config);
-    if (!isBare && basename(commonDir) !== '.git') return null;
+    const worktrees = readWorktreesFromFiles(commonDir);
+    if (worktrees === null) return null;
     return {
       refs: [
         ...new Set([
@@ -25,15 +23,21 @@ export function readNamesFromFiles(directory: string): RepositoryNames | null {
           ...looseRefs(commonDir, 'refs/remotes'),
         ]),
       ],
-      remotes: [...new Set(config.match(/(?<=^\s*\[remote ").+(?="\])/gm))],
-      worktrees: [
-        ...(isBare ? [] : worktreeAt(commonDir, dirname(commonDir), true)),
-        ...linkedWorktrees(commonDir),
-      ],
+      remotes: [...new Set(read(commonDir, 'config')?.match(/(?<=^\s*\[remote ").+(?="\])/gm))],
+      worktrees,
     };
   } catch {
     return null;
   }
+}
+
+/** The worktrees that have a branch. Null for a layout that only git can read. */
+export function readWorktreesFromFiles(commonDir: string): RepositoryNames['worktrees'] | null {
+  const config = read(commonDir, 'config');
+  if (config === null || NEEDS_GIT.test(config)) return null;
+  const isBare = /^\s*bare\s*=\s*true/im.test(config);
+  if (!isBare && basename(commonDir) !== '.git') return null;
+  return [...(isBare ? [] : worktreeAt(commonDir, dirname(commonDir), true)), ...linkedWorktrees(commonDir)];
 }
 
 /** The worktree that a directory is in, for display. `branch` is null when detached, or if only git can read it. */

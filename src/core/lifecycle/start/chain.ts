@@ -39,7 +39,7 @@ export function isLeftOut({ ticket }: Assignment): boolean {
 
 async function takeToCommit(work: Work, course: Course): Promise<void> {
   const { project, worktree } = work;
-  await enterWorktree(project, worktree.path);
+  enterWorktree(project, worktree.path);
   if (!isCommitted(await readStage(project.repo, worktree.branch))) {
     await prepare(work, course);
     await approve(work, course);

@@ -49,7 +49,7 @@ export async function start(
 
 async function startOne(assignment: Assignment, course: Course): Promise<Started> {
   const work = await openWork(assignment, course);
-  await enterWorktree(work.project, work.worktree.path);
+  enterWorktree(work.project, work.worktree.path);
   try {
     await prepare(work, course);
     await approve(work, course);

@@ -49,7 +49,7 @@ export async function createAndEnter(
       ? await createAcross(await openRepos(project, repos), request)
       : await createWorktree(project, { ...request, offerToStack: true });
   }
-  await enterWorktree(project, created.path);
+  enterWorktree(project, created.path);
   if (project.dryRun) return created;
   if (verify) created.baseline = await (await import('../setup/baseline.ts')).takeBaseline(project, created);
   if (claude)

@@ -1,0 +1,28 @@
+import { realpathSync } from 'node:fs';
+import { arrivalIn, saveMove } from '../core/worktrees/moves.ts';
+import { findReadyWorktree } from '../core/worktrees/ready.ts';
+import { printDirectly } from './output.ts';
+import { splitDirectory } from './quick-arguments.ts';
+import { handToShell, hasShellIntegration, takeShellHandoff } from './shell/handoff.ts';
+
+/** Takes `switch <branch>` to a worktree that is ready. No setting has a say in that. */
+export async function answer(argv: readonly string[]): Promise<boolean> {
+  const { directory, words } = splitDirectory(argv);
+  const [command = '', branch = '-'] = words;
+  if (words.length !== 2 || !/^(switch|sw|checkout|co)$/.test(command) || branch.startsWith('-'))
+    return false;
+  takeShellHandoff();
+  // Someone who sees the path printed needs the hint about the shell function.
+  if (!hasShellIntegration() && (await import('node:tty')).isatty(1)) return false;
+  try {
+    const cwd = realpathSync.native(directory);
+    const ready = findReadyWorktree(cwd, branch);
+    if (ready === null || !saveMove(ready, ready.from, ready.to)) return false;
+    handToShell(arrivalIn(ready.to, ready.from, cwd));
+    printDirectly(`${ready.to}\n`);
+    return true;
+  } catch {
+    // The full command meets the same fault, and explains it.
+    return false;
+  }
+}

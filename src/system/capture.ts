@@ -1,0 +1,59 @@
+import { spawn } from 'node:child_process';
+import type { constants } from 'node:os';
+
+export const MOST_OUTPUT_BYTES = 500_000_000;
+
+/** How a process ended, in execa's words. */
+export interface Ending {
+  exitCode?: number;
+  signal?: keyof typeof constants.signals;
+  /** Why it could not start. */
+  code?: string;
+  isMaxBuffer: boolean;
+}
+
+export interface Captured extends Ending {
+  stdout: Uint8Array;
+  stderr: Uint8Array;
+}
+
+/** A bare spawn. A command asks git dozens of small questions, and execa would cost more than each of them. */
+export function capture(
+  file: string,
+  args: readonly string[],
+  { cwd, env, input }: { cwd: string; env: NodeJS.ProcessEnv; input?: string | Uint8Array },
+): Promise<Captured> {
+  const chunks = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
+  let size = 0;
+  return new Promise((resolve) => {
+    const end = (ending: Omit<Ending, 'isMaxBuffer'>): void =>
+      resolve({
+        ...ending,
+        isMaxBuffer: size > MOST_OUTPUT_BYTES,
+        stdout: Buffer.concat(chunks.stdout),
+        stderr: Buffer.concat(chunks.stderr),
+      });
+    const endUnstarted = (error: unknown): void => end({ code: (error as NodeJS.ErrnoException).code });
+    try {
+      const child = spawn(file, args, {
+        cwd,
+        env,
+        stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
+      });
+      child.on('error', endUnstarted);
+      child.on('close', (exitCode, signal) =>
+        end({ exitCode: exitCode ?? undefined, signal: signal ?? undefined }),
+      );
+      for (const name of ['stdout', 'stderr'] as const) {
+        child[name]?.on('data', (chunk: Buffer) => {
+          if ((size += chunk.length) > MOST_OUTPUT_BYTES) child.kill();
+          else chunks[name].push(chunk);
+        });
+      }
+      // A program may end without reading all of its input. Its exit code says whether that was a fault.
+      child.stdin?.on('error', () => undefined).end(input);
+    } catch (error) {
+      endUnstarted(error);
+    }
+  });
+}
