@@ -1,10 +1,11 @@
-import { branchRef, isValidBranchName, listRefs, remoteRef } from '../../../git/refs.ts';
+import { branchRef, isValidBranchName, listRefs, remoteRef, type Ref } from '../../../git/refs.ts';
 import { listRemotes } from '../../../git/remotes.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { badUsage } from '../../../system/errors.ts';
 
 /** The local and remote-tracking branches, read in one call. */
 export interface Branches {
+  refs: readonly Ref[];
   local: readonly string[];
   /** The names on any remote, without the remote's. */
   remote: readonly string[];
@@ -14,6 +15,9 @@ export interface Branches {
 /** What most file systems allow for a name, less the `.lock` that git appends. */
 const LONGEST_PART_BYTES = 250;
 
+/** Git has no rule against these, so it need not be asked. */
+const PLAINLY_VALID = /^(?!HEAD$)\w[\w-]*(\/[\w-]+)*$/;
+
 export async function readBranches(repo: Repository): Promise<Branches> {
   const refs = await listRefs(repo.commonDir, 'refs/heads', 'refs/remotes');
   const tips = new Map(
@@ -22,6 +26,7 @@ export async function readBranches(repo: Repository): Promise<Branches> {
   const under = (prefix: string): string[] =>
     [...tips.keys()].filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
   return {
+    refs,
     local: under(branchRef('')),
     remote: [...new Set(listRemotes(repo.config).flatMap(({ name }) => under(remoteRef(name, ''))))],
     tipOf: (branch, remote) =>
@@ -37,7 +42,8 @@ export function splitRemote(repo: Repository, name: string): { remote: string; b
 
 export async function refuseInvalidName(repo: Repository, branch: string): Promise<void> {
   const fits = branch.split('/').every((part) => Buffer.byteLength(part) <= LONGEST_PART_BYTES);
-  if (fits && !branch.startsWith('refs/') && (await isValidBranchName(repo.commonDir, branch))) return;
+  const isValid = PLAINLY_VALID.test(branch) || (await isValidBranchName(repo.commonDir, branch));
+  if (fits && isValid && !branch.startsWith('refs/')) return;
   throw badUsage('invalid_branch', `"${branch}" is not a valid branch name.`, {
     hint: 'See the rules: git help check-ref-format',
   });

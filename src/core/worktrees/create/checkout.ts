@@ -12,23 +12,31 @@ export const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null'];
 
 /** An index that takes the real one's place only once every file is there, so a checkout is never half done. */
 export interface DraftIndex {
-  env: Variables;
+  env: { GIT_INDEX_FILE: string };
   publish(): Promise<void>;
 }
 
 /** Writes a tree's files into a worktree that was added without any. */
 export async function checkOut(project: Project, path: string, tree: string): Promise<DraftIndex> {
+  const index = await draftIndexOf(path);
+  if ((await listDirectory(path)).length > 1) await setAsideDiffering(project, path, tree, index.env);
+  await writeTree(path, tree, index.env);
+  return index;
+}
+
+/** Empty, whatever a killed run left in its place. */
+export async function draftIndexOf(path: string): Promise<DraftIndex> {
   const gitDir = await gitDirOf(path);
   const draft = join(gitDir, 'index.wtx');
-  const env = { GIT_INDEX_FILE: draft };
   await Promise.all([draft, `${draft}.lock`].map((file) => rm(file, { force: true })));
-  if ((await listDirectory(path)).length > 1) await setAsideDiffering(project, path, tree, env);
+  return { env: { GIT_INDEX_FILE: draft }, publish: () => rename(draft, join(gitDir, 'index')) };
+}
 
-  // As a job, so that it cannot outlive a killed wtx and race with the next run.
+/** As a job, so that it cannot outlive a killed wtx and race with the next run. */
+export async function writeTree(path: string, tree: string, env: Variables): Promise<void> {
   const args = [...NO_HOOKS, 'read-tree', '--reset', '-u', '--no-recurse-submodules', tree];
   const result = await runJob('git', args, { cwd: path, env });
   if (result.exitCode !== 0) throw gitFailure(args, result);
-  return { env, publish: () => rename(draft, join(gitDir, 'index')) };
 }
 
 /** An index with no entries proves nothing unless wtx `gotToTheEnd`: a shell prompt's `git status` can write one. */

@@ -12,9 +12,10 @@ import { chosenPath } from '../placement/place.ts';
 import { readRecords, recordFor } from '../record.ts';
 import { warnOfMissingGitHooks } from '../setup/git-hooks.ts';
 import { setupSteps } from '../setup/steps.ts';
+import { refillInBackground } from '../spare/background.ts';
 import { adoptWorktree, reopened } from './adopt.ts';
-import { refuseInvalidName } from './branches.ts';
-import { planWorktree } from './plan.ts';
+import { readBranches, refuseInvalidName } from './branches.ts';
+import { planWorktree, type Existing } from './plan.ts';
 import { withoutHalfAdded } from './register.ts';
 import type { AnyOpenedWorktree, WorktreeRequest } from './request.ts';
 import { creationRun, type CreationState } from './state.ts';
@@ -26,10 +27,12 @@ export async function openWorktree(project: Project, request: WorktreeRequest): 
   const { branch } = request;
   if (branch !== null) await refuseInvalidName(repo, branch);
   const open = async (): Promise<AnyOpenedWorktree> => {
-    const listed = await listWorktrees(repo);
+    const [listed, branches] = await Promise.all([listWorktrees(repo), readBranches(repo)]);
     const worktrees = branch === null || dryRun ? listed : await withoutHalfAdded(repo, listed, branch);
     const existing = await findExisting(project, worktrees, request);
-    return existing ? finishWorktree(project, existing, request) : makeWorktree(project, worktrees, request);
+    return existing
+      ? finishWorktree(project, existing, request)
+      : makeWorktree(project, { worktrees, branches }, request);
   };
   const name = branch ?? `a detached HEAD at ${request.base ?? 'the base'}`;
   return dryRun ? open() : withLock(lockPath(repo, `open ${name}`), open, { activity: `setting up ${name}` });
@@ -47,22 +50,18 @@ export async function finishWorktree(
     withChanges: request.withChanges && !state?.changes,
   });
   if (state === null) return reopened(worktree, record, true);
-  const steps = await build(project, { record, isNew: false }, { request, state, first: [] });
+  const steps = await build(project, { record, isNew: false, install: request.install ?? true }, state);
   return { ...reopened(worktree, record, hasNoFailure(steps)), steps };
 }
 
 async function makeWorktree(
   project: Project,
-  worktrees: readonly Worktree[],
+  existing: Existing,
   request: WorktreeRequest,
 ): Promise<AnyOpenedWorktree> {
-  const plan = await planWorktree(project, worktrees, request);
-  const site: Site = { record: plan.record, isNew: true };
-  const steps = await build(project, site, {
-    request,
-    state: plan.state,
-    first: additionSteps(project, site, plan),
-  });
+  const plan = await planWorktree(project, existing, request);
+  const site: Site = { record: plan.record, isNew: true, install: request.install ?? true };
+  const steps = await build(project, site, plan.state, additionSteps(project, site, plan));
   if (!project.dryRun) project.ui.note(`Created a worktree for ${describeOrigin(plan)}.`);
   const { path, branch, base, ticket, port } = site.record;
   return { path, branch, base, status: 'created', ticket, port, ready: hasNoFailure(steps), steps };
@@ -71,21 +70,17 @@ async function makeWorktree(
 async function build(
   project: Project,
   site: Site,
-  {
-    request,
-    state,
-    first,
-  }: { request: Pick<WorktreeRequest, 'install'>; state: CreationState; first: CreationStep[] },
+  state: CreationState,
+  first: readonly CreationStep[] = [],
 ): Promise<StepReport[]> {
   const { path, branch, untrusted } = site.record;
-  const setup = untrusted
-    ? []
-    : setupSteps(project, site, { event: state.event, install: request.install ?? true });
+  const setup = untrusted ? [] : setupSteps(project, site, state.event);
   const all = [...first, ...checkoutSteps(project, site), ...setup];
   // If the saved state is gone by the time this run has its turn, another run has finished the work.
   const initial = site.isNew ? state : { ...state, done: all.map(({ name }) => name) };
   const { steps } = await runSteps(project, creationRun(site.record), initial, all);
   if (project.dryRun) return steps;
+  if (!untrusted) await refillInBackground(project, path, site);
   if (untrusted)
     project.ui.note('The code is untrusted, so no files were copied and nothing was installed or run.');
   else if (hasNoFailure(steps)) await warnOfMissingGitHooks(project, path);

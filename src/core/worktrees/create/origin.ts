@@ -18,11 +18,15 @@ export type Origin =
 type News = ReadonlyMap<string, ReadonlySet<string>>;
 
 /** In this order: the local branch, a remote's, a new one. */
-export async function findOrigin(project: Project, request: WorktreeRequest): Promise<Origin> {
+export async function findOrigin(
+  project: Project,
+  request: WorktreeRequest,
+  beforeFetching: Branches,
+): Promise<Origin> {
   const { repo } = project;
   const { branch, startAt } = request;
   refuseUnknownRemote(project, request.remote);
-  let branches = await readBranches(repo);
+  let branches = beforeFetching;
   if (branch !== null) {
     const tip = branches.tipOf(branch);
     if (tip !== null) return { kind: 'local', commit: tip };

@@ -6,7 +6,7 @@ import type { Place } from '../placement/hide.ts';
 import { placeWorktree } from '../placement/place.ts';
 import { choosePort } from '../ports.ts';
 import { readBranchRecord, ticketOf, type WorktreeRecord } from '../record.ts';
-import { readBranches } from './branches.ts';
+import { readBranches, type Branches } from './branches.ts';
 import { forkPoint } from './fork-point.ts';
 import { findOrigin, type Origin } from './origin.ts';
 import type { WorktreeRequest } from './request.ts';
@@ -21,14 +21,19 @@ export interface Plan {
   state: CreationState;
 }
 
+export interface Existing {
+  worktrees: readonly Worktree[];
+  branches: Branches;
+}
+
 export async function planWorktree(
   project: Project,
-  worktrees: readonly Worktree[],
+  { worktrees, branches }: Existing,
   request: WorktreeRequest,
 ): Promise<Plan> {
   const { repo } = project;
   const { branch } = request;
-  const origin = await findOrigin(project, request);
+  const origin = await findOrigin(project, request, branches);
   // Data left by an earlier branch of this name is not this branch's.
   const known = branch !== null && origin.kind === 'local' ? await readBranchRecord(repo, branch) : null;
   const ticket = request.ticket ?? ticketOf(project, branch, known);

@@ -21,13 +21,13 @@ export function meansCurrent(revision: string): boolean {
 /** Where new work starts: at `wanted` (a branch or any commit), else at the base. */
 export async function startPoint(project: Project, branches: Branches, wanted?: string): Promise<StartPoint> {
   const { repo, cwd } = project;
-  const name = wanted ?? (await baseBranch(project));
+  const name = wanted ?? (await baseBranch(project, branches.refs));
   const point = await branchStart(project, branches, name);
   if (point !== null) return point;
   const commit = wanted === undefined ? null : await resolveCommit(cwd, name);
   if (commit === null) throw noSuchBase(branches, name);
   const current = meansCurrent(name) && repo.currentPath !== null ? await currentBranch(cwd) : null;
-  return { base: current ?? (await baseBranch(project)), commit, label: current ?? name };
+  return { base: current ?? (await baseBranch(project, branches.refs)), commit, label: current ?? name };
 }
 
 /** Asks, on a feature branch, whether to build on it. Gives the `base` option that the answer amounts to. */

@@ -3,7 +3,13 @@ import type { Step } from '../../runner.ts';
 import { rememberHome } from '../home.ts';
 import { runHooks } from '../hooks.ts';
 import type { WorktreeRecord } from '../record.ts';
-import { checkOut, isCheckedOut, mayHavePostCheckoutHook, runPostCheckoutHook } from './checkout.ts';
+import {
+  checkOut,
+  isCheckedOut,
+  mayHavePostCheckoutHook,
+  runPostCheckoutHook,
+  type DraftIndex,
+} from './checkout.ts';
 import type { Plan } from './plan.ts';
 import { registerWorktree, unregisterWorktree } from './register.ts';
 import type { CreationState } from './state.ts';
@@ -14,6 +20,10 @@ export interface Site {
   record: WorktreeRecord;
   /** False when an earlier run's work is being finished. */
   isNew: boolean;
+  /** False: dependencies are not installed. */
+  install: boolean;
+  /** True once a spare has brought them. */
+  hasNodeModules?: boolean;
   /** Undoes the adding, if this run did it. */
   takeBack?: () => Promise<void>;
 }
@@ -61,7 +71,7 @@ export function checkoutSteps(project: Project, site: Site): CreationStep[] {
       title: 'Check out the files',
       isDone: async ({ done }) => !site.isNew && (await isCheckedOut(path, done.includes('checkout'))),
       run: async ({ state: { changes, done }, save }) => {
-        const index = await checkOut(project, path, changes?.after.files ?? 'HEAD').catch(
+        const index = await fill(project, site, changes?.after.files ?? 'HEAD').catch(
           async (error: unknown) => {
             await site.takeBack?.();
             throw error;
@@ -88,6 +98,16 @@ export function checkoutSteps(project: Project, site: Site): CreationStep[] {
       run: () => runPostCheckoutHook(project, path),
     }),
   ];
+}
+
+/** With a spare's files where one fits, else with an ordinary checkout. */
+async function fill(project: Project, site: Site, tree: string): Promise<DraftIndex> {
+  const { path, untrusted } = site.record;
+  if (project.settings.worktree.spare === 0 || untrusted) return checkOut(project, path, tree);
+  const { fillFromSpare } = await import('../spare/claim.ts');
+  const claimed = await fillFromSpare(project, { path, tree, wantsDependencies: site.install });
+  site.hasNodeModules = claimed?.hasNodeModules;
+  return claimed?.index ?? checkOut(project, path, tree);
 }
 
 /** For a step whose effect cannot be read from the world: its success is saved. */

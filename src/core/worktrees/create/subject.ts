@@ -2,7 +2,6 @@ import { randomBytes } from 'node:crypto';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { badUsage } from '../../../system/errors.ts';
 import type { Project } from '../../project.ts';
-import { tryReadTicket } from '../../tickets/access.ts';
 import { LOCAL_PREFIX, mentionsTicket, parseTicketId, prefixOf } from '../../tickets/ids.ts';
 import { branchNameFor, summariseDescription } from '../naming.ts';
 import { readRecords, ticketOf } from '../record.ts';
@@ -29,6 +28,7 @@ export async function branchFor(project: Project, typed: string, { fetch = true 
   const branch = await existingBranchOf(project, id, { names, isCertain });
   if (branch !== null) return { branch, ticket: id };
   if (!isCertain) return { branch: typed };
+  const { tryReadTicket } = await import('../../tickets/access.ts');
   // The title only makes the name nicer, so a tracker that is absent, offline or unaware stops nothing.
   const ticket = fetch || prefixOf(id) === LOCAL_PREFIX ? await tryReadTicket(project, id) : null;
   return { branch: ticket === null ? id : branchNameFor(ticket.title, id), ticket: id };

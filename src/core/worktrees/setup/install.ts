@@ -9,16 +9,20 @@ import type { Project } from '../../project.ts';
 import type { Progress } from '../../ui.ts';
 import { refuseUntrusted } from '../hooks.ts';
 import { worktreeVariables, type WorktreeFacts } from '../variables.ts';
-import { findInstallers, type Installer } from './installers.ts';
+import { fillsNodeModules, findInstallers, type Installer } from './installers.ts';
 
 const LINES_SHOWN = 30;
 /** An environment that is active in the shell is another checkout's, and Python's tools would install into it. */
 const NO_ACTIVE_ENVIRONMENT = { VIRTUAL_ENV: undefined, POETRY_ACTIVE: undefined, PIPENV_ACTIVE: undefined };
 
 /** Without those whose folder is a link: installing would empty or rewrite the folder that it shares. */
-export async function installersToRun(directory: string): Promise<Installer[]> {
+export async function installersToRun(
+  directory: string,
+  { hasNodeModules = false } = {},
+): Promise<Installer[]> {
   const wanted = [];
   for (const installer of await findInstallers(directory)) {
+    if (hasNodeModules && fillsNodeModules(installer)) continue;
     const folder =
       installer.fills === undefined ? null : await unlessMissing(lstat(join(directory, installer.fills)));
     if (!folder?.isSymbolicLink()) wanted.push(installer);
@@ -31,6 +35,7 @@ export async function installDependencies(
   project: Project,
   worktree: WorktreeFacts,
   progress: Progress,
+  { hasNodeModules = false } = {},
 ): Promise<void> {
   const { install } = project.settings.worktree;
   const job: JobOptions = {
@@ -44,7 +49,7 @@ export async function installDependencies(
     return;
   }
   const faults = [];
-  for (const installer of await installersToRun(worktree.path)) {
+  for (const installer of await installersToRun(worktree.path, { hasNodeModules })) {
     try {
       await installWith(project, installer, job);
     } catch (error) {
@@ -55,7 +60,7 @@ export async function installDependencies(
   if (faults.length > 0) throw failed('install_failed', faults.join(' '));
 }
 
-async function installWith(
+export async function installWith(
   project: Project,
   { name, commands, env, fills }: Installer,
   job: JobOptions,

@@ -79,6 +79,10 @@ export async function findInstallers(directory: string): Promise<Installer[]> {
   );
 }
 
+export function fillsNodeModules({ fills }: Installer): boolean {
+  return fills === node.fills;
+}
+
 /** Yarn 2 renamed the flag, and its lock files have a `__metadata` block. */
 async function yarnOf(directory: string, classic: Installer): Promise<Installer> {
   const isModern = /^__metadata:/m.test((await readText(join(directory, 'yarn.lock'))) ?? '');

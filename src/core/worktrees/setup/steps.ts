@@ -6,15 +6,11 @@ import { once, type CreationStep, type Site } from '../create/steps.ts';
 import { refuseUntrusted, runHook } from '../hooks.ts';
 import { installDependencies, installersToRun } from './install.ts';
 import { findSupplies, provide, type Supplies } from './provide.ts';
-import { initialiseSubmodules } from './submodules.ts';
 
-export interface SetupOptions {
-  event: CreationState['event'];
-  install: boolean;
-}
+type Event = CreationState['event'];
 
 /** What makes a checkout ready to work in. A step that fails keeps the worktree, and the later ones wait for it. */
-export function setupSteps(project: Project, site: Site, options: SetupOptions): CreationStep[] {
+export function setupSteps(project: Project, site: Site, event: Event): CreationStep[] {
   const { path } = site.record;
   // A dry run has no files to look at, and the main checkout's are the best guess.
   const files = project.dryRun && site.isNew ? project.repo.mainPath : path;
@@ -24,26 +20,26 @@ export function setupSteps(project: Project, site: Site, options: SetupOptions):
       name: 'submodules',
       title: 'Initialise submodules',
       isDone: async () => !(await exists(join(files, '.gitmodules'))),
-      run: () => initialiseSubmodules(project, path),
+      run: async () => (await import('./submodules.ts')).initialiseSubmodules(project, path),
     },
     {
       name: 'install',
       title: 'Install dependencies',
       isDone: async () =>
-        !options.install ||
+        !site.install ||
         install === false ||
-        (install === 'auto' && (await installersToRun(files)).length === 0),
-      run: ({ progress }) => installDependencies(project, site.record, progress),
+        (install === 'auto' && (await installersToRun(files, site)).length === 0),
+      run: ({ progress }) => installDependencies(project, site.record, progress, site),
     },
   ];
   return stoppingAtFailure([
-    provideStep(project, site, options),
+    provideStep(project, site, event),
     ...steps,
-    hooksStep(project, site, options),
+    hooksStep(project, site, event),
   ]).map((step) => once(site, step));
 }
 
-function provideStep(project: Project, site: Site, { event }: SetupOptions): CreationStep {
+function provideStep(project: Project, site: Site, event: Event): CreationStep {
   let found: Promise<Supplies | null> | undefined;
   const search = (): Promise<Supplies | null> => (found ??= findSupplies(project));
   // The search runs alongside the checkout, unless a hook may yet write what it looks for. The step reports its failure.
@@ -63,7 +59,7 @@ function provideStep(project: Project, site: Site, { event }: SetupOptions): Cre
   };
 }
 
-function hooksStep(project: Project, site: Site, { event }: SetupOptions): CreationStep {
+function hooksStep(project: Project, site: Site, event: Event): CreationStep {
   const name = `post_${event}` as const;
   const commands = project.settings.hooks[name];
   return {

@@ -1,0 +1,19 @@
+import { Flags } from '@oclif/core';
+import { WtxCommand } from '../cli/command.ts';
+import { refillSpares } from '../core/worktrees/spare/refill.ts';
+
+/** Started in the background after a worktree is made. */
+export default class Spares extends WtxCommand<typeof Spares, object> {
+  static override hidden = true;
+  static override summary = 'Make the spare worktrees that are missing, and delete the rest';
+  static override flags = { install: Flags.boolean({ summary: 'Install dependencies in new ones.' }) };
+
+  protected async perform(): Promise<object> {
+    await refillSpares(await this.project(), { install: this.flags.install });
+    return {};
+  }
+
+  protected render(): string {
+    return '';
+  }
+}

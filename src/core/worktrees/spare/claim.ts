@@ -1,0 +1,101 @@
+import { readdir, rename, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { gitDirOf } from '../../../git/operation.ts';
+import { gitList, tryGit } from '../../../git/run.ts';
+import { isInterruption, messageOf } from '../../../system/errors.ts';
+import { exists } from '../../../system/files.ts';
+import { settleAll } from '../../../system/settle.ts';
+import { trace } from '../../../system/trace.ts';
+import type { Project } from '../../project.ts';
+import { draftIndexOf, NO_HOOKS, writeTree, type DraftIndex } from '../create/checkout.ts';
+import { allowsSpares, currentConditions } from './conditions.ts';
+import { environmentOf, isUntouched } from './inspect.ts';
+import { breakSeal, holding, listSpares, readSeal, type Seal, type Spare } from './store.ts';
+
+/** A worktree that git has added, and that has no files yet. */
+export interface Claim {
+  path: string;
+  tree: string;
+  wantsDependencies: boolean;
+}
+
+export interface Claimed {
+  index: DraftIndex;
+  hasNodeModules: boolean;
+}
+
+const ATTRIBUTES = /(^|\/)(\.gitattributes|\.lfsconfig)$/;
+const INSTALL_INPUT =
+  /(^|\/)(package\.json|[^/]*(lock|shrinkwrap)[^/]*\.(json|ya?ml)|[^/]*\.lockb?|\.?(npmrc|yarn|pnpm|bunfig)[^/]*|node_modules|patches|\.gitmodules)(\/|$)/;
+
+/**
+ * Fills a worktree with a spare's files. Git has added the worktree in the usual way, so its name, HEAD and reflog owe
+ * nothing to the spare. Null leaves the work to an ordinary checkout.
+ */
+export async function fillFromSpare(project: Project, claim: Claim): Promise<Claimed | null> {
+  const { repo } = project;
+  try {
+    const gitDir = await gitDirOf(claim.path);
+    const isEmpty = (await readdir(claim.path)).length === 1;
+    if (!isEmpty || !allowsSpares(repo) || (await exists(join(gitDir, 'info/sparse-checkout')))) return null;
+    const conditions = await currentConditions(project);
+    for (const spare of await listSpares(repo)) {
+      const claimed = await holding(repo, spare, async () => {
+        const seal = await readSeal(spare);
+        return seal?.conditions === conditions ? take(spare, seal, claim, gitDir) : null;
+      });
+      if (claimed) return claimed;
+    }
+  } catch (error) {
+    if (isInterruption(error)) throw error;
+    trace(`No spare was used: ${messageOf(error)}`);
+  }
+  return null;
+}
+
+/** The spare is brought to the tree where it lies, so a kill leaves in the worktree only files that belong there. */
+async function take(spare: Spare, seal: Seal, claim: Claim, gitDir: string): Promise<Claimed | null> {
+  const env = environmentOf(spare, gitDir);
+  const [isWhole, changed] = await Promise.all([
+    isUntouched(spare, seal, env),
+    gitList(claim.path, ['diff-tree', '-r', '-z', '--name-only', seal.commit, claim.tree, '--']),
+  ]).catch(() => [false, []] as const);
+  if (!isWhole) return breakSeal(spare).then(() => null);
+  // Other attributes can give other content to files that git would see no need to write again.
+  if (changed.some((path) => ATTRIBUTES.test(path)) || !(await isAlike(spare.files, claim.path))) return null;
+
+  await breakSeal(spare);
+  const hasNodeModules = claim.wantsDependencies && isInstallCurrent(seal, changed);
+  if (!hasNodeModules) await setAside(spare, seal.installed?.paths ?? []);
+  if (changed.length > 0) await writeTree(spare.files, claim.tree, env);
+  trace(`Taking the spare ${spare.id}`);
+  return { index: await moveIn(spare, claim.path), hasNodeModules };
+}
+
+/** Git wrote the `.git` of both, so these show the file system, the umask and the owner that new files get. */
+async function isAlike(first: string, second: string): Promise<boolean> {
+  const [one, other] = await Promise.all([stat(join(first, '.git')), stat(join(second, '.git'))]);
+  return (['dev', 'mode', 'uid', 'gid'] as const).every((field) => one[field] === other[field]);
+}
+
+/** The project's own install scripts may read any file. */
+function isInstallCurrent({ installed }: Seal, changed: readonly string[]): boolean {
+  return installed !== null && !changed.some((path) => installed.ranOwnScripts || INSTALL_INPUT.test(path));
+}
+
+/** Deleting would take long, and is left to the refill. */
+async function setAside(spare: Spare, paths: readonly string[]): Promise<void> {
+  for (const [number, path] of paths.entries())
+    await rename(join(spare.files, path), join(spare.folder, `unwanted-${number}`));
+}
+
+async function moveIn(spare: Spare, path: string): Promise<DraftIndex> {
+  const entries = (await readdir(spare.files, { withFileTypes: true })).filter(({ name }) => name !== '.git');
+  await settleAll(entries.map(({ name }) => rename(join(spare.files, name), join(path, name))));
+  const index = await draftIndexOf(path);
+  await rename(spare.index, index.env.GIT_INDEX_FILE);
+  // A move changes a file's ctime, so git would read those at the top again and again.
+  if (entries.some((entry) => !entry.isDirectory()))
+    await tryGit(path, [...NO_HOOKS, 'add', '--refresh', '--', ':(glob)*'], { env: index.env });
+  return index;
+}

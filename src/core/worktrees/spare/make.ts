@@ -1,0 +1,59 @@
+import { randomBytes } from 'node:crypto';
+import { copyFile, mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { ownLock } from '../../../git/own-worktrees.ts';
+import { git } from '../../../git/run.ts';
+import { withoutHooks } from '../../../git/sealed.ts';
+import { sleep } from '../../../system/interruption.ts';
+import { withLock } from '../../../system/lock.ts';
+import { lockPath } from '../../data-paths.ts';
+import type { Project } from '../../project.ts';
+import { writeTree } from '../create/checkout.ts';
+import { environmentOf } from './inspect.ts';
+import { preinstall } from './preinstall.ts';
+import { discard, spareNamed, writeSeal, type Seal, type Spare } from './store.ts';
+
+export interface Recipe extends Pick<Seal, 'commit' | 'conditions'> {
+  install: boolean;
+}
+
+/** Git reads a file in full for as long as it bears the same second as the index. */
+const CLOCK_TICK_MS = 1020;
+
+/** No ignored file is copied or linked into a spare, and no hook runs in it. Those wait for the worktree. */
+export async function makeSpare(project: Project, recipe: Recipe): Promise<void> {
+  const { repo } = project;
+  const { commit, conditions } = recipe;
+  const spare = spareNamed(repo, randomBytes(6).toString('hex'));
+  try {
+    await checkOutSpare(project, spare, commit);
+    const tick = sleep(CLOCK_TICK_MS);
+    const [installed] = await Promise.all([recipe.install ? preinstall(project, spare) : null, tick]);
+    // This also undoes whatever an installer did to tracked files.
+    const env = environmentOf(spare, spare.adminDir);
+    await writeTree(spare.files, commit, env);
+    await writeSeal(spare, { commit, conditions, installed });
+  } catch (error) {
+    await discard(repo, spare);
+    throw error;
+  }
+}
+
+async function checkOutSpare({ repo }: Project, spare: Spare, commit: string): Promise<void> {
+  await mkdir(spare.folder, { recursive: true, mode: 0o700 });
+  const args = [
+    'worktree',
+    'add',
+    '--quiet',
+    '--no-checkout',
+    '--detach',
+    '--lock',
+    '--reason',
+    ownLock('spare'),
+  ];
+  await withLock(lockPath(repo, 'worktrees'), () =>
+    git(repo.commonDir, [...args, '--', spare.files, commit], { env: withoutHooks() }),
+  );
+  await writeTree(spare.files, commit, environmentOf(spare, spare.adminDir));
+  await copyFile(spare.index, join(spare.adminDir, 'index'));
+}

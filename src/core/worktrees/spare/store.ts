@@ -1,0 +1,95 @@
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as z from 'zod';
+import { adminDirNamed } from '../../../git/admin-dir.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { hasCode } from '../../../system/errors.ts';
+import { listDirectory } from '../../../system/files.ts';
+import { withLock } from '../../../system/lock.ts';
+import { readDocument, writeDocument, type Format } from '../../../system/store.ts';
+import { removeTree } from '../../../system/trees.ts';
+import { dataPath, lockPath } from '../../data-paths.ts';
+
+const schema = z.object({
+  commit: z.string().regex(/^[0-9a-f]{40,64}$/),
+  /** A digest of everything but the commit that decided its files. */
+  conditions: z.string(),
+  /** Null unless dependencies are installed. */
+  installed: z
+    .object({
+      /** The untracked files and folders that the installer left. */
+      paths: z.array(z.string().regex(/^(?!\/|(.*\/)?\.\.(\/|$))./)),
+      ranOwnScripts: z.boolean(),
+    })
+    .nullable(),
+});
+
+/** Written last when a spare is made, and deleted first when it is taken. A spare without one is litter. */
+export type Seal = z.infer<typeof schema>;
+
+const format: Format<Seal> = { version: 1, schema };
+
+/** Where the parts of one spare are. */
+export interface Spare {
+  id: string;
+  folder: string;
+  /** A detached worktree, locked as one of wtx's own. */
+  files: string;
+  adminDir: string;
+  /** Apart from git's own, so that no git command run in the spare can hide a change from it. */
+  index: string;
+  seal: string;
+}
+
+export function spareNamed(repo: Repository, id: string): Spare {
+  const part = (...names: string[]): string => dataPath(repo, 'spares', id, ...names);
+  const name = `wtx-spare-${id}`;
+  return {
+    id,
+    folder: part(),
+    files: part(name),
+    adminDir: adminDirNamed(repo, name),
+    index: part('index'),
+    seal: part('seal.json'),
+  };
+}
+
+export async function listSpares(repo: Repository): Promise<Spare[]> {
+  return (await listDirectory(dataPath(repo, 'spares'))).map((id) => spareNamed(repo, id));
+}
+
+export function readSeal(spare: Spare): Promise<Seal | null> {
+  return readDocument(spare.seal, format).catch((error: unknown) => {
+    if (hasCode(error, 'damaged_state')) return null;
+    throw error;
+  });
+}
+
+export function writeSeal(spare: Spare, seal: Seal): Promise<void> {
+  return writeDocument(spare.seal, format, seal);
+}
+
+export function breakSeal(spare: Spare): Promise<void> {
+  return rm(spare.seal, { force: true });
+}
+
+/** Runs `work` as the only holder of a spare. Null if another has it. */
+export function holding<T>(repo: Repository, spare: Spare, work: () => Promise<T>): Promise<T | null> {
+  return withLock(lockPath(repo, `spare ${spare.id}`), work, { waitMs: 0 }).catch((error: unknown) => {
+    if (hasCode(error, 'busy')) return null;
+    throw error;
+  });
+}
+
+/** Leaves alone a spare that someone is taking. */
+export async function discard(repo: Repository, spare: Spare): Promise<void> {
+  await holding(repo, spare, async () => {
+    await breakSeal(spare);
+    await withLock(lockPath(repo, 'worktrees'), async () => {
+      // Without `gitdir`, git already ignores the rest.
+      await rm(join(spare.adminDir, 'gitdir'), { force: true });
+      await removeTree(spare.adminDir);
+    });
+    await removeTree(spare.folder);
+  });
+}
