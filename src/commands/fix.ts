@@ -77,7 +77,12 @@ export default class Fix extends WtxCommand<typeof Fix, Result> {
     const { flags } = this;
     const { threads, apply, separate, resolve, fresh } = flags;
     return {
-      ...{ target: this.args.target, threads, apply, separate, resolve, fresh },
+      target: this.args.target,
+      threads,
+      apply,
+      separate,
+      resolve,
+      fresh,
       tests: flags['no-test'] ? [] : flags.test,
       runUntrusted: flags['run-untrusted'],
       acceptFailures: flags['accept-failures'],

@@ -64,7 +64,14 @@ export default class Review extends WtxCommand<typeof Review, Result> {
   protected async perform(): Promise<Result> {
     const { base, all, output, fresh, again, concern: concerns, force, json, yes } = this.flags;
     return reviewRequest(await this.project(), {
-      ...{ target: this.args.target, base, all, output, fresh, again, concerns, force },
+      target: this.args.target,
+      base,
+      all,
+      output,
+      fresh,
+      again,
+      concerns,
+      force,
       actions: this.actions(),
       offers: !json && !yes && !this.flags['report-only'],
       show: json ? undefined : (report) => process.stdout.write(`${renderReview(report)}\n`),

@@ -57,7 +57,11 @@ export default class Start extends WtxCommand<typeof Start, Started | StartedSev
     const { flags } = this;
     const { revise, chain, route, team, base } = flags;
     return start(this.context, this.words, {
-      ...{ revise, chain, route, team, base },
+      revise,
+      chain,
+      route,
+      team,
+      base,
       ...limitsFrom(flags.timeout, flags['max-cost']),
       launch: !flags['no-launch'],
       plan: flags['plan-only'] ? 'only' : flags['no-plan'] ? 'skip' : undefined,

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { git, gitValue, tryGit } from './run.ts';
+import { git, tryGit } from './run.ts';
 
 export async function readBlob(cwd: string, object: string): Promise<Buffer> {
   return Buffer.from(await git(cwd, ['cat-file', 'blob', object], { encoding: 'latin1' }), 'latin1');
@@ -9,10 +9,6 @@ export async function readBlob(cwd: string, object: string): Promise<Buffer> {
 export async function readTextBlob(cwd: string, object: string): Promise<string | null> {
   const bytes = await readBlob(cwd, object);
   return isUtf8(bytes) ? bytes.toString() : null;
-}
-
-export function writeBlob(cwd: string, content: string): Promise<string> {
-  return gitValue(cwd, ['hash-object', '-w', '--no-filters', '--stdin'], { input: content });
 }
 
 /** How many lines a file has in a tree or a commit. Null if there is no such file. */

@@ -1,4 +1,4 @@
-import { gitList } from './run.ts';
+import { git, gitList } from './run.ts';
 
 export interface Commit {
   id: string;
@@ -9,12 +9,32 @@ export interface Commit {
 }
 
 /** The commits that `tip` has and none of `others` has, oldest first, without merges. Missing `others` are ignored. */
-export async function commitsOnlyIn(cwd: string, tip: string, others: readonly string[]): Promise<Commit[]> {
+export function commitsOnlyIn(cwd: string, tip: string, others: readonly string[]): Promise<Commit[]> {
+  return log(cwd, ['--no-merges', '--ignore-missing', ...rangeOf(tip, others)]);
+}
+
+/** The commits that `to` has and `from` lacks, oldest first, with merges. */
+export function commitsBetween(cwd: string, from: string, to: string): Promise<Commit[]> {
+  return log(cwd, rangeOf(to, [from]));
+}
+
+/** Whether `tip` has a commit that none of `others` has. Missing `others` are ignored. */
+export async function hasCommitsBeyond(
+  cwd: string,
+  tip: string,
+  others: readonly string[],
+): Promise<boolean> {
+  return (await git(cwd, ['rev-list', '-1', '--ignore-missing', ...rangeOf(tip, others)])) !== '';
+}
+
+async function log(cwd: string, selection: readonly string[]): Promise<Commit[]> {
   const format = ['-z', '--format=%H%n%an%n%ae%n%aI%n%B', '--no-show-signature', '--encoding=UTF-8'];
-  const walk = ['--reverse', '--topo-order', '--no-merges', '--ignore-missing'];
-  const range = ['--end-of-options', tip, ...others.map((other) => `^${other}`), '--'];
-  return (await gitList(cwd, ['log', ...format, ...walk, ...range])).map((entry) => {
+  return (await gitList(cwd, ['log', ...format, '--reverse', '--topo-order', ...selection])).map((entry) => {
     const [id = '', name = '', email = '', date = '', subject = '', ...body] = entry.split('\n');
     return { id, author: { name, email, date }, subject: subject.trim(), body: body.join('\n').trim() };
   });
+}
+
+function rangeOf(tip: string, others: readonly string[]): string[] {
+  return ['--end-of-options', tip, ...others.map((other) => `^${other}`), '--'];
 }

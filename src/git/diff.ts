@@ -90,7 +90,13 @@ function parseDiff(output: string): FileDiff[] {
     const hunks = own.flatMap(parseHunks);
     const lines = hunks.flatMap((hunk) => hunk.lines);
     files.push({
-      ...{ path, oldPath, status, mode, oldMode, object, hunks },
+      path,
+      oldPath,
+      status,
+      mode,
+      oldMode,
+      object,
+      hunks,
       isBinary: own.some((patch) => patch.includes('\nBinary files ')),
       added: lines.filter(({ oldLine }) => oldLine === null).length,
       removed: lines.filter(({ newLine }) => newLine === null).length,

@@ -63,3 +63,12 @@ export async function moveRef(
   const change = to === null ? ['-d', ref] : [ref, to];
   await git(cwd, ['update-ref', '-m', 'wtx', ...change, from ?? '']);
 }
+
+/** `wanted`, or `wanted-2` and so on: a name that no branch has, here or, as far as is known, on a remote. */
+export async function freeBranchName(cwd: string, wanted: string): Promise<string> {
+  const refs = await listRefs(cwd, `${branchRef(wanted)}*`, `refs/remotes/*/${wanted}*`);
+  for (let count = 1; ; count += 1) {
+    const name = count === 1 ? wanted : `${wanted}-${count}`;
+    if (!refs.some((ref) => ref.name.endsWith(`/${name}`))) return name;
+  }
+}

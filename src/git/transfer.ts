@@ -4,22 +4,32 @@ import { hideSecrets } from '../system/secrets.ts';
 import { interruption, throwIfInterrupted } from '../system/interruption.ts';
 import { linesOf } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
-import { branchRef } from './refs.ts';
+import { branchRef, remoteRef } from './refs.ts';
+import { git } from './run.ts';
 
 export interface TransferOptions {
   timeoutMs?: number;
   onProgress?: (text: string) => void;
 }
 
+export interface Push {
+  remote: string;
+  /** A commit. */
+  source: string;
+  branch: string;
+}
+
 const PROGRESS_LINE = /\r|^(remote: )?(Enumerating|Counting|Compressing|Writing|Delta|Total) /;
 
 /** Sends a commit to a branch by an explicit refspec, so that `push.default` has no say. Never forces. */
-export async function pushBranch(
-  cwd: string,
-  push: { remote: string; source: string; branch: string },
-  options?: TransferOptions,
-): Promise<void> {
+export async function pushBranch(cwd: string, push: Push, options?: TransferOptions): Promise<void> {
   await transfer(cwd, ['push', '--', push.remote, `${push.source}:${branchRef(push.branch)}`], options);
+}
+
+/** For a named remote. In a single-branch clone git does not move the tracking ref itself. */
+export async function pushAndTrack(cwd: string, push: Push, options?: TransferOptions): Promise<void> {
+  await pushBranch(cwd, push, options);
+  await git(cwd, ['update-ref', remoteRef(push.remote, push.branch), push.source]);
 }
 
 export async function fetchRefs(

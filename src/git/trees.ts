@@ -26,6 +26,16 @@ export async function compareTrees(cwd: string, from: string, to: string): Promi
   });
 }
 
+/** Stores new content for a file, and returns the change that puts it in a tree. */
+export async function storeEdit(
+  cwd: string,
+  { path, mode }: { path: string; mode: string },
+  content: string | Buffer,
+): Promise<TreeChange> {
+  const object = await gitValue(cwd, ['hash-object', '-w', '--no-filters', '--stdin'], { input: content });
+  return { path, rawPath: Buffer.from(path).toString('latin1'), kind: 'modified', mode, object };
+}
+
 /** A new tree: `tree` with the changes made. */
 export function changeTree(
   worktreePath: string,

@@ -4,6 +4,8 @@ import { closest, distance } from 'fastest-levenshtein';
 /** Control characters other than tab and newline, and the marks that reorder what a line shows. */
 const UNPRINTABLE = /[^\P{Cc}\t\n]|[\u202A-\u202E\u2066-\u2069]/gu;
 
+const MOST_LISTED = 10;
+
 /** Makes outside text (tickets, diffs, models) safe to put on a terminal. */
 export function printable(text: string): string {
   return stripVTControlCharacters(text).replace(UNPRINTABLE, '');
@@ -19,6 +21,31 @@ export function linesOf(text: string): string[] {
 
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {
   return `${count} ${count === 1 ? noun : nouns}`;
+}
+
+/** Marks the cut, and never splits a character. */
+export function shorten(text: string, longest: number): string {
+  const characters = Array.from(text);
+  return characters.length > longest ? `${characters.slice(0, longest).join('')}…` : text;
+}
+
+/** A list cut to what a person will read. */
+export function firstOf(lines: readonly string[]): string[] {
+  if (lines.length <= MOST_LISTED) return [...lines];
+  return [...lines.slice(0, MOST_LISTED - 1), `and ${lines.length - MOST_LISTED + 1} more`];
+}
+
+/** The same within a sentence. */
+export function nameSome(names: readonly string[]): string {
+  const more = names.length - MOST_LISTED;
+  return `${names.slice(0, MOST_LISTED).join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
+}
+
+/** Cuts the middle out of a program's output: a compiler's first error and a test runner's summary are at its ends. */
+export function abridge(lines: readonly string[], most: number): readonly string[] {
+  if (lines.length <= most) return lines;
+  const gap = `… ${plural(lines.length - most, 'line')} left out …`;
+  return [...lines.slice(0, most / 2), gap, ...lines.slice(-most / 2)];
 }
 
 /** The candidate that `typed` is probably a slip for. */
@@ -41,4 +68,8 @@ export function formatDuration(ms: number): string {
   if (minutes < 60) return `${minutes}m ${seconds % 60}s`;
   const hours = Math.floor(minutes / 60);
   return hours < 24 ? `${hours}h ${minutes % 60}m` : `${Math.floor(hours / 24)}d ${hours % 24}h`;
+}
+
+export function formatCost(usd: number): string {
+  return `$${usd.toFixed(2)}`;
 }

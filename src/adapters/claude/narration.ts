@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { tryJson } from '../../system/plain-json.ts';
 import { singleLine } from '../../system/text.ts';
 
 const block = z.object({
@@ -26,12 +27,8 @@ export function narrator(say: (line: string) => void): (chunk: string) => void {
 }
 
 function narrate(line: string): string[] {
-  let printed: unknown;
-  try {
-    printed = JSON.parse(line);
-  } catch {
-    return line.trim() === '' ? [] : [brief(line)];
-  }
+  const printed = tryJson(line);
+  if (printed === null) return line.trim() === '' ? [] : [brief(line)];
   const { data } = event.safeParse(printed);
   return (data?.message.content ?? []).flatMap(({ text, name, input, is_error: isError, content }) => {
     if (name !== undefined) return [`> ${name} ${brief(input?.command ?? input?.file_path ?? input)}`];

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { tryJson } from '../../system/plain-json.ts';
 import type { JobResult } from '../../system/process.ts';
 import { linesOf, singleLine } from '../../system/text.ts';
 
@@ -45,13 +46,9 @@ function failureOf(
 }
 
 function parseResult(text: string): z.infer<typeof resultMessage> | null {
-  try {
-    const printed: unknown = JSON.parse(text);
-    // With `verbose` in the user's settings, the `json` format is an array of every message.
-    return resultMessage.parse(Array.isArray(printed) ? printed.at(-1) : printed);
-  } catch {
-    return null;
-  }
+  const printed = tryJson(text);
+  // With `verbose` in the user's settings, the `json` format is an array of every message.
+  return resultMessage.safeParse(Array.isArray(printed) ? printed.at(-1) : printed).data ?? null;
 }
 
 function brief(text: string): string {

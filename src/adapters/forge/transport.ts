@@ -2,6 +2,7 @@ import * as z from 'zod';
 import type { ForgeHost } from '../../core/forge/site.ts';
 import { request, type HttpReply } from '../../system/http.ts';
 import { sleep } from '../../system/interruption.ts';
+import { tryJson } from '../../system/plain-json.ts';
 import { formatDuration } from '../../system/text.ts';
 import { badReply, isUncertain, rateLimited, Refusal } from './errors.ts';
 import type { Token } from './token.ts';
@@ -96,11 +97,7 @@ function rateLimitWait(reply: HttpReply): number | null {
 }
 
 export function jsonIn(reply: HttpReply): unknown {
-  try {
-    return JSON.parse(reply.body.toString());
-  } catch {
-    return undefined;
-  }
+  return tryJson(reply.body.toString()) ?? undefined;
 }
 
 const complaint = z.object({ message: z.unknown(), error: z.unknown(), errors: z.unknown() }).partial();

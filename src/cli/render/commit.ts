@@ -1,6 +1,6 @@
 import type { Committed } from '../../core/lifecycle/commit/commit.ts';
 import { describeReview } from '../../core/review/summary.ts';
-import { formatDuration, plural, singleLine } from '../../system/text.ts';
+import { formatCost, formatDuration, plural, singleLine } from '../../system/text.ts';
 import { renderFields } from './fields.ts';
 import { renderSteps } from './steps.ts';
 
@@ -40,7 +40,7 @@ export function renderCommit(result: Committed): string {
     Moved: moved && `${plural(moved.files.length, 'file')} to ${moved.branch} at ${moved.path}`,
     Ticket: ticket && `${ticket} ${ticketUpdate === null ? '' : TICKET_UPDATES[ticketUpdate]}${labelled}`,
     Time: times.join(' · '),
-    Agents: result.costUsd > 0 ? `$${result.costUsd.toFixed(2)}` : null,
+    Agents: result.costUsd > 0 ? formatCost(result.costUsd) : null,
     Next: result.next,
   });
 }

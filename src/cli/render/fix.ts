@@ -1,7 +1,7 @@
 import type { FixResult } from '../../core/review/fix/result.ts';
 import type { Triaged } from '../../core/review/fix/triage.ts';
 import { hideSecrets } from '../../system/secrets.ts';
-import { plural, singleLine } from '../../system/text.ts';
+import { formatCost, plural, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
 import { wrap } from './wrap.ts';
 
@@ -27,7 +27,7 @@ export function renderFixResult(result: FixResult): string {
     result.pushed && `Replied on ${plural(count('replied'), 'thread')}.`,
     count('resolved') > 0 && `Resolved ${plural(count('resolved'), 'thread')}.`,
     failures > 0 && `${plural(failures, 'thread')} failed. To try again, run the same command again.`,
-    result.costUsd > 0 && paint.dim(`Cost $${result.costUsd.toFixed(2)}`),
+    result.costUsd > 0 && paint.dim(`Cost ${formatCost(result.costUsd)}`),
   ];
   return hideSecrets(lines.filter((line) => line !== false).join('\n'));
 }

@@ -1,6 +1,5 @@
-import { firstOf } from '../../core/worktrees/removal/guards.ts';
 import type { Removal } from '../../core/worktrees/remove.ts';
-import { shellWord, singleLine } from '../../system/text.ts';
+import { firstOf, shellWord, singleLine } from '../../system/text.ts';
 
 export function renderRemoval(removal: Removal): string {
   const { id, path, branch, branchDeleted, remoteDeleted, ignored, steps } = removal;

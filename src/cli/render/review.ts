@@ -9,7 +9,7 @@ import {
 import type { ReviewedFinding, ReviewReport } from '../../core/review/request/report.ts';
 import type { RequestVerdict } from '../../core/review/request/verdict.ts';
 import { hideSecrets } from '../../system/secrets.ts';
-import { plural, singleLine } from '../../system/text.ts';
+import { formatCost, plural, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
 import { wrap } from './wrap.ts';
 
@@ -66,6 +66,6 @@ function footnotes({ hidden: { doubtful, suppressed, misplaced }, reused, costUs
     misplaced > 0 && `${plural(misplaced, 'finding')} dropped for naming no real file or line`,
     reused
       ? 'Kept from an earlier review of this commit. For a new one: add --fresh'
-      : `Cost $${costUsd.toFixed(2)}`,
+      : `Cost ${formatCost(costUsd)}`,
   ].filter((line) => line !== false);
 }

@@ -1,6 +1,6 @@
 import type { AgentStatus } from '../../core/agents/state.ts';
 import type { Started } from '../../core/lifecycle/start/start.ts';
-import { formatDuration, singleLine } from '../../system/text.ts';
+import { formatCost, formatDuration, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { renderFields } from './fields.ts';
 import { describeRequestState } from './requests.ts';
@@ -8,7 +8,7 @@ import { renderTable, terminalWidth } from './table.ts';
 
 type Shown = Omit<Started, 'plan' | 'steps'>;
 
-export const AGENT_STATES = { working: 'working', waiting: 'waiting for you', exited: 'exited' } as const;
+const AGENT_STATES = { working: 'working', waiting: 'waiting for you', exited: 'exited' } as const;
 
 export function renderStatus(status: Shown): string {
   const { ticket, title, branch, path, stage, tasks, agent, costUsd, waitingWrites, next } = status;
@@ -45,7 +45,7 @@ export function renderStatuses(statuses: readonly Shown[]): string {
 }
 
 export function dollars(amount: number): string {
-  return amount < 0.005 ? '' : `$${amount.toFixed(2)}`;
+  return amount < 0.005 ? '' : formatCost(amount);
 }
 
 function describeAgent({ state, since, mode, window }: AgentStatus): string {

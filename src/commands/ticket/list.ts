@@ -1,5 +1,5 @@
 import { Args, Flags } from '@oclif/core';
-import { renderTable } from '../../cli/render/table.ts';
+import { renderTable, terminalWidth } from '../../cli/render/table.ts';
 import { TicketCommand } from '../../cli/ticket-command.ts';
 import { searchTickets, type SearchResult } from '../../core/tickets/search.ts';
 import { singleLine } from '../../system/text.ts';
@@ -48,7 +48,7 @@ export default class TicketList extends TicketCommand<typeof TicketList, SearchR
         { heading: 'LABELS', cell: ({ labels }) => singleLine(labels.join(', ')), cut: 'end' },
       ],
       tickets,
-      process.stdout.isTTY ? process.stdout.columns : Infinity,
+      terminalWidth(),
     );
   }
 }

@@ -1,7 +1,7 @@
 import { Args } from '@oclif/core';
 import { TicketCommand } from '../../cli/ticket-command.ts';
 import { readTicket } from '../../core/tickets/access.ts';
-import { currentTicket } from '../../core/tickets/current.ts';
+import { requireCurrentTicket } from '../../core/tickets/current.ts';
 import { presentTicket, type PresentedTicket } from '../../core/tickets/present.ts';
 
 export default class TicketShow extends TicketCommand<typeof TicketShow, PresentedTicket> {
@@ -14,7 +14,7 @@ export default class TicketShow extends TicketCommand<typeof TicketShow, Present
   };
 
   protected async perform(): Promise<PresentedTicket> {
-    const reference = this.args.ticket ?? (await currentTicket(await this.project()));
+    const reference = this.args.ticket ?? (await requireCurrentTicket(await this.project()));
     const scope = await this.scope();
     return presentTicket(scope, await readTicket(scope, reference));
   }

@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import { nearest } from '../../system/text.ts';
+import { nearest, shorten } from '../../system/text.ts';
 import { userFileSchema } from './schema/index.ts';
 import {
   childOf,
@@ -94,8 +94,7 @@ function alternatives(words: readonly string[]): string {
 function quote(value: unknown): string {
   if (Array.isArray(value)) return value.length === 0 ? 'empty' : 'this list';
   if (isMapping(value)) return 'keys with values (text with ": " in it needs quotes)';
-  const text = visible(JSON.stringify(value));
-  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  return shorten(visible(JSON.stringify(value)), LONGEST_QUOTE);
 }
 
 export function pathOf(issue: z.core.$ZodIssue): KeyPath {

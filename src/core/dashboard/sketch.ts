@@ -23,7 +23,10 @@ export async function sketchWorktrees(project: Project): Promise<WorktreeSummary
     const record = recordFor(records, worktree);
     return {
       ...NOT_YET_KNOWN,
-      ...{ path, branch, head, operation },
+      path,
+      branch,
+      head,
+      operation,
       main: worktree.isMain,
       current: path === project.repo.currentPath,
       ticket: ticketOf(project, branch, record),

@@ -3,7 +3,7 @@ import { hasEditedSubmodule, hasHiddenEdits, treeOfFiles } from '../../git/snaps
 import { compareTrees } from '../../git/trees.ts';
 import { failed, refused, type WtxError } from '../../system/errors.ts';
 import { runShell } from '../../system/process.ts';
-import { linesOf, plural } from '../../system/text.ts';
+import { abridge, linesOf } from '../../system/text.ts';
 import { milliseconds } from '../config/schema/values.ts';
 import { mayRun, TRUST_HINT } from '../config/trust.ts';
 import type { Project } from '../project.ts';
@@ -80,7 +80,7 @@ export function throwUnlessPassed(results: readonly GateResult[]): void {
   throw failed('gate_failed', `A quality gate failed: ${failures.map(({ command }) => command).join(', ')}`, {
     details: failures.flatMap(({ command, output, timedOut }) => [
       `$ ${command}${timedOut ? ' (timed out)' : ''}`,
-      ...abridge(linesOf(output)),
+      ...abridge(linesOf(output), MOST_LINES_SHOWN),
     ]),
     hint: 'Mend it, then run the same command again.',
   });
@@ -141,14 +141,6 @@ async function runGate(project: Project, place: WorktreeFacts, command: string):
 
 function rememberedPass(command: string): GateResult {
   return { command, passed: true, remembered: true, timedOut: false, output: '', ms: 0 };
-}
-
-/** A compiler's first error and a test runner's summary are at opposite ends. */
-function abridge(lines: readonly string[]): readonly string[] {
-  const half = MOST_LINES_SHOWN / 2;
-  if (lines.length <= MOST_LINES_SHOWN) return lines;
-  const gap = `… ${plural(lines.length - MOST_LINES_SHOWN, 'line')} left out …`;
-  return [...lines.slice(0, half), gap, ...lines.slice(-half)];
 }
 
 function filesChanged(paths: readonly string[], isOnDisk: boolean): WtxError {

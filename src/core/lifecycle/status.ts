@@ -6,7 +6,7 @@ import type { Project } from '../project.ts';
 import { waitingWrites, type WaitingWrite } from '../tickets/access.ts';
 import { resolveWorktree } from '../worktrees/target.ts';
 import { factsOf, type WorktreeFacts } from '../worktrees/variables.ts';
-import { openTasks, readPlan } from './plan.ts';
+import { openTasks, progressOf, readPlan, type PlanProgress } from './plan.ts';
 import { FAILURES_FILE } from './start/file-names.ts';
 import { readTask, stageOf, type Stage } from './task.ts';
 
@@ -14,7 +14,7 @@ export interface Status extends WorktreeFacts {
   title: string | null;
   stage: Stage | null;
   /** Null where there is no plan. */
-  tasks: { done: number; total: number; open: string[] } | null;
+  tasks: PlanProgress | null;
   agent: AgentStatus | null;
   /** What headless agents have cost on this branch, in US dollars. */
   costUsd: number;
@@ -46,16 +46,15 @@ export async function statusOf(project: Project, worktree: WorktreeFacts): Promi
     exists(join(path, FAILURES_FILE)),
   ]);
   const stage = stageOf(task);
-  const open = openTasks(plan).map(({ text }) => text);
   return {
     ...worktree,
     title: task?.title ?? null,
     stage,
-    tasks: plan && { done: plan.tasks.length - open.length, total: plan.tasks.length, open },
+    tasks: plan && progressOf(plan),
     agent,
     costUsd: task?.costUsd ?? 0,
     waitingWrites: waiting,
-    next: nextCommand({ ticket, stage, agent }, open.length > 0 || hasFailed),
+    next: nextCommand({ ticket, stage, agent }, openTasks(plan).length > 0 || hasFailed),
   };
 }
 

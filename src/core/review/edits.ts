@@ -1,6 +1,6 @@
-import { readTextBlob, writeBlob } from '../../git/blobs.ts';
+import { readTextBlob } from '../../git/blobs.ts';
 import type { Diff, FileDiff } from '../../git/diff.ts';
-import { changeTree, type TreeChange } from '../../git/trees.ts';
+import { changeTree, storeEdit, type TreeChange } from '../../git/trees.ts';
 import { isGenerated } from './paths.ts';
 import type { Edit } from './simplifiers.ts';
 
@@ -46,14 +46,7 @@ export async function applyEdits(
       }
     }
     if (file === undefined || content === null || spans.length === 0) continue;
-    const object = await writeBlob(cwd, replace(content, spans));
-    changes.push({
-      path,
-      rawPath: Buffer.from(path).toString('latin1'),
-      kind: 'modified',
-      mode: file.mode,
-      object,
-    });
+    changes.push(await storeEdit(cwd, file, replace(content, spans)));
   }
   return changes.length === 0 ? result : { ...result, tree: await changeTree(cwd, diff.to, changes) };
 }

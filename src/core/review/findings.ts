@@ -8,7 +8,7 @@ export type Severity = (typeof SEVERITIES)[number];
 const CAVEATS = ['pre_existing', 'linter_catches', 'style_only', 'settled_in_thread'] as const;
 
 /** One problem as one reviewer reports it. The descriptions reach the model. */
-export const reportedFinding = z.object({
+const reportedFinding = z.object({
   file: z.string().min(1).nullable().describe('From the top of the repository. Null: the change as a whole.'),
   line: z.int().positive().nullable().describe('In the new version of the file. Null: the file as a whole.'),
   removedLine: z

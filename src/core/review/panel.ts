@@ -54,6 +54,11 @@ export async function consult<T>(panel: Panel, brief: Brief<T>): Promise<Outcome
   return outcome;
 }
 
+/** An `onCost` that only keeps the sum. */
+export function costMeter(total: { costUsd: number }): Panel['onCost'] {
+  return (costUsd) => Promise.resolve((total.costUsd += costUsd));
+}
+
 export async function forgetAnswers(memory: string): Promise<void> {
   await rm(memory, { recursive: true, force: true });
 }

@@ -4,10 +4,14 @@ import type { Project } from '../project.ts';
 import { readRecord, ticketOf } from '../worktrees/record.ts';
 
 /** The ticket of the worktree that the command runs in. */
-export async function currentTicket(project: Project): Promise<string> {
+export async function currentTicket(project: Project): Promise<string | null> {
   const { repo } = project;
   const here = (await listWorktrees(repo)).find(({ path }) => path === repo.currentPath);
-  const ticket = here ? ticketOf(project, here.branch, await readRecord(repo, here)) : null;
+  return here ? ticketOf(project, here.branch, await readRecord(repo, here)) : null;
+}
+
+export async function requireCurrentTicket(project: Project): Promise<string> {
+  const ticket = await currentTicket(project);
   if (ticket !== null) return ticket;
   throw badUsage('no_ticket', 'This worktree has no ticket.', {
     hint: 'Name one, as in: wt ticket show ENG-391',

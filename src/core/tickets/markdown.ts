@@ -18,7 +18,7 @@ export async function renderTicket(scope: TicketScope, ticket: Ticket): Promise<
 }
 
 /** The same with the images left as they are. */
-export function ticketMarkdown(ticket: Ticket): string {
+function ticketMarkdown(ticket: Ticket): string {
   const { id, title, children, links, comments } = ticket;
   const facts = Object.entries({
     State: ticket.state.name,

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { singleLine } from '../../system/text.ts';
+import { shorten, singleLine } from '../../system/text.ts';
 
 /** In the order that work moves through them. */
 export const STATE_TYPES = ['triage', 'backlog', 'unstarted', 'started', 'completed', 'canceled'] as const;
@@ -96,10 +96,8 @@ export function describeAction(write: Action): string {
       return 'assign to you';
     case 'labels':
       return `label ${[...write.add.map((name) => `+${name}`), ...write.remove.map((name) => `-${name}`)].join(' ')}`;
-    case 'comment': {
-      const text = singleLine(write.body);
-      return `comment "${text.length > EXCERPT_LENGTH ? `${text.slice(0, EXCERPT_LENGTH)}…` : text}"`;
-    }
+    case 'comment':
+      return `comment "${shorten(singleLine(write.body), EXCERPT_LENGTH)}"`;
     case 'link':
       return `link ${write.url}`;
   }

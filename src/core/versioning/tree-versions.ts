@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { readBlobs } from '../../git/objects.ts';
-import { gitList, gitValue } from '../../git/run.ts';
-import type { TreeChange } from '../../git/trees.ts';
+import { gitList } from '../../git/run.ts';
+import { storeEdit, type TreeChange } from '../../git/trees.ts';
 import { locateVersions, lockPathsFor, withVersion, type LocatedFile } from './version-file.ts';
 
 export interface StoredFile extends LocatedFile {
@@ -45,11 +45,6 @@ export function changesFor(
 ): Promise<TreeChange[]> {
   const changes = files
     .filter((file) => withVersion(file, version) !== file.content)
-    .map(async (file): Promise<TreeChange> => {
-      const input = Buffer.from(withVersion(file, version), 'latin1');
-      const object = await gitValue(cwd, ['hash-object', '-w', '--no-filters', '--stdin'], { input });
-      const { path, mode } = file;
-      return { path, rawPath: Buffer.from(path).toString('latin1'), kind: 'modified', mode, object };
-    });
+    .map((file) => storeEdit(cwd, file, Buffer.from(withVersion(file, version), 'latin1')));
   return Promise.all(changes);
 }

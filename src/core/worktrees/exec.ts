@@ -4,7 +4,7 @@ import { throwIfInterrupted } from '../../system/interruption.ts';
 import { runAttached } from '../../system/process.ts';
 import { shellWord } from '../../system/text.ts';
 import type { Project } from '../project.ts';
-import type { StepReport } from '../runner.ts';
+import { planned, type StepReport } from '../runner.ts';
 import { resolveWorktree } from './target.ts';
 import { factsOf, worktreeVariables, type WorktreeFacts } from './variables.ts';
 
@@ -30,12 +30,7 @@ export async function execInWorktrees(project: Project, options: ExecOptions): P
     : [await resolveWorktree(project, options.target)];
   if (project.dryRun) {
     const command = options.command.map(shellWord).join(' ');
-    const steps = worktrees.map(({ path }): StepReport => ({
-      name: 'exec',
-      title: `Run ${command} in ${path}`,
-      status: 'planned',
-      ms: 0,
-    }));
+    const steps = worktrees.map(({ path }) => planned('exec', `Run ${command} in ${path}`));
     return { results: [], steps };
   }
 

@@ -3,8 +3,9 @@ import { runAttached } from '../../system/process.ts';
 import { findProgram } from '../../system/programs.ts';
 import { isInsideTmux, openWindow, showWindow } from '../../system/tmux.ts';
 import { openAgent } from '../agents/launch.ts';
+import { requireAgent } from '../agents/require-agent.ts';
 import type { Project } from '../project.ts';
-import type { StepReport } from '../runner.ts';
+import { planned, type StepReport } from '../runner.ts';
 import { adoptWorktree } from './create/adopt.ts';
 import { resolveWorktree } from './target.ts';
 import { factsOf, worktreeVariables, type WorktreeFacts } from './variables.ts';
@@ -40,20 +41,11 @@ export async function openIn(
   const worktree = await factsOf(project, found);
   const { name, open } = TOOLS[tool];
   if (project.dryRun) {
-    return {
-      ...worktree,
-      steps: [{ name: 'open', title: `Open ${worktree.path} in ${name}`, status: 'planned', ms: 0 }],
-    };
+    return { ...worktree, steps: [planned('open', `Open ${worktree.path} in ${name}`)] };
   }
   if (tool.startsWith('claude')) await requireAgent(project);
   await open(project, worktree);
   return worktree;
-}
-
-async function requireAgent(project: Project): Promise<void> {
-  const agent = await project.services.agent(project);
-  if (!(await agent.isInstalled()))
-    throw failed('agent_missing', 'Claude Code was not found.', { hint: agent.installHint });
 }
 
 async function openEditor({ repo }: Project, worktree: WorktreeFacts): Promise<void> {

@@ -8,6 +8,7 @@ import { fetchRequestHead } from '../forge/fetch-head.ts';
 import type { ChangeRequest } from '../forge/requests.ts';
 import { FORGE_WORDS, requestLabel, type ForgeSite } from '../forge/site.ts';
 import type { Project } from '../project.ts';
+import { planned } from '../runner.ts';
 import { createWorktree, type OpenedWorktree } from './create.ts';
 import { NO_HOOKS } from './create/checkout.ts';
 import { enterWorktree } from './navigation.ts';
@@ -42,9 +43,7 @@ export async function openRequest(
 
   const { branch, record } = await localBranchFor(project, site, request);
   if (project.dryRun && (await resolveCommit(project.repo.commonDir, head)) === null) {
-    const steps = [
-      { name: 'add', title: `Fetch it and add a worktree for ${branch}`, status: 'planned' as const, ms: 0 },
-    ];
+    const steps = [planned('add', `Fetch it and add a worktree for ${branch}`)];
     return {
       path: null,
       port: null,

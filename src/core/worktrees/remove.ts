@@ -20,9 +20,8 @@ import { abandon, hasBegun } from './trash/take-worktree.ts';
 import { tidyInBackground } from './trash/tidy.ts';
 import { factsOf } from './variables.ts';
 
-export { refuseUncommitted, refuseUnlessRemovable } from './removal/guards.ts';
+export { refuseUnlessRemovable } from './removal/guards.ts';
 export { judgeRemoteBranch } from './removal/remote-branch.ts';
-export { findSubject, resolveSubject } from './removal/subject.ts';
 export type { Removal } from './removal/report.ts';
 
 export interface RemovalOptions extends GuardOptions, BranchOptions {

@@ -21,7 +21,7 @@ const anywhere = {
 };
 
 /** These choose programs, where credentials go and what `undo` keeps, so a repository's files have no say in them. */
-export const userOnly = {
+const userOnly = {
   trash: trash.prefault({}),
   teams,
   forges,

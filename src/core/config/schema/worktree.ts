@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { command, duration, text } from './values.ts';
 
-export const STRATEGIES = [
+const STRATEGIES = [
   'parent-worktrees',
   'global',
   'sibling-repo',

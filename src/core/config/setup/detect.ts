@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { listDirectory, readText, unlessMissing } from '../../../system/files.ts';
+import { tryJson } from '../../../system/plain-json.ts';
 
 /** What a checkout's files say about how it is installed and checked. Nothing is run to find out. */
 export interface Toolchain {
@@ -66,7 +67,7 @@ interface Ecosystem {
 }
 
 async function node(names: ReadonlySet<string>, read: Reader): Promise<Ecosystem | null> {
-  const manifest = manifestSchema.safeParse(jsonIn(await read('package.json'))).data;
+  const manifest = manifestSchema.safeParse(tryJson((await read('package.json')).trimStart())).data;
   if (manifest === undefined) return null;
   const declared = /^(npm|pnpm|yarn|bun)@/.exec(manifest.packageManager ?? '')?.[1];
   const manager = declared ?? managerOf(NODE_LOCKS, names) ?? 'npm';
@@ -102,12 +103,4 @@ function makeGates(makefile: string): string[] {
 
 function managerOf(locks: Readonly<Record<string, string>>, names: ReadonlySet<string>): string | undefined {
   return Object.entries(locks).find(([file]) => names.has(file))?.[1];
-}
-
-function jsonIn(text: string): unknown {
-  try {
-    return JSON.parse(text.trimStart());
-  } catch {
-    return null;
-  }
 }

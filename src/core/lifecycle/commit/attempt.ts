@@ -2,13 +2,14 @@ import { branchRef, moveRef } from '../../../git/refs.ts';
 import { treeOfIndex } from '../../../git/snapshots.ts';
 import { compareTrees, pathsOf, restage, rewriteFiles } from '../../../git/trees.ts';
 import { hasCode } from '../../../system/errors.ts';
+import { nameSome } from '../../../system/text.ts';
 import { forgetAnswers } from '../../review/panel.ts';
 import { saveLastReview } from '../../review/summary.ts';
 import { checkTree } from '../gates.ts';
 import { enterStage } from '../task.ts';
 import { headCommit, recentCommits, type LoggedCommit } from './history.ts';
 import type { Attempt } from './journal.ts';
-import { answersFolder, nameSome, type Session } from './session.ts';
+import { answersFolder, type Session } from './session.ts';
 
 const MOST_SEARCHED = 200;
 
@@ -57,7 +58,9 @@ export async function accept(session: Session, head: LoggedCommit): Promise<void
   await forgetAnswers(answersFolder(session));
   await journal.save({
     made: [...made, { ...attempt.commit, commit, tree, authoredAt, subject }],
-    ...{ attempt: null, leftovers: null, edited: null },
+    attempt: null,
+    leftovers: null,
+    edited: null,
   });
 }
 

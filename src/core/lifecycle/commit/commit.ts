@@ -1,6 +1,7 @@
 import type { FileDiff } from '../../../git/diff.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { withLock } from '../../../system/lock.ts';
+import { nameSome } from '../../../system/text.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { unreviewed } from '../../review/summary.ts';
@@ -19,7 +20,7 @@ import type { CommitOptions } from './options.ts';
 import { inOneLine, resultOf, type Committed } from './result.ts';
 import { planReview, type ReviewPlan } from './review-plan.ts';
 import { findSecrets, stopAtSecrets } from './secrets.ts';
-import { nameSome, type Session } from './session.ts';
+import type { Session } from './session.ts';
 import { hasUnpushed } from './ship.ts';
 
 export type { CommitOptions, Committed };

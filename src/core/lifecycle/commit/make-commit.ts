@@ -6,12 +6,12 @@ import { compareTrees, pathsOf, restage } from '../../../git/trees.ts';
 import { failed } from '../../../system/errors.ts';
 import { runAttached, runJob } from '../../../system/process.ts';
 import { withScratchFolder } from '../../../system/scratch.ts';
-import { linesOf } from '../../../system/text.ts';
+import { linesOf, nameSome } from '../../../system/text.ts';
 import { accept, isOutcomeOf } from './attempt.ts';
 import type { Change } from './change.ts';
 import { headCommit } from './history.ts';
 import type { Intended } from './journal.ts';
-import { nameSome, type Session } from './session.ts';
+import type { Session } from './session.ts';
 
 /** Commits exactly `tree`, through `git commit`, so that the user's hooks and signing run as usual. */
 export async function makeCommit(

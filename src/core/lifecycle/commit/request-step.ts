@@ -1,5 +1,5 @@
+import { hasCommitsBeyond } from '../../../git/commits.ts';
 import { branchRef, remoteRef } from '../../../git/refs.ts';
-import { gitValue } from '../../../git/run.ts';
 import { detectForge, FORGE_WORDS, requestLabel } from '../../forge/site.ts';
 import type { Step } from '../../runner.ts';
 import { publishRequest } from '../request/request.ts';
@@ -65,8 +65,5 @@ async function isOwed({ project, place, options }: Session, remote: string): Pro
   if (options.draft === undefined && (await readStage(project.repo, place.branch)) === 'in_review')
     return false;
   const bases = [remoteRef(remote, place.base), branchRef(place.base)];
-  return (
-    (await gitValue(place.path, ['rev-list', '-1', '--ignore-missing', 'HEAD', '--not', ...bases, '--'])) !==
-    ''
-  );
+  return hasCommitsBeyond(place.path, 'HEAD', bases);
 }

@@ -34,10 +34,3 @@ export function asksOptional({ project, options }: Session): boolean {
 export function answersFolder({ project, place }: Session): string {
   return branchDataPath(project.repo, place.branch, 'answers');
 }
-
-const MOST_NAMED = 10;
-
-export function nameSome(paths: readonly string[]): string {
-  const more = paths.length - MOST_NAMED;
-  return `${paths.slice(0, MOST_NAMED).join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
-}

@@ -1,6 +1,7 @@
+import { hasCommitsBeyond } from '../../../git/commits.ts';
 import { branchRef, remoteRef } from '../../../git/refs.ts';
-import { git, gitValue } from '../../../git/run.ts';
-import { pushBranch } from '../../../git/transfer.ts';
+import { git } from '../../../git/run.ts';
+import { pushAndTrack } from '../../../git/transfer.ts';
 import { failed, WtxError } from '../../../system/errors.ts';
 import { withLock } from '../../../system/lock.ts';
 import { shellWord } from '../../../system/text.ts';
@@ -16,8 +17,7 @@ export async function hasUnpushed({ path, branch, base, shipping: { remote } }: 
     remoteRef(remote, branch),
     ...(base === branch ? [] : [remoteRef(remote, base), branchRef(base)]),
   ];
-  const args = ['rev-list', '--max-count=1', '--ignore-missing', 'HEAD', '--not', ...known, '--'];
-  return (await gitValue(path, args)) !== '';
+  return hasCommitsBeyond(path, 'HEAD', known);
 }
 
 /** Pushes one commit, and so nothing that was committed on top of it meanwhile. */
@@ -29,13 +29,11 @@ export async function ship(
 ): Promise<void> {
   const { path, branch } = place;
   if (await hasUnpushed(place)) {
-    await pushBranch(path, { remote, source: commit, branch }, { onProgress }).catch((error: unknown) => {
+    await pushAndTrack(path, { remote, source: commit, branch }, { onProgress }).catch((error: unknown) => {
       throw error instanceof WtxError && error.code === 'transfer_failed'
         ? explain(error, remote, branch)
         : error;
     });
-    // In a single-branch clone git does not note the push itself.
-    await git(path, ['update-ref', remoteRef(remote, branch), commit]);
   }
   if (project.repo.config.get(`branch.${branch}.merge`) === branchRef(branch)) return;
   await withLock(lockPath(project.repo, 'worktrees'), async () => {

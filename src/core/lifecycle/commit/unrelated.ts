@@ -1,13 +1,14 @@
 import { pathsIn, type Diff } from '../../../git/diff.ts';
-import { branchRef, listRefs, treeOf } from '../../../git/refs.ts';
+import { freeBranchName, treeOf } from '../../../git/refs.ts';
 import { git, gitValue } from '../../../git/run.ts';
 import { withIndexCopy } from '../../../git/snapshots.ts';
 import { changeTree, compareTrees, rewriteFiles } from '../../../git/trees.ts';
 import { failed, refused } from '../../../system/errors.ts';
+import { nameSome } from '../../../system/text.ts';
 import { branchNameFor } from '../../worktrees/naming.ts';
 import type { Aside } from './journal.ts';
 import type { UnrelatedChoice } from './options.ts';
-import { asksOptional, nameSome, type Session } from './session.ts';
+import { asksOptional, type Session } from './session.ts';
 import type { Writing } from './writer.ts';
 
 /** Offers to take files that seem unrelated out of the commit. Nothing moves until the commit is made. */
@@ -78,12 +79,4 @@ async function choose(
       { label: 'Cancel', value: 'cancel' },
     ],
   });
-}
-
-async function freeBranchName(cwd: string, wanted: string): Promise<string> {
-  const refs = await listRefs(cwd, `${branchRef(wanted)}*`, `refs/remotes/*/${wanted}*`);
-  let name = wanted;
-  for (let count = 2; refs.some((ref) => ref.name.endsWith(`/${name}`)); count += 1)
-    name = `${wanted}-${count}`;
-  return name;
 }

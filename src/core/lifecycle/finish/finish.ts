@@ -54,18 +54,20 @@ export function finish(project: Project, options: FinishOptions = {}): Promise<F
     const { branch, target, method, ticket, cleanup } = job;
     const request = job.request && { number: job.request.number, url: job.request.url };
     return {
-      ...{
-        merged: job.merged !== null,
-        alreadyMerged,
-        branch,
-        target,
-        method,
-        commit,
-        version,
-        ticket,
-        request,
-      },
-      ...{ warnings: [...session.warnings], cleanup, stages, costUsd, steps: session.steps },
+      merged: job.merged !== null,
+      alreadyMerged,
+      branch,
+      target,
+      method,
+      commit,
+      version,
+      ticket,
+      request,
+      warnings: [...session.warnings],
+      cleanup,
+      stages,
+      costUsd,
+      steps: session.steps,
     };
   });
 }

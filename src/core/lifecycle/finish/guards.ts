@@ -2,8 +2,7 @@ import { resolveCommit } from '../../../git/refs.ts';
 import { listChanges } from '../../../git/status.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { failed, refused } from '../../../system/errors.ts';
-import { plural, shellWord, singleLine } from '../../../system/text.ts';
-import { firstOf } from '../../worktrees/removal/guards.ts';
+import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
 import { refuseUntrustedGates } from '../gates.ts';
 import type { Session } from './session.ts';
 

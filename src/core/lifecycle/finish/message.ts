@@ -36,6 +36,6 @@ export async function landingMessage(
 }
 
 /** The branch's commits without wtx's version bumps. */
-export async function workCommits(session: Session): Promise<Commit[]> {
+async function workCommits(session: Session): Promise<Commit[]> {
   return (await ownCommits(session)).filter((commit) => versionsBumpedBy(commit).length === 0);
 }

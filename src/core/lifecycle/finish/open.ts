@@ -48,15 +48,16 @@ async function openSession(project: Project, subject: Subject, options: FinishOp
   const method = subject.request ? 'pr' : isResumed ? saved.method : shippingFor(project, record).method;
   const forge = method === 'pr' ? await project.services.forge(project) : null;
   const common = {
-    ...{ project, options, forge, foreign: isFork || record?.untrusted === true },
+    project,
+    options,
+    forge,
+    foreign: isFork || record?.untrusted === true,
     remote: method === 'local' ? null : (primaryRemote(repo.config)?.name ?? null),
-    ...{
-      tip: '',
-      version: null,
-      fixesLeft: options.fix ? MOST_FIXES : 0,
-      warnings: new Set<string>(),
-      steps: [],
-    },
+    tip: '',
+    version: null,
+    fixesLeft: options.fix ? MOST_FIXES : 0,
+    warnings: new Set<string>(),
+    steps: [],
   };
   const request = isResumed
     ? null
@@ -67,7 +68,11 @@ async function openSession(project: Project, subject: Subject, options: FinishOp
   const head = localTip ?? request?.head;
   if (head === undefined) throw badUsage('no_such_branch', `There is no branch ${branch} with a commit.`);
   const job = newJob(saved, {
-    ...{ key, branch, method, path: worktree?.path ?? null, port: record?.port ?? null },
+    key,
+    branch,
+    method,
+    path: worktree?.path ?? null,
+    port: record?.port ?? null,
     target: await chooseTarget(project, { branch, record, request, forge }, options),
     ticket: isFork ? (record?.ticket ?? null) : ticketOf(project, branch, record),
     request: request && { number: request.number, url: request.url, fromFork: request.fromFork },

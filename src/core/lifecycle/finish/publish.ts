@@ -1,7 +1,7 @@
 import { fastForward } from '../../../git/merging.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../../git/refs.ts';
 import { git } from '../../../git/run.ts';
-import { pushBranch } from '../../../git/transfer.ts';
+import { pushAndTrack } from '../../../git/transfer.ts';
 import { failed } from '../../../system/errors.ts';
 import { shellWord } from '../../../system/text.ts';
 import { fetchRequestHead } from '../../forge/fetch-head.ts';
@@ -49,9 +49,7 @@ export function pushStep(session: Session, remote: string): FinishStep {
       const { path, branch } = worktreeOf(session);
       // Once others may have them, commits are no longer wtx's to take back.
       await save(session, { undoable: null });
-      await pushBranch(path, { remote, source: session.head, branch }, { onProgress: progress });
-      // In a single-branch clone git does not note the push itself.
-      await git(path, ['update-ref', tracking, session.head]);
+      await pushAndTrack(path, { remote, source: session.head, branch }, { onProgress: progress });
     },
   };
 }

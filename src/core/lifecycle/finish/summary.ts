@@ -1,4 +1,4 @@
-import { formatDuration } from '../../../system/text.ts';
+import { formatCost, formatDuration } from '../../../system/text.ts';
 import type { Merged } from './job.ts';
 
 type Spent = Pick<Merged, 'stages' | 'costUsd'>;
@@ -11,7 +11,7 @@ export function describeTime({ stages }: Spent): string | null {
 }
 
 export function describeCost({ costUsd }: Spent): string | null {
-  return costUsd > 0 ? `$${costUsd.toFixed(2)}` : null;
+  return costUsd > 0 ? formatCost(costUsd) : null;
 }
 
 export function summaryMarkdown(target: string, merged: Merged): string {

@@ -8,8 +8,7 @@ import { compareTrees } from '../../../git/trees.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { badUsage, failed, hasCode, refused, WtxError } from '../../../system/errors.ts';
 import { sleep } from '../../../system/interruption.ts';
-import { plural, shellWord, singleLine } from '../../../system/text.ts';
-import { firstOf } from '../../worktrees/removal/guards.ts';
+import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
 import { warn, type Session } from './session.ts';
 
 const FETCH_TRIES = 5;

@@ -54,7 +54,9 @@ function plan(
 ): Promise<Bump[]> {
   const messages = commits.toReversed().map(({ subject, body }) => `${subject}\n${body}`);
   return planBumps(project.repo.commonDir, project.settings.workflow.versioning, {
-    ...{ tip, tree, earlier: commits.flatMap(versionsBumpedBy) },
+    tip,
+    tree,
+    earlier: commits.flatMap(versionsBumpedBy),
     signals: {
       milestone: request?.milestone ?? null,
       texts: [withoutSections(request?.body ?? ''), ...messages],

@@ -1,6 +1,7 @@
 import { failed } from '../../../system/errors.ts';
 import { findProgram } from '../../../system/programs.ts';
 import { hasAgent } from '../../agents/launch.ts';
+import { requireAgent } from '../../agents/require-agent.ts';
 import type { Project } from '../../project.ts';
 import { refuseUntrustedGates } from '../gates.ts';
 import type { Course, StartOptions } from './work.ts';
@@ -34,7 +35,6 @@ export async function setCourse(
 /** A plain `start` does the rest without Claude Code. One that asks for an agent's result cannot. */
 async function findAgent(project: Project, { mode, plan, chain, revise }: StartOptions): Promise<boolean> {
   if (mode !== 'headless' && plan !== 'only' && !chain && revise === undefined) return hasAgent(project);
-  const agent = await project.services.agent(project);
-  if (await agent.isInstalled()) return true;
-  throw failed('agent_missing', 'This needs Claude Code, which was not found.', { hint: agent.installHint });
+  await requireAgent(project);
+  return true;
 }

@@ -4,7 +4,7 @@ import * as z from 'zod';
 import { fileNameFor } from '../../../system/digest.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { readDocument, updateDocument, type Format } from '../../../system/store.ts';
-import { singleLine } from '../../../system/text.ts';
+import { shorten, singleLine } from '../../../system/text.ts';
 import { dataPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { readTicket } from '../../tickets/access.ts';
@@ -58,10 +58,7 @@ export async function createTicket(draft: Draft): Promise<Ticket> {
 }
 
 export function titleOf(description: string): string {
-  const firstLine = Array.from(singleLine(description.split('\n', 1).join('')));
-  return firstLine.length > LONGEST_TITLE
-    ? `${firstLine.slice(0, LONGEST_TITLE).join('')}…`
-    : firstLine.join('');
+  return shorten(singleLine(description.split('\n', 1).join('')), LONGEST_TITLE);
 }
 
 function fileOf({ project, description, team = '' }: Draft): string {

@@ -1,5 +1,5 @@
 // What `--dry-run` lists. The steps up to the plan come from the runner; those that hold the terminal are told here.
-import type { StepReport } from '../../runner.ts';
+import { planned, type StepReport } from '../../runner.ts';
 import { isCommitted } from '../stages.ts';
 import type { Stage } from '../task.ts';
 import { isDraft, type Assignment } from './assignment.ts';
@@ -23,7 +23,7 @@ export async function preview(found: Assignment | Draft, course: Course): Promis
 function previewDraft({ description }: Draft, course: Course): Started {
   const title = titleOf(description);
   const willPlan = course.launch && course.plan !== 'skip';
-  const steps = planned({
+  const steps = plannedSteps({
     ticket: `Create a ticket titled "${title}"`,
     add: 'Create its branch and worktree',
     plan: willPlan && 'Plan it',
@@ -42,7 +42,7 @@ function laterSteps(
   const isOpen = !isCommitted(stage);
   const isDue = isOpen && stage !== 'awaiting_user_test';
   const willRun = isDue || (mode !== 'headless' && !chain);
-  return planned({
+  return plannedSteps({
     approve: stage === 'awaiting_approval' && plan !== 'skip' && 'Ask for approval of the plan',
     implement: willRun && `Run Claude Code on ${subject}, ${PLACES[mode]}`,
     verify: willRun && isOpen && 'Check the tasks and run the quality gates',
@@ -50,8 +50,6 @@ function laterSteps(
   });
 }
 
-function planned(titles: Readonly<Record<string, string | false>>): StepReport[] {
-  return Object.entries(titles).flatMap(([name, title]) =>
-    title ? [{ name, title, status: 'planned', ms: 0 }] : [],
-  );
+function plannedSteps(titles: Readonly<Record<string, string | false>>): StepReport[] {
+  return Object.entries(titles).flatMap(([name, title]) => (title ? [planned(name, title)] : []));
 }

@@ -23,17 +23,19 @@ export interface StartedSeveral {
 }
 
 export const NOT_STARTED: Started = {
-  ...{
-    ticket: null,
-    title: null,
-    path: null,
-    branch: null,
-    port: null,
-    stage: null,
-    tasks: null,
-    agent: null,
-  },
-  ...{ costUsd: 0, waitingWrites: [], next: null, plan: null, steps: [] },
+  ticket: null,
+  title: null,
+  path: null,
+  branch: null,
+  port: null,
+  stage: null,
+  tasks: null,
+  agent: null,
+  costUsd: 0,
+  waitingWrites: [],
+  next: null,
+  plan: null,
+  steps: [],
 };
 
 export async function resultOf({ project, worktree, steps }: Work): Promise<Started> {

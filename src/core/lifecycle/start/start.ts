@@ -1,8 +1,7 @@
-import type { Context, TicketScope } from '../../project.ts';
+import type { Context } from '../../project.ts';
+import { currentTicket } from '../../tickets/current.ts';
 import { openTicketScope } from '../../tickets/scope.ts';
 import { enterWorktree } from '../../worktrees/navigation.ts';
-import { resolveWorktree } from '../../worktrees/target.ts';
-import { factsOf } from '../../worktrees/variables.ts';
 import { approve } from './approve.ts';
 import { confirmIfClosed, isDraft, lookUp, settle, type Assignment } from './assignment.ts';
 import { isLeftOut, startChain } from './chain.ts';
@@ -29,7 +28,7 @@ export async function start(
   const scope = await openTicketScope(context);
   const first = await lookUp(
     scope,
-    typed[0] ?? (await pickSubject(scope, await currentTicket(scope))),
+    typed[0] ?? (await pickSubject(scope, isProject(scope) ? await currentTicket(scope) : null)),
     options,
   );
   const others: (Assignment | Draft)[] = [];
@@ -69,9 +68,4 @@ async function previewSeveral(
     due.map(async (one) => ({ ...(await preview(one, course)), error: null })),
   );
   return { tickets, steps: tickets.flatMap(({ steps }) => steps) };
-}
-
-async function currentTicket(scope: TicketScope): Promise<string | null> {
-  if (!isProject(scope) || scope.repo.currentPath === null) return null;
-  return (await factsOf(scope, await resolveWorktree(scope))).ticket;
 }

@@ -1,5 +1,5 @@
-import { commitsBetween } from '../../../git/log.ts';
-import { branchRef, isAncestor, listRefs, moveRef, resolveCommit } from '../../../git/refs.ts';
+import { commitsBetween } from '../../../git/commits.ts';
+import { branchRef, freeBranchName, isAncestor, moveRef, resolveCommit } from '../../../git/refs.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import type { Session } from './session.ts';
 import { forgetWork, readWork, saveWork, type Work } from './work.ts';
@@ -8,7 +8,10 @@ import { forgetWork, readWork, saveWork, type Work } from './work.ts';
 export async function keepOnBranch(session: Session, before: Work, after: Work): Promise<Work> {
   const cwd = session.project.repo.commonDir;
   const isOurs = before.branch !== null && (await isUntouched(session, before.branch, before.tip));
-  const branch = isOurs && before.branch !== null ? before.branch : await freeName(session);
+  const branch =
+    isOurs && before.branch !== null
+      ? before.branch
+      : await freeBranchName(cwd, `wtx-fix-${session.request.number}`);
   const work = await saveWork(session, { ...after, branch, moving: true, check: null });
   await moveRef(cwd, branchRef(branch), isOurs ? before.tip : null, work.tip);
   return saveWork(session, { ...work, moving: false });
@@ -44,7 +47,7 @@ async function adopt({ project, request }: Session, work: Work, tip: string): Pr
     (await isAncestor(cwd, request.head, tip)) &&
     !(await isAncestor(cwd, request.head, work.base));
   const base = isRebased ? request.head : work.base;
-  const present = (await commitsBetween(cwd, base, tip)).map(({ commit }) => commit);
+  const present = (await commitsBetween(cwd, base, tip)).map(({ id }) => id);
   const fixes = work.fixes.map((fix) => {
     const kept = fix.commits.filter((commit) => present.includes(commit));
     return fix.status === 'made' ? { ...fix, commits: [...new Set([...kept, tip])] } : fix;
@@ -59,14 +62,4 @@ async function isUntouched({ project: { repo } }: Session, branch: string, tip: 
     listWorktrees(repo),
   ]);
   return at === tip && !worktrees.some((worktree) => worktree.branch === branch);
-}
-
-/** Free on the remote too, as far as is known, since a separate request is pushed under this name. */
-async function freeName({ project, request }: Session): Promise<string> {
-  const stem = `wtx-fix-${request.number}`;
-  const refs = await listRefs(project.repo.commonDir, `${branchRef(stem)}*`, `refs/remotes/*/${stem}*`);
-  for (let count = 1; ; count += 1) {
-    const name = count === 1 ? stem : `${stem}-${count}`;
-    if (!refs.some((ref) => ref.name.endsWith(`/${name}`))) return name;
-  }
 }

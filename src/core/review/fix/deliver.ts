@@ -1,6 +1,6 @@
 import { readDiff } from '../../../git/diff.ts';
 import { isAncestor } from '../../../git/refs.ts';
-import { pushBranch } from '../../../git/transfer.ts';
+import { pushBranch, type Push } from '../../../git/transfer.ts';
 import { hasCode, paused, type WtxError } from '../../../system/errors.ts';
 import { plural, singleLine } from '../../../system/text.ts';
 import { FORGE_WORDS } from '../../forge/site.ts';
@@ -79,7 +79,7 @@ async function pushUnlessMoved(session: Session, work: Work, remote: string): Pr
   }
 }
 
-function push({ project }: Session, what: Parameters<typeof pushBranch>[1]): Promise<void> {
+function push({ project }: Session, what: Push): Promise<void> {
   return project.ui.track(`Push to ${what.branch}`, (onProgress) =>
     pushBranch(project.repo.mainPath, what, { onProgress }),
   );

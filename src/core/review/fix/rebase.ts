@@ -1,4 +1,4 @@
-import { commitsBetween } from '../../../git/log.ts';
+import { commitsBetween } from '../../../git/commits.ts';
 import { hasCode, paused } from '../../../system/errors.ts';
 import { withTemporaryWorktree, type TemporaryWorktree } from '../../worktrees/temporary.ts';
 import { keepOnBranch } from './branch.ts';
@@ -12,8 +12,7 @@ export async function rebaseFixes(session: Session, work: Work): Promise<Work> {
   return withTemporaryWorktree(project.repo, request.head, async (worktree) => {
     const replayed = new Map<string, string>();
     let tip = request.head;
-    for (const { commit } of commits)
-      replayed.set(commit, (tip = await replay(session, worktree, work, commit)));
+    for (const { id } of commits) replayed.set(id, (tip = await replay(session, worktree, work, id)));
     const fixes = work.fixes.map((fix) => ({
       ...fix,
       commits: fix.commits.map((old) => replayed.get(old) ?? tip),

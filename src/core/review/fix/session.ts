@@ -35,10 +35,6 @@ export interface Session extends Hosted {
   costUsd: number;
 }
 
-export function costMeter(session: Session): (costUsd: number) => Promise<number> {
-  return (costUsd) => Promise.resolve((session.costUsd += costUsd));
-}
-
 export function commandFor({ request }: Pick<Session, 'request'>, flags: string): string {
   return `wt fix ${request.number} ${flags}`;
 }

@@ -1,5 +1,5 @@
 import { hasCode, messageOf, refused } from '../../../system/errors.ts';
-import { linesOf } from '../../../system/text.ts';
+import { abridge, linesOf } from '../../../system/text.ts';
 import { refuseUntrustedGates, runGates, type GateResult, type Gates } from '../../lifecycle/gates.ts';
 import { detectTestCommands } from '../../lifecycle/test-commands.ts';
 import { installDependencies } from '../../worktrees/setup/install.ts';
@@ -14,7 +14,7 @@ export interface TestRun {
 
 export type Tester = (commit: string) => Promise<TestRun>;
 
-const LINES_AT_EACH_END = 40;
+const MOST_LINES_SHOWN = 80;
 
 /** The commands that will test the fixes, once the user has agreed to whatever they run. None is a warning. */
 export async function chooseTests(session: Session, given: Gates | null, checkout: string): Promise<Gates> {
@@ -89,8 +89,6 @@ async function mayRunFork(session: Session, gates: Gates): Promise<boolean> {
 
 function describeFailure({ command, passed, timedOut, output }: GateResult): string[] {
   if (passed) return [];
-  const lines = linesOf(output).map((line) => `  ${line.slice(0, 500)}`);
-  if (lines.length > 2 * LINES_AT_EACH_END)
-    lines.splice(LINES_AT_EACH_END, lines.length - 2 * LINES_AT_EACH_END, '  …');
+  const lines = abridge(linesOf(output), MOST_LINES_SHOWN).map((line) => `  ${line.slice(0, 500)}`);
   return [`${command} ${timedOut ? 'timed out' : 'failed'}:`, ...lines];
 }

@@ -6,7 +6,7 @@ import type { Ui } from '../../ui.ts';
 import { FIX_LABEL } from '../request/markdown.ts';
 import { placeOfThread } from '../thread-text.ts';
 
-export const MOST_AT_ONCE = 25;
+const MOST_AT_ONCE = 25;
 
 /** How a reply starts when the fix is on the request's branch and passed its checks. */
 export const FIXED_IN = 'Fixed in';

@@ -7,10 +7,10 @@ import { untrusted } from '../../untrusted.ts';
 import { withTemporaryWorktree } from '../../worktrees/temporary.ts';
 import { CONFIDENT } from '../consolidate.ts';
 import { withDiffBriefing } from '../diff-briefing.ts';
-import { consult, type Outcome, type Panel } from '../panel.ts';
+import { consult, costMeter, type Outcome, type Panel } from '../panel.ts';
 import { TRIAGE_RULES } from '../prompts/fix.ts';
 import { placeOfThread, transcriptOf } from '../thread-text.ts';
-import { costMeter, type Session } from './session.ts';
+import type { Session } from './session.ts';
 import { shortId } from './threads.ts';
 import { answersFolder } from './work.ts';
 
@@ -108,7 +108,10 @@ function withRuling(thread: Thread, outcome?: Outcome<z.infer<typeof answer>>): 
   const [id, first] = [shortId(thread), thread.comments[0]];
   const given = outcome?.ok ? outcome.value.threads.find((each) => each.id === id) : undefined;
   const ruled: Ruling = given ?? {
-    ...{ id, verdict: 'NEEDS_HUMAN', confidence: 0, fix: '' },
+    id,
+    verdict: 'NEEDS_HUMAN',
+    confidence: 0,
+    fix: '',
     title: singleLine(first?.body ?? '').slice(0, 60),
     reason: `It was not triaged, because ${outcome?.ok === false ? outcome.reason : 'the agent passed it over'}.`,
   };

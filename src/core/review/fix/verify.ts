@@ -3,9 +3,9 @@ import { readDiff } from '../../../git/diff.ts';
 import { untrusted } from '../../untrusted.ts';
 import type { TemporaryWorktree } from '../../worktrees/temporary.ts';
 import { withDiffBriefing } from '../diff-briefing.ts';
-import { consult } from '../panel.ts';
+import { consult, costMeter } from '../panel.ts';
 import { VERIFIER_RULES } from '../prompts/fix.ts';
-import { costMeter, type Session } from './session.ts';
+import type { Session } from './session.ts';
 import { answersFolder, madeFixes, type Work } from './work.ts';
 
 const answer = z.object({
@@ -41,8 +41,13 @@ export async function verifyFixes(
   const outcome = await withDiffBriefing(diff.files, [], (briefing) =>
     consult(
       {
-        ...{ project, briefing, cwd: worktree.path, env: worktree.env, foreign: true },
-        ...{ memory: answersFolder(session), onCost: costMeter(session) },
+        project,
+        briefing,
+        cwd: worktree.path,
+        env: worktree.env,
+        foreign: true,
+        memory: answersFolder(session),
+        onCost: costMeter(session),
       },
       {
         title: 'verifier of the fixes',

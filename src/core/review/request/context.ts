@@ -16,7 +16,9 @@ const ROOM = { threads: 160_000, commits: 40_000 };
 
 export function backgroundOf({ hosted, branch, base, commits, threads, ci }: Subject): Background {
   const messages = fit(
-    commits.toReversed().map(({ commit, message }) => `--- ${commit.slice(0, 7)}\n${message}`),
+    commits
+      .toReversed()
+      .map(({ id, subject, body }) => `--- ${id.slice(0, 7)}\n${subject}\n\n${body}`.trimEnd()),
     ROOM.commits,
   );
   const transcripts = fit(threads.toSorted(openFirst).map(transcriptOf), ROOM.threads);

@@ -1,12 +1,12 @@
 import { settleAll } from '../../../system/settle.ts';
+import { requireAgent } from '../../agents/require-agent.ts';
 import type { Project } from '../../project.ts';
 import { withTemporaryWorktree } from '../../worktrees/temporary.ts';
 import type { DiffBriefing } from '../diff-briefing.ts';
-import { consult, type Outcome } from '../panel.ts';
+import { consult, costMeter, type Outcome } from '../panel.ts';
 import { fromTop } from '../places.ts';
 import { REQUEST_FOCUS, REQUEST_RULES } from '../prompts/request.ts';
 import { REVIEW_RULES } from '../prompts/reviewers.ts';
-import { requireAgent } from '../require-agent.ts';
 import type { Background } from './context.ts';
 import {
   opinion,
@@ -62,7 +62,7 @@ export async function askReviewer(
   const { project, subject, background, briefing } = sitting;
   await requireAgent(project);
   sitting.agentRuns += 1;
-  const onCost = (costUsd: number): Promise<number> => Promise.resolve((sitting.costUsd += costUsd));
+  const onCost = costMeter(sitting);
   return withTemporaryWorktree(project.repo, subject.diff.to, async ({ path: cwd, env }) => {
     const outcome = await consult(
       { project, cwd, env, briefing, foreign: true, onCost },

@@ -1,5 +1,5 @@
+import { commitsBetween, type Commit } from '../../../git/commits.ts';
 import type { Diff } from '../../../git/diff.ts';
-import { commitsBetween, type CommitNote } from '../../../git/log.ts';
 import { badUsage, hasCode, messageOf } from '../../../system/errors.ts';
 import type { Ci } from '../../forge/checks.ts';
 import type { Thread } from '../../forge/conversation.ts';
@@ -16,7 +16,7 @@ export interface Subject {
   branch: string;
   base: string;
   diff: Diff;
-  commits: CommitNote[];
+  commits: Commit[];
   threads: Thread[];
   /** Null for a local branch, and where the token may not read it. */
   ci: Ci | null;
@@ -27,14 +27,12 @@ export async function gatherSubject(project: Project, target: Target): Promise<S
     'request' in target
       ? await fromForge(project, target)
       : {
-          ...{
-            hosted: null,
-            label: target.label,
-            branch: target.label,
-            base: target.base,
-            threads: [],
-            ci: null,
-          },
+          hosted: null,
+          label: target.label,
+          branch: target.label,
+          base: target.base,
+          threads: [],
+          ci: null,
           diff: await diffSinceFork(project.repo, target.baseCommit, target.head),
         };
   const { diff, label, base } = facts;

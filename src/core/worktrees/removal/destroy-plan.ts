@@ -1,7 +1,7 @@
 import { git } from '../../../git/run.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { isInterruption, messageOf, refused } from '../../../system/errors.ts';
-import { linesOf, plural, singleLine } from '../../../system/text.ts';
+import { firstOf, linesOf, plural, singleLine } from '../../../system/text.ts';
 import { readTask } from '../../lifecycle/task.ts';
 import type { Project } from '../../project.ts';
 import { readTicket } from '../../tickets/access.ts';
@@ -9,7 +9,7 @@ import { readRecords, recordFor } from '../record.ts';
 import { nameOf } from '../trash/entry.ts';
 import { factsOf } from '../variables.ts';
 import type { BranchOptions } from './draft.ts';
-import { firstOf, refuseUnlessRemovable, type GuardOptions } from './guards.ts';
+import { refuseUnlessRemovable, type GuardOptions } from './guards.ts';
 import { judgeRemoteBranch, permanentBranches } from './remote-branch.ts';
 import { notableIgnored } from './report.ts';
 import { findOpenRequest } from './request.ts';

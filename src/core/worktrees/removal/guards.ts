@@ -4,7 +4,7 @@ import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { refused } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';
 import { occupantsOf } from '../../../system/occupants.ts';
-import { plural, shellWord, singleLine } from '../../../system/text.ts';
+import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
 import { IN_TRANSIT } from '../trash/take-worktree.ts';
 import { readContents, type Contents } from './contents.ts';
@@ -20,8 +20,6 @@ export interface Inspection {
   admin: string;
   contents: Contents;
 }
-
-const MOST_LINES = 10;
 
 /**
  * Refuses the main checkout, a lock, an operation under way, a repository inside and a process at work in it:
@@ -74,12 +72,6 @@ export function refuseUncommitted({ worktree, contents: { changes } }: Inspectio
       hint ??
       `Commit them, or take them along to the trash: wt remove --force ${shellWord(worktree.branch ?? worktree.path)}`,
   });
-}
-
-/** A list cut to what a person will read. */
-export function firstOf(lines: readonly string[]): string[] {
-  if (lines.length <= MOST_LINES) return [...lines];
-  return [...lines.slice(0, MOST_LINES - 1), `and ${lines.length - MOST_LINES + 1} more`];
 }
 
 function refuseIfHeldByGit({ path, branch, lock, operation }: Worktree): void {

@@ -1,6 +1,6 @@
 import type { Diff } from '../../../../git/diff.ts';
 import { withScratchCheckout } from '../../../../git/scratch-checkout.ts';
-import { failed } from '../../../../system/errors.ts';
+import { requireAgent } from '../../../agents/require-agent.ts';
 import { branchDataPath } from '../../../data-paths.ts';
 import { withDiffBriefing } from '../../../review/diff-briefing.ts';
 import { readOverrides } from '../../../review/overrides.ts';
@@ -18,11 +18,7 @@ import type { Problem } from './problem.ts';
 export async function reviewFindings(session: Session, diff: Diff): Promise<Problem[]> {
   const { project, job, head } = session;
   const { repo } = project;
-  const agent = await project.services.agent(project);
-  if (!(await agent.isInstalled()))
-    throw failed('agent_missing', '--review needs Claude Code, which is not installed.', {
-      hint: agent.installHint,
-    });
+  await requireAgent(project);
 
   const reviews = await (job.path === null
     ? withScratchCheckout(repo, repo.mainPath, head, (path) => review(session, path, diff))
@@ -32,7 +28,10 @@ export async function reviewFindings(session: Session, diff: Diff): Promise<Prob
     overrides: await readOverrides(project),
   });
   return findings.map(({ file, line, severity, title, fix }) => ({
-    ...{ check: 'review', file, line, minor: severity !== 'critical' },
+    check: 'review',
+    file,
+    line,
+    minor: severity !== 'critical',
     message: `${severity}: ${title}${fix === '' ? '' : ` Fix: ${fix}`}`,
   }));
 }

@@ -1,9 +1,8 @@
 import { readDiff, type Diff } from '../../../../git/diff.ts';
 import { mergeBase } from '../../../../git/refs.ts';
 import { failed } from '../../../../system/errors.ts';
-import { plural } from '../../../../system/text.ts';
+import { firstOf, plural } from '../../../../system/text.ts';
 import type { CheckName } from '../../../config/schema/finish.ts';
-import { firstOf } from '../../../worktrees/removal/guards.ts';
 import { isConventional } from '../../commit/message-text.ts';
 import { openTasks, PLAN_FILE, readPlan } from '../../plan.ts';
 import { ownCommits, warn, type Session } from '../session.ts';
@@ -60,14 +59,18 @@ async function unconventionalMessages(session: Session): Promise<Problem[]> {
   return (await ownCommits(session))
     .filter(({ subject }) => !isConventional(subject) && !subject.startsWith('Revert "'))
     .map(({ id, subject }) => ({
-      ...{ check: 'commit_messages', file: null, line: null },
+      check: 'commit_messages',
+      file: null,
+      line: null,
       message: `commit ${id.slice(0, 7)} has no conventional message: ${quote(subject)}`,
     }));
 }
 
 async function untickedTasks({ job: { path } }: Session): Promise<Problem[]> {
   return openTasks(path === null ? null : await readPlan(path)).map(({ line, text }) => ({
-    ...{ check: 'plan_tasks', file: PLAN_FILE, line },
+    check: 'plan_tasks',
+    file: PLAN_FILE,
+    line,
     message: `an unticked task: ${quote(text)}`,
   }));
 }

@@ -1,4 +1,4 @@
-import { singleLine } from '../../../../system/text.ts';
+import { shorten, singleLine } from '../../../../system/text.ts';
 import type { CheckName } from '../../../config/schema/finish.ts';
 import { untrusted, UNTRUSTED_NOTICE } from '../../../untrusted.ts';
 
@@ -19,8 +19,7 @@ export function describeProblem({ file, line, message }: Problem): string {
 }
 
 export function quote(text: string): string {
-  const line = singleLine(text);
-  return `"${line.length > LONGEST_QUOTE ? `${line.slice(0, LONGEST_QUOTE)}…` : line}"`;
+  return `"${shorten(singleLine(text), LONGEST_QUOTE)}"`;
 }
 
 /** Ready to paste into an agent. Reviewers' words and lines of code are fenced as data. */

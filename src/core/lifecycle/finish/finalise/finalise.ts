@@ -13,8 +13,17 @@ import { parentTicketPart, ticketPart } from './tickets.ts';
 
 /** The target comes before the hook, which expects the merged code. What holds the user's shell goes last. */
 const PARTS = [
-  ...[ticketPart, parentTicketPart, issuesPart, stackedPart, summaryPart],
-  ...[targetPart, hookPart, slackPart, remoteBranchPart, worktreePart, branchPart],
+  ticketPart,
+  parentTicketPart,
+  issuesPart,
+  stackedPart,
+  summaryPart,
+  targetPart,
+  hookPart,
+  slackPart,
+  remoteBranchPart,
+  worktreePart,
+  branchPart,
 ];
 
 /** Steps 7 and 8. Each part's result is stored, and a rerun does only those that have none or have failed. */
