@@ -35,6 +35,29 @@ test.for(FORGES)('%s: a chain opens a request for each ticket, and finish lands 
   expect([linear.ticket('ENG-1').state, linear.ticket('ENG-2').state]).toEqual(['Done', 'Done']);
 });
 
+test('a chain with no token for the forge stops before any agent runs', async () => {
+  const { repo, model, implementer } = await onForge();
+  const env = { GH_TOKEN: '', GITHUB_TOKEN: '', GH_ENTERPRISE_TOKEN: '', GITHUB_ENTERPRISE_TOKEN: '' };
+  const { stdout } = await repo.run('wtx', ['start', 'ENG-1', '--chain', '--yes', '--json'], { env });
+  expect(JSON.parse(stdout).error.code).toBe('forge_token_missing');
+  expect([model.runs(), implementer.runs, repo.branches()]).toEqual([[], [], ['main']]);
+});
+
+test('with no remote, a ticket is started, committed, reviewed and finished here', async () => {
+  const { repo, linear, model } = await world({ workflow: { review: { max_level: 'NONE' } } });
+  model.when(/reviewer for a code change/, { answer: { findings: [], summary: 'It is fine.' } });
+  const work = repo.at((await repo.json('start', 'ENG-1', '--yes')).path);
+
+  expect(await work.json('commit', '-m', 'feat: greet')).toMatchObject({ ship: { method: 'local' } });
+  expect(await work.json('review')).toMatchObject({ verdict: 'APPROVE', request: null });
+  expect((await work.error(2, 'fix')).code).toBe('no_forge');
+  const nothing = { merged: false, target: 'main', version: null, cleanup: [] };
+  expect(await work.json('finish', '--abort')).toMatchObject(nothing);
+  expect(await work.json('finish', '--yes', '--dry-run')).toMatchObject(nothing);
+  expect(await work.json('finish', '--yes')).toMatchObject({ merged: true, method: 'local' });
+  expect([repo.read('greet.js'), linear.ticket('ENG-1').state]).toEqual(['ENG-1\n', 'Done']);
+});
+
 test('in a terminal a ticket goes from start to finish, and is planned afresh when reopened', async (context) => {
   const { repo, linear, forge, model } = await onForge();
   const terminal = await Terminal.withWt(context, repo);

@@ -14,6 +14,8 @@ export interface Aborted {
   aborted: boolean;
   branch: string;
   target: string;
+  version: null;
+  cleanup: [];
   /** The ref that holds the edits made to the files of a merge that was given up. */
   kept: string | null;
   steps: StepReport[];
@@ -35,7 +37,16 @@ export function abortFinish(project: Project, subject?: string): Promise<Aborted
       });
     }
     const aborted = (await readJob(project.repo, job.key)) !== null;
-    const result: Aborted = { merged: false, aborted, branch, target, kept: null, steps };
+    const result: Aborted = {
+      merged: false,
+      aborted,
+      branch,
+      target,
+      version: null,
+      cleanup: [],
+      kept: null,
+      steps,
+    };
     await perform(
       session,
       {

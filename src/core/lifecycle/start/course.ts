@@ -2,8 +2,10 @@ import { failed } from '../../../system/errors.ts';
 import { findProgram } from '../../../system/programs.ts';
 import { hasAgent } from '../../agents/launch.ts';
 import { requireAgent } from '../../agents/require-agent.ts';
+import { detectForge } from '../../forge/site.ts';
 import type { Project } from '../../project.ts';
 import { refuseUntrustedGates } from '../gates.ts';
+import { shippingFor } from '../ship-method.ts';
 import type { Course, StartOptions } from './work.ts';
 
 /** Decides how the agents will run, and refuses now whatever would stop them half-way. One project a ticket. */
@@ -29,6 +31,7 @@ export async function setCourse(
   }
   if (mode === 'headless' || options.chain)
     for (const project of projects) await refuseUntrustedGates(project);
+  if (options.chain) for (const project of projects) await checkCanShip(project);
   return { ...options, mode, launch };
 }
 
@@ -37,4 +40,12 @@ async function findAgent(project: Project, { mode, plan, chain, revise }: StartO
   if (mode !== 'headless' && plan !== 'only' && !chain && revise === undefined) return hasAgent(project);
   await requireAgent(project);
   return true;
+}
+
+/** A missing remote or token is better found out before an agent has been paid. */
+async function checkCanShip(project: Project): Promise<void> {
+  const opensRequests =
+    shippingFor(project, null).method === 'pr' && project.settings.workflow.ship.open_pr === 'commit';
+  if (opensRequests && detectForge(project) !== null && !project.dryRun)
+    await project.services.forge(project);
 }
