@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
-import { build, type BuildOptions } from 'esbuild';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { lazyRequires } from './lazy-requires.ts';
 
 /** Large packages that few runs need. They stay out of the bundle, which every run reads. */
@@ -45,20 +45,44 @@ export async function bundleCli(root: string): Promise<string> {
     plugins: [lazyRequires],
     write: false,
   });
-  const code = toAscii(routeImportsThroughLauncher(outputFiles.map((file) => file.text).join('')));
+  const code = toAscii(routeImports(outputFiles.map((file) => file.text).join('')));
   await mkdir(join(root, 'dist'), { recursive: true });
   await writeFile(join(root, 'dist/cli.cjs'), code);
   return createHash('sha256').update(code).digest('hex').slice(0, 12);
 }
 
+/** The launcher, and a bundle apart for each module that it loads on demand, so that a run compiles only its own. */
 export async function bundleLauncher(root: string, buildId: string): Promise<void> {
-  await build({
+  const parts: Record<string, string> = {};
+  const options = {
     ...SCRIPT,
-    entryPoints: [join(root, 'src/cli/launch.ts')],
-    outfile: join(root, 'dist/launch.cjs'),
     define: { ...SCRIPT.define, BUILD_ID: JSON.stringify(buildId) },
-    banner: { js: `"use strict";${IMPORT_META}` },
+    outdir: join(root, 'dist'),
+    outExtension: { '.js': '.cjs' },
+    write: false,
+  } as const;
+  const setApart: Plugin = {
+    name: 'set-apart',
+    setup: (bundler) =>
+      bundler.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+        if (kind !== 'dynamic-import') return null;
+        const name = `launch-${path.slice(2, -'.ts'.length).replaceAll('/', '-')}`;
+        parts[name] = join(resolveDir, path);
+        return { path: `./${name}.cjs`, external: true };
+      }),
+  };
+  const launcher = await build({
+    ...options,
+    entryPoints: [join(root, 'src/cli/launch.ts')],
+    plugins: [setApart],
   });
+  const rest = await build({ ...options, entryPoints: parts });
+  for (const { path, text } of [...launcher.outputFiles, ...rest.outputFiles]) {
+    await writeFile(
+      path,
+      `"use strict";${text.includes('importMetaUrl') ? IMPORT_META : ''}${routeImports(text)}`,
+    );
+  }
 }
 
 export async function bundleLibrary(root: string): Promise<void> {
@@ -86,12 +110,15 @@ async function cliEntry(root: string): Promise<string> {
   return `export { main } from './src/cli/main.ts'; export const commands = { ${getters.join(',')} };`;
 }
 
-/** `import()` does not work in a script restored from the code cache, so the launcher lends its own. */
-function routeImportsThroughLauncher(code: string): string {
+/**
+ * `import()` starts Node's loader for ES modules, which is slow, so whatever can be required is. It does not work at
+ * all in a script restored from the code cache, so for the large packages the launcher lends its own.
+ */
+function routeImports(code: string): string {
   return code.replace(/\bimport\(\s*("(?:[^"\\]|\\\n)+")\s*\)/g, (call, literal: string) => {
     const id = literal.replaceAll('\\\n', '').slice(1, -1);
-    const isOutside = isBuiltin(id) || LOADED_ON_DEMAND.some((name) => `${id}/`.startsWith(`${name}/`));
-    return isOutside ? `nativeImport("${id}")` : call;
+    if (isBuiltin(id) || id.endsWith('.cjs')) return `Promise.resolve(require("${id}"))`;
+    return LOADED_ON_DEMAND.some((name) => `${id}/`.startsWith(`${name}/`)) ? `nativeImport("${id}")` : call;
   });
 }
 

@@ -1,9 +1,9 @@
-import { realpathSync } from 'node:fs';
+import { fstatSync, realpathSync } from 'node:fs';
 import { arrivalIn, saveMove } from '../core/worktrees/moves.ts';
 import { findReadyWorktree } from '../core/worktrees/ready.ts';
 import { printDirectly } from './output.ts';
 import { splitDirectory } from './quick-arguments.ts';
-import { handToShell, hasShellIntegration, takeShellHandoff } from './shell/handoff.ts';
+import { handToShell, hasShellIntegration } from './shell/handoff.ts';
 
 /** Takes `switch <branch>` to a worktree that is ready. No setting has a say in that. */
 export async function answer(argv: readonly string[]): Promise<boolean> {
@@ -11,9 +11,8 @@ export async function answer(argv: readonly string[]): Promise<boolean> {
   const [command = '', branch = '-'] = words;
   if (words.length !== 2 || !/^(switch|sw|checkout|co)$/.test(command) || branch.startsWith('-'))
     return false;
-  takeShellHandoff();
   // Someone who sees the path printed needs the hint about the shell function.
-  if (!hasShellIntegration() && (await import('node:tty')).isatty(1)) return false;
+  if (!hasShellIntegration() && (await printsToTerminal())) return false;
   try {
     const cwd = realpathSync.native(directory);
     const ready = findReadyWorktree(cwd, branch);
@@ -25,4 +24,9 @@ export async function answer(argv: readonly string[]): Promise<boolean> {
     // The full command meets the same fault, and explains it.
     return false;
   }
+}
+
+/** Loading `tty` takes a while, and a pipe can be told without it. */
+async function printsToTerminal(): Promise<boolean> {
+  return fstatSync(1).isCharacterDevice() && (await import('node:tty')).isatty(1);
 }

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { lstat, mkdir, open, readdir, readFile, realpath, rename, rm } from 'node:fs/promises';
+import { lstatSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { mkdir, open, realpath, rename, rm } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { hasCode } from './errors.ts';
 
@@ -15,15 +16,21 @@ export async function unlessMissing<T>(operation: Promise<T>): Promise<T | null>
 
 /** True for a dangling link too: something is there. */
 export async function exists(path: string): Promise<boolean> {
-  return (await unlessMissing(lstat(path))) !== null;
+  return ((await atOnce(() => lstatSync(path, { throwIfNoEntry: false }))) ?? null) !== null;
 }
 
 export function readText(path: string): Promise<string | null> {
-  return unlessMissing(readFile(path, 'utf8'));
+  // Most files that are asked for are absent, and looking is far cheaper than an exception.
+  return atOnce(() => (statSync(path, { throwIfNoEntry: false }) ? readFileSync(path, 'utf8') : null));
 }
 
 export async function listDirectory(path: string): Promise<string[]> {
-  return (await unlessMissing(readdir(path))) ?? [];
+  return (await atOnce(() => readdirSync(path))) ?? [];
+}
+
+/** A command makes hundreds of these small reads, and a trip through Node's thread pool takes longer than any. */
+function atOnce<T>(read: () => T): Promise<T | null> {
+  return unlessMissing(new Promise<T>((resolve) => resolve(read())));
 }
 
 /** A reader sees the old content or the new, wherever the writer is killed. Private to the user by default. */

@@ -30,6 +30,7 @@ test('anything out of the ordinary is left to the full command', async () => {
 
   expect((await repo.wtx('switch', 'away')).exitCode).toBe(3);
   expect((await repo.wtx('switch', 'unready')).stderr).toContain('set-up is unfinished');
-  await repo.wtx('switch', 'foreign');
+  await repo.run('wtx', ['switch', 'foreign'], { env: { WTX_CD_FILE: `${box.root.path}/cd` } });
+  expect(box.root.read('cd')).toBe(repo.at('../foreign').path);
   expect((await repo.at('../foreign').json('current')).port).toEqual(expect.any(Number));
 });

@@ -3,11 +3,10 @@ import { writeFileSync } from 'node:fs';
 /** The shell function names a temporary file in this variable, and goes to the path that it finds there afterwards. */
 export const HANDOFF_VARIABLE = 'WTX_CD_FILE';
 
-let handoffFile: string | undefined;
+const handoffFile = process.env[HANDOFF_VARIABLE] || undefined;
 
 /** Takes the variable out of the environment, so that a wtx run by a hook or an agent cannot move the shell. */
 export function takeShellHandoff(): void {
-  handoffFile ??= process.env[HANDOFF_VARIABLE] || undefined;
   Reflect.deleteProperty(process.env, HANDOFF_VARIABLE);
 }
 

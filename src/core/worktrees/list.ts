@@ -1,9 +1,7 @@
-import { availableParallelism } from 'node:os';
-import pLimit from 'p-limit';
-import { IndexCopies } from '../../git/index-copies.ts';
+import { surveyChanges } from '../../git/index-copies.ts';
 import { gitDirOf } from '../../git/operation.ts';
 import { readReflog } from '../../git/reflog.ts';
-import { listChanges, type Change } from '../../git/status.ts';
+import type { Change } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
 import { readAgent, type AgentStatus } from '../agents/state.ts';
@@ -57,25 +55,19 @@ export async function surveyWorktrees(project: Project): Promise<SurveyedWorktre
     readChanges(project, worktrees),
   ]);
   return Promise.all(
-    standings.map(async (worktree, index) => {
-      const own = changes[index] ?? null;
+    standings.map(async (worktree) => {
+      const own = changes.get(worktree.path) ?? null;
       return { summary: await summarise(project, worktree, recordFor(records, worktree), own), changes: own };
     }),
   );
 }
 
-async function readChanges(project: Project, worktrees: readonly Worktree[]): Promise<(Change[] | null)[]> {
-  const copies = project.dryRun ? null : new IndexCopies(dataPath(project.repo, 'cache', 'indexes'));
-  const changes = await pLimit(availableParallelism() + 1).map(worktrees, async ({ path, isMissing }) => {
-    try {
-      return isMissing ? null : await (copies?.listChanges(path) ?? listChanges(path));
-    } catch (error) {
-      if (hasCode(error, 'git_failed', 'directory_missing')) return null;
-      throw error;
-    }
-  });
-  await copies?.sweep();
-  return changes;
+function readChanges(
+  { repo, dryRun }: Project,
+  worktrees: readonly Worktree[],
+): Promise<Map<string, Change[]>> {
+  const paths = worktrees.filter(({ isMissing }) => !isMissing).map(({ path }) => path);
+  return surveyChanges(paths, dryRun ? null : dataPath(repo, 'cache', 'indexes'));
 }
 
 async function summarise(
