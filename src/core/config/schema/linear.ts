@@ -11,12 +11,17 @@ export const linear = z.object({
   timeout: duration.default('5s').describe('The time limit of each request to Linear.'),
 });
 
+const route = z.object({
+  label: text.describe('Its name, for the question and for `--route`.'),
+  target_dir: text.describe('The repository.'),
+});
+
 export const teams = z
   .array(
     z.object({
-      prefix: z.array(text).min(1),
-      directory: text.optional(),
-      routing_options: z.array(z.object({ label: text, target_dir: text })).optional(),
+      prefix: z.array(text).min(1).describe('Team keys, such as ENG.'),
+      directory: text.optional().describe('Their repository.'),
+      routing_options: z.array(route).optional().describe('Several repositories, for `start` to ask about.'),
     }),
   )
   .default([])

@@ -1,0 +1,44 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+
+const root = join(import.meta.dirname, '../..');
+const guides = readdirSync(join(root, 'docs'), { recursive: true, encoding: 'utf8' })
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`);
+
+/** Linked ahead of its writing. */
+const AWAITED = 'docs/performance.md';
+
+const proseOf = (page: string) => readFileSync(join(root, page), 'utf8').replace(/^(`{3,})[^]*?^\1/gm, '');
+
+function relativeLinksIn(page: string) {
+  return [...proseOf(page).matchAll(/\]\((?![a-z]+:)([^)\s]+)\)/g)].map(([, link]) => {
+    const [file, anchor] = link.split('#');
+    return { link, anchor, target: file === '' ? page : join(dirname(page), file) };
+  });
+}
+
+/** As GitHub and GitLab make them. */
+function anchorsIn(page: string) {
+  return [...proseOf(page).matchAll(/^#+ (.+)$/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
+test.for(['README.md', ...guides])('every relative link in %s leads somewhere', (page) => {
+  const links = relativeLinksIn(page).filter(({ target }) => target !== AWAITED);
+  const broken = links.filter(
+    ({ target, anchor }) =>
+      !existsSync(join(root, target)) || (anchor && !anchorsIn(target).includes(anchor)),
+  );
+  expect(broken.map(({ link }) => link)).toEqual([]);
+});
+
+test('the README leads to every page', () => {
+  const linked = relativeLinksIn('README.md').map(({ target }) => target);
+  expect(guides.filter((page) => !linked.includes(page))).toEqual([]);
+});
