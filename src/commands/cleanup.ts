@@ -38,7 +38,7 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, Cleaned | Emptie
     if ('purged' in result)
       return `Deleted ${plural(result.purged.length, 'entry', 'entries')} from the trash.`;
     const ending =
-      result.removed.length === 0 ? 'There is nothing to clean up.' : 'To bring them back: wt undo';
+      result.removed.length === 0 ? 'There is nothing to clean up.' : 'To take this back: wt undo';
     return [
       ...result.removed.map((name) => `Removed ${singleLine(name)}`),
       ...keptLines(result),

@@ -79,7 +79,10 @@ async function createAcross(
   const [own, ...others] = projects;
   const first = await createWorktree(own, options);
   const repos = [first];
-  for (const project of others) repos.push(await createWorktree(project, options));
+  for (const project of others) {
+    if (!project.dryRun) project.ui.note(`In ${project.repo.name}:`);
+    repos.push(await createWorktree(project, options));
+  }
   return {
     ...first,
     ready: repos.every(({ ready }) => ready),

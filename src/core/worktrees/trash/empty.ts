@@ -20,7 +20,7 @@ export async function emptyTrash(project: Project): Promise<Emptied> {
   for (const entry of all.filter((entry) => !isAtRest(entry))) {
     ui.warn(`${nameOf(entry)} is only partly in the trash, and stays.`, `Bring it back: wt undo ${entry.id}`);
   }
-  const message = `Delete ${plural(entries.length, 'entry', 'entries')} for good? wt undo cannot bring them back.`;
+  const message = `Delete ${plural(entries.length, 'entry', 'entries')} for good? This cannot be undone.`;
   if (
     entries.length > 0 &&
     !dryRun &&
