@@ -5,7 +5,7 @@ import { fileNameFor } from '../system/digest.ts';
 import { isInterruption, messageOf } from '../system/errors.ts';
 import { listDirectory } from '../system/files.ts';
 import { throwIfInterrupted } from '../system/interruption.ts';
-import { withLock } from '../system/lock.ts';
+import { clearAbandonedLocks, withLock } from '../system/lock.ts';
 import { readDocument, writeDocument, type Format } from '../system/store.ts';
 import { dataPath, lockPath, runPath } from './data-paths.ts';
 import type { Project } from './project.ts';
@@ -64,6 +64,7 @@ export async function runSteps<State extends object>(
   steps: readonly Step<State>[],
 ): Promise<RunOutcome<State>> {
   if (project.dryRun) return planSteps((await savedState(project, run)) ?? initial, steps);
+  await clearAbandonedLocks(dataPath(project.repo, 'locks'));
   const lock = lockPath(project.repo, `${run.command} ${run.subject}`);
   return withLock(lock, () => execute(project, run, initial, steps), {
     activity: `running ${run.command} for ${run.subject}`,

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { hasCode, refused } from './errors.ts';
-import { isWithin, unlessMissing } from './files.ts';
+import { isWithin, listDirectory, unlessMissing } from './files.ts';
 import { sleep } from './interruption.ts';
 import { identify, isAlive } from './liveness.ts';
 
@@ -45,6 +45,16 @@ export async function withLock<T>(
 async function removeIfEmpty(innermost: string, outermost: string): Promise<void> {
   for (let folder = innermost; isWithin(outermost, folder); folder = dirname(folder)) {
     await rmdir(folder).catch(() => undefined);
+  }
+}
+
+/** In a folder that holds nothing but locks, removes those whose holder has died. They block nobody, but would pile up. */
+export async function clearAbandonedLocks(folder: string): Promise<void> {
+  for (const name of await listDirectory(folder)) {
+    const path = join(folder, name);
+    // An empty one may be a claim that is being made right now.
+    if ((await listDirectory(path)).length > 0 && (await livingHolder(path)) === null)
+      await rmdir(path).catch(() => undefined);
   }
 }
 

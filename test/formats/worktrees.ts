@@ -9,6 +9,7 @@ import { rememberedRepositories } from '../../src/core/worktrees/home.ts';
 import { previousPath } from '../../src/core/worktrees/navigation.ts';
 import { readBranchRecord } from '../../src/core/worktrees/record.ts';
 import { isOwnUnchanged } from '../../src/core/worktrees/setup/provisions.ts';
+import { readSeal, spareNamed } from '../../src/core/worktrees/spare/store.ts';
 import { readEntry } from '../../src/core/worktrees/trash/entry.ts';
 import { readOmitted } from '../../src/core/worktrees/trash/omitted.ts';
 import { A, B, BRANCH, DATA, just, STATE, type StoredFormat } from './scene.ts';
@@ -39,6 +40,11 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
       return (await isOwnUnchanged(project, { path, branch: 'feat/a' }))('shared');
     },
     gives: true,
+  },
+  'spare-seal': {
+    source: 'core/worktrees/spare/store.ts',
+    at: `${DATA}/spares/0a1b2c3d/seal.json`,
+    open: ({ repo }) => readSeal(spareNamed(repo, '0a1b2c3d')),
   },
   'last-move': {
     source: 'core/worktrees/navigation.ts',

@@ -1,7 +1,8 @@
+import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { withLock } from '../../src/system/lock.ts';
+import { clearAbandonedLocks, withLock } from '../../src/system/lock.ts';
 import { Sandbox } from '../support/sandbox.ts';
 
 test('holders take turns', async () => {
@@ -30,4 +31,16 @@ test('a living holder is named when the wait runs out', async () => {
     withLock(lock, async () => 'never', { waitMs: 20, activity: 'merging' }),
   );
   await expect(nested).rejects.toThrow(`Another wtx (process ${process.pid}) is merging.`);
+});
+
+test('clearing takes the locks of the dead, and spares one that is held or being claimed', async () => {
+  const locks = new Sandbox().root.at('locks');
+  const ended = locks.box.root.run('true', []);
+  await ended;
+  locks.write({ [`abandoned/${ended.pid}__x`]: '' });
+  mkdirSync(join(locks.path, 'claim'));
+  await withLock(join(locks.path, 'held'), async () => {
+    await clearAbandonedLocks(locks.path);
+    expect(readdirSync(locks.path)).toEqual(['claim', 'held']);
+  });
 });

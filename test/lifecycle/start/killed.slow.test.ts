@@ -1,12 +1,9 @@
 import { expect, test } from 'vitest';
-import { killedAt } from '../../worktrees/create/support.ts';
+import { sweep } from '../../support/kill.ts';
+import { ticketsIn } from '../../sweeps/world.ts';
 import { world } from './world.ts';
 
 const START = ['start', 'add a farewell', '--yes'];
-const BOUNDARIES = ['add', 'brief', 'plan', 'announce'].flatMap((step) => [
-  [step, 'before'] as const,
-  [step, 'after'] as const,
-]);
 
 async function expectRerunToFinish({ repo, linear, model, implementer }: Awaited<ReturnType<typeof world>>) {
   expect(await repo.json(...START)).toMatchObject({ ticket: 'ENG-2', stage: 'awaiting_user_test' });
@@ -16,21 +13,39 @@ async function expectRerunToFinish({ repo, linear, model, implementer }: Awaited
   expect([model.runs().length, implementer.runs.length]).toEqual([1, 1]);
 }
 
-test.for(BOUNDARIES)('killed at the step %s, %s it, a rerun makes nothing twice', async ([step, phase]) => {
-  const made = await world();
-  expect((await made.repo.run('wtx', START, killedAt(made.box, step, phase))).signal).toBe('SIGKILL');
-  await expectRerunToFinish(made);
+async function scene() {
+  const { repo, linear, model, implementer } = await world();
+  const outside = () => ({
+    tickets: ticketsIn(linear),
+    plans: model.runs().length,
+    agents: implementer.runs,
+  });
+  return { repo, outside };
+}
+
+test('killed at any step and run again, start ends as if undisturbed', async () => {
+  const { points, end } = await sweep(scene, START);
+  expect(points).toContain('after start/announce');
+  expect(end.litter).toEqual([]);
+  expect(end.outside).toMatchObject({
+    tickets: [{ id: 'ENG-1' }, { id: 'ENG-2', state: 'In Progress', comments: 1 }],
+    plans: 1,
+    agents: ['ENG-2'],
+  });
 });
 
-test.for([/issueCreate/, /commentCreate/])('killed before the reply to %s, likewise', async (match) => {
-  const made = await world();
-  const { struck } = made.linear.fail('hang', { match, when: 'after' });
-  const running = made.repo.wtx(...START);
-  await Promise.race([struck, running]);
-  running.kill('SIGKILL');
-  expect((await running).signal).toBe('SIGKILL');
-  await expectRerunToFinish(made);
-});
+test.for([/issueCreate/, /commentCreate/])(
+  'killed before the reply to %s, a rerun makes nothing twice',
+  async (match) => {
+    const made = await world();
+    const { struck } = made.linear.fail('hang', { match, when: 'after' });
+    const running = made.repo.wtx(...START);
+    await Promise.race([struck, running]);
+    running.kill('SIGKILL');
+    expect((await running).signal).toBe('SIGKILL');
+    await expectRerunToFinish(made);
+  },
+);
 
 test('starts at the same moment share one plan and one agent', async () => {
   const { repo, linear, model, implementer } = await world();

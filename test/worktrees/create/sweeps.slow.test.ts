@@ -1,39 +1,43 @@
 import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { killedAt, sweep } from '../../support/kill.ts';
 import { Sandbox } from '../../support/sandbox.ts';
-import { killedAt, withColleague } from './support.ts';
+import { withColleague } from './support.ts';
 import { repoWithWork, workIn } from './work-in-progress.ts';
 
-const STEPS = ['add', 'checkout', 'clear-source', 'git-hook', 'provide', 'submodules', 'install', 'hooks'];
+function scene() {
+  const { box, repo } = repoWithWork();
+  box.settings({
+    worktree: { copy: ['stays.log'], install: 'echo install >> ~/log' },
+    hooks: { post_create: ['echo hook >> ~/log'] },
+  });
+  const made = repo.at('../app.worktrees/a');
+  const outside = () => ({
+    work: workIn(made),
+    left: repo.git('status', '--porcelain'),
+    isProvided: made.has('stays.log'),
+    log: box.home.read('log'),
+  });
+  return { repo, outside };
+}
 
-test.for([['add', 'before'] as const, ...STEPS.map((step) => [step, 'after'] as const)])(
-  'killed at %s (%s) and run again, create ends as if undisturbed',
-  async ([step, phase]) => {
-    const { box, repo } = repoWithWork();
-    box.settings({
-      worktree: { copy: ['stays.log'], install: 'echo install >> ~/log' },
-      hooks: { post_create: ['echo hook >> ~/log'] },
-    });
-    const work = workIn(repo);
-    expect(
-      (await repo.run('wtx', ['create', 'a', '--with-changes'], killedAt(box, step, phase))).signal,
-    ).toBe('SIGKILL');
-
-    const made = await repo.create('a', '--with-changes');
-    expect(workIn(made)).toEqual(work);
-    expect([repo.git('status', '--porcelain'), made.has('stays.log'), box.home.read('log')]).toEqual([
-      '',
-      true,
-      'install\nhook\n',
-    ]);
-  },
-);
+test('killed at any step and run again, create ends as if undisturbed', async () => {
+  const { points, end } = await sweep(scene, ['create', 'a', '--with-changes']);
+  expect(points).toContain('after create/hooks');
+  expect(end.litter).toEqual([]);
+  expect(end.outside).toEqual({
+    work: workIn(scene().repo),
+    left: '',
+    isProvided: true,
+    log: 'install\nhook\n',
+  });
+});
 
 test('killed while git was adding the worktree, create starts over', async () => {
   const box = new Sandbox();
   const repo = box.repo();
   box.settings({ hooks: { post_create: ['touch hooked'] } });
-  await repo.run('wtx', ['create', 'a'], killedAt(box, 'add', 'after'));
+  await repo.run('wtx', ['create', 'a'], killedAt(box, 'after create/add'));
   repo.write({ '.git/worktrees/a/locked': 'initializing', '.git/worktrees/a/HEAD': `${'0'.repeat(40)}\n` });
   rmSync(`${repo.path}/.git/worktrees/a/commondir`);
 

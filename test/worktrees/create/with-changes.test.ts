@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { killedAt } from '../../support/kill.ts';
 import { Sandbox } from '../../support/sandbox.ts';
-import { killedAt } from './support.ts';
 import { repoWithWork, workIn } from './work-in-progress.ts';
 
 test('every kind of change arrives as it was, and the stash is left alone', async () => {
@@ -52,7 +52,7 @@ test('changes outside a sparse checkout arrive too', async () => {
 
 test('what is edited between a kill and the next run stays', async () => {
   const { box, repo } = repoWithWork();
-  await repo.run('wtx', ['create', 'a', '--with-changes'], killedAt(box, 'clear-source', 'before'));
+  await repo.run('wtx', ['create', 'a', '--with-changes'], killedAt(box, 'before create/clear-source'));
   repo.write({ key: 'newer' });
   const made = await repo.create('a', '--with-changes');
   expect([made.read('key'), repo.read('key'), repo.git('status', '--porcelain')]).toEqual([
@@ -65,7 +65,7 @@ test('what is edited between a kill and the next run stays', async () => {
 test('a checkout that was cut short is finished by switch, and a file edited meanwhile is kept', async () => {
   const box = new Sandbox();
   const repo = box.repo({ 'a.txt': 'a', 'b.txt': 'b' });
-  await repo.run('wtx', ['create', 'a'], killedAt(box, 'checkout', 'before'));
+  await repo.run('wtx', ['create', 'a'], killedAt(box, 'before create/checkout'));
   const half = repo.at('../app.worktrees/a').write({ 'a.txt': '', 'b.txt': 'edited' });
   await repo.json('switch', 'a');
   const status = half.git('status', '--porcelain');

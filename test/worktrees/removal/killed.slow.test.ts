@@ -1,18 +1,12 @@
 import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { Sandbox, type Folder } from '../../support/sandbox.ts';
-import { addWorktree, entryFolders, shrunk, stateOf } from './support.ts';
+import { endStateOf } from '../../support/end-state.ts';
+import { EFFECTS, wasKilled } from '../../support/kill.ts';
+import { Sandbox } from '../../support/sandbox.ts';
+import { addWorktree, entryFolders, stateOf } from './support.ts';
 
-async function wasKilled(repo: Folder, point: number, ...args: string[]) {
-  const env = {
-    KILL_AT: String(point),
-    NODE_OPTIONS: `--require "${join(import.meta.dirname, 'kill-at.cjs')}"`,
-  };
-  const { signal, exitCode, stderr } = await repo.run('wtx', args, { env });
-  if (signal === undefined) expect(exitCode, stderr).toBe(0);
-  return signal === 'SIGKILL';
-}
+const DESTROY = ['destroy', 'a', '--yes'];
 
 function scene(parent?: string) {
   const box = new Sandbox();
@@ -38,7 +32,7 @@ test.for(['beside the repository', '/dev/shm'])(
     let point = 0;
     for (let killed = [true]; killed.includes(true);) {
       point += 1;
-      killed = [await wasKilled(repo, point, 'destroy', 'a', '--yes')];
+      killed = [await wasKilled(repo, DESTROY, point, EFFECTS)];
       repo.git('worktree', 'prune');
       if (killed[0]) await repo.json('destroy', 'a', '--yes');
       expect([repo.branches(), remote.branches(), beside()], `point ${point}`).toEqual([
@@ -46,10 +40,9 @@ test.for(['beside the repository', '/dev/shm'])(
         ['main'],
         [],
       ]);
-      await shrunk(repo);
-      expect(entryFolders(repo)).toHaveLength(1);
+      expect(await endStateOf(repo), `point ${point}`).toMatchObject({ trashEntries: 1, litter: [] });
 
-      killed.push(await wasKilled(repo, point, 'undo', '--push'));
+      killed.push(await wasKilled(repo, ['undo', '--push'], point, EFFECTS));
       repo.git('worktree', 'prune');
       if (killed[1]) await repo.json('undo', '--push');
       expect([stateOf(worktree), beside(), entryFolders(repo)], `point ${point}`).toEqual([
@@ -57,7 +50,7 @@ test.for(['beside the repository', '/dev/shm'])(
         ['a'],
         [],
       ]);
-      expect(repo.git('worktree', 'list')).not.toContain('locked');
+      expect((await endStateOf(repo)).litter, `point ${point}`).toEqual([]);
     }
     expect(point).toBeGreaterThan(10);
   },
@@ -67,7 +60,7 @@ test('a removal that was killed can be undone instead of finished', async () => 
   const { repo, remote, worktree, before } = scene();
   let point = 0;
   for (let killed = true; killed;) {
-    killed = await wasKilled(repo, (point += 1), 'destroy', 'a', '--yes');
+    killed = await wasKilled(repo, DESTROY, (point += 1), EFFECTS);
     if (!worktree.has()) await repo.json('undo', '--push');
     expect([stateOf(worktree), remote.branches()], `point ${point}`).toEqual([before, ['a', 'main']]);
   }
@@ -79,8 +72,8 @@ test('a shrinking that was killed loses nothing', async () => {
   for (const point of [1, 2]) {
     worktree.write({ 'node_modules/x': 'x' });
     // The removal dies at its very end, before it starts a shrinking of its own.
-    expect(await wasKilled(repo, 7, 'remove', 'a', '--force')).toBe(true);
-    expect(await wasKilled(repo, point, 'tidy')).toBe(true);
+    expect(await wasKilled(repo, ['remove', 'a', '--force'], 8, EFFECTS)).toBe(true);
+    expect(await wasKilled(repo, ['tidy'], point, EFFECTS)).toBe(true);
     await repo.json('undo');
     expect(stateOf(worktree)).toEqual(before);
   }

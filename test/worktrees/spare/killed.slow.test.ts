@@ -1,13 +1,6 @@
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { EFFECTS, wasKilled } from '../../support/kill.ts';
 import { createNoting, describeWorktree, refill, refilled, sparesOf, withSpares } from './support.ts';
-
-const killedAt = (effect: number) => ({
-  env: {
-    NODE_OPTIONS: `--require ${join(import.meta.dirname, '../removal/kill-at.cjs')}`,
-    KILL_AT: String(effect),
-  },
-});
 
 test('killed after any effect and run again, create ends as if it had used no spare', async () => {
   const { repo } = await withSpares({ 'docs/a.md': 'a' });
@@ -20,7 +13,7 @@ test('killed after any effect and run again, create ends as if it had used no sp
   let effect = 1;
   for (; ; effect += 1) {
     const args = [`work${effect}`, '--base', 'other'];
-    const { signal } = await repo.run('wtx', ['create', ...args], killedAt(effect));
+    const killed = await wasKilled(repo, ['create', ...args], effect, EFFECTS);
     expect(describeWorktree(await repo.create(...args)), `effect ${effect}`).toMatchObject({
       files,
       index,
@@ -28,7 +21,7 @@ test('killed after any effect and run again, create ends as if it had used no sp
     });
     await refilled(repo);
     expect(sparesOf(repo).map((spare) => spare.has('../seal.json'))).toEqual([true]);
-    if (signal !== 'SIGKILL') break;
+    if (!killed) break;
   }
   expect(effect).toBeGreaterThan(10);
 });
