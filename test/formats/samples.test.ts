@@ -40,10 +40,13 @@ test('every version of every format in the source has a sample', () => {
   const files = readdirSync(SOURCE, { recursive: true, encoding: 'utf8' }).filter((name) =>
     name.endsWith('.ts'),
   );
-  const needed = files.flatMap((file) =>
-    [...readFileSync(join(SOURCE, file), 'utf8').matchAll(VERSION)].flatMap(([, ...found]) => {
-      const latest = Number(found.join(''));
-      expect(latest, `${file} gives its version as a number`).toBeGreaterThan(0);
+  const texts = files.map((file) => readFileSync(join(SOURCE, file), 'utf8'));
+  const valueOf = (word: string) =>
+    Number(word) || Number(new RegExp(`const ${word} = (\\d+);`).exec(texts.join('\n'))?.[1]);
+  const needed = files.flatMap((file, at) =>
+    [...texts[at].matchAll(VERSION)].flatMap(([, ...found]) => {
+      const latest = valueOf(found.join(''));
+      expect(latest, `${file} gives its version as a number or a constant`).toBeGreaterThan(0);
       return Array.from({ length: latest }, (_, index) => `${file}, version ${index + 1}`);
     }),
   );
