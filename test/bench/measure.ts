@@ -1,5 +1,6 @@
-import { spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
+import { promisify } from 'node:util';
 import type { World } from './world.ts';
 
 /** One run of a program, ready to be timed. */
@@ -63,13 +64,14 @@ export async function peakMemory(world: World, wtx: Contender): Promise<number> 
 async function time(world: World, { cwd, command, env, input, check, cleanUp }: Trial): Promise<number> {
   const [file, ...args] = command;
   await world.settle();
+  const options = { cwd, env: { ...world.env, ...env }, maxBuffer: 2 ** 30 };
   const began = performance.now();
-  const result = spawnSync(file, args, { cwd, env: { ...world.env, ...env }, input, maxBuffer: 2 ** 30 });
+  // This rejects on any exit code but 0.
+  const running = promisify(execFile)(file, args, options);
+  running.child.stdin?.end(input);
+  const { stdout } = await running;
   const elapsed = performance.now() - began;
-  if (result.error) throw result.error;
-  if (result.status !== 0)
-    throw new Error(`${command.join(' ')} ended with ${result.status ?? result.signal}\n${result.stderr}`);
-  check?.(result.stdout.toString());
+  check?.(stdout);
   if (cleanUp) await world.settle().then(cleanUp);
   return elapsed;
 }

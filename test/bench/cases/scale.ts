@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Contender } from '../measure.ts';
 import { countFiles, generate, worktreeOf } from '../repositories.ts';
 import type { World } from '../world.ts';
 import { freshName, shared, type ScaleCase } from './case.ts';
+import { LINEAR_COMMENTS, LOCAL_COMMENTS } from './comments.ts';
 import { committing, scriptAgents } from './commit.ts';
 import { namesTasks } from './list.ts';
 
@@ -83,35 +82,10 @@ const DIFF: ScaleCase = {
   },
 };
 
-const COMMENTS: ScaleCase = {
-  name: 'comments',
-  work: 'ticket show, a local ticket',
-  unit: 'comments',
-  size: 200,
-  async prepare(world, size) {
-    const cwd = await generate(world, `comments-${size}`, { files: 1 });
-    const { id } = JSON.parse(world.run(cwd, ['wtx', 'ticket', 'create', 'A long discussion', '--json']));
-    const file = join(cwd, '.git/wtx/tickets', `${id}.json`);
-    const comments = Array.from({ length: size }, (_, index) => ({
-      id: `comment-${index}`,
-      parentId: index % 4 === 0 ? null : `comment-${index - (index % 4)}`,
-      author: 'Bench',
-      body: `Remark ${index}. ${'The retry should wait a little longer. '.repeat(10)}`,
-      createdAt: new Date(1_700_000_000_000 + index * 60_000).toISOString(),
-      editedAt: null,
-    }));
-    writeFileSync(file, JSON.stringify({ ...JSON.parse(readFileSync(file, 'utf8')), comments }));
-    return () => ({
-      cwd,
-      command: ['wtx', 'ticket', 'show', id],
-      check: (stdout) => assert.equal(stdout.match(/Remark \d+/g)?.length, size),
-    });
-  },
-};
-
 export const SCALE_CASES: ScaleCase[] = [
   ...everyday('worktrees', 30, withWorktrees),
   ...everyday('branches', 500, withBranches),
   DIFF,
-  COMMENTS,
+  LOCAL_COMMENTS,
+  LINEAR_COMMENTS,
 ];
