@@ -29,7 +29,7 @@ export function primaryRemote(config: GitConfig): Remote | null {
   return remotes.find((remote) => remote.name === 'origin') ?? remotes[0] ?? null;
 }
 
-function parseRemoteUrl(url: string): RemoteAddress | null {
+export function parseRemoteUrl(url: string): RemoteAddress | null {
   const match = url.includes('://')
     ? /^(?!file:)[a-z+]+:\/\/(?:[^/]*@)?([^/:]+)(?::\d*)?\/(.+)$/i.exec(url)
     : /^(?:[^/@]+@)?([^/:]+):(.+)$/.exec(url);
