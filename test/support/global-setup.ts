@@ -1,7 +1,8 @@
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import type { TestProject } from 'vitest/node';
+import { removeScratch } from './remove.ts';
 
 declare module 'vitest' {
   export interface ProvidedContext {
@@ -34,5 +35,5 @@ export default function setUp(project: TestProject) {
   project.provide('scratch', scratch);
   project.provide('hostPath', hostPath);
   project.provide('requireEverything', process.env.REQUIRE_EVERYTHING === '1');
-  return () => rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+  return () => removeScratch(scratch);
 }

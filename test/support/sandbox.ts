@@ -1,16 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { execa } from 'execa';
 import { expect, inject, onTestFinished } from 'vitest';
+import { removeScratch } from './remove.ts';
 
 export interface RunOptions {
   cwd?: string;
@@ -117,7 +110,7 @@ export class Sandbox {
     this.home.write({
       '.gitconfig': '[user]\nname = Test User\nemail = test@example.com\n[init]\ndefaultBranch = main\n',
     });
-    onTestFinished(() => rmSync(this.root.path, { recursive: true, force: true, maxRetries: 5 }));
+    onTestFinished(() => removeScratch(this.root.path));
   }
 
   /** A repository with one commit on `main`. */

@@ -65,7 +65,7 @@ export const COMMIT: Case = {
   runs: 3,
   async prepare(world) {
     scriptAgents(world, 3);
-    world.settings({ workflow: { quality_gates: [GATES] } });
+    world.settings({ workflow: { quality_gates: GATES } });
     const expected = [...Array<string>(6).fill('agent'), 'lint', 'test'];
     return {
       wtx: await committing(world, 200, (calls) => assert.deepEqual(calls, expected)),
