@@ -1,6 +1,7 @@
 import { basename, dirname, resolve } from 'node:path';
 import { badUsage } from '../system/errors.ts';
 import { canonicalPath } from '../system/files.ts';
+import { settleAll } from '../system/settle.ts';
 import { readGitConfig, type GitConfig } from './config.ts';
 import { gitFailure, tryGit } from './run.ts';
 import { checkGitVersion } from './version.ts';
@@ -19,7 +20,8 @@ export interface Repository {
 }
 
 export async function locateRepository(cwd: string): Promise<Repository> {
-  const [, location, config] = await inOrder([checkGitVersion(), locate(cwd), readGitConfig(cwd)]);
+  // Of several failures the first in this list is reported: an old git explains whatever else went wrong.
+  const [, location, config] = await settleAll([checkGitVersion(), locate(cwd), readGitConfig(cwd)]);
   const isBare = config.get('core.bare') === 'true';
   const mainPath = await mainPathOf(location, config);
   return {
@@ -56,13 +58,4 @@ async function mainPathOf({ commonDir, gitDir, top }: Location, config: GitConfi
   const checkout = config.get('core.worktree');
   if (checkout !== undefined) return canonicalPath(resolve(commonDir, checkout));
   return ['.git', '.bare'].includes(basename(commonDir)) ? dirname(commonDir) : commonDir;
-}
-
-/** Runs at once, but reports the earliest failure in the list: an old git explains whatever else went wrong. */
-async function inOrder<const T extends readonly Promise<unknown>[]>(
-  work: T,
-): Promise<{ -readonly [K in keyof T]: Awaited<T[K]> }> {
-  await Promise.allSettled(work);
-  for (const promise of work) await promise;
-  return Promise.all(work);
 }

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import type { constants } from 'node:os';
 
 export const MOST_OUTPUT_BYTES = 500_000_000;
@@ -16,6 +16,10 @@ export interface Captured extends Ending {
   stdout: Uint8Array;
   stderr: Uint8Array;
 }
+
+const running = new Set<ChildProcess>();
+// A command that leaves early, as the dashboard does on `q`, has no use for answers that are still to come.
+process.once('exit', () => running.forEach((child) => child.kill()));
 
 /** A bare spawn. A command asks git dozens of small questions, and execa would cost more than each of them. */
 export function capture(
@@ -40,7 +44,8 @@ export function capture(
         env,
         stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
       });
-      child.on('error', endUnstarted);
+      running.add(child);
+      child.on('error', endUnstarted).on('close', () => running.delete(child));
       child.on('close', (exitCode, signal) =>
         end({ exitCode: exitCode ?? undefined, signal: signal ?? undefined }),
       );

@@ -7,9 +7,6 @@ const guides = readdirSync(join(root, 'docs'), { recursive: true, encoding: 'utf
   .filter((name) => name.endsWith('.md'))
   .map((name) => `docs/${name}`);
 
-/** Linked ahead of its writing. */
-const AWAITED = 'docs/performance.md';
-
 const proseOf = (page: string) => readFileSync(join(root, page), 'utf8').replace(/^(`{3,})[^]*?^\1/gm, '');
 
 function relativeLinksIn(page: string) {
@@ -30,7 +27,7 @@ function anchorsIn(page: string) {
 }
 
 test.for(['README.md', ...guides])('every relative link in %s leads somewhere', (page) => {
-  const links = relativeLinksIn(page).filter(({ target }) => target !== AWAITED);
+  const links = relativeLinksIn(page);
   const broken = links.filter(
     ({ target, anchor }) =>
       !existsSync(join(root, target)) || (anchor && !anchorsIn(target).includes(anchor)),

@@ -48,7 +48,7 @@ export function renderCommit(result: Committed): string {
 export function renderCommitPlan(result: Committed): string {
   const { status, review, labels, ticket } = result;
   const steps = renderSteps(result) ?? '';
-  if (status !== 'committed') return steps;
+  if (status !== 'planned') return steps;
   const fields = renderFields({
     Level: `${review.level} (${review.reason})`,
     Reviewers: review.reviewers.join(', ') || 'none',

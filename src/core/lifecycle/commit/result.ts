@@ -9,8 +9,8 @@ import type { ReviewPlan } from './review-plan.ts';
 import type { Session } from './session.ts';
 
 export interface Committed extends Delivered {
-  /** `resumed`: an earlier commit was shipped or reported. `unchanged`: there was nothing to do. */
-  status: 'committed' | 'resumed' | 'unchanged';
+  /** `planned`: a dry run would commit. `resumed`: an earlier commit was shipped or reported. `unchanged`: there was nothing to do. */
+  status: 'committed' | 'planned' | 'resumed' | 'unchanged';
   /** Absent from a dry run. With nothing to commit it is HEAD. */
   commit?: string;
   subject: string | null;
@@ -42,7 +42,9 @@ export function resultOf(session: Session, { change, plan, delivered, steps }: C
     : unreviewed({ level: 'NONE', reason: 'nothing to commit', overridden: false });
   return {
     status: plan
-      ? 'committed'
+      ? project.dryRun
+        ? 'planned'
+        : 'committed'
       : steps.every(({ status }) => status === 'skipped') && !made
         ? 'unchanged'
         : 'resumed',

@@ -5,7 +5,7 @@ import { currentBranch } from '../../../git/refs.ts';
 import { askGit } from '../../../git/run.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
-import { linesOf, plural } from '../../../system/text.ts';
+import { linesOf, nameSome } from '../../../system/text.ts';
 import { readSettingsFile } from '../../config/files/read.ts';
 import type { Project } from '../../project.ts';
 import type { WorktreeRecord } from '../record.ts';
@@ -18,8 +18,6 @@ export interface Supplies {
   copies: string[];
   links: string[];
 }
-
-const MOST_NAMED = 4;
 
 export async function findSupplies(project: Project): Promise<Supplies | null> {
   const source = await sourceCheckout(project);
@@ -59,8 +57,8 @@ export async function provide(project: Project, worktree: WorktreeRecord, suppli
   // `node_modules/` does not match a link, and an older branch may not ignore what the main checkout does.
   for (const name of await notIgnored(worktree.path, [...links, ...copies])) await excludePath(repo, name);
   await recordProvisions(repo, worktree, [...links, ...copies]);
-  if (copies.length > 0) ui.note(`Copied ${summarise(copies)}.`);
-  if (links.length > 0) ui.note(`Linked ${summarise(links)}.`);
+  if (copies.length > 0) ui.note(`Copied ${nameSome(copies)}.`);
+  if (links.length > 0) ui.note(`Linked ${nameSome(links)}.`);
 }
 
 /** True if the link is there now, whichever run made it. */
@@ -105,9 +103,4 @@ async function sourceCheckout({ repo }: Project): Promise<string | null> {
   if (!repo.isBare) return repo.mainPath;
   const [branch, worktrees] = await Promise.all([currentBranch(repo.commonDir), listWorktrees(repo)]);
   return worktrees.find((worktree) => worktree.branch === branch && !worktree.isMissing)?.path ?? null;
-}
-
-function summarise(names: readonly string[]): string {
-  const more = names.length - MOST_NAMED;
-  return `${names.slice(0, MOST_NAMED).join(', ')}${more > 0 ? ` and ${plural(more, 'other')}` : ''}`;
 }

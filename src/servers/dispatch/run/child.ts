@@ -3,6 +3,7 @@ import type { Variables } from '../../../system/child-environment.ts';
 import { failed } from '../../../system/errors.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { runJob } from '../../../system/process.ts';
+import { tryJson } from '../../../system/plain-json.ts';
 import { linesOf } from '../../../system/text.ts';
 
 export interface ChildTerms {
@@ -54,7 +55,7 @@ export async function runWtx<T>(
   if (partial !== '') log(partial);
   signal.throwIfAborted();
 
-  const document = parseJson(stdout);
+  const document = tryJson(stdout);
   const success = result.safeParse(document);
   if (exitCode === 0 && success.success) return success.data;
   const error = failure.safeParse(document).data?.error;
@@ -63,12 +64,4 @@ export async function runWtx<T>(
   throw failed('command_crashed', `wt ${args[0] ?? ''} ended with exit code ${exitCode} and no result.`, {
     details: linesOf(stderr).slice(-LAST_WORDS),
   });
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return null;
-  }
 }
