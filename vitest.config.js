@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
@@ -6,7 +7,7 @@ export default defineConfig({
     setupFiles: ['test/support/scrub-environment.ts'],
     // Tests mostly wait on child processes and mock no modules, so workers can be shared and outnumber the cores.
     isolate: false,
-    maxWorkers: '150%',
+    maxWorkers: Math.min(availableParallelism() + 1, 12),
     testTimeout: 120_000,
     hookTimeout: 120_000,
     projects: [
