@@ -48,7 +48,8 @@ export async function transfer(
   { timeoutMs, onProgress }: TransferOptions = {},
 ): Promise<string> {
   const { simpleGit } = await import('simple-git');
-  const env = childEnvironment({ PWD: cwd });
+  // Callers tell one failed fetch from another by git's words. A push runs the user's hooks, and keeps their language.
+  const env = childEnvironment({ PWD: cwd, ...(args[0] === 'fetch' && { LANGUAGE: 'en' }) });
   const deadline = timeoutMs === undefined ? [] : [AbortSignal.timeout(timeoutMs)];
   const client = simpleGit({
     baseDir: cwd,
