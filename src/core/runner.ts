@@ -150,8 +150,9 @@ async function attempt<State>(
   contextFor: (progress: Progress) => StepContext<State>,
 ): Promise<StepReport> {
   const { name, title } = step;
-  const began = performance.now();
-  const elapsed = (): number => Math.round(performance.now() - began);
+  const clock = (): number => performance.now() - (project.ui.waitedMs?.() ?? 0);
+  const began = clock();
+  const elapsed = (): number => Math.max(0, Math.round(clock() - began));
   try {
     if (await step.isDone?.(state)) return { name, title, status: 'skipped', ms: elapsed() };
     await project.ui.track(title, (progress) => step.run(contextFor(progress)));

@@ -23,6 +23,8 @@ export interface Ui {
   input(question: Question<string> & { initial?: string; secret?: boolean }): Promise<string>;
   /** Opens the user's editor. With nobody to ask, the text comes back as it is. */
   edit(text: string, extension: string): Promise<string>;
+  /** How long questions have waited for a person so far. A step's time leaves that out. */
+  waitedMs?(): number;
 }
 
 export type Progress = (status: string) => void;

@@ -4,7 +4,7 @@ import { interruption } from '../../system/interruption.ts';
 import { printable, singleLine } from '../../system/text.ts';
 import type { ProgressBoard } from './progress.ts';
 
-type Prompts = Pick<Ui, 'confirm' | 'select' | 'selectMany' | 'input' | 'edit'>;
+type Prompts = Pick<Ui, 'confirm' | 'select' | 'selectMany' | 'input' | 'edit' | 'waitedMs'>;
 type Inquirer = typeof import('@inquirer/prompts');
 
 const PAGE_SIZE = 12;
@@ -13,6 +13,7 @@ const PAGE_SIZE = 12;
 export function terminalPrompts(board: ProgressBoard): Prompts {
   const where = { output: process.stderr, signal: interruption };
   let turn: Promise<unknown> = Promise.resolve();
+  let waitedMs = 0;
 
   /** Parallel work may have several questions; they are asked one after another. */
   function ask<T>(
@@ -21,12 +22,15 @@ export function terminalPrompts(board: ProgressBoard): Prompts {
   ): Promise<T> {
     const answer = turn.then(async () => {
       for (const line of question.details ?? []) board.writeLine(`  ${printable(line)}`);
+      const began = performance.now();
       try {
         return await board.hold(async () =>
           prompt(await import('@inquirer/prompts'), singleLine(question.message)),
         );
       } catch (error) {
         throw error instanceof Error && /^(Exit|Abort)PromptError$/.test(error.name) ? interrupted() : error;
+      } finally {
+        waitedMs += performance.now() - began;
       }
     });
     turn = answer.catch(() => undefined);
@@ -34,6 +38,7 @@ export function terminalPrompts(board: ProgressBoard): Prompts {
   }
 
   return {
+    waitedMs: () => waitedMs,
     confirm: (question) =>
       ask(question, ({ confirm }, message) =>
         confirm({ message, default: question.initial ?? false }, where),

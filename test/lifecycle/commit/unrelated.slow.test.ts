@@ -1,7 +1,10 @@
+import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { LinearServer } from '../../support/linear/server.ts';
 import { Terminal } from '../../support/terminal.ts';
 import { committedFiles, edits, onBranch, standIn, stateOf } from './scene.ts';
+
+const THINKING_MS = 3000;
 
 async function withStrayFiles(workflow: object) {
   const { box, repo } = onBranch(workflow, { 'typo.md': 'teh\n' }, 'feat/ENG-1');
@@ -41,18 +44,22 @@ test('in a terminal it asks about unrelated files, edits, the message and what w
   box.env.EDITOR = 'editor';
   const terminal = await Terminal.open(context, repo);
 
-  const exitCode = terminal.start('wtx commit');
+  const exitCode = terminal.start('wtx commit --json > "$HOME/result"');
   await terminal.waitFor('Keep them in this commit');
   terminal.press('Enter');
   await terminal.waitFor('Keep these edits?');
   terminal.press('Space', 'Enter');
   await terminal.waitFor('Edit it first');
+  const lastSeenAsking = Date.now();
   terminal.press('Down', 'Enter');
   await terminal.waitFor('Did you learn anything');
+  await setTimeout(THINKING_MS);
   terminal.type('Greetings are cached.');
   terminal.press('Enter');
 
   expect(await exitCode()).toBe(0);
+  const { ms } = JSON.parse(box.home.read('result')).steps.find(({ name }) => name === 'ticket');
+  expect(ms).toBeLessThan(Date.now() - lastSeenAsking - THINKING_MS);
   expect(repo.git('log', '-1', '--format=%s')).toBe('feat: my own words (ENG-1)');
   expect([repo.git('show', 'HEAD:a.js'), committedFiles(repo).length]).toEqual(['hello you', 3]);
   expect(linear.ticket('ENG-1').comments[0].body).toContain('### Learned\n\nGreetings are cached.');
