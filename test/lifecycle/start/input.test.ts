@@ -25,7 +25,10 @@ test('bad input and a dry run change nothing', async () => {
     [3, 'answer_needed', 'ENG-2'],
     [2, 'invalid_ticket', 'ENG-1', 'oops'],
     [2, 'invalid_ticket', 'https://example.com/ENG-1'],
+    [2, 'invalid_ticket', '391'],
     [2, 'bad_usage', ' '],
+    [2, 'bad_usage', 'ENG-1', '--tmux', '--max-cost', '2'],
+    [2, 'unknown_team', 'a new thing', '--team', 'NOPE', '--dry-run'],
     [2, 'bad_usage', 'ENG-1', '--max-cost', 'lots'],
     [2, 'no_such_base', 'a new thing', '--base', 'nowhere'],
   ];

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Terminal } from '../../support/terminal.ts';
-import { PLAN, PLANNER, world } from './world.ts';
+import { PLAN, PLANNER, TICK, world } from './world.ts';
 
 test('a ticket gets one branch, one plan and one comment, and nothing is built before approval', async () => {
   const { repo, linear, model, implementer } = await world();
@@ -82,7 +82,7 @@ test('a planner that returns nothing leaves a state that a rerun finishes', asyn
 });
 
 test('a ticket that came back is planned again from what was built and what is wrong', async () => {
-  const { repo, linear, model } = await world();
+  const { repo, linear, model, implementer } = await world();
   await repo.json('start', 'ENG-1', '--yes');
   const worktree = repo.at((await repo.json('status', 'ENG-1')).path);
   await worktree.json('commit', '-m', 'feat: welcome newcomers', '--review', 'none', '--no-simplify');
@@ -100,6 +100,10 @@ test('a ticket that came back is planned again from what was built and what is w
   const { state, comments } = linear.ticket('ENG-1');
   expect(state).toBe('In Progress');
   expect(comments.filter(({ body }) => body.startsWith('## Implementation Plan'))).toHaveLength(2);
+
+  // The first round's commit is no work of this one.
+  implementer.does(TICK);
+  expect((await repo.error(4, 'start', 'ENG-1', '--yes')).code).toBe('no_changes');
 });
 
 test('in a terminal a person picks the ticket, revises and edits the plan, and approves it', async (context) => {

@@ -1,4 +1,4 @@
-import { failed } from '../../../system/errors.ts';
+import { badUsage, failed } from '../../../system/errors.ts';
 import { findProgram } from '../../../system/programs.ts';
 import { hasAgent } from '../../agents/launch.ts';
 import { requireAgent } from '../../agents/require-agent.ts';
@@ -20,6 +20,11 @@ export async function setCourse(
   const launch = options.launch !== false && (await findAgent(first, options));
   if (!launch || options.plan === 'only') return { ...options, mode, launch };
 
+  if (mode !== 'headless' && (options.timeLimit ?? options.costLimitUsd) !== undefined) {
+    throw badUsage('bad_usage', '--timeout and --max-cost can limit only a headless agent.', {
+      hint: 'Leave them out, or run the same command with --headless',
+    });
+  }
   if (mode === 'tmux' && (await findProgram('tmux')) === null) {
     throw failed(
       'program_missing',

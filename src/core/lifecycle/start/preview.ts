@@ -20,8 +20,9 @@ export async function preview(found: Assignment | Draft, course: Course): Promis
   return { ...result, steps: [...work.steps, ...later] };
 }
 
-function previewDraft({ description }: Draft, course: Course): Started {
+async function previewDraft({ project, description, team }: Draft, course: Course): Promise<Started> {
   const title = titleOf(description);
+  await (await project.services.tracker(project, team)).rehearseCreate({ title, team });
   const willPlan = course.launch && course.plan !== 'skip';
   const steps = plannedSteps({
     ticket: `Create a ticket titled "${title}"`,

@@ -22,9 +22,11 @@ export function parseSubjects(words: readonly string[]): Subject[] {
     const distinct = [...new Set(typed.map((word, index) => ids[index] ?? word))];
     return distinct.map((word) => (ids.includes(word) ? { id: word } : { description: word }));
   }
-  if (ids.every((id) => id === null)) return [{ description: typed.join(' ') }];
+  // Numbers alone are IDs without their prefix, and must not become the title of a new ticket.
+  const description = typed.join(' ');
+  if (ids.every((id) => id === null) && /\p{L}/u.test(description)) return [{ description }];
   throw badUsage('invalid_ticket', `"${stray}" is not a ticket ID.`, {
-    hint: 'Put a description in quotes: wt start "fix the login"',
+    hint: 'An ID looks like ENG-391. Put a description in quotes: wt start "fix the login"',
   });
 }
 

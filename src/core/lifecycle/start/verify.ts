@@ -2,6 +2,7 @@ import { resolveCommit } from '../../../git/refs.ts';
 import { listChanges } from '../../../git/status.ts';
 import { failed, hasCode, paused, WtxError } from '../../../system/errors.ts';
 import { plural } from '../../../system/text.ts';
+import { readLastReview } from '../../review/summary.ts';
 import { readRecord } from '../../worktrees/record.ts';
 import { runGates, throwUnlessPassed } from '../gates.ts';
 import { openTasks, PLAN_FILE, readPlan } from '../plan.ts';
@@ -51,12 +52,14 @@ async function checkTasks({ project, worktree }: Site): Promise<void> {
 }
 
 async function checkForChanges({ project, worktree }: Site): Promise<void> {
-  const [changes, head, record] = await Promise.all([
+  const [changes, head, record, lastReview] = await Promise.all([
     listChanges(worktree.path),
     resolveCommit(worktree.path, 'HEAD'),
     readRecord(project.repo, worktree),
+    readLastReview(project.repo, worktree.branch),
   ]);
-  if (changes.length > 0 || head !== record?.startCommit) return;
+  // A ticket that came back begins its round at the last commit of the one before.
+  if (changes.length > 0 || (head !== record?.startCommit && head !== lastReview?.commit)) return;
   throw paused('no_changes', `No file has been changed for ${worktree.ticket}.`, {
     hint: 'Run the same command again to go on.',
   });
