@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Terminal } from '../../support/terminal.ts';
 import { branch, local, manifest, statuses, subjects, versioning } from './support.ts';
 
 test('an ignored file in the checkout of the target is not overwritten', async () => {
@@ -77,4 +78,41 @@ test('push sends a merge that was made by hand, and an undone worktree is remove
   expect(await work.error(3, 'finish')).toMatchObject({ code: 'answer_needed' });
   await work.json('finish', '--yes');
   expect([work.has(), repo.branches()]).toEqual([false, ['main']]);
+});
+
+test('a branch that the remote never had is finished whatever language git speaks', async () => {
+  const { box, repo, work } = local({ ship: { method: 'push' } });
+  const remote = box.remote(repo);
+  remote.git('branch', '-D', 'feat/a');
+  box.env.LANGUAGE = 'de';
+  expect(statuses(await work.json('finish', '--yes'))).toMatchObject({ remote_branch: 'skipped' });
+  expect(subjects(remote)).toEqual(['feat: change', 'chore: begin']);
+});
+
+test('in a terminal no warning is lost, whether the run stops early or only cleans up', async (context) => {
+  const { box, repo, work } = local({ ship: { method: 'push' }, quality_gates: ['false'] });
+  const remote = box.remote(repo);
+  work.commit({ 'a.js': 'debugger;\n' });
+  const terminal = await Terminal.open(context, work);
+  expect(await terminal.run('wtx finish')).toBe(1);
+  expect(terminal.screen()).toContain('a debugging leftover');
+
+  repo.git('merge', '--quiet', '--no-ff', '--no-edit', 'feat/a');
+  const exitCode = terminal.start('wtx finish');
+  expect(await terminal.waitFor(/lean up after it\?/)).toContain('3 unpushed commits of main will be pushed');
+  terminal.press('n', 'Enter');
+  expect(await exitCode()).toBe(3);
+  expect(subjects(remote)).toEqual(['chore: begin']);
+});
+
+test('work that is merged into other work leaves the version to that', async () => {
+  const { repo } = local({ versioning });
+  const parent = await repo.create('feat/WT-1');
+  parent.commit({ 'b.txt': 'b' }, 'feat: parent');
+  for (const [index, name] of ['--temp', 'fix/child'].entries()) {
+    const child = await parent.create(name, '--base', 'HEAD');
+    child.commit({ [`${index}.txt`]: '' });
+    expect(await child.json('finish', '--yes')).toMatchObject({ target: 'feat/WT-1', version: null });
+  }
+  expect(await parent.json('finish', '--yes')).toMatchObject({ target: 'main', version: '1.1.0' });
 });

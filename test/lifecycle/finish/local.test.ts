@@ -11,6 +11,7 @@ test('refusals and a dry run change nothing', async () => {
   const { steps, merged } = await work.json('finish', '--dry-run');
   expect(merged).toBe(false);
   expect(steps.map(({ name }) => name)).toEqual(expect.arrayContaining(['bring_in', 'version', 'merge']));
+  expect(await work.error(1, 'finish', '--review', '--dry-run')).toMatchObject({ code: 'agent_missing' });
   repo.write({ 'a.txt': 'unsaved' });
   expect(await work.error(3, 'finish', '--yes')).toMatchObject({ code: 'target_busy', details: ['a.txt'] });
   work.write({ 'new.txt': '' });

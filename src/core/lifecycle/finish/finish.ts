@@ -18,7 +18,7 @@ import type { FinishOptions } from './options.ts';
 import { takeBackCommits } from './own-commits.ts';
 import { preparationSteps } from './prepare.ts';
 import { ensureRequestHead, publishSteps } from './publish.ts';
-import { mustAsk, perform, save, type Session } from './session.ts';
+import { mustAsk, perform, save, showHeldWarnings, type Session } from './session.ts';
 import { currentTip, refuseIfTargetIsBusy } from './target.ts';
 
 export interface Finished
@@ -114,7 +114,9 @@ async function removeAgain(session: Session, path: string): Promise<void> {
   await save(session, { path, cleanup, complete: false });
 }
 
-async function confirmCleanup({ project, job }: Session): Promise<void> {
+async function confirmCleanup(session: Session): Promise<void> {
+  const { project, job } = session;
+  showHeldWarnings(session);
   const message = `${job.branch} is merged into ${job.target} already. Clean up after it?`;
   if (mustAsk(project) && !(await project.ui.confirm({ message, flag: '--yes', initial: true })))
     throw refused('declined', 'Nothing was changed.');

@@ -3,6 +3,7 @@ import { listChanges } from '../../../git/status.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { failed, refused } from '../../../system/errors.ts';
 import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
+import { requireAgent } from '../../agents/require-agent.ts';
 import { refuseUntrustedGates } from '../gates.ts';
 import type { Session } from './session.ts';
 
@@ -21,6 +22,7 @@ export async function refuseUnlessFinishable(session: Session, worktree: Worktre
       hint: 'To mark it ready and merge it, run the same command again with --ready',
     });
   }
+  if (options.review) await requireAgent(project);
   if (!foreign || options.trust) await refuseUntrustedGates(project);
 }
 

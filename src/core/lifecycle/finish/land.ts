@@ -6,7 +6,7 @@ import { landOnForge } from './land-on-forge.ts';
 import { findMerge, recordMerge } from './merged.ts';
 import { takeBackCommits } from './own-commits.ts';
 import { prepare } from './prepare.ts';
-import { mergeMethod, mustAsk, perform, type FinishStep, type Session } from './session.ts';
+import { mergeMethod, mustAsk, perform, showHeldWarnings, type FinishStep, type Session } from './session.ts';
 import { currentTip } from './target.ts';
 
 const MOST_RETRIES = 3;
@@ -64,7 +64,6 @@ export async function confirmMerge(session: Session): Promise<void> {
   const details = [
     ...(job.request ? [job.request.url] : []),
     ...(version === null ? [] : [`Version: ${version}`]),
-    ...[...warnings].map((warning) => `warning: ${warning}`),
   ];
   const question = {
     message: `${describeMerge(session)}?`,
@@ -72,6 +71,7 @@ export async function confirmMerge(session: Session): Promise<void> {
     flag: '--yes',
     initial: warnings.size === 0,
   };
+  showHeldWarnings(session);
   if (await project.ui.confirm(question)) return;
   await takeBackCommits(session);
   throw refused('declined', 'Nothing was merged.');

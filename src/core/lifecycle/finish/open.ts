@@ -14,7 +14,7 @@ import { shippingFor } from '../ship-method.ts';
 import { newJob, readJob } from './job.ts';
 import type { FinishOptions } from './options.ts';
 import { goesOn, requestOf } from './reuse.ts';
-import type { Session } from './session.ts';
+import { showHeldWarnings, type Session } from './session.ts';
 import { findSubject, type Subject } from './subject.ts';
 
 const MOST_FIXES = 3;
@@ -26,8 +26,10 @@ export async function withSession<T>(
   work: (session: Session, worktree: Worktree | null) => Promise<T>,
 ): Promise<T> {
   const subject = await findSubject(project, options.subject);
-  const run = async (): Promise<T> =>
-    work(await openSession(project, subject, { ...options }), subject.worktree);
+  const run = async (): Promise<T> => {
+    const session = await openSession(project, subject, { ...options });
+    return work(session, subject.worktree).finally(() => showHeldWarnings(session));
+  };
   const activity = `finishing ${subject.branch}`;
   return project.dryRun
     ? run()
@@ -57,6 +59,7 @@ async function openSession(project: Project, subject: Subject, options: FinishOp
     version: null,
     fixesLeft: options.fix ? MOST_FIXES : 0,
     warnings: new Set<string>(),
+    heldWarnings: [],
     steps: [],
   };
   const request = isResumed

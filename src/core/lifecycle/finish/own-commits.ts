@@ -10,15 +10,14 @@ export async function noteCommit(session: Session, { undoable }: { undoable: boo
 }
 
 /** Drops wtx's own merges and bumps from the end of the branch, unless they are pushed or have work on top. */
-export async function takeBackCommits(session: Session): Promise<boolean> {
+export async function takeBackCommits(session: Session): Promise<void> {
   const { path, undoable } = session.job;
-  if (path === null || undoable === null || (await resolveCommit(path, 'HEAD')) !== undoable.to) return false;
+  if (path === null || undoable === null || (await resolveCommit(path, 'HEAD')) !== undoable.to) return;
   const isShared =
     (await git(path, ['for-each-ref', '--count=1', `--contains=${undoable.to}`, 'refs/remotes'])) !== '';
-  if (isShared) return false;
+  if (isShared) return;
   // `--keep` refuses rather than overwrite an edit.
   await git(path, ['reset', '--quiet', '--keep', undoable.from]);
   session.head = undoable.from;
   await save(session, { undoable: null });
-  return true;
 }

@@ -28,6 +28,8 @@ export interface Session {
   version: string | null;
   fixesLeft: number;
   readonly warnings: Set<string>;
+  /** Those of them that are yet to be shown. */
+  readonly heldWarnings: string[];
   readonly steps: StepReport[];
 }
 
@@ -43,10 +45,16 @@ export async function perform(session: Session, ...steps: FinishStep[]): Promise
   session.steps.push(...(await runSteps(session.project, run, {}, steps)).steps);
 }
 
-/** Shown once, and again with the question before the merge. */
-export function warn({ project, warnings }: Session, message: string): void {
-  if (!warnings.has(message) && !mustAsk(project)) project.ui.warn(message);
-  warnings.add(message);
+/** Shown once. Where a person will be asked, it is held back to stand beside the question. */
+export function warn(session: Session, message: string): void {
+  if (session.warnings.has(message)) return;
+  session.warnings.add(message);
+  session.heldWarnings.push(message);
+  if (!mustAsk(session.project)) showHeldWarnings(session);
+}
+
+export function showHeldWarnings({ project, heldWarnings }: Session): void {
+  for (const message of heldWarnings.splice(0)) project.ui.warn(message);
 }
 
 export function mustAsk({ assumeYes, dryRun, settings }: Project): boolean {

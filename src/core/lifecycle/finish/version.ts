@@ -2,6 +2,8 @@ import { commitAside } from '../../../git/commit-aside.ts';
 import type { Commit } from '../../../git/commits.ts';
 import { fastForward, tryMerge } from '../../../git/merging.ts';
 import { applyBumps, BUMP_TRAILER, planBumps, versionsBumpedBy, type Bump } from '../../versioning/bump.ts';
+import { readBranchRecord } from '../../worktrees/record.ts';
+import { permanentBranches } from '../../worktrees/removal/remote-branch.ts';
 import { namingTicket } from '../commit/message-text.ts';
 import { withoutSections } from '../request/sections.ts';
 import { noteCommit } from './own-commits.ts';
@@ -20,9 +22,20 @@ export function versionStep(session: Session): FinishStep {
   return {
     name: 'version',
     title: 'Bump the version',
-    isDone: () => session.project.settings.workflow.versioning.length === 0,
+    isDone: async () =>
+      session.project.settings.workflow.versioning.length === 0 || (await landsOnOtherWork(session)),
     run: () => bumpVersion(session),
   };
+}
+
+/** That work gets its own bump when it lands, and would take one made now for a person's choice. */
+async function landsOnOtherWork({ project, job }: Session): Promise<boolean> {
+  const [own, target] = await Promise.all(
+    [job.branch, job.target].map((branch) => readBranchRecord(project.repo, branch)),
+  );
+  return (
+    Boolean(own?.temporary || target?.ticket) && !(await permanentBranches(project)).includes(job.target)
+  );
 }
 
 async function bumpVersion(session: Session): Promise<void> {

@@ -1,6 +1,5 @@
 import type { Diff } from '../../../../git/diff.ts';
 import { withScratchCheckout } from '../../../../git/scratch-checkout.ts';
-import { requireAgent } from '../../../agents/require-agent.ts';
 import { branchDataPath } from '../../../data-paths.ts';
 import { withDiffBriefing } from '../../../review/diff-briefing.ts';
 import { readOverrides } from '../../../review/overrides.ts';
@@ -18,8 +17,6 @@ import type { Problem } from './problem.ts';
 export async function reviewFindings(session: Session, diff: Diff): Promise<Problem[]> {
   const { project, job, head } = session;
   const { repo } = project;
-  await requireAgent(project);
-
   const reviews = await (job.path === null
     ? withScratchCheckout(repo, repo.mainPath, head, (path) => review(session, path, diff))
     : review(session, job.path, diff));
