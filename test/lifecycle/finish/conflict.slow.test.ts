@@ -72,3 +72,27 @@ test("a stacked branch has no conflict with its parent's squash, nor the parent'
   expect(await child.json('finish', '--yes')).toMatchObject({ target: 'main', version: '1.1.1' });
   expect([repo.read('a.txt'), subjects(repo)[0]]).toEqual(['ours, mended\n', 'fix: mend']);
 });
+
+test('a submodule that the target has moved is checked, and given up, at the right commit', async () => {
+  const { box, repo } = local({ quality_gates: ['cp lib/version "$HOME/checked"'] });
+  repo.git('config', '--global', 'protocol.file.allow', 'always');
+  const lib = box.repo({ version: 'old' }, 'lib');
+  repo.git('submodule', 'add', '--quiet', lib.path, 'lib');
+  repo.commit({});
+  const work = await repo.create('feat/b');
+  work.commit({ 'a.txt': 'ours\n' });
+  lib.commit({ version: 'new' });
+  repo.git('submodule', 'update', '--quiet', '--remote');
+  repo.commit({ 'a.txt': 'theirs\n' });
+
+  await work.error(4, 'finish', '--yes');
+  expect(work.read('lib/version')).toBe('new');
+  await work.json('finish', '--abort');
+  expect([work.read('lib/version'), work.git('status', '--porcelain')]).toEqual(['old', '']);
+
+  await work.error(4, 'finish', '--yes');
+  work.write({ 'a.txt': 'both\n' }).git('add', 'a.txt');
+  await work.json('finish', '--yes');
+  expect([box.home.read('checked'), work.has()]).toEqual(['new', false]);
+  expect(repo.git('rev-parse', 'main:lib')).toBe(lib.git('rev-parse', 'HEAD'));
+});

@@ -2,6 +2,7 @@ import { PLAIN_MERGE, tryMerge } from '../../../git/merging.ts';
 import { conflictedFiles } from '../../../git/operation.ts';
 import { isAncestor } from '../../../git/refs.ts';
 import { gitFailure, tryGit } from '../../../git/run.ts';
+import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { paused } from '../../../system/errors.ts';
 import { concludeMerge, dropMerge, settleConflicts } from './conflicts.ts';
 import { resolveFalseConflicts } from './false-conflicts.ts';
@@ -48,7 +49,7 @@ async function bringIn(session: Session): Promise<void> {
     `--message=${message}`,
     tip,
   ];
-  const result = await tryGit(path, args);
+  const result = await withSubmodulesFollowing(path, () => tryGit(path, args));
   if (result.exitCode === 0) return noteCommit(session, { undoable: true });
   if ((await conflictedFiles(path)).length > 0) return settle(session, { isUntouched: true });
   // A hook has said no, and concluding the merge later would go round it.

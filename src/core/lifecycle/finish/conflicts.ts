@@ -5,6 +5,7 @@ import { treeOf } from '../../../git/refs.ts';
 import { git } from '../../../git/run.ts';
 import { treeOfFiles, treeOfIndex } from '../../../git/snapshots.ts';
 import { listChanges } from '../../../git/status.ts';
+import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { changeTree, compareTrees, pathsOf, rewriteFiles } from '../../../git/trees.ts';
 import { paused, type WtxError } from '../../../system/errors.ts';
 import { plural, shellWord } from '../../../system/text.ts';
@@ -71,7 +72,7 @@ export async function dropMerge(session: Session): Promise<string | null> {
   const kept = isEdited ? await keep(session, onDisk) : null;
   const undone = (await compareTrees(path, onDisk, 'HEAD')).filter((change) => touched.has(change.path));
   await rewriteFiles(path, onDisk, await changeTree(path, onDisk, undone));
-  await git(path, ['reset', '--quiet']);
+  await withSubmodulesFollowing(path, () => git(path, ['reset', '--quiet']));
   await save(session, { bringingIn: null });
   return kept;
 }

@@ -1,5 +1,6 @@
 import { resolveCommit } from '../../../git/refs.ts';
 import { git } from '../../../git/run.ts';
+import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { save, worktreeOf, type Session } from './session.ts';
 
 /** Notes a commit that wtx has just put on the branch. Only one that holds nobody's work may ever be dropped. */
@@ -17,7 +18,7 @@ export async function takeBackCommits(session: Session): Promise<void> {
     (await git(path, ['for-each-ref', '--count=1', `--contains=${undoable.to}`, 'refs/remotes'])) !== '';
   if (isShared) return;
   // `--keep` refuses rather than overwrite an edit.
-  await git(path, ['reset', '--quiet', '--keep', undoable.from]);
+  await withSubmodulesFollowing(path, () => git(path, ['reset', '--quiet', '--keep', undoable.from]));
   session.head = undoable.from;
   await save(session, { undoable: null });
 }

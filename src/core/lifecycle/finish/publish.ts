@@ -1,6 +1,7 @@
 import { fastForward } from '../../../git/merging.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../../git/refs.ts';
 import { git } from '../../../git/run.ts';
+import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { pushAndTrack } from '../../../git/transfer.ts';
 import { failed } from '../../../system/errors.ts';
 import { shellWord } from '../../../system/text.ts';
@@ -66,7 +67,7 @@ async function takeInRemote(session: Session, remote: string): Promise<void> {
   const theirs = await fetchBranch(path, remote, branch);
   if (theirs === null || (await isAncestor(path, theirs, session.head))) return;
   if (await isAncestor(path, session.head, theirs)) {
-    await fastForward(path, theirs);
+    await withSubmodulesFollowing(path, () => fastForward(path, theirs));
     session.head = theirs;
     return;
   }
