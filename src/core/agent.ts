@@ -68,15 +68,13 @@ export interface AgentQuestion<T> {
   /** An object schema. Its descriptions reach the model. */
   answer: z.ZodType<T>;
   /** `edit` may also change files under `cwd`. */
-  access: 'none' | 'read' | 'edit';
+  access: 'read' | 'edit';
   /** Someone else wrote the code in `cwd`, so the agent is confined as far as it can be. */
   foreign?: boolean;
   /** Added to the user's environment. */
   env?: Variables;
   /** Folders outside `cwd` that it may read, such as the one that holds a large diff. */
   alsoReads?: readonly string[];
-  /** Ends the run early, as a failure. */
-  signal?: AbortSignal;
 }
 
 /** A failed run costs money too, so a failure is a value and not an error. */

@@ -71,5 +71,5 @@ test.for([
 ] as const)('a model that %s has failed', async ([, turn, settings, reason], context) => {
   const { model, ask } = await setUp(context, settings);
   model.when(/--judge it/, turn);
-  expect(await ask({ access: 'none' })).toMatchObject({ ok: false, reason: expect.stringMatching(reason) });
+  expect(await ask()).toMatchObject({ ok: false, reason: expect.stringMatching(reason) });
 });

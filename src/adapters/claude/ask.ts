@@ -7,7 +7,6 @@ import { singleLine } from '../../system/text.ts';
 import { readOutcome } from './outcome.ts';
 
 const ACCESS_FLAGS = {
-  none: ['--tools', ''],
   read: ['--tools', 'Read,Grep,Glob'],
   edit: ['--tools', 'Read,Grep,Glob,Edit,Write', '--permission-mode', 'acceptEdits'],
 } as const;
@@ -21,13 +20,12 @@ export async function askClaude<T>(
   settings: Settings['agent'],
   question: AgentQuestion<T>,
 ): Promise<AgentAnswer<T>> {
-  const { cwd, env, prompt, signal } = question;
+  const { cwd, env, prompt } = question;
   const args = await argumentsFor(settings, question);
   const result = await runJob(settings.command, args, {
     cwd,
     env,
     input: prompt,
-    signal,
     timeoutMs: milliseconds(settings.timeout),
   });
 

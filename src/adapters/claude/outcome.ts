@@ -36,7 +36,6 @@ function failureOf(
   timeLimit: string,
 ): string | null {
   if (job.timedOut) return `it ran past its time limit of ${timeLimit}`;
-  if (job.stopped) return 'it was stopped';
   if (message?.subtype === 'error_max_budget_usd') return 'it reached its cost limit';
   if (message?.is_error)
     return `Claude Code reported: ${brief(message.result ?? message.subtype ?? 'an error')}`;
