@@ -5,7 +5,7 @@ export const ignoreRunning = Flags.boolean({
 });
 
 export const repos = Flags.string({
-  helpValue: '<paths>',
+  helpValue: '<dirs>',
   multiple: true,
   multipleNonGreedy: true,
   summary: 'Do the same in these repositories, separated by commas.',

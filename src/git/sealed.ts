@@ -7,13 +7,19 @@ type Setting = readonly [key: string, value: string];
 const NO_HOOKS: readonly Setting[] = [
   ['core.hooksPath', '/dev/null'],
   ['core.fsmonitor', 'false'],
+];
+const OWN_CHECKOUT: readonly Setting[] = [
+  ...NO_HOOKS,
   ['core.sparseCheckout', 'false'],
   ['submodule.recurse', 'false'],
 ];
 
+/** For a worktree of the user's, whose other settings stand. */
+export const NO_HOOK_FLAGS: readonly string[] = NO_HOOKS.flatMap(([key, value]) => ['-c', `${key}=${value}`]);
+
 /** Variables under which git runs no hook, enters no submodule, and checks out every file. */
 export function withoutHooks(): Variables {
-  return asVariables(NO_HOOKS);
+  return asVariables(OWN_CHECKOUT);
 }
 
 /**
@@ -25,7 +31,7 @@ export function sealed(config: GitConfig): Variables {
     if (/^filter\..+\.(clean|smudge|process)$/.test(key)) return [[key, '']];
     return /^(filter\..+\.required|merge\..+\.driver)$/.test(key) ? [[key, 'false']] : [];
   });
-  return asVariables([...NO_HOOKS, ['core.symlinks', 'false'], ...drivers]);
+  return asVariables([...OWN_CHECKOUT, ['core.symlinks', 'false'], ...drivers]);
 }
 
 /** Variables, unlike `-c`, also reach the git that an agent starts. They follow any that the user has set. */

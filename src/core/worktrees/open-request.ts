@@ -1,5 +1,6 @@
 import { branchRef, isAncestor, listRefs, moveRef, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { git, tryGit } from '../../git/run.ts';
+import { NO_HOOK_FLAGS } from '../../git/sealed.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { withLock } from '../../system/lock.ts';
 import { lockPath } from '../data-paths.ts';
@@ -10,7 +11,6 @@ import { FORGE_WORDS, requestLabel, type ForgeSite } from '../forge/site.ts';
 import type { Project } from '../project.ts';
 import { planned } from '../runner.ts';
 import { createWorktree, type OpenedWorktree } from './create.ts';
-import { NO_HOOKS } from './create/checkout.ts';
 import { enterWorktree } from './navigation.ts';
 import { readRecords, type WorktreeRecord } from './record.ts';
 
@@ -111,7 +111,7 @@ async function catchUp({ repo, ui }: Project, branch: string, head: string): Pro
   if (await isAncestor(cwd, tip, head)) {
     const holder = (await listWorktrees(repo)).find((worktree) => worktree.branch === branch);
     if (holder === undefined) return moveRef(cwd, branchRef(branch), tip, head);
-    const merge = [...NO_HOOKS, 'merge', '--ff-only', '--no-overwrite-ignore', '--no-autostash', head];
+    const merge = [...NO_HOOK_FLAGS, 'merge', '--ff-only', '--no-overwrite-ignore', '--no-autostash', head];
     const canMove = !holder.isMissing && holder.operation === null;
     if (canMove && (await tryGit(holder.path, merge)).exitCode === 0) return;
   }

@@ -2,10 +2,9 @@ import { rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { adminDirNamed } from '../../git/admin-dir.ts';
 import { readGitConfig } from '../../git/config.ts';
-import { gitDirOf } from '../../git/operation.ts';
 import { ownLock } from '../../git/own-worktrees.ts';
 import type { Repository } from '../../git/repository.ts';
-import { git, gitValue, type GitOptions } from '../../git/run.ts';
+import { gitValue, type GitOptions } from '../../git/run.ts';
 import { sealed, withoutHooks } from '../../git/sealed.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { listDirectory, readText } from '../../system/files.ts';
@@ -13,6 +12,7 @@ import { identify, isAlive } from '../../system/liveness.ts';
 import { withLock } from '../../system/lock.ts';
 import { withScratchFolder } from '../../system/scratch.ts';
 import { lockPath } from '../data-paths.ts';
+import { registerOwn, unregisterOwn } from './own.ts';
 
 export interface TemporaryWorktree {
   path: string;
@@ -37,9 +37,10 @@ export function withTemporaryWorktree<T>(
 ): Promise<T> {
   return withScratchFolder(async (folder) => {
     const path = join(folder, repo.name);
+    const { pid, startedAt } = identify(process.pid);
     let adminDir: string | undefined;
     try {
-      adminDir = await register(repo, path, commit);
+      adminDir = await registerOwn(repo, path, commit, ownLock(KIND, `${pid}-${startedAt ?? ''}`));
       const env = toRun ? withoutHooks() : sealed(await readGitConfig(path));
       const pinned = { ...env, GIT_DIR: adminDir, GIT_WORK_TREE: path };
       const worktree: TemporaryWorktree = {
@@ -50,7 +51,7 @@ export function withTemporaryWorktree<T>(
       await worktree.git(['read-tree', '--reset', '-u', 'HEAD']);
       return await work(worktree);
     } finally {
-      if (adminDir !== undefined) await unregister(adminDir);
+      if (adminDir !== undefined) await unregisterOwn(adminDir);
     }
   });
 }
@@ -66,7 +67,7 @@ export async function sweepTemporaryWorktrees(repo: Repository): Promise<void> {
       // A worktree that someone has moved out of its scratch folder keeps its files.
       if (basename(folder).startsWith(`wtx-scratch-${pid}-`))
         await rm(folder, { recursive: true, force: true });
-      await unregister(adminDir);
+      await unregisterOwn(adminDir);
     }
   });
 }
@@ -80,20 +81,4 @@ async function findAbandoned(repo: Repository): Promise<{ adminDir: string; pid:
       : [{ adminDir, pid }];
   });
   return (await Promise.all(entries)).flat();
-}
-
-function register(repo: Repository, path: string, commit: string): Promise<string> {
-  const { pid, startedAt } = identify(process.pid);
-  const lock = ['--lock', '--reason', ownLock(KIND, `${pid}-${startedAt ?? ''}`)];
-  return withLock(lockPath(repo, 'worktrees'), async () => {
-    const args = ['worktree', 'add', '--quiet', '--no-checkout', '--detach', ...lock, '--', path, commit];
-    await git(repo.commonDir, args, { env: withoutHooks() });
-    return gitDirOf(path);
-  });
-}
-
-/** Takes no lock, since waiting for one ends at Ctrl-C. Without `gitdir`, git already ignores the rest. */
-async function unregister(adminDir: string): Promise<void> {
-  await rm(join(adminDir, 'gitdir'), { force: true });
-  await rm(adminDir, { recursive: true, force: true });
 }

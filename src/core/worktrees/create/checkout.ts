@@ -2,13 +2,11 @@ import { open, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gitDirOf } from '../../../git/operation.ts';
 import { git, gitFailure, gitList, gitValue } from '../../../git/run.ts';
+import { NO_HOOK_FLAGS } from '../../../git/sealed.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { exists, listDirectory, unlessMissing } from '../../../system/files.ts';
 import { runJob } from '../../../system/process.ts';
 import type { Project } from '../../project.ts';
-
-/** A relative `core.hooksPath` would let the code being checked out supply the hooks. */
-export const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null'];
 
 /** An index that takes the real one's place only once every file is there, so a checkout is never half done. */
 export interface DraftIndex {
@@ -34,7 +32,7 @@ export async function draftIndexOf(path: string): Promise<DraftIndex> {
 
 /** As a job, so that it cannot outlive a killed wtx and race with the next run. */
 export async function writeTree(path: string, tree: string, env: Variables): Promise<void> {
-  const args = [...NO_HOOKS, 'read-tree', '--reset', '-u', '--no-recurse-submodules', tree];
+  const args = [...NO_HOOK_FLAGS, 'read-tree', '--reset', '-u', '--no-recurse-submodules', tree];
   const result = await runJob('git', args, { cwd: path, env });
   if (result.exitCode !== 0) throw gitFailure(args, result);
 }
@@ -62,8 +60,8 @@ export async function runPostCheckoutHook({ ui }: Project, path: string): Promis
 
 /** After a checkout was cut short, a file that differs is half written or was edited since. Nothing tells which. */
 async function setAsideDiffering({ ui }: Project, path: string, tree: string, env: Variables): Promise<void> {
-  await git(path, [...NO_HOOKS, 'read-tree', tree], { env });
-  const diff = [...NO_HOOKS, 'diff', '--name-only', '-z', '--diff-filter=MT', '--ignore-submodules'];
+  await git(path, [...NO_HOOK_FLAGS, 'read-tree', tree], { env });
+  const diff = [...NO_HOOK_FLAGS, 'diff', '--name-only', '-z', '--diff-filter=MT', '--ignore-submodules'];
   for (const name of await gitList(path, diff, { env })) {
     const file = join(path, name);
     if ((await unlessMissing(stat(file)))?.size === 0) continue;

@@ -2,12 +2,13 @@ import { readdir, rename, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gitDirOf } from '../../../git/operation.ts';
 import { gitList, tryGit } from '../../../git/run.ts';
+import { NO_HOOK_FLAGS } from '../../../git/sealed.ts';
 import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { exists } from '../../../system/files.ts';
 import { settleAll } from '../../../system/settle.ts';
 import { trace } from '../../../system/trace.ts';
 import type { Project } from '../../project.ts';
-import { draftIndexOf, NO_HOOKS, writeTree, type DraftIndex } from '../create/checkout.ts';
+import { draftIndexOf, writeTree, type DraftIndex } from '../create/checkout.ts';
 import { allowsSpares, currentConditions } from './conditions.ts';
 import { environmentOf, isUntouched } from './inspect.ts';
 import { breakSeal, holding, listSpares, readSeal, type Seal, type Spare } from './store.ts';
@@ -96,6 +97,6 @@ async function moveIn(spare: Spare, path: string): Promise<DraftIndex> {
   await rename(spare.index, index.env.GIT_INDEX_FILE);
   // A move changes a file's ctime, so git would read those at the top again and again.
   if (entries.some((entry) => !entry.isDirectory()))
-    await tryGit(path, [...NO_HOOKS, 'add', '--refresh', '--', ':(glob)*'], { env: index.env });
+    await tryGit(path, [...NO_HOOK_FLAGS, 'add', '--refresh', '--', ':(glob)*'], { env: index.env });
   return index;
 }

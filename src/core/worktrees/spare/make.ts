@@ -2,13 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { copyFile, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ownLock } from '../../../git/own-worktrees.ts';
-import { git } from '../../../git/run.ts';
-import { withoutHooks } from '../../../git/sealed.ts';
 import { sleep } from '../../../system/interruption.ts';
-import { withLock } from '../../../system/lock.ts';
-import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { writeTree } from '../create/checkout.ts';
+import { registerOwn } from '../own.ts';
 import { environmentOf } from './inspect.ts';
 import { preinstall } from './preinstall.ts';
 import { discard, spareNamed, writeSeal, type Seal, type Spare } from './store.ts';
@@ -41,19 +38,7 @@ export async function makeSpare(project: Project, recipe: Recipe): Promise<void>
 
 async function checkOutSpare({ repo }: Project, spare: Spare, commit: string): Promise<void> {
   await mkdir(spare.folder, { recursive: true, mode: 0o700 });
-  const args = [
-    'worktree',
-    'add',
-    '--quiet',
-    '--no-checkout',
-    '--detach',
-    '--lock',
-    '--reason',
-    ownLock('spare'),
-  ];
-  await withLock(lockPath(repo, 'worktrees'), () =>
-    git(repo.commonDir, [...args, '--', spare.files, commit], { env: withoutHooks() }),
-  );
+  await registerOwn(repo, spare.files, commit, ownLock('spare'));
   await writeTree(spare.files, commit, environmentOf(spare, spare.adminDir));
   await copyFile(spare.index, join(spare.adminDir, 'index'));
 }

@@ -1,5 +1,4 @@
 import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
 import * as z from 'zod';
 import { adminDirNamed } from '../../../git/admin-dir.ts';
 import type { Repository } from '../../../git/repository.ts';
@@ -9,6 +8,7 @@ import { withLock } from '../../../system/lock.ts';
 import { readDocument, writeDocument, type Format } from '../../../system/store.ts';
 import { removeTree } from '../../../system/trees.ts';
 import { dataPath, lockPath } from '../../data-paths.ts';
+import { unregisterOwn } from '../own.ts';
 
 const schema = z.object({
   commit: z.string().regex(/^[0-9a-f]{40,64}$/),
@@ -85,11 +85,7 @@ export function holding<T>(repo: Repository, spare: Spare, work: () => Promise<T
 export async function discard(repo: Repository, spare: Spare): Promise<void> {
   await holding(repo, spare, async () => {
     await breakSeal(spare);
-    await withLock(lockPath(repo, 'worktrees'), async () => {
-      // Without `gitdir`, git already ignores the rest.
-      await rm(join(spare.adminDir, 'gitdir'), { force: true });
-      await removeTree(spare.adminDir);
-    });
+    await withLock(lockPath(repo, 'worktrees'), () => unregisterOwn(spare.adminDir));
     await removeTree(spare.folder);
   });
 }

@@ -82,13 +82,7 @@ async function deleteFile({ cwd }: Project, worktree: string, name: string): Pro
   if ((await unlessMissing(lstat(path)))?.isDirectory() !== false) return;
   await unlink(path);
   for (let folder = dirname(path); folder !== worktree && !isWithin(folder, cwd); folder = dirname(folder)) {
-    if (
-      await rmdir(folder).then(
-        () => false,
-        () => true,
-      )
-    )
-      return;
+    await rmdir(folder).catch(() => undefined);
   }
 }
 

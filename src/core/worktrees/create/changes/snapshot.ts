@@ -1,29 +1,22 @@
-import { copyFile, mkdtemp, rm, stat, utimes } from 'node:fs/promises';
-import { join } from 'node:path';
-import { gitDirOf } from '../../../../git/operation.ts';
+import { PLAIN_INDEX } from '../../../../git/index-entries.ts';
 import { git, gitList, gitValue } from '../../../../git/run.ts';
+import { withIndexCopy } from '../../../../git/snapshots.ts';
 import { listChanges } from '../../../../git/status.ts';
-import { unlessMissing } from '../../../../system/files.ts';
 import type { Trees } from '../state.ts';
 
 /** A worktree's index and files as trees. It touches neither, nor the stash, which all worktrees share. */
-export async function snapshot(path: string): Promise<Trees> {
-  const gitDir = await gitDirOf(path);
-  const scratch = await mkdtemp(join(gitDir, 'wtx-snapshot-'));
-  const env = { GIT_INDEX_FILE: join(scratch, 'index') };
-  try {
-    await copyIndex(join(gitDir, 'index'), env.GIT_INDEX_FILE);
-    const index = await gitValue(path, ['write-tree'], { env });
+export function snapshot(path: string): Promise<Trees> {
+  return withIndexCopy(path, async (env) => {
+    const writeTree = (): Promise<string> => gitValue(path, [...PLAIN_INDEX, 'write-tree'], { env });
+    const index = await writeTree();
     // A name that ends in a slash is another repository, which stays where it is.
     const changed = (await listChanges(path))
       .map((change) => change.path)
       .filter((name) => !name.endsWith('/'));
-    const update = ['update-index', '--add', '--remove', '--replace', '-z', '--stdin'];
+    const update = [...PLAIN_INDEX, 'update-index', '--add', '--remove', '--replace', '-z', '--stdin'];
     await git(path, update, { env, input: nulSeparated(changed) });
-    return { index, files: await gitValue(path, ['write-tree'], { env }) };
-  } finally {
-    await rm(scratch, { recursive: true, force: true });
-  }
+    return { index, files: await writeTree() };
+  });
 }
 
 /** `kinds` as for git's `--diff-filter`. */
@@ -42,12 +35,4 @@ export function pathsBetween(cwd: string, from: string, to: string, kinds = 'ADM
 
 export function nulSeparated(paths: readonly string[]): string {
   return paths.map((path) => `${path}\0`).join('');
-}
-
-/** With its time, by which git knows which entries were written too soon after their files to be believed. */
-async function copyIndex(from: string, to: string): Promise<void> {
-  const stats = await unlessMissing(stat(from));
-  if (stats === null) return;
-  await copyFile(from, to);
-  await utimes(to, stats.atime, stats.mtime);
 }

@@ -1,0 +1,24 @@
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { gitDirOf } from '../../git/operation.ts';
+import type { Repository } from '../../git/repository.ts';
+import { git } from '../../git/run.ts';
+import { withoutHooks } from '../../git/sealed.ts';
+import { withLock } from '../../system/lock.ts';
+import { removeTree } from '../../system/trees.ts';
+import { lockPath } from '../data-paths.ts';
+
+/** Adds a detached worktree of wtx's own, with no files yet, and returns its admin folder. `lock` is from `ownLock`. */
+export function registerOwn(repo: Repository, path: string, commit: string, lock: string): Promise<string> {
+  return withLock(lockPath(repo, 'worktrees'), async () => {
+    const flags = ['--quiet', '--no-checkout', '--detach', '--lock', '--reason', lock];
+    await git(repo.commonDir, ['worktree', 'add', ...flags, '--', path, commit], { env: withoutHooks() });
+    return gitDirOf(path);
+  });
+}
+
+/** Takes no lock, since waiting for one ends at Ctrl-C. Without `gitdir`, git already ignores the rest. */
+export async function unregisterOwn(adminDir: string): Promise<void> {
+  await rm(join(adminDir, 'gitdir'), { force: true });
+  await removeTree(adminDir);
+}
