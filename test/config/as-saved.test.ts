@@ -128,6 +128,7 @@ test.for<[string, string, string]>([
   ],
   ['package.json', '{"wtx": {\n"hooks": 3}}', 'package.json:2: hooks cannot be 3'],
   ['CLAUDE.md', '# A\n```yaml\nworkflow:\n  gate_timeout: soon\n```', 'CLAUDE.md:4: workflow.gate_timeout'],
+  ['.wtxrc.yaml', 'workflow:\n  gate_timeout: 30d', 'expected at most 24d'],
   ['a.yaml', 'workflow: {base_branch: a, baseBranch: b}', 'workflow.base_branch is set twice'],
   ['a.yaml', 'hooks: {}\nhooks: {}', 'a.yaml:2: hooks is set twice'],
   ['a.json', '{"hooks": {},\n"hooks": {}}', 'a.json:2: hooks is set twice'],

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { duration, text } from './values.ts';
+import { text, timeLimit } from './values.ts';
 
 const models = z.object({
   planner: text.default('sonnet').describe('Writes the plan in `start`.'),
@@ -14,7 +14,7 @@ const models = z.object({
 export type AgentRole = keyof z.infer<typeof models>;
 
 const headless = z.object({
-  timeout: duration.default('1h').describe('The time limit of one headless implementation run.'),
+  timeout: timeLimit.default('1h').describe('The time limit of one headless implementation run.'),
   max_cost: z.number().positive().default(10).describe('Its cost limit, in US dollars.'),
   allow: z
     .array(text)
@@ -25,6 +25,6 @@ const headless = z.object({
 export const agent = z.object({
   command: text.default('claude').describe('The Claude Code program: a name on PATH, or a path.'),
   models: models.prefault({}),
-  timeout: duration.default('15m').describe('The time limit of one planner, reviewer or fixer.'),
+  timeout: timeLimit.default('15m').describe('The time limit of one planner, reviewer or fixer.'),
   headless: headless.prefault({}),
 });

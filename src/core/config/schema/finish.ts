@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { duration, text } from './values.ts';
+import { text, timeLimit } from './values.ts';
 
 const strictness = z.enum(['block', 'warn', 'off']);
 
@@ -19,7 +19,7 @@ export const finish = z.object({
   mode: z.enum(['confirm', 'auto']).default('confirm').describe('`auto` merges without asking.'),
   checks: checks.prefault({}),
   directives: z.array(text).default([]).describe('What the agents of `finish --review` should look out for.'),
-  ci_timeout: duration.default('30m').describe('How long `finish` waits for CI before it pauses.'),
+  ci_timeout: timeLimit.default('30m').describe('How long `finish` waits for CI before it pauses.'),
   close_parent: z
     .boolean()
     .default(false)

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { duration, text } from './values.ts';
+import { text, timeLimit } from './values.ts';
 
 export const linear = z.object({
   api_url: z.url().nullable().default(null).describe("Linear's GraphQL endpoint. Null: Linear's own."),
@@ -8,7 +8,7 @@ export const linear = z.object({
     .default(null)
     .describe('The key of the team that new tickets go to. Null: work it out, or ask.'),
   mark_started: z.boolean().default(true).describe('Whether `start` moves a ticket to its started state.'),
-  timeout: duration.default('5s').describe('The time limit of each request to Linear.'),
+  timeout: timeLimit.default('5s').describe('The time limit of each request to Linear.'),
 });
 
 const route = z.object({

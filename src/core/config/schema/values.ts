@@ -10,6 +10,12 @@ const DURATION = /^(\d+(?:\.\d+)?)\s*(ms|[smhdw])$/;
 
 export const duration = z.string().regex(DURATION, 'expected a duration such as 30s, 10m, 2h or 14d');
 
+/** Node's timers fire at once when given 25 days or more. */
+export const timeLimit = duration.refine(
+  (value) => (parseDuration(value) ?? 0) <= 24 * UNIT_MS.d,
+  'expected at most 24d',
+);
+
 /** Null unless the text is a duration such as `30s` or `14d`. */
 export function parseDuration(value: string): number | null {
   const [, amount, unit] = DURATION.exec(value) ?? [];

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { finish, versioning } from './finish.ts';
 import { labels, review } from './review.ts';
-import { command, duration, text } from './values.ts';
+import { command, text, timeLimit } from './values.ts';
 
 const ship = z.object({
   method: z.enum(['auto', 'pr', 'push', 'local']).default('auto').describe('How a change leaves its branch.'),
@@ -23,7 +23,7 @@ export const workflow = z.object({
     .array(z.union([command, z.array(command)]))
     .default([])
     .describe('Commands that must pass. They run in parallel; a nested list runs in order.'),
-  gate_timeout: duration.default('10m').describe('The time limit of each gate.'),
+  gate_timeout: timeLimit.default('10m').describe('The time limit of each gate.'),
   user_testing: z
     .enum(['required', 'skip'])
     .default('required')

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { command, duration, text } from './values.ts';
+import { command, text, timeLimit } from './values.ts';
 
 const STRATEGIES = [
   'parent-worktrees',
@@ -27,7 +27,7 @@ export const worktree = z.object({
     .union([z.literal('auto'), z.literal(false), command])
     .default('auto')
     .describe('How to install dependencies: `auto` from the lock file, `false`, or a command.'),
-  fetch_timeout: duration
+  fetch_timeout: timeLimit
     .default('10s')
     .describe('How long `create` waits for the remote before it goes on offline.'),
   spare: z.int().min(0).max(16).default(0).describe('Prepared worktrees to keep ready.'),
