@@ -7,7 +7,14 @@ test('every kind of file comes back, and no ignored one reaches the object store
   const repo = new Sandbox().repo({
     '.gitignore': '.env\n*.db\ncache/\n',
     '.gitattributes': '*.bat eol=crlf\n*.up filter=upper\n',
-    ...{ 'run.bat': 'a\nb\n', 'x.up': 'lower\n', 'deep/er/same.txt': 'same', 'private.txt': 'p', gone: 'g' },
+    ...{
+      'mixed.bat': 'a\nb\n',
+      'run.bat': 'a\nb\n',
+      'x.up': 'lower\n',
+      'deep/er/same.txt': 'same',
+      'private.txt': 'p',
+      gone: 'g',
+    },
   });
   repo.git('config', 'filter.upper.smudge', 'tr a-z A-Z');
   repo.git('config', 'filter.upper.clean', 'tr A-Z a-z');
@@ -23,6 +30,7 @@ test('every kind of file comes back, and no ignored one reaches the object store
   chmodSync(`${worktree.path}/private.txt`, 0o400);
   chmodSync(`${worktree.path}/deep/er`, 0o750);
   await worktree.run('sh', ['-c', 'mkfifo pipe; rm gone; touch -t 200102030405 deep/er/same.txt']);
+  worktree.write({ 'mixed.bat': 'a\r\nb\n' });
   const secret = worktree.git('hash-object', '.env');
   expect([worktree.read('run.bat'), worktree.read('x.up')]).toEqual(['a\r\nb\r\n', 'LOWER\n']);
 
@@ -33,7 +41,8 @@ test('every kind of file comes back, and no ignored one reaches the object store
   expect(statSync(`${repo.path}/.git/wtx/trash`).mode & 0o777).toBe(0o700);
   expect([repo.branches(), worktree.has('..')]).toEqual([['main'], false]);
   await age(repo);
-  expect(entryFolders(repo)[0].has('files/deep/er')).toBe(false);
+  const isKept = (name: string) => entryFolders(repo)[0].has(`files/${name}`);
+  expect(['deep/er', 'run.bat', 'mixed.bat', 'x.up'].filter(isKept)).toEqual(['mixed.bat', 'x.up']);
 
   await repo.json('undo');
   expect(stateOf(worktree)).toEqual(before);

@@ -11,7 +11,14 @@ import { onDisk } from '../../../system/byte-paths.ts';
 import { exists, unlessMissing } from '../../../system/files.ts';
 import { partOf, type Entry } from './entry.ts';
 
-const file = z.object({ path: z.string(), mode: z.int(), size: z.int(), mtimeMs: z.int() });
+const file = z.object({
+  path: z.string(),
+  mode: z.int(),
+  size: z.int(),
+  mtimeMs: z.int(),
+  /** It is its blob with CRLF for every LF. */
+  crlf: z.literal(true).optional(),
+});
 const schema = z.object({
   /** The index held exactly the commit's tree. */
   index: z.boolean(),
@@ -20,7 +27,7 @@ const schema = z.object({
   files: z.array(file),
 });
 
-/** What a shrunk entry leaves out, because its commit has the very same bytes. The entry's format covers it. */
+/** What a shrunk entry leaves out, because its commit gives the very same bytes. The entry's format covers it. */
 export type Omitted = z.infer<typeof schema>;
 export type OmittedFile = z.infer<typeof file>;
 
@@ -78,9 +85,13 @@ export async function refill(repo: Repository, entry: Entry): Promise<void> {
   }
 }
 
+export function withCrlf(content: Buffer): Buffer {
+  return Buffer.from(content.toString('latin1').replaceAll('\n', '\r\n'), 'latin1');
+}
+
 /** By way of a draft, so that a file that exists is complete. */
 function place(root: string, draft: string, file: OmittedFile, content: Buffer): void {
-  writeFileSync(draft, content);
+  writeFileSync(draft, file.crlf ? withCrlf(content) : content);
   chmodSync(draft, file.mode);
   utimesSync(draft, new Date(), new Date(file.mtimeMs));
   renameSync(draft, onDisk(root, file.path));

@@ -11,7 +11,14 @@ import { unlessMissing } from '../../../system/files.ts';
 import { removeTree } from '../../../system/trees.ts';
 import { findDotGits } from '../removal/inner-repositories.ts';
 import { partOf, type Entry } from './entry.ts';
-import { BATCH_BYTES, readOmitted, writeOmitted, type Omitted, type OmittedFile } from './omitted.ts';
+import {
+  BATCH_BYTES,
+  readOmitted,
+  withCrlf,
+  writeOmitted,
+  type Omitted,
+  type OmittedFile,
+} from './omitted.ts';
 
 type Tree = ReadonlyMap<BytePath, TreeEntry>;
 
@@ -59,7 +66,7 @@ async function findOmittable(repo: Repository, entry: Entry, tree: Tree): Promis
   };
 }
 
-/** Compares raw bytes, since git calls a file clean that differs from its blob by line endings or a filter. */
+/** Compares raw bytes: git calls a file clean that a filter changes, and no filter is sure to give it back. */
 function* identicalFiles(
   root: string,
   folder: BytePath,
@@ -76,10 +83,21 @@ function* identicalFiles(
     }
     const oid = tree.get(path)?.oid;
     if (oid === undefined || !stats.isFile() || nlink > 1 || size > BATCH_BYTES || !(mode & 0o400)) continue;
-    const hash = createHash(oid.length === 40 ? 'sha1' : 'sha256').update(`blob ${size}\0`);
-    if (hash.update(readFileSync(onDisk(root, path))).digest('hex') !== oid) continue;
-    yield { oid, file: { path, mode: mode & 0o7777, size, mtimeMs: Math.round(mtimeMs) } };
+    const content = readFileSync(onDisk(root, path));
+    const file = { path, mode: mode & 0o7777, size, mtimeMs: Math.round(mtimeMs) };
+    if (isBlob(content, oid)) yield { oid, file };
+    else if (isBlobWithCrlf(content, oid)) yield { oid, file: { ...file, crlf: true } };
   }
+}
+
+function isBlob(content: Buffer, oid: string): boolean {
+  const hash = createHash(oid.length === 40 ? 'sha1' : 'sha256').update(`blob ${content.length}\0`);
+  return hash.update(content).digest('hex') === oid;
+}
+
+function isBlobWithCrlf(content: Buffer, oid: string): boolean {
+  const withLf = Buffer.from(content.toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
+  return isBlob(withLf, oid) && withCrlf(withLf).equals(content);
 }
 
 async function isIndexOmittable(repo: Repository, entry: Entry, tree: Tree): Promise<boolean> {
