@@ -1,3 +1,4 @@
+import { renameSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Sandbox } from '../support/sandbox.ts';
 
@@ -29,8 +30,9 @@ test("exec runs in the target with the worktree's variables, and passes argument
 
 test('exec --all goes on after a failure and keeps stdout for the JSON', async () => {
   const repo = new Sandbox().repo();
-  const worktree = await repo.create('feat/a');
-  const command = ['--', 'sh', '-c', 'echo noise; touch ran; [ "$WT_BRANCH" != main ]'];
+  repo.git('worktree', 'add', '--quiet', '../foreign');
+  const worktree = repo.at('../foreign');
+  const command = ['--', 'sh', '-c', 'echo noise; echo $WT_PORT > ran; [ "$WT_BRANCH" != main ]'];
 
   expect((await repo.wtx('exec', '--all', '--dry-run', ...command)).stdout).toContain(worktree.path);
   expect(repo.has('ran')).toBe(false);
@@ -38,7 +40,7 @@ test('exec --all goes on after a failure and keeps stdout for the JSON', async (
   const result = await repo.wtx('exec', '--all', '--json', ...command);
   expect(result.exitCode).toBe(1);
   expect(JSON.parse(result.stdout).results.map(({ exitCode }) => exitCode)).toEqual([1, 0]);
-  expect(worktree.has('ran')).toBe(true);
+  expect(worktree.read('ran')).toBe(`${(await worktree.json('current')).port}\n`);
 });
 
 test('current describes the worktree from any folder in it', async () => {
@@ -51,4 +53,7 @@ test('current describes the worktree from any folder in it', async () => {
     main: false,
   });
   expect((await repo.wtx('current')).stdout).toContain('the main checkout');
+
+  renameSync(worktree.path, `${worktree.path}-moved`);
+  expect((await repo.at(`${worktree.path}-moved`).error(2, 'current')).hint).toContain('git worktree repair');
 });

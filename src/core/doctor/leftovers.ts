@@ -2,6 +2,7 @@ import { plural, shellWord } from '../../system/text.ts';
 import type { Project } from '../project.ts';
 import { unfinishedCommands } from '../runner.ts';
 import { waitingWrites } from '../tickets/access.ts';
+import { missingFolderHint } from '../worktrees/create/adopt.ts';
 import { describeWorktrees, type WorktreeSummary } from '../worktrees/list.ts';
 import { dataKeyOf } from '../worktrees/record.ts';
 import { listEntries, nameOf, type Entry } from '../worktrees/trash/entry.ts';
@@ -33,13 +34,7 @@ export async function findLeftovers(project: Project): Promise<Finding[]> {
 async function checkWorktree(project: Project, worktree: WorktreeSummary): Promise<Finding[]> {
   const { path, branch, missing, changes } = worktree;
   const name = branch ?? path;
-  if (missing)
-    return [
-      warn(
-        `The folder of ${name} is missing.`,
-        `Mount its disk. If it is gone for good: wt remove ${shellWord(name)}`,
-      ),
-    ];
+  if (missing) return [warn(`The folder of ${name} is missing.`, missingFolderHint(name))];
   if (changes === null) return [warn(`Git cannot read ${path}.`, `git -C ${shellWord(path)} status`)];
   return (await unfinishedCommands(project, dataKeyOf(worktree))).map((command) =>
     warn(

@@ -16,11 +16,13 @@ export async function resolveWorktree(project: Project, target?: string): Promis
       ? worktrees.find(({ path }) => path === project.repo.currentPath)
       : await findWorktree(project, worktrees, target);
   if (found) return found;
-  throw target === undefined
-    ? badUsage('not_in_worktree', `${project.cwd} is not inside a worktree.`, {
-        hint: 'See which there are: wt list',
-      })
-    : noSuchWorktree(target, worktrees);
+  if (target !== undefined) throw noSuchWorktree(target, worktrees);
+  throw badUsage('not_in_worktree', `${project.cwd} is not inside a worktree that git lists.`, {
+    hint:
+      project.repo.currentPath === null
+        ? 'See which there are: wt list'
+        : 'If this folder was moved, tell git: git worktree repair',
+  });
 }
 
 /** A target is a whole branch name, a whole ticket ID in any letter case, or a path. Never part of one. */

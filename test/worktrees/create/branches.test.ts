@@ -16,6 +16,10 @@ test('a new branch starts at the freshly fetched base, and does not track it', a
   expect(repo.at(stdout).git('rev-parse', 'HEAD')).toBe(newest);
   expect(repo.at(stdout).git('status', '--porcelain')).toBe('');
   expect(repo.git('config', '--list')).not.toContain('branch.feat/');
+  const detached = await repo.create('--detach');
+  expect((await repo.create('--detach')).path).toBe(detached.path);
+  detached.git('switch', '--quiet', '--detach', stale);
+  expect((await repo.create('--detach')).git('rev-parse', 'HEAD')).toBe(newest);
   expect(await repo.json('create', 'proj-123')).toMatchObject({
     path: stdout,
     base: 'main',
@@ -124,4 +128,13 @@ test('a branch keeps its data without a worktree, and a new branch of an old nam
   repo.git('worktree', 'remove', made.path);
   repo.git('branch', '-D', 'work');
   expect((await repo.json('create', 'work')).base).toBe('main');
+});
+
+test('a renamed branch keeps its base and ports when its old name is used again', async () => {
+  const repo = new Sandbox().repo();
+  repo.git('branch', 'develop');
+  const { path, port } = await repo.json('create', 'draft', '--base', 'develop');
+  repo.git('branch', '-m', 'draft', 'final');
+  expect((await repo.json('create', 'draft')).port).not.toBe(port);
+  expect(await repo.at(path).json('current')).toMatchObject({ branch: 'final', base: 'develop', port });
 });

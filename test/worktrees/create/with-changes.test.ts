@@ -50,6 +50,11 @@ test('changes outside a sparse checkout arrive too', async () => {
   ]);
 });
 
+test('settings that leave the main checkout with the changes get a warning', async () => {
+  const repo = new Sandbox().repo().write({ '.wtxrc.yaml': 'worktree: {install: false}' });
+  expect((await repo.wtx('create', 'a', '--with-changes')).stderr).toMatch(/warning: .*\.wtxrc\.yaml/);
+});
+
 test('what is edited between a kill and the next run stays', async () => {
   const { box, repo } = repoWithWork();
   await repo.run('wtx', ['create', 'a', '--with-changes'], killedAt(box, 'before create/clear-source'));

@@ -68,7 +68,11 @@ async function firstRecord(project: Project, worktree: Worktree): Promise<Worktr
 
 function refuseMissing({ path, branch, isMissing }: Worktree): void {
   if (!isMissing) return;
-  throw refused('worktree_missing', `The worktree at ${path} is not there. Its disk may not be mounted.`, {
-    hint: `If it is gone for good: wt remove ${shellWord(branch ?? path)}`,
+  throw refused('worktree_missing', `The worktree at ${path} is not there.`, {
+    hint: missingFolderHint(branch ?? path),
   });
+}
+
+export function missingFolderHint(name: string): string {
+  return `Mount its disk, or run git worktree repair where it has moved. If it is gone for good: wt remove ${shellWord(name)}`;
 }

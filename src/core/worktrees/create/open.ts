@@ -1,13 +1,12 @@
-import { resolveCommit } from '../../../git/refs.ts';
 import { listChanges } from '../../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
-import { refused } from '../../../system/errors.ts';
+import { hasCode, refused } from '../../../system/errors.ts';
 import { withLock } from '../../../system/lock.ts';
 import { shellWord } from '../../../system/text.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { runSteps, savedState, type StepReport } from '../../runner.ts';
-import { baseBranch } from '../base.ts';
+import { unattendedUi } from '../../unattended-ui.ts';
 import { chosenPath } from '../placement/place.ts';
 import { readRecords, recordFor } from '../record.ts';
 import { warnOfMissingGitHooks } from '../setup/git-hooks.ts';
@@ -18,6 +17,7 @@ import { readBranches, refuseInvalidName } from './branches.ts';
 import { planWorktree, type Existing } from './plan.ts';
 import { withoutHalfAdded } from './register.ts';
 import type { AnyOpenedWorktree, WorktreeRequest } from './request.ts';
+import { startPoint } from './start-point.ts';
 import { creationRun, type CreationState } from './state.ts';
 import { additionSteps, checkoutSteps, describeOrigin, type CreationStep, type Site } from './steps.ts';
 
@@ -29,7 +29,7 @@ export async function openWorktree(project: Project, request: WorktreeRequest): 
   const open = async (): Promise<AnyOpenedWorktree> => {
     const [listed, branches] = await Promise.all([listWorktrees(repo), readBranches(repo)]);
     const worktrees = branch === null || dryRun ? listed : await withoutHalfAdded(repo, listed, branch);
-    const existing = await findExisting(project, worktrees, request);
+    const existing = await findExisting(project, { worktrees, branches }, request);
     return existing
       ? finishWorktree(project, existing, request)
       : makeWorktree(project, { worktrees, branches }, request);
@@ -94,20 +94,26 @@ async function build(
 
 async function findExisting(
   project: Project,
-  worktrees: readonly Worktree[],
+  { worktrees, branches }: Existing,
   { branch, base, path }: WorktreeRequest,
 ): Promise<Worktree | undefined> {
   if (branch !== null)
     return worktrees.find((worktree) => worktree.branch === branch && worktree.head !== null);
-  const commit = await resolveCommit(project.cwd, base ?? (await baseBranch(project)));
-  const [records, wanted] = await Promise.all([
-    readRecords(project.repo),
-    path === undefined ? null : chosenPath(project, path),
-  ]);
-  return worktrees.find(
+  const detached = worktrees.filter((worktree) => worktree.branch === null);
+  if (path !== undefined) {
+    const wanted = await chosenPath(project, path);
+    return detached.find((worktree) => worktree.path === wanted);
+  }
+  const start = await startPoint({ ...project, ui: unattendedUi() }, branches, base).catch(
+    (error: unknown) => {
+      // A fetch may yet bring it.
+      if (!hasCode(error, 'no_such_base', 'no_commits')) throw error;
+    },
+  );
+  const records = await readRecords(project.repo);
+  return detached.find(
     (worktree) =>
-      worktree.branch === null &&
-      (wanted === null ? recordFor(records, worktree)?.startCommit === commit : worktree.path === wanted),
+      worktree.head === start?.commit && recordFor(records, worktree)?.startCommit === start.commit,
   );
 }
 

@@ -11,7 +11,7 @@ import type { Project } from '../../project.ts';
 import { forgetRun } from '../../runner.ts';
 import { hideFromCheckout } from '../placement/hide.ts';
 import { claimPort } from '../ports.ts';
-import { dataKeyOf, forgetBranch, readBranchRecord, type WorktreeRecord } from '../record.ts';
+import { dataKeyOf, forgetBranch, readBranchRecord, writeRecord, type WorktreeRecord } from '../record.ts';
 import type { Plan } from './plan.ts';
 import { creationRun } from './state.ts';
 
@@ -27,7 +27,7 @@ export function registerWorktree(project: Project, plan: Plan): Promise<Worktree
   return withLock(lockPath(repo, 'worktrees'), async () => {
     const { branch } = plan.record;
     const makesBranch = branch !== null && plan.origin.kind !== 'local';
-    if (plan.origin.kind !== 'local') await forgetBranch(repo, dataKeyOf(plan.record));
+    if (plan.origin.kind !== 'local') await forgetNamesake(repo, dataKeyOf(plan.record));
     const record = await claimPort(repo, plan.record);
     await hideFromCheckout(repo, plan.place);
     let madeBranch = false;
@@ -75,6 +75,15 @@ export async function withoutHalfAdded(
     await git(repo.commonDir, ['worktree', 'remove', '--force', '--force', '--', stub.path]);
     return current.filter((worktree) => worktree !== stub);
   });
+}
+
+/** Drops the data of an earlier branch of this name. If that was renamed, its worktree keeps the record. */
+async function forgetNamesake(repo: Repository, key: string): Promise<void> {
+  const old = await readBranchRecord(repo, key);
+  const renamed = old && (await listWorktrees(repo)).find(({ path }) => path === old.path);
+  if (renamed && (await readBranchRecord(repo, dataKeyOf(renamed))) === null)
+    await writeRecord(repo, { ...old, branch: renamed.branch });
+  await forgetBranch(repo, key);
 }
 
 /** Set by hand, because `--track` refuses in a bare or single-branch clone. */

@@ -35,6 +35,14 @@ export async function packChanges(project: Project, target: string): Promise<Car
   if (changes.length === 0) project.ui.note('There are no uncommitted changes to bring along.');
   else if (project.dryRun)
     project.ui.note(`${plural(changes.length, 'uncommitted change')} would move along.`);
+  const settings = changes.find(
+    ({ path }) => source === project.repo.mainPath && /^\.wtxrc\.\w+$/.test(path),
+  );
+  if (settings) {
+    project.ui.warn(
+      `${settings.path} moves along. Settings are read from the main checkout, so its changes stop applying until they are merged.`,
+    );
+  }
   if (changes.length === 0 || project.dryRun) return null;
 
   const [head, before] = await Promise.all([gitValue(source, ['rev-parse', 'HEAD']), snapshot(source)]);
