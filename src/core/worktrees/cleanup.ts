@@ -1,6 +1,6 @@
 import { primaryRemote } from '../../git/remotes.ts';
 import { refused } from '../../system/errors.ts';
-import { plural } from '../../system/text.ts';
+import { nameSome, plural } from '../../system/text.ts';
 import type { Project } from '../project.ts';
 import type { StepReport } from '../runner.ts';
 import { refreshFromRemote } from './create/remote-news.ts';
@@ -46,7 +46,12 @@ export async function cleanUp(
   const batch = unfinished[0]?.batch ?? newEntryId();
   for (const { worktree, reason } of chosen) {
     try {
-      removals.push(await removeWorktree(project, worktree, { deleteBranch: reason === 'merged', batch }));
+      const removal = await removeWorktree(project, worktree, { deleteBranch: reason === 'merged', batch });
+      removals.push(removal);
+      if (removal.ignored.length > 0)
+        project.ui.note(
+          `With ${worktree.branch ?? worktree.path} go its ignored files: ${nameSome(removal.ignored)}`,
+        );
     } catch (error) {
       kept.push({ worktree, ...keptBecause(error) });
     }

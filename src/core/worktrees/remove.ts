@@ -1,4 +1,5 @@
 import type { IndexEntry } from '../../git/index-entries.ts';
+import { branchRef, resolveCommit } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
@@ -73,10 +74,20 @@ export function resumeRemoval(project: Project, found: Entry, { keepRemote = fal
   return begin(project, subjectOf(found), {}, async () => {
     const entry = await readEntry(project.repo, found.id);
     if (entry === null || ['settled', 'restoring'].includes(entry.phase)) return describeRemoval(found, []);
-    if (keepRemote && !project.dryRun)
-      await writeEntry(project.repo, Object.assign(entry, { remoteBranch: null, request: null }));
+    const isBack = await isBranchBack(project, entry);
+    if (isBack) entry.ticketMove = null;
+    if (isBack || keepRemote) {
+      Object.assign(entry, { remoteBranch: null, request: null });
+      if (!project.dryRun) await writeEntry(project.repo, entry);
+    }
     return complete(project, entry);
   });
+}
+
+/** Whoever has made the branch again since its removal needs its remote branch, request and ticket. */
+async function isBranchBack({ repo }: Project, { phase, branch }: Entry): Promise<boolean> {
+  if (phase !== 'removed' || branch === null) return false;
+  return (await resolveCommit(repo.commonDir, branchRef(branch))) !== null;
 }
 
 /** Runs `work` alone on its subject, and gives it the removal that an earlier run left half done, if any. */
@@ -116,6 +127,11 @@ async function inspect(project: Project, worktree: Worktree, options: RemovalOpt
 
 async function runPreHooks(project: Project, worktree: Worktree): Promise<StepReport[]> {
   if (project.settings.hooks.pre_remove.length === 0) return [];
+  if (worktree.isMissing) {
+    // In the main checkout, a hook such as `docker compose down -v` would take down the wrong things.
+    project.ui.note('Skipped the pre_remove hooks: they have no folder to run in.');
+    return [];
+  }
   const run = async (): Promise<unknown> => runHooks(project, 'pre_remove', await factsOf(project, worktree));
   const step = { name: 'pre_remove', title: 'Run the pre_remove hooks', run };
   return (

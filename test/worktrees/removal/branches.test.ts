@@ -86,9 +86,10 @@ test("another person's branch, a newer push and the remote's new default branch 
 
 test('with the remote out of reach the local part is done, and the same command does the rest later', async () => {
   const { repo, remote, pushed } = withRemote();
-  for (const branch of ['a', 'b']) pushed(branch);
+  for (const branch of ['a', 'b', 'back']) pushed(branch);
   renameSync(remote.path, `${remote.path}.away`);
-  for (const branch of ['a', 'b']) expect((await repo.wtx('destroy', branch, '--yes')).exitCode).toBe(1);
+  for (const branch of ['a', 'b', 'back'])
+    expect((await repo.wtx('destroy', branch, '--yes')).exitCode).toBe(1);
   expect(repo.branches()).toEqual(['main']);
 
   renameSync(`${remote.path}.away`, remote.path);
@@ -100,7 +101,21 @@ test('with the remote out of reach the local part is done, and the same command 
   );
   expect(await repo.json('destroy', 'a', '--yes')).toMatchObject({ remoteDeleted: true });
   expect(await repo.json('destroy', 'b', '--yes')).toMatchObject({ remoteDeleted: false });
-  expect(remote.branches()).toEqual(['b', 'main']);
+  repo.git('branch', 'back', 'origin/back');
+  await repo.json('remove');
+  expect(remote.branches()).toEqual(['b', 'back', 'main']);
+});
+
+test('destroy reaches the remote from a lone .bare folder, and needs no identity', async () => {
+  const { box, remote, pushed } = withRemote();
+  for (const branch of ['mine', 'unclaimed']) pushed(branch);
+  box.root.git('clone', '--quiet', '--bare', remote.path, 'lone/.bare');
+  const bare = box.root.at('lone/.bare');
+  expect(await bare.json('destroy', 'mine', '--yes')).toMatchObject({ remoteDeleted: true });
+
+  box.home.write({ '.gitconfig': '[user]\nuseConfigOnly = true\n' });
+  expect(await bare.json('destroy', 'unclaimed', '--yes')).toMatchObject({ branchDeleted: true });
+  expect(remote.branches()).toEqual(['main', 'unclaimed']);
 });
 
 test('a task in several repositories goes, or stays, as a whole', async () => {
@@ -134,7 +149,9 @@ test('undo overwrites neither a folder nor a branch', async () => {
   renameSync(worktree.path, `${worktree.path}-aside`);
   repo.git('branch', 'a');
   expect(await repo.error(3, 'undo')).toMatchObject({ code: 'branch_taken' });
-  repo.git('branch', '-m', 'a', 'b');
+  repo.git('branch', '-m', 'a', 'a/1');
+  expect((await repo.error(3, 'undo')).hint).toContain('git branch -m a/1');
+  repo.git('branch', '-m', 'a/1', 'b');
   await repo.json('undo');
 
   await repo.json('remove', 'a');

@@ -7,7 +7,7 @@ const reasonsOf = ({ kept }: { kept: { branch: string; reason: string }[] }) =>
 
 test('cleanup takes what is merged in any way, says why the rest stays, and one undo brings all back', async () => {
   const box = new Sandbox();
-  const repo = box.repo();
+  const repo = box.repo({ '.gitignore': '*.db\n' });
   const remote = box.remote(repo);
   const names = ['merged', 'squashed', 'rebased', 'dirty', 'locked', 'continued', 'unmerged'];
   const worktrees = Object.fromEntries(names.map((name) => [name, addWorktree(repo, name)]));
@@ -22,13 +22,16 @@ test('cleanup takes what is merged in any way, says why the rest stays, and one 
   forge.git('cherry-pick', 'rebased');
   forge.git('push', '--quiet', remote.path, 'forge:main');
   repo.git('worktree', 'remove', forge.path);
+  worktrees.merged.write({ 'notes.db': 'n' });
   worktrees.dirty.write({ draft: 'd' });
   worktrees.continued.commit({ continued: '2' });
   repo.git('worktree', 'lock', worktrees.locked.path);
   const branches = repo.branches();
 
   expect((await repo.error(3, 'cleanup')).hint).toContain('--yes');
-  const cleaned = await repo.json('cleanup', '--yes');
+  const { stdout, stderr } = await repo.wtx('cleanup', '--yes', '--json');
+  expect(stderr).toMatch(/merged.*notes\.db/);
+  const cleaned = JSON.parse(stdout);
   expect(cleaned.removed.toSorted()).toEqual(['merged', 'rebased', 'squashed']);
   expect(reasonsOf(cleaned)).toEqual({
     fresh: 'fresh',

@@ -78,6 +78,7 @@ test('a worktree on another file system goes and comes back, and stays whole if 
 
 test('a missing worktree is dropped only by name, and works again after undo', async () => {
   const repo = new Sandbox().repo();
+  repo.box.settings({ hooks: { pre_remove: ['rm README.md'] } });
   const [unmounted, named] = ['unmounted', 'named'].map((branch) => addWorktree(repo, branch));
   named.write({ staged: 'only in the index' }).git('add', 'staged');
   const before = stateOf(named);
@@ -89,6 +90,7 @@ test('a missing worktree is dropped only by name, and works again after undo', a
   ]);
   await repo.json('remove', 'named');
   expect(readdirSync(`${repo.path}/.git/worktrees`)).toEqual(['unmounted']);
+  expect(repo.has('README.md')).toBe(true);
   repo.git('gc', '--quiet', '--prune=now');
   await repo.json('undo');
   renameSync(`${named.path}.away`, named.path);

@@ -53,6 +53,15 @@ test.for([
   },
 );
 
+test('a removal brings the spares to a base that has moved, installed as before', async () => {
+  const { repo, ownInstalls } = await withInstallers();
+  repo.git('worktree', 'add', '--quiet', '../done');
+  repo.commit({ 'package-lock.json': '{ }' });
+  await repo.json('remove', 'done');
+  const { made } = await createNoting(repo, ['a']);
+  expect([ownInstalls(), made.read('node_modules/dep/lock')]).toEqual([[], '{ }']);
+});
+
 test('--no-setup gets no dependencies, and starts no install in the background', async () => {
   const { repo, installs } = await withInstallers();
   const { made, usedSpare } = await createNoting(repo, ['a', '--no-setup']);

@@ -1,6 +1,5 @@
-import { currentBranch } from '../../../git/refs.ts';
+import { findStandIn } from '../../../git/main-checkout.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { listWorktrees } from '../../../git/worktrees.ts';
 import type { Ui } from '../../ui.ts';
 import type { SettingsDocument } from '../files/document.ts';
 import { folderInBranch, folderOnDisk, type SettingsFolder } from '../files/folder.ts';
@@ -30,14 +29,13 @@ export async function projectLayers(repo: Repository, ui: Ui): Promise<Layer[]> 
   return worktreerc ? [fromWorktreerc(worktreerc.document, ui), ...layers] : layers;
 }
 
-/** A bare repository has no main checkout. Its default branch stands in, never a branch under review. */
+/** Never a branch under review. */
 export async function projectFolders(repo: Repository): Promise<SettingsFolder[]> {
   const main = folderOnDisk(repo.mainPath);
-  if (!repo.isBare) return [main];
-  const [branch, worktrees] = await Promise.all([currentBranch(repo.commonDir), listWorktrees(repo)]);
-  if (branch === null) return [main];
-  const checkout = worktrees.find((worktree) => worktree.branch === branch && !worktree.isMissing);
-  return [main, checkout ? folderOnDisk(checkout.path) : await folderInBranch(repo.commonDir, branch)];
+  const standIn = repo.isBare ? await findStandIn(repo) : null;
+  if (standIn === null) return [main];
+  const { branch, path } = standIn;
+  return [main, path === null ? await folderInBranch(repo.commonDir, branch) : folderOnDisk(path)];
 }
 
 async function findIn(

@@ -50,11 +50,15 @@ export async function refuseInvalidName(repo: Repository, branch: string): Promi
 }
 
 /** Git keeps a branch as a file, so `release` and `release/1` cannot both exist. Nor, on some disks, `a` and `A`. */
-export function refuseClashingName(repo: Repository, { local }: Branches, branch: string): void {
+export function clashingBranch(repo: Repository, { local }: Branches, branch: string): string | undefined {
   const ignoresCase = repo.config.get('core.ignorecase') === 'true';
   const asFolder = (name: string): string => `${ignoresCase ? name.toLowerCase() : name}/`;
   const wanted = asFolder(branch);
-  const other = local.find((name) => asFolder(name).startsWith(wanted) || wanted.startsWith(asFolder(name)));
+  return local.find((name) => asFolder(name).startsWith(wanted) || wanted.startsWith(asFolder(name)));
+}
+
+export function refuseClashingName(repo: Repository, branches: Branches, branch: string): void {
+  const other = clashingBranch(repo, branches, branch);
   if (other === undefined) return;
   throw badUsage('branch_name_clash', `Git cannot have a branch ${branch} beside the branch ${other}.`, {
     hint: 'Choose another name, or rename that one with: git branch -m',

@@ -1,3 +1,4 @@
+import { directoryOf } from '../../../git/main-checkout.ts';
 import { branchRef, listRefs, remoteRef } from '../../../git/refs.ts';
 import { git } from '../../../git/run.ts';
 import { fetchRefs, transfer } from '../../../git/transfer.ts';
@@ -40,7 +41,7 @@ export async function refreshFromRemote(
 
 async function askRemote(project: Project, remote: string, branches: readonly string[]): Promise<Advertised> {
   const args = ['ls-remote', '--symref', '--', remote, 'HEAD', ...branches.map(branchRef)] as const;
-  const output = await transfer(directoryOf(project), args, limit(project));
+  const output = await transfer(directoryOf(project.repo), args, limit(project));
   const defaultBranch = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(output)?.[1] ?? null;
   const tips = new Map<string, string>();
   for (const line of linesOf(output)) {
@@ -52,7 +53,7 @@ async function askRemote(project: Project, remote: string, branches: readonly st
 }
 
 async function catchUp(project: Project, remote: string, { defaultBranch, tips }: Advertised): Promise<void> {
-  const cwd = directoryOf(project);
+  const cwd = directoryOf(project.repo);
   const head = remoteRef(remote, 'HEAD');
   const refs = await listRefs(cwd, head, ...[...tips.keys()].map((branch) => remoteRef(remote, branch)));
   const refspecs = [...tips]
@@ -73,17 +74,12 @@ async function catchUp(project: Project, remote: string, { defaultBranch, tips }
 
 /** A fetch fails if it meets another one, or a worktree at the instant git is adding it. */
 async function fetchPatiently(project: Project, remote: string, refspecs: readonly string[]): Promise<void> {
-  const fetch = (): Promise<void> => fetchRefs(directoryOf(project), remote, refspecs, limit(project));
+  const fetch = (): Promise<void> => fetchRefs(directoryOf(project.repo), remote, refspecs, limit(project));
   await fetch().catch((error: unknown) => {
     const isRace = error instanceof WtxError && error.details.some((line) => /lock|worktrees\//.test(line));
     if (isRace) return fetch();
     throw error;
   });
-}
-
-/** A remote that is a relative path is relative to the main checkout. */
-function directoryOf({ repo }: Project): string {
-  return repo.isBare ? repo.commonDir : repo.mainPath;
 }
 
 function limit({ settings }: Project): { timeoutMs: number } {

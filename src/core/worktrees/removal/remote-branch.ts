@@ -1,7 +1,8 @@
+import { directoryOf } from '../../../git/main-checkout.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../../git/refs.ts';
 import { listRemotes, primaryRemote } from '../../../git/remotes.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { git, gitValue, tryGit } from '../../../git/run.ts';
+import { git, tryGit } from '../../../git/run.ts';
 import { transfer } from '../../../git/transfer.ts';
 import { failed, hasCode } from '../../../system/errors.ts';
 import { linesOf } from '../../../system/text.ts';
@@ -71,7 +72,7 @@ export async function deleteRemoteBranch(
   const ref = branchRef(branch);
   try {
     const args = ['push', `--force-with-lease=${ref}:${commit}`, '--', remote, `:${ref}`] as const;
-    await transfer(repo.mainPath, args, { timeoutMs: PUSH_TIMEOUT_MS });
+    await transfer(directoryOf(repo), args, { timeoutMs: PUSH_TIMEOUT_MS });
   } catch (error) {
     const now = (await askRemote(repo, remote, branch)).commit;
     if (now === commit) throw error;
@@ -87,7 +88,7 @@ export async function restoreRemoteBranch(
 ): Promise<void> {
   const ref = branchRef(branch);
   const args = ['push', `--force-with-lease=${ref}:`, '--', remote, `${commit}:${ref}`] as const;
-  await transfer(repo.mainPath, args, { timeoutMs: PUSH_TIMEOUT_MS });
+  await transfer(directoryOf(repo), args, { timeoutMs: PUSH_TIMEOUT_MS });
 }
 
 function remoteOf({ config }: Repository, branch: string): string | null {
@@ -104,7 +105,7 @@ async function askRemote(
   branch: string,
 ): Promise<{ commit: string | null; defaultName: string | null }> {
   const args = ['ls-remote', '--symref', '--', remote, 'HEAD', branchRef(branch)] as const;
-  const output = await transfer(repo.mainPath, args, { timeoutMs: QUESTION_TIMEOUT_MS });
+  const output = await transfer(directoryOf(repo), args, { timeoutMs: QUESTION_TIMEOUT_MS });
   const line = linesOf(output).find(
     (text) => /^[0-9a-f]+\t/.test(text) && text.endsWith(`\t${branchRef(branch)}`),
   );
@@ -145,6 +146,7 @@ async function strangerOn(
     if (linesOf(reflog.stdout).at(-1) === 'update by push') return null;
     authors = await log('--format=<%ae>', '-1', commit);
   }
-  const me = (await gitValue(commonDir, ['var', 'GIT_AUTHOR_IDENT'])).toLowerCase();
+  // Git prints nothing for a user who has no identity, and then no commit is theirs.
+  const me = (await tryGit(commonDir, ['var', 'GIT_AUTHOR_IDENT'])).stdout.toLowerCase();
   return authors.find((author) => !me.includes(author.toLowerCase()))?.slice(1, -1) ?? null;
 }

@@ -1,9 +1,8 @@
 import { constants, copyFile, lstat, mkdir, readlink, rename, rm, stat, symlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
-import { currentBranch } from '../../../git/refs.ts';
+import { findStandIn } from '../../../git/main-checkout.ts';
 import { askGit } from '../../../git/run.ts';
-import { listWorktrees } from '../../../git/worktrees.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
 import { linesOf, nameSome } from '../../../system/text.ts';
 import { readSettingsFile } from '../../config/files/read.ts';
@@ -20,8 +19,9 @@ export interface Supplies {
 }
 
 export async function findSupplies(project: Project): Promise<Supplies | null> {
-  const source = await sourceCheckout(project);
-  if (source === null) return null;
+  const { repo } = project;
+  const source = repo.isBare ? (await findStandIn(repo))?.path : repo.mainPath;
+  if (!source) return null;
   const { copy, link } = project.settings.worktree;
   const included = linesOf((await readSettingsFile(join(source, '.worktreeinclude')))?.text ?? '');
   if (copy.length + link.length + included.length === 0) return null;
@@ -96,11 +96,4 @@ async function notIgnored(worktree: string, names: readonly string[]): Promise<s
     (await askGit(worktree, ['check-ignore', '--no-index', '-z', '--stdin'], { input }))?.split('\0'),
   );
   return names.filter((name) => !ignored.has(`./${name}`));
-}
-
-/** A bare repository has no main checkout, so the worktree of its default branch stands in. */
-async function sourceCheckout({ repo }: Project): Promise<string | null> {
-  if (!repo.isBare) return repo.mainPath;
-  const [branch, worktrees] = await Promise.all([currentBranch(repo.commonDir), listWorktrees(repo)]);
-  return worktrees.find((worktree) => worktree.branch === branch && !worktree.isMissing)?.path ?? null;
 }

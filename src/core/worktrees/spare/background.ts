@@ -1,4 +1,5 @@
 import { stat } from 'node:fs/promises';
+import { directoryOf } from '../../../git/main-checkout.ts';
 import { listDirectory } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { startInBackground } from '../../../system/process.ts';
@@ -18,5 +19,5 @@ export async function refillInBackground(
       : (await listDirectory(dataPath(repo, 'spares'))).length > 0;
   const [node, wtx] = selfCommand;
   if (isDue)
-    startInBackground(node, [wtx, '__spares', ...(install ? ['--install'] : [])], { cwd: repo.mainPath });
+    startInBackground(node, [wtx, '__spares', ...(install ? ['--install'] : [])], { cwd: directoryOf(repo) });
 }

@@ -32,6 +32,15 @@ export async function refillSpares(project: Project, { install }: { install: boo
   await withLock(lockPath(repo, 'spares'), refill, { waitMs: LONGEST_WAIT_MS, activity: 'making spares' });
 }
 
+/** A removal usually follows a merge, which leaves the spares behind. New ones are installed only if the old were. */
+export async function refreshSpares(project: Project): Promise<void> {
+  const seals = (await Promise.all((await listSpares(project.repo)).map(readSeal))).filter(
+    (seal) => seal !== null,
+  );
+  if (seals.length > 0)
+    await refillSpares(project, { install: seals.some(({ installed }) => installed !== null) });
+}
+
 /** Discards the spares that are used, half made, unfit or too many, and sorts the rest. */
 async function weed(
   { repo }: Project,

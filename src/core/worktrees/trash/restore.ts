@@ -1,6 +1,6 @@
 import { lstat } from 'node:fs/promises';
 import { adminNameOf } from '../../../git/admin-dir.ts';
-import { branchRef, currentBranch, resolveCommit } from '../../../git/refs.ts';
+import { currentBranch } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { readable } from '../../../system/byte-paths.ts';
 import { messageOf, refused } from '../../../system/errors.ts';
@@ -9,6 +9,7 @@ import { shellWord } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
 import { runSteps, STATELESS, type Step, type StepReport } from '../../runner.ts';
 import { readTicket, writeToTicket } from '../../tickets/access.ts';
+import { clashingBranch, readBranches } from '../create/branches.ts';
 import { restoreRemoteBranch } from '../removal/remote-branch.ts';
 import { restoreBranch, restoreData } from './branch.ts';
 import { discardEntry } from './discard.ts';
@@ -64,10 +65,14 @@ export async function refuseUnlessFree(repo: Repository, entry: Entry): Promise<
       hint: `Move that away or remove it, then: wt undo ${entry.id}`,
     });
   }
-  if (branch === null || entry.deletedBranch === null || entry.phase === 'restoring') return;
-  if ([null, entry.head].includes(await resolveCommit(repo.commonDir, branchRef(branch)))) return;
-  throw refused('branch_taken', `${branch} cannot come back: another branch has its name now.`, {
-    hint: `Rename that one first: git branch -m ${shellWord(branch)} <new-name>`,
+  if (branch === null || entry.phase === 'restoring') return;
+  const branches = await readBranches(repo);
+  const tip = branches.tipOf(branch);
+  if (tip !== null && (tip === entry.head || entry.deletedBranch === null)) return;
+  const other = tip === null ? clashingBranch(repo, branches, branch) : branch;
+  if (other === undefined) return;
+  throw refused('branch_taken', `${branch} cannot come back: a newer branch ${other} is in its way.`, {
+    hint: `Rename that one first: git branch -m ${shellWord(other)} <new-name>`,
   });
 }
 

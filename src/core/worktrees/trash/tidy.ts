@@ -1,3 +1,4 @@
+import { directoryOf } from '../../../git/main-checkout.ts';
 import { hasCode, messageOf } from '../../../system/errors.ts';
 import { exists } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';
@@ -11,7 +12,7 @@ import { shrink } from './shrink.ts';
 /** The slow part of a removal, left to a wtx that nobody waits for. If that is killed, the next one catches up. */
 export function tidyInBackground({ repo, dryRun }: Project): void {
   const [node, wtx] = selfCommand;
-  if (!dryRun) startInBackground(node, [wtx, 'tidy'], { cwd: repo.mainPath });
+  if (!dryRun) startInBackground(node, [wtx, '__tidy'], { cwd: directoryOf(repo) });
 }
 
 /** Deletes the entries that have expired, and shrinks the others. */

@@ -1,15 +1,16 @@
 import { WtxCommand } from '../cli/command.ts';
+import { refreshSpares } from '../core/worktrees/spare/refill.ts';
 import { tidyTrash } from '../core/worktrees/trash/tidy.ts';
 
 /** Started in the background by every removal. */
 export default class Tidy extends WtxCommand<typeof Tidy, object> {
   static override hidden = true;
-  static override section = 'Removing' as const;
-  static override summary = 'Shrink the entries of the trash, and delete those that have expired';
-  static override examples = ['wt tidy'];
+  static override summary = 'Shrink and expire the entries of the trash, and bring the spares up to date';
 
   protected async perform(): Promise<object> {
-    await tidyTrash(await this.project());
+    const project = await this.project();
+    await tidyTrash(project);
+    await refreshSpares(project);
     return {};
   }
 
