@@ -40,6 +40,17 @@ it('does not repeat a move that somebody has undone since its reply was lost', a
   expect([linear.ticket('ENG-1').state, await waitingWrites(next)]).toEqual(['In Progress', []]);
 });
 
+it('lets a move correct one that is still waiting', async () => {
+  const { linear, repo } = await withLinear();
+  linear.goDown();
+  for (const name of ['Done', 'In Progress'])
+    await writeToTicket(await command(repo), 'ENG-1', { change: { state: { name } } });
+  linear.heal();
+  const next = await command(repo);
+  await deliverWaitingWrites(next);
+  expect([linear.ticket('ENG-1').state, next.said]).toEqual(['In Progress', []]);
+});
+
 it('says so when the ticket has overtaken a late write', async () => {
   const { linear, repo } = await withLinear();
   const { id } = linear.addComment('ENG-1', 'Plan');
@@ -53,6 +64,51 @@ it('says so when the ticket has overtaken a late write', async () => {
   expect(stderr).toMatch(/did not move to In Review: the ticket is Done[^]*edited since/);
   expect(exitCode).toBe(0);
   expect(linear.ticket('ENG-1')).toMatchObject({ state: 'Done', comments: [{ body: 'Edited in Linear' }] });
+});
+
+it('keeps a late title, description or label aside when it would undo a newer edit', async () => {
+  const { linear, repo } = await withLinear();
+  for (const name of ['bug', 'frontend', 'backend']) linear.addLabel(name);
+  linear.goDown();
+  const change = { title: 'Greet', description: 'Mine.', addLabels: ['bug'] };
+  await writeToTicket(await command(repo), 'ENG-1', {
+    change: { ...change, addLabelsIfKnown: ['frontend', 'backend'] },
+  });
+  linear.heal();
+  linear.edit('ENG-1', { description: 'Theirs.', labels: ['bug', 'frontend'] });
+  linear.edit('ENG-1', { labels: [] });
+
+  const next = await command(repo);
+  await deliverWaitingWrites(next);
+  expect(linear.ticket('ENG-1')).toMatchObject({
+    title: 'Greet',
+    description: 'Theirs.',
+    labels: ['backend'],
+  });
+  expect(next.said.join('')).toMatch(/description has been changed since[^]*"bug" has been changed since/);
+
+  await writeToTicket(next, 'ENG-1', { change: { addLabels: ['bug'] } });
+  expect(linear.ticket('ENG-1').labels).toEqual(['backend', 'bug']);
+  expect(await repo.wtx('sync', '--discard')).toMatchObject({
+    stdout: 'dropped    ENG-1  edit the description',
+    stderr: expect.stringContaining('Mine.'),
+  });
+});
+
+it('does not take its own edits for newer ones, whether their reply was lost or they never arrived', async () => {
+  const { linear, repo } = await withLinear();
+  linear.addLabel('bug');
+  linear.goDown();
+  for (const title of ['First', 'Second'])
+    await writeToTicket(await command(repo), 'ENG-1', { change: { title, addLabels: ['bug'] } });
+  linear.heal();
+  linear.fail('lost-reply', { match: /mutation/ });
+  await deliverWaitingWrites(await command(repo));
+
+  const next = await command(repo);
+  await deliverWaitingWrites(next);
+  expect(linear.ticket('ENG-1')).toMatchObject({ title: 'Second', labels: ['bug'] });
+  expect([await waitingWrites(next), next.said]).toEqual([[], []]);
 });
 
 it('does not take its own delayed comment for a newer edit', async () => {

@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { findState, needsRewrite, nextState, threadFor } from '../../core/tickets/rules.ts';
-import type { TicketWrite, WriteOf } from '../../core/tickets/writes.ts';
+import { fieldsOf, type TicketWrite, type WriteOf } from '../../core/tickets/writes.ts';
 import type { LinearClient } from './client.ts';
 import { refusal } from './failures.ts';
 import { relabel } from './labels.ts';
+import { changedSince, labelsChangedSince, needsText, wasMovedSince } from './late.ts';
 import type { Label } from './shapes.ts';
 import type { TicketView } from './view.ts';
 
@@ -28,10 +29,14 @@ export function mutationFor(
 ): Mutation | null {
   const update = (input: Mutation['input']): Mutation => ({ field: 'issueUpdate', id: view.uuid, input });
   switch (write.kind) {
-    case 'text':
-      return update({ title: write.title, description: write.description });
+    case 'text': {
+      const fields = fieldsOf(write).filter((field) => needsText(view.past, write, field));
+      return fields.length > 0
+        ? update(Object.fromEntries(fields.map((field) => [field, write[field]])))
+        : null;
+    }
     case 'state': {
-      if (wasMovedSince(view, write)) return null;
+      if (wasMovedSince(view.past, write, findState(view.states, write.state).id)) return null;
       const target = nextState(view.states, view.state, write);
       view.state = target ?? view.state;
       return target && update({ stateId: target.id });
@@ -41,14 +46,8 @@ export function mutationFor(
       view.isAssigned = true;
       return update({ assigneeId: view.viewerId });
     case 'labels': {
-      const before = view.labels;
-      view.labels = relabel(before, usableLabels, write);
-      // `labelIds` would replace the labels that somebody added since the read.
-      const addedLabelIds = idsMissingFrom(before, view.labels);
-      const removedLabelIds = idsMissingFrom(view.labels, before);
-      return addedLabelIds.length + removedLabelIds.length > 0
-        ? update({ addedLabelIds, removedLabelIds })
-        : null;
+      const input = labelChanges(view, write, usableLabels);
+      return input && update(input);
     }
     case 'comment':
       return commentMutation(view, write);
@@ -73,13 +72,25 @@ export async function mutate(client: LinearClient, wanted: readonly Mutation[]):
   if (Object.values(results).some(({ success }) => !success)) throw refusal('it gave no reason');
 }
 
-/** The move happened and only its reply was lost. Repeating it would overrule whoever has moved the ticket back. */
-function wasMovedSince({ states, history }: TicketView, { state, lateSince }: WriteOf<'state'>): boolean {
-  if (lateSince === undefined) return false;
-  const { id } = findState(states, state);
-  return history.some(
-    ({ stateId, startedAt }) => stateId === id && Date.parse(startedAt) >= Date.parse(lateSince),
+function labelChanges(
+  view: TicketView,
+  write: WriteOf<'labels'>,
+  usable: readonly Label[],
+): Mutation['input'] | null {
+  const changedIds = labelsChangedSince(view.past, write);
+  const isChanged = ({ id }: Label): boolean => changedIds.includes(id);
+  const after = relabel(
+    view.labels,
+    write.lenient ? usable.filter((label) => !isChanged(label)) : usable,
+    write,
   );
+  const [added, removed] = [missingFrom(view.labels, after), missingFrom(after, view.labels)];
+  const overruled = [...added, ...removed].find(isChanged);
+  if (overruled) throw changedSince(`The label "${overruled.name}"`);
+  view.labels = after;
+  if (added.length + removed.length === 0) return null;
+  // `labelIds` would replace the labels that somebody added since the read.
+  return { addedLabelIds: added.map(({ id }) => id), removedLabelIds: removed.map(({ id }) => id) };
 }
 
 function commentMutation({ comments, uuid }: TicketView, write: WriteOf<'comment'>): Mutation | null {
@@ -108,6 +119,6 @@ function mergeUpdates(mutations: readonly Mutation[]): Mutation[] {
   return merged;
 }
 
-function idsMissingFrom(others: readonly Label[], labels: readonly Label[]): string[] {
-  return labels.map(({ id }) => id).filter((id) => !others.some((other) => other.id === id));
+function missingFrom(others: readonly Label[], labels: readonly Label[]): Label[] {
+  return labels.filter(({ id }) => !others.some((other) => other.id === id));
 }

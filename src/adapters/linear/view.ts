@@ -4,6 +4,7 @@ import type { TicketState } from '../../core/tickets/tracker.ts';
 import type { TicketWrite } from '../../core/tickets/writes.ts';
 import type { LinearClient } from './client.ts';
 import type { LabelPages } from './labels.ts';
+import { needsPast, PAST, past, type Past } from './late.ts';
 import { lookUp } from './lookup.ts';
 import {
   COMMENT,
@@ -29,24 +30,23 @@ export interface TicketView {
   /** In the order of the board. */
   states: (TicketState & { id: string })[];
   labelPages: LabelPages;
-  /** When it entered each state. Read only for a late move. */
-  history: { stateId: string; startedAt: string }[];
+  /** Read only for a late write. */
+  past?: Past;
 }
 
-const BEFORE_WRITE = `query BeforeWrite($id: String!, $commentIds: [ID!], $withComments: Boolean!, $withHistory: Boolean!) {
+const BEFORE_WRITE = `query BeforeWrite($id: String!, $commentIds: [ID!], $withComments: Boolean!, $withPast: Boolean!) {
   issue(id: $id) {
     ${WRITABLE}
     comments(first: ${PAGE_SIZE}, filter: { id: { in: $commentIds } }) @include(if: $withComments) { nodes { ${COMMENT} } }
-    stateHistory(first: ${PAGE_SIZE}) @include(if: $withHistory) { nodes { stateId startedAt } }
   }
+  past: issue(id: $id) @include(if: $withPast) { ${PAST} }
   ${WORKSPACE}
 }`;
-const span = z.object({ stateId: z.string(), startedAt: z.string() });
 const beforeWrite = workspaceShape.extend({
   issue: writable.extend({
     comments: z.object({ nodes: z.array(comment) }).default(() => ({ nodes: [] })),
-    stateHistory: z.object({ nodes: z.array(span) }).default(() => ({ nodes: [] })),
   }),
+  past: past.optional(),
 });
 
 /** One request however long the ticket is, as it has only the comments that the writes name. */
@@ -58,9 +58,8 @@ export async function readView(
   const commentIds = writes.flatMap((write) =>
     write.kind === 'comment' ? [write.id, write.parentId ?? write.id] : [],
   );
-  const withHistory = writes.some(({ kind, lateSince }) => kind === 'state' && lateSince !== undefined);
-  const variables = { commentIds, withComments: commentIds.length > 0, withHistory };
-  const { issue, ...workspace } = await lookUp(client, id, (key) =>
+  const variables = { commentIds, withComments: commentIds.length > 0, withPast: writes.some(needsPast) };
+  const reply = await lookUp(client, id, (key) =>
     client.request({
       query: BEFORE_WRITE,
       variables: { ...variables, id: key },
@@ -68,7 +67,7 @@ export async function readView(
       retry: false,
     }),
   );
-  return { ...viewOf(issue, workspace, issue.comments.nodes), history: issue.stateHistory.nodes };
+  return { ...viewOf(reply.issue, reply, reply.issue.comments.nodes), past: reply.past };
 }
 
 export function viewOf(
@@ -87,6 +86,5 @@ export function viewOf(
     comments,
     states: team.states.nodes.toSorted((a, b) => a.position - b.position),
     labelPages: { teamId: team.id, team: team.labels, shared: workspace.issueLabels },
-    history: [],
   };
 }

@@ -77,7 +77,7 @@ export function needsRewrite(saved: SavedComment, write: WriteOf<'comment'>): bo
   throw new Outdated('the comment has been edited since');
 }
 
-/** Of a comment's words alone, so that wtx still knows its own after a tracker has reformatted the Markdown. */
+/** Of a text's words alone, so that wtx still knows its own after a tracker has reformatted the Markdown. */
 export function fingerprint(body: string): string {
   return digest(body.replace(/[\s*_\\<>-]/g, ''));
 }

@@ -73,7 +73,8 @@ export function actionsOf({ change = {}, comments = [], links = [] }: TicketWrit
   const { title, description, state, forwardOnly = false, claim } = change;
   const { addLabels: add = [], removeLabels: remove = [], addLabelsIfKnown: guesses = [] } = change;
   const actions: Action[] = [];
-  if (title !== undefined || description !== undefined) actions.push({ kind: 'text', title, description });
+  if (title !== undefined) actions.push({ kind: 'text', title });
+  if (description !== undefined) actions.push({ kind: 'text', description });
   if (state) actions.push({ kind: 'state', state, forwardOnly });
   if (claim) actions.push({ kind: 'claim' });
   if (add.length + remove.length > 0) actions.push({ kind: 'labels', add, remove, lenient: false });
@@ -83,13 +84,25 @@ export function actionsOf({ change = {}, comments = [], links = [] }: TicketWrit
   return actions;
 }
 
+export type TextField = 'title' | 'description';
+
+export function fieldsOf(write: WriteOf<'text'>): TextField[] {
+  return (['title', 'description'] as const).filter((field) => write[field] !== undefined);
+}
+
+/** What somebody wrote, and would lose with the write. */
+export function textsOf(write: Action): string[] {
+  if (write.kind === 'text') return fieldsOf(write).flatMap((field) => write[field] ?? []);
+  return write.kind === 'comment' ? [write.body] : [];
+}
+
 const EXCERPT_LENGTH = 40;
 
 /** A phrase for people: `move to In Review`. */
 export function describeAction(write: Action): string {
   switch (write.kind) {
     case 'text':
-      return `edit the ${(['title', 'description'] as const).filter((field) => write[field] !== undefined).join(' and ')}`;
+      return `edit the ${fieldsOf(write).join(' and ')}`;
     case 'state':
       return 'name' in write.state ? `move to ${write.state.name}` : `mark as ${write.state.type}`;
     case 'claim':

@@ -44,10 +44,8 @@ export function mutations(workspace: Workspace) {
       const state = stateId ? byId(issue.team.states, stateId, 'WorkflowState') : issue.state;
       const assignee = assigneeId ? byId(workspace.users, assigneeId, 'User') : issue.assignee;
       workspace.enterState(issue, state);
-      return {
-        success,
-        issue: issueNode(workspace, Object.assign(issue, text, { labels, assignee })),
-      };
+      workspace.revise(issue, { ...text, labels });
+      return { success, issue: issueNode(workspace, Object.assign(issue, { assignee })) };
     },
 
     commentCreate({ input }: Arguments) {

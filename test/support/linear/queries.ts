@@ -40,12 +40,7 @@ export function issueNode(workspace: Workspace, issue: Issue): object {
     updatedAt: issue.updatedAt,
     creator: issue.history[0].actor,
     stateHistory: connection(() => issue.history),
-    history: connection(() =>
-      issue.history
-        .slice(1)
-        .map(({ stateId, startedAt, actor }) => ({ toStateId: stateId, createdAt: startedAt, actor }))
-        .reverse(),
-    ),
+    history: connection(() => historyOf(issue)),
     assignee: assignee && { ...assignee, isMe: assignee === workspace.viewer },
     team: teamNode(workspace, issue.team),
     parent: () => parent && issueNode(workspace, parent),
@@ -56,6 +51,22 @@ export function issueNode(workspace: Workspace, issue: Issue): object {
       issue.comments.toReversed().map((comment) => ({ externalUser: null, ...comment })),
     ),
   };
+}
+
+function historyOf({ history, edits }: Issue) {
+  const blank = {
+    toStateId: null,
+    toTitle: null,
+    updatedDescription: null,
+    addedLabelIds: null,
+    removedLabelIds: null,
+  };
+  const moves = history
+    .slice(1)
+    .map(({ stateId, startedAt, actor }) => ({ toStateId: stateId, createdAt: startedAt, actor }));
+  return [...moves, ...edits]
+    .map((entry) => ({ ...blank, ...entry, updatedAt: entry.createdAt }))
+    .sort((a, b) => b.createdAt.localeCompare(a.createdAt));
 }
 
 function teamNode(workspace: Workspace, team: Team) {

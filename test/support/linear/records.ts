@@ -41,6 +41,8 @@ export interface Issue {
   state: State;
   /** Each state it has been in, oldest first, with who put it there. */
   history: { stateId: string; startedAt: string; actor: User }[];
+  /** Each change of its title, description or labels, oldest first. */
+  edits: { createdAt: string; actor: User }[];
   updatedAt: string;
   assignee: User | null;
   parent: Issue | null;

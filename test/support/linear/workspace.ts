@@ -70,25 +70,46 @@ export class Workspace {
       id,
       previousIds: [],
       history: [{ stateId: state.id, startedAt, actor: this.user(seed.by ?? this.viewer.name) }],
+      edits: [],
       updatedAt: startedAt,
       team,
       title: 'Add a greeting',
       state,
       ...blank,
     });
-    return this.edit(id, seed);
+    return Object.assign(this.edit(id, seed), { edits: [] });
   }
 
   edit(id: string, { state, assignee, labels, parent, by, ...text }: IssueSeed) {
-    const issue = Object.assign(this.issue(id), text);
+    const issue = this.issue(id);
     this.enterState(issue, state ? named(issue.team.states, state) : issue.state, by);
     if (assignee) issue.assignee = this.user(assignee);
     if (parent) issue.parent = this.issue(parent);
-    if (labels)
-      issue.labels = labels.map(
-        (name) => this.labels.find((label) => label.name === name) ?? this.addLabel(name),
-      );
-    return issue;
+    const found = labels?.map(
+      (name) => this.labels.find((label) => label.name === name) ?? this.addLabel(name),
+    );
+    return this.revise(issue, { ...text, labels: found }, by);
+  }
+
+  revise(
+    issue: Issue,
+    wanted: Partial<Pick<Issue, 'title' | 'description' | 'labels'>>,
+    by = this.viewer.name,
+  ) {
+    const { title = issue.title, description = issue.description, labels = issue.labels } = wanted;
+    const idsOnlyIn = (some: Label[], others: Label[]) => {
+      const ids = some.filter((label) => !others.includes(label)).map(({ id }) => id);
+      return ids.length > 0 ? ids : null;
+    };
+    const edit = {
+      toTitle: title === issue.title ? null : title,
+      updatedDescription: description === issue.description ? null : true,
+      addedLabelIds: idsOnlyIn(labels, issue.labels),
+      removedLabelIds: idsOnlyIn(issue.labels, labels),
+    };
+    if (Object.values(edit).some((value) => value !== null))
+      issue.edits.push({ ...edit, createdAt: issue.updatedAt, actor: this.user(by) });
+    return Object.assign(issue, { title, description, labels });
   }
 
   enterState(issue: Issue, state: State, by = this.viewer.name) {

@@ -9,7 +9,7 @@ import { dataPath } from '../../data-paths.ts';
 import type { TicketScope } from '../../project.ts';
 import { parseTicketId } from '../ids.ts';
 import { fingerprint } from '../rules.ts';
-import { action, type Action } from '../writes.ts';
+import { action, fieldsOf, type Action } from '../writes.ts';
 
 const entry = z.object({
   action,
@@ -86,5 +86,8 @@ export function enqueue(waiting: readonly Entry[], actions: readonly Action[]): 
 }
 
 export function identityOf(write: Action): string {
+  // Sent one after the other, a move that corrects an earlier one would be dropped for going backwards.
+  if (write.kind === 'state' && !write.forwardOnly) return 'state';
+  if (write.kind === 'text') return fieldsOf(write).join();
   return write.kind === 'comment' ? write.id : JSON.stringify(action.parse(write));
 }

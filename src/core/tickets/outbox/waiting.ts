@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
 import type { TicketScope } from '../../project.ts';
-import { describeAction } from '../writes.ts';
+import { describeAction, textsOf } from '../writes.ts';
 import { remaining, send, warnOfLosses, warnOfWaiting, type Attempt } from './send.ts';
 import { listQueues, readQueue, saveQueue, withQueue, type Entry, type Queue } from './store.ts';
 
@@ -71,7 +71,7 @@ export async function syncWrites(scope: TicketScope, ticketId?: string): Promise
   };
 }
 
-/** Forgets the writes that the tracker rejected, or all of them, and shows their comments one last time. */
+/** Forgets the writes that the tracker rejected, or all of them, and shows their texts one last time. */
 export async function discardWrites(
   scope: TicketScope,
   which: 'rejected' | 'all',
@@ -83,7 +83,7 @@ export async function discardWrites(
     const discard = async (entries: Entry[]): Promise<void> => {
       for (const entry of entries) {
         report[stays(entry) ? 'waiting' : 'dropped'].push(describe(queue.ticket, entry));
-        if (!stays(entry) && entry.action.kind === 'comment') scope.ui.show(entry.action.body);
+        if (!stays(entry)) for (const text of textsOf(entry.action)) scope.ui.show(text);
       }
       if (!scope.dryRun) await saveQueue(queue, entries.filter(stays));
     };
