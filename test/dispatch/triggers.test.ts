@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { board, jobsOf, lastMoveOf, launch, serve } from './board.ts';
+import { board, jobsOf, lastMoveOf, launch, PLANNER, serve } from './board.ts';
 import { eventually } from './eventually.ts';
 import { startRedis } from './redis.ts';
 
@@ -42,6 +42,26 @@ test("a webhook starts a job only for a listed person's own move, though wtx sig
   linear.addTicket('APP-9', { state: 'Plan' });
   await server.deliver(lastMoveOf(linear, 'APP-9'));
   expect(await jobsOf(repo)).toEqual(['APP-1 build waiting', 'APP-9 plan waiting']);
+});
+
+test('a move that a webhook and a poll both tell of is one job, though their times differ', async () => {
+  const { repo, model, move } = await board({ dispatch: RULES });
+  model.when(PLANNER, () => new Promise(() => undefined));
+  const delivered = (event: ReturnType<typeof move>) => ({
+    ...event,
+    data: { ...event.data, updatedAt: new Date(Date.parse(event.data.updatedAt) + 40).toISOString() },
+  });
+  const server = await serve(repo);
+  expect(server.facts.polls).toBe(false);
+  await (await launch(repo, 'serve', '--poll')).stop('SIGTERM');
+  expect((await server.deliver(delivered(move('APP-1', 'Plan')))).status).toBe('queued');
+  const poller = await launch(repo, 'serve', '--poll');
+  expect(await jobsOf(repo)).toHaveLength(1);
+
+  const polledFirst = move('APP-1', 'Build');
+  await eventually(poller.output).toMatch(/APP-1-build-\w+ is queued/);
+  expect((await server.deliver(delivered(polledFirst))).status).toBe('duplicate');
+  expect(await jobsOf(repo)).toHaveLength(2);
 });
 
 test('polling leaves alone what it first finds, obeys the same rules, and catches up after a stop', async (context) => {

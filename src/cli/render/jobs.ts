@@ -1,7 +1,7 @@
 import type { Job } from '../../servers/dispatch/job.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
-import { renderTable } from './table.ts';
+import { renderTable, terminalWidth } from './table.ts';
 
 const COLOURS = {
   waiting: 'dim',
@@ -30,7 +30,7 @@ export function renderJobs(jobs: readonly Job[]): string {
       { heading: 'DETAIL', cell: (job) => singleLine(detailOf(job)), cut: 'end' },
     ],
     jobs,
-    process.stdout.isTTY ? process.stdout.columns : Infinity,
+    terminalWidth(),
   );
 }
 

@@ -24,7 +24,10 @@ export default class DispatchServe extends ServiceCommand<typeof DispatchServe, 
       helpValue: '<address>',
       summary: 'The address to listen on: 127.0.0.1 by default.',
     }),
-    poll: Flags.boolean({ summary: 'Ask Linear for moves. It then listens only if given --port or --host.' }),
+    poll: Flags.boolean({
+      default: false,
+      summary: 'Ask Linear for moves. It then listens only if given --port or --host.',
+    }),
     queue: queueFlag,
   };
 

@@ -13,11 +13,15 @@ export const jobRequest = z.object({
   source: z.enum(['webhook', 'poll', 'api', 'retry']),
   /** Who moved the ticket. */
   by: z.string().nullable(),
+  /** When, by Linear's clock. Null for a job that was asked for by name. */
+  movedAt: z.iso.datetime({ offset: true }).nullable().default(null),
   /** Where to run it. Null on Redis, where each worker uses its own directory. */
   directory: z.string().nullable(),
   createdAt: z.iso.datetime(),
 });
 export type JobRequest = z.infer<typeof jobRequest>;
+
+export type Asked = Omit<JobRequest, 'id' | 'movedAt' | 'createdAt'>;
 
 export const outcome = z.object({
   /** For scripts: `planned`, `in_review`, or an error's code. */
@@ -55,9 +59,14 @@ export const job = z.object({
 export type Job = z.infer<typeof job>;
 
 /** The same occasion always gives the same ID, which is how a queue knows a repeat. */
-export function requestFor(asked: Omit<JobRequest, 'id' | 'createdAt'>, occasion: string): JobRequest {
+export function requestFor(asked: Asked, occasion: string, movedAt: string | null = null): JobRequest {
   const id = `${asked.ticket}-${asked.kind}-${digest(occasion).slice(0, 8)}`;
-  return { id, ...asked, createdAt: new Date().toISOString() };
+  return { id, ...asked, movedAt, createdAt: new Date().toISOString() };
+}
+
+/** Told from the ID, so that a queue need not read the other tickets' jobs. Given no ticket, every job is. */
+export function isJobOf(ticket: string | undefined, id: string): boolean {
+  return ticket === undefined || id.startsWith(`${ticket}-`);
 }
 
 export function isFinished({ status }: Pick<Job, 'status'>): boolean {

@@ -22,8 +22,8 @@ export function embeddedQueue(folder: string, options: QueueOptions): JobQueue {
   return {
     name: abbreviateHome(folder),
     add: (request) => files.create({ ...request, ...NEW_JOB }),
-    list: async () =>
-      (await files.all()).map((stored) =>
+    list: async (ticket) =>
+      (await files.all(ticket)).map((stored) =>
         job.parse(stored.status === 'running' && !isHeld(stored) ? { ...stored, status: 'waiting' } : stored),
       ),
     readLog: (id) => files.readLog(id),

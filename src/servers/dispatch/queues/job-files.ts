@@ -6,7 +6,7 @@ import * as z from 'zod';
 import { hasCode, messageOf } from '../../../system/errors.ts';
 import { listDirectory, readText } from '../../../system/files.ts';
 import { readDocument, updateDocument, type Format } from '../../../system/store.ts';
-import { byAge, isFinished, job } from '../job.ts';
+import { byAge, isFinished, isJobOf, job } from '../job.ts';
 
 const schema = job.extend({
   /** The process that runs it. */
@@ -30,10 +30,13 @@ export class JobFiles {
     private readonly warn: (message: string) => void,
   ) {}
 
-  async all(): Promise<StoredJob[]> {
+  async all(ticket?: string): Promise<StoredJob[]> {
     const names = await listDirectory(join(this.folder, 'jobs'));
     const ids = names.filter((name) => name.endsWith('.json')).map((name) => name.slice(0, -'.json'.length));
-    const jobs = await pLimit(FILES_AT_ONCE).map(ids, (id) => this.read(id));
+    const jobs = await pLimit(FILES_AT_ONCE).map(
+      ids.filter((id) => isJobOf(ticket, id)),
+      (id) => this.read(id),
+    );
     return jobs.filter((one) => one !== null).sort(byAge);
   }
 

@@ -6,7 +6,7 @@ export interface JobQueue {
   /** Returns once the job is stored, or false if the queue has had its ID before. */
   add(request: JobRequest): Promise<boolean>;
   /** Oldest first. */
-  list(): Promise<Job[]>;
+  list(ticket?: string): Promise<Job[]>;
   readLog(id: string): Promise<string[]>;
   /** A waiting job never starts. A running one is told to stop, by whichever process runs it. */
   cancel(id: string): Promise<void>;

@@ -1,7 +1,7 @@
 // How a job is laid out in BullMQ. The server writes `data` and the worker `progress`, so neither undoes the other.
 import type { Job as BullJob, Queue } from 'bullmq';
 import * as z from 'zod';
-import { byAge, CANCELLED, jobReport, jobRequest, NOTHING_REPORTED, type Job } from '../job.ts';
+import { byAge, CANCELLED, isJobOf, jobReport, jobRequest, NOTHING_REPORTED, type Job } from '../job.ts';
 
 /** The format's version is in the name, so that a worker never takes a job that it cannot read. */
 export const QUEUE_NAME = 'wtx-dispatch-1';
@@ -24,18 +24,22 @@ export const UNFINISHED: readonly RedisState[] = ['waiting', 'delayed', 'active'
 export const EVERY_STATE: readonly RedisState[] = [...UNFINISHED, 'completed', 'failed'];
 
 /** One read gives every ID, so no job slips from one state to another unseen. */
-export async function readJobs(queue: RedisQueue, states: readonly RedisState[]): Promise<Job[]> {
-  const jobs = await Promise.all((await queue.getJobs([...states])).map((stored) => settle(queue, stored)));
+export async function readJobs(
+  queue: RedisQueue,
+  states: readonly RedisState[],
+  ticket?: string,
+): Promise<Job[]> {
+  const ids = (await queue.getRanges([...states], 0, -1)).filter((id) => isJobOf(ticket, id));
+  const jobs = await Promise.all(ids.map((id) => readJob(queue, id)));
   return jobs.filter((one) => one !== null).sort(byAge);
 }
 
-async function settle(queue: RedisQueue, stored: RedisJob): Promise<Job | null> {
-  const found = await stored.getState();
+/** The state first: a job that is seen to have ended is then read with its outcome. */
+async function readJob(queue: RedisQueue, id: string): Promise<Job | null> {
+  const found = await queue.getJobState(id);
   const state = EVERY_STATE.find((known) => known === found);
-  if (state === undefined) return null;
-  // It may have ended between the two reads, and its outcome with it.
-  const isStale = !UNFINISHED.includes(state) && !stored.finishedOn;
-  return jobOf((isStale ? await queue.getJob(stored.id ?? '') : null) ?? stored, state);
+  const stored = await queue.getJob(id);
+  return state && stored ? jobOf(stored, state) : null;
 }
 
 /** Null for anything else that has been put in the queue. */

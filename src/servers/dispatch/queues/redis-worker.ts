@@ -79,7 +79,7 @@ async function take(
 
 /** A job is active before it looks, so of two that look, at least one sees the other. */
 async function isBehindAnother(queue: RedisQueue, job: Job): Promise<boolean> {
-  return readJobs(queue, UNFINISHED).then(
+  return readJobs(queue, UNFINISHED, job.ticket).then(
     (jobs) => mustWait(job, jobs),
     () => true,
   );

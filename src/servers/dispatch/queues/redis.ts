@@ -20,7 +20,7 @@ export async function redisQueue(url: URL, options: QueueOptions): Promise<JobQu
   return {
     name,
     add: (request) => reaching(add(queue, request, options)),
-    list: () => reaching(readJobs(queue, EVERY_STATE)),
+    list: (ticket) => reaching(readJobs(queue, EVERY_STATE, ticket)),
     readLog: async (id) => (await reaching(queue.getJobLogs(id))).logs,
     cancel: (id) => reaching(cancel(queue, id)),
     work: (runner, terms) => workOnRedis({ bullmq, url, queue, runner, ...options, ...terms }),

@@ -3,14 +3,19 @@ import type { Move, Mover } from '../../../core/tickets/board.ts';
 import { isLocal, parseTicketId, prefixOf } from '../../../core/tickets/ids.ts';
 import { sameName } from '../../../core/tickets/names.ts';
 import { isOwnMove } from '../../../core/tickets/own-moves.ts';
+import { withLock } from '../../../system/lock.ts';
 import { singleLine } from '../../../system/text.ts';
+import { userPath } from '../../../system/user-directories.ts';
 import type { Desk } from '../desk.ts';
-import { JOB_KINDS, requestFor, type JobKind } from '../job.ts';
+import { JOB_KINDS, requestFor, type JobKind, type JobRequest } from '../job.ts';
+import type { Requested } from './request.ts';
 
-export type Admission =
-  { status: 'queued' | 'duplicate'; job: string } | { status: 'ignored'; reason: string };
+export type Admission = Requested | { status: 'ignored'; reason: string };
 
 type Rules = Settings['dispatch'];
+
+/** A webhook and a poll take a move's time from different records of Linear's, which need not agree to the millisecond. */
+const SAME_MOVE_MS = 5000;
 
 /** The one way from a move on the board to a job, whether a webhook told of it or a poll found it. */
 export async function admitMove(desk: Desk, move: Move, source: 'webhook' | 'poll'): Promise<Admission> {
@@ -31,10 +36,13 @@ export async function admitMove(desk: Desk, move: Move, source: 'webhook' | 'pol
   const request = requestFor(
     { kind, ticket, source, by, directory: desk.isShared ? null : cwd },
     `${move.uuid} ${move.at}`,
+    move.at,
   );
-  if (!(await desk.queue.add(request))) return { status: 'duplicate', job: request.id };
-  ui.note(`${request.id} is queued${by === null ? '' : `, for ${by}`}.`);
-  return { status: 'queued', job: request.id };
+  const admission = await withLock(userPath('state', 'dispatch', `${ticket}.lock`), () =>
+    addOnce(desk, request),
+  );
+  if (admission.status === 'queued') ui.note(`${request.id} is queued${by === null ? '' : `, for ${by}`}.`);
+  return admission;
 }
 
 export function servesTeamOf({ teams }: Rules, ticket: string): boolean {
@@ -43,6 +51,18 @@ export function servesTeamOf({ teams }: Rules, ticket: string): boolean {
 
 export function watchedStates({ states }: Rules): string[] {
   return JOB_KINDS.flatMap((kind) => states[kind] ?? []);
+}
+
+/** The queue knows a repeat from the same source by its ID. */
+async function addOnce({ queue }: Desk, request: JobRequest): Promise<Requested> {
+  const twin = (await queue.list(request.ticket)).find(
+    ({ kind, source, movedAt }) =>
+      kind === request.kind &&
+      source !== request.source &&
+      Math.abs(Date.parse(movedAt ?? '') - Date.parse(request.movedAt ?? '')) <= SAME_MOVE_MS,
+  );
+  if (twin) return { status: 'duplicate', job: twin.id };
+  return { status: (await queue.add(request)) ? 'queued' : 'duplicate', job: request.id };
 }
 
 function kindFor({ states }: Rules, state: string): JobKind | undefined {

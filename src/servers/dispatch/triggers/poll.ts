@@ -3,7 +3,7 @@ import type { Board, Card } from '../../../core/tickets/board.ts';
 import { digest } from '../../../system/digest.ts';
 import { failed, hasCode } from '../../../system/errors.ts';
 import { readDocument, updateDocument } from '../../../system/store.ts';
-import { plural } from '../../../system/text.ts';
+import { nameSome, plural } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
 import { afresh, type Desk } from '../desk.ts';
 import { admitMove, watchedStates } from './moves.ts';
@@ -17,7 +17,6 @@ const schema = z.object({
 type Sighting = z.infer<typeof schema>;
 
 const format = { version: 1, schema };
-const MOST_NAMED = 10;
 
 /** One look at the board. Every time compared is Linear's, so this machine's clock does not matter. */
 export async function poll(desk: Desk): Promise<void> {
@@ -26,8 +25,7 @@ export async function poll(desk: Desk): Promise<void> {
   const cards = await board.cardsIn(watchedStates(dispatch), dispatch.teams);
   const file = sightingFile(desk);
   const last = await readDocument(file, format);
-  for (const card of last ? cards : [])
-    await lookInto(desk, board, card, last?.seen[card.uuid] ?? last?.since ?? null);
+  if (last) for (const card of cards) await lookInto(desk, board, card, last.seen[card.uuid] ?? last.since);
 
   // Jobs are stored first. After a kill in between, the next look finds repeats.
   const seen = Object.fromEntries(cards.map(({ uuid, updatedAt }) => [uuid, updatedAt]));
@@ -60,8 +58,7 @@ function latestChange(cards: readonly Card[]): string | null {
 }
 
 function noteLeftAlone({ scope }: Desk, cards: readonly Card[]): void {
-  const named = cards.slice(0, MOST_NAMED).map(({ id }) => id);
-  const list = [...named, ...(cards.length > MOST_NAMED ? ['…'] : [])].join(', ');
+  const list = nameSome(cards.map(({ id }) => id));
   scope.ui.note(
     `The first look leaves alone the ${plural(cards.length, 'ticket')} already there: ${list}. To start one, move it out and in again.`,
   );

@@ -1,5 +1,5 @@
 import type { Desk } from '../desk.ts';
-import { isFinished, requestFor, type JobRequest } from '../job.ts';
+import { isFinished, requestFor, type Asked } from '../job.ts';
 
 export interface Requested {
   /** `duplicate`: that job was there already. */
@@ -11,13 +11,9 @@ export interface Requested {
  * Queues a job that somebody asked for by name. With a `key`, the same key never gives a second job. With none,
  * asking again gives the same job until it has finished.
  */
-export async function requestJob(
-  { queue, scope }: Desk,
-  asked: Omit<JobRequest, 'id' | 'createdAt'>,
-  key?: string,
-): Promise<Requested> {
-  const jobs = key === undefined ? await queue.list() : [];
-  const last = jobs.findLast(({ ticket, kind }) => ticket === asked.ticket && kind === asked.kind);
+export async function requestJob({ queue, scope }: Desk, asked: Asked, key?: string): Promise<Requested> {
+  const jobs = key === undefined ? await queue.list(asked.ticket) : [];
+  const last = jobs.findLast(({ kind }) => kind === asked.kind);
   if (last && !isFinished(last)) return { status: 'duplicate', job: last.id };
   // Two requests at once follow the same job, and so get the same ID.
   const occasion = key === undefined ? `after ${last?.id ?? ''} ${last?.createdAt ?? ''}` : `key ${key}`;
