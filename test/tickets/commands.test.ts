@@ -30,6 +30,7 @@ it.each(['WT', 'ENG'])('takes a %s ticket through every command, with Linear set
 
   const worktree = await repo.create(`fix/${id}-login`);
   const shown = await worktree.json('ticket', 'show');
+  expect((await repo.json('ticket', 'list', id)).tickets).toMatchObject([{ id }]);
   expect(shown).toMatchObject({
     title: 'Fix "login" $(id)',
     description: 'It times out.',
@@ -84,5 +85,12 @@ it('explains bad input', async () => {
   expect((await repo.error(2, 'ticket', 'show', '../x')).code).toBe('invalid_ticket');
   expect((await repo.error(1, 'ticket', 'move', 'WT-1', 'Done')).code).toBe('ticket_not_found');
   expect((await repo.error(2, 'ticket', 'comment', 'WT-1', ' ')).code).toBe('empty_comment');
+  expect((await repo.error(2, 'ticket', 'label', 'WT-1', '')).code).toBe('empty_label');
+  expect((await repo.error(2, 'ticket', 'create', 'New', '--label', '')).code).toBe('empty_label');
   expect((await box.home.error(2, 'ticket', 'list')).code).toBe('not_a_repository');
+  box.settings({ misspelt: true });
+  repo.git('switch', '--quiet', '--create', 'WT-9');
+  expect((await repo.wtx('ticket', 'show')).stderr).toMatch(
+    /^warning: .*misspelt.*\nerror: .*no ticket WT-9/,
+  );
 });

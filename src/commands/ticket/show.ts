@@ -1,8 +1,7 @@
 import { Args } from '@oclif/core';
 import { TicketCommand } from '../../cli/ticket-command.ts';
-import { readTicket } from '../../core/tickets/access.ts';
 import { requireCurrentTicket } from '../../core/tickets/current.ts';
-import { presentTicket, type PresentedTicket } from '../../core/tickets/present.ts';
+import { showTicket, type PresentedTicket } from '../../core/tickets/present.ts';
 
 export default class TicketShow extends TicketCommand<typeof TicketShow, PresentedTicket> {
   static override summary = 'Print a whole ticket as Markdown';
@@ -14,9 +13,10 @@ export default class TicketShow extends TicketCommand<typeof TicketShow, Present
   };
 
   protected async perform(): Promise<PresentedTicket> {
-    const reference = this.args.ticket ?? (await requireCurrentTicket(await this.project()));
-    const scope = await this.scope();
-    return presentTicket(scope, await readTicket(scope, reference));
+    const { ticket } = this.args;
+    if (ticket !== undefined) return showTicket(await this.scope(), ticket);
+    const project = await this.project();
+    return showTicket(project, await requireCurrentTicket(project));
   }
 
   protected render({ markdown }: PresentedTicket): string {

@@ -42,17 +42,16 @@ export async function writeToTicket(
 }
 
 /** Takes an ID in any letter case, or a Linear URL. The ticket has another `id` if it has moved team. */
-export async function readTicket(scope: TicketScope, reference: string): Promise<Ticket> {
+export async function readTicket(scope: TicketScope, reference: string, retry = true): Promise<Ticket> {
   const id = requireTicketId(reference);
-  const ticket = await (await scope.services.tracker(scope, id)).get(id);
+  const ticket = await (await scope.services.tracker(scope, id)).get(id, { retry });
   return { ...ticket, comments: ticket.comments.map(withTrueAuthor) };
 }
 
 /** For work that can go on without the ticket: one attempt, and null if it cannot be had. */
 export async function tryReadTicket(scope: TicketScope, reference: string): Promise<Ticket | null> {
   try {
-    const id = requireTicketId(reference);
-    return await (await scope.services.tracker(scope, id)).get(id, { retry: false });
+    return await readTicket(scope, reference, false);
   } catch (error) {
     if (error instanceof WtxError && !isInterruption(error)) return null;
     throw error;

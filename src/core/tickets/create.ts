@@ -20,6 +20,7 @@ export async function createTicket(
 ): Promise<Ticket | null> {
   const title = singleLine(wanted.title);
   requireText('title', title);
+  for (const label of wanted.labels ?? []) requireText('label', label);
   const parent = wanted.parent === undefined ? undefined : requireTicketId(wanted.parent);
   if (parent !== undefined && wanted.team !== undefined && isLocal(parent) !== isLocal(wanted.team)) {
     throw badUsage('mixed_trackers', `${parent} cannot be the parent of a ticket in another tracker.`);

@@ -6,7 +6,7 @@ import type { TicketScope } from '../project.ts';
 import { readTicket } from './access.ts';
 import { requireTicketId } from './ids.ts';
 import { threadsOf } from './markdown.ts';
-import { queueFor, readQueue } from './outbox/store.ts';
+import { identityOf, queueFor, readQueue } from './outbox/store.ts';
 import { submit } from './outbox/submit.ts';
 import { actionsOf, describeAction, type TicketWrites } from './writes.ts';
 
@@ -31,6 +31,7 @@ export async function editTicket(
     });
   }
   if (writes.change?.title !== undefined) requireText('title', writes.change.title);
+  for (const label of writes.change?.addLabels ?? []) requireText('label', label);
   const changes = actions.map(describeAction);
   const tracker = await scope.services.tracker(scope, ticket);
   if (scope.dryRun) {
@@ -49,7 +50,9 @@ export async function editTicket(
   if (first === undefined) return { ticket, changes, status: waiting > 0 ? 'waiting' : 'done' };
   const { kind, code, message, hint } = first.error;
   const alsoFailed = returned.filter(({ error }) => error !== first.error).map(({ error }) => error.message);
-  const applied = actions.filter((wanted) => !returned.some(({ action }) => action.kind === wanted.kind));
+  const applied = actions.filter(
+    (wanted) => !returned.some(({ action }) => identityOf(action) === identityOf(wanted)),
+  );
   const details = [
     ...first.error.details,
     ...alsoFailed,
@@ -80,7 +83,7 @@ export function describeEdit({ ticket, changes, status }: TicketEdit): string {
   return `${outcome}: ${ticket}, ${changes.join(', ')}`;
 }
 
-export function requireText(what: 'title' | 'comment', text: string): void {
+export function requireText(what: 'title' | 'comment' | 'label', text: string): void {
   if (text.trim() === '') throw badUsage(`empty_${what}`, `The ${what} is empty.`);
 }
 

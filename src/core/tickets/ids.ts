@@ -42,17 +42,13 @@ export function prefixOf(id: string): string {
  */
 export function ticketInBranch(branch: string, knownPrefixes: readonly string[] = []): string | null {
   const known = [LOCAL_PREFIX, ...knownPrefixes].map((prefix) => prefix.toUpperCase());
-  const id = idsIn(branch).find(
-    (found) => found === found.toUpperCase() || known.includes(prefixOf(found.toUpperCase())),
-  );
+  const id = branch
+    .match(ID_IN_NAME)
+    ?.find((found) => found === found.toUpperCase() || known.includes(prefixOf(found.toUpperCase())));
   return id?.toUpperCase() ?? null;
 }
 
 /** Whole IDs only: `eng-143-x` does not mention ENG-43. */
 export function mentionsTicket(text: string, id: string): boolean {
   return new RegExp(`(?<![\\p{L}\\p{N}])${id.replace(/[^\w-]/g, '')}(?![\\p{L}\\p{N}])`, 'iu').test(text);
-}
-
-function idsIn(text: string): string[] {
-  return text.match(ID_IN_NAME) ?? [];
 }

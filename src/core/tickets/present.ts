@@ -1,4 +1,5 @@
 import type { TicketScope } from '../project.ts';
+import { readTicket } from './access.ts';
 import { renderTicket, threadsOf } from './markdown.ts';
 import type { Ticket, TicketComment } from './tracker.ts';
 
@@ -11,7 +12,8 @@ export interface PresentedTicket extends Omit<Ticket, 'uuid' | 'comments'> {
   markdown: string;
 }
 
-export async function presentTicket(scope: TicketScope, ticket: Ticket): Promise<PresentedTicket> {
+export async function showTicket(scope: TicketScope, reference: string): Promise<PresentedTicket> {
+  const ticket = await readTicket(scope, reference);
   const present = ({ author, body, createdAt }: TicketComment): PresentedComment => ({
     author,
     body,

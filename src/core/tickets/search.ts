@@ -1,5 +1,5 @@
 import type { TicketScope } from '../project.ts';
-import { parseTicketReference } from './ids.ts';
+import { isLocal, parseTicketReference } from './ids.ts';
 import type { TicketQuery, TicketSummary } from './tracker.ts';
 
 export interface SearchResult {
@@ -13,11 +13,14 @@ export async function searchTickets(
   scope: TicketScope,
   query: TicketQuery & { limit: number },
 ): Promise<SearchResult> {
-  const tracker = await scope.services.tracker(scope, query.team);
-  const text = query.text && (parseTicketReference(query.text) ?? query.text);
+  const id = parseTicketReference(query.text ?? '');
+  const tracker = await scope.services.tracker(
+    scope,
+    query.team ?? (id !== null && isLocal(id) ? id : undefined),
+  );
   const found = await tracker.search({
     ...query,
-    text,
+    text: id ?? query.text,
     open: query.open && query.state === undefined,
     limit: query.limit + 1,
   });
