@@ -104,6 +104,33 @@ test('a starts the agent in a window and goes to it, and the row follows what it
   await vi.waitFor(() => expect(terminal.tmux('list-windows').trim().split('\n')).toHaveLength(1), patiently);
 });
 
+test('c and f commit and finish for real, with their own questions, and bring the shell home', async (context) => {
+  const repo = new Sandbox().repo();
+  repo.box.settings({ workflow: { review: { max_level: 'NONE' } } });
+  await repo.json('ticket', 'create', 'Greet');
+  const folder = await repo.create('WT-1');
+  const terminal = await Terminal.withWt(context, folder.write({ 'greet.js': 'hello\n' }));
+  const ended = terminal.start('wt dashboard');
+  for (const [row, key, question] of [
+    [/❯ .*WT-1.*\?1/, 'c', 'Commit with this message?'],
+    [/❯ .*WT-1.*committed.*↑1/, 'f', /into main\? \(Y\/n\)/],
+  ] as const) {
+    await see(terminal, row);
+    terminal.type(key);
+    await see(terminal, 'Press y');
+    terminal.type('y');
+    await see(terminal, question);
+    terminal.press('Enter');
+    await see(terminal, BACK);
+    terminal.type(' ');
+  }
+  await see(terminal, /1 worktree\b[^]*❯ +main/);
+  terminal.type('q');
+  expect(await ended()).toBe(0);
+  expect([repo.read('greet.js'), folder.has(), await terminal.cwd()]).toEqual(['hello\n', false, repo.path]);
+  expect((await repo.json('ticket', 'show', 'WT-1')).state.name).toBe('Done');
+});
+
 test('a, c and f run start, commit and finish on their own row, and pass --dry-run on', async (context) => {
   const repo = new Sandbox().repo();
   scriptAgent(repo);

@@ -10,7 +10,7 @@ const ADVICE: Record<Need, string> = {
   answer: 'Its agent is waiting for you. Press a to go to it.',
   conflict: 'Files are in conflict. Press Enter to go there.',
   approval: 'Its plan awaits your approval. Press a to read it.',
-  test: 'It is ready for you to try. Press Enter to go there, then c to commit.',
+  test: 'It is ready for you to try. Press Enter to go there, or c to commit.',
   ci_failed: 'CI has failed. Press a for its agent.',
   changes_requested: 'A reviewer asks for changes. Press a for its agent.',
   stalled: 'Its agent has exited. Press a to go on, or c to commit.',
