@@ -1,23 +1,17 @@
 import * as z from 'zod';
 import type { Board, Card, Move } from '../../core/tickets/board.ts';
 import type { LinearClient } from './client.ts';
-import { readList } from './paging.ts';
-import { page, PAGE_SIZE, paged } from './shapes.ts';
+import { readIssues, readList } from './paging.ts';
+import { page, PAGE_SIZE, paged, SPAN, span } from './shapes.ts';
 
-const CARDS = `query Cards($filter: IssueFilter, $after: String) {
-  issues(filter: $filter, first: ${PAGE_SIZE}, after: $after, orderBy: createdAt) ${paged('id identifier updatedAt')}
-}`;
-const cards = z.object({
-  issues: page(z.object({ id: z.string(), identifier: z.string(), updatedAt: z.string() })),
-});
+const CARDS = {
+  fields: 'uuid: id id: identifier updatedAt',
+  node: z.object({ uuid: z.string(), id: z.string(), updatedAt: z.string() }),
+};
 
 const USER = '{ id name email }';
 const user = z.object({ id: z.string(), name: z.string(), email: z.string() }).nullable();
-const SPANS = {
-  field: 'stateHistory',
-  fields: 'stateId startedAt',
-  node: z.object({ stateId: z.string(), startedAt: z.string() }),
-};
+const SPANS = { field: 'stateHistory', fields: SPAN, node: span };
 const CHANGES = {
   field: 'history',
   fields: `createdAt toStateId actor ${USER}`,
@@ -47,24 +41,14 @@ export function linearBoard(client: LinearClient): Board {
   };
 }
 
-async function readCards(
+function readCards(
   client: LinearClient,
   states: readonly string[],
   teams: readonly string[],
 ): Promise<Card[]> {
   const inState = { or: states.map((name) => ({ state: { name: { eqIgnoreCase: name } } })) };
   const inTeam = { or: teams.map((key) => ({ team: { key: { eqIgnoreCase: key } } })) };
-  const filter = { and: teams.length > 0 ? [inState, inTeam] : [inState] };
-  const found: Card[] = [];
-  for (let after: string | null = null; ;) {
-    const variables: Record<string, unknown> = { filter, after };
-    const { issues } = await client.request({ query: CARDS, variables, data: cards, retry: true });
-    found.push(
-      ...issues.nodes.map(({ id, identifier, updatedAt }) => ({ uuid: id, id: identifier, updatedAt })),
-    );
-    if (!issues.pageInfo.hasNextPage) return found;
-    after = issues.pageInfo.endCursor;
-  }
+  return readIssues(client, CARDS, { and: teams.length > 0 ? [inState, inTeam] : [inState] });
 }
 
 /** `history` names people but merges changes that are close in time, so the times come from `stateHistory`. */

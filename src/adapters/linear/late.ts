@@ -3,10 +3,10 @@ import * as z from 'zod';
 import { fingerprint } from '../../core/tickets/rules.ts';
 import type { TextField, TicketWrite, WriteOf } from '../../core/tickets/writes.ts';
 import { failed, type WtxError } from '../../system/errors.ts';
-import { PAGE_SIZE } from './shapes.ts';
+import { PAGE_SIZE, SPAN, span } from './shapes.ts';
 
 export const PAST = `title description
-  stateHistory(first: ${PAGE_SIZE}) { nodes { stateId startedAt } }
+  stateHistory(first: ${PAGE_SIZE}) { nodes { ${SPAN} } }
   history(first: ${PAGE_SIZE}) { nodes { updatedAt toTitle updatedDescription addedLabelIds removedLabelIds } }`;
 
 const labelIds = z.array(z.string()).nullable();
@@ -21,7 +21,7 @@ const edit = z.object({
 export const past = z.object({
   title: z.string(),
   description: z.string().nullable(),
-  stateHistory: z.object({ nodes: z.array(z.object({ stateId: z.string(), startedAt: z.string() })) }),
+  stateHistory: z.object({ nodes: z.array(span) }),
   history: z.object({ nodes: z.array(edit) }),
 });
 export type Past = z.infer<typeof past>;

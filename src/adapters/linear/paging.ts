@@ -2,6 +2,8 @@ import * as z from 'zod';
 import type { LinearClient } from './client.ts';
 import { page, paged, PAGE_SIZE, type Page } from './shapes.ts';
 
+const TICKETS_PER_PAGE = 100;
+
 export interface List<Node> {
   /** The field that holds the list, and the ticket or team that it belongs to, if any. */
   field: string;
@@ -30,6 +32,27 @@ export async function readList<Node>(
   for (let last = first; last?.pageInfo.hasNextPage ?? true;) {
     const variables = { after: last?.pageInfo.endCursor, id: owner?.id };
     last = (await client.request({ query, variables, data, retry: true })).list;
+    nodes.push(...last.nodes);
+  }
+  return nodes;
+}
+
+/** The tickets that match a filter, newest first. */
+export async function readIssues<Node>(
+  client: LinearClient,
+  { fields, node }: Pick<List<Node>, 'fields' | 'node'>,
+  filter: object,
+  limit = Infinity,
+): Promise<Node[]> {
+  const query = `query Issues($filter: IssueFilter, $first: Int, $after: String) {
+    issues(filter: $filter, first: $first, after: $after, orderBy: createdAt) ${paged(fields)}
+  }`;
+  const data = z.object({ issues: page(node) });
+  const nodes: Node[] = [];
+  for (let last: Page<Node> | undefined; nodes.length < limit && (last?.pageInfo.hasNextPage ?? true);) {
+    const first = Math.min(limit - nodes.length, TICKETS_PER_PAGE);
+    const variables = { filter, first, after: last?.pageInfo.endCursor };
+    last = (await client.request({ query, variables, data, retry: true })).issues;
     nodes.push(...last.nodes);
   }
   return nodes;

@@ -3,32 +3,14 @@ import { parseTicketId, prefixOf } from '../../core/tickets/ids.ts';
 import { sameName, unknownName } from '../../core/tickets/names.ts';
 import type { TicketQuery, TicketSummary } from '../../core/tickets/tracker.ts';
 import type { LinearClient } from './client.ts';
-import { readList } from './paging.ts';
-import { page, paged, summarise, SUMMARY, summary } from './shapes.ts';
+import { readIssues, readList } from './paging.ts';
+import { summarise, SUMMARY, summary } from './shapes.ts';
 import { findTeam, TEAMS } from './teams.ts';
 
-const TICKETS_PER_PAGE = 100;
-const SEARCH = `query Search($filter: IssueFilter, $first: Int, $after: String) {
-  issues(filter: $filter, first: $first, after: $after, orderBy: createdAt) ${paged(SUMMARY)}
-}`;
-
 export async function searchIssues(client: LinearClient, query: TicketQuery): Promise<TicketSummary[]> {
-  const { limit = Infinity } = query;
-  const data = z.object({ issues: page(summary) });
-  const found: TicketSummary[] = [];
-  for (let after: string | null = null; found.length < limit;) {
-    const variables: Record<string, unknown> = {
-      filter: filterFor(query),
-      first: Math.min(limit - found.length, TICKETS_PER_PAGE),
-      after,
-    };
-    const { issues } = await client.request({ query: SEARCH, variables, data, retry: true });
-    found.push(...issues.nodes.map(summarise));
-    if (!issues.pageInfo.hasNextPage) break;
-    after = issues.pageInfo.endCursor;
-  }
+  const found = await readIssues(client, { fields: SUMMARY, node: summary }, filterFor(query), query.limit);
   if (found.length === 0) await checkNames(client, query);
-  return found;
+  return found.map(summarise);
 }
 
 function filterFor({ text, mine, open, team, state }: TicketQuery): object {

@@ -26,12 +26,12 @@ const stateType = z.preprocess(
 );
 const state = z.object({ name: z.string(), type: stateType });
 
-export const LABEL = 'id name isGroup parent { id name groupType }';
+export const LABEL = 'id name isGroup parent { id groupType }';
 export const label = z.object({
   id,
   name: z.string(),
   isGroup: z.boolean(),
-  parent: z.object({ id, name: z.string(), groupType: z.string().nullable() }).nullable(),
+  parent: z.object({ id, groupType: z.string().nullable() }).nullable(),
 });
 export type Label = z.infer<typeof label>;
 
@@ -48,6 +48,10 @@ export const comment = z.object({
 
 export const CHILD = 'identifier title state { name type }';
 export const child = z.object({ identifier: z.string(), title: z.string(), state });
+
+/** A ticket's stay in one state. */
+export const SPAN = 'stateId startedAt';
+export const span = z.object({ stateId: z.string(), startedAt: z.string() });
 
 export const LINK = 'url title';
 export const link = z.object({ url: z.string(), title: z.string() });

@@ -11,7 +11,6 @@ import { rehearseWrites, writeIssue } from './write.ts';
 export function linearTracker(scope: TicketScope, key: string): Tracker {
   const session = sessionFor(scope, key);
   return {
-    name: 'linear',
     get: (id, options) => readIssue(session, id.toUpperCase(), options?.retry ?? true),
     search: (query) => searchIssues(session.client, query),
     create: (draft) => createIssue(scope, session, draft),

@@ -18,7 +18,6 @@ export function localTracker(repo: Repository): Tracker {
   const apply = (ticket: StoredTicket, writes: readonly TicketWrite[]): WriteOutcome[] =>
     writes.map((write) => outcomeOf(() => applyWrite(ticket, write, me)));
   return {
-    name: 'local',
     get: (id) => get(repo, id),
     search: (query) => search(repo, query, me),
 

@@ -3,7 +3,7 @@ import type { Row } from '../../core/dashboard/rows.ts';
 import { singleLine } from '../../system/text.ts';
 import { labelOf } from './columns.ts';
 
-export const ACTION_KEYS = {
+const ACTION_KEYS = {
   a: 'agent',
   d: 'diff',
   l: 'log',

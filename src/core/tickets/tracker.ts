@@ -75,7 +75,6 @@ export type WriteOutcome =
  * that may answer later is `tracker_unavailable`.
  */
 export interface Tracker {
-  readonly name: 'local' | 'linear';
   get(id: string, options?: { retry: boolean }): Promise<Ticket>;
   /** Newest first. */
   search(query: TicketQuery): Promise<TicketSummary[]>;

@@ -4,7 +4,7 @@ import { identify, isAlive } from '../../../system/liveness.ts';
 import { withLock } from '../../../system/lock.ts';
 import { CANCELLED, job, mustWait } from '../job.ts';
 import { repeat } from '../repeat.ts';
-import type { JobFiles, StoredJob } from './job-files.ts';
+import { finishedAs, type JobFiles, type StoredJob } from './job-files.ts';
 import { LOOK_MS, type Ending, type JobRunner, type QueueOptions, type WorkTerms } from './queue.ts';
 
 const PRUNE_MS = 3_600_000;
@@ -92,13 +92,13 @@ function recovered(stored: StoredJob): Partial<StoredJob> {
 function ended(stored: StoredJob, ending: Ending, retryDelayMs: number): Partial<StoredJob> {
   if (ending.status === 'released') return waiting(stored, 0);
   const { status, outcome } = ending;
-  if (status !== 'again') return { status, outcome, owner: null, finishedAt: new Date().toISOString() };
+  if (status !== 'again') return finishedAs(status, outcome);
   return { outcome, retries: stored.retries + 1, ...waiting(stored, retryDelayMs * 2 ** stored.retries) };
 }
 
 /** A cancellation that came as the job was being put back still counts. */
 function waiting({ cancelRequested }: StoredJob, delayMs: number): Partial<StoredJob> {
   return cancelRequested
-    ? { status: 'cancelled', outcome: CANCELLED, owner: null, finishedAt: new Date().toISOString() }
+    ? finishedAs('cancelled', CANCELLED)
     : { status: 'waiting', owner: null, notBefore: new Date(Date.now() + delayMs).toISOString() };
 }

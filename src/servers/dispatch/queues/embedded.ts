@@ -2,7 +2,7 @@ import { isAlive } from '../../../system/liveness.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
 import { CANCELLED, job, NOTHING_REPORTED } from '../job.ts';
 import { EmbeddedWorker } from './embedded-worker.ts';
-import { JobFiles, type StoredJob } from './job-files.ts';
+import { finishedAs, JobFiles, type StoredJob } from './job-files.ts';
 import type { JobQueue, QueueOptions } from './queue.ts';
 
 const NEW_JOB = {
@@ -29,9 +29,7 @@ export function embeddedQueue(folder: string, options: QueueOptions): JobQueue {
     readLog: (id) => files.readLog(id),
     cancel: async (id) => {
       await files.amend(id, (stored) =>
-        isHeld(stored)
-          ? { cancelRequested: true }
-          : { status: 'cancelled', outcome: CANCELLED, owner: null, finishedAt: new Date().toISOString() },
+        isHeld(stored) ? { cancelRequested: true } : finishedAs('cancelled', CANCELLED),
       );
     },
     work: (runner, terms) => new EmbeddedWorker(files, runner, { ...options, ...terms }).work(),

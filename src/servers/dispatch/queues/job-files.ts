@@ -6,7 +6,7 @@ import * as z from 'zod';
 import { hasCode, messageOf } from '../../../system/errors.ts';
 import { listDirectory, readText } from '../../../system/files.ts';
 import { readDocument, updateDocument, type Format } from '../../../system/store.ts';
-import { byAge, isFinished, isJobOf, job } from '../job.ts';
+import { byAge, isFinished, isJobOf, job, type Outcome } from '../job.ts';
 
 const schema = job.extend({
   /** The process that runs it. */
@@ -18,6 +18,10 @@ export type StoredJob = z.infer<typeof schema>;
 
 const format: Format<StoredJob> = { version: 1, schema };
 const FILES_AT_ONCE = 16;
+
+export function finishedAs(status: 'done' | 'failed' | 'cancelled', outcome: Outcome): Partial<StoredJob> {
+  return { status, outcome, owner: null, finishedAt: new Date().toISOString() };
+}
 
 /** The embedded queue on disk: `jobs/<id>.json` and `logs/<id>.log`. */
 export class JobFiles {

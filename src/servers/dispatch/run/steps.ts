@@ -7,6 +7,7 @@ import { openProject, type Project, type TicketScope } from '../../../core/proje
 import { readTicket, waitingWrites } from '../../../core/tickets/access.ts';
 import { isClosed } from '../../../core/tickets/tracker.ts';
 import { failed, hasCode } from '../../../system/errors.ts';
+import { formatCost } from '../../../system/text.ts';
 import type { Job, JobReport, Outcome } from '../job.ts';
 import { runWtx } from './child.ts';
 import type { JobThread } from './thread.ts';
@@ -116,7 +117,7 @@ function budgetLeft({ scope }: JobRun, { costUsd }: Started): number {
   if (limit - costUsd >= SMALLEST_BUDGET_USD) return limit - costUsd;
   throw failed(
     'cost_limit',
-    `Agents have cost $${costUsd.toFixed(2)} here, and dispatch.max_cost is $${limit}.`,
+    `Agents have cost ${formatCost(costUsd)} here, and dispatch.max_cost is $${limit}.`,
     {
       hint: 'The work so far is kept. Raise the limit to go on.',
     },
