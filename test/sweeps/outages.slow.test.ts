@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import { expect, test } from 'vitest';
 import { manifest } from '../lifecycle/finish/support.ts';
 import { endStateOf } from '../support/end-state.ts';
+import type { ForgeType } from '../support/forge/server.ts';
 import { connectedWorld } from './world.ts';
 
 type World = Awaited<ReturnType<typeof connectedWorld>>;
@@ -30,8 +31,8 @@ function takeRequests({ linear, forge }: World): Record<Service, boolean[]> {
   };
 }
 
-async function undisturbed() {
-  const world = await connectedWorld();
+async function undisturbed(type: ForgeType) {
+  const world = await connectedWorld(type);
   const requests = {} as Record<Command, Record<Service, boolean[]>>;
   const end = await lifecycle(world, async (command, once) => {
     const { exitCode, stdout, stderr } = await once();
@@ -44,7 +45,7 @@ async function undisturbed() {
   expect(end.outside.tickets).toMatchObject([{ id: 'ENG-1', state: 'Done' }]);
   return { requests, end };
 }
-let calm: ReturnType<typeof undisturbed> | undefined;
+const calm: Partial<Record<ForgeType, ReturnType<typeof undisturbed>>> = {};
 
 const WRITE = { linear: /"query":"(\s|\\n)*mutation/, forge: 'write' } as const;
 
@@ -67,37 +68,55 @@ function strike(world: World, service: Service, nth: number, failure: keyof type
   return () => hasStruck;
 }
 
-const cases = (['linear', 'forge'] as const).flatMap((service) =>
-  Object.keys(FAILURES).map((failure) => [service, failure as keyof typeof FAILURES] as const),
-);
+/** Linear gets the same requests beside either forge, so one of them will do for it. */
+const TARGETS = {
+  Linear: { service: 'linear', type: 'github' },
+  GitHub: { service: 'forge', type: 'github' },
+  GitLab: { service: 'forge', type: 'gitlab' },
+} as const;
 
-// One lifecycle has the nth request of each of its commands fail, which takes a third as many as one failure each.
-test.for(cases)('%s %s: a rerun ends as an undisturbed run does', async ([service, failure]) => {
-  const { requests, end } = await (calm ??= undisturbed());
+const cases = Object.keys(TARGETS).flatMap((name) => Object.keys(FAILURES).map((failure) => [name, failure]));
+
+/**
+ * The failures are shared among at most this many lifecycles, each command failing at every ninth request in turn.
+ * That misses none while all but the last nine are reads, since a rerun then asks the same again.
+ */
+const MOST_LIFECYCLES = 9;
+
+test.for(cases)('%s %s: a rerun ends as an undisturbed run does', async ([name, failure]) => {
+  const { service, type } = TARGETS[name];
+  const { requests, end } = await (calm[type] ??= undisturbed(type));
   const countIn = (command: Command) =>
     requests[command][service].filter((isWrite) => isWrite || !FAILURES[failure].ofWrites).length;
   const most = Math.max(...COMMANDS.map(countIn));
   expect(most).toBeGreaterThan(1);
 
-  const disturbed = async (nth: number) => {
-    const world = await connectedWorld();
+  const disturbed = async (first: number) => {
+    const world = await connectedWorld(type);
     const reached = await lifecycle(world, async (command, once) => {
-      const label = `request ${nth} of ${command}`;
-      if (nth <= countIn(command)) {
+      for (let nth = first; nth <= countIn(command); nth += MOST_LIFECYCLES) {
+        const label = `request ${nth} of ${command}`;
+        takeRequests(world);
         const hasStruck = strike(world, service, nth, failure);
         await once();
         expect.soft(hasStruck(), `${label} is made`).toBe(true);
+        if (nth > first) {
+          const [made, usual] = [takeRequests(world), requests[command]].map((all) =>
+            all[service].slice(0, nth),
+          );
+          expect.soft(made, `${label} is where an undisturbed run has it`).toEqual(usual);
+        }
         world[service].heal();
       }
       const { exitCode, stdout, stderr } = await once();
-      expect.soft(exitCode, `${label}\n${stderr}`).toBe(0);
+      expect.soft(exitCode, `${command}, from request ${first}\n${stderr}`).toBe(0);
       return stdout;
     });
-    expect.soft(reached, `request ${nth}`).toEqual(end);
+    expect.soft(reached, `from request ${first}`).toEqual(end);
   };
   // Much of the time goes in waiting between retries.
-  await pLimit(4).map(
-    Array.from({ length: most }, (_, index) => index + 1),
+  await pLimit(5).map(
+    Array.from({ length: Math.min(most, MOST_LIFECYCLES) }, (_, index) => index + 1),
     disturbed,
   );
 });

@@ -1,15 +1,15 @@
 import { manifest, versioning } from '../lifecycle/finish/support.ts';
 import { historyOf } from '../support/end-state.ts';
-import { ForgeServer } from '../support/forge/server.ts';
+import { ForgeServer, type ForgeType } from '../support/forge/server.ts';
 import { LinearServer } from '../support/linear/server.ts';
 import { Sandbox } from '../support/sandbox.ts';
 
-/** A versioned repository on GitHub, with its tickets in Linear. */
-export async function connectedWorld() {
+/** A versioned repository on a forge, with its tickets in Linear. */
+export async function connectedWorld(type: ForgeType = 'github') {
   const box = new Sandbox();
   box.settings({ workflow: { versioning } });
   const repo = box.repo({ 'package.json': manifest('1.0.0') });
-  const forge = await ForgeServer.start('github', repo);
+  const forge = await ForgeServer.start(type, repo);
   forge.rules.mergeabilityDelay = 0;
   forge.ci = () => [{ name: 'test', state: 'passed' }];
   const linear = await LinearServer.start(box);
@@ -18,8 +18,9 @@ export async function connectedWorld() {
   /** All that the two services store, less what depends on the clock. */
   const outside = () => ({
     remote: historyOf(repo.at(forge.remote.path)),
-    requests: forge.requests.map(({ title, state, base, threads }) => ({
+    requests: forge.requests.map(({ title, state, base, body, threads }) => ({
       ...{ title, state, base },
+      sections: body.match(/(?<=<!-- wtx:)\w+/g),
       comments: threads.length,
     })),
     tickets: ticketsIn(linear),
