@@ -11,8 +11,7 @@ export const CONFIDENT = 70;
 /** Merges reports of the same area and scores each area. Gravest first; those under `least` are dropped. */
 export function consolidate(reports: readonly Report[], least = CONFIDENT): Finding[] {
   return areasOf(reports)
-    .flatMap(merge)
-    .filter(({ confidence }) => confidence >= least)
+    .flatMap((area) => merge(area, least))
     .sort(byGravity);
 }
 
@@ -30,19 +29,27 @@ function areasOf(reports: readonly Report[]): Report[][] {
   return [...areas.values()].flat();
 }
 
-function merge(area: readonly Report[]): Finding[] {
+/** The gravest report that counts speaks for the area, so that a sure trifle lends no weight to a grave suspicion. */
+function merge(area: readonly Report[], least: number): Finding[] {
   const reports = area.toSorted(byGravity);
-  const [gravest] = reports;
-  if (gravest === undefined) return [];
-  const { reviewer, ...finding } = gravest;
-  const reviewers = [...new Set([reviewer, ...reports.map((report) => report.reviewer)])];
-  const bonus = AGREEMENT_BONUS[Math.min(reviewers.length, 3)] ?? 0;
-  // Scored one by one, so that a remark on style cannot drag down a real fault beside it.
-  const scores = reports.map(
-    ({ confidence, caveats }) =>
-      Math.min(confidence + bonus, 100) - (caveats.length > 0 ? CAVEAT_PENALTY : 0),
-  );
-  return [{ ...finding, confidence: Math.max(0, ...scores), reviewers, reports }];
+  const [lead] = [CONFIDENT, least].flatMap((bar) => reportsFrom(bar, reports));
+  if (lead === undefined) return [];
+  const { reviewer, ...finding } = lead;
+  return [
+    { ...finding, reviewers: [...new Set([reviewer, ...reports.map((each) => each.reviewer)])], reports },
+  ];
+}
+
+/** The reports of one area that score at least `bar`, gravest first, each with its score as its confidence. */
+export function reportsFrom(bar: number, area: readonly Report[]): Report[] {
+  const agreeing = new Set(area.map(({ reviewer }) => reviewer)).size;
+  const bonus = AGREEMENT_BONUS[Math.min(agreeing, 3)] ?? 0;
+  const scoreOf = ({ confidence, caveats }: Report): number =>
+    Math.min(confidence + bonus, 100) - (caveats.length > 0 ? CAVEAT_PENALTY : 0);
+  return area
+    .map((report) => ({ ...report, confidence: scoreOf(report) }))
+    .filter(({ confidence }) => confidence >= bar)
+    .sort(byGravity);
 }
 
 function byGravity(a: Report | Finding, b: Report | Finding): number {

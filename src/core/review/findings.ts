@@ -50,7 +50,7 @@ export const finding = reportedFinding.extend({
   reports: z.array(report),
 });
 
-/** One area of the change. Its place and words are those of its gravest report. */
+/** One area of the change. Its place and words are those of the gravest report that counts. */
 export type Finding = z.infer<typeof finding>;
 
 export function placeOf({ file, line }: Pick<Finding, 'file' | 'line'>): string {

@@ -27,6 +27,16 @@ test.for([
     [report(critical), report({ ...exploit, severity: 'minor' })],
     'REQUEST_CHANGES',
   ],
+  [
+    'a suspected vulnerability beside a sure trifle',
+    [report({ ...critical, exploit: 'Perhaps', confidence: 55 }), report({ severity: 'minor' })],
+    'APPROVE',
+  ],
+  [
+    'an old vulnerability beside a new crash',
+    [report({ ...critical, exploit: 'A way in', caveats: ['pre_existing'] }), report(critical)],
+    'REQUEST_CHANGES',
+  ],
   ['a critical at 69', apart({ ...critical, confidence: 69 }), 'APPROVE'],
   ['a critical at 70', apart({ ...critical, confidence: 70 }), 'REQUEST_CHANGES'],
   [

@@ -1,4 +1,4 @@
-import { CONFIDENT, SAME_AREA_LINES } from '../consolidate.ts';
+import { CONFIDENT, reportsFrom, SAME_AREA_LINES } from '../consolidate.ts';
 import type { Finding } from '../findings.ts';
 
 export type RequestVerdict = 'BLOCK' | 'REQUEST_CHANGES' | 'APPROVE_WITH_FIXES' | 'APPROVE';
@@ -46,5 +46,7 @@ export function contradictionsOf(finding: Finding, clearances: readonly Clearanc
 
 /** One report must say both: a crash beside a minor weakness is no critical vulnerability. */
 function isExploitable({ reports }: Finding): boolean {
-  return reports.some(({ severity, exploit }) => severity === 'critical' && Boolean(exploit?.trim()));
+  return reportsFrom(CONFIDENT, reports).some(
+    ({ severity, exploit }) => severity === 'critical' && Boolean(exploit?.trim()),
+  );
 }
