@@ -10,6 +10,7 @@ const project = (url: string) => ({
     forges: forges.parse({
       'Git.Example.com': { type: 'gitlab' },
       'code.example.com': { type: 'github' },
+      'tools.example.com': { type: 'gitlab', api_url: 'https://tools.example.com/lab/api/v4' },
       work: { type: 'github', api_url: 'https://api.github.com/' },
     }),
   },
@@ -57,6 +58,15 @@ test('a request is named by its number or its URL', () => {
     'is in github.com/acme/api',
   );
 });
+
+test.for(['https://tools.example.com/lab/acme/app.git', 'git@tools.example.com:acme/app.git'])(
+  'the folder that GitLab is installed in is no group of %s',
+  (url) => {
+    const site = requireForge(project(url));
+    expect(site).toMatchObject({ owner: 'acme', name: 'app' });
+    expect(parseRequestNumber('https://tools.example.com/lab/acme/app/-/merge_requests/15', site)).toBe(15);
+  },
+);
 
 test.for([
   ['/merge', '/·merge'],

@@ -1,6 +1,6 @@
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import { FORGE_WORDS, type ForgeSite } from './site.ts';
+import { belowRoot, FORGE_WORDS, type ForgeSite } from './site.ts';
 
 /** Nine digits always fit the 32 bits that GraphQL gives a number. */
 const NUMBER = /^[#!]?([1-9]\d{0,8})$/;
@@ -26,7 +26,8 @@ export function parseRequestNumber(text: string, site: ForgeSite): number {
   }
   const ours = `${site.owner}/${site.name}`;
   const hosts = [site.host, new URL(site.apiUrl).hostname];
-  if (hosts.includes(host.toLowerCase()) && path.toLowerCase() === ours.toLowerCase()) return Number(inUrl);
+  if (hosts.includes(host.toLowerCase()) && belowRoot(site, path).toLowerCase() === ours.toLowerCase())
+    return Number(inUrl);
   const theirs = singleLine(`${host}/${path}`);
   throw badUsage('other_repository', `That request is in ${theirs}, and this is ${site.host}/${ours}.`, {
     hint: `Run the same command in a clone of ${theirs}.`,

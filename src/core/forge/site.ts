@@ -44,7 +44,15 @@ export function detectForge({ repo, settings }: Surroundings): ForgeSite | null 
   if (!remote?.address?.owner) return null;
   const { host, owner, name } = remote.address;
   const forge = forgeAt(host, settings.forges);
-  return forge && { ...forge, remote: remote.name, remoteUrl: remote.url, owner, name };
+  if (forge === null) return null;
+  const group = /^https?:/i.test(remote.url) ? belowRoot(forge, owner) : owner;
+  return { ...forge, remote: remote.name, remoteUrl: remote.url, owner: group, name };
+}
+
+/** GitLab can be installed in a folder of its host. Its web addresses then have that folder before the groups. */
+export function belowRoot({ apiUrl }: ForgeHost, path: string): string {
+  const root = /^\/(.+\/)api\/v4$/.exec(new URL(apiUrl).pathname)?.[1] ?? '';
+  return path.startsWith(root) ? path.slice(root.length) : path;
 }
 
 export function requireForge(project: Surroundings): ForgeSite {
