@@ -73,6 +73,9 @@ describe.for(FORGES)('%s', (type) => {
       );
     expect(await forge.threads.resolve(1, first)).toBe(true);
     expect([long.comments.length, long.resolved, server.count('write')]).toEqual([127, true, 3]);
+    // On GitLab the reply has made a thread of the comment, which would stand in the way of a merge.
+    expect(await forge.threads.resolve(1, general)).toBe(type === 'gitlab');
+    expect((await forge.threads.list(1))[112].state).toBe(type === 'gitlab' ? 'resolved' : 'plain');
   });
 
   test("a summary is edited in place, and someone else's copy of its mark does not count", async () => {

@@ -49,12 +49,13 @@ export function threadsOver(site: ForgeSite, driver: Driver): Threads {
     },
 
     async resolve(number, thread) {
-      if (thread.state === 'plain') return false;
+      const stateNow = async (): Promise<Thread['state']> =>
+        (await threads.list(number)).find(({ id }) => id === thread.id)?.state ?? 'plain';
+      // On GitLab a reply makes a thread of a plain comment.
+      if (thread.state === 'plain' && (await stateNow()) === 'plain') return false;
       return writeOrFind(
         () => threads.resolve(number, thread).then(() => true),
-        async () =>
-          (await threads.list(number)).some(({ id, state }) => id === thread.id && state === 'resolved') ||
-          null,
+        async () => (await stateNow()) === 'resolved' || null,
       );
     },
   };

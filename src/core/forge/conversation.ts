@@ -71,7 +71,7 @@ export interface Threads {
   /** Starts a thread for each post whose line the diff shows. Throws `head_moved` before it posts any. */
   start(request: Revision, posts: readonly InlinePost[]): Promise<InlineResult[]>;
   reply(number: number, thread: Thread, post: Post): Promise<Comment>;
-  /** False for a `plain` thread. */
+  /** False for a thread that is still `plain`. */
   resolve(number: number, thread: Thread): Promise<boolean>;
 }
 
