@@ -34,6 +34,11 @@ describe.for(FORGES)('on %s', (type) => {
     expect((await repo.wtx(command, '!1')).stderr).toContain('left as it is');
     expect(worktree.read('three.txt')).toBe('mine');
 
+    const rewritten = forge.remote.git('commit-tree', '-p', 'main', '-m', 'feat: anew', `${second}^{tree}`);
+    forge.remote.git('update-ref', 'refs/heads/feat/a', rewritten);
+    expect((await repo.wtx(command, '1')).stderr).toMatch(/has diverged[^]*git reset --keep/);
+    expect(worktree.git('rev-parse', 'HEAD')).toBe(second);
+
     expect((await repo.error(1, command, '99')).message).toContain('99');
     expect((await repo.error(3, command)).hint).toContain('number');
   });

@@ -108,17 +108,24 @@ async function catchUp({ repo, ui }: Project, branch: string, head: string): Pro
   const cwd = repo.commonDir;
   const tip = await resolveCommit(cwd, branchRef(branch));
   if (tip === null || tip === head) return;
+  const short = head.slice(0, 12);
   if (await isAncestor(cwd, tip, head)) {
     const holder = (await listWorktrees(repo)).find((worktree) => worktree.branch === branch);
     if (holder === undefined) return moveRef(cwd, branchRef(branch), tip, head);
     const merge = [...NO_HOOK_FLAGS, 'merge', '--ff-only', '--no-overwrite-ignore', '--no-autostash', head];
     const canMove = !holder.isMissing && holder.operation === null;
     if (canMove && (await tryGit(holder.path, merge)).exitCode === 0) return;
+    ui.warn(
+      `${branch} is behind the request, but local work is in the way, so it was left as it is.`,
+      `Put that work aside, then: git merge --ff-only ${short}`,
+    );
+  } else if (await isAncestor(cwd, head, tip)) ui.warn(`${branch} has commits that the request lacks.`);
+  else {
+    ui.warn(
+      `${branch} has diverged from the request, by local commits or a forced push, so it was left as it is.`,
+      `If git log ${short}..HEAD shows nothing to keep, take the request's version: git reset --keep ${short}`,
+    );
   }
-  ui.warn(
-    `${branch} is not at the request's head, and holds local work, so it was left as it is.`,
-    `Compare them: git log --left-right --oneline HEAD...${head.slice(0, 12)}`,
-  );
 }
 
 /** So that `git pull` brings the request's later commits. An upstream that the user chose stays. */
