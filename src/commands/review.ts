@@ -92,13 +92,13 @@ export default class Review extends WtxCommand<typeof Review, Result> {
 
   private actions(): Action[] {
     const { flags } = this;
-    const wanted: (Action | false)[] = [
-      (flags.post || flags['post-threads']) && 'threads',
-      (flags.post || flags['post-summary']) && 'summary',
-      flags['create-issues'] && 'issues',
-      flags.approve && 'approve',
-      flags.web && 'open',
+    const wanted: [Action, boolean][] = [
+      ['threads', flags.post || flags['post-threads']],
+      ['summary', flags.post || flags['post-summary']],
+      ['issues', flags['create-issues']],
+      ['approve', flags.approve],
+      ['open', flags.web],
     ];
-    return wanted.filter(Boolean).filter((action) => action !== false);
+    return wanted.flatMap(([action, isWanted]) => (isWanted ? [action] : []));
   }
 }

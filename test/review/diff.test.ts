@@ -1,8 +1,10 @@
 import { chmodSync, rmSync, symlinkSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { judge } from '../../src/core/review/review.ts';
 import { readDiff } from '../../src/git/diff.ts';
 import { Sandbox } from '../support/sandbox.ts';
+import { finding, numbered } from './request/support.ts';
 
 test('every kind of change keeps its own lines', async () => {
   const moved = 'one\ntwo\nthree\nfour\n';
@@ -61,4 +63,19 @@ test('each line is where the map says, even one that looks like part of a diff',
       if (newLine !== null) expect(text).toBe(after[newLine - 1]);
     }
   }
+});
+
+test("every review knows a finding by a file's old name, or by a removed line", async () => {
+  const repo = new Sandbox().repo({ old: numbered('a') });
+  repo.git('mv', 'old', 'new');
+  repo.commit({ new: numbered('a').replace('a 20\n', '') });
+  const reports = [{ file: 'old' }, { file: 'new', line: null, removedLine: 20 }].map((place) => ({
+    ...finding(place),
+    ...{ reviewer: 'code', caveats: [] },
+  }));
+  const diff = await readDiff(repo.path, 'HEAD~', 'HEAD');
+  expect(await judge(repo.path, diff, reports, { overrides: [] })).toMatchObject({
+    misplaced: 0,
+    findings: [2, 20].map((line) => ({ file: 'new', line })),
+  });
 });

@@ -42,7 +42,7 @@ function outcome({
   separateRequest,
 }: FixResult): string[] {
   if (!pushed && branch === null)
-    return [unresolved === 0 ? `${label} has no threads that wait for a fix.` : 'Nothing was changed.'];
+    return [unresolved === 0 ? `${label} has no threads that wait for a fix.` : 'No fix was made.'];
   const tested = { passed: 'The tests pass.', failed: 'The tests fail.', not_run: 'No tests were run.' }[
     tests ?? 'not_run'
   ];

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { countLines } from '../../git/blobs.ts';
-import type { Diff } from '../../git/diff.ts';
+import type { Diff, FileDiff } from '../../git/diff.ts';
 import type { Report } from './findings.ts';
 
 /** A path as a model may write it (absolute, or with `./`), from the top of the checkout at `cwd`. */
@@ -9,7 +9,8 @@ export function fromTop(cwd: string, path: string): string {
 }
 
 /** The reports whose file and line exist. A deleted file, or a line cut from the end of one, exists in the old version. */
-export async function withRealPlaces(cwd: string, diff: Diff, reports: readonly Report[]): Promise<Report[]> {
+export async function withRealPlaces(cwd: string, diff: Diff, said: readonly Report[]): Promise<Report[]> {
+  const reports = said.flatMap((report) => anchor(diff, report) ?? []);
   const lengths = new Map<string, number | null>();
   for (const file of new Set(reports.flatMap((report) => report.file ?? []))) {
     const changed = diff.files.find(({ path }) => path === file);
@@ -19,4 +20,32 @@ export async function withRealPlaces(cwd: string, diff: Diff, reports: readonly 
     lengths.set(file, changed ? Math.max(length ?? 0, lastRemoved) : length);
   }
   return reports.filter(({ file, line }) => file === null || (line ?? 0) <= (lengths.get(file) ?? -1));
+}
+
+/**
+ * Puts a report in the new version's terms, so that reports of one area meet: a renamed file gets its new name, and a
+ * removed line the number of the line now in its place. Null if its only place is a removed line that does not exist.
+ */
+function anchor(diff: Diff, report: Report): Report | null {
+  const { removedLine, ...rest } = report;
+  const changed =
+    diff.files.find(({ path }) => path === report.file) ??
+    diff.files.find(({ oldPath }) => oldPath === report.file);
+  const placed = { ...rest, file: changed?.path ?? report.file };
+  // A deleted file has no other lines to mean.
+  const removed = removedLine ?? (changed?.status === 'deleted' ? report.line : null);
+  if (removed === null) return placed;
+  const line = changed ? lineInPlaceOf(changed, removed) : null;
+  if (line !== null) return { ...placed, line, removedLine: removed };
+  return report.line === null ? null : placed;
+}
+
+function lineInPlaceOf({ hunks }: FileDiff, removed: number): number | null {
+  for (const { lines } of hunks) {
+    const index = lines.findIndex(({ oldLine, newLine }) => oldLine === removed && newLine === null);
+    if (index === -1) continue;
+    const neighbours = [...lines.slice(index), ...lines.slice(0, index).reverse()];
+    return neighbours.find(({ newLine }) => newLine !== null)?.newLine ?? removed;
+  }
+  return null;
 }

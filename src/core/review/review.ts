@@ -1,6 +1,5 @@
 import type { Diff } from '../../git/diff.ts';
 import { failed } from '../../system/errors.ts';
-import type { AgentRole } from '../config/schema/agent.ts';
 import { consolidate } from './consolidate.ts';
 import { reviewAnswer, type Finding, type Report } from './findings.ts';
 import { isSuppressed, type Override } from './overrides.ts';
@@ -26,7 +25,6 @@ export interface Judgement {
 export type Verdict = 'pass' | 'warn' | 'fail';
 
 export interface ReviewOptions {
-  role?: AgentRole;
   /** More for their prompts: a ticket, threads, directives. Outside text must be fenced by `untrusted`. */
   context?: readonly string[];
 }
@@ -35,14 +33,14 @@ export interface ReviewOptions {
 export async function runReviewers(
   panel: Panel,
   reviewers: readonly Pick<Reviewer, 'name' | 'focus'>[],
-  { role = 'reviewer', context = [] }: ReviewOptions = {},
+  { context = [] }: ReviewOptions = {},
 ): Promise<Reviews> {
   const reviews = await Promise.all(
     reviewers.map(async ({ name: reviewer, focus }): Promise<Reviews> => {
       const instructions = [focus, REVIEW_RULES, ...context];
       const outcome = await consult(panel, {
         title: `${reviewer} reviewer`,
-        role,
+        role: 'reviewer',
         instructions,
         answer: reviewAnswer,
       });

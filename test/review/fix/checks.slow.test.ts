@@ -71,6 +71,14 @@ test('a verifier or an install that fails is no pass, and a person can mend the 
   expect(threads[0].comments[1].body).toContain(own);
 });
 
+test('a fix that is accepted though its tests could not run is neither called fixed nor resolved', async () => {
+  const { box, repo, threads } = await setUpFix();
+  box.settings({ worktree: { install: 'exit 1' } });
+  await repo.json('fix', '1', '--yes', '--test', 'true', '--accept-failures', '--resolve');
+  expect(threads[0].comments[1].body).toMatch(/Attempted in[^]*could not run/);
+  expect(threads[0].resolved).toBe(false);
+});
+
 test('a commit for each fix, in file order; one that is declined gets neither commit nor reply', async () => {
   const { repo, forge, model, threads, before } = await setUpFix(['First', 'Needless', 'Third']);
   model.when(/You are the fixer[^]*Needless/, (call) => {

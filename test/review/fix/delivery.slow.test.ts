@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { leftovers, run } from '../request/support.ts';
+import { FORGES } from '../../support/forge/server.ts';
+import { finding, leftovers, opinion, reviewer, run } from '../request/support.ts';
 import { FIXER, setUpFix, verifier, VERIFIER } from './support.ts';
 
 /** Checked fixes on their local branch, which nobody has agreed to push. */
@@ -104,4 +105,23 @@ test('tests that a rerun names are run, and a later run cannot slip past them', 
   expect((await repo.error(1, 'fix', '1', '--push', '--test', 'exit 7')).code).toBe('fixes_unverified');
   expect((await repo.error(1, 'fix', '1', '--push')).details).toEqual(['exit 7 failed:']);
   expect(forge.request(1).head).toBe(before);
+});
+
+test.for(FORGES)('%s: what a second review puts in its summary is fixed too', async (type) => {
+  const { repo, request, model } = await setUpFix([], type);
+  const reviewAndPost = (title: string) => {
+    model.when(reviewer('code'), opinion([finding({ file: null, line: null, title })]));
+    return repo.json('review', '1', '--post');
+  };
+  await reviewAndPost('No tests');
+  await repo.json('pr', '1');
+  expect((await run(repo, 'fix', '1', '--yes')).stderr).toMatch(/feat here lacks the fixes.*wt [pm]r 1/);
+
+  for (let times = 0; times < 2; times += 1) await reviewAndPost('No docs');
+  const summaries = request.threads.filter(({ comments }) => comments[0].body.includes('## Review of'));
+  expect(summaries.map(({ comments }) => /No (tests|docs)/.exec(comments[0].body)[1])).toEqual([
+    'tests',
+    'docs',
+  ]);
+  expect(await repo.json('fix', '1', '--apply', 'none')).toMatchObject({ unresolved: 1 });
 });

@@ -84,7 +84,11 @@ test("with nothing named, it takes the branch's request and not the local copy, 
   const { box, repo, request } = await setUp();
   repo.git('switch', '--quiet', '--create', 'feat');
   const local = repo.commit({ 'local.txt': 'not pushed\n' });
-  expect(await run(repo, 'review')).toMatchObject({ label: '#1', head: request.head });
+  expect(await run(repo, 'review')).toMatchObject({
+    label: '#1',
+    head: request.head,
+    stderr: expect.stringContaining('has commits that #1 lacks'),
+  });
   delete box.env.GH_TOKEN;
   expect(await run(repo, 'review')).toMatchObject({ label: 'feat', head: local });
 });

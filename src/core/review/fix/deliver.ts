@@ -1,10 +1,10 @@
 import { readDiff } from '../../../git/diff.ts';
-import { isAncestor } from '../../../git/refs.ts';
+import { branchRef, isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { pushBranch, type Push } from '../../../git/transfer.ts';
 import { hasCode, paused, type WtxError } from '../../../system/errors.ts';
 import { plural, singleLine } from '../../../system/text.ts';
 import { FORGE_WORDS } from '../../forge/site.ts';
-import { fetchChange, hosted } from '../open-request.ts';
+import { fetchChange, hosted } from '../hosted.ts';
 import { code } from '../request/markdown.ts';
 import { mend } from './mend.ts';
 import { rebaseFixes } from './rebase.ts';
@@ -13,7 +13,8 @@ import { madeFixes, saveWork, type Work } from './work.ts';
 
 /** Gets checked fixes onto the forge, if the user agrees. It never forces. */
 export async function deliver(session: Session, work: Work): Promise<Work> {
-  if (work.delivery !== null || (await isOnRequest(session, work))) return delivered(session, work);
+  if (work.delivery !== null) return work;
+  if (await isOnRequest(session, work)) return delivered(session, work);
   if (!(await mayPush(session, work))) return work;
   if (session.options.separate) return openSeparately(session, work);
 
@@ -36,8 +37,15 @@ export function isOnRequest({ project, request }: Session, { tip }: Work): Promi
   return isAncestor(project.repo.commonDir, tip, request.head);
 }
 
-function delivered(session: Session, work: Work): Promise<Work> {
-  return saveWork(session, { ...work, delivery: work.delivery ?? { separateRequest: null } });
+async function delivered(session: Session, work: Work): Promise<Work> {
+  const { project, request, forge } = session;
+  const cwd = project.repo.commonDir;
+  const own = request.fromFork ? null : await resolveCommit(cwd, branchRef(request.branch));
+  if (own !== null && !(await isAncestor(cwd, work.tip, own))) {
+    const command = `wt ${FORGE_WORDS[forge.site.type].abbreviation.toLowerCase()} ${request.number}`;
+    project.ui.note(`${request.branch} here lacks the fixes. To bring them in: ${command}`);
+  }
+  return saveWork(session, { ...work, delivery: { separateRequest: null } });
 }
 
 async function mayPush({ project, options, request }: Session, work: Work): Promise<boolean> {

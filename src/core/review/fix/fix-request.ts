@@ -9,7 +9,7 @@ import type { Thread } from '../../forge/conversation.ts';
 import type { Project } from '../../project.ts';
 import type { StepReport } from '../../runner.ts';
 import { sweepTemporaryWorktrees } from '../../worktrees/temporary.ts';
-import { fetchChange, namedRequest, requestOfBranch, type Hosted } from '../open-request.ts';
+import { fetchChange, namedRequest, requestOfBranch, type Hosted } from '../hosted.ts';
 import { transcriptOf } from '../thread-text.ts';
 import { dropBranch, resumeWork } from './branch.ts';
 import { chooseFixes, fitsChoice } from './choose.ts';

@@ -1,7 +1,7 @@
 import { plural } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
 import { planned, type StepReport } from '../../runner.ts';
-import type { Hosted } from '../open-request.ts';
+import type { Hosted } from '../hosted.ts';
 import type { FixOptions } from './session.ts';
 import { describeThread, fixedThreads, openThreads } from './threads.ts';
 import { readWork } from './work.ts';

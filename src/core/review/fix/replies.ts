@@ -2,6 +2,7 @@ import { isInterruption, messageOf } from '../../../system/errors.ts';
 import type { Thread } from '../../forge/conversation.ts';
 import { placeOfThread } from '../thread-text.ts';
 import type { Session } from './session.ts';
+import { TESTS_COULD_NOT_RUN } from './tests.ts';
 import { FIXED_IN, fixedThreads, shortId } from './threads.ts';
 import { madeFixes, type Fix, type Work } from './work.ts';
 
@@ -55,6 +56,9 @@ function replyText({ id, commits, note }: Fix, { check, delivery }: Work): strin
   const doubts = [
     ...(check?.verified.includes(id) ? [] : ['It is not confirmed that this fully meets the comment.']),
     ...(check?.tests === 'failed' ? ['The tests fail on this commit.'] : []),
+    ...(check?.problems.some((text) => text.startsWith(TESTS_COULD_NOT_RUN))
+      ? [`${TESTS_COULD_NOT_RUN}.`]
+      : []),
   ];
   const where = commits.join(' and ');
   const opening = delivery?.separateRequest

@@ -1,7 +1,7 @@
 import type { Diff } from '../../../git/diff.ts';
 import type { Thread } from '../../forge/conversation.ts';
 import type { Project } from '../../project.ts';
-import type { Hosted } from '../open-request.ts';
+import type { Hosted } from '../hosted.ts';
 
 export const MOVED_CHOICES = ['rebase', 'separate', 'stop'] as const;
 export type MovedChoice = (typeof MOVED_CHOICES)[number];

@@ -6,12 +6,12 @@ import { fromTop } from '../places.ts';
 export async function stageEdits(worktree: TemporaryWorktree, deleted: readonly string[]): Promise<boolean> {
   await worktree.git(['add', '--all']);
   if (deleted.length > 0) {
-    const tracked = new Set(names(await worktree.git(['ls-files', '-z'])));
+    const tracked = new Set((await worktree.git(['ls-files', '-z'])).split('\0').slice(0, -1));
     const doomed = deleted.map((path) => fromTop(worktree.path, path)).filter((path) => tracked.has(path));
     if (doomed.length > 0)
       await worktree.git(['--literal-pathspecs', 'rm', '--quiet', '--force', '--', ...doomed]);
   }
-  const changed = await worktree.git(['diff-index', '--cached', '--name-only', '-z', 'HEAD', '--']);
+  const changed = await stagedNames(worktree);
   if (changed !== '') await refuseFilteredFiles(worktree);
   return changed !== '';
 }
@@ -23,15 +23,7 @@ export async function discardEdits(worktree: TemporaryWorktree): Promise<void> {
 
 /** Filters are off here, so a file that one should encrypt or replace by a pointer would be committed bare. */
 async function refuseFilteredFiles(worktree: TemporaryWorktree): Promise<void> {
-  const input = await worktree.git([
-    'diff-index',
-    '--cached',
-    '--name-only',
-    '--diff-filter=d',
-    '-z',
-    'HEAD',
-    '--',
-  ]);
+  const input = await stagedNames(worktree, '--diff-filter=d');
   const fields = (await worktree.git(['check-attr', '-z', '--stdin', 'filter'], { input })).split('\0');
   const filtered = fields.filter(
     (_path, index) => index % 3 === 0 && !/^(unspecified|unset)$/.test(fields[index + 2] ?? 'unset'),
@@ -47,6 +39,6 @@ async function refuseFilteredFiles(worktree: TemporaryWorktree): Promise<void> {
   );
 }
 
-function names(list: string): string[] {
-  return list.split('\0').filter((name) => name !== '');
+function stagedNames(worktree: TemporaryWorktree, ...filter: string[]): Promise<string> {
+  return worktree.git(['diff-index', '--cached', '--name-only', ...filter, '-z', 'HEAD', '--']);
 }

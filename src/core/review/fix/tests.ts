@@ -14,6 +14,9 @@ export interface TestRun {
 
 export type Tester = (commit: string) => Promise<TestRun>;
 
+/** How the problem starts when there are tests, and they could not be started. */
+export const TESTS_COULD_NOT_RUN = 'The tests could not run';
+
 const MOST_LINES_SHOWN = 80;
 
 /** The commands that will test the fixes, once the user has agreed to whatever they run. None is a warning. */
@@ -62,7 +65,7 @@ export function withTester<T>(
             );
         } catch (error) {
           if (!hasCode(error, 'install_failed', 'untrusted_commands')) throw error;
-          return { tests: 'not_run', problems: [`The tests could not run: ${messageOf(error)}`] };
+          return { tests: 'not_run', problems: [`${TESTS_COULD_NOT_RUN}: ${messageOf(error)}`] };
         }
         isInstalled = true;
         const problems = (await runGates(project, place, gates)).flatMap(describeFailure);

@@ -26,12 +26,16 @@ export function openThreads(threads: readonly Thread[]): Thread[] {
   const isWaiting = (thread: Thread): boolean => {
     const [first] = thread.comments;
     if (first === undefined || thread.state === 'resolved' || lastReply(thread) !== null) return false;
-    // wtx's own general comments are replies and summaries. A summary may hold findings that have no thread.
-    if (thread.place === null && isOwn(first) && !first.body.includes(FIX_LABEL)) return false;
+    if (thread.place === null && isOwn(first) && !isSummaryWithFindings(thread)) return false;
     // Where a comment takes no replies, the answer is a new comment that links to it.
     return !ownComments.some(({ body }) => body.startsWith(`> In reply to ${first.url}\n`));
   };
   return threads.filter(isWaiting).sort((a, b) => urgency(b) - urgency(a));
+}
+
+/** wtx's own general comments are replies and summaries. A summary may hold findings that have no thread. */
+export function isSummaryWithFindings({ place, comments: [first] }: Thread): boolean {
+  return place === null && first !== undefined && isOwn(first) && first.body.includes(FIX_LABEL);
 }
 
 /** Unresolved threads where the last word is wtx's own "Fixed in …". */

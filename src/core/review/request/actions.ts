@@ -1,7 +1,7 @@
 import { openInBrowser } from '../../../system/browser.ts';
 import { WtxError } from '../../../system/errors.ts';
 import type { Ui } from '../../ui.ts';
-import type { Hosted } from '../open-request.ts';
+import type { Hosted } from '../hosted.ts';
 import { approve, createIssues, postSummary, postThreads, type Done } from './publish.ts';
 import type { ReviewReport } from './report.ts';
 

@@ -4,7 +4,8 @@ import type { Place, Thread } from '../../forge/conversation.ts';
 import type { Ui } from '../../ui.ts';
 import { SAME_AREA_LINES } from '../consolidate.ts';
 import type { Finding } from '../findings.ts';
-import type { Hosted } from '../open-request.ts';
+import { isSummaryWithFindings, openThreads } from '../fix/threads.ts';
+import type { Hosted } from '../hosted.ts';
 import { code, findingAsMarkdown, reportAsMarkdown } from './markdown.ts';
 import { whereIs } from './outline.ts';
 import type { ReviewReport } from './report.ts';
@@ -16,7 +17,7 @@ export interface Done {
   urls: string[];
 }
 
-/** One summary a request: a later review edits it. It spells out every finding that no thread does. */
+/** A later review edits the summary. It spells out every finding that no thread does. */
 export async function postSummary({ forge, request }: Hosted, report: ReviewReport): Promise<Done> {
   const threads = await forge.threads.list(request.number);
   const body = reportAsMarkdown(report, (finding) =>
@@ -24,7 +25,7 @@ export async function postSummary({ forge, request }: Hosted, report: ReviewRepo
       comments[0]?.body.includes(singleLine(finding.title)),
     ),
   );
-  const { url } = await forge.threads.comment(request.number, { key: 'review summary', body });
+  const { url } = await forge.threads.comment(request.number, { key: summaryKey(report, threads), body });
   return { message: 'Posted the summary', urls: [url] };
 }
 
@@ -87,6 +88,18 @@ export async function approve(ui: Ui, hosted: Hosted, report: ReviewReport, forc
   }
   await hosted.forge.reviews.approve(hosted.request);
   return { message: `Approved ${hosted.label} at ${report.head.slice(0, 7)}`, urls: [] };
+}
+
+/** Once the findings in an older commit's summary are answered, `wt fix` reads it no more. New ones need a new one. */
+function summaryKey({ head }: ReviewReport, threads: readonly Thread[]): string {
+  const open = openThreads(threads);
+  const answered = threads.filter(
+    (thread) =>
+      isSummaryWithFindings(thread) &&
+      !open.includes(thread) &&
+      !thread.comments[0]?.body.includes(head.slice(0, 7)),
+  );
+  return ['review summary', ...answered.map(({ id }) => id)].join(' ');
 }
 
 function inlinePlace({ file, line, removedLine }: Finding): Place | null {

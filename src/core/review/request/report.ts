@@ -4,7 +4,6 @@ import { CONFIDENT } from '../consolidate.ts';
 import type { Finding, Report } from '../findings.ts';
 import { readOverrides } from '../overrides.ts';
 import { judge } from '../review.ts';
-import { anchor } from './anchor.ts';
 import { readOpinions, REVIEWERS, type Opinion } from './opinions.ts';
 import type { Sitting } from './reviewers.ts';
 import { contradictionsOf, verdictOf, type Clearance, type RequestVerdict } from './verdict.ts';
@@ -74,22 +73,20 @@ async function weigh(
   { project, subject: { diff } }: Sitting,
   opinions: readonly (Opinion & { name: string })[],
 ): Promise<{ findings: ReviewedFinding[]; suppressed: number; misplaced: number }> {
-  const said = opinions.flatMap(({ name, findings }) =>
+  const reports = opinions.flatMap(({ name, findings }) =>
     findings.map((each): Report => ({ ...each, reviewer: name })),
   );
-  const reports = said.flatMap((report) => anchor(diff, report) ?? []);
   const clearances = opinions.flatMap(({ name, cleared }) =>
     cleared.map((each) => ({ ...each, reviewer: name })),
   );
   const rules = { overrides: await readOverrides(project), leastConfidence: DOUBTFUL };
-  const { findings, suppressed, misplaced } = await judge(project.repo.commonDir, diff, reports, rules);
+  const { findings, ...dropped } = await judge(project.repo.commonDir, diff, reports, rules);
   return {
     findings: findings.map((finding) => {
       const disputedBy = contradictionsOf(finding, clearances);
       return { ...finding, needsHuman: disputedBy.length > 0, disputedBy };
     }),
-    suppressed,
-    misplaced: misplaced + said.length - reports.length,
+    ...dropped,
   };
 }
 

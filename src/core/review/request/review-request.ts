@@ -29,10 +29,8 @@ export async function reviewRequest(
   if (!('request' in target) && options.actions?.length) {
     throw badUsage(
       'needs_request',
-      `${target.label} is a local branch, with no request to post to, approve or open.`,
-      {
-        hint: 'Name its request: wt review <number>',
-      },
+      `A review of the local branch ${target.label} has nothing to post to, approve or open.`,
+      { hint: 'Name its request: wt review <number>' },
     );
   }
   if (project.dryRun) return { steps: plan(target, { ...options, output }) };

@@ -4,7 +4,7 @@ import { badUsage, hasCode, messageOf } from '../../../system/errors.ts';
 import type { Ci } from '../../forge/checks.ts';
 import type { Thread } from '../../forge/conversation.ts';
 import type { Project } from '../../project.ts';
-import { diffSinceFork, fetchChange, type Hosted } from '../open-request.ts';
+import { diffSinceFork, fetchChange, type Hosted } from '../hosted.ts';
 import type { Target } from './target.ts';
 
 /** Everything that the reviewers are told, read once. */

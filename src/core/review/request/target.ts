@@ -1,3 +1,4 @@
+import { hasCommitsBeyond } from '../../../git/commits.ts';
 import {
   branchRef,
   currentBranch,
@@ -11,13 +12,14 @@ import { listChanges } from '../../../git/status.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf } from '../../../system/errors.ts';
 import { plural, shellWord } from '../../../system/text.ts';
+import { privateRef } from '../../forge/fetch-head.ts';
 import { looksLikeRequest } from '../../forge/reference.ts';
 import { detectForge } from '../../forge/site.ts';
 import type { Project } from '../../project.ts';
 import { baseBranch } from '../../worktrees/base.ts';
 import { readBranchRecord } from '../../worktrees/record.ts';
 import { findWorktree } from '../../worktrees/target.ts';
-import { namedRequest, requestOfBranch, type Hosted } from '../open-request.ts';
+import { namedRequest, requestOfBranch, type Hosted } from '../hosted.ts';
 
 export interface LocalBranch {
   /** The branch's name. */
@@ -41,10 +43,26 @@ export async function resolveTarget(project: Project, named?: string, base?: str
   if (base === undefined && detectForge(project) !== null) {
     if (branch === null || branch === (await baseBranch(project))) return namedRequest(project);
     const request = await requestIfKnown(project, branch);
-    if (request !== null) return request;
+    if (request !== null) {
+      await warnOfUnpushed(project, branch, request);
+      return request;
+    }
   }
   if (branch !== null) return localBranch(project, branch, base);
   throw badUsage('detached_head', 'HEAD is on no branch.', { hint: 'Name one: wt review <branch>' });
+}
+
+async function warnOfUnpushed(
+  { repo, ui }: Project,
+  branch: string,
+  { forge, request, label }: Hosted,
+): Promise<void> {
+  const pushed = [request.head, remoteRef(forge.site.remote, branch), privateRef(request.number, 'head')];
+  if (!(await hasCommitsBeyond(repo.commonDir, branchRef(branch), pushed))) return;
+  ui.warn(
+    `${branch} has commits that ${label} lacks, and the review leaves them out.`,
+    `To review the local branch: wt review ${shellWord(branch)}`,
+  );
 }
 
 /** A branch can be reviewed without a token. */
