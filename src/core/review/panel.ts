@@ -8,6 +8,7 @@ import type { AgentAnswer, AgentQuestion } from '../agent.ts';
 import type { Project } from '../project.ts';
 import { UNTRUSTED_NOTICE } from '../untrusted.ts';
 import type { DiffBriefing } from './diff-briefing.ts';
+import { withPlainPaths } from './places.ts';
 
 /** What read-only agents that look at one change have in common. */
 export interface Panel {
@@ -86,5 +87,5 @@ async function ask<T>(
     alsoReads: briefing.alsoReads,
   });
   if (reply.costUsd > 0) await panel.onCost(reply.costUsd);
-  return reply;
+  return reply.ok ? { ...reply, value: withPlainPaths(reply.value, cwd) } : reply;
 }

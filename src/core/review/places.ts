@@ -8,6 +8,17 @@ export function fromTop(cwd: string, path: string): string {
   return posix.isAbsolute(path) ? posix.relative(cwd, path) : posix.normalize(path);
 }
 
+/**
+ * An agent's answer without the checkout's own path, which means nothing to a reader or to a later run that has
+ * another checkout. An edit's text is code, and stays as it is.
+ */
+export function withPlainPaths<T>(answer: T, cwd: string): T {
+  return JSON.parse(JSON.stringify(answer), (key, value: unknown) => {
+    if (typeof value !== 'string' || key.endsWith('_text')) return value;
+    return key === 'file' ? fromTop(cwd, value) || '.' : value.replaceAll(`${cwd}/`, '') || value;
+  }) as T;
+}
+
 /** The reports whose file and line exist. A deleted file, or a line cut from the end of one, exists in the old version. */
 export async function withRealPlaces(cwd: string, diff: Diff, said: readonly Report[]): Promise<Report[]> {
   const reports = said.flatMap((report) => anchor(diff, report) ?? []);

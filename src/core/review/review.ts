@@ -4,7 +4,7 @@ import { consolidate } from './consolidate.ts';
 import { reviewAnswer, type Finding, type Report } from './findings.ts';
 import { isSuppressed, type Override } from './overrides.ts';
 import { consult, type Panel } from './panel.ts';
-import { fromTop, withRealPlaces } from './places.ts';
+import { withRealPlaces } from './places.ts';
 import { REVIEW_RULES } from './prompts/reviewers.ts';
 import type { Reviewer } from './reviewers.ts';
 
@@ -45,12 +45,7 @@ export async function runReviewers(
         answer: reviewAnswer,
       });
       if (!outcome.ok) return { reports: [], failures: [{ reviewer, reason: outcome.reason }] };
-      const reports = outcome.value.findings.map((finding) => ({
-        ...finding,
-        reviewer,
-        file: finding.file && fromTop(panel.cwd, finding.file),
-      }));
-      return { reports, failures: [] };
+      return { reports: outcome.value.findings.map((found) => ({ ...found, reviewer })), failures: [] };
     }),
   );
   return combine(reviews);

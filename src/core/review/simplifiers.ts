@@ -1,6 +1,5 @@
 import * as z from 'zod';
 import { consult, type Panel } from './panel.ts';
-import { fromTop } from './places.ts';
 import { SIMPLIFIER_FOCUS, SIMPLIFY_RULES } from './prompts/simplifiers.ts';
 
 const edit = z.object({
@@ -24,13 +23,7 @@ export async function proposeEdits(panel: Panel): Promise<Edit[]> {
       answer,
       instructions: [focus, SIMPLIFY_RULES],
     });
-    if (outcome.ok) {
-      return outcome.value.edits.map((each) => ({
-        ...each,
-        simplifier,
-        file: fromTop(panel.cwd, each.file),
-      }));
-    }
+    if (outcome.ok) return outcome.value.edits.map((each) => ({ ...each, simplifier }));
     panel.project.ui.warn(`The ${title} failed twice, because ${outcome.reason}`);
     return [];
   });

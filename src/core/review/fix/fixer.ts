@@ -4,6 +4,7 @@ import { plural } from '../../../system/text.ts';
 import { untrusted, UNTRUSTED_NOTICE } from '../../untrusted.ts';
 import type { TemporaryWorktree } from '../../worktrees/temporary.ts';
 import { withDiffBriefing } from '../diff-briefing.ts';
+import { withPlainPaths } from '../places.ts';
 import { FIXER_RULES, REWORK_RULES } from '../prompts/fix.ts';
 import { keepOnBranch } from './branch.ts';
 import { commitMessage } from './message.ts';
@@ -113,7 +114,7 @@ function runFixer(
       for (let tries = 1; ; tries += 1) {
         const reply = await agent.ask({ ...question, cwd: worktree.path, env: worktree.env });
         session.costUsd += reply.costUsd;
-        if (reply.ok) return withoutFolder(reply.value, worktree.path);
+        if (reply.ok) return withPlainPaths(reply.value, worktree.path);
         await discardEdits(worktree);
         progress(`trying again, because ${reply.reason}`);
         if (tries === 1) continue;
@@ -123,14 +124,6 @@ function runFixer(
       }
     });
   });
-}
-
-/** Notes are posted, and the worktree's own path means nothing to a reader. */
-function withoutFolder(said: Answer, folder: string): Answer {
-  return {
-    ...said,
-    fixes: said.fixes.map((fix) => ({ ...fix, note: fix.note.replaceAll(`${folder}/`, '') })),
-  };
 }
 
 async function commit(

@@ -4,7 +4,6 @@ import type { Project } from '../../project.ts';
 import { withTemporaryWorktree } from '../../worktrees/temporary.ts';
 import type { DiffBriefing } from '../diff-briefing.ts';
 import { consult, costMeter, type Outcome } from '../panel.ts';
-import { fromTop } from '../places.ts';
 import { REQUEST_FOCUS, REQUEST_RULES } from '../prompts/request.ts';
 import { REVIEW_RULES } from '../prompts/reviewers.ts';
 import type { Background } from './context.ts';
@@ -63,8 +62,8 @@ export async function askReviewer(
   await requireAgent(project);
   sitting.agentRuns += 1;
   const onCost = costMeter(sitting);
-  return withTemporaryWorktree(project.repo, subject.diff.to, async ({ path: cwd, env }) => {
-    const outcome = await consult(
+  return withTemporaryWorktree(project.repo, subject.diff.to, ({ path: cwd, env }) =>
+    consult(
       { project, cwd, env, briefing, foreign: true, onCost },
       {
         title: `${name} reviewer`,
@@ -72,21 +71,6 @@ export async function askReviewer(
         answer: opinion,
         instructions: [...focus, REVIEW_RULES, REQUEST_RULES, ...background.parts],
       },
-    );
-    return outcome.ok ? { ok: true, value: withPlainPaths(outcome.value, cwd) } : outcome;
-  });
-}
-
-/** The worktree's own path means nothing to a reader, and must not be posted. */
-function withPlainPaths(answer: Opinion, cwd: string): Opinion {
-  const plain = opinion.parse(
-    JSON.parse(JSON.stringify(answer), (_key, value: unknown) =>
-      typeof value === 'string' ? value.replaceAll(`${cwd}/`, '') || value : value,
     ),
   );
-  return {
-    ...plain,
-    findings: plain.findings.map((found) => ({ ...found, file: found.file && fromTop(cwd, found.file) })),
-    cleared: plain.cleared.map((place) => ({ ...place, file: fromTop(cwd, place.file) })),
-  };
 }
