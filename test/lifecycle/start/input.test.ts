@@ -26,6 +26,7 @@ test('bad input and a dry run change nothing', async () => {
     [2, 'invalid_ticket', 'ENG-1', 'oops'],
     [2, 'invalid_ticket', 'https://example.com/ENG-1'],
     [2, 'invalid_ticket', '391'],
+    [2, 'invalid_ticket', 'main'],
     [2, 'bad_usage', ' '],
     [2, 'bad_usage', 'ENG-1', '--tmux', '--max-cost', '2'],
     [2, 'unknown_team', 'a new thing', '--team', 'NOPE', '--dry-run'],

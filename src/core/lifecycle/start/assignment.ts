@@ -1,10 +1,12 @@
 import { listWorktrees } from '../../../git/worktrees.ts';
-import { hasCode, messageOf, refused } from '../../../system/errors.ts';
+import { badUsage, hasCode, messageOf, refused } from '../../../system/errors.ts';
+import { shellWord } from '../../../system/text.ts';
 import type { Project, TicketScope } from '../../project.ts';
 import { deliverWaitingWrites, readTicket } from '../../tickets/access.ts';
 import { prefixOf } from '../../tickets/ids.ts';
 import { isClosed, type Ticket } from '../../tickets/tracker.ts';
 import { checkCanCreate } from '../../worktrees/create.ts';
+import { readBranches } from '../../worktrees/create/branches.ts';
 import { findTicketWorktree } from '../../worktrees/target.ts';
 import { readStage } from '../task.ts';
 import { branchOf } from './branch.ts';
@@ -38,6 +40,7 @@ export async function lookUp(
   if ('id' in subject) return assignById(project, subject.id);
   const known = await recall(project, subject.description, options.team);
   if ('uuid' in known) return assign(project, known);
+  await refuseBranchName(project, subject.description);
   await checkCanCreate(project, { base: options.base });
   return known;
 }
@@ -55,6 +58,14 @@ export async function confirmIfClosed({ project, id, ticket }: Assignment): Prom
   const message = `${id} is ${ticket.state.name}. Reopen it and start anyway?`;
   if (await project.ui.confirm({ message, flag: '--yes' })) return;
   throw refused('declined', `${id} was left as it is.`);
+}
+
+/** Other commands take a branch here, and a slip must not leave a ticket named after one. */
+async function refuseBranchName({ repo }: Project, description: string): Promise<void> {
+  if (!(await readBranches(repo)).local.includes(description)) return;
+  throw badUsage('invalid_ticket', `${description} is a branch, not a ticket.`, {
+    hint: `Name a ticket or describe the work, or go to the branch: wt switch ${shellWord(description)}`,
+  });
 }
 
 async function assignById(project: Project, id: string): Promise<Assignment> {
