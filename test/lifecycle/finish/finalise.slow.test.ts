@@ -72,3 +72,11 @@ test('the remote branch stays until what is stacked on it is retargeted, and uns
   expect(forge.request(1)).toMatchObject({ state: 'open', base: 'main' });
   expect([forge.remote.branches(), repo.read('a.txt')]).toEqual([['main', 'next'], 'ours\n']);
 });
+
+test('a cancelled ticket stays cancelled, and is not reported as done', async () => {
+  const { repo } = local();
+  await repo.json('ticket', 'create', 'one');
+  await repo.json('ticket', 'move', 'WT-1', 'Canceled');
+  const { cleanup } = await branch(repo, 'feat/WT-1', { 'b.txt': '' }).json('finish', '--yes');
+  expect(cleanup).toContainEqual({ resource: 'ticket', status: 'skipped', detail: 'WT-1 stays Canceled' });
+});

@@ -1,6 +1,12 @@
 import { stableUuid } from '../../../../system/digest.ts';
 import { failed, hasCode } from '../../../../system/errors.ts';
-import { readTicket, waitingWrites, writeToTicket, type TicketWrites } from '../../../tickets/access.ts';
+import {
+  readTicket,
+  tryReadTicket,
+  waitingWrites,
+  writeToTicket,
+  type TicketWrites,
+} from '../../../tickets/access.ts';
 import { isClosed } from '../../../tickets/tracker.ts';
 import { readBranchRecord } from '../../../worktrees/record.ts';
 import type { Session } from '../session.ts';
@@ -53,9 +59,11 @@ export const parentTicketPart: PartMaker = (session) => {
 async function close({ project }: Session, ticket: string, writes: TicketWrites): Promise<Outcome> {
   const delivery = await writeToTicket(project, ticket, writes);
   if (delivery.skipped) return skipped(`no tracker knows ${ticket}`);
-  if (delivery.waiting + delivery.rejected === 0) return done(`${ticket} is done`);
-  throw failed(
-    'ticket_waiting',
-    `The tracker has not taken the update of ${ticket}. It waits in the outbox.`,
-  );
+  if (delivery.waiting + delivery.rejected > 0)
+    throw failed(
+      'ticket_waiting',
+      `The tracker has not taken the update of ${ticket}. It waits in the outbox.`,
+    );
+  const state = (await tryReadTicket(project, ticket))?.state;
+  return state?.type === 'canceled' ? skipped(`${ticket} stays ${state.name}`) : done(`${ticket} is done`);
 }
