@@ -23,6 +23,10 @@ test('remove keeps the branch, -b deletes a merged one, -B any but the base', as
   repo.commit({ b: '1' }, 'squash');
 
   expect(await repo.error(3, 'remove', 'work', '-b')).toMatchObject({ code: 'unmerged' });
+  repo.git('branch', 'pages', repo.git('commit-tree', 'work^{tree}', '-m', 'a history of its own'));
+  await repo.create('pages');
+  expect(await repo.error(3, 'remove', 'pages', '-b')).toMatchObject({ code: 'unmerged' });
+  await repo.json('remove', 'pages', '-B');
   expect(await repo.at('../app.worktrees/work').json('rm', '--this')).toMatchObject({ branchDeleted: false });
   expect(await repo.json('remove', 'work')).toMatchObject({ steps: [] });
   await repo.json('remove', 'squashed', '-b');

@@ -7,6 +7,7 @@ import { linesOf } from '../../../system/text.ts';
 /**
  * Where work that wtx did not start left its base. It is measured from the branch's first known commit: measured
  * from the tip, a branch that is already merged would seem never to have had work of its own.
+ * Empty for a history that shares nothing with the base, all of which is its own work.
  */
 export async function forkPoint(
   repo: Repository,
@@ -24,5 +25,5 @@ export async function forkPoint(
     const fork = (await resolveCommit(cwd, ref)) === null ? null : await mergeBase(cwd, ref, first);
     if (fork !== null && (latest === null || (await isAncestor(cwd, latest, fork)))) latest = fork;
   }
-  return latest ?? first;
+  return latest ?? '';
 }
