@@ -53,6 +53,6 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, Cleaned | Emptie
 
 function keptLines({ kept }: Cleaned): string[] {
   return kept.map(({ branch, path, detail }) =>
-    singleLine(`Kept ${branch ?? path}: ${detail.replace(path, 'it')}`),
+    singleLine(`Kept ${branch ?? path}: ${detail.replace(path, 'it').replace(/\.$/, '')}`),
   );
 }

@@ -46,16 +46,8 @@ export default class Create extends WtxCommand<typeof Create, Created> {
 
   protected async perform(): Promise<Created> {
     const { path, temp: temporary, detach, 'with-changes': withChanges, repos, verify, claude } = this.flags;
-    const options = {
-      ...checkoutOptions(this.flags),
-      path,
-      temporary,
-      detach,
-      withChanges,
-      repos,
-      verify,
-      claude,
-    };
+    const own = { path, temporary, detach, withChanges, repos, verify, claude };
+    const options = { ...checkoutOptions(this.flags), ...own };
     const created = await createAndEnter(await this.project(), this.args.subject, options);
     hintAtShellFunction(this.context);
     return created;

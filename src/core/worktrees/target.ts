@@ -37,8 +37,13 @@ export async function findWorktree(
     (id && (await findTicketWorktree(project, worktrees, id)));
   if (named) return named;
   if (target === '') return null;
-  const path = await canonicalPath(resolve(project.cwd, expandHome(target)));
+  const path = await typedPath(project, target);
   return worktrees.find((worktree) => worktree.path === path) ?? null;
+}
+
+/** A path from the command line, as git would print it. */
+export function typedPath({ cwd }: Project, path: string): Promise<string> {
+  return canonicalPath(resolve(cwd, expandHome(path)));
 }
 
 export async function findTicketWorktree(

@@ -7,11 +7,11 @@ import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { runSteps, savedState, type StepReport } from '../../runner.ts';
 import { unattendedUi } from '../../unattended-ui.ts';
-import { chosenPath } from '../placement/place.ts';
 import { readRecords, recordFor } from '../record.ts';
 import { warnOfMissingGitHooks } from '../setup/git-hooks.ts';
 import { setupSteps } from '../setup/steps.ts';
 import { refillInBackground } from '../spare/background.ts';
+import { typedPath } from '../target.ts';
 import { adoptWorktree, reopened } from './adopt.ts';
 import { readBranches, refuseInvalidName } from './branches.ts';
 import { planWorktree, type Existing } from './plan.ts';
@@ -101,7 +101,7 @@ async function findExisting(
     return worktrees.find((worktree) => worktree.branch === branch && worktree.head !== null);
   const detached = worktrees.filter((worktree) => worktree.branch === null);
   if (path !== undefined) {
-    const wanted = await chosenPath(project, path);
+    const wanted = await typedPath(project, path);
     return detached.find((worktree) => worktree.path === wanted);
   }
   const start = await startPoint({ ...project, ui: unattendedUi() }, branches, base).catch(
@@ -125,7 +125,7 @@ async function refuseUnmetWishes(
 ): Promise<void> {
   const { currentPath } = project.repo;
   const exists = `${branch ?? 'That commit'} already has a worktree, at ${path}.`;
-  if (wishes.path !== undefined && (await chosenPath(project, wishes.path)) !== path) {
+  if (wishes.path !== undefined && (await typedPath(project, wishes.path)) !== path) {
     throw refused('worktree_exists', exists, {
       hint: 'Leave out --path, or move it with: git worktree move',
     });

@@ -1,18 +1,13 @@
 import { directoryOf } from '../../../git/main-checkout.ts';
 import { branchRef, listRefs, remoteRef } from '../../../git/refs.ts';
+import { askRemote, type RemoteTips } from '../../../git/remote-tips.ts';
 import { git } from '../../../git/run.ts';
-import { fetchRefs, transfer } from '../../../git/transfer.ts';
+import { fetchRefs } from '../../../git/transfer.ts';
 import { hasCode, WtxError } from '../../../system/errors.ts';
 import { withLock } from '../../../system/lock.ts';
-import { linesOf } from '../../../system/text.ts';
 import { milliseconds } from '../../config/schema/values.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
-
-interface Advertised {
-  defaultBranch: string | null;
-  tips: Map<string, string>;
-}
 
 /**
  * Brings a remote's default branch and `branches` up to date, in one round trip when nothing has moved.
@@ -23,10 +18,15 @@ export async function refreshFromRemote(
   remote: string,
   branches: readonly string[],
 ): Promise<ReadonlySet<string> | null> {
-  let advertised: Advertised | undefined;
+  let advertised: RemoteTips | undefined;
   try {
     await project.ui.track(`Fetch from ${remote}`, async () => {
-      const news = (advertised = await askRemote(project, remote, branches));
+      const news = (advertised = await askRemote(
+        directoryOf(project.repo),
+        remote,
+        branches,
+        limit(project),
+      ));
       await withLock(lockPath(project.repo, `fetch ${remote}`), () => catchUp(project, remote, news));
     });
   } catch (error) {
@@ -39,20 +39,7 @@ export async function refreshFromRemote(
   return advertised ? new Set(advertised.tips.keys()) : null;
 }
 
-async function askRemote(project: Project, remote: string, branches: readonly string[]): Promise<Advertised> {
-  const args = ['ls-remote', '--symref', '--', remote, 'HEAD', ...branches.map(branchRef)] as const;
-  const output = await transfer(directoryOf(project.repo), args, limit(project));
-  const defaultBranch = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(output)?.[1] ?? null;
-  const tips = new Map<string, string>();
-  for (const line of linesOf(output)) {
-    const [, commit, ref] = /^([0-9a-f]+)\t(.+)$/.exec(line) ?? [];
-    const branch = ref === 'HEAD' ? defaultBranch : branches.find((name) => branchRef(name) === ref);
-    if (commit && branch) tips.set(branch, commit);
-  }
-  return { defaultBranch, tips };
-}
-
-async function catchUp(project: Project, remote: string, { defaultBranch, tips }: Advertised): Promise<void> {
+async function catchUp(project: Project, remote: string, { defaultBranch, tips }: RemoteTips): Promise<void> {
   const cwd = directoryOf(project.repo);
   const head = remoteRef(remote, 'HEAD');
   const refs = await listRefs(cwd, head, ...[...tips.keys()].map((branch) => remoteRef(remote, branch)));

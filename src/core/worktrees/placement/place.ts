@@ -5,8 +5,8 @@ import type { Worktree } from '../../../git/worktrees.ts';
 import { digest } from '../../../system/digest.ts';
 import { badUsage, refused } from '../../../system/errors.ts';
 import { canonicalPath, isWithin, listDirectory, unlessMissing } from '../../../system/files.ts';
-import { expandHome } from '../../../system/user-directories.ts';
 import type { Project } from '../../project.ts';
+import { typedPath } from '../target.ts';
 import { conventionalPattern } from './convention.ts';
 import type { Place } from './hide.ts';
 import { containerOf, renderPattern, STRATEGY_PATTERNS } from './pattern.ts';
@@ -51,16 +51,12 @@ export async function checkPlacement(project: Project): Promise<void> {
   await candidates(project, { name: 'any', ticket: null });
 }
 
-export function chosenPath(project: Project, path: string): Promise<string> {
-  return canonicalPath(resolve(project.cwd, expandHome(path)));
-}
-
 /** The pattern's own path, then others that a digest of the branch makes distinct. */
 async function candidates(
   project: Project,
   { name, ticket, path, byTask = false }: PlaceRequest,
 ): Promise<{ paths: string[]; container: string | null }> {
-  if (path !== undefined) return { paths: [await chosenPath(project, path)], container: null };
+  if (path !== undefined) return { paths: [await typedPath(project, path)], container: null };
   const pattern = await patternInForce(project, byTask);
   const input = { repo: project.repo, settings: project.settings.worktree, branch: name, ticket };
   const usual = renderPattern(pattern, input);

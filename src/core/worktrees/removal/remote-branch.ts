@@ -1,5 +1,6 @@
 import { directoryOf } from '../../../git/main-checkout.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../../git/refs.ts';
+import { askRemote } from '../../../git/remote-tips.ts';
 import { listRemotes, primaryRemote } from '../../../git/remotes.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { git, tryGit } from '../../../git/run.ts';
@@ -21,7 +22,7 @@ export interface RemoteVerdict extends RemoteBranch {
   keptBecause: string | null;
 }
 
-const QUESTION_TIMEOUT_MS = 30_000;
+const QUESTION = { timeoutMs: 30_000 };
 /** A push also runs the pre-push hook, which may be a whole test suite. */
 const PUSH_TIMEOUT_MS = 600_000;
 
@@ -44,14 +45,19 @@ export async function judgeRemoteBranch(
   const { repo } = project;
   const remote = remoteOf(repo, branch);
   if (remote === null) return null;
-  const { commit, defaultName } = await askRemote(repo, remote, branch).catch(async (error: unknown) => {
+  const answer = await askRemote(directoryOf(repo), remote, [branch], QUESTION).catch((error: unknown) => {
     if (!hasCode(error, 'transfer_failed')) throw error;
     project.ui.warn(`${remote} could not be reached. Going by what was last fetched.`);
-    return { commit: await resolveCommit(repo.commonDir, remoteRef(remote, branch)), defaultName: null };
   });
-  if (commit === null) return null;
+  const commit = answer
+    ? answer.tips.get(branch)
+    : await resolveCommit(repo.commonDir, remoteRef(remote, branch));
+  if (!commit) return null;
 
-  const permanent = [...(await permanentBranches(project)), ...(defaultName === null ? [] : [defaultName])];
+  const permanent = [
+    ...(await permanentBranches(project)),
+    ...(answer?.defaultBranch ? [answer.defaultBranch] : []),
+  ];
   const verdict = (keptBecause: string | null): RemoteVerdict => ({ remote, commit, keptBecause });
   if (permanent.includes(branch)) return verdict('it is a base or default branch');
   if (!(expected === undefined ? await hasHad(repo, branch, commit) : commit === expected)) {
@@ -74,9 +80,10 @@ export async function deleteRemoteBranch(
     const args = ['push', `--force-with-lease=${ref}:${commit}`, '--', remote, `:${ref}`] as const;
     await transfer(directoryOf(repo), args, { timeoutMs: PUSH_TIMEOUT_MS });
   } catch (error) {
-    const now = (await askRemote(repo, remote, branch)).commit;
+    const now = (await askRemote(directoryOf(repo), remote, [branch], QUESTION)).tips.get(branch);
     if (now === commit) throw error;
-    if (now !== null) throw failed('remote_moved', `Someone has pushed to ${remote}/${branch}, so it stays.`);
+    if (now !== undefined)
+      throw failed('remote_moved', `Someone has pushed to ${remote}/${branch}, so it stays.`);
   }
 }
 
@@ -97,22 +104,6 @@ function remoteOf({ config }: Repository, branch: string): string | null {
   );
   const remotes = listRemotes(config).map(({ name }) => name);
   return named.find((name) => remotes.includes(name ?? '')) ?? primaryRemote(config)?.name ?? null;
-}
-
-async function askRemote(
-  repo: Repository,
-  remote: string,
-  branch: string,
-): Promise<{ commit: string | null; defaultName: string | null }> {
-  const args = ['ls-remote', '--symref', '--', remote, 'HEAD', branchRef(branch)] as const;
-  const output = await transfer(directoryOf(repo), args, { timeoutMs: QUESTION_TIMEOUT_MS });
-  const line = linesOf(output).find(
-    (text) => /^[0-9a-f]+\t/.test(text) && text.endsWith(`\t${branchRef(branch)}`),
-  );
-  return {
-    commit: line?.split('\t')[0] ?? null,
-    defaultName: /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(output)?.[1] ?? null,
-  };
 }
 
 /** The reflog covers a branch that was rebased or amended after its last push. */

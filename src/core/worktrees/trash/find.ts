@@ -1,8 +1,6 @@
-import { resolve } from 'node:path';
-import { canonicalPath } from '../../../system/files.ts';
-import { expandHome } from '../../../system/user-directories.ts';
 import type { Project } from '../../project.ts';
 import { mentionsTicket, parseTicketId } from '../../tickets/ids.ts';
+import { typedPath } from '../target.ts';
 import { listEntries, type Entry } from './entry.ts';
 import { hasBegun } from './take-worktree.ts';
 
@@ -14,11 +12,11 @@ export async function findEntries(project: Project, target?: string): Promise<En
   return matching.filter((_, position) => begun[position]);
 }
 
-async function named({ cwd }: Project, entries: readonly Entry[], target: string): Promise<Entry[]> {
+async function named(project: Project, entries: readonly Entry[], target: string): Promise<Entry[]> {
   const exact = entries.filter(({ id, branch }) => id === target || branch === target);
   if (exact.length > 0 || entries.length === 0 || target === '') return exact;
   const id = parseTicketId(target);
-  const path = await canonicalPath(resolve(cwd, expandHome(target)));
+  const path = await typedPath(project, target);
   return entries.filter(
     ({ worktree, ticket, branch }) =>
       worktree?.path === path || (id !== null && (ticket ? ticket === id : mentionsTicket(branch ?? '', id))),

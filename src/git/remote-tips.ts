@@ -1,0 +1,30 @@
+import { linesOf } from '../system/text.ts';
+import { branchRef } from './refs.ts';
+import { transfer, type TransferOptions } from './transfer.ts';
+
+export interface RemoteTips {
+  defaultBranch: string | null;
+  /** By branch: those asked about that the remote has, and its default branch. */
+  tips: Map<string, string>;
+}
+
+export async function askRemote(
+  cwd: string,
+  remote: string,
+  branches: readonly string[],
+  options: TransferOptions,
+): Promise<RemoteTips> {
+  const output = await transfer(
+    cwd,
+    ['ls-remote', '--symref', '--', remote, 'HEAD', ...branches.map(branchRef)],
+    options,
+  );
+  const defaultBranch = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(output)?.[1] ?? null;
+  const tips = new Map<string, string>();
+  for (const line of linesOf(output)) {
+    const [, commit, ref] = /^([0-9a-f]+)\t(.+)$/.exec(line) ?? [];
+    const branch = ref === 'HEAD' ? defaultBranch : branches.find((name) => branchRef(name) === ref);
+    if (commit && branch) tips.set(branch, commit);
+  }
+  return { defaultBranch, tips };
+}
