@@ -20,7 +20,8 @@ export async function connectedWorld(type: ForgeType = 'github') {
     remote: historyOf(repo.at(forge.remote.path)),
     requests: forge.requests.map(({ title, state, base, body, threads }) => ({
       ...{ title, state, base },
-      sections: body.match(/(?<=<!-- wtx:)\w+/g),
+      // Not the ticket's line, which is left out while the ticket cannot be read.
+      sections: body.match(/(?<=<!-- wtx:)(?!ticket)\w+/g),
       comments: threads.length,
     })),
     tickets: ticketsIn(linear),
