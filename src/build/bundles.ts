@@ -30,13 +30,30 @@ const SCRIPT: BuildOptions = {
 };
 const IMPORT_META = 'var importMetaUrl = require("node:url").pathToFileURL(__filename).href;';
 
-/** Returns an ID that changes whenever the bundle does. */
+/** The two bundles that run from V8's code cache. Returns an ID that changes whenever either does. */
 export async function bundleCli(root: string): Promise<string> {
+  const codes = await Promise.all([
+    bundleScript(root, 'cli', await cliEntry(root), LOADED_ON_DEMAND),
+    bundleScript(root, 'list', "export * from './src/cli/quick-list.ts';", [
+      ...LOADED_ON_DEMAND,
+      'execa',
+      'log-update',
+    ]),
+  ]);
+  return createHash('sha256').update(codes.join('')).digest('hex').slice(0, 12);
+}
+
+async function bundleScript(
+  root: string,
+  name: string,
+  entry: string,
+  onDemand: readonly string[],
+): Promise<string> {
   const { outputFiles } = await build({
     ...SCRIPT,
-    stdin: { contents: await cliEntry(root), resolveDir: root },
+    stdin: { contents: entry, resolveDir: root },
     // oclif and cosmiconfig can load TypeScript, which wtx never asks of them.
-    external: [...LOADED_ON_DEMAND, 'typescript'],
+    external: [...onDemand, 'typescript'],
     banner: {
       js: `"use strict";${IMPORT_META}var nativeImport = module.nativeImport ?? (id => import(id));`,
     },
@@ -45,10 +62,10 @@ export async function bundleCli(root: string): Promise<string> {
     plugins: [lazyRequires],
     write: false,
   });
-  const code = toAscii(routeImports(outputFiles.map((file) => file.text).join('')));
+  const code = toAscii(routeImports(outputFiles.map((file) => file.text).join(''), onDemand));
   await mkdir(join(root, 'dist'), { recursive: true });
-  await writeFile(join(root, 'dist/cli.cjs'), code);
-  return createHash('sha256').update(code).digest('hex').slice(0, 12);
+  await writeFile(join(root, `dist/${name}.cjs`), code);
+  return code;
 }
 
 /** The launcher, and a bundle apart for each module that it loads on demand, so that a run compiles only its own. */
@@ -114,11 +131,11 @@ async function cliEntry(root: string): Promise<string> {
  * `import()` starts Node's loader for ES modules, which is slow, so whatever can be required is. It does not work at
  * all in a script restored from the code cache, so for the large packages the launcher lends its own.
  */
-function routeImports(code: string): string {
+function routeImports(code: string, onDemand: readonly string[] = []): string {
   return code.replace(/\bimport\(\s*("(?:[^"\\]|\\\n)+")\s*\)/g, (call, literal: string) => {
     const id = literal.replaceAll('\\\n', '').slice(1, -1);
     if (isBuiltin(id) || id.endsWith('.cjs')) return `Promise.resolve(require("${id}"))`;
-    return LOADED_ON_DEMAND.some((name) => `${id}/`.startsWith(`${name}/`)) ? `nativeImport("${id}")` : call;
+    return onDemand.some((name) => `${id}/`.startsWith(`${name}/`)) ? `nativeImport("${id}")` : call;
   });
 }
 

@@ -8,14 +8,17 @@ import { userPath } from '../system/user-directories.ts';
 /** Set by the build. V8 checks only the length of the source against a cache, so the name has to do the rest. */
 declare const BUILD_ID: string;
 
-type Bundle = typeof import('./main.ts');
+interface Bundles {
+  cli: typeof import('./main.ts');
+  list: typeof import('./quick-list.ts');
+}
 
 type ModuleWrapper = (...scope: [unknown, NodeJS.Require, Module, string, string]) => void;
 
-/** Loads the CLI with the code that V8 compiled the last time this command ran, which halves the start-up. */
-export function loadBundle(command: string): Bundle {
-  const file = join(packageRoot, 'dist/cli.cjs');
-  const caches = cacheFiles(command);
+/** Loads a bundle with the code that V8 compiled the last time this command ran, which halves the start-up. */
+export function loadBundle<Name extends keyof Bundles>(name: Name, command = ''): Bundles[Name] {
+  const file = join(packageRoot, `dist/${name}.cjs`);
+  const caches = cacheFiles(name, command);
   const cachedData = caches.reduce<Buffer | undefined>(
     (found, cache) => found ?? tryToRead(cache),
     undefined,
@@ -32,14 +35,14 @@ export function loadBundle(command: string): Bundle {
   // oclif requires the file again to find the commands, and must get this instance.
   require.cache[file] = module;
   (script.runInThisContext() as ModuleWrapper)(module.exports, require, module, file, dirname(file));
-  return module.exports as Bundle;
+  return module.exports as Bundles[Name];
 }
 
 /** Beside the bundle where that can be written, else with the user. */
-function cacheFiles(command: string): string[] {
+function cacheFiles(bundle: string, command: string): string[] {
   const name = join(
     BUILD_ID,
-    `${process.version}-${process.arch}-${/^[a-z]+$/.test(command) ? command : 'other'}`,
+    `${process.version}-${process.arch}-${bundle}-${/^[a-z]+$/.test(command) ? command : 'other'}`,
   );
   return [join(packageRoot, 'dist/code-cache', name), userPath('cache', 'code', name)];
 }

@@ -1,17 +1,12 @@
-import { answerQuickly } from './quick-paths.ts';
+import { answerQuickly, commandWord } from './quick-paths.ts';
 import { recoverWorkingDirectory } from './working-directory.ts';
 
 // The entry point. Every run pays for what this file imports, so it stays small and leaves the rest to the bundle.
 async function launch(argv: string[]): Promise<void> {
-  const wasStranded = recoverWorkingDirectory();
-  if (await answerQuickly(argv)) return;
+  const start = recoverWorkingDirectory();
+  if (await answerQuickly(argv, start)) return;
   const { loadBundle } = await import('./code-cache.ts');
-  await loadBundle(commandHint(argv)).main(argv, { wasStranded });
-}
-
-/** Only picks a code cache, so a wrong guess costs time and nothing else. */
-function commandHint(argv: readonly string[]): string {
-  return argv.find((word, index) => !word.startsWith('-') && argv[index - 1] !== '-C') ?? '';
+  await loadBundle('cli', commandWord(argv)).main(argv, start);
 }
 
 void launch(process.argv.slice(2));

@@ -1,18 +1,22 @@
-/** A call that is too frequent to wait for oclif. What it loads must import no oclif, execa or zod. */
+import { isNameOf } from './aliases.ts';
+import type { Start } from './working-directory.ts';
+
+/** A call that is too frequent to wait for oclif. Each is a bundle of its own, which holds no oclif or execa. */
 interface QuickPath {
   /** A cheap first look. */
   matches(argv: readonly string[]): boolean;
   /** `answer` returns false, having printed nothing, to leave the call to the full CLI. */
-  load(): Promise<{ answer: (argv: readonly string[]) => boolean | Promise<boolean> }>;
+  load(): Promise<{ answer: (argv: readonly string[], start: Start) => boolean | Promise<boolean> }>;
 }
 
 const QUICK_PATHS: readonly QuickPath[] = [
   { matches: ([command]) => command === '__hook', load: () => import('./agent-hook.ts') },
   { matches: ([command]) => command === '__complete', load: () => import('./shell/completion/quick.ts') },
   { matches: (argv) => argv.includes('--line'), load: () => import('./status-line.ts') },
+  { matches: (argv) => isNameOf('switch', argv.at(-2)), load: () => import('./quick-switch.ts') },
   {
-    matches: (argv) => /^(switch|sw|checkout|co)$/.test(argv.at(-2) ?? ''),
-    load: () => import('./quick-switch.ts'),
+    matches: (argv) => isNameOf('list', commandWord(argv)) && !argv.includes('--full'),
+    load: async () => (await import('./code-cache.ts')).loadBundle('list'),
   },
   { matches: ([command]) => command === 'init', load: () => import('./shell/quick-init.ts') },
   {
@@ -21,9 +25,14 @@ const QUICK_PATHS: readonly QuickPath[] = [
   },
 ];
 
-export async function answerQuickly(argv: readonly string[]): Promise<boolean> {
+export async function answerQuickly(argv: readonly string[], start: Start): Promise<boolean> {
   for (const path of QUICK_PATHS) {
-    if (path.matches(argv) && (await (await path.load()).answer(argv))) return true;
+    if (path.matches(argv) && (await (await path.load()).answer(argv, start))) return true;
   }
   return false;
+}
+
+/** A guess, made without the catalog. A wrong one costs time and nothing else. */
+export function commandWord(argv: readonly string[]): string {
+  return argv.find((word, index) => !word.startsWith('-') && argv[index - 1] !== '-C') ?? '';
 }

@@ -1,6 +1,7 @@
 import { fstatSync, realpathSync } from 'node:fs';
 import { arrivalIn, saveMove } from '../core/worktrees/moves.ts';
 import { findReadyWorktree } from '../core/worktrees/ready.ts';
+import { isNameOf } from './aliases.ts';
 import { printDirectly } from './output.ts';
 import { splitDirectory } from './quick-arguments.ts';
 import { handToShell, hasShellIntegration } from './shell/handoff.ts';
@@ -8,9 +9,8 @@ import { handToShell, hasShellIntegration } from './shell/handoff.ts';
 /** Takes `switch <branch>` to a worktree that is ready. No setting has a say in that. */
 export async function answer(argv: readonly string[]): Promise<boolean> {
   const { directory, words } = splitDirectory(argv);
-  const [command = '', branch = '-'] = words;
-  if (words.length !== 2 || !/^(switch|sw|checkout|co)$/.test(command) || branch.startsWith('-'))
-    return false;
+  const [command, branch = '-'] = words;
+  if (words.length !== 2 || !isNameOf('switch', command) || branch.startsWith('-')) return false;
   // Someone who sees the path printed needs the hint about the shell function.
   if (!hasShellIntegration() && (await printsToTerminal())) return false;
   try {

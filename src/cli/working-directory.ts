@@ -1,16 +1,18 @@
 import { dirname } from 'node:path';
 
-/**
- * Node throws in a directory that was deleted. Steps out to the nearest one that is left, and keeps PWD as a clue.
- * Returns whether it had to.
- */
-export function recoverWorkingDirectory(): boolean {
+export interface Start {
+  /** wtx was started in a directory that had been deleted. */
+  wasStranded: boolean;
+}
+
+/** Node throws in a directory that was deleted. Steps out to the nearest one that is left, and keeps PWD as a clue. */
+export function recoverWorkingDirectory(): Start {
   try {
     process.cwd();
-    return false;
+    return { wasStranded: false };
   } catch {
     enterNearest(process.env.PWD ?? '/');
-    return true;
+    return { wasStranded: true };
   }
 }
 

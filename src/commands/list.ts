@@ -1,8 +1,8 @@
 import { Flags } from '@oclif/core';
+import { ALIASES } from '../cli/aliases.ts';
 import { WtxCommand } from '../cli/command.ts';
 import { renderFullList } from '../cli/render/full-list.ts';
-import { renderTable, terminalWidth } from '../cli/render/table.ts';
-import { WORKTREE_COLUMNS } from '../cli/render/worktrees.ts';
+import { renderList } from '../cli/render/worktrees.ts';
 import type { FullSummary } from '../core/worktrees/full-list.ts';
 import { describeWorktrees, type WorktreeSummary } from '../core/worktrees/list.ts';
 
@@ -15,7 +15,7 @@ export default class List extends WtxCommand<typeof List, Listing> {
   static override summary = 'Show every worktree';
   static override description =
     'Changes count files: + staged, ~ unstaged, ? untracked, ! in conflict. Base counts commits: ↑ ahead, ↓ behind.';
-  static override aliases = ['ls'];
+  static override aliases = ALIASES.list;
   static override examples = ['wt list', 'wt list --full'];
   static override flags = {
     full: Flags.boolean({
@@ -31,9 +31,7 @@ export default class List extends WtxCommand<typeof List, Listing> {
   }
 
   protected render({ worktrees }: Listing): string {
-    if (worktrees.length === 0) return 'There are no worktrees yet. Make one: wt create <branch>';
-    if (!this.flags.full) return renderTable(WORKTREE_COLUMNS, worktrees, terminalWidth());
     const full = worktrees.filter((worktree) => 'overlaps' in worktree);
-    return renderFullList(full);
+    return full.length > 0 ? renderFullList(full) : renderList(worktrees);
   }
 }

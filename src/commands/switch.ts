@@ -1,4 +1,5 @@
 import { Args, Flags } from '@oclif/core';
+import { ALIASES } from '../cli/aliases.ts';
 import { WtxCommand } from '../cli/command.ts';
 import { hintAtShellFunction } from '../cli/shell/hint.ts';
 import { checkoutFlags, checkoutOptions } from '../cli/worktree-flags.ts';
@@ -9,7 +10,7 @@ import { badUsage } from '../system/errors.ts';
 export default class Switch extends WtxCommand<typeof Switch, AnyOpenedWorktree> {
   static override section = 'Worktrees' as const;
   static override summary = "Go to a branch's worktree";
-  static override aliases = ['sw', 'checkout', 'co'];
+  static override aliases = ALIASES.switch;
   static override examples = ['wt switch feat/PROJ-123', 'wt switch', 'wt switch -', 'wt switch -b fix/typo'];
   static override args = {
     target: Args.string({ description: 'A branch, a ticket ID, a path, or - for the previous worktree' }),

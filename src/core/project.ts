@@ -38,7 +38,12 @@ export interface TicketScope extends Context {
   settings: Settings;
 }
 
-export async function openProject(context: Context): Promise<Project> {
+/** For work that needs no tracker, forge or agent. */
+export type LocalProject = Omit<Project, 'services'>;
+
+export async function openProject<Given extends Pick<Context, 'cwd' | 'ui'>>(
+  context: Given,
+): Promise<Given & Omit<Project, keyof Context>> {
   const repo = await locateRepository(context.cwd);
   const profile = await resolveProfile(repo, context.ui);
   return { ...context, repo, profile, settings: profile.settings };

@@ -1,9 +1,7 @@
 import { existsSync, linkSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { digest } from '../system/digest.ts';
-import { listDirectory } from '../system/files.ts';
+import { join } from 'node:path';
 import { listChangesOfMany } from './many-statuses.ts';
-import { gitDirOf } from './operation.ts';
+import { findGitDir } from './names/from-files.ts';
 import type { Change } from './status.ts';
 
 /**
@@ -16,12 +14,7 @@ export async function surveyChanges(
   paths: readonly string[],
   folder: string | null,
 ): Promise<Map<string, Change[]>> {
-  const questions = await Promise.all(
-    paths.map(async (path) => ({
-      path,
-      privateIndex: folder && (await copyIndexOf(path, folder).catch(() => null)),
-    })),
-  );
+  const questions = paths.map((path) => ({ path, privateIndex: folder && copyIndexOf(path, folder) }));
   const answers = await listChangesOfMany(questions);
 
   // Had another wtx swept a copy meanwhile, git would have seen an empty index.
@@ -29,29 +22,36 @@ export async function surveyChanges(
   for (const { path } of doubtful) answers.delete(path);
   const again = await listChangesOfMany(doubtful.map(({ path }) => ({ path, privateIndex: null })));
 
-  if (folder !== null)
-    await sweep(folder, new Set(questions.map(({ privateIndex }) => basename(privateIndex ?? ''))));
+  if (folder !== null) sweep(folder, new Set(questions.map(({ privateIndex }) => privateIndex)));
   return new Map([...answers, ...again]);
 }
 
-async function copyIndexOf(worktreePath: string, folder: string): Promise<string | null> {
-  const gitDir = await gitDirOf(worktreePath);
-  const isSplit = readdirSync(gitDir).some((name) => name.startsWith('sharedindex.'));
-  // With either of these, a refresh would write to more than the one file.
-  if (isSplit || existsSync(join(worktreePath, '.gitmodules'))) return null;
+/** Null where git has to read the worktree's own index. */
+function copyIndexOf(worktreePath: string, folder: string): string | null {
+  try {
+    const gitDir = findGitDir(worktreePath);
+    if (gitDir === null) return null;
+    const isSplit = readdirSync(gitDir).some((name) => name.startsWith('sharedindex.'));
+    // With either of these, a refresh would write to more than the one file.
+    if (isSplit || existsSync(join(worktreePath, '.gitmodules'))) return null;
 
-  const index = join(gitDir, 'index');
-  const { ino, mtimeNs, size } = statSync(index, { bigint: true });
-  const copy = join(folder, digest(index, String(ino), String(mtimeNs), String(size)).slice(0, 24));
-  if (!existsSync(copy)) {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-    linkSync(index, copy);
+    const index = join(gitDir, 'index');
+    const { ino, mtimeNs, size } = statSync(index, { bigint: true });
+    const copy = join(folder, `index-${ino}-${mtimeNs}-${size}`);
+    if (!existsSync(copy)) {
+      mkdirSync(folder, { recursive: true, mode: 0o700 });
+      linkSync(index, copy);
+    }
+    return copy;
+  } catch {
+    return null;
   }
-  return copy;
 }
 
-/** Drops the copies of indexes that have since been replaced. */
-async function sweep(folder: string, inUse: ReadonlySet<string>): Promise<void> {
-  for (const name of await listDirectory(folder))
-    if (!inUse.has(name)) rmSync(join(folder, name), { force: true });
+/** Drops the copies of indexes that have since been replaced, and nothing else. */
+function sweep(folder: string, inUse: ReadonlySet<string | null>): void {
+  for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+    const copy = join(folder, name);
+    if (/^index(-\d+){3}(\.lock)?$/.test(name) && !inUse.has(copy)) rmSync(copy, { force: true });
+  }
 }

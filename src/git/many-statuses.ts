@@ -8,39 +8,60 @@ export interface StatusQuestion {
   privateIndex: string | null;
 }
 
-/** Takes pairs of a path and an index. Each answer ends in an entry with git's exit code. */
-const LANE = `while [ $# -gt 0 ]; do
-  if [ -n "$2" ]; then GIT_INDEX_FILE=$2 GIT_OPTIONAL_LOCKS=1 git -C "$1" ${STATUS_ARGUMENTS.join(' ')}
-  else GIT_OPTIONAL_LOCKS=0 git -C "$1" ${STATUS_ARGUMENTS.join(' ')}; fi
-  printf '=%s\\000' $?; shift 2
-done`;
-
 /**
  * The changes in each worktree, by its path. One that git cannot read is left out.
- * A shell runs a share of them in turn, because starting a process from Node costs about as much as a status does.
+ * One shell runs them all, in lanes, because starting a process from Node costs half as much as a status does.
  */
 export async function listChangesOfMany(
   questions: readonly StatusQuestion[],
 ): Promise<Map<string, Change[]>> {
-  const count = Math.min(availableParallelism(), questions.length);
-  const lanes = Array.from({ length: count }, (_, lane) =>
-    questions.filter((_, index) => index % count === lane),
+  if (questions.length === 0) return new Map();
+  // Lanes do not end together, and with some to spare no core is left idle while the last one runs.
+  const lanes = Math.min(availableParallelism() + 2, questions.length);
+  const words = questions.flatMap(({ path, privateIndex }, index) => [
+    String(Math.floor((index * lanes) / questions.length)),
+    path,
+    privateIndex ?? '',
+  ]);
+  const script = scriptFor(lanes, questions.length > lanes);
+  const answers = parseAnswers(
+    (await run('/bin/sh', ['-c', script, 'status', ...words], { cwd: '/' })).stdout,
   );
-  return new Map((await Promise.all(lanes.map(runLane))).flat());
+  // After a lane that was killed, every answer would be misplaced.
+  if (answers.length !== questions.length) return new Map();
+  return new Map(questions.flatMap(({ path }, index) => (answers[index] ? [[path, answers[index]]] : [])));
 }
 
-async function runLane(questions: readonly StatusQuestion[]): Promise<[string, Change[]][]> {
-  const words = questions.flatMap(({ path, privateIndex }) => [path, privateIndex ?? '']);
-  const { stdout } = await run('/bin/sh', ['-c', LANE, 'status', ...words], { cwd: '/' });
+/**
+ * Takes a lane, a path and an index for each worktree, and ends each answer with an entry for git's exit code.
+ * A lane prints its own answers and then passes on those of the next, which keeps them whole and in order.
+ */
+function scriptFor(lanes: number, isEveryCoreBusy: boolean): string {
+  // Git's own threads help only while a core is free.
+  const status = `git ${isEveryCoreBusy ? '-c core.preloadIndex=false' : ''} -C "$2" ${STATUS_ARGUMENTS.join(' ')}`;
+  const stages = Array.from({ length: lanes }, (_, lane) => `lane ${lane} "$@" </dev/null`);
+  return `lane() {
+    own=$1; shift
+    while [ $# -gt 0 ]; do
+      if [ "$1" = "$own" ]; then
+        if [ -n "$3" ]; then GIT_INDEX_FILE=$3 GIT_OPTIONAL_LOCKS=1 ${status}; else GIT_OPTIONAL_LOCKS=0 ${status}; fi
+        printf '\\000=%s\\000' $?
+      fi
+      shift 3
+    done
+  }
+  ${stages.reduceRight((later, stage) => `${later} | { ${stage}; command -p cat; }`)}`;
+}
+
+/** Null for a status that failed. */
+function parseAnswers(output: string): (Change[] | null)[] {
   const answers: (Change[] | null)[] = [];
   let changes: Change[] = [];
-  for (const entry of stdout.split('\0').slice(0, -1)) {
+  for (const entry of output.split('\0').filter(Boolean)) {
     if (entry.startsWith('=')) {
       answers.push(entry === '=0' ? changes : null);
       changes = [];
     } else changes.push(parseChange(entry));
   }
-  // A git that died in the middle of an entry has swallowed its own end, and every later answer would be misplaced.
-  if (answers.length !== questions.length) return [];
-  return questions.flatMap(({ path }, index) => (answers[index] ? [[path, answers[index]]] : []));
+  return answers;
 }

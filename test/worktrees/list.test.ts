@@ -1,4 +1,5 @@
 import { readdirSync, renameSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import stringWidth from 'string-width';
 import { expect, test } from 'vitest';
 import { Sandbox } from '../support/sandbox.ts';
@@ -105,3 +106,25 @@ test.for(['task.json', 'agent.json'])(
     });
   },
 );
+
+test('the quick path and the full command agree, with more worktrees than lanes', async () => {
+  const repo = new Sandbox().repo({ a: 'a\n' });
+  const count = availableParallelism() + 4;
+  for (let index = 1; index <= count; index += 1) {
+    repo.git('worktree', 'add', '--detach', `../it's $no. ${index}`);
+    // Some have more to tell than a pipe holds.
+    const names = Array.from({ length: (index % 8) * 60 }, (_, file) => `${'long'.repeat(50)}-${file}`);
+    repo.at(`../it's $no. ${index}`).write(Object.fromEntries(names.map((name) => [name, ''])));
+  }
+  repo.write({ '.git/wtx/cache/indexes/not-ours': '', '.git/wtx/cache/indexes/index-1-2-3': '' });
+
+  const { worktrees } = await repo.json('list');
+  expect(worktrees).toHaveLength(count + 1);
+  for (const { path, changes } of worktrees)
+    expect(changes.untracked).toBe(60 * (Number(/no\. (\d+)$/.exec(path)?.[1] ?? 0) % 8));
+  expect(await repo.json('list', '--yes')).toEqual({ worktrees });
+  expect(['not-ours', 'index-1-2-3'].filter((name) => repo.has(`.git/wtx/cache/indexes/${name}`))).toEqual([
+    'not-ours',
+  ]);
+  expect(await repo.error(2, '-C', 'a', 'list')).toMatchObject({ code: 'no_such_directory' });
+});

@@ -1,6 +1,6 @@
 import type { Row } from '../../core/dashboard/rows.ts';
 import { openProject, type Context, type Project } from '../../core/project.ts';
-import { findTarget } from '../../core/worktrees/integration.ts';
+import { findTarget } from '../../core/worktrees/base.ts';
 import { askGit, gitValue } from '../../git/run.ts';
 import { treeOfFiles, withScratchObjects } from '../../git/snapshots.ts';
 import type { Variables } from '../../system/child-environment.ts';

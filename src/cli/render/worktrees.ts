@@ -2,7 +2,7 @@ import type { WorktreeSummary } from '../../core/worktrees/list.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
-import type { Column } from './table.ts';
+import { renderTable, terminalWidth, type Column } from './table.ts';
 
 /** The columns of `wt list`. In a narrow terminal the highest `drop` goes first. */
 export const WORKTREE_COLUMNS: readonly Column<WorktreeSummary>[] = [
@@ -36,6 +36,11 @@ export const WORKTREE_COLUMNS: readonly Column<WorktreeSummary>[] = [
     drop: 3,
   },
 ];
+
+export function renderList(worktrees: readonly WorktreeSummary[]): string {
+  if (worktrees.length === 0) return 'There are no worktrees yet. Make one: wt create <branch>';
+  return renderTable(WORKTREE_COLUMNS, worktrees, terminalWidth());
+}
 
 export function nameOf({ branch, head }: Pick<WorktreeSummary, 'branch' | 'head'>): string {
   return singleLine(branch ?? `(detached at ${head?.slice(0, 7) ?? 'no commit'})`);

@@ -4,7 +4,7 @@ import { nameSome, plural } from '../../system/text.ts';
 import type { Project } from '../project.ts';
 import type { StepReport } from '../runner.ts';
 import { refreshFromRemote } from './create/remote-news.ts';
-import { findTarget } from './integration.ts';
+import { findTarget } from './base.ts';
 import { goes, judgeWorktrees, keptBecause, type Verdict } from './removal/verdicts.ts';
 import { removeWorktree, resumeRemoval, type Removal } from './remove.ts';
 import { sweepTemporaryWorktrees } from './temporary.ts';

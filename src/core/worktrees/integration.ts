@@ -2,13 +2,12 @@ import pLimit from 'p-limit';
 import * as z from 'zod';
 import { cameByMerge, containsChangesOf, countDivergence } from '../../git/containment.ts';
 import { readReflog } from '../../git/reflog.ts';
-import { branchRef, listRefs, remoteRef } from '../../git/refs.ts';
-import { primaryRemote } from '../../git/remotes.ts';
+import { branchRef } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { hasCode } from '../../system/errors.ts';
 import { openCommitFacts } from '../commit-facts.ts';
-import type { Project } from '../project.ts';
-import { baseBranch } from './base.ts';
+import type { LocalProject } from '../project.ts';
+import { findTarget } from './base.ts';
 import { recordFor, type WorktreeRecord } from './record.ts';
 
 /** `fresh` has no work of its own yet. `unknown` could not be compared with the base, and is never taken for merged. */
@@ -39,7 +38,7 @@ const MADE_A_COMMIT = /^(commit|cherry-pick|revert|am)\b/;
  * A branch's name, its upstream being gone and its having been pushed say nothing here: only content does.
  */
 export async function standingsOf<T extends Tip>(
-  project: Project,
+  project: LocalProject,
   worktrees: readonly T[],
   records: readonly WorktreeRecord[],
 ): Promise<(T & Standing)[]> {
@@ -75,15 +74,6 @@ export async function standingsOf<T extends Tip>(
   );
   if (!project.dryRun) await facts.save();
   return standings;
-}
-
-/** The target branch and its distinct tips: the local one first, then the remote's. */
-export async function findTarget(project: Project): Promise<{ branch: string; commits: string[] }> {
-  const branch = project.settings.workflow.ship.target ?? (await baseBranch(project));
-  const remote = primaryRemote(project.repo.config);
-  const names = [branchRef(branch), ...(remote ? [remoteRef(remote.name, branch)] : [])];
-  const refs = (await listRefs(project.repo.commonDir, ...names)).filter(({ name }) => names.includes(name));
-  return { branch, commits: [...new Set(refs.map(({ commit }) => commit))] };
 }
 
 async function compare(cwd: string, base: string, tip: string): Promise<Comparison> {

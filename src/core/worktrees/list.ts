@@ -1,13 +1,12 @@
-import { surveyChanges } from '../../git/index-copies.ts';
 import { gitDirOf } from '../../git/operation.ts';
 import { readReflog } from '../../git/reflog.ts';
 import type { Change } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
 import { readAgent, type AgentStatus } from '../agents/state.ts';
-import { dataPath } from '../data-paths.ts';
 import { readTask, stageOf, type Stage } from '../lifecycle/task.ts';
-import type { Project } from '../project.ts';
+import type { LocalProject } from '../project.ts';
+import { readChanges, type HeadStart } from './changes.ts';
 import { standingsOf, type Standing } from './integration.ts';
 import { portOf } from './ports.ts';
 import { readRecords, recordFor, ticketOf, type WorktreeRecord } from './record.ts';
@@ -36,6 +35,9 @@ export interface WorktreeSummary extends Standing {
 
 export type ChangeCounts = Record<'staged' | 'unstaged' | 'untracked' | 'conflicted', number>;
 
+/** What can be told while git still reads the changes. */
+type Facts = Omit<WorktreeSummary, 'dirty' | 'changes'>;
+
 /** A summary, with the changes behind its counts. */
 export interface SurveyedWorktree {
   summary: WorktreeSummary;
@@ -43,39 +45,38 @@ export interface SurveyedWorktree {
 }
 
 /** Every worktree, whichever tool made it. It uses local facts only, and disturbs nothing that runs in one. */
-export async function describeWorktrees(project: Project): Promise<WorktreeSummary[]> {
+export async function describeWorktrees(project: LocalProject): Promise<WorktreeSummary[]> {
   return (await surveyWorktrees(project)).map(({ summary }) => summary);
 }
 
-export async function surveyWorktrees(project: Project): Promise<SurveyedWorktree[]> {
-  const { repo } = project;
-  const [worktrees, records] = await Promise.all([listWorktrees(repo), readRecords(repo)]);
-  const [standings, changes] = await Promise.all([
-    standingsOf(project, worktrees, records),
-    readChanges(project, worktrees),
-  ]);
-  return Promise.all(
-    standings.map(async (worktree) => {
-      const own = changes.get(worktree.path) ?? null;
-      return { summary: await summarise(project, worktree, recordFor(records, worktree), own), changes: own };
-    }),
-  );
-}
-
-function readChanges(
-  { repo, dryRun }: Project,
-  worktrees: readonly Worktree[],
-): Promise<Map<string, Change[]>> {
+export async function surveyWorktrees(
+  project: LocalProject,
+  headStart: HeadStart | null = null,
+): Promise<SurveyedWorktree[]> {
+  const worktrees = await listWorktrees(project.repo);
   const paths = worktrees.filter(({ isMissing }) => !isMissing).map(({ path }) => path);
-  return surveyChanges(paths, dryRun ? null : dataPath(repo, 'cache', 'indexes'));
+  const [byPath, described] = await Promise.all([
+    readChanges(project, paths, headStart),
+    describeAll(project, worktrees),
+  ]);
+  return described.map((facts) => {
+    const own = byPath.get(facts.path) ?? null;
+    const summary = { ...facts, dirty: own === null || own.length > 0, changes: own && countChanges(own) };
+    return { summary, changes: own };
+  });
 }
 
-async function summarise(
-  project: Project,
+async function describeAll(project: LocalProject, worktrees: readonly Worktree[]): Promise<Facts[]> {
+  const records = await readRecords(project.repo);
+  const standings = await standingsOf(project, worktrees, records);
+  return Promise.all(standings.map((worktree) => describe(project, worktree, recordFor(records, worktree))));
+}
+
+async function describe(
+  project: LocalProject,
   worktree: Worktree & Standing,
   record: WorktreeRecord | null,
-  changes: readonly Change[] | null,
-): Promise<WorktreeSummary> {
+): Promise<Facts> {
   const { path, branch, head, ahead, behind, integration, operation } = worktree;
   const [task, agent, moves] = await Promise.all([
     branch === null ? null : unlessDamaged(project, readTask(project.repo, branch)),
@@ -88,8 +89,6 @@ async function summarise(
     head,
     main: worktree.isMain,
     current: path === project.repo.currentPath,
-    dirty: changes === null || changes.length > 0,
-    changes: changes && countChanges(changes),
     ahead,
     behind,
     integration,
@@ -105,7 +104,7 @@ async function summarise(
 }
 
 /** One worktree's damaged file must not hide all the others. */
-function unlessDamaged<T>({ ui }: Project, read: Promise<T>): Promise<T | null> {
+function unlessDamaged<T>({ ui }: LocalProject, read: Promise<T>): Promise<T | null> {
   return read.catch((error: unknown) => {
     if (!hasCode(error, 'damaged_state')) throw error;
     ui.warn(messageOf(error), 'The list goes without it. Mend the file or move it away.');

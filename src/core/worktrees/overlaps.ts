@@ -6,7 +6,7 @@ import { gitList } from '../../git/run.ts';
 import { plural } from '../../system/text.ts';
 import { openCommitFacts } from '../commit-facts.ts';
 import type { Project } from '../project.ts';
-import { findTarget } from './integration.ts';
+import { findTarget } from './base.ts';
 import { surveyWorktrees, type SurveyedWorktree } from './list.ts';
 
 /** Another worktree that changes some of the same files, in commits or not. */

@@ -5,7 +5,7 @@ import type { Worktree } from '../../git/worktrees.ts';
 import { listDirectory } from '../../system/files.ts';
 import { readDocument, writeDocument, type Format } from '../../system/store.ts';
 import { branchDataPath, dataPath } from '../data-paths.ts';
-import type { Project } from '../project.ts';
+import type { LocalProject } from '../project.ts';
 import { ticketInBranch } from '../tickets/ids.ts';
 
 const schema = z.object({
@@ -78,7 +78,7 @@ export async function forgetBranch(repo: Repository, branch: string): Promise<vo
 
 /** The recorded ticket, else the one that the branch is named after. */
 export function ticketOf(
-  project: Project,
+  project: LocalProject,
   branch: string | null,
   record: WorktreeRecord | null,
 ): string | null {

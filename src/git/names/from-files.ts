@@ -4,6 +4,11 @@ import { hasCode } from '../../system/errors.ts';
 import { isOwnLock } from '../own-worktrees.ts';
 import { NO_NAMES, type RepositoryNames } from './names.ts';
 
+interface Checkout {
+  path: string;
+  gitDir: string;
+}
+
 /** Settings that put refs, remotes or the checkout somewhere that is not read here. */
 const NEEDS_GIT = /^\s*(\[include|refstorage\b|worktree\s*=)/im;
 
@@ -33,11 +38,25 @@ export function readNamesFromFiles(directory: string): RepositoryNames | null {
 
 /** The worktrees that have a branch. Null for a layout that only git can read. */
 export function readWorktreesFromFiles(commonDir: string): RepositoryNames['worktrees'] | null {
+  const checkouts = readCheckoutsFromFiles(commonDir);
+  return (
+    checkouts?.flatMap(({ path, gitDir }) => {
+      const branch = branchOf(gitDir);
+      return branch === null ? [] : [{ branch, path, isMain: gitDir === commonDir }];
+    }) ?? null
+  );
+}
+
+/** Every worktree but wtx's own. Null for a layout that only git can read. */
+export function readCheckoutsFromFiles(commonDir: string): Checkout[] | null {
   const config = read(commonDir, 'config');
   if (config === null || NEEDS_GIT.test(config)) return null;
   const isBare = /^\s*bare\s*=\s*true/im.test(config);
   if (!isBare && basename(commonDir) !== '.git') return null;
-  return [...(isBare ? [] : worktreeAt(commonDir, dirname(commonDir), true)), ...linkedWorktrees(commonDir)];
+  return [
+    ...(isBare ? [] : [{ path: dirname(commonDir), gitDir: commonDir }]),
+    ...linkedCheckouts(commonDir),
+  ];
 }
 
 /** The worktree that a directory is in, for display. `branch` is null when detached, or if only git can read it. */
@@ -48,13 +67,13 @@ export function locateFromFiles(
   for (; !existsSync(join(path, '.git')); path = dirname(path)) if (path === dirname(path)) return null;
   const gitDir = findGitDir(path);
   if (gitDir === null || read(gitDir, 'HEAD') === null) return null;
-  const branch = worktreeAt(gitDir, path, false)[0]?.branch ?? null;
+  const branch = branchOf(gitDir);
   const commonDir = resolve(gitDir, read(gitDir, 'commondir') ?? '.');
   // With reftable, the file is a placeholder.
   return { path, commonDir, branch: branch === '.invalid' ? null : branch };
 }
 
-function findGitDir(directory: string): string | null {
+export function findGitDir(directory: string): string | null {
   const dotGit = join(directory, '.git');
   const found = statSync(dotGit, { throwIfNoEntry: false });
   if (found?.isDirectory()) return dotGit;
@@ -75,21 +94,21 @@ function looseRefs(commonDir: string, folder: string): string[] {
     );
 }
 
-function linkedWorktrees(commonDir: string): RepositoryNames['worktrees'] {
+function linkedCheckouts(commonDir: string): Checkout[] {
   return list(commonDir, 'worktrees').flatMap(({ name }) => {
     const gitDir = join(commonDir, 'worktrees', name);
     const dotGit = read(gitDir, 'gitdir');
     if (dotGit === null || isOwnLock(read(gitDir, 'locked'))) return [];
-    return worktreeAt(gitDir, dirname(resolve(gitDir, dotGit)), false);
+    return [{ path: dirname(resolve(gitDir, dotGit)), gitDir }];
   });
 }
 
-function worktreeAt(gitDir: string, path: string, isMain: boolean): RepositoryNames['worktrees'] {
+function branchOf(gitDir: string): string | null {
   for (const file of ['HEAD', 'rebase-merge/head-name', 'rebase-apply/head-name']) {
     const branch = /refs\/heads\/(.+)/.exec(read(gitDir, file) ?? '')?.[1];
-    if (branch !== undefined) return [{ branch, path, isMain }];
+    if (branch !== undefined) return branch;
   }
-  return [];
+  return null;
 }
 
 function read(directory: string, file: string): string | null {

@@ -1,0 +1,32 @@
+import { config as configureZod } from 'zod';
+import { printable } from '../system/text.ts';
+import { paintStderr } from './colours.ts';
+import { reportFailure } from './failure.ts';
+import { ignoreClosedPipe } from './output.ts';
+import { takeShellHandoff } from './shell/handoff.ts';
+import { handleSignals } from './signals.ts';
+import type { Start } from './working-directory.ts';
+
+/** Sets the process up for a command's work, and reports its failure. `work` should import what makes schemas. */
+export async function runInFrame(
+  argv: readonly string[],
+  { wasStranded }: Start,
+  work: () => Promise<void>,
+): Promise<void> {
+  takeShellHandoff();
+  handleSignals();
+  // A run uses most schemas once, so compiling them costs more than it saves.
+  configureZod({ jitless: true });
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', ignoreClosedPipe);
+  if (wasStranded) {
+    const warning = `The current directory was deleted, so wt starts from ${printable(process.cwd())}.`;
+    process.stderr.write(`${paintStderr.yellow.bold('warning:')} ${warning}\n`);
+  }
+  try {
+    await work();
+  } catch (error) {
+    // The line may be too broken to parse, and a script that asked for JSON still has to get it.
+    const flags = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
+    reportFailure(error, { json: flags.includes('--json'), verbose: flags.includes('--verbose') });
+  }
+}
