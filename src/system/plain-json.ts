@@ -1,5 +1,5 @@
-// For paths that are too hot to load zod. Everything else reads through `store.ts`.
-import { readFileSync } from 'node:fs';
+// For paths that are too hot to load zod. Everything else goes through `store.ts`.
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 
 /** Null if the file is missing, unreadable or not JSON. */
 export function peekJson(file: string | number): unknown {
@@ -8,6 +8,15 @@ export function peekJson(file: string | number): unknown {
   } catch {
     return null;
   }
+}
+
+/** Replaces a document atomically, in a folder that exists. False if a newer wtx wrote it, and so it was left alone. */
+export function replaceJson(file: string, format: number, fields: object): boolean {
+  if (Number(fieldOf(peekJson(file), 'format')) > format) return false;
+  const draft = `${file}.${process.pid}.tmp`;
+  writeFileSync(draft, JSON.stringify({ format, ...fields }), { mode: 0o600 });
+  renameSync(draft, file);
+  return true;
 }
 
 export function fieldOf(value: unknown, name: string): unknown {

@@ -1,8 +1,7 @@
 // What an agent says about itself through its hooks. This runs after each tool call, so it stays free of zod.
-import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { identify, type ProcessIdentity } from '../../system/liveness.ts';
-import { fieldOf, peekJson, textField } from '../../system/plain-json.ts';
+import { fieldOf, peekJson, replaceJson, textField } from '../../system/plain-json.ts';
 import type { Conversation } from '../agent.ts';
 
 /** Tell a hook the branch's data folder, and which launch it belongs to. */
@@ -33,10 +32,7 @@ export function readReport(folder: string): Report | null {
 
 /** It makes no folder, so that an agent that outlives its branch leaves nothing behind. */
 export function recordNews(folder: string, { launchId, state, pid, conversation }: News): void {
-  const file = join(folder, REPORT_FILE);
-  const stored = peekJson(file);
-  if (Number(fieldOf(stored, 'format')) > FORMAT) return;
-  const last = parseReport(stored);
+  const last = readReport(folder);
   const unchanged = last?.launchId === launchId && last.state === (state ?? last.state) ? last : null;
   if (unchanged?.conversation.id === conversation.id) return;
 
@@ -47,9 +43,7 @@ export function recordNews(folder: string, { launchId, state, pid, conversation 
     process: identify(pid),
     conversation,
   };
-  const draft = `${file}.${process.pid}.tmp`;
-  writeFileSync(draft, JSON.stringify({ format: FORMAT, ...report }), { mode: 0o600 });
-  renameSync(draft, file);
+  replaceJson(join(folder, REPORT_FILE), FORMAT, report);
 }
 
 function parseReport(stored: unknown): Report | null {

@@ -2,9 +2,10 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateFromFiles } from '../../git/names/from-files.ts';
-import { fieldOf, peekJson, textField } from '../../system/plain-json.ts';
+import { fieldOf, textField } from '../../system/plain-json.ts';
 import { peekAgentState, SESSION_FILE, type AgentState } from '../agents/presence.ts';
 import { branchDataPath, dataPath } from '../data-paths.ts';
+import { peekRecord } from '../worktrees/record-file.ts';
 import { parsePlan, PLAN_FILE, progressOf, type PlanProgress } from './plan.ts';
 import { peekStage, type Stage } from './stages.ts';
 
@@ -37,9 +38,9 @@ export function readBrief(directory: string): Brief {
   // With no branch to go by, the record names the folder.
   const own =
     place.branch === null
-      ? folders.find((folder) => fieldOf(recordIn(folder), 'path') === place.path)
+      ? folders.find((folder) => fieldOf(peekRecord(folder), 'path') === place.path)
       : branchDataPath(place, place.branch);
-  const record = own && recordIn(own);
+  const record = own && peekRecord(own);
   const plan = attempt(() => parsePlan(readFileSync(join(place.path, PLAN_FILE), 'utf8')));
   return {
     ticket: textField(record, 'ticket'),
@@ -49,10 +50,6 @@ export function readBrief(directory: string): Brief {
     agent: own ? peekAgentState(own) : null,
     othersWaiting: folders.filter((folder) => folder !== own && isWaiting(folder)).length,
   };
-}
-
-function recordIn(folder: string): unknown {
-  return peekJson(join(folder, 'worktree.json'));
 }
 
 /** Looking first is several times quicker than failing to read. */

@@ -1,8 +1,9 @@
 // On the quick path of `switch`, so it starts no process and stays free of zod and the settings.
 import { existsSync } from 'node:fs';
 import { locateFromFiles, readWorktreesFromFiles } from '../../git/names/from-files.ts';
-import { fieldOf, peekJson } from '../../system/plain-json.ts';
+import { fieldOf } from '../../system/plain-json.ts';
 import { branchDataPath, runPath } from '../data-paths.ts';
+import { peekRecord } from './record-file.ts';
 
 export interface ReadyWorktree {
   commonDir: string;
@@ -23,8 +24,7 @@ export function findReadyWorktree(cwd: string, branch: string): ReadyWorktree | 
   if (there?.path !== target.path || there.commonDir !== here.commonDir || there.branch !== branch)
     return null;
 
-  const record = peekJson(branchDataPath(here, branch, 'worktree.json'));
-  const isRecorded = fieldOf(record, 'format') === 1 && fieldOf(record, 'path') === target.path;
+  const isRecorded = fieldOf(peekRecord(branchDataPath(here, branch)), 'path') === target.path;
   if (!(isRecorded || target.isMain) || existsSync(runPath(here, 'create', branch))) return null;
   return { commonDir: here.commonDir, from: here.path, to: target.path };
 }

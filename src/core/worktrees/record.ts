@@ -7,6 +7,7 @@ import { readDocument, writeDocument, type Format } from '../../system/store.ts'
 import { branchDataPath, dataPath } from '../data-paths.ts';
 import type { LocalProject } from '../project.ts';
 import { ticketInBranch } from '../tickets/ids.ts';
+import { RECORD_FILE, RECORD_FORMAT_VERSION } from './record-file.ts';
 
 const schema = z.object({
   path: z.string(),
@@ -30,8 +31,7 @@ const schema = z.object({
 /** What wtx knows about a worktree that git does not. One made by another tool has none. */
 export type WorktreeRecord = z.infer<typeof schema>;
 
-const format: Format<WorktreeRecord> = { version: 1, schema };
-const FILE = 'worktree.json';
+const format: Format<WorktreeRecord> = { version: RECORD_FORMAT_VERSION, schema };
 
 type Located = Pick<Worktree, 'path' | 'branch'>;
 
@@ -43,7 +43,7 @@ export function dataKeyOf({ path, branch }: Located): string {
 export async function readRecords(repo: Repository): Promise<WorktreeRecord[]> {
   const folders = await listDirectory(dataPath(repo, 'branches'));
   const records = await Promise.all(
-    folders.map((folder) => readDocument(dataPath(repo, 'branches', folder, FILE), format)),
+    folders.map((folder) => readDocument(dataPath(repo, 'branches', folder, RECORD_FILE), format)),
   );
   return records.filter((record) => record !== null);
 }
@@ -64,11 +64,11 @@ export async function readRecord(repo: Repository, worktree: Located): Promise<W
 
 /** The branch's own record, which outlives its worktree. */
 export function readBranchRecord(repo: Repository, branch: string): Promise<WorktreeRecord | null> {
-  return readDocument(branchDataPath(repo, branch, FILE), format);
+  return readDocument(branchDataPath(repo, branch, RECORD_FILE), format);
 }
 
 export function writeRecord(repo: Repository, record: WorktreeRecord): Promise<void> {
-  return writeDocument(branchDataPath(repo, dataKeyOf(record), FILE), format, record);
+  return writeDocument(branchDataPath(repo, dataKeyOf(record), RECORD_FILE), format, record);
 }
 
 /** Drops everything stored about a branch. */
