@@ -3,7 +3,7 @@ import { cp, mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { failed } from '../system/errors.ts';
 import { listDirectory } from '../system/files.ts';
-import { gitDirOf } from './operation.ts';
+import { gitDirOf } from './git-dir.ts';
 import { treeOf } from './refs.ts';
 import type { Repository } from './repository.ts';
 import { git, gitValue } from './run.ts';
@@ -25,7 +25,7 @@ export async function commitAside(
   worktreePath: string,
   draft: CommitDraft,
 ): Promise<string> {
-  const own = await gitDirOf(worktreePath);
+  const own = gitDirOf(worktreePath);
   // Inside the worktree's git directory, `includeIf "gitdir:…"` still matches, and what a kill leaves goes with it.
   const gitDir = join(own, `wtx-commit-${randomUUID()}`);
   const env = { GIT_DIR: gitDir, GIT_WORK_TREE: worktreePath };

@@ -1,7 +1,7 @@
 import { existsSync, linkSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { gitDirOf } from './git-dir.ts';
 import { listChangesOfMany } from './many-statuses.ts';
-import { findGitDir } from './names/from-files.ts';
 import type { Change } from './status.ts';
 
 /**
@@ -29,8 +29,7 @@ export async function surveyChanges(
 /** Null where git has to read the worktree's own index. */
 function copyIndexOf(worktreePath: string, folder: string): string | null {
   try {
-    const gitDir = findGitDir(worktreePath);
-    if (gitDir === null) return null;
+    const gitDir = gitDirOf(worktreePath);
     const isSplit = readdirSync(gitDir).some((name) => name.startsWith('sharedindex.'));
     // With either of these, a refresh would write to more than the one file.
     if (isSplit || existsSync(join(worktreePath, '.gitmodules'))) return null;

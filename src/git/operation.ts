@@ -1,6 +1,6 @@
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { listDirectory, readText } from '../system/files.ts';
-import { hasCode } from '../system/errors.ts';
+import { gitDirOf } from './git-dir.ts';
 import { gitList } from './run.ts';
 
 export interface Operation {
@@ -19,21 +19,9 @@ const MARKERS: readonly { name: Operation['name']; marker: string; branchFile?: 
   { name: 'bisect', marker: 'BISECT_START', branchFile: 'BISECT_START' },
 ];
 
-/** A worktree's own git directory, read from its `.git` without starting git. */
-export async function gitDirOf(worktreePath: string): Promise<string> {
-  const dotGit = join(worktreePath, '.git');
-  try {
-    const pointer = /^gitdir: (.+)/.exec((await readText(dotGit)) ?? '')?.[1];
-    return pointer === undefined ? dotGit : resolve(worktreePath, pointer);
-  } catch (error) {
-    if (hasCode(error, 'EISDIR')) return dotGit;
-    throw error;
-  }
-}
-
 /** What git is in the middle of in a worktree, if anything. */
 export async function operationIn(worktreePath: string): Promise<Operation | null> {
-  const gitDir = await gitDirOf(worktreePath);
+  const gitDir = gitDirOf(worktreePath);
   const entries = await listDirectory(gitDir);
   const found = MARKERS.find(({ marker }) => entries.includes(marker));
   if (found === undefined) return null;

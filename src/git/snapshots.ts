@@ -4,7 +4,7 @@ import type { Variables } from '../system/child-environment.ts';
 import { exists, unlessMissing } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch.ts';
 import { hiddenEdits, listIndex, PLAIN_INDEX } from './index-entries.ts';
-import { gitDirOf } from './operation.ts';
+import { gitDirOf } from './git-dir.ts';
 import type { Repository } from './repository.ts';
 import { git, gitValue } from './run.ts';
 
@@ -39,7 +39,7 @@ export async function hasEditedSubmodule(worktreePath: string): Promise<boolean>
 /** Lends the variables that make git use a throwaway copy of the worktree's index. */
 export function withIndexCopy<T>(worktreePath: string, work: (env: Variables) => Promise<T>): Promise<T> {
   return withScratchFolder(async (folder) => {
-    const [index, copy] = [join(await gitDirOf(worktreePath), 'index'), join(folder, 'index')];
+    const [index, copy] = [join(gitDirOf(worktreePath), 'index'), join(folder, 'index')];
     const stats = await unlessMissing(stat(index));
     if (stats !== null) {
       await copyFile(index, copy);

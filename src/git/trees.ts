@@ -1,4 +1,4 @@
-import type { BytePath } from '../system/byte-paths.ts';
+import { readable, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { indexInfo, PLAIN_INDEX } from './index-entries.ts';
 import { git, gitList, gitValue } from './run.ts';
@@ -22,7 +22,7 @@ export async function compareTrees(cwd: string, from: string, to: string): Promi
     const [, mode = '', , object = '', status] = field.split(' ');
     const rawPath = fields[index + 1] ?? '';
     const kind = status === 'A' ? 'added' : status === 'D' ? 'deleted' : 'modified';
-    return [{ path: Buffer.from(rawPath, 'latin1').toString(), rawPath, kind, mode, object }];
+    return [{ path: readable(rawPath), rawPath, kind, mode, object }];
   });
 }
 

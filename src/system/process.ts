@@ -25,7 +25,7 @@ export interface RunResult {
 
 export interface JobOptions extends RunOptions {
   timeoutMs?: number;
-  /** Ends the job early. It then returns with `stopped` set. */
+  /** Ends the job early. It then counts as failed. */
   signal?: AbortSignal;
   /** Gets both streams as they arrive. */
   onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
@@ -35,7 +35,6 @@ export interface JobResult extends RunResult {
   /** Both streams, in the order they arrived. */
   output: string;
   timedOut: boolean;
-  stopped: boolean;
 }
 
 /** The environment is exactly the one prepared, and a failure is a result. */
@@ -87,7 +86,7 @@ export async function runJob(file: string, args: readonly string[], options: Job
   const stopped = options.signal?.aborted === true;
   // A job that traps the signal and exits 0 has still not finished its work.
   const exitCode = exitCodeOf(result, file, options) || (timedOut || stopped ? 1 : 0);
-  return { ...resultOf(result, exitCode), output, timedOut, stopped };
+  return { ...resultOf(result, exitCode), output, timedOut };
 }
 
 /** For a command from the user's settings. Values reach it as variables, never as part of `command`. */

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { gitDirOf } from '../../git/operation.ts';
+import { gitDirOf } from '../../git/git-dir.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
 import { requestsOf, type BranchRequest } from '../forge/statuses.ts';
 import { openProject, type Context, type Project } from '../project.ts';
@@ -119,7 +119,7 @@ export class RepositoryMonitor {
 
   private async adopt(project: Project, summaries: WorktreeSummary[]): Promise<void> {
     const { commonDir } = project.repo;
-    const gitDirs = await Promise.all(summaries.map(({ path }) => gitDirOf(path).catch(() => commonDir)));
+    const gitDirs = summaries.map(({ path }) => gitDirOf(path));
     await this.activities.update(project.repo, summaries);
     this.gitFolders = [commonDir, join(commonDir, 'worktrees'), ...gitDirs];
     [this.project, this.summaries] = [project, summaries];

@@ -1,4 +1,4 @@
-import { gitDirOf } from '../../git/operation.ts';
+import { gitDirOf } from '../../git/git-dir.ts';
 import { readReflog } from '../../git/reflog.ts';
 import type { Change } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
@@ -81,7 +81,7 @@ async function describe(
   const [task, agent, moves] = await Promise.all([
     branch === null ? null : unlessDamaged(project, readTask(project.repo, branch)),
     unlessDamaged(project, readAgent(project.repo, worktree)),
-    gitDirOf(path).then((gitDir) => readReflog(gitDir, 'HEAD')),
+    readReflog(gitDirOf(path), 'HEAD'),
   ]);
   return {
     path,

@@ -1,6 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { gitDirOf } from '../../git/operation.ts';
+import { gitDirOf } from '../../git/git-dir.ts';
 import type { Repository } from '../../git/repository.ts';
 import { git } from '../../git/run.ts';
 import { withoutHooks } from '../../git/sealed.ts';

@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync, type Dirent } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, type Dirent } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { hasCode } from '../../system/errors.ts';
+import { gitDirOf } from '../git-dir.ts';
 import { isOwnLock } from '../own-worktrees.ts';
 import { NO_NAMES, type RepositoryNames } from './names.ts';
 
@@ -65,19 +66,16 @@ export function locateFromFiles(
 ): { path: string; commonDir: string; branch: string | null } | null {
   let path = realpathSync.native(directory);
   for (; !existsSync(join(path, '.git')); path = dirname(path)) if (path === dirname(path)) return null;
-  const gitDir = findGitDir(path);
-  if (gitDir === null || read(gitDir, 'HEAD') === null) return null;
+  const gitDir = gitDirOf(path);
+  if (read(gitDir, 'HEAD') === null) return null;
   const branch = branchOf(gitDir);
   const commonDir = resolve(gitDir, read(gitDir, 'commondir') ?? '.');
   // With reftable, the file is a placeholder.
   return { path, commonDir, branch: branch === '.invalid' ? null : branch };
 }
 
-export function findGitDir(directory: string): string | null {
-  const dotGit = join(directory, '.git');
-  const found = statSync(dotGit, { throwIfNoEntry: false });
-  if (found?.isDirectory()) return dotGit;
-  if (found) return resolve(directory, (read(directory, '.git') ?? '').replace(/^gitdir: /, ''));
+function findGitDir(directory: string): string | null {
+  if (existsSync(join(directory, '.git'))) return gitDirOf(directory);
   if (['HEAD', 'objects', 'refs'].every((name) => existsSync(join(directory, name)))) return directory;
   return dirname(directory) === directory ? null : findGitDir(dirname(directory));
 }

@@ -1,6 +1,6 @@
 import { open, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { gitDirOf } from '../../../git/operation.ts';
+import { gitDirOf } from '../../../git/git-dir.ts';
 import { git, gitFailure, gitList, gitValue } from '../../../git/run.ts';
 import { NO_HOOK_FLAGS } from '../../../git/sealed.ts';
 import type { Variables } from '../../../system/child-environment.ts';
@@ -24,7 +24,7 @@ export async function checkOut(project: Project, path: string, tree: string): Pr
 
 /** Empty, whatever a killed run left in its place. */
 export async function draftIndexOf(path: string): Promise<DraftIndex> {
-  const gitDir = await gitDirOf(path);
+  const gitDir = gitDirOf(path);
   const draft = join(gitDir, 'index.wtx');
   await Promise.all([draft, `${draft}.lock`].map((file) => rm(file, { force: true })));
   return { env: { GIT_INDEX_FILE: draft }, publish: () => rename(draft, join(gitDir, 'index')) };
@@ -39,7 +39,7 @@ export async function writeTree(path: string, tree: string, env: Variables): Pro
 
 /** An index with no entries proves nothing unless wtx `gotToTheEnd`: a shell prompt's `git status` can write one. */
 export async function isCheckedOut(path: string, gotToTheEnd: boolean): Promise<boolean> {
-  const index = await unlessMissing(open(join(await gitDirOf(path), 'index')));
+  const index = await unlessMissing(open(join(gitDirOf(path), 'index')));
   if (index === null) return false;
   const { buffer: header } = await index.read(Buffer.alloc(12), 0, 12, 0).finally(() => index.close());
   return gotToTheEnd || header.readUInt32BE(8) > 0;

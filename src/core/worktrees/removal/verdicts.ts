@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { gitDirOf } from '../../../git/operation.ts';
+import { gitDirOf } from '../../../git/git-dir.ts';
 import { readReflog } from '../../../git/reflog.ts';
 import { isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { gitValue } from '../../../git/run.ts';
@@ -105,7 +105,7 @@ function findingFor({ branch, integration, ahead }: Worktree & Standing): Findin
 async function staleness({ path, head }: Worktree, staleMs: number | null): Promise<Finding | null> {
   if (staleMs === null || head === null) return null;
   const [reflog, committed] = await Promise.all([
-    gitDirOf(path).then((gitDir) => readReflog(gitDir, 'HEAD')),
+    readReflog(gitDirOf(path), 'HEAD'),
     gitValue(path, ['log', '-1', '--no-show-signature', '--format=%ct', head, '--']),
   ]);
   const idleMs = Date.now() - Math.max(reflog.at(-1)?.at.getTime() ?? 0, Number(committed) * 1000);

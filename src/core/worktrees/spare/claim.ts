@@ -1,6 +1,6 @@
 import { readdir, rename, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { gitDirOf } from '../../../git/operation.ts';
+import { gitDirOf } from '../../../git/git-dir.ts';
 import { gitList, tryGit } from '../../../git/run.ts';
 import { NO_HOOK_FLAGS } from '../../../git/sealed.ts';
 import { isInterruption, messageOf } from '../../../system/errors.ts';
@@ -36,7 +36,7 @@ const INSTALL_INPUT =
 export async function fillFromSpare(project: Project, claim: Claim): Promise<Claimed | null> {
   const { repo } = project;
   try {
-    const gitDir = await gitDirOf(claim.path);
+    const gitDir = gitDirOf(claim.path);
     const isEmpty = (await readdir(claim.path)).length === 1;
     if (!isEmpty || !allowsSpares(repo) || (await exists(join(gitDir, 'info/sparse-checkout')))) return null;
     const conditions = await currentConditions(project);
