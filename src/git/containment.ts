@@ -1,6 +1,7 @@
 import { linesOf } from '../system/text.ts';
+import { tryMerge } from './merging.ts';
 import { mergeBase, treeOf } from './refs.ts';
-import { askGit, git, gitList, gitValue } from './run.ts';
+import { git, gitList, gitValue } from './run.ts';
 
 /** Plumbing's own diff, so that no setting of the user's changes a patch ID. */
 const PATCH = ['-p', '--binary', '--no-renames'];
@@ -19,11 +20,6 @@ export async function countDivergence(
   return { ahead: Number(ahead), behind: Number(behind) };
 }
 
-/** The tree that merging two commits gives, or null if they conflict. Touches no worktree. */
-export function mergedTree(cwd: string, first: string, second: string): Promise<string | null> {
-  return askGit(cwd, ['merge-tree', '--write-tree', '--no-messages', '--end-of-options', first, second]);
-}
-
 /** Whether `base` has the changes of `tip` without having its commits: it was squashed or rebased in. */
 export async function containsChangesOf(cwd: string, base: string, tip: string): Promise<boolean> {
   const fork = await mergeBase(cwd, base, tip);
@@ -31,8 +27,8 @@ export async function containsChangesOf(cwd: string, base: string, tip: string):
   const paths = await gitList(cwd, ['diff-tree', '-r', '--name-only', '--no-renames', '-z', fork, tip]);
   // Commits that cancel out merge into anything without a trace, which does not mean that they were merged.
   if (paths.length === 0) return false;
-  const [merged, baseTree] = await Promise.all([mergedTree(cwd, base, tip), treeOf(cwd, base)]);
-  if (merged === baseTree) return true;
+  const [merged, baseTree] = await Promise.all([tryMerge(cwd, base, tip), treeOf(cwd, base)]);
+  if (merged.isClean && merged.tree === baseTree) return true;
 
   // The base may have edited the same lines since. Then only its history shows that the change arrived.
   const landed = new Set(

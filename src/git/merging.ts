@@ -4,6 +4,8 @@ export interface TrialMerge {
   /** With conflict markers in the files that conflict. */
   tree: string;
   conflicts: string[];
+  /** Some conflicts, such as a folder that was split in two, belong to no file. */
+  isClean: boolean;
 }
 
 /** Settings and branch options must not turn a merge into something else, or let it overwrite an ignored file. */
@@ -31,7 +33,7 @@ export async function tryMerge(cwd: string, ours: string, theirs: string): Promi
   const result = await tryGit(cwd, args);
   const [tree, ...conflicts] = result.stdout.split('\0').filter((field) => field !== '');
   if (result.exitCode > 1 || tree === undefined) throw gitFailure(args, result);
-  return { tree, conflicts };
+  return { tree, conflicts, isClean: result.exitCode === 0 };
 }
 
 /** A commit to compute with, or to keep files by. It is never part of a branch, so it needs no hook or signature. */

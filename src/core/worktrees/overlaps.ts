@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import * as z from 'zod';
-import { mergedTree } from '../../git/containment.ts';
+import { tryMerge } from '../../git/merging.ts';
 import { mergeBase } from '../../git/refs.ts';
 import { gitList } from '../../git/run.ts';
 import { plural } from '../../system/text.ts';
@@ -139,6 +139,6 @@ async function comparePair(cwd: string, first: string, second: string): Promise<
   return {
     first: ofFirst,
     second: ofSecond,
-    conflicts: bothMoved && (await mergedTree(cwd, first, second)) === null,
+    conflicts: bothMoved && !(await tryMerge(cwd, first, second)).isClean,
   };
 }

@@ -67,8 +67,8 @@ async function settle(session: Session, { isUntouched }: { isUntouched: boolean 
 }
 
 async function pauseIfForkConflicts({ project, job, head, tip }: Session): Promise<void> {
-  const { conflicts } = await tryMerge(project.repo.commonDir, head, tip);
-  if (conflicts.length === 0) return;
+  const { conflicts, isClean } = await tryMerge(project.repo.commonDir, head, tip);
+  if (isClean) return;
   throw paused('conflict', `The request conflicts with ${job.target}, and wtx does not commit to a fork.`, {
     details: conflicts,
     hint: `Have its author merge ${job.target}, then run the same command again.`,
