@@ -1,4 +1,5 @@
 import { config as configureZod } from 'zod';
+import { badUsage, hasCode, messageOf } from '../system/errors.ts';
 import { printable } from '../system/text.ts';
 import { paintStderr } from './colours.ts';
 import { reportFailure } from './failure.ts';
@@ -27,6 +28,17 @@ export async function runInFrame(
   } catch (error) {
     // The line may be too broken to parse, and a script that asked for JSON still has to get it.
     const flags = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
-    reportFailure(error, { json: flags.includes('--json'), verbose: flags.includes('--verbose') });
+    reportFailure(wasStranded ? pointHome(error) : error, {
+      json: flags.includes('--json'),
+      verbose: flags.includes('--verbose'),
+    });
   }
+}
+
+/** A deleted worktree's parent folder is usually in no repository, and the way back is better advice than `git init`. */
+function pointHome(error: unknown): unknown {
+  if (!hasCode(error, 'not_a_repository')) return error;
+  return badUsage('not_a_repository', messageOf(error), {
+    hint: 'Go to one or, if the deleted folder was a worktree of wtx, to its main checkout: wt home',
+  });
 }

@@ -71,6 +71,12 @@ describe.for(['bash', 'zsh', 'fish'] as Shell[])('%s', (shell) => {
   });
 });
 
+test('a shell in a deleted worktree is shown the way home', async () => {
+  const worktree = await new Sandbox().repo().create('gone');
+  const { stderr, exitCode } = await worktree.run('sh', ['-c', 'export PWD; rm -r "$PWD"; wtx list']);
+  expect([exitCode, stderr]).toEqual([2, expect.stringMatching(/was deleted[^]*hint: .*wt home$/)]);
+});
+
 test('a wtx that a hook runs cannot move the shell', async () => {
   const box = new Sandbox();
   const repo = box.repo();
