@@ -1,10 +1,13 @@
-import { basename, dirname, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { badUsage } from '../system/errors.ts';
 import { canonicalPath } from '../system/files.ts';
 import { settleAll } from '../system/settle.ts';
 import { readGitConfig, type GitConfig } from './config.ts';
-import { gitFailure, tryGit } from './run.ts';
+import { gitDirOf } from './git-dir.ts';
+import { git, gitFailure, tryGit } from './run.ts';
 import { checkGitVersion } from './version.ts';
+
+const MAIN_CHECKOUT_KEY = 'wtx.maincheckout';
 
 export interface Repository {
   /** The git directory that all worktrees share. */
@@ -57,5 +60,19 @@ async function mainPathOf({ commonDir, gitDir, top }: Location, config: GitConfi
   // A submodule keeps its git directory inside its parent's, and points back at its checkout.
   const checkout = config.get('core.worktree');
   if (checkout !== undefined) return canonicalPath(resolve(commonDir, checkout));
+  const noted = config.get(MAIN_CHECKOUT_KEY);
+  if (noted !== undefined && (await canonicalPath(gitDirOf(noted))) === commonDir) return noted;
   return ['.git', '.bare'].includes(basename(commonDir)) ? dirname(commonDir) : commonDir;
+}
+
+/** With `--separate-git-dir`, git does not record where the main checkout is, and a linked worktree could not find it. */
+export async function noteMainCheckout({
+  commonDir,
+  mainPath,
+  currentPath,
+  config,
+}: Repository): Promise<void> {
+  const isKnown = config.has('core.worktree') || config.get(MAIN_CHECKOUT_KEY) === mainPath;
+  if (isKnown || currentPath !== mainPath || commonDir === join(mainPath, '.git')) return;
+  await git(commonDir, ['config', MAIN_CHECKOUT_KEY, mainPath]);
 }

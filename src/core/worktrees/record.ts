@@ -1,4 +1,4 @@
-import { rm } from 'node:fs/promises';
+import { rename, rm } from 'node:fs/promises';
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
@@ -69,6 +69,16 @@ export function readBranchRecord(repo: Repository, branch: string): Promise<Work
 
 export function writeRecord(repo: Repository, record: WorktreeRecord): Promise<void> {
   return writeDocument(branchDataPath(repo, dataKeyOf(record), RECORD_FILE), format, record);
+}
+
+/** Everything stored under `former` becomes that of the record's branch. A kill half-way leaves it to be done again. */
+export async function moveBranchData(
+  repo: Repository,
+  former: string,
+  record: WorktreeRecord,
+): Promise<void> {
+  await writeDocument(branchDataPath(repo, former, RECORD_FILE), format, record);
+  await rename(branchDataPath(repo, former), branchDataPath(repo, dataKeyOf(record)));
 }
 
 /** Drops everything stored about a branch. */

@@ -7,6 +7,7 @@ import { expandHome } from '../../system/user-directories.ts';
 import type { Project } from '../project.ts';
 import { mentionsTicket, parseTicketId } from '../tickets/ids.ts';
 import { readRecords, recordFor } from './record.ts';
+import { followRename } from './renamed.ts';
 
 /** The worktree that a target names or, with no target, the one the command runs in. */
 export async function resolveWorktree(project: Project, target?: string): Promise<Worktree> {
@@ -15,7 +16,10 @@ export async function resolveWorktree(project: Project, target?: string): Promis
     target === undefined
       ? worktrees.find(({ path }) => path === project.repo.currentPath)
       : await findWorktree(project, worktrees, target);
-  if (found) return found;
+  if (found) {
+    await followRename(project, found);
+    return found;
+  }
   if (target !== undefined) throw noSuchWorktree(target, worktrees);
   throw badUsage('not_in_worktree', `${project.cwd} is not inside a worktree that git lists.`, {
     hint:

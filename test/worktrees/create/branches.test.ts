@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Sandbox } from '../../support/sandbox.ts';
 import { withColleague } from './support.ts';
@@ -128,6 +129,27 @@ test('a branch keeps its data without a worktree, and a new branch of an old nam
   repo.git('worktree', 'remove', made.path);
   repo.git('branch', '-D', 'work');
   expect((await repo.json('create', 'work')).base).toBe('main');
+});
+
+test("a task's stage follows a renamed branch, and nothing stays under its old name", async () => {
+  const repo = new Sandbox().repo();
+  const { path, branch } = await repo.json('start', 'add a greeting', '--no-launch');
+  repo.git('branch', '-m', branch, 'greet');
+  repo.git('branch', '-m', 'greet', 'hello');
+  const stored = () => readdirSync(`${repo.path}/.git/wtx/branches`).map((name) => name.split('-')[0]);
+  await repo.json('status', 'hello', '--dry-run');
+  expect(stored()).toEqual(['feat']);
+  expect(await repo.at(path).json('status')).toMatchObject({ ticket: 'WT-1', stage: 'implementing' });
+  expect(stored()).toEqual(['hello']);
+});
+
+test('with a separate git directory, a linked worktree finds the main checkout', async () => {
+  const repo = new Sandbox().repo({ '.gitignore': '.env' }).write({ '.env': 'A=1' });
+  repo.git('init', '--quiet', '--separate-git-dir', '../apart');
+  const first = await repo.create('first');
+  expect(await first.json('home')).toEqual({ path: repo.path });
+  expect((await first.create('second')).read('.env')).toBe('A=1');
+  expect((await first.json('list')).worktrees[0]).toMatchObject({ path: repo.path, missing: false });
 });
 
 test('a renamed branch keeps its base and ports when its old name is used again', async () => {

@@ -11,6 +11,7 @@ import type { Project } from '../../project.ts';
 import { parseTicketId } from '../../tickets/ids.ts';
 import { readRecord, readRecords, recordFor } from '../../worktrees/record.ts';
 import { permanentBranches } from '../../worktrees/removal/remote-branch.ts';
+import { followRename } from '../../worktrees/renamed.ts';
 import { findWorktree, noSuchWorktree } from '../../worktrees/target.ts';
 import { shippingFor } from '../ship-method.ts';
 import { listJobs, type Job } from './job.ts';
@@ -107,6 +108,7 @@ async function ofWorktree(project: Project, worktree: Worktree): Promise<Subject
       hint: `Make one: git -C ${shellWord(path)} switch -c <branch>`,
     });
   }
+  await followRename(project, worktree);
   return ofBranch(project, branch, worktree);
 }
 

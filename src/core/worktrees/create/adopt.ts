@@ -8,6 +8,7 @@ import { leaveRun, savedState } from '../../runner.ts';
 import { baseBranch } from '../base.ts';
 import { choosePort, claimPort, mainCheckoutPort } from '../ports.ts';
 import { dataKeyOf, readRecord, ticketOf, type WorktreeRecord } from '../record.ts';
+import { followRename } from '../renamed.ts';
 import { forkPoint } from './fork-point.ts';
 import type { AnyOpenedWorktree, CreateOptions } from './request.ts';
 import { creationRun } from './state.ts';
@@ -21,6 +22,7 @@ export async function adoptWorktree(
   const { repo } = project;
   const { path, branch } = worktree;
   refuseMissing(worktree);
+  await followRename(project, worktree);
   const known = await readRecord(repo, worktree);
   const current = known ?? (await firstRecord(project, worktree));
   const record = {

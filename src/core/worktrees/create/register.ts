@@ -1,7 +1,7 @@
 import { rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { branchRef, moveRef, resolveCommit } from '../../../git/refs.ts';
-import type { Repository } from '../../../git/repository.ts';
+import { noteMainCheckout, type Repository } from '../../../git/repository.ts';
 import { git, tryGit } from '../../../git/run.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { listDirectory, unlessMissing } from '../../../system/files.ts';
@@ -30,6 +30,7 @@ export function registerWorktree(project: Project, plan: Plan): Promise<Worktree
     if (plan.origin.kind !== 'local') await forgetNamesake(repo, dataKeyOf(plan.record));
     const record = await claimPort(repo, plan.record);
     await hideFromCheckout(repo, plan.place);
+    await noteMainCheckout(repo);
     let madeBranch = false;
     try {
       if (makesBranch) {
