@@ -1,4 +1,4 @@
-import { realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { takeHeadStart } from '../core/worktrees/changes.ts';
 import { isNameOf } from './aliases.ts';
 import { splitDirectory } from './quick-arguments.ts';
@@ -9,11 +9,11 @@ import type { Start } from './working-directory.ts';
 export async function answer(argv: readonly string[], start: Start): Promise<boolean> {
   const { directory, words } = splitDirectory(argv);
   const [command, ...others] = words.filter((word) => word !== '--json');
-  if (!isNameOf('list', command) || others.length > 0) return false;
+  // With the slash, only a directory exists.
+  if (!isNameOf('list', command) || others.length > 0 || !existsSync(`${directory}/`)) return false;
   takeShellHandoff();
-  // The slash makes sure that it is a directory.
-  const headStart = takeHeadStart(`${directory}/`);
-  if (headStart === null) return false;
+  const cwd = realpathSync.native(directory);
+  const headStart = takeHeadStart(cwd);
 
   const { runInFrame } = await import('./frame.ts');
   await runInFrame(argv, start, async () => {
@@ -24,12 +24,7 @@ export async function answer(argv: readonly string[], start: Start): Promise<boo
       import('./ui/terminal-ui.ts'),
     ]);
     const ui = terminalUi({ assumeYes: false, verbose: false });
-    const project = await openProject({
-      cwd: realpathSync.native(directory),
-      dryRun: false,
-      assumeYes: false,
-      ui,
-    });
+    const project = await openProject({ cwd, dryRun: false, assumeYes: false, ui });
     const worktrees = (await surveyWorktrees(project, headStart)).map(({ summary }) => summary);
     const text = words.includes('--json') ? JSON.stringify({ worktrees }, null, 2) : renderList(worktrees);
     process.stdout.write(`${text}\n`);

@@ -15,7 +15,8 @@ const QUICK_PATHS: readonly QuickPath[] = [
   { matches: (argv) => argv.includes('--line'), load: () => import('./status-line.ts') },
   { matches: (argv) => isNameOf('switch', argv.at(-2)), load: () => import('./quick-switch.ts') },
   {
-    matches: (argv) => isNameOf('list', commandWord(argv)) && !argv.includes('--full'),
+    matches: (argv) =>
+      isNameOf('list', commandWord(argv)) && !argv.some((word) => /^-(?!C$|-json$)/.test(word)),
     load: async () => (await import('./code-cache.ts')).loadBundle('list'),
   },
   { matches: ([command]) => command === 'init', load: () => import('./shell/quick-init.ts') },
