@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { dataPath } from '../../core/data-paths.ts';
-import { LOCAL_PREFIX, parseTicketId } from '../../core/tickets/ids.ts';
+import { LOCAL_PREFIX, parseTicketId, ticketInBranch } from '../../core/tickets/ids.ts';
+import { listRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { failed, type WtxError } from '../../system/errors.ts';
 import { listDirectory } from '../../system/files.ts';
@@ -33,6 +34,8 @@ export type StoredTicket = z.infer<typeof schema>;
 
 const format: Format<StoredTicket> = { version: 1, schema };
 const TICKET_FILE = new RegExp(`^${LOCAL_PREFIX}-(\\d+)\\.json$`);
+/** A longer number is a date or a hash, and counting on from it would lose precision. */
+const LOCAL_ID = new RegExp(`^${LOCAL_PREFIX}-(\\d{1,6})$`);
 
 /** Newest first. */
 export async function readAll(repo: Repository): Promise<StoredTicket[]> {
@@ -53,7 +56,7 @@ export function insert(repo: Repository, ticket: Omit<StoredTicket, 'id'>): Prom
   return withLock(dataPath(repo, 'tickets', 'numbering.lock'), async () => {
     const existing = (await readAll(repo)).find(({ uuid }) => uuid === ticket.uuid);
     if (existing) return existing;
-    const [highest = 0] = await numbersInUse(repo);
+    const highest = Math.max(0, ...(await numbersInUse(repo)), ...(await numbersOnRemotes(repo)));
     const numbered = { id: `${LOCAL_PREFIX}-${highest + 1}`, ...ticket };
     await writeDocument(fileOf(repo, numbered.id), format, numbered);
     return numbered;
@@ -75,6 +78,17 @@ export async function amend(
 async function numbersInUse(repo: Repository): Promise<number[]> {
   const files = await listDirectory(dataPath(repo, 'tickets'));
   return files.flatMap((file) => TICKET_FILE.exec(file)?.slice(1).map(Number) ?? []).sort((a, b) => b - a);
+}
+
+/** Another clone numbers its own tickets, and its branches must not pass for those of ours. */
+async function numbersOnRemotes(repo: Repository): Promise<number[]> {
+  const refs = await listRefs(repo.commonDir, 'refs/remotes');
+  return refs.flatMap(
+    ({ name }) =>
+      LOCAL_ID.exec(ticketInBranch(name) ?? '')
+        ?.slice(1)
+        .map(Number) ?? [],
+  );
 }
 
 function fileOf(repo: Repository, typed: string): string {

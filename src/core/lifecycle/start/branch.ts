@@ -1,6 +1,7 @@
 import { isValidBranchName } from '../../../git/refs.ts';
 import { badSettings } from '../../config/files/document.ts';
 import type { Project } from '../../project.ts';
+import { isLocal } from '../../tickets/ids.ts';
 import type { Ticket } from '../../tickets/tracker.ts';
 import { readBranches } from '../../worktrees/create/branches.ts';
 import { branchFor } from '../../worktrees/create/subject.ts';
@@ -11,9 +12,11 @@ const SETTING = 'workflow.branch_pattern';
 /** The branch that a ticket has, under whatever title or ID it had then. Else a name for a new one. */
 export async function branchOf(project: Project, ticket: Ticket): Promise<string> {
   const { local, remote } = await readBranches(project.repo);
+  // Another clone may have pushed the branch of its own ticket with this number.
+  const candidates = isLocal(ticket.id) ? local : [...local, ...remote];
   for (const id of [ticket.id, ...ticket.previousIds]) {
     const { branch } = await branchFor(project, id, { fetch: false });
-    if ([...local, ...remote].includes(branch)) return branch;
+    if (candidates.includes(branch)) return branch;
   }
 
   const pattern = project.settings.workflow.branch_pattern;
