@@ -154,6 +154,8 @@ it('makes one ticket although replies are lost, in the team that the settings or
     'OPS-2',
     'ENG-2',
   ]);
+  const { tickets } = await searchTickets(await command(repo), { team: 'team ops', limit: 5 });
+  expect(tickets.map(({ id }) => id).sort()).toEqual(['OPS-1', 'OPS-2']);
 });
 
 it('pages through a search', async () => {

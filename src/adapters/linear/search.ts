@@ -9,8 +9,14 @@ import { findTeam, TEAMS } from './teams.ts';
 
 export async function searchIssues(client: LinearClient, query: TicketQuery): Promise<TicketSummary[]> {
   const found = await readIssues(client, { fields: SUMMARY, node: summary }, filterFor(query), query.limit);
-  if (found.length === 0) await checkNames(client, query);
-  return found.map(summarise);
+  if (found.length > 0) return found.map(summarise);
+  // Linear answers a misspelt name with an empty list, and so it does a team's name in place of its key.
+  if (query.team !== undefined) {
+    const { key } = findTeam(await readList(client, TEAMS), query.team);
+    if (!sameName(key, query.team)) return searchIssues(client, { ...query, team: key });
+  }
+  if (query.state !== undefined) await checkState(client, query.state);
+  return [];
 }
 
 function filterFor({ text, mine, open, team, state }: TicketQuery): object {
@@ -34,14 +40,7 @@ function mentionsOf(text: string): object[] {
   return [...mentions, { and: isThatTicket }];
 }
 
-/** Linear answers a misspelt name with an empty list. */
-async function checkNames(client: LinearClient, { team, state }: TicketQuery): Promise<void> {
-  if (team !== undefined)
-    findTeam(
-      (await readList(client, TEAMS)).map((known) => ({ ...known, name: known.key })),
-      team,
-    );
-  if (state === undefined) return;
+async function checkState(client: LinearClient, state: string): Promise<void> {
   const states = await readList(client, {
     field: 'workflowStates',
     fields: 'name',

@@ -35,7 +35,7 @@ export async function defaultTeam(scope: TicketScope, teams: readonly Team[]): P
     return ui.select({ message: 'Which team is the ticket for?', flag: '--team', choices, searchable: true });
   }
   throw badUsage('team_needed', 'A new ticket needs a team.', {
-    hint: `Name one, or set linear.team in your settings. Choose one of: ${candidates.map(({ key }) => key).join(', ')}`,
+    hint: `Name one with --team, or set linear.team in your settings. Choose one of: ${candidates.map(({ key }) => key).join(', ')}`,
   });
 }
 
