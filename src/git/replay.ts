@@ -19,9 +19,10 @@ export async function replayOnto(
     const next = commit === commits.at(-1) ? tree : await pick(cwd, tipTree, commit, tree);
     if (next === tipTree) continue;
     const { name, email, date } = commit.author;
+    const message = ['rev-list', '--no-commit-header', '--encoding=UTF-8', '--format=%B', '-1', commit.id];
     tip = await gitValue(cwd, ['commit-tree', ...(signs ? ['-S'] : []), '-p', tip, next], {
       env: { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date },
-      input: await gitValue(cwd, ['rev-list', '--no-commit-header', '--format=%B', '-1', commit.id]),
+      input: await gitValue(cwd, message),
     });
     tipTree = next;
   }

@@ -116,3 +116,28 @@ test('work that is merged into other work leaves the version to that', async () 
   }
   expect(await parent.json('finish', '--yes')).toMatchObject({ target: 'main', version: '1.1.0' });
 });
+
+test.for([
+  ['feat/parent', null],
+  ['release/1.x', '1.0.1'],
+] as const)(
+  'a fix that is stacked on %s, which has no ticket, gets the version %s',
+  async ([target, version]) => {
+    const { repo } = local({ versioning });
+    const parent = await repo.create(target);
+    parent.commit({ 'b.txt': 'b' }, 'feat: parent');
+    const child = await parent.create('fix/child', '--base', 'HEAD');
+    child.commit({ 'c.txt': '' });
+    expect(await child.json('finish', '--yes')).toMatchObject({ target, version });
+    expect(parent.read('package.json')).toBe(manifest(version ?? '1.0.0'));
+  },
+);
+
+test("messages keep their letters, whatever encoding git's log is set to", async () => {
+  const { repo, work } = local();
+  repo.commit({ 'b.txt': 'b' });
+  repo.git('config', 'i18n.logOutputEncoding', 'ISO-8859-1');
+  expect((await work.write({ 'c.txt': '' }).json('commit', '-m', 'fix: café')).subject).toBe('fix: café');
+  await work.json('finish', '--yes', '--merge', 'rebase');
+  expect(repo.git('log', '-1', '--encoding=UTF-8', '--format=%s')).toBe('fix: café');
+});

@@ -14,6 +14,7 @@ export async function recentCommits(path: string, count: number): Promise<Logged
   const output = await git(path, [
     'rev-list',
     '--no-commit-header',
+    '--encoding=UTF-8',
     format,
     `--max-count=${count}`,
     'HEAD',

@@ -36,12 +36,7 @@ export function writtenMessage({ type, scope, summary, body }: Writing): string 
 
 /** With no model: the type from the branch's prefix, and the words from the ticket, else from the files. */
 export function derivedMessage(branch: string, title: string | null, files: readonly FileDiff[]): string {
-  const prefix = branch
-    .split('/', 1)
-    .join('')
-    .replace(/^feature$/, 'feat')
-    .replace(/^(bug|hot)fix$/, 'fix');
-  const type = COMMIT_TYPES.find((each) => each === prefix);
+  const type = typeOfBranch(branch);
   if (title !== null && asSummary(title) !== '') {
     return `${type ?? summariseDescription(title).type}: ${asSummary(title)}`;
   }
@@ -50,6 +45,12 @@ export function derivedMessage(branch: string, title: string | null, files: read
   const what =
     files.length > 2 ? plural(files.length, 'file') : files.map(({ path }) => basename(path)).join(' and ');
   return `${type ?? 'chore'}: ${asSummary(`${verb} ${what}`)}`;
+}
+
+/** The kind of change that a prefix such as `fix/` names. */
+export function typeOfBranch(branch: string): (typeof COMMIT_TYPES)[number] | null {
+  const name = branch.replace(/^feature\//, 'feat/').replace(/^(bug|hot)fix\//, 'fix/');
+  return COMMIT_TYPES.find((type) => name.startsWith(`${type}/`)) ?? null;
 }
 
 function asSummary(text: string): string {

@@ -4,7 +4,7 @@ import { fastForward, tryMerge } from '../../../git/merging.ts';
 import { applyBumps, BUMP_TRAILER, planBumps, versionsBumpedBy, type Bump } from '../../versioning/bump.ts';
 import { readBranchRecord } from '../../worktrees/record.ts';
 import { permanentBranches } from '../../worktrees/removal/remote-branch.ts';
-import { namingTicket } from '../commit/message-text.ts';
+import { namingTicket, typeOfBranch } from '../commit/message-text.ts';
 import { withoutSections } from '../request/sections.ts';
 import { noteCommit } from './own-commits.ts';
 import {
@@ -28,14 +28,16 @@ export function versionStep(session: Session): FinishStep {
   };
 }
 
-/** That work gets its own bump when it lands, and would take one made now for a person's choice. */
+/**
+ * That work gets its own bump when it lands, and would take one made now for a person's choice. Only its ticket or its
+ * name tells it from a line such as `release/1.x`, where a bump is due.
+ */
 async function landsOnOtherWork({ project, job }: Session): Promise<boolean> {
   const [own, target] = await Promise.all(
     [job.branch, job.target].map((branch) => readBranchRecord(project.repo, branch)),
   );
-  return (
-    Boolean(own?.temporary || target?.ticket) && !(await permanentBranches(project)).includes(job.target)
-  );
+  const isWork = Boolean(own?.temporary || target?.ticket) || typeOfBranch(job.target) !== null;
+  return isWork && !(await permanentBranches(project)).includes(job.target);
 }
 
 async function bumpVersion(session: Session): Promise<void> {
