@@ -12,7 +12,9 @@ const AGENT_STATES = { working: 'working', waiting: 'waiting for you', exited: '
 
 export function renderStatus(status: Shown): string {
   const { ticket, title, branch, path, stage, tasks, agent, costUsd, waitingWrites, next } = status;
-  const writes = waitingWrites.map(({ summary, failure }) => (failure ? `${summary} (rejected)` : summary));
+  const writes = waitingWrites.map(
+    (write) => `${ticket ? '' : `${write.ticket}: `}${write.summary}${write.failure ? ' (rejected)' : ''}`,
+  );
   const [nextTask] = tasks?.open ?? [];
   return renderFields({
     Ticket: ticket && `${ticket} ${title ?? ''}`,

@@ -1,4 +1,6 @@
 import { join } from 'node:path';
+import { operationIn } from '../../git/operation.ts';
+import { listChanges } from '../../git/status.ts';
 import { exists } from '../../system/files.ts';
 import { readAgent, type AgentStatus } from '../agents/state.ts';
 import { requestsToShow, type BranchRequest } from '../forge/statuses.ts';
@@ -54,14 +56,20 @@ export async function statusOf(project: Project, worktree: WorktreeFacts): Promi
     agent,
     costUsd: task?.costUsd ?? 0,
     waitingWrites: waiting,
-    next: nextCommand({ ticket, stage, agent }, openTasks(plan).length > 0 || hasFailed),
+    next: await nextCommand({ path, ticket, stage, agent }, openTasks(plan).length > 0 || hasFailed),
   };
 }
 
-function nextCommand(
-  { ticket, stage, agent }: Pick<Status, 'ticket' | 'stage' | 'agent'>,
+/** `finish` refuses uncommitted changes, but for those of a merge that it has paused in. */
+export async function commandAfterCommit(path: string): Promise<string> {
+  const mayCommit = (await exists(path)) && (await operationIn(path)) === null;
+  return mayCommit && (await listChanges(path)).length > 0 ? 'wt commit' : 'wt finish';
+}
+
+async function nextCommand(
+  { path, ticket, stage, agent }: Pick<Status, 'path' | 'ticket' | 'stage' | 'agent'>,
   isUnfinished: boolean,
-): string | null {
+): Promise<string | null> {
   const start = ticket && `wt start ${ticket}`;
   switch (stage) {
     case null:
@@ -75,7 +83,7 @@ function nextCommand(
       return 'wt commit';
     case 'committed':
     case 'in_review':
-      return 'wt finish';
+      return commandAfterCommit(path);
     case 'finished':
       return null;
   }

@@ -25,6 +25,19 @@ test('with no settings and no Claude Code it commits, and says that nothing was 
   });
 });
 
+test('`finish` comes next only once everything is committed, and an inner repository is pointed out', async () => {
+  const { box, repo } = onBranch();
+  box.repo({}, 'app/inner');
+  repo.write({ 'a.js': 'one\n' }).git('add', 'a.js');
+  expect((await repo.json('commit')).next).toBe('wt commit');
+  expect(await repo.json('status')).toMatchObject({ stage: 'committed', next: 'wt commit' });
+
+  const { stdout, stderr } = await repo.wtx('commit');
+  expect(stderr).toContain('without its files: inner');
+  expect(stdout).toMatch(/Next +wt finish/);
+  expect((await repo.json('status')).next).toBe('wt finish');
+});
+
 test('it refuses on the base branch, in a conflict and with bad arguments', async () => {
   const { repo } = onBranch();
   repo.commit({ 'README.md': 'branch\n' });

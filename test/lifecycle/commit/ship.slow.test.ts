@@ -71,6 +71,22 @@ test('it never forces, and follows its commit through the rebase that it asks fo
   ]);
 });
 
+test('after an amend it names a push that replaces only commits that were seen here', async () => {
+  const { box, repo } = onBranch({ ship: { method: 'push' } });
+  const remote = box.remote(repo);
+  await repo.write({ 'a.js': 'one\n' }).json(...COMMIT);
+  repo.git('commit', '--quiet', '--amend', '--message', 'feat: amended');
+  const push = (await repo.error(1, 'commit')).hint.match(/git (push .*)/)[1].split(' ');
+  repo.git(...push);
+  const { commit } = await repo.json('commit');
+  expect(remote.git('log', '--format=%H %s', 'main..feat/greet')).toBe(`${commit} feat: amended`);
+
+  const theirs = remote.git('commit-tree', '-p', commit, '-m', 'fix: theirs', `${commit}^{tree}`);
+  remote.git('update-ref', 'refs/heads/feat/greet', theirs);
+  repo.git('fetch', '--quiet');
+  expect(() => repo.git(...push)).toThrow('rejected');
+});
+
 test('a temporary branch is never pushed', async () => {
   const { box, repo } = onBranch({ ship: { method: 'push' } });
   const remote = box.remote(repo);

@@ -16,6 +16,18 @@ test('with no account and no Claude Code the rest happens, and the same words go
   expect((await repo.json('start', 'add a greeting')).ticket).toBe('WT-2');
 });
 
+test("a local ticket never takes the branch of another clone's ticket", async () => {
+  const box = new Sandbox();
+  const repo = box.repo();
+  const remote = box.remote(repo);
+  await repo.json('ticket', 'create', 'add a greeting');
+  for (const name of ['feat/WT-1-theirs', 'feat/WT-2-theirs']) remote.git('branch', name);
+  repo.git('fetch', '--quiet');
+
+  expect((await repo.json('start', 'WT-1')).branch).toBe('feat/WT-1-add-greeting');
+  expect((await repo.json('start', 'add a farewell')).branch).toBe('feat/WT-3-add-farewell');
+});
+
 test('bad input and a dry run change nothing', async () => {
   const { repo, linear, model } = await world();
   linear.addTicket('ENG-2', { state: 'Canceled' });
@@ -83,6 +95,7 @@ test('while Linear is down the work goes on, and the next start delivers the pla
   expect((await repo.wtx('status', 'ENG-1')).stdout).toMatch(
     /0 of 2 done[^]*Unsent.*wt sync[^]*Next +wt start ENG-1/,
   );
+  expect((await repo.wtx('status')).stdout).toMatch(/Unsent +ENG-1: /);
   expect((await repo.json('start', 'ENG-1', '--yes')).stage).toBe('awaiting_user_test');
 
   linear.heal();

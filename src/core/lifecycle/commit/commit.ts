@@ -59,7 +59,7 @@ async function run(session: Session): Promise<Committed> {
     );
     const notice = await overlaps;
     if (notice) project.ui.note(notice);
-    const result = resultOf(session, { change, plan, delivered, steps: outcome.steps });
+    const result = await resultOf(session, { change, plan, delivered, steps: outcome.steps });
     if (!project.dryRun) await journal.save({ made: [], leftovers: null });
     return result;
   } catch (error) {
@@ -85,7 +85,18 @@ async function admit(session: Session, files: readonly FileDiff[]): Promise<Revi
   await refuseUntrustedGates(project);
   const added = files.filter(({ status }) => status === 'added').map(({ path }) => path);
   if (added.length > 0 && !options.chain) project.ui.note(`New: ${nameSome(added)}`);
+  warnOfInnerRepositories(project, files);
   return plan;
+}
+
+/** `git add` warns of this, but its output is not shown. A new submodule comes with a change to `.gitmodules`. */
+function warnOfInnerRepositories({ ui }: Project, files: readonly FileDiff[]): void {
+  const inner = files.filter(({ status, mode }) => status === 'added' && mode === '160000');
+  if (inner.length === 0 || files.some(({ path }) => path === '.gitmodules')) return;
+  ui.warn(
+    `A git repository inside this one is committed as a link, without its files: ${nameSome(inner.map(({ path }) => path))}`,
+    'Ignore it, make it a submodule, or delete its .git folder.',
+  );
 }
 
 /** Commits made with plain git, or rebased since, pass the gates too before they are pushed. */

@@ -2,6 +2,7 @@ import { singleLine } from '../../../system/text.ts';
 import { describeReview, unreviewed, type ReviewSummary } from '../../review/summary.ts';
 import type { StepReport } from '../../runner.ts';
 import type { Shipping } from '../ship-method.ts';
+import { commandAfterCommit } from '../status.ts';
 import type { Change } from './change.ts';
 import type { Delivered } from './delivery-steps.ts';
 import { labelsFor } from './labels.ts';
@@ -33,7 +34,10 @@ interface Course {
   steps: StepReport[];
 }
 
-export function resultOf(session: Session, { change, plan, delivered, steps }: Course): Committed {
+export async function resultOf(
+  session: Session,
+  { change, plan, delivered, steps }: Course,
+): Promise<Committed> {
   const { project, place, journal, costUsd } = session;
   const { ship, labels } = project.settings.workflow;
   const made = project.dryRun && plan ? undefined : journal.entries.made.at(-1);
@@ -56,10 +60,15 @@ export function resultOf(session: Session, { change, plan, delivered, steps }: C
     labels: made?.labels ?? labelsFor(change.diff.files, labels),
     ship: place.shipping,
     ...delivered,
-    next: ship.deploy_hint ?? (place.isMainline ? null : 'wt finish'),
+    next: ship.deploy_hint ?? (await nextCommand(session)),
     costUsd: Number(costUsd.toFixed(6)),
     steps,
   };
+}
+
+async function nextCommand({ project, place }: Session): Promise<string | null> {
+  if (place.isMainline) return null;
+  return project.dryRun ? 'wt finish' : commandAfterCommit(place.path);
 }
 
 export function inOneLine({ status, commit = '', subject, branch, review, ship }: Committed): string {

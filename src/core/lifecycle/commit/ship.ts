@@ -7,6 +7,7 @@ import { withLock } from '../../../system/lock.ts';
 import { shellWord } from '../../../system/text.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Progress } from '../../ui.ts';
+import { howToReplaceRemote } from '../replace-remote.ts';
 import type { Place } from './guard.ts';
 import type { Session } from './session.ts';
 
@@ -31,7 +32,7 @@ export async function ship(
   if (await hasUnpushed(place)) {
     await pushAndTrack(path, { remote, source: commit, branch }, { onProgress }).catch((error: unknown) => {
       throw error instanceof WtxError && error.code === 'transfer_failed'
-        ? explain(error, remote, branch)
+        ? explain(error, remote, place)
         : error;
     });
   }
@@ -42,12 +43,13 @@ export async function ship(
   });
 }
 
-function explain({ details }: WtxError, remote: string, branch: string): WtxError {
+function explain({ details }: WtxError, remote: string, { branch, isMainline }: Place): WtxError {
   const isBehind = details.some((line) => /\((fetch first|non-fast-forward)\)/.test(line));
+  const pull = `The remote has other commits, and wtx never forces. Take them in, then go on: git pull --rebase ${shellWord(remote)} ${shellWord(branch)} && wt commit`;
   return failed('push_failed', `The work is committed, but ${branch} could not be pushed to ${remote}.`, {
     details: details.filter((line) => !line.startsWith('hint:')),
     hint: isBehind
-      ? `The remote has other commits, and wtx never forces. Take them in, then go on: git pull --rebase ${shellWord(remote)} ${shellWord(branch)} && wt commit`
+      ? [pull, ...(isMainline ? [] : [howToReplaceRemote(remote, branch)])].join('\n')
       : 'Deal with what git reports, then go on: wt commit',
   });
 }

@@ -9,6 +9,7 @@ import { fetchRequestHead } from '../../forge/fetch-head.ts';
 import type { ChangeRequest } from '../../forge/requests.ts';
 import { FORGE_WORDS } from '../../forge/site.ts';
 import { createWorktree } from '../../worktrees/create.ts';
+import { howToReplaceRemote } from '../replace-remote.ts';
 import { publishRequest } from '../request/request.ts';
 import { isFork, save, warn, worktreeOf, type FinishStep, type Session } from './session.ts';
 import { fetchBranch } from './target.ts';
@@ -81,7 +82,7 @@ async function takeInRemote(session: Session, remote: string): Promise<void> {
     'branch_diverged',
     `${branch} and ${remote}/${branch} each have commits that the other lacks.`,
     {
-      hint: `wtx never forces. Take them in, then go on: git pull --no-rebase ${shellWord(remote)} ${shellWord(branch)} && wt finish`,
+      hint: `wtx never forces. Take them in, then go on: git pull --no-rebase ${shellWord(remote)} ${shellWord(branch)} && wt finish\n${howToReplaceRemote(remote, branch)}`,
     },
   );
 }

@@ -45,7 +45,7 @@ export const remoteBranchPart: PartMaker = (session, merged) => {
         throw failed('stacked', 'It stays until the requests that are stacked on it are retargeted.');
       const tip = await fetchBranch(project.repo.commonDir, remote ?? '', job.branch);
       if (tip === null) return skipped('the remote has no such branch');
-      if (!(await isMerged(session, merged, tip))) return skipped('it has commits made after the merge');
+      if (!(await isMerged(session, merged, tip))) return skipped('it has commits that were not merged');
       const verdict = await judgeRemoteBranch(project, job.branch, tip);
       if (verdict === null) return skipped('the remote has no such branch');
       if (verdict.keptBecause !== null) return skipped(verdict.keptBecause);
