@@ -1,6 +1,7 @@
 import { failed, hasCode, type WtxError } from '../system/errors.ts';
 import { run, type RunResult } from '../system/process.ts';
 import { linesOf } from '../system/text.ts';
+import { allowingDotGit } from './dot-git.ts';
 
 export type GitOptions = Omit<Parameters<typeof run>[2], 'cwd'>;
 
@@ -35,7 +36,7 @@ export async function askGit(
 /** Leaves the exit code to the caller. */
 export async function tryGit(cwd: string, args: readonly string[], options?: GitOptions): Promise<RunResult> {
   try {
-    return await run('git', args, { ...options, cwd });
+    return await run('git', args, { ...options, cwd, env: allowingDotGit(cwd, options?.env) });
   } catch (error) {
     if (!hasCode(error, 'program_missing')) throw error;
     throw failed('git_missing', 'Git is not installed, or not on PATH.', {

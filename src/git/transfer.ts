@@ -4,6 +4,7 @@ import { hideSecrets } from '../system/secrets.ts';
 import { interruption, throwIfInterrupted } from '../system/interruption.ts';
 import { linesOf } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
+import { allowingDotGit } from './dot-git.ts';
 import { branchRef, remoteRef } from './refs.ts';
 import { git } from './run.ts';
 
@@ -49,7 +50,9 @@ export async function transfer(
 ): Promise<string> {
   const { simpleGit } = await import('simple-git');
   // Callers tell one failed fetch from another by git's words. A push runs the user's hooks, and keeps their language.
-  const env = childEnvironment({ PWD: cwd, ...(args[0] === 'fetch' && { LANGUAGE: 'en' }) });
+  const env = childEnvironment(
+    allowingDotGit(cwd, { PWD: cwd, ...(args[0] === 'fetch' && { LANGUAGE: 'en' }) }),
+  );
   const deadline = timeoutMs === undefined ? [] : [AbortSignal.timeout(timeoutMs)];
   const client = simpleGit({
     baseDir: cwd,
