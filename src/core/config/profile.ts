@@ -1,6 +1,7 @@
 import type { Repository } from '../../git/repository.ts';
 import { registerSecret } from '../../system/secrets.ts';
 import type { Ui } from '../ui.ts';
+import { withPlainBranchNames } from './branch-names.ts';
 import { badSettings, placeOf } from './files/document.ts';
 import { layerThatSets, merge, withProfile, type Layer } from './layers.ts';
 import { settingsSchema, type Settings } from './schema/index.ts';
@@ -45,7 +46,7 @@ export async function resolveProfile(repo: Repository | null, ui: Ui): Promise<P
     const key = parsed.error.issues[0]?.path.join('.') ?? '';
     throw badSettings(originOf(key) ?? 'Settings', `${key}: ${parsed.error.issues[0]?.message ?? ''}.`);
   }
-  const settings = parsed.data;
+  const settings = repo ? withPlainBranchNames(parsed.data, repo, originOf) : parsed.data;
   return { settings, originOf, repositoryCommands: layers.length === 0 ? [] : inspect(settings, layers) };
 }
 
