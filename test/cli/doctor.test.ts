@@ -59,3 +59,19 @@ test('it fails for what is broken, and never passes what it could not check', as
   for (const name of ['git', 'claude', 'credentials'])
     expect(outside.of(name)[0], name).toMatchObject({ status: 'fail' });
 });
+
+test('it finds settings that no create could follow, and the worktrees of a repository that has moved', async () => {
+  const box = new Sandbox();
+  const repo = box.repo();
+  await repo.create('a');
+  renameSync(repo.path, `${repo.path}-moved`);
+  const moved = box.root.at('app-moved');
+
+  const noBase = await doctor(moved, { env: { WTX_WORKFLOW_BASE_BRANCH: 'develop' } });
+  expect(noBase.of('settings')).toMatchObject([
+    { status: 'fail', message: expect.stringMatching(/"develop".*WTX_WORKFLOW_BASE_BRANCH/) },
+  ]);
+  expect(noBase.of('leftovers')[0].fix).toContain('git worktree repair');
+  const noPlace = await doctor(moved, { env: { WTX_WORKTREE_STRATEGY: 'custom' } });
+  expect(noPlace.of('settings')[0].status).toBe('fail');
+});

@@ -81,6 +81,12 @@ test.for<[string, string, object]>([
   ['CLAUDE.md', 'workflow: prose\n````md\n```yaml\nworkflow: quoted\n```\n````', {}],
   ['AGENTS.md', '```\nWorkflow:\n  1. Plan: first\n```\n```yaml\nworkflow: ci.yml\n```', {}],
   ['AGENTS.md', '```\nworkflow:\n  qualityGates: npm test\n```', gates],
+  ['CLAUDE.md', '```yaml\nworkflow:\n  - build\n  - review\n```', {}],
+  [
+    'CLAUDE.md',
+    '```yaml\nworkflow:\n  name: {{ name }} x\n```\n```yaml\nworkflow: {qualityGates: npm test}\n```',
+    gates,
+  ],
   ['package.json', '{"devDependencies": {"wtx": "1"}, <<<<<<<', {}],
 ])('%s: %j', async ([name, text, values]) => {
   expect(await readSettings(name, text)).toEqual({ values, warnings: [] });
@@ -135,7 +141,12 @@ test.for<[string, string, string]>([
   ['a.yaml', 'hooks:\n\tpre_create: x', 'a.yaml:2: this is not valid YAML'],
   ['a.yaml', 'hooks: {pre_create: !!js/function x}', 'a.yaml:1: this is not valid YAML'],
   ['a.yaml', 'worktree:\n  copy: *.env', 'a.yaml:2: text that begins with * needs quotes'],
+  ['a.yaml', 'worktree:\n  pattern: {.repo.Main}/{.branch}', 'Text that begins with { needs quotes'],
+  ['a.yaml', 'worktree:\n  copy:\n    - !.env.production', 'Text that begins with ! needs quotes'],
+  ['a.yaml', 'hooks:\n  pre_create:\n    - [ -f x ] && y', 'Text that begins with [ needs quotes'],
+  ['CLAUDE.md', '```yaml\nworkflow:\n\tbase_branch: x\n```', 'CLAUDE.md:3: this is not valid YAML'],
   ['a.json', '{\n"a" 1}', 'a.json:2: this is not valid JSON'],
+  ['a.toml', '[workflow]\nbase_branch\u00A0= "x"', 'The line has a no-break space'],
   ['a.toml', '\na = ', 'a.toml:2: this is not valid TOML'],
   ['a.json', '```json\n{}\n```', 'Markdown fence'],
   ['a.yaml', '- a', 'a.yaml:1: expected settings'],

@@ -20,7 +20,11 @@ export async function diagnose(
   name: Diagnosis['name'],
   check: () => Promise<Finding[]>,
 ): Promise<Diagnosis[]> {
-  const findings = await check().catch((error: unknown) => {
+  return (await orFailure(check)).map((finding) => ({ name, ...finding }));
+}
+
+export function orFailure(check: () => Promise<Finding[]>): Promise<Finding[]> {
+  return check().catch((error: unknown) => {
     if (isInterruption(error)) throw error;
     return [
       error instanceof WtxError
@@ -28,5 +32,4 @@ export async function diagnose(
         : fail(messageOf(error), null),
     ];
   });
-  return findings.map((finding) => ({ name, ...finding }));
 }

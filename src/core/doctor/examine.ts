@@ -6,7 +6,11 @@ import { resolveProfile } from '../config/profile.ts';
 import { TRUST_HINT, untrustedCommands } from '../config/trust.ts';
 import type { Context, Project, TicketScope } from '../project.ts';
 import type { SignIn } from '../sign-in.ts';
-import { diagnose, fail, ok, skipped, warn, type Diagnosis, type Finding } from './diagnosis.ts';
+import { unattendedUi } from '../unattended-ui.ts';
+import { readBranches } from '../worktrees/create/branches.ts';
+import { startPoint } from '../worktrees/create/start-point.ts';
+import { checkPlacement } from '../worktrees/placement/place.ts';
+import { diagnose, fail, ok, orFailure, skipped, warn, type Diagnosis, type Finding } from './diagnosis.ts';
 import { findLeftovers } from './leftovers.ts';
 
 /** What only the front end can look at. */
@@ -33,7 +37,10 @@ export async function examine(given: Context, probes: Probes): Promise<Diagnosis
     });
     found.scope = { ...context, repo, settings: profile.settings };
     if (repo) found.project = { ...found.scope, repo, profile };
-    const findings = [...warnings, ...(found.project ? await checkTrust(found.project) : [])];
+    const { project } = found;
+    const findings = project
+      ? [...warnings, ...(await checkTrust(project)), ...(await checkCreation(project))]
+      : warnings;
     return findings.length > 0 ? findings : [ok(repo ? 'Valid.' : 'Your own are valid.')];
   });
 
@@ -62,6 +69,17 @@ async function checkTrust(project: Project): Promise<Finding[]> {
   return length === 0
     ? []
     : [warn(`The repository names ${plural(length, 'command')} that you have not trusted.`, TRUST_HINT)];
+}
+
+/** Settings that are valid in form may still name a base that is not there, or give no path. */
+function checkCreation(project: Project): Promise<Finding[]> {
+  const quiet = { ...project, ui: unattendedUi() };
+  return orFailure(async () => {
+    await checkPlacement(quiet);
+    if (project.settings.workflow.base_branch !== null)
+      await startPoint(quiet, await readBranches(project.repo));
+    return [];
+  });
 }
 
 async function checkAgent(scope: TicketScope): Promise<Finding[]> {

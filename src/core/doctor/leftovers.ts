@@ -35,7 +35,10 @@ async function checkWorktree(project: Project, worktree: WorktreeSummary): Promi
   const { path, branch, missing, changes } = worktree;
   const name = branch ?? path;
   if (missing) return [warn(`The folder of ${name} is missing.`, missingFolderHint(name))];
-  if (changes === null) return [warn(`Git cannot read ${path}.`, `git -C ${shellWord(path)} status`)];
+  if (changes === null) {
+    const fix = `If the repository has moved: git worktree repair. Otherwise see why: git -C ${shellWord(path)} status`;
+    return [warn(`Git cannot read ${path}.`, fix)];
+  }
   return (await unfinishedCommands(project, dataKeyOf(worktree))).map((command) =>
     warn(
       `wt ${command} has not run to its end for ${name}.`,

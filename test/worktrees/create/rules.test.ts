@@ -71,6 +71,11 @@ test('patterns take the remote, the ticket, the environment and a separator', ()
     '/src/app/t/{.env.HOME}',
   );
   expect(() => renderPattern('{.env.UNSET}', input)).toThrow('UNSET, which is not set');
+  for (const pattern of ['../{.branch', '../{branch}', '../{{.branch}}'])
+    expect(() => renderPattern(pattern, input), pattern).toThrow('a brace');
+  expect(() => renderPattern('$HOME/{.branch}', input)).toThrow('worktree.pattern uses $HOME');
+  const shellRoot = { ...input, settings: { ...input.settings, root: '${HOME}/trees' } };
+  expect(() => renderPattern('{.worktreeRoot}/{.branch}', shellRoot)).toThrow('worktree.root uses ${HOME}');
   expect(() => renderPattern('{.brnch}', input)).toThrow(
     expect.objectContaining({ hint: 'Did you mean {.branch}?' }),
   );

@@ -1,5 +1,6 @@
+import { hasCode } from '../../../system/errors.ts';
 import { workflow } from '../schema/workflow.ts';
-import { fold } from '../shape.ts';
+import { fold, isMapping } from '../shape.ts';
 import type { SettingsDocument } from './document.ts';
 import { parseYaml } from './yaml.ts';
 
@@ -18,19 +19,30 @@ const GITLAB_WORKFLOW = /^workflow:.*\n(?:[ \t]+name:.*\n)?[ \t]+rules:/m;
 export function parseWorkflowBlock(source: string, markdown: string): SettingsDocument | null {
   for (const { language, linesBefore, lines } of codeBlocksIn(markdown)) {
     const text = lines.join('\n');
-    if (!isOurs(language, text)) continue;
+    if (!WORKFLOW_SECTION.test(text) || GITLAB_WORKFLOW.test(text)) continue;
     // The padding keeps line numbers those of the file.
-    return parseYaml(source, `${'\n'.repeat(linesBefore)}${text}\n`);
+    const parse = (): SettingsDocument => parseYaml(source, `${'\n'.repeat(linesBefore)}${text}\n`);
+    const isYaml = /^ya?ml$/i.test(language);
+    if (namesOurKey(text) ? isYaml || language === '' : isYaml && couldBeSettings(parse)) return parse();
   }
   return null;
 }
 
-/** A block with no language may be prose, so it has to name one of our keys as well. */
-function isOurs(language: string, text: string): boolean {
-  if (!WORKFLOW_SECTION.test(text) || GITLAB_WORKFLOW.test(text)) return false;
-  if (language !== '') return /^ya?ml$/i.test(language);
+function namesOurKey(text: string): boolean {
   const known = Object.keys(workflow.shape).map(fold);
-  return text.split('\n').some((line) => known.some((key) => fold(line).startsWith(`${key}:`)));
+  return text.split(/[\n{,]/).some((part) => known.some((key) => fold(part).startsWith(`${key}:`)));
+}
+
+/** A misspelt key deserves its warning, but a list of steps or another tool's template must not stop wtx. */
+function couldBeSettings(parse: () => SettingsDocument): boolean {
+  try {
+    const { value } = parse();
+    const section = isMapping(value) && Object.entries(value).find(([key]) => fold(key) === 'workflow');
+    return Array.isArray(section) && (section[1] === null || isMapping(section[1]));
+  } catch (error) {
+    if (hasCode(error, 'bad_settings')) return false;
+    throw error;
+  }
 }
 
 function codeBlocksIn(markdown: string): CodeBlock[] {

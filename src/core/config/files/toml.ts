@@ -16,7 +16,9 @@ export function parseToml(source: string, text: string): SettingsDocument {
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     const reason = error.message.replace(/^Invalid TOML document: /, '').split('\n')[0] ?? '';
-    throw badSettings(`${source}:${error.line}`, `this is not valid TOML: ${reason}.`);
+    const isPasted = text.split('\n')[error.line - 1]?.includes('\u00A0');
+    const advice = isPasted ? ' The line has a no-break space: type it again.' : '';
+    throw badSettings(`${source}:${error.line}`, `this is not valid TOML: ${reason}.${advice}`);
   }
 }
 

@@ -17,6 +17,9 @@ const MOST_ALIASES = 100;
 /** Web pages indent with no-break spaces, which YAML takes for part of a key. */
 const PASTED_SPACING = /^[ \u00A0]*(?:-[ \u00A0]+)?(?:[\w-]+:[ \u00A0]*)?/gm;
 
+/** A path pattern, a negated file pattern and a shell test each begin with a sign that YAML has a use for. */
+const UNQUOTED_SIGN = /^\s*(?:-|[\w-]+:) +(\{(?=\.)|!(?!!)|\[(?=.*\] *[^\s#]))/;
+
 export function parseYaml(source: string, written: string): SettingsDocument {
   const text = written.replace(PASTED_SPACING, (start) => start.replaceAll('\u00A0', ' '));
   const refuse = (offset: number, reason: string): never => {
@@ -34,7 +37,12 @@ export function parseYaml(source: string, written: string): SettingsDocument {
     ...document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED'),
   ];
   if (fault?.code === 'MULTIPLE_DOCS') refuse(fault.pos[0], 'a second YAML document begins here.');
-  if (fault) refuse(fault.pos[0], `this is not valid YAML: ${fault.message}.`);
+  if (fault) {
+    const line = text.split('\n')[lineAt(text, fault.pos[0]) - 1] ?? '';
+    const sign = UNQUOTED_SIGN.exec(line)?.[1];
+    const advice = sign === undefined ? '' : ` Text that begins with ${sign} needs quotes.`;
+    refuse(fault.pos[0], `this is not valid YAML: ${fault.message}.${advice}`);
+  }
 
   let aliases = 0;
   visit(document, {

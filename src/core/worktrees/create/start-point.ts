@@ -25,7 +25,13 @@ export async function startPoint(project: Project, branches: Branches, wanted?: 
   const point = await branchStart(project, branches, name);
   if (point !== null) return point;
   const commit = wanted === undefined ? null : await resolveCommit(cwd, name);
-  if (commit === null) throw noSuchBase(branches, name);
+  if (commit === null) {
+    throw noSuchBase(
+      branches,
+      name,
+      wanted === undefined ? project.profile.originOf('workflow.base_branch') : null,
+    );
+  }
   const current = meansCurrent(name) && repo.currentPath !== null ? await currentBranch(cwd) : null;
   return { base: current ?? (await baseBranch(project, branches.refs)), commit, label: current ?? name };
 }
@@ -76,7 +82,7 @@ async function branchStart(project: Project, branches: Branches, name: string): 
   return { base, commit: theirs, label };
 }
 
-function noSuchBase(branches: Branches, name: string): WtxError {
+function noSuchBase(branches: Branches, name: string, setIn: string | null): WtxError {
   const known = [...branches.local, ...branches.remote];
   if (known.length === 0) {
     return badUsage('no_commits', 'The repository has no commits yet.', {
@@ -85,6 +91,7 @@ function noSuchBase(branches: Branches, name: string): WtxError {
   }
   const similar = nearest(name, known);
   return badUsage('no_such_base', `There is no branch or commit "${name}" to start from.`, {
+    details: setIn === null ? [] : [`It is workflow.base_branch, from ${setIn}.`],
     hint: similar === null ? 'See which there are: git branch --all' : `Did you mean ${similar}?`,
   });
 }

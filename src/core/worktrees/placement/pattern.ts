@@ -28,10 +28,12 @@ export interface PatternInput {
 }
 
 const PLACEHOLDER = /\{\s*(\.[^{}]*?)\s*\}/g;
+const SHELL_VARIABLE = /(?<=^|\/)\$(\w+|\{\w+\})(?=\/|$)/;
 const FROM_FIRST_VARYING = /\{\s*\.(branch|ticket|hash)\s*\}.*/s;
 
 /** An absolute path. Values are put in once, so a branch that looks like a placeholder stays as it is. */
 export function renderPattern(pattern: string, input: PatternInput): string {
+  refuseForeignSyntax(pattern, input.settings.root);
   const values = valuesOf(input);
   const path = expandHome(pattern).replace(
     PLACEHOLDER,
@@ -43,6 +45,22 @@ export function renderPattern(pattern: string, input: PatternInput): string {
 /** The deepest folder that holds every worktree of a pattern. */
 export function containerOf(pattern: string, input: PatternInput): string {
   return dirname(renderPattern(pattern.replace(FROM_FIRST_VARYING, 'any'), input));
+}
+
+/** Taken as it stands, it would make a folder called `$HOME` or `{branch}`. */
+function refuseForeignSyntax(pattern: string, root: string): void {
+  const literal = pattern.replace(PLACEHOLDER, 'x');
+  const inPattern = SHELL_VARIABLE.exec(literal)?.[0];
+  if (inPattern) throw badPattern(`${inPattern}, which only a shell expands`, 'Write ~ or {.env.NAME}');
+  if (/[{}]/.test(literal)) {
+    throw badPattern('a brace that is no part of a placeholder', 'Write one like this: {.branch}');
+  }
+  const inRoot = pattern.includes('.worktreeRoot') && SHELL_VARIABLE.exec(root)?.[0];
+  if (inRoot) {
+    throw badUsage('bad_pattern', `worktree.root uses ${inRoot}, which only a shell expands.`, {
+      hint: 'Write the whole path, or begin it with ~',
+    });
+  }
 }
 
 function valuesOf({ repo, settings, branch, ticket }: PatternInput): Map<string, string> {
