@@ -36,7 +36,9 @@ export default class Destroy extends WtxCommand<typeof Destroy, Destroyed> {
   }
 
   protected render(destroyed: Destroyed): string {
-    return [destroyed, ...destroyed.repos].map(renderRemoval).join('\n\n');
+    return [destroyed, ...destroyed.repos]
+      .map((removal) => renderRemoval(removal, this.flags.repos && removal.repository))
+      .join('\n\n');
   }
 
   protected override exitCodeFor(destroyed: Destroyed): number {

@@ -32,9 +32,10 @@ export default class Undo extends WtxCommand<typeof Undo, Result> {
   protected render(result: Result): string {
     if ('entries' in result) return renderTrash(result.entries);
     return result.restored
-      .map(({ branch, path }) =>
-        singleLine(`Restored ${branch ?? 'the worktree'}${path === null ? '' : ` at ${path}`}`),
-      )
+      .map(({ branch, path, remotePushed }) => {
+        const restored = `Restored ${branch ?? 'the worktree'}${path === null ? '' : ` at ${path}`}`;
+        return singleLine(remotePushed ? `${restored}, and pushed it again` : restored);
+      })
       .join('\n');
   }
 

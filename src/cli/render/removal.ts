@@ -1,10 +1,12 @@
 import type { Removal } from '../../core/worktrees/remove.ts';
 import { firstOf, shellWord, singleLine } from '../../system/text.ts';
 
-export function renderRemoval(removal: Removal): string {
+/** `repository` is named in the way back, for a removal that `wt undo` would not find from here. */
+export function renderRemoval(removal: Removal, repository?: string): string {
   const { id, path, branch, branchDeleted, remoteDeleted, ignored, steps } = removal;
   const name = branch ?? path ?? id;
-  const undo = `To bring it back: wt undo ${shellWord(branch ?? id)}`;
+  const wt = repository === undefined ? 'wt' : `wt -C ${shellWord(repository)}`;
+  const undo = `To bring it back: ${wt} undo ${shellWord(branch ?? id)}`;
   if (steps.length === 0) return singleLine(`${name} is in the trash already. ${undo}`);
   const gone = [
     ...(path === null ? [] : [`the worktree ${path}`]),
@@ -12,11 +14,14 @@ export function renderRemoval(removal: Removal): string {
     ...(remoteDeleted ? ['the remote branch'] : []),
   ];
   const stays = branch !== null && !branchDeleted ? ` The branch ${branch} stays.` : '';
+  const all = [gone.slice(0, -1).join(', '), gone.at(-1)].filter(Boolean).join(' and ');
+  const isRemoteLeft = hasFailed({ steps: steps.filter((step) => step.name === 'remote') });
   return [
-    `Removed ${gone.join(' and ') || 'nothing'}.${stays}`,
+    `Removed ${all || 'nothing'}.${stays}`,
     ...(removal.closedRequest === null ? [] : [`Closed ${removal.closedRequest}`]),
     ...(ignored.length === 0 ? [] : [`Ignored files went to the trash too: ${firstOf(ignored).join(', ')}`]),
     ...(hasFailed(removal) ? ['A step failed. Run the same command again to retry it.'] : []),
+    ...(isRemoteLeft ? ['To leave the remote branch where it is, add --keep-remote.'] : []),
     undo,
   ]
     .map(singleLine)

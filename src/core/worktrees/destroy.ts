@@ -17,9 +17,14 @@ export interface DestroyOptions extends PlanOptions {
   repos?: readonly string[];
 }
 
-export interface Destroyed extends Removal {
+interface RemovalIn extends Removal {
+  /** The main checkout, whose trash has it. */
+  repository: string;
+}
+
+export interface Destroyed extends RemovalIn {
   /** The same for each of the other repositories. */
-  repos: Removal[];
+  repos: RemovalIn[];
 }
 
 /** Takes the worktree, its uncommitted work and its branch, here and on the remote, after one confirmation. */
@@ -30,8 +35,12 @@ export async function destroy(project: Project, options: DestroyOptions = {}): P
   for (const { project: each, subject } of others) {
     if (subject.kind === 'worktree') await refuseUnlessRemovable(each, subject.worktree, options);
   }
-  const destroyed: Destroyed = { ...(await execute(first, options)), repos: [] };
-  for (const plan of others) destroyed.repos.push(await execute(plan, options));
+  const carryOut = async (plan: DestroyPlan): Promise<RemovalIn> => ({
+    ...(await execute(plan, options)),
+    repository: plan.project.repo.mainPath,
+  });
+  const destroyed: Destroyed = { ...(await carryOut(first)), repos: [] };
+  for (const plan of others) destroyed.repos.push(await carryOut(plan));
   destroyed.steps = [destroyed, ...destroyed.repos].flatMap(({ steps }) => steps);
   return destroyed;
 }

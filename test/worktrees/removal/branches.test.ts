@@ -110,6 +110,46 @@ test('with the remote out of reach the local part is done, and the same command 
   expect(remote.branches()).toEqual(['b', 'back', 'main']);
 });
 
+test('a remote that declines is quoted, and undo says what it pushed', async () => {
+  const { repo, remote, pushed } = withRemote();
+  pushed('a');
+  remote.git('config', 'receive.denyDeletes', 'true');
+  const declined = await repo.wtx('destroy', 'a', '--yes');
+  expect(declined.stderr).toContain('deletion prohibited');
+  expect(declined.stdout).toContain('--keep-remote');
+
+  remote.git('config', 'receive.denyDeletes', 'false');
+  expect((await repo.wtx('destroy', 'a', '--yes')).stdout).toContain(', the branch a and the remote branch.');
+  expect((await repo.wtx('undo', '--push')).stdout).toContain('and pushed it again');
+  expect(remote.branches()).toEqual(['a', 'main']);
+});
+
+test("a base that is set by its remote's name is still the base", async () => {
+  const { box, repo, remote, pushed } = withRemote();
+  pushed('develop');
+  box.settings({ workflow: { base_branch: 'origin/develop', ship: { target: ' refs/heads/main' } } });
+  await repo.json('destroy', 'develop', '--yes');
+  expect([repo.branches(), remote.branches()]).toEqual([
+    ['develop', 'main'],
+    ['develop', 'main'],
+  ]);
+  expect((await repo.json('config', 'view')).settings.workflow.ship.target).toBe('main');
+
+  box.remote(repo, 'upstream');
+  box.settings({ workflow: { base_branch: 'upstream/develop' } });
+  expect((await repo.error(2, 'destroy', 'develop', '--yes')).code).toBe('bad_settings');
+});
+
+test('safe.bareRepository lets an ordinary clone work, and still keeps wtx out of a bare one', async () => {
+  const { repo, remote } = withRemote();
+  repo.git('config', '--global', 'safe.bareRepository', 'explicit');
+  const worktree = (await repo.create('a')).write({ 'new.txt': 'x' });
+  await repo.json('destroy', 'a', '--yes');
+  await repo.json('undo');
+  expect(worktree.read('new.txt')).toBe('x');
+  expect((await remote.wtx('create', 'b')).stderr).toContain('safe.bareRepository');
+});
+
 test('destroy reaches the remote from a lone .bare folder, and needs no identity', async () => {
   const { box, remote, pushed } = withRemote();
   for (const branch of ['mine', 'unclaimed']) pushed(branch);
@@ -136,7 +176,8 @@ test('a task in several repositories goes, or stays, as a whole', async () => {
   });
   expect(present()).toEqual([true, true]);
   lib.git('worktree', 'unlock', worktrees[1].path);
-  await worktrees[0].json('destroy', '--repos', '../lib,../app', '--yes');
+  const { stdout } = await worktrees[0].wtx('destroy', '--repos', '../lib,../app', '--yes');
+  expect(stdout).toContain(`wt -C ${lib.path} undo feat/x`);
   expect([box.root.has('tasks/feat'), lib.branches()]).toEqual([false, ['main']]);
   await app.json('undo', '--repos', '../lib');
   expect(present()).toEqual([true, true]);

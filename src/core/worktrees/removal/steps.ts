@@ -5,6 +5,7 @@ import type { Project } from '../../project.ts';
 import { runSteps, STATELESS, type Step, type StepReport } from '../../runner.ts';
 import { writeToTicket } from '../../tickets/access.ts';
 import { runHooks } from '../hooks.ts';
+import { showDetailsAndThrow } from '../show-details.ts';
 import { takeBranch, takeData, takeSetUp } from '../trash/branch.ts';
 import { nameOf, partOf, subjectOf, writeEntry, type Entry } from '../trash/entry.ts';
 import { pin } from '../trash/pins.ts';
@@ -135,7 +136,7 @@ function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
       isDone: () => isRequestOpen && !project.dryRun,
       run: () =>
         deleteRemoteBranch(project.repo, branch, remoteBranch).catch(async (error: unknown) => {
-          if (!hasCode(error, 'remote_moved')) throw error;
+          if (!hasCode(error, 'remote_moved')) showDetailsAndThrow(project.ui, error);
           project.ui.warn(messageOf(error));
           await writeEntry(project.repo, Object.assign(entry, { remoteBranch: null }));
         }),

@@ -1,9 +1,9 @@
 import { git } from '../../../git/run.ts';
 import { transfer } from '../../../git/transfer.ts';
-import { WtxError } from '../../../system/errors.ts';
 import { withLock } from '../../../system/lock.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
+import { showDetailsAndThrow } from '../show-details.ts';
 
 export async function initialiseSubmodules({ repo, ui }: Project, path: string): Promise<void> {
   try {
@@ -11,7 +11,6 @@ export async function initialiseSubmodules({ repo, ui }: Project, path: string):
     await withLock(lockPath(repo, 'worktrees'), () => git(path, ['submodule', 'init']));
     await transfer(path, ['submodule', 'update', '--init', '--recursive']);
   } catch (error) {
-    if (error instanceof WtxError && error.details.length > 0) ui.show(error.details.join('\n'));
-    throw error;
+    showDetailsAndThrow(ui, error);
   }
 }

@@ -11,6 +11,7 @@ import { runSteps, STATELESS, type Step, type StepReport } from '../../runner.ts
 import { readTicket, writeToTicket } from '../../tickets/access.ts';
 import { clashingBranch, readBranches } from '../create/branches.ts';
 import { restoreRemoteBranch } from '../removal/remote-branch.ts';
+import { showDetailsAndThrow } from '../show-details.ts';
 import { restoreBranch, restoreData } from './branch.ts';
 import { discardEntry } from './discard.ts';
 import { nameOf, partOf, readEntry, subjectOf, withTrashLock, type Entry } from './entry.ts';
@@ -134,7 +135,10 @@ function outsideSteps(
     });
   }
   if (push && branch !== null && remoteBranch) {
-    const run = (): Promise<void> => restoreRemoteBranch(project.repo, branch, remoteBranch);
+    const run = (): Promise<void> =>
+      restoreRemoteBranch(project.repo, branch, remoteBranch).catch((error: unknown) =>
+        showDetailsAndThrow(project.ui, error),
+      );
     steps.push({
       name: 'remote',
       title: `Push ${branch} to ${remoteBranch.remote} again`,
