@@ -13,6 +13,7 @@ import { defaultTeam, findTeam, TEAMS } from './teams.ts';
 
 interface Resolved {
   known: z.infer<typeof workspace>;
+  teamKey: string;
   ids: { teamId: string; parentId: string | undefined; labelIds: string[] };
 }
 
@@ -58,5 +59,5 @@ export async function resolveNames(
   const usable =
     add.length > 0 ? await usableLabels(client, { teamId: team.id, shared: known.issueLabels }) : [];
   const labelIds = relabel([], usable, { add, remove: [], lenient: false }).map((label) => label.id);
-  return { known, ids: { teamId: team.id, parentId: parent?.uuid, labelIds } };
+  return { known, teamKey: team.key, ids: { teamId: team.id, parentId: parent?.uuid, labelIds } };
 }

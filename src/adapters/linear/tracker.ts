@@ -16,9 +16,7 @@ export function linearTracker(scope: TicketScope, key: string): Tracker {
     create: (draft) => createIssue(scope, session, draft),
     write: (id, writes) => writeIssue(session, id.toUpperCase(), writes),
     rehearseWrite: (id, writes) => rehearseWrites(session.client, id.toUpperCase(), writes),
-    async rehearseCreate(draft) {
-      await resolveNames(scope, session, draft);
-    },
+    rehearseCreate: async (draft) => (await resolveNames(scope, session, draft)).teamKey,
     board: linearBoard(session.client),
     uploads: linearUploads(session.client),
   };

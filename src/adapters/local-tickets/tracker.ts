@@ -1,3 +1,4 @@
+import { LOCAL_PREFIX } from '../../core/tickets/ids.ts';
 import { findState, outcomeOf } from '../../core/tickets/rules.ts';
 import { isClosed } from '../../core/tickets/tracker.ts';
 import type {
@@ -47,6 +48,7 @@ export function localTracker(repo: Repository): Tracker {
 
     async rehearseCreate({ parent }) {
       if (parent !== undefined) await readOne(repo, parent);
+      return LOCAL_PREFIX;
     },
   };
 }

@@ -83,8 +83,8 @@ export interface Tracker {
   write(id: string, writes: readonly TicketWrite[]): Promise<WriteOutcome[]>;
   /** For a dry run: the outcomes that `write` would give. */
   rehearseWrite(id: string, writes: readonly TicketWrite[]): Promise<WriteOutcome[]>;
-  /** For a dry run: throws what `create` would, for a wrong team, parent or label. */
-  rehearseCreate(draft: Omit<TicketDraft, 'uuid'>): Promise<void>;
+  /** The key of the team that `create` would use. Throws what that would, for a wrong team, parent or label. */
+  rehearseCreate(draft: Omit<TicketDraft, 'uuid'>): Promise<string>;
   /** For a tracker that keeps files behind its own sign-in. */
   readonly uploads?: Uploads;
   /** For a tracker whose tickets other people move. */

@@ -85,6 +85,9 @@ test('a prefix routes to its repository from anywhere, and several options ask o
   await repo.json('start', 'OPS-1', 'DOC-1', '--no-launch');
 
   expect([web, api, repo].map((one) => one.branches()[0])).toEqual(['feat/ENG-1', 'fix/OPS-1', 'feat/DOC-1']);
+
+  await repo.json('start', 'add a wave', '--team', 'Team ENG', '--no-launch');
+  expect(web.branches()).toContain('feat/ENG-2');
 });
 
 test('while Linear is down the work goes on, and the next start delivers the plan once', async () => {

@@ -4,6 +4,7 @@ import { shellWord } from '../../../system/text.ts';
 import type { Project, TicketScope } from '../../project.ts';
 import { deliverWaitingWrites, readTicket } from '../../tickets/access.ts';
 import { prefixOf } from '../../tickets/ids.ts';
+import { sameName } from '../../tickets/names.ts';
 import { isClosed, type Ticket } from '../../tickets/tracker.ts';
 import { checkCanCreate } from '../../worktrees/create.ts';
 import { readBranches } from '../../worktrees/create/branches.ts';
@@ -32,7 +33,7 @@ export async function lookUp(
 ): Promise<Assignment | Draft> {
   const id = 'id' in subject ? subject.id : null;
   const project = await route(scope, {
-    prefix: id === null ? options.team : prefixOf(id),
+    prefix: 'id' in subject ? prefixOf(subject.id) : await teamKeyFor(scope, subject.description, options),
     id,
     label: options.route,
   });
@@ -58,6 +59,17 @@ export async function confirmIfClosed({ project, id, ticket }: Assignment): Prom
   const message = `${id} is ${ticket.state.name}. Reopen it and start anyway?`;
   if (await project.ui.confirm({ message, flag: '--yes' })) return;
   throw refused('declined', `${id} was left as it is.`);
+}
+
+/** `--team` also takes a team's name, while `teams` routes by keys. */
+async function teamKeyFor(
+  scope: TicketScope,
+  title: string,
+  { team }: StartOptions,
+): Promise<string | undefined> {
+  const keys = scope.settings.teams.flatMap(({ prefix }) => prefix);
+  if (team === undefined || keys.length === 0 || keys.some((key) => sameName(key, team))) return team;
+  return (await scope.services.tracker(scope, team)).rehearseCreate({ title, team });
 }
 
 /** Other commands take a branch here, and a slip must not leave a ticket named after one. */
