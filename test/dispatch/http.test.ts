@@ -22,6 +22,20 @@ test('it does not start without a secret, a repository or a usable queue', async
   expect(box.home.has('.local/state/wtx/dispatch')).toBe(false);
 });
 
+test('it does not start where every job would fail, and promises no moves that it cannot hear of', async () => {
+  const { box, repo } = await board();
+  const tryServing = () => repo.wtx('dispatch', 'serve', '--dry-run');
+  delete box.env.LINEAR_API_KEY;
+  expect((await tryServing()).stderr).toContain('Linear is not set up');
+  delete box.env.LINEAR_WEBHOOK_SECRET;
+  expect(await tryServing()).toMatchObject({
+    exitCode: 0,
+    stdout: expect.not.stringMatching(/tickets that enter/),
+  });
+  box.env.WTX_AGENT_COMMAND = 'no-such-claude';
+  expect((await repo.error(1, 'dispatch', 'serve', '--dry-run')).code).toBe('agent_missing');
+});
+
 test('what is not from Linear, or not from a holder of the token, is refused and starts nothing', async () => {
   const { repo, move } = await board({ dispatch: { teams: ['app'] } });
   const server = await serve(repo);
@@ -76,6 +90,10 @@ test('on Redis the server only stores jobs, says so when it cannot, and never sh
   expect(new Set(asked.map(({ job }) => job)).size).toBe(1);
 
   box.env.WTX_DISPATCH_QUEUE = redis.url;
+  const unfit = await repo.run('wtx', ['dispatch', 'worker', '--dry-run'], {
+    env: { LINEAR_API_KEY: undefined },
+  });
+  expect([unfit.exitCode, unfit.stderr]).toEqual([1, expect.stringContaining('Linear is not set up')]);
   await repo.json('dispatch', 'cancel', 'APP-1');
   const keyed = await server.ask('plan/APP-1', { 'idempotency-key': 'run 7' });
   await repo.json('dispatch', 'cancel', keyed.job);

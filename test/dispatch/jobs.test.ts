@@ -54,7 +54,10 @@ test('one webhook leads to a plan and another to a draft, with the tasks shown a
 
 test('a ticket that enters Build while it is planned is built next, and stops where a person must test', async () => {
   const { repo, forge, model, move, thread } = await board({ workflow: {} });
-  const server = await serve(repo);
+  // The worktree that a server was started in may well be finished before the server is.
+  repo.git('worktree', 'add', '--quiet', '../side');
+  const server = await serve(repo.at('../side'));
+  repo.git('worktree', 'remove', '../side');
   model.when(PLANNER, async () => {
     await server.deliver(move('APP-1', 'Build'));
     return { answer: PLAN };

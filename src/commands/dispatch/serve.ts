@@ -37,14 +37,19 @@ export default class DispatchServe extends ServiceCommand<typeof DispatchServe, 
   }
 
   protected render({ url, webhookUrl, polls, queue, runsJobs, states, teams, people }: Serving): string {
+    const hearsMoves = webhookUrl !== null || polls;
     return renderFields({
       Listening: url,
       Webhook: webhookUrl,
       Polling: polls ? 'Linear' : null,
-      Plans: states.plan && `tickets that enter ${states.plan}`,
-      Builds: states.build && `tickets that enter ${states.build}`,
+      ...(hearsMoves
+        ? {
+            Plans: states.plan && `tickets that enter ${states.plan}`,
+            Builds: states.build && `tickets that enter ${states.build}`,
+            People: people.join(', ') || 'everyone in the workspace (narrow it with dispatch.people)',
+          }
+        : { Board: 'not watched: set LINEAR_WEBHOOK_SECRET, or add --poll' }),
       Teams: teams.join(', ') || 'all',
-      People: people.join(', ') || 'everyone in the workspace (narrow it with dispatch.people)',
       Queue: runsJobs ? queue : `${queue}, run by: wt dispatch worker`,
     });
   }

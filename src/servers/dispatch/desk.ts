@@ -1,7 +1,9 @@
 import { milliseconds } from '../../core/config/schema/values.ts';
 import type { Context, TicketScope } from '../../core/project.ts';
+import type { Board } from '../../core/tickets/board.ts';
 import { openTicketScope } from '../../core/tickets/scope.ts';
-import { badUsage } from '../../system/errors.ts';
+import { directoryOf } from '../../git/main-checkout.ts';
+import { badUsage, failed } from '../../system/errors.ts';
 import { registerSecret } from '../../system/secrets.ts';
 import { userPath } from '../../system/user-directories.ts';
 import { embeddedQueue } from './queues/embedded.ts';
@@ -19,7 +21,9 @@ const RETRY_DELAY_MS = 15_000;
 
 /** The caller closes the queue. */
 export async function openDesk(context: Context, queueFlag: string | undefined): Promise<Desk> {
-  const scope = await openTicketScope(context);
+  const opened = await openTicketScope(context);
+  // A server and its jobs outlast the worktree that it was started in.
+  const scope = { ...opened, cwd: opened.repo ? directoryOf(opened.repo) : opened.cwd };
   const { queue, keep, lease } = scope.settings.dispatch;
   const options: QueueOptions = {
     keepMs: milliseconds(keep),
@@ -52,12 +56,20 @@ export function afresh(scope: TicketScope): TicketScope {
   return { ...scope, ui: { ...scope.ui } };
 }
 
+export async function boardOf({ scope }: Desk): Promise<Board> {
+  const { board } = await scope.services.tracker(afresh(scope));
+  if (board) return board;
+  throw failed('linear_not_set_up', 'Dispatch cannot read the board, because Linear is not set up.', {
+    hint: 'Set LINEAR_API_KEY, or sign in: wt auth linear',
+  });
+}
+
 /** The text is never repeated: it may hold a password. */
 function redisUrl(address: string): URL {
   const url = URL.canParse(address) ? new URL(address) : null;
   if (url === null || !['redis:', 'rediss:'].includes(url.protocol) || url.hostname === '') {
     throw badUsage('bad_queue', 'The queue is not a Redis URL.', {
-      hint: 'Write it as redis://host:6379 or rediss://:password@host:6380/0',
+      hint: 'Write it as redis://host:6379, or rediss:// for TLS. A password goes before the host, as :password@',
     });
   }
   registerSecret(url.password);

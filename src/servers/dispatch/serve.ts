@@ -12,7 +12,7 @@ import { router, WEBHOOK_PATH } from './routes.ts';
 import { launch, type Service } from './service.ts';
 import { watchedStates } from './triggers/moves.ts';
 import { poll } from './triggers/poll.ts';
-import { refuseHomeless, runJobs } from './work.ts';
+import { checkFitForJobs, runJobs } from './work.ts';
 
 export const DEFAULT_PORT = 4780;
 const LOOPBACK = '127.0.0.1';
@@ -43,7 +43,7 @@ export function serve(context: Context, options: ServeOptions): Promise<Service<
     const credentials = takeCredentials();
     const { host = LOOPBACK, port = DEFAULT_PORT } = options;
     const listens = !options.poll || options.port !== undefined || options.host !== undefined;
-    checkReadiness(desk, options, listens ? credentials : null);
+    await checkReadiness(desk, options, listens ? credentials : null);
     if (context.dryRun)
       return {
         facts: factsOf(desk, options, credentials, listens ? `http://${host}:${port}` : null),
@@ -61,7 +61,11 @@ export function serve(context: Context, options: ServeOptions): Promise<Service<
   });
 }
 
-function checkReadiness(desk: Desk, options: ServeOptions, credentials: Credentials | null): void {
+async function checkReadiness(
+  desk: Desk,
+  options: ServeOptions,
+  credentials: Credentials | null,
+): Promise<void> {
   if (credentials?.webhookSecret === null && credentials.token === null) {
     throw badUsage('secret_missing', 'Dispatch does not listen without a secret.', {
       hint: "Set LINEAR_WEBHOOK_SECRET to the webhook's signing secret, or WTX_DISPATCH_TOKEN, or use --poll alone.",
@@ -74,7 +78,8 @@ function checkReadiness(desk: Desk, options: ServeOptions, credentials: Credenti
     throw badUsage('bad_settings', `dispatch.states names ${first} for both plan and build.`);
   if (first === undefined && options.poll)
     throw badUsage('bad_settings', 'dispatch.states names no state to poll.');
-  if (!desk.isShared) refuseHomeless(desk);
+  const fromBoard = options.poll || Boolean(credentials?.webhookSecret);
+  if (!desk.isShared) await checkFitForJobs(desk, { fromBoard });
 }
 
 /** A wrong key stops the server now. An outage does not: a laptop may well start offline. */

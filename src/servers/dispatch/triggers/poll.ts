@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import type { Board, Card } from '../../../core/tickets/board.ts';
 import { digest } from '../../../system/digest.ts';
-import { failed, hasCode } from '../../../system/errors.ts';
+import { hasCode } from '../../../system/errors.ts';
 import { readDocument, updateDocument } from '../../../system/store.ts';
 import { nameSome, plural } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
-import { afresh, type Desk } from '../desk.ts';
+import { boardOf, type Desk } from '../desk.ts';
 import { admitMove, watchedStates } from './moves.ts';
 
 const schema = z.object({
@@ -32,14 +32,6 @@ export async function poll(desk: Desk): Promise<void> {
   const next: Sighting = { since: last ? last.since : latestChange(cards), seen };
   if (JSON.stringify(next) !== JSON.stringify(last)) await updateDocument(file, format, () => next);
   if (last === null && cards.length > 0) noteLeftAlone(desk, cards);
-}
-
-async function boardOf({ scope }: Desk): Promise<Board> {
-  const { board } = await scope.services.tracker(afresh(scope));
-  if (board) return board;
-  throw failed('linear_not_set_up', 'There is no board to poll, because Linear is not set up.', {
-    hint: 'Set LINEAR_API_KEY, or sign in: wt auth linear',
-  });
 }
 
 async function lookInto(desk: Desk, board: Board, card: Card, knownUntil: string | null): Promise<void> {
