@@ -6,16 +6,12 @@ import { withLock } from '../../system/lock.ts';
 import { lockPath } from '../data-paths.ts';
 import type { Project } from '../project.ts';
 import type { Forge } from './forge.ts';
+import { privateRef, pruneEndedRequests } from './private-refs.ts';
 import type { ChangeRequest } from './requests.ts';
 import { requestLabel } from './site.ts';
 
 const TRIES = 3;
 const PAUSE_MS = 500;
-
-/** Outside `refs/heads`, so that a fork's `main` can never overwrite the user's. */
-export function privateRef(number: number, end: 'head' | 'base'): string {
-  return `refs/wtx/requests/${number}/${end}`;
-}
 
 /**
  * Fetches a request's head, and if asked its base, to their private refs. Returns the request whose `head` is the
@@ -31,7 +27,10 @@ export async function fetchRequestHead(
   let current = request;
   for (let tries = 1; tries <= TRIES; tries += 1) {
     const arrived = await fetchOnce(project, forge, current, withBase);
-    if (arrived === current.head) return current;
+    if (arrived === current.head) {
+      await pruneEndedRequests(project.repo, forge, request.number);
+      return current;
+    }
     await sleep(PAUSE_MS * (tries - 1));
     current = await forge.requests.get(request.number);
   }

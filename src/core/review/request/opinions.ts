@@ -1,7 +1,11 @@
+import { rm } from 'node:fs/promises';
 import * as z from 'zod';
+import { listRefs } from '../../../git/refs.ts';
 import { digest, fileNameFor } from '../../../system/digest.ts';
+import { listDirectory } from '../../../system/files.ts';
 import { readDocument, updateDocument, type Format } from '../../../system/store.ts';
 import { dataPath } from '../../data-paths.ts';
+import { fetchedRequests } from '../../forge/private-refs.ts';
 import type { Project } from '../../project.ts';
 import { reviewAnswer } from '../findings.ts';
 import type { Subject } from './subject.ts';
@@ -60,11 +64,26 @@ export function updateOpinions(
   });
 }
 
+/** Forgets the reviews of branches that are gone, and of requests whose refs have been pruned. */
+export async function pruneOpinions({ repo }: Project): Promise<void> {
+  // The files first: a review that starts meanwhile has its ref before it has a file.
+  const files = await listDirectory(dataPath(repo, 'reviews'));
+  const [numbers, refs] = await Promise.all([fetchedRequests(repo), listRefs(repo.commonDir, 'refs/heads')]);
+  const branches = refs.map(({ name }) => name.replace('refs/heads/', ''));
+  const wanted = new Set([...numbers, ...branches].map(nameOf));
+  for (const file of files.filter((name) => name.endsWith('.json') && !wanted.has(name)))
+    await rm(dataPath(repo, 'reviews', file), { force: true });
+}
+
 function current({ settings }: Project, { diff }: Subject, stored: Opinions | null): Opinions {
   const of = digest(diff.from, diff.to, settings.agent.models.request_reviewer);
   return stored?.of === of ? stored : { of, reviewers: {}, concerns: [] };
 }
 
 function fileOf({ repo }: Project, { hosted, branch }: Subject): string {
-  return dataPath(repo, 'reviews', `${hosted?.request.number ?? fileNameFor(branch)}.json`);
+  return dataPath(repo, 'reviews', nameOf(hosted?.request.number ?? branch));
+}
+
+function nameOf(numberOrBranch: number | string): string {
+  return `${typeof numberOrBranch === 'number' ? numberOrBranch : fileNameFor(numberOrBranch)}.json`;
 }

@@ -12,7 +12,7 @@ import { ACTION_TITLES } from './actions.ts';
 import { backgroundOf } from './context.ts';
 import { converse, type RequestReviewOptions, type Reviewed } from './converse.ts';
 import { checkArea } from './follow-up.ts';
-import { updateOpinions } from './opinions.ts';
+import { pruneOpinions, updateOpinions } from './opinions.ts';
 import { hearReviewers, type Sitting } from './reviewers.ts';
 import { gatherSubject } from './subject.ts';
 import { resolveTarget, type Target } from './target.ts';
@@ -38,6 +38,7 @@ export async function reviewRequest(
   // Whatever could be wrong with the input is found before any agent is paid.
   const [subject] = await Promise.all([gatherSubject(project, target), readOverrides(project)]);
   for (const area of options.again ?? []) checkArea(subject, area);
+  await pruneOpinions(project);
   if (options.fresh) await updateOpinions(project, subject, () => ({ reviewers: {}, concerns: [] }));
   return withDiffBriefing(subject.diff.files, [], async (briefing) => {
     const background = backgroundOf(subject);

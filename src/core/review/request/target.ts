@@ -12,7 +12,7 @@ import { listChanges } from '../../../git/status.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf } from '../../../system/errors.ts';
 import { plural, shellWord } from '../../../system/text.ts';
-import { privateRef } from '../../forge/fetch-head.ts';
+import { privateRef } from '../../forge/private-refs.ts';
 import { looksLikeRequest } from '../../forge/reference.ts';
 import { detectForge } from '../../forge/site.ts';
 import type { Project } from '../../project.ts';
