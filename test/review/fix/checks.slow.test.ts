@@ -141,3 +141,11 @@ test("a fork's detected tests run only when that is allowed, and its fixes go to
     main,
   ]);
 });
+
+test("git's guard on line endings does not throw the fixer's work away", async () => {
+  const { repo, forge } = await setUpFix();
+  repo.git('config', 'core.autocrlf', 'true');
+  repo.git('config', 'core.safecrlf', 'true');
+  await repo.json('fix', '1', '--yes');
+  expect(forge.remote.git('show', 'feat:a.txt')).toMatch(/^[^\r]*\nfixed$/);
+});

@@ -125,3 +125,13 @@ test.for(FORGES)('%s: what a second review puts in its summary is fixed too', as
   ]);
   expect(await repo.json('fix', '1', '--apply', 'none')).toMatchObject({ unresolved: 1 });
 });
+
+test('a finding that outlives its fix gets a new thread, which can be fixed', async () => {
+  const { repo, request, model } = await setUpFix([]);
+  model.when(reviewer('code'), opinion([finding()]));
+  await repo.json('review', '1', '--post');
+  await repo.json('fix', '1', '--yes');
+  for (let times = 0; times < 2; times += 1) await repo.json('review', '1', '--post');
+  expect(request.threads.filter(({ place }) => place).map(({ comments }) => comments.length)).toEqual([2, 1]);
+  expect(await repo.json('fix', '1', '--apply', 'none')).toMatchObject({ unresolved: 1 });
+});

@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { FORGES } from '../../support/forge/server.ts';
 import { finding, opinion, reviewer, run, setUp } from './support.ts';
@@ -59,4 +60,41 @@ test('a push during the review stops threads and an approval that would be of an
   const result = await run(repo, 'review', '1', '--post-threads', '--approve');
   expect(result).toMatchObject({ exitCode: 1, actions: [{ code: 'head_moved' }, { code: 'head_moved' }] });
   expect(forge.count('write')).toBe(0);
+});
+
+test('a second review that posts while the first is held up makes no duplicate', async () => {
+  const { repo, forge, request } = await setUp();
+  const { struck } = forge.fail('429', { match: 'comment', resetInMs: 8000 });
+  const first = repo.json('review', '1', '--post-summary');
+  await struck;
+  await Promise.all([first, repo.json('review', '1', '--post-summary')]);
+  expect(request.threads).toHaveLength(1);
+});
+
+test.for(FORGES)('%s: once many requests are kept, those that have ended are forgotten', async (type) => {
+  const { repo, forge, request } = await setUp(type);
+  const others = Array.from({ length: 10 }, (_, index) => forge.addRequest({ branch: `other-${index}` }));
+  const reviews = () => readdirSync(`${repo.path}/.git/wtx/reviews`).map((name) => name.split(/[-.]/)[0]);
+  const kept = () =>
+    repo.git('for-each-ref', '--format=%(refname:lstrip=3)', 'refs/wtx/requests').split('\n');
+  for (const number of ['1', '2']) await repo.json('review', number);
+  for (const branch of ['stays', 'goes']) {
+    repo.git('branch', branch, request.head);
+    await repo.json('review', branch);
+  }
+  repo.git('branch', '-D', 'goes');
+  for (const { number } of others.slice(2))
+    repo.git('update-ref', `refs/wtx/requests/${number}/head`, 'main');
+  forge.merge(request);
+  for (const each of others.slice(2)) each.state = 'closed';
+  const before = kept();
+
+  await repo.json('review', '3', '--dry-run');
+  expect([kept(), reviews().sort()]).toEqual([before, ['1', '2', 'goes', 'stays']]);
+  await repo.json('review', '3');
+  expect([kept(), reviews().sort()]).toEqual([
+    ['2/base', '2/head', '3/base', '3/head'],
+    ['2', '3', 'stays'],
+  ]);
+  expect(await repo.json('review', '2')).toMatchObject({ reused: true });
 });

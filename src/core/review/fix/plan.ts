@@ -22,7 +22,7 @@ export async function planFix(
 
   if (work === null) project.ui.show(open.map(describeThread).join('\n'));
   const steps: [isWanted: boolean, name: string, title: string][] = [
-    [work === null, 'triage', `Triage from ${plural(open.length, 'unresolved thread')}`],
+    [work === null, 'triage', `Triage up to ${plural(open.length, 'unresolved thread')}`],
     [
       work === null,
       'fix',

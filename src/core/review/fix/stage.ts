@@ -4,7 +4,8 @@ import { fromTop } from '../places.ts';
 
 /** Stages what an agent did, and deletes the tracked files that it named. False if nothing differs from HEAD. */
 export async function stageEdits(worktree: TemporaryWorktree, deleted: readonly string[]): Promise<boolean> {
-  await worktree.git(['add', '--all']);
+  // An agent's line endings are nobody's to preserve, and git's refusal to convert them would cost its work.
+  await worktree.git(['-c', 'core.safecrlf=false', 'add', '--all']);
   if (deleted.length > 0) {
     const tracked = new Set((await worktree.git(['ls-files', '-z'])).split('\0').slice(0, -1));
     const doomed = deleted.map((path) => fromTop(worktree.path, path)).filter((path) => tracked.has(path));

@@ -1,6 +1,8 @@
 import { openInBrowser } from '../../../system/browser.ts';
 import { WtxError } from '../../../system/errors.ts';
-import type { Ui } from '../../ui.ts';
+import { withLock } from '../../../system/lock.ts';
+import { lockPath } from '../../data-paths.ts';
+import type { Project } from '../../project.ts';
 import type { Hosted } from '../hosted.ts';
 import { approve, createIssues, postSummary, postThreads, type Done } from './publish.ts';
 import type { ReviewReport } from './report.ts';
@@ -25,15 +27,20 @@ export interface ActionResult extends Done {
 
 /** One action's failure does not keep the next from running, nor hide the review. */
 export async function perform(
-  ui: Ui,
+  { repo, ui }: Project,
   hosted: Hosted,
   report: ReviewReport,
   { action, force = false }: { action: Action; force?: boolean },
 ): Promise<ActionResult> {
+  // Two runs that both looked before either wrote would both post.
+  const inTurn = (post: typeof postThreads): Promise<Done> =>
+    withLock(lockPath(repo, `post ${hosted.request.number}`), () => post(hosted, report), {
+      activity: `posting on ${hosted.label}`,
+    });
   const work: Record<Action, () => Promise<Done>> = {
-    threads: () => postThreads(hosted, report),
-    summary: () => postSummary(hosted, report),
-    issues: () => createIssues(hosted, report),
+    threads: () => inTurn(postThreads),
+    summary: () => inTurn(postSummary),
+    issues: () => inTurn(createIssues),
     approve: () => approve(ui, hosted, report, force),
     open: () =>
       openInBrowser(hosted.request.url).then(() => ({ message: 'Opened', urls: [hosted.request.url] })),

@@ -67,14 +67,15 @@ async function present(sitting: Sitting, { all, output, show }: RequestReviewOpt
 }
 
 async function act(
-  { project: { ui }, subject: { hosted } }: Sitting,
+  { project, subject: { hosted } }: Sitting,
   report: ReviewReport,
   { actions = [], force }: RequestReviewOptions,
 ): Promise<ActionResult[]> {
   if (hosted === null) return [];
   const allowed = actions.filter((action) => report.verdict !== null || action === 'open');
-  if (allowed.length < actions.length) ui.warn('There is no verdict, so nothing was posted or approved.');
+  if (allowed.length < actions.length)
+    project.ui.warn('There is no verdict, so nothing was posted or approved.');
   const results = [];
-  for (const action of allowed) results.push(await perform(ui, hosted, report, { action, force }));
+  for (const action of allowed) results.push(await perform(project, hosted, report, { action, force }));
   return results;
 }

@@ -20,8 +20,9 @@ export interface Done {
 /** A later review edits the summary. It spells out every finding that no thread does. */
 export async function postSummary({ forge, request }: Hosted, report: ReviewReport): Promise<Done> {
   const threads = await forge.threads.list(request.number);
+  const open = openThreads(threads);
   const body = reportAsMarkdown(report, (finding) =>
-    threadsOn(finding, report.findings, threads).some(({ comments }) =>
+    threadsOn(finding, report.findings, open).some(({ comments }) =>
       comments[0]?.body.includes(singleLine(finding.title)),
     ),
   );
@@ -31,8 +32,9 @@ export async function postSummary({ forge, request }: Hosted, report: ReviewRepo
 
 export async function postThreads({ forge, request }: Hosted, report: ReviewReport): Promise<Done> {
   const findings = report.findings.filter(counts);
-  const threads = await forge.threads.list(request.number);
-  const fresh = findings.filter((finding) => threadsOn(finding, findings, threads).length === 0);
+  // A thread that `wt fix` has answered is read no more, so what is still wrong there needs a new one.
+  const open = openThreads(await forge.threads.list(request.number));
+  const fresh = findings.filter((finding) => threadsOn(finding, findings, open).length === 0);
   const posts = fresh.flatMap((finding) => {
     const place = inlinePlace(finding);
     const key = `finding ${request.head} ${whereIs(finding)}`;
@@ -110,13 +112,13 @@ function inlinePlace({ file, line, removedLine }: Finding): Place | null {
 }
 
 /**
- * The threads that earlier reviews opened on this area, and that are still open. A later review words a finding
+ * Of the open threads, those that earlier reviews started on this area. A later review words a finding
  * differently and may put it a line or two away, but a thread on another finding's very line is that finding's.
  */
-function threadsOn(finding: Finding, all: readonly Finding[], threads: readonly Thread[]): Thread[] {
-  return threads.filter((thread) => {
+function threadsOn(finding: Finding, all: readonly Finding[], open: readonly Thread[]): Thread[] {
+  return open.filter((thread) => {
     const [first] = thread.comments;
-    if (thread.state !== 'unresolved' || !first?.mine || first.mark === null) return false;
+    if (!first?.mine || first.mark === null) return false;
     const gap = distance(finding, thread);
     return gap === 0 || (gap <= SAME_AREA_LINES && !all.some((other) => distance(other, thread) === 0));
   });
