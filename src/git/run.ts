@@ -1,7 +1,7 @@
 import { failed, hasCode, type WtxError } from '../system/errors.ts';
 import { run, type RunResult } from '../system/process.ts';
 import { linesOf } from '../system/text.ts';
-import { allowingDotGit } from './dot-git.ts';
+import { allowingDotGit } from './setting-variables.ts';
 
 export type GitOptions = Omit<Parameters<typeof run>[2], 'cwd'>;
 

@@ -1,7 +1,6 @@
 import type { Variables } from '../system/child-environment.ts';
 import type { GitConfig } from './config.ts';
-
-type Setting = readonly [key: string, value: string];
+import { withGitSettings, type Setting } from './setting-variables.ts';
 
 /** A relative `core.hooksPath` or `core.fsmonitor` names a program of whichever branch is checked out. */
 const NO_HOOKS: readonly Setting[] = [
@@ -19,7 +18,7 @@ export const NO_HOOK_FLAGS: readonly string[] = NO_HOOKS.flatMap(([key, value]) 
 
 /** Variables under which git runs no hook, enters no submodule, and checks out every file. */
 export function withoutHooks(): Variables {
-  return asVariables(OWN_CHECKOUT);
+  return overruling(OWN_CHECKOUT);
 }
 
 /**
@@ -31,20 +30,10 @@ export function sealed(config: GitConfig): Variables {
     if (/^filter\..+\.(clean|smudge|process)$/.test(key)) return [[key, '']];
     return /^(filter\..+\.required|merge\..+\.driver)$/.test(key) ? [[key, 'false']] : [];
   });
-  return asVariables([...OWN_CHECKOUT, ['core.symlinks', 'false'], ...drivers]);
+  return overruling([...OWN_CHECKOUT, ['core.symlinks', 'false'], ...drivers]);
 }
 
-/** Variables, unlike `-c`, also reach the git that an agent starts. They follow any that the user has set. */
-function asVariables(settings: readonly Setting[]): Variables {
-  const first = Number(process.env.GIT_CONFIG_COUNT) || 0;
-  const pairs = settings.flatMap(([key, value], index): Setting[] => [
-    [`GIT_CONFIG_KEY_${first + index}`, key],
-    [`GIT_CONFIG_VALUE_${first + index}`, value],
-  ]);
-  return {
-    ...Object.fromEntries(pairs),
-    GIT_CONFIG_COUNT: String(first + settings.length),
-    // An outer `git -c` leaves this behind, and it would win.
-    GIT_CONFIG_PARAMETERS: undefined,
-  };
+function overruling(settings: readonly Setting[]): Variables {
+  // An outer `git -c` leaves this behind, and it would win.
+  return withGitSettings({ GIT_CONFIG_PARAMETERS: undefined }, settings);
 }

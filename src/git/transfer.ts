@@ -4,7 +4,7 @@ import { hideSecrets } from '../system/secrets.ts';
 import { interruption, throwIfInterrupted } from '../system/interruption.ts';
 import { linesOf } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
-import { allowingDotGit } from './dot-git.ts';
+import { allowingDotGit } from './setting-variables.ts';
 import { branchRef, remoteRef } from './refs.ts';
 import { git } from './run.ts';
 
