@@ -1,16 +1,18 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { listDirectory, readText } from '../system/files.ts';
 import { gitDirOf } from './git-dir.ts';
 import { gitList } from './run.ts';
 
 export interface Operation {
-  name: 'rebase' | 'merge' | 'cherry-pick' | 'revert' | 'bisect';
+  name: 'rebase' | 'merge' | 'cherry-pick' | 'revert' | 'am' | 'bisect';
   /** The branch that a rebase or a bisection has detached from. */
   branch: string | null;
 }
 
 const MARKERS: readonly { name: Operation['name']; marker: string; branchFile?: string }[] = [
   { name: 'rebase', marker: 'rebase-merge', branchFile: 'rebase-merge/head-name' },
+  { name: 'am', marker: 'rebase-apply/applying' },
   { name: 'rebase', marker: 'rebase-apply', branchFile: 'rebase-apply/head-name' },
   { name: 'merge', marker: 'MERGE_HEAD' },
   { name: 'cherry-pick', marker: 'CHERRY_PICK_HEAD' },
@@ -23,7 +25,9 @@ const MARKERS: readonly { name: Operation['name']; marker: string; branchFile?: 
 export async function operationIn(worktreePath: string): Promise<Operation | null> {
   const gitDir = gitDirOf(worktreePath);
   const entries = await listDirectory(gitDir);
-  const found = MARKERS.find(({ marker }) => entries.includes(marker));
+  const found = MARKERS.find(
+    ({ marker }) => entries.includes(marker.replace(/\/.*/, '')) && existsSync(join(gitDir, marker)),
+  );
   if (found === undefined) return null;
   const origin =
     found.branchFile === undefined ? '' : ((await readText(join(gitDir, found.branchFile))) ?? '');

@@ -50,6 +50,13 @@ async function locate(cwd: string): Promise<Location> {
   const [commonDir, gitDir, top] = result.stdout.split('\n');
   if (commonDir && gitDir) return { commonDir, gitDir, top: top || null };
   if (!result.stderr.includes('not a git repository')) throw gitFailure(args, result);
+  // Git names the folder if a `.git` file led it there.
+  const lost = /not a git repository: (.+)/.exec(result.stderr)?.[1];
+  if (lost !== undefined) {
+    throw badUsage('not_a_repository', `${cwd} is in a worktree whose git directory, ${lost}, is gone.`, {
+      hint: 'If the repository was moved, run this in it: git worktree repair',
+    });
+  }
   throw badUsage('not_a_repository', `${cwd} is not inside a git repository.`, {
     hint: 'Go to one, name one with -C <dir>, or make one: git init',
   });

@@ -37,7 +37,12 @@ test('changes, divergence and special states are all shown', async () => {
     ticket: 'PROJ-7',
     port: expect.any(Number),
   });
-  expect(find('rebasing')).toMatchObject({ operation: 'rebase', changes: { conflicted: 1 } });
+  expect(find('rebasing')).toMatchObject({
+    operation: 'rebase',
+    integration: 'unmerged',
+    ahead: 1,
+    changes: { conflicted: 1 },
+  });
   expect(find(null)).toMatchObject({ locked: true, port: null });
   expect(find('away')).toMatchObject({ missing: true, dirty: true });
 
@@ -45,6 +50,10 @@ test('changes, divergence and special states are all shown', async () => {
   expect(stdout).toMatch(/^\* +feat\/PROJ-7 +PROJ-7 +\+1 ~1 \?2 +↑1 ↓1 +unmerged +(now|\dm) /m);
   for (const mark of ['mid-rebase', 'locked', 'missing']) expect(stdout).toContain(mark);
   expect(repo.git('worktree', 'list')).toContain(away.path);
+
+  const patch = repo.git('format-patch', '-1', 'rebasing', '-o', repo.box.root.path);
+  expect(() => repo.git('am', patch)).toThrow();
+  expect((await repo.json('list')).worktrees[0].operation).toBe('am');
 });
 
 test("it never touches a worktree's index, and never gives a stale answer", async () => {
@@ -127,4 +136,11 @@ test('the quick path and the full command agree, with more worktrees than lanes'
     'not-ours',
   ]);
   expect(await repo.error(2, '-C', 'a', 'list')).toMatchObject({ code: 'no_such_directory' });
+});
+
+test('a worktree whose repository has moved is told how to repair it', async () => {
+  const repo = new Sandbox().repo();
+  const worktree = await repo.create('left');
+  renameSync(repo.path, `${repo.path}-moved`);
+  expect((await worktree.error(2, 'list')).hint).toMatch(/git worktree repair$/);
 });

@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import * as z from 'zod';
 import { cameByMerge, containsChangesOf, countDivergence } from '../../git/containment.ts';
 import { readReflog } from '../../git/reflog.ts';
-import { branchRef } from '../../git/refs.ts';
+import { branchRef, resolveCommit } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { hasCode } from '../../system/errors.ts';
 import { openCommitFacts } from '../commit-facts.ts';
@@ -20,7 +20,7 @@ export interface Standing {
   behind: number | null;
 }
 
-type Tip = Pick<Worktree, 'path' | 'branch' | 'head'>;
+type Tip = Pick<Worktree, 'path' | 'branch' | 'head'> & Partial<Pick<Worktree, 'operation'>>;
 
 const comparison = z.object({
   ahead: z.int(),
@@ -50,7 +50,7 @@ export async function standingsOf<T extends Tip>(
   const limit = pLimit(4);
 
   async function standingOf(worktree: Tip): Promise<Standing> {
-    const { head } = worktree;
+    const head = await tipOf(cwd, worktree);
     if (head === null) return UNKNOWN;
     const comparisons = await Promise.all(
       target.commits.map((base) => facts.get([base, head], () => limit(compare, cwd, base, head))),
@@ -62,7 +62,7 @@ export async function standingsOf<T extends Tip>(
       const { ahead, behind } = comparisons.at(-1) ?? closest;
       return { integration: 'fresh', ahead, behind };
     }
-    const integration = await judge(cwd, worktree, recordFor(records, worktree), comparisons);
+    const integration = await judge(cwd, { ...worktree, head }, recordFor(records, worktree), comparisons);
     return { integration, ahead: closest.ahead, behind: closest.behind };
   }
 
@@ -74,6 +74,11 @@ export async function standingsOf<T extends Tip>(
   );
   if (!project.dryRun) await facts.save();
   return standings;
+}
+
+/** In a rebase or a bisection HEAD is somewhere on the way, and the branch's work is where the branch still points. */
+async function tipOf(cwd: string, { branch, head, operation }: Tip): Promise<string | null> {
+  return operation && branch !== null ? resolveCommit(cwd, branchRef(branch)) : head;
 }
 
 async function compare(cwd: string, base: string, tip: string): Promise<Comparison> {

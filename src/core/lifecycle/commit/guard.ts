@@ -89,7 +89,7 @@ function refuseMidOperation(operation: string | null, conflicts: readonly string
     });
   }
   if (operation !== null) {
-    throw refused('operation_in_progress', `A ${operation} is under way here.`, {
+    throw refused('operation_in_progress', `A git ${operation} is under way here.`, {
       hint: `End it first: ${goOn}`,
     });
   }

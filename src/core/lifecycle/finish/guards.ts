@@ -38,9 +38,13 @@ async function refuseUnlessClean({ path, branch, isMissing, operation }: Worktre
     });
   }
   if (operation !== null) {
-    throw refused('operation_in_progress', `A ${operation} of ${branch ?? 'HEAD'} is under way in ${path}.`, {
-      hint: 'Conclude it or give it up, then run the same command again.',
-    });
+    throw refused(
+      'operation_in_progress',
+      `A git ${operation} of ${branch ?? 'HEAD'} is under way in ${path}.`,
+      {
+        hint: 'Conclude it or give it up, then run the same command again.',
+      },
+    );
   }
   const changes = await listChanges(path);
   if (changes.length === 0) return;

@@ -85,7 +85,7 @@ export async function refuseIfTargetIsBusy(session: Session): Promise<void> {
 async function holderOf({ project, job }: Session): Promise<Worktree | null> {
   const holder = (await listWorktrees(project.repo)).find(({ branch }) => branch === job.target);
   if (holder === undefined || !(holder.isMissing || holder.operation)) return holder ?? null;
-  const why = holder.operation ? `where a ${holder.operation} is under way` : 'which is missing';
+  const why = holder.operation ? `where a git ${holder.operation} is under way` : 'which is missing';
   throw refused('target_busy', `${job.target} is checked out in ${holder.path}, ${why}.`, {
     hint: 'Deal with that, then run the same command again.',
   });

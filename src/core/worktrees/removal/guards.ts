@@ -82,9 +82,13 @@ function refuseIfHeldByGit({ path, branch, lock, operation }: Worktree): void {
   }
   if (operation === null) return;
   const abort = operation === 'bisect' ? 'bisect reset' : `${operation} --abort`;
-  throw refused('operation_in_progress', `A ${operation} of ${branch ?? 'HEAD'} is under way in ${path}.`, {
-    hint: `Finish it, or give it up: git -C ${shellWord(path)} ${abort}`,
-  });
+  throw refused(
+    'operation_in_progress',
+    `A git ${operation} of ${branch ?? 'HEAD'} is under way in ${path}.`,
+    {
+      hint: `Finish it, or give it up: git -C ${shellWord(path)} ${abort}`,
+    },
+  );
 }
 
 function refuseInner(path: string, inner: readonly string[]): void {

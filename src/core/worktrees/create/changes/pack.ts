@@ -27,7 +27,7 @@ export async function packChanges(project: Project, target: string): Promise<Car
   if (source === null) throw badUsage('not_in_worktree', '--with-changes has to be run inside a worktree.');
   const [changes, operation] = await Promise.all([listChanges(source), operationIn(source)]);
   if (operation !== null || changes.some(({ conflicted }) => conflicted)) {
-    throw refused('operation_in_progress', `A ${operation?.name ?? 'merge'} is under way in ${source}.`, {
+    throw refused('operation_in_progress', `A git ${operation?.name ?? 'merge'} is under way in ${source}.`, {
       hint: 'Finish or abort it, then run the same command again.',
     });
   }

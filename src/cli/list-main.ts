@@ -1,0 +1,24 @@
+import type { HeadStart } from '../core/worktrees/changes.ts';
+import { runInFrame } from './frame.ts';
+import type { Start } from './working-directory.ts';
+
+/** The entry of `list`'s own bundle: what the command does, without oclif. */
+export function printList(
+  argv: readonly string[],
+  start: Start,
+  { cwd, headStart }: { cwd: string; headStart: HeadStart | null },
+): Promise<void> {
+  return runInFrame(argv, start, async () => {
+    const [{ openProject }, { surveyWorktrees }, { renderList }, { terminalUi }] = await Promise.all([
+      import('../core/project.ts'),
+      import('../core/worktrees/list.ts'),
+      import('./render/worktrees.ts'),
+      import('./ui/terminal-ui.ts'),
+    ]);
+    const ui = terminalUi({ assumeYes: false, verbose: false });
+    const project = await openProject({ cwd, dryRun: false, assumeYes: false, ui });
+    const worktrees = (await surveyWorktrees(project, headStart)).map(({ summary }) => summary);
+    const text = argv.includes('--json') ? JSON.stringify({ worktrees }, null, 2) : renderList(worktrees);
+    process.stdout.write(`${text}\n`, () => process.env.X && process.exit());
+  });
+}
