@@ -135,3 +135,17 @@ test('a finding that outlives its fix gets a new thread, which can be fixed', as
   expect(request.threads.filter(({ place }) => place).map(({ comments }) => comments.length)).toEqual([2, 1]);
   expect(await repo.json('fix', '1', '--apply', 'none')).toMatchObject({ unresolved: 1 });
 });
+
+test('a thread that gains a comment while it is fixed is neither called fixed nor resolved', async () => {
+  const { repo, forge, model, threads } = await setUpFix(['Check the list', 'Name it better']);
+  model.when(VERIFIER, (call) => {
+    threads[0].comments.push({ id: forge.nextId(), author: 'test-reviewer', body: 'The null case too' });
+    return verifier()(call);
+  });
+  const { exitCode, stderr } = await run(repo, 'fix', '1', '--yes', '--resolve');
+  expect([exitCode, stderr]).toEqual([0, expect.stringMatching(/a\.txt:1 has a comment that came after/)]);
+  expect(threads.map(({ resolved, comments }) => [resolved, comments.at(-1).body])).toEqual([
+    [false, expect.stringMatching(/Attempted in[^]*before the latest comment/)],
+    [true, expect.stringContaining('Fixed in')],
+  ]);
+});

@@ -1,6 +1,7 @@
 import { isInterruption, messageOf } from '../../../system/errors.ts';
+import { singleLine } from '../../../system/text.ts';
 import type { Thread } from '../../forge/conversation.ts';
-import { placeOfThread } from '../thread-text.ts';
+import { hasReplySince, placeOfThread } from '../thread-text.ts';
 import type { Session } from './session.ts';
 import { TESTS_COULD_NOT_RUN } from './tests.ts';
 import { FIXED_IN, fixedThreads, shortId } from './threads.ts';
@@ -15,14 +16,20 @@ export interface ReplyResult {
 
 /** Replies on the thread of each fix. A failure is recorded, and the rest go on. */
 export async function replyToThreads(session: Session, work: Work): Promise<ReplyResult[]> {
-  const { forge, request, options } = session;
+  const { project, forge, request, options } = session;
   const results: ReplyResult[] = [];
+  // Read again, since people go on talking while the fixes are made.
+  let latest: Thread[] | undefined;
   for (const fix of madeFixes(work)) {
     const thread = session.threads.find((each) => shortId(each) === fix.id);
     // Its author has deleted it.
     if (thread === undefined) continue;
-    const body = replyText(fix, work);
     const result = await attempt(session, thread, async (done) => {
+      latest ??= await forge.threads.list(request.number);
+      const isOvertaken = latest.some((now) => now.id === thread.id && hasReplySince(now, fix.transcript));
+      if (isOvertaken)
+        project.ui.warn(`The thread at ${singleLine(fix.place)} has a comment that came after its fix.`);
+      const body = replyText(fix, work, isOvertaken);
       await forge.threads.reply(request.number, thread, { key: `fix ${work.tip}`, body });
       done.replied = true;
       if (options.resolve && body.startsWith(FIXED_IN))
@@ -52,9 +59,10 @@ export async function resolveEarlierFixes(
 }
 
 /** Claims no more than was checked. */
-function replyText({ id, commits, note }: Fix, { check, delivery }: Work): string {
+function replyText({ id, commits, note }: Fix, { check, delivery }: Work, isOvertaken: boolean): string {
   const doubts = [
     ...(check?.verified.includes(id) ? [] : ['It is not confirmed that this fully meets the comment.']),
+    ...(isOvertaken ? ['It was made before the latest comment here.'] : []),
     ...(check?.tests === 'failed' ? ['The tests fail on this commit.'] : []),
     ...(check?.problems.some((text) => text.startsWith(TESTS_COULD_NOT_RUN))
       ? [`${TESTS_COULD_NOT_RUN}.`]
