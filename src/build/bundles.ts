@@ -34,7 +34,7 @@ const IMPORT_META = 'var importMetaUrl = require("node:url").pathToFileURL(__fil
 export async function bundleCli(root: string): Promise<string> {
   const codes = await Promise.all([
     bundleScript(root, 'cli', await cliEntry(root), LOADED_ON_DEMAND),
-    bundleScript(root, 'list', "export * from './src/cli/quick-list.ts';", [
+    bundleScript(root, 'list', "export * from './src/cli/list-main.ts';", [
       ...LOADED_ON_DEMAND,
       'execa',
       'log-update',
@@ -74,6 +74,8 @@ export async function bundleLauncher(root: string, buildId: string): Promise<voi
   const options = {
     ...SCRIPT,
     define: { ...SCRIPT.define, BUILD_ID: JSON.stringify(buildId) },
+    // `system/process.ts` names it, for jobs, which no part runs.
+    external: ['execa'],
     outdir: join(root, 'dist'),
     outExtension: { '.js': '.cjs' },
     write: false,

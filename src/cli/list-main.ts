@@ -19,6 +19,6 @@ export function printList(
     const project = await openProject({ cwd, dryRun: false, assumeYes: false, ui });
     const worktrees = (await surveyWorktrees(project, headStart)).map(({ summary }) => summary);
     const text = argv.includes('--json') ? JSON.stringify({ worktrees }, null, 2) : renderList(worktrees);
-    process.stdout.write(`${text}\n`, () => process.env.X && process.exit());
+    process.stdout.write(`${text}\n`);
   });
 }

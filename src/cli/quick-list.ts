@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { takeHeadStart } from '../core/worktrees/changes.ts';
 import { isNameOf } from './aliases.ts';
+import { loadBundle } from './code-cache.ts';
 import { splitDirectory } from './quick-arguments.ts';
 import { takeShellHandoff } from './shell/handoff.ts';
 import type { Start } from './working-directory.ts';
@@ -14,20 +15,6 @@ export async function answer(argv: readonly string[], start: Start): Promise<boo
   takeShellHandoff();
   const cwd = realpathSync.native(directory);
   const headStart = takeHeadStart(cwd);
-
-  const { runInFrame } = await import('./frame.ts');
-  await runInFrame(argv, start, async () => {
-    const [{ openProject }, { surveyWorktrees }, { renderList }, { terminalUi }] = await Promise.all([
-      import('../core/project.ts'),
-      import('../core/worktrees/list.ts'),
-      import('./render/worktrees.ts'),
-      import('./ui/terminal-ui.ts'),
-    ]);
-    const ui = terminalUi({ assumeYes: false, verbose: false });
-    const project = await openProject({ cwd, dryRun: false, assumeYes: false, ui });
-    const worktrees = (await surveyWorktrees(project, headStart)).map(({ summary }) => summary);
-    const text = words.includes('--json') ? JSON.stringify({ worktrees }, null, 2) : renderList(worktrees);
-    process.stdout.write(`${text}\n`);
-  });
+  await loadBundle('list').printList(argv, start, { cwd, headStart });
   return true;
 }

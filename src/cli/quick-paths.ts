@@ -17,7 +17,7 @@ const QUICK_PATHS: readonly QuickPath[] = [
   {
     matches: (argv) =>
       isNameOf('list', commandWord(argv)) && !argv.some((word) => /^-(?!C$|-json$)/.test(word)),
-    load: async () => (await import('./code-cache.ts')).loadBundle('list'),
+    load: () => import('./quick-list.ts'),
   },
   { matches: ([command]) => command === 'init', load: () => import('./shell/quick-init.ts') },
   {
