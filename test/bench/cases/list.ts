@@ -21,6 +21,8 @@ export const LIST: Case = {
   runs: 11,
   async prepare(world) {
     const cwd = await generate(world, 'many', { files: FILES, branches: WORKTREES, worktrees: WORKTREES });
+    // Opening gives each the record that one made by wtx has, which `list` then has to read.
+    for (let index = 0; index < WORKTREES; index += 1) world.run(cwd, ['wtx', 'switch', `task-${index}`]);
     return {
       wtx: () => ({ cwd, command: ['wtx', 'list'], check: namesTasks(WORKTREES) }),
       baseline: () => ({
