@@ -26,9 +26,8 @@ const SCRIPT: BuildOptions = {
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 200,
-  define: { 'import.meta.url': 'importMetaUrl' },
+  define: { 'import.meta.dirname': '__dirname' },
 };
-const IMPORT_META = 'var importMetaUrl = require("node:url").pathToFileURL(__filename).href;';
 
 /** The two bundles that run from V8's code cache. Returns an ID that changes whenever either does. */
 export async function bundleCli(root: string): Promise<string> {
@@ -55,7 +54,7 @@ async function bundleScript(
     // oclif and cosmiconfig can load TypeScript, which wtx never asks of them.
     external: [...onDemand, 'typescript'],
     banner: {
-      js: `"use strict";${IMPORT_META}var nativeImport = module.nativeImport ?? (id => import(id));`,
+      js: `"use strict";var nativeImport = module.nativeImport ?? (id => import(id));`,
     },
     // The bundle holds no package.json for oclif to check Node's version against.
     define: { ...SCRIPT.define, 'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"1"' },
@@ -74,8 +73,6 @@ export async function bundleLauncher(root: string, buildId: string): Promise<voi
   const options = {
     ...SCRIPT,
     define: { ...SCRIPT.define, BUILD_ID: JSON.stringify(buildId) },
-    // `system/process.ts` names it, for jobs, which no part runs.
-    external: ['execa'],
     outdir: join(root, 'dist'),
     outExtension: { '.js': '.cjs' },
     write: false,
@@ -95,12 +92,10 @@ export async function bundleLauncher(root: string, buildId: string): Promise<voi
     entryPoints: [join(root, 'src/cli/launch.ts')],
     plugins: [setApart],
   });
-  const rest = await build({ ...options, entryPoints: parts });
+  // `system/process.ts` names execa for jobs, which no part runs.
+  const rest = await build({ ...options, entryPoints: parts, external: ['execa'] });
   for (const { path, text } of [...launcher.outputFiles, ...rest.outputFiles]) {
-    await writeFile(
-      path,
-      `"use strict";${text.includes('importMetaUrl') ? IMPORT_META : ''}${routeImports(text)}`,
-    );
+    await writeFile(path, `"use strict";${routeImports(text)}`);
   }
 }
 

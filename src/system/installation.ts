@@ -1,11 +1,7 @@
-import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 
 /** The installed package. Every bundle lies somewhere under its `dist`. */
-export const packageRoot: string = dirname(fileURLToPath(import.meta.url)).replace(
-  /[\\/]dist([\\/]library)?$/,
-  '',
-);
+export const packageRoot: string = import.meta.dirname.replace(/[\\/]dist([\\/]library)?$/, '');
 
 /** How another program (a hook, tmux, an MCP client) runs this very wtx, whatever its PATH. */
 export const selfCommand: readonly [string, string] = [process.execPath, join(packageRoot, 'bin/wtx.cjs')];

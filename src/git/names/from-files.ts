@@ -96,7 +96,9 @@ function linkedCheckouts(commonDir: string): Checkout[] {
   return list(commonDir, 'worktrees').flatMap(({ name }) => {
     const gitDir = join(commonDir, 'worktrees', name);
     const dotGit = read(gitDir, 'gitdir');
-    if (dotGit === null || isOwnLock(read(gitDir, 'locked'))) return [];
+    // Few are locked, and looking first is several times quicker than failing to read.
+    const isOwn = existsSync(join(gitDir, 'locked')) && isOwnLock(read(gitDir, 'locked'));
+    if (dotGit === null || isOwn) return [];
     return [{ path: dirname(resolve(gitDir, dotGit)), gitDir }];
   });
 }
