@@ -107,7 +107,9 @@ async function remoteShare(project: Project, branch: string, { keepRemote }: Pla
   return {
     losses: [
       ...(keptBecause === null ? [`the remote branch ${name}`] : []),
-      ...(own ? [`the open ${own.name} is closed: ${singleLine(own.title)}`] : []),
+      ...(own
+        ? [`the open ${own.name} is closed, and wt undo does not reopen it: ${singleLine(own.title)}`]
+        : []),
     ],
     options: {
       remoteBranch: { ...remoteBranch, keptBecause },
