@@ -36,6 +36,15 @@ test('it does not start where every job would fail, and promises no moves that i
   expect((await repo.error(1, 'dispatch', 'serve', '--dry-run')).code).toBe('agent_missing');
 });
 
+test('a state or a team that the board lacks gets a warning', async () => {
+  const { repo } = await board({ dispatch: { states: { build: 'Biuld' }, teams: ['app', 'OPZ'] } });
+  const { exitCode, stderr } = await repo.wtx('dispatch', 'serve', '--dry-run');
+  expect(exitCode).toBe(0);
+  expect(stderr).toMatch(
+    /dispatch.states names Biuld, which[^]*Build[^]*dispatch.teams names OPZ, which[^]*APP/,
+  );
+});
+
 test('what is not from Linear, or not from a holder of the token, is refused and starts nothing', async () => {
   const { repo, move } = await board({ dispatch: { teams: ['app'] } });
   const server = await serve(repo);

@@ -3,7 +3,9 @@ import type { Board, Card, Move } from '../../core/tickets/board.ts';
 import type { LinearClient } from './client.ts';
 import { readIssues, readList } from './paging.ts';
 import { page, PAGE_SIZE, paged, SPAN, span } from './shapes.ts';
+import { TEAMS } from './teams.ts';
 
+const STATES = { field: 'workflowStates', fields: 'name', node: z.object({ name: z.string() }) };
 const CARDS = {
   fields: 'uuid: id id: identifier updatedAt',
   node: z.object({ uuid: z.string(), id: z.string(), updatedAt: z.string() }),
@@ -38,6 +40,10 @@ export function linearBoard(client: LinearClient): Board {
   return {
     cardsIn: (states, teams) => readCards(client, states, teams),
     lastMove: (card) => readLastMove(client, card),
+    names: async () => {
+      const [states, teams] = await Promise.all([readList(client, STATES), readList(client, TEAMS)]);
+      return { states: states.map(({ name }) => name), teams: teams.map(({ key }) => key) };
+    },
   };
 }
 

@@ -8,6 +8,8 @@ export interface Board {
   cardsIn(states: readonly string[], teams: readonly string[]): Promise<Card[]>;
   /** How a ticket came to be in the state that it is in now. */
   lastMove(card: Card): Promise<Move>;
+  /** The names of all teams' states, and the teams' keys. */
+  names(): Promise<{ states: string[]; teams: string[] }>;
 }
 
 export interface Card {

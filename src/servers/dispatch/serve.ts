@@ -11,6 +11,7 @@ import { pause, repeat } from './repeat.ts';
 import { router, WEBHOOK_PATH } from './routes.ts';
 import { launch, type Service } from './service.ts';
 import { watchedStates } from './triggers/moves.ts';
+import { warnOfUnknownNames } from './triggers/names.ts';
 import { poll } from './triggers/poll.ts';
 import { checkFitForJobs, runJobs } from './work.ts';
 
@@ -80,6 +81,7 @@ async function checkReadiness(
     throw badUsage('bad_settings', 'dispatch.states names no state to poll.');
   const fromBoard = options.poll || Boolean(credentials?.webhookSecret);
   if (!desk.isShared) await checkFitForJobs(desk, { fromBoard });
+  if (fromBoard) await warnOfUnknownNames(desk);
 }
 
 /** A wrong key stops the server now. An outage does not: a laptop may well start offline. */
