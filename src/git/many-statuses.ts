@@ -35,6 +35,7 @@ export async function listChangesOfMany(
 /**
  * Takes a lane, a path and an index for each worktree, and ends each answer with an entry for git's exit code.
  * A lane prints its own answers and then passes on those of the next, which keeps them whole and in order.
+ * A wtx that leaves early ends only the shell, so each lane looks for it before it starts another git.
  */
 function scriptFor(lanes: number, isEveryCoreBusy: boolean): string {
   // Git's own threads help only while a core is free.
@@ -42,7 +43,7 @@ function scriptFor(lanes: number, isEveryCoreBusy: boolean): string {
   const stages = Array.from({ length: lanes }, (_, lane) => `lane ${lane} "$@" </dev/null`);
   return `lane() {
     own=$1; shift
-    while [ $# -gt 0 ]; do
+    while [ $# -gt 0 ] && kill -0 $$; do
       if [ "$1" = "$own" ]; then
         if [ -n "$3" ]; then GIT_INDEX_FILE=$3 GIT_OPTIONAL_LOCKS=1 ${status}; else GIT_OPTIONAL_LOCKS=0 ${status}; fi
         printf '\\000=%s\\000' $?

@@ -104,7 +104,7 @@ test('rows are drawn, and q works, while git is still reading the changes', asyn
   const repo = new Sandbox().repo();
   worktree(repo, 'tax');
   seedTask(repo, 'tax', 'awaiting_approval');
-  const stall = '[ "$3" = status ] && touch ~/stalled && while kill -0 $PPID; do sleep 0.2; done';
+  const stall = '[ "$3" = status ] && touch ~/stalled && while [ -e ~/stalled ]; do sleep 0.2; done';
   repo.box.script('git', `${stall}\nexec '${needProgram(context, 'git')}' "$@"`);
   const terminal = await Terminal.open(context, repo);
   const ended = terminal.start('wtx dashboard');
