@@ -20,8 +20,9 @@ export async function defaultBranch(repo: Repository, known?: readonly Ref[]): P
     const announced = refs.find(({ name }) => name === remoteRef(remote, 'HEAD'))?.target;
     if (announced) return announced.slice(remoteRef(remote, '').length);
   }
+  const present = new Set(refs.map(({ name }) => name));
   const branch =
-    likelyNames(repo).find((likely) => refs.some(({ name }) => refNamesOf(repo, likely).includes(name))) ??
+    likelyNames(repo).find((likely) => refNamesOf(repo, likely).some((name) => present.has(name))) ??
     (await currentBranch(repo.commonDir));
   if (branch !== null) return branch;
   throw badUsage('no_base_branch', 'wtx cannot tell which branch is the base.', {
