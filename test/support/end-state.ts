@@ -1,6 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { expect, vi } from 'vitest';
-import { isAlive } from '../../src/system/liveness.ts';
+import { backgroundWorkEnded } from './background.ts';
 import type { Folder } from './sandbox.ts';
 
 const below = (folder: Folder) =>
@@ -22,31 +21,19 @@ export async function endStateOf(repo: Folder) {
     unstaged: worktree.git('diff'),
   });
   const files = below(repo.at('.git'));
+  const trash = files.filter((name) => /^wtx\/trash\/[^/]+$/.test(name));
   return {
     history: historyOf(repo),
     worktrees: Object.fromEntries(
       paths.map((path) => [path.replace(repo.box.root.path, ''), workIn(repo.at(path))]),
     ),
-    trashEntries: files.filter((name) => /^wtx\/trash\/[^/]+$/.test(name)).length,
+    trashEntries: trash.length,
     litter: [
+      ...trash.filter((entry) => !files.includes(`${entry}/shrunk`)),
       ...files.filter((name) =>
         /\.lock\b|^worktrees\/.*\/locked$|^wtx\/(locks\/|(runs|outbox)\/.*\.json$)/.test(name),
       ),
       ...below(repo.box.root.at('tmp')).filter((name) => /^wtx-[^/]*$/.test(name)),
     ],
   };
-}
-
-/** A removal starts a wtx in the background, whose locks are not stale. */
-function backgroundWorkEnded(repo: Folder) {
-  const isHeld = (name: string) => {
-    const [, pid, startedAt] = /\/(\d+)_(\d*)_[\w-]+$/.exec(name) ?? [];
-    return pid !== undefined && isAlive({ pid: Number(pid), startedAt: startedAt || null });
-  };
-  const pending = () => {
-    const names = below(repo.at('.git/wtx'));
-    const entries = names.filter((name) => /^trash\/[^/]+$/.test(name));
-    return [...entries.filter((entry) => !names.includes(`${entry}/shrunk`)), ...names.filter(isHeld)];
-  };
-  return vi.waitFor(() => expect(pending()).toEqual([]), { timeout: 60_000, interval: 100 });
 }

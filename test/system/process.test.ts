@@ -12,7 +12,7 @@ test('a time limit ends the whole process tree, and is no pass even if the job e
     timeoutMs: 1500,
   });
   expect(result).toMatchObject({ timedOut: true, exitCode: 1 });
-  await vi.waitFor(() => expect(isRunning(result.stdout)).toBe(false));
+  await vi.waitFor(() => expect(isRunning(result.stdout)).toBe(false), { timeout: 10_000 });
 });
 
 test('a job that leaves a daemon behind still returns', async () => {

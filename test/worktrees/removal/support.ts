@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
-import { expect, vi } from 'vitest';
+import { expect } from 'vitest';
+import { backgroundWorkEnded } from '../../support/background.ts';
 import type { Folder } from '../../support/sandbox.ts';
 
 /** A worktree made by plain git, which is quicker than `wt create` and has to be removable just the same. */
@@ -45,12 +46,9 @@ export function entryFolders(repo: Folder) {
 }
 
 /** Waits for the wtx that each removal starts in the background. */
-export function shrunk(repo: Folder) {
-  const waiting = () => entryFolders(repo).filter((entry) => !entry.has('shrunk'));
-  return vi.waitFor(() => expect(waiting().map(({ path }) => path)).toEqual([]), {
-    timeout: 90_000,
-    interval: 50,
-  });
+export async function shrunk(repo: Folder) {
+  await backgroundWorkEnded(repo);
+  expect(entryFolders(repo).flatMap((entry) => (entry.has('shrunk') ? [] : entry.path))).toEqual([]);
 }
 
 /** The worst that can happen to an entry before `undo`: it is shrunk, and git drops all that nothing refers to. */

@@ -1,5 +1,5 @@
 import { existsSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync, symlinkSync } from 'node:fs';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { Sandbox } from '../../support/sandbox.ts';
 import { addWorktree, age, entryFolders, roundTrip, shrunk, stateOf } from './support.ts';
 
@@ -111,10 +111,8 @@ test('entries expire, can be emptied, and one of a newer format is left alone', 
   edit(recent.id, daysAgo(13.9));
 
   const newer = await remove('newer');
-  await vi.waitFor(() => expect(repo.git('for-each-ref', 'refs/wtx')).not.toContain(old.id), {
-    timeout: 60_000,
-  });
   await shrunk(repo);
+  expect(repo.git('for-each-ref', 'refs/wtx')).not.toContain(old.id);
   expect((await repo.wtx('undo', '--list')).stdout).toMatch(
     /^ID.*\n.* newer .*\n.* recent .*13d \d+h ago.*$/,
   );

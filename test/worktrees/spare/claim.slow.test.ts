@@ -1,15 +1,8 @@
 import { chmodSync, rmSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { backgroundWorkEnded } from '../../support/background.ts';
 import { Sandbox } from '../../support/sandbox.ts';
-import {
-  createNoting,
-  describeWorktree,
-  identityOf,
-  refill,
-  refilled,
-  sparesOf,
-  withSpares,
-} from './support.ts';
+import { createNoting, describeWorktree, identityOf, refill, sparesOf, withSpares } from './support.ts';
 
 test('a worktree from a spare equals an ordinary one, at another commit too, and can be undone', async () => {
   const hooks = { post_create: ['echo "create $WT_BRANCH" >> ~/log'] };
@@ -23,7 +16,7 @@ test('a worktree from a spare equals an ordinary one, at another commit too, and
 
   const { made, usedSpare } = await createNoting(repo, ['a']);
   expect(usedSpare).toBe(true);
-  await refilled(repo);
+  await backgroundWorkEnded(repo);
   const [next, ...others] = sparesOf(repo);
   expect([next.read('new/c.js'), next.has('.env'), others]).toEqual(['c\n', false, []]);
   expect(JSON.stringify(await repo.json('list'))).not.toContain('spare-');
@@ -37,7 +30,7 @@ test('a worktree from a spare equals an ordinary one, at another commit too, and
   const gitHook = `git ${'0'.repeat(40)} 1`;
   expect(box.home.read('log')).toBe(`${gitHook}\ncreate a\n${gitHook}\ncreate b\n`);
 
-  await refilled(repo);
+  await backgroundWorkEnded(repo);
   expect([sparesOf(repo), repo.git('worktree', 'list').split('\n').length]).toEqual([[], 3]);
   await repo.json('remove', 'a');
   await repo.json('undo');
@@ -48,10 +41,10 @@ test('spares are off by default, and a dry run makes none', async () => {
   const box = new Sandbox();
   const repo = box.repo();
   await repo.create('a');
-  await refilled(repo);
+  await backgroundWorkEnded(repo);
   box.settings({ worktree: { spare: 1 } });
   await repo.json('create', 'b', '--dry-run');
-  await refilled(repo);
+  await backgroundWorkEnded(repo);
   expect(sparesOf(repo)).toEqual([]);
 });
 
@@ -74,7 +67,7 @@ test('callers at once never share a spare, and a lower setting removes the surpl
   const identities = made.map((worktree) => identityOf(worktree));
   expect(identities).toEqual(expect.arrayContaining(ready));
   expect(made.map((worktree) => worktree.git('status', '--porcelain'))).toEqual(['', '', '']);
-  await refilled(repo);
+  await backgroundWorkEnded(repo);
   expect(sparesOf(repo)).toHaveLength(2);
 
   box.settings({ worktree: { spare: 1 } });

@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
+import { backgroundWorkEnded } from '../../support/background.ts';
 import { needProgram } from '../../support/needs.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
 import { NPM_PROJECT } from '../create/support.ts';
-import { createNoting, refilled, sparesOf, withSpares } from './support.ts';
+import { createNoting, sparesOf, withSpares } from './support.ts';
 
 const INSTALL = 'mkdir -p node_modules/dep; cp package-lock.json node_modules/dep/lock';
 
@@ -65,14 +66,14 @@ test('a removal brings the spares to a base that has moved, installed as before'
 test('--no-setup gets no dependencies, and starts no install in the background', async () => {
   const { repo, installs } = await withInstallers();
   const { made, usedSpare } = await createNoting(repo, ['a', '--no-setup']);
-  await refilled(repo);
+  await backgroundWorkEnded(repo);
   expect([usedSpare, made.has('node_modules'), installs()]).toEqual([true, false, ['spare npm']]);
 });
 
 test("a repository's install command runs nowhere before it is trusted, and never in a spare", async () => {
   const { repo, installs } = await withInstallers({ '.wtxrc.yaml': 'worktree: {install: npm install}' });
   expect(await repo.json('create', 'a')).toMatchObject({ ready: false });
-  await refilled(repo);
+  await backgroundWorkEnded(repo);
   expect([installs(), sparesOf(repo).length]).toEqual([[], 1]);
 });
 

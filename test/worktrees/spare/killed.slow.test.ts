@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
+import { backgroundWorkEnded } from '../../support/background.ts';
 import { EFFECTS, wasKilled } from '../../support/kill.ts';
-import { createNoting, describeWorktree, refill, refilled, sparesOf, withSpares } from './support.ts';
+import { createNoting, describeWorktree, refill, sparesOf, withSpares } from './support.ts';
 
 test('killed after any effect and run again, create ends as if it had used no spare', async () => {
   const { repo } = await withSpares({ 'docs/a.md': 'a' });
@@ -19,7 +20,7 @@ test('killed after any effect and run again, create ends as if it had used no sp
       index,
       status,
     });
-    await refilled(repo);
+    await backgroundWorkEnded(repo);
     expect(sparesOf(repo).map((spare) => spare.has('../seal.json'))).toEqual([true]);
     if (!killed) break;
   }

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, vi } from 'vitest';
-import { occupantsOf } from '../../../src/system/occupants.ts';
+import { expect, onTestFinished } from 'vitest';
+import { backgroundWorkEnded } from '../../support/background.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
 
 export const FILES = { 'src/a.js': 'a\n', 'src/b.js': 'b\n', '.gitignore': '.env\nnode_modules\n.venv\n' };
@@ -10,19 +10,13 @@ export const FILES = { 'src/a.js': 'a\n', 'src/b.js': 'b\n', '.gitignore': '.env
 export async function withSpares(files: Record<string, string> = {}, settings = {}, box = new Sandbox()) {
   const repo = box.repo({ ...FILES, ...files });
   box.settings({ worktree: { spare: 1 }, ...settings });
-  onTestFinished(() => refilled(repo));
+  onTestFinished(() => backgroundWorkEnded(repo));
   await refill(repo);
   return { box, repo };
 }
 
 export async function refill(repo: Folder) {
   await repo.json('__spares', '--install');
-}
-
-/** Waits for the refills in the background, which run in the main checkout. */
-export async function refilled(repo: Folder) {
-  const isOver = async () => expect(await occupantsOf(repo.path)).toEqual([]);
-  await vi.waitFor(isOver, { timeout: 100_000, interval: 200 });
 }
 
 /** The files of each spare, whatever its state. */
@@ -40,7 +34,7 @@ export function identityOf(folder: Folder, name = 'src/a.js') {
 }
 
 export async function createNoting(repo: Folder, args: string[], env = {}) {
-  await refilled(repo);
+  await backgroundWorkEnded(repo);
   const ready = sparesOf(repo)
     .filter((spare) => spare.has('src/a.js'))
     .map((spare) => identityOf(spare));

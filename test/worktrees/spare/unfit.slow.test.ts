@@ -1,9 +1,10 @@
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
+import { backgroundWorkEnded } from '../../support/background.ts';
 import { createWorktree } from '../../../src/core/worktrees/create.ts';
 import type { Folder } from '../../support/sandbox.ts';
 import { projectOf } from '../create/support.ts';
-import { createNoting, describeWorktree, identityOf, refilled, sparesOf, withSpares } from './support.ts';
+import { createNoting, describeWorktree, identityOf, sparesOf, withSpares } from './support.ts';
 
 const CHANGES: Record<string, (spare: Folder, repo: Folder) => unknown> = {
   'an edited file': (spare) => spare.write({ 'src/b.js': 'B\n' }),
@@ -31,7 +32,7 @@ test.for(Object.keys(CHANGES))('after %s, the spare is passed over', async (chan
   repo.git('worktree', 'add', '--quiet', '--detach', '../by-git');
   expect(usedSpare).toBe(false);
   expect(describeWorktree(made).files).toEqual(describeWorktree(repo.at('../by-git')).files);
-  await refilled(repo);
+  await backgroundWorkEnded(repo);
   expect(spare.has('..')).toBe(false);
 });
 
