@@ -49,6 +49,32 @@ describe.for(FORGES)('on %s', (type) => {
     expect(forge.remote.branches()).toEqual(['main', 'mine', 'theirs']);
   });
 
+  test("a forge that is down keeps the remote branch, and someone else's request is then spared", async () => {
+    const { repo, forge, propose } = await setUp(type);
+    propose('shared').request.author = 'test-colleague';
+
+    forge.fail('down', { times: Infinity });
+    const { exitCode, stdout } = await repo.wtx('destroy', 'shared', '--yes');
+    expect([exitCode, repo.branches()]).toEqual([1, ['main']]);
+    expect(stdout).toContain('add --keep-remote');
+
+    forge.heal();
+    const { stderr, ...rerun } = await repo.wtx('destroy', 'shared', '--yes', '--json');
+    expect(JSON.parse(rerun.stdout)).toMatchObject({ remoteDeleted: false, closedRequest: null });
+    expect(stderr).toMatch(/origin\/shared stays: .* is test-colleague's/);
+    expect([forge.remote.branches(), forge.request(1).state]).toEqual([['main', 'shared'], 'open']);
+  });
+
+  test('a remote branch with no request of its own stays for those stacked on it', async () => {
+    const { repo, forge, propose } = await setUp(type);
+    propose('parent').request.state = 'closed';
+    forge.addRequest({ branch: 'child', base: 'parent' });
+
+    expect((await repo.wtx('destroy', 'parent', '--yes')).stderr).toMatch(/stays: .* [#!]2 is stacked on it/);
+    expect(forge.remote.branches()).toContain('parent');
+    expect(forge.request(2)).toMatchObject({ state: 'open', base: 'parent' });
+  });
+
   test("cleanup takes the forge's word for the exact tip only", async () => {
     const { repo, forge, propose } = await setUp(type);
     // Merged into another branch, so that the base's content cannot tell.

@@ -15,7 +15,9 @@ export function renderRemoval(removal: Removal, repository?: string): string {
   ];
   const stays = branch !== null && !branchDeleted ? ` The branch ${branch} stays.` : '';
   const all = [gone.slice(0, -1).join(', '), gone.at(-1)].filter(Boolean).join(' and ');
-  const isRemoteLeft = hasFailed({ steps: steps.filter((step) => step.name === 'remote') });
+  const isRemoteLeft = hasFailed({
+    steps: steps.filter((step) => ['request', 'remote'].includes(step.name)),
+  });
   return [
     `Removed ${all || 'nothing'}.${stays}`,
     ...(removal.closedRequest === null ? [] : [`Closed ${removal.closedRequest}`]),

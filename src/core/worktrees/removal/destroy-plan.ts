@@ -1,6 +1,6 @@
 import { git } from '../../../git/run.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
-import { isInterruption, messageOf, refused } from '../../../system/errors.ts';
+import { hasCode, isInterruption, messageOf, refused } from '../../../system/errors.ts';
 import { firstOf, linesOf, plural, singleLine } from '../../../system/text.ts';
 import { readTask } from '../../lifecycle/task.ts';
 import type { Project } from '../../project.ts';
@@ -12,7 +12,7 @@ import type { BranchOptions } from './draft.ts';
 import { refuseUnlessRemovable, type GuardOptions } from './guards.ts';
 import { judgeRemoteBranch, permanentBranches } from './remote-branch.ts';
 import { notableIgnored } from './report.ts';
-import { findOpenRequest } from './request.ts';
+import { judgeRequests, NO_REQUESTS, type RequestVerdict } from './request.ts';
 import type { Subject } from './subject.ts';
 
 export interface PlanOptions extends GuardOptions {
@@ -100,22 +100,37 @@ async function remoteShare(project: Project, branch: string, { keepRemote }: Pla
   const remoteBranch = await judgeRemoteBranch(project, branch);
   if (remoteBranch === null) return { losses: [] };
   const name = `${remoteBranch.remote}/${branch}`;
-  const open = await findOpenRequest(project, branch);
-  const keptBecause = open?.stranger ? `${open.name} is ${open.stranger}'s` : remoteBranch.keptBecause;
+  const verdict = await askForge(project, branch);
+  const keptBecause = verdict?.keptBecause ?? remoteBranch.keptBecause;
   if (keptBecause !== null) project.ui.note(`The remote branch ${name} stays: ${keptBecause}.`);
-  const own = open?.stranger === null ? open : null;
+  const goes = `the remote branch ${name}${verdict ? '' : ' and any open request of yours from it, once the forge answers'}`;
+  const own = verdict?.own;
   return {
     losses: [
-      ...(keptBecause === null ? [`the remote branch ${name}`] : []),
+      ...(keptBecause === null ? [goes] : []),
       ...(own
         ? [`the open ${own.name} is closed, and wt undo does not reopen it: ${singleLine(own.title)}`]
         : []),
     ],
     options: {
       remoteBranch: { ...remoteBranch, keptBecause },
-      request: own && { number: own.number, url: own.url, base: own.base },
+      request: own?.closing,
+      forgeUnasked: verdict === null,
     },
   };
+}
+
+/** Null if the question has to be put again. With no token it never can be, and the user decides on the warning. */
+async function askForge(project: Project, branch: string): Promise<RequestVerdict | null> {
+  try {
+    return await judgeRequests(project, branch);
+  } catch (error) {
+    if (isInterruption(error)) throw error;
+    project.ui.warn(
+      `Could not look for open requests, which deleting their branch would close. ${messageOf(error)}`,
+    );
+    return hasCode(error, 'forge_token_missing') ? NO_REQUESTS : null;
+  }
 }
 
 /** Giving up a branch does not cancel the work, but a ticket that `wt start` started is no longer under way. */

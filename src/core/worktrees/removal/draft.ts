@@ -15,6 +15,8 @@ export interface BranchOptions {
   remoteBranch?: RemoteVerdict | null;
   /** Closes the request if the branch goes. */
   request?: Entry['request'];
+  /** The forge did not answer, so the remote branch waits until it does. */
+  forgeUnasked?: boolean;
   /** Moves the ticket if the branch goes. `undo` moves it back. */
   ticketMove?: Entry['ticketMove'];
   /** Removals with one batch come back with one `undo`. Whoever names it calls `tidyInBackground` at the end. */
@@ -46,6 +48,7 @@ export async function draftEntry(
     remoteBranch:
       goes && remote?.keptBecause === null ? { remote: remote.remote, commit: remote.commit } : null,
     request: goes ? (options.request ?? null) : null,
+    forgeUnasked: options.forgeUnasked,
     ticketMove: goes ? (options.ticketMove ?? null) : null,
   };
 }

@@ -115,14 +115,14 @@ function hookSteps(project: Project, { worktree, branch, ticket, port }: Entry):
 function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
   const { branch, ticket, remoteBranch, request, ticketMove } = entry;
   const steps: RemovalStep[] = [];
-  let isRequestOpen = request !== null;
-  if (request) {
+  let isRequestOpen = request !== null || (entry.forgeUnasked === true && remoteBranch !== null);
+  if (branch !== null && isRequestOpen) {
     steps.push({
       name: 'request',
-      title: `Close ${request.url}`,
+      title: `Close ${request?.url ?? `any open request of ${branch}`}`,
       bestEffort: true,
       run: async () => {
-        await closeRequest(project, entry, request);
+        await closeRequest(project, entry, branch);
         isRequestOpen = false;
       },
     });
@@ -133,7 +133,7 @@ function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
       title: `Delete ${branch} on ${remoteBranch.remote}`,
       bestEffort: true,
       // Requests that are still stacked on the branch would be closed with it.
-      isDone: () => isRequestOpen && !project.dryRun,
+      isDone: () => (isRequestOpen && !project.dryRun) || entry.remoteBranch === null,
       run: () =>
         deleteRemoteBranch(project.repo, branch, remoteBranch).catch(async (error: unknown) => {
           if (!hasCode(error, 'remote_moved')) showDetailsAndThrow(project.ui, error);

@@ -43,6 +43,8 @@ const schema = z.object({
   remoteBranch: z.object({ remote: z.string(), commit: oid }).nullable(),
   /** The open request that is closed. Those stacked on it move to its `base`. */
   request: z.object({ number: z.int(), url: z.string(), base: z.string() }).nullable(),
+  /** The forge has yet to say which requests need the remote branch, which stays until then. */
+  forgeUnasked: z.boolean().optional(),
   /** The name of the state that the ticket leaves, and the type of the one that it goes to. */
   ticketMove: z.object({ from: z.string(), to: z.enum(STATE_TYPES) }).nullable(),
 });
