@@ -4,6 +4,8 @@ import { ForgeServer, type ForgeType } from '../support/forge/server.ts';
 import { LinearServer } from '../support/linear/server.ts';
 import { Sandbox } from '../support/sandbox.ts';
 
+export type World = Awaited<ReturnType<typeof connectedWorld>>;
+
 /** A versioned repository on a forge, with its tickets in Linear. */
 export async function connectedWorld(type: ForgeType = 'github') {
   const box = new Sandbox();
