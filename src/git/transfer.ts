@@ -1,11 +1,13 @@
-import { childEnvironment } from '../system/child-environment.ts';
-import { failed, messageOf } from '../system/errors.ts';
+import { resolve } from 'node:path';
+import { childEnvironment, type Variables } from '../system/child-environment.ts';
+import { failed, messageOf, WtxError } from '../system/errors.ts';
 import { hideSecrets } from '../system/secrets.ts';
 import { interruption, throwIfInterrupted } from '../system/interruption.ts';
 import { linesOf } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
-import { allowingDotGit } from './setting-variables.ts';
+import { allowingDotGit, withGitSettings } from './setting-variables.ts';
 import { branchRef, remoteRef } from './refs.ts';
+import { locateRepository } from './repository.ts';
 import { git } from './run.ts';
 
 export interface TransferOptions {
@@ -20,6 +22,9 @@ export interface Push {
   branch: string;
 }
 
+type Arguments = readonly [verb: string, ...rest: string[]];
+
+const RELATIVE_PATH_NOT_FOUND = /^fatal: '(\.\.?\/.*)' does not appear to be a git repository$/;
 const PROGRESS_LINE = /\r|^(remote: )?(Enumerating|Counting|Compressing|Writing|Delta|Total) /;
 
 /** Sends a commit to a branch by an explicit refspec, so that `push.default` has no say. Never forces. */
@@ -43,15 +48,29 @@ export async function fetchRefs(
 }
 
 /** Runs a git command that talks to a remote, with progress. Throws `transfer_failed` with git's words as details. */
-export async function transfer(
+export async function transfer(cwd: string, args: Arguments, options: TransferOptions = {}): Promise<string> {
+  try {
+    return await attempt(cwd, args, options);
+  } catch (error) {
+    // Git follows a remote's relative path from where it runs, and the user wrote it from the main checkout.
+    const path =
+      error instanceof WtxError ? RELATIVE_PATH_NOT_FOUND.exec(error.details[0] ?? '')?.[1] : undefined;
+    if (path === undefined) throw error;
+    const absolute = resolve((await locateRepository(cwd)).mainPath, path);
+    return attempt(cwd, args, options, withGitSettings({}, [[`url.${absolute}.insteadOf`, path]]));
+  }
+}
+
+async function attempt(
   cwd: string,
-  args: readonly [verb: string, ...rest: string[]],
-  { timeoutMs, onProgress }: TransferOptions = {},
+  args: Arguments,
+  { timeoutMs, onProgress }: TransferOptions,
+  variables: Variables = {},
 ): Promise<string> {
   const { simpleGit } = await import('simple-git');
   // Callers tell one failed fetch from another by git's words. A push runs the user's hooks, and keeps their language.
   const env = childEnvironment(
-    allowingDotGit(cwd, { PWD: cwd, ...(args[0] === 'fetch' && { LANGUAGE: 'en' }) }),
+    allowingDotGit(cwd, { ...variables, PWD: cwd, ...(args[0] === 'fetch' && { LANGUAGE: 'en' }) }),
   );
   const deadline = timeoutMs === undefined ? [] : [AbortSignal.timeout(timeoutMs)];
   const client = simpleGit({

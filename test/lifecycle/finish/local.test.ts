@@ -85,3 +85,15 @@ test("the user's hooks shape the squash commit, and can stop it", async () => {
   await work.json('finish', '--yes');
   expect(repo.git('log', '-1', '--format=%B')).toContain('Change-Id: 7');
 });
+
+test('a remote that was added by a relative path is reached from a worktree at any depth', async () => {
+  const { box, repo } = local({ ship: { method: 'push' } });
+  const remote = box.remote(repo);
+  repo.git('remote', 'set-url', 'origin', '../app-origin.git');
+  const work = (await repo.create('fix/deep')).write({ 'b.txt': 'b' });
+
+  const { commit } = await work.json('commit', '-m', 'fix: b');
+  expect(remote.git('rev-parse', 'fix/deep')).toBe(commit);
+  await repo.json('finish', 'fix/deep', '--yes');
+  expect([subjects(remote)[0], remote.branches()]).toEqual(['fix: b', ['feat/a', 'main']]);
+});
