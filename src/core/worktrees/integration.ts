@@ -78,7 +78,8 @@ export async function standingsOf<T extends Tip>(
 
 /** In a rebase or a bisection HEAD is somewhere on the way, and the branch's work is where the branch still points. */
 async function tipOf(cwd: string, { branch, head, operation }: Tip): Promise<string | null> {
-  return operation && branch !== null ? resolveCommit(cwd, branchRef(branch)) : head;
+  const isDetached = operation === 'rebase' || operation === 'bisect';
+  return isDetached && branch !== null ? resolveCommit(cwd, branchRef(branch)) : head;
 }
 
 async function compare(cwd: string, base: string, tip: string): Promise<Comparison> {
