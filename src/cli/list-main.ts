@@ -9,15 +9,17 @@ export function printList(
   { cwd, headStart }: { cwd: string; headStart: HeadStart | null },
 ): Promise<void> {
   return runInFrame(argv, start, async () => {
-    const [{ openProject }, { surveyWorktrees }, { renderList }, { terminalUi }] = await Promise.all([
-      import('../core/project.ts'),
-      import('../core/worktrees/list.ts'),
-      import('./render/worktrees.ts'),
-      import('./ui/terminal-ui.ts'),
-    ]);
+    const [{ openProject }, { surveyWorktrees }, { renderList, WHILE_LISTING }, { terminalUi }] =
+      await Promise.all([
+        import('../core/project.ts'),
+        import('../core/worktrees/list.ts'),
+        import('./render/worktrees.ts'),
+        import('./ui/terminal-ui.ts'),
+      ]);
     const ui = terminalUi({ assumeYes: false, verbose: false });
     const project = await openProject({ cwd, dryRun: false, assumeYes: false, ui });
-    const worktrees = (await surveyWorktrees(project, headStart)).map(({ summary }) => summary);
+    const surveyed = await ui.track(WHILE_LISTING, () => surveyWorktrees(project, headStart));
+    const worktrees = surveyed.map(({ summary }) => summary);
     const text = argv.includes('--json') ? JSON.stringify({ worktrees }, null, 2) : renderList(worktrees);
     process.stdout.write(`${text}\n`);
   });

@@ -2,7 +2,7 @@ import { Flags } from '@oclif/core';
 import { ALIASES } from '../cli/aliases.ts';
 import { WtxCommand } from '../cli/command.ts';
 import { renderFullList } from '../cli/render/full-list.ts';
-import { renderList } from '../cli/render/worktrees.ts';
+import { renderList, WHILE_LISTING } from '../cli/render/worktrees.ts';
 import type { FullSummary } from '../core/worktrees/full-list.ts';
 import { describeWorktrees, type WorktreeSummary } from '../core/worktrees/list.ts';
 
@@ -27,7 +27,10 @@ export default class List extends WtxCommand<typeof List, Listing> {
     const describe = this.flags.full
       ? (await import('../core/worktrees/full-list.ts')).describeWorktreesFully
       : describeWorktrees;
-    return { worktrees: await describe(await this.project()) };
+    const project = await this.project();
+    return {
+      worktrees: await project.ui.track<Listing['worktrees']>(WHILE_LISTING, () => describe(project)),
+    };
   }
 
   protected render({ worktrees }: Listing): string {

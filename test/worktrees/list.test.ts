@@ -2,6 +2,7 @@ import { readdirSync, renameSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import stringWidth from 'string-width';
 import { expect, test } from 'vitest';
+import { needProgram } from '../support/needs.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { Terminal } from '../support/terminal.ts';
 
@@ -136,6 +137,18 @@ test('the quick path and the full command agree, with more worktrees than lanes'
     'not-ours',
   ]);
   expect(await repo.error(2, '-C', 'a', 'list')).toMatchObject({ code: 'no_such_directory' });
+});
+
+test.for([[[]], [['--full']]])('a slow list %j says on stderr that it is at work', async (flags, context) => {
+  const repo = new Sandbox().repo();
+  const stall = 'case "$*" in *status*) until [ -e ~/seen ]; do sleep 0.1; done ;; esac';
+  repo.box.script('git', `${stall}\nexec '${needProgram(context, 'git')}' "$@"`);
+  const listing = repo.wtx('list', ...flags.flat());
+  listing.stderr.once('data', () => repo.box.home.write({ seen: '' }));
+  expect(await listing).toMatchObject({
+    stderr: 'Look at each worktree…',
+    stdout: expect.stringContaining('main'),
+  });
 });
 
 test('a worktree whose repository has moved is told how to repair it', async () => {

@@ -4,6 +4,8 @@ import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
 import { renderTable, terminalWidth, type Column } from './table.ts';
 
+export const WHILE_LISTING = 'Look at each worktree';
+
 /** The columns of `wt list`. In a narrow terminal the highest `drop` goes first. */
 export const WORKTREE_COLUMNS: readonly Column<WorktreeSummary>[] = [
   { heading: '', cell: ({ current }) => (current ? '*' : ''), style: (text) => paint.green(text) },

@@ -73,12 +73,12 @@ export class ProgressBoard {
   }
 
   private async draw(): Promise<void> {
-    if (this.isLive) {
+    if (this.isLive && this.slowWork().length > 0) {
       const { createLogUpdate } = await import('log-update');
       this.screen ??= createLogUpdate(process.stderr, { showCursor: true });
     }
     if (this.holds > 0) return;
-    const slow = [...this.work].filter((work) => Date.now() - work.began >= SHOW_AFTER_MS);
+    const slow = this.slowWork();
     if (!this.isLive) for (const work of slow.filter(({ shown }) => !shown)) this.writeLine(`${work.title}…`);
     for (const work of slow) work.shown = true;
     if (slow.length === 0 || this.isMidLine) return;
@@ -89,6 +89,10 @@ export class ProgressBoard {
         .map((work) => `${frame} ${work.title} ${elapsed(work)} ${paintStderr.dim(work.status)}`)
         .join('\n'),
     );
+  }
+
+  private slowWork(): Work[] {
+    return [...this.work].filter((work) => Date.now() - work.began >= SHOW_AFTER_MS);
   }
 
   private erase(): void {
