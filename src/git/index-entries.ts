@@ -15,6 +15,18 @@ export interface IndexEntry {
   path: BytePath;
 }
 
+/** As much of an index as it takes to judge a worktree. */
+export interface IndexOutline {
+  isEmpty: boolean;
+  /** Every entry that is not ordinary: the sides of conflicts, and files with a flag. */
+  marked: readonly IndexEntry[];
+  tracksBelow(folder: BytePath): boolean;
+}
+
+export const EMPTY_INDEX: IndexOutline = { isEmpty: true, marked: [], tracksBelow: () => false };
+
+const LIST = ['ls-files', '-z', '-v', '--cached', '--resolve-undo', '--sparse'];
+
 /** Settings that would make git write more than the one file that it is given as its index. */
 export const PLAIN_INDEX = ['splitIndex', 'fsmonitor', 'ignoreStat'].flatMap((key) => [
   '-c',
@@ -22,8 +34,7 @@ export const PLAIN_INDEX = ['splitIndex', 'fsmonitor', 'ignoreStat'].flatMap((ke
 ]);
 
 export async function listIndex(cwd: string, env?: Variables): Promise<IndexEntry[]> {
-  const args = ['ls-files', '-z', '-v', '--stage', '--resolve-undo', '--sparse'];
-  return (await gitList(cwd, args, { env, encoding: 'latin1' })).map((line) => {
+  return (await gitList(cwd, [...LIST, '--stage'], { env, encoding: 'latin1' })).map((line) => {
     const tab = line.indexOf('\t');
     // By column, since there is a line for every file: `H 100644 <oid> 0`.
     return {
@@ -36,10 +47,22 @@ export async function listIndex(cwd: string, env?: Variables): Promise<IndexEntr
   });
 }
 
+/** Most indexes have no marked entry, and reading every entry of a large one takes as long as a status. */
+export async function outlineIndex(cwd: string, env?: Variables): Promise<IndexOutline> {
+  const names = `\0${await git(cwd, LIST, { env, encoding: 'latin1' })}`;
+  const marked = /\0[^H]/.test(names) ? (await listIndex(cwd, env)).filter(({ tag }) => tag !== 'H') : [];
+  return {
+    isEmpty: names === '\0',
+    marked,
+    tracksBelow: (folder) =>
+      names.includes(`\0H ${folder}/`) || marked.some(({ path }) => path.startsWith(`${folder}/`)),
+  };
+}
+
 /** Edits that `git status` does not show, because the file is marked assume-unchanged or skip-worktree. */
-export async function hiddenEdits(worktreePath: string, index: readonly IndexEntry[]): Promise<BytePath[]> {
+export async function hiddenEdits(worktreePath: string, index: IndexOutline): Promise<BytePath[]> {
   // A skip-worktree file that is absent is what a sparse checkout consists of.
-  const marked = index.filter(
+  const marked = index.marked.filter(
     ({ tag, path }) =>
       tag === 'h' || (/s/i.test(tag) && !path.endsWith('/') && isPresent(worktreePath, path)),
   );

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Variables } from '../system/child-environment.ts';
 import { exists, unlessMissing } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch.ts';
-import { hiddenEdits, listIndex, PLAIN_INDEX } from './index-entries.ts';
+import { hiddenEdits, outlineIndex, PLAIN_INDEX } from './index-entries.ts';
 import { gitDirOf } from './git-dir.ts';
 import type { Repository } from './repository.ts';
 import { git, gitValue } from './run.ts';
@@ -26,7 +26,7 @@ export function treeOfIndex(worktreePath: string, objects: Variables = {}): Prom
 
 /** Whether a file marked assume-unchanged or skip-worktree has edits, which `treeOfFiles` leaves out as git does. */
 export async function hasHiddenEdits(worktreePath: string): Promise<boolean> {
-  return (await hiddenEdits(worktreePath, await listIndex(worktreePath))).length > 0;
+  return (await hiddenEdits(worktreePath, await outlineIndex(worktreePath))).length > 0;
 }
 
 /** Whether a submodule holds anything but the commit that is staged for it. */

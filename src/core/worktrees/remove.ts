@@ -1,4 +1,4 @@
-import type { IndexEntry } from '../../git/index-entries.ts';
+import { EMPTY_INDEX, type IndexOutline } from '../../git/index-entries.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
@@ -65,7 +65,7 @@ export function removeBranch(
   return begin(project, branch, options, async (unfinished) => {
     if (unfinished) return complete(project, unfinished);
     const entry = await draftEntry(project, { path: '', branch, head }, { ...options, deleteBranch: true });
-    return entry.deletedBranch ? complete(project, entry, []) : describeRemoval(entry, []);
+    return entry.deletedBranch ? complete(project, entry, EMPTY_INDEX) : describeRemoval(entry, []);
   });
 }
 
@@ -115,7 +115,7 @@ async function begin(
   return removal;
 }
 
-async function complete(project: Project, entry: Entry, index?: readonly IndexEntry[]): Promise<Removal> {
+async function complete(project: Project, entry: Entry, index?: IndexOutline): Promise<Removal> {
   return describeRemoval(entry, await carryOut(project, entry, index));
 }
 

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { hiddenEdits, listIndex, type IndexEntry } from '../../../git/index-entries.ts';
+import { EMPTY_INDEX, hiddenEdits, outlineIndex, type IndexOutline } from '../../../git/index-entries.ts';
 import { gitList } from '../../../git/run.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { onDisk, readable, type BytePath } from '../../../system/byte-paths.ts';
@@ -16,7 +16,7 @@ export interface Contents {
   ignored: string[];
   rebuildable: BytePath[];
   innerRepositories: string[];
-  index: IndexEntry[];
+  index: IndexOutline;
 }
 
 /** Each of these would let git trust a cache or look away. They reach submodules too. */
@@ -46,11 +46,17 @@ export async function readContents(
     isMissing
       ? null
       : unlessGitFails(gitList(path, [...SEE_EVERYTHING, ...STATUS], { env, encoding: 'latin1' })),
-    unlessGitFails(listIndex(adminDir, { GIT_DIR: adminDir })),
+    unlessGitFails(outlineIndex(adminDir, { GIT_DIR: adminDir })),
   ]);
   const hidden = status && index && (await unlessGitFails(hiddenEdits(path, index)));
   if (!status || !index || !hidden) {
-    return { changes: null, ignored: [], rebuildable: [], innerRepositories: [], index: index ?? [] };
+    return {
+      changes: null,
+      ignored: [],
+      rebuildable: [],
+      innerRepositories: [],
+      index: index ?? EMPTY_INDEX,
+    };
   }
 
   const changed = status.filter((line) => !line.startsWith('!!')).map((line) => line.slice(3));
@@ -74,14 +80,14 @@ export async function readContents(
 async function findRebuildable(
   root: string,
   ignored: readonly BytePath[],
-  index: readonly IndexEntry[],
+  index: IndexOutline,
   names: readonly string[],
 ): Promise<BytePath[]> {
   const found: BytePath[] = [];
   for (const path of ignored) {
     const folder = /^(.+)\/(?:\.gitignore)?$/s.exec(path)?.[1];
     if (folder === undefined || !names.includes(readable(posix.basename(folder)))) continue;
-    if (index.some((entry) => entry.path.startsWith(`${folder}/`))) continue;
+    if (index.tracksBelow(folder)) continue;
     if (path.endsWith('/') || (await ignoresItsFolder(onDisk(root, path)))) found.push(folder);
   }
   return found;

@@ -38,9 +38,9 @@ export async function refuseUnlessRemovable(
     });
   }
   const admin = await adminNameOf(repo, path);
-  const [worktrees, contents] = await Promise.all([
-    listWorktrees(repo),
+  const [contents, worktrees] = await Promise.all([
     admin === null ? null : readContents(seen, adminDirNamed(repo, admin), settings.trash.rebuildable),
+    listWorktrees(repo),
   ]);
   const worktree = worktrees.find((candidate) => candidate.path === path);
   if (admin === null || contents === null || worktree === undefined) {

@@ -1,4 +1,4 @@
-import type { IndexEntry } from '../../../git/index-entries.ts';
+import { EMPTY_INDEX, type IndexOutline } from '../../../git/index-entries.ts';
 import { failed, hasCode, isInterruption, messageOf, WtxError } from '../../../system/errors.ts';
 import { exists } from '../../../system/files.ts';
 import type { Project } from '../../project.ts';
@@ -19,11 +19,7 @@ type RemovalStep = Step<object>;
  * Does what an entry says, from wherever an earlier run stopped. The entry is the run's state, and is kept up to
  * date in place. `index` is given for a new entry, which has yet to be stored.
  */
-export async function carryOut(
-  project: Project,
-  entry: Entry,
-  index?: readonly IndexEntry[],
-): Promise<StepReport[]> {
+export async function carryOut(project: Project, entry: Entry, index?: IndexOutline): Promise<StepReport[]> {
   const { repo, dryRun } = project;
   const run = async (steps: RemovalStep[]): Promise<StepReport[]> =>
     (await runSteps(project, { command: 'remove', subject: subjectOf(entry), format: STATELESS }, {}, steps))
@@ -58,10 +54,10 @@ export async function carryOut(
   return reports;
 }
 
-function pinSteps({ repo }: Project, entry: Entry, index?: readonly IndexEntry[]): RemovalStep[] {
+function pinSteps({ repo }: Project, entry: Entry, index?: IndexOutline): RemovalStep[] {
   const run = async (): Promise<void> => {
     if (index !== undefined) await writeEntry(repo, entry);
-    await pin(repo, entry, index ?? []);
+    await pin(repo, entry, index ?? EMPTY_INDEX);
   };
   return [{ name: 'pin', title: `Keep the commits of ${nameOf(entry)} for undo`, run }];
 }

@@ -1,7 +1,7 @@
 import { copyFile, readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { adminDirNamed } from '../../../git/admin-dir.ts';
-import { indexInfo, PLAIN_INDEX, type IndexEntry } from '../../../git/index-entries.ts';
+import { indexInfo, PLAIN_INDEX, type IndexOutline } from '../../../git/index-entries.ts';
 import { objectTypes } from '../../../git/objects.ts';
 import { branchRef, listRefs } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
@@ -18,15 +18,15 @@ const MOST_ARGUMENTS = 1000;
  * Keeps `git gc` from everything that only this worktree or branch refers to. It writes trees of what is staged,
  * and nothing else: untracked and ignored files hold secrets, and stay out of the object store.
  */
-export async function pin(repo: Repository, entry: Entry, index: readonly IndexEntry[]): Promise<void> {
+export async function pin(repo: Repository, entry: Entry, index: IndexOutline): Promise<void> {
   const adminDir = entry.worktree && adminDirNamed(repo, entry.worktree.admin);
-  const mayHaveStaged = index.length > 0 && entry.worktree?.changes !== 0;
+  const mayHaveStaged = !index.isEmpty && entry.worktree?.changes !== 0;
   const found = await Promise.all([
     entry.branch === null ? [] : objectsNamedIn(reflogOf(repo, entry.branch)),
     adminDir === null ? [] : objectsOfAdminDir(adminDir),
     adminDir !== null && mayHaveStaged ? stagedObjects(adminDir, index) : [],
   ]);
-  const conflictSides = index.filter(({ stage }) => stage > 0).map(({ oid }) => oid);
+  const conflictSides = index.marked.filter(({ stage }) => stage > 0).map(({ oid }) => oid);
   const named = [entry.head ?? '', entry.remoteBranch?.commit ?? '', ...conflictSides, ...found.flat()];
   // A reflog starts from all zeros, and may name objects that are long gone.
   const types = await objectTypes(repo.commonDir, new Set(named.filter((oid) => /[^0]/.test(oid))));
@@ -68,11 +68,13 @@ async function objectsNamedIn(file: string): Promise<string[]> {
 }
 
 /** The index as a tree, and the empty blob, which an intent-to-add entry names and no tree includes. */
-function stagedObjects(adminDir: string, index: readonly IndexEntry[]): Promise<string[]> {
+function stagedObjects(adminDir: string, index: IndexOutline): Promise<string[]> {
   return withScratchFolder(async (folder) => {
     const env = { GIT_INDEX_FILE: join(folder, 'index'), GIT_DIR: adminDir };
     await copyFile(join(adminDir, 'index'), env.GIT_INDEX_FILE);
-    const conflicts = index.filter(({ tag }) => /m/i.test(tag)).map((entry) => ({ ...entry, mode: '0' }));
+    const conflicts = index.marked
+      .filter(({ tag }) => /m/i.test(tag))
+      .map((entry) => ({ ...entry, mode: '0' }));
     if (conflicts.length > 0) {
       const input = indexInfo(conflicts);
       await git(adminDir, [...PLAIN_INDEX, 'update-index', '-z', '--index-info'], { env, input });

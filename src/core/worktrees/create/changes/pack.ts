@@ -1,4 +1,4 @@
-import { hiddenEdits, listIndex } from '../../../../git/index-entries.ts';
+import { hiddenEdits, outlineIndex } from '../../../../git/index-entries.ts';
 import { operationIn } from '../../../../git/operation.ts';
 import { currentBranch } from '../../../../git/refs.ts';
 import { gitFailure, gitValue, tryGit } from '../../../../git/run.ts';
@@ -58,7 +58,7 @@ export async function packChanges(project: Project, target: string): Promise<Car
 
 /** Clearing a staged file from the source would take along an edit that git was told not to see. */
 async function refuseHiddenEdits(source: string, changes: readonly Change[]): Promise<void> {
-  const hidden = (await hiddenEdits(source, await listIndex(source))).map(readable);
+  const hidden = (await hiddenEdits(source, await outlineIndex(source))).map(readable);
   const atRisk = changes.map(({ path }) => path).filter((path) => hidden.includes(path));
   if (atRisk.length === 0) return;
   throw refused('hidden_changes', 'Some staged files have further edits that git is told to overlook.', {
