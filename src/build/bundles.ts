@@ -4,6 +4,7 @@ import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { lazyRequires } from './lazy-requires.ts';
+import { withoutCollator } from './without-collator.ts';
 
 /** Large packages that few runs need. They stay out of the bundle, which every run reads. */
 const LOADED_ON_DEMAND = [
@@ -58,7 +59,7 @@ async function bundleScript(
     },
     // The bundle holds no package.json for oclif to check Node's version against.
     define: { ...SCRIPT.define, 'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"1"' },
-    plugins: [lazyRequires],
+    plugins: [lazyRequires, withoutCollator],
     write: false,
   });
   const code = toAscii(routeImports(outputFiles.map((file) => file.text).join(''), onDemand));

@@ -1,4 +1,14 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
@@ -19,11 +29,13 @@ type ModuleWrapper = (...scope: [unknown, NodeJS.Require, Module, string, string
 export function loadBundle<Name extends keyof Bundles>(name: Name, command = ''): Bundles[Name] {
   const file = join(packageRoot, `dist/${name}.cjs`);
   const caches = cacheFiles(name, command);
+  // Memory costs when it is first touched, not when it is reserved. So both files go through one roomy buffer.
+  const buffer = Buffer.allocUnsafeSlow(statSync(file).size * 4);
+  const source = readWrapped(file, buffer);
   const cachedData = caches.reduce<Buffer | undefined>(
-    (found, cache) => found ?? tryToRead(cache),
+    (found, cache) => found ?? tryToRead(cache, buffer),
     undefined,
   );
-  const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(file, 'latin1')}\n})`;
   const script = new Script(source, { filename: file, cachedData });
   if (cachedData === undefined || script.cachedDataRejected) {
     // At exit the cache also holds every function that the command called.
@@ -47,11 +59,32 @@ function cacheFiles(bundle: string, command: string): string[] {
   return [join(packageRoot, 'dist/code-cache', name), userPath('cache', 'code', name)];
 }
 
-function tryToRead(cache: string): Buffer | undefined {
+/** As a `ModuleWrapper`. Joining strings instead would copy the whole bundle once more. */
+function readWrapped(file: string, buffer: Buffer): string {
+  const start = buffer.write('(function (exports, require, module, __filename, __dirname) {');
+  const end = readInto(file, buffer, start);
+  return buffer.toString('latin1', 0, end + buffer.write('\n})', end));
+}
+
+function tryToRead(cache: string, buffer: Buffer): Buffer | undefined {
   try {
-    return readFileSync(cache);
+    return buffer.subarray(0, readInto(cache, buffer, 0));
   } catch {
     return undefined;
+  }
+}
+
+/** Returns where the file ends in the buffer. */
+function readInto(file: string, buffer: Buffer, start: number): number {
+  const descriptor = openSync(file, 'r');
+  try {
+    for (let end = start; ;) {
+      const length = readSync(descriptor, buffer, end, buffer.length - end, null);
+      if (length === 0) return end;
+      end += length;
+    }
+  } finally {
+    closeSync(descriptor);
   }
 }
 

@@ -94,7 +94,7 @@ export function forgetJob(repo: Repository, key: string): Promise<void> {
 export async function listJobs(repo: Repository): Promise<Job[]> {
   const names = (await listDirectory(dataPath(repo, 'finishes'))).filter((name) => name.endsWith('.json'));
   const jobs = await Promise.all(names.map((name) => readDocument(dataPath(repo, 'finishes', name), format)));
-  return jobs.filter((job) => job !== null).sort((a, b) => b.updatedAt.localeCompare(a.updatedAt));
+  return jobs.filter((job) => job !== null).sort((a, b) => Date.parse(b.updatedAt) - Date.parse(a.updatedAt));
 }
 
 export async function forgetOldJobs(repo: Repository): Promise<void> {

@@ -122,5 +122,7 @@ export async function listEntries({ repo, ui }: Project): Promise<Entry[]> {
       }),
     ),
   );
-  return entries.filter((entry) => entry !== null).sort((a, b) => b.removedAt.localeCompare(a.removedAt));
+  return entries
+    .filter((entry) => entry !== null)
+    .sort((a, b) => Date.parse(b.removedAt) - Date.parse(a.removedAt));
 }
