@@ -73,6 +73,20 @@ test('the remote branch stays until what is stacked on it is retargeted, and uns
   expect([forge.remote.branches(), repo.read('a.txt')]).toEqual([['main', 'next'], 'ours\n']);
 });
 
+test('a file that a gate leaves keeps the worktree, and is named with the way out', async () => {
+  const { repo, work } = local({ quality_gates: ['touch report.txt'] });
+  const { cleanup } = await repo.json('finish', 'feat/a', '--yes');
+  expect(cleanup.find(({ resource }) => resource === 'worktree')).toMatchObject({
+    status: 'failed',
+    detail: expect.stringMatching(/: report\.txt\. .*: wt remove --force feat\/a$/),
+  });
+  expect(work.has('report.txt')).toBe(true);
+
+  await repo.json('remove', '--force', 'feat/a');
+  expect(statuses(await repo.json('finish', 'feat/a'))).toMatchObject({ worktree: 'done', branch: 'done' });
+  expect(repo.branches()).toEqual(['main']);
+});
+
 test('a cancelled ticket stays cancelled, and is not reported as done', async () => {
   const { repo } = local();
   await repo.json('ticket', 'create', 'one');

@@ -1,6 +1,6 @@
 import { branchRef, isAncestor, resolveCommit } from '../../../../git/refs.ts';
 import { listWorktrees } from '../../../../git/worktrees.ts';
-import { failed } from '../../../../system/errors.ts';
+import { failed, WtxError } from '../../../../system/errors.ts';
 import { withLock } from '../../../../system/lock.ts';
 import { shellWord } from '../../../../system/text.ts';
 import { lockPath } from '../../../data-paths.ts';
@@ -70,7 +70,11 @@ export const worktreePart: PartMaker = (session, merged) => {
       if (worktree.isMain) return skipped('the main checkout stays');
       if (worktree.branch !== job.branch) return skipped('it is on another branch now');
       if (!(await isMerged(session, merged, worktree.head))) return laterCommits(session);
-      await removeWorktree(project, worktree, { deleteBranch: true, upTo: merged.head });
+      await removeWorktree(project, worktree, { deleteBranch: true, upTo: merged.head }).catch(
+        (error: unknown) => {
+          throw explainUnsaved(error, job.branch);
+        },
+      );
       return trashed;
     },
   };
@@ -116,9 +120,19 @@ function laterCommits({ job }: Session): Outcome {
   return skipped(`kept: it has commits that were not merged. To merge them too: ${command}`);
 }
 
+/** A part's result is one line, which has to hold the files and the way out. A gate's leavings are the usual cause. */
+function explainUnsaved(error: unknown, branch: string): unknown {
+  if (!(error instanceof WtxError && error.code === 'uncommitted_changes') || error.details.length === 0)
+    return error;
+  return failed(
+    error.code,
+    `It has uncommitted changes: ${error.details.join(', ')}. To take them along: wt remove --force ${shellWord(branch)}`,
+  );
+}
+
 /** False if wtx has not removed it. */
 async function resumeCutShortRemoval({ project, job }: Session): Promise<boolean> {
   const [entry] = await findEntries(project, job.branch);
-  if (entry) await resumeRemoval(project, entry);
+  if (entry && entry.phase !== 'settled') await resumeRemoval(project, entry);
   return entry !== undefined;
 }
