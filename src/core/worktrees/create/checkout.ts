@@ -1,5 +1,6 @@
 import { open, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { checkoutWorkerFlags } from '../../../git/checkout-workers.ts';
 import { gitDirOf } from '../../../git/git-dir.ts';
 import { git, gitFailure, gitList, gitValue } from '../../../git/run.ts';
 import { NO_HOOK_FLAGS } from '../../../git/sealed.ts';
@@ -18,7 +19,7 @@ export interface DraftIndex {
 export async function checkOut(project: Project, path: string, tree: string): Promise<DraftIndex> {
   const index = await draftIndexOf(path);
   if ((await listDirectory(path)).length > 1) await setAsideDiffering(project, path, tree, index.env);
-  await writeTree(path, tree, index.env);
+  await writeTree(path, tree, index.env, checkoutWorkerFlags(project.repo.config));
   return index;
 }
 
@@ -31,8 +32,13 @@ export async function draftIndexOf(path: string): Promise<DraftIndex> {
 }
 
 /** As a job, so that it cannot outlive a killed wtx and race with the next run. */
-export async function writeTree(path: string, tree: string, env: Variables): Promise<void> {
-  const args = [...NO_HOOK_FLAGS, 'read-tree', '--reset', '-u', '--no-recurse-submodules', tree];
+export async function writeTree(
+  path: string,
+  tree: string,
+  env: Variables,
+  flags: readonly string[] = [],
+): Promise<void> {
+  const args = [...NO_HOOK_FLAGS, ...flags, 'read-tree', '--reset', '-u', '--no-recurse-submodules', tree];
   const result = await runJob('git', args, { cwd: path, env });
   if (result.exitCode !== 0) throw gitFailure(args, result);
 }
