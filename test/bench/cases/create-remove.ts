@@ -59,7 +59,7 @@ export const CREATE: Case = {
   work: 'create --no-fetch, 20,000 files',
   baseline: 'git worktree add',
   target: 1.35,
-  runs: 7,
+  runs: 15,
   async prepare(world) {
     const cwd = await repository(world, FILES);
     return {

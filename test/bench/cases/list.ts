@@ -18,7 +18,7 @@ export const LIST: Case = {
   baseline: 'git status in each, two at a time',
   target: 1.5,
   mostMegabytes: 150,
-  runs: 11,
+  runs: 31,
   async prepare(world) {
     const cwd = await generate(world, 'many', { files: FILES, branches: WORKTREES, worktrees: WORKTREES });
     // Opening gives each the record that one made by wtx has, which `list` then has to read.
