@@ -16,6 +16,12 @@ const schema = z.object({
   base: z.string(),
   /** The commit it started at. While the tip is still here, the branch has no work of its own. */
   startCommit: z.string(),
+  /** The newest commit that the branch inherited from its base, where that is not `startCommit`. */
+  forkCommit: z.string().optional(),
+  /** The remote that the base was taken from, where the user named one, as in `--base upstream/main`. */
+  baseRemote: z.string().optional(),
+  /** The branch that this one was stacked on and its last commit, noted when that branch was merged or deleted. */
+  formerParent: z.object({ branch: z.string(), head: z.string() }).optional(),
   ticket: z.string().nullable(),
   /** The first of its ten ports. */
   port: z.int(),
