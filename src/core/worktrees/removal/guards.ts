@@ -3,10 +3,10 @@ import { adminDirNamed, adminNameOf } from '../../../git/admin-dir.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { refused } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';
-import { occupantsOf } from '../../../system/occupants.ts';
 import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
 import { IN_TRANSIT } from '../trash/take-worktree.ts';
+import { refuseIfOccupied } from './occupied.ts';
 import { readContents, type Contents } from './contents.ts';
 
 export interface GuardOptions {
@@ -56,7 +56,7 @@ export async function refuseUnlessRemovable(
     ...innerWorktrees.map((inner) => inner.path),
     ...contents.innerRepositories.map((inner) => join(path, inner)),
   ]);
-  if (!ignoreRunning) await refuseIfOccupied(path);
+  if (!ignoreRunning) await refuseIfOccupied(project, worktree);
   return { worktree, admin, contents };
 }
 
@@ -96,13 +96,5 @@ function refuseInner(path: string, inner: readonly string[]): void {
   throw refused('inner_repository', `${path} has another repository inside it: ${inner[0]}`, {
     details: firstOf([...new Set(inner)].slice(1)),
     hint: 'Move that out or remove it, then run the same command again.',
-  });
-}
-
-async function refuseIfOccupied(path: string): Promise<void> {
-  const names = (await occupantsOf(path)).map(({ program, pid }) => `${program} (process ${pid})`);
-  if (names.length === 0) return;
-  throw refused('in_use', `${path} is in use by ${firstOf(names).join(', ')}.`, {
-    hint: 'Stop what runs there, then run the same command again. remove and destroy also take --ignore-running',
   });
 }
