@@ -8,6 +8,7 @@ declare module 'vitest' {
   export interface ProvidedContext {
     scratch: string;
     hostPath: string;
+    newestGit: string;
     requireEverything: boolean;
   }
 }
@@ -34,6 +35,7 @@ export default function setUp(project: TestProject) {
 
   project.provide('scratch', scratch);
   project.provide('hostPath', hostPath);
+  project.provide('newestGit', process.env.NEWEST_GIT ?? '');
   project.provide('requireEverything', process.env.REQUIRE_EVERYTHING === '1');
   return () => removeScratch(scratch);
 }

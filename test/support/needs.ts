@@ -1,6 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { inject, type TestContext } from 'vitest';
+import type { Sandbox } from './sandbox.ts';
 
 const HOW_TO_GET: Record<string, string> = { claude: 'npm install -g @anthropic-ai/claude-code' };
 
@@ -11,6 +13,15 @@ export function needProgram(test: TestContext, name: string): string {
     .map((directory) => join(directory, name))
     .find(existsSync);
   return path ?? giveUp(test, `needs ${name}: ${HOW_TO_GET[name] ?? 'install it with your package manager'}`);
+}
+
+/** Puts a git that has reftable (2.45 or later) on the sandbox's PATH: the one that NEWEST_GIT names, else PATH's. */
+export function useNewestGit(test: TestContext, sandbox: Sandbox): void {
+  const program = inject('newestGit') || needProgram(test, 'git');
+  const version = execFileSync(program, ['--version'], { encoding: 'utf8' });
+  const [major = 0, minor = 0] = version.match(/\d+/g)?.map(Number) ?? [];
+  if (major * 1000 + minor < 2045) giveUp(test, 'needs git 2.45 or later: set NEWEST_GIT to its path');
+  sandbox.link('git', program);
 }
 
 /** The path of a public schema or fixture that is kept outside the repository, or null where it is absent. */
