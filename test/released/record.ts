@@ -2,10 +2,12 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { format, resolveConfig } from 'prettier';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, type TestContext } from 'vitest';
 import { Sandbox } from '../support/sandbox.ts';
 import { installRelease, needRelease } from './build-release.ts';
 import { commandLineOf, settingsOf } from './inputs.ts';
+import { ObservedCli } from './json/scene.ts';
+import { SCENES } from './json/scenes/index.ts';
 import { observeMcp } from './mcp.ts';
 import { recordPath, RELEASES } from './releases.ts';
 import { commandResultsOf } from './source/command-results.ts';
@@ -19,7 +21,7 @@ function sandboxWith(root: string) {
   return box;
 }
 
-const RECORDS: Record<string, (root: string) => object | Promise<object>> = {
+const RECORDS: Record<string, (root: string, test: TestContext) => object | Promise<object>> = {
   'command-line.json': commandLineOf,
   'settings.json': settingsOf,
   'mcp.json': (root) => observeMcp(sandboxWith(root)),
@@ -29,13 +31,21 @@ const RECORDS: Record<string, (root: string) => object | Promise<object>> = {
   'library-types.json': (root) => libraryTypesOf(loadSource(root), root),
 };
 
+for (const scene of SCENES) {
+  RECORDS[`json/${scene.name}.json`] = async (root, test) => {
+    const cli = new ObservedCli(root);
+    await scene.play(cli, test);
+    return cli.documents;
+  };
+}
+
 // Older releases are left out: they cannot run the scenes that were written after them.
 describe.for(RELEASES.slice(-1))('release $version', (release) => {
   const missing = Object.keys(RECORDS).filter((name) => !existsSync(recordPath(release, name)));
 
   test.for(missing)('%s', async (name, context) => {
     const path = recordPath(release, name);
-    const record = await RECORDS[name](await needRelease(context, release));
+    const record = await RECORDS[name](await needRelease(context, release), context);
     expect(Object.keys(record)).not.toEqual([]);
     mkdirSync(dirname(path), { recursive: true });
     const options = { ...(await resolveConfig(path)), filepath: path };

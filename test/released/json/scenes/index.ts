@@ -1,0 +1,27 @@
+import type { Scene } from '../scene.ts';
+import { agentInTmux, starting } from './start.ts';
+import { committing } from './commit.ts';
+import { dispatching, dispatchWorker } from './dispatch.ts';
+import { finishingLocally, finishingOnForge } from './finish.ts';
+import { fixing, reviewing } from './review.ts';
+import { settingUp } from './set-up.ts';
+import { linearTickets, localTickets } from './tickets.ts';
+import { creating, listing, removing } from './worktrees.ts';
+
+export const SCENES: Scene[] = [
+  creating,
+  listing,
+  removing,
+  settingUp,
+  localTickets,
+  linearTickets,
+  starting,
+  agentInTmux,
+  committing,
+  finishingLocally,
+  finishingOnForge,
+  reviewing,
+  fixing,
+  dispatching,
+  dispatchWorker,
+];
