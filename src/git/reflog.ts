@@ -1,17 +1,63 @@
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { readText } from '../system/files.ts';
+import { unlessMissing, readText } from '../system/files.ts';
 import { linesOf } from '../system/text.ts';
+import { usesReftable } from './ref-storage.ts';
+import { git } from './run.ts';
 
 export interface ReflogEntry {
+  /** The commit that the ref moved to. */
+  commit: string;
+  name: string;
+  email: string;
   at: Date;
+  /** Such as "+0100". */
+  zone: string;
   /** Such as "commit: add a greeting". */
   message: string;
 }
 
-/** Oldest first, read without starting git. Empty where git keeps no log of the ref, or does not keep it in a file. */
+const LINE = /^\S+ (\S+) ([^\t]*?) ?<([^\t]*)> (\d+) ([+-]\d+)(?:\t(.*))?$/s;
+
+/** Oldest first. Empty where git keeps no log of the ref. It starts git only for a reftable. */
 export async function readReflog(gitDir: string, ref: string): Promise<ReflogEntry[]> {
-  return linesOf((await readText(join(gitDir, 'logs', ref))) ?? '').flatMap((line) => {
-    const [, seconds, message = ''] = /^[^\t]*> (\d+) [+-]\d+(?:\t(.*))?$/s.exec(line) ?? [];
-    return seconds === undefined ? [] : [{ at: new Date(Number(seconds) * 1000), message }];
+  const text = usesReftable(gitDir)
+    ? await askForReflog(gitDir, ref)
+    : await readText(reflogFile(gitDir, ref));
+  return parseReflog(text ?? '');
+}
+
+/** A ref's log in the format of git's reflog files, whichever storage holds it. Empty if it has none. */
+export async function exportReflog(gitDir: string, ref: string): Promise<Buffer> {
+  if (usesReftable(gitDir)) return Buffer.from(await askForReflog(gitDir, ref));
+  return (await unlessMissing(readFile(reflogFile(gitDir, ref)))) ?? Buffer.alloc(0);
+}
+
+export function parseReflog(text: string): ReflogEntry[] {
+  return linesOf(text).flatMap((line) => {
+    const [, commit, name = '', email = '', seconds, zone = '', message = ''] = LINE.exec(line) ?? [];
+    if (commit === undefined) return [];
+    return [{ commit, name, email, at: new Date(Number(seconds) * 1000), zone, message }];
   });
+}
+
+/** Where the log is, unless the repository uses a reftable. */
+export function reflogFile(gitDir: string, ref: string): string {
+  return join(gitDir, 'logs', ref);
+}
+
+async function askForReflog(gitDir: string, ref: string): Promise<string> {
+  const format = ['--no-show-signature', '--date=raw', '--format=%H%x00%gn <%ge>%x00%gD%x00%gs'];
+  const args = ['log', '--walk-reflogs', '--ignore-missing', ...format, '--end-of-options', ref, '--'];
+  const output = await git(gitDir, args, { env: { GIT_DIR: gitDir } });
+  let previous: string | undefined;
+  return linesOf(output)
+    .toReversed()
+    .map((line) => {
+      const [commit = '', person, selector = '', message] = line.split('\0');
+      const from = previous ?? '0'.repeat(commit.length);
+      previous = commit;
+      return `${from} ${commit} ${person ?? ''} ${/@\{(.*)\}$/.exec(selector)?.[1] ?? ''}\t${message ?? ''}\n`;
+    })
+    .join('');
 }

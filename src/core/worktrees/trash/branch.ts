@@ -1,18 +1,18 @@
-import { copyFile, mkdir, rename } from 'node:fs/promises';
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { exportReflog } from '../../../git/reflog.ts';
 import { branchRef, moveRef, resolveCommit } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
+import { recreateBranch } from '../../../git/restore-branch.ts';
 import { git, gitList } from '../../../git/run.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
-import { exists, readText, unlessMissing } from '../../../system/files.ts';
+import { exists, unlessMissing } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
-import { linesOf } from '../../../system/text.ts';
 import { branchDataPath, lockPath } from '../../data-paths.ts';
 import { runFile } from '../../runner.ts';
 import { creationRun } from '../create/state.ts';
 import { dataKeyOf } from '../record.ts';
 import { partOf, subjectOf, type Entry } from './entry.ts';
-import { reflogOf } from './pins.ts';
 
 /** The branch's section of the repository's own config, with every value of a key that has several. */
 export async function branchConfig(repo: Repository, branch: string): Promise<[string, string][]> {
@@ -35,7 +35,8 @@ export function takeBranch(repo: Repository, entry: Entry, branch: string): Prom
     if (worktrees.some((worktree) => worktree.branch === branch)) return false;
     if (tip !== null) {
       if (tip !== entry.head) return false;
-      await unlessMissing(copyFile(reflogOf(repo, branch), partOf(repo, entry, 'reflog')));
+      const reflog = await exportReflog(repo.commonDir, branchRef(branch));
+      if (reflog.length > 0) await writeFile(partOf(repo, entry, 'reflog'), reflog);
       await moveRef(repo.commonDir, branchRef(branch), tip, null);
     }
     if (config.length > 0)
@@ -61,18 +62,8 @@ export function restoreSetUp(repo: Repository, entry: Entry): Promise<void> {
 /** Adds what is missing of the branch, and changes nothing that exists. */
 export function restoreBranch(repo: Repository, entry: Entry, branch: string): Promise<void> {
   return withLock(lockPath(repo, 'worktrees'), async () => {
-    if (entry.head !== null && (await resolveCommit(repo.commonDir, branchRef(branch))) === null) {
-      await moveRef(repo.commonDir, branchRef(branch), null, entry.head);
-    }
-    // One line is what making the branch has just written.
-    const reflog = reflogOf(repo, branch);
-    if (
-      linesOf((await readText(reflog)) ?? '').length <= 1 &&
-      (await exists(partOf(repo, entry, 'reflog')))
-    ) {
-      await mkdir(dirname(reflog), { recursive: true });
-      await rename(partOf(repo, entry, 'reflog'), reflog);
-    }
+    const reflog = await unlessMissing(readFile(partOf(repo, entry, 'reflog')));
+    if (entry.head !== null) await recreateBranch(repo.commonDir, branch, entry.head, reflog);
     await restoreConfig(repo, branch, entry.deletedBranch?.config ?? []);
   });
 }

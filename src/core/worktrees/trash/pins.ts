@@ -1,17 +1,17 @@
-import { copyFile, readdir, readFile } from 'node:fs/promises';
+import { copyFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { adminDirNamed } from '../../../git/admin-dir.ts';
 import { indexInfo, PLAIN_INDEX, type IndexOutline } from '../../../git/index-entries.ts';
 import { objectTypes } from '../../../git/objects.ts';
+import { objectsNamedIn, objectsOfWorktreeRefs } from '../../../git/ref-storage.ts';
+import { exportReflog } from '../../../git/reflog.ts';
 import { branchRef, listRefs } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { git, gitValue } from '../../../git/run.ts';
-import { listDirectory, unlessMissing } from '../../../system/files.ts';
 import { withScratchFolder } from '../../../system/scratch.ts';
 import { linesOf } from '../../../system/text.ts';
 import type { Entry } from './entry.ts';
 
-const OBJECT_NAME = /(?<=^|^[0-9a-f]+ )[0-9a-f]{40,64}\b/gm;
 const MOST_ARGUMENTS = 1000;
 
 /**
@@ -22,8 +22,8 @@ export async function pin(repo: Repository, entry: Entry, index: IndexOutline): 
   const adminDir = entry.worktree && adminDirNamed(repo, entry.worktree.admin);
   const mayHaveStaged = !index.isEmpty && entry.worktree?.changes !== 0;
   const found = await Promise.all([
-    entry.branch === null ? [] : objectsNamedIn(reflogOf(repo, entry.branch)),
-    adminDir === null ? [] : objectsOfAdminDir(adminDir),
+    entry.branch === null ? [] : objectsOfReflog(repo, entry.branch),
+    adminDir === null ? [] : objectsOfWorktreeRefs(repo.commonDir, adminDir),
     adminDir !== null && mayHaveStaged ? stagedObjects(adminDir, index) : [],
   ]);
   const conflictSides = index.marked.filter(({ stage }) => stage > 0).map(({ oid }) => oid);
@@ -42,29 +42,12 @@ export async function unpin(repo: Repository, id: string): Promise<void> {
   if (input !== '') await git(repo.commonDir, ['update-ref', '--stdin'], { input });
 }
 
-export function reflogOf(repo: Repository, branch: string): string {
-  return join(repo.commonDir, 'logs', branchRef(branch));
-}
-
 function pinsOf(id: string): string {
   return `refs/wtx/trash/${id}`;
 }
 
-/** HEAD, ORIG_HEAD and their like, the worktree's own refs, and both ends of every reflog line. */
-async function objectsOfAdminDir(adminDir: string): Promise<string[]> {
-  const names = (await listDirectory(adminDir)).filter((name) => /HEAD$|^AUTO_MERGE$|_AUTOSTASH$/.test(name));
-  const nested = await Promise.all([filesUnder(join(adminDir, 'refs')), filesUnder(join(adminDir, 'logs'))]);
-  const files = [...names.map((name) => join(adminDir, name)), ...nested.flat()];
-  return (await Promise.all(files.map(objectsNamedIn))).flat();
-}
-
-async function filesUnder(folder: string): Promise<string[]> {
-  const found = (await unlessMissing(readdir(folder, { recursive: true, withFileTypes: true }))) ?? [];
-  return found.filter((file) => file.isFile()).map(({ parentPath, name }) => join(parentPath, name));
-}
-
-async function objectsNamedIn(file: string): Promise<string[]> {
-  return (await unlessMissing(readFile(file, 'latin1')))?.match(OBJECT_NAME) ?? [];
+async function objectsOfReflog(repo: Repository, branch: string): Promise<string[]> {
+  return objectsNamedIn((await exportReflog(repo.commonDir, branchRef(branch))).toString('latin1'));
 }
 
 /** The index as a tree, and the empty blob, which an intent-to-add entry names and no tree includes. */

@@ -1,12 +1,13 @@
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { adminDirNamed } from '../../../git/admin-dir.ts';
+import { setStoredHead, usesReftable } from '../../../git/ref-storage.ts';
 import { branchRef, resolveCommit } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { tryGit } from '../../../git/run.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { childOf, onDisk, readable } from '../../../system/byte-paths.ts';
-import { exists, isWithin } from '../../../system/files.ts';
+import { exists, isWithin, readText } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { hasLeft, moveTree } from '../../../system/trees.ts';
 import { lockPath } from '../../data-paths.ts';
@@ -27,7 +28,7 @@ export function returnAdminDir(repo: Repository, entry: Entry, worktree: Trashed
     worktree.admin = name;
     await writeEntry(repo, entry);
     const isOnBranch = await isBranchFree(repo, entry);
-    if (entry.head !== null && !isOnBranch) await writeFile(join(saved, 'HEAD'), `${entry.head}\n`);
+    await restoreHead(repo, entry, isOnBranch);
     if (isOnBranch || entry.branch === null) await restoreSetUp(repo, entry);
     await mkdir(dirname(adminDirNamed(repo, name)), { recursive: true });
     await rename(saved, adminDirNamed(repo, name));
@@ -45,6 +46,18 @@ export async function returnFiles(repo: Repository, entry: Entry, worktree: Tras
   await endTransit(repo, worktree);
   // Otherwise every status would read the files that were written anew. It exits 1 if any has changes.
   await tryGit(worktree.path, ['update-index', '-q', '--unmerged', '--refresh']);
+}
+
+/** HEAD comes back as it left, unless its branch is taken or the repository has changed how it stores refs. */
+async function restoreHead(repo: Repository, entry: Entry, isOnBranch: boolean): Promise<void> {
+  const saved = partOf(repo, entry, 'admin');
+  const { branch, head } = entry;
+  const isIntact =
+    usesReftable(saved) === usesReftable(repo.commonDir) &&
+    (await readText(join(saved, 'commondir'))) === '../..\n';
+  if (isIntact && (isOnBranch || branch === null)) return;
+  const target = branch !== null && (isOnBranch || head === null) ? branchRef(branch) : head;
+  if (target !== null) await setStoredHead(repo.commonDir, saved, target);
 }
 
 /** On a branch that has moved on, the old index would look like a staged revert of the newer commits. */
