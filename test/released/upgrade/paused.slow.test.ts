@@ -60,14 +60,18 @@ describe.for(RELEASES)('paused by $version', (release) => {
     const remote = box.remote(repo);
     hook(repo, 'pre-push', 'test -e ~/online');
     repo.write({ 'a.js': 'one\n' });
-    expect(await repo.error(1, 'commit', '-m', 'feat: a')).toMatchObject({ code: 'push_failed' });
+    // Git cannot tell the current build what was learned: only the release's journal can.
+    const failure = await repo.error(1, 'commit', '-m', 'feat: a', '--learned', 'Lists can be empty');
+    expect(failure).toMatchObject({ code: 'push_failed' });
     const commit = repo.git('rev-parse', 'HEAD');
 
     upgrade(box);
     box.home.write({ online: '' });
     expect(await repo.json('commit')).toMatchObject({ status: 'resumed', commit });
     expect(remote.git('rev-parse', 'feat/ENG-1')).toBe(commit);
-    expect(linear.ticket('ENG-1').comments).toMatchObject([{ body: expect.stringContaining('feat: a') }]);
+    expect(linear.ticket('ENG-1').comments).toMatchObject([
+      { body: expect.stringMatching(/feat: a[^]*Lists can be empty/) },
+    ]);
   });
 
   async function finishInConflict(releaseFolder: string) {
