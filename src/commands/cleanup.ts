@@ -1,5 +1,6 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
+import { endAgent } from '../cli/removal-flags.ts';
 import { parseDuration } from '../core/config/schema/values.ts';
 import { cleanUp, type Cleaned } from '../core/worktrees/cleanup.ts';
 import { emptyTrash, type Emptied } from '../core/worktrees/trash/empty.ts';
@@ -16,8 +17,9 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, Cleaned | Emptie
       summary: 'Also offer worktrees idle for this long, such as 30d. Their branches stay.',
     }),
     'no-fetch': Flags.boolean({ summary: 'Do not fetch the base branch first.' }),
+    'end-agent': endAgent,
     trash: Flags.boolean({
-      exclusive: ['stale'],
+      exclusive: ['stale', 'end-agent'],
       summary: 'Empty the trash instead. This cannot be undone.',
     }),
   };
@@ -31,7 +33,9 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, Cleaned | Emptie
       });
     }
     const project = await this.project();
-    return trash ? emptyTrash(project) : cleanUp(project, { staleMs, fetch: !noFetch });
+    return trash
+      ? emptyTrash(project)
+      : cleanUp(project, { staleMs, fetch: !noFetch, endAgent: this.flags['end-agent'] });
   }
 
   protected render(result: Cleaned | Emptied): string {

@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
-import { ignoreRunning, repos } from '../cli/removal-flags.ts';
+import { endAgent, ignoreRunning, repos } from '../cli/removal-flags.ts';
 import { hasFailed, renderRemoval } from '../cli/render/removal.ts';
 import { destroy, type Destroyed } from '../core/worktrees/destroy.ts';
 
@@ -21,6 +21,7 @@ export default class Destroy extends WtxCommand<typeof Destroy, Destroyed> {
       summary: 'Accepted for habit: destroy always takes uncommitted work.',
     }),
     repos,
+    'end-agent': endAgent,
     'ignore-running': ignoreRunning,
   };
   static override completes = { target: 'linked-worktrees', repos: 'directories' } as const;
@@ -31,6 +32,7 @@ export default class Destroy extends WtxCommand<typeof Destroy, Destroyed> {
       target: args.target,
       repos: flags.repos,
       keepRemote: flags['keep-remote'],
+      endAgent: flags['end-agent'],
       ignoreRunning: flags['ignore-running'],
     });
   }

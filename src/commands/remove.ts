@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
-import { ignoreRunning } from '../cli/removal-flags.ts';
+import { endAgent, ignoreRunning } from '../cli/removal-flags.ts';
 import { hasFailed, renderRemoval } from '../cli/render/removal.ts';
 import { removeTarget } from '../core/worktrees/removal/remove-target.ts';
 import type { Removal } from '../core/worktrees/remove.ts';
@@ -17,6 +17,7 @@ export default class Remove extends WtxCommand<typeof Remove, Removal> {
     'delete-branch': Flags.boolean({ char: 'b', summary: 'Delete the branch too, if it is merged.' }),
     'force-delete-branch': Flags.boolean({ char: 'B', summary: 'Delete the branch too, merged or not.' }),
     force: Flags.boolean({ char: 'f', summary: 'Take uncommitted changes along to the trash.' }),
+    'end-agent': endAgent,
     'ignore-running': ignoreRunning,
   };
   static override completes = { target: 'linked-worktrees' } as const;
@@ -31,6 +32,7 @@ export default class Remove extends WtxCommand<typeof Remove, Removal> {
       onlyCurrent: flags.this,
       deleteBranch: flags['force-delete-branch'] ? 'any' : flags['delete-branch'] ? 'merged' : undefined,
       force: flags.force,
+      endAgent: flags['end-agent'],
       ignoreRunning: flags['ignore-running'],
     });
   }

@@ -13,19 +13,22 @@ const SHELL = /^-?(sh|bash|zsh|fish|dash|ksh|csh|tcsh|nu|pwsh|elvish)$/;
 const GIT_PATIENCE_MS = 2000;
 const PAUSE_MS = 100;
 
-/** The processes that work inside a folder, apart from those that belong to this command and idle shells. */
-export async function occupantsOf(folder: string): Promise<Occupant[]> {
-  let occupants = await occupantsNow(folder);
+/** Picks the processes that the caller deals with itself. */
+type Exemption = (table: readonly RunningProcess[]) => Promise<readonly RunningProcess[]>;
+
+/** The processes that work inside a folder, apart from this command's own, idle shells and the exempt. */
+export async function occupantsOf(folder: string, findExempt: Exemption): Promise<Occupant[]> {
+  let occupants = await occupantsNow(folder, findExempt);
   for (let waited = 0; occupants.length > 0; waited += PAUSE_MS) {
     const mayPass = occupants.every(({ program }) => program === 'git');
     if (waited >= (mayPass ? GIT_PATIENCE_MS : PAUSE_MS)) break;
     await sleep(PAUSE_MS);
-    occupants = await occupantsNow(folder);
+    occupants = await occupantsNow(folder, findExempt);
   }
   return occupants;
 }
 
-async function occupantsNow(folder: string): Promise<Occupant[]> {
+async function occupantsNow(folder: string, findExempt: Exemption): Promise<Occupant[]> {
   const all = await listProcesses();
   const inside = all.filter(({ cwd }) => cwd !== null && isWithin(folder, cwd));
   const byPid = new Map(all.map((running) => [running.pid, running]));
@@ -34,9 +37,12 @@ async function occupantsNow(folder: string): Promise<Occupant[]> {
     return parent === undefined || parent === pid ? [pid] : [pid, ...lineage(parent)];
   };
   const own = new Set([...lineage(process.pid), ...pipelineOf(byPid, inside)]);
-  return inside
+  const others = inside
     .filter((running) => !own.has(running.pid) && !lineage(running.pid).includes(process.pid))
-    .filter((running) => running.argv().length > 0 && !isIdle(running))
+    .filter((running) => running.argv().length > 0 && !isIdle(running));
+  const exempt = others.length === 0 ? [] : await findExempt(all);
+  return others
+    .filter((running) => !exempt.includes(running))
     .map((running) => ({ pid: running.pid, program: programOf(running) }));
 }
 
@@ -58,7 +64,7 @@ function feeds(writer: RunningProcess, reader: RunningProcess): boolean {
 }
 
 /** A shell that runs no script does nothing by itself, and tmux only remembers where it was started. */
-function isIdle(running: RunningProcess): boolean {
+export function isIdle(running: RunningProcess): boolean {
   const program = programOf(running);
   if (/^tmux:?$/.test(program)) return true;
   const [, ...args] = running.argv();
@@ -69,6 +75,6 @@ function isIdle(running: RunningProcess): boolean {
 }
 
 /** Only the name: the arguments of someone's process may hold a secret. */
-function programOf(running: RunningProcess): string {
+export function programOf(running: RunningProcess): string {
   return basename(running.argv()[0] ?? '').split(' ')[0] ?? '';
 }

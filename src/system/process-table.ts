@@ -7,10 +7,14 @@ export interface RunningProcess {
   pid: number;
   parent: number;
   group: number;
+  /** As in `ProcessIdentity`. */
+  startedAt: string | null;
   hasTerminal: boolean;
   /** Null where it is another user's, and so not ours to see. */
   cwd: string | null;
   argv: () => string[];
+  /** The variables that it was started with. Empty where they are not ours to see. */
+  environment: () => Promise<ReadonlyMap<string, string>>;
   /** The pipe behind a file descriptor, where the system tells. */
   pipe: (descriptor: 0 | 1 | 2) => string | null;
 }
@@ -20,19 +24,34 @@ export async function listProcesses(): Promise<RunningProcess[]> {
   return existsSync('/proc/self/stat') ? listFromProc() : listFromLsof();
 }
 
+/** The children of the processes, their children, and so on. */
+export function descendantsOf(
+  table: readonly RunningProcess[],
+  ancestors: readonly RunningProcess[],
+): RunningProcess[] {
+  const family = new Set(ancestors);
+  for (const { pid } of family) for (const other of table) if (other.parent === pid) family.add(other);
+  return [...family].filter((member) => !ancestors.includes(member));
+}
+
 function listFromProc(): RunningProcess[] {
   return readdirSync('/proc').flatMap((name) => {
     const stat = /^\d+$/.test(name) ? unlessGone(() => readFileSync(`/proc/${name}/stat`, 'utf8')) : null;
     if (stat === null) return [];
-    const [, parent, group, , terminal] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const [, parent, group, , terminal] = fields;
+    const words = (file: string): string[] =>
+      unlessGone(() => readFileSync(`/proc/${name}/${file}`, 'utf8').match(/[^\0]+/g)) ?? [];
     const link = (path: string): string | null => unlessGone(() => readlinkSync(`/proc/${name}/${path}`));
     return {
       pid: Number(name),
       parent: Number(parent),
       group: Number(group),
+      startedAt: fields[19] ?? null,
       hasTerminal: terminal !== '0',
       cwd: link('cwd'),
-      argv: () => unlessGone(() => readFileSync(`/proc/${name}/cmdline`, 'utf8').match(/[^\0]+/g)) ?? [],
+      argv: () => words('cmdline'),
+      environment: () => Promise.resolve(parseVariables(words('environ'))),
       pipe: (descriptor) => link(`fd/${descriptor}`)?.match(/^pipe:.*/)?.[0] ?? null,
     };
   });
@@ -59,12 +78,30 @@ export async function listFromLsof(): Promise<RunningProcess[]> {
       pid: Number(pid),
       parent: Number(parent),
       group: Number(group),
+      startedAt: null,
       hasTerminal: !/^[?-]/.test(terminal),
       cwd: directories.get(Number(pid)) ?? null,
       argv: () => argv,
+      environment: () => environmentFromPs(Number(pid), argv.join(' ')),
       pipe: () => null,
     };
   });
+}
+
+/** `ps` prints the variables after the arguments, with only a space between them. */
+async function environmentFromPs(pid: number, command: string): Promise<Map<string, string>> {
+  const { stdout } = await run('ps', ['eww', '-o', 'args=', '-p', String(pid)], { cwd: '/' });
+  return parseVariables(
+    stdout
+      .trim()
+      .slice(command.length)
+      .split(/ (?=\w+=)/),
+  );
+}
+
+function parseVariables(assignments: readonly string[]): Map<string, string> {
+  const matches = assignments.map((assignment) => /^(\w+)=(.*)$/s.exec(assignment) ?? []);
+  return new Map(matches.flatMap(([, name, value = '']) => (name === undefined ? [] : [[name, value]])));
 }
 
 function unlessGone<T>(read: () => T): T | null {

@@ -1,6 +1,6 @@
-import { failed } from './errors.ts';
+import { failed, hasCode } from './errors.ts';
 import { run, runAttached } from './process.ts';
-import { singleLine } from './text.ts';
+import { linesOf, singleLine } from './text.ts';
 
 /** Where windows go when wtx itself runs outside tmux. */
 const SESSION = 'wtx';
@@ -43,6 +43,27 @@ export async function showWindow({ id, socket }: TmuxWindow): Promise<void> {
   const env = { TMUX: undefined };
   const exitCode = await runAttached('tmux', ['-S', socket, 'attach-session', '-t', id], { cwd: '/', env });
   if (exitCode !== 0) throw failed('tmux_failed', 'tmux could not attach to the window.');
+}
+
+/**
+ * Closes the pane whose command holds a unique word, and so its window unless that has other panes. A window's ID
+ * would not do: a restarted server gives it to another window. A pane or a server that is gone is no error.
+ */
+export async function closePaneStartedWith(socket: string, word: string): Promise<void> {
+  try {
+    const panes = await tmux(['-S', socket, 'list-panes', '-a', '-F', '#{pane_id} #{pane_start_command}']);
+    const pane = linesOf(panes)
+      .find((line) => line.includes(word))
+      ?.match(/^%\d+/)?.[0];
+    if (pane !== undefined) await tmux(['-S', socket, 'kill-pane', '-t', pane]);
+  } catch (error) {
+    if (!hasCode(error, 'tmux_failed', 'program_missing')) throw error;
+  }
+}
+
+/** The socket of the server that a value of `$TMUX` names. */
+export function socketIn(variable: string | undefined): string | undefined {
+  return variable?.replace(/,\d+,-?\d+$/, '') || undefined;
 }
 
 export function isInsideTmux(): boolean {

@@ -1,14 +1,17 @@
 import { failed } from '../../system/errors.ts';
+import { isWithin } from '../../system/files.ts';
+import { isAlive } from '../../system/liveness.ts';
 import type { Agent, AgentSession } from '../agent.ts';
 import { readStage } from '../lifecycle/task.ts';
 import type { Project } from '../project.ts';
+import { goHome } from '../worktrees/navigation.ts';
 import { readRecord } from '../worktrees/record.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
 import { claimSession, endSession, whereAgentRuns, type Claim } from './claim.ts';
 import { runHeadless, type Limits } from './headless.ts';
 import { imageFolders } from './images.ts';
 import { FOLDER_VARIABLE, LAUNCH_VARIABLE, readReport } from './report.ts';
-import { agentFolder } from './session.ts';
+import { agentFolder, readSession } from './session.ts';
 import { isRunning, readAgent, type AgentStatus } from './state.ts';
 import { openAgentWindow } from './window.ts';
 
@@ -33,7 +36,7 @@ export async function openAgent(
   else await runAgent(project, worktree, { mode, stdout });
 }
 
-/** Runs the worktree's agent until it exits. Throws `agent_running` or `agent_failed`. */
+/** Runs the worktree's agent until it exits. Throws `agent_running`, `agent_failed` or `agent_ended`. */
 export async function runAgent(
   project: Project,
   worktree: WorktreeFacts,
@@ -56,9 +59,11 @@ export async function runAgent(
       resume,
       stdout: options.stdout,
     };
-    if (options.mode === 'headless')
-      await runHeadless(project, worktree, { launchId, session, limits: options });
-    else await runInTerminal(project, agent, session);
+    const run =
+      options.mode === 'headless'
+        ? runHeadless(project, worktree, { launchId, session, limits: options })
+        : runInTerminal(project, agent, session);
+    await run.finally(() => throwIfEndedForRemoval(project, worktree));
     succeeded = true;
   } finally {
     await endSession(folder, launchId, succeeded);
@@ -75,6 +80,17 @@ export async function hasAgent(project: Project): Promise<boolean> {
 
 export function noteRunning({ ui }: Project, agent: AgentStatus): void {
   ui.note(`Its agent is already running, ${whereAgentRuns(agent)}.`);
+}
+
+/** Whatever the agent's exit code, nothing may be verified or written in a worktree that is on its way to the trash. */
+async function throwIfEndedForRemoval(project: Project, worktree: WorktreeFacts): Promise<void> {
+  const remover = (await readSession(agentFolder(project.repo, worktree)))?.endedBy;
+  // A removal that was killed before it ended the agent has left only its mark.
+  if (remover === undefined || !isAlive(remover)) return;
+  if (isWithin(worktree.path, project.cwd)) goHome(project);
+  throw failed('agent_ended', `The agent was ended, because ${worktree.path} is being removed.`, {
+    hint: 'To bring the worktree and its conversation back: wt undo',
+  });
 }
 
 async function runInTerminal({ ui }: Project, agent: Agent, session: AgentSession): Promise<void> {

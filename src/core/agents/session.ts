@@ -10,15 +10,19 @@ import { dataKeyOf } from '../worktrees/record.ts';
 import { SESSION_FILE } from './presence.ts';
 import { REPORT_FILE } from './report.ts';
 
+const processIdentity = z.object({ pid: z.int().positive(), startedAt: z.string().nullable() });
+
 const schema = z.object({
   launchId: z.uuid(),
   mode: z.enum(['terminal', 'tmux', 'headless']),
   /** The wtx that waits for the agent. */
-  supervisor: z.object({ pid: z.int().positive(), startedAt: z.string().nullable() }),
+  supervisor: processIdentity,
   window: z.object({ id: z.string(), socket: z.string() }).nullable(),
   launchedAt: z.iso.datetime(),
   /** Null while the agent runs, and for ever if its supervisor was killed. */
   ending: z.object({ at: z.iso.datetime(), succeeded: z.boolean() }).nullable(),
+  /** The wtx that is ending the agent in order to remove its worktree. */
+  endedBy: processIdentity.optional(),
   /** How much of the conversation's cost has been added to the task. */
   countedUsd: z.number(),
 });

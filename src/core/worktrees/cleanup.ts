@@ -16,6 +16,8 @@ export interface CleanupOptions {
   /** Also offers worktrees that have been idle for this long. */
   staleMs?: number;
   fetch?: boolean;
+  /** Ends agents even while they work, without asking. */
+  endAgent?: boolean;
 }
 
 export interface Cleaned {
@@ -28,7 +30,7 @@ export interface Cleaned {
 /** Removes the merged worktrees with their local branches, and says why each of the others stays. */
 export async function cleanUp(
   project: Project,
-  { staleMs, fetch = true }: CleanupOptions = {},
+  { staleMs, fetch = true, endAgent }: CleanupOptions = {},
 ): Promise<Cleaned> {
   if (!project.dryRun) await sweepTemporaryWorktrees(project.repo);
   const removals: Removal[] = [];
@@ -36,7 +38,7 @@ export async function cleanUp(
   for (const entry of unfinished) removals.push(await resumeRemoval(project, entry));
   if (fetch && !project.dryRun) await fetchTarget(project);
 
-  const verdicts = await judgeWorktrees(project, { staleMs: staleMs ?? null, askForge: fetch });
+  const verdicts = await judgeWorktrees(project, { staleMs: staleMs ?? null, askForge: fetch, endAgent });
   const chosen = await choose(project, verdicts.filter(goes));
   const kept = verdicts
     .filter((verdict) => !chosen.includes(verdict))
@@ -46,7 +48,11 @@ export async function cleanUp(
   const batch = unfinished[0]?.batch ?? newEntryId();
   for (const { worktree, reason } of chosen) {
     try {
-      const removal = await removeWorktree(project, worktree, { deleteBranch: reason === 'merged', batch });
+      const removal = await removeWorktree(project, worktree, {
+        deleteBranch: reason === 'merged',
+        batch,
+        endAgent,
+      });
       removals.push(removal);
       if (removal.ignored.length > 0)
         project.ui.note(

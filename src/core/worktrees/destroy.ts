@@ -1,6 +1,7 @@
 import { refused } from '../../system/errors.ts';
 import type { Project } from '../project.ts';
 import { planDestruction, type DestroyPlan, type PlanOptions } from './removal/destroy-plan.ts';
+import { confirmEndingAgent, lookForAgent } from './removal/occupied.ts';
 import { findSubject, resolveSubject, type Subject } from './removal/subject.ts';
 import {
   refuseUnlessRemovable,
@@ -35,8 +36,9 @@ export async function destroy(project: Project, options: DestroyOptions = {}): P
   for (const { project: each, subject } of others) {
     if (subject.kind === 'worktree') await refuseUnlessRemovable(each, subject.worktree, options);
   }
+  const mayEndAgent = others.length === 0 ? [] : await confirmEndingAgents([first, ...others], options);
   const carryOut = async (plan: DestroyPlan): Promise<RemovalIn> => ({
-    ...(await execute(plan, options)),
+    ...(await execute(plan, mayEndAgent.includes(plan) ? { ...options, endAgent: true } : options)),
     repository: plan.project.repo.mainPath,
   });
   const destroyed: Destroyed = { ...(await carryOut(first)), repos: [] };
@@ -87,11 +89,31 @@ async function confirm(
     throw refused('declined', 'Nothing was removed.');
 }
 
+/** Asks about every working agent before anything goes, and returns the plans that were asked about. */
+async function confirmEndingAgents(
+  plans: readonly DestroyPlan[],
+  options: PlanOptions,
+): Promise<DestroyPlan[]> {
+  const confirmed: DestroyPlan[] = [];
+  for (const plan of plans) {
+    const { project, subject } = plan;
+    if (subject.kind !== 'worktree') continue;
+    const agent = await lookForAgent(project, subject.worktree, options);
+    if (await confirmEndingAgent(project, subject.worktree, agent, options)) confirmed.push(plan);
+  }
+  return confirmed;
+}
+
 function execute(
   { project, subject, options }: DestroyPlan,
-  { keepRemote, ignoreRunning }: PlanOptions,
+  { keepRemote, ignoreRunning, endAgent }: PlanOptions,
 ): Promise<Removal> {
   if (subject.kind === 'entry') return resumeRemoval(project, subject.entry, { keepRemote });
   if (subject.kind === 'branch') return removeBranch(project, subject, options);
-  return removeWorktree(project, subject.worktree, { ...options, withChanges: true, ignoreRunning });
+  return removeWorktree(project, subject.worktree, {
+    ...options,
+    withChanges: true,
+    ignoreRunning,
+    endAgent,
+  });
 }

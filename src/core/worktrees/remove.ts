@@ -14,6 +14,7 @@ import {
   type GuardOptions,
   type Inspection,
 } from './removal/guards.ts';
+import { confirmEndingAgent, lookForAgent, runEndAgentStep, type AgentOptions } from './removal/occupied.ts';
 import { describeRemoval, notableIgnored, type Removal } from './removal/report.ts';
 import { carryOut } from './removal/steps.ts';
 import { listEntries, readEntry, subjectOf, withTrashLock, writeEntry, type Entry } from './trash/entry.ts';
@@ -25,19 +26,19 @@ export { refuseUnlessRemovable } from './removal/guards.ts';
 export { judgeRemoteBranch } from './removal/remote-branch.ts';
 export type { Removal } from './removal/report.ts';
 
-export interface RemovalOptions extends GuardOptions, BranchOptions {
+export interface RemovalOptions extends GuardOptions, AgentOptions, BranchOptions {
   /** Takes uncommitted changes along to the trash. Without it they are refused. */
   withChanges?: boolean;
 }
 
-/** The one path by which wtx removes a worktree. It never prompts. A shell that stands in the worktree is sent home. */
+/**
+ * The one path by which wtx removes a worktree. Its only question is whether to end a working agent.
+ * A shell that stands in the worktree is sent home.
+ */
 export function removeWorktree(project: Project, seen: Worktree, options: RemovalOptions): Promise<Removal> {
   return begin(project, seen.path, options, async (unfinished) => {
     if (unfinished && seen.isMissing) return complete(project, unfinished);
-    let inspection = await inspect(project, seen, options);
-    const hooks = await runPreHooks(project, seen);
-    if (hooks.length > 0) inspection = await inspect(project, seen, options);
-
+    const { inspection, steps } = await prepareRemoval(project, seen, options);
     const { worktree, admin, contents } = inspection;
     const { path, isMissing } = worktree;
     const isAsSeen = worktree.head === seen.head && worktree.branch === seen.branch;
@@ -52,7 +53,7 @@ export function removeWorktree(project: Project, seen: Worktree, options: Remova
       project.ui.note(`${path} is missing, so only git's record of it goes. No file there is touched.`);
     if (isWithin(path, process.cwd())) goHome(project);
     const removal = await complete(project, entry, contents.index);
-    return { ...removal, ignored, steps: [...hooks, ...removal.steps] };
+    return { ...removal, ignored, steps: [...steps, ...removal.steps] };
   });
 }
 
@@ -117,6 +118,37 @@ async function begin(
 
 async function complete(project: Project, entry: Entry, index?: IndexOutline): Promise<Removal> {
   return describeRemoval(entry, await carryOut(project, entry, index));
+}
+
+/** Checks, asks, runs the hooks and ends the agent. The agent comes last, so that a refusal leaves it running. */
+async function prepareRemoval(
+  project: Project,
+  seen: Worktree,
+  options: RemovalOptions,
+): Promise<{ inspection: Inspection; steps: StepReport[] }> {
+  let inspection = await inspect(project, seen, options);
+  let agent = await lookForAgent(project, seen, options);
+  const confirm = async (): Promise<void> => {
+    if (!(await confirmEndingAgent(project, seen, agent, options))) return;
+    options = { ...options, endAgent: true };
+    await lookAgain();
+  };
+  const lookAgain = async (): Promise<void> => {
+    inspection = await inspect(project, seen, options);
+    agent = await lookForAgent(project, seen, options);
+  };
+
+  await confirm();
+  const hooks = await runPreHooks(project, seen);
+  if (hooks.length > 0) {
+    await lookAgain();
+    // An idle agent may have gone back to work while the hooks ran.
+    await confirm();
+  }
+  const ending = await runEndAgentStep(project, seen, agent);
+  // The agent may have written files while it ended. Its supervisor may still be on its way out.
+  if (ending.length > 0) inspection = await inspect(project, seen, { ...options, ignoreRunning: true });
+  return { inspection, steps: [...hooks, ...ending] };
 }
 
 async function inspect(project: Project, worktree: Worktree, options: RemovalOptions): Promise<Inspection> {

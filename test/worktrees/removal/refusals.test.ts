@@ -1,15 +1,9 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { listFromLsof } from '../../../src/system/process-table.ts';
 import { needProgram } from '../../support/needs.ts';
-import { Sandbox, type Folder } from '../../support/sandbox.ts';
+import { Sandbox } from '../../support/sandbox.ts';
 import { Terminal } from '../../support/terminal.ts';
-import { addWorktree, entryFolders, filesOf } from './support.ts';
-
-function occupy(folder: Folder) {
-  const agent = folder.run('sleep', ['600']);
-  onTestFinished(() => void agent.kill());
-  return agent;
-}
+import { addWorktree, entryFolders, filesOf, occupy } from './support.ts';
 
 test('no setting or index flag hides a change, and a status that fails means dirty', async () => {
   const repo = new Sandbox().repo({ assumed: '1', skipped: '1', untouched: '1' });
@@ -89,6 +83,7 @@ test('without /proc, lsof tells where a process works', async (context) => {
   const found = (await listFromLsof()).find((running) => running.pid === pid);
   expect(found).toMatchObject({ cwd: `${box.root.path}/a b`, parent: process.pid });
   expect(found?.argv()).toEqual(['sleep', '600']);
+  expect((await found?.environment())?.get('HOME')).toBe(box.home.path);
 });
 
 test('in a terminal, destroy lists what goes, checks again after the answer, and sends the shell home', async (context) => {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
-import { expect } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { backgroundWorkEnded } from '../../support/background.ts';
 import type { Folder } from '../../support/sandbox.ts';
 
@@ -68,4 +68,11 @@ export async function roundTrip(repo: Folder, worktree: Folder) {
   await repo.json('undo');
   expect(stateOf(worktree)).toEqual(before);
   worktree.git('fsck', '--no-dangling');
+}
+
+/** A process in the folder that wtx did not start. */
+export function occupy(folder: Folder) {
+  const stranger = folder.run('sleep', ['600']);
+  onTestFinished(() => void stranger.kill());
+  return stranger;
 }

@@ -1,7 +1,8 @@
-import { messageOf, WtxError } from '../../../system/errors.ts';
+import { hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { exists } from '../../../system/files.ts';
 import { throwIfInterrupted } from '../../../system/interruption.ts';
 import { runAttached } from '../../../system/process.ts';
+import { closePaneStartedWith, socketIn } from '../../../system/tmux.ts';
 import { runAgent } from '../../agents/launch.ts';
 import { worktreeOfLaunch } from '../../agents/window.ts';
 import type { Project } from '../../project.ts';
@@ -21,7 +22,12 @@ export async function hostAgent(project: Project, handover: string, implement: b
     } else await runAgent(project, worktree, course);
   } catch (error) {
     throwIfInterrupted();
+    // The wtx that ended the agent closes the window.
+    if (hasCode(error, 'agent_ended')) return;
     project.ui.warn([messageOf(error), ...(error instanceof WtxError ? error.details : [])].join('\n'));
   }
   if (await exists(path)) await runAttached(process.env.SHELL ?? 'sh', [], { cwd: path });
+  // A removal that ran inside this window has left it open, and `remain-on-exit` would keep it for ever.
+  const socket = socketIn(process.env.TMUX);
+  if (socket !== undefined && !(await exists(path))) await closePaneStartedWith(socket, handover);
 }

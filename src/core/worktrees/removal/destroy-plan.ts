@@ -10,12 +10,13 @@ import { nameOf } from '../trash/entry.ts';
 import { factsOf } from '../variables.ts';
 import type { BranchOptions } from './draft.ts';
 import { refuseUnlessRemovable, type GuardOptions } from './guards.ts';
+import { describeAgent, lookForAgent, refuseUnattendedEnd, type AgentOptions } from './occupied.ts';
 import { judgeRemoteBranch, permanentBranches } from './remote-branch.ts';
 import { notableIgnored } from './report.ts';
 import { judgeRequests, NO_REQUESTS, type RequestVerdict } from './request.ts';
 import type { Subject } from './subject.ts';
 
-export interface PlanOptions extends GuardOptions {
+export interface PlanOptions extends GuardOptions, AgentOptions {
   keepRemote?: boolean;
 }
 
@@ -70,10 +71,14 @@ export async function planDestruction(
   };
 }
 
-async function worktreeShare(project: Project, worktree: Worktree, options: GuardOptions): Promise<Share> {
+async function worktreeShare(project: Project, worktree: Worktree, options: PlanOptions): Promise<Share> {
   const inspection = await refuseUnlessRemovable(project, worktree, options);
   const { changes } = inspection.contents;
-  if (worktree.isMissing) return { losses: [`git's record of the missing worktree ${worktree.path}`] };
+  const agent = await lookForAgent(project, worktree, options);
+  refuseUnattendedEnd(project, worktree, agent, options);
+  const running = [describeAgent(agent) ?? []].flat();
+  if (worktree.isMissing)
+    return { losses: [`git's record of the missing worktree ${worktree.path}`, ...running] };
   return {
     losses: [
       `the worktree ${worktree.path}`,
@@ -81,6 +86,7 @@ async function worktreeShare(project: Project, worktree: Worktree, options: Guar
         ? ['any uncommitted changes (git could not list them)']
         : listed(changes, 'uncommitted change')),
       ...listed(await notableIgnored(project, inspection), 'ignored file'),
+      ...running,
     ],
   };
 }

@@ -5,11 +5,12 @@ import type { Project } from '../../project.ts';
 import { readRecords } from '../record.ts';
 import { removeBranch, removeWorktree, resumeRemoval } from '../remove.ts';
 import type { GuardOptions } from './guards.ts';
+import type { AgentOptions } from './occupied.ts';
 import { permanentBranches } from './remote-branch.ts';
 import type { Removal } from './report.ts';
 import { resolveSubject } from './subject.ts';
 
-export interface RemoveOptions extends GuardOptions {
+export interface RemoveOptions extends GuardOptions, AgentOptions {
   target?: string;
   /** With no target, means the current worktree and never shows a picker. */
   onlyCurrent?: boolean;
@@ -21,7 +22,7 @@ export interface RemoveOptions extends GuardOptions {
 
 /** `wt remove`. */
 export async function removeTarget(project: Project, options: RemoveOptions): Promise<Removal> {
-  const { target, onlyCurrent, force, ignoreRunning } = options;
+  const { target, onlyCurrent, force, ignoreRunning, endAgent } = options;
   const deleteBranch = options.deleteBranch !== undefined;
   const subject = await resolveSubject(project, target, { branches: deleteBranch, mayPick: !onlyCurrent });
   if (subject.kind === 'entry') return resumeRemoval(project, subject.entry);
@@ -31,7 +32,7 @@ export async function removeTarget(project: Project, options: RemoveOptions): Pr
   }
   const { worktree } = subject;
   if (deleteBranch && !worktree.isMain) await refuseUnlessDeletable(project, worktree, options);
-  return removeWorktree(project, worktree, { deleteBranch, withChanges: force, ignoreRunning });
+  return removeWorktree(project, worktree, { deleteBranch, withChanges: force, ignoreRunning, endAgent });
 }
 
 async function refuseUnlessDeletable(

@@ -11,6 +11,7 @@ import type { Project } from '../../project.ts';
 import { standingsOf, type Standing } from '../integration.ts';
 import { readRecords } from '../record.ts';
 import { refuseUncommitted, refuseUnlessRemovable } from './guards.ts';
+import { lookForAgent, refuseUnattendedEnd, type AgentOptions } from './occupied.ts';
 import { permanentBranches } from './remote-branch.ts';
 
 export interface Verdict {
@@ -26,7 +27,7 @@ type Finding = Omit<Verdict, 'worktree'>;
 /** What `cleanup` makes of each linked worktree. One that has been idle for `staleMs` is offered even if unmerged. */
 export async function judgeWorktrees(
   project: Project,
-  { staleMs, askForge }: { staleMs: number | null; askForge: boolean },
+  { staleMs, askForge, endAgent }: { staleMs: number | null; askForge: boolean; endAgent?: boolean },
 ): Promise<Verdict[]> {
   const { repo } = project;
   const [worktrees, records, permanent] = await Promise.all([
@@ -56,7 +57,7 @@ export async function judgeWorktrees(
     const finding =
       byHistory.reason === 'merged' ? byHistory : ((await staleness(worktree, staleMs)) ?? byHistory);
     const isHeld = worktree.lock !== null || worktree.operation !== null;
-    return ((goes(finding) || isHeld) && (await obstacleIn(project, worktree))) || finding;
+    return ((goes(finding) || isHeld) && (await obstacleIn(project, worktree, { endAgent }))) || finding;
   }
   return pLimit(2).map(standings, async (worktree) => ({ worktree, ...(await judge(worktree)) }));
 }
@@ -114,9 +115,14 @@ async function staleness({ path, head }: Worktree, staleMs: number | null): Prom
     : { reason: 'stale', detail: `idle for ${formatDuration(idleMs)}; its branch stays` };
 }
 
-async function obstacleIn(project: Project, worktree: Worktree): Promise<Finding | null> {
+async function obstacleIn(
+  project: Project,
+  worktree: Worktree,
+  options: AgentOptions,
+): Promise<Finding | null> {
   try {
     refuseUncommitted(await refuseUnlessRemovable(project, worktree));
+    refuseUnattendedEnd(project, worktree, await lookForAgent(project, worktree, options), options);
     return null;
   } catch (error) {
     return keptBecause(error);
