@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { run } from '../system/process.ts';
-import { parseChange, STATUS_ARGUMENTS, type Change } from './status.ts';
+import { parseChange, STATUS_ARGUMENTS, withoutSpecialFiles, type Change } from './status.ts';
 
 export interface StatusQuestion {
   path: string;
@@ -29,7 +29,11 @@ export async function listChangesOfMany(
   );
   // After a lane that was killed, every answer would be misplaced.
   if (answers.length !== questions.length) return new Map();
-  return new Map(questions.flatMap(({ path }, index) => (answers[index] ? [[path, answers[index]]] : [])));
+  return new Map(
+    questions.flatMap(({ path }, index) =>
+      answers[index] ? [[path, withoutSpecialFiles(path, answers[index])]] : [],
+    ),
+  );
 }
 
 /**

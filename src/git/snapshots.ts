@@ -1,19 +1,39 @@
 import { copyFile, mkdir, stat, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { onDisk } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { exists, unlessMissing } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch.ts';
 import { hiddenEdits, outlineIndex, PLAIN_INDEX } from './index-entries.ts';
 import { gitDirOf } from './git-dir.ts';
 import type { Repository } from './repository.ts';
-import { git, gitValue } from './run.ts';
+import { git, gitFailure, gitList, gitValue, tryGit } from './run.ts';
+import { isSpecialFile } from './special-files.ts';
 
 /** The tree of a worktree's files as they are on disk, without the ignored ones. The index is not touched. */
 export function treeOfFiles(worktreePath: string, objects: Variables = {}): Promise<string> {
   return withIndexCopy(worktreePath, async (index) => {
     const env = { ...objects, ...index };
-    await git(worktreePath, [...PLAIN_INDEX, 'add', '--all'], { env });
+    await addAllFiles(worktreePath, env);
     return gitValue(worktreePath, [...PLAIN_INDEX, 'write-tree'], { env });
+  });
+}
+
+/** `git add --all` on the index that `env` names, but a device, a socket or a pipe leaves its entry as it is. */
+export async function addAllFiles(worktreePath: string, env: Variables): Promise<void> {
+  const add = [...PLAIN_INDEX, 'add', '--all'];
+  const result = await tryGit(worktreePath, add, { env });
+  if (result.exitCode === 0) return;
+  // Special files are rare, so they are looked for only once git has failed.
+  const list = [...PLAIN_INDEX, 'ls-files', '-z', '--others', '--modified', '--exclude-standard'];
+  const changed = await gitList(worktreePath, list, { env, encoding: 'latin1' });
+  const special = changed.filter((path) => isSpecialFile(onDisk(worktreePath, path)));
+  if (special.length === 0) throw gitFailure(add, result);
+  // Git refuses to exclude an ignored file by its plain name, so each name is written as a pattern.
+  const pathspecs = special.map((path) => `:(exclude)${path.replace(/^.|[*?[\\]/gs, '\\$&')}\0`);
+  await git(worktreePath, [...add, '--pathspec-from-file=-', '--pathspec-file-nul'], {
+    env: { ...env, GIT_LITERAL_PATHSPECS: undefined, GIT_NOGLOB_PATHSPECS: undefined },
+    input: Buffer.from(`.\0${pathspecs.join('')}`, 'latin1'),
   });
 }
 

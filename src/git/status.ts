@@ -1,4 +1,5 @@
 import { gitList } from './run.ts';
+import { isSpecialFile } from './special-files.ts';
 
 export interface Change {
   path: string;
@@ -20,7 +21,17 @@ export const STATUS_ARGUMENTS = [
 
 /** Uncommitted changes. It takes no `index.lock`. */
 export async function listChanges(worktreePath: string): Promise<Change[]> {
-  return (await gitList(worktreePath, ['--no-optional-locks', ...STATUS_ARGUMENTS])).map(parseChange);
+  const entries = await gitList(worktreePath, ['--no-optional-locks', ...STATUS_ARGUMENTS]);
+  return withoutSpecialFiles(worktreePath, entries.map(parseChange));
+}
+
+/** Of a path that holds a device, a socket or a pipe, only what is staged counts. */
+export function withoutSpecialFiles(worktreePath: string, changes: readonly Change[]): Change[] {
+  return changes.flatMap((change) => {
+    const isOnDisk = (change.untracked || change.unstaged) && !change.conflicted;
+    if (!isOnDisk || !isSpecialFile(`${worktreePath}/${change.path}`)) return change;
+    return change.staged ? { ...change, unstaged: false } : [];
+  });
 }
 
 export function parseChange(entry: string): Change {

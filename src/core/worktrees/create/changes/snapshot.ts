@@ -1,6 +1,7 @@
 import { PLAIN_INDEX } from '../../../../git/index-entries.ts';
 import { git, gitList, gitValue } from '../../../../git/run.ts';
 import { withIndexCopy } from '../../../../git/snapshots.ts';
+import { isSpecialFile } from '../../../../git/special-files.ts';
 import { listChanges } from '../../../../git/status.ts';
 import type { Trees } from '../state.ts';
 
@@ -12,7 +13,7 @@ export function snapshot(path: string): Promise<Trees> {
     // A name that ends in a slash is another repository, which stays where it is.
     const changed = (await listChanges(path))
       .map((change) => change.path)
-      .filter((name) => !name.endsWith('/'));
+      .filter((name) => !name.endsWith('/') && !isSpecialFile(`${path}/${name}`));
     const update = [...PLAIN_INDEX, 'update-index', '--add', '--remove', '--replace', '-z', '--stdin'];
     await git(path, update, { env, input: nulSeparated(changed) });
     return { index, files: await writeTree() };
