@@ -1,3 +1,4 @@
+import { dirname, join } from 'node:path';
 import { currentBranch } from './refs.ts';
 import type { Repository } from './repository.ts';
 import { listWorktrees } from './worktrees.ts';
@@ -13,4 +14,25 @@ export async function findStandIn(repo: Repository): Promise<{ branch: string; p
   if (branch === null) return null;
   const checkout = worktrees.find((worktree) => worktree.branch === branch && !worktree.isMissing);
   return { branch, path: checkout?.path ?? null };
+}
+
+/**
+ * The worktree that serves as a bare repository's main checkout, with the default branch. That is `proj/main`
+ * whichever branch it has for the moment, else the default branch's worktree. Null unless the repository is bare.
+ */
+export async function findBareHome(repo: Repository): Promise<{ branch: string; path: string } | null> {
+  if (!repo.isBare) return null;
+  const [branch, worktrees] = await Promise.all([currentBranch(repo.commonDir), listWorktrees(repo)]);
+  if (branch === null) return null;
+  const present = worktrees.filter(({ isMissing }) => !isMissing);
+  const usualPaths = [repo.mainPath, dirname(repo.commonDir)].map((folder) => join(folder, branch));
+  const home =
+    present.find(({ path }) => usualPaths.includes(path)) ??
+    present.find((worktree) => worktree.branch === branch);
+  return home ? { branch, path: home.path } : null;
+}
+
+/** Where a person or a hook goes that has no worktree to be in. It runs git only in a bare repository. */
+export async function homeOf(repo: Repository): Promise<string> {
+  return (await findBareHome(repo))?.path ?? repo.mainPath;
 }

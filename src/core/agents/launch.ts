@@ -4,7 +4,7 @@ import { isAlive } from '../../system/liveness.ts';
 import type { Agent, AgentSession } from '../agent.ts';
 import { readStage } from '../lifecycle/task.ts';
 import type { Project } from '../project.ts';
-import { goHome } from '../worktrees/navigation.ts';
+import { leaveWorktree } from '../worktrees/navigation.ts';
 import { readRecord } from '../worktrees/record.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
 import { claimSession, endSession, whereAgentRuns, type Claim } from './claim.ts';
@@ -87,7 +87,7 @@ async function throwIfEndedForRemoval(project: Project, worktree: WorktreeFacts)
   const remover = (await readSession(agentFolder(project.repo, worktree)))?.endedBy;
   // A removal that was killed before it ended the agent has left only its mark.
   if (remover === undefined || !isAlive(remover)) return;
-  if (isWithin(worktree.path, project.cwd)) goHome(project);
+  if (isWithin(worktree.path, project.cwd)) await leaveWorktree(project, worktree.path);
   throw failed('agent_ended', `The agent was ended, because ${worktree.path} is being removed.`, {
     hint: 'To bring the worktree and its conversation back: wt undo',
   });

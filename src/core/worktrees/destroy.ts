@@ -13,7 +13,6 @@ import {
 import { openRepos } from './repos.ts';
 
 export interface DestroyOptions extends PlanOptions {
-  target?: string;
   /** Other repositories that have the same task. */
   repos?: readonly string[];
 }
@@ -106,7 +105,7 @@ async function confirmEndingAgents(
 
 function execute(
   { project, subject, options }: DestroyPlan,
-  { keepRemote, ignoreRunning, endAgent }: PlanOptions,
+  { keepRemote, ignoreRunning, endAgent, target }: PlanOptions,
 ): Promise<Removal> {
   if (subject.kind === 'entry') return resumeRemoval(project, subject.entry, { keepRemote });
   if (subject.kind === 'branch') return removeBranch(project, subject, options);
@@ -115,5 +114,6 @@ function execute(
     withChanges: true,
     ignoreRunning,
     endAgent,
+    target,
   });
 }

@@ -24,13 +24,17 @@ const FILLERS = new Set(
     ' ',
   ),
 );
+/** Keycaps, circles, underlines and strokes, and the dot that lowercasing İ leaves on an i that has its own. */
+const DECORATION = /\p{Me}|[\u0332-\u0338]|[\u20D0-\u20FF]|(?<=i)\u0307/gu;
+/** No spelling puts more than three of the accents that all scripts share on one letter. */
+const PILED_MARKS = /(\p{Script=Inherited}{3})\p{Script=Inherited}+/gu;
 const MOST_WORDS = 4;
 /** At four bytes a character, a slug still fits in a file name beside a ticket ID. */
 const LONGEST_SLUG = 50;
 
 /** A conventional type and one to four words: "fix the login timeout" gives `fix` and `login-timeout`. */
 export function summariseDescription(description: string): { type: string; slug: string } {
-  const text = description.normalize('NFC').trim().toLowerCase();
+  const text = withoutInvisible(description.replaceAll('\u200B', ' ')).normalize('NFC').trim().toLowerCase();
   const [prefix = '', declared] = CONVENTIONAL_PREFIX.exec(text) ?? [];
   const words = wordsOf(text.slice(prefix.length)).filter((word) => !FILLERS.has(word));
   const opener = declared === undefined ? TYPE_BY_OPENER.get(words[0] ?? '') : undefined;
@@ -46,6 +50,13 @@ export function branchNameFor(description: string, ticketId: string | null = nul
   return `${type}/${ticketId === null ? '' : `${ticketId}-`}${slug}`;
 }
 
+/** Drops variation selectors, joiners, bidi marks and fillers, which nobody could see in a name or type again. */
+export function withoutInvisible(text: string): string {
+  return text.replace(/[\p{Default_Ignorable_Code_Point}\p{Cf}]/gu, '');
+}
+
+/** A mark counts only on a letter, as the vowels of Hindi and Thai or the tones of Yoruba do. */
 function wordsOf(text: string): string[] {
-  return text.replace(/['’]/g, '').match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
+  const plain = text.replace(/['’]/g, '').replace(DECORATION, '').replace(PILED_MARKS, '$1');
+  return plain.replace(/\p{Extended_Pictographic}/gu, ' ').match(/(?:\p{L}\p{M}*|\p{N})+/gu) ?? [];
 }

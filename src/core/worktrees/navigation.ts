@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { homeOf } from '../../git/main-checkout.ts';
 import { readDocument, type Format } from '../../system/store.ts';
 import type { Project } from '../project.ts';
 import { arrivalIn, lastMoveFile, MOVE_FORMAT_VERSION, saveMove } from './moves.ts';
@@ -13,10 +14,16 @@ export function enterWorktree(project: Project, path: string): void {
   rememberMove(project, path);
 }
 
-export function goHome(project: Project): { path: string } {
-  const path = project.repo.mainPath;
+/** In a bare repository, `homeOf` gives a better `path` than the default. */
+export function goHome(project: Project, path = project.repo.mainPath): { path: string } {
   if (!project.dryRun) project.ui.moveShell(path);
   return { path };
+}
+
+/** Sends the shell home from a worktree that is about to go, which may be a bare repository's home itself. */
+export async function leaveWorktree(project: Project, path: string): Promise<void> {
+  const home = await homeOf(project.repo);
+  goHome(project, home === path ? project.repo.mainPath : home);
 }
 
 export function rememberMove({ repo, dryRun }: Project, to: string): void {

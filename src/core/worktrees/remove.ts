@@ -6,7 +6,8 @@ import { isWithin } from '../../system/files.ts';
 import type { Project } from '../project.ts';
 import { runSteps, STATELESS, type StepReport } from '../runner.ts';
 import { runHooks } from './hooks.ts';
-import { goHome } from './navigation.ts';
+import { leaveWorktree } from './navigation.ts';
+import { refuseBareHome } from './removal/bare-home.ts';
 import { draftEntry, type BranchOptions } from './removal/draft.ts';
 import {
   refuseUncommitted,
@@ -29,6 +30,8 @@ export type { Removal } from './removal/report.ts';
 export interface RemovalOptions extends GuardOptions, AgentOptions, BranchOptions {
   /** Takes uncommitted changes along to the trash. Without it they are refused. */
   withChanges?: boolean;
+  /** What the user typed to name the worktree, if anything. */
+  target?: string;
 }
 
 /**
@@ -51,7 +54,7 @@ export function removeWorktree(project: Project, seen: Worktree, options: Remova
     const ignored = await notableIgnored(project, inspection);
     if (isMissing)
       project.ui.note(`${path} is missing, so only git's record of it goes. No file there is touched.`);
-    if (isWithin(path, process.cwd())) goHome(project);
+    if (isWithin(path, process.cwd())) await leaveWorktree(project, path);
     const removal = await complete(project, entry, contents.index);
     return { ...removal, ignored, steps: [...steps, ...removal.steps] };
   });
@@ -126,6 +129,7 @@ async function prepareRemoval(
   seen: Worktree,
   options: RemovalOptions,
 ): Promise<{ inspection: Inspection; steps: StepReport[] }> {
+  await refuseBareHome(project, seen, options.target);
   let inspection = await inspect(project, seen, options);
   let agent = await lookForAgent(project, seen, options);
   const confirm = async (): Promise<void> => {

@@ -45,13 +45,13 @@ test('bare clones, .bare folders and submodules all work', async () => {
   colleague.git('push', '--quiet');
 
   for (const [from, folder] of [
-    ['bare.git', 'bare'],
+    ['bare.git', 'bare.worktrees'],
     ['dotted', 'dotted'],
-    ['app/lib', 'app/lib'],
+    ['app/lib', 'app/lib.worktrees'],
   ] as const) {
     const first = await box.root.at(from).create('a');
     expect([first.git('rev-parse', 'HEAD'), first.git('status', '--porcelain')]).toEqual([newest, '']);
-    expect((await first.create('b', '--no-fetch')).path).toBe(`${box.root.path}/${folder}.worktrees/b`);
+    expect((await first.create('b', '--no-fetch')).path).toBe(`${box.root.path}/${folder}/b`);
   }
   expect(repo.git('status', '--porcelain')).toBe('');
 });

@@ -17,6 +17,12 @@ test.for([
   ['fix 登录超时', 'fix/登录超时'],
   ['constructor $(rm -rf) ; x', 'feat/constructor-rm-rf-x'],
   ['🎉 🎉', 'feat/work'],
+  ['Fix ⚠️ warning', 'fix/warning'],
+  ['fix ℹ️ step 1️⃣ 👩‍💻', 'fix/step-1'],
+  ['fix \u202Elog\u00ADin\u200F\u200Bpage \u3164', 'fix/login-page'],
+  ['fix \u0301 o\u0336l\u0336d\u0336 cafe\u034F\u0301', 'fix/old-café'],
+  ['fix İzmir 葛\u{E0100}', 'fix/izmir-葛'],
+  ['fix हिन्दी ที่นี่ ẹ́ مُحَمَّد', 'fix/हिन्दी-ที่นี่-ẹ́-مُحَمَّد'.normalize('NFC')],
 ])('"%s" becomes %s', ([description, branch]) => {
   expect(branchNameFor(description!)).toBe(branch);
 });
@@ -26,6 +32,7 @@ test('any description gives a branch that git accepts, of at most four words', (
     fc.property(fc.string({ unit: 'grapheme', maxLength: 200, size: 'max' }), (description) => {
       const branch = branchNameFor(description);
       execFileSync('git', ['check-ref-format', `refs/heads/${branch}`]);
+      expect(branch).not.toMatch(/\p{Default_Ignorable_Code_Point}|[^\p{L}\p{M}]\p{M}/u);
       expect(branch.split('-').length).toBeLessThanOrEqual(4);
       expect(Buffer.byteLength(branch)).toBeLessThan(220);
     }),

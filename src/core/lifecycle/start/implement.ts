@@ -6,7 +6,7 @@ import { noteRunning, runAgent } from '../../agents/launch.ts';
 import { agentFolder, readSession } from '../../agents/session.ts';
 import { isRunning, readAgent, type AgentStatus } from '../../agents/state.ts';
 import { openAgentWindow } from '../../agents/window.ts';
-import { goHome } from '../../worktrees/navigation.ts';
+import { leaveWorktree } from '../../worktrees/navigation.ts';
 import { openTasks, readPlan } from '../plan.ts';
 import { isCommitted } from '../stages.ts';
 import { readStage } from '../task.ts';
@@ -50,9 +50,9 @@ async function briefAndRun(site: Site, course: Course & { handover?: string }): 
   const prompt = isDue
     ? (isResumed: boolean): Promise<string> => (isResumed ? resumingPrompt : openingPrompt)(site, isHeadless)
     : undefined;
-  await runAgent(project, worktree, { ...course, prompt }).catch((error: unknown) => {
+  await runAgent(project, worktree, { ...course, prompt }).catch(async (error: unknown) => {
     // `start` would otherwise leave the shell in the removed worktree.
-    if (hasCode(error, 'agent_ended')) goHome(project);
+    if (hasCode(error, 'agent_ended')) await leaveWorktree(project, worktree.path);
     throw error;
   });
 }

@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import { branchRef, isValidBranchName, listRefs, remoteRef, type Ref } from '../../../git/refs.ts';
 import { listRemotes } from '../../../git/remotes.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { badUsage } from '../../../system/errors.ts';
+import { whyTooLong } from '../placement/path-length.ts';
 
 /** The local and remote-tracking branches, read in one call. */
 export interface Branches {
@@ -41,9 +43,16 @@ export function splitRemote(repo: Repository, name: string): { remote: string; b
 }
 
 export async function refuseInvalidName(repo: Repository, branch: string): Promise<void> {
-  const fits = branch.split('/').every((part) => Buffer.byteLength(part) <= LONGEST_PART_BYTES);
+  // Git keeps a branch as a file, whose whole path has to fit too.
+  const excess =
+    whyTooLong(branch, LONGEST_PART_BYTES) ?? whyTooLong(join(repo.commonDir, branchRef(branch)));
+  if (excess !== null) {
+    throw badUsage('invalid_branch', `The branch name is too long: ${excess}.`, {
+      hint: 'Choose a shorter name.',
+    });
+  }
   const isValid = PLAINLY_VALID.test(branch) || (await isValidBranchName(repo.commonDir, branch));
-  if (fits && isValid && !branch.startsWith('refs/')) return;
+  if (isValid && !branch.startsWith('refs/')) return;
   throw badUsage('invalid_branch', `"${branch}" is not a valid branch name.`, {
     hint: 'See the rules: git help check-ref-format',
   });

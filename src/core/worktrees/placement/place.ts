@@ -1,14 +1,15 @@
 import { lstat } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import type { Repository } from '../../../git/repository.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { digest } from '../../../system/digest.ts';
 import { badUsage, refused } from '../../../system/errors.ts';
 import { canonicalPath, isWithin, listDirectory, unlessMissing } from '../../../system/files.ts';
 import type { Project } from '../../project.ts';
 import { typedPath } from '../target.ts';
+import { bareLayoutPattern, isReservedByGit } from './bare-layout.ts';
 import { conventionalPattern } from './convention.ts';
 import type { Place } from './hide.ts';
+import { whyTooLong } from './path-length.ts';
 import { containerOf, renderPattern, STRATEGY_PATTERNS } from './pattern.ts';
 
 export interface PlaceRequest {
@@ -21,6 +22,8 @@ export interface PlaceRequest {
 }
 
 const ELSEWHERE = 'Choose another place with --path <dir>';
+/** At four bytes a character, this much of a branch still fits in a folder's name beside a digest. */
+const LONGEST_FLATTENED = 60;
 
 /** Where a new worktree goes: a place that is empty, and that no other worktree has, is inside or contains. */
 export async function placeWorktree(
@@ -29,7 +32,10 @@ export async function placeWorktree(
   request: PlaceRequest,
 ): Promise<Place> {
   const { repo } = project;
-  const { paths, container } = await candidates(project, request);
+  const { paths: all, container } = await candidates(project, request);
+  const paths = all.filter((candidate) => !isReservedByGit(repo, candidate));
+  if (paths.length === 0)
+    throw refused('path_taken', `${all[0] ?? ''} is inside git's own directory.`, { hint: ELSEWHERE });
   const path = paths.find((candidate) => !worktrees.some((other) => clashes(candidate, other)));
   if (path === undefined) {
     const [wanted = ''] = paths;
@@ -38,7 +44,6 @@ export async function placeWorktree(
       hint: ELSEWHERE,
     });
   }
-  refuseInsideGitDirectory(repo, path);
   const stats = await unlessMissing(lstat(path));
   if (stats !== null && (!stats.isDirectory() || (await listDirectory(path)).length > 0)) {
     throw refused('path_taken', `${path} exists and is not an empty folder.`, { hint: ELSEWHERE });
@@ -56,14 +61,25 @@ async function candidates(
   project: Project,
   { name, ticket, path, byTask = false }: PlaceRequest,
 ): Promise<{ paths: string[]; container: string | null }> {
-  if (path !== undefined) return { paths: [await typedPath(project, path)], container: null };
+  if (path !== undefined) {
+    refuseTooLong(resolve(project.cwd, path));
+    return { paths: [await typedPath(project, path)], container: null };
+  }
   const pattern = await patternInForce(project, byTask);
   const input = { repo: project.repo, settings: project.settings.worktree, branch: name, ticket };
   const usual = renderPattern(pattern, input);
+  refuseTooLong(usual);
   const mark = digest(name).slice(0, 6);
-  const flattened = renderPattern(pattern, { ...input, branch: `${name.replaceAll('/', '-')}-${mark}` });
+  const flat = name.replaceAll('/', '-');
+  const flattened = (folder: string): string =>
+    renderPattern(pattern, { ...input, branch: `${folder}-${mark}` });
+  const whole = flattened(flat);
+  const shortened = flattened(Array.from(flat).slice(0, LONGEST_FLATTENED).join(''));
+  const fitting = [usual, whyTooLong(whole) === null ? whole : shortened, `${usual}-${mark}`].filter(
+    (candidate) => whyTooLong(candidate) === null,
+  );
   return {
-    paths: await Promise.all([usual, flattened, `${usual}-${mark}`].map(canonicalPath)),
+    paths: await Promise.all(fitting.map(canonicalPath)),
     container: await canonicalPath(containerOf(pattern, input)),
   };
 }
@@ -78,7 +94,7 @@ async function patternInForce({ settings, profile, repo }: Project, byTask: bool
   }
   if (profile.originOf('worktree.strategy') !== null) return STRATEGY_PATTERNS[strategy];
   if (byTask) return STRATEGY_PATTERNS['by-task'];
-  return (await conventionalPattern(repo)) ?? STRATEGY_PATTERNS[strategy];
+  return (await conventionalPattern(repo)) ?? (await bareLayoutPattern(repo)) ?? STRATEGY_PATTERNS[strategy];
 }
 
 /** Compared as the most forgiving file system would, so that a layout means the same on every machine. */
@@ -91,8 +107,11 @@ function fold(path: string): string {
   return path.normalize('NFC').toLowerCase();
 }
 
-/** A bare repository is its own main folder, and git keeps nothing of its own in a `.worktrees` there. */
-function refuseInsideGitDirectory(repo: Repository, path: string): void {
-  if (!isWithin(repo.commonDir, path) || isWithin(resolve(repo.mainPath, '.worktrees'), path)) return;
-  throw refused('path_taken', `${path} is inside git's own directory.`, { hint: ELSEWHERE });
+function refuseTooLong(path: string): void {
+  const excess = whyTooLong(path);
+  if (excess === null) return;
+  throw badUsage('path_too_long', `The worktree's path would be too long: ${excess}.`, {
+    details: [path],
+    hint: 'Choose a shorter branch name, or another place with --path <dir>',
+  });
 }

@@ -8,6 +8,7 @@ import { readTicket } from '../../tickets/access.ts';
 import { readRecords, recordFor } from '../record.ts';
 import { nameOf } from '../trash/entry.ts';
 import { factsOf } from '../variables.ts';
+import { refuseBareHome } from './bare-home.ts';
 import type { BranchOptions } from './draft.ts';
 import { refuseUnlessRemovable, type GuardOptions } from './guards.ts';
 import { describeAgent, lookForAgent, refuseUnattendedEnd, type AgentOptions } from './occupied.ts';
@@ -17,6 +18,7 @@ import { judgeRequests, NO_REQUESTS, type RequestVerdict } from './request.ts';
 import type { Subject } from './subject.ts';
 
 export interface PlanOptions extends GuardOptions, AgentOptions {
+  target?: string;
   keepRemote?: boolean;
 }
 
@@ -72,6 +74,7 @@ export async function planDestruction(
 }
 
 async function worktreeShare(project: Project, worktree: Worktree, options: PlanOptions): Promise<Share> {
+  await refuseBareHome(project, worktree, options.target);
   const inspection = await refuseUnlessRemovable(project, worktree, options);
   const { changes } = inspection.contents;
   const agent = await lookForAgent(project, worktree, options);

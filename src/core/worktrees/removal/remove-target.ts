@@ -32,7 +32,13 @@ export async function removeTarget(project: Project, options: RemoveOptions): Pr
   }
   const { worktree } = subject;
   if (deleteBranch && !worktree.isMain) await refuseUnlessDeletable(project, worktree, options);
-  return removeWorktree(project, worktree, { deleteBranch, withChanges: force, ignoreRunning, endAgent });
+  return removeWorktree(project, worktree, {
+    deleteBranch,
+    withChanges: force,
+    ignoreRunning,
+    endAgent,
+    target,
+  });
 }
 
 async function refuseUnlessDeletable(

@@ -1,3 +1,4 @@
+import { findBareHome } from '../../../git/main-checkout.ts';
 import { branchRef, isValidBranchName, resolveCommit } from '../../../git/refs.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { isWithin } from '../../../system/files.ts';
@@ -51,7 +52,8 @@ export async function findSubject(
 /** The current worktree. A run that was killed has left the shell at home or in the trash, and is finished instead. */
 async function subjectHere(project: Project, { mayPick }: SubjectOptions): Promise<Subject> {
   const { repo, ui, cwd } = project;
-  const linked = (await listWorktrees(repo)).filter(({ isMain }) => !isMain);
+  const [worktrees, home] = await Promise.all([listWorktrees(repo), findBareHome(repo)]);
+  const linked = worktrees.filter(({ isMain, path }) => !isMain && path !== home?.path);
   const current = linked.find(({ path }) => path === repo.currentPath);
   if (current) return { kind: 'worktree', worktree: current };
 

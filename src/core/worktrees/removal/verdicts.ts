@@ -10,6 +10,7 @@ import { requestsIfReachable } from '../../forge/statuses.ts';
 import type { Project } from '../../project.ts';
 import { standingsOf, type Standing } from '../integration.ts';
 import { readRecords } from '../record.ts';
+import { refuseBareHome } from './bare-home.ts';
 import { refuseUncommitted, refuseUnlessRemovable } from './guards.ts';
 import { lookForAgent, refuseUnattendedEnd, type AgentOptions } from './occupied.ts';
 import { permanentBranches } from './remote-branch.ts';
@@ -121,6 +122,7 @@ async function obstacleIn(
   options: AgentOptions,
 ): Promise<Finding | null> {
   try {
+    await refuseBareHome(project, worktree);
     refuseUncommitted(await refuseUnlessRemovable(project, worktree));
     refuseUnattendedEnd(project, worktree, await lookForAgent(project, worktree, options), options);
     return null;
