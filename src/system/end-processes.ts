@@ -24,8 +24,10 @@ export async function endProcesses(
 
 /** Gives another process the grace period to do something. False if it has not. */
 export async function waitBriefly(isDone: () => boolean | Promise<boolean>): Promise<boolean> {
-  for (const deadline = Date.now() + GRACE_MS; !(await isDone()); await sleep(PAUSE_MS)) {
+  const deadline = Date.now() + GRACE_MS;
+  while (!(await isDone())) {
     if (Date.now() >= deadline) return false;
+    await sleep(PAUSE_MS);
   }
   return true;
 }

@@ -76,6 +76,36 @@ test('start --tmux, commit and finish with the real Claude Code leave nothing be
   expect({ windows: windows(), processes: resumed() }).toEqual({ windows: ['@0'], processes: [] });
 });
 
+test('the real Claude Code can remove its own worktree, and its window closes when it exits', async (context) => {
+  const box = new Sandbox();
+  const repo = box.repo();
+  box.home.write({
+    '.claude/settings.json': '{ "permissions": { "defaultMode": "default", "allow": ["Bash"] } }',
+  });
+  const model = await ScriptedModel.withClaudeCode(context, box);
+  model.when(
+    /Implement WT-1/,
+    { tool: 'Bash', input: { command: 'wtx destroy --yes | cat' } },
+    { text: 'It is gone.' },
+  );
+  const terminal = await Terminal.open(context, repo);
+  const screen = () => terminal.tmux('capture-pane', '-p', '-t', '@1');
+
+  expect(await terminal.run('wtx start "add a greeting" --no-plan --tmux --yes')).toBe(0);
+  await eventually(() => expect(screen()).toContain('It is gone.'));
+  expect(model.calls.at(-1)?.toolResults).toContain('Removed the worktree');
+  const living = await watchFamily(Number(terminal.tmux('display', '-p', '-t', '@1', '#{pane_pid}')));
+  terminal.tmux('send-keys', '-t', '@1', '/exit');
+  await eventually(() => expect(screen()).toContain('/exit'));
+  terminal.tmux('send-keys', '-t', '@1', 'Enter');
+
+  await eventually(() => expect(living()).toEqual([]));
+  expect({
+    windows: terminal.tmux('list-windows', '-F', '#{window_id}'),
+    data: readdirSync(`${repo.path}/.git/wtx/branches`),
+  }).toEqual({ windows: '@0\n', data: [] });
+});
+
 test('a dry run, a refusal, a failing hook and a declined destroy leave the agent running', async (context) => {
   const { box, repo, worktree, terminal, openWindow, panes } = await agentWorld(context);
   const { window, host } = await openWindow();

@@ -102,6 +102,6 @@ function isWorking(found: AgentProcesses | null): boolean {
 
 function stillWorking({ path, branch }: Worktree): WtxError {
   return refused('in_use', `${path} is in use by its agent, which is still working.`, {
-    hint: `Let it finish, or add --end-agent, as in: wt remove --end-agent ${shellWord(branch ?? path)}`,
+    hint: `Let it finish, then run the same command again. To end it now: wt remove --end-agent ${shellWord(branch ?? path)}`,
   });
 }
