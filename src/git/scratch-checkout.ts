@@ -1,60 +1,88 @@
-import { lstat, mkdir, readdir, readlink, symlink, writeFile } from 'node:fs/promises';
-import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { canonicalPath, exists, isWithin, unlessMissing } from '../system/files.ts';
+import { copyFile, mkdir, writeFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { exists } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch.ts';
+import { readGitConfig } from './config.ts';
+import { linkGitCryptKeys } from './git-crypt.ts';
+import { gitDirOf } from './git-dir.ts';
 import type { Repository } from './repository.ts';
 import { git, gitList, gitValue } from './run.ts';
+import { NO_HOOK_FLAGS } from './sealed.ts';
+
+const SPARSE_PATTERNS = 'info/sparse-checkout';
 
 /**
  * Lends a checkout of `tree`, staged on the worktree's HEAD, so that the user's own files never have to be moved aside.
  * Git works in it but does not list it as a worktree, so a kill leaves nothing behind in the repository.
+ * With `keepSparse`, it leaves out what a sparse worktree leaves out, except for the files that `tree` changes.
  */
 export function withScratchCheckout<T>(
   repo: Repository,
   worktreePath: string,
   tree: string,
   work: (path: string) => Promise<T>,
+  { keepSparse = false } = {},
 ): Promise<T> {
   return withScratchFolder(async (folder) => {
     const path = join(folder, basename(worktreePath));
-    await mkdir(join(path, '.git'), { recursive: true });
-    await writeFile(join(path, '.git/commondir'), `${repo.commonDir}\n`);
-    await writeFile(join(path, '.git/HEAD'), `${await gitValue(worktreePath, ['rev-parse', 'HEAD'])}\n`);
-    await git(path, ['read-tree', '--reset', '-u', '--no-recurse-submodules', tree]);
+    await makeGitDir(repo, path, await gitValue(worktreePath, ['rev-parse', 'HEAD']));
+    const sparseFlags = keepSparse ? await copySparseSettings(worktreePath, path) : [];
+    const readTree = ['read-tree', '--reset', '-u', '--no-recurse-submodules', tree];
+    await git(path, [...NO_HOOK_FLAGS, ...sparseFlags, ...readTree]);
+    if (sparseFlags.length > 0) await writeChangedFiles(path, tree);
     return work(path);
   });
 }
 
-/** Links what a build needs and no tree holds: ignored files, such as dependencies, and the content of submodules. */
-export async function borrowIgnoredFiles(worktreePath: string, checkoutPath: string): Promise<void> {
-  const [ignored, staged] = await Promise.all([
-    gitList(worktreePath, ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']),
-    gitList(checkoutPath, ['ls-files', '-z', '--stage']),
-  ]);
-  const submodules = staged.flatMap((entry) => /^160000 [^\t]+\t(.+)$/s.exec(entry)?.[1] ?? []);
-  for (const path of [...ignored, ...submodules]) {
-    const parent = await canonicalPath(dirname(join(checkoutPath, path)));
-    if (!isWithin(checkoutPath, parent)) continue;
-    await mkdir(parent, { recursive: true });
-    await borrow({ from: worktreePath, to: checkoutPath }, path.replace(/\/$/, ''), true);
-  }
+export async function submodulePaths(checkoutPath: string): Promise<string[]> {
+  const staged = await gitList(checkoutPath, ['ls-files', '-z', '--stage']);
+  return staged.flatMap((entry) => /^160000 [^\t]+\t(.+)$/s.exec(entry)?.[1] ?? []);
 }
 
-/**
- * A top folder is linked entry by entry, so that emptying it in the checkout removes only links. A package manager's
- * link to a workspace package is copied as it is, and so leads to the checkout's version of that package.
- */
-async function borrow(roots: { from: string; to: string }, path: string, isTop: boolean): Promise<void> {
-  const [source, target] = [join(roots.from, path), join(roots.to, path)];
-  const [stats, present] = await Promise.all([unlessMissing(lstat(source)), unlessMissing(lstat(target))]);
-  if (stats === null || present?.isDirectory() === false) return;
-  if (stats.isDirectory() && (isTop || basename(path).startsWith('@'))) {
-    await mkdir(target, { recursive: true });
-    const names = (await readdir(source)).filter((name) => name !== '.git');
-    await Promise.all(names.map((name) => borrow(roots, join(path, name), false)));
-  } else if (!(await exists(target))) {
-    const link = stats.isSymbolicLink() ? await readlink(source) : source;
-    const staysInside = !isAbsolute(link) && isWithin(roots.from, resolve(dirname(source), link));
-    await symlink(staysInside ? link : source, target);
+async function makeGitDir(repo: Repository, path: string, head: string): Promise<void> {
+  const gitDir = join(path, '.git');
+  await mkdir(gitDir, { recursive: true });
+  await writeFile(join(gitDir, 'commondir'), `${repo.commonDir}\n`);
+  await linkGitCryptKeys(repo, gitDir);
+  if ((repo.config.get('extensions.refstorage') ?? 'files') === 'files') {
+    await writeFile(join(gitDir, 'HEAD'), `${head}\n`);
+    return;
   }
+  // With reftable the file only marks a git directory, and the real HEAD is in a table that git must write.
+  await writeFile(join(gitDir, 'HEAD'), 'ref: refs/heads/.invalid\n');
+  await mkdir(join(gitDir, 'reftable'));
+  await git(path, [...NO_HOOK_FLAGS, 'update-ref', '--no-deref', 'HEAD', head]);
+}
+
+/** Returns the flags that make a checkout sparse, or none if the worktree is not. */
+async function copySparseSettings(worktreePath: string, path: string): Promise<string[]> {
+  const patterns = join(gitDirOf(worktreePath), SPARSE_PATTERNS);
+  if (!(await exists(patterns))) return [];
+  const config = await readGitConfig(worktreePath);
+  if (config.get('core.sparsecheckout') !== 'true') return [];
+  await mkdir(join(path, '.git/info'));
+  await copyFile(patterns, join(path, '.git', SPARSE_PATTERNS));
+  const cone = String(config.get('core.sparsecheckoutcone') === 'true');
+  await writeFile(
+    join(path, '.git/config.worktree'),
+    `[core]\nsparseCheckout = true\nsparseCheckoutCone = ${cone}\n`,
+  );
+  return ['-c', 'core.sparseCheckout=true', '-c', `core.sparseCheckoutCone=${cone}`];
+}
+
+async function writeChangedFiles(path: string, tree: string): Promise<void> {
+  const changed = [
+    'diff-tree',
+    '-r',
+    '-z',
+    '--name-only',
+    '--no-renames',
+    '--diff-filter=d',
+    'HEAD',
+    tree,
+    '--',
+  ];
+  const input = Buffer.from(await git(path, changed, { encoding: 'latin1' }), 'latin1');
+  const write = ['checkout-index', '--force', '--index', '--ignore-skip-worktree-bits', '-z', '--stdin'];
+  await git(path, [...NO_HOOK_FLAGS, ...write], { input });
 }

@@ -2,7 +2,7 @@ import { readReport } from '../../src/core/agents/report.ts';
 import { readSession } from '../../src/core/agents/session.ts';
 import { Journal } from '../../src/core/lifecycle/commit/journal.ts';
 import { readJob } from '../../src/core/lifecycle/finish/job.ts';
-import { passedOn } from '../../src/core/lifecycle/gate-passes.ts';
+import { passedOn, readPasses } from '../../src/core/lifecycle/gate-passes.ts';
 import { createTicket } from '../../src/core/lifecycle/start/draft.ts';
 import { readTask } from '../../src/core/lifecycle/task.ts';
 import { reviewAnswer } from '../../src/core/review/findings.ts';
@@ -40,8 +40,12 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
   'gate-passes': {
     source: 'core/lifecycle/gate-passes.ts',
     at: `${DATA}/gate-passes.json`,
-    open: ({ repo }) => passedOn(repo, A, ['npm test', 'make']),
-    gives: ['npm test'],
+    open: async ({ repo }) => ({
+      stored: await readPasses(repo),
+      counted: await passedOn(repo, A, ['npm test']),
+    }),
+    // The sample's pass of `npm test` is kept, but nothing says that it tested its own checkout.
+    gives: { stored: ['d6a897005b2bc659bb23ada00de3272f4e0efb2425d24e33b64c69e2bd0354f8'], counted: [] },
   },
   'commit-journal': {
     source: 'core/lifecycle/commit/journal.ts',

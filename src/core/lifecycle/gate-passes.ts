@@ -1,6 +1,8 @@
+import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
+import { hasCode } from '../../system/errors.ts';
 import { readDocument, updateDocument, type Format } from '../../system/store.ts';
 import { dataPath } from '../data-paths.ts';
 
@@ -16,8 +18,19 @@ export async function passedOn(
   tree: string,
   commands: readonly string[],
 ): Promise<string[]> {
-  const passes = (await readDocument(passesFile(repo), format))?.passes ?? [];
-  return commands.filter((command) => passes.includes(digest(tree, command)));
+  const passes = await readPasses(repo);
+  return commands.filter((command) => passes.includes(keyOf(tree, command)));
+}
+
+/** Passes are a cache, so a damaged file is dropped and the gates run again. */
+export async function readPasses(repo: Repository): Promise<string[]> {
+  try {
+    return (await readDocument(passesFile(repo), format))?.passes ?? [];
+  } catch (error) {
+    if (!hasCode(error, 'damaged_state')) throw error;
+    await rm(passesFile(repo), { force: true });
+    return [];
+  }
 }
 
 export async function rememberPasses(
@@ -25,10 +38,15 @@ export async function rememberPasses(
   tree: string,
   commands: readonly string[],
 ): Promise<void> {
-  const added = commands.map((command) => digest(tree, command));
+  const added = commands.map((command) => keyOf(tree, command));
   await updateDocument(passesFile(repo), format, (stored) => ({
     passes: [...new Set([...(stored?.passes ?? []), ...added])].slice(-MOST_KEPT),
   }));
+}
+
+/** A pass that is stored without the last part may have tested another checkout's code, so it matches nothing. */
+function keyOf(tree: string, command: string): string {
+  return digest(tree, command, 'own environment');
 }
 
 function passesFile(repo: Repository): string {

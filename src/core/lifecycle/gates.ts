@@ -1,12 +1,13 @@
-import { borrowIgnoredFiles, withScratchCheckout } from '../../git/scratch-checkout.ts';
+import { withScratchCheckout } from '../../git/scratch-checkout.ts';
 import { hasEditedSubmodule, hasHiddenEdits, treeOfFiles } from '../../git/snapshots.ts';
 import { compareTrees } from '../../git/trees.ts';
 import { failed, refused, type WtxError } from '../../system/errors.ts';
 import { runShell } from '../../system/process.ts';
-import { abridge, linesOf } from '../../system/text.ts';
+import { abridge, linesOf, nameSome } from '../../system/text.ts';
 import { milliseconds } from '../config/schema/values.ts';
 import { mayRun, TRUST_HINT } from '../config/trust.ts';
 import type { Project } from '../project.ts';
+import { hasForeignEnvironment, isolateDependencies, warnOfLeaks } from '../worktrees/environment/isolate.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
 import { passedOn, rememberPasses } from './gate-passes.ts';
 
@@ -21,6 +22,12 @@ export interface GateResult {
   timedOut: boolean;
   output: string;
   ms: number;
+}
+
+interface Judgement {
+  results: GateResult[];
+  /** Files of the tree that changed while the gates ran. */
+  rewritten: string[];
 }
 
 const MOST_LINES_SHOWN = 200;
@@ -43,12 +50,13 @@ export async function runGates(
 ): Promise<GateResult[]> {
   if (gates.flat().length === 0) return [];
   await refuseUntrustedGates(project, gates);
+  await isolateDependencies(project, worktree);
   return (await judge(project, worktree, await treeOfFiles(worktree.path), gates)).results;
 }
 
 /**
- * Runs the profile's gates on exactly `tree`, in a scratch checkout if the worktree holds anything else. Throws
- * `gate_failed`, or `files_changed` if the tree did not stay as it was while they ran.
+ * Runs the profile's gates on exactly `tree`, in a scratch checkout if the worktree holds anything else or is linked to
+ * another checkout's environment. Throws `gate_failed`, or `files_changed` if the tree did not stay as it was while they ran.
  */
 export async function checkTree(
   project: Project,
@@ -60,15 +68,13 @@ export async function checkTree(
   const known = await passedOn(project.repo, tree, commands);
   if (known.length === commands.length) return commands.map(rememberedPass);
   await refuseUntrustedGates(project);
+  await isolateDependencies(project, worktree);
 
   const [onDisk, hidesEdits] = await Promise.all([treeOfFiles(worktree.path), hasHiddenEdits(worktree.path)]);
-  const isOnDisk = onDisk === tree && !hidesEdits;
+  const isOnDisk = onDisk === tree && !hidesEdits && !hasForeignEnvironment(project.repo, worktree.path);
   const { results, rewritten } = isOnDisk
     ? await judge(project, worktree, tree, gates)
-    : await withScratchCheckout(project.repo, worktree.path, tree, async (path) => {
-        await borrowIgnoredFiles(worktree.path, path);
-        return judge(project, { ...worktree, path }, tree, gates, worktree.path);
-      });
+    : await judgeInScratch(project, worktree, tree, gates);
   throwUnlessPassed(results);
   if (rewritten.length > 0) throw filesChanged(rewritten, isOnDisk);
   return results;
@@ -90,6 +96,22 @@ function gatesOf(project: Project): Gates {
   return project.settings.workflow.quality_gates;
 }
 
+async function judgeInScratch(
+  project: Project,
+  worktree: WorktreeFacts,
+  tree: string,
+  gates: Gates,
+): Promise<Judgement> {
+  const { repo, ui } = project;
+  const { borrowIgnoredFiles } = await import('../worktrees/environment/borrow.ts');
+  const work = async (path: string): Promise<Judgement> => {
+    const linked = await borrowIgnoredFiles(repo, worktree.path, path);
+    if (linked.length > 0) ui.note(`Too large to copy, so the gates use the originals: ${nameSome(linked)}.`);
+    return judge(project, { ...worktree, path }, tree, gates, worktree.path);
+  };
+  return withScratchCheckout(repo, worktree.path, tree, work, { keepSparse: true });
+}
+
 /** `place` holds `tree`, and has its submodules from `origin`. */
 async function judge(
   project: Project,
@@ -97,17 +119,18 @@ async function judge(
   tree: string,
   gates: Gates,
   origin = place.path,
-): Promise<{ results: GateResult[]; rewritten: string[] }> {
+): Promise<Judgement> {
   const extras = await Promise.all([hasEditedSubmodule(origin), hasHiddenEdits(place.path)]);
   const isExactlyTree = !extras.includes(true);
   const known = isExactlyTree ? await passedOn(project.repo, tree, gates.flat()) : [];
+  const mayLeak = warnOfLeaks(project, place.path, ' A pass of the gates is not remembered.');
   const lanes = gates.map((lane) => runLane(project, place, [lane].flat(), known));
   const results = (await Promise.all(lanes)).flat();
   if (results.every(({ remembered }) => remembered)) return { results, rewritten: [] };
 
   const changes = await compareTrees(place.path, tree, await treeOfFiles(place.path));
   const passes = results.filter(({ passed }) => passed).map(({ command }) => command);
-  if (isExactlyTree && changes.length === 0) await rememberPasses(project.repo, tree, passes);
+  if (isExactlyTree && !mayLeak && changes.length === 0) await rememberPasses(project.repo, tree, passes);
   // A new file, such as a report, leaves what was checked as it was.
   return { results, rewritten: changes.filter(({ kind }) => kind !== 'added').map(({ path }) => path) };
 }

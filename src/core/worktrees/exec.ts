@@ -6,6 +6,7 @@ import { shellWord } from '../../system/text.ts';
 import type { Project } from '../project.ts';
 import { planned, type StepReport } from '../runner.ts';
 import { adoptWorktree } from './create/adopt.ts';
+import { prepareEnvironment } from './environment/isolate.ts';
 import { resolveWorktree } from './target.ts';
 import { factsOf, worktreeVariables, type WorktreeFacts } from './variables.ts';
 
@@ -41,6 +42,7 @@ export async function execInWorktrees(project: Project, options: ExecOptions): P
     const { path, branch } = worktree;
     if (options.all) project.ui.note(`── ${branch ?? path}`);
     if (!worktree.isMain && !worktree.isMissing) await adoptWorktree(project, worktree);
+    await prepareEnvironment(project, worktree);
     const exitCode = await execIn(project, await factsOf(project, worktree), options);
     results.push({ path, branch, exitCode });
     if (exitCode === ENDED_BY_CTRL_C) break;

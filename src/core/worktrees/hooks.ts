@@ -4,6 +4,7 @@ import { runShell } from '../../system/process.ts';
 import type { Settings } from '../config/schema/index.ts';
 import { mayRun, TRUST_HINT } from '../config/trust.ts';
 import type { Project } from '../project.ts';
+import { prepareEnvironment } from './environment/isolate.ts';
 import { readRecord } from './record.ts';
 import { worktreeVariables, type WorktreeFacts } from './variables.ts';
 
@@ -46,11 +47,13 @@ export async function refuseUntrusted(project: Project, commands: readonly strin
 
 /** One command that is known to be trusted. Throws `hook_failed`. */
 export async function runHook(
-  { repo, ui }: Project,
+  project: Project,
   name: HookName,
   command: string,
   worktree: WorktreeFacts,
 ): Promise<void> {
+  const { repo, ui } = project;
+  await prepareEnvironment(project, worktree);
   const { exitCode } = await runShell(command, {
     cwd: (await exists(worktree.path)) ? worktree.path : repo.mainPath,
     env: worktreeVariables(repo, worktree),

@@ -1,5 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { linkGitCryptKeys } from '../../git/git-crypt.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import type { Repository } from '../../git/repository.ts';
 import { git } from '../../git/run.ts';
@@ -13,7 +14,9 @@ export function registerOwn(repo: Repository, path: string, commit: string, lock
   return withLock(lockPath(repo, 'worktrees'), async () => {
     const flags = ['--quiet', '--no-checkout', '--detach', '--lock', '--reason', lock];
     await git(repo.commonDir, ['worktree', 'add', ...flags, '--', path, commit], { env: withoutHooks() });
-    return gitDirOf(path);
+    const adminDir = gitDirOf(path);
+    await linkGitCryptKeys(repo, adminDir);
+    return adminDir;
   });
 }
 

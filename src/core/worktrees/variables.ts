@@ -1,8 +1,11 @@
+import { existsSync } from 'node:fs';
 import { primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import type { Project } from '../project.ts';
+import { checkoutsFrom } from './environment/checkouts.ts';
+import { repointedVariables } from './environment/repoint.ts';
 import { portOf } from './ports.ts';
 import { readRecord, ticketOf } from './record.ts';
 
@@ -13,13 +16,19 @@ export interface WorktreeFacts {
   port: number | null;
 }
 
-/** How hooks, gates, `exec` and agents learn where they are. Every one is set, if only to an empty string. */
+/**
+ * The variables for every hook, gate, installer, `exec` and agent. Each `WT_` variable is set, if only to an empty string.
+ * Those of the user's that lead into another checkout, such as PATH and VIRTUAL_ENV, lead into this one instead.
+ */
 export function worktreeVariables(
   repo: Repository,
   { path, branch, ticket, port }: WorktreeFacts,
 ): Variables {
   const address = primaryRemote(repo.config)?.address;
+  // A hook runs in the main checkout while the worktree does not exist.
+  const here = existsSync(path) ? path : repo.mainPath;
   return {
+    ...repointedVariables(checkoutsFrom(repo, here)),
     WT_PATH: path,
     WT_BRANCH: branch ?? '',
     WT_MAIN: repo.mainPath,

@@ -1,5 +1,7 @@
 import { rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { isGitCryptUnlocked, linkGitCryptKeys, usesGitCrypt } from '../../../git/git-crypt.ts';
+import { gitDirOf } from '../../../git/git-dir.ts';
 import { branchRef, moveRef, resolveCommit } from '../../../git/refs.ts';
 import { noteMainCheckout, type Repository } from '../../../git/repository.ts';
 import { git, tryGit } from '../../../git/run.ts';
@@ -43,11 +45,12 @@ export function registerWorktree(project: Project, plan: Plan): Promise<Worktree
       await git(repo.commonDir, ['worktree', 'add', '--quiet', '--no-checkout', ...target], {
         env: { LC_ALL: 'C' },
       });
-      return record;
     } catch (error) {
       await takeBack(project, plan, madeBranch);
       throw error;
     }
+    await shareGitCrypt(project, record.path);
+    return record;
   });
 }
 
@@ -76,6 +79,16 @@ export async function withoutHalfAdded(
     await git(repo.commonDir, ['worktree', 'remove', '--force', '--force', '--', stub.path]);
     return current.filter((worktree) => worktree !== stub);
   });
+}
+
+async function shareGitCrypt({ repo, ui }: Project, path: string): Promise<void> {
+  if (!usesGitCrypt(repo)) return;
+  await linkGitCryptKeys(repo, gitDirOf(path));
+  if (isGitCryptUnlocked(repo)) return;
+  ui.warn(
+    'The repository is locked, so the files that git-crypt encrypts stay encrypted in this worktree.',
+    'To decrypt them, run this in it: git-crypt unlock',
+  );
 }
 
 /** Drops the data of an earlier branch of this name. If that was renamed, its worktree keeps the record. */

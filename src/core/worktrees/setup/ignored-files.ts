@@ -1,7 +1,8 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import ignore from 'ignore';
-import { gitList } from '../../../git/run.ts';
+import { askGit, gitList } from '../../../git/run.ts';
+import { hasCode } from '../../../system/errors.ts';
 
 /** Patterns in gitignore syntax. */
 export interface Selector {
@@ -12,7 +13,13 @@ export interface Selector {
 }
 
 /** Another repository, or a Python environment (often called `.env`), which works only where it was made. */
-const NEVER_COPIED = ['.git', 'pyvenv.cfg'];
+const NEVER_COPIED = { '.git': 'it is a repository', 'pyvenv.cfg': 'it is a Python environment' };
+
+interface SelectOptions {
+  wholeFolders?: boolean;
+  /** Hears of each selected folder that is left out. */
+  onSkip?: (folder: string, reason: string) => void;
+}
 
 export function selectorOf(written: readonly string[]): Selector {
   const patterns = written.map((pattern) => pattern.replace(/^(!?)\.\//, '$1/'));
@@ -23,9 +30,26 @@ export function selectorOf(written: readonly string[]): Selector {
   return { matches: (path) => wanted.ignores(path), leadsInto: (folder) => ways.ignores(folder) };
 }
 
-/** What git ignores in a checkout. A wholly ignored folder is one entry, and is not looked into. */
-export function listIgnored(checkout: string): Promise<string[]> {
-  return gitList(checkout, ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory']);
+/**
+ * What git ignores in a checkout, and the untracked files that match `alsoMatching`. A wholly ignored folder is one
+ * entry, and is not looked into.
+ */
+export function listIgnored(checkout: string, alsoMatching: readonly string[] = []): Promise<string[]> {
+  const extra = alsoMatching
+    .filter((pattern) => !/^[!#]/.test(pattern))
+    .map((pattern) => `--exclude=${pattern.replace(/^\.\//, '/')}`);
+  const untracked = ['ls-files', '-z', '--others', '--directory'];
+  return gitList(checkout, [...untracked, '--ignored', '--exclude-standard', ...extra]);
+}
+
+/** The paths that git does not ignore in a checkout. They need not exist. */
+export async function notIgnored(checkout: string, names: readonly string[]): Promise<string[]> {
+  if (names.length === 0) return [];
+  const input = names.map((name) => `./${name}\0`).join('');
+  const ignored = new Set(
+    (await askGit(checkout, ['check-ignore', '--no-index', '-z', '--stdin'], { input }))?.split('\0'),
+  );
+  return names.filter((name) => !ignored.has(`./${name}`));
 }
 
 /** The selected files among and below `entries` or, with `wholeFolders`, the topmost selected files and folders. */
@@ -33,7 +57,7 @@ export async function selectIgnored(
   checkout: string,
   entries: readonly string[],
   selector: Selector,
-  { wholeFolders = false } = {},
+  { wholeFolders = false, onSkip }: SelectOptions = {},
 ): Promise<string[]> {
   const selected = new Set<string>();
   const visit = async (entry: string): Promise<void> => {
@@ -41,8 +65,19 @@ export async function selectIgnored(
     const matches = selector.matches(entry);
     if (matches && (!isFolder || wholeFolders)) selected.add(isFolder ? entry.slice(0, -1) : entry);
     else if (isFolder && (matches || selector.leadsInto(entry))) {
-      const children = await readdir(join(checkout, entry), { withFileTypes: true });
-      if (children.some(({ name }) => NEVER_COPIED.includes(name))) return;
+      const children = await readdir(join(checkout, entry), { withFileTypes: true }).catch(
+        (error: unknown) => {
+          if (hasCode(error, 'EACCES')) return null;
+          throw error;
+        },
+      );
+      const marker = Object.entries(NEVER_COPIED).find(([file]) =>
+        children?.some(({ name }) => name === file),
+      );
+      if (children === null || marker) {
+        if (matches) onSkip?.(entry.slice(0, -1), marker?.[1] ?? 'it cannot be read');
+        return;
+      }
       for (const child of children) await visit(`${entry}${child.name}${child.isDirectory() ? '/' : ''}`);
     }
   };

@@ -1,33 +1,40 @@
-import { lstat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
+import { gitList } from '../../../git/run.ts';
 import { failed, hasCode, messageOf } from '../../../system/errors.ts';
-import { unlessMissing } from '../../../system/files.ts';
+import { linkTargetOf } from '../../../system/probe.ts';
 import { runJob, runShell, type JobOptions, type JobResult } from '../../../system/process.ts';
 import { linesOf } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
 import type { Progress } from '../../ui.ts';
+import { checkoutsFrom } from '../environment/checkouts.ts';
+import { withoutForeignEnvironments } from '../environment/repoint.ts';
+import { isSharedFolder } from '../environment/shared-folders.ts';
 import { refuseUntrusted } from '../hooks.ts';
 import { worktreeVariables, type WorktreeFacts } from '../variables.ts';
-import { fillsNodeModules, findInstallers, type Installer } from './installers.ts';
+import { findInstallers, type Installer } from './installers.ts';
+import { findUnlockedInstallers, type Uninstallable } from './unlocked-installers.ts';
 
 const LINES_SHOWN = 30;
 /** An environment that is active in the shell is another checkout's, and Python's tools would install into it. */
 const NO_ACTIVE_ENVIRONMENT = { VIRTUAL_ENV: undefined, POETRY_ACTIVE: undefined, PIPENV_ACTIVE: undefined };
+const INSTALLED_FOLDER = /(^|\/)(node_modules|\.venv|[^/]+\.egg-info)\/$/;
 
-/** Without those whose folder is a link: installing would empty or rewrite the folder that it shares. */
+/** Without those whose folder is shared through `worktree.link`: installing would empty or rewrite it. */
 export async function installersToRun(
   directory: string,
   { hasNodeModules = false } = {},
-): Promise<Installer[]> {
-  const wanted = [];
-  for (const installer of await findInstallers(directory)) {
-    if (hasNodeModules && fillsNodeModules(installer)) continue;
-    const folder =
-      installer.fills === undefined ? null : await unlessMissing(lstat(join(directory, installer.fills)));
-    if (!folder?.isSymbolicLink()) wanted.push(installer);
-  }
-  return wanted;
+): Promise<(Installer | Uninstallable)[]> {
+  const locked = await findInstallers(directory);
+  return [...locked, ...(await findUnlockedInstallers(directory, locked))].filter(({ fills }) => {
+    if (fills === undefined) return true;
+    const folder = join(directory, fills);
+    return (
+      !(hasNodeModules && fills === 'node_modules') &&
+      linkTargetOf(folder) === null &&
+      !isSharedFolder(folder)
+    );
+  });
 }
 
 /** One installer's failure does not keep the others from installing. */
@@ -38,9 +45,12 @@ export async function installDependencies(
   { hasNodeModules = false } = {},
 ): Promise<void> {
   const { install } = project.settings.worktree;
+  const variables = worktreeVariables(project.repo, worktree);
+  const checkouts = checkoutsFrom(project.repo, worktree.path);
+  const PATH = withoutForeignEnvironments(checkouts, variables.PATH ?? process.env.PATH ?? '');
   const job: JobOptions = {
     cwd: worktree.path,
-    env: { ...worktreeVariables(project.repo, worktree), ...NO_ACTIVE_ENVIRONMENT },
+    env: { ...variables, ...NO_ACTIVE_ENVIRONMENT, PATH },
     onOutput: (text) => progress(linesOf(text).at(-1) ?? ''),
   };
   if (install !== 'auto' && install !== false) {
@@ -51,7 +61,8 @@ export async function installDependencies(
   const faults = [];
   for (const installer of await installersToRun(worktree.path, { hasNodeModules })) {
     try {
-      await installWith(project, installer, job);
+      if ('obstacle' in installer) project.ui.warn(installer.obstacle, installer.hint);
+      else await installWith(project, installer, job);
     } catch (error) {
       if (!hasCode(error, 'install_failed', 'program_missing')) throw error;
       faults.push(messageOf(error));
@@ -62,16 +73,34 @@ export async function installDependencies(
 
 export async function installWith(
   project: Project,
-  { name, commands, env, fills }: Installer,
+  { name, commands, env, fills, lockFiles }: Installer,
   job: JobOptions,
 ): Promise<void> {
   // The environment is wtx's choice, so the project cannot be expected to ignore it.
   if (name === 'pip' && fills !== undefined) await excludePath(project.repo, fills);
-  for (const [program, ...args] of commands) {
-    const result = await runJob(program, args, { ...job, env: { ...job.env, ...env } });
-    expectSuccess(project, [program, ...args].join(' '), result);
+  const isLocked = lockFiles.length > 0;
+  try {
+    for (const [program, ...args] of commands) {
+      const result = await runJob(program, args, { ...job, env: { ...job.env, ...env } });
+      expectSuccess(project, [program, ...args].join(' '), result);
+    }
+  } finally {
+    if (!isLocked) await excludeInstalled(project, job.cwd);
   }
-  project.ui.note(`Installed dependencies with ${name}.`);
+  project.ui.note(`Installed dependencies with ${name}${isLocked ? '' : ', without a lock file'}.`);
+}
+
+/** A project with no lock file may never have been installed, and so may not ignore what an installer leaves. */
+async function excludeInstalled({ repo }: Project, directory: string): Promise<void> {
+  const untracked = await gitList(directory, [
+    'ls-files',
+    '-z',
+    '--others',
+    '--exclude-standard',
+    '--directory',
+  ]);
+  for (const folder of untracked.filter((path) => INSTALLED_FOLDER.test(path)))
+    await excludePath(repo, folder.slice(0, -1));
 }
 
 function expectSuccess({ ui }: Project, command: string, { exitCode, output }: JobResult): void {

@@ -2,13 +2,14 @@ import { join } from 'node:path';
 import { listDirectory, readText } from '../../../system/files.ts';
 import { detectToolchain } from '../../config/setup/detect.ts';
 
-type Command = readonly [program: string, ...args: string[]];
+export type Command = readonly [program: string, ...args: string[]];
 
-/** How a package manager installs exactly what its lock file says. */
+/** How a package manager installs a project's dependencies. */
 export interface Installer {
   name: string;
+  /** Empty for an installer that works from the manifest alone. */
   lockFiles: readonly string[];
-  /** In order. None of them changes the lock file. */
+  /** In order. None of them writes a lock file. */
   commands: readonly Command[];
   env?: Readonly<Record<string, string>>;
   /** The folder in the project that it fills. */
@@ -65,7 +66,7 @@ const INSTALLERS: readonly Installer[] = [
   { name: 'go', lockFiles: ['go.sum'], commands: [['go', 'mod', 'download']] },
 ];
 
-/** The installers of a checkout's package managers. One without a lock file is left out, since it would write one. */
+/** The installers of those of a checkout's package managers that have a lock file. */
 export async function findInstallers(directory: string): Promise<Installer[]> {
   const [files, { packageManagers }] = await Promise.all([
     listDirectory(directory),

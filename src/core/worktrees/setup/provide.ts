@@ -1,21 +1,38 @@
-import { constants, copyFile, lstat, mkdir, readlink, rename, rm, stat, symlink } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { existsSync } from 'node:fs';
+import {
+  constants,
+  copyFile,
+  lstat,
+  mkdir,
+  readdir,
+  readlink,
+  rename,
+  rm,
+  stat,
+  symlink,
+} from 'node:fs/promises';
+import { dirname, isAbsolute, join, relative } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
 import { findStandIn } from '../../../git/main-checkout.ts';
-import { askGit } from '../../../git/run.ts';
+import { hasCode } from '../../../system/errors.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
+import { linkTargetOf } from '../../../system/probe.ts';
 import { linesOf, nameSome } from '../../../system/text.ts';
 import { readSettingsFile } from '../../config/files/read.ts';
 import type { Project } from '../../project.ts';
+import { checkoutsFrom, type Checkouts } from '../environment/checkouts.ts';
+import { isSharedFolder, isTiedToCheckout, shareFolder } from '../environment/shared-folders.ts';
 import type { WorktreeRecord } from '../record.ts';
-import { listIgnored, selectIgnored, selectorOf } from './ignored-files.ts';
+import { listIgnored, notIgnored, selectIgnored, selectorOf, type Selector } from './ignored-files.ts';
 import { fingerprintOf, recordProvisions } from './provisions.ts';
 
-/** The ignored files that a new worktree gets, relative to `source`. */
+/** The untracked files that a new worktree should get, relative to `source`. */
 export interface Supplies {
   source: string;
   copies: string[];
   links: string[];
+  /** Selected paths that the worktree cannot get, each with its reason. */
+  skipped: ReadonlyMap<string, string>;
 }
 
 export async function findSupplies(project: Project): Promise<Supplies | null> {
@@ -26,39 +43,113 @@ export async function findSupplies(project: Project): Promise<Supplies | null> {
   const included = linesOf((await readSettingsFile(join(source, '.worktreeinclude')))?.text ?? '');
   if (copy.length + link.length + included.length === 0) return null;
 
-  const ignored = await listIgnored(source);
-  const links = await selectIgnored(source, ignored, selectorOf(link), { wholeFolders: true });
+  const wanted = [...copy, ...included];
+  const [listed, special] = await Promise.all([
+    listIgnored(source, wanted),
+    specialFiles(source, selectorOf([...wanted, ...link])),
+  ]);
+  const entries = [...listed, ...special];
+  const links = await selectIgnored(source, entries, selectorOf(link), { wholeFolders: true });
   const isUnlinked = (path: string): boolean => !links.some((linked) => isWithin(linked, path));
-  const selected = await selectIgnored(
-    source,
-    ignored.filter(isUnlinked),
-    selectorOf([...copy, ...included]),
-  );
+  const skipped = new Map<string, string>();
+  const selected = await selectIgnored(source, entries.filter(isUnlinked), selectorOf(wanted), {
+    onSkip: (folder, reason) => skipped.set(folder, reason),
+  });
   const copies = selected.filter(isUnlinked);
-  return copies.length + links.length === 0 ? null : { source, copies, links };
+  return copies.length + links.length + skipped.size === 0 ? null : { source, copies, links, skipped };
 }
 
 /** Never overwrites, and never writes through a link that the branch has put in the way. */
 export async function provide(project: Project, worktree: WorktreeRecord, supplies: Supplies): Promise<void> {
   const { repo, ui } = project;
+  const { source } = supplies;
+  const skipped = new Map(supplies.skipped);
+  const reachable = [];
+  for (const name of [...supplies.links, ...supplies.copies]) {
+    const folder = dirname(join(worktree.path, name));
+    if ((await canonicalPath(folder)) === folder) reachable.push(name);
+    else skipped.set(name, 'a link of this branch is in its way');
+  }
+  // `node_modules/` does not match a link, and an older branch may not ignore what the main checkout does.
+  const exposed = await notIgnored(worktree.path, reachable);
+  for (const name of await notIgnored(source, exposed))
+    skipped.set(name, 'git does not ignore it, so a copy could be committed');
+
   const place = async (
     names: readonly string[],
     make: (from: string, to: string) => Promise<boolean>,
   ): Promise<string[]> => {
     const own = [];
-    for (const name of names) {
-      const [from, to] = [join(supplies.source, name), join(worktree.path, name)];
-      if ((await canonicalPath(dirname(to))) === dirname(to) && (await make(from, to))) own.push(name);
+    for (const name of names.filter((each) => !skipped.has(each))) {
+      try {
+        if (await make(join(source, name), join(worktree.path, name))) own.push(name);
+      } catch (error) {
+        if (!hasCode(error, 'EACCES', 'EPERM')) throw error;
+        skipped.set(name, 'it cannot be read');
+      }
     }
     return own;
   };
-  const links = await place(supplies.links, linkTo);
-  const copies = await place(supplies.copies, copyTo);
-  // `node_modules/` does not match a link, and an older branch may not ignore what the main checkout does.
-  for (const name of await notIgnored(worktree.path, [...links, ...copies])) await excludePath(repo, name);
-  await recordProvisions(repo, worktree, [...links, ...copies]);
-  if (copies.length > 0) ui.note(`Copied ${nameSome(copies)}.`);
+  const links = await place(supplies.links, (from, to) =>
+    share(checkoutsFrom(repo, worktree.path), from, to),
+  );
+  const copies = await place(supplies.copies, async (from, to) =>
+    (await lstat(from)).isFile()
+      ? copyTo(from, to)
+      : copyLink(from, to, await linkTextFor(supplies, worktree.path, from)),
+  );
+  const placed = [...links, ...copies];
+  for (const name of exposed.filter((each) => placed.includes(each))) await excludePath(repo, name);
+  await recordProvisions(repo, worktree, placed);
+
+  const dangling = placed.filter((name) => !existsSync(join(worktree.path, name)));
+  const copied = copies.filter((name) => !dangling.includes(name));
+  if (copied.length > 0) ui.note(`Copied ${nameSome(copied)}.`);
   if (links.length > 0) ui.note(`Linked ${nameSome(links)}.`);
+  if (dangling.length > 0) ui.warn(`These links lead to nothing: ${nameSome(dangling)}.`);
+  for (const reason of new Set(skipped.values())) {
+    const names = [...skipped.keys()].filter((name) => skipped.get(name) === reason);
+    ui.warn(`The worktree did not get ${nameSome(names)}: ${reason}.`);
+  }
+}
+
+/** Git lists no pipes, and a password manager may serve `.env` through one. */
+async function specialFiles(source: string, selector: Selector): Promise<string[]> {
+  return (await readdir(source, { withFileTypes: true }))
+    .filter((entry) => (entry.isFIFO() || entry.isSocket()) && selector.matches(entry.name))
+    .map(({ name }) => name);
+}
+
+async function share(checkouts: Checkouts, from: string, to: string): Promise<boolean> {
+  if (await exists(to)) return isSharedFolder(to) || linkTo(from, to);
+  if (!isTiedToCheckout(checkouts, from)) return linkTo(from, to);
+  await shareFolder(checkouts, from, to);
+  return true;
+}
+
+/** A relative link stays as it is only if the worktree has, or will get, what it leads to. A pipe is reached by a link. */
+async function linkTextFor(
+  { source, copies, links }: Supplies,
+  worktreePath: string,
+  from: string,
+): Promise<string> {
+  const target = linkTargetOf(from);
+  if (target === null) return from;
+  const text = await readlink(from);
+  if (isAbsolute(text)) return text;
+  const name = relative(source, target);
+  const arrives = copies.includes(name) || links.some((linked) => isWithin(linked, name));
+  const staysInside = !join(dirname(relative(source, from)), text).startsWith('../');
+  if (staysInside && (arrives || existsSync(join(worktreePath, name)))) return text;
+  // The system follows a link before the `..` after it, which only the real path shows.
+  return existsSync(from) && (await canonicalPath(from)) !== (await canonicalPath(target))
+    ? canonicalPath(from)
+    : target;
+}
+
+async function copyLink(from: string, to: string, text: string): Promise<boolean> {
+  await makeFolderLike(dirname(from), dirname(to));
+  return linkTo(text, to);
 }
 
 /** True if the link is there now, whichever run made it. */
@@ -69,13 +160,10 @@ async function linkTo(from: string, to: string): Promise<boolean> {
   return true;
 }
 
-/** True if an exact copy is there now. A socket or a pipe is left behind. */
+/** True if an exact copy is there now. */
 async function copyTo(from: string, to: string): Promise<boolean> {
-  const stats = await lstat(from);
-  if (!stats.isFile() && !stats.isSymbolicLink()) return false;
   if (await exists(to)) return (await fingerprintOf(to)) === (await fingerprintOf(from));
   await makeFolderLike(dirname(from), dirname(to));
-  if (stats.isSymbolicLink()) return linkTo(await readlink(from), to);
   const part = `${to}.wtx-part`;
   await rm(part, { force: true });
   await copyFile(from, part, constants.COPYFILE_FICLONE | constants.COPYFILE_EXCL);
@@ -88,12 +176,4 @@ async function makeFolderLike(from: string, to: string): Promise<void> {
   if (await exists(to)) return;
   await makeFolderLike(dirname(from), dirname(to));
   await mkdir(to, { mode: (await stat(from)).mode | 0o700 });
-}
-
-async function notIgnored(worktree: string, names: readonly string[]): Promise<string[]> {
-  const input = names.map((name) => `./${name}\0`).join('');
-  const ignored = new Set(
-    (await askGit(worktree, ['check-ignore', '--no-index', '-z', '--stdin'], { input }))?.split('\0'),
-  );
-  return names.filter((name) => !ignored.has(`./${name}`));
 }

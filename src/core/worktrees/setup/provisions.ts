@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import type { Repository } from '../../../git/repository.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
+import { hasCode } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
 import { readDocument, writeDocument, type Format } from '../../../system/store.ts';
 import { branchDataPath } from '../../data-paths.ts';
@@ -13,6 +14,8 @@ import { dataKeyOf, readRecord } from '../record.ts';
 
 const schema = z.object({ files: z.array(z.object({ path: z.string(), fingerprint: z.string() })) });
 const format: Format<z.infer<typeof schema>> = { version: 1, schema };
+
+const LINK = 'link ';
 
 type Located = Pick<Worktree, 'path' | 'branch'>;
 
@@ -40,6 +43,22 @@ export async function isOwnUnchanged(
   return isOwn;
 }
 
+/** The links that wtx made in a worktree. A damaged list must not stop a gate, which checks for leaks by itself. */
+export async function providedLinks(
+  repo: Repository,
+  worktree: Located,
+): Promise<{ name: string; target: string }[]> {
+  try {
+    const stored = await readDocument(fileOf(repo, (await readRecord(repo, worktree)) ?? worktree), format);
+    return (stored?.files ?? []).flatMap(({ path, fingerprint }) =>
+      fingerprint.startsWith(LINK) ? [{ name: path, target: fingerprint.slice(LINK.length) }] : [],
+    );
+  } catch (error) {
+    if (hasCode(error, 'damaged_state')) return [];
+    throw error;
+  }
+}
+
 /** Notes how the copies and links look now. */
 export async function recordProvisions(
   repo: Repository,
@@ -57,7 +76,7 @@ export async function recordProvisions(
 /** Equal for links with one target, and for files with the same content and mode. Null for anything else. */
 export async function fingerprintOf(path: string): Promise<string | null> {
   const stats = await unlessMissing(lstat(path));
-  if (stats?.isSymbolicLink()) return `link ${await readlink(path)}`;
+  if (stats?.isSymbolicLink()) return `${LINK}${await readlink(path)}`;
   if (!stats?.isFile()) return null;
   const hash = createHash('sha256');
   for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) hash.update(chunk);

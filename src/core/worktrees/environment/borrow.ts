@@ -1,0 +1,130 @@
+import { existsSync, lstatSync, type Stats } from 'node:fs';
+import { mkdir, symlink } from 'node:fs/promises';
+import { basename, dirname, join, relative } from 'node:path';
+import type { Repository } from '../../../git/repository.ts';
+import { submodulePaths } from '../../../git/scratch-checkout.ts';
+import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
+import { linkTargetOf, namesIn, realPathOf } from '../../../system/probe.ts';
+import { listIgnored } from '../setup/ignored-files.ts';
+import { checkoutsFrom, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
+import { isPythonEnvironment } from './python.ts';
+import { relocate } from './relocate.ts';
+import { packageNames } from './workspace-links.ts';
+
+/** What may still be copied of one ignored entry. Environments are copied whatever their size. */
+interface Allowance {
+  bytes: number;
+  files: number;
+}
+
+const ALLOWANCE: Readonly<Allowance> = { bytes: 256 * 1024 * 1024, files: 20_000 };
+/** A folder that is too large is divided among its entries, unless it has more than this. */
+const MOST_ENTRIES_DIVIDED = 1000;
+
+/**
+ * Gives a scratch checkout what a build needs and no tree holds: the worktree's ignored files and the content of its
+ * submodules. They are copies, so a gate cannot harm the originals. Returns the paths that were too large, and are links.
+ */
+export async function borrowIgnoredFiles(
+  repo: Repository,
+  worktreePath: string,
+  scratchPath: string,
+): Promise<string[]> {
+  const checkouts = checkoutsFrom(repo, scratchPath);
+  const [ignored, submodules] = await Promise.all([listIgnored(worktreePath), submodulePaths(scratchPath)]);
+  const inSubmodules = submodules.flatMap((path) =>
+    namesIn(join(worktreePath, path)).flatMap((name) => (name === '.git' ? [] : [join(path, name)])),
+  );
+  const linked: string[] = [];
+  for (const entry of outermost([...ignored, ...inSubmodules])) {
+    const to = join(scratchPath, entry);
+    const parent = await canonicalPath(dirname(to));
+    if (!isWithin(scratchPath, parent)) continue;
+    await mkdir(parent, { recursive: true });
+    const from = originalOf(checkouts, worktreePath, entry);
+    linked.push(...(await borrow(checkouts, from, to, { ...ALLOWANCE })));
+  }
+  await borrowEnclosingPackages(checkoutsFrom(repo, worktreePath), checkouts);
+  return linked.map((path) => relative(scratchPath, path));
+}
+
+/** Git lists a folder that holds only ignored files, and then those files as well. */
+function outermost(entries: readonly string[]): string[] {
+  const paths = new Set(entries.map((entry) => entry.replace(/\/$/, '')));
+  const isInner = (path: string): boolean =>
+    dirname(path) !== '.' && (paths.has(dirname(path)) || isInner(dirname(path)));
+  return [...paths].filter((path) => !isInner(path));
+}
+
+/** A link to another checkout's files, or to an environment anywhere, is copied through, since a gate would write through it. */
+function originalOf(checkouts: Checkouts, worktreePath: string, entry: string): string {
+  const path = join(worktreePath, entry);
+  if (linkTargetOf(path) === null || !existsSync(path)) return path;
+  const real = realPathOf(path);
+  const root = locateInCheckout(checkouts, real)?.root;
+  if (root === worktreePath) return path;
+  return root !== undefined || isEnvironment(path) ? real : path;
+}
+
+async function borrow(
+  checkouts: Checkouts,
+  from: string,
+  to: string,
+  allowance: Allowance,
+): Promise<string[]> {
+  if (checkouts.all.includes(from)) return [];
+  if (isEnvironment(from) || basename(to) === 'node_modules' || takeIfItFits(checkouts, from, allowance)) {
+    await relocate({ checkouts, from, to });
+    return [];
+  }
+  const names = namesIn(from);
+  // The tag marks a cache that its tool makes again, such as Cargo's `target`.
+  if (names.includes('CACHEDIR.TAG')) return [];
+  if (names.length === 0 || names.length > MOST_ENTRIES_DIVIDED) {
+    if (await exists(to)) return [];
+    await symlink(from, to);
+    return [to];
+  }
+  if (linkTargetOf(to) !== null) return [];
+  await mkdir(to, { recursive: true });
+  const linked: string[] = [];
+  for (const name of names)
+    linked.push(...(await borrow(checkouts, join(from, name), join(to, name), allowance)));
+  return linked;
+}
+
+/** Stops counting at the limit, so a huge folder costs no more than a large one. */
+function takeIfItFits(checkouts: Checkouts, path: string, allowance: Allowance): boolean {
+  const left = { ...allowance };
+  const fits = (entry: string): boolean => {
+    const stats = checkouts.all.includes(entry) ? undefined : statsOf(entry);
+    if (stats === undefined || stats.isSymbolicLink()) return true;
+    if (stats.isDirectory()) return namesIn(entry).every((name) => fits(join(entry, name)));
+    left.bytes -= stats.size;
+    left.files -= 1;
+    return left.bytes >= 0 && left.files >= 0;
+  };
+  if (!fits(path)) return false;
+  Object.assign(allowance, left);
+  return true;
+}
+
+function statsOf(path: string): Stats | undefined {
+  return existsSync(path) ? lstatSync(path, { throwIfNoEntry: false }) : undefined;
+}
+
+function isEnvironment(path: string): boolean {
+  return basename(path) === 'node_modules' || isPythonEnvironment(path);
+}
+
+/** A worktree inside the main checkout, with no packages of its own, finds them above itself. A scratch checkout cannot. */
+async function borrowEnclosingPackages(fromWorktree: Checkouts, checkouts: Checkouts): Promise<void> {
+  const enclosing = enclosingCheckout(fromWorktree);
+  if (enclosing === undefined) return;
+  const [own, above] = [join(fromWorktree.here, 'node_modules'), join(enclosing, 'node_modules')];
+  const hasPackages =
+    existsSync(join(own, '.pnpm')) ||
+    packageNames(own).some((name) => linkTargetOf(join(own, name)) === null);
+  if (!hasPackages && existsSync(above))
+    await relocate({ checkouts, from: realPathOf(above), to: join(checkouts.here, 'node_modules') });
+}

@@ -1,0 +1,76 @@
+import { existsSync } from 'node:fs';
+import { basename, delimiter, dirname, isAbsolute, join } from 'node:path';
+import type { Variables } from '../../../system/child-environment.ts';
+import { isWithin } from '../../../system/files.ts';
+import { namesIn } from '../../../system/probe.ts';
+import { counterpartOf, enclosingCheckout, type Checkouts } from './checkouts.ts';
+import { foreignEditables, foreignProjects, isPythonEnvironment, reachableSitePackages } from './python.ts';
+import { workspaceLinks } from './workspace-links.ts';
+
+/** The ways in which a command may still reach another checkout's code under `env`, each as a clause for a warning. */
+export function findLeaks(checkouts: Checkouts, env: Variables): string[] {
+  const python = reachableSitePackages(checkouts.here, env).flatMap((folder) =>
+    pythonLeaks(checkouts, folder),
+  );
+  return [...new Set([...python, ...nodeLeaks(checkouts, env), ...pathLeaks(checkouts, env)])];
+}
+
+function pythonLeaks(checkouts: Checkouts, sitePackages: string): string[] {
+  const editables = foreignEditables(checkouts, sitePackages);
+  const notOverridden = editables.flatMap(({ source, importRoot }) =>
+    importRoot === null ? [source] : modulesMissingHere(checkouts, source),
+  );
+  // A plain install is a copy of the other checkout's code, and some build tools import through a loader of their own.
+  const opaque = foreignProjects(checkouts, sitePackages).filter(
+    (project) => !editables.some(({ source }) => isWithin(project, source)),
+  );
+  return [
+    ...notOverridden.map((module) => `Python can import ${module}`),
+    ...opaque.map((project) => `${sitePackages} holds a package installed from ${project}`),
+  ];
+}
+
+/** An import that fails on PYTHONPATH goes on to the editable install. */
+function modulesMissingHere(checkouts: Checkouts, source: string): string[] {
+  return [`${source}.py`, ...namesIn(source).map((name) => join(source, name))].filter((path) => {
+    const module = path.endsWith('.py') ? path : join(path, '__init__.py');
+    const own = counterpartOf(checkouts, module);
+    return own !== null && existsSync(module) && !existsSync(own);
+  });
+}
+
+/** Node tries this checkout's `node_modules`, then those of the folders above, then NODE_PATH. */
+function nodeLeaks(checkouts: Checkouts, env: Variables): string[] {
+  const own = join(checkouts.here, 'node_modules');
+  const enclosing = enclosingCheckout(checkouts);
+  const fallbacks = [
+    ...(enclosing === undefined ? [] : [join(enclosing, 'node_modules')]),
+    ...absoluteEntries(env.NODE_PATH),
+    ...absoluteEntries(env.PATH).filter(isNodeBin).map(dirname),
+  ].filter((folder) => counterpartOf(checkouts, folder) !== null);
+  const links = [
+    ...workspaceLinks(checkouts, own),
+    ...fallbacks
+      .flatMap((folder) => workspaceLinks(checkouts, folder))
+      .filter(({ name }) => !existsSync(join(own, name))),
+  ];
+  return links
+    .filter(({ root, route }) => root !== checkouts.here && existsSync(join(root, route)))
+    .map(({ root, route }) => `Node can load ${join(root, route)}`);
+}
+
+/** Folders of programs that were built in another checkout. Installed dependencies are judged above. */
+function pathLeaks(checkouts: Checkouts, env: Variables): string[] {
+  return absoluteEntries(env.PATH)
+    .filter((entry) => counterpartOf(checkouts, entry) !== null && existsSync(entry))
+    .filter((entry) => !isNodeBin(entry) && !isPythonEnvironment(dirname(entry)))
+    .map((entry) => `PATH leads to ${entry}`);
+}
+
+function isNodeBin(entry: string): boolean {
+  return basename(entry) === '.bin' && basename(dirname(entry)) === 'node_modules';
+}
+
+function absoluteEntries(list: string | undefined): string[] {
+  return (list ?? '').split(delimiter).filter((entry) => isAbsolute(entry));
+}

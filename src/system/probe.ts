@@ -1,0 +1,40 @@
+// Synchronous looks into folders that other programs own, such as those on PATH. A path that cannot be read gives an
+// empty answer, because the programs that search these folders pass over such a path too.
+import { existsSync, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+
+const LARGEST_TEXT_BYTES = 1024 * 1024;
+
+export function namesIn(folder: string): string[] {
+  return orElse(() => (existsSync(folder) ? readdirSync(folder) : []), []);
+}
+
+/** Empty for anything but a small regular file, so a pipe is never opened. */
+export function textOf(path: string): string {
+  return orElse(() => {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats?.isFile() && stats.size <= LARGEST_TEXT_BYTES ? readFileSync(path, 'utf8') : '';
+  }, '');
+}
+
+/** Resolves links in as much of the path as exists. */
+export function realPathOf(path: string): string {
+  if (existsSync(path)) return orElse(() => realpathSync.native(path), path);
+  return dirname(path) === path ? path : join(realPathOf(dirname(path)), basename(path));
+}
+
+/** The absolute path that a link names, one step only. Null for anything but a link. */
+export function linkTargetOf(path: string): string | null {
+  return orElse(() => {
+    const text = readlinkSync(path);
+    return resolve(realPathOf(dirname(path)), text);
+  }, null);
+}
+
+function orElse<T>(read: () => T, fallback: T): T {
+  try {
+    return read();
+  } catch {
+    return fallback;
+  }
+}
