@@ -31,7 +31,7 @@ test('a worktree and its scratch checkout are decrypted, commits are not, and un
 
   await repo.json('remove', 'a', '--force');
   await repo.json('undo');
-  expect(worktree.git('diff')).toContain('-second\n+third');
+  expect(worktree.read('vault.enc')).toBe('third\n');
   worktree.git('checkout', 'vault.enc');
   await worktree.json('finish', '--yes');
   expect(repo.read('vault.enc')).toBe('second\n');

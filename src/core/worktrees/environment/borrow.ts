@@ -18,6 +18,9 @@ interface Allowance {
 }
 
 const ALLOWANCE: Readonly<Allowance> = { bytes: 256 * 1024 * 1024, files: 20_000 };
+/** Once this much is copied in all, a further entry gets only the smallest allowance. */
+const TOTAL_BYTES = 4 * ALLOWANCE.bytes;
+const SMALLEST_ALLOWANCE_BYTES = 1024 * 1024;
 /** A folder that is too large is divided among its entries, unless it has more than this. */
 const MOST_ENTRIES_DIVIDED = 1000;
 
@@ -36,13 +39,17 @@ export async function borrowIgnoredFiles(
     namesIn(join(worktreePath, path)).flatMap((name) => (name === '.git' ? [] : [join(path, name)])),
   );
   const linked: string[] = [];
+  let bytesLeft = TOTAL_BYTES;
   for (const entry of outermost([...ignored, ...inSubmodules])) {
     const to = join(scratchPath, entry);
     const parent = await canonicalPath(dirname(to));
     if (!isWithin(scratchPath, parent)) continue;
     await mkdir(parent, { recursive: true });
     const from = originalOf(checkouts, worktreePath, entry);
-    linked.push(...(await borrow(checkouts, from, to, { ...ALLOWANCE })));
+    const bytes = Math.min(ALLOWANCE.bytes, Math.max(bytesLeft, SMALLEST_ALLOWANCE_BYTES));
+    const allowance = { ...ALLOWANCE, bytes };
+    linked.push(...(await borrow(checkouts, from, to, allowance)));
+    bytesLeft -= bytes - allowance.bytes;
   }
   await borrowEnclosingPackages(checkoutsFrom(repo, worktreePath), checkouts);
   return linked.map((path) => relative(scratchPath, path));
@@ -80,13 +87,14 @@ async function borrow(
   const names = namesIn(from);
   // The tag marks a cache that its tool makes again, such as Cargo's `target`.
   if (names.includes('CACHEDIR.TAG')) return [];
-  if (names.length === 0 || names.length > MOST_ENTRIES_DIVIDED) {
+  if (names.length === 0 || names.length > Math.min(MOST_ENTRIES_DIVIDED, allowance.files)) {
     if (await exists(to)) return [];
     await symlink(from, to);
     return [to];
   }
   if (linkTargetOf(to) !== null) return [];
   await mkdir(to, { recursive: true });
+  allowance.files -= names.length;
   const linked: string[] = [];
   for (const name of names)
     linked.push(...(await borrow(checkouts, join(from, name), join(to, name), allowance)));

@@ -5,6 +5,8 @@ import { exists } from '../../../system/files.ts';
 import { run } from '../../../system/process.ts';
 import { removeTree } from '../../../system/trees.ts';
 import type { Project } from '../../project.ts';
+import { checkoutsFrom } from '../environment/checkouts.ts';
+import { repointedVariables } from '../environment/repoint.ts';
 import { installWith } from '../setup/install.ts';
 import { fillsNodeModules, findInstallers } from '../setup/installers.ts';
 import { findSupplies } from '../setup/provide.ts';
@@ -22,7 +24,8 @@ export async function preinstall(project: Project, spare: Spare): Promise<Seal['
   const installer = (await findInstallers(spare.files)).find(fillsNodeModules);
   if (project.settings.worktree.install !== 'auto' || !installer || (await needsSetUp(project, spare)))
     return null;
-  const succeeded = await installWith(project, installer, { cwd: spare.files }).then(
+  const job = { cwd: spare.files, env: repointedVariables(checkoutsFrom(project.repo, spare.files)) };
+  const succeeded = await installWith(project, installer, job).then(
     () => true,
     (error: unknown) => {
       if (hasCode(error, 'install_failed', 'program_missing')) return false;
