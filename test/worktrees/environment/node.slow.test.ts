@@ -24,6 +24,13 @@ test.for([
   },
 );
 
+test("a copied node_modules runs the worktree's commands", async (context) => {
+  const fixture = await nodeWorkspace(context, 'npm');
+  const worktree = { copy: ['node_modules'], install: false };
+  fixture.box.settings({ worktree, workflow: { quality_gates: ['npm run cli'] } });
+  await expectGatesJudge(await fixture.repo.create('a'), fixture);
+});
+
 test('a plain link that wtx made is replaced before exec, also after a kill half-way', async (context) => {
   const fixture = await nodeWorkspace(context, 'npm');
   fixture.box.settings({ worktree: { link: ['node_modules'] }, workflow: { quality_gates: ['npm test'] } });

@@ -11,18 +11,18 @@ import {
   stat,
   symlink,
 } from 'node:fs/promises';
-import { dirname, isAbsolute, join, relative } from 'node:path';
+import { dirname, join } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
 import { findStandIn } from '../../../git/main-checkout.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
-import { linkTargetOf } from '../../../system/probe.ts';
 import { linesOf, nameSome } from '../../../system/text.ts';
 import { readSettingsFile } from '../../config/files/read.ts';
 import type { Project } from '../../project.ts';
 import { checkoutsFrom, type Checkouts } from '../environment/checkouts.ts';
 import { isSharedFolder, isTiedToCheckout, shareFolder } from '../environment/shared-folders.ts';
 import type { WorktreeRecord } from '../record.ts';
+import { repointIfDangling, textForCopy } from './copy-links.ts';
 import { listIgnored, notIgnored, selectIgnored, selectorOf, type Selector } from './ignored-files.ts';
 import { fingerprintOf, recordProvisions } from './provisions.ts';
 
@@ -93,11 +93,8 @@ export async function provide(project: Project, worktree: WorktreeRecord, suppli
   const links = await place(supplies.links, (from, to) =>
     share(checkoutsFrom(repo, worktree.path), from, to),
   );
-  const copies = await place(supplies.copies, async (from, to) =>
-    (await lstat(from)).isFile()
-      ? copyTo(from, to)
-      : copyLink(from, to, await linkTextFor(supplies, worktree.path, from)),
-  );
+  const copies = await place(supplies.copies, (from, to) => copyTo(source, from, to));
+  for (const name of copies) await repointIfDangling(join(source, name), join(worktree.path, name));
   const placed = [...links, ...copies];
   for (const name of exposed.filter((each) => placed.includes(each))) await excludePath(repo, name);
   await recordProvisions(repo, worktree, placed);
@@ -107,8 +104,10 @@ export async function provide(project: Project, worktree: WorktreeRecord, suppli
   if (copied.length > 0) ui.note(`Copied ${nameSome(copied)}.`);
   if (links.length > 0) ui.note(`Linked ${nameSome(links)}.`);
   if (dangling.length > 0) ui.warn(`These links lead to nothing: ${nameSome(dangling)}.`);
-  for (const reason of new Set(skipped.values())) {
-    const names = [...skipped.keys()].filter((name) => skipped.get(name) === reason);
+  // The branch, or `--with-changes`, may have brought a file that was skipped here.
+  const missing = [...skipped].filter(([name]) => !existsSync(join(worktree.path, name)));
+  for (const reason of new Set(missing.map(([, why]) => why))) {
+    const names = missing.filter(([, why]) => why === reason).map(([name]) => name);
     ui.warn(`The worktree did not get ${nameSome(names)}: ${reason}.`);
   }
 }
@@ -127,31 +126,6 @@ async function share(checkouts: Checkouts, from: string, to: string): Promise<bo
   return true;
 }
 
-/** A relative link stays as it is only if the worktree has, or will get, what it leads to. A pipe is reached by a link. */
-async function linkTextFor(
-  { source, copies, links }: Supplies,
-  worktreePath: string,
-  from: string,
-): Promise<string> {
-  const target = linkTargetOf(from);
-  if (target === null) return from;
-  const text = await readlink(from);
-  if (isAbsolute(text)) return text;
-  const name = relative(source, target);
-  const arrives = copies.includes(name) || links.some((linked) => isWithin(linked, name));
-  const staysInside = !join(dirname(relative(source, from)), text).startsWith('../');
-  if (staysInside && (arrives || existsSync(join(worktreePath, name)))) return text;
-  // The system follows a link before the `..` after it, which only the real path shows.
-  return existsSync(from) && (await canonicalPath(from)) !== (await canonicalPath(target))
-    ? canonicalPath(from)
-    : target;
-}
-
-async function copyLink(from: string, to: string, text: string): Promise<boolean> {
-  await makeFolderLike(dirname(from), dirname(to));
-  return linkTo(text, to);
-}
-
 /** True if the link is there now, whichever run made it. */
 async function linkTo(from: string, to: string): Promise<boolean> {
   if (await exists(to)) return (await lstat(to)).isSymbolicLink() && (await readlink(to)) === from;
@@ -160,10 +134,12 @@ async function linkTo(from: string, to: string): Promise<boolean> {
   return true;
 }
 
-/** True if an exact copy is there now. */
-async function copyTo(from: string, to: string): Promise<boolean> {
-  if (await exists(to)) return (await fingerprintOf(to)) === (await fingerprintOf(from));
+/** True if a copy is there now. A pipe or a socket cannot be copied, and is linked. */
+async function copyTo(source: string, from: string, to: string): Promise<boolean> {
+  const stats = await lstat(from);
   await makeFolderLike(dirname(from), dirname(to));
+  if (!stats.isFile()) return linkTo(stats.isSymbolicLink() ? await textForCopy(source, from) : from, to);
+  if (await exists(to)) return (await fingerprintOf(to)) === (await fingerprintOf(from));
   const part = `${to}.wtx-part`;
   await rm(part, { force: true });
   await copyFile(from, part, constants.COPYFILE_FICLONE | constants.COPYFILE_EXCL);
