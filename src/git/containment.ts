@@ -1,6 +1,6 @@
 import { linesOf } from '../system/text.ts';
 import { tryMerge } from './merging.ts';
-import { mergeBase, treeOf } from './refs.ts';
+import { isAncestor, mergeBase, resolveCommit, treeOf } from './refs.ts';
 import { git, gitList, gitValue } from './run.ts';
 
 /** Plumbing's own diff, so that no setting of the user's changes a patch ID. */
@@ -60,4 +60,39 @@ async function patchIds(cwd: string, patches: string): Promise<string[]> {
   return linesOf(await git(cwd, ['patch-id', '--verbatim'], { input: patches })).map(
     (line) => line.split(' ')[0] ?? '',
   );
+}
+
+/**
+ * Whether one of `tips` has an amended or rebased version of `commit`. Those keep its author and the author's date.
+ * Scripts make many commits in one second, so it must also change one of the same files. Missing `tips` are ignored.
+ */
+export async function hasRewriteOf(cwd: string, tips: readonly string[], commit: string): Promise<boolean> {
+  const list = async (...selection: string[]): Promise<string[][]> => {
+    const args = [
+      'rev-list',
+      '--no-commit-header',
+      '--ignore-missing',
+      '--format=%H%x00%at %ae',
+      ...selection,
+      '--',
+    ];
+    return linesOf(await git(cwd, args)).map((line) => line.split('\0'));
+  };
+  const filesOf = (id: string): Promise<string[]> =>
+    gitList(cwd, ['diff-tree', '-r', '-z', '--root', '--name-only', '--no-commit-id', id]);
+  const [[original], others, files] = await Promise.all([
+    list('-1', commit),
+    list(...tips, `^${commit}`),
+    filesOf(commit),
+  ]);
+  for (const [id = ''] of others.filter(([, authorship]) => authorship === original?.[1])) {
+    if ((await filesOf(id)).some((file) => files.includes(file))) return true;
+  }
+  return false;
+}
+
+/** Whether `tip` has a commit, or its changes after a squash or a rebase. */
+export async function hasWorkOf(cwd: string, tip: string, commit: string): Promise<boolean> {
+  if ((await resolveCommit(cwd, commit)) === null) return false;
+  return (await isAncestor(cwd, commit, tip)) || containsChangesOf(cwd, tip, commit);
 }

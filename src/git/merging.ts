@@ -1,4 +1,4 @@
-import { gitFailure, git, gitValue, tryGit } from './run.ts';
+import { gitFailure, gitValue, tryGit } from './run.ts';
 
 export interface TrialMerge {
   /** With conflict markers in the files that conflict. */
@@ -36,24 +36,32 @@ export async function tryMerge(cwd: string, ours: string, theirs: string): Promi
   return { tree, conflicts, isClean: result.exitCode === 0 };
 }
 
-/** A commit to compute with, or to keep files by. It is never part of a branch, so it needs no hook or signature. */
-export function scratchCommit(
-  cwd: string,
-  tree: string,
-  parents: readonly string[],
-  message = 'wtx',
-): Promise<string> {
-  return gitValue(cwd, [
+/** The date is later than that of any real parent, which keeps git's walks through history short. */
+const VIRTUAL_IDENTITY = Object.fromEntries(
+  ['AUTHOR', 'COMMITTER'].flatMap((role) => [
+    [`GIT_${role}_NAME`, 'wtx'],
+    [`GIT_${role}_EMAIL`, 'wtx@localhost'],
+    [`GIT_${role}_DATE`, '@4000000000 +0000'],
+  ]),
+);
+
+/**
+ * A commit to compute with, which is never part of a branch. Git 2.39 cannot be told a merge's base, so the base is
+ * chosen by giving such a commit the right parents. The same arguments always give the same ID.
+ */
+export function virtualCommit(cwd: string, tree: string, parents: readonly string[]): Promise<string> {
+  const args = [
     'commit-tree',
     '--no-gpg-sign',
     ...parents.flatMap((parent) => ['-p', parent]),
     '-m',
-    message,
+    'wtx',
     tree,
-  ]);
+  ];
+  return gitValue(cwd, args, { env: VIRTUAL_IDENTITY });
 }
 
-/** Fails, having changed nothing, rather than overwrite any file that git does not have. */
-export async function fastForward(worktreePath: string, commit: string): Promise<void> {
-  await git(worktreePath, [...PLAIN_MERGE, '--ff-only', commit]);
+export async function isVirtual(cwd: string, commit: string): Promise<boolean> {
+  const email = await gitValue(cwd, ['rev-list', '--no-commit-header', '--format=%ce', '-1', commit]);
+  return email === VIRTUAL_IDENTITY.GIT_COMMITTER_EMAIL;
 }

@@ -38,3 +38,23 @@ export function parseRemoteUrl(url: string): RemoteAddress | null {
   const name = parts.pop()?.replace(/\.git$/, '');
   return host && name ? { host: host.toLowerCase(), owner: parts.join('/'), name } : null;
 }
+
+/** A branch on a remote. */
+export interface Upstream {
+  remote: string;
+  branch: string;
+}
+
+/** Where a local branch's newer commits come from: what it tracks, else its namesake on the primary remote. */
+export function upstreamOf(config: GitConfig, branch: string): Upstream | null {
+  const remote = config.get(`branch.${branch}.remote`);
+  const primary = primaryRemote(config)?.name;
+  // A branch made with `git branch a origin/main` tracks main, and is still not a copy of it.
+  if (remote !== undefined && remote !== primary && config.has(`remote.${remote}.url`)) {
+    const tracked = /^refs\/heads\/(.+)/.exec(config.get(`branch.${branch}.merge`) ?? '')?.[1];
+    const isCopy =
+      tracked === branch || [tracked, branch].every((name) => /^(main|master|trunk)$/.test(name ?? ''));
+    if (tracked !== undefined && isCopy) return { remote, branch: tracked };
+  }
+  return primary === undefined ? null : { remote: primary, branch };
+}

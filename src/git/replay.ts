@@ -1,7 +1,8 @@
 import type { Commit } from './commits.ts';
-import { scratchCommit, tryMerge } from './merging.ts';
+import { commitTree } from './make-commit.ts';
+import { tryMerge, virtualCommit } from './merging.ts';
 import { treeOf } from './refs.ts';
-import { askGit, gitValue } from './run.ts';
+import { gitValue } from './run.ts';
 import { changeTree, compareTrees } from './trees.ts';
 
 /**
@@ -13,17 +14,17 @@ export async function replayOnto(
   { base, commits, tree }: { base: string; commits: readonly Commit[]; tree: string },
 ): Promise<string> {
   const cwd = worktreePath;
-  const signs = (await askGit(cwd, ['config', '--type=bool', 'commit.gpgSign'])) === 'true';
   let [tip, tipTree] = [base, await treeOf(cwd, base)];
   for (const commit of commits) {
     const next = commit === commits.at(-1) ? tree : await pick(cwd, tipTree, commit, tree);
     if (next === tipTree) continue;
     const { name, email, date } = commit.author;
     const message = ['rev-list', '--no-commit-header', '--encoding=UTF-8', '--format=%B', '-1', commit.id];
-    tip = await gitValue(cwd, ['commit-tree', ...(signs ? ['-S'] : []), '-p', tip, next], {
-      env: { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date },
-      input: await gitValue(cwd, message),
-    });
+    tip = await commitTree(
+      cwd,
+      { tree: next, parents: [tip], message: await gitValue(cwd, message) },
+      { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date },
+    );
     tipTree = next;
   }
   return tip;
@@ -33,7 +34,7 @@ async function pick(cwd: string, onto: string, commit: Commit, resolved: string)
   // Giving both sides the commit's parent makes that the merge base, which older gits have no flag for.
   const { tree, conflicts } = await tryMerge(
     cwd,
-    await scratchCommit(cwd, onto, [`${commit.id}^`]),
+    await virtualCommit(cwd, onto, [`${commit.id}^`]),
     commit.id,
   );
   if (conflicts.length === 0) return tree;

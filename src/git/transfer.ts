@@ -1,18 +1,20 @@
 import { resolve } from 'node:path';
 import { childEnvironment, type Variables } from '../system/child-environment.ts';
 import { failed, messageOf, WtxError } from '../system/errors.ts';
-import { hideSecrets } from '../system/secrets.ts';
 import { interruption, throwIfInterrupted } from '../system/interruption.ts';
+import { hideSecrets } from '../system/secrets.ts';
 import { linesOf } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
-import { allowingDotGit, withGitSettings } from './setting-variables.ts';
 import { branchRef, remoteRef } from './refs.ts';
 import { locateRepository } from './repository.ts';
 import { git } from './run.ts';
+import { allowingDotGit, withGitSettings } from './setting-variables.ts';
 
 export interface TransferOptions {
   timeoutMs?: number;
   onProgress?: (text: string) => void;
+  /** For the pre-push hook. */
+  env?: Variables;
 }
 
 export interface Push {
@@ -64,13 +66,18 @@ export async function transfer(cwd: string, args: Arguments, options: TransferOp
 async function attempt(
   cwd: string,
   args: Arguments,
-  { timeoutMs, onProgress }: TransferOptions,
+  { timeoutMs, onProgress, env: forHooks }: TransferOptions,
   variables: Variables = {},
 ): Promise<string> {
   const { simpleGit } = await import('simple-git');
   // Callers tell one failed fetch from another by git's words. A push runs the user's hooks, and keeps their language.
   const env = childEnvironment(
-    allowingDotGit(cwd, { ...variables, PWD: cwd, ...(args[0] === 'fetch' && { LANGUAGE: 'en' }) }),
+    allowingDotGit(cwd, {
+      ...forHooks,
+      ...variables,
+      PWD: cwd,
+      ...(args[0] === 'fetch' && { LANGUAGE: 'en' }),
+    }),
   );
   const deadline = timeoutMs === undefined ? [] : [AbortSignal.timeout(timeoutMs)];
   const client = simpleGit({

@@ -2,7 +2,7 @@ import { readable, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { indexInfo, PLAIN_INDEX } from './index-entries.ts';
 import { git, gitList, gitValue } from './run.ts';
-import { treeOfFiles, withIndexCopy } from './snapshots.ts';
+import { withIndexCopy } from './snapshots.ts';
 
 /** What one path holds in the second of two trees. */
 export interface TreeChange {
@@ -53,32 +53,6 @@ export function changeTree(
 export async function restage(worktreePath: string, from: string, to: string): Promise<void> {
   const changes = await compareTrees(worktreePath, from, to);
   if (changes.length > 0) await writeEntries(worktreePath, changes, {});
-}
-
-/**
- * Takes the files on disk from one tree to another, leaving the index alone, and returns the paths that it would not
- * touch because they hold something else by now. Git does the writing, so filters apply and no link is followed.
- */
-export async function rewriteFiles(worktreePath: string, from: string, to: string): Promise<string[]> {
-  const onDisk = await treeOfFiles(worktreePath);
-  const [wanted, sinceFrom, sinceTo] = await Promise.all([
-    compareTrees(worktreePath, from, to),
-    compareTrees(worktreePath, from, onDisk).then(pathsOf),
-    compareTrees(worktreePath, to, onDisk).then(pathsOf),
-  ]);
-  const safe = wanted.filter(({ path }) => !sinceFrom.has(path));
-  if (safe.length > 0) {
-    const target = await changeTree(worktreePath, onDisk, safe);
-    await withIndexCopy(worktreePath, async (env) => {
-      await git(worktreePath, [...PLAIN_INDEX, 'add', '--all'], { env });
-      await git(
-        worktreePath,
-        [...PLAIN_INDEX, 'read-tree', '-m', '-u', '--no-recurse-submodules', onDisk, target],
-        { env },
-      );
-    });
-  }
-  return wanted.map(({ path }) => path).filter((path) => sinceFrom.has(path) && sinceTo.has(path));
 }
 
 export function pathsOf(changes: readonly TreeChange[]): Set<string> {

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
+import { childEnvironment } from './child-environment.ts';
 
 const GRACE_MS = 2000;
 /** How long to keep reading after a job's exit. A daemon that it started can hold the pipes open for ever. */
@@ -17,13 +18,7 @@ interface GroupLeader {
 
 /** Start it before the job, so that a kill of wtx finds the job unguarded for an instant at most. */
 export function startWatchdog(): Writable {
-  const watchdog = spawn('/bin/sh', ['-c', WATCHDOG], {
-    cwd: '/',
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
-  watchdog.on('error', () => undefined).unref();
-  return watchdog.stdin.on('error', () => undefined);
+  return startShell([WATCHDOG], '/');
 }
 
 /** Ends the leader's process group when a signal aborts or wtx dies. Call the result once the job is over. */
@@ -65,4 +60,30 @@ function signalGroup(pid: number, signal: NodeJS.Signals): void {
   } catch {
     // Every process of the group has already ended.
   }
+}
+
+/** Runs `work`. If wtx is killed meanwhile, which no `finally` can handle, a process that outlives it runs `command`. */
+export async function withFallbackOnKill<T>(
+  command: readonly string[],
+  { cwd }: { cwd: string },
+  work: () => Promise<T>,
+): Promise<T> {
+  const watchdog = startShell(['read -r _ || exec "$@"', 'sh', ...command], cwd);
+  try {
+    return await work();
+  } finally {
+    watchdog.end('done\n');
+  }
+}
+
+/** A shell that lives on after wtx, and learns of its end when its input closes. */
+function startShell(scriptAndArguments: readonly string[], cwd: string): Writable {
+  const shell = spawn('/bin/sh', ['-c', ...scriptAndArguments], {
+    cwd,
+    env: childEnvironment(),
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  shell.on('error', () => undefined).unref();
+  return shell.stdin.on('error', () => undefined);
 }

@@ -12,6 +12,7 @@ import { isOwnUnchanged } from '../../src/core/worktrees/setup/provisions.ts';
 import { readSeal, spareNamed } from '../../src/core/worktrees/spare/store.ts';
 import { readEntry } from '../../src/core/worktrees/trash/entry.ts';
 import { readOmitted } from '../../src/core/worktrees/trash/omitted.ts';
+import { readUnfinishedWrite } from '../../src/git/unfinished-write.ts';
 import { A, B, BRANCH, DATA, just, STATE, type StoredFormat } from './scene.ts';
 
 const ENTRY = '20260102-030405-abcdef';
@@ -45,6 +46,11 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/worktrees/spare/store.ts',
     at: `${DATA}/spares/0a1b2c3d/seal.json`,
     open: ({ repo }) => readSeal(spareNamed(repo, '0a1b2c3d')),
+  },
+  'unfinished-write': {
+    source: 'git/unfinished-write.ts',
+    at: '.git/wtx-unfinished-write.json',
+    open: (_, { path }) => readUnfinishedWrite(path),
   },
   'last-move': {
     source: 'core/worktrees/navigation.ts',

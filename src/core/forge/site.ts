@@ -1,6 +1,7 @@
 import type { GitConfig } from '../../git/config.ts';
 import { primaryRemote } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
+import { abbreviateHome, userPath } from '../../system/user-directories.ts';
 import type { Settings } from '../config/schema/index.ts';
 
 export const FORGE_WORDS = {
@@ -65,8 +66,13 @@ export function requireForge(project: Surroundings): ForgeSite {
     });
   }
   throw badUsage('no_forge', `wtx does not know ${host} as a GitHub or GitLab host.`, {
-    hint: `If it is one, add it to your own settings: forges: {${host}: {type: github}} (or gitlab)`,
+    hint: howToNameForge(host),
   });
+}
+
+export function howToNameForge(host: string): string {
+  const file = abbreviateHome(userPath('config', 'config.yaml'));
+  return `If it runs GitHub or GitLab, name it in your own settings, ${file}: forges: {${host}: {type: github}} (or gitlab)`;
 }
 
 /** A host is never guessed from its name: knowing it is what lets a token go there. */

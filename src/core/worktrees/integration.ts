@@ -8,6 +8,7 @@ import { hasCode } from '../../system/errors.ts';
 import { openCommitFacts } from '../commit-facts.ts';
 import type { LocalProject } from '../project.ts';
 import { findTarget } from './base.ts';
+import { openLineage } from './lineage.ts';
 import { recordFor, type WorktreeRecord } from './record.ts';
 
 /** `fresh` has no work of its own yet. `unknown` could not be compared with the base, and is never taken for merged. */
@@ -15,7 +16,7 @@ export type Integration = 'fresh' | 'unmerged' | 'merged' | 'unknown';
 
 export interface Standing {
   integration: Integration;
-  /** Commits that the base lacks, and commits of the base that the branch lacks. Null when unknown. */
+  /** The branch's own commits that the base lacks, and commits of the base that the branch lacks. Null when unknown. */
   ahead: number | null;
   behind: number | null;
 }
@@ -43,17 +44,30 @@ export async function standingsOf<T extends Tip>(
   records: readonly WorktreeRecord[],
 ): Promise<(T & Standing)[]> {
   const cwd = project.repo.commonDir;
-  const [target, facts] = await Promise.all([
-    findTarget(project),
+  const [target, lineage, facts] = await Promise.all([
+    findTarget(project, records),
+    openLineage(project, records),
     openCommitFacts(project.repo, 'comparisons', comparison),
   ]);
   const limit = pLimit(4);
+
+  async function compareWith(base: string, branch: string | null, head: string): Promise<Comparison> {
+    const whole = await facts.get([base, head], () => limit(compare, cwd, base, head));
+    if (whole.ahead === 0 || branch === target.branch) return whole;
+    const standIn = await limit(() =>
+      lineage.baseFor({ branch, head }, { branch: target.branch, head: base }),
+    );
+    if (standIn === base) return whole;
+    const own = await facts.get([standIn, head], () => limit(compare, cwd, standIn, head));
+    // With no commit left that is its own, the branch itself was squashed, or has only followed its parent.
+    return own.ahead === 0 ? whole : { ...own, behind: whole.behind };
+  }
 
   async function standingOf(worktree: Tip): Promise<Standing> {
     const head = await tipOf(cwd, worktree);
     if (head === null) return UNKNOWN;
     const comparisons = await Promise.all(
-      target.commits.map((base) => facts.get([base, head], () => limit(compare, cwd, base, head))),
+      target.commits.map((base) => compareWith(base, worktree.branch, head)),
     );
     const [closest] = comparisons.toSorted((a, b) => a.ahead - b.ahead || b.behind - a.behind);
     if (closest === undefined) return UNKNOWN;
@@ -72,7 +86,7 @@ export async function standingsOf<T extends Tip>(
       ...(await standingOf(worktree).catch(unknownIfGitFailed)),
     })),
   );
-  if (!project.dryRun) await facts.save();
+  if (!project.dryRun) await Promise.all([facts.save(), lineage.save()]);
   return standings;
 }
 

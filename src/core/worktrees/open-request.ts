@@ -1,7 +1,10 @@
 import { branchRef, isAncestor, listRefs, moveRef, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { git, tryGit } from '../../git/run.ts';
+import { git } from '../../git/run.ts';
 import { NO_HOOK_FLAGS } from '../../git/sealed.ts';
+import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
+import { fastForward } from '../../git/write-files.ts';
+import { hasCode } from '../../system/errors.ts';
 import { withLock } from '../../system/lock.ts';
 import { lockPath } from '../data-paths.ts';
 import { chooseRequest } from '../forge/choose-request.ts';
@@ -112,9 +115,13 @@ async function catchUp({ repo, ui }: Project, branch: string, head: string): Pro
   if (await isAncestor(cwd, tip, head)) {
     const holder = (await listWorktrees(repo)).find((worktree) => worktree.branch === branch);
     if (holder === undefined) return moveRef(cwd, branchRef(branch), tip, head);
-    const merge = [...NO_HOOK_FLAGS, 'merge', '--ff-only', '--no-overwrite-ignore', '--no-autostash', head];
     const canMove = !holder.isMissing && holder.operation === null;
-    if (canMove && (await tryGit(holder.path, merge)).exitCode === 0) return;
+    try {
+      const context = { path: holder.path, command: 'pr', branch, env: {} };
+      if (canMove) return await fastForward(context, head, NO_HOOK_FLAGS);
+    } catch (error) {
+      if (!hasCode(error, 'git_failed') || (await hasUnfinishedWrite(holder.path))) throw error;
+    }
     ui.warn(
       `${branch} is behind the request, but local work is in the way, so it was left as it is.`,
       `Put that work aside, then: git merge --ff-only ${short}`,

@@ -1,13 +1,15 @@
 import pLimit from 'p-limit';
 import * as z from 'zod';
-import { tryMerge } from '../../git/merging.ts';
+import { tryMerge, virtualCommit } from '../../git/merging.ts';
 import { mergeBase } from '../../git/refs.ts';
 import { gitList } from '../../git/run.ts';
 import { plural } from '../../system/text.ts';
 import { openCommitFacts } from '../commit-facts.ts';
 import type { Project } from '../project.ts';
 import { findTarget } from './base.ts';
+import { openLineage, type Lineage } from './lineage.ts';
 import { surveyWorktrees, type SurveyedWorktree } from './list.ts';
+import { readRecords, recordFor } from './record.ts';
 
 /** Another worktree that changes some of the same files, in commits or not. */
 export interface Overlap {
@@ -28,10 +30,21 @@ const parting = z.object({ first: z.array(z.string()), second: z.array(z.string(
 type Parting = z.infer<typeof parting>;
 type Compare = (first: string, second: string) => Promise<Parting>;
 
+interface Forecast {
+  cwd: string;
+  compare: Compare;
+  lineage: Lineage;
+  target: { branch: string; commits: readonly string[] };
+}
+
 interface Work extends Collisions {
   branch: string | null;
   path: string;
   head: string;
+  /** The branch that it is stacked on. */
+  parent: string | null;
+  /** The head or, if it has superseded commits, a virtual commit with only its own changes on top of the target. */
+  ownWork: string;
   committed: ReadonlySet<string>;
   uncommitted: ReadonlySet<string>;
 }
@@ -42,26 +55,33 @@ export async function findCollisions(
   surveyed: readonly SurveyedWorktree[],
   only?: string,
 ): Promise<Map<string, Collisions>> {
-  const [target, facts] = await Promise.all([
-    findTarget(project),
+  const records = await readRecords(project.repo);
+  const [target, lineage, facts] = await Promise.all([
+    findTarget(project, records),
+    openLineage(project, records),
     openCommitFacts(project.repo, 'partings', parting),
   ]);
   const limit = pLimit(4);
   const compare: Compare = (first, second) =>
     facts.get([first, second], () => limit(comparePair, project.repo.commonDir, first, second));
 
-  const works = await Promise.all(surveyed.map((worktree) => workOf(worktree, target.commits, compare)));
+  const forecast: Forecast = { cwd: project.repo.commonDir, compare, lineage, target };
+  const works = await Promise.all(
+    surveyed.map((worktree) =>
+      workOf(forecast, worktree, recordFor(records, worktree.summary)?.base ?? null),
+    ),
+  );
   const pairs = pairsSharingFiles(works).filter(
     (pair) => only === undefined || pair.some(({ path }) => path === only),
   );
   const found = await Promise.all(
-    pairs.map(async ([a, b]) => ({ a, b, ...(await overlapOf(a, b, compare)) })),
+    pairs.map(async ([a, b]) => ({ a, b, ...(await overlapOf(forecast, a, b)) })),
   );
   for (const { a, b, files, conflicts } of found.filter(({ files }) => files.length > 0)) {
     a.overlaps.push({ branch: b.branch, path: b.path, files, conflicts });
     b.overlaps.push({ branch: a.branch, path: a.path, files, conflicts });
   }
-  if (!project.dryRun) await facts.save();
+  if (!project.dryRun) await Promise.all([facts.save(), lineage.save()]);
   return new Map(
     works.map(({ path, overlaps, conflictsWithBase }) => [path, { overlaps, conflictsWithBase }]),
   );
@@ -80,22 +100,31 @@ export async function overlapNotice(project: Project, path: string): Promise<str
 }
 
 async function workOf(
+  { cwd, compare, lineage, target }: Forecast,
   { summary, changes }: SurveyedWorktree,
-  bases: readonly string[],
-  compare: Compare,
+  parent: string | null,
 ): Promise<Work> {
-  const { branch, path, head, integration } = summary;
-  const againstBases =
-    head !== null && integration === 'unmerged'
-      ? await Promise.all(bases.map((base) => compare(head, base)))
-      : [];
+  const { branch, path, integration } = summary;
+  const head = summary.head ?? '';
+  const againstBases = await Promise.all(
+    (head !== '' && integration === 'unmerged' ? target.commits : []).map(async (tip) => {
+      const base = await lineage.baseFor({ branch, head }, { branch: target.branch, head: tip });
+      return { ...(await compare(head, base)), tip, base };
+    }),
+  );
   // Against a base that lags behind the other, the branch would seem to own the commits in between.
-  const [own = []] = againstBases.map(({ first }) => first).sort((a, b) => a.length - b.length);
+  const [closest] = againstBases.toSorted((a, b) => a.first.length - b.first.length);
+  const ownWork =
+    closest === undefined || closest.base === closest.tip
+      ? head
+      : await virtualCommit(cwd, (await tryMerge(cwd, head, closest.base)).tree, [closest.tip]);
   return {
     branch,
     path,
-    head: head ?? '',
-    committed: new Set(own),
+    head,
+    parent,
+    ownWork,
+    committed: new Set(closest?.first),
     uncommitted: new Set(changes?.map((change) => change.path)),
     overlaps: [],
     conflictsWithBase: againstBases.some(({ conflicts }) => conflicts),
@@ -116,10 +145,16 @@ function pairsSharingFiles(works: readonly Work[]): [Work, Work][] {
   });
 }
 
-async function overlapOf(a: Work, b: Work, compare: Compare): Promise<Pick<Overlap, 'files' | 'conflicts'>> {
+async function overlapOf(
+  forecast: Forecast,
+  a: Work,
+  b: Work,
+): Promise<Pick<Overlap, 'files' | 'conflicts'>> {
   // Commits that both have, as a stacked branch has its parent's, are nobody's collision.
-  const since =
-    a.committed.size + b.committed.size > 0 && a.head && b.head ? await compare(a.head, b.head) : null;
+  const hasCommits = a.committed.size + b.committed.size > 0 && a.head !== '' && b.head !== '';
+  const since = hasCommits
+    ? await forecast.compare(await asSeenBy(forecast, a, b), await asSeenBy(forecast, b, a))
+    : null;
   const filesOf = (work: Work, changed: readonly string[] = []): Set<string> =>
     new Set([...changed.filter((file) => work.committed.has(file)), ...work.uncommitted]);
   const theirs = filesOf(b, since?.second);
@@ -127,6 +162,12 @@ async function overlapOf(a: Work, b: Work, compare: Compare): Promise<Pick<Overl
     files: [...filesOf(a, since?.first)].filter((file) => theirs.has(file)).sort(),
     conflicts: a.committed.size > 0 && b.committed.size > 0 && since?.conflicts === true,
   };
+}
+
+/** The commit that stands for `work` when it is compared with `other`. A parent may have rewritten what its child has. */
+async function asSeenBy({ lineage }: Forecast, work: Work, other: Work): Promise<string> {
+  if (work.branch !== null && other.parent === work.branch) return lineage.baseFor(other, work);
+  return other.branch !== null && work.parent === other.branch ? work.head : work.ownWork;
 }
 
 async function comparePair(cwd: string, first: string, second: string): Promise<Parting> {

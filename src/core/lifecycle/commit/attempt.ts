@@ -1,6 +1,7 @@
 import { branchRef, moveRef } from '../../../git/refs.ts';
 import { treeOfIndex } from '../../../git/snapshots.ts';
-import { compareTrees, pathsOf, restage, rewriteFiles } from '../../../git/trees.ts';
+import { compareTrees, pathsOf, restage } from '../../../git/trees.ts';
+import { rewriteFiles } from '../../../git/write-files.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { nameSome } from '../../../system/text.ts';
 import { forgetAnswers } from '../../review/panel.ts';
@@ -9,7 +10,7 @@ import { checkTree } from '../gates.ts';
 import { enterStage } from '../task.ts';
 import { headCommit, recentCommits, type LoggedCommit } from './history.ts';
 import type { Attempt } from './journal.ts';
-import { answersFolder, type Session } from './session.ts';
+import { answersFolder, writeContext, type Session } from './session.ts';
 
 const MOST_SEARCHED = 200;
 
@@ -35,7 +36,7 @@ export async function rollBack(session: Session): Promise<void> {
   if (attempt === null || (await headCommit(place.path)).commit !== attempt.parent) return;
   if (attempt.commit !== null) await restage(place.path, await treeOfIndex(place.path), attempt.index);
   if (attempt.edits !== null) {
-    const stuck = await rewriteFiles(place.path, attempt.edits.to, attempt.edits.from);
+    const stuck = await rewriteFiles(writeContext(session), attempt.edits.to, attempt.edits.from);
     if (stuck.length > 0) {
       session.project.ui.warn(
         `These changed after they were simplified, and are left as they are: ${nameSome(stuck)}`,

@@ -1,4 +1,5 @@
 import { conflictedFiles } from '../../../git/operation.ts';
+import { revertUnfinishedWrite } from '../../../git/unfinished-write.ts';
 import { badUsage, refused } from '../../../system/errors.ts';
 import type { Project } from '../../project.ts';
 import {
@@ -8,7 +9,7 @@ import {
   requireTicketId,
   ticketInBranch,
 } from '../../tickets/ids.ts';
-import { baseBranch } from '../../worktrees/base.ts';
+import { baseBranch, refNamesOf } from '../../worktrees/base.ts';
 import { readRecord, ticketOf, type WorktreeRecord } from '../../worktrees/record.ts';
 import { resolveWorktree } from '../../worktrees/target.ts';
 import type { WorktreeFacts } from '../../worktrees/variables.ts';
@@ -20,6 +21,8 @@ export interface Place extends WorktreeFacts {
   branch: string;
   /** The branch that this one started from. */
   base: string;
+  /** Every ref that may hold the base's commits. */
+  baseRefs: string[];
   /** A commit here needs no `finish`. */
   isMainline: boolean;
   shipping: Shipping;
@@ -30,6 +33,9 @@ export async function guard(project: Project, options: CommitOptions): Promise<P
   if (options.message?.trim() === '') {
     throw badUsage('empty_message', 'The commit message is empty.', { hint: 'Write one, or leave -m out.' });
   }
+  // Files that an interrupted git left half written must not be committed as someone's work.
+  const { currentPath } = project.repo;
+  if (currentPath !== null && !project.dryRun) await revertUnfinishedWrite(currentPath);
   const [worktree, base] = await Promise.all([resolveWorktree(project), baseBranch(project)]);
   const { path, branch, head, operation } = worktree;
   if (head === null) {
@@ -63,6 +69,7 @@ export async function guard(project: Project, options: CommitOptions): Promise<P
     ticket,
     port: record?.port ?? null,
     base: record?.base ?? base,
+    baseRefs: refNamesOf(project.repo, record?.base ?? base, [record]),
     isMainline,
     shipping,
   };

@@ -7,11 +7,12 @@ import { failed } from '../../../system/errors.ts';
 import { runAttached, runJob } from '../../../system/process.ts';
 import { withScratchFolder } from '../../../system/scratch.ts';
 import { linesOf, nameSome } from '../../../system/text.ts';
+import { warnOfMissingGitHooks } from '../../worktrees/setup/git-hooks.ts';
 import { accept, isOutcomeOf } from './attempt.ts';
 import type { Change } from './change.ts';
 import { headCommit } from './history.ts';
 import type { Intended } from './journal.ts';
-import type { Session } from './session.ts';
+import { writeContext, type Session } from './session.ts';
 
 /** Commits exactly `tree`, through `git commit`, so that the user's hooks and signing run as usual. */
 export async function makeCommit(
@@ -24,6 +25,7 @@ export async function makeCommit(
   const [index] = await Promise.all([
     requireSameFooting(session, change),
     warnOfLaterEdits(session, change, tree),
+    warnOfMissingGitHooks(session.project, place.path),
   ]);
   const edits = journal.entries.attempt?.edits ?? null;
   const attempt = { parent: change.parent, index, edits, commit: { ...intended, tree } };
@@ -70,22 +72,21 @@ async function warnOfLaterEdits({ project, place }: Session, change: Change, tre
   );
 }
 
-function runGitCommit(
-  { project, place }: Session,
-  message: string,
-): Promise<{ exitCode: number; output: string }> {
+function runGitCommit(session: Session, message: string): Promise<{ exitCode: number; output: string }> {
+  const { project } = session;
+  const { path: cwd, env } = writeContext(session);
   return withScratchFolder(async (folder) => {
     const file = join(folder, 'message');
     await writeFile(file, `${message}\n`);
-    const [args, cwd] = [['commit', '--quiet', '--file', file], place.path];
+    const args = ['commit', '--quiet', '--file', file];
     // A hook, or the prompt for a signing key's passphrase, may need the terminal.
     if (project.ui.interactive) {
       const exitCode = await project.ui.lendTerminal(() =>
-        runAttached('git', args, { cwd, stdout: 'stderr' }),
+        runAttached('git', args, { cwd, env, stdout: 'stderr' }),
       );
       return { exitCode, output: '' };
     }
-    const result = await runJob('git', args, { cwd });
+    const result = await runJob('git', args, { cwd, env });
     if (result.exitCode === 0) project.ui.relay(result.output);
     return result;
   });

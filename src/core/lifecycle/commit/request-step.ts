@@ -1,5 +1,4 @@
 import { hasCommitsBeyond } from '../../../git/commits.ts';
-import { branchRef, remoteRef } from '../../../git/refs.ts';
 import { detectForge, FORGE_WORDS, requestLabel } from '../../forge/site.ts';
 import type { Step } from '../../runner.ts';
 import { publishRequest } from '../request/request.ts';
@@ -38,8 +37,7 @@ export async function requestSteps(
   const step: Step<object> = {
     name: 'request',
     title: `Open or update the ${FORGE_WORDS[site.type].noun}`,
-    isDone: async () =>
-      !expectsCommit && journal.entries.made.length === 0 && !(await isOwed(session, site.remote)),
+    isDone: async () => !expectsCommit && journal.entries.made.length === 0 && !(await isOwed(session)),
     run: async () => {
       const { branch, path, ticket } = place;
       const known = journal.entries.made.some((made) => made.ticket === ticket)
@@ -61,9 +59,8 @@ export async function requestSteps(
 }
 
 /** With no new commit, a branch that was pushed by hand still gets its request, and `--draft` still changes one. */
-async function isOwed({ project, place, options }: Session, remote: string): Promise<boolean> {
+async function isOwed({ project, place, options }: Session): Promise<boolean> {
   if (options.draft === undefined && (await readStage(project.repo, place.branch)) === 'in_review')
     return false;
-  const bases = [remoteRef(remote, place.base), branchRef(place.base)];
-  return hasCommitsBeyond(place.path, 'HEAD', bases);
+  return hasCommitsBeyond(place.path, 'HEAD', place.baseRefs);
 }

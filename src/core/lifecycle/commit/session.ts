@@ -1,8 +1,10 @@
+import type { WriteContext } from '../../../git/unfinished-write.ts';
 import { branchDataPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { tryReadTicket } from '../../tickets/access.ts';
 import type { Ticket } from '../../tickets/tracker.ts';
 import type { TicketLink } from '../../tickets/writes.ts';
+import { worktreeVariables } from '../../worktrees/variables.ts';
 import type { Place } from './guard.ts';
 import type { Journal } from './journal.ts';
 import type { CommitOptions } from './options.ts';
@@ -33,4 +35,14 @@ export function asksOptional({ project, options }: Session): boolean {
 /** Where agents' answers are kept until the commit is made. */
 export function answersFolder({ project, place }: Session): string {
   return branchDataPath(project.repo, place.branch, 'answers');
+}
+
+/** For git's hooks and its writes of files, in this worktree or in the one at `path`. */
+export function writeContext({ project, place }: Session, path = place.path): WriteContext {
+  return {
+    path,
+    command: 'commit',
+    branch: place.branch,
+    env: worktreeVariables(project.repo, { ...place, path }),
+  };
 }

@@ -1,36 +1,49 @@
+import { join } from 'node:path';
 import { hasCommitsBeyond } from '../../../git/commits.ts';
-import { branchRef, remoteRef } from '../../../git/refs.ts';
+import { branchRef, remoteRef, resolveCommit } from '../../../git/refs.ts';
 import { git } from '../../../git/run.ts';
 import { pushAndTrack } from '../../../git/transfer.ts';
+import { findUnpushedSubmodules } from '../../../git/unpushed-submodules.ts';
 import { failed, WtxError } from '../../../system/errors.ts';
+import { exists } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { shellWord } from '../../../system/text.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Progress } from '../../ui.ts';
 import { howToReplaceRemote } from '../replace-remote.ts';
+import { submodulesNotPushed } from '../submodule-commits.ts';
 import type { Place } from './guard.ts';
-import type { Session } from './session.ts';
+import { writeContext, type Session } from './session.ts';
 
 /** Whether the branch has commits of its own that its remote branch lacks, as last seen. */
-export async function hasUnpushed({ path, branch, base, shipping: { remote } }: Place): Promise<boolean> {
+export async function hasUnpushed({
+  path,
+  branch,
+  base,
+  baseRefs,
+  shipping: { remote },
+}: Place): Promise<boolean> {
   if (remote === null) return false;
-  const known = [
-    remoteRef(remote, branch),
-    ...(base === branch ? [] : [remoteRef(remote, base), branchRef(base)]),
-  ];
+  const known = [remoteRef(remote, branch), ...(base === branch ? [] : baseRefs)];
   return hasCommitsBeyond(path, 'HEAD', known);
 }
 
 /** Pushes one commit, and so nothing that was committed on top of it meanwhile. */
 export async function ship(
-  { project, place }: Session,
+  session: Session,
   remote: string,
   commit: string,
   onProgress: Progress,
 ): Promise<void> {
+  const { project, place } = session;
   const { path, branch } = place;
   if (await hasUnpushed(place)) {
-    await pushAndTrack(path, { remote, source: commit, branch }, { onProgress }).catch((error: unknown) => {
+    await checkSubmodulesArePushed(session, remote, commit);
+    await pushAndTrack(
+      path,
+      { remote, source: commit, branch },
+      { onProgress, env: writeContext(session).env },
+    ).catch((error: unknown) => {
       throw error instanceof WtxError && error.code === 'transfer_failed'
         ? explain(error, remote, place)
         : error;
@@ -41,6 +54,24 @@ export async function ship(
     await git(path, ['config', `branch.${branch}.remote`, remote]);
     await git(path, ['config', `branch.${branch}.merge`, branchRef(branch)]);
   });
+}
+
+/** On a base branch the push is the merge. Any other branch is stopped by `finish`, and only warned of here. */
+async function checkSubmodulesArePushed(
+  { project, place }: Session,
+  remote: string,
+  commit: string,
+): Promise<void> {
+  const { path, branch, baseRefs, isMainline } = place;
+  if (!(await exists(join(path, '.gitmodules')))) return;
+  let pushed: string | null = null;
+  for (const ref of [remoteRef(remote, branch), ...baseRefs.toReversed()])
+    pushed ??= await resolveCommit(path, ref);
+  const unpushed = await findUnpushedSubmodules(path, pushed ?? `${commit}^`, commit, { mayFetch: true });
+  if (unpushed.length === 0) return;
+  const error = submodulesNotPushed(path, unpushed);
+  if (isMainline) throw error;
+  project.ui.warn(`${error.message} ${error.details.join('; ')}.`, 'Push it before you run wt finish.');
 }
 
 function explain({ details }: WtxError, remote: string, { branch, isMainline }: Place): WtxError {

@@ -1,13 +1,14 @@
 import type { Diff } from '../../../git/diff.ts';
 import { treeOfFiles } from '../../../git/snapshots.ts';
-import { compareTrees, pathsOf, rewriteFiles } from '../../../git/trees.ts';
+import { compareTrees, pathsOf } from '../../../git/trees.ts';
+import { rewriteFiles } from '../../../git/write-files.ts';
 import { hasCode, messageOf } from '../../../system/errors.ts';
 import { applyEdits, describeEdit, type EditedTree } from '../../review/edits.ts';
 import type { Edit } from '../../review/simplifiers.ts';
 import { checkTree } from '../gates.ts';
 import { rollBack } from './attempt.ts';
 import type { Change } from './change.ts';
-import { asksOptional, type Session } from './session.ts';
+import { asksOptional, writeContext, type Session } from './session.ts';
 
 /** Applies the simplifiers' edits to the tree and the files, and runs the gates again. Null if none is kept. */
 export async function simplify(
@@ -16,7 +17,7 @@ export async function simplify(
   diff: Diff,
   edits: readonly Edit[],
 ): Promise<EditedTree | null> {
-  const { project, place, journal } = session;
+  const { project, journal } = session;
   if (edits.length === 0) return null;
   const edited = await chooseEdits(session, diff, edits);
   // Edits that undo the whole change would leave nothing to commit.
@@ -24,7 +25,7 @@ export async function simplify(
 
   const { parent, index } = change;
   await journal.save({ attempt: { parent, index, edits: { from: diff.to, to: edited.tree }, commit: null } });
-  const blocked = await rewriteFiles(place.path, diff.to, edited.tree);
+  const blocked = await rewriteFiles(writeContext(session), diff.to, edited.tree);
   const objection =
     blocked.length > 0 ? 'Their files changed meanwhile.' : await gatesObjection(session, edited.tree);
   if (objection === null) return edited;

@@ -2,13 +2,14 @@ import { pathsIn, type Diff } from '../../../git/diff.ts';
 import { freeBranchName, treeOf } from '../../../git/refs.ts';
 import { git, gitValue } from '../../../git/run.ts';
 import { withIndexCopy } from '../../../git/snapshots.ts';
-import { changeTree, compareTrees, rewriteFiles } from '../../../git/trees.ts';
+import { changeTree, compareTrees } from '../../../git/trees.ts';
+import { rewriteFiles } from '../../../git/write-files.ts';
 import { failed, refused } from '../../../system/errors.ts';
 import { nameSome } from '../../../system/text.ts';
 import { branchNameFor } from '../../worktrees/naming.ts';
 import type { Aside } from './journal.ts';
 import type { UnrelatedChoice } from './options.ts';
-import { asksOptional, type Session } from './session.ts';
+import { asksOptional, writeContext, type Session } from './session.ts';
 import type { Writing } from './writer.ts';
 
 /** Offers to take files that seem unrelated out of the commit. Nothing moves until the commit is made. */
@@ -34,7 +35,8 @@ export async function chooseAside(
 }
 
 /** The changes leave this worktree only once they are whole in the other. Returns its path. */
-export async function moveAside({ project, place }: Session, { branch, from, to }: Aside): Promise<string> {
+export async function moveAside(session: Session, { branch, from, to }: Aside): Promise<string> {
+  const { project, place } = session;
   const { createWorktree } = await import('../../worktrees/create.ts');
   const { path } = await createWorktree(project, { branch, base: place.base });
   const start = await treeOf(path, 'HEAD');
@@ -47,11 +49,11 @@ export async function moveAside({ project, place }: Session, { branch, from, to 
     });
     return gitValue(path, ['write-tree'], { env });
   });
-  const blocked = await rewriteFiles(path, start, moved);
+  const blocked = await rewriteFiles(writeContext(session, path), start, moved);
   if (blocked.length > 0)
     throw failed('files_changed', `${path} has its own changes to ${nameSome(blocked)}.`);
 
-  const stuck = await rewriteFiles(place.path, to, from);
+  const stuck = await rewriteFiles(writeContext(session), to, from);
   if (stuck.length > 0)
     project.ui.warn(`These have further changes, so they stay here as well: ${nameSome(stuck)}`);
   return path;

@@ -1,14 +1,29 @@
+import { noteMergeOf } from '../../../git/make-commit.ts';
 import { PLAIN_MERGE, tryMerge } from '../../../git/merging.ts';
 import { conflictedFiles } from '../../../git/operation.ts';
+import type { OwnMerge } from '../../../git/own-changes.ts';
 import { isAncestor } from '../../../git/refs.ts';
 import { gitFailure, tryGit } from '../../../git/run.ts';
 import { withSubmodulesFollowing } from '../../../git/submodules.ts';
+import { withRevertibleWrite } from '../../../git/unfinished-write.ts';
 import { paused } from '../../../system/errors.ts';
-import { concludeMerge, dropMerge, settleConflicts } from './conflicts.ts';
+import type { RunResult } from '../../../system/process.ts';
+import { nameSome } from '../../../system/text.ts';
+import { withAcceptedMessage } from './accepted-message.ts';
+import { concludeMerge, dropMerge, mergeMessages, settleConflicts } from './conflicts.ts';
 import { resolveFalseConflicts } from './false-conflicts.ts';
 import { isPausedInMerge } from './guards.ts';
 import { noteCommit, takeBackCommits } from './own-commits.ts';
-import { isFork, refuseIfBranchMoved, save, worktreeOf, type FinishStep, type Session } from './session.ts';
+import { inheritanceOf, planMerge } from './own-work.ts';
+import {
+  isFork,
+  refuseIfBranchMoved,
+  save,
+  worktreeOf,
+  writeContext,
+  type FinishStep,
+  type Session,
+} from './session.ts';
 
 /** Step 3. Always a merge, whatever the merge method: it rewrites nothing, so no push needs force. */
 export function bringInStep(session: Session): FinishStep {
@@ -16,9 +31,7 @@ export function bringInStep(session: Session): FinishStep {
   return {
     name: 'bring_in',
     title: `Bring ${job.target} into ${job.branch}`,
-    isDone: async () =>
-      !(project.dryRun && session.remote !== null) &&
-      (await isAncestor(project.repo.commonDir, session.tip, session.head)),
+    isDone: async () => !(project.dryRun && session.remote !== null) && (await hasTarget(session)),
     run: () => (isFork(session) ? pauseIfForkConflicts(session) : bringIn(session)),
   };
 }
@@ -33,25 +46,52 @@ export function resumeMergeStep(session: Session): FinishStep {
   };
 }
 
+/** A branch can have the target's tip and still hold superseded changes, as after a plain `git merge`. */
+async function hasTarget(session: Session): Promise<boolean> {
+  if (!(await isAncestor(session.project.repo.commonDir, session.tip, session.head))) return false;
+  return (
+    (await inheritanceOf(session)).superseded.length === 0 ||
+    (await planMerge(session)).superseded.length === 0
+  );
+}
+
 async function bringIn(session: Session): Promise<void> {
-  const { job, tip } = session;
-  const { path } = worktreeOf(session);
+  const { job } = session;
   await refuseIfBranchMoved(session);
   // Starting afresh leaves the branch with one merge and one bump, however many rounds it takes.
   await takeBackCommits(session);
-  await save(session, { bringingIn: tip });
-  const message = `Merge branch '${job.target}' into ${job.branch}`;
-  const args = [
-    ...PLAIN_MERGE,
-    '--no-ff',
-    '--no-edit',
-    '--no-rerere-autoupdate',
-    `--message=${message}`,
-    tip,
-  ];
-  const result = await withSubmodulesFollowing(path, () => tryGit(path, args));
-  if (result.exitCode === 0) return noteCommit(session, { undoable: true });
-  if ((await conflictedFiles(path)).length > 0) return settle(session, { isUntouched: true });
+  const plan = await planMerge(session);
+  if (plan.leftOut.length > 0) {
+    session.project.ui.note(
+      `${job.branch} inherited changes that have since been reverted or rewritten. They are left out of: ${nameSome(plan.leftOut)}`,
+    );
+  }
+  const isCommitted = await withAcceptedMessage(session, mergeMessages(session, plan), (message) =>
+    startMerge(session, plan, message),
+  );
+  await (isCommitted ? noteCommit(session, { undoable: true }) : settle(session, { isUntouched: true }));
+}
+
+/** True if git has committed the merge, and false if that is yet to be done. */
+async function startMerge(session: Session, plan: OwnMerge, message: string): Promise<boolean> {
+  const context = writeContext(session);
+  const { path, env } = context;
+  await save(session, { bringingIn: session.tip });
+  // A stand-in for the target must not become a parent, so `concludeMerge` makes that commit.
+  const commits = plan.theirs === session.tip;
+  const flags = ['--no-ff', '--no-edit', '--no-rerere-autoupdate', ...(commits ? [] : ['--no-commit'])];
+  const args = [...PLAIN_MERGE, ...flags, `--message=${message}`, plan.theirs];
+  const merge = async (): Promise<RunResult> => {
+    const result = await tryGit(path, args, { env });
+    if (result.exitCode !== 0 && !(await isPausedInMerge(session))) throw gitFailure(args, result);
+    return result;
+  };
+  const result = await withSubmodulesFollowing(path, () =>
+    withRevertibleWrite(context, { from: session.head, to: plan.tree, movesIndex: true }, merge),
+  );
+  if (!commits) await noteMergeOf(path, session.tip);
+  if (result.exitCode === 0) return commits;
+  if ((await conflictedFiles(path)).length > 0) return false;
   // A hook has said no, and concluding the merge later would go round it.
   await dropMerge(session);
   throw gitFailure(args, result);

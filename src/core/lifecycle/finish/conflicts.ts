@@ -1,20 +1,26 @@
 import { readDiff } from '../../../git/diff.ts';
-import { scratchCommit, tryMerge } from '../../../git/merging.ts';
+import { commitStaged, noteMergeOf } from '../../../git/make-commit.ts';
 import { conflictedFiles } from '../../../git/operation.ts';
+import { SUPERSEDED_TRAILER, type OwnMerge } from '../../../git/own-changes.ts';
 import { treeOf } from '../../../git/refs.ts';
-import { git } from '../../../git/run.ts';
+import { git, gitValue } from '../../../git/run.ts';
 import { treeOfFiles, treeOfIndex } from '../../../git/snapshots.ts';
 import { listChanges } from '../../../git/status.ts';
 import { withSubmodulesFollowing } from '../../../git/submodules.ts';
-import { changeTree, compareTrees, pathsOf, rewriteFiles } from '../../../git/trees.ts';
+import { changeTree, compareTrees, pathsOf } from '../../../git/trees.ts';
+import { rewriteFiles } from '../../../git/write-files.ts';
 import { paused, type WtxError } from '../../../system/errors.ts';
 import { plural, shellWord } from '../../../system/text.ts';
 import { untrusted } from '../../untrusted.ts';
+import { namingTicket } from '../commit/message-text.ts';
+import { withAcceptedMessage } from './accepted-message.ts';
 import { conflictMarkers } from './checks/added-lines.ts';
 import { describeProblem, type Problem } from './checks/problem.ts';
+import { mergeAsGitLeftIt } from './false-conflicts.ts';
 import { askFixer, stageFiles } from './fixer.ts';
 import { isPausedInMerge } from './guards.ts';
-import { save, warn, worktreeOf, type Session } from './session.ts';
+import { planMerge } from './own-work.ts';
+import { save, warn, worktreeOf, writeContext, type Session } from './session.ts';
 
 const RESOLVE =
   'A merge of the target branch into this one has stopped at conflicts in the files below. Resolve each so that ' +
@@ -51,7 +57,22 @@ export async function concludeMerge(session: Session): Promise<void> {
     const files = [...new Set(markers.flatMap(({ file }) => file ?? []))];
     throw conflictPause(session, 'conflict markers staged', files, markers.map(describeProblem));
   }
-  await git(path, ['commit', '--quiet', '--no-edit', '--cleanup=strip']);
+  const tip = session.job.bringingIn ?? session.tip;
+  await noteMergeOf(path, tip);
+  await withAcceptedMessage(session, mergeMessages(session, await planMerge(session, tip)), (message) =>
+    commitStaged(writeContext(session), message),
+  );
+}
+
+/** Git's usual message, which most commit-msg hooks exempt from their rules, and then a conventional one. */
+export function mergeMessages(
+  { job: { branch, target, ticket } }: Session,
+  { superseded }: OwnMerge,
+): { messages: [string, string]; trailers: string[] } {
+  return {
+    messages: [`Merge branch '${target}' into ${branch}`, namingTicket(`chore: merge ${target}`, ticket)],
+    trailers: superseded.map((commit) => `${SUPERSEDED_TRAILER}: ${commit}`),
+  };
 }
 
 /**
@@ -61,17 +82,14 @@ export async function concludeMerge(session: Session): Promise<void> {
 export async function dropMerge(session: Session): Promise<string | null> {
   if (!(await isPausedInMerge(session))) return null;
   const { path } = worktreeOf(session);
-  const [onDisk, { tree }] = await Promise.all([
-    treeOfFiles(path),
-    tryMerge(path, 'HEAD', session.job.bringingIn ?? ''),
-  ]);
+  const [onDisk, { tree }] = await Promise.all([treeOfFiles(path), mergeAsGitLeftIt(session)]);
   const backwards = await compareTrees(path, tree, await treeOf(path, 'HEAD'));
   const conflicted = await conflictedFiles(path);
   const touched = new Set([...pathsOf(backwards), ...conflicted]);
   const isEdited = (await compareTrees(path, tree, onDisk)).some((change) => touched.has(change.path));
   const kept = isEdited ? await keep(session, onDisk) : null;
   const undone = (await compareTrees(path, onDisk, 'HEAD')).filter((change) => touched.has(change.path));
-  await rewriteFiles(path, onDisk, await changeTree(path, onDisk, undone));
+  await rewriteFiles(writeContext(session), onDisk, await changeTree(path, onDisk, undone));
   await withSubmodulesFollowing(path, () => git(path, ['reset', '--quiet']));
   await save(session, { bringingIn: null });
   return kept;
@@ -79,12 +97,8 @@ export async function dropMerge(session: Session): Promise<string | null> {
 
 async function keep(session: Session, tree: string): Promise<string> {
   const { path } = worktreeOf(session);
-  const commit = await scratchCommit(
-    path,
-    tree,
-    ['HEAD'],
-    `The files of ${session.job.branch} when a merge was given up`,
-  );
+  const message = `The files of ${session.job.branch} when a merge was given up`;
+  const commit = await gitValue(path, ['commit-tree', '--no-gpg-sign', '-p', 'HEAD', '-m', message, tree]);
   const ref = `refs/wtx/aborted/${commit.slice(0, 12)}`;
   await git(path, ['update-ref', ref, commit]);
   session.project.ui.note(`Your edits to the merged files are kept. See them: git show ${ref}`);
@@ -102,7 +116,11 @@ async function markersIn(path: string, tree: string): Promise<Problem[]> {
 function conflictPause(session: Session, state: string, conflicts: string[], details = conflicts): WtxError {
   const { branch, target } = session.job;
   const { path } = worktreeOf(session);
-  const again = path === session.project.repo.currentPath ? 'wt finish' : `wt finish ${shellWord(branch)}`;
+  const again = [
+    'wt finish',
+    ...(path === session.project.repo.currentPath ? [] : [shellWord(branch)]),
+    ...(session.options.into === undefined ? [] : ['--into', shellWord(target)]),
+  ].join(' ');
   return paused('conflict', `Merging ${target} into ${branch} has stopped in ${path}, with ${state}.`, {
     details,
     hint: `Go back with --abort, or let an agent try with --fix. Otherwise resolve and \`git add\` them, then: ${again}`,

@@ -1,54 +1,59 @@
-import { scratchCommit, tryMerge, type TrialMerge } from '../../../git/merging.ts';
-import { objectTypes } from '../../../git/objects.ts';
+import { tryMerge, virtualCommit, type TrialMerge } from '../../../git/merging.ts';
 import { conflictedFiles } from '../../../git/operation.ts';
-import { isAncestor, mergeBase, treeOf } from '../../../git/refs.ts';
-import { git } from '../../../git/run.ts';
+import { treeOf } from '../../../git/refs.ts';
 import { treeOfFiles } from '../../../git/snapshots.ts';
-import { compareTrees, pathsOf } from '../../../git/trees.ts';
+import { changeTree, compareTrees, pathsOf } from '../../../git/trees.ts';
+import { rewriteFiles } from '../../../git/write-files.ts';
 import { applyBumps, planUnbumps, versionsBumpedBy } from '../../versioning/bump.ts';
-import { landedHeads, ownCommits, worktreeOf, type Session } from './session.ts';
+import { stageFiles } from './fixer.ts';
+import { forkCommit, ownCommits, planMerge } from './own-work.ts';
+import { worktreeOf, writeContext, type Session } from './session.ts';
 
 /**
- * Resolves the conflicts that wtx itself has caused: by an earlier version bump, which is made anew afterwards, and by
- * squashing commits that the branch also has, as a stacked one does. A file that anyone has edited is left alone.
+ * Resolves the conflicts that only wtx has caused, such as those of an earlier version bump, which is made anew
+ * afterwards. A file that anyone has edited is left alone.
  */
 export async function resolveFalseConflicts(session: Session): Promise<void> {
   const { path } = worktreeOf(session);
   const theirs = session.job.bringingIn;
   const conflicts = await conflictedFiles(path);
   if (theirs === null || conflicts.length === 0) return;
-  const [asLeft, truly] = await Promise.all([tryMerge(path, 'HEAD', theirs), trueMerge(session, theirs)]);
-  const edited = pathsOf(await compareTrees(path, asLeft.tree, await treeOfFiles(path)));
-  const files = conflicts.filter((file) => !truly.conflicts.includes(file) && !edited.has(file));
+
+  const [asLeft, truly, onDisk] = await Promise.all([
+    mergeAsGitLeftIt(session),
+    mergeWithoutBumps(session, theirs),
+    treeOfFiles(path),
+  ]);
+  const edited = pathsOf(await compareTrees(path, asLeft.tree, onDisk));
+  const unresolved = pathsOf(await compareTrees(path, truly.tree, onDisk));
+  // An interrupted run may have written a resolution and not staged it.
+  const files = conflicts.filter(
+    (file) => !truly.conflicts.includes(file) && !(edited.has(file) && unresolved.has(file)),
+  );
   if (files.length === 0) return;
-  await git(path, ['--literal-pathspecs', 'checkout', '--quiet', '--no-overlay', truly.tree, '--', ...files]);
+  const resolutions = (await compareTrees(path, onDisk, truly.tree)).filter((change) =>
+    files.includes(change.path),
+  );
+  await rewriteFiles(writeContext(session), onDisk, await changeTree(path, onDisk, resolutions));
+  await stageFiles(path, files);
 }
 
-async function trueMerge(session: Session, tip: string): Promise<TrialMerge> {
+/** The files of the merge that is under way, with their conflict markers, before anyone edited them. */
+export async function mergeAsGitLeftIt(session: Session): Promise<TrialMerge> {
+  const { theirs } = await planMerge(session, session.job.bringingIn ?? session.tip);
+  return tryMerge(worktreeOf(session).path, 'HEAD', theirs);
+}
+
+async function mergeWithoutBumps(session: Session, tip: string): Promise<TrialMerge> {
   const { project, head } = session;
   const { path } = worktreeOf(session);
-  const theirs = await scratchCommit(path, await treeOf(path, tip), [
-    tip,
-    ...(await squashedRelatives(session, tip)),
-  ]);
   const earlier = (await ownCommits(session)).flatMap(versionsBumpedBy);
-  const fork = (await mergeBase(path, head, theirs)) ?? tip;
+  const fork = (await forkCommit({ ...session, tip })) ?? tip;
   const unbumps = await planUnbumps(path, project.settings.workflow.versioning, {
     tip: fork,
     tree: head,
     earlier,
   });
-  const ours = await scratchCommit(path, await applyBumps(path, await treeOf(path, head), unbumps), [head]);
-  return tryMerge(path, ours, theirs);
-}
-
-/** Merged heads that share commits with the branch, of which the target has only the content. */
-async function squashedRelatives(session: Session, tip: string): Promise<string[]> {
-  const { path } = worktreeOf(session);
-  const relatives: string[] = [];
-  for (const landed of (await objectTypes(path, await landedHeads(session))).keys()) {
-    const shared = await mergeBase(path, session.head, landed);
-    if (shared !== null && !(await isAncestor(path, shared, tip))) relatives.push(landed);
-  }
-  return relatives;
+  const unbumped = await applyBumps(path, await treeOf(path, head), unbumps);
+  return planMerge(session, tip, await virtualCommit(path, unbumped, [head]));
 }

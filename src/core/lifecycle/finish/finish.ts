@@ -1,5 +1,10 @@
+import { hasCommitsBeyond } from '../../../git/commits.ts';
+import { branchRef, remoteRef, resolveCommit } from '../../../git/refs.ts';
+import { primaryRemote } from '../../../git/remotes.ts';
 import { pushBranch } from '../../../git/transfer.ts';
 import { refused } from '../../../system/errors.ts';
+import { shellWord } from '../../../system/text.ts';
+import { detectForge, howToNameForge } from '../../forge/site.ts';
 import type { Project } from '../../project.ts';
 import type { StepReport } from '../../runner.ts';
 import { deliverWaitingWrites } from '../../tickets/access.ts';
@@ -8,7 +13,7 @@ import { resumeMergeStep } from './bring-in.ts';
 import { inspectWork } from './checks/inspect.ts';
 import { dropMerge } from './conflicts.ts';
 import { finalise } from './finalise/finalise.ts';
-import { refuseUnlessFinishable } from './guards.ts';
+import { refuseUnlessFinishable, refuseUnpushedSubmodules } from './guards.ts';
 import type { CleanupResult, Job, Merged } from './job.ts';
 import { queued } from './land-on-forge.ts';
 import { confirmMerge, land, mergeStep } from './land.ts';
@@ -16,9 +21,10 @@ import { findMerge, recordMerge, type Landed } from './merged.ts';
 import { withSession } from './open.ts';
 import type { FinishOptions } from './options.ts';
 import { takeBackCommits } from './own-commits.ts';
+import { refuseUnmergedInheritance, requireSharedHistory } from './own-work.ts';
 import { preparationSteps } from './prepare.ts';
-import { ensureRequestHead, publishSteps } from './publish.ts';
-import { mustAsk, perform, save, showHeldWarnings, type Session } from './session.ts';
+import { publishSteps } from './publish.ts';
+import { ensureRequestHead, mustAsk, perform, save, showHeldWarnings, type Session } from './session.ts';
 import { currentTip, refuseIfTargetIsBusy } from './target.ts';
 
 export interface Finished
@@ -27,6 +33,8 @@ export interface Finished
   merged: boolean;
   /** The merge was there before this run. */
   alreadyMerged: boolean;
+  /** Whether the remote has the merge. False after a local one. */
+  pushed: boolean;
   commit: string | null;
   version: string | null;
   request: { number: number; url: string } | null;
@@ -51,11 +59,14 @@ export function finish(project: Project, options: FinishOptions = {}): Promise<F
     const { commit, version, stages, costUsd } = job.merged ?? expected;
     await finalise(session, job.merged ?? expected);
 
+    if (job.method === 'local' && !project.dryRun) await sayNothingWasPushed(session);
+
     const { branch, target, method, ticket, cleanup } = job;
     const request = job.request && { number: job.request.number, url: job.request.url };
     return {
       merged: job.merged !== null,
       alreadyMerged,
+      pushed: job.merged !== null && method !== 'local',
       branch,
       target,
       method,
@@ -77,15 +88,23 @@ async function merge(session: Session): Promise<boolean> {
   const { project, options, job, request } = session;
   if (request?.queued) throw queued(request);
   if (request?.state !== 'merged') session.tip = await currentTip(session);
+  if (request?.state === 'open' && !project.dryRun) await ensureRequestHead(session, request);
+  // A dry run fetches nothing, so it may not have a pull request's commits.
+  const hasCommits = request === null || (await resolveCommit(project.repo.commonDir, session.head)) !== null;
+  if (hasCommits && request?.state !== 'merged') await requireSharedHistory(session);
   const landed = await findMerge(session);
   if (landed) {
     await adoptMerge(session, landed);
     return true;
   }
-
   if (job.method === 'local') await refuseIfTargetIsBusy(session);
+  await perform(session, resumeMergeStep(session));
+  if (hasCommits) {
+    await refuseUnmergedInheritance(session);
+    await refuseUnpushedSubmodules(session);
+  }
   const check = { name: 'checks', title: 'Check the work', run: () => inspectWork(session, options) };
-  await perform(session, resumeMergeStep(session), ...publishSteps(session), check);
+  await perform(session, ...publishSteps(session), check);
   const notice = job.path === null ? null : await overlapNotice(project, job.path).catch(() => null);
   if (notice !== null) project.ui.note(notice);
   await (project.dryRun ? perform(session, ...preparationSteps(session), mergeStep(session)) : land(session));
@@ -120,4 +139,21 @@ async function confirmCleanup(session: Session): Promise<void> {
   const message = `${job.branch} is merged into ${job.target} already. Clean up after it?`;
   if (mustAsk(project) && !(await project.ui.confirm({ message, flag: '--yes', initial: true })))
     throw refused('declined', 'Nothing was changed.');
+}
+
+/** With a remote, people take "Merged" to mean that their team has it. */
+async function sayNothingWasPushed({ project, job: { target } }: Session): Promise<void> {
+  const { repo, settings, ui } = project;
+  const remote = primaryRemote(repo.config);
+  if (
+    remote === null ||
+    !(await hasCommitsBeyond(repo.commonDir, branchRef(target), [remoteRef(remote.name, target)]))
+  )
+    return;
+  ui.note(
+    `The merge is local, and nothing was pushed. To push it: git push ${shellWord(remote.name)} ${shellWord(target)}`,
+  );
+  const host = remote.address?.host;
+  if (host !== undefined && settings.workflow.ship.method === 'auto' && detectForge(project) === null)
+    ui.note(`wtx opened no pull request, because it does not know ${host}. ${howToNameForge(host)}`);
 }

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { commitStaged } from '../../../git/make-commit.ts';
 import { git } from '../../../git/run.ts';
 import { treeOfFiles } from '../../../git/snapshots.ts';
 import { compareTrees } from '../../../git/trees.ts';
@@ -6,8 +7,9 @@ import { hideSecrets } from '../../../system/secrets.ts';
 import { untrusted, UNTRUSTED_NOTICE } from '../../untrusted.ts';
 import { namingTicket } from '../commit/message-text.ts';
 import { addCost } from '../task.ts';
+import { withAcceptedMessage } from './accepted-message.ts';
 import { noteCommit } from './own-commits.ts';
-import { isFork, refuseIfBranchMoved, warn, worktreeOf, type Session } from './session.ts';
+import { isFork, refuseIfBranchMoved, warn, worktreeOf, writeContext, type Session } from './session.ts';
 
 const answer = z.object({ summary: z.string().describe('What you changed and why, in one sentence.') });
 
@@ -53,7 +55,11 @@ export async function commitFix(session: Session, what: string, output: string):
   const { path, ticket } = worktreeOf(session);
   await refuseIfBranchMoved(session);
   await stageFiles(path, changed);
-  await git(path, ['commit', '--quiet', `--message=${namingTicket(`fix: make ${what} pass`, ticket)}`]);
+  await withAcceptedMessage(
+    session,
+    { messages: [namingTicket(`fix: make ${what} pass`, ticket)] },
+    (message) => commitStaged(writeContext(session), message),
+  );
   await noteCommit(session, { undoable: false });
   warn(session, `An agent changed ${changed.join(', ')} to make ${what} pass.`);
   return true;

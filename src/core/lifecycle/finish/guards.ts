@@ -1,11 +1,22 @@
+import { join } from 'node:path';
+import { isVirtual } from '../../../git/merging.ts';
 import { resolveCommit } from '../../../git/refs.ts';
 import { listChanges } from '../../../git/status.ts';
+import { hasUnfinishedWrite } from '../../../git/unfinished-write.ts';
+import {
+  findUnpushedSubmodules,
+  holdsCommit,
+  type UnpushedSubmodule,
+} from '../../../git/unpushed-submodules.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { failed, refused } from '../../../system/errors.ts';
 import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
 import { requireAgent } from '../../agents/require-agent.ts';
+import { describeMissingGitHooks } from '../../worktrees/setup/git-hooks.ts';
 import { refuseUntrustedGates } from '../gates.ts';
-import type { Session } from './session.ts';
+import { submodulesNotPushed } from '../submodule-commits.ts';
+import { forkCommit } from './own-work.ts';
+import { isFork, warn, type Session } from './session.ts';
 
 /** Every refusal that needs no change to find out. */
 export async function refuseUnlessFinishable(session: Session, worktree: Worktree | null): Promise<void> {
@@ -22,13 +33,20 @@ export async function refuseUnlessFinishable(session: Session, worktree: Worktre
       hint: 'To mark it ready and merge it, run the same command again with --ready',
     });
   }
+  if (worktree) {
+    const missingHooks = await describeMissingGitHooks(project, worktree.path);
+    if (missingHooks !== null) warn(session, `${missingHooks.message} ${missingHooks.hint}`);
+  }
   if (options.review) await requireAgent(project);
   if (!foreign || options.trust) await refuseUntrustedGates(project);
 }
 
 /** Whether the merge under way in the worktree is the one that wtx began. */
 export async function isPausedInMerge({ job: { path, bringingIn } }: Session): Promise<boolean> {
-  return path !== null && bringingIn !== null && (await resolveCommit(path, 'MERGE_HEAD')) === bringingIn;
+  const merging = path === null || bringingIn === null ? null : await resolveCommit(path, 'MERGE_HEAD');
+  if (path === null || merging === null || merging === bringingIn) return merging !== null;
+  // A run that was killed may have left the target's stand-in there.
+  return (await isVirtual(path, merging)) && (await resolveCommit(path, `${merging}^`)) === bringingIn;
 }
 
 async function refuseUnlessClean({ path, branch, isMissing, operation }: Worktree): Promise<void> {
@@ -47,9 +65,27 @@ async function refuseUnlessClean({ path, branch, isMissing, operation }: Worktre
     );
   }
   const changes = await listChanges(path);
-  if (changes.length === 0) return;
+  // Only a dry run gets here with an unfinished write, which the real one reverts first.
+  if (changes.length === 0 || (await hasUnfinishedWrite(path))) return;
   throw refused('uncommitted_changes', `${path} has ${plural(changes.length, 'uncommitted change')}.`, {
     details: firstOf(changes.map((change) => singleLine(change.path))),
     hint: 'Commit them first: wt commit',
   });
+}
+
+/** The worktree's clone of a submodule goes to the trash with it, and the target would point at a commit that is nowhere. */
+export async function refuseUnpushedSubmodules(session: Session): Promise<void> {
+  const { project, job, head, tip } = session;
+  if (job.path === null || isFork(session)) return;
+  const found = await findUnpushedSubmodules(job.path, (await forkCommit(session)) ?? tip, head, {
+    mayFetch: !project.dryRun,
+  });
+  const unpushed: UnpushedSubmodule[] = [];
+  for (const each of found) {
+    // The main checkout outlasts every worktree, which is all that a local merge needs.
+    const isKept =
+      job.method === 'local' && (await holdsCommit(join(project.repo.mainPath, each.path), each.commit));
+    if (!isKept) unpushed.push(each);
+  }
+  if (unpushed.length > 0) throw submodulesNotPushed(job.path, unpushed);
 }

@@ -1,13 +1,16 @@
-import { commitAside } from '../../../git/commit-aside.ts';
+import { commitTree, hasCommitHooks, recommit } from '../../../git/make-commit.ts';
 import { treeOf } from '../../../git/refs.ts';
 import { replayOnto } from '../../../git/replay.ts';
 import { git } from '../../../git/run.ts';
+import { treeOfIndex } from '../../../git/snapshots.ts';
 import { pushBranch } from '../../../git/transfer.ts';
-import { isInterruption } from '../../../system/errors.ts';
+import { failed, isInterruption } from '../../../system/errors.ts';
 import { versionsBumpedBy } from '../../versioning/bump.ts';
+import { withAcceptedMessage } from './accepted-message.ts';
 import { findMerge, nothingToMerge, type Landed } from './merged.ts';
 import { landingMessage, titleOf } from './message.ts';
-import { mergeMethod, ownCommits, save, worktreeOf, type Session } from './session.ts';
+import { inheritanceOf, ownCommits } from './own-work.ts';
+import { mergeMethod, refuseIfBranchMoved, save, worktreeOf, writeContext, type Session } from './session.ts';
 import { advanceTarget, currentTip } from './target.ts';
 
 /** Step 6 without a forge. One atomic move of the target is the merge. Null if the target had moved. */
@@ -20,7 +23,11 @@ export async function landLocally(session: Session): Promise<Landed | null> {
   try {
     await (remote === null
       ? advanceTarget(session, attempt.commit)
-      : pushBranch(worktreeOf(session).path, { remote, source: attempt.commit, branch: job.target }));
+      : pushBranch(
+          worktreeOf(session).path,
+          { remote, source: attempt.commit, branch: job.target },
+          { env: writeContext(session).env },
+        ));
     return { ...attempt, title };
   } catch (error) {
     const now = isInterruption(error) ? tip : await currentTip(session).catch(() => tip);
@@ -40,13 +47,25 @@ async function makeLanding(session: Session): Promise<string> {
   if (method === 'rebase') return rebased(session, tree);
   const { subject, body } = await landingMessage(session, method);
   const parents = method === 'merge' ? ([tip, head] as const) : ([tip] as const);
-  return commitAside(project.repo, path, { tree, parents, message: `${subject}\n\n${body}` });
+  const message = `${subject}\n\n${body}`;
+  if (!(await hasCommitHooks(path))) return commitTree(path, { tree, parents, message });
+  // Hooks look at the worktree itself, so it has to hold what was checked.
+  await refuseIfBranchMoved(session);
+  if ((await treeOfIndex(path)) !== tree) {
+    throw failed('files_changed', `Something was staged in ${path} after the checks. Nothing was merged.`, {
+      hint: 'Commit it or unstage it, then run the same command again.',
+    });
+  }
+  return withAcceptedMessage(session, { messages: [message, subject] }, (accepted) =>
+    recommit(writeContext(session), head, { tree, parents, message: accepted }),
+  );
 }
 
 async function rebased(session: Session, tree: string): Promise<string> {
   const { head, tip } = session;
   const { path } = worktreeOf(session);
-  if ((await git(path, ['rev-list', '--merges', '-1', `${tip}..${head}`])) === '') return head;
+  const isLinear = (await git(path, ['rev-list', '--merges', '-1', `${tip}..${head}`])) === '';
+  if (isLinear && (await inheritanceOf(session)).superseded.length === 0) return head;
   const commits = await ownCommits(session);
   const bumps = commits.filter((commit) => versionsBumpedBy(commit).length > 0);
   const work = commits.filter((commit) => !bumps.includes(commit));

@@ -1,6 +1,8 @@
 import { tryMerge } from '../../../git/merging.ts';
+import { supersededInMerges } from '../../../git/own-changes.ts';
 import { resolveCommit, treeOf } from '../../../git/refs.ts';
-import { hasCode, isInterruption, messageOf, paused, type WtxError } from '../../../system/errors.ts';
+import { failed, hasCode, isInterruption, messageOf, paused, type WtxError } from '../../../system/errors.ts';
+import { shellWord } from '../../../system/text.ts';
 import type { Forge } from '../../forge/forge.ts';
 import type { ChangeRequest } from '../../forge/requests.ts';
 import { inspectWork } from './checks/inspect.ts';
@@ -27,6 +29,7 @@ export async function landOnForge(session: Session, forge: Forge, number: number
   // CI takes long enough for someone to object meanwhile.
   await inspectWork(session);
   const method = mergeMethod(session);
+  if (method === 'rebase') await refuseToReplaySuperseded(session);
   const message = method === 'rebase' ? undefined : await landingMessage(session, method);
   if ((await currentTip(session)) !== tip) return null;
 
@@ -63,4 +66,16 @@ async function warnUnlessAsChecked(session: Session, { mergeCommit }: ChangeRequ
     if (isInterruption(error)) throw error;
     project.ui.warn(`The merge could not be compared with the checked tree: ${messageOf(error)}`);
   }
+}
+
+/** A forge's rebase copies every commit and skips the merges, so it would bring back what wtx's merge left out. */
+async function refuseToReplaySuperseded({ project, job, head, tip }: Session): Promise<void> {
+  if ((await supersededInMerges(project.repo.commonDir, head, tip)).length === 0) return;
+  throw failed(
+    'not_mergeable',
+    `A rebase would also merge the commits that ${job.branch} inherited from its parent.`,
+    {
+      hint: `Squash it instead: wt finish ${shellWord(job.branch)} --merge squash`,
+    },
+  );
 }

@@ -5,7 +5,8 @@ import { versionsBumpedBy } from '../../versioning/bump.ts';
 import { isConventional, namingTicket } from '../commit/message-text.ts';
 import { titleFor } from '../request/title.ts';
 import { readTask } from '../task.ts';
-import { ownCommits, type Session } from './session.ts';
+import { ownCommits } from './own-work.ts';
+import type { Session } from './session.ts';
 
 /** The request's title if it is conventional, else one made from the commits. It names the ticket. */
 export async function titleOf(session: Session, commits?: readonly Commit[]): Promise<string> {
@@ -36,6 +37,6 @@ export async function landingMessage(
 }
 
 /** The branch's commits without wtx's version bumps. */
-async function workCommits(session: Session): Promise<Commit[]> {
+export async function workCommits(session: Session): Promise<Commit[]> {
   return (await ownCommits(session)).filter((commit) => versionsBumpedBy(commit).length === 0);
 }

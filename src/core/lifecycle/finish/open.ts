@@ -1,6 +1,7 @@
 import { branchRef, isValidBranchName, resolveCommit } from '../../../git/refs.ts';
 import { primaryRemote } from '../../../git/remotes.ts';
-import type { Worktree } from '../../../git/worktrees.ts';
+import { revertUnfinishedWrite } from '../../../git/unfinished-write.ts';
+import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { badUsage, refused } from '../../../system/errors.ts';
 import { withLock } from '../../../system/lock.ts';
 import { shellWord } from '../../../system/text.ts';
@@ -8,12 +9,13 @@ import { lockPath } from '../../data-paths.ts';
 import type { Forge } from '../../forge/forge.ts';
 import type { ChangeRequest } from '../../forge/requests.ts';
 import type { Project } from '../../project.ts';
+import type { Inheritance } from '../../worktrees/inheritance.ts';
 import { readBranchRecord, readRecord, ticketOf, type WorktreeRecord } from '../../worktrees/record.ts';
 import { targetFor } from '../request/parent.ts';
 import { shippingFor } from '../ship-method.ts';
 import { newJob, readJob } from './job.ts';
 import type { FinishOptions } from './options.ts';
-import { goesOn, requestOf } from './reuse.ts';
+import { goesOn, requestOf, wasMergeUndone } from './reuse.ts';
 import { showHeldWarnings, type Session } from './session.ts';
 import { findSubject, type Subject } from './subject.ts';
 
@@ -25,15 +27,32 @@ export async function withSession<T>(
   options: FinishOptions,
   work: (session: Session, worktree: Worktree | null) => Promise<T>,
 ): Promise<T> {
-  const subject = await findSubject(project, options.subject);
+  const found = await findSubject(project, options.subject);
   const run = async (): Promise<T> => {
+    const subject = await afterInterruptedWrite(project, found);
     const session = await openSession(project, subject, { ...options });
     return work(session, subject.worktree).finally(() => showHeldWarnings(session));
   };
-  const activity = `finishing ${subject.branch}`;
+  const activity = `finishing ${found.branch}`;
   return project.dryRun
     ? run()
-    : withLock(lockPath(project.repo, `finishing ${subject.key}`), run, { activity });
+    : withLock(lockPath(project.repo, `finishing ${found.key}`), run, { activity });
+}
+
+/** What an interrupted git has left in the worktree must not pass for uncommitted work. */
+async function afterInterruptedWrite(project: Project, subject: Subject): Promise<Subject> {
+  const { worktree } = subject;
+  if (
+    project.dryRun ||
+    worktree === null ||
+    worktree.isMissing ||
+    !(await revertUnfinishedWrite(worktree.path))
+  )
+    return subject;
+  return {
+    ...subject,
+    worktree: (await listWorktrees(project.repo)).find(({ path }) => path === worktree.path) ?? null,
+  };
 }
 
 /** Works out where the job stands. It changes nothing and fetches nothing. */
@@ -41,11 +60,13 @@ async function openSession(project: Project, subject: Subject, options: FinishOp
   const { repo } = project;
   const { key, branch, worktree } = subject;
   const isFork = key !== branch;
-  const [saved, record, localTip] = await Promise.all([
+  const [stored, record, localTip] = await Promise.all([
     readJob(repo, key),
     worktree ? readRecord(repo, worktree) : isFork ? null : readBranchRecord(repo, branch),
     isFork ? null : resolveCommit(repo.commonDir, branchRef(branch)),
   ]);
+  const wasUndone = stored !== null && localTip !== null && (await wasMergeUndone(project, stored));
+  const saved = wasUndone ? { ...stored, merged: null } : stored;
   const isResumed = saved !== null && (await goesOn(project, saved, subject, localTip));
   const method = subject.request ? 'pr' : isResumed ? saved.method : shippingFor(project, record).method;
   const forge = method === 'pr' ? await project.services.forge(project) : null;
@@ -56,6 +77,7 @@ async function openSession(project: Project, subject: Subject, options: FinishOp
     foreign: isFork || record?.untrusted === true,
     remote: method === 'local' ? null : (primaryRemote(repo.config)?.name ?? null),
     tip: '',
+    inheritances: new Map<string, Promise<Inheritance>>(),
     version: null,
     fixesLeft: options.fix ? MOST_FIXES : 0,
     warnings: new Set<string>(),

@@ -1,7 +1,8 @@
 import { resolveCommit } from '../../../git/refs.ts';
 import { git } from '../../../git/run.ts';
 import { withSubmodulesFollowing } from '../../../git/submodules.ts';
-import { save, worktreeOf, type Session } from './session.ts';
+import { resetKeepingEdits } from '../../../git/write-files.ts';
+import { save, worktreeOf, writeContext, type Session } from './session.ts';
 
 /** Notes a commit that wtx has just put on the branch. Only one that holds nobody's work may ever be dropped. */
 export async function noteCommit(session: Session, { undoable }: { undoable: boolean }): Promise<void> {
@@ -17,8 +18,7 @@ export async function takeBackCommits(session: Session): Promise<void> {
   const isShared =
     (await git(path, ['for-each-ref', '--count=1', `--contains=${undoable.to}`, 'refs/remotes'])) !== '';
   if (isShared) return;
-  // `--keep` refuses rather than overwrite an edit.
-  await withSubmodulesFollowing(path, () => git(path, ['reset', '--quiet', '--keep', undoable.from]));
+  await withSubmodulesFollowing(path, () => resetKeepingEdits(writeContext(session), undoable.from));
   session.head = undoable.from;
   await save(session, { undoable: null });
 }

@@ -1,17 +1,25 @@
-import { fastForward } from '../../../git/merging.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../../git/refs.ts';
 import { git } from '../../../git/run.ts';
 import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { pushAndTrack } from '../../../git/transfer.ts';
+import { fastForward } from '../../../git/write-files.ts';
 import { failed } from '../../../system/errors.ts';
 import { shellWord } from '../../../system/text.ts';
-import { fetchRequestHead } from '../../forge/fetch-head.ts';
 import type { ChangeRequest } from '../../forge/requests.ts';
 import { FORGE_WORDS } from '../../forge/site.ts';
 import { createWorktree } from '../../worktrees/create.ts';
 import { howToReplaceRemote } from '../replace-remote.ts';
 import { publishRequest } from '../request/request.ts';
-import { isFork, save, warn, worktreeOf, type FinishStep, type Session } from './session.ts';
+import {
+  ensureRequestHead,
+  isFork,
+  save,
+  warn,
+  worktreeOf,
+  writeContext,
+  type FinishStep,
+  type Session,
+} from './session.ts';
 import { fetchBranch } from './target.ts';
 
 /** Step 1: the branch here, the branch on the remote and the request all come to be at one commit. */
@@ -51,14 +59,13 @@ export function pushStep(session: Session, remote: string): FinishStep {
       const { path, branch } = worktreeOf(session);
       // Once others may have them, commits are no longer wtx's to take back.
       await save(session, { undoable: null });
-      await pushAndTrack(path, { remote, source: session.head, branch }, { onProgress: progress });
+      await pushAndTrack(
+        path,
+        { remote, source: session.head, branch },
+        { onProgress: progress, env: writeContext(session).env },
+      );
     },
   };
-}
-
-export async function ensureRequestHead({ project, forge }: Session, request: ChangeRequest): Promise<void> {
-  if (forge && (await resolveCommit(project.repo.commonDir, request.head)) === null)
-    await fetchRequestHead(project, forge, request);
 }
 
 async function takeInRemote(session: Session, remote: string): Promise<void> {
@@ -68,7 +75,7 @@ async function takeInRemote(session: Session, remote: string): Promise<void> {
   const theirs = await fetchBranch(path, remote, branch);
   if (theirs === null || (await isAncestor(path, theirs, session.head))) return;
   if (await isAncestor(path, session.head, theirs)) {
-    await withSubmodulesFollowing(path, () => fastForward(path, theirs));
+    await withSubmodulesFollowing(path, () => fastForward(writeContext(session), theirs));
     session.head = theirs;
     return;
   }

@@ -1,8 +1,10 @@
 // A branch's name can be used again, so a job or a request of that name may be about other commits.
-import { isAncestor, resolveCommit } from '../../../git/refs.ts';
+import { hasWorkOf } from '../../../git/containment.ts';
+import { branchRef, isAncestor, listRefs, resolveCommit } from '../../../git/refs.ts';
 import type { Forge } from '../../forge/forge.ts';
 import type { ChangeRequest } from '../../forge/requests.ts';
 import type { Project } from '../../project.ts';
+import { refNamesOf } from '../../worktrees/base.ts';
 import type { Job } from './job.ts';
 import type { FinishOptions } from './options.ts';
 import type { Subject } from './subject.ts';
@@ -20,6 +22,15 @@ export async function goesOn(
   // With later commits, a complete job has nothing left to do, and one that failed must not hold them up for ever.
   if (job.complete || job.cleanup.some(({ status }) => status === 'failed')) return false;
   return areInLine(repo.commonDir, localTip, job.merged.head);
+}
+
+/** Whether someone has since reset the target to before the job's merge, so that the branch is unmerged again. */
+export async function wasMergeUndone({ repo }: Project, { merged, method, target }: Job): Promise<boolean> {
+  if (!merged?.commit || method === 'pr') return false;
+  for (const { commit: tip } of await listRefs(repo.commonDir, ...refNamesOf(repo, target)))
+    if (await hasWorkOf(repo.commonDir, tip, merged.commit)) return false;
+  // A target that is gone, as a stack's parent is once it has been finished, tells nothing.
+  return (await resolveCommit(repo.commonDir, branchRef(target))) !== null;
 }
 
 /** The branch's open request, or a merged one that is of these commits and not of an earlier branch of this name. */

@@ -1,13 +1,15 @@
-import { commitsOnlyIn, type Commit } from '../../../git/commits.ts';
-import { branchRef, remoteRef, resolveCommit } from '../../../git/refs.ts';
+import { resolveCommit } from '../../../git/refs.ts';
+import type { WriteContext } from '../../../git/unfinished-write.ts';
 import { failed } from '../../../system/errors.ts';
 import { shellWord } from '../../../system/text.ts';
+import { fetchRequestHead } from '../../forge/fetch-head.ts';
 import type { Forge } from '../../forge/forge.ts';
 import type { ChangeRequest, MergeOrder } from '../../forge/requests.ts';
 import type { Project } from '../../project.ts';
 import { runSteps, STATELESS, type Step, type StepReport } from '../../runner.ts';
-import type { WorktreeFacts } from '../../worktrees/variables.ts';
-import { listJobs, writeJob, type Job } from './job.ts';
+import type { Inheritance } from '../../worktrees/inheritance.ts';
+import { worktreeVariables, type WorktreeFacts } from '../../worktrees/variables.ts';
+import { writeJob, type Job } from './job.ts';
 import type { FinishOptions } from './options.ts';
 
 /** One run of `finish`. Only `job` is stored. */
@@ -25,6 +27,8 @@ export interface Session {
   /** The commit being finished, and the target's that it is measured against. */
   head: string;
   tip: string;
+  /** What has become of the commits that the branch inherited, by `head` and the target's commit. */
+  readonly inheritances: Map<string, Promise<Inheritance>>;
   version: string | null;
   fixesLeft: number;
   readonly warnings: Set<string>;
@@ -78,19 +82,12 @@ export function worktreeOf({
   return { path, branch, ticket, port };
 }
 
-/** The branch's own commits, oldest first. Those that an earlier squash has landed, such as a parent's, are not. */
-export async function ownCommits(session: Session): Promise<Commit[]> {
-  const { project, job, head, tip, remote } = session;
-  const landed = await landedHeads(session);
-  const shared = [tip, remote === null ? branchRef(job.target) : remoteRef(remote, job.target)];
-  const commits = await commitsOnlyIn(project.repo.commonDir, head, [...shared, ...landed]);
-  return commits.length > 0 ? commits : commitsOnlyIn(project.repo.commonDir, head, [tip]);
-}
-
-/** The commits that earlier finishes merged into the target, newest first. After a squash git cannot tell. */
-export async function landedHeads({ project, job }: Session): Promise<string[]> {
-  const others = (await listJobs(project.repo)).filter(({ target }) => target === job.target);
-  return [job.mergedBefore, ...others.map(({ merged }) => merged?.head)].flatMap((head) => head ?? []);
+/** For git's hooks and its writes of files, in the branch's worktree or in another. */
+export function writeContext(session: Session, path = worktreeOf(session).path): WriteContext {
+  const { branch, target, ticket, port } = session.job;
+  const facts =
+    path === session.job.path ? { path, branch, ticket, port } : { path, branch: target, ticket, port: null };
+  return { path, command: 'finish', branch, env: worktreeVariables(session.project.repo, facts) };
 }
 
 /** Commits that arrive while wtx works have not been checked. */
@@ -100,4 +97,9 @@ export async function refuseIfBranchMoved(session: Session): Promise<void> {
   throw failed('branch_moved', `${branch} changed while it was being finished. Nothing was merged.`, {
     hint: `To check and merge it as it is now: wt finish ${shellWord(branch)}`,
   });
+}
+
+export async function ensureRequestHead({ project, forge }: Session, request: ChangeRequest): Promise<void> {
+  if (forge && (await resolveCommit(project.repo.commonDir, request.head)) === null)
+    await fetchRequestHead(project, forge, request);
 }

@@ -1,39 +1,115 @@
 import { countDivergence } from '../../../git/containment.ts';
-import { fastForward } from '../../../git/merging.ts';
-import { branchRef, isAncestor, mergeBase, moveRef, remoteRef, resolveCommit } from '../../../git/refs.ts';
-import { primaryRemote } from '../../../git/remotes.ts';
+import { newestShared } from '../../../git/own-changes.ts';
+import {
+  branchRef,
+  formerTips,
+  isAncestor,
+  mergeBase,
+  moveRef,
+  remoteRef,
+  resolveCommit,
+} from '../../../git/refs.ts';
+import { primaryRemote, type Upstream } from '../../../git/remotes.ts';
 import { listChanges } from '../../../git/status.ts';
+import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { fetchRefs } from '../../../git/transfer.ts';
 import { compareTrees } from '../../../git/trees.ts';
+import { hasUnfinishedWrite, revertUnfinishedWrite } from '../../../git/unfinished-write.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
-import { badUsage, failed, hasCode, refused, WtxError } from '../../../system/errors.ts';
+import { fastForward } from '../../../git/write-files.ts';
+import { pathsWithWork } from '../../../git/written-files.ts';
+import { readable } from '../../../system/byte-paths.ts';
+import { badUsage, failed, refused, WtxError } from '../../../system/errors.ts';
 import { sleep } from '../../../system/interruption.ts';
 import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
-import { warn, type Session } from './session.ts';
+import { upstreamOfBase } from '../../worktrees/base.ts';
+import { readBranchRecord } from '../../worktrees/record.ts';
+import { forkCommit } from './own-work.ts';
+import { isFork, warn, writeContext, type Session } from './session.ts';
 
 const FETCH_TRIES = 5;
 
 /** The commit that the branch would land on now. */
 export async function currentTip(session: Session): Promise<string> {
   const { project, job, remote } = session;
-  const cwd = project.repo.commonDir;
-  const tracked = remote ?? primaryRemote(project.repo.config)?.name;
+  const { repo } = project;
+  const cwd = repo.commonDir;
   if (remote !== null && !project.dryRun) await fetchBranch(cwd, remote, job.target);
+  const upstream = upstreamOfBase(
+    repo,
+    job.target,
+    isFork(session) ? null : await readBranchRecord(repo, job.branch),
+  );
+  const shippedTo = remote === null ? null : remoteRef(remote, job.target);
   const [local, theirs] = await Promise.all([
     job.method === 'pr' ? null : resolveCommit(cwd, branchRef(job.target)),
-    tracked === undefined ? null : resolveCommit(cwd, remoteRef(tracked, job.target)),
+    shippedTo === null ? null : resolveCommit(cwd, shippedTo),
   ]);
-  const only = local ?? theirs;
-  if (only === null) {
-    throw badUsage('no_target', `There is no branch ${job.target} to merge into.`, {
-      hint: 'Name one: wt finish --into <branch>',
-    });
+  let tip =
+    local !== null && theirs !== null && local !== theirs
+      ? await tipToPush(session, local, theirs)
+      : (local ?? theirs);
+
+  const primary = primaryRemote(repo.config)?.name;
+  const sources = [
+    upstream,
+    primary === undefined || primary === upstream?.remote ? null : { remote: primary, branch: job.target },
+  ];
+  for (const source of sources.filter((each) => each !== null)) {
+    const ref = remoteRef(source.remote, source.branch);
+    const newest = ref === shippedTo ? null : await resolveCommit(cwd, ref);
+    if (newest === null || newest === tip || (tip === null && job.method === 'pr')) continue;
+    tip = tip === null ? newest : await pastUpstreamCommits(session, tip, { ...source, newest });
   }
-  if (local === null || theirs === null || local === theirs) return only;
-  if (job.method === 'push') return tipToPush(session, local, theirs);
-  // A branch that began at the remote's newer commits must not pass them off as its own.
-  const shared = await mergeBase(cwd, theirs, session.head);
-  return shared !== null && (await isAncestor(cwd, local, shared)) ? shared : local;
+  if (tip !== null) return tip;
+  throw badUsage('no_target', `There is no branch ${job.target} to merge into.`, {
+    hint: 'Name one: wt finish --into <branch>',
+  });
+}
+
+/**
+ * A branch that began at an upstream's newer commits must not pass them off as its own, so the target gains them first.
+ *
+ *     tip───U   upstream/main
+ *            ╲
+ *             A   branch, which lands on U
+ */
+async function pastUpstreamCommits(
+  session: Session,
+  tip: string,
+  { remote, branch, newest }: Upstream & { newest: string },
+): Promise<string> {
+  const { project, job } = session;
+  const cwd = project.repo.commonDir;
+  const shared =
+    (await resolveCommit(cwd, session.head)) === null ? null : await mergeBase(cwd, newest, session.head);
+  if (shared === null || (await isAncestor(cwd, shared, tip))) return tip;
+  const upstream = `${remote}/${branch}`;
+  if (job.method === 'pr') {
+    const fork = session.remote ?? '';
+    throw refused(
+      'target_behind',
+      `${job.branch} has commits of ${upstream} that ${fork}/${job.target} lacks.`,
+      {
+        hint: `They would be merged as this branch's own. First update it: git push ${shellWord(fork)} ${shellWord(`${upstream}:${job.target}`)}`,
+      },
+    );
+  }
+  if (await isAncestor(cwd, tip, shared)) return shared;
+  // If the target once had them, it was rewritten here, and the branch's lineage deals with that.
+  const former = (await formerTips(cwd, branchRef(job.target))).map(({ commit }) => commit);
+  if ((await newestShared(cwd, { head: shared, tip }, former)).includes(shared)) return tip;
+  throw targetDiverged(job.target, { remote, branch });
+}
+
+function targetDiverged(target: string, { remote, branch }: Upstream): WtxError {
+  return refused(
+    'target_diverged',
+    `${target} and ${remote}/${branch} each have commits that the other lacks.`,
+    {
+      hint: `Where ${target} is checked out, run: git pull --rebase ${shellWord(remote)} ${shellWord(branch)}`,
+    },
+  );
 }
 
 /** Null if the remote has no such branch. */
@@ -63,10 +139,19 @@ export async function advanceTarget(session: Session, commit: string): Promise<v
       throw failed('target_moved', `${job.target} has gained other commits.`);
     return moveRef(cwd, branchRef(job.target), from, commit);
   }
-  await fastForward(holder.path, commit).catch((error: unknown) => {
-    throw hasCode(error, 'git_failed') && error instanceof WtxError
-      ? inTheWay(session, holder, error.details)
-      : error;
+  const move = (): Promise<void> =>
+    fastForward(writeContext(session, holder.path), commit).catch(async (error: unknown) => {
+      if (!(error instanceof WtxError && error.code === 'git_failed')) throw error;
+      const blocking = (await hasUnfinishedWrite(holder.path))
+        ? []
+        : await pathsWithWork(holder.path, 'HEAD', commit);
+      if (blocking.length > 0) throw inTheWay(session, holder, blocking.map(readable));
+      throw error;
+    });
+  // The target has moved by the time a submodule fails to follow, so that is no reason to stop.
+  await withSubmodulesFollowing(holder.path, move).catch((error: unknown) => {
+    if (!(error instanceof WtxError && error.code === 'transfer_failed')) throw error;
+    project.ui.warn(error.message, error.hint ?? undefined);
   });
 }
 
@@ -74,17 +159,22 @@ export async function advanceTarget(session: Session, commit: string): Promise<v
 export async function refuseIfTargetIsBusy(session: Session): Promise<void> {
   const { project, head, tip } = session;
   const holder = await holderOf(session);
+  if (holder !== null && project.dryRun && (await hasUnfinishedWrite(holder.path))) return;
   const unsaved = holder === null ? [] : (await listChanges(holder.path)).map(({ path }) => path);
   if (holder === null || unsaved.length === 0) return;
   const cwd = project.repo.commonDir;
-  const changes = await compareTrees(cwd, (await mergeBase(cwd, tip, head)) ?? tip, head);
+  const changes = await compareTrees(cwd, (await forkCommit(session)) ?? tip, head);
   const both = changes.map(({ path }) => path).filter((path) => unsaved.includes(path));
   if (both.length > 0) throw inTheWay(session, holder, both);
 }
 
 async function holderOf({ project, job }: Session): Promise<Worktree | null> {
   const holder = (await listWorktrees(project.repo)).find(({ branch }) => branch === job.target);
-  if (holder === undefined || !(holder.isMissing || holder.operation)) return holder ?? null;
+  if (holder === undefined) return null;
+  if (!holder.isMissing && !holder.operation) {
+    if (!project.dryRun) await revertUnfinishedWrite(holder.path);
+    return holder;
+  }
   const why = holder.operation ? `where a git ${holder.operation} is under way` : 'which is missing';
   throw refused('target_busy', `${job.target} is checked out in ${holder.path}, ${why}.`, {
     hint: 'Deal with that, then run the same command again.',
@@ -103,15 +193,7 @@ async function tipToPush(session: Session, local: string, theirs: string): Promi
   const remote = session.remote ?? '';
   const { ahead, behind } = await countDivergence(session.project.repo.commonDir, theirs, local);
   if (ahead === 0) return theirs;
-  if (behind > 0) {
-    throw refused(
-      'target_diverged',
-      `${target} and ${remote}/${target} each have commits that the other lacks.`,
-      {
-        hint: `Where ${target} is checked out, run: git pull --rebase ${shellWord(remote)} ${shellWord(target)}`,
-      },
-    );
-  }
+  if (behind > 0) throw targetDiverged(target, { remote, branch: target });
   warn(session, `${plural(ahead, 'unpushed commit')} of ${target} will be pushed too.`);
   return local;
 }

@@ -1,18 +1,21 @@
-import { commitAside } from '../../../git/commit-aside.ts';
 import type { Commit } from '../../../git/commits.ts';
-import { fastForward, tryMerge } from '../../../git/merging.ts';
+import { commitChange } from '../../../git/make-commit.ts';
+import { tryMerge } from '../../../git/merging.ts';
+import { treeOf } from '../../../git/refs.ts';
 import { applyBumps, BUMP_TRAILER, planBumps, versionsBumpedBy, type Bump } from '../../versioning/bump.ts';
 import { readBranchRecord } from '../../worktrees/record.ts';
 import { permanentBranches } from '../../worktrees/removal/remote-branch.ts';
 import { namingTicket, typeOfBranch } from '../commit/message-text.ts';
 import { withoutSections } from '../request/sections.ts';
+import { withAcceptedMessage } from './accepted-message.ts';
 import { noteCommit } from './own-commits.ts';
+import { ownCommits } from './own-work.ts';
 import {
   isFork,
-  ownCommits,
   refuseIfBranchMoved,
   warn,
   worktreeOf,
+  writeContext,
   type FinishStep,
   type Session,
 } from './session.ts';
@@ -55,11 +58,13 @@ async function bumpVersion(session: Session): Promise<void> {
   if (bumped === tree) return;
 
   const all = bumps.map(({ to }) => to).join(', ');
-  const message = `${namingTicket(`chore: set the version to ${all}`, job.ticket)}\n\n${BUMP_TRAILER}: ${all}`;
-  const commit = await commitAside(project.repo, path, { tree: bumped, parents: [head], message });
+  const messages = [namingTicket(`chore: set the version to ${all}`, job.ticket)] as const;
   await refuseIfBranchMoved(session);
-  await fastForward(path, commit);
-  await noteCommit(session, { undoable: true });
+  await withAcceptedMessage(session, { messages, trailers: [`${BUMP_TRAILER}: ${all}`] }, (message) =>
+    commitChange(writeContext(session), head, bumped, message),
+  );
+  // A hook may have added to it, and then it is no longer only wtx's.
+  await noteCommit(session, { undoable: (await treeOf(path, 'HEAD')) === bumped });
 }
 
 function plan(

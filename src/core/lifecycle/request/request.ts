@@ -1,5 +1,5 @@
 import { commitsOnlyIn } from '../../../git/commits.ts';
-import { branchRef, remoteRef } from '../../../git/refs.ts';
+import { branchRef } from '../../../git/refs.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { singleLine } from '../../../system/text.ts';
 import type { Forge } from '../../forge/forge.ts';
@@ -10,6 +10,8 @@ import { describeReview, readLastReview } from '../../review/summary.ts';
 import { tryReadTicket, writeToTicket } from '../../tickets/access.ts';
 import type { Ticket } from '../../tickets/tracker.ts';
 import type { TicketLink } from '../../tickets/writes.ts';
+import { refNamesOf } from '../../worktrees/base.ts';
+import { readBranchRecord } from '../../worktrees/record.ts';
 import { readPlan } from '../plan.ts';
 import { enterStage, readTask } from '../task.ts';
 import { targetFor } from './parent.ts';
@@ -91,10 +93,11 @@ async function open(
 ): Promise<ChangeRequest> {
   const { repo } = project;
   const base = wish.base ?? (await targetFor(project, branch, forge));
+  const record = await readBranchRecord(repo, branch);
   const [commits, task] = await Promise.all([
     commitsOnlyIn(repo.commonDir, branchRef(branch), [
-      remoteRef(forge.site.remote, base),
-      branchRef(base),
+      ...refNamesOf(repo, base, [record]),
+      ...(record ? [record.forkCommit ?? record.startCommit].filter((commit) => commit !== '') : []),
       ...(known.mergedHead === undefined ? [] : [known.mergedHead]),
     ]),
     readTask(repo, branch),

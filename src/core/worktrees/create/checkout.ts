@@ -1,9 +1,10 @@
-import { open, rename, rm, stat } from 'node:fs/promises';
+import { open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { checkoutWorkerFlags } from '../../../git/checkout-workers.ts';
 import { gitDirOf } from '../../../git/git-dir.ts';
 import { git, gitFailure, gitList, gitValue } from '../../../git/run.ts';
 import { NO_HOOK_FLAGS } from '../../../git/sealed.ts';
+import { isCutShort } from '../../../git/written-files.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { exists, listDirectory, unlessMissing } from '../../../system/files.ts';
 import { runJob } from '../../../system/process.ts';
@@ -64,13 +65,13 @@ export async function runPostCheckoutHook({ ui }: Project, path: string): Promis
     ui.warn(`Git's post-checkout hook failed with exit code ${exitCode}. The worktree is whole.`);
 }
 
-/** After a checkout was cut short, a file that differs is half written or was edited since. Nothing tells which. */
+/** After a checkout was cut short, a file that differs and is not merely half written was edited since. */
 async function setAsideDiffering({ ui }: Project, path: string, tree: string, env: Variables): Promise<void> {
   await git(path, [...NO_HOOK_FLAGS, 'read-tree', tree], { env });
   const diff = [...NO_HOOK_FLAGS, 'diff', '--name-only', '-z', '--diff-filter=MT', '--ignore-submodules'];
   for (const name of await gitList(path, diff, { env })) {
     const file = join(path, name);
-    if ((await unlessMissing(stat(file)))?.size === 0) continue;
+    if (await isCutShort(path, Buffer.from(name).toString('latin1'), `${tree}:${name}`)) continue;
     const kept = `${name}.kept-${Date.now()}`;
     await rename(file, join(path, kept));
     ui.warn(`${name} differed from what was being checked out. It was kept as ${kept}.`);

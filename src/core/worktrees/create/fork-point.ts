@@ -1,8 +1,6 @@
-import { branchRef, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../../git/refs.ts';
-import { primaryRemote } from '../../../git/remotes.ts';
+import { branchRef, formerTips, isAncestor, mergeBase, resolveCommit } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { tryGit } from '../../../git/run.ts';
-import { linesOf } from '../../../system/text.ts';
+import { refNamesOf } from '../base.ts';
 
 /**
  * Where work that wtx did not start left its base. It is measured from the branch's first known commit: measured
@@ -14,11 +12,9 @@ export async function forkPoint(
   { branch, tip, base }: { branch: string | null; tip: string; base: string },
 ): Promise<string> {
   const cwd = repo.commonDir;
-  const remote = primaryRemote(repo.config)?.name;
-  const bases = [branchRef(base), ...(remote === undefined ? [] : [remoteRef(remote, base)])];
-  const log =
-    branch === null ? null : await tryGit(cwd, ['rev-list', '--walk-reflogs', branchRef(branch), '--']);
-  const first = linesOf(log?.stdout ?? '').at(-1) ?? tip;
+  const bases = refNamesOf(repo, base);
+  const first =
+    (branch === null ? undefined : (await formerTips(cwd, branchRef(branch))).at(-1)?.commit) ?? tip;
 
   let latest: string | null = null;
   for (const ref of bases) {

@@ -7,7 +7,7 @@ import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { runSteps, savedState, type StepReport } from '../../runner.ts';
 import { unattendedUi } from '../../unattended-ui.ts';
-import { readRecords, recordFor } from '../record.ts';
+import { readBranchRecord, readRecords, recordFor } from '../record.ts';
 import { warnOfMissingGitHooks } from '../setup/git-hooks.ts';
 import { setupSteps } from '../setup/steps.ts';
 import { refillInBackground } from '../spare/background.ts';
@@ -30,9 +30,11 @@ export async function openWorktree(project: Project, request: WorktreeRequest): 
     const [listed, branches] = await Promise.all([listWorktrees(repo), readBranches(repo)]);
     const worktrees = branch === null || dryRun ? listed : await withoutHalfAdded(repo, listed, branch);
     const existing = await findExisting(project, { worktrees, branches }, request);
-    return existing
-      ? finishWorktree(project, existing, request)
-      : makeWorktree(project, { worktrees, branches }, request);
+    if (existing === undefined) return makeWorktree(project, { worktrees, branches }, request);
+    const opened = await finishWorktree(project, existing, request);
+    // With steps, this run has only resumed the one that made the branch.
+    if (opened.steps.length === 0) await warnOfExistingWork(project, existing, request);
+    return opened;
   };
   const name = branch ?? `a detached HEAD at ${request.base ?? 'the base'}`;
   return dryRun ? open() : withLock(lockPath(repo, `open ${name}`), open, { activity: `setting up ${name}` });
@@ -64,6 +66,8 @@ async function makeWorktree(
   const steps = await build(project, site, plan.state, additionSteps(project, site, plan));
   if (!project.dryRun) project.ui.note(`Created a worktree for ${describeOrigin(plan)}.`);
   const { path, branch, base, ticket, port } = site.record;
+  if (plan.origin.kind !== 'new' && plan.state.event === 'checkout')
+    await warnOfExistingWork(project, { path, branch, head: plan.origin.commit }, request);
   return { path, branch, base, status: 'created', ticket, port, ready: hasNoFailure(steps), steps };
 }
 
@@ -90,6 +94,27 @@ async function build(
       `To finish it: wt create ${shellWord(branch ?? path)}`,
     );
   return steps;
+}
+
+/** Someone who reuses a name by accident expects a new branch, and would otherwise build on old commits unawares. */
+async function warnOfExistingWork(
+  project: Project,
+  { path, branch, head }: Pick<Worktree, 'path' | 'branch' | 'head'>,
+  { base, startAt, mustExist }: WorktreeRequest,
+): Promise<void> {
+  if (branch === null || startAt !== undefined) return;
+  const startAgain = `For new work, choose another name, or first delete this branch: wt destroy ${shellWord(branch)}`;
+  if (base !== undefined)
+    project.ui.warn(
+      `${branch} already exists, so it keeps its commits and does not start from --base ${base}.`,
+      startAgain,
+    );
+  if (mustExist) return;
+  const { standingsOf } = await import('../integration.ts');
+  const record = await readBranchRecord(project.repo, branch);
+  const [standing] = await standingsOf(project, [{ path, branch, head }], record ? [record] : []);
+  if (standing?.integration === 'merged')
+    project.ui.warn(`The work on ${branch} is merged already.`, startAgain);
 }
 
 async function findExisting(

@@ -1,8 +1,9 @@
 import { resolveCommit } from '../../../git/refs.ts';
-import { listRemotes, primaryRemote } from '../../../git/remotes.ts';
+import { listRemotes, primaryRemote, upstreamOf } from '../../../git/remotes.ts';
 import { badUsage, failed, type WtxError } from '../../../system/errors.ts';
 import { nearest, shellWord } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
+import { defaultBranch } from '../base.ts';
 import { readBranches, refuseClashingName, splitRemote, type Branches } from './branches.ts';
 import type { WorktreeRequest } from './request.ts';
 import { askToStack, meansCurrent, startPoint, type StartPoint } from './start-point.ts';
@@ -39,7 +40,7 @@ export async function findOrigin(
   }
 
   const news = await gatherNews(project, request);
-  if (news.size > 0) branches = await readBranches(repo);
+  if (news.size > 0 || listRemotes(repo.config).length > 1) branches = await readBranches(repo);
   if (branch !== null) {
     const found = await findOnRemote(project, { branch, only: request.remote, branches, news });
     if (found !== null) return found;
@@ -67,6 +68,13 @@ export async function gatherNews(project: Project, request: WorktreeRequest): Pr
       names.filter((name) => !meansCurrent(name)),
     );
     if (present !== null) news.set(remote, present);
+  }
+  // In a fork, the base usually tracks the project's own remote. The default branch is known only by now.
+  const hasOtherRemotes = qualified === null && listRemotes(repo.config).length > 1;
+  const name = hasOtherRemotes ? (base ?? (await defaultBranch(repo).catch(() => null))) : null;
+  const upstream = name === null ? null : upstreamOf(repo.config, name);
+  if (upstream !== null && upstream.remote !== primary) {
+    await refreshFromRemote(project, upstream.remote, [upstream.branch]);
   }
   return news;
 }

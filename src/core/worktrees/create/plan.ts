@@ -44,18 +44,17 @@ export async function planWorktree(
     path: request.path,
     byTask: request.byTask,
   });
-  const { base, startCommit } = known ?? (await lineageOf(project, request, origin));
+  const lineage = known ?? (await lineageOf(project, request, origin));
+  const { base } = lineage;
   const isUntrusted =
     request.untrusted ?? (known?.untrusted || (await readBranchRecord(repo, base))?.untrusted);
 
   const record = {
     createdAt: new Date().toISOString(),
     temporary: request.temporary ?? false,
-    ...known,
+    ...lineage,
     path: place.path,
     branch,
-    base,
-    startCommit,
     ticket,
     port: known?.port ?? (await choosePort(repo, name)),
     untrusted: isUntrusted || undefined,
@@ -72,8 +71,15 @@ async function lineageOf(
   project: Project,
   request: WorktreeRequest,
   origin: Origin,
-): Promise<Pick<WorktreeRecord, 'base' | 'startCommit'>> {
-  if (origin.kind === 'new') return { base: origin.base, startCommit: origin.commit };
+): Promise<Pick<WorktreeRecord, 'base' | 'baseRemote' | 'startCommit' | 'forkCommit'>> {
+  if (origin.kind === 'new') {
+    const { base, baseRemote, commit, isExactCommit } = origin;
+    // What a chosen commit has beyond the base belongs to no parent, and so counts as the branch's own work.
+    const forkCommit = isExactCommit
+      ? await forkPoint(project.repo, { branch: null, tip: commit, base })
+      : undefined;
+    return { base, baseRemote, startCommit: commit, forkCommit };
+  }
   const base = await baseOfExistingWork(project, request);
   return {
     base,

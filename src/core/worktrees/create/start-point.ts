@@ -1,9 +1,9 @@
 import { currentBranch, isAncestor, resolveCommit } from '../../../git/refs.ts';
-import { listRemotes, primaryRemote } from '../../../git/remotes.ts';
+import { listRemotes, primaryRemote, upstreamOf } from '../../../git/remotes.ts';
 import { badUsage, type WtxError } from '../../../system/errors.ts';
 import { nearest } from '../../../system/text.ts';
-import { baseBranch } from '../base.ts';
 import type { Project } from '../../project.ts';
+import { baseBranch } from '../base.ts';
 import { splitRemote, type Branches } from './branches.ts';
 
 export interface StartPoint {
@@ -12,6 +12,10 @@ export interface StartPoint {
   commit: string;
   /** For a person: `main`, `origin/main`, `v1.2`. */
   label: string;
+  /** The remote that it came from, unless that is the one that the base tracks. */
+  baseRemote?: string;
+  /** It is a tag or a commit that the user chose, which need not be part of the base. */
+  isExactCommit?: boolean;
 }
 
 export function meansCurrent(revision: string): boolean {
@@ -33,7 +37,8 @@ export async function startPoint(project: Project, branches: Branches, wanted?: 
     );
   }
   const current = meansCurrent(name) && repo.currentPath !== null ? await currentBranch(cwd) : null;
-  return { base: current ?? (await baseBranch(project, branches.refs)), commit, label: current ?? name };
+  if (current !== null) return { base: current, commit, label: current };
+  return { base: await baseBranch(project, branches.refs), commit, label: name, isExactCommit: true };
 }
 
 /** Asks, on a feature branch, whether to build on it. Gives the `base` option that the answer amounts to. */
@@ -59,12 +64,13 @@ async function branchStart(project: Project, branches: Branches, name: string): 
   const local = branches.tipOf(name);
   const qualified = local === null ? splitRemote(repo, name) : null;
   const base = qualified?.branch ?? name;
-  const others = local === null ? listRemotes(repo.config) : [];
-  const remotes = qualified
-    ? [qualified.remote]
-    : [primaryRemote(repo.config), ...others].map((each) => each?.name);
-  const remote = remotes.find((each) => each !== undefined && branches.tipOf(base, each) !== null);
-  const theirs = remote === undefined ? null : branches.tipOf(base, remote);
+  const namesakes = listRemotes(repo.config).map(({ name: remote }) => ({ remote, branch: base }));
+  const primary = namesakes.filter(({ remote }) => remote === primaryRemote(repo.config)?.name);
+  const upstreams = qualified
+    ? [qualified]
+    : [upstreamOf(repo.config, base) ?? [], primary, local === null ? namesakes : []].flat();
+  const upstream = upstreams.find(({ remote, branch }) => branches.tipOf(branch, remote) !== null);
+  const theirs = upstream === undefined ? null : branches.tipOf(upstream.branch, upstream.remote);
 
   if (
     local !== null &&
@@ -72,14 +78,15 @@ async function branchStart(project: Project, branches: Branches, name: string): 
   ) {
     return { base, commit: local, label: base };
   }
-  if (remote === undefined || theirs === null) return null;
-  const label = `${remote}/${base}`;
+  if (upstream === undefined || theirs === null) return null;
+  const label = `${upstream.remote}/${upstream.branch}`;
   if (local !== null && !(await isAncestor(repo.commonDir, local, theirs))) {
     project.ui.warn(
       `${base} and ${label} have diverged. Commits that are only on your ${base} are left out.`,
     );
   }
-  return { base, commit: theirs, label };
+  const isUsual = upstream.remote === upstreamOf(repo.config, base)?.remote;
+  return { base, commit: theirs, label, baseRemote: isUsual ? undefined : upstream.remote };
 }
 
 function noSuchBase(branches: Branches, name: string, setIn: string | null): WtxError {

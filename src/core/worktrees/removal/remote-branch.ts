@@ -8,7 +8,7 @@ import { transfer } from '../../../git/transfer.ts';
 import { failed, hasCode } from '../../../system/errors.ts';
 import { linesOf } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
-import { baseBranch, defaultBranch } from '../base.ts';
+import { permanentBranches, refNamesOf } from '../base.ts';
 import { readRecord } from '../record.ts';
 
 /** A branch of the same name on a remote, and the only commit at which it may be deleted. */
@@ -26,12 +26,7 @@ const QUESTION = { timeoutMs: 30_000 };
 /** A push also runs the pre-push hook, which may be a whole test suite. */
 const PUSH_TIMEOUT_MS = 600_000;
 
-/** The branches that work starts from or ships to. wtx deletes them neither here nor on a remote. */
-export async function permanentBranches(project: Project): Promise<string[]> {
-  const { base_branch: base, ship } = project.settings.workflow;
-  const usual = await (base === null ? baseBranch(project) : defaultBranch(project.repo).catch(() => base));
-  return [...new Set([usual, base ?? usual, ship.target ?? usual])];
-}
+export { permanentBranches };
 
 /**
  * Asks the remote about a branch, and decides whether it is ours to delete. Null if it is not there.
@@ -117,14 +112,17 @@ async function hasHad({ commonDir }: Repository, branch: string, commit: string)
 
 /** Someone else who wrote the branch's own commits or, where it has none and was not pushed from here, its last. */
 async function strangerOn(
-  { commonDir }: Repository,
+  repo: Repository,
   { remote, commit }: RemoteBranch,
   branch: string,
   bases: readonly string[],
 ): Promise<string | null> {
+  const { commonDir } = repo;
   const log = async (...args: string[]): Promise<string[]> =>
     linesOf(await git(commonDir, ['log', '--no-show-signature', '--ignore-missing', ...args, '--']));
-  const shared = bases.flatMap((base) => [`^${branchRef(base)}`, `^${remoteRef(remote, base)}`]);
+  const shared = bases
+    .flatMap((base) => [...refNamesOf(repo, base), remoteRef(remote, base)])
+    .map((ref) => `^${ref}`);
   let authors = await log('--format=<%ae>', commit, ...shared);
   if (authors.length === 0) {
     const reflog = await tryGit(commonDir, [

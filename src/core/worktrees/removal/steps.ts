@@ -5,6 +5,7 @@ import type { Project } from '../../project.ts';
 import { runSteps, STATELESS, type Step, type StepReport } from '../../runner.ts';
 import { writeToTicket } from '../../tickets/access.ts';
 import { runHooks } from '../hooks.ts';
+import { handOverToChildren } from '../lineage.ts';
 import { showDetailsAndThrow } from '../show-details.ts';
 import { takeBranch, takeData, takeSetUp } from '../trash/branch.ts';
 import { nameOf, partOf, subjectOf, writeEntry, type Entry } from '../trash/entry.ts';
@@ -88,6 +89,7 @@ function localSteps({ repo, ui }: Project, entry: Entry): RemovalStep[] {
       name: 'branch',
       title: `Delete the branch ${branch}`,
       run: async () => {
+        if (entry.head !== null) await handOverToChildren(repo, { branch, head: entry.head });
         if (await takeBranch(repo, entry, branch)) return;
         ui.warn(`The branch ${branch} stays: it has new commits, or another worktree has it.`);
         await writeEntry(

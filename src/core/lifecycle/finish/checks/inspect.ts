@@ -1,11 +1,11 @@
 import { readDiff, type Diff } from '../../../../git/diff.ts';
-import { mergeBase } from '../../../../git/refs.ts';
 import { failed } from '../../../../system/errors.ts';
 import { firstOf, plural } from '../../../../system/text.ts';
 import type { CheckName } from '../../../config/schema/finish.ts';
 import { isConventional } from '../../commit/message-text.ts';
 import { openTasks, PLAN_FILE, readPlan } from '../../plan.ts';
-import { ownCommits, warn, type Session } from '../session.ts';
+import { forkCommit, ownCommits } from '../own-work.ts';
+import { warn, type Session } from '../session.ts';
 import { conflictMarkers, debugLeftovers } from './added-lines.ts';
 import { requestedChanges, unresolvedThreads } from './conversation.ts';
 import { describeProblem, fixPrompt, quote, type Problem } from './problem.ts';
@@ -28,9 +28,7 @@ export async function inspectWork(session: Session, { review = false } = {}): Pr
   const { project, job, head, tip } = session;
   const levels = project.settings.workflow.finish.checks;
   const cwd = project.repo.commonDir;
-  const fork = await mergeBase(cwd, tip, head);
-  if (fork === null)
-    throw failed('unrelated_histories', `${job.branch} shares no history with ${job.target}.`);
+  const fork = (await forkCommit(session)) ?? tip;
   const diff = await readDiff(cwd, fork, head);
   const names = (Object.keys(CHECKS) as CheckName[]).filter(
     (name) => levels[name] !== 'off' && (review || name !== 'review'),

@@ -1,6 +1,6 @@
 import { requestLabel } from '../../../forge/site.ts';
 import { retargetStacked } from '../../../forge/stacked.ts';
-import { readRecords, writeRecord } from '../../../worktrees/record.ts';
+import { handOverToChildren } from '../../../worktrees/lineage.ts';
 import { permanentBranches } from '../../../worktrees/removal/remote-branch.ts';
 import { describeRequest } from '../../request/request.ts';
 import { isFork } from '../session.ts';
@@ -22,7 +22,7 @@ export const issuesPart: PartMaker = ({ forge, job: { request } }) => ({
 });
 
 /** Before the remote branch goes, since deleting it would close the requests that are stacked on it. */
-export const stackedPart: PartMaker = (session) => {
+export const stackedPart: PartMaker = (session, { head }) => {
   const { project, forge, job } = session;
   return {
     resource: 'stacked',
@@ -35,11 +35,7 @@ export const stackedPart: PartMaker = (session) => {
             requestLabel(forge.site, number),
           )
         : [];
-      for (const record of await readRecords(project.repo)) {
-        if (record.base !== job.branch || record.branch === job.branch) continue;
-        await writeRecord(project.repo, { ...record, base: job.target });
-        if (record.branch !== null) moved.push(record.branch);
-      }
+      moved.push(...(await handOverToChildren(project.repo, { branch: job.branch, head }, job.target)));
       return moved.length === 0 ? skipped() : done(`retargeted ${moved.join(', ')} to ${job.target}`);
     },
   };

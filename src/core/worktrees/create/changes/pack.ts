@@ -1,7 +1,8 @@
 import { hiddenEdits, outlineIndex } from '../../../../git/index-entries.ts';
+import { tryMerge, virtualCommit } from '../../../../git/merging.ts';
 import { operationIn } from '../../../../git/operation.ts';
 import { currentBranch } from '../../../../git/refs.ts';
-import { gitFailure, gitValue, tryGit } from '../../../../git/run.ts';
+import { gitValue } from '../../../../git/run.ts';
 import { listChanges, type Change } from '../../../../git/status.ts';
 import { readable } from '../../../../system/byte-paths.ts';
 import { badUsage, refused } from '../../../../system/errors.ts';
@@ -9,14 +10,6 @@ import { plural } from '../../../../system/text.ts';
 import type { Project } from '../../../project.ts';
 import type { CarriedChanges } from '../state.ts';
 import { snapshot } from './snapshot.ts';
-
-/** These commits exist only to be merged, so they need nobody's name. */
-const ANONYMOUS = {
-  GIT_AUTHOR_NAME: 'wtx',
-  GIT_AUTHOR_EMAIL: 'wtx@localhost',
-  GIT_COMMITTER_NAME: 'wtx',
-  GIT_COMMITTER_EMAIL: 'wtx@localhost',
-};
 
 /**
  * Works out, without changing a file, how the current worktree's uncommitted work will look on top of `target`.
@@ -67,16 +60,14 @@ async function refuseHiddenEdits(source: string, changes: readonly Change[]): Pr
   });
 }
 
-/** Git 2.39 cannot be told a merge's base, so both sides are committed on top of it. */
+/** The changes from `head` to `tree`, made to `target` instead. */
 async function transplant(cwd: string, tree: string, head: string, target: string): Promise<string> {
-  const onHead = (content: string): Promise<string> =>
-    gitValue(cwd, ['commit-tree', '--no-gpg-sign', '-p', head, '-m', 'wtx', content], { env: ANONYMOUS });
-  const sides = await Promise.all([onHead(`${target}^{tree}`), onHead(tree)]);
-  const args = ['merge-tree', '--write-tree', '--name-only', '--no-messages', '-z', ...sides];
-  const result = await tryGit(cwd, args);
-  const [merged, ...conflicts] = result.stdout.split('\0').filter((entry) => entry !== '');
-  if (result.exitCode > 1 || merged === undefined) throw gitFailure(args, result);
-  if (result.exitCode === 0) return merged;
+  const [ours, theirs] = await Promise.all([
+    virtualCommit(cwd, `${target}^{tree}`, [head]),
+    virtualCommit(cwd, tree, [head]),
+  ]);
+  const { tree: merged, conflicts, isClean } = await tryMerge(cwd, ours, theirs);
+  if (isClean) return merged;
   throw refused(
     'changes_conflict',
     'Your changes conflict with the commit that the worktree would start at.',

@@ -1,0 +1,132 @@
+// What `finish` merges: the branch's own commits, and not those that it only inherited. See `worktrees/lineage.ts`.
+import { rm } from 'node:fs/promises';
+import { commitsOnlyIn, type Commit } from '../../../git/commits.ts';
+import { mergeOwnChanges, standInFor, supersededInMerges, type OwnMerge } from '../../../git/own-changes.ts';
+import { branchRef, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../../git/refs.ts';
+import { upstreamOf, type Upstream } from '../../../git/remotes.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { deepenUntilRelated, isShallow } from '../../../git/shallow.ts';
+import { failed, refused, WtxError } from '../../../system/errors.ts';
+import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
+import { dataPath } from '../../data-paths.ts';
+import type { Inheritance } from '../../worktrees/inheritance.ts';
+import { openLineage } from '../../worktrees/lineage.ts';
+import { readBranchRecord } from '../../worktrees/record.ts';
+import { ensureRequestHead, isFork, warn, type Session } from './session.ts';
+
+/** The branch's own commits, oldest first. Those that an earlier squash has landed, such as a parent's, are not. */
+export async function ownCommits(session: Session): Promise<Commit[]> {
+  const { project, job, head, tip, remote } = session;
+  const { superseded } = await inheritanceOf(session);
+  const shared = [tip, remote === null ? branchRef(job.target) : remoteRef(remote, job.target)];
+  const commits = await commitsOnlyIn(project.repo.commonDir, head, [...shared, ...superseded]);
+  return commits.length > 0 ? commits : commitsOnlyIn(project.repo.commonDir, head, [tip]);
+}
+
+/** The commit from which the branch's own changes are measured. Null if it shares no history with the target. */
+export async function forkCommit(session: Session): Promise<string | null> {
+  const cwd = session.project.repo.commonDir;
+  const { superseded } = await inheritanceOf(session);
+  const handled = superseded.length === 0 ? [] : await supersededInMerges(cwd, session.head, session.tip);
+  const open = superseded.filter((commit) => !handled.includes(commit));
+  return mergeBase(cwd, await standInFor(cwd, session.tip, open), session.head);
+}
+
+/** The merge of one of the target's commits into `head`, which by default is the branch's. No worktree is touched. */
+export async function planMerge(session: Session, tip = session.tip, head = session.head): Promise<OwnMerge> {
+  const { superseded } = await inheritanceOf(session, tip);
+  return mergeOwnChanges(session.project.repo.commonDir, head, tip, superseded);
+}
+
+export function inheritanceOf(session: Session, tip = session.tip): Promise<Inheritance> {
+  const key = `${session.head} ${tip}`;
+  const known = session.inheritances.get(key) ?? findInheritance(session, tip);
+  session.inheritances.set(key, known);
+  return known;
+}
+
+/** Commits of a parent that was never merged would land under this branch's name, so that takes `--into`. */
+export async function refuseUnmergedInheritance(session: Session): Promise<void> {
+  const { project, job, options, tip } = session;
+  const cwd = project.repo.commonDir;
+  const { superseded, unmerged } = await inheritanceOf(session);
+  const [fork] = unmerged;
+  if (fork === undefined) return;
+  const record = await readBranchRecord(project.repo, job.branch);
+  const parent = record?.base ?? job.target;
+  const commits = await commitsOnlyIn(cwd, fork, [tip, ...superseded]);
+  const inherited = `${plural(commits.length, 'commit')} from ${parent}`;
+  const isOnlyUnpushed = parent === job.target && (await hasWorkOfLocalTarget(session, fork));
+  if (options.into !== undefined || isOnlyUnpushed) {
+    const target = session.remote === null ? job.target : `${session.remote}/${job.target}`;
+    return warn(session, `${job.branch} has ${inherited} that ${target} lacks. They are merged too.`);
+  }
+  const [branch, target] = [shellWord(job.branch), shellWord(job.target)];
+  const state = parent === job.target ? `${job.target} no longer has` : `${job.target} does not have`;
+  throw refused('parent_not_merged', `${job.branch} began with ${inherited} that ${state}.`, {
+    details: firstOf(commits.map(({ id, subject }) => singleLine(`${id.slice(0, 7)} ${subject}`))),
+    hint: [
+      `To leave them out, run this in its worktree first: git rebase --onto ${tip.slice(0, 12)} ${fork.slice(0, 12)}`,
+      `To merge them too: wt finish ${branch} --into ${target}`,
+    ].join('\n'),
+  });
+}
+
+/** A shallow clone may not reach back to where the branch forked. */
+export async function requireSharedHistory(session: Session): Promise<void> {
+  const { project, job, head, tip } = session;
+  const { repo } = project;
+  if ((await mergeBase(repo.commonDir, tip, head)) !== null) return;
+  const isCutOff = await isShallow(repo);
+  const upstream = isCutOff && !project.dryRun ? upstreamOf(repo.config, job.target) : null;
+  let details: readonly string[] = [];
+  try {
+    const deepen = (from: Upstream): Promise<boolean> =>
+      project.ui.track('Fetch older history for the shallow clone', () =>
+        deepenUntilRelated(repo, from, [tip, head]),
+      );
+    if (upstream !== null && (await deepen(upstream))) return await forgetCommitFacts(repo);
+  } catch (error) {
+    if (!(error instanceof WtxError && error.code === 'transfer_failed')) throw error;
+    details = error.details;
+  }
+  if (!(await isShallow(repo)))
+    throw failed('unrelated_histories', `${job.branch} shares no history with ${job.target}.`);
+  throw failed(
+    'shallow_clone',
+    `This clone is shallow, and does not reach back to where ${job.branch} left ${job.target}.`,
+    {
+      details,
+      hint: 'Fetch the rest, then run the same command again: git fetch --unshallow',
+    },
+  );
+}
+
+/** Answers about commits are cached for ever, and those from before the deepening saw only part of the history. */
+function forgetCommitFacts(repo: Repository): Promise<void> {
+  return rm(dataPath(repo, 'cache'), { recursive: true, force: true });
+}
+
+async function findInheritance(session: Session, tip: string): Promise<Inheritance> {
+  const { project, job, head, forge } = session;
+  // wtx does not commit to a fork, whose branch may also have the name of an unrelated one here.
+  if (isFork(session)) return { superseded: [], unmerged: [] };
+  const record = await readBranchRecord(project.repo, job.branch);
+  const lineage = await openLineage(project, record ? [record] : []);
+  const tips = [
+    { branch: job.branch, head },
+    { branch: job.target, head: tip },
+  ] as const;
+  const found = await lineage.inheritanceOf(...tips);
+  if (found.unmerged.length === 0 || forge === null || record === null || record.base === job.target)
+    return found;
+  const request = await forge.requests.find(record.base);
+  if (request?.state !== 'merged') return found;
+  if (!project.dryRun) await ensureRequestHead(session, request);
+  return lineage.inheritanceOf(...tips, request.head);
+}
+
+async function hasWorkOfLocalTarget({ project, job }: Session, commit: string): Promise<boolean> {
+  const local = await resolveCommit(project.repo.commonDir, branchRef(job.target));
+  return local !== null && isAncestor(project.repo.commonDir, commit, local);
+}

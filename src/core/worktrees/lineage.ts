@@ -1,0 +1,164 @@
+/**
+ * Which of a branch's commits are its own. `finish`, `list` and the conflict forecast all ask here.
+ *
+ * A branch inherits commits from its parent, and git's merge base finds where they end only while the target has those
+ * very commits. After a squash, an amend or a rebase it has not. So the record holds the commit that the branch forked
+ * from, and this module works out what has become of the inherited commits since. `git/own-changes.ts` has a picture.
+ */
+import { newestShared, standInFor } from '../../git/own-changes.ts';
+import { branchRef, formerTips, listRefs, resolveCommit } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { digest } from '../../system/digest.ts';
+import { openCommitFacts } from '../commit-facts.ts';
+import { listJobs, readJob, type Job } from '../lifecycle/finish/job.ts';
+import type { LocalProject } from '../project.ts';
+import { permanentBranches, refNamesOf } from './base.ts';
+import {
+  inheritanceSchema,
+  weighInheritance,
+  type Inheritance,
+  type Landing,
+  type ParentEvidence,
+} from './inheritance.ts';
+import { readRecords, writeRecord, type WorktreeRecord } from './record.ts';
+
+export interface BranchTip {
+  branch: string | null;
+  head: string;
+}
+
+export interface Lineage {
+  /** `mergedOnForge` is the head at which a forge merged the parent's pull request. */
+  inheritanceOf(branch: BranchTip, target: BranchTip, mergedOnForge?: string): Promise<Inheritance>;
+  /** What to compare the branch with so that git sees only its own changes: the target's tip, or a stand-in for it. */
+  baseFor(branch: BranchTip, target: BranchTip): Promise<string>;
+  /** Keeps the answers for later runs. */
+  save(): Promise<void>;
+}
+
+/** Reflog reasons for a commit that was made on a branch, as opposed to one that it was only moved to. */
+const MADE_THERE = /^(commit|cherry-pick|revert|am|rebase|pull.*\(finish\)|(merge|pull).*: Merge made)/;
+
+export async function openLineage(
+  project: LocalProject,
+  records: readonly WorktreeRecord[],
+): Promise<Lineage> {
+  const cwd = project.repo.commonDir;
+  const facts = await openCommitFacts(project.repo, 'lineage', inheritanceSchema);
+  let jobs: Promise<Job[]> | undefined;
+  const recordOf = ({ branch }: BranchTip): WorktreeRecord | undefined =>
+    records.find((record) => branch !== null && record.branch === branch);
+
+  const inheritanceOf: Lineage['inheritanceOf'] = async (tip, target, mergedOnForge) => {
+    const landings = landingsOf(await (jobs ??= listJobs(project.repo)), tip);
+    const evidence = { landings, ...(await evidenceOfParent(project, recordOf(tip), target)) };
+    if (mergedOnForge !== undefined) {
+      landings.push({ head: mergedOnForge, commit: null });
+      // The forge's word stands, unless the parent has been built on since.
+      evidence.parentHeads = [mergedOnForge, ...evidence.parentHeads];
+    }
+    const key = [tip.head, target.head, digest(JSON.stringify(evidence))];
+    return facts.get(key, () => weighInheritance(cwd, { head: tip.head, tip: target.head }, evidence));
+  };
+
+  /** Most branches fork from a commit that the target still has. Once that is cached, they cost no git process. */
+  const isPlainFork = async (tip: BranchTip, target: BranchTip): Promise<boolean> => {
+    if (tip.branch === null) return true;
+    if (landingsOf([await readJob(project.repo, tip.branch).catch(() => null)], tip).length > 0) return false;
+    const record = recordOf(tip);
+    if (record === undefined) return true;
+    if (record.base !== target.branch || record.formerParent !== undefined) return false;
+    const fork = forkOf(record);
+    if (fork === '' || fork === target.head) return true;
+    const lacking = await facts.get([fork, target.head], async () => ({
+      superseded: [],
+      unmerged: await newestShared(cwd, { head: fork, tip: target.head }, [fork]),
+    }));
+    return lacking.unmerged.length === 0;
+  };
+
+  return {
+    inheritanceOf,
+    baseFor: async (tip, target) =>
+      (await isPlainFork(tip, target))
+        ? target.head
+        : standInFor(cwd, target.head, (await inheritanceOf(tip, target)).superseded),
+    save: async () => (project.dryRun ? undefined : facts.save()),
+  };
+}
+
+/**
+ * Call this before a branch is deleted: its reflog and its last commit tell which commits its children inherited. If it
+ * was merged, they are stacked on `mergedInto` from now on. Returns the children's names.
+ */
+export async function handOverToChildren(
+  repo: Repository,
+  parent: { branch: string; head: string },
+  mergedInto?: string,
+): Promise<string[]> {
+  const cwd = repo.commonDir;
+  const children = (await readRecords(repo)).filter(
+    ({ base, branch }) => base === parent.branch && branch !== base,
+  );
+  if (children.length === 0) return [];
+  const history = [parent.head, ...(await commitsMadeOn(cwd, parent.branch))];
+  for (const record of children) {
+    const head = record.branch === null ? null : await resolveCommit(cwd, branchRef(record.branch));
+    const [later] = head === null ? [] : await newestShared(cwd, { head, tip: forkOf(record) }, history);
+    await writeRecord(repo, {
+      ...record,
+      forkCommit: later ?? record.forkCommit,
+      formerParent: parent,
+      ...(mergedInto !== undefined && { base: mergedInto, baseRemote: undefined }),
+    });
+  }
+  return children.flatMap(({ branch }) => branch ?? []);
+}
+
+function forkOf({ forkCommit, startCommit }: WorktreeRecord): string {
+  return forkCommit ?? startCommit;
+}
+
+function landingsOf(jobs: readonly (Job | null)[], { branch }: BranchTip): Landing[] {
+  return jobs.flatMap((job) => {
+    // A run that was killed just after the merge has only its attempt.
+    const landed = job?.merged ?? (job?.attempt?.commit ? job.attempt : null);
+    const before = job?.key === branch ? job.mergedBefore : null;
+    return [
+      ...(landed ? [{ head: landed.head, commit: landed.commit }] : []),
+      ...(before ? [{ head: before, commit: null }] : []),
+    ];
+  });
+}
+
+async function evidenceOfParent(
+  project: LocalProject,
+  record: WorktreeRecord | undefined,
+  target: BranchTip,
+): Promise<Omit<ParentEvidence, 'landings'>> {
+  const unknown = { parentHistory: [], parentHeads: [], parentIs: 'other' as const };
+  if (record === undefined) return unknown;
+  const { repo } = project;
+  const fork = [forkOf(record)].filter((commit) => commit !== '');
+  const former = record.formerParent ? [record.formerParent.head] : [];
+  if ((await permanentBranches(project)).includes(record.base)) {
+    // Work that starts from develop and ships to main is meant to take develop's commits along.
+    if (record.base !== target.branch) return unknown;
+    return { parentHistory: [...fork, ...former], parentHeads: former, parentIs: 'base' };
+  }
+  const names = refNamesOf(repo, record.base, [record]);
+  const [refs, made] = await Promise.all([
+    listRefs(repo.commonDir, ...names),
+    commitsMadeOn(repo.commonDir, record.base),
+  ]);
+  const present = names.flatMap((name) => refs.find((ref) => ref.name === name)?.commit ?? []);
+  // After a handover, the former parent is part of the new one, and says nothing of where that ends.
+  const parentHeads = [...(record.formerParent?.branch === record.base ? former : []), ...present];
+  const parentIs = record.base === target.branch ? 'target' : 'other';
+  return { parentHistory: [...fork, ...former, ...present, ...made], parentHeads, parentIs };
+}
+
+async function commitsMadeOn(cwd: string, branch: string): Promise<string[]> {
+  const tips = await formerTips(cwd, branchRef(branch));
+  return tips.filter(({ reason }) => MADE_THERE.test(reason)).map(({ commit }) => commit);
+}

@@ -1,0 +1,119 @@
+// The commits that wtx writes itself. To a hook, each looks like a `git commit` that a person ran in the worktree: the
+// branch is checked out, the change is staged in the real index, and no variable points git anywhere else.
+import { writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import type { Variables } from '../system/child-environment.ts';
+import { failed } from '../system/errors.ts';
+import { listDirectory, writeAtomically } from '../system/files.ts';
+import { withFallbackOnKill } from '../system/process-group.ts';
+import { withScratchFolder } from '../system/scratch.ts';
+import { gitDirOf } from './git-dir.ts';
+import { branchRef, moveRef, treeOf } from './refs.ts';
+import { askGit, git, gitValue, tryGit } from './run.ts';
+import { compareTrees, pathsOf, restage } from './trees.ts';
+import { withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
+
+export interface CommitDraft {
+  tree: string;
+  parents: readonly [first: string, second?: string];
+  message: string;
+}
+
+const COMMIT_HOOKS = ['pre-commit', 'prepare-commit-msg', 'commit-msg', 'post-commit'];
+
+/** Commits what is staged, or concludes a merge. */
+export async function commitStaged({ path, env }: WriteContext, message: string): Promise<void> {
+  await git(path, ['commit', '--quiet', '--cleanup=whitespace', '--file=-'], { env, input: message });
+}
+
+/** Takes the worktree's files from `head` to `tree`, and commits that. A failure leaves the worktree as it was. */
+export async function commitChange(
+  context: WriteContext,
+  head: string,
+  tree: string,
+  message: string,
+): Promise<void> {
+  const { path } = context;
+  await withRevertibleWrite(context, { from: head, to: tree, movesIndex: true }, async () => {
+    await tryGit(path, ['update-index', '-q', '--refresh']);
+    await git(path, ['read-tree', '-m', '-u', '--no-recurse-submodules', head, tree]);
+    await commitStaged(context, message);
+  });
+}
+
+/**
+ * Makes a commit with the files of the worktree's `head` and other parents, such as a squash. No ref points at it
+ * afterwards. For the hooks to see it as any other commit, the branch stands on the first parent while `git commit` runs:
+ *
+ *     before and after          meanwhile
+ *     T───A───B  branch         T  branch, with the changes of A and B staged
+ */
+export async function recommit(
+  context: WriteContext,
+  head: string,
+  { tree, parents: [parent, second], message }: CommitDraft,
+): Promise<string> {
+  const { path, branch } = context;
+  const ref = branchRef(branch);
+  const planned = { from: head, to: head, movesIndex: false, rewound: { ref, parent } };
+  const made = await withRevertibleWrite(context, planned, () =>
+    withFallbackOnKill(['git', 'update-ref', '-m', 'wtx', ref, head, parent], { cwd: path }, async () => {
+      await moveRef(path, ref, head, parent);
+      if (second !== undefined) await noteMergeOf(path, second);
+      await commitStaged(context, message);
+      const commit = await gitValue(path, ['rev-parse', '--verify', ref]);
+      await moveRef(path, ref, commit, head);
+      return commit;
+    }),
+  );
+  if ((await treeOf(path, made)) === tree) return made;
+  // As after any commit that did not happen, the index is as it was. What the hook wrote to the files stays.
+  await restage(path, made, tree);
+  throw failed(
+    'hook_changed_files',
+    'A git hook changed the files of the commit, so they are not those checked.',
+    {
+      details: [...pathsOf(await compareTrees(path, tree, made))],
+      hint: 'Commit what the hook changes, then run the same command again.',
+    },
+  );
+}
+
+/** Makes the next commit a merge with `commit`. These are plain files whatever the repository stores its refs in. */
+export async function noteMergeOf(worktreePath: string, commit: string): Promise<void> {
+  await writeFile(join(gitDirOf(worktreePath), 'MERGE_MODE'), 'no-ff');
+  await writeAtomically(join(gitDirOf(worktreePath), 'MERGE_HEAD'), `${commit}\n`, 0o644);
+}
+
+/** Makes a commit without a checkout, and so without hooks. It is signed if the user's commits are. */
+export async function commitTree(
+  cwd: string,
+  { tree, parents, message }: CommitDraft,
+  env: Variables = {},
+): Promise<string> {
+  const signs = (await askGit(cwd, ['config', '--type=bool', 'commit.gpgSign'])) === 'true';
+  const flags = [...(signs ? ['-S'] : []), ...parents.flatMap((parent) => (parent ? ['-p', parent] : []))];
+  return gitValue(cwd, ['commit-tree', ...flags, tree], { env, input: `${message.trimEnd()}\n` });
+}
+
+/** Whether `git commit` may run a hook in this worktree, from its hooks folder or from git's settings. */
+export async function hasCommitHooks(worktreePath: string): Promise<boolean> {
+  const [folder, configured] = await Promise.all([
+    gitValue(worktreePath, ['rev-parse', '--git-path', 'hooks']),
+    askGit(worktreePath, ['config', '--get-regexp', '^hook\\..+\\.event$']),
+  ]);
+  const names = await listDirectory(resolve(worktreePath, folder));
+  return configured !== null || names.some((name) => COMMIT_HOOKS.includes(name));
+}
+
+/** Asks the commit-msg hook about a message, without committing. True if there is no such hook. */
+export function hookAcceptsMessage({ path, env }: WriteContext, message: string): Promise<boolean> {
+  return withScratchFolder(async (folder) => {
+    const file = join(folder, 'COMMIT_EDITMSG');
+    await writeFile(file, `${message}\n`);
+    return (
+      (await tryGit(path, ['hook', 'run', '--ignore-missing', 'commit-msg', '--', file], { env }))
+        .exitCode === 0
+    );
+  });
+}

@@ -1,0 +1,107 @@
+/**
+ * Merging only a branch's own changes, after the commits that it inherited were squashed, amended or dropped.
+ *
+ *     M───────S   target: S is the squash of P and R, and R reverts P
+ *      ╲
+ *       P───R     parent
+ *        ╲
+ *         C       branch
+ *
+ * Git's merge base of C and S is M, so it takes P for the branch's work and brings it back. The right base is P. Here P
+ * is "superseded", and a virtual commit with S's files and the parents S and P stands in for the target.
+ */
+import { linesOf } from '../system/text.ts';
+import { tryMerge, virtualCommit, type TrialMerge } from './merging.ts';
+import { mergeBase } from './refs.ts';
+import { git } from './run.ts';
+import { changeTree, compareTrees, pathsOf } from './trees.ts';
+
+/** On a merge commit: it was made from this base, so the commit named needs no further care. */
+export const SUPERSEDED_TRAILER = 'Wtx-Superseded';
+
+export interface OwnMerge extends TrialMerge {
+  /** What to give `git merge` for this result: the target's tip, or its stand-in. */
+  theirs: string;
+  /** The superseded commits that changed the result. Empty if a plain merge gives the same. */
+  superseded: string[];
+  /** The files in which a plain merge would have brought superseded changes back without a conflict. */
+  leftOut: string[];
+}
+
+/** The target's tip as it would be if it still had the superseded commits in its history. */
+export async function standInFor(cwd: string, tip: string, superseded: readonly string[]): Promise<string> {
+  return superseded.length === 0 ? tip : virtualCommit(cwd, `${tip}^{tree}`, [tip, ...superseded]);
+}
+
+/** Merges `tip` into `head` without touching a worktree. */
+export async function mergeOwnChanges(
+  cwd: string,
+  head: string,
+  tip: string,
+  allSuperseded: readonly string[],
+): Promise<OwnMerge> {
+  const plain = { ...(await tryMerge(cwd, head, tip)), theirs: tip, superseded: [], leftOut: [] };
+  if (allSuperseded.length === 0) return plain;
+  const handled = await supersededInMerges(cwd, head, tip);
+  const superseded = allSuperseded.filter((commit) => !handled.includes(commit));
+  if (superseded.length === 0) return plain;
+
+  const theirs = await standInFor(cwd, tip, superseded);
+  const own = await keepingResolutions(
+    cwd,
+    { head, tip, superseded },
+    await tryMerge(cwd, head, theirs),
+    plain,
+  );
+  if (own.tree === plain.tree && own.isClean === plain.isClean) return plain;
+  const leftOut = [...pathsOf(await compareTrees(cwd, plain.tree, own.tree))].filter(
+    (path) => !plain.conflicts.includes(path) && !own.conflicts.includes(path),
+  );
+  return { ...own, theirs, superseded, leftOut };
+}
+
+/** The superseded commits that the branch's merges have dealt with already. */
+export async function supersededInMerges(cwd: string, head: string, tip: string): Promise<string[]> {
+  const messages = await git(cwd, ['rev-list', '--merges', '--format=%B', head, `^${tip}`, '--']);
+  return messages.match(new RegExp(`(?<=^${SUPERSEDED_TRAILER}: )[0-9a-f]+$`, 'gm')) ?? [];
+}
+
+/** The newest commits that `head` shares with any of `others` and that `tip` lacks. Missing `others` are ignored. */
+export async function newestShared(
+  cwd: string,
+  { head, tip }: { head: string; tip: string },
+  others: readonly string[],
+): Promise<string[]> {
+  if (others.length === 0) return [];
+  const list = async (excluded: readonly string[]): Promise<string[]> => {
+    const input = [head, ...[tip, ...excluded].map((commit) => `^${commit}`), ''].join('\n');
+    return linesOf(await git(cwd, ['rev-list', '--parents', '--ignore-missing', '--stdin'], { input }));
+  };
+  const [all, unshared] = await Promise.all([list([]), list(others).then((lines) => new Set(lines))]);
+  const shared = all.filter((line) => !unshared.has(line)).map((line) => line.split(' '));
+  const parents = new Set(shared.flatMap((commits) => commits.slice(1)));
+  return shared.flatMap(([commit = '']) => (parents.has(commit) ? [] : [commit]));
+}
+
+/**
+ * Someone may have merged the target with plain git, and resolved its conflicts with a superseded commit by hand. Those
+ * files would conflict again, so they get the result of a plain merge, which starts from that resolution.
+ */
+async function keepingResolutions(
+  cwd: string,
+  { head, tip, superseded }: { head: string; tip: string; superseded: readonly string[] },
+  own: TrialMerge,
+  plain: TrialMerge,
+): Promise<TrialMerge> {
+  const suspects = own.conflicts.filter((path) => !plain.conflicts.includes(path));
+  const mergedBefore = suspects.length === 0 ? null : await mergeBase(cwd, head, tip);
+  if (mergedBefore === null) return own;
+  const earlier = await Promise.all(superseded.map((commit) => tryMerge(cwd, mergedBefore, commit)));
+  const resolved = suspects.filter((path) => earlier.some(({ conflicts }) => conflicts.includes(path)));
+  if (resolved.length === 0) return own;
+  const changes = (await compareTrees(cwd, own.tree, plain.tree)).filter(({ path }) =>
+    resolved.includes(path),
+  );
+  const conflicts = own.conflicts.filter((path) => !resolved.includes(path));
+  return { tree: await changeTree(cwd, own.tree, changes), conflicts, isClean: conflicts.length === 0 };
+}

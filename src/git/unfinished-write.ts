@@ -1,0 +1,140 @@
+// Git writes files one by one, and updates the index and HEAD last. After Ctrl-C, a failing filter or a full disk, what it
+// has written looks like a person's edits. So wtx first notes what git is about to write, and a later run reverts that.
+import { rm } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import * as z from 'zod';
+import type { Variables } from '../system/child-environment.ts';
+import { isInterruption, refused, WtxError } from '../system/errors.ts';
+import { exists, readText } from '../system/files.ts';
+import { sleep } from '../system/interruption.ts';
+import { identify, isAlive } from '../system/liveness.ts';
+import { withLock } from '../system/lock.ts';
+import { listProcesses } from '../system/process-table.ts';
+import { readDocument, writeDocument, type Format } from '../system/store.ts';
+import { gitDirOf } from './git-dir.ts';
+import { moveRef, resolveCommit, treeOf } from './refs.ts';
+import { pathsWithWork, revertWrittenFiles } from './written-files.ts';
+
+/** A worktree in which git is about to write files or run hooks for one of wtx's commands. */
+export interface WriteContext {
+  path: string;
+  /** The command and its subject, which say how to resume. */
+  command: string;
+  branch: string;
+  /** The environment of git's hooks. */
+  env: Variables;
+}
+
+const schema = z.object({
+  command: z.string(),
+  branch: z.string(),
+  pid: z.int(),
+  startedAt: z.string().nullable(),
+  /** The files go from one of these trees or commits to the other. */
+  from: z.string(),
+  to: z.string(),
+  /** The index goes along, and HEAD will follow. Otherwise only the files on disk change. */
+  movesIndex: z.boolean(),
+  /** Paths that already held a person's work, as byte paths. */
+  notOurs: z.array(z.string()),
+  /** Set while this ref points at `parent` instead of `from`, so that `git commit` makes a commit on top of `parent`. */
+  rewound: z.object({ ref: z.string(), parent: z.string() }).nullable(),
+});
+
+type UnfinishedWrite = z.infer<typeof schema>;
+export type PlannedWrite = Pick<UnfinishedWrite, 'from' | 'to' | 'movesIndex'> &
+  Partial<Pick<UnfinishedWrite, 'rewound'>>;
+
+const format: Format<UnfinishedWrite> = { version: 1, schema };
+const PATIENCE_MS = 120_000;
+
+/** Runs `write`. If it throws, what git had written is reverted at once or, failing that, by `revertUnfinishedWrite`. */
+export async function withRevertibleWrite<T>(
+  { path, command, branch }: WriteContext,
+  planned: PlannedWrite,
+  write: () => Promise<T>,
+): Promise<T> {
+  await revertUnfinishedWrite(path);
+  const notOurs = planned.movesIndex ? await pathsWithWork(path, planned.from, planned.to) : [];
+  const note = { command, branch, ...identify(process.pid), rewound: null, ...planned, notOurs };
+  await writeDocument(noteFile(path), format, note);
+  try {
+    const result = await write();
+    await rm(noteFile(path), { force: true });
+    return result;
+  } catch (error) {
+    // Writing files again may be as slow as what the user has just interrupted.
+    if (!isInterruption(error) || note.rewound) await revertUnfinishedWrite(path).catch(() => undefined);
+    throw error;
+  }
+}
+
+/** Call this before judging a worktree's changes. True if an earlier run had left a write unfinished there. */
+export async function revertUnfinishedWrite(path: string): Promise<boolean> {
+  if (!(await hasUnfinishedWrite(path))) return false;
+  return withLock(`${noteFile(path)}.lock`, async () => {
+    const note = await waitForWriter(path);
+    if (note === null) return false;
+    await clearIndexLock(path);
+    if (note.rewound) await restoreBranch(path, note.from, note.rewound);
+    // With MERGE_HEAD, git got to the end of its files, and someone may be resolving conflicts in them.
+    else if (!note.movesIndex || !(await exists(join(gitDirOf(path), 'MERGE_HEAD'))))
+      await revertWrittenFiles(path, note);
+    await rm(noteFile(path), { force: true });
+    return true;
+  });
+}
+
+export function hasUnfinishedWrite(path: string): Promise<boolean> {
+  return exists(noteFile(path));
+}
+
+export function readUnfinishedWrite(path: string): Promise<UnfinishedWrite | null> {
+  return readDocument(noteFile(path), format);
+}
+
+function noteFile(worktreePath: string): string {
+  return join(gitDirOf(worktreePath), 'wtx-unfinished-write.json');
+}
+
+/** Null if another wtx was still writing, and has finished since. */
+async function waitForWriter(path: string): Promise<UnfinishedWrite | null> {
+  for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(50)) {
+    const note = await readUnfinishedWrite(path);
+    if (note === null || note.pid === process.pid || !isAlive(note)) return note;
+    if (Date.now() > deadline) throw stillWriting(path, `wt ${note.command}`, note.pid);
+  }
+}
+
+/** A git that was killed leaves its lock behind. One that outlived wtx still needs it. */
+async function clearIndexLock(path: string): Promise<void> {
+  const lock = join(gitDirOf(path), 'index.lock');
+  for (const deadline = Date.now() + PATIENCE_MS; await exists(lock); await sleep(100)) {
+    const running = (await listProcesses()).find(
+      ({ cwd, argv }) => cwd === path && basename(argv()[0] ?? '') === 'git',
+    );
+    if (running === undefined) return rm(lock, { force: true });
+    if (Date.now() > deadline) throw stillWriting(path, 'git', running.pid);
+  }
+}
+
+/** If someone has committed since, the branch stays as it is: their commit holds all of its changes. */
+async function restoreBranch(
+  path: string,
+  head: string,
+  { ref, parent }: NonNullable<UnfinishedWrite['rewound']>,
+): Promise<void> {
+  const gitDir = gitDirOf(path);
+  if ((await readText(join(gitDir, 'MERGE_HEAD')))?.trim() === head)
+    await Promise.all(['MERGE_HEAD', 'MERGE_MODE'].map((name) => rm(join(gitDir, name), { force: true })));
+  const now = await resolveCommit(path, ref);
+  if (now === null || now === head) return;
+  if (now === parent || (await treeOf(path, now)) === (await treeOf(path, head)))
+    await moveRef(path, ref, now, head);
+}
+
+function stillWriting(path: string, program: string, pid: number): WtxError {
+  return refused('busy', `${program} (process ${pid}) is still writing files in ${path}.`, {
+    hint: 'Let it finish, then run the same command again.',
+  });
+}

@@ -1,0 +1,77 @@
+import { join } from 'node:path';
+import { hasCode } from '../system/errors.ts';
+import { exists } from '../system/files.ts';
+import { readGitConfig } from './config.ts';
+import { resolveCommit } from './refs.ts';
+import { listRemotes } from './remotes.ts';
+import { askGit, git, gitValue } from './run.ts';
+import { transfer } from './transfer.ts';
+import { compareTrees } from './trees.ts';
+
+export interface UnpushedSubmodule {
+  /** From the top of the outermost worktree. */
+  path: string;
+  commit: string;
+}
+
+/**
+ * The submodule commits that `to` points at and `from` does not, and that no remote of their submodule has. Each worktree
+ * has its own clone of a submodule, so such a commit is lost with the worktree. Nested submodules count too.
+ */
+export async function findUnpushedSubmodules(
+  worktreePath: string,
+  from: string,
+  to: string,
+  { mayFetch }: { mayFetch: boolean },
+): Promise<UnpushedSubmodule[]> {
+  const unpushed: UnpushedSubmodule[] = [];
+  const links = (await compareTrees(worktreePath, from, to)).filter(({ mode }) => mode === '160000');
+  for (const { path, object: commit } of links) {
+    const submodule = join(worktreePath, path);
+    if (!(await holdsCommit(submodule, commit))) continue;
+    if (!(await isOnRemote(submodule, commit, mayFetch))) unpushed.push({ path, commit });
+    const earlier = await askGit(worktreePath, ['rev-parse', '--quiet', '--verify', `${from}:${path}`]);
+    const before =
+      earlier !== null && (await holdsCommit(submodule, earlier)) ? earlier : await emptyTree(submodule);
+    const nested = await findUnpushedSubmodules(submodule, before, commit, { mayFetch });
+    unpushed.push(...nested.map((inner) => ({ ...inner, path: `${path}/${inner.path}` })));
+  }
+  return unpushed;
+}
+
+/** False too for a submodule that is not checked out, where git would answer for the repository around it. */
+export async function holdsCommit(submodule: string, commit: string): Promise<boolean> {
+  return (await exists(join(submodule, '.git'))) && (await resolveCommit(submodule, commit)) !== null;
+}
+
+async function isOnRemote(submodule: string, commit: string, mayFetch: boolean): Promise<boolean> {
+  if (!(await hasCommitsOutside(submodule, commit, []))) return true;
+  // The tracking refs may be old or, in a shallow clone, cover one branch. A tag has none at all.
+  for (const { name } of mayFetch ? listRemotes(await readGitConfig(submodule)) : []) {
+    try {
+      await transfer(submodule, ['fetch', '--no-recurse-submodules', '--', name]);
+      const advertised = (await transfer(submodule, ['ls-remote', '--', name])).match(/^[0-9a-f]+/gm) ?? [];
+      if (!(await hasCommitsOutside(submodule, commit, advertised))) return true;
+    } catch (error) {
+      if (!hasCode(error, 'transfer_failed')) throw error;
+    }
+  }
+  return false;
+}
+
+async function hasCommitsOutside(
+  cwd: string,
+  commit: string,
+  advertised: readonly string[],
+): Promise<boolean> {
+  const input = advertised.map((object) => `^${object}\n`).join('');
+  return (
+    (await git(cwd, ['rev-list', '-1', '--ignore-missing', '--stdin', commit, '--not', '--remotes'], {
+      input,
+    })) !== ''
+  );
+}
+
+function emptyTree(cwd: string): Promise<string> {
+  return gitValue(cwd, ['hash-object', '-t', 'tree', '--stdin'], { input: '' });
+}

@@ -1,0 +1,56 @@
+// Every way in which wtx has git change the files of an existing worktree. Each can be cut short, and then be run again.
+import { PLAIN_INDEX } from './index-entries.ts';
+import { PLAIN_MERGE } from './merging.ts';
+import { git, gitValue, tryGit } from './run.ts';
+import { treeOfFiles, withIndexCopy } from './snapshots.ts';
+import { changeTree, compareTrees, pathsOf } from './trees.ts';
+import { revertUnfinishedWrite, withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
+
+/** Fails, having changed nothing, rather than overwrite any file that git does not have. */
+export async function fastForward(
+  context: WriteContext,
+  commit: string,
+  flags: readonly string[] = [],
+): Promise<void> {
+  await moveHead(context, commit, [...flags, ...PLAIN_MERGE, '--ff-only', commit]);
+}
+
+/** Takes the branch back to an earlier commit. It refuses rather than overwrite an edit. */
+export async function resetKeepingEdits(context: WriteContext, commit: string): Promise<void> {
+  await moveHead(context, commit, ['reset', '--quiet', '--keep', commit]);
+}
+
+/**
+ * Takes the files on disk from one tree to another, leaving the index alone, and returns the paths that it would not
+ * touch because they hold something else by now. Git does the writing, so filters apply and no link is followed.
+ */
+export async function rewriteFiles(context: WriteContext, from: string, to: string): Promise<string[]> {
+  const { path: cwd } = context;
+  await revertUnfinishedWrite(cwd);
+  const onDisk = await treeOfFiles(cwd);
+  const [wanted, sinceFrom, sinceTo] = await Promise.all([
+    compareTrees(cwd, from, to),
+    compareTrees(cwd, from, onDisk).then(pathsOf),
+    compareTrees(cwd, to, onDisk).then(pathsOf),
+  ]);
+  const safe = wanted.filter(({ path }) => !sinceFrom.has(path));
+  if (safe.length > 0) {
+    const target = await changeTree(cwd, onDisk, safe);
+    await withIndexCopy(cwd, async (env) => {
+      await git(cwd, [...PLAIN_INDEX, 'read-tree', '--reset', onDisk], { env });
+      await tryGit(cwd, [...PLAIN_INDEX, 'update-index', '-q', '--refresh'], { env });
+      await withRevertibleWrite(context, { from: onDisk, to: target, movesIndex: false }, () =>
+        git(cwd, [...PLAIN_INDEX, 'read-tree', '-m', '-u', '--no-recurse-submodules', onDisk, target], {
+          env,
+        }),
+      );
+    });
+  }
+  return wanted.map(({ path }) => path).filter((path) => sinceFrom.has(path) && sinceTo.has(path));
+}
+
+async function moveHead(context: WriteContext, to: string, args: readonly string[]): Promise<void> {
+  const { path, env } = context;
+  const from = await gitValue(path, ['rev-parse', '--verify', 'HEAD']);
+  await withRevertibleWrite(context, { from, to, movesIndex: true }, () => git(path, args, { env }));
+}
