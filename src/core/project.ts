@@ -1,10 +1,11 @@
-import { locateRepository, type Repository } from '../git/repository.ts';
+import type { Repository } from '../git/repository.ts';
 import type { Agent } from './agent.ts';
 import { resolveProfile, type Profile } from './config/profile.ts';
 import type { Settings } from './config/schema/index.ts';
 import type { Forge } from './forge/forge.ts';
 import type { Tracker } from './tickets/tracker.ts';
 import type { Ui } from './ui.ts';
+import { openRepository } from './worktrees/location/open.ts';
 
 /** What a front end gives to core for one command or request. */
 export interface Context {
@@ -44,7 +45,8 @@ export type LocalProject = Omit<Project, 'services'>;
 export async function openProject<Given extends Pick<Context, 'cwd' | 'ui'>>(
   context: Given,
 ): Promise<Given & Omit<Project, keyof Context>> {
-  const repo = await locateRepository(context.cwd);
+  const dryRun = 'dryRun' in context && context.dryRun === true;
+  const repo = await openRepository({ cwd: context.cwd, ui: context.ui, dryRun });
   const profile = await resolveProfile(repo, context.ui);
   return { ...context, repo, profile, settings: profile.settings };
 }

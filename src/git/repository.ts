@@ -1,11 +1,14 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { badUsage } from '../system/errors.ts';
-import { canonicalPath } from '../system/files.ts';
+import { canonicalPath, exists } from '../system/files.ts';
 import { settleAll } from '../system/settle.ts';
+import { shellWord } from '../system/text.ts';
 import { readGitConfig, type GitConfig } from './config.ts';
 import { gitDirOf } from './git-dir.ts';
+import { noteLocation, readLastLocation } from './last-location.ts';
 import { git, gitFailure, tryGit } from './run.ts';
 import { checkGitVersion } from './version.ts';
+import { linkTargetOf } from './worktree-links.ts';
 
 const MAIN_CHECKOUT_KEY = 'wtx.maincheckout';
 
@@ -49,17 +52,25 @@ async function locate(cwd: string): Promise<Location> {
   const result = await tryGit(cwd, args, { env: { LC_ALL: 'C' } });
   const [commonDir, gitDir, top] = result.stdout.split('\n');
   if (commonDir && gitDir) return { commonDir, gitDir, top: top || null };
-  if (!result.stderr.includes('not a git repository')) throw gitFailure(args, result);
-  // Git names the folder if a `.git` file led it there.
-  const lost = /not a git repository: (.+)/.exec(result.stderr)?.[1];
-  if (lost !== undefined) {
+  // Newer versions of git have other words for a `.git` file that leads nowhere.
+  if (!/not a git repository|does not point to a valid repository/.test(result.stderr))
+    throw gitFailure(args, result);
+  const folder = await topOf(cwd);
+  const lost = linkTargetOf(folder);
+  if (lost !== null) {
     throw badUsage('not_a_repository', `${cwd} is in a worktree whose git directory, ${lost}, is gone.`, {
-      hint: 'If the repository was moved, run this in it: git worktree repair',
+      hint: `If the repository was moved, run this in it: git worktree repair ${shellWord(folder)}`,
     });
   }
   throw badUsage('not_a_repository', `${cwd} is not inside a git repository.`, {
     hint: 'Go to one, name one with -C <dir>, or make one: git init',
   });
+}
+
+/** The nearest folder that has a `.git`, for where git itself cannot say. */
+async function topOf(directory: string): Promise<string> {
+  const isTop = dirname(directory) === directory || (await exists(join(directory, '.git')));
+  return isTop ? directory : topOf(dirname(directory));
 }
 
 async function mainPathOf({ commonDir, gitDir, top }: Location, config: GitConfig): Promise<string> {
@@ -72,13 +83,17 @@ async function mainPathOf({ commonDir, gitDir, top }: Location, config: GitConfi
   return ['.git', '.bare'].includes(basename(commonDir)) ? dirname(commonDir) : commonDir;
 }
 
-/** With `--separate-git-dir`, git does not record where the main checkout is, and a linked worktree could not find it. */
+/**
+ * Notes what git does not record: where the repository is, so that a move can be told later, and with
+ * `--separate-git-dir` where the main checkout is, which a linked worktree could not find.
+ */
 export async function noteMainCheckout({
   commonDir,
   mainPath,
   currentPath,
   config,
 }: Repository): Promise<void> {
+  if (readLastLocation({ commonDir }) === null) noteLocation({ commonDir, mainPath });
   const isKnown = config.has('core.worktree') || config.get(MAIN_CHECKOUT_KEY) === mainPath;
   if (isKnown || currentPath !== mainPath || commonDir === join(mainPath, '.git')) return;
   await git(commonDir, ['config', MAIN_CHECKOUT_KEY, mainPath]);

@@ -5,6 +5,7 @@ import { operationIn, type Operation } from './operation.ts';
 import { isOwnLock } from './own-worktrees.ts';
 import type { Repository } from './repository.ts';
 import { git } from './run.ts';
+import { faultOf, type FolderFault } from './worktree-links.ts';
 
 export interface Worktree {
   path: string;
@@ -13,8 +14,10 @@ export interface Worktree {
   /** Null before the first commit. */
   head: string | null;
   isMain: boolean;
-  /** Its folder is gone, perhaps only because a disk is not mounted. */
+  /** No folder at `path` is this worktree, so nothing there may be read, changed or moved. */
   isMissing: boolean;
+  /** Why it is missing. */
+  fault: FolderFault | null;
   /** The reason it is locked, which may be empty. Null if it is not. */
   lock: string | null;
   operation: Operation['name'] | null;
@@ -47,15 +50,21 @@ function parseEntry(entry: string): Map<string, string> {
 async function describe(repo: Repository, entry: Map<string, string>, isMain: boolean): Promise<Worktree> {
   // For a submodule, git names the git directory where the checkout belongs.
   const path = isMain ? repo.mainPath : (entry.get('worktree') ?? '');
-  const [isPresent, operation] = await Promise.all([exists(join(path, '.git')), operationIn(path)]);
+  const fault = isMain ? await faultOfMain(path) : faultOf(repo.commonDir, path);
+  const operation = fault === null ? await operationIn(path) : null;
   const head = entry.get('HEAD') ?? '0';
   return {
     path,
     branch: entry.get('branch')?.replace(/^refs\/heads\//, '') ?? operation?.branch ?? null,
     head: /^0+$/.test(head) ? null : head,
     isMain,
-    isMissing: !isPresent,
+    isMissing: fault !== null,
+    fault,
     lock: entry.get('locked') ?? null,
     operation: operation?.name ?? null,
   };
+}
+
+async function faultOfMain(path: string): Promise<FolderFault | null> {
+  return (await exists(join(path, '.git'))) ? null : 'gone';
 }

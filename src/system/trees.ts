@@ -4,7 +4,7 @@ import { digest } from './digest.ts';
 import { failed, hasCode } from './errors.ts';
 import { exists, unlessMissing } from './files.ts';
 import { run } from './process.ts';
-import { linesOf } from './text.ts';
+import { firstOf, linesOf, shellWord } from './text.ts';
 
 /**
  * Moves a folder, also to another file system. Wherever this is killed or fails, `from` is either whole or gone,
@@ -37,14 +37,26 @@ export function hasLeft(from: string, to: string): Promise<boolean> {
   return exists(interimPaths(from, to).original);
 }
 
-/** Deletes a folder, read-only ones inside it included. It never follows a link. */
+/**
+ * Deletes a folder, read-only ones inside it included. It never follows a link. If part of it is another user's, the
+ * rest is deleted, and the error `undeletable` names what remains.
+ */
 export async function removeTree(path: string): Promise<void> {
   try {
     await rm(path, { recursive: true, force: true, maxRetries: 2 });
   } catch (error) {
     if (!hasCode(error, 'EACCES', 'EPERM')) throw error;
     await run('find', [path, '-type', 'd', '-exec', 'chmod', 'u+rwx', '{}', ';'], { cwd: '/' });
-    await rm(path, { recursive: true, force: true });
+    // Node's own `rm` gives up at the first file that it may not delete.
+    const { stderr } = await run('rm', ['-rf', '--', path], { cwd: '/' });
+    if (!(await exists(path))) return;
+    const uid = String(process.getuid?.() ?? 0);
+    const { stdout } = await run('find', [path, '!', '-user', uid, '-prune', '-print'], { cwd: '/' });
+    throw failed('undeletable', `Part of ${path} may not be deleted by this user.`, {
+      details: firstOf(linesOf(stdout || stderr)),
+      hint: `Delete it as an administrator: sudo rm -rf ${shellWord(path)}`,
+      cause: error,
+    });
   }
 }
 

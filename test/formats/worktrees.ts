@@ -13,6 +13,7 @@ import { readSeal, spareNamed } from '../../src/core/worktrees/spare/store.ts';
 import { readEntry } from '../../src/core/worktrees/trash/entry.ts';
 import { readOmitted } from '../../src/core/worktrees/trash/omitted.ts';
 import { readUnfinishedWrite } from '../../src/git/unfinished-write.ts';
+import { readLastLocation } from '../../src/git/last-location.ts';
 import { A, B, BRANCH, DATA, just, STATE, type StoredFormat } from './scene.ts';
 
 const ENTRY = '20260102-030405-abcdef';
@@ -22,6 +23,11 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/worktrees/record.ts',
     at: `${BRANCH}/worktree.json`,
     open: ({ repo }) => readBranchRecord(repo, 'feat/a'),
+  },
+  location: {
+    source: 'git/last-location.ts',
+    at: `${DATA}/location.json`,
+    open: async ({ repo }) => readLastLocation(repo),
   },
   creation: {
     source: 'core/worktrees/create/state.ts',

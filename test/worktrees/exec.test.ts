@@ -55,5 +55,6 @@ test('current describes the worktree from any folder in it', async () => {
   expect((await repo.wtx('current')).stdout).toContain('the main checkout');
 
   renameSync(worktree.path, `${worktree.path}-moved`);
-  expect((await repo.at(`${worktree.path}-moved`).error(2, 'current')).hint).toContain('git worktree repair');
+  const moved = repo.at(`${worktree.path}-moved`);
+  expect(await moved.json('current')).toMatchObject({ path: moved.path, branch: 'feat/PROJ-1' });
 });

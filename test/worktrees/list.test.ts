@@ -150,10 +150,3 @@ test.for([[[]], [['--full']]])('a slow list %j says on stderr that it is at work
     stdout: expect.stringContaining('main'),
   });
 });
-
-test('a worktree whose repository has moved is told how to repair it', async () => {
-  const repo = new Sandbox().repo();
-  const worktree = await repo.create('left');
-  renameSync(repo.path, `${repo.path}-moved`);
-  expect((await worktree.error(2, 'list')).hint).toMatch(/git worktree repair$/);
-});

@@ -1,10 +1,10 @@
 // `list` begins here before it loads anything else, so this stays free of zod and the settings.
-import { existsSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { statSync } from 'node:fs';
 import { surveyChanges } from '../../git/index-copies.ts';
 import { locateFromFiles, readCheckoutsFromFiles } from '../../git/names/from-files.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Change } from '../../git/status.ts';
+import { linkTargetOf } from '../../git/worktree-links.ts';
 import { dataPath } from '../data-paths.ts';
 
 /** Statuses that were begun for the worktrees that git's files name, before git itself was asked which there are. */
@@ -20,8 +20,8 @@ export function takeHeadStart(cwd: string): HeadStart | null {
     // Whether someone else's repository may be touched is for git to say.
     if (place === null || statSync(place.commonDir).uid !== process.getuid?.()) return null;
     const paths = (readCheckoutsFromFiles(place.commonDir) ?? [])
-      .map(({ path }) => path)
-      .filter((path) => existsSync(join(path, '.git')));
+      .filter(({ path, gitDir }) => gitDir === place.commonDir || linkTargetOf(path) === gitDir)
+      .map(({ path }) => path);
     if (paths.length === 0) return null;
     return { paths: new Set(paths), changes: surveyChanges(paths, indexFolder(place)).catch(() => null) };
   } catch {

@@ -6,6 +6,7 @@ import { nearest } from '../../system/text.ts';
 import { expandHome } from '../../system/user-directories.ts';
 import type { Project } from '../project.ts';
 import { mentionsTicket, parseTicketId } from '../tickets/ids.ts';
+import { refuseUnlessOwnFolder } from './location/refusals.ts';
 import { readRecords, recordFor } from './record.ts';
 import { followRename } from './renamed.ts';
 
@@ -17,6 +18,7 @@ export async function resolveWorktree(project: Project, target?: string): Promis
       ? worktrees.find(({ path }) => path === project.repo.currentPath)
       : await findWorktree(project, worktrees, target);
   if (found) {
+    refuseUnlessOwnFolder(project.repo, found);
     await followRename(project, found);
     return found;
   }

@@ -86,7 +86,7 @@ async function offerPush({ ui, dryRun, assumeYes }: Project, entry: Entry): Prom
   return ui.confirm({ message, flag: '--yes', initial: true, fallback: false });
 }
 
-function explain({ ui }: Project, entry: Entry, { detached, dropped, remotePushed }: Restoration): void {
+function explain({ ui }: Project, entry: Entry, { detached, remotePushed }: Restoration): void {
   const name = nameOf(entry);
   if (detached) {
     const hint = 'To give it a branch, in the worktree: git switch -c <name>';
@@ -96,7 +96,6 @@ function explain({ ui }: Project, entry: Entry, { detached, dropped, remotePushe
     );
   }
   if (entry.request) ui.note(`Its request is still closed. To reopen it, go to ${entry.request.url}`);
-  if (dropped.length > 0) ui.note(`Not kept, since they can be rebuilt: ${dropped.join(', ')}`);
   if (entry.remoteBranch && !remotePushed) {
     const { remote } = entry.remoteBranch;
     ui.note(`${name} was not pushed again. To do so: git push ${shellWord(remote)} ${shellWord(name)}`);

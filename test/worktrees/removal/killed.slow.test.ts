@@ -72,7 +72,7 @@ test('a shrinking that was killed loses nothing', async () => {
   for (const point of [1, 2]) {
     worktree.write({ 'node_modules/x': 'x' });
     // The removal dies at its very end, before it starts a shrinking of its own.
-    expect(await wasKilled(repo, ['remove', 'a', '--force'], 8, EFFECTS)).toBe(true);
+    expect(await wasKilled(repo, ['remove', 'a', '--force'], 9, EFFECTS)).toBe(true);
     expect(await wasKilled(repo, ['__tidy'], point, EFFECTS)).toBe(true);
     await repo.json('undo');
     expect(stateOf(worktree)).toEqual(before);

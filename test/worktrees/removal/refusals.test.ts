@@ -43,7 +43,9 @@ test('--force gets past no main checkout, lock, operation or inner repository', 
   const inner = addWorktree(repo, 'inner', `${addWorktree(repo, 'outer').path}/node_modules/inner`);
   expect((await refusal('outer')).message).toContain(inner.path);
   for (const [branch, place] of Object.entries({ ignored: 'tmp/deep/clone', untracked: 'new/clone' })) {
-    addWorktree(repo, branch).git('init', '--quiet', place);
+    const worktree = addWorktree(repo, branch);
+    worktree.git('init', '--quiet', place);
+    worktree.at(place).commit({ unique: 'work' });
     expect(await refusal(branch)).toMatchObject({
       code: 'inner_repository',
       message: expect.stringContaining(place),

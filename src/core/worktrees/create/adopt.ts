@@ -1,17 +1,18 @@
 import type { Worktree } from '../../../git/worktrees.ts';
-import { refused } from '../../../system/errors.ts';
 import { withLock } from '../../../system/lock.ts';
-import { shellWord } from '../../../system/text.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { leaveRun, savedState } from '../../runner.ts';
 import { baseBranch } from '../base.ts';
+import { folderRefusal } from '../location/refusals.ts';
 import { choosePort, claimPort, mainCheckoutPort } from '../ports.ts';
 import { dataKeyOf, readRecord, ticketOf, type WorktreeRecord } from '../record.ts';
 import { followRename } from '../renamed.ts';
 import { forkPoint } from './fork-point.ts';
 import type { AnyOpenedWorktree, CreateOptions } from './request.ts';
 import { creationRun } from './state.ts';
+
+export { missingFolderHint } from '../location/refusals.ts';
 
 /** The record of a worktree that exists. One made by another tool gets its record, and its ports, here. */
 export async function adoptWorktree(
@@ -20,8 +21,8 @@ export async function adoptWorktree(
   { ticket, untrusted }: Pick<CreateOptions, 'ticket' | 'untrusted'> = {},
 ): Promise<WorktreeRecord> {
   const { repo } = project;
-  const { path, branch } = worktree;
-  refuseMissing(worktree);
+  const { path, branch, fault } = worktree;
+  if (fault !== null) throw folderRefusal(repo, { path, branch, fault });
   await followRename(project, worktree);
   const known = await readRecord(repo, worktree);
   const current = known ?? (await firstRecord(project, worktree));
@@ -66,15 +67,4 @@ async function firstRecord(project: Project, worktree: Worktree): Promise<Worktr
     temporary: false,
     createdAt: new Date().toISOString(),
   };
-}
-
-function refuseMissing({ path, branch, isMissing }: Worktree): void {
-  if (!isMissing) return;
-  throw refused('worktree_missing', `The worktree at ${path} is not there.`, {
-    hint: missingFolderHint(branch ?? path),
-  });
-}
-
-export function missingFolderHint(name: string): string {
-  return `Mount its disk, or run git worktree repair where it has moved. If it is gone for good: wt remove ${shellWord(name)}`;
 }

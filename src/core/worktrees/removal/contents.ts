@@ -1,12 +1,13 @@
 import { readFile } from 'node:fs/promises';
-import { posix } from 'node:path';
+import { join, posix } from 'node:path';
 import { EMPTY_INDEX, hiddenEdits, outlineIndex, type IndexOutline } from '../../../git/index-entries.ts';
 import { gitList } from '../../../git/run.ts';
+import { SEE_EVERYTHING } from '../../../git/unique-work.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { onDisk, readable, type BytePath } from '../../../system/byte-paths.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { linesOf } from '../../../system/text.ts';
-import { findDotGits } from './inner-repositories.ts';
+import { findDotGits, holdsUniqueWork } from './inner-repositories.ts';
 
 /** What a worktree holds beyond its commit. */
 export interface Contents {
@@ -15,18 +16,11 @@ export interface Contents {
   /** Apart from the rebuildable folders. */
   ignored: string[];
   rebuildable: BytePath[];
+  /** Those that cannot simply be cloned again. */
   innerRepositories: string[];
   index: IndexOutline;
 }
 
-/** Each of these would let git trust a cache or look away. They reach submodules too. */
-const SEE_EVERYTHING = [
-  'core.fsmonitor=false',
-  'core.untrackedCache=false',
-  'core.trustctime=true',
-  'core.checkStat=default',
-  'status.showUntrackedFiles=all',
-].flatMap((setting) => ['-c', setting]);
 const STATUS = [
   'status',
   '--porcelain',
@@ -67,11 +61,15 @@ export async function readContents(
   const folders = [...changed, ...ignored]
     .filter((name) => name.endsWith('/'))
     .map((name) => name.slice(0, -1));
+  const innerRepositories: string[] = [];
+  for (const inner of folders.flatMap((folder) => findDotGits(path, folder)).map(readable)) {
+    if (await holdsUniqueWork(join(path, inner), path)) innerRepositories.push(inner);
+  }
   return {
     changes: [...new Set([...changed, ...hidden])].map(readable),
     ignored: ignored.map(readable),
     rebuildable,
-    innerRepositories: folders.flatMap((folder) => findDotGits(path, folder)).map(readable),
+    innerRepositories,
     index,
   };
 }

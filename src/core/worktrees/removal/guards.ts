@@ -1,11 +1,12 @@
 import { join } from 'node:path';
 import { adminDirNamed, adminNameOf } from '../../../git/admin-dir.ts';
+import { IN_TRANSIT } from '../../../git/worktree-links.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { refused } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';
 import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
-import { IN_TRANSIT } from '../trash/take-worktree.ts';
+import { refuseUnlessOwnFolder } from '../location/refusals.ts';
 import { refuseIfOccupied } from './occupied.ts';
 import { readContents, type Contents } from './contents.ts';
 
@@ -22,7 +23,7 @@ export interface Inspection {
 }
 
 /**
- * Refuses the main checkout, a lock, an operation under way, a repository inside and a process at work in it:
+ * Refuses the main checkout, a lock, an operation under way, unique work in a repository inside and a process at work in it:
  * the cases that the trash cannot make harmless. Uncommitted work is the caller's to judge.
  */
 export async function refuseUnlessRemovable(
@@ -48,9 +49,12 @@ export async function refuseUnlessRemovable(
       hint: 'See which there are: wt list',
     });
   }
+  // Of another repository's folder only git's record goes. One with a broken link may hold this repository's work.
+  if (worktree.fault !== 'foreign') refuseUnlessOwnFolder(repo, worktree);
   refuseIfHeldByGit(worktree);
+  if (worktree.fault === 'foreign') return { worktree, admin, contents };
   const innerWorktrees = worktrees.filter(
-    (other) => other !== worktree && !other.isMissing && isWithin(path, other.path),
+    (other) => other !== worktree && other.fault !== 'gone' && isWithin(path, other.path),
   );
   refuseInner(path, [
     ...innerWorktrees.map((inner) => inner.path),
@@ -93,8 +97,12 @@ function refuseIfHeldByGit({ path, branch, lock, operation }: Worktree): void {
 
 function refuseInner(path: string, inner: readonly string[]): void {
   if (inner[0] === undefined) return;
-  throw refused('inner_repository', `${path} has another repository inside it: ${inner[0]}`, {
-    details: firstOf([...new Set(inner)].slice(1)),
-    hint: 'Move that out or remove it, then run the same command again.',
-  });
+  throw refused(
+    'inner_repository',
+    `${path} has a worktree, or a repository with work of its own, inside it: ${inner[0]}`,
+    {
+      details: firstOf([...new Set(inner)].slice(1)),
+      hint: 'Push that work, or move the folder out, then run the same command again.',
+    },
+  );
 }

@@ -45,7 +45,12 @@ export async function emptyTrash(project: Project): Promise<Emptied> {
     {},
     plan,
   );
-  if (!dryRun) await sweepDiscarded(repo);
+  const remains = dryRun ? [] : await sweepDiscarded(repo);
+  for (const { details, hint } of remains)
+    ui.warn(
+      `These stay in the trash, since you may not delete them: ${details.join(', ')}`,
+      hint ?? undefined,
+    );
   return { purged: entries.map(nameOf), steps };
 }
 

@@ -59,6 +59,7 @@ const format: Format<Entry> = { version: 1, schema };
 type Part =
   | 'entry.json'
   | 'files'
+  | 'link'
   | 'admin'
   | 'data'
   | 'set-up.json'

@@ -13,6 +13,7 @@ import { clashingBranch, readBranches } from '../create/branches.ts';
 import { restoreRemoteBranch } from '../removal/remote-branch.ts';
 import { showDetailsAndThrow } from '../show-details.ts';
 import { restoreBranch, restoreData } from './branch.ts';
+import { scheduleInstall } from './dependencies.ts';
 import { discardEntry } from './discard.ts';
 import { nameOf, partOf, readEntry, subjectOf, withTrashLock, type Entry } from './entry.ts';
 import { refill } from './omitted.ts';
@@ -51,11 +52,24 @@ export function restore(
       plan,
     );
     const restoration = await describe(project, entry, steps);
+    if (!dryRun) await offerInstall(project, restoration);
     const complain = (error: unknown): void =>
       project.ui.warn(`Part of its entry is left: ${messageOf(error)}`);
     if (!dryRun) await discardEntry(repo, entry).catch(complain);
     return restoration;
   });
+}
+
+async function offerInstall(
+  project: Project,
+  { path, branch, detached, dropped }: Restoration,
+): Promise<void> {
+  if (path === null || dropped.length === 0) return;
+  // The set-up belongs to the branch, which a worktree that came back detached no longer has.
+  const isScheduled = !detached && (await scheduleInstall(project, { path, branch }, dropped));
+  const command = branch === null ? `--detach --path ${shellWord(path)}` : shellWord(branch);
+  project.ui.note(`Not kept, since they can be rebuilt: ${dropped.join(', ')}`);
+  if (isScheduled) project.ui.note(`To install the dependencies again: wt create ${command}`);
 }
 
 /** Nothing is ever overwritten. */

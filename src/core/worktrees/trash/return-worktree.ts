@@ -1,17 +1,18 @@
-import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import { adminDirNamed } from '../../../git/admin-dir.ts';
 import { setStoredHead, usesReftable } from '../../../git/ref-storage.ts';
 import { branchRef, resolveCommit } from '../../../git/refs.ts';
+import { linkText, writeBackLink } from '../../../git/relink.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { tryGit } from '../../../git/run.ts';
+import { parseLink, readBackLink } from '../../../git/worktree-links.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
-import { childOf, onDisk, readable } from '../../../system/byte-paths.ts';
-import { exists, isWithin, readText } from '../../../system/files.ts';
+import { exists, readText } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { hasLeft, moveTree } from '../../../system/trees.ts';
 import { lockPath } from '../../data-paths.ts';
-import { findDotGits } from '../removal/inner-repositories.ts';
+import { relinkSubmodules } from '../location/submodules.ts';
 import { restoreSetUp } from './branch.ts';
 import { partOf, writeEntry, type Entry, type TrashedWorktree } from './entry.ts';
 import { endTransit } from './take-worktree.ts';
@@ -24,10 +25,10 @@ export function returnAdminDir(repo: Repository, entry: Entry, worktree: Trashed
     if (!(await exists(saved))) return writeEntry(repo, entry);
 
     const name = await freeAdminName(repo, worktree.admin);
-    if (name !== worktree.admin) await relinkSubmodules(repo, entry, worktree, name);
     worktree.admin = name;
     await writeEntry(repo, entry);
     const isOnBranch = await isBranchFree(repo, entry);
+    await writeBackLink(adminDirNamed(repo, name), worktree.path, saved);
     await restoreHead(repo, entry, isOnBranch);
     if (isOnBranch || entry.branch === null) await restoreSetUp(repo, entry);
     await mkdir(dirname(adminDirNamed(repo, name)), { recursive: true });
@@ -38,7 +39,13 @@ export function returnAdminDir(repo: Repository, entry: Entry, worktree: Trashed
 export async function returnFiles(repo: Repository, entry: Entry, worktree: TrashedWorktree): Promise<void> {
   const files = partOf(repo, entry, 'files');
   const isInTrash = await exists(files);
-  if (isInTrash) await writeFile(join(files, '.git'), `gitdir: ${adminDirNamed(repo, worktree.admin)}\n`);
+  if (isInTrash) {
+    const adminDir = adminDirNamed(repo, worktree.admin);
+    const former =
+      parseLink(await readText(partOf(repo, entry, 'link')).catch(() => null)) ?? readBackLink(adminDir);
+    await relinkSubmodules(worktree.path, adminDir, files);
+    await writeFile(join(files, '.git'), linkText(worktree.path, adminDir, former));
+  }
   if (isInTrash || (await hasLeft(files, worktree.path))) {
     await mkdir(dirname(worktree.path), { recursive: true });
     await moveTree(files, worktree.path);
@@ -75,27 +82,4 @@ async function freeAdminName(repo: Repository, wanted: string): Promise<string> 
   let name = wanted;
   for (let number = 1; await exists(adminDirNamed(repo, name)); number += 1) name = `${wanted}${number}`;
   return name;
-}
-
-/** A submodule's `.git` file points into the worktree's admin folder, by its name. */
-async function relinkSubmodules(
-  repo: Repository,
-  entry: Entry,
-  { path, admin }: TrashedWorktree,
-  name: string,
-): Promise<void> {
-  const files = partOf(repo, entry, 'files');
-  for (const folder of findDotGits(files, '')) {
-    const file = onDisk(files, childOf(folder, '.git'));
-    const target = /^gitdir: (.+)/.exec(await readFile(file, 'utf8').catch(() => ''))?.[1];
-    if (
-      target === undefined ||
-      !isWithin(adminDirNamed(repo, admin), resolve(path, readable(folder), target))
-    )
-      continue;
-    await writeFile(
-      file,
-      `gitdir: ${target.replace(`/worktrees/${admin}/modules/`, () => `/worktrees/${name}/modules/`)}\n`,
-    );
-  }
 }

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync, rmdirSync, unlinkSync, type Stats } from 'node:fs';
-import { rename, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { listIndex } from '../../../git/index-entries.ts';
 import { listTree, objectTypes, type TreeEntry } from '../../../git/objects.ts';
@@ -8,8 +8,8 @@ import type { Repository } from '../../../git/repository.ts';
 import { childOf, foldersAbove, onDisk, type BytePath } from '../../../system/byte-paths.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
-import { removeTree } from '../../../system/trees.ts';
 import { findDotGits } from '../removal/inner-repositories.ts';
+import { removeOwnPart } from './discard.ts';
 import { partOf, type Entry } from './entry.ts';
 import {
   BATCH_BYTES,
@@ -40,7 +40,7 @@ export async function shrink(repo: Repository, entry: Entry): Promise<void> {
     dropFiles(root, omitted);
     if (omitted.index) await rm(indexOf(repo, entry), { force: true });
   }
-  await removeTree(partOf(repo, entry, 'bin'));
+  await removeOwnPart(partOf(repo, entry, 'bin'));
   await writeFile(partOf(repo, entry, 'shrunk'), '');
 }
 
@@ -48,8 +48,15 @@ export async function shrink(repo: Repository, entry: Entry): Promise<void> {
 async function dropFolder(root: string, folder: BytePath, bin: string): Promise<void> {
   const isReal = [...foldersAbove(folder), folder].every((path) => statOf(root, path)?.isDirectory());
   if (!isReal || findDotGits(root, folder).length > 0) return;
-  await removeTree(bin);
-  await rename(onDisk(root, folder), bin);
+  await mkdir(bin).catch(unlessCode('EEXIST'));
+  // Each gets a place of its own, since another user's files may remain of the one before. Their folder cannot be moved.
+  await rename(onDisk(root, folder), join(bin, randomUUID())).catch(unlessCode('EACCES', 'EPERM'));
+}
+
+function unlessCode(...codes: string[]): (error: unknown) => void {
+  return (error) => {
+    if (!hasCode(error, ...codes)) throw error;
+  };
 }
 
 async function findOmittable(repo: Repository, entry: Entry, tree: Tree): Promise<Omitted> {

@@ -2,15 +2,13 @@ import { rename, rm, rmdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { adminDirNamed, administers } from '../../../git/admin-dir.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { exists, readText } from '../../../system/files.ts';
+import { faultOf, IN_TRANSIT } from '../../../git/worktree-links.ts';
+import { exists, readText, unlessMissing } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { hasLeft, moveTree } from '../../../system/trees.ts';
 import { lockPath } from '../../data-paths.ts';
 import { discardEntry } from './discard.ts';
 import { partOf, type Entry, type TrashedWorktree } from './entry.ts';
-
-/** While its folder is away, git's lock keeps `git worktree prune` from the rest of a worktree. */
-export const IN_TRANSIT = 'wtx is moving it to or from the trash';
 
 /** The point of no return: before it the worktree is whole, and after it the removal only has to be finished. */
 export async function takeFiles(repo: Repository, entry: Entry, worktree: TrashedWorktree): Promise<void> {
@@ -18,13 +16,13 @@ export async function takeFiles(repo: Repository, entry: Entry, worktree: Trashe
   if (!(await hasBegun(repo, entry))) await writeFile(lockFileOf(repo, worktree), IN_TRANSIT);
   if (!(await exists(files)) || (await hasLeft(worktree.path, files))) await moveTree(worktree.path, files);
   // Without it, a shell that was carried along is simply in the git directory, where `wt undo` works.
-  await rm(join(files, '.git'), { force: true });
+  await unlessMissing(rename(join(files, '.git'), partOf(repo, entry, 'link')));
 }
 
 export function takeAdminDir(repo: Repository, entry: Entry, worktree: TrashedWorktree): Promise<void> {
   return withLock(lockPath(repo, 'worktrees'), async () => {
     const adminDir = adminDirNamed(repo, worktree.admin);
-    const isReplaced = await exists(join(worktree.path, '.git'));
+    const isReplaced = faultOf(repo.commonDir, worktree.path) === null;
     if (!isReplaced && (await administers(adminDir, worktree.path))) {
       await rename(adminDir, partOf(repo, entry, 'admin'));
     }

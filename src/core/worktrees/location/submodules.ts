@@ -1,0 +1,32 @@
+import { readFile, writeFile } from 'node:fs/promises';
+import { join, relative } from 'node:path';
+import { askGit, git } from '../../../git/run.ts';
+import { parseLink } from '../../../git/worktree-links.ts';
+import { childOf, onDisk, readable } from '../../../system/byte-paths.ts';
+import { exists } from '../../../system/files.ts';
+import { findDotGits } from '../removal/inner-repositories.ts';
+
+/**
+ * A submodule's `.git` file points into the worktree's admin folder, and its `core.worktree` points back. Both break
+ * when the worktree, the repository or the admin folder's name changes. `storedAt` is where the files lie for now.
+ */
+export async function relinkSubmodules(path: string, adminDir: string, storedAt = path): Promise<void> {
+  if (!(await exists(join(adminDir, 'modules')))) return;
+  for (const folder of findDotGits(storedAt, '')) {
+    const dotGit = onDisk(storedAt, childOf(folder, '.git'));
+    const link = parseLink(await readFile(dotGit, 'utf8').catch(() => null));
+    const module = /(?:^|\/)worktrees\/[^/]+\/(modules\/.+)/.exec(link ?? '')?.[1];
+    if (module === undefined || !(await exists(join(adminDir, module, 'config')))) continue;
+
+    const [gitDir, checkout] = [join(adminDir, module), join(path, readable(folder))];
+    const setting = ['config', '--file', join(gitDir, 'config'), 'core.worktree'];
+    // Git refuses to start in a repository whose `core.worktree` leads nowhere.
+    const formerCheckout = await askGit('/', setting);
+    // Any other folder with such a link is a copy of a submodule.
+    if (!formerCheckout?.endsWith(`/${readable(folder)}`)) continue;
+    if (formerCheckout !== relative(gitDir, checkout))
+      await git('/', [...setting, relative(gitDir, checkout)]);
+    if (link !== relative(checkout, gitDir))
+      await writeFile(dotGit, `gitdir: ${relative(checkout, gitDir)}\n`);
+  }
+}
