@@ -1,6 +1,6 @@
 import { guardToolCall, takeReport } from '../adapters/claude/hook.ts';
 import { peekJson } from '../system/plain-json.ts';
-import { printDirectly } from './output.ts';
+import { printDirectly, printErrorDirectly } from './output.ts';
 
 /** With this exit code Claude Code drops the tool call, and shows stderr to the model. */
 const BLOCK = 2;
@@ -15,7 +15,7 @@ export async function answer([, job, pid]: readonly string[]): Promise<boolean> 
   }
   const objection = guardToolCall(event);
   if (objection !== null) {
-    process.stderr.write(`${objection}\n`);
+    printErrorDirectly(`${objection}\n`);
     process.exitCode = BLOCK;
   }
   return true;

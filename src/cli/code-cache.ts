@@ -90,10 +90,16 @@ function readInto(file: string, buffer: Buffer, start: number): number {
 
 function tryToSave(cache: string, script: Script): boolean {
   const builds = dirname(dirname(cache));
+  const draft = `${cache}.${process.pid}`;
   try {
     mkdirSync(dirname(cache), { recursive: true });
-    writeFileSync(`${cache}.${process.pid}`, script.createCachedData());
-    renameSync(`${cache}.${process.pid}`, cache);
+    try {
+      writeFileSync(draft, script.createCachedData());
+      renameSync(draft, cache);
+    } finally {
+      // On a full disk every run would leave another part of a draft.
+      rmSync(draft, { force: true });
+    }
     for (const build of readdirSync(builds)) {
       if (build !== BUILD_ID) rmSync(join(builds, build), { recursive: true, force: true });
     }

@@ -8,6 +8,7 @@ import { unlessMissing } from '../system/files.ts';
 import { expandHome } from '../system/user-directories.ts';
 import type { CompletionSource, HelpSection } from './command-metadata.ts';
 import { globalFlags } from './global-flags.ts';
+import { printResult, watchOutputStreams } from './output.ts';
 import { renderSteps } from './render/steps.ts';
 import { terminalUi } from './ui/terminal-ui.ts';
 
@@ -41,6 +42,7 @@ export abstract class WtxCommand<Self extends typeof Command, Result extends obj
   }
 
   async run(): Promise<void> {
+    watchOutputStreams();
     const { json, 'dry-run': dryRun } = await this.readInput();
     const result = await this.perform();
     const text = json
@@ -48,7 +50,7 @@ export abstract class WtxCommand<Self extends typeof Command, Result extends obj
       : dryRun
         ? this.renderDryRun(result)
         : this.render(result);
-    if (text !== '') process.stdout.write(`${text}\n`);
+    if (text !== '') printResult(`${text}\n`);
     process.exitCode = this.exitCodeFor?.(result) ?? 0;
   }
 

@@ -1,40 +1,41 @@
 import { inspect } from 'node:util';
-import { EXIT_CODES, failed, interrupted, messageOf, WtxError } from '../system/errors.ts';
+import { EXIT_CODES, explainError, interrupted } from '../system/errors.ts';
 import { interruption } from '../system/interruption.ts';
 import { hideSecrets } from '../system/secrets.ts';
 import { printable } from '../system/text.ts';
 import { paintStderr } from './colours.ts';
+import { hasPrintedResult, printErrorDirectly, printResult } from './output.ts';
 
 /** Prints why a command stopped, and sets the exit code. */
-export function reportFailure(thrown: unknown, output: { json: boolean; verbose: boolean }): void {
-  const error = explain(thrown);
+export function reportFailure(thrown: unknown, argv: readonly string[]): void {
+  // The line may be too broken to parse, and a script that asked for JSON still has to get it.
+  const flags = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
+  // Whatever broke after Ctrl-C broke because of it.
+  const error = interruption.aborted ? interrupted() : explainError(thrown);
   const clean = (text: string): string => printable(hideSecrets(text));
   const message = clean(error.message);
   const details = error.details.map(clean);
   const hint = error.hint === null ? null : clean(error.hint);
   process.exitCode = EXIT_CODES[error.kind];
 
-  if (output.json) {
+  if (flags.includes('--json') && !hasPrintedResult()) {
     const document = { ...error.data, error: { code: error.code, message, hint, details } };
-    process.stdout.write(`${JSON.stringify(document, null, 2)}\n`);
+    printResult(`${JSON.stringify(document, null, 2)}\n`);
   }
   const label = error.kind === 'paused' ? paintStderr.yellow.bold('paused:') : paintStderr.red.bold('error:');
   const lines = [
     error.kind === 'interrupted' ? message : `${label} ${message}`,
     ...details.map((line) => `  ${line}`),
     ...(hint === null ? [] : [`${paintStderr.cyan('hint:')} ${hint}`]),
-    ...(output.verbose ? [paintStderr.dim(clean(stackOf(thrown)))] : []),
+    ...(flags.includes('--verbose') ? [paintStderr.dim(clean(stackOf(thrown)))] : []),
   ];
-  process.stderr.write(`${lines.join('\n')}\n`);
+  printErrorDirectly(`${lines.join('\n')}\n`);
 }
 
-function explain(thrown: unknown): WtxError {
-  // Whatever broke after Ctrl-C broke because of it.
-  if (interruption.aborted) return interrupted();
-  if (thrown instanceof WtxError) return thrown;
-  const hint = 'Run the same command again with --verbose to see where it happened.';
-  const isSystemError = thrown instanceof Error && 'syscall' in thrown;
-  return failed(isSystemError ? 'system_error' : 'unexpected', messageOf(thrown), { hint });
+/** Ends the process after an exception or a rejection that nothing caught. The next run resumes, as after a kill. */
+export function reportCrash(thrown: unknown, argv: readonly string[]): never {
+  reportFailure(thrown, argv);
+  process.exit();
 }
 
 /** Stacks alone: the other fields of a library's error can hold a whole request. */

@@ -2,8 +2,8 @@ import { config as configureZod } from 'zod';
 import { badUsage, hasCode, messageOf } from '../system/errors.ts';
 import { printable } from '../system/text.ts';
 import { paintStderr } from './colours.ts';
-import { reportFailure } from './failure.ts';
-import { ignoreClosedPipe } from './output.ts';
+import { reportCrash, reportFailure } from './failure.ts';
+import { watchOutputStreams } from './output.ts';
 import { takeShellHandoff } from './shell/handoff.ts';
 import { handleSignals } from './signals.ts';
 import type { Start } from './working-directory.ts';
@@ -18,7 +18,11 @@ export async function runInFrame(
   handleSignals();
   // A run uses most schemas once, so compiling them costs more than it saves.
   configureZod({ jitless: true });
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', ignoreClosedPipe);
+  watchOutputStreams();
+  // The launcher's handler is in another bundle, which knows neither this one's errors nor its secrets.
+  process
+    .removeAllListeners('uncaughtException')
+    .on('uncaughtException', (error) => reportCrash(error, argv));
   if (wasStranded) {
     const warning = `The current directory was deleted, so wt starts from ${printable(process.cwd())}.`;
     process.stderr.write(`${paintStderr.yellow.bold('warning:')} ${warning}\n`);
@@ -26,12 +30,7 @@ export async function runInFrame(
   try {
     await work();
   } catch (error) {
-    // The line may be too broken to parse, and a script that asked for JSON still has to get it.
-    const flags = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
-    reportFailure(wasStranded ? pointHome(error) : error, {
-      json: flags.includes('--json'),
-      verbose: flags.includes('--verbose'),
-    });
+    reportFailure(wasStranded ? pointHome(error) : error, argv);
   }
 }
 

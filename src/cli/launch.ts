@@ -2,11 +2,15 @@ import { answerQuickly, commandWord } from './quick-paths.ts';
 import { recoverWorkingDirectory } from './working-directory.ts';
 
 // The entry point. Every run pays for what this file imports, so it stays small and leaves the rest to the bundle.
-async function launch(argv: string[]): Promise<void> {
+async function launch(): Promise<void> {
   const start = recoverWorkingDirectory();
   if (await answerQuickly(argv, start)) return;
   const { loadBundle } = await import('./code-cache.ts');
   await loadBundle('cli', commandWord(argv)).main(argv, start);
 }
 
-void launch(process.argv.slice(2));
+const argv = process.argv.slice(2);
+const crash = (error: unknown): void =>
+  void import('./failure.ts').then(({ reportCrash }) => reportCrash(error, argv));
+process.on('uncaughtException', crash);
+launch().catch(crash);

@@ -1,5 +1,6 @@
 import type { HeadStart } from '../core/worktrees/changes.ts';
 import { runInFrame } from './frame.ts';
+import { printResult } from './output.ts';
 import type { Start } from './working-directory.ts';
 
 /** The entry of `list`'s own bundle: what the command does, without oclif. */
@@ -21,6 +22,6 @@ export function printList(
     const surveyed = await ui.track(WHILE_LISTING, () => surveyWorktrees(project, headStart));
     const worktrees = surveyed.map(({ summary }) => summary);
     const text = argv.includes('--json') ? JSON.stringify({ worktrees }, null, 2) : renderList(worktrees);
-    process.stdout.write(`${text}\n`);
+    printResult(`${text}\n`);
   });
 }

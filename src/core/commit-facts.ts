@@ -21,6 +21,7 @@ export async function openCommitFacts<T>(
   const format: Format<{ facts: [string, T][] }> = {
     version: 1,
     schema: z.object({ facts: z.array(z.tuple([z.string(), fact])) }),
+    disposable: true,
   };
   const known = new Map((await readDocument(file, format).catch(() => null))?.facts);
   const pending = new Map<string, Promise<T>>();

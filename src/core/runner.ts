@@ -1,9 +1,7 @@
 import { channel } from 'node:diagnostics_channel';
 import { rm } from 'node:fs/promises';
 import * as z from 'zod';
-import { fileNameFor } from '../system/digest.ts';
 import { isInterruption, messageOf } from '../system/errors.ts';
-import { listDirectory } from '../system/files.ts';
 import { throwIfInterrupted } from '../system/interruption.ts';
 import { clearAbandonedLocks, withLock } from '../system/lock.ts';
 import { readDocument, writeDocument, type Format } from '../system/store.ts';
@@ -74,13 +72,6 @@ export async function runSteps<State extends object>(
 /** The state of a run that has not reached its end. */
 export function savedState<State extends object>(project: Project, run: Run<State>): Promise<State | null> {
   return readDocument(runFile(project, run), run.format);
-}
-
-/** The commands that have a run on this subject which has not reached its end. */
-export async function unfinishedCommands({ repo }: Project, subject: string): Promise<string[]> {
-  const ending = `-${fileNameFor(subject)}.json`;
-  const files = await listDirectory(dataPath(repo, 'runs'));
-  return files.filter((file) => file.endsWith(ending)).map((file) => file.slice(0, -ending.length));
 }
 
 /** Leaves a run unfinished at `state`, for its command to take up. */

@@ -1,3 +1,5 @@
+import { getSystemErrorMap } from 'node:util';
+
 export const EXIT_CODES = { failed: 1, usage: 2, refused: 3, paused: 4, interrupted: 130 } as const;
 
 export type ErrorKind = keyof typeof EXIT_CODES;
@@ -58,5 +60,82 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  if (!(error instanceof Error)) return String(error);
+  if (!isSystemError(error) || error.path === undefined || error.syscall.startsWith('spawn'))
+    return error.message;
+  const files = error.dest === undefined ? error.path : `${error.path} to ${error.dest}`;
+  return `Could not ${FILE_ACTIONS[error.syscall] ?? 'use'} ${files}: ${causeOf(error)}.`;
 }
+
+/** Any thrown value as an error with a code, a message and a hint. */
+export function explainError(thrown: unknown): WtxError {
+  if (thrown instanceof WtxError) return thrown;
+  const hint = 'Run the same command again with --verbose to see where it happened.';
+  return isSystemError(thrown)
+    ? failed('system_error', messageOf(thrown), { hint: SYSTEM_HINTS[thrown.code] ?? hint, cause: thrown })
+    : failed('unexpected', messageOf(thrown), { hint, cause: thrown });
+}
+
+/** Such as "no space left on device (ENOSPC)". */
+export function causeOf(error: unknown): string {
+  if (!isSystemError(error)) return messageOf(error);
+  const description = getSystemErrorMap().get(error.errno ?? 0)?.[1];
+  return description === undefined ? error.message : `${description} (${error.code})`;
+}
+
+/** Node names no file when a read or a write fails after the file was opened. A draft's name tells a person nothing. */
+export function withPath(error: unknown, path: string, draft?: string): unknown {
+  if (!isSystemError(error)) return error;
+  if (draft !== undefined && error.path === draft)
+    return Object.assign(error, { syscall: 'write', path, dest: undefined });
+  error.path ??= path;
+  return error;
+}
+
+/** Runs a synchronous read or write, whose failure then names the file. */
+export function onFile<T>(path: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    throw withPath(error, path);
+  }
+}
+
+interface SystemError extends Error {
+  code: string;
+  syscall: string;
+  errno?: number;
+  path?: string;
+  dest?: string;
+}
+
+function isSystemError(error: unknown): error is SystemError {
+  return error instanceof Error && 'syscall' in error && typeof error.syscall === 'string';
+}
+
+const FILE_ACTIONS: Readonly<Record<string, string>> = {
+  open: 'open',
+  read: 'read',
+  readlink: 'read',
+  scandir: 'list',
+  write: 'write',
+  fdatasync: 'write',
+  close: 'write',
+  mkdir: 'create',
+  mkdtemp: 'create',
+  rename: 'move',
+  copyfile: 'copy',
+  link: 'link',
+  symlink: 'link',
+  rm: 'delete',
+  rmdir: 'delete',
+  unlink: 'delete',
+};
+
+const SYSTEM_HINTS: Readonly<Record<string, string>> = {
+  ENOSPC: 'Free some space, then run the same command again.',
+  EFBIG: 'Raise the limit on file size (ulimit -f), then run the same command again.',
+  EACCES: 'Check its owner and permissions, then run the same command again.',
+  EROFS: 'Make the file system writable, then run the same command again.',
+  ENOENT: 'Another program may have just removed it. Run the same command again.',
+};

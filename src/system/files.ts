@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { mkdir, open, realpath, rename, rm } from 'node:fs/promises';
+import { mkdir, open, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
-import { hasCode } from './errors.ts';
+import { hasCode, onFile, withPath } from './errors.ts';
 
 /** Turns "no such file" into null. Any other failure is still a failure. */
 export async function unlessMissing<T>(operation: Promise<T>): Promise<T | null> {
@@ -21,7 +21,9 @@ export async function exists(path: string): Promise<boolean> {
 
 export function readText(path: string): Promise<string | null> {
   // Most files that are asked for are absent, and looking is far cheaper than an exception.
-  return atOnce(() => (statSync(path, { throwIfNoEntry: false }) ? readFileSync(path, 'utf8') : null));
+  return atOnce(() =>
+    statSync(path, { throwIfNoEntry: false }) ? onFile(path, () => readFileSync(path, 'utf8')) : null,
+  );
 }
 
 export async function listDirectory(path: string): Promise<string[]> {
@@ -51,9 +53,16 @@ export async function writeAtomically(
     }
     await rename(draft, path);
   } catch (error) {
-    await rm(draft, { force: true });
-    throw error;
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw withPath(error, path, draft);
   }
+}
+
+/** Writes in place, for a file that no reader can meet half written. Unlike Node's, its failure names the file. */
+export function writeText(path: string, content: string, flag: 'w' | 'a' = 'w'): Promise<void> {
+  return writeFile(path, content, { flag }).catch((error: unknown) => {
+    throw withPath(error, path);
+  });
 }
 
 /** Resolves links in as much of the path as exists, to compare it with the paths that git prints. */

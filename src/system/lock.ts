@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rename, rm, rmdir, unlink, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { hasCode, refused } from './errors.ts';
 import { isWithin, listDirectory, unlessMissing } from './files.ts';
@@ -24,8 +24,7 @@ export async function withLock<T>(
   work: () => Promise<T>,
   options: LockOptions = {},
 ): Promise<T> {
-  const { pid, startedAt } = identify(process.pid);
-  const holder = [pid, startedAt ?? '', randomUUID()].join('_');
+  const holder = newHolderName();
   const firstMade = await mkdir(dirname(path), { recursive: true, mode: 0o700 });
   await acquire(path, holder, options);
   let succeeded = false;
@@ -39,6 +38,37 @@ export async function withLock<T>(
     await rmdir(path).catch(() => undefined);
     if (!succeeded && firstMade !== undefined) await removeIfEmpty(dirname(path), firstMade);
   }
+}
+
+/** Shows at `path` that `work` is under way, and keeps nobody out. */
+export async function withSharedLock<T>(path: string, work: () => Promise<T>): Promise<T> {
+  const holder = join(path, newHolderName());
+  // The last holder removes the folder as it leaves, which can be while this one arrives.
+  for (let hasJoined = false; !hasJoined;) {
+    await mkdir(path, { recursive: true, mode: 0o700 });
+    hasJoined = (await unlessMissing(writeFile(holder, ''))) !== null;
+  }
+  try {
+    return await work();
+  } finally {
+    await rm(holder, { force: true });
+    await rmdir(path).catch(() => undefined);
+  }
+}
+
+/** Whether a living process holds the lock. It changes nothing. */
+export async function isLockHeld(path: string): Promise<boolean> {
+  return (await listDirectory(path)).some((holder) => pidIfAlive(holder) !== null);
+}
+
+function newHolderName(): string {
+  const { pid, startedAt } = identify(process.pid);
+  return [pid, startedAt ?? '', randomUUID()].join('_');
+}
+
+function pidIfAlive(holder: string): number | null {
+  const [pid, startedAt] = holder.split('_');
+  return Number(pid) > 0 && isAlive({ pid: Number(pid), startedAt: startedAt || null }) ? Number(pid) : null;
 }
 
 /** A command that is refused leaves no trace, not even the folders of its lock. */
@@ -84,6 +114,8 @@ async function tryToTake(path: string, holder: string): Promise<boolean> {
   } catch (error) {
     await rm(claim, { recursive: true, force: true });
     if (hasCode(error, 'ENOTEMPTY', 'EEXIST')) return false;
+    // A file in a lock's place names no holder, and would block its subject for ever.
+    if (hasCode(error, 'ENOTDIR')) return unlessMissing(unlink(path)).then(() => false);
     throw error;
   }
 }
@@ -91,8 +123,8 @@ async function tryToTake(path: string, holder: string): Promise<boolean> {
 /** Clears a dead holder by its unique name, which cannot remove whoever took the lock meanwhile. */
 async function livingHolder(path: string): Promise<number | null> {
   for (const holder of (await unlessMissing(readdir(path))) ?? []) {
-    const [pid, startedAt] = holder.split('_');
-    if (Number(pid) > 0 && isAlive({ pid: Number(pid), startedAt: startedAt || null })) return Number(pid);
+    const pid = pidIfAlive(holder);
+    if (pid !== null) return pid;
     await rm(join(path, holder), { recursive: true, force: true });
   }
   return null;

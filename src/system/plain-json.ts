@@ -1,5 +1,6 @@
 // For paths that are too hot to load zod. Everything else goes through `store.ts`.
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { hasCode, withPath } from './errors.ts';
 
 /** Null if the file is missing, unreadable or not JSON. */
 export function peekJson(file: string | number): unknown {
@@ -14,8 +15,14 @@ export function peekJson(file: string | number): unknown {
 export function replaceJson(file: string, format: number, fields: object): boolean {
   if (Number(fieldOf(peekJson(file), 'format')) > format) return false;
   const draft = `${file}.${process.pid}.tmp`;
-  writeFileSync(draft, JSON.stringify({ format, ...fields }), { mode: 0o600 });
-  renameSync(draft, file);
+  try {
+    writeFileSync(draft, JSON.stringify({ format, ...fields }), { mode: 0o600 });
+    renameSync(draft, file);
+  } catch (error) {
+    // These mean that no draft was made, and removing one would fail in the same way.
+    if (!hasCode(error, 'EACCES', 'EROFS')) rmSync(draft, { force: true });
+    throw withPath(error, file, draft);
+  }
   return true;
 }
 

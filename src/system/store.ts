@@ -1,11 +1,21 @@
 import { rm } from 'node:fs/promises';
 import * as z from 'zod';
+import { unlessDamaged } from './damage.ts';
 import { failed, refused, type WtxError } from './errors.ts';
 import { readText, writeAtomically } from './files.ts';
 import { withLock } from './lock.ts';
+import { shellWord } from './text.ts';
+
+/** What to do about a damaged file of a format. By default it is refused, and never overwritten. */
+interface Recovery {
+  /** For a cache or a convenience: a damaged file is reported, read as absent, and replaced by the next write. */
+  disposable?: boolean;
+  /** What it costs to move a damaged file away, to finish the sentence "…, after which …". */
+  ifLost?: string;
+}
 
 /** A kind of stored JSON document. On disk it also has a `format` field with `version` in it. */
-export interface Format<T extends object> {
+export interface Format<T extends object> extends Recovery {
   version: number;
   schema: z.ZodType<T>;
   /** Keyed by the version that each one upgrades from. */
@@ -14,7 +24,12 @@ export interface Format<T extends object> {
 
 const envelope = z.looseObject({ format: z.int().positive() });
 
-export async function readDocument<T extends object>(path: string, format: Format<T>): Promise<T | null> {
+export function readDocument<T extends object>(path: string, format: Format<T>): Promise<T | null> {
+  const read = readStrictly(path, format);
+  return format.disposable ? unlessDamaged(read) : read;
+}
+
+async function readStrictly<T extends object>(path: string, format: Format<T>): Promise<T | null> {
   const text = await readText(path);
   if (text === null) return null;
 
@@ -24,7 +39,7 @@ export async function readDocument<T extends object>(path: string, format: Forma
     fields = format.migrations?.[from]?.(fields) ?? fields;
 
   const document = format.schema.safeParse(fields);
-  if (!document.success) throw damaged(path, z.prettifyError(document.error));
+  if (!document.success) throw damagedFile(path, z.prettifyError(document.error), format);
   return document.data;
 }
 
@@ -34,8 +49,8 @@ export async function writeDocument<T extends object>(
   format: Format<T>,
   document: T,
 ): Promise<void> {
-  const existing = await readText(path);
-  if (existing !== null) openEnvelope(path, existing, format);
+  const check = readText(path).then((existing) => existing !== null && openEnvelope(path, existing, format));
+  await (format.disposable ? unlessDamaged(check, () => undefined) : check);
   await writeAtomically(path, `${JSON.stringify({ format: format.version, ...document }, null, 2)}\n`);
 }
 
@@ -55,13 +70,14 @@ export function updateDocument<T extends object, Changed extends T | null>(
 function openEnvelope(
   path: string,
   text: string,
-  { version }: { version: number },
+  format: Recovery & { version: number },
 ): z.infer<typeof envelope> {
+  const { version } = format;
   let document: z.infer<typeof envelope>;
   try {
     document = envelope.parse(JSON.parse(text));
   } catch {
-    throw damaged(path, 'It is not a JSON object with a format version.');
+    throw damagedFile(path, 'It is not a JSON object with a format version.', format);
   }
   if (document.format > version) {
     const message = `${path} was written by a newer wtx (format ${document.format}; this one reads ${version}).`;
@@ -70,9 +86,10 @@ function openEnvelope(
   return document;
 }
 
-function damaged(path: string, reason: string): WtxError {
-  return failed('damaged_state', `${path} is damaged.`, {
-    details: reason.split('\n'),
-    hint: 'Mend the file or move it away, then run the same command again.',
-  });
+export function damagedFile(path: string, reason: string, { disposable, ifLost }: Recovery): WtxError {
+  const file = shellWord(path);
+  const hint = disposable
+    ? `wtx works without it, and replaces it when it next writes there. To delete it now: rm ${file}`
+    : `Repair it, or move it away${ifLost ? `, after which ${ifLost}` : ''}: mv ${file} ${shellWord(`${path}.damaged`)}`;
+  return failed('damaged_state', `${path} is damaged.`, { details: reason.split('\n'), hint });
 }

@@ -20,7 +20,7 @@ test('a sound set-up passes', async () => {
   const { exitCode, of } = await doctor(repo);
 
   expect(exitCode).toBe(0);
-  for (const name of ['git', 'settings', 'shell', 'claude', 'credentials', 'leftovers']) {
+  for (const name of ['git', 'settings', 'shell', 'claude', 'credentials', 'data', 'leftovers']) {
     expect(of(name)[0], name).toMatchObject({ status: 'ok' });
   }
 });

@@ -2,6 +2,7 @@ import { readReport } from '../../src/core/agents/report.ts';
 import { readSession } from '../../src/core/agents/session.ts';
 import { Journal } from '../../src/core/lifecycle/commit/journal.ts';
 import { readJob } from '../../src/core/lifecycle/finish/job.ts';
+import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../src/core/lifecycle/finish/run-note.ts';
 import { passedOn, readPasses } from '../../src/core/lifecycle/gate-passes.ts';
 import { createTicket } from '../../src/core/lifecycle/start/draft.ts';
 import { readTask } from '../../src/core/lifecycle/task.ts';
@@ -10,6 +11,7 @@ import { readWork } from '../../src/core/review/fix/work.ts';
 import { consult } from '../../src/core/review/panel.ts';
 import { readOpinions } from '../../src/core/review/request/opinions.ts';
 import { readLastReview } from '../../src/core/review/summary.ts';
+import { savedState } from '../../src/core/runner.ts';
 import { A, B, BRANCH, DATA, just, UUID, withTracker, type StoredFormat } from './scene.ts';
 
 export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
@@ -56,6 +58,12 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/lifecycle/finish/job.ts',
     at: `${DATA}/finishes/feat-a-d54ad782bf58.json`,
     open: ({ repo }) => readJob(repo, 'feat/a'),
+  },
+  'finish-run': {
+    source: 'core/lifecycle/finish/run-note.ts',
+    at: `${DATA}/runs/finishing-feat-a-d54ad782bf58.json`,
+    open: (project) =>
+      savedState(project, { command: FINISH_RUN_COMMAND, subject: 'feat/a', format: FINISH_RUN_FORMAT }),
   },
   'last-review': {
     source: 'core/review/summary.ts',

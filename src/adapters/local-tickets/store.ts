@@ -1,19 +1,22 @@
 import * as z from 'zod';
 import { dataPath } from '../../core/data-paths.ts';
-import { LOCAL_PREFIX, parseTicketId, ticketInBranch } from '../../core/tickets/ids.ts';
-import { listRefs } from '../../git/refs.ts';
+import { LOCAL_PREFIX, parseTicketId } from '../../core/tickets/ids.ts';
+import { sameName } from '../../core/tickets/names.ts';
 import type { Repository } from '../../git/repository.ts';
+import { unlessDamaged } from '../../system/damage.ts';
 import { failed, type WtxError } from '../../system/errors.ts';
 import { listDirectory } from '../../system/files.ts';
 import { withLock } from '../../system/lock.ts';
 import { readDocument, updateDocument, writeDocument, type Format } from '../../system/store.ts';
+import { markNumberUsed, nextNumber } from './numbers.ts';
+import { STATES } from './states.ts';
 
 const schema = z.object({
   id: z.string(),
   uuid: z.string(),
   title: z.string(),
   description: z.string(),
-  state: z.string(),
+  state: z.string().refine((name) => STATES.some((known) => sameName(known.name, name)), 'Unknown state'),
   assignee: z.string().nullable(),
   labels: z.array(z.string()),
   parent: z.string().nullable(),
@@ -32,21 +35,26 @@ const schema = z.object({
 
 export type StoredTicket = z.infer<typeof schema>;
 
-const format: Format<StoredTicket> = { version: 1, schema };
+export const LOCAL_TICKET_FORMAT: Format<StoredTicket> = {
+  version: 1,
+  schema,
+  ifLost: 'the ticket is gone, and its number is not used again',
+};
 const TICKET_FILE = new RegExp(`^${LOCAL_PREFIX}-(\\d+)\\.json$`);
-/** A longer number is a date or a hash, and counting on from it would lose precision. */
-const LOCAL_ID = new RegExp(`^${LOCAL_PREFIX}-(\\d{1,6})$`);
 
-/** Newest first. */
+/** Newest first. A damaged one is skipped. */
 export async function readAll(repo: Repository): Promise<StoredTicket[]> {
   const tickets: StoredTicket[] = [];
-  for (const number of await numbersInUse(repo))
-    tickets.push(await readOne(repo, `${LOCAL_PREFIX}-${number}`));
+  for (const number of await storedNumbers(repo)) {
+    const file = fileOf(repo, `${LOCAL_PREFIX}-${number}`);
+    const ticket = await unlessDamaged(readDocument(file, LOCAL_TICKET_FORMAT));
+    if (ticket !== null) tickets.push(ticket);
+  }
   return tickets;
 }
 
 export async function readOne(repo: Repository, id: string): Promise<StoredTicket> {
-  const ticket = await readDocument(fileOf(repo, id), format);
+  const ticket = await readDocument(fileOf(repo, id), LOCAL_TICKET_FORMAT);
   if (ticket === null) throw notFound(id);
   return ticket;
 }
@@ -55,10 +63,9 @@ export async function readOne(repo: Repository, id: string): Promise<StoredTicke
 export function insert(repo: Repository, ticket: Omit<StoredTicket, 'id'>): Promise<StoredTicket> {
   return withLock(dataPath(repo, 'tickets', 'numbering.lock'), async () => {
     const existing = (await readAll(repo)).find(({ uuid }) => uuid === ticket.uuid);
-    if (existing) return existing;
-    const highest = Math.max(0, ...(await numbersInUse(repo)), ...(await numbersOnRemotes(repo)));
-    const numbered = { id: `${LOCAL_PREFIX}-${highest + 1}`, ...ticket };
-    await writeDocument(fileOf(repo, numbered.id), format, numbered);
+    const numbered = existing ?? { id: `${LOCAL_PREFIX}-${await nextNumber(repo)}`, ...ticket };
+    if (!existing) await writeDocument(fileOf(repo, numbered.id), LOCAL_TICKET_FORMAT, numbered);
+    await markNumberUsed(repo, numbered.id);
     return numbered;
   });
 }
@@ -68,27 +75,16 @@ export async function amend(
   id: string,
   change: (ticket: StoredTicket) => void,
 ): Promise<void> {
-  await updateDocument(fileOf(repo, id), format, (ticket) => {
+  await updateDocument(fileOf(repo, id), LOCAL_TICKET_FORMAT, (ticket) => {
     if (ticket === null) throw notFound(id);
     change(ticket);
     return ticket;
   });
 }
 
-async function numbersInUse(repo: Repository): Promise<number[]> {
+async function storedNumbers(repo: Repository): Promise<number[]> {
   const files = await listDirectory(dataPath(repo, 'tickets'));
   return files.flatMap((file) => TICKET_FILE.exec(file)?.slice(1).map(Number) ?? []).sort((a, b) => b - a);
-}
-
-/** Another clone numbers its own tickets, and its branches must not pass for those of ours. */
-async function numbersOnRemotes(repo: Repository): Promise<number[]> {
-  const refs = await listRefs(repo.commonDir, 'refs/remotes');
-  return refs.flatMap(
-    ({ name }) =>
-      LOCAL_ID.exec(ticketInBranch(name) ?? '')
-        ?.slice(1)
-        .map(Number) ?? [],
-  );
 }
 
 function fileOf(repo: Repository, typed: string): string {

@@ -10,8 +10,9 @@ import type {
 } from '../../core/tickets/tracker.ts';
 import type { TicketWrite } from '../../core/tickets/writes.ts';
 import type { Repository } from '../../git/repository.ts';
+import { STATES } from './states.ts';
 import { amend, insert, readAll, readOne, type StoredTicket } from './store.ts';
-import { applyWrite, distinct, STATES } from './writes.ts';
+import { applyWrite, distinct } from './writes.ts';
 
 /** Tickets kept with the repository, for people who use no hosted tracker. */
 export function localTracker(repo: Repository): Tracker {

@@ -1,17 +1,8 @@
 import { sameName } from '../../core/tickets/names.ts';
 import { findState, needsRewrite, nextState, threadFor } from '../../core/tickets/rules.ts';
-import type { TicketState } from '../../core/tickets/tracker.ts';
 import type { TicketWrite, WriteOf } from '../../core/tickets/writes.ts';
+import { STATES } from './states.ts';
 import type { StoredTicket } from './store.ts';
-
-export const STATES: readonly TicketState[] = [
-  { name: 'Backlog', type: 'backlog' },
-  { name: 'Todo', type: 'unstarted' },
-  { name: 'In Progress', type: 'started' },
-  { name: 'In Review', type: 'started' },
-  { name: 'Done', type: 'completed' },
-  { name: 'Canceled', type: 'canceled' },
-];
 
 /** Changes the ticket in place, on behalf of `me`. */
 export function applyWrite(ticket: StoredTicket, write: TicketWrite, me: string): void {

@@ -26,6 +26,7 @@ export function detailsOf(row: Row, everyRow: readonly Row[]): string[] {
   return [
     heading,
     ...(row.needs ? [paint.yellow(ADVICE[row.needs])] : []),
+    ...row.unfinished.map(({ resume }) => field('Resume', singleLine(resume))),
     ...describeOverlaps(row, everyRow).map((text) => field('Overlap', text)),
     field('Request', describeRequest(row)),
     field('Agent', joined(describeAgent(row), cost && `${cost} in headless runs`)),

@@ -6,7 +6,7 @@ import { columnsFor, labelOf } from './columns.ts';
 import type { Controls } from './controls.ts';
 import { detailsOf, joined } from './details.ts';
 import { HELP, keyHints } from './help.ts';
-import { describeProblem, NO_WORKTREES, totalsOf } from './summary.ts';
+import { describeProblem, describeUnfinished, NO_WORKTREES, totalsOf } from './summary.ts';
 
 export interface Size {
   columns: number;
@@ -31,12 +31,12 @@ export interface Scene extends Overview {
 const DETAIL_LINES = 5;
 const PANEL_LINES = DETAIL_LINES + 2;
 const FEWEST_ROWS_BESIDE_PANEL = 5;
-const MOST_PROBLEM_LINES = 3;
+const MOST_FOOT_LINES = 3;
 /** The title and the gap under it, the table's heading, and the line that says where the window is. */
 const FIXED_LINES = 4;
 
 export function composeFrame(scene: Scene, controls: Controls, size: Size): Frame {
-  const footer = [...problemLines(scene), promptLine(controls, size.columns - 2)];
+  const footer = [...unfinishedLines(scene), ...problemLines(scene), promptLine(controls, size.columns - 2)];
   const head = {
     ...size,
     title: `${paint.bold('wt dashboard')}  ${paint.dim(scene.title)}`,
@@ -79,12 +79,21 @@ function whereLine(top: number, count: number, total: number): string {
   return count < total ? paint.dim(`  ${top + 1}–${top + count} of ${total}`) : '';
 }
 
+/** Those without a worktree come first: the others are also in their row's panel. */
+function unfinishedLines({ unfinished }: Overview): string[] {
+  const ordered = unfinished.toSorted((a, b) => Number(a.path !== null) - Number(b.path !== null));
+  return footLines(paint.yellow('↻'), ordered.map(describeUnfinished), 'more unfinished operation');
+}
+
 function problemLines({ problems }: Overview): string[] {
-  const lines = problems.map(describeProblem);
-  const kept = lines.length > MOST_PROBLEM_LINES ? lines.slice(0, MOST_PROBLEM_LINES - 1) : lines;
+  return footLines(paint.red('!'), problems.map(describeProblem), 'more problem');
+}
+
+function footLines(mark: string, lines: readonly string[], noun: string): string[] {
+  const kept = lines.length > MOST_FOOT_LINES ? lines.slice(0, MOST_FOOT_LINES - 1) : lines;
   const rest = lines.length - kept.length;
-  const more = rest > 0 ? [`and ${plural(rest, 'more problem')}, which --json lists`] : [];
-  return [...kept, ...more].map((line) => `${paint.red('!')} ${line}`);
+  const more = rest > 0 ? [`and ${plural(rest, noun)}, which --json lists`] : [];
+  return [...kept, ...more].map((line) => `${mark} ${line}`);
 }
 
 function promptLine({ unconfirmed, mode, filter, notice }: Controls, width: number): string {

@@ -9,7 +9,7 @@ const KEYS = [
   ['/', 'Filter by ticket, title, branch or repository'],
   ['r q', 'Refresh now, quit'],
   ['', ''],
-  ['● ○', 'Needs you, agent at work'],
+  ['● ○ ↻', 'Needs you, agent at work, the command that resumes something unfinished'],
   ['CHANGES', '↑ commits; files: + staged, ~ unstaged, ? untracked, ! in conflict'],
   ['PR', 'CI: ✓ passed, ✗ failed, … running'],
   ['OVERLAP', 'Worktrees that change the same files. ✗ would really conflict'],

@@ -89,7 +89,7 @@ export class LiveDashboard {
     process.stdout.write(`${paint.dim(`── ${title}`)}\n`);
     const leftOutput = await job().catch((error: unknown) => {
       throwIfInterrupted();
-      reportFailure(error, { json: false, verbose: false });
+      reportFailure(error, []);
       return true;
     });
     await this.rescueShell();

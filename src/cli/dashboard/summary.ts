@@ -1,4 +1,5 @@
 import type { Overview, Problem, Row } from '../../core/dashboard/rows.ts';
+import type { UnfinishedOperation } from '../../core/unfinished/find.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
@@ -10,9 +11,20 @@ import { joined } from './details.ts';
 export const NO_WORKTREES = 'There are no worktrees to show. Make one: wt start <ticket>';
 
 /** The dashboard for a pipe. */
-export function renderSnapshot({ worktrees }: Overview): string {
-  if (worktrees.length === 0) return NO_WORKTREES;
-  return `${renderTable(columnsFor(worktrees), worktrees, terminalWidth())}\n\n${totalsOf(worktrees)}`;
+export function renderSnapshot({ worktrees, unfinished }: Overview): string {
+  const blocks =
+    worktrees.length === 0
+      ? [NO_WORKTREES]
+      : [renderTable(columnsFor(worktrees), worktrees, terminalWidth()), totalsOf(worktrees)];
+  const operations = unfinished.map(
+    ({ message, resume }) => `${singleLine(message)}\n  ${paint.cyan(singleLine(resume))}`,
+  );
+  return [...blocks, ...(operations.length === 0 ? [] : [operations.join('\n')])].join('\n\n');
+}
+
+/** The command comes first, since the screen cuts a line that is too long. */
+export function describeUnfinished({ message, resume }: UnfinishedOperation): string {
+  return `${paint.cyan(singleLine(resume))}  ${singleLine(message)}`;
 }
 
 export function totalsOf(rows: readonly Row[]): string {

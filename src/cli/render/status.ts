@@ -27,7 +27,13 @@ export function renderStatus(status: Shown): string {
     Log: agent?.log && abbreviateHome(agent.log),
     Cost: dollars(costUsd),
     Unsent: writes.length > 0 ? `${writes.join(', ')} (send now: wt sync)` : null,
-    Next: next && (stage === 'awaiting_user_test' ? `try the change, then: ${next}` : next),
+    Unfinished: status.unfinished?.flatMap(({ message, resume, abort }) => [
+      message,
+      `Resume: ${resume}${abort === null ? '' : ` (or give it up: ${abort})`}`,
+    ]),
+    Next:
+      next &&
+      (stage === 'awaiting_user_test' && next === 'wt commit' ? `try the change, then: ${next}` : next),
   });
 }
 

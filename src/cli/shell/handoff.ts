@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { onFile } from '../../system/errors.ts';
 
 /** The shell function names a temporary file in this variable, and goes to the path that it finds there afterwards. */
 export const HANDOFF_VARIABLE = 'WTX_CD_FILE';
@@ -15,5 +16,6 @@ export function hasShellIntegration(): boolean {
 }
 
 export function handToShell(path: string): void {
-  if (handoffFile !== undefined) writeFileSync(handoffFile, path);
+  const file = handoffFile;
+  if (file !== undefined) onFile(file, () => writeFileSync(file, path));
 }

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
-import { appendFile, mkdir } from 'node:fs/promises';
+import { mkdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { failed, messageOf } from '../../system/errors.ts';
-import { readText } from '../../system/files.ts';
+import { readText, writeText } from '../../system/files.ts';
 import { linesOf } from '../../system/text.ts';
 import { userPath } from '../../system/user-directories.ts';
 import { DEFAULT_FUNCTION_NAME, isShellName, startupLine, type ShellName } from './shells.ts';
@@ -52,7 +52,7 @@ async function appendLine(file: string, line: string): Promise<void> {
   try {
     const text = (await readText(file)) ?? '';
     await mkdir(dirname(file), { recursive: true });
-    await appendFile(file, `${text === '' || text.endsWith('\n') ? '' : '\n'}${line}\n`);
+    await writeText(file, `${text === '' || text.endsWith('\n') ? '' : '\n'}${line}\n`, 'a');
   } catch (error) {
     throw failed('startup_file_unwritable', `${file} cannot be written: ${messageOf(error)}`, {
       hint: `Add this line to it yourself: ${line}`,

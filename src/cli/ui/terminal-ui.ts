@@ -1,6 +1,7 @@
 import { isatty } from 'node:tty';
 import type { Ui } from '../../core/ui.ts';
 import { isAnsweredByYes, unattendedUi } from '../../core/unattended-ui.ts';
+import { onDamage } from '../../system/damage.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { printable } from '../../system/text.ts';
 import { onTrace } from '../../system/trace.ts';
@@ -15,15 +16,22 @@ export function terminalUi({ assumeYes, verbose }: { assumeYes: boolean; verbose
   const questions = interactive ? terminalPrompts(board) : unattendedUi();
   const clean = (text: string): string => printable(hideSecrets(text));
   if (verbose) onTrace((line) => board.writeLine(paintStderr.dim(printable(line))));
+  const warn: Ui['warn'] = (message, hint) => {
+    board.writeLine(`${paintStderr.yellow.bold('warning:')} ${clean(message)}`);
+    if (hint !== undefined) board.writeLine(`${paintStderr.cyan('hint:')} ${clean(hint)}`);
+  };
+  // One command may skip the same damaged file many times.
+  const named = new Set<string>();
+  onDamage(({ message }) => {
+    if (!named.has(message)) warn(message, 'See how to repair it: wt doctor');
+    named.add(message);
+  });
 
   return {
     ...questions,
     interactive,
     note: (message) => board.writeLine(clean(message)),
-    warn: (message, hint) => {
-      board.writeLine(`${paintStderr.yellow.bold('warning:')} ${clean(message)}`);
-      if (hint !== undefined) board.writeLine(`${paintStderr.cyan('hint:')} ${clean(hint)}`);
-    },
+    warn,
     show: (text) => board.writeLine(`\n${clean(text).trimEnd()}\n`),
     relay: (text) => board.write(text),
     track: (title, work) => board.track(title, work),

@@ -7,7 +7,8 @@ import type { RepositoryCommand } from './profile.ts';
 import { visible } from './visible.ts';
 
 const schema = z.object({ repository: z.string(), commands: z.array(z.string()) });
-const format: Format<z.infer<typeof schema>> = { version: 1, schema };
+/** With a damaged file nothing is trusted, which is the safe side, and `wt trust` writes it anew. */
+export const TRUST_FORMAT: Format<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
 
 export const TRUST_HINT = 'Read and approve them: wt trust';
 
@@ -32,19 +33,19 @@ export async function mayRun(project: Project, commands: readonly string[]): Pro
 export async function untrustedCommands(project: Project): Promise<RepositoryCommand[]> {
   const named = project.profile.repositoryCommands;
   if (named.length === 0) return [];
-  const approved = approvedIn(project, await readDocument(trustFile(project), format));
+  const approved = approvedIn(project, await readDocument(trustFile(project), TRUST_FORMAT));
   return named.filter(({ command }) => !approved.includes(command));
 }
 
 export async function recordTrust(project: Project, commands: readonly { command: string }[]): Promise<void> {
-  await updateDocument(trustFile(project), format, (stored) => ({
+  await updateDocument(trustFile(project), TRUST_FORMAT, (stored) => ({
     repository: project.repo.commonDir,
     commands: [...new Set([...approvedIn(project, stored), ...commands.map(({ command }) => command)])],
   }));
 }
 
 export async function revokeTrust(project: Project): Promise<void> {
-  await updateDocument(trustFile(project), format, () => null);
+  await updateDocument(trustFile(project), TRUST_FORMAT, () => null);
 }
 
 export function describeCommand({ setting, command, file }: RepositoryCommand): string {

@@ -1,13 +1,17 @@
 import { join } from 'node:path';
 import { gitDirOf } from '../../git/git-dir.ts';
+import type { Repository } from '../../git/repository.ts';
+import { withDamageListener } from '../../system/damage.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
+import { dataPath } from '../data-paths.ts';
 import { requestsOf, type BranchRequest } from '../forge/statuses.ts';
 import { openProject, type Context, type Project } from '../project.ts';
+import { findUnfinished, type UnfinishedOperation } from '../unfinished/find.ts';
 import { surveyWorktrees, type WorktreeSummary } from '../worktrees/list.ts';
 import { findCollisions, type Collisions } from '../worktrees/overlaps.ts';
 import { Activities, stampOf } from './activity.ts';
 import { needOf } from './needs.ts';
-import type { Problem, Row } from './rows.ts';
+import type { Overview, Problem, Row } from './rows.ts';
 import { sketchWorktrees } from './sketch.ts';
 
 const NO_COLLISIONS: Collisions = { overlaps: [], conflictsWithBase: false };
@@ -20,6 +24,10 @@ export class RepositoryMonitor {
   private gitFolders: string[] = [];
   private gitStamp = '';
   private readonly activities = new Activities();
+  private operations: UnfinishedOperation[] = [];
+  /** Every command of wtx that changes something takes a lock, and so touches that folder. */
+  private locksStamp = '';
+  private damagedFiles: string[] = [];
   private collisions = new Map<string, Collisions>();
   private requests = new Map<string, BranchRequest>();
   private readonly failures = new Map<'git' | 'forge', string>();
@@ -30,7 +38,7 @@ export class RepositoryMonitor {
 
   constructor(
     private readonly context: Context,
-    private readonly currentPath: string | null,
+    private readonly current: Repository | null,
   ) {}
 
   rows(): Row[] {
@@ -39,18 +47,26 @@ export class RepositoryMonitor {
     return this.summaries.map((summary) => {
       const facts = {
         ...summary,
-        current: summary.path === this.currentPath,
+        current: summary.path === this.current?.currentPath,
         repository: { name, path: mainPath },
         ...this.activities.of(summary),
         ...(this.collisions.get(summary.path) ?? NO_COLLISIONS),
         request: this.requests.get(summary.branch ?? '') ?? null,
+        unfinished: this.operations.filter(({ path }) => path === summary.path),
       };
       return { ...facts, needs: needOf(facts) };
     });
   }
 
+  unfinished(): Overview['unfinished'] {
+    const repository = this.project?.repo.mainPath ?? this.context.cwd;
+    return this.operations.map((operation) => ({ ...operation, repository }));
+  }
+
   problems(): Problem[] {
-    const messages = [...this.failures.values(), this.activities.failure].filter((text) => text !== null);
+    const messages = [...this.failures.values(), ...this.damagedFiles, this.activities.failure].filter(
+      (text) => text !== null,
+    );
     return [...new Set(messages)].map((message) => ({ repository: this.context.cwd, message }));
   }
 
@@ -74,7 +90,7 @@ export class RepositoryMonitor {
   /** Gives rows to draw before the first survey, which is left to report a failure. */
   async sketch(): Promise<void> {
     await openProject(this.context)
-      .then(async (project) => this.adopt(project, await sketchWorktrees(project)))
+      .then(async (project) => this.adopt(project, await inSilence(() => sketchWorktrees(project))))
       .catch(() => undefined);
   }
 
@@ -83,12 +99,13 @@ export class RepositoryMonitor {
     [this.gitStamp, this.isStirred] = [await stampOf(this.gitFolders), false];
     try {
       const project = await openProject(this.context);
-      const surveyed = await surveyWorktrees(project);
+      const surveyed = await inSilence(() => surveyWorktrees(project));
       await this.adopt(
         project,
         surveyed.map(({ summary }) => summary),
       );
-      this.collisions = await findCollisions(project, surveyed);
+      await this.readOperations(project);
+      this.collisions = await inSilence(() => findCollisions(project, surveyed));
       this.failures.delete('git');
     } catch (error) {
       this.failures.set('git', messageOf(error));
@@ -100,13 +117,18 @@ export class RepositoryMonitor {
   async glance(): Promise<void> {
     if (this.project !== null) await this.activities.update(this.project.repo, this.summaries);
     this.isStirred = (await stampOf(this.gitFolders)) !== this.gitStamp;
+    if (this.project === null || !this.isSurveyed) return;
+    // A failure here is the next survey's to report.
+    if ((await stampOfLocks(this.project)) !== this.locksStamp)
+      await this.readOperations(this.project).catch(() => undefined);
   }
 
   /** Returns null on success. `retryAt` is when a rate limit ends, in epoch milliseconds. */
   async askForge(): Promise<{ retryAt: number | null } | null> {
-    if (this.project === null) return null;
+    const { project } = this;
+    if (project === null) return null;
     try {
-      this.requests = await requestsOf(this.project, this.branches());
+      this.requests = await inSilence(() => requestsOf(project, this.branches()));
       this.failures.delete('forge');
       return null;
     } catch (error) {
@@ -117,6 +139,16 @@ export class RepositoryMonitor {
     }
   }
 
+  private async readOperations(project: Project): Promise<void> {
+    const damaged: string[] = [];
+    this.locksStamp = await stampOfLocks(project);
+    this.operations = await withDamageListener(
+      ({ message }) => damaged.push(message),
+      () => findUnfinished(project, this.summaries, this.current),
+    );
+    this.damagedFiles = damaged;
+  }
+
   private async adopt(project: Project, summaries: WorktreeSummary[]): Promise<void> {
     const { commonDir } = project.repo;
     const gitDirs = summaries.map(({ path }) => gitDirOf(path));
@@ -124,4 +156,13 @@ export class RepositoryMonitor {
     this.gitFolders = [commonDir, join(commonDir, 'worktrees'), ...gitDirs];
     [this.project, this.summaries] = [project, summaries];
   }
+}
+
+/** A warning would land in the middle of a live view. The search for unfinished operations names the same files. */
+function inSilence<T>(work: () => Promise<T>): Promise<T> {
+  return withDamageListener(() => undefined, work);
+}
+
+function stampOfLocks({ repo }: Project): Promise<string> {
+  return stampOf([dataPath(repo, 'locks')]);
 }

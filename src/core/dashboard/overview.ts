@@ -22,14 +22,13 @@ export async function readOverview(context: Context, scope: Scope): Promise<Over
 /** They work in silence, since a note would land in the middle of a live view. */
 export function monitorsFor(context: Context, { directories, current }: Scope): RepositoryMonitor[] {
   const ui = unattendedUi();
-  return directories.map(
-    (cwd) => new RepositoryMonitor({ ...context, cwd, ui }, current?.currentPath ?? null),
-  );
+  return directories.map((cwd) => new RepositoryMonitor({ ...context, cwd, ui }, current));
 }
 
 export function overviewOf(monitors: readonly RepositoryMonitor[], scope: Scope): Overview {
   return {
     worktrees: monitors.flatMap((monitor) => monitor.rows()).sort(byUrgency),
+    unfinished: monitors.flatMap((monitor) => monitor.unfinished()),
     problems: [...scope.problems, ...monitors.flatMap((monitor) => monitor.problems())],
   };
 }

@@ -2,6 +2,7 @@ import type { AgentStatus } from '../agents/state.ts';
 import type { BranchRequest } from '../forge/statuses.ts';
 import type { PlanProgress } from '../lifecycle/plan.ts';
 import type { Stage } from '../lifecycle/task.ts';
+import type { UnfinishedOperation } from '../unfinished/find.ts';
 import type { WorktreeSummary } from '../worktrees/list.ts';
 import type { Collisions } from '../worktrees/overlaps.ts';
 
@@ -19,6 +20,7 @@ export interface Row extends WorktreeSummary, Activity, Collisions {
   /** `path` is the main checkout. */
   repository: { name: string; path: string };
   request: BranchRequest | null;
+  unfinished: UnfinishedOperation[];
   /** Why it needs a person. Null if it does not. */
   needs: Need | null;
 }
@@ -46,5 +48,7 @@ export interface Problem {
 
 export interface Overview {
   worktrees: Row[];
+  /** Those whose worktree is gone too. `repository` is the main checkout. */
+  unfinished: (UnfinishedOperation & { repository: string })[];
   problems: Problem[];
 }

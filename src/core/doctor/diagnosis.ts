@@ -1,8 +1,8 @@
 import { isInterruption, messageOf, WtxError } from '../../system/errors.ts';
 
 export interface Diagnosis {
-  name: 'git' | 'settings' | 'shell' | 'claude' | 'credentials' | 'leftovers';
-  /** `warn` is worth mending, but wtx works. `skipped` did not run, and is no pass. */
+  name: 'git' | 'settings' | 'shell' | 'claude' | 'credentials' | 'data' | 'leftovers';
+  /** `warn` is worth fixing, but wtx works. `skipped` did not run, and is no pass. */
   status: 'ok' | 'warn' | 'fail' | 'skipped';
   message: string;
   fix: string | null;

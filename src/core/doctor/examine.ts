@@ -1,5 +1,6 @@
 import { locateRepository } from '../../git/repository.ts';
 import { checkGitVersion } from '../../git/version.ts';
+import { withDamageListener } from '../../system/damage.ts';
 import { hasCode } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import { resolveProfile } from '../config/profile.ts';
@@ -7,21 +8,38 @@ import { TRUST_HINT, untrustedCommands } from '../config/trust.ts';
 import type { Context, Project, TicketScope } from '../project.ts';
 import type { SignIn } from '../sign-in.ts';
 import { unattendedUi } from '../unattended-ui.ts';
+import type { UnfinishedOperation } from '../unfinished/find.ts';
 import { readBranches } from '../worktrees/create/branches.ts';
 import { startPoint } from '../worktrees/create/start-point.ts';
 import { checkPlacement } from '../worktrees/placement/place.ts';
+import { findDamagedFiles } from './damaged-files.ts';
 import { diagnose, fail, ok, orFailure, skipped, warn, type Diagnosis, type Finding } from './diagnosis.ts';
 import { findLeftovers } from './leftovers.ts';
+import { repositoryFileKinds, userFileKinds, type StoredFileKind } from './stored-files.ts';
 
 /** What only the front end can look at. */
 export interface Probes {
   shell(): Promise<Finding[]>;
   signIns(scope: TicketScope): Promise<SignIn[]>;
+  storedFiles(repo: Project['repo'] | null): StoredFileKind[];
+}
+
+export interface DoctorReport {
+  checks: Diagnosis[];
+  /** Also among the checks, as `leftovers`. Null if they could not be looked for. */
+  unfinished: UnfinishedOperation[] | null;
 }
 
 /** Works with no git, no repository and broken settings, since that is when it is needed. It changes nothing. */
-export async function examine(given: Context, probes: Probes): Promise<Diagnosis[]> {
-  const context = { ...given, dryRun: true };
+export function examine(context: Context, probes: Probes): Promise<DoctorReport> {
+  // The `data` check names every damaged file, so the other checks skip them in silence.
+  return withDamageListener(
+    () => undefined,
+    () => runChecks({ ...context, dryRun: true }, probes),
+  );
+}
+
+async function runChecks(context: Context, probes: Probes): Promise<DoctorReport> {
   const found: { repo?: Project['repo']; scope?: TicketScope; project?: Project } = {};
   const git = await diagnose('git', async () => {
     const version = await checkGitVersion();
@@ -46,17 +64,26 @@ export async function examine(given: Context, probes: Probes): Promise<Diagnosis
 
   const { scope, project } = found;
   const needsSettings = [skipped('Needs valid settings.')];
+  let unfinished: DoctorReport['unfinished'] = null;
   const rest = await Promise.all([
     diagnose('shell', () => probes.shell()),
     diagnose('claude', async () => (scope ? checkAgent(scope) : needsSettings)),
     diagnose('credentials', async () =>
       scope ? (await probes.signIns(scope)).map(judgeSignIn) : needsSettings,
     ),
-    diagnose('leftovers', async () =>
-      project ? findLeftovers(project) : scope ? [skipped('Needs a repository.')] : needsSettings,
-    ),
+    diagnose('data', async () => {
+      if (!scope) return needsSettings;
+      const own = project ? repositoryFileKinds(project) : [];
+      return findDamagedFiles([...own, ...userFileKinds(), ...probes.storedFiles(scope.repo)]);
+    }),
+    diagnose('leftovers', async () => {
+      if (!project) return scope ? [skipped('Needs a repository.')] : needsSettings;
+      const leftovers = await findLeftovers({ ...project, ui: unattendedUi() });
+      unfinished = leftovers.unfinished;
+      return leftovers.findings;
+    }),
   ]);
-  return [...git, ...settings, ...rest.flat()];
+  return { checks: [...git, ...settings, ...rest.flat()], unfinished };
 }
 
 function unlessOutside(error: unknown): undefined {

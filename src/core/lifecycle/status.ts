@@ -1,11 +1,13 @@
 import { join } from 'node:path';
 import { operationIn } from '../../git/operation.ts';
 import { listChanges } from '../../git/status.ts';
+import { listWorktrees } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
 import { readAgent, type AgentStatus } from '../agents/state.ts';
 import { requestsToShow, type BranchRequest } from '../forge/statuses.ts';
 import type { Project } from '../project.ts';
 import { waitingWrites, type WaitingWrite } from '../tickets/access.ts';
+import { findUnfinished, type UnfinishedOperation } from '../unfinished/find.ts';
 import { resolveWorktree } from '../worktrees/target.ts';
 import { factsOf, type WorktreeFacts } from '../worktrees/variables.ts';
 import { openTasks, progressOf, readPlan, type PlanProgress } from './plan.ts';
@@ -23,18 +25,35 @@ export interface Status extends WorktreeFacts {
   waitingWrites: WaitingWrite[];
   /** Absent where the forge was not asked. */
   request?: BranchRequest | null;
+  /** Those of the whole repository, this worktree's first. Absent in what `start` gives. */
+  unfinished?: UnfinishedOperation[];
   /** The command that moves the work on. Null while that is up to the agent. */
   next: string | null;
 }
 
 export async function readStatus(project: Project, target?: string): Promise<Status> {
-  const worktree = await factsOf(project, await resolveWorktree(project, target));
+  const [resolved, worktrees] = await Promise.all([
+    resolveWorktree(project, target),
+    listWorktrees(project.repo),
+  ]);
+  const worktree = await factsOf(project, resolved);
   const branches = worktree.branch === null ? [] : [worktree.branch];
-  const [status, requests] = await Promise.all([
+  const [status, requests, operations] = await Promise.all([
     statusOf(project, worktree),
     requestsToShow(project, branches),
+    findUnfinished(project, worktrees),
   ]);
-  return { ...status, request: requests.get(worktree.branch ?? '') ?? null };
+  const own = operations.filter(({ path }) => path === worktree.path);
+  // An operation whose worktree is gone is the main checkout's to resume.
+  const homeless =
+    worktree.path === project.repo.mainPath ? operations.filter(({ path }) => path === null) : [];
+  const due = status.agent?.state === 'working' ? undefined : [...own, ...homeless][0];
+  return {
+    ...status,
+    request: requests.get(worktree.branch ?? '') ?? null,
+    unfinished: [...new Set([...own, ...homeless, ...operations])],
+    next: due?.resume ?? status.next,
+  };
 }
 
 /** Reads local files only. */

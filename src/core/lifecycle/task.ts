@@ -22,11 +22,15 @@ const schema = z.object({
 /** How far the work on a branch has come. */
 export type Task = z.infer<typeof schema>;
 
-const format: Format<Task> = { version: 1, schema };
+export const TASK_FORMAT: Format<Task> = {
+  version: 1,
+  schema,
+  ifLost: "wtx forgets the branch's stage and cost",
+};
 const NEW_TASK: Task = { history: [], title: null, planCommentId: null, planDigest: null, costUsd: 0 };
 
 export function readTask(repo: Repository, branch: string): Promise<Task | null> {
-  return readDocument(branchDataPath(repo, branch, TASK_FILE), format);
+  return readDocument(branchDataPath(repo, branch, TASK_FILE), TASK_FORMAT);
 }
 
 export function stageOf(task: Task | null): Stage | null {
@@ -38,7 +42,7 @@ export function updateTask(
   branch: string,
   change: (task: Task) => Partial<Task>,
 ): Promise<Task> {
-  return updateDocument(branchDataPath(repo, branch, TASK_FILE), format, (stored) => {
+  return updateDocument(branchDataPath(repo, branch, TASK_FILE), TASK_FORMAT, (stored) => {
     const task = stored ?? NEW_TASK;
     return { ...task, ...change(task) };
   });

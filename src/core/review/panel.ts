@@ -34,7 +34,11 @@ export interface Brief<T> extends Pick<AgentQuestion<T>, 'role' | 'answer'> {
 
 export type Outcome<T> = { ok: true; value: T } | { ok: false; reason: string };
 
-const format: Format<{ answer: unknown }> = { version: 1, schema: z.object({ answer: z.unknown() }) };
+export const ANSWER_FORMAT: Format<{ answer: unknown }> = {
+  version: 1,
+  schema: z.object({ answer: z.unknown() }),
+  disposable: true,
+};
 
 /** Asks one agent about the change, and once more if it fails. Call it several times at once for a panel. */
 export async function consult<T>(panel: Panel, brief: Brief<T>): Promise<Outcome<T>> {
@@ -42,7 +46,9 @@ export async function consult<T>(panel: Panel, brief: Brief<T>): Promise<Outcome
   const model = project.settings.agent.models[brief.role] ?? '';
   const key = digest(brief.title, model, briefing.fingerprint, ...brief.instructions);
   const file = memory === undefined ? null : join(memory, `${key}.json`);
-  const kept = brief.answer.safeParse(file === null ? null : (await readDocument(file, format))?.answer);
+  const kept = brief.answer.safeParse(
+    file === null ? null : (await readDocument(file, ANSWER_FORMAT))?.answer,
+  );
   if (kept.success) return { ok: true, value: kept.data };
 
   const outcome = await project.ui.track(brief.title, async (progress) => {
@@ -51,7 +57,7 @@ export async function consult<T>(panel: Panel, brief: Brief<T>): Promise<Outcome
     progress(`trying again, because ${first.reason}`);
     return ask(panel, brief);
   });
-  if (outcome.ok && file !== null) await writeDocument(file, format, { answer: outcome.value });
+  if (outcome.ok && file !== null) await writeDocument(file, ANSWER_FORMAT, { answer: outcome.value });
   return outcome;
 }
 

@@ -27,7 +27,7 @@ export type ReviewSummary = z.infer<typeof reviewSummary>;
 
 const lastReview = z.object({ commit: z.string(), review: reviewSummary });
 export type LastReview = z.infer<typeof lastReview>;
-const format: Format<LastReview> = { version: 1, schema: lastReview };
+export const LAST_REVIEW_FORMAT: Format<LastReview> = { version: 1, schema: lastReview, disposable: true };
 
 export function unreviewed(triage: Triage): ReviewSummary {
   const nothing = { findings: [], suppressed: 0, misplaced: 0, leftOut: [], simplified: [] };
@@ -52,9 +52,9 @@ export function describeReview(review: ReviewSummary): string {
 
 /** The review of the latest commit that `commit` made on a branch. */
 export function readLastReview(repo: Repository, branch: string): Promise<LastReview | null> {
-  return readDocument(branchDataPath(repo, branch, 'last-review.json'), format);
+  return readDocument(branchDataPath(repo, branch, 'last-review.json'), LAST_REVIEW_FORMAT);
 }
 
 export function saveLastReview(repo: Repository, branch: string, last: LastReview): Promise<void> {
-  return writeDocument(branchDataPath(repo, branch, 'last-review.json'), format, last);
+  return writeDocument(branchDataPath(repo, branch, 'last-review.json'), LAST_REVIEW_FORMAT, last);
 }

@@ -11,7 +11,11 @@ import { isLocal, prefixOf, requireTicketId } from './ids.ts';
 import { outboxPath } from './outbox/store.ts';
 import type { Ticket, TicketDraft } from './tracker.ts';
 
-const format = { version: 1, schema: z.object({ uuid: z.uuid() }) };
+export const TICKET_DRAFT_FORMAT = {
+  version: 1,
+  schema: z.object({ uuid: z.uuid() }),
+  ifLost: 'the same command may create a second ticket',
+};
 
 /** Null in a dry run. The UUID is stored until the tracker confirms it, so a rerun after a kill makes no twin. */
 export async function createTicket(
@@ -33,7 +37,11 @@ export async function createTicket(
   }
 
   const file = outboxPath(scope, 'drafts', `${digest(JSON.stringify(draft)).slice(0, 20)}.json`);
-  const { uuid } = await updateDocument(file, format, (saved) => saved ?? { uuid: randomUUID() });
+  const { uuid } = await updateDocument(
+    file,
+    TICKET_DRAFT_FORMAT,
+    (saved) => saved ?? { uuid: randomUUID() },
+  );
   try {
     const ticket = await tracker.create({ ...draft, uuid });
     await rm(file, { force: true });

@@ -1,3 +1,4 @@
+import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { digest } from '../../system/digest.ts';
@@ -49,7 +50,10 @@ export async function localiseImages(
 
 async function cached(url: string): Promise<string | null> {
   const name = (await listDirectory(folderFor(url))).find((file) => file.startsWith('image.'));
-  return name === undefined ? null : join(folderFor(url), name);
+  if (name === undefined) return null;
+  const path = join(folderFor(url), name);
+  // An empty file is what a power cut leaves. It is downloaded again.
+  return (await stat(path)).size > 0 ? path : null;
 }
 
 async function download(uploads: Uploads, url: string): Promise<string> {

@@ -15,7 +15,7 @@ const note = z.object({
 });
 type Note = z.infer<typeof note>;
 
-const format = { version: 1, schema: z.object({ moves: z.array(note) }) };
+export const OWN_MOVES_FORMAT = { version: 1, schema: z.object({ moves: z.array(note) }), disposable: true };
 
 /** Covers a slow request and two clocks that differ. */
 const TOLERANCE_MS = 60_000;
@@ -25,7 +25,7 @@ const KEEP_MS = 30 * 86_400_000;
 /** Call it before sending the move, since its webhook can arrive before the reply. */
 export async function noteOwnMove(uuid: string, state: string | null): Promise<void> {
   const at = new Date().toISOString();
-  await updateDocument(notesFile(), format, (stored) => {
+  await updateDocument(notesFile(), OWN_MOVES_FORMAT, (stored) => {
     const kept = (stored?.moves ?? []).filter((one) => distance(one, at) < KEEP_MS);
     const last = kept.findLast((one) => one.uuid === uuid);
     // A write that is sent again is still one move. A spare note would swallow a person's next one.
@@ -39,7 +39,9 @@ export async function noteOwnMove(uuid: string, state: string | null): Promise<v
 }
 
 export async function isOwnMove(move: Move): Promise<boolean> {
-  const notes = ((await readDocument(notesFile(), format))?.moves ?? []).filter((one) => fits(one, move));
+  const notes = ((await readDocument(notesFile(), OWN_MOVES_FORMAT))?.moves ?? []).filter((one) =>
+    fits(one, move),
+  );
   const { earlier } = move;
   if (earlier !== null)
     return notes.some((one) => earlier.every((at) => distance(one, at) >= distance(one, move.at)));
@@ -48,7 +50,7 @@ export async function isOwnMove(move: Move): Promise<boolean> {
 
 /** With no history to compare, the first move that fits a note is the one. A person's second move is theirs. */
 async function claimNote(move: Move): Promise<boolean> {
-  const { moves } = await updateDocument(notesFile(), format, (stored) => {
+  const { moves } = await updateDocument(notesFile(), OWN_MOVES_FORMAT, (stored) => {
     const all = stored?.moves ?? [];
     const fitting = all.filter((one) => fits(one, move));
     const claimed =

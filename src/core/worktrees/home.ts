@@ -8,7 +8,7 @@ import { openProject, type Context } from '../project.ts';
 import { goHome, rememberMove } from './navigation.ts';
 
 const schema = z.object({ worktrees: z.array(z.object({ path: z.string(), main: z.string() })) });
-const format: Format<z.infer<typeof schema>> = { version: 1, schema };
+export const HOMES_FORMAT: Format<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
 const MOST_REMEMBERED = 500;
 
 /** `shellDirectory` is where the shell believes it is: the only clue left once that folder has been deleted. */
@@ -24,7 +24,7 @@ export async function returnHome(context: Context, shellDirectory?: string): Pro
 /** Kept with the user's data, because nothing leads from a deleted folder to its repository's. */
 export async function rememberHome(path: string, main: string): Promise<void> {
   try {
-    await updateDocument(homesFile(), format, (stored) => {
+    await updateDocument(homesFile(), HOMES_FORMAT, (stored) => {
       const others = stored?.worktrees.filter((entry) => entry.path !== path) ?? [];
       return { worktrees: [{ path, main }, ...others].slice(0, MOST_REMEMBERED) };
     });
@@ -36,12 +36,12 @@ export async function rememberHome(path: string, main: string): Promise<void> {
 
 /** The main checkouts of the repositories that wtx has made a worktree in. Some may be gone. */
 export async function rememberedRepositories(): Promise<string[]> {
-  const stored = await readDocument(homesFile(), format);
+  const stored = await readDocument(homesFile(), HOMES_FORMAT);
   return [...new Set(stored?.worktrees.map(({ main }) => main))];
 }
 
 async function rememberedHome(directory: string): Promise<string | null> {
-  const stored = await readDocument(homesFile(), format);
+  const stored = await readDocument(homesFile(), HOMES_FORMAT);
   const main = stored?.worktrees.find(({ path }) => isWithin(path, directory))?.main;
   return main !== undefined && (await exists(main)) ? main : null;
 }

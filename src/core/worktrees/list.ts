@@ -2,7 +2,8 @@ import { gitDirOf } from '../../git/git-dir.ts';
 import { readReflog } from '../../git/reflog.ts';
 import type { Change } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
-import { hasCode, messageOf } from '../../system/errors.ts';
+import { unlessDamaged } from '../../system/damage.ts';
+import type { WtxError } from '../../system/errors.ts';
 import { readAgent, type AgentStatus } from '../agents/state.ts';
 import { readTask, stageOf, type Stage } from '../lifecycle/task.ts';
 import type { LocalProject } from '../project.ts';
@@ -67,7 +68,7 @@ export async function surveyWorktrees(
 }
 
 async function describeAll(project: LocalProject, worktrees: readonly Worktree[]): Promise<Facts[]> {
-  const records = await readRecords(project.repo);
+  const records = await readRecords(project.repo, warnOfDamage(project));
   const standings = await standingsOf(project, worktrees, records);
   return Promise.all(standings.map((worktree) => describe(project, worktree, recordFor(records, worktree))));
 }
@@ -79,8 +80,8 @@ async function describe(
 ): Promise<Facts> {
   const { path, branch, head, ahead, behind, integration, operation } = worktree;
   const [task, agent, moves] = await Promise.all([
-    branch === null ? null : unlessDamaged(project, readTask(project.repo, branch)),
-    unlessDamaged(project, readAgent(project.repo, worktree)),
+    branch === null ? null : unlessDamaged(readTask(project.repo, branch), warnOfDamage(project)),
+    unlessDamaged(readAgent(project.repo, worktree), warnOfDamage(project)),
     readReflog(gitDirOf(path), 'HEAD'),
   ]);
   return {
@@ -103,13 +104,9 @@ async function describe(
   };
 }
 
-/** One worktree's damaged file must not hide all the others. */
-function unlessDamaged<T>({ ui }: LocalProject, read: Promise<T>): Promise<T | null> {
-  return read.catch((error: unknown) => {
-    if (!hasCode(error, 'damaged_state')) throw error;
-    ui.warn(messageOf(error), 'The list goes without it. Mend the file or move it away.');
-    return null;
-  });
+/** A program that uses the library has no listener for damage, so the list warns through its `Ui`. */
+function warnOfDamage({ ui }: LocalProject): (damage: WtxError) => void {
+  return ({ message }) => ui.warn(message, 'The list goes without it. See how to repair it: wt doctor');
 }
 
 function countChanges(changes: readonly Change[]): ChangeCounts {

@@ -1,7 +1,11 @@
 import { rename, rm } from 'node:fs/promises';
 import * as z from 'zod';
+import { gitDirOf } from '../../git/git-dir.ts';
+import { readReflog } from '../../git/reflog.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
+import { unlessDamaged } from '../../system/damage.ts';
+import type { WtxError } from '../../system/errors.ts';
 import { listDirectory } from '../../system/files.ts';
 import { readDocument, writeDocument, type Format } from '../../system/store.ts';
 import { branchDataPath, dataPath } from '../data-paths.ts';
@@ -37,7 +41,13 @@ const schema = z.object({
 /** What wtx knows about a worktree that git does not. One made by another tool has none. */
 export type WorktreeRecord = z.infer<typeof schema>;
 
-const format: Format<WorktreeRecord> = { version: RECORD_FORMAT_VERSION, schema };
+export const RECORD_FORMAT: Format<WorktreeRecord> = {
+  version: RECORD_FORMAT_VERSION,
+  schema,
+  ifLost: "wtx forgets the branch's base and fork point, and treats its code as trusted",
+};
+
+const LEFT_BRANCH = /^(?:checkout: moving from |Branch: renamed refs\/heads\/)(\S+) to /;
 
 type Located = Pick<Worktree, 'path' | 'branch'>;
 
@@ -46,10 +56,16 @@ export function dataKeyOf({ path, branch }: Located): string {
   return branch ?? `detached:${path}`;
 }
 
-export async function readRecords(repo: Repository): Promise<WorktreeRecord[]> {
+/** Skips a damaged record, so whoever acts on one worktree asks `readRecord` or `readBranchRecord`, which refuse it. */
+export async function readRecords(
+  repo: Repository,
+  report?: (damage: WtxError) => void,
+): Promise<WorktreeRecord[]> {
   const folders = await listDirectory(dataPath(repo, 'branches'));
   const records = await Promise.all(
-    folders.map((folder) => readDocument(dataPath(repo, 'branches', folder, RECORD_FILE), format)),
+    folders.map((folder) =>
+      unlessDamaged(readDocument(dataPath(repo, 'branches', folder, RECORD_FILE), RECORD_FORMAT), report),
+    ),
   );
   return records.filter((record) => record !== null);
 }
@@ -65,16 +81,29 @@ export function recordFor(records: readonly WorktreeRecord[], worktree: Located)
 }
 
 export async function readRecord(repo: Repository, worktree: Located): Promise<WorktreeRecord | null> {
-  return (await readBranchRecord(repo, dataKeyOf(worktree))) ?? recordFor(await readRecords(repo), worktree);
+  const own = await readBranchRecord(repo, dataKeyOf(worktree));
+  if (own !== null) return own;
+  const damages: WtxError[] = [];
+  const record = recordFor(await readRecords(repo, (damage) => damages.push(damage)), worktree);
+  if (record === null && damages.length > 0) await refuseDamagedFormerRecord(repo, worktree);
+  return record;
+}
+
+/** After a switch or a rename, a worktree's record lies under an earlier name. Reading that throws if it is damaged. */
+async function refuseDamagedFormerRecord(repo: Repository, { path }: Located): Promise<void> {
+  if (path === '' || path === repo.mainPath) return;
+  const moves = await readReflog(gitDirOf(path), 'HEAD');
+  const formerNames = new Set(moves.flatMap(({ message }) => LEFT_BRANCH.exec(message)?.[1] ?? []));
+  for (const name of [dataKeyOf({ path, branch: null }), ...formerNames]) await readBranchRecord(repo, name);
 }
 
 /** The branch's own record, which outlives its worktree. */
 export function readBranchRecord(repo: Repository, branch: string): Promise<WorktreeRecord | null> {
-  return readDocument(branchDataPath(repo, branch, RECORD_FILE), format);
+  return readDocument(branchDataPath(repo, branch, RECORD_FILE), RECORD_FORMAT);
 }
 
 export function writeRecord(repo: Repository, record: WorktreeRecord): Promise<void> {
-  return writeDocument(branchDataPath(repo, dataKeyOf(record), RECORD_FILE), format, record);
+  return writeDocument(branchDataPath(repo, dataKeyOf(record), RECORD_FILE), RECORD_FORMAT, record);
 }
 
 /** Everything stored under `former` becomes that of the record's branch. A kill half-way leaves it to be done again. */
@@ -83,7 +112,7 @@ export async function moveBranchData(
   former: string,
   record: WorktreeRecord,
 ): Promise<void> {
-  await writeDocument(branchDataPath(repo, former, RECORD_FILE), format, record);
+  await writeDocument(branchDataPath(repo, former, RECORD_FILE), RECORD_FORMAT, record);
   await rename(branchDataPath(repo, former), branchDataPath(repo, dataKeyOf(record)));
 }
 

@@ -48,7 +48,11 @@ export type Made = z.infer<typeof made>;
 export type Attempt = z.infer<typeof attempt>;
 type Entries = z.infer<typeof schema>;
 
-const format: Format<Entries> = { version: 1, schema };
+export const COMMIT_JOURNAL_FORMAT: Format<Entries> = {
+  version: 1,
+  schema,
+  ifLost: 'the ticket is not told of the last commit, and what an interrupted commit staged stays staged',
+};
 
 /** What a run leaves for the next. The runner's state would not do: this is needed before the steps are known. */
 export class Journal {
@@ -60,13 +64,15 @@ export class Journal {
   static async open(repo: Repository, branch: string): Promise<Journal> {
     const file = branchDataPath(repo, branch, 'commit.json');
     const blank = { attempt: null, made: [], leftovers: null, edited: null };
-    return new Journal(file, (await readDocument(file, format)) ?? blank);
+    return new Journal(file, (await readDocument(file, COMMIT_JOURNAL_FORMAT)) ?? blank);
   }
 
   async save(changes: Partial<Entries>): Promise<void> {
     const entries = { ...this.entries, ...changes };
     const isBlank = entries.attempt === null && entries.made.length === 0 && entries.edited === null;
-    await (isBlank ? rm(this.file, { force: true }) : writeDocument(this.file, format, entries));
+    await (isBlank
+      ? rm(this.file, { force: true })
+      : writeDocument(this.file, COMMIT_JOURNAL_FORMAT, entries));
     this.entries = entries;
   }
 

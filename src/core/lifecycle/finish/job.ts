@@ -1,6 +1,7 @@
 import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import type { Repository } from '../../../git/repository.ts';
+import { unlessDamaged } from '../../../system/damage.ts';
 import { fileNameFor } from '../../../system/digest.ts';
 import { listDirectory } from '../../../system/files.ts';
 import { readDocument, writeDocument, type Format } from '../../../system/store.ts';
@@ -55,7 +56,11 @@ export type Job = z.infer<typeof schema>;
 export type Merged = z.infer<typeof merged>;
 export type CleanupResult = z.infer<typeof cleanupResult>;
 
-const format: Format<Job> = { version: 1, schema };
+export const FINISH_JOB_FORMAT: Format<Job> = {
+  version: 1,
+  schema,
+  ifLost: 'finish checks the branch from the beginning, and a paused merge is yours to conclude',
+};
 const MOST_KEPT = 100;
 
 type Facts = Pick<Job, 'key' | 'branch' | 'target' | 'method' | 'ticket' | 'path' | 'port' | 'request'>;
@@ -79,21 +84,26 @@ export function newJob(last: Job | null, facts: Facts): Job {
 }
 
 export function readJob(repo: Repository, key: string): Promise<Job | null> {
-  return readDocument(jobFile(repo, key), format);
+  return readDocument(jobFile(repo, key), FINISH_JOB_FORMAT);
 }
 
 export function writeJob(repo: Repository, job: Job): Promise<void> {
-  return writeDocument(jobFile(repo, job.key), format, { ...job, updatedAt: new Date().toISOString() });
+  return writeDocument(jobFile(repo, job.key), FINISH_JOB_FORMAT, {
+    ...job,
+    updatedAt: new Date().toISOString(),
+  });
 }
 
 export function forgetJob(repo: Repository, key: string): Promise<void> {
   return rm(jobFile(repo, key), { force: true });
 }
 
-/** Newest first. */
+/** Newest first. A damaged one is skipped: only `readJob`, for its own branch, refuses it. */
 export async function listJobs(repo: Repository): Promise<Job[]> {
   const names = (await listDirectory(dataPath(repo, 'finishes'))).filter((name) => name.endsWith('.json'));
-  const jobs = await Promise.all(names.map((name) => readDocument(dataPath(repo, 'finishes', name), format)));
+  const jobs = await Promise.all(
+    names.map((name) => unlessDamaged(readDocument(dataPath(repo, 'finishes', name), FINISH_JOB_FORMAT))),
+  );
   return jobs.filter((job) => job !== null).sort((a, b) => Date.parse(b.updatedAt) - Date.parse(a.updatedAt));
 }
 

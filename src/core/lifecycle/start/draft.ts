@@ -19,14 +19,18 @@ export interface Draft {
 }
 
 const schema = z.object({ uuid: z.uuid(), ticket: z.string().nullable() });
-const format: Format<z.infer<typeof schema>> = { version: 1, schema };
+export const DESCRIPTION_FORMAT: Format<z.infer<typeof schema>> = {
+  version: 1,
+  schema,
+  ifLost: 'the same description creates a new ticket',
+};
 
 const LONGEST_TITLE = 200;
 
 /** The open ticket that the description has made, else a draft for a new one. */
 export async function recall(project: Project, description: string, team?: string): Promise<Ticket | Draft> {
   const draft = { project, description, team, supersedes: null };
-  const id = (await readDocument(fileOf(draft), format))?.ticket ?? null;
+  const id = (await readDocument(fileOf(draft), DESCRIPTION_FORMAT))?.ticket ?? null;
   try {
     const ticket = id === null ? null : await readTicket(project, id);
     if (ticket !== null && !isClosed(ticket)) return ticket;
@@ -39,7 +43,7 @@ export async function recall(project: Project, description: string, team?: strin
 /** The UUID is stored first, so that a run which is killed before the reply makes no second ticket. */
 export async function createTicket(draft: Draft): Promise<Ticket> {
   const { project, description, team, supersedes } = draft;
-  const { uuid } = await updateDocument(fileOf(draft), format, (stored) =>
+  const { uuid } = await updateDocument(fileOf(draft), DESCRIPTION_FORMAT, (stored) =>
     stored && (stored.ticket === null || stored.ticket !== supersedes)
       ? stored
       : { uuid: randomUUID(), ticket: null },
@@ -52,7 +56,7 @@ export async function createTicket(draft: Draft): Promise<Ticket> {
     team,
     description: title === description ? '' : description,
   });
-  await updateDocument(fileOf(draft), format, () => ({ uuid, ticket: ticket.id }));
+  await updateDocument(fileOf(draft), DESCRIPTION_FORMAT, () => ({ uuid, ticket: ticket.id }));
   project.ui.note(`Created ${ticket.id}.`);
   return ticket;
 }

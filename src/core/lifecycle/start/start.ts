@@ -1,3 +1,5 @@
+import { withSharedLock } from '../../../system/lock.ts';
+import { lockPath } from '../../data-paths.ts';
 import type { Context } from '../../project.ts';
 import { currentTicket } from '../../tickets/current.ts';
 import { openTicketScope } from '../../tickets/scope.ts';
@@ -39,11 +41,22 @@ export async function start(
   const isOne = others.length === 0 && !course.chain;
   if (context.dryRun) return isOne ? preview(first, course) : previewSeveral(found, course);
   for (const one of found) if (!isDraft(one) && !course.chain) await confirmIfClosed(one);
-  if (isOne) return startOne(await settle(first), course);
+  if (isOne) {
+    const assignment = await settle(first);
+    return whileStarting([assignment], () => startOne(assignment, course));
+  }
 
   const assignments: Assignment[] = [];
   for (const one of found) assignments.push(await settle(one));
-  return course.chain ? startChain(assignments, course) : startSideBySide(assignments, course);
+  return whileStarting(assignments, () => (course.chain ? startChain : startSideBySide)(assignments, course));
+}
+
+/** Marks the tickets as being started. A plan that a person is reading right now would otherwise look abandoned. */
+function whileStarting<T>([first, ...others]: readonly Assignment[], work: () => Promise<T>): Promise<T> {
+  if (first === undefined) return work();
+  return withSharedLock(lockPath(first.project.repo, `starting ${first.id}`), () =>
+    whileStarting(others, work),
+  );
 }
 
 async function startOne(assignment: Assignment, course: Course): Promise<Started> {

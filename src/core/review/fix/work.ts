@@ -53,16 +53,20 @@ export type Check = z.infer<typeof check>;
 /** Fixes on their way to a request. It is stored from the first commit to the last reply. */
 export type Work = z.infer<typeof schema>;
 
-const format: Format<Work> = { version: 1, schema };
+export const FIX_WORK_FORMAT: Format<Work> = {
+  version: 1,
+  schema,
+  ifLost: 'fix starts over, and its earlier commits stay on their branch',
+};
 
 type Place = Pick<Session, 'project' | 'request'>;
 
 export function readWork(session: Place): Promise<Work | null> {
-  return readDocument(workFile(session), format);
+  return readDocument(workFile(session), FIX_WORK_FORMAT);
 }
 
 export async function saveWork(session: Place, work: Work): Promise<Work> {
-  await writeDocument(workFile(session), format, work);
+  await writeDocument(workFile(session), FIX_WORK_FORMAT, work);
   return work;
 }
 

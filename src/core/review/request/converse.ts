@@ -1,5 +1,5 @@
-import { writeFile } from 'node:fs/promises';
 import { hasCode, messageOf } from '../../../system/errors.ts';
+import { writeText } from '../../../system/files.ts';
 import { perform, type ActionResult } from './actions.ts';
 import { checkConcern, reviewAgain } from './follow-up.ts';
 import { reportAsMarkdown } from './markdown.ts';
@@ -62,7 +62,7 @@ async function present(sitting: Sitting, { all, output, show }: RequestReviewOpt
     const hint = 'To ask only that reviewer once more, run the same command again.';
     sitting.project.ui.warn(`The ${reviewer} reviewer failed, because ${reason}`, hint);
   }
-  if (output !== undefined) await writeFile(output, `${reportAsMarkdown(report)}\n`);
+  if (output !== undefined) await writeText(output, `${reportAsMarkdown(report)}\n`);
   return report;
 }
 

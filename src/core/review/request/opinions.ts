@@ -47,10 +47,10 @@ const schema = z.object({
 /** What has been paid for on one head. New comments and CI results, which posting itself causes, do not void it. */
 export type Opinions = z.infer<typeof schema>;
 
-const format: Format<Opinions> = { version: 1, schema };
+export const OPINIONS_FORMAT: Format<Opinions> = { version: 1, schema, disposable: true };
 
 export async function readOpinions(project: Project, subject: Subject): Promise<Opinions> {
-  return current(project, subject, await readDocument(fileOf(project, subject), format));
+  return current(project, subject, await readDocument(fileOf(project, subject), OPINIONS_FORMAT));
 }
 
 export function updateOpinions(
@@ -58,7 +58,7 @@ export function updateOpinions(
   subject: Subject,
   change: (known: Opinions) => Partial<Opinions>,
 ): Promise<Opinions> {
-  return updateDocument(fileOf(project, subject), format, (stored) => {
+  return updateDocument(fileOf(project, subject), OPINIONS_FORMAT, (stored) => {
     const known = current(project, subject, stored);
     return { ...known, ...change(known) };
   });

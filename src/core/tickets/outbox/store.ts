@@ -19,7 +19,11 @@ const entry = z.object({
 });
 export type Entry = z.infer<typeof entry>;
 
-const format: Format<{ writes: Entry[] }> = { version: 1, schema: z.object({ writes: z.array(entry) }) };
+export const OUTBOX_FORMAT: Format<{ writes: Entry[] }> = {
+  version: 1,
+  schema: z.object({ writes: z.array(entry) }),
+  ifLost: "the ticket's waiting changes are never sent",
+};
 
 /** One ticket's writes, oldest first, in a file of their own so that no ticket holds up another. */
 export interface Queue {
@@ -48,12 +52,12 @@ export async function listQueues(scope: TicketScope): Promise<Queue[]> {
 }
 
 export async function readQueue({ file }: Queue): Promise<Entry[]> {
-  return (await readDocument(file, format))?.writes ?? [];
+  return (await readDocument(file, OUTBOX_FORMAT))?.writes ?? [];
 }
 
 /** Call it inside `withQueue`. */
 export function saveQueue({ file }: Queue, writes: Entry[]): Promise<void> {
-  return writes.length === 0 ? rm(file, { force: true }) : writeDocument(file, format, { writes });
+  return writes.length === 0 ? rm(file, { force: true }) : writeDocument(file, OUTBOX_FORMAT, { writes });
 }
 
 /** The lock is held while sending, which keeps writes in order between processes. */

@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
-import { hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
+import { unlessDamaged } from '../../../system/damage.ts';
+import { failed, hasCode, isInterruption, messageOf, type WtxError } from '../../../system/errors.ts';
 import type { TicketScope } from '../../project.ts';
 import { describeAction, textsOf } from '../writes.ts';
 import { remaining, send, warnOfLosses, warnOfWaiting, type Attempt } from './send.ts';
@@ -23,13 +24,13 @@ export interface SyncReport {
 
 const TICKETS_AT_ONCE = 4;
 
-/** Reads files only. */
+/** Reads files only. A damaged queue is skipped, unless it is that of the ticket asked for. */
 export async function waitingWrites(scope: TicketScope, ticketId?: string): Promise<WaitingWrite[]> {
   const queues = await queuesOf(scope, ticketId);
-  const lists = queues.map(async (queue) =>
-    (await readQueue(queue)).map((entry) => describe(queue.ticket, entry)),
-  );
-  return (await Promise.all(lists)).flat();
+  const lists = queues
+    .map(describeQueue)
+    .map((read) => (ticketId === undefined ? unlessDamaged(read) : read));
+  return (await Promise.all(lists)).flatMap((list) => list ?? []);
 }
 
 /** For the start of a lifecycle command, which it never fails. A ticket that another wtx is updating is left to it. */
@@ -51,12 +52,48 @@ export async function deliverWaitingWrites(scope: TicketScope): Promise<void> {
 }
 
 /** Sends everything, rejected writes too. */
-export async function syncWrites(scope: TicketScope, ticketId?: string): Promise<SyncReport> {
-  if (scope.dryRun) return { delivered: [], dropped: [], waiting: await waitingWrites(scope, ticketId) };
-  const results = await pLimit(TICKETS_AT_ONCE).map(
-    await queuesOf(scope, ticketId),
-    async (queue): Promise<[string, Attempt[]]> => [queue.ticket, await deliver(scope, queue, () => true)],
-  );
+export function syncWrites(scope: TicketScope, ticketId?: string): Promise<SyncReport> {
+  return onSoundQueues(scope, ticketId, (queues) => syncQueues(scope, queues));
+}
+
+/** Forgets the writes that the tracker rejected, or all of them, and shows their texts one last time. */
+export function discardWrites(
+  scope: TicketScope,
+  which: 'rejected' | 'all',
+  ticketId?: string,
+): Promise<SyncReport> {
+  return onSoundQueues(scope, ticketId, (queues) => discardFromQueues(scope, which, queues));
+}
+
+/** A damaged queue holds up no other ticket. It fails the command once the others are dealt with. */
+async function onSoundQueues(
+  scope: TicketScope,
+  ticketId: string | undefined,
+  work: (queues: readonly Queue[]) => Promise<SyncReport>,
+): Promise<SyncReport> {
+  const damages: WtxError[] = [];
+  const sound: Queue[] = [];
+  for (const queue of await queuesOf(scope, ticketId)) {
+    if (await unlessDamaged(readQueue(queue), (damage) => damages.push(damage))) sound.push(queue);
+  }
+  const report = await work(sound);
+  const [first, ...others] = damages;
+  if (first === undefined) return report;
+  throw failed(first.code, first.message, {
+    hint: first.hint ?? undefined,
+    details: [...first.details, ...others.map(({ message }) => message)],
+    data: { ...report },
+  });
+}
+
+async function syncQueues(scope: TicketScope, queues: readonly Queue[]): Promise<SyncReport> {
+  const stillWaiting = async (): Promise<WaitingWrite[]> =>
+    (await Promise.all(queues.map(describeQueue))).flat();
+  if (scope.dryRun) return { delivered: [], dropped: [], waiting: await stillWaiting() };
+  const results = await pLimit(TICKETS_AT_ONCE).map(queues, async (queue): Promise<[string, Attempt[]]> => [
+    queue.ticket,
+    await deliver(scope, queue, () => true),
+  ]);
   warnOfWaiting(scope, results);
   const having = (wanted: Attempt['status']): WaitingWrite[] =>
     results.flatMap(([ticket, attempts]) =>
@@ -67,19 +104,18 @@ export async function syncWrites(scope: TicketScope, ticketId?: string): Promise
   return {
     delivered: having('done'),
     dropped: having('outdated'),
-    waiting: await waitingWrites(scope, ticketId),
+    waiting: await stillWaiting(),
   };
 }
 
-/** Forgets the writes that the tracker rejected, or all of them, and shows their texts one last time. */
-export async function discardWrites(
+async function discardFromQueues(
   scope: TicketScope,
   which: 'rejected' | 'all',
-  ticketId?: string,
+  queues: readonly Queue[],
 ): Promise<SyncReport> {
   const report: SyncReport = { delivered: [], dropped: [], waiting: [] };
   const stays = ({ failure }: Entry): boolean => which === 'rejected' && failure === null;
-  for (const queue of await queuesOf(scope, ticketId)) {
+  for (const queue of queues) {
     const discard = async (entries: Entry[]): Promise<void> => {
       for (const entry of entries) {
         report[stays(entry) ? 'waiting' : 'dropped'].push(describe(queue.ticket, entry));
@@ -110,6 +146,10 @@ function deliver(
 
 async function queuesOf(scope: TicketScope, ticketId?: string): Promise<Queue[]> {
   return (await listQueues(scope)).filter(({ ticket }) => ticket === (ticketId?.toUpperCase() ?? ticket));
+}
+
+async function describeQueue(queue: Queue): Promise<WaitingWrite[]> {
+  return (await readQueue(queue)).map((entry) => describe(queue.ticket, entry));
 }
 
 function describe(ticket: string, { action, queuedAt, failure }: Entry): WaitingWrite {

@@ -3,6 +3,7 @@ import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import pLimit from 'p-limit';
 import * as z from 'zod';
+import { isDamage } from '../../../system/damage.ts';
 import { hasCode, messageOf } from '../../../system/errors.ts';
 import { listDirectory, readText } from '../../../system/files.ts';
 import { readDocument, updateDocument, type Format } from '../../../system/store.ts';
@@ -16,7 +17,7 @@ const schema = job.extend({
 });
 export type StoredJob = z.infer<typeof schema>;
 
-const format: Format<StoredJob> = { version: 1, schema };
+export const DISPATCH_JOB_FORMAT: Format<StoredJob> = { version: 1, schema, ifLost: 'the job is forgotten' };
 const FILES_AT_ONCE = 16;
 
 export function finishedAs(status: 'done' | 'failed' | 'cancelled', outcome: Outcome): Partial<StoredJob> {
@@ -47,11 +48,11 @@ export class JobFiles {
   /** One bad file must not stop every other job. It is named once and left as it is. */
   async read(id: string): Promise<StoredJob | null> {
     try {
-      const stored = this.finished.get(id) ?? (await readDocument(this.jobFile(id), format));
+      const stored = this.finished.get(id) ?? (await readDocument(this.jobFile(id), DISPATCH_JOB_FORMAT));
       if (stored && isFinished(stored)) this.finished.set(id, stored);
       return stored;
     } catch (error) {
-      if (!hasCode(error, 'damaged_state', 'newer_format')) throw error;
+      if (!isDamage(error) && !hasCode(error, 'newer_format')) throw error;
       if (!this.unreadable.has(id)) this.warn(`${messageOf(error)} That job is left out.`);
       this.unreadable.add(id);
       return null;
@@ -59,12 +60,15 @@ export class JobFiles {
   }
 
   async create(fresh: StoredJob): Promise<boolean> {
-    return (await updateDocument(this.jobFile(fresh.id), format, (stored) => stored ?? fresh)) === fresh;
+    return (
+      (await updateDocument(this.jobFile(fresh.id), DISPATCH_JOB_FORMAT, (stored) => stored ?? fresh)) ===
+      fresh
+    );
   }
 
   /** Leaves a finished job alone, and returns the job as it now is. */
   amend(id: string, change: (stored: StoredJob) => Partial<StoredJob>): Promise<StoredJob | null> {
-    return updateDocument(this.jobFile(id), format, (stored) =>
+    return updateDocument(this.jobFile(id), DISPATCH_JOB_FORMAT, (stored) =>
       stored === null || isFinished(stored) ? stored : { ...stored, ...change(stored) },
     );
   }

@@ -16,7 +16,7 @@ const schema = z.object({
 });
 type Sighting = z.infer<typeof schema>;
 
-const format = { version: 1, schema };
+export const POLL_FORMAT = { version: 1, schema, disposable: true };
 
 /** One look at the board. Every time compared is Linear's, so this machine's clock does not matter. */
 export async function poll(desk: Desk): Promise<void> {
@@ -24,13 +24,13 @@ export async function poll(desk: Desk): Promise<void> {
   const board = await boardOf(desk);
   const cards = await board.cardsIn(watchedStates(dispatch), dispatch.teams);
   const file = sightingFile(desk);
-  const last = await readDocument(file, format);
+  const last = await readDocument(file, POLL_FORMAT);
   if (last) for (const card of cards) await lookInto(desk, board, card, last.seen[card.uuid] ?? last.since);
 
   // Jobs are stored first. After a kill in between, the next look finds repeats.
   const seen = Object.fromEntries(cards.map(({ uuid, updatedAt }) => [uuid, updatedAt]));
   const next: Sighting = { since: last ? last.since : latestChange(cards), seen };
-  if (JSON.stringify(next) !== JSON.stringify(last)) await updateDocument(file, format, () => next);
+  if (JSON.stringify(next) !== JSON.stringify(last)) await updateDocument(file, POLL_FORMAT, () => next);
   if (last === null && cards.length > 0) noteLeftAlone(desk, cards);
 }
 

@@ -1,0 +1,127 @@
+// Every kind of file in "Stored data" in docs/architecture.md that can be damaged, and how to read one.
+import { basename, dirname, join } from 'node:path';
+import { reportDamage } from '../../system/damage.ts';
+import { failed, hasCode } from '../../system/errors.ts';
+import { fieldOf, peekJson } from '../../system/plain-json.ts';
+import { damagedFile, readDocument, type Format } from '../../system/store.ts';
+import { shellWord } from '../../system/text.ts';
+import { userPath } from '../../system/user-directories.ts';
+import { SESSION_FILE } from '../agents/presence.ts';
+import { readReport, REPORT_FILE } from '../agents/report.ts';
+import { readSession } from '../agents/session.ts';
+import { TRUST_FORMAT } from '../config/trust.ts';
+import { dataPath } from '../data-paths.ts';
+import { COMMIT_JOURNAL_FORMAT } from '../lifecycle/commit/journal.ts';
+import { FINISH_JOB_FORMAT } from '../lifecycle/finish/job.ts';
+import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../lifecycle/finish/run-note.ts';
+import { TASK_FILE } from '../lifecycle/stages.ts';
+import { DESCRIPTION_FORMAT } from '../lifecycle/start/draft.ts';
+import { TASK_FORMAT } from '../lifecycle/task.ts';
+import type { Project } from '../project.ts';
+import { FIX_WORK_FORMAT } from '../review/fix/work.ts';
+import { ANSWER_FORMAT } from '../review/panel.ts';
+import { OPINIONS_FORMAT } from '../review/request/opinions.ts';
+import { LAST_REVIEW_FORMAT } from '../review/summary.ts';
+import { TICKET_DRAFT_FORMAT } from '../tickets/create.ts';
+import { OUTBOX_FORMAT } from '../tickets/outbox/store.ts';
+import { OWN_MOVES_FORMAT } from '../tickets/own-moves.ts';
+import { creationRun } from '../worktrees/create/state.ts';
+import { HOMES_FORMAT } from '../worktrees/home.ts';
+import { previousPath } from '../worktrees/navigation.ts';
+import { RECORD_FILE } from '../worktrees/record-file.ts';
+import { RECORD_FORMAT } from '../worktrees/record.ts';
+import { readSeal, spareNamed } from '../worktrees/spare/store.ts';
+import { readEntry } from '../worktrees/trash/entry.ts';
+import { readOmitted } from '../worktrees/trash/omitted.ts';
+
+export interface StoredFileKind {
+  folder: string;
+  /** Below `folder`. In each part, `*` stands for any text. */
+  pattern: string;
+  /** Throws for a damaged file or, if it is disposable, reports it as `readDocument` does. */
+  read: (file: string) => unknown;
+}
+
+export function kindOf<T extends object>(folder: string, pattern: string, format: Format<T>): StoredFileKind {
+  return { folder, pattern, read: (file) => readDocument(file, format) };
+}
+
+export function userFileKinds(): StoredFileKind[] {
+  const state = userPath('state');
+  return [
+    kindOf(state, 'homes.json', HOMES_FORMAT),
+    kindOf(state, 'linear/own-moves.json', OWN_MOVES_FORMAT),
+    ...outboxKinds(state),
+  ];
+}
+
+export function repositoryFileKinds(project: Project): StoredFileKind[] {
+  const { repo } = project;
+  const folder = dataPath(repo);
+  const readBy = (pattern: string, read: StoredFileKind['read']): StoredFileKind => ({
+    folder,
+    pattern,
+    read,
+  });
+  const parentName = (file: string): string => basename(dirname(file));
+  return [
+    kindOf(folder, `branches/*/${RECORD_FILE}`, RECORD_FORMAT),
+    kindOf(folder, `branches/*/${TASK_FILE}`, TASK_FORMAT),
+    kindOf(folder, 'branches/*/commit.json', COMMIT_JOURNAL_FORMAT),
+    kindOf(folder, 'branches/*/last-review.json', LAST_REVIEW_FORMAT),
+    kindOf(folder, 'branches/*/answers/*.json', ANSWER_FORMAT),
+    kindOf(folder, 'branches/*/finish-review/*.json', ANSWER_FORMAT),
+    readBy(`branches/*/${SESSION_FILE}`, (file) => readSession(dirname(file))),
+    readBy(`branches/*/${REPORT_FILE}`, (file) => reportUnless(file, readReport(dirname(file)) !== null)),
+    readBy('branches/*/provisions.json', (file) => reportUnless(file, hasList(file, 'files'))),
+    kindOf(folder, 'runs/create-*.json', creationRun({ path: '', branch: null }).format),
+    kindOf(folder, `runs/${FINISH_RUN_COMMAND}-*.json`, FINISH_RUN_FORMAT),
+    kindOf(folder, 'finishes/*.json', FINISH_JOB_FORMAT),
+    kindOf(folder, 'reviews/*.json', OPINIONS_FORMAT),
+    kindOf(folder, 'fixes/*/work.json', FIX_WORK_FORMAT),
+    kindOf(folder, 'fixes/*/answers/*.json', ANSWER_FORMAT),
+    kindOf(folder, 'descriptions/*.json', DESCRIPTION_FORMAT),
+    ...outboxKinds(folder),
+    kindOf(folder, 'trust.json', TRUST_FORMAT),
+    readBy('gate-passes.json', (file) => reportUnless(file, hasList(file, 'passes'))),
+    readBy('last-move.json', () => previousPath(project)),
+    readBy('cache/*.json', (file) => reportUnless(file, hasList(file, 'facts'))),
+    readBy('spares/*/seal.json', async (file) =>
+      reportUnless(file, (await readSeal(spareNamed(repo, parentName(file)))) !== null),
+    ),
+    // An entry's name begins with its year. Any other folder there is being deleted.
+    readBy('trash/2*/entry.json', (file) => readEntry(repo, parentName(file)).catch(explainLostEntry(file))),
+    readBy('trash/2*/omitted.json.gz', async (file) => {
+      const entry = await readEntry(repo, parentName(file)).catch(() => null);
+      return entry && readOmitted(repo, entry).catch(explainLostEntry(file));
+    }),
+  ];
+}
+
+function outboxKinds(folder: string): StoredFileKind[] {
+  return [
+    kindOf(folder, 'outbox/*.json', OUTBOX_FORMAT),
+    kindOf(folder, 'outbox/drafts/*.json', TICKET_DRAFT_FORMAT),
+  ];
+}
+
+/** For a disposable file whose own reader takes damage for absence, and says nothing. */
+export function reportUnless(file: string, isSound: boolean): void {
+  if (!isSound) reportDamage(damagedFile(file, 'It is not what wtx wrote.', { disposable: true }));
+}
+
+function hasList(file: string, field: string): boolean {
+  return Array.isArray(fieldOf(peekJson(file), field));
+}
+
+/** Without either file `undo` cannot restore the entry, but its files and the refs to its commits are still there. */
+function explainLostEntry(file: string): (error: unknown) => never {
+  const folder = dirname(file);
+  const outside = join(folder, '../..', `damaged-trash-${basename(folder)}`);
+  return (error) => {
+    if (hasCode(error, 'newer_format', 'EACCES')) throw error;
+    throw failed('damaged_state', `${file} is damaged, so wt undo cannot restore that removal.`, {
+      hint: `Its commits are under refs/wtx/trash/${basename(folder)}/ and its files are beside it. To take them out of the trash: mv ${shellWord(folder)} ${shellWord(outside)}`,
+    });
+  };
+}

@@ -1,0 +1,52 @@
+// Finds every operation that was begun and has not ended, for `doctor`, `status` and the dashboard.
+// The dashboard polls it, so it reads files and starts no process.
+import { existsSync } from 'node:fs';
+import type { Project } from '../project.ts';
+import { readRecords } from '../worktrees/record.ts';
+import { findUnfinishedFinishes } from './finishes.ts';
+import { findUnfinishedFixes } from './fixes.ts';
+import { findGitOperations, findInterruptedWrites } from './git-operations.ts';
+import { findUnfinishedCommits, findUnfinishedCreations, findUnfinishedStarts } from './lifecycle.ts';
+import type { SearchedWorktree, UnfinishedOperation, UnfinishedSearch } from './operation.ts';
+import { findUnfinishedTrashMoves } from './trash-moves.ts';
+
+export type { UnfinishedOperation };
+
+/** Of two operations in one worktree, the one that has to be resumed first comes first. */
+export async function findUnfinished(
+  project: Project,
+  worktrees: readonly SearchedWorktree[],
+  here: UnfinishedSearch['here'] = project.repo,
+): Promise<UnfinishedOperation[]> {
+  const search = { project, worktrees, records: await readRecords(project.repo), here };
+  const [git, writes, trashMoves, creations, commits, finishes, fixes, starts] = await Promise.all([
+    findGitOperations(search),
+    findInterruptedWrites(search),
+    findUnfinishedTrashMoves(search),
+    findUnfinishedCreations(search),
+    findUnfinishedCommits(search),
+    findUnfinishedFinishes(search),
+    findUnfinishedFixes(search),
+    findUnfinishedStarts(search),
+  ]);
+  // No command can resume work in a folder that is missing. Only a removal or a merged branch's clean-up does without it.
+  const hasFolder = ({ path }: UnfinishedOperation): boolean => path === null || existsSync(path);
+  const own = [
+    ...trashMoves,
+    ...[...creations, ...commits].filter(hasFolder),
+    ...finishes,
+    ...fixes,
+    ...starts.filter(hasFolder),
+  ];
+  const isSame = (a: UnfinishedOperation, b: UnfinishedOperation): boolean =>
+    a.command === b.command && a.branch === b.branch;
+  return [
+    // An operation's own journal knows best how to resume it, and the interrupted write adds what is half written.
+    ...writes.map((write) => ({
+      ...(own.find((other) => isSame(other, write)) ?? write),
+      message: write.message,
+    })),
+    ...git,
+    ...own.filter((operation) => !writes.some((write) => isSame(operation, write))),
+  ];
+}
