@@ -1,4 +1,5 @@
-import { rmSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Sandbox } from '../../support/sandbox.ts';
 import { filesOf, shrunk, stateOf } from '../removal/support.ts';
@@ -59,6 +60,18 @@ test('a worktree that was replaced by a link to another one is not taken for it'
   symlinkSync(b.path, a.path);
   expect(await repo.error(3, 'exec', 'a', '--', 'touch', 'ran')).toMatchObject({ code: 'worktree_foreign' });
   expect(await b.json('current')).toMatchObject({ branch: 'b' });
+});
+
+test("a copy does not show the original's agent as its own", async () => {
+  const { root } = new Sandbox();
+  const repo = root.box.repo({}, 'old/app');
+  await repo.create('a');
+  const [data] = readdirSync(repo.at('.git/wtx/branches').path);
+  const session = readFileSync(join(import.meta.dirname, '../../formats/samples/agent-session.1.json'));
+  repo.write({ [`.git/wtx/branches/${data}/agent.json`]: session });
+  const twin = copy(root, 'old', 'new').at('app');
+  expect((await twin.json('list')).worktrees[1]).toMatchObject({ missing: false, agent: null });
+  expect((await repo.json('list')).worktrees[1].agent).not.toBeNull();
 });
 
 test('a copy of one worktree is refused, also while the original is away', async () => {

@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { backgroundWorkEnded } from '../../support/background.ts';
+import { EFFECTS, wasKilled } from '../../support/kill.ts';
 import { useNewestGit } from '../../support/needs.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
 import { filesOf, shrunk } from '../removal/support.ts';
@@ -44,6 +45,61 @@ test.for(CASES)('a move of $name is repaired from $start', async ({ places, star
   expect(trees.read('trashed/draft')).toBe('work');
   await repo.json('finish', 'feat/a', '--yes');
   expect({ merged: repo.has('a'), worktree: trees.has('feat/a') }).toEqual({ merged: true, worktree: false });
+});
+
+test.for(['inside-dotdir', 'sibling-repo', 'global'])(
+  'a move is repaired with the %s strategy',
+  async (strategy) => {
+    const { root } = new Sandbox();
+    root.box.settings({ worktree: { strategy } });
+    const former = root.box.repo({}, 'old/app');
+    const paths = [(await former.create('live')).path, (await former.create('trashed')).path];
+    await former.json('remove', 'trashed');
+    await shrunk(former);
+    const repo = move(root, 'old', 'new').at('app');
+    await repo.json('undo');
+    for (const path of paths) expectLinked(repo, root.at(path.replace('/old/', '/new/')));
+  },
+);
+
+test('a bare layout that was moved is repaired from inside a worktree', async () => {
+  const { root } = new Sandbox();
+  root.git('clone', '--quiet', '--bare', root.box.repo().path, 'project/.bare');
+  root.at('project').write({ '.git': 'gitdir: ./.bare\n' }).git('worktree', 'add', '--quiet', 'main');
+  const { path } = await root.at('project/main').create('a');
+  const main = move(root, 'project', 'deep/renamed').at('main');
+  const worktree = root.at(path.replace('/project/', '/deep/renamed/'));
+  expect((await main.json('switch', 'a')).path).toBe(worktree.path);
+  expect(worktree.git('branch', '--show-current')).toBe('a');
+});
+
+test('spare worktrees follow a move', async () => {
+  const { root } = new Sandbox();
+  root.box.settings({ worktree: { spare: 1 } });
+  const former = root.box.repo({}, 'old/app');
+  await former.create('a');
+  await backgroundWorkEnded(former);
+  const repo = move(root, 'old', 'new').at('app');
+  expect((await repo.create('b')).git('status', '--porcelain')).toBe('');
+  await backgroundWorkEnded(repo);
+  expect(repo.git('worktree', 'list')).not.toContain('/old/');
+});
+
+test('a repair that was killed at any write is finished by the next command', async () => {
+  const { root } = new Sandbox();
+  let repo = root.box.repo({}, '0/app');
+  for (const name of ['live', 'trashed']) await repo.create(name);
+  await repo.json('remove', 'trashed');
+  await shrunk(repo);
+  let point = 0;
+  for (let killed = true; killed;) {
+    repo = move(root, `${point}`, `${(point += 1)}`).at('app');
+    killed = await wasKilled(repo, ['current'], point, EFFECTS);
+    const { entries } = await repo.json('undo', '--list');
+    expect(entries, `point ${point}`).toMatchObject([{ path: `${repo.path}.worktrees/trashed` }]);
+    expectLinked(repo, repo.at('../app.worktrees/live'));
+  }
+  expect(point).toBeGreaterThan(4);
 });
 
 test('doctor and a dry run change nothing', async () => {

@@ -55,6 +55,17 @@ test.for([
   worktree.git('fsck', '--no-dangling');
 });
 
+test('reftable: finish, gc and undo bring the branch back with its history', async (context) => {
+  const repo = repoWith(context, REFTABLE);
+  const worktree = await repo.create('a');
+  const commits = [worktree.commit({ a: '1' }), worktree.commit({ a: '2' })];
+  repo.commit({ b: 'main moves' });
+  await repo.json('finish', 'a', '--yes');
+  await age(repo);
+  await repo.json('undo');
+  for (const commit of commits) expect(logOf(worktree, 'a')).toContain(commit);
+});
+
 test('reftable: a worktree whose branch has moved on comes back detached', async (context) => {
   const repo = repoWith(context, REFTABLE);
   const worktree = addWorktree(repo, 'a');

@@ -7,6 +7,7 @@ import { faultOf, listFolders } from '../../../git/worktree-links.ts';
 import { exists, isWithin, listDirectory, writeAtomically } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { fieldOf, peekJson, textField } from '../../../system/plain-json.ts';
+import { SESSION_FILE } from '../../agents/presence.ts';
 import { branchDataPath, dataPath, runPath } from '../../data-paths.ts';
 import { RECORD_FILE } from '../record-file.ts';
 import { dataKeyOf } from '../record.ts';
@@ -34,9 +35,13 @@ export async function rewriteStoredPaths(repo: Repository, relocation: Relocatio
   for (const file of documents) await replaceIn(file, replacements);
   for (const file of documents.filter((name) => basename(name) === 'provisions.json'))
     await redirectProvidedLinks(repo, file, documents, relocation);
-  if (isCopy) await forgetOriginalsFinishes(repo, relocation);
-  else if (await exists(homesFile()))
+  if (isCopy) {
+    await forgetOriginalsFinishes(repo, relocation);
+    // The agents and tmux windows that these name are the original's.
+    for (const file of documents.filter((name) => basename(name) === SESSION_FILE)) await rm(file);
+  } else if (await exists(homesFile())) {
     await withLock(`${homesFile()}.lock`, () => replaceIn(homesFile(), replacements));
+  }
 }
 
 async function listDocuments(repo: Repository): Promise<string[]> {
