@@ -1,5 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/command.ts';
+import { endAgent } from '../cli/removal-flags.ts';
 import { renderAborted, renderFinished } from '../cli/render/finish.ts';
 import { abortFinish, type Aborted } from '../core/lifecycle/finish/abort.ts';
 import { finish, type Finished } from '../core/lifecycle/finish/finish.ts';
@@ -31,18 +32,20 @@ export default class Finish extends WtxCommand<typeof Finish, Finished | Aborted
     ready: Flags.boolean({ summary: 'Take a draft request out of draft' }),
     again: Flags.boolean({ summary: "Open a new request for commits made after the branch's last merge" }),
     trust: Flags.boolean({ summary: 'Run the gates on code from a fork' }),
+    'end-agent': endAgent,
     abort: Flags.boolean({
       summary: 'Give up a paused finish, keeping your work',
-      exclusive: ['merge', 'into', 'review', 'fix', 'no-wait', 'ready', 'again', 'trust'],
+      exclusive: ['merge', 'into', 'review', 'fix', 'no-wait', 'ready', 'again', 'trust', 'end-agent'],
     }),
   };
   static override completes = { target: 'linked-worktrees', into: 'branches' } as const;
 
   protected async perform(): Promise<Finished | Aborted> {
-    const { merge, into, review, fix, ready, again, trust, abort, 'no-wait': noWait } = this.flags;
+    const { merge, into, review, fix, ready, again, trust, abort } = this.flags;
+    const others = { wait: !this.flags['no-wait'], endAgent: this.flags['end-agent'] };
     const [project, subject] = [await this.project(), this.args.target];
     if (abort) return abortFinish(project, subject);
-    return finish(project, { subject, merge, into, review, fix, ready, again, trust, wait: !noWait });
+    return finish(project, { subject, merge, into, review, fix, ready, again, trust, ...others });
   }
 
   protected render(result: Finished | Aborted): string {

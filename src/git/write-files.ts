@@ -1,8 +1,8 @@
 // Every way in which wtx has git change the files of an existing worktree. Each can be cut short, and then be run again.
 import { PLAIN_INDEX } from './index-entries.ts';
 import { PLAIN_MERGE } from './merging.ts';
-import { git, gitValue, tryGit } from './run.ts';
-import { treeOfFiles, withIndexCopy } from './snapshots.ts';
+import { git, gitValue } from './run.ts';
+import { addAllFiles, treeOfFiles, withIndexCopy } from './snapshots.ts';
 import { changeTree, compareTrees, pathsOf } from './trees.ts';
 import { revertUnfinishedWrite, withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
 
@@ -37,8 +37,7 @@ export async function rewriteFiles(context: WriteContext, from: string, to: stri
   if (safe.length > 0) {
     const target = await changeTree(cwd, onDisk, safe);
     await withIndexCopy(cwd, async (env) => {
-      await git(cwd, [...PLAIN_INDEX, 'read-tree', '--reset', onDisk], { env });
-      await tryGit(cwd, [...PLAIN_INDEX, 'update-index', '-q', '--refresh'], { env });
+      await addAllFiles(cwd, env);
       await withRevertibleWrite(context, { from: onDisk, to: target, movesIndex: false }, () =>
         git(cwd, [...PLAIN_INDEX, 'read-tree', '-m', '-u', '--no-recurse-submodules', onDisk, target], {
           env,

@@ -1,10 +1,10 @@
-import { primaryRemote } from '../../git/remotes.ts';
+import { primaryRemote, upstreamOf } from '../../git/remotes.ts';
 import { refused } from '../../system/errors.ts';
 import { nameSome, plural } from '../../system/text.ts';
 import type { Project } from '../project.ts';
 import type { StepReport } from '../runner.ts';
-import { refreshFromRemote } from './create/remote-news.ts';
 import { findTarget } from './base.ts';
+import { refreshFromRemote } from './create/remote-news.ts';
 import { goes, judgeWorktrees, keptBecause, type Verdict } from './removal/verdicts.ts';
 import { removeWorktree, resumeRemoval, type Removal } from './remove.ts';
 import { sweepTemporaryWorktrees } from './temporary.ts';
@@ -72,8 +72,12 @@ export async function cleanUp(
 
 /** A merge on the forge shows only in the remote's copy of the branch. */
 async function fetchTarget(project: Project): Promise<void> {
-  const remote = primaryRemote(project.repo.config)?.name;
-  if (remote !== undefined) await refreshFromRemote(project, remote, [(await findTarget(project)).branch]);
+  const { config } = project.repo;
+  const { branch } = await findTarget(project);
+  const [primary, upstream] = [primaryRemote(config)?.name, upstreamOf(config, branch)];
+  if (primary !== undefined) await refreshFromRemote(project, primary, [branch]);
+  if (upstream !== null && upstream.remote !== primary)
+    await refreshFromRemote(project, upstream.remote, [upstream.branch]);
 }
 
 async function choose({ ui, dryRun, assumeYes }: Project, candidates: Verdict[]): Promise<Verdict[]> {

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { homeOf } from '../../../git/main-checkout.ts';
 import { isVirtual } from '../../../git/merging.ts';
 import { resolveCommit } from '../../../git/refs.ts';
 import { listChanges } from '../../../git/status.ts';
@@ -84,7 +85,7 @@ export async function refuseUnpushedSubmodules(session: Session): Promise<void> 
   for (const each of found) {
     // The main checkout outlasts every worktree, which is all that a local merge needs.
     const isKept =
-      job.method === 'local' && (await holdsCommit(join(project.repo.mainPath, each.path), each.commit));
+      job.method === 'local' && (await holdsCommit(join(await homeOf(project.repo), each.path), each.commit));
     if (!isKept) unpushed.push(each);
   }
   if (unpushed.length > 0) throw submodulesNotPushed(job.path, unpushed);

@@ -19,4 +19,6 @@ export interface FinishOptions {
   again?: boolean;
   /** Runs the gates on a fork's code. */
   trust?: boolean;
+  /** Ends the worktree's agent after the merge even while it works, without asking. */
+  endAgent?: boolean;
 }

@@ -1,10 +1,11 @@
 import { isAncestor, resolveCommit } from '../../../git/refs.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import type { Project } from '../../project.ts';
+import { permanentBranches } from '../base.ts';
 import { branchConfig } from '../trash/branch.ts';
 import { newEntryId, type Entry } from '../trash/entry.ts';
 import { factsOf } from '../variables.ts';
-import { permanentBranches, type RemoteVerdict } from './remote-branch.ts';
+import type { RemoteVerdict } from './remote-branch.ts';
 
 export interface BranchOptions {
   /** Also deletes the local branch, unless it is a base or default branch or its tip is no longer the one seen. */

@@ -26,8 +26,6 @@ const QUESTION = { timeoutMs: 30_000 };
 /** A push also runs the pre-push hook, which may be a whole test suite. */
 const PUSH_TIMEOUT_MS = 600_000;
 
-export { permanentBranches };
-
 /**
  * Asks the remote about a branch, and decides whether it is ours to delete. Null if it is not there.
  * `expected` is the commit that it has to be at; without it, any that the local branch has had.

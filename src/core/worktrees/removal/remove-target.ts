@@ -2,11 +2,11 @@ import type { Worktree } from '../../../git/worktrees.ts';
 import { refused } from '../../../system/errors.ts';
 import { shellWord } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
+import { permanentBranches } from '../base.ts';
 import { readRecords } from '../record.ts';
 import { removeBranch, removeWorktree, resumeRemoval } from '../remove.ts';
 import type { GuardOptions } from './guards.ts';
 import type { AgentOptions } from './occupied.ts';
-import { permanentBranches } from './remote-branch.ts';
 import type { Removal } from './report.ts';
 import { resolveSubject } from './subject.ts';
 

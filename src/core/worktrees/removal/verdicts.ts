@@ -8,12 +8,12 @@ import { WtxError } from '../../../system/errors.ts';
 import { formatDuration, plural } from '../../../system/text.ts';
 import { requestsIfReachable } from '../../forge/statuses.ts';
 import type { Project } from '../../project.ts';
+import { permanentBranches } from '../base.ts';
 import { standingsOf, type Standing } from '../integration.ts';
 import { readRecords } from '../record.ts';
 import { refuseBareHome } from './bare-home.ts';
 import { refuseUncommitted, refuseUnlessRemovable } from './guards.ts';
 import { lookForAgent, refuseUnattendedEnd, type AgentOptions } from './occupied.ts';
-import { permanentBranches } from './remote-branch.ts';
 
 export interface Verdict {
   worktree: Worktree;

@@ -1,3 +1,4 @@
+import { homeOf } from '../../../../git/main-checkout.ts';
 import { failed, isInterruption, messageOf } from '../../../../system/errors.ts';
 import { request } from '../../../../system/http.ts';
 import { runHooks } from '../../../worktrees/hooks.ts';
@@ -13,7 +14,7 @@ export const hookPart: PartMaker = ({ project, job: { branch, ticket, port } }) 
   applies: project.settings.hooks.post_finish.length > 0,
   async run() {
     const result = await runHooks(project, 'post_finish', {
-      path: project.repo.mainPath,
+      path: await homeOf(project.repo),
       branch,
       ticket,
       port,

@@ -1,3 +1,4 @@
+import { homeOf } from '../../../../git/main-checkout.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../../../git/refs.ts';
 import { listWorktrees } from '../../../../git/worktrees.ts';
 import { failed, WtxError } from '../../../../system/errors.ts';
@@ -67,10 +68,12 @@ export const worktreePart: PartMaker = (session, merged) => {
       const worktree = (await listWorktrees(project.repo)).find(({ path }) => path === job.path);
       if (worktree === undefined)
         return (await resumeCutShortRemoval(session)) ? trashed : skipped('it is gone already');
-      if (worktree.isMain) return skipped('the main checkout stays');
+      if (worktree.isMain || worktree.path === (await homeOf(project.repo)))
+        return skipped('the main checkout stays');
       if (worktree.branch !== job.branch) return skipped('it is on another branch now');
       if (!(await isMerged(session, merged, worktree.head))) return laterCommits(session);
-      await removeWorktree(project, worktree, { deleteBranch: true, upTo: merged.head }).catch(
+      const { endAgent } = session.options;
+      await removeWorktree(project, worktree, { deleteBranch: true, upTo: merged.head, endAgent }).catch(
         (error: unknown) => {
           throw explainUnsaved(error, job.branch);
         },

@@ -1,3 +1,4 @@
+import { homeOf } from '../../../../git/main-checkout.ts';
 import { isInterruption, messageOf } from '../../../../system/errors.ts';
 import { isWithin } from '../../../../system/files.ts';
 import { hideSecrets } from '../../../../system/secrets.ts';
@@ -38,7 +39,7 @@ export async function finalise(session: Session, merged: Merged): Promise<void> 
   await save(session, { cleanup, complete: cleanup.every(({ status }) => status !== 'failed') });
   await forgetOldJobs(project.repo);
   // A run that was killed has left the shell in the trash.
-  if (isWithin(dataPath(project.repo), project.cwd)) goHome(project);
+  if (isWithin(dataPath(project.repo), project.cwd)) goHome(project, await homeOf(project.repo));
 }
 
 function stepFor(session: Session, { resource, title, run }: Part): FinishStep {

@@ -1,7 +1,7 @@
 import { requestLabel } from '../../../forge/site.ts';
 import { retargetStacked } from '../../../forge/stacked.ts';
+import { permanentBranches } from '../../../worktrees/base.ts';
 import { handOverToChildren } from '../../../worktrees/lineage.ts';
-import { permanentBranches } from '../../../worktrees/removal/remote-branch.ts';
 import { describeRequest } from '../../request/request.ts';
 import { isFork } from '../session.ts';
 import { summaryMarkdown } from '../summary.ts';
