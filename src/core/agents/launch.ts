@@ -4,6 +4,7 @@ import { isAlive } from '../../system/liveness.ts';
 import type { Agent, AgentSession } from '../agent.ts';
 import { readStage } from '../lifecycle/task.ts';
 import type { Project } from '../project.ts';
+import { prepareEnvironment } from '../worktrees/environment/isolate.ts';
 import { leaveWorktree } from '../worktrees/navigation.ts';
 import { readRecord } from '../worktrees/record.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
@@ -47,6 +48,7 @@ export async function runAgent(
   const { launchId } = await claimSession(folder, options);
   let succeeded = false;
   try {
+    await prepareEnvironment(project, worktree);
     const resume = await resumable(agent, folder);
     const session: AgentSession = {
       ...(await surroundings(project, worktree)),

@@ -1,3 +1,4 @@
+import { homeOf } from '../../git/main-checkout.ts';
 import { failed, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { runShell } from '../../system/process.ts';
@@ -55,7 +56,7 @@ export async function runHook(
   const { repo, ui } = project;
   await prepareEnvironment(project, worktree);
   const { exitCode } = await runShell(command, {
-    cwd: (await exists(worktree.path)) ? worktree.path : repo.mainPath,
+    cwd: (await exists(worktree.path)) ? worktree.path : await homeOf(repo),
     env: worktreeVariables(repo, worktree),
     onOutput: (text) => ui.relay(text),
   });

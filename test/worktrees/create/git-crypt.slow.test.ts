@@ -1,6 +1,5 @@
 import { expect, test, type TestContext } from 'vitest';
 import { withTemporaryWorktree } from '../../../src/core/worktrees/temporary.ts';
-import { refuseDecryptedFiles } from '../../../src/git/git-crypt.ts';
 import { needProgram } from '../../support/needs.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
 import { COMMIT, sh } from '../environment/support.ts';
@@ -96,12 +95,10 @@ test('a temporary worktree is decrypted only for code that is to be run', async 
 test('plain text is refused once the repository has been locked in another checkout', async (context) => {
   const { repo } = await encryptedRepo(context);
   const worktree = await repo.create('a');
-  const check = async (text: string) => {
-    worktree.write({ 'vault.enc': text, 'notes.txt': text, 'empty.enc': '' }).git('add', '--all');
-    const trees = { from: 'HEAD', to: worktree.git('write-tree') };
-    return refuseDecryptedFiles((await projectOf(repo)).repo, worktree.path, trees);
-  };
-  await check('second\n');
+  await worktree.write({ 'vault.enc': 'second\n', 'notes.txt': 'second\n', 'empty.enc': '' }).json(...COMMIT);
   await sh(repo, 'git-crypt lock');
-  await expect(check('third\n')).rejects.toMatchObject({ code: 'not_encrypted', details: ['vault.enc'] });
+  const refusal = { code: 'not_encrypted', details: ['vault.enc'] };
+  expect(await worktree.write({ 'vault.enc': 'third\n' }).error(3, ...COMMIT)).toMatchObject(refusal);
+  worktree.commit({});
+  expect(await worktree.error(3, 'finish', '--yes')).toMatchObject(refusal);
 });

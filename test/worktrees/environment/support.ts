@@ -35,8 +35,7 @@ export async function useUv(context: TestContext, box: Sandbox) {
   Object.assign(box.env, { UV_OFFLINE: '1', UV_PYTHON_DOWNLOADS: 'never', PYTHONDONTWRITEBYTECODE: '1' });
 }
 
-export async function uvProject(context: TestContext): Promise<Fixture> {
-  const box = new Sandbox();
+export async function uvProject(context: TestContext, box = new Sandbox()): Promise<Fixture> {
   await useUv(context, box);
   const [file, good] = ['src/app/__init__.py', 'def check():\n    pass\n'];
   const repo = box.repo({
@@ -65,9 +64,12 @@ export function useOfflineNode(box: Sandbox) {
 }
 
 /** A workspace whose root needs its own package `@app/lib`, and `dep` from a tarball. */
-export async function nodeWorkspace(context: TestContext, manager: 'npm' | 'pnpm'): Promise<Fixture> {
+export async function nodeWorkspace(
+  context: TestContext,
+  manager: 'npm' | 'pnpm',
+  box = new Sandbox(),
+): Promise<Fixture> {
   needProgram(context, manager);
-  const box = new Sandbox();
   useOfflineNode(box);
   const [file, good] = ['packages/lib/index.js', "#!/usr/bin/env node\nrequire('dep');\n"];
   const dep = 'file:../../dep.tgz';

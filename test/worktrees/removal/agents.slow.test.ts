@@ -162,6 +162,16 @@ test('a working agent is ended only by an answer or --end-agent', async (context
   expect({ processes: second.host(), panes: panes() }).toEqual({ processes: [], panes: ['@0'] });
 });
 
+test('with no terminal, finish merges and keeps the worktree of a working agent until --end-agent', async (context) => {
+  const { repo, worktree, openWindow } = await agentWorld(context, WORKING);
+  worktree.commit({ done: 'x' });
+  const { host } = await openWindow();
+  await repo.json('finish', 'a', '--yes');
+  expect({ merged: repo.has('done'), worktree: worktree.has() }).toEqual({ merged: true, worktree: true });
+  await repo.json('finish', 'a', '--yes', '--end-agent');
+  expect({ worktree: worktree.has(), processes: host() }).toEqual({ worktree: false, processes: [] });
+});
+
 test("an agent that ignores SIGTERM is killed after a rename of its branch, and the user's pane stays", async (context) => {
   const { repo, worktree, terminal, openWindow, panes } = await agentWorld(context, {
     prelude: "trap '' TERM HUP",

@@ -26,7 +26,9 @@ export const worktree = z.object({
   install: z
     .union([z.literal('auto'), z.literal(false), command])
     .default('auto')
-    .describe('How to install dependencies: `auto` from the lock file, `false`, or a command.'),
+    .describe(
+      'How to install dependencies: `auto` from the lock file or else the manifest, `false`, or a command.',
+    ),
   fetch_timeout: timeLimit
     .default('10s')
     .describe('How long `create` waits for the remote before it goes on offline.'),

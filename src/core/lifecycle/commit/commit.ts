@@ -1,4 +1,5 @@
 import type { FileDiff } from '../../../git/diff.ts';
+import { refuseDecryptedFiles } from '../../../git/git-crypt.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { withLock } from '../../../system/lock.ts';
 import { nameSome } from '../../../system/text.ts';
@@ -7,6 +8,7 @@ import type { Project } from '../../project.ts';
 import { unreviewed } from '../../review/summary.ts';
 import { runSteps, STATELESS, type Step } from '../../runner.ts';
 import { deliverWaitingWrites } from '../../tickets/access.ts';
+import { isolateDependencies } from '../../worktrees/environment/isolate.ts';
 import { overlapNotice } from '../../worktrees/overlaps.ts';
 import { checkTree, refuseUntrustedGates } from '../gates.ts';
 import { recover, rollBack } from './attempt.ts';
@@ -42,6 +44,8 @@ async function run(session: Session): Promise<Committed> {
   const { project, place, journal } = session;
   if (!project.dryRun) await recover(session);
   const change = await readChange(project, place.path);
+  if (!project.dryRun) await refuseDecryptedFiles(project.repo, place.path, change.diff);
+  await isolateDependencies(project, place);
   const plan = isNewWork(session, change) ? await admit(session, change.diff.files) : null;
   const delivered: Delivered = { moved: null, request: null, ticketUpdate: null };
   const steps = [

@@ -8,6 +8,7 @@ import { detectForge, howToNameForge } from '../../forge/site.ts';
 import type { Project } from '../../project.ts';
 import type { StepReport } from '../../runner.ts';
 import { deliverWaitingWrites } from '../../tickets/access.ts';
+import { isolateDependencies } from '../../worktrees/environment/isolate.ts';
 import { overlapNotice } from '../../worktrees/overlaps.ts';
 import { resumeMergeStep } from './bring-in.ts';
 import { inspectWork } from './checks/inspect.ts';
@@ -98,6 +99,8 @@ async function merge(session: Session): Promise<boolean> {
     return true;
   }
   if (job.method === 'local') await refuseIfTargetIsBusy(session);
+  // Git's hooks run from here on, whether or not there are gates.
+  if (job.path !== null) await isolateDependencies(project, { path: job.path, branch: job.branch });
   await perform(session, resumeMergeStep(session));
   if (hasCommits) {
     await refuseUnmergedInheritance(session);

@@ -1,6 +1,7 @@
 import { open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { checkoutWorkerFlags } from '../../../git/checkout-workers.ts';
+import { linkGitCryptKeys } from '../../../git/git-crypt.ts';
 import { gitDirOf } from '../../../git/git-dir.ts';
 import { git, gitFailure, gitList, gitValue } from '../../../git/run.ts';
 import { NO_HOOK_FLAGS } from '../../../git/sealed.ts';
@@ -9,6 +10,7 @@ import type { Variables } from '../../../system/child-environment.ts';
 import { exists, listDirectory, unlessMissing } from '../../../system/files.ts';
 import { runJob } from '../../../system/process.ts';
 import type { Project } from '../../project.ts';
+import { worktreeVariables, type WorktreeFacts } from '../variables.ts';
 
 /** An index that takes the real one's place only once every file is there, so a checkout is never half done. */
 export interface DraftIndex {
@@ -18,6 +20,8 @@ export interface DraftIndex {
 
 /** Writes a tree's files into a worktree that was added without any. */
 export async function checkOut(project: Project, path: string, tree: string): Promise<DraftIndex> {
+  // A run that was killed just after adding the worktree has not linked them.
+  await linkGitCryptKeys(project.repo, gitDirOf(path));
   const index = await draftIndexOf(path);
   if ((await listDirectory(path)).length > 1) await setAsideDiffering(project, path, tree, index.env);
   await writeTree(path, tree, index.env, checkoutWorkerFlags(project.repo.config));
@@ -57,10 +61,15 @@ export async function mayHavePostCheckoutHook({ repo }: Project): Promise<boolea
 }
 
 /** As `git worktree add` would have. The worktree is whole whatever the hook says. */
-export async function runPostCheckoutHook({ ui }: Project, path: string): Promise<void> {
+export async function runPostCheckoutHook({ repo, ui }: Project, worktree: WorktreeFacts): Promise<void> {
+  const { path } = worktree;
   const head = await gitValue(path, ['rev-parse', 'HEAD']);
   const args = ['hook', 'run', '--ignore-missing', 'post-checkout', '--', '0'.repeat(head.length), head, '1'];
-  const { exitCode } = await runJob('git', args, { cwd: path, onOutput: (text) => ui.relay(text) });
+  const { exitCode } = await runJob('git', args, {
+    cwd: path,
+    env: worktreeVariables(repo, worktree),
+    onOutput: (text) => ui.relay(text),
+  });
   if (exitCode !== 0)
     ui.warn(`Git's post-checkout hook failed with exit code ${exitCode}. The worktree is whole.`);
 }

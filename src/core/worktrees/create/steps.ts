@@ -95,7 +95,7 @@ export function checkoutSteps(project: Project, site: Site): CreationStep[] {
       name: 'git-hook',
       title: "Run git's post-checkout hook",
       isDone: async () => untrusted === true || !(await mayHavePostCheckoutHook(project)),
-      run: () => runPostCheckoutHook(project, path),
+      run: () => runPostCheckoutHook(project, site.record),
     }),
   ];
 }

@@ -1,11 +1,12 @@
 import { readDiff, type Diff } from '../../../../git/diff.ts';
+import { refuseDecryptedFiles } from '../../../../git/git-crypt.ts';
 import { failed } from '../../../../system/errors.ts';
 import { firstOf, plural } from '../../../../system/text.ts';
 import type { CheckName } from '../../../config/schema/finish.ts';
 import { isConventional } from '../../commit/message-text.ts';
 import { openTasks, PLAN_FILE, readPlan } from '../../plan.ts';
 import { forkCommit, ownCommits } from '../own-work.ts';
-import { warn, type Session } from '../session.ts';
+import { isFork, warn, type Session } from '../session.ts';
 import { conflictMarkers, debugLeftovers } from './added-lines.ts';
 import { requestedChanges, unresolvedThreads } from './conversation.ts';
 import { describeProblem, fixPrompt, quote, type Problem } from './problem.ts';
@@ -30,6 +31,7 @@ export async function inspectWork(session: Session, { review = false } = {}): Pr
   const cwd = project.repo.commonDir;
   const fork = (await forkCommit(session)) ?? tip;
   const diff = await readDiff(cwd, fork, head);
+  if (job.path !== null && !isFork(session)) await refuseDecryptedFiles(project.repo, job.path, diff);
   const names = (Object.keys(CHECKS) as CheckName[]).filter(
     (name) => levels[name] !== 'off' && (review || name !== 'review'),
   );
