@@ -17,6 +17,10 @@ function repoWith(context: TestContext, env: Record<string, string>) {
 const logOf = (folder: Folder, ref: string) =>
   folder.git('log', '--walk-reflogs', '--date=raw', '--format=%H %T %gd %gn %ge %gs', ref, '--');
 
+/** A git without `reflog write` adds one entry. */
+const restoredLogOf = (folder: Folder, branch: string) =>
+  logOf(folder, branch).replace(/^.*renamed refs\/heads\/wtx-restoring.*\n/, '');
+
 /** A commit that nothing reaches but the reflogs. */
 function dropCommit(worktree: Folder, name: string) {
   const commit = worktree.commit({ [name]: name });
@@ -42,7 +46,7 @@ test.for([
   worktree.write({ staged: 'staged' }).git('add', 'staged');
   const snapshot = () => ({
     ...stateOf(worktree),
-    branchLog: logOf(worktree, 'feat/a'),
+    branchLog: restoredLogOf(worktree, 'feat/a'),
     refs: worktree.git('show', '--no-patch', '--format=%H %s', ...refs),
   });
   const before = snapshot();
@@ -145,9 +149,13 @@ test.for([
   ['reftable', 'files'],
 ] as const)('undo works after the refs were migrated from %s to %s', async ([from, to], context) => {
   const repo = repoWith(context, { GIT_DEFAULT_REF_FORMAT: from });
+  if (repo.git('--version').includes(' 2.45')) context.skip('needs git 2.46 or later');
   const worktree = addWorktree(repo, 'a');
   worktree.commit({ a: 'a' });
-  const snapshot = () => ({ status: worktree.git('status', '--short', '--branch'), log: logOf(repo, 'a') });
+  const snapshot = () => ({
+    status: worktree.git('status', '--short', '--branch'),
+    log: restoredLogOf(repo, 'a'),
+  });
   const before = snapshot();
   await repo.json('destroy', 'a', '--yes');
   await shrunk(repo);
