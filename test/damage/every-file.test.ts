@@ -21,9 +21,12 @@ const IN_REPOSITORY = [
   'trust.json',
   'gate-passes.json',
   'last-move.json',
+  'location.json',
   'trash/20260102-030405-abcdef/entry.json',
   'spares/0a1b2c3d/seal.json',
   'cache/comparisons.json',
+  'cache/lineage.json',
+  '../worktrees/a/wtx-unfinished-write.json',
 ];
 const WITH_THE_USER = [
   'homes.json',

@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { branch, local } from '../lifecycle/finish/support.ts';
+import { wasKilled } from '../support/kill.ts';
 import { Sandbox, type Folder } from '../support/sandbox.ts';
 import { resumeTheOne, runShown, unfinishedFrom } from './support.ts';
 
@@ -62,19 +63,21 @@ test('a rebase that git is running right now is not unfinished', async () => {
   expect(unfinished).toEqual([]);
 });
 
-test("a write that git began in the main checkout belongs to its branch, once wtx's process is gone", async () => {
-  const { repo, work } = local();
-  const noteWrite = (pid?: number) =>
-    repo.write({
-      '.git/wtx-unfinished-write.json': JSON.stringify({ command: 'finish', branch: 'feat/a', pid }),
-    });
-  expect((await noteWrite(process.pid).json('status')).unfinished).toEqual([]);
+test('a write that was killed in the main checkout belongs to the branch that was being finished', async () => {
+  const { box, repo, work } = local();
+  work.commit({ '.gitattributes': '*.big filter=slow\n', 'b.big': 'b\n' });
+  const killOnce = `[ "$PWD" != "${repo.path}" ] || [ -e "$HOME/killed" ] || { touch "$HOME/killed"; kill -9 "$WTX_UNDER_TEST"; exit 1; }`;
+  box.script('smudge', `${killOnce}\ncat`);
+  for (const [key, value] of Object.entries({ smudge: 'smudge', clean: 'cat', required: 'true' }))
+    repo.git('config', `filter.slow.${key}`, value);
+  expect(await wasKilled(work, ['finish', '--yes'], 'nowhere')).toBe(true);
 
-  const gone = repo.run('true', []);
-  await gone;
-  expect(await unfinishedFrom(noteWrite(gone.pid))).toMatchObject([
-    { path: work.path, message: expect.stringContaining(repo.path), resume: 'wt finish feat/a' },
-  ]);
+  const message = expect.stringContaining(`writing files in ${repo.path}`);
+  await resumeTheOne(repo, { command: 'finish', path: work.path, message }, '--yes');
+  expect({ text: repo.read('b.big'), changes: repo.git('status', '--porcelain') }).toEqual({
+    text: 'b\n',
+    changes: '',
+  });
 });
 
 test('dashboard --all gives commands that work outside the repository', async () => {

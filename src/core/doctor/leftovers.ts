@@ -1,9 +1,10 @@
+import { faultOf } from '../../git/worktree-links.ts';
 import { plural, shellWord } from '../../system/text.ts';
 import type { Project } from '../project.ts';
 import { waitingWrites } from '../tickets/access.ts';
 import { findUnfinished, type UnfinishedOperation } from '../unfinished/find.ts';
-import { missingFolderHint } from '../worktrees/create/adopt.ts';
 import { describeWorktrees, type WorktreeSummary } from '../worktrees/list.ts';
+import { folderRefusal, missingFolderHint } from '../worktrees/location/refusals.ts';
 import { ok, warn, type Finding } from './diagnosis.ts';
 
 /** What an unfinished command, a lost disk or a merge elsewhere has left behind. */
@@ -20,7 +21,9 @@ export async function findLeftovers(
     ({ main, missing, integration }) => !main && !missing && integration === 'merged',
   );
   const findings = [
-    ...worktrees.filter((worktree) => !isIn(['remove', 'destroy', 'undo'], worktree)).flatMap(checkWorktree),
+    ...worktrees
+      .filter((worktree) => !isIn(['remove', 'destroy', 'undo'], worktree))
+      .flatMap((worktree) => checkWorktree(project, worktree)),
     ...unfinished.map(({ message, resume }) => warn(message, resume)),
     ...(writes.length === 0
       ? []
@@ -32,8 +35,16 @@ export async function findLeftovers(
   return { findings: findings.length > 0 ? findings : [ok('None.')], unfinished };
 }
 
-function checkWorktree({ path, branch, missing, changes }: WorktreeSummary): Finding[] {
+function checkWorktree(
+  { repo }: Project,
+  { path, branch, main, missing, changes }: WorktreeSummary,
+): Finding[] {
   const name = branch ?? path;
+  const fault = missing && !main ? faultOf(repo.commonDir, path) : null;
+  if (fault === 'unlinked' || fault === 'foreign') {
+    const { message, hint } = folderRefusal(repo, { path, branch, fault });
+    return [warn(message, hint)];
+  }
   if (missing) return [warn(`The folder of ${name} is missing.`, missingFolderHint(name))];
   if (changes !== null) return [];
   const fix = `If the repository has moved: git worktree repair. Otherwise see why: git -C ${shellWord(path)} status`;

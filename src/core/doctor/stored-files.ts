@@ -1,5 +1,9 @@
 // Every kind of file in "Stored data" in docs/architecture.md that can be damaged, and how to read one.
 import { basename, dirname, join } from 'node:path';
+import { gitDirOf } from '../../git/git-dir.ts';
+import { readLastLocation } from '../../git/last-location.ts';
+import { readUnfinishedWrite } from '../../git/unfinished-write.ts';
+import { listFolders } from '../../git/worktree-links.ts';
 import { reportDamage } from '../../system/damage.ts';
 import { failed, hasCode } from '../../system/errors.ts';
 import { fieldOf, peekJson } from '../../system/plain-json.ts';
@@ -63,6 +67,8 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     pattern,
     read,
   });
+  const linked = listFolders(repo.commonDir).filter(({ fault }) => fault === null);
+  const checkouts = [repo.mainPath, ...linked.map(({ path }) => path)];
   const parentName = (file: string): string => basename(dirname(file));
   return [
     kindOf(folder, `branches/*/${RECORD_FILE}`, RECORD_FORMAT),
@@ -84,6 +90,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     ...outboxKinds(folder),
     kindOf(folder, 'trust.json', TRUST_FORMAT),
     readBy('gate-passes.json', (file) => reportUnless(file, hasList(file, 'passes'))),
+    readBy('location.json', (file) => reportUnless(file, readLastLocation(repo) !== null)),
     readBy('last-move.json', () => previousPath(project)),
     readBy('cache/*.json', (file) => reportUnless(file, hasList(file, 'facts'))),
     readBy('spares/*/seal.json', async (file) =>
@@ -95,6 +102,11 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
       const entry = await readEntry(repo, parentName(file)).catch(() => null);
       return entry && readOmitted(repo, entry).catch(explainLostEntry(file));
     }),
+    ...checkouts.map((path) => ({
+      folder: gitDirOf(path),
+      pattern: 'wtx-unfinished-write.json',
+      read: () => readUnfinishedWrite(path),
+    })),
   ];
 }
 

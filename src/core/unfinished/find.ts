@@ -1,13 +1,17 @@
 // Finds every operation that was begun and has not ended, for `doctor`, `status` and the dashboard.
 // The dashboard polls it, so it reads files and starts no process.
-import { existsSync } from 'node:fs';
 import type { Project } from '../project.ts';
 import { readRecords } from '../worktrees/record.ts';
 import { findUnfinishedFinishes } from './finishes.ts';
 import { findUnfinishedFixes } from './fixes.ts';
 import { findGitOperations, findInterruptedWrites } from './git-operations.ts';
 import { findUnfinishedCommits, findUnfinishedCreations, findUnfinishedStarts } from './lifecycle.ts';
-import type { SearchedWorktree, UnfinishedOperation, UnfinishedSearch } from './operation.ts';
+import {
+  isOwnFolder,
+  type SearchedWorktree,
+  type UnfinishedOperation,
+  type UnfinishedSearch,
+} from './operation.ts';
 import { findUnfinishedTrashMoves } from './trash-moves.ts';
 
 export type { UnfinishedOperation };
@@ -29,12 +33,12 @@ export async function findUnfinished(
     findUnfinishedFixes(search),
     findUnfinishedStarts(search),
   ]);
-  // No command can resume work in a folder that is missing. Only a removal or a merged branch's clean-up does without it.
-  const hasFolder = ({ path }: UnfinishedOperation): boolean => path === null || existsSync(path);
+  // Work cannot be resumed in a folder that is missing or not ours. A removal and a clean-up do without the folder.
+  const hasFolder = ({ path }: UnfinishedOperation): boolean => path === null || isOwnFolder(search, path);
   const own = [
     ...trashMoves,
     ...[...creations, ...commits].filter(hasFolder),
-    ...finishes,
+    ...finishes.filter((finish) => finish.abort === null || hasFolder(finish)),
     ...fixes,
     ...starts.filter(hasFolder),
   ];

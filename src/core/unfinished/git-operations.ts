@@ -1,21 +1,20 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { gitDirOf } from '../../git/git-dir.ts';
+import { readUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { readText } from '../../system/files.ts';
 import { isAlive } from '../../system/liveness.ts';
-import { fieldOf, peekJson, textField } from '../../system/plain-json.ts';
 import { listProcesses } from '../../system/process-table.ts';
 import { isPausedAtConflict } from './finishes.ts';
 import {
   findForEach,
   inWorktree,
   isAnyLockHeld,
+  isOwnFolder,
   wtInRepository,
   type UnfinishedOperation,
   type UnfinishedSearch,
 } from './operation.ts';
-
-const UNFINISHED_WRITE_FILE = 'wtx-unfinished-write.json';
 
 /** Git's own merges, rebases and the like. A merge that `finish` began is resumed by `finish`, and is left out. */
 export function findGitOperations(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
@@ -42,23 +41,32 @@ export function findGitOperations(search: UnfinishedSearch): Promise<UnfinishedO
 /** Files that git was writing for a wtx that is gone. They may be in another worktree than that of its branch. */
 export function findInterruptedWrites(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   return findForEach(search.worktrees, async ({ path: written }) => {
-    const file = join(gitDirOf(written), UNFINISHED_WRITE_FILE);
-    const journal = existsSync(file) ? peekJson(file) : null;
-    const [command, branch] = [textField(journal, 'command'), textField(journal, 'branch')];
-    if (command === null || !/^[a-z]+$/.test(command) || branch?.startsWith('-')) return null;
-    const [pid, startedAt] = [fieldOf(journal, 'pid'), textField(journal, 'startedAt')];
-    if (typeof pid === 'number' && pid > 0 && isAlive({ pid, startedAt })) return null;
-
-    const path =
-      branch === null ? written : (search.worktrees.find((each) => each.branch === branch)?.path ?? null);
-    // `commit` takes no target, and that of `fix` is a pull request: both go by the worktree that they run in.
-    const resume =
-      branch === null || command === 'commit' || command === 'fix'
-        ? inWorktree(search, path ?? written, 'wt', command)
-        : wtInRepository(search, command, branch);
-    const message = `wt ${command} of ${branch ?? written} stopped while git was writing files in ${written}.`;
-    return Promise.resolve({ command, branch, path, message, resume, abort: null });
+    const write = await readUnfinishedWrite(written);
+    if (write === null || isAlive(write) || !isOwnFolder(search, written)) return null;
+    const { command, branch } = write;
+    const path = search.worktrees.find((each) => each.branch === branch)?.path ?? null;
+    const message = `wt ${command} of ${branch} stopped while git was writing files in ${written}.`;
+    return {
+      command,
+      branch,
+      path,
+      message,
+      resume: resumeWrite(search, write, path ?? written),
+      abort: null,
+    };
   });
+}
+
+function resumeWrite(
+  search: UnfinishedSearch,
+  { command, branch }: { command: string; branch: string },
+  path: string,
+): string {
+  if (command === 'commit') return inWorktree(search, path, 'wt', command);
+  if (command !== 'pr') return wtInRepository(search, command, branch);
+  // Only a fork's pull request has its number stored. Without one, `wt pr` offers the open ones.
+  const number = search.records.find((record) => record.branch === branch)?.forkRequest;
+  return wtInRepository(search, command, ...(number === undefined ? [] : [String(number)]));
 }
 
 /** Between two commits of a series, only the list of what is left tells a revert from a cherry-pick. */

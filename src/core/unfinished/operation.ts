@@ -1,4 +1,5 @@
 import type { Repository } from '../../git/repository.ts';
+import { faultOf } from '../../git/worktree-links.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { reportDamage, unlessDamaged } from '../../system/damage.ts';
 import { explainError, hasCode } from '../../system/errors.ts';
@@ -52,6 +53,10 @@ export function inWorktree(
 export async function isAnyLockHeld({ project }: UnfinishedSearch, ...names: string[]): Promise<boolean> {
   for (const name of names) if (await isLockHeld(lockPath(project.repo, name))) return true;
   return false;
+}
+
+export function isOwnFolder({ project: { repo } }: UnfinishedSearch, path: string): boolean {
+  return path === repo.mainPath || faultOf(repo.commonDir, path) === null;
 }
 
 /** Looks at each subject by itself, so that one whose file cannot be read hides no other. */
