@@ -34,8 +34,9 @@ export function reportFailure(thrown: unknown, argv: readonly string[]): void {
 
 /** Ends the process after an exception or a rejection that nothing caught. The next run resumes, as after a kill. */
 export function reportCrash(thrown: unknown, argv: readonly string[]): never {
-  reportFailure(thrown, argv);
-  process.exit();
+  // This listener comes last, after the dashboard has left its own screen, where the message would vanish.
+  process.once('exit', () => reportFailure(thrown, argv));
+  process.exit(EXIT_CODES.failed);
 }
 
 /** Stacks alone: the other fields of a library's error can hold a whole request. */

@@ -1,7 +1,9 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { patiently, see, visible } from '../dashboard/support.ts';
 import { branch, local } from '../lifecycle/finish/support.ts';
 import { wasKilled } from '../support/kill.ts';
 import { Sandbox, type Folder } from '../support/sandbox.ts';
+import { Terminal } from '../support/terminal.ts';
 import { resumeTheOne, runShown, unfinishedFrom } from './support.ts';
 
 const resolve = (folder: Folder) => folder.write({ 'a.txt': 'resolved\n' }).git('add', 'a.txt');
@@ -91,4 +93,18 @@ test('dashboard --all gives commands that work outside the repository', async ()
   expect(unfinished).toMatchObject([{ command: 'create', repository: repo.path }]);
   await runShown(box.root, unfinished[0].resume);
   expect((await box.root.json('dashboard', '--all')).unfinished).toEqual([]);
+});
+
+test('the live dashboard shows the command for as long as it is needed', async (context) => {
+  const { repo, work } = local();
+  repo.commit({ 'a.txt': 'theirs\n' });
+  await work.run('git', ['rebase', 'main']);
+  const terminal = await Terminal.open(context, repo);
+  const ended = terminal.start('wtx dashboard');
+
+  await see(terminal, /↻ git -C \S+ rebase --continue/);
+  work.git('rebase', '--abort');
+  await vi.waitFor(() => expect(visible(terminal)).not.toContain('↻'), patiently);
+  terminal.type('q');
+  expect(await ended()).toBe(0);
 });
