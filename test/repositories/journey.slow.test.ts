@@ -1,0 +1,85 @@
+// One task, from start to undo, in every kind of repository and on both gits. A new command belongs in this journey.
+import { describe, expect, test } from 'vitest';
+import { backgroundWorkEnded } from '../support/background.ts';
+import { useNewestGit } from '../support/needs.ts';
+import { Sandbox, type Folder } from '../support/sandbox.ts';
+import { KINDS } from './kinds.ts';
+
+const read = (folder: Folder, files: object) =>
+  Object.fromEntries(Object.keys(files).map((name) => [name, folder.read(name)]));
+
+describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
+  const isNewest = git === 'the newest git';
+
+  test.for(Object.keys(KINDS).filter((name) => isNewest || name !== 'reftable'))(
+    '%s',
+    async (name, context) => {
+      const box = new Sandbox();
+      if (isNewest) useNewestGit(context, box);
+      const kind = await KINDS[name](box, context);
+      const { repo, gate, edit = { 'task.txt': 'done\n' }, landed = edit } = kind;
+      box.settings({ workflow: { quality_gates: gate ? [gate.command] : [] } });
+      const config = repo.git('config', '--local', '--list');
+
+      // Start.
+      const { path, branch } = await repo.json('start', 'add a task', '--no-launch');
+      const worktree = repo.at(path);
+      await kind.expectReady?.(worktree);
+      expect(worktree.git('status', '--porcelain')).toBe('');
+
+      // Edit and commit.
+      if (gate) {
+        const error = await worktree.write(gate.failsOn).error(1, 'commit', '-m', 'feat: broken');
+        expect(error.code).toBe('gate_failed');
+      }
+      await worktree.write(edit).json('commit', '-m', 'feat: add a task');
+
+      // Main moves.
+      const moved = repo.commit({ 'meanwhile.md': 'meanwhile\n' }, 'docs: meanwhile');
+      const { worktrees } = await repo.json('list');
+      expect(worktrees.find((row: { path: string }) => row.path === path)).toMatchObject({
+        branch,
+        ahead: 1,
+        behind: 1,
+        dirty: false,
+        integration: 'unmerged',
+      });
+
+      // Finish.
+      const finished = await worktree.json('finish', '--yes');
+      expect({
+        warnings: finished.warnings,
+        failures: finished.cleanup.filter(({ status }: { status: string }) => status === 'failed'),
+        commit: repo.git('show', '--format=%P %s', '--name-only', 'main').split(/\n+/),
+        files: read(repo, landed),
+        status: repo.git('status', '--porcelain'),
+        branches: repo.branches(),
+        hasWorktree: worktree.has(),
+        config: repo.git('config', '--local', '--list'),
+      }).toEqual({
+        warnings: [],
+        failures: [],
+        commit: [`${moved} feat: add a task (WT-1)`, ...Object.keys(landed)],
+        files: landed,
+        status: '',
+        branches: ['main'],
+        hasWorktree: false,
+        config,
+      });
+      await kind.expectMerged?.();
+
+      // Undo, once the trash has been shrunk and git has collected its garbage.
+      await backgroundWorkEnded(repo);
+      repo.git('gc', '--quiet', '--prune=now');
+      await repo.json('undo');
+      expect(await repo.json('create', branch)).toMatchObject({ path, status: 'reopened', ready: true });
+      await kind.expectReady?.(worktree);
+      expect({
+        files: read(worktree, landed),
+        status: worktree.git('status', '--porcelain'),
+        branch: worktree.git('branch', '--show-current'),
+      }).toEqual({ files: landed, status: '', branch });
+      repo.git('fsck', '--no-dangling');
+    },
+  );
+});
