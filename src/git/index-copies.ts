@@ -17,6 +17,9 @@ export async function surveyChanges(
   const questions = paths.map((path) => ({ path, privateIndex: folder && copyIndexOf(path, folder) }));
   const answers = await listChangesOfMany(questions);
 
+  // A copy that git could not read may be damaged. The next run makes a new one.
+  for (const { path, privateIndex } of questions)
+    if (privateIndex !== null && !answers.has(path)) rmSync(privateIndex, { force: true });
   // Had another wtx swept a copy meanwhile, git would have seen an empty index.
   const doubtful = questions.filter(({ privateIndex }) => privateIndex !== null && !existsSync(privateIndex));
   for (const { path } of doubtful) answers.delete(path);

@@ -5,7 +5,7 @@ import { readDocument, writeDocument } from '../../system/store.ts';
 import { userPath } from '../../system/user-directories.ts';
 import type { LinearClient } from './client.ts';
 
-const format = { version: 1, schema: z.object({ uuid: z.string() }) };
+const format = { version: 1, schema: z.object({ uuid: z.string() }), disposable: true };
 
 /** Asks for a ticket by its ID and then, since an ID ends when its ticket moves team, by the UUID that it had. */
 export async function lookUp<T>(

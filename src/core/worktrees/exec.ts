@@ -1,4 +1,5 @@
 import { listWorktrees } from '../../git/worktrees.ts';
+import { unlessDamaged } from '../../system/damage.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { runAttached } from '../../system/process.ts';
@@ -41,7 +42,7 @@ export async function execInWorktrees(project: Project, options: ExecOptions): P
     throwIfInterrupted();
     const { path, branch } = worktree;
     if (options.all) project.ui.note(`── ${branch ?? path}`);
-    if (!worktree.isMain && !worktree.isMissing) await adoptWorktree(project, worktree);
+    if (!worktree.isMain && !worktree.isMissing) await unlessDamaged(adoptWorktree(project, worktree));
     await prepareEnvironment(project, worktree);
     const exitCode = await execIn(project, await factsOf(project, worktree), options);
     results.push({ path, branch, exitCode });

@@ -1,4 +1,5 @@
 import { homeOf } from '../../git/main-checkout.ts';
+import { unlessDamaged } from '../../system/damage.ts';
 import { failed, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { runShell } from '../../system/process.ts';
@@ -22,8 +23,8 @@ export async function runHooks(
 ): Promise<'done' | 'untrusted' | 'failed'> {
   const commands = project.settings.hooks[name];
   if (commands.length === 0) return 'done';
-  if ((await exists(worktree.path)) && (await readRecord(project.repo, worktree))?.untrusted) {
-    project.ui.note(`Skipped the ${name} hooks: the worktree holds untrusted code.`);
+  if ((await exists(worktree.path)) && (await mayBeUntrusted(project, worktree))) {
+    project.ui.note(`Skipped the ${name} hooks: the worktree's code is not known to be trusted.`);
     return 'untrusted';
   }
   try {
@@ -39,6 +40,12 @@ export async function runHooks(
     project.ui.warn(messageOf(error));
     return 'failed';
   }
+}
+
+/** A damaged record may have held the mark. */
+async function mayBeUntrusted({ repo }: Project, worktree: WorktreeFacts): Promise<boolean> {
+  const isMarked = readRecord(repo, worktree).then((record) => record?.untrusted === true);
+  return (await unlessDamaged(isMarked)) ?? true;
 }
 
 export async function refuseUntrusted(project: Project, commands: readonly string[]): Promise<void> {

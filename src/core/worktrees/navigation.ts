@@ -5,7 +5,7 @@ import type { Project } from '../project.ts';
 import { arrivalIn, lastMoveFile, MOVE_FORMAT_VERSION, saveMove } from './moves.ts';
 
 const schema = z.object({ from: z.string(), to: z.string() });
-const format: Format<z.infer<typeof schema>> = { version: MOVE_FORMAT_VERSION, schema };
+const format: Format<z.infer<typeof schema>> = { version: MOVE_FORMAT_VERSION, schema, disposable: true };
 
 /** Moves the shell to a worktree, and into the same subdirectory as now if that worktree has it. */
 export function enterWorktree(project: Project, path: string): void {

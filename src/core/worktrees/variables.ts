@@ -3,6 +3,7 @@ import { primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import type { Variables } from '../../system/child-environment.ts';
+import { unlessDamaged } from '../../system/damage.ts';
 import type { Project } from '../project.ts';
 import { checkoutsFrom } from './environment/checkouts.ts';
 import { repointedVariables } from './environment/repoint.ts';
@@ -40,12 +41,13 @@ export function worktreeVariables(
   };
 }
 
+/** These facts hold no safety mark, so a worktree whose record is damaged still has them, and can be removed. */
 export async function factsOf(
   project: Project,
   worktree: Pick<Worktree, 'path' | 'branch'>,
 ): Promise<WorktreeFacts> {
   const { path, branch } = worktree;
-  const record = await readRecord(project.repo, worktree);
+  const record = await unlessDamaged(readRecord(project.repo, worktree));
   const port = portOf(project.repo, path, record);
   return { path, branch, ticket: ticketOf(project, branch, record), port };
 }

@@ -16,6 +16,7 @@ import { shippingFor } from '../ship-method.ts';
 import { newJob, readJob } from './job.ts';
 import type { FinishOptions } from './options.ts';
 import { goesOn, requestOf, wasMergeUndone } from './reuse.ts';
+import { withRunNote } from './run-note.ts';
 import { showHeldWarnings, type Session } from './session.ts';
 import { findSubject, type Subject } from './subject.ts';
 
@@ -36,7 +37,11 @@ export async function withSession<T>(
   const activity = `finishing ${found.branch}`;
   return project.dryRun
     ? run()
-    : withLock(lockPath(project.repo, `finishing ${found.key}`), run, { activity });
+    : withLock(
+        lockPath(project.repo, `finishing ${found.key}`),
+        () => withRunNote(project, { key: found.key, options }, run),
+        { activity },
+      );
 }
 
 /** What an interrupted git has left in the worktree must not pass for uncommitted work. */

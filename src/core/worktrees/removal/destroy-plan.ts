@@ -1,5 +1,6 @@
 import { git } from '../../../git/run.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
+import { unlessDamaged } from '../../../system/damage.ts';
 import { hasCode, isInterruption, messageOf, refused } from '../../../system/errors.ts';
 import { firstOf, linesOf, plural, singleLine } from '../../../system/text.ts';
 import { readTask } from '../../lifecycle/task.ts';
@@ -147,7 +148,7 @@ async function askForge(project: Project, branch: string): Promise<RequestVerdic
 async function ticketShare(project: Project, tip: Tip & { branch: string }): Promise<Share> {
   const { repo, ui } = project;
   const { ticket } = await factsOf(project, tip);
-  if (ticket === null || (await readTask(repo, tip.branch)) === null) return { losses: [] };
+  if (ticket === null || (await unlessDamaged(readTask(repo, tip.branch))) === null) return { losses: [] };
   const [worktrees, records] = await Promise.all([listWorktrees(repo), readRecords(repo)]);
   if (worktrees.some((other) => other.path !== tip.path && recordFor(records, other)?.ticket === ticket))
     return { losses: [] };

@@ -5,6 +5,7 @@ import { listRemotes, primaryRemote } from '../../../git/remotes.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { git, tryGit } from '../../../git/run.ts';
 import { transfer } from '../../../git/transfer.ts';
+import { unlessDamaged } from '../../../system/damage.ts';
 import { failed, hasCode } from '../../../system/errors.ts';
 import { linesOf } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
@@ -56,7 +57,7 @@ export async function judgeRemoteBranch(
   if (!(expected === undefined ? await hasHad(repo, branch, commit) : commit === expected)) {
     return verdict('it has commits that this branch does not');
   }
-  const parent = (await readRecord(repo, { path: '', branch }))?.base;
+  const parent = (await unlessDamaged(readRecord(repo, { path: '', branch })))?.base;
   const bases = [...permanent, ...(parent === undefined || parent === branch ? [] : [parent])];
   const stranger = await strangerOn(repo, { remote, commit }, branch, bases);
   return verdict(stranger === null ? null : `it has commits by ${stranger}`);

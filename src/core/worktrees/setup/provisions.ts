@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import type { Repository } from '../../../git/repository.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
+import { unlessDamaged } from '../../../system/damage.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
 import { readDocument, writeDocument, type Format } from '../../../system/store.ts';
@@ -13,7 +14,7 @@ import type { Project } from '../../project.ts';
 import { dataKeyOf, readRecord } from '../record.ts';
 
 const schema = z.object({ files: z.array(z.object({ path: z.string(), fingerprint: z.string() })) });
-const format: Format<z.infer<typeof schema>> = { version: 1, schema };
+const format: Format<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
 
 const LINK = 'link ';
 
@@ -28,7 +29,8 @@ export async function isOwnUnchanged(
   worktree: Located,
 ): Promise<(relativePath: string) => Promise<boolean>> {
   const { repo } = project;
-  const stored = await readDocument(fileOf(repo, (await readRecord(repo, worktree)) ?? worktree), format);
+  const record = await unlessDamaged(readRecord(repo, worktree));
+  const stored = await readDocument(fileOf(repo, record ?? worktree), format);
   const provided = new Map(stored?.files.map(({ path, fingerprint }) => [path, fingerprint]));
 
   const isOwn = async (relativePath: string): Promise<boolean> => {
