@@ -5,6 +5,7 @@ import { expandHome } from '../../system/user-directories.ts';
 import { resolveProfile } from '../config/profile.ts';
 import type { Context } from '../project.ts';
 import { rememberedRepositories } from '../worktrees/home.ts';
+import { openRepository } from '../worktrees/location/open.ts';
 import type { Problem } from './rows.ts';
 
 /** The repositories that an overview covers. */
@@ -18,7 +19,7 @@ export interface Scope {
 
 /** With `all`: this one, those that wtx has made a worktree in, and those that `teams` names. */
 export async function findScope(context: Context, { all }: { all: boolean }): Promise<Scope> {
-  const current = await locateRepository(context.cwd).catch((error: unknown) => {
+  const current = await openRepository(context).catch((error: unknown) => {
     if (all && hasCode(error, 'not_a_repository')) return null;
     throw error;
   });

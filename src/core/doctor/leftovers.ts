@@ -35,18 +35,15 @@ export async function findLeftovers(
   return { findings: findings.length > 0 ? findings : [ok('None.')], unfinished };
 }
 
-function checkWorktree(
-  { repo }: Project,
-  { path, branch, main, missing, changes }: WorktreeSummary,
-): Finding[] {
+function checkWorktree({ repo }: Project, { path, branch, missing, changes }: WorktreeSummary): Finding[] {
   const name = branch ?? path;
-  const fault = missing && !main ? faultOf(repo.commonDir, path) : null;
-  if (fault === 'unlinked' || fault === 'foreign') {
+  const fault = missing && path !== repo.mainPath ? faultOf(repo.commonDir, path) : null;
+  if (fault !== null && fault !== 'gone') {
     const { message, hint } = folderRefusal(repo, { path, branch, fault });
     return [warn(message, hint)];
   }
   if (missing) return [warn(`The folder of ${name} is missing.`, missingFolderHint(name))];
   if (changes !== null) return [];
-  const fix = `If the repository has moved: git worktree repair. Otherwise see why: git -C ${shellWord(path)} status`;
+  const fix = `See why: git -C ${shellWord(path)} status`;
   return [warn(`Git cannot read ${path}.`, fix)];
 }

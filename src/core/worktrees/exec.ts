@@ -8,6 +8,7 @@ import type { Project } from '../project.ts';
 import { planned, type StepReport } from '../runner.ts';
 import { adoptWorktree } from './create/adopt.ts';
 import { prepareEnvironment } from './environment/isolate.ts';
+import { folderRefusal } from './location/refusals.ts';
 import { resolveWorktree } from './target.ts';
 import { factsOf, worktreeVariables, type WorktreeFacts } from './variables.ts';
 
@@ -42,6 +43,12 @@ export async function execInWorktrees(project: Project, options: ExecOptions): P
     throwIfInterrupted();
     const { path, branch } = worktree;
     if (options.all) project.ui.note(`── ${branch ?? path}`);
+    if (worktree.fault !== null && worktree.fault !== 'gone') {
+      const { message, hint } = folderRefusal(project.repo, { path, branch, fault: worktree.fault });
+      project.ui.warn(message, hint ?? undefined);
+      results.push({ path, branch, exitCode: NOT_FOUND });
+      continue;
+    }
     if (!worktree.isMain && !worktree.isMissing) await unlessDamaged(adoptWorktree(project, worktree));
     await prepareEnvironment(project, worktree);
     const exitCode = await execIn(project, await factsOf(project, worktree), options);

@@ -53,7 +53,9 @@ export function removeWorktree(project: Project, seen: Worktree, options: Remova
     entry.worktree = { path, admin, hasFiles: !isMissing, changes, rebuildable: contents.rebuildable };
     const ignored = await notableIgnored(project, inspection);
     if (isMissing)
-      project.ui.note(`${path} is missing, so only git's record of it goes. No file there is touched.`);
+      project.ui.note(
+        `${path} is ${worktree.fault === 'foreign' ? "not this repository's worktree" : 'missing'}, so only git's record of it goes. No file there is touched.`,
+      );
     if (isWithin(path, process.cwd())) await leaveWorktree(project, path);
     const removal = await complete(project, entry, contents.index);
     return { ...removal, ignored, steps: [...steps, ...removal.steps] };

@@ -1,6 +1,8 @@
+import { spawn } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { LAUNCH_VARIABLE } from '../../../src/core/agents/report.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { filesOf, shrunk, stateOf } from '../removal/support.ts';
 import { copy, expectLinked, followHint, move } from './support.ts';
@@ -23,8 +25,20 @@ test("a copy of the repository leaves the original's worktrees alone", async () 
     ['exec', 'a', '--', 'touch', 'ran'],
   ])
     expect(await twin.error(3, ...args), args[0]).toMatchObject({ code: 'worktree_foreign' });
-  await twin.error(3, 'finish', 'a', '--yes');
+  expect(await twin.error(3, 'finish', 'a', '--yes')).toMatchObject({ code: 'worktree_foreign' });
+  expect((await twin.wtx('exec', '--all', '--', 'touch', 'ran')).exitCode).toBe(1);
+  expect((await twin.wtx('doctor')).stdout).toContain('belongs to another repository');
+  // To wtx this is what the original's agent left running.
+  const env = { WT_PATH: worktree.path, [LAUNCH_VARIABLE]: 'a-launch' };
+  const orphan = spawn('sleep', ['600'], {
+    cwd: worktree.path,
+    env: { ...root.box.env, ...env },
+    detached: true,
+    stdio: 'ignore',
+  });
+  onTestFinished(() => void orphan.kill());
   await twin.json('remove', 'a');
+  expect(orphan.signalCode).toBeNull();
   expect((await twin.create('a')).path).toBe(root.at('copy.worktrees/a').path);
   expect(stateOf(worktree)).toEqual(before);
   expectLinked(repo, worktree);

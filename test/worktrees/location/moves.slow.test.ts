@@ -102,6 +102,14 @@ test('a repair that was killed at any write is finished by the next command', as
   expect(point).toBeGreaterThan(4);
 });
 
+test('the dashboard repairs a move from inside a worktree', async () => {
+  const { root } = new Sandbox();
+  await root.box.repo({}, 'old/app').create('a');
+  move(root, 'old', 'new');
+  await root.at('new/app.worktrees/a').json('dashboard');
+  expectLinked(root.at('new/app'), root.at('new/app.worktrees/a'));
+});
+
 test('doctor and a dry run change nothing', async () => {
   const { root } = new Sandbox();
   await root.box.repo({}, 'old/app').create('a');

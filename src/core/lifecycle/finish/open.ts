@@ -10,6 +10,7 @@ import type { Forge } from '../../forge/forge.ts';
 import type { ChangeRequest } from '../../forge/requests.ts';
 import type { Project } from '../../project.ts';
 import type { Inheritance } from '../../worktrees/inheritance.ts';
+import { refuseUnlessOwnFolder } from '../../worktrees/location/refusals.ts';
 import { readBranchRecord, readRecord, ticketOf, type WorktreeRecord } from '../../worktrees/record.ts';
 import { targetFor } from '../request/parent.ts';
 import { shippingFor } from '../ship-method.ts';
@@ -64,6 +65,7 @@ async function afterInterruptedWrite(project: Project, subject: Subject): Promis
 async function openSession(project: Project, subject: Subject, options: FinishOptions): Promise<Session> {
   const { repo } = project;
   const { key, branch, worktree } = subject;
+  if (worktree) refuseUnlessOwnFolder(repo, worktree);
   const isFork = key !== branch;
   const [stored, record, localTip] = await Promise.all([
     readJob(repo, key),

@@ -35,6 +35,8 @@ export async function lookForAgent(
   worktree: Worktree,
   { endAgent, ignoreRunning }: AgentOptions,
 ): Promise<AgentProcesses | null> {
+  // Whatever runs in another repository's folder is that repository's.
+  if (worktree.fault === 'foreign') return null;
   return ignoreRunning && !endAgent ? null : findAgentProcesses(repo, worktree, await listProcesses());
 }
 

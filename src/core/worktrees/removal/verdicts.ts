@@ -10,6 +10,7 @@ import { requestsIfReachable } from '../../forge/statuses.ts';
 import type { Project } from '../../project.ts';
 import { permanentBranches } from '../base.ts';
 import { standingsOf, type Standing } from '../integration.ts';
+import { folderRefusal } from '../location/refusals.ts';
 import { readRecords } from '../record.ts';
 import { refuseBareHome } from './bare-home.ts';
 import { refuseUncommitted, refuseUnlessRemovable } from './guards.ts';
@@ -48,6 +49,9 @@ export async function judgeWorktrees(
   const vouchedFor = askForge ? await mergedOnForge(project, inDoubt) : new Set();
 
   async function judge(worktree: Worktree & Standing): Promise<Finding> {
+    const { path, branch, fault } = worktree;
+    if (fault !== null && fault !== 'gone')
+      return { reason: 'missing', detail: folderRefusal(repo, { path, branch, fault }).message };
     if (worktree.isMissing)
       return { reason: 'missing', detail: 'its folder is missing, perhaps on a disk that is not mounted' };
     if (permanent.includes(worktree.branch ?? ''))
