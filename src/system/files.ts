@@ -67,7 +67,12 @@ export function writeText(path: string, content: string, flag: 'w' | 'a' = 'w'):
 
 /** Resolves links in as much of the path as exists, to compare it with the paths that git prints. */
 export async function canonicalPath(path: string): Promise<string> {
-  return (await unlessMissing(realpath(path))) ?? join(await canonicalPath(dirname(path)), basename(path));
+  const real = await unlessMissing(realpath(path)).catch((error: unknown) => {
+    // No file can have such a name, so it is missing too.
+    if (hasCode(error, 'ENAMETOOLONG')) return null;
+    throw error;
+  });
+  return real ?? join(await canonicalPath(dirname(path)), basename(path));
 }
 
 /** True for `parent` itself too. */

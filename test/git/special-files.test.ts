@@ -59,3 +59,11 @@ test("a pipe is left out, also in a tracked file's place, and a link to a device
   await worktree.json(...COMMIT);
   expect(worktree.git('diff', '--name-only', 'main', 'a')).toBe('link');
 });
+
+test.for(['remove', 'finish'])('%s sees no uncommitted work in covered files', async (command, context) => {
+  const worktree = await new Sandbox().repo({ tracked: 'kept' }).create('a');
+  worktree.commit({ 'new.txt': 'x' });
+  const wtx = await covering(context, worktree, [...ABSENT, 'tracked']);
+  await wtx(command, '--yes');
+  expect(worktree.has()).toBe(false);
+});

@@ -27,6 +27,7 @@ test.for([
   const { box, main } = bareLayout(gitDirectory, mainPath);
   const worktree = await main.create('feat/a');
   expect(worktree.path).toBe(box.root.at(expected).path);
+  expect(await worktree.json('home')).toEqual({ path: main.path });
   await worktree.json('remove');
   expect({ worktree: worktree.has(), main: main.has() }).toEqual({ worktree: false, main: true });
 });
@@ -36,7 +37,9 @@ test("with no worktree for the default branch, worktrees go into the project's f
   const project = box.root.at('proj');
   const worktree = await project.create('a');
   expect(worktree.path).toBe(`${project.path}/a`);
-  expect((await worktree.json('switch', '-m')).path).toBe(`${project.path}/main`);
+  expect(await worktree.json('home')).toEqual({ path: project.path });
+  await worktree.json('switch', '-m');
+  expect(await worktree.json('home')).toEqual({ path: `${project.path}/main` });
 });
 
 test("inside proj.git a worktree never takes one of git's own names", async () => {
@@ -80,6 +83,14 @@ test("home is removed only by the default branch's name, whichever branch it has
     kept: [{ reason: 'main_checkout' }],
   });
   main.commit({ b: '1' });
-  await main.wtx('finish', '--yes');
+  await main.json('finish', '--yes');
   expect({ merged: main.git('show', 'main:b'), main: main.has('b') }).toEqual({ merged: '1', main: true });
+});
+
+test('hooks that have no worktree run in main', async () => {
+  const { box, main } = bareLayout('proj/.bare', 'proj/main');
+  const hook = ['pwd >> "$HOME/hooks"'];
+  box.settings({ hooks: { pre_create: hook, post_remove: hook } });
+  await (await main.create('a')).json('remove');
+  expect(box.home.read('hooks')).toBe(`${main.path}\n${main.path}\n`);
 });

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { homeOf } from '../../git/main-checkout.ts';
 import { messageOf } from '../../system/errors.ts';
 import { canonicalPath, exists, isWithin } from '../../system/files.ts';
 import { readDocument, updateDocument, type Format } from '../../system/store.ts';
@@ -16,7 +17,7 @@ export async function returnHome(context: Context, shellDirectory?: string): Pro
   const isStranded = shellDirectory !== undefined && !(await exists(shellDirectory));
   const main = isStranded ? await rememberedHome(await canonicalPath(shellDirectory)) : null;
   const project = await openProject({ ...context, cwd: main ?? context.cwd });
-  const home = goHome(project);
+  const home = goHome(project, await homeOf(project.repo));
   rememberMove(project, home.path);
   return home;
 }

@@ -70,3 +70,7 @@ test('a long branch whose place is taken gets a short folder', async () => {
   expect((await repo.create(`y/${LONG}`)).path).toMatch(/\.worktrees\/y-x{58}-[\da-f]{6}$/);
   expect(first.has('README.md')).toBe(true);
 });
+
+test('a target that is too long for a path names no worktree', async () => {
+  expect((await new Sandbox().repo().error(2, 'remove', partsOf(1, 300))).code).toBe('no_such_worktree');
+});

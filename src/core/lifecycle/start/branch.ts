@@ -5,7 +5,7 @@ import { isLocal } from '../../tickets/ids.ts';
 import type { Ticket } from '../../tickets/tracker.ts';
 import { readBranches } from '../../worktrees/create/branches.ts';
 import { branchFor } from '../../worktrees/create/subject.ts';
-import { branchNameFor, summariseDescription } from '../../worktrees/naming.ts';
+import { branchNameFor, summariseDescription, withoutInvisible } from '../../worktrees/naming.ts';
 
 const SETTING = 'workflow.branch_pattern';
 
@@ -21,7 +21,7 @@ export async function branchOf(project: Project, ticket: Ticket): Promise<string
 
   const pattern = project.settings.workflow.branch_pattern;
   if (pattern !== null) return fillPattern(project, pattern, ticket);
-  const suggested = ticket.suggestedBranch;
+  const suggested = ticket.suggestedBranch && withoutInvisible(ticket.suggestedBranch);
   const isUsable = suggested !== null && (await isValidBranchName(project.repo.commonDir, suggested));
   return isUsable ? suggested : branchNameFor(ticket.title, ticket.id);
 }

@@ -3,6 +3,7 @@ import { join, posix } from 'node:path';
 import { EMPTY_INDEX, hiddenEdits, outlineIndex, type IndexOutline } from '../../../git/index-entries.ts';
 import { gitList } from '../../../git/run.ts';
 import { SEE_EVERYTHING } from '../../../git/unique-work.ts';
+import { isSpecialFile } from '../../../git/special-files.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { onDisk, readable, type BytePath } from '../../../system/byte-paths.ts';
 import { hasCode } from '../../../system/errors.ts';
@@ -53,7 +54,11 @@ export async function readContents(
     };
   }
 
-  const changed = status.filter((line) => !line.startsWith('!!')).map((line) => line.slice(3));
+  const isCovered = (line: string): boolean =>
+    /^[ ?]/.test(line) && isSpecialFile(onDisk(path, line.slice(3)));
+  const changed = status
+    .filter((line) => !line.startsWith('!!') && !isCovered(line))
+    .map((line) => line.slice(3));
   const allIgnored = status.filter((line) => line.startsWith('!!')).map((line) => line.slice(3));
   const rebuildable = await findRebuildable(path, allIgnored, index, rebuildableNames);
   const ignored = allIgnored.filter((name) => !rebuildable.some((folder) => name.startsWith(`${folder}/`)));
