@@ -1,6 +1,6 @@
-import { appendFile, mkdir } from 'node:fs/promises';
+import { mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { readText } from '../system/files.ts';
+import { readText, writeText } from '../system/files.ts';
 import type { Repository } from './repository.ts';
 
 /** Makes git ignore a path, relative to the top of any worktree, without editing a tracked file. */
@@ -10,5 +10,5 @@ export async function excludePath(repo: Repository, path: string): Promise<void>
   const existing = (await readText(file)) ?? '';
   if (existing.split(/\r?\n/).includes(pattern)) return;
   await mkdir(dirname(file), { recursive: true });
-  await appendFile(file, `${existing === '' || existing.endsWith('\n') ? '' : '\n'}${pattern}\n`);
+  await writeText(file, `${existing === '' || existing.endsWith('\n') ? '' : '\n'}${pattern}\n`, 'a');
 }

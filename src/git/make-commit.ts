@@ -1,10 +1,9 @@
 // The commits that wtx writes itself. To a hook, each looks like a `git commit` that a person ran in the worktree: the
 // branch is checked out, the change is staged in the real index, and no variable points git anywhere else.
-import { writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { Variables } from '../system/child-environment.ts';
 import { failed } from '../system/errors.ts';
-import { listDirectory, writeAtomically } from '../system/files.ts';
+import { listDirectory, writeAtomically, writeText } from '../system/files.ts';
 import { withFallbackOnKill } from '../system/process-group.ts';
 import { withScratchFolder } from '../system/scratch.ts';
 import { gitDirOf } from './git-dir.ts';
@@ -81,7 +80,7 @@ export async function recommit(
 
 /** Makes the next commit a merge with `commit`. These are plain files whatever the repository stores its refs in. */
 export async function noteMergeOf(worktreePath: string, commit: string): Promise<void> {
-  await writeFile(join(gitDirOf(worktreePath), 'MERGE_MODE'), 'no-ff');
+  await writeText(join(gitDirOf(worktreePath), 'MERGE_MODE'), 'no-ff');
   await writeAtomically(join(gitDirOf(worktreePath), 'MERGE_HEAD'), `${commit}\n`, 0o644);
 }
 
@@ -110,7 +109,7 @@ export async function hasCommitHooks(worktreePath: string): Promise<boolean> {
 export function hookAcceptsMessage({ path, env }: WriteContext, message: string): Promise<boolean> {
   return withScratchFolder(async (folder) => {
     const file = join(folder, 'COMMIT_EDITMSG');
-    await writeFile(file, `${message}\n`);
+    await writeText(file, `${message}\n`);
     return (
       (await tryGit(path, ['hook', 'run', '--ignore-missing', 'commit-msg', '--', file], { env }))
         .exitCode === 0

@@ -1,8 +1,8 @@
 // Git keeps refs as files or in a reftable. The functions here do what differs between the two.
 import { existsSync } from 'node:fs';
-import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { listDirectory, unlessMissing } from '../system/files.ts';
+import { listDirectory, unlessMissing, writeText } from '../system/files.ts';
 import { linesOf } from '../system/text.ts';
 import { git } from './run.ts';
 
@@ -39,17 +39,17 @@ export function objectsNamedIn(text: string): string[] {
 export async function setStoredHead(commonDir: string, adminDir: string, target: string): Promise<void> {
   const isBranch = target.startsWith('refs/');
   if (!usesReftable(commonDir)) {
-    await writeFile(join(adminDir, 'HEAD'), isBranch ? `ref: ${target}\n` : `${target}\n`);
+    await writeText(join(adminDir, 'HEAD'), isBranch ? `ref: ${target}\n` : `${target}\n`);
     await rm(join(adminDir, 'reftable'), { recursive: true, force: true });
     return;
   }
   // Git finds the shared refs through this file alone, and the usual `../..` is wrong in this place.
-  await writeFile(join(adminDir, 'commondir'), `${commonDir}\n`);
+  await writeText(join(adminDir, 'commondir'), `${commonDir}\n`);
   await mkdir(join(adminDir, 'reftable'), { recursive: true });
   const args = isBranch ? ['symbolic-ref', 'HEAD'] : ['update-ref', '--no-deref', '-m', 'wtx', 'HEAD'];
   await git(commonDir, [...args, target], { env: { GIT_DIR: adminDir } });
-  await writeFile(join(adminDir, 'HEAD'), 'ref: refs/heads/.invalid\n');
-  await writeFile(join(adminDir, 'commondir'), '../..\n');
+  await writeText(join(adminDir, 'HEAD'), 'ref: refs/heads/.invalid\n');
+  await writeText(join(adminDir, 'commondir'), '../..\n');
 }
 
 async function objectsInReftable(commonDir: string, adminDir: string): Promise<string[]> {

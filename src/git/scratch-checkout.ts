@@ -1,6 +1,6 @@
-import { copyFile, mkdir, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { exists } from '../system/files.ts';
+import { exists, writeText } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch.ts';
 import { readGitConfig } from './config.ts';
 import { linkGitCryptKeys } from './git-crypt.ts';
@@ -42,14 +42,14 @@ export async function submodulePaths(checkoutPath: string): Promise<string[]> {
 async function makeGitDir(repo: Repository, path: string, head: string): Promise<void> {
   const gitDir = join(path, '.git');
   await mkdir(gitDir, { recursive: true });
-  await writeFile(join(gitDir, 'commondir'), `${repo.commonDir}\n`);
+  await writeText(join(gitDir, 'commondir'), `${repo.commonDir}\n`);
   await linkGitCryptKeys(repo, gitDir);
   if ((repo.config.get('extensions.refstorage') ?? 'files') === 'files') {
-    await writeFile(join(gitDir, 'HEAD'), `${head}\n`);
+    await writeText(join(gitDir, 'HEAD'), `${head}\n`);
     return;
   }
   // With reftable the file only marks a git directory, and the real HEAD is in a table that git must write.
-  await writeFile(join(gitDir, 'HEAD'), 'ref: refs/heads/.invalid\n');
+  await writeText(join(gitDir, 'HEAD'), 'ref: refs/heads/.invalid\n');
   await mkdir(join(gitDir, 'reftable'));
   await git(path, [...NO_HOOK_FLAGS, 'update-ref', '--no-deref', 'HEAD', head]);
 }
@@ -63,7 +63,7 @@ async function copySparseSettings(worktreePath: string, path: string): Promise<s
   await mkdir(join(path, '.git/info'));
   await copyFile(patterns, join(path, '.git', SPARSE_PATTERNS));
   const cone = String(config.get('core.sparsecheckoutcone') === 'true');
-  await writeFile(
+  await writeText(
     join(path, '.git/config.worktree'),
     `[core]\nsparseCheckout = true\nsparseCheckoutCone = ${cone}\n`,
   );

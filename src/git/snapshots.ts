@@ -1,11 +1,11 @@
-import { copyFile, mkdir, stat, utimes, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir, stat, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
 import { onDisk } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
-import { exists, unlessMissing } from '../system/files.ts';
+import { exists, unlessMissing, writeText } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch.ts';
-import { hiddenEdits, outlineIndex, PLAIN_INDEX } from './index-entries.ts';
 import { gitDirOf } from './git-dir.ts';
+import { hiddenEdits, outlineIndex, PLAIN_INDEX } from './index-entries.ts';
 import type { Repository } from './repository.ts';
 import { git, gitFailure, gitList, gitValue, tryGit } from './run.ts';
 import { isSpecialFile } from './special-files.ts';
@@ -74,7 +74,7 @@ export function withIndexCopy<T>(worktreePath: string, work: (env: Variables) =>
 export function withScratchObjects<T>(repo: Repository, work: (env: Variables) => Promise<T>): Promise<T> {
   return withScratchFolder(async (folder) => {
     await mkdir(join(folder, 'info'));
-    await writeFile(join(folder, 'info/alternates'), `${join(repo.commonDir, 'objects')}\n`);
+    await writeText(join(folder, 'info/alternates'), `${join(repo.commonDir, 'objects')}\n`);
     return work({ GIT_OBJECT_DIRECTORY: folder });
   });
 }

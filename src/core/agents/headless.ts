@@ -1,5 +1,5 @@
 import { appendFileSync, closeSync, openSync } from 'node:fs';
-import { failed } from '../../system/errors.ts';
+import { failed, onFile } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { printable, shellWord, singleLine } from '../../system/text.ts';
@@ -30,7 +30,9 @@ export async function runHeadless(
   const logPath = logFile(agentFolder(project.repo, worktree));
   const log = openSync(logPath, 'a', 0o600);
   const write = (line: string): void =>
-    appendFileSync(log, `${new Date().toISOString()} ${printable(hideSecrets(line))}\n`);
+    onFile(logPath, () =>
+      appendFileSync(log, `${new Date().toISOString()} ${printable(hideSecrets(line))}\n`),
+    );
   try {
     write(run.session.resume === undefined ? 'Started.' : 'Resumed.');
     const outcome = await ui.track(`Implement ${worktree.ticket ?? worktree.path}`, (progress) =>

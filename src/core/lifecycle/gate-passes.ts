@@ -1,14 +1,12 @@
-import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
-import { hasCode } from '../../system/errors.ts';
 import { readDocument, updateDocument, type Format } from '../../system/store.ts';
 import { dataPath } from '../data-paths.ts';
 
 /** Digests of a tree and a command, oldest first. */
 const schema = z.object({ passes: z.array(z.string()) });
-const format: Format<z.infer<typeof schema>> = { version: 1, schema };
+const format: Format<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
 
 const MOST_KEPT = 1000;
 
@@ -22,15 +20,8 @@ export async function passedOn(
   return commands.filter((command) => passes.includes(keyOf(tree, command)));
 }
 
-/** Passes are a cache, so a damaged file is dropped and the gates run again. */
 export async function readPasses(repo: Repository): Promise<string[]> {
-  try {
-    return (await readDocument(passesFile(repo), format))?.passes ?? [];
-  } catch (error) {
-    if (!hasCode(error, 'damaged_state')) throw error;
-    await rm(passesFile(repo), { force: true });
-    return [];
-  }
+  return (await readDocument(passesFile(repo), format))?.passes ?? [];
 }
 
 export async function rememberPasses(

@@ -1,9 +1,9 @@
-import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { currentBranch, resolveCommit } from '../../../git/refs.ts';
 import { treeOfFiles, treeOfIndex } from '../../../git/snapshots.ts';
 import { compareTrees, pathsOf, restage } from '../../../git/trees.ts';
 import { failed } from '../../../system/errors.ts';
+import { writeText } from '../../../system/files.ts';
 import { runAttached, runJob } from '../../../system/process.ts';
 import { withScratchFolder } from '../../../system/scratch.ts';
 import { linesOf, nameSome } from '../../../system/text.ts';
@@ -77,7 +77,7 @@ function runGitCommit(session: Session, message: string): Promise<{ exitCode: nu
   const { path: cwd, env } = writeContext(session);
   return withScratchFolder(async (folder) => {
     const file = join(folder, 'message');
-    await writeFile(file, `${message}\n`);
+    await writeText(file, `${message}\n`);
     const args = ['commit', '--quiet', '--file', file];
     // A hook, or the prompt for a signing key's passphrase, may need the terminal.
     if (project.ui.interactive) {

@@ -7,7 +7,6 @@ import {
   remoteRef,
   resolveCommit,
 } from '../../../git/refs.ts';
-import { primaryRemote } from '../../../git/remotes.ts';
 import { listChanges } from '../../../git/status.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf } from '../../../system/errors.ts';
@@ -16,7 +15,7 @@ import { privateRef } from '../../forge/private-refs.ts';
 import { looksLikeRequest } from '../../forge/reference.ts';
 import { detectForge } from '../../forge/site.ts';
 import type { Project } from '../../project.ts';
-import { baseBranch } from '../../worktrees/base.ts';
+import { baseBranch, upstreamOfBase } from '../../worktrees/base.ts';
 import { readBranchRecord } from '../../worktrees/record.ts';
 import { findWorktree } from '../../worktrees/target.ts';
 import { namedRequest, requestOfBranch, type Hosted } from '../hosted.ts';
@@ -96,10 +95,10 @@ async function localBranch(project: Project, named: string, chosenBase?: string)
 /** Of the local base and the remote's, the one that the branch left later. The other would add others' commits. */
 async function baseCommitOf({ repo }: Project, base: string, head: string, branch: string): Promise<string> {
   const cwd = repo.commonDir;
-  const remote = primaryRemote(repo.config)?.name;
+  const tracked = upstreamOfBase(repo, base, await readBranchRecord(repo, branch));
   const [local, upstream] = await Promise.all([
     base === branch ? null : resolveCommit(cwd, branchRef(base)),
-    remote === undefined ? null : resolveCommit(cwd, remoteRef(remote, base)),
+    tracked && resolveCommit(cwd, remoteRef(tracked.remote, tracked.branch)),
   ]);
   if (local !== null && upstream !== null) {
     const leftLocal = await mergeBase(cwd, local, head);

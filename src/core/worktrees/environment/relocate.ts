@@ -15,7 +15,7 @@ import {
 import { readdir } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { hasCode } from '../../../system/errors.ts';
+import { hasCode, onFile } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';
 import { throwIfInterrupted } from '../../../system/interruption.ts';
 import { counterpartOf, locateInCheckout, type Checkouts } from './checkouts.ts';
@@ -109,7 +109,7 @@ function copyFile(
   const rewritten =
     holdsPaths && stats.size <= LARGEST_SCRIPT_BYTES ? rewritePaths(relocation, source) : null;
   if (rewritten !== null) {
-    writeFileSync(target, rewritten);
+    onFile(target, () => writeFileSync(target, rewritten));
     chmodSync(target, stats.mode);
   } else if (
     !relocation.sharesFiles ||

@@ -1,9 +1,9 @@
 // `worktree.link` for dependencies that know which checkout they are in. A plain link to them would run the main
 // checkout's code, and a package manager would reinstall them for the worktree through it.
 import { existsSync } from 'node:fs';
-import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { isWithin } from '../../../system/files.ts';
+import { isWithin, writeText } from '../../../system/files.ts';
 import { linkTargetOf, realPathOf } from '../../../system/probe.ts';
 import { removeTree } from '../../../system/trees.ts';
 import { locateInCheckout, type Checkouts } from './checkouts.ts';
@@ -47,9 +47,9 @@ export async function shareFolder(checkouts: Checkouts, from: string, to: string
   await removeTree(work);
   await mkdir(work, { recursive: true });
   // What a kill leaves here must never be committed.
-  await writeFile(join(work, '.gitignore'), '*\n');
+  await writeText(join(work, '.gitignore'), '*\n');
   await relocate({ checkouts, from: realPathOf(from), to, draft, sharesFiles: true });
-  await writeFile(join(draft, SHARED_MARK), '');
+  await writeText(join(draft, SHARED_MARK), '');
   await rm(to, { force: true });
   await rename(draft, to);
   await removeTree(work);

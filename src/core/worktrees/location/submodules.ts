@@ -1,9 +1,9 @@
-import { readFile, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { askGit, git } from '../../../git/run.ts';
 import { parseLink } from '../../../git/worktree-links.ts';
 import { childOf, onDisk, readable } from '../../../system/byte-paths.ts';
-import { exists } from '../../../system/files.ts';
+import { exists, writeText } from '../../../system/files.ts';
 import { findDotGits } from '../removal/inner-repositories.ts';
 
 /**
@@ -27,6 +27,6 @@ export async function relinkSubmodules(path: string, adminDir: string, storedAt 
     if (formerCheckout !== relative(gitDir, checkout))
       await git('/', [...setting, relative(gitDir, checkout)]);
     if (link !== relative(checkout, gitDir))
-      await writeFile(dotGit, `gitdir: ${relative(checkout, gitDir)}\n`);
+      await writeText(dotGit, `gitdir: ${relative(checkout, gitDir)}\n`);
   }
 }

@@ -1,4 +1,4 @@
-import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { exportReflog } from '../../../git/reflog.ts';
 import { branchRef, moveRef, resolveCommit } from '../../../git/refs.ts';
@@ -6,7 +6,7 @@ import type { Repository } from '../../../git/repository.ts';
 import { recreateBranch } from '../../../git/restore-branch.ts';
 import { git, gitList } from '../../../git/run.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
-import { exists, unlessMissing } from '../../../system/files.ts';
+import { exists, unlessMissing, writeText } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { branchDataPath, lockPath } from '../../data-paths.ts';
 import { runFile } from '../../runner.ts';
@@ -36,7 +36,7 @@ export function takeBranch(repo: Repository, entry: Entry, branch: string): Prom
     if (tip !== null) {
       if (tip !== entry.head) return false;
       const reflog = await exportReflog(repo.commonDir, branchRef(branch));
-      if (reflog.length > 0) await writeFile(partOf(repo, entry, 'reflog'), reflog);
+      if (reflog.length > 0) await writeText(partOf(repo, entry, 'reflog'), reflog);
       await moveRef(repo.commonDir, branchRef(branch), tip, null);
     }
     if (config.length > 0)

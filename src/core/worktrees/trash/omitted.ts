@@ -8,6 +8,7 @@ import { listTree, readBlobs } from '../../../git/objects.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { git } from '../../../git/run.ts';
 import { onDisk } from '../../../system/byte-paths.ts';
+import { onFile } from '../../../system/errors.ts';
 import { exists, unlessMissing } from '../../../system/files.ts';
 import { partOf, type Entry } from './entry.ts';
 
@@ -91,7 +92,7 @@ export function withCrlf(content: Buffer): Buffer {
 
 /** By way of a draft, so that a file that exists is complete. */
 function place(root: string, draft: string, file: OmittedFile, content: Buffer): void {
-  writeFileSync(draft, file.crlf ? withCrlf(content) : content);
+  onFile(draft, () => writeFileSync(draft, file.crlf ? withCrlf(content) : content));
   chmodSync(draft, file.mode);
   utimesSync(draft, new Date(), new Date(file.mtimeMs));
   renameSync(draft, onDisk(root, file.path));

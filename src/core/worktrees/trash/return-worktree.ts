@@ -1,4 +1,4 @@
-import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { mkdir, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { adminDirNamed } from '../../../git/admin-dir.ts';
 import { setStoredHead, usesReftable } from '../../../git/ref-storage.ts';
@@ -8,7 +8,7 @@ import type { Repository } from '../../../git/repository.ts';
 import { tryGit } from '../../../git/run.ts';
 import { parseLink, readBackLink } from '../../../git/worktree-links.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
-import { exists, readText } from '../../../system/files.ts';
+import { exists, readText, writeText } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { hasLeft, moveTree } from '../../../system/trees.ts';
 import { lockPath } from '../../data-paths.ts';
@@ -44,7 +44,7 @@ export async function returnFiles(repo: Repository, entry: Entry, worktree: Tras
     const former =
       parseLink(await readText(partOf(repo, entry, 'link')).catch(() => null)) ?? readBackLink(adminDir);
     await relinkSubmodules(worktree.path, adminDir, files);
-    await writeFile(join(files, '.git'), linkText(worktree.path, adminDir, former));
+    await writeText(join(files, '.git'), linkText(worktree.path, adminDir, former));
   }
   if (isInTrash || (await hasLeft(files, worktree.path))) {
     await mkdir(dirname(worktree.path), { recursive: true });

@@ -1,13 +1,13 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync, rmdirSync, unlinkSync, type Stats } from 'node:fs';
-import { mkdir, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdir, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { listIndex } from '../../../git/index-entries.ts';
 import { listTree, objectTypes, type TreeEntry } from '../../../git/objects.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { childOf, foldersAbove, onDisk, type BytePath } from '../../../system/byte-paths.ts';
 import { hasCode } from '../../../system/errors.ts';
-import { unlessMissing } from '../../../system/files.ts';
+import { unlessMissing, writeText } from '../../../system/files.ts';
 import { findDotGits } from '../removal/inner-repositories.ts';
 import { removeOwnPart } from './discard.ts';
 import { partOf, type Entry } from './entry.ts';
@@ -41,7 +41,7 @@ export async function shrink(repo: Repository, entry: Entry): Promise<void> {
     if (omitted.index) await rm(indexOf(repo, entry), { force: true });
   }
   await removeOwnPart(partOf(repo, entry, 'bin'));
-  await writeFile(partOf(repo, entry, 'shrunk'), '');
+  await writeText(partOf(repo, entry, 'shrunk'), '');
 }
 
 /** It leaves by one rename, so that `undo` never brings back half of it. One with a repository in it stays. */

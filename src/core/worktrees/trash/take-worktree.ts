@@ -1,9 +1,9 @@
-import { rename, rm, rmdir, writeFile } from 'node:fs/promises';
+import { rename, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { adminDirNamed, administers } from '../../../git/admin-dir.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { faultOf, IN_TRANSIT } from '../../../git/worktree-links.ts';
-import { exists, readText, unlessMissing } from '../../../system/files.ts';
+import { exists, readText, unlessMissing, writeText } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { hasLeft, moveTree } from '../../../system/trees.ts';
 import { lockPath } from '../../data-paths.ts';
@@ -13,7 +13,7 @@ import { partOf, type Entry, type TrashedWorktree } from './entry.ts';
 /** The point of no return: before it the worktree is whole, and after it the removal only has to be finished. */
 export async function takeFiles(repo: Repository, entry: Entry, worktree: TrashedWorktree): Promise<void> {
   const files = partOf(repo, entry, 'files');
-  if (!(await hasBegun(repo, entry))) await writeFile(lockFileOf(repo, worktree), IN_TRANSIT);
+  if (!(await hasBegun(repo, entry))) await writeText(lockFileOf(repo, worktree), IN_TRANSIT);
   if (!(await exists(files)) || (await hasLeft(worktree.path, files))) await moveTree(worktree.path, files);
   // Without it, a shell that was carried along is simply in the git directory, where `wt undo` works.
   await unlessMissing(rename(join(files, '.git'), partOf(repo, entry, 'link')));
