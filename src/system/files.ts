@@ -59,9 +59,13 @@ export async function writeAtomically(
 }
 
 /** Writes in place, for a file that no reader can meet half written. Unlike Node's, its failure names the file. */
-export function writeText(path: string, content: string | Uint8Array, flag: 'w' | 'a' = 'w'): Promise<void> {
+export function writeText(
+  path: string | Buffer,
+  content: string | Uint8Array,
+  flag: 'w' | 'a' = 'w',
+): Promise<void> {
   return writeFile(path, content, { flag }).catch((error: unknown) => {
-    throw withPath(error, path);
+    throw withPath(error, String(path));
   });
 }
 
