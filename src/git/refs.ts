@@ -72,19 +72,3 @@ export async function freeBranchName(cwd: string, wanted: string): Promise<strin
     if (!refs.some((ref) => ref.name.endsWith(`/${name}`))) return name;
   }
 }
-
-/** The commits that a ref has pointed at, newest first, each with the reflog's reason. Empty if there is no such ref. */
-export async function formerTips(cwd: string, ref: string): Promise<{ commit: string; reason: string }[]> {
-  const { stdout } = await tryGit(cwd, [
-    'log',
-    '--walk-reflogs',
-    '--no-show-signature',
-    '--format=%H %gs',
-    ref,
-    '--',
-  ]);
-  return [...stdout.matchAll(/^([0-9a-f]+) (.*)$/gm)].map(([, commit = '', reason = '']) => ({
-    commit,
-    reason,
-  }));
-}

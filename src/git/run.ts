@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { failed, hasCode, type WtxError } from '../system/errors.ts';
 import { run, type RunResult } from '../system/process.ts';
 import { linesOf } from '../system/text.ts';
@@ -48,9 +49,16 @@ export async function tryGit(cwd: string, args: readonly string[], options?: Git
 export function gitFailure(args: readonly string[], result: RunResult): WtxError {
   const verb = args.find((arg, index) => !arg.startsWith('-') && args[index - 1] !== '-c') ?? '';
   return failed('git_failed', `git ${verb} failed with exit code ${result.exitCode}.`, {
-    details: linesOf(result.stderr || result.stdout),
+    details: linesOf(result.stderr || result.stdout || describeSignal(result.exitCode)),
     hint: 'Deal with what git reports, then run the same command again.',
   });
+}
+
+/** A git that a signal ends prints nothing. */
+function describeSignal(exitCode: number): string {
+  const signal = Object.entries(constants.signals).find(([, number]) => number === exitCode - 128)?.[0];
+  if (signal === 'SIGXFSZ') return 'A file was larger than the limit that ulimit -f sets.';
+  return signal === undefined ? '' : `It was ended by ${signal}.`;
 }
 
 function withoutNewline(output: string): string {

@@ -1,29 +1,92 @@
+// Git's submodules do not follow a merge or a reset. One that is left behind looks like an uncommitted change, and
+// committing that would revert it, so wtx notes which have to follow until they have.
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { failed, hasCode, WtxError } from '../system/errors.ts';
+import * as z from 'zod';
+import { readable } from '../system/byte-paths.ts';
+import { failed, hasCode, isInterruption, WtxError } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
-import { shellWord } from '../system/text.ts';
-import { gitList } from './run.ts';
+import { readDocument, writeDocument, type Format } from '../system/store.ts';
+import { gitDirOf } from './git-dir.ts';
+import { listIndex } from './index-entries.ts';
+import { resolveCommit } from './refs.ts';
+import { listChanges } from './status.ts';
 import { transfer } from './transfer.ts';
+import { SUBMODULE_MODE } from './trees.ts';
+import { clearIndexLock } from './unfinished-write.ts';
+import { revertWrittenFiles } from './written-files.ts';
 
-/**
- * Runs a merge or a reset, which git's submodules do not follow, and then moves them too. One that was at a commit of
- * the user's choosing before stays there.
- */
+const schema = z.object({
+  /** Each submodule that was at its staged commit before the move, with the paths that held a person's work in it. */
+  following: z.array(z.object({ path: z.string(), commit: z.string(), notOurs: z.array(z.string()) })),
+});
+
+type SubmoduleUpdate = z.infer<typeof schema>;
+
+const format: Format<SubmoduleUpdate> = { version: 1, schema, disposable: true };
+
+/** Runs a merge or a reset, and then moves the submodules too. One that was at a commit of the user's choosing stays. */
 export async function withSubmodulesFollowing<T>(worktreePath: string, move: () => Promise<T>): Promise<T> {
   if (!(await exists(join(worktreePath, '.gitmodules')))) return move();
-  const before = await submodulesOutOfStep(worktreePath);
-  const result = await move();
-  const behind = (await submodulesOutOfStep(worktreePath)).filter((path) => !before.includes(path));
-  if (behind.length > 0) await update(worktreePath, behind);
+  const earlier = (await readSubmoduleUpdate(worktreePath))?.following ?? [];
+  const following = [...earlier];
+  for (const [path, commit] of await stagedSubmodules(worktreePath)) {
+    const submodule = join(worktreePath, path);
+    if (earlier.some((each) => each.path === path) || (await headOf(submodule)) !== commit) continue;
+    const notOurs = (await listChanges(submodule)).map((change) =>
+      Buffer.from(change.path).toString('latin1'),
+    );
+    following.push({ path, commit, notOurs });
+  }
+  await writeDocument(noteFile(worktreePath), format, { following });
+  const result = await move().catch(async (error: unknown) => {
+    if (earlier.length === 0 && !isInterruption(error)) await rm(noteFile(worktreePath), { force: true });
+    throw error;
+  });
+  await resumeSubmoduleUpdate(worktreePath);
   return result;
 }
 
-/** Those that are checked out at another commit than the staged one. */
-async function submodulesOutOfStep(worktreePath: string): Promise<string[]> {
-  const fields = await gitList(worktreePath, ['diff-files', '-z', '--raw', '--ignore-submodules=dirty']);
-  return fields.filter(
-    (_, index) => index % 2 === 1 && /^:160000 160000 .* M$/.test(fields[index - 1] ?? ''),
+/** Brings the submodules that an earlier move left behind to their staged commits. Throws `transfer_failed`. */
+export async function resumeSubmoduleUpdate(worktreePath: string): Promise<void> {
+  const note = await readSubmoduleUpdate(worktreePath);
+  if (note === null) return;
+  const staged = await stagedSubmodules(worktreePath);
+  const behind: string[] = [];
+  for (const { path, commit: from, notOurs } of note.following) {
+    const submodule = join(worktreePath, path);
+    const [head, to] = [await headOf(submodule), staged.get(path)];
+    // At any other commit, someone has put it there. At `to`, its own submodules may still be behind.
+    if (to === undefined || to === from || (head !== from && head !== to)) continue;
+    if (head === from && (await resolveCommit(submodule, to)) !== null) {
+      await clearIndexLock(submodule);
+      await revertWrittenFiles(submodule, { from, to, notOurs, movesIndex: true, wasTidiedUp: false });
+    }
+    behind.push(path);
+  }
+  if (behind.length > 0) await update(worktreePath, behind);
+  await rm(noteFile(worktreePath), { force: true });
+}
+
+export function readSubmoduleUpdate(worktreePath: string): Promise<SubmoduleUpdate | null> {
+  return readDocument(noteFile(worktreePath), format);
+}
+
+function noteFile(worktreePath: string): string {
+  return join(gitDirOf(worktreePath), 'wtx-submodule-update.json');
+}
+
+/** The commit that the index has for each submodule, by its path. One in conflict is left out. */
+async function stagedSubmodules(worktreePath: string): Promise<Map<string, string>> {
+  const links = (await listIndex(worktreePath)).filter(
+    ({ mode, stage }) => mode === SUBMODULE_MODE && stage === 0,
   );
+  return new Map(links.map(({ path, oid }) => [readable(path), oid]));
+}
+
+/** Null for a submodule that is not checked out, where git would answer for the repository around it. */
+async function headOf(submodule: string): Promise<string | null> {
+  return (await exists(join(submodule, '.git'))) ? resolveCommit(submodule, 'HEAD') : null;
 }
 
 async function update(worktreePath: string, paths: readonly string[]): Promise<void> {
@@ -32,9 +95,13 @@ async function update(worktreePath: string, paths: readonly string[]): Promise<v
     await transfer(worktreePath, ['submodule', 'update', '--checkout', '--recursive', '--', ...pathspecs]);
   } catch (error) {
     if (!(error instanceof WtxError && hasCode(error, 'transfer_failed'))) throw error;
-    throw failed('transfer_failed', 'A submodule could not follow the branch to its new commit.', {
-      details: error.details,
-      hint: `Before you go on, run: git -C ${shellWord(worktreePath)} submodule update --recursive`,
-    });
+    throw failed(
+      'transfer_failed',
+      `A submodule in ${worktreePath} could not follow the branch to its new commit.`,
+      {
+        details: error.details,
+        hint: 'Fix what git reports, then run the same command again.',
+      },
+    );
   }
 }

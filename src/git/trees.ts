@@ -4,6 +4,8 @@ import { indexInfo, PLAIN_INDEX } from './index-entries.ts';
 import { git, gitList, gitValue } from './run.ts';
 import { withIndexCopy } from './snapshots.ts';
 
+export const SUBMODULE_MODE = '160000';
+
 /** What one path holds in the second of two trees. */
 export interface TreeChange {
   path: string;

@@ -12,6 +12,7 @@ import { withLock } from '../system/lock.ts';
 import { listProcesses } from '../system/process-table.ts';
 import { readDocument, writeDocument, type Format } from '../system/store.ts';
 import { gitDirOf } from './git-dir.ts';
+import { readReflog } from './reflog.ts';
 import { moveRef, resolveCommit, treeOf } from './refs.ts';
 import { pathsWithWork, revertWrittenFiles } from './written-files.ts';
 
@@ -37,6 +38,8 @@ const schema = z.object({
   movesIndex: z.boolean(),
   /** Paths that already held a person's work, as byte paths. */
   notOurs: z.array(z.string()),
+  /** How many entries HEAD's reflog had. Later ones show what a person has done there since. */
+  reflogLength: z.int(),
   /** Set while this ref points at `parent` instead of `from`, so that `git commit` makes a commit on top of `parent`. */
   rewound: z.object({ ref: z.string(), parent: z.string() }).nullable(),
 });
@@ -56,7 +59,16 @@ export async function withRevertibleWrite<T>(
 ): Promise<T> {
   await revertUnfinishedWrite(path);
   const notOurs = planned.movesIndex ? await pathsWithWork(path, planned.from, planned.to) : [];
-  const note = { command, branch, ...identify(process.pid), rewound: null, ...planned, notOurs };
+  const reflogLength = (await readReflog(gitDirOf(path), 'HEAD')).length;
+  const note = {
+    command,
+    branch,
+    ...identify(process.pid),
+    rewound: null,
+    ...planned,
+    notOurs,
+    reflogLength,
+  };
   await writeDocument(noteFile(path), format, note);
   try {
     const result = await write();
@@ -69,19 +81,22 @@ export async function withRevertibleWrite<T>(
   }
 }
 
-/** Call this before judging a worktree's changes. True if an earlier run had left a write unfinished there. */
-export async function revertUnfinishedWrite(path: string): Promise<boolean> {
-  if (!(await hasUnfinishedWrite(path))) return false;
+/** Returns the files that it put back, or null if no earlier run had left a write unfinished there. */
+export async function revertUnfinishedWrite(path: string): Promise<string[] | null> {
+  if (!(await hasUnfinishedWrite(path))) return null;
   return withLock(`${noteFile(path)}.lock`, async () => {
     const note = await waitForWriter(path);
-    if (note === null) return false;
+    if (note === null) return null;
     await clearIndexLock(path);
     if (note.rewound) await restoreBranch(path, note.from, note.rewound);
     // With MERGE_HEAD, git got to the end of its files, and someone may be resolving conflicts in them.
-    else if (!note.movesIndex || !(await exists(join(gitDirOf(path), 'MERGE_HEAD'))))
-      await revertWrittenFiles(path, note);
+    const isComplete = note.movesIndex && (await exists(join(gitDirOf(path), 'MERGE_HEAD')));
+    const since = (await readReflog(gitDirOf(path), 'HEAD')).slice(note.reflogLength);
+    const wasTidiedUp = since.some(({ message }) => /^(reset|checkout):/.test(message));
+    const reverted =
+      note.rewound || isComplete ? [] : await revertWrittenFiles(path, { ...note, wasTidiedUp });
     await rm(noteFile(path), { force: true });
-    return true;
+    return reverted;
   });
 }
 
@@ -107,7 +122,7 @@ async function waitForWriter(path: string): Promise<UnfinishedWrite | null> {
 }
 
 /** A git that was killed leaves its lock behind. One that outlived wtx still needs it. */
-async function clearIndexLock(path: string): Promise<void> {
+export async function clearIndexLock(path: string): Promise<void> {
   const lock = join(gitDirOf(path), 'index.lock');
   for (const deadline = Date.now() + PATIENCE_MS; await exists(lock); await sleep(100)) {
     const running = (await listProcesses()).find(

@@ -2,16 +2,19 @@ import { join } from 'node:path';
 import { hasCode } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
 import { readGitConfig } from './config.ts';
+import { gitDirOf } from './git-dir.ts';
 import { resolveCommit } from './refs.ts';
 import { listRemotes } from './remotes.ts';
-import { askGit, git, gitValue } from './run.ts';
+import { askGit, git, gitValue, tryGit } from './run.ts';
 import { transfer } from './transfer.ts';
-import { compareTrees } from './trees.ts';
+import { compareTrees, SUBMODULE_MODE } from './trees.ts';
 
 export interface UnpushedSubmodule {
   /** From the top of the outermost worktree. */
   path: string;
   commit: string;
+  /** Where to run git for it. */
+  clone: string;
 }
 
 /**
@@ -25,14 +28,17 @@ export async function findUnpushedSubmodules(
   { mayFetch }: { mayFetch: boolean },
 ): Promise<UnpushedSubmodule[]> {
   const unpushed: UnpushedSubmodule[] = [];
-  const links = (await compareTrees(worktreePath, from, to)).filter(({ mode }) => mode === '160000');
+  const links = (await compareTrees(worktreePath, from, to)).filter(({ mode }) => mode === SUBMODULE_MODE);
   for (const { path, object: commit } of links) {
-    const submodule = join(worktreePath, path);
-    if (!(await holdsCommit(submodule, commit))) continue;
-    if (!(await isOnRemote(submodule, commit, mayFetch))) unpushed.push({ path, commit });
+    const submodule = await cloneOf(worktreePath, path);
+    // A commit that this worktree's clone lacks was not made here, and is not lost with it.
+    if (submodule === null || (await resolveCommit(submodule, commit)) === null) continue;
+    if (!(await isOnRemote(submodule, commit, mayFetch))) unpushed.push({ path, commit, clone: submodule });
     const earlier = await askGit(worktreePath, ['rev-parse', '--quiet', '--verify', `${from}:${path}`]);
     const before =
-      earlier !== null && (await holdsCommit(submodule, earlier)) ? earlier : await emptyTree(submodule);
+      earlier !== null && (await resolveCommit(submodule, earlier)) !== null
+        ? earlier
+        : await emptyTree(submodule);
     const nested = await findUnpushedSubmodules(submodule, before, commit, { mayFetch });
     unpushed.push(...nested.map((inner) => ({ ...inner, path: `${path}/${inner.path}` })));
   }
@@ -42,6 +48,24 @@ export async function findUnpushedSubmodules(
 /** False too for a submodule that is not checked out, where git would answer for the repository around it. */
 export async function holdsCommit(submodule: string, commit: string): Promise<boolean> {
   return (await exists(join(submodule, '.git'))) && (await resolveCommit(submodule, commit)) !== null;
+}
+
+/** The submodule's folder or, after `git submodule deinit`, the git directory that is kept for it. */
+async function cloneOf(worktreePath: string, path: string): Promise<string | null> {
+  if (await exists(join(worktreePath, path, '.git'))) return join(worktreePath, path);
+  const query = [
+    'config',
+    '-z',
+    '--file',
+    '.gitmodules',
+    '--fixed-value',
+    '--get-regexp',
+    '^submodule\\..+\\.path$',
+    path,
+  ];
+  const name = /^submodule\.(.+)\.path\n/.exec((await tryGit(worktreePath, query)).stdout)?.[1];
+  const gitDir = name === undefined ? null : join(gitDirOf(worktreePath), 'modules', name);
+  return gitDir !== null && (await exists(gitDir)) ? gitDir : null;
 }
 
 async function isOnRemote(submodule: string, commit: string, mayFetch: boolean): Promise<boolean> {

@@ -9,16 +9,17 @@ import { indexInfo, outlineIndex, PLAIN_INDEX } from './index-entries.ts';
 import { git, gitList, tryGit } from './run.ts';
 import { withGitSettings } from './setting-variables.ts';
 import { listChanges } from './status.ts';
-import { compareTrees, type TreeChange } from './trees.ts';
+import { compareTrees, SUBMODULE_MODE, type TreeChange } from './trees.ts';
 
 interface InterruptedWrite {
   from: string;
   to: string;
   movesIndex: boolean;
   notOurs: readonly BytePath[];
+  /** Someone has reset the checkout or switched branch since, so a file that is missing now was deleted by them. */
+  wasTidiedUp: boolean;
 }
 
-const SUBMODULE_MODE = '160000';
 /** A kill, a full disk and a file size limit all cut a file at a multiple of this. A person's edit rarely does. */
 const BLOCK_BYTES = 512;
 
@@ -36,9 +37,9 @@ export async function pathsWithWork(path: string, from: string, to: string): Pro
 
 /**
  * Puts back the files that are missing or cut short. Where the index was to follow, the files that git completed go back
- * too, since git would refuse to write over them.
+ * too, since git would refuse to write over them. Returns their paths.
  */
-export async function revertWrittenFiles(path: string, write: InterruptedWrite): Promise<void> {
+export async function revertWrittenFiles(path: string, write: InterruptedWrite): Promise<string[]> {
   const { from, to, movesIndex } = write;
   const [forwards, backwards, offLimits] = await Promise.all([
     compareTrees(path, from, to),
@@ -47,7 +48,7 @@ export async function revertWrittenFiles(path: string, write: InterruptedWrite):
   ]);
   const isOurs = ({ rawPath }: TreeChange): boolean => !offLimits.has(rawPath);
   const [newer, older] = [forwards.filter(isOurs), backwards.filter(isOurs)];
-  if (movesIndex) await unstage(path, newer, to);
+  if (movesIndex && !write.wasTidiedUp) await unstage(path, newer, to);
 
   const [isOld, isNew] = await Promise.all([matchingOnDisk(path, older), matchingOnDisk(path, newer)]);
   const newerByPath = new Map(newer.map((change) => [change.rawPath, change]));
@@ -56,6 +57,7 @@ export async function revertWrittenFiles(path: string, write: InterruptedWrite):
     const next = newerByPath.get(old.rawPath);
     if (next === undefined || isOld.has(old.rawPath) || [old.mode, next.mode].includes(SUBMODULE_MODE))
       continue;
+    if (write.wasTidiedUp && statOf(path, old.rawPath) === undefined) continue;
     if (isNew.has(old.rawPath) ? movesIndex : await isBroken(path, [next, old])) reverted.push(old);
   }
   for (const { rawPath } of reverted.filter(({ kind }) => kind === 'deleted'))
@@ -68,6 +70,7 @@ export async function revertWrittenFiles(path: string, write: InterruptedWrite):
     git(path, [...PLAIN_INDEX, 'checkout-index', '--all', '--force'], { env }),
   );
   await tryGit(path, ['update-index', '-q', '--unmerged', '--refresh']);
+  return reverted.map((change) => change.path);
 }
 
 /** Whether a file holds only the beginning of what git would write for a blob. */

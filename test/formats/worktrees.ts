@@ -12,6 +12,7 @@ import { isOwnUnchanged } from '../../src/core/worktrees/setup/provisions.ts';
 import { readSeal, spareNamed } from '../../src/core/worktrees/spare/store.ts';
 import { readEntry } from '../../src/core/worktrees/trash/entry.ts';
 import { readOmitted } from '../../src/core/worktrees/trash/omitted.ts';
+import { readSubmoduleUpdate } from '../../src/git/submodules.ts';
 import { readUnfinishedWrite } from '../../src/git/unfinished-write.ts';
 import { readLastLocation } from '../../src/git/last-location.ts';
 import { A, B, BRANCH, DATA, just, STATE, type StoredFormat } from './scene.ts';
@@ -57,6 +58,11 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     source: 'git/unfinished-write.ts',
     at: '.git/wtx-unfinished-write.json',
     open: (_, { path }) => readUnfinishedWrite(path),
+  },
+  'submodule-update': {
+    source: 'git/submodules.ts',
+    at: '.git/wtx-submodule-update.json',
+    open: (_, { path }) => readSubmoduleUpdate(path),
   },
   'last-move': {
     source: 'core/worktrees/navigation.ts',

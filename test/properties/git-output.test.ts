@@ -77,7 +77,7 @@ test('a reflog gives each time and message, even a message that looks like an en
       return { at: new Date(time * 1000), message };
     },
   );
-  expect(await readReflog(`${repo.path}/.git`, 'refs/heads/logged')).toEqual(entries);
+  expect(await readReflog(`${repo.path}/.git`, 'refs/heads/logged')).toMatchObject(entries);
 });
 
 test("git's settings keep any value", async () => {

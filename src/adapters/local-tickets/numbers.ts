@@ -1,13 +1,14 @@
 // A number is never given twice: a new ticket would inherit the worktree, branch and history of the lost one.
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { dataPath } from '../../core/data-paths.ts';
+import { branchDataPath, dataPath } from '../../core/data-paths.ts';
 import { listJobs } from '../../core/lifecycle/finish/job.ts';
+import { TASK_FILE } from '../../core/lifecycle/stages.ts';
 import { LOCAL_PREFIX, ticketInBranch } from '../../core/tickets/ids.ts';
 import { readRecords } from '../../core/worktrees/record.ts';
 import { listRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { listDirectory } from '../../system/files.ts';
+import { exists, listDirectory } from '../../system/files.ts';
 
 /** A longer number is a date or a hash, and counting on from it would lose precision. */
 const LOCAL_ID = new RegExp(`^${LOCAL_PREFIX}-(\\d{1,6})$`);
@@ -24,6 +25,11 @@ export async function nextNumber(repo: Repository): Promise<number> {
     readRecords(repo),
     listJobs(repo),
   ]);
+  // Where no ticket was ever made or started, none was lost, and a branch may be named for the one to come.
+  const tasks = await Promise.all(
+    records.map(({ branch }) => exists(branchDataPath(repo, branch ?? '', TASK_FILE))),
+  );
+  if (![...files, ...marks].some(numberInFileName) && !tasks.includes(true) && jobs.length === 0) return 1;
   const ids = [
     ...[...local, ...remote].map(({ name }) => ticketInBranch(name)),
     ...[...records, ...jobs].map(({ ticket }) => ticket),

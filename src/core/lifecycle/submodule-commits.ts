@@ -1,12 +1,11 @@
-import { join } from 'node:path';
 import type { UnpushedSubmodule } from '../../git/unpushed-submodules.ts';
 import { refused, WtxError } from '../../system/errors.ts';
 import { shellWord, singleLine } from '../../system/text.ts';
 
 /** Why a branch that points at these must not be merged or pushed. */
-export function submodulesNotPushed(worktreePath: string, unpushed: readonly UnpushedSubmodule[]): WtxError {
+export function submodulesNotPushed(unpushed: readonly UnpushedSubmodule[]): WtxError {
   const [first] = unpushed;
-  const push = `git -C ${shellWord(join(worktreePath, first?.path ?? ''))} push origin ${first?.commit.slice(0, 12) ?? ''}:refs/heads/<branch>`;
+  const push = `git -C ${shellWord(first?.clone ?? '')} push origin ${first?.commit.slice(0, 12) ?? ''}:refs/heads/<branch>`;
   return refused('submodule_not_pushed', 'A submodule is at a commit that exists only in this worktree.', {
     details: unpushed.map(({ path, commit }) =>
       singleLine(`${path} is at ${commit.slice(0, 7)}, which none of its remotes has`),

@@ -6,7 +6,8 @@
  * from, and this module works out what has become of the inherited commits since. `git/own-changes.ts` has a picture.
  */
 import { newestShared, standInFor } from '../../git/own-changes.ts';
-import { branchRef, formerTips, listRefs, resolveCommit } from '../../git/refs.ts';
+import { readReflog } from '../../git/reflog.ts';
+import { branchRef, listRefs, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
 import { openCommitFacts } from '../commit-facts.ts';
@@ -15,6 +16,8 @@ import type { LocalProject } from '../project.ts';
 import { permanentBranches, refNamesOf } from './base.ts';
 import {
   inheritanceSchema,
+  newestInherited,
+  NOTHING_INHERITED,
   weighInheritance,
   type Inheritance,
   type Landing,
@@ -36,8 +39,10 @@ export interface Lineage {
   save(): Promise<void>;
 }
 
-/** Reflog reasons for a commit that was made on a branch, as opposed to one that it was only moved to. */
-const MADE_THERE = /^(commit|cherry-pick|revert|am|rebase|pull.*\(finish\)|(merge|pull).*: Merge made)/;
+/** Reflog reasons for a commit that someone wrote on a branch. */
+const WRITTEN = /^(commit|cherry-pick|revert|am)\b/;
+/** Reasons for a commit that git made there. A rebase may also have only moved the branch to another's commit. */
+const REBASED_OR_MERGED = /^(rebase|pull.*\(finish\)|(merge|pull).*: Merge made)/;
 
 export async function openLineage(
   project: LocalProject,
@@ -50,13 +55,23 @@ export async function openLineage(
     records.find((record) => branch !== null && record.branch === branch);
 
   const inheritanceOf: Lineage['inheritanceOf'] = async (tip, target, mergedOnForge) => {
-    const landings = landingsOf(await (jobs ??= listJobs(project.repo)), tip);
-    const evidence = { landings, ...(await evidenceOfParent(project, recordOf(tip), target)) };
+    const allJobs = await (jobs ??= listJobs(project.repo));
+    const landings = landingsOf(allJobs, tip);
+    const ownLandings = landingsOf(
+      allJobs.filter(({ key }) => key === tip.branch),
+      tip,
+    );
+    const ownCommits = [
+      ...ownLandings.map(({ head }) => head),
+      ...(await commitsOn(project.repo, tip.branch, WRITTEN)),
+    ];
+    const parent = await evidenceOfParent(project, recordOf(tip), target);
     if (mergedOnForge !== undefined) {
       landings.push({ head: mergedOnForge, commit: null });
       // The forge's word stands, unless the parent has been built on since.
-      evidence.parentHeads = [mergedOnForge, ...evidence.parentHeads];
+      parent?.heads.unshift(mergedOnForge);
     }
+    const evidence = { landings, ownCommits, parent };
     const key = [tip.head, target.head, digest(JSON.stringify(evidence))];
     return facts.get(key, () => weighInheritance(cwd, { head: tip.head, tip: target.head }, evidence));
   };
@@ -71,7 +86,7 @@ export async function openLineage(
     const fork = forkOf(record);
     if (fork === '' || fork === target.head) return true;
     const lacking = await facts.get([fork, target.head], async () => ({
-      superseded: [],
+      ...NOTHING_INHERITED,
       unmerged: await newestShared(cwd, { head: fork, tip: target.head }, [fork]),
     }));
     return lacking.unmerged.length === 0;
@@ -101,10 +116,15 @@ export async function handOverToChildren(
     ({ base, branch }) => base === parent.branch && branch !== base,
   );
   if (children.length === 0) return [];
-  const history = [parent.head, ...(await commitsMadeOn(cwd, parent.branch))];
+  const history = await commitsOn(repo, parent.branch, WRITTEN, REBASED_OR_MERGED);
   for (const record of children) {
     const head = record.branch === null ? null : await resolveCommit(cwd, branchRef(record.branch));
-    const [later] = head === null ? [] : await newestShared(cwd, { head, tip: forkOf(record) }, history);
+    const fork = forkOf(record);
+    const own = await commitsOn(repo, record.branch, WRITTEN);
+    const [later] =
+      head === null
+        ? []
+        : await newestInherited(cwd, { head, tip: fork }, { fork, heads: [parent.head], history }, own);
     await writeRecord(repo, {
       ...record,
       forkCommit: later ?? record.forkCommit,
@@ -135,30 +155,32 @@ async function evidenceOfParent(
   project: LocalProject,
   record: WorktreeRecord | undefined,
   target: BranchTip,
-): Promise<Omit<ParentEvidence, 'landings'>> {
-  const unknown = { parentHistory: [], parentHeads: [], parentIs: 'other' as const };
-  if (record === undefined) return unknown;
+): Promise<ParentEvidence | null> {
+  if (record === undefined) return null;
   const { repo } = project;
-  const fork = [forkOf(record)].filter((commit) => commit !== '');
+  const fork = forkOf(record);
+  const isTarget = record.base === target.branch;
   const former = record.formerParent ? [record.formerParent.head] : [];
   if ((await permanentBranches(project)).includes(record.base)) {
     // Work that starts from develop and ships to main is meant to take develop's commits along.
-    if (record.base !== target.branch) return unknown;
-    return { parentHistory: [...fork, ...former], parentHeads: former, parentIs: 'base' };
+    return isTarget ? { fork, heads: former, history: former, isTarget, isBaseBranch: true } : null;
   }
   const names = refNamesOf(repo, record.base, [record]);
   const [refs, made] = await Promise.all([
     listRefs(repo.commonDir, ...names),
-    commitsMadeOn(repo.commonDir, record.base),
+    commitsOn(repo, record.base, WRITTEN, REBASED_OR_MERGED),
   ]);
   const present = names.flatMap((name) => refs.find((ref) => ref.name === name)?.commit ?? []);
-  // After a handover, the former parent is part of the new one, and says nothing of where that ends.
-  const parentHeads = [...(record.formerParent?.branch === record.base ? former : []), ...present];
-  const parentIs = record.base === target.branch ? 'target' : 'other';
-  return { parentHistory: [...fork, ...former, ...present, ...made], parentHeads, parentIs };
+  // A former parent that was merged into the present one is only part of that one's history.
+  const wasDeleted = record.formerParent?.branch === record.base;
+  const [heads, history] = wasDeleted ? [[...former, ...present], made] : [present, [...former, ...made]];
+  return { fork, heads, history, isTarget, isBaseBranch: false };
 }
 
-async function commitsMadeOn(cwd: string, branch: string): Promise<string[]> {
-  const tips = await formerTips(cwd, branchRef(branch));
-  return tips.filter(({ reason }) => MADE_THERE.test(reason)).map(({ commit }) => commit);
+/** The commits that a branch came to for one of these reasons, by its reflog. */
+async function commitsOn(repo: Repository, branch: string | null, ...reasons: RegExp[]): Promise<string[]> {
+  const entries = branch === null ? [] : await readReflog(repo.commonDir, branchRef(branch));
+  return entries
+    .filter(({ message }) => reasons.some((reason) => reason.test(message)))
+    .map(({ commit }) => commit);
 }

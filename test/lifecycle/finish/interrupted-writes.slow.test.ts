@@ -86,13 +86,31 @@ test('wt commit does not take a half-written merge for work', async () => {
   expect(work.git('show', '--format=', '--name-only')).toBe('more.txt');
 });
 
+test('once a person has reset the checkout, a file that they delete stays deleted', async () => {
+  const { repo, work, change, arm } = scene(FAULTS['Ctrl-C']);
+  change(repo);
+  arm();
+  await finishInGroup(work);
+  work.git('reset', '--quiet', '--hard');
+  work.git('clean', '-qfd');
+  work.git('rm', '--quiet', 'gone.dat', 'z.dat');
+  await work.json('commit', '-m', 'fix: delete');
+  expect({
+    commit: work.git('show', '--format=', '--name-status'),
+    status: work.git('status', '-s'),
+  }).toEqual({
+    commit: 'D\tgone.dat\nD\tz.dat',
+    status: '',
+  });
+});
+
 test('a file that a size limit cut short is written again', async () => {
   const repo = new Sandbox().repo({ 'a.txt': 'a\n' });
   const big = 'a line that compresses well\n'.repeat(100_000);
   const work = branch(repo, 'feat/a', { 'a.txt': 'new\n', 'big.txt': big });
   const limited = await work.run('sh', ['-c', 'ulimit -f 1024; exec wtx finish --yes']);
   expect(limited.exitCode).toBe(1);
-  expect(limited.stderr).not.toContain('unsaved work');
+  expect(limited.stderr).toContain('ulimit -f');
   await work.json('finish', '--yes');
   expect({ isWhole: repo.read('big.txt') === big, status: repo.git('status', '-s') }).toEqual({
     isWhole: true,

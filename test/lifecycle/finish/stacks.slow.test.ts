@@ -193,15 +193,74 @@ test('work that starts at a chosen commit owns what that commit has', async () =
   expect(repo.read('list.txt')).toBe(lines('draft'));
 });
 
-test('a branch that goes on after its squash does not bring back what main reverted', async () => {
+test('a branch that goes on after its squash lands its later work without a conflict', async () => {
   const { repo, parent } = await stack();
   await parent.json('finish', '--yes');
   await repo.json('undo');
-  repo.commit({ 'list.txt': lines() }, 'revert: the draft');
-  parent.commit({ 'more.txt': '' }, 'feat: more');
-  expect(await rowOf(repo, 'parent')).toMatchObject({ ahead: 1 });
+  parent.commit({ 'list.txt': lines() }, 'fix: drop the draft');
+  expect(await rowOf(repo, 'parent')).toMatchObject({ ahead: 1, integration: 'unmerged' });
   await parent.json('finish', '--yes');
-  expect({ list: repo.read('list.txt'), more: repo.has('more.txt') }).toEqual({ list: lines(), more: true });
+  expect(repo.read('list.txt')).toBe(lines());
+});
+
+test.for([true, false])(
+  'own work that main merged and reverted is asked about (merged again: %s)',
+  async (again) => {
+    const { repo, parent } = await stack();
+    await parent.json('finish', '--yes');
+    await repo.json('undo');
+    repo.git('revert', '--no-edit', 'HEAD');
+    parent.commit({ 'fix.txt': '' }, 'fix: the reason for the revert');
+    const error = await parent.error(3, 'finish', '--yes');
+    expect(error.code).toBe('merged_and_reverted');
+    if (!again) parent.git(...error.hint.match(/git (rebase .*)/)[1].split(' '));
+    await parent.json('finish', '--yes', ...(again ? ['--into', 'main'] : []));
+    expect({ feature: repo.has('parent.txt'), fix: repo.has('fix.txt') }).toEqual({
+      feature: again,
+      fix: true,
+    });
+  },
+);
+
+test('own work is never left out because another branch once held it', async () => {
+  const { repo, parent, child } = await stack();
+  const before = parent.git('rev-parse', 'HEAD');
+  parent.git('merge', '--quiet', '--ff-only', 'child');
+  parent.commit({ 'try.txt': '' });
+  parent.git('reset', '--quiet', '--hard', before);
+  await parent.json('finish', '--yes');
+  await child.json('finish', '--yes');
+  expect(repo.has('child.txt')).toBe(true);
+
+  const [a, b] = [await repo.create('a'), await repo.create('b')];
+  a.commit({ 'a.txt': 'a' });
+  b.commit({ 'b.txt': 'b' });
+  b.git('merge', '--quiet', '--no-edit', 'a');
+  b.git('revert', '--no-edit', '--mainline', '1', 'HEAD');
+  await b.json('finish', '--yes');
+  expect(await a.error(3, 'finish', '--yes')).toMatchObject({ code: 'merged_and_reverted' });
+  await a.json('finish', '--yes', '--into', 'main');
+  expect(repo.has('a.txt')).toBe(true);
+});
+
+test('a commit that was moved from the parent to the child is asked about, and --into keeps it', async () => {
+  const { repo, parent, child } = await stack();
+  parent.git('reset', '--quiet', '--hard', 'main');
+  expect(await child.error(3, 'finish', '--yes')).toMatchObject({ code: 'parent_not_merged' });
+  await child.json('finish', '--yes', '--into', 'main');
+  expect(repo.read('list.txt')).toBe(lines('draft'));
+});
+
+test('a merge into one branch does not count as a merge into another', async () => {
+  const { repo, parent } = await stack();
+  repo.git('branch', 'staging');
+  await parent.json('finish', '--yes', '--into', 'staging');
+  await repo.json('undo');
+  expect(await parent.json('finish', '--yes', '--into', 'main')).toMatchObject({
+    alreadyMerged: false,
+    target: 'main',
+  });
+  expect(repo.has('parent.txt')).toBe(true);
 });
 
 test('after main is reset to before a finish, the branch is merged again, whole', async () => {

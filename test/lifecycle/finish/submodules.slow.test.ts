@@ -1,3 +1,4 @@
+import { renameSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Sandbox } from '../../support/sandbox.ts';
 
@@ -15,7 +16,7 @@ async function withSubmodules(workflow: object = {}) {
     outer.commit({});
   }
   repo.git('submodule', 'update', '--quiet', '--init', '--recursive');
-  return { origin: box.remote(repo), repo, work: await repo.create('a') };
+  return { origin: box.remote(repo), repo, lib, work: await repo.create('a') };
 }
 
 test.for(['local', 'push'])(
@@ -70,3 +71,39 @@ test('a commit straight to main is not pushed before its submodule is', async ()
   expect(await repo.error(3, 'commit', '-m', 'feat: lib')).toMatchObject({ code: 'submodule_not_pushed' });
   expect(origin.git('rev-parse', 'main')).toBe(before);
 });
+
+test('a submodule that is no longer checked out is still looked into', async () => {
+  const { work } = await withSubmodules();
+  work.at('lib').commit({ 'new.txt': '' });
+  work.commit({});
+  work.git('submodule', 'deinit', '--quiet', '--force', 'lib');
+  expect(await work.error(3, 'finish', '--yes')).toMatchObject({ code: 'submodule_not_pushed' });
+});
+
+test.for(['its remote is away', 'a filter fails half-way'])(
+  'a submodule that could not follow main because %s is resumed, and never committed as a change',
+  async (fault) => {
+    const { repo, lib, work } = await withSubmodules();
+    const { box } = repo;
+    work.commit({ 'own.txt': '' });
+    const newer = lib.commit({ '.gitattributes': 'm.dat filter=trap\n', 'a.dat': 'a', 'm.dat': 'm' });
+    repo.git('submodule', 'update', '--quiet', '--remote', 'lib');
+    repo.commit({});
+    const filter = { smudge: 'test ! -e "$HOME/armed" && cat', clean: 'cat', required: 'true' };
+    for (const [key, value] of Object.entries(filter))
+      repo.git('config', '--global', `filter.trap.${key}`, value);
+    const [armed, away] = [`${box.home.path}/armed`, `${lib.path}-away`];
+    if (fault === 'its remote is away') renameSync(lib.path, away);
+    else box.home.write({ armed: '' });
+
+    expect(await work.error(1, 'finish', '--yes')).toMatchObject({ code: 'transfer_failed' });
+    expect(await work.error(1, 'commit', '-m', 'fix: lib')).toMatchObject({ code: 'transfer_failed' });
+    if (fault === 'its remote is away') renameSync(away, lib.path);
+    else renameSync(armed, `${armed}-no-more`);
+    await work.json('finish', '--yes');
+    expect({ lib: repo.git('rev-parse', 'main:lib'), own: repo.has('own.txt') }).toEqual({
+      lib: newer,
+      own: true,
+    });
+  },
+);

@@ -1,5 +1,6 @@
 import type { FileDiff } from '../../../git/diff.ts';
 import { refuseDecryptedFiles } from '../../../git/git-crypt.ts';
+import { SUBMODULE_MODE } from '../../../git/trees.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { withLock } from '../../../system/lock.ts';
 import { nameSome } from '../../../system/text.ts';
@@ -95,7 +96,7 @@ async function admit(session: Session, files: readonly FileDiff[]): Promise<Revi
 
 /** `git add` warns of this, but its output is not shown. A new submodule comes with a change to `.gitmodules`. */
 function warnOfInnerRepositories({ ui }: Project, files: readonly FileDiff[]): void {
-  const inner = files.filter(({ status, mode }) => status === 'added' && mode === '160000');
+  const inner = files.filter(({ status, mode }) => status === 'added' && mode === SUBMODULE_MODE);
   if (inner.length === 0 || files.some(({ path }) => path === '.gitmodules')) return;
   ui.warn(
     `A git repository inside this one is committed as a link, without its files: ${nameSome(inner.map(({ path }) => path))}`,

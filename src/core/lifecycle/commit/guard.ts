@@ -1,5 +1,5 @@
 import { conflictedFiles } from '../../../git/operation.ts';
-import { revertUnfinishedWrite } from '../../../git/unfinished-write.ts';
+import { resumeSubmoduleUpdate } from '../../../git/submodules.ts';
 import { badUsage, refused } from '../../../system/errors.ts';
 import type { Project } from '../../project.ts';
 import {
@@ -10,6 +10,7 @@ import {
   ticketInBranch,
 } from '../../tickets/ids.ts';
 import { baseBranch, refNamesOf } from '../../worktrees/base.ts';
+import { revertInterruptedWrite } from '../../worktrees/interrupted-write.ts';
 import { readRecord, ticketOf, type WorktreeRecord } from '../../worktrees/record.ts';
 import { resolveWorktree } from '../../worktrees/target.ts';
 import type { WorktreeFacts } from '../../worktrees/variables.ts';
@@ -35,7 +36,10 @@ export async function guard(project: Project, options: CommitOptions): Promise<P
   }
   // Files that an interrupted git left half written must not be committed as someone's work.
   const { currentPath } = project.repo;
-  if (currentPath !== null && !project.dryRun) await revertUnfinishedWrite(currentPath);
+  if (currentPath !== null && !project.dryRun) {
+    await revertInterruptedWrite(project, currentPath);
+    await resumeSubmoduleUpdate(currentPath);
+  }
   const [worktree, base] = await Promise.all([resolveWorktree(project), baseBranch(project)]);
   const { path, branch, head, operation } = worktree;
   if (head === null) {

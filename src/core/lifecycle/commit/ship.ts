@@ -69,7 +69,7 @@ async function checkSubmodulesArePushed(
     pushed ??= await resolveCommit(path, ref);
   const unpushed = await findUnpushedSubmodules(path, pushed ?? `${commit}^`, commit, { mayFetch: true });
   if (unpushed.length === 0) return;
-  const error = submodulesNotPushed(path, unpushed);
+  const error = submodulesNotPushed(unpushed);
   if (isMainline) throw error;
   project.ui.warn(`${error.message} ${error.details.join('; ')}.`, 'Push it before you run wt finish.');
 }

@@ -19,6 +19,7 @@ import {
   isFork,
   refuseIfBranchMoved,
   save,
+  warn,
   worktreeOf,
   writeContext,
   type FinishStep,
@@ -62,8 +63,9 @@ async function bringIn(session: Session): Promise<void> {
   await takeBackCommits(session);
   const plan = await planMerge(session);
   if (plan.leftOut.length > 0) {
-    session.project.ui.note(
-      `${job.branch} inherited changes that have since been reverted or rewritten. They are left out of: ${nameSome(plan.leftOut)}`,
+    warn(
+      session,
+      `${job.branch} inherited changes that its parent has since reverted or dropped. They are left out of: ${nameSome(plan.leftOut)}`,
     );
   }
   const isCommitted = await withAcceptedMessage(session, mergeMessages(session, plan), (message) =>

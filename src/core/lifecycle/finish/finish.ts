@@ -22,11 +22,11 @@ import { findMerge, recordMerge, type Landed } from './merged.ts';
 import { withSession } from './open.ts';
 import type { FinishOptions } from './options.ts';
 import { takeBackCommits } from './own-commits.ts';
-import { refuseUnmergedInheritance, requireSharedHistory } from './own-work.ts';
+import { refuseDoubtfulCommits, requireSharedHistory } from './own-work.ts';
 import { preparationSteps } from './prepare.ts';
 import { publishSteps } from './publish.ts';
 import { ensureRequestHead, mustAsk, perform, save, showHeldWarnings, type Session } from './session.ts';
-import { currentTip, refuseIfTargetIsBusy } from './target.ts';
+import { currentTip, refuseIfTargetIsBusy, resumeSubmodulesOfTarget } from './target.ts';
 
 export interface Finished
   extends Pick<Job, 'branch' | 'target' | 'method' | 'ticket'>, Pick<Merged, 'stages' | 'costUsd'> {
@@ -56,6 +56,7 @@ export function finish(project: Project, options: FinishOptions = {}): Promise<F
     }
     await deliverWaitingWrites(project);
     const alreadyMerged = job.merged !== null || (await merge(session));
+    if (alreadyMerged) await resumeSubmodulesOfTarget(session);
     const expected = { head: session.head, commit: null, title: '', version: null, stages: [], costUsd: 0 };
     const { commit, version, stages, costUsd } = job.merged ?? expected;
     await finalise(session, job.merged ?? expected);
@@ -103,7 +104,7 @@ async function merge(session: Session): Promise<boolean> {
   if (job.path !== null) await isolateDependencies(project, { path: job.path, branch: job.branch });
   await perform(session, resumeMergeStep(session));
   if (hasCommits) {
-    await refuseUnmergedInheritance(session);
+    await refuseDoubtfulCommits(session);
     await refuseUnpushedSubmodules(session);
   }
   const check = { name: 'checks', title: 'Check the work', run: () => inspectWork(session, options) };

@@ -3,6 +3,7 @@ import { homeOf } from '../../../git/main-checkout.ts';
 import { isVirtual } from '../../../git/merging.ts';
 import { resolveCommit } from '../../../git/refs.ts';
 import { listChanges } from '../../../git/status.ts';
+import { resumeSubmoduleUpdate } from '../../../git/submodules.ts';
 import { hasUnfinishedWrite } from '../../../git/unfinished-write.ts';
 import {
   findUnpushedSubmodules,
@@ -22,6 +23,8 @@ import { isFork, warn, type Session } from './session.ts';
 /** Every refusal that needs no change to find out. */
 export async function refuseUnlessFinishable(session: Session, worktree: Worktree | null): Promise<void> {
   const { project, request, options, foreign } = session;
+  // A submodule that is still behind would pass for an uncommitted change, and committing that would revert it.
+  if (worktree?.isMissing === false && !project.dryRun) await resumeSubmoduleUpdate(worktree.path);
   if (worktree && !(await isPausedInMerge(session))) await refuseUnlessClean(worktree);
   if (request?.state === 'merged') return;
   if (request?.state === 'closed') {
@@ -88,5 +91,5 @@ export async function refuseUnpushedSubmodules(session: Session): Promise<void> 
       job.method === 'local' && (await holdsCommit(join(await homeOf(project.repo), each.path), each.commit));
     if (!isKept) unpushed.push(each);
   }
-  if (unpushed.length > 0) throw submodulesNotPushed(job.path, unpushed);
+  if (unpushed.length > 0) throw submodulesNotPushed(unpushed);
 }

@@ -1,6 +1,5 @@
 import { branchRef, isValidBranchName, resolveCommit } from '../../../git/refs.ts';
 import { primaryRemote } from '../../../git/remotes.ts';
-import { revertUnfinishedWrite } from '../../../git/unfinished-write.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { badUsage, refused } from '../../../system/errors.ts';
 import { withLock } from '../../../system/lock.ts';
@@ -10,6 +9,7 @@ import type { Forge } from '../../forge/forge.ts';
 import type { ChangeRequest } from '../../forge/requests.ts';
 import type { Project } from '../../project.ts';
 import type { Inheritance } from '../../worktrees/inheritance.ts';
+import { revertInterruptedWrite } from '../../worktrees/interrupted-write.ts';
 import { refuseUnlessOwnFolder } from '../../worktrees/location/refusals.ts';
 import { readBranchRecord, readRecord, ticketOf, type WorktreeRecord } from '../../worktrees/record.ts';
 import { targetFor } from '../request/parent.ts';
@@ -48,12 +48,7 @@ export async function withSession<T>(
 /** What an interrupted git has left in the worktree must not pass for uncommitted work. */
 async function afterInterruptedWrite(project: Project, subject: Subject): Promise<Subject> {
   const { worktree } = subject;
-  if (
-    project.dryRun ||
-    worktree === null ||
-    worktree.isMissing ||
-    !(await revertUnfinishedWrite(worktree.path))
-  )
+  if (worktree === null || worktree.isMissing || !(await revertInterruptedWrite(project, worktree.path)))
     return subject;
   return {
     ...subject,
@@ -72,8 +67,13 @@ async function openSession(project: Project, subject: Subject, options: FinishOp
     worktree ? readRecord(repo, worktree) : isFork ? null : readBranchRecord(repo, branch),
     isFork ? null : resolveCommit(repo.commonDir, branchRef(branch)),
   ]);
-  const wasUndone = stored !== null && localTip !== null && (await wasMergeUndone(project, stored));
-  const saved = wasUndone ? { ...stored, merged: null } : stored;
+  const isElsewhere =
+    options.into !== undefined && options.into !== stored?.target && subject.request === null;
+  const isUnmergedAgain =
+    stored?.merged &&
+    localTip !== null &&
+    ((isElsewhere && stored.method !== 'pr') || (await wasMergeUndone(project, stored)));
+  const saved = isUnmergedAgain ? { ...stored, merged: null, mergedBefore: null } : stored;
   const isResumed = saved !== null && (await goesOn(project, saved, subject, localTip));
   const method = subject.request ? 'pr' : isResumed ? saved.method : shippingFor(project, record).method;
   const forge = method === 'pr' ? await project.services.forge(project) : null;
@@ -99,13 +99,16 @@ async function openSession(project: Project, subject: Subject, options: FinishOp
 
   const head = localTip ?? request?.head;
   if (head === undefined) throw badUsage('no_such_branch', `There is no branch ${branch} with a commit.`);
-  const job = newJob(saved, {
+  const target = await chooseTarget(project, { branch, record, request, forge }, options);
+  // A merge into one branch says nothing of what another has.
+  const last = saved && saved.target !== target ? { ...saved, merged: null, mergedBefore: null } : saved;
+  const job = newJob(last, {
     key,
     branch,
     method,
     path: worktree?.path ?? null,
     port: record?.port ?? null,
-    target: await chooseTarget(project, { branch, record, request, forge }, options),
+    target,
     ticket: isFork ? (record?.ticket ?? null) : ticketOf(project, branch, record),
     request: request && { number: request.number, url: request.url, fromFork: request.fromFork },
   });

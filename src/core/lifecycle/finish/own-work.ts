@@ -9,7 +9,7 @@ import { deepenUntilRelated, isShallow } from '../../../git/shallow.ts';
 import { failed, refused, WtxError } from '../../../system/errors.ts';
 import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
 import { dataPath } from '../../data-paths.ts';
-import type { Inheritance } from '../../worktrees/inheritance.ts';
+import { NOTHING_INHERITED, type Inheritance } from '../../worktrees/inheritance.ts';
 import { openLineage } from '../../worktrees/lineage.ts';
 import { readBranchRecord } from '../../worktrees/record.ts';
 import { ensureRequestHead, isFork, warn, type Session } from './session.ts';
@@ -45,29 +45,30 @@ export function inheritanceOf(session: Session, tip = session.tip): Promise<Inhe
   return known;
 }
 
-/** Commits of a parent that was never merged would land under this branch's name, so that takes `--into`. */
-export async function refuseUnmergedInheritance(session: Session): Promise<void> {
+/** Some commits may or may not be meant to land. Unless `--into` says to merge the branch as it is, a person decides. */
+export async function refuseDoubtfulCommits(session: Session): Promise<void> {
   const { project, job, options, tip } = session;
-  const cwd = project.repo.commonDir;
-  const { superseded, unmerged } = await inheritanceOf(session);
-  const [fork] = unmerged;
-  if (fork === undefined) return;
+  const { superseded, unmerged, reverted } = await inheritanceOf(session);
+  const newest = reverted[0] ?? unmerged[0];
+  if (newest === undefined) return;
   const record = await readBranchRecord(project.repo, job.branch);
-  const parent = record?.base ?? job.target;
-  const commits = await commitsOnlyIn(cwd, fork, [tip, ...superseded]);
-  const inherited = `${plural(commits.length, 'commit')} from ${parent}`;
-  const isOnlyUnpushed = parent === job.target && (await hasWorkOfLocalTarget(session, fork));
-  if (options.into !== undefined || isOnlyUnpushed) {
-    const target = session.remote === null ? job.target : `${session.remote}/${job.target}`;
-    return warn(session, `${job.branch} has ${inherited} that ${target} lacks. They are merged too.`);
-  }
-  const [branch, target] = [shellWord(job.branch), shellWord(job.target)];
-  const state = parent === job.target ? `${job.target} no longer has` : `${job.target} does not have`;
-  throw refused('parent_not_merged', `${job.branch} began with ${inherited} that ${state}.`, {
+  const commits = await commitsOnlyIn(project.repo.commonDir, newest, [tip, ...superseded]);
+  const count = plural(commits.length, 'commit');
+  const parent = record?.formerParent?.branch ?? record?.base ?? job.target;
+  const isOnlyUnpushed =
+    reverted.length === 0 && parent === job.target && (await hasWorkOfLocalTarget(session, newest));
+  const target = isOnlyUnpushed ? `${session.remote ?? ''}/${job.target}` : job.target;
+  const doubt =
+    reverted.length > 0
+      ? `${job.branch} has ${count} that ${target} merged before, and has since reverted in whole or in part.`
+      : `${job.branch} began with ${count} from ${parent} that ${target} does not have.`;
+  if (options.into !== undefined || isOnlyUnpushed)
+    return warn(session, `${doubt} Those changes are merged too.`);
+  throw refused(reverted.length > 0 ? 'merged_and_reverted' : 'parent_not_merged', doubt, {
     details: firstOf(commits.map(({ id, subject }) => singleLine(`${id.slice(0, 7)} ${subject}`))),
     hint: [
-      `To leave them out, run this in its worktree first: git rebase --onto ${tip.slice(0, 12)} ${fork.slice(0, 12)}`,
-      `To merge them too: wt finish ${branch} --into ${target}`,
+      `To leave them out, run this in its worktree first: git rebase --onto ${tip.slice(0, 12)} ${newest.slice(0, 12)}`,
+      `To merge them too: wt finish ${shellWord(job.branch)} --into ${shellWord(job.target)}`,
     ].join('\n'),
   });
 }
@@ -110,7 +111,7 @@ function forgetCommitFacts(repo: Repository): Promise<void> {
 async function findInheritance(session: Session, tip: string): Promise<Inheritance> {
   const { project, job, head, forge } = session;
   // wtx does not commit to a fork, whose branch may also have the name of an unrelated one here.
-  if (isFork(session)) return { superseded: [], unmerged: [] };
+  if (isFork(session)) return NOTHING_INHERITED;
   const record = await readBranchRecord(project.repo, job.branch);
   const lineage = await openLineage(project, record ? [record] : []);
   const tips = [

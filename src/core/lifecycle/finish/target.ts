@@ -1,20 +1,13 @@
 import { countDivergence } from '../../../git/containment.ts';
 import { newestShared } from '../../../git/own-changes.ts';
-import {
-  branchRef,
-  formerTips,
-  isAncestor,
-  mergeBase,
-  moveRef,
-  remoteRef,
-  resolveCommit,
-} from '../../../git/refs.ts';
+import { readReflog } from '../../../git/reflog.ts';
+import { branchRef, isAncestor, mergeBase, moveRef, remoteRef, resolveCommit } from '../../../git/refs.ts';
 import { primaryRemote, type Upstream } from '../../../git/remotes.ts';
 import { listChanges } from '../../../git/status.ts';
-import { withSubmodulesFollowing } from '../../../git/submodules.ts';
+import { resumeSubmoduleUpdate, withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { fetchRefs } from '../../../git/transfer.ts';
 import { compareTrees } from '../../../git/trees.ts';
-import { hasUnfinishedWrite, revertUnfinishedWrite } from '../../../git/unfinished-write.ts';
+import { hasUnfinishedWrite } from '../../../git/unfinished-write.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { fastForward } from '../../../git/write-files.ts';
 import { pathsWithWork } from '../../../git/written-files.ts';
@@ -22,7 +15,9 @@ import { readable } from '../../../system/byte-paths.ts';
 import { badUsage, failed, refused, WtxError } from '../../../system/errors.ts';
 import { sleep } from '../../../system/interruption.ts';
 import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
+import type { Project } from '../../project.ts';
 import { upstreamOfBase } from '../../worktrees/base.ts';
+import { revertInterruptedWrite } from '../../worktrees/interrupted-write.ts';
 import { readBranchRecord } from '../../worktrees/record.ts';
 import { forkCommit } from './own-work.ts';
 import { isFork, warn, writeContext, type Session } from './session.ts';
@@ -97,7 +92,7 @@ async function pastUpstreamCommits(
   }
   if (await isAncestor(cwd, tip, shared)) return shared;
   // If the target once had them, it was rewritten here, and the branch's lineage deals with that.
-  const former = (await formerTips(cwd, branchRef(job.target))).map(({ commit }) => commit);
+  const former = (await readReflog(cwd, branchRef(job.target))).map(({ commit }) => commit);
   if ((await newestShared(cwd, { head: shared, tip }, former)).includes(shared)) return tip;
   throw targetDiverged(job.target, { remote, branch });
 }
@@ -149,10 +144,20 @@ export async function advanceTarget(session: Session, commit: string): Promise<v
       throw error;
     });
   // The target has moved by the time a submodule fails to follow, so that is no reason to stop.
-  await withSubmodulesFollowing(holder.path, move).catch((error: unknown) => {
-    if (!(error instanceof WtxError && error.code === 'transfer_failed')) throw error;
-    project.ui.warn(error.message, error.hint ?? undefined);
-  });
+  await withSubmodulesFollowing(holder.path, move).catch((error: unknown) => warnOfSubmodule(project, error));
+}
+
+/** A run that was cut short after the target moved may have left the submodules of its checkout behind. */
+export async function resumeSubmodulesOfTarget({ project, job }: Session): Promise<void> {
+  const holder = (await listWorktrees(project.repo)).find(({ branch }) => branch === job.target);
+  if (holder === undefined || holder.isMissing || project.dryRun) return;
+  await revertInterruptedWrite(project, holder.path);
+  await resumeSubmoduleUpdate(holder.path).catch((error: unknown) => warnOfSubmodule(project, error));
+}
+
+function warnOfSubmodule({ ui }: Project, error: unknown): void {
+  if (!(error instanceof WtxError && error.code === 'transfer_failed')) throw error;
+  ui.warn([error.message, ...error.details.slice(0, 1)].join(' '), error.hint ?? undefined);
 }
 
 /** Says so before any work, if a local merge could only overwrite unsaved files. `advanceTarget` has the last word. */
@@ -172,7 +177,7 @@ async function holderOf({ project, job }: Session): Promise<Worktree | null> {
   const holder = (await listWorktrees(project.repo)).find(({ branch }) => branch === job.target);
   if (holder === undefined) return null;
   if (!holder.isMissing && !holder.operation) {
-    if (!project.dryRun) await revertUnfinishedWrite(holder.path);
+    await revertInterruptedWrite(project, holder.path);
     return holder;
   }
   const why = holder.operation ? `where a git ${holder.operation} is under way` : 'which is missing';

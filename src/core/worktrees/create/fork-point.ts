@@ -1,4 +1,5 @@
-import { branchRef, formerTips, isAncestor, mergeBase, resolveCommit } from '../../../git/refs.ts';
+import { readReflog } from '../../../git/reflog.ts';
+import { branchRef, isAncestor, mergeBase, resolveCommit } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { refNamesOf } from '../base.ts';
 
@@ -13,8 +14,7 @@ export async function forkPoint(
 ): Promise<string> {
   const cwd = repo.commonDir;
   const bases = refNamesOf(repo, base);
-  const first =
-    (branch === null ? undefined : (await formerTips(cwd, branchRef(branch))).at(-1)?.commit) ?? tip;
+  const first = (branch === null ? undefined : (await readReflog(cwd, branchRef(branch)))[0]?.commit) ?? tip;
 
   let latest: string | null = null;
   for (const ref of bases) {
