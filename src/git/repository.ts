@@ -8,7 +8,7 @@ import { gitDirOf } from './git-dir.ts';
 import { noteLocation, readLastLocation } from './last-location.ts';
 import { git, gitFailure, tryGit } from './run.ts';
 import { checkGitVersion } from './version.ts';
-import { linkTargetOf } from './worktree-links.ts';
+import { linkedGitDirOf } from './worktree-links.ts';
 
 const MAIN_CHECKOUT_KEY = 'wtx.maincheckout';
 
@@ -56,7 +56,7 @@ async function locate(cwd: string): Promise<Location> {
   if (!/not a git repository|does not point to a valid repository/.test(result.stderr))
     throw gitFailure(args, result);
   const folder = await topOf(cwd);
-  const lost = linkTargetOf(folder);
+  const lost = linkedGitDirOf(folder);
   if (lost !== null) {
     throw badUsage('not_a_repository', `${cwd} is in a worktree whose git directory, ${lost}, is gone.`, {
       hint: `If the repository was moved, run this in it: git worktree repair ${shellWord(folder)}`,

@@ -31,21 +31,21 @@ export function listFolders(commonDir: string): ListedFolder[] {
     const path = listedPathOf(adminDir);
     if (path === null) return [];
     // Nearly always the link is spelled exactly so, which needs no look at symbolic links.
-    return [{ adminDir, path, fault: linkTargetOf(path) === adminDir ? null : faultOf(commonDir, path) }];
+    return [{ adminDir, path, fault: linkedGitDirOf(path) === adminDir ? null : faultOf(commonDir, path) }];
   });
 }
 
 /** Null if the folder and one of the repository's admin folders point at each other. */
 export function faultOf(commonDir: string, path: string): FolderFault | null {
   const dotGit = join(path, '.git');
-  const target = linkTargetOf(path);
+  const target = linkedGitDirOf(path);
   if (target === null && !existsSync(join(dotGit, 'HEAD')))
     return unlessUnreadable(() => readdirSync(path).length) ? 'unlinked' : 'gone';
-  const gitDir = realPathOf(target ?? dotGit);
+  const gitDir = realPathIfExists(target ?? dotGit);
   if (gitDir === null) return 'orphaned';
   const listed = listedPathOf(gitDir);
   // `path` is not resolved: a symbolic link to another worktree is not this one.
-  const pointsBack = listed !== null && (listed === path || realPathOf(listed) === path);
+  const pointsBack = listed !== null && (listed === path || realPathIfExists(listed) === path);
   return pointsBack && isSamePlace(dirname(gitDir), join(commonDir, 'worktrees')) ? null : 'foreign';
 }
 
@@ -59,7 +59,7 @@ export function parseLink(text: string | null): string | null {
 }
 
 /** The git directory that a folder's `.git` file names. It need not exist. */
-export function linkTargetOf(folder: string): string | null {
+export function linkedGitDirOf(folder: string): string | null {
   const link = readLink(folder);
   return link === null ? null : resolve(folder, link);
 }
@@ -83,10 +83,13 @@ export function isInTransit(adminDir: string): boolean {
 }
 
 export function isSamePlace(path: string | null, other: string): boolean {
-  return path === other || (path !== null && (realPathOf(path) ?? path) === (realPathOf(other) ?? other));
+  return (
+    path === other ||
+    (path !== null && (realPathIfExists(path) ?? path) === (realPathIfExists(other) ?? other))
+  );
 }
 
-export function realPathOf(path: string): string | null {
+export function realPathIfExists(path: string): string | null {
   return unlessUnreadable(() => realpathSync.native(path));
 }
 

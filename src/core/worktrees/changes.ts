@@ -4,7 +4,7 @@ import { surveyChanges } from '../../git/index-copies.ts';
 import { locateFromFiles, readCheckoutsFromFiles } from '../../git/names/from-files.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Change } from '../../git/status.ts';
-import { linkTargetOf } from '../../git/worktree-links.ts';
+import { linkedGitDirOf } from '../../git/worktree-links.ts';
 import { dataPath } from '../data-paths.ts';
 
 /** Statuses that were begun for the worktrees that git's files name, before git itself was asked which there are. */
@@ -20,7 +20,7 @@ export function takeHeadStart(cwd: string): HeadStart | null {
     // Whether someone else's repository may be touched is for git to say.
     if (place === null || statSync(place.commonDir).uid !== process.getuid?.()) return null;
     const paths = (readCheckoutsFromFiles(place.commonDir) ?? [])
-      .filter(({ path, gitDir }) => gitDir === place.commonDir || linkTargetOf(path) === gitDir)
+      .filter(({ path, gitDir }) => gitDir === place.commonDir || linkedGitDirOf(path) === gitDir)
       .map(({ path }) => path);
     if (paths.length === 0) return null;
     return { paths: new Set(paths), changes: surveyChanges(paths, indexFolder(place)).catch(() => null) };

@@ -9,7 +9,7 @@ import {
   faultOf,
   isInTransit,
   listFolders,
-  realPathOf,
+  realPathIfExists,
   type ListedFolder,
 } from '../../../git/worktree-links.ts';
 import { hasCode } from '../../../system/errors.ts';
@@ -50,7 +50,7 @@ export async function openRepository(place: Place): Promise<Repository> {
 }
 
 async function locateOwnRepository(cwd: string): Promise<Repository> {
-  const directory = realPathOf(cwd) ?? cwd;
+  const directory = realPathIfExists(cwd) ?? cwd;
   const repo = await locateRepository(cwd).catch((error: unknown) => {
     if (hasCode(error, 'not_a_repository', 'git_failed')) refuseInUnlinkedFolder(directory, null);
     throw error;
@@ -63,7 +63,7 @@ async function locateOwnRepository(cwd: string): Promise<Repository> {
 /** A copy of a worktree shares HEAD and the index with the original, so a commit in it would move the original's branch. */
 function refuseInStrayFolder({ commonDir, currentPath, mainPath }: Repository): void {
   if (currentPath === null || currentPath === mainPath || isWithin(commonDir, currentPath)) return;
-  const adminDir = realPathOf(gitDirOf(currentPath));
+  const adminDir = realPathIfExists(gitDirOf(currentPath));
   if (adminDir === null || dirname(adminDir) !== join(commonDir, 'worktrees')) return;
   if (faultOf(commonDir, currentPath) === null || isInTransit(adminDir)) return;
   const listed = listFolders(commonDir).find((folder) => basename(folder.adminDir) === basename(adminDir));

@@ -7,12 +7,12 @@ import {
   faultOf,
   isInTransit,
   isSamePlace,
-  linkTargetOf,
+  linkedGitDirOf,
   listedPathOf,
   listFolders,
   readBackLink,
   readLink,
-  realPathOf,
+  realPathIfExists,
 } from '../../../git/worktree-links.ts';
 import { guessWorktreePlaces, placesAlongside } from './search.ts';
 
@@ -45,7 +45,7 @@ export function findMoves(
       ...guessWorktreePlaces(from, repo.mainPath, landmarks),
     ];
     for (const guess of guesses) {
-      const to = existsSync(join(guess, '.git')) ? realPathOf(guess) : null;
+      const to = existsSync(join(guess, '.git')) ? realPathIfExists(guess) : null;
       if (to === null || (to !== path && folders.some((other) => other.path === to))) continue;
       const move = proveMove(repo, { adminDir, from, to });
       if (move !== null) return [move];
@@ -98,5 +98,5 @@ function timesOf(path: string): { birthtimeMs: number; mtimeMs: number } {
 
 function hasItsWorktree(adminDir: string): boolean {
   const path = listedPathOf(adminDir);
-  return path !== null && isSamePlace(linkTargetOf(path), adminDir);
+  return path !== null && isSamePlace(linkedGitDirOf(path), adminDir);
 }

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import { isWithin } from '../../../system/files.ts';
 import type { WorktreeMove } from './ownership.ts';
-import { lineageOf, placesAlongside } from './search.ts';
+import { pathAndAncestors, placesAlongside } from './search.ts';
 
 /** What has moved since wtx stored its paths. */
-export interface Relocation {
+export interface LocationChange {
   main: string;
   /** Null where only worktrees have moved. */
   formerMain: string | null;
@@ -17,8 +17,8 @@ export interface Relocation {
 }
 
 /** Where a checkout that was at `path` is now or, for one in the trash, where it belongs. */
-export function newPlaceOf(relocation: Relocation, path: string): string {
-  const { main, formerMain, moves, listed } = relocation;
+export function newPlaceOf(change: LocationChange, path: string): string {
+  const { main, formerMain, moves, listed } = change;
   if (path === formerMain) return main;
   const moved = moves.find(({ from }) => from === path);
   if (moved) return moved.to;
@@ -27,7 +27,7 @@ export function newPlaceOf(relocation: Relocation, path: string): string {
   return (
     alongside.find((place) => listed.has(place)) ??
     besideMovedWorktrees(moves, path) ??
-    besideRepository(relocation, path)
+    besideRepository(change, path)
   );
 }
 
@@ -41,7 +41,7 @@ function besideMovedWorktrees(moves: readonly WorktreeMove[], path: string): str
   return undefined;
 }
 
-function besideRepository({ main, formerMain, isCopy }: Relocation, path: string): string {
+function besideRepository({ main, formerMain, isCopy }: LocationChange, path: string): string {
   // The second case is a path that a repair has rewritten before it was killed.
   if (formerMain === null || (isWithin(main, path) && !isWithin(main, formerMain))) return path;
   const places = placesAlongside(formerMain, main, path);
@@ -55,5 +55,5 @@ function besideRepository({ main, formerMain, isCopy }: Relocation, path: string
 
 /** The outermost folder that holds `path` but not the main checkout, such as `app.worktrees`. */
 function containerOf(main: string, path: string): string {
-  return lineageOf(path).findLast((folder) => !isWithin(folder, main)) ?? path;
+  return pathAndAncestors(path).findLast((folder) => !isWithin(folder, main)) ?? path;
 }

@@ -6,10 +6,10 @@ import { locateRepository, type Repository } from '../../../git/repository.ts';
 import {
   isInTransit,
   isSamePlace,
-  linkTargetOf,
+  linkedGitDirOf,
   listFolders,
   readLink,
-  realPathOf,
+  realPathIfExists,
 } from '../../../git/worktree-links.ts';
 import { hasCode, messageOf } from '../../../system/errors.ts';
 import { isWithin, writeAtomically } from '../../../system/files.ts';
@@ -19,15 +19,17 @@ import { lockPath } from '../../data-paths.ts';
 import type { Ui } from '../../ui.ts';
 import { peekHomes } from './homes.ts';
 import { findMoves, type WorktreeMove } from './ownership.ts';
-import { newPlaceOf, type Relocation } from './places.ts';
-import { guessCommonDirs, lineageOf } from './search.ts';
+import { newPlaceOf, type LocationChange } from './places.ts';
+import { guessCommonDirs, pathAndAncestors } from './search.ts';
 import { readStoredWorktreePaths, rewriteStoredPaths } from './stored-paths.ts';
 import { relinkSubmodules } from './submodules.ts';
 
 /** For a directory in a worktree that git cannot use. False if no repository is proved to be its own. */
 export async function repairFromInside(cwd: string, ui: Ui): Promise<boolean> {
-  const here = lineageOf(realPathOf(cwd) ?? cwd).find((folder) => existsSync(join(folder, '.git')));
-  const target = here === undefined ? null : linkTargetOf(here);
+  const here = pathAndAncestors(realPathIfExists(cwd) ?? cwd).find((folder) =>
+    existsSync(join(folder, '.git')),
+  );
+  const target = here === undefined ? null : linkedGitDirOf(here);
   if (here === undefined || target === null) return false;
   for (const commonDir of guessCommonDirs(here, target)) {
     const repo = await locateRepository(commonDir).catch(() => null);
@@ -58,13 +60,12 @@ export async function repairRepository(repo: Repository, ui: Ui, here: string | 
 }
 
 /** The order makes a kill harmless: each step leaves in place the evidence that the steps before it went by. */
-async function applyRepair(repo: Repository, ui: Ui, relocation: Relocation): Promise<void> {
-  const { moves, formerMain, isCopy } = relocation;
-  await rewriteStoredPaths(repo, relocation);
+async function applyRepair(repo: Repository, ui: Ui, change: LocationChange): Promise<void> {
+  const { moves, formerMain, isCopy } = change;
+  await rewriteStoredPaths(repo, change);
   for (const move of moves) await relink(move);
   for (const { adminDir, path, fault } of listFolders(repo.commonDir)) {
-    if (fault === 'gone' && isInTransit(adminDir))
-      await writeBackLink(adminDir, newPlaceOf(relocation, path));
+    if (fault === 'gone' && isInTransit(adminDir)) await writeBackLink(adminDir, newPlaceOf(change, path));
   }
   noteLocation(repo);
   const repaired = moves.filter(({ to }) => !isWithin(repo.commonDir, to));
@@ -75,12 +76,12 @@ async function applyRepair(repo: Repository, ui: Ui, relocation: Relocation): Pr
 
 async function relink({ adminDir, to }: WorktreeMove): Promise<void> {
   await relinkSubmodules(to, adminDir);
-  if (linkTargetOf(to) !== adminDir)
+  if (linkedGitDirOf(to) !== adminDir)
     await writeAtomically(join(to, '.git'), linkText(to, adminDir, readLink(to)), 0o666);
   await writeBackLink(adminDir, to);
 }
 
-async function inspect(repo: Repository, here: string | null): Promise<Relocation> {
+async function inspect(repo: Repository, here: string | null): Promise<LocationChange> {
   const last = readLastLocation(repo) ?? (await recallLocation(repo));
   const moves = findMoves(repo, last, here);
   const hasMoved = last !== null && last.commonDir !== repo.commonDir;

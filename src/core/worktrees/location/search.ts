@@ -1,6 +1,7 @@
 // Guesses at where a folder has gone. None is acted on before `ownership.ts` has proved it.
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { namesIn } from '../../../system/probe.ts';
 
 /** Where `path` is if it moved along with the main checkout: first with the repository's new name in it, then as it was. */
 export function placesAlongside(formerMain: string, main: string, path: string): [string, string] {
@@ -24,7 +25,7 @@ export function guessWorktreePlaces(
 ): string[] {
   const parents = [
     join(dirname(main), `${nameOf(main)}.worktrees`),
-    ...[main, ...landmarks].flatMap(lineageOf),
+    ...[main, ...landmarks].flatMap(pathAndAncestors),
   ];
   return [...new Set(parents)].flatMap((parent) =>
     endingsOf(formerPath).map((ending) => join(parent, ending)),
@@ -38,8 +39,8 @@ export function guessCommonDirs(path: string, formerAdminDir: string): string[] 
   const formerParent = dirname(inner === '' ? former : dirname(former));
   const guesses = [
     former,
-    ...lineageOf(path).flatMap((parent) => endingsOf(former).map((ending) => join(parent, ending))),
-    ...lineageOf(path).map((parent) => join(parent.replace(/\.worktrees$/, ''), inner)),
+    ...pathAndAncestors(path).flatMap((parent) => endingsOf(former).map((ending) => join(parent, ending))),
+    ...pathAndAncestors(path).map((parent) => join(parent.replace(/\.worktrees$/, ''), inner)),
     ...namesIn(formerParent).map((name) => join(formerParent, name, inner)),
   ];
   return [...new Set(guesses)].filter((guess) =>
@@ -48,8 +49,8 @@ export function guessCommonDirs(path: string, formerAdminDir: string): string[] 
 }
 
 /** A path and the folders above it, innermost first. */
-export function lineageOf(path: string): string[] {
-  return dirname(path) === path ? [path] : [path, ...lineageOf(dirname(path))];
+export function pathAndAncestors(path: string): string[] {
+  return dirname(path) === path ? [path] : [path, ...pathAndAncestors(dirname(path))];
 }
 
 function endingsOf(path: string): string[] {
@@ -59,12 +60,4 @@ function endingsOf(path: string): string[] {
 
 function nameOf(main: string): string {
   return basename(main).replace(/(.)\.git$/, '$1');
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
 }

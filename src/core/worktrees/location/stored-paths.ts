@@ -12,7 +12,7 @@ import { branchDataPath, dataPath, runPath } from '../../data-paths.ts';
 import { RECORD_FILE } from '../record-file.ts';
 import { dataKeyOf } from '../record.ts';
 import { homesFile } from './homes.ts';
-import { newPlaceOf, type Relocation } from './places.ts';
+import { newPlaceOf, type LocationChange } from './places.ts';
 
 type Replacements = ReadonlyMap<string, string>;
 
@@ -21,22 +21,22 @@ export async function readStoredWorktreePaths(repo: Repository): Promise<string[
   return [...new Set((await listDocuments(repo)).flatMap((file) => worktreePathIn(file) ?? []))];
 }
 
-export async function rewriteStoredPaths(repo: Repository, relocation: Relocation): Promise<void> {
-  const { formerMain, isCopy, moves } = relocation;
+export async function rewriteStoredPaths(repo: Repository, change: LocationChange): Promise<void> {
+  const { formerMain, isCopy, moves } = change;
   const known = [...(await readStoredWorktreePaths(repo)), ...moves.map(({ from }) => from)];
   const replacements = new Map(
     [...known, ...(formerMain === null ? [] : [formerMain])]
       .filter(isAbsolute)
-      .map((path) => [path, newPlaceOf(relocation, path)] as const)
+      .map((path) => [path, newPlaceOf(change, path)] as const)
       .filter(([from, to]) => from !== to),
   );
   for (const [from, to] of replacements) await renameDetachedData(repo, from, to);
   const documents = await listDocuments(repo);
   for (const file of documents) await replaceIn(file, replacements);
   for (const file of documents.filter((name) => basename(name) === 'provisions.json'))
-    await redirectProvidedLinks(repo, file, documents, relocation);
+    await redirectProvidedLinks(repo, file, documents, change);
   if (isCopy) {
-    await forgetOriginalsFinishes(repo, relocation);
+    await forgetOriginalsFinishes(repo, change);
     // The agents and tmux windows that these name are the original's.
     for (const file of documents.filter((name) => basename(name) === SESSION_FILE)) await rm(file);
   } else if (await exists(homesFile())) {
@@ -87,7 +87,7 @@ async function redirectProvidedLinks(
   repo: Repository,
   provisions: string,
   documents: readonly string[],
-  { main, formerMain, moves }: Relocation,
+  { main, formerMain, moves }: LocationChange,
 ): Promise<void> {
   const path = worktreePathIn(join(dirname(provisions), RECORD_FILE));
   const files = fieldOf(peekJson(provisions), 'files');
@@ -113,7 +113,7 @@ async function redirectProvidedLinks(
 }
 
 /** A finish that paused in one of the original's worktrees is the original's to resume or to abort. */
-async function forgetOriginalsFinishes(repo: Repository, { moves }: Relocation): Promise<void> {
+async function forgetOriginalsFinishes(repo: Repository, { moves }: LocationChange): Promise<void> {
   const foreign = listFolders(repo.commonDir)
     .filter(({ adminDir, fault }) => fault === 'foreign' && moves.every((move) => move.adminDir !== adminDir))
     .map(({ path }) => path);
