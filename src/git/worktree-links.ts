@@ -5,7 +5,7 @@
 //
 // Git follows either link without checking the other. After a copy, a move or a deletion they disagree, and git then
 // works in a folder, or on a repository, that the user did not mean. Quick paths use this file, so it starts no process.
-import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 
 /**
@@ -46,7 +46,7 @@ export function faultOf(commonDir: string, path: string): FolderFault | null {
   const listed = listedPathOf(gitDir);
   // `path` is not resolved: a symbolic link to another worktree is not this one.
   const pointsBack = listed !== null && (listed === path || realPathIfExists(listed) === path);
-  return pointsBack && isSamePlace(dirname(gitDir), join(commonDir, 'worktrees')) ? null : 'foreign';
+  return pointsBack && isSameFolder(dirname(gitDir), join(commonDir, 'worktrees')) ? null : 'foreign';
 }
 
 /** What a folder's `.git` file says, which may be a relative path. Null if it has no such file. */
@@ -87,6 +87,16 @@ export function isSamePlace(path: string | null, other: string): boolean {
     path === other ||
     (path !== null && (realPathIfExists(path) ?? path) === (realPathIfExists(other) ?? other))
   );
+}
+
+/** Unlike `isSamePlace`, it also holds for two mounts of one folder. */
+export function isSameFolder(path: string, other: string): boolean {
+  if (isSamePlace(path, other)) return true;
+  const [first, second] = [path, other].map((each) =>
+    unlessUnreadable(() => statSync(each, { bigint: true })),
+  );
+  // A file system that has no inode numbers gives zero for all.
+  return Boolean(first?.ino) && first?.ino === second?.ino && first?.dev === second?.dev;
 }
 
 export function realPathIfExists(path: string): string | null {

@@ -71,7 +71,7 @@ test('it finds settings that no create could follow, and the worktrees of a repo
   expect(noBase.of('settings')).toMatchObject([
     { status: 'fail', message: expect.stringMatching(/"develop".*WTX_WORKFLOW_BASE_BRANCH/) },
   ]);
-  expect(noBase.of('leftovers')[0].fix).toMatch(/git -C .* worktree repair$/);
+  expect(noBase.of('leftovers')[0].fix).toMatch(/: wt list$/);
   const noPlace = await doctor(moved, { env: { WTX_WORKTREE_STRATEGY: 'custom' } });
   expect(noPlace.of('settings')[0].status).toBe('fail');
 });

@@ -1,9 +1,11 @@
-import { faultOf } from '../../git/worktree-links.ts';
+import { readLastLocation } from '../../git/last-location.ts';
+import { faultOf, listedPathOf } from '../../git/worktree-links.ts';
 import { plural, shellWord } from '../../system/text.ts';
 import type { Project } from '../project.ts';
 import { waitingWrites } from '../tickets/access.ts';
 import { findUnfinished, type UnfinishedOperation } from '../unfinished/find.ts';
-import { describeWorktrees, type WorktreeSummary } from '../worktrees/list.ts';
+import { surveyWorktrees, type WorktreeSummary } from '../worktrees/list.ts';
+import { findMoves, type WorktreeMove } from '../worktrees/location/ownership.ts';
 import { folderRefusal, missingFolderHint } from '../worktrees/location/refusals.ts';
 import { ok, warn, type Finding } from './diagnosis.ts';
 
@@ -11,7 +13,8 @@ import { ok, warn, type Finding } from './diagnosis.ts';
 export async function findLeftovers(
   project: Project,
 ): Promise<{ findings: Finding[]; unfinished: UnfinishedOperation[] }> {
-  const [worktrees, writes] = await Promise.all([describeWorktrees(project), waitingWrites(project)]);
+  const [surveyed, writes] = await Promise.all([surveyWorktrees(project), waitingWrites(project)]);
+  const worktrees = surveyed.map(({ summary }) => summary);
   const unfinished = await findUnfinished(project, worktrees);
   // The command that resumes an operation is better advice for its worktree than any general one.
   const isIn = (commands: readonly string[], { path }: WorktreeSummary): boolean =>
@@ -20,10 +23,11 @@ export async function findLeftovers(
   const merged = others.filter(
     ({ main, missing, integration }) => !main && !missing && integration === 'merged',
   );
+  const moves = findMoves(project.repo, readLastLocation(project.repo), null);
   const findings = [
     ...worktrees
       .filter((worktree) => !isIn(['remove', 'destroy', 'undo'], worktree))
-      .flatMap((worktree) => checkWorktree(project, worktree)),
+      .flatMap((worktree) => checkMove(moves, worktree) ?? checkWorktree(project, worktree)),
     ...unfinished.map(({ message, resume }) => warn(message, resume)),
     ...(writes.length === 0
       ? []
@@ -33,6 +37,18 @@ export async function findLeftovers(
       : [warn(`${plural(merged.length, 'worktree')} merged but still there.`, 'wt cleanup')]),
   ];
   return { findings: findings.length > 0 ? findings : [ok('None.')], unfinished };
+}
+
+/** `doctor` repairs nothing, but every other command repairs a move that it can prove. */
+function checkMove(moves: readonly WorktreeMove[], { path, branch }: WorktreeSummary): Finding[] | null {
+  const move = moves.find(({ adminDir }) => listedPathOf(adminDir) === path);
+  if (move === undefined) return null;
+  return [
+    warn(
+      `The links of ${branch ?? move.to} are out of date after a move.`,
+      'Any other command repairs them: wt list',
+    ),
+  ];
 }
 
 function checkWorktree({ repo }: Project, { path, branch, missing, changes }: WorktreeSummary): Finding[] {

@@ -116,7 +116,7 @@ test('doctor and a dry run change nothing', async () => {
   const [repo, trees] = moveBoth(root, MOVES['both, to another folder']);
   const snapshot = () => ({ git: filesOf(repo.at('.git')), link: trees.read('a/.git') });
   const before = snapshot();
-  expect((await repo.wtx('doctor')).stdout).toContain('The folder of a');
+  expect((await repo.wtx('doctor')).stdout).toContain('The links of a are out of date');
   expect((await repo.wtx('cleanup', '--dry-run')).stderr).toContain('A dry run does not repair');
   await trees.at('a').error(2, 'remove', '--dry-run');
   expect(snapshot()).toEqual(before);
@@ -214,4 +214,19 @@ test('a .git file that was made relative by hand comes back from the trash as it
   await repo.json('remove', 'a');
   await repo.json('undo');
   expect(worktree.read('.git')).toBe(link);
+});
+
+test("doctor's advice after a move repairs it", async () => {
+  const { root } = new Sandbox();
+  await root.box.repo({}, 'old/app').create('a');
+  const [repo, trees] = moveBoth(root, MOVES['both, to another folder']);
+  expect((await repo.wtx('doctor')).stdout).toMatch(/links of a are out of date.*\n.*: wt list/);
+  await repo.json('list');
+  expectLinked(repo, trees.at('a'));
+});
+
+test('cleanup says that a folder has lost its .git file', async () => {
+  const repo = new Sandbox().repo();
+  rmSync(`${(await repo.create('a')).path}/.git`);
+  expect((await repo.wtx('cleanup', '--yes')).stdout).toContain('Kept a: its folder has lost its .git file');
 });

@@ -38,7 +38,7 @@ export async function openRepository(place: Place): Promise<Repository> {
   const last = readLastLocation(repo);
   const hasMoved = last !== null && last.commonDir !== repo.commonDir;
   if (place.dryRun) {
-    if (hasMoved)
+    if (hasMoved && !(await import('./mounts.ts')).isSecondMountOf(last.commonDir, repo.commonDir))
       place.ui.warn(`The repository was at ${last.mainPath}. A dry run does not repair its paths.`);
     return repo;
   }

@@ -14,6 +14,7 @@ import {
   readLink,
   realPathIfExists,
 } from '../../../git/worktree-links.ts';
+import { isSecondMountOf } from './mounts.ts';
 import { guessWorktreePlaces, placesAlongside } from './search.ts';
 
 /** A worktree whose links have to be written again. `from` equals `to` where only the repository has moved. */
@@ -31,6 +32,7 @@ export function findMoves(
   last: RepositoryLocation | null,
   here: string | null,
 ): WorktreeMove[] {
+  if (last !== null && isSecondMountOf(last.commonDir, repo.commonDir)) return [];
   const folders = listFolders(repo.commonDir);
   return folders.flatMap(({ adminDir, path, fault }) => {
     if (fault === null) return [];
@@ -57,7 +59,7 @@ export function findMoves(
 function proveMove(repo: RepositoryLocation, move: Omit<WorktreeMove, 'formerMain'>): WorktreeMove | null {
   const { adminDir, from, to } = move;
   const link = readLink(to);
-  if (link === null || basename(link) !== basename(adminDir)) return null;
+  if (link === null || basename(link) !== basename(adminDir) || isSecondMountOf(from, to)) return null;
   const target = resolve(to, link);
   const dotGit = join(to, '.git');
   const isDangling = !existsSync(target);
@@ -67,6 +69,7 @@ function proveMove(repo: RepositoryLocation, move: Omit<WorktreeMove, 'formerMai
     return isCopy(dotGit) ? null : { ...move, formerMain: null };
 
   const formerCommonDir = dirname(dirname(target));
+  if (isSecondMountOf(formerCommonDir, repo.commonDir)) return null;
   if (!isDangling && faultOf(formerCommonDir, to) === null) return null;
   const formerMain = resolve(formerCommonDir, relative(repo.commonDir, repo.mainPath));
   const wasRenamed = isDangling && isOriginalAdmin(adminDir, dotGit);

@@ -35,7 +35,7 @@ export function folderRefusal(repo: RepositoryLocation, { path, branch, fault }:
 }
 
 export function missingFolderHint(name: string): string {
-  return `Mount its disk, or run git worktree repair where it has moved. If it is gone for good: wt remove ${shellWord(name)}`;
+  return `Mount its disk, or if it has moved, run git worktree repair <new path> in the main checkout. If it is gone for good: wt remove ${shellWord(name)}`;
 }
 
 /** For a folder whose `.git` file leads to an admin folder that names another one, `listed`. */

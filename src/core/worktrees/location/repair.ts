@@ -18,6 +18,7 @@ import { plural } from '../../../system/text.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Ui } from '../../ui.ts';
 import { peekHomes } from './homes.ts';
+import { isSecondMountOf } from './mounts.ts';
 import { findMoves, type WorktreeMove } from './ownership.ts';
 import { newPlaceOf, type LocationChange } from './places.ts';
 import { guessCommonDirs, pathAndAncestors } from './search.ts';
@@ -84,7 +85,8 @@ async function relink({ adminDir, to }: WorktreeMove): Promise<void> {
 async function inspect(repo: Repository, here: string | null): Promise<LocationChange> {
   const last = readLastLocation(repo) ?? (await recallLocation(repo));
   const moves = findMoves(repo, last, here);
-  const hasMoved = last !== null && last.commonDir !== repo.commonDir;
+  const hasMoved =
+    last !== null && last.commonDir !== repo.commonDir && !isSecondMountOf(last.commonDir, repo.commonDir);
   const formerMain = hasMoved
     ? last.mainPath
     : (moves.find((move) => move.formerMain !== null)?.formerMain ?? null);
