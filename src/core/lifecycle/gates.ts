@@ -70,8 +70,12 @@ export async function checkTree(
   await refuseUntrustedGates(project);
   await isolateDependencies(project, worktree);
 
-  const [onDisk, hidesEdits] = await Promise.all([treeOfFiles(worktree.path), hasHiddenEdits(worktree.path)]);
-  const isOnDisk = onDisk === tree && !hidesEdits && !hasForeignEnvironment(project.repo, worktree.path);
+  const [onDisk, hidesEdits, isForeign] = await Promise.all([
+    treeOfFiles(worktree.path),
+    hasHiddenEdits(worktree.path),
+    hasForeignEnvironment(project.repo, worktree.path),
+  ]);
+  const isOnDisk = onDisk === tree && !hidesEdits && !isForeign;
   const { results, rewritten } = isOnDisk
     ? await judge(project, worktree, tree, gates)
     : await judgeInScratch(project, worktree, tree, gates);
@@ -105,7 +109,7 @@ async function judgeInScratch(
   const { repo, ui } = project;
   const { borrowIgnoredFiles } = await import('../worktrees/environment/borrow.ts');
   const work = async (path: string): Promise<Judgement> => {
-    const linked = await borrowIgnoredFiles(repo, worktree.path, path);
+    const linked = await borrowIgnoredFiles(repo, worktree.path, path, gates.flat());
     if (linked.length > 0) ui.note(`Too large to copy, so the gates use the originals: ${nameSome(linked)}.`);
     return judge(project, { ...worktree, path }, tree, gates, worktree.path);
   };
@@ -123,7 +127,7 @@ async function judge(
   const extras = await Promise.all([hasEditedSubmodule(origin), hasHiddenEdits(place.path)]);
   const isExactlyTree = !extras.includes(true);
   const known = isExactlyTree ? await passedOn(project.repo, tree, gates.flat()) : [];
-  const mayLeak = warnOfLeaks(project, place.path, ' A pass of the gates is not remembered.');
+  const mayLeak = await warnOfLeaks(project, place.path, ' A pass of the gates is not remembered.');
   const lanes = gates.map((lane) => runLane(project, place, [lane].flat(), known));
   const results = (await Promise.all(lanes)).flat();
   if (results.every(({ remembered }) => remembered)) return { results, rewritten: [] };

@@ -87,3 +87,30 @@ test('a package that only the enclosing checkout still has is named', async (con
   expect((await worktree.wtx(...COMMIT)).stderr).toContain(`Node can load ${repo.path}/packages/lib`);
   expect(repo.has('.git/wtx/gate-passes.json')).toBe(false);
 });
+
+test("a link that the user made in one package of a workspace: exec warns, and the gates judge the worktree's code", async (context) => {
+  const fixture = await nodeWorkspace(context, 'pnpm');
+  const { box, repo } = fixture;
+  repo.write({
+    '.gitignore': 'node_modules\n',
+    'packages/web/package.json': JSON.stringify({ name: 'web', dependencies: { '@app/lib': 'workspace:*' } }),
+    'packages/web/test.js': "require('@app/lib');\n",
+  });
+  await sh(repo, 'pnpm install');
+  repo.commit({});
+  box.settings({ worktree: { install: false }, workflow: { quality_gates: ['node packages/web/test.js'] } });
+  const worktree = await repo.create('a');
+  await sh(worktree, `for p in web lib; do ln -s ${repo.path}/packages/$p/node_modules packages/$p/; done`);
+
+  expect((await worktree.wtx('exec', '--', 'true')).stderr).toContain(
+    `Node can load ${repo.path}/packages/lib`,
+  );
+  await expectGatesJudge(worktree, fixture);
+});
+
+test('create does not call a folder of hard links a link', async (context) => {
+  const { box, repo } = await nodeWorkspace(context, 'npm');
+  box.settings({ worktree: { link: ['node_modules', 'dist'] } });
+  const { stderr } = await repo.write({ 'dist/out.js': '' }).wtx('create', 'a');
+  expect(stderr).toContain('Linked dist.\nCopied node_modules with hard links');
+});

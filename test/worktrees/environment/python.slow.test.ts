@@ -14,7 +14,7 @@ const WHERE = ['exec', '--', 'python3', '-c', 'import app; print(app.__file__)']
 
 test.for([
   { place: 'an environment of its own', worktree: {} },
-  { place: 'no environment', worktree: { install: false } },
+  { place: 'no environment', worktree: { install: false }, warns: true },
   { place: 'a place inside the main checkout', worktree: { strategy: 'inside-dotdir' } },
 ])("with the main checkout's environment active, a worktree with $place is judged", async (row, context) => {
   const fixture = await uvProject(context);
@@ -27,7 +27,7 @@ test.for([
   const worktree = await repo.create('a');
   const seen = { hook: box.home.read('hook').trim(), exec: (await worktree.wtx(...WHERE)).stdout };
   expect(seen).toEqual({ hook: `${worktree.path}/${file}`, exec: `${worktree.path}/${file}` });
-  await expectGatesJudge(worktree, fixture);
+  await expectGatesJudge(worktree, fixture, { warns: row.warns });
   expect(contentsOf(repo, '.venv')).toEqual(before);
 });
 
@@ -40,7 +40,7 @@ test('an environment outside the repository is overridden, and uv does not take 
   box.settings({ workflow: { quality_gates: [['app-check', 'uv run app-check']] } });
   const before = contentsOf(box.root, 'outside');
 
-  await expectGatesJudge(await repo.create('a'), fixture);
+  await expectGatesJudge(await repo.create('a'), fixture, { warns: true });
   expect(contentsOf(box.root, 'outside')).toEqual(before);
 });
 
@@ -82,6 +82,7 @@ test.for(['now', 'as a plain link', 'by the user'])(
 test.for([
   { leak: 'a plain install of the main checkout', prepare: 'uv sync --no-editable', named: 'installed from' },
   { leak: 'a module that only the main checkout has', prepare: 'touch src/extra.py', named: 'src/extra.py' },
+  { leak: 'an editable install that only PYTHONPATH overrides', prepare: 'true', named: 'unless PYTHONPATH' },
 ])('with $leak, wtx warns and remembers no pass', async ({ prepare, named }, context) => {
   const { box, repo, file, good } = await uvProject(context);
   await sh(repo, prepare);
@@ -103,3 +104,16 @@ test("a command that installs never finds another checkout's environment", async
   await repo.create('a');
   expect(box.home.read('python').trim()).toBe(`${box.root.path}/bin/python3`);
 });
+
+test.for(['python3 -I -c "import app; app.check()"', 'PYTHONPATH=. app-check'])(
+  "`%s` reaches the main checkout's editable install, so its pass comes with a warning and is not remembered",
+  async (gate, context) => {
+    const { box, repo, file, broken } = await uvProject(context);
+    activate(box, `${repo.path}/.venv`);
+    box.settings({ workflow: { quality_gates: [gate] } });
+
+    const worktree = (await repo.create('a', '--no-setup')).write({ [file]: broken });
+    expect((await worktree.wtx(...COMMIT)).stderr).toContain(`Python can import ${repo.path}/src`);
+    expect(repo.has('.git/wtx/gate-passes.json')).toBe(false);
+  },
+);

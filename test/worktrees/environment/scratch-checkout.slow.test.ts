@@ -2,7 +2,16 @@ import { symlinkSync, truncateSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { needProgram, useNewestGit } from '../../support/needs.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
-import { activate, COMMIT, contentsOf, nodeWorkspace, sh, uvProject, type Fixture } from './support.ts';
+import {
+  activate,
+  COMMIT,
+  contentsOf,
+  nodeWorkspace,
+  sh,
+  useOfflineNode,
+  uvProject,
+  type Fixture,
+} from './support.ts';
 
 /** The gate sees what is staged and not what is on disk, both ways round, and changes nothing in the worktree. */
 async function expectStagedJudged(
@@ -48,6 +57,43 @@ test.for([
   const fixture = await nodeWorkspace(context, manager);
   fixture.box.settings({ workflow: { quality_gates: [gate] } });
   await expectStagedJudged(await fixture.repo.create('a'), fixture);
+});
+
+const MANY_FILES = Object.fromEntries(
+  Array.from({ length: 1001 }, (_, n) => [`node_modules/@big/pkg/${n}.js`, '']),
+);
+
+test.for([
+  'test -L node_modules/dep -a -L node_modules/@big/pkg && node_modules/.bin/dep && echo more >> node_modules/.cache/log',
+  'npm install && echo // >> node_modules/dep/index.js',
+  'sh hidden-install.sh install',
+  'sh hidden-install.sh ci',
+])('with a large node_modules, `%s` leaves the original unharmed', async (gate, context) => {
+  needProgram(context, 'npm');
+  const box = new Sandbox();
+  useOfflineNode(box);
+  box.root.write({
+    'package/package.json': '{"name": "dep", "version": "1.0.0", "bin": "index.js"}',
+    'package/index.js': '#!/usr/bin/env node\n',
+  });
+  const repo = box.repo({
+    '.gitignore': 'node_modules/\n',
+    'package.json': '{"name": "app", "dependencies": {"dep": "file:dep.tgz"}}',
+    'hidden-install.sh': 'npm "$1"\n',
+  });
+  await sh(repo, 'tar czf dep.tgz -C .. package && npm install');
+  repo.commit({});
+  box.settings({ workflow: { quality_gates: [`${gate} && ${IS_GOOD}`] } });
+  const worktree = (await repo.create('a')).write({ ...MANY_FILES, 'node_modules/.cache/log': '' });
+  await expectStagedJudged(worktree, TEXT);
+});
+
+test("in a large workspace, an installed tool loads the staged package and not the worktree's", async (context) => {
+  const fixture = await nodeWorkspace(context, 'npm');
+  fixture.box.settings({ workflow: { quality_gates: ['node node_modules/@big/pkg/0.js'] } });
+  const worktree = await fixture.repo.create('a');
+  worktree.write({ ...MANY_FILES, 'node_modules/@big/pkg/0.js': "require('@app/lib');" });
+  await expectStagedJudged(worktree, fixture);
 });
 
 test('a gate reads ignored files and submodules, and its writes reach neither them nor a linked folder', async () => {

@@ -97,14 +97,18 @@ export async function nodeWorkspace(
 }
 
 /** Broken code fails `commit` and `finish`, and good code then lands. */
-export async function expectGatesJudge(worktree: Folder, { repo, file, good, broken }: Fixture) {
+export async function expectGatesJudge(
+  worktree: Folder,
+  { repo, file, good, broken }: Fixture,
+  { warns = false } = {},
+) {
   worktree.write({ [file]: broken });
   expect((await worktree.error(1, ...COMMIT)).code).toBe('gate_failed');
   worktree.commit({});
   expect((await worktree.error(1, 'finish', '--yes')).code).toBe('gate_failed');
   const committed = await worktree.write({ [file]: good }).wtx(...COMMIT);
   expect(committed.exitCode, committed.stderr).toBe(0);
-  expect(committed.stderr).not.toContain("another checkout's code");
+  expect(committed.stderr.includes("another checkout's code"), committed.stderr).toBe(warns);
   await worktree.json('finish', '--yes');
   expect(repo.read(file)).toBe(good);
 }

@@ -6,18 +6,28 @@ import { submodulePaths } from '../../../git/scratch-checkout.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
 import { linkTargetOf, namesIn, realPathOf } from '../../../system/probe.ts';
 import { listIgnored } from '../setup/ignored-files.ts';
+import { installsPackages, packageSharingFor } from './borrow-packages.ts';
 import { checkoutsFrom, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
 import { isPythonEnvironment } from './python.ts';
 import { relocate } from './relocate.ts';
 import { packageNames } from './workspace-links.ts';
 
-/** What may still be copied of one ignored entry. Environments are copied whatever their size. */
+/** What may still be copied of one ignored entry. Python environments are copied whatever their size. */
 interface Allowance {
   bytes: number;
   files: number;
 }
 
+/** The scratch checkout that is being equipped. */
+interface Borrower {
+  checkouts: Checkouts;
+  /** A gate installs, so it must share no package with the original. */
+  copiesPackages: boolean;
+}
+
 const ALLOWANCE: Readonly<Allowance> = { bytes: 256 * 1024 * 1024, files: 20_000 };
+/** A `node_modules` up to this size is copied in a moment. A larger one shares its packages with the original. */
+const PACKAGES_ALLOWANCE: Readonly<Allowance> = { bytes: 32 * 1024 * 1024, files: 1000 };
 /** Once this much is copied in all, a further entry gets only the smallest allowance. */
 const TOTAL_BYTES = 4 * ALLOWANCE.bytes;
 const SMALLEST_ALLOWANCE_BYTES = 1024 * 1024;
@@ -26,19 +36,24 @@ const MOST_ENTRIES_DIVIDED = 1000;
 
 /**
  * Gives a scratch checkout what a build needs and no tree holds: the worktree's ignored files and the content of its
- * submodules. They are copies, so a gate cannot harm the originals. Returns the paths that were too large, and are links.
+ * submodules. They are copies, so a gate cannot harm the originals, apart from the packages of a large `node_modules`.
+ * Returns the other paths that were too large, and are links.
  */
 export async function borrowIgnoredFiles(
   repo: Repository,
   worktreePath: string,
   scratchPath: string,
+  commands: readonly string[],
 ): Promise<string[]> {
   const checkouts = checkoutsFrom(repo, scratchPath);
+  const borrower = { checkouts, copiesPackages: commands.some(installsPackages) };
   const [ignored, submodules] = await Promise.all([listIgnored(worktreePath), submodulePaths(scratchPath)]);
   const inSubmodules = submodules.flatMap((path) =>
     namesIn(join(worktreePath, path)).flatMap((name) => (name === '.git' ? [] : [join(path, name)])),
   );
   const linked: string[] = [];
+  // The other checkout whose packages the worktree finds, if any.
+  let lender = enclosingCheckout(checkoutsFrom(repo, worktreePath));
   let bytesLeft = TOTAL_BYTES;
   for (const entry of outermost([...ignored, ...inSubmodules])) {
     const to = join(scratchPath, entry);
@@ -46,12 +61,14 @@ export async function borrowIgnoredFiles(
     if (!isWithin(scratchPath, parent)) continue;
     await mkdir(parent, { recursive: true });
     const from = originalOf(checkouts, worktreePath, entry);
+    const root = basename(entry) === 'node_modules' ? locateInCheckout(checkouts, from)?.root : undefined;
+    if (root !== worktreePath) lender ??= root;
     const bytes = Math.min(ALLOWANCE.bytes, Math.max(bytesLeft, SMALLEST_ALLOWANCE_BYTES));
     const allowance = { ...ALLOWANCE, bytes };
-    linked.push(...(await borrow(checkouts, from, to, allowance)));
+    linked.push(...(await borrow(borrower, from, to, allowance)));
     bytesLeft -= bytes - allowance.bytes;
   }
-  await borrowEnclosingPackages(checkoutsFrom(repo, worktreePath), checkouts);
+  if (lender !== undefined) await borrowMissingPackages(borrower, worktreePath, lender);
   return linked.map((path) => relative(scratchPath, path));
 }
 
@@ -73,14 +90,14 @@ function originalOf(checkouts: Checkouts, worktreePath: string, entry: string): 
   return root !== undefined || isEnvironment(path) ? real : path;
 }
 
-async function borrow(
-  checkouts: Checkouts,
-  from: string,
-  to: string,
-  allowance: Allowance,
-): Promise<string[]> {
+async function borrow(borrower: Borrower, from: string, to: string, allowance: Allowance): Promise<string[]> {
+  const { checkouts } = borrower;
   if (checkouts.all.includes(from)) return [];
-  if (isEnvironment(from) || basename(to) === 'node_modules' || takeIfItFits(checkouts, from, allowance)) {
+  if (basename(to) === 'node_modules') {
+    await borrowPackages(borrower, from, to);
+    return [];
+  }
+  if (isEnvironment(from) || takeIfItFits(checkouts, from, allowance)) {
     await relocate({ checkouts, from, to });
     return [];
   }
@@ -97,8 +114,13 @@ async function borrow(
   allowance.files -= names.length;
   const linked: string[] = [];
   for (const name of names)
-    linked.push(...(await borrow(checkouts, join(from, name), join(to, name), allowance)));
+    linked.push(...(await borrow(borrower, join(from, name), join(to, name), allowance)));
   return linked;
+}
+
+function borrowPackages({ checkouts, copiesPackages }: Borrower, from: string, to: string): Promise<void> {
+  const isCopied = copiesPackages || takeIfItFits(checkouts, from, { ...PACKAGES_ALLOWANCE });
+  return relocate({ checkouts, from, to, ...(isCopied ? {} : packageSharingFor(checkouts, from)) });
 }
 
 /** Stops counting at the limit, so a huge folder costs no more than a large one. */
@@ -125,14 +147,19 @@ function isEnvironment(path: string): boolean {
   return basename(path) === 'node_modules' || isPythonEnvironment(path);
 }
 
-/** A worktree inside the main checkout, with no packages of its own, finds them above itself. A scratch checkout cannot. */
-async function borrowEnclosingPackages(fromWorktree: Checkouts, checkouts: Checkouts): Promise<void> {
-  const enclosing = enclosingCheckout(fromWorktree);
-  if (enclosing === undefined) return;
-  const [own, above] = [join(fromWorktree.here, 'node_modules'), join(enclosing, 'node_modules')];
+/**
+ * A worktree with no packages of its own finds those of `lender`, by lying inside that checkout or through a nested
+ * `node_modules` that is linked to it. A scratch checkout does neither.
+ */
+async function borrowMissingPackages(
+  borrower: Borrower,
+  worktreePath: string,
+  lender: string,
+): Promise<void> {
+  const [own, lent] = [join(worktreePath, 'node_modules'), join(lender, 'node_modules')];
   const hasPackages =
     existsSync(join(own, '.pnpm')) ||
     packageNames(own).some((name) => linkTargetOf(join(own, name)) === null);
-  if (!hasPackages && existsSync(above))
-    await relocate({ checkouts, from: realPathOf(above), to: join(checkouts.here, 'node_modules') });
+  if (!hasPackages && existsSync(lent))
+    await borrowPackages(borrower, realPathOf(lent), join(borrower.checkouts.here, 'node_modules'));
 }

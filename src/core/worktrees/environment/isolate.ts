@@ -17,6 +17,7 @@ import { notIgnored } from '../setup/ignored-files.ts';
 import { providedLinks } from '../setup/provisions.ts';
 import { checkoutsFrom, enclosingCheckout, type Checkouts } from './checkouts.ts';
 import { findLeaks } from './leaks.ts';
+import { findProjectFolders, VENV_NAMES } from './project-folders.ts';
 import { repointedVariables } from './repoint.ts';
 import { isSharingUnfinished, isTiedToCheckout, shareFolder } from './shared-folders.ts';
 import { workspaceLinks } from './workspace-links.ts';
@@ -29,7 +30,7 @@ const shownLeaks = new WeakMap<Ui, Set<string>>();
 /** Call this before starting the user's command or an agent in a worktree, under `worktreeVariables`. */
 export async function prepareEnvironment(project: Project, worktree: Located): Promise<void> {
   await isolateDependencies(project, worktree);
-  if (existsSync(worktree.path)) warnOfLeaks(project, worktree.path);
+  if (existsSync(worktree.path)) await warnOfLeaks(project, worktree.path);
 }
 
 /** Makes a worktree's dependency folders lead to its own code. It writes nothing where they already do. */
@@ -40,17 +41,19 @@ export async function isolateDependencies(project: Project, worktree: Located): 
   await shadowEnclosingWorkspaces(project.repo, checkouts);
 }
 
-/** True if the user has linked the worktree to an environment that runs another checkout's code. */
-export function hasForeignEnvironment(repo: Repository, path: string): boolean {
-  return ['node_modules', '.venv', 'venv']
-    .map((name) => join(path, name))
-    .some((folder) => linkTargetOf(folder) !== null && isTiedToCheckout(checkoutsFrom(repo, path), folder));
+/** True if the user has linked the worktree, or a package in it, to an environment that runs another checkout's code. */
+export async function hasForeignEnvironment(repo: Repository, path: string): Promise<boolean> {
+  const checkouts = checkoutsFrom(repo, path);
+  return (await findProjectFolders(path))
+    .flatMap((folder) => ['node_modules', ...VENV_NAMES].map((name) => join(folder, name)))
+    .some((folder) => linkTargetOf(folder) !== null && isTiedToCheckout(checkouts, folder));
 }
 
 /** Warns if a command in this checkout may still run another one's code, and returns whether it may. */
-export function warnOfLeaks({ repo, ui }: Project, path: string, consequence = ''): boolean {
+export async function warnOfLeaks({ repo, ui }: Project, path: string, consequence = ''): Promise<boolean> {
   const checkouts = checkoutsFrom(repo, path);
-  const leaks = findLeaks(checkouts, { ...process.env, ...repointedVariables(checkouts) });
+  const folders = repo.isBare && path === repo.mainPath ? [path] : await findProjectFolders(path);
+  const leaks = findLeaks(checkouts, { ...process.env, ...repointedVariables(checkouts) }, folders);
   const shown = shownLeaks.get(ui) ?? new Set();
   const unseen = leaks.filter((leak) => !shown.has(leak));
   shownLeaks.set(ui, new Set([...shown, ...leaks]));

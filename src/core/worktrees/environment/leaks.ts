@@ -3,16 +3,42 @@ import { basename, delimiter, dirname, isAbsolute, join } from 'node:path';
 import type { Variables } from '../../../system/child-environment.ts';
 import { isWithin } from '../../../system/files.ts';
 import { namesIn } from '../../../system/probe.ts';
-import { counterpartOf, enclosingCheckout, type Checkouts } from './checkouts.ts';
-import { foreignEditables, foreignProjects, isPythonEnvironment, reachableSitePackages } from './python.ts';
+import { counterpartOf, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
+import { VENV_NAMES } from './project-folders.ts';
+import {
+  foreignEditables,
+  foreignProjects,
+  isPythonEnvironment,
+  reachableSitePackages,
+  sitePackagesOf,
+} from './python.ts';
 import { workspaceLinks } from './workspace-links.ts';
 
 /** The ways in which a command may still reach another checkout's code under `env`, each as a clause for a warning. */
-export function findLeaks(checkouts: Checkouts, env: Variables): string[] {
-  const python = reachableSitePackages(checkouts.here, env).flatMap((folder) =>
-    pythonLeaks(checkouts, folder),
-  );
-  return [...new Set([...python, ...nodeLeaks(checkouts, env), ...pathLeaks(checkouts, env)])];
+export function findLeaks(checkouts: Checkouts, env: Variables, projectFolders: readonly string[]): string[] {
+  const reachable = reachableSitePackages(checkouts.here, env);
+  const nested = projectFolders
+    .filter((folder) => folder !== checkouts.here)
+    .flatMap((folder) => VENV_NAMES.flatMap((name) => sitePackagesOf(join(folder, name))));
+  const python = [
+    ...[...reachable, ...nested].flatMap((folder) => pythonLeaks(checkouts, folder)),
+    ...editableLeaks(checkouts, env, [...reachable, ...nested]),
+  ];
+  return [
+    ...new Set([...python, ...nodeLeaks(checkouts, env, projectFolders), ...pathLeaks(checkouts, env)]),
+  ];
+}
+
+/** PYTHONPATH is a weak defence against an editable install: a command may set its own, and `python -I` ignores it. */
+function editableLeaks(checkouts: Checkouts, env: Variables, sitePackages: readonly string[]): string[] {
+  const isOwn = (path: string): boolean => locateInCheckout(checkouts, path)?.root === checkouts.here;
+  const firstPython = absoluteEntries(env.PATH).find((entry) => existsSync(join(entry, 'python3')));
+  const hidesOthers = firstPython !== undefined && isOwn(firstPython);
+  return sitePackages
+    .filter((folder) => !hidesOthers || isOwn(folder))
+    .flatMap((folder) => foreignEditables(checkouts, folder))
+    .filter(({ source, importRoot }) => importRoot !== null && existsSync(source))
+    .map(({ source }) => `Python can import ${source} unless PYTHONPATH overrides it`);
 }
 
 function pythonLeaks(checkouts: Checkouts, sitePackages: string): string[] {
@@ -40,7 +66,7 @@ function modulesMissingHere(checkouts: Checkouts, source: string): string[] {
 }
 
 /** Node tries this checkout's `node_modules`, then those of the folders above, then NODE_PATH. */
-function nodeLeaks(checkouts: Checkouts, env: Variables): string[] {
+function nodeLeaks(checkouts: Checkouts, env: Variables, projectFolders: readonly string[]): string[] {
   const own = join(checkouts.here, 'node_modules');
   const enclosing = enclosingCheckout(checkouts);
   const fallbacks = [
@@ -49,7 +75,7 @@ function nodeLeaks(checkouts: Checkouts, env: Variables): string[] {
     ...absoluteEntries(env.PATH).filter(isNodeBin).map(dirname),
   ].filter((folder) => counterpartOf(checkouts, folder) !== null);
   const links = [
-    ...workspaceLinks(checkouts, own),
+    ...projectFolders.flatMap((folder) => workspaceLinks(checkouts, join(folder, 'node_modules'))),
     ...fallbacks
       .flatMap((folder) => workspaceLinks(checkouts, folder))
       .filter(({ name }) => !existsSync(join(own, name))),

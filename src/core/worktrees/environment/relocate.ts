@@ -30,6 +30,8 @@ export interface Relocation {
   draft?: string;
   /** Packages' files become hard links, as pnpm and uv make them. Package managers replace such files and never edit them. */
   sharesFiles?: boolean;
+  /** Each installed package of this `node_modules` becomes a symbolic link to the original. */
+  linksPackages?: boolean;
 }
 
 type Ecosystem = 'node' | 'python' | null;
@@ -41,6 +43,7 @@ const HOLDS_PATHS = {
 };
 /** Caches and records in `node_modules`, which tools do edit in place. */
 const EDITED_IN_PLACE = /\/node_modules\/\.(?!(pnpm|store|bun)\/)/;
+const PACKAGE_ROUTE = /^(@[^/]+\/)?[^.@/][^/]*$/;
 const LARGEST_SCRIPT_BYTES = 1024 * 1024;
 const LONGEST_SHEBANG = 127;
 
@@ -58,7 +61,9 @@ async function copyEntry(relocation: Relocation, route: string, ecosystem: Ecosy
   const present = lstatSync(target, { throwIfNoEntry: false });
   if (stats === undefined || (present && !(present.isDirectory() && stats.isDirectory()))) return;
   try {
-    if (stats.isDirectory()) await copyFolder(relocation, route, ecosystem, stats);
+    if (stats.isDirectory() && relocation.linksPackages && !present && PACKAGE_ROUTE.test(route))
+      symlinkSync(source, target);
+    else if (stats.isDirectory()) await copyFolder(relocation, route, ecosystem, stats);
     else if (stats.isSymbolicLink()) symlinkSync(linkText(relocation, route, ecosystem), target);
     else if (!stats.isFile()) symlinkSync(source, target);
     else if (basename(source) !== '.git') copyFile(relocation, { source, target, stats }, ecosystem);

@@ -16,6 +16,7 @@ import { excludePath } from '../../../git/exclude.ts';
 import { findStandIn } from '../../../git/main-checkout.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
+import { linkTargetOf } from '../../../system/probe.ts';
 import { linesOf, nameSome } from '../../../system/text.ts';
 import { readSettingsFile } from '../../config/files/read.ts';
 import type { Project } from '../../project.ts';
@@ -102,7 +103,13 @@ export async function provide(project: Project, worktree: WorktreeRecord, suppli
   const dangling = placed.filter((name) => !existsSync(join(worktree.path, name)));
   const copied = copies.filter((name) => !dangling.includes(name));
   if (copied.length > 0) ui.note(`Copied ${nameSome(copied)}.`);
-  if (links.length > 0) ui.note(`Linked ${nameSome(links)}.`);
+  const shared = links.filter((name) => linkTargetOf(join(worktree.path, name)) === null);
+  const linked = links.filter((name) => !shared.includes(name));
+  if (linked.length > 0) ui.note(`Linked ${nameSome(linked)}.`);
+  if (shared.length > 0)
+    ui.note(
+      `Copied ${nameSome(shared)} with hard links, since a plain link would run the main checkout's code.`,
+    );
   if (dangling.length > 0) ui.warn(`These links lead to nothing: ${nameSome(dangling)}.`);
   // The branch, or `--with-changes`, may have brought a file that was skipped here.
   const missing = [...skipped].filter(([name]) => !existsSync(join(worktree.path, name)));
