@@ -61,6 +61,15 @@ export async function closePaneStartedWith(socket: string, word: string): Promis
   }
 }
 
+/** The text that a pane such as `%3` shows. Null if it cannot be read. */
+export async function readPane(socket: string, pane: string): Promise<string | null> {
+  if (!/^%\d+$/.test(pane)) return null;
+  return tmux(['-S', socket, 'capture-pane', '-p', '-t', pane]).catch((error: unknown) => {
+    if (!hasCode(error, 'tmux_failed', 'program_missing')) throw error;
+    return null;
+  });
+}
+
 /** The socket of the server that a value of `$TMUX` names. */
 export function socketIn(variable: string | undefined): string | undefined {
   return variable?.replace(/,\d+,-?\d+$/, '') || undefined;

@@ -19,9 +19,11 @@ export interface RunningAgent {
   folder: string;
   session: Session;
   isWorking: boolean;
+  /** Its hooks have said nothing since the launch, so `isWorking` is only a guess. */
+  isSilent: boolean;
   /** The agent, and any wrapper script that wtx started it through. */
   main: RunningProcess[];
-  /** MCP servers, shells and whatever else descends from it. */
+  /** MCP servers, shells and whatever else descends from it, but no other worktree's agent. */
   children: RunningProcess[];
 }
 
@@ -71,7 +73,12 @@ export async function findAgentProcesses(
   const detached = launchedHere.filter((running) => !running.hasTerminal && !isIdle(running));
   // A wtx that is itself such an orphan must not end its own callers or pipeline.
   const isOrphanItself = process.env[LAUNCH_VARIABLE] !== undefined && process.env.WT_PATH === path;
-  const orphans = isOrphanItself ? [] : detached.filter((running) => !tree.includes(running));
+  const orphans = isOrphanItself
+    ? []
+    : await withoutOtherLaunches(
+        table,
+        detached.filter((running) => !tree.includes(running)),
+      );
   const windows = sessions.length === 0 ? [] : await findWindows(path, sessions, tree, table);
   return { agent, orphans, windows, spared: supervisor, isCaller: false };
 }
@@ -124,8 +131,32 @@ async function findAgent(
   const candidates = table.filter(({ pid, parent }) => pid === reported || parent === session.supervisor.pid);
   const main = await launchedIn(path, candidates, session.launchId);
   if (main.length === 0) return null;
-  const isWorking = session.mode === 'headless' || presenceOf(folder, session).state === 'working';
-  return { folder, session, isWorking, main, children: descendantsOf(table, main) };
+  const { state, report } = presenceOf(folder, session);
+  const isWorking = session.mode === 'headless' || state === 'working';
+  const children = await withoutOtherLaunches(table, descendantsOf(table, main));
+  return { folder, session, isWorking, isSilent: report === null, main, children };
+}
+
+/**
+ * Leaves out the agents that this one started for other worktrees. The wtx that supervises such an agent has inherited
+ * this launch's ID, and is told by its child, which has another. Ending that wtx would end its agent too.
+ *
+ *   agent (ID 1) ── shell (1) ── wtx start (1) ── other agent (2) ── its MCP server (2)
+ *                                └──────────────────── left out ─────────────────────┘
+ */
+async function withoutOtherLaunches(table: ProcessTable, processes: ProcessTable): Promise<RunningProcess[]> {
+  const family = [...processes, ...descendantsOf(table, processes)];
+  const environments = await Promise.all(family.map((running) => running.environment()));
+  const launches = new Map(family.map(({ pid }, index) => [pid, environments[index]?.get(LAUNCH_VARIABLE)]));
+  const supervisors = family.filter(({ pid }) => {
+    const own = launches.get(pid);
+    return (
+      own !== undefined &&
+      family.some((child) => child.parent === pid && (launches.get(child.pid) ?? own) !== own)
+    );
+  });
+  const others = new Set([...supervisors, ...descendantsOf(table, supervisors)]);
+  return processes.filter((running) => !others.has(running));
 }
 
 /** A window outlives its agent as a shell, so earlier launches may have left some too. */

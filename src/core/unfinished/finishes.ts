@@ -74,12 +74,9 @@ function describeCleanup(
   search: UnfinishedSearch,
   { key, worktree }: FinishTraces,
   job: Job,
-): UnfinishedOperation {
-  const failures = job.cleanup.filter(({ status }) => status === 'failed');
-  const state =
-    failures.length === 0
-      ? 'was cut short.'
-      : `failed. ${failures.map(({ resource, detail }) => `${resource}: ${detail}`).join(' ')}`;
+): UnfinishedOperation | null {
+  const state = stateOfCleanup(search, job, worktree);
+  if (state === null) return null;
   return {
     command: 'finish',
     branch: job.branch,
@@ -88,6 +85,24 @@ function describeCleanup(
     resume: wtInRepository(search, 'finish', targetOf(key)),
     abort: null,
   };
+}
+
+/** Null if another command, such as `destroy`, has since done all that had failed. */
+function stateOfCleanup(
+  { records }: UnfinishedSearch,
+  job: Job,
+  worktree: SearchedWorktree | undefined,
+): string | null {
+  const failures = job.cleanup.filter(({ status }) => status === 'failed');
+  if (failures.length === 0) return 'was cut short.';
+  // Once the worktree is gone, so is the reason why it stayed, and why its branch did.
+  const wasRemovedSince = worktree === undefined && failures.some(({ resource }) => resource === 'worktree');
+  const standing = failures.filter(
+    ({ resource }) => !wasRemovedSince || !['worktree', 'branch'].includes(resource),
+  );
+  if (standing.length > 0)
+    return `failed. ${standing.map(({ resource, detail }) => `${resource}: ${detail}`).join(' ')}`;
+  return records.some(({ branch }) => branch === job.branch) ? 'has not deleted the branch yet.' : null;
 }
 
 async function describeMerge(

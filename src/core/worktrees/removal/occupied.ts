@@ -1,10 +1,11 @@
 // What a removal does about running processes: it ends wtx's own agent, and refuses for any other.
 import type { Worktree } from '../../../git/worktrees.ts';
-import { refused, type WtxError } from '../../../system/errors.ts';
+import { refused, WtxError } from '../../../system/errors.ts';
 import { occupantsOf } from '../../../system/occupants.ts';
 import { listProcesses } from '../../../system/process-table.ts';
-import { firstOf, shellWord } from '../../../system/text.ts';
+import { firstOf } from '../../../system/text.ts';
 import { findAgentProcesses, type AgentProcesses } from '../../agents/processes.ts';
+import { showsActivity } from '../../agents/silent-agent.ts';
 import type { Project } from '../../project.ts';
 import { runSteps, STATELESS, type StepReport } from '../../runner.ts';
 
@@ -14,6 +15,9 @@ export interface AgentOptions {
   /** Leaves every process alone, an idle agent too, unless `endAgent` is given as well. */
   ignoreRunning?: boolean;
 }
+
+const END_AGENT_HINT =
+  'Let it finish, then run the same command again. To end it now, run the same command with --end-agent';
 
 /** Refuses for the processes that wtx did not start. */
 export async function refuseIfOccupied({ repo }: Project, worktree: Worktree): Promise<void> {
@@ -37,7 +41,11 @@ export async function lookForAgent(
 ): Promise<AgentProcesses | null> {
   // Whatever runs in another repository's folder is that repository's.
   if (worktree.fault === 'foreign') return null;
-  return ignoreRunning && !endAgent ? null : findAgentProcesses(repo, worktree, await listProcesses());
+  if (ignoreRunning && !endAgent) return null;
+  const found = await findAgentProcesses(repo, worktree, await listProcesses());
+  const { agent } = found;
+  const isBusy = agent !== null && agent.isSilent && !agent.isWorking && (await showsActivity(agent));
+  return isBusy ? { ...found, agent: { ...agent, isWorking: true } } : found;
 }
 
 /** What a removal would end, to follow the word "End". Null if nothing is running. */
@@ -102,8 +110,13 @@ function isWorking(found: AgentProcesses | null): boolean {
   return found !== null && (found.agent?.isWorking ?? found.windows.some((window) => window.isRunningGates));
 }
 
-function stillWorking({ path, branch }: Worktree): WtxError {
+/** For a command that reports a refusal as one line, and so has to name `--end-agent` itself. */
+export function isWorkingAgentRefusal(error: unknown): boolean {
+  return error instanceof WtxError && error.hint === END_AGENT_HINT;
+}
+
+function stillWorking({ path }: Worktree): WtxError {
   return refused('in_use', `${path} is in use by its agent, which is still working.`, {
-    hint: `Let it finish, then run the same command again. To end it now: wt remove --end-agent ${shellWord(branch ?? path)}`,
+    hint: END_AGENT_HINT,
   });
 }

@@ -3,6 +3,7 @@ import { gitDirOf } from '../../../git/git-dir.ts';
 import { readReflog } from '../../../git/reflog.ts';
 import { isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { gitValue } from '../../../git/run.ts';
+import type { FolderFault } from '../../../git/worktree-links.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { WtxError } from '../../../system/errors.ts';
 import { formatDuration, plural } from '../../../system/text.ts';
@@ -10,11 +11,10 @@ import { requestsIfReachable } from '../../forge/statuses.ts';
 import type { Project } from '../../project.ts';
 import { permanentBranches } from '../base.ts';
 import { standingsOf, type Standing } from '../integration.ts';
-import { folderRefusal } from '../location/refusals.ts';
 import { readRecords } from '../record.ts';
 import { refuseBareHome } from './bare-home.ts';
 import { refuseUncommitted, refuseUnlessRemovable } from './guards.ts';
-import { lookForAgent, refuseUnattendedEnd, type AgentOptions } from './occupied.ts';
+import { isWorkingAgentRefusal, lookForAgent, refuseUnattendedEnd, type AgentOptions } from './occupied.ts';
 
 export interface Verdict {
   worktree: Worktree;
@@ -25,6 +25,13 @@ export interface Verdict {
 }
 
 type Finding = Omit<Verdict, 'worktree'>;
+
+const FAULTS: Readonly<Record<FolderFault, string>> = {
+  gone: 'its folder is missing, perhaps on a disk that is not mounted',
+  unlinked: 'its folder has lost its .git file',
+  orphaned: 'its .git file names a git directory that is gone',
+  foreign: 'its folder belongs to another repository or worktree',
+};
 
 /** What `cleanup` makes of each linked worktree. One that has been idle for `staleMs` is offered even if unmerged. */
 export async function judgeWorktrees(
@@ -49,11 +56,8 @@ export async function judgeWorktrees(
   const vouchedFor = askForge ? await mergedOnForge(project, inDoubt) : new Set();
 
   async function judge(worktree: Worktree & Standing): Promise<Finding> {
-    const { path, branch, fault } = worktree;
-    if (fault !== null && fault !== 'gone')
-      return { reason: 'missing', detail: folderRefusal(repo, { path, branch, fault }).message };
-    if (worktree.isMissing)
-      return { reason: 'missing', detail: 'its folder is missing, perhaps on a disk that is not mounted' };
+    if (worktree.fault !== null || worktree.isMissing)
+      return { reason: 'missing', detail: FAULTS[worktree.fault ?? 'gone'] };
     if (permanent.includes(worktree.branch ?? ''))
       return { reason: 'base_branch', detail: 'it is a base or default branch' };
     const byHistory = findingFor(
@@ -94,7 +98,8 @@ export function goes({ reason }: Finding): boolean {
 export function keptBecause(error: unknown): Finding {
   const isRefusal = error instanceof WtxError && (error.kind === 'refused' || error.code === 'hook_failed');
   if (!isRefusal) throw error;
-  return { reason: error.code, detail: error.message };
+  const wayOut = isWorkingAgentRefusal(error) ? ' To end it, add --end-agent' : '';
+  return { reason: error.code, detail: error.message + wayOut };
 }
 
 function findingFor({ branch, integration, ahead }: Worktree & Standing): Finding {

@@ -5,6 +5,7 @@ import { failed, WtxError } from '../../../../system/errors.ts';
 import { withLock } from '../../../../system/lock.ts';
 import { shellWord } from '../../../../system/text.ts';
 import { lockPath } from '../../../data-paths.ts';
+import { isWorkingAgentRefusal } from '../../../worktrees/removal/occupied.ts';
 import { deleteRemoteBranch } from '../../../worktrees/removal/remote-branch.ts';
 import { judgeRemoteBranch, removeBranch, removeWorktree, resumeRemoval } from '../../../worktrees/remove.ts';
 import { findEntries } from '../../../worktrees/trash/find.ts';
@@ -75,7 +76,7 @@ export const worktreePart: PartMaker = (session, merged) => {
       const { endAgent } = session.options;
       await removeWorktree(project, worktree, { deleteBranch: true, upTo: merged.head, endAgent }).catch(
         (error: unknown) => {
-          throw explainUnsaved(error, job.branch);
+          throw isWorkingAgentRefusal(error) ? agentWasWorking(session) : explainUnsaved(error, job.branch);
         },
       );
       return trashed;
@@ -121,6 +122,16 @@ async function isMerged(
 function laterCommits({ job }: Session): Outcome {
   const command = `wt finish ${shellWord(job.branch)}${job.method === 'pr' ? ' --again' : ''}`;
   return skipped(`kept: it has commits that were not merged. To merge them too: ${command}`);
+}
+
+/** The result is stored and shown later, when the agent may have stopped, so it speaks of the past. */
+function agentWasWorking(session: Session): WtxError {
+  const { branch, request } = session.job;
+  const target = isFork(session) && request !== null ? String(request.number) : branch;
+  return failed(
+    'in_use',
+    `Its agent was still working. To end it: wt finish --end-agent ${shellWord(target)}`,
+  );
 }
 
 /** A part's result is one line, which has to hold the files and the way out. A gate's leavings are the usual cause. */
