@@ -43,12 +43,24 @@ test('uv installs a project and its dev group without writing a lock file', asyn
   expect(worktree.git('status', '--porcelain', '--ignored')).toBe('!! .venv/');
 });
 
+test('a package with no dependencies is installed', async (context) => {
+  const box = new Sandbox();
+  await useUv(context, box);
+  const worktree = await box
+    .repo({ 'pyproject.toml': pyproject('app'), 'src/app/__init__.py': '' })
+    .create('a');
+  expect(await sh(worktree, '.venv/bin/python -c "import app; print(app.__file__)"')).toBe(
+    `${worktree.path}/src/app/__init__.py`,
+  );
+});
+
 test.for([
   [
     { 'package.json': '{"packageManager": "yarn@4.0.0", "dependencies": {"a": "1"}}' },
     'Yarn would write one',
   ],
   [{ 'pyproject.toml': '[tool.poetry.dependencies]\na = "1"\n' }, 'Poetry would write one'],
+  [{ 'pyproject.toml': '[project]\nname = "app"\n' }, 'no required dependencies and no [build-system]'],
   [{ Gemfile: 'gem "a"\n' }, 'Bundler would write one'],
   [{ 'pyproject.toml': '[project\n' }, 'pyproject.toml: it is not valid'],
 ] as [Record<string, string>, string][])('wtx says why it does not install %j', async ([files, reason]) => {
@@ -58,7 +70,7 @@ test.for([
 test('manifests with no dependencies need nothing, and a failed install is not ready', async () => {
   const box = new Sandbox();
   for (const name of ['npm', 'uv']) box.script(name, 'exit 1');
-  const repo = box.repo({ 'package.json': '{"name": "app"}', 'pyproject.toml': pyproject('app') });
+  const repo = box.repo({ 'package.json': '{"name": "app"}', 'pyproject.toml': '[tool.ruff]\n' });
   expect((await repo.json('create', 'a')).ready).toBe(true);
   repo.commit({ 'package.json': '{"dependencies": {"a": "1"}}' });
   expect((await repo.json('create', 'b')).ready).toBe(false);

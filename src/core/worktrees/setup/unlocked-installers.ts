@@ -48,7 +48,7 @@ export async function findUnlockedInstallers(
   const files = await listDirectory(directory);
   const lacksLock = (manifest: string, folder: string): boolean =>
     files.includes(manifest) && !locked.some(({ fills }) => fills === folder);
-  const python = lacksLock('pyproject.toml', '.venv') ? await forPyproject(directory) : null;
+  const python = lacksLock('pyproject.toml', '.venv') ? await forPyproject(directory, files) : null;
   return [
     lacksLock('package.json', 'node_modules') ? forPackageJson(directory, files) : null,
     python ?? (lacksLock('Pipfile', '.venv') ? wouldWriteLock('Pipfile', 'Pipenv', '.venv') : null),
@@ -74,7 +74,7 @@ function forPackageJson(directory: string, files: readonly string[]): Finding {
   return command ? { name, fills, lockFiles: [], commands: [command] } : null;
 }
 
-async function forPyproject(directory: string): Promise<Finding> {
+async function forPyproject(directory: string, files: readonly string[]): Promise<Finding> {
   const fills = '.venv';
   const manifest = await readPyproject(directory);
   if (manifest === undefined) return unreadable('pyproject.toml', fills);
@@ -85,8 +85,16 @@ async function forPyproject(directory: string): Promise<Finding> {
   const hasDevGroup = 'dev' in manifest['dependency-groups'];
   const needsPackages =
     project && (project.dependencies.length > 0 || project.dynamic.includes('dependencies'));
-  if (!needsPackages && !hasDevGroup) return null;
-  const isPackage = project !== undefined && manifest['build-system'] !== undefined;
+  const hasMetadata =
+    (project ?? tool.poetry) !== undefined || files.includes('setup.py') || files.includes('setup.cfg');
+  const isPackage = hasMetadata && manifest['build-system'] !== undefined;
+  if (!needsPackages && !hasDevGroup && !isPackage) {
+    // Without `[project]`, the file holds only the settings of tools.
+    if (project === undefined) return null;
+    const obstacle =
+      'No Python environment was made: pyproject.toml has no required dependencies and no [build-system].';
+    return { fills, obstacle, hint: HINT };
+  }
   if ((await findProgram('uv')) !== null) {
     const wanted = [
       ...(isPackage ? ['-e', '.'] : project ? ['-r', 'pyproject.toml'] : []),
