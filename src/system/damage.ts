@@ -5,7 +5,7 @@ import { explainError, hasCode, type WtxError } from './errors.ts';
 type DamageListener = (damage: WtxError) => void;
 
 const scopedListener = new AsyncLocalStorage<DamageListener>();
-let defaultListener: DamageListener = () => undefined;
+let defaultListener: DamageListener | undefined;
 
 /** Whether one file is at fault, by its content or by being unreadable. A newer format is no damage. */
 export function isDamage(error: unknown): boolean {
@@ -13,7 +13,7 @@ export function isDamage(error: unknown): boolean {
 }
 
 /** Gives null for a damaged file, and reports it. Use it only where nothing relies on a safety mark in that file. */
-export function unlessDamaged<T>(read: Promise<T>, report = reportDamage): Promise<T | null> {
+export function unlessDamaged<T>(read: Promise<T>, report: DamageListener = reportDamage): Promise<T | null> {
   return read.catch((error: unknown) => {
     if (!isDamage(error)) throw error;
     report(explainError(error));
@@ -21,8 +21,9 @@ export function unlessDamaged<T>(read: Promise<T>, report = reportDamage): Promi
   });
 }
 
-export function reportDamage(damage: WtxError): void {
-  (scopedListener.getStore() ?? defaultListener)(damage);
+/** `fallback` is told only where nobody listens, so that a file is not named twice. */
+export function reportDamage(damage: WtxError, fallback?: DamageListener): void {
+  (scopedListener.getStore() ?? defaultListener ?? fallback)?.(damage);
 }
 
 /** Sets who is told of the damaged files that this process skips. */

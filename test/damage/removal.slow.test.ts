@@ -1,6 +1,8 @@
+import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fileNameFor } from '../../src/system/digest.ts';
 import { Sandbox } from '../support/sandbox.ts';
+import { shrunk } from '../worktrees/removal/support.ts';
 import { BRANCH_A, withWorktree } from './support.ts';
 
 test.for([
@@ -67,4 +69,42 @@ test('a damaged copy of an index is replaced', async () => {
   expect(damaged.exitCode).toBe(0);
 
   expect((await repo.json('list')).worktrees).toMatchObject([{ dirty: false }, { dirty: false }]);
+});
+
+test.for(['entry.json', 'omitted.json.gz'])(
+  'undo names the empty %s of the last removal, and restores no older one',
+  async (name) => {
+    const repo = new Sandbox().repo();
+    const [older, newer] = [await repo.create('older'), await repo.create('newer')];
+    await repo.json('remove', 'older');
+    const before = readdirSync(`${repo.path}/.git/wtx/trash`);
+    await repo.json('remove', 'newer');
+    await shrunk(repo);
+    const id = readdirSync(`${repo.path}/.git/wtx/trash`).find((each) => !before.includes(each)) ?? '';
+    const file = `${repo.path}/.git/wtx/trash/${id}/${name}`;
+    repo.write({ [`.git/wtx/trash/${id}/${name}`]: '' });
+
+    const named = { code: 'damaged_state', message: expect.stringContaining(file) };
+    expect({ bare: await repo.error(1, 'undo'), byId: await repo.error(1, 'undo', id) }).toMatchObject({
+      bare: named,
+      byId: named,
+    });
+    expect({ older: older.has(), newer: newer.has() }).toEqual({ older: false, newer: false });
+    await repo.json('undo', 'older');
+    expect(older.has()).toBe(true);
+  },
+);
+
+test("commit and finish name another branch's damaged record once", async () => {
+  const repo = new Sandbox().repo();
+  await repo.create('damaged');
+  const worktree = (await repo.create('a')).write({ 'a.txt': 'a' });
+  repo.write({ [`.git/wtx/branches/${fileNameFor('damaged')}/worktree.json`]: '' });
+  for (const command of [
+    ['commit', '--no-review', '-m', 'feat: a'],
+    ['finish', '--yes'],
+  ]) {
+    const { stderr } = await worktree.wtx(...command);
+    expect(stderr.match(/is damaged/g), stderr).toHaveLength(1);
+  }
 });

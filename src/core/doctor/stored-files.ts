@@ -1,14 +1,12 @@
 // Every kind of file in "Stored data" in docs/architecture.md that can be damaged, and how to read one.
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readLastLocation } from '../../git/last-location.ts';
 import { readUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { listFolders } from '../../git/worktree-links.ts';
 import { reportDamage } from '../../system/damage.ts';
-import { failed, hasCode } from '../../system/errors.ts';
 import { fieldOf, peekJson } from '../../system/plain-json.ts';
 import { damagedFile, readDocument, type Format } from '../../system/store.ts';
-import { shellWord } from '../../system/text.ts';
 import { userPath } from '../../system/user-directories.ts';
 import { SESSION_FILE } from '../agents/presence.ts';
 import { readReport, REPORT_FILE } from '../agents/report.ts';
@@ -35,7 +33,7 @@ import { previousPath } from '../worktrees/navigation.ts';
 import { RECORD_FILE } from '../worktrees/record-file.ts';
 import { RECORD_FORMAT } from '../worktrees/record.ts';
 import { readSeal, spareNamed } from '../worktrees/spare/store.ts';
-import { readEntry } from '../worktrees/trash/entry.ts';
+import { explainLostEntry, readEntry } from '../worktrees/trash/entry.ts';
 import { readOmitted } from '../worktrees/trash/omitted.ts';
 
 export interface StoredFileKind {
@@ -100,7 +98,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     readBy('trash/2*/entry.json', (file) => readEntry(repo, parentName(file)).catch(explainLostEntry(file))),
     readBy('trash/2*/omitted.json.gz', async (file) => {
       const entry = await readEntry(repo, parentName(file)).catch(() => null);
-      return entry && readOmitted(repo, entry).catch(explainLostEntry(file));
+      return entry && readOmitted(repo, entry);
     }),
     ...checkouts.map((path) => ({
       folder: gitDirOf(path),
@@ -124,16 +122,4 @@ export function reportUnless(file: string, isSound: boolean): void {
 
 function hasList(file: string, field: string): boolean {
   return Array.isArray(fieldOf(peekJson(file), field));
-}
-
-/** Without either file `undo` cannot restore the entry, but its files and the refs to its commits are still there. */
-function explainLostEntry(file: string): (error: unknown) => never {
-  const folder = dirname(file);
-  const outside = join(folder, '../..', `damaged-trash-${basename(folder)}`);
-  return (error) => {
-    if (hasCode(error, 'newer_format', 'EACCES')) throw error;
-    throw failed('damaged_state', `${file} is damaged, so wt undo cannot restore that removal.`, {
-      hint: `Its commits are under refs/wtx/trash/${basename(folder)}/ and its files are beside it. To take them out of the trash: mv ${shellWord(folder)} ${shellWord(outside)}`,
-    });
-  };
 }

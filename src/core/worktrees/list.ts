@@ -2,7 +2,7 @@ import { gitDirOf } from '../../git/git-dir.ts';
 import { readReflog } from '../../git/reflog.ts';
 import type { Change } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
-import { unlessDamaged } from '../../system/damage.ts';
+import { reportDamage, unlessDamaged, withDamageListener } from '../../system/damage.ts';
 import type { WtxError } from '../../system/errors.ts';
 import { readAgent, type AgentStatus } from '../agents/state.ts';
 import { readTask, stageOf, type Stage } from '../lifecycle/task.ts';
@@ -45,9 +45,13 @@ export interface SurveyedWorktree {
   changes: readonly Change[] | null;
 }
 
+const DAMAGE_HINT = 'See how to repair it: wt doctor';
+
 /** Every worktree, whichever tool made it. It uses local facts only, and disturbs nothing that runs in one. */
 export async function describeWorktrees(project: LocalProject): Promise<WorktreeSummary[]> {
-  return (await surveyWorktrees(project)).map(({ summary }) => summary);
+  // An MCP call has a `Ui` of its own, which the process's listener for damage does not reach.
+  const warn = ({ message }: WtxError): void => project.ui.warn(message, DAMAGE_HINT);
+  return (await withDamageListener(warn, () => surveyWorktrees(project))).map(({ summary }) => summary);
 }
 
 export async function surveyWorktrees(
@@ -106,7 +110,7 @@ async function describe(
 
 /** A program that uses the library has no listener for damage, so the list warns through its `Ui`. */
 function warnOfDamage({ ui }: LocalProject): (damage: WtxError) => void {
-  return ({ message }) => ui.warn(message, 'The list goes without it. See how to repair it: wt doctor');
+  return (damage) => reportDamage(damage, ({ message }) => ui.warn(message, DAMAGE_HINT));
 }
 
 function countChanges(changes: readonly Change[]): ChangeCounts {

@@ -4,7 +4,7 @@ import type { Project } from '../project.ts';
 import type { StepReport } from '../runner.ts';
 import { openRepos } from './repos.ts';
 import { nameOf, type Entry } from './trash/entry.ts';
-import { findEntries } from './trash/find.ts';
+import { checkEntryReadable, findEntries } from './trash/find.ts';
 import { refuseUnlessFree, restore, type Restoration } from './trash/restore.ts';
 import { expiryOf } from './trash/tidy.ts';
 
@@ -73,6 +73,7 @@ export async function listTrash(project: Project, target?: string): Promise<Tras
 }
 
 async function choose(project: Project, target?: string): Promise<Entry[]> {
+  await checkEntryReadable(project, target);
   const entries = await findEntries(project, target);
   const first = entries.find(({ phase }) => phase === 'restoring') ?? entries[0];
   if (first === undefined) return [];

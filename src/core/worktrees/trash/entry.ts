@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import * as z from 'zod';
 import type { Repository } from '../../../git/repository.ts';
-import { messageOf } from '../../../system/errors.ts';
+import { failed, hasCode, messageOf } from '../../../system/errors.ts';
 import { listDirectory } from '../../../system/files.ts';
 import { withLock, type LockOptions } from '../../../system/lock.ts';
 import { readDocument, writeDocument, type Format } from '../../../system/store.ts';
+import { shellWord } from '../../../system/text.ts';
 import { dataPath, lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import { STATE_TYPES } from '../../tickets/writes.ts';
@@ -112,9 +113,17 @@ export function writeEntry(repo: Repository, entry: Entry): Promise<void> {
   return writeDocument(partOf(repo, entry, 'entry.json'), format, entry);
 }
 
+/** Newest first, to the second, whether or not the entries can be read. */
+export async function listEntryIds(repo: Repository): Promise<string[]> {
+  return (await listDirectory(trashPath(repo)))
+    .filter((name) => ID.test(name))
+    .sort()
+    .reverse();
+}
+
 /** Newest first. One that cannot be read is reported and left alone, so that it blocks no other. */
 export async function listEntries({ repo, ui }: Project): Promise<Entry[]> {
-  const ids = (await listDirectory(trashPath(repo))).filter((name) => ID.test(name));
+  const ids = (await listEntryIds(repo)).reverse();
   const entries = await Promise.all(
     ids.map((id) =>
       readEntry(repo, id).catch((error: unknown) => {
@@ -126,4 +135,16 @@ export async function listEntries({ repo, ui }: Project): Promise<Entry[]> {
   return entries
     .filter((entry) => entry !== null)
     .sort((a, b) => Date.parse(b.removedAt) - Date.parse(a.removedAt));
+}
+
+/** Without its `entry.json` or `omitted.json.gz`, `undo` cannot restore an entry, but its files and the refs to its commits are still there. */
+export function explainLostEntry(file: string): (error: unknown) => never {
+  const folder = dirname(file);
+  const outside = join(folder, '../..', `damaged-trash-${basename(folder)}`);
+  return (error) => {
+    if (hasCode(error, 'newer_format', 'EACCES')) throw error;
+    throw failed('damaged_state', `${file} is damaged, so wt undo cannot restore that removal.`, {
+      hint: `Its commits are under refs/wtx/trash/${basename(folder)}/ and its files are beside it. To take them out of the trash: mv ${shellWord(folder)} ${shellWord(outside)}`,
+    });
+  };
 }

@@ -10,7 +10,7 @@ import { git } from '../../../git/run.ts';
 import { onDisk } from '../../../system/byte-paths.ts';
 import { onFile } from '../../../system/errors.ts';
 import { exists, unlessMissing } from '../../../system/files.ts';
-import { partOf, type Entry } from './entry.ts';
+import { explainLostEntry, partOf, type Entry } from './entry.ts';
 
 const file = z.object({
   path: z.string(),
@@ -36,8 +36,10 @@ export type OmittedFile = z.infer<typeof file>;
 export const BATCH_BYTES = 128 * 1024 * 1024;
 
 export async function readOmitted(repo: Repository, entry: Entry): Promise<Omitted | null> {
-  const packed = await unlessMissing(readFile(partOf(repo, entry, 'omitted.json.gz')));
-  return packed && schema.parse(JSON.parse(gunzipSync(packed).toString()));
+  const path = partOf(repo, entry, 'omitted.json.gz');
+  return unlessMissing(readFile(path))
+    .then((packed) => packed && schema.parse(JSON.parse(gunzipSync(packed).toString())))
+    .catch(explainLostEntry(path));
 }
 
 /** Unlike `writeAtomically` it makes no folder, which would revive a repository that has just been deleted. */
