@@ -23,7 +23,7 @@ const schema = z.object({
 
 type SubmoduleUpdate = z.infer<typeof schema>;
 
-const format: Format<SubmoduleUpdate> = { version: 1, schema, disposable: true };
+const format: Format<SubmoduleUpdate> = { version: 1, schema };
 
 /** Runs a merge or a reset, and then moves the submodules too. One that was at a commit of the user's choosing stays. */
 export async function withSubmodulesFollowing<T>(worktreePath: string, move: () => Promise<T>): Promise<T> {

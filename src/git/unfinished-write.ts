@@ -114,22 +114,26 @@ function noteFile(worktreePath: string): string {
 
 /** Null if another wtx was still writing, and has finished since. */
 async function waitForWriter(path: string): Promise<UnfinishedWrite | null> {
-  for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(50)) {
+  const deadline = Date.now() + PATIENCE_MS;
+  for (;;) {
     const note = await readUnfinishedWrite(path);
     if (note === null || note.pid === process.pid || !isAlive(note)) return note;
     if (Date.now() > deadline) throw stillWriting(path, `wt ${note.command}`, note.pid);
+    await sleep(50);
   }
 }
 
 /** A git that was killed leaves its lock behind. One that outlived wtx still needs it. */
 export async function clearIndexLock(path: string): Promise<void> {
   const lock = join(gitDirOf(path), 'index.lock');
-  for (const deadline = Date.now() + PATIENCE_MS; await exists(lock); await sleep(100)) {
+  const deadline = Date.now() + PATIENCE_MS;
+  while (await exists(lock)) {
     const running = (await listProcesses()).find(
       ({ cwd, argv }) => cwd === path && basename(argv()[0] ?? '') === 'git',
     );
     if (running === undefined) return rm(lock, { force: true });
     if (Date.now() > deadline) throw stillWriting(path, 'git', running.pid);
+    await sleep(100);
   }
 }
 

@@ -2,6 +2,7 @@
 import { basename, dirname } from 'node:path';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readLastLocation } from '../../git/last-location.ts';
+import { readSubmoduleUpdate } from '../../git/submodules.ts';
 import { readUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { listFolders } from '../../git/worktree-links.ts';
 import { reportDamage } from '../../system/damage.ts';
@@ -104,6 +105,11 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
       folder: gitDirOf(path),
       pattern: 'wtx-unfinished-write.json',
       read: () => readUnfinishedWrite(path),
+    })),
+    ...checkouts.map((path) => ({
+      folder: gitDirOf(path),
+      pattern: 'wtx-submodule-update.json',
+      read: () => readSubmoduleUpdate(path),
     })),
   ];
 }

@@ -118,7 +118,10 @@ async function catchUp({ repo, ui }: Project, branch: string, head: string): Pro
     const canMove = !holder.isMissing && holder.operation === null;
     try {
       const context = { path: holder.path, command: 'pr', branch, env: {} };
-      if (canMove) return await fastForward(context, head, NO_HOOK_FLAGS);
+      if (canMove) {
+        await fastForward(context, head, NO_HOOK_FLAGS);
+        return;
+      }
     } catch (error) {
       if (!hasCode(error, 'git_failed') || (await hasUnfinishedWrite(holder.path))) throw error;
     }

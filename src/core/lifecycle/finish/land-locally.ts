@@ -39,7 +39,7 @@ export async function landLocally(session: Session): Promise<Landed | null> {
 
 /** The target's next commit. Whatever the method, its tree is that of the checked commit. */
 async function makeLanding(session: Session): Promise<string> {
-  const { project, head, tip } = session;
+  const { head, tip } = session;
   const { path } = worktreeOf(session);
   const [tree, before] = await Promise.all([treeOf(path, head), treeOf(path, tip)]);
   if (tree === before) throw nothingToMerge(session);

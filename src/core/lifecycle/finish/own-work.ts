@@ -62,8 +62,10 @@ export async function refuseDoubtfulCommits(session: Session): Promise<void> {
     reverted.length > 0
       ? `${job.branch} has ${count} that ${target} merged before, and has since reverted in whole or in part.`
       : `${job.branch} began with ${count} from ${parent} that ${target} does not have.`;
-  if (options.into !== undefined || isOnlyUnpushed)
-    return warn(session, `${doubt} Those changes are merged too.`);
+  if (options.into !== undefined || isOnlyUnpushed) {
+    warn(session, `${doubt} Those changes are merged too.`);
+    return;
+  }
   throw refused(reverted.length > 0 ? 'merged_and_reverted' : 'parent_not_merged', doubt, {
     details: firstOf(commits.map(({ id, subject }) => singleLine(`${id.slice(0, 7)} ${subject}`))),
     hint: [
@@ -86,7 +88,10 @@ export async function requireSharedHistory(session: Session): Promise<void> {
       project.ui.track('Fetch older history for the shallow clone', () =>
         deepenUntilRelated(repo, from, [tip, head]),
       );
-    if (upstream !== null && (await deepen(upstream))) return await forgetCommitFacts(repo);
+    if (upstream !== null && (await deepen(upstream))) {
+      await forgetCommitFacts(repo);
+      return;
+    }
   } catch (error) {
     if (!(error instanceof WtxError && error.code === 'transfer_failed')) throw error;
     details = error.details;
