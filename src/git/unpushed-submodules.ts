@@ -31,9 +31,10 @@ export async function findUnpushedSubmodules(
   const links = (await compareTrees(worktreePath, from, to)).filter(({ mode }) => mode === SUBMODULE_MODE);
   for (const { path, object: commit } of links) {
     const submodule = await cloneOf(worktreePath, path);
-    // A commit that this worktree's clone lacks was not made here, and is not lost with it.
-    if (submodule === null || (await resolveCommit(submodule, commit)) === null) continue;
+    // With no clone here, the commit was not made here, and is not lost with the worktree.
+    if (submodule === null) continue;
     if (!(await isOnRemote(submodule, commit, mayFetch))) unpushed.push({ path, commit, clone: submodule });
+    if ((await resolveCommit(submodule, commit)) === null) continue;
     const earlier = await askGit(worktreePath, ['rev-parse', '--quiet', '--verify', `${from}:${path}`]);
     const before =
       earlier !== null && (await resolveCommit(submodule, earlier)) !== null
@@ -88,6 +89,8 @@ async function hasCommitsOutside(
   commit: string,
   advertised: readonly string[],
 ): Promise<boolean> {
+  // A stacked branch can point at a commit that only its parent's worktree has.
+  if ((await resolveCommit(cwd, commit)) === null) return !advertised.includes(commit);
   const input = advertised.map((object) => `^${object}\n`).join('');
   return (
     (await git(cwd, ['rev-list', '-1', '--ignore-missing', '--stdin', commit, '--not', '--remotes'], {

@@ -6,7 +6,7 @@ import { shellWord, singleLine } from '../../system/text.ts';
 export function submodulesNotPushed(unpushed: readonly UnpushedSubmodule[]): WtxError {
   const [first] = unpushed;
   const push = `git -C ${shellWord(first?.clone ?? '')} push origin ${first?.commit.slice(0, 12) ?? ''}:refs/heads/<branch>`;
-  return refused('submodule_not_pushed', 'A submodule is at a commit that exists only in this worktree.', {
+  return refused('submodule_not_pushed', 'A submodule is at a commit that has not been pushed.', {
     details: unpushed.map(({ path, commit }) =>
       singleLine(`${path} is at ${commit.slice(0, 7)}, which none of its remotes has`),
     ),

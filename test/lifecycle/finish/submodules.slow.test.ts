@@ -107,3 +107,15 @@ test.for(['its remote is away', 'a filter fails half-way'])(
     });
   },
 );
+
+test("a commit that only the parent's worktree has does not land through a stacked branch", async () => {
+  const { repo, work } = await withSubmodules();
+  work.at('lib').commit({ 'new.txt': '' });
+  work.commit({});
+  const child = await repo.create('child', '--base', 'a');
+  child.git('submodule', 'deinit', '--quiet', '--force', 'lib');
+  child.commit({ 'child.txt': '' });
+  expect(await child.error(3, 'finish', '--yes', '--into', 'main')).toMatchObject({
+    code: 'submodule_not_pushed',
+  });
+});

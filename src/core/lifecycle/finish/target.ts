@@ -157,7 +157,7 @@ export async function resumeSubmodulesOfTarget({ project, job }: Session): Promi
 
 function warnOfSubmodule({ ui }: Project, error: unknown): void {
   if (!(error instanceof WtxError && error.code === 'transfer_failed')) throw error;
-  ui.warn([error.message, ...error.details.slice(0, 1)].join(' '), error.hint ?? undefined);
+  ui.warn([error.message, ...error.details.slice(-1)].join(' '), error.hint ?? undefined);
 }
 
 /** Says so before any work, if a local merge could only overwrite unsaved files. `advanceTarget` has the last word. */
