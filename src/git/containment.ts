@@ -66,16 +66,15 @@ async function patchIds(cwd: string, patches: string): Promise<string[]> {
  * Whether one of `tips` has an amended or rebased version of `commit`. Those keep its author and the author's date.
  * Scripts make many commits in one second, so it must also change one of the same files. Missing `tips` are ignored.
  */
-export async function hasRewriteOf(cwd: string, tips: readonly string[], commit: string): Promise<boolean> {
+export async function hasRewriteOf(
+  cwd: string,
+  tips: readonly string[],
+  commit: string,
+  { sameSubject = false } = {},
+): Promise<boolean> {
+  const format = `--format=%H%x00%at %ae${sameSubject ? ' %s' : ''}`;
   const list = async (...selection: string[]): Promise<string[][]> => {
-    const args = [
-      'rev-list',
-      '--no-commit-header',
-      '--ignore-missing',
-      '--format=%H%x00%at %ae',
-      ...selection,
-      '--',
-    ];
+    const args = ['rev-list', '--no-commit-header', '--ignore-missing', format, ...selection, '--'];
     return linesOf(await git(cwd, args)).map((line) => line.split('\0'));
   };
   const filesOf = (id: string): Promise<string[]> =>
@@ -94,5 +93,7 @@ export async function hasRewriteOf(cwd: string, tips: readonly string[], commit:
 /** Whether `tip` has a commit, or its changes after a squash or a rebase. */
 export async function hasWorkOf(cwd: string, tip: string, commit: string): Promise<boolean> {
   if ((await resolveCommit(cwd, commit)) === null) return false;
-  return (await isAncestor(cwd, commit, tip)) || containsChangesOf(cwd, tip, commit);
+  if ((await isAncestor(cwd, commit, tip)) || (await containsChangesOf(cwd, tip, commit))) return true;
+  // A rebase over edits to nearby lines changes the patch.
+  return hasRewriteOf(cwd, [tip], commit, { sameSubject: true });
 }

@@ -54,8 +54,12 @@ export async function mergeOwnChanges(
     plain,
   );
   if (own.tree === plain.tree && own.isClean === plain.isClean) return plain;
+  // The two results also differ where the branch itself has undone an inherited change.
+  const changedSince = pathsOf(
+    (await Promise.all(superseded.map((commit) => compareTrees(cwd, commit, tip)))).flat(),
+  );
   const leftOut = [...pathsOf(await compareTrees(cwd, plain.tree, own.tree))].filter(
-    (path) => !plain.conflicts.includes(path) && !own.conflicts.includes(path),
+    (path) => changedSince.has(path) && !plain.conflicts.includes(path) && !own.conflicts.includes(path),
   );
   return { ...own, theirs, superseded, leftOut };
 }

@@ -7,11 +7,17 @@ import { changeTree, compareTrees } from './trees.ts';
 
 /**
  * Copies commits onto `base` as a rebase does, but without a checkout, and so that the last has exactly `tree`.
- * A file that conflicts is taken from `tree`, which holds the resolution already. Returns the new tip.
+ * A file that conflicts is taken from `tree`, which holds the resolution already. `alsoMerges` becomes the last
+ * one's second parent. Returns the new tip.
  */
 export async function replayOnto(
   worktreePath: string,
-  { base, commits, tree }: { base: string; commits: readonly Commit[]; tree: string },
+  {
+    base,
+    commits,
+    tree,
+    alsoMerges,
+  }: { base: string; commits: readonly Commit[]; tree: string; alsoMerges?: string },
 ): Promise<string> {
   const cwd = worktreePath;
   let [tip, tipTree] = [base, await treeOf(cwd, base)];
@@ -22,7 +28,11 @@ export async function replayOnto(
     const message = ['rev-list', '--no-commit-header', '--encoding=UTF-8', '--format=%B', '-1', commit.id];
     tip = await commitTree(
       cwd,
-      { tree: next, parents: [tip], message: await gitValue(cwd, message) },
+      {
+        tree: next,
+        parents: [tip, commit === commits.at(-1) ? alsoMerges : undefined],
+        message: await gitValue(cwd, message),
+      },
       { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date },
     );
     tipTree = next;

@@ -54,8 +54,10 @@ export async function standingsOf<T extends Tip>(
   async function compareWith(base: string, branch: string | null, head: string): Promise<Comparison> {
     const whole = await facts.get([base, head], () => limit(compare, cwd, base, head));
     if (whole.ahead === 0 || branch === target.branch) return whole;
+    // A branch that only undoes some of a squashed branch's work looks merged too, so that verdict gets the closer look.
+    const method = whole.contained === 'patch' ? 'exactBaseFor' : 'baseFor';
     const standIn = await limit(() =>
-      lineage.baseFor({ branch, head }, { branch: target.branch, head: base }),
+      lineage[method]({ branch, head }, { branch: target.branch, head: base }),
     );
     if (standIn === base) return whole;
     const own = await facts.get([standIn, head], () => limit(compare, cwd, standIn, head));

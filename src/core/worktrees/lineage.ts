@@ -5,6 +5,7 @@
  * very commits. After a squash, an amend or a rebase it has not. So the record holds the commit that the branch forked
  * from, and this module works out what has become of the inherited commits since. `git/own-changes.ts` has a picture.
  */
+import { commitsOnlyIn } from '../../git/commits.ts';
 import { newestShared, standInFor } from '../../git/own-changes.ts';
 import { readReflog } from '../../git/reflog.ts';
 import { branchRef, listRefs, resolveCommit } from '../../git/refs.ts';
@@ -35,6 +36,8 @@ export interface Lineage {
   inheritanceOf(branch: BranchTip, target: BranchTip, mergedOnForge?: string): Promise<Inheritance>;
   /** What to compare the branch with so that git sees only its own changes: the target's tip, or a stand-in for it. */
   baseFor(branch: BranchTip, target: BranchTip): Promise<string>;
+  /** The same, but it also looks for the commits of other merged branches, which `baseFor` skips for speed. */
+  exactBaseFor(branch: BranchTip, target: BranchTip): Promise<string>;
   /** Keeps the answers for later runs. */
   save(): Promise<void>;
 }
@@ -63,7 +66,7 @@ export async function openLineage(
     );
     const ownCommits = [
       ...ownLandings.map(({ head }) => head),
-      ...(await commitsOn(project.repo, tip.branch, WRITTEN)),
+      ...(await ownCommitsOf(project.repo, tip.branch)),
     ];
     const parent = await evidenceOfParent(project, recordOf(tip), target);
     if (mergedOnForge !== undefined) {
@@ -92,12 +95,14 @@ export async function openLineage(
     return lacking.unmerged.length === 0;
   };
 
+  const exactBaseFor: Lineage['exactBaseFor'] = async (tip, target) =>
+    standInFor(cwd, target.head, (await inheritanceOf(tip, target)).superseded);
+
   return {
     inheritanceOf,
+    exactBaseFor,
     baseFor: async (tip, target) =>
-      (await isPlainFork(tip, target))
-        ? target.head
-        : standInFor(cwd, target.head, (await inheritanceOf(tip, target)).superseded),
+      (await isPlainFork(tip, target)) ? target.head : exactBaseFor(tip, target),
     save: async () => (project.dryRun ? undefined : facts.save()),
   };
 }
@@ -116,11 +121,11 @@ export async function handOverToChildren(
     ({ base, branch }) => base === parent.branch && branch !== base,
   );
   if (children.length === 0) return [];
-  const history = await commitsOn(repo, parent.branch, WRITTEN, REBASED_OR_MERGED);
+  const history = await formerHeadsOf(repo, parent.branch);
   for (const record of children) {
     const head = record.branch === null ? null : await resolveCommit(cwd, branchRef(record.branch));
     const fork = forkOf(record);
-    const own = await commitsOn(repo, record.branch, WRITTEN);
+    const own = await ownCommitsOf(repo, record.branch);
     const [later] =
       head === null
         ? []
@@ -168,7 +173,7 @@ async function evidenceOfParent(
   const names = refNamesOf(repo, record.base, [record]);
   const [refs, made] = await Promise.all([
     listRefs(repo.commonDir, ...names),
-    commitsOn(repo, record.base, WRITTEN, REBASED_OR_MERGED),
+    formerHeadsOf(repo, record.base),
   ]);
   const present = names.flatMap((name) => refs.find((ref) => ref.name === name)?.commit ?? []);
   // A former parent that was merged into the present one is only part of that one's history.
@@ -177,10 +182,24 @@ async function evidenceOfParent(
   return { fork, heads, history, isTarget, isBaseBranch: false };
 }
 
-/** The commits that a branch came to for one of these reasons, by its reflog. */
-async function commitsOn(repo: Repository, branch: string | null, ...reasons: RegExp[]): Promise<string[]> {
-  const entries = branch === null ? [] : await readReflog(repo.commonDir, branchRef(branch));
+/** The heads that a branch has had through work of its own, and not by being moved to someone else's commit. */
+async function formerHeadsOf(repo: Repository, branch: string): Promise<string[]> {
+  const entries = await readReflog(repo.commonDir, branchRef(branch));
   return entries
-    .filter(({ message }) => reasons.some((reason) => reason.test(message)))
+    .filter(({ message }) => WRITTEN.test(message) || REBASED_OR_MERGED.test(message))
     .map(({ commit }) => commit);
+}
+
+/** The commits that were written on a branch, and the copies that its rebases made. */
+async function ownCommitsOf(repo: Repository, branch: string | null): Promise<string[]> {
+  const entries = branch === null ? [] : await readReflog(repo.commonDir, branchRef(branch));
+  const own: string[] = [];
+  for (const [index, { commit, message }] of entries.entries()) {
+    const onto = /\(finish\): \S+ onto ([0-9a-f]+)$/.exec(message)?.[1];
+    const before = entries[index - 1]?.commit ?? commit;
+    if (WRITTEN.test(message)) own.push(commit);
+    else if (onto !== undefined)
+      own.push(...(await commitsOnlyIn(repo.commonDir, commit, [onto, before])).map(({ id }) => id));
+  }
+  return own;
 }

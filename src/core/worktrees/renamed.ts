@@ -6,7 +6,7 @@ import { withLock } from '../../system/lock.ts';
 import { isRunning, readAgent } from '../agents/state.ts';
 import { branchDataPath, lockPath } from '../data-paths.ts';
 import type { Project } from '../project.ts';
-import { moveBranchData, readBranchRecord } from './record.ts';
+import { moveBranchData, readBranchRecord, readRecords, writeRecord } from './record.ts';
 
 const RENAMED_FROM = /^Branch: renamed refs\/heads\/(\S+) to /;
 
@@ -19,6 +19,9 @@ export async function followRename({ repo, dryRun }: Project, { path, branch }: 
       const record = await readBranchRecord(repo, former);
       // A running agent keeps writing to the folder that it was given.
       if (record?.path !== path || isRunning(await readAgent(repo, { path, branch: former }))) return;
+      for (const child of await readRecords(repo)) {
+        if (child.base === former) await writeRecord(repo, { ...child, base: branch });
+      }
       await moveBranchData(repo, former, { ...record, branch });
     });
   }

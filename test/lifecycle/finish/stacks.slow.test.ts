@@ -285,3 +285,65 @@ test('on a forge, the line that a squashed parent reverted stays out, and a reba
   await child.json('finish', '--yes');
   expect(filesOn(repo, 'origin/main')).toEqual(ONLY_OWN);
 });
+
+test.for(['plain git', 'wt create'])(
+  "a child made by %s that only deletes its parent's file lands that",
+  async (maker) => {
+    const { repo, parent } = await stack();
+    if (maker === 'plain git') repo.git('worktree', 'add', '--quiet', '-b', 'tidy', '../tidy', 'parent');
+    const tidy = maker === 'plain git' ? repo.at('../tidy') : await repo.create('tidy', '--base', 'parent');
+    tidy.git('rm', '--quiet', 'parent.txt');
+    tidy.commit({});
+    await parent.json('finish', '--yes');
+    expect((await repo.json('cleanup', '--yes')).removed).toEqual([]);
+    expect(await tidy.json('finish', '--yes')).toMatchObject({ alreadyMerged: false, warnings: [] });
+    expect(repo.has('parent.txt')).toBe(false);
+  },
+);
+
+test("a branch's commits stay its own after a rebase", async () => {
+  const { repo, parent, child } = await stack();
+  parent.commit({ 'later.txt': '' });
+  child.git('rebase', '--quiet', 'parent');
+  parent.git('merge', '--quiet', '--ff-only', 'child');
+  parent.commit({ 'try.txt': '' });
+  parent.git('reset', '--quiet', '--hard', 'HEAD~2');
+  child.commit({ 'second.txt': '' });
+  await child.json('finish', '--yes');
+  await parent.json('finish', '--yes');
+  expect({ first: repo.has('child.txt'), second: repo.has('second.txt') }).toEqual({
+    first: true,
+    second: true,
+  });
+});
+
+test('a parent stays merged when a rebase of main rewrites its squash', async () => {
+  const { repo, parent, child } = await stack();
+  const theirs = await repo.create('theirs');
+  theirs.commit({ 'list.txt': lines().replace('three', 'THREE') });
+  await parent.json('finish', '--yes');
+  repo.commit({ 'list.txt': lines('final') });
+  repo.git('rebase', '--quiet', 'theirs');
+  await child.json('finish', '--yes');
+  expect(repo.read('list.txt')).toBe(lines('final').replace('three', 'THREE'));
+});
+
+test.for(['squash', 'rebase'])(
+  "main's commits reach a parent through its child as themselves (%s)",
+  async (merge) => {
+    const { repo, parent, child } = await stack();
+    repo.commit({ 'bad.txt': '' }, 'feat: bad');
+    child.git('merge', '--quiet', '--no-edit', 'main');
+    await child.json('finish', '--yes', '--merge', merge);
+    expect(parent.git('log', '-1', '--format=%s')).toBe('feat: child');
+    repo.git('revert', '--no-edit', 'HEAD');
+    await parent.json('finish', '--yes');
+    expect({ bad: repo.has('bad.txt'), child: repo.has('child.txt') }).toEqual({ bad: false, child: true });
+  },
+);
+
+test('a child follows its parent through git branch -m', async () => {
+  const { parent, child } = await stack();
+  parent.git('branch', '--move', 'renamed');
+  expect(await child.json('finish', '--yes')).toMatchObject({ target: 'renamed' });
+});

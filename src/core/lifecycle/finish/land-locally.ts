@@ -9,7 +9,7 @@ import { versionsBumpedBy } from '../../versioning/bump.ts';
 import { withAcceptedMessage } from './accepted-message.ts';
 import { findMerge, nothingToMerge, type Landed } from './merged.ts';
 import { landingMessage, titleOf } from './message.ts';
-import { inheritanceOf, ownCommits } from './own-work.ts';
+import { baseCommitBeyondParent, inheritanceOf, ownCommits } from './own-work.ts';
 import { mergeMethod, refuseIfBranchMoved, save, worktreeOf, writeContext, type Session } from './session.ts';
 import { advanceTarget, currentTip } from './target.ts';
 
@@ -46,7 +46,10 @@ async function makeLanding(session: Session): Promise<string> {
   const method = mergeMethod(session);
   if (method === 'rebase') return rebased(session, tree);
   const { subject, body } = await landingMessage(session, method);
-  const parents = method === 'merge' ? ([tip, head] as const) : ([tip] as const);
+  const parents = [
+    tip,
+    method === 'merge' ? head : ((await baseCommitBeyondParent(session)) ?? undefined),
+  ] as const;
   const message = `${subject}\n\n${body}`;
   if (!(await hasCommitHooks(path))) return commitTree(path, { tree, parents, message });
   // Hooks look at the worktree itself, so it has to hold what was checked.
@@ -71,5 +74,6 @@ async function rebased(session: Session, tree: string): Promise<string> {
   const work = commits.filter((commit) => !bumps.includes(commit));
   const lastBump = session.version === null ? [] : bumps.slice(-1);
   if (work.length === 0) throw nothingToMerge(session);
-  return replayOnto(path, { base: tip, commits: [...work, ...lastBump], tree });
+  const alsoMerges = (await baseCommitBeyondParent(session)) ?? undefined;
+  return replayOnto(path, { base: tip, commits: [...work, ...lastBump], tree, alsoMerges });
 }

@@ -1,14 +1,21 @@
 // What `finish` merges: the branch's own commits, and not those that it only inherited. See `worktrees/lineage.ts`.
 import { rm } from 'node:fs/promises';
 import { commitsOnlyIn, type Commit } from '../../../git/commits.ts';
-import { mergeOwnChanges, standInFor, supersededInMerges, type OwnMerge } from '../../../git/own-changes.ts';
-import { branchRef, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../../git/refs.ts';
+import {
+  mergeOwnChanges,
+  newestShared,
+  standInFor,
+  supersededInMerges,
+  type OwnMerge,
+} from '../../../git/own-changes.ts';
+import { branchRef, isAncestor, listRefs, mergeBase, remoteRef, resolveCommit } from '../../../git/refs.ts';
 import { upstreamOf, type Upstream } from '../../../git/remotes.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { deepenUntilRelated, isShallow } from '../../../git/shallow.ts';
 import { failed, refused, WtxError } from '../../../system/errors.ts';
 import { firstOf, plural, shellWord, singleLine } from '../../../system/text.ts';
 import { dataPath } from '../../data-paths.ts';
+import { permanentBranches, refNamesOf } from '../../worktrees/base.ts';
 import { NOTHING_INHERITED, type Inheritance } from '../../worktrees/inheritance.ts';
 import { openLineage } from '../../worktrees/lineage.ts';
 import { readBranchRecord } from '../../worktrees/record.ts';
@@ -19,8 +26,31 @@ export async function ownCommits(session: Session): Promise<Commit[]> {
   const { project, job, head, tip, remote } = session;
   const { superseded } = await inheritanceOf(session);
   const shared = [tip, remote === null ? branchRef(job.target) : remoteRef(remote, job.target)];
-  const commits = await commitsOnlyIn(project.repo.commonDir, head, [...shared, ...superseded]);
+  const fromBase = (await baseCommitBeyondParent(session)) ?? tip;
+  const commits = await commitsOnlyIn(project.repo.commonDir, head, [...shared, ...superseded, fromBase]);
   return commits.length > 0 ? commits : commitsOnlyIn(project.repo.commonDir, head, [tip]);
+}
+
+/**
+ * For a branch that lands in its parent: the newest commit B of the base that it has merged and the parent has not.
+ * The parent must gain B itself, and not only its changes, or it would later bring them back after a revert.
+ *
+ *     M───B       main
+ *      ╲   ╲
+ *       P───C     parent at P, branch at C
+ */
+export async function baseCommitBeyondParent({ project, job, head, tip }: Session): Promise<string | null> {
+  const { repo } = project;
+  if (job.request?.fromFork || (await readBranchRecord(repo, job.branch))?.base !== job.target) return null;
+  const bases = await permanentBranches(project);
+  if (bases.includes(job.target)) return null;
+  const refs = await listRefs(repo.commonDir, ...bases.flatMap((base) => refNamesOf(repo, base)));
+  const [newest] = await newestShared(
+    repo.commonDir,
+    { head, tip },
+    refs.map(({ commit }) => commit),
+  );
+  return newest ?? null;
 }
 
 /** The commit from which the branch's own changes are measured. Null if it shares no history with the target. */

@@ -28,6 +28,8 @@ export interface Subject {
 export async function findSubject(project: Project, name: string | undefined): Promise<Subject> {
   const { repo, cwd } = project;
   const worktrees = await listWorktrees(repo);
+  // The branch's parent may have been renamed too.
+  for (const each of worktrees) await followRename(project, each);
   if (name === undefined) return subjectHere(project, worktrees);
   const worktree = await findWorktree(project, worktrees, name);
   if (worktree) return ofWorktree(project, worktree);
@@ -108,7 +110,6 @@ async function ofWorktree(project: Project, worktree: Worktree): Promise<Subject
       hint: `Make one: git -C ${shellWord(path)} switch -c <branch>`,
     });
   }
-  await followRename(project, worktree);
   return ofBranch(project, branch, worktree);
 }
 
