@@ -41,9 +41,7 @@ export async function mergeOwnChanges(
   allSuperseded: readonly string[],
 ): Promise<OwnMerge> {
   const plain = { ...(await tryMerge(cwd, head, tip)), theirs: tip, superseded: [], leftOut: [] };
-  if (allSuperseded.length === 0) return plain;
-  const handled = await supersededInMerges(cwd, head, tip);
-  const superseded = allSuperseded.filter((commit) => !handled.includes(commit));
+  const superseded = await notYetHandled(cwd, head, tip, allSuperseded);
   if (superseded.length === 0) return plain;
 
   const theirs = await standInFor(cwd, tip, superseded);
@@ -62,6 +60,17 @@ export async function mergeOwnChanges(
     (path) => changedSince.has(path) && !plain.conflicts.includes(path) && !own.conflicts.includes(path),
   );
   return { ...own, theirs, superseded, leftOut };
+}
+
+/** The superseded commits that none of the branch's merges has dealt with yet. */
+export async function notYetHandled(
+  cwd: string,
+  head: string,
+  tip: string,
+  superseded: readonly string[],
+): Promise<string[]> {
+  const handled = superseded.length === 0 ? [] : await supersededInMerges(cwd, head, tip);
+  return superseded.filter((commit) => !handled.includes(commit));
 }
 
 /** The superseded commits that the branch's merges have dealt with already. */

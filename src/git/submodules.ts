@@ -3,7 +3,7 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { readable } from '../system/byte-paths.ts';
+import { bytePathOf, readable } from '../system/byte-paths.ts';
 import { failed, hasCode, isInterruption, WtxError } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
 import { readDocument, writeDocument, type Format } from '../system/store.ts';
@@ -33,9 +33,7 @@ export async function withSubmodulesFollowing<T>(worktreePath: string, move: () 
   for (const [path, commit] of await stagedSubmodules(worktreePath)) {
     const submodule = join(worktreePath, path);
     if (earlier.some((each) => each.path === path) || (await headOf(submodule)) !== commit) continue;
-    const notOurs = (await listChanges(submodule)).map((change) =>
-      Buffer.from(change.path).toString('latin1'),
-    );
+    const notOurs = (await listChanges(submodule)).map((change) => bytePathOf(change.path));
     following.push({ path, commit, notOurs });
   }
   await writeDocument(noteFile(worktreePath), format, { following });

@@ -1,4 +1,4 @@
-import { readable, type BytePath } from '../system/byte-paths.ts';
+import { bytePathOf, readable, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { indexInfo, PLAIN_INDEX } from './index-entries.ts';
 import { git, gitList, gitValue } from './run.ts';
@@ -35,7 +35,7 @@ export async function storeEdit(
   content: string | Buffer,
 ): Promise<TreeChange> {
   const object = await gitValue(cwd, ['hash-object', '-w', '--no-filters', '--stdin'], { input: content });
-  return { path, rawPath: Buffer.from(path).toString('latin1'), kind: 'modified', mode, object };
+  return { path, rawPath: bytePathOf(path), kind: 'modified', mode, object };
 }
 
 /** A new tree: `tree` with the changes made. */

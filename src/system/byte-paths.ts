@@ -8,6 +8,10 @@ export function onDisk(root: string, path: BytePath): Buffer {
   return Buffer.concat([Buffer.from(`${root}/`), Buffer.from(path, 'latin1')]);
 }
 
+export function bytePathOf(path: string): BytePath {
+  return Buffer.from(path).toString('latin1');
+}
+
 export function readable(path: BytePath): string {
   return Buffer.from(path, 'latin1').toString();
 }

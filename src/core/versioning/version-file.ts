@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { bytePathOf } from '../../system/byte-paths.ts';
 import { badUsage } from '../../system/errors.ts';
 import type { Owner, Span, VersionFormat } from './formats/format.ts';
 import { jsonManifest, marketplace, packageJson, packageLock } from './formats/json.ts';
@@ -43,7 +44,7 @@ export function locateVersions(files: readonly VersionFile[]): LocatedFile[] {
       const folder = posix.relative(`/${posix.dirname(file.path)}`, `/${posix.dirname(path)}`);
       return {
         manifest: posix.basename(path),
-        folder: Buffer.from(folder).toString('latin1'),
+        folder: bytePathOf(folder),
         name,
         version,
       };

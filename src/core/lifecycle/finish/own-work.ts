@@ -4,8 +4,8 @@ import { commitsOnlyIn, type Commit } from '../../../git/commits.ts';
 import {
   mergeOwnChanges,
   newestShared,
+  notYetHandled,
   standInFor,
-  supersededInMerges,
   type OwnMerge,
 } from '../../../git/own-changes.ts';
 import { branchRef, isAncestor, listRefs, mergeBase, remoteRef, resolveCommit } from '../../../git/refs.ts';
@@ -39,9 +39,10 @@ export async function ownCommits(session: Session): Promise<Commit[]> {
  *      ╲   ╲
  *       P───C     parent at P, branch at C
  */
-export async function baseCommitBeyondParent({ project, job, head, tip }: Session): Promise<string | null> {
+export async function baseCommitBeyondParent(session: Session): Promise<string | null> {
+  const { project, job, head, tip } = session;
   const { repo } = project;
-  if (job.request?.fromFork || (await readBranchRecord(repo, job.branch))?.base !== job.target) return null;
+  if (isFork(session) || (await readBranchRecord(repo, job.branch))?.base !== job.target) return null;
   const bases = await permanentBranches(project);
   if (bases.includes(job.target)) return null;
   const refs = await listRefs(repo.commonDir, ...bases.flatMap((base) => refNamesOf(repo, base)));
@@ -57,8 +58,7 @@ export async function baseCommitBeyondParent({ project, job, head, tip }: Sessio
 export async function forkCommit(session: Session): Promise<string | null> {
   const cwd = session.project.repo.commonDir;
   const { superseded } = await inheritanceOf(session);
-  const handled = superseded.length === 0 ? [] : await supersededInMerges(cwd, session.head, session.tip);
-  const open = superseded.filter((commit) => !handled.includes(commit));
+  const open = await notYetHandled(cwd, session.head, session.tip, superseded);
   return mergeBase(cwd, await standInFor(cwd, session.tip, open), session.head);
 }
 

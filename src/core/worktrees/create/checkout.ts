@@ -6,6 +6,7 @@ import { gitDirOf } from '../../../git/git-dir.ts';
 import { git, gitFailure, gitList, gitValue } from '../../../git/run.ts';
 import { NO_HOOK_FLAGS } from '../../../git/sealed.ts';
 import { isCutShort } from '../../../git/written-files.ts';
+import { bytePathOf } from '../../../system/byte-paths.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { exists, listDirectory, unlessMissing } from '../../../system/files.ts';
 import { runJob } from '../../../system/process.ts';
@@ -80,7 +81,7 @@ async function setAsideDiffering({ ui }: Project, path: string, tree: string, en
   const diff = [...NO_HOOK_FLAGS, 'diff', '--name-only', '-z', '--diff-filter=MT', '--ignore-submodules'];
   for (const name of await gitList(path, diff, { env })) {
     const file = join(path, name);
-    if (await isCutShort(path, Buffer.from(name).toString('latin1'), `${tree}:${name}`)) continue;
+    if (await isCutShort(path, bytePathOf(name), `${tree}:${name}`)) continue;
     const kept = `${name}.kept-${Date.now()}`;
     await rename(file, join(path, kept));
     ui.warn(`${name} differed from what was being checked out. It was kept as ${kept}.`);
