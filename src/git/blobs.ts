@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { branchRef } from './refs.ts';
 import { git, tryGit } from './run.ts';
 
 export async function readBlob(cwd: string, object: string): Promise<Buffer> {
@@ -16,4 +17,16 @@ export async function countLines(cwd: string, revision: string, path: string): P
   if (path.includes('\0')) return null;
   const { exitCode, stdout } = await tryGit(cwd, ['cat-file', 'blob', `${revision}:${path}`]);
   return exitCode === 0 ? stdout.replace(/\n$/, '').split('\n').length : null;
+}
+
+/** The regular files at the top of a branch, or directly in one of its folders. None if the branch has no commit. */
+export async function listFilesInBranch(
+  cwd: string,
+  branch: string,
+  folder?: string,
+): Promise<{ path: string; object: string; size: number }[]> {
+  const limit = folder === undefined ? [] : [`${folder}/`];
+  const { stdout } = await tryGit(cwd, ['ls-tree', '--long', '-z', branchRef(branch), ...limit]);
+  const entries = [...stdout.matchAll(/(?:^|\0)100\d+ blob (\w+) +(\d+)\t([^\0]+)/g)];
+  return entries.map(([, object = '', size, path = '']) => ({ path, object, size: Number(size) }));
 }

@@ -1,4 +1,6 @@
-import { git, gitList } from './run.ts';
+import type { Variables } from '../system/child-environment.ts';
+import { linesOf } from '../system/text.ts';
+import { git, gitList, gitValue } from './run.ts';
 
 export interface Commit {
   id: string;
@@ -25,6 +27,68 @@ export async function hasCommitsBeyond(
   others: readonly string[],
 ): Promise<boolean> {
   return (await git(cwd, ['rev-list', '-1', '--ignore-missing', ...rangeOf(tip, others)])) !== '';
+}
+
+export interface LoggedCommit {
+  commit: string;
+  tree: string;
+  parents: string;
+  authoredAt: string;
+  subject: string;
+}
+
+/** Newest first. */
+export async function recentCommits(path: string, count: number): Promise<LoggedCommit[]> {
+  const format = '--format=%H%x00%T%x00%P%x00%at%x00%s';
+  const flags = ['--no-commit-header', '--encoding=UTF-8', format, `--max-count=${count}`];
+  const output = await git(path, ['rev-list', ...flags, 'HEAD', '--']);
+  return output
+    .trimEnd()
+    .split('\n')
+    .map((line) => {
+      const [commit = '', tree = '', parents = '', authoredAt = '', subject = ''] = line.split('\0');
+      return { commit, tree, parents, authoredAt, subject };
+    });
+}
+
+export async function hasMergeCommitsBetween(cwd: string, from: string, to: string): Promise<boolean> {
+  return (await git(cwd, ['rev-list', '--merges', '-1', `${from}..${to}`])) !== '';
+}
+
+/** The short ID and the subject of each commit of `tip` that no tag has, and no branch but `branch`, here or on a remote. */
+export async function summarizeUnsharedCommits(
+  cwd: string,
+  tip: string,
+  branch: string | null,
+): Promise<string[]> {
+  const except = (prefix: string): string[] => (branch === null ? [] : [`--exclude=${prefix}${branch}`]);
+  const others = [...except(''), '--branches', ...except('*/'), '--remotes', '--tags'];
+  return linesOf(
+    await git(cwd, ['log', '--no-show-signature', '--format=%h %s', tip, '--not', ...others, '--']),
+  );
+}
+
+/** Of the commits that `tip` has and none of `others` has, newest first. Missing commits are ignored. */
+export async function listAuthorEmails(
+  cwd: string,
+  tip: string,
+  others: readonly string[],
+  most = -1,
+): Promise<string[]> {
+  const flags = ['--no-show-signature', '--ignore-missing', '--format=<%ae>', `--max-count=${most}`];
+  // The brackets keep an empty address from being an empty line.
+  return linesOf(await git(cwd, ['log', ...flags, ...rangeOf(tip, others)])).map((line) => line.slice(1, -1));
+}
+
+export async function commitDateOf(cwd: string, commit: string): Promise<Date> {
+  const seconds = await gitValue(cwd, ['log', '-1', '--no-show-signature', '--format=%ct', commit, '--']);
+  return new Date(Number(seconds) * 1000);
+}
+
+/** Of the newest commit of `tip` that is not a merge. */
+export function lastSubjectOf(cwd: string, tip: string, env?: Variables): Promise<string> {
+  const flags = ['--no-commit-header', '--format=%s', '--no-merges', '--max-count=1'];
+  return gitValue(cwd, ['rev-list', ...flags, tip, '--'], { env });
 }
 
 async function log(cwd: string, selection: readonly string[]): Promise<Commit[]> {

@@ -1,4 +1,4 @@
-import { gitList } from './run.ts';
+import { askGit, git, gitList, tryGit } from './run.ts';
 
 /** The last value of each key. Section and key names are in lower case; the part between them is as written. */
 export type GitConfig = ReadonlyMap<string, string>;
@@ -11,4 +11,47 @@ export async function readGitConfig(cwd: string): Promise<GitConfig> {
       return end === -1 ? [entry, 'true'] : [entry.slice(0, end), entry.slice(end + 1)];
     }),
   );
+}
+
+/** The branch's section of the repository's own config, with every value of a key that has several. */
+export async function readBranchConfig(cwd: string, branch: string): Promise<[string, string][]> {
+  const prefix = `branch.${branch}.`;
+  return (await gitList(cwd, ['config', '--local', '--list', '-z'])).flatMap((setting) => {
+    const [key = '', ...lines] = setting.split('\n');
+    const isOwn = key.startsWith(prefix) && !key.slice(prefix.length).includes('.');
+    return isOwn ? [[key, lines.length === 0 ? 'true' : lines.join('\n')]] : [];
+  });
+}
+
+/** Adds a value to the repository's own config, beside any that the key has. */
+export async function addConfigValue(cwd: string, key: string, value: string): Promise<void> {
+  await git(cwd, ['config', '--local', '--add', '--', key, value]);
+}
+
+export async function removeBranchConfig(
+  cwd: string,
+  branch: string,
+  { mayBeAbsent = false } = {},
+): Promise<void> {
+  await (mayBeAbsent ? tryGit : git)(cwd, ['config', '--local', '--remove-section', `branch.${branch}`]);
+}
+
+/** Set by hand, because `git branch --track` refuses in a bare or single-branch clone. `ref` is the remote's name for it. */
+export async function setUpstream(
+  cwd: string,
+  branch: string,
+  { remote, ref, replaceAll = false }: { remote: string; ref: string; replaceAll?: boolean },
+): Promise<void> {
+  const set = ['config', ...(replaceAll ? ['--replace-all'] : [])];
+  await git(cwd, [...set, `branch.${branch}.remote`, remote]);
+  await git(cwd, [...set, `branch.${branch}.merge`, ref]);
+}
+
+/** Asked from outside, because git refuses to start in a repository whose `core.worktree` leads nowhere. */
+export function readCoreWorktree(gitDir: string): Promise<string | null> {
+  return askGit('/', ['config', '--file', `${gitDir}/config`, 'core.worktree']);
+}
+
+export async function setCoreWorktree(gitDir: string, checkout: string): Promise<void> {
+  await git('/', ['config', '--file', `${gitDir}/config`, 'core.worktree', checkout]);
 }

@@ -1,7 +1,9 @@
 import { linesOf } from '../system/text.ts';
+import { hasMergeCommitsBetween } from './commits.ts';
 import { tryMerge } from './merging.ts';
 import { isAncestor, mergeBase, resolveCommit, treeOf } from './refs.ts';
 import { git, gitList, gitValue } from './run.ts';
+import { listChangedPaths } from './trees.ts';
 
 /** Plumbing's own diff, so that no setting of the user's changes a patch ID. */
 const PATCH = ['-p', '--binary', '--no-renames'];
@@ -24,7 +26,7 @@ export async function countDivergence(
 export async function containsChangesOf(cwd: string, base: string, tip: string): Promise<boolean> {
   const fork = await mergeBase(cwd, base, tip);
   if (fork === null || fork === base) return false;
-  const paths = await gitList(cwd, ['diff-tree', '-r', '--name-only', '--no-renames', '-z', fork, tip]);
+  const paths = await listChangedPaths(cwd, fork, tip);
   // Commits that cancel out merge into anything without a trace, which does not mean that they were merged.
   if (paths.length === 0) return false;
   const [merged, baseTree] = await Promise.all([tryMerge(cwd, base, tip), treeOf(cwd, base)]);
@@ -38,7 +40,7 @@ export async function containsChangesOf(cwd: string, base: string, tip: string):
   const [whole = ''] = await patchIds(cwd, await git(cwd, ['diff-tree', ...PATCH, fork, tip]));
   if (landed.has(whole)) return true;
   // A merge commit can carry changes of its own, and has no patch to compare.
-  if ((await git(cwd, ['rev-list', '--merges', '-1', `${fork}..${tip}`])) !== '') return false;
+  if (await hasMergeCommitsBetween(cwd, fork, tip)) return false;
   return (await patchIdsOfCommits(cwd, `${fork}..${tip}`, [])).every((id) => landed.has(id));
 }
 

@@ -4,9 +4,9 @@ import { join, relative } from 'node:path';
 import { refused } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
 import { namesIn, realPathOf, textOf } from '../system/probe.ts';
+import { readFilterAttributes } from './list-files.ts';
 import { readBlobs } from './objects.ts';
 import type { Repository } from './repository.ts';
-import { git } from './run.ts';
 import { compareTrees } from './trees.ts';
 
 const FOLDER = 'git-crypt';
@@ -57,9 +57,8 @@ export async function refuseDecryptedFiles(
   if (!usesGitCrypt(repo, worktreePath)) return;
   const files = (await compareTrees(worktreePath, from, to)).filter(({ mode }) => mode.startsWith('100'));
   const input = Buffer.from(files.map(({ rawPath }) => `${rawPath}\0`).join(''), 'latin1');
-  // Three fields a file: its path, the attribute and its value.
-  const fields = (await git(worktreePath, ['check-attr', '-z', '--stdin', 'filter'], { input })).split('\0');
-  const secrets = files.filter((_, index) => FILTER.test(fields[index * 3 + 2] ?? ''));
+  const filters = await readFilterAttributes(worktreePath, input);
+  const secrets = files.filter((_, index) => FILTER.test(filters[index] ?? ''));
   const decrypted = (await readBlobs(worktreePath, secrets, ({ object }) => object))
     .filter(
       ([, blob]) => blob.length > 0 && !blob.subarray(0, ENCRYPTED_START.length).equals(ENCRYPTED_START),

@@ -5,12 +5,14 @@ import type { Variables } from '../system/child-environment.ts';
 import { failed } from '../system/errors.ts';
 import { listDirectory, writeAtomically, writeText } from '../system/files.ts';
 import { withFallbackOnKill } from '../system/process-group.ts';
+import { runAttached, runJob, type JobResult } from '../system/process.ts';
 import { withScratchFolder } from '../system/scratch.ts';
 import { gitDirOf } from './git-dir.ts';
-import { branchRef, moveRef, treeOf } from './refs.ts';
+import { branchRef, treeOf } from './refs.ts';
 import { askGit, git, gitValue, tryGit } from './run.ts';
 import { compareTrees, pathsOf, restage } from './trees.ts';
 import { withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
+import { moveRef, moveRefCommand } from './write-refs.ts';
 
 export interface CommitDraft {
   tree: string;
@@ -23,6 +25,20 @@ const COMMIT_HOOKS = ['pre-commit', 'prepare-commit-msg', 'commit-msg', 'post-co
 /** Commits what is staged, or concludes a merge. */
 export async function commitStaged({ path, env }: WriteContext, message: string): Promise<void> {
   await git(path, ['commit', '--quiet', '--cleanup=whitespace', '--file=-'], { env, input: message });
+}
+
+/** Commits what is staged as a person would, with the terminal for hooks and signing. Returns git's exit code. */
+export function commitInTerminal({ path, env }: WriteContext, messageFile: string): Promise<number> {
+  return runAttached('git', ['commit', '--quiet', '--file', messageFile], {
+    cwd: path,
+    env,
+    stdout: 'stderr',
+  });
+}
+
+/** `commitInTerminal` without a terminal. The hooks end with wtx. */
+export function commitAsJob({ path, env }: WriteContext, messageFile: string): Promise<JobResult> {
+  return runJob('git', ['commit', '--quiet', '--file', messageFile], { cwd: path, env });
 }
 
 /** Takes the worktree's files from `head` to `tree`, and commits that. A failure leaves the worktree as it was. */
@@ -56,7 +72,7 @@ export async function recommit(
   const ref = branchRef(branch);
   const planned = { from: head, to: head, movesIndex: false, rewound: { ref, parent } };
   const made = await withRevertibleWrite(context, planned, () =>
-    withFallbackOnKill(['git', 'update-ref', '-m', 'wtx', ref, head, parent], { cwd: path }, async () => {
+    withFallbackOnKill(moveRefCommand(ref, parent, head), { cwd: path }, async () => {
       await moveRef(path, ref, head, parent);
       if (second !== undefined) await noteMergeOf(path, second);
       await commitStaged(context, message);
@@ -93,6 +109,11 @@ export async function commitTree(
   const signs = (await askGit(cwd, ['config', '--type=bool', 'commit.gpgSign'])) === 'true';
   const flags = [...(signs ? ['-S'] : []), ...parents.flatMap((parent) => (parent ? ['-p', parent] : []))];
   return gitValue(cwd, ['commit-tree', ...flags, tree], { env, input: `${message.trimEnd()}\n` });
+}
+
+/** An unsigned commit on top of HEAD that only keeps `tree` safe. No ref moves. */
+export function commitBackup(cwd: string, tree: string, message: string): Promise<string> {
+  return gitValue(cwd, ['commit-tree', '--no-gpg-sign', '-p', 'HEAD', '-m', message, tree]);
 }
 
 /** Whether `git commit` may run a hook in this worktree, from its hooks folder or from git's settings. */

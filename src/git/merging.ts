@@ -1,3 +1,5 @@
+import type { Variables } from '../system/child-environment.ts';
+import { WtxError } from '../system/errors.ts';
 import { gitFailure, gitValue, tryGit } from './run.ts';
 
 export interface TrialMerge {
@@ -17,6 +19,21 @@ export const PLAIN_MERGE = [
   '--no-autostash',
   '--no-overwrite-ignore',
 ];
+
+/**
+ * Merges `theirs` into a worktree, never by fast-forward. Git's failure is returned and not thrown, since stopping at a
+ * conflict is one too. Null if git got to the end.
+ */
+export async function mergeIntoWorktree(
+  path: string,
+  theirs: string,
+  { message, commits, env }: { message: string; commits: boolean; env: Variables },
+): Promise<WtxError | null> {
+  const flags = ['--no-ff', '--no-edit', '--no-rerere-autoupdate', ...(commits ? [] : ['--no-commit'])];
+  const args = [...PLAIN_MERGE, ...flags, `--message=${message}`, theirs];
+  const result = await tryGit(path, args, { env });
+  return result.exitCode === 0 ? null : gitFailure(args, result);
+}
 
 /** Merges two commits without touching a worktree. */
 export async function tryMerge(cwd: string, ours: string, theirs: string): Promise<TrialMerge> {

@@ -10,6 +10,7 @@ export interface TreeEntry {
 
 /** These functions are about what is stored, which a replace ref would disguise. */
 const AS_STORED = '--no-replace-objects';
+const MOST_ARGUMENTS = 1000;
 
 /** Every file, link and submodule in a commit. */
 export async function listTree(cwd: string, commit: string): Promise<Map<BytePath, TreeEntry>> {
@@ -21,6 +22,40 @@ export async function listTree(cwd: string, commit: string): Promise<Map<BytePat
       return [line.slice(tab + 1), { mode, oid }];
     }),
   );
+}
+
+/** Of `paths`, the regular files that a tree or a commit has, in the order given. */
+export async function findFilesInTree(
+  cwd: string,
+  tree: string,
+  paths: readonly string[],
+): Promise<(TreeEntry & { path: string })[]> {
+  const listing = await gitList(cwd, [
+    '--literal-pathspecs',
+    'ls-tree',
+    '-z',
+    '--full-tree',
+    tree,
+    '--',
+    ...paths,
+  ]);
+  return paths.flatMap((path) => {
+    const line = listing.find((each) => each.slice(each.indexOf('\t') + 1) === path);
+    const [mode, , oid] = line?.split(/\s/) ?? [];
+    return mode?.startsWith('100') && oid ? [{ path, mode, oid }] : [];
+  });
+}
+
+/** Leaves out the commits that another one reaches. Of very many commits, a few such may remain. */
+export async function independentCommits(cwd: string, commits: readonly string[]): Promise<string[]> {
+  if (commits.length <= 1) return [...commits];
+  const output = await git(cwd, [
+    AS_STORED,
+    'merge-base',
+    '--independent',
+    ...commits.slice(0, MOST_ARGUMENTS),
+  ]);
+  return [...linesOf(output), ...(await independentCommits(cwd, commits.slice(MOST_ARGUMENTS)))];
 }
 
 /** The type of each of these objects that the repository has. */

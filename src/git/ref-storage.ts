@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { listDirectory, unlessMissing, writeText } from '../system/files.ts';
 import { linesOf } from '../system/text.ts';
 import { git } from './run.ts';
+import { detachHead, setSymbolicRef } from './write-refs.ts';
 
 const OBJECT_NAME = /(?<=^|^[0-9a-f]+ )[0-9a-f]{40,64}\b/gm;
 /** HEAD, ORIG_HEAD and their like, and the folders of refs that each worktree has to itself. */
@@ -46,8 +47,8 @@ export async function setStoredHead(commonDir: string, adminDir: string, target:
   // Git finds the shared refs through this file alone, and the usual `../..` is wrong in this place.
   await writeText(join(adminDir, 'commondir'), `${commonDir}\n`);
   await mkdir(join(adminDir, 'reftable'), { recursive: true });
-  const args = isBranch ? ['symbolic-ref', 'HEAD'] : ['update-ref', '--no-deref', '-m', 'wtx', 'HEAD'];
-  await git(commonDir, [...args, target], { env: { GIT_DIR: adminDir } });
+  const env = { GIT_DIR: adminDir };
+  await (isBranch ? setSymbolicRef(commonDir, 'HEAD', target, env) : detachHead(commonDir, target, env));
   await writeText(join(adminDir, 'HEAD'), 'ref: refs/heads/.invalid\n');
   await writeText(join(adminDir, 'commondir'), '../..\n');
 }

@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { unlessMissing, readText } from '../system/files.ts';
+import { readText, unlessMissing } from '../system/files.ts';
 import { linesOf } from '../system/text.ts';
 import { usesReftable } from './ref-storage.ts';
-import { git } from './run.ts';
+import { git, tryGit } from './run.ts';
 
 export interface ReflogEntry {
   /** The commit that the ref moved to. */
@@ -31,6 +31,17 @@ export async function readReflog(gitDir: string, ref: string): Promise<ReflogEnt
 export async function exportReflog(gitDir: string, ref: string): Promise<Buffer> {
   if (usesReftable(gitDir)) return Buffer.from(await askForReflog(gitDir, ref));
   return (await unlessMissing(readFile(reflogFile(gitDir, ref)))) ?? Buffer.alloc(0);
+}
+
+/** Whether the ref has ever pointed at the commit, as far back as its log goes. */
+export async function reflogHasCommit(cwd: string, ref: string, commit: string): Promise<boolean> {
+  return linesOf(await git(cwd, ['rev-list', '--walk-reflogs', ref, '--'])).includes(commit);
+}
+
+/** Whether a remote-tracking ref began with a push from this repository, and not with a fetch. */
+export async function wasCreatedByPush(cwd: string, ref: string): Promise<boolean> {
+  const { stdout } = await tryGit(cwd, ['log', '--walk-reflogs', '--format=%gs', ref, '--']);
+  return linesOf(stdout).at(-1) === 'update by push';
 }
 
 export function parseReflog(text: string): ReflogEntry[] {

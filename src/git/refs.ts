@@ -1,3 +1,4 @@
+import type { Variables } from '../system/child-environment.ts';
 import { askGit, git, gitValue, tryGit } from './run.ts';
 
 /** Full names everywhere: a short one can mean a tag, a file or a flag. */
@@ -17,6 +18,16 @@ export function treeOf(cwd: string, commit: string): Promise<string> {
   return gitValue(cwd, ['rev-parse', '--verify', '--end-of-options', `${commit}^{tree}`]);
 }
 
+/** Fails before the first commit. */
+export function resolveHead(cwd: string, env?: Variables): Promise<string> {
+  return gitValue(cwd, ['rev-parse', '--verify', 'HEAD'], { env });
+}
+
+export async function resolveHeadAndTree(cwd: string): Promise<{ commit: string; tree: string }> {
+  const [commit = '', tree = ''] = (await git(cwd, ['rev-parse', 'HEAD', 'HEAD^{tree}', '--'])).split('\n');
+  return { commit, tree };
+}
+
 /** Null on a detached HEAD. */
 export async function currentBranch(cwd: string): Promise<string | null> {
   return (await askGit(cwd, ['symbolic-ref', '--quiet', 'HEAD']))?.replace(/^refs\/heads\//, '') ?? null;
@@ -34,8 +45,14 @@ export async function isAncestor(cwd: string, ancestor: string, descendant: stri
   );
 }
 
-export function mergeBase(cwd: string, first: string, second: string): Promise<string | null> {
-  return askGit(cwd, ['merge-base', '--end-of-options', first, second]);
+/** With several `others`, the base that a merge of `first` with all of them would use. */
+export function mergeBase(cwd: string, first: string, ...others: string[]): Promise<string | null> {
+  return askGit(cwd, ['merge-base', '--end-of-options', first, ...others]);
+}
+
+/** Whether any remote-tracking branch contains the commit. */
+export async function isOnRemoteBranch(cwd: string, commit: string): Promise<boolean> {
+  return (await git(cwd, ['for-each-ref', '--count=1', `--contains=${commit}`, 'refs/remotes'])) !== '';
 }
 
 export interface Ref {
@@ -51,17 +68,6 @@ export async function listRefs(cwd: string, ...patterns: string[]): Promise<Ref[
     const [name, commit, target] = line.split(' ');
     return name && commit ? [{ name, commit, target: target || null }] : [];
   });
-}
-
-/** Moves a ref only if it is still at `from` (null: it must not exist), so that a concurrent commit is never lost. */
-export async function moveRef(
-  cwd: string,
-  ref: string,
-  from: string | null,
-  to: string | null,
-): Promise<void> {
-  const change = to === null ? ['-d', ref] : [ref, to];
-  await git(cwd, ['update-ref', '-m', 'wtx', ...change, from ?? '']);
 }
 
 /** `wanted`, or `wanted-2` and so on: a name that no branch has, here or, as far as is known, on a remote. */

@@ -6,7 +6,7 @@ import { shellWord } from '../system/text.ts';
 import { readGitConfig, type GitConfig } from './config.ts';
 import { gitDirOf } from './git-dir.ts';
 import { noteLocation, readLastLocation } from './last-location.ts';
-import { git, gitFailure, tryGit } from './run.ts';
+import { git, gitFailure, gitValue, tryGit } from './run.ts';
 import { checkGitVersion } from './version.ts';
 import { linkedGitDirOf } from './worktree-links.ts';
 
@@ -65,6 +65,11 @@ async function locate(cwd: string): Promise<Location> {
   throw badUsage('not_a_repository', `${cwd} is not inside a git repository.`, {
     hint: 'Go to one, name one with -C <dir>, or make one: git init',
   });
+}
+
+/** The top of the checkout that has this one as a submodule, if any does. */
+export async function findSuperproject(checkout: string): Promise<string | null> {
+  return (await gitValue(checkout, ['rev-parse', '--show-superproject-working-tree'])) || null;
 }
 
 /** The nearest folder that has a `.git`, for where git itself cannot say. */

@@ -1,13 +1,20 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { Variables } from '../system/child-environment.ts';
 import { digest } from '../system/digest.ts';
 import { writeAtomically } from '../system/files.ts';
 import { objectTypes } from './objects.ts';
 import { usesReftable } from './ref-storage.ts';
 import { parseReflog, readReflog, reflogFile, type ReflogEntry } from './reflog.ts';
-import { branchRef, moveRef, resolveCommit } from './refs.ts';
-import { git, tryGit } from './run.ts';
+import { branchRef, resolveCommit } from './refs.ts';
+import {
+  appendToReflog,
+  canAppendToReflog,
+  createRefWithoutReflog,
+  deleteRefs,
+  moveRef,
+  renameBranch,
+  replayReflogEntry,
+} from './write-refs.ts';
 
 /**
  * Makes a deleted branch again, with the log that `exportReflog` gave. A branch that exists is not moved, and keeps
@@ -23,8 +30,8 @@ export async function recreateBranch(
   const isMissing = (await resolveCommit(commonDir, ref)) === null;
   if (reflog !== null && usesReftable(commonDir)) {
     const entries = await entriesWithCommits(commonDir, reflog);
-    if (await hasReflogWrite(commonDir)) {
-      if (isMissing) await git(commonDir, ['-c', 'core.logAllRefUpdates=false', 'update-ref', ref, tip, '']);
+    if (await canAppendToReflog(commonDir)) {
+      if (isMissing) await createRefWithoutReflog(commonDir, ref, tip);
       await appendEntries(commonDir, ref, entries);
     } else if (isMissing) await replayAndRename(commonDir, branch, tip, entries);
     return;
@@ -43,12 +50,6 @@ async function entriesWithCommits(commonDir: string, reflog: Buffer): Promise<Re
   return entries.filter(({ commit }) => types.get(commit) === 'commit');
 }
 
-/** The first versions of git with reftable lack the command. */
-async function hasReflogWrite(commonDir: string): Promise<boolean> {
-  const { stdout, stderr } = await tryGit(commonDir, ['reflog', '-h']);
-  return `${stdout}${stderr}`.includes('git reflog write');
-}
-
 async function appendEntries(commonDir: string, ref: string, entries: readonly ReflogEntry[]): Promise<void> {
   const present = await readReflog(commonDir, ref);
   const isBeginning = present.every(
@@ -57,10 +58,8 @@ async function appendEntries(commonDir: string, ref: string, entries: readonly R
   if (!isBeginning) return;
   let previous = present.at(-1)?.commit;
   for (const entry of entries.slice(present.length)) {
-    const { commit, message } = entry;
-    const args = ['reflog', 'write', '--', ref, previous ?? '0'.repeat(commit.length), commit, message];
-    await git(commonDir, args, { env: committerOf(entry) });
-    previous = commit;
+    await appendToReflog(commonDir, ref, entry, previous);
+    previous = entry.commit;
   }
 }
 
@@ -72,26 +71,8 @@ async function replayAndRename(
   entries: readonly ReflogEntry[],
 ): Promise<void> {
   const draft = `wtx-restoring-${digest(branch).slice(0, 8)}`;
-  await git(commonDir, ['update-ref', '-d', branchRef(draft)]);
-  for (const entry of entries) {
-    const args = [
-      'update-ref',
-      '--create-reflog',
-      '-m',
-      entry.message || 'wtx',
-      branchRef(draft),
-      entry.commit,
-    ];
-    await git(commonDir, args, { env: committerOf(entry) });
-  }
-  await git(commonDir, ['update-ref', '-m', 'wtx', branchRef(draft), tip]);
-  await git(commonDir, ['branch', '--move', '--', draft, branch]);
-}
-
-function committerOf({ name, email, at, zone }: ReflogEntry): Variables {
-  return {
-    GIT_COMMITTER_NAME: name || 'unknown',
-    GIT_COMMITTER_EMAIL: email,
-    GIT_COMMITTER_DATE: `@${at.getTime() / 1000} ${zone}`,
-  };
+  await deleteRefs(commonDir, [branchRef(draft)]);
+  for (const entry of entries) await replayReflogEntry(commonDir, branchRef(draft), entry);
+  await moveRef(commonDir, branchRef(draft), entries.at(-1)?.commit ?? null, tip);
+  await renameBranch(commonDir, draft, branch);
 }

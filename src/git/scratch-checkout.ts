@@ -5,9 +5,11 @@ import { withScratchFolder } from '../system/scratch.ts';
 import { readGitConfig } from './config.ts';
 import { linkGitCryptKeys } from './git-crypt.ts';
 import { gitDirOf } from './git-dir.ts';
+import { resolveHead } from './refs.ts';
 import type { Repository } from './repository.ts';
-import { git, gitList, gitValue } from './run.ts';
-import { NO_HOOK_FLAGS } from './sealed.ts';
+import { git, gitList } from './run.ts';
+import { NO_HOOK_FLAGS, withoutHooks } from './sealed.ts';
+import { detachHead } from './write-refs.ts';
 
 const SPARSE_PATTERNS = 'info/sparse-checkout';
 
@@ -25,7 +27,7 @@ export function withScratchCheckout<T>(
 ): Promise<T> {
   return withScratchFolder(async (folder) => {
     const path = join(folder, basename(worktreePath));
-    await makeGitDir(repo, path, await gitValue(worktreePath, ['rev-parse', 'HEAD']));
+    await makeGitDir(repo, path, await resolveHead(worktreePath));
     const sparseFlags = keepSparse ? await copySparseSettings(worktreePath, path) : [];
     const readTree = ['read-tree', '--reset', '-u', '--no-recurse-submodules', tree];
     await git(path, [...NO_HOOK_FLAGS, ...sparseFlags, ...readTree]);
@@ -51,7 +53,7 @@ async function makeGitDir(repo: Repository, path: string, head: string): Promise
   // With reftable the file only marks a git directory, and the real HEAD is in a table that git must write.
   await writeText(join(gitDir, 'HEAD'), 'ref: refs/heads/.invalid\n');
   await mkdir(join(gitDir, 'reftable'));
-  await git(path, [...NO_HOOK_FLAGS, 'update-ref', '--no-deref', 'HEAD', head]);
+  await detachHead(path, head, withoutHooks());
 }
 
 /** Returns the flags that make a checkout sparse, or none if the worktree is not. */

@@ -5,7 +5,7 @@ import type { Variables } from '../system/child-environment.ts';
 import { exists, unlessMissing, writeText } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch.ts';
 import { gitDirOf } from './git-dir.ts';
-import { hiddenEdits, outlineIndex, PLAIN_INDEX } from './index-entries.ts';
+import { hiddenEdits, indexInfo, outlineIndex, PLAIN_INDEX, type IndexOutline } from './index-entries.ts';
 import type { Repository } from './repository.ts';
 import { git, gitFailure, gitList, gitValue, tryGit } from './run.ts';
 import { isSpecialFile } from './special-files.ts';
@@ -15,7 +15,7 @@ export function treeOfFiles(worktreePath: string, objects: Variables = {}): Prom
   return withIndexCopy(worktreePath, async (index) => {
     const env = { ...objects, ...index };
     await addAllFiles(worktreePath, env);
-    return gitValue(worktreePath, [...PLAIN_INDEX, 'write-tree'], { env });
+    return writeIndexAsTree(worktreePath, env);
   });
 }
 
@@ -39,9 +39,31 @@ export async function addAllFiles(worktreePath: string, env: Variables): Promise
 
 /** The tree that is staged. Unlike `git write-tree` by itself, it takes no `index.lock`. */
 export function treeOfIndex(worktreePath: string, objects: Variables = {}): Promise<string> {
-  return withIndexCopy(worktreePath, (index) =>
-    gitValue(worktreePath, [...PLAIN_INDEX, 'write-tree'], { env: { ...objects, ...index } }),
-  );
+  return withIndexCopy(worktreePath, (index) => writeIndexAsTree(worktreePath, { ...objects, ...index }));
+}
+
+/** For the index copy that `env` names. */
+export function writeIndexAsTree(cwd: string, env: Variables): Promise<string> {
+  return gitValue(cwd, [...PLAIN_INDEX, 'write-tree'], { env });
+}
+
+/** The index as a tree, and the empty blob, which an intent-to-add entry names and no tree includes. */
+export function stagedObjects(adminDir: string, index: IndexOutline): Promise<string[]> {
+  return withScratchFolder(async (folder) => {
+    const env = { GIT_INDEX_FILE: join(folder, 'index'), GIT_DIR: adminDir };
+    await copyFile(join(adminDir, 'index'), env.GIT_INDEX_FILE);
+    const conflicts = index.marked
+      .filter(({ tag }) => /m/i.test(tag))
+      .map((entry) => ({ ...entry, mode: '0' }));
+    if (conflicts.length > 0) {
+      const input = indexInfo(conflicts);
+      await git(adminDir, [...PLAIN_INDEX, 'update-index', '-z', '--index-info'], { env, input });
+    }
+    return Promise.all([
+      gitValue(adminDir, [...PLAIN_INDEX, 'write-tree', '--missing-ok'], { env }),
+      gitValue(adminDir, ['hash-object', '--stdin'], { env, input: '' }),
+    ]);
+  });
 }
 
 /** Whether a file marked assume-unchanged or skip-worktree has edits, which `treeOfFiles` leaves out as git does. */

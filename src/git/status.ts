@@ -1,3 +1,4 @@
+import { onDisk, type BytePath } from '../system/byte-paths.ts';
 import { gitList } from './run.ts';
 import { isSpecialFile } from './special-files.ts';
 
@@ -19,10 +20,35 @@ export const STATUS_ARGUMENTS = [
   '--ignore-submodules=none',
 ];
 
+/** Each of these would let git trust a cache or look away. They reach submodules too. */
+export const SEE_EVERYTHING = [
+  'core.fsmonitor=false',
+  'core.untrackedCache=false',
+  'core.trustctime=true',
+  'core.checkStat=default',
+  'status.showUntrackedFiles=all',
+].flatMap((setting) => ['-c', setting]);
+
 /** Uncommitted changes. It takes no `index.lock`. */
 export async function listChanges(worktreePath: string): Promise<Change[]> {
   const entries = await gitList(worktreePath, ['--no-optional-locks', ...STATUS_ARGUMENTS]);
   return withoutSpecialFiles(worktreePath, entries.map(parseChange));
+}
+
+/** For judging what a removal would lose: it trusts no cache. Git lists a whole folder with a slash at its end. */
+export async function listChangedAndIgnored(
+  worktreePath: string,
+): Promise<{ changed: BytePath[]; ignored: BytePath[] }> {
+  const flags = ['--porcelain', '-z', '--no-renames', '--ignored=matching', '--ignore-submodules=none'];
+  const options = { env: { GIT_OPTIONAL_LOCKS: '0' }, encoding: 'latin1' } as const;
+  const lines = await gitList(worktreePath, [...SEE_EVERYTHING, 'status', ...flags], options);
+  const pathOf = (line: string): BytePath => line.slice(3);
+  const isSpecial = (line: string): boolean =>
+    /^[ ?]/.test(line) && isSpecialFile(onDisk(worktreePath, pathOf(line)));
+  return {
+    changed: lines.filter((line) => !line.startsWith('!!') && !isSpecial(line)).map(pathOf),
+    ignored: lines.filter((line) => line.startsWith('!!')).map(pathOf),
+  };
 }
 
 /** Of a path that holds a device, a socket or a pipe, only what is staged counts. */

@@ -10,6 +10,7 @@ import { readDocument, writeDocument, type Format } from '../system/store.ts';
 import { gitDirOf } from './git-dir.ts';
 import { listIndex } from './index-entries.ts';
 import { resolveCommit } from './refs.ts';
+import { git } from './run.ts';
 import { listChanges } from './status.ts';
 import { transfer } from './transfer.ts';
 import { SUBMODULE_MODE } from './trees.ts';
@@ -24,6 +25,16 @@ const schema = z.object({
 type SubmoduleUpdate = z.infer<typeof schema>;
 
 const format: Format<SubmoduleUpdate> = { version: 1, schema };
+
+/** Copies the submodules' URLs to the config that all worktrees share. */
+export async function registerSubmodules(worktreePath: string): Promise<void> {
+  await git(worktreePath, ['submodule', 'init']);
+}
+
+/** Clones and checks out every submodule, nested ones too. Throws `transfer_failed`. */
+export async function checkOutSubmodules(worktreePath: string): Promise<void> {
+  await transfer(worktreePath, ['submodule', 'update', '--init', '--recursive']);
+}
 
 /** Runs a merge or a reset, and then moves the submodules too. One that was at a commit of the user's choosing stays. */
 export async function withSubmodulesFollowing<T>(worktreePath: string, move: () => Promise<T>): Promise<T> {

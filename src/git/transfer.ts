@@ -7,8 +7,8 @@ import { linesOf } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
 import { branchRef, remoteRef } from './refs.ts';
 import { locateRepository } from './repository.ts';
-import { git } from './run.ts';
 import { allowingDotGit, withGitSettings } from './setting-variables.ts';
+import { setRef } from './write-refs.ts';
 
 export interface TransferOptions {
   timeoutMs?: number;
@@ -37,16 +37,35 @@ export async function pushBranch(cwd: string, push: Push, options?: TransferOpti
 /** For a named remote. In a single-branch clone git does not move the tracking ref itself. */
 export async function pushAndTrack(cwd: string, push: Push, options?: TransferOptions): Promise<void> {
   await pushBranch(cwd, push, options);
-  await git(cwd, ['update-ref', remoteRef(push.remote, push.branch), push.source]);
+  await setRef(cwd, remoteRef(push.remote, push.branch), push.source);
+}
+
+/** Moves a remote's branch only if it is still at `from`. Null stands for no branch, at either end. */
+export async function pushWithLease(
+  cwd: string,
+  { remote, branch, from, to }: { remote: string; branch: string; from: string | null; to: string | null },
+  options?: TransferOptions,
+): Promise<void> {
+  const ref = branchRef(branch);
+  await transfer(
+    cwd,
+    ['push', `--force-with-lease=${ref}:${from ?? ''}`, '--', remote, `${to ?? ''}:${ref}`],
+    options,
+  );
 }
 
 export async function fetchRefs(
   cwd: string,
   remote: string,
   refspecs: readonly string[],
-  options?: TransferOptions,
+  options: TransferOptions & { skipSubmodules?: boolean } = {},
 ): Promise<void> {
-  await transfer(cwd, ['fetch', '--no-tags', '--no-write-fetch-head', '--', remote, ...refspecs], options);
+  const flags = [
+    '--no-tags',
+    '--no-write-fetch-head',
+    ...(options.skipSubmodules ? ['--no-recurse-submodules'] : []),
+  ];
+  await transfer(cwd, ['fetch', ...flags, '--', remote, ...refspecs], options);
 }
 
 /** Runs a git command that talks to a remote, with progress. Throws `transfer_failed` with git's words as details. */

@@ -2,7 +2,7 @@ import { bytePathOf, readable, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { indexInfo, PLAIN_INDEX } from './index-entries.ts';
 import { git, gitList, gitValue } from './run.ts';
-import { withIndexCopy } from './snapshots.ts';
+import { withIndexCopy, writeIndexAsTree } from './snapshots.ts';
 
 export const SUBMODULE_MODE = '160000';
 
@@ -28,6 +28,12 @@ export async function compareTrees(cwd: string, from: string, to: string): Promi
   });
 }
 
+/** The paths that differ between two trees or commits. `kinds` is as for git's `--diff-filter`. */
+export function listChangedPaths(cwd: string, from: string, to: string, kinds = 'ADMT'): Promise<string[]> {
+  const flags = ['-r', '-z', '--name-only', '--no-renames', `--diff-filter=${kinds}`];
+  return gitList(cwd, ['diff-tree', ...flags, from, to, '--']);
+}
+
 /** Stores new content for a file, and returns the change that puts it in a tree. */
 export async function storeEdit(
   cwd: string,
@@ -47,7 +53,24 @@ export function changeTree(
   return withIndexCopy(worktreePath, async (env) => {
     await git(worktreePath, [...PLAIN_INDEX, 'read-tree', tree], { env });
     await writeEntries(worktreePath, changes, env);
-    return gitValue(worktreePath, [...PLAIN_INDEX, 'write-tree'], { env });
+    return writeIndexAsTree(worktreePath, env);
+  });
+}
+
+/** A new tree: `tree` with the patch from `from` to `to` applied. Fails if the patch does not fit. */
+export async function patchTree(
+  worktreePath: string,
+  tree: string,
+  { from, to }: { from: string; to: string },
+): Promise<string> {
+  const patch = await git(worktreePath, ['diff-tree', '-r', '--binary', from, to, '--'], {
+    encoding: 'latin1',
+  });
+  const input = Buffer.from(patch, 'latin1');
+  return withIndexCopy(worktreePath, async (env) => {
+    await git(worktreePath, ['read-tree', tree], { env });
+    await git(worktreePath, ['apply', '--cached', '--whitespace=nowarn'], { env, input });
+    return gitValue(worktreePath, ['write-tree'], { env });
   });
 }
 

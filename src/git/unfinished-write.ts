@@ -13,7 +13,8 @@ import { listProcesses } from '../system/process-table.ts';
 import { readDocument, writeDocument, type Format } from '../system/store.ts';
 import { gitDirOf } from './git-dir.ts';
 import { readReflog } from './reflog.ts';
-import { moveRef, resolveCommit, treeOf } from './refs.ts';
+import { resolveCommit, treeOf } from './refs.ts';
+import { moveRef } from './write-refs.ts';
 import { pathsWithWork, revertWrittenFiles } from './written-files.ts';
 
 /** A worktree in which git is about to write files or run hooks for one of wtx's commands. */

@@ -5,15 +5,7 @@ import { gitDirOf } from './git-dir.ts';
 import { objectsNamedIn } from './ref-storage.ts';
 import { readReflog } from './reflog.ts';
 import { git } from './run.ts';
-
-/** Each of these would let git trust a cache or look away. They reach submodules too. */
-export const SEE_EVERYTHING = [
-  'core.fsmonitor=false',
-  'core.untrackedCache=false',
-  'core.trustctime=true',
-  'core.checkStat=default',
-  'status.showUntrackedFiles=all',
-].flatMap((setting) => ['-c', setting]);
+import { SEE_EVERYTHING } from './status.ts';
 
 const MADE_HERE =
   /^(commit|cherry-pick|revert|am|rebase \((pick|reword|squash|fixup|continue)\))|Merge made by/;

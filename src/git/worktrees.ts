@@ -4,7 +4,7 @@ import { exists } from '../system/files.ts';
 import { operationIn, type Operation } from './operation.ts';
 import { isOwnLock } from './own-worktrees.ts';
 import type { Repository } from './repository.ts';
-import { git, gitList } from './run.ts';
+import { git } from './run.ts';
 import { faultOf, type FolderFault } from './worktree-links.ts';
 
 export interface Worktree {
@@ -67,11 +67,4 @@ async function describe(repo: Repository, entry: Map<string, string>, isMain: bo
 
 async function faultOfMain(path: string): Promise<FolderFault | null> {
   return (await exists(join(path, '.git'))) ? null : 'gone';
-}
-
-/** The files in a worktree's index that have one of these names, at any depth. It reads no folder. */
-export function findTrackedFiles(worktreePath: string, names: readonly string[]): Promise<string[]> {
-  return gitList(worktreePath, ['ls-files', '-z', '--', ...names.map((name) => `:(glob)**/${name}`)], {
-    env: { GIT_LITERAL_PATHSPECS: undefined },
-  });
 }

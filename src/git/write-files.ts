@@ -1,7 +1,9 @@
 // Every way in which wtx has git change the files of an existing worktree. Each can be cut short, and then be run again.
 import { PLAIN_INDEX } from './index-entries.ts';
 import { PLAIN_MERGE } from './merging.ts';
-import { git, gitValue } from './run.ts';
+import { resolveHead } from './refs.ts';
+import { git } from './run.ts';
+import { NO_HOOK_FLAGS } from './sealed.ts';
 import { addAllFiles, treeOfFiles, withIndexCopy } from './snapshots.ts';
 import { changeTree, compareTrees, pathsOf } from './trees.ts';
 import { revertUnfinishedWrite, withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
@@ -10,9 +12,9 @@ import { revertUnfinishedWrite, withRevertibleWrite, type WriteContext } from '.
 export async function fastForward(
   context: WriteContext,
   commit: string,
-  flags: readonly string[] = [],
+  { runHooks = true } = {},
 ): Promise<void> {
-  await moveHead(context, commit, [...flags, ...PLAIN_MERGE, '--ff-only', commit]);
+  await moveHead(context, commit, [...(runHooks ? [] : NO_HOOK_FLAGS), ...PLAIN_MERGE, '--ff-only', commit]);
 }
 
 /** Takes the branch back to an earlier commit. It refuses rather than overwrite an edit. */
@@ -50,6 +52,6 @@ export async function rewriteFiles(context: WriteContext, from: string, to: stri
 
 async function moveHead(context: WriteContext, to: string, args: readonly string[]): Promise<void> {
   const { path, env } = context;
-  const from = await gitValue(path, ['rev-parse', '--verify', 'HEAD']);
+  const from = await resolveHead(path);
   await withRevertibleWrite(context, { from, to, movesIndex: true }, () => git(path, args, { env }));
 }

@@ -6,8 +6,9 @@ import { foldersAbove, onDisk, readable, type BytePath } from '../system/byte-pa
 import type { Variables } from '../system/child-environment.ts';
 import { withScratchFolder } from '../system/scratch.ts';
 import { indexInfo, outlineIndex, PLAIN_INDEX } from './index-entries.ts';
-import { git, gitList, tryGit } from './run.ts';
+import { git, gitList } from './run.ts';
 import { withGitSettings } from './setting-variables.ts';
+import { refreshIndex } from './staging.ts';
 import { listChanges } from './status.ts';
 import { compareTrees, SUBMODULE_MODE, type TreeChange } from './trees.ts';
 
@@ -69,7 +70,7 @@ export async function revertWrittenFiles(path: string, write: InterruptedWrite):
   await withIndexOf(path, restored, (env) =>
     git(path, [...PLAIN_INDEX, 'checkout-index', '--all', '--force'], { env }),
   );
-  await tryGit(path, ['update-index', '-q', '--unmerged', '--refresh']);
+  await refreshIndex(path);
   return reverted.map((change) => change.path);
 }
 

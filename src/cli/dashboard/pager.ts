@@ -1,7 +1,8 @@
 import type { Row } from '../../core/dashboard/rows.ts';
 import { openProject, type Context, type Project } from '../../core/project.ts';
 import { findTarget } from '../../core/worktrees/base.ts';
-import { askGit, gitValue } from '../../git/run.ts';
+import { readPagerCommand, showDiffInPager, showLogInPager } from '../../git/pager.ts';
+import { mergeBase, treeOf } from '../../git/refs.ts';
 import { treeOfFiles, withScratchObjects } from '../../git/snapshots.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { runAttached } from '../../system/process.ts';
@@ -15,8 +16,8 @@ export async function pageDiff(context: Context, row: Row): Promise<boolean> {
   const from = (await forkPoint(project, row)) ?? 'HEAD';
   return withScratchObjects(project.repo, async (objects) => {
     const files = await treeOfFiles(row.path, objects);
-    if (files !== (await gitValue(row.path, ['rev-parse', `${from}^{tree}`])))
-      return page(row, 'git', ['--paginate', 'diff', '--stat', '--patch', from, files, '--'], objects);
+    if (files !== (await treeOf(row.path, from)))
+      return page((env) => showDiffInPager(row.path, from, files, { ...env, ...objects }));
     context.ui.note('It has no changes against the base.');
     return true;
   });
@@ -26,23 +27,24 @@ export async function pageDiff(context: Context, row: Row): Promise<boolean> {
 export async function pageCommits(context: Context, row: Row): Promise<boolean> {
   const from = await forkPoint(await openProject({ ...context, cwd: row.path }), row);
   const range = from === null || from === row.head ? 'HEAD' : `${from}..HEAD`;
-  return page(row, 'git', ['--paginate', 'log', '--stat', range, '--']);
+  return page((env) => showLogInPager(row.path, range, env));
 }
 
 /** In git's pager, at the end. The pager is the user's own command line, and the file reaches it as an argument. */
 export async function pageFile(row: Row, file: string): Promise<boolean> {
-  const pager = await gitValue(row.path, ['var', 'GIT_PAGER']);
-  return page(row, 'sh', ['-c', `exec < "$1"; ${pager}`, 'sh', file], { LESS: `${lessOptions()} +G` });
+  const pager = await readPagerCommand(row.path);
+  const args = ['-c', `exec < "$1"; ${pager}`, 'sh', file];
+  return page(() => runAttached('sh', args, { cwd: row.path, env: { LESS: `${lessOptions()} +G` } }));
 }
 
 async function forkPoint(project: Project, { head, path }: Row): Promise<string | null> {
   const { commits } = await findTarget(project);
-  return head === null || commits.length === 0 ? null : askGit(path, ['merge-base', 'HEAD', ...commits]);
+  return head === null || commits.length === 0 ? null : mergeBase(path, 'HEAD', ...commits);
 }
 
-async function page({ path }: Row, file: string, args: string[], env: Variables = {}): Promise<boolean> {
+async function page(show: (env: Variables) => Promise<unknown>): Promise<boolean> {
   const start = performance.now();
-  await runAttached(file, args, { cwd: path, env: { LESS: lessOptions(), ...env } });
+  await show({ LESS: lessOptions() });
   return performance.now() - start < SHORTEST_READ_MS;
 }
 

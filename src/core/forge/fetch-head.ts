@@ -1,5 +1,5 @@
 import { branchRef, resolveCommit } from '../../git/refs.ts';
-import { transfer } from '../../git/transfer.ts';
+import { fetchRefs } from '../../git/transfer.ts';
 import { failed } from '../../system/errors.ts';
 import { sleep } from '../../system/interruption.ts';
 import { withLock } from '../../system/lock.ts';
@@ -45,14 +45,13 @@ function fetchOnce(
   { number, headRef, base }: ChangeRequest,
   withBase: boolean,
 ): Promise<string | null> {
-  const options = ['--no-tags', '--no-write-fetch-head', '--no-recurse-submodules'];
   const refspecs = [
     `+${headRef}:${privateRef(number, 'head')}`,
     ...(withBase ? [`+${branchRef(base)}:${privateRef(number, 'base')}`] : []),
   ];
   return withLock(lockPath(repo, `fetch request ${number}`), async () => {
     await ui.track(`Fetch ${requestLabel(site, number)}`, (onProgress) =>
-      transfer(repo.mainPath, ['fetch', ...options, '--', site.remote, ...refspecs], { onProgress }),
+      fetchRefs(repo.mainPath, site.remote, refspecs, { onProgress, skipSubmodules: true }),
     );
     return resolveCommit(repo.commonDir, privateRef(number, 'head'));
   });

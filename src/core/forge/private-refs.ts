@@ -1,6 +1,6 @@
 import { listRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { git } from '../../git/run.ts';
+import { deleteRefs } from '../../git/write-refs.ts';
 import { isInterruption } from '../../system/errors.ts';
 import type { Forge } from './forge.ts';
 import { impatiently } from './statuses.ts';
@@ -26,11 +26,11 @@ export async function pruneEndedRequests(repo: Repository, forge: Forge, inUse: 
   if (others.length < PRUNE_FROM) return;
   try {
     const statuses = await impatiently(() => forge.requests.statuses(others));
-    const input = [...statuses.values()]
-      .filter(({ state }) => state !== 'open')
-      .map(({ number }) => `delete ${privateRef(number, 'head')}\ndelete ${privateRef(number, 'base')}\n`)
-      .join('');
-    if (input !== '') await git(repo.commonDir, ['update-ref', '--stdin'], { input });
+    const ended = [...statuses.values()].filter(({ state }) => state !== 'open');
+    await deleteRefs(
+      repo.commonDir,
+      ended.flatMap(({ number }) => [privateRef(number, 'head'), privateRef(number, 'base')]),
+    );
   } catch (error) {
     if (isInterruption(error)) throw error;
   }

@@ -1,8 +1,7 @@
 import { basename, join } from 'node:path';
-import { readBlob } from '../../git/blobs.ts';
-import { branchRef, currentBranch } from '../../git/refs.ts';
+import { listFilesInBranch, readBlob } from '../../git/blobs.ts';
+import { currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { tryGit } from '../../git/run.ts';
 import { listDirectory } from '../../system/files.ts';
 import { admit, readSettingsFile, type SettingsFile } from '../config/files/read.ts';
 import type { Project } from '../project.ts';
@@ -38,19 +37,13 @@ async function readFromDefaultBranch(
 ): Promise<(SettingsFile | null)[]> {
   const branch = await currentBranch(repo.commonDir);
   if (branch === null) return [];
-  const { stdout } = await tryGit(repo.commonDir, [
-    'ls-tree',
-    '--long',
-    '-z',
-    branchRef(branch),
-    `${folder}/`,
-  ]);
-  const entries = [...stdout.matchAll(/(?:^|\0)100\d+ blob (\w+) +(\d+)\t([^\0]+)/g)];
-  const reads = entries.map(async ([, object = '', size, path = '']) => {
-    if (!names.test(basename(path))) return null;
-    return admit({ name: basename(path), source: `${branch}:${path}` }, Number(size), () =>
-      readBlob(repo.commonDir, object),
-    );
-  });
+  const reads = (await listFilesInBranch(repo.commonDir, branch, folder)).map(
+    async ({ path, object, size }) => {
+      if (!names.test(basename(path))) return null;
+      return admit({ name: basename(path), source: `${branch}:${path}` }, size, () =>
+        readBlob(repo.commonDir, object),
+      );
+    },
+  );
   return Promise.all(reads);
 }

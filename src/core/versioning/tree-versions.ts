@@ -1,6 +1,5 @@
 import { posix } from 'node:path';
-import { readBlobs } from '../../git/objects.ts';
-import { gitList } from '../../git/run.ts';
+import { findFilesInTree, readBlobs } from '../../git/objects.ts';
 import { storeEdit, type TreeChange } from '../../git/trees.ts';
 import { locateVersions, lockPathsFor, withVersion, type LocatedFile } from './version-file.ts';
 
@@ -16,20 +15,7 @@ export async function readVersionFiles(
 ): Promise<StoredFile[]> {
   const named = files.map((file) => posix.normalize(file));
   const paths = [...new Set([...named, ...named.flatMap(lockPathsFor)])];
-  const listing = await gitList(cwd, [
-    '--literal-pathspecs',
-    'ls-tree',
-    '-z',
-    '--full-tree',
-    tree,
-    '--',
-    ...paths,
-  ]);
-  const entries = paths.flatMap((path) => {
-    const line = listing.find((each) => each.slice(each.indexOf('\t') + 1) === path);
-    const [mode, , oid] = line?.split(/\s/) ?? [];
-    return mode?.startsWith('100') && oid ? [{ path, mode, oid }] : [];
-  });
+  const entries = await findFilesInTree(cwd, tree, paths);
   const blobs = await readBlobs(cwd, entries, ({ oid }) => oid);
   const located = locateVersions(
     blobs.map(([{ path }, bytes]) => ({ path, content: bytes.toString('latin1') })),

@@ -1,9 +1,9 @@
-import { branchRef, isAncestor, listRefs, moveRef, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { git } from '../../git/run.ts';
-import { NO_HOOK_FLAGS } from '../../git/sealed.ts';
+import { setUpstream } from '../../git/config.ts';
+import { branchRef, isAncestor, listRefs, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { fastForward } from '../../git/write-files.ts';
+import { moveRef, setRef } from '../../git/write-refs.ts';
 import { hasCode } from '../../system/errors.ts';
 import { withLock } from '../../system/lock.ts';
 import { lockPath } from '../data-paths.ts';
@@ -119,7 +119,7 @@ async function catchUp({ repo, ui }: Project, branch: string, head: string): Pro
     try {
       const context = { path: holder.path, command: 'pr', branch, env: {} };
       if (canMove) {
-        await fastForward(context, head, NO_HOOK_FLAGS);
+        await fastForward(context, head, { runHooks: false });
         return;
       }
     } catch (error) {
@@ -148,13 +148,8 @@ async function follow(
   if (request.state !== 'open') return;
   const cwd = repo.commonDir;
   await withLock(lockPath(repo, 'worktrees'), async () => {
-    if (!request.fromFork) await git(cwd, ['update-ref', remoteRef(remote, branch), request.head]);
+    if (!request.fromFork) await setRef(cwd, remoteRef(remote, branch), request.head);
     if (repo.config.has(`branch.${branch}.merge`)) return;
-    await git(cwd, ['config', `branch.${branch}.remote`, remote]);
-    await git(cwd, [
-      'config',
-      `branch.${branch}.merge`,
-      request.fromFork ? request.headRef : branchRef(branch),
-    ]);
+    await setUpstream(cwd, branch, { remote, ref: request.fromFork ? request.headRef : branchRef(branch) });
   });
 }

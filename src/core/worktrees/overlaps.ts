@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import * as z from 'zod';
 import { tryMerge, virtualCommit } from '../../git/merging.ts';
 import { mergeBase } from '../../git/refs.ts';
-import { gitList } from '../../git/run.ts';
+import { listChangedPaths } from '../../git/trees.ts';
 import { plural } from '../../system/text.ts';
 import { openCommitFacts } from '../commit-facts.ts';
 import type { Project } from '../project.ts';
@@ -174,7 +174,7 @@ async function comparePair(cwd: string, first: string, second: string): Promise<
   const fork = await mergeBase(cwd, first, second);
   if (fork === null) return { first: [], second: [], conflicts: false };
   const changedBy = async (tip: string): Promise<string[]> =>
-    tip === fork ? [] : gitList(cwd, ['diff-tree', '-r', '--name-only', '--no-renames', '-z', fork, tip]);
+    tip === fork ? [] : listChangedPaths(cwd, fork, tip);
   const [ofFirst, ofSecond] = await Promise.all([changedBy(first), changedBy(second)]);
   const bothMoved = ofFirst.length > 0 && ofSecond.length > 0;
   return {

@@ -1,10 +1,9 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { addLockedWorktree } from '../../git/add-worktree.ts';
 import { linkGitCryptKeys } from '../../git/git-crypt.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import type { Repository } from '../../git/repository.ts';
-import { git } from '../../git/run.ts';
-import { withoutHooks } from '../../git/sealed.ts';
 import { withLock } from '../../system/lock.ts';
 import { removeTree } from '../../system/trees.ts';
 import { lockPath } from '../data-paths.ts';
@@ -12,8 +11,7 @@ import { lockPath } from '../data-paths.ts';
 /** Adds a detached worktree of wtx's own, with no files yet, and returns its admin folder. `lock` is from `ownLock`. */
 export function registerOwn(repo: Repository, path: string, commit: string, lock: string): Promise<string> {
   return withLock(lockPath(repo, 'worktrees'), async () => {
-    const flags = ['--quiet', '--no-checkout', '--detach', '--lock', '--reason', lock];
-    await git(repo.commonDir, ['worktree', 'add', ...flags, '--', path, commit], { env: withoutHooks() });
+    await addLockedWorktree(repo, path, commit, lock);
     const adminDir = gitDirOf(path);
     await linkGitCryptKeys(repo, adminDir);
     return adminDir;

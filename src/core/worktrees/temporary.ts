@@ -2,9 +2,9 @@ import { rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { adminDirNamed } from '../../git/admin-dir.ts';
 import { readGitConfig } from '../../git/config.ts';
+import { checkOutHead, type DisposableCheckout } from '../../git/disposable-checkout.ts';
 import { ownLock } from '../../git/own-worktrees.ts';
 import type { Repository } from '../../git/repository.ts';
-import { gitValue, type GitOptions } from '../../git/run.ts';
 import { sealed, withoutHooks } from '../../git/sealed.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { listDirectory, readText } from '../../system/files.ts';
@@ -14,12 +14,9 @@ import { withScratchFolder } from '../../system/scratch.ts';
 import { lockPath } from '../data-paths.ts';
 import { registerOwn, unregisterOwn } from './own.ts';
 
-export interface TemporaryWorktree {
-  path: string;
+export interface TemporaryWorktree extends DisposableCheckout {
   /** For an agent that works there, since it starts git by itself. */
   env: Variables;
-  /** Runs git there under `env`, whatever its `.git` file has come to say. */
-  git: (args: readonly string[], options?: Omit<GitOptions, 'env'>) => Promise<string>;
 }
 
 const KIND = 'temporary';
@@ -42,13 +39,8 @@ export function withTemporaryWorktree<T>(
     try {
       adminDir = await registerOwn(repo, path, commit, ownLock(KIND, `${pid}-${startedAt ?? ''}`));
       const env = toRun ? withoutHooks() : sealed(await readGitConfig(path));
-      const pinned = { ...env, GIT_DIR: adminDir, GIT_WORK_TREE: path };
-      const worktree: TemporaryWorktree = {
-        path,
-        env,
-        git: (args, options) => gitValue(path, args, { ...options, env: pinned }),
-      };
-      await worktree.git(['read-tree', '--reset', '-u', 'HEAD']);
+      const worktree = { path, env, pinnedEnv: { ...env, GIT_DIR: adminDir, GIT_WORK_TREE: path } };
+      await checkOutHead(worktree);
       return await work(worktree);
     } finally {
       if (adminDir !== undefined) await unregisterOwn(adminDir);

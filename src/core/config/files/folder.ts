@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { git, tryGit } from '../../../git/run.ts';
+import { listFilesInBranch, readBlob } from '../../../git/blobs.ts';
 import type { SettingsDocument } from './document.ts';
 import { parseSettingsFile } from './parse.ts';
 import { admit, readSettingsFile, type SettingsFile } from './read.ts';
@@ -25,18 +25,15 @@ export function folderOnDisk(directory: string): SettingsFolder {
 
 /** The top of a branch that is checked out nowhere. It is empty if the branch has no commit. */
 export async function folderInBranch(gitDir: string, branch: string): Promise<SettingsFolder> {
-  const { stdout } = await tryGit(gitDir, ['ls-tree', '--long', '-z', `refs/heads/${branch}`]);
-  const entries = [...stdout.matchAll(/(?:^|\0)100\d+ blob (\w+) +(\d+)\t([^\0]+)/g)];
-  const readBlob = async (name: string): Promise<SettingsFile | null> => {
-    const [, id, size] = entries.find((entry) => entry[3] === name) ?? [];
-    if (id === undefined) return null;
-    return admit({ name, source: `${branch}:${name}` }, Number(size), async () =>
-      Buffer.from(await git(gitDir, ['cat-file', 'blob', id], { encoding: 'latin1' }), 'latin1'),
-    );
+  const files = await listFilesInBranch(gitDir, branch);
+  const readFile = async (name: string): Promise<SettingsFile | null> => {
+    const file = files.find(({ path }) => path === name);
+    if (file === undefined) return null;
+    return admit({ name, source: `${branch}:${name}` }, file.size, () => readBlob(gitDir, file.object));
   };
   return {
     directory: null,
-    read: (names) => present(names.map(readBlob)),
+    read: (names) => present(names.map(readFile)),
     firstOf: async (files) => {
       for (const file of files) {
         const document = await parseSettingsFile(file);

@@ -1,14 +1,16 @@
-import { branchRef, moveRef } from '../../../git/refs.ts';
+import { recentCommits, type LoggedCommit } from '../../../git/commits.ts';
+import { branchRef } from '../../../git/refs.ts';
 import { treeOfIndex } from '../../../git/snapshots.ts';
 import { compareTrees, pathsOf, restage } from '../../../git/trees.ts';
 import { rewriteFiles } from '../../../git/write-files.ts';
+import { moveRef } from '../../../git/write-refs.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { nameSome } from '../../../system/text.ts';
 import { forgetAnswers } from '../../review/panel.ts';
 import { saveLastReview } from '../../review/summary.ts';
 import { checkTree } from '../gates.ts';
 import { enterStage } from '../task.ts';
-import { headCommit, recentCommits, type LoggedCommit } from './history.ts';
+import { headCommit } from './history.ts';
 import type { Attempt } from './journal.ts';
 import { answersFolder, writeContext, type Session } from './session.ts';
 

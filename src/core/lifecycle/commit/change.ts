@@ -1,5 +1,5 @@
 import { readDiff, type Diff } from '../../../git/diff.ts';
-import { gitValue } from '../../../git/run.ts';
+import { resolveHeadAndTree } from '../../../git/refs.ts';
 import { treeOfFiles, treeOfIndex, withScratchObjects } from '../../../git/snapshots.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { digest } from '../../../system/digest.ts';
@@ -24,12 +24,12 @@ export function fingerprintOf({ diff }: Change): string {
 }
 
 async function read(path: string, objects: Variables): Promise<Change> {
-  const [head, index, onDisk] = await Promise.all([
-    gitValue(path, ['rev-parse', 'HEAD', 'HEAD^{tree}', '--']),
+  const [{ commit: parent, tree: from }, index, onDisk] = await Promise.all([
+    resolveHeadAndTree(path),
     treeOfIndex(path, objects),
     treeOfFiles(path, objects),
   ]);
-  const [parent = '', from = ''] = head.split('\n');
+
   return {
     parent,
     index,

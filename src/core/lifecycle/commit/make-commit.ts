@@ -1,10 +1,10 @@
 import { join } from 'node:path';
+import { commitAsJob, commitInTerminal } from '../../../git/make-commit.ts';
 import { currentBranch, resolveCommit } from '../../../git/refs.ts';
 import { treeOfFiles, treeOfIndex } from '../../../git/snapshots.ts';
 import { compareTrees, pathsOf, restage } from '../../../git/trees.ts';
 import { failed } from '../../../system/errors.ts';
 import { writeText } from '../../../system/files.ts';
-import { runAttached, runJob } from '../../../system/process.ts';
 import { withScratchFolder } from '../../../system/scratch.ts';
 import { linesOf, nameSome } from '../../../system/text.ts';
 import { warnOfMissingGitHooks } from '../../worktrees/setup/git-hooks.ts';
@@ -74,19 +74,17 @@ async function warnOfLaterEdits({ project, place }: Session, change: Change, tre
 
 function runGitCommit(session: Session, message: string): Promise<{ exitCode: number; output: string }> {
   const { project } = session;
-  const { path: cwd, env } = writeContext(session);
+  const context = writeContext(session);
   return withScratchFolder(async (folder) => {
     const file = join(folder, 'message');
     await writeText(file, `${message}\n`);
-    const args = ['commit', '--quiet', '--file', file];
+
     // A hook, or the prompt for a signing key's passphrase, may need the terminal.
     if (project.ui.interactive) {
-      const exitCode = await project.ui.lendTerminal(() =>
-        runAttached('git', args, { cwd, env, stdout: 'stderr' }),
-      );
+      const exitCode = await project.ui.lendTerminal(() => commitInTerminal(context, file));
       return { exitCode, output: '' };
     }
-    const result = await runJob('git', args, { cwd, env });
+    const result = await commitAsJob(context, file);
     if (result.exitCode === 0) project.ui.relay(result.output);
     return result;
   });

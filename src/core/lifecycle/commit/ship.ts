@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { hasCommitsBeyond } from '../../../git/commits.ts';
+import { setUpstream } from '../../../git/config.ts';
 import { branchRef, remoteRef, resolveCommit } from '../../../git/refs.ts';
-import { git } from '../../../git/run.ts';
 import { pushAndTrack } from '../../../git/transfer.ts';
 import { findUnpushedSubmodules } from '../../../git/unpushed-submodules.ts';
 import { failed, WtxError } from '../../../system/errors.ts';
@@ -50,10 +50,9 @@ export async function ship(
     });
   }
   if (project.repo.config.get(`branch.${branch}.merge`) === branchRef(branch)) return;
-  await withLock(lockPath(project.repo, 'worktrees'), async () => {
-    await git(path, ['config', `branch.${branch}.remote`, remote]);
-    await git(path, ['config', `branch.${branch}.merge`, branchRef(branch)]);
-  });
+  await withLock(lockPath(project.repo, 'worktrees'), () =>
+    setUpstream(path, branch, { remote, ref: branchRef(branch) }),
+  );
 }
 
 /** On a base branch the push is the merge. Any other branch is stopped by `finish`, and only warned of here. */

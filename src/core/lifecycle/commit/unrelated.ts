@@ -1,8 +1,6 @@
 import { pathsIn, type Diff } from '../../../git/diff.ts';
 import { freeBranchName, treeOf } from '../../../git/refs.ts';
-import { git, gitValue } from '../../../git/run.ts';
-import { withIndexCopy } from '../../../git/snapshots.ts';
-import { changeTree, compareTrees } from '../../../git/trees.ts';
+import { changeTree, compareTrees, patchTree } from '../../../git/trees.ts';
 import { rewriteFiles } from '../../../git/write-files.ts';
 import { failed, refused } from '../../../system/errors.ts';
 import { nameSome } from '../../../system/text.ts';
@@ -40,15 +38,7 @@ export async function moveAside(session: Session, { branch, from, to }: Aside): 
   const { createWorktree } = await import('../../worktrees/create.ts');
   const { path } = await createWorktree(project, { branch, base: place.base });
   const start = await treeOf(path, 'HEAD');
-  const patch = await git(path, ['diff-tree', '-r', '--binary', from, to, '--'], { encoding: 'latin1' });
-  const moved = await withIndexCopy(path, async (env) => {
-    await git(path, ['read-tree', start], { env });
-    await git(path, ['apply', '--cached', '--whitespace=nowarn'], {
-      env,
-      input: Buffer.from(patch, 'latin1'),
-    });
-    return gitValue(path, ['write-tree'], { env });
-  });
+  const moved = await patchTree(path, start, { from, to });
   const blocked = await rewriteFiles(writeContext(session, path), start, moved);
   if (blocked.length > 0)
     throw failed('files_changed', `${path} has its own changes to ${nameSome(blocked)}.`);

@@ -1,13 +1,11 @@
 import { noteMergeOf } from '../../../git/make-commit.ts';
-import { PLAIN_MERGE, tryMerge } from '../../../git/merging.ts';
+import { mergeIntoWorktree, tryMerge } from '../../../git/merging.ts';
 import { conflictedFiles } from '../../../git/operation.ts';
 import type { OwnMerge } from '../../../git/own-changes.ts';
 import { isAncestor } from '../../../git/refs.ts';
-import { gitFailure, tryGit } from '../../../git/run.ts';
 import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { withRevertibleWrite } from '../../../git/unfinished-write.ts';
-import { paused } from '../../../system/errors.ts';
-import type { RunResult } from '../../../system/process.ts';
+import { paused, WtxError } from '../../../system/errors.ts';
 import { nameSome } from '../../../system/text.ts';
 import { withAcceptedMessage } from './accepted-message.ts';
 import { concludeMerge, dropMerge, mergeMessages, settleConflicts } from './conflicts.ts';
@@ -81,22 +79,20 @@ async function startMerge(session: Session, plan: OwnMerge, message: string): Pr
   await save(session, { bringingIn: session.tip });
   // A stand-in for the target must not become a parent, so `concludeMerge` makes that commit.
   const commits = plan.theirs === session.tip;
-  const flags = ['--no-ff', '--no-edit', '--no-rerere-autoupdate', ...(commits ? [] : ['--no-commit'])];
-  const args = [...PLAIN_MERGE, ...flags, `--message=${message}`, plan.theirs];
-  const merge = async (): Promise<RunResult> => {
-    const result = await tryGit(path, args, { env });
-    if (result.exitCode !== 0 && !(await isPausedInMerge(session))) throw gitFailure(args, result);
-    return result;
+  const merge = async (): Promise<WtxError | null> => {
+    const failure = await mergeIntoWorktree(path, plan.theirs, { message, commits, env });
+    if (failure !== null && !(await isPausedInMerge(session))) throw failure;
+    return failure;
   };
-  const result = await withSubmodulesFollowing(path, () =>
+  const failure = await withSubmodulesFollowing(path, () =>
     withRevertibleWrite(context, { from: session.head, to: plan.tree, movesIndex: true }, merge),
   );
   if (!commits) await noteMergeOf(path, session.tip);
-  if (result.exitCode === 0) return commits;
+  if (failure === null) return commits;
   if ((await conflictedFiles(path)).length > 0) return false;
   // A hook has said no, and concluding the merge later would go round it.
   await dropMerge(session);
-  throw gitFailure(args, result);
+  throw failure;
 }
 
 async function settle(session: Session, { isUntouched }: { isUntouched: boolean }): Promise<void> {

@@ -1,15 +1,16 @@
 import { readDiff } from '../../../git/diff.ts';
-import { commitStaged, noteMergeOf } from '../../../git/make-commit.ts';
+import { commitBackup, commitStaged, noteMergeOf } from '../../../git/make-commit.ts';
 import { conflictedFiles } from '../../../git/operation.ts';
 import { SUPERSEDED_TRAILER, type OwnMerge } from '../../../git/own-changes.ts';
 import { treeOf } from '../../../git/refs.ts';
-import { git, gitValue } from '../../../git/run.ts';
 import { treeOfFiles, treeOfIndex } from '../../../git/snapshots.ts';
+import { stageFiles, unstageEverything } from '../../../git/staging.ts';
 import { listChanges } from '../../../git/status.ts';
 import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { changeTree, compareTrees, pathsOf } from '../../../git/trees.ts';
 import { rewriteFiles } from '../../../git/write-files.ts';
-import { paused, type WtxError } from '../../../system/errors.ts';
+import { setRef } from '../../../git/write-refs.ts';
+import { paused, WtxError } from '../../../system/errors.ts';
 import { plural, shellWord } from '../../../system/text.ts';
 import { untrusted } from '../../untrusted.ts';
 import { namingTicket } from '../commit/message-text.ts';
@@ -17,7 +18,7 @@ import { withAcceptedMessage } from './accepted-message.ts';
 import { conflictMarkers } from './checks/added-lines.ts';
 import { describeProblem, type Problem } from './checks/problem.ts';
 import { mergeAsGitLeftIt } from './false-conflicts.ts';
-import { askFixer, stageFiles } from './fixer.ts';
+import { askFixer } from './fixer.ts';
 import { isPausedInMerge } from './guards.ts';
 import { planMerge } from './own-work.ts';
 import { save, warn, worktreeOf, writeContext, type Session } from './session.ts';
@@ -90,7 +91,7 @@ export async function dropMerge(session: Session): Promise<string | null> {
   const kept = isEdited ? await keep(session, onDisk) : null;
   const undone = (await compareTrees(path, onDisk, 'HEAD')).filter((change) => touched.has(change.path));
   await rewriteFiles(writeContext(session), onDisk, await changeTree(path, onDisk, undone));
-  await withSubmodulesFollowing(path, () => git(path, ['reset', '--quiet']));
+  await withSubmodulesFollowing(path, () => unstageEverything(path));
   await save(session, { bringingIn: null });
   return kept;
 }
@@ -98,9 +99,9 @@ export async function dropMerge(session: Session): Promise<string | null> {
 async function keep(session: Session, tree: string): Promise<string> {
   const { path } = worktreeOf(session);
   const message = `The files of ${session.job.branch} when a merge was given up`;
-  const commit = await gitValue(path, ['commit-tree', '--no-gpg-sign', '-p', 'HEAD', '-m', message, tree]);
+  const commit = await commitBackup(path, tree, message);
   const ref = `refs/wtx/aborted/${commit.slice(0, 12)}`;
-  await git(path, ['update-ref', ref, commit]);
+  await setRef(path, ref, commit);
   session.project.ui.note(`Your edits to the merged files are kept. See them: git show ${ref}`);
   return ref;
 }

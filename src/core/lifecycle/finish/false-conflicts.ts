@@ -2,10 +2,10 @@ import { tryMerge, virtualCommit, type TrialMerge } from '../../../git/merging.t
 import { conflictedFiles } from '../../../git/operation.ts';
 import { treeOf } from '../../../git/refs.ts';
 import { treeOfFiles } from '../../../git/snapshots.ts';
+import { stageFiles } from '../../../git/staging.ts';
 import { changeTree, compareTrees, pathsOf } from '../../../git/trees.ts';
 import { rewriteFiles } from '../../../git/write-files.ts';
 import { applyBumps, planUnbumps, versionsBumpedBy } from '../../versioning/bump.ts';
-import { stageFiles } from './fixer.ts';
 import { forkCommit, ownCommits, planMerge } from './own-work.ts';
 import { worktreeOf, writeContext, type Session } from './session.ts';
 

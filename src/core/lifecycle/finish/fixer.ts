@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { commitStaged } from '../../../git/make-commit.ts';
-import { git } from '../../../git/run.ts';
 import { treeOfFiles } from '../../../git/snapshots.ts';
+import { stageFiles } from '../../../git/staging.ts';
 import { compareTrees } from '../../../git/trees.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { untrusted, UNTRUSTED_NOTICE } from '../../untrusted.ts';
@@ -63,10 +63,4 @@ export async function commitFix(session: Session, what: string, output: string):
   await noteCommit(session, { undoable: false });
   warn(session, `An agent changed ${changed.join(', ')} to make ${what} pass.`);
   return true;
-}
-
-export async function stageFiles(worktreePath: string, files: readonly string[]): Promise<void> {
-  await git(worktreePath, ['update-index', '--add', '--remove', '-z', '--stdin'], {
-    input: `${files.join('\0')}\0`,
-  });
 }

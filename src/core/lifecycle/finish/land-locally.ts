@@ -1,7 +1,7 @@
+import { hasMergeCommitsBetween } from '../../../git/commits.ts';
 import { commitTree, hasCommitHooks, recommit } from '../../../git/make-commit.ts';
 import { treeOf } from '../../../git/refs.ts';
 import { replayOnto } from '../../../git/replay.ts';
-import { git } from '../../../git/run.ts';
 import { treeOfIndex } from '../../../git/snapshots.ts';
 import { pushBranch } from '../../../git/transfer.ts';
 import { failed, isInterruption } from '../../../system/errors.ts';
@@ -67,7 +67,7 @@ async function makeLanding(session: Session): Promise<string> {
 async function rebased(session: Session, tree: string): Promise<string> {
   const { head, tip } = session;
   const { path } = worktreeOf(session);
-  const isLinear = (await git(path, ['rev-list', '--merges', '-1', `${tip}..${head}`])) === '';
+  const isLinear = !(await hasMergeCommitsBetween(path, tip, head));
   if (isLinear && (await inheritanceOf(session)).superseded.length === 0) return head;
   const commits = await ownCommits(session);
   const bumps = commits.filter((commit) => versionsBumpedBy(commit).length > 0);

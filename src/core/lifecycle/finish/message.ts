@@ -1,5 +1,5 @@
 import type { Commit } from '../../../git/commits.ts';
-import { gitValue } from '../../../git/run.ts';
+import { readAuthorIdentity } from '../../../git/identity.ts';
 import { requestLabel } from '../../forge/site.ts';
 import { versionsBumpedBy } from '../../versioning/bump.ts';
 import { isConventional, namingTicket } from '../commit/message-text.ts';
@@ -29,7 +29,7 @@ export async function landingMessage(
 
   const [only] = commits.length === 1 && commits.every((each) => title.includes(each.subject)) ? commits : [];
   const story = only ? [only.body] : commits.map((each) => `* ${each.subject}\n\n${each.body}`.trim());
-  const me = (await gitValue(project.repo.commonDir, ['var', 'GIT_AUTHOR_IDENT'])).toLowerCase();
+  const me = (await readAuthorIdentity(project.repo.commonDir)).toLowerCase();
   const credits = commits
     .filter(({ author }) => !me.includes(`<${author.email.toLowerCase()}>`))
     .map(({ author }) => `Co-authored-by: ${author.name} <${author.email}>`);

@@ -1,5 +1,4 @@
-import { resolveCommit } from '../../../git/refs.ts';
-import { git } from '../../../git/run.ts';
+import { isOnRemoteBranch, resolveCommit } from '../../../git/refs.ts';
 import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { resetKeepingEdits } from '../../../git/write-files.ts';
 import { save, worktreeOf, writeContext, type Session } from './session.ts';
@@ -15,9 +14,7 @@ export async function noteCommit(session: Session, { undoable }: { undoable: boo
 export async function takeBackCommits(session: Session): Promise<void> {
   const { path, undoable } = session.job;
   if (path === null || undoable === null || (await resolveCommit(path, 'HEAD')) !== undoable.to) return;
-  const isShared =
-    (await git(path, ['for-each-ref', '--count=1', `--contains=${undoable.to}`, 'refs/remotes'])) !== '';
-  if (isShared) return;
+  if (await isOnRemoteBranch(path, undoable.to)) return;
   await withSubmodulesFollowing(path, () => resetKeepingEdits(writeContext(session), undoable.from));
   session.head = undoable.from;
   await save(session, { undoable: null });

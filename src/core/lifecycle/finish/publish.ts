@@ -1,5 +1,5 @@
+import { reflogHasCommit } from '../../../git/reflog.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../../git/refs.ts';
-import { git } from '../../../git/run.ts';
 import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { pushAndTrack } from '../../../git/transfer.ts';
 import { fastForward } from '../../../git/write-files.ts';
@@ -80,11 +80,7 @@ async function takeInRemote(session: Session, remote: string): Promise<void> {
     return;
   }
   // Without a request the remote branch is only a copy, and may be of this branch before a rebase.
-  if (
-    session.forge === null &&
-    (await git(path, ['rev-list', '--walk-reflogs', branchRef(branch), '--'])).includes(theirs)
-  )
-    return;
+  if (session.forge === null && (await reflogHasCommit(path, branchRef(branch), theirs))) return;
   throw failed(
     'branch_diverged',
     `${branch} and ${remote}/${branch} each have commits that the other lacks.`,

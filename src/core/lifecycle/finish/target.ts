@@ -1,7 +1,7 @@
 import { countDivergence } from '../../../git/containment.ts';
 import { newestShared } from '../../../git/own-changes.ts';
 import { readReflog } from '../../../git/reflog.ts';
-import { branchRef, isAncestor, mergeBase, moveRef, remoteRef, resolveCommit } from '../../../git/refs.ts';
+import { branchRef, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../../git/refs.ts';
 import { primaryRemote, type Upstream } from '../../../git/remotes.ts';
 import { listChanges } from '../../../git/status.ts';
 import { resumeSubmoduleUpdate, withSubmodulesFollowing } from '../../../git/submodules.ts';
@@ -10,6 +10,7 @@ import { compareTrees } from '../../../git/trees.ts';
 import { hasUnfinishedWrite } from '../../../git/unfinished-write.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { fastForward } from '../../../git/write-files.ts';
+import { moveRef } from '../../../git/write-refs.ts';
 import { pathsWithWork } from '../../../git/written-files.ts';
 import { readable } from '../../../system/byte-paths.ts';
 import { badUsage, failed, refused, WtxError } from '../../../system/errors.ts';

@@ -2,7 +2,7 @@
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
-import { gitList } from '../../../git/run.ts';
+import { listTrackedFiles } from '../../../git/list-files.ts';
 import { refused } from '../../../system/errors.ts';
 import { readText, unlessMissing, writeAtomically } from '../../../system/files.ts';
 import { untrusted, UNTRUSTED_NOTICE } from '../../untrusted.ts';
@@ -21,7 +21,7 @@ const NOTICE = `${UNTRUSTED_NOTICE}\n\n`;
 
 /** A tracked file must not be overwritten, and a tracked link at `.wtx` could lead anywhere. */
 export async function makeRoomForHandover({ project, worktree }: Site): Promise<void> {
-  const tracked = await gitList(worktree.path, ['ls-files', '-z', '--', HANDOVER_FOLDER]);
+  const tracked = await listTrackedFiles(worktree.path, [HANDOVER_FOLDER]);
   const taken = tracked.find((path) => OWN_PATHS.includes(path));
   if (taken !== undefined) {
     throw refused('path_taken', `The repository tracks ${taken}, where wtx keeps its notes for the agent.`, {

@@ -1,6 +1,7 @@
 import { commitsBetween } from '../../../git/commits.ts';
-import { branchRef, freeBranchName, isAncestor, moveRef, resolveCommit } from '../../../git/refs.ts';
+import { branchRef, freeBranchName, isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
+import { moveRef } from '../../../git/write-refs.ts';
 import type { Session } from './session.ts';
 import { forgetWork, readWork, saveWork, type Work } from './work.ts';
 

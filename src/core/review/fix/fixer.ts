@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import { lastSubjectOf } from '../../../git/commits.ts';
+import { commitAllowingEmpty, discardEdits, softReset } from '../../../git/disposable-checkout.ts';
 import { failed } from '../../../system/errors.ts';
 import { plural } from '../../../system/text.ts';
 import { untrusted, UNTRUSTED_NOTICE } from '../../untrusted.ts';
@@ -9,7 +11,7 @@ import { FIXER_RULES, REWORK_RULES } from '../prompts/fix.ts';
 import { keepOnBranch } from './branch.ts';
 import { commitMessage } from './message.ts';
 import type { Session } from './session.ts';
-import { discardEdits, stageEdits } from './stage.ts';
+import { stageEdits } from './stage.ts';
 import { madeFixes, saveWork, type Fix, type Work } from './work.ts';
 
 const answer = z.object({
@@ -64,7 +66,7 @@ export async function rework(
   const reworksLeft = work.reworksLeft - 1;
   if (!(await stageEdits(worktree, said.deleted))) return saveWork(session, { ...work, reworksLeft });
 
-  if (!work.perFix) await worktree.git(['reset', '--quiet', '--soft', work.base]);
+  if (!work.perFix) await softReset(worktree, work.base);
   const tip = await commit(
     session,
     worktree,
@@ -132,9 +134,11 @@ async function commit(
   fixes: readonly Fix[],
   title?: string,
 ): Promise<string> {
-  const format = ['--no-commit-header', '--format=%s', '--no-merges', '--max-count=1'];
-  const input = commitMessage(fixes, await worktree.git(['rev-list', ...format, request.head, '--']), title);
+  const message = commitMessage(
+    fixes,
+    await lastSubjectOf(worktree.path, request.head, worktree.pinnedEnv),
+    title,
+  );
   // A rework can undo everything. The verifier then says so, which is more use than git's refusal.
-  await worktree.git(['commit', '--quiet', '--allow-empty', '--cleanup=whitespace', '--file=-'], { input });
-  return worktree.git(['rev-parse', 'HEAD']);
+  return commitAllowingEmpty(worktree, message);
 }

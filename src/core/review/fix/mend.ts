@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { git } from '../../../git/run.ts';
+import { requireCommitterIdentity } from '../../../git/identity.ts';
 import { failed } from '../../../system/errors.ts';
 import { settleAll } from '../../../system/settle.ts';
 import { requireAgent } from '../../agents/require-agent.ts';
@@ -23,7 +23,7 @@ export async function mend(session: Session, known: Work): Promise<Work> {
   if (known.branch !== null) await saveWork(session, start);
   await requireAgent(project);
   // Git would otherwise find that it has no name to commit under only after the agent's work.
-  await git(project.repo.commonDir, ['var', 'GIT_COMMITTER_IDENT']);
+  await requireCommitterIdentity(project.repo.commonDir);
   return withTemporaryWorktree(project.repo, start.tip, async (worktree) => {
     const gates = await chooseTests(session, start.tests, worktree.path);
     const work = await makeFixes(session, worktree, start);

@@ -1,4 +1,5 @@
 import { commitsBetween } from '../../../git/commits.ts';
+import { cherryPick, listUnmergedFiles } from '../../../git/disposable-checkout.ts';
 import { hasCode, paused } from '../../../system/errors.ts';
 import { withTemporaryWorktree, type TemporaryWorktree } from '../../worktrees/temporary.ts';
 import { keepOnBranch } from './branch.ts';
@@ -28,18 +29,15 @@ async function replay(
   commit: string,
 ): Promise<string> {
   try {
-    await worktree.git(['cherry-pick', '--keep-redundant-commits', commit]);
-    return await worktree.git(['rev-parse', 'HEAD']);
+    return await cherryPick(worktree, commit);
   } catch (error) {
-    const conflicts =
-      hasCode(error, 'git_failed') &&
-      (await worktree.git(['diff-files', '--name-only', '--diff-filter=U', '-z']));
-    if (!conflicts) throw error;
+    const conflicts = hasCode(error, 'git_failed') ? await listUnmergedFiles(worktree) : [];
+    if (conflicts.length === 0) throw error;
     throw paused(
       'rebase_conflict',
       `The fixes conflict with what ${session.label} has gained. They are kept on ${branch ?? ''}.`,
       {
-        details: [...new Set(conflicts.split('\0').filter(Boolean))],
+        details: conflicts,
         data: { branch },
         hint: `Rebase that branch onto ${session.request.head.slice(0, 7)} and run the same command again, or start over: ${commandFor(session, '--fresh')}`,
       },

@@ -1,3 +1,4 @@
+import { forceCheckOut } from '../../../git/disposable-checkout.ts';
 import { hasCode, messageOf, refused } from '../../../system/errors.ts';
 import { abridge, linesOf } from '../../../system/text.ts';
 import { refuseUntrustedGates, runGates, type GateResult, type Gates } from '../../lifecycle/gates.ts';
@@ -57,7 +58,7 @@ export function withTester<T>(
       const place = { path: worktree.path, branch: request.branch, ticket: null, port: null };
       let isInstalled = project.settings.worktree.install === false;
       return work(async (commit) => {
-        await worktree.git(['checkout', '--quiet', '--force', '--detach', commit]);
+        await forceCheckOut(worktree, commit);
         try {
           if (!isInstalled)
             await project.ui.track('Install dependencies', (progress) =>

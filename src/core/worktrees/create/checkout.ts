@@ -1,15 +1,12 @@
 import { open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { checkoutWorkerFlags } from '../../../git/checkout-workers.ts';
+import { callPostCheckoutHook, checkOutTree, listFilesDifferingFromTree } from '../../../git/checkout.ts';
 import { linkGitCryptKeys } from '../../../git/git-crypt.ts';
 import { gitDirOf } from '../../../git/git-dir.ts';
-import { git, gitFailure, gitList, gitValue } from '../../../git/run.ts';
-import { NO_HOOK_FLAGS } from '../../../git/sealed.ts';
 import { isCutShort } from '../../../git/written-files.ts';
 import { bytePathOf } from '../../../system/byte-paths.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { exists, listDirectory, unlessMissing } from '../../../system/files.ts';
-import { runJob } from '../../../system/process.ts';
 import type { Project } from '../../project.ts';
 import { worktreeVariables, type WorktreeFacts } from '../variables.ts';
 
@@ -25,7 +22,7 @@ export async function checkOut(project: Project, path: string, tree: string): Pr
   await linkGitCryptKeys(project.repo, gitDirOf(path));
   const index = await draftIndexOf(path);
   if ((await listDirectory(path)).length > 1) await setAsideDiffering(project, path, tree, index.env);
-  await writeTree(path, tree, index.env, checkoutWorkerFlags(project.repo.config));
+  await checkOutTree(path, tree, index.env, project.repo.config);
   return index;
 }
 
@@ -35,18 +32,6 @@ export async function draftIndexOf(path: string): Promise<DraftIndex> {
   const draft = join(gitDir, 'index.wtx');
   await Promise.all([draft, `${draft}.lock`].map((file) => rm(file, { force: true })));
   return { env: { GIT_INDEX_FILE: draft }, publish: () => rename(draft, join(gitDir, 'index')) };
-}
-
-/** As a job, so that it cannot outlive a killed wtx and race with the next run. */
-export async function writeTree(
-  path: string,
-  tree: string,
-  env: Variables,
-  flags: readonly string[] = [],
-): Promise<void> {
-  const args = [...NO_HOOK_FLAGS, ...flags, 'read-tree', '--reset', '-u', '--no-recurse-submodules', tree];
-  const result = await runJob('git', args, { cwd: path, env });
-  if (result.exitCode !== 0) throw gitFailure(args, result);
 }
 
 /** An index with no entries proves nothing unless wtx `gotToTheEnd`: a shell prompt's `git status` can write one. */
@@ -63,11 +48,8 @@ export async function mayHavePostCheckoutHook({ repo }: Project): Promise<boolea
 
 /** As `git worktree add` would have. The worktree is whole whatever the hook says. */
 export async function runPostCheckoutHook({ repo, ui }: Project, worktree: WorktreeFacts): Promise<void> {
-  const { path } = worktree;
-  const head = await gitValue(path, ['rev-parse', 'HEAD']);
-  const args = ['hook', 'run', '--ignore-missing', 'post-checkout', '--', '0'.repeat(head.length), head, '1'];
-  const { exitCode } = await runJob('git', args, {
-    cwd: path,
+  const { exitCode } = await callPostCheckoutHook({
+    cwd: worktree.path,
     env: worktreeVariables(repo, worktree),
     onOutput: (text) => ui.relay(text),
   });
@@ -77,9 +59,7 @@ export async function runPostCheckoutHook({ repo, ui }: Project, worktree: Workt
 
 /** After a checkout was cut short, a file that differs and is not merely half written was edited since. */
 async function setAsideDiffering({ ui }: Project, path: string, tree: string, env: Variables): Promise<void> {
-  await git(path, [...NO_HOOK_FLAGS, 'read-tree', tree], { env });
-  const diff = [...NO_HOOK_FLAGS, 'diff', '--name-only', '-z', '--diff-filter=MT', '--ignore-submodules'];
-  for (const name of await gitList(path, diff, { env })) {
+  for (const name of await listFilesDifferingFromTree(path, tree, env)) {
     const file = join(path, name);
     if (await isCutShort(path, bytePathOf(name), `${tree}:${name}`)) continue;
     const kept = `${name}.kept-${Date.now()}`;

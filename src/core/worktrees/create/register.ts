@@ -1,11 +1,13 @@
 import { rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { addEmptyWorktree, discardWorktree } from '../../../git/add-worktree.ts';
+import { removeBranchConfig, setUpstream } from '../../../git/config.ts';
 import { isGitCryptUnlocked, linkGitCryptKeys, usesGitCrypt } from '../../../git/git-crypt.ts';
 import { gitDirOf } from '../../../git/git-dir.ts';
-import { branchRef, moveRef, resolveCommit } from '../../../git/refs.ts';
+import { branchRef, resolveCommit } from '../../../git/refs.ts';
 import { noteMainCheckout, type Repository } from '../../../git/repository.ts';
-import { git, tryGit } from '../../../git/run.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
+import { createBranch, moveRef } from '../../../git/write-refs.ts';
 import { listDirectory, unlessMissing } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { lockPath } from '../../data-paths.ts';
@@ -37,14 +39,10 @@ export function registerWorktree(project: Project, plan: Plan): Promise<Worktree
     try {
       if (makesBranch) {
         await trackRemote(repo, plan, branch);
-        await git(repo.commonDir, ['branch', '--no-track', '--', branch, plan.origin.commit]);
+        await createBranch(repo.commonDir, branch, plan.origin.commit);
         madeBranch = true;
       }
-      const target =
-        branch === null ? ['--detach', '--', record.path, plan.origin.commit] : ['--', record.path, branch];
-      await git(repo.commonDir, ['worktree', 'add', '--quiet', '--no-checkout', ...target], {
-        env: { LC_ALL: 'C' },
-      });
+      await addEmptyWorktree(repo, record.path, { branch, commit: plan.origin.commit });
     } catch (error) {
       await takeBack(project, plan, madeBranch);
       throw error;
@@ -58,7 +56,7 @@ export function registerWorktree(project: Project, plan: Plan): Promise<Worktree
 export function unregisterWorktree(project: Project, plan: Plan): Promise<void> {
   const { repo } = project;
   return withLock(lockPath(repo, 'worktrees'), async () => {
-    await git(repo.commonDir, ['worktree', 'remove', '--force', '--', plan.record.path]);
+    await discardWorktree(repo, plan.record.path);
     await takeBack(project, plan, plan.origin.kind !== 'local');
   });
 }
@@ -76,7 +74,7 @@ export async function withoutHalfAdded(
     if (!stub || (await listDirectory(stub.path)).some((name) => name !== '.git')) return current;
     await rm(join(stub.path, '.git'), { force: true });
     await unlessMissing(rmdir(stub.path));
-    await git(repo.commonDir, ['worktree', 'remove', '--force', '--force', '--', stub.path]);
+    await discardWorktree(repo, stub.path, { evenIfLocked: true });
     return current.filter((worktree) => worktree !== stub);
   });
 }
@@ -100,11 +98,13 @@ async function forgetNamesake(repo: Repository, key: string): Promise<void> {
   await forgetBranch(repo, key);
 }
 
-/** Set by hand, because `--track` refuses in a bare or single-branch clone. */
 async function trackRemote(repo: Repository, { origin }: Plan, branch: string): Promise<void> {
   if (origin.kind !== 'remote') return;
-  await git(repo.commonDir, ['config', '--replace-all', `branch.${branch}.remote`, origin.remote]);
-  await git(repo.commonDir, ['config', '--replace-all', `branch.${branch}.merge`, branchRef(branch)]);
+  await setUpstream(repo.commonDir, branch, {
+    remote: origin.remote,
+    ref: branchRef(branch),
+    replaceAll: true,
+  });
 }
 
 async function takeBack(project: Project, { record, origin }: Plan, madeBranch: boolean): Promise<void> {
@@ -116,6 +116,6 @@ async function takeBack(project: Project, { record, origin }: Plan, madeBranch: 
   if (branch === null) return;
   if (madeBranch) await moveRef(repo.commonDir, branchRef(branch), origin.commit, null);
   if (origin.kind === 'remote' && (await resolveCommit(repo.commonDir, branchRef(branch))) === null) {
-    await tryGit(repo.commonDir, ['config', '--remove-section', `branch.${branch}`]);
+    await removeBranchConfig(repo.commonDir, branch, { mayBeAbsent: true });
   }
 }

@@ -1,8 +1,8 @@
 import { directoryOf } from '../../../git/main-checkout.ts';
 import { branchRef, listRefs, remoteRef } from '../../../git/refs.ts';
 import { askRemote, type RemoteTips } from '../../../git/remote-tips.ts';
-import { git } from '../../../git/run.ts';
 import { fetchRefs } from '../../../git/transfer.ts';
+import { setSymbolicRef } from '../../../git/write-refs.ts';
 import { hasCode, WtxError } from '../../../system/errors.ts';
 import { withLock } from '../../../system/lock.ts';
 import { milliseconds } from '../../config/schema/values.ts';
@@ -55,7 +55,7 @@ async function catchUp(project: Project, remote: string, { defaultBranch, tips }
   if (defaultBranch === null || !tips.has(defaultBranch)) return;
   const known = refs.find(({ name }) => name === head)?.target;
   if (known === remoteRef(remote, defaultBranch)) return;
-  await git(cwd, ['symbolic-ref', head, remoteRef(remote, defaultBranch)]);
+  await setSymbolicRef(cwd, head, remoteRef(remote, defaultBranch));
   if (known) project.ui.note(`The default branch of ${remote} is now ${defaultBranch}.`);
 }
 

@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, symlink } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
+import { pathsNotIgnored } from '../../../git/list-files.ts';
 import type { Repository } from '../../../git/repository.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { exists } from '../../../system/files.ts';
@@ -13,7 +14,6 @@ import { nameSome } from '../../../system/text.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
 import type { Ui } from '../../ui.ts';
-import { notIgnored } from '../setup/ignored-files.ts';
 import { providedLinks } from '../setup/provisions.ts';
 import { checkoutsFrom, enclosingCheckout, type Checkouts } from './checkouts.ts';
 import { findLeaks } from './leaks.ts';
@@ -89,7 +89,10 @@ async function shadowEnclosingWorkspaces(repo: Repository, checkouts: Checkouts)
   for (const { name, route } of workspaceLinks(checkouts, join(enclosing, 'node_modules'))) {
     const [link, code] = [join(here, 'node_modules', name), join(here, route)];
     if ((await exists(link)) || !existsSync(code) || realPathOf(link) !== link) continue;
-    if (!existsSync(join(here, 'node_modules')) && (await notIgnored(here, ['node_modules/'])).length > 0)
+    if (
+      !existsSync(join(here, 'node_modules')) &&
+      (await pathsNotIgnored(here, ['node_modules/'])).length > 0
+    )
       await excludePath(repo, 'node_modules');
     await withLock(lockPath(repo, `share ${here}`), async () => {
       await mkdir(dirname(link), { recursive: true });

@@ -1,5 +1,5 @@
 import { dirname, join } from 'node:path';
-import { findTrackedFiles } from '../../../git/worktrees.ts';
+import { findTrackedFiles } from '../../../git/list-files.ts';
 
 const MANIFESTS = ['package.json', 'pyproject.toml', 'setup.py', 'requirements.txt'];
 

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
-import { askGit, git } from '../../../git/run.ts';
+import { readCoreWorktree, setCoreWorktree } from '../../../git/config.ts';
 import { parseLink } from '../../../git/worktree-links.ts';
 import { childOf, onDisk, readable } from '../../../system/byte-paths.ts';
 import { exists, writeText } from '../../../system/files.ts';
@@ -19,13 +19,11 @@ export async function relinkSubmodules(path: string, adminDir: string, storedAt 
     if (module === undefined || !(await exists(join(adminDir, module, 'config')))) continue;
 
     const [gitDir, checkout] = [join(adminDir, module), join(path, readable(folder))];
-    const setting = ['config', '--file', join(gitDir, 'config'), 'core.worktree'];
-    // Git refuses to start in a repository whose `core.worktree` leads nowhere.
-    const formerCheckout = await askGit('/', setting);
+    const formerCheckout = await readCoreWorktree(gitDir);
     // Any other folder with such a link is a copy of a submodule.
     if (!formerCheckout?.endsWith(`/${readable(folder)}`)) continue;
     if (formerCheckout !== relative(gitDir, checkout))
-      await git('/', [...setting, relative(gitDir, checkout)]);
+      await setCoreWorktree(gitDir, relative(gitDir, checkout));
     if (link !== relative(checkout, gitDir))
       await writeText(dotGit, `gitdir: ${relative(checkout, gitDir)}\n`);
   }

@@ -1,7 +1,7 @@
 import { relative, sep } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
-import { locateRepository, type Repository } from '../../../git/repository.ts';
-import { git, gitValue } from '../../../git/run.ts';
+import { listTrackedFiles } from '../../../git/list-files.ts';
+import { findSuperproject, locateRepository, type Repository } from '../../../git/repository.ts';
 import { isWithin } from '../../../system/files.ts';
 
 export interface Place {
@@ -23,7 +23,7 @@ export async function hideFromCheckout(repo: Repository, { path, container }: Pl
 }
 
 export async function holdsTrackedFiles(checkout: string, folder: string): Promise<boolean> {
-  return (await git(checkout, ['--literal-pathspecs', 'ls-files', '--', folder])) !== '';
+  return (await listTrackedFiles(checkout, [folder])).length > 0;
 }
 
 /** Beside a submodule is inside its superproject. */
@@ -31,8 +31,8 @@ async function checkoutAround(repo: Repository, path: string): Promise<Repositor
   if (repo.isBare) return null;
   if (isWithin(repo.mainPath, path)) return repo;
   if (!repo.commonDir.split(sep).includes('modules')) return null;
-  const outer = await gitValue(repo.mainPath, ['rev-parse', '--show-superproject-working-tree']);
-  return outer !== '' && isWithin(outer, path)
+  const outer = await findSuperproject(repo.mainPath);
+  return outer !== null && isWithin(outer, path)
     ? { ...(await locateRepository(outer)), mainPath: outer }
     : null;
 }

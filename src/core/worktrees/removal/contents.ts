@@ -1,9 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { EMPTY_INDEX, hiddenEdits, outlineIndex, type IndexOutline } from '../../../git/index-entries.ts';
-import { gitList } from '../../../git/run.ts';
-import { SEE_EVERYTHING } from '../../../git/unique-work.ts';
-import { isSpecialFile } from '../../../git/special-files.ts';
+import { listChangedAndIgnored } from '../../../git/status.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { onDisk, readable, type BytePath } from '../../../system/byte-paths.ts';
 import { hasCode } from '../../../system/errors.ts';
@@ -22,25 +20,13 @@ export interface Contents {
   index: IndexOutline;
 }
 
-const STATUS = [
-  'status',
-  '--porcelain',
-  '-z',
-  '--no-renames',
-  '--ignored=matching',
-  '--ignore-submodules=none',
-];
-
 export async function readContents(
   { path, isMissing }: Worktree,
   adminDir: string,
   rebuildableNames: readonly string[],
 ): Promise<Contents> {
-  const env = { GIT_OPTIONAL_LOCKS: '0' };
   const [status, index] = await Promise.all([
-    isMissing
-      ? null
-      : unlessGitFails(gitList(path, [...SEE_EVERYTHING, ...STATUS], { env, encoding: 'latin1' })),
+    isMissing ? null : unlessGitFails(listChangedAndIgnored(path)),
     unlessGitFails(outlineIndex(adminDir, { GIT_DIR: adminDir })),
   ]);
   const hidden = status && index && (await unlessGitFails(hiddenEdits(path, index)));
@@ -54,12 +40,7 @@ export async function readContents(
     };
   }
 
-  const isCovered = (line: string): boolean =>
-    /^[ ?]/.test(line) && isSpecialFile(onDisk(path, line.slice(3)));
-  const changed = status
-    .filter((line) => !line.startsWith('!!') && !isCovered(line))
-    .map((line) => line.slice(3));
-  const allIgnored = status.filter((line) => line.startsWith('!!')).map((line) => line.slice(3));
+  const { changed, ignored: allIgnored } = status;
   const rebuildable = await findRebuildable(path, allIgnored, index, rebuildableNames);
   const ignored = allIgnored.filter((name) => !rebuildable.some((folder) => name.startsWith(`${folder}/`)));
   // Git lists a whole folder only if it is ignored or is another repository.

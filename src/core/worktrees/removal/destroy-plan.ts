@@ -1,8 +1,8 @@
-import { git } from '../../../git/run.ts';
+import { summarizeUnsharedCommits } from '../../../git/commits.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { unlessDamaged } from '../../../system/damage.ts';
 import { hasCode, isInterruption, messageOf, refused } from '../../../system/errors.ts';
-import { firstOf, linesOf, plural, singleLine } from '../../../system/text.ts';
+import { firstOf, plural, singleLine } from '../../../system/text.ts';
 import { readTask } from '../../lifecycle/task.ts';
 import type { Project } from '../../project.ts';
 import { readTicket } from '../../tickets/access.ts';
@@ -98,10 +98,11 @@ async function worktreeShare(project: Project, worktree: Worktree, options: Plan
 
 async function commitShare({ repo }: Project, { branch, head }: Tip): Promise<Share> {
   if (head === null) return { losses: [] };
-  const own = (name: string): string[] => (branch === null ? [] : [`--exclude=${name}`]);
-  const others = [...own(branch ?? ''), '--branches', ...own(`*/${branch ?? ''}`), '--remotes', '--tags'];
-  const args = ['log', '--no-show-signature', '--format=%h %s', head, '--not', ...others, '--'];
-  const commits = listed(linesOf(await git(repo.commonDir, args)), 'commit', ' that no other branch has');
+  const commits = listed(
+    await summarizeUnsharedCommits(repo.commonDir, head, branch),
+    'commit',
+    ' that no other branch has',
+  );
   if (branch === null) return { losses: commits };
   return { losses: [`the branch ${branch}`, ...commits], options: { deleteBranch: true } };
 }

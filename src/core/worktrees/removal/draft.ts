@@ -1,8 +1,8 @@
+import { readBranchConfig } from '../../../git/config.ts';
 import { isAncestor, resolveCommit } from '../../../git/refs.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import type { Project } from '../../project.ts';
 import { permanentBranches } from '../base.ts';
-import { branchConfig } from '../trash/branch.ts';
 import { newEntryId, type Entry } from '../trash/entry.ts';
 import { factsOf } from '../variables.ts';
 import type { RemoteVerdict } from './remote-branch.ts';
@@ -45,7 +45,7 @@ export async function draftEntry(
     ticket,
     port,
     worktree: null,
-    deletedBranch: goes ? { config: await branchConfig(project.repo, branch) } : null,
+    deletedBranch: goes ? { config: await readBranchConfig(project.repo.commonDir, branch) } : null,
     remoteBranch:
       goes && remote?.keptBecause === null ? { remote: remote.remote, commit: remote.commit } : null,
     request: goes ? (options.request ?? null) : null,

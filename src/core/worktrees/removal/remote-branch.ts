@@ -1,13 +1,14 @@
+import { listAuthorEmails } from '../../../git/commits.ts';
+import { readAuthorIdentityIfSet } from '../../../git/identity.ts';
 import { directoryOf } from '../../../git/main-checkout.ts';
+import { reflogHasCommit, wasCreatedByPush } from '../../../git/reflog.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../../git/refs.ts';
 import { askRemote } from '../../../git/remote-tips.ts';
 import { listRemotes, primaryRemote } from '../../../git/remotes.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { git, tryGit } from '../../../git/run.ts';
-import { transfer } from '../../../git/transfer.ts';
+import { pushWithLease } from '../../../git/transfer.ts';
 import { unlessDamaged } from '../../../system/damage.ts';
 import { failed, hasCode } from '../../../system/errors.ts';
-import { linesOf } from '../../../system/text.ts';
 import type { Project } from '../../project.ts';
 import { permanentBranches, refNamesOf } from '../base.ts';
 import { readRecord } from '../record.ts';
@@ -69,10 +70,12 @@ export async function deleteRemoteBranch(
   branch: string,
   { remote, commit }: RemoteBranch,
 ): Promise<void> {
-  const ref = branchRef(branch);
   try {
-    const args = ['push', `--force-with-lease=${ref}:${commit}`, '--', remote, `:${ref}`] as const;
-    await transfer(directoryOf(repo), args, { timeoutMs: PUSH_TIMEOUT_MS });
+    await pushWithLease(
+      directoryOf(repo),
+      { remote, branch, from: commit, to: null },
+      { timeoutMs: PUSH_TIMEOUT_MS },
+    );
   } catch (error) {
     const now = (await askRemote(directoryOf(repo), remote, [branch], QUESTION)).tips.get(branch);
     if (now === commit) throw error;
@@ -87,9 +90,11 @@ export async function restoreRemoteBranch(
   branch: string,
   { remote, commit }: RemoteBranch,
 ): Promise<void> {
-  const ref = branchRef(branch);
-  const args = ['push', `--force-with-lease=${ref}:`, '--', remote, `${commit}:${ref}`] as const;
-  await transfer(directoryOf(repo), args, { timeoutMs: PUSH_TIMEOUT_MS });
+  await pushWithLease(
+    directoryOf(repo),
+    { remote, branch, from: null, to: commit },
+    { timeoutMs: PUSH_TIMEOUT_MS },
+  );
 }
 
 function remoteOf({ config }: Repository, branch: string): string | null {
@@ -106,7 +111,7 @@ async function hasHad({ commonDir }: Repository, branch: string, commit: string)
   const known = await Promise.all([resolveCommit(commonDir, commit), resolveCommit(commonDir, ref)]);
   if (known.includes(null)) return false;
   if (await isAncestor(commonDir, commit, ref)) return true;
-  return linesOf(await git(commonDir, ['rev-list', '--walk-reflogs', ref, '--'])).includes(commit);
+  return reflogHasCommit(commonDir, ref, commit);
 }
 
 /** Someone else who wrote the branch's own commits or, where it has none and was not pushed from here, its last. */
@@ -117,24 +122,13 @@ async function strangerOn(
   bases: readonly string[],
 ): Promise<string | null> {
   const { commonDir } = repo;
-  const log = async (...args: string[]): Promise<string[]> =>
-    linesOf(await git(commonDir, ['log', '--no-show-signature', '--ignore-missing', ...args, '--']));
-  const shared = bases
-    .flatMap((base) => [...refNamesOf(repo, base), remoteRef(remote, base)])
-    .map((ref) => `^${ref}`);
-  let authors = await log('--format=<%ae>', commit, ...shared);
+  const shared = bases.flatMap((base) => [...refNamesOf(repo, base), remoteRef(remote, base)]);
+  let authors = await listAuthorEmails(commonDir, commit, shared);
   if (authors.length === 0) {
-    const reflog = await tryGit(commonDir, [
-      'log',
-      '--walk-reflogs',
-      '--format=%gs',
-      remoteRef(remote, branch),
-      '--',
-    ]);
-    if (linesOf(reflog.stdout).at(-1) === 'update by push') return null;
-    authors = await log('--format=<%ae>', '-1', commit);
+    if (await wasCreatedByPush(commonDir, remoteRef(remote, branch))) return null;
+    authors = await listAuthorEmails(commonDir, commit, [], 1);
   }
-  // Git prints nothing for a user who has no identity, and then no commit is theirs.
-  const me = (await tryGit(commonDir, ['var', 'GIT_AUTHOR_IDENT'])).stdout.toLowerCase();
-  return authors.find((author) => !me.includes(author.toLowerCase()))?.slice(1, -1) ?? null;
+  // No commit belongs to a user who has no identity.
+  const me = (await readAuthorIdentityIfSet(commonDir)).toLowerCase();
+  return authors.find((author) => !me.includes(`<${author.toLowerCase()}>`)) ?? null;
 }

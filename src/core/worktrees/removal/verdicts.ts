@@ -1,8 +1,8 @@
 import pLimit from 'p-limit';
+import { commitDateOf } from '../../../git/commits.ts';
 import { gitDirOf } from '../../../git/git-dir.ts';
 import { readReflog } from '../../../git/reflog.ts';
 import { isAncestor, resolveCommit } from '../../../git/refs.ts';
-import { gitValue } from '../../../git/run.ts';
 import type { FolderFault } from '../../../git/worktree-links.ts';
 import { listWorktrees, type Worktree } from '../../../git/worktrees.ts';
 import { WtxError } from '../../../system/errors.ts';
@@ -117,9 +117,9 @@ async function staleness({ path, head }: Worktree, staleMs: number | null): Prom
   if (staleMs === null || head === null) return null;
   const [reflog, committed] = await Promise.all([
     readReflog(gitDirOf(path), 'HEAD'),
-    gitValue(path, ['log', '-1', '--no-show-signature', '--format=%ct', head, '--']),
+    commitDateOf(path, head),
   ]);
-  const idleMs = Date.now() - Math.max(reflog.at(-1)?.at.getTime() ?? 0, Number(committed) * 1000);
+  const idleMs = Date.now() - Math.max(reflog.at(-1)?.at.getTime() ?? 0, committed.getTime());
   return idleMs < staleMs
     ? null
     : { reason: 'stale', detail: `idle for ${formatDuration(idleMs)}; its branch stays` };

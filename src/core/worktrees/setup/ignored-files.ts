@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import ignore from 'ignore';
-import { askGit, gitList } from '../../../git/run.ts';
+import { listUntrackedPaths } from '../../../git/list-files.ts';
 import { hasCode } from '../../../system/errors.ts';
 
 /** Patterns in gitignore syntax. */
@@ -35,21 +35,10 @@ export function selectorOf(written: readonly string[]): Selector {
  * entry, and is not looked into.
  */
 export function listIgnored(checkout: string, alsoMatching: readonly string[] = []): Promise<string[]> {
-  const extra = alsoMatching
+  const alsoIgnored = alsoMatching
     .filter((pattern) => !/^[!#]/.test(pattern))
-    .map((pattern) => `--exclude=${pattern.replace(/^\.\//, '/')}`);
-  const untracked = ['ls-files', '-z', '--others', '--directory'];
-  return gitList(checkout, [...untracked, '--ignored', '--exclude-standard', ...extra]);
-}
-
-/** The paths that git does not ignore in a checkout. They need not exist. */
-export async function notIgnored(checkout: string, names: readonly string[]): Promise<string[]> {
-  if (names.length === 0) return [];
-  const input = names.map((name) => `./${name}\0`).join('');
-  const ignored = new Set(
-    (await askGit(checkout, ['check-ignore', '--no-index', '-z', '--stdin'], { input }))?.split('\0'),
-  );
-  return names.filter((name) => !ignored.has(`./${name}`));
+    .map((pattern) => pattern.replace(/^\.\//, '/'));
+  return listUntrackedPaths(checkout, 'ignored', { alsoIgnored });
 }
 
 /** The selected files among and below `entries` or, with `wholeFolders`, the topmost selected files and folders. */

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
-import { gitList } from '../../../git/run.ts';
+import { listUntrackedPaths } from '../../../git/list-files.ts';
 import { failed, hasCode, messageOf } from '../../../system/errors.ts';
 import { linkTargetOf } from '../../../system/probe.ts';
 import { runJob, runShell, type JobOptions, type JobResult } from '../../../system/process.ts';
@@ -92,13 +92,7 @@ export async function installWith(
 
 /** A project with no lock file may never have been installed, and so may not ignore what an installer leaves. */
 async function excludeInstalled({ repo }: Project, directory: string): Promise<void> {
-  const untracked = await gitList(directory, [
-    'ls-files',
-    '-z',
-    '--others',
-    '--exclude-standard',
-    '--directory',
-  ]);
+  const untracked = await listUntrackedPaths(directory, 'notIgnored');
   for (const folder of untracked.filter((path) => INSTALLED_FOLDER.test(path)))
     await excludePath(repo, folder.slice(0, -1));
 }

@@ -13,6 +13,7 @@ import {
 } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
+import { pathsNotIgnored } from '../../../git/list-files.ts';
 import { findStandIn } from '../../../git/main-checkout.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
@@ -24,7 +25,7 @@ import { checkoutsFrom, type Checkouts } from '../environment/checkouts.ts';
 import { isSharedFolder, isTiedToCheckout, shareFolder } from '../environment/shared-folders.ts';
 import type { WorktreeRecord } from '../record.ts';
 import { repointIfDangling, textForCopy } from './copy-links.ts';
-import { listIgnored, notIgnored, selectIgnored, selectorOf, type Selector } from './ignored-files.ts';
+import { listIgnored, selectIgnored, selectorOf, type Selector } from './ignored-files.ts';
 import { fingerprintOf, recordProvisions } from './provisions.ts';
 
 /** The untracked files that a new worktree should get, relative to `source`. */
@@ -72,8 +73,8 @@ export async function provide(project: Project, worktree: WorktreeRecord, suppli
     else skipped.set(name, 'a link of this branch is in its way');
   }
   // `node_modules/` does not match a link, and an older branch may not ignore what the main checkout does.
-  const exposed = await notIgnored(worktree.path, reachable);
-  for (const name of await notIgnored(source, exposed))
+  const exposed = await pathsNotIgnored(worktree.path, reachable);
+  for (const name of await pathsNotIgnored(source, exposed))
     skipped.set(name, 'git does not ignore it, so a copy could be committed');
 
   const place = async (

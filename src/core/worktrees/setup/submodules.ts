@@ -1,5 +1,4 @@
-import { git } from '../../../git/run.ts';
-import { transfer } from '../../../git/transfer.ts';
+import { checkOutSubmodules, registerSubmodules } from '../../../git/submodules.ts';
 import { withLock } from '../../../system/lock.ts';
 import { lockPath } from '../../data-paths.ts';
 import type { Project } from '../../project.ts';
@@ -8,8 +7,8 @@ import { showDetailsAndThrow } from '../show-details.ts';
 export async function initialiseSubmodules({ repo, ui }: Project, path: string): Promise<void> {
   try {
     // This half writes the config that all worktrees share. The slow half does not.
-    await withLock(lockPath(repo, 'worktrees'), () => git(path, ['submodule', 'init']));
-    await transfer(path, ['submodule', 'update', '--init', '--recursive']);
+    await withLock(lockPath(repo, 'worktrees'), () => registerSubmodules(path));
+    await checkOutSubmodules(path);
   } catch (error) {
     showDetailsAndThrow(ui, error);
   }

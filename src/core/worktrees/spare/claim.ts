@@ -1,14 +1,15 @@
 import { readdir, rename, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { checkOutTree } from '../../../git/checkout.ts';
 import { gitDirOf } from '../../../git/git-dir.ts';
-import { gitList, tryGit } from '../../../git/run.ts';
-import { NO_HOOK_FLAGS } from '../../../git/sealed.ts';
+import { refreshTopLevelEntries } from '../../../git/staging.ts';
+import { listChangedPaths } from '../../../git/trees.ts';
 import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { exists } from '../../../system/files.ts';
 import { settleAll } from '../../../system/settle.ts';
 import { trace } from '../../../system/trace.ts';
 import type { Project } from '../../project.ts';
-import { draftIndexOf, writeTree, type DraftIndex } from '../create/checkout.ts';
+import { draftIndexOf, type DraftIndex } from '../create/checkout.ts';
 import { allowsSpares, currentConditions } from './conditions.ts';
 import { environmentOf, isUntouched } from './inspect.ts';
 import { breakSeal, holding, listSpares, readSeal, type Seal, type Spare } from './store.ts';
@@ -59,7 +60,7 @@ async function take(spare: Spare, seal: Seal, claim: Claim, gitDir: string): Pro
   const env = environmentOf(spare, gitDir);
   const [isWhole, changed] = await Promise.all([
     isUntouched(spare, seal, env),
-    gitList(claim.path, ['diff-tree', '-r', '-z', '--name-only', seal.commit, claim.tree, '--']),
+    listChangedPaths(claim.path, seal.commit, claim.tree),
   ]).catch(() => [false, []] as const);
   if (!isWhole) return breakSeal(spare).then(() => null);
   // Other attributes can give other content to files that git would see no need to write again.
@@ -68,7 +69,7 @@ async function take(spare: Spare, seal: Seal, claim: Claim, gitDir: string): Pro
   await breakSeal(spare);
   const hasNodeModules = claim.wantsDependencies && isInstallCurrent(seal, changed);
   if (!hasNodeModules) await setAside(spare, seal.installed?.paths ?? []);
-  if (changed.length > 0) await writeTree(spare.files, claim.tree, env);
+  if (changed.length > 0) await checkOutTree(spare.files, claim.tree, env);
   trace(`Taking the spare ${spare.id}`);
   return { index: await moveIn(spare, claim.path), hasNodeModules };
 }
@@ -96,7 +97,6 @@ async function moveIn(spare: Spare, path: string): Promise<DraftIndex> {
   const index = await draftIndexOf(path);
   await rename(spare.index, index.env.GIT_INDEX_FILE);
   // A move changes a file's ctime, so git would read those at the top again and again.
-  if (entries.some((entry) => !entry.isDirectory()))
-    await tryGit(path, [...NO_HOOK_FLAGS, 'add', '--refresh', '--', ':(glob)*'], { env: index.env });
+  if (entries.some((entry) => !entry.isDirectory())) await refreshTopLevelEntries(path, index.env);
   return index;
 }

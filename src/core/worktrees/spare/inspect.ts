@@ -1,4 +1,4 @@
-import { gitList } from '../../../git/run.ts';
+import { listModifiedFiles, listUntrackedPaths } from '../../../git/list-files.ts';
 import { withoutHooks } from '../../../git/sealed.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { run } from '../../../system/process.ts';
@@ -11,11 +11,11 @@ export function environmentOf(spare: Spare, gitDir: string): Variables {
 
 /** Ignored files count too. A wholly untracked folder is one entry. */
 export function listUntracked(spare: Spare, env: Variables): Promise<string[]> {
-  return gitList(spare.files, ['ls-files', '-z', '--others', '--directory'], { env });
+  return listUntrackedPaths(spare.files, 'all', { env });
 }
 
 export function listModified(spare: Spare, env: Variables): Promise<string[]> {
-  return gitList(spare.files, ['diff-files', '-z', '--name-only', '--ignore-submodules=none'], { env });
+  return listModifiedFiles(spare.files, env);
 }
 
 /** Whether nothing was changed, added or deleted since the spare was sealed. */

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { copyFile, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { checkOutTree } from '../../../git/checkout.ts';
 import { ownLock } from '../../../git/own-worktrees.ts';
 import { sleep } from '../../../system/interruption.ts';
 import type { Project } from '../../project.ts';
-import { writeTree } from '../create/checkout.ts';
 import { registerOwn } from '../own.ts';
 import { environmentOf } from './inspect.ts';
 import { preinstall } from './preinstall.ts';
@@ -28,7 +28,7 @@ export async function makeSpare(project: Project, recipe: Recipe): Promise<void>
     const [installed] = await Promise.all([recipe.install ? preinstall(project, spare) : null, tick]);
     // This also undoes whatever an installer did to tracked files.
     const env = environmentOf(spare, spare.adminDir);
-    await writeTree(spare.files, commit, env);
+    await checkOutTree(spare.files, commit, env);
     await writeSeal(spare, { commit, conditions, installed });
   } catch (error) {
     await discard(repo, spare);
@@ -39,6 +39,6 @@ export async function makeSpare(project: Project, recipe: Recipe): Promise<void>
 async function checkOutSpare({ repo }: Project, spare: Spare, commit: string): Promise<void> {
   await mkdir(spare.folder, { recursive: true, mode: 0o700 });
   await registerOwn(repo, spare.files, commit, ownLock('spare'));
-  await writeTree(spare.files, commit, environmentOf(spare, spare.adminDir));
+  await checkOutTree(spare.files, commit, environmentOf(spare, spare.adminDir));
   await copyFile(spare.index, join(spare.adminDir, 'index'));
 }

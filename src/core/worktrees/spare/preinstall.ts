@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { askGit } from '../../../git/run.ts';
+import { trackedFileMatches } from '../../../git/list-files.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { exists } from '../../../system/files.ts';
 import { run } from '../../../system/process.ts';
@@ -35,8 +35,7 @@ export async function preinstall(project: Project, spare: Spare): Promise<Seal['
   const env = environmentOf(spare, spare.adminDir);
   const [paths, modified] = await Promise.all([listUntracked(spare, env), listModified(spare, env)]);
   if (succeeded && modified.length === 0 && paths.length > 0 && !(await knowsItsPlace(spare, paths))) {
-    const search = ['grep', '--quiet', '--extended-regexp', OWN_SCRIPT, '--', ':(glob)**/package.json'];
-    return { paths, ranOwnScripts: (await askGit(spare.files, search, { env })) !== null };
+    return { paths, ranOwnScripts: await trackedFileMatches(spare.files, 'package.json', OWN_SCRIPT, env) };
   }
   for (const path of paths) await removeTree(join(spare.files, path));
   return null;

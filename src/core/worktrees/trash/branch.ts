@@ -1,11 +1,12 @@
 import { mkdir, readFile, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { addConfigValue, readBranchConfig, removeBranchConfig } from '../../../git/config.ts';
 import { exportReflog } from '../../../git/reflog.ts';
-import { branchRef, moveRef, resolveCommit } from '../../../git/refs.ts';
+import { branchRef, resolveCommit } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { recreateBranch } from '../../../git/restore-branch.ts';
-import { git, gitList } from '../../../git/run.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
+import { moveRef } from '../../../git/write-refs.ts';
 import { exists, unlessMissing, writeText } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { branchDataPath, lockPath } from '../../data-paths.ts';
@@ -14,23 +15,13 @@ import { creationRun } from '../create/state.ts';
 import { dataKeyOf } from '../record.ts';
 import { partOf, subjectOf, type Entry } from './entry.ts';
 
-/** The branch's section of the repository's own config, with every value of a key that has several. */
-export async function branchConfig(repo: Repository, branch: string): Promise<[string, string][]> {
-  const prefix = `branch.${branch}.`;
-  return (await gitList(repo.commonDir, ['config', '--local', '--list', '-z'])).flatMap((setting) => {
-    const [key = '', ...lines] = setting.split('\n');
-    const isOwn = key.startsWith(prefix) && !key.slice(prefix.length).includes('.');
-    return isOwn ? [[key, lines.length === 0 ? 'true' : lines.join('\n')]] : [];
-  });
-}
-
 /** Deletes the branch with its reflog, config and data. False if it has moved or is in use again, and so stays. */
 export function takeBranch(repo: Repository, entry: Entry, branch: string): Promise<boolean> {
   return withLock(lockPath(repo, 'worktrees'), async () => {
     const [tip, worktrees, config] = await Promise.all([
       resolveCommit(repo.commonDir, branchRef(branch)),
       listWorktrees(repo),
-      branchConfig(repo, branch),
+      readBranchConfig(repo.commonDir, branch),
     ]);
     if (worktrees.some((worktree) => worktree.branch === branch)) return false;
     if (tip !== null) {
@@ -39,8 +30,7 @@ export function takeBranch(repo: Repository, entry: Entry, branch: string): Prom
       if (reflog.length > 0) await writeText(partOf(repo, entry, 'reflog'), reflog);
       await moveRef(repo.commonDir, branchRef(branch), tip, null);
     }
-    if (config.length > 0)
-      await git(repo.commonDir, ['config', '--local', '--remove-section', `branch.${branch}`]);
+    if (config.length > 0) await removeBranchConfig(repo.commonDir, branch);
     await takeData(repo, entry);
     return true;
   });
@@ -79,11 +69,11 @@ async function restoreConfig(
 ): Promise<void> {
   const has = (config: readonly [string, string][], key: string, value: string): boolean =>
     config.some((setting) => setting[0] === key && setting[1] === value);
-  const present = saved.length === 0 ? [] : await branchConfig(repo, branch);
+  const present = saved.length === 0 ? [] : await readBranchConfig(repo.commonDir, branch);
   const setSince = present.filter(([key, value]) => !has(saved, key, value)).map(([key]) => key);
   for (const [key, value] of saved) {
     if (has(present, key, value) || setSince.includes(key)) continue;
-    await git(repo.commonDir, ['config', '--local', '--add', '--', key, value]);
+    await addConfigValue(repo.commonDir, key, value);
   }
 }
 

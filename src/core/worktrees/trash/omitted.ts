@@ -3,10 +3,9 @@ import { open, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import * as z from 'zod';
-import { PLAIN_INDEX } from '../../../git/index-entries.ts';
 import { listTree, readBlobs } from '../../../git/objects.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { git } from '../../../git/run.ts';
+import { writeIndexFile } from '../../../git/staging.ts';
 import { onDisk } from '../../../system/byte-paths.ts';
 import { onFile } from '../../../system/errors.ts';
 import { exists, unlessMissing } from '../../../system/files.ts';
@@ -76,15 +75,7 @@ export async function refill(repo: Repository, entry: Entry): Promise<void> {
 
   const index = join(partOf(repo, entry, 'admin'), 'index');
   if (omitted.index && (await exists(partOf(repo, entry, 'admin'))) && !(await exists(index))) {
-    const args = [
-      '--no-replace-objects',
-      ...PLAIN_INDEX,
-      '-c',
-      'core.sparseCheckout=false',
-      'read-tree',
-      entry.head,
-    ];
-    await git(repo.commonDir, args, { env: { GIT_INDEX_FILE: index } });
+    await writeIndexFile(repo.commonDir, index, entry.head);
   }
 }
 

@@ -5,7 +5,7 @@ import { setStoredHead, usesReftable } from '../../../git/ref-storage.ts';
 import { branchRef, resolveCommit } from '../../../git/refs.ts';
 import { linkText, writeBackLink } from '../../../git/relink.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { tryGit } from '../../../git/run.ts';
+import { refreshIndex } from '../../../git/staging.ts';
 import { parseLink, readBackLink } from '../../../git/worktree-links.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { exists, readText, writeText } from '../../../system/files.ts';
@@ -51,8 +51,7 @@ export async function returnFiles(repo: Repository, entry: Entry, worktree: Tras
     await moveTree(files, worktree.path);
   }
   await endTransit(repo, worktree);
-  // Otherwise every status would read the files that were written anew. It exits 1 if any has changes.
-  await tryGit(worktree.path, ['update-index', '-q', '--unmerged', '--refresh']);
+  await refreshIndex(worktree.path);
 }
 
 /** HEAD comes back as it left, unless its branch is taken or the repository has changed how it stores refs. */

@@ -1,39 +1,37 @@
 import { copyFile, lstat, rmdir, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { checkOutSkippedFiles, restoreFilesFromIndex } from '../../../../git/checkout.ts';
+import { listIntendedToAdd } from '../../../../git/list-files.ts';
 import { resolveCommit } from '../../../../git/refs.ts';
-import { git, gitList } from '../../../../git/run.ts';
+import { markIntentToAdd, stageTree, unstagePaths } from '../../../../git/staging.ts';
+import { listChangedPaths } from '../../../../git/trees.ts';
 import type { Variables } from '../../../../system/child-environment.ts';
 import { exists, isWithin, unlessMissing } from '../../../../system/files.ts';
 import type { Project } from '../../../project.ts';
 import type { CarriedChanges } from '../state.ts';
-import { nulSeparated, pathsBetween, snapshot } from './snapshot.ts';
-
-const PATHS_ON_STDIN = ['--pathspec-from-file=-', '--pathspec-file-nul'];
+import { snapshot } from './snapshot.ts';
 
 /** Completes a checkout of `changes.after.files`: what was staged is staged, and the rest is not. */
 export async function unpackChanges(path: string, changes: CarriedChanges, env: Variables): Promise<void> {
   const { source, head, before, after } = changes;
   // A sparse checkout leaves files out, and these are about to be deleted where they came from.
   const missing = [];
-  for (const name of await pathsBetween(path, 'HEAD', after.files, 'AMT')) {
+  for (const name of await listChangedPaths(path, 'HEAD', after.files, 'AMT')) {
     if (!(await exists(join(path, name)))) missing.push(name);
   }
-  const write = ['checkout-index', '--ignore-skip-worktree-bits', '-z', '--stdin'];
-  if (missing.length > 0) await git(path, write, { env, input: nulSeparated(missing) });
+  await checkOutSkippedFiles(path, missing, env);
 
-  const merged = new Set(await pathsBetween(path, before.files, after.files));
+  const merged = new Set(await listChangedPaths(path, before.files, after.files));
   // Git keeps only the run bit of a mode, and may convert line ends. A file that needed no merge is copied as it is.
-  for (const name of await pathsBetween(path, head, before.files, 'AMT')) {
+  for (const name of await listChangedPaths(path, head, before.files, 'AMT')) {
     const [from, to] = [join(source, name), join(path, name)];
     if (!merged.has(name) && (await isFile(from)) && (await isFile(to))) await copyFile(from, to);
   }
-  await git(path, ['read-tree', '--reset', after.index], { env });
+  await stageTree(path, after.index, env);
 
-  const added = new Set(await pathsBetween(path, after.index, after.files, 'A'));
-  const announced = (await intendedToAdd(source)).filter((name) => added.has(name));
-  if (announced.length === 0) return;
-  const add = ['--literal-pathspecs', 'add', '--force', '--intent-to-add', ...PATHS_ON_STDIN];
-  await git(path, add, { env, input: nulSeparated(announced) });
+  const added = new Set(await listChangedPaths(path, after.index, after.files, 'A'));
+  const announced = (await listIntendedToAdd(source)).filter((name) => added.has(name));
+  await markIntentToAdd(path, announced, env);
 }
 
 /** Takes the changes out of the worktree they came from, except those that were edited again meanwhile. */
@@ -41,7 +39,7 @@ export async function clearSource(project: Project, { source, head, before }: Ca
   if (!(await exists(source)) || (await resolveCommit(source, 'HEAD')) !== head) return;
   const now = await snapshot(source);
   const between = (from: string, to: string, kinds?: string): Promise<string[]> =>
-    pathsBetween(source, from, to, kinds);
+    listChangedPaths(source, from, to, kinds);
   const editedAgain = async (part: 'index' | 'files'): Promise<string[]> => {
     const uncommitted = new Set(await between(head, now[part]));
     return (await between(before[part], now[part])).filter((name) => uncommitted.has(name));
@@ -49,31 +47,17 @@ export async function clearSource(project: Project, { source, head, before }: Ca
   const newer = new Set([...(await editedAgain('index')), ...(await editedAgain('files'))]);
   const carried = (names: readonly string[]): string[] => names.filter((name) => !newer.has(name));
 
-  const staged = carried([...(await between(head, now.index)), ...(await intendedToAdd(source))]);
-  if (staged.length > 0) {
-    await git(source, ['--literal-pathspecs', 'reset', '--quiet', head, ...PATHS_ON_STDIN], {
-      input: nulSeparated(staged),
-    });
-  }
+  const staged = carried([...(await between(head, now.index)), ...(await listIntendedToAdd(source))]);
+  await unstagePaths(source, head, staged);
   for (const name of carried(await between(head, now.files, 'A'))) await deleteFile(project, source, name);
   // Forcing a file back would take with it a folder that is now in its place, and the ignored files in there.
   const restored = [];
   for (const name of carried(await between(head, now.files, 'DMT'))) {
     if (!(await unlessMissing(lstat(join(source, name))))?.isDirectory()) restored.push(name);
   }
-  await git(source, ['checkout-index', '--force', '-u', '-z', '--stdin'], { input: nulSeparated(restored) });
+  await restoreFilesFromIndex(source, restored);
   if (newer.size > 0)
     project.ui.warn(`These changed meanwhile, and were left in ${source}: ${[...newer].join(', ')}`);
-}
-
-function intendedToAdd(worktree: string): Promise<string[]> {
-  return gitList(worktree, [
-    'diff-files',
-    '-z',
-    '--name-only',
-    '--ita-invisible-in-index',
-    '--diff-filter=A',
-  ]);
 }
 
 /** With the folders that this leaves empty, short of the one that the shell is in. */

@@ -1,8 +1,7 @@
 import { hiddenEdits, outlineIndex } from '../../../../git/index-entries.ts';
 import { tryMerge, virtualCommit } from '../../../../git/merging.ts';
 import { operationIn } from '../../../../git/operation.ts';
-import { currentBranch } from '../../../../git/refs.ts';
-import { gitValue } from '../../../../git/run.ts';
+import { currentBranch, resolveHead } from '../../../../git/refs.ts';
 import { listChanges, type Change } from '../../../../git/status.ts';
 import { readable } from '../../../../system/byte-paths.ts';
 import { badUsage, refused } from '../../../../system/errors.ts';
@@ -38,7 +37,7 @@ export async function packChanges(project: Project, target: string): Promise<Car
   }
   if (changes.length === 0 || project.dryRun) return null;
 
-  const [head, before] = await Promise.all([gitValue(source, ['rev-parse', 'HEAD']), snapshot(source)]);
+  const [head, before] = await Promise.all([resolveHead(source), snapshot(source)]);
   if (head === target) return { source, head, before, after: before };
   const files = await transplant(source, before.files, head, target);
   return {
