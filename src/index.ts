@@ -1,10 +1,10 @@
 export { services } from './adapters/services.ts';
-export type { Settings } from './core/config/schema/index.ts';
-export { commit, type CommitOptions, type Committed } from './core/lifecycle/commit/commit.ts';
-export { openProject, type Context, type Project, type Services } from './core/project.ts';
-export type { Ticket, Tracker } from './core/tickets/tracker.ts';
-export type { Ui } from './core/ui.ts';
-export { unattendedUi } from './core/unattended-ui.ts';
-export { createWorktree, type CreateOptions, type OpenedWorktree } from './core/worktrees/create.ts';
-export { describeWorktrees, type WorktreeSummary } from './core/worktrees/list.ts';
+export type { Settings } from './core/settings/schema/settings-schema.ts';
+export { commit, type CommitOptions, type Committed } from './workflows/commit/commit.ts';
+export { openProject, type Context, type Project, type Services } from './core/project/project.ts';
+export type { Ticket, Tracker } from './core/contracts/tracker.ts';
+export type { Ui } from './core/ui/ui.ts';
+export { unattendedUi } from './core/ui/unattended-ui.ts';
+export { createWorktree, type CreateOptions, type OpenedWorktree } from './workflows/create/create.ts';
+export { describeWorktrees, type WorktreeSummary } from './workflows/list/summaries.ts';
 export { WtxError } from './system/errors.ts';

@@ -1,7 +1,7 @@
-import type { TicketScope } from '../core/project.ts';
-import type { SignIn } from '../core/sign-in.ts';
-import { forgeSignIns } from './forge/sign-in.ts';
-import { linearSignIn } from './linear/account.ts';
+import type { TicketScope } from '../core/project/project.ts';
+import type { SignIn } from '../core/contracts/sign-in.ts';
+import { forgeSignIns } from './forges/shared/sign-in.ts';
+import { linearSignIn } from './trackers/linear/sign-in.ts';
 
 /** One check a service. It gives a row for each host, and reports a bad credential there instead of throwing. */
 const CHECKS: readonly ((scope: TicketScope) => Promise<SignIn | SignIn[]>)[] = [linearSignIn, forgeSignIns];

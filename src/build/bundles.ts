@@ -34,7 +34,7 @@ const SCRIPT: BuildOptions = {
 export async function bundleCli(root: string): Promise<string> {
   const codes = await Promise.all([
     bundleScript(root, 'cli', await cliEntry(root), LOADED_ON_DEMAND),
-    bundleScript(root, 'list', "export * from './src/cli/list-main.ts';", [
+    bundleScript(root, 'list', "export * from './src/cli/quick/list-main.ts';", [
       ...LOADED_ON_DEMAND,
       'execa',
       'log-update',

@@ -8,7 +8,7 @@ import {
   type FlagEntry,
 } from '../cli/catalog.ts';
 import { HELP_ORDER, type CompletionSource, type HelpSection } from '../cli/command-metadata.ts';
-import { globalFlags } from '../cli/global-flags.ts';
+import { globalFlags } from '../cli/flags/global-flags.ts';
 
 type Sources = Readonly<Record<string, CompletionSource>>;
 /** oclif's manifest carries the static fields that `WtxCommand` adds. */

@@ -1,7 +1,7 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CATALOG_FILE } from '../cli/catalog.ts';
-import { jsonSchemaFor } from '../core/config/json-schema.ts';
+import { jsonSchemaFor } from '../core/settings/json-schema.ts';
 import { run } from '../system/process.ts';
 import { bundleCli, bundleLauncher, bundleLibrary } from './bundles.ts';
 import { catalogOf } from './catalog.ts';

@@ -20,7 +20,7 @@ declare const BUILD_ID: string;
 
 interface Bundles {
   cli: typeof import('./main.ts');
-  list: typeof import('./list-main.ts');
+  list: typeof import('./quick/list-main.ts');
 }
 
 type ModuleWrapper = (...scope: [unknown, NodeJS.Require, Module, string, string]) => void;

@@ -1,4 +1,4 @@
-import { answerQuickly, commandWord } from './quick-paths.ts';
+import { answerQuickly, commandWord } from './quick/quick-paths.ts';
 import { recoverWorkingDirectory } from './working-directory.ts';
 
 // The entry point. Every run pays for what this file imports, so it stays small and leaves the rest to the bundle.
@@ -11,6 +11,6 @@ async function launch(): Promise<void> {
 
 const argv = process.argv.slice(2);
 const crash = (error: unknown): void =>
-  void import('./failure.ts').then(({ reportCrash }) => reportCrash(error, argv));
+  void import('./report-failure.ts').then(({ reportCrash }) => reportCrash(error, argv));
 process.on('uncaughtException', crash);
 launch().catch(crash);

@@ -1,8 +1,8 @@
 import { Config, Errors, settings } from '@oclif/core';
 import { packageRoot } from '../system/installation.ts';
 import { readCatalog, type Catalog } from './catalog.ts';
-import { runInFrame } from './frame.ts';
-import { printHelp } from './help/print.ts';
+import { runInFrame } from './run-command-line.ts';
+import { printHelp } from './help/print-help.ts';
 import { explainParseError, unknownCommand } from './help/usage-errors.ts';
 import { readInvocation, type Invocation } from './invocation.ts';
 import type { Start } from './working-directory.ts';

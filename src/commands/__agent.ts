@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
-import { hostAgent } from '../core/lifecycle/start/window.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { hostAgent } from '../workflows/start/agent-window.ts';
 
 export default class AgentWindow extends WtxCommand<typeof AgentWindow, object> {
   static override hidden = true;

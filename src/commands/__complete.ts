@@ -1,5 +1,5 @@
 import { Args } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { complete } from '../cli/shell/completion/complete.ts';
 import { readNamesFromGit } from '../git/names/from-git.ts';
 

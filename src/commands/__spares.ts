@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { refillSpares } from '../core/worktrees/spare/refill.ts';
 
 /** Started in the background after a worktree is made. */

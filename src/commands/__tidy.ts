@@ -1,6 +1,6 @@
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { refreshSpares } from '../core/worktrees/spare/refill.ts';
-import { tidyTrash } from '../core/worktrees/trash/tidy.ts';
+import { tidyTrash } from '../core/trash/expire-and-shrink.ts';
 
 /** Started in the background by every removal. */
 export default class Tidy extends WtxCommand<typeof Tidy, object> {

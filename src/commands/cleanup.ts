@@ -1,9 +1,9 @@
 import { Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
-import { endAgent } from '../cli/removal-flags.ts';
-import { parseDuration } from '../core/config/schema/values.ts';
-import { cleanUp, type Cleaned } from '../core/worktrees/cleanup.ts';
-import { emptyTrash, type Emptied } from '../core/worktrees/trash/empty.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { endAgent } from '../cli/flags/removal-flags.ts';
+import { parseDuration } from '../core/settings/schema/values.ts';
+import { cleanUp, type Cleaned } from '../workflows/cleanup/cleanup.ts';
+import { emptyTrash, type Emptied } from '../workflows/cleanup/empty-trash.ts';
 import { badUsage } from '../system/errors.ts';
 import { plural, singleLine } from '../system/text.ts';
 

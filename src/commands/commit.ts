@@ -1,9 +1,9 @@
 import { Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderCommit, renderCommitPlan } from '../cli/render/commit.ts';
-import { REVIEW_LEVELS, type ReviewLevel } from '../core/config/schema/review.ts';
-import { commit, type Committed } from '../core/lifecycle/commit/commit.ts';
-import { UNRELATED_CHOICES } from '../core/lifecycle/commit/options.ts';
+import { REVIEW_LEVELS, type ReviewLevel } from '../core/settings/schema/review.ts';
+import { commit, type Committed } from '../workflows/commit/commit.ts';
+import { UNRELATED_CHOICES } from '../workflows/commit/options.ts';
 import { badUsage } from '../system/errors.ts';
 
 export default class Commit extends WtxCommand<typeof Commit, Committed> {

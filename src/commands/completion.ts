@@ -1,5 +1,5 @@
 import { Args } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { completionScript, SHELL_NAMES, type ShellName } from '../cli/shell/shells.ts';
 
 interface Script {

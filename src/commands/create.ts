@@ -1,8 +1,8 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
-import { hintAtShellFunction } from '../cli/shell/hint.ts';
-import { checkoutFlags, checkoutOptions } from '../cli/worktree-flags.ts';
-import { createAndEnter, type Created } from '../core/worktrees/create/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { hintAtShellFunction } from '../cli/shell/install-hint.ts';
+import { checkoutFlags, checkoutOptions } from '../cli/flags/checkout-flags.ts';
+import { createAndEnter, type Created } from '../workflows/create/create-and-enter.ts';
 
 export default class Create extends WtxCommand<typeof Create, Created> {
   static override section = 'Worktrees' as const;

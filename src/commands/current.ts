@@ -1,4 +1,4 @@
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFields } from '../cli/render/fields.ts';
 import { nameOf } from '../cli/render/worktrees.ts';
 import { currentWorktree, type CurrentWorktree } from '../core/worktrees/current.ts';

@@ -1,10 +1,10 @@
 import { isatty } from 'node:tty';
 import { Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
-import { describeProblem, renderSnapshot } from '../cli/dashboard/summary.ts';
-import { readOverview } from '../core/dashboard/overview.ts';
-import { findScope } from '../core/dashboard/repositories.ts';
-import type { Overview } from '../core/dashboard/rows.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { describeProblem, renderSnapshot } from '../cli/dashboard/snapshot.ts';
+import { readOverview } from '../workflows/dashboard/dashboard.ts';
+import { findScope } from '../workflows/dashboard/scope.ts';
+import type { Overview } from '../workflows/dashboard/rows.ts';
 import { printable } from '../system/text.ts';
 
 /** The live view ends in the worktree that the user went to, if any. */
@@ -34,7 +34,7 @@ export default class Dashboard extends WtxCommand<typeof Dashboard, Result> {
     // A trace would be written over the view.
     const isTraced = flags.verbose && isatty(2);
     if (isatty(0) && isatty(1) && process.env.TERM !== 'dumb' && !flags.json && !isTraced) {
-      const { LiveDashboard } = await import('../cli/dashboard/live.ts');
+      const { LiveDashboard } = await import('../cli/dashboard/live-dashboard.ts');
       this.wasLive = true;
       return { path: await new LiveDashboard(context, scope).run() };
     }

@@ -1,8 +1,8 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
-import { endAgent, ignoreRunning, repos } from '../cli/removal-flags.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { endAgent, ignoreRunning, repos } from '../cli/flags/removal-flags.ts';
 import { hasFailed, renderRemoval } from '../cli/render/removal.ts';
-import { destroy, type Destroyed } from '../core/worktrees/destroy.ts';
+import { destroy, type Destroyed } from '../workflows/destroy/destroy.ts';
 
 export default class Destroy extends WtxCommand<typeof Destroy, Destroyed> {
   static override section = 'Removing' as const;

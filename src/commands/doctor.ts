@@ -1,9 +1,9 @@
 import { listSignIns } from '../adapters/sign-ins.ts';
 import { paint } from '../cli/colours.ts';
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { diagnoseShell } from '../cli/shell/diagnose.ts';
-import { outerFileKinds } from '../cli/stored-files.ts';
-import { examine, type DoctorReport } from '../core/doctor/examine.ts';
+import { outerFileKinds } from '../cli/stored-file-kinds.ts';
+import { examine, type DoctorReport } from '../workflows/doctor/doctor.ts';
 import { singleLine } from '../system/text.ts';
 
 const MARKS = {

@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
-import { combinedExitCode, execInWorktrees, type Executed } from '../core/worktrees/exec.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { combinedExitCode, execInWorktrees, type Executed } from '../workflows/exec/exec.ts';
 import { badUsage } from '../system/errors.ts';
 
 export default class Exec extends WtxCommand<typeof Exec, Executed> {

@@ -1,9 +1,9 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
-import { endAgent } from '../cli/removal-flags.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { endAgent } from '../cli/flags/removal-flags.ts';
 import { renderAborted, renderFinished } from '../cli/render/finish.ts';
-import { abortFinish, type Aborted } from '../core/lifecycle/finish/abort.ts';
-import { finish, type Finished } from '../core/lifecycle/finish/finish.ts';
+import { abortFinish, type Aborted } from '../workflows/finish/abort.ts';
+import { finish, type Finished } from '../workflows/finish/finish.ts';
 
 export default class Finish extends WtxCommand<typeof Finish, Finished | Aborted> {
   static override section = 'Ticket lifecycle' as const;

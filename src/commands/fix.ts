@@ -1,10 +1,10 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFixResult, renderTriage } from '../cli/render/fix.ts';
-import { fixRequest } from '../core/review/fix/fix-request.ts';
-import type { FixResult } from '../core/review/fix/result.ts';
-import { MOVED_CHOICES, type FixOptions } from '../core/review/fix/session.ts';
-import type { StepReport } from '../core/runner.ts';
+import { fixRequest } from '../workflows/fix/fix.ts';
+import type { FixResult } from '../workflows/fix/result.ts';
+import { MOVED_CHOICES, type FixOptions } from '../workflows/fix/context.ts';
+import type { StepReport } from '../core/operations/runner.ts';
 import { EXIT_CODES } from '../system/errors.ts';
 
 type Result = FixResult | { steps: StepReport[] };

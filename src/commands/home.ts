@@ -1,6 +1,6 @@
-import { WtxCommand } from '../cli/command.ts';
-import { hintAtShellFunction } from '../cli/shell/hint.ts';
-import { returnHome } from '../core/worktrees/home.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { hintAtShellFunction } from '../cli/shell/install-hint.ts';
+import { returnHome } from '../core/location/return-home.ts';
 
 export default class Home extends WtxCommand<typeof Home, { path: string }> {
   static override section = 'Worktrees' as const;

@@ -1,10 +1,10 @@
 import { Flags } from '@oclif/core';
-import { ALIASES } from '../cli/aliases.ts';
-import { WtxCommand } from '../cli/command.ts';
+import { ALIASES } from '../cli/quick/aliases.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFullList } from '../cli/render/full-list.ts';
 import { renderList, WHILE_LISTING } from '../cli/render/worktrees.ts';
-import type { FullSummary } from '../core/worktrees/full-list.ts';
-import { describeWorktrees, type WorktreeSummary } from '../core/worktrees/list.ts';
+import type { FullSummary } from '../workflows/list/list.ts';
+import { describeWorktrees, type WorktreeSummary } from '../workflows/list/summaries.ts';
 
 interface Listing {
   worktrees: (WorktreeSummary | FullSummary)[];
@@ -25,7 +25,7 @@ export default class List extends WtxCommand<typeof List, Listing> {
 
   protected async perform(): Promise<Listing> {
     const describe = this.flags.full
-      ? (await import('../core/worktrees/full-list.ts')).describeWorktreesFully
+      ? (await import('../workflows/list/list.ts')).describeWorktreesFully
       : describeWorktrees;
     const project = await this.project();
     return {

@@ -1,4 +1,4 @@
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { serveMcp } from '../servers/mcp/server.ts';
 
 export default class Mcp extends WtxCommand<typeof Mcp, object> {

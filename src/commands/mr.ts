@@ -1,4 +1,4 @@
-import { OpenRequestCommand } from '../cli/request-command.ts';
+import { OpenRequestCommand } from '../cli/checkout-pull-request-command.ts';
 
 export default class Mr extends OpenRequestCommand {
   static override summary = 'Open a merge request in a worktree';

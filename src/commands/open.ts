@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
-import { openIn, type OpenedIn } from '../core/worktrees/open-in.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { openIn, type OpenedIn } from '../workflows/open/open.ts';
 
 export default class Open extends WtxCommand<typeof Open, OpenedIn> {
   static override section = 'Worktrees' as const;

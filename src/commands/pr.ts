@@ -1,4 +1,4 @@
-import { OpenRequestCommand } from '../cli/request-command.ts';
+import { OpenRequestCommand } from '../cli/checkout-pull-request-command.ts';
 
 export default class Pr extends OpenRequestCommand {
   static override summary = 'Open a pull request in a worktree';

@@ -1,9 +1,9 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
-import { endAgent, ignoreRunning } from '../cli/removal-flags.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { endAgent, ignoreRunning } from '../cli/flags/removal-flags.ts';
 import { hasFailed, renderRemoval } from '../cli/render/removal.ts';
-import { removeTarget } from '../core/worktrees/removal/remove-target.ts';
-import type { Removal } from '../core/worktrees/remove.ts';
+import { removeTarget } from '../workflows/remove/remove-target.ts';
+import type { Removal } from '../workflows/remove/remove.ts';
 import { badUsage } from '../system/errors.ts';
 
 export default class Remove extends WtxCommand<typeof Remove, Removal> {

@@ -1,11 +1,11 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderReview } from '../cli/render/review.ts';
-import type { Action } from '../core/review/request/actions.ts';
-import type { Reviewed } from '../core/review/request/converse.ts';
-import { reviewRequest } from '../core/review/request/review-request.ts';
-import { approves } from '../core/review/request/verdict.ts';
-import type { StepReport } from '../core/runner.ts';
+import type { Action } from '../workflows/review/actions.ts';
+import type { Reviewed } from '../workflows/review/present-report.ts';
+import { reviewRequest } from '../workflows/review/review.ts';
+import { approves } from '../workflows/review/verdict.ts';
+import type { StepReport } from '../core/operations/runner.ts';
 import { EXIT_CODES } from '../system/errors.ts';
 
 type Result = Reviewed | { steps: StepReport[] };

@@ -1,8 +1,8 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderStatus, renderStatuses } from '../cli/render/status.ts';
-import { parseDuration } from '../core/config/schema/values.ts';
-import { start, type Started, type StartedSeveral } from '../core/lifecycle/start/start.ts';
+import { parseDuration } from '../core/settings/schema/values.ts';
+import { start, type Started, type StartedSeveral } from '../workflows/start/start.ts';
 import { badUsage } from '../system/errors.ts';
 
 export default class Start extends WtxCommand<typeof Start, Started | StartedSeveral> {

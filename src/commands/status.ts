@@ -1,10 +1,10 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderStatus } from '../cli/render/status.ts';
-import { renderBrief } from '../cli/status-line.ts';
-import { readBrief, type Brief } from '../core/lifecycle/brief.ts';
-import { readStatus, type Status as WorkStatus } from '../core/lifecycle/status.ts';
-import { resolveWorktree } from '../core/worktrees/target.ts';
+import { renderBrief } from '../cli/quick/status-line.ts';
+import { readBrief, type Brief } from '../core/agents/brief-status.ts';
+import { readStatus, type Status as WorkStatus } from '../workflows/status/status.ts';
+import { resolveWorktree } from '../core/worktrees/resolve-worktree.ts';
 
 export default class Status extends WtxCommand<typeof Status, WorkStatus | Brief> {
   static override section = 'Ticket lifecycle' as const;

@@ -1,10 +1,10 @@
 import { Args, Flags } from '@oclif/core';
-import { ALIASES } from '../cli/aliases.ts';
-import { WtxCommand } from '../cli/command.ts';
-import { hintAtShellFunction } from '../cli/shell/hint.ts';
-import { checkoutFlags, checkoutOptions } from '../cli/worktree-flags.ts';
-import type { AnyOpenedWorktree } from '../core/worktrees/create/request.ts';
-import { switchWorktree } from '../core/worktrees/switch.ts';
+import { ALIASES } from '../cli/quick/aliases.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { hintAtShellFunction } from '../cli/shell/install-hint.ts';
+import { checkoutFlags, checkoutOptions } from '../cli/flags/checkout-flags.ts';
+import type { AnyOpenedWorktree } from '../workflows/create/options.ts';
+import { switchWorktree } from '../workflows/switch/switch.ts';
 import { badUsage } from '../system/errors.ts';
 
 export default class Switch extends WtxCommand<typeof Switch, AnyOpenedWorktree> {

@@ -1,12 +1,12 @@
 import { Args, Flags } from '@oclif/core';
-import { TicketCommand } from '../cli/ticket-command.ts';
-import { requireTicketId } from '../core/tickets/ids.ts';
+import { TicketCommand } from '../cli/base-commands/ticket-command.ts';
+import { requireTicketId } from '../core/contracts/ticket-ids.ts';
 import {
   discardWrites,
   syncWrites,
   type SyncReport,
   type WaitingWrite,
-} from '../core/tickets/outbox/waiting.ts';
+} from '../core/tickets/outbox/sync.ts';
 import { singleLine } from '../system/text.ts';
 
 export default class Sync extends TicketCommand<typeof Sync, SyncReport> {

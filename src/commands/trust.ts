@@ -1,8 +1,8 @@
 import { Flags } from '@oclif/core';
 import { paint } from '../cli/colours.ts';
-import { WtxCommand } from '../cli/command.ts';
-import { grantTrust, listTrust, withdrawTrust, type TrustReport } from '../core/config/review-trust.ts';
-import { describeCommand } from '../core/config/trust.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { grantTrust, listTrust, withdrawTrust, type TrustReport } from '../workflows/trust/trust.ts';
+import { describeCommand } from '../core/settings/trust.ts';
 
 export default class Trust extends WtxCommand<typeof Trust, TrustReport> {
   static override section = 'Set-up' as const;

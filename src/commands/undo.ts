@@ -1,9 +1,9 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/command.ts';
-import { repos } from '../cli/removal-flags.ts';
+import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { repos } from '../cli/flags/removal-flags.ts';
 import { hasFailed } from '../cli/render/removal.ts';
 import { renderTable } from '../cli/render/table.ts';
-import { listTrash, undo, type TrashItem, type Undone } from '../core/worktrees/undo.ts';
+import { listTrash, undo, type TrashItem, type Undone } from '../workflows/undo/undo.ts';
 import { formatDuration, plural, singleLine } from '../system/text.ts';
 
 type Result = Undone | { entries: TrashItem[] };

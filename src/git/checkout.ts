@@ -4,7 +4,7 @@ import { runJob, type JobOptions, type JobResult } from '../system/process.ts';
 import type { GitConfig } from './config.ts';
 import { resolveHead } from './refs.ts';
 import { git, gitFailure, gitList } from './run.ts';
-import { NO_HOOK_FLAGS } from './sealed.ts';
+import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { nulSeparated } from './staging.ts';
 
 /** Several agents may create worktrees at once, and they all share one disk. */

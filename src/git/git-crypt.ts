@@ -3,7 +3,7 @@ import { mkdir, symlink } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { refused } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
-import { namesIn, realPathOf, textOf } from '../system/probe.ts';
+import { namesIn, realPathOf, textOf } from '../system/lenient-reads.ts';
 import { readFilterAttributes } from './list-files.ts';
 import { readBlobs } from './objects.ts';
 import type { Repository } from './repository.ts';

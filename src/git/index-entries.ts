@@ -2,7 +2,7 @@ import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { onDisk, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
-import { withScratchFolder } from '../system/scratch.ts';
+import { withScratchFolder } from '../system/scratch-folder.ts';
 import { git, gitList } from './run.ts';
 
 export interface IndexEntry {

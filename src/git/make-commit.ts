@@ -6,7 +6,7 @@ import { failed } from '../system/errors.ts';
 import { listDirectory, writeAtomically, writeText } from '../system/files.ts';
 import { withFallbackOnKill } from '../system/process-group.ts';
 import { runAttached, runJob, type JobResult } from '../system/process.ts';
-import { withScratchFolder } from '../system/scratch.ts';
+import { withScratchFolder } from '../system/scratch-folder.ts';
 import { gitDirOf } from './git-dir.ts';
 import { branchRef, treeOf } from './refs.ts';
 import { askGit, git, gitValue, tryGit } from './run.ts';

@@ -1,7 +1,7 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { badUsage } from '../system/errors.ts';
 import { canonicalPath, exists } from '../system/files.ts';
-import { settleAll } from '../system/settle.ts';
+import { settleAll } from '../system/settle-all.ts';
 import { shellWord } from '../system/text.ts';
 import { readGitConfig, type GitConfig } from './config.ts';
 import { gitDirOf } from './git-dir.ts';

@@ -2,7 +2,7 @@ import { constants } from 'node:os';
 import { failed, hasCode, type WtxError } from '../system/errors.ts';
 import { run, type RunResult } from '../system/process.ts';
 import { linesOf } from '../system/text.ts';
-import { allowingDotGit } from './setting-variables.ts';
+import { allowingDotGit } from './config-variables.ts';
 
 export type GitOptions = Omit<Parameters<typeof run>[2], 'cwd'>;
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { onDisk } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { exists, unlessMissing, writeText } from '../system/files.ts';
-import { withScratchFolder } from '../system/scratch.ts';
+import { withScratchFolder } from '../system/scratch-folder.ts';
 import { gitDirOf } from './git-dir.ts';
 import { hiddenEdits, indexInfo, outlineIndex, PLAIN_INDEX, type IndexOutline } from './index-entries.ts';
 import type { Repository } from './repository.ts';

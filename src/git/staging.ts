@@ -2,7 +2,7 @@
 import type { Variables } from '../system/child-environment.ts';
 import { PLAIN_INDEX } from './index-entries.ts';
 import { git, tryGit } from './run.ts';
-import { NO_HOOK_FLAGS } from './sealed.ts';
+import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 
 const PATHS_ON_STDIN = ['--pathspec-from-file=-', '--pathspec-file-nul'];
 

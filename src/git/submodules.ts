@@ -6,7 +6,7 @@ import * as z from 'zod';
 import { bytePathOf, readable } from '../system/byte-paths.ts';
 import { failed, hasCode, isInterruption, WtxError } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
-import { readDocument, writeDocument, type Format } from '../system/store.ts';
+import { readDocument, writeDocument, type Format } from '../system/json-documents.ts';
 import { gitDirOf } from './git-dir.ts';
 import { listIndex } from './index-entries.ts';
 import { resolveCommit } from './refs.ts';
@@ -15,7 +15,7 @@ import { listChanges } from './status.ts';
 import { transfer } from './transfer.ts';
 import { SUBMODULE_MODE } from './trees.ts';
 import { clearIndexLock } from './unfinished-write.ts';
-import { revertWrittenFiles } from './written-files.ts';
+import { revertWrittenFiles } from './revert-written-files.ts';
 
 const schema = z.object({
   /** Each submodule that was at its staged commit before the move, with the paths that held a person's work in it. */

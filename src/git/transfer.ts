@@ -7,7 +7,7 @@ import { linesOf } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
 import { branchRef, remoteRef } from './refs.ts';
 import { locateRepository } from './repository.ts';
-import { allowingDotGit, withGitSettings } from './setting-variables.ts';
+import { allowingDotGit, withGitSettings } from './config-variables.ts';
 import { setRef } from './write-refs.ts';
 
 export interface TransferOptions {

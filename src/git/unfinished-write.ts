@@ -10,12 +10,12 @@ import { sleep } from '../system/interruption.ts';
 import { identify, isAlive } from '../system/liveness.ts';
 import { withLock } from '../system/lock.ts';
 import { listProcesses } from '../system/process-table.ts';
-import { readDocument, writeDocument, type Format } from '../system/store.ts';
+import { readDocument, writeDocument, type Format } from '../system/json-documents.ts';
 import { gitDirOf } from './git-dir.ts';
 import { readReflog } from './reflog.ts';
 import { resolveCommit, treeOf } from './refs.ts';
 import { moveRef } from './write-refs.ts';
-import { pathsWithWork, revertWrittenFiles } from './written-files.ts';
+import { pathsWithWork, revertWrittenFiles } from './revert-written-files.ts';
 
 /** A worktree in which git is about to write files or run hooks for one of wtx's commands. */
 export interface WriteContext {

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { hasCode } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
-import { operationIn, type Operation } from './operation.ts';
-import { isOwnLock } from './own-worktrees.ts';
+import { operationIn, type Operation } from './operation-in-progress.ts';
+import { isOwnLock } from './internal-worktrees.ts';
 import type { Repository } from './repository.ts';
 import { git } from './run.ts';
 import { faultOf, type FolderFault } from './worktree-links.ts';

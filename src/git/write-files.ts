@@ -3,7 +3,7 @@ import { PLAIN_INDEX } from './index-entries.ts';
 import { PLAIN_MERGE } from './merging.ts';
 import { resolveHead } from './refs.ts';
 import { git } from './run.ts';
-import { NO_HOOK_FLAGS } from './sealed.ts';
+import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { addAllFiles, treeOfFiles, withIndexCopy } from './snapshots.ts';
 import { changeTree, compareTrees, pathsOf } from './trees.ts';
 import { revertUnfinishedWrite, withRevertibleWrite, type WriteContext } from './unfinished-write.ts';

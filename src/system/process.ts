@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
-import { capture, MOST_OUTPUT_BYTES, type Ending } from './capture.ts';
+import { capture, MOST_OUTPUT_BYTES, type Ending } from './capture-output.ts';
 import { childEnvironment, type Variables } from './child-environment.ts';
 import { failed, interrupted } from './errors.ts';
 import { interruption, leavingCtrlCToChild, throwIfInterrupted } from './interruption.ts';

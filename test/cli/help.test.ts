@@ -4,7 +4,7 @@ import type { Catalog } from '../../src/cli/catalog.ts';
 import { HELP_SECTIONS } from '../../src/cli/command-metadata.ts';
 import { commandPage } from '../../src/cli/help/pages.ts';
 import { readInvocation } from '../../src/cli/invocation.ts';
-import { splitLine } from '../../src/cli/shell/completion/words.ts';
+import { splitLine } from '../../src/cli/shell/completion/shell-words.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { SAMPLE_CATALOG } from './sample-catalog.ts';
 

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fileNameFor } from '../../src/system/digest.ts';
 import { Sandbox } from '../support/sandbox.ts';
-import { shrunk } from '../worktrees/removal/support.ts';
+import { shrunk } from '../workflows/remove/support.ts';
 import { BRANCH_A, withWorktree } from './support.ts';
 
 test.for([

@@ -1,27 +1,27 @@
-import { readReport } from '../../src/core/agents/report.ts';
-import { readSession } from '../../src/core/agents/session.ts';
-import { Journal } from '../../src/core/lifecycle/commit/journal.ts';
-import { readJob } from '../../src/core/lifecycle/finish/job.ts';
-import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../src/core/lifecycle/finish/run-note.ts';
-import { passedOn, readPasses } from '../../src/core/lifecycle/gate-passes.ts';
-import { createTicket } from '../../src/core/lifecycle/start/draft.ts';
-import { readTask } from '../../src/core/lifecycle/task.ts';
+import { readReport } from '../../src/core/agents/hook-report.ts';
+import { readSession } from '../../src/core/agents/launch-record.ts';
+import { Journal } from '../../src/core/unfinished/commit-journal.ts';
+import { readJob } from '../../src/core/branches/finish-journal.ts';
+import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../src/core/unfinished/finish-run-note.ts';
+import { passedOn, readPasses } from '../../src/core/gates/remembered-passes.ts';
+import { createTicket } from '../../src/core/tickets/from-description.ts';
+import { readTask } from '../../src/core/agents/task.ts';
 import { reviewAnswer } from '../../src/core/review/findings.ts';
-import { readWork } from '../../src/core/review/fix/work.ts';
+import { readWork } from '../../src/core/unfinished/fix-state.ts';
 import { consult } from '../../src/core/review/panel.ts';
-import { readOpinions } from '../../src/core/review/request/opinions.ts';
+import { readOpinions } from '../../src/workflows/review/opinions.ts';
 import { readLastReview } from '../../src/core/review/summary.ts';
-import { savedState } from '../../src/core/runner.ts';
+import { savedState } from '../../src/core/operations/runner.ts';
 import { A, B, BRANCH, DATA, just, UUID, withTracker, type StoredFormat } from './scene.ts';
 
 export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
   task: {
-    source: 'core/lifecycle/task.ts',
+    source: 'core/agents/task.ts',
     at: `${BRANCH}/task.json`,
     open: ({ repo }) => readTask(repo, 'feat/a'),
   },
   description: {
-    source: 'core/lifecycle/start/draft.ts',
+    source: 'core/tickets/from-description.ts',
     at: `${DATA}/descriptions/add-a-greeting--88711c75cd68.json`,
     open: (plain) => {
       const project = withTracker(plain, { create: ({ uuid }: { uuid: string }) => ({ id: 'ENG-1', uuid }) });
@@ -30,17 +30,17 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     gives: { id: 'ENG-1', uuid: UUID },
   },
   'agent-session': {
-    source: 'core/agents/session.ts',
+    source: 'core/agents/launch-record.ts',
     at: `${BRANCH}/agent.json`,
     open: (_, root) => readSession(root.at(BRANCH).path),
   },
   'agent-report': {
-    source: 'core/agents/report.ts',
+    source: 'core/agents/hook-report.ts',
     at: `${BRANCH}/agent-report.json`,
     open: (_, root) => readReport(root.at(BRANCH).path),
   },
   'gate-passes': {
-    source: 'core/lifecycle/gate-passes.ts',
+    source: 'core/gates/remembered-passes.ts',
     at: `${DATA}/gate-passes.json`,
     open: async ({ repo }) => ({
       stored: await readPasses(repo),
@@ -50,17 +50,17 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     gives: { stored: ['d6a897005b2bc659bb23ada00de3272f4e0efb2425d24e33b64c69e2bd0354f8'], counted: [] },
   },
   'commit-journal': {
-    source: 'core/lifecycle/commit/journal.ts',
+    source: 'core/unfinished/commit-journal.ts',
     at: `${BRANCH}/commit.json`,
     open: async ({ repo }) => (await Journal.open(repo, 'feat/a')).entries,
   },
   'finish-job': {
-    source: 'core/lifecycle/finish/job.ts',
+    source: 'core/branches/finish-journal.ts',
     at: `${DATA}/finishes/feat-a-d54ad782bf58.json`,
     open: ({ repo }) => readJob(repo, 'feat/a'),
   },
   'finish-run': {
-    source: 'core/lifecycle/finish/run-note.ts',
+    source: 'core/unfinished/finish-run-note.ts',
     at: `${DATA}/runs/finishing-feat-a-d54ad782bf58.json`,
     open: (project) =>
       savedState(project, { command: FINISH_RUN_COMMAND, subject: 'feat/a', format: FINISH_RUN_FORMAT }),
@@ -81,13 +81,13 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     },
   },
   opinions: {
-    source: 'core/review/request/opinions.ts',
+    source: 'workflows/review/opinions.ts',
     at: `${DATA}/reviews/7.json`,
     open: (project) =>
       readOpinions(project, just({ diff: { from: A, to: B }, hosted: { request: { number: 7 } } })),
   },
   'fix-work': {
-    source: 'core/review/fix/work.ts',
+    source: 'core/unfinished/fix-state.ts',
     at: `${DATA}/fixes/7/work.json`,
     open: (project) => readWork(just({ project, request: { number: 7 } })),
   },

@@ -1,4 +1,4 @@
-import type { Project } from '../../src/core/project.ts';
+import type { Project } from '../../src/core/project/project.ts';
 import type { Folder } from '../support/sandbox.ts';
 
 /** How to open the samples of one format, which are `samples/<name>.<version>.json`. */

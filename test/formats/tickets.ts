@@ -1,8 +1,8 @@
-import { findLinearKey } from '../../src/adapters/linear/key.ts';
-import { lookUp } from '../../src/adapters/linear/lookup.ts';
-import { readOne } from '../../src/adapters/local-tickets/store.ts';
+import { findLinearKey } from '../../src/adapters/trackers/linear/api-key.ts';
+import { lookUp } from '../../src/adapters/trackers/linear/moved-tickets.ts';
+import { readOne } from '../../src/adapters/trackers/local/ticket-files.ts';
 import { createTicket } from '../../src/core/tickets/create.ts';
-import { queueFor, readQueue } from '../../src/core/tickets/outbox/store.ts';
+import { queueFor, readQueue } from '../../src/core/tickets/outbox/queue-files.ts';
 import { isOwnMove } from '../../src/core/tickets/own-moves.ts';
 import { JobFiles } from '../../src/servers/dispatch/queues/job-files.ts';
 import { jobOf } from '../../src/servers/dispatch/queues/redis-jobs.ts';
@@ -13,12 +13,12 @@ const JOB = 'ENG-1-build-0a1b2c3d';
 
 export const TICKET_FORMATS: Record<string, StoredFormat> = {
   'local-ticket': {
-    source: 'adapters/local-tickets/store.ts',
+    source: 'adapters/trackers/local/ticket-files.ts',
     at: `${DATA}/tickets/WT-1.json`,
     open: ({ repo }) => readOne(repo, 'WT-1'),
   },
   outbox: {
-    source: 'core/tickets/outbox/store.ts',
+    source: 'core/tickets/outbox/queue-files.ts',
     at: `${DATA}/outbox/ENG-1.json`,
     open: async (project) => ({ writes: await readQueue(queueFor(project, 'ENG-1')) }),
   },
@@ -38,7 +38,7 @@ export const TICKET_FORMATS: Record<string, StoredFormat> = {
     gives: true,
   },
   'linear-uuid': {
-    source: 'adapters/linear/lookup.ts',
+    source: 'adapters/trackers/linear/moved-tickets.ts',
     at: `${STATE}/linear/tickets/ENG-1-api-linear-app-9dd913f8762f.json`,
     open: () =>
       lookUp(just({ url: { host: 'api.linear.app' } }), 'ENG-1', (uuid) =>
@@ -46,7 +46,7 @@ export const TICKET_FORMATS: Record<string, StoredFormat> = {
       ),
   },
   'linear-key': {
-    source: 'adapters/linear/key.ts',
+    source: 'adapters/trackers/linear/api-key.ts',
     at: `${STATE}/linear/key.json`,
     open: async () => ({ key: (await findLinearKey())?.value }),
   },

@@ -1,17 +1,17 @@
 import { symlinkSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import * as z from 'zod';
-import { openCommitFacts } from '../../src/core/commit-facts.ts';
-import { untrustedCommands } from '../../src/core/config/trust.ts';
-import { savedState, STATELESS } from '../../src/core/runner.ts';
-import { creationRun } from '../../src/core/worktrees/create/state.ts';
-import { rememberedRepositories } from '../../src/core/worktrees/home.ts';
+import { openCommitFacts } from '../../src/core/storage/commit-facts.ts';
+import { untrustedCommands } from '../../src/core/settings/trust.ts';
+import { savedState, STATELESS } from '../../src/core/operations/runner.ts';
+import { creationRun } from '../../src/core/worktrees/creation-state.ts';
+import { rememberedRepositories } from '../../src/core/location/return-home.ts';
 import { previousPath } from '../../src/core/worktrees/navigation.ts';
-import { readBranchRecord } from '../../src/core/worktrees/record.ts';
-import { isOwnUnchanged } from '../../src/core/worktrees/setup/provisions.ts';
+import { readBranchRecord } from '../../src/core/branches/record.ts';
+import { isOwnUnchanged } from '../../src/core/worktrees/setup/provided-files.ts';
 import { readSeal, spareNamed } from '../../src/core/worktrees/spare/store.ts';
-import { readEntry } from '../../src/core/worktrees/trash/entry.ts';
-import { readOmitted } from '../../src/core/worktrees/trash/omitted.ts';
+import { readEntry } from '../../src/core/trash/trash-entry.ts';
+import { readOmitted } from '../../src/core/trash/omitted-files.ts';
 import { readSubmoduleUpdate } from '../../src/git/submodules.ts';
 import { readUnfinishedWrite } from '../../src/git/unfinished-write.ts';
 import { readLastLocation } from '../../src/git/last-location.ts';
@@ -21,7 +21,7 @@ const ENTRY = '20260102-030405-abcdef';
 
 export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
   worktree: {
-    source: 'core/worktrees/record.ts',
+    source: 'core/branches/record.ts',
     at: `${BRANCH}/worktree.json`,
     open: ({ repo }) => readBranchRecord(repo, 'feat/a'),
   },
@@ -31,17 +31,17 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     open: async ({ repo }) => readLastLocation(repo),
   },
   creation: {
-    source: 'core/worktrees/create/state.ts',
+    source: 'core/worktrees/creation-state.ts',
     at: `${DATA}/runs/create-feat-a-d54ad782bf58.json`,
     open: (project) => savedState(project, creationRun({ path: '/code/a', branch: 'feat/a' })),
   },
   'stateless-run': {
-    source: 'core/runner.ts',
+    source: 'core/operations/runner.ts',
     at: `${DATA}/runs/finish-feat-a-d54ad782bf58.json`,
     open: (project) => savedState(project, { command: 'finish', subject: 'feat/a', format: STATELESS }),
   },
   provisions: {
-    source: 'core/worktrees/setup/provisions.ts',
+    source: 'core/worktrees/setup/provided-files.ts',
     at: `${BRANCH}/provisions.json`,
     open: async (project, { path }) => {
       symlinkSync('/code/app/shared', `${path}/shared`);
@@ -71,13 +71,13 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     gives: '/code/app',
   },
   homes: {
-    source: 'core/worktrees/home.ts',
+    source: 'core/location/return-home.ts',
     at: `${STATE}/homes.json`,
     open: rememberedRepositories,
     gives: ['/code/app'],
   },
   'trash-entry': {
-    source: 'core/worktrees/trash/entry.ts',
+    source: 'core/trash/trash-entry.ts',
     at: `${DATA}/trash/${ENTRY}/entry.json`,
     open: ({ repo }) => readEntry(repo, ENTRY),
   },
@@ -90,14 +90,14 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     },
   },
   'commit-facts': {
-    source: 'core/commit-facts.ts',
+    source: 'core/storage/commit-facts.ts',
     at: `${DATA}/cache/comparisons.json`,
     open: async ({ repo }) =>
       (await openCommitFacts(repo, 'comparisons', z.unknown())).get([A, B], () => Promise.resolve(null)),
     gives: { ahead: 1, behind: 2, contained: 'no' },
   },
   trust: {
-    source: 'core/config/trust.ts',
+    source: 'core/settings/trust.ts',
     at: 'as written',
     open: (project, root) => {
       // Approvals count only in the repository that they name.

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { marked, markOf, unmarked } from '../../src/adapters/forge/marks.ts';
-import { inert } from '../../src/core/forge/inert.ts';
-import { namingTicket, subjectOf } from '../../src/core/lifecycle/commit/message-text.ts';
-import { parsePlan } from '../../src/core/lifecycle/plan.ts';
-import { mentionsTicket } from '../../src/core/tickets/ids.ts';
+import { marked, markOf, unmarked } from '../../src/adapters/forges/shared/post-marks.ts';
+import { inert } from '../../src/core/forge/inert-markdown.ts';
+import { namingTicket, subjectOf } from '../../src/core/versioning/commit-message.ts';
+import { parsePlan } from '../../src/core/agents/plan.ts';
+import { mentionsTicket } from '../../src/core/contracts/ticket-ids.ts';
 import { printable } from '../../src/system/text.ts';
 import { anyText, madeOf, SEEDED, word } from './support.ts';
 

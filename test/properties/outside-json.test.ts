@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readOutcome } from '../../src/adapters/claude/outcome.ts';
+import { readOutcome } from '../../src/adapters/agents/claude/run-result.ts';
 import { deliveryReader } from '../../src/servers/dispatch/triggers/webhook.ts';
 import type { JobResult } from '../../src/system/process.ts';
 import { anyText, SEEDED } from './support.ts';

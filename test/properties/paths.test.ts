@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { matching } from '../../src/core/review/paths.ts';
+import { matching } from '../../src/core/review/path-kinds.ts';
 import { containerOf, renderPattern, STRATEGY_PATTERNS } from '../../src/core/worktrees/placement/pattern.ts';
 import { placing } from './parsers.ts';
 import { madeOf, SEEDED, word } from './support.ts';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { duration, parseDuration } from '../../src/core/config/schema/values.ts';
-import { looksLikeRequest, parseRequestNumber } from '../../src/core/forge/reference.ts';
-import { parseSubjects } from '../../src/core/lifecycle/start/subjects.ts';
-import { mentionsTicket, parseTicketReference, ticketInBranch } from '../../src/core/tickets/ids.ts';
-import { branchNameFor } from '../../src/core/worktrees/naming.ts';
+import { duration, parseDuration } from '../../src/core/settings/schema/values.ts';
+import { looksLikeRequest, parseRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
+import { parseSubjects } from '../../src/workflows/start/ticket-arguments.ts';
+import { mentionsTicket, parseTicketReference, ticketInBranch } from '../../src/core/contracts/ticket-ids.ts';
+import { branchNameFor } from '../../src/core/branches/naming.ts';
 import { parseRemoteUrl } from '../../src/git/remotes.ts';
 import { siteOf } from './parsers.ts';
 import { anyText, madeOf, SEEDED, word } from './support.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, type TestContext } from 'vitest';
 import { needProgram } from '../support/needs.ts';
 import type { Folder, Sandbox } from '../support/sandbox.ts';
-import { nodeWorkspace, sh, useOfflineNode, uvProject } from '../worktrees/environment/support.ts';
+import { nodeWorkspace, sh, useOfflineNode, uvProject } from '../core/worktrees/environment/support.ts';
 
 export interface Kind {
   /** The checkout that has `main`. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { local, manifest, subjects, versioning } from '../lifecycle/finish/support.ts';
+import { local, manifest, subjects, versioning } from '../workflows/finish/support.ts';
 import { endStateOf } from '../support/end-state.ts';
 
 const COUNT = 16;

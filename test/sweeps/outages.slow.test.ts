@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { manifest } from '../lifecycle/finish/support.ts';
+import { manifest } from '../workflows/finish/support.ts';
 import { endStateOf } from '../support/end-state.ts';
 import { OUTAGES, sweepOf } from './outage.ts';
 import { connectedWorld } from './world.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { branch, manifest } from '../lifecycle/finish/support.ts';
+import { branch, manifest } from '../workflows/finish/support.ts';
 import { connectedWorld } from './world.ts';
 
 test('a request that is retargeted while CI runs pauses finish, and is then checked against its new base', async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { setUpFix } from '../review/fix/support.ts';
-import { finding, leftovers, opinion, reviewer } from '../review/request/support.ts';
+import { setUpFix } from '../workflows/fix/support.ts';
+import { finding, leftovers, opinion, reviewer } from '../workflows/review/support.ts';
 import { historyOf } from '../support/end-state.ts';
 import { OUTAGES, sweepOf } from './outage.ts';
 

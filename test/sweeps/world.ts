@@ -1,4 +1,4 @@
-import { manifest, versioning } from '../lifecycle/finish/support.ts';
+import { manifest, versioning } from '../workflows/finish/support.ts';
 import { historyOf } from '../support/end-state.ts';
 import { ForgeServer, type ForgeType } from '../support/forge/server.ts';
 import { LinearServer } from '../support/linear/server.ts';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
-import { readDocument, updateDocument, writeDocument } from '../../src/system/store.ts';
+import { readDocument, updateDocument, writeDocument } from '../../src/system/json-documents.ts';
 import { Sandbox } from '../support/sandbox.ts';
 
 const format = {

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { projectFileSchema, userFileSchema } from '../../core/config/schema/index.ts';
-import { duration } from '../../core/config/schema/values.ts';
+import { projectFileSchema, userFileSchema } from '../../core/settings/schema/settings-schema.ts';
+import { duration } from '../../core/settings/schema/values.ts';
 import { code, page, prose, table } from './markdown.ts';
 
 type Node = z.core.JSONSchema.JSONSchema;

@@ -1,8 +1,8 @@
 import { openAgent } from '../../core/agents/launch.ts';
-import { whereAgentRuns } from '../../core/agents/claim.ts';
-import { isRunning } from '../../core/agents/state.ts';
-import type { Row } from '../../core/dashboard/rows.ts';
-import { openProject, type Context } from '../../core/project.ts';
+import { whereAgentRuns } from '../../core/agents/claim-launch.ts';
+import { isRunning } from '../../core/agents/agent-status.ts';
+import type { Row } from '../../workflows/dashboard/rows.ts';
+import { openProject, type Context } from '../../core/project/project.ts';
 import { selfCommand } from '../../system/installation.ts';
 import { runAttached } from '../../system/process.ts';
 import { isInsideTmux, showWindow } from '../../system/tmux.ts';

@@ -1,5 +1,5 @@
-import type { Row } from '../../core/dashboard/rows.ts';
-import type { Stage } from '../../core/lifecycle/task.ts';
+import type { Row } from '../../workflows/dashboard/rows.ts';
+import type { Stage } from '../../core/agents/task.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
 import { dollars } from '../render/status.ts';

@@ -1,5 +1,5 @@
 import type { Key } from 'ink';
-import type { Row } from '../../core/dashboard/rows.ts';
+import type { Row } from '../../workflows/dashboard/rows.ts';
 import { singleLine } from '../../system/text.ts';
 import { labelOf } from './columns.ts';
 

@@ -1,12 +1,12 @@
-import type { Overview } from '../../core/dashboard/rows.ts';
+import type { Overview } from '../../workflows/dashboard/rows.ts';
 import { plural } from '../../system/text.ts';
 import { paint } from '../colours.ts';
 import { renderTable } from '../render/table.ts';
 import { columnsFor, labelOf } from './columns.ts';
 import type { Controls } from './controls.ts';
-import { detailsOf, joined } from './details.ts';
-import { HELP, keyHints } from './help.ts';
-import { describeProblem, describeUnfinished, NO_WORKTREES, totalsOf } from './summary.ts';
+import { detailsOf, joined } from './details-panel.ts';
+import { HELP, keyHints } from './key-help.ts';
+import { describeProblem, describeUnfinished, NO_WORKTREES, totalsOf } from './snapshot.ts';
 
 export interface Size {
   columns: number;

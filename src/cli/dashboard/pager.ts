@@ -1,6 +1,6 @@
-import type { Row } from '../../core/dashboard/rows.ts';
-import { openProject, type Context, type Project } from '../../core/project.ts';
-import { findTarget } from '../../core/worktrees/base.ts';
+import type { Row } from '../../workflows/dashboard/rows.ts';
+import { openProject, type Context, type Project } from '../../core/project/project.ts';
+import { findTarget } from '../../core/branches/base-branch.ts';
 import { readPagerCommand, showDiffInPager, showLogInPager } from '../../git/pager.ts';
 import { mergeBase, treeOf } from '../../git/refs.ts';
 import { treeOfFiles, withScratchObjects } from '../../git/snapshots.ts';

@@ -6,7 +6,7 @@ import type { FunctionComponent, ReactElement } from 'react';
 import { interruption } from '../../system/interruption.ts';
 import { printDirectly } from '../output.ts';
 import type { Frame, Size } from './frame.ts';
-import { defineView, loadToolkit, type Toolkit, type ViewProps } from './view.ts';
+import { defineView, loadToolkit, type Toolkit, type ViewProps } from './ink-view.ts';
 
 const ENTER_ALTERNATE_SCREEN = '\x1b[?1049h';
 const LEAVE_ALTERNATE_SCREEN = '\x1b[?1049l\x1b[?25h';

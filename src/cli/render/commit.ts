@@ -1,8 +1,8 @@
-import type { Committed } from '../../core/lifecycle/commit/commit.ts';
+import type { Committed } from '../../workflows/commit/commit.ts';
 import { describeReview } from '../../core/review/summary.ts';
 import { formatCost, formatDuration, plural, singleLine } from '../../system/text.ts';
 import { renderFields } from './fields.ts';
-import { renderSteps } from './steps.ts';
+import { renderSteps } from './dry-run.ts';
 
 const TICKET_UPDATES = {
   updated: 'updated',

@@ -1,6 +1,6 @@
-import type { Aborted } from '../../core/lifecycle/finish/abort.ts';
-import type { Finished } from '../../core/lifecycle/finish/finish.ts';
-import { describeCost, describeTime } from '../../core/lifecycle/finish/summary.ts';
+import type { Aborted } from '../../workflows/finish/abort.ts';
+import type { Finished } from '../../workflows/finish/finish.ts';
+import { describeCost, describeTime } from '../../workflows/finish/cleanup/time-and-cost.ts';
 import { shellWord, singleLine } from '../../system/text.ts';
 import { renderFields } from './fields.ts';
 

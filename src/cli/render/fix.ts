@@ -1,5 +1,5 @@
-import type { FixResult } from '../../core/review/fix/result.ts';
-import type { Triaged } from '../../core/review/fix/triage.ts';
+import type { FixResult } from '../../workflows/fix/result.ts';
+import type { Triaged } from '../../workflows/fix/triage-threads.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { formatCost, plural, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';

@@ -1,7 +1,7 @@
-import type { FullSummary } from '../../core/worktrees/full-list.ts';
+import type { FullSummary } from '../../workflows/list/list.ts';
 import { singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
-import { describeRequestState } from './requests.ts';
+import { describeRequestState } from './pull-requests.ts';
 import { renderTable, type Column } from './table.ts';
 import { nameOf, WORKTREE_COLUMNS } from './worktrees.ts';
 

@@ -1,4 +1,4 @@
-import type { Removal } from '../../core/worktrees/remove.ts';
+import type { Removal } from '../../workflows/remove/remove.ts';
 import { firstOf, shellWord, singleLine } from '../../system/text.ts';
 
 /** `repository` is named in the way back, for a removal that `wt undo` would not find from here. */

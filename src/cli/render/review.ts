@@ -5,9 +5,9 @@ import {
   tally,
   whereIs,
   type Section,
-} from '../../core/review/request/outline.ts';
-import type { ReviewedFinding, ReviewReport } from '../../core/review/request/report.ts';
-import type { RequestVerdict } from '../../core/review/request/verdict.ts';
+} from '../../workflows/review/report-outline.ts';
+import type { ReviewedFinding, ReviewReport } from '../../workflows/review/report.ts';
+import type { RequestVerdict } from '../../workflows/review/verdict.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { formatCost, plural, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';

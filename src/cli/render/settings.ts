@@ -1,6 +1,6 @@
 import stringWidth from 'string-width';
-import { flatten, type SettingsView } from '../../core/config/view.ts';
-import { visible } from '../../core/config/visible.ts';
+import { flatten, type SettingsView } from '../../core/settings/view.ts';
+import { visible } from '../../core/settings/escape-invisible.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
 

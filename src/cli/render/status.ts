@@ -1,9 +1,9 @@
-import type { AgentStatus } from '../../core/agents/state.ts';
-import type { Started } from '../../core/lifecycle/start/start.ts';
+import type { AgentStatus } from '../../core/agents/agent-status.ts';
+import type { Started } from '../../workflows/start/start.ts';
 import { formatCost, formatDuration, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { renderFields } from './fields.ts';
-import { describeRequestState } from './requests.ts';
+import { describeRequestState } from './pull-requests.ts';
 import { renderTable, terminalWidth } from './table.ts';
 
 type Shown = Omit<Started, 'plan' | 'steps'>;

@@ -1,4 +1,4 @@
-import type { WorktreeSummary } from '../../core/worktrees/list.ts';
+import type { WorktreeSummary } from '../../workflows/list/summaries.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';

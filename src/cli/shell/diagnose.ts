@@ -1,4 +1,4 @@
-import { ok, warn, type Finding } from '../../core/doctor/diagnosis.ts';
+import { ok, warn, type Finding } from '../../workflows/doctor/diagnosis.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { hasShellIntegration } from './handoff.ts';
 import { detectShell, findInstallation } from './startup-file.ts';

@@ -1,4 +1,4 @@
-import type { Choice, Question, Ui } from '../../core/ui.ts';
+import type { Choice, Question, Ui } from '../../core/ui/ui.ts';
 import { interrupted } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
 import { printable, singleLine } from '../../system/text.ts';

@@ -1,7 +1,7 @@
 import { isatty } from 'node:tty';
-import type { Ui } from '../../core/ui.ts';
-import { isAnsweredByYes, unattendedUi } from '../../core/unattended-ui.ts';
-import { onDamage } from '../../system/damage.ts';
+import type { Ui } from '../../core/ui/ui.ts';
+import { isAnsweredByYes, unattendedUi } from '../../core/ui/unattended-ui.ts';
+import { onDamage } from '../../system/damaged-files.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { printable } from '../../system/text.ts';
 import { onTrace } from '../../system/trace.ts';

@@ -1,6 +1,6 @@
 import { Flags } from '@oclif/core';
-import { WtxCommand } from '../../cli/command.ts';
-import { jsonSchemaFor } from '../../core/config/json-schema.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
+import { jsonSchemaFor } from '../../core/settings/json-schema.ts';
 
 export default class ConfigSchema extends WtxCommand<typeof ConfigSchema, object> {
   static override section = 'Set-up' as const;

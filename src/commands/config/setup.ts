@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core';
-import { WtxCommand } from '../../cli/command.ts';
-import { setUpSettings, type SetupResult } from '../../core/config/setup/setup.ts';
-import { visible } from '../../core/config/visible.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
+import { setUpSettings, type SetupResult } from '../../workflows/config-setup/config-setup.ts';
+import { visible } from '../../core/settings/escape-invisible.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 
 export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, SetupResult> {

@@ -1,7 +1,7 @@
 import { Args } from '@oclif/core';
-import { WtxCommand } from '../../cli/command.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { renderSettings } from '../../cli/render/settings.ts';
-import { viewSettings, type SettingsView } from '../../core/config/view.ts';
+import { viewSettings, type SettingsView } from '../../core/settings/view.ts';
 
 export default class ConfigView extends WtxCommand<typeof ConfigView, SettingsView> {
   static override section = 'Set-up' as const;

@@ -1,9 +1,9 @@
-import { WtxCommand } from '../../cli/command.ts';
-import { jobArgument, queueFlag } from '../../cli/dispatch-command.ts';
-import { renderJobs } from '../../cli/render/jobs.ts';
-import { withDesk } from '../../servers/dispatch/desk.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
+import { jobArgument, queueFlag } from '../../cli/base-commands/dispatch-command.ts';
+import { renderJobs } from '../../cli/render/dispatch-jobs.ts';
+import { withDesk } from '../../servers/dispatch/dispatch-context.ts';
 import type { Job } from '../../servers/dispatch/job.ts';
-import { cancelJobs } from '../../servers/dispatch/manage.ts';
+import { cancelJobs } from '../../servers/dispatch/manage-jobs.ts';
 
 export default class DispatchCancel extends WtxCommand<typeof DispatchCancel, { jobs: Job[] }> {
   static override section = 'Tickets and agents' as const;

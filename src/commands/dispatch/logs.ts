@@ -1,9 +1,9 @@
 import { Flags } from '@oclif/core';
-import { WtxCommand } from '../../cli/command.ts';
-import { jobArgument, queueFlag } from '../../cli/dispatch-command.ts';
-import { withDesk } from '../../servers/dispatch/desk.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
+import { jobArgument, queueFlag } from '../../cli/base-commands/dispatch-command.ts';
+import { withDesk } from '../../servers/dispatch/dispatch-context.ts';
 import type { Job } from '../../servers/dispatch/job.ts';
-import { readJobLog } from '../../servers/dispatch/manage.ts';
+import { readJobLog } from '../../servers/dispatch/manage-jobs.ts';
 import { printable } from '../../system/text.ts';
 
 export default class DispatchLogs extends WtxCommand<typeof DispatchLogs, { job: Job; lines: string[] }> {

@@ -1,8 +1,8 @@
-import { WtxCommand } from '../../cli/command.ts';
-import { jobArgument, queueFlag } from '../../cli/dispatch-command.ts';
-import { withDesk } from '../../servers/dispatch/desk.ts';
-import { retryJob } from '../../servers/dispatch/manage.ts';
-import type { Requested } from '../../servers/dispatch/triggers/request.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
+import { jobArgument, queueFlag } from '../../cli/base-commands/dispatch-command.ts';
+import { withDesk } from '../../servers/dispatch/dispatch-context.ts';
+import { retryJob } from '../../servers/dispatch/manage-jobs.ts';
+import type { Requested } from '../../servers/dispatch/triggers/queue-job.ts';
 
 export default class DispatchRetry extends WtxCommand<typeof DispatchRetry, Requested> {
   static override section = 'Tickets and agents' as const;

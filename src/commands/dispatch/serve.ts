@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core';
-import { queueFlag, ServiceCommand } from '../../cli/dispatch-command.ts';
+import { queueFlag, ServiceCommand } from '../../cli/base-commands/dispatch-command.ts';
 import { renderFields } from '../../cli/render/fields.ts';
 import { DEFAULT_PORT, serve, type Serving } from '../../servers/dispatch/serve.ts';
 import type { Service } from '../../servers/dispatch/service.ts';

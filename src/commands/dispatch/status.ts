@@ -1,10 +1,10 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../../cli/command.ts';
-import { queueFlag } from '../../cli/dispatch-command.ts';
-import { renderJobs } from '../../cli/render/jobs.ts';
-import { withDesk } from '../../servers/dispatch/desk.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
+import { queueFlag } from '../../cli/base-commands/dispatch-command.ts';
+import { renderJobs } from '../../cli/render/dispatch-jobs.ts';
+import { withDesk } from '../../servers/dispatch/dispatch-context.ts';
 import { isFinished, type Job } from '../../servers/dispatch/job.ts';
-import { jobsNamed } from '../../servers/dispatch/manage.ts';
+import { jobsNamed } from '../../servers/dispatch/manage-jobs.ts';
 
 const RECENT = 20;
 

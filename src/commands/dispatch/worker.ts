@@ -1,6 +1,6 @@
-import { queueFlag, ServiceCommand } from '../../cli/dispatch-command.ts';
+import { queueFlag, ServiceCommand } from '../../cli/base-commands/dispatch-command.ts';
 import type { Service } from '../../servers/dispatch/service.ts';
-import { startWorker, type Working } from '../../servers/dispatch/work.ts';
+import { startWorker, type Working } from '../../servers/dispatch/worker.ts';
 import { plural } from '../../system/text.ts';
 
 export default class DispatchWorker extends ServiceCommand<typeof DispatchWorker, Working> {

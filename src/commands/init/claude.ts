@@ -1,6 +1,6 @@
-import { installIntoClaude, type ClaudeInstallation } from '../../adapters/claude/install/install.ts';
-import type { InstallStatus } from '../../adapters/claude/install/skill.ts';
-import { WtxCommand } from '../../cli/command.ts';
+import { installIntoClaude, type ClaudeInstallation } from '../../adapters/agents/claude/install/install.ts';
+import type { InstallStatus } from '../../adapters/agents/claude/install/skill.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 

@@ -1,5 +1,5 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../../cli/command.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import {
   DEFAULT_FUNCTION_NAME,
   initScript,

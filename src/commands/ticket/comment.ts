@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { textOrStdin } from '../../cli/text-input.ts';
-import { ticketArgument, TicketCommand } from '../../cli/ticket-command.ts';
+import { ticketArgument, TicketCommand } from '../../cli/base-commands/ticket-command.ts';
 import { describeEdit, commentOnTicket, type TicketEdit } from '../../core/tickets/edit.ts';
 
 export default class TicketComment extends TicketCommand<typeof TicketComment, TicketEdit> {

@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { textOrStdin } from '../../cli/text-input.ts';
-import { TicketCommand } from '../../cli/ticket-command.ts';
+import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
 import { createTicket } from '../../core/tickets/create.ts';
 import { singleLine } from '../../system/text.ts';
 

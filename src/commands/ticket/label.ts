@@ -1,5 +1,5 @@
 import { Args, Flags } from '@oclif/core';
-import { ticketArgument, TicketCommand } from '../../cli/ticket-command.ts';
+import { ticketArgument, TicketCommand } from '../../cli/base-commands/ticket-command.ts';
 import { describeEdit, editTicket, type TicketEdit } from '../../core/tickets/edit.ts';
 
 export default class TicketLabel extends TicketCommand<typeof TicketLabel, TicketEdit> {

@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { renderTable, terminalWidth } from '../../cli/render/table.ts';
-import { TicketCommand } from '../../cli/ticket-command.ts';
+import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
 import { searchTickets, type SearchResult } from '../../core/tickets/search.ts';
 import { singleLine } from '../../system/text.ts';
 

@@ -1,7 +1,7 @@
 import { Args } from '@oclif/core';
-import { TicketCommand } from '../../cli/ticket-command.ts';
-import { requireCurrentTicket } from '../../core/tickets/current.ts';
-import { showTicket, type PresentedTicket } from '../../core/tickets/present.ts';
+import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
+import { requireCurrentTicket } from '../../core/tickets/current-ticket.ts';
+import { showTicket, type PresentedTicket } from '../../core/tickets/show.ts';
 
 export default class TicketShow extends TicketCommand<typeof TicketShow, PresentedTicket> {
   static override summary = 'Print a whole ticket as Markdown';

@@ -1,20 +1,20 @@
 import { failed } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { isAlive } from '../../system/liveness.ts';
-import type { Agent, AgentSession } from '../agent.ts';
-import { readStage } from '../lifecycle/task.ts';
-import type { Project } from '../project.ts';
-import { prepareEnvironment } from '../worktrees/environment/isolate.ts';
+import type { Agent, AgentSession } from '../contracts/agent.ts';
+import { readStage } from './task.ts';
+import type { Project } from '../project/project.ts';
+import { prepareEnvironment } from '../worktrees/environment/isolate-dependencies.ts';
 import { leaveWorktree } from '../worktrees/navigation.ts';
-import { readRecord } from '../worktrees/record.ts';
+import { readRecord } from '../branches/record.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
-import { claimSession, endSession, whereAgentRuns, type Claim } from './claim.ts';
-import { runHeadless, type Limits } from './headless.ts';
-import { imageFolders } from './images.ts';
-import { FOLDER_VARIABLE, LAUNCH_VARIABLE, readReport } from './report.ts';
-import { agentFolder, readSession } from './session.ts';
-import { isRunning, readAgent, type AgentStatus } from './state.ts';
-import { openAgentWindow } from './window.ts';
+import { claimSession, endSession, whereAgentRuns, type Claim } from './claim-launch.ts';
+import { runHeadless, type Limits } from './run-headless.ts';
+import { imageFolders } from '../tickets/image-cache.ts';
+import { FOLDER_VARIABLE, LAUNCH_VARIABLE, readReport } from './hook-report.ts';
+import { agentFolder, readSession } from './launch-record.ts';
+import { isRunning, readAgent, type AgentStatus } from './agent-status.ts';
+import { openAgentWindow } from './tmux-window.ts';
 
 export interface LaunchOptions extends Claim, Limits, Pick<AgentSession, 'stdout'> {
   /** What to say first. Without it the agent waits for the person. */

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { isAlive, type ProcessIdentity } from '../../system/liveness.ts';
 import { fieldOf, peekJson, textField } from '../../system/plain-json.ts';
-import { readReport, type Report } from './report.ts';
+import { readReport, type Report } from './hook-report.ts';
 
 export const SESSION_FILE = 'agent.json';
 

@@ -1,5 +1,5 @@
 import { failed } from '../../system/errors.ts';
-import type { Project } from '../project.ts';
+import type { Project } from '../project/project.ts';
 
 /** Says once, and before any work, what every agent would otherwise fail on. */
 export async function requireAgent(project: Project): Promise<void> {

@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import type { DiffLine, FileDiff } from '../../git/diff.ts';
 import { digest } from '../../system/digest.ts';
 import { writeText } from '../../system/files.ts';
-import { withScratchFolder } from '../../system/scratch.ts';
-import { untrusted } from '../untrusted.ts';
-import { isGenerated } from './paths.ts';
+import { withScratchFolder } from '../../system/scratch-folder.ts';
+import { untrusted } from '../agents/untrusted-text.ts';
+import { isGenerated } from './path-kinds.ts';
 
 /** A diff as agents get it. */
 export interface DiffBriefing {

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { singleLine } from '../../system/text.ts';
-import { parseSettingsFile } from '../config/files/parse.ts';
+import { parseSettingsFile } from '../settings/files/parse.ts';
 import type { Report } from './findings.ts';
-import { matching } from './paths.ts';
-import { readProjectFiles, type ProjectFiles } from './project-files.ts';
+import { matching } from './path-kinds.ts';
+import { readProjectFiles, type ProjectFiles } from './rules-files.ts';
 import { validate } from './validate-file.ts';
 
 const words = z.string().trim().min(1);

@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import type { Variables } from '../../system/child-environment.ts';
 import { digest } from '../../system/digest.ts';
-import { readDocument, writeDocument, type Format } from '../../system/store.ts';
-import type { AgentAnswer, AgentQuestion } from '../agent.ts';
-import type { Project } from '../project.ts';
-import { UNTRUSTED_NOTICE } from '../untrusted.ts';
+import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import type { AgentAnswer, AgentQuestion } from '../contracts/agent.ts';
+import type { Project } from '../project/project.ts';
+import { UNTRUSTED_NOTICE } from '../agents/untrusted-text.ts';
 import type { DiffBriefing } from './diff-briefing.ts';
-import { withPlainPaths } from './places.ts';
+import { withPlainPaths } from './report-locations.ts';
 
 /** What read-only agents that look at one change have in common. */
 export interface Panel {

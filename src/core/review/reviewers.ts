@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { pathsIn, type FileDiff } from '../../git/diff.ts';
-import { badSettings } from '../config/files/document.ts';
-import type { SettingsFile } from '../config/files/read.ts';
-import type { ReviewLevel } from '../config/schema/review.ts';
-import { isComponent, isRouteOrHook, matching, type PathTest } from './paths.ts';
-import { readProjectFiles, type ProjectFiles } from './project-files.ts';
+import { badSettings } from '../settings/files/document.ts';
+import type { SettingsFile } from '../settings/files/read.ts';
+import type { ReviewLevel } from '../settings/schema/review.ts';
+import { isComponent, isRouteOrHook, matching, type PathTest } from './path-kinds.ts';
+import { readProjectFiles, type ProjectFiles } from './rules-files.ts';
 import { REVIEWER_FOCUS } from './prompts/reviewers.ts';
-import { reaches } from './triage.ts';
+import { reaches } from './review-level.ts';
 import { validate } from './validate-file.ts';
 
 export interface Reviewer {
@@ -80,6 +80,6 @@ async function parseReviewerFile({
   const focus = text.slice(head.length).trim();
   if (focus === '') throw badSettings(source, 'a reviewer needs a prompt, and this file has none.');
   if (yaml === undefined) return { focus };
-  const document = (await import('../config/files/yaml.ts')).parseYaml(source, yaml);
+  const document = (await import('../settings/files/yaml.ts')).parseYaml(source, yaml);
   return { focus, ...validate({ ...document, value: document.value ?? {} }, frontMatter) };
 }

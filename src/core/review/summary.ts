@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
-import { readDocument, writeDocument, type Format } from '../../system/store.ts';
+import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
 import { plural } from '../../system/text.ts';
-import { REVIEW_LEVELS } from '../config/schema/review.ts';
-import { branchDataPath } from '../data-paths.ts';
+import { REVIEW_LEVELS } from '../settings/schema/review.ts';
+import { branchDataPath } from '../storage/data-paths.ts';
 import { finding, SEVERITIES } from './findings.ts';
-import type { Triage } from './triage.ts';
+import type { Triage } from './review-level.ts';
 
 export const reviewSummary = z.object({
   level: z.enum(REVIEW_LEVELS),

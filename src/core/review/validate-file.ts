@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { badUsage } from '../../system/errors.ts';
-import { placeOf, type SettingsDocument } from '../config/files/document.ts';
+import { placeOf, type SettingsDocument } from '../settings/files/document.ts';
 
 /** Strict, since a misspelt key in a review's rules would silently widen or narrow them. */
 export function validate<T>(document: SettingsDocument, schema: z.ZodType<T>): T {

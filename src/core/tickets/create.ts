@@ -3,13 +3,13 @@ import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import { digest } from '../../system/digest.ts';
 import { badUsage, WtxError } from '../../system/errors.ts';
-import { updateDocument } from '../../system/store.ts';
+import { updateDocument } from '../../system/json-documents.ts';
 import { singleLine } from '../../system/text.ts';
-import type { TicketScope } from '../project.ts';
+import type { TicketScope } from '../project/project.ts';
 import { requireText } from './edit.ts';
-import { isLocal, prefixOf, requireTicketId } from './ids.ts';
-import { outboxPath } from './outbox/store.ts';
-import type { Ticket, TicketDraft } from './tracker.ts';
+import { isLocal, prefixOf, requireTicketId } from '../contracts/ticket-ids.ts';
+import { outboxPath } from './outbox/queue-files.ts';
+import type { Ticket, TicketDraft } from '../contracts/tracker.ts';
 
 export const TICKET_DRAFT_FORMAT = {
   version: 1,

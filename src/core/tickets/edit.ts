@@ -2,13 +2,13 @@
 import { randomUUID } from 'node:crypto';
 import { badUsage, hasCode, WtxError } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
-import type { TicketScope } from '../project.ts';
-import { readTicket } from './access.ts';
-import { requireTicketId } from './ids.ts';
+import type { TicketScope } from '../project/project.ts';
+import { readTicket } from './read-and-write.ts';
+import { requireTicketId } from '../contracts/ticket-ids.ts';
 import { threadsOf } from './markdown.ts';
-import { identityOf, queueFor, readQueue } from './outbox/store.ts';
+import { identityOf, queueFor, readQueue } from './outbox/queue-files.ts';
 import { submit } from './outbox/submit.ts';
-import { actionsOf, describeAction, type TicketWrites } from './writes.ts';
+import { actionsOf, describeAction, type TicketWrites } from '../contracts/ticket-writes.ts';
 
 export interface TicketEdit {
   ticket: string;

@@ -6,8 +6,8 @@ import { failed, hasCode, isInterruption, messageOf } from '../../system/errors.
 import { listDirectory, writeAtomically } from '../../system/files.ts';
 import { plural } from '../../system/text.ts';
 import { userPath } from '../../system/user-directories.ts';
-import type { TicketScope } from '../project.ts';
-import type { Uploads } from './tracker.ts';
+import type { TicketScope } from '../project/project.ts';
+import type { Uploads } from '../contracts/tracker.ts';
 
 /** Bounded, so that text full of unclosed brackets is still read in linear time. */
 const IMAGE = /(!\[[^[\]\n]{0,500}\]\()<?(https?:\/\/[^\s<>()]{1,2000})>?/g;

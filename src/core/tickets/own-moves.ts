@@ -1,9 +1,9 @@
 // wtx usually signs in as its user, so the tracker cannot say which of the two moved a ticket. These notes can.
 import * as z from 'zod';
-import { readDocument, updateDocument } from '../../system/store.ts';
+import { readDocument, updateDocument } from '../../system/json-documents.ts';
 import { userPath } from '../../system/user-directories.ts';
-import type { Move } from './board.ts';
-import { sameName } from './names.ts';
+import type { Move } from '../contracts/tracker-board.ts';
+import { sameName } from './name-matching.ts';
 
 const note = z.object({
   uuid: z.string(),

@@ -1,6 +1,6 @@
-import type { TicketScope } from '../project.ts';
-import { isLocal, parseTicketReference } from './ids.ts';
-import type { TicketQuery, TicketSummary } from './tracker.ts';
+import type { TicketScope } from '../project/project.ts';
+import { isLocal, parseTicketReference } from '../contracts/ticket-ids.ts';
+import type { TicketQuery, TicketSummary } from '../contracts/tracker.ts';
 
 export interface SearchResult {
   tickets: TicketSummary[];

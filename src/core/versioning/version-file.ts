@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
 import { bytePathOf } from '../../system/byte-paths.ts';
 import { badUsage } from '../../system/errors.ts';
-import type { Owner, Span, VersionFormat } from './formats/format.ts';
+import type { Owner, Span, VersionFormat } from './formats/version-format.ts';
 import { jsonManifest, marketplace, packageJson, packageLock } from './formats/json.ts';
-import { gradle, plainVersion, setupCfg } from './formats/lines.ts';
+import { gradle, plainVersion, setupCfg } from './formats/plain-text.ts';
 import { cargoLock, cargoToml, pyproject, uvLock } from './formats/toml.ts';
 
 /** `content` has one character a byte, so that no encoding can be damaged. */

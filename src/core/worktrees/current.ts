@@ -1,7 +1,7 @@
-import type { Project } from '../project.ts';
+import type { Project } from '../project/project.ts';
 import { portOf } from './ports.ts';
-import { readRecord, ticketOf } from './record.ts';
-import { resolveWorktree } from './target.ts';
+import { readRecord, ticketOf } from '../branches/record.ts';
+import { resolveWorktree } from './resolve-worktree.ts';
 import type { WorktreeFacts } from './variables.ts';
 
 export interface CurrentWorktree extends WorktreeFacts {

@@ -1,13 +1,13 @@
 import { homeOf } from '../../git/main-checkout.ts';
-import { unlessDamaged } from '../../system/damage.ts';
+import { unlessDamaged } from '../../system/damaged-files.ts';
 import { failed, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { runShell } from '../../system/process.ts';
-import type { Settings } from '../config/schema/index.ts';
-import { mayRun, TRUST_HINT } from '../config/trust.ts';
-import type { Project } from '../project.ts';
-import { prepareEnvironment } from './environment/isolate.ts';
-import { readRecord } from './record.ts';
+import type { Settings } from '../settings/schema/settings-schema.ts';
+import { mayRun, TRUST_HINT } from '../settings/trust.ts';
+import type { Project } from '../project/project.ts';
+import { prepareEnvironment } from './environment/isolate-dependencies.ts';
+import { readRecord } from '../branches/record.ts';
 import { worktreeVariables, type WorktreeFacts } from './variables.ts';
 
 export type HookName = keyof Settings['hooks'];

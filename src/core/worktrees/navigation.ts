@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { homeOf } from '../../git/main-checkout.ts';
-import { readDocument, type Format } from '../../system/store.ts';
-import type { Project } from '../project.ts';
-import { arrivalIn, lastMoveFile, MOVE_FORMAT_VERSION, saveMove } from './moves.ts';
+import { readDocument, type Format } from '../../system/json-documents.ts';
+import type { Project } from '../project/project.ts';
+import { arrivalIn, lastMoveFile, MOVE_FORMAT_VERSION, saveMove } from './shell-moves.ts';
 
 const schema = z.object({ from: z.string(), to: z.string() });
 const format: Format<z.infer<typeof schema>> = { version: MOVE_FORMAT_VERSION, schema, disposable: true };

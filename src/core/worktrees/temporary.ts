@@ -3,16 +3,16 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { adminDirNamed } from '../../git/admin-dir.ts';
 import { readGitConfig } from '../../git/config.ts';
 import { checkOutHead, type DisposableCheckout } from '../../git/disposable-checkout.ts';
-import { ownLock } from '../../git/own-worktrees.ts';
+import { ownLock } from '../../git/internal-worktrees.ts';
 import type { Repository } from '../../git/repository.ts';
-import { sealed, withoutHooks } from '../../git/sealed.ts';
+import { sealed, withoutHooks } from '../../git/disable-hooks.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { listDirectory, readText } from '../../system/files.ts';
 import { identify, isAlive } from '../../system/liveness.ts';
 import { withLock } from '../../system/lock.ts';
-import { withScratchFolder } from '../../system/scratch.ts';
-import { lockPath } from '../data-paths.ts';
-import { registerOwn, unregisterOwn } from './own.ts';
+import { withScratchFolder } from '../../system/scratch-folder.ts';
+import { lockPath } from '../storage/data-paths.ts';
+import { registerOwn, unregisterOwn } from './internal-worktrees.ts';
 
 export interface TemporaryWorktree extends DisposableCheckout {
   /** For an agent that works there, since it starts git by itself. */

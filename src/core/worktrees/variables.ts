@@ -3,12 +3,12 @@ import { primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import type { Variables } from '../../system/child-environment.ts';
-import { unlessDamaged } from '../../system/damage.ts';
-import type { Project } from '../project.ts';
+import { unlessDamaged } from '../../system/damaged-files.ts';
+import type { Project } from '../project/project.ts';
 import { checkoutsFrom } from './environment/checkouts.ts';
-import { repointedVariables } from './environment/repoint.ts';
+import { repointedVariables } from './environment/repoint-variables.ts';
 import { portOf } from './ports.ts';
-import { readRecord, ticketOf } from './record.ts';
+import { readRecord, ticketOf } from '../branches/record.ts';
 
 export interface WorktreeFacts {
   path: string;

@@ -2,8 +2,8 @@ import { existsSync, readdirSync, readFileSync, realpathSync, type Dirent } from
 import { basename, dirname, join, resolve } from 'node:path';
 import { hasCode } from '../../system/errors.ts';
 import { gitDirOf } from '../git-dir.ts';
-import { isOwnLock } from '../own-worktrees.ts';
-import { NO_NAMES, type RepositoryNames } from './names.ts';
+import { isOwnLock } from '../internal-worktrees.ts';
+import { NO_NAMES, type RepositoryNames } from './repository-names.ts';
 
 interface Checkout {
   path: string;

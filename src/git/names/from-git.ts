@@ -2,7 +2,7 @@ import { linesOf } from '../../system/text.ts';
 import { locateRepository } from '../repository.ts';
 import { git } from '../run.ts';
 import { listWorktrees } from '../worktrees.ts';
-import type { RepositoryNames } from './names.ts';
+import type { RepositoryNames } from './repository-names.ts';
 
 export async function readNamesFromGit(directory: string): Promise<RepositoryNames> {
   const [refs, remotes, worktrees] = await Promise.all([

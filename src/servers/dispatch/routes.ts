@@ -1,12 +1,12 @@
 import type { IncomingMessage } from 'node:http';
-import { parseTicketId } from '../../core/tickets/ids.ts';
+import { parseTicketId } from '../../core/contracts/ticket-ids.ts';
 import { messageOf } from '../../system/errors.ts';
 import { isSameSecret, type Credentials } from './credentials.ts';
-import type { Desk } from './desk.ts';
-import { readBody, Refusal, type Reply } from './http.ts';
+import type { Desk } from './dispatch-context.ts';
+import { readBody, Refusal, type Reply } from './http-server.ts';
 import { JOB_KINDS, type JobKind } from './job.ts';
-import { admitMove, servesTeamOf } from './triggers/moves.ts';
-import { requestJob } from './triggers/request.ts';
+import { admitMove, servesTeamOf } from './triggers/ticket-moves.ts';
+import { requestJob } from './triggers/queue-job.ts';
 import { deliveryReader, type DeliveryReader } from './triggers/webhook.ts';
 
 export const WEBHOOK_PATH = '/webhooks/linear';

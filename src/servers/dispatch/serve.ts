@@ -1,19 +1,19 @@
 import { once } from 'node:events';
-import { milliseconds } from '../../core/config/schema/values.ts';
-import type { Context } from '../../core/project.ts';
-import { sameName } from '../../core/tickets/names.ts';
+import { milliseconds } from '../../core/settings/schema/values.ts';
+import type { Context } from '../../core/project/project.ts';
+import { sameName } from '../../core/tickets/name-matching.ts';
 import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
 import { takeCredentials, type Credentials } from './credentials.ts';
-import type { Desk } from './desk.ts';
-import { listen, type Listener } from './http.ts';
+import type { Desk } from './dispatch-context.ts';
+import { listen, type Listener } from './http-server.ts';
 import { pause, repeat } from './repeat.ts';
 import { router, WEBHOOK_PATH } from './routes.ts';
 import { launch, type Service } from './service.ts';
-import { watchedStates } from './triggers/moves.ts';
-import { warnOfUnknownNames } from './triggers/names.ts';
+import { watchedStates } from './triggers/ticket-moves.ts';
+import { warnOfUnknownNames } from './triggers/check-board-names.ts';
 import { poll } from './triggers/poll.ts';
-import { checkFitForJobs, runJobs } from './work.ts';
+import { checkFitForJobs, runJobs } from './worker.ts';
 
 export const DEFAULT_PORT = 4780;
 const LOOPBACK = '127.0.0.1';

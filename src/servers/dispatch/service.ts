@@ -1,5 +1,5 @@
-import type { Context } from '../../core/project.ts';
-import { openDesk, type Desk } from './desk.ts';
+import type { Context } from '../../core/project/project.ts';
+import { openDesk, type Desk } from './dispatch-context.ts';
 
 /** Something that is up and running. */
 export interface Service<Facts> {

@@ -1,14 +1,14 @@
 import * as z from 'zod';
-import { readTicket } from '../../core/tickets/access.ts';
+import { readTicket } from '../../core/tickets/read-and-write.ts';
 import { createTicket } from '../../core/tickets/create.ts';
 import { commentOnTicket, describeEdit, editTicket } from '../../core/tickets/edit.ts';
 import { renderTicket } from '../../core/tickets/markdown.ts';
-import { openTicketScope } from '../../core/tickets/scope.ts';
+import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
 import { searchTickets } from '../../core/tickets/search.ts';
-import type { TicketSummary } from '../../core/tickets/tracker.ts';
+import type { TicketSummary } from '../../core/contracts/tracker.ts';
 import { badUsage } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { paginate } from './pages.ts';
+import { paginate } from './paginate.ts';
 import { tool, type Tool } from './tool.ts';
 
 /** In characters. Clients cut or refuse a reply that is much longer. */

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { openProject } from '../../core/project.ts';
-import { requireTicketId } from '../../core/tickets/ids.ts';
-import { createWorktree } from '../../core/worktrees/create.ts';
-import { describeWorktrees, type WorktreeSummary } from '../../core/worktrees/list.ts';
+import { openProject } from '../../core/project/project.ts';
+import { requireTicketId } from '../../core/contracts/ticket-ids.ts';
+import { createWorktree } from '../../workflows/create/create.ts';
+import { describeWorktrees, type WorktreeSummary } from '../../workflows/list/summaries.ts';
 import { tool, type Tool } from './tool.ts';
 
 const list = tool({

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readdirSync, rmSync } from 'node:fs';
-import { FOLDER_VARIABLE, LAUNCH_VARIABLE } from '../../../src/core/agents/report.ts';
+import { FOLDER_VARIABLE, LAUNCH_VARIABLE } from '../../../src/core/agents/hook-report.ts';
 import type { Trial } from '../measure.ts';
 import { generate } from '../repositories.ts';
 import type { World } from '../world.ts';

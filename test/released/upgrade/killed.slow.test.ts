@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { describe, expect, test } from 'vitest';
-import { onBranch } from '../../lifecycle/commit/scene.ts';
-import { branch, local, manifest, subjects, versioning } from '../../lifecycle/finish/support.ts';
+import { onBranch } from '../../workflows/commit/fixtures.ts';
+import { branch, local, manifest, subjects, versioning } from '../../workflows/finish/support.ts';
 import { endStateOf } from '../../support/end-state.ts';
 import { wasKilled } from '../../support/kill.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';

@@ -1,10 +1,10 @@
 // In each test a release stops half-way and leaves its state on disk. Then the current build takes over.
 import { describe, expect, test } from 'vitest';
-import { hook, onBranch } from '../../lifecycle/commit/scene.ts';
-import { local, manifest, onForge, subjects, versioning } from '../../lifecycle/finish/support.ts';
-import { PLANNER, world } from '../../lifecycle/start/world.ts';
-import { FIXER, JUDGE, setUpFix } from '../../review/fix/support.ts';
-import { leftovers } from '../../review/request/support.ts';
+import { hook, onBranch } from '../../workflows/commit/fixtures.ts';
+import { local, manifest, onForge, subjects, versioning } from '../../workflows/finish/support.ts';
+import { PLANNER, world } from '../../workflows/start/fixtures.ts';
+import { FIXER, JUDGE, setUpFix } from '../../workflows/fix/support.ts';
+import { leftovers } from '../../workflows/review/support.ts';
 import { endStateOf } from '../../support/end-state.ts';
 import { LinearServer } from '../../support/linear/server.ts';
 import { Sandbox } from '../../support/sandbox.ts';

@@ -1,4 +1,4 @@
-import type { RepositoryNames } from '../../../git/names/names.ts';
+import type { RepositoryNames } from '../../../git/names/repository-names.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
 import { readCatalog } from '../../catalog.ts';
 import type { CompletionSource } from '../../command-metadata.ts';

@@ -3,7 +3,7 @@ import { expandHome } from '../../../system/user-directories.ts';
 import { flagsOf, wordsAfter, type ArgumentEntry, type Catalog } from '../../catalog.ts';
 import type { CompletionSource } from '../../command-metadata.ts';
 import { hasFlag, readInvocation, valuesOf, type Invocation } from '../../invocation.ts';
-import { splitLine } from './words.ts';
+import { splitLine } from './shell-words.ts';
 
 export interface Candidate {
   value: string;

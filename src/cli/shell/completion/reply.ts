@@ -1,5 +1,5 @@
 import type { Candidate } from './offers.ts';
-import { escapeForBash, splitLine } from './words.ts';
+import { escapeForBash, splitLine } from './shell-words.ts';
 
 export interface Request {
   shell: string;

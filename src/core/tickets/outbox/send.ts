@@ -1,8 +1,8 @@
 import { hasCode, isInterruption, WtxError } from '../../../system/errors.ts';
-import type { TicketScope } from '../../project.ts';
-import type { WriteOutcome } from '../tracker.ts';
-import { describeAction } from '../writes.ts';
-import type { Entry } from './store.ts';
+import type { TicketScope } from '../../project/project.ts';
+import type { WriteOutcome } from '../../contracts/tracker.ts';
+import { describeAction } from '../../contracts/ticket-writes.ts';
+import type { Entry } from './queue-files.ts';
 
 /** `waiting`: the tracker could not be asked, so the write may or may not have been applied. */
 export type Attempt = { entry: Entry } & (WriteOutcome | { status: 'waiting'; error: WtxError });

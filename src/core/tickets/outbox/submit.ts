@@ -1,8 +1,8 @@
 import type { WtxError } from '../../../system/errors.ts';
-import type { TicketScope } from '../../project.ts';
-import type { Action } from '../writes.ts';
+import type { TicketScope } from '../../project/project.ts';
+import type { Action } from '../../contracts/ticket-writes.ts';
 import { remaining, send, warnOfLosses, warnOfWaiting } from './send.ts';
-import { enqueue, identityOf, queueFor, saveQueue, withQueue } from './store.ts';
+import { enqueue, identityOf, queueFor, saveQueue, withQueue } from './queue-files.ts';
 
 export interface Submission {
   /** The ticket's writes that the tracker could not take yet. */

@@ -1,5 +1,5 @@
 import { findNodeAtLocation, parseTree, type JSONPath, type Node, type ParseError } from 'jsonc-parser';
-import type { Span, VersionFormat } from './format.ts';
+import type { Span, VersionFormat } from './version-format.ts';
 
 export const jsonManifest: VersionFormat = {
   locate: (text) => spansAt(parse(text), [['version']]),

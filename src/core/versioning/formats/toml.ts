@@ -1,5 +1,5 @@
 import { parse } from 'smol-toml';
-import type { Owner, Span, VersionFormat } from './format.ts';
+import type { Owner, Span, VersionFormat } from './version-format.ts';
 
 type KeyPath = readonly (string | number)[];
 

@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateInCheckout, type Checkouts } from './checkouts.ts';
-import type { Relocation } from './relocate.ts';
+import type { Relocation } from './relocate-files.ts';
 import { workspaceLinks } from './workspace-links.ts';
 
 const INSTALLS =

@@ -1,7 +1,7 @@
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { Repository } from '../../../git/repository.ts';
 import { isWithin } from '../../../system/files.ts';
-import { namesIn, realPathOf, textOf } from '../../../system/probe.ts';
+import { namesIn, realPathOf, textOf } from '../../../system/lenient-reads.ts';
 
 /** A repository's checkouts, seen from one of them. */
 export interface Checkouts {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, delimiter, dirname, isAbsolute, join } from 'node:path';
 import type { Variables } from '../../../system/child-environment.ts';
 import { isWithin } from '../../../system/files.ts';
-import { namesIn } from '../../../system/probe.ts';
+import { namesIn } from '../../../system/lenient-reads.ts';
 import { counterpartOf, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
 import { VENV_NAMES } from './project-folders.ts';
 import {

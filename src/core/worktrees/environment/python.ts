@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Variables } from '../../../system/child-environment.ts';
 import { isWithin } from '../../../system/files.ts';
 import { fieldOf, textField, tryJson } from '../../../system/plain-json.ts';
-import { namesIn, textOf } from '../../../system/probe.ts';
+import { namesIn, textOf } from '../../../system/lenient-reads.ts';
 import { linesOf } from '../../../system/text.ts';
 import { counterpartOf, type Checkouts } from './checkouts.ts';
 

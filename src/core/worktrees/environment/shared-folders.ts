@@ -4,8 +4,8 @@ import { existsSync } from 'node:fs';
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { isWithin, writeText } from '../../../system/files.ts';
-import { linkTargetOf, realPathOf } from '../../../system/probe.ts';
-import { removeTree } from '../../../system/trees.ts';
+import { linkTargetOf, realPathOf } from '../../../system/lenient-reads.ts';
+import { removeTree } from '../../../system/folders.ts';
 import { locateInCheckout, type Checkouts } from './checkouts.ts';
 import { foreignEditables, foreignProjects, isPythonEnvironment, sitePackagesOf } from './python.ts';
 import { packageNames } from './workspace-links.ts';
@@ -41,7 +41,7 @@ export function isSharingUnfinished(to: string): boolean {
 
 /** Gives the checkout a folder of its own at `to`, in place of any link, whose files are hard links to those in `from`. */
 export async function shareFolder(checkouts: Checkouts, from: string, to: string): Promise<void> {
-  const { relocate } = await import('./relocate.ts');
+  const { relocate } = await import('./relocate-files.ts');
   const work = workFolderOf(to);
   const draft = join(work, basename(to));
   await removeTree(work);

@@ -1,5 +1,5 @@
 import { join, sep } from 'node:path';
-import { linkTargetOf, namesIn } from '../../../system/probe.ts';
+import { linkTargetOf, namesIn } from '../../../system/lenient-reads.ts';
 import { locateInCheckout, type Checkouts } from './checkouts.ts';
 
 /** A link in `node_modules` that leads to the repository's own code: a workspace package, or one of its commands. */

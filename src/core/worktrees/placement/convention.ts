@@ -4,8 +4,8 @@ import type { Repository } from '../../../git/repository.ts';
 import { isWithin, unlessMissing } from '../../../system/files.ts';
 import { linesOf } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
-import { decode } from '../../config/files/decode.ts';
-import { holdsTrackedFiles } from './hide.ts';
+import { decode } from '../../settings/files/decode.ts';
+import { holdsTrackedFiles } from './hide-from-checkout.ts';
 
 const USUAL_FOLDERS = ['.worktrees', 'worktrees'];
 const AGENT_FILES = ['AGENTS.md', 'CLAUDE.md'];

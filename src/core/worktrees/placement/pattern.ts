@@ -5,7 +5,7 @@ import { digest } from '../../../system/digest.ts';
 import { badUsage, type WtxError } from '../../../system/errors.ts';
 import { nearest } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
-import type { Settings } from '../../config/schema/index.ts';
+import type { Settings } from '../../settings/schema/settings-schema.ts';
 
 type Placement = Settings['worktree'];
 

@@ -2,18 +2,18 @@ import { join } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
 import { listUntrackedPaths } from '../../../git/list-files.ts';
 import { failed, hasCode, messageOf } from '../../../system/errors.ts';
-import { linkTargetOf } from '../../../system/probe.ts';
+import { linkTargetOf } from '../../../system/lenient-reads.ts';
 import { runJob, runShell, type JobOptions, type JobResult } from '../../../system/process.ts';
 import { linesOf } from '../../../system/text.ts';
-import type { Project } from '../../project.ts';
-import type { Progress } from '../../ui.ts';
+import type { Project } from '../../project/project.ts';
+import type { Progress } from '../../ui/ui.ts';
 import { checkoutsFrom } from '../environment/checkouts.ts';
-import { withoutForeignEnvironments } from '../environment/repoint.ts';
+import { withoutForeignEnvironments } from '../environment/repoint-variables.ts';
 import { isSharedFolder } from '../environment/shared-folders.ts';
 import { refuseUntrusted } from '../hooks.ts';
 import { worktreeVariables, type WorktreeFacts } from '../variables.ts';
 import { findInstallers, type Installer } from './installers.ts';
-import { findUnlockedInstallers, type Uninstallable } from './unlocked-installers.ts';
+import { findUnlockedInstallers, type Uninstallable } from './installers-without-lock-file.ts';
 
 const LINES_SHOWN = 30;
 /** An environment that is active in the shell is another checkout's, and Python's tools would install into it. */

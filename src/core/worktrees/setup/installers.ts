@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { listDirectory, readText } from '../../../system/files.ts';
-import { detectToolchain } from '../../config/setup/detect.ts';
+import { detectToolchain } from '../../../workflows/config-setup/detect-toolchain.ts';
 
 export type Command = readonly [program: string, ...args: string[]];
 

@@ -1,8 +1,8 @@
 import { checkOutSubmodules, registerSubmodules } from '../../../git/submodules.ts';
 import { withLock } from '../../../system/lock.ts';
-import { lockPath } from '../../data-paths.ts';
-import type { Project } from '../../project.ts';
-import { showDetailsAndThrow } from '../show-details.ts';
+import { lockPath } from '../../storage/data-paths.ts';
+import type { Project } from '../../project/project.ts';
+import { showDetailsAndThrow } from '../../operations/show-details.ts';
 
 export async function initialiseSubmodules({ repo, ui }: Project, path: string): Promise<void> {
   try {

@@ -3,7 +3,7 @@ import type { Repository } from '../../../git/repository.ts';
 import { digest } from '../../../system/digest.ts';
 import { readText } from '../../../system/files.ts';
 import { expandHome, userPath } from '../../../system/user-directories.ts';
-import type { Project } from '../../project.ts';
+import type { Project } from '../../project/project.ts';
 
 /** Git settings that change what a checkout writes. */
 const SHAPES_FILES =

@@ -1,5 +1,5 @@
 import { listModifiedFiles, listUntrackedPaths } from '../../../git/list-files.ts';
-import { withoutHooks } from '../../../git/sealed.ts';
+import { withoutHooks } from '../../../git/disable-hooks.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { run } from '../../../system/process.ts';
 import type { Seal, Spare } from './store.ts';

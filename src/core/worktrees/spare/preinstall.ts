@@ -3,13 +3,13 @@ import { trackedFileMatches } from '../../../git/list-files.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { exists } from '../../../system/files.ts';
 import { run } from '../../../system/process.ts';
-import { removeTree } from '../../../system/trees.ts';
-import type { Project } from '../../project.ts';
+import { removeTree } from '../../../system/folders.ts';
+import type { Project } from '../../project/project.ts';
 import { checkoutsFrom } from '../environment/checkouts.ts';
-import { repointedVariables } from '../environment/repoint.ts';
+import { repointedVariables } from '../environment/repoint-variables.ts';
 import { installWith } from '../setup/install.ts';
 import { fillsNodeModules, findInstallers } from '../setup/installers.ts';
-import { findSupplies } from '../setup/provide.ts';
+import { findSupplies } from '../setup/copy-and-link.ts';
 import { environmentOf, findsAny, listModified, listUntracked } from './inspect.ts';
 import type { Seal, Spare } from './store.ts';
 

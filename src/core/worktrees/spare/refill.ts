@@ -1,9 +1,9 @@
 import { withLock } from '../../../system/lock.ts';
-import { lockPath } from '../../data-paths.ts';
-import type { Project } from '../../project.ts';
-import { readBranches } from '../create/branches.ts';
-import { startPoint } from '../create/start-point.ts';
-import { readBranchRecord } from '../record.ts';
+import { lockPath } from '../../storage/data-paths.ts';
+import type { Project } from '../../project/project.ts';
+import { readBranches } from '../../branches/known-branches.ts';
+import { startPoint } from '../../branches/start-point.ts';
+import { readBranchRecord } from '../../branches/record.ts';
 import { allowsSpares, currentConditions } from './conditions.ts';
 import { makeSpare } from './make.ts';
 import { discard, listSpares, readSeal, type Spare } from './store.ts';

@@ -5,10 +5,10 @@ import type { Repository } from '../../../git/repository.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { listDirectory } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
-import { readDocument, writeDocument, type Format } from '../../../system/store.ts';
-import { removeTree } from '../../../system/trees.ts';
-import { dataPath, lockPath } from '../../data-paths.ts';
-import { unregisterOwn } from '../own.ts';
+import { readDocument, writeDocument, type Format } from '../../../system/json-documents.ts';
+import { removeTree } from '../../../system/folders.ts';
+import { dataPath, lockPath } from '../../storage/data-paths.ts';
+import { unregisterOwn } from '../internal-worktrees.ts';
 
 const schema = z.object({
   commit: z.string().regex(/^[0-9a-f]{40,64}$/),

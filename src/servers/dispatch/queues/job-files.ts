@@ -3,10 +3,10 @@ import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import pLimit from 'p-limit';
 import * as z from 'zod';
-import { isDamage } from '../../../system/damage.ts';
+import { isDamage } from '../../../system/damaged-files.ts';
 import { hasCode, messageOf } from '../../../system/errors.ts';
 import { listDirectory, readText } from '../../../system/files.ts';
-import { readDocument, updateDocument, type Format } from '../../../system/store.ts';
+import { readDocument, updateDocument, type Format } from '../../../system/json-documents.ts';
 import { byAge, isFinished, isJobOf, job, type Outcome } from '../job.ts';
 
 const schema = job.extend({

@@ -1,15 +1,15 @@
 import { hostname } from 'node:os';
-import { milliseconds } from '../../../core/config/schema/values.ts';
-import type { TicketScope } from '../../../core/project.ts';
-import { openTicketScope } from '../../../core/tickets/scope.ts';
-import { unattendedUi } from '../../../core/unattended-ui.ts';
+import { milliseconds } from '../../../core/settings/schema/values.ts';
+import type { TicketScope } from '../../../core/project/project.ts';
+import { openTicketScope } from '../../../core/location/open-ticket-scope.ts';
+import { unattendedUi } from '../../../core/ui/unattended-ui.ts';
 import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, singleLine } from '../../../system/text.ts';
 import { CANCELLED, type Job } from '../job.ts';
 import { MOST_ATTEMPTS, type Attempt, type Ending } from '../queues/queue.ts';
-import { runSteps } from './steps.ts';
-import { JobThread, type LastWord } from './thread.ts';
+import { runSteps } from './plan-and-build.ts';
+import { JobThread, type LastWord } from './job-comment.ts';
 
 /** Troubles that pass by themselves. Anything else would only fail again, and cost again. */
 const PASSING = [

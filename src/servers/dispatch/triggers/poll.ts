@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import type { Board, Card } from '../../../core/tickets/board.ts';
+import type { Board, Card } from '../../../core/contracts/tracker-board.ts';
 import { digest } from '../../../system/digest.ts';
 import { hasCode } from '../../../system/errors.ts';
-import { readDocument, updateDocument } from '../../../system/store.ts';
+import { readDocument, updateDocument } from '../../../system/json-documents.ts';
 import { nameSome, plural } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
-import { boardOf, type Desk } from '../desk.ts';
-import { admitMove, watchedStates } from './moves.ts';
+import { boardOf, type Desk } from '../dispatch-context.ts';
+import { admitMove, watchedStates } from './ticket-moves.ts';
 
 const schema = z.object({
   /** The latest change among the tickets that the first look found. Nothing up to then starts a job. */

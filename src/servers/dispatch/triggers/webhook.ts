@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { Move } from '../../../core/tickets/board.ts';
+import type { Move } from '../../../core/contracts/tracker-board.ts';
 import { messageOf } from '../../../system/errors.ts';
-import { Refusal } from '../http.ts';
+import { Refusal } from '../http-server.ts';
 
 const time = z.iso.datetime({ offset: true });
 const event = z.object({ type: z.string(), action: z.string() });

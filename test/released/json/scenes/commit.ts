@@ -1,4 +1,4 @@
-import { edits, findings, onBranch, standIn } from '../../../lifecycle/commit/scene.ts';
+import { edits, findings, onBranch, standIn } from '../../../workflows/commit/fixtures.ts';
 import { ForgeServer } from '../../../support/forge/server.ts';
 import { LinearServer } from '../../../support/linear/server.ts';
 import type { Scene } from '../scene.ts';

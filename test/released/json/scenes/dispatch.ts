@@ -1,7 +1,7 @@
-import { board, jobsOf, launch, serve, waitFor } from '../../../dispatch/board.ts';
-import { eventually } from '../../../dispatch/eventually.ts';
-import { startRedis } from '../../../dispatch/redis.ts';
-import { DO_THE_WORK } from '../../../lifecycle/start/world.ts';
+import { board, jobsOf, launch, serve, waitFor } from '../../../servers/dispatch/board.ts';
+import { eventually } from '../../../servers/dispatch/eventually.ts';
+import { startRedis } from '../../../servers/dispatch/redis.ts';
+import { DO_THE_WORK } from '../../../workflows/start/fixtures.ts';
 import type { Scene } from '../scene.ts';
 
 export const dispatching: Scene = {

@@ -1,4 +1,4 @@
-import { branch, local, onForge, versioning } from '../../../lifecycle/finish/support.ts';
+import { branch, local, onForge, versioning } from '../../../workflows/finish/support.ts';
 import type { Scene } from '../scene.ts';
 
 export const finishingLocally: Scene = {

@@ -1,5 +1,5 @@
-import { setUpFix } from '../../../review/fix/support.ts';
-import { CHANGE, finding, opinion, reviewer, setUp } from '../../../review/request/support.ts';
+import { setUpFix } from '../../../workflows/fix/support.ts';
+import { CHANGE, finding, opinion, reviewer, setUp } from '../../../workflows/review/support.ts';
 import type { Scene } from '../scene.ts';
 
 export const reviewing: Scene = {

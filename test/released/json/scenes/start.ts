@@ -1,5 +1,5 @@
-import { eventually } from '../../../dispatch/eventually.ts';
-import { world } from '../../../lifecycle/start/world.ts';
+import { eventually } from '../../../servers/dispatch/eventually.ts';
+import { world } from '../../../workflows/start/fixtures.ts';
 import { Terminal } from '../../../support/terminal.ts';
 import type { Scene } from '../scene.ts';
 

@@ -1,0 +1,26 @@
+import type { Agent } from '../../../core/contracts/agent.ts';
+import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
+import { runJob } from '../../../system/process.ts';
+import { findProgram } from '../../../system/find-program.ts';
+import { expandHome } from '../../../system/user-directories.ts';
+import { askClaude } from './ask.ts';
+import { hasMessages, launchClaude, runClaudeHeadless } from './launch.ts';
+
+export function claudeAgent(configured: Settings['agent']): Agent {
+  const settings = { ...configured, command: expandHome(configured.command) };
+  return {
+    installHint: 'Install it: npm install -g @anthropic-ai/claude-code',
+    isInstalled: async () => (await findProgram(settings.command)) !== null,
+    version: async () => {
+      const { exitCode, stdout } = await runJob(settings.command, ['--version'], {
+        cwd: '/',
+        timeoutMs: 20_000,
+      });
+      return exitCode === 0 ? stdout.trim() : null;
+    },
+    launch: (session) => launchClaude(settings, session),
+    runHeadless: (session, terms) => runClaudeHeadless(settings, session, terms),
+    canResume: hasMessages,
+    ask: (question) => askClaude(settings, question),
+  };
+}

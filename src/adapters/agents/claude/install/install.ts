@@ -1,0 +1,23 @@
+import { resolveProfile } from '../../../../core/settings/profile.ts';
+import type { Context } from '../../../../core/project/project.ts';
+import { failed } from '../../../../system/errors.ts';
+import { findProgram } from '../../../../system/find-program.ts';
+import { expandHome } from '../../../../system/user-directories.ts';
+import { claudeAgent } from '../agent.ts';
+import { registerServer, type ServerInstallation } from './mcp-server.ts';
+import { installSkill, type SkillInstallation } from './skill.ts';
+
+export interface ClaudeInstallation {
+  skill: SkillInstallation;
+  server: ServerInstallation;
+}
+
+/** Teaches the user's own Claude Code sessions about wtx. Those that wtx launches need none of it. */
+export async function installIntoClaude(context: Context): Promise<ClaudeInstallation> {
+  const { agent } = (await resolveProfile(null, context.ui)).settings;
+  const claude = await findProgram(expandHome(agent.command));
+  if (claude === null)
+    throw failed('program_missing', 'Claude Code was not found.', { hint: claudeAgent(agent).installHint });
+  const server = await registerServer(claude, context);
+  return { skill: await installSkill(context), server };
+}

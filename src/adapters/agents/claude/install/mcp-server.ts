@@ -1,0 +1,81 @@
+import { homedir } from 'node:os';
+import { resolve } from 'node:path';
+import * as z from 'zod';
+import { failed } from '../../../../system/errors.ts';
+import { readText } from '../../../../system/files.ts';
+import { selfCommand } from '../../../../system/installation.ts';
+import { runJob } from '../../../../system/process.ts';
+import { findProgram } from '../../../../system/find-program.ts';
+import { linesOf } from '../../../../system/text.ts';
+import type { InstallStatus } from './skill.ts';
+
+export interface ServerInstallation {
+  /** Where Claude Code keeps it. */
+  file: string;
+  status: InstallStatus;
+}
+
+const NAME = 'wtx';
+const TIME_LIMIT_MS = 60_000;
+
+const claudeSettings = z.object({ mcpServers: z.record(z.string(), z.unknown()).default({}) });
+/** An entry with anything more is the user's. */
+const plainServer = z.strictObject({
+  type: z.literal('stdio').optional(),
+  command: z.string(),
+  args: z.array(z.string()),
+  env: z.strictObject({}).optional(),
+});
+
+/** For all of the user's projects. Claude Code makes the change, since running sessions write to that file too. */
+export async function registerServer(
+  claude: string,
+  { dryRun }: { dryRun: boolean },
+): Promise<ServerInstallation> {
+  const file = resolve(process.env.CLAUDE_CONFIG_DIR || homedir(), '.claude.json');
+  const wanted = [...(await lastingCommand()), 'mcp'];
+  const status = statusOf(await registeredServer(file), wanted);
+  if (dryRun || status === 'present' || status === 'kept') return { file, status };
+  if (status === 'updated') await runMcp(claude, ['remove', '--scope', 'user', NAME]);
+  await runMcp(claude, ['add', '--scope', 'user', NAME, '--', ...wanted]);
+  return { file, status };
+}
+
+/** The name outlasts an upgrade of Node, which moves the paths. npm's own additions to PATH last for one run. */
+async function lastingCommand(): Promise<readonly string[]> {
+  const found = await findProgram('wtx');
+  return found === null || found.includes('/node_modules/.bin/') ? selfCommand : ['wtx'];
+}
+
+function statusOf(entry: unknown, wanted: readonly string[]): InstallStatus {
+  if (entry === undefined) return 'added';
+  const server = plainServer.safeParse(entry).data;
+  if (server === undefined) return 'kept';
+  const line = [server.command, ...server.args].join('\0');
+  if (line === wanted.join('\0')) return 'present';
+  return /^(wtx|[^\0]+\0[^\0]+\/bin\/wtx\.cjs)\0mcp$/.test(line) ? 'updated' : 'kept';
+}
+
+async function registeredServer(file: string): Promise<unknown> {
+  const text = await readText(file);
+  try {
+    return claudeSettings.parse(JSON.parse(text ?? '{}')).mcpServers[NAME];
+  } catch (error) {
+    throw failed('claude_settings_damaged', `${file} is not the JSON that Claude Code writes.`, {
+      hint: 'It was left as it is. Mend it, then run the same command again.',
+      cause: error,
+    });
+  }
+}
+
+async function runMcp(claude: string, args: readonly string[]): Promise<void> {
+  const { exitCode, output } = await runJob(claude, ['mcp', ...args], {
+    cwd: homedir(),
+    timeoutMs: TIME_LIMIT_MS,
+  });
+  if (exitCode === 0) return;
+  throw failed('agent_failed', 'Claude Code could not register the MCP server.', {
+    details: linesOf(output),
+    hint: 'Deal with what it reports, then run the same command again.',
+  });
+}

@@ -1,0 +1,97 @@
+import type {
+  AgentSession,
+  Conversation,
+  HeadlessOutcome,
+  HeadlessTerms,
+} from '../../../core/contracts/agent.ts';
+import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
+import { milliseconds } from '../../../core/settings/schema/values.ts';
+import { readText } from '../../../system/files.ts';
+import { selfCommand } from '../../../system/installation.ts';
+import { runAttached, runJob } from '../../../system/process.ts';
+import { shellWord } from '../../../system/text.ts';
+import { NOTHING_FROM_THE_FOLDER } from './ask.ts';
+import { STATE_AFTER } from './hooks.ts';
+import { narrator } from './stream-events.ts';
+import { NO_RESULT, readOutcome } from './run-result.ts';
+
+type AgentSettings = Settings['agent'];
+
+const MATCHERS: Readonly<Record<string, string>> = {
+  Notification: 'permission_prompt|idle_prompt|elicitation_dialog',
+  PreToolUse: 'Bash|PowerShell|Monitor',
+};
+/** The tools of `wt mcp` that change nothing. */
+const READING_TOOLS = ['get_ticket', 'search_tickets', 'list_worktrees'].map((tool) => `mcp__wtx__${tool}`);
+
+export function launchClaude(settings: AgentSettings, session: AgentSession): Promise<number> {
+  const { cwd, env, prompt, stdout } = session;
+  const args = [
+    ...sessionArguments(settings, session, []),
+    ...(session.foreign ? NOTHING_FROM_THE_FOLDER : []),
+    // After `--` the prompt cannot be taken for a flag, or be swallowed by one that takes a list.
+    ...(prompt === undefined ? [] : ['--', prompt]),
+  ];
+  return runAttached(settings.command, args, { cwd, env, stdout });
+}
+
+export async function runClaudeHeadless(
+  settings: AgentSettings,
+  session: AgentSession,
+  terms: HeadlessTerms,
+): Promise<HeadlessOutcome> {
+  const allowed = [...terms.commands.map((command) => `Bash(${command})`), ...settings.headless.allow];
+  const args = [
+    ...['--print', '--output-format', 'stream-json', '--verbose'],
+    ...['--permission-mode', 'acceptEdits', '--max-budget-usd', String(terms.costLimitUsd)],
+    ...NOTHING_FROM_THE_FOLDER,
+    ...sessionArguments(settings, session, allowed),
+  ];
+  const job = await runJob(settings.command, args, {
+    cwd: session.cwd,
+    env: session.env,
+    input: session.prompt,
+    timeoutMs: milliseconds(terms.timeLimit),
+    onOutput: narrator(terms.onEvent),
+  });
+  const { failure, costUsd } = readOutcome(job, terms.timeLimit);
+  // The work is judged by the files, so a clean exit needs no closing message.
+  return { failure: failure === NO_RESULT ? null : failure, costUsd };
+}
+
+/** `--resume` fails for a session in which nothing was said. */
+export async function hasMessages({ transcript }: Conversation): Promise<boolean> {
+  return (await readText(transcript))?.includes('"type":"user"') ?? false;
+}
+
+function sessionArguments(
+  settings: AgentSettings,
+  session: AgentSession,
+  allowed: readonly string[],
+): string[] {
+  const { resume, name, guarded = false, alsoReads = [] } = session;
+  const model = settings.models.implementer;
+  const [node, wtx] = selfCommand;
+  const permissions = { allow: [...READING_TOOLS, ...allowed] };
+  return [
+    ...['--mcp-config', JSON.stringify({ mcpServers: { wtx: { command: node, args: [wtx, 'mcp'] } } })],
+    ...alsoReads.flatMap((folder) => ['--add-dir', folder]),
+    ...['--settings', JSON.stringify({ hooks: hooksFor(guarded), permissions })],
+    ...(model === null ? [] : ['--model', model]),
+    ...(name === undefined ? [] : ['--name', name]),
+    ...(resume === undefined ? [] : ['--resume', resume]),
+  ];
+}
+
+function hooksFor(guarded: boolean): object {
+  const hook = `${selfCommand.map(shellWord).join(' ')} __hook`;
+  const commands = new Map([...STATE_AFTER.keys()].map((event) => [event, `exec ${hook} report "$PPID"`]));
+  // Only exit code 2 blocks, so a guard that crashes or is missing has to end in it too.
+  if (guarded) commands.set('PreToolUse', `${hook} guard || exit 2`);
+  return Object.fromEntries(
+    [...commands].map(([event, command]) => [
+      event,
+      [{ matcher: MATCHERS[event], hooks: [{ type: 'command', command }] }],
+    ]),
+  );
+}

@@ -1,0 +1,55 @@
+import * as z from 'zod';
+import { tryJson } from '../../../system/plain-json.ts';
+import type { JobResult } from '../../../system/process.ts';
+import { linesOf, singleLine } from '../../../system/text.ts';
+
+export interface Outcome {
+  costUsd: number;
+  /** Why the run failed, to follow "because". Null if it did not. */
+  failure: string | null;
+  structuredOutput: unknown;
+}
+
+export const NO_RESULT = 'Claude Code printed no result';
+
+const resultMessage = z.object({
+  is_error: z.boolean(),
+  subtype: z.string().optional(),
+  result: z.string().optional(),
+  total_cost_usd: z.number().nonnegative().catch(0),
+  structured_output: z.unknown().optional(),
+});
+
+/** Reads how a headless run ended. Its result is the last line of stdout, in `json` and `stream-json` alike. */
+export function readOutcome(job: JobResult, timeLimit: string): Outcome {
+  const message = parseResult(linesOf(job.stdout).at(-1) ?? '') ?? parseResult(job.stdout);
+  return {
+    costUsd: message?.total_cost_usd ?? 0,
+    failure: failureOf(job, message, timeLimit),
+    structuredOutput: message?.structured_output ?? undefined,
+  };
+}
+
+function failureOf(
+  job: JobResult,
+  message: z.infer<typeof resultMessage> | null,
+  timeLimit: string,
+): string | null {
+  if (job.timedOut) return `it ran past its time limit of ${timeLimit}`;
+  if (message?.subtype === 'error_max_budget_usd') return 'it reached its cost limit';
+  if (message?.is_error)
+    return `Claude Code reported: ${brief(message.result ?? message.subtype ?? 'an error')}`;
+  if (job.exitCode !== 0)
+    return `Claude Code exited with code ${job.exitCode}: ${brief(job.stderr || job.stdout)}`;
+  return message === null ? NO_RESULT : null;
+}
+
+function parseResult(text: string): z.infer<typeof resultMessage> | null {
+  const printed = tryJson(text);
+  // With `verbose` in the user's settings, the `json` format is an array of every message.
+  return resultMessage.safeParse(Array.isArray(printed) ? printed.at(-1) : printed).data ?? null;
+}
+
+function brief(text: string): string {
+  return singleLine(text).slice(0, 300) || 'no reason given';
+}

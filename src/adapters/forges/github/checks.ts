@@ -1,0 +1,138 @@
+import * as z from 'zod';
+import type { Check, Checks } from '../../../core/contracts/forge-checks.ts';
+import { judge, latestOfEach, logTail } from '../shared/ci.ts';
+import { isRefusal } from '../shared/errors.ts';
+import { allPages, nodesOf, PAGE_INFO, pageOf, type GitHub } from './api.ts';
+import { expectsCi } from './expects-ci.ts';
+
+const WORKFLOW_RUN = 'workflowRun { url event workflow { name } }';
+const workflowRun = z
+  .object({ url: z.string(), event: z.string(), workflow: z.object({ name: z.string() }) })
+  .nullable();
+
+const checkRun = z.object({
+  databaseId: z.int(),
+  name: z.string(),
+  status: z.string(),
+  conclusion: z.string().nullable(),
+  detailsUrl: z.string().nullable(),
+  title: z.string().nullable(),
+  summary: z.string().nullable(),
+  checkSuite: z.object({ app: z.object({ slug: z.string() }).nullable(), workflowRun }),
+});
+
+const commitStatus = z.object({
+  context: z.string(),
+  state: z.string(),
+  targetUrl: z.string().nullable(),
+  description: z.string().nullable(),
+});
+const suite = z.object({
+  status: z.string(),
+  conclusion: z.string().nullable(),
+  workflowRun,
+  checkRuns: z.object({ totalCount: z.int() }).nullable(),
+});
+
+const ON_COMMIT = {
+  declares: '$commit: GitObjectID!, $after: String',
+  fields: `object(oid: $commit) { ... on Commit {
+    checkSuites(last: 100) { nodes { status conclusion ${WORKFLOW_RUN} checkRuns(first: 1) { totalCount } } }
+    statusCheckRollup { contexts(first: 100, after: $after) { ${PAGE_INFO} nodes {
+      ... on CheckRun { databaseId name status conclusion detailsUrl title summary checkSuite { app { slug } ${WORKFLOW_RUN} } }
+      ... on StatusContext { context state targetUrl description }
+    } } }
+  } }`,
+  schema: z.object({
+    object: z
+      .object({
+        checkSuites: nodesOf(suite).nullable(),
+        statusCheckRollup: z.object({ contexts: pageOf(z.union([checkRun, commitStatus])) }).nullable(),
+      })
+      .nullable(),
+  }),
+};
+
+const NO_PAGE = { nodes: [], pageInfo: { hasNextPage: false, endCursor: null } };
+
+export function githubChecks(api: GitHub): Checks {
+  return {
+    async on(commit) {
+      let suites: z.infer<typeof suite>[] = [];
+      const contexts = await allPages(async (after) => {
+        const { object } = await api.repository(ON_COMMIT, { commit, after });
+        suites = object?.checkSuites ?? [];
+        return object?.statusCheckRollup?.contexts ?? NO_PAGE;
+      });
+      const runs = latestOfEach(
+        contexts.filter((each) => 'databaseId' in each),
+        (run) => run.databaseId,
+        identityOf,
+      );
+      const statuses = contexts.filter((each) => 'context' in each);
+      return judge([...runs.map(fromRun), ...statuses.map(fromStatus), ...withoutJobs(suites)], () =>
+        expectsCi(api, commit),
+      );
+    },
+
+    async output({ id, summary }) {
+      const job = /^job:(\d+)$/.exec(id)?.[1];
+      try {
+        return logTail(
+          job === undefined ? summary : await api.client.download(`${api.path}/actions/jobs/${job}/logs`),
+        );
+      } catch (error) {
+        if (!isRefusal(error, 403, 404, 410)) throw error;
+        return logTail(`${summary}\n(The log could not be read: ${error.reason}.)`);
+      }
+    },
+  };
+}
+
+function identityOf({ name, checkSuite: { app, workflowRun: run } }: z.infer<typeof checkRun>): string {
+  return [app?.slug, run?.workflow.name, run?.event, name].join('\0');
+}
+
+function stateOf({ status, conclusion }: { status: string; conclusion: string | null }): Check['state'] {
+  // ACTION_REQUIRED is mostly a fork's workflow that waits for a maintainer.
+  if (status !== 'COMPLETED' || conclusion === 'ACTION_REQUIRED') return 'pending';
+  if (conclusion === 'SUCCESS') return 'passed';
+  return conclusion === 'SKIPPED' || conclusion === 'NEUTRAL' ? 'skipped' : 'failed';
+}
+
+function fromRun(run: z.infer<typeof checkRun>): Check {
+  return {
+    id: `${run.checkSuite.workflowRun ? 'job' : 'run'}:${run.databaseId}`,
+    name: run.name,
+    state: stateOf(run),
+    url: run.detailsUrl,
+    summary: [run.title, run.summary].filter(Boolean).join('\n'),
+  };
+}
+
+function fromStatus({ context, state, targetUrl, description }: z.infer<typeof commitStatus>): Check {
+  const ended = state === 'SUCCESS' ? 'passed' : 'failed';
+  return {
+    id: `status:${context}`,
+    name: context,
+    state: ['PENDING', 'EXPECTED'].includes(state) ? 'pending' : ended,
+    url: targetUrl,
+    summary: description ?? '',
+  };
+}
+
+/**
+ * What the rollup leaves out: a workflow whose jobs are yet to be made, or that could not start.
+ * Other apps get a suite that stays queued for ever, so only workflows count.
+ */
+function withoutJobs(suites: readonly z.infer<typeof suite>[]): Check[] {
+  const checks = new Map<string, Check | null>();
+  for (const each of suites) {
+    if (each.workflowRun === null) continue;
+    const { url, event, workflow } = each.workflowRun;
+    const id = `workflow:${workflow.name}:${event}`;
+    const isToldByJobs = each.status === 'COMPLETED' && (each.checkRuns?.totalCount ?? 0) > 0;
+    checks.set(id, isToldByJobs ? null : { id, name: workflow.name, state: stateOf(each), url, summary: '' });
+  }
+  return [...checks.values()].filter((check) => check !== null);
+}

@@ -1,0 +1,69 @@
+import * as z from 'zod';
+import type { Issue } from '../../../core/contracts/forge-discussions.ts';
+import type { IssueDriver } from '../shared/driver.ts';
+import { Refusal } from '../shared/errors.ts';
+import { allPages, githubUser, NODE_ID, PAGE_INFO, pageOf, type GitHub } from './api.ts';
+import { NEWEST_FIRST } from './pull-request-fields.ts';
+
+const FIELDS = 'number url title closed';
+const issue = z.object({ number: z.int(), url: z.string(), title: z.string(), closed: z.boolean() });
+const toIssue = ({ number, url, title, closed }: z.infer<typeof issue>): Issue => ({
+  number,
+  url,
+  title,
+  open: !closed,
+});
+
+const RESULT = {
+  fields: `issue { ${FIELDS} }`,
+  schema: z.object({ issue }).transform((result) => toIssue(result.issue)),
+};
+
+const ONE = {
+  declares: '$number: Int!',
+  fields: `issue(number: $number) { id ${FIELDS} }`,
+  schema: z.object({ issue: issue.extend({ id: z.string() }).nullable() }),
+};
+
+const BY_AUTHOR = {
+  declares: '$author: String!, $after: String',
+  fields: `issues(filterBy: { createdBy: $author }, first: 100, after: $after, ${NEWEST_FIRST}) { ${PAGE_INFO} nodes { ${FIELDS} body } }`,
+  schema: z.object({ issues: pageOf(issue.extend({ body: z.string() })) }),
+};
+
+export function githubIssues(api: GitHub): IssueDriver {
+  async function read(number: number): Promise<z.infer<typeof issue> & { id: string }> {
+    const found = (await api.repository(ONE, { number })).issue;
+    if (found === null) throw new Refusal(api.site, 404, `there is no issue #${number}`);
+    return found;
+  }
+
+  return {
+    get: async (number) => toIssue(await read(number)),
+
+    async closedBy(request) {
+      const node = {
+        fields: `${FIELDS} repository { id }`,
+        schema: issue.extend({ repository: NODE_ID.schema }),
+      };
+      const [issues, { id }] = await Promise.all([
+        api.connection(request, 'closingIssuesReferences', node),
+        api.repository(NODE_ID),
+      ]);
+      return issues.filter(({ repository }) => repository.id === id).map(toIssue);
+    },
+
+    async mine(limit) {
+      const author = await githubUser(api.client);
+      const issues = await allPages(
+        async (after) => (await api.repository(BY_AUTHOR, { author, after })).issues,
+        limit,
+      );
+      return issues.map((each) => ({ ...toIssue(each), body: each.body }));
+    },
+
+    create: async (title, body) =>
+      api.mutate('createIssue', { repositoryId: (await api.repository(NODE_ID)).id, title, body }, RESULT),
+    close: async (number) => api.mutate('closeIssue', { issueId: (await read(number)).id }, RESULT),
+  };
+}

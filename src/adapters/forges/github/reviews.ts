@@ -1,0 +1,47 @@
+import * as z from 'zod';
+import type { Review } from '../../../core/contracts/forge-discussions.ts';
+import type { ReviewDriver } from '../shared/driver.ts';
+import { AUTHOR, author, type GitHub } from './api.ts';
+
+const VERDICTS = new Map<string, Review['verdict']>([
+  ['APPROVED', 'approved'],
+  ['CHANGES_REQUESTED', 'changes_requested'],
+]);
+
+const review = z.object({
+  author,
+  state: z.string(),
+  body: z.string(),
+  viewerDidAuthor: z.boolean(),
+  commit: z.object({ oid: z.string() }).nullable(),
+});
+
+export function githubReviews(api: GitHub): ReviewDriver {
+  const standing = (number: number): Promise<z.infer<typeof review>[]> =>
+    api.connection(number, 'latestOpinionatedReviews', {
+      fields: `${AUTHOR} state body viewerDidAuthor commit { oid }`,
+      schema: review,
+    });
+
+  return {
+    list: async (number) =>
+      (await standing(number)).flatMap(({ author: by, state, body }) => {
+        const verdict = VERDICTS.get(state);
+        return verdict === undefined ? [] : [{ ...by, verdict, body }];
+      }),
+
+    hasApproved: async ({ number, head }) =>
+      (await standing(number)).some(
+        (each) => each.viewerDidAuthor && each.state === 'APPROVED' && each.commit?.oid === head,
+      ),
+
+    async approve({ number, head }) {
+      await api.client.write(
+        'POST',
+        `${api.path}/pulls/${number}/reviews`,
+        { commit_id: head, event: 'APPROVE' },
+        z.object({ id: z.int() }),
+      );
+    },
+  };
+}

@@ -1,0 +1,65 @@
+import * as z from 'zod';
+import type { RequestKey, RequestStatus } from '../../../core/contracts/forge-pull-requests.ts';
+import { requestOfBranch } from '../shared/branch-matching.ts';
+import { nodesOf, type GitHub } from './api.ts';
+import { NEWEST_FIRST, outline, OUTLINE_FIELDS, toOutline } from './pull-request-fields.ts';
+
+const FIELDS = `${OUTLINE_FIELDS} reviewDecision latestOpinionatedReviews(first: 20) { nodes { state } }
+  commits(last: 1) { nodes { commit { statusCheckRollup { state } } } }`;
+
+const withState = z.object({ state: z.string() });
+
+const status = outline
+  .extend({
+    reviewDecision: z.string().nullable(),
+    latestOpinionatedReviews: nodesOf(withState).nullable(),
+    commits: nodesOf(z.object({ commit: z.object({ statusCheckRollup: withState.nullable() }) })),
+  })
+  .transform((pull) => ({
+    ...toOutline(pull),
+    review: reviewOf([
+      pull.reviewDecision,
+      ...(pull.latestOpinionatedReviews ?? []).map(({ state }) => state),
+    ]),
+    ci: ciOf(pull.commits[0]?.commit.statusCheckRollup?.state),
+  }));
+
+/** One query, with an alias and a variable for each key. */
+export async function githubStatuses(
+  api: GitHub,
+  keys: readonly RequestKey[],
+): Promise<Map<RequestKey, RequestStatus>> {
+  const fieldOf = (key: RequestKey, index: number): string =>
+    typeof key === 'number'
+      ? `k${index}: pullRequest(number: $k${index}) { ${FIELDS} }`
+      : `k${index}: pullRequests(headRefName: $k${index}, first: 10, ${NEWEST_FIRST}) { nodes { ${FIELDS} } }`;
+  const found = await api.repository(
+    {
+      declares: keys
+        .map((key, index) => `$k${index}: ${typeof key === 'number' ? 'Int' : 'String'}!`)
+        .join(' '),
+      fields: keys.map(fieldOf).join('\n'),
+      schema: z.record(z.string(), z.union([z.null(), status, nodesOf(status).transform(requestOfBranch)])),
+    },
+    Object.fromEntries(keys.map((key, index) => [`k${index}`, key])),
+  );
+  return new Map(
+    keys.flatMap((key, index) => {
+      const request = found[`k${index}`];
+      return request ? [[key, request]] : [];
+    }),
+  );
+}
+
+/** The decision is null unless the branch requires reviews, so the reviews count too. */
+function reviewOf(states: readonly (string | null)[]): RequestStatus['review'] {
+  if (states.includes('CHANGES_REQUESTED')) return 'changes_requested';
+  if (states.includes('REVIEW_REQUIRED')) return 'required';
+  return states.includes('APPROVED') ? 'approved' : null;
+}
+
+function ciOf(rollup: string | undefined): RequestStatus['ci'] {
+  if (rollup === undefined) return null;
+  if (rollup === 'SUCCESS') return 'passed';
+  return ['FAILURE', 'ERROR'].includes(rollup) ? 'failed' : 'pending';
+}

@@ -1,0 +1,130 @@
+import * as z from 'zod';
+import type { Comment, Thread } from '../../../core/contracts/forge-discussions.ts';
+import type { PlacedComment, ThreadDriver } from '../shared/driver.ts';
+import { unmarked } from '../shared/post-marks.ts';
+import { allPages, AUTHOR, author, NO_RESULT, PAGE_INFO, pageOf, type GitHub } from './api.ts';
+
+const COMMENT = {
+  fields: `id url body viewerDidAuthor ${AUTHOR}`,
+  schema: z
+    .object({ id: z.string(), url: z.string(), body: z.string(), viewerDidAuthor: z.boolean(), author })
+    .transform(({ id, url, body, viewerDidAuthor, author: by }): Comment => ({
+      id,
+      url,
+      mine: viewerDidAuthor,
+      ...by,
+      ...unmarked(body),
+    })),
+};
+
+const COMMENTS = `${PAGE_INFO} nodes { ${COMMENT.fields} }`;
+
+const THREAD = {
+  fields: `id path line diffSide isResolved comments(first: 20) { ${COMMENTS} }`,
+  schema: z.object({
+    id: z.string(),
+    path: z.string(),
+    line: z.int().nullable(),
+    diffSide: z.string(),
+    isResolved: z.boolean(),
+    comments: pageOf(COMMENT.schema),
+  }),
+};
+
+const changedFile = z
+  .object({ filename: z.string(), previous_filename: z.string().optional(), patch: z.string().default('') })
+  .transform(({ filename, previous_filename, patch }) => ({
+    oldPath: previous_filename ?? filename,
+    newPath: filename,
+    patch,
+  }));
+
+export function githubThreads(api: GitHub): ThreadDriver {
+  const { client, path } = api;
+  const post = async (mutation: string, input: Record<string, string>, field: string): Promise<Comment> => {
+    const result = {
+      fields: `posted: ${field} { ${COMMENT.fields} }`,
+      schema: z.object({ posted: COMMENT.schema }),
+    };
+    return (await api.mutate(mutation, input, result)).posted;
+  };
+
+  return {
+    // As one review: one notification, and one of the 80 writes that a minute allows.
+    batchSize: 50,
+    list: (number) => listThreads(api, number),
+
+    diff: async ({ number, head }) => ({
+      files: await client.all(`${path}/pulls/${number}/files`, changedFile),
+      async post(batch) {
+        const review = { commit_id: head, event: 'COMMENT', comments: batch.map(toReviewComment) };
+        await client.write('POST', `${path}/pulls/${number}/reviews`, review, z.object({ id: z.int() }));
+      },
+    }),
+
+    async comment(number, body) {
+      const schema = z.object({ commentEdge: z.object({ node: COMMENT.schema }) });
+      const input = { subjectId: await api.pullRequestId(number), body };
+      return (
+        await api.mutate('addComment', input, {
+          fields: `commentEdge { node { ${COMMENT.fields} } }`,
+          schema,
+        })
+      ).commentEdge.node;
+    },
+
+    edit: (_number, { id }, body) => post('updateIssueComment', { id, body }, 'issueComment'),
+
+    replier: (_number, { id, state }) =>
+      state === 'plain'
+        ? null
+        : (body) =>
+            post('addPullRequestReviewThreadReply', { pullRequestReviewThreadId: id, body }, 'comment'),
+
+    async resolve(_number, { id }) {
+      await api.mutate('resolveReviewThread', { threadId: id }, NO_RESULT);
+    },
+  };
+}
+
+function toReviewComment({ body, position: { newPath, newLine, oldLine } }: PlacedComment): object {
+  return { body, path: newPath, line: newLine ?? oldLine, side: newLine === null ? 'LEFT' : 'RIGHT' };
+}
+
+/** GitHub keeps three things apart: threads on lines, comments on the request, and the texts of reviews. */
+async function listThreads(api: GitHub, number: number): Promise<Thread[]> {
+  const [inline, comments, reviews] = await Promise.all([
+    api.connection(number, 'reviewThreads', THREAD),
+    api.connection(number, 'comments', COMMENT),
+    api.connection(number, 'reviews', COMMENT),
+  ]);
+  const threads = await Promise.all(inline.map((thread) => completeThread(api, thread)));
+  const general = [...comments, ...reviews.filter(({ body }) => body.trim() !== '')];
+  return [
+    ...threads.filter((thread) => thread.comments.length > 0),
+    ...general.map((comment): Thread => ({
+      id: comment.id,
+      place: null,
+      state: 'plain',
+      comments: [comment],
+    })),
+  ];
+}
+
+async function completeThread(api: GitHub, thread: z.infer<typeof THREAD.schema>): Promise<Thread> {
+  const { id, path, line } = thread;
+  const query = `query($id: ID!, $after: String) {
+    node(id: $id) { ... on PullRequestReviewThread { comments(first: 100, after: $after) { ${COMMENTS} } } }
+  }`;
+  const reply = z.object({ node: z.object({ comments: pageOf(COMMENT.schema) }) });
+  return {
+    id,
+    place: { path, line, side: thread.diffSide === 'LEFT' ? 'old' : 'new' },
+    state: thread.isResolved ? 'resolved' : 'unresolved',
+    comments: await allPages(async (after) =>
+      after === null
+        ? thread.comments
+        : (await api.client.graphql(query, { id, after }, reply)).node.comments,
+    ),
+  };
+}

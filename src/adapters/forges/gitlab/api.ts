@@ -1,0 +1,70 @@
+import * as z from 'zod';
+import type { ForgeSite } from '../../../core/forge/detect.ts';
+import type { Client } from '../shared/client.ts';
+import { isRefusal, requestNotFound } from '../shared/errors.ts';
+import { mergeRequest, type MergeRequest } from './merge-request-fields.ts';
+
+const project = z.object({
+  id: z.int(),
+  merge_method: z.string().default('merge'),
+  squash_option: z.string().default('default_off'),
+  merge_trains_enabled: z.boolean().nullish(),
+  only_allow_merge_if_pipeline_succeeds: z.boolean().nullish(),
+  ci_config_path: z.string().nullish(),
+  builds_access_level: z.string().nullish(),
+});
+
+/** Only an access token's account is marked as a bot, and only in its name. */
+export const user = z
+  .object({ username: z.string(), bot: z.boolean().optional() })
+  .transform(({ username, bot }) => ({
+    author: username,
+    bot: bot ?? /^(project|group)_\d+_bot|^service_account|[-_]bot$|^coderabbit/i.test(username),
+  }));
+
+/** One project's part of GitLab's API. */
+export class GitLab {
+  readonly fullPath: string;
+  /** Its path in the REST API. Groups nest, so the slashes are encoded. */
+  readonly path: string;
+  private username: string | undefined;
+
+  constructor(
+    readonly client: Client,
+    readonly site: ForgeSite,
+  ) {
+    this.fullPath = `${site.owner}/${site.name}`;
+    this.path = `/projects/${encodeURIComponent(this.fullPath)}`;
+  }
+
+  requestPath(number: number): string {
+    return `${this.path}/merge_requests/${number}`;
+  }
+
+  project(): Promise<z.infer<typeof project>> {
+    return this.client.get(this.path, project);
+  }
+
+  mergeRequest(number: number): Promise<MergeRequest> {
+    return this.about(number, this.client.get(this.requestPath(number), mergeRequest));
+  }
+
+  /** Turns a 404 under a request's path into `request_not_found`, unless it is the project that is missing. */
+  async about<T>(number: number, call: Promise<T>): Promise<T> {
+    try {
+      return await call;
+    } catch (error) {
+      throw isRefusal(error, 404) && !/project/i.test(error.reason)
+        ? requestNotFound(this.site, number)
+        : error;
+    }
+  }
+
+  async me(): Promise<string> {
+    return (this.username ??= await gitlabUser(this.client));
+  }
+}
+
+export async function gitlabUser(client: Client): Promise<string> {
+  return (await client.get('/user', user)).author;
+}

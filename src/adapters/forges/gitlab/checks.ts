@@ -1,0 +1,110 @@
+import * as z from 'zod';
+import type { Check, Checks } from '../../../core/contracts/forge-checks.ts';
+import { judge, latestOfEach, logTail } from '../shared/ci.ts';
+import { isRefusal, unlessNotFound } from '../shared/errors.ts';
+import type { GitLab } from './api.ts';
+import { pipeline, stateOfPipeline, type Pipeline } from './merge-request-fields.ts';
+
+const job = z.object({
+  id: z.int(),
+  name: z.string(),
+  status: z.string(),
+  allow_failure: z.boolean(),
+  web_url: z.string(),
+  failure_reason: z.string().nullish(),
+});
+
+export function gitlabChecks(api: GitLab): Checks {
+  return {
+    async on(commit, request) {
+      const [here, ofRequest] = await Promise.all([
+        pipelines(api, { sha: commit }),
+        request === undefined ? [] : headPipeline(api, request, commit),
+      ]);
+      const latest = latestOfEach(
+        [...here, ...ofRequest],
+        ({ id }) => id,
+        ({ project_id, ref }) => `${project_id} ${ref}`,
+      );
+      const checks = await Promise.all(latest.map((each) => checksOf(api, each)));
+      return judge(checks.flat(), () => expectsCi(api, commit));
+    },
+
+    async output({ id, summary }) {
+      const [, project, number] = /^job:(\d+):(\d+)$/.exec(id) ?? [];
+      if (project === undefined || number === undefined) return summary;
+      try {
+        return logTail(await api.client.download(`/projects/${project}/jobs/${number}/trace`)) || summary;
+      } catch (error) {
+        if (!isRefusal(error, 403, 404)) throw error;
+        return `${summary}\n(The log could not be read: ${error.reason}.)`.trim();
+      }
+    },
+  };
+}
+
+/** A project with CI/CD switched off answers 403. */
+async function pipelines(api: GitLab, query: { sha?: string }, limit?: number): Promise<Pipeline[]> {
+  try {
+    return await api.client.all(`${api.path}/pipelines`, pipeline, query, limit);
+  } catch (error) {
+    if (isRefusal(error, 403) && (await api.project()).builds_access_level === 'disabled') return [];
+    throw error;
+  }
+}
+
+/** The request's pipeline may be of an older commit. One on a trial merge has the commit as a parent. */
+async function headPipeline(api: GitLab, number: number, commit: string): Promise<Pipeline[]> {
+  const { head_pipeline: head } = await api.mergeRequest(number);
+  if (!head) return [];
+  if (head.sha === commit) return [head];
+  if (head.ref !== `refs/merge-requests/${number}/merge`) return [];
+  const trial = await unlessNotFound(
+    api.client.get(
+      `${api.path}/repository/commits/${head.sha}`,
+      z.object({ parent_ids: z.array(z.string()) }),
+    ),
+  );
+  return trial?.parent_ids.includes(commit) ? [head] : [];
+}
+
+/** The pipeline has the last word: it also knows of child pipelines, outside statuses and broken YAML. */
+async function checksOf(
+  api: GitLab,
+  { id, project_id: project, status, web_url: url }: Pipeline,
+): Promise<Check[]> {
+  const jobs = await unlessNotFound(api.client.all(`/projects/${project}/pipelines/${id}/jobs`, job));
+  const checks = (jobs ?? []).map((each): Check => {
+    const isOptional = each.allow_failure && ['failed', 'canceled', 'manual'].includes(each.status);
+    return {
+      id: `job:${project}:${each.id}`,
+      name: each.name,
+      state: isOptional ? 'skipped' : stateOfPipeline(each.status),
+      url: each.web_url,
+      summary: each.failure_reason?.replaceAll('_', ' ') ?? '',
+    };
+  });
+  const state = stateOfPipeline(status);
+  if (checks.some((check) => check.state === state)) return checks;
+  return [
+    ...checks,
+    { id: `pipeline:${id}`, name: 'pipeline', state, url, summary: `The pipeline's status is ${status}.` },
+  ];
+}
+
+async function expectsCi(api: GitLab, commit: string): Promise<boolean> {
+  const [project, earlier, file] = await Promise.all([
+    api.project(),
+    pipelines(api, {}, 1),
+    unlessNotFound(
+      api.client.get(`${api.path}/repository/files/.gitlab-ci.yml`, z.object({}), { ref: commit }),
+    ),
+  ]);
+  if (project.builds_access_level === 'disabled') return false;
+  return (
+    Boolean(project.only_allow_merge_if_pipeline_succeeds) ||
+    Boolean(project.ci_config_path) ||
+    earlier.length > 0 ||
+    file !== null
+  );
+}

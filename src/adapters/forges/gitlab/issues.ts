@@ -1,0 +1,52 @@
+import * as z from 'zod';
+import type { Issue } from '../../../core/contracts/forge-discussions.ts';
+import type { IssueDriver } from '../shared/driver.ts';
+import type { GitLab } from './api.ts';
+
+const issue = z.object({
+  iid: z.int(),
+  project_id: z.int(),
+  web_url: z.string(),
+  title: z.string(),
+  state: z.string(),
+  description: z.string().nullable(),
+});
+
+/** An issue in an outside tracker, such as Jira, has only these. */
+const outsideIssue = z.object({ id: z.string(), title: z.string() }).transform(() => null);
+
+function toIssue({ iid, web_url, title, state }: z.infer<typeof issue>): Issue {
+  return { number: iid, url: web_url, title, open: state === 'opened' };
+}
+
+export function gitlabIssues(api: GitLab): IssueDriver {
+  const { client } = api;
+  const path = `${api.path}/issues`;
+  return {
+    get: async (number) => toIssue(await client.get(`${path}/${number}`, issue)),
+
+    async closedBy(request) {
+      const { target_project_id: project } = await api.mergeRequest(request);
+      const issues = await client.all(
+        `${api.requestPath(request)}/closes_issues`,
+        z.union([issue, outsideIssue]),
+      );
+      return issues.flatMap((each) => (each?.project_id === project ? [toIssue(each)] : []));
+    },
+
+    async mine(limit) {
+      const issues = await client.all(
+        path,
+        issue,
+        { scope: 'created_by_me', order_by: 'created_at', sort: 'desc' },
+        limit,
+      );
+      return issues.map((each) => ({ ...toIssue(each), body: each.description ?? '' }));
+    },
+
+    create: async (title, description) =>
+      toIssue(await client.write('POST', path, { title, description }, issue)),
+    close: async (number) =>
+      toIssue(await client.write('PUT', `${path}/${number}`, { state_event: 'close' }, issue)),
+  };
+}

@@ -1,0 +1,44 @@
+import * as z from 'zod';
+import type { Review } from '../../../core/contracts/forge-discussions.ts';
+import type { ReviewDriver } from '../shared/driver.ts';
+import { user, type GitLab } from './api.ts';
+
+const approvals = z.object({ approved_by: z.array(z.object({ user })) });
+
+export function gitlabReviews(api: GitLab): ReviewDriver {
+  const { client } = api;
+  const approvers = async (number: number): Promise<z.infer<typeof user>[]> =>
+    (await api.about(number, client.get(`${api.requestPath(number)}/approvals`, approvals))).approved_by.map(
+      (each) => each.user,
+    );
+
+  return {
+    async list(number) {
+      const [approved, reviewers] = await Promise.all([
+        approvers(number),
+        api.about(
+          number,
+          client.all(`${api.requestPath(number)}/reviewers`, z.object({ user, state: z.string() })),
+        ),
+      ]);
+      const objectors = reviewers
+        .filter(({ state }) => state === 'requested_changes')
+        .map((each) => each.user);
+      return [
+        ...approved
+          .filter(({ author }) => !objectors.some((objector) => objector.author === author))
+          .map((by): Review => ({ ...by, verdict: 'approved', body: '' })),
+        ...objectors.map((by): Review => ({ ...by, verdict: 'changes_requested', body: '' })),
+      ];
+    },
+
+    async hasApproved({ number }) {
+      const [me, approved] = await Promise.all([api.me(), approvers(number)]);
+      return approved.some(({ author }) => author === me);
+    },
+
+    async approve({ number, head }) {
+      await client.write('POST', `${api.requestPath(number)}/approve`, { sha: head }, z.object({}));
+    },
+  };
+}

@@ -1,0 +1,116 @@
+import * as z from 'zod';
+import type { RequestKey, RequestStatus } from '../../../core/contracts/forge-pull-requests.ts';
+import { requestOfBranch } from '../shared/branch-matching.ts';
+import { Refusal } from '../shared/errors.ts';
+import type { GitLab } from './api.ts';
+import { bareTitle, state, stateOfPipeline } from './merge-request-fields.ts';
+
+/** REST filters by one branch at a time, and lists requests without their pipelines. */
+const QUERY = `query($path: ID!, $branches: [String!], $numbers: [String!], $after: String) {
+  project(fullPath: $path) {
+    mergeRequests(sourceBranches: $branches, iids: $numbers, sort: CREATED_DESC, first: 50, after: $after) {
+      pageInfo { hasNextPage endCursor }
+      nodes {
+        iid webUrl title state draft autoMergeEnabled sourceBranch targetBranch diffHeadSha sourceProjectId targetProjectId
+        approved approvedBy { nodes { username } } reviewers { nodes { mergeRequestInteraction { reviewState } } }
+        headPipeline { sha ref status }
+      }
+    }
+  }
+}`;
+
+const reviewer = z.object({
+  mergeRequestInteraction: z.object({ reviewState: z.string().nullable() }).nullable(),
+});
+
+const node = z.object({
+  iid: z.string().transform(Number),
+  webUrl: z.string(),
+  title: z.string(),
+  state,
+  draft: z.boolean(),
+  autoMergeEnabled: z.boolean(),
+  sourceBranch: z.string(),
+  targetBranch: z.string(),
+  diffHeadSha: z.string().nullable(),
+  sourceProjectId: z.int().nullable(),
+  targetProjectId: z.int(),
+  approved: z.boolean(),
+  approvedBy: z.object({ nodes: z.array(z.unknown()) }).nullable(),
+  reviewers: z.object({ nodes: z.array(reviewer) }).nullable(),
+  headPipeline: z
+    .object({ sha: z.string().nullable(), ref: z.string().nullable(), status: z.string() })
+    .nullable(),
+});
+
+type Node = z.infer<typeof node>;
+
+const pageInfo = z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullable() });
+const reply = z.object({
+  project: z.object({ mergeRequests: z.object({ pageInfo, nodes: z.array(node) }) }).nullable(),
+});
+
+export async function gitlabStatuses(
+  api: GitLab,
+  keys: readonly RequestKey[],
+): Promise<Map<RequestKey, RequestStatus>> {
+  const branches = keys.filter((key) => typeof key === 'string');
+  const numbers = keys.filter((key) => typeof key === 'number').map(String);
+  // An empty filter would match every request.
+  const [ofBranches, numbered] = await Promise.all([
+    branches.length > 0 ? search(api, { branches }) : [],
+    numbers.length > 0 ? search(api, { numbers }) : [],
+  ]);
+  const statuses = new Map<RequestKey, RequestStatus>(numbered.map((each) => [each.iid, toStatus(each)]));
+  for (const branch of branches) {
+    const chosen = requestOfBranch(
+      ofBranches.filter(({ sourceBranch }) => sourceBranch === branch).map(toStatus),
+    );
+    if (chosen !== null) statuses.set(branch, chosen);
+  }
+  return statuses;
+}
+
+async function search(
+  api: GitLab,
+  filter: Record<string, string[]>,
+  after: string | null = null,
+): Promise<Node[]> {
+  const { project } = await api.client.graphql(QUERY, { path: api.fullPath, ...filter, after }, reply);
+  if (project === null) throw new Refusal(api.site, 404, `there is no project ${api.fullPath}`);
+  const { nodes, pageInfo: page } = project.mergeRequests;
+  return page.hasNextPage && page.endCursor !== after
+    ? [...nodes, ...(await search(api, filter, page.endCursor))]
+    : nodes;
+}
+
+function toStatus(request: Node): RequestStatus & { fromFork: boolean } {
+  return {
+    number: request.iid,
+    url: request.webUrl,
+    title: bareTitle(request.title),
+    state: request.state,
+    draft: request.draft,
+    queued: request.state === 'open' && request.autoMergeEnabled,
+    base: request.targetBranch,
+    head: request.diffHeadSha ?? '',
+    fromFork: request.sourceProjectId !== request.targetProjectId,
+    review: reviewOf(request),
+    ci: ciOf(request),
+  };
+}
+
+function reviewOf({ reviewers, approved, approvedBy }: Node): RequestStatus['review'] {
+  if (reviewers?.nodes.some((each) => each.mergeRequestInteraction?.reviewState === 'REQUESTED_CHANGES'))
+    return 'changes_requested';
+  // `approved` is also true of a request that needs no approval, and on the free tier false until it has one.
+  if (approvedBy?.nodes.length) return approved ? 'approved' : 'required';
+  return !approved && reviewers?.nodes.length ? 'required' : null;
+}
+
+function ciOf({ headPipeline: pipeline, diffHeadSha }: Node): RequestStatus['ci'] {
+  const isTrialMerge = /^refs\/merge-requests\/\d+\/(merge|train)$/.test(pipeline?.ref ?? '');
+  if (pipeline === null || (pipeline.sha !== diffHeadSha && !isTrialMerge)) return null;
+  const result = stateOfPipeline(pipeline.status.toLowerCase());
+  return result === 'skipped' ? 'passed' : result;
+}

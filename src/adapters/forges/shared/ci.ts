@@ -1,0 +1,31 @@
+import type { Check, Ci } from '../../../core/contracts/forge-checks.ts';
+import { hideSecrets } from '../../../system/secrets.ts';
+import { printable } from '../../../system/text.ts';
+
+const LOG_TAIL = { lines: 200, characters: 20_000 };
+const TIMESTAMP = /^\uFEFF?\d{4}-\d\d-\d\dT[\d:.]+Z ([\da-f]{2}[OE][ +])?/gm;
+const SECTION = /section_(start|end):\d+:\S+\r/g;
+
+export async function judge(checks: Check[], expectsCi: () => Promise<boolean>): Promise<Ci> {
+  if (checks.length === 0) return { state: (await expectsCi()) ? 'not_started' : 'no_ci', checks };
+  const worst = (['failed', 'pending'] as const).find((state) =>
+    checks.some((check) => check.state === state),
+  );
+  return { state: worst ?? 'passed', checks };
+}
+
+/** The part of a log that says why. GitHub goes on, after the last error, with pages of cleaning up. */
+export function logTail(log: string): string {
+  const lines = printable(hideSecrets(log).replace(TIMESTAMP, '').replace(SECTION, '')).trimEnd().split('\n');
+  const end = lines.findLastIndex((line) => line.startsWith('##[error]')) + 1 || lines.length;
+  return lines.slice(0, end).slice(-LOG_TAIL.lines).join('\n').slice(-LOG_TAIL.characters);
+}
+
+/** A rerun leaves the earlier result in place, under a lower ID. */
+export function latestOfEach<T>(
+  runs: readonly T[],
+  idOf: (run: T) => number,
+  nameOf: (run: T) => string,
+): T[] {
+  return [...new Map(runs.toSorted((a, b) => idOf(a) - idOf(b)).map((run) => [nameOf(run), run])).values()];
+}

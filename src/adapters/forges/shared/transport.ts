@@ -1,0 +1,115 @@
+import * as z from 'zod';
+import type { ForgeHost } from '../../../core/forge/detect.ts';
+import { request, type HttpReply } from '../../../system/http.ts';
+import { sleep } from '../../../system/interruption.ts';
+import { tryJson } from '../../../system/plain-json.ts';
+import { formatDuration } from '../../../system/text.ts';
+import { badReply, isUncertain, rateLimited, Refusal } from './errors.ts';
+import type { Token } from './token.ts';
+
+export interface Connection {
+  forge: ForgeHost;
+  token: Token;
+  /** Tells the user of a wait. */
+  note: (message: string) => void;
+}
+
+export interface Call {
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH';
+  url: string;
+  body?: object;
+  /** A read is repeated after a fault. A write is repeated only after a rate limit, which means it was not run. */
+  kind: 'read' | 'write' | 'download';
+}
+
+const BACK_OFF_MS = [200, 600, 1800];
+const RATE_LIMIT = { longestWaitMs: 61_000, mostWaits: 3 };
+const MOST_REDIRECTS = 3;
+
+/** Sends a call until `read` accepts a reply, or trying again would be unsafe or of no use. */
+export async function send<T>(connection: Connection, call: Call, read: (reply: HttpReply) => T): Promise<T> {
+  const { forge, note } = connection;
+  const backOff = call.kind === 'write' ? [] : [...BACK_OFF_MS];
+  const limited = { waits: 0, ms: 0 };
+  for (;;) {
+    try {
+      const reply = await followRedirects(connection, call);
+      const wait = rateLimitWait(reply);
+      if (wait === null && reply.status >= 300) throw new Refusal(forge, reply.status, reasonIn(reply));
+      if (wait === null) return read(reply);
+      limited.waits += 1;
+      limited.ms += wait;
+      if (limited.waits > RATE_LIMIT.mostWaits || limited.ms > RATE_LIMIT.longestWaitMs)
+        throw rateLimited(forge, wait);
+      if (wait > 2000) note(`Waiting ${formatDuration(wait)} for the rate limit of ${forge.host}.`);
+      await sleep(wait);
+    } catch (error) {
+      const pause = backOff.shift();
+      if (pause === undefined || !isUncertain(error)) throw error;
+      await sleep(pause * (0.5 + Math.random() / 2));
+    }
+  }
+}
+
+/** The token goes to the API's origin alone. A download may go on without it, as logs are kept in other storage. */
+async function followRedirects({ forge, token }: Connection, call: Call): Promise<HttpReply> {
+  const api = new URL(forge.apiUrl);
+  let url = new URL(call.url);
+  for (let hop = 0; hop <= MOST_REDIRECTS; hop += 1) {
+    const isOurs = url.origin === api.origin;
+    if (!isOurs && !(call.kind === 'download' && ['https:', api.protocol].includes(url.protocol)))
+      throw new Refusal(forge, 400, `it points to ${url.origin}, where wtx will not send the token`);
+    const reply = await request(url.href, {
+      method: call.method,
+      body: call.body && JSON.stringify(call.body),
+      headers: {
+        'user-agent': 'wtx',
+        ...(isOurs && { authorization: `Bearer ${token.value}`, accept: 'application/json' }),
+        ...(call.body && { 'content-type': 'application/json' }),
+      },
+    });
+    const location = reply.headers.get('location');
+    const redirects = call.method === 'GET' ? [301, 302, 303, 307, 308] : [307, 308];
+    if (location === null || !redirects.includes(reply.status)) return reply;
+    url = new URL(location, url);
+  }
+  throw badReply(forge, 'it redirects without end');
+}
+
+const graphqlLimit = z.object({
+  errors: z.tuple([z.object({ type: z.string().startsWith('RATE_LIMIT') })], z.unknown()),
+});
+
+/** Null unless the reply is a rate limit. GitHub also sends them as 403, and in GraphQL as 200. */
+function rateLimitWait(reply: HttpReply): number | null {
+  const { status, headers } = reply;
+  const isSpent = (headers.get('x-ratelimit-remaining') ?? headers.get('ratelimit-remaining')) === '0';
+  const isLimited =
+    status === 429 ||
+    (status === 403 && (isSpent || headers.has('retry-after') || /rate limit/i.test(reasonIn(reply)))) ||
+    (status === 200 && reply.body.includes('"RATE_LIMIT') && graphqlLimit.safeParse(jsonIn(reply)).success);
+  if (!isLimited) return null;
+
+  const seconds = Number(headers.get('retry-after') ?? NaN);
+  if (seconds >= 0) return seconds * 1000;
+  const reset = Number(headers.get('x-ratelimit-reset') ?? headers.get('ratelimit-reset') ?? NaN);
+  return isSpent && reset > 0 ? Math.max(1000, reset * 1000 - Date.now()) : 60_000;
+}
+
+export function jsonIn(reply: HttpReply): unknown {
+  return tryJson(reply.body.toString()) ?? undefined;
+}
+
+const complaint = z.object({ message: z.unknown(), error: z.unknown(), errors: z.unknown() }).partial();
+
+/** Each forge has several shapes for an error: a string, a list, or lists by field. */
+function reasonIn(reply: HttpReply): string {
+  const words = (value: unknown): string[] => {
+    if (typeof value === 'string') return [value];
+    if (typeof value !== 'object' || value === null) return [];
+    return 'message' in value ? words(value.message) : Object.values(value).flatMap(words);
+  };
+  return Object.values(complaint.safeParse(jsonIn(reply)).data ?? {})
+    .flatMap(words)
+    .join(': ');
+}

@@ -1,0 +1,110 @@
+import * as z from 'zod';
+import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
+import { milliseconds } from '../../../core/settings/schema/values.ts';
+import { badUsage, failed, hasCode, type WtxError } from '../../../system/errors.ts';
+import { describeFault, honourProxy } from '../../../system/http.ts';
+import { interruption, sleep, throwIfInterrupted } from '../../../system/interruption.ts';
+import { registerSecret } from '../../../system/secrets.ts';
+import { trace } from '../../../system/trace.ts';
+import { badKey, classify, unavailable, type Failure } from './errors.ts';
+
+export interface Operation<Data> {
+  /** Fixed text. Every value goes in `variables`. */
+  query: string;
+  variables?: Record<string, unknown>;
+  data: z.ZodType<Data>;
+  /** Only for a request that is safe to repeat. */
+  retry: boolean;
+}
+
+export const LINEAR_API = 'https://api.linear.app/graphql';
+const BACK_OFF_MS = [250, 1000];
+const LONGEST_RATE_LIMIT_WAIT_MS = 3000;
+/** How long a time-out or a rate limit is taken to last, so that one command does not wait for it twice. */
+const OUTAGE_MS = 120_000;
+
+/** Adds what the SDK lacks: a time limit, retries, validation, and errors that are safe to print. */
+export class LinearClient {
+  readonly url: URL;
+  readonly authorization: string;
+  private readonly timeoutMs: number;
+  private outage: { error: WtxError; until: number } | null = null;
+
+  constructor(settings: Settings['linear'], key: string) {
+    registerSecret(key);
+    this.url = new URL(settings.api_url ?? LINEAR_API);
+    this.authorization = key.startsWith('lin_oauth_') ? `Bearer ${key}` : key;
+    this.timeoutMs = milliseconds(settings.timeout);
+    if (!/^[ -~]+$/.test(key)) throw badKey();
+    if (!isPrivateChannel(this.url)) {
+      throw badUsage('bad_settings', `The key would travel unencrypted to ${this.url.origin}.`, {
+        hint: 'Use an https URL in linear.api_url or WTX_LINEAR_API_URL.',
+      });
+    }
+  }
+
+  async request<Data>(operation: Operation<Data>): Promise<Data> {
+    if (this.outage && Date.now() < this.outage.until) throw this.outage.error;
+    for (let attempt = 0; ; attempt += 1) {
+      const reply = await this.send(operation);
+      if ('data' in reply) return validate(operation.data, reply.data);
+
+      const { error, resetAt = 0, timedOut } = reply;
+      const backOff =
+        operation.retry && hasCode(error, 'tracker_unavailable') ? BACK_OFF_MS[attempt] : undefined;
+      const limitedFor = resetAt - Date.now();
+      if (backOff === undefined || limitedFor > LONGEST_RATE_LIMIT_WAIT_MS) {
+        const until = Math.min(timedOut ? Infinity : resetAt, Date.now() + OUTAGE_MS);
+        if (until > Date.now()) this.outage = { error, until };
+        throw error;
+      }
+      await sleep(Math.max(backOff, limitedFor));
+    }
+  }
+
+  private async send({
+    query,
+    variables,
+  }: Operation<unknown>): Promise<{ data: unknown } | (Failure & { timedOut?: boolean })> {
+    const [sdk] = await Promise.all([import('@linear/sdk'), honourProxy()]);
+    const deadline = AbortSignal.timeout(this.timeoutMs);
+    // A client for each request, because a client's calls all share one abort signal.
+    const { client } = new sdk.LinearClient({
+      apiKey: this.authorization,
+      apiUrl: this.url.href,
+      signal: AbortSignal.any([interruption, deadline]),
+      redirect: 'manual',
+    });
+    const label = `POST ${this.url.href} ${/^\w+ \w+/.exec(query)?.[0] ?? ''}`;
+    try {
+      const data = await client.request<unknown, Record<string, unknown>>(query, variables);
+      trace(`${label} → 200`);
+      return { data };
+    } catch (thrown) {
+      throwIfInterrupted();
+      const reason = (): string =>
+        deadline.aborted ? `no reply in ${this.timeoutMs / 1000} s` : describeFault(thrown);
+      const failure = classify(thrown) ?? {
+        error: unavailable(`Could not reach Linear: ${reason()}.`),
+        timedOut: deadline.aborted,
+      };
+      trace(`${label} → ${failure.error.message}`);
+      return failure;
+    }
+  }
+}
+
+export function isPrivateChannel({ protocol, hostname }: URL): boolean {
+  return (
+    protocol === 'https:' || (protocol === 'http:' && ['localhost', '127.0.0.1', '[::1]'].includes(hostname))
+  );
+}
+
+function validate<Data>(schema: z.ZodType<Data>, data: unknown): Data {
+  const parsed = schema.safeParse(data);
+  if (parsed.success) return parsed.data;
+  throw failed('linear_bad_reply', 'Linear sent a reply that wtx does not understand.', {
+    details: z.prettifyError(parsed.error).split('\n').slice(0, 6),
+    hint: 'Check linear.api_url, or upgrade wtx.',
+  });
+}

@@ -1,0 +1,72 @@
+import * as z from 'zod';
+import { failed, type WtxError } from '../../../system/errors.ts';
+
+/** The SDK's error also holds the query and its variables, so nothing but the reply is taken from it. */
+const rejection = z.object({
+  response: z.object({
+    status: z.number(),
+    headers: z.custom<Headers>().optional(),
+    errors: z
+      .array(
+        z.object({
+          message: z.string(),
+          extensions: z
+            .object({ code: z.string().optional(), userPresentableMessage: z.string().nullish() })
+            .optional(),
+        }),
+      )
+      .catch([]),
+  }),
+});
+
+export interface Failure {
+  error: WtxError;
+  /** When a rate limit ends, in epoch milliseconds. */
+  resetAt?: number;
+}
+
+/** Goes by the body, as Linear answers a rate limit with 400 and a missing ticket with 200 or 400. Null without a reply. */
+export function classify(thrown: unknown): Failure | null {
+  const response = rejection.safeParse(thrown).data?.response;
+  if (response === undefined) return null;
+  const { status, errors, headers } = response;
+  const has = (code: string): boolean => errors.some(({ extensions }) => extensions?.code === code);
+  const said = errors
+    .map(({ message, extensions }) =>
+      [message, extensions?.userPresentableMessage].filter(Boolean).join(': '),
+    )
+    .join('; ');
+
+  if (status === 429 || has('RATELIMITED'))
+    return rateLimit(Number(headers?.get('x-ratelimit-requests-reset')));
+  if (status === 401 || has('AUTHENTICATION_ERROR')) return { error: badKey() };
+  if (/Entity not found/i.test(said)) return { error: failed('linear_not_found', `Linear said: ${said}`) };
+  if (/conflict on insert/i.test(said)) return { error: failed('linear_conflict', `Linear said: ${said}`) };
+  if (status === 413) return { error: refusal('the request is too large') };
+  if (status >= 500 || errors.length === 0 || has('INTERNAL_SERVER_ERROR')) {
+    return { error: unavailable(`Linear answered with HTTP ${status}${said && ` (${said})`}.`) };
+  }
+  return { error: refusal(said) };
+}
+
+export function refusal(reason: string): WtxError {
+  return failed('linear_refused', `Linear refused: ${reason.replace(/\.?$/, '.')}`);
+}
+
+export function unavailable(message: string): WtxError {
+  return failed('tracker_unavailable', message, { hint: 'Run the same command again later.' });
+}
+
+export function badKey(): WtxError {
+  return failed('linear_bad_key', 'Linear does not accept the API key.', {
+    hint: 'Check LINEAR_API_KEY if it is set, or store another key: wt auth linear',
+  });
+}
+
+function rateLimit(resetAt: number): Failure {
+  const until = resetAt > 0 ? ` until ${new Date(resetAt).toTimeString().slice(0, 5)}` : '';
+  return {
+    error: unavailable(`Linear's rate limit is used up${until}.`),
+    resetAt: resetAt > 0 ? resetAt : undefined,
+  };
+}

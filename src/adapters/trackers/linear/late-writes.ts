@@ -1,0 +1,70 @@
+// What has happened to a ticket while a write waited, so that the write undoes none of it.
+import * as z from 'zod';
+import { fingerprint } from '../../../core/tickets/write-rules.ts';
+import type { TextField, TicketWrite, WriteOf } from '../../../core/contracts/ticket-writes.ts';
+import { failed, type WtxError } from '../../../system/errors.ts';
+import { PAGE_SIZE, SPAN, span } from './fields.ts';
+
+export const PAST = `title description
+  stateHistory(first: ${PAGE_SIZE}) { nodes { ${SPAN} } }
+  history(first: ${PAGE_SIZE}) { nodes { updatedAt toTitle updatedDescription addedLabelIds removedLabelIds } }`;
+
+const labelIds = z.array(z.string()).nullable();
+const edit = z.object({
+  /** An entry gathers changes that are close in time, so this is the time of its last. */
+  updatedAt: z.string(),
+  toTitle: z.string().nullable(),
+  updatedDescription: z.boolean().nullable(),
+  addedLabelIds: labelIds,
+  removedLabelIds: labelIds,
+});
+export const past = z.object({
+  title: z.string(),
+  description: z.string().nullable(),
+  stateHistory: z.object({ nodes: z.array(span) }),
+  history: z.object({ nodes: z.array(edit) }),
+});
+export type Past = z.infer<typeof past>;
+
+export function needsPast({ kind, lateSince }: TicketWrite): boolean {
+  return lateSince !== undefined && ['state', 'text', 'labels'].includes(kind);
+}
+
+/** The move happened and only its reply was lost. Repeating it would overrule whoever has moved the ticket back. */
+export function wasMovedSince(ticket: Past | undefined, write: TicketWrite, targetId: string): boolean {
+  const spans = ticket?.stateHistory.nodes ?? [];
+  return spans.some(({ stateId, startedAt }) => stateId === targetId && isSince(write, startedAt));
+}
+
+/** False if only the write's reply was lost. Throws if somebody has put other words there since. */
+export function needsText(ticket: Past | undefined, write: WriteOf<'text'>, field: TextField): boolean {
+  const wasEdited = editsSince(ticket, write).some((one) =>
+    field === 'title' ? one.toTitle !== null : one.updatedDescription === true,
+  );
+  if (!wasEdited) return true;
+  if (fingerprint(ticket?.[field] ?? '') === fingerprint(write[field] ?? '')) return false;
+  throw changedSince(`The ${field}`);
+}
+
+/** The IDs of those that were added or removed. */
+export function labelsChangedSince(ticket: Past | undefined, write: TicketWrite): string[] {
+  return editsSince(ticket, write).flatMap((one) => [
+    ...(one.addedLabelIds ?? []),
+    ...(one.removedLabelIds ?? []),
+  ]);
+}
+
+/** A rejection, so that the write is kept: whoever made the newer change never saw it. */
+export function changedSince(subject: string): WtxError {
+  return failed('changed_since', `${subject} has been changed since.`, {
+    hint: 'To overrule that, make your change again.',
+  });
+}
+
+function editsSince(ticket: Past | undefined, write: TicketWrite): z.infer<typeof edit>[] {
+  return ticket?.history.nodes.filter(({ updatedAt }) => isSince(write, updatedAt)) ?? [];
+}
+
+function isSince({ lateSince }: TicketWrite, at: string): boolean {
+  return lateSince !== undefined && Date.parse(at) >= Date.parse(lateSince);
+}

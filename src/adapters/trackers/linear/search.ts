@@ -1,0 +1,51 @@
+import * as z from 'zod';
+import { parseTicketId, prefixOf } from '../../../core/contracts/ticket-ids.ts';
+import { sameName, unknownName } from '../../../core/tickets/name-matching.ts';
+import type { TicketQuery, TicketSummary } from '../../../core/contracts/tracker.ts';
+import type { LinearClient } from './client.ts';
+import { readIssues, readList } from './paging.ts';
+import { summarise, SUMMARY, summary } from './fields.ts';
+import { findTeam, TEAMS } from './teams.ts';
+
+export async function searchIssues(client: LinearClient, query: TicketQuery): Promise<TicketSummary[]> {
+  const found = await readIssues(client, { fields: SUMMARY, node: summary }, filterFor(query), query.limit);
+  if (found.length > 0) return found.map(summarise);
+  // Linear answers a misspelt name with an empty list, and so it does a team's name in place of its key.
+  if (query.team !== undefined) {
+    const { key } = findTeam(await readList(client, TEAMS), query.team);
+    if (!sameName(key, query.team)) return searchIssues(client, { ...query, team: key });
+  }
+  if (query.state !== undefined) await checkState(client, query.state);
+  return [];
+}
+
+function filterFor({ text, mine, open, team, state }: TicketQuery): object {
+  const and: object[] = [];
+  if (text) and.push({ or: mentionsOf(text) });
+  if (mine) and.push({ assignee: { isMe: { eq: true } } });
+  if (open) and.push({ state: { type: { nin: ['completed', 'canceled', 'duplicate'] } } });
+  if (team !== undefined) and.push({ team: { key: { eqIgnoreCase: team } } });
+  if (state !== undefined) and.push({ state: { name: { eqIgnoreCase: state } } });
+  return and.length > 0 ? { and } : {};
+}
+
+function mentionsOf(text: string): object[] {
+  const mentions = [{ title: { containsIgnoreCase: text } }, { description: { containsIgnoreCase: text } }];
+  const id = parseTicketId(text);
+  if (id === null) return mentions;
+  const isThatTicket = [
+    { team: { key: { eq: prefixOf(id) } } },
+    { number: { eq: Number(id.split('-')[1]) } },
+  ];
+  return [...mentions, { and: isThatTicket }];
+}
+
+async function checkState(client: LinearClient, state: string): Promise<void> {
+  const states = await readList(client, {
+    field: 'workflowStates',
+    fields: 'name',
+    node: z.object({ name: z.string() }),
+  });
+  const names = states.map(({ name }) => name);
+  if (!names.some((name) => sameName(name, state))) throw unknownName('state', state, names);
+}

@@ -1,0 +1,26 @@
+import type { TicketScope } from '../../../core/project/project.ts';
+import type { Ui } from '../../../core/ui/ui.ts';
+import { LinearClient } from './client.ts';
+import type { TicketView } from './ticket-snapshot.ts';
+
+/** What one command, or one request to a server, has learned from Linear. */
+export interface Session {
+  client: LinearClient;
+  /** By ticket ID. They spare a write the read before it. */
+  views: Map<string, TicketView>;
+  /** False in a dry run, which leaves no file behind. */
+  remembers: boolean;
+}
+
+/** A command keeps its `Ui` while it opens several projects, so that is what a session lives as long as. */
+const sessions = new WeakMap<Ui, Session>();
+
+export function sessionFor({ ui, settings, dryRun }: TicketScope, key: string): Session {
+  const client = new LinearClient(settings.linear, key);
+  const known = sessions.get(ui);
+  if (known?.client.url.href === client.url.href && known.client.authorization === client.authorization)
+    return known;
+  const session = { client, views: new Map<string, TicketView>(), remembers: !dryRun };
+  sessions.set(ui, session);
+  return session;
+}

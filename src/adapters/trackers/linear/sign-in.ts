@@ -1,0 +1,80 @@
+import * as z from 'zod';
+import type { TicketScope } from '../../../core/project/project.ts';
+import type { SignIn } from '../../../core/contracts/sign-in.ts';
+import { badUsage, failed, hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
+import { LINEAR_API, LinearClient } from './client.ts';
+import { findLinearKey, forgetLinearKey, keyFile, storeLinearKey } from './api-key.ts';
+
+const WHERE_KEYS_ARE_MADE = 'https://linear.app/settings/account/security';
+
+export async function linearSignIn(scope: TicketScope): Promise<SignIn> {
+  const key = await findLinearKey();
+  if (key === null) return signedOut(scope);
+  const row = { ...signedOut(scope), source: key.source };
+  try {
+    return { ...row, status: 'signed_in', user: await whoseKey(scope, key.value), note: null };
+  } catch (error) {
+    if (isInterruption(error)) throw error;
+    return {
+      ...row,
+      status: hasCode(error, 'linear_bad_key') ? 'rejected' : 'unreachable',
+      note: messageOf(error),
+    };
+  }
+}
+
+export function askForLinearKey({ ui }: TicketScope): Promise<string> {
+  const details = [`Make a personal API key at ${WHERE_KEYS_ARE_MADE}`];
+  return ui.input({ message: 'Linear API key', details, secret: true, flag: 'the key on stdin' });
+}
+
+/** Stores the key once Linear has accepted it. */
+export async function signInToLinear(scope: TicketScope, typed: string): Promise<SignIn> {
+  const key = typed.trim();
+  if (key === '') {
+    throw badUsage('no_key', 'No key was given.', {
+      hint: `Make one at ${WHERE_KEYS_ARE_MADE}, then run this in a terminal or pipe the key to it: wt auth linear`,
+    });
+  }
+  const user = await whoseKey(scope, key).catch((error: unknown) => {
+    if (!hasCode(error, 'linear_bad_key')) throw error;
+    throw failed('linear_bad_key', 'Linear does not accept that key, so it was not stored.', {
+      hint: `Make one at ${WHERE_KEYS_ARE_MADE}, then: wt auth linear`,
+    });
+  });
+  if (!scope.dryRun) await storeLinearKey(key);
+  warnOfVariable(scope);
+  return { ...signedOut(scope), status: 'signed_in', user, source: keyFile(), note: null };
+}
+
+export async function signOutOfLinear(scope: TicketScope): Promise<SignIn> {
+  if (!scope.dryRun) await forgetLinearKey();
+  warnOfVariable(scope);
+  return signedOut(scope);
+}
+
+async function whoseKey({ settings }: TicketScope, key: string): Promise<string> {
+  const named = z.object({ name: z.string() });
+  const { viewer, organization } = await new LinearClient(settings.linear, key).request({
+    query: 'query Account { viewer { name } organization { name } }',
+    data: z.object({ viewer: named, organization: named }),
+    retry: true,
+  });
+  return `${viewer.name} (${organization.name})`;
+}
+
+function signedOut({ settings }: TicketScope): SignIn {
+  const { host } = new URL(settings.linear.api_url ?? LINEAR_API);
+  return {
+    service: 'Linear',
+    host,
+    status: 'signed_out',
+    user: null,
+    source: null,
+    note: 'Sign in: wt auth linear',
+  };
+}
+
+function warnOfVariable({ ui }: TicketScope): void {
+  if (process.env.LINEAR_API_KEY) ui.warn('LINEAR_API_KEY is set, and is used in place of any stored key.');
+}

@@ -1,0 +1,47 @@
+import * as z from 'zod';
+import type { TicketScope } from '../../../core/project/project.ts';
+import { sameName, unknownName } from '../../../core/tickets/name-matching.ts';
+import { badUsage } from '../../../system/errors.ts';
+import { canonicalPath } from '../../../system/files.ts';
+import { expandHome } from '../../../system/user-directories.ts';
+
+const team = z.object({ id: z.string(), key: z.string(), name: z.string() });
+export type Team = z.infer<typeof team>;
+
+export const TEAMS = { field: 'teams', fields: 'id key name', node: team };
+
+export function findTeam(teams: readonly Team[], wanted: string): Team {
+  const found =
+    teams.find(({ key }) => sameName(key, wanted)) ?? teams.find(({ name }) => sameName(name, wanted));
+  if (found) return found;
+  throw unknownName(
+    'team',
+    wanted,
+    teams.map(({ key }) => key),
+  );
+}
+
+/** For a new ticket that names none: the setting, the team routed to this repository, the only one, or a question. */
+export async function defaultTeam(scope: TicketScope, teams: readonly Team[]): Promise<Team> {
+  const { settings, ui } = scope;
+  if (settings.linear.team !== null) return findTeam(teams, settings.linear.team);
+  const routed = await prefixesRoutedHere(scope);
+  const ours = teams.filter(({ key }) => routed.some((prefix) => sameName(prefix, key)));
+  const candidates = ours.length > 0 ? ours : teams;
+  const [only, other] = candidates;
+  if (only && !other) return only;
+  if (only && ui.interactive) {
+    const choices = candidates.map((value) => ({ label: `${value.key}  ${value.name}`, value }));
+    return ui.select({ message: 'Which team is the ticket for?', flag: '--team', choices, searchable: true });
+  }
+  throw badUsage('team_needed', 'A new ticket needs a team.', {
+    hint: `Name one with --team, or set linear.team in your settings. Choose one of: ${candidates.map(({ key }) => key).join(', ')}`,
+  });
+}
+
+async function prefixesRoutedHere({ settings, repo }: TicketScope): Promise<string[]> {
+  const routes = settings.teams.map(async ({ prefix, directory }) =>
+    directory !== undefined && (await canonicalPath(expandHome(directory))) === repo?.mainPath ? prefix : [],
+  );
+  return (await Promise.all(routes)).flat();
+}

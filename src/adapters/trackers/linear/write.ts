@@ -1,0 +1,104 @@
+import { noteOwnMove } from '../../../core/tickets/own-moves.ts';
+import { outcomeOf } from '../../../core/tickets/write-rules.ts';
+import type { WriteOutcome } from '../../../core/contracts/tracker.ts';
+import type { TicketWrite } from '../../../core/contracts/ticket-writes.ts';
+import { hasCode, WtxError } from '../../../system/errors.ts';
+import type { LinearClient } from './client.ts';
+import { usableLabels } from './labels.ts';
+import { mutate, mutationFor, type Mutation } from './mutations.ts';
+import type { Session } from './session.ts';
+import { readView, type TicketView } from './ticket-snapshot.ts';
+
+const WRITES_PER_REQUEST = 25;
+/** After this long, somebody may well have moved or taken the ticket. */
+const VIEW_LIFE_MS = 30_000;
+
+/** Two requests, or one when the ticket has just been read. */
+export async function writeIssue(
+  session: Session,
+  id: string,
+  writes: readonly TicketWrite[],
+): Promise<WriteOutcome[]> {
+  const outcomes: WriteOutcome[] = [];
+  for (let from = 0; from < writes.length; from += WRITES_PER_REQUEST) {
+    const batch = writes.slice(from, from + WRITES_PER_REQUEST);
+    try {
+      outcomes.push(...(await writeBatch(session, id, batch)));
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      // Linear does not say how far it got. One at a time finds the write at fault, and lets the others through.
+      for (const write of batch) outcomes.push(...(await writeAlone(session, id, write)));
+    }
+  }
+  return outcomes;
+}
+
+export async function rehearseWrites(
+  client: LinearClient,
+  id: string,
+  writes: readonly TicketWrite[],
+): Promise<WriteOutcome[]> {
+  return (await translate(client, await readView(client, id, writes), writes)).outcomes;
+}
+
+async function writeAlone(session: Session, id: string, write: TicketWrite): Promise<WriteOutcome[]> {
+  try {
+    return await writeBatch(session, id, [write]);
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+    const wasDelivered = hasCode(error, 'linear_conflict') && write.lateSince !== undefined;
+    return [wasDelivered ? { status: 'done' } : { status: 'rejected', error }];
+  }
+}
+
+async function writeBatch(
+  session: Session,
+  id: string,
+  writes: readonly TicketWrite[],
+): Promise<WriteOutcome[]> {
+  const { client, views } = session;
+  const known = views.get(id);
+  const canReuse = known !== undefined && writes.every((write) => canRelyOn(known, write));
+  if (!canReuse) views.delete(id);
+  const view = canReuse ? known : await readView(client, id, writes);
+  try {
+    const before = view.state.name;
+    const { mutations, outcomes } = await translate(client, view, writes);
+    if (view.state.name !== before) await noteOwnMove(view.uuid, view.state.name);
+    await mutate(client, mutations);
+    return outcomes;
+  } catch (error) {
+    // The view now shows writes that may not have happened.
+    views.clear();
+    throw error;
+  }
+}
+
+/** Sends nothing, but leaves the view as the writes would leave the ticket. */
+async function translate(
+  client: LinearClient,
+  view: TicketView,
+  writes: readonly TicketWrite[],
+): Promise<{ mutations: Mutation[]; outcomes: WriteOutcome[] }> {
+  const labels = writes.some(({ kind }) => kind === 'labels')
+    ? await usableLabels(client, view.labelPages)
+    : [];
+  const mutations: (Mutation | null)[] = [];
+  const outcomes = writes.map((write) => outcomeOf(() => mutations.push(mutationFor(view, write, labels))));
+  return { mutations: mutations.filter((mutation) => mutation !== null), outcomes };
+}
+
+/** An old view serves for a link or for new text in a comment: where it is wrong, Linear refuses and wtx reads again. */
+function canRelyOn(view: TicketView, write: TicketWrite): boolean {
+  if (write.lateSince !== undefined) return false;
+  if (Date.now() - view.readAt < VIEW_LIFE_MS || write.kind === 'link') return true;
+  if (write.kind !== 'comment') return false;
+  const saved = (wanted?: string): string | undefined => view.comments.find(({ id }) => id === wanted)?.body;
+  return (
+    saved(write.id) !== write.body && (write.parentId === undefined || saved(write.parentId) !== undefined)
+  );
+}
+
+function isRefusal(error: unknown): error is WtxError {
+  return error instanceof WtxError && hasCode(error, 'linear_refused', 'linear_conflict', 'linear_not_found');
+}

@@ -1,0 +1,50 @@
+import { sameName } from '../../../core/tickets/name-matching.ts';
+import { findState, needsRewrite, nextState, threadFor } from '../../../core/tickets/write-rules.ts';
+import type { TicketWrite, WriteOf } from '../../../core/contracts/ticket-writes.ts';
+import { STATES } from './states.ts';
+import type { StoredTicket } from './ticket-files.ts';
+
+/** Changes the ticket in place, on behalf of `me`. */
+export function applyWrite(ticket: StoredTicket, write: TicketWrite, me: string): void {
+  switch (write.kind) {
+    case 'text':
+      ticket.title = write.title ?? ticket.title;
+      ticket.description = write.description ?? ticket.description;
+      return;
+    case 'state':
+      ticket.state =
+        nextState(STATES, findState(STATES, { name: ticket.state }), write)?.name ?? ticket.state;
+      return;
+    case 'claim':
+      ticket.assignee ??= me;
+      return;
+    case 'labels':
+      ticket.labels = distinct([...ticket.labels, ...write.add]).filter(
+        (label) => !write.remove.some((removed) => sameName(removed, label)),
+      );
+      return;
+    case 'comment':
+      saveComment(ticket, write, me);
+      return;
+    case 'link':
+      ticket.links = [
+        ...ticket.links.filter(({ url }) => url !== write.url),
+        { url: write.url, title: write.title },
+      ];
+  }
+}
+
+export function distinct(labels: readonly string[]): string[] {
+  return labels.filter((label, index) => labels.findIndex((other) => sameName(other, label)) === index);
+}
+
+function saveComment({ comments }: StoredTicket, write: WriteOf<'comment'>, author: string): void {
+  const { id, body } = write;
+  const now = new Date().toISOString();
+  const saved = comments.find((comment) => comment.id === id);
+  if (saved === undefined) {
+    comments.push({ id, parentId: threadFor(comments, write), author, body, createdAt: now, editedAt: null });
+  } else if (needsRewrite(saved, write)) {
+    Object.assign(saved, { body, editedAt: now });
+  }
+}

@@ -1,0 +1,100 @@
+import * as z from 'zod';
+import { dataPath } from '../../../core/storage/data-paths.ts';
+import { LOCAL_PREFIX, parseTicketId } from '../../../core/contracts/ticket-ids.ts';
+import { sameName } from '../../../core/tickets/name-matching.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { unlessDamaged } from '../../../system/damaged-files.ts';
+import { failed, type WtxError } from '../../../system/errors.ts';
+import { listDirectory } from '../../../system/files.ts';
+import { withLock } from '../../../system/lock.ts';
+import { readDocument, updateDocument, writeDocument, type Format } from '../../../system/json-documents.ts';
+import { markNumberUsed, nextNumber } from './numbering.ts';
+import { STATES } from './states.ts';
+
+const schema = z.object({
+  id: z.string(),
+  uuid: z.string(),
+  title: z.string(),
+  description: z.string(),
+  state: z.string().refine((name) => STATES.some((known) => sameName(known.name, name)), 'Unknown state'),
+  assignee: z.string().nullable(),
+  labels: z.array(z.string()),
+  parent: z.string().nullable(),
+  links: z.array(z.object({ url: z.string(), title: z.string() })),
+  comments: z.array(
+    z.object({
+      id: z.string(),
+      parentId: z.string().nullable(),
+      author: z.string().nullable(),
+      body: z.string(),
+      createdAt: z.string(),
+      editedAt: z.string().nullable(),
+    }),
+  ),
+});
+
+export type StoredTicket = z.infer<typeof schema>;
+
+export const LOCAL_TICKET_FORMAT: Format<StoredTicket> = {
+  version: 1,
+  schema,
+  ifLost: 'the ticket is gone, and its number is not used again',
+};
+const TICKET_FILE = new RegExp(`^${LOCAL_PREFIX}-(\\d+)\\.json$`);
+
+/** Newest first. A damaged one is skipped. */
+export async function readAll(repo: Repository): Promise<StoredTicket[]> {
+  const tickets: StoredTicket[] = [];
+  for (const number of await storedNumbers(repo)) {
+    const file = fileOf(repo, `${LOCAL_PREFIX}-${number}`);
+    const ticket = await unlessDamaged(readDocument(file, LOCAL_TICKET_FORMAT));
+    if (ticket !== null) tickets.push(ticket);
+  }
+  return tickets;
+}
+
+export async function readOne(repo: Repository, id: string): Promise<StoredTicket> {
+  const ticket = await readDocument(fileOf(repo, id), LOCAL_TICKET_FORMAT);
+  if (ticket === null) throw notFound(id);
+  return ticket;
+}
+
+/** Gives the ticket the next number, unless its UUID is already stored. */
+export function insert(repo: Repository, ticket: Omit<StoredTicket, 'id'>): Promise<StoredTicket> {
+  return withLock(dataPath(repo, 'tickets', 'numbering.lock'), async () => {
+    const existing = (await readAll(repo)).find(({ uuid }) => uuid === ticket.uuid);
+    const numbered = existing ?? { id: `${LOCAL_PREFIX}-${await nextNumber(repo)}`, ...ticket };
+    if (!existing) await writeDocument(fileOf(repo, numbered.id), LOCAL_TICKET_FORMAT, numbered);
+    await markNumberUsed(repo, numbered.id);
+    return numbered;
+  });
+}
+
+export async function amend(
+  repo: Repository,
+  id: string,
+  change: (ticket: StoredTicket) => void,
+): Promise<void> {
+  await updateDocument(fileOf(repo, id), LOCAL_TICKET_FORMAT, (ticket) => {
+    if (ticket === null) throw notFound(id);
+    change(ticket);
+    return ticket;
+  });
+}
+
+async function storedNumbers(repo: Repository): Promise<number[]> {
+  const files = await listDirectory(dataPath(repo, 'tickets'));
+  return files.flatMap((file) => TICKET_FILE.exec(file)?.slice(1).map(Number) ?? []).sort((a, b) => b - a);
+}
+
+function fileOf(repo: Repository, typed: string): string {
+  const id = parseTicketId(typed);
+  if (id === null) throw notFound(typed);
+  return dataPath(repo, 'tickets', `${id}.json`);
+}
+
+function notFound(id: string): WtxError {
+  return failed('ticket_not_found', `There is no ticket ${id} in this repository.`, {
+    hint: 'Make one from a description: wt start "what to do"',
+  });
+}

@@ -1,0 +1,38 @@
+import { Args, Flags, type Command } from '@oclif/core';
+import type { Service } from '../../servers/dispatch/service.ts';
+import { WtxCommand } from './wtx-command.ts';
+import type { HelpSection } from '../command-metadata.ts';
+
+export const queueFlag = Flags.string({
+  helpValue: '<url>',
+  summary: 'Use the queue at this Redis URL instead of the embedded one.',
+});
+
+export const jobArgument = Args.string({ required: true, description: "A job's ID, or a ticket" });
+
+/** Prints its result as soon as it is up, and then runs until it is told to stop. */
+export abstract class ServiceCommand<Self extends typeof Command, Facts extends object> extends WtxCommand<
+  Self,
+  Facts
+> {
+  static override section: HelpSection = 'Tickets and agents';
+
+  private stopped: Promise<void> | undefined;
+
+  protected abstract launch(): Promise<Service<Facts>>;
+
+  override async run(): Promise<void> {
+    await super.run();
+    await this.stopped;
+  }
+
+  protected async perform(): Promise<Facts> {
+    const { facts, stopped } = await this.launch();
+    this.stopped = stopped;
+    return facts;
+  }
+
+  protected override renderDryRun(facts: Facts): string {
+    return `Dry run. It would run like this:\n${this.render(facts)}`;
+  }
+}

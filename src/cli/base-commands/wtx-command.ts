@@ -1,0 +1,87 @@
+import { realpath, stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { Command, type Interfaces } from '@oclif/core';
+import { services } from '../../adapters/services.ts';
+import { openProject, type Context, type Project } from '../../core/project/project.ts';
+import { badUsage } from '../../system/errors.ts';
+import { unlessMissing } from '../../system/files.ts';
+import { expandHome } from '../../system/user-directories.ts';
+import type { CompletionSource, HelpSection } from '../command-metadata.ts';
+import { globalFlags } from '../flags/global-flags.ts';
+import { printResult, watchOutputStreams } from '../output.ts';
+import { renderSteps } from '../render/dry-run.ts';
+import { terminalUi } from '../ui/terminal-ui.ts';
+
+/** A command reads its flags, calls one core function in `perform`, and turns the result into text in `render`. */
+export abstract class WtxCommand<Self extends typeof Command, Result extends object> extends Command {
+  static override baseFlags = globalFlags;
+  static section: HelpSection;
+  /** By the name of an argument or a flag. */
+  static completes: Readonly<Record<string, CompletionSource>> = {};
+
+  protected flags!: Interfaces.InferredFlags<typeof globalFlags & Self['flags']>;
+  protected args!: Interfaces.InferredArgs<Self['args']>;
+  /** Every positional word as typed, for a command that takes any number. */
+  protected words!: string[];
+  protected context!: Context;
+
+  /** The result is what `--json` prints. */
+  protected abstract perform(): Promise<Result>;
+  /** What goes to stdout without `--json`. Outside text in it has to pass through `printable`. */
+  protected abstract render(result: Result): string;
+
+  protected renderDryRun(result: Result): string {
+    return renderSteps(result) ?? this.render(result);
+  }
+
+  /** For a result that is worth printing but is no success, such as a review that says no. */
+  protected exitCodeFor?(result: Result): number;
+
+  protected project(): Promise<Project> {
+    return openProject(this.context);
+  }
+
+  async run(): Promise<void> {
+    watchOutputStreams();
+    const { json, 'dry-run': dryRun } = await this.readInput();
+    const result = await this.perform();
+    const text = json
+      ? JSON.stringify(result, null, 2)
+      : dryRun
+        ? this.renderDryRun(result)
+        : this.render(result);
+    if (text !== '') printResult(`${text}\n`);
+    process.exitCode = this.exitCodeFor?.(result) ?? 0;
+  }
+
+  /** Failures are reported in one place, by `main`. */
+  protected override catch(error: Error): Promise<never> {
+    return Promise.reject(error);
+  }
+
+  private async readInput(): Promise<Interfaces.InferredFlags<typeof globalFlags>> {
+    const { args, strict } = this.ctor;
+    // oclif would otherwise fill a missing argument from a piped stdin.
+    for (const arg of Object.values(args)) arg.ignoreStdin = true;
+    const parsed = await this.parse({ args, strict, flags: this.ctor.flags, baseFlags: globalFlags });
+    this.flags = parsed.flags as typeof this.flags;
+    this.args = parsed.args as typeof this.args;
+    this.words = parsed.raw.filter(({ type }) => type === 'arg').map(({ input }) => input);
+
+    const flags = parsed.flags as Interfaces.InferredFlags<typeof globalFlags>;
+    this.context = {
+      cwd: await startingDirectory(flags.directory ?? []),
+      dryRun: flags['dry-run'],
+      assumeYes: flags.yes,
+      ui: terminalUi({ assumeYes: flags.yes, verbose: flags.verbose }),
+      services,
+    };
+    return flags;
+  }
+}
+
+async function startingDirectory(steps: readonly string[]): Promise<string> {
+  const path = resolve(...steps.map(expandHome));
+  if ((await unlessMissing(stat(path)))?.isDirectory()) return realpath(path);
+  throw badUsage('no_such_directory', `${path} is not a directory.`, { hint: 'Check the path after -C.' });
+}

@@ -1,0 +1,27 @@
+import { Args, Flags } from '@oclif/core';
+import { openRequest, type OpenedRequest } from '../workflows/checkout-pull-request/checkout-pull-request.ts';
+import { WtxCommand } from './base-commands/wtx-command.ts';
+
+/** `pr` and `mr` are one command in two forges' words. Either works on both. */
+export abstract class OpenRequestCommand extends WtxCommand<typeof OpenRequestCommand, OpenedRequest> {
+  static override section = 'Pull and merge requests' as const;
+  static override description =
+    "Run it again to get the request's later commits. With no terminal, a fork's code gets no ignored files, install or hooks.";
+  static override args = { request: Args.string({ description: 'Its number or URL. Given none, pick one' }) };
+  static override flags = {
+    trust: Flags.boolean({
+      allowNo: true,
+      summary: "Give a fork's code your ignored files, and run its set-up.",
+    }),
+    'no-setup': Flags.boolean({ summary: 'Do not install dependencies.' }),
+  };
+
+  protected async perform(): Promise<OpenedRequest> {
+    const { trust, 'no-setup': noSetup } = this.flags;
+    return openRequest(await this.project(), this.args.request, { trust, install: !noSetup });
+  }
+
+  protected render({ path }: OpenedRequest): string {
+    return path ?? '';
+  }
+}

@@ -1,0 +1,121 @@
+import { EventEmitter, on } from 'node:events';
+import type { Key } from 'ink';
+import type { Scope } from '../../workflows/dashboard/scope.ts';
+import type { Row } from '../../workflows/dashboard/rows.ts';
+import { OverviewWatch } from '../../workflows/dashboard/overview-watch.ts';
+import { openProject, type Context } from '../../core/project/project.ts';
+import { enterWorktree } from '../../core/worktrees/navigation.ts';
+import { exists } from '../../system/files.ts';
+import { throwIfInterrupted } from '../../system/interruption.ts';
+import { plural, singleLine } from '../../system/text.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
+import { paint } from '../colours.ts';
+import { reportFailure } from '../report-failure.ts';
+import { hintAtShellFunction } from '../shell/install-hint.ts';
+import { jobFor, type Job } from './actions.ts';
+import { labelOf } from './columns.ts';
+import { Controls, type Intent } from './controls.ts';
+import { composeFrame } from './frame.ts';
+import { Screen, waitForKey } from './screen.ts';
+
+/** Why the view gives the terminal up. */
+type Outcome = { job: Job; title: string } | { goTo: Row | null };
+/** A key, or nothing for news and resizes. */
+type Wakening = [] | [input: string, key: Key];
+
+export class LiveDashboard {
+  private readonly controls = new Controls();
+  private readonly watch: OverviewWatch;
+
+  constructor(
+    private readonly context: Context,
+    private readonly scope: Scope,
+  ) {
+    this.watch = new OverviewWatch(context, scope);
+  }
+
+  /** Runs until the user leaves. Returns the worktree that they went to, if any. */
+  async run(): Promise<string | null> {
+    const row = await this.watch.during(async (signal) => {
+      const screen = await Screen.load();
+      for (;;) {
+        const outcome = await screen.hold(() => this.show(screen, signal));
+        if ('goTo' in outcome) return outcome.goTo;
+        await this.watch.pausedFor(() => this.lendTerminal(outcome));
+      }
+    });
+    if (row !== null) await this.goTo(row);
+    return row?.path ?? null;
+  }
+
+  /** Draws and takes keys until one of them needs the terminal. */
+  private async show(screen: Screen, signal: AbortSignal): Promise<Outcome> {
+    const events = new EventEmitter();
+    const wake = (...wakening: Wakening): boolean => events.emit('wake', ...wakening);
+    const handlers = { onKey: wake, onError: (error: unknown) => events.emit('error', error) };
+    const wakenings = on(events, 'wake', { signal }) as AsyncIterable<Wakening>;
+    this.watch.onNews = wake;
+    process.stdout.on('resize', wake);
+    wake();
+    try {
+      // A key means the rows that were on screen when it was pressed.
+      let seen: readonly Row[] = [];
+      for await (const wakening of wakenings) {
+        const outcome = wakening.length === 0 ? null : this.follow(this.controls.press(...wakening, seen));
+        if (outcome !== null) return outcome;
+        const scene = { ...this.watch.overview, title: this.title(), isLoading: this.watch.isLoading };
+        screen.draw(composeFrame(scene, this.controls, screen.size), handlers);
+        seen = scene.worktrees;
+      }
+      return { goTo: null };
+    } finally {
+      process.stdout.off('resize', wake);
+    }
+  }
+
+  private follow(intent: Intent): Outcome | null {
+    if (intent === 'refresh') this.watch.refresh();
+    if (intent === null || intent === 'refresh') return null;
+    if (intent === 'quit') return { goTo: null };
+    const { action, row } = intent;
+    if (action === 'go' && !row.missing) return { goTo: row };
+    const job = action === 'go' ? 'Its folder is missing.' : jobFor(this.context, action, row);
+    if (typeof job !== 'string') return { job, title: `${action}: ${labelOf(row)}` };
+    this.controls.notice = singleLine(job);
+    return null;
+  }
+
+  private async lendTerminal({ job, title }: { job: Job; title: string }): Promise<void> {
+    process.stdout.write(`${paint.dim(`── ${title}`)}\n`);
+    const leftOutput = await job().catch((error: unknown) => {
+      throwIfInterrupted();
+      reportFailure(error, []);
+      return true;
+    });
+    await this.rescueShell();
+    if (!leftOutput) return;
+    await waitForKey(paint.dim('Press any key to go back to the dashboard.'));
+  }
+
+  /** The worktree that the shell stands in may just have been finished or destroyed. */
+  private async rescueShell(): Promise<void> {
+    const home = this.scope.current?.mainPath;
+    if (home === undefined || (await exists(this.context.cwd))) return;
+    process.chdir(home);
+    this.context.ui.moveShell(home);
+  }
+
+  private async goTo({ path, repository }: Row): Promise<void> {
+    const { context } = this;
+    const isInSameRepository =
+      repository.path === this.scope.current?.mainPath && (await exists(context.cwd));
+    enterWorktree(await openProject({ ...context, cwd: isInSameRepository ? context.cwd : path }), path);
+    hintAtShellFunction(context);
+  }
+
+  private title(): string {
+    const [only, ...others] = this.scope.directories;
+    if (only !== undefined && others.length === 0) return singleLine(abbreviateHome(only));
+    return plural(this.scope.directories.length, 'repository', 'repositories');
+  }
+}

@@ -1,8 +1,0 @@
-import { readCatalog } from '../catalog.ts';
-import { readInvocation } from '../invocation.ts';
-import { printHelp } from './print.ts';
-
-export function answer(argv: readonly string[]): boolean {
-  const catalog = readCatalog();
-  return printHelp(catalog, readInvocation(catalog, argv));
-}

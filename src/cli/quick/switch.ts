@@ -1,0 +1,32 @@
+import { fstatSync, realpathSync } from 'node:fs';
+import { arrivalIn, saveMove } from '../../core/worktrees/shell-moves.ts';
+import { findReadyWorktree } from '../../core/worktrees/find-ready-worktree.ts';
+import { isNameOf } from './aliases.ts';
+import { printDirectly } from '../output.ts';
+import { splitDirectory } from './directory-flag.ts';
+import { handToShell, hasShellIntegration } from '../shell/handoff.ts';
+
+/** Takes `switch <branch>` to a worktree that is ready. No setting has a say in that. */
+export async function answer(argv: readonly string[]): Promise<boolean> {
+  const { directory, words } = splitDirectory(argv);
+  const [command, branch = '-'] = words;
+  if (words.length !== 2 || !isNameOf('switch', command) || branch.startsWith('-')) return false;
+  // Someone who sees the path printed needs the hint about the shell function.
+  if (!hasShellIntegration() && (await printsToTerminal())) return false;
+  try {
+    const cwd = realpathSync.native(directory);
+    const ready = findReadyWorktree(cwd, branch);
+    if (ready === null || !saveMove(ready, ready.from, ready.to)) return false;
+    handToShell(arrivalIn(ready.to, ready.from, cwd));
+    printDirectly(`${ready.to}\n`);
+    return true;
+  } catch {
+    // The full command meets the same fault, and explains it.
+    return false;
+  }
+}
+
+/** Loading `tty` takes a while, and a pipe can be told without it. */
+async function printsToTerminal(): Promise<boolean> {
+  return fstatSync(1).isCharacterDevice() && (await import('node:tty')).isatty(1);
+}

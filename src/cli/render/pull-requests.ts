@@ -1,0 +1,14 @@
+import type { BranchRequest } from '../../core/forge/branch-pull-requests.ts';
+
+const REVIEWS = {
+  approved: 'approved',
+  changes_requested: 'changes requested',
+  required: 'needs review',
+} as const;
+
+/** Such as "#42 draft, needs review, CI pending". */
+export function describeRequestState({ label, state, draft, queued, review, ci }: BranchRequest): string {
+  if (state !== 'open') return `${label} ${state}`;
+  const phase = queued ? 'queued' : draft ? 'draft' : 'open';
+  return [`${label} ${phase}`, review && REVIEWS[review], ci && `CI ${ci}`].filter(Boolean).join(', ');
+}

@@ -1,0 +1,43 @@
+import { config as configureZod } from 'zod';
+import { badUsage, hasCode, messageOf } from '../system/errors.ts';
+import { printable } from '../system/text.ts';
+import { paintStderr } from './colours.ts';
+import { reportCrash, reportFailure } from './report-failure.ts';
+import { watchOutputStreams } from './output.ts';
+import { takeShellHandoff } from './shell/handoff.ts';
+import { handleSignals } from './signals.ts';
+import type { Start } from './working-directory.ts';
+
+/** Sets the process up for a command's work, and reports its failure. `work` should import what makes schemas. */
+export async function runInFrame(
+  argv: readonly string[],
+  { wasStranded }: Start,
+  work: () => Promise<void>,
+): Promise<void> {
+  takeShellHandoff();
+  handleSignals();
+  // A run uses most schemas once, so compiling them costs more than it saves.
+  configureZod({ jitless: true });
+  watchOutputStreams();
+  // The launcher's handler is in another bundle, which knows neither this one's errors nor its secrets.
+  process
+    .removeAllListeners('uncaughtException')
+    .on('uncaughtException', (error) => reportCrash(error, argv));
+  if (wasStranded) {
+    const warning = `The current directory was deleted, so wt starts from ${printable(process.cwd())}.`;
+    process.stderr.write(`${paintStderr.yellow.bold('warning:')} ${warning}\n`);
+  }
+  try {
+    await work();
+  } catch (error) {
+    reportFailure(wasStranded ? pointHome(error) : error, argv);
+  }
+}
+
+/** A deleted worktree's parent folder is usually in no repository, and the way back is better advice than `git init`. */
+function pointHome(error: unknown): unknown {
+  if (!hasCode(error, 'not_a_repository')) return error;
+  return badUsage('not_a_repository', messageOf(error), {
+    hint: 'Go to one or, if the deleted folder was a worktree of wtx, to its main checkout: wt home',
+  });
+}

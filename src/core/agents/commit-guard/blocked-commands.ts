@@ -1,0 +1,75 @@
+import { isCommitted, peekStage } from '../stages.ts';
+import { simpleCommands } from './parse-shell.ts';
+
+const SHELLS = ['sh', 'bash', 'zsh', 'dash', 'ksh', 'fish'];
+const WTX = ['wt', 'wtx'];
+const WATCHED = ['git', 'eval', ...SHELLS, ...WTX];
+/** Words that another command follows. */
+const WRAPPERS = new Set(
+  `! { if then elif else while until do time env command builtin exec sudo doas nice nohup setsid stdbuf timeout flock
+   xargs find watch npx npm pnpm pnpx yarn bun bunx node direnv mise`.split(/\s+/),
+);
+const OPTIONS_WITH_VALUE = new Set(
+  '-C -c --directory --git-dir --work-tree --namespace --config-env --attr-source'.split(' '),
+);
+
+/** Why the agent may not run a shell command yet, or null if it may. A stage that cannot be read counts as early. */
+export function objectionTo(script: string, folder: string): string | null {
+  const held = heldCommandIn(script);
+  if (held === null || isCommitted(peekStage(folder))) return null;
+  return (
+    `wtx blocked "${held}": a person has to try this work before it is committed. Do not look for another way. ` +
+    'Leave the changes uncommitted, say how to test them, and ask the person to run `wt commit` in their own shell.'
+  );
+}
+
+/** The first command in the script that commits, pushes or merges, such as `git push`. */
+export function heldCommandIn(script: string, seen = new Set<string>()): string | null {
+  const commands = simpleCommands(script);
+  const input = commands.flatMap((command) => command.input);
+  return firstFound(commands, ({ words }) => heldIn(words, input, seen));
+}
+
+/** Nested wrappers reach the same words by exponentially many ways, and a hook that runs out of time blocks nothing. */
+function heldIn(words: readonly string[], input: readonly string[], seen: Set<string>): string | null {
+  const key = JSON.stringify([words, input]);
+  if (seen.has(key)) return null;
+  seen.add(key);
+  const first = words.findIndex((word) => !/^\w+\+?=/.test(word));
+  if (first === -1) return null;
+  const [program = '', ...args] = words.slice(first);
+  const name = programName(program);
+  if (name === 'git') return heldSubcommand('git', args, ['commit', 'push']);
+  if (WTX.includes(name)) return heldInWtx(args, input, seen);
+  if (name === 'eval') return heldCommandIn(args.join(' '), seen);
+  if (SHELLS.includes(name)) return firstFound([...args, ...input], (script) => heldCommandIn(script, seen));
+  if (!WRAPPERS.has(name)) return null;
+  const starts = args.flatMap((word, index) => (WATCHED.includes(programName(word)) ? [index] : []));
+  return firstFound(starts, (index) => heldIn(args.slice(index), input, seen));
+}
+
+function heldInWtx(args: readonly string[], input: readonly string[], seen: Set<string>): string | null {
+  const subcommand = subcommandOf(args);
+  if (subcommand === 'exec') return heldIn(args.slice(args.lastIndexOf('--') + 1), input, seen);
+  if (subcommand === 'start' && args.includes('--chain')) return 'wtx start --chain';
+  return heldSubcommand('wtx', args, ['commit', 'finish']);
+}
+
+/** One that is only known at run time could be any. */
+function heldSubcommand(program: string, args: readonly string[], held: readonly string[]): string | null {
+  const subcommand = subcommandOf(args) ?? '';
+  return held.includes(subcommand) || subcommand.includes('$') ? `${program} ${subcommand}` : null;
+}
+
+function subcommandOf(args: readonly string[]): string | undefined {
+  return args.find((word, index) => !word.startsWith('-') && !OPTIONS_WITH_VALUE.has(args[index - 1] ?? ''));
+}
+
+/** `/usr/bin/git`, `wtx@latest` and `bin/wtx.cjs` are programs that we know. */
+function programName(word: string): string {
+  return word.slice(word.lastIndexOf('/') + 1).replace(/(@.*|\.cjs|\.exe)$/, '');
+}
+
+function firstFound<T>(items: readonly T[], look: (item: T) => string | null): string | null {
+  return items.map((item) => look(item)).find((found) => found !== null) ?? null;
+}

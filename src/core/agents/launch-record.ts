@@ -1,0 +1,68 @@
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as z from 'zod';
+import type { Repository } from '../../git/repository.ts';
+import type { Worktree } from '../../git/worktrees.ts';
+import { exists } from '../../system/files.ts';
+import { readDocument, updateDocument, type Format } from '../../system/json-documents.ts';
+import { branchDataPath } from '../storage/data-paths.ts';
+import { dataKeyOf } from '../branches/record.ts';
+import { SESSION_FILE } from './presence.ts';
+import { REPORT_FILE } from './hook-report.ts';
+
+const processIdentity = z.object({ pid: z.int().positive(), startedAt: z.string().nullable() });
+
+const schema = z.object({
+  launchId: z.uuid(),
+  mode: z.enum(['terminal', 'tmux', 'headless']),
+  /** The wtx that waits for the agent. */
+  supervisor: processIdentity,
+  window: z.object({ id: z.string(), socket: z.string() }).nullable(),
+  launchedAt: z.iso.datetime(),
+  /** Null while the agent runs, and for ever if its supervisor was killed. */
+  ending: z.object({ at: z.iso.datetime(), succeeded: z.boolean() }).nullable(),
+  /** The wtx that is ending the agent in order to remove its worktree. */
+  endedBy: processIdentity.optional(),
+  /** How much of the conversation's cost has been added to the task. */
+  countedUsd: z.number(),
+});
+
+/** The latest launch of a worktree's agent. */
+export type Session = z.infer<typeof schema>;
+export type AgentMode = Session['mode'];
+
+const format: Format<Session> = { version: 1, schema };
+
+export function agentFolder(repo: Repository, worktree: Pick<Worktree, 'path' | 'branch'>): string {
+  return branchDataPath(repo, dataKeyOf(worktree));
+}
+
+/** Headless runs append to it. */
+export function logFile(folder: string): string {
+  return join(folder, 'agent.log');
+}
+
+export function readSession(folder: string): Promise<Session | null> {
+  return readDocument(join(folder, SESSION_FILE), format);
+}
+
+export function replaceSession(folder: string, next: (last: Session | null) => Session): Promise<Session> {
+  return updateDocument(join(folder, SESSION_FILE), format, next);
+}
+
+/** Does nothing once another launch has taken over, or the branch has been removed. */
+export async function amendSession(
+  folder: string,
+  launchId: string,
+  change: (session: Session) => Partial<Session>,
+): Promise<void> {
+  if (!(await exists(folder))) return;
+  await updateDocument(join(folder, SESSION_FILE), format, (session) =>
+    session?.launchId === launchId ? { ...session, ...change(session) } : session,
+  );
+}
+
+/** The next launch starts afresh. Only for an agent that has exited. */
+export async function forgetSession(folder: string): Promise<void> {
+  for (const name of [REPORT_FILE, SESSION_FILE]) await rm(join(folder, name), { force: true });
+}

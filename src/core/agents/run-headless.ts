@@ -1,0 +1,76 @@
+import { appendFileSync, closeSync, openSync } from 'node:fs';
+import { failed, onFile } from '../../system/errors.ts';
+import { exists } from '../../system/files.ts';
+import { hideSecrets } from '../../system/secrets.ts';
+import { printable, shellWord, singleLine } from '../../system/text.ts';
+import type { AgentSession, HeadlessOutcome, HeadlessTerms } from '../contracts/agent.ts';
+import { addCost } from './task.ts';
+import type { Project } from '../project/project.ts';
+import type { WorktreeFacts } from '../worktrees/variables.ts';
+import { agentFolder, amendSession, logFile } from './launch-record.ts';
+
+/** Given none, those of `agent.headless` apply. */
+export type Limits = Partial<Pick<HeadlessTerms, 'timeLimit' | 'costLimitUsd'>>;
+
+interface HeadlessRun {
+  launchId: string;
+  session: AgentSession;
+  limits: Limits;
+}
+
+const PROGRESS_LENGTH = 60;
+
+export async function runHeadless(
+  project: Project,
+  worktree: WorktreeFacts,
+  run: HeadlessRun,
+): Promise<void> {
+  const { settings, ui } = project;
+  const agent = await project.services.agent(project);
+  const logPath = logFile(agentFolder(project.repo, worktree));
+  const log = openSync(logPath, 'a', 0o600);
+  const write = (line: string): void =>
+    onFile(logPath, () =>
+      appendFileSync(log, `${new Date().toISOString()} ${printable(hideSecrets(line))}\n`),
+    );
+  try {
+    write(run.session.resume === undefined ? 'Started.' : 'Resumed.');
+    const outcome = await ui.track(`Implement ${worktree.ticket ?? worktree.path}`, (progress) =>
+      agent.runHeadless(run.session, {
+        timeLimit: run.limits.timeLimit ?? settings.agent.headless.timeout,
+        costLimitUsd: run.limits.costLimitUsd ?? settings.agent.headless.max_cost,
+        // wtx runs these on the agent's work anyway, so letting it do so gives it nothing new.
+        commands: settings.workflow.quality_gates.flat(),
+        onEvent: (line) => {
+          write(line);
+          progress(singleLine(hideSecrets(line)).slice(0, PROGRESS_LENGTH));
+        },
+      }),
+    );
+    await countCost(project, worktree, run, outcome);
+    write(outcome.failure === null ? 'Ended.' : `Stopped because ${outcome.failure}.`);
+    if (outcome.failure === null) return;
+    throw failed('agent_failed', `The agent stopped because ${outcome.failure}.`, {
+      hint: `Its work is kept, and the same command goes on from there. See what it did: less ${shellWord(logPath)}`,
+    });
+  } finally {
+    closeSync(log);
+  }
+}
+
+/** A resumed conversation reports its running total, of which only the rise is new. */
+async function countCost(
+  { repo }: Project,
+  worktree: WorktreeFacts,
+  { launchId, session }: HeadlessRun,
+  { costUsd }: HeadlessOutcome,
+): Promise<void> {
+  const folder = agentFolder(repo, worktree);
+  let rise = 0;
+  await amendSession(folder, launchId, ({ countedUsd }) => {
+    const counted = session.resume === undefined ? 0 : countedUsd;
+    rise = Math.max(0, costUsd - counted);
+    return { countedUsd: counted + rise };
+  });
+  if (worktree.branch !== null && (await exists(folder))) await addCost(repo, worktree.branch, rise);
+}

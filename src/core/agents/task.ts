@@ -1,0 +1,63 @@
+import * as z from 'zod';
+import type { Repository } from '../../git/repository.ts';
+import { readDocument, updateDocument, type Format } from '../../system/json-documents.ts';
+import { branchDataPath } from '../storage/data-paths.ts';
+import { STAGES, TASK_FILE, type Stage } from './stages.ts';
+
+export { STAGES, type Stage };
+
+const schema = z.object({
+  /** Every stage entered, oldest first. The last is the present one. */
+  history: z.array(z.object({ stage: z.enum(STAGES), at: z.iso.datetime() })),
+  /** The ticket's title when work started, for what has to work offline. */
+  title: z.string().nullable(),
+  /** The comment that progress is threaded under. */
+  planCommentId: z.uuid().nullable(),
+  /** Of the plan when the file and that comment last agreed. It tells which of the two has been edited since. */
+  planDigest: z.string().nullable().default(null),
+  /** What agents have cost on this branch, in US dollars. */
+  costUsd: z.number(),
+});
+
+/** How far the work on a branch has come. */
+export type Task = z.infer<typeof schema>;
+
+export const TASK_FORMAT: Format<Task> = {
+  version: 1,
+  schema,
+  ifLost: "wtx forgets the branch's stage and cost",
+};
+const NEW_TASK: Task = { history: [], title: null, planCommentId: null, planDigest: null, costUsd: 0 };
+
+export function readTask(repo: Repository, branch: string): Promise<Task | null> {
+  return readDocument(branchDataPath(repo, branch, TASK_FILE), TASK_FORMAT);
+}
+
+export function stageOf(task: Task | null): Stage | null {
+  return task?.history.at(-1)?.stage ?? null;
+}
+
+export function updateTask(
+  repo: Repository,
+  branch: string,
+  change: (task: Task) => Partial<Task>,
+): Promise<Task> {
+  return updateDocument(branchDataPath(repo, branch, TASK_FILE), TASK_FORMAT, (stored) => {
+    const task = stored ?? NEW_TASK;
+    return { ...task, ...change(task) };
+  });
+}
+
+export function enterStage(repo: Repository, branch: string, stage: Stage): Promise<Task> {
+  return updateTask(repo, branch, (task) =>
+    stageOf(task) === stage ? {} : { history: [...task.history, { stage, at: new Date().toISOString() }] },
+  );
+}
+
+export function addCost(repo: Repository, branch: string, costUsd: number): Promise<Task> {
+  return updateTask(repo, branch, (task) => ({ costUsd: task.costUsd + costUsd }));
+}
+
+export async function readStage(repo: Repository, branch: string): Promise<Stage | null> {
+  return stageOf(await readTask(repo, branch));
+}

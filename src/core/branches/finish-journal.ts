@@ -1,0 +1,117 @@
+import { rm } from 'node:fs/promises';
+import * as z from 'zod';
+import type { Repository } from '../../git/repository.ts';
+import { unlessDamaged } from '../../system/damaged-files.ts';
+import { fileNameFor } from '../../system/digest.ts';
+import { listDirectory } from '../../system/files.ts';
+import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { dataPath } from '../storage/data-paths.ts';
+import { STAGES } from '../agents/task.ts';
+
+const cleanupResult = z.object({
+  resource: z.string(),
+  status: z.enum(['done', 'skipped', 'failed']),
+  /** What was done, or why not. Empty where there was nothing to do. */
+  detail: z.string(),
+});
+
+const merged = z.object({
+  /** The branch's commit that was merged, and what the target gained. A merge by hand may not tell the second. */
+  head: z.string(),
+  commit: z.string().nullable(),
+  title: z.string(),
+  version: z.string().nullable(),
+  /** Copied from the branch's data, which leaves with the branch. */
+  stages: z.array(z.object({ stage: z.enum(STAGES), ms: z.number() })),
+  costUsd: z.number(),
+});
+
+const schema = z.object({
+  /** The branch or, since a fork's branch may have any name, `request:42`. */
+  key: z.string(),
+  branch: z.string(),
+  target: z.string(),
+  method: z.enum(['pr', 'push', 'local']),
+  ticket: z.string().nullable(),
+  path: z.string().nullable(),
+  port: z.int().nullable(),
+  request: z.object({ number: z.int(), url: z.string(), fromFork: z.boolean() }).nullable(),
+  /** The unpushed commits, after `from` and up to `to`, that hold nobody's work, so that `--abort` may drop them. */
+  undoable: z.object({ from: z.string(), to: z.string() }).nullable(),
+  /** The target's commit that wtx has begun to merge into the branch. */
+  bringingIn: z.string().nullable(),
+  /** What was about to be merged. Locally, the target has `commit` if that happened. */
+  attempt: merged.pick({ head: true, commit: true, version: true }).nullable(),
+  merged: merged.nullable(),
+  /** The commit that an earlier finish of this branch merged. */
+  mergedBefore: z.string().nullable(),
+  cleanup: z.array(cleanupResult),
+  /** Every part of the clean-up has been done or skipped. */
+  complete: z.boolean(),
+  updatedAt: z.iso.datetime(),
+});
+
+/** One branch's way into its target. It outlives the branch, so that a rerun knows what is left. */
+export type Job = z.infer<typeof schema>;
+export type Merged = z.infer<typeof merged>;
+export type CleanupResult = z.infer<typeof cleanupResult>;
+
+export const FINISH_JOB_FORMAT: Format<Job> = {
+  version: 1,
+  schema,
+  ifLost: 'finish checks the branch from the beginning, and a paused merge is yours to conclude',
+};
+const MOST_KEPT = 100;
+
+type Facts = Pick<Job, 'key' | 'branch' | 'target' | 'method' | 'ticket' | 'path' | 'port' | 'request'>;
+
+/** The facts are read anew on each run until the merge. Only what wtx has done is taken from the last one. */
+export function newJob(last: Job | null, facts: Facts): Job {
+  const { undoable = null, bringingIn = null, attempt = null } = last ?? {};
+  const mergedBefore = last?.merged?.head ?? last?.mergedBefore ?? null;
+  const updatedAt = new Date().toISOString();
+  return {
+    ...facts,
+    undoable,
+    bringingIn,
+    attempt,
+    mergedBefore,
+    merged: null,
+    cleanup: [],
+    complete: false,
+    updatedAt,
+  };
+}
+
+export function readJob(repo: Repository, key: string): Promise<Job | null> {
+  return readDocument(jobFile(repo, key), FINISH_JOB_FORMAT);
+}
+
+export function writeJob(repo: Repository, job: Job): Promise<void> {
+  return writeDocument(jobFile(repo, job.key), FINISH_JOB_FORMAT, {
+    ...job,
+    updatedAt: new Date().toISOString(),
+  });
+}
+
+export function forgetJob(repo: Repository, key: string): Promise<void> {
+  return rm(jobFile(repo, key), { force: true });
+}
+
+/** Newest first. A damaged one is skipped: only `readJob`, for its own branch, refuses it. */
+export async function listJobs(repo: Repository): Promise<Job[]> {
+  const names = (await listDirectory(dataPath(repo, 'finishes'))).filter((name) => name.endsWith('.json'));
+  const jobs = await Promise.all(
+    names.map((name) => unlessDamaged(readDocument(dataPath(repo, 'finishes', name), FINISH_JOB_FORMAT))),
+  );
+  return jobs.filter((job) => job !== null).sort((a, b) => Date.parse(b.updatedAt) - Date.parse(a.updatedAt));
+}
+
+export async function forgetOldJobs(repo: Repository): Promise<void> {
+  const old = (await listJobs(repo)).filter(({ complete }) => complete).slice(MOST_KEPT);
+  await Promise.all(old.map(({ key }) => forgetJob(repo, key)));
+}
+
+function jobFile(repo: Repository, key: string): string {
+  return dataPath(repo, 'finishes', `${fileNameFor(key)}.json`);
+}

@@ -1,0 +1,205 @@
+/**
+ * Which of a branch's commits are its own. `finish`, `list` and the conflict forecast all ask here.
+ *
+ * A branch inherits commits from its parent, and git's merge base finds where they end only while the target has those
+ * very commits. After a squash, an amend or a rebase it has not. So the record holds the commit that the branch forked
+ * from, and this module works out what has become of the inherited commits since. `git/own-changes.ts` has a picture.
+ */
+import { commitsOnlyIn } from '../../git/commits.ts';
+import { newestShared, standInFor } from '../../git/merge-own-changes.ts';
+import { readReflog } from '../../git/reflog.ts';
+import { branchRef, listRefs, resolveCommit } from '../../git/refs.ts';
+import type { Repository } from '../../git/repository.ts';
+import { digest } from '../../system/digest.ts';
+import { openCommitFacts } from '../storage/commit-facts.ts';
+import { listJobs, readJob, type Job } from './finish-journal.ts';
+import type { LocalProject } from '../project/project.ts';
+import { permanentBranches, refNamesOf } from './base-branch.ts';
+import {
+  inheritanceSchema,
+  newestInherited,
+  NOTHING_INHERITED,
+  weighInheritance,
+  type Inheritance,
+  type Landing,
+  type ParentEvidence,
+} from './inheritance.ts';
+import { readRecords, writeRecord, type WorktreeRecord } from './record.ts';
+
+export interface BranchTip {
+  branch: string | null;
+  head: string;
+}
+
+export interface Lineage {
+  /** `mergedOnForge` is the head at which a forge merged the parent's pull request. */
+  inheritanceOf(branch: BranchTip, target: BranchTip, mergedOnForge?: string): Promise<Inheritance>;
+  /** What to compare the branch with so that git sees only its own changes: the target's tip, or a stand-in for it. */
+  baseFor(branch: BranchTip, target: BranchTip): Promise<string>;
+  /** The same, but it also looks for the commits of other merged branches, which `baseFor` skips for speed. */
+  exactBaseFor(branch: BranchTip, target: BranchTip): Promise<string>;
+  /** Keeps the answers for later runs. */
+  save(): Promise<void>;
+}
+
+/** Reflog reasons for a commit that someone wrote on a branch. */
+const WRITTEN = /^(commit|cherry-pick|revert|am)\b/;
+/** Reasons for a commit that git made there. A rebase may also have only moved the branch to another's commit. */
+const REBASED_OR_MERGED = /^(rebase|pull.*\(finish\)|(merge|pull).*: Merge made)/;
+
+export async function openLineage(
+  project: LocalProject,
+  records: readonly WorktreeRecord[],
+): Promise<Lineage> {
+  const cwd = project.repo.commonDir;
+  const facts = await openCommitFacts(project.repo, 'lineage', inheritanceSchema);
+  let jobs: Promise<Job[]> | undefined;
+  const recordOf = ({ branch }: BranchTip): WorktreeRecord | undefined =>
+    records.find((record) => branch !== null && record.branch === branch);
+
+  const inheritanceOf: Lineage['inheritanceOf'] = async (tip, target, mergedOnForge) => {
+    const allJobs = await (jobs ??= listJobs(project.repo));
+    const landings = landingsOf(allJobs, tip);
+    const ownLandings = landingsOf(
+      allJobs.filter(({ key }) => key === tip.branch),
+      tip,
+    );
+    const ownCommits = [
+      ...ownLandings.map(({ head }) => head),
+      ...(await ownCommitsOf(project.repo, tip.branch)),
+    ];
+    const parent = await evidenceOfParent(project, recordOf(tip), target);
+    if (mergedOnForge !== undefined) {
+      landings.push({ head: mergedOnForge, commit: null });
+      // The forge's word stands, unless the parent has been built on since.
+      parent?.heads.unshift(mergedOnForge);
+    }
+    const evidence = { landings, ownCommits, parent };
+    const key = [tip.head, target.head, digest(JSON.stringify(evidence))];
+    return facts.get(key, () => weighInheritance(cwd, { head: tip.head, tip: target.head }, evidence));
+  };
+
+  /** Most branches fork from a commit that the target still has. Once that is cached, they cost no git process. */
+  const isPlainFork = async (tip: BranchTip, target: BranchTip): Promise<boolean> => {
+    if (tip.branch === null) return true;
+    if (landingsOf([await readJob(project.repo, tip.branch).catch(() => null)], tip).length > 0) return false;
+    const record = recordOf(tip);
+    if (record === undefined) return true;
+    if (record.base !== target.branch || record.formerParent !== undefined) return false;
+    const fork = forkOf(record);
+    if (fork === '' || fork === target.head) return true;
+    const lacking = await facts.get([fork, target.head], async () => ({
+      ...NOTHING_INHERITED,
+      unmerged: await newestShared(cwd, { head: fork, tip: target.head }, [fork]),
+    }));
+    return lacking.unmerged.length === 0;
+  };
+
+  const exactBaseFor: Lineage['exactBaseFor'] = async (tip, target) =>
+    standInFor(cwd, target.head, (await inheritanceOf(tip, target)).superseded);
+
+  return {
+    inheritanceOf,
+    exactBaseFor,
+    baseFor: async (tip, target) =>
+      (await isPlainFork(tip, target)) ? target.head : exactBaseFor(tip, target),
+    save: async () => (project.dryRun ? undefined : facts.save()),
+  };
+}
+
+/**
+ * Call this before a branch is deleted: its reflog and its last commit tell which commits its children inherited. If it
+ * was merged, they are stacked on `mergedInto` from now on. Returns the children's names.
+ */
+export async function handOverToChildren(
+  repo: Repository,
+  parent: { branch: string; head: string },
+  mergedInto?: string,
+): Promise<string[]> {
+  const cwd = repo.commonDir;
+  const children = (await readRecords(repo)).filter(
+    ({ base, branch }) => base === parent.branch && branch !== base,
+  );
+  if (children.length === 0) return [];
+  const history = await formerHeadsOf(repo, parent.branch);
+  for (const record of children) {
+    const head = record.branch === null ? null : await resolveCommit(cwd, branchRef(record.branch));
+    const fork = forkOf(record);
+    const own = await ownCommitsOf(repo, record.branch);
+    const [later] =
+      head === null
+        ? []
+        : await newestInherited(cwd, { head, tip: fork }, { fork, heads: [parent.head], history }, own);
+    await writeRecord(repo, {
+      ...record,
+      forkCommit: later ?? record.forkCommit,
+      formerParent: parent,
+      ...(mergedInto !== undefined && { base: mergedInto, baseRemote: undefined }),
+    });
+  }
+  return children.flatMap(({ branch }) => branch ?? []);
+}
+
+function forkOf({ forkCommit, startCommit }: WorktreeRecord): string {
+  return forkCommit ?? startCommit;
+}
+
+function landingsOf(jobs: readonly (Job | null)[], { branch }: BranchTip): Landing[] {
+  return jobs.flatMap((job) => {
+    // A run that was killed just after the merge has only its attempt.
+    const landed = job?.merged ?? (job?.attempt?.commit ? job.attempt : null);
+    const before = job?.key === branch ? job.mergedBefore : null;
+    return [
+      ...(landed ? [{ head: landed.head, commit: landed.commit }] : []),
+      ...(before ? [{ head: before, commit: null }] : []),
+    ];
+  });
+}
+
+async function evidenceOfParent(
+  project: LocalProject,
+  record: WorktreeRecord | undefined,
+  target: BranchTip,
+): Promise<ParentEvidence | null> {
+  if (record === undefined) return null;
+  const { repo } = project;
+  const fork = forkOf(record);
+  const isTarget = record.base === target.branch;
+  const former = record.formerParent ? [record.formerParent.head] : [];
+  if ((await permanentBranches(project)).includes(record.base)) {
+    // Work that starts from develop and ships to main is meant to take develop's commits along.
+    return isTarget ? { fork, heads: former, history: former, isTarget, isBaseBranch: true } : null;
+  }
+  const names = refNamesOf(repo, record.base, [record]);
+  const [refs, made] = await Promise.all([
+    listRefs(repo.commonDir, ...names),
+    formerHeadsOf(repo, record.base),
+  ]);
+  const present = names.flatMap((name) => refs.find((ref) => ref.name === name)?.commit ?? []);
+  // A former parent that was merged into the present one is only part of that one's history.
+  const wasDeleted = record.formerParent?.branch === record.base;
+  const [heads, history] = wasDeleted ? [[...former, ...present], made] : [present, [...former, ...made]];
+  return { fork, heads, history, isTarget, isBaseBranch: false };
+}
+
+/** The heads that a branch has had through work of its own, and not by being moved to someone else's commit. */
+async function formerHeadsOf(repo: Repository, branch: string): Promise<string[]> {
+  const entries = await readReflog(repo.commonDir, branchRef(branch));
+  return entries
+    .filter(({ message }) => WRITTEN.test(message) || REBASED_OR_MERGED.test(message))
+    .map(({ commit }) => commit);
+}
+
+/** The commits that were written on a branch, and the copies that its rebases made. */
+async function ownCommitsOf(repo: Repository, branch: string | null): Promise<string[]> {
+  const entries = branch === null ? [] : await readReflog(repo.commonDir, branchRef(branch));
+  const own: string[] = [];
+  for (const [index, { commit, message }] of entries.entries()) {
+    const onto = /\(finish\): \S+ onto ([0-9a-f]+)$/.exec(message)?.[1];
+    const before = entries[index - 1]?.commit ?? commit;
+    if (WRITTEN.test(message)) own.push(commit);
+    else if (onto !== undefined)
+      own.push(...(await commitsOnlyIn(repo.commonDir, commit, [onto, before])).map(({ id }) => id));
+  }
+  return own;
+}

@@ -1,0 +1,132 @@
+import { rename, rm } from 'node:fs/promises';
+import * as z from 'zod';
+import { gitDirOf } from '../../git/git-dir.ts';
+import { readReflog } from '../../git/reflog.ts';
+import type { Repository } from '../../git/repository.ts';
+import type { Worktree } from '../../git/worktrees.ts';
+import { unlessDamaged } from '../../system/damaged-files.ts';
+import type { WtxError } from '../../system/errors.ts';
+import { listDirectory } from '../../system/files.ts';
+import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { branchDataPath, dataPath } from '../storage/data-paths.ts';
+import type { LocalProject } from '../project/project.ts';
+import { ticketInBranch } from '../contracts/ticket-ids.ts';
+import { RECORD_FILE, RECORD_FORMAT_VERSION } from './record-file.ts';
+
+const schema = z.object({
+  path: z.string(),
+  branch: z.string().nullable(),
+  /** The branch that this one started from. For a stacked branch that is its parent. */
+  base: z.string(),
+  /** The commit it started at. While the tip is still here, the branch has no work of its own. */
+  startCommit: z.string(),
+  /** The newest commit that the branch inherited from its base, where that is not `startCommit`. */
+  forkCommit: z.string().optional(),
+  /** The remote that the base was taken from, where the user named one, as in `--base upstream/main`. */
+  baseRemote: z.string().optional(),
+  /** The branch that this one was stacked on and its last commit, noted when that branch was merged or deleted. */
+  formerParent: z.object({ branch: z.string(), head: z.string() }).optional(),
+  ticket: z.string().nullable(),
+  /** The first of its ten ports. */
+  port: z.int(),
+  /** Made with `--temp`: `finish` merges it locally whatever `ship.method` says. */
+  temporary: z.boolean(),
+  /** Someone else's code: it gets no secrets, and nothing is run in it unasked. */
+  untrusted: z.boolean().optional(),
+  /** The number of the request from a fork that this branch is a copy of. */
+  forkRequest: z.int().optional(),
+  createdAt: z.iso.datetime(),
+});
+
+/** What wtx knows about a worktree that git does not. One made by another tool has none. */
+export type WorktreeRecord = z.infer<typeof schema>;
+
+export const RECORD_FORMAT: Format<WorktreeRecord> = {
+  version: RECORD_FORMAT_VERSION,
+  schema,
+  ifLost: "wtx forgets the branch's base and fork point, and treats its code as trusted",
+};
+
+const LEFT_BRANCH = /^(?:checkout: moving from |Branch: renamed refs\/heads\/)(\S+) to /;
+
+type Located = Pick<Worktree, 'path' | 'branch'>;
+
+/** The name that a worktree's data is kept under. A colon cannot be part of a branch name. */
+export function dataKeyOf({ path, branch }: Located): string {
+  return branch ?? `detached:${path}`;
+}
+
+/** Skips a damaged record, so whoever acts on one worktree asks `readRecord` or `readBranchRecord`, which refuse it. */
+export async function readRecords(
+  repo: Repository,
+  report?: (damage: WtxError) => void,
+): Promise<WorktreeRecord[]> {
+  const folders = await listDirectory(dataPath(repo, 'branches'));
+  const records = await Promise.all(
+    folders.map((folder) =>
+      unlessDamaged(readDocument(dataPath(repo, 'branches', folder, RECORD_FILE), RECORD_FORMAT), report),
+    ),
+  );
+  return records.filter((record) => record !== null);
+}
+
+/** The record of its branch, else the one made for its folder: then someone has switched or renamed the branch. */
+export function recordFor(records: readonly WorktreeRecord[], worktree: Located): WorktreeRecord | null {
+  const key = dataKeyOf(worktree);
+  return (
+    records.find((record) => dataKeyOf(record) === key) ??
+    records.find(({ path }) => path === worktree.path) ??
+    null
+  );
+}
+
+export async function readRecord(repo: Repository, worktree: Located): Promise<WorktreeRecord | null> {
+  const own = await readBranchRecord(repo, dataKeyOf(worktree));
+  if (own !== null) return own;
+  const damages: WtxError[] = [];
+  const record = recordFor(await readRecords(repo, (damage) => damages.push(damage)), worktree);
+  if (record === null && damages.length > 0) await refuseDamagedFormerRecord(repo, worktree);
+  return record;
+}
+
+/** After a switch or a rename, a worktree's record lies under an earlier name. Reading that throws if it is damaged. */
+async function refuseDamagedFormerRecord(repo: Repository, { path }: Located): Promise<void> {
+  if (path === '' || path === repo.mainPath) return;
+  const moves = await readReflog(gitDirOf(path), 'HEAD');
+  const formerNames = new Set(moves.flatMap(({ message }) => LEFT_BRANCH.exec(message)?.[1] ?? []));
+  for (const name of [dataKeyOf({ path, branch: null }), ...formerNames]) await readBranchRecord(repo, name);
+}
+
+/** The branch's own record, which outlives its worktree. */
+export function readBranchRecord(repo: Repository, branch: string): Promise<WorktreeRecord | null> {
+  return readDocument(branchDataPath(repo, branch, RECORD_FILE), RECORD_FORMAT);
+}
+
+export function writeRecord(repo: Repository, record: WorktreeRecord): Promise<void> {
+  return writeDocument(branchDataPath(repo, dataKeyOf(record), RECORD_FILE), RECORD_FORMAT, record);
+}
+
+/** Everything stored under `former` becomes that of the record's branch. A kill half-way leaves it to be done again. */
+export async function moveBranchData(
+  repo: Repository,
+  former: string,
+  record: WorktreeRecord,
+): Promise<void> {
+  await writeDocument(branchDataPath(repo, former, RECORD_FILE), RECORD_FORMAT, record);
+  await rename(branchDataPath(repo, former), branchDataPath(repo, dataKeyOf(record)));
+}
+
+/** Drops everything stored about a branch. */
+export async function forgetBranch(repo: Repository, branch: string): Promise<void> {
+  await rm(branchDataPath(repo, branch), { recursive: true, force: true });
+}
+
+/** The recorded ticket, else the one that the branch is named after. */
+export function ticketOf(
+  project: LocalProject,
+  branch: string | null,
+  record: WorktreeRecord | null,
+): string | null {
+  const prefixes = project.settings.teams.flatMap(({ prefix }) => prefix);
+  return record?.ticket ?? (branch === null ? null : ticketInBranch(branch, prefixes));
+}

@@ -1,0 +1,81 @@
+import type * as z from 'zod';
+import type { Variables } from '../../system/child-environment.ts';
+import type { AgentRole } from '../settings/schema/agent.ts';
+
+/** A coding agent. Core decides when one runs and what it is told; the adapter knows how. */
+export interface Agent {
+  isInstalled(): Promise<boolean>;
+  /** As the installed program gives it. Null if it does not run. */
+  version(): Promise<string | null>;
+  /** One line on how to get it. */
+  readonly installHint: string;
+  /** Gives the agent the terminal until it exits, and returns its exit code. */
+  launch(session: AgentSession): Promise<number>;
+  /** Runs a session with nobody watching. */
+  runHeadless(session: AgentSession, terms: HeadlessTerms): Promise<HeadlessOutcome>;
+  /** False for a conversation that never got a message, or that the agent has since deleted. */
+  canResume(conversation: Conversation): Promise<boolean>;
+  /** One headless run that ends in validated data. It can never run a command. */
+  ask<T>(question: AgentQuestion<T>): Promise<AgentAnswer<T>>;
+}
+
+export interface AgentSession {
+  cwd: string;
+  env: Variables;
+  prompt?: string;
+  /** Where the agent's own stdout goes, for a command whose stdout is a result that scripts read. */
+  stdout?: 'stdout' | 'stderr';
+  /** The ID of the conversation to go on with. */
+  resume?: string;
+  /** A ticket's ID, to show as the session's name. */
+  name?: string;
+  /** Its commands go past the commit guard. */
+  guarded?: boolean;
+  /** Someone else wrote the code in `cwd`, so the settings there are not loaded. */
+  foreign?: boolean;
+  /** Folders outside `cwd` that it may read. */
+  alsoReads?: readonly string[];
+}
+
+export interface Conversation {
+  id: string;
+  /** The file that the agent keeps it in. */
+  transcript: string;
+}
+
+export interface HeadlessTerms {
+  /** A duration such as `30m`. */
+  timeLimit: string;
+  costLimitUsd: number;
+  /** Shell commands that it may run unasked. */
+  commands: readonly string[];
+  /** Gets a line for people about each thing that the agent says or does. */
+  onEvent: (line: string) => void;
+}
+
+export interface HeadlessOutcome {
+  /** Why the run failed, to follow "because". Null if it did not. */
+  failure: string | null;
+  /** The whole conversation's, earlier runs included. */
+  costUsd: number;
+}
+
+export interface AgentQuestion<T> {
+  /** Chooses the model. */
+  role: AgentRole;
+  cwd: string;
+  prompt: string;
+  /** An object schema. Its descriptions reach the model. */
+  answer: z.ZodType<T>;
+  /** `edit` may also change files under `cwd`. */
+  access: 'read' | 'edit';
+  /** Someone else wrote the code in `cwd`, so the agent is confined as far as it can be. */
+  foreign?: boolean;
+  /** Added to the user's environment. */
+  env?: Variables;
+  /** Folders outside `cwd` that it may read, such as the one that holds a large diff. */
+  alsoReads?: readonly string[];
+}
+
+/** A failed run costs money too, so a failure is a value and not an error. */
+export type AgentAnswer<T> = { costUsd: number } & ({ ok: true; value: T } | { ok: false; reason: string });

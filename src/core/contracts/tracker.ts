@@ -1,0 +1,101 @@
+import type { WtxError } from '../../system/errors.ts';
+import type { Board } from './tracker-board.ts';
+import type { StateType, TicketLink, TicketWrite } from './ticket-writes.ts';
+
+export interface TicketState {
+  name: string;
+  type: StateType;
+}
+
+export interface TicketSummary {
+  /** As people write it: `ENG-391`. */
+  id: string;
+  title: string;
+  state: TicketState;
+  assignee: string | null;
+  labels: string[];
+  url: string | null;
+}
+
+export interface Ticket extends TicketSummary {
+  /** Stays the same when a ticket moves team and gets another `id`. Never shown. */
+  uuid: string;
+  /** What it was called in other teams. */
+  previousIds: string[];
+  description: string;
+  suggestedBranch: string | null;
+  parent: string | null;
+  children: Pick<TicketSummary, 'id' | 'title' | 'state'>[];
+  links: TicketLink[];
+  /** All of them, oldest first. */
+  comments: TicketComment[];
+}
+
+export interface TicketComment {
+  id: string;
+  /** Threads are one level deep. */
+  parentId: string | null;
+  /** Null for a bot. */
+  author: string | null;
+  body: string;
+  createdAt: string;
+}
+
+export interface TicketDraft {
+  /** Chosen by the caller, so that creating the same draft twice gives one ticket. */
+  uuid: string;
+  title: string;
+  description?: string;
+  team?: string;
+  parent?: string;
+  labels?: readonly string[];
+}
+
+export interface TicketQuery {
+  text?: string;
+  mine?: boolean;
+  open?: boolean;
+  /** A team's key. */
+  team?: string;
+  /** A state's name. */
+  state?: string;
+  limit?: number;
+}
+
+/** What became of one write. */
+export type WriteOutcome =
+  | { status: 'done' }
+  /** It came late, and the ticket has moved on. */
+  | { status: 'outdated'; reason: string }
+  /** Sending it again would not help. */
+  | { status: 'rejected'; error: WtxError };
+
+/**
+ * Where tickets live. Every write is safe to repeat. A missing ticket is the error `ticket_not_found`, and a tracker
+ * that may answer later is `tracker_unavailable`.
+ */
+export interface Tracker {
+  get(id: string, options?: { retry: boolean }): Promise<Ticket>;
+  /** Newest first. */
+  search(query: TicketQuery): Promise<TicketSummary[]>;
+  create(draft: TicketDraft): Promise<Ticket>;
+  /** Applies the writes in order, and gives an outcome for each. If it throws, any of them may have been applied. */
+  write(id: string, writes: readonly TicketWrite[]): Promise<WriteOutcome[]>;
+  /** For a dry run: the outcomes that `write` would give. */
+  rehearseWrite(id: string, writes: readonly TicketWrite[]): Promise<WriteOutcome[]>;
+  /** The key of the team that `create` would use. Throws what that would, for a wrong team, parent or label. */
+  rehearseCreate(draft: Omit<TicketDraft, 'uuid'>): Promise<string>;
+  /** For a tracker that keeps files behind its own sign-in. */
+  readonly uploads?: Uploads;
+  /** For a tracker whose tickets other people move. */
+  readonly board?: Board;
+}
+
+export interface Uploads {
+  origin: string;
+  download(url: string): Promise<{ contentType: string; content: Uint8Array }>;
+}
+
+export function isClosed({ state }: Pick<TicketSummary, 'state'>): boolean {
+  return state.type === 'completed' || state.type === 'canceled';
+}

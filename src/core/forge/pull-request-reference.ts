@@ -1,0 +1,35 @@
+import { badUsage } from '../../system/errors.ts';
+import { singleLine } from '../../system/text.ts';
+import { belowRoot, FORGE_WORDS, type ForgeSite } from './detect.ts';
+
+/** Nine digits always fit the 32 bits that GraphQL gives a number. */
+const NUMBER = /^[#!]?([1-9]\d{0,8})$/;
+const WEB_PAGE =
+  /^https?:\/\/(?:www\.)?([^/:]+)(?::\d+)?\/(.+?)\/(?:-\/)?(?:pull|merge_requests)\/([1-9]\d{0,8})(?:[/?#.]|$)/i;
+
+/** Tells `42`, `#42`, `!15` and a URL from a branch, a ticket or a path. */
+export function looksLikeRequest(text: string): boolean {
+  return NUMBER.test(text.trim()) || /^https?:\/\//i.test(text.trim());
+}
+
+/** The number that the text names. A URL must be of this repository, or its number would mean another request. */
+export function parseRequestNumber(text: string, site: ForgeSite): number {
+  const number = NUMBER.exec(text.trim())?.[1];
+  if (number !== undefined) return Number(number);
+
+  const { noun, sigil } = FORGE_WORDS[site.type];
+  const [, host, path, inUrl] = WEB_PAGE.exec(text.trim()) ?? [];
+  if (host === undefined || path === undefined) {
+    throw badUsage('bad_request_reference', `"${singleLine(text)}" does not name a ${noun}.`, {
+      hint: `Give its number, such as 42 or '${sigil}42', or its URL.`,
+    });
+  }
+  const ours = `${site.owner}/${site.name}`;
+  const hosts = [site.host, new URL(site.apiUrl).hostname];
+  if (hosts.includes(host.toLowerCase()) && belowRoot(site, path).toLowerCase() === ours.toLowerCase())
+    return Number(inUrl);
+  const theirs = singleLine(`${host}/${path}`);
+  throw badUsage('other_repository', `That request is in ${theirs}, and this is ${site.host}/${ours}.`, {
+    hint: `Run the same command in a clone of ${theirs}.`,
+  });
+}

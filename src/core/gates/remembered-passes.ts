@@ -1,0 +1,45 @@
+import * as z from 'zod';
+import type { Repository } from '../../git/repository.ts';
+import { digest } from '../../system/digest.ts';
+import { readDocument, updateDocument, type Format } from '../../system/json-documents.ts';
+import { dataPath } from '../storage/data-paths.ts';
+
+/** Digests of a tree and a command, oldest first. */
+const schema = z.object({ passes: z.array(z.string()) });
+const format: Format<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
+
+const MOST_KEPT = 1000;
+
+/** Those of the commands that have passed on this very tree, in any worktree. */
+export async function passedOn(
+  repo: Repository,
+  tree: string,
+  commands: readonly string[],
+): Promise<string[]> {
+  const passes = await readPasses(repo);
+  return commands.filter((command) => passes.includes(keyOf(tree, command)));
+}
+
+export async function readPasses(repo: Repository): Promise<string[]> {
+  return (await readDocument(passesFile(repo), format))?.passes ?? [];
+}
+
+export async function rememberPasses(
+  repo: Repository,
+  tree: string,
+  commands: readonly string[],
+): Promise<void> {
+  const added = commands.map((command) => keyOf(tree, command));
+  await updateDocument(passesFile(repo), format, (stored) => ({
+    passes: [...new Set([...(stored?.passes ?? []), ...added])].slice(-MOST_KEPT),
+  }));
+}
+
+/** A pass that is stored without the last part may have tested another checkout's code, so it matches nothing. */
+function keyOf(tree: string, command: string): string {
+  return digest(tree, command, 'own environment');
+}
+
+function passesFile(repo: Repository): string {
+  return dataPath(repo, 'gate-passes.json');
+}

@@ -1,0 +1,184 @@
+import { withScratchCheckout } from '../../git/scratch-checkout.ts';
+import { hasEditedSubmodule, hasHiddenEdits, treeOfFiles } from '../../git/snapshots.ts';
+import { compareTrees } from '../../git/trees.ts';
+import { failed, refused, type WtxError } from '../../system/errors.ts';
+import { runShell } from '../../system/process.ts';
+import { abridge, linesOf, nameSome } from '../../system/text.ts';
+import { milliseconds } from '../settings/schema/values.ts';
+import { mayRun, TRUST_HINT } from '../settings/trust.ts';
+import type { Project } from '../project/project.ts';
+import {
+  hasForeignEnvironment,
+  isolateDependencies,
+  warnOfLeaks,
+} from '../worktrees/environment/isolate-dependencies.ts';
+import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
+import { passedOn, rememberPasses } from './remembered-passes.ts';
+
+/** Commands that run in parallel. A nested list runs in order, as far as its first failure. */
+export type Gates = readonly (string | readonly string[])[];
+
+export interface GateResult {
+  command: string;
+  passed: boolean;
+  /** It passed on this tree before, and was not run again. */
+  remembered: boolean;
+  timedOut: boolean;
+  output: string;
+  ms: number;
+}
+
+interface Judgement {
+  results: GateResult[];
+  /** Files of the tree that changed while the gates ran. */
+  rewritten: string[];
+}
+
+const MOST_LINES_SHOWN = 200;
+
+/** Call this before changing anything, so that a refusal leaves no trace. */
+export async function refuseUntrustedGates(project: Project, gates = gatesOf(project)): Promise<void> {
+  const commands = gates.flat();
+  if (project.dryRun || (await mayRun(project, commands))) return;
+  throw refused('untrusted_gates', "The repository's quality gates are not trusted yet.", {
+    details: commands,
+    hint: TRUST_HINT,
+  });
+}
+
+/** Runs the profile's gates, or the given ones, on a worktree's files as they are. */
+export async function runGates(
+  project: Project,
+  worktree: WorktreeFacts,
+  gates = gatesOf(project),
+): Promise<GateResult[]> {
+  if (gates.flat().length === 0) return [];
+  await refuseUntrustedGates(project, gates);
+  await isolateDependencies(project, worktree);
+  return (await judge(project, worktree, await treeOfFiles(worktree.path), gates)).results;
+}
+
+/**
+ * Runs the profile's gates on exactly `tree`, in a scratch checkout if the worktree holds anything else or is linked to
+ * another checkout's environment. Throws `gate_failed`, or `files_changed` if the tree did not stay as it was while they ran.
+ */
+export async function checkTree(
+  project: Project,
+  worktree: WorktreeFacts,
+  tree: string,
+): Promise<GateResult[]> {
+  const gates = gatesOf(project);
+  const commands = gates.flat();
+  const known = await passedOn(project.repo, tree, commands);
+  if (known.length === commands.length) return commands.map(rememberedPass);
+  await refuseUntrustedGates(project);
+  await isolateDependencies(project, worktree);
+
+  const [onDisk, hidesEdits, isForeign] = await Promise.all([
+    treeOfFiles(worktree.path),
+    hasHiddenEdits(worktree.path),
+    hasForeignEnvironment(project.repo, worktree.path),
+  ]);
+  const isOnDisk = onDisk === tree && !hidesEdits && !isForeign;
+  const { results, rewritten } = isOnDisk
+    ? await judge(project, worktree, tree, gates)
+    : await judgeInScratch(project, worktree, tree, gates);
+  throwUnlessPassed(results);
+  if (rewritten.length > 0) throw filesChanged(rewritten, isOnDisk);
+  return results;
+}
+
+export function throwUnlessPassed(results: readonly GateResult[]): void {
+  const failures = results.filter(({ passed }) => !passed);
+  if (failures.length === 0) return;
+  throw failed('gate_failed', `A quality gate failed: ${failures.map(({ command }) => command).join(', ')}`, {
+    details: failures.flatMap(({ command, output, timedOut }) => [
+      `$ ${command}${timedOut ? ' (timed out)' : ''}`,
+      ...abridge(linesOf(output), MOST_LINES_SHOWN),
+    ]),
+    hint: 'Mend it, then run the same command again.',
+  });
+}
+
+function gatesOf(project: Project): Gates {
+  return project.settings.workflow.quality_gates;
+}
+
+async function judgeInScratch(
+  project: Project,
+  worktree: WorktreeFacts,
+  tree: string,
+  gates: Gates,
+): Promise<Judgement> {
+  const { repo, ui } = project;
+  const { borrowIgnoredFiles } = await import('../worktrees/environment/borrow-ignored-files.ts');
+  const work = async (path: string): Promise<Judgement> => {
+    const linked = await borrowIgnoredFiles(repo, worktree.path, path, gates.flat());
+    if (linked.length > 0) ui.note(`Too large to copy, so the gates use the originals: ${nameSome(linked)}.`);
+    return judge(project, { ...worktree, path }, tree, gates, worktree.path);
+  };
+  return withScratchCheckout(repo, worktree.path, tree, work, { keepSparse: true });
+}
+
+/** `place` holds `tree`, and has its submodules from `origin`. */
+async function judge(
+  project: Project,
+  place: WorktreeFacts,
+  tree: string,
+  gates: Gates,
+  origin = place.path,
+): Promise<Judgement> {
+  const extras = await Promise.all([hasEditedSubmodule(origin), hasHiddenEdits(place.path)]);
+  const isExactlyTree = !extras.includes(true);
+  const known = isExactlyTree ? await passedOn(project.repo, tree, gates.flat()) : [];
+  const mayLeak = await warnOfLeaks(project, place.path, ' A pass of the gates is not remembered.');
+  const lanes = gates.map((lane) => runLane(project, place, [lane].flat(), known));
+  const results = (await Promise.all(lanes)).flat();
+  if (results.every(({ remembered }) => remembered)) return { results, rewritten: [] };
+
+  const changes = await compareTrees(place.path, tree, await treeOfFiles(place.path));
+  const passes = results.filter(({ passed }) => passed).map(({ command }) => command);
+  if (isExactlyTree && !mayLeak && changes.length === 0) await rememberPasses(project.repo, tree, passes);
+  // A new file, such as a report, leaves what was checked as it was.
+  return { results, rewritten: changes.filter(({ kind }) => kind !== 'added').map(({ path }) => path) };
+}
+
+async function runLane(
+  project: Project,
+  place: WorktreeFacts,
+  commands: readonly string[],
+  known: readonly string[],
+): Promise<GateResult[]> {
+  // A later command may need what an earlier one builds, so a lane is skipped whole or not at all.
+  if (commands.every((command) => known.includes(command))) return commands.map(rememberedPass);
+  const results: GateResult[] = [];
+  for (const command of commands) {
+    const result = await project.ui.track(command, () => runGate(project, place, command));
+    results.push(result);
+    if (!result.passed) break;
+  }
+  return results;
+}
+
+async function runGate(project: Project, place: WorktreeFacts, command: string): Promise<GateResult> {
+  const began = Date.now();
+  const { exitCode, output, timedOut } = await runShell(command, {
+    cwd: place.path,
+    env: worktreeVariables(project.repo, place),
+    timeoutMs: milliseconds(project.settings.workflow.gate_timeout),
+  });
+  return { command, passed: exitCode === 0, remembered: false, timedOut, output, ms: Date.now() - began };
+}
+
+function rememberedPass(command: string): GateResult {
+  return { command, passed: true, remembered: true, timedOut: false, output: '', ms: 0 };
+}
+
+function filesChanged(paths: readonly string[], isOnDisk: boolean): WtxError {
+  return failed('files_changed', 'Files changed while the gates ran, so their result does not count.', {
+    details: paths,
+    hint: isOnDisk
+      ? 'A gate rewrote them, or someone is still editing. Look at the changes, then run the same command again.'
+      : 'A gate rewrote them in a copy of what is staged. Run it yourself, stage the result, then run the same command again.',
+  });
+}

@@ -1,0 +1,105 @@
+// A copy and a move leave the same text in git's links. What tells them apart is the age of the files: a rename keeps
+// a file's time of birth, and a copy is born later than it was last written.
+import { existsSync, statSync } from 'node:fs';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import type { RepositoryLocation } from '../../git/last-location.ts';
+import {
+  faultOf,
+  isInTransit,
+  isSamePlace,
+  linkedGitDirOf,
+  listedPathOf,
+  listFolders,
+  readBackLink,
+  readLink,
+  realPathIfExists,
+} from '../../git/worktree-links.ts';
+import { isSecondMountOf } from './container-mounts.ts';
+import { guessWorktreePlaces, placesAlongside } from './guess-paths.ts';
+
+/** A worktree whose links have to be written again. `from` equals `to` where only the repository has moved. */
+export interface WorktreeMove {
+  adminDir: string;
+  from: string;
+  to: string;
+  /** Where the repository was, going by the worktree's `.git` file. Null if that still leads to the repository. */
+  formerMain: string | null;
+}
+
+/** The folders that are proved to be this repository's worktrees although a link is broken. `here` may be one. */
+export function findMoves(
+  repo: RepositoryLocation,
+  last: RepositoryLocation | null,
+  here: string | null,
+): WorktreeMove[] {
+  if (last !== null && isSecondMountOf(last.commonDir, repo.commonDir)) return [];
+  const folders = listFolders(repo.commonDir);
+  return folders.flatMap(({ adminDir, path, fault }) => {
+    if (fault === null) return [];
+    // A relative link was written from where the admin folder was then.
+    const formerAdminDir = join(last?.commonDir ?? repo.commonDir, 'worktrees', basename(adminDir));
+    const from = dirname(resolve(formerAdminDir, readBackLink(adminDir) ?? ''));
+    const landmarks = here === null || isInTransit(adminDir) ? [] : [here];
+    const guesses = [
+      from,
+      ...landmarks,
+      ...(last === null ? [] : placesAlongside(last.mainPath, repo.mainPath, from)),
+      ...guessWorktreePlaces(from, repo.mainPath, landmarks),
+    ];
+    for (const guess of guesses) {
+      const to = existsSync(join(guess, '.git')) ? realPathIfExists(guess) : null;
+      if (to === null || (to !== path && folders.some((other) => other.path === to))) continue;
+      const move = proveMove(repo, { adminDir, from, to });
+      if (move !== null) return [move];
+    }
+    return [];
+  });
+}
+
+function proveMove(repo: RepositoryLocation, move: Omit<WorktreeMove, 'formerMain'>): WorktreeMove | null {
+  const { adminDir, from, to } = move;
+  const link = readLink(to);
+  if (link === null || basename(link) !== basename(adminDir) || isSecondMountOf(from, to)) return null;
+  const target = resolve(to, link);
+  const dotGit = join(to, '.git');
+  const isDangling = !existsSync(target);
+
+  // Only the worktree has moved. A copy of it will not do: the original may be on a disk that is not mounted.
+  if (isSamePlace(isDangling ? resolve(from, link) : target, adminDir))
+    return isCopy(dotGit) ? null : { ...move, formerMain: null };
+
+  const formerCommonDir = dirname(dirname(target));
+  if (isSecondMountOf(formerCommonDir, repo.commonDir)) return null;
+  if (!isDangling && faultOf(formerCommonDir, to) === null) return null;
+  const formerMain = resolve(formerCommonDir, relative(repo.commonDir, repo.mainPath));
+  const wasRenamed = isDangling && isOriginalAdmin(adminDir, dotGit);
+
+  // Only the repository has moved.
+  if (isSamePlace(from, to)) return wasRenamed ? { ...move, formerMain } : null;
+
+  // Both have moved, or both were copied, and then the copy of the repository gets the copy of the worktree.
+  const cameAlong = placesAlongside(formerMain, repo.mainPath, from).includes(to);
+  const wasCopied = isCopy(dotGit) || hasItsWorktree(target);
+  return cameAlong && (wasRenamed || wasCopied) ? { ...move, formerMain } : null;
+}
+
+/** Whether this is the very admin folder that the `.git` file was written for. A file system with no birth times says no. */
+function isOriginalAdmin(adminDir: string, dotGit: string): boolean {
+  const bornAt = timesOf(adminDir).birthtimeMs;
+  return bornAt > 0 && bornAt <= timesOf(dotGit).mtimeMs && !isCopy(join(adminDir, 'gitdir'));
+}
+
+function isCopy(file: string): boolean {
+  const { birthtimeMs, mtimeMs } = timesOf(file);
+  return birthtimeMs > mtimeMs;
+}
+
+/** Another wtx may be removing the worktree at this moment. */
+function timesOf(path: string): { birthtimeMs: number; mtimeMs: number } {
+  return statSync(path, { throwIfNoEntry: false }) ?? { birthtimeMs: 0, mtimeMs: 0 };
+}
+
+function hasItsWorktree(adminDir: string): boolean {
+  const path = listedPathOf(adminDir);
+  return path !== null && isSamePlace(linkedGitDirOf(path), adminDir);
+}

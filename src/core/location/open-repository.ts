@@ -1,0 +1,87 @@
+// This folder proves that a command runs in a folder that belongs to the repository which git found, and repairs
+// git's links and wtx's stored paths after a move. Every command passes through this file, so the rest loads on demand.
+import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { gitDirOf } from '../../git/git-dir.ts';
+import { readLastLocation } from '../../git/last-location.ts';
+import { locateRepository, type Repository } from '../../git/repository.ts';
+import {
+  faultOf,
+  isInTransit,
+  listFolders,
+  realPathIfExists,
+  type ListedFolder,
+} from '../../git/worktree-links.ts';
+import { hasCode } from '../../system/errors.ts';
+import { isWithin } from '../../system/files.ts';
+import { dataPath } from '../storage/data-paths.ts';
+import type { Ui } from '../ui/ui.ts';
+import { peekHomes } from './remembered-homes.ts';
+import { folderRefusal, strayFolderRefusal } from '../worktrees/broken-folder-errors.ts';
+
+interface Place {
+  cwd: string;
+  ui: Ui;
+  /** Nothing is repaired. */
+  dryRun: boolean;
+}
+
+/** The repository that `cwd` belongs to, with its links and stored paths up to date. */
+export async function openRepository(place: Place): Promise<Repository> {
+  const repo = await locateOwnRepository(place.cwd).catch(async (error: unknown) => {
+    if (place.dryRun || !hasCode(error, 'not_a_repository', 'not_in_worktree', 'worktree_foreign'))
+      throw error;
+    const { repairFromInside } = await import('./repair-links.ts');
+    if (!(await repairFromInside(place.cwd, place.ui))) throw error;
+    return locateOwnRepository(place.cwd);
+  });
+  const last = readLastLocation(repo);
+  const hasMoved = last !== null && last.commonDir !== repo.commonDir;
+  if (place.dryRun) {
+    if (hasMoved && !(await import('./container-mounts.ts')).isSecondMountOf(last.commonDir, repo.commonDir))
+      place.ui.warn(`The repository was at ${last.mainPath}. A dry run does not repair its paths.`);
+    return repo;
+  }
+  const lacksLocation =
+    last === null && ['branches', 'trash'].some((name) => existsSync(dataPath(repo, name)));
+  if (hasMoved || lacksLocation || listFolders(repo.commonDir).some(({ fault }) => fault !== null))
+    await (await import('./repair-links.ts')).repairRepository(repo, place.ui);
+  return repo;
+}
+
+async function locateOwnRepository(cwd: string): Promise<Repository> {
+  const directory = realPathIfExists(cwd) ?? cwd;
+  const repo = await locateRepository(cwd).catch((error: unknown) => {
+    if (hasCode(error, 'not_a_repository', 'git_failed')) refuseInUnlinkedFolder(directory, null);
+    throw error;
+  });
+  refuseInStrayFolder(repo);
+  if (directory !== repo.currentPath) refuseInUnlinkedFolder(directory, repo);
+  return repo;
+}
+
+/** A copy of a worktree shares HEAD and the index with the original, so a commit in it would move the original's branch. */
+function refuseInStrayFolder({ commonDir, currentPath, mainPath }: Repository): void {
+  if (currentPath === null || currentPath === mainPath || isWithin(commonDir, currentPath)) return;
+  const adminDir = realPathIfExists(gitDirOf(currentPath));
+  if (adminDir === null || dirname(adminDir) !== join(commonDir, 'worktrees')) return;
+  if (faultOf(commonDir, currentPath) === null || isInTransit(adminDir)) return;
+  const listed = listFolders(commonDir).find((folder) => basename(folder.adminDir) === basename(adminDir));
+  throw strayFolderRefusal(currentPath, listed);
+}
+
+/** Without its `.git` file, git takes a worktree for a subfolder of whichever checkout lies around it. */
+function refuseInUnlinkedFolder(directory: string, found: Repository | null): void {
+  const top = found?.currentPath ?? null;
+  const isPassedOver = (path: string): boolean =>
+    isWithin(path, directory) && (top === null || !isWithin(path, top));
+  const isBroken = ({ path, fault }: ListedFolder): boolean =>
+    (fault === 'unlinked' || fault === 'gone') && isPassedOver(path);
+  const remembered = peekHomes()
+    .filter(({ path }) => isPassedOver(path))
+    .map(({ main }) => ({ mainPath: main, commonDir: existsSync(gitDirOf(main)) ? gitDirOf(main) : main }));
+  for (const repo of [...(found ? [found] : []), ...remembered]) {
+    const folder = listFolders(repo.commonDir).find(isBroken);
+    if (folder) throw folderRefusal(repo, { path: folder.path, branch: null, fault: 'unlinked' });
+  }
+}

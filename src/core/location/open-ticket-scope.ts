@@ -1,0 +1,13 @@
+import { hasCode } from '../../system/errors.ts';
+import { resolveProfile } from '../settings/profile.ts';
+import { openProject, type Context, type TicketScope } from '../project/project.ts';
+
+/** The project where there is one. Linear's tickets need none. */
+export async function openTicketScope(context: Context): Promise<TicketScope> {
+  try {
+    return await openProject(context);
+  } catch (error) {
+    if (!hasCode(error, 'not_a_repository')) throw error;
+    return { ...context, repo: null, settings: (await resolveProfile(null, context.ui)).settings };
+  }
+}

@@ -1,0 +1,108 @@
+import { existsSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
+import { noteLocation, readLastLocation, type RepositoryLocation } from '../../git/last-location.ts';
+import { linkText, writeBackLink } from '../../git/relink.ts';
+import { locateRepository, type Repository } from '../../git/repository.ts';
+import {
+  isInTransit,
+  isSamePlace,
+  linkedGitDirOf,
+  listFolders,
+  readLink,
+  realPathIfExists,
+} from '../../git/worktree-links.ts';
+import { hasCode, messageOf } from '../../system/errors.ts';
+import { isWithin, writeAtomically } from '../../system/files.ts';
+import { withLock } from '../../system/lock.ts';
+import { plural } from '../../system/text.ts';
+import { lockPath } from '../storage/data-paths.ts';
+import type { Ui } from '../ui/ui.ts';
+import { peekHomes } from './remembered-homes.ts';
+import { isSecondMountOf } from './container-mounts.ts';
+import { findMoves, type WorktreeMove } from './detect-moves.ts';
+import { newPlaceOf, type LocationChange } from './relocated-path.ts';
+import { guessCommonDirs, pathAndAncestors } from './guess-paths.ts';
+import { readStoredWorktreePaths, rewriteStoredPaths } from './rewrite-stored-paths.ts';
+import { relinkSubmodules } from '../worktrees/relink-submodules.ts';
+
+/** For a directory in a worktree that git cannot use. False if no repository is proved to be its own. */
+export async function repairFromInside(cwd: string, ui: Ui): Promise<boolean> {
+  const here = pathAndAncestors(realPathIfExists(cwd) ?? cwd).find((folder) =>
+    existsSync(join(folder, '.git')),
+  );
+  const target = here === undefined ? null : linkedGitDirOf(here);
+  if (here === undefined || target === null) return false;
+  for (const commonDir of guessCommonDirs(here, target)) {
+    const repo = await locateRepository(commonDir).catch(() => null);
+    if (repo === null || !findMoves(repo, readLastLocation(repo), here).some(({ to }) => to === here))
+      continue;
+    await repairRepository(repo, ui, here);
+    return true;
+  }
+  return false;
+}
+
+/** Brings git's links and wtx's stored paths up to date with whatever has moved. `here` is a worktree that has. */
+export async function repairRepository(repo: Repository, ui: Ui, here: string | null = null): Promise<void> {
+  try {
+    const { moves, formerMain } = await inspect(repo, here);
+    if (moves.length === 0 && formerMain === null) {
+      if (readLastLocation(repo) === null) noteLocation(repo);
+      return;
+    }
+    // Another wtx may have done the repair by the time this one has the lock.
+    await withLock(lockPath(repo, 'relocation'), async () =>
+      applyRepair(repo, ui, await inspect(repo, here)),
+    );
+  } catch (error) {
+    if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS')) throw error;
+    ui.warn(`The repository or a worktree has moved, and could not be repaired: ${messageOf(error)}`);
+  }
+}
+
+/** The order makes a kill harmless: each step leaves in place the evidence that the steps before it went by. */
+async function applyRepair(repo: Repository, ui: Ui, change: LocationChange): Promise<void> {
+  const { moves, formerMain, isCopy } = change;
+  await rewriteStoredPaths(repo, change);
+  for (const move of moves) await relink(move);
+  for (const { adminDir, path, fault } of listFolders(repo.commonDir)) {
+    if (fault === 'gone' && isInTransit(adminDir)) await writeBackLink(adminDir, newPlaceOf(change, path));
+  }
+  noteLocation(repo);
+  const repaired = moves.filter(({ to }) => !isWithin(repo.commonDir, to));
+  const cause = formerMain === null ? 'a move' : `the ${isCopy ? 'copy' : 'move'} from ${formerMain}`;
+  if (repaired.length > 0)
+    ui.note(`Repaired the links of ${plural(repaired.length, 'worktree')} after ${cause}.`);
+}
+
+async function relink({ adminDir, to }: WorktreeMove): Promise<void> {
+  await relinkSubmodules(to, adminDir);
+  if (linkedGitDirOf(to) !== adminDir)
+    await writeAtomically(join(to, '.git'), linkText(to, adminDir, readLink(to)), 0o666);
+  await writeBackLink(adminDir, to);
+}
+
+async function inspect(repo: Repository, here: string | null): Promise<LocationChange> {
+  const last = readLastLocation(repo) ?? (await recallLocation(repo));
+  const moves = findMoves(repo, last, here);
+  const hasMoved =
+    last !== null && last.commonDir !== repo.commonDir && !isSecondMountOf(last.commonDir, repo.commonDir);
+  const formerMain = hasMoved
+    ? last.mainPath
+    : (moves.find((move) => move.formerMain !== null)?.formerMain ?? null);
+  const isCopy =
+    hasMoved && existsSync(join(last.commonDir, 'HEAD')) && !isSamePlace(last.commonDir, repo.commonDir);
+  const listed = listFolders(repo.commonDir)
+    .filter(({ adminDir, fault }) => fault === null || !isInTransit(adminDir))
+    .map(({ adminDir, path }) => moves.find((move) => move.adminDir === adminDir)?.to ?? path);
+  return { main: repo.mainPath, formerMain, isCopy, moves, listed: new Set(listed) };
+}
+
+/** Data from before wtx noted the location: the user's list of homes says where its worktrees were made from. */
+async function recallLocation(repo: Repository): Promise<RepositoryLocation | null> {
+  const paths = await readStoredWorktreePaths(repo);
+  const mains = peekHomes().flatMap(({ path, main }) => (paths.includes(path) ? [main] : []));
+  const [mainPath] = mains;
+  if (mainPath === undefined || mains.includes(repo.mainPath)) return null;
+  return { mainPath, commonDir: resolve(mainPath, relative(repo.mainPath, repo.commonDir)) };
+}

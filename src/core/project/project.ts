@@ -1,0 +1,52 @@
+import type { Repository } from '../../git/repository.ts';
+import type { Agent } from '../contracts/agent.ts';
+import { resolveProfile, type Profile } from '../settings/profile.ts';
+import type { Settings } from '../settings/schema/settings-schema.ts';
+import type { Forge } from '../contracts/forge.ts';
+import type { Tracker } from '../contracts/tracker.ts';
+import type { Ui } from '../ui/ui.ts';
+import { openRepository } from '../location/open-repository.ts';
+
+/** What a front end gives to core for one command or request. */
+export interface Context {
+  cwd: string;
+  dryRun: boolean;
+  /** `--yes` was given. `Ui.confirm` already honours it; this is for a choice that it also answers. */
+  assumeYes: boolean;
+  ui: Ui;
+  services: Services;
+}
+
+/** The adapters, built on first use so that a command pays only for those it needs. */
+export interface Services {
+  /** The tracker that holds a ticket or a team. Given neither, the one that new tickets go to. */
+  tracker(scope: TicketScope, idOrTeam?: string): Promise<Tracker>;
+  agent(scope: { settings: Settings }): Promise<Agent>;
+  /** The forge that the remote is on. Throws `no_forge` or `forge_token_missing`; `detectForge` only looks. */
+  forge(project: Project): Promise<Forge>;
+}
+
+/** A context, in a repository, with its settings. */
+export interface Project extends Context {
+  repo: Repository;
+  profile: Profile;
+  settings: Settings;
+}
+
+/** A project will do, but Linear's tickets can be reached outside a repository too. */
+export interface TicketScope extends Context {
+  repo: Repository | null;
+  settings: Settings;
+}
+
+/** For work that needs no tracker, forge or agent. */
+export type LocalProject = Omit<Project, 'services'>;
+
+export async function openProject<Given extends Pick<Context, 'cwd' | 'ui'>>(
+  context: Given,
+): Promise<Given & Omit<Project, keyof Context>> {
+  const dryRun = 'dryRun' in context && context.dryRun === true;
+  const repo = await openRepository({ cwd: context.cwd, ui: context.ui, dryRun });
+  const profile = await resolveProfile(repo, context.ui);
+  return { ...context, repo, profile, settings: profile.settings };
+}

@@ -1,0 +1,66 @@
+import type { Repository } from '../../git/repository.ts';
+import { registerSecret } from '../../system/secrets.ts';
+import type { Ui } from '../ui/ui.ts';
+import { withPlainBranchNames } from './branch-names.ts';
+import { badSettings, placeOf } from './files/document.ts';
+import { layerThatSets, merge, withProfile, type Layer } from './layers.ts';
+import { settingsSchema, type Settings } from './schema/settings-schema.ts';
+import { mapScalars, shapeOf } from './shape.ts';
+import { environmentLayers } from './sources/environment.ts';
+import { projectLayers } from './sources/project.ts';
+import { readUserSettings } from './sources/user.ts';
+
+export interface Profile {
+  settings: Settings;
+  /**
+   * Where the value at a dotted key, such as `worktree.strategy`, was set: a file and line, or a variable.
+   * Null for a built-in default.
+   */
+  originOf(key: string | readonly string[]): string | null;
+  /** The commands in force that the repository's own files name. They need trust. */
+  repositoryCommands: readonly RepositoryCommand[];
+}
+
+export interface RepositoryCommand {
+  command: string;
+  setting: string;
+  file: string;
+}
+
+/** The settings in force in a repository or, given none, the user's alone. */
+export async function resolveProfile(repo: Repository | null, ui: Ui): Promise<Profile> {
+  const [user, project] = await Promise.all([
+    readUserSettings(repo, ui),
+    repo ? projectLayers(repo, ui) : [],
+  ]);
+  const layers = withProfile([...user.layers, ...project, ...environmentLayers(ui)], user.profiles);
+  const originOf = (key: string | readonly string[]): string | null => {
+    const path = typeof key === 'string' ? key.split('.') : key;
+    const layer = layerThatSets(layers, path);
+    return layer ? placeOf(layer, path) : null;
+  };
+
+  const parsed = settingsSchema.safeParse(merge(layers));
+  if (!parsed.success) {
+    // Each layer is valid alone, so this is a rule that spans several settings.
+    const key = parsed.error.issues[0]?.path.join('.') ?? '';
+    throw badSettings(originOf(key) ?? 'Settings', `${key}: ${parsed.error.issues[0]?.message ?? ''}.`);
+  }
+  const settings = repo ? withPlainBranchNames(parsed.data, repo, originOf) : parsed.data;
+  return { settings, originOf, repositoryCommands: layers.length === 0 ? [] : inspect(settings, layers) };
+}
+
+/** Finds the repository's commands among the values in force, and has the secrets among them hidden from now on. */
+function inspect(settings: Settings, layers: readonly Layer[]): RepositoryCommand[] {
+  const commands: RepositoryCommand[] = [];
+  mapScalars(settings, shapeOf(settingsSchema), (value, { runs, secret }, path) => {
+    if (typeof value !== 'string') return;
+    if (secret) registerSecret(value);
+    const firstIndex = path.findIndex((key) => typeof key === 'number');
+    const setting = firstIndex === -1 ? path : path.slice(0, firstIndex);
+    const layer = runs ? layerThatSets(layers, setting) : undefined;
+    if (layer?.fromRepository)
+      commands.push({ command: value, setting: setting.join('.'), file: layer.source });
+  });
+  return commands;
+}

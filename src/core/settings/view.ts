@@ -1,0 +1,65 @@
+import { locateRepository } from '../../git/repository.ts';
+import { badUsage, hasCode } from '../../system/errors.ts';
+import { hideSecrets } from '../../system/secrets.ts';
+import { nearest } from '../../system/text.ts';
+import type { Context } from '../project/project.ts';
+import { overlay } from './layers.ts';
+import { resolveProfile } from './profile.ts';
+import { settingsSchema } from './schema/settings-schema.ts';
+import { fold, isMapping, mapScalars, nested, shapeOf, type Shape } from './shape.ts';
+
+export interface SettingsView {
+  /** Nested, as in a file. */
+  settings: unknown;
+  /** By dotted key. Null for a built-in default. */
+  origins: Record<string, string | null>;
+}
+
+export interface ShownSetting {
+  path: readonly string[];
+  value: unknown;
+}
+
+/** A webhook's address is its password. */
+const WEBHOOK = /\bhttps:\/\/hooks\.slack\.com\/[^\s"']+/g;
+
+/** The settings in force, or those under `key`, with secrets hidden. Outside a repository they are the user's. */
+export async function viewSettings({ cwd, ui }: Context, key?: string): Promise<SettingsView> {
+  const repo = await locateRepository(cwd).catch((error: unknown) => {
+    if (hasCode(error, 'not_a_repository')) return null;
+    throw error;
+  });
+  const profile = await resolveProfile(repo, ui);
+  const all = flatten(withoutSecrets(profile.settings, shapeOf(settingsSchema)));
+  const shown = key === undefined ? all : select(all, key);
+  return {
+    settings: shown.map(({ path, value }) => nested(path, value)).reduce(overlay, {}),
+    origins: Object.fromEntries(shown.map(({ path }) => [path.join('.'), profile.originOf(path)])),
+  };
+}
+
+export function withoutSecrets(settings: unknown, shape: Shape): unknown {
+  return mapScalars(settings, shape, (value, { secret }) => {
+    if (typeof value !== 'string') return value;
+    return secret ? '***' : hideSecrets(value).replace(WEBHOOK, 'https://hooks.slack.com/***');
+  });
+}
+
+export function flatten(value: unknown, path: readonly string[] = []): ShownSetting[] {
+  const entries = isMapping(value) ? Object.entries(value) : [];
+  if (entries.length === 0) return [{ path, value }];
+  return entries.flatMap(([key, part]) => flatten(part, [...path, key]));
+}
+
+/** By whole parts of the dotted key: `workflow.ship`, `ship` and `base_branch` all find something. */
+function select(all: readonly ShownSetting[], key: string): ShownSetting[] {
+  const found = all.filter(({ path }) => fold(`.${path.join('.')}.`).includes(fold(`.${key}.`)));
+  if (found.length > 0) return found;
+  const meant = nearest(
+    key,
+    all.flatMap(({ path }) => [path.join('.'), ...path]),
+  );
+  throw badUsage('unknown_setting', `There is no setting called ${key}.`, {
+    hint: meant === null ? 'List them all: wt config view' : `Did you mean: wt config view ${meant}`,
+  });
+}

@@ -1,0 +1,74 @@
+// Which ticket a description became, so that the same words go on with it instead of making another.
+import { randomUUID } from 'node:crypto';
+import * as z from 'zod';
+import { fileNameFor } from '../../system/digest.ts';
+import { hasCode } from '../../system/errors.ts';
+import { readDocument, updateDocument, type Format } from '../../system/json-documents.ts';
+import { shorten, singleLine } from '../../system/text.ts';
+import { dataPath } from '../storage/data-paths.ts';
+import type { Project } from '../project/project.ts';
+import { readTicket } from './read-and-write.ts';
+import { isClosed, type Ticket } from '../contracts/tracker.ts';
+
+export interface Draft {
+  project: Project;
+  description: string;
+  team: string | undefined;
+  /** The closed or deleted ticket that the same words once made. */
+  supersedes: string | null;
+}
+
+const schema = z.object({ uuid: z.uuid(), ticket: z.string().nullable() });
+export const DESCRIPTION_FORMAT: Format<z.infer<typeof schema>> = {
+  version: 1,
+  schema,
+  ifLost: 'the same description creates a new ticket',
+};
+
+const LONGEST_TITLE = 200;
+
+/** The open ticket that the description has made, else a draft for a new one. */
+export async function recall(project: Project, description: string, team?: string): Promise<Ticket | Draft> {
+  const draft = { project, description, team, supersedes: null };
+  const id = (await readDocument(fileOf(draft), DESCRIPTION_FORMAT))?.ticket ?? null;
+  try {
+    const ticket = id === null ? null : await readTicket(project, id);
+    if (ticket !== null && !isClosed(ticket)) return ticket;
+  } catch (error) {
+    if (!hasCode(error, 'ticket_not_found')) throw error;
+  }
+  return { ...draft, supersedes: id };
+}
+
+/** The UUID is stored first, so that a run which is killed before the reply makes no second ticket. */
+export async function createTicket(draft: Draft): Promise<Ticket> {
+  const { project, description, team, supersedes } = draft;
+  const { uuid } = await updateDocument(fileOf(draft), DESCRIPTION_FORMAT, (stored) =>
+    stored && (stored.ticket === null || stored.ticket !== supersedes)
+      ? stored
+      : { uuid: randomUUID(), ticket: null },
+  );
+  const title = titleOf(description);
+  const tracker = await project.services.tracker(project, team);
+  const ticket = await tracker.create({
+    uuid,
+    title,
+    team,
+    description: title === description ? '' : description,
+  });
+  await updateDocument(fileOf(draft), DESCRIPTION_FORMAT, () => ({ uuid, ticket: ticket.id }));
+  project.ui.note(`Created ${ticket.id}.`);
+  return ticket;
+}
+
+export function titleOf(description: string): string {
+  return shorten(singleLine(description.split('\n', 1).join('')), LONGEST_TITLE);
+}
+
+function fileOf({ project, description, team = '' }: Draft): string {
+  return dataPath(
+    project.repo,
+    'descriptions',
+    `${fileNameFor(`${description}\n${team.toUpperCase()}`)}.json`,
+  );
+}

@@ -1,0 +1,76 @@
+// The lifecycle's way to tickets.
+import { hasCode, isInterruption, WtxError } from '../../system/errors.ts';
+import type { TicketScope } from '../project/project.ts';
+import { JOB_HEADING } from '../contracts/tracker-board.ts';
+import { parseTicketReference, requireTicketId } from '../contracts/ticket-ids.ts';
+import { submit } from './outbox/submit.ts';
+import type { Ticket, TicketComment } from '../contracts/tracker.ts';
+import { actionsOf, type Action, type TicketWrites } from '../contracts/ticket-writes.ts';
+
+export { deliverWaitingWrites, waitingWrites, type WaitingWrite } from './outbox/sync.ts';
+export type { TicketWrites } from '../contracts/ticket-writes.ts';
+
+export interface Delivery {
+  /** Writes that the tracker could not take yet. */
+  waiting: number;
+  /** Writes that it will not take, such as a wrong state name. */
+  rejected: number;
+  /** No tracker knows the ticket, so nothing was sent or kept. */
+  skipped: boolean;
+}
+
+const UNKNOWN_TICKET = ['ticket_not_found', 'linear_not_set_up'];
+
+/**
+ * The one way that the lifecycle changes a ticket. The tracker's troubles never fail it: it warns, and keeps what
+ * was not delivered in the outbox.
+ */
+export async function writeToTicket(
+  scope: TicketScope,
+  reference: string,
+  writes: TicketWrites,
+): Promise<Delivery> {
+  const id = parseTicketReference(reference);
+  if (id === null || !(await hasTracker(scope, id))) return { waiting: 0, rejected: 0, skipped: true };
+  if (scope.dryRun) return { waiting: 0, rejected: 0, skipped: false };
+  const actions = actionsOf(writes).filter(
+    (action) => scope.settings.linear.mark_started || !marksStarted(action),
+  );
+  const isUnknown = (error: WtxError): boolean => hasCode(error, ...UNKNOWN_TICKET);
+  const { waiting, rejected, returned } = await submit(scope, id, actions, isUnknown);
+  return { waiting, rejected, skipped: returned.length > 0 };
+}
+
+/** Takes an ID in any letter case, or a Linear URL. The ticket has another `id` if it has moved team. */
+export async function readTicket(scope: TicketScope, reference: string, retry = true): Promise<Ticket> {
+  const id = requireTicketId(reference);
+  const ticket = await (await scope.services.tracker(scope, id)).get(id, { retry });
+  return { ...ticket, comments: ticket.comments.map(withTrueAuthor) };
+}
+
+/** For work that can go on without the ticket: one attempt, and null if it cannot be had. */
+export async function tryReadTicket(scope: TicketScope, reference: string): Promise<Ticket | null> {
+  try {
+    return await readTicket(scope, reference, false);
+  } catch (error) {
+    if (error instanceof WtxError && !isInterruption(error)) return null;
+    throw error;
+  }
+}
+
+/** Taken for a person's, a dispatch job's comment would count as feedback on the work that it reports. */
+function withTrueAuthor(comment: TicketComment): TicketComment {
+  return comment.body.startsWith(JOB_HEADING) ? { ...comment, author: null } : comment;
+}
+
+function marksStarted(action: Action): boolean {
+  return action.kind === 'state' && 'type' in action.state && action.state.type === 'started';
+}
+
+/** A tracker that is set up wrongly still counts: its writes wait until that is mended. */
+function hasTracker(scope: TicketScope, id: string): Promise<boolean> {
+  return scope.services.tracker(scope, id).then(
+    () => true,
+    (error: unknown) => !hasCode(error, ...UNKNOWN_TICKET),
+  );
+}

@@ -1,0 +1,84 @@
+import { rm } from 'node:fs/promises';
+import * as z from 'zod';
+import type { Repository } from '../../git/repository.ts';
+import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { branchDataPath } from '../storage/data-paths.ts';
+import { reviewSummary } from '../review/summary.ts';
+
+const treePair = z.object({ from: z.string(), to: z.string() });
+const aside = treePair.extend({ branch: z.string(), files: z.array(z.string()) });
+
+const intended = z.object({
+  subject: z.string(),
+  ticket: z.string().nullable(),
+  commentId: z.uuid(),
+  labels: z.array(z.string()),
+  review: reviewSummary,
+  learned: z.string().nullable(),
+  /** Unrelated changes that are yet to move to their own worktree. */
+  aside: aside.nullable(),
+});
+
+const made = intended.extend({ commit: z.string(), tree: z.string(), authoredAt: z.string() });
+
+const attempt = z.object({
+  parent: z.string(),
+  /** What was staged before wtx came. */
+  index: z.string(),
+  /** The simplifiers' edits to the files on disk. */
+  edits: treePair.nullable(),
+  /** Set just before the tree is staged and committed. */
+  commit: intended.extend({ tree: z.string() }).nullable(),
+});
+
+const schema = z.object({
+  /** What has to be taken back unless it ends in a commit. */
+  attempt: attempt.nullable(),
+  /** Commits that are yet to be shipped or reported, oldest first. */
+  made: z.array(made),
+  /** The uncommitted work when a later step failed. Anything else is new, and gets a commit of its own. */
+  leftovers: z.string().nullable(),
+  /** A message that the user edited, kept for the next try at the same tree. */
+  edited: z.object({ tree: z.string(), message: z.string() }).nullable(),
+});
+
+export type Aside = z.infer<typeof aside>;
+export type Intended = z.infer<typeof intended>;
+export type Made = z.infer<typeof made>;
+export type Attempt = z.infer<typeof attempt>;
+type Entries = z.infer<typeof schema>;
+
+export const COMMIT_JOURNAL_FORMAT: Format<Entries> = {
+  version: 1,
+  schema,
+  ifLost: 'the ticket is not told of the last commit, and what an interrupted commit staged stays staged',
+};
+
+/** What a run leaves for the next. The runner's state would not do: this is needed before the steps are known. */
+export class Journal {
+  private constructor(
+    private readonly file: string,
+    public entries: Readonly<Entries>,
+  ) {}
+
+  static async open(repo: Repository, branch: string): Promise<Journal> {
+    const file = branchDataPath(repo, branch, 'commit.json');
+    const blank = { attempt: null, made: [], leftovers: null, edited: null };
+    return new Journal(file, (await readDocument(file, COMMIT_JOURNAL_FORMAT)) ?? blank);
+  }
+
+  async save(changes: Partial<Entries>): Promise<void> {
+    const entries = { ...this.entries, ...changes };
+    const isBlank = entries.attempt === null && entries.made.length === 0 && entries.edited === null;
+    await (isBlank
+      ? rm(this.file, { force: true })
+      : writeDocument(this.file, COMMIT_JOURNAL_FORMAT, entries));
+    this.entries = entries;
+  }
+
+  amend({ commit }: Made, changes: Partial<Made>): Promise<void> {
+    return this.save({
+      made: this.entries.made.map((each) => (each.commit === commit ? { ...each, ...changes } : each)),
+    });
+  }
+}

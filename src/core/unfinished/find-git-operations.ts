@@ -1,0 +1,84 @@
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { gitDirOf } from '../../git/git-dir.ts';
+import { readUnfinishedWrite } from '../../git/unfinished-write.ts';
+import { readText } from '../../system/files.ts';
+import { isAlive } from '../../system/liveness.ts';
+import { listProcesses } from '../../system/process-table.ts';
+import { isPausedAtConflict } from './find-finishes.ts';
+import {
+  findForEach,
+  inWorktree,
+  isAnyLockHeld,
+  isOwnFolder,
+  wtInRepository,
+  type UnfinishedOperation,
+  type UnfinishedSearch,
+} from './unfinished-operation.ts';
+
+/** Git's own merges, rebases and the like. A merge that `finish` began is resumed by `finish`, and is left out. */
+export function findGitOperations(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+  return findForEach(search.worktrees, async (worktree) => {
+    const { path, branch, operation } = worktree;
+    if (operation === null || (await isPausedAtConflict(search, worktree))) return null;
+    const name = operation === 'cherry-pick' && (await isRevertingSeveral(path)) ? 'revert' : operation;
+    const locks = branch === null ? [] : [`finishing ${branch}`, `commit journal ${branch}`];
+    if ((await isAnyLockHeld(search, ...locks)) || (await isGitRunning(path, name))) return null;
+
+    const git = (...words: string[]): string => inWorktree(search, path, 'git', name, ...words);
+    const found = { command: `git ${name}`, branch, path };
+    const state = `A git ${name} is in progress in ${branch ?? path}.`;
+    // A bisection has no --continue: it takes a person's verdicts, and is over only once it is reset.
+    if (name === 'bisect') {
+      const message = `${state} Mark commits good or bad until it has its answer, then end it.`;
+      return { ...found, message, resume: git('reset'), abort: null };
+    }
+    const message = `${state} Resolve and stage any conflicts first.`;
+    return { ...found, message, resume: git('--continue'), abort: git('--abort') };
+  });
+}
+
+/** Files that git was writing for a wtx that is gone. They may be in another worktree than that of its branch. */
+export function findInterruptedWrites(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+  return findForEach(search.worktrees, async ({ path: written }) => {
+    const write = await readUnfinishedWrite(written);
+    if (write === null || isAlive(write) || !isOwnFolder(search, written)) return null;
+    const { command, branch } = write;
+    const path = search.worktrees.find((each) => each.branch === branch)?.path ?? null;
+    const message = `wt ${command} of ${branch} stopped while git was writing files in ${written}.`;
+    return {
+      command,
+      branch,
+      path,
+      message,
+      resume: resumeWrite(search, write, path ?? written),
+      abort: null,
+    };
+  });
+}
+
+function resumeWrite(
+  search: UnfinishedSearch,
+  { command, branch }: { command: string; branch: string },
+  path: string,
+): string {
+  if (command === 'commit') return inWorktree(search, path, 'wt', command);
+  if (command !== 'pr') return wtInRepository(search, command, branch);
+  // Only a fork's pull request has its number stored. Without one, `wt pr` offers the open ones.
+  const number = search.records.find((record) => record.branch === branch)?.forkRequest;
+  return wtInRepository(search, command, ...(number === undefined ? [] : [String(number)]));
+}
+
+/** Between two commits of a series, only the list of what is left tells a revert from a cherry-pick. */
+async function isRevertingSeveral(path: string): Promise<boolean> {
+  return (await readText(join(gitDirOf(path), 'sequencer/todo')))?.startsWith('revert ') ?? false;
+}
+
+/** Git may be waiting for an editor or a hook. Without /proc, telling that would take a process, so it is not told. */
+async function isGitRunning(path: string, operation: string): Promise<boolean> {
+  if (!existsSync('/proc/self/stat')) return false;
+  return (await listProcesses()).some(({ cwd, argv }) => {
+    const [program = '', ...words] = cwd === path ? argv() : [];
+    return basename(program) === 'git' && [operation, 'pull', 'commit'].some((word) => words.includes(word));
+  });
+}

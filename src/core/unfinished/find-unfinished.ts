@@ -1,0 +1,60 @@
+// Finds every operation that was begun and has not ended, for `doctor`, `status` and the dashboard.
+// The dashboard polls it, so it reads files and starts no process.
+import type { Project } from '../project/project.ts';
+import { readRecords } from '../branches/record.ts';
+import { findUnfinishedFinishes } from './find-finishes.ts';
+import { findUnfinishedFixes } from './find-fixes.ts';
+import { findGitOperations, findInterruptedWrites } from './find-git-operations.ts';
+import {
+  findUnfinishedCommits,
+  findUnfinishedCreations,
+  findUnfinishedStarts,
+} from './find-creates-commits-starts.ts';
+import {
+  isOwnFolder,
+  type SearchedWorktree,
+  type UnfinishedOperation,
+  type UnfinishedSearch,
+} from './unfinished-operation.ts';
+import { findUnfinishedTrashMoves } from './find-removals.ts';
+
+export type { UnfinishedOperation };
+
+/** Of two operations in one worktree, the one that has to be resumed first comes first. */
+export async function findUnfinished(
+  project: Project,
+  worktrees: readonly SearchedWorktree[],
+  here: UnfinishedSearch['here'] = project.repo,
+): Promise<UnfinishedOperation[]> {
+  const search = { project, worktrees, records: await readRecords(project.repo), here };
+  const [git, writes, trashMoves, creations, commits, finishes, fixes, starts] = await Promise.all([
+    findGitOperations(search),
+    findInterruptedWrites(search),
+    findUnfinishedTrashMoves(search),
+    findUnfinishedCreations(search),
+    findUnfinishedCommits(search),
+    findUnfinishedFinishes(search),
+    findUnfinishedFixes(search),
+    findUnfinishedStarts(search),
+  ]);
+  // Work cannot be resumed in a folder that is missing or not ours. A removal and a clean-up do without the folder.
+  const hasFolder = ({ path }: UnfinishedOperation): boolean => path === null || isOwnFolder(search, path);
+  const own = [
+    ...trashMoves,
+    ...[...creations, ...commits].filter(hasFolder),
+    ...finishes.filter((finish) => finish.abort === null || hasFolder(finish)),
+    ...fixes,
+    ...starts.filter(hasFolder),
+  ];
+  const isSame = (a: UnfinishedOperation, b: UnfinishedOperation): boolean =>
+    a.command === b.command && a.branch === b.branch;
+  return [
+    // An operation's own journal knows best how to resume it, and the interrupted write adds what is half written.
+    ...writes.map((write) => ({
+      ...(own.find((other) => isSame(other, write)) ?? write),
+      message: write.message,
+    })),
+    ...git,
+    ...own.filter((operation) => !writes.some((write) => isSame(operation, write))),
+  ];
+}

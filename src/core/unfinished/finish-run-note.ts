@@ -1,0 +1,73 @@
+// A job cannot tell a finish that waits for CI from one that was declined, so each run notes how it ended.
+import * as z from 'zod';
+import { explainError, messageOf } from '../../system/errors.ts';
+import { hideSecrets } from '../../system/secrets.ts';
+import type { Format } from '../../system/json-documents.ts';
+import { trace } from '../../system/trace.ts';
+import type { Project } from '../project/project.ts';
+import { forgetRun, leaveRun, savedState, type Run } from '../operations/runner.ts';
+import { readJob } from '../branches/finish-journal.ts';
+import type { FinishOptions } from '../../workflows/finish/options.ts';
+
+const schema = z.object({
+  key: z.string(),
+  /** `begun` is still there after a kill. `refused` says that the job beside it is not waiting to be resumed. */
+  outcome: z.enum(['begun', 'stopped', 'refused']),
+  reason: z.string().nullable(),
+  /** The flags that decide what is merged and how, which a run that resumes has to repeat. */
+  flags: z.array(z.string()),
+  startedAt: z.iso.datetime(),
+});
+
+export type FinishRunNote = z.infer<typeof schema>;
+
+export const FINISH_RUN_COMMAND = 'finishing';
+export const FINISH_RUN_FORMAT: Format<FinishRunNote> = { version: 1, schema, disposable: true };
+
+/** Runs `work`, which is one `finish` of the job `key`, and leaves a note unless it succeeds. Call it under its lock. */
+export async function withRunNote<T>(
+  project: Project,
+  { key, options }: { key: string; options: FinishOptions },
+  work: () => Promise<T>,
+): Promise<T> {
+  const run: Run<FinishRunNote> = { command: FINISH_RUN_COMMAND, subject: key, format: FINISH_RUN_FORMAT };
+  const earlier = await savedState(project, run);
+  const startedAt = new Date().toISOString();
+  const begun: FinishRunNote = { key, outcome: 'begun', reason: null, flags: flagsOf(options), startedAt };
+  await leaveRun(project, run, begun);
+  try {
+    const result = await work();
+    await forgetRun(project, run);
+    return result;
+  } catch (error) {
+    await noteAfter(project, error, { begun, earlier })
+      .then((note) => (note === null ? forgetRun(project, run) : leaveRun(project, run, note)))
+      .catch((failure: unknown) => trace(`Could not note how finish ended: ${messageOf(failure)}`));
+    throw error;
+  }
+}
+
+async function noteAfter(
+  { repo }: Project,
+  error: unknown,
+  { begun, earlier }: { begun: FinishRunNote; earlier: FinishRunNote | null },
+): Promise<FinishRunNote | null> {
+  const { kind, code, message } = explainError(error);
+  const stopped = { ...begun, outcome: 'stopped', reason: hideSecrets(message) } as const;
+  if (kind === 'interrupted') return begun;
+  if (kind === 'paused') return stopped;
+  // Without an open job the run has changed nothing, as when a check fails, and so there is nothing to resume.
+  const hasOpenJob = (await readJob(repo, begun.key))?.complete === false;
+  if (kind === 'failed') return hasOpenJob ? stopped : null;
+  if (earlier !== null && code !== 'declined') return earlier;
+  return hasOpenJob ? { ...begun, outcome: 'refused' } : null;
+}
+
+function flagsOf({ into, merge, review, again }: FinishOptions): string[] {
+  return [
+    ...(into === undefined ? [] : ['--into', into]),
+    ...(merge === undefined ? [] : ['--merge', merge]),
+    ...(review ? ['--review'] : []),
+    ...(again ? ['--again'] : []),
+  ];
+}

@@ -1,0 +1,61 @@
+import { basename } from 'node:path';
+import type { FileDiff } from '../../git/diff.ts';
+import { plural, printable, singleLine } from '../../system/text.ts';
+import { mentionsTicket } from '../contracts/ticket-ids.ts';
+import { summariseDescription } from '../branches/naming.ts';
+import { COMMIT_TYPES, type Writing } from '../../workflows/commit/message-writer.ts';
+
+const CONVENTIONAL = new RegExp(`^(${COMMIT_TYPES.join('|')})(\\([^()]+\\))?!?: \\S`);
+const ATTRIBUTION =
+  /^\W*(co-authored-by:|signed-off-by:|(generated|written|created|assisted)[ -](with|by)\b.*\b(claude|anthropic|ai)\b)/i;
+const LONGEST_SUMMARY = 100;
+
+export function isConventional(message: string): boolean {
+  return CONVENTIONAL.test(message);
+}
+
+export function subjectOf(message: string): string {
+  return message.split('\n', 1).join('').trim();
+}
+
+export function namingTicket(message: string, ticket: string | null): string {
+  const text = message.trim();
+  return ticket === null || mentionsTicket(text, ticket)
+    ? text
+    : text.replace(/[^\n]*/, (subject) => `${subject.trimEnd()} (${ticket})`);
+}
+
+/** The model gives the parts and code gives the form, so the result is conventional whatever it wrote. */
+export function writtenMessage({ type, scope, summary, body }: Writing): string {
+  const area = scope !== null && /^[\w./-]{1,30}$/.test(scope) ? `(${scope})` : '';
+  const lines = printable(body)
+    .split('\n')
+    .filter((line) => !ATTRIBUTION.test(line));
+  return `${type}${area}: ${asSummary(subjectOf(summary))}\n\n${lines.join('\n').trim()}`.trim();
+}
+
+/** With no model: the type from the branch's prefix, and the words from the ticket, else from the files. */
+export function derivedMessage(branch: string, title: string | null, files: readonly FileDiff[]): string {
+  const type = typeOfBranch(branch);
+  if (title !== null && asSummary(title) !== '') {
+    return `${type ?? summariseDescription(title).type}: ${asSummary(title)}`;
+  }
+  const all = (status: FileDiff['status']): boolean => files.every((file) => file.status === status);
+  const verb = all('added') ? 'add' : all('deleted') ? 'remove' : 'update';
+  const what =
+    files.length > 2 ? plural(files.length, 'file') : files.map(({ path }) => basename(path)).join(' and ');
+  return `${type ?? 'chore'}: ${asSummary(`${verb} ${what}`)}`;
+}
+
+/** The kind of change that a prefix such as `fix/` names. */
+export function typeOfBranch(branch: string): (typeof COMMIT_TYPES)[number] | null {
+  const name = branch.replace(/^feature\//, 'feat/').replace(/^(bug|hot)fix\//, 'fix/');
+  return COMMIT_TYPES.find((type) => name.startsWith(`${type}/`)) ?? null;
+}
+
+function asSummary(text: string): string {
+  const line = singleLine(text);
+  const bare = isConventional(line) ? line.slice(line.indexOf(': ') + 2) : line;
+  const short = bare.length > LONGEST_SUMMARY ? bare.slice(0, LONGEST_SUMMARY).replace(/ \S*$/, '') : bare;
+  return short.replace(/\.$/, '').replace(/^\p{Lu}(?=\p{Ll}*(\s|$))/u, (first) => first.toLowerCase());
+}

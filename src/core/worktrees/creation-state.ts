@@ -1,0 +1,34 @@
+import * as z from 'zod';
+import type { Worktree } from '../../git/worktrees.ts';
+import type { Run } from '../operations/runner.ts';
+import { dataKeyOf } from '../branches/record.ts';
+
+const trees = z.object({ index: z.string(), files: z.string() });
+
+const carriedChanges = z.object({
+  /** The worktree that the changes come from, and its commit at the time. */
+  source: z.string(),
+  head: z.string(),
+  /** Its index and its files, as trees. */
+  before: trees,
+  /** The same on top of the new worktree's commit. */
+  after: trees,
+});
+
+const schema = z.object({
+  /** Which hooks run: those for a new branch, or for an existing one. */
+  event: z.enum(['create', 'checkout']),
+  done: z.array(z.string()),
+  /** The `post_` hooks that have succeeded. */
+  hooksRun: z.array(z.string()),
+  changes: carriedChanges.nullable(),
+});
+
+export type Trees = z.infer<typeof trees>;
+export type CarriedChanges = z.infer<typeof carriedChanges>;
+/** It exists from just before a worktree is made until its set-up is complete. */
+export type CreationState = z.infer<typeof schema>;
+
+export function creationRun(worktree: Pick<Worktree, 'path' | 'branch'>): Run<CreationState> {
+  return { command: 'create', subject: dataKeyOf(worktree), format: { version: 1, schema } };
+}

@@ -1,0 +1,165 @@
+import { existsSync, lstatSync, type Stats } from 'node:fs';
+import { mkdir, symlink } from 'node:fs/promises';
+import { basename, dirname, join, relative } from 'node:path';
+import type { Repository } from '../../../git/repository.ts';
+import { submodulePaths } from '../../../git/scratch-checkout.ts';
+import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
+import { linkTargetOf, namesIn, realPathOf } from '../../../system/lenient-reads.ts';
+import { listIgnored } from '../setup/ignored-files.ts';
+import { installsPackages, packageSharingFor } from './borrow-packages.ts';
+import { checkoutsFrom, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
+import { isPythonEnvironment } from './python.ts';
+import { relocate } from './relocate-files.ts';
+import { packageNames } from './workspace-links.ts';
+
+/** What may still be copied of one ignored entry. Python environments are copied whatever their size. */
+interface Allowance {
+  bytes: number;
+  files: number;
+}
+
+/** The scratch checkout that is being equipped. */
+interface Borrower {
+  checkouts: Checkouts;
+  /** A gate installs, so it must share no package with the original. */
+  copiesPackages: boolean;
+}
+
+const ALLOWANCE: Readonly<Allowance> = { bytes: 256 * 1024 * 1024, files: 20_000 };
+/** A `node_modules` up to this size is copied in a moment. A larger one shares its packages with the original. */
+const PACKAGES_ALLOWANCE: Readonly<Allowance> = { bytes: 32 * 1024 * 1024, files: 1000 };
+/** Once this much is copied in all, a further entry gets only the smallest allowance. */
+const TOTAL_BYTES = 4 * ALLOWANCE.bytes;
+const SMALLEST_ALLOWANCE_BYTES = 1024 * 1024;
+/** A folder that is too large is divided among its entries, unless it has more than this. */
+const MOST_ENTRIES_DIVIDED = 1000;
+
+/**
+ * Gives a scratch checkout what a build needs and no tree holds: the worktree's ignored files and the content of its
+ * submodules. They are copies, so a gate cannot harm the originals, apart from the packages of a large `node_modules`.
+ * Returns the other paths that were too large, and are links.
+ */
+export async function borrowIgnoredFiles(
+  repo: Repository,
+  worktreePath: string,
+  scratchPath: string,
+  commands: readonly string[],
+): Promise<string[]> {
+  const checkouts = checkoutsFrom(repo, scratchPath);
+  const borrower = { checkouts, copiesPackages: commands.some(installsPackages) };
+  const [ignored, submodules] = await Promise.all([listIgnored(worktreePath), submodulePaths(scratchPath)]);
+  const inSubmodules = submodules.flatMap((path) =>
+    namesIn(join(worktreePath, path)).flatMap((name) => (name === '.git' ? [] : [join(path, name)])),
+  );
+  const linked: string[] = [];
+  // The other checkout whose packages the worktree finds, if any.
+  let lender = enclosingCheckout(checkoutsFrom(repo, worktreePath));
+  let bytesLeft = TOTAL_BYTES;
+  for (const entry of outermost([...ignored, ...inSubmodules])) {
+    const to = join(scratchPath, entry);
+    const parent = await canonicalPath(dirname(to));
+    if (!isWithin(scratchPath, parent)) continue;
+    await mkdir(parent, { recursive: true });
+    const from = originalOf(checkouts, worktreePath, entry);
+    const root = basename(entry) === 'node_modules' ? locateInCheckout(checkouts, from)?.root : undefined;
+    if (root !== worktreePath) lender ??= root;
+    const bytes = Math.min(ALLOWANCE.bytes, Math.max(bytesLeft, SMALLEST_ALLOWANCE_BYTES));
+    const allowance = { ...ALLOWANCE, bytes };
+    linked.push(...(await borrow(borrower, from, to, allowance)));
+    bytesLeft -= bytes - allowance.bytes;
+  }
+  if (lender !== undefined) await borrowMissingPackages(borrower, worktreePath, lender);
+  return linked.map((path) => relative(scratchPath, path));
+}
+
+/** Git lists a folder that holds only ignored files, and then those files as well. */
+function outermost(entries: readonly string[]): string[] {
+  const paths = new Set(entries.map((entry) => entry.replace(/\/$/, '')));
+  const isInner = (path: string): boolean =>
+    dirname(path) !== '.' && (paths.has(dirname(path)) || isInner(dirname(path)));
+  return [...paths].filter((path) => !isInner(path));
+}
+
+/** A link to another checkout's files, or to an environment anywhere, is copied through, since a gate would write through it. */
+function originalOf(checkouts: Checkouts, worktreePath: string, entry: string): string {
+  const path = join(worktreePath, entry);
+  if (linkTargetOf(path) === null || !existsSync(path)) return path;
+  const real = realPathOf(path);
+  const root = locateInCheckout(checkouts, real)?.root;
+  if (root === worktreePath) return path;
+  return root !== undefined || isEnvironment(path) ? real : path;
+}
+
+async function borrow(borrower: Borrower, from: string, to: string, allowance: Allowance): Promise<string[]> {
+  const { checkouts } = borrower;
+  if (checkouts.all.includes(from)) return [];
+  if (basename(to) === 'node_modules') {
+    await borrowPackages(borrower, from, to);
+    return [];
+  }
+  if (isEnvironment(from) || takeIfItFits(checkouts, from, allowance)) {
+    await relocate({ checkouts, from, to });
+    return [];
+  }
+  const names = namesIn(from);
+  // The tag marks a cache that its tool makes again, such as Cargo's `target`.
+  if (names.includes('CACHEDIR.TAG')) return [];
+  if (names.length === 0 || names.length > Math.min(MOST_ENTRIES_DIVIDED, allowance.files)) {
+    if (await exists(to)) return [];
+    await symlink(from, to);
+    return [to];
+  }
+  if (linkTargetOf(to) !== null) return [];
+  await mkdir(to, { recursive: true });
+  allowance.files -= names.length;
+  const linked: string[] = [];
+  for (const name of names)
+    linked.push(...(await borrow(borrower, join(from, name), join(to, name), allowance)));
+  return linked;
+}
+
+function borrowPackages({ checkouts, copiesPackages }: Borrower, from: string, to: string): Promise<void> {
+  const isCopied = copiesPackages || takeIfItFits(checkouts, from, { ...PACKAGES_ALLOWANCE });
+  return relocate({ checkouts, from, to, ...(isCopied ? {} : packageSharingFor(checkouts, from)) });
+}
+
+/** Stops counting at the limit, so a huge folder costs no more than a large one. */
+function takeIfItFits(checkouts: Checkouts, path: string, allowance: Allowance): boolean {
+  const left = { ...allowance };
+  const fits = (entry: string): boolean => {
+    const stats = checkouts.all.includes(entry) ? undefined : statsOf(entry);
+    if (stats === undefined || stats.isSymbolicLink()) return true;
+    if (stats.isDirectory()) return namesIn(entry).every((name) => fits(join(entry, name)));
+    left.bytes -= stats.size;
+    left.files -= 1;
+    return left.bytes >= 0 && left.files >= 0;
+  };
+  if (!fits(path)) return false;
+  Object.assign(allowance, left);
+  return true;
+}
+
+function statsOf(path: string): Stats | undefined {
+  return existsSync(path) ? lstatSync(path, { throwIfNoEntry: false }) : undefined;
+}
+
+function isEnvironment(path: string): boolean {
+  return basename(path) === 'node_modules' || isPythonEnvironment(path);
+}
+
+/**
+ * A worktree with no packages of its own finds those of `lender`, by lying inside that checkout or through a nested
+ * `node_modules` that is linked to it. A scratch checkout does neither.
+ */
+async function borrowMissingPackages(
+  borrower: Borrower,
+  worktreePath: string,
+  lender: string,
+): Promise<void> {
+  const [own, lent] = [join(worktreePath, 'node_modules'), join(lender, 'node_modules')];
+  const hasPackages =
+    existsSync(join(own, '.pnpm')) ||
+    packageNames(own).some((name) => linkTargetOf(join(own, name)) === null);
+  if (!hasPackages && existsSync(lent))
+    await borrowPackages(borrower, realPathOf(lent), join(borrower.checkouts.here, 'node_modules'));
+}

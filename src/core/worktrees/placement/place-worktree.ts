@@ -1,0 +1,117 @@
+import { lstat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import type { Worktree } from '../../../git/worktrees.ts';
+import { digest } from '../../../system/digest.ts';
+import { badUsage, refused } from '../../../system/errors.ts';
+import { canonicalPath, isWithin, listDirectory, unlessMissing } from '../../../system/files.ts';
+import type { Project } from '../../project/project.ts';
+import { typedPath } from '../resolve-worktree.ts';
+import { bareLayoutPattern, isReservedByGit } from './bare-layout.ts';
+import { conventionalPattern } from './convention.ts';
+import type { Place } from './hide-from-checkout.ts';
+import { whyTooLong } from '../../../system/path-length.ts';
+import { containerOf, renderPattern, STRATEGY_PATTERNS } from './pattern.ts';
+
+export interface PlaceRequest {
+  /** The branch, or what stands for one in a detached worktree's path. */
+  name: string;
+  ticket: string | null;
+  path?: string;
+  /** One of a task's several repositories: with no placement set, they go side by side. */
+  byTask?: boolean;
+}
+
+const ELSEWHERE = 'Choose another place with --path <dir>';
+/** At four bytes a character, this much of a branch still fits in a folder's name beside a digest. */
+const LONGEST_FLATTENED = 60;
+
+/** Where a new worktree goes: a place that is empty, and that no other worktree has, is inside or contains. */
+export async function placeWorktree(
+  project: Project,
+  worktrees: readonly Worktree[],
+  request: PlaceRequest,
+): Promise<Place> {
+  const { repo } = project;
+  const { paths: all, container } = await candidates(project, request);
+  const paths = all.filter((candidate) => !isReservedByGit(repo, candidate));
+  if (paths.length === 0)
+    throw refused('path_taken', `${all[0] ?? ''} is inside git's own directory.`, { hint: ELSEWHERE });
+  const path = paths.find((candidate) => !worktrees.some((other) => clashes(candidate, other)));
+  if (path === undefined) {
+    const [wanted = ''] = paths;
+    const other = worktrees.find((worktree) => clashes(wanted, worktree));
+    throw refused('path_taken', `${wanted} would overlap the worktree at ${other?.path ?? ''}.`, {
+      hint: ELSEWHERE,
+    });
+  }
+  const stats = await unlessMissing(lstat(path));
+  if (stats !== null && (!stats.isDirectory() || (await listDirectory(path)).length > 0)) {
+    throw refused('path_taken', `${path} exists and is not an empty folder.`, { hint: ELSEWHERE });
+  }
+  return { path, container };
+}
+
+/** Throws if the settings give no path for any branch. */
+export async function checkPlacement(project: Project): Promise<void> {
+  await candidates(project, { name: 'any', ticket: null });
+}
+
+/** The pattern's own path, then others that a digest of the branch makes distinct. */
+async function candidates(
+  project: Project,
+  { name, ticket, path, byTask = false }: PlaceRequest,
+): Promise<{ paths: string[]; container: string | null }> {
+  if (path !== undefined) {
+    refuseTooLong(resolve(project.cwd, path));
+    return { paths: [await typedPath(project, path)], container: null };
+  }
+  const pattern = await patternInForce(project, byTask);
+  const input = { repo: project.repo, settings: project.settings.worktree, branch: name, ticket };
+  const usual = renderPattern(pattern, input);
+  refuseTooLong(usual);
+  const mark = digest(name).slice(0, 6);
+  const flat = name.replaceAll('/', '-');
+  const flattened = (folder: string): string =>
+    renderPattern(pattern, { ...input, branch: `${folder}-${mark}` });
+  const whole = flattened(flat);
+  const shortened = flattened(Array.from(flat).slice(0, LONGEST_FLATTENED).join(''));
+  const fitting = [usual, whyTooLong(whole) === null ? whole : shortened, `${usual}-${mark}`].filter(
+    (candidate) => whyTooLong(candidate) === null,
+  );
+  return {
+    paths: await Promise.all(fitting.map(canonicalPath)),
+    container: await canonicalPath(containerOf(pattern, input)),
+  };
+}
+
+async function patternInForce({ settings, profile, repo }: Project, byTask: boolean): Promise<string> {
+  const { pattern, strategy } = settings.worktree;
+  if (pattern !== null) return pattern;
+  if (strategy === 'custom') {
+    throw badUsage('bad_pattern', 'worktree.strategy is custom, but worktree.pattern is not set.', {
+      hint: 'Set it, for example to "{.worktreeRoot}/{.repo.Name}/{.branch}"',
+    });
+  }
+  if (profile.originOf('worktree.strategy') !== null) return STRATEGY_PATTERNS[strategy];
+  if (byTask) return STRATEGY_PATTERNS['by-task'];
+  return (await conventionalPattern(repo)) ?? (await bareLayoutPattern(repo)) ?? STRATEGY_PATTERNS[strategy];
+}
+
+/** Compared as the most forgiving file system would, so that a layout means the same on every machine. */
+function clashes(path: string, other: Worktree): boolean {
+  const [mine, theirs] = [fold(path), fold(other.path)];
+  return isWithin(mine, theirs) || (!other.isMain && isWithin(theirs, mine));
+}
+
+function fold(path: string): string {
+  return path.normalize('NFC').toLowerCase();
+}
+
+function refuseTooLong(path: string): void {
+  const excess = whyTooLong(path);
+  if (excess === null) return;
+  throw badUsage('path_too_long', `The worktree's path would be too long: ${excess}.`, {
+    details: [path],
+    hint: 'Choose a shorter branch name, or another place with --path <dir>',
+  });
+}

@@ -1,0 +1,80 @@
+import { resolve } from 'node:path';
+import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
+import { badUsage, type WtxError } from '../../system/errors.ts';
+import { canonicalPath } from '../../system/files.ts';
+import { nearest } from '../../system/text.ts';
+import { expandHome } from '../../system/user-directories.ts';
+import type { Project } from '../project/project.ts';
+import { mentionsTicket, parseTicketId } from '../contracts/ticket-ids.ts';
+import { refuseUnlessOwnFolder } from './broken-folder-errors.ts';
+import { readRecords, recordFor } from '../branches/record.ts';
+import { followRename } from './follow-branch-rename.ts';
+
+/** The worktree that a target names or, with no target, the one the command runs in. */
+export async function resolveWorktree(project: Project, target?: string): Promise<Worktree> {
+  const worktrees = await listWorktrees(project.repo);
+  const found =
+    target === undefined
+      ? worktrees.find(({ path }) => path === project.repo.currentPath)
+      : await findWorktree(project, worktrees, target);
+  if (found) {
+    refuseUnlessOwnFolder(project.repo, found);
+    await followRename(project, found);
+    return found;
+  }
+  if (target !== undefined) throw noSuchWorktree(target, worktrees);
+  throw badUsage('not_in_worktree', `${project.cwd} is not inside a worktree that git lists.`, {
+    hint:
+      project.repo.currentPath === null
+        ? 'See which there are: wt list'
+        : 'If this folder was moved, tell git: git worktree repair',
+  });
+}
+
+/** A target is a whole branch name, a whole ticket ID in any letter case, or a path. Never part of one. */
+export async function findWorktree(
+  project: Project,
+  worktrees: readonly Worktree[],
+  target: string,
+): Promise<Worktree | null> {
+  const id = parseTicketId(target);
+  const named =
+    worktrees.find(({ branch }) => branch === target) ??
+    (id && (await findTicketWorktree(project, worktrees, id)));
+  if (named) return named;
+  if (target === '') return null;
+  const path = await typedPath(project, target);
+  return worktrees.find((worktree) => worktree.path === path) ?? null;
+}
+
+/** A path from the command line, as git would print it. */
+export function typedPath({ cwd }: Project, path: string): Promise<string> {
+  return canonicalPath(resolve(cwd, expandHome(path)));
+}
+
+export async function findTicketWorktree(
+  project: Project,
+  worktrees: readonly Worktree[],
+  id: string,
+): Promise<Worktree | null> {
+  const records = await readRecords(project.repo);
+  const matches = worktrees.filter((worktree) => {
+    const recorded = recordFor(records, worktree)?.ticket;
+    return recorded ? recorded === id : mentionsTicket(worktree.branch ?? '', id);
+  });
+  if (matches.length <= 1) return matches[0] ?? null;
+  throw badUsage('ambiguous_target', `${id} belongs to ${matches.length} worktrees.`, {
+    details: matches.map(({ branch, path }) => branch ?? path),
+    hint: 'Name one of them by its branch.',
+  });
+}
+
+export function noSuchWorktree(target: string, worktrees: readonly Worktree[]): WtxError {
+  const similar = nearest(
+    target,
+    worktrees.flatMap(({ branch }) => branch ?? []),
+  );
+  return badUsage('no_such_worktree', `No worktree has the branch, ticket or path "${target}".`, {
+    hint: similar === null ? 'See which there are: wt list' : `Did you mean ${similar}?`,
+  });
+}

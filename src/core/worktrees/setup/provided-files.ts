@@ -1,0 +1,90 @@
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { lstat, readdir, readlink } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as z from 'zod';
+import type { Repository } from '../../../git/repository.ts';
+import type { Worktree } from '../../../git/worktrees.ts';
+import { unlessDamaged } from '../../../system/damaged-files.ts';
+import { hasCode } from '../../../system/errors.ts';
+import { unlessMissing } from '../../../system/files.ts';
+import { readDocument, writeDocument, type Format } from '../../../system/json-documents.ts';
+import { branchDataPath } from '../../storage/data-paths.ts';
+import type { Project } from '../../project/project.ts';
+import { dataKeyOf, readRecord } from '../../branches/record.ts';
+
+const schema = z.object({ files: z.array(z.object({ path: z.string(), fingerprint: z.string() })) });
+const format: Format<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
+
+const LINK = 'link ';
+
+type Located = Pick<Worktree, 'path' | 'branch'>;
+
+/**
+ * Gives a test of a path, relative to the worktree. It is true for a link that wtx made, for a file that wtx copied
+ * and nobody has changed since, and for a folder that holds nothing else.
+ */
+export async function isOwnUnchanged(
+  project: Project,
+  worktree: Located,
+): Promise<(relativePath: string) => Promise<boolean>> {
+  const { repo } = project;
+  const record = await unlessDamaged(readRecord(repo, worktree));
+  const stored = await readDocument(fileOf(repo, record ?? worktree), format);
+  const provided = new Map(stored?.files.map(({ path, fingerprint }) => [path, fingerprint]));
+
+  const isOwn = async (relativePath: string): Promise<boolean> => {
+    const name = relativePath.replace(/\/$/, '');
+    const path = join(worktree.path, name);
+    if (provided.has(name)) return provided.get(name) === (await fingerprintOf(path));
+    if (![...provided.keys()].some((known) => known.startsWith(`${name}/`))) return false;
+    const children = await unlessMissing(readdir(path));
+    for (const child of children ?? []) if (!(await isOwn(`${name}/${child}`))) return false;
+    return children !== null;
+  };
+  return isOwn;
+}
+
+/** The links that wtx made in a worktree. A damaged list must not stop a gate, which checks for leaks by itself. */
+export async function providedLinks(
+  repo: Repository,
+  worktree: Located,
+): Promise<{ name: string; target: string }[]> {
+  try {
+    const stored = await readDocument(fileOf(repo, (await readRecord(repo, worktree)) ?? worktree), format);
+    return (stored?.files ?? []).flatMap(({ path, fingerprint }) =>
+      fingerprint.startsWith(LINK) ? [{ name: path, target: fingerprint.slice(LINK.length) }] : [],
+    );
+  } catch (error) {
+    if (hasCode(error, 'damaged_state')) return [];
+    throw error;
+  }
+}
+
+/** Notes how the copies and links look now. */
+export async function recordProvisions(
+  repo: Repository,
+  worktree: Located,
+  relativePaths: readonly string[],
+): Promise<void> {
+  const files = [];
+  for (const path of relativePaths) {
+    const fingerprint = await fingerprintOf(join(worktree.path, path));
+    if (fingerprint !== null) files.push({ path, fingerprint });
+  }
+  await writeDocument(fileOf(repo, worktree), format, { files });
+}
+
+/** Equal for links with one target, and for files with the same content and mode. Null for anything else. */
+export async function fingerprintOf(path: string): Promise<string | null> {
+  const stats = await unlessMissing(lstat(path));
+  if (stats?.isSymbolicLink()) return `${LINK}${await readlink(path)}`;
+  if (!stats?.isFile()) return null;
+  const hash = createHash('sha256');
+  for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) hash.update(chunk);
+  return `${stats.mode.toString(8)} ${hash.digest('hex')}`;
+}
+
+function fileOf(repo: Repository, worktree: Located): string {
+  return branchDataPath(repo, dataKeyOf(worktree), 'provisions.json');
+}

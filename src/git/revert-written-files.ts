@@ -1,0 +1,176 @@
+// Tells the files that an interrupted git wrote from those that a person edited, and reverts only the first kind.
+import { lstatSync, type Stats } from 'node:fs';
+import { readFile, rm, rmdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { foldersAbove, onDisk, readable, type BytePath } from '../system/byte-paths.ts';
+import type { Variables } from '../system/child-environment.ts';
+import { withScratchFolder } from '../system/scratch-folder.ts';
+import { indexInfo, outlineIndex, PLAIN_INDEX } from './index-entries.ts';
+import { git, gitList } from './run.ts';
+import { withGitSettings } from './config-variables.ts';
+import { refreshIndex } from './staging.ts';
+import { listChanges } from './status.ts';
+import { compareTrees, SUBMODULE_MODE, type TreeChange } from './trees.ts';
+
+interface InterruptedWrite {
+  from: string;
+  to: string;
+  movesIndex: boolean;
+  notOurs: readonly BytePath[];
+  /** Someone has reset the checkout or switched branch since, so a file that is missing now was deleted by them. */
+  wasTidiedUp: boolean;
+}
+
+/** A kill, a full disk and a file size limit all cut a file at a multiple of this. A person's edit rarely does. */
+const BLOCK_BYTES = 512;
+
+/** Of the paths that differ between two trees, those that hold uncommitted work or an ignored file now. */
+export async function pathsWithWork(path: string, from: string, to: string): Promise<BytePath[]> {
+  const changes = await compareTrees(path, from, to);
+  if (changes.length === 0) return [];
+  const uncommitted = new Set((await listChanges(path)).map((change) => change.path));
+  const isTaken = ({ kind, rawPath }: TreeChange): boolean =>
+    kind === 'added' && statOf(path, rawPath)?.isDirectory() === false;
+  return changes
+    .filter((change) => uncommitted.has(change.path) || isTaken(change))
+    .map(({ rawPath }) => rawPath);
+}
+
+/**
+ * Puts back the files that are missing or cut short. Where the index was to follow, the files that git completed go back
+ * too, since git would refuse to write over them. Returns their paths.
+ */
+export async function revertWrittenFiles(path: string, write: InterruptedWrite): Promise<string[]> {
+  const { from, to, movesIndex } = write;
+  const [forwards, backwards, offLimits] = await Promise.all([
+    compareTrees(path, from, to),
+    compareTrees(path, to, from),
+    pathsToLeave(path, write),
+  ]);
+  const isOurs = ({ rawPath }: TreeChange): boolean => !offLimits.has(rawPath);
+  const [newer, older] = [forwards.filter(isOurs), backwards.filter(isOurs)];
+  if (movesIndex && !write.wasTidiedUp) await unstage(path, newer, to);
+
+  const [isOld, isNew] = await Promise.all([matchingOnDisk(path, older), matchingOnDisk(path, newer)]);
+  const newerByPath = new Map(newer.map((change) => [change.rawPath, change]));
+  const reverted: TreeChange[] = [];
+  for (const old of older) {
+    const next = newerByPath.get(old.rawPath);
+    if (next === undefined || isOld.has(old.rawPath) || [old.mode, next.mode].includes(SUBMODULE_MODE))
+      continue;
+    if (write.wasTidiedUp && statOf(path, old.rawPath) === undefined) continue;
+    if (isNew.has(old.rawPath) ? movesIndex : await isBroken(path, [next, old])) reverted.push(old);
+  }
+  for (const { rawPath } of reverted.filter(({ kind }) => kind === 'deleted'))
+    await deleteFile(path, rawPath);
+  // A folder that is still in a file's place holds something that git did not write.
+  const restored = reverted.filter(
+    ({ kind, rawPath }) => kind !== 'deleted' && !statOf(path, rawPath)?.isDirectory(),
+  );
+  await withIndexOf(path, restored, (env) =>
+    git(path, [...PLAIN_INDEX, 'checkout-index', '--all', '--force'], { env }),
+  );
+  await refreshIndex(path);
+  return reverted.map((change) => change.path);
+}
+
+/** Whether a file holds only the beginning of what git would write for a blob. */
+export async function isCutShort(path: string, rawPath: BytePath, object: string): Promise<boolean> {
+  const stats = statOf(path, rawPath);
+  if (!stats?.isFile() || stats.size % BLOCK_BYTES !== 0) return false;
+  if (stats.size === 0) return true;
+  const whole = await git(path, ['cat-file', '--filters', `--path=${readable(rawPath)}`, object], {
+    encoding: 'latin1',
+  });
+  return whole.startsWith(await readFile(onDisk(path, rawPath), 'latin1'));
+}
+
+/** A person's earlier work, what has been committed since, and what a sparse checkout leaves out. */
+async function pathsToLeave(
+  path: string,
+  { from, movesIndex, notOurs }: InterruptedWrite,
+): Promise<Set<BytePath>> {
+  const [committed, { marked }] = await Promise.all([
+    movesIndex ? compareTrees(path, from, 'HEAD') : [],
+    outlineIndex(path),
+  ]);
+  const sparse = marked.some(({ tag }) => /s/i.test(tag))
+    ? await gitList(path, ['ls-files', '-z', '-t'], { encoding: 'latin1' })
+    : [];
+  return new Set([
+    ...notOurs,
+    ...committed.map(({ rawPath }) => rawPath),
+    ...sparse.filter((line) => line.startsWith('S')).map((line) => line.slice(2)),
+  ]);
+}
+
+/** Git may have got as far as the index. An entry that holds anything else was staged by a person. */
+async function unstage(path: string, changes: readonly TreeChange[], to: string): Promise<void> {
+  const differingFrom = async (tree: string, ...flags: string[]): Promise<Set<BytePath>> =>
+    new Set(
+      await gitList(path, ['diff-index', '--cached', '--name-only', '-z', ...flags, tree, '--'], {
+        encoding: 'latin1',
+      }),
+    );
+  const [staged, notNew] = await Promise.all([differingFrom('HEAD'), differingFrom(to, '--diff-filter=u')]);
+  const paths = changes.map(({ rawPath }) => rawPath).filter((name) => staged.has(name) && !notNew.has(name));
+  if (paths.length === 0) return;
+  await git(
+    path,
+    ['--literal-pathspecs', 'reset', '--quiet', '--pathspec-from-file=-', '--pathspec-file-nul', 'HEAD'],
+    {
+      input: Buffer.from(paths.join('\0'), 'latin1'),
+    },
+  );
+}
+
+/** The paths at which the disk holds just what the changes lead to, which for a deletion is no file. */
+async function matchingOnDisk(path: string, changes: readonly TreeChange[]): Promise<Set<BytePath>> {
+  const files = changes.filter(({ kind }) => kind !== 'deleted');
+  const modified = new Set(
+    await withIndexOf(path, files, (env) =>
+      gitList(path, [...PLAIN_INDEX, 'ls-files', '-z', '--modified'], { env, encoding: 'latin1' }),
+    ),
+  );
+  const matches = ({ kind, rawPath }: TreeChange): boolean =>
+    kind === 'deleted' ? (statOf(path, rawPath)?.isDirectory() ?? true) : !modified.has(rawPath);
+  return new Set(changes.filter(matches).map(({ rawPath }) => rawPath));
+}
+
+/** Git deletes a file before it writes the next version. An earlier revert may have been cut short as well. */
+async function isBroken(path: string, versions: readonly TreeChange[]): Promise<boolean> {
+  for (const { rawPath, kind, object } of versions) {
+    if (statOf(path, rawPath) === undefined) return true;
+    if (kind !== 'deleted' && (await isCutShort(path, rawPath, object))) return true;
+  }
+  return false;
+}
+
+function withIndexOf<T>(
+  path: string,
+  files: readonly TreeChange[],
+  work: (env: Variables) => Promise<T>,
+): Promise<T> {
+  return withScratchFolder(async (folder) => {
+    const env = withGitSettings({ GIT_INDEX_FILE: join(folder, 'index') }, [
+      ['core.sparseCheckout', 'false'],
+    ]);
+    const input = indexInfo(files.map(({ mode, object, rawPath }) => ({ mode, oid: object, path: rawPath })));
+    await git(path, [...PLAIN_INDEX, 'update-index', '-z', '--index-info'], { env, input });
+    return work(env);
+  });
+}
+
+/** With the folders that this leaves empty. */
+async function deleteFile(root: string, rawPath: BytePath): Promise<void> {
+  await rm(onDisk(root, rawPath), { force: true });
+  for (const folder of foldersAbove(rawPath).toReversed())
+    await rmdir(onDisk(root, folder)).catch(() => undefined);
+}
+
+/** Nothing counts as being there if the way to it leads through a link or a file. */
+function statOf(root: string, rawPath: BytePath): Stats | undefined {
+  const look = (name: BytePath): Stats | undefined =>
+    lstatSync(onDisk(root, name), { throwIfNoEntry: false });
+  return foldersAbove(rawPath).every((folder) => look(folder)?.isDirectory()) ? look(rawPath) : undefined;
+}

@@ -1,0 +1,81 @@
+import { milliseconds } from '../../core/settings/schema/values.ts';
+import type { Context, TicketScope } from '../../core/project/project.ts';
+import type { Board } from '../../core/contracts/tracker-board.ts';
+import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
+import { directoryOf } from '../../git/main-checkout.ts';
+import { badUsage, failed } from '../../system/errors.ts';
+import { registerSecret } from '../../system/secrets.ts';
+import { userPath } from '../../system/user-directories.ts';
+import { embeddedQueue } from './queues/embedded-queue.ts';
+import type { JobQueue, QueueOptions } from './queues/queue.ts';
+
+/** The settings and the queue that every dispatch command works with. */
+export interface Desk {
+  scope: TicketScope;
+  queue: JobQueue;
+  /** Other machines take its jobs. */
+  isShared: boolean;
+}
+
+const RETRY_DELAY_MS = 15_000;
+
+/** The caller closes the queue. */
+export async function openDesk(context: Context, queueFlag: string | undefined): Promise<Desk> {
+  const opened = await openTicketScope(context);
+  // A server and its jobs outlast the worktree that it was started in.
+  const scope = { ...opened, cwd: opened.repo ? directoryOf(opened.repo) : opened.cwd };
+  const { queue, keep, lease } = scope.settings.dispatch;
+  const options: QueueOptions = {
+    keepMs: milliseconds(keep),
+    leaseMs: milliseconds(lease),
+    retryDelayMs: RETRY_DELAY_MS,
+    warn: (message) => scope.ui.warn(message),
+  };
+  const address = queueFlag ?? queue;
+  if (address === null)
+    return { scope, queue: embeddedQueue(userPath('state', 'dispatch'), options), isShared: false };
+  const url = redisUrl(address);
+  return {
+    scope,
+    queue: await (await import('./queues/redis-queue.ts')).redisQueue(url, options),
+    isShared: true,
+  };
+}
+
+export async function withDesk<T>(
+  context: Context,
+  queueFlag: string | undefined,
+  work: (desk: Desk) => Promise<T>,
+): Promise<T> {
+  const desk = await openDesk(context, queueFlag);
+  try {
+    return await work(desk);
+  } finally {
+    await desk.queue.close();
+  }
+}
+
+/** What Linear has said is remembered for as long as a `Ui` lives, and a server must not remember for ever. */
+export function afresh(scope: TicketScope): TicketScope {
+  return { ...scope, ui: { ...scope.ui } };
+}
+
+export async function boardOf({ scope }: Desk): Promise<Board> {
+  const { board } = await scope.services.tracker(afresh(scope));
+  if (board) return board;
+  throw failed('linear_not_set_up', 'Dispatch cannot read the board, because Linear is not set up.', {
+    hint: 'Set LINEAR_API_KEY, or sign in: wt auth linear',
+  });
+}
+
+/** The text is never repeated: it may hold a password. */
+function redisUrl(address: string): URL {
+  const url = URL.canParse(address) ? new URL(address) : null;
+  if (url === null || !['redis:', 'rediss:'].includes(url.protocol) || url.hostname === '') {
+    throw badUsage('bad_queue', 'The queue is not a Redis URL.', {
+      hint: 'Write it as redis://host:6379, or rediss:// for TLS. A password goes before the host, as :password@',
+    });
+  }
+  registerSecret(url.password);
+  return url;
+}

@@ -1,0 +1,76 @@
+// What `dispatch status`, `logs`, `cancel` and `retry` do, on either queue.
+import { parseTicketReference } from '../../core/contracts/ticket-ids.ts';
+import { badUsage, paused, refused } from '../../system/errors.ts';
+import { sleep } from '../../system/interruption.ts';
+import { afresh, type Desk } from './dispatch-context.ts';
+import { CANCELLED, isFinished, type Job } from './job.ts';
+import { LOOK_MS } from './queues/queue.ts';
+import { JobThread } from './run/job-comment.ts';
+import { requestJob, type Requested } from './triggers/queue-job.ts';
+
+const CANCEL_WAIT_MS = 60_000;
+
+/** A target is a job's ID or a ticket. Oldest first, and never none. */
+export async function jobsNamed({ queue }: Desk, target: string): Promise<[Job, ...Job[]]> {
+  const ticket = parseTicketReference(target);
+  const [first, ...others] = (await queue.list()).filter(
+    (job) => job.ticket === ticket || job.id.toLowerCase() === target.toLowerCase(),
+  );
+  if (first) return [first, ...others];
+  throw badUsage('no_such_job', `No job in ${queue.name} has the ID or the ticket "${target}".`, {
+    hint: 'See which there are: wt dispatch status',
+  });
+}
+
+/** Of a ticket, the job under way, or else its latest. `follow` gets each line as it comes, until the job ends. */
+export async function readJobLog(
+  desk: Desk,
+  target: string,
+  follow?: (line: string) => void,
+): Promise<{ job: Job; lines: string[] }> {
+  const jobs = await jobsNamed(desk, target);
+  let job = jobs.find((one) => !isFinished(one)) ?? jobs.at(-1) ?? jobs[0];
+  for (let shown = 0; ;) {
+    const lines = await desk.queue.readLog(job.id);
+    for (const line of lines.slice(shown)) follow?.(line);
+    if (!follow || isFinished(job)) return { job, lines };
+    shown = lines.length;
+    await sleep(LOOK_MS);
+    [job] = await jobsNamed(desk, job.id);
+  }
+}
+
+/** Returns the jobs that were unfinished, once they have stopped. */
+export async function cancelJobs(desk: Desk, target: string): Promise<Job[]> {
+  const open = (await jobsNamed(desk, target)).filter((job) => !isFinished(job));
+  if (desk.scope.dryRun) return open;
+  // The last first, or stopping one would start the next.
+  for (const job of open.toReversed()) {
+    await desk.queue.cancel(job.id);
+    if (job.status === 'waiting' && job.worker !== null)
+      await new JobThread(afresh(desk.scope), job).end({ status: 'cancelled', outcome: CANCELLED });
+  }
+  return whenStopped(desk, open);
+}
+
+async function whenStopped({ queue }: Desk, jobs: readonly Job[]): Promise<Job[]> {
+  const deadline = Date.now() + CANCEL_WAIT_MS;
+  while (Date.now() < deadline) {
+    const now = (await queue.list()).filter(({ id }) => jobs.some((job) => job.id === id));
+    if (now.every(isFinished)) return now;
+    await sleep(LOOK_MS);
+  }
+  throw paused('still_running', 'The job is told to stop, but its worker has not answered yet.', {
+    hint: 'It will not be resumed. See when it has stopped: wt dispatch status',
+  });
+}
+
+/** A retry is a new job, with a log and a comment of its own. It goes on from whatever the old one left. */
+export async function retryJob(desk: Desk, target: string): Promise<Requested> {
+  const jobs = await jobsNamed(desk, target);
+  const { id, kind, ticket, by, directory, status } = jobs.at(-1) ?? jobs[0];
+  if (status !== 'done') return requestJob(desk, { kind, ticket, by, directory, source: 'retry' });
+  throw refused('job_done', `${id} is done, so there is nothing to retry.`, {
+    hint: 'To run it anew, move the ticket out of its state and in again.',
+  });
+}

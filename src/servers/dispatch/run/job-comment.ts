@@ -1,0 +1,87 @@
+import type { PlanTask } from '../../../core/agents/plan.ts';
+import { postedPlan } from '../../../core/tickets/work-history.ts';
+import type { TicketScope } from '../../../core/project/project.ts';
+import { writeToTicket } from '../../../core/tickets/read-and-write.ts';
+import { JOB_HEADING } from '../../../core/contracts/tracker-board.ts';
+import type { Ticket } from '../../../core/contracts/tracker.ts';
+import { stableUuid } from '../../../system/digest.ts';
+import { isInterruption, messageOf } from '../../../system/errors.ts';
+import { hideSecrets } from '../../../system/secrets.ts';
+import { printable, singleLine } from '../../../system/text.ts';
+import type { Job, JobReport, Outcome } from '../job.ts';
+
+export interface LastWord {
+  status: 'done' | 'failed' | 'cancelled' | 'again';
+  outcome: Outcome;
+  /** A gate's output, the open tasks, what to do next. */
+  details?: readonly string[];
+}
+
+interface Progress {
+  step: JobReport['step'];
+  tasks: readonly PlanTask[];
+}
+
+const STEPS = { plan: 'Planning', implement: 'Implementing', commit: 'Checking and committing' };
+const ENDINGS = { done: 'Done.', failed: 'Failed.', cancelled: 'Stopped.', again: 'Will try again.' };
+const MOST_DETAILS = 40;
+const LONGEST_DETAIL = 300;
+
+/** A job's one comment on its ticket. Every attempt, on any machine, rewrites the same one. */
+export class JobThread {
+  private progress: Progress = { step: null, tasks: [] };
+  private parentId: string | undefined;
+  private shown = '';
+
+  constructor(
+    private readonly scope: TicketScope,
+    private readonly job: Job,
+  ) {}
+
+  replyTo(ticket: Ticket): void {
+    this.parentId = postedPlan(ticket)?.id;
+  }
+
+  show(news: Partial<Progress>): Promise<void> {
+    this.progress = { ...this.progress, ...news };
+    const { step, tasks } = this.progress;
+    const count =
+      tasks.length > 0 ? ` ${tasks.filter(({ done }) => done).length} of ${tasks.length} tasks done.` : '';
+    return this.write([`**${STEPS[step ?? 'plan']}…**${count}`]);
+  }
+
+  end({ status, outcome, details = [] }: LastWord): Promise<void> {
+    const retry = status === 'failed' || status === 'cancelled';
+    return this.write([
+      `**${ENDINGS[status]}** ${outcome.message}`,
+      codeBlock(details),
+      retry
+        ? `To go on, move the ticket out and in again, or run \`wt dispatch retry ${this.job.ticket}\`.`
+        : '',
+    ]);
+  }
+
+  /** A job never fails over its own commentary. */
+  private async write(blocks: readonly string[]): Promise<void> {
+    const { id, ticket, createdAt } = this.job;
+    const tasks = this.progress.tasks.map(({ text, done }) => `- [${done ? 'x' : ' '}] ${singleLine(text)}`);
+    const parts = [JOB_HEADING, ...blocks, tasks.join('\n'), `Job \`${id}\``];
+    const body = printable(hideSecrets(parts.filter(Boolean).join('\n\n')));
+    if (body === this.shown) return;
+    this.shown = body;
+    const comment = { id: stableUuid('dispatch', id, createdAt), body, parentId: this.parentId };
+    try {
+      await writeToTicket(this.scope, ticket, { comments: [comment] });
+    } catch (error) {
+      if (!isInterruption(error)) this.scope.ui.warn(`Could not tell ${ticket}: ${messageOf(error)}`);
+    }
+  }
+}
+
+/** The fence is longer than any in the text, which so cannot leave the block. */
+function codeBlock(details: readonly string[]): string {
+  const lines = hideSecrets(details.join('\n')).split('\n').slice(-MOST_DETAILS);
+  const text = printable(lines.map((line) => line.slice(0, LONGEST_DETAIL)).join('\n')).trim();
+  const fence = '`'.repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
+  return text === '' ? '' : `${fence}\n${text}\n${fence}`;
+}

@@ -1,0 +1,134 @@
+// What a job runs. Each command goes on from where it last stopped, so a job is resumed by running them again.
+import { hostname } from 'node:os';
+import * as z from 'zod';
+import { PLAN_HEADING } from '../../../core/tickets/work-history.ts';
+import { STAGES } from '../../../core/agents/task.ts';
+import { openProject, type Project, type TicketScope } from '../../../core/project/project.ts';
+import { readTicket, waitingWrites } from '../../../core/tickets/read-and-write.ts';
+import { isClosed } from '../../../core/contracts/tracker.ts';
+import { failed, hasCode } from '../../../system/errors.ts';
+import { formatCost } from '../../../system/text.ts';
+import type { Job, JobReport, Outcome } from '../job.ts';
+import { runWtx } from './run-wtx.ts';
+import type { JobThread } from './job-comment.ts';
+import { watching } from './relay-progress.ts';
+
+export interface JobRun {
+  scope: TicketScope;
+  job: Job;
+  thread: JobThread;
+  signal: AbortSignal;
+  log: (line: string) => void;
+  report: (news: Partial<JobReport>) => Promise<void>;
+}
+
+const started = z.object({
+  ticket: z.string(),
+  path: z.string(),
+  branch: z.string(),
+  port: z.number().nullable(),
+  stage: z.enum(STAGES),
+  costUsd: z.number(),
+});
+type Started = z.infer<typeof started>;
+
+const committed = z.object({
+  branch: z.string(),
+  ship: z.object({ remote: z.string().nullable() }),
+  request: z.object({ url: z.string() }).nullable(),
+});
+
+const SMALLEST_BUDGET_USD = 0.01;
+
+export async function runSteps(run: JobRun): Promise<Outcome> {
+  const planned = await plan(run);
+  if (run.job.kind === 'plan') return outcome('planned', 'The plan is on the ticket.');
+
+  const project = await openProject({ ...run.scope, cwd: planned.path });
+  const work = await implement(run, project, planned);
+  // A commit that this job began is finished. Whatever else lies in a shipped worktree is a person's.
+  if (work.stage === 'in_review' && run.job.step !== 'commit')
+    return outcome(
+      'in_review',
+      `${work.branch} is in review already. A comment on the ticket asks for more.`,
+    );
+  if (work.stage === 'awaiting_user_test' || project.settings.workflow.user_testing === 'required') {
+    if (work.stage === 'committed') return outcome('committed', `${work.branch} is committed already.`);
+    return outcome(
+      'awaiting_user_test',
+      `It is ready to try, on ${hostname()} in ${work.path}. Then: wt commit`,
+    );
+  }
+  return commit(run, work);
+}
+
+async function plan(run: JobRun): Promise<Started> {
+  const { scope, job, thread } = run;
+  const ticket = await readTicket(scope, job.ticket);
+  if (isClosed(ticket))
+    throw failed('ticket_closed', `${ticket.id} is ${ticket.state.name}, and a job reopens nothing.`);
+  thread.replyTo(ticket);
+  // The step that an earlier attempt reached stays on record until this one passes it.
+  if (job.step === null) await run.report({ step: 'plan' });
+  await thread.show({ step: job.step ?? 'plan' });
+  const result = await runWtx(['start', job.ticket, '--plan-only'], started, { ...run, cwd: scope.cwd });
+  if (job.kind === 'plan') await checkPosted(run, result);
+  return result;
+}
+
+/** `start` keeps what Linear does not take, and goes on. Here, the posted plan is the whole point. */
+async function checkPosted({ scope }: JobRun, { ticket }: Started): Promise<void> {
+  const unsent = await waitingWrites(scope, ticket);
+  if (unsent.some(({ failure }) => failure === null))
+    throw failed('tracker_unavailable', 'The plan is written, but Linear has not taken it yet.');
+  const rejected = unsent.find(({ summary }) => summary.includes(PLAN_HEADING));
+  if (rejected) throw failed('plan_not_posted', `Linear refused the plan: ${rejected.failure ?? ''}`);
+}
+
+async function implement(run: JobRun, project: Project, work: Started): Promise<Started> {
+  if (work.stage === 'committed' || work.stage === 'in_review') return work;
+  const budget = Math.min(budgetLeft(run, work), project.settings.agent.headless.max_cost);
+  const args = ['start', work.ticket, '--headless', '--yes', '--max-cost', budget.toFixed(2)];
+  if (run.job.step !== 'commit') await enter(run, 'implement');
+  try {
+    return await watching(run, project, work, () => runWtx(args, started, { ...run, cwd: work.path }));
+  } catch (error) {
+    // Another machine pushed the work and died, so all that is left is its request.
+    if (hasCode(error, 'no_changes') && run.job.step === 'commit') return work;
+    throw error;
+  }
+}
+
+async function commit(run: JobRun, work: Started): Promise<Outcome> {
+  if (run.job.step !== 'commit') budgetLeft(run, work);
+  await enter(run, 'commit');
+  const { branch, ship, request } = await runWtx(['commit', '--draft', '--yes'], committed, {
+    ...run,
+    cwd: work.path,
+  });
+  if (request) return { code: 'in_review', message: `A draft is open: ${request.url}`, url: request.url };
+  const where = ship.remote === null ? `on ${hostname()}, and not pushed` : `and pushed to ${ship.remote}`;
+  return outcome('committed', `${branch} is committed ${where}.`);
+}
+
+/** The cost is the branch's, so no restart, retry or second job begins again from nothing. */
+function budgetLeft({ scope }: JobRun, { costUsd }: Started): number {
+  const limit = scope.settings.dispatch.max_cost;
+  if (limit - costUsd >= SMALLEST_BUDGET_USD) return limit - costUsd;
+  throw failed(
+    'cost_limit',
+    `Agents have cost ${formatCost(costUsd)} here, and dispatch.max_cost is $${limit}.`,
+    {
+      hint: 'The work so far is kept. Raise the limit to go on.',
+    },
+  );
+}
+
+async function enter({ report, thread }: JobRun, step: JobReport['step']): Promise<void> {
+  await report({ step });
+  await thread.show({ step });
+}
+
+function outcome(code: string, message: string): Outcome {
+  return { code, message, url: null };
+}

@@ -1,0 +1,131 @@
+import { conflictedFiles } from '../../git/operation-in-progress.ts';
+import { resumeSubmoduleUpdate } from '../../git/submodules.ts';
+import { badUsage, refused } from '../../system/errors.ts';
+import type { Project } from '../../core/project/project.ts';
+import {
+  mentionsTicket,
+  parseTicketId,
+  prefixOf,
+  requireTicketId,
+  ticketInBranch,
+} from '../../core/contracts/ticket-ids.ts';
+import { baseBranch, refNamesOf } from '../../core/branches/base-branch.ts';
+import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
+import { readRecord, ticketOf, type WorktreeRecord } from '../../core/branches/record.ts';
+import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
+import type { WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { shippingFor, type Shipping } from '../../core/forge/ship-method.ts';
+import type { CommitOptions } from './options.ts';
+
+/** A worktree that may be committed in. */
+export interface Place extends WorktreeFacts {
+  branch: string;
+  /** The branch that this one started from. */
+  base: string;
+  /** Every ref that may hold the base's commits. */
+  baseRefs: string[];
+  /** A commit here needs no `finish`. */
+  isMainline: boolean;
+  shipping: Shipping;
+}
+
+/** Refuses unless the current worktree is fit to commit in, and settles which ticket the work is for. */
+export async function guard(project: Project, options: CommitOptions): Promise<Place> {
+  if (options.message?.trim() === '') {
+    throw badUsage('empty_message', 'The commit message is empty.', { hint: 'Write one, or leave -m out.' });
+  }
+  // Files that an interrupted git left half written must not be committed as someone's work.
+  const { currentPath } = project.repo;
+  if (currentPath !== null && !project.dryRun) {
+    await revertInterruptedWrite(project, currentPath);
+    await resumeSubmoduleUpdate(currentPath);
+  }
+  const [worktree, base] = await Promise.all([resolveWorktree(project), baseBranch(project)]);
+  const { path, branch, head, operation } = worktree;
+  if (head === null) {
+    throw badUsage('no_commits', 'This branch has no commits yet.', {
+      hint: 'Make the first with git: git commit --allow-empty -m "chore: begin"',
+    });
+  }
+  const [conflicts, record] = await Promise.all([conflictedFiles(path), readRecord(project.repo, worktree)]);
+  refuseMidOperation(operation, conflicts);
+  if (branch === null) {
+    throw refused('detached', 'HEAD is on no branch.', { hint: 'Make one: git switch -c <branch>' });
+  }
+
+  const { direct_to_main, ship } = project.settings.workflow;
+  // Where work starts from a branch such as `preview`, `main` is further downstream still.
+  const isMainline = [base, ship.target, 'main', 'master'].includes(branch);
+  if (isMainline && !direct_to_main) {
+    throw refused('on_base_branch', `${branch} is a base branch, and workflow.direct_to_main is off.`, {
+      hint: 'Take the changes to a branch of their own: wt create <branch> --with-changes',
+    });
+  }
+  const shipping = await shippingOf(project, record);
+  const ticket =
+    options.ticket === undefined
+      ? ((await agreedTicket(project, branch, ticketOf(project, branch, record))) ??
+        ticketIn(options.message))
+      : requireTicketId(options.ticket);
+  return {
+    path,
+    branch,
+    ticket,
+    port: record?.port ?? null,
+    base: record?.base ?? base,
+    baseRefs: refNamesOf(project.repo, record?.base ?? base, [record]),
+    isMainline,
+    shipping,
+  };
+}
+
+/** A copy of a fork's branch is not ours to publish, and committing in it runs its gates and git hooks. */
+async function shippingOf(project: Project, record: WorktreeRecord | null): Promise<Shipping> {
+  if (record?.untrusted && !project.dryRun) {
+    const message = "This is someone else's code. Run the gates and git's hooks on it?";
+    const flag = `the code trusted first: wt pr ${record.forkRequest ?? '<number>'} --trust`;
+    if (!(await project.ui.confirm({ message, flag }))) throw refused('declined', 'Nothing was committed.');
+  }
+  if (record?.forkRequest === undefined) return shippingFor(project, record);
+  project.ui.note("This branch is a copy of a fork's, so it is not pushed.");
+  return { method: 'local', remote: null };
+}
+
+function refuseMidOperation(operation: string | null, conflicts: readonly string[]): void {
+  const goOn = operation === 'bisect' ? 'git bisect reset' : `git ${operation ?? ''} --continue`;
+  if (conflicts.length > 0) {
+    throw refused('conflict', 'Some files have unresolved conflicts.', {
+      details: conflicts,
+      hint: `Resolve and stage them, then run ${operation === null ? 'the same command again.' : `this: ${goOn}`}`,
+    });
+  }
+  if (operation !== null) {
+    throw refused('operation_in_progress', `A git ${operation} is under way here.`, {
+      hint: `End it first: ${goOn}`,
+    });
+  }
+}
+
+async function agreedTicket(
+  project: Project,
+  branch: string,
+  recorded: string | null,
+): Promise<string | null> {
+  if (recorded === null || mentionsTicket(branch, recorded)) return recorded;
+  const named = ticketOf(project, branch, null) ?? ticketInBranch(branch, [prefixOf(recorded)]);
+  if (named === null) return recorded;
+  return project.ui.select({
+    message: `This worktree was made for ${recorded}, but its branch names ${named}. Which is the commit for?`,
+    flag: '--ticket <id>',
+    choices: [
+      { label: `${named} (the branch's)`, value: named },
+      { label: `${recorded} (the worktree's)`, value: recorded },
+    ],
+  });
+}
+
+/** Only where wtx itself would put it, at the end of the subject: `UTF-8` elsewhere has the same shape. */
+function ticketIn(message = ''): string | null {
+  const [subject = ''] = message.trim().split('\n');
+  return parseTicketId(/\(([A-Z\d]+-\d+)\)\s*$/.exec(subject)?.[1] ?? '');
+}

@@ -1,0 +1,66 @@
+import { hasCommitsBeyond } from '../../git/commits.ts';
+import { detectForge, FORGE_WORDS, requestLabel } from '../../core/forge/detect.ts';
+import type { Step } from '../../core/operations/runner.ts';
+import { publishRequest } from '../open-pull-request/open-pull-request.ts';
+import { readStage } from '../../core/agents/task.ts';
+import { ticketFor, type Session } from './context.ts';
+
+export interface CommitRequest {
+  number: number;
+  label: string;
+  url: string;
+  draft: boolean;
+  status: 'opened' | 'updated';
+}
+
+/** The step that opens or updates the branch's request, where the profile or `--draft` asks for one. */
+export async function requestSteps(
+  session: Session,
+  delivered: { request: CommitRequest | null },
+  expectsCommit: boolean,
+): Promise<Step<object>[]> {
+  const { project, place, options, journal } = session;
+  const isWanted = project.settings.workflow.ship.open_pr === 'commit' || options.draft !== undefined;
+  const site = detectForge(project);
+  if (place.shipping.method !== 'pr' || place.isMainline || site === null) {
+    if (options.draft || (isWanted && site === null && place.shipping.method === 'pr')) {
+      project.ui.warn(
+        'No request is opened: that takes ship.method pr, a feature branch and a remote on a known forge.',
+      );
+    }
+    return [];
+  }
+  if (!isWanted) return [];
+  // A missing token is better found out before the reviews are paid for.
+  if (!project.dryRun) await project.services.forge(project);
+
+  const step: Step<object> = {
+    name: 'request',
+    title: `Open or update the ${FORGE_WORDS[site.type].noun}`,
+    isDone: async () => !expectsCommit && journal.entries.made.length === 0 && !(await isOwed(session)),
+    run: async () => {
+      const { branch, path, ticket } = place;
+      const known = journal.entries.made.some((made) => made.ticket === ticket)
+        ? await ticketFor(session)
+        : undefined;
+      const { request, status, link } = await publishRequest(project, {
+        branch,
+        path,
+        ticket,
+        known,
+        draft: options.draft,
+      });
+      session.link = link;
+      const { number, url, draft } = request;
+      delivered.request = { number, label: requestLabel(site, number), url, draft, status };
+    },
+  };
+  return [step];
+}
+
+/** With no new commit, a branch that was pushed by hand still gets its request, and `--draft` still changes one. */
+async function isOwed({ project, place, options }: Session): Promise<boolean> {
+  if (options.draft === undefined && (await readStage(project.repo, place.branch)) === 'in_review')
+    return false;
+  return hasCommitsBeyond(place.path, 'HEAD', place.baseRefs);
+}

@@ -1,0 +1,53 @@
+import type { FileDiff } from '../../git/diff.ts';
+import { refused } from '../../system/errors.ts';
+import { readOverrides, type Override } from '../../core/review/overrides.ts';
+import {
+  chooseReviewers,
+  INTENT_REVIEWER,
+  loadReviewers,
+  type Reviewer,
+} from '../../core/review/reviewers.ts';
+import { triage, type Triage } from '../../core/review/review-level.ts';
+import { readPlan } from '../../core/agents/plan.ts';
+import type { Session } from './context.ts';
+
+/** Which agents will look at the change. Working it out runs none. */
+export interface ReviewPlan {
+  triage: Triage;
+  reviewers: Reviewer[];
+  overrides: Override[];
+  simplifies: boolean;
+  hasAgent: boolean;
+}
+
+export async function planReview(
+  { project, options, place }: Session,
+  files: readonly FileDiff[],
+): Promise<ReviewPlan> {
+  const rules = project.settings.workflow.review;
+  const chosen = triage(files, rules, options.review);
+  const agent = await project.services.agent(project);
+  const hasAgent = await agent.isInstalled();
+  if (chosen.level === 'NONE')
+    return { triage: chosen, reviewers: [], overrides: [], simplifies: false, hasAgent };
+  if (!hasAgent && rules.required) {
+    throw refused('review_required', 'workflow.review.required is on, but Claude Code is not installed.', {
+      hint: agent.installHint,
+    });
+  }
+
+  const [all, overrides, plan] = await Promise.all([
+    loadReviewers(project),
+    readOverrides(project),
+    readPlan(place.path),
+  ]);
+  const hasIntent = place.ticket !== null || plan !== null;
+  const able = all.filter(({ name }) => hasIntent || name !== INTENT_REVIEWER);
+  return {
+    triage: hasAgent ? chosen : { ...chosen, reason: `Claude Code is not installed; ${chosen.reason}` },
+    reviewers: chooseReviewers(able, chosen.level, files),
+    overrides,
+    simplifies: rules.simplify && options.simplify !== false,
+    hasAgent,
+  };
+}

@@ -1,0 +1,87 @@
+import { branchRef, listRefs, remoteRef } from '../../git/refs.ts';
+import { listRemotes } from '../../git/remotes.ts';
+import { badUsage } from '../../system/errors.ts';
+import type { Project } from '../../core/project/project.ts';
+import { defaultBranch } from '../../core/branches/base-branch.ts';
+import type { Toolchain } from './detect-toolchain.ts';
+import type { Addition } from './add-setting.ts';
+
+/** Each answers one question. */
+export interface SetupOptions {
+  base?: string;
+  install?: string;
+  gates?: readonly string[];
+}
+
+export interface Answers {
+  additions: Addition[];
+  /** The commands that the user typed or ticked. What `--yes` takes unseen is not among them. */
+  chosenCommands: string[];
+}
+
+/** Asks only about what no flag answers and no source sets. With nobody to ask, what was detected stands. */
+export async function interview(
+  project: Project,
+  toolchain: Toolchain,
+  options: SetupOptions,
+): Promise<Answers> {
+  const asks = project.ui.interactive && !project.assumeYes;
+  const isOpen = (key: string): boolean => project.profile.originOf(key) === null;
+
+  const base = options.base ?? (isOpen('workflow.base_branch') ? await chooseBase(project, asks) : undefined);
+  if (options.base !== undefined) await requireBranch(project, options.base);
+  const install =
+    options.install ??
+    (asks && isOpen('worktree.install') ? await askInstall(project, toolchain) : undefined);
+  const suggested = isOpen('workflow.quality_gates') ? toolchain.gates : undefined;
+  const chosenGates = options.gates ?? (asks && suggested ? await askGates(project, suggested) : undefined);
+  const gates = chosenGates ?? (suggested?.length ? suggested : undefined);
+
+  const additions: Addition[] = [
+    { section: 'workflow', key: 'base_branch', value: base },
+    { section: 'workflow', key: 'quality_gates', value: gates },
+    { section: 'worktree', key: 'install', value: install === 'false' ? false : install },
+  ];
+  return {
+    additions: additions.filter(({ value }) => value !== undefined),
+    chosenCommands: [
+      ...(chosenGates ?? []),
+      ...(install === undefined || ['auto', 'false'].includes(install) ? [] : [install]),
+    ],
+  };
+}
+
+async function chooseBase(project: Project, asks: boolean): Promise<string> {
+  const detected = await defaultBranch(project.repo);
+  if (!asks) return detected;
+  const message = 'Which branch does work start from?';
+  const answer = (await project.ui.input({ message, flag: '--base', initial: detected })).trim() || detected;
+  if (answer !== detected) await requireBranch(project, answer);
+  return answer;
+}
+
+async function askInstall({ ui }: Project, { packageManagers }: Toolchain): Promise<string | undefined> {
+  if (packageManagers.length === 0) return undefined;
+  const message = `Install dependencies with ${packageManagers.join(' and ')} in each new worktree?`;
+  return (await ui.confirm({ message, flag: '--install', initial: true })) ? 'auto' : 'false';
+}
+
+async function askGates({ ui }: Project, suggested: readonly string[]): Promise<string[]> {
+  const flag = '--gate';
+  if (suggested.length > 0) {
+    const choices = suggested.map((command) => ({ label: command, value: command, checked: true }));
+    return ui.selectMany({ message: 'Which commands must pass before a commit?', flag, choices });
+  }
+  const answer = (
+    await ui.input({ message: 'A command that must pass before a commit (Enter for none):', flag })
+  ).trim();
+  return answer === '' ? [] : [answer];
+}
+
+async function requireBranch({ repo }: Project, branch: string): Promise<void> {
+  const names = [branchRef(branch), ...listRemotes(repo.config).map(({ name }) => remoteRef(name, branch))];
+  if ((await listRefs(repo.commonDir, ...names)).some(({ name }) => names.includes(name))) return;
+  throw badUsage('no_such_branch', `There is no branch ${JSON.stringify(branch)} to start from.`, {
+    hint: 'See the branches: git branch --all',
+  });
+}

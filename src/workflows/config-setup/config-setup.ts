@@ -1,0 +1,137 @@
+import { chmod, readFile, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { refused } from '../../system/errors.ts';
+import { canonicalPath, isWithin, unlessMissing, writeAtomically } from '../../system/files.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
+import type { Project } from '../../core/project/project.ts';
+import { runSteps, STATELESS, type Step, type StepReport } from '../../core/operations/runner.ts';
+import { readSettingsFile, type SettingsFile } from '../../core/settings/files/read.ts';
+import { PROJECT_FILES, projectFolders } from '../../core/settings/sources/project.ts';
+import { recordTrust, TRUST_HINT } from '../../core/settings/trust.ts';
+import { detectToolchain } from './detect-toolchain.ts';
+import { describeAddition, draftSettings } from './draft-settings.ts';
+import type { Addition } from './add-setting.ts';
+import { interview, type SetupOptions } from './ask-questions.ts';
+
+export interface SetupResult {
+  path: string;
+  /** By dotted key. */
+  added: Record<string, unknown>;
+  packageManagers: string[];
+  steps: StepReport[];
+}
+
+interface Target {
+  directory: string;
+  name: string;
+}
+
+const NEW_FILE = { name: '.wtxrc.yaml', text: '# Settings for wtx. To see all of them: wt config view\n' };
+
+/** Adds to the repository's settings file what it does not have yet. */
+export async function setUpSettings(project: Project, options: SetupOptions): Promise<SetupResult> {
+  const target = await findTarget(project);
+  const path = join(target.directory, target.name);
+  const toolchain = await detectToolchain(target.directory);
+  const { additions, chosenCommands } = await interview(project, toolchain, options);
+  const { added } = await draftSettings(await readTarget(target), additions);
+
+  const details = added.map(describeAddition);
+  const question = {
+    message: `Add these to ${abbreviateHome(path)}?`,
+    details,
+    flag: '--yes',
+    initial: true,
+  };
+  if (added.length > 0 && !project.dryRun && !(await project.ui.confirm(question))) {
+    throw refused('declined', 'Nothing was written.');
+  }
+  const commands = chosenCommands.map((command) => ({ command: command.trim() }));
+  const steps: Step<object>[] = [
+    // Trust comes first: a second run does not ask again about gates that are already in the file.
+    {
+      name: 'trust',
+      title: 'Trust the commands you chose',
+      isDone: () => commands.length === 0,
+      run: () => recordTrust(project, commands),
+    },
+    {
+      name: 'write',
+      title: `Add to ${target.name}: ${details.join('; ')}`,
+      isDone: () => added.length === 0,
+      run: () => write(target, added),
+    },
+  ];
+  const outcome = await runSteps(
+    project,
+    { command: 'config setup', subject: project.repo.name, format: STATELESS },
+    {},
+    steps,
+  );
+
+  const gates = added.find(({ key }) => key === 'quality_gates')?.value;
+  if (
+    !project.dryRun &&
+    Array.isArray(gates) &&
+    gates.some((gate) => !chosenCommands.includes(String(gate)))
+  ) {
+    project.ui.warn('The detected gates do not run until they are trusted.', TRUST_HINT);
+  }
+  return {
+    path,
+    added: Object.fromEntries(added.map(({ section, key, value }) => [`${section}.${key}`, value])),
+    packageManagers: toolchain.packageManagers,
+    steps: outcome.steps,
+  };
+}
+
+/** The file in force, else an empty one that is there, else a new one. */
+async function findTarget({ repo }: Project): Promise<Target> {
+  const folders = await projectFolders(repo);
+  for (const [index, folder] of folders.entries()) {
+    const files = await folder.read(PROJECT_FILES);
+    const inForce = (await folder.firstOf(files))?.source;
+    const file =
+      files.find(({ source }) => source === inForce) ?? files.find(({ name }) => name !== 'package.json');
+    if (folder.directory !== null && (file || index === folders.length - 1)) {
+      return { directory: folder.directory, name: (file ?? NEW_FILE).name };
+    }
+  }
+  throw refused('no_checkout', 'Settings belong on the default branch, and it is not checked out.', {
+    hint: 'Give it a worktree first: wt switch -m',
+  });
+}
+
+async function readTarget({ directory, name }: Target): Promise<SettingsFile> {
+  const path = join(directory, name);
+  if (!isWithin(directory, await canonicalPath(path))) {
+    throw refused(
+      'cannot_edit_settings',
+      `${abbreviateHome(path)} is a link to a file outside the checkout.`,
+      {
+        hint: 'Edit that file by hand, then check the result: wt config view',
+      },
+    );
+  }
+  const file = await readSettingsFile(path);
+  if (file?.isGuessed) {
+    throw refused('cannot_edit_settings', `${file.source} is not UTF-8, so rewriting it could garble it.`, {
+      hint: 'Save it as UTF-8, then run the same command again.',
+    });
+  }
+  return file ?? { ...NEW_FILE, source: abbreviateHome(path) };
+}
+
+/** Drafts anew, since the file may have been edited while a question waited. */
+async function write(target: Target, additions: readonly Addition[]): Promise<void> {
+  const { text } = await draftSettings(await readTarget(target), additions);
+  const path = await canonicalPath(join(target.directory, target.name));
+  const [stats, bytes] = await Promise.all([unlessMissing(stat(path)), unlessMissing(readFile(path))]);
+  await writeAtomically(
+    path,
+    bytes?.includes('\r') ? text.replaceAll('\n', '\r\n') : text,
+    stats?.mode ?? 0o666,
+  );
+  // The umask applies to a new file, and must not narrow an old one.
+  if (stats !== null) await chmod(path, stats.mode);
+}

@@ -1,0 +1,53 @@
+import { failed } from '../../system/errors.ts';
+import { linesOf } from '../../system/text.ts';
+import { mayRun, TRUST_HINT } from '../../core/settings/trust.ts';
+import { runGates } from '../../core/gates/run-gates.ts';
+import { detectTestCommands } from '../../core/gates/test-commands.ts';
+import type { Project } from '../../core/project/project.ts';
+import type { AnyOpenedWorktree } from './options.ts';
+import { readRecord } from '../../core/branches/record.ts';
+
+/** `not_run` is never a pass. */
+export type Baseline = 'passed' | 'failed' | 'not_run';
+
+const LINES_SHOWN = 30;
+
+/** Runs the gates, or else the project's tests, so that a later failure can be told from one that was there before. */
+export async function takeBaseline(project: Project, worktree: AnyOpenedWorktree): Promise<Baseline> {
+  const { ui, settings } = project;
+  const configured = settings.workflow.quality_gates;
+  const gates = configured.length > 0 ? configured : await detectTestCommands(worktree.path);
+  const obstacle = await obstacleTo(project, worktree, gates.length);
+  if (obstacle !== null) {
+    ui.warn(`No baseline was taken: ${obstacle}.`);
+    return 'not_run';
+  }
+  const workflow = { ...settings.workflow, quality_gates: gates };
+  const results = await runGates({ ...project, settings: { ...settings, workflow } }, worktree);
+  const failures = results.filter(({ passed }) => !passed);
+  if (failures.length === 0) {
+    ui.note(`The baseline passes: ${results.map(({ command }) => command).join(', ')}`);
+    return 'passed';
+  }
+  for (const { command, output } of failures)
+    ui.show([`$ ${command}`, ...linesOf(output).slice(-LINES_SHOWN)].join('\n'));
+  const message = `The baseline fails before any work of yours: ${failures.map(({ command }) => command).join(', ')}.`;
+  if (await ui.confirm({ message: `${message} Go on anyway?`, flag: '--yes', fallback: false }))
+    return 'failed';
+  throw failed('baseline_failed', message, {
+    data: { ...worktree, baseline: 'failed' },
+    hint: `The worktree is kept at ${worktree.path}. To go on anyway, add --yes`,
+  });
+}
+
+async function obstacleTo(
+  project: Project,
+  worktree: AnyOpenedWorktree,
+  gateCount: number,
+): Promise<string | null> {
+  if ((await readRecord(project.repo, worktree))?.untrusted) return 'the code is untrusted';
+  if (!worktree.ready) return 'the set-up is unfinished';
+  if (gateCount === 0) return 'no tests were found, and workflow.quality_gates is empty';
+  const gates = project.settings.workflow.quality_gates.flat();
+  return (await mayRun(project, gates)) ? null : `the quality gates are not trusted. ${TRUST_HINT}`;
+}

@@ -1,0 +1,127 @@
+import { rm, rmdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { addEmptyWorktree, discardWorktree } from '../../git/add-worktree.ts';
+import { removeBranchConfig, setUpstream } from '../../git/config.ts';
+import { isGitCryptUnlocked, linkGitCryptKeys, usesGitCrypt } from '../../git/git-crypt.ts';
+import { gitDirOf } from '../../git/git-dir.ts';
+import { branchRef, resolveCommit } from '../../git/refs.ts';
+import { noteMainCheckout, type Repository } from '../../git/repository.ts';
+import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
+import { createBranch, moveRef } from '../../git/write-refs.ts';
+import { listDirectory, unlessMissing } from '../../system/files.ts';
+import { withLock } from '../../system/lock.ts';
+import { lockPath } from '../../core/storage/data-paths.ts';
+import type { Project } from '../../core/project/project.ts';
+import { forgetRun } from '../../core/operations/runner.ts';
+import { hideFromCheckout } from '../../core/worktrees/placement/hide-from-checkout.ts';
+import { claimPort } from '../../core/worktrees/ports.ts';
+import {
+  dataKeyOf,
+  forgetBranch,
+  readBranchRecord,
+  writeRecord,
+  type WorktreeRecord,
+} from '../../core/branches/record.ts';
+import type { Plan } from './plan.ts';
+import { creationRun } from '../../core/worktrees/creation-state.ts';
+
+/** What git locks a worktree with while it adds it, in the C locale. */
+const WHILE_ADDING = 'initializing';
+
+/**
+ * The short part that worktrees share: the port, the branch, and git's entry for a folder that is still empty.
+ * A failure takes back what this call made, and nothing else.
+ */
+export function registerWorktree(project: Project, plan: Plan): Promise<WorktreeRecord> {
+  const { repo } = project;
+  return withLock(lockPath(repo, 'worktrees'), async () => {
+    const { branch } = plan.record;
+    const makesBranch = branch !== null && plan.origin.kind !== 'local';
+    if (plan.origin.kind !== 'local') await forgetNamesake(repo, dataKeyOf(plan.record));
+    const record = await claimPort(repo, plan.record);
+    await hideFromCheckout(repo, plan.place);
+    await noteMainCheckout(repo);
+    let madeBranch = false;
+    try {
+      if (makesBranch) {
+        await trackRemote(repo, plan, branch);
+        await createBranch(repo.commonDir, branch, plan.origin.commit);
+        madeBranch = true;
+      }
+      await addEmptyWorktree(repo, record.path, { branch, commit: plan.origin.commit });
+    } catch (error) {
+      await takeBack(project, plan, madeBranch);
+      throw error;
+    }
+    await shareGitCrypt(project, record.path);
+    return record;
+  });
+}
+
+/** For a worktree that this run added and could not fill, and that therefore holds nobody's work. */
+export function unregisterWorktree(project: Project, plan: Plan): Promise<void> {
+  const { repo } = project;
+  return withLock(lockPath(repo, 'worktrees'), async () => {
+    await discardWorktree(repo, plan.record.path);
+    await takeBack(project, plan, plan.origin.kind !== 'local');
+  });
+}
+
+/** Drops the entry that git leaves if it is killed while adding this branch's worktree. It holds no files yet. */
+export async function withoutHalfAdded(
+  repo: Repository,
+  worktrees: Worktree[],
+  branch: string,
+): Promise<Worktree[]> {
+  if (!worktrees.some(({ lock }) => lock === WHILE_ADDING)) return worktrees;
+  return withLock(lockPath(repo, 'worktrees'), async () => {
+    const [current, record] = await Promise.all([listWorktrees(repo), readBranchRecord(repo, branch)]);
+    const stub = current.find(({ lock, path }) => lock === WHILE_ADDING && path === record?.path);
+    if (!stub || (await listDirectory(stub.path)).some((name) => name !== '.git')) return current;
+    await rm(join(stub.path, '.git'), { force: true });
+    await unlessMissing(rmdir(stub.path));
+    await discardWorktree(repo, stub.path, { evenIfLocked: true });
+    return current.filter((worktree) => worktree !== stub);
+  });
+}
+
+async function shareGitCrypt({ repo, ui }: Project, path: string): Promise<void> {
+  if (!usesGitCrypt(repo)) return;
+  await linkGitCryptKeys(repo, gitDirOf(path));
+  if (isGitCryptUnlocked(repo)) return;
+  ui.warn(
+    'The repository is locked, so the files that git-crypt encrypts stay encrypted in this worktree.',
+    'To decrypt them, run this in it: git-crypt unlock',
+  );
+}
+
+/** Drops the data of an earlier branch of this name. If that was renamed, its worktree keeps the record. */
+async function forgetNamesake(repo: Repository, key: string): Promise<void> {
+  const old = await readBranchRecord(repo, key);
+  const renamed = old && (await listWorktrees(repo)).find(({ path }) => path === old.path);
+  if (renamed && (await readBranchRecord(repo, dataKeyOf(renamed))) === null)
+    await writeRecord(repo, { ...old, branch: renamed.branch });
+  await forgetBranch(repo, key);
+}
+
+async function trackRemote(repo: Repository, { origin }: Plan, branch: string): Promise<void> {
+  if (origin.kind !== 'remote') return;
+  await setUpstream(repo.commonDir, branch, {
+    remote: origin.remote,
+    ref: branchRef(branch),
+    replaceAll: true,
+  });
+}
+
+async function takeBack(project: Project, { record, origin }: Plan, madeBranch: boolean): Promise<void> {
+  const { repo } = project;
+  const { branch } = record;
+  await forgetRun(project, creationRun(record));
+  if (origin.kind === 'local') return;
+  await forgetBranch(repo, dataKeyOf(record));
+  if (branch === null) return;
+  if (madeBranch) await moveRef(repo.commonDir, branchRef(branch), origin.commit, null);
+  if (origin.kind === 'remote' && (await resolveCommit(repo.commonDir, branchRef(branch))) === null) {
+    await removeBranchConfig(repo.commonDir, branch, { mayBeAbsent: true });
+  }
+}

@@ -1,0 +1,93 @@
+import { join } from 'node:path';
+import { exists } from '../../system/files.ts';
+import type { Project } from '../../core/project/project.ts';
+import type { CreationState } from '../../core/worktrees/creation-state.ts';
+import { once, type CreationStep, type Site } from './checkout-steps.ts';
+import { refuseUntrusted, runHook } from '../../core/worktrees/hooks.ts';
+import { installDependencies, installersToRun } from '../../core/worktrees/setup/install.ts';
+import { findSupplies, provide, type Supplies } from '../../core/worktrees/setup/copy-and-link.ts';
+
+type Event = CreationState['event'];
+
+/** What makes a checkout ready to work in. A step that fails keeps the worktree, and the later ones wait for it. */
+export function setupSteps(project: Project, site: Site, event: Event): CreationStep[] {
+  const { path } = site.record;
+  // A dry run has no files to look at, and the main checkout's are the best guess.
+  const files = project.dryRun && site.isNew ? project.repo.mainPath : path;
+  const { install } = project.settings.worktree;
+  const steps: CreationStep[] = [
+    {
+      name: 'submodules',
+      title: 'Initialise submodules',
+      isDone: async () => !(await exists(join(files, '.gitmodules'))),
+      run: async () =>
+        (await import('../../core/worktrees/setup/submodules.ts')).initialiseSubmodules(project, path),
+    },
+    {
+      name: 'install',
+      title: 'Install dependencies',
+      isDone: async () =>
+        !site.install ||
+        install === false ||
+        (install === 'auto' && (await installersToRun(files, site)).length === 0),
+      run: ({ progress }) => installDependencies(project, site.record, progress, site),
+    },
+  ];
+  return stoppingAtFailure([
+    provideStep(project, site, event),
+    ...steps,
+    hooksStep(project, site, event),
+  ]).map((step) => once(site, step));
+}
+
+function provideStep(project: Project, site: Site, event: Event): CreationStep {
+  let found: Promise<Supplies | null> | undefined;
+  const search = (): Promise<Supplies | null> => (found ??= findSupplies(project));
+  // The search runs alongside the checkout, unless a hook may yet write what it looks for. The step reports its failure.
+  if (site.isNew && project.settings.hooks[`pre_${event}`].length === 0) search().catch(() => undefined);
+  return {
+    name: 'provide',
+    title: 'Copy and link ignored files',
+    isDone: () =>
+      search().then(
+        (supplies) => supplies === null,
+        () => false,
+      ),
+    run: async () => {
+      const supplies = await search();
+      if (supplies) await provide(project, site.record, supplies);
+    },
+  };
+}
+
+function hooksStep(project: Project, site: Site, event: Event): CreationStep {
+  const name = `post_${event}` as const;
+  const commands = project.settings.hooks[name];
+  return {
+    name: 'hooks',
+    title: `Run the ${name} hooks`,
+    isDone: () => commands.length === 0,
+    run: async (step) => {
+      const waiting = commands.filter((command) => !step.state.hooksRun.includes(command));
+      await refuseUntrusted(project, waiting);
+      for (const command of waiting) {
+        await runHook(project, name, command, site.record);
+        await step.save({ hooksRun: [...step.state.hooksRun, command] });
+      }
+    },
+  };
+}
+
+function stoppingAtFailure(steps: readonly CreationStep[]): CreationStep[] {
+  let hasFailed = false;
+  return steps.map((step) => ({
+    ...step,
+    bestEffort: true,
+    isDone: async (state) => hasFailed || (await step.isDone?.(state)) === true,
+    run: (context) =>
+      step.run(context).catch((error: unknown) => {
+        hasFailed = true;
+        throw error;
+      }),
+  }));
+}

@@ -1,0 +1,168 @@
+import { join } from 'node:path';
+import { gitDirOf } from '../../git/git-dir.ts';
+import type { Repository } from '../../git/repository.ts';
+import { withDamageListener } from '../../system/damaged-files.ts';
+import { messageOf, WtxError } from '../../system/errors.ts';
+import { dataPath } from '../../core/storage/data-paths.ts';
+import { requestsOf, type BranchRequest } from '../../core/forge/branch-pull-requests.ts';
+import { openProject, type Context, type Project } from '../../core/project/project.ts';
+import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
+import { surveyWorktrees, type WorktreeSummary } from '../list/summaries.ts';
+import { findCollisions, type Collisions } from '../list/overlaps.ts';
+import { Activities, stampOf } from './activity-cache.ts';
+import { needOf } from './urgency.ts';
+import type { Overview, Problem, Row } from './rows.ts';
+import { sketchWorktrees } from './placeholder-rows.ts';
+
+const NO_COLLISIONS: Collisions = { overlaps: [], conflictsWithBase: false };
+
+/** What is known of one repository, from three sources of very different cost. One that fails keeps its last answer. */
+export class RepositoryMonitor {
+  private project: Project | null = null;
+  private summaries: WorktreeSummary[] = [];
+  /** Git replaces a file in one of these on a commit, a checkout, a fetch or a new worktree. */
+  private gitFolders: string[] = [];
+  private gitStamp = '';
+  private readonly activities = new Activities();
+  private operations: UnfinishedOperation[] = [];
+  /** Every command of wtx that changes something takes a lock, and so touches that folder. */
+  private locksStamp = '';
+  private damagedFiles: string[] = [];
+  private collisions = new Map<string, Collisions>();
+  private requests = new Map<string, BranchRequest>();
+  private readonly failures = new Map<'git' | 'forge', string>();
+  /** Whether git has been asked yet, with or without success. */
+  isSurveyed = false;
+  /** Whether git has been at work since the last survey began. */
+  isStirred = false;
+
+  constructor(
+    private readonly context: Context,
+    private readonly current: Repository | null,
+  ) {}
+
+  rows(): Row[] {
+    if (this.project === null) return [];
+    const { name, mainPath } = this.project.repo;
+    return this.summaries.map((summary) => {
+      const facts = {
+        ...summary,
+        current: summary.path === this.current?.currentPath,
+        repository: { name, path: mainPath },
+        ...this.activities.of(summary),
+        ...(this.collisions.get(summary.path) ?? NO_COLLISIONS),
+        request: this.requests.get(summary.branch ?? '') ?? null,
+        unfinished: this.operations.filter(({ path }) => path === summary.path),
+      };
+      return { ...facts, needs: needOf(facts) };
+    });
+  }
+
+  unfinished(): Overview['unfinished'] {
+    const repository = this.project?.repo.mainPath ?? this.context.cwd;
+    return this.operations.map((operation) => ({ ...operation, repository }));
+  }
+
+  problems(): Problem[] {
+    const messages = [...this.failures.values(), ...this.damagedFiles, this.activities.failure].filter(
+      (text) => text !== null,
+    );
+    return [...new Set(messages)].map((message) => ({ repository: this.context.cwd, message }));
+  }
+
+  /** The branches that may have a request. */
+  branches(): string[] {
+    return this.summaries.flatMap(({ branch }) => branch ?? []);
+  }
+
+  tips(): string {
+    return this.summaries.map(({ head }) => head).join();
+  }
+
+  hasWorkingAgent(): boolean {
+    return this.summaries.some((summary) => this.activities.of(summary).agent?.state === 'working');
+  }
+
+  hasRunningCi(): boolean {
+    return [...this.requests.values()].some(({ state, ci }) => state === 'open' && ci === 'pending');
+  }
+
+  /** Gives rows to draw before the first survey, which is left to report a failure. */
+  async sketch(): Promise<void> {
+    await openProject(this.context)
+      .then(async (project) => this.adopt(project, await inSilence(() => sketchWorktrees(project))))
+      .catch(() => undefined);
+  }
+
+  /** Runs git in every worktree. The rows are up to date before the overlaps, which can take much longer. */
+  async survey(): Promise<void> {
+    [this.gitStamp, this.isStirred] = [await stampOf(this.gitFolders), false];
+    try {
+      const project = await openProject(this.context);
+      const surveyed = await inSilence(() => surveyWorktrees(project));
+      await this.adopt(
+        project,
+        surveyed.map(({ summary }) => summary),
+      );
+      await this.readOperations(project);
+      this.collisions = await inSilence(() => findCollisions(project, surveyed));
+      this.failures.delete('git');
+    } catch (error) {
+      this.failures.set('git', messageOf(error));
+    }
+    this.isSurveyed = true;
+  }
+
+  /** Starts no process. */
+  async glance(): Promise<void> {
+    if (this.project !== null) await this.activities.update(this.project.repo, this.summaries);
+    this.isStirred = (await stampOf(this.gitFolders)) !== this.gitStamp;
+    if (this.project === null || !this.isSurveyed) return;
+    // A failure here is the next survey's to report.
+    if ((await stampOfLocks(this.project)) !== this.locksStamp)
+      await this.readOperations(this.project).catch(() => undefined);
+  }
+
+  /** Returns null on success. `retryAt` is when a rate limit ends, in epoch milliseconds. */
+  async askForge(): Promise<{ retryAt: number | null } | null> {
+    const { project } = this;
+    if (project === null) return null;
+    try {
+      this.requests = await inSilence(() => requestsOf(project, this.branches()));
+      this.failures.delete('forge');
+      return null;
+    } catch (error) {
+      const retryAt = error instanceof WtxError ? Date.parse(String(error.data.retryAt)) || null : null;
+      const state = this.requests.size > 0 ? 'may be out of date' : 'are not shown';
+      this.failures.set('forge', `Requests ${state}. ${messageOf(error)}`);
+      return { retryAt };
+    }
+  }
+
+  private async readOperations(project: Project): Promise<void> {
+    const damaged: string[] = [];
+    this.locksStamp = await stampOfLocks(project);
+    this.operations = await withDamageListener(
+      ({ message }) => damaged.push(message),
+      () => findUnfinished(project, this.summaries, this.current),
+    );
+    this.damagedFiles = damaged;
+  }
+
+  private async adopt(project: Project, summaries: WorktreeSummary[]): Promise<void> {
+    const { commonDir } = project.repo;
+    const gitDirs = summaries.map(({ path }) => gitDirOf(path));
+    await this.activities.update(project.repo, summaries);
+    this.gitFolders = [commonDir, join(commonDir, 'worktrees'), ...gitDirs];
+    [this.project, this.summaries] = [project, summaries];
+  }
+}
+
+/** A warning would land in the middle of a live view. The search for unfinished operations names the same files. */
+function inSilence<T>(work: () => Promise<T>): Promise<T> {
+  return withDamageListener(() => undefined, work);
+}
+
+function stampOfLocks({ repo }: Project): Promise<string> {
+  return stampOf([dataPath(repo, 'locks')]);
+}

@@ -1,0 +1,152 @@
+import { homeOf } from '../../../git/main-checkout.ts';
+import { branchRef, isAncestor, resolveCommit } from '../../../git/refs.ts';
+import { listWorktrees } from '../../../git/worktrees.ts';
+import { failed, WtxError } from '../../../system/errors.ts';
+import { withLock } from '../../../system/lock.ts';
+import { shellWord } from '../../../system/text.ts';
+import { lockPath } from '../../../core/storage/data-paths.ts';
+import { isWorkingAgentRefusal } from '../../remove/running-processes.ts';
+import { deleteRemoteBranch } from '../../../core/branches/remote-branch.ts';
+import { judgeRemoteBranch, removeBranch, removeWorktree, resumeRemoval } from '../../remove/remove.ts';
+import { findEntries } from '../../../core/trash/find-entries.ts';
+import type { Merged } from '../../../core/branches/finish-journal.ts';
+import { isFork, type Session } from '../finish-context.ts';
+import { advanceTarget, fetchBranch } from '../target-branch.ts';
+import { done, resultOf, skipped, type Outcome, type PartMaker } from './cleanup-task.ts';
+
+export const targetPart: PartMaker = (session) => {
+  const { project, job, remote } = session;
+  const cwd = project.repo.commonDir;
+  const update = async (): Promise<Outcome> => {
+    const theirs = remote === null ? null : await fetchBranch(cwd, remote, job.target);
+    const local = await resolveCommit(cwd, branchRef(job.target));
+    if (local === null || theirs === null) return skipped();
+    if (!(await isAncestor(cwd, theirs, local))) {
+      if (!(await isAncestor(cwd, local, theirs)))
+        return skipped(`${job.target} has commits of its own here`);
+      await advanceTarget(session, theirs);
+    }
+    return done(`${job.target} is up to date`);
+  };
+  return {
+    resource: 'target',
+    title: `Fast-forward ${job.target}`,
+    applies: remote !== null,
+    run: () => withLock(lockPath(project.repo, `update ${job.target}`), update),
+  };
+};
+
+export const remoteBranchPart: PartMaker = (session, merged) => {
+  const { project, job, remote } = session;
+  return {
+    resource: 'remote_branch',
+    title: `Delete ${job.branch} on ${remote ?? 'the remote'}`,
+    applies: remote !== null && !isFork(session),
+    async run() {
+      if (resultOf(session, 'stacked')?.status === 'failed')
+        throw failed('stacked', 'It stays until the requests that are stacked on it are retargeted.');
+      const tip = await fetchBranch(project.repo.commonDir, remote ?? '', job.branch);
+      if (tip === null) return skipped('the remote has no such branch');
+      if (!(await isMerged(session, merged, tip))) return skipped('it has commits that were not merged');
+      const verdict = await judgeRemoteBranch(project, job.branch, tip);
+      if (verdict === null) return skipped('the remote has no such branch');
+      if (verdict.keptBecause !== null) return skipped(verdict.keptBecause);
+      await deleteRemoteBranch(project.repo, job.branch, verdict);
+      return done(`deleted ${verdict.remote}/${job.branch}`);
+    },
+  };
+};
+
+/** The branch goes along, so that one `undo` brings both back. */
+export const worktreePart: PartMaker = (session, merged) => {
+  const { project, job } = session;
+  return {
+    resource: 'worktree',
+    title: `Move ${job.path ?? 'the worktree'} to the trash`,
+    applies: job.path !== null || (project.dryRun && !isFork(session)),
+    async run() {
+      const trashed = done(`in the trash. To bring it back: wt undo ${shellWord(job.branch)}`);
+      const worktree = (await listWorktrees(project.repo)).find(({ path }) => path === job.path);
+      if (worktree === undefined)
+        return (await resumeCutShortRemoval(session)) ? trashed : skipped('it is gone already');
+      if (worktree.isMain || worktree.path === (await homeOf(project.repo)))
+        return skipped('the main checkout stays');
+      if (worktree.branch !== job.branch) return skipped('it is on another branch now');
+      if (!(await isMerged(session, merged, worktree.head))) return laterCommits(session);
+      const { endAgent } = session.options;
+      await removeWorktree(project, worktree, { deleteBranch: true, upTo: merged.head, endAgent }).catch(
+        (error: unknown) => {
+          throw isWorkingAgentRefusal(error) ? agentWasWorking(session) : explainUnsaved(error, job.branch);
+        },
+      );
+      return trashed;
+    },
+  };
+};
+
+export const branchPart: PartMaker = (session, merged) => {
+  const { project, job } = session;
+  const { branch } = job;
+  return {
+    resource: 'branch',
+    title: `Delete the branch ${branch}`,
+    applies: job.path !== null || !isFork(session),
+    async run() {
+      const head = await resolveCommit(project.repo.commonDir, branchRef(branch));
+      if (head === null)
+        return (await resumeCutShortRemoval(session)) ? done(`deleted ${branch}`) : skipped();
+      if (!(await isMerged(session, merged, head))) return laterCommits(session);
+      const holder = (await listWorktrees(project.repo)).find((worktree) => worktree.branch === branch);
+      if (resultOf(session, 'worktree')?.status === 'failed')
+        throw failed('in_use', 'It stays as long as its worktree.');
+      if (holder) return skipped(`it is checked out in ${holder.path}`);
+      const { branchDeleted } = await removeBranch(project, { branch, head }, { upTo: merged.head });
+      return branchDeleted ? done(`deleted ${branch}`) : skipped('it is a base branch');
+    },
+  };
+};
+
+/** Only the merged commit and those behind it are. A name, or a branch being gone from the remote, says nothing. */
+async function isMerged(
+  { project, remote, job }: Session,
+  { head }: Merged,
+  commit: string | null,
+): Promise<boolean> {
+  const cwd = project.repo.commonDir;
+  if (commit === null || commit === head) return commit !== null;
+  if ((await resolveCommit(cwd, head)) === null && remote !== null)
+    await fetchBranch(cwd, remote, job.branch);
+  return (await resolveCommit(cwd, head)) !== null && isAncestor(cwd, commit, head);
+}
+
+function laterCommits({ job }: Session): Outcome {
+  const command = `wt finish ${shellWord(job.branch)}${job.method === 'pr' ? ' --again' : ''}`;
+  return skipped(`kept: it has commits that were not merged. To merge them too: ${command}`);
+}
+
+/** The result is stored and shown later, when the agent may have stopped, so it speaks of the past. */
+function agentWasWorking(session: Session): WtxError {
+  const { branch, request } = session.job;
+  const target = isFork(session) && request !== null ? String(request.number) : branch;
+  return failed(
+    'in_use',
+    `Its agent was still working. To end it: wt finish --end-agent ${shellWord(target)}`,
+  );
+}
+
+/** A part's result is one line, which has to hold the files and the way out. A gate's leavings are the usual cause. */
+function explainUnsaved(error: unknown, branch: string): unknown {
+  if (!(error instanceof WtxError && error.code === 'uncommitted_changes') || error.details.length === 0)
+    return error;
+  return failed(
+    error.code,
+    `It has uncommitted changes: ${error.details.join(', ')}. To take them along: wt remove --force ${shellWord(branch)}`,
+  );
+}
+
+/** False if wtx has not removed it. */
+async function resumeCutShortRemoval({ project, job }: Session): Promise<boolean> {
+  const [entry] = await findEntries(project, job.branch);
+  if (entry && entry.phase !== 'settled') await resumeRemoval(project, entry);
+  return entry !== undefined;
+}

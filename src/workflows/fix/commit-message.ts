@@ -1,0 +1,38 @@
+import { singleLine } from '../../system/text.ts';
+import type { Fix } from '../../core/unfinished/fix-state.ts';
+
+const CONVENTIONAL = /^[a-z]+(\([^)]*\))?!?: /;
+const LONGEST_SUBJECT = 72;
+
+/** In the style of the request's own last commit. A lone fix gives its title; several are listed. */
+export function commitMessage(
+  fixes: readonly Pick<Fix, 'title' | 'place'>[],
+  sample: string,
+  title?: string,
+): string {
+  const words = harmless(title ?? (fixes.length === 1 ? fixes[0]?.title : null) ?? '').replace(
+    CONVENTIONAL,
+    '',
+  );
+  const plain = words.replace(/\.$/, '') || 'Address review comments';
+  const subject = CONVENTIONAL.test(sample)
+    ? `fix: ${plain.replace(/^\p{Lu}(?=\p{Ll})/u, (first) => first.toLowerCase())}`
+    : plain.replace(/^./, (first) => first.toUpperCase());
+  const list = fixes.map((fix) => `- ${harmless(`${fix.place}: ${fix.title}`)}`);
+  return [
+    Array.from(subject).slice(0, LONGEST_SUBJECT).join(''),
+    '',
+    'Asked for in review:',
+    ...list,
+    '',
+  ].join('\n');
+}
+
+/** A forge acts on a commit's words: they can close an issue, notify someone or skip CI. */
+function harmless(text: string): string {
+  return singleLine(text)
+    .replace(/#(?=\d)/g, '# ')
+    .replace(/(?<=\/issues)\/(?=\d)/g, ' ')
+    .replace(/(?<![\w/])@(?=\w)/g, '')
+    .replace(/\[((?:skip|no)[ _-](?:ci|actions)|(?:ci|actions)[ _-]skip)\]/gi, '$1');
+}

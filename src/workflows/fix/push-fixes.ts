@@ -1,0 +1,150 @@
+import { readDiff } from '../../git/diff.ts';
+import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
+import { pushBranch, type Push } from '../../git/transfer.ts';
+import { hasCode, paused, type WtxError } from '../../system/errors.ts';
+import { plural, singleLine } from '../../system/text.ts';
+import { FORGE_WORDS } from '../../core/forge/detect.ts';
+import { fetchChange, hosted } from '../../core/review/pull-request.ts';
+import { code } from '../review/report-markdown.ts';
+import { mend } from './apply-and-verify.ts';
+import { rebaseFixes } from './rebase-fixes.ts';
+import { commandFor, type MovedChoice, type Session } from './context.ts';
+import { madeFixes, saveWork, type Work } from '../../core/unfinished/fix-state.ts';
+
+/** Gets checked fixes onto the forge, if the user agrees. It never forces. */
+export async function deliver(session: Session, work: Work): Promise<Work> {
+  if (work.delivery !== null) return work;
+  if (await isOnRequest(session, work)) return delivered(session, work);
+  if (!(await mayPush(session, work))) return work;
+  if (session.options.separate) return openSeparately(session, work);
+
+  const remote = await remoteOfBranch(session);
+  if (remote === null) return askToSeparate(session, work);
+  await refresh(session);
+  if (session.request.head === work.base && (await pushUnlessMoved(session, work, remote)))
+    return delivered(session, work);
+  if (await isOnRequest(session, work)) return delivered(session, work);
+
+  const choice = session.options.ifMoved ?? (await askAboutMove(session));
+  if (choice === 'separate') return openSeparately(session, work);
+  if (choice === 'rebase') return deliver(session, await mend(session, await rebaseFixes(session, work)));
+  throw stopped(work, 'head_moved', `${session.label} changed while the fixes were made.`, {
+    hint: `--if-moved takes rebase or separate: ${commandFor(session, '--push --if-moved rebase')}`,
+  });
+}
+
+export function isOnRequest({ project, request }: Session, { tip }: Work): Promise<boolean> {
+  return isAncestor(project.repo.commonDir, tip, request.head);
+}
+
+async function delivered(session: Session, work: Work): Promise<Work> {
+  const { project, request, forge } = session;
+  const cwd = project.repo.commonDir;
+  const own = request.fromFork ? null : await resolveCommit(cwd, branchRef(request.branch));
+  if (own !== null && !(await isAncestor(cwd, work.tip, own))) {
+    const command = `wt ${FORGE_WORDS[forge.site.type].abbreviation.toLowerCase()} ${request.number}`;
+    project.ui.note(`${request.branch} here lacks the fixes. To bring them in: ${command}`);
+  }
+  return saveWork(session, { ...work, delivery: { separateRequest: null } });
+}
+
+async function mayPush({ project, options, request }: Session, work: Work): Promise<boolean> {
+  if (options.push !== undefined || options.separate) return options.push ?? true;
+  const { files } = await readDiff(project.repo.commonDir, work.base, work.tip);
+  return project.ui.confirm({
+    message: `Push ${plural(madeFixes(work).length, 'fix', 'fixes')} to ${request.branch}, and reply on the threads?`,
+    details: [
+      ...files.map(({ path, added, removed }) => singleLine(`${path} +${added} -${removed}`)),
+      `Tests: ${work.check?.tests.replace('_', ' ') ?? ''}. To read the fixes: git diff ${work.base.slice(0, 7)} ${work.branch ?? ''}`,
+    ],
+    flag: '--yes',
+    fallback: false,
+  });
+}
+
+/** Null for a fork that is gone or closed to the user. Its branch must never be pushed to a namesake here. */
+async function remoteOfBranch({ forge, request }: Session): Promise<string | null> {
+  if (!request.fromFork) return forge.site.remote;
+  const fork = await forge.requests.fork(request.number);
+  return fork?.pushable ? fork.url : null;
+}
+
+async function refresh(session: Session): Promise<void> {
+  const { project, forge, request } = session;
+  Object.assign(session, await fetchChange(project, hosted(forge, await forge.requests.get(request.number))));
+}
+
+/** False if someone else got there first. */
+async function pushUnlessMoved(session: Session, work: Work, remote: string): Promise<boolean> {
+  try {
+    await push(session, { remote, source: work.tip, branch: session.request.branch });
+    return true;
+  } catch (error) {
+    if (!hasCode(error, 'transfer_failed')) throw error;
+    await refresh(session);
+    if (session.request.head === work.base) throw error;
+    return false;
+  }
+}
+
+function push({ project }: Session, what: Push): Promise<void> {
+  return project.ui.track(`Push to ${what.branch}`, (onProgress) =>
+    pushBranch(project.repo.mainPath, what, { onProgress }),
+  );
+}
+
+function askAboutMove(session: Session): Promise<MovedChoice> {
+  return session.project.ui.select<MovedChoice>({
+    message: `${session.label} changed while the fixes were made. What now?`,
+    flag: '--if-moved',
+    fallback: 'stop',
+    choices: [
+      { label: 'Rebase the fixes and check them again', value: 'rebase' },
+      { label: 'Open a separate request', value: 'separate', description: forkWarning(session)[0] },
+      { label: 'Stop, and keep them on their branch', value: 'stop' },
+    ],
+  });
+}
+
+async function askToSeparate(session: Session, work: Work): Promise<Work> {
+  const problem = `You cannot push to the fork that ${session.label} comes from.`;
+  const question = { message: `${problem} Open a separate request?`, flag: '--separate', fallback: false };
+  if (await session.project.ui.confirm({ ...question, details: forkWarning(session) }))
+    return openSeparately(session, work);
+  throw stopped(work, 'fork_not_pushable', problem, {
+    hint: `To open a request of your own with them: ${commandFor(session, '--separate')}`,
+  });
+}
+
+function forkWarning({ request }: Session): string[] {
+  return request.fromFork
+    ? ["The fork's commits would be on a branch of this repository, where CI may hold secrets."]
+    : [];
+}
+
+/** Into the request's own branch. A fork's is out of reach, so then it goes where the request goes. */
+async function openSeparately(session: Session, work: Work): Promise<Work> {
+  const { forge, request, label } = session;
+  const branch = work.branch ?? '';
+  await push(session, { remote: forge.site.remote, source: work.tip, branch });
+  const intro = request.fromFork
+    ? `The commits of ${label}, with fixes for its review:`
+    : `Fixes for the review of ${label}:`;
+  const { url } = await session.project.ui.track(`Open a ${FORGE_WORDS[forge.site.type].noun}`, () =>
+    forge.requests.open({
+      branch,
+      base: request.fromFork ? request.base : request.branch,
+      title: `Address review comments on ${label}`,
+      body: [
+        intro,
+        '',
+        ...madeFixes(work).map(({ place, title }) => `- ${code(place)}: ${code(title)}`),
+      ].join('\n'),
+    }),
+  );
+  return saveWork(session, { ...work, delivery: { separateRequest: url } });
+}
+
+function stopped({ branch }: Work, reason: string, message: string, { hint }: { hint: string }): WtxError {
+  return paused(reason, `${message} The fixes are kept on ${branch ?? ''}.`, { data: { branch }, hint });
+}

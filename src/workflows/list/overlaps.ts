@@ -1,0 +1,185 @@
+import pLimit from 'p-limit';
+import * as z from 'zod';
+import { tryMerge, virtualCommit } from '../../git/merging.ts';
+import { mergeBase } from '../../git/refs.ts';
+import { listChangedPaths } from '../../git/trees.ts';
+import { plural } from '../../system/text.ts';
+import { openCommitFacts } from '../../core/storage/commit-facts.ts';
+import type { Project } from '../../core/project/project.ts';
+import { findTarget } from '../../core/branches/base-branch.ts';
+import { openLineage, type Lineage } from '../../core/branches/lineage.ts';
+import { surveyWorktrees, type SurveyedWorktree } from './summaries.ts';
+import { readRecords, recordFor } from '../../core/branches/record.ts';
+
+/** Another worktree that changes some of the same files, in commits or not. */
+export interface Overlap {
+  branch: string | null;
+  path: string;
+  files: string[];
+  /** Whether the commits of the two would really conflict. Uncommitted work cannot be tried. */
+  conflicts: boolean;
+}
+
+export interface Collisions {
+  overlaps: Overlap[];
+  conflictsWithBase: boolean;
+}
+
+/** What two commits did since they parted: the files that each changed, and whether they merge. */
+const parting = z.object({ first: z.array(z.string()), second: z.array(z.string()), conflicts: z.boolean() });
+type Parting = z.infer<typeof parting>;
+type Compare = (first: string, second: string) => Promise<Parting>;
+
+interface Forecast {
+  cwd: string;
+  compare: Compare;
+  lineage: Lineage;
+  target: { branch: string; commits: readonly string[] };
+}
+
+interface Work extends Collisions {
+  branch: string | null;
+  path: string;
+  head: string;
+  /** The branch that it is stacked on. */
+  parent: string | null;
+  /** The head or, if it has superseded commits, a virtual commit with only its own changes on top of the target. */
+  ownWork: string;
+  committed: ReadonlySet<string>;
+  uncommitted: ReadonlySet<string>;
+}
+
+/** By each worktree's path. With `only`, the other worktrees are not compared among themselves. */
+export async function findCollisions(
+  project: Project,
+  surveyed: readonly SurveyedWorktree[],
+  only?: string,
+): Promise<Map<string, Collisions>> {
+  const records = await readRecords(project.repo);
+  const [target, lineage, facts] = await Promise.all([
+    findTarget(project, records),
+    openLineage(project, records),
+    openCommitFacts(project.repo, 'partings', parting),
+  ]);
+  const limit = pLimit(4);
+  const compare: Compare = (first, second) =>
+    facts.get([first, second], () => limit(comparePair, project.repo.commonDir, first, second));
+
+  const forecast: Forecast = { cwd: project.repo.commonDir, compare, lineage, target };
+  const works = await Promise.all(
+    surveyed.map((worktree) =>
+      workOf(forecast, worktree, recordFor(records, worktree.summary)?.base ?? null),
+    ),
+  );
+  const pairs = pairsSharingFiles(works).filter(
+    (pair) => only === undefined || pair.some(({ path }) => path === only),
+  );
+  const found = await Promise.all(
+    pairs.map(async ([a, b]) => ({ a, b, ...(await overlapOf(forecast, a, b)) })),
+  );
+  for (const { a, b, files, conflicts } of found.filter(({ files }) => files.length > 0)) {
+    a.overlaps.push({ branch: b.branch, path: b.path, files, conflicts });
+    b.overlaps.push({ branch: a.branch, path: a.path, files, conflicts });
+  }
+  if (!project.dryRun) await Promise.all([facts.save(), lineage.save()]);
+  return new Map(
+    works.map(({ path, overlaps, conflictsWithBase }) => [path, { overlaps, conflictsWithBase }]),
+  );
+}
+
+/** One line for `commit` and `finish`, or null if nobody else touches this worktree's files. */
+export async function overlapNotice(project: Project, path: string): Promise<string | null> {
+  const overlaps =
+    (await findCollisions(project, await surveyWorktrees(project), path)).get(path)?.overlaps ?? [];
+  if (overlaps.length === 0) return null;
+  const others = overlaps.map(
+    ({ branch, path, files, conflicts }) =>
+      `${branch ?? path} (${plural(files.length, 'file')}${conflicts ? ', would conflict' : ''})`,
+  );
+  return `The same files are being changed in ${others.join(', ')}. See which: wt list --full`;
+}
+
+async function workOf(
+  { cwd, compare, lineage, target }: Forecast,
+  { summary, changes }: SurveyedWorktree,
+  parent: string | null,
+): Promise<Work> {
+  const { branch, path, integration } = summary;
+  const head = summary.head ?? '';
+  const againstBases = await Promise.all(
+    (head !== '' && integration === 'unmerged' ? target.commits : []).map(async (tip) => {
+      const base = await lineage.baseFor({ branch, head }, { branch: target.branch, head: tip });
+      return { ...(await compare(head, base)), tip, base };
+    }),
+  );
+  // Against a base that lags behind the other, the branch would seem to own the commits in between.
+  const [closest] = againstBases.toSorted((a, b) => a.first.length - b.first.length);
+  const ownWork =
+    closest === undefined || closest.base === closest.tip
+      ? head
+      : await virtualCommit(cwd, (await tryMerge(cwd, head, closest.base)).tree, [closest.tip]);
+  return {
+    branch,
+    path,
+    head,
+    parent,
+    ownWork,
+    committed: new Set(closest?.first),
+    uncommitted: new Set(changes?.map((change) => change.path)),
+    overlaps: [],
+    conflictsWithBase: againstBases.some(({ conflicts }) => conflicts),
+  };
+}
+
+/** Goes by an index of files, so that worktrees with nothing in common cost nothing. */
+function pairsSharingFiles(works: readonly Work[]): [Work, Work][] {
+  const earlier = new Map<string, Work[]>();
+  return works.flatMap((work) => {
+    const partners = new Set<Work>();
+    for (const file of new Set([...work.committed, ...work.uncommitted])) {
+      const others = earlier.get(file) ?? [];
+      for (const other of others) partners.add(other);
+      earlier.set(file, [...others, work]);
+    }
+    return [...partners].map((other): [Work, Work] => [other, work]);
+  });
+}
+
+async function overlapOf(
+  forecast: Forecast,
+  a: Work,
+  b: Work,
+): Promise<Pick<Overlap, 'files' | 'conflicts'>> {
+  // Commits that both have, as a stacked branch has its parent's, are nobody's collision.
+  const hasCommits = a.committed.size + b.committed.size > 0 && a.head !== '' && b.head !== '';
+  const since = hasCommits
+    ? await forecast.compare(await asSeenBy(forecast, a, b), await asSeenBy(forecast, b, a))
+    : null;
+  const filesOf = (work: Work, changed: readonly string[] = []): Set<string> =>
+    new Set([...changed.filter((file) => work.committed.has(file)), ...work.uncommitted]);
+  const theirs = filesOf(b, since?.second);
+  return {
+    files: [...filesOf(a, since?.first)].filter((file) => theirs.has(file)).sort(),
+    conflicts: a.committed.size > 0 && b.committed.size > 0 && since?.conflicts === true,
+  };
+}
+
+/** The commit that stands for `work` when it is compared with `other`. A parent may have rewritten what its child has. */
+async function asSeenBy({ lineage }: Forecast, work: Work, other: Work): Promise<string> {
+  if (work.branch !== null && other.parent === work.branch) return lineage.baseFor(other, work);
+  return other.branch !== null && work.parent === other.branch ? work.head : work.ownWork;
+}
+
+async function comparePair(cwd: string, first: string, second: string): Promise<Parting> {
+  const fork = await mergeBase(cwd, first, second);
+  if (fork === null) return { first: [], second: [], conflicts: false };
+  const changedBy = async (tip: string): Promise<string[]> =>
+    tip === fork ? [] : listChangedPaths(cwd, fork, tip);
+  const [ofFirst, ofSecond] = await Promise.all([changedBy(first), changedBy(second)]);
+  const bothMoved = ofFirst.length > 0 && ofSecond.length > 0;
+  return {
+    first: ofFirst,
+    second: ofSecond,
+    conflicts: bothMoved && !(await tryMerge(cwd, first, second)).isClean,
+  };
+}

@@ -1,0 +1,68 @@
+import { failed } from '../../system/errors.ts';
+import { runAttached } from '../../system/process.ts';
+import { findProgram } from '../../system/find-program.ts';
+import { isInsideTmux, openWindow, showWindow } from '../../system/tmux.ts';
+import { openAgent } from '../../core/agents/launch.ts';
+import { requireAgent } from '../../core/agents/require-agent.ts';
+import type { Project } from '../../core/project/project.ts';
+import { planned, type StepReport } from '../../core/operations/runner.ts';
+import { adoptWorktree } from '../../core/worktrees/adopt.ts';
+import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
+import { factsOf, worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
+
+const TOOLS = {
+  claude: {
+    name: 'Claude Code',
+    open: (project, worktree) => openAgent(project, worktree, { stdout: 'stderr' }),
+  },
+  'claude-in-tmux': {
+    name: 'Claude Code, in a tmux window',
+    open: (project, worktree) => openAgent(project, worktree, { mode: 'tmux' }),
+  },
+  editor: { name: 'your editor', open: openEditor },
+  tmux: { name: 'a tmux window', open: openShellWindow },
+} satisfies Record<
+  string,
+  { name: string; open: (project: Project, worktree: WorktreeFacts) => Promise<void> }
+>;
+
+export interface OpenedIn extends WorktreeFacts {
+  steps?: StepReport[];
+}
+
+/** `wt open`. The shell stays where it is. */
+export async function openIn(
+  project: Project,
+  target: string | undefined,
+  tool: keyof typeof TOOLS,
+): Promise<OpenedIn> {
+  const found = await resolveWorktree(project, target);
+  await adoptWorktree(project, found);
+  const worktree = await factsOf(project, found);
+  const { name, open } = TOOLS[tool];
+  if (project.dryRun) {
+    return { ...worktree, steps: [planned('open', `Open ${worktree.path} in ${name}`)] };
+  }
+  if (tool.startsWith('claude')) await requireAgent(project);
+  await open(project, worktree);
+  return worktree;
+}
+
+async function openEditor({ repo }: Project, worktree: WorktreeFacts): Promise<void> {
+  const editor = process.env.VISUAL || process.env.EDITOR || ((await findProgram('code')) && 'code');
+  if (!editor) throw failed('no_editor', 'No editor is set.', { hint: 'Name one: export VISUAL=code' });
+  // The user's variable is a command line, as it is for git. The path is an argument, and never part of it.
+  const args = ['-c', `${editor} "$@"`, 'sh', worktree.path];
+  const exitCode = await runAttached('sh', args, {
+    cwd: worktree.path,
+    env: worktreeVariables(repo, worktree),
+    stdout: 'stderr',
+  });
+  if (exitCode !== 0) throw failed('editor_failed', `${editor} exited with code ${exitCode}.`);
+}
+
+async function openShellWindow({ ui }: Project, { path, branch, ticket }: WorktreeFacts): Promise<void> {
+  const window = await openWindow({ name: ticket ?? branch ?? 'worktree', cwd: path });
+  if (isInsideTmux() || ui.interactive) await showWindow(window);
+  else ui.note(`It has a window. To go there: tmux attach -t ${window.id}`);
+}

@@ -1,0 +1,93 @@
+import { readFile } from 'node:fs/promises';
+import { join, posix } from 'node:path';
+import { EMPTY_INDEX, hiddenEdits, outlineIndex, type IndexOutline } from '../../git/index-entries.ts';
+import { listChangedAndIgnored } from '../../git/status.ts';
+import type { Worktree } from '../../git/worktrees.ts';
+import { onDisk, readable, type BytePath } from '../../system/byte-paths.ts';
+import { hasCode } from '../../system/errors.ts';
+import { linesOf } from '../../system/text.ts';
+import { findDotGits, holdsUniqueWork } from '../../core/worktrees/inner-repositories.ts';
+
+/** What a worktree holds beyond its commit. */
+export interface Contents {
+  /** Staged, unstaged and untracked. Null if git could not tell, which counts as dirty. */
+  changes: string[] | null;
+  /** Apart from the rebuildable folders. */
+  ignored: string[];
+  rebuildable: BytePath[];
+  /** Those that cannot simply be cloned again. */
+  innerRepositories: string[];
+  index: IndexOutline;
+}
+
+export async function readContents(
+  { path, isMissing }: Worktree,
+  adminDir: string,
+  rebuildableNames: readonly string[],
+): Promise<Contents> {
+  const [status, index] = await Promise.all([
+    isMissing ? null : unlessGitFails(listChangedAndIgnored(path)),
+    unlessGitFails(outlineIndex(adminDir, { GIT_DIR: adminDir })),
+  ]);
+  const hidden = status && index && (await unlessGitFails(hiddenEdits(path, index)));
+  if (!status || !index || !hidden) {
+    return {
+      changes: null,
+      ignored: [],
+      rebuildable: [],
+      innerRepositories: [],
+      index: index ?? EMPTY_INDEX,
+    };
+  }
+
+  const { changed, ignored: allIgnored } = status;
+  const rebuildable = await findRebuildable(path, allIgnored, index, rebuildableNames);
+  const ignored = allIgnored.filter((name) => !rebuildable.some((folder) => name.startsWith(`${folder}/`)));
+  // Git lists a whole folder only if it is ignored or is another repository.
+  const folders = [...changed, ...ignored]
+    .filter((name) => name.endsWith('/'))
+    .map((name) => name.slice(0, -1));
+  const innerRepositories: string[] = [];
+  for (const inner of folders.flatMap((folder) => findDotGits(path, folder)).map(readable)) {
+    if (await holdsUniqueWork(join(path, inner), path)) innerRepositories.push(inner);
+  }
+  return {
+    changes: [...new Set([...changed, ...hidden])].map(readable),
+    ignored: ignored.map(readable),
+    rebuildable,
+    innerRepositories,
+    index,
+  };
+}
+
+/** Folders with one of the names that git ignores as a whole, and in which it tracks nothing. */
+async function findRebuildable(
+  root: string,
+  ignored: readonly BytePath[],
+  index: IndexOutline,
+  names: readonly string[],
+): Promise<BytePath[]> {
+  const found: BytePath[] = [];
+  for (const path of ignored) {
+    const folder = /^(.+)\/(?:\.gitignore)?$/s.exec(path)?.[1];
+    if (folder === undefined || !names.includes(readable(posix.basename(folder)))) continue;
+    if (index.tracksBelow(folder)) continue;
+    if (path.endsWith('/') || (await ignoresItsFolder(onDisk(root, path)))) found.push(folder);
+  }
+  return found;
+}
+
+/** As a Python environment or a cache does, with a `.gitignore` of its own. */
+async function ignoresItsFolder(gitignore: Buffer): Promise<boolean> {
+  const lines = linesOf(await readFile(gitignore, 'utf8').catch(() => ''));
+  return lines.filter((line) => !line.startsWith('#')).join() === '*';
+}
+
+async function unlessGitFails<T>(question: Promise<T>): Promise<T | null> {
+  try {
+    return await question;
+  } catch (error) {
+    if (hasCode(error, 'git_failed')) return null;
+    throw error;
+  }
+}

@@ -1,0 +1,66 @@
+import type { Choice } from '../../core/ui/ui.ts';
+import { ACTION_TITLES, type Action, type ActionResult } from './actions.ts';
+import { REVIEWERS } from './opinions.ts';
+import { seriousFindings } from './post-to-forge.ts';
+import type { ReviewReport } from './report.ts';
+import type { Sitting } from './ask-reviewers.ts';
+
+/** What the user wants next. */
+export interface Wish {
+  again?: readonly string[];
+  concerns?: readonly string[];
+  actions?: readonly Action[];
+}
+
+type Offer = readonly Action[] | 'again' | 'concern' | 'done';
+
+/** Null for "done", which comes first: an Enter that was typed ahead must post nothing. */
+export async function askWhatNext(
+  sitting: Sitting,
+  report: ReviewReport,
+  taken: readonly ActionResult[],
+): Promise<Wish | null> {
+  const { ui } = sitting.project;
+  const isDone = (action: Action): boolean =>
+    taken.some((each) => each.action === action && each.status === 'done');
+  const choices: Choice<Offer>[] = [
+    { label: 'Done', value: 'done' },
+    ...forgeOffers(report).filter(({ value }) => !value.some(isDone)),
+    { label: 'Review one area again', value: 'again', description: '--again <area>' },
+    { label: 'Check one concern', value: 'concern', description: '--concern <text>' },
+  ];
+  const offer = await ui.select({ message: 'What next?', flag: '--report-only', choices });
+  if (offer === 'done') return null;
+  if (offer === 'again') return { again: [await askArea(sitting)] };
+  if (offer !== 'concern') return { actions: offer };
+  const concern = (await ui.input({ message: 'What should be checked?', flag: '--concern' })).trim();
+  return { concerns: concern === '' ? [] : [concern] };
+}
+
+function forgeOffers(report: ReviewReport): Choice<readonly Action[]>[] {
+  if (report.request === null) return [];
+  const offer = (description: string, label: string, ...value: Action[]): Choice<Action[]> => ({
+    label,
+    value,
+    description,
+  });
+  const open = offer('--web', ACTION_TITLES.open, 'open');
+  if (report.verdict === null) return [open];
+  const hasFindings = report.findings.length > 0;
+  return [
+    hasFindings && offer('--post', 'Post the summary and the threads', 'threads', 'summary'),
+    offer('--post-summary', ACTION_TITLES.summary, 'summary'),
+    hasFindings && offer('--post-threads', ACTION_TITLES.threads, 'threads'),
+    seriousFindings(report).length > 0 && offer('--create-issues', ACTION_TITLES.issues, 'issues'),
+    offer('--approve', ACTION_TITLES.approve, 'approve'),
+    open,
+  ].filter((each) => each !== false);
+}
+
+function askArea({ project, subject }: Sitting): Promise<string> {
+  const choices = [
+    ...REVIEWERS.map((name) => ({ label: `The whole ${name} review`, value: name })),
+    ...subject.diff.files.map(({ path }) => ({ label: path, value: `./${path}` })),
+  ];
+  return project.ui.select({ message: 'Which area?', flag: '--again', choices, searchable: true });
+}

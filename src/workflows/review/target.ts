@@ -1,0 +1,105 @@
+import { hasCommitsBeyond } from '../../git/commits.ts';
+import { branchRef, currentBranch, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
+import { listChanges } from '../../git/status.ts';
+import { listWorktrees } from '../../git/worktrees.ts';
+import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
+import { plural, shellWord } from '../../system/text.ts';
+import { privateRef } from '../../core/forge/pull-request-refs.ts';
+import { looksLikeRequest } from '../../core/forge/pull-request-reference.ts';
+import { detectForge } from '../../core/forge/detect.ts';
+import type { Project } from '../../core/project/project.ts';
+import { baseBranch, upstreamOfBase } from '../../core/branches/base-branch.ts';
+import { readBranchRecord } from '../../core/branches/record.ts';
+import { findWorktree } from '../../core/worktrees/resolve-worktree.ts';
+import { namedRequest, requestOfBranch, type Hosted } from '../../core/review/pull-request.ts';
+
+export interface LocalBranch {
+  /** The branch's name. */
+  label: string;
+  head: string;
+  base: string;
+  baseCommit: string;
+}
+
+export type Target = Hosted | LocalBranch;
+
+/** With nothing named: the current branch's open request, else that branch, else (on the base) a picker. */
+export async function resolveTarget(project: Project, named?: string, base?: string): Promise<Target> {
+  if (named !== undefined && looksLikeRequest(named)) {
+    if (base === undefined) return namedRequest(project, named);
+    throw badUsage('bad_usage', '--base is for a local branch. A request is compared with its own base.');
+  }
+  if (named !== undefined) return localBranch(project, named, base);
+
+  const branch = await currentBranch(project.cwd);
+  if (base === undefined && detectForge(project) !== null) {
+    if (branch === null || branch === (await baseBranch(project))) return namedRequest(project);
+    const request = await requestIfKnown(project, branch);
+    if (request !== null) {
+      await warnOfUnpushed(project, branch, request);
+      return request;
+    }
+  }
+  if (branch !== null) return localBranch(project, branch, base);
+  throw badUsage('detached_head', 'HEAD is on no branch.', { hint: 'Name one: wt review <branch>' });
+}
+
+async function warnOfUnpushed(
+  { repo, ui }: Project,
+  branch: string,
+  { forge, request, label }: Hosted,
+): Promise<void> {
+  const pushed = [request.head, remoteRef(forge.site.remote, branch), privateRef(request.number, 'head')];
+  if (!(await hasCommitsBeyond(repo.commonDir, branchRef(branch), pushed))) return;
+  ui.warn(
+    `${branch} has commits that ${label} lacks, and the review leaves them out.`,
+    `To review the local branch: wt review ${shellWord(branch)}`,
+  );
+}
+
+/** A branch can be reviewed without a token. */
+async function requestIfKnown(project: Project, branch: string): Promise<Hosted | null> {
+  try {
+    return await requestOfBranch(project, branch);
+  } catch (error) {
+    if (!hasCode(error, 'forge_token_missing')) throw error;
+    project.ui.warn(`${messageOf(error)} The local branch is reviewed, and not any request from it.`);
+    return null;
+  }
+}
+
+async function localBranch(project: Project, named: string, chosenBase?: string): Promise<LocalBranch> {
+  const { repo, ui } = project;
+  const worktree = await findWorktree(project, await listWorktrees(repo), named);
+  const branch = worktree?.branch ?? named.replace(/^refs\/heads\//, '');
+  const head = await resolveCommit(repo.commonDir, branchRef(branch));
+  if (head === null) {
+    throw badUsage('no_such_branch', `"${named}" is neither a request nor a local branch.`, {
+      hint: "Give a number, a request's URL or one of these: git branch",
+    });
+  }
+  const changes = worktree && !worktree.isMissing ? await listChanges(worktree.path) : [];
+  if (changes.length > 0) ui.warn(`The review leaves out ${plural(changes.length, 'uncommitted file')}.`);
+
+  const base = chosenBase ?? (await readBranchRecord(repo, branch))?.base ?? (await baseBranch(project));
+  return { label: branch, head, base, baseCommit: await baseCommitOf(project, base, head, branch) };
+}
+
+/** Of the local base and the remote's, the one that the branch left later. The other would add others' commits. */
+async function baseCommitOf({ repo }: Project, base: string, head: string, branch: string): Promise<string> {
+  const cwd = repo.commonDir;
+  const tracked = upstreamOfBase(repo, base, await readBranchRecord(repo, branch));
+  const [local, upstream] = await Promise.all([
+    base === branch ? null : resolveCommit(cwd, branchRef(base)),
+    tracked && resolveCommit(cwd, remoteRef(tracked.remote, tracked.branch)),
+  ]);
+  if (local !== null && upstream !== null) {
+    const leftLocal = await mergeBase(cwd, local, head);
+    return leftLocal === null || (await isAncestor(cwd, leftLocal, upstream)) ? upstream : local;
+  }
+  const commit = local ?? upstream ?? (await resolveCommit(repo.currentPath ?? cwd, base));
+  if (commit !== null) return commit;
+  throw badUsage('no_such_base', `The base "${base}" does not exist.`, {
+    hint: `Name another: wt review ${shellWord(branch)} --base <branch>`,
+  });
+}

@@ -1,0 +1,115 @@
+import { homedir } from 'node:os';
+import { resolve } from 'node:path';
+import { listWorktrees } from '../../git/worktrees.ts';
+import { badUsage, hasCode } from '../../system/errors.ts';
+import { canonicalPath, exists } from '../../system/files.ts';
+import { abbreviateHome, expandHome } from '../../system/user-directories.ts';
+import { openProject, type Project, type TicketScope } from '../../core/project/project.ts';
+import { sameName } from '../../core/tickets/name-matching.ts';
+import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
+
+export interface RouteRequest {
+  /** A team's key. */
+  prefix: string | undefined;
+  /** Null for a ticket that is yet to be made. */
+  id: string | null;
+  label: string | undefined;
+}
+
+interface Destination {
+  label: string;
+  directory: string;
+}
+
+/** The repository that a team's tickets are worked on in. A ticket that has a worktree stays where that is. */
+export async function route(scope: TicketScope, request: RouteRequest): Promise<Project> {
+  const destinations = destinationsOf(scope, request.prefix);
+  const chosen = request.label === undefined ? null : labelled(destinations, request.label);
+  if (destinations.length === 0) return here(scope);
+
+  const begun = chosen ? null : await whereBegun(scope, destinations, request.id);
+  const project = begun ?? (await open(scope, chosen ?? (await choose(scope, destinations, request))));
+  if (project.repo.commonDir !== scope.repo?.commonDir) {
+    scope.ui.note(`${request.id ?? 'The ticket'} belongs in ${abbreviateHome(project.repo.mainPath)}.`);
+  }
+  return project;
+}
+
+export function isProject(scope: TicketScope): scope is Project {
+  return scope.repo !== null && 'profile' in scope;
+}
+
+function here(scope: TicketScope): Project {
+  if (isProject(scope)) return scope;
+  throw badUsage('not_a_repository', `${scope.cwd} is not inside a git repository.`, {
+    hint: "Go to one, name one with -C <dir>, or map the ticket's prefix to one under `teams` in your settings.",
+  });
+}
+
+function destinationsOf({ settings }: TicketScope, prefix = ''): Destination[] {
+  return settings.teams
+    .filter((team) => team.prefix.some((known) => sameName(known, prefix)))
+    .flatMap(({ directory, routing_options: options = [] }) => [
+      ...(directory === undefined ? [] : [{ label: directory, directory }]),
+      ...options.map(({ label, target_dir: target }) => ({ label, directory: target })),
+    ]);
+}
+
+function labelled(destinations: readonly Destination[], wanted: string): Destination | null {
+  const found = destinations.find(({ label }) => sameName(label, wanted));
+  // In a chain the flag is meant for whichever ticket has a choice.
+  if (found || destinations.length <= 1) return found ?? null;
+  throw badUsage('no_such_route', `No routing option is labelled "${wanted}".`, {
+    details: destinations.map(describe),
+  });
+}
+
+async function whereBegun(
+  scope: TicketScope,
+  destinations: readonly Destination[],
+  id: string | null,
+): Promise<Project | null> {
+  if (id === null) return null;
+  const hasWorktree = async (project: Project): Promise<boolean> =>
+    (await findTicketWorktree(project, await listWorktrees(project.repo), id)) !== null;
+  if (isProject(scope) && (await hasWorktree(scope))) return scope;
+  for (const destination of destinations.length > 1 ? destinations : []) {
+    const project = await open(scope, destination).catch((error: unknown) => {
+      if (hasCode(error, 'bad_route')) return null;
+      throw error;
+    });
+    if (project && (await hasWorktree(project))) return project;
+  }
+  return null;
+}
+
+async function choose(
+  { ui }: TicketScope,
+  destinations: readonly Destination[],
+  { id }: RouteRequest,
+): Promise<Destination> {
+  const [only, other] = destinations;
+  if (only && !other) return only;
+  return ui.select({
+    message: `Which repository is ${id ?? 'the ticket'} for?`,
+    details: ui.interactive ? [] : destinations.map(describe),
+    flag: '--route <label>',
+    choices: destinations.map((value) => ({ label: describe(value), value })),
+  });
+}
+
+async function open(scope: TicketScope, { directory }: Destination): Promise<Project> {
+  const cwd = await canonicalPath(resolve(homedir(), expandHome(directory)));
+  try {
+    if (await exists(cwd)) return await openProject({ ...scope, cwd });
+  } catch (error) {
+    if (!hasCode(error, 'not_a_repository')) throw error;
+  }
+  throw badUsage('bad_route', `The setting \`teams\` names ${directory}, which is not a git repository.`, {
+    hint: 'Clone it there, or see where the setting comes from: wt config view',
+  });
+}
+
+function describe({ label, directory }: Destination): string {
+  return label === directory ? label : `${label} (${directory})`;
+}

@@ -1,0 +1,56 @@
+import { badUsage, failed } from '../../system/errors.ts';
+import { findProgram } from '../../system/find-program.ts';
+import { hasAgent } from '../../core/agents/launch.ts';
+import { requireAgent } from '../../core/agents/require-agent.ts';
+import { detectForge } from '../../core/forge/detect.ts';
+import type { Project } from '../../core/project/project.ts';
+import { refuseUntrustedGates } from '../../core/gates/run-gates.ts';
+import { shippingFor } from '../../core/forge/ship-method.ts';
+import type { Course, StartOptions } from './context.ts';
+
+/** Decides how the agents will run, and refuses now whatever would stop them half-way. One project a ticket. */
+export async function setCourse(
+  projects: readonly [Project, ...Project[]],
+  options: StartOptions,
+): Promise<Course> {
+  const [first] = projects;
+  const isSideBySide = projects.length > 1 && !options.chain;
+  // With no terminal Claude Code would run unattended anyway, but with no limits and no log.
+  const mode = options.mode ?? (!first.ui.interactive ? 'headless' : isSideBySide ? 'tmux' : 'terminal');
+  const launch = options.launch !== false && (await findAgent(first, options));
+  if (!launch || options.plan === 'only') return { ...options, mode, launch };
+
+  if (mode !== 'headless' && (options.timeLimit ?? options.costLimitUsd) !== undefined) {
+    throw badUsage('bad_usage', '--timeout and --max-cost can limit only a headless agent.', {
+      hint: 'Leave them out, or run the same command with --headless',
+    });
+  }
+  if (mode === 'tmux' && (await findProgram('tmux')) === null) {
+    throw failed(
+      'program_missing',
+      'An agent needs tmux for a window of its own, and tmux is not installed.',
+      {
+        hint: 'Install it, or run the same command with --headless or --no-launch',
+      },
+    );
+  }
+  if (mode === 'headless' || options.chain)
+    for (const project of projects) await refuseUntrustedGates(project);
+  if (options.chain) for (const project of projects) await checkCanShip(project);
+  return { ...options, mode, launch };
+}
+
+/** A plain `start` does the rest without Claude Code. One that asks for an agent's result cannot. */
+async function findAgent(project: Project, { mode, plan, chain, revise }: StartOptions): Promise<boolean> {
+  if (mode !== 'headless' && plan !== 'only' && !chain && revise === undefined) return hasAgent(project);
+  await requireAgent(project);
+  return true;
+}
+
+/** A missing remote or token is better found out before an agent has been paid. */
+async function checkCanShip(project: Project): Promise<void> {
+  const opensRequests =
+    shippingFor(project, null).method === 'pr' && project.settings.workflow.ship.open_pr === 'commit';
+  if (opensRequests && detectForge(project) !== null && !project.dryRun)
+    await project.services.forge(project);
+}

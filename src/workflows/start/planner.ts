@@ -1,0 +1,67 @@
+import * as z from 'zod';
+import { failed } from '../../system/errors.ts';
+import { singleLine } from '../../system/text.ts';
+import { imageFolders } from '../../core/tickets/image-cache.ts';
+import { addCost } from '../../core/agents/task.ts';
+import { writePlan } from './agent-files.ts';
+import { PLAN_HEADING } from '../../core/tickets/work-history.ts';
+import { plannerPrompt, type Revision } from './prompts.ts';
+import type { Site } from './context.ts';
+
+const points = (description: string): z.ZodDefault<z.ZodArray<z.ZodString>> =>
+  z.array(z.string()).default([]).describe(description);
+
+const answer = z.object({
+  summary: z.string().default('').describe('The approach, in one to three sentences.'),
+  decisions: points('Key decisions, each with its reason.'),
+  rejected: points('Approaches that were considered and rejected, each with why.'),
+  edgeCases: points('Edge cases that the change has to handle.'),
+  patterns: points('Existing code to imitate, each with its path.'),
+  tasks: z.array(z.string().trim().min(1)).min(1).describe('Small steps in order, a sentence or two each.'),
+});
+
+/** Has a read-only agent write the plan, or revise it, and stores it in the worktree. */
+export async function draftPlan(site: Site, revision?: Revision): Promise<string> {
+  const { project, worktree } = site;
+  const agent = await project.services.agent(project);
+  const result = await agent.ask({
+    role: 'planner',
+    cwd: worktree.path,
+    prompt: await plannerPrompt(site, revision),
+    answer,
+    access: 'read',
+    alsoReads: await imageFolders(),
+  });
+  await addCost(project.repo, worktree.branch, result.costUsd);
+  if (!result.ok) {
+    throw failed('planner_failed', `The planner gave no plan because ${result.reason}.`, {
+      hint: `Run the same command again, or go on without one: wt start ${worktree.ticket} --no-plan`,
+    });
+  }
+  const markdown = planMarkdown(result.value);
+  await writePlan(site, markdown);
+  return markdown;
+}
+
+function planMarkdown(plan: z.infer<typeof answer>): string {
+  const blocks = [
+    PLAN_HEADING,
+    plainLine(plan.summary),
+    section('Key decisions', '-', plan.decisions),
+    section('Rejected approaches', '-', plan.rejected),
+    section('Edge cases', '-', plan.edgeCases),
+    section('Patterns to follow', '-', plan.patterns),
+    section('Tasks', '- [ ]', plan.tasks),
+  ];
+  return `${blocks.filter(Boolean).join('\n\n')}\n`;
+}
+
+function section(heading: string, bullet: string, items: readonly string[]): string {
+  const lines = items.map(plainLine).filter(Boolean);
+  return lines.length === 0 ? '' : `### ${heading}\n\n${lines.map((line) => `${bullet} ${line}`).join('\n')}`;
+}
+
+/** A model's text must not tick a box, add one, or hide the rest in a code block. */
+function plainLine(text: string): string {
+  return singleLine(text).replace(/^(?:(?:[-*+]|\d+[.)]) |\[[ xX]\] |[`~]{3,} ?)+/, '');
+}

@@ -1,0 +1,56 @@
+// What `--dry-run` lists. The steps up to the plan come from the runner; those that hold the terminal are told here.
+import { planned, type StepReport } from '../../core/operations/runner.ts';
+import { isCommitted } from '../../core/agents/stages.ts';
+import type { Stage } from '../../core/agents/task.ts';
+import { isDraft, type Assignment } from './look-up-ticket.ts';
+import { titleOf, type Draft } from '../../core/tickets/from-description.ts';
+import { openWork, prepare } from './planning-steps.ts';
+import { NOT_STARTED, resultOf, type Started } from './result.ts';
+import type { Course } from './context.ts';
+
+const PLACES = { terminal: 'in this terminal', tmux: 'in a tmux window', headless: 'headless' } as const;
+
+export async function preview(found: Assignment | Draft, course: Course): Promise<Started> {
+  if (isDraft(found)) return previewDraft(found, course);
+  const work = await openWork(found, course);
+  await prepare(work, course);
+  const result = await resultOf(work);
+  const willPlan = work.steps.some(({ name, status }) => name === 'plan' && status === 'planned');
+  const later = laterSteps(found.id, willPlan ? 'awaiting_approval' : result.stage, course);
+  return { ...result, steps: [...work.steps, ...later] };
+}
+
+async function previewDraft({ project, description, team }: Draft, course: Course): Promise<Started> {
+  const title = titleOf(description);
+  await (await project.services.tracker(project, team)).rehearseCreate({ title, team });
+  const willPlan = course.launch && course.plan !== 'skip';
+  const steps = plannedSteps({
+    ticket: `Create a ticket titled "${title}"`,
+    add: 'Create its branch and worktree',
+    plan: willPlan && 'Plan it',
+    announce: 'Mark it as started',
+  });
+  const later = laterSteps('it', willPlan ? 'awaiting_approval' : null, course);
+  return { ...NOT_STARTED, title, steps: [...steps, ...later] };
+}
+
+function laterSteps(
+  subject: string,
+  stage: Stage | null,
+  { launch, plan, mode, chain }: Course,
+): StepReport[] {
+  if (!launch || plan === 'only') return [];
+  const isOpen = !isCommitted(stage);
+  const isDue = isOpen && stage !== 'awaiting_user_test';
+  const willRun = isDue || (mode !== 'headless' && !chain);
+  return plannedSteps({
+    approve: stage === 'awaiting_approval' && plan !== 'skip' && 'Ask for approval of the plan',
+    implement: willRun && `Run Claude Code on ${subject}, ${PLACES[mode]}`,
+    verify: willRun && isOpen && 'Check the tasks and run the quality gates',
+    commit: chain === true && isOpen && `Commit ${subject} with the full checks`,
+  });
+}
+
+function plannedSteps(titles: Readonly<Record<string, string | false>>): StepReport[] {
+  return Object.entries(titles).flatMap(([name, title]) => (title ? [planned(name, title)] : []));
+}

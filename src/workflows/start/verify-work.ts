@@ -1,0 +1,66 @@
+import { resolveCommit } from '../../git/refs.ts';
+import { listChanges } from '../../git/status.ts';
+import { failed, hasCode, paused, WtxError } from '../../system/errors.ts';
+import { plural } from '../../system/text.ts';
+import { readLastReview } from '../../core/review/summary.ts';
+import { readRecord } from '../../core/branches/record.ts';
+import { runGates, throwUnlessPassed } from '../../core/gates/run-gates.ts';
+import { openTasks, PLAN_FILE, readPlan } from '../../core/agents/plan.ts';
+import { enterStage, readTask } from '../../core/agents/task.ts';
+import { FAILURES_FILE } from '../../core/agents/file-names.ts';
+import { handOver, withdraw } from './agent-files.ts';
+import type { Site } from './context.ts';
+
+/** The codes for work that is not wrong, only not over. */
+export const UNFINISHED = ['tasks_open', 'no_changes'];
+
+/**
+ * Judges the work by the checkboxes, the files and the gates, whatever the agent has said. Throws what is lacking,
+ * having left it in a file for the agent's next run.
+ */
+export async function verify(site: Site): Promise<void> {
+  const { project, worktree } = site;
+  try {
+    await checkTasks(site);
+    await checkForChanges(site);
+    throwUnlessPassed(await runGates(project, worktree));
+  } catch (error) {
+    if (error instanceof WtxError && hasCode(error, ...UNFINISHED, 'gate_failed', 'plan_missing')) {
+      await handOver(site, FAILURES_FILE, 'failures', [error.message, ...error.details].join('\n'));
+      await enterStage(project.repo, worktree.branch, 'implementing');
+    }
+    throw error;
+  }
+  await withdraw(site, FAILURES_FILE);
+  if (project.settings.workflow.user_testing === 'required')
+    await enterStage(project.repo, worktree.branch, 'awaiting_user_test');
+}
+
+async function checkTasks({ project, worktree }: Site): Promise<void> {
+  const [plan, task] = await Promise.all([readPlan(worktree.path), readTask(project.repo, worktree.branch)]);
+  if (plan === null && task?.planDigest) {
+    throw failed('plan_missing', `${PLAN_FILE} is gone, so its tasks cannot be checked.`, {
+      hint: `Take it from the ticket again: wt start ${worktree.ticket}`,
+    });
+  }
+  const open = openTasks(plan);
+  if (open.length === 0) return;
+  throw paused('tasks_open', `${worktree.ticket} has ${plural(open.length, 'open task')}.`, {
+    details: open.map(({ text }) => `[ ] ${text}`),
+    hint: 'Run the same command again to go on.',
+  });
+}
+
+async function checkForChanges({ project, worktree }: Site): Promise<void> {
+  const [changes, head, record, lastReview] = await Promise.all([
+    listChanges(worktree.path),
+    resolveCommit(worktree.path, 'HEAD'),
+    readRecord(project.repo, worktree),
+    readLastReview(project.repo, worktree.branch),
+  ]);
+  // A ticket that came back begins its round at the last commit of the one before.
+  if (changes.length > 0 || (head !== record?.startCommit && head !== lastReview?.commit)) return;
+  throw paused('no_changes', `No file has been changed for ${worktree.ticket}.`, {
+    hint: 'Run the same command again to go on.',
+  });
+}

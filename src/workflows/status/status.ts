@@ -1,0 +1,109 @@
+import { join } from 'node:path';
+import { operationIn } from '../../git/operation-in-progress.ts';
+import { listChanges } from '../../git/status.ts';
+import { listWorktrees } from '../../git/worktrees.ts';
+import { exists } from '../../system/files.ts';
+import { readAgent, type AgentStatus } from '../../core/agents/agent-status.ts';
+import { requestsToShow, type BranchRequest } from '../../core/forge/branch-pull-requests.ts';
+import type { Project } from '../../core/project/project.ts';
+import { waitingWrites, type WaitingWrite } from '../../core/tickets/read-and-write.ts';
+import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
+import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
+import { factsOf, type WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { openTasks, progressOf, readPlan, type PlanProgress } from '../../core/agents/plan.ts';
+import { FAILURES_FILE } from '../../core/agents/file-names.ts';
+import { readTask, stageOf, type Stage } from '../../core/agents/task.ts';
+
+export interface Status extends WorktreeFacts {
+  title: string | null;
+  stage: Stage | null;
+  /** Null where there is no plan. */
+  tasks: PlanProgress | null;
+  agent: AgentStatus | null;
+  /** What headless agents have cost on this branch, in US dollars. */
+  costUsd: number;
+  waitingWrites: WaitingWrite[];
+  /** Absent where the forge was not asked. */
+  request?: BranchRequest | null;
+  /** Those of the whole repository, this worktree's first. Absent in what `start` gives. */
+  unfinished?: UnfinishedOperation[];
+  /** The command that moves the work on. Null while that is up to the agent. */
+  next: string | null;
+}
+
+export async function readStatus(project: Project, target?: string): Promise<Status> {
+  const [resolved, worktrees] = await Promise.all([
+    resolveWorktree(project, target),
+    listWorktrees(project.repo),
+  ]);
+  const worktree = await factsOf(project, resolved);
+  const branches = worktree.branch === null ? [] : [worktree.branch];
+  const [status, requests, operations] = await Promise.all([
+    statusOf(project, worktree),
+    requestsToShow(project, branches),
+    findUnfinished(project, worktrees),
+  ]);
+  const own = operations.filter(({ path }) => path === worktree.path);
+  // An operation whose worktree is gone is the main checkout's to resume.
+  const homeless =
+    worktree.path === project.repo.mainPath ? operations.filter(({ path }) => path === null) : [];
+  const due = status.agent?.state === 'working' ? undefined : [...own, ...homeless][0];
+  return {
+    ...status,
+    request: requests.get(worktree.branch ?? '') ?? null,
+    unfinished: [...new Set([...own, ...homeless, ...operations])],
+    next: due?.resume ?? status.next,
+  };
+}
+
+/** Reads local files only. */
+export async function statusOf(project: Project, worktree: WorktreeFacts): Promise<Status> {
+  const { path, branch, ticket } = worktree;
+  const [task, plan, agent, waiting, hasFailed] = await Promise.all([
+    branch === null ? null : readTask(project.repo, branch),
+    readPlan(path),
+    readAgent(project.repo, worktree),
+    waitingWrites(project, ticket ?? undefined),
+    exists(join(path, FAILURES_FILE)),
+  ]);
+  const stage = stageOf(task);
+  return {
+    ...worktree,
+    title: task?.title ?? null,
+    stage,
+    tasks: plan && progressOf(plan),
+    agent,
+    costUsd: task?.costUsd ?? 0,
+    waitingWrites: waiting,
+    next: await nextCommand({ path, ticket, stage, agent }, openTasks(plan).length > 0 || hasFailed),
+  };
+}
+
+/** `finish` refuses uncommitted changes, but for those of a merge that it has paused in. */
+export async function commandAfterCommit(path: string): Promise<string> {
+  const mayCommit = (await exists(path)) && (await operationIn(path)) === null;
+  return mayCommit && (await listChanges(path)).length > 0 ? 'wt commit' : 'wt finish';
+}
+
+async function nextCommand(
+  { path, ticket, stage, agent }: Pick<Status, 'path' | 'ticket' | 'stage' | 'agent'>,
+  isUnfinished: boolean,
+): Promise<string | null> {
+  const start = ticket && `wt start ${ticket}`;
+  switch (stage) {
+    case null:
+    case 'planning':
+    case 'awaiting_approval':
+      return start;
+    case 'implementing':
+      if (agent?.state === 'working') return null;
+      return isUnfinished ? start : 'wt commit';
+    case 'awaiting_user_test':
+      return 'wt commit';
+    case 'committed':
+    case 'in_review':
+      return commandAfterCommit(path);
+    case 'finished':
+      return null;
+  }
+}

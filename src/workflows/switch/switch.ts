@@ -1,0 +1,114 @@
+import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
+import { badUsage } from '../../system/errors.ts';
+import { shellWord } from '../../system/text.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
+import type { Project } from '../../core/project/project.ts';
+import { savedState } from '../../core/operations/runner.ts';
+import { baseBranch } from '../../core/branches/base-branch.ts';
+import { adoptWorktree, reopened } from '../../core/worktrees/adopt.ts';
+import type { AnyOpenedWorktree, CreateOptions } from '../create/options.ts';
+import { creationRun } from '../../core/worktrees/creation-state.ts';
+import { enterWorktree, previousPath } from '../../core/worktrees/navigation.ts';
+import { findWorktree, noSuchWorktree } from '../../core/worktrees/resolve-worktree.ts';
+
+export interface SwitchOptions extends Pick<CreateOptions, 'base' | 'remote' | 'fetch' | 'install'> {
+  /** Makes the branch if there is none. */
+  create?: boolean;
+  /** Goes to the base branch. */
+  main?: boolean;
+}
+
+/** Goes to a worktree, making one first for a branch that has none. `-` is the previous one; no target asks. */
+export async function switchWorktree(
+  project: Project,
+  typed: string | undefined,
+  { main, ...options }: SwitchOptions = {},
+): Promise<AnyOpenedWorktree> {
+  const [worktrees, named] = await Promise.all([
+    listWorktrees(project.repo),
+    main ? baseBranch(project) : typed,
+  ]);
+  const target =
+    named === '-' ? await previous(project, worktrees) : (named ?? (await pick(project, worktrees)));
+  const found = await findWorktree(project, worktrees, target);
+  if (found === null && /^[/~.]|^$/.test(target)) throw noSuchWorktree(target, worktrees);
+  const opened = found ? await visit(project, found, options) : await openBranch(project, target, options);
+  enterWorktree(project, opened.path);
+  return opened;
+}
+
+/** A set-up that failed is not tried again on every switch. A checkout that was cut short has to be finished. */
+async function visit(
+  project: Project,
+  worktree: Worktree,
+  options: SwitchOptions,
+): Promise<AnyOpenedWorktree> {
+  const record = await adoptWorktree(project, worktree);
+  const unfinished = await savedState(project, creationRun(record));
+  if (unfinished === null) return reopened(worktree, record, true);
+  const { isCheckedOut } = await import('../../core/worktrees/checkout.ts');
+  if (!(await isCheckedOut(worktree.path, unfinished.done.includes('checkout')))) {
+    return (await import('../create/existing-worktree.ts')).finishWorktree(project, worktree, options);
+  }
+  project.ui.note(
+    `Its set-up is unfinished. To finish it: wt create ${shellWord(worktree.branch ?? worktree.path)}`,
+  );
+  return reopened(worktree, record, false);
+}
+
+async function openBranch(
+  project: Project,
+  target: string,
+  options: SwitchOptions,
+): Promise<AnyOpenedWorktree> {
+  const [{ createWorktree }, { branchFor }] = await Promise.all([
+    import('../create/create.ts'),
+    import('../create/branch-name.ts'),
+  ]);
+  const { create = false, ...rest } = options;
+  const named = await branchFor(project, target, { fetch: create && options.fetch !== false });
+  return createWorktree(project, {
+    ...rest,
+    ...named,
+    remote: rest.remote ?? named.remote,
+    mustExist: !create,
+    offerToStack: true,
+  });
+}
+
+async function previous(project: Project, worktrees: readonly Worktree[]): Promise<string> {
+  const path = await previousPath(project);
+  if (path !== null && worktrees.some((worktree) => worktree.path === path)) return path;
+  const message =
+    path === null ? 'There is no previous worktree yet.' : `The previous worktree, ${path}, is gone.`;
+  throw badUsage('no_previous_worktree', message, { hint: 'Pick one: wt switch' });
+}
+
+/** The other worktrees, the previous one first, then the branches that have none. */
+async function pick(project: Project, worktrees: readonly Worktree[]): Promise<string> {
+  const { readBranches } = await import('../../core/branches/known-branches.ts');
+  const [{ local, remote }, last] = await Promise.all([readBranches(project.repo), previousPath(project)]);
+  const open = worktrees
+    .filter(({ path, isMissing }) => path !== project.repo.currentPath && !isMissing)
+    .toSorted((a, b) => Number(b.path === last) - Number(a.path === last))
+    .map(({ branch, path }) => ({
+      label: branch ?? `(detached) ${abbreviateHome(path)}`,
+      value: path,
+      description: abbreviateHome(path),
+    }));
+  const taken = new Set(worktrees.map(({ branch }) => branch));
+  const closed = [...new Set([...local, ...remote])]
+    .filter((branch) => !taken.has(branch))
+    .map((branch) => ({ label: `${branch} (no worktree yet)`, value: branch }));
+  const choices = [...open, ...closed];
+  if (choices.length === 0)
+    throw badUsage('no_such_worktree', 'There is no other worktree or branch.', {
+      hint: 'Make one: wt create',
+    });
+  return project.ui.select({
+    message: 'Switch to which worktree?',
+    flag: 'a branch as its argument',
+    searchable: true,
+    choices,
+  });
+}

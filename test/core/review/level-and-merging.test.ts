@@ -1,0 +1,98 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { review } from '../../../src/core/settings/schema/review.ts';
+import {
+  derivedMessage,
+  isConventional,
+  namingTicket,
+  writtenMessage,
+} from '../../../src/core/versioning/commit-message.ts';
+import { findSecrets } from '../../../src/workflows/commit/secret-scan.ts';
+import { consolidate } from '../../../src/core/review/merge-reports.ts';
+import type { Report } from '../../../src/core/review/findings.ts';
+import { triage } from '../../../src/core/review/review-level.ts';
+import type { FileDiff } from '../../../src/git/diff.ts';
+
+const file = (path: string, more = {}) =>
+  ({
+    path,
+    oldPath: path,
+    status: 'modified',
+    added: 1,
+    removed: 0,
+    hunks: [],
+    ...more,
+  }) as unknown as FileDiff;
+const levelOf = (files: FileDiff[], settings = {}) => triage(files, review.parse(settings)).level;
+
+test.for(
+  Object.entries({
+    FULL: 'src/auth/x.ts useAuth.ts OAuth.ts AUTH_URL.py middleware.ts docs/billing.md payments/a.test.ts stripe-webhook.go db/migrations/1.sql db/migrate/1.rb .github/workflows/ci.yml .gitlab-ci.yml Jenkinsfile packages/ui/a.css',
+    NONE: 'README.md LICENSE docs/a.png a.test.ts test/helper.py a_test.go a.scss tsconfig.json .editorconfig config/app.yaml AUTHORS',
+    LIGHT:
+      'author.ts src/packages/a.ts package.json app/package-lock.json pnpm-lock.yaml Cargo.toml yarn.lock requirements-dev.txt CMakeLists.txt docs/conf.py vite.config.ts Dockerfile a.xyz latest.ts license.ts',
+  }),
+)('triage gives %s', ([level, paths]) => {
+  expect(paths.split(' ').filter((path) => levelOf([file(path)]) !== level)).toEqual([]);
+});
+
+test('triage goes by size, by both names of a renamed file, and by the settings', () => {
+  const many = (count: number) => Array.from({ length: count }, (_, index) => file(`${index}.ts`));
+  expect([levelOf(many(9)), levelOf(many(10))]).toEqual(['LIGHT', 'FULL']);
+  expect([100, 101].map((removed) => levelOf([file('a.ts', { added: 100, removed })]))).toEqual([
+    'LIGHT',
+    'FULL',
+  ]);
+  expect(levelOf([file('notes.md', { oldPath: 'auth.ts' })])).toBe('FULL');
+  expect(levelOf([file('auth.ts')], { max_level: 'LIGHT' })).toBe('LIGHT');
+  expect(levelOf([file('auth.ts')], { sensitive_paths: [] })).toBe('LIGHT');
+  expect(levelOf([file('src/core/a.md')], { sensitive_paths: ['./src/core/'] })).toBe('FULL');
+});
+
+const report = (reviewer: string, line: number | null, confidence: number, more = {}): Report => ({
+  ...{ file: 'a.ts', severity: 'minor', title: 'It breaks', evidence: '', fix: '', caveats: [] },
+  ...{ reviewer, line, confidence, ...more },
+});
+
+test.for<[string, Report[], number[]]>([
+  ['70 counts and 69 does not', [report('a', 1, 70), report('a', 20, 69)], [70]],
+  ['two agree within five lines', [report('a', 1, 55), report('b', 6, 50)], [70]],
+  ['six lines apart is no agreement', [report('a', 1, 55), report('b', 7, 55)], []],
+  ['three agree, up to 100', [report('a', 1, 90), report('b', 2, 50), report('c', 3, 50)], [100]],
+  ['one reviewer does not agree with itself', [report('a', 1, 60), report('a', 2, 60)], []],
+  ['caveats cost 30, once', [report('a', 1, 100, { caveats: ['pre_existing', 'style_only'] })], [70]],
+  ['another file is another area', [report('a', 1, 80), report('b', 1, 75, { file: 'b.ts' })], [80, 75]],
+  [
+    'different remarks with no line stay apart',
+    [report('a', null, 80), report('b', null, 75, { title: 'No' })],
+    [80, 75],
+  ],
+])('%s', ([, reports, confidences]) => {
+  expect(consolidate(reports).map(({ confidence }) => confidence)).toEqual(confidences);
+});
+
+test('duplicates merge at their highest severity', () => {
+  const merged = consolidate([report('a', 1, 90), report('b', 3, 70, { severity: 'critical' })]);
+  expect(merged).toMatchObject([{ severity: 'critical', line: 3, reviewers: ['b', 'a'] }]);
+});
+
+test('secrets are told from samples by name', () => {
+  const secret = ['.env', 'app/.env.local', 'prod.env', '.ssh/id_ed25519', 'tls.key'];
+  const harmless = ['.env.example', '.env.local.sample', 'env.ts', '.envrc', 'id_rsa.pub', 'keys.ts'];
+  const files = [...secret, ...harmless].map((path) => file(path));
+  expect(findSecrets([...files, file('old/.env', { status: 'deleted' })]).map(({ path }) => path)).toEqual(
+    secret,
+  );
+});
+
+test('a message is conventional and names its ticket once, whatever the model or the ticket says', () => {
+  expect(derivedMessage('bugfix/x', 'Handle an empty cart.', [])).toBe('fix: handle an empty cart');
+  expect(derivedMessage('eng-1-x', 'OAuth sign-in', [])).toBe('feat: OAuth sign-in');
+  expect(namingTicket('fix: ENG-14 too\n\nBody', 'ENG-1')).toBe('fix: ENG-14 too (ENG-1)\n\nBody');
+  expect(namingTicket('fix: a\n\nCloses eng-1', 'ENG-1')).toBe('fix: a\n\nCloses eng-1');
+  const anyText = fc.string({ unit: 'binary' });
+  const property = fc.property(anyText, anyText, anyText, (scope, words, body) =>
+    isConventional(writtenMessage({ type: 'fix', scope, summary: `Do${words}`, body, unrelated: null })),
+  );
+  fc.assert(property, { seed: 5 });
+});

@@ -1,0 +1,90 @@
+import { expect, test } from 'vitest';
+import { Controls } from '../../../src/cli/dashboard/controls.ts';
+import { byUrgency, needOf } from '../../../src/workflows/dashboard/urgency.ts';
+import { restAfterForge, restAfterSurvey } from '../../../src/workflows/dashboard/refresh-intervals.ts';
+
+const QUIET = { ticket: null, title: null, stage: null, agent: null, request: null, head: 'a', main: false };
+const request = (fields = {}) => ({ state: 'open', head: 'a', ci: 'passed', review: null, ...fields });
+
+function row(branch: string, fields = {}) {
+  const facts = {
+    ...QUIET,
+    branch,
+    path: `/${branch}`,
+    repository: { name: 'app', path: '/app' },
+    ...fields,
+  };
+  return { ...facts, needs: needOf(facts) };
+}
+
+test.for([
+  [{ agent: { state: 'waiting' }, stage: 'awaiting_user_test' }, 'answer'],
+  [{ agent: { state: 'working' }, request: request({ ci: 'failed' }) }, null],
+  [{ agent: { state: 'exited' }, stage: 'implementing' }, 'stalled'],
+  [{ agent: { state: 'exited' }, stage: 'committed' }, null],
+  [{ changes: { conflicted: 1 } }, 'conflict'],
+  [{ conflictsWithBase: true }, null],
+  [{ conflictsWithBase: true, request: request() }, 'base_conflict'],
+  [{ request: request({ review: 'changes_requested' }) }, 'changes_requested'],
+  [{ request: request({ state: 'closed', ci: 'failed' }) }, null],
+  [{ request: request() }, 'merge'],
+  [{ request: request({ ci: null, review: 'approved' }) }, 'merge'],
+  [{ request: request({ ci: null }) }, null],
+  [{ request: request({ ci: 'pending', review: 'approved' }) }, null],
+  [{ request: request({ review: 'required' }) }, null],
+  [{ request: request({ draft: true }) }, null],
+  [{ request: request({ head: 'older' }) }, null],
+  [{ request: request(), dirty: true }, null],
+])('%j needs %s', ([fields, need]) => {
+  expect(row('a', fields).needs).toBe(need);
+});
+
+test('the longest wait comes first, and the main checkout last', () => {
+  const rows = [
+    row('z', { agent: { state: 'waiting', since: '2026-01-01T10:00:00Z' } }),
+    row('y', { agent: { state: 'waiting', since: '2026-01-01T11:00:00Z' } }),
+    row('x', { stage: 'awaiting_approval' }),
+    row('w', { agent: { state: 'working' } }),
+    row('v', { stage: 'committed' }),
+    row('u-9'),
+    row('u-10'),
+    row('main', { main: true }),
+  ];
+  expect(rows.toReversed().sort(byUrgency)).toEqual(rows);
+});
+
+test('a confirmation keeps its worktree when rows move, and pasted text cannot give it', () => {
+  const [a, b] = [row('a'), row('b')];
+  const controls = new Controls();
+  expect(controls.press('xy', {}, [a, b])).toBeNull();
+  expect(controls.press('yes', {}, [a, b])).toBeNull();
+  expect(controls.press('f', {}, [a, b])).toBeNull();
+  expect(controls.press('y', {}, [b, a])).toEqual({ action: 'finish', row: a });
+  expect(controls.press('d', {}, [b, a])).toEqual({ action: 'diff', row: a });
+});
+
+test('surveys slow down when nothing changes, and when they are slow', () => {
+  const idle = { took: 50, unchanged: 0, isStirred: false, hasWorkingAgent: false };
+  const changes = [
+    {},
+    { unchanged: 2000 },
+    { unchanged: 9, hasWorkingAgent: true },
+    { took: 3000 },
+    { isStirred: true },
+  ];
+  expect(changes.map((each) => restAfterSurvey({ ...idle, ...each }))).toEqual([
+    2000, 30_000, 5000, 90_000, 200,
+  ]);
+});
+
+test('the forge is asked less often after failures, and the more there is to ask', () => {
+  const calm = { branches: 10, repositories: 1, failures: 0, expectsNews: false };
+  const changes = [
+    {},
+    { expectsNews: true },
+    { failures: 3 },
+    { failures: 50 },
+    { branches: 300, repositories: 4 },
+  ];
+  expect(changes.map((each) => restAfterForge({ ...calm, ...each }) / 1000)).toEqual([60, 15, 120, 900, 240]);
+});
