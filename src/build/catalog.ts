@@ -1,7 +1,7 @@
 import type { Command, Plugin } from '@oclif/core';
 import {
-  lastWord,
-  parentName,
+  leafCommandName,
+  parentCommandName,
   type ArgumentEntry,
   type Catalog,
   type CommandEntry,
@@ -12,11 +12,11 @@ import { globalFlags } from '../cli/flags/global-flags.ts';
 
 type Sources = Readonly<Record<string, CompletionSource>>;
 /** oclif's manifest carries the static fields that `WtxCommand` adds. */
-type Described = Command.Cached & { section?: HelpSection; completes?: Sources };
+type ManifestCommand = Command.Cached & { section?: HelpSection; completes?: Sources };
 
-export function catalogOf({ manifest, pjson, topics }: Plugin): Catalog {
-  const commands = Object.values<Described>(manifest.commands).map(commandEntry);
-  const topicNames = new Set(commands.map(({ name }) => parentName(name)));
+export function buildCatalog({ manifest, pjson, topics }: Plugin): Catalog {
+  const commands = Object.values<ManifestCommand>(manifest.commands).map(commandEntry);
+  const topicNames = new Set(commands.map(({ name }) => parentCommandName(name)));
   const bareTopics = [...topicNames]
     .filter((name) => name !== '' && !commands.some((command) => command.name === name))
     .map((name) => topicEntry(name, commands, topics.find((topic) => topic.name === name)?.description));
@@ -30,7 +30,7 @@ export function catalogOf({ manifest, pjson, topics }: Plugin): Catalog {
   };
 }
 
-function commandEntry(command: Described): CommandEntry {
+function commandEntry(command: ManifestCommand): CommandEntry {
   const sources = command.completes ?? {};
   const args = Object.values(command.args);
   return {
@@ -55,7 +55,7 @@ function commandEntry(command: Described): CommandEntry {
 }
 
 function topicEntry(name: string, commands: readonly CommandEntry[], summary?: string): CommandEntry {
-  const members = commands.filter((command) => parentName(command.name) === name && !command.hidden);
+  const members = commands.filter((command) => parentCommandName(command.name) === name && !command.hidden);
   return {
     name,
     runnable: false,
@@ -63,7 +63,7 @@ function topicEntry(name: string, commands: readonly CommandEntry[], summary?: s
     aliases: [],
     hiddenAliases: [],
     section: members[0]?.section,
-    summary: summary ?? members.map((member) => lastWord(member.name)).join(', '),
+    summary: summary ?? members.map((member) => leafCommandName(member.name)).join(', '),
     usage: [],
     examples: members.flatMap(({ examples }) => examples.slice(0, 1)),
     args: [],

@@ -1,21 +1,24 @@
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CATALOG_FILE } from '../cli/catalog.ts';
-import { jsonSchemaFor } from '../core/settings/json-schema.ts';
+import { settingsJsonSchema } from '../core/settings/json-schema.ts';
 import { run } from '../system/process.ts';
 import { bundleCli, bundleLauncher, bundleLibrary } from './bundles.ts';
-import { catalogOf } from './catalog.ts';
-import { describeCommands } from './manifest.ts';
+import { buildCatalog } from './catalog.ts';
+import { loadOclifPlugin } from './manifest.ts';
 
 export async function build(root: string, options: { types: boolean }): Promise<void> {
   await rm(join(root, 'dist'), { recursive: true, force: true });
   const [buildId] = await Promise.all([bundleCli(root), bundleLibrary(root)]);
-  const plugin = await describeCommands(root);
+  const plugin = await loadOclifPlugin(root);
   await writeFile(join(root, 'oclif.manifest.json'), JSON.stringify(plugin.manifest));
-  await writeFile(join(root, CATALOG_FILE), JSON.stringify(catalogOf(plugin)));
+  await writeFile(join(root, CATALOG_FILE), JSON.stringify(buildCatalog(plugin)));
   await bundleLauncher(root, buildId);
-  await writeFile(join(root, 'dist/wtxrc.schema.json'), JSON.stringify(jsonSchemaFor('project'), null, 2));
-  await writeFile(join(root, 'dist/config.schema.json'), JSON.stringify(jsonSchemaFor('user'), null, 2));
+  await writeFile(
+    join(root, 'dist/wtxrc.schema.json'),
+    JSON.stringify(settingsJsonSchema('project'), null, 2),
+  );
+  await writeFile(join(root, 'dist/config.schema.json'), JSON.stringify(settingsJsonSchema('user'), null, 2));
   if (options.types) await emitTypes(root);
 }
 

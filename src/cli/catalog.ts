@@ -55,7 +55,7 @@ export function readCatalog(): Catalog {
   return JSON.parse(readFileSync(join(packageRoot, CATALOG_FILE), 'utf8')) as Catalog;
 }
 
-export function findCommand({ commands }: Catalog, name: string): CommandEntry | undefined {
+export function findCatalogCommand({ commands }: Catalog, name: string): CommandEntry | undefined {
   return commands.find((command) =>
     [command.name, ...command.aliases, ...command.hiddenAliases].includes(name),
   );
@@ -63,28 +63,28 @@ export function findCommand({ commands }: Catalog, name: string): CommandEntry |
 
 /** The visible commands directly under a topic or, given none, at the top. */
 export function subcommandsOf({ commands }: Catalog, parent?: CommandEntry): CommandEntry[] {
-  return commands.filter(({ name, hidden }) => !hidden && parentName(name) === (parent?.name ?? ''));
+  return commands.filter(({ name, hidden }) => !hidden && parentCommandName(name) === (parent?.name ?? ''));
 }
 
 /** The words that can follow `parent`, aliases included, each with the command that it leads to. */
-export function wordsAfter({ commands }: Catalog, parent?: CommandEntry): [string, CommandEntry][] {
+export function commandWordsAfter({ commands }: Catalog, parent?: CommandEntry): [string, CommandEntry][] {
   return commands
     .filter(({ hidden }) => !hidden)
     .flatMap((command) =>
       [command.name, ...command.aliases]
-        .filter((name) => parentName(name) === (parent?.name ?? ''))
-        .map((name): [string, CommandEntry] => [lastWord(name), command]),
+        .filter((name) => parentCommandName(name) === (parent?.name ?? ''))
+        .map((name): [string, CommandEntry] => [leafCommandName(name), command]),
     );
 }
 
-export function flagsOf(catalog: Catalog, command?: CommandEntry): FlagEntry[] {
+export function flagsOfCommand(catalog: Catalog, command?: CommandEntry): FlagEntry[] {
   return [...(command?.flags ?? []), ...catalog.globalFlags];
 }
 
-export function parentName(name: string): string {
+export function parentCommandName(name: string): string {
   return name.slice(0, Math.max(0, name.lastIndexOf(' ')));
 }
 
-export function lastWord(name: string): string {
+export function leafCommandName(name: string): string {
   return name.slice(name.lastIndexOf(' ') + 1);
 }

@@ -1,9 +1,15 @@
 import { Args, Flags } from '@oclif/core';
-import { openRequest, type OpenedRequest } from '../workflows/checkout-pull-request/checkout-pull-request.ts';
+import {
+  checkoutPullRequest,
+  type CheckoutPullRequestResult,
+} from '../workflows/checkout-pull-request/checkout-pull-request.ts';
 import { WtxCommand } from './base-commands/wtx-command.ts';
 
 /** `pr` and `mr` are one command in two forges' words. Either works on both. */
-export abstract class OpenRequestCommand extends WtxCommand<typeof OpenRequestCommand, OpenedRequest> {
+export abstract class CheckoutPullRequestCommand extends WtxCommand<
+  typeof CheckoutPullRequestCommand,
+  CheckoutPullRequestResult
+> {
   static override section = 'Pull and merge requests' as const;
   static override description =
     "Run it again to get the request's later commits. With no terminal, a fork's code gets no ignored files, install or hooks.";
@@ -16,12 +22,12 @@ export abstract class OpenRequestCommand extends WtxCommand<typeof OpenRequestCo
     'no-setup': Flags.boolean({ summary: 'Do not install dependencies.' }),
   };
 
-  protected async perform(): Promise<OpenedRequest> {
+  protected async perform(): Promise<CheckoutPullRequestResult> {
     const { trust, 'no-setup': noSetup } = this.flags;
-    return openRequest(await this.project(), this.args.request, { trust, install: !noSetup });
+    return checkoutPullRequest(await this.project(), this.args.request, { trust, install: !noSetup });
   }
 
-  protected render({ path }: OpenedRequest): string {
+  protected render({ path }: CheckoutPullRequestResult): string {
     return path ?? '';
   }
 }

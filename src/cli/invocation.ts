@@ -1,4 +1,10 @@
-import { findCommand, flagsOf, type Catalog, type CommandEntry, type FlagEntry } from './catalog.ts';
+import {
+  findCatalogCommand,
+  flagsOfCommand,
+  type Catalog,
+  type CommandEntry,
+  type FlagEntry,
+} from './catalog.ts';
 
 /** A command line, read just far enough to route it, explain it or complete it. Validating is left to oclif. */
 export interface Invocation {
@@ -32,7 +38,7 @@ export function readInvocation(catalog: Catalog, words: readonly string[]): Invo
   return line;
 }
 
-export function valuesOf({ flags }: Invocation, name: string): string[] {
+export function flagValues({ flags }: Invocation, name: string): string[] {
   return flags.flatMap(({ flag, value }) => (flag.name === name && value !== undefined ? [value] : []));
 }
 
@@ -47,7 +53,7 @@ function readName(catalog: Catalog, line: Invocation, word: string): boolean {
     line.wantsHelp ||= word === 'help';
     return true;
   }
-  const command = findCommand(catalog, line.command ? `${line.command.name} ${word}` : word);
+  const command = findCatalogCommand(catalog, line.command ? `${line.command.name} ${word}` : word);
   if (command) line.command = command;
   return command !== undefined;
 }
@@ -60,7 +66,7 @@ function readWord(catalog: Catalog, line: Invocation, word: string): void {
   } else if (line.isLiteral || !/^-./.test(word)) line.positionals.push(word);
   else if (word === '--') line.isLiteral = true;
   else if (word === '--help' || word === '-h') line.wantsHelp = true;
-  else readFlag(flagsOf(catalog, line.command), line, word);
+  else readFlag(flagsOfCommand(catalog, line.command), line, word);
 }
 
 /** Reads `--name`, `--name=value`, `-x`, `-xvalue` and `-xyz`. */

@@ -1,12 +1,12 @@
-import { answerQuickly, commandWord } from './quick/quick-paths.ts';
+import { tryQuickPaths, guessCommandWord } from './quick/quick-paths.ts';
 import { recoverWorkingDirectory } from './working-directory.ts';
 
 // The entry point. Every run pays for what this file imports, so it stays small and leaves the rest to the bundle.
 async function launch(): Promise<void> {
   const start = recoverWorkingDirectory();
-  if (await answerQuickly(argv, start)) return;
+  if (await tryQuickPaths(argv, start)) return;
   const { loadBundle } = await import('./code-cache.ts');
-  await loadBundle('cli', commandWord(argv)).main(argv, start);
+  await loadBundle('cli', guessCommandWord(argv)).main(argv, start);
 }
 
 const argv = process.argv.slice(2);

@@ -1,14 +1,14 @@
 import { Config, Errors, settings } from '@oclif/core';
 import { packageRoot } from '../system/installation.ts';
 import { readCatalog, type Catalog } from './catalog.ts';
-import { runInFrame } from './run-command-line.ts';
+import { runCommandLine } from './run-command-line.ts';
 import { printHelp } from './help/print-help.ts';
-import { explainParseError, unknownCommand } from './help/usage-errors.ts';
+import { explainParseError, unknownCommandError } from './help/usage-errors.ts';
 import { readInvocation, type Invocation } from './invocation.ts';
-import type { Start } from './working-directory.ts';
+import type { StartDirectory } from './working-directory.ts';
 
-export function main(argv: string[], start: Start): Promise<void> {
-  return runInFrame(argv, start, async () => {
+export function main(argv: string[], start: StartDirectory): Promise<void> {
+  return runCommandLine(argv, start, async () => {
     const catalog = readCatalog();
     const line = readInvocation(catalog, argv);
     if (!printHelp(catalog, line)) await runCommand(catalog, line);
@@ -16,7 +16,7 @@ export function main(argv: string[], start: Start): Promise<void> {
 }
 
 async function runCommand(catalog: Catalog, line: Invocation): Promise<void> {
-  if (!line.command?.runnable) throw unknownCommand(catalog, line);
+  if (!line.command?.runnable) throw unknownCommandError(catalog, line);
   settings.enableAutoTranspile = false;
   const config = await Config.load({ root: packageRoot, userPlugins: false, devPlugins: false });
   try {

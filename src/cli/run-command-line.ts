@@ -4,17 +4,17 @@ import { printable } from '../system/text.ts';
 import { paintStderr } from './colours.ts';
 import { reportCrash, reportFailure } from './report-failure.ts';
 import { watchOutputStreams } from './output.ts';
-import { takeShellHandoff } from './shell/handoff.ts';
+import { hideShellHandoff } from './shell/handoff.ts';
 import { handleSignals } from './signals.ts';
-import type { Start } from './working-directory.ts';
+import type { StartDirectory } from './working-directory.ts';
 
 /** Sets the process up for a command's work, and reports its failure. `work` should import what makes schemas. */
-export async function runInFrame(
+export async function runCommandLine(
   argv: readonly string[],
-  { wasStranded }: Start,
+  { wasDeleted: wasStranded }: StartDirectory,
   work: () => Promise<void>,
 ): Promise<void> {
-  takeShellHandoff();
+  hideShellHandoff();
   handleSignals();
   // A run uses most schemas once, so compiling them costs more than it saves.
   configureZod({ jitless: true });
@@ -30,12 +30,12 @@ export async function runInFrame(
   try {
     await work();
   } catch (error) {
-    reportFailure(wasStranded ? pointHome(error) : error, argv);
+    reportFailure(wasStranded ? withHomeHint(error) : error, argv);
   }
 }
 
 /** A deleted worktree's parent folder is usually in no repository, and the way back is better advice than `git init`. */
-function pointHome(error: unknown): unknown {
+function withHomeHint(error: unknown): unknown {
   if (!hasCode(error, 'not_a_repository')) return error;
   return badUsage('not_a_repository', messageOf(error), {
     hint: 'Go to one or, if the deleted folder was a worktree of wtx, to its main checkout: wt home',

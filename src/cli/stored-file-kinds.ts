@@ -1,7 +1,11 @@
 // The stored files of the layers above core, which core's `doctor` cannot import.
 import { LOCAL_TICKET_FORMAT } from '../adapters/trackers/local/ticket-files.ts';
 import { dataPath } from '../core/storage/data-paths.ts';
-import { kindOf, reportUnless, type StoredFileKind } from '../workflows/doctor/stored-file-kinds.ts';
+import {
+  storedFileKind,
+  reportDamageUnless,
+  type StoredFileKind,
+} from '../workflows/doctor/stored-file-kinds.ts';
 import type { Repository } from '../git/repository.ts';
 import { DISPATCH_JOB_FORMAT } from '../servers/dispatch/queues/job-files.ts';
 import { POLL_FORMAT } from '../servers/dispatch/triggers/poll.ts';
@@ -9,16 +13,16 @@ import { peekJson, textField } from '../system/plain-json.ts';
 import { damagedFile } from '../system/json-documents.ts';
 import { userPath } from '../system/user-directories.ts';
 
-export function outerFileKinds(repo: Repository | null): StoredFileKind[] {
+export function adapterAndServerFileKinds(repo: Repository | null): StoredFileKind[] {
   const state = userPath('state');
   return [
-    ...(repo ? [kindOf(dataPath(repo), 'tickets/*.json', LOCAL_TICKET_FORMAT)] : []),
-    kindOf(state, 'dispatch/jobs/*.json', DISPATCH_JOB_FORMAT),
-    kindOf(state, 'dispatch/poll-*.json', POLL_FORMAT),
+    ...(repo ? [storedFileKind(dataPath(repo), 'tickets/*.json', LOCAL_TICKET_FORMAT)] : []),
+    storedFileKind(state, 'dispatch/jobs/*.json', DISPATCH_JOB_FORMAT),
+    storedFileKind(state, 'dispatch/poll-*.json', POLL_FORMAT),
     {
       folder: state,
       pattern: 'linear/tickets/*.json',
-      read: (file) => reportUnless(file, textField(peekJson(file), 'uuid') !== null),
+      read: (file) => reportDamageUnless(file, textField(peekJson(file), 'uuid') !== null),
     },
     { folder: state, pattern: 'linear/key.json', read: checkLinearKey },
   ];

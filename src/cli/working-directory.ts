@@ -1,18 +1,18 @@
 import { dirname } from 'node:path';
 
-export interface Start {
+export interface StartDirectory {
   /** wtx was started in a directory that had been deleted. */
-  wasStranded: boolean;
+  wasDeleted: boolean;
 }
 
 /** Node throws in a directory that was deleted. Steps out to the nearest one that is left, and keeps PWD as a clue. */
-export function recoverWorkingDirectory(): Start {
+export function recoverWorkingDirectory(): StartDirectory {
   try {
     process.cwd();
-    return { wasStranded: false };
+    return { wasDeleted: false };
   } catch {
     enterNearest(process.env.PWD ?? '/');
-    return { wasStranded: true };
+    return { wasDeleted: true };
   }
 }
 

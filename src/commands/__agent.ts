@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { hostAgent } from '../workflows/start/agent-window.ts';
+import { runAgentWindow } from '../workflows/start/agent-window.ts';
 
 export default class AgentWindow extends WtxCommand<typeof AgentWindow, object> {
   static override hidden = true;
@@ -9,7 +9,7 @@ export default class AgentWindow extends WtxCommand<typeof AgentWindow, object> 
   static override flags = { implement: Flags.boolean({ summary: 'Brief it, and verify its work.' }) };
 
   protected async perform(): Promise<object> {
-    await hostAgent(await this.project(), this.args.launch, this.flags.implement);
+    await runAgentWindow(await this.project(), this.args.launch, this.flags.implement);
     return {};
   }
 

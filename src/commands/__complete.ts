@@ -1,6 +1,6 @@
 import { Args } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { complete } from '../cli/shell/completion/complete.ts';
+import { completeLine } from '../cli/shell/completion/complete.ts';
 import { readNamesFromGit } from '../git/names/from-git.ts';
 
 /** The launcher answers most of these by itself. This one asks git, and so can read any repository. */
@@ -14,7 +14,7 @@ export default class Complete extends WtxCommand<typeof Complete, { reply: strin
   };
 
   protected async perform(): Promise<{ reply: string | null }> {
-    return { reply: await complete(this.args, readNamesFromGit) };
+    return { reply: await completeLine(this.args, readNamesFromGit) };
   }
 
   protected render({ reply }: { reply: string | null }): string {

@@ -1,13 +1,13 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { endAgent } from '../cli/flags/removal-flags.ts';
+import { endAgentFlag } from '../cli/flags/removal-flags.ts';
 import { parseDuration } from '../core/settings/schema/values.ts';
-import { cleanUp, type Cleaned } from '../workflows/cleanup/cleanup.ts';
-import { emptyTrash, type Emptied } from '../workflows/cleanup/empty-trash.ts';
+import { cleanUp, type CleanupResult } from '../workflows/cleanup/cleanup.ts';
+import { emptyTrash, type EmptyTrashResult } from '../workflows/cleanup/empty-trash.ts';
 import { badUsage } from '../system/errors.ts';
 import { plural, singleLine } from '../system/text.ts';
 
-export default class Cleanup extends WtxCommand<typeof Cleanup, Cleaned | Emptied> {
+export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupResult | EmptyTrashResult> {
   static override section = 'Removing' as const;
   static override summary = 'Move merged worktrees and their branches to the trash';
   static override examples = ['wt cleanup', 'wt cleanup --stale 30d', 'wt cleanup --trash'];
@@ -17,14 +17,14 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, Cleaned | Emptie
       summary: 'Also offer worktrees idle for this long, such as 30d. Their branches stay.',
     }),
     'no-fetch': Flags.boolean({ summary: 'Do not fetch the base branch first.' }),
-    'end-agent': endAgent,
+    'end-agent': endAgentFlag,
     trash: Flags.boolean({
       exclusive: ['stale', 'end-agent'],
       summary: 'Empty the trash instead. This cannot be undone.',
     }),
   };
 
-  protected async perform(): Promise<Cleaned | Emptied> {
+  protected async perform(): Promise<CleanupResult | EmptyTrashResult> {
     const { stale, trash, 'no-fetch': noFetch } = this.flags;
     const staleMs = stale === undefined ? undefined : parseDuration(stale);
     if (staleMs === null) {
@@ -38,7 +38,7 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, Cleaned | Emptie
       : cleanUp(project, { staleMs, fetch: !noFetch, endAgent: this.flags['end-agent'] });
   }
 
-  protected render(result: Cleaned | Emptied): string {
+  protected render(result: CleanupResult | EmptyTrashResult): string {
     if ('purged' in result)
       return `Deleted ${plural(result.purged.length, 'entry', 'entries')} from the trash.`;
     const ending =
@@ -50,12 +50,12 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, Cleaned | Emptie
     ].join('\n');
   }
 
-  protected override renderDryRun(result: Cleaned | Emptied): string {
+  protected override renderDryRun(result: CleanupResult | EmptyTrashResult): string {
     return [...('kept' in result ? keptLines(result) : []), super.renderDryRun(result)].join('\n');
   }
 }
 
-function keptLines({ kept }: Cleaned): string[] {
+function keptLines({ kept }: CleanupResult): string[] {
   return kept.map(({ branch, path, detail }) =>
     singleLine(`Kept ${branch ?? path}: ${detail.replace(path, 'it').replace(/\.$/, '')}`),
   );

@@ -1,6 +1,6 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { renderCommit, renderCommitPlan } from '../cli/render/commit.ts';
+import { renderCommit, renderCommitDryRun } from '../cli/render/commit.ts';
 import { REVIEW_LEVELS, type ReviewLevel } from '../core/settings/schema/review.ts';
 import { commit, type Committed } from '../workflows/commit/commit.ts';
 import { UNRELATED_CHOICES } from '../workflows/commit/options.ts';
@@ -62,7 +62,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
   }
 
   protected override renderDryRun(result: Committed): string {
-    return renderCommitPlan(result);
+    return renderCommitDryRun(result);
   }
 }
 

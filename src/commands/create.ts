@@ -1,10 +1,10 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { hintAtShellFunction } from '../cli/shell/install-hint.ts';
-import { checkoutFlags, checkoutOptions } from '../cli/flags/checkout-flags.ts';
-import { createAndEnter, type Created } from '../workflows/create/create-and-enter.ts';
+import { checkoutFlags, readCheckoutFlags } from '../cli/flags/checkout-flags.ts';
+import { createAndEnter, type CreateResult } from '../workflows/create/create-and-enter.ts';
 
-export default class Create extends WtxCommand<typeof Create, Created> {
+export default class Create extends WtxCommand<typeof Create, CreateResult> {
   static override section = 'Worktrees' as const;
   static override summary = 'Make a worktree, set it up and go there';
   static override examples = [
@@ -44,16 +44,16 @@ export default class Create extends WtxCommand<typeof Create, Created> {
     repos: 'directories',
   } as const;
 
-  protected async perform(): Promise<Created> {
+  protected async perform(): Promise<CreateResult> {
     const { path, temp: temporary, detach, 'with-changes': withChanges, repos, verify, claude } = this.flags;
     const own = { path, temporary, detach, withChanges, repos, verify, claude };
-    const options = { ...checkoutOptions(this.flags), ...own };
+    const options = { ...readCheckoutFlags(this.flags), ...own };
     const created = await createAndEnter(await this.project(), this.args.subject, options);
     hintAtShellFunction(this.context);
     return created;
   }
 
-  protected render({ path }: Created): string {
+  protected render({ path }: CreateResult): string {
     return path;
   }
 }

@@ -1,7 +1,7 @@
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFields } from '../cli/render/fields.ts';
-import { nameOf } from '../cli/render/worktrees.ts';
-import { currentWorktree, type CurrentWorktree } from '../core/worktrees/current.ts';
+import { worktreeLabel } from '../cli/render/worktrees.ts';
+import { describeCurrentWorktree, type CurrentWorktree } from '../core/worktrees/current.ts';
 
 export default class Current extends WtxCommand<typeof Current, CurrentWorktree> {
   static override section = 'Worktrees' as const;
@@ -10,13 +10,13 @@ export default class Current extends WtxCommand<typeof Current, CurrentWorktree>
   static override examples = ['wt current', 'wt current --json'];
 
   protected async perform(): Promise<CurrentWorktree> {
-    return currentWorktree(await this.project());
+    return describeCurrentWorktree(await this.project());
   }
 
   protected render(worktree: CurrentWorktree): string {
     const { path, main, base, ticket, port } = worktree;
     return renderFields({
-      Branch: nameOf(worktree),
+      Branch: worktreeLabel(worktree),
       Path: main ? `${path} (the main checkout)` : path,
       Base: base,
       Ticket: ticket,

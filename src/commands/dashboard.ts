@@ -1,14 +1,14 @@
 import { isatty } from 'node:tty';
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { describeProblem, renderSnapshot } from '../cli/dashboard/snapshot.ts';
+import { describeDashboardProblem, renderDashboardSnapshot } from '../cli/dashboard/snapshot.ts';
 import { readOverview } from '../workflows/dashboard/dashboard.ts';
-import { findScope } from '../workflows/dashboard/scope.ts';
-import type { Overview } from '../workflows/dashboard/rows.ts';
+import { findDashboardScope } from '../workflows/dashboard/scope.ts';
+import type { DashboardOverview } from '../workflows/dashboard/rows.ts';
 import { printable } from '../system/text.ts';
 
 /** The live view ends in the worktree that the user went to, if any. */
-type Result = Overview | { path: string | null };
+type Result = DashboardOverview | { path: string | null };
 
 export default class Dashboard extends WtxCommand<typeof Dashboard, Result> {
   static override section = 'Tickets and agents' as const;
@@ -30,7 +30,7 @@ export default class Dashboard extends WtxCommand<typeof Dashboard, Result> {
 
   protected async perform(): Promise<Result> {
     const { context, flags } = this;
-    const scope = await findScope(context, { all: flags.all });
+    const scope = await findDashboardScope(context, { all: flags.all });
     // A trace would be written over the view.
     const isTraced = flags.verbose && isatty(2);
     if (isatty(0) && isatty(1) && process.env.TERM !== 'dumb' && !flags.json && !isTraced) {
@@ -39,11 +39,11 @@ export default class Dashboard extends WtxCommand<typeof Dashboard, Result> {
       return { path: await new LiveDashboard(context, scope).run() };
     }
     const overview = await readOverview(context, scope);
-    for (const problem of overview.problems) context.ui.warn(describeProblem(problem));
+    for (const problem of overview.problems) context.ui.warn(describeDashboardProblem(problem));
     return overview;
   }
 
   protected render(result: Result): string {
-    return 'path' in result ? printable(result.path ?? '') : renderSnapshot(result);
+    return 'path' in result ? printable(result.path ?? '') : renderDashboardSnapshot(result);
   }
 }

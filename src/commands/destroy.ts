@@ -1,10 +1,10 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { endAgent, ignoreRunning, repos } from '../cli/flags/removal-flags.ts';
-import { hasFailed, renderRemoval } from '../cli/render/removal.ts';
-import { destroy, type Destroyed } from '../workflows/destroy/destroy.ts';
+import { endAgentFlag, ignoreRunningFlag, reposFlag } from '../cli/flags/removal-flags.ts';
+import { hasFailedStep, renderRemoval } from '../cli/render/removal.ts';
+import { destroy, type DestroyResult } from '../workflows/destroy/destroy.ts';
 
-export default class Destroy extends WtxCommand<typeof Destroy, Destroyed> {
+export default class Destroy extends WtxCommand<typeof Destroy, DestroyResult> {
   static override section = 'Removing' as const;
   static override summary = 'Move a worktree, its uncommitted work and its branch to the trash';
   static override examples = [
@@ -20,13 +20,13 @@ export default class Destroy extends WtxCommand<typeof Destroy, Destroyed> {
       hidden: true,
       summary: 'Accepted for habit: destroy always takes uncommitted work.',
     }),
-    repos,
-    'end-agent': endAgent,
-    'ignore-running': ignoreRunning,
+    repos: reposFlag,
+    'end-agent': endAgentFlag,
+    'ignore-running': ignoreRunningFlag,
   };
   static override completes = { target: 'linked-worktrees', repos: 'directories' } as const;
 
-  protected async perform(): Promise<Destroyed> {
+  protected async perform(): Promise<DestroyResult> {
     const { flags, args } = this;
     return destroy(await this.project(), {
       target: args.target,
@@ -37,13 +37,13 @@ export default class Destroy extends WtxCommand<typeof Destroy, Destroyed> {
     });
   }
 
-  protected render(destroyed: Destroyed): string {
+  protected render(destroyed: DestroyResult): string {
     return [destroyed, ...destroyed.repos]
       .map((removal) => renderRemoval(removal, this.flags.repos && removal.repository))
       .join('\n\n');
   }
 
-  protected override exitCodeFor(destroyed: Destroyed): number {
-    return hasFailed(destroyed) ? 1 : 0;
+  protected override exitCodeFor(destroyed: DestroyResult): number {
+    return hasFailedStep(destroyed) ? 1 : 0;
   }
 }

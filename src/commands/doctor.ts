@@ -2,8 +2,8 @@ import { listSignIns } from '../adapters/sign-ins.ts';
 import { paint } from '../cli/colours.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { diagnoseShell } from '../cli/shell/diagnose.ts';
-import { outerFileKinds } from '../cli/stored-file-kinds.ts';
-import { examine, type DoctorReport } from '../workflows/doctor/doctor.ts';
+import { adapterAndServerFileKinds } from '../cli/stored-file-kinds.ts';
+import { runDoctor, type DoctorReport } from '../workflows/doctor/doctor.ts';
 import { singleLine } from '../system/text.ts';
 
 const MARKS = {
@@ -22,7 +22,11 @@ export default class Doctor extends WtxCommand<typeof Doctor, DoctorReport> {
   static override examples = ['wt doctor'];
 
   protected perform(): Promise<DoctorReport> {
-    return examine(this.context, { shell: diagnoseShell, signIns: listSignIns, storedFiles: outerFileKinds });
+    return runDoctor(this.context, {
+      shell: diagnoseShell,
+      signIns: listSignIns,
+      storedFiles: adapterAndServerFileKinds,
+    });
   }
 
   protected render({ checks }: DoctorReport): string {

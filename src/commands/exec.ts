@@ -1,9 +1,9 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { combinedExitCode, execInWorktrees, type Executed } from '../workflows/exec/exec.ts';
+import { combinedExitCode, execInWorktrees, type ExecResult } from '../workflows/exec/exec.ts';
 import { badUsage } from '../system/errors.ts';
 
-export default class Exec extends WtxCommand<typeof Exec, Executed> {
+export default class Exec extends WtxCommand<typeof Exec, ExecResult> {
   static override section = 'Worktrees' as const;
   static override summary = 'Run a command in one worktree, or in all of them';
   static override description =
@@ -21,7 +21,7 @@ export default class Exec extends WtxCommand<typeof Exec, Executed> {
   };
   static override completes = { target: 'worktrees' } as const;
 
-  protected async perform(): Promise<Executed> {
+  protected async perform(): Promise<ExecResult> {
     const divider = this.argv.indexOf('--');
     const command = divider === -1 ? [] : this.argv.slice(divider + 1);
     const [program, ...args] = command;
@@ -49,7 +49,7 @@ export default class Exec extends WtxCommand<typeof Exec, Executed> {
     return '';
   }
 
-  protected override exitCodeFor(result: Executed): number {
+  protected override exitCodeFor(result: ExecResult): number {
     return combinedExitCode(result);
   }
 }

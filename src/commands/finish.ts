@@ -1,11 +1,11 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { endAgent } from '../cli/flags/removal-flags.ts';
-import { renderAborted, renderFinished } from '../cli/render/finish.ts';
-import { abortFinish, type Aborted } from '../workflows/finish/abort.ts';
-import { finish, type Finished } from '../workflows/finish/finish.ts';
+import { endAgentFlag } from '../cli/flags/removal-flags.ts';
+import { renderFinishAbort, renderFinishResult } from '../cli/render/finish.ts';
+import { abortFinish, type FinishAbortResult } from '../workflows/finish/abort.ts';
+import { finish, type FinishResult } from '../workflows/finish/finish.ts';
 
-export default class Finish extends WtxCommand<typeof Finish, Finished | Aborted> {
+export default class Finish extends WtxCommand<typeof Finish, FinishResult | FinishAbortResult> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Merge a branch, close its ticket and clean up';
   static override description =
@@ -32,7 +32,7 @@ export default class Finish extends WtxCommand<typeof Finish, Finished | Aborted
     ready: Flags.boolean({ summary: 'Take a draft request out of draft' }),
     again: Flags.boolean({ summary: "Open a new request for commits made after the branch's last merge" }),
     trust: Flags.boolean({ summary: 'Run the gates on code from a fork' }),
-    'end-agent': endAgent,
+    'end-agent': endAgentFlag,
     abort: Flags.boolean({
       summary: 'Give up a paused finish, keeping your work',
       exclusive: ['merge', 'into', 'review', 'fix', 'no-wait', 'ready', 'again', 'trust', 'end-agent'],
@@ -40,7 +40,7 @@ export default class Finish extends WtxCommand<typeof Finish, Finished | Aborted
   };
   static override completes = { target: 'linked-worktrees', into: 'branches' } as const;
 
-  protected async perform(): Promise<Finished | Aborted> {
+  protected async perform(): Promise<FinishResult | FinishAbortResult> {
     const { merge, into, review, fix, ready, again, trust, abort } = this.flags;
     const others = { wait: !this.flags['no-wait'], endAgent: this.flags['end-agent'] };
     const [project, subject] = [await this.project(), this.args.target];
@@ -48,7 +48,7 @@ export default class Finish extends WtxCommand<typeof Finish, Finished | Aborted
     return finish(project, { subject, merge, into, review, fix, ready, again, trust, ...others });
   }
 
-  protected render(result: Finished | Aborted): string {
-    return 'aborted' in result ? renderAborted(result) : renderFinished(result);
+  protected render(result: FinishResult | FinishAbortResult): string {
+    return 'aborted' in result ? renderFinishAbort(result) : renderFinishResult(result);
   }
 }

@@ -1,9 +1,9 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFixResult, renderTriage } from '../cli/render/fix.ts';
-import { fixRequest } from '../workflows/fix/fix.ts';
+import { fixPullRequest } from '../workflows/fix/fix.ts';
 import type { FixResult } from '../workflows/fix/result.ts';
-import { MOVED_CHOICES, type FixOptions } from '../workflows/fix/context.ts';
+import { IF_MOVED_CHOICES, type FixOptions } from '../workflows/fix/context.ts';
 import type { StepReport } from '../core/operations/runner.ts';
 import { EXIT_CODES } from '../system/errors.ts';
 
@@ -49,7 +49,7 @@ export default class Fix extends WtxCommand<typeof Fix, Result> {
       summary: 'Leave the fixes on their local branch.',
     }),
     'if-moved': Flags.option({
-      options: MOVED_CHOICES,
+      options: IF_MOVED_CHOICES,
       summary: "What to do if the request's branch has moved.",
     })(),
     separate: Flags.boolean({ summary: 'Push the fixes as a separate request.' }),
@@ -58,7 +58,7 @@ export default class Fix extends WtxCommand<typeof Fix, Result> {
   };
 
   protected async perform(): Promise<Result> {
-    return fixRequest(await this.project(), this.options(), (threads) => {
+    return fixPullRequest(await this.project(), this.options(), (threads) => {
       if (!this.flags.json) process.stdout.write(`${renderTriage(threads)}\n`);
     });
   }

@@ -1,21 +1,21 @@
 import { Flags } from '@oclif/core';
-import { ALIASES } from '../cli/quick/aliases.ts';
+import { QUICK_COMMAND_ALIASES } from '../cli/quick/aliases.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFullList } from '../cli/render/full-list.ts';
-import { renderList, WHILE_LISTING } from '../cli/render/worktrees.ts';
-import type { FullSummary } from '../workflows/list/list.ts';
+import { renderWorktreeList, LIST_PROGRESS_TITLE } from '../cli/render/worktrees.ts';
+import type { FullWorktreeSummary } from '../workflows/list/list.ts';
 import { describeWorktrees, type WorktreeSummary } from '../workflows/list/summaries.ts';
 
-interface Listing {
-  worktrees: (WorktreeSummary | FullSummary)[];
+interface ListResult {
+  worktrees: (WorktreeSummary | FullWorktreeSummary)[];
 }
 
-export default class List extends WtxCommand<typeof List, Listing> {
+export default class List extends WtxCommand<typeof List, ListResult> {
   static override section = 'Worktrees' as const;
   static override summary = 'Show every worktree';
   static override description =
     'Changes count files: + staged, ~ unstaged, ? untracked, ! in conflict. Base counts commits: ↑ ahead, ↓ behind.';
-  static override aliases = ALIASES.list;
+  static override aliases = QUICK_COMMAND_ALIASES.list;
   static override examples = ['wt list', 'wt list --full'];
   static override flags = {
     full: Flags.boolean({
@@ -23,18 +23,20 @@ export default class List extends WtxCommand<typeof List, Listing> {
     }),
   };
 
-  protected async perform(): Promise<Listing> {
+  protected async perform(): Promise<ListResult> {
     const describe = this.flags.full
       ? (await import('../workflows/list/list.ts')).describeWorktreesFully
       : describeWorktrees;
     const project = await this.project();
     return {
-      worktrees: await project.ui.track<Listing['worktrees']>(WHILE_LISTING, () => describe(project)),
+      worktrees: await project.ui.track<ListResult['worktrees']>(LIST_PROGRESS_TITLE, () =>
+        describe(project),
+      ),
     };
   }
 
-  protected render({ worktrees }: Listing): string {
+  protected render({ worktrees }: ListResult): string {
     const full = worktrees.filter((worktree) => 'overlaps' in worktree);
-    return full.length > 0 ? renderFullList(full) : renderList(worktrees);
+    return full.length > 0 ? renderFullList(full) : renderWorktreeList(worktrees);
   }
 }

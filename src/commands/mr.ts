@@ -1,6 +1,6 @@
-import { OpenRequestCommand } from '../cli/checkout-pull-request-command.ts';
+import { CheckoutPullRequestCommand } from '../cli/checkout-pull-request-command.ts';
 
-export default class Mr extends OpenRequestCommand {
+export default class Mr extends CheckoutPullRequestCommand {
   static override summary = 'Open a merge request in a worktree';
   static override examples = ['wt mr 15', "wt mr '!15' --trust", 'wt mr'];
 }

@@ -1,8 +1,8 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { openIn, type OpenedIn } from '../workflows/open/open.ts';
+import { openWorktreeIn, type OpenResult } from '../workflows/open/open.ts';
 
-export default class Open extends WtxCommand<typeof Open, OpenedIn> {
+export default class Open extends WtxCommand<typeof Open, OpenResult> {
   static override section = 'Worktrees' as const;
   static override summary = 'Open a worktree in Claude Code, your editor or a tmux window';
   static override examples = ['wt open', 'wt open PROJ-123 --editor', 'wt open feat/login --claude --tmux'];
@@ -18,10 +18,14 @@ export default class Open extends WtxCommand<typeof Open, OpenedIn> {
   };
   static override completes = { target: 'worktrees' } as const;
 
-  protected async perform(): Promise<OpenedIn> {
+  protected async perform(): Promise<OpenResult> {
     const { claude, editor, tmux } = this.flags;
     const inTmux = claude ? 'claude-in-tmux' : 'tmux';
-    return openIn(await this.project(), this.args.target, editor ? 'editor' : tmux ? inTmux : 'claude');
+    return openWorktreeIn(
+      await this.project(),
+      this.args.target,
+      editor ? 'editor' : tmux ? inTmux : 'claude',
+    );
   }
 
   protected render(): string {

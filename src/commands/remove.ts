@@ -1,12 +1,12 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { endAgent, ignoreRunning } from '../cli/flags/removal-flags.ts';
-import { hasFailed, renderRemoval } from '../cli/render/removal.ts';
+import { endAgentFlag, ignoreRunningFlag } from '../cli/flags/removal-flags.ts';
+import { hasFailedStep, renderRemoval } from '../cli/render/removal.ts';
 import { removeTarget } from '../workflows/remove/remove-target.ts';
-import type { Removal } from '../workflows/remove/remove.ts';
+import type { RemovalResult } from '../workflows/remove/remove.ts';
 import { badUsage } from '../system/errors.ts';
 
-export default class Remove extends WtxCommand<typeof Remove, Removal> {
+export default class Remove extends WtxCommand<typeof Remove, RemovalResult> {
   static override section = 'Removing' as const;
   static override summary = 'Move a worktree to the trash, and keep its branch';
   static override aliases = ['rm'];
@@ -17,12 +17,12 @@ export default class Remove extends WtxCommand<typeof Remove, Removal> {
     'delete-branch': Flags.boolean({ char: 'b', summary: 'Delete the branch too, if it is merged.' }),
     'force-delete-branch': Flags.boolean({ char: 'B', summary: 'Delete the branch too, merged or not.' }),
     force: Flags.boolean({ char: 'f', summary: 'Take uncommitted changes along to the trash.' }),
-    'end-agent': endAgent,
-    'ignore-running': ignoreRunning,
+    'end-agent': endAgentFlag,
+    'ignore-running': ignoreRunningFlag,
   };
   static override completes = { target: 'linked-worktrees' } as const;
 
-  protected async perform(): Promise<Removal> {
+  protected async perform(): Promise<RemovalResult> {
     const { flags, args } = this;
     if (flags.this && args.target !== undefined) {
       throw badUsage('conflicting_targets', 'Give either a target or --this, not both.');
@@ -37,11 +37,11 @@ export default class Remove extends WtxCommand<typeof Remove, Removal> {
     });
   }
 
-  protected render(removal: Removal): string {
+  protected render(removal: RemovalResult): string {
     return renderRemoval(removal);
   }
 
-  protected override exitCodeFor(removal: Removal): number {
-    return hasFailed(removal) ? 1 : 0;
+  protected override exitCodeFor(removal: RemovalResult): number {
+    return hasFailedStep(removal) ? 1 : 0;
   }
 }

@@ -1,14 +1,14 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderReview } from '../cli/render/review.ts';
-import type { Action } from '../workflows/review/actions.ts';
-import type { Reviewed } from '../workflows/review/present-report.ts';
-import { reviewRequest } from '../workflows/review/review.ts';
-import { approves } from '../workflows/review/verdict.ts';
+import type { ReviewAction } from '../workflows/review/actions.ts';
+import type { CompletedReview } from '../workflows/review/present-report.ts';
+import { reviewPullRequest } from '../workflows/review/review.ts';
+import { isApprovingVerdict } from '../workflows/review/verdict.ts';
 import type { StepReport } from '../core/operations/runner.ts';
 import { EXIT_CODES } from '../system/errors.ts';
 
-type Result = Reviewed | { steps: StepReport[] };
+type Result = CompletedReview | { steps: StepReport[] };
 
 const repeatable = { multiple: true, multipleNonGreedy: true } as const;
 
@@ -63,7 +63,7 @@ export default class Review extends WtxCommand<typeof Review, Result> {
 
   protected async perform(): Promise<Result> {
     const { base, all, output, fresh, again, concern: concerns, force, json, yes } = this.flags;
-    return reviewRequest(await this.project(), {
+    return reviewPullRequest(await this.project(), {
       target: this.args.target,
       base,
       all,
@@ -86,13 +86,13 @@ export default class Review extends WtxCommand<typeof Review, Result> {
   protected override exitCodeFor(result: Result): number {
     if ('steps' in result) return 0;
     const statuses = result.actions.map(({ status }) => status);
-    if (!approves(result.verdict) || statuses.includes('failed')) return EXIT_CODES.failed;
+    if (!isApprovingVerdict(result.verdict) || statuses.includes('failed')) return EXIT_CODES.failed;
     return statuses.includes('refused') ? EXIT_CODES.refused : 0;
   }
 
-  private actions(): Action[] {
+  private actions(): ReviewAction[] {
     const { flags } = this;
-    const wanted: [Action, boolean][] = [
+    const wanted: [ReviewAction, boolean][] = [
       ['threads', flags.post || flags['post-threads']],
       ['summary', flags.post || flags['post-summary']],
       ['issues', flags['create-issues']],

@@ -2,10 +2,10 @@ import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderStatus, renderStatuses } from '../cli/render/status.ts';
 import { parseDuration } from '../core/settings/schema/values.ts';
-import { start, type Started, type StartedSeveral } from '../workflows/start/start.ts';
+import { start, type StartResult, type StartSeveralResult } from '../workflows/start/start.ts';
 import { badUsage } from '../system/errors.ts';
 
-export default class Start extends WtxCommand<typeof Start, Started | StartedSeveral> {
+export default class Start extends WtxCommand<typeof Start, StartResult | StartSeveralResult> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Take a ticket to an approved plan and a working agent';
   static override description =
@@ -53,7 +53,7 @@ export default class Start extends WtxCommand<typeof Start, Started | StartedSev
   };
   static override completes = { base: 'branches' } as const;
 
-  protected async perform(): Promise<Started | StartedSeveral> {
+  protected async perform(): Promise<StartResult | StartSeveralResult> {
     const { flags } = this;
     const { revise, chain, route, team, base } = flags;
     return start(this.context, this.words, {
@@ -70,7 +70,7 @@ export default class Start extends WtxCommand<typeof Start, Started | StartedSev
     });
   }
 
-  protected render(result: Started | StartedSeveral): string {
+  protected render(result: StartResult | StartSeveralResult): string {
     return 'tickets' in result ? renderStatuses(result.tickets) : renderStatus(result);
   }
 }

@@ -1,12 +1,12 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderStatus } from '../cli/render/status.ts';
-import { renderBrief } from '../cli/quick/status-line.ts';
-import { readBrief, type Brief } from '../core/agents/brief-status.ts';
-import { readStatus, type Status as WorkStatus } from '../workflows/status/status.ts';
+import { renderStatusLine } from '../cli/quick/status-line.ts';
+import { readBriefStatus, type BriefStatus } from '../core/agents/brief-status.ts';
+import { readWorktreeStatus, type WorktreeStatus as WorkStatus } from '../workflows/status/status.ts';
 import { resolveWorktree } from '../core/worktrees/resolve-worktree.ts';
 
-export default class Status extends WtxCommand<typeof Status, WorkStatus | Brief> {
+export default class Status extends WtxCommand<typeof Status, WorkStatus | BriefStatus> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Show where the work stands and what comes next';
   static override examples = ['wt status', 'wt status WT-1', 'wt status --line'];
@@ -16,14 +16,14 @@ export default class Status extends WtxCommand<typeof Status, WorkStatus | Brief
   };
   static override completes = { target: 'worktrees' } as const;
 
-  protected async perform(): Promise<WorkStatus | Brief> {
+  protected async perform(): Promise<WorkStatus | BriefStatus> {
     const { target } = this.args;
-    if (!this.flags.line) return readStatus(await this.project(), target);
-    if (target === undefined) return readBrief(this.context.cwd);
-    return readBrief((await resolveWorktree(await this.project(), target)).path);
+    if (!this.flags.line) return readWorktreeStatus(await this.project(), target);
+    if (target === undefined) return readBriefStatus(this.context.cwd);
+    return readBriefStatus((await resolveWorktree(await this.project(), target)).path);
   }
 
-  protected render(status: WorkStatus | Brief): string {
-    return 'othersWaiting' in status ? renderBrief(status) : renderStatus(status);
+  protected render(status: WorkStatus | BriefStatus): string {
+    return 'othersWaiting' in status ? renderStatusLine(status) : renderStatus(status);
   }
 }

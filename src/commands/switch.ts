@@ -1,8 +1,8 @@
 import { Args, Flags } from '@oclif/core';
-import { ALIASES } from '../cli/quick/aliases.ts';
+import { QUICK_COMMAND_ALIASES } from '../cli/quick/aliases.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { hintAtShellFunction } from '../cli/shell/install-hint.ts';
-import { checkoutFlags, checkoutOptions } from '../cli/flags/checkout-flags.ts';
+import { checkoutFlags, readCheckoutFlags } from '../cli/flags/checkout-flags.ts';
 import type { AnyOpenedWorktree } from '../workflows/create/options.ts';
 import { switchWorktree } from '../workflows/switch/switch.ts';
 import { badUsage } from '../system/errors.ts';
@@ -10,7 +10,7 @@ import { badUsage } from '../system/errors.ts';
 export default class Switch extends WtxCommand<typeof Switch, AnyOpenedWorktree> {
   static override section = 'Worktrees' as const;
   static override summary = "Go to a branch's worktree";
-  static override aliases = ALIASES.switch;
+  static override aliases = QUICK_COMMAND_ALIASES.switch;
   static override examples = ['wt switch feat/PROJ-123', 'wt switch', 'wt switch -', 'wt switch -b fix/typo'];
   static override args = {
     target: Args.string({ description: 'A branch, a ticket ID, a path, or - for the previous worktree' }),
@@ -30,7 +30,7 @@ export default class Switch extends WtxCommand<typeof Switch, AnyOpenedWorktree>
     if (create && target === undefined)
       throw badUsage('bad_usage', '-b needs a branch.', { hint: 'See --help' });
     const opened = await switchWorktree(await this.project(), target, {
-      ...checkoutOptions(this.flags),
+      ...readCheckoutFlags(this.flags),
       create,
       main,
     });

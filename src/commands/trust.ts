@@ -1,10 +1,10 @@
 import { Flags } from '@oclif/core';
 import { paint } from '../cli/colours.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { grantTrust, listTrust, withdrawTrust, type TrustReport } from '../workflows/trust/trust.ts';
-import { describeCommand } from '../core/settings/trust.ts';
+import { grantTrust, listTrust, withdrawTrust, type TrustResult } from '../workflows/trust/trust.ts';
+import { describeRepositoryCommand } from '../core/settings/trust.ts';
 
-export default class Trust extends WtxCommand<typeof Trust, TrustReport> {
+export default class Trust extends WtxCommand<typeof Trust, TrustResult> {
   static override section = 'Set-up' as const;
   static override summary = "Approve the commands that the repository's settings name";
   static override description =
@@ -15,23 +15,23 @@ export default class Trust extends WtxCommand<typeof Trust, TrustReport> {
     revoke: Flags.boolean({ summary: 'Forget every approval in this repository.' }),
   };
 
-  protected async perform(): Promise<TrustReport> {
+  protected async perform(): Promise<TrustResult> {
     const project = await this.project();
     if (this.flags.list) return listTrust(project);
     return this.flags.revoke ? withdrawTrust(project) : grantTrust(project);
   }
 
-  protected render({ commands }: TrustReport): string {
+  protected render({ commands }: TrustResult): string {
     if (commands.length === 0) return "The repository's settings name no commands.";
     return commands
       .map(
         (each) =>
-          `${each.trusted ? paint.green('trusted  ') : paint.yellow('untrusted')}  ${describeCommand(each)}`,
+          `${each.trusted ? paint.green('trusted  ') : paint.yellow('untrusted')}  ${describeRepositoryCommand(each)}`,
       )
       .join('\n');
   }
 
-  protected override renderDryRun(report: TrustReport): string {
+  protected override renderDryRun(report: TrustResult): string {
     return report.steps ? `${this.render(report)}\n${super.renderDryRun(report)}` : this.render(report);
   }
 }

@@ -1,14 +1,14 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { repos } from '../cli/flags/removal-flags.ts';
-import { hasFailed } from '../cli/render/removal.ts';
+import { reposFlag } from '../cli/flags/removal-flags.ts';
+import { hasFailedStep } from '../cli/render/removal.ts';
 import { renderTable } from '../cli/render/table.ts';
-import { listTrash, undo, type TrashItem, type Undone } from '../workflows/undo/undo.ts';
+import { listTrash, undo, type TrashItem, type UndoResult } from '../workflows/undo/undo.ts';
 import { formatDuration, plural, singleLine } from '../system/text.ts';
 
-type Result = Undone | { entries: TrashItem[] };
+type UndoCommandResult = UndoResult | { entries: TrashItem[] };
 
-export default class Undo extends WtxCommand<typeof Undo, Result> {
+export default class Undo extends WtxCommand<typeof Undo, UndoCommandResult> {
   static override section = 'Removing' as const;
   static override summary = 'Bring back what wt removed';
   static override examples = ['wt undo', 'wt undo feat/login --push', 'wt undo --list'];
@@ -18,18 +18,18 @@ export default class Undo extends WtxCommand<typeof Undo, Result> {
   static override flags = {
     list: Flags.boolean({ char: 'l', exclusive: ['push', 'repos'], summary: 'Show what is in the trash.' }),
     push: Flags.boolean({ allowNo: true, summary: 'Push a deleted remote branch again.' }),
-    repos,
+    repos: reposFlag,
   };
   static override completes = { repos: 'directories' } as const;
 
-  protected async perform(): Promise<Result> {
+  protected async perform(): Promise<UndoCommandResult> {
     const { flags, args } = this;
     const project = await this.project();
     if (flags.list) return { entries: await listTrash(project, args.target) };
     return undo(project, { target: args.target, repos: flags.repos, push: flags.push });
   }
 
-  protected render(result: Result): string {
+  protected render(result: UndoCommandResult): string {
     if ('entries' in result) return renderTrash(result.entries);
     return result.restored
       .map(({ branch, path, remotePushed }) => {
@@ -39,8 +39,8 @@ export default class Undo extends WtxCommand<typeof Undo, Result> {
       .join('\n');
   }
 
-  protected override exitCodeFor(result: Result): number {
-    return 'steps' in result && hasFailed(result) ? 1 : 0;
+  protected override exitCodeFor(result: UndoCommandResult): number {
+    return 'steps' in result && hasFailedStep(result) ? 1 : 0;
   }
 }
 

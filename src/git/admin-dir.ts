@@ -11,12 +11,12 @@ export function adminDirNamed(repo: Repository, name: string): string {
 export async function adminNameOf(repo: Repository, worktreePath: string): Promise<string | null> {
   const names = await listDirectory(join(repo.commonDir, 'worktrees'));
   const matches = await Promise.all(
-    names.map((name) => administers(adminDirNamed(repo, name), worktreePath)),
+    names.map((name) => isAdminDirOf(adminDirNamed(repo, name), worktreePath)),
   );
   return names[matches.indexOf(true)] ?? null;
 }
 
-export async function administers(adminDir: string, worktreePath: string): Promise<boolean> {
+export async function isAdminDirOf(adminDir: string, worktreePath: string): Promise<boolean> {
   const pointer = await readText(join(adminDir, 'gitdir'));
   return pointer !== null && resolve(adminDir, pointer.replace(/\n$/, '')) === join(worktreePath, '.git');
 }

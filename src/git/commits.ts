@@ -12,12 +12,12 @@ export interface Commit {
 
 /** The commits that `tip` has and none of `others` has, oldest first, without merges. Missing `others` are ignored. */
 export function commitsOnlyIn(cwd: string, tip: string, others: readonly string[]): Promise<Commit[]> {
-  return log(cwd, ['--no-merges', '--ignore-missing', ...rangeOf(tip, others)]);
+  return readCommits(cwd, ['--no-merges', '--ignore-missing', ...rangeOf(tip, others)]);
 }
 
 /** The commits that `to` has and `from` lacks, oldest first, with merges. */
 export function commitsBetween(cwd: string, from: string, to: string): Promise<Commit[]> {
-  return log(cwd, rangeOf(to, [from]));
+  return readCommits(cwd, rangeOf(to, [from]));
 }
 
 /** Whether `tip` has a commit that none of `others` has. Missing `others` are ignored. */
@@ -91,7 +91,7 @@ export function lastSubjectOf(cwd: string, tip: string, env?: Variables): Promis
   return gitValue(cwd, ['rev-list', ...flags, tip, '--'], { env });
 }
 
-async function log(cwd: string, selection: readonly string[]): Promise<Commit[]> {
+async function readCommits(cwd: string, selection: readonly string[]): Promise<Commit[]> {
   const format = ['-z', '--format=%H%n%an%n%ae%n%aI%n%B', '--no-show-signature', '--encoding=UTF-8'];
   return (await gitList(cwd, ['log', ...format, '--reverse', '--topo-order', ...selection])).map((entry) => {
     const [id = '', name = '', email = '', date = '', subject = '', ...body] = entry.split('\n');

@@ -1,14 +1,14 @@
 import type { Variables } from '../system/child-environment.ts';
 
-export type Setting = readonly [key: string, value: string];
+export type GitSetting = readonly [key: string, value: string];
 
 /** A checkout's git directory, or that of one of its worktrees or submodules. */
 const DOT_GIT = /[\\/]\.git($|[\\/](worktrees|modules)[\\/])/;
 
 /** Variables, unlike `-c`, also reach the git that an agent starts. They follow any that are set already. */
-export function withGitSettings(env: Variables, settings: readonly Setting[]): Variables {
+export function withGitSettings(env: Variables, settings: readonly GitSetting[]): Variables {
   const first = Number(env.GIT_CONFIG_COUNT ?? process.env.GIT_CONFIG_COUNT) || 0;
-  const pairs = settings.flatMap(([key, value], index): Setting[] => [
+  const pairs = settings.flatMap(([key, value], index): GitSetting[] => [
     [`GIT_CONFIG_KEY_${first + index}`, key],
     [`GIT_CONFIG_VALUE_${first + index}`, value],
   ]);

@@ -66,7 +66,7 @@ export function addedLines({ hunks }: FileDiff): { line: number; text: string }[
 }
 
 /** Both names of a renamed file. */
-export function pathsIn(files: readonly FileDiff[]): string[] {
+export function pathsInDiff(files: readonly FileDiff[]): string[] {
   return [...new Set(files.flatMap(({ path, oldPath }) => [path, oldPath]))];
 }
 

@@ -1,13 +1,13 @@
 import type { Variables } from '../system/child-environment.ts';
 import type { GitConfig } from './config.ts';
-import { withGitSettings, type Setting } from './config-variables.ts';
+import { withGitSettings, type GitSetting } from './config-variables.ts';
 
 /** A relative `core.hooksPath` or `core.fsmonitor` names a program of whichever branch is checked out. */
-const NO_HOOKS: readonly Setting[] = [
+const NO_HOOKS: readonly GitSetting[] = [
   ['core.hooksPath', '/dev/null'],
   ['core.fsmonitor', 'false'],
 ];
-const OWN_CHECKOUT: readonly Setting[] = [
+const INTERNAL_CHECKOUT: readonly GitSetting[] = [
   ...NO_HOOKS,
   ['core.sparseCheckout', 'false'],
   ['submodule.recurse', 'false'],
@@ -18,22 +18,22 @@ export const NO_HOOK_FLAGS: readonly string[] = NO_HOOKS.flatMap(([key, value]) 
 
 /** Variables under which git runs no hook, enters no submodule, and checks out every file. */
 export function withoutHooks(): Variables {
-  return overruling(OWN_CHECKOUT);
+  return overridingConfig(INTERNAL_CHECKOUT);
 }
 
 /**
  * Variables under which nothing that a branch holds can run or lead elsewhere. Besides the above, the drivers that
  * its `.gitattributes` could call are off, and a link is checked out as a plain file that holds its target's name.
  */
-export function sealed(config: GitConfig): Variables {
-  const drivers = [...config.keys()].flatMap((key): Setting[] => {
+export function withoutBranchCode(config: GitConfig): Variables {
+  const drivers = [...config.keys()].flatMap((key): GitSetting[] => {
     if (/^filter\..+\.(clean|smudge|process)$/.test(key)) return [[key, '']];
     return /^(filter\..+\.required|merge\..+\.driver)$/.test(key) ? [[key, 'false']] : [];
   });
-  return overruling([...OWN_CHECKOUT, ['core.symlinks', 'false'], ...drivers]);
+  return overridingConfig([...INTERNAL_CHECKOUT, ['core.symlinks', 'false'], ...drivers]);
 }
 
-function overruling(settings: readonly Setting[]): Variables {
+function overridingConfig(settings: readonly GitSetting[]): Variables {
   // An outer `git -c` leaves this behind, and it would win.
   return withGitSettings({ GIT_CONFIG_PARAMETERS: undefined }, settings);
 }

@@ -3,7 +3,7 @@ import { mkdir, symlink } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { refused } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
-import { namesIn, realPathOf, textOf } from '../system/lenient-reads.ts';
+import { listFolderOrEmpty, realPathOf, readSmallTextOrEmpty } from '../system/lenient-reads.ts';
 import { readFilterAttributes } from './list-files.ts';
 import { readBlobs } from './objects.ts';
 import type { Repository } from './repository.ts';
@@ -19,7 +19,7 @@ export function usesGitCrypt(repo: Repository, checkout = repo.mainPath): boolea
     isGitCryptUnlocked(repo) ||
     existsSync(join(repo.commonDir, FOLDER)) ||
     existsSync(join(checkout, '.git-crypt')) ||
-    /^[^#\n]*\sfilter=git-crypt/m.test(textOf(join(checkout, '.gitattributes')))
+    /^[^#\n]*\sfilter=git-crypt/m.test(readSmallTextOrEmpty(join(checkout, '.gitattributes')))
   );
 }
 
@@ -38,8 +38,8 @@ export async function linkGitCryptKeys(repo: Repository, gitDir: string): Promis
   const shared = join(repo.commonDir, FOLDER);
   // In a bare repository, the keys are with the worktree that was unlocked.
   const admin = join(repo.commonDir, 'worktrees');
-  const holder = [shared, ...namesIn(admin).map((name) => join(admin, name, FOLDER))].find(
-    (folder) => namesIn(join(folder, 'keys')).length > 0,
+  const holder = [shared, ...listFolderOrEmpty(admin).map((name) => join(admin, name, FOLDER))].find(
+    (folder) => listFolderOrEmpty(join(folder, 'keys')).length > 0,
   );
   if (holder === undefined) await mkdir(shared, { recursive: true, mode: 0o700 });
   await symlink(relative(realPathOf(gitDir), realPathOf(holder ?? shared)), link);

@@ -1,6 +1,6 @@
 import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
-import { onDisk, type BytePath } from '../system/byte-paths.ts';
+import { absoluteBytePath, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { withScratchFolder } from '../system/scratch-folder.ts';
 import { git, gitList } from './run.ts';
@@ -60,7 +60,7 @@ export async function outlineIndex(cwd: string, env?: Variables): Promise<IndexO
 }
 
 /** Edits that `git status` does not show, because the file is marked assume-unchanged or skip-worktree. */
-export async function hiddenEdits(worktreePath: string, index: IndexOutline): Promise<BytePath[]> {
+export async function listHiddenEdits(worktreePath: string, index: IndexOutline): Promise<BytePath[]> {
   // A skip-worktree file that is absent is what a sparse checkout consists of.
   const marked = index.marked.filter(
     ({ tag, path }) =>
@@ -85,7 +85,7 @@ export function indexInfo(entries: readonly Pick<IndexEntry, 'mode' | 'oid' | 'p
 
 function isPresent(root: string, path: BytePath): boolean {
   try {
-    return lstatSync(onDisk(root, path), { throwIfNoEntry: false }) !== undefined;
+    return lstatSync(absoluteBytePath(root, path), { throwIfNoEntry: false }) !== undefined;
   } catch {
     // Something unexpected is on the way there, so let git look.
     return true;

@@ -22,7 +22,7 @@ export function readLastLocation({
 }
 
 /** It makes no folder and never fails, since a repository may be read-only, or deleted while wtx tidies its trash. */
-export function noteLocation({ commonDir, mainPath }: RepositoryLocation): void {
+export function writeLastLocation({ commonDir, mainPath }: RepositoryLocation): void {
   try {
     replaceJson(locationFile(commonDir), FORMAT, { commonDir, mainPath });
   } catch (error) {

@@ -4,12 +4,14 @@ import type { Repository } from './repository.ts';
 import { listWorktrees } from './worktrees.ts';
 
 /** Where to start git or wtx for the repository as a whole. A remote that is a relative path is relative to it. */
-export function directoryOf(repo: Repository): string {
+export function repositoryDirectory(repo: Repository): string {
   return repo.isBare ? repo.commonDir : repo.mainPath;
 }
 
 /** A bare repository has no main checkout. Its default branch stands in, with that branch's worktree if it has one. */
-export async function findStandIn(repo: Repository): Promise<{ branch: string; path: string | null } | null> {
+export async function findBareDefaultBranch(
+  repo: Repository,
+): Promise<{ branch: string; path: string | null } | null> {
   const [branch, worktrees] = await Promise.all([currentBranch(repo.commonDir), listWorktrees(repo)]);
   if (branch === null) return null;
   const checkout = worktrees.find((worktree) => worktree.branch === branch && !worktree.isMissing);
@@ -20,7 +22,9 @@ export async function findStandIn(repo: Repository): Promise<{ branch: string; p
  * The worktree that serves as a bare repository's main checkout, with the default branch. That is `proj/main`
  * whichever branch it has for the moment, else the default branch's worktree. Null unless the repository is bare.
  */
-export async function findBareHome(repo: Repository): Promise<{ branch: string; path: string } | null> {
+export async function findBareMainWorktree(
+  repo: Repository,
+): Promise<{ branch: string; path: string } | null> {
   if (!repo.isBare) return null;
   const [branch, worktrees] = await Promise.all([currentBranch(repo.commonDir), listWorktrees(repo)]);
   if (branch === null) return null;
@@ -33,6 +37,6 @@ export async function findBareHome(repo: Repository): Promise<{ branch: string; 
 }
 
 /** Where a person or a hook goes that has no worktree to be in. It runs git only in a bare repository. */
-export async function homeOf(repo: Repository): Promise<string> {
-  return (await findBareHome(repo))?.path ?? repo.mainPath;
+export async function mainCheckoutPath(repo: Repository): Promise<string> {
+  return (await findBareMainWorktree(repo))?.path ?? repo.mainPath;
 }

@@ -10,7 +10,7 @@ import { withScratchFolder } from '../system/scratch-folder.ts';
 import { gitDirOf } from './git-dir.ts';
 import { branchRef, treeOf } from './refs.ts';
 import { askGit, git, gitValue, tryGit } from './run.ts';
-import { compareTrees, pathsOf, restage } from './trees.ts';
+import { compareTrees, pathsOfChanges, restage } from './trees.ts';
 import { withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
 import { moveRef, moveRefCommand } from './write-refs.ts';
 
@@ -42,7 +42,7 @@ export function commitAsJob({ path, env }: WriteContext, messageFile: string): P
 }
 
 /** Takes the worktree's files from `head` to `tree`, and commits that. A failure leaves the worktree as it was. */
-export async function commitChange(
+export async function checkOutAndCommit(
   context: WriteContext,
   head: string,
   tree: string,
@@ -63,7 +63,7 @@ export async function commitChange(
  *     before and after          meanwhile
  *     T───A───B  branch         T  branch, with the changes of A and B staged
  */
-export async function recommit(
+export async function commitWithOtherParents(
   context: WriteContext,
   head: string,
   { tree, parents: [parent, second], message }: CommitDraft,
@@ -74,7 +74,7 @@ export async function recommit(
   const made = await withRevertibleWrite(context, planned, () =>
     withFallbackOnKill(moveRefCommand(ref, parent, head), { cwd: path }, async () => {
       await moveRef(path, ref, head, parent);
-      if (second !== undefined) await noteMergeOf(path, second);
+      if (second !== undefined) await writeMergeHead(path, second);
       await commitStaged(context, message);
       const commit = await gitValue(path, ['rev-parse', '--verify', ref]);
       await moveRef(path, ref, commit, head);
@@ -88,14 +88,14 @@ export async function recommit(
     'hook_changed_files',
     'A git hook changed the files of the commit, so they are not those checked.',
     {
-      details: [...pathsOf(await compareTrees(path, tree, made))],
+      details: [...pathsOfChanges(await compareTrees(path, tree, made))],
       hint: 'Commit what the hook changes, then run the same command again.',
     },
   );
 }
 
 /** Makes the next commit a merge with `commit`. These are plain files whatever the repository stores its refs in. */
-export async function noteMergeOf(worktreePath: string, commit: string): Promise<void> {
+export async function writeMergeHead(worktreePath: string, commit: string): Promise<void> {
   await writeText(join(gitDirOf(worktreePath), 'MERGE_MODE'), 'no-ff');
   await writeAtomically(join(gitDirOf(worktreePath), 'MERGE_HEAD'), `${commit}\n`, 0o644);
 }

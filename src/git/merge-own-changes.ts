@@ -14,7 +14,7 @@ import { linesOf } from '../system/text.ts';
 import { tryMerge, virtualCommit, type TrialMerge } from './merging.ts';
 import { mergeBase } from './refs.ts';
 import { git } from './run.ts';
-import { changeTree, compareTrees, pathsOf } from './trees.ts';
+import { changeTree, compareTrees, pathsOfChanges } from './trees.ts';
 
 /** On a merge commit: it was made from this base, so the commit named needs no further care. */
 export const SUPERSEDED_TRAILER = 'Wtx-Superseded';
@@ -29,7 +29,11 @@ export interface OwnMerge extends TrialMerge {
 }
 
 /** The target's tip as it would be if it still had the superseded commits in its history. */
-export async function standInFor(cwd: string, tip: string, superseded: readonly string[]): Promise<string> {
+export async function targetWithSuperseded(
+  cwd: string,
+  tip: string,
+  superseded: readonly string[],
+): Promise<string> {
   return superseded.length === 0 ? tip : virtualCommit(cwd, `${tip}^{tree}`, [tip, ...superseded]);
 }
 
@@ -41,11 +45,11 @@ export async function mergeOwnChanges(
   allSuperseded: readonly string[],
 ): Promise<OwnMerge> {
   const plain = { ...(await tryMerge(cwd, head, tip)), theirs: tip, superseded: [], leftOut: [] };
-  const superseded = await notYetHandled(cwd, head, tip, allSuperseded);
+  const superseded = await unhandledSuperseded(cwd, head, tip, allSuperseded);
   if (superseded.length === 0) return plain;
 
-  const theirs = await standInFor(cwd, tip, superseded);
-  const own = await keepingResolutions(
+  const theirs = await targetWithSuperseded(cwd, tip, superseded);
+  const own = await keepEarlierResolutions(
     cwd,
     { head, tip, superseded },
     await tryMerge(cwd, head, theirs),
@@ -53,17 +57,17 @@ export async function mergeOwnChanges(
   );
   if (own.tree === plain.tree && own.isClean === plain.isClean) return plain;
   // The two results also differ where the branch itself has undone an inherited change.
-  const changedSince = pathsOf(
+  const changedSince = pathsOfChanges(
     (await Promise.all(superseded.map((commit) => compareTrees(cwd, commit, tip)))).flat(),
   );
-  const leftOut = [...pathsOf(await compareTrees(cwd, plain.tree, own.tree))].filter(
+  const leftOut = [...pathsOfChanges(await compareTrees(cwd, plain.tree, own.tree))].filter(
     (path) => changedSince.has(path) && !plain.conflicts.includes(path) && !own.conflicts.includes(path),
   );
   return { ...own, theirs, superseded, leftOut };
 }
 
 /** The superseded commits that none of the branch's merges has dealt with yet. */
-export async function notYetHandled(
+export async function unhandledSuperseded(
   cwd: string,
   head: string,
   tip: string,
@@ -80,7 +84,7 @@ export async function supersededInMerges(cwd: string, head: string, tip: string)
 }
 
 /** The newest commits that `head` shares with any of `others` and that `tip` lacks. Missing `others` are ignored. */
-export async function newestShared(
+export async function newestSharedCommits(
   cwd: string,
   { head, tip }: { head: string; tip: string },
   others: readonly string[],
@@ -100,7 +104,7 @@ export async function newestShared(
  * Someone may have merged the target with plain git, and resolved its conflicts with a superseded commit by hand. Those
  * files would conflict again, so they get the result of a plain merge, which starts from that resolution.
  */
-async function keepingResolutions(
+async function keepEarlierResolutions(
   cwd: string,
   { head, tip, superseded }: { head: string; tip: string; superseded: readonly string[] },
   own: TrialMerge,

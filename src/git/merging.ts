@@ -78,7 +78,7 @@ export function virtualCommit(cwd: string, tree: string, parents: readonly strin
   return gitValue(cwd, args, { env: VIRTUAL_IDENTITY });
 }
 
-export async function isVirtual(cwd: string, commit: string): Promise<boolean> {
+export async function isVirtualCommit(cwd: string, commit: string): Promise<boolean> {
   const email = await gitValue(cwd, ['rev-list', '--no-commit-header', '--format=%ce', '-1', commit]);
   return email === VIRTUAL_IDENTITY.GIT_COMMITTER_EMAIL;
 }

@@ -4,14 +4,14 @@ import { listDirectory, readText } from '../system/files.ts';
 import { gitDirOf } from './git-dir.ts';
 import { askGit, gitList } from './run.ts';
 
-export interface Operation {
+export interface GitOperation {
   name: 'rebase' | 'merge' | 'cherry-pick' | 'revert' | 'am' | 'bisect';
   /** The branch that a rebase or a bisection has detached from. */
   branch: string | null;
 }
 
 interface Marker {
-  name: Operation['name'];
+  name: GitOperation['name'];
   marker: string;
   /** A reftable holds the marker, where there is one. The others are files with any storage. */
   isRef?: true;
@@ -30,7 +30,7 @@ const MARKERS: readonly Marker[] = [
 ];
 
 /** What git is in the middle of in a worktree, if anything. */
-export async function operationIn(worktreePath: string): Promise<Operation | null> {
+export async function findGitOperation(worktreePath: string): Promise<GitOperation | null> {
   const gitDir = gitDirOf(worktreePath);
   const found = await findMarker(gitDir);
   if (found === undefined) return null;
@@ -54,6 +54,6 @@ async function findMarker(gitDir: string): Promise<Marker | undefined> {
   return undefined;
 }
 
-export function conflictedFiles(worktreePath: string): Promise<string[]> {
+export function listConflictedFiles(worktreePath: string): Promise<string[]> {
   return gitList(worktreePath, ['diff', '--name-only', '--diff-filter=U', '-z']);
 }

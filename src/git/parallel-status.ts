@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { run } from '../system/process.ts';
-import { parseChange, STATUS_ARGUMENTS, withoutSpecialFiles, type Change } from './status.ts';
+import { parseFileStatus, STATUS_ARGUMENTS, withoutSpecialFiles, type FileStatus } from './status.ts';
 
-export interface StatusQuestion {
+export interface StatusQuery {
   path: string;
   /** Stands in for the worktree's own index, and may be refreshed. Null: its own is read, and never written. */
   privateIndex: string | null;
@@ -12,9 +12,9 @@ export interface StatusQuestion {
  * The changes in each worktree, by its path. One that git cannot read is left out.
  * One shell runs them all, in lanes, because starting a process from Node costs half as much as a status does.
  */
-export async function listChangesOfMany(
-  questions: readonly StatusQuestion[],
-): Promise<Map<string, Change[]>> {
+export async function listChangesInParallel(
+  questions: readonly StatusQuery[],
+): Promise<Map<string, FileStatus[]>> {
   if (questions.length === 0) return new Map();
   // Lanes do not end together, and with some to spare no core is left idle while the last one runs.
   const lanes = Math.min(availableParallelism() + 2, questions.length);
@@ -23,8 +23,8 @@ export async function listChangesOfMany(
     path,
     privateIndex ?? '',
   ]);
-  const script = scriptFor(lanes, questions.length > lanes);
-  const answers = parseAnswers(
+  const script = laneScript(lanes, questions.length > lanes);
+  const answers = parseStatuses(
     (await run('/bin/sh', ['-c', script, 'status', ...words], { cwd: '/' })).stdout,
   );
   // After a lane that was killed, every answer would be misplaced.
@@ -41,7 +41,7 @@ export async function listChangesOfMany(
  * A lane prints its own answers and then passes on those of the next, which keeps them whole and in order.
  * A wtx that leaves early ends only the shell, so each lane looks for it before it starts another git.
  */
-function scriptFor(lanes: number, isEveryCoreBusy: boolean): string {
+function laneScript(lanes: number, isEveryCoreBusy: boolean): string {
   // Git's own threads help only while a core is free.
   const status = `git ${isEveryCoreBusy ? '-c core.preloadIndex=false' : ''} -C "$2" ${STATUS_ARGUMENTS.join(' ')}`;
   const stages = Array.from({ length: lanes }, (_, lane) => `lane ${lane} "$@" </dev/null`);
@@ -59,14 +59,14 @@ function scriptFor(lanes: number, isEveryCoreBusy: boolean): string {
 }
 
 /** Null for a status that failed. */
-function parseAnswers(output: string): (Change[] | null)[] {
-  const answers: (Change[] | null)[] = [];
-  let changes: Change[] = [];
+function parseStatuses(output: string): (FileStatus[] | null)[] {
+  const answers: (FileStatus[] | null)[] = [];
+  let changes: FileStatus[] = [];
   for (const entry of output.split('\0').filter(Boolean)) {
     if (entry.startsWith('=')) {
       answers.push(entry === '=0' ? changes : null);
       changes = [];
-    } else changes.push(parseChange(entry));
+    } else changes.push(parseFileStatus(entry));
   }
   return answers;
 }

@@ -5,7 +5,7 @@ import { writeAtomically } from '../system/files.ts';
 import { readBackLink } from './worktree-links.ts';
 
 /** The text of the `.git` file for a folder at `path`. It is relative if the former link was. */
-export function linkText(path: string, gitDir: string, former: string | null): string {
+export function dotGitFileText(path: string, gitDir: string, former: string | null): string {
   return `gitdir: ${former === null || isAbsolute(former) ? gitDir : relative(path, gitDir)}\n`;
 }
 

@@ -8,7 +8,7 @@ export interface RemoteTips {
   tips: Map<string, string>;
 }
 
-export async function askRemote(
+export async function readRemoteTips(
   cwd: string,
   remote: string,
   branches: readonly string[],

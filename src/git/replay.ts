@@ -22,7 +22,7 @@ export async function replayOnto(
   const cwd = worktreePath;
   let [tip, tipTree] = [base, await treeOf(cwd, base)];
   for (const commit of commits) {
-    const next = commit === commits.at(-1) ? tree : await pick(cwd, tipTree, commit, tree);
+    const next = commit === commits.at(-1) ? tree : await cherryPickTree(cwd, tipTree, commit, tree);
     if (next === tipTree) continue;
     const { name, email, date } = commit.author;
     const message = ['rev-list', '--no-commit-header', '--encoding=UTF-8', '--format=%B', '-1', commit.id];
@@ -40,7 +40,7 @@ export async function replayOnto(
   return tip;
 }
 
-async function pick(cwd: string, onto: string, commit: Commit, resolved: string): Promise<string> {
+async function cherryPickTree(cwd: string, onto: string, commit: Commit, resolved: string): Promise<string> {
   // Giving both sides the commit's parent makes that the merge base, which older gits have no flag for.
   const { tree, conflicts } = await tryMerge(
     cwd,

@@ -5,7 +5,7 @@ import { settleAll } from '../system/settle-all.ts';
 import { shellWord } from '../system/text.ts';
 import { readGitConfig, type GitConfig } from './config.ts';
 import { gitDirOf } from './git-dir.ts';
-import { noteLocation, readLastLocation } from './last-location.ts';
+import { writeLastLocation, readLastLocation } from './last-location.ts';
 import { git, gitFailure, gitValue, tryGit } from './run.ts';
 import { checkGitVersion } from './version.ts';
 import { linkedGitDirOf } from './worktree-links.ts';
@@ -27,7 +27,11 @@ export interface Repository {
 
 export async function locateRepository(cwd: string): Promise<Repository> {
   // Of several failures the first in this list is reported: an old git explains whatever else went wrong.
-  const [, location, config] = await settleAll([checkGitVersion(), locate(cwd), readGitConfig(cwd)]);
+  const [, location, config] = await settleAll([
+    checkGitVersion(),
+    askGitForLocation(cwd),
+    readGitConfig(cwd),
+  ]);
   const isBare = config.get('core.bare') === 'true';
   const mainPath = await mainPathOf(location, config);
   return {
@@ -40,13 +44,13 @@ export async function locateRepository(cwd: string): Promise<Repository> {
   };
 }
 
-interface Location {
+interface GitLocation {
   commonDir: string;
   gitDir: string;
   top: string | null;
 }
 
-async function locate(cwd: string): Promise<Location> {
+async function askGitForLocation(cwd: string): Promise<GitLocation> {
   // Outside a work tree git fails at the last question, having answered the others.
   const args = ['rev-parse', '--path-format=absolute', '--git-common-dir', '--git-dir', '--show-toplevel'];
   const result = await tryGit(cwd, args, { env: { LC_ALL: 'C' } });
@@ -78,7 +82,7 @@ async function topOf(directory: string): Promise<string> {
   return isTop ? directory : topOf(dirname(directory));
 }
 
-async function mainPathOf({ commonDir, gitDir, top }: Location, config: GitConfig): Promise<string> {
+async function mainPathOf({ commonDir, gitDir, top }: GitLocation, config: GitConfig): Promise<string> {
   if (gitDir === commonDir && top !== null) return top;
   // A submodule keeps its git directory inside its parent's, and points back at its checkout.
   const checkout = config.get('core.worktree');
@@ -92,13 +96,13 @@ async function mainPathOf({ commonDir, gitDir, top }: Location, config: GitConfi
  * Notes what git does not record: where the repository is, so that a move can be told later, and with
  * `--separate-git-dir` where the main checkout is, which a linked worktree could not find.
  */
-export async function noteMainCheckout({
+export async function recordMainCheckout({
   commonDir,
   mainPath,
   currentPath,
   config,
 }: Repository): Promise<void> {
-  if (readLastLocation({ commonDir }) === null) noteLocation({ commonDir, mainPath });
+  if (readLastLocation({ commonDir }) === null) writeLastLocation({ commonDir, mainPath });
   const isKnown = config.has('core.worktree') || config.get(MAIN_CHECKOUT_KEY) === mainPath;
   if (isKnown || currentPath !== mainPath || commonDir === join(mainPath, '.git')) return;
   await git(commonDir, ['config', MAIN_CHECKOUT_KEY, mainPath]);

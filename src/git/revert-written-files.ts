@@ -2,7 +2,7 @@
 import { lstatSync, type Stats } from 'node:fs';
 import { readFile, rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { foldersAbove, onDisk, readable, type BytePath } from '../system/byte-paths.ts';
+import { foldersAbove, absoluteBytePath, decodeBytePath, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { withScratchFolder } from '../system/scratch-folder.ts';
 import { indexInfo, outlineIndex, PLAIN_INDEX } from './index-entries.ts';
@@ -79,10 +79,10 @@ export async function isCutShort(path: string, rawPath: BytePath, object: string
   const stats = statOf(path, rawPath);
   if (!stats?.isFile() || stats.size % BLOCK_BYTES !== 0) return false;
   if (stats.size === 0) return true;
-  const whole = await git(path, ['cat-file', '--filters', `--path=${readable(rawPath)}`, object], {
+  const whole = await git(path, ['cat-file', '--filters', `--path=${decodeBytePath(rawPath)}`, object], {
     encoding: 'latin1',
   });
-  return whole.startsWith(await readFile(onDisk(path, rawPath), 'latin1'));
+  return whole.startsWith(await readFile(absoluteBytePath(path, rawPath), 'latin1'));
 }
 
 /** A person's earlier work, what has been committed since, and what a sparse checkout leaves out. */
@@ -163,14 +163,14 @@ function withIndexOf<T>(
 
 /** With the folders that this leaves empty. */
 async function deleteFile(root: string, rawPath: BytePath): Promise<void> {
-  await rm(onDisk(root, rawPath), { force: true });
+  await rm(absoluteBytePath(root, rawPath), { force: true });
   for (const folder of foldersAbove(rawPath).toReversed())
-    await rmdir(onDisk(root, folder)).catch(() => undefined);
+    await rmdir(absoluteBytePath(root, folder)).catch(() => undefined);
 }
 
 /** Nothing counts as being there if the way to it leads through a link or a file. */
 function statOf(root: string, rawPath: BytePath): Stats | undefined {
   const look = (name: BytePath): Stats | undefined =>
-    lstatSync(onDisk(root, name), { throwIfNoEntry: false });
+    lstatSync(absoluteBytePath(root, name), { throwIfNoEntry: false });
   return foldersAbove(rawPath).every((folder) => look(folder)?.isDirectory()) ? look(rawPath) : undefined;
 }

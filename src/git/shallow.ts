@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { exists } from '../system/files.ts';
-import { directoryOf } from './main-checkout.ts';
+import { repositoryDirectory } from './main-checkout.ts';
 import { branchRef, mergeBase } from './refs.ts';
 import type { Upstream } from './remotes.ts';
 import type { Repository } from './repository.ts';
@@ -22,7 +22,7 @@ export async function deepenUntilRelated(
   for (const depth of DEEPENINGS) {
     if (!(await isShallow(repo))) break;
     const flags = ['--no-tags', '--no-write-fetch-head', '--refmap=', depth];
-    await transfer(directoryOf(repo), ['fetch', ...flags, '--', remote, branchRef(branch)]);
+    await transfer(repositoryDirectory(repo), ['fetch', ...flags, '--', remote, branchRef(branch)]);
     if ((await mergeBase(repo.commonDir, first, second)) !== null) return true;
   }
   return false;

@@ -1,11 +1,11 @@
 import { copyFile, mkdir, stat, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
-import { onDisk } from '../system/byte-paths.ts';
+import { absoluteBytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { exists, unlessMissing, writeText } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch-folder.ts';
 import { gitDirOf } from './git-dir.ts';
-import { hiddenEdits, indexInfo, outlineIndex, PLAIN_INDEX, type IndexOutline } from './index-entries.ts';
+import { listHiddenEdits, indexInfo, outlineIndex, PLAIN_INDEX, type IndexOutline } from './index-entries.ts';
 import type { Repository } from './repository.ts';
 import { git, gitFailure, gitList, gitValue, tryGit } from './run.ts';
 import { isSpecialFile } from './special-files.ts';
@@ -27,7 +27,7 @@ export async function addAllFiles(worktreePath: string, env: Variables): Promise
   // Special files are rare, so they are looked for only once git has failed.
   const list = [...PLAIN_INDEX, 'ls-files', '-z', '--others', '--modified', '--exclude-standard'];
   const changed = await gitList(worktreePath, list, { env, encoding: 'latin1' });
-  const special = changed.filter((path) => isSpecialFile(onDisk(worktreePath, path)));
+  const special = changed.filter((path) => isSpecialFile(absoluteBytePath(worktreePath, path)));
   if (special.length === 0) throw gitFailure(add, result);
   // Git refuses to exclude an ignored file by its plain name, so each name is written as a pattern.
   const pathspecs = special.map((path) => `:(exclude)${path.replace(/^.|[*?[\\]/gs, '\\$&')}\0`);
@@ -68,7 +68,7 @@ export function stagedObjects(adminDir: string, index: IndexOutline): Promise<st
 
 /** Whether a file marked assume-unchanged or skip-worktree has edits, which `treeOfFiles` leaves out as git does. */
 export async function hasHiddenEdits(worktreePath: string): Promise<boolean> {
-  return (await hiddenEdits(worktreePath, await outlineIndex(worktreePath))).length > 0;
+  return (await listHiddenEdits(worktreePath, await outlineIndex(worktreePath))).length > 0;
 }
 
 /** Whether a submodule holds anything but the commit that is staged for it. */

@@ -1,8 +1,8 @@
 import { existsSync, linkSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { gitDirOf } from './git-dir.ts';
-import { listChangesOfMany } from './parallel-status.ts';
-import type { Change } from './status.ts';
+import { listChangesInParallel } from './parallel-status.ts';
+import type { FileStatus } from './status.ts';
 
 /**
  * Reads many worktrees' changes quickly without ever taking their `index.lock`, which would fail an agent's commit.
@@ -10,12 +10,12 @@ import type { Change } from './status.ts';
  * Git is slow on an index that it may not refresh. So it gets a private hard link of each one in `folder`, named after
  * that very version of the file. Git replaces an index and never edits it, so a refresh changes only the private name.
  */
-export async function surveyChanges(
+export async function listChangesWithoutLock(
   paths: readonly string[],
   folder: string | null,
-): Promise<Map<string, Change[]>> {
-  const questions = paths.map((path) => ({ path, privateIndex: folder && copyIndexOf(path, folder) }));
-  const answers = await listChangesOfMany(questions);
+): Promise<Map<string, FileStatus[]>> {
+  const questions = paths.map((path) => ({ path, privateIndex: folder && linkPrivateIndex(path, folder) }));
+  const answers = await listChangesInParallel(questions);
 
   // A copy that git could not read may be damaged. The next run makes a new one.
   for (const { path, privateIndex } of questions)
@@ -23,14 +23,14 @@ export async function surveyChanges(
   // Had another wtx swept a copy meanwhile, git would have seen an empty index.
   const doubtful = questions.filter(({ privateIndex }) => privateIndex !== null && !existsSync(privateIndex));
   for (const { path } of doubtful) answers.delete(path);
-  const again = await listChangesOfMany(doubtful.map(({ path }) => ({ path, privateIndex: null })));
+  const again = await listChangesInParallel(doubtful.map(({ path }) => ({ path, privateIndex: null })));
 
-  if (folder !== null) sweep(folder, new Set(questions.map(({ privateIndex }) => privateIndex)));
+  if (folder !== null) removeStaleCopies(folder, new Set(questions.map(({ privateIndex }) => privateIndex)));
   return new Map([...answers, ...again]);
 }
 
 /** Null where git has to read the worktree's own index. */
-function copyIndexOf(worktreePath: string, folder: string): string | null {
+function linkPrivateIndex(worktreePath: string, folder: string): string | null {
   try {
     const gitDir = gitDirOf(worktreePath);
     const isSplit = readdirSync(gitDir).some((name) => name.startsWith('sharedindex.'));
@@ -51,7 +51,7 @@ function copyIndexOf(worktreePath: string, folder: string): string | null {
 }
 
 /** Drops the copies of indexes that have since been replaced, and nothing else. */
-function sweep(folder: string, inUse: ReadonlySet<string | null>): void {
+function removeStaleCopies(folder: string, inUse: ReadonlySet<string | null>): void {
   for (const name of existsSync(folder) ? readdirSync(folder) : []) {
     const copy = join(folder, name);
     if (/^index(-\d+){3}(\.lock)?$/.test(name) && !inUse.has(copy)) rmSync(copy, { force: true });

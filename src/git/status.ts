@@ -1,8 +1,8 @@
-import { onDisk, type BytePath } from '../system/byte-paths.ts';
+import { absoluteBytePath, type BytePath } from '../system/byte-paths.ts';
 import { gitList } from './run.ts';
 import { isSpecialFile } from './special-files.ts';
 
-export interface Change {
+export interface FileStatus {
   path: string;
   staged: boolean;
   unstaged: boolean;
@@ -30,9 +30,9 @@ export const SEE_EVERYTHING = [
 ].flatMap((setting) => ['-c', setting]);
 
 /** Uncommitted changes. It takes no `index.lock`. */
-export async function listChanges(worktreePath: string): Promise<Change[]> {
+export async function listChanges(worktreePath: string): Promise<FileStatus[]> {
   const entries = await gitList(worktreePath, ['--no-optional-locks', ...STATUS_ARGUMENTS]);
-  return withoutSpecialFiles(worktreePath, entries.map(parseChange));
+  return withoutSpecialFiles(worktreePath, entries.map(parseFileStatus));
 }
 
 /** For judging what a removal would lose: it trusts no cache. Git lists a whole folder with a slash at its end. */
@@ -44,7 +44,7 @@ export async function listChangedAndIgnored(
   const lines = await gitList(worktreePath, [...SEE_EVERYTHING, 'status', ...flags], options);
   const pathOf = (line: string): BytePath => line.slice(3);
   const isSpecial = (line: string): boolean =>
-    /^[ ?]/.test(line) && isSpecialFile(onDisk(worktreePath, pathOf(line)));
+    /^[ ?]/.test(line) && isSpecialFile(absoluteBytePath(worktreePath, pathOf(line)));
   return {
     changed: lines.filter((line) => !line.startsWith('!!') && !isSpecial(line)).map(pathOf),
     ignored: lines.filter((line) => line.startsWith('!!')).map(pathOf),
@@ -52,7 +52,7 @@ export async function listChangedAndIgnored(
 }
 
 /** Of a path that holds a device, a socket or a pipe, only what is staged counts. */
-export function withoutSpecialFiles(worktreePath: string, changes: readonly Change[]): Change[] {
+export function withoutSpecialFiles(worktreePath: string, changes: readonly FileStatus[]): FileStatus[] {
   return changes.flatMap((change) => {
     const isOnDisk = (change.untracked || change.unstaged) && !change.conflicted;
     if (!isOnDisk || !isSpecialFile(`${worktreePath}/${change.path}`)) return change;
@@ -60,7 +60,7 @@ export function withoutSpecialFiles(worktreePath: string, changes: readonly Chan
   });
 }
 
-export function parseChange(entry: string): Change {
+export function parseFileStatus(entry: string): FileStatus {
   const code = entry.slice(0, 2);
   const untracked = code === '??';
   return {

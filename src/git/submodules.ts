@@ -3,10 +3,10 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { bytePathOf, readable } from '../system/byte-paths.ts';
+import { bytePathOf, decodeBytePath } from '../system/byte-paths.ts';
 import { failed, hasCode, isInterruption, WtxError } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
-import { readDocument, writeDocument, type Format } from '../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../system/json-documents.ts';
 import { gitDirOf } from './git-dir.ts';
 import { listIndex } from './index-entries.ts';
 import { resolveCommit } from './refs.ts';
@@ -24,7 +24,7 @@ const schema = z.object({
 
 type SubmoduleUpdate = z.infer<typeof schema>;
 
-const format: Format<SubmoduleUpdate> = { version: 1, schema };
+const format: DocumentFormat<SubmoduleUpdate> = { version: 1, schema };
 
 /** Copies the submodules' URLs to the config that all worktrees share. */
 export async function registerSubmodules(worktreePath: string): Promise<void> {
@@ -73,7 +73,7 @@ export async function resumeSubmoduleUpdate(worktreePath: string): Promise<void>
     }
     behind.push(path);
   }
-  if (behind.length > 0) await update(worktreePath, behind);
+  if (behind.length > 0) await updateSubmodules(worktreePath, behind);
   await rm(noteFile(worktreePath), { force: true });
 }
 
@@ -90,7 +90,7 @@ async function stagedSubmodules(worktreePath: string): Promise<Map<string, strin
   const links = (await listIndex(worktreePath)).filter(
     ({ mode, stage }) => mode === SUBMODULE_MODE && stage === 0,
   );
-  return new Map(links.map(({ path, oid }) => [readable(path), oid]));
+  return new Map(links.map(({ path, oid }) => [decodeBytePath(path), oid]));
 }
 
 /** Null for a submodule that is not checked out, where git would answer for the repository around it. */
@@ -98,7 +98,7 @@ async function headOf(submodule: string): Promise<string | null> {
   return (await exists(join(submodule, '.git'))) ? resolveCommit(submodule, 'HEAD') : null;
 }
 
-async function update(worktreePath: string, paths: readonly string[]): Promise<void> {
+async function updateSubmodules(worktreePath: string, paths: readonly string[]): Promise<void> {
   const pathspecs = paths.map((path) => `:(literal)${path}`);
   try {
     await transfer(worktreePath, ['submodule', 'update', '--checkout', '--recursive', '--', ...pathspecs]);

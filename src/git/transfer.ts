@@ -17,7 +17,7 @@ export interface TransferOptions {
   env?: Variables;
 }
 
-export interface Push {
+export interface PushTarget {
   remote: string;
   /** A commit. */
   source: string;
@@ -30,12 +30,12 @@ const RELATIVE_PATH_NOT_FOUND = /^fatal: '(\.\.?\/.*)' does not appear to be a g
 const PROGRESS_LINE = /\r|^(remote: )?(Enumerating|Counting|Compressing|Writing|Delta|Total) /;
 
 /** Sends a commit to a branch by an explicit refspec, so that `push.default` has no say. Never forces. */
-export async function pushBranch(cwd: string, push: Push, options?: TransferOptions): Promise<void> {
+export async function pushBranch(cwd: string, push: PushTarget, options?: TransferOptions): Promise<void> {
   await transfer(cwd, ['push', '--', push.remote, `${push.source}:${branchRef(push.branch)}`], options);
 }
 
 /** For a named remote. In a single-branch clone git does not move the tracking ref itself. */
-export async function pushAndTrack(cwd: string, push: Push, options?: TransferOptions): Promise<void> {
+export async function pushAndTrack(cwd: string, push: PushTarget, options?: TransferOptions): Promise<void> {
   await pushBranch(cwd, push, options);
   await setRef(cwd, remoteRef(push.remote, push.branch), push.source);
 }
@@ -71,18 +71,18 @@ export async function fetchRefs(
 /** Runs a git command that talks to a remote, with progress. Throws `transfer_failed` with git's words as details. */
 export async function transfer(cwd: string, args: Arguments, options: TransferOptions = {}): Promise<string> {
   try {
-    return await attempt(cwd, args, options);
+    return await runTransfer(cwd, args, options);
   } catch (error) {
     // Git follows a remote's relative path from where it runs, and the user wrote it from the main checkout.
     const path =
       error instanceof WtxError ? RELATIVE_PATH_NOT_FOUND.exec(error.details[0] ?? '')?.[1] : undefined;
     if (path === undefined) throw error;
     const absolute = resolve((await locateRepository(cwd)).mainPath, path);
-    return attempt(cwd, args, options, withGitSettings({}, [[`url.${absolute}.insteadOf`, path]]));
+    return runTransfer(cwd, args, options, withGitSettings({}, [[`url.${absolute}.insteadOf`, path]]));
   }
 }
 
-async function attempt(
+async function runTransfer(
   cwd: string,
   args: Arguments,
   { timeoutMs, onProgress, env: forHooks }: TransferOptions,

@@ -1,4 +1,4 @@
-import { bytePathOf, readable, type BytePath } from '../system/byte-paths.ts';
+import { bytePathOf, decodeBytePath, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { indexInfo, PLAIN_INDEX } from './index-entries.ts';
 import { git, gitList, gitValue } from './run.ts';
@@ -24,7 +24,7 @@ export async function compareTrees(cwd: string, from: string, to: string): Promi
     const [, mode = '', , object = '', status] = field.split(' ');
     const rawPath = fields[index + 1] ?? '';
     const kind = status === 'A' ? 'added' : status === 'D' ? 'deleted' : 'modified';
-    return [{ path: readable(rawPath), rawPath, kind, mode, object }];
+    return [{ path: decodeBytePath(rawPath), rawPath, kind, mode, object }];
   });
 }
 
@@ -80,7 +80,7 @@ export async function restage(worktreePath: string, from: string, to: string): P
   if (changes.length > 0) await writeEntries(worktreePath, changes, {});
 }
 
-export function pathsOf(changes: readonly TreeChange[]): Set<string> {
+export function pathsOfChanges(changes: readonly TreeChange[]): Set<string> {
   return new Set(changes.map(({ path }) => path));
 }
 

@@ -7,10 +7,10 @@ import type { Variables } from '../system/child-environment.ts';
 import { isInterruption, refused, WtxError } from '../system/errors.ts';
 import { exists, readText } from '../system/files.ts';
 import { sleep } from '../system/interruption.ts';
-import { identify, isAlive } from '../system/liveness.ts';
+import { identifyProcess, isAlive } from '../system/liveness.ts';
 import { withLock } from '../system/lock.ts';
 import { listProcesses } from '../system/process-table.ts';
-import { readDocument, writeDocument, type Format } from '../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../system/json-documents.ts';
 import { gitDirOf } from './git-dir.ts';
 import { readReflog } from './reflog.ts';
 import { resolveCommit, treeOf } from './refs.ts';
@@ -49,8 +49,8 @@ type UnfinishedWrite = z.infer<typeof schema>;
 export type PlannedWrite = Pick<UnfinishedWrite, 'from' | 'to' | 'movesIndex'> &
   Partial<Pick<UnfinishedWrite, 'rewound'>>;
 
-const format: Format<UnfinishedWrite> = { version: 1, schema };
-const PATIENCE_MS = 120_000;
+const format: DocumentFormat<UnfinishedWrite> = { version: 1, schema };
+const WAIT_FOR_WRITER_MS = 120_000;
 
 /** Runs `write`. If it throws, what git had written is reverted at once or, failing that, by `revertUnfinishedWrite`. */
 export async function withRevertibleWrite<T>(
@@ -64,7 +64,7 @@ export async function withRevertibleWrite<T>(
   const note = {
     command,
     branch,
-    ...identify(process.pid),
+    ...identifyProcess(process.pid),
     rewound: null,
     ...planned,
     notOurs,
@@ -89,7 +89,7 @@ export async function revertUnfinishedWrite(path: string): Promise<string[] | nu
     const note = await waitForWriter(path);
     if (note === null) return null;
     await clearIndexLock(path);
-    if (note.rewound) await restoreBranch(path, note.from, note.rewound);
+    if (note.rewound) await restoreRewoundBranch(path, note.from, note.rewound);
     // With MERGE_HEAD, git got to the end of its files, and someone may be resolving conflicts in them.
     const isComplete = note.movesIndex && (await exists(join(gitDirOf(path), 'MERGE_HEAD')));
     const since = (await readReflog(gitDirOf(path), 'HEAD')).slice(note.reflogLength);
@@ -115,11 +115,11 @@ function noteFile(worktreePath: string): string {
 
 /** Null if another wtx was still writing, and has finished since. */
 async function waitForWriter(path: string): Promise<UnfinishedWrite | null> {
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadline = Date.now() + WAIT_FOR_WRITER_MS;
   for (;;) {
     const note = await readUnfinishedWrite(path);
     if (note === null || note.pid === process.pid || !isAlive(note)) return note;
-    if (Date.now() > deadline) throw stillWriting(path, `wt ${note.command}`, note.pid);
+    if (Date.now() > deadline) throw stillWritingError(path, `wt ${note.command}`, note.pid);
     await sleep(50);
   }
 }
@@ -127,19 +127,19 @@ async function waitForWriter(path: string): Promise<UnfinishedWrite | null> {
 /** A git that was killed leaves its lock behind. One that outlived wtx still needs it. */
 export async function clearIndexLock(path: string): Promise<void> {
   const lock = join(gitDirOf(path), 'index.lock');
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadline = Date.now() + WAIT_FOR_WRITER_MS;
   while (await exists(lock)) {
     const running = (await listProcesses()).find(
       ({ cwd, argv }) => cwd === path && basename(argv()[0] ?? '') === 'git',
     );
     if (running === undefined) return rm(lock, { force: true });
-    if (Date.now() > deadline) throw stillWriting(path, 'git', running.pid);
+    if (Date.now() > deadline) throw stillWritingError(path, 'git', running.pid);
     await sleep(100);
   }
 }
 
 /** If someone has committed since, the branch stays as it is: their commit holds all of its changes. */
-async function restoreBranch(
+async function restoreRewoundBranch(
   path: string,
   head: string,
   { ref, parent }: NonNullable<UnfinishedWrite['rewound']>,
@@ -153,7 +153,7 @@ async function restoreBranch(
     await moveRef(path, ref, now, head);
 }
 
-function stillWriting(path: string, program: string, pid: number): WtxError {
+function stillWritingError(path: string, program: string, pid: number): WtxError {
   return refused('busy', `${program} (process ${pid}) is still writing files in ${path}.`, {
     hint: 'Let it finish, then run the same command again.',
   });

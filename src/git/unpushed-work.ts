@@ -11,7 +11,7 @@ const MADE_HERE =
   /^(commit|cherry-pick|revert|am|rebase \((pick|reword|squash|fixup|continue)\))|Merge made by/;
 
 /** Whether a clone has changes, a stash, or commits that it did not get from a remote. */
-export async function hasUniqueWork(checkout: string): Promise<boolean> {
+export async function hasUnpushedWork(checkout: string): Promise<boolean> {
   // The ceiling keeps git from answering for the checkout around a damaged clone.
   const env = { GIT_OPTIONAL_LOCKS: '0', GIT_CEILING_DIRECTORIES: dirname(checkout) };
   const gitDir = gitDirOf(checkout);

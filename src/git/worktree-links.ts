@@ -24,19 +24,21 @@ export interface ListedFolder {
 }
 
 /** Every linked worktree that the repository's files name, wtx's own included. */
-export function listFolders(commonDir: string): ListedFolder[] {
+export function listLinkedFolders(commonDir: string): ListedFolder[] {
   const parent = join(commonDir, 'worktrees');
   return (unlessUnreadable(() => readdirSync(parent)) ?? []).flatMap((name) => {
     const adminDir = join(parent, name);
     const path = listedPathOf(adminDir);
     if (path === null) return [];
     // Nearly always the link is spelled exactly so, which needs no look at symbolic links.
-    return [{ adminDir, path, fault: linkedGitDirOf(path) === adminDir ? null : faultOf(commonDir, path) }];
+    return [
+      { adminDir, path, fault: linkedGitDirOf(path) === adminDir ? null : findFolderFault(commonDir, path) },
+    ];
   });
 }
 
 /** Null if the folder and one of the repository's admin folders point at each other. */
-export function faultOf(commonDir: string, path: string): FolderFault | null {
+export function findFolderFault(commonDir: string, path: string): FolderFault | null {
   const dotGit = join(path, '.git');
   const target = linkedGitDirOf(path);
   if (target === null && !existsSync(join(dotGit, 'HEAD')))
@@ -50,17 +52,17 @@ export function faultOf(commonDir: string, path: string): FolderFault | null {
 }
 
 /** What a folder's `.git` file says, which may be a relative path. Null if it has no such file. */
-export function readLink(folder: string): string | null {
-  return parseLink(unlessUnreadable(() => readFileSync(join(folder, '.git'), 'utf8')));
+export function readDotGitLink(folder: string): string | null {
+  return parseDotGitLink(unlessUnreadable(() => readFileSync(join(folder, '.git'), 'utf8')));
 }
 
-export function parseLink(text: string | null): string | null {
+export function parseDotGitLink(text: string | null): string | null {
   return /^gitdir: (.+)/.exec(text ?? '')?.[1] ?? null;
 }
 
 /** The git directory that a folder's `.git` file names. It need not exist. */
 export function linkedGitDirOf(folder: string): string | null {
-  const link = readLink(folder);
+  const link = readDotGitLink(folder);
   return link === null ? null : resolve(folder, link);
 }
 

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { hasCode } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
-import { operationIn, type Operation } from './operation-in-progress.ts';
-import { isOwnLock } from './internal-worktrees.ts';
+import { findGitOperation, type GitOperation } from './operation-in-progress.ts';
+import { isInternalLockReason } from './internal-worktrees.ts';
 import type { Repository } from './repository.ts';
 import { git } from './run.ts';
-import { faultOf, type FolderFault } from './worktree-links.ts';
+import { findFolderFault, type FolderFault } from './worktree-links.ts';
 
 export interface Worktree {
   path: string;
@@ -20,7 +20,7 @@ export interface Worktree {
   fault: FolderFault | null;
   /** The reason it is locked, which may be empty. Null if it is not. */
   lock: string | null;
-  operation: Operation['name'] | null;
+  operation: GitOperation['name'] | null;
 }
 
 /** Every checkout, whichever tool made it, but for wtx's own. The main one comes first; a bare repository has none. */
@@ -33,7 +33,9 @@ export async function listWorktrees(repo: Repository): Promise<Worktree[]> {
   });
   const entries = output.split('\0\0').filter(Boolean).map(parseEntry);
   const worktrees = entries.flatMap((entry, index) =>
-    entry.has('bare') || isOwnLock(entry.get('locked')) ? [] : [describe(repo, entry, index === 0)],
+    entry.has('bare') || isInternalLockReason(entry.get('locked'))
+      ? []
+      : [toWorktree(repo, entry, index === 0)],
   );
   return Promise.all(worktrees);
 }
@@ -47,11 +49,11 @@ function parseEntry(entry: string): Map<string, string> {
   );
 }
 
-async function describe(repo: Repository, entry: Map<string, string>, isMain: boolean): Promise<Worktree> {
+async function toWorktree(repo: Repository, entry: Map<string, string>, isMain: boolean): Promise<Worktree> {
   // For a submodule, git names the git directory where the checkout belongs.
   const path = isMain ? repo.mainPath : (entry.get('worktree') ?? '');
-  const fault = isMain ? await faultOfMain(path) : faultOf(repo.commonDir, path);
-  const operation = fault === null ? await operationIn(path) : null;
+  const fault = isMain ? await faultOfMain(path) : findFolderFault(repo.commonDir, path);
+  const operation = fault === null ? await findGitOperation(path) : null;
   const head = entry.get('HEAD') ?? '0';
   return {
     path,

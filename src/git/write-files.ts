@@ -5,7 +5,7 @@ import { resolveHead } from './refs.ts';
 import { git } from './run.ts';
 import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { addAllFiles, treeOfFiles, withIndexCopy } from './snapshots.ts';
-import { changeTree, compareTrees, pathsOf } from './trees.ts';
+import { changeTree, compareTrees, pathsOfChanges } from './trees.ts';
 import { revertUnfinishedWrite, withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
 
 /** Fails, having changed nothing, rather than overwrite any file that git does not have. */
@@ -32,8 +32,8 @@ export async function rewriteFiles(context: WriteContext, from: string, to: stri
   const onDisk = await treeOfFiles(cwd);
   const [wanted, sinceFrom, sinceTo] = await Promise.all([
     compareTrees(cwd, from, to),
-    compareTrees(cwd, from, onDisk).then(pathsOf),
-    compareTrees(cwd, to, onDisk).then(pathsOf),
+    compareTrees(cwd, from, onDisk).then(pathsOfChanges),
+    compareTrees(cwd, to, onDisk).then(pathsOfChanges),
   ]);
   const safe = wanted.filter(({ path }) => !sinceFrom.has(path));
   if (safe.length > 0) {

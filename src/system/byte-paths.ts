@@ -4,7 +4,7 @@
  */
 export type BytePath = string;
 
-export function onDisk(root: string, path: BytePath): Buffer {
+export function absoluteBytePath(root: string, path: BytePath): Buffer {
   return Buffer.concat([Buffer.from(`${root}/`), Buffer.from(path, 'latin1')]);
 }
 
@@ -12,11 +12,11 @@ export function bytePathOf(path: string): BytePath {
   return Buffer.from(path).toString('latin1');
 }
 
-export function readable(path: BytePath): string {
+export function decodeBytePath(path: BytePath): string {
   return Buffer.from(path, 'latin1').toString();
 }
 
-export function childOf(folder: BytePath, name: BytePath): BytePath {
+export function joinBytePath(folder: BytePath, name: BytePath): BytePath {
   return folder === '' ? name : `${folder}/${name}`;
 }
 

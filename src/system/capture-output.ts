@@ -4,7 +4,7 @@ import type { constants } from 'node:os';
 export const MOST_OUTPUT_BYTES = 500_000_000;
 
 /** How a process ended, in execa's words. */
-export interface Ending {
+export interface ProcessExit {
   exitCode?: number;
   signal?: keyof typeof constants.signals;
   /** Why it could not start. */
@@ -12,7 +12,7 @@ export interface Ending {
   isMaxBuffer: boolean;
 }
 
-export interface Captured extends Ending {
+export interface CapturedOutput extends ProcessExit {
   stdout: Uint8Array;
   stderr: Uint8Array;
 }
@@ -22,15 +22,15 @@ const running = new Set<ChildProcess>();
 process.once('exit', () => running.forEach((child) => child.kill()));
 
 /** A bare spawn. A command asks git dozens of small questions, and execa would cost more than each of them. */
-export function capture(
+export function captureOutput(
   file: string,
   args: readonly string[],
   { cwd, env, input }: { cwd: string; env: NodeJS.ProcessEnv; input?: string | Uint8Array },
-): Promise<Captured> {
+): Promise<CapturedOutput> {
   const chunks = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
   let size = 0;
   return new Promise((resolve) => {
-    const end = (ending: Omit<Ending, 'isMaxBuffer'>): void =>
+    const end = (ending: Omit<ProcessExit, 'isMaxBuffer'>): void =>
       resolve({
         ...ending,
         isMaxBuffer: size > MOST_OUTPUT_BYTES,

@@ -16,22 +16,22 @@ export async function unlessMissing<T>(operation: Promise<T>): Promise<T | null>
 
 /** True for a dangling link too: something is there. */
 export async function exists(path: string): Promise<boolean> {
-  return ((await atOnce(() => lstatSync(path, { throwIfNoEntry: false }))) ?? null) !== null;
+  return ((await readSynchronously(() => lstatSync(path, { throwIfNoEntry: false }))) ?? null) !== null;
 }
 
 export function readText(path: string): Promise<string | null> {
   // Most files that are asked for are absent, and looking is far cheaper than an exception.
-  return atOnce(() =>
+  return readSynchronously(() =>
     statSync(path, { throwIfNoEntry: false }) ? onFile(path, () => readFileSync(path, 'utf8')) : null,
   );
 }
 
 export async function listDirectory(path: string): Promise<string[]> {
-  return (await atOnce(() => readdirSync(path))) ?? [];
+  return (await readSynchronously(() => readdirSync(path))) ?? [];
 }
 
 /** A command makes hundreds of these small reads, and a trip through Node's thread pool takes longer than any. */
-function atOnce<T>(read: () => T): Promise<T | null> {
+function readSynchronously<T>(read: () => T): Promise<T | null> {
   return unlessMissing(new Promise<T>((resolve) => resolve(read())));
 }
 

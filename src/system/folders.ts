@@ -4,15 +4,15 @@ import { digest } from './digest.ts';
 import { failed, hasCode } from './errors.ts';
 import { exists, unlessMissing } from './files.ts';
 import { run } from './process.ts';
-import { firstOf, linesOf, shellWord } from './text.ts';
+import { truncateList, linesOf, shellWord } from './text.ts';
 
 /**
  * Moves a folder, also to another file system. Wherever this is killed or fails, `from` is either whole or gone,
  * and in the second case the same call completes the move.
  */
-export async function moveTree(from: string, to: string): Promise<void> {
+export async function moveFolder(from: string, to: string): Promise<void> {
   const { copy, original } = interimPaths(from, to);
-  if (!(await hasLeft(from, to))) {
+  if (!(await isMoveHalfDone(from, to))) {
     try {
       await rename(from, to);
       return;
@@ -20,20 +20,20 @@ export async function moveTree(from: string, to: string): Promise<void> {
       if (!hasCode(error, 'EXDEV')) throw error;
     }
     try {
-      await copyTree(from, copy);
+      await copyFolder(from, copy);
       await rename(from, original);
     } catch (error) {
-      await removeTree(copy);
+      await removeFolder(copy);
       throw error;
     }
   }
   await unlessMissing(rename(copy, to));
   // The original goes only once its copy is seen to be in place.
-  if (await exists(to)) await removeTree(original);
+  if (await exists(to)) await removeFolder(original);
 }
 
 /** True once a move between file systems is past the point where it could be given up. */
-export function hasLeft(from: string, to: string): Promise<boolean> {
+export function isMoveHalfDone(from: string, to: string): Promise<boolean> {
   return exists(interimPaths(from, to).original);
 }
 
@@ -41,7 +41,7 @@ export function hasLeft(from: string, to: string): Promise<boolean> {
  * Deletes a folder, read-only ones inside it included. It never follows a link. If part of it is another user's, the
  * rest is deleted, and the error `undeletable` names what remains.
  */
-export async function removeTree(path: string): Promise<void> {
+export async function removeFolder(path: string): Promise<void> {
   try {
     await rm(path, { recursive: true, force: true, maxRetries: 2 });
   } catch (error) {
@@ -53,7 +53,7 @@ export async function removeTree(path: string): Promise<void> {
     const uid = String(process.getuid?.() ?? 0);
     const { stdout } = await run('find', [path, '!', '-user', uid, '-prune', '-print'], { cwd: '/' });
     throw failed('undeletable', `Part of ${path} may not be deleted by this user.`, {
-      details: firstOf(linesOf(stdout || stderr)),
+      details: truncateList(linesOf(stdout || stderr)),
       hint: `Delete it as an administrator: sudo rm -rf ${shellWord(path)}`,
       cause: error,
     });
@@ -66,8 +66,8 @@ function interimPaths(from: string, to: string): { copy: string; original: strin
 }
 
 /** Node's own `cp` loses hard links, pipes and names that are not UTF-8. */
-async function copyTree(from: string, to: string): Promise<void> {
-  await removeTree(to);
+async function copyFolder(from: string, to: string): Promise<void> {
+  await removeFolder(to);
   const { exitCode, stderr } = await run('cp', ['-a', '--', from, to], { cwd: '/' });
   if (exitCode === 0) return;
   throw failed('copy_failed', `${basename(from)} could not be copied to ${dirname(to)}.`, {

@@ -23,7 +23,7 @@ let proxyReady: Promise<void> | undefined;
  * knows whether a request is safe to repeat, and which origins may see its credentials.
  * Throws `network_failed` when no whole reply came, in which case the request may still have taken effect.
  */
-export async function request(url: string, options: HttpRequest = {}): Promise<HttpReply> {
+export async function httpRequest(url: string, options: HttpRequest = {}): Promise<HttpReply> {
   const { method = 'GET', timeoutMs = 30_000, headers, body } = options;
   await honourProxy();
   const deadline = AbortSignal.timeout(timeoutMs);
@@ -35,7 +35,7 @@ export async function request(url: string, options: HttpRequest = {}): Promise<H
     return { status: response.status, headers: response.headers, body: content };
   } catch (error) {
     cancellation().throwIfAborted();
-    const reason = deadline.aborted ? `no reply in ${timeoutMs / 1000} s` : describeFault(error);
+    const reason = deadline.aborted ? `no reply in ${timeoutMs / 1000} s` : describeNetworkError(error);
     trace(`${method} ${url} → ${reason}`);
     throw failed('network_failed', `Could not reach ${new URL(url).host}: ${reason}.`, {
       hint: 'Check the connection, then run the same command again.',
@@ -53,7 +53,7 @@ export function honourProxy(): Promise<void> {
   return proxyReady;
 }
 
-export function describeFault(error: unknown): string {
+export function describeNetworkError(error: unknown): string {
   const cause = error instanceof Error && error.cause !== undefined ? error.cause : error;
   if (hasCode(cause, 'ECONNREFUSED')) return 'the connection was refused';
   if (hasCode(cause, 'ECONNRESET', 'UND_ERR_SOCKET')) return 'the connection was lost';

@@ -15,7 +15,7 @@ interface Recovery {
 }
 
 /** A kind of stored JSON document. On disk it also has a `format` field with `version` in it. */
-export interface Format<T extends object> extends Recovery {
+export interface DocumentFormat<T extends object> extends Recovery {
   version: number;
   schema: z.ZodType<T>;
   /** Keyed by the version that each one upgrades from. */
@@ -24,12 +24,12 @@ export interface Format<T extends object> extends Recovery {
 
 const envelope = z.looseObject({ format: z.int().positive() });
 
-export function readDocument<T extends object>(path: string, format: Format<T>): Promise<T | null> {
+export function readDocument<T extends object>(path: string, format: DocumentFormat<T>): Promise<T | null> {
   const read = readStrictly(path, format);
   return format.disposable ? unlessDamaged(read) : read;
 }
 
-async function readStrictly<T extends object>(path: string, format: Format<T>): Promise<T | null> {
+async function readStrictly<T extends object>(path: string, format: DocumentFormat<T>): Promise<T | null> {
   const text = await readText(path);
   if (text === null) return null;
 
@@ -46,7 +46,7 @@ async function readStrictly<T extends object>(path: string, format: Format<T>): 
 /** Replaces the document. Use `updateDocument` where another process may write the same one. */
 export async function writeDocument<T extends object>(
   path: string,
-  format: Format<T>,
+  format: DocumentFormat<T>,
   document: T,
 ): Promise<void> {
   const check = readText(path).then((existing) => existing !== null && openEnvelope(path, existing, format));
@@ -57,7 +57,7 @@ export async function writeDocument<T extends object>(
 /** Reads, changes and writes under a lock. Returning null from `change` deletes the document. */
 export function updateDocument<T extends object, Changed extends T | null>(
   path: string,
-  format: Format<T>,
+  format: DocumentFormat<T>,
   change: (current: T | null) => Changed | Promise<Changed>,
 ): Promise<Changed> {
   return withLock(`${path}.lock`, async () => {

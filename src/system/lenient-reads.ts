@@ -5,12 +5,12 @@ import { basename, dirname, join, resolve } from 'node:path';
 
 const LARGEST_TEXT_BYTES = 1024 * 1024;
 
-export function namesIn(folder: string): string[] {
+export function listFolderOrEmpty(folder: string): string[] {
   return orElse(() => (existsSync(folder) ? readdirSync(folder) : []), []);
 }
 
 /** Empty for anything but a small regular file, so a pipe is never opened. */
-export function textOf(path: string): string {
+export function readSmallTextOrEmpty(path: string): string {
   return orElse(() => {
     const stats = statSync(path, { throwIfNoEntry: false });
     return stats?.isFile() && stats.size <= LARGEST_TEXT_BYTES ? readFileSync(path, 'utf8') : '';

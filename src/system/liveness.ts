@@ -7,7 +7,7 @@ export interface ProcessIdentity {
   startedAt: string | null;
 }
 
-export function identify(pid: number): ProcessIdentity {
+export function identifyProcess(pid: number): ProcessIdentity {
   return { pid, startedAt: readStat(pid)?.startedAt ?? null };
 }
 

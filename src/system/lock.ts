@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { hasCode, refused } from './errors.ts';
 import { isWithin, listDirectory, unlessMissing } from './files.ts';
 import { sleep } from './interruption.ts';
-import { identify, isAlive } from './liveness.ts';
+import { identifyProcess, isAlive } from './liveness.ts';
 
 export interface LockOptions {
   /** How long to wait for a living holder. Two minutes by default. */
@@ -62,7 +62,7 @@ export async function isLockHeld(path: string): Promise<boolean> {
 }
 
 function newHolderName(): string {
-  const { pid, startedAt } = identify(process.pid);
+  const { pid, startedAt } = identifyProcess(process.pid);
   return [pid, startedAt ?? '', randomUUID()].join('_');
 }
 

@@ -5,7 +5,7 @@ const LONGEST_NAME_BYTES = 255;
 const LONGEST_PATH_BYTES = process.platform === 'linux' ? 3584 : 768;
 
 /** Why a file system could not hold the path, as the end of a sentence. Null if it can. */
-export function whyTooLong(path: string, longestName = LONGEST_NAME_BYTES): string | null {
+export function whyPathTooLong(path: string, longestName = LONGEST_NAME_BYTES): string | null {
   const name = Math.max(...path.split(sep).map((part) => Buffer.byteLength(part)));
   if (name > longestName) return `one of its parts has ${name} bytes, and ${longestName} is the most`;
   const bytes = Buffer.byteLength(path);

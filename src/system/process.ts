@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
-import { capture, MOST_OUTPUT_BYTES, type Ending } from './capture-output.ts';
+import { captureOutput, MOST_OUTPUT_BYTES, type ProcessExit } from './capture-output.ts';
 import { childEnvironment, type Variables } from './child-environment.ts';
 import { failed, interrupted } from './errors.ts';
 import { interruption, leavingCtrlCToChild, throwIfInterrupted } from './interruption.ts';
@@ -38,7 +38,7 @@ export interface JobResult extends RunResult {
 }
 
 /** The environment is exactly the one prepared, and a failure is a result. */
-const ON_OUR_TERMS = { extendEnv: false, reject: false } as const;
+const EXECA_OPTIONS = { extendEnv: false, reject: false } as const;
 
 /** Runs a short program to its end. It still works after Ctrl-C, so that cleaning up can use it. */
 export async function run(
@@ -49,7 +49,10 @@ export async function run(
     encoding?: 'utf8' | 'latin1';
   },
 ): Promise<RunResult> {
-  const result = await capture(file, args, { ...prepare(file, args, options), input: options.input });
+  const result = await captureOutput(file, args, {
+    ...traceAndPrepareSpawn(file, args, options),
+    input: options.input,
+  });
   if (result.signal === 'SIGINT') throw interrupted();
   return resultOf(result, exitCodeOf(result, file, options), options.encoding);
 }
@@ -62,9 +65,9 @@ export async function runJob(file: string, args: readonly string[], options: Job
   const deadline = options.timeoutMs === undefined ? undefined : AbortSignal.timeout(options.timeoutMs);
   const watchdog = startWatchdog();
   const child = execa(file, args, {
-    ...prepare(file, args, options),
+    ...traceAndPrepareSpawn(file, args, options),
     ...(input === undefined ? { stdin: 'ignore' } : { input }),
-    ...ON_OUR_TERMS,
+    ...EXECA_OPTIONS,
     encoding: 'buffer',
     stripFinalNewline: false,
     maxBuffer: MOST_OUTPUT_BYTES,
@@ -104,8 +107,8 @@ export async function runAttached(
   const stdio = ['inherit', options.stdout === 'stderr' ? 2 : 'inherit', 'inherit'] as const;
   const result = await leavingCtrlCToChild(() =>
     execa(file, args, {
-      ...prepare(file, args, options),
-      ...ON_OUR_TERMS,
+      ...traceAndPrepareSpawn(file, args, options),
+      ...EXECA_OPTIONS,
       stdio,
       cancelSignal: interruption,
     }),
@@ -120,12 +123,16 @@ export function startInBackground(
   args: readonly string[],
   options: SpawnOptions,
 ): number | null {
-  const child = spawn(file, args, { ...prepare(file, args, options), stdio: 'ignore', detached: true });
+  const child = spawn(file, args, {
+    ...traceAndPrepareSpawn(file, args, options),
+    stdio: 'ignore',
+    detached: true,
+  });
   child.on('error', () => undefined).unref();
   return child.pid ?? null;
 }
 
-function prepare(
+function traceAndPrepareSpawn(
   file: string,
   args: readonly string[],
   options: SpawnOptions,
@@ -147,7 +154,7 @@ function resultOf(
   };
 }
 
-function exitCodeOf(ending: Ending, file: string, { cwd }: SpawnOptions): number {
+function exitCodeOf(ending: ProcessExit, file: string, { cwd }: SpawnOptions): number {
   if (ending.isMaxBuffer) throw failed('output_too_large', `${file} printed more than wtx can hold.`);
   if (ending.exitCode !== undefined) return ending.exitCode;
   if (ending.signal !== undefined) return 128 + constants.signals[ending.signal];

@@ -2,7 +2,7 @@ import { lstat, mkdtemp, realpath, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { listDirectory } from './files.ts';
-import { identify, isAlive } from './liveness.ts';
+import { identifyProcess, isAlive } from './liveness.ts';
 
 const NAME = /^wtx-scratch-(\d+)-(\d*)-\w+$/;
 
@@ -10,9 +10,9 @@ let swept: Promise<unknown> | undefined;
 
 /** Lends a private, empty folder. Its name holds its owner, so the next run removes one that a killed run left. */
 export async function withScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
-  const { pid, startedAt } = identify(process.pid);
+  const { pid, startedAt } = identifyProcess(process.pid);
   const parent = await realpath(tmpdir());
-  await (swept ??= sweep(parent));
+  await (swept ??= removeAbandonedFolders(parent));
   const folder = await mkdtemp(join(parent, `wtx-scratch-${pid}-${startedAt ?? ''}-`));
   try {
     return await work(folder);
@@ -21,7 +21,7 @@ export async function withScratchFolder<T>(work: (folder: string) => Promise<T>)
   }
 }
 
-async function sweep(parent: string): Promise<unknown> {
+async function removeAbandonedFolders(parent: string): Promise<unknown> {
   const removals = (await listDirectory(parent)).map(async (name) => {
     const [, pid, startedAt] = NAME.exec(name) ?? [];
     if (pid === undefined || isAlive({ pid: Number(pid), startedAt: startedAt || null })) return;

@@ -30,26 +30,26 @@ export function shorten(text: string, longest: number): string {
 }
 
 /** A list cut to what a person will read. */
-export function firstOf(lines: readonly string[]): string[] {
+export function truncateList(lines: readonly string[]): string[] {
   if (lines.length <= MOST_LISTED) return [...lines];
   return [...lines.slice(0, MOST_LISTED - 1), `and ${lines.length - MOST_LISTED + 1} more`];
 }
 
 /** The same within a sentence. */
-export function nameSome(names: readonly string[]): string {
+export function joinTruncated(names: readonly string[]): string {
   const more = names.length - MOST_LISTED;
   return `${names.slice(0, MOST_LISTED).join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
 }
 
 /** Cuts the middle out of a program's output: a compiler's first error and a test runner's summary are at its ends. */
-export function abridge(lines: readonly string[], most: number): readonly string[] {
+export function truncateMiddle(lines: readonly string[], most: number): readonly string[] {
   if (lines.length <= most) return lines;
   const gap = `… ${plural(lines.length - most, 'line')} left out …`;
   return [...lines.slice(0, most / 2), gap, ...lines.slice(-most / 2)];
 }
 
 /** The candidate that `typed` is probably a slip for. */
-export function nearest(typed: string, candidates: readonly string[]): string | null {
+export function closestMatch(typed: string, candidates: readonly string[]): string | null {
   if (candidates.length === 0) return null;
   const best = closest(typed, candidates);
   return distance(typed, best) <= Math.max(2, Math.floor(typed.length / 3)) ? best : null;

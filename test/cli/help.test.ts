@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import type { Catalog } from '../../src/cli/catalog.ts';
 import { HELP_SECTIONS } from '../../src/cli/command-metadata.ts';
-import { commandPage } from '../../src/cli/help/pages.ts';
+import { commandHelp } from '../../src/cli/help/pages.ts';
 import { readInvocation } from '../../src/cli/invocation.ts';
-import { splitLine } from '../../src/cli/shell/completion/shell-words.ts';
+import { splitShellLine } from '../../src/cli/shell/completion/shell-words.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { SAMPLE_CATALOG } from './sample-catalog.ts';
 
@@ -25,7 +25,7 @@ test.for(commands)('$name has a section, summaries, and examples that it would a
   for (const example of command.examples) {
     // In `claude mcp add wtx -- wtx mcp`, the first wtx is only a name.
     const call = /(?:^|[ (])wtx? (?!-- )((?:"[^"]*"|'[^']*'|[^|>)#;&])*)/.exec(example.command)?.[1];
-    const line = readInvocation(catalog, splitLine(`${call} `).before);
+    const line = readInvocation(catalog, splitShellLine(`${call} `).before);
     expect(line, example.command).toMatchObject({ unknownFlags: [], awaitedFlag: undefined });
     expect(`${line.command?.name} `, example.command).toContain(`${command.name} `);
   }
@@ -61,7 +61,7 @@ test("a command's help and the version", async () => {
 
 test('a topic lists its commands', () => {
   const { command } = readInvocation(SAMPLE_CATALOG, ['config']);
-  expect(commandPage(SAMPLE_CATALOG, command)).toMatch(/wt config <command>.*view +About config view/s);
+  expect(commandHelp(SAMPLE_CATALOG, command)).toMatch(/wt config <command>.*view +About config view/s);
 });
 
 test.for(['sw --base --help', 'exec -- ls --help', 'sw help'])('"%s" does not ask for help', (typed) => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { explainParseError, unknownCommand } from '../../src/cli/help/usage-errors.ts';
+import { explainParseError, unknownCommandError } from '../../src/cli/help/usage-errors.ts';
 import { readInvocation } from '../../src/cli/invocation.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { SAMPLE_CATALOG } from './sample-catalog.ts';
@@ -26,7 +26,7 @@ test.for([
   const line = readInvocation(SAMPLE_CATALOG, typed.split(' '));
   const error = line.command?.runnable
     ? explainParseError(SAMPLE_CATALOG, line, 'A rarer reason\nSee more help with --help')
-    : unknownCommand(SAMPLE_CATALOG, line);
+    : unknownCommandError(SAMPLE_CATALOG, line);
   expect(error).toMatchObject({ kind: 'usage', message, hint });
 });
 

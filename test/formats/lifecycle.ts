@@ -1,17 +1,17 @@
-import { readReport } from '../../src/core/agents/hook-report.ts';
-import { readSession } from '../../src/core/agents/launch-record.ts';
-import { Journal } from '../../src/core/unfinished/commit-journal.ts';
-import { readJob } from '../../src/core/branches/finish-journal.ts';
+import { readAgentReport } from '../../src/core/agents/hook-report.ts';
+import { readLaunchRecord } from '../../src/core/agents/launch-record.ts';
+import { CommitJournal } from '../../src/core/unfinished/commit-journal.ts';
+import { readFinishJournal } from '../../src/core/branches/finish-journal.ts';
 import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../src/core/unfinished/finish-run-note.ts';
-import { passedOn, readPasses } from '../../src/core/gates/remembered-passes.ts';
-import { createTicket } from '../../src/core/tickets/from-description.ts';
+import { gatesPassedOnTree, readGatePasses } from '../../src/core/gates/remembered-passes.ts';
+import { createTicketFromDescription } from '../../src/core/tickets/from-description.ts';
 import { readTask } from '../../src/core/agents/task.ts';
-import { reviewAnswer } from '../../src/core/review/findings.ts';
-import { readWork } from '../../src/core/unfinished/fix-state.ts';
-import { consult } from '../../src/core/review/panel.ts';
+import { reviewAnswerSchema } from '../../src/core/review/findings.ts';
+import { readFixState } from '../../src/core/unfinished/fix-state.ts';
+import { askPanelAgent } from '../../src/core/review/panel.ts';
 import { readOpinions } from '../../src/workflows/review/opinions.ts';
 import { readLastReview } from '../../src/core/review/summary.ts';
-import { savedState } from '../../src/core/operations/runner.ts';
+import { readSavedRun } from '../../src/core/operations/runner.ts';
 import { A, B, BRANCH, DATA, just, UUID, withTracker, type StoredFormat } from './scene.ts';
 
 export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
@@ -25,26 +25,31 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     at: `${DATA}/descriptions/add-a-greeting--88711c75cd68.json`,
     open: (plain) => {
       const project = withTracker(plain, { create: ({ uuid }: { uuid: string }) => ({ id: 'ENG-1', uuid }) });
-      return createTicket({ project, description: 'add a greeting', team: undefined, supersedes: null });
+      return createTicketFromDescription({
+        project,
+        description: 'add a greeting',
+        team: undefined,
+        supersedes: null,
+      });
     },
     gives: { id: 'ENG-1', uuid: UUID },
   },
   'agent-session': {
     source: 'core/agents/launch-record.ts',
     at: `${BRANCH}/agent.json`,
-    open: (_, root) => readSession(root.at(BRANCH).path),
+    open: (_, root) => readLaunchRecord(root.at(BRANCH).path),
   },
   'agent-report': {
     source: 'core/agents/hook-report.ts',
     at: `${BRANCH}/agent-report.json`,
-    open: (_, root) => readReport(root.at(BRANCH).path),
+    open: (_, root) => readAgentReport(root.at(BRANCH).path),
   },
   'gate-passes': {
     source: 'core/gates/remembered-passes.ts',
     at: `${DATA}/gate-passes.json`,
     open: async ({ repo }) => ({
-      stored: await readPasses(repo),
-      counted: await passedOn(repo, A, ['npm test']),
+      stored: await readGatePasses(repo),
+      counted: await gatesPassedOnTree(repo, A, ['npm test']),
     }),
     // The sample's pass of `npm test` is kept, but nothing says that it tested its own checkout.
     gives: { stored: ['d6a897005b2bc659bb23ada00de3272f4e0efb2425d24e33b64c69e2bd0354f8'], counted: [] },
@@ -52,18 +57,18 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
   'commit-journal': {
     source: 'core/unfinished/commit-journal.ts',
     at: `${BRANCH}/commit.json`,
-    open: async ({ repo }) => (await Journal.open(repo, 'feat/a')).entries,
+    open: async ({ repo }) => (await CommitJournal.open(repo, 'feat/a')).entries,
   },
   'finish-job': {
     source: 'core/branches/finish-journal.ts',
     at: `${DATA}/finishes/feat-a-d54ad782bf58.json`,
-    open: ({ repo }) => readJob(repo, 'feat/a'),
+    open: ({ repo }) => readFinishJournal(repo, 'feat/a'),
   },
   'finish-run': {
     source: 'core/unfinished/finish-run-note.ts',
     at: `${DATA}/runs/finishing-feat-a-d54ad782bf58.json`,
     open: (project) =>
-      savedState(project, { command: FINISH_RUN_COMMAND, subject: 'feat/a', format: FINISH_RUN_FORMAT }),
+      readSavedRun(project, { command: FINISH_RUN_COMMAND, subject: 'feat/a', format: FINISH_RUN_FORMAT }),
   },
   'last-review': {
     source: 'core/review/summary.ts',
@@ -76,7 +81,7 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     open: async (project, root) => {
       const panel = { project, briefing: { fingerprint: A }, memory: root.path };
       const brief = { role: 'request_reviewer', title: 'code reviewer', instructions: ['Review it.'] };
-      const outcome = await consult(just(panel), just({ ...brief, answer: reviewAnswer }));
+      const outcome = await askPanelAgent(just(panel), just({ ...brief, answer: reviewAnswerSchema }));
       return outcome.ok && { answer: outcome.value };
     },
   },
@@ -89,6 +94,6 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
   'fix-work': {
     source: 'core/unfinished/fix-state.ts',
     at: `${DATA}/fixes/7/work.json`,
-    open: (project) => readWork(just({ project, request: { number: 7 } })),
+    open: (project) => readFixState(just({ project, request: { number: 7 } })),
   },
 };

@@ -1,12 +1,12 @@
 import { findLinearKey } from '../../src/adapters/trackers/linear/api-key.ts';
-import { lookUp } from '../../src/adapters/trackers/linear/moved-tickets.ts';
-import { readOne } from '../../src/adapters/trackers/local/ticket-files.ts';
+import { lookUpByIdOrUuid } from '../../src/adapters/trackers/linear/moved-tickets.ts';
+import { readLocalTicket } from '../../src/adapters/trackers/local/ticket-files.ts';
 import { createTicket } from '../../src/core/tickets/create.ts';
-import { queueFor, readQueue } from '../../src/core/tickets/outbox/queue-files.ts';
+import { outboxQueueFor, readOutboxQueue } from '../../src/core/tickets/outbox/queue-files.ts';
 import { isOwnMove } from '../../src/core/tickets/own-moves.ts';
 import { JobFiles } from '../../src/servers/dispatch/queues/job-files.ts';
-import { jobOf } from '../../src/servers/dispatch/queues/redis-jobs.ts';
-import { poll } from '../../src/servers/dispatch/triggers/poll.ts';
+import { fromRedisJob } from '../../src/servers/dispatch/queues/redis-jobs.ts';
+import { pollBoard } from '../../src/servers/dispatch/triggers/poll.ts';
 import { DATA, just, STATE, UUID, withTracker, type StoredFormat } from './scene.ts';
 
 const JOB = 'ENG-1-build-0a1b2c3d';
@@ -15,12 +15,12 @@ export const TICKET_FORMATS: Record<string, StoredFormat> = {
   'local-ticket': {
     source: 'adapters/trackers/local/ticket-files.ts',
     at: `${DATA}/tickets/WT-1.json`,
-    open: ({ repo }) => readOne(repo, 'WT-1'),
+    open: ({ repo }) => readLocalTicket(repo, 'WT-1'),
   },
   outbox: {
     source: 'core/tickets/outbox/queue-files.ts',
     at: `${DATA}/outbox/ENG-1.json`,
-    open: async (project) => ({ writes: await readQueue(queueFor(project, 'ENG-1')) }),
+    open: async (project) => ({ writes: await readOutboxQueue(outboxQueueFor(project, 'ENG-1')) }),
   },
   'ticket-draft': {
     source: 'core/tickets/create.ts',
@@ -41,7 +41,7 @@ export const TICKET_FORMATS: Record<string, StoredFormat> = {
     source: 'adapters/trackers/linear/moved-tickets.ts',
     at: `${STATE}/linear/tickets/ENG-1-api-linear-app-9dd913f8762f.json`,
     open: () =>
-      lookUp(just({ url: { host: 'api.linear.app' } }), 'ENG-1', (uuid) =>
+      lookUpByIdOrUuid(just({ url: { host: 'api.linear.app' } }), 'ENG-1', (uuid) =>
         Promise.resolve(uuid === 'ENG-1' ? null : { uuid }),
       ),
   },
@@ -59,7 +59,9 @@ export const TICKET_FORMATS: Record<string, StoredFormat> = {
     source: 'servers/dispatch/queues/redis-jobs.ts',
     at: 'from redis',
     open: (_, root) => {
-      const { id, status, step, retries } = { ...jobOf(JSON.parse(root.read('from redis')), 'delayed') };
+      const { id, status, step, retries } = {
+        ...fromRedisJob(JSON.parse(root.read('from redis')), 'delayed'),
+      };
       return { id, status, step, retries };
     },
     gives: { id: JOB, status: 'waiting', step: 'implement', retries: 1 },
@@ -73,7 +75,7 @@ export const TICKET_FORMATS: Record<string, StoredFormat> = {
         cardsIn: () => [UUID, 'unseen'].map((uuid) => ({ uuid, updatedAt: '2026-01-03T00:00:00.000Z' })),
         lastMove: ({ uuid }: { uuid: string }) => Promise.resolve(void asked.push(uuid)),
       };
-      await poll(just({ scope: withTracker(project, { board }) }));
+      await pollBoard(just({ scope: withTracker(project, { board }) }));
       return asked;
     },
     gives: ['unseen'],

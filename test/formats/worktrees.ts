@@ -3,15 +3,15 @@ import { gzipSync } from 'node:zlib';
 import * as z from 'zod';
 import { openCommitFacts } from '../../src/core/storage/commit-facts.ts';
 import { untrustedCommands } from '../../src/core/settings/trust.ts';
-import { savedState, STATELESS } from '../../src/core/operations/runner.ts';
+import { readSavedRun, STATELESS } from '../../src/core/operations/runner.ts';
 import { creationRun } from '../../src/core/worktrees/creation-state.ts';
-import { rememberedRepositories } from '../../src/core/location/return-home.ts';
-import { previousPath } from '../../src/core/worktrees/navigation.ts';
+import { listRememberedRepositories } from '../../src/core/location/return-home.ts';
+import { previousWorktreePath } from '../../src/core/worktrees/navigation.ts';
 import { readBranchRecord } from '../../src/core/branches/record.ts';
-import { isOwnUnchanged } from '../../src/core/worktrees/setup/provided-files.ts';
-import { readSeal, spareNamed } from '../../src/core/worktrees/spare/store.ts';
-import { readEntry } from '../../src/core/trash/trash-entry.ts';
-import { readOmitted } from '../../src/core/trash/omitted-files.ts';
+import { loadProvidedFileCheck } from '../../src/core/worktrees/setup/provided-files.ts';
+import { readSpareSeal, spareWithId } from '../../src/core/worktrees/spare/store.ts';
+import { readTrashEntry } from '../../src/core/trash/trash-entry.ts';
+import { readOmittedFiles } from '../../src/core/trash/omitted-files.ts';
 import { readSubmoduleUpdate } from '../../src/git/submodules.ts';
 import { readUnfinishedWrite } from '../../src/git/unfinished-write.ts';
 import { readLastLocation } from '../../src/git/last-location.ts';
@@ -33,26 +33,26 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
   creation: {
     source: 'core/worktrees/creation-state.ts',
     at: `${DATA}/runs/create-feat-a-d54ad782bf58.json`,
-    open: (project) => savedState(project, creationRun({ path: '/code/a', branch: 'feat/a' })),
+    open: (project) => readSavedRun(project, creationRun({ path: '/code/a', branch: 'feat/a' })),
   },
   'stateless-run': {
     source: 'core/operations/runner.ts',
     at: `${DATA}/runs/finish-feat-a-d54ad782bf58.json`,
-    open: (project) => savedState(project, { command: 'finish', subject: 'feat/a', format: STATELESS }),
+    open: (project) => readSavedRun(project, { command: 'finish', subject: 'feat/a', format: STATELESS }),
   },
   provisions: {
     source: 'core/worktrees/setup/provided-files.ts',
     at: `${BRANCH}/provisions.json`,
     open: async (project, { path }) => {
       symlinkSync('/code/app/shared', `${path}/shared`);
-      return (await isOwnUnchanged(project, { path, branch: 'feat/a' }))('shared');
+      return (await loadProvidedFileCheck(project, { path, branch: 'feat/a' }))('shared');
     },
     gives: true,
   },
   'spare-seal': {
     source: 'core/worktrees/spare/store.ts',
     at: `${DATA}/spares/0a1b2c3d/seal.json`,
-    open: ({ repo }) => readSeal(spareNamed(repo, '0a1b2c3d')),
+    open: ({ repo }) => readSpareSeal(spareWithId(repo, '0a1b2c3d')),
   },
   'unfinished-write': {
     source: 'git/unfinished-write.ts',
@@ -67,26 +67,26 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
   'last-move': {
     source: 'core/worktrees/navigation.ts',
     at: `${DATA}/last-move.json`,
-    open: previousPath,
+    open: previousWorktreePath,
     gives: '/code/app',
   },
   homes: {
     source: 'core/location/return-home.ts',
     at: `${STATE}/homes.json`,
-    open: rememberedRepositories,
+    open: listRememberedRepositories,
     gives: ['/code/app'],
   },
   'trash-entry': {
     source: 'core/trash/trash-entry.ts',
     at: `${DATA}/trash/${ENTRY}/entry.json`,
-    open: ({ repo }) => readEntry(repo, ENTRY),
+    open: ({ repo }) => readTrashEntry(repo, ENTRY),
   },
   'trash-omitted': {
     source: null,
     at: 'unpacked',
     open: ({ repo }, root) => {
       root.write({ [`${DATA}/trash/${ENTRY}/omitted.json.gz`]: gzipSync(root.read('unpacked')) });
-      return readOmitted(repo, just({ id: ENTRY }));
+      return readOmittedFiles(repo, just({ id: ENTRY }));
     },
   },
   'commit-facts': {

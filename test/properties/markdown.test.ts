@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { marked, markOf, unmarked } from '../../src/adapters/forges/shared/post-marks.ts';
-import { inert } from '../../src/core/forge/inert-markdown.ts';
-import { namingTicket, subjectOf } from '../../src/core/versioning/commit-message.ts';
+import { withPostMark, postMarkOf, splitPostMark } from '../../src/adapters/forges/shared/post-marks.ts';
+import { inertMarkdown } from '../../src/core/forge/inert-markdown.ts';
+import { withTicketInSubject, subjectOfMessage } from '../../src/core/versioning/commit-message.ts';
 import { parsePlan } from '../../src/core/agents/plan.ts';
 import { mentionsTicket } from '../../src/core/contracts/ticket-ids.ts';
 import { printable } from '../../src/system/text.ts';
@@ -40,20 +40,23 @@ const markdown = madeOf(['@ann', '/close', '\n', '\r', ' ', '`', '```', '<b>', '
 
 test('inert text looks the same, starts no line with a command, and is inert already', () => {
   const property = fc.property(markdown, (text) => {
-    const safe = inert(text);
+    const safe = inertMarkdown(text);
     expect(safe.replaceAll('\u2060', '')).toBe(text.replaceAll('\r', ''));
     expect(safe).not.toMatch(/^\s*\/close(\s|$)/m);
     if (!text.includes('`')) expect(safe).not.toMatch(/(?<![a-z])(@|&#64;)ann/);
-    expect(inert(safe)).toBe(safe);
+    expect(inertMarkdown(safe)).toBe(safe);
   });
   fc.assert(property, SEEDED);
 });
 
 test("a post keeps its own mark, even if its text starts with another's", () => {
   const property = fc.property(anyText, anyText, word, (key, otherKey, body) => {
-    const quoted = marked({ key: otherKey, body });
-    expect(unmarked(quoted)).toEqual({ body, mark: markOf(otherKey) });
-    expect(unmarked(marked({ key, body: quoted }))).toEqual({ body: quoted, mark: markOf(key) });
+    const quoted = withPostMark({ key: otherKey, body });
+    expect(splitPostMark(quoted)).toEqual({ body, mark: postMarkOf(otherKey) });
+    expect(splitPostMark(withPostMark({ key, body: quoted }))).toEqual({
+      body: quoted,
+      mark: postMarkOf(key),
+    });
   });
   fc.assert(property, SEEDED);
 });
@@ -61,10 +64,10 @@ test("a post keeps its own mark, even if its text starts with another's", () => 
 test('a message names its ticket once, in its subject, and keeps its body', () => {
   const property = fc.property(word, madeOf(' \t\r'), anyText, (summary, blanks, body) => {
     const message = `fix: ${summary}${blanks}\n\n${body}.`;
-    const named = namingTicket(message, 'ENG-1');
-    expect(mentionsTicket(subjectOf(named), 'ENG-1')).toBe(true);
+    const named = withTicketInSubject(message, 'ENG-1');
+    expect(mentionsTicket(subjectOfMessage(named), 'ENG-1')).toBe(true);
     expect(named).toBe(`fix: ${summary} (ENG-1)\n\n${body}.`);
-    expect(namingTicket(named, 'ENG-1')).toBe(named);
+    expect(withTicketInSubject(named, 'ENG-1')).toBe(named);
   });
   fc.assert(property, SEEDED);
 });

@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readOutcome } from '../../src/adapters/agents/claude/run-result.ts';
-import { deliveryReader } from '../../src/servers/dispatch/triggers/webhook.ts';
+import { readClaudeResult } from '../../src/adapters/agents/claude/run-result.ts';
+import { webhookReader } from '../../src/servers/dispatch/triggers/webhook.ts';
 import type { JobResult } from '../../src/system/process.ts';
 import { anyText, SEEDED } from './support.ts';
 
@@ -16,7 +16,7 @@ function delivery(state: unknown, changes = {}) {
 }
 
 test('a signed delivery gives its move, and is refused once any bit of it has changed', async () => {
-  const read = await deliveryReader(SECRET);
+  const read = await webhookReader(SECRET);
   const property = fc.property(anyText, fc.nat(), fc.nat(7), (state, at, bit) => {
     const body = delivery(state);
     const signature = sign(body);
@@ -28,7 +28,7 @@ test('a signed delivery gives its move, and is refused once any bit of it has ch
 });
 
 test('a signed delivery with anything in any field is a move, no news, or the fault of its sender', async () => {
-  const read = await deliveryReader(SECRET);
+  const read = await webhookReader(SECRET);
   const field = fc.constantFrom(
     'type',
     'action',
@@ -51,7 +51,7 @@ test('a signed delivery with anything in any field is a move, no news, or the fa
 });
 
 test("Claude Code's result is found after any noise, and noise alone is never a success", () => {
-  const ended = (stdout: string) => readOutcome({ exitCode: 0, stdout, stderr: '' } as JobResult, '1m');
+  const ended = (stdout: string) => readClaudeResult({ exitCode: 0, stdout, stderr: '' } as JobResult, '1m');
   const property = fc.property(fc.oneof(anyText, fc.json()), anyText, fc.nat(), (noise, answer, cost) => {
     const result = JSON.stringify({ is_error: false, total_cost_usd: cost, structured_output: { answer } });
     expect(ended(`${noise}\n${result}\n`)).toEqual({

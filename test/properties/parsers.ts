@@ -1,20 +1,20 @@
-import { marked } from '../../src/adapters/forges/shared/post-marks.ts';
+import { withPostMark } from '../../src/adapters/forges/shared/post-marks.ts';
 import { readInvocation } from '../../src/cli/invocation.ts';
-import { splitLine } from '../../src/cli/shell/completion/shell-words.ts';
-import { heldCommandIn } from '../../src/core/agents/commit-guard/blocked-commands.ts';
+import { splitShellLine } from '../../src/cli/shell/completion/shell-words.ts';
+import { findBlockedCommand } from '../../src/core/agents/commit-guard/blocked-commands.ts';
 import { parseDuration } from '../../src/core/settings/schema/values.ts';
-import { parseRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
+import { parsePullRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
 import type { ForgeSite } from '../../src/core/forge/detect.ts';
-import { namingTicket, writtenMessage } from '../../src/core/versioning/commit-message.ts';
+import { withTicketInSubject, formatCommitMessage } from '../../src/core/versioning/commit-message.ts';
 import { findSecrets } from '../../src/workflows/commit/secret-scan.ts';
-import { debugLeftovers } from '../../src/workflows/finish/checks/added-lines.ts';
+import { findDebugLeftovers } from '../../src/workflows/finish/checks/added-lines.ts';
 import { parsePlan } from '../../src/core/agents/plan.ts';
 import { withSections } from '../../src/core/forge/description-sections.ts';
-import { parseSubjects } from '../../src/workflows/start/ticket-arguments.ts';
+import { parseTicketArguments } from '../../src/workflows/start/ticket-arguments.ts';
 import { ticketInBranch } from '../../src/core/contracts/ticket-ids.ts';
 import { locateVersions } from '../../src/core/versioning/version-file.ts';
 import { branchNameFor } from '../../src/core/branches/naming.ts';
-import { renderPattern } from '../../src/core/worktrees/placement/pattern.ts';
+import { renderPathPattern } from '../../src/core/worktrees/placement/pattern.ts';
 import type { FileDiff } from '../../src/git/diff.ts';
 import { parseRemoteUrl, type RemoteAddress } from '../../src/git/remotes.ts';
 import { singleLine } from '../../src/system/text.ts';
@@ -41,23 +41,27 @@ const [LINE, DOCUMENT] = [2000, 100_000];
 export const PARSERS: Record<string, [parse: (text: string) => unknown, length: number, pieces: string[]]> = {
   'remote URLs': [parseRemoteUrl, LINE, ['ssh://', '@', ':', '/', '1']],
   'tickets in branches': [ticketInBranch, DOCUMENT, ['A', '1', '-', 'A-1', '.']],
-  'subjects of start': [(text) => parseSubjects([text]), LINE, ['https://', 'linear.app/', '/issue/', 'A-1']],
+  'subjects of start': [
+    (text) => parseTicketArguments([text]),
+    LINE,
+    ['https://', 'linear.app/', '/issue/', 'A-1'],
+  ],
   'request references': [
-    (text) => parseRequestNumber(text, siteOf({ host: 'a', owner: 'a', name: 'a' })),
+    (text) => parsePullRequestNumber(text, siteOf({ host: 'a', owner: 'a', name: 'a' })),
     LINE,
     ['https://a/', '/', '-/', 'pull/', '1', '#'],
   ],
   durations: [parseDuration, LINE, ['1', '.', 'm', 's']],
   plans: [parsePlan, DOCUMENT, ['- ', '[ ] ', '`', '~', '1']],
   'path patterns': [
-    (text) => renderPattern(text, placing('a')),
+    (text) => renderPathPattern(text, placing('a')),
     LINE,
     ['{', '{.', '}', 'env.', ':-', 'branch'],
   ],
   'branch names': [branchNameFor, DOCUMENT, ['fix', '(', 'add ', "'", 'é']],
-  'commit messages': [(text) => namingTicket(`a${text}a`, 'A-1'), DOCUMENT, ['\t', '\r', 'A-']],
+  'commit messages': [(text) => withTicketInSubject(`a${text}a`, 'A-1'), DOCUMENT, ['\t', '\r', 'A-']],
   "a model's messages": [
-    (text) => writtenMessage({ type: 'fix', scope: text, summary: text, body: text, unrelated: null }),
+    (text) => formatCommitMessage({ type: 'fix', scope: text, summary: text, body: text, unrelated: null }),
     LINE,
     ['generated with ', 'fix(', '-', 'A'],
   ],
@@ -67,7 +71,7 @@ export const PARSERS: Record<string, [parse: (text: string) => unknown, length: 
     ['<!-- wtx:plan 01234567 -->', '<!-- wtx:', '<!-- /wtx:plan -->'],
   ],
   posts: [
-    (body) => marked({ key: '', body }),
+    (body) => withPostMark({ key: '', body }),
     DOCUMENT,
     ['`', '@', '/', '<!', '>', '&#0', '0', 'http://', '\\'],
   ],
@@ -78,16 +82,16 @@ export const PARSERS: Record<string, [parse: (text: string) => unknown, length: 
     ['-----BEGIN ', '-', 'AKIA', 'A', 'xoxb-', '1'],
   ],
   'leftovers in a diff': [
-    (text) => debugLeftovers(adding(text)),
+    (text) => findDebugLeftovers(adding(text)),
     LINE / 2,
     ['"', '\\', '`', ';', 'debugger'],
   ],
   "an agent's shell commands": [
-    heldCommandIn,
+    findBlockedCommand,
     LINE / 2,
     ['(', '$(', '"', '`', '<<a\n', 'sh ', 'eval ', 'env eval ', 'env wt exec ', 'env wt exec -- '],
   ],
-  'lines to complete': [splitLine, LINE, ['"', "'", '\\']],
+  'lines to complete': [splitShellLine, LINE, ['"', "'", '\\']],
   'command lines': [
     (text) => readInvocation(SAMPLE_CATALOG, ['sw', ...text.split(' ')]),
     LINE,

@@ -1,7 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { matching } from '../../src/core/review/path-kinds.ts';
-import { containerOf, renderPattern, STRATEGY_PATTERNS } from '../../src/core/worktrees/placement/pattern.ts';
+import { globMatcher } from '../../src/core/review/path-kinds.ts';
+import {
+  containerOfPattern,
+  renderPathPattern,
+  STRATEGY_PATTERNS,
+} from '../../src/core/worktrees/placement/pattern.ts';
 import { placing } from './parsers.ts';
 import { madeOf, SEEDED, word } from './support.ts';
 
@@ -12,16 +16,16 @@ const branch = fc
 test('each strategy gives two branches two folders, both in its container', () => {
   const pattern = fc.constantFrom(...Object.values(STRATEGY_PATTERNS));
   const property = fc.property(pattern, branch, branch, (pattern, one, two) => {
-    const [first, second] = [one, two].map((name) => renderPattern(pattern, placing(name)));
+    const [first, second] = [one, two].map((name) => renderPathPattern(pattern, placing(name)));
     expect(first === second).toBe(one === two);
-    expect(first.startsWith(`${containerOf(pattern, placing(two))}/`)).toBe(true);
+    expect(first.startsWith(`${containerOfPattern(pattern, placing(two))}/`)).toBe(true);
   });
   fc.assert(property, SEEDED);
 });
 
 test('a branch goes into a pattern as it is, even one that looks like a placeholder', () => {
   fc.assert(
-    fc.property(branch, (name) => renderPattern('/at/{ .branch }', placing(name)) === `/at/${name}`),
+    fc.property(branch, (name) => renderPathPattern('/at/{ .branch }', placing(name)) === `/at/${name}`),
     SEEDED,
   );
 });
@@ -30,8 +34,8 @@ test('a glob with no slash matches at any depth, and one with a slash only from 
   const folder = fc.constantFrom('src', '.hidden', 'with space', '[id]', 'new\nline');
   const property = fc.property(word, folder, folder, (name, above, below) => {
     const paths = [name, `${name}/${below}`, `${above}/${name}`, `${above}/${name}/${below}`, `${name}2`];
-    expect(paths.map(matching([name]))).toEqual([true, true, true, true, false]);
-    expect(paths.map(matching([`/${name}/`]))).toEqual([true, true, false, false, false]);
+    expect(paths.map(globMatcher([name]))).toEqual([true, true, true, true, false]);
+    expect(paths.map(globMatcher([`/${name}/`]))).toEqual([true, true, false, false, false]);
   });
   fc.assert(property, { ...SEEDED, numRuns: 100 });
 });

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { duration, parseDuration } from '../../src/core/settings/schema/values.ts';
-import { looksLikeRequest, parseRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
-import { parseSubjects } from '../../src/workflows/start/ticket-arguments.ts';
+import { durationValue, parseDuration } from '../../src/core/settings/schema/values.ts';
+import { looksLikePullRequest, parsePullRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
+import { parseTicketArguments } from '../../src/workflows/start/ticket-arguments.ts';
 import { mentionsTicket, parseTicketReference, ticketInBranch } from '../../src/core/contracts/ticket-ids.ts';
 import { branchNameFor } from '../../src/core/branches/naming.ts';
 import { parseRemoteUrl } from '../../src/git/remotes.ts';
@@ -66,8 +66,8 @@ test('start takes each ticket once, and plain words as one description', () => {
   const some = <T>(item: fc.Arbitrary<T>) => fc.array(item, { minLength: 1 });
   const property = fc.property(some(ticket), some(word), (ids, words) => {
     const twice = [...ids, ...ids.map((id) => id.toLowerCase())];
-    expect(parseSubjects(twice)).toEqual([...new Set(ids)].map((id) => ({ id })));
-    expect(parseSubjects(words)).toEqual([{ description: words.join(' ') }]);
+    expect(parseTicketArguments(twice)).toEqual([...new Set(ids)].map((id) => ({ id })));
+    expect(parseTicketArguments(words)).toEqual([{ description: words.join(' ') }]);
   });
   fc.assert(property, SEEDED);
 });
@@ -78,8 +78,8 @@ test("a request is known by its number or its URL, and another repository's is r
   const property = fc.property(address, number, page, tail, (where, n, page, tail) => {
     const url = (name: string) => `https://${where.host}/${where.owner}/${name}/${page}/${n}${tail}`;
     for (const text of [`${n}`, `#${n}`, ` !${n} `, url(where.name)])
-      expect([looksLikeRequest(text), parseRequestNumber(text, siteOf(where))]).toEqual([true, n]);
-    expect(() => parseRequestNumber(url(`${where.name}2`), siteOf(where))).toThrow('That request is in');
+      expect([looksLikePullRequest(text), parsePullRequestNumber(text, siteOf(where))]).toEqual([true, n]);
+    expect(() => parsePullRequestNumber(url(`${where.name}2`), siteOf(where))).toThrow('That request is in');
   });
   fc.assert(property, SEEDED);
 });
@@ -95,7 +95,7 @@ test('units of time agree with each other, and the schema accepts exactly what c
   const property = fc.property(fc.nat(9999), units, madeOf('01.- smhe'), (n, [large, ratio, small], text) => {
     expect(parseDuration(`${n}ms`)).toBe(n);
     expect(parseDuration(`${n}.5${large}`)).toBe(parseDuration(`${(n + 0.5) * ratio} ${small}`));
-    expect(duration.safeParse(text).success).toBe(parseDuration(text) !== null);
+    expect(durationValue.safeParse(text).success).toBe(parseDuration(text) !== null);
   });
   fc.assert(property, SEEDED);
 });

@@ -1,9 +1,9 @@
 import { expect, test, vi } from 'vitest';
-import { identify, isAlive } from '../../src/system/liveness.ts';
+import { identifyProcess, isAlive } from '../../src/system/liveness.ts';
 import { runShell } from '../../src/system/process.ts';
 import { Sandbox } from '../support/sandbox.ts';
 
-const isRunning = (pid: string) => isAlive(identify(Number(pid)));
+const isRunning = (pid: string) => isAlive(identifyProcess(Number(pid)));
 
 test('a time limit ends the whole process tree, and is no pass even if the job exits 0', async () => {
   const { root } = new Sandbox();

@@ -1,18 +1,18 @@
 import type { TicketScope } from '../../core/project/project.ts';
-import { isLocal, LOCAL_PREFIX } from '../../core/contracts/ticket-ids.ts';
+import { isLocalTicket, LOCAL_TICKET_PREFIX } from '../../core/contracts/ticket-ids.ts';
 import type { Tracker } from '../../core/contracts/tracker.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { findLinearKey } from './linear/api-key.ts';
 
 /** `WT-n` is always local. Any other ticket is Linear's, and new ones go to Linear once it has a key. */
 export async function chooseTracker(scope: TicketScope, idOrTeam?: string): Promise<Tracker> {
-  const wantsLocal = idOrTeam !== undefined && isLocal(idOrTeam);
+  const wantsLocal = idOrTeam !== undefined && isLocalTicket(idOrTeam);
   const key = wantsLocal ? null : await findLinearKey();
   if (key !== null) return (await import('./linear/tracker.ts')).linearTracker(scope, key.value);
   if (idOrTeam !== undefined && !wantsLocal) {
     throw failed(
       'linear_not_set_up',
-      `${idOrTeam} is not a local ticket (${LOCAL_PREFIX}-n), and Linear is not set up.`,
+      `${idOrTeam} is not a local ticket (${LOCAL_TICKET_PREFIX}-n), and Linear is not set up.`,
       {
         hint: 'Set LINEAR_API_KEY, or sign in: wt auth linear',
       },

@@ -1,7 +1,7 @@
 import type { ArgumentEntry, Catalog, CommandEntry, FlagEntry } from '../../cli/catalog.ts';
 import { HELP_SECTIONS } from '../../cli/command-metadata.ts';
-import { usageOf } from '../../cli/help/pages.ts';
-import { code, page, prose, shellBlock, table } from './markdown.ts';
+import { usageLines } from '../../cli/help/pages.ts';
+import { markdownCode, markdownPage, markdownProse, markdownShellBlock, markdownTable } from './markdown.ts';
 
 export function commandReference({ commands, globalFlags }: Catalog): string {
   const visible = commands.filter(({ hidden, runnable }) => runnable && !hidden);
@@ -9,11 +9,11 @@ export function commandReference({ commands, globalFlags }: Catalog): string {
     heading,
     members: visible.filter(({ section }) => section === heading),
   }));
-  return page('Commands', [
+  return markdownPage('Commands', [
     '`wt help <command>` shows the same in a terminal. [Scripting](../scripting.md) has the exit codes and JSON fields.',
     ...sections.map(({ heading, members }) => `**${heading}:** ${members.map(linkTo).join(', ')}`),
     '## Global flags',
-    table(['Flag', 'Meaning'], globalFlags.map(flagRow)),
+    markdownTable(['Flag', 'Meaning'], globalFlags.map(flagRow)),
     ...sections.flatMap(({ heading, members }) => [`## ${heading}`, ...members.flatMap(describe)]),
   ]);
 }
@@ -25,38 +25,41 @@ function linkTo({ name }: CommandEntry): string {
 function describe(command: CommandEntry): string[] {
   const { name, summary, description, aliases, args, flags, examples } = command;
   const inputs = [
-    ...args.map((arg) => [code(arg.name), explain(arg)]),
+    ...args.map((arg) => [markdownCode(arg.name), explain(arg)]),
     ...flags.filter(({ hidden }) => !hidden).map(flagRow),
   ];
   return [
     `### wt ${name}`,
-    usageOf(command).map(code).join(' or '),
+    usageLines(command).map(markdownCode).join(' or '),
     [
       sentence(summary),
-      prose(description ?? ''),
-      aliases.length > 0 ? `Also ${aliases.map((alias) => code(`wt ${alias}`)).join(', ')}.` : '',
+      markdownProse(description ?? ''),
+      aliases.length > 0 ? `Also ${aliases.map((alias) => markdownCode(`wt ${alias}`)).join(', ')}.` : '',
     ]
       .filter(Boolean)
       .join(' '),
-    table(['Argument or flag', 'Meaning'], inputs),
-    shellBlock(examples.map((each) => [each.command, each.description].filter(Boolean).join('  # '))),
+    markdownTable(['Argument or flag', 'Meaning'], inputs),
+    markdownShellBlock(examples.map((each) => [each.command, each.description].filter(Boolean).join('  # '))),
   ];
 }
 
 function flagRow(flag: FlagEntry): string[] {
-  return [code([flag.spellings.join(', '), flag.placeholder].filter(Boolean).join(' ')), explain(flag)];
+  return [
+    markdownCode([flag.spellings.join(', '), flag.placeholder].filter(Boolean).join(' ')),
+    explain(flag),
+  ];
 }
 
 function explain({ summary, options, default: fallback }: ArgumentEntry): string {
   return [
     sentence(summary),
-    options && `One of ${options.map(code).join(', ')}.`,
-    fallback && `Default: ${code(fallback)}.`,
+    options && `One of ${options.map(markdownCode).join(', ')}.`,
+    fallback && `Default: ${markdownCode(fallback)}.`,
   ]
     .filter(Boolean)
     .join(' ');
 }
 
 function sentence(text: string): string {
-  return prose(text.endsWith('.') ? text : `${text}.`);
+  return markdownProse(text.endsWith('.') ? text : `${text}.`);
 }

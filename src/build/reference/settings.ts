@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { projectFileSchema, userFileSchema } from '../../core/settings/schema/settings-schema.ts';
-import { duration } from '../../core/settings/schema/values.ts';
-import { code, page, prose, table } from './markdown.ts';
+import { durationValue } from '../../core/settings/schema/values.ts';
+import { markdownCode, markdownPage, markdownProse, markdownTable } from './markdown.ts';
 
 type Node = z.core.JSONSchema.JSONSchema;
 type Field = readonly [key: string, node: Node];
@@ -12,7 +12,7 @@ const SETS_OF_SETTINGS = ['profiles', 'repos'];
 export function settingsReference(): string {
   const fields = fieldsOf(describe(userFileSchema), '');
   const isForProjects = ([key]: Field): boolean => key in projectFileSchema.shape;
-  return page('Settings reference', [
+  return markdownPage('Settings reference', [
     '[Settings](../settings.md) says where these go, which source wins, and how a variable sets one. A duration is a number with `ms`, `s`, `m`, `h`, `d` or `w`.',
     '## In any file',
     ...fields.filter(isForProjects).flatMap(section),
@@ -27,7 +27,7 @@ function describe(schema: z.ZodType): Node {
 }
 
 function section(field: Field): string[] {
-  return [`### ${field[0]}`, table(['Setting', 'Value', 'Default', 'Meaning'], rowsOf(field))];
+  return [`### ${field[0]}`, markdownTable(['Setting', 'Value', 'Default', 'Meaning'], rowsOf(field))];
 }
 
 function rowsOf([key, node]: Field): string[][] {
@@ -35,8 +35,11 @@ function rowsOf([key, node]: Field): string[][] {
   const inner = SETS_OF_SETTINGS.includes(key)
     ? []
     : [...fieldsOf(node.items, `${key}[].`), ...fieldsOf(node.additionalProperties, `${key}.<name>.`)];
-  const fallback = node.default === undefined ? '' : code(showValue(node.default));
-  return [[code(key), typeOf(node), fallback, prose(node.description ?? '')], ...inner.flatMap(rowsOf)];
+  const fallback = node.default === undefined ? '' : markdownCode(showValue(node.default));
+  return [
+    [markdownCode(key), typeOf(node), fallback, markdownProse(node.description ?? '')],
+    ...inner.flatMap(rowsOf),
+  ];
 }
 
 function fieldsOf(parent: Node['items'], prefix: string): Field[] {
@@ -48,14 +51,14 @@ function fieldsOf(parent: Node['items'], prefix: string): Field[] {
 
 function typeOf(node: Node): string {
   const choices = node.enum ?? (node.const === undefined ? undefined : [node.const]);
-  if (choices) return choices.map((choice) => code(showValue(choice))).join(', ');
+  if (choices) return choices.map((choice) => markdownCode(showValue(choice))).join(', ');
   if (node.anyOf) return node.anyOf.map(typeOf).join(' or ');
   if (node.type === 'object') return 'map';
   if (node.type === 'array') return 'list';
   if (node.type !== 'string') return String(node.type);
   if (node.runs === true) return 'command';
   if (node.format === 'uri') return 'URL';
-  return node.pattern === describe(duration).pattern ? 'duration' : 'text';
+  return node.pattern === describe(durationValue).pattern ? 'duration' : 'text';
 }
 
 function showValue(value: unknown): string {

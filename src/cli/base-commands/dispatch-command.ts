@@ -1,5 +1,5 @@
 import { Args, Flags, type Command } from '@oclif/core';
-import type { Service } from '../../servers/dispatch/service.ts';
+import type { RunningService } from '../../servers/dispatch/service.ts';
 import { WtxCommand } from './wtx-command.ts';
 import type { HelpSection } from '../command-metadata.ts';
 
@@ -11,15 +11,15 @@ export const queueFlag = Flags.string({
 export const jobArgument = Args.string({ required: true, description: "A job's ID, or a ticket" });
 
 /** Prints its result as soon as it is up, and then runs until it is told to stop. */
-export abstract class ServiceCommand<Self extends typeof Command, Facts extends object> extends WtxCommand<
-  Self,
-  Facts
-> {
+export abstract class DispatchServiceCommand<
+  Self extends typeof Command,
+  Facts extends object,
+> extends WtxCommand<Self, Facts> {
   static override section: HelpSection = 'Tickets and agents';
 
   private stopped: Promise<void> | undefined;
 
-  protected abstract launch(): Promise<Service<Facts>>;
+  protected abstract launch(): Promise<RunningService<Facts>>;
 
   override async run(): Promise<void> {
     await super.run();

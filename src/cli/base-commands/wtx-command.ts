@@ -9,7 +9,7 @@ import { expandHome } from '../../system/user-directories.ts';
 import type { CompletionSource, HelpSection } from '../command-metadata.ts';
 import { globalFlags } from '../flags/global-flags.ts';
 import { printResult, watchOutputStreams } from '../output.ts';
-import { renderSteps } from '../render/dry-run.ts';
+import { renderPlannedSteps } from '../render/dry-run.ts';
 import { terminalUi } from '../ui/terminal-ui.ts';
 
 /** A command reads its flags, calls one core function in `perform`, and turns the result into text in `render`. */
@@ -31,7 +31,7 @@ export abstract class WtxCommand<Self extends typeof Command, Result extends obj
   protected abstract render(result: Result): string;
 
   protected renderDryRun(result: Result): string {
-    return renderSteps(result) ?? this.render(result);
+    return renderPlannedSteps(result) ?? this.render(result);
   }
 
   /** For a result that is worth printing but is no success, such as a review that says no. */

@@ -1,27 +1,36 @@
 import { openAgent } from '../../core/agents/launch.ts';
 import { whereAgentRuns } from '../../core/agents/claim-launch.ts';
-import { isRunning } from '../../core/agents/agent-status.ts';
-import type { Row } from '../../workflows/dashboard/rows.ts';
+import { isAgentRunning } from '../../core/agents/agent-status.ts';
+import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { openProject, type Context } from '../../core/project/project.ts';
 import { selfCommand } from '../../system/installation.ts';
 import { runAttached } from '../../system/process.ts';
 import { isInsideTmux, showWindow } from '../../system/tmux.ts';
 import { HANDOFF_VARIABLE } from '../shell/handoff.ts';
-import type { Action } from './controls.ts';
+import type { RowAction } from './controls.ts';
 import { pageCommits, pageDiff, pageFile } from './pager.ts';
 
 /** Runs with the terminal to itself. Returns whether it left something there to read. */
-export type Job = () => Promise<boolean>;
+export type TerminalTask = () => Promise<boolean>;
 
-const STAGES_OF_START: readonly Row['stage'][] = [null, 'planning', 'awaiting_approval', 'implementing'];
+const STAGES_OF_START: readonly DashboardRow['stage'][] = [
+  null,
+  'planning',
+  'awaiting_approval',
+  'implementing',
+];
 
 /** What a key does on a row or, as text, why it does nothing there. */
-export function jobFor(context: Context, action: Action, row: Row): Job | string {
+export function terminalTaskFor(
+  context: Context,
+  action: RowAction,
+  row: DashboardRow,
+): TerminalTask | string {
   if (row.missing && action !== 'destroy') return 'Its folder is missing.';
   const log = row.agent?.log;
   switch (action) {
     case 'agent':
-      return agentJob(context, row);
+      return agentTask(context, row);
     case 'diff':
       return () => pageDiff(context, row);
     case 'log':
@@ -36,9 +45,9 @@ export function jobFor(context: Context, action: Action, row: Row): Job | string
   }
 }
 
-function agentJob(context: Context, row: Row): Job | string {
+function agentTask(context: Context, row: DashboardRow): TerminalTask | string {
   const { agent, ticket, stage, path } = row;
-  if (isRunning(agent)) {
+  if (isAgentRunning(agent)) {
     const { window, log } = agent;
     if (window) return () => showWindow(window).then(() => false);
     return log

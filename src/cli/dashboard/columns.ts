@@ -1,10 +1,10 @@
-import type { Row } from '../../workflows/dashboard/rows.ts';
+import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
 import type { Stage } from '../../core/agents/task.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
-import { dollars } from '../render/status.ts';
-import type { Column } from '../render/table.ts';
-import { describeChanges, nameOf } from '../render/worktrees.ts';
+import { formatCostIfAny } from '../render/status.ts';
+import type { TableColumn } from '../render/table.ts';
+import { describeChangeCounts, worktreeLabel } from '../render/worktrees.ts';
 
 const STAGE_WORDS: Record<Stage, string> = {
   planning: 'planning',
@@ -18,7 +18,10 @@ const STAGE_WORDS: Record<Stage, string> = {
 const CI_MARKS = { passed: '✓', failed: '✗', pending: '…' };
 
 /** In a narrow terminal the highest `drop` goes first. */
-export function columnsFor(rows: readonly Row[], selected?: Row): Column<Row>[] {
+export function dashboardColumns(
+  rows: readonly DashboardRow[],
+  selected?: DashboardRow,
+): TableColumn<DashboardRow>[] {
   const isAcrossRepositories = new Set(rows.map(({ repository }) => repository.path)).size > 1;
   return [
     { heading: '', cell: markOf, style: (text, { needs }) => (needs ? paint.yellow : paint.green)(text) },
@@ -30,7 +33,7 @@ export function columnsFor(rows: readonly Row[], selected?: Row): Column<Row>[] 
     },
     {
       heading: 'WORKTREE',
-      cell: labelOf,
+      cell: rowLabel,
       style: (text, row) => (row === selected ? paint.bold.cyan(text) : text),
       cut: 'end',
     },
@@ -39,68 +42,73 @@ export function columnsFor(rows: readonly Row[], selected?: Row): Column<Row>[] 
     { heading: 'AGENT', cell: describeAgent, style: styleAgent },
     {
       heading: 'CHANGES',
-      cell: describeWork,
+      cell: describeCommitsAndChanges,
       style: (text, { dirty }) => (dirty ? text : paint.dim(text)),
       drop: 4,
     },
-    { heading: 'PR', cell: describeRequest, style: styleRequest, drop: 1 },
+    { heading: 'PR', cell: describePullRequest, style: stylePullRequest, drop: 1 },
     { heading: 'OVERLAP', cell: describeOverlaps, style: styleOverlaps, drop: 2 },
-    { heading: 'COST', cell: ({ costUsd }) => dollars(costUsd), style: (text) => paint.dim(text), drop: 5 },
+    {
+      heading: 'COST',
+      cell: ({ costUsd }) => formatCostIfAny(costUsd),
+      style: (text) => paint.dim(text),
+      drop: 5,
+    },
   ];
 }
 
-export function labelOf(row: Row): string {
+export function rowLabel(row: DashboardRow): string {
   const { ticket, title } = row;
-  const name = nameOf(row);
+  const name = worktreeLabel(row);
   if (title !== null) return singleLine(`${ticket ?? name} ${title}`);
   return ticket === null || name.toUpperCase().includes(ticket) ? name : singleLine(`${ticket} ${name}`);
 }
 
 /** Whole minutes at the finest, so that an idle screen is not redrawn every second. Empty under a minute. */
-export function ageOf(since: string): string {
+export function coarseAge(since: string): string {
   const ms = Date.now() - Date.parse(since);
   return ms >= 60_000 ? (formatDuration(ms).split(' ')[0] ?? '') : '';
 }
 
-function markOf({ needs, agent }: Row): string {
+function markOf({ needs, agent }: DashboardRow): string {
   return needs ? '●' : agent?.state === 'working' ? '○' : '';
 }
 
-function describeStage({ stage, main, missing, operation, integration }: Row): string {
+function describeStage({ stage, main, missing, operation, integration }: DashboardRow): string {
   if (missing) return 'missing';
   if (operation) return `mid-${operation}`;
   if (stage) return STAGE_WORDS[stage];
   return main ? 'home' : integration === 'merged' ? 'merged' : '';
 }
 
-function styleStage(text: string, { stage, missing, operation, needs }: Row): string {
+function styleStage(text: string, { stage, missing, operation, needs }: DashboardRow): string {
   if (missing || operation) return paint.red(text);
   if (needs === 'approval' || needs === 'test') return paint.yellow(text);
   return stage ? text : paint.dim(text);
 }
 
-function describeAgent({ agent }: Row): string {
-  return agent?.state === 'waiting' ? `waiting ${ageOf(agent.since)}`.trim() : (agent?.state ?? '');
+function describeAgent({ agent }: DashboardRow): string {
+  return agent?.state === 'waiting' ? `waiting ${coarseAge(agent.since)}`.trim() : (agent?.state ?? '');
 }
 
-function styleAgent(text: string, { agent, needs }: Row): string {
+function styleAgent(text: string, { agent, needs }: DashboardRow): string {
   if (agent?.state === 'working') return paint.green(text);
   return needs === 'answer' || needs === 'stalled' ? paint.yellow(text) : paint.dim(text);
 }
 
-function describeWork(row: Row): string {
+function describeCommitsAndChanges(row: DashboardRow): string {
   if (row.changes === null && !row.dirty) return '…';
   const commits = row.ahead && row.integration !== 'merged' ? `↑${row.ahead}` : '';
-  return commits && !row.dirty ? commits : `${commits} ${describeChanges(row)}`.trim();
+  return commits && !row.dirty ? commits : `${commits} ${describeChangeCounts(row)}`.trim();
 }
 
-function describeRequest({ request }: Row): string {
+function describePullRequest({ request }: DashboardRow): string {
   if (request === null) return '';
   const { label, state, ci } = request;
   return `${label} ${state === 'open' ? (ci ? CI_MARKS[ci] : '') : state}`.trim();
 }
 
-function styleRequest(text: string, { request }: Row): string {
+function stylePullRequest(text: string, { request }: DashboardRow): string {
   if (request?.state === 'merged') return paint.magenta(text);
   if (request?.state !== 'open') return paint.dim(text);
   if (request.ci === 'failed' || request.review === 'changes_requested') return paint.red(text);
@@ -108,7 +116,7 @@ function styleRequest(text: string, { request }: Row): string {
 }
 
 /** How many other worktrees change its files, with a cross for a real conflict. */
-function describeOverlaps({ overlaps, conflictsWithBase }: Row): string {
+function describeOverlaps({ overlaps, conflictsWithBase }: DashboardRow): string {
   const count = overlaps.length > 0 ? String(overlaps.length) : '';
   if (conflictsWithBase) return `${count} ✗ base`.trim();
   return overlaps.some(({ conflicts }) => conflicts) ? `${count} ✗` : count;

@@ -1,7 +1,7 @@
 import type { Key } from 'ink';
-import type { Row } from '../../workflows/dashboard/rows.ts';
+import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { singleLine } from '../../system/text.ts';
-import { labelOf } from './columns.ts';
+import { rowLabel } from './columns.ts';
 
 const ACTION_KEYS = {
   a: 'agent',
@@ -12,25 +12,25 @@ const ACTION_KEYS = {
   f: 'finish',
   x: 'destroy',
 } as const;
-export type Action = (typeof ACTION_KEYS)[keyof typeof ACTION_KEYS];
+export type RowAction = (typeof ACTION_KEYS)[keyof typeof ACTION_KEYS];
 
-export interface Order {
-  action: Action | 'go';
-  row: Row;
+export interface RowCommand {
+  action: RowAction | 'go';
+  row: DashboardRow;
 }
 
 /** What a key asks for beyond a redraw. */
-export type Intent = Order | 'quit' | 'refresh' | null;
+export type KeyIntent = RowCommand | 'quit' | 'refresh' | null;
 
 /** One stray key must not push, merge or remove anything. */
-const CONFIRMED: readonly Action[] = ['commit', 'finish', 'destroy'];
+const NEEDS_CONFIRMATION: readonly RowAction[] = ['commit', 'finish', 'destroy'];
 
 /** Everything that the keys change. It outlives the screen, which comes and goes with each command. */
-export class Controls {
+export class DashboardControls {
   filter = '';
   mode: 'list' | 'filter' | 'help' = 'list';
   /** It keeps its row, however the list moves before the answer. */
-  unconfirmed: Order | null = null;
+  unconfirmed: RowCommand | null = null;
   /** Shown until the next key. */
   notice = '';
   /** The first row on screen, and how many fit. */
@@ -39,30 +39,30 @@ export class Controls {
   private selectedPath: string | null = null;
   private lastIndex = 0;
 
-  matching(rows: readonly Row[]): Row[] {
+  matching(rows: readonly DashboardRow[]): DashboardRow[] {
     const words = this.filter.toLowerCase().split(' ');
     return rows.filter((row) => {
-      const text = `${labelOf(row)} ${row.branch ?? ''} ${row.repository.name}`.toLowerCase();
+      const text = `${rowLabel(row)} ${row.branch ?? ''} ${row.repository.name}`.toLowerCase();
       return words.every((word) => text.includes(word));
     });
   }
 
   /** The selection follows its worktree when rows change places, and stays put when that one goes. */
-  indexIn(shown: readonly Row[]): number {
+  indexIn(shown: readonly DashboardRow[]): number {
     const found = shown.findIndex(({ path }) => path === this.selectedPath);
     this.lastIndex = found === -1 ? Math.max(0, Math.min(this.lastIndex, shown.length - 1)) : found;
     return this.lastIndex;
   }
 
   /** Moves the window only as far as it must to show the selection. */
-  scroll(shown: readonly Row[], size: number): void {
+  scroll(shown: readonly DashboardRow[], size: number): void {
     const index = this.indexIn(shown);
     const top = Math.min(Math.max(this.window.top, index - size + 1), index, shown.length - size);
     this.window = { top: Math.max(0, top), size };
   }
 
   /** `input` holds several characters when they were typed fast or pasted. Pasted text never answers a question. */
-  press(input: string, key: Key, rows: readonly Row[]): Intent {
+  press(input: string, key: Key, rows: readonly DashboardRow[]): KeyIntent {
     this.notice = '';
     if (key.ctrl && input === 'c') return 'quit';
     if (input.length > 1) this.unconfirmed = null;
@@ -73,7 +73,7 @@ export class Controls {
     return null;
   }
 
-  private pressOne(character: string, key: Key, rows: readonly Row[]): Intent {
+  private pressOne(character: string, key: Key, rows: readonly DashboardRow[]): KeyIntent {
     const { unconfirmed, mode } = this;
     if (unconfirmed !== null || mode === 'help') {
       [this.unconfirmed, this.mode] = [null, 'list'];
@@ -106,7 +106,7 @@ export class Controls {
     else this.filter += character === ' ' ? character : singleLine(character);
   }
 
-  private command(character: string, key: Key, row: Row | undefined): Intent {
+  private command(character: string, key: Key, row: DashboardRow | undefined): KeyIntent {
     if (character === 'q') return 'quit';
     if (character === 'r') return 'refresh';
     if (character === '/') this.mode = 'filter';
@@ -115,7 +115,7 @@ export class Controls {
     if (key.return) return { action: 'go', row };
     const action = Object.entries(ACTION_KEYS).find(([letter]) => letter === character)?.[1];
     if (action === undefined) return null;
-    if (!CONFIRMED.includes(action)) return { action, row };
+    if (!NEEDS_CONFIRMATION.includes(action)) return { action, row };
     this.unconfirmed = { action, row };
     return null;
   }

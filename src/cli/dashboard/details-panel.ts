@@ -1,12 +1,12 @@
-import type { Need, Row } from '../../workflows/dashboard/rows.ts';
+import type { AttentionReason, DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
-import { dollars } from '../render/status.ts';
-import { nameOf } from '../render/worktrees.ts';
-import { ageOf, labelOf } from './columns.ts';
+import { formatCostIfAny } from '../render/status.ts';
+import { worktreeLabel } from '../render/worktrees.ts';
+import { coarseAge, rowLabel } from './columns.ts';
 
-const ADVICE: Record<Need, string> = {
+const ADVICE: Record<AttentionReason, string> = {
   answer: 'Its agent is waiting for you. Press a to go to it.',
   conflict: 'Files are in conflict. Press Enter to go there.',
   approval: 'Its plan awaits your approval. Press a to read it.',
@@ -20,25 +20,32 @@ const ADVICE: Record<Need, string> = {
 const REVIEWS = { approved: 'approved', changes_requested: 'changes requested', required: 'needs a review' };
 
 /** What the row had no room for, the most useful first. */
-export function detailsOf(row: Row, everyRow: readonly Row[]): string[] {
-  const cost = dollars(row.costUsd);
-  const heading = `${paint.bold(labelOf(row))}  ${paint.dim(singleLine(abbreviateHome(row.path)))}`;
+export function rowDetails(row: DashboardRow, everyRow: readonly DashboardRow[]): string[] {
+  const cost = formatCostIfAny(row.costUsd);
+  const heading = `${paint.bold(rowLabel(row))}  ${paint.dim(singleLine(abbreviateHome(row.path)))}`;
   return [
     heading,
     ...(row.needs ? [paint.yellow(ADVICE[row.needs])] : []),
     ...row.unfinished.map(({ resume }) => field('Resume', singleLine(resume))),
     ...describeOverlaps(row, everyRow).map((text) => field('Overlap', text)),
-    field('Request', describeRequest(row)),
-    field('Agent', joined(describeAgent(row), cost && `${cost} in headless runs`)),
+    field('Request', describePullRequest(row)),
+    field('Agent', joinWithDots(describeAgent(row), cost && `${cost} in headless runs`)),
     field('Next', singleLine(row.tasks?.open[0] ?? '')),
     field(
       'Branch',
-      joined(nameOf(row), row.ahead && `${row.ahead} ahead`, row.behind && `${row.behind} behind`),
+      joinWithDots(
+        worktreeLabel(row),
+        row.ahead && `${row.ahead} ahead`,
+        row.behind && `${row.behind} behind`,
+      ),
     ),
   ].filter((line) => line !== '');
 }
 
-function describeOverlaps({ overlaps, conflictsWithBase }: Row, everyRow: readonly Row[]): string[] {
+function describeOverlaps(
+  { overlaps, conflictsWithBase }: DashboardRow,
+  everyRow: readonly DashboardRow[],
+): string[] {
   const others = overlaps
     .toSorted((a, b) => Number(b.conflicts) - Number(a.conflicts))
     .map(({ path, branch, files, conflicts }) => {
@@ -50,27 +57,27 @@ function describeOverlaps({ overlaps, conflictsWithBase }: Row, everyRow: readon
   return lines.length <= 2 ? lines : [...lines.slice(0, 1), `and ${lines.length - 1} more: wt list --full`];
 }
 
-function describeRequest({ request }: Row): string {
+function describePullRequest({ request }: DashboardRow): string {
   if (request === null) return '';
   const { label, state, draft, queued, ci, review, url } = request;
-  if (state !== 'open') return joined(`${label} ${state}`, singleLine(url));
+  if (state !== 'open') return joinWithDots(`${label} ${state}`, singleLine(url));
   const standing = queued ? 'queued' : draft ? 'draft' : 'open';
-  return joined(`${label} ${standing}`, ci && `CI ${ci}`, review && REVIEWS[review], singleLine(url));
+  return joinWithDots(`${label} ${standing}`, ci && `CI ${ci}`, review && REVIEWS[review], singleLine(url));
 }
 
-function describeAgent({ agent }: Row): string {
+function describeAgent({ agent }: DashboardRow): string {
   if (agent === null) return '';
   const { state, since, mode, window, pid } = agent;
-  const age = ageOf(since);
+  const age = coarseAge(since);
   if (state === 'exited') return age ? `exited ${age} ago` : state;
   const place = window ? `tmux window ${singleLine(window.id)}` : `${mode}, process ${pid ?? 'unknown'}`;
-  return joined(age ? `${state} for ${age}` : state, place);
+  return joinWithDots(age ? `${state} for ${age}` : state, place);
 }
 
 function field(label: string, text: string): string {
   return text && `${paint.dim(label.padEnd(8))} ${text}`;
 }
 
-export function joined(...parts: (string | 0 | false | null)[]): string {
+export function joinWithDots(...parts: (string | 0 | false | null)[]): string {
   return parts.filter(Boolean).join(paint.dim(' · '));
 }

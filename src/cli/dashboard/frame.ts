@@ -1,20 +1,20 @@
-import type { Overview } from '../../workflows/dashboard/rows.ts';
+import type { DashboardOverview } from '../../workflows/dashboard/rows.ts';
 import { plural } from '../../system/text.ts';
 import { paint } from '../colours.ts';
 import { renderTable } from '../render/table.ts';
-import { columnsFor, labelOf } from './columns.ts';
-import type { Controls } from './controls.ts';
-import { detailsOf, joined } from './details-panel.ts';
-import { HELP, keyHints } from './key-help.ts';
-import { describeProblem, describeUnfinished, NO_WORKTREES, totalsOf } from './snapshot.ts';
+import { dashboardColumns, rowLabel } from './columns.ts';
+import type { DashboardControls } from './controls.ts';
+import { rowDetails, joinWithDots } from './details-panel.ts';
+import { KEY_HELP_LINES, keyHints } from './key-help.ts';
+import { describeDashboardProblem, unfinishedFooterLine, NO_WORKTREES, dashboardTotals } from './snapshot.ts';
 
-export interface Size {
+export interface ScreenSize {
   columns: number;
   rows: number;
 }
 
 /** The text of one screen. A line may be too long: the screen cuts it. */
-export interface Frame extends Size {
+export interface DashboardFrame extends ScreenSize {
   title: string;
   totals: string;
   body: string[];
@@ -23,7 +23,7 @@ export interface Frame extends Size {
   footer: string[];
 }
 
-export interface Scene extends Overview {
+export interface DashboardView extends DashboardOverview {
   title: string;
   isLoading: boolean;
 }
@@ -35,18 +35,22 @@ const MOST_FOOT_LINES = 3;
 /** The title and the gap under it, the table's heading, and the line that says where the window is. */
 const FIXED_LINES = 4;
 
-export function composeFrame(scene: Scene, controls: Controls, size: Size): Frame {
+export function composeFrame(
+  scene: DashboardView,
+  controls: DashboardControls,
+  size: ScreenSize,
+): DashboardFrame {
   const footer = [...unfinishedLines(scene), ...problemLines(scene), promptLine(controls, size.columns - 2)];
   const head = {
     ...size,
     title: `${paint.bold('wt dashboard')}  ${paint.dim(scene.title)}`,
-    totals: joined(
+    totals: joinWithDots(
       scene.isLoading && paint.dim('reading…'),
-      scene.worktrees.length > 0 && totalsOf(scene.worktrees),
+      scene.worktrees.length > 0 && dashboardTotals(scene.worktrees),
     ),
     footer,
   };
-  if (controls.mode === 'help') return { ...head, body: HELP, details: [] };
+  if (controls.mode === 'help') return { ...head, body: KEY_HELP_LINES, details: [] };
 
   const shown = controls.matching(scene.worktrees);
   const selected = shown[controls.indexIn(shown)];
@@ -60,45 +64,45 @@ export function composeFrame(scene: Scene, controls: Controls, size: Size): Fram
 
   const { top, size: count } = controls.window;
   const [heading = '', ...lines] = renderTable(
-    columnsFor(scene.worktrees, selected),
+    dashboardColumns(scene.worktrees, selected),
     shown,
     size.columns - 2,
   ).split('\n');
   const visible = lines
     .slice(top, top + count)
     .map((line, index) => `${shown[top + index] === selected ? paint.cyan.bold('❯') : ' '} ${line}`);
-  const details = hasPanel ? detailsOf(selected, scene.worktrees) : [];
+  const details = hasPanel ? rowDetails(selected, scene.worktrees) : [];
   return {
     ...head,
-    body: [`  ${paint.dim(heading)}`, ...visible, whereLine(top, visible.length, shown.length)],
+    body: [`  ${paint.dim(heading)}`, ...visible, scrollPositionLine(top, visible.length, shown.length)],
     details: hasPanel ? Array.from({ length: DETAIL_LINES }, (_, index) => details[index] ?? '') : [],
   };
 }
 
-function whereLine(top: number, count: number, total: number): string {
+function scrollPositionLine(top: number, count: number, total: number): string {
   return count < total ? paint.dim(`  ${top + 1}–${top + count} of ${total}`) : '';
 }
 
 /** Those without a worktree come first: the others are also in their row's panel. */
-function unfinishedLines({ unfinished }: Overview): string[] {
+function unfinishedLines({ unfinished }: DashboardOverview): string[] {
   const ordered = unfinished.toSorted((a, b) => Number(a.path !== null) - Number(b.path !== null));
-  return footLines(paint.yellow('↻'), ordered.map(describeUnfinished), 'more unfinished operation');
+  return footerLines(paint.yellow('↻'), ordered.map(unfinishedFooterLine), 'more unfinished operation');
 }
 
-function problemLines({ problems }: Overview): string[] {
-  return footLines(paint.red('!'), problems.map(describeProblem), 'more problem');
+function problemLines({ problems }: DashboardOverview): string[] {
+  return footerLines(paint.red('!'), problems.map(describeDashboardProblem), 'more problem');
 }
 
-function footLines(mark: string, lines: readonly string[], noun: string): string[] {
+function footerLines(mark: string, lines: readonly string[], noun: string): string[] {
   const kept = lines.length > MOST_FOOT_LINES ? lines.slice(0, MOST_FOOT_LINES - 1) : lines;
   const rest = lines.length - kept.length;
   const more = rest > 0 ? [`and ${plural(rest, noun)}, which --json lists`] : [];
   return [...kept, ...more].map((line) => `${mark} ${line}`);
 }
 
-function promptLine({ unconfirmed, mode, filter, notice }: Controls, width: number): string {
+function promptLine({ unconfirmed, mode, filter, notice }: DashboardControls, width: number): string {
   if (unconfirmed !== null)
-    return `${paint.yellow.bold(`Press y to ${unconfirmed.action}`)} ${labelOf(unconfirmed.row)}`;
+    return `${paint.yellow.bold(`Press y to ${unconfirmed.action}`)} ${rowLabel(unconfirmed.row)}`;
   if (notice !== '') return paint.yellow(notice);
   if (mode === 'help') return paint.dim('Any key goes back.');
   if (mode === 'filter')

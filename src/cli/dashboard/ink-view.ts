@@ -1,19 +1,19 @@
 import type { Key } from 'ink';
 import type { FunctionComponent, ReactElement } from 'react';
-import type { Frame } from './frame.ts';
+import type { DashboardFrame } from './frame.ts';
 
-export interface ViewProps {
-  frame: Frame;
+export interface InkViewProps {
+  frame: DashboardFrame;
   onKey: (input: string, key: Key) => void;
 }
 
-export interface Toolkit {
+export interface InkToolkit {
   ink: typeof import('ink');
   react: typeof import('react');
 }
 
 /** Ink has top-level await, so this CommonJS bundle can have it only through `import()`. */
-export async function loadToolkit(): Promise<Toolkit> {
+export async function loadInkToolkit(): Promise<InkToolkit> {
   // Read once, on loading. With CI set Ink draws only its last frame, and React's development build is slow and grows.
   const wanted = { NODE_ENV: 'production', CI: 'false', CONTINUOUS_INTEGRATION: 'false' };
   const before = { ...process.env };
@@ -27,7 +27,7 @@ export async function loadToolkit(): Promise<Toolkit> {
   }
 }
 
-export function defineView({ ink, react }: Toolkit): FunctionComponent<ViewProps> {
+export function defineInkView({ ink, react }: InkToolkit): FunctionComponent<InkViewProps> {
   const { Box, Text, useInput } = ink;
   const { createElement: element } = react;
   const line = (text: string, key?: number): ReactElement =>

@@ -15,7 +15,9 @@ const KEYS = [
   ['OVERLAP', 'Worktrees that change the same files. ✗ would really conflict'],
 ] as const;
 
-export const HELP: string[] = KEYS.map(([keys, meaning]) => `  ${paint.bold(keys.padEnd(8))} ${meaning}`);
+export const KEY_HELP_LINES: string[] = KEYS.map(
+  ([keys, meaning]) => `  ${paint.bold(keys.padEnd(8))} ${meaning}`,
+);
 
 const HINTS = ['↵ go', 'a agent', 'd diff', 'l log', 'c commit', 'f finish', 'x destroy', '/ filter'];
 const LAST_HINTS = ['? help', 'q quit'];

@@ -1,7 +1,7 @@
 import { EventEmitter, on } from 'node:events';
 import type { Key } from 'ink';
-import type { Scope } from '../../workflows/dashboard/scope.ts';
-import type { Row } from '../../workflows/dashboard/rows.ts';
+import type { DashboardScope } from '../../workflows/dashboard/scope.ts';
+import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { OverviewWatch } from '../../workflows/dashboard/overview-watch.ts';
 import { openProject, type Context } from '../../core/project/project.ts';
 import { enterWorktree } from '../../core/worktrees/navigation.ts';
@@ -12,24 +12,24 @@ import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
 import { reportFailure } from '../report-failure.ts';
 import { hintAtShellFunction } from '../shell/install-hint.ts';
-import { jobFor, type Job } from './actions.ts';
-import { labelOf } from './columns.ts';
-import { Controls, type Intent } from './controls.ts';
+import { terminalTaskFor, type TerminalTask } from './actions.ts';
+import { rowLabel } from './columns.ts';
+import { DashboardControls, type KeyIntent } from './controls.ts';
 import { composeFrame } from './frame.ts';
-import { Screen, waitForKey } from './screen.ts';
+import { DashboardScreen, waitForKey } from './screen.ts';
 
 /** Why the view gives the terminal up. */
-type Outcome = { job: Job; title: string } | { goTo: Row | null };
+type ScreenExit = { job: TerminalTask; title: string } | { goTo: DashboardRow | null };
 /** A key, or nothing for news and resizes. */
-type Wakening = [] | [input: string, key: Key];
+type WakeEvent = [] | [input: string, key: Key];
 
 export class LiveDashboard {
-  private readonly controls = new Controls();
+  private readonly controls = new DashboardControls();
   private readonly watch: OverviewWatch;
 
   constructor(
     private readonly context: Context,
-    private readonly scope: Scope,
+    private readonly scope: DashboardScope,
   ) {
     this.watch = new OverviewWatch(context, scope);
   }
@@ -37,7 +37,7 @@ export class LiveDashboard {
   /** Runs until the user leaves. Returns the worktree that they went to, if any. */
   async run(): Promise<string | null> {
     const row = await this.watch.during(async (signal) => {
-      const screen = await Screen.load();
+      const screen = await DashboardScreen.load();
       for (;;) {
         const outcome = await screen.hold(() => this.show(screen, signal));
         if ('goTo' in outcome) return outcome.goTo;
@@ -49,17 +49,17 @@ export class LiveDashboard {
   }
 
   /** Draws and takes keys until one of them needs the terminal. */
-  private async show(screen: Screen, signal: AbortSignal): Promise<Outcome> {
+  private async show(screen: DashboardScreen, signal: AbortSignal): Promise<ScreenExit> {
     const events = new EventEmitter();
-    const wake = (...wakening: Wakening): boolean => events.emit('wake', ...wakening);
+    const wake = (...wakening: WakeEvent): boolean => events.emit('wake', ...wakening);
     const handlers = { onKey: wake, onError: (error: unknown) => events.emit('error', error) };
-    const wakenings = on(events, 'wake', { signal }) as AsyncIterable<Wakening>;
+    const wakenings = on(events, 'wake', { signal }) as AsyncIterable<WakeEvent>;
     this.watch.onNews = wake;
     process.stdout.on('resize', wake);
     wake();
     try {
       // A key means the rows that were on screen when it was pressed.
-      let seen: readonly Row[] = [];
+      let seen: readonly DashboardRow[] = [];
       for await (const wakening of wakenings) {
         const outcome = wakening.length === 0 ? null : this.follow(this.controls.press(...wakening, seen));
         if (outcome !== null) return outcome;
@@ -73,19 +73,19 @@ export class LiveDashboard {
     }
   }
 
-  private follow(intent: Intent): Outcome | null {
+  private follow(intent: KeyIntent): ScreenExit | null {
     if (intent === 'refresh') this.watch.refresh();
     if (intent === null || intent === 'refresh') return null;
     if (intent === 'quit') return { goTo: null };
     const { action, row } = intent;
     if (action === 'go' && !row.missing) return { goTo: row };
-    const job = action === 'go' ? 'Its folder is missing.' : jobFor(this.context, action, row);
-    if (typeof job !== 'string') return { job, title: `${action}: ${labelOf(row)}` };
+    const job = action === 'go' ? 'Its folder is missing.' : terminalTaskFor(this.context, action, row);
+    if (typeof job !== 'string') return { job, title: `${action}: ${rowLabel(row)}` };
     this.controls.notice = singleLine(job);
     return null;
   }
 
-  private async lendTerminal({ job, title }: { job: Job; title: string }): Promise<void> {
+  private async lendTerminal({ job, title }: { job: TerminalTask; title: string }): Promise<void> {
     process.stdout.write(`${paint.dim(`── ${title}`)}\n`);
     const leftOutput = await job().catch((error: unknown) => {
       throwIfInterrupted();
@@ -105,7 +105,7 @@ export class LiveDashboard {
     this.context.ui.moveShell(home);
   }
 
-  private async goTo({ path, repository }: Row): Promise<void> {
+  private async goTo({ path, repository }: DashboardRow): Promise<void> {
     const { context } = this;
     const isInSameRepository =
       repository.path === this.scope.current?.mainPath && (await exists(context.cwd));

@@ -1,6 +1,6 @@
-import type { Row } from '../../workflows/dashboard/rows.ts';
+import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { openProject, type Context, type Project } from '../../core/project/project.ts';
-import { findTarget } from '../../core/branches/base-branch.ts';
+import { findTargetBranch } from '../../core/branches/base-branch.ts';
 import { readPagerCommand, showDiffInPager, showLogInPager } from '../../git/pager.ts';
 import { mergeBase, treeOf } from '../../git/refs.ts';
 import { treeOfFiles, withScratchObjects } from '../../git/snapshots.ts';
@@ -11,7 +11,7 @@ import { runAttached } from '../../system/process.ts';
 const SHORTEST_READ_MS = 700;
 
 /** Everything since it left the base, committed or not, new files included. Nothing is written to the repository. */
-export async function pageDiff(context: Context, row: Row): Promise<boolean> {
+export async function pageDiff(context: Context, row: DashboardRow): Promise<boolean> {
   const project = await openProject({ ...context, cwd: row.path });
   const from = (await forkPoint(project, row)) ?? 'HEAD';
   return withScratchObjects(project.repo, async (objects) => {
@@ -24,21 +24,21 @@ export async function pageDiff(context: Context, row: Row): Promise<boolean> {
 }
 
 /** Its own commits or, where it has none, its history. */
-export async function pageCommits(context: Context, row: Row): Promise<boolean> {
+export async function pageCommits(context: Context, row: DashboardRow): Promise<boolean> {
   const from = await forkPoint(await openProject({ ...context, cwd: row.path }), row);
   const range = from === null || from === row.head ? 'HEAD' : `${from}..HEAD`;
   return page((env) => showLogInPager(row.path, range, env));
 }
 
 /** In git's pager, at the end. The pager is the user's own command line, and the file reaches it as an argument. */
-export async function pageFile(row: Row, file: string): Promise<boolean> {
+export async function pageFile(row: DashboardRow, file: string): Promise<boolean> {
   const pager = await readPagerCommand(row.path);
   const args = ['-c', `exec < "$1"; ${pager}`, 'sh', file];
   return page(() => runAttached('sh', args, { cwd: row.path, env: { LESS: `${lessOptions()} +G` } }));
 }
 
-async function forkPoint(project: Project, { head, path }: Row): Promise<string | null> {
-  const { commits } = await findTarget(project);
+async function forkPoint(project: Project, { head, path }: DashboardRow): Promise<string | null> {
+  const { commits } = await findTargetBranch(project);
   return head === null || commits.length === 0 ? null : mergeBase(path, 'HEAD', ...commits);
 }
 

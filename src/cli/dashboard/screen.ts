@@ -5,8 +5,8 @@ import type { Instance } from 'ink';
 import type { FunctionComponent, ReactElement } from 'react';
 import { interruption } from '../../system/interruption.ts';
 import { printDirectly } from '../output.ts';
-import type { Frame, Size } from './frame.ts';
-import { defineView, loadToolkit, type Toolkit, type ViewProps } from './ink-view.ts';
+import type { DashboardFrame, ScreenSize } from './frame.ts';
+import { defineInkView, loadInkToolkit, type InkToolkit, type InkViewProps } from './ink-view.ts';
 
 const ENTER_ALTERNATE_SCREEN = '\x1b[?1049h';
 const LEAVE_ALTERNATE_SCREEN = '\x1b[?1049l\x1b[?25h';
@@ -14,21 +14,21 @@ const ERASE_LINE = '\r\x1b[2K';
 const CLEAR = '\x1b[H\x1b[2J';
 
 /** The terminal, for as long as the dashboard has it. */
-export class Screen {
-  private readonly view: FunctionComponent<ViewProps>;
+export class DashboardScreen {
+  private readonly view: FunctionComponent<InkViewProps>;
   private drawn: { instance: Instance; size: string; text: string } | null = null;
   private readonly restore = (): void => printDirectly(LEAVE_ALTERNATE_SCREEN);
 
-  private constructor(private readonly toolkit: Toolkit) {
-    this.view = defineView(toolkit);
+  private constructor(private readonly toolkit: InkToolkit) {
+    this.view = defineInkView(toolkit);
   }
 
-  static async load(): Promise<Screen> {
-    return new Screen(await loadToolkit());
+  static async load(): Promise<DashboardScreen> {
+    return new DashboardScreen(await loadInkToolkit());
   }
 
   /** One row is left free for the newline that Ink ends a frame with. */
-  get size(): Size {
+  get size(): ScreenSize {
     return { columns: process.stdout.columns || 80, rows: Math.max(1, (process.stdout.rows || 24) - 1) };
   }
 
@@ -47,8 +47,8 @@ export class Screen {
   }
 
   draw(
-    frame: Frame,
-    { onKey, onError }: Pick<ViewProps, 'onKey'> & { onError: (error: unknown) => void },
+    frame: DashboardFrame,
+    { onKey, onError }: Pick<InkViewProps, 'onKey'> & { onError: (error: unknown) => void },
   ): void {
     const [size, text] = [`${frame.columns}x${frame.rows}`, JSON.stringify(frame)];
     if (this.drawn?.text === text) return;
@@ -65,7 +65,7 @@ export class Screen {
     this.drawn.instance.waitUntilExit().catch(onError);
   }
 
-  private mount(tree: ReactElement, { columns }: Size): Instance {
+  private mount(tree: ReactElement, { columns }: ScreenSize): Instance {
     // Ink is not told the height: when a frame is taller than the terminal, it erases the user's scrollback.
     const stream = new Writable({
       write(chunk: Buffer, _encoding, done): void {

@@ -12,7 +12,7 @@ export const checkoutFlags = {
   'no-setup': Flags.boolean({ summary: 'Do not install dependencies.' }),
 };
 
-export function checkoutOptions(
+export function readCheckoutFlags(
   flags: Omit<Interfaces.InferredFlags<typeof checkoutFlags>, 'json'>,
 ): Pick<CreateOptions, 'base' | 'remote' | 'fetch' | 'install'> {
   return { base: flags.base, remote: flags.remote, fetch: !flags['no-fetch'], install: !flags['no-setup'] };

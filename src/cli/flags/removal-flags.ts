@@ -1,14 +1,14 @@
 import { Flags } from '@oclif/core';
 
-export const ignoreRunning = Flags.boolean({
+export const ignoreRunningFlag = Flags.boolean({
   summary: 'Go ahead although a process is working in the worktree.',
 });
 
-export const endAgent = Flags.boolean({
+export const endAgentFlag = Flags.boolean({
   summary: "End the worktree's agent even while it works, without asking.",
 });
 
-export const repos = Flags.string({
+export const reposFlag = Flags.string({
   helpValue: '<dirs>',
   multiple: true,
   multipleNonGreedy: true,

@@ -1,27 +1,27 @@
 import { paint } from '../colours.ts';
 
-export type Row = readonly [label: string, text: string];
+export type HelpRow = readonly [label: string, text: string];
 
 const INDENT = '  ';
 const WIDEST_PAGE = 110;
 const NARROWEST_TEXT = 24;
 
-export function page(blocks: readonly (string | undefined)[]): string {
+export function helpPage(blocks: readonly (string | undefined)[]): string {
   return blocks.filter(Boolean).join('\n\n');
 }
 
 /** Empty without lines, so that `page` leaves it out. */
-export function block(heading: string, lines: readonly string[]): string {
+export function helpBlock(heading: string, lines: readonly string[]): string {
   if (lines.length === 0) return '';
   return [paint.bold(heading), ...lines.map((line) => `${INDENT}${line}`.trimEnd())].join('\n');
 }
 
-export function labelWidth(rows: readonly Row[]): number {
+export function helpLabelWidth(rows: readonly HelpRow[]): number {
   return Math.max(0, ...rows.map(([label]) => label.length));
 }
 
 /** Two columns. In a terminal too narrow for them, the text goes under its label. */
-export function columns(rows: readonly Row[], width = labelWidth(rows)): string[] {
+export function helpColumns(rows: readonly HelpRow[], width = helpLabelWidth(rows)): string[] {
   const room = pageWidth() - width - 2 * INDENT.length;
   return rows.flatMap(([label, text]) =>
     room < NARROWEST_TEXT
@@ -32,7 +32,7 @@ export function columns(rows: readonly Row[], width = labelWidth(rows)): string[
   );
 }
 
-export function paragraph(text: string): string {
+export function helpParagraph(text: string): string {
   return wrap(text, pageWidth()).join('\n');
 }
 

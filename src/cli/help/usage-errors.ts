@@ -1,48 +1,57 @@
 import { badUsage, type WtxError } from '../../system/errors.ts';
-import { linesOf, nearest } from '../../system/text.ts';
-import { flagsOf, lastWord, wordsAfter, type ArgumentEntry, type Catalog } from '../catalog.ts';
+import { linesOf, closestMatch } from '../../system/text.ts';
+import {
+  flagsOfCommand,
+  leafCommandName,
+  commandWordsAfter,
+  type ArgumentEntry,
+  type Catalog,
+} from '../catalog.ts';
 import type { Invocation } from '../invocation.ts';
-import { usageOf } from './pages.ts';
+import { usageLines } from './pages.ts';
 
 /** For a line that names nothing to run. */
-export function unknownCommand(catalog: Catalog, line: Invocation): WtxError {
+export function unknownCommandError(catalog: Catalog, line: Invocation): WtxError {
   const [typed] = line.positionals;
-  if (typed === undefined) return flagMistake(catalog, line) ?? mistake(line, 'bad_usage', 'Name a command.');
+  if (typed === undefined)
+    return findFlagError(catalog, line) ?? usageError(line, 'bad_usage', 'Name a command.');
   const parent = line.command ? `wt ${line.command.name}` : 'wt';
-  const words = wordsAfter(catalog, line.command).map(([word]) => word);
+  const words = commandWordsAfter(catalog, line.command).map(([word]) => word);
   // `wt view` is more likely `wt config view` without its topic than a slip of the finger.
-  const elsewhere = catalog.commands.find(({ name, hidden }) => !hidden && lastWord(name) === typed);
-  const word = guess(typed, words);
+  const elsewhere = catalog.commands.find(({ name, hidden }) => !hidden && leafCommandName(name) === typed);
+  const word = suggestWord(typed, words);
   const suggestion = elsewhere && !line.command ? `wt ${elsewhere.name}` : word && `${parent} ${word}`;
-  return mistake(line, 'unknown_command', `${parent} has no command "${typed}".`, suggestion);
+  return usageError(line, 'unknown_command', `${parent} has no command "${typed}".`, suggestion);
 }
 
 /** Says in wtx's words why oclif turned a line down. Rarer reasons keep oclif's words. */
 export function explainParseError(catalog: Catalog, line: Invocation, reason: string): WtxError {
   const [message = '', ...details] = linesOf(reason.replace(/\s*See more help with --help$/, ''));
   return (
-    flagMistake(catalog, line) ??
-    argumentMistake(catalog, line) ??
+    findFlagError(catalog, line) ??
+    findArgumentError(catalog, line) ??
     badUsage('bad_usage', message, { details: details.map((text) => text.trim()), hint: helpHint(line) })
   );
 }
 
-function flagMistake(catalog: Catalog, line: Invocation): WtxError | undefined {
+function findFlagError(catalog: Catalog, line: Invocation): WtxError | undefined {
   const [unknown] = line.unknownFlags;
   if (unknown !== undefined) {
-    const known = flagsOf(catalog, line.command).filter(({ hidden }) => !hidden);
+    const known = flagsOfCommand(catalog, line.command).filter(({ hidden }) => !hidden);
     const names = known.flatMap(({ spellings }) => spellings).filter((name) => name.startsWith('--'));
-    const name = guess(unknown.replace(/^-+/, ''), [...names.map((long) => long.slice(2)), 'help']);
-    return mistake(line, 'unknown_flag', `There is no flag ${unknown}.`, name && `--${name}`);
+    const name = suggestWord(unknown.replace(/^-+/, ''), [...names.map((long) => long.slice(2)), 'help']);
+    return usageError(line, 'unknown_flag', `There is no flag ${unknown}.`, name && `--${name}`);
   }
-  if (line.awaitedFlag) return mistake(line, 'bad_usage', `${line.rest.at(-1) ?? ''} needs a value.`);
-  return line.flags.map(({ flag, value }) => wrongChoice(line, `--${flag.name}`, flag, value)).find(Boolean);
+  if (line.awaitedFlag) return usageError(line, 'bad_usage', `${line.rest.at(-1) ?? ''} needs a value.`);
+  return line.flags
+    .map(({ flag, value }) => findChoiceError(line, `--${flag.name}`, flag, value))
+    .find(Boolean);
 }
 
-function argumentMistake(catalog: Catalog, line: Invocation): WtxError | undefined {
+function findArgumentError(catalog: Catalog, line: Invocation): WtxError | undefined {
   const { command, positionals } = line;
   if (command === undefined) return undefined;
-  const details = usageOf(command).map((usage) => `Usage: ${usage}`);
+  const details = usageLines(command).map((usage) => `Usage: ${usage}`);
   const missing = command.args.slice(positionals.length).find(({ required }) => required);
   if (missing)
     return badUsage('bad_usage', `<${missing.name}> is missing.`, { details, hint: helpHint(line) });
@@ -50,16 +59,16 @@ function argumentMistake(catalog: Catalog, line: Invocation): WtxError | undefin
   const extra = command.variadic ? undefined : positionals[command.args.length];
   if (extra === undefined) {
     return command.args
-      .map((arg, at) => wrongChoice(line, `<${arg.name}>`, arg, positionals[at]))
+      .map((arg, at) => findChoiceError(line, `<${arg.name}>`, arg, positionals[at]))
       .find(Boolean);
   }
-  if (command.args.length === 0 && wordsAfter(catalog, command).length > 0)
-    return unknownCommand(catalog, line);
+  if (command.args.length === 0 && commandWordsAfter(catalog, command).length > 0)
+    return unknownCommandError(catalog, line);
   const advice = command.args.length > 0 ? 'Put text that has spaces in quotes. ' : '';
   return badUsage('bad_usage', `Unexpected argument "${extra}".`, { details, hint: advice + helpHint(line) });
 }
 
-function wrongChoice(
+function findChoiceError(
   line: Invocation,
   label: string,
   { options }: ArgumentEntry,
@@ -67,10 +76,10 @@ function wrongChoice(
 ): WtxError | undefined {
   if (options === undefined || value === undefined || options.includes(value)) return undefined;
   const message = `${label} must be one of ${options.join(', ')}, not "${value}".`;
-  return mistake(line, 'bad_usage', message, guess(value, options));
+  return usageError(line, 'bad_usage', message, suggestWord(value, options));
 }
 
-function mistake(line: Invocation, code: string, message: string, suggestion?: string | null): WtxError {
+function usageError(line: Invocation, code: string, message: string, suggestion?: string | null): WtxError {
   return badUsage(code, message, {
     hint: `${suggestion ? `Did you mean ${suggestion}? ` : ''}${helpHint(line)}`,
   });
@@ -81,13 +90,13 @@ function helpHint({ command }: Invocation): string {
 }
 
 /** A word cut short comes before a misspelt one. Any two very short words are a slip apart, so those get no guess. */
-function guess(typed: string, candidates: readonly string[]): string | null {
+function suggestWord(typed: string, candidates: readonly string[]): string | null {
   const word = typed.toLowerCase();
   const begun = candidates.find((candidate) => word.length > 1 && candidate.toLowerCase().startsWith(word));
   return (
     begun ??
     (word.length > 2
-      ? nearest(
+      ? closestMatch(
           word,
           candidates.filter(({ length }) => length > 2),
         )

@@ -1,4 +1,4 @@
-import { guardToolCall, takeReport } from '../../adapters/agents/claude/hooks.ts';
+import { guardToolCall, recordHookEvent } from '../../adapters/agents/claude/hooks.ts';
 import { peekJson } from '../../system/plain-json.ts';
 import { printDirectly, printErrorDirectly } from '../output.ts';
 
@@ -9,7 +9,7 @@ const BLOCK = 2;
 export async function answer([, job, pid]: readonly string[]): Promise<boolean> {
   const event = peekJson(0);
   if (job === 'report') {
-    const reminder = await takeReport(event, Number(pid));
+    const reminder = await recordHookEvent(event, Number(pid));
     if (reminder !== null) printDirectly(`${reminder}\n`);
     return true;
   }

@@ -1,11 +1,11 @@
 import { readNamesFromFiles } from '../../git/names/from-files.ts';
 import { printDirectly } from '../output.ts';
-import { complete } from '../shell/completion/complete.ts';
+import { completeLine } from '../shell/completion/complete.ts';
 
 /** Takes `__complete -- <shell> <line> [replaced]`, unless only git can read the repository. */
 export async function answer([, dashes, shell, line, replaced]: readonly string[]): Promise<boolean> {
   if (dashes !== '--' || shell === undefined || line === undefined) return false;
-  const reply = await complete({ shell, line, replaced }, readNamesFromFiles);
+  const reply = await completeLine({ shell, line, replaced }, readNamesFromFiles);
   if (reply !== null) printDirectly(`${reply}\n`);
   return reply !== null;
 }

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { expandHome } from '../../system/user-directories.ts';
 
 /** Takes each `-C <dir>` out of a line, for a quick path that understands no other flag. */
-export function splitDirectory(argv: readonly string[]): { directory: string; words: string[] } {
+export function splitDirectoryFlags(argv: readonly string[]): { directory: string; words: string[] } {
   const directories: string[] = [];
   const words: string[] = [];
   for (const rest = [...argv]; rest.length > 0;) {

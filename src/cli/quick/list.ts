@@ -1,20 +1,20 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { takeHeadStart } from '../../workflows/list/uncommitted-changes.ts';
-import { isNameOf } from './aliases.ts';
+import { startStatusesEarly } from '../../workflows/list/uncommitted-changes.ts';
+import { isCommandOrAlias } from './aliases.ts';
 import { loadBundle } from '../code-cache.ts';
-import { splitDirectory } from './directory-flag.ts';
-import { takeShellHandoff } from '../shell/handoff.ts';
-import type { Start } from '../working-directory.ts';
+import { splitDirectoryFlags } from './directory-flag.ts';
+import { hideShellHandoff } from '../shell/handoff.ts';
+import type { StartDirectory } from '../working-directory.ts';
 
 /** Takes `list` and `list --json`. Git's statuses take longest, so everything else is loaded while they run. */
-export async function answer(argv: readonly string[], start: Start): Promise<boolean> {
-  const { directory, words } = splitDirectory(argv);
+export async function answer(argv: readonly string[], start: StartDirectory): Promise<boolean> {
+  const { directory, words } = splitDirectoryFlags(argv);
   const [command, ...others] = words.filter((word) => word !== '--json');
   // With the slash, only a directory exists.
-  if (!isNameOf('list', command) || others.length > 0 || !existsSync(`${directory}/`)) return false;
-  takeShellHandoff();
+  if (!isCommandOrAlias('list', command) || others.length > 0 || !existsSync(`${directory}/`)) return false;
+  hideShellHandoff();
   const cwd = realpathSync.native(directory);
-  const headStart = takeHeadStart(cwd);
+  const headStart = startStatusesEarly(cwd);
   await loadBundle('list').printList(argv, start, { cwd, headStart });
   return true;
 }

@@ -1,22 +1,29 @@
-import { readBrief, type Brief } from '../../core/agents/brief-status.ts';
+import { readBriefStatus, type BriefStatus } from '../../core/agents/brief-status.ts';
 import { printDirectly } from '../output.ts';
-import { splitDirectory } from './directory-flag.ts';
+import { splitDirectoryFlags } from './directory-flag.ts';
 
 const LONGEST_NAME = 32;
 
 /** Takes `status --line`, with any `-C <dir>`. It never reads stdin, which a prompt shares with its shell. */
 export function answer(argv: readonly string[]): boolean {
-  const { directory, words } = splitDirectory(argv);
+  const { directory, words } = splitDirectoryFlags(argv);
   if (words.length !== 2 || words[0] !== 'status' || words[1] !== '--line') return false;
-  const line = renderBrief(readBrief(directory));
+  const line = renderStatusLine(readBriefStatus(directory));
   if (line !== '') printDirectly(`${line}\n`);
   return true;
 }
 
 /** Plain text, since every kind of prompt marks colours in its own way. */
-export function renderBrief({ ticket, branch, stage, tasks, agent, othersWaiting }: Brief): string {
+export function renderStatusLine({
+  ticket,
+  branch,
+  stage,
+  tasks,
+  agent,
+  othersWaiting,
+}: BriefStatus): string {
   const work = [
-    inert(ticket ?? branch ?? ''),
+    safeForPrompt(ticket ?? branch ?? ''),
     stage?.replaceAll('_', ' '),
     tasks && `${tasks.done}/${tasks.total}`,
   ];
@@ -30,7 +37,7 @@ export function renderBrief({ ticket, branch, stage, tasks, agent, othersWaiting
 }
 
 /** A prompt may expand `$`, backticks, `%`, `!`, `#` or `\`, so only what is known to be harmless is kept. */
-function inert(name: string): string {
+function safeForPrompt(name: string): string {
   const characters = Array.from(name.replace(/[^\p{L}\p{M}\p{N}_./+-]/gu, '_'));
   return characters.length > LONGEST_NAME
     ? `${characters.slice(0, LONGEST_NAME - 1).join('')}…`

@@ -1,23 +1,23 @@
 import { fstatSync, realpathSync } from 'node:fs';
-import { arrivalIn, saveMove } from '../../core/worktrees/shell-moves.ts';
+import { arrivalDirectory, saveShellMove } from '../../core/worktrees/shell-moves.ts';
 import { findReadyWorktree } from '../../core/worktrees/find-ready-worktree.ts';
-import { isNameOf } from './aliases.ts';
+import { isCommandOrAlias } from './aliases.ts';
 import { printDirectly } from '../output.ts';
-import { splitDirectory } from './directory-flag.ts';
+import { splitDirectoryFlags } from './directory-flag.ts';
 import { handToShell, hasShellIntegration } from '../shell/handoff.ts';
 
 /** Takes `switch <branch>` to a worktree that is ready. No setting has a say in that. */
 export async function answer(argv: readonly string[]): Promise<boolean> {
-  const { directory, words } = splitDirectory(argv);
+  const { directory, words } = splitDirectoryFlags(argv);
   const [command, branch = '-'] = words;
-  if (words.length !== 2 || !isNameOf('switch', command) || branch.startsWith('-')) return false;
+  if (words.length !== 2 || !isCommandOrAlias('switch', command) || branch.startsWith('-')) return false;
   // Someone who sees the path printed needs the hint about the shell function.
   if (!hasShellIntegration() && (await printsToTerminal())) return false;
   try {
     const cwd = realpathSync.native(directory);
     const ready = findReadyWorktree(cwd, branch);
-    if (ready === null || !saveMove(ready, ready.from, ready.to)) return false;
-    handToShell(arrivalIn(ready.to, ready.from, cwd));
+    if (ready === null || !saveShellMove(ready, ready.from, ready.to)) return false;
+    handToShell(arrivalDirectory(ready.to, ready.from, cwd));
     printDirectly(`${ready.to}\n`);
     return true;
   } catch {

@@ -2,7 +2,7 @@ import type { Committed } from '../../workflows/commit/commit.ts';
 import { describeReview } from '../../core/review/summary.ts';
 import { formatCost, formatDuration, plural, singleLine } from '../../system/text.ts';
 import { renderFields } from './fields.ts';
-import { renderSteps } from './dry-run.ts';
+import { renderPlannedSteps } from './dry-run.ts';
 
 const TICKET_UPDATES = {
   updated: 'updated',
@@ -45,9 +45,9 @@ export function renderCommit(result: Committed): string {
   });
 }
 
-export function renderCommitPlan(result: Committed): string {
+export function renderCommitDryRun(result: Committed): string {
   const { status, review, labels, ticket } = result;
-  const steps = renderSteps(result) ?? '';
+  const steps = renderPlannedSteps(result) ?? '';
   if (status !== 'planned') return steps;
   const fields = renderFields({
     Level: `${review.level} (${review.reason})`,

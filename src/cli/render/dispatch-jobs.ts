@@ -1,4 +1,4 @@
-import type { Job } from '../../servers/dispatch/job.ts';
+import type { DispatchJob } from '../../servers/dispatch/job.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
 import { renderTable, terminalWidth } from './table.ts';
@@ -11,7 +11,7 @@ const COLOURS = {
   cancelled: 'yellow',
 } as const;
 
-export function renderJobs(jobs: readonly Job[]): string {
+export function renderDispatchJobs(jobs: readonly DispatchJob[]): string {
   return renderTable(
     [
       { heading: 'JOB', cell: ({ id }) => id },
@@ -34,7 +34,7 @@ export function renderJobs(jobs: readonly Job[]): string {
   );
 }
 
-function detailOf({ status, step, worker, outcome }: Job): string {
+function detailOf({ status, step, worker, outcome }: DispatchJob): string {
   if (status === 'running') return `${step ?? 'plan'} on ${worker ?? 'a worker'}`;
   if (status !== 'waiting') return outcome?.message ?? '';
   return outcome ? `To be tried again: ${outcome.message}` : worker === null ? '' : 'To be resumed.';

@@ -2,7 +2,7 @@ import type { StepReport } from '../../core/operations/runner.ts';
 import { singleLine } from '../../system/text.ts';
 
 /** The plan of a dry run. Null for a result that has no steps. */
-export function renderSteps(result: object | { steps: readonly StepReport[] }): string | null {
+export function renderPlannedSteps(result: object | { steps: readonly StepReport[] }): string | null {
   if (!('steps' in result)) return null;
   const planned = result.steps.filter(({ status }) => status === 'planned');
   if (planned.length === 0) return 'Dry run. There is nothing to do.';

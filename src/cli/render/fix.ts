@@ -1,14 +1,14 @@
 import type { FixResult } from '../../workflows/fix/result.ts';
-import type { Triaged } from '../../workflows/fix/triage-threads.ts';
+import type { TriagedThread } from '../../workflows/fix/triage-threads.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { formatCost, plural, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
-import { wrap } from './wrap.ts';
+import { wrapIndented } from './wrap.ts';
 
 const VERDICT_COLOURS = { VALID: 'green', NEEDS_HUMAN: 'yellow', INVALID: 'dim' } as const;
 const MARKS = { verified: ['green', '✓'], unverified: ['yellow', '?'], declined: ['red', '✗'] } as const;
 
-export function renderTriage(threads: readonly Triaged[]): string {
+export function renderTriage(threads: readonly TriagedThread[]): string {
   const sections = Object.entries(VERDICT_COLOURS).flatMap(([verdict, colour]) => {
     const own = threads.filter((thread) => thread.verdict === verdict);
     const heading = paint[colour].bold(`${verdict} (${own.length})`);
@@ -23,7 +23,7 @@ export function renderFixResult(result: FixResult): string {
   const failures = replies.filter(({ error }) => error !== null).length;
   const lines = [
     ...fixes.map(renderFix),
-    ...outcome(result),
+    ...describeOutcome(result),
     result.pushed && `Replied on ${plural(count('replied'), 'thread')}.`,
     count('resolved') > 0 && `Resolved ${plural(count('resolved'), 'thread')}.`,
     failures > 0 && `${plural(failures, 'thread')} failed. To try again, run the same command again.`,
@@ -32,7 +32,7 @@ export function renderFixResult(result: FixResult): string {
   return hideSecrets(lines.filter((line) => line !== false).join('\n'));
 }
 
-function outcome({
+function describeOutcome({
   label,
   request,
   unresolved,
@@ -59,13 +59,13 @@ function outcome({
   ];
 }
 
-function renderThread({ id, place, author, confidence, title, reason, fix, verdict }: Triaged): string {
+function renderThread({ id, place, author, confidence, title, reason, fix, verdict }: TriagedThread): string {
   return [
     `  ${paint.cyan(id)}  ${singleLine(place)}  ${paint.dim(singleLine(`${author}, confidence ${Math.round(confidence)}`))}`,
-    paint.bold(wrap(singleLine(title), '    ')),
+    paint.bold(wrapIndented(singleLine(title), '    ')),
     ...[reason, verdict !== 'INVALID' && fix ? `Fix: ${fix}` : '']
       .filter(Boolean)
-      .map((text) => wrap(text, '    ')),
+      .map((text) => wrapIndented(text, '    ')),
   ].join('\n');
 }
 
@@ -76,5 +76,5 @@ function renderFix({ place, title, status, note, commits }: FixResult['fixes'][n
     ...(status === 'verified' ? [] : [status]),
   ].join(', ');
   const line = `${paint[colour](mark)} ${singleLine(`${place}: ${title}`)} ${paint.dim(`(${where})`)}`;
-  return note.trim() === '' ? line : `${line}\n${wrap(note, '    ')}`;
+  return note.trim() === '' ? line : `${line}\n${wrapIndented(note, '    ')}`;
 }

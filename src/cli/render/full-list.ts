@@ -1,32 +1,36 @@
-import type { FullSummary } from '../../workflows/list/list.ts';
+import type { FullWorktreeSummary } from '../../workflows/list/list.ts';
 import { singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
-import { describeRequestState } from './pull-requests.ts';
-import { renderTable, type Column } from './table.ts';
-import { nameOf, WORKTREE_COLUMNS } from './worktrees.ts';
+import { describePullRequestState } from './pull-requests.ts';
+import { renderTable, type TableColumn } from './table.ts';
+import { worktreeLabel, WORKTREE_COLUMNS } from './worktrees.ts';
 
-const REQUEST: Column<FullSummary> = {
+const REQUEST: TableColumn<FullWorktreeSummary> = {
   heading: 'REQUEST',
-  cell: ({ request }) => (request ? describeRequestState(request) : ''),
+  cell: ({ request }) => (request ? describePullRequestState(request) : ''),
 };
 
-export function renderFullList(worktrees: readonly FullSummary[]): string {
+export function renderFullList(worktrees: readonly FullWorktreeSummary[]): string {
   const beforePath = WORKTREE_COLUMNS.length - 1;
-  const columns = (WORKTREE_COLUMNS as readonly Column<FullSummary>[]).toSpliced(beforePath, 0, REQUEST);
+  const columns = (WORKTREE_COLUMNS as readonly TableColumn<FullWorktreeSummary>[]).toSpliced(
+    beforePath,
+    0,
+    REQUEST,
+  );
   return [renderTable(columns, worktrees), ...renderCollisions(worktrees)].join('\n');
 }
 
 /** A line for each pair of worktrees that change the same files, and for each that conflicts with the base. */
-function renderCollisions(worktrees: readonly FullSummary[]): string[] {
+function renderCollisions(worktrees: readonly FullWorktreeSummary[]): string[] {
   const lines = worktrees.flatMap((worktree) => [
     ...(worktree.conflictsWithBase
-      ? [`${nameOf(worktree)} ${paint.red('would conflict')} with the base`]
+      ? [`${worktreeLabel(worktree)} ${paint.red('would conflict')} with the base`]
       : []),
     ...worktree.overlaps
       .filter(({ path }) => path > worktree.path)
       .map(({ branch, path, files, conflicts }) => {
         const verdict = conflicts ? paint.red('would conflict') : paint.yellow('both change');
-        return `${nameOf(worktree)} and ${singleLine(branch ?? path)} ${verdict}: ${singleLine(files.join(', '))}`;
+        return `${worktreeLabel(worktree)} and ${singleLine(branch ?? path)} ${verdict}: ${singleLine(files.join(', '))}`;
       }),
   ]);
   return lines.length === 0 ? [] : ['', paint.bold('Overlaps'), ...lines.map((line) => `  ${line}`)];

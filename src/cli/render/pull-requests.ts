@@ -1,4 +1,4 @@
-import type { BranchRequest } from '../../core/forge/branch-pull-requests.ts';
+import type { BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 
 const REVIEWS = {
   approved: 'approved',
@@ -7,7 +7,14 @@ const REVIEWS = {
 } as const;
 
 /** Such as "#42 draft, needs review, CI pending". */
-export function describeRequestState({ label, state, draft, queued, review, ci }: BranchRequest): string {
+export function describePullRequestState({
+  label,
+  state,
+  draft,
+  queued,
+  review,
+  ci,
+}: BranchPullRequest): string {
   if (state !== 'open') return `${label} ${state}`;
   const phase = queued ? 'queued' : draft ? 'draft' : 'open';
   return [`${label} ${phase}`, review && REVIEWS[review], ci && `CI ${ci}`].filter(Boolean).join(', ');

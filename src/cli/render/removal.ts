@@ -1,8 +1,8 @@
-import type { Removal } from '../../workflows/remove/remove.ts';
-import { firstOf, shellWord, singleLine } from '../../system/text.ts';
+import type { RemovalResult } from '../../workflows/remove/remove.ts';
+import { truncateList, shellWord, singleLine } from '../../system/text.ts';
 
 /** `repository` is named in the way back, for a removal that `wt undo` would not find from here. */
-export function renderRemoval(removal: Removal, repository?: string): string {
+export function renderRemoval(removal: RemovalResult, repository?: string): string {
   const { id, path, branch, branchDeleted, remoteDeleted, ignored, steps } = removal;
   const name = branch ?? path ?? id;
   const wt = repository === undefined ? 'wt' : `wt -C ${shellWord(repository)}`;
@@ -15,14 +15,16 @@ export function renderRemoval(removal: Removal, repository?: string): string {
   ];
   const stays = branch !== null && !branchDeleted ? ` The branch ${branch} stays.` : '';
   const all = [gone.slice(0, -1).join(', '), gone.at(-1)].filter(Boolean).join(' and ');
-  const isRemoteLeft = hasFailed({
+  const isRemoteLeft = hasFailedStep({
     steps: steps.filter((step) => ['request', 'remote'].includes(step.name)),
   });
   return [
     `Removed ${all || 'nothing'}.${stays}`,
     ...(removal.closedRequest === null ? [] : [`Closed ${removal.closedRequest}`]),
-    ...(ignored.length === 0 ? [] : [`Ignored files went to the trash too: ${firstOf(ignored).join(', ')}`]),
-    ...(hasFailed(removal) ? ['A step failed. Run the same command again to retry it.'] : []),
+    ...(ignored.length === 0
+      ? []
+      : [`Ignored files went to the trash too: ${truncateList(ignored).join(', ')}`]),
+    ...(hasFailedStep(removal) ? ['A step failed. Run the same command again to retry it.'] : []),
     ...(isRemoteLeft ? ['To leave the remote branch where it is, add --keep-remote.'] : []),
     undo,
   ]
@@ -30,6 +32,6 @@ export function renderRemoval(removal: Removal, repository?: string): string {
     .join('\n');
 }
 
-export function hasFailed({ steps }: Pick<Removal, 'steps'>): boolean {
+export function hasFailedStep({ steps }: Pick<RemovalResult, 'steps'>): boolean {
   return steps.some(({ status }) => status === 'failed');
 }

@@ -1,19 +1,19 @@
 import {
-  detailsOf,
-  outline,
-  scopeOf,
-  tally,
-  whereIs,
-  type Section,
+  findingDetails,
+  outlineReport,
+  describeReviewScope,
+  describeFindingCounts,
+  reportedLocation,
+  type ReportSection,
 } from '../../workflows/review/report-outline.ts';
 import type { ReviewedFinding, ReviewReport } from '../../workflows/review/report.ts';
-import type { RequestVerdict } from '../../workflows/review/verdict.ts';
+import type { ReviewVerdict } from '../../workflows/review/verdict.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { formatCost, plural, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
-import { wrap } from './wrap.ts';
+import { wrapIndented } from './wrap.ts';
 
-const VERDICT_COLOURS: Readonly<Record<RequestVerdict, 'red' | 'yellow' | 'green'>> = {
+const VERDICT_COLOURS: Readonly<Record<ReviewVerdict, 'red' | 'yellow' | 'green'>> = {
   BLOCK: 'red',
   REQUEST_CHANGES: 'red',
   APPROVE_WITH_FIXES: 'yellow',
@@ -26,36 +26,38 @@ export function renderReview(report: ReviewReport): string {
   const { label, request, branch, base, verdict } = report;
   const heading = [
     paint.bold(singleLine(`${label} ${request?.title ?? ''}`)),
-    paint.dim(singleLine(`${branch} into ${base}, ${scopeOf(report)}`)),
+    paint.dim(singleLine(`${branch} into ${base}, ${describeReviewScope(report)}`)),
   ];
   const outcome =
     verdict === null ? paint.red.bold('No verdict') : paint[VERDICT_COLOURS[verdict]].bold(verdict);
   const missing =
     report.failedReviewers.length > 0 ? `, without the ${report.failedReviewers.join(' and ')} review` : '';
   const ending = [
-    `${outcome}  ${tally(report)}${missing}`,
+    `${outcome}  ${describeFindingCounts(report)}${missing}`,
     ...footnotes(report).map((line) => paint.dim(line)),
   ];
-  const blocks = [heading, ...outline(report).map(renderSection), ending];
+  const blocks = [heading, ...outlineReport(report).map(renderSection), ending];
   return hideSecrets(blocks.map((lines) => lines.join('\n')).join('\n\n'));
 }
 
-function renderSection({ heading, paragraphs = [], points = [], findings = [] }: Section): string[] {
+function renderSection({ heading, paragraphs = [], points = [], findings = [] }: ReportSection): string[] {
   return [
     paint.bold(heading),
-    ...paragraphs.map((text) => wrap(text, '  ')),
-    ...points.map((point) => wrap(singleLine(point), '  - ')),
+    ...paragraphs.map((text) => wrapIndented(text, '  ')),
+    ...points.map((point) => wrapIndented(singleLine(point), '  - ')),
     ...(findings.length > 0 ? [findings.map(renderFinding).join('\n\n')] : []),
   ];
 }
 
 function renderFinding(finding: ReviewedFinding): string {
   const { severity, title, confidence, reviewers } = finding;
-  const place = paint[SEVERITY_COLOURS[severity]](singleLine(whereIs(finding)));
+  const place = paint[SEVERITY_COLOURS[severity]](singleLine(reportedLocation(finding)));
   return [
     `  ${place}  ${paint.dim(`${severity}, confidence ${Math.round(confidence)}, ${reviewers.join(' + ')}`)}`,
-    paint.bold(wrap(singleLine(title), '    ')),
-    ...detailsOf(finding).map(({ label, text }) => wrap(label === '' ? text : `${label}: ${text}`, '    ')),
+    paint.bold(wrapIndented(singleLine(title), '    ')),
+    ...findingDetails(finding).map(({ label, text }) =>
+      wrapIndented(label === '' ? text : `${label}: ${text}`, '    '),
+    ),
   ].join('\n');
 }
 

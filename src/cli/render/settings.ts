@@ -1,6 +1,6 @@
 import stringWidth from 'string-width';
-import { flatten, type SettingsView } from '../../core/settings/view.ts';
-import { visible } from '../../core/settings/escape-invisible.ts';
+import { flattenSettings, type SettingsView } from '../../core/settings/view.ts';
+import { escapeInvisible } from '../../core/settings/escape-invisible.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
 
@@ -9,11 +9,11 @@ const WIDEST_ALIGNED = 32;
 
 export function renderSettings({ settings, origins }: SettingsView, cwd: string): string {
   const here = `${abbreviateHome(cwd)}/`;
-  const rows = flatten(settings).map(({ path, value }) => {
+  const rows = flattenSettings(settings).map(({ path, value }) => {
     const origin = origins[path.join('.')] ?? null;
     return {
-      key: visible(path.join('.')),
-      value: visible(typeof value === 'string' && value !== '' ? value : JSON.stringify(value)),
+      key: escapeInvisible(path.join('.')),
+      value: escapeInvisible(typeof value === 'string' && value !== '' ? value : JSON.stringify(value)),
       origin: origin?.startsWith(here) ? origin.slice(here.length) : origin,
     };
   });
@@ -22,7 +22,9 @@ export function renderSettings({ settings, origins }: SettingsView, cwd: string)
   return rows
     .map(({ key, value, origin }) => {
       const start = `${pad(key, keyWidth)}  ${pad(value, valueWidth)}  `;
-      return origin === null ? start + paint.dim('default') : paint.bold(start) + paint.cyan(visible(origin));
+      return origin === null
+        ? start + paint.dim('default')
+        : paint.bold(start) + paint.cyan(escapeInvisible(origin));
     })
     .join('\n');
 }

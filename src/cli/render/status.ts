@@ -1,16 +1,16 @@
 import type { AgentStatus } from '../../core/agents/agent-status.ts';
-import type { Started } from '../../workflows/start/start.ts';
+import type { StartResult } from '../../workflows/start/start.ts';
 import { formatCost, formatDuration, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { renderFields } from './fields.ts';
-import { describeRequestState } from './pull-requests.ts';
+import { describePullRequestState } from './pull-requests.ts';
 import { renderTable, terminalWidth } from './table.ts';
 
-type Shown = Omit<Started, 'plan' | 'steps'>;
+type ShownStatus = Omit<StartResult, 'plan' | 'steps'>;
 
 const AGENT_STATES = { working: 'working', waiting: 'waiting for you', exited: 'exited' } as const;
 
-export function renderStatus(status: Shown): string {
+export function renderStatus(status: ShownStatus): string {
   const { ticket, title, branch, path, stage, tasks, agent, costUsd, waitingWrites, next } = status;
   const writes = waitingWrites.map(
     (write) => `${ticket ? '' : `${write.ticket}: `}${write.summary}${write.failure ? ' (rejected)' : ''}`,
@@ -23,9 +23,9 @@ export function renderStatus(status: Shown): string {
     Stage: stage,
     Tasks: tasks && `${tasks.done} of ${tasks.total} done${nextTask ? `; next: ${nextTask}` : ''}`,
     Agent: agent && describeAgent(agent),
-    Request: status.request && `${describeRequestState(status.request)}: ${status.request.url}`,
+    Request: status.request && `${describePullRequestState(status.request)}: ${status.request.url}`,
     Log: agent?.log && abbreviateHome(agent.log),
-    Cost: dollars(costUsd),
+    Cost: formatCostIfAny(costUsd),
     Unsent: writes.length > 0 ? `${writes.join(', ')} (send now: wt sync)` : null,
     Unfinished: status.unfinished?.flatMap(({ message, resume, abort }) => [
       message,
@@ -37,14 +37,14 @@ export function renderStatus(status: Shown): string {
   });
 }
 
-export function renderStatuses(statuses: readonly Shown[]): string {
-  return renderTable<Shown>(
+export function renderStatuses(statuses: readonly ShownStatus[]): string {
+  return renderTable<ShownStatus>(
     [
       { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '' },
       { heading: 'TITLE', cell: ({ title }) => singleLine(title ?? ''), cut: 'end', drop: 1 },
       { heading: 'STAGE', cell: ({ stage }) => stage ?? 'skipped' },
       { heading: 'TASKS', cell: ({ tasks }) => (tasks ? `${tasks.done}/${tasks.total}` : '') },
-      { heading: 'COST', cell: ({ costUsd }) => dollars(costUsd), drop: 2 },
+      { heading: 'COST', cell: ({ costUsd }) => formatCostIfAny(costUsd), drop: 2 },
       { heading: 'PATH', cell: ({ path }) => singleLine(abbreviateHome(path ?? '')), cut: 'start' },
     ],
     statuses,
@@ -52,7 +52,7 @@ export function renderStatuses(statuses: readonly Shown[]): string {
   );
 }
 
-export function dollars(amount: number): string {
+export function formatCostIfAny(amount: number): string {
   return amount < 0.005 ? '' : formatCost(amount);
 }
 

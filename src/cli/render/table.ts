@@ -1,6 +1,6 @@
 import { displayWidth, fitToWidth } from './width.ts';
 
-export interface Column<Row> {
+export interface TableColumn<Row> {
   heading: string;
   cell: (row: Row) => string;
   /** Colours a cell after it has been cut and padded. */
@@ -11,7 +11,7 @@ export interface Column<Row> {
   drop?: number;
 }
 
-type Sized<Row> = Column<Row> & { cells: string[]; width: number };
+type SizedColumn<Row> = TableColumn<Row> & { cells: string[]; width: number };
 
 const GAP = '  ';
 /** Columns are cut to the first width before any is dropped, and to the second only as a last resort. */
@@ -20,7 +20,7 @@ const NARROWEST = 6;
 
 /** Aligned by display width, so that wide characters line up. A column that is empty in every row is left out. */
 export function renderTable<Row>(
-  columns: readonly Column<Row>[],
+  columns: readonly TableColumn<Row>[],
   rows: readonly Row[],
   maxWidth = Infinity,
 ): string {
@@ -42,7 +42,7 @@ export function terminalWidth(): number {
   return (process.stdout.isTTY && process.stdout.columns) || Infinity;
 }
 
-function measure<Row>(column: Column<Row>, rows: readonly Row[]): Sized<Row> {
+function measure<Row>(column: TableColumn<Row>, rows: readonly Row[]): SizedColumn<Row> {
   const cells = rows.map(column.cell);
   return {
     ...column,
@@ -51,7 +51,7 @@ function measure<Row>(column: Column<Row>, rows: readonly Row[]): Sized<Row> {
   };
 }
 
-function fitColumns<Row>(columns: readonly Sized<Row>[], maxWidth: number): Sized<Row>[] {
+function fitColumns<Row>(columns: readonly SizedColumn<Row>[], maxWidth: number): SizedColumn<Row>[] {
   const readable = shrink(columns, maxWidth, READABLE);
   if (totalWidth(readable) <= maxWidth) return readable;
   const [leastNeeded] = columns.filter(({ drop }) => drop).sort((a, b) => (b.drop ?? 0) - (a.drop ?? 0));
@@ -63,7 +63,11 @@ function fitColumns<Row>(columns: readonly Sized<Row>[], maxWidth: number): Size
 }
 
 /** A column that may be dropped gives way before the others do; among equals, the widest. */
-function shrink<Row>(columns: readonly Sized<Row>[], maxWidth: number, floor: number): Sized<Row>[] {
+function shrink<Row>(
+  columns: readonly SizedColumn<Row>[],
+  maxWidth: number,
+  floor: number,
+): SizedColumn<Row>[] {
   const shrunk = columns.map((column) => ({ ...column }));
   for (let excess = totalWidth(columns) - maxWidth; excess > 0; excess -= 1) {
     const [next] = shrunk

@@ -2,16 +2,16 @@ import type { WorktreeSummary } from '../../workflows/list/summaries.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
-import { renderTable, terminalWidth, type Column } from './table.ts';
+import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 
-export const WHILE_LISTING = 'Look at each worktree';
+export const LIST_PROGRESS_TITLE = 'Look at each worktree';
 
 /** The columns of `wt list`. In a narrow terminal the highest `drop` goes first. */
-export const WORKTREE_COLUMNS: readonly Column<WorktreeSummary>[] = [
+export const WORKTREE_COLUMNS: readonly TableColumn<WorktreeSummary>[] = [
   { heading: '', cell: ({ current }) => (current ? '*' : ''), style: (text) => paint.green(text) },
   {
     heading: 'BRANCH',
-    cell: nameOf,
+    cell: worktreeLabel,
     cut: 'end',
     style: (text, { current }) => (current ? paint.green.bold(text) : text),
   },
@@ -24,7 +24,7 @@ export const WORKTREE_COLUMNS: readonly Column<WorktreeSummary>[] = [
   },
   {
     heading: 'CHANGES',
-    cell: describeChanges,
+    cell: describeChangeCounts,
     style: (text, { dirty }) => (dirty ? paint.yellow(text) : paint.dim(text)),
   },
   { heading: 'BASE', cell: describeDivergence, drop: 1 },
@@ -39,16 +39,16 @@ export const WORKTREE_COLUMNS: readonly Column<WorktreeSummary>[] = [
   },
 ];
 
-export function renderList(worktrees: readonly WorktreeSummary[]): string {
+export function renderWorktreeList(worktrees: readonly WorktreeSummary[]): string {
   if (worktrees.length === 0) return 'There are no worktrees yet. Make one: wt create <branch>';
   return renderTable(WORKTREE_COLUMNS, worktrees, terminalWidth());
 }
 
-export function nameOf({ branch, head }: Pick<WorktreeSummary, 'branch' | 'head'>): string {
+export function worktreeLabel({ branch, head }: Pick<WorktreeSummary, 'branch' | 'head'>): string {
   return singleLine(branch ?? `(detached at ${head?.slice(0, 7) ?? 'no commit'})`);
 }
 
-export function describeChanges({ changes, missing }: WorktreeSummary): string {
+export function describeChangeCounts({ changes, missing }: WorktreeSummary): string {
   if (changes === null) return missing ? '' : 'unreadable';
   const { conflicted, staged, unstaged, untracked } = changes;
   return counts({ '!': conflicted, '+': staged, '~': unstaged, '?': untracked }) || 'clean';

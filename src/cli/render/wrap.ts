@@ -4,7 +4,7 @@ import { displayWidth } from './width.ts';
 const WIDEST = 110;
 
 /** Indents outside prose under `lead`, and on a terminal breaks it between words. Indented lines are code, and stay. */
-export function wrap(text: string, lead: string): string {
+export function wrapIndented(text: string, lead: string): string {
   const room = process.stdout.isTTY ? Math.min(process.stdout.columns, WIDEST) - lead.length : Infinity;
   const lines = printable(text)
     .trim()

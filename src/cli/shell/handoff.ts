@@ -7,7 +7,7 @@ export const HANDOFF_VARIABLE = 'WTX_CD_FILE';
 const handoffFile = process.env[HANDOFF_VARIABLE] || undefined;
 
 /** Takes the variable out of the environment, so that a wtx run by a hook or an agent cannot move the shell. */
-export function takeShellHandoff(): void {
+export function hideShellHandoff(): void {
   Reflect.deleteProperty(process.env, HANDOFF_VARIABLE);
 }
 

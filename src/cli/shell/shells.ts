@@ -1,15 +1,20 @@
-import { bash } from './scripts/bash.ts';
-import { fish } from './scripts/fish.ts';
-import { powershell } from './scripts/powershell.ts';
+import { bashScripts } from './scripts/bash.ts';
+import { fishScripts } from './scripts/fish.ts';
+import { powershellScripts } from './scripts/powershell.ts';
 import type { ShellScripts } from './scripts/shell-scripts.ts';
-import { zsh } from './scripts/zsh.ts';
+import { zshScripts } from './scripts/zsh.ts';
 
 export const SHELL_NAMES = ['bash', 'zsh', 'fish', 'powershell'] as const;
 export type ShellName = (typeof SHELL_NAMES)[number];
 
 export const DEFAULT_FUNCTION_NAME = 'wt';
 
-const SCRIPTS: Record<ShellName, ShellScripts> = { bash, zsh, fish, powershell };
+const SCRIPTS: Record<ShellName, ShellScripts> = {
+  bash: bashScripts,
+  zsh: zshScripts,
+  fish: fishScripts,
+  powershell: powershellScripts,
+};
 
 /** Keywords, and what the scripts themselves call. */
 const RESERVED =

@@ -8,7 +8,7 @@ import { linesOf } from '../../system/text.ts';
 import { userPath } from '../../system/user-directories.ts';
 import { DEFAULT_FUNCTION_NAME, isShellName, startupLine, type ShellName } from './shells.ts';
 
-export interface Installation {
+export interface ShellInstallation {
   shell: ShellName;
   file: string;
   line: string;
@@ -22,7 +22,7 @@ export function detectShell(): ShellName | null {
 }
 
 /** The start-up file that loads wtx (under `name`, if one is given), or null if none does. */
-export async function findInstallation(shell: ShellName, name?: string): Promise<string | null> {
+export async function findLoadingStartupFile(shell: ShellName, name?: string): Promise<string | null> {
   const loadsWtx = new RegExp(`^[^#]*\\bwtx['"]? init ${shell}\\b(?: --name[ =]([\\w-]+))?`);
   for (const file of startupFiles(shell)) {
     const found = linesOf((await readText(file)) ?? '').some((line) => {
@@ -34,13 +34,13 @@ export async function findInstallation(shell: ShellName, name?: string): Promise
   return null;
 }
 
-export async function install(
+export async function installShellFunction(
   shell: ShellName,
   name: string,
   { dryRun }: { dryRun: boolean },
-): Promise<Installation> {
+): Promise<ShellInstallation> {
   const line = startupLine(shell, name);
-  const existing = await findInstallation(shell, name);
+  const existing = await findLoadingStartupFile(shell, name);
   if (existing !== null) return { shell, file: existing, line, status: 'present' };
   const [file] = startupFiles(shell);
   if (!dryRun) await appendLine(file, line);

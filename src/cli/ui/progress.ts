@@ -8,7 +8,7 @@ const SHOW_AFTER_MS = 400;
 const FRAME_MS = 80;
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 
-interface Work {
+interface TrackedWork {
   title: string;
   status: string;
   began: number;
@@ -17,7 +17,7 @@ interface Work {
 
 /** Owns stderr: a live line for each piece of slow work on a terminal, a plain line anywhere else. */
 export class ProgressBoard {
-  private readonly work = new Set<Work>();
+  private readonly work = new Set<TrackedWork>();
   private readonly isLive = process.stderr.isTTY && process.env.TERM !== 'dumb';
   private screen: ReturnType<typeof createLogUpdate> | undefined;
   private timer: NodeJS.Timeout | undefined;
@@ -25,7 +25,7 @@ export class ProgressBoard {
   private isMidLine = false;
 
   async track<T>(title: string, task: (progress: Progress) => Promise<T>): Promise<T> {
-    const work: Work = { title: singleLine(title), status: '', began: Date.now(), shown: false };
+    const work: TrackedWork = { title: singleLine(title), status: '', began: Date.now(), shown: false };
     this.work.add(work);
     this.timer ??= setInterval(() => void this.draw(), FRAME_MS).unref();
     try {
@@ -63,7 +63,7 @@ export class ProgressBoard {
     }
   }
 
-  private end(work: Work, mark: string): void {
+  private end(work: TrackedWork, mark: string): void {
     this.work.delete(work);
     if (this.work.size === 0) {
       clearInterval(this.timer);
@@ -91,7 +91,7 @@ export class ProgressBoard {
     );
   }
 
-  private slowWork(): Work[] {
+  private slowWork(): TrackedWork[] {
     return [...this.work].filter((work) => Date.now() - work.began >= SHOW_AFTER_MS);
   }
 
@@ -100,6 +100,6 @@ export class ProgressBoard {
   }
 }
 
-function elapsed(work: Work): string {
+function elapsed(work: TrackedWork): string {
   return paintStderr.dim(formatDuration(Date.now() - work.began));
 }

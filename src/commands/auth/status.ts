@@ -5,21 +5,21 @@ import type { SignIn } from '../../core/contracts/sign-in.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 
-interface SignIns {
+interface AuthStatusResult {
   services: SignIn[];
 }
 
-export default class AuthStatus extends TicketCommand<typeof AuthStatus, SignIns> {
+export default class AuthStatus extends TicketCommand<typeof AuthStatus, AuthStatusResult> {
   static override section = 'Set-up' as const;
   static override summary = 'Show who is signed in where';
   static override description = 'Exits 1 if a credential is rejected or cannot be checked.';
   static override examples = ['wt auth status'];
 
-  protected async perform(): Promise<SignIns> {
+  protected async perform(): Promise<AuthStatusResult> {
     return { services: await listSignIns(await this.scope()) };
   }
 
-  protected render({ services }: SignIns): string {
+  protected render({ services }: AuthStatusResult): string {
     return renderTable(
       [
         { heading: 'SERVICE', cell: ({ service }) => service },
@@ -33,7 +33,7 @@ export default class AuthStatus extends TicketCommand<typeof AuthStatus, SignIns
     );
   }
 
-  protected override exitCodeFor({ services }: SignIns): number {
+  protected override exitCodeFor({ services }: AuthStatusResult): number {
     return services.some(({ status }) => status === 'rejected' || status === 'unreachable') ? 1 : 0;
   }
 }

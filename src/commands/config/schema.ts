@@ -1,6 +1,6 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
-import { jsonSchemaFor } from '../../core/settings/json-schema.ts';
+import { settingsJsonSchema } from '../../core/settings/json-schema.ts';
 
 export default class ConfigSchema extends WtxCommand<typeof ConfigSchema, object> {
   static override section = 'Set-up' as const;
@@ -11,7 +11,7 @@ export default class ConfigSchema extends WtxCommand<typeof ConfigSchema, object
   };
 
   protected perform(): Promise<object> {
-    return Promise.resolve(jsonSchemaFor(this.flags.user ? 'user' : 'project'));
+    return Promise.resolve(settingsJsonSchema(this.flags.user ? 'user' : 'project'));
   }
 
   protected render(schema: object): string {

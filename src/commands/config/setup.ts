@@ -1,10 +1,10 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
-import { setUpSettings, type SetupResult } from '../../workflows/config-setup/config-setup.ts';
-import { visible } from '../../core/settings/escape-invisible.ts';
+import { setUpSettings, type ConfigSetupResult } from '../../workflows/config-setup/config-setup.ts';
+import { escapeInvisible } from '../../core/settings/escape-invisible.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 
-export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, SetupResult> {
+export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, ConfigSetupResult> {
   static override section = 'Set-up' as const;
   static override summary = "Write the repository's settings, from a few questions";
   static override description =
@@ -26,14 +26,14 @@ export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, SetupRes
     'no-gates': Flags.boolean({ summary: 'Have no quality gates.', exclusive: ['gate'] }),
   };
 
-  protected async perform(): Promise<SetupResult> {
+  protected async perform(): Promise<ConfigSetupResult> {
     const { base, install, gate, 'no-gates': noGates } = this.flags;
     return setUpSettings(await this.project(), { base, install, gates: noGates ? [] : gate });
   }
 
-  protected render({ path, added }: SetupResult): string {
+  protected render({ path, added }: ConfigSetupResult): string {
     const lines = Object.entries(added).map(([key, value]) => `  ${key}: ${JSON.stringify(value)}`);
     if (lines.length === 0) return 'There is nothing to add. See the settings: wt config view';
-    return [`Added to ${abbreviateHome(path)}:`, ...lines].map(visible).join('\n');
+    return [`Added to ${abbreviateHome(path)}:`, ...lines].map(escapeInvisible).join('\n');
   }
 }

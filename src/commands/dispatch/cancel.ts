@@ -1,11 +1,11 @@
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { jobArgument, queueFlag } from '../../cli/base-commands/dispatch-command.ts';
-import { renderJobs } from '../../cli/render/dispatch-jobs.ts';
-import { withDesk } from '../../servers/dispatch/dispatch-context.ts';
-import type { Job } from '../../servers/dispatch/job.ts';
+import { renderDispatchJobs } from '../../cli/render/dispatch-jobs.ts';
+import { withDispatchContext } from '../../servers/dispatch/dispatch-context.ts';
+import type { DispatchJob } from '../../servers/dispatch/job.ts';
 import { cancelJobs } from '../../servers/dispatch/manage-jobs.ts';
 
-export default class DispatchCancel extends WtxCommand<typeof DispatchCancel, { jobs: Job[] }> {
+export default class DispatchCancel extends WtxCommand<typeof DispatchCancel, { jobs: DispatchJob[] }> {
   static override section = 'Tickets and agents' as const;
   static override summary = "Stop a job, or all of a ticket's";
   static override description = 'Waits until the agent has ended. The work so far stays in its worktree.';
@@ -13,17 +13,19 @@ export default class DispatchCancel extends WtxCommand<typeof DispatchCancel, { 
   static override args = { job: jobArgument };
   static override flags = { queue: queueFlag };
 
-  protected async perform(): Promise<{ jobs: Job[] }> {
+  protected async perform(): Promise<{ jobs: DispatchJob[] }> {
     return {
-      jobs: await withDesk(this.context, this.flags.queue, (desk) => cancelJobs(desk, this.args.job)),
+      jobs: await withDispatchContext(this.context, this.flags.queue, (desk) =>
+        cancelJobs(desk, this.args.job),
+      ),
     };
   }
 
-  protected render({ jobs }: { jobs: Job[] }): string {
-    return jobs.length === 0 ? 'It has finished already.' : renderJobs(jobs);
+  protected render({ jobs }: { jobs: DispatchJob[] }): string {
+    return jobs.length === 0 ? 'It has finished already.' : renderDispatchJobs(jobs);
   }
 
-  protected override renderDryRun(result: { jobs: Job[] }): string {
+  protected override renderDryRun(result: { jobs: DispatchJob[] }): string {
     return `Dry run. ${result.jobs.length === 0 ? '' : 'These would be cancelled:\n'}${this.render(result)}`;
   }
 }

@@ -1,10 +1,10 @@
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { jobArgument, queueFlag } from '../../cli/base-commands/dispatch-command.ts';
-import { withDesk } from '../../servers/dispatch/dispatch-context.ts';
+import { withDispatchContext } from '../../servers/dispatch/dispatch-context.ts';
 import { retryJob } from '../../servers/dispatch/manage-jobs.ts';
-import type { Requested } from '../../servers/dispatch/triggers/queue-job.ts';
+import type { QueueJobResult } from '../../servers/dispatch/triggers/queue-job.ts';
 
-export default class DispatchRetry extends WtxCommand<typeof DispatchRetry, Requested> {
+export default class DispatchRetry extends WtxCommand<typeof DispatchRetry, QueueJobResult> {
   static override section = 'Tickets and agents' as const;
   static override summary = 'Queue a failed or cancelled job again';
   static override description = 'The new job goes on from whatever the old one left.';
@@ -12,15 +12,15 @@ export default class DispatchRetry extends WtxCommand<typeof DispatchRetry, Requ
   static override args = { job: jobArgument };
   static override flags = { queue: queueFlag };
 
-  protected perform(): Promise<Requested> {
-    return withDesk(this.context, this.flags.queue, (desk) => retryJob(desk, this.args.job));
+  protected perform(): Promise<QueueJobResult> {
+    return withDispatchContext(this.context, this.flags.queue, (desk) => retryJob(desk, this.args.job));
   }
 
-  protected render({ status, job }: Requested): string {
+  protected render({ status, job }: QueueJobResult): string {
     return `${job} is ${status === 'queued' ? 'queued' : 'under way already'}. Follow it: wt dispatch logs -f ${job}`;
   }
 
-  protected override renderDryRun(result: Requested): string {
+  protected override renderDryRun(result: QueueJobResult): string {
     return `Dry run. ${result.status === 'queued' ? `${result.job} would be queued.` : this.render(result)}`;
   }
 }

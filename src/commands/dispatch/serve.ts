@@ -1,10 +1,14 @@
 import { Flags } from '@oclif/core';
-import { queueFlag, ServiceCommand } from '../../cli/base-commands/dispatch-command.ts';
+import { queueFlag, DispatchServiceCommand } from '../../cli/base-commands/dispatch-command.ts';
 import { renderFields } from '../../cli/render/fields.ts';
-import { DEFAULT_PORT, serve, type Serving } from '../../servers/dispatch/serve.ts';
-import type { Service } from '../../servers/dispatch/service.ts';
+import {
+  DEFAULT_DISPATCH_PORT,
+  serveDispatch,
+  type DispatchServeResult,
+} from '../../servers/dispatch/serve.ts';
+import type { RunningService } from '../../servers/dispatch/service.ts';
 
-export default class DispatchServe extends ServiceCommand<typeof DispatchServe, Serving> {
+export default class DispatchServe extends DispatchServiceCommand<typeof DispatchServe, DispatchServeResult> {
   static override summary = 'Plan and build tickets as they move on the board';
   static override description =
     'A ticket that enters Plan gets a plan. One that enters Build is implemented, checked and opened as a draft. Webhooks need LINEAR_WEBHOOK_SECRET, and POST /dispatch/<plan|build>/<ticket> needs WTX_DISPATCH_TOKEN.';
@@ -18,7 +22,7 @@ export default class DispatchServe extends ServiceCommand<typeof DispatchServe, 
       helpValue: '<n>',
       min: 0,
       max: 65_535,
-      summary: `The port to listen on: ${DEFAULT_PORT} by default, any free one for 0.`,
+      summary: `The port to listen on: ${DEFAULT_DISPATCH_PORT} by default, any free one for 0.`,
     }),
     host: Flags.string({
       helpValue: '<address>',
@@ -31,12 +35,21 @@ export default class DispatchServe extends ServiceCommand<typeof DispatchServe, 
     queue: queueFlag,
   };
 
-  protected launch(): Promise<Service<Serving>> {
+  protected launch(): Promise<RunningService<DispatchServeResult>> {
     const { port, host, poll, queue } = this.flags;
-    return serve(this.context, { port, host, poll, queue });
+    return serveDispatch(this.context, { port, host, poll, queue });
   }
 
-  protected render({ url, webhookUrl, polls, queue, runsJobs, states, teams, people }: Serving): string {
+  protected render({
+    url,
+    webhookUrl,
+    polls,
+    queue,
+    runsJobs,
+    states,
+    teams,
+    people,
+  }: DispatchServeResult): string {
     const hearsMoves = webhookUrl !== null || polls;
     return renderFields({
       Listening: url,

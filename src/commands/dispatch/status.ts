@@ -1,16 +1,16 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { queueFlag } from '../../cli/base-commands/dispatch-command.ts';
-import { renderJobs } from '../../cli/render/dispatch-jobs.ts';
-import { withDesk } from '../../servers/dispatch/dispatch-context.ts';
-import { isFinished, type Job } from '../../servers/dispatch/job.ts';
-import { jobsNamed } from '../../servers/dispatch/manage-jobs.ts';
+import { renderDispatchJobs } from '../../cli/render/dispatch-jobs.ts';
+import { withDispatchContext } from '../../servers/dispatch/dispatch-context.ts';
+import { isJobFinished, type DispatchJob } from '../../servers/dispatch/job.ts';
+import { findJobs } from '../../servers/dispatch/manage-jobs.ts';
 
 const RECENT = 20;
 
 export default class DispatchStatus extends WtxCommand<
   typeof DispatchStatus,
-  { queue: string; jobs: Job[] }
+  { queue: string; jobs: DispatchJob[] }
 > {
   static override section = 'Tickets and agents' as const;
   static override summary = 'List jobs, oldest first';
@@ -21,18 +21,18 @@ export default class DispatchStatus extends WtxCommand<
     queue: queueFlag,
   };
 
-  protected perform(): Promise<{ queue: string; jobs: Job[] }> {
+  protected perform(): Promise<{ queue: string; jobs: DispatchJob[] }> {
     const { job } = this.args;
-    return withDesk(this.context, this.flags.queue, async (desk) => ({
+    return withDispatchContext(this.context, this.flags.queue, async (desk) => ({
       queue: desk.queue.name,
-      jobs: await (job === undefined ? desk.queue.list() : jobsNamed(desk, job)),
+      jobs: await (job === undefined ? desk.queue.list() : findJobs(desk, job)),
     }));
   }
 
-  protected render({ queue, jobs }: { queue: string; jobs: Job[] }): string {
-    const old = new Set(this.flags.all ? [] : jobs.filter(isFinished).slice(0, -RECENT));
+  protected render({ queue, jobs }: { queue: string; jobs: DispatchJob[] }): string {
+    const old = new Set(this.flags.all ? [] : jobs.filter(isJobFinished).slice(0, -RECENT));
     return jobs.length === 0
       ? `There are no jobs in ${queue}.`
-      : renderJobs(jobs.filter((job) => !old.has(job)));
+      : renderDispatchJobs(jobs.filter((job) => !old.has(job)));
   }
 }

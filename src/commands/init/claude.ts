@@ -1,5 +1,5 @@
 import { installIntoClaude, type ClaudeInstallation } from '../../adapters/agents/claude/install/install.ts';
-import type { InstallStatus } from '../../adapters/agents/claude/install/skill.ts';
+import type { ClaudeInstallStatus } from '../../adapters/agents/claude/install/skill.ts';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
@@ -24,7 +24,7 @@ export default class InitClaude extends WtxCommand<typeof InitClaude, ClaudeInst
 
   private describe(
     part: string,
-    { file, status }: { file: string; status: InstallStatus },
+    { file, status }: { file: string; status: ClaudeInstallStatus },
     undo: string,
   ): string {
     const place = singleLine(abbreviateHome(file));

@@ -8,12 +8,12 @@ import {
   SHELL_NAMES,
   type ShellName,
 } from '../../cli/shell/shells.ts';
-import { detectShell, install, type Installation } from '../../cli/shell/startup-file.ts';
+import { detectShell, installShellFunction, type ShellInstallation } from '../../cli/shell/startup-file.ts';
 import { badUsage } from '../../system/errors.ts';
 import { printable } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 
-type Result = Installation | { shell: ShellName; script: string };
+type Result = ShellInstallation | { shell: ShellName; script: string };
 
 export default class Init extends WtxCommand<typeof Init, Result> {
   static override section = 'Set-up' as const;
@@ -48,7 +48,7 @@ export default class Init extends WtxCommand<typeof Init, Result> {
       });
     }
     return this.flags.install
-      ? await install(shell, name, this.context)
+      ? await installShellFunction(shell, name, this.context)
       : { shell, script: initScript(shell, name) };
   }
 

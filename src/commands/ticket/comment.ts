@@ -1,7 +1,7 @@
 import { Args, Flags } from '@oclif/core';
 import { textOrStdin } from '../../cli/text-input.ts';
 import { ticketArgument, TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { describeEdit, commentOnTicket, type TicketEdit } from '../../core/tickets/edit.ts';
+import { describeTicketEdit, commentOnTicket, type TicketEdit } from '../../core/tickets/edit.ts';
 
 export default class TicketComment extends TicketCommand<typeof TicketComment, TicketEdit> {
   static override summary = 'Comment on a ticket';
@@ -27,6 +27,6 @@ export default class TicketComment extends TicketCommand<typeof TicketComment, T
   }
 
   protected render(edit: TicketEdit): string {
-    return describeEdit(edit);
+    return describeTicketEdit(edit);
   }
 }

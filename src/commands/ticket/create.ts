@@ -4,14 +4,14 @@ import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
 import { createTicket } from '../../core/tickets/create.ts';
 import { singleLine } from '../../system/text.ts';
 
-interface Created {
+interface TicketCreateResult {
   /** Null in a dry run. */
   ticket: string | null;
   title: string;
   url: string | null;
 }
 
-export default class TicketCreate extends TicketCommand<typeof TicketCreate, Created> {
+export default class TicketCreate extends TicketCommand<typeof TicketCreate, TicketCreateResult> {
   static override summary = 'Make a ticket and print its ID';
   static override examples = [
     'wt ticket create "Fix the login timeout"',
@@ -33,7 +33,7 @@ export default class TicketCreate extends TicketCommand<typeof TicketCreate, Cre
     }),
   };
 
-  protected async perform(): Promise<Created> {
+  protected async perform(): Promise<TicketCreateResult> {
     const { title } = this.args;
     const { team, parent, label: labels } = this.flags;
     const description = await textOrStdin(this.flags.description ?? '');
@@ -42,7 +42,7 @@ export default class TicketCreate extends TicketCommand<typeof TicketCreate, Cre
     return { ticket: ticket?.id ?? null, title: ticket?.title ?? title, url: ticket?.url ?? null };
   }
 
-  protected render({ ticket, title }: Created): string {
+  protected render({ ticket, title }: TicketCreateResult): string {
     return singleLine(ticket ?? `Dry run. A ticket "${title}" would be made.`);
   }
 }

@@ -1,10 +1,10 @@
 import { Args, Flags } from '@oclif/core';
 import { renderTable, terminalWidth } from '../../cli/render/table.ts';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { searchTickets, type SearchResult } from '../../core/tickets/search.ts';
+import { searchTickets, type TicketSearchResult } from '../../core/tickets/search.ts';
 import { singleLine } from '../../system/text.ts';
 
-export default class TicketList extends TicketCommand<typeof TicketList, SearchResult> {
+export default class TicketList extends TicketCommand<typeof TicketList, TicketSearchResult> {
   static override summary = 'List open tickets, newest first';
   static override examples = [
     'wt ticket list --mine',
@@ -22,7 +22,7 @@ export default class TicketList extends TicketCommand<typeof TicketList, SearchR
     limit: Flags.integer({ helpValue: '<n>', min: 1, default: 50, summary: 'The most tickets to list.' }),
   };
 
-  protected async perform(): Promise<SearchResult> {
+  protected async perform(): Promise<TicketSearchResult> {
     const { mine, all, team, state, limit } = this.flags;
     const result = await searchTickets(await this.scope(), {
       text: this.args.text,
@@ -37,7 +37,7 @@ export default class TicketList extends TicketCommand<typeof TicketList, SearchR
     return result;
   }
 
-  protected render({ tickets }: SearchResult): string {
+  protected render({ tickets }: TicketSearchResult): string {
     if (tickets.length === 0) return '';
     return renderTable(
       [

@@ -1,6 +1,6 @@
 import { Args } from '@oclif/core';
 import { ticketArgument, TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { describeEdit, editTicket, type TicketEdit } from '../../core/tickets/edit.ts';
+import { describeTicketEdit, editTicket, type TicketEdit } from '../../core/tickets/edit.ts';
 
 export default class TicketMove extends TicketCommand<typeof TicketMove, TicketEdit> {
   static override summary = 'Move a ticket to a state';
@@ -15,6 +15,6 @@ export default class TicketMove extends TicketCommand<typeof TicketMove, TicketE
   }
 
   protected render(edit: TicketEdit): string {
-    return describeEdit(edit);
+    return describeTicketEdit(edit);
   }
 }

@@ -1,9 +1,9 @@
 import { Args } from '@oclif/core';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
 import { requireCurrentTicket } from '../../core/tickets/current-ticket.ts';
-import { showTicket, type PresentedTicket } from '../../core/tickets/show.ts';
+import { showTicket, type ShownTicket } from '../../core/tickets/show.ts';
 
-export default class TicketShow extends TicketCommand<typeof TicketShow, PresentedTicket> {
+export default class TicketShow extends TicketCommand<typeof TicketShow, ShownTicket> {
   static override summary = 'Print a whole ticket as Markdown';
   static override description =
     'Every comment is there, oldest first and threaded. Images are downloaded and linked by local path.';
@@ -12,14 +12,14 @@ export default class TicketShow extends TicketCommand<typeof TicketShow, Present
     ticket: Args.string({ description: "A ticket ID or a Linear URL. By default, this worktree's ticket" }),
   };
 
-  protected async perform(): Promise<PresentedTicket> {
+  protected async perform(): Promise<ShownTicket> {
     const { ticket } = this.args;
     if (ticket !== undefined) return showTicket(await this.scope(), ticket);
     const project = await this.project();
     return showTicket(project, await requireCurrentTicket(project));
   }
 
-  protected render({ markdown }: PresentedTicket): string {
+  protected render({ markdown }: ShownTicket): string {
     return markdown;
   }
 }

@@ -1,8 +1,14 @@
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import type { TmuxWindow } from '../../system/tmux.ts';
-import { presenceOf, type AgentState } from './presence.ts';
-import { agentFolder, logFile, readSession, type AgentMode, type Session } from './launch-record.ts';
+import { agentPresence, type AgentState } from './presence.ts';
+import {
+  agentFolder,
+  agentLogFile,
+  readLaunchRecord,
+  type AgentMode,
+  type LaunchRecord,
+} from './launch-record.ts';
 
 export interface AgentStatus {
   state: AgentState;
@@ -16,25 +22,25 @@ export interface AgentStatus {
 }
 
 /** Null where wtx has launched none. It reads two small files and runs nothing, so a list can ask for every row. */
-export async function readAgent(
+export async function readAgentStatus(
   repo: Repository,
   worktree: Pick<Worktree, 'path' | 'branch'>,
 ): Promise<AgentStatus | null> {
   const folder = agentFolder(repo, worktree);
-  const session = await readSession(folder);
-  return session && describeSession(folder, session);
+  const session = await readLaunchRecord(folder);
+  return session && statusOfLaunch(folder, session);
 }
 
-export function isRunning(
+export function isAgentRunning(
   agent: AgentStatus | null,
 ): agent is AgentStatus & { state: 'working' | 'waiting' } {
   return agent !== null && agent.state !== 'exited';
 }
 
-export function describeSession(folder: string, session: Session): AgentStatus {
+export function statusOfLaunch(folder: string, session: LaunchRecord): AgentStatus {
   const { mode, ending, window } = session;
-  const { state, pid, report } = presenceOf(folder, session);
+  const { state, pid, report } = agentPresence(folder, session);
   const since = ending?.at ?? report?.since ?? session.launchedAt;
-  const log = mode === 'headless' ? logFile(folder) : null;
+  const log = mode === 'headless' ? agentLogFile(folder) : null;
   return { state, since, mode, pid, window: state === 'exited' ? null : window, log };
 }

@@ -3,14 +3,14 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateFromFiles } from '../../git/names/from-files.ts';
 import { fieldOf, textField } from '../../system/plain-json.ts';
-import { peekAgentState, SESSION_FILE, type AgentState } from './presence.ts';
+import { peekAgentState, LAUNCH_RECORD_FILE, type AgentState } from './presence.ts';
 import { branchDataPath, dataPath } from '../storage/data-paths.ts';
 import { peekRecord } from '../branches/record-file.ts';
-import { parsePlan, PLAN_FILE, progressOf, type PlanProgress } from './plan.ts';
+import { parsePlan, PLAN_FILE, planProgress, type PlanProgress } from './plan.ts';
 import { peekStage, type Stage } from './stages.ts';
 
 /** Where the work in a directory stands, as far as a few small files tell. */
-export interface Brief {
+export interface BriefStatus {
   ticket: string | null;
   branch: string | null;
   stage: Stage | null;
@@ -20,7 +20,7 @@ export interface Brief {
   othersWaiting: number;
 }
 
-const NOTHING: Brief = {
+const EMPTY_STATUS: BriefStatus = {
   ticket: null,
   branch: null,
   stage: null,
@@ -30,23 +30,23 @@ const NOTHING: Brief = {
 };
 
 /** Empty outside a worktree. It never throws: a file that cannot be read is left out. */
-export function readBrief(directory: string): Brief {
-  const place = attempt(() => locateFromFiles(directory));
-  if (place === null) return NOTHING;
+export function readBriefStatus(directory: string): BriefStatus {
+  const place = unlessUnreadable(() => locateFromFiles(directory));
+  if (place === null) return EMPTY_STATUS;
   const root = dataPath(place, 'branches');
-  const folders = (attempt(() => readdirSync(root)) ?? []).map((name) => join(root, name));
+  const folders = (unlessUnreadable(() => readdirSync(root)) ?? []).map((name) => join(root, name));
   // With no branch to go by, the record names the folder.
   const own =
     place.branch === null
       ? folders.find((folder) => fieldOf(peekRecord(folder), 'path') === place.path)
       : branchDataPath(place, place.branch);
   const record = own && peekRecord(own);
-  const plan = attempt(() => parsePlan(readFileSync(join(place.path, PLAN_FILE), 'utf8')));
+  const plan = unlessUnreadable(() => parsePlan(readFileSync(join(place.path, PLAN_FILE), 'utf8')));
   return {
     ticket: textField(record, 'ticket'),
     branch: place.branch,
     stage: own ? peekStage(own) : null,
-    tasks: plan?.tasks.length ? progressOf(plan) : null,
+    tasks: plan?.tasks.length ? planProgress(plan) : null,
     agent: own ? peekAgentState(own) : null,
     othersWaiting: folders.filter((folder) => folder !== own && isWaiting(folder)).length,
   };
@@ -54,10 +54,10 @@ export function readBrief(directory: string): Brief {
 
 /** Looking first is several times quicker than failing to read. */
 function isWaiting(folder: string): boolean {
-  return existsSync(join(folder, SESSION_FILE)) && peekAgentState(folder) === 'waiting';
+  return existsSync(join(folder, LAUNCH_RECORD_FILE)) && peekAgentState(folder) === 'waiting';
 }
 
-function attempt<T>(read: () => T): T | null {
+function unlessUnreadable<T>(read: () => T): T | null {
   try {
     return read();
   } catch {

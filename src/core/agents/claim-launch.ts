@@ -1,22 +1,27 @@
 import { randomUUID } from 'node:crypto';
 import { refused } from '../../system/errors.ts';
-import { identify } from '../../system/liveness.ts';
-import { amendSession, replaceSession, type AgentMode, type Session } from './launch-record.ts';
-import { describeSession, isRunning, type AgentStatus } from './agent-status.ts';
+import { identifyProcess } from '../../system/liveness.ts';
+import {
+  amendLaunchRecord,
+  replaceLaunchRecord,
+  type AgentMode,
+  type LaunchRecord,
+} from './launch-record.ts';
+import { statusOfLaunch, isAgentRunning, type AgentStatus } from './agent-status.ts';
 
-export interface Claim {
+export interface LaunchClaim {
   mode: AgentMode;
   /** The launch that opened this process's tmux window, and now passes to it. */
   handover?: string;
 }
 
 /** Makes this process the supervisor of the worktree's one agent, or throws `agent_running`. */
-export function claimSession(folder: string, { mode, handover }: Claim): Promise<Session> {
-  const supervisor = identify(process.pid);
-  return replaceSession(folder, (last) => {
+export function claimLaunch(folder: string, { mode, handover }: LaunchClaim): Promise<LaunchRecord> {
+  const supervisor = identifyProcess(process.pid);
+  return replaceLaunchRecord(folder, (last) => {
     if (last !== null && last.launchId === handover) return { ...last, supervisor, ending: null };
-    const agent = last && describeSession(folder, last);
-    if (isRunning(agent)) {
+    const agent = last && statusOfLaunch(folder, last);
+    if (isAgentRunning(agent)) {
       throw refused('agent_running', `An agent is already running there, ${whereAgentRuns(agent)}.`, {
         hint: 'See what it is doing: wt status',
       });
@@ -33,8 +38,8 @@ export function claimSession(folder: string, { mode, handover }: Claim): Promise
   });
 }
 
-export function endSession(folder: string, launchId: string, succeeded: boolean): Promise<void> {
-  return amendSession(folder, launchId, () => ({ ending: { at: new Date().toISOString(), succeeded } }));
+export function recordLaunchEnd(folder: string, launchId: string, succeeded: boolean): Promise<void> {
+  return amendLaunchRecord(folder, launchId, () => ({ ending: { at: new Date().toISOString(), succeeded } }));
 }
 
 export function whereAgentRuns({ mode, window, pid }: AgentStatus): string {

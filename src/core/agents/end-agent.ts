@@ -1,11 +1,11 @@
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { endProcesses, waitBriefly } from '../../system/end-processes.ts';
-import { identify, isAlive, type ProcessIdentity } from '../../system/liveness.ts';
+import { identifyProcess, isAlive, type ProcessIdentity } from '../../system/liveness.ts';
 import { listProcesses, type RunningProcess } from '../../system/process-table.ts';
 import { closePaneStartedWith } from '../../system/tmux.ts';
 import { findAgentProcesses, type AgentProcesses, type RunningAgent } from './find-processes.ts';
-import { amendSession, readSession } from './launch-record.ts';
+import { amendLaunchRecord, readLaunchRecord } from './launch-record.ts';
 
 /** Ends a worktree's agent with all that it started, and closes its windows. The conversation can be resumed. */
 export async function endAgent(repo: Repository, worktree: Worktree, found: AgentProcesses): Promise<void> {
@@ -23,12 +23,14 @@ export async function endAgent(repo: Repository, worktree: Worktree, found: Agen
 /** The supervisor gets no signal: outside tmux it is the person's own command, and may be running other agents. */
 async function endRunningAgent({ folder, session, main, children }: RunningAgent): Promise<void> {
   const [agent, descendants] = [identitiesOf(main), identitiesOf(children)];
-  await amendSession(folder, session.launchId, () => ({ endedBy: identify(process.pid) }));
+  await amendLaunchRecord(folder, session.launchId, () => ({ endedBy: identifyProcess(process.pid) }));
   // Claude Code saves its conversation and stops its own children, so it goes first.
   await endProcesses(agent, 'SIGTERM');
   await endProcesses(descendants, 'SIGTERM');
   // Recording the ending is the supervisor's last write, which has to land before the data moves to the trash.
-  await waitBriefly(async () => !isAlive(session.supervisor) || (await readSession(folder))?.ending !== null);
+  await waitBriefly(
+    async () => !isAlive(session.supervisor) || (await readLaunchRecord(folder))?.ending !== null,
+  );
 }
 
 function identitiesOf(processes: readonly RunningProcess[]): ProcessIdentity[] {

@@ -8,16 +8,16 @@ import { isIdle, programOf } from '../../system/folder-occupants.ts';
 import { descendantsOf, type RunningProcess } from '../../system/process-table.ts';
 import { socketIn } from '../../system/tmux.ts';
 import { dataPath } from '../storage/data-paths.ts';
-import { presenceOf } from './presence.ts';
-import { FOLDER_VARIABLE, LAUNCH_VARIABLE, readReport } from './hook-report.ts';
-import { agentFolder, readSession, type Session } from './launch-record.ts';
+import { agentPresence } from './presence.ts';
+import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, readAgentReport } from './hook-report.ts';
+import { agentFolder, readLaunchRecord, type LaunchRecord } from './launch-record.ts';
 
-type Located = Pick<Worktree, 'path' | 'branch'>;
+type WorktreeKey = Pick<Worktree, 'path' | 'branch'>;
 type ProcessTable = readonly RunningProcess[];
 
 export interface RunningAgent {
   folder: string;
-  session: Session;
+  session: LaunchRecord;
   isWorking: boolean;
   /** Its hooks have said nothing since the launch, so `isWorking` is only a guess. */
   isSilent: boolean;
@@ -50,7 +50,7 @@ export interface AgentProcesses {
 
 export async function findAgentProcesses(
   repo: Repository,
-  worktree: Located,
+  worktree: WorktreeKey,
   table: ProcessTable,
 ): Promise<AgentProcesses> {
   const { path } = worktree;
@@ -58,13 +58,13 @@ export async function findAgentProcesses(
     path,
     table.filter(({ cwd }) => cwd !== null && isWithin(path, cwd)),
   );
-  const sessions = await readSessions(repo, worktree, launchedHere);
+  const sessions = await readLaunchRecords(repo, worktree, launchedHere);
   const agents = await Promise.all(sessions.map((stored) => findAgent(path, stored, table)));
   const agent = agents.find((found) => found !== null) ?? null;
   const supervisor = table.filter(({ pid }) => agent?.main.some(({ parent }) => parent === pid));
   const tree = agent ? [...agent.main, ...agent.children] : [];
 
-  if (agent && (tree.some(isThisProcess) || process.env[LAUNCH_VARIABLE] === agent.session.launchId)) {
+  if (agent && (tree.some(isThisProcess) || process.env[AGENT_LAUNCH_VARIABLE] === agent.session.launchId)) {
     // MCP servers share the agent's process group. A background shell has its own, and could still be writing files.
     const servers = tree.filter(({ group }) => agent.main.some((main) => main.group === group));
     return { agent: null, orphans: [], windows: [], spared: [...supervisor, ...servers], isCaller: true };
@@ -72,7 +72,7 @@ export async function findAgentProcesses(
   // A tmux server that an agent started hands its variables on to terminals that are a person's.
   const detached = launchedHere.filter((running) => !running.hasTerminal && !isIdle(running));
   // A wtx that is itself such an orphan must not end its own callers or pipeline.
-  const isOrphanItself = process.env[LAUNCH_VARIABLE] !== undefined && process.env.WT_PATH === path;
+  const isOrphanItself = process.env[AGENT_LAUNCH_VARIABLE] !== undefined && process.env.WT_PATH === path;
   const orphans = isOrphanItself
     ? []
     : await withoutOtherLaunches(
@@ -91,7 +91,7 @@ function isThisProcess({ pid }: RunningProcess): boolean {
 async function launchedIn(path: string, table: ProcessTable, launchId?: string): Promise<RunningProcess[]> {
   const environments = await Promise.all(table.map((running) => running.environment()));
   return table.filter((_, index) => {
-    const launch = environments[index]?.get(LAUNCH_VARIABLE);
+    const launch = environments[index]?.get(AGENT_LAUNCH_VARIABLE);
     const isLaunch = launch !== undefined && launch === (launchId ?? launch);
     return isLaunch && environments[index]?.get('WT_PATH') === path;
   });
@@ -100,19 +100,19 @@ async function launchedIn(path: string, table: ProcessTable, launchId?: string):
 type StoredLaunch = Pick<RunningAgent, 'folder' | 'session'>;
 
 /** After the branch was renamed or switched, only the agent's variables still name the folder of its launch. */
-async function readSessions(
+async function readLaunchRecords(
   repo: Repository,
-  worktree: Located,
+  worktree: WorktreeKey,
   launchedHere: ProcessTable,
 ): Promise<StoredLaunch[]> {
   const folders = new Set([agentFolder(repo, worktree)]);
   for (const running of launchedHere) {
-    const folder = (await running.environment()).get(FOLDER_VARIABLE);
+    const folder = (await running.environment()).get(AGENT_FOLDER_VARIABLE);
     if (folder !== undefined && isWithin(dataPath(repo), folder)) folders.add(folder);
   }
   const launches: StoredLaunch[] = [];
   for (const folder of folders) {
-    const session = await readSession(folder).catch((error: unknown) => {
+    const session = await readLaunchRecord(folder).catch((error: unknown) => {
       // An unreadable file proves nothing, so the agent then counts as anyone's process.
       if (hasCode(error, 'damaged_state', 'newer_format')) return null;
       throw error;
@@ -127,11 +127,11 @@ async function findAgent(
   { folder, session }: StoredLaunch,
   table: ProcessTable,
 ): Promise<RunningAgent | null> {
-  const reported = readReport(folder)?.process.pid;
+  const reported = readAgentReport(folder)?.process.pid;
   const candidates = table.filter(({ pid, parent }) => pid === reported || parent === session.supervisor.pid);
   const main = await launchedIn(path, candidates, session.launchId);
   if (main.length === 0) return null;
-  const { state, report } = presenceOf(folder, session);
+  const { state, report } = agentPresence(folder, session);
   const isWorking = session.mode === 'headless' || state === 'working';
   const children = await withoutOtherLaunches(table, descendantsOf(table, main));
   return { folder, session, isWorking, isSilent: report === null, main, children };
@@ -147,7 +147,9 @@ async function findAgent(
 async function withoutOtherLaunches(table: ProcessTable, processes: ProcessTable): Promise<RunningProcess[]> {
   const family = [...processes, ...descendantsOf(table, processes)];
   const environments = await Promise.all(family.map((running) => running.environment()));
-  const launches = new Map(family.map(({ pid }, index) => [pid, environments[index]?.get(LAUNCH_VARIABLE)]));
+  const launches = new Map(
+    family.map(({ pid }, index) => [pid, environments[index]?.get(AGENT_LAUNCH_VARIABLE)]),
+  );
   const supervisors = family.filter(({ pid }) => {
     const own = launches.get(pid);
     return (

@@ -1,52 +1,52 @@
 // What an agent says about itself through its hooks. This runs after each tool call, so it stays free of zod.
 import { join } from 'node:path';
-import { identify, type ProcessIdentity } from '../../system/liveness.ts';
+import { identifyProcess, type ProcessIdentity } from '../../system/liveness.ts';
 import { fieldOf, peekJson, replaceJson, textField } from '../../system/plain-json.ts';
-import type { Conversation } from '../contracts/agent.ts';
+import type { AgentConversation } from '../contracts/agent.ts';
 
 /** Tell a hook the branch's data folder, and which launch it belongs to. */
-export const FOLDER_VARIABLE = 'WT_AGENT_DATA';
-export const LAUNCH_VARIABLE = 'WT_AGENT_LAUNCH';
+export const AGENT_FOLDER_VARIABLE = 'WT_AGENT_DATA';
+export const AGENT_LAUNCH_VARIABLE = 'WT_AGENT_LAUNCH';
 
-export const REPORT_FILE = 'agent-report.json';
+export const AGENT_REPORT_FILE = 'agent-report.json';
 const FORMAT = 1;
 
-export interface Report {
+export interface AgentReport {
   launchId: string;
   state: 'working' | 'waiting';
   since: string;
   process: ProcessIdentity;
-  conversation: Conversation;
+  conversation: AgentConversation;
 }
 
-export interface News extends Pick<Report, 'launchId' | 'conversation'> {
+export interface AgentEvent extends Pick<AgentReport, 'launchId' | 'conversation'> {
   /** Null leaves it as it was. */
-  state: Report['state'] | null;
+  state: AgentReport['state'] | null;
   pid: number;
 }
 
 /** Null for anything but a whole report: the next one replaces it. */
-export function readReport(folder: string): Report | null {
-  return parseReport(peekJson(join(folder, REPORT_FILE)));
+export function readAgentReport(folder: string): AgentReport | null {
+  return parseReport(peekJson(join(folder, AGENT_REPORT_FILE)));
 }
 
 /** It makes no folder, so that an agent that outlives its branch leaves nothing behind. */
-export function recordNews(folder: string, { launchId, state, pid, conversation }: News): void {
-  const last = readReport(folder);
+export function recordAgentEvent(folder: string, { launchId, state, pid, conversation }: AgentEvent): void {
+  const last = readAgentReport(folder);
   const unchanged = last?.launchId === launchId && last.state === (state ?? last.state) ? last : null;
   if (unchanged?.conversation.id === conversation.id) return;
 
-  const report: Report = {
+  const report: AgentReport = {
     launchId,
     state: unchanged?.state ?? state ?? 'working',
     since: unchanged?.since ?? new Date().toISOString(),
-    process: identify(pid),
+    process: identifyProcess(pid),
     conversation,
   };
-  replaceJson(join(folder, REPORT_FILE), FORMAT, report);
+  replaceJson(join(folder, AGENT_REPORT_FILE), FORMAT, report);
 }
 
-function parseReport(stored: unknown): Report | null {
+function parseReport(stored: unknown): AgentReport | null {
   const [launchId, state, since] = ['launchId', 'state', 'since'].map((name) => textField(stored, name));
   const [id, transcript] = ['id', 'transcript'].map((name) =>
     textField(fieldOf(stored, 'conversation'), name),

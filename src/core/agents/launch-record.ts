@@ -4,11 +4,11 @@ import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
-import { readDocument, updateDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { branchDataPath } from '../storage/data-paths.ts';
-import { dataKeyOf } from '../branches/record.ts';
-import { SESSION_FILE } from './presence.ts';
-import { REPORT_FILE } from './hook-report.ts';
+import { branchDataKey } from '../branches/record.ts';
+import { LAUNCH_RECORD_FILE } from './presence.ts';
+import { AGENT_REPORT_FILE } from './hook-report.ts';
 
 const processIdentity = z.object({ pid: z.int().positive(), startedAt: z.string().nullable() });
 
@@ -28,41 +28,44 @@ const schema = z.object({
 });
 
 /** The latest launch of a worktree's agent. */
-export type Session = z.infer<typeof schema>;
-export type AgentMode = Session['mode'];
+export type LaunchRecord = z.infer<typeof schema>;
+export type AgentMode = LaunchRecord['mode'];
 
-const format: Format<Session> = { version: 1, schema };
+const format: DocumentFormat<LaunchRecord> = { version: 1, schema };
 
 export function agentFolder(repo: Repository, worktree: Pick<Worktree, 'path' | 'branch'>): string {
-  return branchDataPath(repo, dataKeyOf(worktree));
+  return branchDataPath(repo, branchDataKey(worktree));
 }
 
 /** Headless runs append to it. */
-export function logFile(folder: string): string {
+export function agentLogFile(folder: string): string {
   return join(folder, 'agent.log');
 }
 
-export function readSession(folder: string): Promise<Session | null> {
-  return readDocument(join(folder, SESSION_FILE), format);
+export function readLaunchRecord(folder: string): Promise<LaunchRecord | null> {
+  return readDocument(join(folder, LAUNCH_RECORD_FILE), format);
 }
 
-export function replaceSession(folder: string, next: (last: Session | null) => Session): Promise<Session> {
-  return updateDocument(join(folder, SESSION_FILE), format, next);
+export function replaceLaunchRecord(
+  folder: string,
+  next: (last: LaunchRecord | null) => LaunchRecord,
+): Promise<LaunchRecord> {
+  return updateDocument(join(folder, LAUNCH_RECORD_FILE), format, next);
 }
 
 /** Does nothing once another launch has taken over, or the branch has been removed. */
-export async function amendSession(
+export async function amendLaunchRecord(
   folder: string,
   launchId: string,
-  change: (session: Session) => Partial<Session>,
+  change: (session: LaunchRecord) => Partial<LaunchRecord>,
 ): Promise<void> {
   if (!(await exists(folder))) return;
-  await updateDocument(join(folder, SESSION_FILE), format, (session) =>
+  await updateDocument(join(folder, LAUNCH_RECORD_FILE), format, (session) =>
     session?.launchId === launchId ? { ...session, ...change(session) } : session,
   );
 }
 
 /** The next launch starts afresh. Only for an agent that has exited. */
-export async function forgetSession(folder: string): Promise<void> {
-  for (const name of [REPORT_FILE, SESSION_FILE]) await rm(join(folder, name), { force: true });
+export async function forgetAgentLaunch(folder: string): Promise<void> {
+  for (const name of [AGENT_REPORT_FILE, LAUNCH_RECORD_FILE]) await rm(join(folder, name), { force: true });
 }

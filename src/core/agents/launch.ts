@@ -8,15 +8,15 @@ import { prepareEnvironment } from '../worktrees/environment/isolate-dependencie
 import { leaveWorktree } from '../worktrees/navigation.ts';
 import { readRecord } from '../branches/record.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
-import { claimSession, endSession, whereAgentRuns, type Claim } from './claim-launch.ts';
-import { runHeadless, type Limits } from './run-headless.ts';
-import { imageFolders } from '../tickets/image-cache.ts';
-import { FOLDER_VARIABLE, LAUNCH_VARIABLE, readReport } from './hook-report.ts';
-import { agentFolder, readSession } from './launch-record.ts';
-import { isRunning, readAgent, type AgentStatus } from './agent-status.ts';
+import { claimLaunch, recordLaunchEnd, whereAgentRuns, type LaunchClaim } from './claim-launch.ts';
+import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
+import { ticketImageFolders } from '../tickets/image-cache.ts';
+import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, readAgentReport } from './hook-report.ts';
+import { agentFolder, readLaunchRecord } from './launch-record.ts';
+import { isAgentRunning, readAgentStatus, type AgentStatus } from './agent-status.ts';
 import { openAgentWindow } from './tmux-window.ts';
 
-export interface LaunchOptions extends Claim, Limits, Pick<AgentSession, 'stdout'> {
+export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<AgentSession, 'stdout'> {
   /** What to say first. Without it the agent waits for the person. */
   prompt?: (isResumed: boolean) => Promise<string>;
 }
@@ -28,11 +28,11 @@ export interface LaunchOptions extends Claim, Limits, Pick<AgentSession, 'stdout
 export async function openAgent(
   project: Project,
   worktree: WorktreeFacts,
-  { mode = 'terminal', stdout }: { mode?: 'terminal' | 'tmux'; stdout?: LaunchOptions['stdout'] } = {},
+  { mode = 'terminal', stdout }: { mode?: 'terminal' | 'tmux'; stdout?: RunAgentOptions['stdout'] } = {},
 ): Promise<void> {
-  if (project.dryRun || !(await hasAgent(project))) return;
-  const agent = await readAgent(project.repo, worktree);
-  if (isRunning(agent)) noteRunning(project, agent);
+  if (project.dryRun || !(await checkAgentInstalled(project))) return;
+  const agent = await readAgentStatus(project.repo, worktree);
+  if (isAgentRunning(agent)) noteAgentRunning(project, agent);
   else if (mode === 'tmux') await openAgentWindow(project, worktree);
   else await runAgent(project, worktree, { mode, stdout });
 }
@@ -41,21 +41,21 @@ export async function openAgent(
 export async function runAgent(
   project: Project,
   worktree: WorktreeFacts,
-  options: LaunchOptions,
+  options: RunAgentOptions,
 ): Promise<void> {
   const agent = await project.services.agent(project);
   const folder = agentFolder(project.repo, worktree);
-  const { launchId } = await claimSession(folder, options);
+  const { launchId } = await claimLaunch(folder, options);
   let succeeded = false;
   try {
     await prepareEnvironment(project, worktree);
-    const resume = await resumable(agent, folder);
+    const resume = await resumableConversation(agent, folder);
     const session: AgentSession = {
-      ...(await surroundings(project, worktree)),
+      ...(await sessionSettings(project, worktree)),
       env: {
         ...worktreeVariables(project.repo, worktree),
-        [FOLDER_VARIABLE]: folder,
-        [LAUNCH_VARIABLE]: launchId,
+        [AGENT_FOLDER_VARIABLE]: folder,
+        [AGENT_LAUNCH_VARIABLE]: launchId,
       },
       prompt: await options.prompt?.(resume !== undefined),
       resume,
@@ -63,30 +63,30 @@ export async function runAgent(
     };
     const run =
       options.mode === 'headless'
-        ? runHeadless(project, worktree, { launchId, session, limits: options })
+        ? runHeadlessAgent(project, worktree, { launchId, session, limits: options })
         : runInTerminal(project, agent, session);
     await run.finally(() => throwIfEndedForRemoval(project, worktree));
     succeeded = true;
   } finally {
-    await endSession(folder, launchId, succeeded);
+    await recordLaunchEnd(folder, launchId, succeeded);
   }
 }
 
 /** Says how to get it if it is missing. */
-export async function hasAgent(project: Project): Promise<boolean> {
+export async function checkAgentInstalled(project: Project): Promise<boolean> {
   const agent = await project.services.agent(project);
   const isInstalled = await agent.isInstalled();
   if (!isInstalled) project.ui.note(`Claude Code was not found. ${agent.installHint}`);
   return isInstalled;
 }
 
-export function noteRunning({ ui }: Project, agent: AgentStatus): void {
+export function noteAgentRunning({ ui }: Project, agent: AgentStatus): void {
   ui.note(`Its agent is already running, ${whereAgentRuns(agent)}.`);
 }
 
 /** Whatever the agent's exit code, nothing may be verified or written in a worktree that is on its way to the trash. */
 async function throwIfEndedForRemoval(project: Project, worktree: WorktreeFacts): Promise<void> {
-  const remover = (await readSession(agentFolder(project.repo, worktree)))?.endedBy;
+  const remover = (await readLaunchRecord(agentFolder(project.repo, worktree)))?.endedBy;
   // A removal that was killed before it ended the agent has left only its mark.
   if (remover === undefined || !isAlive(remover)) return;
   if (isWithin(worktree.path, project.cwd)) await leaveWorktree(project, worktree.path);
@@ -103,19 +103,19 @@ async function runInTerminal({ ui }: Project, agent: Agent, session: AgentSessio
   });
 }
 
-async function resumable(agent: Agent, folder: string): Promise<string | undefined> {
-  const conversation = readReport(folder)?.conversation;
+async function resumableConversation(agent: Agent, folder: string): Promise<string | undefined> {
+  const conversation = readAgentReport(folder)?.conversation;
   return conversation && (await agent.canResume(conversation)) ? conversation.id : undefined;
 }
 
-async function surroundings(
+async function sessionSettings(
   { repo, settings }: Project,
   worktree: WorktreeFacts,
 ): Promise<Omit<AgentSession, 'env'>> {
   const [stage, record, alsoReads] = await Promise.all([
     worktree.branch === null ? null : readStage(repo, worktree.branch),
     readRecord(repo, worktree),
-    imageFolders(),
+    ticketImageFolders(),
   ]);
   return {
     cwd: worktree.path,

@@ -8,7 +8,7 @@ const LOOKS = 6;
 const PAUSE_MS = 250;
 
 /** Whether the agent's tmux pane changes during a short look, or cannot be read. False for an agent outside tmux. */
-export async function showsActivity({ main }: RunningAgent): Promise<boolean> {
+export async function agentPaneShowsActivity({ main }: RunningAgent): Promise<boolean> {
   const environment = await main[0]?.environment();
   const [socket, pane] = [socketIn(environment?.get('TMUX')), environment?.get('TMUX_PANE')];
   if (socket === undefined || pane === undefined) return false;

@@ -4,7 +4,7 @@ import { readText } from '../../system/files.ts';
 /** Relative to the worktree. */
 export const PLAN_FILE = '.wtx/plan.md';
 
-export interface Plan {
+export interface ImplementationPlan {
   markdown: string;
   tasks: PlanTask[];
 }
@@ -20,13 +20,13 @@ const CHECKBOX = /^\s*(?:[-*+]|\d+[.)])\s+\[([ xX])\]\s+(\S.*)$/;
 const FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})/;
 
 /** The plan as the agent has left it. Null where the work has none. */
-export async function readPlan(worktreePath: string): Promise<Plan | null> {
+export async function readPlan(worktreePath: string): Promise<ImplementationPlan | null> {
   const markdown = await readText(join(worktreePath, PLAN_FILE));
   return markdown === null || markdown.trim() === '' ? null : parsePlan(markdown);
 }
 
 /** Every checkbox is a task, except in a code block. */
-export function parsePlan(markdown: string): Plan {
+export function parsePlan(markdown: string): ImplementationPlan {
   const tasks: PlanTask[] = [];
   let openFence: string | null = null;
   for (const [index, line] of markdown.split(/\r?\n/).entries()) {
@@ -39,7 +39,7 @@ export function parsePlan(markdown: string): Plan {
   return { markdown, tasks };
 }
 
-export function openTasks(plan: Plan | null): PlanTask[] {
+export function openTasks(plan: ImplementationPlan | null): PlanTask[] {
   return plan?.tasks.filter(({ done }) => !done) ?? [];
 }
 
@@ -49,7 +49,7 @@ export interface PlanProgress {
   open: string[];
 }
 
-export function progressOf(plan: Plan): PlanProgress {
+export function planProgress(plan: ImplementationPlan): PlanProgress {
   const open = openTasks(plan).map(({ text }) => text);
   return { done: plan.tasks.length - open.length, total: plan.tasks.length, open };
 }

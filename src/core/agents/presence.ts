@@ -2,12 +2,12 @@
 import { join } from 'node:path';
 import { isAlive, type ProcessIdentity } from '../../system/liveness.ts';
 import { fieldOf, peekJson, textField } from '../../system/plain-json.ts';
-import { readReport, type Report } from './hook-report.ts';
+import { readAgentReport, type AgentReport } from './hook-report.ts';
 
-export const SESSION_FILE = 'agent.json';
+export const LAUNCH_RECORD_FILE = 'agent.json';
 
 /** `waiting` is for a person: to answer, to give a permission, or to say what comes next. */
-export type AgentState = Report['state'] | 'exited';
+export type AgentState = AgentReport['state'] | 'exited';
 
 interface Launch {
   launchId: string;
@@ -16,15 +16,15 @@ interface Launch {
   ending: object | null;
 }
 
-export interface Presence {
+export interface AgentPresence {
   state: AgentState;
   pid: number | null;
   /** The last one of this launch. */
-  report: Report | null;
+  report: AgentReport | null;
 }
 
-export function presenceOf(folder: string, { launchId, mode, supervisor, ending }: Launch): Presence {
-  const latest = readReport(folder);
+export function agentPresence(folder: string, { launchId, mode, supervisor, ending }: Launch): AgentPresence {
+  const latest = readAgentReport(folder);
   const report = latest?.launchId === launchId ? latest : null;
   // A killed agent says no goodbye, and one whose supervisor was killed lives on, so the system is asked.
   const living = ending ? undefined : [report?.process, supervisor].find((one) => one && isAlive(one));
@@ -35,12 +35,12 @@ export function presenceOf(folder: string, { launchId, mode, supervisor, ending 
 
 /** The state of the agent in a branch's data folder. Null if it has had none, or that cannot be told. */
 export function peekAgentState(folder: string): AgentState | null {
-  const session = peekJson(join(folder, SESSION_FILE));
+  const session = peekJson(join(folder, LAUNCH_RECORD_FILE));
   const [launchId, mode] = [textField(session, 'launchId'), textField(session, 'mode')];
   const supervisor = fieldOf(session, 'supervisor');
   const pid = fieldOf(supervisor, 'pid');
   if (!launchId || !mode || typeof pid !== 'number' || pid <= 0) return null;
   if (fieldOf(session, 'ending') !== null) return 'exited';
   const startedAt = textField(supervisor, 'startedAt');
-  return presenceOf(folder, { launchId, mode, supervisor: { pid, startedAt }, ending: null }).state;
+  return agentPresence(folder, { launchId, mode, supervisor: { pid, startedAt }, ending: null }).state;
 }

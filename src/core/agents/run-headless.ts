@@ -3,31 +3,31 @@ import { failed, onFile } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { printable, shellWord, singleLine } from '../../system/text.ts';
-import type { AgentSession, HeadlessOutcome, HeadlessTerms } from '../contracts/agent.ts';
-import { addCost } from './task.ts';
+import type { AgentSession, HeadlessOutcome, HeadlessRunOptions } from '../contracts/agent.ts';
+import { addAgentCost } from './task.ts';
 import type { Project } from '../project/project.ts';
 import type { WorktreeFacts } from '../worktrees/variables.ts';
-import { agentFolder, amendSession, logFile } from './launch-record.ts';
+import { agentFolder, amendLaunchRecord, agentLogFile } from './launch-record.ts';
 
 /** Given none, those of `agent.headless` apply. */
-export type Limits = Partial<Pick<HeadlessTerms, 'timeLimit' | 'costLimitUsd'>>;
+export type HeadlessLimits = Partial<Pick<HeadlessRunOptions, 'timeLimit' | 'costLimitUsd'>>;
 
 interface HeadlessRun {
   launchId: string;
   session: AgentSession;
-  limits: Limits;
+  limits: HeadlessLimits;
 }
 
 const PROGRESS_LENGTH = 60;
 
-export async function runHeadless(
+export async function runHeadlessAgent(
   project: Project,
   worktree: WorktreeFacts,
   run: HeadlessRun,
 ): Promise<void> {
   const { settings, ui } = project;
   const agent = await project.services.agent(project);
-  const logPath = logFile(agentFolder(project.repo, worktree));
+  const logPath = agentLogFile(agentFolder(project.repo, worktree));
   const log = openSync(logPath, 'a', 0o600);
   const write = (line: string): void =>
     onFile(logPath, () =>
@@ -67,10 +67,10 @@ async function countCost(
 ): Promise<void> {
   const folder = agentFolder(repo, worktree);
   let rise = 0;
-  await amendSession(folder, launchId, ({ countedUsd }) => {
+  await amendLaunchRecord(folder, launchId, ({ countedUsd }) => {
     const counted = session.resume === undefined ? 0 : countedUsd;
     rise = Math.max(0, costUsd - counted);
     return { countedUsd: counted + rise };
   });
-  if (worktree.branch !== null && (await exists(folder))) await addCost(repo, worktree.branch, rise);
+  if (worktree.branch !== null && (await exists(folder))) await addAgentCost(repo, worktree.branch, rise);
 }

@@ -15,7 +15,7 @@ export type Stage = (typeof STAGES)[number];
 
 export const TASK_FILE = 'task.json';
 
-export function isCommitted(stage: Stage | null): boolean {
+export function isCommittedStage(stage: Stage | null): boolean {
   return stage === 'committed' || stage === 'in_review' || stage === 'finished';
 }
 

@@ -1,13 +1,13 @@
 import { openTasks, PLAN_FILE, readPlan } from './plan.ts';
 import type { Stage } from './stages.ts';
 import { TICKET_FILE } from './file-names.ts';
-import { untrusted, UNTRUSTED_NOTICE } from './untrusted-text.ts';
+import { fenceUntrusted, UNTRUSTED_NOTICE } from './untrusted-text.ts';
 
 /** Claude Code cuts what a hook prints at 10,000 characters. */
 const LONGEST_LIST = 8000;
 
 /** For an agent that has just lost most of its context. */
-export async function reminderFor(worktreePath: string, stage: Stage): Promise<string> {
+export async function taskReminder(worktreePath: string, stage: Stage): Promise<string> {
   const plan = await readPlan(worktreePath);
   const open = openTasks(plan).map(({ text }) => `- [ ] ${text}`);
   const where = `wtx: the work here is at the stage "${stage}". The ticket is in ${TICKET_FILE}.`;
@@ -16,6 +16,6 @@ export async function reminderFor(worktreePath: string, stage: Stage): Promise<s
   return [
     `${where} ${open.length} of ${plan.tasks.length} tasks in ${PLAN_FILE} are open. Tick each when it is done.`,
     UNTRUSTED_NOTICE,
-    untrusted('open-tasks', open.join('\n').slice(0, LONGEST_LIST)),
+    fenceUntrusted('open-tasks', open.join('\n').slice(0, LONGEST_LIST)),
   ].join('\n\n');
 }

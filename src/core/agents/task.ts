@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
-import { readDocument, updateDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { branchDataPath } from '../storage/data-paths.ts';
 import { STAGES, TASK_FILE, type Stage } from './stages.ts';
 
@@ -22,7 +22,7 @@ const schema = z.object({
 /** How far the work on a branch has come. */
 export type Task = z.infer<typeof schema>;
 
-export const TASK_FORMAT: Format<Task> = {
+export const TASK_FORMAT: DocumentFormat<Task> = {
   version: 1,
   schema,
   ifLost: "wtx forgets the branch's stage and cost",
@@ -54,7 +54,7 @@ export function enterStage(repo: Repository, branch: string, stage: Stage): Prom
   );
 }
 
-export function addCost(repo: Repository, branch: string, costUsd: number): Promise<Task> {
+export function addAgentCost(repo: Repository, branch: string, costUsd: number): Promise<Task> {
   return updateTask(repo, branch, (task) => ({ costUsd: task.costUsd + costUsd }));
 }
 

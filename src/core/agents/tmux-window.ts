@@ -1,13 +1,13 @@
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage } from '../../system/errors.ts';
 import { selfCommand } from '../../system/installation.ts';
-import { identify } from '../../system/liveness.ts';
+import { identifyProcess } from '../../system/liveness.ts';
 import { shellWord } from '../../system/text.ts';
 import { isInsideTmux, openWindow } from '../../system/tmux.ts';
 import type { Project } from '../project/project.ts';
-import { factsOf, type WorktreeFacts } from '../worktrees/variables.ts';
-import { claimSession, endSession } from './claim-launch.ts';
-import { agentFolder, amendSession, readSession } from './launch-record.ts';
+import { readWorktreeFacts, type WorktreeFacts } from '../worktrees/variables.ts';
+import { claimLaunch, recordLaunchEnd } from './claim-launch.ts';
+import { agentFolder, amendLaunchRecord, readLaunchRecord } from './launch-record.ts';
 
 /**
  * Hands the agent to a wtx in a tmux window of its own. With `implement`, that one briefs it and verifies its work.
@@ -19,16 +19,16 @@ export async function openAgentWindow(
   { implement = false } = {},
 ): Promise<void> {
   const folder = agentFolder(project.repo, worktree);
-  const { launchId } = await claimSession(folder, { mode: 'tmux' });
+  const { launchId } = await claimLaunch(folder, { mode: 'tmux' });
   const { pid, ...window } = await openWindow({
     name: worktree.ticket ?? 'agent',
     cwd: project.repo.mainPath,
     command: [...selfCommand, '__agent', launchId, ...(implement ? ['--implement'] : [])],
   }).catch(async (error: unknown) => {
-    await endSession(folder, launchId, false);
+    await recordLaunchEnd(folder, launchId, false);
     throw error;
   });
-  await amendSession(folder, launchId, () => ({ window, supervisor: identify(pid) }));
+  await amendLaunchRecord(folder, launchId, () => ({ window, supervisor: identifyProcess(pid) }));
   const how = isInsideTmux()
     ? `tmux select-window -t ${window.id}`
     : `tmux -S ${shellWord(window.socket)} attach -t ${window.id}`;
@@ -37,8 +37,8 @@ export async function openAgentWindow(
 
 export async function worktreeOfLaunch(project: Project, launchId: string): Promise<WorktreeFacts> {
   for (const worktree of await listWorktrees(project.repo)) {
-    const session = await readSession(agentFolder(project.repo, worktree));
-    if (session?.launchId === launchId) return factsOf(project, worktree);
+    const session = await readLaunchRecord(agentFolder(project.repo, worktree));
+    if (session?.launchId === launchId) return readWorktreeFacts(project, worktree);
   }
   throw badUsage('no_such_worktree', 'No worktree is waiting for this agent.', {
     hint: 'Start one: wt start',

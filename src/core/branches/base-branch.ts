@@ -23,7 +23,7 @@ export async function defaultBranch(repo: Repository, known?: readonly Ref[]): P
   }
   const present = new Set(refs.map(({ name }) => name));
   const branch =
-    likelyNames(repo).find((likely) => refNamesOf(repo, likely).some((name) => present.has(name))) ??
+    likelyNames(repo).find((likely) => baseRefNames(repo, likely).some((name) => present.has(name))) ??
     (await currentBranch(repo.commonDir));
   if (branch !== null) return branch;
   throw badUsage('no_base_branch', 'wtx cannot tell which branch is the base.', {
@@ -32,7 +32,7 @@ export async function defaultBranch(repo: Repository, known?: readonly Ref[]): P
 }
 
 /** The branch that work is merged into, and its distinct tips: the local one first, the one that it tracks last. */
-export async function findTarget(
+export async function findTargetBranch(
   { repo, settings: { workflow } }: LocalProject,
   records: readonly WorktreeRecord[] = [],
 ): Promise<{ branch: string; commits: string[] }> {
@@ -40,7 +40,7 @@ export async function findTarget(
   const likely = chosen === null ? await readLikelyBases(repo) : [];
   const branch = chosen ?? (await defaultBranch(repo, likely));
   const named = records.filter(({ base, baseRemote }) => base === branch && baseRemote !== undefined);
-  const names = refNamesOf(repo, branch, named);
+  const names = baseRefNames(repo, branch, named);
   const wasRead = chosen === null && likelyNames(repo).includes(branch) && named.length === 0;
   const refs = wasRead ? likely : await listRefs(repo.commonDir, ...names);
   const tips = names.flatMap((name) => refs.find((ref) => ref.name === name)?.commit ?? []);
@@ -58,7 +58,7 @@ export function upstreamOfBase(
 }
 
 /** Every ref that may hold a base's commits: the local branch, the primary remote's, and its upstream on another remote. */
-export function refNamesOf(
+export function baseRefNames(
   repo: Repository,
   base: string,
   records: readonly (WorktreeRecord | null)[] = [],
@@ -77,7 +77,7 @@ export function refNamesOf(
 function readLikelyBases(repo: Repository): Promise<Ref[]> {
   return listRefs(
     repo.commonDir,
-    ...['HEAD', ...likelyNames(repo)].flatMap((name) => refNamesOf(repo, name)),
+    ...['HEAD', ...likelyNames(repo)].flatMap((name) => baseRefNames(repo, name)),
   );
 }
 

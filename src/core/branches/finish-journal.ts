@@ -4,7 +4,7 @@ import type { Repository } from '../../git/repository.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { fileNameFor } from '../../system/digest.ts';
 import { listDirectory } from '../../system/files.ts';
-import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { dataPath } from '../storage/data-paths.ts';
 import { STAGES } from '../agents/task.ts';
 
@@ -52,21 +52,24 @@ const schema = z.object({
 });
 
 /** One branch's way into its target. It outlives the branch, so that a rerun knows what is left. */
-export type Job = z.infer<typeof schema>;
-export type Merged = z.infer<typeof merged>;
-export type CleanupResult = z.infer<typeof cleanupResult>;
+export type FinishJournal = z.infer<typeof schema>;
+export type RecordedMerge = z.infer<typeof merged>;
+export type FinishCleanupResult = z.infer<typeof cleanupResult>;
 
-export const FINISH_JOB_FORMAT: Format<Job> = {
+export const FINISH_JOURNAL_FORMAT: DocumentFormat<FinishJournal> = {
   version: 1,
   schema,
   ifLost: 'finish checks the branch from the beginning, and a paused merge is yours to conclude',
 };
-const MOST_KEPT = 100;
+const MAX_COMPLETE_JOURNALS = 100;
 
-type Facts = Pick<Job, 'key' | 'branch' | 'target' | 'method' | 'ticket' | 'path' | 'port' | 'request'>;
+type BranchFacts = Pick<
+  FinishJournal,
+  'key' | 'branch' | 'target' | 'method' | 'ticket' | 'path' | 'port' | 'request'
+>;
 
 /** The facts are read anew on each run until the merge. Only what wtx has done is taken from the last one. */
-export function newJob(last: Job | null, facts: Facts): Job {
+export function newFinishJournal(last: FinishJournal | null, facts: BranchFacts): FinishJournal {
   const { undoable = null, bringingIn = null, attempt = null } = last ?? {};
   const mergedBefore = last?.merged?.head ?? last?.mergedBefore ?? null;
   const updatedAt = new Date().toISOString();
@@ -83,35 +86,37 @@ export function newJob(last: Job | null, facts: Facts): Job {
   };
 }
 
-export function readJob(repo: Repository, key: string): Promise<Job | null> {
-  return readDocument(jobFile(repo, key), FINISH_JOB_FORMAT);
+export function readFinishJournal(repo: Repository, key: string): Promise<FinishJournal | null> {
+  return readDocument(journalFile(repo, key), FINISH_JOURNAL_FORMAT);
 }
 
-export function writeJob(repo: Repository, job: Job): Promise<void> {
-  return writeDocument(jobFile(repo, job.key), FINISH_JOB_FORMAT, {
+export function writeFinishJournal(repo: Repository, job: FinishJournal): Promise<void> {
+  return writeDocument(journalFile(repo, job.key), FINISH_JOURNAL_FORMAT, {
     ...job,
     updatedAt: new Date().toISOString(),
   });
 }
 
-export function forgetJob(repo: Repository, key: string): Promise<void> {
-  return rm(jobFile(repo, key), { force: true });
+export function deleteFinishJournal(repo: Repository, key: string): Promise<void> {
+  return rm(journalFile(repo, key), { force: true });
 }
 
-/** Newest first. A damaged one is skipped: only `readJob`, for its own branch, refuses it. */
-export async function listJobs(repo: Repository): Promise<Job[]> {
+/** Newest first. A damaged one is skipped: only `readFinishJournal`, for its own branch, refuses it. */
+export async function listFinishJournals(repo: Repository): Promise<FinishJournal[]> {
   const names = (await listDirectory(dataPath(repo, 'finishes'))).filter((name) => name.endsWith('.json'));
   const jobs = await Promise.all(
-    names.map((name) => unlessDamaged(readDocument(dataPath(repo, 'finishes', name), FINISH_JOB_FORMAT))),
+    names.map((name) => unlessDamaged(readDocument(dataPath(repo, 'finishes', name), FINISH_JOURNAL_FORMAT))),
   );
   return jobs.filter((job) => job !== null).sort((a, b) => Date.parse(b.updatedAt) - Date.parse(a.updatedAt));
 }
 
-export async function forgetOldJobs(repo: Repository): Promise<void> {
-  const old = (await listJobs(repo)).filter(({ complete }) => complete).slice(MOST_KEPT);
-  await Promise.all(old.map(({ key }) => forgetJob(repo, key)));
+export async function pruneFinishJournals(repo: Repository): Promise<void> {
+  const old = (await listFinishJournals(repo))
+    .filter(({ complete }) => complete)
+    .slice(MAX_COMPLETE_JOURNALS);
+  await Promise.all(old.map(({ key }) => deleteFinishJournal(repo, key)));
 }
 
-function jobFile(repo: Repository, key: string): string {
+function journalFile(repo: Repository, key: string): string {
   return dataPath(repo, 'finishes', `${fileNameFor(key)}.json`);
 }

@@ -15,7 +15,7 @@ import * as z from 'zod';
 import { commitsBetween, hasCommitsBeyond } from '../../git/commits.ts';
 import { containsChangesOf, hasRewriteOf, hasWorkOf } from '../../git/containment.ts';
 import { tryMerge } from '../../git/merging.ts';
-import { newestShared } from '../../git/merge-own-changes.ts';
+import { newestSharedCommits } from '../../git/merge-own-changes.ts';
 import { isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import { compareTrees } from '../../git/trees.ts';
 
@@ -33,7 +33,7 @@ export type Inheritance = z.infer<typeof inheritanceSchema>;
 export const NOTHING_INHERITED: Inheritance = { superseded: [], unmerged: [], reverted: [] };
 
 /** A finish's result: the branch's commit that was merged, and what the target gained, where that is known. */
-export interface Landing {
+export interface FinishedMerge {
   head: string;
   commit: string | null;
 }
@@ -53,7 +53,7 @@ export interface ParentEvidence {
 
 /** All that the answer depends on besides the two tips, so that it can be cached. */
 export interface LineageEvidence {
-  landings: Landing[];
+  landings: FinishedMerge[];
   /** The commits that were made on the branch itself. */
   ownCommits: string[];
   parent: ParentEvidence | null;
@@ -65,7 +65,7 @@ interface Tips {
   tip: string;
 }
 
-export async function weighInheritance(
+export async function classifyInheritedCommits(
   cwd: string,
   tips: Tips,
   evidence: LineageEvidence,
@@ -73,7 +73,7 @@ export async function weighInheritance(
   const { parent, ownCommits } = evidence;
   const mergedHeads = await relatedMergedHeads(cwd, tips, evidence);
   const result: Inheritance = { superseded: [], unmerged: [], reverted: [] };
-  for (const commit of await newestShared(cwd, tips, mergedHeads)) {
+  for (const commit of await newestSharedCommits(cwd, tips, mergedHeads)) {
     const isOwn = await includesAny(cwd, { head: commit, tip: tips.tip }, ownCommits);
     result[isOwn && (await hasRevertedSome(cwd, tips.tip, commit)) ? 'reverted' : 'superseded'].push(commit);
   }
@@ -98,10 +98,11 @@ export async function newestInherited(
   ownCommits: readonly string[],
 ): Promise<string[]> {
   const recorded = fork === '' ? [] : [fork];
-  const shared = await newestShared(cwd, tips, [...recorded, ...heads, ...history]);
+  const shared = await newestSharedCommits(cwd, tips, [...recorded, ...heads, ...history]);
   // A parent that once took in the branch's commits has not made them its own.
   for (const head of shared) {
-    if (await includesAny(cwd, { head, tip: tips.tip }, ownCommits)) return newestShared(cwd, tips, recorded);
+    if (await includesAny(cwd, { head, tip: tips.tip }, ownCommits))
+      return newestSharedCommits(cwd, tips, recorded);
   }
   return shared;
 }
@@ -113,11 +114,12 @@ function relatedMergedHeads(
   { landings, parent }: LineageEvidence,
 ): Promise<string[]> {
   // There are up to a hundred, and usually none matters, so they are ruled out by halves.
-  const search = async (some: readonly Landing[]): Promise<string[]> => {
+  const search = async (some: readonly FinishedMerge[]): Promise<string[]> => {
     const [first] = some;
     const heads = some.map(({ head }) => head);
     const isRelated =
-      heads.some((head) => parent?.heads.includes(head)) || (await newestShared(cwd, tips, heads)).length > 0;
+      heads.some((head) => parent?.heads.includes(head)) ||
+      (await newestSharedCommits(cwd, tips, heads)).length > 0;
     if (first === undefined || !isRelated) return [];
     if (some.length === 1) return (await isStillMerged(cwd, tips.tip, first)) ? heads : [];
     const half = Math.ceil(some.length / 2);
@@ -151,7 +153,7 @@ async function hasRewrittenVersion(
   tip: string,
   commit: string,
   { isBaseBranch }: ParentEvidence,
-  landings: readonly Landing[],
+  landings: readonly FinishedMerge[],
 ): Promise<boolean> {
   if ((await containsChangesOf(cwd, tip, commit)) || (await hasRewriteOf(cwd, [tip], commit))) return true;
   // A record without `formerParent` may have been moved to the base when its amended parent was finished.
@@ -193,6 +195,6 @@ async function cancelsOut(cwd: string, tip: string, head: string): Promise<boole
   return fork !== null && (await compareTrees(cwd, fork, head)).length === 0;
 }
 
-async function isStillMerged(cwd: string, tip: string, { commit }: Landing): Promise<boolean> {
+async function isStillMerged(cwd: string, tip: string, { commit }: FinishedMerge): Promise<boolean> {
   return commit === null || hasWorkOf(cwd, tip, commit);
 }

@@ -7,14 +7,14 @@ import type { Worktree } from '../../git/worktrees.ts';
 import { hasCode } from '../../system/errors.ts';
 import { openCommitFacts } from '../storage/commit-facts.ts';
 import type { LocalProject } from '../project/project.ts';
-import { findTarget } from './base-branch.ts';
+import { findTargetBranch } from './base-branch.ts';
 import { openLineage } from './lineage.ts';
 import { recordFor, type WorktreeRecord } from './record.ts';
 
 /** `fresh` has no work of its own yet. `unknown` could not be compared with the base, and is never taken for merged. */
 export type Integration = 'fresh' | 'unmerged' | 'merged' | 'unknown';
 
-export interface Standing {
+export interface IntegrationStatus {
   integration: Integration;
   /** The branch's own commits that the base lacks, and commits of the base that the branch lacks. Null when unknown. */
   ahead: number | null;
@@ -31,21 +31,21 @@ const comparison = z.object({
 });
 type Comparison = z.infer<typeof comparison>;
 
-const UNKNOWN: Standing = { integration: 'unknown', ahead: null, behind: null };
+const UNKNOWN: IntegrationStatus = { integration: 'unknown', ahead: null, behind: null };
 const MADE_A_COMMIT = /^(commit|cherry-pick|revert|am)\b/;
 
 /**
  * How each worktree stands against the branch that work is merged into, locally or on the remote as last fetched.
  * A branch's name, its upstream being gone and its having been pushed say nothing here: only content does.
  */
-export async function standingsOf<T extends Tip>(
+export async function withIntegrationStatus<T extends Tip>(
   project: LocalProject,
   worktrees: readonly T[],
   records: readonly WorktreeRecord[],
-): Promise<(T & Standing)[]> {
+): Promise<(T & IntegrationStatus)[]> {
   const cwd = project.repo.commonDir;
   const [target, lineage, facts] = await Promise.all([
-    findTarget(project, records),
+    findTargetBranch(project, records),
     openLineage(project, records),
     openCommitFacts(project.repo, 'comparisons', comparison),
   ]);
@@ -65,7 +65,7 @@ export async function standingsOf<T extends Tip>(
     return own.ahead === 0 ? whole : { ...own, behind: whole.behind };
   }
 
-  async function standingOf(worktree: Tip): Promise<Standing> {
+  async function standingOf(worktree: Tip): Promise<IntegrationStatus> {
     const head = await tipOf(cwd, worktree);
     if (head === null) return UNKNOWN;
     const comparisons = await Promise.all(
@@ -78,7 +78,12 @@ export async function standingsOf<T extends Tip>(
       const { ahead, behind } = comparisons.at(-1) ?? closest;
       return { integration: 'fresh', ahead, behind };
     }
-    const integration = await judge(cwd, { ...worktree, head }, recordFor(records, worktree), comparisons);
+    const integration = await classifyIntegration(
+      cwd,
+      { ...worktree, head },
+      recordFor(records, worktree),
+      comparisons,
+    );
     return { integration, ahead: closest.ahead, behind: closest.behind };
   }
 
@@ -107,7 +112,7 @@ async function compare(cwd: string, base: string, tip: string): Promise<Comparis
   return { ...divergence, contained: isContained ? 'patch' : 'no' };
 }
 
-async function judge(
+async function classifyIntegration(
   commonDir: string,
   { branch, head }: Tip,
   record: WorktreeRecord | null,
@@ -122,7 +127,7 @@ async function judge(
   return history.some(({ message }) => MADE_A_COMMIT.test(message)) ? 'merged' : 'fresh';
 }
 
-function unknownIfGitFailed(error: unknown): Standing {
+function unknownIfGitFailed(error: unknown): IntegrationStatus {
   if (hasCode(error, 'git_failed')) return UNKNOWN;
   throw error;
 }

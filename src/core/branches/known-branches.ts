@@ -3,10 +3,10 @@ import { branchRef, isValidBranchName, listRefs, remoteRef, type Ref } from '../
 import { listRemotes } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { badUsage } from '../../system/errors.ts';
-import { whyTooLong } from '../../system/path-length.ts';
+import { whyPathTooLong } from '../../system/path-length.ts';
 
 /** The local and remote-tracking branches, read in one call. */
-export interface Branches {
+export interface KnownBranches {
   refs: readonly Ref[];
   local: readonly string[];
   /** The names on any remote, without the remote's. */
@@ -20,7 +20,7 @@ const LONGEST_PART_BYTES = 250;
 /** Git has no rule against these, so it need not be asked. */
 const PLAINLY_VALID = /^(?!HEAD$)\w[\w-]*(\/[\w-]+)*$/;
 
-export async function readBranches(repo: Repository): Promise<Branches> {
+export async function readKnownBranches(repo: Repository): Promise<KnownBranches> {
   const refs = await listRefs(repo.commonDir, 'refs/heads', 'refs/remotes');
   const tips = new Map(
     refs.filter(({ target }) => target === null).map(({ name, commit }) => [name, commit]),
@@ -37,15 +37,15 @@ export async function readBranches(repo: Repository): Promise<Branches> {
 }
 
 /** `origin/dev` as the branch `dev` on `origin`. Null unless it starts with a remote's name. */
-export function splitRemote(repo: Repository, name: string): { remote: string; branch: string } | null {
+export function splitRemoteBranch(repo: Repository, name: string): { remote: string; branch: string } | null {
   const remote = listRemotes(repo.config).find((candidate) => name.startsWith(`${candidate.name}/`))?.name;
   return remote === undefined ? null : { remote, branch: name.slice(remote.length + 1) };
 }
 
-export async function refuseInvalidName(repo: Repository, branch: string): Promise<void> {
+export async function refuseInvalidBranchName(repo: Repository, branch: string): Promise<void> {
   // Git keeps a branch as a file, whose whole path has to fit too.
   const excess =
-    whyTooLong(branch, LONGEST_PART_BYTES) ?? whyTooLong(join(repo.commonDir, branchRef(branch)));
+    whyPathTooLong(branch, LONGEST_PART_BYTES) ?? whyPathTooLong(join(repo.commonDir, branchRef(branch)));
   if (excess !== null) {
     throw badUsage('invalid_branch', `The branch name is too long: ${excess}.`, {
       hint: 'Choose a shorter name.',
@@ -59,15 +59,19 @@ export async function refuseInvalidName(repo: Repository, branch: string): Promi
 }
 
 /** Git keeps a branch as a file, so `release` and `release/1` cannot both exist. Nor, on some disks, `a` and `A`. */
-export function clashingBranch(repo: Repository, { local }: Branches, branch: string): string | undefined {
+export function findClashingBranch(
+  repo: Repository,
+  { local }: KnownBranches,
+  branch: string,
+): string | undefined {
   const ignoresCase = repo.config.get('core.ignorecase') === 'true';
   const asFolder = (name: string): string => `${ignoresCase ? name.toLowerCase() : name}/`;
   const wanted = asFolder(branch);
   return local.find((name) => asFolder(name).startsWith(wanted) || wanted.startsWith(asFolder(name)));
 }
 
-export function refuseClashingName(repo: Repository, branches: Branches, branch: string): void {
-  const other = clashingBranch(repo, branches, branch);
+export function refuseClashingBranchName(repo: Repository, branches: KnownBranches, branch: string): void {
+  const other = findClashingBranch(repo, branches, branch);
   if (other === undefined) return;
   throw badUsage('branch_name_clash', `Git cannot have a branch ${branch} beside the branch ${other}.`, {
     hint: 'Choose another name, or rename that one with: git branch -m',

@@ -6,22 +6,22 @@
  * from, and this module works out what has become of the inherited commits since. `git/own-changes.ts` has a picture.
  */
 import { commitsOnlyIn } from '../../git/commits.ts';
-import { newestShared, standInFor } from '../../git/merge-own-changes.ts';
+import { newestSharedCommits, targetWithSuperseded } from '../../git/merge-own-changes.ts';
 import { readReflog } from '../../git/reflog.ts';
 import { branchRef, listRefs, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
 import { openCommitFacts } from '../storage/commit-facts.ts';
-import { listJobs, readJob, type Job } from './finish-journal.ts';
+import { listFinishJournals, readFinishJournal, type FinishJournal } from './finish-journal.ts';
 import type { LocalProject } from '../project/project.ts';
-import { permanentBranches, refNamesOf } from './base-branch.ts';
+import { permanentBranches, baseRefNames } from './base-branch.ts';
 import {
   inheritanceSchema,
   newestInherited,
   NOTHING_INHERITED,
-  weighInheritance,
+  classifyInheritedCommits,
   type Inheritance,
-  type Landing,
+  type FinishedMerge,
   type ParentEvidence,
 } from './inheritance.ts';
 import { readRecords, writeRecord, type WorktreeRecord } from './record.ts';
@@ -53,12 +53,12 @@ export async function openLineage(
 ): Promise<Lineage> {
   const cwd = project.repo.commonDir;
   const facts = await openCommitFacts(project.repo, 'lineage', inheritanceSchema);
-  let jobs: Promise<Job[]> | undefined;
+  let jobs: Promise<FinishJournal[]> | undefined;
   const recordOf = ({ branch }: BranchTip): WorktreeRecord | undefined =>
     records.find((record) => branch !== null && record.branch === branch);
 
   const inheritanceOf: Lineage['inheritanceOf'] = async (tip, target, mergedOnForge) => {
-    const allJobs = await (jobs ??= listJobs(project.repo));
+    const allJobs = await (jobs ??= listFinishJournals(project.repo));
     const landings = landingsOf(allJobs, tip);
     const ownLandings = landingsOf(
       allJobs.filter(({ key }) => key === tip.branch),
@@ -76,27 +76,30 @@ export async function openLineage(
     }
     const evidence = { landings, ownCommits, parent };
     const key = [tip.head, target.head, digest(JSON.stringify(evidence))];
-    return facts.get(key, () => weighInheritance(cwd, { head: tip.head, tip: target.head }, evidence));
+    return facts.get(key, () =>
+      classifyInheritedCommits(cwd, { head: tip.head, tip: target.head }, evidence),
+    );
   };
 
   /** Most branches fork from a commit that the target still has. Once that is cached, they cost no git process. */
   const isPlainFork = async (tip: BranchTip, target: BranchTip): Promise<boolean> => {
     if (tip.branch === null) return true;
-    if (landingsOf([await readJob(project.repo, tip.branch).catch(() => null)], tip).length > 0) return false;
+    if (landingsOf([await readFinishJournal(project.repo, tip.branch).catch(() => null)], tip).length > 0)
+      return false;
     const record = recordOf(tip);
     if (record === undefined) return true;
     if (record.base !== target.branch || record.formerParent !== undefined) return false;
-    const fork = forkOf(record);
+    const fork = forkCommitOf(record);
     if (fork === '' || fork === target.head) return true;
     const lacking = await facts.get([fork, target.head], async () => ({
       ...NOTHING_INHERITED,
-      unmerged: await newestShared(cwd, { head: fork, tip: target.head }, [fork]),
+      unmerged: await newestSharedCommits(cwd, { head: fork, tip: target.head }, [fork]),
     }));
     return lacking.unmerged.length === 0;
   };
 
   const exactBaseFor: Lineage['exactBaseFor'] = async (tip, target) =>
-    standInFor(cwd, target.head, (await inheritanceOf(tip, target)).superseded);
+    targetWithSuperseded(cwd, target.head, (await inheritanceOf(tip, target)).superseded);
 
   return {
     inheritanceOf,
@@ -111,7 +114,7 @@ export async function openLineage(
  * Call this before a branch is deleted: its reflog and its last commit tell which commits its children inherited. If it
  * was merged, they are stacked on `mergedInto` from now on. Returns the children's names.
  */
-export async function handOverToChildren(
+export async function reparentChildBranches(
   repo: Repository,
   parent: { branch: string; head: string },
   mergedInto?: string,
@@ -124,7 +127,7 @@ export async function handOverToChildren(
   const history = await formerHeadsOf(repo, parent.branch);
   for (const record of children) {
     const head = record.branch === null ? null : await resolveCommit(cwd, branchRef(record.branch));
-    const fork = forkOf(record);
+    const fork = forkCommitOf(record);
     const own = await ownCommitsOf(repo, record.branch);
     const [later] =
       head === null
@@ -140,11 +143,11 @@ export async function handOverToChildren(
   return children.flatMap(({ branch }) => branch ?? []);
 }
 
-function forkOf({ forkCommit, startCommit }: WorktreeRecord): string {
+function forkCommitOf({ forkCommit, startCommit }: WorktreeRecord): string {
   return forkCommit ?? startCommit;
 }
 
-function landingsOf(jobs: readonly (Job | null)[], { branch }: BranchTip): Landing[] {
+function landingsOf(jobs: readonly (FinishJournal | null)[], { branch }: BranchTip): FinishedMerge[] {
   return jobs.flatMap((job) => {
     // A run that was killed just after the merge has only its attempt.
     const landed = job?.merged ?? (job?.attempt?.commit ? job.attempt : null);
@@ -163,14 +166,14 @@ async function evidenceOfParent(
 ): Promise<ParentEvidence | null> {
   if (record === undefined) return null;
   const { repo } = project;
-  const fork = forkOf(record);
+  const fork = forkCommitOf(record);
   const isTarget = record.base === target.branch;
   const former = record.formerParent ? [record.formerParent.head] : [];
   if ((await permanentBranches(project)).includes(record.base)) {
     // Work that starts from develop and ships to main is meant to take develop's commits along.
     return isTarget ? { fork, heads: former, history: former, isTarget, isBaseBranch: true } : null;
   }
-  const names = refNamesOf(repo, record.base, [record]);
+  const names = baseRefNames(repo, record.base, [record]);
   const [refs, made] = await Promise.all([
     listRefs(repo.commonDir, ...names),
     formerHeadsOf(repo, record.base),

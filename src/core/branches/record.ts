@@ -7,7 +7,7 @@ import type { Worktree } from '../../git/worktrees.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import type { WtxError } from '../../system/errors.ts';
 import { listDirectory } from '../../system/files.ts';
-import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { branchDataPath, dataPath } from '../storage/data-paths.ts';
 import type { LocalProject } from '../project/project.ts';
 import { ticketInBranch } from '../contracts/ticket-ids.ts';
@@ -41,7 +41,7 @@ const schema = z.object({
 /** What wtx knows about a worktree that git does not. One made by another tool has none. */
 export type WorktreeRecord = z.infer<typeof schema>;
 
-export const RECORD_FORMAT: Format<WorktreeRecord> = {
+export const RECORD_FORMAT: DocumentFormat<WorktreeRecord> = {
   version: RECORD_FORMAT_VERSION,
   schema,
   ifLost: "wtx forgets the branch's base and fork point, and treats its code as trusted",
@@ -49,10 +49,10 @@ export const RECORD_FORMAT: Format<WorktreeRecord> = {
 
 const LEFT_BRANCH = /^(?:checkout: moving from |Branch: renamed refs\/heads\/)(\S+) to /;
 
-type Located = Pick<Worktree, 'path' | 'branch'>;
+type PathAndBranch = Pick<Worktree, 'path' | 'branch'>;
 
 /** The name that a worktree's data is kept under. A colon cannot be part of a branch name. */
-export function dataKeyOf({ path, branch }: Located): string {
+export function branchDataKey({ path, branch }: PathAndBranch): string {
   return branch ?? `detached:${path}`;
 }
 
@@ -71,17 +71,20 @@ export async function readRecords(
 }
 
 /** The record of its branch, else the one made for its folder: then someone has switched or renamed the branch. */
-export function recordFor(records: readonly WorktreeRecord[], worktree: Located): WorktreeRecord | null {
-  const key = dataKeyOf(worktree);
+export function recordFor(
+  records: readonly WorktreeRecord[],
+  worktree: PathAndBranch,
+): WorktreeRecord | null {
+  const key = branchDataKey(worktree);
   return (
-    records.find((record) => dataKeyOf(record) === key) ??
+    records.find((record) => branchDataKey(record) === key) ??
     records.find(({ path }) => path === worktree.path) ??
     null
   );
 }
 
-export async function readRecord(repo: Repository, worktree: Located): Promise<WorktreeRecord | null> {
-  const own = await readBranchRecord(repo, dataKeyOf(worktree));
+export async function readRecord(repo: Repository, worktree: PathAndBranch): Promise<WorktreeRecord | null> {
+  const own = await readBranchRecord(repo, branchDataKey(worktree));
   if (own !== null) return own;
   const damages: WtxError[] = [];
   const record = recordFor(await readRecords(repo, (damage) => damages.push(damage)), worktree);
@@ -90,11 +93,12 @@ export async function readRecord(repo: Repository, worktree: Located): Promise<W
 }
 
 /** After a switch or a rename, a worktree's record lies under an earlier name. Reading that throws if it is damaged. */
-async function refuseDamagedFormerRecord(repo: Repository, { path }: Located): Promise<void> {
+async function refuseDamagedFormerRecord(repo: Repository, { path }: PathAndBranch): Promise<void> {
   if (path === '' || path === repo.mainPath) return;
   const moves = await readReflog(gitDirOf(path), 'HEAD');
   const formerNames = new Set(moves.flatMap(({ message }) => LEFT_BRANCH.exec(message)?.[1] ?? []));
-  for (const name of [dataKeyOf({ path, branch: null }), ...formerNames]) await readBranchRecord(repo, name);
+  for (const name of [branchDataKey({ path, branch: null }), ...formerNames])
+    await readBranchRecord(repo, name);
 }
 
 /** The branch's own record, which outlives its worktree. */
@@ -103,7 +107,7 @@ export function readBranchRecord(repo: Repository, branch: string): Promise<Work
 }
 
 export function writeRecord(repo: Repository, record: WorktreeRecord): Promise<void> {
-  return writeDocument(branchDataPath(repo, dataKeyOf(record), RECORD_FILE), RECORD_FORMAT, record);
+  return writeDocument(branchDataPath(repo, branchDataKey(record), RECORD_FILE), RECORD_FORMAT, record);
 }
 
 /** Everything stored under `former` becomes that of the record's branch. A kill half-way leaves it to be done again. */
@@ -113,11 +117,11 @@ export async function moveBranchData(
   record: WorktreeRecord,
 ): Promise<void> {
   await writeDocument(branchDataPath(repo, former, RECORD_FILE), RECORD_FORMAT, record);
-  await rename(branchDataPath(repo, former), branchDataPath(repo, dataKeyOf(record)));
+  await rename(branchDataPath(repo, former), branchDataPath(repo, branchDataKey(record)));
 }
 
 /** Drops everything stored about a branch. */
-export async function forgetBranch(repo: Repository, branch: string): Promise<void> {
+export async function deleteBranchData(repo: Repository, branch: string): Promise<void> {
   await rm(branchDataPath(repo, branch), { recursive: true, force: true });
 }
 

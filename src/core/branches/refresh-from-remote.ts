@@ -1,11 +1,11 @@
-import { directoryOf } from '../../git/main-checkout.ts';
+import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { branchRef, listRefs, remoteRef } from '../../git/refs.ts';
-import { askRemote, type RemoteTips } from '../../git/remote-tips.ts';
+import { readRemoteTips, type RemoteTips } from '../../git/remote-tips.ts';
 import { fetchRefs } from '../../git/transfer.ts';
 import { setSymbolicRef } from '../../git/write-refs.ts';
 import { hasCode, WtxError } from '../../system/errors.ts';
 import { withLock } from '../../system/lock.ts';
-import { milliseconds } from '../settings/schema/values.ts';
+import { durationMs } from '../settings/schema/values.ts';
 import { lockPath } from '../storage/data-paths.ts';
 import type { Project } from '../project/project.ts';
 
@@ -21,13 +21,13 @@ export async function refreshFromRemote(
   let advertised: RemoteTips | undefined;
   try {
     await project.ui.track(`Fetch from ${remote}`, async () => {
-      const news = (advertised = await askRemote(
-        directoryOf(project.repo),
+      const news = (advertised = await readRemoteTips(
+        repositoryDirectory(project.repo),
         remote,
         branches,
-        limit(project),
+        fetchTimeout(project),
       ));
-      await withLock(lockPath(project.repo, `fetch ${remote}`), () => catchUp(project, remote, news));
+      await withLock(lockPath(project.repo, `fetch ${remote}`), () => fetchMovedTips(project, remote, news));
     });
   } catch (error) {
     if (!(error instanceof WtxError) || !hasCode(error, 'transfer_failed')) throw error;
@@ -39,8 +39,12 @@ export async function refreshFromRemote(
   return advertised ? new Set(advertised.tips.keys()) : null;
 }
 
-async function catchUp(project: Project, remote: string, { defaultBranch, tips }: RemoteTips): Promise<void> {
-  const cwd = directoryOf(project.repo);
+async function fetchMovedTips(
+  project: Project,
+  remote: string,
+  { defaultBranch, tips }: RemoteTips,
+): Promise<void> {
+  const cwd = repositoryDirectory(project.repo);
   const head = remoteRef(remote, 'HEAD');
   const refs = await listRefs(cwd, head, ...[...tips.keys()].map((branch) => remoteRef(remote, branch)));
   const refspecs = [...tips]
@@ -50,7 +54,7 @@ async function catchUp(project: Project, remote: string, { defaultBranch, tips }
     )
     // Spelled out, since a bare or single-branch clone has no refspec that covers them.
     .map(([branch]) => `+${branchRef(branch)}:${remoteRef(remote, branch)}`);
-  if (refspecs.length > 0) await fetchPatiently(project, remote, refspecs);
+  if (refspecs.length > 0) await fetchRetryingRace(project, remote, refspecs);
 
   if (defaultBranch === null || !tips.has(defaultBranch)) return;
   const known = refs.find(({ name }) => name === head)?.target;
@@ -60,8 +64,13 @@ async function catchUp(project: Project, remote: string, { defaultBranch, tips }
 }
 
 /** A fetch fails if it meets another one, or a worktree at the instant git is adding it. */
-async function fetchPatiently(project: Project, remote: string, refspecs: readonly string[]): Promise<void> {
-  const fetch = (): Promise<void> => fetchRefs(directoryOf(project.repo), remote, refspecs, limit(project));
+async function fetchRetryingRace(
+  project: Project,
+  remote: string,
+  refspecs: readonly string[],
+): Promise<void> {
+  const fetch = (): Promise<void> =>
+    fetchRefs(repositoryDirectory(project.repo), remote, refspecs, fetchTimeout(project));
   await fetch().catch((error: unknown) => {
     const isRace = error instanceof WtxError && error.details.some((line) => /lock|worktrees\//.test(line));
     if (isRace) return fetch();
@@ -69,6 +78,6 @@ async function fetchPatiently(project: Project, remote: string, refspecs: readon
   });
 }
 
-function limit({ settings }: Project): { timeoutMs: number } {
-  return { timeoutMs: milliseconds(settings.worktree.fetch_timeout) };
+function fetchTimeout({ settings }: Project): { timeoutMs: number } {
+  return { timeoutMs: durationMs(settings.worktree.fetch_timeout) };
 }

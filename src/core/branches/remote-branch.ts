@@ -1,16 +1,16 @@
 import { listAuthorEmails } from '../../git/commits.ts';
 import { readAuthorIdentityIfSet } from '../../git/identity.ts';
-import { directoryOf } from '../../git/main-checkout.ts';
+import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { reflogHasCommit, wasCreatedByPush } from '../../git/reflog.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { askRemote } from '../../git/remote-tips.ts';
+import { readRemoteTips } from '../../git/remote-tips.ts';
 import { listRemotes, primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { pushWithLease } from '../../git/transfer.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { failed, hasCode } from '../../system/errors.ts';
 import type { Project } from '../project/project.ts';
-import { permanentBranches, refNamesOf } from './base-branch.ts';
+import { permanentBranches, baseRefNames } from './base-branch.ts';
 import { readRecord } from './record.ts';
 
 /** A branch of the same name on a remote, and the only commit at which it may be deleted. */
@@ -19,12 +19,12 @@ export interface RemoteBranch {
   commit: string;
 }
 
-export interface RemoteVerdict extends RemoteBranch {
+export interface RemoteBranchVerdict extends RemoteBranch {
   /** Why it has to stay, to follow the words "it stays:". Null if it may go. */
   keptBecause: string | null;
 }
 
-const QUESTION = { timeoutMs: 30_000 };
+const LS_REMOTE_LIMIT = { timeoutMs: 30_000 };
 /** A push also runs the pre-push hook, which may be a whole test suite. */
 const PUSH_TIMEOUT_MS = 600_000;
 
@@ -36,14 +36,16 @@ export async function judgeRemoteBranch(
   project: Project,
   branch: string,
   expected?: string,
-): Promise<RemoteVerdict | null> {
+): Promise<RemoteBranchVerdict | null> {
   const { repo } = project;
-  const remote = remoteOf(repo, branch);
+  const remote = pushRemoteOf(repo, branch);
   if (remote === null) return null;
-  const answer = await askRemote(directoryOf(repo), remote, [branch], QUESTION).catch((error: unknown) => {
-    if (!hasCode(error, 'transfer_failed')) throw error;
-    project.ui.warn(`${remote} could not be reached. Going by what was last fetched.`);
-  });
+  const answer = await readRemoteTips(repositoryDirectory(repo), remote, [branch], LS_REMOTE_LIMIT).catch(
+    (error: unknown) => {
+      if (!hasCode(error, 'transfer_failed')) throw error;
+      project.ui.warn(`${remote} could not be reached. Going by what was last fetched.`);
+    },
+  );
   const commit = answer
     ? answer.tips.get(branch)
     : await resolveCommit(repo.commonDir, remoteRef(remote, branch));
@@ -53,14 +55,14 @@ export async function judgeRemoteBranch(
     ...(await permanentBranches(project)),
     ...(answer?.defaultBranch ? [answer.defaultBranch] : []),
   ];
-  const verdict = (keptBecause: string | null): RemoteVerdict => ({ remote, commit, keptBecause });
+  const verdict = (keptBecause: string | null): RemoteBranchVerdict => ({ remote, commit, keptBecause });
   if (permanent.includes(branch)) return verdict('it is a base or default branch');
-  if (!(expected === undefined ? await hasHad(repo, branch, commit) : commit === expected)) {
+  if (!(expected === undefined ? await hasEverContained(repo, branch, commit) : commit === expected)) {
     return verdict('it has commits that this branch does not');
   }
   const parent = (await unlessDamaged(readRecord(repo, { path: '', branch })))?.base;
   const bases = [...permanent, ...(parent === undefined || parent === branch ? [] : [parent])];
-  const stranger = await strangerOn(repo, { remote, commit }, branch, bases);
+  const stranger = await findOtherAuthor(repo, { remote, commit }, branch, bases);
   return verdict(stranger === null ? null : `it has commits by ${stranger}`);
 }
 
@@ -72,12 +74,14 @@ export async function deleteRemoteBranch(
 ): Promise<void> {
   try {
     await pushWithLease(
-      directoryOf(repo),
+      repositoryDirectory(repo),
       { remote, branch, from: commit, to: null },
       { timeoutMs: PUSH_TIMEOUT_MS },
     );
   } catch (error) {
-    const now = (await askRemote(directoryOf(repo), remote, [branch], QUESTION)).tips.get(branch);
+    const now = (await readRemoteTips(repositoryDirectory(repo), remote, [branch], LS_REMOTE_LIMIT)).tips.get(
+      branch,
+    );
     if (now === commit) throw error;
     if (now !== undefined)
       throw failed('remote_moved', `Someone has pushed to ${remote}/${branch}, so it stays.`);
@@ -91,13 +95,13 @@ export async function restoreRemoteBranch(
   { remote, commit }: RemoteBranch,
 ): Promise<void> {
   await pushWithLease(
-    directoryOf(repo),
+    repositoryDirectory(repo),
     { remote, branch, from: null, to: commit },
     { timeoutMs: PUSH_TIMEOUT_MS },
   );
 }
 
-function remoteOf({ config }: Repository, branch: string): string | null {
+function pushRemoteOf({ config }: Repository, branch: string): string | null {
   const named = [`branch.${branch}.pushremote`, 'remote.pushdefault', `branch.${branch}.remote`].map((key) =>
     config.get(key),
   );
@@ -106,7 +110,7 @@ function remoteOf({ config }: Repository, branch: string): string | null {
 }
 
 /** The reflog covers a branch that was rebased or amended after its last push. */
-async function hasHad({ commonDir }: Repository, branch: string, commit: string): Promise<boolean> {
+async function hasEverContained({ commonDir }: Repository, branch: string, commit: string): Promise<boolean> {
   const ref = branchRef(branch);
   const known = await Promise.all([resolveCommit(commonDir, commit), resolveCommit(commonDir, ref)]);
   if (known.includes(null)) return false;
@@ -115,14 +119,14 @@ async function hasHad({ commonDir }: Repository, branch: string, commit: string)
 }
 
 /** Someone else who wrote the branch's own commits or, where it has none and was not pushed from here, its last. */
-async function strangerOn(
+async function findOtherAuthor(
   repo: Repository,
   { remote, commit }: RemoteBranch,
   branch: string,
   bases: readonly string[],
 ): Promise<string | null> {
   const { commonDir } = repo;
-  const shared = bases.flatMap((base) => [...refNamesOf(repo, base), remoteRef(remote, base)]);
+  const shared = bases.flatMap((base) => [...baseRefNames(repo, base), remoteRef(remote, base)]);
   let authors = await listAuthorEmails(commonDir, commit, shared);
   if (authors.length === 0) {
     if (await wasCreatedByPush(commonDir, remoteRef(remote, branch))) return null;

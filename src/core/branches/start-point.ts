@@ -1,10 +1,10 @@
 import { currentBranch, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { listRemotes, primaryRemote, upstreamOf } from '../../git/remotes.ts';
 import { badUsage, type WtxError } from '../../system/errors.ts';
-import { nearest } from '../../system/text.ts';
+import { closestMatch } from '../../system/text.ts';
 import type { Project } from '../project/project.ts';
 import { baseBranch } from './base-branch.ts';
-import { splitRemote, type Branches } from './known-branches.ts';
+import { splitRemoteBranch, type KnownBranches } from './known-branches.ts';
 
 export interface StartPoint {
   /** The branch that the work will be merged into. */
@@ -18,15 +18,19 @@ export interface StartPoint {
   isExactCommit?: boolean;
 }
 
-export function meansCurrent(revision: string): boolean {
+export function isHeadAlias(revision: string): boolean {
   return revision === 'HEAD' || revision === '@';
 }
 
 /** Where new work starts: at `wanted` (a branch or any commit), else at the base. */
-export async function startPoint(project: Project, branches: Branches, wanted?: string): Promise<StartPoint> {
+export async function findStartPoint(
+  project: Project,
+  branches: KnownBranches,
+  wanted?: string,
+): Promise<StartPoint> {
   const { repo, cwd } = project;
   const name = wanted ?? (await baseBranch(project, branches.refs));
-  const point = await branchStart(project, branches, name);
+  const point = await startPointOfBranch(project, branches, name);
   if (point !== null) return point;
   const commit = wanted === undefined ? null : await resolveCommit(cwd, name);
   if (commit === null) {
@@ -36,7 +40,7 @@ export async function startPoint(project: Project, branches: Branches, wanted?: 
       wanted === undefined ? project.profile.originOf('workflow.base_branch') : null,
     );
   }
-  const current = meansCurrent(name) && repo.currentPath !== null ? await currentBranch(cwd) : null;
+  const current = isHeadAlias(name) && repo.currentPath !== null ? await currentBranch(cwd) : null;
   if (current !== null) return { base: current, commit, label: current };
   return { base: await baseBranch(project, branches.refs), commit, label: name, isExactCommit: true };
 }
@@ -59,10 +63,14 @@ export async function askToStack(project: Project): Promise<string | undefined> 
 }
 
 /** The local branch if it has all that the remote's has, else the remote's. */
-async function branchStart(project: Project, branches: Branches, name: string): Promise<StartPoint | null> {
+async function startPointOfBranch(
+  project: Project,
+  branches: KnownBranches,
+  name: string,
+): Promise<StartPoint | null> {
   const { repo } = project;
   const local = branches.tipOf(name);
-  const qualified = local === null ? splitRemote(repo, name) : null;
+  const qualified = local === null ? splitRemoteBranch(repo, name) : null;
   const base = qualified?.branch ?? name;
   const namesakes = listRemotes(repo.config).map(({ name: remote }) => ({ remote, branch: base }));
   const primary = namesakes.filter(({ remote }) => remote === primaryRemote(repo.config)?.name);
@@ -89,14 +97,14 @@ async function branchStart(project: Project, branches: Branches, name: string): 
   return { base, commit: theirs, label, baseRemote: isUsual ? undefined : upstream.remote };
 }
 
-function noSuchBase(branches: Branches, name: string, setIn: string | null): WtxError {
+function noSuchBase(branches: KnownBranches, name: string, setIn: string | null): WtxError {
   const known = [...branches.local, ...branches.remote];
   if (known.length === 0) {
     return badUsage('no_commits', 'The repository has no commits yet.', {
       hint: 'Make one: git commit --allow-empty -m "chore: begin"',
     });
   }
-  const similar = nearest(name, known);
+  const similar = closestMatch(name, known);
   return badUsage('no_such_base', `There is no branch or commit "${name}" to start from.`, {
     details: setIn === null ? [] : [`It is workflow.base_branch, from ${setIn}.`],
     hint: similar === null ? 'See which there are: git branch --all' : `Did you mean ${similar}?`,

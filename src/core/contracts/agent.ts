@@ -12,9 +12,9 @@ export interface Agent {
   /** Gives the agent the terminal until it exits, and returns its exit code. */
   launch(session: AgentSession): Promise<number>;
   /** Runs a session with nobody watching. */
-  runHeadless(session: AgentSession, terms: HeadlessTerms): Promise<HeadlessOutcome>;
+  runHeadless(session: AgentSession, terms: HeadlessRunOptions): Promise<HeadlessOutcome>;
   /** False for a conversation that never got a message, or that the agent has since deleted. */
-  canResume(conversation: Conversation): Promise<boolean>;
+  canResume(conversation: AgentConversation): Promise<boolean>;
   /** One headless run that ends in validated data. It can never run a command. */
   ask<T>(question: AgentQuestion<T>): Promise<AgentAnswer<T>>;
 }
@@ -37,13 +37,13 @@ export interface AgentSession {
   alsoReads?: readonly string[];
 }
 
-export interface Conversation {
+export interface AgentConversation {
   id: string;
   /** The file that the agent keeps it in. */
   transcript: string;
 }
 
-export interface HeadlessTerms {
+export interface HeadlessRunOptions {
   /** A duration such as `30m`. */
   timeLimit: string;
   costLimitUsd: number;

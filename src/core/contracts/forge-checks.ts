@@ -1,4 +1,4 @@
-export interface Check {
+export interface CiCheck {
   /** Means something only to the forge that gave it. */
   id: string;
   name: string;
@@ -8,18 +8,18 @@ export interface Check {
   summary: string;
 }
 
-export interface Ci {
+export interface CiStatus {
   /**
    * With no checks on the commit: `not_started` if the repository shows any sign of CI, else `no_ci`.
    * Neither is a pass. `failed` comes with the first failure, while others may still run.
    */
   state: 'passed' | 'failed' | 'pending' | 'not_started' | 'no_ci';
-  checks: Check[];
+  checks: CiCheck[];
 }
 
-export interface Checks {
+export interface ForgeChecks {
   /** CI on exactly this commit. Give its request too: GitLab may run a pipeline in a fork, or on a trial merge. */
-  on(commit: string, request?: number): Promise<Ci>;
+  on(commit: string, request?: number): Promise<CiStatus>;
   /** The end of a check's log, or its summary where the forge keeps no log. It is untrusted text. */
-  output(check: Check): Promise<string>;
+  output(check: CiCheck): Promise<string>;
 }

@@ -1,6 +1,6 @@
-import type { ChangeRequest } from './forge-pull-requests.ts';
+import type { PullRequest } from './forge-pull-requests.ts';
 
-export interface Review {
+export interface ForgeReview {
   author: string;
   bot: boolean;
   verdict: 'approved' | 'changes_requested';
@@ -8,17 +8,17 @@ export interface Review {
   body: string;
 }
 
-export interface Reviews {
+export interface ForgeReviews {
   /** The standing verdict of each person and bot that has given one. */
-  list(number: number): Promise<Review[]>;
+  list(number: number): Promise<ForgeReview[]>;
   /** Throws `head_moved` or `approve_forbidden`. */
-  approve(request: Revision): Promise<void>;
+  approve(request: PullRequestRevision): Promise<void>;
 }
 
 /** A request, at the commit that was read. */
-export type Revision = Pick<ChangeRequest, 'number' | 'head'>;
+export type PullRequestRevision = Pick<PullRequest, 'number' | 'head'>;
 
-export interface Place {
+export interface CommentPlace {
   /** A renamed file goes by either name. */
   path: string;
   line: number;
@@ -26,7 +26,7 @@ export interface Place {
   side: 'new' | 'old';
 }
 
-export interface Comment {
+export interface ForgeComment {
   id: string;
   url: string;
   author: string;
@@ -38,54 +38,54 @@ export interface Comment {
   mark: string | null;
 }
 
-export interface Thread {
+export interface ForgeThread {
   id: string;
   /** Null for a general thread. `line` is null when it is outdated, or about the whole file. */
-  place: (Omit<Place, 'line'> & { line: number | null }) | null;
+  place: (Omit<CommentPlace, 'line'> & { line: number | null }) | null;
   /** `plain` is a comment that the forge cannot resolve. */
   state: 'unresolved' | 'resolved' | 'plain';
   /** Oldest first, and never empty. */
-  comments: Comment[];
+  comments: ForgeComment[];
 }
 
-export interface Post {
+export interface ForgePost {
   /** Hidden in the text, so that posting twice gives one. Any string, unique within the request. */
   key: string;
   body: string;
 }
 
-export interface InlinePost extends Post {
-  place: Place;
+export interface InlinePost extends ForgePost {
+  place: CommentPlace;
 }
 
-export interface InlineResult {
+export interface InlinePostResult {
   key: string;
   status: 'posted' | 'already_posted' | 'outside_diff';
 }
 
-export interface Threads {
+export interface ForgeThreads {
   /** Every thread, inline and general, without system notes. */
-  list(number: number): Promise<Thread[]>;
+  list(number: number): Promise<ForgeThread[]>;
   /** A general comment. The same key with new text edits it. */
-  comment(number: number, post: Post): Promise<Comment>;
+  comment(number: number, post: ForgePost): Promise<ForgeComment>;
   /** Starts a thread for each post whose line the diff shows. Throws `head_moved` before it posts any. */
-  start(request: Revision, posts: readonly InlinePost[]): Promise<InlineResult[]>;
-  reply(number: number, thread: Thread, post: Post): Promise<Comment>;
+  start(request: PullRequestRevision, posts: readonly InlinePost[]): Promise<InlinePostResult[]>;
+  reply(number: number, thread: ForgeThread, post: ForgePost): Promise<ForgeComment>;
   /** False for a thread that is still `plain`. */
-  resolve(number: number, thread: Thread): Promise<boolean>;
+  resolve(number: number, thread: ForgeThread): Promise<boolean>;
 }
 
-export interface Issue {
+export interface ForgeIssue {
   number: number;
   url: string;
   title: string;
   open: boolean;
 }
 
-export interface Issues {
+export interface ForgeIssues {
   /** The issues of this repository that, by the forge's reading, the request closes. */
-  closedBy(request: number): Promise<Issue[]>;
+  closedBy(request: number): Promise<ForgeIssue[]>;
   /** The key is unique within the repository. */
-  create(issue: Post & { title: string }): Promise<Issue>;
-  close(number: number): Promise<Issue>;
+  create(issue: ForgePost & { title: string }): Promise<ForgeIssue>;
+  close(number: number): Promise<ForgeIssue>;
 }

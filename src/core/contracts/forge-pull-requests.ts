@@ -1,5 +1,5 @@
 /** A pull request or a merge request. */
-export interface ChangeRequest {
+export interface PullRequest {
   number: number;
   url: string;
   title: string;
@@ -22,7 +22,7 @@ export interface ChangeRequest {
   mergeCommit: string | null;
 }
 
-export interface NewRequest {
+export interface NewPullRequest {
   branch: string;
   base: string;
   title: string;
@@ -30,11 +30,11 @@ export interface NewRequest {
   draft?: boolean;
 }
 
-export type RequestChanges = Partial<Pick<ChangeRequest, 'title' | 'body' | 'base' | 'draft'>>;
+export type PullRequestChanges = Partial<Pick<PullRequest, 'title' | 'body' | 'base' | 'draft'>>;
 
 /** For display and clean-up. To decide on a merge, ask `Checks` and `Merging`. */
-export interface RequestStatus extends Pick<
-  ChangeRequest,
+export interface PullRequestStatus extends Pick<
+  PullRequest,
   'number' | 'url' | 'title' | 'state' | 'draft' | 'queued' | 'base' | 'head'
 > {
   review: 'approved' | 'changes_requested' | 'required' | null;
@@ -43,42 +43,42 @@ export interface RequestStatus extends Pick<
 }
 
 /** A branch of this repository (never of a fork), or a request's number. */
-export type RequestKey = string | number;
+export type PullRequestKey = string | number;
 
-export interface Fork {
+export interface PullRequestFork {
   /** By SSH if the remote is, else by HTTPS. */
   url: string;
   /** Its author lets maintainers push, or the user may push there anyway. */
   pushable: boolean;
 }
 
-export interface Requests {
-  get(number: number): Promise<ChangeRequest>;
+export interface ForgePullRequests {
+  get(number: number): Promise<PullRequest>;
   /** The open request from a branch of this repository, else its latest, which may be of an older commit. */
-  find(branch: string): Promise<ChangeRequest | null>;
+  find(branch: string): Promise<PullRequest | null>;
   /** Open requests, newest first. Those whose base is a feature branch are stacked on it. */
-  list(filter?: { base?: string; limit?: number }): Promise<ChangeRequest[]>;
+  list(filter?: { base?: string; limit?: number }): Promise<PullRequest[]>;
   /** As `find` and `get` would choose, in one call for every 25 keys. A key with no request is left out. */
-  statuses(keys: readonly RequestKey[]): Promise<Map<RequestKey, RequestStatus>>;
+  statuses(keys: readonly PullRequestKey[]): Promise<Map<PullRequestKey, PullRequestStatus>>;
   /** Null when the request is not from a fork, or the fork is gone. */
-  fork(number: number): Promise<Fork | null>;
+  fork(number: number): Promise<PullRequestFork | null>;
   /** Returns the branch's open request, unchanged, if it has one. */
-  open(request: NewRequest): Promise<ChangeRequest>;
+  open(request: NewPullRequest): Promise<PullRequest>;
   /** A new `base` retargets it. Mentions on lines that the description already has are left alone. */
-  update(number: number, changes: RequestChanges): Promise<ChangeRequest>;
+  update(number: number, changes: PullRequestChanges): Promise<PullRequest>;
   /** Leaves one that is merged or closed as it is. */
-  close(number: number): Promise<ChangeRequest>;
+  close(number: number): Promise<PullRequest>;
 }
 
-export interface Readiness {
-  request: ChangeRequest;
+export interface MergeReadiness {
+  request: PullRequest;
   /** `unknown`: the forge was still working it out when wtx stopped asking. */
   state: 'ready' | 'conflicts' | 'behind' | 'draft' | 'blocked' | 'unknown' | 'not_open';
   /** Finishes the sentence "It cannot be merged: …". Empty when it is ready. */
   reason: string;
 }
 
-export interface MergeOrder {
+export interface ForgeMergeOptions {
   /** The commit that was checked. No other is merged. */
   head: string;
   method: 'squash' | 'merge' | 'rebase';
@@ -86,12 +86,12 @@ export interface MergeOrder {
   message?: { subject: string; body: string };
 }
 
-export interface Merging {
+export interface ForgeMerging {
   /** Waits, for up to half a minute, while the forge works it out. */
-  readiness(number: number): Promise<Readiness>;
+  readiness(number: number): Promise<MergeReadiness>;
   /**
    * Returns the request as read back: either merged, or open and `queued`. It never overrides a rule.
    * Throws `head_moved`, `not_mergeable` (with `data.readiness`) or `merge_forbidden`.
    */
-  merge(number: number, order: MergeOrder): Promise<ChangeRequest>;
+  merge(number: number, order: ForgeMergeOptions): Promise<PullRequest>;
 }

@@ -1,6 +1,6 @@
-import type { Checks } from './forge-checks.ts';
-import type { Issues, Reviews, Threads } from './forge-discussions.ts';
-import type { Merging, Requests } from './forge-pull-requests.ts';
+import type { ForgeChecks } from './forge-checks.ts';
+import type { ForgeIssues, ForgeReviews, ForgeThreads } from './forge-discussions.ts';
+import type { ForgeMerging, ForgePullRequests } from './forge-pull-requests.ts';
 import type { ForgeSite } from '../forge/detect.ts';
 
 /**
@@ -11,10 +11,10 @@ export interface Forge {
   site: ForgeSite;
   /** Whose token this is, and which variable or program gave it. */
   identify(): Promise<{ user: string; tokenSource: string }>;
-  requests: Requests;
-  merging: Merging;
-  checks: Checks;
-  reviews: Reviews;
-  threads: Threads;
-  issues: Issues;
+  requests: ForgePullRequests;
+  merging: ForgeMerging;
+  checks: ForgeChecks;
+  reviews: ForgeReviews;
+  threads: ForgeThreads;
+  issues: ForgeIssues;
 }

@@ -1,6 +1,6 @@
 import { badUsage } from '../../system/errors.ts';
 
-export const LOCAL_PREFIX = 'WT';
+export const LOCAL_TICKET_PREFIX = 'WT';
 
 /** A team's key may start with a digit, but has a letter in it. */
 const KEY = '(?=\\d*[a-z])[a-z0-9]{1,10}';
@@ -28,11 +28,11 @@ export function requireTicketId(reference: string): string {
 }
 
 /** Takes a ticket's ID or a team's key. */
-export function isLocal(idOrTeam: string): boolean {
-  return idOrTeam.toUpperCase().split('-')[0] === LOCAL_PREFIX;
+export function isLocalTicket(idOrTeam: string): boolean {
+  return idOrTeam.toUpperCase().split('-')[0] === LOCAL_TICKET_PREFIX;
 }
 
-export function prefixOf(id: string): string {
+export function teamKeyOf(id: string): string {
   return id.slice(0, id.lastIndexOf('-'));
 }
 
@@ -41,10 +41,10 @@ export function prefixOf(id: string): string {
  * only with a prefix known to be a team's.
  */
 export function ticketInBranch(branch: string, knownPrefixes: readonly string[] = []): string | null {
-  const known = [LOCAL_PREFIX, ...knownPrefixes].map((prefix) => prefix.toUpperCase());
+  const known = [LOCAL_TICKET_PREFIX, ...knownPrefixes].map((prefix) => prefix.toUpperCase());
   const id = branch
     .match(ID_IN_NAME)
-    ?.find((found) => found === found.toUpperCase() || known.includes(prefixOf(found.toUpperCase())));
+    ?.find((found) => found === found.toUpperCase() || known.includes(teamKeyOf(found.toUpperCase())));
   return id?.toUpperCase() ?? null;
 }
 

@@ -2,19 +2,26 @@ import * as z from 'zod';
 import { shorten, singleLine } from '../../system/text.ts';
 
 /** In the order that work moves through them. */
-export const STATE_TYPES = ['triage', 'backlog', 'unstarted', 'started', 'completed', 'canceled'] as const;
-export type StateType = (typeof STATE_TYPES)[number];
+export const TICKET_STATE_TYPES = [
+  'triage',
+  'backlog',
+  'unstarted',
+  'started',
+  'completed',
+  'canceled',
+] as const;
+export type TicketStateType = (typeof TICKET_STATE_TYPES)[number];
 
 /** What one step of the lifecycle has to tell a ticket. */
 export interface TicketWrites {
   change?: TicketChange;
   /** In order, so that a reply can follow its parent. */
-  comments?: readonly CommentDraft[];
+  comments?: readonly TicketCommentDraft[];
   links?: readonly TicketLink[];
 }
 
 /** A state by its name, or the team's usual one of a type. */
-export type WantedState = { name: string } | { type: StateType };
+export type WantedState = { name: string } | { type: TicketStateType };
 
 export interface TicketChange {
   title?: string;
@@ -30,7 +37,7 @@ export interface TicketChange {
   claim?: boolean;
 }
 
-export interface CommentDraft {
+export interface TicketCommentDraft {
   /** A UUID chosen by the caller. Saving under an existing one replaces that comment's body. */
   id: string;
   body: string;
@@ -44,10 +51,10 @@ export interface TicketLink {
 }
 
 const names = z.array(z.string()).readonly();
-const wantedState = z.union([z.object({ name: z.string() }), z.object({ type: z.enum(STATE_TYPES) })]);
+const wantedState = z.union([z.object({ name: z.string() }), z.object({ type: z.enum(TICKET_STATE_TYPES) })]);
 
 /** The smallest thing that succeeds or fails by itself. */
-export const action = z.discriminatedUnion('kind', [
+export const ticketActionSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('text'), title: z.string().optional(), description: z.string().optional() }),
   z.object({ kind: z.literal('state'), state: wantedState, forwardOnly: z.boolean() }),
   z.object({ kind: z.literal('claim') }),
@@ -63,16 +70,16 @@ export const action = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('link'), url: z.string(), title: z.string() }),
 ]);
 
-export type Action = z.infer<typeof action>;
+export type TicketAction = z.infer<typeof ticketActionSchema>;
 
 /** `lateSince` is when a write that had to wait was first wanted. */
-export type TicketWrite = Action & { lateSince?: string };
-export type WriteOf<Kind extends Action['kind']> = Extract<TicketWrite, { kind: Kind }>;
+export type TicketWrite = TicketAction & { lateSince?: string };
+export type TicketWriteOf<Kind extends TicketAction['kind']> = Extract<TicketWrite, { kind: Kind }>;
 
-export function actionsOf({ change = {}, comments = [], links = [] }: TicketWrites): Action[] {
+export function toTicketActions({ change = {}, comments = [], links = [] }: TicketWrites): TicketAction[] {
   const { title, description, state, forwardOnly = false, claim } = change;
   const { addLabels: add = [], removeLabels: remove = [], addLabelsIfKnown: guesses = [] } = change;
-  const actions: Action[] = [];
+  const actions: TicketAction[] = [];
   if (title !== undefined) actions.push({ kind: 'text', title });
   if (description !== undefined) actions.push({ kind: 'text', description });
   if (state) actions.push({ kind: 'state', state, forwardOnly });
@@ -84,25 +91,25 @@ export function actionsOf({ change = {}, comments = [], links = [] }: TicketWrit
   return actions;
 }
 
-export type TextField = 'title' | 'description';
+export type TicketTextField = 'title' | 'description';
 
-export function fieldsOf(write: WriteOf<'text'>): TextField[] {
+export function textFieldsOf(write: TicketWriteOf<'text'>): TicketTextField[] {
   return (['title', 'description'] as const).filter((field) => write[field] !== undefined);
 }
 
 /** What somebody wrote, and would lose with the write. */
-export function textsOf(write: Action): string[] {
-  if (write.kind === 'text') return fieldsOf(write).flatMap((field) => write[field] ?? []);
+export function authoredTextsOf(write: TicketAction): string[] {
+  if (write.kind === 'text') return textFieldsOf(write).flatMap((field) => write[field] ?? []);
   return write.kind === 'comment' ? [write.body] : [];
 }
 
 const EXCERPT_LENGTH = 40;
 
 /** A phrase for people: `move to In Review`. */
-export function describeAction(write: Action): string {
+export function describeTicketAction(write: TicketAction): string {
   switch (write.kind) {
     case 'text':
-      return `edit the ${fieldsOf(write).join(' and ')}`;
+      return `edit the ${textFieldsOf(write).join(' and ')}`;
     case 'state':
       return 'name' in write.state ? `move to ${write.state.name}` : `mark as ${write.state.type}`;
     case 'claim':

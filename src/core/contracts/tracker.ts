@@ -1,10 +1,10 @@
 import type { WtxError } from '../../system/errors.ts';
-import type { Board } from './tracker-board.ts';
-import type { StateType, TicketLink, TicketWrite } from './ticket-writes.ts';
+import type { TrackerBoard } from './tracker-board.ts';
+import type { TicketStateType, TicketLink, TicketWrite } from './ticket-writes.ts';
 
 export interface TicketState {
   name: string;
-  type: StateType;
+  type: TicketStateType;
 }
 
 export interface TicketSummary {
@@ -63,7 +63,7 @@ export interface TicketQuery {
 }
 
 /** What became of one write. */
-export type WriteOutcome =
+export type TicketWriteOutcome =
   | { status: 'done' }
   /** It came late, and the ticket has moved on. */
   | { status: 'outdated'; reason: string }
@@ -80,22 +80,22 @@ export interface Tracker {
   search(query: TicketQuery): Promise<TicketSummary[]>;
   create(draft: TicketDraft): Promise<Ticket>;
   /** Applies the writes in order, and gives an outcome for each. If it throws, any of them may have been applied. */
-  write(id: string, writes: readonly TicketWrite[]): Promise<WriteOutcome[]>;
+  write(id: string, writes: readonly TicketWrite[]): Promise<TicketWriteOutcome[]>;
   /** For a dry run: the outcomes that `write` would give. */
-  rehearseWrite(id: string, writes: readonly TicketWrite[]): Promise<WriteOutcome[]>;
+  rehearseWrite(id: string, writes: readonly TicketWrite[]): Promise<TicketWriteOutcome[]>;
   /** The key of the team that `create` would use. Throws what that would, for a wrong team, parent or label. */
   rehearseCreate(draft: Omit<TicketDraft, 'uuid'>): Promise<string>;
   /** For a tracker that keeps files behind its own sign-in. */
-  readonly uploads?: Uploads;
+  readonly uploads?: TrackerUploads;
   /** For a tracker whose tickets other people move. */
-  readonly board?: Board;
+  readonly board?: TrackerBoard;
 }
 
-export interface Uploads {
+export interface TrackerUploads {
   origin: string;
   download(url: string): Promise<{ contentType: string; content: Uint8Array }>;
 }
 
-export function isClosed({ state }: Pick<TicketSummary, 'state'>): boolean {
+export function isTicketClosed({ state }: Pick<TicketSummary, 'state'>): boolean {
   return state.type === 'completed' || state.type === 'canceled';
 }

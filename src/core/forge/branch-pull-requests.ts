@@ -2,42 +2,44 @@ import { failed, isInterruption, messageOf } from '../../system/errors.ts';
 import { cancellable } from '../../system/interruption.ts';
 import type { Project } from '../project/project.ts';
 import { readRecords } from '../branches/record.ts';
-import type { RequestKey, RequestStatus } from '../contracts/forge-pull-requests.ts';
-import { detectForge, requestLabel } from './detect.ts';
+import type { PullRequestKey, PullRequestStatus } from '../contracts/forge-pull-requests.ts';
+import { detectForge, pullRequestLabel } from './detect.ts';
 
-export interface BranchRequest extends RequestStatus {
+export interface BranchPullRequest extends PullRequestStatus {
   /** `#42` or `!15`. */
   label: string;
 }
 
-const PATIENCE = { seconds: 5, branches: 25 };
+const SHORT_TIMEOUT = { seconds: 5, branches: 25 };
 
 /** Each local branch's request, with its review and CI state, fetched in a batch. Empty where there is no forge. */
-export async function requestsOf(
+export async function pullRequestsOfBranches(
   project: Project,
   branches: readonly string[],
-): Promise<Map<string, BranchRequest>> {
+): Promise<Map<string, BranchPullRequest>> {
   if (branches.length === 0 || detectForge(project) === null) return new Map();
   const [forge, records] = await Promise.all([project.services.forge(project), readRecords(project.repo)]);
   const fromForks = new Map(records.map(({ branch, forkRequest }) => [branch, forkRequest]));
-  const keyOf = (branch: string): RequestKey => fromForks.get(branch) ?? branch;
+  const keyOf = (branch: string): PullRequestKey => fromForks.get(branch) ?? branch;
   const statuses = await forge.requests.statuses(branches.map(keyOf));
   return new Map(
     branches.flatMap((branch) => {
       const status = statuses.get(keyOf(branch));
-      return status ? [[branch, { ...status, label: requestLabel(forge.site, status.number) }] as const] : [];
+      return status
+        ? [[branch, { ...status, label: pullRequestLabel(forge.site, status.number) }] as const]
+        : [];
     }),
   );
 }
 
 /** For a command that is still of use without the forge. A failure becomes a warning that says what it costs. */
-export async function requestsIfReachable(
+export async function pullRequestsIfReachable(
   project: Project,
   branches: readonly string[],
   consequence: string,
-): Promise<Map<string, BranchRequest>> {
+): Promise<Map<string, BranchPullRequest>> {
   try {
-    return await project.ui.track('Ask the forge', () => requestsOf(project, branches));
+    return await project.ui.track('Ask the forge', () => pullRequestsOfBranches(project, branches));
   } catch (error) {
     if (isInterruption(error)) throw error;
     project.ui.warn(`${consequence}. ${messageOf(error)}`);
@@ -46,16 +48,19 @@ export async function requestsIfReachable(
 }
 
 /** For a command that only shows them, and so is not worth a long wait. */
-export function requestsToShow(
+export function pullRequestsToShow(
   project: Project,
   branches: readonly string[],
-): Promise<Map<string, BranchRequest>> {
-  return impatiently(() => requestsIfReachable(project, branches, 'Requests are not shown'), branches.length);
+): Promise<Map<string, BranchPullRequest>> {
+  return withShortForgeTimeout(
+    () => pullRequestsIfReachable(project, branches, 'Requests are not shown'),
+    branches.length,
+  );
 }
 
 /** Makes the requests of `work` fail after a few seconds, and a few more for each further batch of branches. */
-export async function impatiently<T>(work: () => Promise<T>, branchCount = 1): Promise<T> {
-  const seconds = PATIENCE.seconds * Math.ceil(branchCount / PATIENCE.branches);
+export async function withShortForgeTimeout<T>(work: () => Promise<T>, branchCount = 1): Promise<T> {
+  const seconds = SHORT_TIMEOUT.seconds * Math.ceil(branchCount / SHORT_TIMEOUT.branches);
   const patience = new AbortController();
   const tooSlow = failed('network_failed', `The forge did not answer in ${seconds} s.`);
   const timer = setTimeout(() => patience.abort(tooSlow), seconds * 1000);

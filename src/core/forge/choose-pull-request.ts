@@ -2,16 +2,16 @@ import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
 import type { Ui } from '../ui/ui.ts';
 import type { Forge } from '../contracts/forge.ts';
-import { parseRequestNumber } from './pull-request-reference.ts';
-import type { ChangeRequest } from '../contracts/forge-pull-requests.ts';
-import { FORGE_WORDS, requestLabel } from './detect.ts';
+import { parsePullRequestNumber } from './pull-request-reference.ts';
+import type { PullRequest } from '../contracts/forge-pull-requests.ts';
+import { FORGE_WORDS, pullRequestLabel } from './detect.ts';
 
 const MOST_OFFERED = 200;
 
 /** The request that `42`, `#42`, `!15` or a URL names. With no reference, the user picks an open one. */
-export async function chooseRequest(ui: Ui, forge: Forge, reference?: string): Promise<ChangeRequest> {
+export async function choosePullRequest(ui: Ui, forge: Forge, reference?: string): Promise<PullRequest> {
   const { site } = forge;
-  if (reference !== undefined) return forge.requests.get(parseRequestNumber(reference, site));
+  if (reference !== undefined) return forge.requests.get(parsePullRequestNumber(reference, site));
 
   const { noun } = FORGE_WORDS[site.type];
   const open = await ui.track(`List open ${noun}s`, () => forge.requests.list({ limit: MOST_OFFERED }));
@@ -20,7 +20,7 @@ export async function chooseRequest(ui: Ui, forge: Forge, reference?: string): P
   }
   const choices = open.map((request) => {
     const notes = [request.author, request.branch, ...(request.draft ? ['draft'] : [])].join(', ');
-    const label = singleLine(`${requestLabel(site, request.number)} ${request.title} (${notes})`);
+    const label = singleLine(`${pullRequestLabel(site, request.number)} ${request.title} (${notes})`);
     return { label, value: request };
   });
   return ui.select({

@@ -1,7 +1,7 @@
 import { digest } from '../../system/digest.ts';
 
 /** The parts of a request's description that wtx writes. Null removes one; one left out stays as it is. */
-export type Sections = Partial<Record<'ticket' | 'plan' | 'review' | 'summary', string | null>>;
+export type DescriptionSections = Partial<Record<'ticket' | 'plan' | 'review' | 'summary', string | null>>;
 
 const SECTION = /<!-- wtx:([a-z]+) ([\da-f]{8}) -->((?:(?!<!-- wtx:)[^])*?)<!-- \/wtx:\1 -->/g;
 
@@ -9,7 +9,7 @@ const SECTION = /<!-- wtx:([a-z]+) ([\da-f]{8}) -->((?:(?!<!-- wtx:)[^])*?)<!-- 
  * Replaces wtx's sections and adds the missing ones at the end. Nothing outside them changes. A section's mark holds
  * a fingerprint of its text, so one that a person has written in is known, and is left alone.
  */
-export function withSections(description: string, sections: Sections): string {
+export function withSections(description: string, sections: DescriptionSections): string {
   const pending = new Map(Object.entries(sections));
   const updated = description.replace(SECTION, (whole, name: string, written: string, text: string) => {
     const wanted = pending.get(name);

@@ -27,7 +27,7 @@ export interface ForgeSite extends ForgeHost {
   name: string;
 }
 
-interface Surroundings {
+interface DetectionScope {
   repo: { config: GitConfig };
   settings: Pick<Settings, 'forges'>;
 }
@@ -40,23 +40,23 @@ export const PUBLIC_FORGES: readonly ForgeHost[] = [
 const API_PATHS = { github: '/api/v3', gitlab: '/api/v4' };
 
 /** The forge that the primary remote is on, or null. It never uses the network. */
-export function detectForge({ repo, settings }: Surroundings): ForgeSite | null {
+export function detectForge({ repo, settings }: DetectionScope): ForgeSite | null {
   const remote = primaryRemote(repo.config);
   if (!remote?.address?.owner) return null;
   const { host, owner, name } = remote.address;
   const forge = forgeAt(host, settings.forges);
   if (forge === null) return null;
-  const group = /^https?:/i.test(remote.url) ? belowRoot(forge, owner) : owner;
+  const group = /^https?:/i.test(remote.url) ? withoutWebRoot(forge, owner) : owner;
   return { ...forge, remote: remote.name, remoteUrl: remote.url, owner: group, name };
 }
 
 /** GitLab can be installed in a folder of its host. Its web addresses then have that folder before the groups. */
-export function belowRoot({ apiUrl }: ForgeHost, path: string): string {
+export function withoutWebRoot({ apiUrl }: ForgeHost, path: string): string {
   const root = /^\/(.+\/)api\/v4$/.exec(new URL(apiUrl).pathname)?.[1] ?? '';
   return path.startsWith(root) ? path.slice(root.length) : path;
 }
 
-export function requireForge(project: Surroundings): ForgeSite {
+export function requireForge(project: DetectionScope): ForgeSite {
   const site = detectForge(project);
   if (site !== null) return site;
   const host = primaryRemote(project.repo.config)?.address?.host;
@@ -86,6 +86,6 @@ export function forgeAt(host: string, forges: Settings['forges']): ForgeHost | n
 }
 
 /** `#42` or `!15`. */
-export function requestLabel({ type }: Pick<ForgeHost, 'type'>, number: number): string {
+export function pullRequestLabel({ type }: Pick<ForgeHost, 'type'>, number: number): string {
   return `${FORGE_WORDS[type].sigil}${number}`;
 }

@@ -6,9 +6,9 @@ import { withLock } from '../../system/lock.ts';
 import { lockPath } from '../storage/data-paths.ts';
 import type { Project } from '../project/project.ts';
 import type { Forge } from '../contracts/forge.ts';
-import { privateRef, pruneEndedRequests } from './pull-request-refs.ts';
-import type { ChangeRequest } from '../contracts/forge-pull-requests.ts';
-import { requestLabel } from './detect.ts';
+import { pullRequestRef, pruneEndedPullRequestRefs } from './pull-request-refs.ts';
+import type { PullRequest } from '../contracts/forge-pull-requests.ts';
+import { pullRequestLabel } from './detect.ts';
 
 const TRIES = 3;
 const PAUSE_MS = 500;
@@ -17,18 +17,18 @@ const PAUSE_MS = 500;
  * Fetches a request's head, and if asked its base, to their private refs. Returns the request whose `head` is the
  * commit that arrived: it is read again if the forge's API and its ref disagree, as they do just after a push.
  */
-export async function fetchRequestHead(
+export async function fetchPullRequestHead(
   project: Project,
   forge: Forge,
-  request: ChangeRequest,
+  request: PullRequest,
   { withBase = false } = {},
-): Promise<ChangeRequest> {
-  const label = requestLabel(forge.site, request.number);
+): Promise<PullRequest> {
+  const label = pullRequestLabel(forge.site, request.number);
   let current = request;
   for (let tries = 1; tries <= TRIES; tries += 1) {
     const arrived = await fetchOnce(project, forge, current, withBase);
     if (arrived === current.head) {
-      await pruneEndedRequests(project.repo, forge, request.number);
+      await pruneEndedPullRequestRefs(project.repo, forge, request.number);
       return current;
     }
     await sleep(PAUSE_MS * (tries - 1));
@@ -42,17 +42,17 @@ export async function fetchRequestHead(
 function fetchOnce(
   { repo, ui }: Project,
   { site }: Forge,
-  { number, headRef, base }: ChangeRequest,
+  { number, headRef, base }: PullRequest,
   withBase: boolean,
 ): Promise<string | null> {
   const refspecs = [
-    `+${headRef}:${privateRef(number, 'head')}`,
-    ...(withBase ? [`+${branchRef(base)}:${privateRef(number, 'base')}`] : []),
+    `+${headRef}:${pullRequestRef(number, 'head')}`,
+    ...(withBase ? [`+${branchRef(base)}:${pullRequestRef(number, 'base')}`] : []),
   ];
   return withLock(lockPath(repo, `fetch request ${number}`), async () => {
-    await ui.track(`Fetch ${requestLabel(site, number)}`, (onProgress) =>
+    await ui.track(`Fetch ${pullRequestLabel(site, number)}`, (onProgress) =>
       fetchRefs(repo.mainPath, site.remote, refspecs, { onProgress, skipSubmodules: true }),
     );
-    return resolveCommit(repo.commonDir, privateRef(number, 'head'));
+    return resolveCommit(repo.commonDir, pullRequestRef(number, 'head'));
   });
 }

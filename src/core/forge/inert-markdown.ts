@@ -11,7 +11,7 @@ const MENTION_OUTSIDE_CODE = new RegExp(`\`[^\`]+\`|${LINK}|${AT_SIGN}`, 'gi');
  * Markdown that looks the same, but runs no GitLab quick action and mentions nobody.
  * Mentions on lines that `existing` has were written by someone else, and stay.
  */
-export function inert(text: string, existing = ''): string {
+export function inertMarkdown(text: string, existing = ''): string {
   const theirs = new Set(existing.split(/\r?\n/));
   const defuse = mentionDefuser();
   // GitLab drops carriage returns before it looks for commands, so one could hide inside a command's name.

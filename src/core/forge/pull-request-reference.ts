@@ -1,6 +1,6 @@
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import { belowRoot, FORGE_WORDS, type ForgeSite } from './detect.ts';
+import { withoutWebRoot, FORGE_WORDS, type ForgeSite } from './detect.ts';
 
 /** Nine digits always fit the 32 bits that GraphQL gives a number. */
 const NUMBER = /^[#!]?([1-9]\d{0,8})$/;
@@ -8,12 +8,12 @@ const WEB_PAGE =
   /^https?:\/\/(?:www\.)?([^/:]+)(?::\d+)?\/(.+?)\/(?:-\/)?(?:pull|merge_requests)\/([1-9]\d{0,8})(?:[/?#.]|$)/i;
 
 /** Tells `42`, `#42`, `!15` and a URL from a branch, a ticket or a path. */
-export function looksLikeRequest(text: string): boolean {
+export function looksLikePullRequest(text: string): boolean {
   return NUMBER.test(text.trim()) || /^https?:\/\//i.test(text.trim());
 }
 
 /** The number that the text names. A URL must be of this repository, or its number would mean another request. */
-export function parseRequestNumber(text: string, site: ForgeSite): number {
+export function parsePullRequestNumber(text: string, site: ForgeSite): number {
   const number = NUMBER.exec(text.trim())?.[1];
   if (number !== undefined) return Number(number);
 
@@ -26,7 +26,7 @@ export function parseRequestNumber(text: string, site: ForgeSite): number {
   }
   const ours = `${site.owner}/${site.name}`;
   const hosts = [site.host, new URL(site.apiUrl).hostname];
-  if (hosts.includes(host.toLowerCase()) && belowRoot(site, path).toLowerCase() === ours.toLowerCase())
+  if (hosts.includes(host.toLowerCase()) && withoutWebRoot(site, path).toLowerCase() === ours.toLowerCase())
     return Number(inUrl);
   const theirs = singleLine(`${host}/${path}`);
   throw badUsage('other_repository', `That request is in ${theirs}, and this is ${site.host}/${ours}.`, {

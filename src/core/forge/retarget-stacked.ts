@@ -1,7 +1,11 @@
 import type { Forge } from '../contracts/forge.ts';
 
 /** Call this before deleting a branch: a forge would close the requests that are stacked on it. Returns their numbers. */
-export async function retargetStacked({ requests }: Forge, branch: string, base: string): Promise<number[]> {
+export async function retargetStackedPullRequests(
+  { requests }: Forge,
+  branch: string,
+  base: string,
+): Promise<number[]> {
   const stacked = (await requests.list({ base: branch })).map(({ number }) => number);
   for (const number of stacked) await requests.update(number, { base });
   return stacked;

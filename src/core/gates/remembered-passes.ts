@@ -1,37 +1,37 @@
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
-import { readDocument, updateDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { dataPath } from '../storage/data-paths.ts';
 
 /** Digests of a tree and a command, oldest first. */
 const schema = z.object({ passes: z.array(z.string()) });
-const format: Format<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
+const format: DocumentFormat<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
 
-const MOST_KEPT = 1000;
+const MAX_PASSES_KEPT = 1000;
 
 /** Those of the commands that have passed on this very tree, in any worktree. */
-export async function passedOn(
+export async function gatesPassedOnTree(
   repo: Repository,
   tree: string,
   commands: readonly string[],
 ): Promise<string[]> {
-  const passes = await readPasses(repo);
+  const passes = await readGatePasses(repo);
   return commands.filter((command) => passes.includes(keyOf(tree, command)));
 }
 
-export async function readPasses(repo: Repository): Promise<string[]> {
+export async function readGatePasses(repo: Repository): Promise<string[]> {
   return (await readDocument(passesFile(repo), format))?.passes ?? [];
 }
 
-export async function rememberPasses(
+export async function rememberGatePasses(
   repo: Repository,
   tree: string,
   commands: readonly string[],
 ): Promise<void> {
   const added = commands.map((command) => keyOf(tree, command));
   await updateDocument(passesFile(repo), format, (stored) => ({
-    passes: [...new Set([...(stored?.passes ?? []), ...added])].slice(-MOST_KEPT),
+    passes: [...new Set([...(stored?.passes ?? []), ...added])].slice(-MAX_PASSES_KEPT),
   }));
 }
 

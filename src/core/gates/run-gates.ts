@@ -3,17 +3,17 @@ import { hasEditedSubmodule, hasHiddenEdits, treeOfFiles } from '../../git/snaps
 import { compareTrees } from '../../git/trees.ts';
 import { failed, refused, type WtxError } from '../../system/errors.ts';
 import { runShell } from '../../system/process.ts';
-import { abridge, linesOf, nameSome } from '../../system/text.ts';
-import { milliseconds } from '../settings/schema/values.ts';
-import { mayRun, TRUST_HINT } from '../settings/trust.ts';
+import { truncateMiddle, linesOf, joinTruncated } from '../../system/text.ts';
+import { durationMs } from '../settings/schema/values.ts';
+import { confirmCommandsTrusted, TRUST_HINT } from '../settings/trust.ts';
 import type { Project } from '../project/project.ts';
 import {
   hasForeignEnvironment,
   isolateDependencies,
-  warnOfLeaks,
+  warnOfEnvironmentLeaks,
 } from '../worktrees/environment/isolate-dependencies.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
-import { passedOn, rememberPasses } from './remembered-passes.ts';
+import { gatesPassedOnTree, rememberGatePasses } from './remembered-passes.ts';
 
 /** Commands that run in parallel. A nested list runs in order, as far as its first failure. */
 export type Gates = readonly (string | readonly string[])[];
@@ -28,18 +28,21 @@ export interface GateResult {
   ms: number;
 }
 
-interface Judgement {
+interface GateRun {
   results: GateResult[];
   /** Files of the tree that changed while the gates ran. */
   rewritten: string[];
 }
 
-const MOST_LINES_SHOWN = 200;
+const MAX_LINES_SHOWN = 200;
 
 /** Call this before changing anything, so that a refusal leaves no trace. */
-export async function refuseUntrustedGates(project: Project, gates = gatesOf(project)): Promise<void> {
+export async function refuseUntrustedGates(
+  project: Project,
+  gates = configuredGates(project),
+): Promise<void> {
   const commands = gates.flat();
-  if (project.dryRun || (await mayRun(project, commands))) return;
+  if (project.dryRun || (await confirmCommandsTrusted(project, commands))) return;
   throw refused('untrusted_gates', "The repository's quality gates are not trusted yet.", {
     details: commands,
     hint: TRUST_HINT,
@@ -50,26 +53,26 @@ export async function refuseUntrustedGates(project: Project, gates = gatesOf(pro
 export async function runGates(
   project: Project,
   worktree: WorktreeFacts,
-  gates = gatesOf(project),
+  gates = configuredGates(project),
 ): Promise<GateResult[]> {
   if (gates.flat().length === 0) return [];
   await refuseUntrustedGates(project, gates);
   await isolateDependencies(project, worktree);
-  return (await judge(project, worktree, await treeOfFiles(worktree.path), gates)).results;
+  return (await runGatesInCheckout(project, worktree, await treeOfFiles(worktree.path), gates)).results;
 }
 
 /**
  * Runs the profile's gates on exactly `tree`, in a scratch checkout if the worktree holds anything else or is linked to
  * another checkout's environment. Throws `gate_failed`, or `files_changed` if the tree did not stay as it was while they ran.
  */
-export async function checkTree(
+export async function requireGatesPass(
   project: Project,
   worktree: WorktreeFacts,
   tree: string,
 ): Promise<GateResult[]> {
-  const gates = gatesOf(project);
+  const gates = configuredGates(project);
   const commands = gates.flat();
-  const known = await passedOn(project.repo, tree, commands);
+  const known = await gatesPassedOnTree(project.repo, tree, commands);
   if (known.length === commands.length) return commands.map(rememberedPass);
   await refuseUntrustedGates(project);
   await isolateDependencies(project, worktree);
@@ -81,69 +84,74 @@ export async function checkTree(
   ]);
   const isOnDisk = onDisk === tree && !hidesEdits && !isForeign;
   const { results, rewritten } = isOnDisk
-    ? await judge(project, worktree, tree, gates)
-    : await judgeInScratch(project, worktree, tree, gates);
-  throwUnlessPassed(results);
+    ? await runGatesInCheckout(project, worktree, tree, gates)
+    : await runGatesInScratchCheckout(project, worktree, tree, gates);
+  throwUnlessGatesPassed(results);
   if (rewritten.length > 0) throw filesChanged(rewritten, isOnDisk);
   return results;
 }
 
-export function throwUnlessPassed(results: readonly GateResult[]): void {
+export function throwUnlessGatesPassed(results: readonly GateResult[]): void {
   const failures = results.filter(({ passed }) => !passed);
   if (failures.length === 0) return;
   throw failed('gate_failed', `A quality gate failed: ${failures.map(({ command }) => command).join(', ')}`, {
     details: failures.flatMap(({ command, output, timedOut }) => [
       `$ ${command}${timedOut ? ' (timed out)' : ''}`,
-      ...abridge(linesOf(output), MOST_LINES_SHOWN),
+      ...truncateMiddle(linesOf(output), MAX_LINES_SHOWN),
     ]),
     hint: 'Mend it, then run the same command again.',
   });
 }
 
-function gatesOf(project: Project): Gates {
+function configuredGates(project: Project): Gates {
   return project.settings.workflow.quality_gates;
 }
 
-async function judgeInScratch(
+async function runGatesInScratchCheckout(
   project: Project,
   worktree: WorktreeFacts,
   tree: string,
   gates: Gates,
-): Promise<Judgement> {
+): Promise<GateRun> {
   const { repo, ui } = project;
   const { borrowIgnoredFiles } = await import('../worktrees/environment/borrow-ignored-files.ts');
-  const work = async (path: string): Promise<Judgement> => {
+  const work = async (path: string): Promise<GateRun> => {
     const linked = await borrowIgnoredFiles(repo, worktree.path, path, gates.flat());
-    if (linked.length > 0) ui.note(`Too large to copy, so the gates use the originals: ${nameSome(linked)}.`);
-    return judge(project, { ...worktree, path }, tree, gates, worktree.path);
+    if (linked.length > 0)
+      ui.note(`Too large to copy, so the gates use the originals: ${joinTruncated(linked)}.`);
+    return runGatesInCheckout(project, { ...worktree, path }, tree, gates, worktree.path);
   };
   return withScratchCheckout(repo, worktree.path, tree, work, { keepSparse: true });
 }
 
 /** `place` holds `tree`, and has its submodules from `origin`. */
-async function judge(
+async function runGatesInCheckout(
   project: Project,
   place: WorktreeFacts,
   tree: string,
   gates: Gates,
   origin = place.path,
-): Promise<Judgement> {
+): Promise<GateRun> {
   const extras = await Promise.all([hasEditedSubmodule(origin), hasHiddenEdits(place.path)]);
   const isExactlyTree = !extras.includes(true);
-  const known = isExactlyTree ? await passedOn(project.repo, tree, gates.flat()) : [];
-  const mayLeak = await warnOfLeaks(project, place.path, ' A pass of the gates is not remembered.');
-  const lanes = gates.map((lane) => runLane(project, place, [lane].flat(), known));
+  const known = isExactlyTree ? await gatesPassedOnTree(project.repo, tree, gates.flat()) : [];
+  const mayLeak = await warnOfEnvironmentLeaks(
+    project,
+    place.path,
+    ' A pass of the gates is not remembered.',
+  );
+  const lanes = gates.map((lane) => runGateSequence(project, place, [lane].flat(), known));
   const results = (await Promise.all(lanes)).flat();
   if (results.every(({ remembered }) => remembered)) return { results, rewritten: [] };
 
   const changes = await compareTrees(place.path, tree, await treeOfFiles(place.path));
   const passes = results.filter(({ passed }) => passed).map(({ command }) => command);
-  if (isExactlyTree && !mayLeak && changes.length === 0) await rememberPasses(project.repo, tree, passes);
+  if (isExactlyTree && !mayLeak && changes.length === 0) await rememberGatePasses(project.repo, tree, passes);
   // A new file, such as a report, leaves what was checked as it was.
   return { results, rewritten: changes.filter(({ kind }) => kind !== 'added').map(({ path }) => path) };
 }
 
-async function runLane(
+async function runGateSequence(
   project: Project,
   place: WorktreeFacts,
   commands: readonly string[],
@@ -165,7 +173,7 @@ async function runGate(project: Project, place: WorktreeFacts, command: string):
   const { exitCode, output, timedOut } = await runShell(command, {
     cwd: place.path,
     env: worktreeVariables(project.repo, place),
-    timeoutMs: milliseconds(project.settings.workflow.gate_timeout),
+    timeoutMs: durationMs(project.settings.workflow.gate_timeout),
   });
   return { command, passed: exitCode === 0, remembered: false, timedOut, output, ms: Date.now() - began };
 }

@@ -4,18 +4,18 @@ import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { RepositoryLocation } from '../../git/last-location.ts';
 import {
-  faultOf,
+  findFolderFault,
   isInTransit,
   isSamePlace,
   linkedGitDirOf,
   listedPathOf,
-  listFolders,
+  listLinkedFolders,
   readBackLink,
-  readLink,
+  readDotGitLink,
   realPathIfExists,
 } from '../../git/worktree-links.ts';
 import { isSecondMountOf } from './container-mounts.ts';
-import { guessWorktreePlaces, placesAlongside } from './guess-paths.ts';
+import { guessWorktreePaths, pathsIfMovedAlong } from './guess-paths.ts';
 
 /** A worktree whose links have to be written again. `from` equals `to` where only the repository has moved. */
 export interface WorktreeMove {
@@ -27,13 +27,13 @@ export interface WorktreeMove {
 }
 
 /** The folders that are proved to be this repository's worktrees although a link is broken. `here` may be one. */
-export function findMoves(
+export function findWorktreeMoves(
   repo: RepositoryLocation,
   last: RepositoryLocation | null,
   here: string | null,
 ): WorktreeMove[] {
   if (last !== null && isSecondMountOf(last.commonDir, repo.commonDir)) return [];
-  const folders = listFolders(repo.commonDir);
+  const folders = listLinkedFolders(repo.commonDir);
   return folders.flatMap(({ adminDir, path, fault }) => {
     if (fault === null) return [];
     // A relative link was written from where the admin folder was then.
@@ -43,8 +43,8 @@ export function findMoves(
     const guesses = [
       from,
       ...landmarks,
-      ...(last === null ? [] : placesAlongside(last.mainPath, repo.mainPath, from)),
-      ...guessWorktreePlaces(from, repo.mainPath, landmarks),
+      ...(last === null ? [] : pathsIfMovedAlong(last.mainPath, repo.mainPath, from)),
+      ...guessWorktreePaths(from, repo.mainPath, landmarks),
     ];
     for (const guess of guesses) {
       const to = existsSync(join(guess, '.git')) ? realPathIfExists(guess) : null;
@@ -58,7 +58,7 @@ export function findMoves(
 
 function proveMove(repo: RepositoryLocation, move: Omit<WorktreeMove, 'formerMain'>): WorktreeMove | null {
   const { adminDir, from, to } = move;
-  const link = readLink(to);
+  const link = readDotGitLink(to);
   if (link === null || basename(link) !== basename(adminDir) || isSecondMountOf(from, to)) return null;
   const target = resolve(to, link);
   const dotGit = join(to, '.git');
@@ -70,7 +70,7 @@ function proveMove(repo: RepositoryLocation, move: Omit<WorktreeMove, 'formerMai
 
   const formerCommonDir = dirname(dirname(target));
   if (isSecondMountOf(formerCommonDir, repo.commonDir)) return null;
-  if (!isDangling && faultOf(formerCommonDir, to) === null) return null;
+  if (!isDangling && findFolderFault(formerCommonDir, to) === null) return null;
   const formerMain = resolve(formerCommonDir, relative(repo.commonDir, repo.mainPath));
   const wasRenamed = isDangling && isOriginalAdmin(adminDir, dotGit);
 
@@ -78,7 +78,7 @@ function proveMove(repo: RepositoryLocation, move: Omit<WorktreeMove, 'formerMai
   if (isSamePlace(from, to)) return wasRenamed ? { ...move, formerMain } : null;
 
   // Both have moved, or both were copied, and then the copy of the repository gets the copy of the worktree.
-  const cameAlong = placesAlongside(formerMain, repo.mainPath, from).includes(to);
+  const cameAlong = pathsIfMovedAlong(formerMain, repo.mainPath, from).includes(to);
   const wasCopied = isCopy(dotGit) || hasItsWorktree(target);
   return cameAlong && (wasRenamed || wasCopied) ? { ...move, formerMain } : null;
 }

@@ -1,12 +1,12 @@
 // Guesses at where a folder has gone. None is acted on before `ownership.ts` has proved it.
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { namesIn } from '../../system/lenient-reads.ts';
+import { listFolderOrEmpty } from '../../system/lenient-reads.ts';
 
 /** Where `path` is if it moved along with the main checkout: first with the repository's new name in it, then as it was. */
-export function placesAlongside(formerMain: string, main: string, path: string): [string, string] {
+export function pathsIfMovedAlong(formerMain: string, main: string, path: string): [string, string] {
   const route = relative(formerMain, path).split(sep);
-  const [formerName, name] = [nameOf(formerMain), nameOf(main)];
+  const [formerName, name] = [repositoryName(formerMain), repositoryName(main)];
   const top = route.findIndex((part) => part !== '..');
   // `../app.worktrees/a` and `../app-a` are named after the repository. A folder inside it is not.
   const renamed = route.map((part, index) =>
@@ -18,13 +18,9 @@ export function placesAlongside(formerMain: string, main: string, path: string):
 }
 
 /** The end of a worktree's former path, below each folder that leads to one of the `landmarks`. */
-export function guessWorktreePlaces(
-  formerPath: string,
-  main: string,
-  landmarks: readonly string[],
-): string[] {
+export function guessWorktreePaths(formerPath: string, main: string, landmarks: readonly string[]): string[] {
   const parents = [
-    join(dirname(main), `${nameOf(main)}.worktrees`),
+    join(dirname(main), `${repositoryName(main)}.worktrees`),
     ...[main, ...landmarks].flatMap(pathAndAncestors),
   ];
   return [...new Set(parents)].flatMap((parent) =>
@@ -41,7 +37,7 @@ export function guessCommonDirs(path: string, formerAdminDir: string): string[] 
     former,
     ...pathAndAncestors(path).flatMap((parent) => endingsOf(former).map((ending) => join(parent, ending))),
     ...pathAndAncestors(path).map((parent) => join(parent.replace(/\.worktrees$/, ''), inner)),
-    ...namesIn(formerParent).map((name) => join(formerParent, name, inner)),
+    ...listFolderOrEmpty(formerParent).map((name) => join(formerParent, name, inner)),
   ];
   return [...new Set(guesses)].filter((guess) =>
     existsSync(join(guess, 'worktrees', basename(formerAdminDir))),
@@ -58,6 +54,6 @@ function endingsOf(path: string): string[] {
   return parts.map((_, index) => parts.slice(index).join(sep));
 }
 
-function nameOf(main: string): string {
+function repositoryName(main: string): string {
   return basename(main).replace(/(.)\.git$/, '$1');
 }

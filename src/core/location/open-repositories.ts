@@ -9,21 +9,21 @@ import { openProject, type Project } from '../project/project.ts';
  * The projects of a task that spans repositories: this one first, then each one named, once.
  * An entry of `list` is a path, or several with commas between them.
  */
-export async function openRepos(
+export async function openRepositories(
   project: Project,
   list: string | readonly string[],
 ): Promise<[Project, ...Project[]]> {
   const names = [list].flat().flatMap((entry) => entry.split(',').map((name) => name.trim()));
   const projects: [Project, ...Project[]] = [project];
   for (const name of names.filter((name) => name !== '')) {
-    const other = await openProject({ ...project, cwd: await directoryOf(project, name) });
+    const other = await openProject({ ...project, cwd: await resolveRepositoryDirectory(project, name) });
     if (projects.every(({ repo }) => repo.commonDir !== other.repo.commonDir)) projects.push(other);
   }
   return projects;
 }
 
 /** The main checkout is tried too, so that the same `../lib` still works from inside a worktree. */
-async function directoryOf({ cwd, repo }: Project, name: string): Promise<string> {
+async function resolveRepositoryDirectory({ cwd, repo }: Project, name: string): Promise<string> {
   for (const start of [cwd, repo.mainPath]) {
     const path = resolve(start, expandHome(name));
     if ((await unlessMissing(stat(path)))?.isDirectory()) return realpath(path);

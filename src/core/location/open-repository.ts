@@ -6,9 +6,9 @@ import { gitDirOf } from '../../git/git-dir.ts';
 import { readLastLocation } from '../../git/last-location.ts';
 import { locateRepository, type Repository } from '../../git/repository.ts';
 import {
-  faultOf,
+  findFolderFault,
   isInTransit,
-  listFolders,
+  listLinkedFolders,
   realPathIfExists,
   type ListedFolder,
 } from '../../git/worktree-links.ts';
@@ -17,9 +17,9 @@ import { isWithin } from '../../system/files.ts';
 import { dataPath } from '../storage/data-paths.ts';
 import type { Ui } from '../ui/ui.ts';
 import { peekHomes } from './remembered-homes.ts';
-import { folderRefusal, strayFolderRefusal } from '../worktrees/broken-folder-errors.ts';
+import { brokenFolderRefusal, strayFolderRefusal } from '../worktrees/broken-folder-errors.ts';
 
-interface Place {
+interface OpenRepositoryOptions {
   cwd: string;
   ui: Ui;
   /** Nothing is repaired. */
@@ -27,7 +27,7 @@ interface Place {
 }
 
 /** The repository that `cwd` belongs to, with its links and stored paths up to date. */
-export async function openRepository(place: Place): Promise<Repository> {
+export async function openRepository(place: OpenRepositoryOptions): Promise<Repository> {
   const repo = await locateOwnRepository(place.cwd).catch(async (error: unknown) => {
     if (place.dryRun || !hasCode(error, 'not_a_repository', 'not_in_worktree', 'worktree_foreign'))
       throw error;
@@ -44,7 +44,7 @@ export async function openRepository(place: Place): Promise<Repository> {
   }
   const lacksLocation =
     last === null && ['branches', 'trash'].some((name) => existsSync(dataPath(repo, name)));
-  if (hasMoved || lacksLocation || listFolders(repo.commonDir).some(({ fault }) => fault !== null))
+  if (hasMoved || lacksLocation || listLinkedFolders(repo.commonDir).some(({ fault }) => fault !== null))
     await (await import('./repair-links.ts')).repairRepository(repo, place.ui);
   return repo;
 }
@@ -65,8 +65,10 @@ function refuseInStrayFolder({ commonDir, currentPath, mainPath }: Repository): 
   if (currentPath === null || currentPath === mainPath || isWithin(commonDir, currentPath)) return;
   const adminDir = realPathIfExists(gitDirOf(currentPath));
   if (adminDir === null || dirname(adminDir) !== join(commonDir, 'worktrees')) return;
-  if (faultOf(commonDir, currentPath) === null || isInTransit(adminDir)) return;
-  const listed = listFolders(commonDir).find((folder) => basename(folder.adminDir) === basename(adminDir));
+  if (findFolderFault(commonDir, currentPath) === null || isInTransit(adminDir)) return;
+  const listed = listLinkedFolders(commonDir).find(
+    (folder) => basename(folder.adminDir) === basename(adminDir),
+  );
   throw strayFolderRefusal(currentPath, listed);
 }
 
@@ -81,7 +83,7 @@ function refuseInUnlinkedFolder(directory: string, found: Repository | null): vo
     .filter(({ path }) => isPassedOver(path))
     .map(({ main }) => ({ mainPath: main, commonDir: existsSync(gitDirOf(main)) ? gitDirOf(main) : main }));
   for (const repo of [...(found ? [found] : []), ...remembered]) {
-    const folder = listFolders(repo.commonDir).find(isBroken);
-    if (folder) throw folderRefusal(repo, { path: folder.path, branch: null, fault: 'unlinked' });
+    const folder = listLinkedFolders(repo.commonDir).find(isBroken);
+    if (folder) throw brokenFolderRefusal(repo, { path: folder.path, branch: null, fault: 'unlinked' });
   }
 }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import { isWithin } from '../../system/files.ts';
 import type { WorktreeMove } from './detect-moves.ts';
-import { pathAndAncestors, placesAlongside } from './guess-paths.ts';
+import { pathAndAncestors, pathsIfMovedAlong } from './guess-paths.ts';
 
 /** What has moved since wtx stored its paths. */
 export interface LocationChange {
@@ -17,13 +17,13 @@ export interface LocationChange {
 }
 
 /** Where a checkout that was at `path` is now or, for one in the trash, where it belongs. */
-export function newPlaceOf(change: LocationChange, path: string): string {
+export function relocatedPath(change: LocationChange, path: string): string {
   const { main, formerMain, moves, listed } = change;
   if (path === formerMain) return main;
   const moved = moves.find(({ from }) => from === path);
   if (moved) return moved.to;
   if (path === main || listed.has(path)) return path;
-  const alongside = formerMain === null ? [] : placesAlongside(formerMain, main, path);
+  const alongside = formerMain === null ? [] : pathsIfMovedAlong(formerMain, main, path);
   return (
     alongside.find((place) => listed.has(place)) ??
     besideMovedWorktrees(moves, path) ??
@@ -44,7 +44,7 @@ function besideMovedWorktrees(moves: readonly WorktreeMove[], path: string): str
 function besideRepository({ main, formerMain, isCopy }: LocationChange, path: string): string {
   // The second case is a path that a repair has rewritten before it was killed.
   if (formerMain === null || (isWithin(main, path) && !isWithin(main, formerMain))) return path;
-  const places = placesAlongside(formerMain, main, path);
+  const places = pathsIfMovedAlong(formerMain, main, path);
   if (isWithin(formerMain, path)) return places[0];
   if (!isCopy && existsSync(containerOf(formerMain, path))) return path;
   // Beside the repository, the place is the original's. A copy gets one of its own.

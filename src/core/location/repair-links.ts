@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import { noteLocation, readLastLocation, type RepositoryLocation } from '../../git/last-location.ts';
-import { linkText, writeBackLink } from '../../git/relink.ts';
+import { writeLastLocation, readLastLocation, type RepositoryLocation } from '../../git/last-location.ts';
+import { dotGitFileText, writeBackLink } from '../../git/relink.ts';
 import { locateRepository, type Repository } from '../../git/repository.ts';
 import {
   isInTransit,
   isSamePlace,
   linkedGitDirOf,
-  listFolders,
-  readLink,
+  listLinkedFolders,
+  readDotGitLink,
   realPathIfExists,
 } from '../../git/worktree-links.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
@@ -19,8 +19,8 @@ import { lockPath } from '../storage/data-paths.ts';
 import type { Ui } from '../ui/ui.ts';
 import { peekHomes } from './remembered-homes.ts';
 import { isSecondMountOf } from './container-mounts.ts';
-import { findMoves, type WorktreeMove } from './detect-moves.ts';
-import { newPlaceOf, type LocationChange } from './relocated-path.ts';
+import { findWorktreeMoves, type WorktreeMove } from './detect-moves.ts';
+import { relocatedPath, type LocationChange } from './relocated-path.ts';
 import { guessCommonDirs, pathAndAncestors } from './guess-paths.ts';
 import { readStoredWorktreePaths, rewriteStoredPaths } from './rewrite-stored-paths.ts';
 import { relinkSubmodules } from '../worktrees/relink-submodules.ts';
@@ -34,7 +34,7 @@ export async function repairFromInside(cwd: string, ui: Ui): Promise<boolean> {
   if (here === undefined || target === null) return false;
   for (const commonDir of guessCommonDirs(here, target)) {
     const repo = await locateRepository(commonDir).catch(() => null);
-    if (repo === null || !findMoves(repo, readLastLocation(repo), here).some(({ to }) => to === here))
+    if (repo === null || !findWorktreeMoves(repo, readLastLocation(repo), here).some(({ to }) => to === here))
       continue;
     await repairRepository(repo, ui, here);
     return true;
@@ -45,14 +45,14 @@ export async function repairFromInside(cwd: string, ui: Ui): Promise<boolean> {
 /** Brings git's links and wtx's stored paths up to date with whatever has moved. `here` is a worktree that has. */
 export async function repairRepository(repo: Repository, ui: Ui, here: string | null = null): Promise<void> {
   try {
-    const { moves, formerMain } = await inspect(repo, here);
+    const { moves, formerMain } = await detectLocationChange(repo, here);
     if (moves.length === 0 && formerMain === null) {
-      if (readLastLocation(repo) === null) noteLocation(repo);
+      if (readLastLocation(repo) === null) writeLastLocation(repo);
       return;
     }
     // Another wtx may have done the repair by the time this one has the lock.
     await withLock(lockPath(repo, 'relocation'), async () =>
-      applyRepair(repo, ui, await inspect(repo, here)),
+      applyRepair(repo, ui, await detectLocationChange(repo, here)),
     );
   } catch (error) {
     if (!hasCode(error, 'EACCES', 'EPERM', 'EROFS')) throw error;
@@ -65,10 +65,10 @@ async function applyRepair(repo: Repository, ui: Ui, change: LocationChange): Pr
   const { moves, formerMain, isCopy } = change;
   await rewriteStoredPaths(repo, change);
   for (const move of moves) await relink(move);
-  for (const { adminDir, path, fault } of listFolders(repo.commonDir)) {
-    if (fault === 'gone' && isInTransit(adminDir)) await writeBackLink(adminDir, newPlaceOf(change, path));
+  for (const { adminDir, path, fault } of listLinkedFolders(repo.commonDir)) {
+    if (fault === 'gone' && isInTransit(adminDir)) await writeBackLink(adminDir, relocatedPath(change, path));
   }
-  noteLocation(repo);
+  writeLastLocation(repo);
   const repaired = moves.filter(({ to }) => !isWithin(repo.commonDir, to));
   const cause = formerMain === null ? 'a move' : `the ${isCopy ? 'copy' : 'move'} from ${formerMain}`;
   if (repaired.length > 0)
@@ -78,13 +78,13 @@ async function applyRepair(repo: Repository, ui: Ui, change: LocationChange): Pr
 async function relink({ adminDir, to }: WorktreeMove): Promise<void> {
   await relinkSubmodules(to, adminDir);
   if (linkedGitDirOf(to) !== adminDir)
-    await writeAtomically(join(to, '.git'), linkText(to, adminDir, readLink(to)), 0o666);
+    await writeAtomically(join(to, '.git'), dotGitFileText(to, adminDir, readDotGitLink(to)), 0o666);
   await writeBackLink(adminDir, to);
 }
 
-async function inspect(repo: Repository, here: string | null): Promise<LocationChange> {
+async function detectLocationChange(repo: Repository, here: string | null): Promise<LocationChange> {
   const last = readLastLocation(repo) ?? (await recallLocation(repo));
-  const moves = findMoves(repo, last, here);
+  const moves = findWorktreeMoves(repo, last, here);
   const hasMoved =
     last !== null && last.commonDir !== repo.commonDir && !isSecondMountOf(last.commonDir, repo.commonDir);
   const formerMain = hasMoved
@@ -92,7 +92,7 @@ async function inspect(repo: Repository, here: string | null): Promise<LocationC
     : (moves.find((move) => move.formerMain !== null)?.formerMain ?? null);
   const isCopy =
     hasMoved && existsSync(join(last.commonDir, 'HEAD')) && !isSamePlace(last.commonDir, repo.commonDir);
-  const listed = listFolders(repo.commonDir)
+  const listed = listLinkedFolders(repo.commonDir)
     .filter(({ adminDir, fault }) => fault === null || !isInTransit(adminDir))
     .map(({ adminDir, path }) => moves.find((move) => move.adminDir === adminDir)?.to ?? path);
   return { main: repo.mainPath, formerMain, isCopy, moves, listed: new Set(listed) };

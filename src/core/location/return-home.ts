@@ -1,15 +1,15 @@
 import * as z from 'zod';
-import { homeOf } from '../../git/main-checkout.ts';
+import { mainCheckoutPath } from '../../git/main-checkout.ts';
 import { messageOf } from '../../system/errors.ts';
 import { canonicalPath, exists, isWithin } from '../../system/files.ts';
-import { readDocument, updateDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { trace } from '../../system/trace.ts';
 import { userPath } from '../../system/user-directories.ts';
 import { openProject, type Context } from '../project/project.ts';
-import { goHome, rememberMove } from '../worktrees/navigation.ts';
+import { goHome, rememberShellMove } from '../worktrees/navigation.ts';
 
 const schema = z.object({ worktrees: z.array(z.object({ path: z.string(), main: z.string() })) });
-export const HOMES_FORMAT: Format<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
+export const HOMES_FORMAT: DocumentFormat<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
 const MOST_REMEMBERED = 500;
 
 /** `shellDirectory` is where the shell believes it is: the only clue left once that folder has been deleted. */
@@ -17,8 +17,8 @@ export async function returnHome(context: Context, shellDirectory?: string): Pro
   const isStranded = shellDirectory !== undefined && !(await exists(shellDirectory));
   const main = isStranded ? await rememberedHome(await canonicalPath(shellDirectory)) : null;
   const project = await openProject({ ...context, cwd: main ?? context.cwd });
-  const home = goHome(project, await homeOf(project.repo));
-  rememberMove(project, home.path);
+  const home = goHome(project, await mainCheckoutPath(project.repo));
+  rememberShellMove(project, home.path);
   return home;
 }
 
@@ -36,7 +36,7 @@ export async function rememberHome(path: string, main: string): Promise<void> {
 }
 
 /** The main checkouts of the repositories that wtx has made a worktree in. Some may be gone. */
-export async function rememberedRepositories(): Promise<string[]> {
+export async function listRememberedRepositories(): Promise<string[]> {
   const stored = await readDocument(homesFile(), HOMES_FORMAT);
   return [...new Set(stored?.worktrees.map(({ main }) => main))];
 }

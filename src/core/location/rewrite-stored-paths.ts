@@ -3,16 +3,16 @@
 import { readlink, rename, rm, symlink } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
-import { faultOf, listFolders } from '../../git/worktree-links.ts';
+import { findFolderFault, listLinkedFolders } from '../../git/worktree-links.ts';
 import { exists, isWithin, listDirectory, writeAtomically } from '../../system/files.ts';
 import { withLock } from '../../system/lock.ts';
 import { fieldOf, peekJson, textField } from '../../system/plain-json.ts';
-import { SESSION_FILE } from '../agents/presence.ts';
+import { LAUNCH_RECORD_FILE } from '../agents/presence.ts';
 import { branchDataPath, dataPath, runPath } from '../storage/data-paths.ts';
 import { RECORD_FILE } from '../branches/record-file.ts';
-import { dataKeyOf } from '../branches/record.ts';
+import { branchDataKey } from '../branches/record.ts';
 import { homesFile } from './remembered-homes.ts';
-import { newPlaceOf, type LocationChange } from './relocated-path.ts';
+import { relocatedPath, type LocationChange } from './relocated-path.ts';
 
 type Replacements = ReadonlyMap<string, string>;
 
@@ -27,7 +27,7 @@ export async function rewriteStoredPaths(repo: Repository, change: LocationChang
   const replacements = new Map(
     [...known, ...(formerMain === null ? [] : [formerMain])]
       .filter(isAbsolute)
-      .map((path) => [path, newPlaceOf(change, path)] as const)
+      .map((path) => [path, relocatedPath(change, path)] as const)
       .filter(([from, to]) => from !== to),
   );
   for (const [from, to] of replacements) await renameDetachedData(repo, from, to);
@@ -38,7 +38,7 @@ export async function rewriteStoredPaths(repo: Repository, change: LocationChang
   if (isCopy) {
     await forgetOriginalsFinishes(repo, change);
     // The agents and tmux windows that these name are the original's.
-    for (const file of documents.filter((name) => basename(name) === SESSION_FILE)) await rm(file);
+    for (const file of documents.filter((name) => basename(name) === LAUNCH_RECORD_FILE)) await rm(file);
   } else if (await exists(homesFile())) {
     await withLock(`${homesFile()}.lock`, () => replaceIn(homesFile(), replacements));
   }
@@ -73,7 +73,10 @@ async function replaceIn(file: string, replacements: Replacements): Promise<void
 
 /** The data of a worktree with no branch is kept under its path. */
 async function renameDetachedData(repo: Repository, from: string, to: string): Promise<void> {
-  const [formerKey, key] = [dataKeyOf({ path: from, branch: null }), dataKeyOf({ path: to, branch: null })];
+  const [formerKey, key] = [
+    branchDataKey({ path: from, branch: null }),
+    branchDataKey({ path: to, branch: null }),
+  ];
   for (const [former, present] of [
     [runPath(repo, 'create', formerKey), runPath(repo, 'create', key)],
     [branchDataPath(repo, formerKey), branchDataPath(repo, key)],
@@ -92,7 +95,7 @@ async function redirectProvidedLinks(
   const path = worktreePathIn(join(dirname(provisions), RECORD_FILE));
   const files = fieldOf(peekJson(provisions), 'files');
   if (formerMain === null || path === null || !Array.isArray(files)) return;
-  const isOurs = moves.some(({ to }) => to === path) || faultOf(repo.commonDir, path) === null;
+  const isOurs = moves.some(({ to }) => to === path) || findFolderFault(repo.commonDir, path) === null;
   const trashed = documents.filter(
     (file) => basename(file) === 'entry.json' && worktreePathIn(file) === path,
   );
@@ -114,7 +117,7 @@ async function redirectProvidedLinks(
 
 /** A finish that paused in one of the original's worktrees is the original's to resume or to abort. */
 async function forgetOriginalsFinishes(repo: Repository, { moves }: LocationChange): Promise<void> {
-  const foreign = listFolders(repo.commonDir)
+  const foreign = listLinkedFolders(repo.commonDir)
     .filter(({ adminDir, fault }) => fault === 'foreign' && moves.every((move) => move.adminDir !== adminDir))
     .map(({ path }) => path);
   for (const name of await listDirectory(dataPath(repo, 'finishes'))) {

@@ -4,16 +4,16 @@ import * as z from 'zod';
 import { isInterruption, messageOf } from '../../system/errors.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { clearAbandonedLocks, withLock } from '../../system/lock.ts';
-import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { dataPath, lockPath, runPath } from '../storage/data-paths.ts';
 import type { Project } from '../project/project.ts';
 import type { Progress } from '../ui/ui.ts';
 
 /** One command's work on one subject, such as `finish` on a branch. Its state lasts until every step has succeeded. */
-export interface Run<State extends object> {
+export interface SavedRun<State extends object> {
   command: string;
   subject: string;
-  format: Format<State>;
+  format: DocumentFormat<State>;
 }
 
 export interface Step<State> {
@@ -57,11 +57,11 @@ const boundaries = channel('wtx:step');
 /** Runs the steps in order, going on from the saved state if there is one. A dry run only reports them. */
 export async function runSteps<State extends object>(
   project: Project,
-  run: Run<State>,
+  run: SavedRun<State>,
   initial: State,
   steps: readonly Step<State>[],
 ): Promise<RunOutcome<State>> {
-  if (project.dryRun) return planSteps((await savedState(project, run)) ?? initial, steps);
+  if (project.dryRun) return planSteps((await readSavedRun(project, run)) ?? initial, steps);
   await clearAbandonedLocks(dataPath(project.repo, 'locks'));
   const lock = lockPath(project.repo, `${run.command} ${run.subject}`);
   return withLock(lock, () => execute(project, run, initial, steps), {
@@ -70,21 +70,27 @@ export async function runSteps<State extends object>(
 }
 
 /** The state of a run that has not reached its end. */
-export function savedState<State extends object>(project: Project, run: Run<State>): Promise<State | null> {
-  return readDocument(runFile(project, run), run.format);
+export function readSavedRun<State extends object>(
+  project: Project,
+  run: SavedRun<State>,
+): Promise<State | null> {
+  return readDocument(savedRunPath(project, run), run.format);
 }
 
 /** Leaves a run unfinished at `state`, for its command to take up. */
-export function leaveRun<State extends object>(
+export function writeSavedRun<State extends object>(
   project: Project,
-  run: Run<State>,
+  run: SavedRun<State>,
   state: State,
 ): Promise<void> {
-  return writeDocument(runFile(project, run), run.format, state);
+  return writeDocument(savedRunPath(project, run), run.format, state);
 }
 
-export async function forgetRun<State extends object>(project: Project, run: Run<State>): Promise<void> {
-  await rm(runFile(project, run), { force: true });
+export async function deleteSavedRun<State extends object>(
+  project: Project,
+  run: SavedRun<State>,
+): Promise<void> {
+  await rm(savedRunPath(project, run), { force: true });
 }
 
 /** A line of a dry run, for a command whose course depends on answers and so is no fixed list of steps. */
@@ -93,7 +99,7 @@ export function planned(name: string, title: string): StepReport {
 }
 
 /** For a run whose steps can tell everything from the world. */
-export const STATELESS: Format<object> = { version: 1, schema: z.object({}) };
+export const STATELESS: DocumentFormat<object> = { version: 1, schema: z.object({}) };
 
 async function planSteps<State>(state: State, steps: readonly Step<State>[]): Promise<RunOutcome<State>> {
   const reports: StepReport[] = [];
@@ -105,11 +111,11 @@ async function planSteps<State>(state: State, steps: readonly Step<State>[]): Pr
 
 async function execute<State extends object>(
   project: Project,
-  run: Run<State>,
+  run: SavedRun<State>,
   initial: State,
   steps: readonly Step<State>[],
 ): Promise<RunOutcome<State>> {
-  let state = (await savedState(project, run)) ?? initial;
+  let state = (await readSavedRun(project, run)) ?? initial;
   let written = Promise.resolve();
   const contextFor = (progress: Progress): StepContext<State> => ({
     get state() {
@@ -118,7 +124,7 @@ async function execute<State extends object>(
     // Queued, so that parallel work inside a step cannot leave an older state on disk.
     save: (changes) => {
       state = { ...state, ...changes };
-      return (written = written.then(() => writeDocument(runFile(project, run), run.format, state)));
+      return (written = written.then(() => writeDocument(savedRunPath(project, run), run.format, state)));
     },
     progress,
   });
@@ -130,7 +136,7 @@ async function execute<State extends object>(
     reports.push(await attempt(project, step, state, contextFor));
     boundaries.publish({ command: run.command, step: step.name, phase: 'after' });
   }
-  if (reports.every(({ status }) => status !== 'failed')) await forgetRun(project, run);
+  if (reports.every(({ status }) => status !== 'failed')) await deleteSavedRun(project, run);
   return { state, steps: reports };
 }
 
@@ -155,6 +161,9 @@ async function attempt<State>(
   }
 }
 
-export function runFile({ repo }: Pick<Project, 'repo'>, run: { command: string; subject: string }): string {
+export function savedRunPath(
+  { repo }: Pick<Project, 'repo'>,
+  run: { command: string; subject: string },
+): string {
   return runPath(repo, run.command, run.subject);
 }

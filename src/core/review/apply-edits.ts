@@ -1,13 +1,13 @@
 import { readTextBlob } from '../../git/blobs.ts';
 import type { Diff, FileDiff } from '../../git/diff.ts';
 import { changeTree, storeEdit, type TreeChange } from '../../git/trees.ts';
-import { isGenerated } from './path-kinds.ts';
-import type { Edit } from './simplifiers.ts';
+import { isGeneratedFile } from './path-kinds.ts';
+import type { ProposedEdit } from './simplifiers.ts';
 
 export interface EditedTree {
   tree: string;
-  applied: Edit[];
-  skipped: { edit: Edit; why: string }[];
+  applied: ProposedEdit[];
+  skipped: { edit: ProposedEdit; why: string }[];
 }
 
 interface Span {
@@ -23,7 +23,7 @@ interface Span {
 export async function applyEdits(
   cwd: string,
   diff: Diff,
-  edits: readonly Edit[],
+  edits: readonly ProposedEdit[],
   busy: ReadonlySet<string>,
 ): Promise<EditedTree> {
   const result: EditedTree = { tree: diff.to, applied: [], skipped: [] };
@@ -37,7 +37,7 @@ export async function applyEdits(
       if (file === undefined) found = 'the file is not part of this change';
       else if (content === null) found = 'it is not a plain source file';
       else if (busy.has(path)) found = 'the file has other changes that are not part of this commit';
-      else found = locate(edit, content, file, spans);
+      else found = locateEdit(edit, content, file, spans);
 
       if (typeof found === 'string') result.skipped.push({ edit, why: found });
       else {
@@ -46,12 +46,12 @@ export async function applyEdits(
       }
     }
     if (file === undefined || content === null || spans.length === 0) continue;
-    changes.push(await storeEdit(cwd, file, replace(content, spans)));
+    changes.push(await storeEdit(cwd, file, replaceSpans(content, spans)));
   }
   return changes.length === 0 ? result : { ...result, tree: await changeTree(cwd, diff.to, changes) };
 }
 
-export function describeEdit({ file, simplifier, reason, old_text, new_text }: Edit): string {
+export function describeEdit({ file, simplifier, reason, old_text, new_text }: ProposedEdit): string {
   const signed = (sign: string, text: string): string[] =>
     text === ''
       ? []
@@ -66,11 +66,16 @@ export function describeEdit({ file, simplifier, reason, old_text, new_text }: E
 
 function isEditable({ path, mode, isBinary }: FileDiff): boolean {
   // A name that is not UTF-8 cannot be written back as it was.
-  return mode.startsWith('100') && !isBinary && !isGenerated(path) && !path.includes('\uFFFD');
+  return mode.startsWith('100') && !isBinary && !isGeneratedFile(path) && !path.includes('\uFFFD');
 }
 
 /** Where the edit goes, or why it cannot. */
-function locate(edit: Edit, content: string, file: FileDiff, taken: readonly Span[]): Span | string {
+function locateEdit(
+  edit: ProposedEdit,
+  content: string,
+  file: FileDiff,
+  taken: readonly Span[],
+): Span | string {
   const inFileStyle = (text: string): string =>
     content.includes('\r\n') ? text.replace(/\r?\n/g, '\r\n') : text;
   const [old, replacement] = [inFileStyle(edit.old_text), inFileStyle(edit.new_text)];
@@ -89,7 +94,7 @@ function locate(edit: Edit, content: string, file: FileDiff, taken: readonly Spa
   return isInDiff ? { start, end, replacement } : 'it is outside the changed lines';
 }
 
-function replace(content: string, spans: readonly Span[]): string {
+function replaceSpans(content: string, spans: readonly Span[]): string {
   return spans
     .toSorted((a, b) => b.start - a.start)
     .reduce(

@@ -8,7 +8,7 @@ export type Severity = (typeof SEVERITIES)[number];
 const CAVEATS = ['pre_existing', 'linter_catches', 'style_only', 'settled_in_thread'] as const;
 
 /** One problem as one reviewer reports it. The descriptions reach the model. */
-const reportedFinding = z.object({
+const reportedFindingSchema = z.object({
   file: z.string().min(1).nullable().describe('From the top of the repository. Null: the change as a whole.'),
   line: z.int().positive().nullable().describe('In the new version of the file. Null: the file as a whole.'),
   removedLine: z
@@ -36,24 +36,24 @@ const reportedFinding = z.object({
   caveats: z.array(z.enum(CAVEATS)).default([]).describe('Each of these that is true of it.'),
 });
 
-export const reviewAnswer = z.object({
-  findings: z.array(reportedFinding).describe('Empty if there is nothing to report.'),
+export const reviewAnswerSchema = z.object({
+  findings: z.array(reportedFindingSchema).describe('Empty if there is nothing to report.'),
 });
 
-const report = reportedFinding.extend({ reviewer: z.string() });
+const reportSchema = reportedFindingSchema.extend({ reviewer: z.string() });
 
-export type Report = z.infer<typeof report>;
+export type ReviewerReport = z.infer<typeof reportSchema>;
 
-export const finding = reportedFinding.extend({
+export const findingSchema = reportedFindingSchema.extend({
   reviewers: z.array(z.string()),
   /** Everything said about the area, gravest first. */
-  reports: z.array(report),
+  reports: z.array(reportSchema),
 });
 
 /** One area of the change. Its place and words are those of the gravest report that counts. */
-export type Finding = z.infer<typeof finding>;
+export type Finding = z.infer<typeof findingSchema>;
 
-export function placeOf({ file, line }: Pick<Finding, 'file' | 'line'>): string {
+export function findingLocation({ file, line }: Pick<Finding, 'file' | 'line'>): string {
   if (file === null) return 'the whole change';
   return line === null ? file : `${file}:${line}`;
 }
@@ -63,7 +63,7 @@ export function describeFinding(found: Finding): string[] {
   const { severity, title, evidence, fix, reviewers, reports } = found;
   const others = new Set(reports.map((each) => each.title).filter((other) => other !== title));
   return [
-    `${severity}: ${placeOf(found)}: ${title} (${reviewers.join(', ')})`,
+    `${severity}: ${findingLocation(found)}: ${title} (${reviewers.join(', ')})`,
     ...[evidence, fix && `Fix: ${fix}`, ...[...others].map((other) => `Also: ${other}`)]
       .flatMap((text) => (text === '' ? [] : text.split('\n')))
       .map((line) => `  ${line}`),

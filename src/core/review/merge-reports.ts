@@ -1,4 +1,4 @@
-import { SEVERITIES, type Finding, type Report } from './findings.ts';
+import { SEVERITIES, type Finding, type ReviewerReport } from './findings.ts';
 
 export const SAME_AREA_LINES = 5;
 /** By the number of reviewers who agree. */
@@ -6,18 +6,18 @@ const AGREEMENT_BONUS = [0, 0, 15, 25];
 const CAVEAT_PENALTY = 30;
 
 /** A finding counts from this confidence on. */
-export const CONFIDENT = 70;
+export const MIN_CONFIDENCE = 70;
 
 /** Merges reports of the same area and scores each area. Gravest first; those under `least` are dropped. */
-export function consolidate(reports: readonly Report[], least = CONFIDENT): Finding[] {
-  return areasOf(reports)
-    .flatMap((area) => merge(area, least))
-    .sort(byGravity);
+export function mergeReports(reports: readonly ReviewerReport[], least = MIN_CONFIDENCE): Finding[] {
+  return groupByArea(reports)
+    .flatMap((area) => mergeArea(area, least))
+    .sort(bySeverity);
 }
 
 /** An area reaches five lines from its first report, so that a chain of neighbours cannot swallow a file. */
-function areasOf(reports: readonly Report[]): Report[][] {
-  const areas = new Map<string, Report[][]>();
+function groupByArea(reports: readonly ReviewerReport[]): ReviewerReport[][] {
+  const areas = new Map<string, ReviewerReport[][]>();
   for (const report of reports.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0))) {
     // Remarks with no line are about the same thing only if they say the same.
     const key = JSON.stringify([report.file, report.line === null ? report.title.toLowerCase() : null]);
@@ -30,9 +30,9 @@ function areasOf(reports: readonly Report[]): Report[][] {
 }
 
 /** The gravest report that counts speaks for the area, so that a sure trifle lends no weight to a grave suspicion. */
-function merge(area: readonly Report[], least: number): Finding[] {
-  const reports = area.toSorted(byGravity);
-  const [lead] = [CONFIDENT, least].flatMap((bar) => reportsFrom(bar, reports));
+function mergeArea(area: readonly ReviewerReport[], least: number): Finding[] {
+  const reports = area.toSorted(bySeverity);
+  const [lead] = [MIN_CONFIDENCE, least].flatMap((bar) => reportsScoringAtLeast(bar, reports));
   if (lead === undefined) return [];
   const { reviewer, ...finding } = lead;
   return [
@@ -41,17 +41,17 @@ function merge(area: readonly Report[], least: number): Finding[] {
 }
 
 /** The reports of one area that score at least `bar`, gravest first, each with its score as its confidence. */
-export function reportsFrom(bar: number, area: readonly Report[]): Report[] {
+export function reportsScoringAtLeast(bar: number, area: readonly ReviewerReport[]): ReviewerReport[] {
   const agreeing = new Set(area.map(({ reviewer }) => reviewer)).size;
   const bonus = AGREEMENT_BONUS[Math.min(agreeing, 3)] ?? 0;
-  const scoreOf = ({ confidence, caveats }: Report): number =>
+  const scoreOf = ({ confidence, caveats }: ReviewerReport): number =>
     Math.min(confidence + bonus, 100) - (caveats.length > 0 ? CAVEAT_PENALTY : 0);
   return area
     .map((report) => ({ ...report, confidence: scoreOf(report) }))
     .filter(({ confidence }) => confidence >= bar)
-    .sort(byGravity);
+    .sort(bySeverity);
 }
 
-function byGravity(a: Report | Finding, b: Report | Finding): number {
+function bySeverity(a: ReviewerReport | Finding, b: ReviewerReport | Finding): number {
   return SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || b.confidence - a.confidence;
 }

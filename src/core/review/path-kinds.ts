@@ -1,22 +1,22 @@
 import picomatch from 'picomatch';
 
-export type PathTest = (path: string) => boolean;
+export type PathMatcher = (path: string) => boolean;
 
 /** As in `.gitignore`, a glob with no slash matches at any depth, and one that names a folder covers what is in it. */
-export function matching(globs: readonly string[]): PathTest {
+export function globMatcher(globs: readonly string[]): PathMatcher {
   const patterns = globs.flatMap((glob) => {
     const bare = glob.replace(/\/$/, '');
     const anchored = bare.includes('/') ? bare.replace(/^\.?\//, '') : `**/${bare}`;
     return anchored === '' ? [] : [anchored, `${anchored}/**`];
   });
   // `i` ignores case. Without `s`, a folder with a line break in its name would hide what is in it.
-  let matches: PathTest | undefined;
+  let matches: PathMatcher | undefined;
   return (path) => (matches ??= picomatch(patterns, { dot: true, flags: 'is' }))(path);
 }
 
 const SENSITIVE_WORD = /^(auth|middleware|payment|billing|webhook|migration)s?$/i;
 
-const isSensitivePlace = matching([
+const isSensitiveLocation = globMatcher([
   'packages/**',
   '**/db/migrate',
   '.github/{workflows,actions}',
@@ -29,7 +29,7 @@ const isSensitivePlace = matching([
 /** `useAuth.ts` and `auth_token.py` have the word; `author.ts` does not. */
 export function isSensitiveByDefault(path: string): boolean {
   const words = path.match(/\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+/gu) ?? [];
-  return words.some((word) => SENSITIVE_WORD.test(word)) || isSensitivePlace(path);
+  return words.some((word) => SENSITIVE_WORD.test(word)) || isSensitiveLocation(path);
 }
 
 const LOCK_FILES = [
@@ -42,7 +42,7 @@ const LOCK_FILES = [
 ];
 
 /** These look like plain settings or text, but choose which code gets installed or run. */
-const isManifest = matching([
+const isManifest = globMatcher([
   ...LOCK_FILES,
   '{package,composer,deno,bower,vcpkg,manifest,plugin,marketplace,.mcp}.{json,jsonc}',
   '{Cargo,pyproject,pixi,*.versions}.toml',
@@ -52,17 +52,17 @@ const isManifest = matching([
   '{setup.cfg,go.mod,Gemfile,Pipfile,pom.xml}',
 ]);
 
-const isDocument = matching([
+const isDocument = globMatcher([
   '*.{md,mdx,markdown,rst,adoc,txt}',
   '**/docs/**/*.{png,jpg,jpeg,gif,webp,svg,pdf}',
 ]);
 const isNotice = /(^|\/)(LICEN[CS]E|COPYING|NOTICE|AUTHORS|CHANGELOG|README)$/;
-const isStyle = matching(['*.{css,scss,sass,less,styl}']);
-const isSetting = matching([
+const isStyle = globMatcher(['*.{css,scss,sass,less,styl}']);
+const isSetting = globMatcher([
   '*.{json,jsonc,yaml,yml,toml,ini,cfg}',
   '.{editorconfig,gitignore,prettierrc,prettierignore,eslintrc,eslintignore,dockerignore,nvmrc}',
 ]);
-const isTest = matching([
+const isTest = globMatcher([
   '{test,tests,spec,e2e,__tests__,__mocks__,__snapshots__,testdata}',
   '*.{test,spec}.*',
   '*_{test,spec}.*',
@@ -76,7 +76,7 @@ export function needsNoReview(path: string): boolean {
 }
 
 /** By name alone: a branch's own `.gitattributes` could call anything generated. */
-export const isGenerated = matching([
+export const isGeneratedFile = globMatcher([
   ...LOCK_FILES,
   '*.{min.js,min.css,map,snap,pb.go}',
   '*.{generated,gen}.*',
@@ -84,9 +84,13 @@ export const isGenerated = matching([
   '__generated__',
 ]);
 
-export const isComponent = matching(['*.{tsx,jsx,vue,svelte,astro}', 'components', '*.component.{ts,html}']);
+export const isUiComponent = globMatcher([
+  '*.{tsx,jsx,vue,svelte,astro}',
+  'components',
+  '*.component.{ts,html}',
+]);
 
-const isRoute = matching(['{api,routes,controllers,handlers,hooks}', '{route,routes,+server}.*']);
+const isRoute = globMatcher(['{api,routes,controllers,handlers,hooks}', '{route,routes,+server}.*']);
 
 export function isRouteOrHook(path: string): boolean {
   return isRoute(path) || /(^|\/)use[A-Z-][^/]*\.[cm]?[jt]sx?$/.test(path);

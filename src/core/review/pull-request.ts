@@ -2,52 +2,61 @@ import { readDiff, type Diff } from '../../git/diff.ts';
 import { mergeBase } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { badUsage, failed } from '../../system/errors.ts';
-import { chooseRequest } from '../forge/choose-pull-request.ts';
-import { fetchRequestHead } from '../forge/fetch-pull-request.ts';
+import { choosePullRequest } from '../forge/choose-pull-request.ts';
+import { fetchPullRequestHead } from '../forge/fetch-pull-request.ts';
 import type { Forge } from '../contracts/forge.ts';
-import { privateRef } from '../forge/pull-request-refs.ts';
-import type { ChangeRequest } from '../contracts/forge-pull-requests.ts';
-import { requestLabel } from '../forge/detect.ts';
+import { pullRequestRef } from '../forge/pull-request-refs.ts';
+import type { PullRequest } from '../contracts/forge-pull-requests.ts';
+import { pullRequestLabel } from '../forge/detect.ts';
 import type { Project } from '../project/project.ts';
 import { readBranchRecord } from '../branches/record.ts';
 
 /** An open request, with the forge that holds it. */
-export interface Hosted {
+export interface PullRequestTarget {
   forge: Forge;
-  request: ChangeRequest;
+  request: PullRequest;
   /** `#42` or `!15`. */
   label: string;
 }
 
-export function hosted(forge: Forge, request: ChangeRequest): Hosted {
-  const label = requestLabel(forge.site, request.number);
+export function requireOpenPullRequest(forge: Forge, request: PullRequest): PullRequestTarget {
+  const label = pullRequestLabel(forge.site, request.number);
   if (request.state === 'open') return { forge, request, label };
   throw badUsage('request_not_open', `${label} is ${request.state}.`, { hint: `See it at ${request.url}` });
 }
 
 /** The request that a reference names, or that the user picks. */
-export async function namedRequest(project: Project, reference?: string): Promise<Hosted> {
+export async function findPullRequestTarget(
+  project: Project,
+  reference?: string,
+): Promise<PullRequestTarget> {
   const forge = await project.services.forge(project);
-  return hosted(forge, await chooseRequest(project.ui, forge, reference));
+  return requireOpenPullRequest(forge, await choosePullRequest(project.ui, forge, reference));
 }
 
 /** The open request from a local branch or, for a copy of a fork's, the one that it was opened from. */
-export async function requestOfBranch(project: Project, branch: string): Promise<Hosted | null> {
+export async function pullRequestTargetOfBranch(
+  project: Project,
+  branch: string,
+): Promise<PullRequestTarget | null> {
   const forge = await project.services.forge(project);
   const number = (await readBranchRecord(project.repo, branch))?.forkRequest;
   const request = await (number === undefined ? forge.requests.find(branch) : forge.requests.get(number));
-  return request?.state === 'open' ? hosted(forge, request) : null;
+  return request?.state === 'open' ? requireOpenPullRequest(forge, request) : null;
 }
 
 /** Brings the request's real head here, and reads what it changes. */
-export async function fetchChange(project: Project, known: Hosted): Promise<Hosted & { diff: Diff }> {
-  const request = await fetchRequestHead(project, known.forge, known.request, { withBase: true });
-  const diff = await diffSinceFork(project.repo, privateRef(request.number, 'base'), request.head);
+export async function fetchPullRequestDiff(
+  project: Project,
+  known: PullRequestTarget,
+): Promise<PullRequestTarget & { diff: Diff }> {
+  const request = await fetchPullRequestHead(project, known.forge, known.request, { withBase: true });
+  const diff = await diffSinceMergeBase(project.repo, pullRequestRef(request.number, 'base'), request.head);
   return { ...known, request, diff };
 }
 
 /** What `head` changes since it left `base`, as a forge shows it. */
-export async function diffSinceFork(repo: Repository, base: string, head: string): Promise<Diff> {
+export async function diffSinceMergeBase(repo: Repository, base: string, head: string): Promise<Diff> {
   const forkPoint = await mergeBase(repo.commonDir, base, head);
   if (forkPoint !== null) return readDiff(repo.commonDir, forkPoint, head);
   throw failed('no_common_history', 'The branch and its base have no commit in common here.', {

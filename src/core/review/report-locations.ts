@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
 import { countLines } from '../../git/blobs.ts';
 import type { Diff, FileDiff } from '../../git/diff.ts';
-import type { Report } from './findings.ts';
+import type { ReviewerReport } from './findings.ts';
 
 /** A path as a model may write it (absolute, or with `./`), from the top of the checkout at `cwd`. */
-export function fromTop(cwd: string, path: string): string {
+export function relativeToCheckout(cwd: string, path: string): string {
   return posix.isAbsolute(path) ? posix.relative(cwd, path) : posix.normalize(path);
 }
 
@@ -12,16 +12,20 @@ export function fromTop(cwd: string, path: string): string {
  * An agent's answer without the checkout's own path, which means nothing to a reader or to a later run that has
  * another checkout. An edit's text is code, and stays as it is.
  */
-export function withPlainPaths<T>(answer: T, cwd: string): T {
+export function withRelativePaths<T>(answer: T, cwd: string): T {
   return JSON.parse(JSON.stringify(answer), (key, value: unknown) => {
     if (typeof value !== 'string' || key.endsWith('_text')) return value;
-    return key === 'file' ? fromTop(cwd, value) || '.' : value.replaceAll(`${cwd}/`, '') || value;
+    return key === 'file' ? relativeToCheckout(cwd, value) || '.' : value.replaceAll(`${cwd}/`, '') || value;
   }) as T;
 }
 
 /** The reports whose file and line exist. A deleted file, or a line cut from the end of one, exists in the old version. */
-export async function withRealPlaces(cwd: string, diff: Diff, said: readonly Report[]): Promise<Report[]> {
-  const reports = said.flatMap((report) => anchor(diff, report) ?? []);
+export async function keepReportsAtRealLines(
+  cwd: string,
+  diff: Diff,
+  said: readonly ReviewerReport[],
+): Promise<ReviewerReport[]> {
+  const reports = said.flatMap((report) => mapToNewVersion(diff, report) ?? []);
   const lengths = new Map<string, number | null>();
   for (const file of new Set(reports.flatMap((report) => report.file ?? []))) {
     const changed = diff.files.find(({ path }) => path === file);
@@ -37,7 +41,7 @@ export async function withRealPlaces(cwd: string, diff: Diff, said: readonly Rep
  * Puts a report in the new version's terms, so that reports of one area meet: a renamed file gets its new name, and a
  * removed line the number of the line now in its place. Null if its only place is a removed line that does not exist.
  */
-function anchor(diff: Diff, report: Report): Report | null {
+function mapToNewVersion(diff: Diff, report: ReviewerReport): ReviewerReport | null {
   const { removedLine, ...rest } = report;
   const changed =
     diff.files.find(({ path }) => path === report.file) ??

@@ -1,23 +1,27 @@
-import { changedLineCount, pathsIn, type FileDiff } from '../../git/diff.ts';
+import { changedLineCount, pathsInDiff, type FileDiff } from '../../git/diff.ts';
 import { plural } from '../../system/text.ts';
 import type { Settings } from '../settings/schema/settings-schema.ts';
 import { REVIEW_LEVELS, type ReviewLevel } from '../settings/schema/review.ts';
-import { isSensitiveByDefault, matching, needsNoReview } from './path-kinds.ts';
+import { isSensitiveByDefault, globMatcher, needsNoReview } from './path-kinds.ts';
 
-export interface Triage {
+export interface ReviewLevelChoice {
   level: ReviewLevel;
   reason: string;
   /** A flag chose the level. */
   overridden: boolean;
 }
 
-type Rules = Pick<Settings['workflow']['review'], 'max_level' | 'sensitive_paths'>;
+type LevelSettings = Pick<Settings['workflow']['review'], 'max_level' | 'sensitive_paths'>;
 
-const LIGHT = { files: 9, lines: 200 };
+const LIGHT_REVIEW_LIMITS = { files: 9, lines: 200 };
 
 /** How deep a review the change gets. A level that was `asked` for wins, even over `max_level`. */
-export function triage(files: readonly FileDiff[], rules: Rules, asked?: ReviewLevel): Triage {
-  const { level, reason } = firstRuleThatFits(files, rules);
+export function chooseReviewLevel(
+  files: readonly FileDiff[],
+  rules: LevelSettings,
+  asked?: ReviewLevel,
+): ReviewLevelChoice {
+  const { level, reason } = levelForFiles(files, rules);
   if (asked !== undefined) {
     return {
       level: asked,
@@ -25,17 +29,21 @@ export function triage(files: readonly FileDiff[], rules: Rules, asked?: ReviewL
       overridden: true,
     };
   }
-  if (reaches(rules.max_level, level)) return { level, reason, overridden: false };
+  if (isAtLeastLevel(rules.max_level, level)) return { level, reason, overridden: false };
   return { level: rules.max_level, reason: `capped by review.max_level: ${reason}`, overridden: false };
 }
 
-export function reaches(level: ReviewLevel, least: ReviewLevel): boolean {
+export function isAtLeastLevel(level: ReviewLevel, least: ReviewLevel): boolean {
   return REVIEW_LEVELS.indexOf(level) >= REVIEW_LEVELS.indexOf(least);
 }
 
-function firstRuleThatFits(files: readonly FileDiff[], rules: Rules): Omit<Triage, 'overridden'> {
-  const paths = pathsIn(files);
-  const isSensitive = rules.sensitive_paths === null ? isSensitiveByDefault : matching(rules.sensitive_paths);
+function levelForFiles(
+  files: readonly FileDiff[],
+  rules: LevelSettings,
+): Omit<ReviewLevelChoice, 'overridden'> {
+  const paths = pathsInDiff(files);
+  const isSensitive =
+    rules.sensitive_paths === null ? isSensitiveByDefault : globMatcher(rules.sensitive_paths);
   const sensitive = paths.find((path) => isSensitive(path));
   if (sensitive !== undefined) return { level: 'FULL', reason: `${sensitive} is a sensitive path` };
   if (paths.every(needsNoReview))
@@ -43,7 +51,7 @@ function firstRuleThatFits(files: readonly FileDiff[], rules: Rules): Omit<Triag
 
   const lines = changedLineCount(files);
   return {
-    level: files.length <= LIGHT.files && lines <= LIGHT.lines ? 'LIGHT' : 'FULL',
+    level: files.length <= LIGHT_REVIEW_LIMITS.files && lines <= LIGHT_REVIEW_LIMITS.lines ? 'LIGHT' : 'FULL',
     reason: `${plural(files.length, 'file')}, ${plural(lines, 'changed line')}`,
   };
 }

@@ -1,20 +1,20 @@
 import * as z from 'zod';
-import { pathsIn, type FileDiff } from '../../git/diff.ts';
+import { pathsInDiff, type FileDiff } from '../../git/diff.ts';
 import { badSettings } from '../settings/files/document.ts';
 import type { SettingsFile } from '../settings/files/read.ts';
 import type { ReviewLevel } from '../settings/schema/review.ts';
-import { isComponent, isRouteOrHook, matching, type PathTest } from './path-kinds.ts';
-import { readProjectFiles, type ProjectFiles } from './rules-files.ts';
+import { isUiComponent, isRouteOrHook, globMatcher, type PathMatcher } from './path-kinds.ts';
+import { readRulesFiles, type RulesSource } from './rules-files.ts';
 import { REVIEWER_FOCUS } from './prompts/reviewers.ts';
-import { reaches } from './review-level.ts';
-import { validate } from './validate-file.ts';
+import { isAtLeastLevel } from './review-level.ts';
+import { validateRulesFile } from './validate-file.ts';
 
 export interface Reviewer {
   name: string;
   /** The lowest level that it runs at. */
   level: ReviewLevel;
   /** It runs when the change has such a file, and again when one of them is edited. */
-  covers: PathTest;
+  covers: PathMatcher;
   /** What it looks for. The rules of evidence and the form of the answer are added to this. */
   focus: string;
 }
@@ -22,18 +22,18 @@ export interface Reviewer {
 /** The reviewer that compares the change with its ticket and plan, and has nothing to do without them. */
 export const INTENT_REVIEWER = 'ticket';
 
-const anyFile: PathTest = () => true;
+const anyFile: PathMatcher = () => true;
 
-const BUILT_IN: readonly Reviewer[] = [
+const BUILT_IN_REVIEWERS: readonly Reviewer[] = [
   { name: 'code', level: 'LIGHT', covers: anyFile, focus: REVIEWER_FOCUS.code },
-  { name: 'ui-consistency', level: 'LIGHT', covers: isComponent, focus: REVIEWER_FOCUS.ui },
+  { name: 'ui-consistency', level: 'LIGHT', covers: isUiComponent, focus: REVIEWER_FOCUS.ui },
   { name: 'silent-failure', level: 'LIGHT', covers: isRouteOrHook, focus: REVIEWER_FOCUS.silentFailure },
   { name: 'security', level: 'FULL', covers: anyFile, focus: REVIEWER_FOCUS.security },
   { name: INTENT_REVIEWER, level: 'FULL', covers: anyFile, focus: REVIEWER_FOCUS.intent },
 ];
 
 /** Other keys are let through, so that a Claude Code agent file can be copied as it is. */
-const frontMatter = z.object({
+const frontMatterSchema = z.object({
   level: z
     .string()
     .trim()
@@ -44,9 +44,9 @@ const frontMatter = z.object({
 });
 
 /** The built-in reviewers, replaced and added to by `.claude/reviewers/<name>.md`. */
-export async function loadReviewers(project: ProjectFiles): Promise<Reviewer[]> {
-  const reviewers = new Map(BUILT_IN.map((reviewer) => [reviewer.name, reviewer]));
-  for (const file of await readProjectFiles(project, '.claude/reviewers', /^(?!\.|readme\.md$).+\.md$/i)) {
+export async function loadReviewers(project: RulesSource): Promise<Reviewer[]> {
+  const reviewers = new Map(BUILT_IN_REVIEWERS.map((reviewer) => [reviewer.name, reviewer]));
+  for (const file of await readRulesFiles(project, '.claude/reviewers', /^(?!\.|readme\.md$).+\.md$/i)) {
     const name = file.name.slice(0, -'.md'.length).toLowerCase();
     const { level, paths, focus } = await parseReviewerFile(file);
     const usual = reviewers.get(name) ?? { level: 'LIGHT', covers: anyFile };
@@ -54,7 +54,7 @@ export async function loadReviewers(project: ProjectFiles): Promise<Reviewer[]> 
       name,
       focus,
       level: level ?? usual.level,
-      covers: paths ? matching(paths) : usual.covers,
+      covers: paths ? globMatcher(paths) : usual.covers,
     });
   }
   return [...reviewers.values()];
@@ -65,21 +65,21 @@ export function chooseReviewers(
   level: ReviewLevel,
   files: readonly FileDiff[],
 ): Reviewer[] {
-  const paths = pathsIn(files);
+  const paths = pathsInDiff(files);
   return all.filter(
-    (reviewer) => reaches(level, reviewer.level) && paths.some((path) => reviewer.covers(path)),
+    (reviewer) => isAtLeastLevel(level, reviewer.level) && paths.some((path) => reviewer.covers(path)),
   );
 }
 
 async function parseReviewerFile({
   source,
   text,
-}: SettingsFile): Promise<z.infer<typeof frontMatter> & { focus: string }> {
+}: SettingsFile): Promise<z.infer<typeof frontMatterSchema> & { focus: string }> {
   const [head = '', yaml] =
     /^\s*---[ \t]*(\n(?:.*\n)*?)[ \t]*---[ \t]*$/m.exec(/^\s*---/.test(text) ? text : '') ?? [];
   const focus = text.slice(head.length).trim();
   if (focus === '') throw badSettings(source, 'a reviewer needs a prompt, and this file has none.');
   if (yaml === undefined) return { focus };
-  const document = (await import('../settings/files/yaml.ts')).parseYaml(source, yaml);
-  return { focus, ...validate({ ...document, value: document.value ?? {} }, frontMatter) };
+  const document = (await import('../settings/files/yaml.ts')).parseYamlSettings(source, yaml);
+  return { focus, ...validateRulesFile({ ...document, value: document.value ?? {} }, frontMatterSchema) };
 }

@@ -3,17 +3,17 @@ import { listFilesInBranch, readBlob } from '../../git/blobs.ts';
 import { currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { listDirectory } from '../../system/files.ts';
-import { admit, readSettingsFile, type SettingsFile } from '../settings/files/read.ts';
+import { loadSettingsText, readSettingsFile, type SettingsFile } from '../settings/files/read.ts';
 import type { Project } from '../project/project.ts';
 
-export type ProjectFiles = Pick<Project, 'repo' | 'ui'>;
+export type RulesSource = Pick<Project, 'repo' | 'ui'>;
 
 /**
  * The files in one of the project's folders that steer a review. They come from the main checkout or, in a bare
  * repository, the default branch: a branch under review must not choose its own reviewers.
  */
-export async function readProjectFiles(
-  { repo, ui }: ProjectFiles,
+export async function readRulesFiles(
+  { repo, ui }: RulesSource,
   folder: string,
   names: RegExp,
 ): Promise<SettingsFile[]> {
@@ -40,7 +40,7 @@ async function readFromDefaultBranch(
   const reads = (await listFilesInBranch(repo.commonDir, branch, folder)).map(
     async ({ path, object, size }) => {
       if (!names.test(basename(path))) return null;
-      return admit({ name: basename(path), source: `${branch}:${path}` }, size, () =>
+      return loadSettingsText({ name: basename(path), source: `${branch}:${path}` }, size, () =>
         readBlob(repo.commonDir, object),
       );
     },

@@ -1,20 +1,20 @@
 import type { Diff } from '../../git/diff.ts';
 import { failed } from '../../system/errors.ts';
-import { consolidate } from './merge-reports.ts';
-import { reviewAnswer, type Finding, type Report } from './findings.ts';
-import { isSuppressed, type Override } from './overrides.ts';
-import { consult, type Panel } from './panel.ts';
-import { withRealPlaces } from './report-locations.ts';
+import { mergeReports } from './merge-reports.ts';
+import { reviewAnswerSchema, type Finding, type ReviewerReport } from './findings.ts';
+import { isSuppressed, type ReviewOverride } from './overrides.ts';
+import { askPanelAgent, type ReviewPanel } from './panel.ts';
+import { keepReportsAtRealLines } from './report-locations.ts';
 import { REVIEW_RULES } from './prompts/reviewers.ts';
 import type { Reviewer } from './reviewers.ts';
 
-export interface Reviews {
-  reports: Report[];
+export interface ReviewerResults {
+  reports: ReviewerReport[];
   /** Those that gave no valid answer in two tries. Their silence is never a pass. */
   failures: { reviewer: string; reason: string }[];
 }
 
-export interface Judgement {
+export interface FilteredFindings {
   findings: Finding[];
   /** Reports that an override hid. */
   suppressed: number;
@@ -22,43 +22,43 @@ export interface Judgement {
   misplaced: number;
 }
 
-export type Verdict = 'pass' | 'warn' | 'fail';
+export type CommitVerdict = 'pass' | 'warn' | 'fail';
 
-export interface ReviewOptions {
+export interface RunReviewersOptions {
   /** More for their prompts: a ticket, threads, directives. Outside text must be fenced by `untrusted`. */
   context?: readonly string[];
 }
 
 /** Runs the reviewers at once. */
 export async function runReviewers(
-  panel: Panel,
+  panel: ReviewPanel,
   reviewers: readonly Pick<Reviewer, 'name' | 'focus'>[],
-  { context = [] }: ReviewOptions = {},
-): Promise<Reviews> {
+  { context = [] }: RunReviewersOptions = {},
+): Promise<ReviewerResults> {
   const reviews = await Promise.all(
-    reviewers.map(async ({ name: reviewer, focus }): Promise<Reviews> => {
+    reviewers.map(async ({ name: reviewer, focus }): Promise<ReviewerResults> => {
       const instructions = [focus, REVIEW_RULES, ...context];
-      const outcome = await consult(panel, {
+      const outcome = await askPanelAgent(panel, {
         title: `${reviewer} reviewer`,
         role: 'reviewer',
         instructions,
-        answer: reviewAnswer,
+        answer: reviewAnswerSchema,
       });
       if (!outcome.ok) return { reports: [], failures: [{ reviewer, reason: outcome.reason }] };
       return { reports: outcome.value.findings.map((found) => ({ ...found, reviewer })), failures: [] };
     }),
   );
-  return combine(reviews);
+  return combineReviewerResults(reviews);
 }
 
-export function combine(reviews: readonly Reviews[]): Reviews {
+export function combineReviewerResults(reviews: readonly ReviewerResults[]): ReviewerResults {
   return {
     reports: reviews.flatMap(({ reports }) => reports),
     failures: reviews.flatMap(({ failures }) => failures),
   };
 }
 
-export function throwUnlessAllAnswered({ failures }: Reviews): void {
+export function throwUnlessAllAnswered({ failures }: ReviewerResults): void {
   if (failures.length === 0) return;
   const names = failures.map(({ reviewer }) => reviewer);
   throw failed('reviewer_failed', `The review is incomplete: no answer from ${names.join(', ')}.`, {
@@ -71,22 +71,22 @@ export function throwUnlessAllAnswered({ failures }: Reviews): void {
 }
 
 /** From what reviewers said to what counts. Overrides come before merging, so one never hides its neighbours. */
-export async function judge(
+export async function filterAndMergeReports(
   cwd: string,
   diff: Diff,
-  reports: readonly Report[],
-  rules: { overrides: readonly Override[]; leastConfidence?: number },
-): Promise<Judgement> {
-  const placed = await withRealPlaces(cwd, diff, reports);
+  reports: readonly ReviewerReport[],
+  rules: { overrides: readonly ReviewOverride[]; leastConfidence?: number },
+): Promise<FilteredFindings> {
+  const placed = await keepReportsAtRealLines(cwd, diff, reports);
   const standing = placed.filter((report) => !isSuppressed(report, rules.overrides));
   return {
-    findings: consolidate(standing, rules.leastConfidence),
+    findings: mergeReports(standing, rules.leastConfidence),
     suppressed: placed.length - standing.length,
     misplaced: reports.length - placed.length,
   };
 }
 
-export function verdictOn(findings: readonly Finding[]): Verdict {
+export function commitVerdict(findings: readonly Finding[]): CommitVerdict {
   if (findings.some(({ severity }) => severity === 'critical')) return 'fail';
   return findings.some(({ severity }) => severity === 'important') ? 'warn' : 'pass';
 }

@@ -1,20 +1,20 @@
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
-import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { plural } from '../../system/text.ts';
 import { REVIEW_LEVELS } from '../settings/schema/review.ts';
 import { branchDataPath } from '../storage/data-paths.ts';
-import { finding, SEVERITIES } from './findings.ts';
-import type { Triage } from './review-level.ts';
+import { findingSchema, SEVERITIES } from './findings.ts';
+import type { ReviewLevelChoice } from './review-level.ts';
 
-export const reviewSummary = z.object({
+export const reviewSummarySchema = z.object({
   level: z.enum(REVIEW_LEVELS),
   reason: z.string(),
   overridden: z.boolean(),
   reviewers: z.array(z.string()),
   /** Null when no review took place. */
   verdict: z.enum(['pass', 'warn', 'fail']).nullable(),
-  findings: z.array(finding),
+  findings: z.array(findingSchema),
   suppressed: z.int(),
   misplaced: z.int(),
   /** Files whose content the reviewers were not shown. */
@@ -23,13 +23,17 @@ export const reviewSummary = z.object({
   simplified: z.array(z.object({ file: z.string(), reason: z.string() })),
 });
 
-export type ReviewSummary = z.infer<typeof reviewSummary>;
+export type ReviewSummary = z.infer<typeof reviewSummarySchema>;
 
-const lastReview = z.object({ commit: z.string(), review: reviewSummary });
-export type LastReview = z.infer<typeof lastReview>;
-export const LAST_REVIEW_FORMAT: Format<LastReview> = { version: 1, schema: lastReview, disposable: true };
+const lastReviewSchema = z.object({ commit: z.string(), review: reviewSummarySchema });
+export type LastReview = z.infer<typeof lastReviewSchema>;
+export const LAST_REVIEW_FORMAT: DocumentFormat<LastReview> = {
+  version: 1,
+  schema: lastReviewSchema,
+  disposable: true,
+};
 
-export function unreviewed(triage: Triage): ReviewSummary {
+export function unreviewedSummary(triage: ReviewLevelChoice): ReviewSummary {
   const nothing = { findings: [], suppressed: 0, misplaced: 0, leftOut: [], simplified: [] };
   return { ...triage, reviewers: [], verdict: null, ...nothing };
 }

@@ -6,7 +6,7 @@ const SHORT_FORMS = new Map([
 ]);
 
 /** Spells out what a terminal would hide or obey. Whoever approves a command has to see all of it. */
-export function visible(text: string): string {
+export function escapeInvisible(text: string): string {
   return text.replace(
     UNSEEN,
     (character) => SHORT_FORMS.get(character) ?? `\\u{${(character.codePointAt(0) ?? 0).toString(16)}}`,

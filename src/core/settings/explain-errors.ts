@@ -1,53 +1,60 @@
 import type * as z from 'zod';
-import { nearest, shorten } from '../../system/text.ts';
+import { closestMatch, shorten } from '../../system/text.ts';
 import { userFileSchema } from './schema/settings-schema.ts';
 import {
-  childOf,
-  dotted,
-  fold,
+  childShape,
+  dottedKey,
+  foldKey,
   isMapping,
-  optionFor,
+  unionOptionFor,
   settingsIn,
   shapeOf,
   valueAt,
   type KeyPath,
-  type Shape,
-  type Values,
+  type SettingShape,
+  type SettingValues,
 } from './shape.ts';
-import { visible } from './escape-invisible.ts';
+import { escapeInvisible } from './escape-invisible.ts';
 
 const LONGEST_QUOTE = 60;
 
-export function explainUnknown(path: KeyPath, known: readonly string[]): string {
-  const name = dotted(path);
+export function explainUnknownSetting(path: KeyPath, known: readonly string[]): string {
+  const name = dottedKey(path);
   const key = String(path.at(-1));
   const everything = shapeOf(userFileSchema);
   if (
     everything.kind === 'section' &&
-    [...everything.fields.keys()].some((each) => fold(each) === fold(name))
+    [...everything.fields.keys()].some((each) => foldKey(each) === foldKey(name))
   ) {
     return `${name} is ignored: only the user's own settings file can set it.`;
   }
   const misplaced = settingsIn(everything).find(
-    (setting) => fold(setting.path.at(-1) ?? '') === fold(key.split('.').at(-1) ?? ''),
+    (setting) => foldKey(setting.path.at(-1) ?? '') === foldKey(key.split('.').at(-1) ?? ''),
   );
-  const sibling = nearest(key.toLowerCase(), known);
+  const sibling = closestMatch(key.toLowerCase(), known);
   const meant = sibling === null ? misplaced?.path : [...path.slice(0, -1), sibling];
   const advice =
     meant === undefined
       ? ''
-      : dotted(meant) === name
+      : dottedKey(meant) === name
         ? ' Nest its parts.'
-        : ` Did you mean ${dotted(meant)}?`;
-  return `unknown setting ${visible(name.slice(0, 2 * LONGEST_QUOTE))} is ignored.${advice}`;
+        : ` Did you mean ${dottedKey(meant)}?`;
+  return `unknown setting ${escapeInvisible(name.slice(0, 2 * LONGEST_QUOTE))} is ignored.${advice}`;
 }
 
-export function explainIssue(issue: z.core.$ZodIssue, root: Shape, values: Values): string {
-  const path = pathOf(issue);
+export function explainInvalidSetting(
+  issue: z.core.$ZodIssue,
+  root: SettingShape,
+  values: SettingValues,
+): string {
+  const path = issuePath(issue);
   const value = valueAt(values, path);
   const shapes = [root];
   for (const [depth, key] of path.entries()) {
-    const child = childOf(optionFor(shapes[depth] ?? root, valueAt(values, path.slice(0, depth))), key);
+    const child = childShape(
+      unionOptionFor(shapes[depth] ?? root, valueAt(values, path.slice(0, depth))),
+      key,
+    );
     if (child !== undefined) shapes.push(child);
   }
   const shape = shapes[path.length];
@@ -62,10 +69,10 @@ export function explainIssue(issue: z.core.$ZodIssue, root: Shape, values: Value
       : shapes.some(({ secret }) => secret)
         ? 'is wrong'
         : `cannot be ${quote(value)}`;
-  return `${dotted(path)} ${found}: ${reason}.`;
+  return `${dottedKey(path)} ${found}: ${reason}.`;
 }
 
-function expectation(shape: Shape): string {
+function expectation(shape: SettingShape): string {
   switch (shape.kind) {
     case 'choice':
       return alternatives(shape.choices.map(String));
@@ -94,9 +101,9 @@ function alternatives(words: readonly string[]): string {
 function quote(value: unknown): string {
   if (Array.isArray(value)) return value.length === 0 ? 'empty' : 'this list';
   if (isMapping(value)) return 'keys with values (text with ": " in it needs quotes)';
-  return shorten(visible(JSON.stringify(value)), LONGEST_QUOTE);
+  return shorten(escapeInvisible(JSON.stringify(value)), LONGEST_QUOTE);
 }
 
-export function pathOf(issue: z.core.$ZodIssue): KeyPath {
+export function issuePath(issue: z.core.$ZodIssue): KeyPath {
   return issue.path.filter((key) => typeof key !== 'symbol');
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { projectFileSchema, userFileSchema } from './schema/settings-schema.ts';
-import { isMapping, type Values } from './shape.ts';
+import { isMapping, type SettingValues } from './shape.ts';
 
 const FILES = {
   project: { title: "A repository's wtx settings", schema: projectFileSchema },
@@ -8,14 +8,14 @@ const FILES = {
 };
 
 /** For editors. It asks for the documented spelling, though wtx reads others too. */
-export function jsonSchemaFor(file: keyof typeof FILES): Values {
+export function settingsJsonSchema(file: keyof typeof FILES): SettingValues {
   const { title, schema } = FILES[file];
   const editable = schema.extend({ $schema: z.string().optional() });
   return { title, ...adapt(z.toJSONSchema(editable, { io: 'input', target: 'draft-7' })) };
 }
 
 /** Drops our own marks, flags unknown keys, and lets one value stand for a list. */
-function adapt(node: Values): Values {
+function adapt(node: SettingValues): SettingValues {
   const adapted: Record<string, unknown> = { ...node };
   delete adapted.runs;
   delete adapted.secret;

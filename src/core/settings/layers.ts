@@ -1,45 +1,45 @@
-import { nearest } from '../../system/text.ts';
-import { badSettings, placeOf, type SettingsDocument } from './files/document.ts';
-import { isMapping, valueAt, type KeyPath, type Values } from './shape.ts';
+import { closestMatch } from '../../system/text.ts';
+import { badSettings, settingLocation, type SettingsDocument } from './files/document.ts';
+import { isMapping, valueAt, type KeyPath, type SettingValues } from './shape.ts';
 
 /** What one source sets, validated. */
-export interface Layer extends SettingsDocument {
-  value: Values;
+export interface SettingsLayer extends SettingsDocument {
+  value: SettingValues;
   /** It came with the repository, so its commands need trust. */
   fromRepository: boolean;
 }
 
 /** Later layers win. Sections and maps merge key by key; a list replaces the one below it. */
-export function merge(layers: readonly Layer[]): unknown {
-  return layers.map(({ value }) => value).reduce(overlay, {});
+export function mergeLayers(layers: readonly SettingsLayer[]): unknown {
+  return layers.map(({ value }) => value).reduce(overlaySettings, {});
 }
 
-export function layerThatSets(layers: readonly Layer[], path: KeyPath): Layer | undefined {
+export function layerThatSets(layers: readonly SettingsLayer[], path: KeyPath): SettingsLayer | undefined {
   return layers.findLast(({ value }) => valueAt(value, path) !== undefined);
 }
 
 /** Lays the profile in force just under the layer that names it. */
-export function withProfile(
-  layers: readonly Layer[],
-  profiles: ReadonlyMap<string, Layer>,
-): readonly Layer[] {
+export function withProfileLayer(
+  layers: readonly SettingsLayer[],
+  profiles: ReadonlyMap<string, SettingsLayer>,
+): readonly SettingsLayer[] {
   const chooser = layerThatSets(layers, ['profile']);
   const name = chooser?.value.profile;
   if (chooser === undefined || typeof name !== 'string') return layers;
   const profile = profiles.get(name);
   if (profile !== undefined) return layers.toSpliced(layers.indexOf(chooser), 0, profile);
-  const meant = nearest(name, [...profiles.keys()]);
+  const meant = closestMatch(name, [...profiles.keys()]);
   const advice = meant === null ? 'Add it under `profiles:`.' : `Did you mean ${meant}?`;
   throw badSettings(
-    placeOf(chooser, ['profile']),
+    settingLocation(chooser, ['profile']),
     `the user's settings have no profile ${JSON.stringify(name)}. ${advice}`,
   );
 }
 
-export function overlay(below: unknown, above: unknown): unknown {
+export function overlaySettings(below: unknown, above: unknown): unknown {
   if (!isMapping(below) || !isMapping(above)) return above;
   const changed = Object.entries(above).map(
-    ([key, value]) => [key, overlay(valueAt(below, [key]), value)] as const,
+    ([key, value]) => [key, overlaySettings(valueAt(below, [key]), value)] as const,
   );
   return { ...below, ...Object.fromEntries(changed) };
 }

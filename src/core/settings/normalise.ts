@@ -1,7 +1,14 @@
 import { expandHome } from '../../system/user-directories.ts';
-import { fold, isMapping, optionFor, type KeyPath, type Shape, type Values } from './shape.ts';
+import {
+  foldKey,
+  isMapping,
+  unionOptionFor,
+  type KeyPath,
+  type SettingShape,
+  type SettingValues,
+} from './shape.ts';
 
-export interface Objections {
+export interface KeyProblemHandlers {
   unknownKey(path: KeyPath, known: readonly string[]): void;
   repeatedKey(path: KeyPath): void;
 }
@@ -16,7 +23,12 @@ const NUMBER = /^[+-]?\d+(\.\d+)?$/;
  * Turns settings as people write them into the schema's own spelling, and drops unknown keys.
  * What makes no sense stays as it is, for validation to name. Undefined means that nothing is set.
  */
-export function normalise(value: unknown, shape: Shape, objections: Objections, path: KeyPath = []): unknown {
+export function normaliseSettings(
+  value: unknown,
+  shape: SettingShape,
+  objections: KeyProblemHandlers,
+  path: KeyPath = [],
+): unknown {
   // YAML's other word for null is also the home folder.
   if (value === null || (value === '~' && (shape.nullable || shape.kind !== 'text'))) {
     return shape.nullable ? null : undefined;
@@ -27,12 +39,12 @@ export function normalise(value: unknown, shape: Shape, objections: Objections, 
       return isMapping(value) ? normaliseEntries(value, shape, objections, path) : value;
     case 'list':
       return (Array.isArray(value) ? value : value === '' ? [] : [value])
-        .map((item, index) => normalise(item, shape.item, objections, [...path, index]))
+        .map((item, index) => normaliseSettings(item, shape.item, objections, [...path, index]))
         .filter((item) => item !== undefined);
     case 'union': {
       const exact = exactIn(shape.options, value);
-      const option = optionFor(shape, value);
-      return exact ?? (option === shape ? value : normalise(value, option, objections, path));
+      const option = unionOptionFor(shape, value);
+      return exact ?? (option === shape ? value : normaliseSettings(value, option, objections, path));
     }
     case 'text':
       return asText(value, shape);
@@ -42,29 +54,29 @@ export function normalise(value: unknown, shape: Shape, objections: Objections, 
 }
 
 function normaliseEntries(
-  mapping: Values,
-  shape: Shape & { kind: 'section' | 'map' },
-  objections: Objections,
+  mapping: SettingValues,
+  shape: SettingShape & { kind: 'section' | 'map' },
+  objections: KeyProblemHandlers,
   path: KeyPath,
-): Values {
+): SettingValues {
   const known = shape.kind === 'section' ? [...shape.fields.keys()] : [];
   const entries = new Map<string, unknown>();
   for (const [written, value] of Object.entries(mapping)) {
-    const key = known.find((name) => fold(name) === fold(written)) ?? written;
+    const key = known.find((name) => foldKey(name) === foldKey(written)) ?? written;
     const child = shape.kind === 'section' ? shape.fields.get(key) : shape.entry;
     if (child === undefined || key === '__proto__') objections.unknownKey([...path, written], known);
     else if (entries.has(key)) objections.repeatedKey([...path, key]);
-    else entries.set(key, normalise(value, child, objections, [...path, key]));
+    else entries.set(key, normaliseSettings(value, child, objections, [...path, key]));
   }
   return Object.fromEntries([...entries].filter(([, value]) => value !== undefined));
 }
 
 /** The choice, boolean or number that a scalar spells, if one of the shapes takes such a thing. */
-function exactIn(shapes: readonly Shape[], value: unknown): unknown {
+function exactIn(shapes: readonly SettingShape[], value: unknown): unknown {
   if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'boolean') return undefined;
   const word = String(value).trim().toLowerCase();
   const choices = shapes.flatMap((shape) => (shape.kind === 'choice' ? shape.choices : []));
-  const choice = choices.find((each) => fold(String(each)) === fold(word));
+  const choice = choices.find((each) => foldKey(String(each)) === foldKey(word));
   if (choice !== undefined) return choice;
   if (NUMBER.test(word) && shapes.some(({ kind }) => kind === 'number')) return Number(word);
   // So `install: true` is a wrong value, and not the command `true`.
@@ -72,7 +84,7 @@ function exactIn(shapes: readonly Shape[], value: unknown): unknown {
   return takesBoolean ? BOOLEANS.get(word) : undefined;
 }
 
-function asText(value: unknown, { runs }: Shape): unknown {
+function asText(value: unknown, { runs }: SettingShape): unknown {
   if (typeof value !== 'string') return !runs && Number.isSafeInteger(value) ? String(value) : value;
   // No command is a number. A `~` in one is the shell's to expand.
   if (runs) return NUMBER.test(value) ? Number(value) : value;

@@ -2,8 +2,8 @@ import type { Repository } from '../../git/repository.ts';
 import { registerSecret } from '../../system/secrets.ts';
 import type { Ui } from '../ui/ui.ts';
 import { withPlainBranchNames } from './branch-names.ts';
-import { badSettings, placeOf } from './files/document.ts';
-import { layerThatSets, merge, withProfile, type Layer } from './layers.ts';
+import { badSettings, settingLocation } from './files/document.ts';
+import { layerThatSets, mergeLayers, withProfileLayer, type SettingsLayer } from './layers.ts';
 import { settingsSchema, type Settings } from './schema/settings-schema.ts';
 import { mapScalars, shapeOf } from './shape.ts';
 import { environmentLayers } from './sources/environment.ts';
@@ -33,25 +33,32 @@ export async function resolveProfile(repo: Repository | null, ui: Ui): Promise<P
     readUserSettings(repo, ui),
     repo ? projectLayers(repo, ui) : [],
   ]);
-  const layers = withProfile([...user.layers, ...project, ...environmentLayers(ui)], user.profiles);
+  const layers = withProfileLayer([...user.layers, ...project, ...environmentLayers(ui)], user.profiles);
   const originOf = (key: string | readonly string[]): string | null => {
     const path = typeof key === 'string' ? key.split('.') : key;
     const layer = layerThatSets(layers, path);
-    return layer ? placeOf(layer, path) : null;
+    return layer ? settingLocation(layer, path) : null;
   };
 
-  const parsed = settingsSchema.safeParse(merge(layers));
+  const parsed = settingsSchema.safeParse(mergeLayers(layers));
   if (!parsed.success) {
     // Each layer is valid alone, so this is a rule that spans several settings.
     const key = parsed.error.issues[0]?.path.join('.') ?? '';
     throw badSettings(originOf(key) ?? 'Settings', `${key}: ${parsed.error.issues[0]?.message ?? ''}.`);
   }
   const settings = repo ? withPlainBranchNames(parsed.data, repo, originOf) : parsed.data;
-  return { settings, originOf, repositoryCommands: layers.length === 0 ? [] : inspect(settings, layers) };
+  return {
+    settings,
+    originOf,
+    repositoryCommands: layers.length === 0 ? [] : collectCommandsAndSecrets(settings, layers),
+  };
 }
 
 /** Finds the repository's commands among the values in force, and has the secrets among them hidden from now on. */
-function inspect(settings: Settings, layers: readonly Layer[]): RepositoryCommand[] {
+function collectCommandsAndSecrets(
+  settings: Settings,
+  layers: readonly SettingsLayer[],
+): RepositoryCommand[] {
   const commands: RepositoryCommand[] = [];
   mapScalars(settings, shapeOf(settingsSchema), (value, { runs, secret }, path) => {
     if (typeof value !== 'string') return;

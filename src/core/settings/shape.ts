@@ -1,7 +1,7 @@
 import * as z from 'zod';
 
 /** What the schema expects at one place, without zod's wrappers. Everything generic about settings walks this. */
-export type Shape = Marks & Form;
+export type SettingShape = Marks & Form;
 
 interface Marks {
   nullable: boolean;
@@ -11,17 +11,17 @@ interface Marks {
 }
 
 type Form =
-  | { kind: 'section'; fields: ReadonlyMap<string, Shape> }
-  | { kind: 'map'; entry: Shape }
-  | { kind: 'list'; item: Shape }
-  | { kind: 'union'; options: readonly Shape[] }
+  | { kind: 'section'; fields: ReadonlyMap<string, SettingShape> }
+  | { kind: 'map'; entry: SettingShape }
+  | { kind: 'list'; item: SettingShape }
+  | { kind: 'union'; options: readonly SettingShape[] }
   | { kind: 'choice'; choices: readonly unknown[] }
   | { kind: 'text' | 'number' | 'boolean' | 'other' };
 
 export type KeyPath = readonly (string | number)[];
-export type Values = Readonly<Record<string, unknown>>;
+export type SettingValues = Readonly<Record<string, unknown>>;
 
-export function shapeOf(schema: z.core.$ZodType): Shape {
+export function shapeOf(schema: z.core.$ZodType): SettingShape {
   const meta = z.globalRegistry.get(schema);
   const inner = wrappedBy(schema);
   const shape = inner ? shapeOf(inner) : { ...formOf(schema), nullable: false, runs: false, secret: false };
@@ -34,7 +34,7 @@ export function shapeOf(schema: z.core.$ZodType): Shape {
 }
 
 /** The option of a union that a value is meant for. Any other shape is its own only option. */
-export function optionFor(shape: Shape, value: unknown): Shape {
+export function unionOptionFor(shape: SettingShape, value: unknown): SettingShape {
   if (shape.kind !== 'union') return shape;
   const chosen = shape.options.find((option) => option.kind === 'choice' && option.choices.includes(value));
   const kinds = kindsFor(value);
@@ -44,7 +44,7 @@ export function optionFor(shape: Shape, value: unknown): Shape {
     : shape;
 }
 
-export function childOf(shape: Shape, key: string | number): Shape | undefined {
+export function childShape(shape: SettingShape, key: string | number): SettingShape | undefined {
   if (shape.kind === 'section') return shape.fields.get(String(key));
   if (shape.kind === 'map') return shape.entry;
   return shape.kind === 'list' ? shape.item : undefined;
@@ -53,13 +53,13 @@ export function childOf(shape: Shape, key: string | number): Shape | undefined {
 /** Rebuilds a valid value with `change` applied to each scalar in it. A secret's parts are secret too. */
 export function mapScalars(
   value: unknown,
-  within: Shape,
-  change: (scalar: unknown, shape: Shape, path: KeyPath) => unknown,
+  within: SettingShape,
+  change: (scalar: unknown, shape: SettingShape, path: KeyPath) => unknown,
   path: KeyPath = [],
 ): unknown {
-  const shape = optionFor(within, value);
+  const shape = unionOptionFor(within, value);
   const descend = (part: unknown, key: string | number): unknown => {
-    const child = childOf(shape, key);
+    const child = childShape(shape, key);
     return child
       ? mapScalars(part, { ...child, secret: child.secret || shape.secret }, change, [...path, key])
       : part;
@@ -69,13 +69,13 @@ export function mapScalars(
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, descend(part, key)]));
 }
 
-export interface Setting {
+export interface NamedSetting {
   path: readonly string[];
-  shape: Shape;
+  shape: SettingShape;
 }
 
 /** Every setting that has a name of its own, in the schema's order. A list or a map is one setting. */
-export function settingsIn(shape: Shape, path: readonly string[] = []): Setting[] {
+export function settingsIn(shape: SettingShape, path: readonly string[] = []): NamedSetting[] {
   if (shape.kind !== 'section') return [{ path, shape }];
   return [...shape.fields].flatMap(([key, field]) =>
     settingsIn({ ...field, secret: field.secret || shape.secret }, [...path, key]),
@@ -86,31 +86,31 @@ export function valueAt(value: unknown, path: KeyPath): unknown {
   return path.reduce(
     (part, key) =>
       typeof part === 'object' && part !== null && Object.hasOwn(part, key)
-        ? (part as Values)[key]
+        ? (part as SettingValues)[key]
         : undefined,
     value,
   );
 }
 
 /** The settings that hold nothing but `value`, at `path`. */
-export function nested(path: readonly string[], value: unknown): unknown {
+export function nestAt(path: readonly string[], value: unknown): unknown {
   return path.reduceRight((inner, key) => ({ [key]: inner }), value);
 }
 
-export function isMapping(value: unknown): value is Values {
+export function isMapping(value: unknown): value is SettingValues {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }
 
 /** What `baseBranch`, `base-branch` and `BASE_BRANCH` have in common. */
-export function fold(word: string): string {
+export function foldKey(word: string): string {
   return word.toLowerCase().replace(/[\s_-]/g, '');
 }
 
-export function dotted(path: KeyPath): string {
+export function dottedKey(path: KeyPath): string {
   return path.map((key, index) => (typeof key === 'number' ? `[${key}]` : index ? `.${key}` : key)).join('');
 }
 
-function kindsFor(value: unknown): Shape['kind'][] {
+function kindsFor(value: unknown): SettingShape['kind'][] {
   if (Array.isArray(value)) return ['list'];
   if (isMapping(value)) return ['section', 'map', 'list'];
   if (typeof value === 'string') return ['text', 'number', 'boolean', 'list'];

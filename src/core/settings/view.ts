@@ -1,12 +1,12 @@
 import { locateRepository } from '../../git/repository.ts';
 import { badUsage, hasCode } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
-import { nearest } from '../../system/text.ts';
+import { closestMatch } from '../../system/text.ts';
 import type { Context } from '../project/project.ts';
-import { overlay } from './layers.ts';
+import { overlaySettings } from './layers.ts';
 import { resolveProfile } from './profile.ts';
 import { settingsSchema } from './schema/settings-schema.ts';
-import { fold, isMapping, mapScalars, nested, shapeOf, type Shape } from './shape.ts';
+import { foldKey, isMapping, mapScalars, nestAt, shapeOf, type SettingShape } from './shape.ts';
 
 export interface SettingsView {
   /** Nested, as in a file. */
@@ -30,32 +30,32 @@ export async function viewSettings({ cwd, ui }: Context, key?: string): Promise<
     throw error;
   });
   const profile = await resolveProfile(repo, ui);
-  const all = flatten(withoutSecrets(profile.settings, shapeOf(settingsSchema)));
+  const all = flattenSettings(hideSecretSettings(profile.settings, shapeOf(settingsSchema)));
   const shown = key === undefined ? all : select(all, key);
   return {
-    settings: shown.map(({ path, value }) => nested(path, value)).reduce(overlay, {}),
+    settings: shown.map(({ path, value }) => nestAt(path, value)).reduce(overlaySettings, {}),
     origins: Object.fromEntries(shown.map(({ path }) => [path.join('.'), profile.originOf(path)])),
   };
 }
 
-export function withoutSecrets(settings: unknown, shape: Shape): unknown {
+export function hideSecretSettings(settings: unknown, shape: SettingShape): unknown {
   return mapScalars(settings, shape, (value, { secret }) => {
     if (typeof value !== 'string') return value;
     return secret ? '***' : hideSecrets(value).replace(WEBHOOK, 'https://hooks.slack.com/***');
   });
 }
 
-export function flatten(value: unknown, path: readonly string[] = []): ShownSetting[] {
+export function flattenSettings(value: unknown, path: readonly string[] = []): ShownSetting[] {
   const entries = isMapping(value) ? Object.entries(value) : [];
   if (entries.length === 0) return [{ path, value }];
-  return entries.flatMap(([key, part]) => flatten(part, [...path, key]));
+  return entries.flatMap(([key, part]) => flattenSettings(part, [...path, key]));
 }
 
 /** By whole parts of the dotted key: `workflow.ship`, `ship` and `base_branch` all find something. */
 function select(all: readonly ShownSetting[], key: string): ShownSetting[] {
-  const found = all.filter(({ path }) => fold(`.${path.join('.')}.`).includes(fold(`.${key}.`)));
+  const found = all.filter(({ path }) => foldKey(`.${path.join('.')}.`).includes(foldKey(`.${key}.`)));
   if (found.length > 0) return found;
-  const meant = nearest(
+  const meant = closestMatch(
     key,
     all.flatMap(({ path }) => [path.join('.'), ...path]),
   );

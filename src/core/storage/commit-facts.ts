@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
-import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { dataPath } from './data-paths.ts';
 
 const MOST_KEPT = 2000;
@@ -18,7 +18,7 @@ export async function openCommitFacts<T>(
   fact: z.ZodType<T>,
 ): Promise<CommitFacts<T>> {
   const file = dataPath(repo, 'cache', `${name}.json`);
-  const format: Format<{ facts: [string, T][] }> = {
+  const format: DocumentFormat<{ facts: [string, T][] }> = {
     version: 1,
     schema: z.object({ facts: z.array(z.tuple([z.string(), fact])) }),
     disposable: true,

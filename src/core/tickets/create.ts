@@ -6,8 +6,8 @@ import { badUsage, WtxError } from '../../system/errors.ts';
 import { updateDocument } from '../../system/json-documents.ts';
 import { singleLine } from '../../system/text.ts';
 import type { TicketScope } from '../project/project.ts';
-import { requireText } from './edit.ts';
-import { isLocal, prefixOf, requireTicketId } from '../contracts/ticket-ids.ts';
+import { requireTicketText } from './edit.ts';
+import { isLocalTicket, teamKeyOf, requireTicketId } from '../contracts/ticket-ids.ts';
 import { outboxPath } from './outbox/queue-files.ts';
 import type { Ticket, TicketDraft } from '../contracts/tracker.ts';
 
@@ -23,13 +23,17 @@ export async function createTicket(
   wanted: Omit<TicketDraft, 'uuid'>,
 ): Promise<Ticket | null> {
   const title = singleLine(wanted.title);
-  requireText('title', title);
-  for (const label of wanted.labels ?? []) requireText('label', label);
+  requireTicketText('title', title);
+  for (const label of wanted.labels ?? []) requireTicketText('label', label);
   const parent = wanted.parent === undefined ? undefined : requireTicketId(wanted.parent);
-  if (parent !== undefined && wanted.team !== undefined && isLocal(parent) !== isLocal(wanted.team)) {
+  if (
+    parent !== undefined &&
+    wanted.team !== undefined &&
+    isLocalTicket(parent) !== isLocalTicket(wanted.team)
+  ) {
     throw badUsage('mixed_trackers', `${parent} cannot be the parent of a ticket in another tracker.`);
   }
-  const tracker = await scope.services.tracker(scope, wanted.team ?? (parent && prefixOf(parent)));
+  const tracker = await scope.services.tracker(scope, wanted.team ?? (parent && teamKeyOf(parent)));
   const draft = { ...wanted, title, parent };
   if (scope.dryRun) {
     await tracker.rehearseCreate(draft);

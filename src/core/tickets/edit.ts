@@ -5,10 +5,10 @@ import { plural } from '../../system/text.ts';
 import type { TicketScope } from '../project/project.ts';
 import { readTicket } from './read-and-write.ts';
 import { requireTicketId } from '../contracts/ticket-ids.ts';
-import { threadsOf } from './markdown.ts';
-import { identityOf, queueFor, readQueue } from './outbox/queue-files.ts';
-import { submit } from './outbox/submit.ts';
-import { actionsOf, describeAction, type TicketWrites } from '../contracts/ticket-writes.ts';
+import { ticketThreads } from './markdown.ts';
+import { actionIdentity, outboxQueueFor, readOutboxQueue } from './outbox/queue-files.ts';
+import { submitTicketActions } from './outbox/submit.ts';
+import { toTicketActions, describeTicketAction, type TicketWrites } from '../contracts/ticket-writes.ts';
 
 export interface TicketEdit {
   ticket: string;
@@ -24,15 +24,15 @@ export async function editTicket(
   writes: TicketWrites,
 ): Promise<TicketEdit> {
   const ticket = requireTicketId(reference);
-  const actions = actionsOf(writes);
+  const actions = toTicketActions(writes);
   if (actions.length === 0) {
     throw badUsage('nothing_to_change', `Nothing was named to change in ${ticket}.`, {
       hint: 'Name a label to add or remove, or a field to set.',
     });
   }
-  if (writes.change?.title !== undefined) requireText('title', writes.change.title);
-  for (const label of writes.change?.addLabels ?? []) requireText('label', label);
-  const changes = actions.map(describeAction);
+  if (writes.change?.title !== undefined) requireTicketText('title', writes.change.title);
+  for (const label of writes.change?.addLabels ?? []) requireTicketText('label', label);
+  const changes = actions.map(describeTicketAction);
   const tracker = await scope.services.tracker(scope, ticket);
   if (scope.dryRun) {
     for (const outcome of await tracker.rehearseWrite(ticket, actions))
@@ -40,7 +40,7 @@ export async function editTicket(
     return { ticket, changes, status: 'planned' };
   }
 
-  const { waiting, returned } = await submit(
+  const { waiting, returned } = await submitTicketActions(
     scope,
     ticket,
     actions,
@@ -51,12 +51,12 @@ export async function editTicket(
   const { kind, code, message, hint } = first.error;
   const alsoFailed = returned.filter(({ error }) => error !== first.error).map(({ error }) => error.message);
   const applied = actions.filter(
-    (wanted) => !returned.some(({ action }) => identityOf(action) === identityOf(wanted)),
+    (wanted) => !returned.some(({ action }) => actionIdentity(action) === actionIdentity(wanted)),
   );
   const details = [
     ...first.error.details,
     ...alsoFailed,
-    ...applied.map((action) => `Done all the same: ${describeAction(action)}`),
+    ...applied.map((action) => `Done all the same: ${describeTicketAction(action)}`),
   ];
   throw new WtxError(kind, code, message, { hint: hint ?? undefined, details });
 }
@@ -69,26 +69,26 @@ export async function commentOnTicket(
   replyTo?: number,
 ): Promise<TicketEdit> {
   const ticket = requireTicketId(reference);
-  requireText('comment', body);
+  requireTicketText('comment', body);
   const parentId = replyTo === undefined ? undefined : await threadId(scope, ticket, replyTo);
   // The same words still waiting are this very command, run again after a kill or an outage.
-  const [id = randomUUID()] = (await readQueue(queueFor(scope, ticket))).flatMap(({ action }) =>
+  const [id = randomUUID()] = (await readOutboxQueue(outboxQueueFor(scope, ticket))).flatMap(({ action }) =>
     action.kind === 'comment' && action.body === body && action.parentId === parentId ? [action.id] : [],
   );
   return editTicket(scope, ticket, { comments: [{ id, body, parentId }] });
 }
 
-export function describeEdit({ ticket, changes, status }: TicketEdit): string {
+export function describeTicketEdit({ ticket, changes, status }: TicketEdit): string {
   const outcome = { done: 'Done', waiting: 'Waiting to be sent', planned: 'Dry run. Not sent' }[status];
   return `${outcome}: ${ticket}, ${changes.join(', ')}`;
 }
 
-export function requireText(what: 'title' | 'comment' | 'label', text: string): void {
+export function requireTicketText(what: 'title' | 'comment' | 'label', text: string): void {
   if (text.trim() === '') throw badUsage(`empty_${what}`, `The ${what} is empty.`);
 }
 
 async function threadId(scope: TicketScope, ticket: string, number: number): Promise<string> {
-  const threads = threadsOf((await readTicket(scope, ticket)).comments);
+  const threads = ticketThreads((await readTicket(scope, ticket)).comments);
   const thread = threads[number - 1];
   if (thread) return thread.first.id;
   throw badUsage(

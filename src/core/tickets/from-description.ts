@@ -3,14 +3,14 @@ import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import { fileNameFor } from '../../system/digest.ts';
 import { hasCode } from '../../system/errors.ts';
-import { readDocument, updateDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { shorten, singleLine } from '../../system/text.ts';
 import { dataPath } from '../storage/data-paths.ts';
 import type { Project } from '../project/project.ts';
 import { readTicket } from './read-and-write.ts';
-import { isClosed, type Ticket } from '../contracts/tracker.ts';
+import { isTicketClosed, type Ticket } from '../contracts/tracker.ts';
 
-export interface Draft {
+export interface UncreatedTicket {
   project: Project;
   description: string;
   team: string | undefined;
@@ -19,7 +19,7 @@ export interface Draft {
 }
 
 const schema = z.object({ uuid: z.uuid(), ticket: z.string().nullable() });
-export const DESCRIPTION_FORMAT: Format<z.infer<typeof schema>> = {
+export const DESCRIPTION_FORMAT: DocumentFormat<z.infer<typeof schema>> = {
   version: 1,
   schema,
   ifLost: 'the same description creates a new ticket',
@@ -28,12 +28,16 @@ export const DESCRIPTION_FORMAT: Format<z.infer<typeof schema>> = {
 const LONGEST_TITLE = 200;
 
 /** The open ticket that the description has made, else a draft for a new one. */
-export async function recall(project: Project, description: string, team?: string): Promise<Ticket | Draft> {
+export async function findTicketForDescription(
+  project: Project,
+  description: string,
+  team?: string,
+): Promise<Ticket | UncreatedTicket> {
   const draft = { project, description, team, supersedes: null };
-  const id = (await readDocument(fileOf(draft), DESCRIPTION_FORMAT))?.ticket ?? null;
+  const id = (await readDocument(descriptionFile(draft), DESCRIPTION_FORMAT))?.ticket ?? null;
   try {
     const ticket = id === null ? null : await readTicket(project, id);
-    if (ticket !== null && !isClosed(ticket)) return ticket;
+    if (ticket !== null && !isTicketClosed(ticket)) return ticket;
   } catch (error) {
     if (!hasCode(error, 'ticket_not_found')) throw error;
   }
@@ -41,14 +45,14 @@ export async function recall(project: Project, description: string, team?: strin
 }
 
 /** The UUID is stored first, so that a run which is killed before the reply makes no second ticket. */
-export async function createTicket(draft: Draft): Promise<Ticket> {
+export async function createTicketFromDescription(draft: UncreatedTicket): Promise<Ticket> {
   const { project, description, team, supersedes } = draft;
-  const { uuid } = await updateDocument(fileOf(draft), DESCRIPTION_FORMAT, (stored) =>
+  const { uuid } = await updateDocument(descriptionFile(draft), DESCRIPTION_FORMAT, (stored) =>
     stored && (stored.ticket === null || stored.ticket !== supersedes)
       ? stored
       : { uuid: randomUUID(), ticket: null },
   );
-  const title = titleOf(description);
+  const title = titleOfDescription(description);
   const tracker = await project.services.tracker(project, team);
   const ticket = await tracker.create({
     uuid,
@@ -56,16 +60,16 @@ export async function createTicket(draft: Draft): Promise<Ticket> {
     team,
     description: title === description ? '' : description,
   });
-  await updateDocument(fileOf(draft), DESCRIPTION_FORMAT, () => ({ uuid, ticket: ticket.id }));
+  await updateDocument(descriptionFile(draft), DESCRIPTION_FORMAT, () => ({ uuid, ticket: ticket.id }));
   project.ui.note(`Created ${ticket.id}.`);
   return ticket;
 }
 
-export function titleOf(description: string): string {
+export function titleOfDescription(description: string): string {
   return shorten(singleLine(description.split('\n', 1).join('')), LONGEST_TITLE);
 }
 
-function fileOf({ project, description, team = '' }: Draft): string {
+function descriptionFile({ project, description, team = '' }: UncreatedTicket): string {
   return dataPath(
     project.repo,
     'descriptions',

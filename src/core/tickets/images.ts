@@ -7,7 +7,7 @@ import { listDirectory, writeAtomically } from '../../system/files.ts';
 import { plural } from '../../system/text.ts';
 import { userPath } from '../../system/user-directories.ts';
 import type { TicketScope } from '../project/project.ts';
-import type { Uploads } from '../contracts/tracker.ts';
+import type { TrackerUploads } from '../contracts/tracker.ts';
 
 /** Bounded, so that text full of unclosed brackets is still read in linear time. */
 const IMAGE = /(!\[[^[\]\n]{0,500}\]\()<?(https?:\/\/[^\s<>()]{1,2000})>?/g;
@@ -19,7 +19,7 @@ const DOWNLOADS_AT_ONCE = 6;
  */
 export async function localiseImages(
   scope: TicketScope,
-  uploads: Uploads,
+  uploads: TrackerUploads,
   markdown: string,
 ): Promise<string> {
   const urls = new Set(Array.from(markdown.matchAll(IMAGE), ([, , url = '']) => url));
@@ -30,7 +30,7 @@ export async function localiseImages(
   await pLimit(DOWNLOADS_AT_ONCE).map(hosted, async (url) => {
     const mayDownload = !scope.dryRun && !failures.some((error) => hasCode(error, 'network_failed'));
     try {
-      const path = (await cached(url)) ?? (mayDownload ? await download(uploads, url) : null);
+      const path = (await cachedImage(url)) ?? (mayDownload ? await downloadImage(uploads, url) : null);
       if (path !== null) paths.set(url, /[\s()]/.test(path) ? `<${path}>` : path);
     } catch (error) {
       if (isInterruption(error)) throw error;
@@ -48,7 +48,7 @@ export async function localiseImages(
   });
 }
 
-async function cached(url: string): Promise<string | null> {
+async function cachedImage(url: string): Promise<string | null> {
   const name = (await listDirectory(folderFor(url))).find((file) => file.startsWith('image.'));
   if (name === undefined) return null;
   const path = join(folderFor(url), name);
@@ -56,7 +56,7 @@ async function cached(url: string): Promise<string | null> {
   return (await stat(path)).size > 0 ? path : null;
 }
 
-async function download(uploads: Uploads, url: string): Promise<string> {
+async function downloadImage(uploads: TrackerUploads, url: string): Promise<string> {
   const { contentType, content } = await uploads.download(url);
   const [, extension] = /^image\/([a-z]{1,10})\b/.exec(contentType) ?? [];
   if (extension === undefined) throw failed('download_failed', 'It is not an image.');

@@ -3,7 +3,7 @@ import type { TicketScope } from '../project/project.ts';
 import { localiseImages } from './images.ts';
 import type { Ticket, TicketComment } from '../contracts/tracker.ts';
 
-export interface Thread {
+export interface TicketThread {
   /** From 1, oldest first. People name a thread by it, as they never see a comment's UUID. */
   number: number;
   first: TicketComment;
@@ -37,15 +37,15 @@ function ticketMarkdown(ticket: Ticket): string {
       list(children.map((child) => `${child.id} (${child.state.name}): ${child.title}`)),
     ),
     section('Links', list(links.map((link) => `[${link.title}](${link.url})`))),
-    section(`Comments (${comments.length})`, threadsOf(comments).map(threadMarkdown).join('\n\n')),
+    section(`Comments (${comments.length})`, ticketThreads(comments).map(threadMarkdown).join('\n\n')),
   ];
   return printable(blocks.filter((block) => block !== '').join('\n\n'));
 }
 
 /** A reply whose parent is gone starts a thread of its own. */
-export function threadsOf(comments: readonly TicketComment[]): Thread[] {
+export function ticketThreads(comments: readonly TicketComment[]): TicketThread[] {
   const firsts = new Set(comments.filter(({ parentId }) => parentId === null).map(({ id }) => id));
-  const threads = new Map<string, Thread>();
+  const threads = new Map<string, TicketThread>();
   const isReply = ({ parentId }: TicketComment): boolean => firsts.has(parentId ?? '');
   for (const first of comments) {
     if (!isReply(first)) threads.set(first.id, { number: threads.size + 1, first, replies: [] });
@@ -54,7 +54,7 @@ export function threadsOf(comments: readonly TicketComment[]): Thread[] {
   return [...threads.values()];
 }
 
-function threadMarkdown({ number, first, replies }: Thread): string {
+function threadMarkdown({ number, first, replies }: TicketThread): string {
   const quoted = replies.map((reply) =>
     `**Reply from ${byline(reply)}**\n\n${bodyOf(reply)}`.replace(/^/gm, '> '),
   );

@@ -5,7 +5,7 @@ export function sameName(first: string, second: string): boolean {
 }
 
 /** A wrong name, with the right ones. */
-export function unknownName(
+export function unknownNameError(
   kind: 'state' | 'label' | 'team',
   name: string,
   known: readonly string[],

@@ -2,10 +2,10 @@
 import * as z from 'zod';
 import { readDocument, updateDocument } from '../../system/json-documents.ts';
 import { userPath } from '../../system/user-directories.ts';
-import type { Move } from '../contracts/tracker-board.ts';
+import type { BoardMove } from '../contracts/tracker-board.ts';
 import { sameName } from './name-matching.ts';
 
-const note = z.object({
+const moveNoteSchema = z.object({
   uuid: z.string(),
   /** Null: wtx made the ticket, in whichever state its team begins with. */
   state: z.string().nullable(),
@@ -13,9 +13,13 @@ const note = z.object({
   /** The time of the move that this note turned out to be. It explains no other. */
   movedAt: z.string().nullable(),
 });
-type Note = z.infer<typeof note>;
+type MoveNote = z.infer<typeof moveNoteSchema>;
 
-export const OWN_MOVES_FORMAT = { version: 1, schema: z.object({ moves: z.array(note) }), disposable: true };
+export const OWN_MOVES_FORMAT = {
+  version: 1,
+  schema: z.object({ moves: z.array(moveNoteSchema) }),
+  disposable: true,
+};
 
 /** Covers a slow request and two clocks that differ. */
 const TOLERANCE_MS = 60_000;
@@ -26,10 +30,10 @@ const KEEP_MS = 30 * 86_400_000;
 export async function noteOwnMove(uuid: string, state: string | null): Promise<void> {
   const at = new Date().toISOString();
   await updateDocument(notesFile(), OWN_MOVES_FORMAT, (stored) => {
-    const kept = (stored?.moves ?? []).filter((one) => distance(one, at) < KEEP_MS);
+    const kept = (stored?.moves ?? []).filter((one) => msApart(one, at) < KEEP_MS);
     const last = kept.findLast((one) => one.uuid === uuid);
     // A write that is sent again is still one move. A spare note would swallow a person's next one.
-    const isResent = last?.state === state && last.movedAt === null && distance(last, at) <= TOLERANCE_MS;
+    const isResent = last?.state === state && last.movedAt === null && msApart(last, at) <= TOLERANCE_MS;
     return {
       moves: [...kept.filter((one) => !(isResent && one === last)), { uuid, state, at, movedAt: null }],
     };
@@ -38,34 +42,34 @@ export async function noteOwnMove(uuid: string, state: string | null): Promise<v
   });
 }
 
-export async function isOwnMove(move: Move): Promise<boolean> {
+export async function isOwnMove(move: BoardMove): Promise<boolean> {
   const notes = ((await readDocument(notesFile(), OWN_MOVES_FORMAT))?.moves ?? []).filter((one) =>
-    fits(one, move),
+    explainsMove(one, move),
   );
   const { earlier } = move;
   if (earlier !== null)
-    return notes.some((one) => earlier.every((at) => distance(one, at) >= distance(one, move.at)));
+    return notes.some((one) => earlier.every((at) => msApart(one, at) >= msApart(one, move.at)));
   return notes.length > 0 && claimNote(move);
 }
 
 /** With no history to compare, the first move that fits a note is the one. A person's second move is theirs. */
-async function claimNote(move: Move): Promise<boolean> {
+async function claimNote(move: BoardMove): Promise<boolean> {
   const { moves } = await updateDocument(notesFile(), OWN_MOVES_FORMAT, (stored) => {
     const all = stored?.moves ?? [];
-    const fitting = all.filter((one) => fits(one, move));
+    const fitting = all.filter((one) => explainsMove(one, move));
     const claimed =
       fitting.find(({ movedAt }) => movedAt === move.at) ?? fitting.find(({ movedAt }) => movedAt === null);
     return { moves: all.map((one) => (one === claimed ? { ...one, movedAt: move.at } : one)) };
   });
-  return moves.some((one) => fits(one, move) && one.movedAt === move.at);
+  return moves.some((one) => explainsMove(one, move) && one.movedAt === move.at);
 }
 
-function fits(one: Note, move: Move): boolean {
+function explainsMove(one: MoveNote, move: BoardMove): boolean {
   const isSameChange = one.state === null ? move.isNew : sameName(one.state, move.state);
-  return one.uuid === move.uuid && isSameChange && distance(one, move.at) <= TOLERANCE_MS;
+  return one.uuid === move.uuid && isSameChange && msApart(one, move.at) <= TOLERANCE_MS;
 }
 
-function distance(one: Note, at: string): number {
+function msApart(one: MoveNote, at: string): number {
   return Math.abs(Date.parse(at) - Date.parse(one.at));
 }
 

@@ -1,16 +1,16 @@
 // The lifecycle's way to tickets.
 import { hasCode, isInterruption, WtxError } from '../../system/errors.ts';
 import type { TicketScope } from '../project/project.ts';
-import { JOB_HEADING } from '../contracts/tracker-board.ts';
+import { DISPATCH_COMMENT_HEADING } from '../contracts/tracker-board.ts';
 import { parseTicketReference, requireTicketId } from '../contracts/ticket-ids.ts';
-import { submit } from './outbox/submit.ts';
+import { submitTicketActions } from './outbox/submit.ts';
 import type { Ticket, TicketComment } from '../contracts/tracker.ts';
-import { actionsOf, type Action, type TicketWrites } from '../contracts/ticket-writes.ts';
+import { toTicketActions, type TicketAction, type TicketWrites } from '../contracts/ticket-writes.ts';
 
-export { deliverWaitingWrites, waitingWrites, type WaitingWrite } from './outbox/sync.ts';
+export { deliverWaitingWrites, listWaitingWrites, type WaitingWrite } from './outbox/sync.ts';
 export type { TicketWrites } from '../contracts/ticket-writes.ts';
 
-export interface Delivery {
+export interface TicketDelivery {
   /** Writes that the tracker could not take yet. */
   waiting: number;
   /** Writes that it will not take, such as a wrong state name. */
@@ -29,15 +29,15 @@ export async function writeToTicket(
   scope: TicketScope,
   reference: string,
   writes: TicketWrites,
-): Promise<Delivery> {
+): Promise<TicketDelivery> {
   const id = parseTicketReference(reference);
   if (id === null || !(await hasTracker(scope, id))) return { waiting: 0, rejected: 0, skipped: true };
   if (scope.dryRun) return { waiting: 0, rejected: 0, skipped: false };
-  const actions = actionsOf(writes).filter(
+  const actions = toTicketActions(writes).filter(
     (action) => scope.settings.linear.mark_started || !marksStarted(action),
   );
   const isUnknown = (error: WtxError): boolean => hasCode(error, ...UNKNOWN_TICKET);
-  const { waiting, rejected, returned } = await submit(scope, id, actions, isUnknown);
+  const { waiting, rejected, returned } = await submitTicketActions(scope, id, actions, isUnknown);
   return { waiting, rejected, skipped: returned.length > 0 };
 }
 
@@ -45,7 +45,7 @@ export async function writeToTicket(
 export async function readTicket(scope: TicketScope, reference: string, retry = true): Promise<Ticket> {
   const id = requireTicketId(reference);
   const ticket = await (await scope.services.tracker(scope, id)).get(id, { retry });
-  return { ...ticket, comments: ticket.comments.map(withTrueAuthor) };
+  return { ...ticket, comments: ticket.comments.map(withoutDispatchAuthor) };
 }
 
 /** For work that can go on without the ticket: one attempt, and null if it cannot be had. */
@@ -59,11 +59,11 @@ export async function tryReadTicket(scope: TicketScope, reference: string): Prom
 }
 
 /** Taken for a person's, a dispatch job's comment would count as feedback on the work that it reports. */
-function withTrueAuthor(comment: TicketComment): TicketComment {
-  return comment.body.startsWith(JOB_HEADING) ? { ...comment, author: null } : comment;
+function withoutDispatchAuthor(comment: TicketComment): TicketComment {
+  return comment.body.startsWith(DISPATCH_COMMENT_HEADING) ? { ...comment, author: null } : comment;
 }
 
-function marksStarted(action: Action): boolean {
+function marksStarted(action: TicketAction): boolean {
   return action.kind === 'state' && 'type' in action.state && action.state.type === 'started';
 }
 

@@ -1,8 +1,8 @@
 import type { TicketScope } from '../project/project.ts';
-import { isLocal, parseTicketReference } from '../contracts/ticket-ids.ts';
+import { isLocalTicket, parseTicketReference } from '../contracts/ticket-ids.ts';
 import type { TicketQuery, TicketSummary } from '../contracts/tracker.ts';
 
-export interface SearchResult {
+export interface TicketSearchResult {
   tickets: TicketSummary[];
   /** More tickets match than the limit allows. */
   more: boolean;
@@ -12,11 +12,11 @@ export interface SearchResult {
 export async function searchTickets(
   scope: TicketScope,
   query: TicketQuery & { limit: number },
-): Promise<SearchResult> {
+): Promise<TicketSearchResult> {
   const id = parseTicketReference(query.text ?? '');
   const tracker = await scope.services.tracker(
     scope,
-    query.team ?? (id !== null && isLocal(id) ? id : undefined),
+    query.team ?? (id !== null && isLocalTicket(id) ? id : undefined),
   );
   const found = await tracker.search({
     ...query,

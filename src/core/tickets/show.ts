@@ -1,20 +1,20 @@
 import type { TicketScope } from '../project/project.ts';
 import { readTicket } from './read-and-write.ts';
-import { renderTicket, threadsOf } from './markdown.ts';
+import { renderTicket, ticketThreads } from './markdown.ts';
 import type { Ticket, TicketComment } from '../contracts/tracker.ts';
 
-type PresentedComment = Pick<TicketComment, 'author' | 'body' | 'createdAt'>;
+type ShownComment = Pick<TicketComment, 'author' | 'body' | 'createdAt'>;
 
 /** A ticket for scripts: threads by number, and no UUIDs. */
-export interface PresentedTicket extends Omit<Ticket, 'uuid' | 'comments'> {
+export interface ShownTicket extends Omit<Ticket, 'uuid' | 'comments'> {
   uuid: undefined;
-  comments: (PresentedComment & { number: number; replies: PresentedComment[] })[];
+  comments: (ShownComment & { number: number; replies: ShownComment[] })[];
   markdown: string;
 }
 
-export async function showTicket(scope: TicketScope, reference: string): Promise<PresentedTicket> {
+export async function showTicket(scope: TicketScope, reference: string): Promise<ShownTicket> {
   const ticket = await readTicket(scope, reference);
-  const present = ({ author, body, createdAt }: TicketComment): PresentedComment => ({
+  const present = ({ author, body, createdAt }: TicketComment): ShownComment => ({
     author,
     body,
     createdAt,
@@ -22,7 +22,7 @@ export async function showTicket(scope: TicketScope, reference: string): Promise
   return {
     ...ticket,
     uuid: undefined,
-    comments: threadsOf(ticket.comments).map(({ number, first, replies }) => ({
+    comments: ticketThreads(ticket.comments).map(({ number, first, replies }) => ({
       number,
       ...present(first),
       replies: replies.map(present),

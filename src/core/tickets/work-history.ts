@@ -6,10 +6,10 @@ export const PLAN_HEADING = '## Implementation Plan';
 const PLAN = /^\s*## Implementation Plan[ \t]*(\r?\n|$)/;
 const PROGRESS = /^\s*## Progress\b/;
 const MERGED = /^\s*Merged `.+` into `.+`/;
-const CLAIM = /\b(implemented|fixed (in|by)|merged|shipped|deployed|released)\b/i;
+const IMPLEMENTED = /\b(implemented|fixed (in|by)|merged|shipped|deployed|released)\b/i;
 const COMPLAINT =
   /\b(regress(ion|ed)|(does|do|did|is|are)(n['’]?t| not) work(ing)?|(not|no longer|stopped) work(s|ing)|broken?|still (fail|happen|crash|occur|wrong|see)\w*|not fixed|reopen(ed|ing)?)\b/i;
-const REQUEST_URL = /\/(pull|merge_requests)\/\d+/;
+const PULL_REQUEST_URL = /\/(pull|merge_requests)\/\d+/;
 
 export interface Rework {
   /** Descriptions of the earlier implementation. */
@@ -18,41 +18,43 @@ export interface Rework {
   feedback: [TicketComment, ...TicketComment[]];
 }
 
-type History = Pick<Ticket, 'comments' | 'links'>;
+type TicketHistory = Pick<Ticket, 'comments' | 'links'>;
 
 /** Whether the ticket came back after an implementation, and with what. */
-export function findRework({ comments, links }: History): Rework | null {
+export function findRework({ comments, links }: TicketHistory): Rework | null {
   const progress = comments.filter(({ body }) => PROGRESS.test(body));
   const last = progress.at(-1);
-  if (last) return rework(progress.map(bodyOf), comments.slice(comments.indexOf(last)).filter(isFeedback));
+  if (last) return toRework(progress.map(bodyOf), comments.slice(comments.indexOf(last)).filter(isFeedback));
 
   // Work that wtx did not commit has left weaker traces, so it takes a complaint to count.
   const requests = links
-    .filter(({ url }) => REQUEST_URL.test(url))
+    .filter(({ url }) => PULL_REQUEST_URL.test(url))
     .map(({ title, url }) => `${title}: ${url}`);
-  const claim = comments.find(isClaim);
+  const claim = comments.find(saysImplemented);
   if (!claim && requests.length === 0) return null;
   const since = comments.slice(claim ? comments.indexOf(claim) + 1 : 0).filter(isFeedback);
   const complaint = since.findIndex(({ body }) => COMPLAINT.test(body));
   return complaint === -1
     ? null
-    : rework([...requests, ...(claim ? [claim.body] : [])], since.slice(complaint));
+    : toRework([...requests, ...(claim ? [claim.body] : [])], since.slice(complaint));
 }
 
 /** The comment after which the present round of work begins: the one that brought the ticket back, or its last merge. */
-export function roundOpener(ticket: History): TicketComment | null {
+export function commentThatOpensRound(ticket: TicketHistory): TicketComment | null {
   const lastWork = ticket.comments.findLast(({ body }) => PROGRESS.test(body) || MERGED.test(body));
   return lastWork && MERGED.test(lastWork.body) ? lastWork : (findRework(ticket)?.feedback[0] ?? null);
 }
 
 /** The latest plan of the present round. An earlier one has been carried out. */
-export function postedPlan(ticket: History): TicketComment | null {
+export function findPostedPlan(ticket: TicketHistory): TicketComment | null {
   const { comments } = ticket;
-  const opener = roundOpener(ticket);
-  return comments.slice(opener ? comments.indexOf(opener) : 0).findLast(({ body }) => isPlan(body)) ?? null;
+  const opener = commentThatOpensRound(ticket);
+  return (
+    comments.slice(opener ? comments.indexOf(opener) : 0).findLast(({ body }) => isPlanComment(body)) ?? null
+  );
 }
 
-export function isPlan(markdown: string): boolean {
+export function isPlanComment(markdown: string): boolean {
   return PLAN.test(markdown);
 }
 
@@ -61,7 +63,7 @@ export function describeRework({ built, feedback }: Rework): string {
   return ['# What was built', ...built, '# What is wrong with it', ...said].join('\n\n');
 }
 
-function rework(built: string[], [first, ...later]: TicketComment[]): Rework | null {
+function toRework(built: string[], [first, ...later]: TicketComment[]): Rework | null {
   return first ? { built, feedback: [first, ...later] } : null;
 }
 
@@ -71,8 +73,8 @@ function isFeedback({ author, body }: TicketComment): boolean {
 }
 
 /** A merged branch may be called `fix/broken-link`, which is no complaint. */
-function isClaim({ body }: TicketComment): boolean {
-  return MERGED.test(body) || (CLAIM.test(body) && !COMPLAINT.test(body) && !isPlan(body));
+function saysImplemented({ body }: TicketComment): boolean {
+  return MERGED.test(body) || (IMPLEMENTED.test(body) && !COMPLAINT.test(body) && !isPlanComment(body));
 }
 
 function bodyOf({ body }: TicketComment): string {

@@ -6,10 +6,10 @@ import * as z from 'zod';
 import { listTree, readBlobs } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
 import { writeIndexFile } from '../../git/staging.ts';
-import { onDisk } from '../../system/byte-paths.ts';
+import { absoluteBytePath } from '../../system/byte-paths.ts';
 import { onFile } from '../../system/errors.ts';
 import { exists, unlessMissing } from '../../system/files.ts';
-import { explainLostEntry, partOf, type Entry } from './trash-entry.ts';
+import { explainDamagedTrashEntry, trashEntryPath, type TrashEntry } from './trash-entry.ts';
 
 const file = z.object({
   path: z.string(),
@@ -28,53 +28,57 @@ const schema = z.object({
 });
 
 /** What a shrunk entry leaves out, because its commit gives the very same bytes. The entry's format covers it. */
-export type Omitted = z.infer<typeof schema>;
+export type OmittedFiles = z.infer<typeof schema>;
 export type OmittedFile = z.infer<typeof file>;
 
 /** The most that is held in memory at once, and so the largest file that can be left out. */
-export const BATCH_BYTES = 128 * 1024 * 1024;
+export const OMITTED_BATCH_BYTES = 128 * 1024 * 1024;
 
-export async function readOmitted(repo: Repository, entry: Entry): Promise<Omitted | null> {
-  const path = partOf(repo, entry, 'omitted.json.gz');
+export async function readOmittedFiles(repo: Repository, entry: TrashEntry): Promise<OmittedFiles | null> {
+  const path = trashEntryPath(repo, entry, 'omitted.json.gz');
   return unlessMissing(readFile(path))
     .then((packed) => packed && schema.parse(JSON.parse(gunzipSync(packed).toString())))
-    .catch(explainLostEntry(path));
+    .catch(explainDamagedTrashEntry(path));
 }
 
 /** Unlike `writeAtomically` it makes no folder, which would revive a repository that has just been deleted. */
-export async function writeOmitted(repo: Repository, entry: Entry, omitted: Omitted): Promise<void> {
-  const draft = await open(partOf(repo, entry, 'draft'), 'w', 0o600);
+export async function writeOmittedFiles(
+  repo: Repository,
+  entry: TrashEntry,
+  omitted: OmittedFiles,
+): Promise<void> {
+  const draft = await open(trashEntryPath(repo, entry, 'draft'), 'w', 0o600);
   try {
     await draft.writeFile(gzipSync(JSON.stringify(omitted)));
     await draft.datasync();
   } finally {
     await draft.close();
   }
-  await rename(partOf(repo, entry, 'draft'), partOf(repo, entry, 'omitted.json.gz'));
+  await rename(trashEntryPath(repo, entry, 'draft'), trashEntryPath(repo, entry, 'omitted.json.gz'));
 }
 
 /** Makes a shrunk entry whole again, inside the trash. */
-export async function refill(repo: Repository, entry: Entry): Promise<void> {
-  const omitted = await readOmitted(repo, entry);
-  const root = partOf(repo, entry, 'files');
+export async function restoreOmittedFiles(repo: Repository, entry: TrashEntry): Promise<void> {
+  const omitted = await readOmittedFiles(repo, entry);
+  const root = trashEntryPath(repo, entry, 'files');
   if (omitted === null || entry.head === null || !(await exists(root))) return;
   const isAbsent = ({ path }: { path: string }): boolean =>
-    !lstatSync(onDisk(root, path), { throwIfNoEntry: false });
+    !lstatSync(absoluteBytePath(root, path), { throwIfNoEntry: false });
   for (const { path, mode } of omitted.folders) {
-    if (isAbsent({ path })) mkdirSync(onDisk(root, path));
-    chmodSync(onDisk(root, path), mode);
+    if (isAbsent({ path })) mkdirSync(absoluteBytePath(root, path));
+    chmodSync(absoluteBytePath(root, path), mode);
   }
 
   const tree = await listTree(repo.commonDir, entry.head);
-  const draft = partOf(repo, entry, 'draft');
+  const draft = trashEntryPath(repo, entry, 'draft');
   await rm(draft, { force: true });
   for (const batch of inBatches(omitted.files.filter(isAbsent))) {
     const blobs = await readBlobs(repo.commonDir, batch, ({ path }) => tree.get(path)?.oid ?? 'none');
-    for (const [file, content] of blobs) place(root, draft, file, content);
+    for (const [file, content] of blobs) writeOmittedFile(root, draft, file, content);
   }
 
-  const index = join(partOf(repo, entry, 'admin'), 'index');
-  if (omitted.index && (await exists(partOf(repo, entry, 'admin'))) && !(await exists(index))) {
+  const index = join(trashEntryPath(repo, entry, 'admin'), 'index');
+  if (omitted.index && (await exists(trashEntryPath(repo, entry, 'admin'))) && !(await exists(index))) {
     await writeIndexFile(repo.commonDir, index, entry.head);
   }
 }
@@ -84,18 +88,18 @@ export function withCrlf(content: Buffer): Buffer {
 }
 
 /** By way of a draft, so that a file that exists is complete. */
-function place(root: string, draft: string, file: OmittedFile, content: Buffer): void {
+function writeOmittedFile(root: string, draft: string, file: OmittedFile, content: Buffer): void {
   onFile(draft, () => writeFileSync(draft, file.crlf ? withCrlf(content) : content));
   chmodSync(draft, file.mode);
   utimesSync(draft, new Date(), new Date(file.mtimeMs));
-  renameSync(draft, onDisk(root, file.path));
+  renameSync(draft, absoluteBytePath(root, file.path));
 }
 
 function* inBatches(files: readonly OmittedFile[]): Generator<OmittedFile[]> {
   let batch: OmittedFile[] = [];
   let bytes = 0;
   for (const file of files) {
-    if (bytes + file.size > BATCH_BYTES) {
+    if (bytes + file.size > OMITTED_BATCH_BYTES) {
       yield batch;
       [batch, bytes] = [[], 0];
     }

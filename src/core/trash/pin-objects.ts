@@ -7,13 +7,17 @@ import { branchRef, listRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { stagedObjects } from '../../git/snapshots.ts';
 import { deleteRefs, setRefs } from '../../git/write-refs.ts';
-import type { Entry } from './trash-entry.ts';
+import type { TrashEntry } from './trash-entry.ts';
 
 /**
  * Keeps `git gc` from everything that only this worktree or branch refers to. It writes trees of what is staged,
  * and nothing else: untracked and ignored files hold secrets, and stay out of the object store.
  */
-export async function pin(repo: Repository, entry: Entry, index: IndexOutline): Promise<void> {
+export async function pinTrashedObjects(
+  repo: Repository,
+  entry: TrashEntry,
+  index: IndexOutline,
+): Promise<void> {
   const adminDir = entry.worktree && adminDirNamed(repo, entry.worktree.admin);
   const mayHaveStaged = !index.isEmpty && entry.worktree?.changes !== 0;
   const found = await Promise.all([
@@ -30,19 +34,19 @@ export async function pin(repo: Repository, entry: Entry, index: IndexOutline): 
   const pinned = [...(await independentCommits(repo.commonDir, commits)), ...others];
   await setRefs(
     repo.commonDir,
-    pinned.map((oid) => [`${pinsOf(entry.id)}/${oid}`, oid]),
+    pinned.map((oid) => [`${pinPrefixOf(entry.id)}/${oid}`, oid]),
   );
 }
 
-export async function unpin(repo: Repository, id: string): Promise<void> {
-  const pins = await listRefs(repo.commonDir, pinsOf(id));
+export async function unpinTrashedObjects(repo: Repository, id: string): Promise<void> {
+  const pins = await listRefs(repo.commonDir, pinPrefixOf(id));
   await deleteRefs(
     repo.commonDir,
     pins.map(({ name }) => name),
   );
 }
 
-function pinsOf(id: string): string {
+function pinPrefixOf(id: string): string {
   return `refs/wtx/trash/${id}`;
 }
 

@@ -3,60 +3,69 @@ import { dirname, join } from 'node:path';
 import { adminDirNamed } from '../../git/admin-dir.ts';
 import { setStoredHead, usesReftable } from '../../git/ref-storage.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
-import { linkText, writeBackLink } from '../../git/relink.ts';
+import { dotGitFileText, writeBackLink } from '../../git/relink.ts';
 import type { Repository } from '../../git/repository.ts';
 import { refreshIndex } from '../../git/staging.ts';
-import { parseLink, readBackLink } from '../../git/worktree-links.ts';
+import { parseDotGitLink, readBackLink } from '../../git/worktree-links.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { exists, readText, writeText } from '../../system/files.ts';
 import { withLock } from '../../system/lock.ts';
-import { hasLeft, moveTree } from '../../system/folders.ts';
+import { isMoveHalfDone, moveFolder } from '../../system/folders.ts';
 import { lockPath } from '../storage/data-paths.ts';
 import { relinkSubmodules } from '../worktrees/relink-submodules.ts';
-import { restoreSetUp } from './trashed-branch.ts';
-import { partOf, writeEntry, type Entry, type TrashedWorktree } from './trash-entry.ts';
-import { endTransit } from './trash-worktree.ts';
+import { restoreUnfinishedSetup } from './trashed-branch.ts';
+import { trashEntryPath, writeTrashEntry, type TrashEntry, type TrashedWorktree } from './trash-entry.ts';
+import { releaseTransitLock } from './trash-worktree.ts';
 
 /** Puts the worktree back on git's list, still locked. It updates the entry in place. */
-export function returnAdminDir(repo: Repository, entry: Entry, worktree: TrashedWorktree): Promise<void> {
+export function restoreAdminDir(
+  repo: Repository,
+  entry: TrashEntry,
+  worktree: TrashedWorktree,
+): Promise<void> {
   return withLock(lockPath(repo, 'worktrees'), async () => {
-    const saved = partOf(repo, entry, 'admin');
+    const saved = trashEntryPath(repo, entry, 'admin');
     entry.phase = 'restoring';
-    if (!(await exists(saved))) return writeEntry(repo, entry);
+    if (!(await exists(saved))) return writeTrashEntry(repo, entry);
 
     const name = await freeAdminName(repo, worktree.admin);
     worktree.admin = name;
-    await writeEntry(repo, entry);
+    await writeTrashEntry(repo, entry);
     const isOnBranch = await isBranchFree(repo, entry);
     await writeBackLink(adminDirNamed(repo, name), worktree.path, saved);
     await restoreHead(repo, entry, isOnBranch);
-    if (isOnBranch || entry.branch === null) await restoreSetUp(repo, entry);
+    if (isOnBranch || entry.branch === null) await restoreUnfinishedSetup(repo, entry);
     await mkdir(dirname(adminDirNamed(repo, name)), { recursive: true });
     await rename(saved, adminDirNamed(repo, name));
   });
 }
 
-export async function returnFiles(repo: Repository, entry: Entry, worktree: TrashedWorktree): Promise<void> {
-  const files = partOf(repo, entry, 'files');
+export async function restoreWorktreeFiles(
+  repo: Repository,
+  entry: TrashEntry,
+  worktree: TrashedWorktree,
+): Promise<void> {
+  const files = trashEntryPath(repo, entry, 'files');
   const isInTrash = await exists(files);
   if (isInTrash) {
     const adminDir = adminDirNamed(repo, worktree.admin);
     const former =
-      parseLink(await readText(partOf(repo, entry, 'link')).catch(() => null)) ?? readBackLink(adminDir);
+      parseDotGitLink(await readText(trashEntryPath(repo, entry, 'link')).catch(() => null)) ??
+      readBackLink(adminDir);
     await relinkSubmodules(worktree.path, adminDir, files);
-    await writeText(join(files, '.git'), linkText(worktree.path, adminDir, former));
+    await writeText(join(files, '.git'), dotGitFileText(worktree.path, adminDir, former));
   }
-  if (isInTrash || (await hasLeft(files, worktree.path))) {
+  if (isInTrash || (await isMoveHalfDone(files, worktree.path))) {
     await mkdir(dirname(worktree.path), { recursive: true });
-    await moveTree(files, worktree.path);
+    await moveFolder(files, worktree.path);
   }
-  await endTransit(repo, worktree);
+  await releaseTransitLock(repo, worktree);
   await refreshIndex(worktree.path);
 }
 
 /** HEAD comes back as it left, unless its branch is taken or the repository has changed how it stores refs. */
-async function restoreHead(repo: Repository, entry: Entry, isOnBranch: boolean): Promise<void> {
-  const saved = partOf(repo, entry, 'admin');
+async function restoreHead(repo: Repository, entry: TrashEntry, isOnBranch: boolean): Promise<void> {
+  const saved = trashEntryPath(repo, entry, 'admin');
   const { branch, head } = entry;
   const isIntact =
     usesReftable(saved) === usesReftable(repo.commonDir) &&
@@ -67,7 +76,7 @@ async function restoreHead(repo: Repository, entry: Entry, isOnBranch: boolean):
 }
 
 /** On a branch that has moved on, the old index would look like a staged revert of the newer commits. */
-async function isBranchFree(repo: Repository, { branch, head }: Entry): Promise<boolean> {
+async function isBranchFree(repo: Repository, { branch, head }: TrashEntry): Promise<boolean> {
   if (branch === null) return false;
   const [tip, worktrees] = await Promise.all([
     resolveCommit(repo.commonDir, branchRef(branch)),

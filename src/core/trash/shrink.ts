@@ -5,18 +5,18 @@ import { join } from 'node:path';
 import { listIndex } from '../../git/index-entries.ts';
 import { listTree, objectTypes, type TreeEntry } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
-import { childOf, foldersAbove, onDisk, type BytePath } from '../../system/byte-paths.ts';
+import { joinBytePath, foldersAbove, absoluteBytePath, type BytePath } from '../../system/byte-paths.ts';
 import { hasCode } from '../../system/errors.ts';
 import { unlessMissing, writeText } from '../../system/files.ts';
 import { findDotGits } from '../worktrees/inner-repositories.ts';
-import { removeOwnPart } from './discard.ts';
-import { partOf, type Entry } from './trash-entry.ts';
+import { removeWhatIsPermitted } from './discard.ts';
+import { trashEntryPath, type TrashEntry } from './trash-entry.ts';
 import {
-  BATCH_BYTES,
-  readOmitted,
+  OMITTED_BATCH_BYTES,
+  readOmittedFiles,
   withCrlf,
-  writeOmitted,
-  type Omitted,
+  writeOmittedFiles,
+  type OmittedFiles,
   type OmittedFile,
 } from './omitted-files.ts';
 
@@ -26,41 +26,41 @@ type Tree = ReadonlyMap<BytePath, TreeEntry>;
 const SMALL_INDEX_BYTES = 64 * 1024;
 
 /** Drops what can be had again. What is left out is on disk before anything goes, so a kill loses nothing. */
-export async function shrink(repo: Repository, entry: Entry): Promise<void> {
-  const root = partOf(repo, entry, 'files');
+export async function shrinkTrashEntry(repo: Repository, entry: TrashEntry): Promise<void> {
+  const root = trashEntryPath(repo, entry, 'files');
   for (const folder of entry.worktree?.rebuildable ?? [])
-    await dropFolder(root, folder, partOf(repo, entry, 'bin'));
+    await dropFolder(root, folder, trashEntryPath(repo, entry, 'bin'));
 
   if (entry.worktree?.hasFiles && entry.head !== null) {
-    let omitted = await readOmitted(repo, entry);
+    let omitted = await readOmittedFiles(repo, entry);
     if (omitted === null) {
       omitted = await findOmittable(repo, entry, await listTree(repo.commonDir, entry.head));
-      await writeOmitted(repo, entry, omitted);
+      await writeOmittedFiles(repo, entry, omitted);
     }
     dropFiles(root, omitted);
     if (omitted.index) await rm(indexOf(repo, entry), { force: true });
   }
-  await removeOwnPart(partOf(repo, entry, 'bin'));
-  await writeText(partOf(repo, entry, 'shrunk'), '');
+  await removeWhatIsPermitted(trashEntryPath(repo, entry, 'bin'));
+  await writeText(trashEntryPath(repo, entry, 'shrunk'), '');
 }
 
 /** It leaves by one rename, so that `undo` never brings back half of it. One with a repository in it stays. */
 async function dropFolder(root: string, folder: BytePath, bin: string): Promise<void> {
   const isReal = [...foldersAbove(folder), folder].every((path) => statOf(root, path)?.isDirectory());
   if (!isReal || findDotGits(root, folder).length > 0) return;
-  await mkdir(bin).catch(unlessCode('EEXIST'));
+  await mkdir(bin).catch(ignoreCodes('EEXIST'));
   // Each gets a place of its own, since another user's files may remain of the one before. Their folder cannot be moved.
-  await rename(onDisk(root, folder), join(bin, randomUUID())).catch(unlessCode('EACCES', 'EPERM'));
+  await rename(absoluteBytePath(root, folder), join(bin, randomUUID())).catch(ignoreCodes('EACCES', 'EPERM'));
 }
 
-function unlessCode(...codes: string[]): (error: unknown) => void {
+function ignoreCodes(...codes: string[]): (error: unknown) => void {
   return (error) => {
     if (!hasCode(error, ...codes)) throw error;
   };
 }
 
-async function findOmittable(repo: Repository, entry: Entry, tree: Tree): Promise<Omitted> {
-  const root = partOf(repo, entry, 'files');
+async function findOmittable(repo: Repository, entry: TrashEntry, tree: Tree): Promise<OmittedFiles> {
+  const root = trashEntryPath(repo, entry, 'files');
   const tracked = new Set([...tree.keys()].flatMap(foldersAbove));
   const identical = [...identicalFiles(root, '', tree, tracked)];
   const stored = await objectTypes(repo.commonDir, new Set(identical.map(({ oid }) => oid)));
@@ -68,7 +68,7 @@ async function findOmittable(repo: Repository, entry: Entry, tree: Tree): Promis
   const folders = [...new Set(files.flatMap(({ path }) => foldersAbove(path)))];
   return {
     index: await isIndexOmittable(repo, entry, tree),
-    folders: folders.map((path) => ({ path, mode: lstatSync(onDisk(root, path)).mode & 0o7777 })),
+    folders: folders.map((path) => ({ path, mode: lstatSync(absoluteBytePath(root, path)).mode & 0o7777 })),
     files,
   };
 }
@@ -80,8 +80,8 @@ function* identicalFiles(
   tree: Tree,
   tracked: ReadonlySet<BytePath>,
 ): Generator<{ oid: string; file: OmittedFile }> {
-  for (const name of readdirSync(onDisk(root, folder), 'latin1')) {
-    const path = childOf(folder, name);
+  for (const name of readdirSync(absoluteBytePath(root, folder), 'latin1')) {
+    const path = joinBytePath(folder, name);
     const stats = statOf(root, path);
     if (stats === undefined || stats.uid !== process.getuid?.()) continue;
     const { mode, size, nlink, mtimeMs } = stats;
@@ -89,8 +89,9 @@ function* identicalFiles(
       yield* identicalFiles(root, path, tree, tracked);
     }
     const oid = tree.get(path)?.oid;
-    if (oid === undefined || !stats.isFile() || nlink > 1 || size > BATCH_BYTES || !(mode & 0o400)) continue;
-    const content = readFileSync(onDisk(root, path));
+    if (oid === undefined || !stats.isFile() || nlink > 1 || size > OMITTED_BATCH_BYTES || !(mode & 0o400))
+      continue;
+    const content = readFileSync(absoluteBytePath(root, path));
     const file = { path, mode: mode & 0o7777, size, mtimeMs: Math.round(mtimeMs) };
     if (isBlob(content, oid)) yield { oid, file };
     else if (isBlobWithCrlf(content, oid)) yield { oid, file: { ...file, crlf: true } };
@@ -107,7 +108,7 @@ function isBlobWithCrlf(content: Buffer, oid: string): boolean {
   return isBlob(withLf, oid) && withCrlf(withLf).equals(content);
 }
 
-async function isIndexOmittable(repo: Repository, entry: Entry, tree: Tree): Promise<boolean> {
+async function isIndexOmittable(repo: Repository, entry: TrashEntry, tree: Tree): Promise<boolean> {
   const size = (await unlessMissing(stat(indexOf(repo, entry))))?.size ?? 0;
   if (entry.worktree?.changes !== 0 || size < SMALL_INDEX_BYTES) return false;
   // A split index cannot be read away from its other half, and stays.
@@ -121,25 +122,26 @@ async function isIndexOmittable(repo: Repository, entry: Entry, tree: Tree): Pro
   );
 }
 
-function dropFiles(root: string, { files, folders }: Omitted): void {
+function dropFiles(root: string, { files, folders }: OmittedFiles): void {
   for (const { path, size, mtimeMs } of files) {
     // An editor that still had the file open may have saved since it was compared.
     const stats = statOf(root, path);
-    if (stats?.size === size && Math.round(stats.mtimeMs) === mtimeMs) unlinkSync(onDisk(root, path));
+    if (stats?.size === size && Math.round(stats.mtimeMs) === mtimeMs)
+      unlinkSync(absoluteBytePath(root, path));
   }
   for (const { path } of folders.toReversed()) {
     try {
-      rmdirSync(onDisk(root, path));
+      rmdirSync(absoluteBytePath(root, path));
     } catch (error) {
       if (!hasCode(error, 'ENOTEMPTY', 'EEXIST', 'ENOENT')) throw error;
     }
   }
 }
 
-function indexOf(repo: Repository, entry: Entry): string {
-  return join(partOf(repo, entry, 'admin'), 'index');
+function indexOf(repo: Repository, entry: TrashEntry): string {
+  return join(trashEntryPath(repo, entry, 'admin'), 'index');
 }
 
 function statOf(root: string, path: BytePath): Stats | undefined {
-  return lstatSync(onDisk(root, path), { throwIfNoEntry: false });
+  return lstatSync(absoluteBytePath(root, path), { throwIfNoEntry: false });
 }

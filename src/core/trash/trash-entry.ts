@@ -5,13 +5,13 @@ import type { Repository } from '../../git/repository.ts';
 import { failed, hasCode, messageOf } from '../../system/errors.ts';
 import { listDirectory } from '../../system/files.ts';
 import { withLock, type LockOptions } from '../../system/lock.ts';
-import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { shellWord } from '../../system/text.ts';
 import { dataPath, lockPath } from '../storage/data-paths.ts';
 import type { Project } from '../project/project.ts';
-import { STATE_TYPES } from '../contracts/ticket-writes.ts';
+import { TICKET_STATE_TYPES } from '../contracts/ticket-writes.ts';
 
-const ID = /^\d{8}-\d{6}-[0-9a-f]{6}$/;
+const ENTRY_ID = /^\d{8}-\d{6}-[0-9a-f]{6}$/;
 const oid = z.string().regex(/^[0-9a-f]{40,64}$/);
 
 const worktree = z.object({
@@ -27,7 +27,7 @@ const worktree = z.object({
 });
 
 const schema = z.object({
-  id: z.string().regex(ID),
+  id: z.string().regex(ENTRY_ID),
   /** Shared by everything that one command removed. */
   batch: z.string(),
   removedAt: z.iso.datetime(),
@@ -47,17 +47,17 @@ const schema = z.object({
   /** The forge has yet to say which requests need the remote branch, which stays until then. */
   forgeUnasked: z.boolean().optional(),
   /** The name of the state that the ticket leaves, and the type of the one that it goes to. */
-  ticketMove: z.object({ from: z.string(), to: z.enum(STATE_TYPES) }).nullable(),
+  ticketMove: z.object({ from: z.string(), to: z.enum(TICKET_STATE_TYPES) }).nullable(),
 });
 
 /** One removal: first the intention, then the record of what `undo` has to bring back. */
-export type Entry = z.infer<typeof schema>;
+export type TrashEntry = z.infer<typeof schema>;
 export type TrashedWorktree = z.infer<typeof worktree>;
 
-const format: Format<Entry> = { version: 1, schema };
+const format: DocumentFormat<TrashEntry> = { version: 1, schema };
 
 /** What an entry's folder can hold. */
-type Part =
+type EntryPart =
   | 'entry.json'
   | 'files'
   | 'link'
@@ -74,11 +74,11 @@ export function trashPath(repo: Repository, ...parts: string[]): string {
   return dataPath(repo, 'trash', ...parts);
 }
 
-export function partOf(repo: Repository, { id }: Pick<Entry, 'id'>, part: Part): string {
+export function trashEntryPath(repo: Repository, { id }: Pick<TrashEntry, 'id'>, part: EntryPart): string {
   return join(trashPath(repo, id), part);
 }
 
-export function newEntryId(): string {
+export function newTrashEntryId(): string {
   const time = new Date()
     .toISOString()
     .replace(/[-:]|\..*/g, '')
@@ -86,13 +86,13 @@ export function newEntryId(): string {
   return `${time}-${randomBytes(3).toString('hex')}`;
 }
 
-export function nameOf(entry: Entry): string {
+export function trashEntryName(entry: TrashEntry): string {
   return entry.branch ?? entry.worktree?.path ?? entry.id;
 }
 
 /** What two commands must not work on at once: the worktree's path, or else the branch. */
-export function subjectOf(entry: Entry): string {
-  return entry.worktree?.path ?? nameOf(entry);
+export function trashEntrySubject(entry: TrashEntry): string {
+  return entry.worktree?.path ?? trashEntryName(entry);
 }
 
 export function withTrashLock<T>(
@@ -105,28 +105,28 @@ export function withTrashLock<T>(
   return withLock(lockPath(repo, `trash ${subject}`), work, { activity: `moving ${subject}`, ...options });
 }
 
-export function readEntry(repo: Repository, id: string): Promise<Entry | null> {
-  return readDocument(partOf(repo, { id }, 'entry.json'), format);
+export function readTrashEntry(repo: Repository, id: string): Promise<TrashEntry | null> {
+  return readDocument(trashEntryPath(repo, { id }, 'entry.json'), format);
 }
 
-export function writeEntry(repo: Repository, entry: Entry): Promise<void> {
-  return writeDocument(partOf(repo, entry, 'entry.json'), format, entry);
+export function writeTrashEntry(repo: Repository, entry: TrashEntry): Promise<void> {
+  return writeDocument(trashEntryPath(repo, entry, 'entry.json'), format, entry);
 }
 
 /** Newest first, to the second, whether or not the entries can be read. */
-export async function listEntryIds(repo: Repository): Promise<string[]> {
+export async function listTrashEntryIds(repo: Repository): Promise<string[]> {
   return (await listDirectory(trashPath(repo)))
-    .filter((name) => ID.test(name))
+    .filter((name) => ENTRY_ID.test(name))
     .sort()
     .reverse();
 }
 
 /** Newest first. One that cannot be read is reported and left alone, so that it blocks no other. */
-export async function listEntries({ repo, ui }: Project): Promise<Entry[]> {
-  const ids = (await listEntryIds(repo)).reverse();
+export async function listTrashEntries({ repo, ui }: Project): Promise<TrashEntry[]> {
+  const ids = (await listTrashEntryIds(repo)).reverse();
   const entries = await Promise.all(
     ids.map((id) =>
-      readEntry(repo, id).catch((error: unknown) => {
+      readTrashEntry(repo, id).catch((error: unknown) => {
         ui.warn(messageOf(error));
         return null;
       }),
@@ -138,7 +138,7 @@ export async function listEntries({ repo, ui }: Project): Promise<Entry[]> {
 }
 
 /** Without its `entry.json` or `omitted.json.gz`, `undo` cannot restore an entry, but its files and the refs to its commits are still there. */
-export function explainLostEntry(file: string): (error: unknown) => never {
+export function explainDamagedTrashEntry(file: string): (error: unknown) => never {
   const folder = dirname(file);
   const outside = join(folder, '../..', `damaged-trash-${basename(folder)}`);
   return (error) => {

@@ -10,13 +10,13 @@ import { moveRef } from '../../git/write-refs.ts';
 import { exists, unlessMissing, writeText } from '../../system/files.ts';
 import { withLock } from '../../system/lock.ts';
 import { branchDataPath, lockPath } from '../storage/data-paths.ts';
-import { runFile } from '../operations/runner.ts';
+import { savedRunPath } from '../operations/runner.ts';
 import { creationRun } from '../worktrees/creation-state.ts';
-import { dataKeyOf } from '../branches/record.ts';
-import { partOf, subjectOf, type Entry } from './trash-entry.ts';
+import { branchDataKey } from '../branches/record.ts';
+import { trashEntryPath, trashEntrySubject, type TrashEntry } from './trash-entry.ts';
 
 /** Deletes the branch with its reflog, config and data. False if it has moved or is in use again, and so stays. */
-export function takeBranch(repo: Repository, entry: Entry, branch: string): Promise<boolean> {
+export function trashBranch(repo: Repository, entry: TrashEntry, branch: string): Promise<boolean> {
   return withLock(lockPath(repo, 'worktrees'), async () => {
     const [tip, worktrees, config] = await Promise.all([
       resolveCommit(repo.commonDir, branchRef(branch)),
@@ -27,39 +27,39 @@ export function takeBranch(repo: Repository, entry: Entry, branch: string): Prom
     if (tip !== null) {
       if (tip !== entry.head) return false;
       const reflog = await exportReflog(repo.commonDir, branchRef(branch));
-      if (reflog.length > 0) await writeText(partOf(repo, entry, 'reflog'), reflog);
+      if (reflog.length > 0) await writeText(trashEntryPath(repo, entry, 'reflog'), reflog);
       await moveRef(repo.commonDir, branchRef(branch), tip, null);
     }
     if (config.length > 0) await removeBranchConfig(repo.commonDir, branch);
-    await takeData(repo, entry);
+    await trashBranchData(repo, entry);
     return true;
   });
 }
 
-export function takeData(repo: Repository, entry: Entry): Promise<void> {
-  return moveUnlessTaken(dataOf(repo, entry), partOf(repo, entry, 'data'));
+export function trashBranchData(repo: Repository, entry: TrashEntry): Promise<void> {
+  return moveUnlessOccupied(branchDataOf(repo, entry), trashEntryPath(repo, entry, 'data'));
 }
 
 /** An unfinished set-up belongs to the worktree, so it leaves and comes back with it. */
-export function takeSetUp(repo: Repository, entry: Entry): Promise<void> {
-  return moveUnlessTaken(setUpOf(repo, entry), partOf(repo, entry, 'set-up.json'));
+export function trashUnfinishedSetup(repo: Repository, entry: TrashEntry): Promise<void> {
+  return moveUnlessOccupied(setupStateFileOf(repo, entry), trashEntryPath(repo, entry, 'set-up.json'));
 }
 
-export function restoreSetUp(repo: Repository, entry: Entry): Promise<void> {
-  return moveUnlessTaken(partOf(repo, entry, 'set-up.json'), setUpOf(repo, entry));
+export function restoreUnfinishedSetup(repo: Repository, entry: TrashEntry): Promise<void> {
+  return moveUnlessOccupied(trashEntryPath(repo, entry, 'set-up.json'), setupStateFileOf(repo, entry));
 }
 
 /** Adds what is missing of the branch, and changes nothing that exists. */
-export function restoreBranch(repo: Repository, entry: Entry, branch: string): Promise<void> {
+export function restoreTrashedBranch(repo: Repository, entry: TrashEntry, branch: string): Promise<void> {
   return withLock(lockPath(repo, 'worktrees'), async () => {
-    const reflog = await unlessMissing(readFile(partOf(repo, entry, 'reflog')));
+    const reflog = await unlessMissing(readFile(trashEntryPath(repo, entry, 'reflog')));
     if (entry.head !== null) await recreateBranch(repo.commonDir, branch, entry.head, reflog);
     await restoreConfig(repo, branch, entry.deletedBranch?.config ?? []);
   });
 }
 
-export function restoreData(repo: Repository, entry: Entry): Promise<void> {
-  return moveUnlessTaken(partOf(repo, entry, 'data'), dataOf(repo, entry));
+export function restoreBranchData(repo: Repository, entry: TrashEntry): Promise<void> {
+  return moveUnlessOccupied(trashEntryPath(repo, entry, 'data'), branchDataOf(repo, entry));
 }
 
 async function restoreConfig(
@@ -77,15 +77,15 @@ async function restoreConfig(
   }
 }
 
-function dataOf(repo: Repository, entry: Entry): string {
-  return branchDataPath(repo, dataKeyOf({ path: subjectOf(entry), branch: entry.branch }));
+function branchDataOf(repo: Repository, entry: TrashEntry): string {
+  return branchDataPath(repo, branchDataKey({ path: trashEntrySubject(entry), branch: entry.branch }));
 }
 
-function setUpOf(repo: Repository, entry: Entry): string {
-  return runFile({ repo }, creationRun({ path: subjectOf(entry), branch: entry.branch }));
+function setupStateFileOf(repo: Repository, entry: TrashEntry): string {
+  return savedRunPath({ repo }, creationRun({ path: trashEntrySubject(entry), branch: entry.branch }));
 }
 
-async function moveUnlessTaken(from: string, to: string): Promise<void> {
+async function moveUnlessOccupied(from: string, to: string): Promise<void> {
   if (!(await exists(from)) || (await exists(to))) return;
   await mkdir(dirname(to), { recursive: true, mode: 0o700 });
   await rename(from, to);

@@ -1,14 +1,14 @@
 import { refused } from '../../system/errors.ts';
 import type { Confirmation, Question, Ui } from './ui.ts';
 
-export interface UnattendedOptions {
+export interface UnattendedUiOptions {
   assumeYes?: boolean;
   /** Gets notes, warnings and relayed output. They are dropped without it. */
   write?: (text: string) => void;
 }
 
 /** A `Ui` with nobody behind it, for servers and for programs that use the library. */
-export function unattendedUi({ assumeYes = false, write = () => undefined }: UnattendedOptions = {}): Ui {
+export function unattendedUi({ assumeYes = false, write = () => undefined }: UnattendedUiOptions = {}): Ui {
   return {
     interactive: false,
     note: (message) => write(`${message}\n`),

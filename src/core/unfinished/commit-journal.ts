@@ -1,9 +1,9 @@
 import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
-import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { branchDataPath } from '../storage/data-paths.ts';
-import { reviewSummary } from '../review/summary.ts';
+import { reviewSummarySchema } from '../review/summary.ts';
 
 const treePair = z.object({ from: z.string(), to: z.string() });
 const aside = treePair.extend({ branch: z.string(), files: z.array(z.string()) });
@@ -13,7 +13,7 @@ const intended = z.object({
   ticket: z.string().nullable(),
   commentId: z.uuid(),
   labels: z.array(z.string()),
-  review: reviewSummary,
+  review: reviewSummarySchema,
   learned: z.string().nullable(),
   /** Unrelated changes that are yet to move to their own worktree. */
   aside: aside.nullable(),
@@ -42,32 +42,32 @@ const schema = z.object({
   edited: z.object({ tree: z.string(), message: z.string() }).nullable(),
 });
 
-export type Aside = z.infer<typeof aside>;
-export type Intended = z.infer<typeof intended>;
-export type Made = z.infer<typeof made>;
-export type Attempt = z.infer<typeof attempt>;
-type Entries = z.infer<typeof schema>;
+export type UnrelatedMove = z.infer<typeof aside>;
+export type IntendedCommit = z.infer<typeof intended>;
+export type UndeliveredCommit = z.infer<typeof made>;
+export type CommitAttempt = z.infer<typeof attempt>;
+type JournalEntries = z.infer<typeof schema>;
 
-export const COMMIT_JOURNAL_FORMAT: Format<Entries> = {
+export const COMMIT_JOURNAL_FORMAT: DocumentFormat<JournalEntries> = {
   version: 1,
   schema,
   ifLost: 'the ticket is not told of the last commit, and what an interrupted commit staged stays staged',
 };
 
 /** What a run leaves for the next. The runner's state would not do: this is needed before the steps are known. */
-export class Journal {
+export class CommitJournal {
   private constructor(
     private readonly file: string,
-    public entries: Readonly<Entries>,
+    public entries: Readonly<JournalEntries>,
   ) {}
 
-  static async open(repo: Repository, branch: string): Promise<Journal> {
+  static async open(repo: Repository, branch: string): Promise<CommitJournal> {
     const file = branchDataPath(repo, branch, 'commit.json');
     const blank = { attempt: null, made: [], leftovers: null, edited: null };
-    return new Journal(file, (await readDocument(file, COMMIT_JOURNAL_FORMAT)) ?? blank);
+    return new CommitJournal(file, (await readDocument(file, COMMIT_JOURNAL_FORMAT)) ?? blank);
   }
 
-  async save(changes: Partial<Entries>): Promise<void> {
+  async save(changes: Partial<JournalEntries>): Promise<void> {
     const entries = { ...this.entries, ...changes };
     const isBlank = entries.attempt === null && entries.made.length === 0 && entries.edited === null;
     await (isBlank
@@ -76,7 +76,7 @@ export class Journal {
     this.entries = entries;
   }
 
-  amend({ commit }: Made, changes: Partial<Made>): Promise<void> {
+  amend({ commit }: UndeliveredCommit, changes: Partial<UndeliveredCommit>): Promise<void> {
     return this.save({
       made: this.entries.made.map((each) => (each.commit === commit ? { ...each, ...changes } : each)),
     });

@@ -1,18 +1,18 @@
 import { join } from 'node:path';
 import { exists } from '../../system/files.ts';
-import { agentFolder, readSession } from '../agents/launch-record.ts';
-import { describeSession, isRunning } from '../agents/agent-status.ts';
+import { agentFolder, readLaunchRecord } from '../agents/launch-record.ts';
+import { statusOfLaunch, isAgentRunning } from '../agents/agent-status.ts';
 import { runPath } from '../storage/data-paths.ts';
-import { Journal } from './commit-journal.ts';
+import { CommitJournal } from './commit-journal.ts';
 import { openTasks, readPlan } from '../agents/plan.ts';
 import { FAILURES_FILE } from '../agents/file-names.ts';
 import { readTask, stageOf, type Task } from '../agents/task.ts';
-import { dataKeyOf, recordFor, ticketOf } from '../branches/record.ts';
+import { branchDataKey, recordFor, ticketOf } from '../branches/record.ts';
 import {
   findForEach,
-  inWorktree,
+  worktreeCommandLine,
   isAnyLockHeld,
-  wtInRepository,
+  repositoryCommandLine,
   type SearchedWorktree,
   type UnfinishedOperation,
   type UnfinishedSearch,
@@ -22,17 +22,17 @@ import {
 export function findUnfinishedCreations(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   const { project, worktrees, records } = search;
   const withBranch = records.filter(({ branch }) => branch !== null);
-  const subjects = new Map([...withBranch, ...worktrees].map((subject) => [dataKeyOf(subject), subject]));
+  const subjects = new Map([...withBranch, ...worktrees].map((subject) => [branchDataKey(subject), subject]));
   return findForEach([...subjects], async ([key, { path, branch }]) => {
     if (!(await exists(runPath(project.repo, 'create', key)))) return null;
     if (await isAnyLockHeld(search, `open ${key}`, `create ${key}`)) return null;
-    const hasWorktree = worktrees.some((worktree) => dataKeyOf(worktree) === key);
+    const hasWorktree = worktrees.some((worktree) => branchDataKey(worktree) === key);
     return {
       command: 'create',
       branch,
       path: hasWorktree ? path : null,
       message: `The set-up of ${branch ?? path} is unfinished.`,
-      resume: wtInRepository(search, 'create', branch ?? path),
+      resume: repositoryCommandLine(search, 'create', branch ?? path),
       abort: null,
     };
   });
@@ -41,7 +41,7 @@ export function findUnfinishedCreations(search: UnfinishedSearch): Promise<Unfin
 export function findUnfinishedCommits(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   return findForEach(search.worktrees, async ({ path, branch }) => {
     if (branch === null) return null;
-    const { attempt, made } = (await Journal.open(search.project.repo, branch)).entries;
+    const { attempt, made } = (await CommitJournal.open(search.project.repo, branch)).entries;
     const last = made.at(-1);
     if (attempt === null && last === undefined) return null;
     if (await isAnyLockHeld(search, `commit journal ${branch}`)) return null;
@@ -49,7 +49,7 @@ export function findUnfinishedCommits(search: UnfinishedSearch): Promise<Unfinis
       last === undefined
         ? `wt commit was cut short in ${branch}.`
         : `wt commit made ${last.commit.slice(0, 7)} on ${branch}, but has not finished pushing or reporting it.`;
-    const resume = inWorktree(search, path, 'wt', 'commit');
+    const resume = worktreeCommandLine(search, path, 'wt', 'commit');
     return { command: 'commit', branch, path, message, resume, abort: null };
   });
 }
@@ -63,7 +63,7 @@ export function findUnfinishedStarts(search: UnfinishedSearch): Promise<Unfinish
     if (task === null || ticket === null) return null;
     const state = await stateOfStart(search, worktree, task);
     if (state === null || (await isAnyLockHeld(search, `starting ${ticket}`))) return null;
-    const resume = wtInRepository(search, 'start', ticket);
+    const resume = repositoryCommandLine(search, 'start', ticket);
     return {
       command: 'start',
       branch,
@@ -88,8 +88,8 @@ async function stateOfStart(
   if (stage !== 'implementing') return null;
 
   const folder = agentFolder(project.repo, worktree);
-  const session = await readSession(folder);
-  if (session === null || isRunning(describeSession(folder, session))) return null;
+  const session = await readLaunchRecord(folder);
+  if (session === null || isAgentRunning(statusOfLaunch(folder, session))) return null;
   if (openTasks(await readPlan(worktree.path)).length > 0) return 'stopped with tasks still open';
   if (await exists(join(worktree.path, FAILURES_FILE))) return 'stopped at failing gates';
   return session.ending === null ? 'was cut short while its agent worked' : null;

@@ -4,21 +4,21 @@ import { unlessDamaged } from '../../system/damaged-files.ts';
 import { listDirectory, readText } from '../../system/files.ts';
 import { readDocument } from '../../system/json-documents.ts';
 import { dataPath } from '../storage/data-paths.ts';
-import { listJobs, readJob, type Job } from '../branches/finish-journal.ts';
+import { listFinishJournals, readFinishJournal, type FinishJournal } from '../branches/finish-journal.ts';
 import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT, type FinishRunNote } from './finish-run-note.ts';
 import {
   findForEach,
   isAnyLockHeld,
-  wtInRepository,
+  repositoryCommandLine,
   type SearchedWorktree,
   type UnfinishedOperation,
   type UnfinishedSearch,
 } from './unfinished-operation.ts';
 
 /** What is stored of one branch's `finish`. A run can be killed before it has a job, and an earlier release left no note. */
-interface FinishTraces {
+interface StoredFinish {
   key: string;
-  job: Job | undefined;
+  job: FinishJournal | undefined;
   note: FinishRunNote | undefined;
   worktree: SearchedWorktree | undefined;
 }
@@ -26,7 +26,7 @@ interface FinishTraces {
 const FORK_KEY = /^request:(\d+)$/;
 
 export async function findUnfinishedFinishes(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
-  const [jobs, notes] = await Promise.all([listJobs(search.project.repo), listNotes(search)]);
+  const [jobs, notes] = await Promise.all([listFinishJournals(search.project.repo), listNotes(search)]);
   const keys = new Set([...jobs.filter(({ complete }) => !complete), ...notes].map(({ key }) => key));
   return findForEach([...keys], async (key) => {
     if (await isAnyLockHeld(search, `finishing ${key}`)) return null;
@@ -44,12 +44,12 @@ export async function findUnfinishedFinishes(search: UnfinishedSearch): Promise<
 }
 
 /** Whether the merge in progress in a worktree is the one that `finish` began. */
-export async function isPausedAtConflict(
+export async function isFinishPausedAtConflict(
   { project }: UnfinishedSearch,
   { path, branch, operation }: SearchedWorktree,
 ): Promise<boolean> {
   if (operation !== 'merge' || branch === null) return false;
-  const target = (await unlessDamaged(readJob(project.repo, branch)))?.bringingIn;
+  const target = (await unlessDamaged(readFinishJournal(project.repo, branch)))?.bringingIn;
   // MERGE_HEAD is a file with every storage format of refs, reftable included.
   return Boolean(target) && (await readText(join(gitDirOf(path), 'MERGE_HEAD')))?.trim() === target;
 }
@@ -63,7 +63,7 @@ async function listNotes({ project: { repo } }: UnfinishedSearch): Promise<Finis
 
 /** After a failed clean-up and later commits, `finish` would begin a new merge instead of resuming. */
 function isCleanupStillDue(
-  { complete, merged, cleanup }: Job,
+  { complete, merged, cleanup }: FinishJournal,
   worktree: SearchedWorktree | undefined,
 ): boolean {
   const hasLaterCommits = worktree !== undefined && worktree.head !== merged?.head;
@@ -72,8 +72,8 @@ function isCleanupStillDue(
 
 function describeCleanup(
   search: UnfinishedSearch,
-  { key, worktree }: FinishTraces,
-  job: Job,
+  { key, worktree }: StoredFinish,
+  job: FinishJournal,
 ): UnfinishedOperation | null {
   const state = stateOfCleanup(search, job, worktree);
   if (state === null) return null;
@@ -82,7 +82,7 @@ function describeCleanup(
     branch: job.branch,
     path: worktree?.path ?? null,
     message: `${job.branch} is merged into ${job.target}, but the clean-up ${state}`,
-    resume: wtInRepository(search, 'finish', targetOf(key)),
+    resume: repositoryCommandLine(search, 'finish', argumentFor(key)),
     abort: null,
   };
 }
@@ -90,7 +90,7 @@ function describeCleanup(
 /** Null if another command, such as `destroy`, has since done all that had failed. */
 function stateOfCleanup(
   { records }: UnfinishedSearch,
-  job: Job,
+  job: FinishJournal,
   worktree: SearchedWorktree | undefined,
 ): string | null {
   const failures = job.cleanup.filter(({ status }) => status === 'failed');
@@ -107,7 +107,7 @@ function stateOfCleanup(
 
 async function describeMerge(
   search: UnfinishedSearch,
-  traces: FinishTraces,
+  traces: StoredFinish,
 ): Promise<UnfinishedOperation | null> {
   const { key, job, note, worktree } = traces;
   const reason = await reasonForStop(search, traces);
@@ -115,22 +115,22 @@ async function describeMerge(
   const isHere =
     worktree?.path === search.here?.currentPath && worktree?.path !== search.project.repo.mainPath;
   const finish = (...flags: string[]): string =>
-    wtInRepository(search, 'finish', ...(isHere ? [] : [targetOf(key)]), ...flags);
+    repositoryCommandLine(search, 'finish', ...(isHere ? [] : [argumentFor(key)]), ...flags);
   const branch = FORK_KEY.test(key) ? (job?.branch ?? null) : key;
   return {
     command: 'finish',
     branch,
     path: worktree?.path ?? null,
-    message: `wt finish of ${branch ?? `pull request ${targetOf(key)}`} ${reason}`,
+    message: `wt finish of ${branch ?? `pull request ${argumentFor(key)}`} ${reason}`,
     resume: finish(...(note?.flags ?? flagsForTarget(search, job))),
     abort: finish('--abort'),
   };
 }
 
 /** Null if there is nothing to resume. */
-async function reasonForStop(search: UnfinishedSearch, traces: FinishTraces): Promise<string | null> {
+async function reasonForStop(search: UnfinishedSearch, traces: StoredFinish): Promise<string | null> {
   const { job, note, worktree } = traces;
-  if (job && worktree && (await isPausedAtConflict(search, worktree)))
+  if (job && worktree && (await isFinishPausedAtConflict(search, worktree)))
     return `is paused at a conflict with ${job.target}. Resolve and stage the files first.`;
   if (note) {
     const hasEnded = job?.complete === true && job.updatedAt >= note.startedAt;
@@ -147,7 +147,7 @@ async function reasonForStop(search: UnfinishedSearch, traces: FinishTraces): Pr
 /** Jobs and notes outlive their branch, and its name can be used again. */
 function isOfPresentBranch(
   { records }: UnfinishedSearch,
-  { key, worktree }: FinishTraces,
+  { key, worktree }: StoredFinish,
   at: string,
 ): boolean {
   if (FORK_KEY.test(key)) return true;
@@ -156,13 +156,13 @@ function isOfPresentBranch(
 }
 
 /** `finish` chooses its target anew on each run, so one that `--into` may have chosen has to be named again. */
-function flagsForTarget({ project, records }: UnfinishedSearch, job: Job | undefined): string[] {
+function flagsForTarget({ project, records }: UnfinishedSearch, job: FinishJournal | undefined): string[] {
   if (job === undefined || job.request !== null) return [];
   const { base_branch, ship } = project.settings.workflow;
   const base = records.find(({ branch }) => branch === job.branch)?.base ?? base_branch ?? 'main';
   return job.target === base && job.target === (ship.target ?? base) ? [] : ['--into', job.target];
 }
 
-function targetOf(key: string): string {
+function argumentFor(key: string): string {
   return FORK_KEY.exec(key)?.[1] ?? key;
 }

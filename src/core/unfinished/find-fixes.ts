@@ -1,12 +1,12 @@
 import { listDirectory } from '../../system/files.ts';
 import { readDocument } from '../../system/json-documents.ts';
 import { dataPath } from '../storage/data-paths.ts';
-import { listJobs } from '../branches/finish-journal.ts';
-import { FIX_WORK_FORMAT } from './fix-state.ts';
+import { listFinishJournals } from '../branches/finish-journal.ts';
+import { FIX_STATE_FORMAT } from './fix-state.ts';
 import {
   findForEach,
   isAnyLockHeld,
-  wtInRepository,
+  repositoryCommandLine,
   type UnfinishedOperation,
   type UnfinishedSearch,
 } from './unfinished-operation.ts';
@@ -15,9 +15,9 @@ export async function findUnfinishedFixes(search: UnfinishedSearch): Promise<Unf
   const { repo } = search.project;
   const numbers = (await listDirectory(dataPath(repo, 'fixes'))).filter((name) => /^\d+$/.test(name));
   return findForEach(numbers, async (number) => {
-    const work = await readDocument(dataPath(repo, 'fixes', number, 'work.json'), FIX_WORK_FORMAT);
+    const work = await readDocument(dataPath(repo, 'fixes', number, 'work.json'), FIX_STATE_FORMAT);
     if (work === null || (await isAnyLockHeld(search, `fix ${number}`))) return null;
-    const jobs = await listJobs(repo);
+    const jobs = await listFinishJournals(repo);
     if (jobs.some(({ merged, request }) => merged !== null && request?.number === Number(number)))
       return null;
 
@@ -32,7 +32,7 @@ export async function findUnfinishedFixes(search: UnfinishedSearch): Promise<Unf
       branch: worktree?.branch ?? work.branch,
       path: worktree?.path ?? null,
       message: `The fixes for pull request ${number} ${state}.`,
-      resume: wtInRepository(
+      resume: repositoryCommandLine(
         search,
         'fix',
         number,

@@ -5,13 +5,13 @@ import { readUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { readText } from '../../system/files.ts';
 import { isAlive } from '../../system/liveness.ts';
 import { listProcesses } from '../../system/process-table.ts';
-import { isPausedAtConflict } from './find-finishes.ts';
+import { isFinishPausedAtConflict } from './find-finishes.ts';
 import {
   findForEach,
-  inWorktree,
+  worktreeCommandLine,
   isAnyLockHeld,
-  isOwnFolder,
-  wtInRepository,
+  isSearchedFolderOurs,
+  repositoryCommandLine,
   type UnfinishedOperation,
   type UnfinishedSearch,
 } from './unfinished-operation.ts';
@@ -20,12 +20,12 @@ import {
 export function findGitOperations(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   return findForEach(search.worktrees, async (worktree) => {
     const { path, branch, operation } = worktree;
-    if (operation === null || (await isPausedAtConflict(search, worktree))) return null;
+    if (operation === null || (await isFinishPausedAtConflict(search, worktree))) return null;
     const name = operation === 'cherry-pick' && (await isRevertingSeveral(path)) ? 'revert' : operation;
     const locks = branch === null ? [] : [`finishing ${branch}`, `commit journal ${branch}`];
     if ((await isAnyLockHeld(search, ...locks)) || (await isGitRunning(path, name))) return null;
 
-    const git = (...words: string[]): string => inWorktree(search, path, 'git', name, ...words);
+    const git = (...words: string[]): string => worktreeCommandLine(search, path, 'git', name, ...words);
     const found = { command: `git ${name}`, branch, path };
     const state = `A git ${name} is in progress in ${branch ?? path}.`;
     // A bisection has no --continue: it takes a person's verdicts, and is over only once it is reset.
@@ -42,7 +42,7 @@ export function findGitOperations(search: UnfinishedSearch): Promise<UnfinishedO
 export function findInterruptedWrites(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   return findForEach(search.worktrees, async ({ path: written }) => {
     const write = await readUnfinishedWrite(written);
-    if (write === null || isAlive(write) || !isOwnFolder(search, written)) return null;
+    if (write === null || isAlive(write) || !isSearchedFolderOurs(search, written)) return null;
     const { command, branch } = write;
     const path = search.worktrees.find((each) => each.branch === branch)?.path ?? null;
     const message = `wt ${command} of ${branch} stopped while git was writing files in ${written}.`;
@@ -51,22 +51,22 @@ export function findInterruptedWrites(search: UnfinishedSearch): Promise<Unfinis
       branch,
       path,
       message,
-      resume: resumeWrite(search, write, path ?? written),
+      resume: commandToResumeWrite(search, write, path ?? written),
       abort: null,
     };
   });
 }
 
-function resumeWrite(
+function commandToResumeWrite(
   search: UnfinishedSearch,
   { command, branch }: { command: string; branch: string },
   path: string,
 ): string {
-  if (command === 'commit') return inWorktree(search, path, 'wt', command);
-  if (command !== 'pr') return wtInRepository(search, command, branch);
+  if (command === 'commit') return worktreeCommandLine(search, path, 'wt', command);
+  if (command !== 'pr') return repositoryCommandLine(search, command, branch);
   // Only a fork's pull request has its number stored. Without one, `wt pr` offers the open ones.
   const number = search.records.find((record) => record.branch === branch)?.forkRequest;
-  return wtInRepository(search, command, ...(number === undefined ? [] : [String(number)]));
+  return repositoryCommandLine(search, command, ...(number === undefined ? [] : [String(number)]));
 }
 
 /** Between two commits of a series, only the list of what is left tells a revert from a cherry-pick. */

@@ -11,12 +11,12 @@ import {
   findUnfinishedStarts,
 } from './find-creates-commits-starts.ts';
 import {
-  isOwnFolder,
+  isSearchedFolderOurs,
   type SearchedWorktree,
   type UnfinishedOperation,
   type UnfinishedSearch,
 } from './unfinished-operation.ts';
-import { findUnfinishedTrashMoves } from './find-removals.ts';
+import { findUnfinishedRemovals } from './find-removals.ts';
 
 export type { UnfinishedOperation };
 
@@ -30,7 +30,7 @@ export async function findUnfinished(
   const [git, writes, trashMoves, creations, commits, finishes, fixes, starts] = await Promise.all([
     findGitOperations(search),
     findInterruptedWrites(search),
-    findUnfinishedTrashMoves(search),
+    findUnfinishedRemovals(search),
     findUnfinishedCreations(search),
     findUnfinishedCommits(search),
     findUnfinishedFinishes(search),
@@ -38,7 +38,8 @@ export async function findUnfinished(
     findUnfinishedStarts(search),
   ]);
   // Work cannot be resumed in a folder that is missing or not ours. A removal and a clean-up do without the folder.
-  const hasFolder = ({ path }: UnfinishedOperation): boolean => path === null || isOwnFolder(search, path);
+  const hasFolder = ({ path }: UnfinishedOperation): boolean =>
+    path === null || isSearchedFolderOurs(search, path);
   const own = [
     ...trashMoves,
     ...[...creations, ...commits].filter(hasFolder),

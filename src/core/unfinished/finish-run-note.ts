@@ -2,11 +2,11 @@
 import * as z from 'zod';
 import { explainError, messageOf } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
-import type { Format } from '../../system/json-documents.ts';
+import type { DocumentFormat } from '../../system/json-documents.ts';
 import { trace } from '../../system/trace.ts';
 import type { Project } from '../project/project.ts';
-import { forgetRun, leaveRun, savedState, type Run } from '../operations/runner.ts';
-import { readJob } from '../branches/finish-journal.ts';
+import { deleteSavedRun, writeSavedRun, readSavedRun, type SavedRun } from '../operations/runner.ts';
+import { readFinishJournal } from '../branches/finish-journal.ts';
 import type { FinishOptions } from '../../workflows/finish/options.ts';
 
 const schema = z.object({
@@ -22,26 +22,30 @@ const schema = z.object({
 export type FinishRunNote = z.infer<typeof schema>;
 
 export const FINISH_RUN_COMMAND = 'finishing';
-export const FINISH_RUN_FORMAT: Format<FinishRunNote> = { version: 1, schema, disposable: true };
+export const FINISH_RUN_FORMAT: DocumentFormat<FinishRunNote> = { version: 1, schema, disposable: true };
 
 /** Runs `work`, which is one `finish` of the job `key`, and leaves a note unless it succeeds. Call it under its lock. */
-export async function withRunNote<T>(
+export async function withFinishRunNote<T>(
   project: Project,
   { key, options }: { key: string; options: FinishOptions },
   work: () => Promise<T>,
 ): Promise<T> {
-  const run: Run<FinishRunNote> = { command: FINISH_RUN_COMMAND, subject: key, format: FINISH_RUN_FORMAT };
-  const earlier = await savedState(project, run);
+  const run: SavedRun<FinishRunNote> = {
+    command: FINISH_RUN_COMMAND,
+    subject: key,
+    format: FINISH_RUN_FORMAT,
+  };
+  const earlier = await readSavedRun(project, run);
   const startedAt = new Date().toISOString();
   const begun: FinishRunNote = { key, outcome: 'begun', reason: null, flags: flagsOf(options), startedAt };
-  await leaveRun(project, run, begun);
+  await writeSavedRun(project, run, begun);
   try {
     const result = await work();
-    await forgetRun(project, run);
+    await deleteSavedRun(project, run);
     return result;
   } catch (error) {
     await noteAfter(project, error, { begun, earlier })
-      .then((note) => (note === null ? forgetRun(project, run) : leaveRun(project, run, note)))
+      .then((note) => (note === null ? deleteSavedRun(project, run) : writeSavedRun(project, run, note)))
       .catch((failure: unknown) => trace(`Could not note how finish ended: ${messageOf(failure)}`));
     throw error;
   }
@@ -57,7 +61,7 @@ async function noteAfter(
   if (kind === 'interrupted') return begun;
   if (kind === 'paused') return stopped;
   // Without an open job the run has changed nothing, as when a check fails, and so there is nothing to resume.
-  const hasOpenJob = (await readJob(repo, begun.key))?.complete === false;
+  const hasOpenJob = (await readFinishJournal(repo, begun.key))?.complete === false;
   if (kind === 'failed') return hasOpenJob ? stopped : null;
   if (earlier !== null && code !== 'declined') return earlier;
   return hasOpenJob ? { ...begun, outcome: 'refused' } : null;

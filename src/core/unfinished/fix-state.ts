@@ -1,12 +1,12 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { readDocument, writeDocument, type Format } from '../../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { dataPath } from '../storage/data-paths.ts';
-import { forgetAnswers } from '../review/panel.ts';
-import type { Session } from '../../workflows/fix/context.ts';
+import { clearAnswerCache } from '../review/panel.ts';
+import type { FixContext } from '../../workflows/fix/context.ts';
 
-const fix = z.object({
+const threadFixSchema = z.object({
   id: z.string(),
   place: z.string(),
   title: z.string(),
@@ -21,7 +21,7 @@ const fix = z.object({
   commits: z.array(z.string()),
 });
 
-const check = z.object({
+const checkSchema = z.object({
   tests: z.enum(['passed', 'failed', 'not_run']),
   /** The IDs of the fixes that the verifier confirmed. */
   verified: z.array(z.string()),
@@ -29,7 +29,7 @@ const check = z.object({
   problems: z.array(z.string()),
 });
 
-const schema = z.object({
+const stateSchema = z.object({
   /** The request's head that the fixes are made on. */
   base: z.string(),
   tip: z.string(),
@@ -41,57 +41,57 @@ const schema = z.object({
   /** The commands that `--test` gave, so that a rerun without the flag cannot slip past them. */
   tests: z.array(z.string()).readonly().nullable(),
   reworksLeft: z.int(),
-  fixes: z.array(fix),
+  fixes: z.array(threadFixSchema),
   /** Null until `tip` has passed its checks or the user has accepted it. */
-  check: check.nullable(),
+  check: checkSchema.nullable(),
   /** Null until `tip` is on the forge. */
   delivery: z.object({ separateRequest: z.string().nullable() }).nullable(),
 });
 
-export type Fix = z.infer<typeof fix>;
-export type Check = z.infer<typeof check>;
+export type ThreadFix = z.infer<typeof threadFixSchema>;
+export type FixCheck = z.infer<typeof checkSchema>;
 /** Fixes on their way to a request. It is stored from the first commit to the last reply. */
-export type Work = z.infer<typeof schema>;
+export type FixState = z.infer<typeof stateSchema>;
 
-export const FIX_WORK_FORMAT: Format<Work> = {
+export const FIX_STATE_FORMAT: DocumentFormat<FixState> = {
   version: 1,
-  schema,
+  schema: stateSchema,
   ifLost: 'fix starts over, and its earlier commits stay on their branch',
 };
 
-type Place = Pick<Session, 'project' | 'request'>;
+type FixSubject = Pick<FixContext, 'project' | 'request'>;
 
-export function readWork(session: Place): Promise<Work | null> {
-  return readDocument(workFile(session), FIX_WORK_FORMAT);
+export function readFixState(session: FixSubject): Promise<FixState | null> {
+  return readDocument(stateFile(session), FIX_STATE_FORMAT);
 }
 
-export async function saveWork(session: Place, work: Work): Promise<Work> {
-  await writeDocument(workFile(session), FIX_WORK_FORMAT, work);
+export async function saveFixState(session: FixSubject, work: FixState): Promise<FixState> {
+  await writeDocument(stateFile(session), FIX_STATE_FORMAT, work);
   return work;
 }
 
-export async function forgetWork(session: Place): Promise<void> {
-  await rm(workFile(session), { force: true });
+export async function deleteFixState(session: FixSubject): Promise<void> {
+  await rm(stateFile(session), { force: true });
 }
 
 /** Forgets the agents' answers too. The branch is left as it is. */
-export async function forgetEverything(session: Place): Promise<void> {
-  await forgetWork(session);
-  await forgetAnswers(answersFolder(session));
+export async function deleteFixStateAndAnswers(session: FixSubject): Promise<void> {
+  await deleteFixState(session);
+  await clearAnswerCache(fixAnswersFolder(session));
 }
 
-export function answersFolder(session: Place): string {
+export function fixAnswersFolder(session: FixSubject): string {
   return join(folderOf(session), 'answers');
 }
 
-export function madeFixes({ fixes }: Work): Fix[] {
+export function committedFixes({ fixes }: FixState): ThreadFix[] {
   return fixes.filter(({ status }) => status === 'made');
 }
 
-function workFile(session: Place): string {
+function stateFile(session: FixSubject): string {
   return join(folderOf(session), 'work.json');
 }
 
-function folderOf({ project, request }: Place): string {
+function folderOf({ project, request }: FixSubject): string {
   return dataPath(project.repo, 'fixes', String(request.number));
 }

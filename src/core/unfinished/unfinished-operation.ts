@@ -1,5 +1,5 @@
 import type { Repository } from '../../git/repository.ts';
-import { faultOf } from '../../git/worktree-links.ts';
+import { findFolderFault } from '../../git/worktree-links.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { reportDamage, unlessDamaged } from '../../system/damaged-files.ts';
 import { explainError, hasCode } from '../../system/errors.ts';
@@ -35,12 +35,15 @@ export interface UnfinishedSearch {
 }
 
 /** A command of wtx that works anywhere in the repository. */
-export function wtInRepository({ project: { repo }, here }: UnfinishedSearch, ...words: string[]): string {
+export function repositoryCommandLine(
+  { project: { repo }, here }: UnfinishedSearch,
+  ...words: string[]
+): string {
   return commandLine('wt', here?.commonDir === repo.commonDir ? null : repo.mainPath, words);
 }
 
 /** A command that has to run in one worktree. */
-export function inWorktree(
+export function worktreeCommandLine(
   { here }: UnfinishedSearch,
   path: string,
   program: 'wt' | 'git',
@@ -55,8 +58,8 @@ export async function isAnyLockHeld({ project }: UnfinishedSearch, ...names: str
   return false;
 }
 
-export function isOwnFolder({ project: { repo } }: UnfinishedSearch, path: string): boolean {
-  return path === repo.mainPath || faultOf(repo.commonDir, path) === null;
+export function isSearchedFolderOurs({ project: { repo } }: UnfinishedSearch, path: string): boolean {
+  return path === repo.mainPath || findFolderFault(repo.commonDir, path) === null;
 }
 
 /** Looks at each subject by itself, so that one whose file cannot be read hides no other. */

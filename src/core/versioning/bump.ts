@@ -4,23 +4,23 @@ import { changeTree, compareTrees } from '../../git/trees.ts';
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
 import type { Settings } from '../settings/schema/settings-schema.ts';
-import { matching } from '../review/path-kinds.ts';
-import { isNewer, isVersion, nextVersion, type Signals } from './next-version.ts';
-import { changesFor, readVersionFiles, type StoredFile } from './tree-versions.ts';
+import { globMatcher } from '../review/path-kinds.ts';
+import { isNewerVersion, isVersion, nextVersion, type VersionSignals } from './next-version.ts';
+import { storeWithVersion, readVersionFiles, type CommittedVersionFile } from './tree-versions.ts';
 import { withVersion } from './version-file.ts';
 
-type Rule = Settings['workflow']['versioning'][number];
+type VersioningRule = Settings['workflow']['versioning'][number];
 
-export interface Merge {
+export interface MergeToVersion {
   /** The target's tip, and the tree that merging the branch into it gives. */
   tip: string;
   tree: string;
-  signals: Signals;
+  signals: VersionSignals;
   /** The versions that wtx has written on this branch before. Any other is a person's choice. */
   earlier: readonly string[];
 }
 
-export interface Bump {
+export interface VersionBump {
   from: string;
   /** The same as `from` where an earlier bump is taken back. */
   to: string;
@@ -36,7 +36,11 @@ export function versionsBumpedBy({ body }: Pick<Commit, 'body'>): string[] {
 }
 
 /** The version that each rule's files should land with. It changes nothing. */
-export async function planBumps(cwd: string, rules: readonly Rule[], merge: Merge): Promise<Bump[]> {
+export async function planBumps(
+  cwd: string,
+  rules: readonly VersioningRule[],
+  merge: MergeToVersion,
+): Promise<VersionBump[]> {
   const [changes, sides] = await Promise.all([
     compareTrees(cwd, merge.tip, merge.tree),
     Promise.all(rules.map((rule) => readSides(cwd, rule, merge))),
@@ -46,15 +50,15 @@ export async function planBumps(cwd: string, rules: readonly Rule[], merge: Merg
   );
   const changed = changes.map(({ path }) => path).filter((path) => !onlyBumped.includes(path));
 
-  const bumps = new Map<string, Bump>();
+  const bumps = new Map<string, VersionBump>();
   for (const { rule, before, after } of sides) {
-    const isCalledFor = changed.some(matching(rule.when));
+    const isCalledFor = changed.some(globMatcher(rule.when));
     if (isCalledFor) refuseUnlessVersioned(rule, after);
     const [from, present] = [before[0]?.version, after[0]?.version];
     // A package that the branch itself adds lands with the version that it was given.
     if (!from || !present || !isVersion(from) || !(isCalledFor || merge.earlier.includes(present))) continue;
     const next = isCalledFor ? nextVersion(from, merge.signals) : from;
-    const to = !merge.earlier.includes(present) && isNewer(present, from) ? present : next;
+    const to = !merge.earlier.includes(present) && isNewerVersion(present, from) ? present : next;
     const key = after[0]?.path ?? '';
     if (to === from && present === from) continue;
     if (isCalledFor || !bumps.has(key)) bumps.set(key, { from, to, files: rule.files });
@@ -66,22 +70,26 @@ export async function planBumps(cwd: string, rules: readonly Rule[], merge: Merg
 export async function applyBumps(
   worktreePath: string,
   tree: string,
-  bumps: readonly Bump[],
+  bumps: readonly VersionBump[],
 ): Promise<string> {
   let bumped = tree;
   for (const { files, to } of bumps) {
-    const changes = await changesFor(worktreePath, await readVersionFiles(worktreePath, bumped, files), to);
+    const changes = await storeWithVersion(
+      worktreePath,
+      await readVersionFiles(worktreePath, bumped, files),
+      to,
+    );
     if (changes.length > 0) bumped = await changeTree(worktreePath, bumped, changes);
   }
   return bumped;
 }
 
 /** The bumps that would take wtx's own earlier ones on a branch back to the versions at its fork point. */
-export async function planUnbumps(
+export async function planBumpReverts(
   cwd: string,
-  rules: readonly Rule[],
-  { tip: fork, tree, earlier }: Omit<Merge, 'signals'>,
-): Promise<Bump[]> {
+  rules: readonly VersioningRule[],
+  { tip: fork, tree, earlier }: Omit<MergeToVersion, 'signals'>,
+): Promise<VersionBump[]> {
   const sides = await Promise.all(rules.map((rule) => readSides(cwd, rule, { tip: fork, tree })));
   return sides.flatMap(({ rule, before, after }) => {
     const [from, to] = [after[0]?.version, before[0]?.version];
@@ -91,9 +99,9 @@ export async function planUnbumps(
 
 async function readSides(
   cwd: string,
-  rule: Rule,
-  { tip, tree }: Pick<Merge, 'tip' | 'tree'>,
-): Promise<{ rule: Rule; before: StoredFile[]; after: StoredFile[] }> {
+  rule: VersioningRule,
+  { tip, tree }: Pick<MergeToVersion, 'tip' | 'tree'>,
+): Promise<{ rule: VersioningRule; before: CommittedVersionFile[]; after: CommittedVersionFile[] }> {
   const [before, after] = await Promise.all([
     readVersionFiles(cwd, tip, rule.files),
     readVersionFiles(cwd, tree, rule.files),
@@ -101,11 +109,11 @@ async function readSides(
   return { rule, before, after };
 }
 
-function isSameButForVersion(first: StoredFile, second: StoredFile): boolean {
+function isSameButForVersion(first: CommittedVersionFile, second: CommittedVersionFile): boolean {
   return first.path === second.path && withVersion(first, '') === withVersion(second, '');
 }
 
-function refuseUnlessVersioned({ files }: Rule, found: readonly StoredFile[]): void {
+function refuseUnlessVersioned({ files }: VersioningRule, found: readonly CommittedVersionFile[]): void {
   for (const path of files) {
     const version = found.find((file) => file.path === posix.normalize(path))?.version;
     if (version && isVersion(version)) continue;

@@ -3,7 +3,7 @@ import type { FileDiff } from '../../git/diff.ts';
 import { plural, printable, singleLine } from '../../system/text.ts';
 import { mentionsTicket } from '../contracts/ticket-ids.ts';
 import { summariseDescription } from '../branches/naming.ts';
-import { COMMIT_TYPES, type Writing } from '../../workflows/commit/message-writer.ts';
+import { COMMIT_TYPES, type WriterAnswer } from '../../workflows/commit/message-writer.ts';
 
 const CONVENTIONAL = new RegExp(`^(${COMMIT_TYPES.join('|')})(\\([^()]+\\))?!?: \\S`);
 const ATTRIBUTION =
@@ -14,11 +14,11 @@ export function isConventional(message: string): boolean {
   return CONVENTIONAL.test(message);
 }
 
-export function subjectOf(message: string): string {
+export function subjectOfMessage(message: string): string {
   return message.split('\n', 1).join('').trim();
 }
 
-export function namingTicket(message: string, ticket: string | null): string {
+export function withTicketInSubject(message: string, ticket: string | null): string {
   const text = message.trim();
   return ticket === null || mentionsTicket(text, ticket)
     ? text
@@ -26,17 +26,21 @@ export function namingTicket(message: string, ticket: string | null): string {
 }
 
 /** The model gives the parts and code gives the form, so the result is conventional whatever it wrote. */
-export function writtenMessage({ type, scope, summary, body }: Writing): string {
+export function formatCommitMessage({ type, scope, summary, body }: WriterAnswer): string {
   const area = scope !== null && /^[\w./-]{1,30}$/.test(scope) ? `(${scope})` : '';
   const lines = printable(body)
     .split('\n')
     .filter((line) => !ATTRIBUTION.test(line));
-  return `${type}${area}: ${asSummary(subjectOf(summary))}\n\n${lines.join('\n').trim()}`.trim();
+  return `${type}${area}: ${asSummary(subjectOfMessage(summary))}\n\n${lines.join('\n').trim()}`.trim();
 }
 
 /** With no model: the type from the branch's prefix, and the words from the ticket, else from the files. */
-export function derivedMessage(branch: string, title: string | null, files: readonly FileDiff[]): string {
-  const type = typeOfBranch(branch);
+export function deriveCommitMessage(
+  branch: string,
+  title: string | null,
+  files: readonly FileDiff[],
+): string {
+  const type = commitTypeOfBranch(branch);
   if (title !== null && asSummary(title) !== '') {
     return `${type ?? summariseDescription(title).type}: ${asSummary(title)}`;
   }
@@ -48,7 +52,7 @@ export function derivedMessage(branch: string, title: string | null, files: read
 }
 
 /** The kind of change that a prefix such as `fix/` names. */
-export function typeOfBranch(branch: string): (typeof COMMIT_TYPES)[number] | null {
+export function commitTypeOfBranch(branch: string): (typeof COMMIT_TYPES)[number] | null {
   const name = branch.replace(/^feature\//, 'feat/').replace(/^(bug|hot)fix\//, 'fix/');
   return COMMIT_TYPES.find((type) => name.startsWith(`${type}/`)) ?? null;
 }

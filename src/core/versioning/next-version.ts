@@ -3,10 +3,10 @@ import inc from 'semver/functions/inc.js';
 import valid from 'semver/functions/valid.js';
 
 const LEVELS = ['major', 'minor', 'patch', 'none'] as const;
-type Level = (typeof LEVELS)[number];
+type BumpLevel = (typeof LEVELS)[number];
 
 /** What has a say in the next version, strongest first. */
-export interface Signals {
+export interface VersionSignals {
   milestone: string | null;
   /** The request's description, then the commit messages, newest first. */
   texts: readonly string[];
@@ -20,7 +20,7 @@ export function isVersion(text: string): boolean {
 }
 
 /** The version that follows `current`, which is the target's. A milestone that it has reached already has no say. */
-export function nextVersion(current: string, signals: Signals): string {
+export function nextVersion(current: string, signals: VersionSignals): string {
   const named = signals.milestone
     ?.trim()
     .replace(/^v/i, '')
@@ -31,11 +31,11 @@ export function nextVersion(current: string, signals: Signals): string {
   return inc(current, level === 'major' && current.startsWith('0.') ? 'minor' : level) ?? current;
 }
 
-export function isNewer(version: string, than: string): boolean {
+export function isNewerVersion(version: string, than: string): boolean {
   return isVersion(version) && gt(version, than);
 }
 
-function levelOf({ texts, branch }: Signals): Level {
+function levelOf({ texts, branch }: VersionSignals): BumpLevel {
   const written = DIRECTIVE.exec(texts.join('\n'))?.[1]?.toLowerCase();
   const prefix = /^[a-z]+(?=[/_-])/.exec(branch.toLowerCase())?.[0] ?? '';
   if (written !== undefined) return LEVELS.find((level) => level === written) ?? 'patch';

@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
 import { findFilesInTree, readBlobs } from '../../git/objects.ts';
 import { storeEdit, type TreeChange } from '../../git/trees.ts';
-import { locateVersions, lockPathsFor, withVersion, type LocatedFile } from './version-file.ts';
+import { locateVersions, lockFilePathsFor, withVersion, type LocatedVersionFile } from './version-file.ts';
 
-export interface StoredFile extends LocatedFile {
+export interface CommittedVersionFile extends LocatedVersionFile {
   mode: string;
 }
 
@@ -12,9 +12,9 @@ export async function readVersionFiles(
   cwd: string,
   tree: string,
   files: readonly string[],
-): Promise<StoredFile[]> {
+): Promise<CommittedVersionFile[]> {
   const named = files.map((file) => posix.normalize(file));
-  const paths = [...new Set([...named, ...named.flatMap(lockPathsFor)])];
+  const paths = [...new Set([...named, ...named.flatMap(lockFilePathsFor)])];
   const entries = await findFilesInTree(cwd, tree, paths);
   const blobs = await readBlobs(cwd, entries, ({ oid }) => oid);
   const located = locateVersions(
@@ -24,9 +24,9 @@ export async function readVersionFiles(
 }
 
 /** Stores the files as they are at `version`, and returns those that differ. */
-export function changesFor(
+export function storeWithVersion(
   cwd: string,
-  files: readonly StoredFile[],
+  files: readonly CommittedVersionFile[],
   version: string,
 ): Promise<TreeChange[]> {
   const changes = files

@@ -1,10 +1,15 @@
 import { posix } from 'node:path';
 import { bytePathOf } from '../../system/byte-paths.ts';
 import { badUsage } from '../../system/errors.ts';
-import type { Owner, Span, VersionFormat } from './formats/version-format.ts';
-import { jsonManifest, marketplace, packageJson, packageLock } from './formats/json.ts';
-import { gradle, plainVersion, setupCfg } from './formats/plain-text.ts';
-import { cargoLock, cargoToml, pyproject, uvLock } from './formats/toml.ts';
+import type { VersionedPackage, VersionSpan, VersionFormat } from './formats/version-format.ts';
+import {
+  jsonManifestFormat,
+  marketplaceFormat,
+  packageJsonFormat,
+  packageLockFormat,
+} from './formats/json.ts';
+import { gradleFormat, versionTxtFormat, setupCfgFormat } from './formats/plain-text.ts';
+import { cargoLockFormat, cargoTomlFormat, pyprojectFormat, uvLockFormat } from './formats/toml.ts';
 
 /** `content` has one character a byte, so that no encoding can be damaged. */
 export interface VersionFile {
@@ -12,28 +17,28 @@ export interface VersionFile {
   content: string;
 }
 
-export interface LocatedFile extends VersionFile {
-  spans: Span[];
+export interface LocatedVersionFile extends VersionFile {
+  spans: VersionSpan[];
   /** Null if the file holds none. */
   version: string | null;
 }
 
 const FORMATS: readonly [RegExp, VersionFormat][] = [
-  [/^package\.json$/, packageJson],
-  [/^(package-lock|npm-shrinkwrap)\.json$/, packageLock],
-  [/^marketplace\.json$/, marketplace],
-  [/\.jsonc?$/, jsonManifest],
-  [/^Cargo\.toml$/, cargoToml],
-  [/^Cargo\.lock$/, cargoLock],
-  [/^pyproject\.toml$/, pyproject],
-  [/^uv\.lock$/, uvLock],
-  [/^setup\.cfg$/, setupCfg],
-  [/\.gradle(\.kts)?$/, gradle],
-  [/^version(\.txt)?$/i, plainVersion],
+  [/^package\.json$/, packageJsonFormat],
+  [/^(package-lock|npm-shrinkwrap)\.json$/, packageLockFormat],
+  [/^marketplace\.json$/, marketplaceFormat],
+  [/\.jsonc?$/, jsonManifestFormat],
+  [/^Cargo\.toml$/, cargoTomlFormat],
+  [/^Cargo\.lock$/, cargoLockFormat],
+  [/^pyproject\.toml$/, pyprojectFormat],
+  [/^uv\.lock$/, uvLockFormat],
+  [/^setup\.cfg$/, setupCfgFormat],
+  [/\.gradle(\.kts)?$/, gradleFormat],
+  [/^version(\.txt)?$/i, versionTxtFormat],
 ];
 
 /** Finds the version in each of the files of one rule. */
-export function locateVersions(files: readonly VersionFile[]): LocatedFile[] {
+export function locateVersions(files: readonly VersionFile[]): LocatedVersionFile[] {
   const manifests = files.flatMap((file) => {
     const name = formatOf(file.path).nameIn?.(parseable(file));
     const version = name === undefined ? null : locate(file, []).version;
@@ -54,19 +59,19 @@ export function locateVersions(files: readonly VersionFile[]): LocatedFile[] {
 }
 
 /** The file's content with the version's characters changed, and no other byte. */
-export function withVersion({ content, spans }: LocatedFile, version: string): string {
+export function withVersion({ content, spans }: LocatedVersionFile, version: string): string {
   return spans
     .toSorted((a, b) => b.start - a.start)
     .reduce((text, { start, end }) => text.slice(0, start) + version + text.slice(end), content);
 }
 
 /** Where a manifest's lock file may be. */
-export function lockPathsFor(path: string): string[] {
+export function lockFilePathsFor(path: string): string[] {
   const folders = path.split('/').map((_, depth, parts) => parts.slice(0, depth));
   return (formatOf(path).locks ?? []).flatMap((lock) => folders.map((folder) => posix.join(...folder, lock)));
 }
 
-function locate(file: VersionFile, owners: readonly Owner[]): LocatedFile {
+function locate(file: VersionFile, owners: readonly VersionedPackage[]): LocatedVersionFile {
   const spans = formatOf(file.path).locate(parseable(file), owners);
   return { ...file, spans, version: spans[0] ? file.content.slice(spans[0].start, spans[0].end) : null };
 }

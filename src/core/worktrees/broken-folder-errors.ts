@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { RepositoryLocation } from '../../git/last-location.ts';
-import { listFolders, type FolderFault, type ListedFolder } from '../../git/worktree-links.ts';
+import { listLinkedFolders, type FolderFault, type ListedFolder } from '../../git/worktree-links.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { badUsage, refused, type WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
@@ -9,11 +9,14 @@ type FaultyFolder = Pick<Worktree, 'path' | 'branch'> & { fault: FolderFault };
 
 /** Refuses a folder that is there but is not this repository's worktree. What a missing one means is the caller's to say. */
 export function refuseUnlessOwnFolder(repo: RepositoryLocation, { path, branch, fault }: Worktree): void {
-  if (fault !== null && fault !== 'gone') throw folderRefusal(repo, { path, branch, fault });
+  if (fault !== null && fault !== 'gone') throw brokenFolderRefusal(repo, { path, branch, fault });
 }
 
 /** Says why a listed folder cannot be used, and how to put that right. */
-export function folderRefusal(repo: RepositoryLocation, { path, branch, fault }: FaultyFolder): WtxError {
+export function brokenFolderRefusal(
+  repo: RepositoryLocation,
+  { path, branch, fault }: FaultyFolder,
+): WtxError {
   switch (fault) {
     case 'gone':
       return refused('worktree_missing', `The worktree at ${path} is not there.`, {
@@ -53,7 +56,7 @@ export function strayFolderRefusal(path: string, listed: ListedFolder | undefine
 
 /** Git's own command would also take over each listed folder that is another repository's. */
 function relinkCommand({ commonDir, mainPath }: RepositoryLocation, path: string): string {
-  const folders = listFolders(commonDir);
+  const folders = listLinkedFolders(commonDir);
   const adminDir = folders.find((folder) => folder.path === path)?.adminDir;
   if (adminDir === undefined || folders.every(({ fault }) => fault !== 'foreign'))
     return `git -C ${shellWord(mainPath)} worktree repair`;

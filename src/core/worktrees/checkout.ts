@@ -17,17 +17,17 @@ export interface DraftIndex {
 }
 
 /** Writes a tree's files into a worktree that was added without any. */
-export async function checkOut(project: Project, path: string, tree: string): Promise<DraftIndex> {
+export async function checkOutFiles(project: Project, path: string, tree: string): Promise<DraftIndex> {
   // A run that was killed just after adding the worktree has not linked them.
   await linkGitCryptKeys(project.repo, gitDirOf(path));
-  const index = await draftIndexOf(path);
-  if ((await listDirectory(path)).length > 1) await setAsideDiffering(project, path, tree, index.env);
+  const index = await startDraftIndex(path);
+  if ((await listDirectory(path)).length > 1) await setAsideEditedFiles(project, path, tree, index.env);
   await checkOutTree(path, tree, index.env, project.repo.config);
   return index;
 }
 
 /** Empty, whatever a killed run left in its place. */
-export async function draftIndexOf(path: string): Promise<DraftIndex> {
+export async function startDraftIndex(path: string): Promise<DraftIndex> {
   const gitDir = gitDirOf(path);
   const draft = join(gitDir, 'index.wtx');
   await Promise.all([draft, `${draft}.lock`].map((file) => rm(file, { force: true })));
@@ -58,7 +58,12 @@ export async function runPostCheckoutHook({ repo, ui }: Project, worktree: Workt
 }
 
 /** After a checkout was cut short, a file that differs and is not merely half written was edited since. */
-async function setAsideDiffering({ ui }: Project, path: string, tree: string, env: Variables): Promise<void> {
+async function setAsideEditedFiles(
+  { ui }: Project,
+  path: string,
+  tree: string,
+  env: Variables,
+): Promise<void> {
   for (const name of await listFilesDifferingFromTree(path, tree, env)) {
     const file = join(path, name);
     if (await isCutShort(path, bytePathOf(name), `${tree}:${name}`)) continue;

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { Worktree } from '../../git/worktrees.ts';
-import type { Run } from '../operations/runner.ts';
-import { dataKeyOf } from '../branches/record.ts';
+import type { SavedRun } from '../operations/runner.ts';
+import { branchDataKey } from '../branches/record.ts';
 
 const trees = z.object({ index: z.string(), files: z.string() });
 
@@ -24,11 +24,11 @@ const schema = z.object({
   changes: carriedChanges.nullable(),
 });
 
-export type Trees = z.infer<typeof trees>;
+export type WorktreeTrees = z.infer<typeof trees>;
 export type CarriedChanges = z.infer<typeof carriedChanges>;
 /** It exists from just before a worktree is made until its set-up is complete. */
 export type CreationState = z.infer<typeof schema>;
 
-export function creationRun(worktree: Pick<Worktree, 'path' | 'branch'>): Run<CreationState> {
-  return { command: 'create', subject: dataKeyOf(worktree), format: { version: 1, schema } };
+export function creationRun(worktree: Pick<Worktree, 'path' | 'branch'>): SavedRun<CreationState> {
+  return { command: 'create', subject: branchDataKey(worktree), format: { version: 1, schema } };
 }

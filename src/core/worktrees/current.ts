@@ -11,7 +11,7 @@ export interface CurrentWorktree extends WorktreeFacts {
   base: string | null;
 }
 
-export async function currentWorktree(project: Project): Promise<CurrentWorktree> {
+export async function describeCurrentWorktree(project: Project): Promise<CurrentWorktree> {
   const worktree = await resolveWorktree(project);
   const { path, branch, head, isMain } = worktree;
   const record = await readRecord(project.repo, worktree);

@@ -3,7 +3,7 @@ import { branchRef } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
 import { withLock } from '../../system/lock.ts';
-import { isRunning, readAgent } from '../agents/agent-status.ts';
+import { isAgentRunning, readAgentStatus } from '../agents/agent-status.ts';
 import { branchDataPath, lockPath } from '../storage/data-paths.ts';
 import type { Project } from '../project/project.ts';
 import { moveBranchData, readBranchRecord, readRecords, writeRecord } from '../branches/record.ts';
@@ -11,14 +11,18 @@ import { moveBranchData, readBranchRecord, readRecords, writeRecord } from '../b
 const RENAMED_FROM = /^Branch: renamed refs\/heads\/(\S+) to /;
 
 /** After `git branch -m`, brings what is stored under the branch's old name to the new one. */
-export async function followRename({ repo, dryRun }: Project, { path, branch }: Worktree): Promise<void> {
+export async function followBranchRename(
+  { repo, dryRun }: Project,
+  { path, branch }: Worktree,
+): Promise<void> {
   if (dryRun || branch === null || (await exists(branchDataPath(repo, branch)))) return;
   const history = await readReflog(repo.commonDir, branchRef(branch));
   for (const former of history.flatMap(({ message }) => RENAMED_FROM.exec(message)?.[1] ?? [])) {
     await withLock(lockPath(repo, 'worktrees'), async () => {
       const record = await readBranchRecord(repo, former);
       // A running agent keeps writing to the folder that it was given.
-      if (record?.path !== path || isRunning(await readAgent(repo, { path, branch: former }))) return;
+      if (record?.path !== path || isAgentRunning(await readAgentStatus(repo, { path, branch: former })))
+        return;
       for (const child of await readRecords(repo)) {
         if (child.base === former) await writeRecord(repo, { ...child, base: branch });
       }

@@ -1,10 +1,10 @@
-import { homeOf } from '../../git/main-checkout.ts';
+import { mainCheckoutPath } from '../../git/main-checkout.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { failed, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { runShell } from '../../system/process.ts';
 import type { Settings } from '../settings/schema/settings-schema.ts';
-import { mayRun, TRUST_HINT } from '../settings/trust.ts';
+import { confirmCommandsTrusted, TRUST_HINT } from '../settings/trust.ts';
 import type { Project } from '../project/project.ts';
 import { prepareEnvironment } from './environment/isolate-dependencies.ts';
 import { readRecord } from '../branches/record.ts';
@@ -28,7 +28,7 @@ export async function runHooks(
     return 'untrusted';
   }
   try {
-    await refuseUntrusted(project, commands);
+    await refuseUntrustedCommands(project, commands);
     for (const command of commands) await runHook(project, name, command, worktree);
     return 'done';
   } catch (error) {
@@ -48,8 +48,8 @@ async function mayBeUntrusted({ repo }: Project, worktree: WorktreeFacts): Promi
   return (await unlessDamaged(isMarked)) ?? true;
 }
 
-export async function refuseUntrusted(project: Project, commands: readonly string[]): Promise<void> {
-  if (await mayRun(project, commands)) return;
+export async function refuseUntrustedCommands(project: Project, commands: readonly string[]): Promise<void> {
+  if (await confirmCommandsTrusted(project, commands)) return;
   throw refused('untrusted_commands', `The repository's commands are not trusted. ${TRUST_HINT}`);
 }
 
@@ -63,7 +63,7 @@ export async function runHook(
   const { repo, ui } = project;
   await prepareEnvironment(project, worktree);
   const { exitCode } = await runShell(command, {
-    cwd: (await exists(worktree.path)) ? worktree.path : await homeOf(repo),
+    cwd: (await exists(worktree.path)) ? worktree.path : await mainCheckoutPath(repo),
     env: worktreeVariables(repo, worktree),
     onOutput: (text) => ui.relay(text),
   });

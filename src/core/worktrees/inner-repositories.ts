@@ -1,18 +1,18 @@
 import { readdirSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
 import { gitDirOf } from '../../git/git-dir.ts';
-import { hasUniqueWork } from '../../git/unpushed-work.ts';
-import { childOf, onDisk, type BytePath } from '../../system/byte-paths.ts';
+import { hasUnpushedWork } from '../../git/unpushed-work.ts';
+import { joinBytePath, absoluteBytePath, type BytePath } from '../../system/byte-paths.ts';
 import { hasCode } from '../../system/errors.ts';
 import { exists, isWithin, listDirectory } from '../../system/files.ts';
 
 /** The folders at or below `folder` that have a `.git`. It follows no link. */
 export function findDotGits(root: string, folder: BytePath): BytePath[] {
-  const children = childrenOf(onDisk(root, folder));
+  const children = childrenOf(absoluteBytePath(root, folder));
   const own = children.some(({ name }) => name === '.git') ? [folder] : [];
   const below = children
     .filter((child) => child.isDirectory() && child.name !== '.git')
-    .flatMap(({ name }) => findDotGits(root, childOf(folder, name)));
+    .flatMap(({ name }) => findDotGits(root, joinBytePath(folder, name)));
   return [...own, ...below];
 }
 
@@ -28,7 +28,7 @@ export async function holdsUniqueWork(folder: string, worktreePath: string): Pro
     // Some caches hold an empty `.git`, only to stop git's search.
     if (gitDir === join(folder, '.git') && (await listDirectory(gitDir)).length === 0) return false;
     if (!isWithin(worktreePath, gitDir) || (await exists(join(gitDir, 'commondir')))) return true;
-    return (await listDirectory(join(gitDir, 'worktrees'))).length > 0 || (await hasUniqueWork(folder));
+    return (await listDirectory(join(gitDir, 'worktrees'))).length > 0 || (await hasUnpushedWork(folder));
   } catch (error) {
     if (hasCode(error, 'git_failed', 'EACCES')) return true;
     throw error;

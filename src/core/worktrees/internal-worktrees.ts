@@ -5,11 +5,16 @@ import { linkGitCryptKeys } from '../../git/git-crypt.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import type { Repository } from '../../git/repository.ts';
 import { withLock } from '../../system/lock.ts';
-import { removeTree } from '../../system/folders.ts';
+import { removeFolder } from '../../system/folders.ts';
 import { lockPath } from '../storage/data-paths.ts';
 
-/** Adds a detached worktree of wtx's own, with no files yet, and returns its admin folder. `lock` is from `ownLock`. */
-export function registerOwn(repo: Repository, path: string, commit: string, lock: string): Promise<string> {
+/** Adds a detached worktree of wtx's own, with no files yet, and returns its admin folder. `lock` is from `internalLockReason`. */
+export function registerInternalWorktree(
+  repo: Repository,
+  path: string,
+  commit: string,
+  lock: string,
+): Promise<string> {
   return withLock(lockPath(repo, 'worktrees'), async () => {
     await addLockedWorktree(repo, path, commit, lock);
     const adminDir = gitDirOf(path);
@@ -19,7 +24,7 @@ export function registerOwn(repo: Repository, path: string, commit: string, lock
 }
 
 /** Takes no lock, since waiting for one ends at Ctrl-C. Without `gitdir`, git already ignores the rest. */
-export async function unregisterOwn(adminDir: string): Promise<void> {
+export async function unregisterInternalWorktree(adminDir: string): Promise<void> {
   await rm(join(adminDir, 'gitdir'), { force: true });
-  await removeTree(adminDir);
+  await removeFolder(adminDir);
 }

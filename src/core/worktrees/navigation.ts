@@ -1,20 +1,24 @@
 import * as z from 'zod';
-import { homeOf } from '../../git/main-checkout.ts';
-import { readDocument, type Format } from '../../system/json-documents.ts';
+import { mainCheckoutPath } from '../../git/main-checkout.ts';
+import { readDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import type { Project } from '../project/project.ts';
-import { arrivalIn, lastMoveFile, MOVE_FORMAT_VERSION, saveMove } from './shell-moves.ts';
+import { arrivalDirectory, lastMoveFile, MOVE_FORMAT_VERSION, saveShellMove } from './shell-moves.ts';
 
 const schema = z.object({ from: z.string(), to: z.string() });
-const format: Format<z.infer<typeof schema>> = { version: MOVE_FORMAT_VERSION, schema, disposable: true };
+const format: DocumentFormat<z.infer<typeof schema>> = {
+  version: MOVE_FORMAT_VERSION,
+  schema,
+  disposable: true,
+};
 
 /** Moves the shell to a worktree, and into the same subdirectory as now if that worktree has it. */
 export function enterWorktree(project: Project, path: string): void {
   if (project.dryRun) return;
-  project.ui.moveShell(arrivalIn(path, project.repo.currentPath, project.cwd));
-  rememberMove(project, path);
+  project.ui.moveShell(arrivalDirectory(path, project.repo.currentPath, project.cwd));
+  rememberShellMove(project, path);
 }
 
-/** In a bare repository, `homeOf` gives a better `path` than the default. */
+/** In a bare repository, `mainCheckoutPath` gives a better `path` than the default. */
 export function goHome(project: Project, path = project.repo.mainPath): { path: string } {
   if (!project.dryRun) project.ui.moveShell(path);
   return { path };
@@ -22,16 +26,16 @@ export function goHome(project: Project, path = project.repo.mainPath): { path: 
 
 /** Sends the shell home from a worktree that is about to go, which may be a bare repository's home itself. */
 export async function leaveWorktree(project: Project, path: string): Promise<void> {
-  const home = await homeOf(project.repo);
+  const home = await mainCheckoutPath(project.repo);
   goHome(project, home === path ? project.repo.mainPath : home);
 }
 
-export function rememberMove({ repo, dryRun }: Project, to: string): void {
-  if (!dryRun && repo.currentPath !== null) saveMove(repo, repo.currentPath, to);
+export function rememberShellMove({ repo, dryRun }: Project, to: string): void {
+  if (!dryRun && repo.currentPath !== null) saveShellMove(repo, repo.currentPath, to);
 }
 
 /** Where the last move began or, for a shell that is there now, where it led. */
-export async function previousPath(project: Project): Promise<string | null> {
+export async function previousWorktreePath(project: Project): Promise<string | null> {
   const move = await readDocument(lastMoveFile(project.repo), format);
   return move && (move.from === project.repo.currentPath ? move.to : move.from);
 }

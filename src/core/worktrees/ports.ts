@@ -1,7 +1,7 @@
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
 import { failed, hasCode } from '../../system/errors.ts';
-import { dataKeyOf, readRecords, writeRecord, type WorktreeRecord } from '../branches/record.ts';
+import { branchDataKey, readRecords, writeRecord, type WorktreeRecord } from '../branches/record.ts';
 
 const FIRST_PORT = 10_000;
 const BLOCK_SIZE = 10;
@@ -32,9 +32,9 @@ export async function choosePort(repo: Repository, key: string): Promise<number>
 
 /** Stores a record, on another block if its own was taken meanwhile. Call it under the `worktrees` lock. */
 export async function claimPort(repo: Repository, wanted: WorktreeRecord): Promise<WorktreeRecord> {
-  const key = dataKeyOf(wanted);
+  const key = branchDataKey(wanted);
   const isTaken = (await readRecords(repo)).some(
-    (other) => other.port === wanted.port && dataKeyOf(other) !== key,
+    (other) => other.port === wanted.port && branchDataKey(other) !== key,
   );
   const record = isTaken ? { ...wanted, port: await choosePort(repo, key) } : wanted;
   await writeRecord(repo, record);

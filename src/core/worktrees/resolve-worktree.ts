@@ -2,13 +2,13 @@ import { resolve } from 'node:path';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { badUsage, type WtxError } from '../../system/errors.ts';
 import { canonicalPath } from '../../system/files.ts';
-import { nearest } from '../../system/text.ts';
+import { closestMatch } from '../../system/text.ts';
 import { expandHome } from '../../system/user-directories.ts';
 import type { Project } from '../project/project.ts';
 import { mentionsTicket, parseTicketId } from '../contracts/ticket-ids.ts';
 import { refuseUnlessOwnFolder } from './broken-folder-errors.ts';
 import { readRecords, recordFor } from '../branches/record.ts';
-import { followRename } from './follow-branch-rename.ts';
+import { followBranchRename } from './follow-branch-rename.ts';
 
 /** The worktree that a target names or, with no target, the one the command runs in. */
 export async function resolveWorktree(project: Project, target?: string): Promise<Worktree> {
@@ -19,7 +19,7 @@ export async function resolveWorktree(project: Project, target?: string): Promis
       : await findWorktree(project, worktrees, target);
   if (found) {
     refuseUnlessOwnFolder(project.repo, found);
-    await followRename(project, found);
+    await followBranchRename(project, found);
     return found;
   }
   if (target !== undefined) throw noSuchWorktree(target, worktrees);
@@ -43,12 +43,12 @@ export async function findWorktree(
     (id && (await findTicketWorktree(project, worktrees, id)));
   if (named) return named;
   if (target === '') return null;
-  const path = await typedPath(project, target);
+  const path = await resolveTypedPath(project, target);
   return worktrees.find((worktree) => worktree.path === path) ?? null;
 }
 
 /** A path from the command line, as git would print it. */
-export function typedPath({ cwd }: Project, path: string): Promise<string> {
+export function resolveTypedPath({ cwd }: Project, path: string): Promise<string> {
   return canonicalPath(resolve(cwd, expandHome(path)));
 }
 
@@ -70,7 +70,7 @@ export async function findTicketWorktree(
 }
 
 export function noSuchWorktree(target: string, worktrees: readonly Worktree[]): WtxError {
-  const similar = nearest(
+  const similar = closestMatch(
     target,
     worktrees.flatMap(({ branch }) => branch ?? []),
   );

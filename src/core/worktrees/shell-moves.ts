@@ -8,7 +8,7 @@ import { dataPath } from '../storage/data-paths.ts';
 export const MOVE_FORMAT_VERSION = 1;
 
 /** Where a shell in `cwd`, which is inside the worktree `from`, arrives in `to`: in the same subdirectory, if it has it. */
-export function arrivalIn(to: string, from: string | null, cwd: string): string {
+export function arrivalDirectory(to: string, from: string | null, cwd: string): string {
   const subdirectory = from === null ? '' : relative(from, cwd);
   if (subdirectory.split('/').includes('..')) return to;
   try {
@@ -23,7 +23,7 @@ export function lastMoveFile(repo: Pick<Repository, 'commonDir'>): string {
 }
 
 /** Notes a move for `switch -`. False if a newer wtx wrote the file there, and so it was left alone. */
-export function saveMove(repo: Pick<Repository, 'commonDir'>, from: string, to: string): boolean {
+export function saveShellMove(repo: Pick<Repository, 'commonDir'>, from: string, to: string): boolean {
   if (from === to) return true;
   mkdirSync(dataPath(repo), { recursive: true, mode: 0o700 });
   return replaceJson(lastMoveFile(repo), MOVE_FORMAT_VERSION, { from, to });

@@ -3,16 +3,16 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { adminDirNamed } from '../../git/admin-dir.ts';
 import { readGitConfig } from '../../git/config.ts';
 import { checkOutHead, type DisposableCheckout } from '../../git/disposable-checkout.ts';
-import { ownLock } from '../../git/internal-worktrees.ts';
+import { internalLockReason } from '../../git/internal-worktrees.ts';
 import type { Repository } from '../../git/repository.ts';
-import { sealed, withoutHooks } from '../../git/disable-hooks.ts';
+import { withoutBranchCode, withoutHooks } from '../../git/disable-hooks.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { listDirectory, readText } from '../../system/files.ts';
-import { identify, isAlive } from '../../system/liveness.ts';
+import { identifyProcess, isAlive } from '../../system/liveness.ts';
 import { withLock } from '../../system/lock.ts';
 import { withScratchFolder } from '../../system/scratch-folder.ts';
 import { lockPath } from '../storage/data-paths.ts';
-import { registerOwn, unregisterOwn } from './internal-worktrees.ts';
+import { registerInternalWorktree, unregisterInternalWorktree } from './internal-worktrees.ts';
 
 export interface TemporaryWorktree extends DisposableCheckout {
   /** For an agent that works there, since it starts git by itself. */
@@ -20,7 +20,7 @@ export interface TemporaryWorktree extends DisposableCheckout {
 }
 
 const KIND = 'temporary';
-const OWNER = new RegExp(`^${ownLock(KIND)} (\\d+)-(\\d*)$`, 'm');
+const OWNER = new RegExp(`^${internalLockReason(KIND)} (\\d+)-(\\d*)$`, 'm');
 
 /**
  * Lends a detached worktree at `commit`, and removes it whatever happens. It is sealed: nothing of the commit runs, and
@@ -34,16 +34,21 @@ export function withTemporaryWorktree<T>(
 ): Promise<T> {
   return withScratchFolder(async (folder) => {
     const path = join(folder, repo.name);
-    const { pid, startedAt } = identify(process.pid);
+    const { pid, startedAt } = identifyProcess(process.pid);
     let adminDir: string | undefined;
     try {
-      adminDir = await registerOwn(repo, path, commit, ownLock(KIND, `${pid}-${startedAt ?? ''}`));
-      const env = toRun ? withoutHooks() : sealed(await readGitConfig(path));
+      adminDir = await registerInternalWorktree(
+        repo,
+        path,
+        commit,
+        internalLockReason(KIND, `${pid}-${startedAt ?? ''}`),
+      );
+      const env = toRun ? withoutHooks() : withoutBranchCode(await readGitConfig(path));
       const worktree = { path, env, pinnedEnv: { ...env, GIT_DIR: adminDir, GIT_WORK_TREE: path } };
       await checkOutHead(worktree);
       return await work(worktree);
     } finally {
-      if (adminDir !== undefined) await unregisterOwn(adminDir);
+      if (adminDir !== undefined) await unregisterInternalWorktree(adminDir);
     }
   });
 }
@@ -59,7 +64,7 @@ export async function sweepTemporaryWorktrees(repo: Repository): Promise<void> {
       // A worktree that someone has moved out of its scratch folder keeps its files.
       if (basename(folder).startsWith(`wtx-scratch-${pid}-`))
         await rm(folder, { recursive: true, force: true });
-      await unregisterOwn(adminDir);
+      await unregisterInternalWorktree(adminDir);
     }
   });
 }

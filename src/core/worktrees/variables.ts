@@ -5,7 +5,7 @@ import type { Worktree } from '../../git/worktrees.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import type { Project } from '../project/project.ts';
-import { checkoutsFrom } from './environment/checkouts.ts';
+import { listCheckoutsFrom } from './environment/checkouts.ts';
 import { repointedVariables } from './environment/repoint-variables.ts';
 import { portOf } from './ports.ts';
 import { readRecord, ticketOf } from '../branches/record.ts';
@@ -29,7 +29,7 @@ export function worktreeVariables(
   // A hook runs in the main checkout while the worktree does not exist.
   const here = existsSync(path) ? path : repo.mainPath;
   return {
-    ...repointedVariables(checkoutsFrom(repo, here)),
+    ...repointedVariables(listCheckoutsFrom(repo, here)),
     WT_PATH: path,
     WT_BRANCH: branch ?? '',
     WT_MAIN: repo.mainPath,
@@ -42,7 +42,7 @@ export function worktreeVariables(
 }
 
 /** These facts hold no safety mark, so a worktree whose record is damaged still has them, and can be removed. */
-export async function factsOf(
+export async function readWorktreeFacts(
   project: Project,
   worktree: Pick<Worktree, 'path' | 'branch'>,
 ): Promise<WorktreeFacts> {

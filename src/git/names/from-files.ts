@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, realpathSync, type Dirent } from
 import { basename, dirname, join, resolve } from 'node:path';
 import { hasCode } from '../../system/errors.ts';
 import { gitDirOf } from '../git-dir.ts';
-import { isOwnLock } from '../internal-worktrees.ts';
+import { isInternalLockReason } from '../internal-worktrees.ts';
 import { NO_NAMES, type RepositoryNames } from './repository-names.ts';
 
 interface Checkout {
@@ -97,7 +97,7 @@ function linkedCheckouts(commonDir: string): Checkout[] {
     const gitDir = join(commonDir, 'worktrees', name);
     const dotGit = read(gitDir, 'gitdir');
     // Few are locked, and looking first is several times quicker than failing to read.
-    const isOwn = existsSync(join(gitDir, 'locked')) && isOwnLock(read(gitDir, 'locked'));
+    const isOwn = existsSync(join(gitDir, 'locked')) && isInternalLockReason(read(gitDir, 'locked'));
     if (dotGit === null || isOwn) return [];
     return [{ path: dirname(resolve(gitDir, dotGit)), gitDir }];
   });

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { registerSecret } from '../../system/secrets.ts';
 
-export interface Credentials {
+export interface DispatchCredentials {
   webhookSecret: string | null;
   token: string | null;
 }
@@ -10,7 +10,7 @@ export interface Credentials {
  * Takes them out of the environment, with the queue's URL. No program that wtx starts from then on inherits them:
  * an agent that held one could start more agents.
  */
-export function takeCredentials(): Credentials {
+export function takeDispatchCredentials(): DispatchCredentials {
   take('WTX_DISPATCH_QUEUE');
   const credentials = { webhookSecret: take('LINEAR_WEBHOOK_SECRET'), token: take('WTX_DISPATCH_TOKEN') };
   for (const secret of Object.values(credentials)) if (secret !== null) registerSecret(secret);

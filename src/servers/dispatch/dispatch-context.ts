@@ -1,8 +1,8 @@
-import { milliseconds } from '../../core/settings/schema/values.ts';
+import { durationMs } from '../../core/settings/schema/values.ts';
 import type { Context, TicketScope } from '../../core/project/project.ts';
-import type { Board } from '../../core/contracts/tracker-board.ts';
+import type { TrackerBoard } from '../../core/contracts/tracker-board.ts';
 import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
-import { directoryOf } from '../../git/main-checkout.ts';
+import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { registerSecret } from '../../system/secrets.ts';
 import { userPath } from '../../system/user-directories.ts';
@@ -10,7 +10,7 @@ import { embeddedQueue } from './queues/embedded-queue.ts';
 import type { JobQueue, QueueOptions } from './queues/queue.ts';
 
 /** The settings and the queue that every dispatch command works with. */
-export interface Desk {
+export interface DispatchContext {
   scope: TicketScope;
   queue: JobQueue;
   /** Other machines take its jobs. */
@@ -20,14 +20,17 @@ export interface Desk {
 const RETRY_DELAY_MS = 15_000;
 
 /** The caller closes the queue. */
-export async function openDesk(context: Context, queueFlag: string | undefined): Promise<Desk> {
+export async function openDispatchContext(
+  context: Context,
+  queueFlag: string | undefined,
+): Promise<DispatchContext> {
   const opened = await openTicketScope(context);
   // A server and its jobs outlast the worktree that it was started in.
-  const scope = { ...opened, cwd: opened.repo ? directoryOf(opened.repo) : opened.cwd };
+  const scope = { ...opened, cwd: opened.repo ? repositoryDirectory(opened.repo) : opened.cwd };
   const { queue, keep, lease } = scope.settings.dispatch;
   const options: QueueOptions = {
-    keepMs: milliseconds(keep),
-    leaseMs: milliseconds(lease),
+    keepMs: durationMs(keep),
+    leaseMs: durationMs(lease),
     retryDelayMs: RETRY_DELAY_MS,
     warn: (message) => scope.ui.warn(message),
   };
@@ -42,12 +45,12 @@ export async function openDesk(context: Context, queueFlag: string | undefined):
   };
 }
 
-export async function withDesk<T>(
+export async function withDispatchContext<T>(
   context: Context,
   queueFlag: string | undefined,
-  work: (desk: Desk) => Promise<T>,
+  work: (desk: DispatchContext) => Promise<T>,
 ): Promise<T> {
-  const desk = await openDesk(context, queueFlag);
+  const desk = await openDispatchContext(context, queueFlag);
   try {
     return await work(desk);
   } finally {
@@ -56,12 +59,12 @@ export async function withDesk<T>(
 }
 
 /** What Linear has said is remembered for as long as a `Ui` lives, and a server must not remember for ever. */
-export function afresh(scope: TicketScope): TicketScope {
+export function withEmptyTicketCache(scope: TicketScope): TicketScope {
   return { ...scope, ui: { ...scope.ui } };
 }
 
-export async function boardOf({ scope }: Desk): Promise<Board> {
-  const { board } = await scope.services.tracker(afresh(scope));
+export async function requireBoard({ scope }: DispatchContext): Promise<TrackerBoard> {
+  const { board } = await scope.services.tracker(withEmptyTicketCache(scope));
   if (board) return board;
   throw failed('linear_not_set_up', 'Dispatch cannot read the board, because Linear is not set up.', {
     hint: 'Set LINEAR_API_KEY, or sign in: wt auth linear',

@@ -4,19 +4,19 @@ import { failed, hasCode, messageOf } from '../../system/errors.ts';
 
 const LARGEST_BODY = 1024 * 1024;
 /** A client that dawdles is cut off, and only so many are let in. */
-const PATIENCE = { headersTimeout: 5000, requestTimeout: 10_000, connectionsCheckingInterval: 1000 };
+const TIMEOUTS = { headersTimeout: 5000, requestTimeout: 10_000, connectionsCheckingInterval: 1000 };
 const MOST_CONNECTIONS = 512;
 /** How long requests under way get to finish when the server stops. */
 const CLOSE_MS = 2000;
 
-export interface Reply {
+export interface HttpReply {
   status: number;
   body: object;
   headers?: Record<string, string>;
 }
 
 /** A request that will not be served. Its message goes to the client. */
-export class Refusal extends Error {
+export class HttpRefusal extends Error {
   constructor(
     readonly status: number,
     readonly code: string,
@@ -27,16 +27,16 @@ export class Refusal extends Error {
   }
 }
 
-export interface Listener {
+export interface HttpListener {
   url: string;
   close(): Promise<void>;
 }
 
-export async function listen(
+export async function listenHttp(
   { host, port }: { host: string; port: number },
-  answer: (request: IncomingMessage) => Promise<Reply>,
-): Promise<Listener> {
-  const server = createServer(PATIENCE, (request, response) => {
+  answer: (request: IncomingMessage) => Promise<HttpReply>,
+): Promise<HttpListener> {
+  const server = createServer(TIMEOUTS, (request, response) => {
     void answer(request).then(({ status, body, headers }) => {
       response.writeHead(status, { 'content-type': 'application/json', ...headers });
       response.end(`${JSON.stringify(body)}\n`);
@@ -55,8 +55,8 @@ export async function listen(
 }
 
 /** What is over the limit is thrown away as it comes. Hanging up instead could cost the client its reply. */
-export function readBody(request: IncomingMessage): Promise<Buffer> {
-  const tooLarge = new Refusal(413, 'body_too_large', 'The body is over 1 MB.');
+export function readHttpBody(request: IncomingMessage): Promise<Buffer> {
+  const tooLarge = new HttpRefusal(413, 'body_too_large', 'The body is over 1 MB.');
   if (Number(request.headers['content-length']) > LARGEST_BODY) return Promise.reject(tooLarge);
   return new Promise((resolve, reject) => {
     let chunks: Buffer[] = [];
@@ -68,7 +68,9 @@ export function readBody(request: IncomingMessage): Promise<Buffer> {
       reject(tooLarge);
     });
     request.on('end', () => resolve(Buffer.concat(chunks)));
-    request.on('error', () => reject(new Refusal(400, 'body_cut_short', 'The body did not arrive whole.')));
+    request.on('error', () =>
+      reject(new HttpRefusal(400, 'body_cut_short', 'The body did not arrive whole.')),
+    );
   });
 }
 

@@ -6,7 +6,7 @@ export const JOB_KINDS = ['plan', 'build'] as const;
 export type JobKind = (typeof JOB_KINDS)[number];
 
 /** What was asked for. It is checked on every read: its ID becomes a file name, and its ticket an argument. */
-export const jobRequest = z.object({
+export const jobSpecSchema = z.object({
   id: z.string().regex(/^[A-Z\d]+-\d+-[a-z]+-[\da-f]+$/),
   kind: z.enum(JOB_KINDS),
   ticket: z.string().refine((ticket) => parseTicketId(ticket) === ticket),
@@ -19,36 +19,36 @@ export const jobRequest = z.object({
   directory: z.string().nullable(),
   createdAt: z.iso.datetime(),
 });
-export type JobRequest = z.infer<typeof jobRequest>;
+export type JobSpec = z.infer<typeof jobSpecSchema>;
 
-export type Asked = Omit<JobRequest, 'id' | 'movedAt' | 'createdAt'>;
+export type NewJobOptions = Omit<JobSpec, 'id' | 'movedAt' | 'createdAt'>;
 
-export const outcome = z.object({
+export const jobOutcomeSchema = z.object({
   /** For scripts: `planned`, `in_review`, or an error's code. */
   code: z.string(),
   message: z.string(),
   /** Of the pull or merge request. */
   url: z.string().nullable(),
 });
-export type Outcome = z.infer<typeof outcome>;
+export type JobOutcome = z.infer<typeof jobOutcomeSchema>;
 
 /** What the worker says of a job. */
-export const jobReport = z.object({
+export const jobReportSchema = z.object({
   /** The machine that ran it last. */
   worker: z.string().nullable(),
   step: z.enum(['plan', 'implement', 'commit']).nullable(),
   tasks: z.object({ done: z.int(), total: z.int() }).nullable(),
   /** Of a job that waits to be tried again, why its last attempt failed. */
-  outcome: outcome.nullable(),
+  outcome: jobOutcomeSchema.nullable(),
 });
-export type JobReport = z.infer<typeof jobReport>;
+export type JobReport = z.infer<typeof jobReportSchema>;
 
-export const NOTHING_REPORTED: JobReport = { worker: null, step: null, tasks: null, outcome: null };
-export const CANCELLED: Outcome = { code: 'cancelled', message: 'It was cancelled.', url: null };
+export const EMPTY_JOB_REPORT: JobReport = { worker: null, step: null, tasks: null, outcome: null };
+export const CANCELLED_OUTCOME: JobOutcome = { code: 'cancelled', message: 'It was cancelled.', url: null };
 
-export const job = z.object({
-  ...jobRequest.shape,
-  ...jobReport.shape,
+export const dispatchJobSchema = z.object({
+  ...jobSpecSchema.shape,
+  ...jobReportSchema.shape,
   status: z.enum(['waiting', 'running', 'done', 'failed', 'cancelled']),
   /** Attempts that ended in an error that may pass. */
   retries: z.int(),
@@ -56,25 +56,25 @@ export const job = z.object({
   crashes: z.int(),
   finishedAt: z.iso.datetime().nullable(),
 });
-export type Job = z.infer<typeof job>;
+export type DispatchJob = z.infer<typeof dispatchJobSchema>;
 
 /** The same occasion always gives the same ID, which is how a queue knows a repeat. */
-export function requestFor(asked: Asked, occasion: string, movedAt: string | null = null): JobRequest {
+export function newJobSpec(asked: NewJobOptions, occasion: string, movedAt: string | null = null): JobSpec {
   const id = `${asked.ticket}-${asked.kind}-${digest(occasion).slice(0, 8)}`;
   return { id, ...asked, movedAt, createdAt: new Date().toISOString() };
 }
 
 /** Told from the ID, so that a queue need not read the other tickets' jobs. Given no ticket, every job is. */
-export function isJobOf(ticket: string | undefined, id: string): boolean {
+export function isJobOfTicket(ticket: string | undefined, id: string): boolean {
   return ticket === undefined || id.startsWith(`${ticket}-`);
 }
 
-export function isFinished({ status }: Pick<Job, 'status'>): boolean {
+export function isJobFinished({ status }: Pick<DispatchJob, 'status'>): boolean {
   return status !== 'waiting' && status !== 'running';
 }
 
 /** Oldest first. Of two from the same millisecond, the plan. */
-export function byAge(a: JobRequest, b: JobRequest): number {
+export function compareJobsByAge(a: JobSpec, b: JobSpec): number {
   return (
     Date.parse(a.createdAt) - Date.parse(b.createdAt) ||
     JOB_KINDS.indexOf(a.kind) - JOB_KINDS.indexOf(b.kind) ||
@@ -83,8 +83,11 @@ export function byAge(a: JobRequest, b: JobRequest): number {
 }
 
 /** A ticket's jobs run one at a time, in the order they came. */
-export function mustWait(wanted: JobRequest, jobs: readonly Job[]): boolean {
+export function mustWaitForEarlierJob(wanted: JobSpec, jobs: readonly DispatchJob[]): boolean {
   return jobs
     .filter(({ id, ticket }) => ticket === wanted.ticket && id !== wanted.id)
-    .some((other) => other.status === 'running' || (other.status === 'waiting' && byAge(other, wanted) < 0));
+    .some(
+      (other) =>
+        other.status === 'running' || (other.status === 'waiting' && compareJobsByAge(other, wanted) < 0),
+    );
 }

@@ -2,11 +2,11 @@ import { setTimeout } from 'node:timers/promises';
 import { messageOf } from '../../system/errors.ts';
 
 /** Waits, but no longer than until the signal aborts. */
-export async function pause(ms: number, signal: AbortSignal): Promise<void> {
+export async function sleepUnlessAborted(ms: number, signal: AbortSignal): Promise<void> {
   await setTimeout(ms, undefined, { signal }).catch(() => undefined);
 }
 
-interface Rhythm {
+interface RepeatOptions {
   everyMs: number;
   until: AbortSignal;
   /** Gets a failure, unless it is the same as the round before. The next round happens anyway. */
@@ -14,7 +14,10 @@ interface Rhythm {
 }
 
 /** Rounds never overlap. The first is at once. */
-export async function repeat(round: () => Promise<void>, { everyMs, until, onError }: Rhythm): Promise<void> {
+export async function repeatUntilAborted(
+  round: () => Promise<void>,
+  { everyMs, until, onError }: RepeatOptions,
+): Promise<void> {
   let lastFailure: string | null = null;
   while (!until.aborted) {
     const failure = await round().then(
@@ -23,6 +26,6 @@ export async function repeat(round: () => Promise<void>, { everyMs, until, onErr
     );
     if (failure !== null && failure !== lastFailure) onError(failure);
     lastFailure = failure;
-    await pause(everyMs, until);
+    await sleepUnlessAborted(everyMs, until);
   }
 }

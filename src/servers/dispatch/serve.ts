@@ -1,21 +1,21 @@
 import { once } from 'node:events';
-import { milliseconds } from '../../core/settings/schema/values.ts';
+import { durationMs } from '../../core/settings/schema/values.ts';
 import type { Context } from '../../core/project/project.ts';
 import { sameName } from '../../core/tickets/name-matching.ts';
 import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
-import { takeCredentials, type Credentials } from './credentials.ts';
-import type { Desk } from './dispatch-context.ts';
-import { listen, type Listener } from './http-server.ts';
-import { pause, repeat } from './repeat.ts';
-import { router, WEBHOOK_PATH } from './routes.ts';
-import { launch, type Service } from './service.ts';
+import { takeDispatchCredentials, type DispatchCredentials } from './credentials.ts';
+import type { DispatchContext } from './dispatch-context.ts';
+import { listenHttp, type HttpListener } from './http-server.ts';
+import { sleepUnlessAborted, repeatUntilAborted } from './repeat.ts';
+import { dispatchRouter, WEBHOOK_PATH } from './routes.ts';
+import { startService, type RunningService } from './service.ts';
 import { watchedStates } from './triggers/ticket-moves.ts';
-import { warnOfUnknownNames } from './triggers/check-board-names.ts';
-import { poll } from './triggers/poll.ts';
-import { checkFitForJobs, runJobs } from './worker.ts';
+import { warnOfUnknownBoardNames } from './triggers/check-board-names.ts';
+import { pollBoard } from './triggers/poll.ts';
+import { checkCanRunJobs, runJobs } from './worker.ts';
 
-export const DEFAULT_PORT = 4780;
+export const DEFAULT_DISPATCH_PORT = 4780;
 const LOOPBACK = '127.0.0.1';
 
 export interface ServeOptions {
@@ -25,7 +25,7 @@ export interface ServeOptions {
   poll: boolean;
 }
 
-export interface Serving {
+export interface DispatchServeResult {
   /** Null when it only polls. */
   url: string | null;
   webhookUrl: string | null;
@@ -39,33 +39,38 @@ export interface Serving {
 }
 
 /** Returns once it is up. It goes on until wtx is told to stop. */
-export function serve(context: Context, options: ServeOptions): Promise<Service<Serving>> {
-  return launch(context, options.queue, async (desk) => {
-    const credentials = takeCredentials();
-    const { host = LOOPBACK, port = DEFAULT_PORT } = options;
+export function serveDispatch(
+  context: Context,
+  options: ServeOptions,
+): Promise<RunningService<DispatchServeResult>> {
+  return startService(context, options.queue, async (desk) => {
+    const credentials = takeDispatchCredentials();
+    const { host = LOOPBACK, port = DEFAULT_DISPATCH_PORT } = options;
     const listens = !options.poll || options.port !== undefined || options.host !== undefined;
     await checkReadiness(desk, options, listens ? credentials : null);
     if (context.dryRun)
       return {
-        facts: factsOf(desk, options, credentials, listens ? `http://${host}:${port}` : null),
+        facts: describeServer(desk, options, credentials, listens ? `http://${host}:${port}` : null),
         duties: [],
       };
 
     if (options.poll) await pollFirst(desk);
-    const listener = listens ? await listen({ host, port }, await router(desk, credentials)) : null;
+    const listener = listens
+      ? await listenHttp({ host, port }, await dispatchRouter(desk, credentials))
+      : null;
     const duties = [
       ...(listener ? [closeOnStop(listener)] : []),
       ...(options.poll ? [keepPolling(desk)] : []),
       ...(desk.isShared ? [] : [runJobs(desk)]),
     ];
-    return { facts: factsOf(desk, options, credentials, listener?.url ?? null), duties };
+    return { facts: describeServer(desk, options, credentials, listener?.url ?? null), duties };
   });
 }
 
 async function checkReadiness(
-  desk: Desk,
+  desk: DispatchContext,
   options: ServeOptions,
-  credentials: Credentials | null,
+  credentials: DispatchCredentials | null,
 ): Promise<void> {
   if (credentials?.webhookSecret === null && credentials.token === null) {
     throw badUsage('secret_missing', 'Dispatch does not listen without a secret.', {
@@ -80,38 +85,42 @@ async function checkReadiness(
   if (first === undefined && options.poll)
     throw badUsage('bad_settings', 'dispatch.states names no state to poll.');
   const fromBoard = options.poll || Boolean(credentials?.webhookSecret);
-  if (!desk.isShared) await checkFitForJobs(desk, { fromBoard });
-  if (fromBoard) await warnOfUnknownNames(desk);
+  if (!desk.isShared) await checkCanRunJobs(desk, { fromBoard });
+  if (fromBoard) await warnOfUnknownBoardNames(desk);
 }
 
 /** A wrong key stops the server now. An outage does not: a laptop may well start offline. */
-async function pollFirst(desk: Desk): Promise<void> {
+async function pollFirst(desk: DispatchContext): Promise<void> {
   try {
-    await poll(desk);
+    await pollBoard(desk);
   } catch (error) {
     if (!hasCode(error, 'tracker_unavailable')) throw error;
     desk.scope.ui.warn(messageOf(error));
   }
 }
 
-async function keepPolling(desk: Desk): Promise<void> {
+async function keepPolling(desk: DispatchContext): Promise<void> {
   const { settings, ui } = desk.scope;
-  const everyMs = milliseconds(settings.dispatch.poll_interval);
-  await pause(everyMs, interruption);
-  await repeat(() => poll(desk), { everyMs, until: interruption, onError: (message) => ui.warn(message) });
+  const everyMs = durationMs(settings.dispatch.poll_interval);
+  await sleepUnlessAborted(everyMs, interruption);
+  await repeatUntilAborted(() => pollBoard(desk), {
+    everyMs,
+    until: interruption,
+    onError: (message) => ui.warn(message),
+  });
 }
 
-async function closeOnStop(listener: Listener): Promise<void> {
+async function closeOnStop(listener: HttpListener): Promise<void> {
   if (!interruption.aborted) await once(interruption, 'abort');
   await listener.close();
 }
 
-function factsOf(
-  desk: Desk,
+function describeServer(
+  desk: DispatchContext,
   options: ServeOptions,
-  { webhookSecret }: Credentials,
+  { webhookSecret }: DispatchCredentials,
   url: string | null,
-): Serving {
+): DispatchServeResult {
   const { states, teams, people } = desk.scope.settings.dispatch;
   const webhookUrl = url === null || webhookSecret === null ? null : `${url}${WEBHOOK_PATH}`;
   const { name: queue } = desk.queue;

@@ -1,20 +1,20 @@
 import type { Context } from '../../core/project/project.ts';
-import { openDesk, type Desk } from './dispatch-context.ts';
+import { openDispatchContext, type DispatchContext } from './dispatch-context.ts';
 
 /** Something that is up and running. */
-export interface Service<Facts> {
+export interface RunningService<Facts> {
   facts: Facts;
   /** Settles once it has been told to stop, and has. */
   stopped: Promise<void>;
 }
 
 /** Keeps the queue open for as long as any of the duties lasts. */
-export async function launch<Facts>(
+export async function startService<Facts>(
   context: Context,
   queueFlag: string | undefined,
-  begin: (desk: Desk) => Promise<{ facts: Facts; duties: Promise<void>[] }>,
-): Promise<Service<Facts>> {
-  const desk = await openDesk(context, queueFlag);
+  begin: (desk: DispatchContext) => Promise<{ facts: Facts; duties: Promise<void>[] }>,
+): Promise<RunningService<Facts>> {
+  const desk = await openDispatchContext(context, queueFlag);
   try {
     const { facts, duties } = await begin(desk);
     return {

@@ -2,13 +2,13 @@ import type { Context } from '../../core/project/project.ts';
 import { deliverWaitingWrites } from '../../core/tickets/read-and-write.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
-import { takeCredentials } from './credentials.ts';
-import { afresh, boardOf, type Desk } from './dispatch-context.ts';
-import { repeat } from './repeat.ts';
+import { takeDispatchCredentials } from './credentials.ts';
+import { withEmptyTicketCache, requireBoard, type DispatchContext } from './dispatch-context.ts';
+import { repeatUntilAborted } from './repeat.ts';
 import { attemptJob } from './run/attempt.ts';
-import { launch, type Service } from './service.ts';
+import { startService, type RunningService } from './service.ts';
 
-export interface Working {
+export interface DispatchWorkerResult {
   queue: string;
   parallel: number;
 }
@@ -17,25 +17,28 @@ export interface Working {
 const DELIVER_MS = 60_000;
 
 /** Returns once it is connected. It goes on until wtx is told to stop. */
-export function startWorker(context: Context, queueFlag: string | undefined): Promise<Service<Working>> {
-  return launch(context, queueFlag, async (desk) => {
-    takeCredentials();
+export function startWorker(
+  context: Context,
+  queueFlag: string | undefined,
+): Promise<RunningService<DispatchWorkerResult>> {
+  return startService(context, queueFlag, async (desk) => {
+    takeDispatchCredentials();
     if (!desk.isShared) {
       throw badUsage('queue_missing', 'A worker takes its jobs from Redis, and no queue is named.', {
         hint: 'Name one with --queue redis://host:6379. On one machine, wt dispatch serve runs the jobs itself.',
       });
     }
-    await checkFitForJobs(desk, { fromBoard: true });
+    await checkCanRunJobs(desk, { fromBoard: true });
     const facts = { queue: desk.queue.name, parallel: desk.scope.settings.dispatch.parallel };
     return { facts, duties: context.dryRun ? [] : [runJobs(desk)] };
   });
 }
 
-export async function runJobs({ scope, queue }: Desk): Promise<void> {
+export async function runJobs({ scope, queue }: DispatchContext): Promise<void> {
   const { parallel } = scope.settings.dispatch;
   await Promise.all([
     queue.work((job, attempt) => attemptJob(scope, job, attempt), { parallel, signal: interruption }),
-    repeat(() => deliverWaitingWrites(afresh(scope)), {
+    repeatUntilAborted(() => deliverWaitingWrites(withEmptyTicketCache(scope)), {
       everyMs: DELIVER_MS,
       until: interruption,
       onError: (message) => scope.ui.warn(message),
@@ -44,14 +47,17 @@ export async function runJobs({ scope, queue }: Desk): Promise<void> {
 }
 
 /** A process that lacks one of these would take every job and fail it. */
-export async function checkFitForJobs(desk: Desk, { fromBoard }: { fromBoard: boolean }): Promise<void> {
+export async function checkCanRunJobs(
+  desk: DispatchContext,
+  { fromBoard }: { fromBoard: boolean },
+): Promise<void> {
   const { scope } = desk;
   if (scope.repo === null && scope.settings.teams.length === 0) {
     throw badUsage('not_a_repository', `Jobs need a repository, and ${scope.cwd} is not inside one.`, {
       hint: 'Go to a clone, name one with -C <dir>, or map ticket prefixes to clones under `teams` in your settings.',
     });
   }
-  if (fromBoard) await boardOf(desk);
+  if (fromBoard) await requireBoard(desk);
   const agent = await scope.services.agent(scope);
   if (await agent.isInstalled()) return;
   throw failed('agent_missing', `Jobs need Claude Code, and ${scope.settings.agent.command} was not found.`, {

@@ -1,5 +1,5 @@
 /** Cuts text into pages that add up to it, at the end of a line where one is near. */
-export function paginate(text: string, size: number): string[] {
+export function paginateText(text: string, size: number): string[] {
   const pages: string[] = [];
   let start = 0;
   while (text.length - start > size) {

@@ -16,12 +16,18 @@ interface ToolDefinition<Input> {
   run: (context: Context, input: Input) => Promise<string>;
 }
 
-export type Tool = (server: McpServer, base: Context) => void;
+export type McpTool = (server: McpServer, base: Context) => void;
 
 /** An installer can print thousands of lines, and an agent pays for each. */
 const LONGEST_NOTES = 2000;
 
-export function tool<Input>({ name, description, readOnly, input, run }: ToolDefinition<Input>): Tool {
+export function defineMcpTool<Input>({
+  name,
+  description,
+  readOnly,
+  input,
+  run,
+}: ToolDefinition<Input>): McpTool {
   return (server, base) => {
     const config = { description, inputSchema: input, annotations: { readOnlyHint: readOnly } };
     server.registerTool(name, config, (values) => answer(base, (context) => run(context, values)));

@@ -3,9 +3,9 @@ import { openProject } from '../../core/project/project.ts';
 import { requireTicketId } from '../../core/contracts/ticket-ids.ts';
 import { createWorktree } from '../../workflows/create/create.ts';
 import { describeWorktrees, type WorktreeSummary } from '../../workflows/list/summaries.ts';
-import { tool, type Tool } from './tool.ts';
+import { defineMcpTool, type McpTool } from './tool.ts';
 
-const list = tool({
+const list = defineMcpTool({
   name: 'list_worktrees',
   description: "List this repository's worktrees, each with its branch, path, ticket and stage.",
   readOnly: true,
@@ -13,7 +13,7 @@ const list = tool({
   run: async (context) => (await describeWorktrees(await openProject(context))).map(worktreeLine).join('\n'),
 });
 
-const create = tool({
+const create = defineMcpTool({
   name: 'create_worktree',
   description: 'Make a worktree for a new or existing branch, or reopen the one it has, and get its path.',
   readOnly: false,
@@ -33,7 +33,7 @@ const create = tool({
   },
 });
 
-export const worktreeTools: readonly Tool[] = [list, create];
+export const worktreeTools: readonly McpTool[] = [list, create];
 
 function worktreeLine({
   branch,

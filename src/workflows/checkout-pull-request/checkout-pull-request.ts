@@ -7,42 +7,42 @@ import { moveRef, setRef } from '../../git/write-refs.ts';
 import { hasCode } from '../../system/errors.ts';
 import { withLock } from '../../system/lock.ts';
 import { lockPath } from '../../core/storage/data-paths.ts';
-import { chooseRequest } from '../../core/forge/choose-pull-request.ts';
-import { fetchRequestHead } from '../../core/forge/fetch-pull-request.ts';
-import type { ChangeRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { FORGE_WORDS, requestLabel, type ForgeSite } from '../../core/forge/detect.ts';
+import { choosePullRequest } from '../../core/forge/choose-pull-request.ts';
+import { fetchPullRequestHead } from '../../core/forge/fetch-pull-request.ts';
+import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
+import { FORGE_WORDS, pullRequestLabel, type ForgeSite } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
 import { planned } from '../../core/operations/runner.ts';
 import { createWorktree, type OpenedWorktree } from '../create/create.ts';
 import { enterWorktree } from '../../core/worktrees/navigation.ts';
 import { readRecords, type WorktreeRecord } from '../../core/branches/record.ts';
 
-export interface RequestOptions {
+export interface CheckoutPullRequestOptions {
   /** Answers whether a fork's code may get secrets and run its set-up. */
   trust?: boolean;
   install?: boolean;
 }
 
-export interface OpenedRequest extends Omit<OpenedWorktree, 'path' | 'port'> {
+export interface CheckoutPullRequestResult extends Omit<OpenedWorktree, 'path' | 'port'> {
   /** Null only in a dry run, for a commit that has not been fetched. */
   path: string | null;
   port: number | null;
-  request: Pick<ChangeRequest, 'number' | 'url' | 'title' | 'state' | 'head' | 'fromFork'>;
+  request: Pick<PullRequest, 'number' | 'url' | 'title' | 'state' | 'head' | 'fromFork'>;
 }
 
 /** `wt pr` and `wt mr`: from a request to a shell in a worktree at its head. */
-export async function openRequest(
+export async function checkoutPullRequest(
   project: Project,
   reference: string | undefined,
-  options: RequestOptions,
-): Promise<OpenedRequest> {
+  options: CheckoutPullRequestOptions,
+): Promise<CheckoutPullRequestResult> {
   const forge = await project.services.forge(project);
-  const chosen = await chooseRequest(project.ui, forge, reference);
-  const request = project.dryRun ? chosen : await fetchRequestHead(project, forge, chosen);
+  const chosen = await choosePullRequest(project.ui, forge, reference);
+  const request = project.dryRun ? chosen : await fetchPullRequestHead(project, forge, chosen);
   const { site } = forge;
   const { number, url, title, state, head, fromFork, base } = request;
   const summary = { number, url, title, state, head, fromFork };
-  project.ui.note(`${requestLabel(site, number)} ${title}${state === 'open' ? '' : ` (${state})`}`);
+  project.ui.note(`${pullRequestLabel(site, number)} ${title}${state === 'open' ? '' : ` (${state})`}`);
 
   const { branch, record } = await localBranchFor(project, site, request);
   if (project.dryRun && (await resolveCommit(project.repo.commonDir, head)) === null) {
@@ -60,7 +60,7 @@ export async function openRequest(
     };
   }
   const isTrusted = !fromFork || (await askForTrust(project, request, record, options.trust));
-  if (!project.dryRun) await catchUp(project, branch, head);
+  if (!project.dryRun) await fastForwardLocalBranch(project, branch, head);
   const opened = await createWorktree(project, {
     branch,
     base,
@@ -68,7 +68,7 @@ export async function openRequest(
     install: options.install,
     ...(fromFork && { forkRequest: number, untrusted: !isTrusted }),
   });
-  if (!project.dryRun) await follow(project, branch, site.remote, request);
+  if (!project.dryRun) await trackPullRequestHead(project, branch, site.remote, request);
   enterWorktree(project, opened.path);
   return { ...opened, request: summary };
 }
@@ -77,7 +77,7 @@ export async function openRequest(
 async function localBranchFor(
   { repo }: Project,
   site: ForgeSite,
-  { fromFork, branch, number }: ChangeRequest,
+  { fromFork, branch, number }: PullRequest,
 ): Promise<{ branch: string; record?: WorktreeRecord }> {
   if (!fromFork) return { branch };
   const [records, refs] = await Promise.all([readRecords(repo), listRefs(repo.commonDir, 'refs/heads')]);
@@ -96,7 +96,7 @@ async function localBranchFor(
 /** Asked once for a branch. `--yes` is no answer, since this hands the user's secrets to a stranger's code. */
 async function askForTrust(
   { ui, dryRun }: Project,
-  { author }: ChangeRequest,
+  { author }: PullRequest,
   record: WorktreeRecord | undefined,
   answer: boolean | undefined,
 ): Promise<boolean> {
@@ -107,7 +107,7 @@ async function askForTrust(
 }
 
 /** Moves an existing local branch forward to the request's head, and never over any work. */
-async function catchUp({ repo, ui }: Project, branch: string, head: string): Promise<void> {
+async function fastForwardLocalBranch({ repo, ui }: Project, branch: string, head: string): Promise<void> {
   const cwd = repo.commonDir;
   const tip = await resolveCommit(cwd, branchRef(branch));
   if (tip === null || tip === head) return;
@@ -139,11 +139,11 @@ async function catchUp({ repo, ui }: Project, branch: string, head: string): Pro
 }
 
 /** So that `git pull` brings the request's later commits. An upstream that the user chose stays. */
-async function follow(
+async function trackPullRequestHead(
   { repo }: Project,
   branch: string,
   remote: string,
-  request: ChangeRequest,
+  request: PullRequest,
 ): Promise<void> {
   if (request.state !== 'open') return;
   const cwd = repo.commonDir;

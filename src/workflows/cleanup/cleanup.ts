@@ -1,16 +1,21 @@
 import { primaryRemote, upstreamOf } from '../../git/remotes.ts';
 import { refused } from '../../system/errors.ts';
-import { nameSome, plural } from '../../system/text.ts';
+import { joinTruncated, plural } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
 import type { StepReport } from '../../core/operations/runner.ts';
-import { findTarget } from '../../core/branches/base-branch.ts';
+import { findTargetBranch } from '../../core/branches/base-branch.ts';
 import { refreshFromRemote } from '../../core/branches/refresh-from-remote.ts';
-import { goes, judgeWorktrees, keptBecause, type Verdict } from './judge-worktrees.ts';
-import { removeWorktree, resumeRemoval, type Removal } from '../remove/remove.ts';
+import {
+  isCleanupCandidate,
+  judgeWorktrees,
+  reasonFromRefusal,
+  type CleanupVerdict,
+} from './judge-worktrees.ts';
+import { removeWorktree, resumeRemoval, type RemovalResult } from '../remove/remove.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
-import { newEntryId } from '../../core/trash/trash-entry.ts';
-import { findEntries } from '../../core/trash/find-entries.ts';
-import { tidyInBackground } from '../../core/trash/expire-and-shrink.ts';
+import { newTrashEntryId } from '../../core/trash/trash-entry.ts';
+import { findTrashEntries } from '../../core/trash/find-entries.ts';
+import { tidyTrashInBackground } from '../../core/trash/expire-and-shrink.ts';
 
 export interface CleanupOptions {
   /** Also offers worktrees that have been idle for this long. */
@@ -20,7 +25,7 @@ export interface CleanupOptions {
   endAgent?: boolean;
 }
 
-export interface Cleaned {
+export interface CleanupResult {
   /** Branch names, or the path of a worktree that had none. */
   removed: string[];
   kept: { branch: string | null; path: string; reason: string; detail: string }[];
@@ -31,21 +36,23 @@ export interface Cleaned {
 export async function cleanUp(
   project: Project,
   { staleMs, fetch = true, endAgent }: CleanupOptions = {},
-): Promise<Cleaned> {
+): Promise<CleanupResult> {
   if (!project.dryRun) await sweepTemporaryWorktrees(project.repo);
-  const removals: Removal[] = [];
-  const unfinished = (await findEntries(project)).filter(({ phase }) => phase === 'removing');
+  const removals: RemovalResult[] = [];
+  const unfinished = (await findTrashEntries(project)).filter(({ phase }) => phase === 'removing');
   for (const entry of unfinished) removals.push(await resumeRemoval(project, entry));
-  if (fetch && !project.dryRun) await fetchTarget(project);
+  if (fetch && !project.dryRun) await fetchTargetBranch(project);
 
   const verdicts = await judgeWorktrees(project, { staleMs: staleMs ?? null, askForge: fetch, endAgent });
-  const chosen = await choose(project, verdicts.filter(goes));
+  const chosen = await chooseWorktrees(project, verdicts.filter(isCleanupCandidate));
   const kept = verdicts
     .filter((verdict) => !chosen.includes(verdict))
     .map((verdict) =>
-      goes(verdict) ? { ...verdict, reason: 'declined', detail: 'you chose to keep it' } : verdict,
+      isCleanupCandidate(verdict)
+        ? { ...verdict, reason: 'declined', detail: 'you chose to keep it' }
+        : verdict,
     );
-  const batch = unfinished[0]?.batch ?? newEntryId();
+  const batch = unfinished[0]?.batch ?? newTrashEntryId();
   for (const { worktree, reason } of chosen) {
     try {
       const removal = await removeWorktree(project, worktree, {
@@ -56,13 +63,13 @@ export async function cleanUp(
       removals.push(removal);
       if (removal.ignored.length > 0)
         project.ui.note(
-          `With ${worktree.branch ?? worktree.path} go its ignored files: ${nameSome(removal.ignored)}`,
+          `With ${worktree.branch ?? worktree.path} go its ignored files: ${joinTruncated(removal.ignored)}`,
         );
     } catch (error) {
-      kept.push({ worktree, ...keptBecause(error) });
+      kept.push({ worktree, ...reasonFromRefusal(error) });
     }
   }
-  tidyInBackground(project);
+  tidyTrashInBackground(project);
   return {
     removed: removals.flatMap(({ branch, path }) => branch ?? path ?? []),
     kept: kept.map(({ worktree: { branch, path }, reason, detail }) => ({ branch, path, reason, detail })),
@@ -71,18 +78,21 @@ export async function cleanUp(
 }
 
 /** A merge on the forge shows only in the remote's copy of the branch. */
-async function fetchTarget(project: Project): Promise<void> {
+async function fetchTargetBranch(project: Project): Promise<void> {
   const { config } = project.repo;
-  const { branch } = await findTarget(project);
+  const { branch } = await findTargetBranch(project);
   const [primary, upstream] = [primaryRemote(config)?.name, upstreamOf(config, branch)];
   if (primary !== undefined) await refreshFromRemote(project, primary, [branch]);
   if (upstream !== null && upstream.remote !== primary)
     await refreshFromRemote(project, upstream.remote, [upstream.branch]);
 }
 
-async function choose({ ui, dryRun, assumeYes }: Project, candidates: Verdict[]): Promise<Verdict[]> {
+async function chooseWorktrees(
+  { ui, dryRun, assumeYes }: Project,
+  candidates: CleanupVerdict[],
+): Promise<CleanupVerdict[]> {
   if (candidates.length === 0 || dryRun || assumeYes) return candidates;
-  const labelOf = ({ worktree, detail }: Verdict): string =>
+  const labelOf = ({ worktree, detail }: CleanupVerdict): string =>
     `${worktree.branch ?? worktree.path} (${detail})`;
   if (ui.interactive && candidates.some(({ reason }) => reason === 'stale')) {
     const choices = candidates.map((value) => ({

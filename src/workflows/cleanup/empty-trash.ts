@@ -2,48 +2,51 @@ import { refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
 import { runSteps, STATELESS, type StepReport } from '../../core/operations/runner.ts';
-import { discardEntry, sweepDiscarded } from '../../core/trash/discard.ts';
+import { discardTrashEntry, sweepDiscardedEntries } from '../../core/trash/discard.ts';
 import {
-  listEntries,
-  nameOf,
-  readEntry,
-  subjectOf,
+  listTrashEntries,
+  trashEntryName,
+  readTrashEntry,
+  trashEntrySubject,
   withTrashLock,
-  type Entry,
+  type TrashEntry,
 } from '../../core/trash/trash-entry.ts';
-import { isAtRest } from '../../core/trash/expire-and-shrink.ts';
+import { isFullyInTrash } from '../../core/trash/expire-and-shrink.ts';
 
-export interface Emptied {
+export interface EmptyTrashResult {
   /** What can no longer be undone. */
   purged: string[];
   steps: StepReport[];
 }
 
 /** The one removal that cannot be undone. */
-export async function emptyTrash(project: Project): Promise<Emptied> {
+export async function emptyTrash(project: Project): Promise<EmptyTrashResult> {
   const { repo, ui, dryRun } = project;
-  const all = await listEntries(project);
-  const entries = all.filter(isAtRest);
-  for (const entry of all.filter((entry) => !isAtRest(entry))) {
-    ui.warn(`${nameOf(entry)} is only partly in the trash, and stays.`, `Bring it back: wt undo ${entry.id}`);
+  const all = await listTrashEntries(project);
+  const entries = all.filter(isFullyInTrash);
+  for (const entry of all.filter((entry) => !isFullyInTrash(entry))) {
+    ui.warn(
+      `${trashEntryName(entry)} is only partly in the trash, and stays.`,
+      `Bring it back: wt undo ${entry.id}`,
+    );
   }
   const message = `Delete ${plural(entries.length, 'entry', 'entries')} for good? This cannot be undone.`;
   if (
     entries.length > 0 &&
     !dryRun &&
-    !(await ui.confirm({ message, details: entries.map(describe), flag: '--yes' }))
+    !(await ui.confirm({ message, details: entries.map(describeEntry), flag: '--yes' }))
   ) {
     throw refused('declined', 'Nothing was deleted.');
   }
 
-  const purge = (entry: Entry): Promise<void> =>
-    withTrashLock(project, subjectOf(entry), async () => {
-      const current = await readEntry(repo, entry.id);
-      if (current !== null && isAtRest(current)) await discardEntry(repo, current);
+  const purge = (entry: TrashEntry): Promise<void> =>
+    withTrashLock(project, trashEntrySubject(entry), async () => {
+      const current = await readTrashEntry(repo, entry.id);
+      if (current !== null && isFullyInTrash(current)) await discardTrashEntry(repo, current);
     });
   const plan = entries.map((entry) => ({
     name: 'purge',
-    title: `Delete ${describe(entry)} for good`,
+    title: `Delete ${describeEntry(entry)} for good`,
     run: () => purge(entry),
   }));
   const { steps } = await runSteps(
@@ -52,16 +55,18 @@ export async function emptyTrash(project: Project): Promise<Emptied> {
     {},
     plan,
   );
-  const remains = dryRun ? [] : await sweepDiscarded(repo);
+  const remains = dryRun ? [] : await sweepDiscardedEntries(repo);
   for (const { details, hint } of remains)
     ui.warn(
       `These stay in the trash, since you may not delete them: ${details.join(', ')}`,
       hint ?? undefined,
     );
-  return { purged: entries.map(nameOf), steps };
+  return { purged: entries.map(trashEntryName), steps };
 }
 
-function describe(entry: Entry): string {
+function describeEntry(entry: TrashEntry): string {
   const changes = entry.worktree?.changes;
-  return changes ? `${nameOf(entry)} (${plural(changes, 'uncommitted change')})` : nameOf(entry);
+  return changes
+    ? `${trashEntryName(entry)} (${plural(changes, 'uncommitted change')})`
+    : trashEntryName(entry);
 }

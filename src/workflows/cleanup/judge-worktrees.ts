@@ -7,21 +7,21 @@ import type { FolderFault } from '../../git/worktree-links.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { WtxError } from '../../system/errors.ts';
 import { formatDuration, plural } from '../../system/text.ts';
-import { requestsIfReachable } from '../../core/forge/branch-pull-requests.ts';
+import { pullRequestsIfReachable } from '../../core/forge/branch-pull-requests.ts';
 import type { Project } from '../../core/project/project.ts';
 import { permanentBranches } from '../../core/branches/base-branch.ts';
-import { standingsOf, type Standing } from '../../core/branches/integration.ts';
+import { withIntegrationStatus, type IntegrationStatus } from '../../core/branches/integration.ts';
 import { readRecords } from '../../core/branches/record.ts';
 import { refuseBareHome } from '../remove/bare-home.ts';
 import { refuseUncommitted, refuseUnlessRemovable } from '../remove/safety-checks.ts';
 import {
   isWorkingAgentRefusal,
-  lookForAgent,
+  findAgentToEnd,
   refuseUnattendedEnd,
-  type AgentOptions,
+  type EndAgentOptions,
 } from '../remove/running-processes.ts';
 
-export interface Verdict {
+export interface CleanupVerdict {
   worktree: Worktree;
   /** `merged` goes with its branch, and `stale` without. Any other is why it stays, as a code for scripts. */
   reason: string;
@@ -29,9 +29,9 @@ export interface Verdict {
   detail: string;
 }
 
-type Finding = Omit<Verdict, 'worktree'>;
+type CleanupReason = Omit<CleanupVerdict, 'worktree'>;
 
-const FAULTS: Readonly<Record<FolderFault, string>> = {
+const FOLDER_FAULT_DETAILS: Readonly<Record<FolderFault, string>> = {
   gone: 'its folder is missing, perhaps on a disk that is not mounted',
   unlinked: 'its folder has lost its .git file',
   orphaned: 'its .git file names a git directory that is gone',
@@ -42,14 +42,14 @@ const FAULTS: Readonly<Record<FolderFault, string>> = {
 export async function judgeWorktrees(
   project: Project,
   { staleMs, askForge, endAgent }: { staleMs: number | null; askForge: boolean; endAgent?: boolean },
-): Promise<Verdict[]> {
+): Promise<CleanupVerdict[]> {
   const { repo } = project;
   const [worktrees, records, permanent] = await Promise.all([
     listWorktrees(repo),
     readRecords(repo),
     permanentBranches(project),
   ]);
-  const standings = await standingsOf(
+  const standings = await withIntegrationStatus(
     project,
     worktrees.filter(({ isMain }) => !isMain),
     records,
@@ -60,18 +60,21 @@ export async function judgeWorktrees(
   );
   const vouchedFor = askForge ? await mergedOnForge(project, inDoubt) : new Set();
 
-  async function judge(worktree: Worktree & Standing): Promise<Finding> {
+  async function judge(worktree: Worktree & IntegrationStatus): Promise<CleanupReason> {
     if (worktree.fault !== null || worktree.isMissing)
-      return { reason: 'missing', detail: FAULTS[worktree.fault ?? 'gone'] };
+      return { reason: 'missing', detail: FOLDER_FAULT_DETAILS[worktree.fault ?? 'gone'] };
     if (permanent.includes(worktree.branch ?? ''))
       return { reason: 'base_branch', detail: 'it is a base or default branch' };
-    const byHistory = findingFor(
+    const byHistory = reasonFromHistory(
       vouchedFor.has(worktree) ? { ...worktree, integration: 'merged' } : worktree,
     );
     const finding =
-      byHistory.reason === 'merged' ? byHistory : ((await staleness(worktree, staleMs)) ?? byHistory);
+      byHistory.reason === 'merged' ? byHistory : ((await reasonIfStale(worktree, staleMs)) ?? byHistory);
     const isHeld = worktree.lock !== null || worktree.operation !== null;
-    return ((goes(finding) || isHeld) && (await obstacleIn(project, worktree, { endAgent }))) || finding;
+    return (
+      ((isCleanupCandidate(finding) || isHeld) && (await reasonIfRefused(project, worktree, { endAgent }))) ||
+      finding
+    );
   }
   return pLimit(2).map(standings, async (worktree) => ({ worktree, ...(await judge(worktree)) }));
 }
@@ -80,7 +83,7 @@ export async function judgeWorktrees(
 async function mergedOnForge(project: Project, worktrees: readonly Worktree[]): Promise<Set<Worktree>> {
   const cwd = project.repo.commonDir;
   const branches = worktrees.flatMap(({ branch }) => branch ?? []);
-  const requests = await requestsIfReachable(
+  const requests = await pullRequestsIfReachable(
     project,
     branches,
     'A branch that was merged on the forge may be missed',
@@ -95,19 +98,19 @@ async function mergedOnForge(project: Project, worktrees: readonly Worktree[]): 
   return merged;
 }
 
-export function goes({ reason }: Finding): boolean {
+export function isCleanupCandidate({ reason }: CleanupReason): boolean {
   return reason === 'merged' || reason === 'stale';
 }
 
 /** Turns a refusal into a reason to keep one worktree, so that the others still go. */
-export function keptBecause(error: unknown): Finding {
+export function reasonFromRefusal(error: unknown): CleanupReason {
   const isRefusal = error instanceof WtxError && (error.kind === 'refused' || error.code === 'hook_failed');
   if (!isRefusal) throw error;
   const wayOut = isWorkingAgentRefusal(error) ? ' To end it, add --end-agent' : '';
   return { reason: error.code, detail: error.message + wayOut };
 }
 
-function findingFor({ branch, integration, ahead }: Worktree & Standing): Finding {
+function reasonFromHistory({ branch, integration, ahead }: Worktree & IntegrationStatus): CleanupReason {
   if (branch === null) return { reason: 'detached', detail: 'it has no branch' };
   const details = {
     merged: 'merged',
@@ -118,7 +121,10 @@ function findingFor({ branch, integration, ahead }: Worktree & Standing): Findin
   return { reason: integration, detail: details[integration] };
 }
 
-async function staleness({ path, head }: Worktree, staleMs: number | null): Promise<Finding | null> {
+async function reasonIfStale(
+  { path, head }: Worktree,
+  staleMs: number | null,
+): Promise<CleanupReason | null> {
   if (staleMs === null || head === null) return null;
   const [reflog, committed] = await Promise.all([
     readReflog(gitDirOf(path), 'HEAD'),
@@ -130,17 +136,17 @@ async function staleness({ path, head }: Worktree, staleMs: number | null): Prom
     : { reason: 'stale', detail: `idle for ${formatDuration(idleMs)}; its branch stays` };
 }
 
-async function obstacleIn(
+async function reasonIfRefused(
   project: Project,
   worktree: Worktree,
-  options: AgentOptions,
-): Promise<Finding | null> {
+  options: EndAgentOptions,
+): Promise<CleanupReason | null> {
   try {
     await refuseBareHome(project, worktree);
     refuseUncommitted(await refuseUnlessRemovable(project, worktree));
-    refuseUnattendedEnd(project, worktree, await lookForAgent(project, worktree, options), options);
+    refuseUnattendedEnd(project, worktree, await findAgentToEnd(project, worktree, options), options);
     return null;
   } catch (error) {
-    return keptBecause(error);
+    return reasonFromRefusal(error);
   }
 }

@@ -1,15 +1,15 @@
-import { conflictedFiles } from '../../git/operation-in-progress.ts';
+import { listConflictedFiles } from '../../git/operation-in-progress.ts';
 import { resumeSubmoduleUpdate } from '../../git/submodules.ts';
 import { badUsage, refused } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
 import {
   mentionsTicket,
   parseTicketId,
-  prefixOf,
+  teamKeyOf,
   requireTicketId,
   ticketInBranch,
 } from '../../core/contracts/ticket-ids.ts';
-import { baseBranch, refNamesOf } from '../../core/branches/base-branch.ts';
+import { baseBranch, baseRefNames } from '../../core/branches/base-branch.ts';
 import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
 import { readRecord, ticketOf, type WorktreeRecord } from '../../core/branches/record.ts';
 import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
@@ -18,7 +18,7 @@ import { shippingFor, type Shipping } from '../../core/forge/ship-method.ts';
 import type { CommitOptions } from './options.ts';
 
 /** A worktree that may be committed in. */
-export interface Place extends WorktreeFacts {
+export interface CommitWorktree extends WorktreeFacts {
   branch: string;
   /** The branch that this one started from. */
   base: string;
@@ -30,7 +30,7 @@ export interface Place extends WorktreeFacts {
 }
 
 /** Refuses unless the current worktree is fit to commit in, and settles which ticket the work is for. */
-export async function guard(project: Project, options: CommitOptions): Promise<Place> {
+export async function checkCommitAllowed(project: Project, options: CommitOptions): Promise<CommitWorktree> {
   if (options.message?.trim() === '') {
     throw badUsage('empty_message', 'The commit message is empty.', { hint: 'Write one, or leave -m out.' });
   }
@@ -47,7 +47,10 @@ export async function guard(project: Project, options: CommitOptions): Promise<P
       hint: 'Make the first with git: git commit --allow-empty -m "chore: begin"',
     });
   }
-  const [conflicts, record] = await Promise.all([conflictedFiles(path), readRecord(project.repo, worktree)]);
+  const [conflicts, record] = await Promise.all([
+    listConflictedFiles(path),
+    readRecord(project.repo, worktree),
+  ]);
   refuseMidOperation(operation, conflicts);
   if (branch === null) {
     throw refused('detached', 'HEAD is on no branch.', { hint: 'Make one: git switch -c <branch>' });
@@ -61,11 +64,11 @@ export async function guard(project: Project, options: CommitOptions): Promise<P
       hint: 'Take the changes to a branch of their own: wt create <branch> --with-changes',
     });
   }
-  const shipping = await shippingOf(project, record);
+  const shipping = await chooseShipping(project, record);
   const ticket =
     options.ticket === undefined
-      ? ((await agreedTicket(project, branch, ticketOf(project, branch, record))) ??
-        ticketIn(options.message))
+      ? ((await resolveTicketMismatch(project, branch, ticketOf(project, branch, record))) ??
+        ticketInMessage(options.message))
       : requireTicketId(options.ticket);
   return {
     path,
@@ -73,14 +76,14 @@ export async function guard(project: Project, options: CommitOptions): Promise<P
     ticket,
     port: record?.port ?? null,
     base: record?.base ?? base,
-    baseRefs: refNamesOf(project.repo, record?.base ?? base, [record]),
+    baseRefs: baseRefNames(project.repo, record?.base ?? base, [record]),
     isMainline,
     shipping,
   };
 }
 
 /** A copy of a fork's branch is not ours to publish, and committing in it runs its gates and git hooks. */
-async function shippingOf(project: Project, record: WorktreeRecord | null): Promise<Shipping> {
+async function chooseShipping(project: Project, record: WorktreeRecord | null): Promise<Shipping> {
   if (record?.untrusted && !project.dryRun) {
     const message = "This is someone else's code. Run the gates and git's hooks on it?";
     const flag = `the code trusted first: wt pr ${record.forkRequest ?? '<number>'} --trust`;
@@ -106,13 +109,13 @@ function refuseMidOperation(operation: string | null, conflicts: readonly string
   }
 }
 
-async function agreedTicket(
+async function resolveTicketMismatch(
   project: Project,
   branch: string,
   recorded: string | null,
 ): Promise<string | null> {
   if (recorded === null || mentionsTicket(branch, recorded)) return recorded;
-  const named = ticketOf(project, branch, null) ?? ticketInBranch(branch, [prefixOf(recorded)]);
+  const named = ticketOf(project, branch, null) ?? ticketInBranch(branch, [teamKeyOf(recorded)]);
   if (named === null) return recorded;
   return project.ui.select({
     message: `This worktree was made for ${recorded}, but its branch names ${named}. Which is the commit for?`,
@@ -125,7 +128,7 @@ async function agreedTicket(
 }
 
 /** Only where wtx itself would put it, at the end of the subject: `UTF-8` elsewhere has the same shape. */
-function ticketIn(message = ''): string | null {
+function ticketInMessage(message = ''): string | null {
   const [subject = ''] = message.trim().split('\n');
   return parseTicketId(/\(([A-Z\d]+-\d+)\)\s*$/.exec(subject)?.[1] ?? '');
 }

@@ -1,24 +1,27 @@
 import { refused } from '../../system/errors.ts';
-import { isConventional, namingTicket } from '../../core/versioning/commit-message.ts';
-import { asksOptional, type Session } from './context.ts';
+import { isConventional, withTicketInSubject } from '../../core/versioning/commit-message.ts';
+import { mayAskOptionalQuestions, type CommitContext } from './context.ts';
 
 /** The user's own message, else the proposed one, which they may edit. */
-export async function settleMessage(
-  session: Session,
+export async function chooseCommitMessage(
+  session: CommitContext,
   tree: string,
   propose: () => Promise<string>,
 ): Promise<string> {
   const { project, options, place, journal } = session;
   if (options.message !== undefined) {
-    const message = namingTicket(options.message, place.ticket);
+    const message = withTicketInSubject(options.message, place.ticket);
     if (!isConventional(message)) {
       project.ui.warn('The message is not a conventional one, such as "fix: handle an empty cart".');
     }
     return message;
   }
   const { edited } = journal.entries;
-  const proposed = namingTicket(edited?.tree === tree ? edited.message : await propose(), place.ticket);
-  if (!asksOptional(session)) return proposed;
+  const proposed = withTicketInSubject(
+    edited?.tree === tree ? edited.message : await propose(),
+    place.ticket,
+  );
+  if (!mayAskOptionalQuestions(session)) return proposed;
 
   project.ui.show(proposed);
   const choice = await project.ui.select({
@@ -34,5 +37,5 @@ export async function settleMessage(
   const message = choice === 'edit' ? (await project.ui.edit(`${proposed}\n`, '.txt')).trim() : '';
   if (message === '') throw refused('declined', 'Nothing was committed.');
   await journal.save({ edited: { tree, message } });
-  return namingTicket(message, place.ticket);
+  return withTicketInSubject(message, place.ticket);
 }

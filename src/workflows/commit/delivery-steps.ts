@@ -1,25 +1,25 @@
 import { isInterruption } from '../../system/errors.ts';
 import type { Step } from '../../core/operations/runner.ts';
 import { headCommit } from './recent-commits.ts';
-import { reportProgress } from './ticket-progress.ts';
-import { requestSteps, type CommitRequest } from './pull-request-step.ts';
-import type { Session } from './context.ts';
-import { hasUnpushed, ship } from './push.ts';
-import { moveAside } from './unrelated-files.ts';
+import { postProgressToTicket } from './ticket-progress.ts';
+import { pullRequestSteps, type CommitPullRequest } from './pull-request-step.ts';
+import type { CommitContext } from './context.ts';
+import { hasUnpushedCommits, pushCommit } from './push.ts';
+import { moveUnrelatedFiles } from './unrelated-files.ts';
 
 /** What became of the commits. The steps fill it in. */
-export interface Delivered {
+export interface CommitDelivery {
   /** The unrelated files' new home. */
   moved: { branch: string; path: string; files: string[] } | null;
-  request: CommitRequest | null;
+  request: CommitPullRequest | null;
   /** Null if there was no ticket, or nothing to tell it. */
   ticketUpdate: 'updated' | 'waiting' | 'rejected' | 'unknown_ticket' | null;
 }
 
 /** From the journal's commits to the remote and the ticket. `expectsCommit` is for a dry run, which makes none. */
 export async function deliverySteps(
-  session: Session,
-  delivered: Delivered,
+  session: CommitContext,
+  delivered: CommitDelivery,
   expectsCommit: boolean,
 ): Promise<Step<object>[]> {
   const { place, journal } = session;
@@ -27,8 +27,9 @@ export async function deliverySteps(
   const pushStep = (to: string): Step<object> => ({
     name: 'push',
     title: `Push ${place.branch} to ${to}`,
-    isDone: async () => !expectsCommit && journal.entries.made.length === 0 && !(await hasUnpushed(place)),
-    run: async ({ progress }) => ship(session, to, await commitToShip(session), progress),
+    isDone: async () =>
+      !expectsCommit && journal.entries.made.length === 0 && !(await hasUnpushedCommits(place)),
+    run: async ({ progress }) => pushCommit(session, to, await commitToPush(session), progress),
   });
   return [
     {
@@ -39,7 +40,7 @@ export async function deliverySteps(
       run: () => moveUnrelated(session, delivered),
     },
     ...(remote === null ? [] : [pushStep(remote)]),
-    ...(await requestSteps(session, delivered, expectsCommit)),
+    ...(await pullRequestSteps(session, delivered, expectsCommit)),
     {
       name: 'ticket',
       title: `Update ${place.ticket ?? 'the ticket'}`,
@@ -50,16 +51,16 @@ export async function deliverySteps(
   ];
 }
 
-async function commitToShip({ place, journal }: Session): Promise<string> {
+async function commitToPush({ place, journal }: CommitContext): Promise<string> {
   return journal.entries.made.at(-1)?.commit ?? (await headCommit(place.path)).commit;
 }
 
-async function moveUnrelated(session: Session, delivered: Delivered): Promise<void> {
+async function moveUnrelated(session: CommitContext, delivered: CommitDelivery): Promise<void> {
   for (const made of session.journal.entries.made) {
     if (made.aside === null) continue;
     const { branch, files } = made.aside;
     try {
-      delivered.moved = { branch, files, path: await moveAside(session, made.aside) };
+      delivered.moved = { branch, files, path: await moveUnrelatedFiles(session, made.aside) };
     } catch (error) {
       if (!isInterruption(error)) session.project.ui.warn('The unrelated files stay here, uncommitted.');
       throw error;
@@ -68,10 +69,10 @@ async function moveUnrelated(session: Session, delivered: Delivered): Promise<vo
   }
 }
 
-async function updateTickets(session: Session, delivered: Delivered): Promise<void> {
+async function updateTickets(session: CommitContext, delivered: CommitDelivery): Promise<void> {
   for (const made of session.journal.entries.made) {
     if (made.ticket === null) continue;
-    const { skipped, rejected, waiting } = await reportProgress(session, made, made.ticket);
+    const { skipped, rejected, waiting } = await postProgressToTicket(session, made, made.ticket);
     delivered.ticketUpdate = skipped
       ? 'unknown_ticket'
       : rejected > 0

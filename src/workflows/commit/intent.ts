@@ -1,27 +1,27 @@
-import { untrusted } from '../../core/agents/untrusted-text.ts';
+import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
 import { readPlan } from '../../core/agents/plan.ts';
 import { readTask } from '../../core/agents/task.ts';
-import { ticketFor, type Session } from './context.ts';
+import { readTicketOnce, type CommitContext } from './context.ts';
 
 /** What the work was meant to be. */
-export interface Intent {
+export interface ChangeIntent {
   title: string | null;
   /** The ticket and the plan, fenced for a prompt. Empty if there is neither. */
   context: string[];
 }
 
 /** Offline, the title stored by `start` stands in for the ticket. */
-export async function readIntent(session: Session): Promise<Intent> {
+export async function readChangeIntent(session: CommitContext): Promise<ChangeIntent> {
   const { project, place, options } = session;
   const [ticket, plan, task] = await Promise.all([
-    ticketFor(session),
+    readTicketOnce(session),
     readPlan(place.path),
     options.ticket === undefined ? readTask(project.repo, place.branch) : null,
   ]);
   const title = ticket?.title ?? task?.title ?? null;
   const context = [
-    ...(title === null ? [] : [untrusted('ticket', `${title}\n\n${ticket?.description ?? ''}`.trim())]),
-    ...(plan === null ? [] : [untrusted('plan', plan.markdown)]),
+    ...(title === null ? [] : [fenceUntrusted('ticket', `${title}\n\n${ticket?.description ?? ''}`.trim())]),
+    ...(plan === null ? [] : [fenceUntrusted('plan', plan.markdown)]),
   ];
   return { title, context };
 }

@@ -2,28 +2,28 @@ import { join } from 'node:path';
 import { commitAsJob, commitInTerminal } from '../../git/make-commit.ts';
 import { currentBranch, resolveCommit } from '../../git/refs.ts';
 import { treeOfFiles, treeOfIndex } from '../../git/snapshots.ts';
-import { compareTrees, pathsOf, restage } from '../../git/trees.ts';
+import { compareTrees, pathsOfChanges, restage } from '../../git/trees.ts';
 import { failed } from '../../system/errors.ts';
 import { writeText } from '../../system/files.ts';
 import { withScratchFolder } from '../../system/scratch-folder.ts';
-import { linesOf, nameSome } from '../../system/text.ts';
+import { linesOf, joinTruncated } from '../../system/text.ts';
 import { warnOfMissingGitHooks } from '../../core/worktrees/setup/missing-git-hooks.ts';
-import { accept, isOutcomeOf } from './recovery.ts';
-import type { Change } from './pending-change.ts';
+import { recordCommit, isCommitOfAttempt } from './recovery.ts';
+import type { PendingChange } from './pending-change.ts';
 import { headCommit } from './recent-commits.ts';
-import type { Intended } from '../../core/unfinished/commit-journal.ts';
-import { writeContext, type Session } from './context.ts';
+import type { IntendedCommit } from '../../core/unfinished/commit-journal.ts';
+import { commitWriteContext, type CommitContext } from './context.ts';
 
 /** Commits exactly `tree`, through `git commit`, so that the user's hooks and signing run as usual. */
 export async function makeCommit(
-  session: Session,
-  change: Change,
-  draft: { tree: string; message: string; intended: Intended },
+  session: CommitContext,
+  change: PendingChange,
+  draft: { tree: string; message: string; intended: IntendedCommit },
 ): Promise<void> {
   const { journal, place } = session;
   const { tree, message, intended } = draft;
   const [index] = await Promise.all([
-    requireSameFooting(session, change),
+    requireHeadAndIndexUnchanged(session, change),
     warnOfLaterEdits(session, change, tree),
     warnOfMissingGitHooks(session.project, place.path),
   ]);
@@ -34,7 +34,7 @@ export async function makeCommit(
 
   const { exitCode, output } = await runGitCommit(session, message);
   const head = await headCommit(place.path);
-  if (exitCode === 0 || isOutcomeOf(attempt, head)) return accept(session, head);
+  if (exitCode === 0 || isCommitOfAttempt(attempt, head)) return recordCommit(session, head);
   throw failed('commit_failed', `git commit failed with exit code ${exitCode}.`, {
     details: linesOf(output),
     hint: 'Deal with what git or its hooks report, then run the same command again.',
@@ -42,7 +42,10 @@ export async function makeCommit(
 }
 
 /** Returns the staged tree. */
-async function requireSameFooting({ place }: Session, change: Change): Promise<string> {
+async function requireHeadAndIndexUnchanged(
+  { place }: CommitContext,
+  change: PendingChange,
+): Promise<string> {
   const [branch, head, index] = await Promise.all([
     currentBranch(place.path),
     resolveCommit(place.path, 'HEAD'),
@@ -52,29 +55,36 @@ async function requireSameFooting({ place }: Session, change: Change): Promise<s
   if (!hasMoved && [change.index, change.diff.to].includes(index)) return index;
   const what = hasMoved ? 'HEAD moved' : 'Something else was staged';
   throw failed('files_changed', `${what} while the change was being checked, so nothing was committed.`, {
-    details: hasMoved ? [] : [...pathsOf(await compareTrees(place.path, change.index, index))],
+    details: hasMoved ? [] : [...pathsOfChanges(await compareTrees(place.path, change.index, index))],
     hint: 'Run the same command again.',
   });
 }
 
-async function warnOfLaterEdits({ project, place }: Session, change: Change, tree: string): Promise<void> {
+async function warnOfLaterEdits(
+  { project, place }: CommitContext,
+  change: PendingChange,
+  tree: string,
+): Promise<void> {
   const now = await treeOfFiles(place.path);
   if (now === change.onDisk) return;
   const [touched, uncommitted] = await Promise.all([
-    compareTrees(place.path, change.onDisk, now).then(pathsOf),
-    compareTrees(place.path, tree, now).then(pathsOf),
+    compareTrees(place.path, change.onDisk, now).then(pathsOfChanges),
+    compareTrees(place.path, tree, now).then(pathsOfChanges),
   ]);
   const paths = [...touched].filter((path) => uncommitted.has(path));
   if (paths.length === 0) return;
   project.ui.warn(
-    `These files changed while the checks ran: ${nameSome(paths)}`,
+    `These files changed while the checks ran: ${joinTruncated(paths)}`,
     'What was checked is committed, and the later changes are not. See them: git status',
   );
 }
 
-function runGitCommit(session: Session, message: string): Promise<{ exitCode: number; output: string }> {
+function runGitCommit(
+  session: CommitContext,
+  message: string,
+): Promise<{ exitCode: number; output: string }> {
   const { project } = session;
-  const context = writeContext(session);
+  const context = commitWriteContext(session);
   return withScratchFolder(async (folder) => {
     const file = join(folder, 'message');
     await writeText(file, `${message}\n`);

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { consult, type Panel } from '../../core/review/panel.ts';
-import type { Intent } from './intent.ts';
+import { askPanelAgent, type ReviewPanel } from '../../core/review/panel.ts';
+import type { ChangeIntent } from './intent.ts';
 
 export const COMMIT_TYPES = [
   'feat',
@@ -30,16 +30,19 @@ const answer = z.object({
     .default(null),
 });
 
-export type Writing = z.infer<typeof answer>;
+export type WriterAnswer = z.infer<typeof answer>;
 
-const TASK = `Write its conventional commit message. Say what changes for someone who uses or calls the code and, where the diff does not show it, why. Describe what the diff does, not what the ticket hopes for. Do not list files, name the ticket, or mention who or what wrote the change. The diff is enough: you need not open any file.
+const WRITER_TASK = `Write its conventional commit message. Say what changes for someone who uses or calls the code and, where the diff does not show it, why. Describe what the diff does, not what the ticket hopes for. Do not list files, name the ticket, or mention who or what wrote the change. The diff is enough: you need not open any file.
 
 If there is a ticket, also name any changed files that plainly belong to a different piece of work. Tests, docs, settings, lock files and refactoring that serve the ticket are related, and so is any file you are unsure of. Usually \`unrelated\` is null.`;
 
 /** One agent writes the message and looks for unrelated files. Null if it failed: neither is a check. */
-export async function consultWriter(panel: Panel, intent: Intent): Promise<Writing | null> {
-  const instructions = [TASK, ...intent.context];
-  const outcome = await consult(panel, {
+export async function askMessageWriter(
+  panel: ReviewPanel,
+  intent: ChangeIntent,
+): Promise<WriterAnswer | null> {
+  const instructions = [WRITER_TASK, ...intent.context];
+  const outcome = await askPanelAgent(panel, {
     title: 'commit message writer',
     role: 'writer',
     answer,

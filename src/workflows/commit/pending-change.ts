@@ -6,7 +6,7 @@ import { digest } from '../../system/digest.ts';
 import type { Project } from '../../core/project/project.ts';
 
 /** The worktree at one moment. Later steps work on these trees, whatever happens to the files meanwhile. */
-export interface Change {
+export interface PendingChange {
   parent: string;
   index: string;
   onDisk: string;
@@ -14,16 +14,18 @@ export interface Change {
   diff: Diff;
 }
 
-export function readChange(project: Project, path: string): Promise<Change> {
-  return project.dryRun ? withScratchObjects(project.repo, (objects) => read(path, objects)) : read(path, {});
+export function readPendingChange(project: Project, path: string): Promise<PendingChange> {
+  return project.dryRun
+    ? withScratchObjects(project.repo, (objects) => snapshotWorktree(path, objects))
+    : snapshotWorktree(path, {});
 }
 
 /** The same for as long as the same work is uncommitted, even across a rebase. */
-export function fingerprintOf({ diff }: Change): string {
+export function fingerprintOfChange({ diff }: PendingChange): string {
   return digest(...diff.files.flatMap(({ path, mode, object }) => [path, mode, object]));
 }
 
-async function read(path: string, objects: Variables): Promise<Change> {
+async function snapshotWorktree(path: string, objects: Variables): Promise<PendingChange> {
   const [{ commit: parent, tree: from }, index, onDisk] = await Promise.all([
     resolveHeadAndTree(path),
     treeOfIndex(path, objects),

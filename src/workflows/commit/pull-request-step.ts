@@ -1,11 +1,11 @@
 import { hasCommitsBeyond } from '../../git/commits.ts';
-import { detectForge, FORGE_WORDS, requestLabel } from '../../core/forge/detect.ts';
+import { detectForge, FORGE_WORDS, pullRequestLabel } from '../../core/forge/detect.ts';
 import type { Step } from '../../core/operations/runner.ts';
-import { publishRequest } from '../open-pull-request/open-pull-request.ts';
+import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
 import { readStage } from '../../core/agents/task.ts';
-import { ticketFor, type Session } from './context.ts';
+import { readTicketOnce, type CommitContext } from './context.ts';
 
-export interface CommitRequest {
+export interface CommitPullRequest {
   number: number;
   label: string;
   url: string;
@@ -14,9 +14,9 @@ export interface CommitRequest {
 }
 
 /** The step that opens or updates the branch's request, where the profile or `--draft` asks for one. */
-export async function requestSteps(
-  session: Session,
-  delivered: { request: CommitRequest | null },
+export async function pullRequestSteps(
+  session: CommitContext,
+  delivered: { request: CommitPullRequest | null },
   expectsCommit: boolean,
 ): Promise<Step<object>[]> {
   const { project, place, options, journal } = session;
@@ -37,13 +37,14 @@ export async function requestSteps(
   const step: Step<object> = {
     name: 'request',
     title: `Open or update the ${FORGE_WORDS[site.type].noun}`,
-    isDone: async () => !expectsCommit && journal.entries.made.length === 0 && !(await isOwed(session)),
+    isDone: async () =>
+      !expectsCommit && journal.entries.made.length === 0 && !(await needsPullRequestAnyway(session)),
     run: async () => {
       const { branch, path, ticket } = place;
       const known = journal.entries.made.some((made) => made.ticket === ticket)
-        ? await ticketFor(session)
+        ? await readTicketOnce(session)
         : undefined;
-      const { request, status, link } = await publishRequest(project, {
+      const { request, status, link } = await publishPullRequest(project, {
         branch,
         path,
         ticket,
@@ -52,14 +53,14 @@ export async function requestSteps(
       });
       session.link = link;
       const { number, url, draft } = request;
-      delivered.request = { number, label: requestLabel(site, number), url, draft, status };
+      delivered.request = { number, label: pullRequestLabel(site, number), url, draft, status };
     },
   };
   return [step];
 }
 
 /** With no new commit, a branch that was pushed by hand still gets its request, and `--draft` still changes one. */
-async function isOwed({ project, place, options }: Session): Promise<boolean> {
+async function needsPullRequestAnyway({ project, place, options }: CommitContext): Promise<boolean> {
   if (options.draft === undefined && (await readStage(project.repo, place.branch)) === 'in_review')
     return false;
   return hasCommitsBeyond(place.path, 'HEAD', place.baseRefs);

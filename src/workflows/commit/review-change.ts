@@ -1,82 +1,86 @@
 import { readDiff, type Diff } from '../../git/diff.ts';
 import { failed, refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
-import { describeFinding, type Report } from '../../core/review/findings.ts';
-import { judge, verdictOn } from '../../core/review/run-reviewers.ts';
-import { unreviewed, type ReviewSummary } from '../../core/review/summary.ts';
-import { checkTree } from '../../core/gates/run-gates.ts';
-import { gatherOpinions, type Crew, type Opinions } from './run-agents.ts';
-import type { Change } from './pending-change.ts';
-import type { Aside } from '../../core/unfinished/commit-journal.ts';
-import type { ReviewPlan } from './review-plan.ts';
-import type { Session } from './context.ts';
-import { simplify } from './simplify.ts';
-import { chooseAside } from './unrelated-files.ts';
-import type { Writing } from './message-writer.ts';
+import { describeFinding, type ReviewerReport } from '../../core/review/findings.ts';
+import { filterAndMergeReports, commitVerdict } from '../../core/review/run-reviewers.ts';
+import { unreviewedSummary, type ReviewSummary } from '../../core/review/summary.ts';
+import { requireGatesPass } from '../../core/gates/run-gates.ts';
+import { runCommitAgents, type CommitAgents, type CommitAgentAnswers } from './run-agents.ts';
+import type { PendingChange } from './pending-change.ts';
+import type { UnrelatedMove } from '../../core/unfinished/commit-journal.ts';
+import type { CommitReviewPlan } from './review-plan.ts';
+import type { CommitContext } from './context.ts';
+import { applySimplifications } from './simplify.ts';
+import { planUnrelatedMove } from './unrelated-files.ts';
+import type { WriterAnswer } from './message-writer.ts';
 
 /** The change as it is to be committed. */
-export interface Examined {
+export interface ReviewedChange {
   diff: Diff;
   review: ReviewSummary;
-  writing: Writing | null;
-  aside: Aside | null;
+  writing: WriterAnswer | null;
+  aside: UnrelatedMove | null;
 }
 
 /** Has the agents look at the change, and acts on what they say. The tree that comes out has passed the gates. */
-export async function examine(
-  session: Session,
-  change: Change,
-  plan: ReviewPlan,
-  crew: Crew,
-): Promise<Examined> {
+export async function reviewChange(
+  session: CommitContext,
+  change: PendingChange,
+  plan: CommitReviewPlan,
+  crew: CommitAgents,
+): Promise<ReviewedChange> {
   const { project, place } = session;
-  const opinions = await gatherOpinions(session, change.diff, crew);
+  const opinions = await runCommitAgents(session, change.diff, crew);
   const { writing } = opinions;
-  const aside = await chooseAside(session, change.diff, writing?.unrelated ?? null);
+  const aside = await planUnrelatedMove(session, change.diff, writing?.unrelated ?? null);
   let diff = aside ? await readDiff(place.path, change.diff.from, aside.from) : change.diff;
-  if (aside) await checkTree(project, place, diff.to);
-  if (opinions.reviewers.length === 0) return { diff, review: unreviewed(plan.triage), writing, aside };
+  if (aside) await requireGatesPass(project, place, diff.to);
+  if (opinions.reviewers.length === 0)
+    return { diff, review: unreviewedSummary(plan.triage), writing, aside };
 
   const reports = opinions.reports.filter(({ file }) => file === null || !aside?.files.includes(file));
-  let review = await conclude(session, diff, plan, { ...opinions, reports });
-  const edited = review.verdict === 'fail' ? null : await simplify(session, change, diff, opinions.edits);
+  let review = await summarizeFindings(session, diff, plan, { ...opinions, reports });
+  const edited =
+    review.verdict === 'fail' ? null : await applySimplifications(session, change, diff, opinions.edits);
   if (edited) {
     diff = await readDiff(place.path, diff.from, edited.tree);
     const again = opinions.reviewers.filter(({ covers }) => edited.applied.some(({ file }) => covers(file)));
-    const second = await gatherOpinions(session, diff, {
+    const second = await runCommitAgents(session, diff, {
       ...crew,
       reviewers: again,
       simplifies: false,
       writer: null,
     });
-    const stands = ({ reviewer }: Report): boolean => !again.some(({ name }) => name === reviewer);
-    review = await conclude(session, diff, plan, {
+    const stands = ({ reviewer }: ReviewerReport): boolean => !again.some(({ name }) => name === reviewer);
+    review = await summarizeFindings(session, diff, plan, {
       ...opinions,
       reports: [...reports.filter(stands), ...second.reports],
     });
     review.simplified = edited.applied.map(({ file, reason }) => ({ file, reason }));
   }
-  await enforce(session, review);
+  await enforceVerdict(session, review);
   return { diff, review, writing, aside };
 }
 
-async function conclude(
-  { place }: Session,
+async function summarizeFindings(
+  { place }: CommitContext,
   diff: Diff,
-  plan: ReviewPlan,
-  opinions: Opinions,
+  plan: CommitReviewPlan,
+  opinions: CommitAgentAnswers,
 ): Promise<ReviewSummary> {
-  const judgement = await judge(place.path, diff, opinions.reports, { overrides: plan.overrides });
+  const judgement = await filterAndMergeReports(place.path, diff, opinions.reports, {
+    overrides: plan.overrides,
+  });
   return {
-    ...unreviewed(plan.triage),
+    ...unreviewedSummary(plan.triage),
     ...judgement,
     reviewers: opinions.reviewers.map(({ name }) => name),
-    verdict: verdictOn(judgement.findings),
+    verdict: commitVerdict(judgement.findings),
     leftOut: opinions.leftOut,
   };
 }
 
-async function enforce({ project, options }: Session, review: ReviewSummary): Promise<void> {
+async function enforceVerdict({ project, options }: CommitContext, review: ReviewSummary): Promise<void> {
   const { verdict, findings, simplified } = review;
   const details = findings.flatMap(describeFinding);
   const count = (severity: string): string =>

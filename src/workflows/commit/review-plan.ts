@@ -1,31 +1,31 @@
 import type { FileDiff } from '../../git/diff.ts';
 import { refused } from '../../system/errors.ts';
-import { readOverrides, type Override } from '../../core/review/overrides.ts';
+import { readReviewOverrides, type ReviewOverride } from '../../core/review/overrides.ts';
 import {
   chooseReviewers,
   INTENT_REVIEWER,
   loadReviewers,
   type Reviewer,
 } from '../../core/review/reviewers.ts';
-import { triage, type Triage } from '../../core/review/review-level.ts';
+import { chooseReviewLevel, type ReviewLevelChoice } from '../../core/review/review-level.ts';
 import { readPlan } from '../../core/agents/plan.ts';
-import type { Session } from './context.ts';
+import type { CommitContext } from './context.ts';
 
 /** Which agents will look at the change. Working it out runs none. */
-export interface ReviewPlan {
-  triage: Triage;
+export interface CommitReviewPlan {
+  triage: ReviewLevelChoice;
   reviewers: Reviewer[];
-  overrides: Override[];
+  overrides: ReviewOverride[];
   simplifies: boolean;
   hasAgent: boolean;
 }
 
-export async function planReview(
-  { project, options, place }: Session,
+export async function planCommitReview(
+  { project, options, place }: CommitContext,
   files: readonly FileDiff[],
-): Promise<ReviewPlan> {
+): Promise<CommitReviewPlan> {
   const rules = project.settings.workflow.review;
-  const chosen = triage(files, rules, options.review);
+  const chosen = chooseReviewLevel(files, rules, options.review);
   const agent = await project.services.agent(project);
   const hasAgent = await agent.isInstalled();
   if (chosen.level === 'NONE')
@@ -38,7 +38,7 @@ export async function planReview(
 
   const [all, overrides, plan] = await Promise.all([
     loadReviewers(project),
-    readOverrides(project),
+    readReviewOverrides(project),
     readPlan(place.path),
   ]);
   const hasIntent = place.ticket !== null || plan !== null;

@@ -2,37 +2,45 @@ import type { Diff } from '../../git/diff.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import type { Panel } from '../../core/review/panel.ts';
-import { combine, runReviewers, throwUnlessAllAnswered } from '../../core/review/run-reviewers.ts';
-import type { Report } from '../../core/review/findings.ts';
+import type { ReviewPanel } from '../../core/review/panel.ts';
+import {
+  combineReviewerResults,
+  runReviewers,
+  throwUnlessAllAnswered,
+} from '../../core/review/run-reviewers.ts';
+import type { ReviewerReport } from '../../core/review/findings.ts';
 import { INTENT_REVIEWER, type Reviewer } from '../../core/review/reviewers.ts';
-import { proposeEdits, type Edit } from '../../core/review/simplifiers.ts';
-import { addCost } from '../../core/agents/task.ts';
-import type { Intent } from './intent.ts';
+import { proposeEdits, type ProposedEdit } from '../../core/review/simplifiers.ts';
+import { addAgentCost } from '../../core/agents/task.ts';
+import type { ChangeIntent } from './intent.ts';
 import { findSecrets } from './secret-scan.ts';
-import { answersFolder, type Session } from './context.ts';
-import { consultWriter, type Writing } from './message-writer.ts';
+import { commitAnswersFolder, type CommitContext } from './context.ts';
+import { askMessageWriter, type WriterAnswer } from './message-writer.ts';
 
-export interface Crew {
+export interface CommitAgents {
   reviewers: readonly Reviewer[];
   simplifies: boolean;
   /** `relevance` runs the writer only if there is a ticket to compare the files with. */
   writer: 'message' | 'relevance' | null;
   /** Only those who need the ticket wait for it. */
-  intent: () => Promise<Intent>;
+  intent: () => Promise<ChangeIntent>;
 }
 
-export interface Opinions {
+export interface CommitAgentAnswers {
   /** The reviewers that ran. */
   reviewers: Reviewer[];
-  reports: Report[];
-  edits: Edit[];
-  writing: Writing | null;
+  reports: ReviewerReport[];
+  edits: ProposedEdit[];
+  writing: WriterAnswer | null;
   leftOut: string[];
 }
 
 /** Runs every agent at once on one diff. Throws if a reviewer gives no answer. */
-export function gatherOpinions(session: Session, diff: Diff, crew: Crew): Promise<Opinions> {
+export function runCommitAgents(
+  session: CommitContext,
+  diff: Diff,
+  crew: CommitAgents,
+): Promise<CommitAgentAnswers> {
   return withPanel(session, diff, async (panel) => {
     const others = crew.reviewers.filter(({ name }) => name !== INTENT_REVIEWER);
     const checker = crew.reviewers.filter(({ name }) => name === INTENT_REVIEWER);
@@ -41,33 +49,37 @@ export function gatherOpinions(session: Session, diff: Diff, crew: Crew): Promis
       runReviewers(panel, others),
       intent?.then(({ context }) => (context.length > 0 ? runReviewers(panel, checker, { context }) : null)),
       crew.simplifies ? proposeEdits(panel) : [],
-      intent?.then((known) => (needsWriter(crew, known) ? consultWriter(panel, known) : null)) ?? null,
+      intent?.then((known) => (needsWriter(crew, known) ? askMessageWriter(panel, known) : null)) ?? null,
     ]);
     if (checker.length > 0 && !ofIntent) {
       session.project.ui.warn('The ticket could not be read, so the change was not checked against it.');
     }
-    const reviews = combine(ofIntent ? [general, ofIntent] : [general]);
+    const reviews = combineReviewerResults(ofIntent ? [general, ofIntent] : [general]);
     throwUnlessAllAnswered(reviews);
     const reviewers = ofIntent ? [...crew.reviewers] : others;
     return { reviewers, reports: reviews.reports, edits, writing, leftOut: panel.briefing.leftOut };
   });
 }
 
-function needsWriter({ writer }: Crew, { title }: Intent): boolean {
+function needsWriter({ writer }: CommitAgents, { title }: ChangeIntent): boolean {
   return writer === 'message' || (writer === 'relevance' && title !== null);
 }
 
 /** The agents read files too, and those have to be the ones that will be committed. */
-async function withPanel<T>(session: Session, diff: Diff, work: (panel: Panel) => Promise<T>): Promise<T> {
+async function withPanel<T>(
+  session: CommitContext,
+  diff: Diff,
+  work: (panel: ReviewPanel) => Promise<T>,
+): Promise<T> {
   const { project, place } = session;
   const onCost = (costUsd: number): Promise<unknown> => {
     session.costUsd += costUsd;
-    return addCost(project.repo, place.branch, costUsd);
+    return addAgentCost(project.repo, place.branch, costUsd);
   };
   const secrets = findSecrets(diff.files).map(({ path }) => path);
   const inCheckout = (cwd: string): Promise<T> =>
     withDiffBriefing(diff.files, secrets, (briefing) =>
-      work({ project, cwd, briefing, onCost, memory: answersFolder(session) }),
+      work({ project, cwd, briefing, onCost, answerCache: commitAnswersFolder(session) }),
     );
   const isOnDisk = (await treeOfFiles(place.path)) === diff.to;
   return isOnDisk

@@ -1,23 +1,23 @@
 import { addedLines, type FileDiff } from '../../git/diff.ts';
 import { refused } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
-import { matching } from '../../core/review/path-kinds.ts';
+import { globMatcher } from '../../core/review/path-kinds.ts';
 
-export interface Suspect {
+export interface SuspectedSecret {
   path: string;
   why: string;
 }
 
 const ENV_FILE = /(^|\/)(\.env([._-][^/]+)?|[^/]+\.env)$/i;
-const SAMPLE =
+const SAMPLE_FILE =
   /[._-](example|sample|template|dist|defaults|schema)([._-][^/]*)?$|\.d\.ts$|(^|\/)(example|sample)\.env$/i;
-const isKeyFile = matching([
+const isKeyFile = globMatcher([
   'id_{rsa,dsa,ecdsa,ed25519}',
   '*.{key,p12,pfx,jks,ppk}',
   '.{netrc,pgpass,git-credentials}',
 ]);
 
-const CONTENTS: Readonly<Record<string, RegExp>> = {
+const SECRET_PATTERNS: Readonly<Record<string, RegExp>> = {
   // A header alone on its line, or with the key after it as in JSON. Code that merely names it has neither.
   'a private key': /^\s*-{5}BEGIN [A-Z ]*PRIVATE KEY( BLOCK)?-{5}\s*$|PRIVATE KEY-{5}(\\n)?[\w+/]{40}/,
   'an AWS access key': /\bAKIA(?!\w*EXAMPLE)[A-Z2-7]{16}\b/,
@@ -30,15 +30,15 @@ const CONTENTS: Readonly<Record<string, RegExp>> = {
 };
 
 /** Files that look like secrets, by their name or by a line that the change adds. */
-export function findSecrets(files: readonly FileDiff[]): Suspect[] {
+export function findSecrets(files: readonly FileDiff[]): SuspectedSecret[] {
   return files.flatMap((file) => {
-    const why = file.status === 'deleted' ? null : suspicionOf(file);
+    const why = file.status === 'deleted' ? null : describeSecretIn(file);
     return why === null ? [] : [{ path: file.path, why }];
   });
 }
 
 /** `--yes` does not answer this: a pushed secret cannot be taken back. */
-export async function stopAtSecrets(project: Project, suspects: readonly Suspect[]): Promise<void> {
+export async function confirmSecrets(project: Project, suspects: readonly SuspectedSecret[]): Promise<void> {
   if (suspects.length === 0) return;
   const details = suspects.map(({ path, why }) => `${path}: ${why}`);
   const question = {
@@ -53,10 +53,10 @@ export async function stopAtSecrets(project: Project, suspects: readonly Suspect
   });
 }
 
-function suspicionOf(file: FileDiff): string | null {
-  if (ENV_FILE.test(file.path) && !SAMPLE.test(file.path)) return 'an environment file';
+function describeSecretIn(file: FileDiff): string | null {
+  if (ENV_FILE.test(file.path) && !SAMPLE_FILE.test(file.path)) return 'an environment file';
   if (isKeyFile(file.path)) return 'a file of keys or passwords';
-  const kinds = Object.entries(CONTENTS);
+  const kinds = Object.entries(SECRET_PATTERNS);
   for (const { line, text } of addedLines(file)) {
     const [kind] = kinds.find(([, pattern]) => pattern.test(text)) ?? [];
     if (kind !== undefined) return `${kind} on line ${line}`;

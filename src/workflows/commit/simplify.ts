@@ -1,21 +1,21 @@
 import type { Diff } from '../../git/diff.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
-import { compareTrees, pathsOf } from '../../git/trees.ts';
+import { compareTrees, pathsOfChanges } from '../../git/trees.ts';
 import { rewriteFiles } from '../../git/write-files.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
 import { applyEdits, describeEdit, type EditedTree } from '../../core/review/apply-edits.ts';
-import type { Edit } from '../../core/review/simplifiers.ts';
-import { checkTree } from '../../core/gates/run-gates.ts';
-import { rollBack } from './recovery.ts';
-import type { Change } from './pending-change.ts';
-import { asksOptional, writeContext, type Session } from './context.ts';
+import type { ProposedEdit } from '../../core/review/simplifiers.ts';
+import { requireGatesPass } from '../../core/gates/run-gates.ts';
+import { revertAttempt } from './recovery.ts';
+import type { PendingChange } from './pending-change.ts';
+import { mayAskOptionalQuestions, commitWriteContext, type CommitContext } from './context.ts';
 
 /** Applies the simplifiers' edits to the tree and the files, and runs the gates again. Null if none is kept. */
-export async function simplify(
-  session: Session,
-  change: Change,
+export async function applySimplifications(
+  session: CommitContext,
+  change: PendingChange,
   diff: Diff,
-  edits: readonly Edit[],
+  edits: readonly ProposedEdit[],
 ): Promise<EditedTree | null> {
   const { project, journal } = session;
   if (edits.length === 0) return null;
@@ -25,25 +25,29 @@ export async function simplify(
 
   const { parent, index } = change;
   await journal.save({ attempt: { parent, index, edits: { from: diff.to, to: edited.tree }, commit: null } });
-  const blocked = await rewriteFiles(writeContext(session), diff.to, edited.tree);
+  const blocked = await rewriteFiles(commitWriteContext(session), diff.to, edited.tree);
   const objection =
-    blocked.length > 0 ? 'Their files changed meanwhile.' : await gatesObjection(session, edited.tree);
+    blocked.length > 0 ? 'Their files changed meanwhile.' : await findGateFailure(session, edited.tree);
   if (objection === null) return edited;
-  await rollBack(session);
+  await revertAttempt(session);
   project.ui.warn(`The simplifiers' edits were taken back. ${objection}`);
   return null;
 }
 
-async function chooseEdits(session: Session, diff: Diff, edits: readonly Edit[]): Promise<EditedTree> {
+async function chooseEdits(
+  session: CommitContext,
+  diff: Diff,
+  edits: readonly ProposedEdit[],
+): Promise<EditedTree> {
   const { project, place, options } = session;
-  const busy = pathsOf(await compareTrees(place.path, diff.to, await treeOfFiles(place.path)));
+  const busy = pathsOfChanges(await compareTrees(place.path, diff.to, await treeOfFiles(place.path)));
   const edited = await applyEdits(place.path, diff, edits, busy);
   if (options.chain) return edited;
   for (const { edit, why } of edited.skipped) project.ui.note(`Skipped an edit to ${edit.file}: ${why}.`);
   if (edited.applied.length === 0) return edited;
 
   project.ui.show(['Simplified:', ...edited.applied.map(describeEdit)].join('\n\n'));
-  if (!asksOptional(session)) return edited;
+  if (!mayAskOptionalQuestions(session)) return edited;
   const kept = await project.ui.selectMany({
     message: 'Keep these edits?',
     flag: '--yes',
@@ -56,9 +60,9 @@ async function chooseEdits(session: Session, diff: Diff, edits: readonly Edit[])
   return kept.length === edited.applied.length ? edited : applyEdits(place.path, diff, kept, busy);
 }
 
-async function gatesObjection({ project, place }: Session, tree: string): Promise<string | null> {
+async function findGateFailure({ project, place }: CommitContext, tree: string): Promise<string | null> {
   try {
-    await checkTree(project, place, tree);
+    await requireGatesPass(project, place, tree);
     return null;
   } catch (error) {
     if (hasCode(error, 'gate_failed', 'files_changed')) return messageOf(error);

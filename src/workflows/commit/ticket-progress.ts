@@ -1,15 +1,19 @@
 import { singleLine } from '../../system/text.ts';
 import { describeReview } from '../../core/review/summary.ts';
-import { writeToTicket, type Delivery } from '../../core/tickets/read-and-write.ts';
+import { writeToTicket, type TicketDelivery } from '../../core/tickets/read-and-write.ts';
 import type { WantedState } from '../../core/contracts/ticket-writes.ts';
-import { readPlan, type Plan } from '../../core/agents/plan.ts';
+import { readPlan, type ImplementationPlan } from '../../core/agents/plan.ts';
 import { readTask } from '../../core/agents/task.ts';
-import type { Place } from './check-worktree.ts';
-import type { Made } from '../../core/unfinished/commit-journal.ts';
-import { asksOptional, type Session } from './context.ts';
+import type { CommitWorktree } from './check-worktree.ts';
+import type { UndeliveredCommit } from '../../core/unfinished/commit-journal.ts';
+import { mayAskOptionalQuestions, type CommitContext } from './context.ts';
 
 /** Sets the ticket's state and labels, and adds a comment under the plan, all in one delivery. */
-export async function reportProgress(session: Session, made: Made, ticket: string): Promise<Delivery> {
+export async function postProgressToTicket(
+  session: CommitContext,
+  made: UndeliveredCommit,
+  ticket: string,
+): Promise<TicketDelivery> {
   const { project, place } = session;
   const learned = made.learned ?? (await askWhatWasLearned(session, made));
   const [plan, task] = await Promise.all([readPlan(place.path), readTask(project.repo, place.branch)]);
@@ -21,16 +25,16 @@ export async function reportProgress(session: Session, made: Made, ticket: strin
   });
 }
 
-function stateAfterCommit({ project, place }: Session): WantedState | undefined {
+function stateAfterCommit({ project, place }: CommitContext): WantedState | undefined {
   const name = project.settings.workflow.ship.linear_status;
   if (name !== null) return { name };
   return place.isMainline ? { type: 'completed' } : undefined;
 }
 
-async function askWhatWasLearned(session: Session, made: Made): Promise<string> {
+async function askWhatWasLearned(session: CommitContext, made: UndeliveredCommit): Promise<string> {
   const { project, options, journal } = session;
   if (options.learned !== undefined) return options.learned;
-  if (made.review.level === 'NONE' || !asksOptional(session)) return '';
+  if (made.review.level === 'NONE' || !mayAskOptionalQuestions(session)) return '';
   const learned = await project.ui.input({
     message: 'Did you learn anything worth noting on the ticket? (Enter to skip)',
     flag: '--learned',
@@ -39,7 +43,11 @@ async function askWhatWasLearned(session: Session, made: Made): Promise<string> 
   return learned;
 }
 
-function progressComment({ branch, shipping }: Place, made: Made, plan: Plan | null): string {
+function progressComment(
+  { branch, shipping }: CommitWorktree,
+  made: UndeliveredCommit,
+  plan: ImplementationPlan | null,
+): string {
   const tasks = plan?.tasks ?? [];
   const learned = made.learned?.trim() ?? '';
   return [

@@ -3,20 +3,23 @@ import { applyEdits, modify } from 'jsonc-parser';
 import { isMap, isNode, parseDocument } from 'yaml';
 import type { SettingsFile } from '../../core/settings/files/read.ts';
 
-export interface Addition {
+export interface SettingAddition {
   section: string;
   key: string;
   value: unknown;
 }
 
 /** A file's text with one more setting, and with its comments and other settings where they were. */
-export function withAddition({ name, text }: Omit<SettingsFile, 'source'>, addition: Addition): string {
+export function addSettingToText(
+  { name, text }: Omit<SettingsFile, 'source'>,
+  addition: SettingAddition,
+): string {
   if (extname(name) === '.toml') return addToToml(text, addition);
   if (extname(name) === '.json') return addToJson(text, name === 'package.json' ? ['wtx'] : [], addition);
   return addToYaml(text, addition);
 }
 
-function addToYaml(text: string, { section, key, value }: Addition): string {
+function addToYaml(text: string, { section, key, value }: SettingAddition): string {
   // With this schema every scalar is text, and so is written back as it was spelled.
   const document = parseDocument(text, { schema: 'failsafe' });
   const indent = indentIn(text).length;
@@ -39,14 +42,18 @@ function addToYaml(text: string, { section, key, value }: Addition): string {
   return document.toString({ indent, lineWidth: 0, flowCollectionPadding: false });
 }
 
-function addToJson(text: string, prefix: readonly string[], { section, key, value }: Addition): string {
+function addToJson(
+  text: string,
+  prefix: readonly string[],
+  { section, key, value }: SettingAddition,
+): string {
   const indent = indentIn(text);
   const formattingOptions = { insertSpaces: !indent.startsWith('\t'), tabSize: indent.length };
   return applyEdits(text, modify(text, [...prefix, section, key], value, { formattingOptions }));
 }
 
 /** TOML spells strings, booleans and lists of them as JSON does. */
-function addToToml(text: string, { section, key, value }: Addition): string {
+function addToToml(text: string, { section, key, value }: SettingAddition): string {
   const line = `${key} = ${JSON.stringify(value)}`;
   const heading = new RegExp(`^[ \\t]*\\[[ \\t]*${section}[ \\t]*\\].*$`, 'm');
   if (heading.test(text)) return text.replace(heading, (found) => `${found}\n${line}`);

@@ -4,27 +4,27 @@ import { badUsage } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
 import { defaultBranch } from '../../core/branches/base-branch.ts';
 import type { Toolchain } from './detect-toolchain.ts';
-import type { Addition } from './add-setting.ts';
+import type { SettingAddition } from './add-setting.ts';
 
 /** Each answers one question. */
-export interface SetupOptions {
+export interface ConfigSetupOptions {
   base?: string;
   install?: string;
   gates?: readonly string[];
 }
 
-export interface Answers {
-  additions: Addition[];
+export interface SetupAnswers {
+  additions: SettingAddition[];
   /** The commands that the user typed or ticked. What `--yes` takes unseen is not among them. */
   chosenCommands: string[];
 }
 
 /** Asks only about what no flag answers and no source sets. With nobody to ask, what was detected stands. */
-export async function interview(
+export async function askSetupQuestions(
   project: Project,
   toolchain: Toolchain,
-  options: SetupOptions,
-): Promise<Answers> {
+  options: ConfigSetupOptions,
+): Promise<SetupAnswers> {
   const asks = project.ui.interactive && !project.assumeYes;
   const isOpen = (key: string): boolean => project.profile.originOf(key) === null;
 
@@ -37,7 +37,7 @@ export async function interview(
   const chosenGates = options.gates ?? (asks && suggested ? await askGates(project, suggested) : undefined);
   const gates = chosenGates ?? (suggested?.length ? suggested : undefined);
 
-  const additions: Addition[] = [
+  const additions: SettingAddition[] = [
     { section: 'workflow', key: 'base_branch', value: base },
     { section: 'workflow', key: 'quality_gates', value: gates },
     { section: 'worktree', key: 'install', value: install === 'false' ? false : install },

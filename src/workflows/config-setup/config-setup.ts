@@ -6,14 +6,14 @@ import { abbreviateHome } from '../../system/user-directories.ts';
 import type { Project } from '../../core/project/project.ts';
 import { runSteps, STATELESS, type Step, type StepReport } from '../../core/operations/runner.ts';
 import { readSettingsFile, type SettingsFile } from '../../core/settings/files/read.ts';
-import { PROJECT_FILES, projectFolders } from '../../core/settings/sources/project.ts';
+import { PROJECT_SETTINGS_FILES, projectSettingsFolders } from '../../core/settings/sources/project.ts';
 import { recordTrust, TRUST_HINT } from '../../core/settings/trust.ts';
 import { detectToolchain } from './detect-toolchain.ts';
 import { describeAddition, draftSettings } from './draft-settings.ts';
-import type { Addition } from './add-setting.ts';
-import { interview, type SetupOptions } from './ask-questions.ts';
+import type { SettingAddition } from './add-setting.ts';
+import { askSetupQuestions, type ConfigSetupOptions } from './ask-questions.ts';
 
-export interface SetupResult {
+export interface ConfigSetupResult {
   path: string;
   /** By dotted key. */
   added: Record<string, unknown>;
@@ -21,7 +21,7 @@ export interface SetupResult {
   steps: StepReport[];
 }
 
-interface Target {
+interface TargetFile {
   directory: string;
   name: string;
 }
@@ -29,12 +29,15 @@ interface Target {
 const NEW_FILE = { name: '.wtxrc.yaml', text: '# Settings for wtx. To see all of them: wt config view\n' };
 
 /** Adds to the repository's settings file what it does not have yet. */
-export async function setUpSettings(project: Project, options: SetupOptions): Promise<SetupResult> {
-  const target = await findTarget(project);
+export async function setUpSettings(
+  project: Project,
+  options: ConfigSetupOptions,
+): Promise<ConfigSetupResult> {
+  const target = await findTargetFile(project);
   const path = join(target.directory, target.name);
   const toolchain = await detectToolchain(target.directory);
-  const { additions, chosenCommands } = await interview(project, toolchain, options);
-  const { added } = await draftSettings(await readTarget(target), additions);
+  const { additions, chosenCommands } = await askSetupQuestions(project, toolchain, options);
+  const { added } = await draftSettings(await readTargetFile(target), additions);
 
   const details = added.map(describeAddition);
   const question = {
@@ -59,7 +62,7 @@ export async function setUpSettings(project: Project, options: SetupOptions): Pr
       name: 'write',
       title: `Add to ${target.name}: ${details.join('; ')}`,
       isDone: () => added.length === 0,
-      run: () => write(target, added),
+      run: () => writeAdditions(target, added),
     },
   ];
   const outcome = await runSteps(
@@ -86,10 +89,10 @@ export async function setUpSettings(project: Project, options: SetupOptions): Pr
 }
 
 /** The file in force, else an empty one that is there, else a new one. */
-async function findTarget({ repo }: Project): Promise<Target> {
-  const folders = await projectFolders(repo);
+async function findTargetFile({ repo }: Project): Promise<TargetFile> {
+  const folders = await projectSettingsFolders(repo);
   for (const [index, folder] of folders.entries()) {
-    const files = await folder.read(PROJECT_FILES);
+    const files = await folder.read(PROJECT_SETTINGS_FILES);
     const inForce = (await folder.firstOf(files))?.source;
     const file =
       files.find(({ source }) => source === inForce) ?? files.find(({ name }) => name !== 'package.json');
@@ -102,7 +105,7 @@ async function findTarget({ repo }: Project): Promise<Target> {
   });
 }
 
-async function readTarget({ directory, name }: Target): Promise<SettingsFile> {
+async function readTargetFile({ directory, name }: TargetFile): Promise<SettingsFile> {
   const path = join(directory, name);
   if (!isWithin(directory, await canonicalPath(path))) {
     throw refused(
@@ -123,8 +126,8 @@ async function readTarget({ directory, name }: Target): Promise<SettingsFile> {
 }
 
 /** Drafts anew, since the file may have been edited while a question waited. */
-async function write(target: Target, additions: readonly Addition[]): Promise<void> {
-  const { text } = await draftSettings(await readTarget(target), additions);
+async function writeAdditions(target: TargetFile, additions: readonly SettingAddition[]): Promise<void> {
+  const { text } = await draftSettings(await readTargetFile(target), additions);
   const path = await canonicalPath(join(target.directory, target.name));
   const [stats, bytes] = await Promise.all([unlessMissing(stat(path)), unlessMissing(readFile(path))]);
   await writeAtomically(

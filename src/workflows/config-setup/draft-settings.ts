@@ -1,29 +1,32 @@
 import { isDeepStrictEqual } from 'node:util';
 import { hasCode, refused } from '../../system/errors.ts';
 import { unattendedUi } from '../../core/ui/unattended-ui.ts';
-import { placeOf } from '../../core/settings/files/document.ts';
+import { settingLocation } from '../../core/settings/files/document.ts';
 import { parseSettingsFile } from '../../core/settings/files/parse.ts';
 import type { SettingsFile } from '../../core/settings/files/read.ts';
-import { overlay } from '../../core/settings/layers.ts';
+import { overlaySettings } from '../../core/settings/layers.ts';
 import { projectFileSchema } from '../../core/settings/schema/settings-schema.ts';
-import { nested, valueAt, type Values } from '../../core/settings/shape.ts';
-import { validated } from '../../core/settings/validate.ts';
-import { visible } from '../../core/settings/escape-invisible.ts';
-import { withAddition, type Addition } from './add-setting.ts';
+import { nestAt, valueAt, type SettingValues } from '../../core/settings/shape.ts';
+import { validateSettings } from '../../core/settings/validate.ts';
+import { escapeInvisible } from '../../core/settings/escape-invisible.ts';
+import { addSettingToText, type SettingAddition } from './add-setting.ts';
 
-export interface Draft {
+export interface SettingsDraft {
   text: string;
-  added: Addition[];
+  added: SettingAddition[];
 }
 
 /** The file with the additions that it lacks. It is read back, and refused unless they are all that changed. */
-export async function draftSettings(file: SettingsFile, additions: readonly Addition[]): Promise<Draft> {
+export async function draftSettings(
+  file: SettingsFile,
+  additions: readonly SettingAddition[],
+): Promise<SettingsDraft> {
   const before = await valuesIn(file);
-  const added: Addition[] = [];
+  const added: SettingAddition[] = [];
   let expected: unknown = before.values;
   for (const addition of additions) {
     const path = [addition.section, addition.key];
-    const answer = check({ source: 'Your answer', value: nested(path, addition.value), lineOf: () => null });
+    const answer = check({ source: 'Your answer', value: nestAt(path, addition.value), lineOf: () => null });
     const present = valueAt(before.values, path);
     if (isDeepStrictEqual(present, valueAt(answer, path))) continue;
     if (present !== undefined) {
@@ -32,11 +35,11 @@ export async function draftSettings(file: SettingsFile, additions: readonly Addi
       });
     }
     added.push(addition);
-    expected = overlay(expected, answer);
+    expected = overlaySettings(expected, answer);
   }
 
   const text = added.reduce(
-    (edited, addition) => withAddition({ name: file.name, text: edited }, addition),
+    (edited, addition) => addSettingToText({ name: file.name, text: edited }, addition),
     file.text,
   );
   const after = await valuesIn({ ...file, text }).catch((error: unknown) => {
@@ -54,22 +57,22 @@ export async function draftSettings(file: SettingsFile, additions: readonly Addi
   );
 }
 
-export function describeAddition({ section, key, value }: Addition): string {
-  return visible(`${section}.${key}: ${JSON.stringify(value)}`);
+export function describeAddition({ section, key, value }: SettingAddition): string {
+  return escapeInvisible(`${section}.${key}: ${JSON.stringify(value)}`);
 }
 
 async function valuesIn(
   file: SettingsFile,
-): Promise<{ values: Values; placeOf: (path: string[]) => string }> {
+): Promise<{ values: SettingValues; placeOf: (path: string[]) => string }> {
   const document = (await parseSettingsFile(file)) ?? {
     source: file.source,
     value: null,
     lineOf: () => null,
   };
-  return { values: check(document), placeOf: (path) => placeOf(document, path) };
+  return { values: check(document), placeOf: (path) => settingLocation(document, path) };
 }
 
 /** The file's warnings were shown when the project was opened. */
-function check(document: Parameters<typeof validated>[0]): Values {
-  return validated(document, projectFileSchema, unattendedUi());
+function check(document: Parameters<typeof validateSettings>[0]): SettingValues {
+  return validateSettings(document, projectFileSchema, unattendedUi());
 }

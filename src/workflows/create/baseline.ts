@@ -1,6 +1,6 @@
 import { failed } from '../../system/errors.ts';
 import { linesOf } from '../../system/text.ts';
-import { mayRun, TRUST_HINT } from '../../core/settings/trust.ts';
+import { confirmCommandsTrusted, TRUST_HINT } from '../../core/settings/trust.ts';
 import { runGates } from '../../core/gates/run-gates.ts';
 import { detectTestCommands } from '../../core/gates/test-commands.ts';
 import type { Project } from '../../core/project/project.ts';
@@ -8,16 +8,16 @@ import type { AnyOpenedWorktree } from './options.ts';
 import { readRecord } from '../../core/branches/record.ts';
 
 /** `not_run` is never a pass. */
-export type Baseline = 'passed' | 'failed' | 'not_run';
+export type BaselineStatus = 'passed' | 'failed' | 'not_run';
 
 const LINES_SHOWN = 30;
 
 /** Runs the gates, or else the project's tests, so that a later failure can be told from one that was there before. */
-export async function takeBaseline(project: Project, worktree: AnyOpenedWorktree): Promise<Baseline> {
+export async function takeBaseline(project: Project, worktree: AnyOpenedWorktree): Promise<BaselineStatus> {
   const { ui, settings } = project;
   const configured = settings.workflow.quality_gates;
   const gates = configured.length > 0 ? configured : await detectTestCommands(worktree.path);
-  const obstacle = await obstacleTo(project, worktree, gates.length);
+  const obstacle = await whyBaselineCannotRun(project, worktree, gates.length);
   if (obstacle !== null) {
     ui.warn(`No baseline was taken: ${obstacle}.`);
     return 'not_run';
@@ -40,7 +40,7 @@ export async function takeBaseline(project: Project, worktree: AnyOpenedWorktree
   });
 }
 
-async function obstacleTo(
+async function whyBaselineCannotRun(
   project: Project,
   worktree: AnyOpenedWorktree,
   gateCount: number,
@@ -49,5 +49,7 @@ async function obstacleTo(
   if (!worktree.ready) return 'the set-up is unfinished';
   if (gateCount === 0) return 'no tests were found, and workflow.quality_gates is empty';
   const gates = project.settings.workflow.quality_gates.flat();
-  return (await mayRun(project, gates)) ? null : `the quality gates are not trusted. ${TRUST_HINT}`;
+  return (await confirmCommandsTrusted(project, gates))
+    ? null
+    : `the quality gates are not trusted. ${TRUST_HINT}`;
 }

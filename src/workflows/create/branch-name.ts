@@ -2,45 +2,54 @@ import { randomBytes } from 'node:crypto';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { badUsage } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
-import { LOCAL_PREFIX, mentionsTicket, parseTicketId, prefixOf } from '../../core/contracts/ticket-ids.ts';
+import {
+  LOCAL_TICKET_PREFIX,
+  mentionsTicket,
+  parseTicketId,
+  teamKeyOf,
+} from '../../core/contracts/ticket-ids.ts';
 import { branchNameFor, summariseDescription } from '../../core/branches/naming.ts';
 import { readRecords, ticketOf } from '../../core/branches/record.ts';
 import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { readBranches, splitRemote } from '../../core/branches/known-branches.ts';
+import { readKnownBranches, splitRemoteBranch } from '../../core/branches/known-branches.ts';
 import type { CreateOptions } from './options.ts';
 
-export type Named = Pick<CreateOptions, 'branch' | 'ticket' | 'remote'>;
+export type ResolvedBranch = Pick<CreateOptions, 'branch' | 'ticket' | 'remote'>;
 
 /** The branch that a person means by a branch, a remote's branch, a ticket ID or a description. */
-export async function branchFor(project: Project, typed: string, { fetch = true } = {}): Promise<Named> {
-  if (/\s/.test(typed)) return { branch: describedBranch(project, typed) };
+export async function resolveBranchArgument(
+  project: Project,
+  typed: string,
+  { fetch = true } = {},
+): Promise<ResolvedBranch> {
+  if (/\s/.test(typed)) return { branch: branchFromDescription(project, typed) };
   const id = parseTicketId(typed);
-  const qualified = splitRemote(project.repo, typed);
+  const qualified = splitRemoteBranch(project.repo, typed);
   if (id === null && qualified === null) return { branch: typed };
 
-  const branches = await readBranches(project.repo);
+  const branches = await readKnownBranches(project.repo);
   const names = [...new Set([...branches.local, ...branches.remote])];
   if (names.includes(typed)) return { branch: typed };
   if (id === null) return qualified ?? { branch: typed };
 
   // `react-19` has the shape of an ID. It is taken for one only if it is known as one.
   const isCertain = ticketOf(project, typed, null) === id;
-  const branch = await existingBranchOf(project, id, { names, isCertain });
+  const branch = await findBranchOfTicket(project, id, { names, isCertain });
   if (branch !== null) return { branch, ticket: id };
   if (!isCertain) return { branch: typed };
   const { tryReadTicket } = await import('../../core/tickets/read-and-write.ts');
   // The title only makes the name nicer, so a tracker that is absent, offline or unaware stops nothing.
-  const ticket = fetch || prefixOf(id) === LOCAL_PREFIX ? await tryReadTicket(project, id) : null;
+  const ticket = fetch || teamKeyOf(id) === LOCAL_TICKET_PREFIX ? await tryReadTicket(project, id) : null;
   return { branch: ticket === null ? id : branchNameFor(ticket.title, id), ticket: id };
 }
 
-export function temporaryBranch(typed: string | undefined): string {
+export function temporaryBranchName(typed: string | undefined): string {
   if (typed === undefined) return `temp/${randomBytes(3).toString('hex')}`;
   return `temp/${/\s/.test(typed) ? summariseDescription(typed).slug : typed.replace(/^temp\//, '')}`;
 }
 
 /** An ID among the words keeps its capitals, which is what ties the branch to its ticket. */
-function describedBranch(project: Project, description: string): string {
+function branchFromDescription(project: Project, description: string): string {
   const words = description.split(/\s+/);
   const ids = words.map(
     (word) => parseTicketId(word.replace(/^[[(]|[\]):,]+$/g, '')) && ticketOf(project, word, null),
@@ -49,7 +58,7 @@ function describedBranch(project: Project, description: string): string {
   return branchNameFor(words.filter((_, index) => id === null || ids[index] !== id).join(' '), id);
 }
 
-async function existingBranchOf(
+async function findBranchOfTicket(
   project: Project,
   id: string,
   { names, isCertain }: { names: readonly string[]; isCertain: boolean },

@@ -1,34 +1,34 @@
 import { resolveCommit } from '../../git/refs.ts';
 import { listRemotes, primaryRemote, upstreamOf } from '../../git/remotes.ts';
 import { badUsage, failed, type WtxError } from '../../system/errors.ts';
-import { nearest, shellWord } from '../../system/text.ts';
+import { closestMatch, shellWord } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
 import { defaultBranch } from '../../core/branches/base-branch.ts';
 import {
-  readBranches,
-  refuseClashingName,
-  splitRemote,
-  type Branches,
+  readKnownBranches,
+  refuseClashingBranchName,
+  splitRemoteBranch,
+  type KnownBranches,
 } from '../../core/branches/known-branches.ts';
-import type { WorktreeRequest } from './options.ts';
-import { askToStack, meansCurrent, startPoint, type StartPoint } from '../../core/branches/start-point.ts';
+import type { CreateOrDetachOptions } from './options.ts';
+import { askToStack, isHeadAlias, findStartPoint, type StartPoint } from '../../core/branches/start-point.ts';
 
 /** Where a worktree's commit comes from. */
-export type Origin =
+export type BranchSource =
   | { kind: 'local'; commit: string }
   | { kind: 'remote'; commit: string; remote: string }
   | { kind: 'given'; commit: string }
   | ({ kind: 'new' } & StartPoint);
 
 /** By remote, the branches asked about that it has. A remote that gave no answer is absent. */
-type News = ReadonlyMap<string, ReadonlySet<string>>;
+type RemoteBranches = ReadonlyMap<string, ReadonlySet<string>>;
 
 /** In this order: the local branch, a remote's, a new one. */
-export async function findOrigin(
+export async function findBranchSource(
   project: Project,
-  request: WorktreeRequest,
-  beforeFetching: Branches,
-): Promise<Origin> {
+  request: CreateOrDetachOptions,
+  beforeFetching: KnownBranches,
+): Promise<BranchSource> {
   const { repo } = project;
   const { branch, startAt } = request;
   refuseUnknownRemote(project, request.remote);
@@ -36,7 +36,7 @@ export async function findOrigin(
   if (branch !== null) {
     const tip = branches.tipOf(branch);
     if (tip !== null) return { kind: 'local', commit: tip };
-    refuseClashingName(repo, branches, branch);
+    refuseClashingBranchName(repo, branches, branch);
   }
   if (startAt !== undefined) {
     const commit = await resolveCommit(project.cwd, startAt);
@@ -44,8 +44,8 @@ export async function findOrigin(
     return { kind: 'given', commit };
   }
 
-  const news = await gatherNews(project, request);
-  if (news.size > 0 || listRemotes(repo.config).length > 1) branches = await readBranches(repo);
+  const news = await fetchBranchAndBase(project, request);
+  if (news.size > 0 || listRemotes(repo.config).length > 1) branches = await readKnownBranches(repo);
   if (branch !== null) {
     const found = await findOnRemote(project, { branch, only: request.remote, branches, news });
     if (found !== null) return found;
@@ -53,24 +53,27 @@ export async function findOrigin(
       throw noSuchBranch(branch, request.remote, branches);
   }
   const wanted = request.base ?? (request.offerToStack ? await askToStack(project) : undefined);
-  return { kind: 'new', ...(await startPoint(project, branches, wanted)) };
+  return { kind: 'new', ...(await findStartPoint(project, branches, wanted)) };
 }
 
-export async function gatherNews(project: Project, request: WorktreeRequest): Promise<News> {
+export async function fetchBranchAndBase(
+  project: Project,
+  request: CreateOrDetachOptions,
+): Promise<RemoteBranches> {
   const { repo, settings } = project;
   const news = new Map<string, ReadonlySet<string>>();
   const primary = primaryRemote(repo.config)?.name;
   if (primary === undefined || request.fetch === false || project.dryRun) return news;
 
   const base = request.base ?? settings.workflow.base_branch;
-  const qualified = base === null ? null : splitRemote(repo, base);
+  const qualified = base === null ? null : splitRemoteBranch(repo, base);
   const names = [request.branch, qualified?.branch ?? base].filter((name) => name !== null);
   const { refreshFromRemote } = await import('../../core/branches/refresh-from-remote.ts');
   for (const remote of new Set([primary, request.remote ?? primary, qualified?.remote ?? primary])) {
     const present = await refreshFromRemote(
       project,
       remote,
-      names.filter((name) => !meansCurrent(name)),
+      names.filter((name) => !isHeadAlias(name)),
     );
     if (present !== null) news.set(remote, present);
   }
@@ -86,8 +89,13 @@ export async function gatherNews(project: Project, request: WorktreeRequest): Pr
 
 async function findOnRemote(
   project: Project,
-  { branch, only, branches, news }: { branch: string; only?: string; branches: Branches; news: News },
-): Promise<Origin | null> {
+  {
+    branch,
+    only,
+    branches,
+    news,
+  }: { branch: string; only?: string; branches: KnownBranches; news: RemoteBranches },
+): Promise<BranchSource | null> {
   const holders = (
     only === undefined ? listRemotes(project.repo.config).map(({ name }) => name) : [only]
   ).filter((remote) => news.get(remote)?.has(branch) ?? branches.tipOf(branch, remote) !== null);
@@ -121,8 +129,8 @@ function refuseUnknownRemote({ repo }: Project, remote: string | undefined): voi
   });
 }
 
-function noSuchBranch(branch: string, remote: string | undefined, branches: Branches): WtxError {
-  const similar = nearest(
+function noSuchBranch(branch: string, remote: string | undefined, branches: KnownBranches): WtxError {
+  const similar = closestMatch(
     branch,
     [...branches.local, ...branches.remote].filter((name) => name !== branch),
   );

@@ -4,18 +4,18 @@ import { rememberHome } from '../../core/location/return-home.ts';
 import { runHooks } from '../../core/worktrees/hooks.ts';
 import type { WorktreeRecord } from '../../core/branches/record.ts';
 import {
-  checkOut,
+  checkOutFiles,
   isCheckedOut,
   mayHavePostCheckoutHook,
   runPostCheckoutHook,
   type DraftIndex,
 } from '../../core/worktrees/checkout.ts';
-import type { Plan } from './plan.ts';
+import type { CreationPlan } from './plan.ts';
 import { registerWorktree, unregisterWorktree } from './register.ts';
 import type { CreationState } from '../../core/worktrees/creation-state.ts';
 
 /** The worktree that the steps work on. */
-export interface Site {
+export interface CreationContext {
   /** Its port can still change while the worktree is added. */
   record: WorktreeRecord;
   /** False when an earlier run's work is being finished. */
@@ -25,12 +25,12 @@ export interface Site {
   /** True once a spare has brought them. */
   hasNodeModules?: boolean;
   /** Undoes the adding, if this run did it. */
-  takeBack?: () => Promise<void>;
+  unregister?: () => Promise<void>;
 }
 
 export type CreationStep = Step<CreationState>;
 
-export function additionSteps(project: Project, site: Site, plan: Plan): CreationStep[] {
+export function additionSteps(project: Project, site: CreationContext, plan: CreationPlan): CreationStep[] {
   const { record } = plan;
   const hooks = `pre_${plan.state.event}` as const;
   return [
@@ -42,20 +42,20 @@ export function additionSteps(project: Project, site: Site, plan: Plan): Creatio
     },
     {
       name: 'add',
-      title: `Add a worktree at ${record.path} for ${describeOrigin(plan)}`,
+      title: `Add a worktree at ${record.path} for ${describeBranchSource(plan)}`,
       run: async ({ save }) => {
         await save(plan.state);
         [site.record] = await Promise.all([
           registerWorktree(project, plan),
           rememberHome(record.path, project.repo.mainPath),
         ]);
-        site.takeBack = () => unregisterWorktree(project, plan);
+        site.unregister = () => unregisterWorktree(project, plan);
       },
     },
   ];
 }
 
-export function describeOrigin({ origin, record: { branch } }: Plan): string {
+export function describeBranchSource({ source: origin, record: { branch } }: CreationPlan): string {
   const commit = origin.commit.slice(0, 7);
   if (branch === null) return `a detached HEAD at ${origin.kind === 'new' ? origin.label : commit}`;
   if (origin.kind === 'local') return `the existing branch ${branch}`;
@@ -63,7 +63,7 @@ export function describeOrigin({ origin, record: { branch } }: Plan): string {
   return `the new branch ${branch}, from ${origin.kind === 'new' ? `${origin.label} (${commit})` : commit}`;
 }
 
-export function checkoutSteps(project: Project, site: Site): CreationStep[] {
+export function checkoutSteps(project: Project, site: CreationContext): CreationStep[] {
   const { path, untrusted } = site.record;
   return [
     {
@@ -71,9 +71,9 @@ export function checkoutSteps(project: Project, site: Site): CreationStep[] {
       title: 'Check out the files',
       isDone: async ({ done }) => !site.isNew && (await isCheckedOut(path, done.includes('checkout'))),
       run: async ({ state: { changes, done }, save }) => {
-        const index = await fill(project, site, changes?.after.files ?? 'HEAD').catch(
+        const index = await fillWorktree(project, site, changes?.after.files ?? 'HEAD').catch(
           async (error: unknown) => {
-            await site.takeBack?.();
+            await site.unregister?.();
             throw error;
           },
         );
@@ -82,16 +82,16 @@ export function checkoutSteps(project: Project, site: Site): CreationStep[] {
         await index.publish();
       },
     },
-    once(site, {
+    recordingSuccess(site, {
       name: 'clear-source',
       title: 'Take the changes out of the worktree they came from',
       // Only wtx's own checkout brings the changes along. Without it they must stay.
       isDone: ({ changes, done }) => changes === null || !done.includes('checkout'),
       run: async ({ state: { changes } }) => {
-        if (changes) await (await import('./with-changes/unpack.ts')).clearSource(project, changes);
+        if (changes) await (await import('./with-changes/unpack.ts')).clearSourceWorktree(project, changes);
       },
     }),
-    once(site, {
+    recordingSuccess(site, {
       name: 'git-hook',
       title: "Run git's post-checkout hook",
       isDone: async () => untrusted === true || !(await mayHavePostCheckoutHook(project)),
@@ -101,17 +101,17 @@ export function checkoutSteps(project: Project, site: Site): CreationStep[] {
 }
 
 /** With a spare's files where one fits, else with an ordinary checkout. */
-async function fill(project: Project, site: Site, tree: string): Promise<DraftIndex> {
+async function fillWorktree(project: Project, site: CreationContext, tree: string): Promise<DraftIndex> {
   const { path, untrusted } = site.record;
-  if (project.settings.worktree.spare === 0 || untrusted) return checkOut(project, path, tree);
+  if (project.settings.worktree.spare === 0 || untrusted) return checkOutFiles(project, path, tree);
   const { fillFromSpare } = await import('../../core/worktrees/spare/claim.ts');
   const claimed = await fillFromSpare(project, { path, tree, wantsDependencies: site.install });
   site.hasNodeModules = claimed?.hasNodeModules;
-  return claimed?.index ?? checkOut(project, path, tree);
+  return claimed?.index ?? checkOutFiles(project, path, tree);
 }
 
 /** For a step whose effect cannot be read from the world: its success is saved. */
-export function once(site: Site, step: CreationStep): CreationStep {
+export function recordingSuccess(site: CreationContext, step: CreationStep): CreationStep {
   return {
     ...step,
     isDone: async (state) =>

@@ -1,21 +1,21 @@
 import { isAbsolute } from 'node:path';
 import { badUsage } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
-import { checkCanCreate, createWorktree } from './create.ts';
+import { checkCanCreateWorktree, createWorktree } from './create.ts';
 import { enterWorktree } from '../../core/worktrees/navigation.ts';
-import { openRepos } from '../../core/location/open-repositories.ts';
-import type { Baseline } from './baseline.ts';
+import { openRepositories } from '../../core/location/open-repositories.ts';
+import type { BaselineStatus } from './baseline.ts';
 import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { finishWorktree, openWorktree } from './existing-worktree.ts';
+import { reopenWorktree, createOrReopenWorktree } from './existing-worktree.ts';
 import type { AnyOpenedWorktree, CreateOptions } from './options.ts';
-import { branchFor, temporaryBranch, type Named } from './branch-name.ts';
+import { resolveBranchArgument, temporaryBranchName, type ResolvedBranch } from './branch-name.ts';
 
-type Shared = Pick<
+type PassedOnOptions = Pick<
   CreateOptions,
   'base' | 'remote' | 'path' | 'fetch' | 'install' | 'withChanges' | 'temporary'
 >;
 
-export interface CreateCommandOptions extends Shared {
+export interface CreateCommandOptions extends PassedOnOptions {
   detach?: boolean;
   /** Other repositories that get a worktree for the same branch. */
   repos?: readonly string[];
@@ -23,11 +23,11 @@ export interface CreateCommandOptions extends Shared {
   claude?: boolean;
 }
 
-export interface Created extends AnyOpenedWorktree {
+export interface CreateResult extends AnyOpenedWorktree {
   /** With `repos`: every repository's worktree, this one's first. */
   repos?: AnyOpenedWorktree[];
   /** With `verify`. */
-  baseline?: Baseline;
+  baseline?: BaselineStatus;
 }
 
 /** `wt create`: from what a person typed to a shell in a worktree that is ready. */
@@ -35,18 +35,22 @@ export async function createAndEnter(
   project: Project,
   subject: string | undefined,
   { detach, repos, verify, claude, ...options }: CreateCommandOptions,
-): Promise<Created> {
-  let created: Created;
+): Promise<CreateResult> {
+  let created: CreateResult;
   if (detach)
-    created = await openWorktree(project, { ...options, branch: null, base: subject ?? options.base });
+    created = await createOrReopenWorktree(project, {
+      ...options,
+      branch: null,
+      base: subject ?? options.base,
+    });
   // No branch starts with a slash, and a detached worktree has no other name by which to finish its set-up.
   else if (subject !== undefined && isAbsolute(subject)) {
-    created = await finishWorktree(project, await resolveWorktree(project, subject), options);
+    created = await reopenWorktree(project, await resolveWorktree(project, subject), options);
   } else {
-    const named = await nameBranch(project, subject, options);
+    const named = await chooseBranch(project, subject, options);
     const request = { ...options, ...named, remote: options.remote ?? named.remote };
     created = repos?.length
-      ? await createAcross(await openRepos(project, repos), request)
+      ? await createInRepositories(await openRepositories(project, repos), request)
       : await createWorktree(project, { ...request, offerToStack: true });
   }
   enterWorktree(project, created.path);
@@ -57,8 +61,12 @@ export async function createAndEnter(
   return created;
 }
 
-async function nameBranch(project: Project, subject: string | undefined, options: Shared): Promise<Named> {
-  if (options.temporary) return { branch: temporaryBranch(subject?.trim()) };
+async function chooseBranch(
+  project: Project,
+  subject: string | undefined,
+  options: PassedOnOptions,
+): Promise<ResolvedBranch> {
+  if (options.temporary) return { branch: temporaryBranchName(subject?.trim()) };
   const question = {
     message: 'What will you work on? Give a branch, a ticket or a description.',
     flag: 'one as its argument',
@@ -66,16 +74,16 @@ async function nameBranch(project: Project, subject: string | undefined, options
   const typed = (subject ?? (await project.ui.input(question))).trim();
   if (typed === '')
     throw badUsage('invalid_branch', 'A branch needs a name.', { hint: 'For example: wt create feat/login' });
-  return branchFor(project, typed, options);
+  return resolveBranchArgument(project, typed, options);
 }
 
 /** Every repository is checked before the first is changed. */
-async function createAcross(
+async function createInRepositories(
   projects: readonly [Project, ...Project[]],
   request: CreateOptions,
-): Promise<Created> {
+): Promise<CreateResult> {
   const options = { ...request, byTask: true };
-  for (const project of projects) await checkCanCreate(project, options);
+  for (const project of projects) await checkCanCreateWorktree(project, options);
   const [own, ...others] = projects;
   const first = await createWorktree(own, options);
   const repos = [first];

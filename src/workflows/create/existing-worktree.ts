@@ -5,39 +5,42 @@ import { withLock } from '../../system/lock.ts';
 import { shellWord } from '../../system/text.ts';
 import { lockPath } from '../../core/storage/data-paths.ts';
 import type { Project } from '../../core/project/project.ts';
-import { runSteps, savedState, type StepReport } from '../../core/operations/runner.ts';
+import { runSteps, readSavedRun, type StepReport } from '../../core/operations/runner.ts';
 import { unattendedUi } from '../../core/ui/unattended-ui.ts';
 import { readBranchRecord, readRecords, recordFor } from '../../core/branches/record.ts';
 import { warnOfMissingGitHooks } from '../../core/worktrees/setup/missing-git-hooks.ts';
 import { setupSteps } from './setup-steps.ts';
-import { refillInBackground } from '../../core/worktrees/spare/refill-in-background.ts';
-import { typedPath } from '../../core/worktrees/resolve-worktree.ts';
-import { adoptWorktree, reopened } from '../../core/worktrees/adopt.ts';
-import { readBranches, refuseInvalidName } from '../../core/branches/known-branches.ts';
-import { planWorktree, type Existing } from './plan.ts';
-import { withoutHalfAdded } from './register.ts';
-import type { AnyOpenedWorktree, WorktreeRequest } from './options.ts';
-import { startPoint } from '../../core/branches/start-point.ts';
+import { refillSparesInBackground } from '../../core/worktrees/spare/refill-in-background.ts';
+import { resolveTypedPath } from '../../core/worktrees/resolve-worktree.ts';
+import { adoptWorktree, describeReopened } from '../../core/worktrees/adopt.ts';
+import { readKnownBranches, refuseInvalidBranchName } from '../../core/branches/known-branches.ts';
+import { planCreation, type RepositoryListing } from './plan.ts';
+import { dropHalfAddedWorktree } from './register.ts';
+import type { AnyOpenedWorktree, CreateOrDetachOptions } from './options.ts';
+import { findStartPoint } from '../../core/branches/start-point.ts';
 import { creationRun, type CreationState } from '../../core/worktrees/creation-state.ts';
 import {
   additionSteps,
   checkoutSteps,
-  describeOrigin,
+  describeBranchSource,
   type CreationStep,
-  type Site,
+  type CreationContext,
 } from './checkout-steps.ts';
 
 /** Makes a worktree, or reopens it and finishes whatever an earlier run left undone. */
-export async function openWorktree(project: Project, request: WorktreeRequest): Promise<AnyOpenedWorktree> {
+export async function createOrReopenWorktree(
+  project: Project,
+  request: CreateOrDetachOptions,
+): Promise<AnyOpenedWorktree> {
   const { repo, dryRun } = project;
   const { branch } = request;
-  if (branch !== null) await refuseInvalidName(repo, branch);
+  if (branch !== null) await refuseInvalidBranchName(repo, branch);
   const open = async (): Promise<AnyOpenedWorktree> => {
-    const [listed, branches] = await Promise.all([listWorktrees(repo), readBranches(repo)]);
-    const worktrees = branch === null || dryRun ? listed : await withoutHalfAdded(repo, listed, branch);
-    const existing = await findExisting(project, { worktrees, branches }, request);
-    if (existing === undefined) return makeWorktree(project, { worktrees, branches }, request);
-    const opened = await finishWorktree(project, existing, request);
+    const [listed, branches] = await Promise.all([listWorktrees(repo), readKnownBranches(repo)]);
+    const worktrees = branch === null || dryRun ? listed : await dropHalfAddedWorktree(repo, listed, branch);
+    const existing = await findExistingWorktree(project, { worktrees, branches }, request);
+    if (existing === undefined) return createNewWorktree(project, { worktrees, branches }, request);
+    const opened = await reopenWorktree(project, existing, request);
     // With steps, this run has only resumed the one that made the branch.
     if (opened.steps.length === 0) await warnOfExistingWork(project, existing, request);
     return opened;
@@ -46,40 +49,40 @@ export async function openWorktree(project: Project, request: WorktreeRequest): 
   return dryRun ? open() : withLock(lockPath(repo, `open ${name}`), open, { activity: `setting up ${name}` });
 }
 
-export async function finishWorktree(
+export async function reopenWorktree(
   project: Project,
   worktree: Worktree,
-  request: Omit<WorktreeRequest, 'branch'>,
+  request: Omit<CreateOrDetachOptions, 'branch'>,
 ): Promise<AnyOpenedWorktree> {
   const record = await adoptWorktree(project, worktree, request);
-  const state = await savedState(project, creationRun(record));
-  await refuseUnmetWishes(project, worktree, {
+  const state = await readSavedRun(project, creationRun(record));
+  await refuseOptionsForNewWorktree(project, worktree, {
     ...request,
     withChanges: request.withChanges && !state?.changes,
   });
-  if (state === null) return reopened(worktree, record, true);
-  const steps = await build(project, { record, isNew: false, install: request.install ?? true }, state);
-  return { ...reopened(worktree, record, hasNoFailure(steps)), steps };
+  if (state === null) return describeReopened(worktree, record, true);
+  const steps = await runCreation(project, { record, isNew: false, install: request.install ?? true }, state);
+  return { ...describeReopened(worktree, record, hasNoFailure(steps)), steps };
 }
 
-async function makeWorktree(
+async function createNewWorktree(
   project: Project,
-  existing: Existing,
-  request: WorktreeRequest,
+  existing: RepositoryListing,
+  request: CreateOrDetachOptions,
 ): Promise<AnyOpenedWorktree> {
-  const plan = await planWorktree(project, existing, request);
-  const site: Site = { record: plan.record, isNew: true, install: request.install ?? true };
-  const steps = await build(project, site, plan.state, additionSteps(project, site, plan));
-  if (!project.dryRun) project.ui.note(`Created a worktree for ${describeOrigin(plan)}.`);
+  const plan = await planCreation(project, existing, request);
+  const site: CreationContext = { record: plan.record, isNew: true, install: request.install ?? true };
+  const steps = await runCreation(project, site, plan.state, additionSteps(project, site, plan));
+  if (!project.dryRun) project.ui.note(`Created a worktree for ${describeBranchSource(plan)}.`);
   const { path, branch, base, ticket, port } = site.record;
-  if (plan.origin.kind !== 'new' && plan.state.event === 'checkout')
-    await warnOfExistingWork(project, { path, branch, head: plan.origin.commit }, request);
+  if (plan.source.kind !== 'new' && plan.state.event === 'checkout')
+    await warnOfExistingWork(project, { path, branch, head: plan.source.commit }, request);
   return { path, branch, base, status: 'created', ticket, port, ready: hasNoFailure(steps), steps };
 }
 
-async function build(
+async function runCreation(
   project: Project,
-  site: Site,
+  site: CreationContext,
   state: CreationState,
   first: readonly CreationStep[] = [],
 ): Promise<StepReport[]> {
@@ -90,7 +93,7 @@ async function build(
   const initial = site.isNew ? state : { ...state, done: all.map(({ name }) => name) };
   const { steps } = await runSteps(project, creationRun(site.record), initial, all);
   if (project.dryRun) return steps;
-  if (!untrusted) await refillInBackground(project, path, site);
+  if (!untrusted) await refillSparesInBackground(project, path, site);
   if (untrusted)
     project.ui.note('The code is untrusted, so no files were copied and nothing was installed or run.');
   else if (hasNoFailure(steps)) await warnOfMissingGitHooks(project, path);
@@ -106,7 +109,7 @@ async function build(
 async function warnOfExistingWork(
   project: Project,
   { path, branch, head }: Pick<Worktree, 'path' | 'branch' | 'head'>,
-  { base, startAt, mustExist }: WorktreeRequest,
+  { base, startAt, mustExist }: CreateOrDetachOptions,
 ): Promise<void> {
   if (branch === null || startAt !== undefined) return;
   const startAgain = `For new work, choose another name, or first delete this branch: wt destroy ${shellWord(branch)}`;
@@ -116,26 +119,26 @@ async function warnOfExistingWork(
       startAgain,
     );
   if (mustExist) return;
-  const { standingsOf } = await import('../../core/branches/integration.ts');
+  const { withIntegrationStatus } = await import('../../core/branches/integration.ts');
   const record = await readBranchRecord(project.repo, branch);
-  const [standing] = await standingsOf(project, [{ path, branch, head }], record ? [record] : []);
+  const [standing] = await withIntegrationStatus(project, [{ path, branch, head }], record ? [record] : []);
   if (standing?.integration === 'merged')
     project.ui.warn(`The work on ${branch} is merged already.`, startAgain);
 }
 
-async function findExisting(
+async function findExistingWorktree(
   project: Project,
-  { worktrees, branches }: Existing,
-  { branch, base, path }: WorktreeRequest,
+  { worktrees, branches }: RepositoryListing,
+  { branch, base, path }: CreateOrDetachOptions,
 ): Promise<Worktree | undefined> {
   if (branch !== null)
     return worktrees.find((worktree) => worktree.branch === branch && worktree.head !== null);
   const detached = worktrees.filter((worktree) => worktree.branch === null);
   if (path !== undefined) {
-    const wanted = await typedPath(project, path);
+    const wanted = await resolveTypedPath(project, path);
     return detached.find((worktree) => worktree.path === wanted);
   }
-  const start = await startPoint({ ...project, ui: unattendedUi() }, branches, base).catch(
+  const start = await findStartPoint({ ...project, ui: unattendedUi() }, branches, base).catch(
     (error: unknown) => {
       // A fetch may yet bring it.
       if (!hasCode(error, 'no_such_base', 'no_commits')) throw error;
@@ -149,14 +152,14 @@ async function findExisting(
 }
 
 /** Reopening must not look as if it had done what only a new worktree can. */
-async function refuseUnmetWishes(
+async function refuseOptionsForNewWorktree(
   project: Project,
   { path, branch }: Worktree,
-  wishes: Pick<WorktreeRequest, 'path' | 'withChanges'>,
+  wishes: Pick<CreateOrDetachOptions, 'path' | 'withChanges'>,
 ): Promise<void> {
   const { currentPath } = project.repo;
   const exists = `${branch ?? 'That commit'} already has a worktree, at ${path}.`;
-  if (wishes.path !== undefined && (await typedPath(project, wishes.path)) !== path) {
+  if (wishes.path !== undefined && (await resolveTypedPath(project, wishes.path)) !== path) {
     throw refused('worktree_exists', exists, {
       hint: 'Leave out --path, or move it with: git worktree move',
     });

@@ -34,7 +34,7 @@ export interface CreateOptions {
 }
 
 /** A null `branch` asks for a detached worktree at `base`. */
-export type WorktreeRequest = Omit<CreateOptions, 'branch'> & { branch: string | null };
+export type CreateOrDetachOptions = Omit<CreateOptions, 'branch'> & { branch: string | null };
 
 export interface OpenedWorktree<Branch extends string | null = string> {
   path: string;

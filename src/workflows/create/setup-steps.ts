@@ -2,15 +2,19 @@ import { join } from 'node:path';
 import { exists } from '../../system/files.ts';
 import type { Project } from '../../core/project/project.ts';
 import type { CreationState } from '../../core/worktrees/creation-state.ts';
-import { once, type CreationStep, type Site } from './checkout-steps.ts';
-import { refuseUntrusted, runHook } from '../../core/worktrees/hooks.ts';
+import { recordingSuccess, type CreationStep, type CreationContext } from './checkout-steps.ts';
+import { refuseUntrustedCommands, runHook } from '../../core/worktrees/hooks.ts';
 import { installDependencies, installersToRun } from '../../core/worktrees/setup/install.ts';
-import { findSupplies, provide, type Supplies } from '../../core/worktrees/setup/copy-and-link.ts';
+import {
+  findFilesToProvide,
+  copyAndLinkFiles,
+  type FilesToProvide,
+} from '../../core/worktrees/setup/copy-and-link.ts';
 
-type Event = CreationState['event'];
+type HookEvent = CreationState['event'];
 
 /** What makes a checkout ready to work in. A step that fails keeps the worktree, and the later ones wait for it. */
-export function setupSteps(project: Project, site: Site, event: Event): CreationStep[] {
+export function setupSteps(project: Project, site: CreationContext, event: HookEvent): CreationStep[] {
   const { path } = site.record;
   // A dry run has no files to look at, and the main checkout's are the best guess.
   const files = project.dryRun && site.isNew ? project.repo.mainPath : path;
@@ -37,12 +41,12 @@ export function setupSteps(project: Project, site: Site, event: Event): Creation
     provideStep(project, site, event),
     ...steps,
     hooksStep(project, site, event),
-  ]).map((step) => once(site, step));
+  ]).map((step) => recordingSuccess(site, step));
 }
 
-function provideStep(project: Project, site: Site, event: Event): CreationStep {
-  let found: Promise<Supplies | null> | undefined;
-  const search = (): Promise<Supplies | null> => (found ??= findSupplies(project));
+function provideStep(project: Project, site: CreationContext, event: HookEvent): CreationStep {
+  let found: Promise<FilesToProvide | null> | undefined;
+  const search = (): Promise<FilesToProvide | null> => (found ??= findFilesToProvide(project));
   // The search runs alongside the checkout, unless a hook may yet write what it looks for. The step reports its failure.
   if (site.isNew && project.settings.hooks[`pre_${event}`].length === 0) search().catch(() => undefined);
   return {
@@ -55,12 +59,12 @@ function provideStep(project: Project, site: Site, event: Event): CreationStep {
       ),
     run: async () => {
       const supplies = await search();
-      if (supplies) await provide(project, site.record, supplies);
+      if (supplies) await copyAndLinkFiles(project, site.record, supplies);
     },
   };
 }
 
-function hooksStep(project: Project, site: Site, event: Event): CreationStep {
+function hooksStep(project: Project, site: CreationContext, event: HookEvent): CreationStep {
   const name = `post_${event}` as const;
   const commands = project.settings.hooks[name];
   return {
@@ -69,7 +73,7 @@ function hooksStep(project: Project, site: Site, event: Event): CreationStep {
     isDone: () => commands.length === 0,
     run: async (step) => {
       const waiting = commands.filter((command) => !step.state.hooksRun.includes(command));
-      await refuseUntrusted(project, waiting);
+      await refuseUntrustedCommands(project, waiting);
       for (const command of waiting) {
         await runHook(project, name, command, site.record);
         await step.save({ hooksRun: [...step.state.hooksRun, command] });

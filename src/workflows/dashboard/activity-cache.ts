@@ -4,22 +4,22 @@ import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { messageOf } from '../../system/errors.ts';
 import { agentFolder } from '../../core/agents/launch-record.ts';
-import { isRunning, readAgent } from '../../core/agents/agent-status.ts';
-import { PLAN_FILE, progressOf, readPlan } from '../../core/agents/plan.ts';
+import { isAgentRunning, readAgentStatus } from '../../core/agents/agent-status.ts';
+import { PLAN_FILE, planProgress, readPlan } from '../../core/agents/plan.ts';
 import { readTask, stageOf } from '../../core/agents/task.ts';
-import type { Activity } from './rows.ts';
+import type { WorktreeActivity } from './rows.ts';
 
 type Located = Pick<Worktree, 'path' | 'branch'>;
 
-const NO_ACTIVITY: Activity = { title: null, stage: null, tasks: null, agent: null, costUsd: 0 };
+const NO_ACTIVITY: WorktreeActivity = { title: null, stage: null, tasks: null, agent: null, costUsd: 0 };
 
 /** Each worktree's activity, read again only where it may have changed. */
-export class Activities {
-  private known = new Map<string, { stamp: string; activity: Activity }>();
+export class ActivityCache {
+  private known = new Map<string, { stamp: string; activity: WorktreeActivity }>();
   /** Why one of them could not be read. */
   failure: string | null = null;
 
-  of({ path }: Located): Activity {
+  of({ path }: Located): WorktreeActivity {
     return this.known.get(path)?.activity ?? NO_ACTIVITY;
   }
 
@@ -28,8 +28,8 @@ export class Activities {
       worktrees.map(async (worktree) => {
         const known = this.known.get(worktree.path);
         // Documents are replaced by renaming, which touches their folder. An agent that is killed touches nothing.
-        const stamp = await stampOf([agentFolder(repo, worktree), join(worktree.path, PLAN_FILE)]);
-        const isCurrent = known?.stamp === stamp && !isRunning(known.activity.agent);
+        const stamp = await modificationStamp([agentFolder(repo, worktree), join(worktree.path, PLAN_FILE)]);
+        const isCurrent = known?.stamp === stamp && !isAgentRunning(known.activity.agent);
         const read = isCurrent ? known : { stamp, activity: await readActivity(repo, worktree) };
         return [worktree.path, read] as const;
       }),
@@ -40,23 +40,23 @@ export class Activities {
   }
 }
 
-async function readActivity(repo: Repository, worktree: Located): Promise<Activity> {
+async function readActivity(repo: Repository, worktree: Located): Promise<WorktreeActivity> {
   const [task, plan, agent] = await Promise.all([
     worktree.branch === null ? null : readTask(repo, worktree.branch),
     readPlan(worktree.path),
-    readAgent(repo, worktree),
+    readAgentStatus(repo, worktree),
   ]);
   return {
     title: task?.title ?? null,
     stage: stageOf(task),
-    tasks: plan && progressOf(plan),
+    tasks: plan && planProgress(plan),
     agent,
     costUsd: task?.costUsd ?? 0,
   };
 }
 
 /** Changes when one of the paths is written, appears or goes. */
-export async function stampOf(paths: readonly string[]): Promise<string> {
+export async function modificationStamp(paths: readonly string[]): Promise<string> {
   const stats = await Promise.all(paths.map((path) => stat(path).catch(() => null)));
   return stats.map((found) => (found ? `${found.mtimeMs}:${found.size}` : '')).join();
 }

@@ -3,9 +3,9 @@ import { cancellable, cancellation, interruption, sleep } from '../../system/int
 import type { Context } from '../../core/project/project.ts';
 import type { RepositoryMonitor } from './repository-monitor.ts';
 import { monitorsFor, overviewOf, SURVEYS_AT_ONCE } from './dashboard.ts';
-import { restAfterForge, restAfterGlance, restAfterSurvey } from './refresh-intervals.ts';
-import type { Scope } from './scope.ts';
-import type { Overview } from './rows.ts';
+import { forgeInterval, fileCheckInterval, surveyInterval } from './refresh-intervals.ts';
+import type { DashboardScope } from './scope.ts';
+import type { DashboardOverview } from './rows.ts';
 
 const TICK_MS = 250;
 
@@ -20,12 +20,12 @@ export class OverviewWatch {
 
   constructor(
     context: Context,
-    private readonly scope: Scope,
+    private readonly scope: DashboardScope,
   ) {
     this.monitors = monitorsFor(context, scope);
   }
 
-  get overview(): Overview {
+  get overview(): DashboardOverview {
     return overviewOf(this.monitors, this.scope);
   }
 
@@ -79,7 +79,7 @@ export class OverviewWatch {
       [unchanged, last] = [found === last ? unchanged + 1 : 0, found];
       await this.rest(refreshes, () => {
         const hasWorkingAgent = monitor.hasWorkingAgent();
-        return restAfterSurvey({ took, unchanged, isStirred: monitor.isStirred, hasWorkingAgent });
+        return surveyInterval({ took, unchanged, isStirred: monitor.isStirred, hasWorkingAgent });
       });
     }
   }
@@ -88,7 +88,7 @@ export class OverviewWatch {
     for (;;) {
       const took = await timed(() => monitor.glance());
       this.onNews();
-      await this.rest(this.refreshes, () => restAfterGlance(took));
+      await this.rest(this.refreshes, () => fileCheckInterval(took));
     }
   }
 
@@ -101,7 +101,7 @@ export class OverviewWatch {
       this.onNews();
       while (Date.now() < (failure?.retryAt ?? 0)) await sleep(TICK_MS);
       await this.rest(refreshes, () =>
-        restAfterForge({
+        forgeInterval({
           branches: monitor.branches().length,
           repositories: this.monitors.length,
           failures,

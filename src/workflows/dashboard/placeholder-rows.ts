@@ -16,7 +16,7 @@ const NOT_YET_KNOWN = {
 } as const;
 
 /** Enough to draw the rows, for one git call however many worktrees there are. */
-export async function sketchWorktrees(project: Project): Promise<WorktreeSummary[]> {
+export async function placeholderSummaries(project: Project): Promise<WorktreeSummary[]> {
   const [worktrees, records] = await Promise.all([listWorktrees(project.repo), readRecords(project.repo)]);
   return worktrees.map((worktree) => {
     const { path, branch, head, operation } = worktree;

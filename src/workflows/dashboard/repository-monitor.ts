@@ -4,15 +4,15 @@ import type { Repository } from '../../git/repository.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
 import { dataPath } from '../../core/storage/data-paths.ts';
-import { requestsOf, type BranchRequest } from '../../core/forge/branch-pull-requests.ts';
+import { pullRequestsOfBranches, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import { openProject, type Context, type Project } from '../../core/project/project.ts';
 import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
 import { surveyWorktrees, type WorktreeSummary } from '../list/summaries.ts';
 import { findCollisions, type Collisions } from '../list/overlaps.ts';
-import { Activities, stampOf } from './activity-cache.ts';
-import { needOf } from './urgency.ts';
-import type { Overview, Problem, Row } from './rows.ts';
-import { sketchWorktrees } from './placeholder-rows.ts';
+import { ActivityCache, modificationStamp } from './activity-cache.ts';
+import { attentionNeededBy } from './urgency.ts';
+import type { DashboardOverview, DashboardProblem, DashboardRow } from './rows.ts';
+import { placeholderSummaries } from './placeholder-rows.ts';
 
 const NO_COLLISIONS: Collisions = { overlaps: [], conflictsWithBase: false };
 
@@ -23,13 +23,13 @@ export class RepositoryMonitor {
   /** Git replaces a file in one of these on a commit, a checkout, a fetch or a new worktree. */
   private gitFolders: string[] = [];
   private gitStamp = '';
-  private readonly activities = new Activities();
+  private readonly activities = new ActivityCache();
   private operations: UnfinishedOperation[] = [];
   /** Every command of wtx that changes something takes a lock, and so touches that folder. */
   private locksStamp = '';
   private damagedFiles: string[] = [];
   private collisions = new Map<string, Collisions>();
-  private requests = new Map<string, BranchRequest>();
+  private requests = new Map<string, BranchPullRequest>();
   private readonly failures = new Map<'git' | 'forge', string>();
   /** Whether git has been asked yet, with or without success. */
   isSurveyed = false;
@@ -41,7 +41,7 @@ export class RepositoryMonitor {
     private readonly current: Repository | null,
   ) {}
 
-  rows(): Row[] {
+  rows(): DashboardRow[] {
     if (this.project === null) return [];
     const { name, mainPath } = this.project.repo;
     return this.summaries.map((summary) => {
@@ -54,16 +54,16 @@ export class RepositoryMonitor {
         request: this.requests.get(summary.branch ?? '') ?? null,
         unfinished: this.operations.filter(({ path }) => path === summary.path),
       };
-      return { ...facts, needs: needOf(facts) };
+      return { ...facts, needs: attentionNeededBy(facts) };
     });
   }
 
-  unfinished(): Overview['unfinished'] {
+  unfinished(): DashboardOverview['unfinished'] {
     const repository = this.project?.repo.mainPath ?? this.context.cwd;
     return this.operations.map((operation) => ({ ...operation, repository }));
   }
 
-  problems(): Problem[] {
+  problems(): DashboardProblem[] {
     const messages = [...this.failures.values(), ...this.damagedFiles, this.activities.failure].filter(
       (text) => text !== null,
     );
@@ -90,22 +90,24 @@ export class RepositoryMonitor {
   /** Gives rows to draw before the first survey, which is left to report a failure. */
   async sketch(): Promise<void> {
     await openProject(this.context)
-      .then(async (project) => this.adopt(project, await inSilence(() => sketchWorktrees(project))))
+      .then(async (project) =>
+        this.adopt(project, await withoutDamageWarnings(() => placeholderSummaries(project))),
+      )
       .catch(() => undefined);
   }
 
   /** Runs git in every worktree. The rows are up to date before the overlaps, which can take much longer. */
   async survey(): Promise<void> {
-    [this.gitStamp, this.isStirred] = [await stampOf(this.gitFolders), false];
+    [this.gitStamp, this.isStirred] = [await modificationStamp(this.gitFolders), false];
     try {
       const project = await openProject(this.context);
-      const surveyed = await inSilence(() => surveyWorktrees(project));
+      const surveyed = await withoutDamageWarnings(() => surveyWorktrees(project));
       await this.adopt(
         project,
         surveyed.map(({ summary }) => summary),
       );
       await this.readOperations(project);
-      this.collisions = await inSilence(() => findCollisions(project, surveyed));
+      this.collisions = await withoutDamageWarnings(() => findCollisions(project, surveyed));
       this.failures.delete('git');
     } catch (error) {
       this.failures.set('git', messageOf(error));
@@ -116,7 +118,7 @@ export class RepositoryMonitor {
   /** Starts no process. */
   async glance(): Promise<void> {
     if (this.project !== null) await this.activities.update(this.project.repo, this.summaries);
-    this.isStirred = (await stampOf(this.gitFolders)) !== this.gitStamp;
+    this.isStirred = (await modificationStamp(this.gitFolders)) !== this.gitStamp;
     if (this.project === null || !this.isSurveyed) return;
     // A failure here is the next survey's to report.
     if ((await stampOfLocks(this.project)) !== this.locksStamp)
@@ -128,7 +130,7 @@ export class RepositoryMonitor {
     const { project } = this;
     if (project === null) return null;
     try {
-      this.requests = await inSilence(() => requestsOf(project, this.branches()));
+      this.requests = await withoutDamageWarnings(() => pullRequestsOfBranches(project, this.branches()));
       this.failures.delete('forge');
       return null;
     } catch (error) {
@@ -159,10 +161,10 @@ export class RepositoryMonitor {
 }
 
 /** A warning would land in the middle of a live view. The search for unfinished operations names the same files. */
-function inSilence<T>(work: () => Promise<T>): Promise<T> {
+function withoutDamageWarnings<T>(work: () => Promise<T>): Promise<T> {
   return withDamageListener(() => undefined, work);
 }
 
 function stampOfLocks({ repo }: Project): Promise<string> {
-  return stampOf([dataPath(repo, 'locks')]);
+  return modificationStamp([dataPath(repo, 'locks')]);
 }

@@ -1,5 +1,5 @@
 import type { AgentStatus } from '../../core/agents/agent-status.ts';
-import type { BranchRequest } from '../../core/forge/branch-pull-requests.ts';
+import type { BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import type { PlanProgress } from '../../core/agents/plan.ts';
 import type { Stage } from '../../core/agents/task.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
@@ -7,7 +7,7 @@ import type { WorktreeSummary } from '../list/summaries.ts';
 import type { Collisions } from '../list/overlaps.ts';
 
 /** What wtx's own files say about a worktree. Reading it starts no process. */
-export interface Activity {
+export interface WorktreeActivity {
   title: string | null;
   stage: Stage | null;
   /** Null where there is no plan. */
@@ -16,17 +16,17 @@ export interface Activity {
   costUsd: number;
 }
 
-export interface Row extends WorktreeSummary, Activity, Collisions {
+export interface DashboardRow extends WorktreeSummary, WorktreeActivity, Collisions {
   /** `path` is the main checkout. */
   repository: { name: string; path: string };
-  request: BranchRequest | null;
+  request: BranchPullRequest | null;
   unfinished: UnfinishedOperation[];
   /** Why it needs a person. Null if it does not. */
-  needs: Need | null;
+  needs: AttentionReason | null;
 }
 
 /** The most pressing first. */
-export const NEEDS = [
+export const ATTENTION_REASONS = [
   'answer',
   'conflict',
   'approval',
@@ -37,18 +37,18 @@ export const NEEDS = [
   'base_conflict',
   'merge',
 ] as const;
-export type Need = (typeof NEEDS)[number];
+export type AttentionReason = (typeof ATTENTION_REASONS)[number];
 
 /** Something that could not be read. The rest is shown without it. */
-export interface Problem {
+export interface DashboardProblem {
   /** Null when it concerns no one repository. */
   repository: string | null;
   message: string;
 }
 
-export interface Overview {
-  worktrees: Row[];
+export interface DashboardOverview {
+  worktrees: DashboardRow[];
   /** Those whose worktree is gone too. `repository` is the main checkout. */
   unfinished: (UnfinishedOperation & { repository: string })[];
-  problems: Problem[];
+  problems: DashboardProblem[];
 }

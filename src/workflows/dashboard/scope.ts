@@ -4,21 +4,24 @@ import { exists } from '../../system/files.ts';
 import { expandHome } from '../../system/user-directories.ts';
 import { resolveProfile } from '../../core/settings/profile.ts';
 import type { Context } from '../../core/project/project.ts';
-import { rememberedRepositories } from '../../core/location/return-home.ts';
+import { listRememberedRepositories } from '../../core/location/return-home.ts';
 import { openRepository } from '../../core/location/open-repository.ts';
-import type { Problem } from './rows.ts';
+import type { DashboardProblem } from './rows.ts';
 
 /** The repositories that an overview covers. */
-export interface Scope {
+export interface DashboardScope {
   /** The one that the command runs in. */
   current: Repository | null;
   /** A directory in each. */
   directories: string[];
-  problems: Problem[];
+  problems: DashboardProblem[];
 }
 
 /** With `all`: this one, those that wtx has made a worktree in, and those that `teams` names. */
-export async function findScope(context: Context, { all }: { all: boolean }): Promise<Scope> {
+export async function findDashboardScope(
+  context: Context,
+  { all }: { all: boolean },
+): Promise<DashboardScope> {
   const current = await openRepository(context).catch((error: unknown) => {
     if (all && hasCode(error, 'not_a_repository')) return null;
     throw error;
@@ -27,8 +30,8 @@ export async function findScope(context: Context, { all }: { all: boolean }): Pr
   const own = current === null ? [] : [current.mainPath];
   if (!all) return { current, directories: own, problems: [] };
 
-  const problems: Problem[] = [];
-  const remembered = await rememberedRepositories().catch((error: unknown) => {
+  const problems: DashboardProblem[] = [];
+  const remembered = await listRememberedRepositories().catch((error: unknown) => {
     problems.push({ repository: null, message: messageOf(error) });
     return [];
   });

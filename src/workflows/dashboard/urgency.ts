@@ -1,8 +1,8 @@
-import { NEEDS, type Need, type Row } from './rows.ts';
+import { ATTENTION_REASONS, type AttentionReason, type DashboardRow } from './rows.ts';
 
-type Facts = Omit<Row, 'needs'>;
+type Facts = Omit<DashboardRow, 'needs'>;
 
-const RULES: Record<Need, (row: Facts) => boolean> = {
+const RULES: Record<AttentionReason, (row: Facts) => boolean> = {
   answer: ({ agent }) => agent?.state === 'waiting',
   conflict: ({ changes }) => (changes?.conflicted ?? 0) > 0,
   approval: ({ stage }) => stage === 'awaiting_approval',
@@ -17,13 +17,13 @@ const RULES: Record<Need, (row: Facts) => boolean> = {
 };
 
 /** While its agent works, a worktree needs nobody. */
-export function needOf(row: Facts): Need | null {
+export function attentionNeededBy(row: Facts): AttentionReason | null {
   if (row.agent?.state === 'working') return null;
-  return NEEDS.find((need) => RULES[need](row)) ?? null;
+  return ATTENTION_REASONS.find((need) => RULES[need](row)) ?? null;
 }
 
 /** Those that need a person, then those at work, then the rest. Names break ties, so that rows keep still. */
-export function byUrgency(a: Row, b: Row): number {
+export function compareByUrgency(a: DashboardRow, b: DashboardRow): number {
   return (
     rankOf(a) - rankOf(b) ||
     compareText(waitingSince(a), waitingSince(b)) ||
@@ -41,17 +41,17 @@ function isReadyToMerge({ request, head, dirty, changes }: Facts): boolean {
     : request.review === null && request.ci === 'passed';
 }
 
-function rankOf({ needs, agent, stage, main }: Row): number {
-  if (needs !== null) return NEEDS.indexOf(needs);
-  return NEEDS.length + [agent?.state === 'working', stage !== null, !main, true].indexOf(true);
+function rankOf({ needs, agent, stage, main }: DashboardRow): number {
+  if (needs !== null) return ATTENTION_REASONS.indexOf(needs);
+  return ATTENTION_REASONS.length + [agent?.state === 'working', stage !== null, !main, true].indexOf(true);
 }
 
-function waitingSince({ agent }: Row): string {
+function waitingSince({ agent }: DashboardRow): string {
   return agent?.state === 'waiting' ? agent.since : '';
 }
 
 /** Pads numbers, so that ENG-9 comes before ENG-10. */
-function nameForOrder({ ticket, branch, path }: Row): string {
+function nameForOrder({ ticket, branch, path }: DashboardRow): string {
   return `${ticket ?? ''} ${branch ?? path}`.replace(/\d+/g, (digits) => digits.padStart(9, '0'));
 }
 

@@ -2,29 +2,33 @@ import { summarizeUnsharedCommits } from '../../git/commits.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { hasCode, isInterruption, messageOf, refused } from '../../system/errors.ts';
-import { firstOf, plural, singleLine } from '../../system/text.ts';
+import { truncateList, plural, singleLine } from '../../system/text.ts';
 import { readTask } from '../../core/agents/task.ts';
 import type { Project } from '../../core/project/project.ts';
 import { readTicket } from '../../core/tickets/read-and-write.ts';
 import { permanentBranches } from '../../core/branches/base-branch.ts';
 import { readRecords, recordFor } from '../../core/branches/record.ts';
-import { nameOf } from '../../core/trash/trash-entry.ts';
-import { factsOf } from '../../core/worktrees/variables.ts';
+import { trashEntryName } from '../../core/trash/trash-entry.ts';
+import { readWorktreeFacts } from '../../core/worktrees/variables.ts';
 import { refuseBareHome } from '../remove/bare-home.ts';
-import type { BranchOptions } from '../remove/draft-trash-entry.ts';
-import { refuseUnlessRemovable, type GuardOptions } from '../remove/safety-checks.ts';
+import type { BranchRemovalOptions } from '../remove/draft-trash-entry.ts';
+import { refuseUnlessRemovable, type SafetyCheckOptions } from '../remove/safety-checks.ts';
 import {
-  describeAgent,
-  lookForAgent,
+  describeAgentToEnd,
+  findAgentToEnd,
   refuseUnattendedEnd,
-  type AgentOptions,
+  type EndAgentOptions,
 } from '../remove/running-processes.ts';
 import { judgeRemoteBranch } from '../../core/branches/remote-branch.ts';
-import { notableIgnored } from '../remove/removal-result.ts';
-import { judgeRequests, NO_REQUESTS, type RequestVerdict } from '../remove/close-pull-request.ts';
-import type { Subject } from '../remove/removal-subject.ts';
+import { notableIgnoredFiles } from '../remove/removal-result.ts';
+import {
+  judgePullRequests,
+  NO_PULL_REQUESTS,
+  type PullRequestVerdict,
+} from '../remove/close-pull-request.ts';
+import type { RemovalSubject } from '../remove/removal-subject.ts';
 
-export interface PlanOptions extends GuardOptions, AgentOptions {
+export interface DestroyPlanOptions extends SafetyCheckOptions, EndAgentOptions {
   target?: string;
   keepRemote?: boolean;
 }
@@ -32,31 +36,37 @@ export interface PlanOptions extends GuardOptions, AgentOptions {
 /** What `destroy` will do in one repository. */
 export interface DestroyPlan {
   project: Project;
-  subject: Subject;
+  subject: RemovalSubject;
   name: string;
-  options: BranchOptions;
+  options: BranchRemovalOptions;
   /** Everything that goes, for the confirmation. */
   losses: string[];
 }
 
 /** One kind of thing that goes: how it is announced, and what the removal has to be told. */
-interface Share {
+interface PlanPart {
   losses: string[];
-  options?: Partial<BranchOptions>;
+  options?: Partial<BranchRemovalOptions>;
 }
 
 type Tip = Pick<Worktree, 'path' | 'branch' | 'head'>;
 
-export async function planDestruction(
+export async function planDestroy(
   project: Project,
-  subject: Subject,
-  options: PlanOptions,
+  subject: RemovalSubject,
+  options: DestroyPlanOptions,
 ): Promise<DestroyPlan> {
   if (subject.kind === 'entry') {
-    return { project, subject, name: nameOf(subject.entry), options: { deleteBranch: false }, losses: [] };
+    return {
+      project,
+      subject,
+      name: trashEntryName(subject.entry),
+      options: { deleteBranch: false },
+      losses: [],
+    };
   }
   const tip = subject.kind === 'worktree' ? subject.worktree : { path: '', ...subject };
-  const shares = subject.kind === 'worktree' ? [await worktreeShare(project, subject.worktree, options)] : [];
+  const shares = subject.kind === 'worktree' ? [await planWorktree(project, subject.worktree, options)] : [];
   const { branch } = tip;
   if (branch !== null && (await permanentBranches(project)).includes(branch)) {
     const message = `${branch} is a base or default branch, which wtx never deletes.`;
@@ -66,27 +76,31 @@ export async function planDestruction(
     const outside =
       branch === null
         ? []
-        : [remoteShare(project, branch, options), ticketShare(project, { ...tip, branch })];
-    shares.push(...(await Promise.all([commitShare(project, tip), ...outside])));
+        : [planRemoteBranch(project, branch, options), planTicket(project, { ...tip, branch })];
+    shares.push(...(await Promise.all([planLocalBranch(project, tip), ...outside])));
   }
   return {
     project,
     subject,
     name: branch ?? tip.path,
-    options: shares.reduce<BranchOptions>((all, share) => ({ ...all, ...share.options }), {
+    options: shares.reduce<BranchRemovalOptions>((all, share) => ({ ...all, ...share.options }), {
       deleteBranch: false,
     }),
     losses: shares.flatMap(({ losses }) => losses),
   };
 }
 
-async function worktreeShare(project: Project, worktree: Worktree, options: PlanOptions): Promise<Share> {
+async function planWorktree(
+  project: Project,
+  worktree: Worktree,
+  options: DestroyPlanOptions,
+): Promise<PlanPart> {
   await refuseBareHome(project, worktree, options.target);
   const inspection = await refuseUnlessRemovable(project, worktree, options);
   const { changes } = inspection.contents;
-  const agent = await lookForAgent(project, worktree, options);
+  const agent = await findAgentToEnd(project, worktree, options);
   refuseUnattendedEnd(project, worktree, agent, options);
-  const running = [describeAgent(agent) ?? []].flat();
+  const running = [describeAgentToEnd(agent) ?? []].flat();
   if (worktree.isMissing)
     return { losses: [`git's record of the missing worktree ${worktree.path}`, ...running] };
   return {
@@ -94,16 +108,16 @@ async function worktreeShare(project: Project, worktree: Worktree, options: Plan
       `the worktree ${worktree.path}`,
       ...(changes === null
         ? ['any uncommitted changes (git could not list them)']
-        : listed(changes, 'uncommitted change')),
-      ...listed(await notableIgnored(project, inspection), 'ignored file'),
+        : countAndList(changes, 'uncommitted change')),
+      ...countAndList(await notableIgnoredFiles(project, inspection), 'ignored file'),
       ...running,
     ],
   };
 }
 
-async function commitShare({ repo }: Project, { branch, head }: Tip): Promise<Share> {
+async function planLocalBranch({ repo }: Project, { branch, head }: Tip): Promise<PlanPart> {
   if (head === null) return { losses: [] };
-  const commits = listed(
+  const commits = countAndList(
     await summarizeUnsharedCommits(repo.commonDir, head, branch),
     'commit',
     ' that no other branch has',
@@ -112,7 +126,11 @@ async function commitShare({ repo }: Project, { branch, head }: Tip): Promise<Sh
   return { losses: [`the branch ${branch}`, ...commits], options: { deleteBranch: true } };
 }
 
-async function remoteShare(project: Project, branch: string, { keepRemote }: PlanOptions): Promise<Share> {
+async function planRemoteBranch(
+  project: Project,
+  branch: string,
+  { keepRemote }: DestroyPlanOptions,
+): Promise<PlanPart> {
   if (keepRemote) return { losses: [] };
   const remoteBranch = await judgeRemoteBranch(project, branch);
   if (remoteBranch === null) return { losses: [] };
@@ -131,29 +149,29 @@ async function remoteShare(project: Project, branch: string, { keepRemote }: Pla
     ],
     options: {
       remoteBranch: { ...remoteBranch, keptBecause },
-      request: own?.closing,
+      pullRequest: own?.closing,
       forgeUnasked: verdict === null,
     },
   };
 }
 
 /** Null if the question has to be put again. With no token it never can be, and the user decides on the warning. */
-async function askForge(project: Project, branch: string): Promise<RequestVerdict | null> {
+async function askForge(project: Project, branch: string): Promise<PullRequestVerdict | null> {
   try {
-    return await judgeRequests(project, branch);
+    return await judgePullRequests(project, branch);
   } catch (error) {
     if (isInterruption(error)) throw error;
     project.ui.warn(
       `Could not look for open requests, which deleting their branch would close. ${messageOf(error)}`,
     );
-    return hasCode(error, 'forge_token_missing') ? NO_REQUESTS : null;
+    return hasCode(error, 'forge_token_missing') ? NO_PULL_REQUESTS : null;
   }
 }
 
 /** Giving up a branch does not cancel the work, but a ticket that `wt start` started is no longer under way. */
-async function ticketShare(project: Project, tip: Tip & { branch: string }): Promise<Share> {
+async function planTicket(project: Project, tip: Tip & { branch: string }): Promise<PlanPart> {
   const { repo, ui } = project;
-  const { ticket } = await factsOf(project, tip);
+  const { ticket } = await readWorktreeFacts(project, tip);
   if (ticket === null || (await unlessDamaged(readTask(repo, tip.branch))) === null) return { losses: [] };
   const [worktrees, records] = await Promise.all([listWorktrees(repo), readRecords(repo)]);
   if (worktrees.some((other) => other.path !== tip.path && recordFor(records, other)?.ticket === ticket))
@@ -170,10 +188,10 @@ async function ticketShare(project: Project, tip: Tip & { branch: string }): Pro
   }
 }
 
-function listed(items: readonly string[], noun: string, suffix = ''): string[] {
+function countAndList(items: readonly string[], noun: string, suffix = ''): string[] {
   if (items.length === 0) return [];
   return [
     `${plural(items.length, noun)}${suffix}:`,
-    ...firstOf(items).map((item) => `  ${singleLine(item)}`),
+    ...truncateList(items).map((item) => `  ${singleLine(item)}`),
   ];
 }

@@ -2,28 +2,28 @@ import { join } from 'node:path';
 import { withDamageListener } from '../../system/damaged-files.ts';
 import { explainError, isInterruption } from '../../system/errors.ts';
 import { exists, listDirectory } from '../../system/files.ts';
-import { fail, ok, orFailure, warn, type Finding } from './diagnosis.ts';
+import { failFinding, okFinding, catchAsFailFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
 import type { StoredFileKind } from './stored-file-kinds.ts';
 
 /** Reads every stored file. One that wtx works without is a warning, and one that stops a command is a failure. */
-export async function findDamagedFiles(kinds: readonly StoredFileKind[]): Promise<Finding[]> {
-  const findings: Finding[] = [];
-  for (const kind of kinds) findings.push(...(await orFailure(() => checkKind(kind))));
-  return findings.length > 0 ? findings : [ok('No stored file is damaged.')];
+export async function findDamagedFiles(kinds: readonly StoredFileKind[]): Promise<DoctorFinding[]> {
+  const findings: DoctorFinding[] = [];
+  for (const kind of kinds) findings.push(...(await catchAsFailFinding(() => checkKind(kind))));
+  return findings.length > 0 ? findings : [okFinding('No stored file is damaged.')];
 }
 
-async function checkKind({ folder, pattern, read }: StoredFileKind): Promise<Finding[]> {
-  const findings: Finding[] = [];
+async function checkKind({ folder, pattern, read }: StoredFileKind): Promise<DoctorFinding[]> {
+  const findings: DoctorFinding[] = [];
   for (const file of await filesMatching(folder, pattern.split('/'))) {
     try {
       await withDamageListener(
-        ({ message, hint }) => findings.push(warn(message, hint)),
+        ({ message, hint }) => findings.push(warnFinding(message, hint)),
         async () => await read(file),
       );
     } catch (error) {
       if (isInterruption(error)) throw error;
       const { message, hint } = explainError(error);
-      findings.push(fail(message, hint));
+      findings.push(failFinding(message, hint));
     }
   }
   return findings;

@@ -8,28 +8,36 @@ export interface Diagnosis {
   fix: string | null;
 }
 
-export type Finding = Omit<Diagnosis, 'name'>;
+export type DoctorFinding = Omit<Diagnosis, 'name'>;
 
-export const ok = (message: string): Finding => ({ status: 'ok', message, fix: null });
-export const warn = (message: string, fix: string | null): Finding => ({ status: 'warn', message, fix });
-export const fail = (message: string, fix: string | null): Finding => ({ status: 'fail', message, fix });
-export const skipped = (message: string): Finding => ({ status: 'skipped', message, fix: null });
+export const okFinding = (message: string): DoctorFinding => ({ status: 'ok', message, fix: null });
+export const warnFinding = (message: string, fix: string | null): DoctorFinding => ({
+  status: 'warn',
+  message,
+  fix,
+});
+export const failFinding = (message: string, fix: string | null): DoctorFinding => ({
+  status: 'fail',
+  message,
+  fix,
+});
+export const skippedFinding = (message: string): DoctorFinding => ({ status: 'skipped', message, fix: null });
 
 /** A check that throws has failed, and the others still run. */
 export async function diagnose(
   name: Diagnosis['name'],
-  check: () => Promise<Finding[]>,
+  check: () => Promise<DoctorFinding[]>,
 ): Promise<Diagnosis[]> {
-  return (await orFailure(check)).map((finding) => ({ name, ...finding }));
+  return (await catchAsFailFinding(check)).map((finding) => ({ name, ...finding }));
 }
 
-export function orFailure(check: () => Promise<Finding[]>): Promise<Finding[]> {
+export function catchAsFailFinding(check: () => Promise<DoctorFinding[]>): Promise<DoctorFinding[]> {
   return check().catch((error: unknown) => {
     if (isInterruption(error)) throw error;
     return [
       error instanceof WtxError
-        ? fail([error.message, ...error.details].join(' '), error.hint)
-        : fail(messageOf(error), null),
+        ? failFinding([error.message, ...error.details].join(' '), error.hint)
+        : failFinding(messageOf(error), null),
     ];
   });
 }

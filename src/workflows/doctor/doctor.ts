@@ -9,17 +9,26 @@ import type { Context, Project, TicketScope } from '../../core/project/project.t
 import type { SignIn } from '../../core/contracts/sign-in.ts';
 import { unattendedUi } from '../../core/ui/unattended-ui.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
-import { readBranches } from '../../core/branches/known-branches.ts';
-import { startPoint } from '../../core/branches/start-point.ts';
-import { checkPlacement } from '../../core/worktrees/placement/place-worktree.ts';
+import { readKnownBranches } from '../../core/branches/known-branches.ts';
+import { findStartPoint } from '../../core/branches/start-point.ts';
+import { checkPlacementSettings } from '../../core/worktrees/placement/place-worktree.ts';
 import { findDamagedFiles } from './damaged-files.ts';
-import { diagnose, fail, ok, orFailure, skipped, warn, type Diagnosis, type Finding } from './diagnosis.ts';
+import {
+  diagnose,
+  failFinding,
+  okFinding,
+  catchAsFailFinding,
+  skippedFinding,
+  warnFinding,
+  type Diagnosis,
+  type DoctorFinding,
+} from './diagnosis.ts';
 import { findLeftovers } from './leftovers.ts';
 import { repositoryFileKinds, userFileKinds, type StoredFileKind } from './stored-file-kinds.ts';
 
 /** What only the front end can look at. */
-export interface Probes {
-  shell(): Promise<Finding[]>;
+export interface DoctorProbes {
+  shell(): Promise<DoctorFinding[]>;
   signIns(scope: TicketScope): Promise<SignIn[]>;
   storedFiles(repo: Project['repo'] | null): StoredFileKind[];
 }
@@ -31,7 +40,7 @@ export interface DoctorReport {
 }
 
 /** Works with no git, no repository and broken settings, since that is when it is needed. It changes nothing. */
-export function examine(context: Context, probes: Probes): Promise<DoctorReport> {
+export function runDoctor(context: Context, probes: DoctorProbes): Promise<DoctorReport> {
   // The `data` check names every damaged file, so the other checks skip them in silence.
   return withDamageListener(
     () => undefined,
@@ -39,19 +48,19 @@ export function examine(context: Context, probes: Probes): Promise<DoctorReport>
   );
 }
 
-async function runChecks(context: Context, probes: Probes): Promise<DoctorReport> {
+async function runChecks(context: Context, probes: DoctorProbes): Promise<DoctorReport> {
   const found: { repo?: Project['repo']; scope?: TicketScope; project?: Project } = {};
   const git = await diagnose('git', async () => {
     const version = await checkGitVersion();
     found.repo = await locateRepository(context.cwd).catch(unlessOutside);
-    return [ok(`git ${version}`)];
+    return [okFinding(`git ${version}`)];
   });
   const settings = await diagnose('settings', async () => {
     const { repo = null } = found;
-    const warnings: Finding[] = [];
+    const warnings: DoctorFinding[] = [];
     const profile = await resolveProfile(repo, {
       ...context.ui,
-      warn: (message, hint) => warnings.push(warn(message, hint ?? null)),
+      warn: (message, hint) => warnings.push(warnFinding(message, hint ?? null)),
     });
     found.scope = { ...context, repo, settings: profile.settings };
     if (repo) found.project = { ...found.scope, repo, profile };
@@ -59,17 +68,17 @@ async function runChecks(context: Context, probes: Probes): Promise<DoctorReport
     const findings = project
       ? [...warnings, ...(await checkTrust(project)), ...(await checkCreation(project))]
       : warnings;
-    return findings.length > 0 ? findings : [ok(repo ? 'Valid.' : 'Your own are valid.')];
+    return findings.length > 0 ? findings : [okFinding(repo ? 'Valid.' : 'Your own are valid.')];
   });
 
   const { scope, project } = found;
-  const needsSettings = [skipped('Needs valid settings.')];
+  const needsSettings = [skippedFinding('Needs valid settings.')];
   let unfinished: DoctorReport['unfinished'] = null;
   const rest = await Promise.all([
     diagnose('shell', () => probes.shell()),
     diagnose('claude', async () => (scope ? checkAgent(scope) : needsSettings)),
     diagnose('credentials', async () =>
-      scope ? (await probes.signIns(scope)).map(judgeSignIn) : needsSettings,
+      scope ? (await probes.signIns(scope)).map(checkSignIn) : needsSettings,
     ),
     diagnose('data', async () => {
       if (!scope) return needsSettings;
@@ -77,7 +86,7 @@ async function runChecks(context: Context, probes: Probes): Promise<DoctorReport
       return findDamagedFiles([...own, ...userFileKinds(), ...probes.storedFiles(scope.repo)]);
     }),
     diagnose('leftovers', async () => {
-      if (!project) return scope ? [skipped('Needs a repository.')] : needsSettings;
+      if (!project) return scope ? [skippedFinding('Needs a repository.')] : needsSettings;
       const leftovers = await findLeftovers({ ...project, ui: unattendedUi() });
       unfinished = leftovers.unfinished;
       return leftovers.findings;
@@ -91,42 +100,52 @@ function unlessOutside(error: unknown): undefined {
   throw error;
 }
 
-async function checkTrust(project: Project): Promise<Finding[]> {
+async function checkTrust(project: Project): Promise<DoctorFinding[]> {
   const { length } = await untrustedCommands(project);
   return length === 0
     ? []
-    : [warn(`The repository names ${plural(length, 'command')} that you have not trusted.`, TRUST_HINT)];
+    : [
+        warnFinding(
+          `The repository names ${plural(length, 'command')} that you have not trusted.`,
+          TRUST_HINT,
+        ),
+      ];
 }
 
 /** Settings that are valid in form may still name a base that is not there, or give no path. */
-function checkCreation(project: Project): Promise<Finding[]> {
+function checkCreation(project: Project): Promise<DoctorFinding[]> {
   const quiet = { ...project, ui: unattendedUi() };
-  return orFailure(async () => {
-    await checkPlacement(quiet);
+  return catchAsFailFinding(async () => {
+    await checkPlacementSettings(quiet);
     if (project.settings.workflow.base_branch !== null)
-      await startPoint(quiet, await readBranches(project.repo));
+      await findStartPoint(quiet, await readKnownBranches(project.repo));
     return [];
   });
 }
 
-async function checkAgent(scope: TicketScope): Promise<Finding[]> {
+async function checkAgent(scope: TicketScope): Promise<DoctorFinding[]> {
   const agent = await scope.services.agent(scope);
   if (!(await agent.isInstalled())) {
     return [
-      warn('Claude Code was not found, so nothing is planned, implemented or reviewed.', agent.installHint),
+      warnFinding(
+        'Claude Code was not found, so nothing is planned, implemented or reviewed.',
+        agent.installHint,
+      ),
     ];
   }
   const version = await agent.version();
   return [
-    version === null ? fail('Claude Code is there, but does not run.', agent.installHint) : ok(version),
+    version === null
+      ? failFinding('Claude Code is there, but does not run.', agent.installHint)
+      : okFinding(version),
   ];
 }
 
-function judgeSignIn({ service, host, status, user, note }: SignIn): Finding {
+function checkSignIn({ service, host, status, user, note }: SignIn): DoctorFinding {
   const where = `${service} (${host})`;
-  if (status === 'signed_in') return ok(`${where}: signed in as ${user ?? 'an unnamed user'}.`);
+  if (status === 'signed_in') return okFinding(`${where}: signed in as ${user ?? 'an unnamed user'}.`);
   if (status === 'signed_out') return { status: 'skipped', message: `${where}: not signed in.`, fix: note };
-  return fail(
+  return failFinding(
     `${where}: the credential ${status === 'rejected' ? 'was rejected' : 'could not be checked'}.`,
     note,
   );

@@ -1,19 +1,19 @@
 import { readLastLocation } from '../../git/last-location.ts';
-import { faultOf, listedPathOf } from '../../git/worktree-links.ts';
+import { findFolderFault, listedPathOf } from '../../git/worktree-links.ts';
 import { plural, shellWord } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
-import { waitingWrites } from '../../core/tickets/read-and-write.ts';
+import { listWaitingWrites } from '../../core/tickets/read-and-write.ts';
 import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
 import { surveyWorktrees, type WorktreeSummary } from '../list/summaries.ts';
-import { findMoves, type WorktreeMove } from '../../core/location/detect-moves.ts';
-import { folderRefusal, missingFolderHint } from '../../core/worktrees/broken-folder-errors.ts';
-import { ok, warn, type Finding } from './diagnosis.ts';
+import { findWorktreeMoves, type WorktreeMove } from '../../core/location/detect-moves.ts';
+import { brokenFolderRefusal, missingFolderHint } from '../../core/worktrees/broken-folder-errors.ts';
+import { okFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
 
 /** What an unfinished command, a lost disk or a merge elsewhere has left behind. */
 export async function findLeftovers(
   project: Project,
-): Promise<{ findings: Finding[]; unfinished: UnfinishedOperation[] }> {
-  const [surveyed, writes] = await Promise.all([surveyWorktrees(project), waitingWrites(project)]);
+): Promise<{ findings: DoctorFinding[]; unfinished: UnfinishedOperation[] }> {
+  const [surveyed, writes] = await Promise.all([surveyWorktrees(project), listWaitingWrites(project)]);
   const worktrees = surveyed.map(({ summary }) => summary);
   const unfinished = await findUnfinished(project, worktrees);
   // The command that resumes an operation is better advice for its worktree than any general one.
@@ -23,43 +23,49 @@ export async function findLeftovers(
   const merged = others.filter(
     ({ main, missing, integration }) => !main && !missing && integration === 'merged',
   );
-  const moves = findMoves(project.repo, readLastLocation(project.repo), null);
+  const moves = findWorktreeMoves(project.repo, readLastLocation(project.repo), null);
   const findings = [
     ...worktrees
       .filter((worktree) => !isIn(['remove', 'destroy', 'undo'], worktree))
       .flatMap((worktree) => checkMove(moves, worktree) ?? checkWorktree(project, worktree)),
-    ...unfinished.map(({ message, resume }) => warn(message, resume)),
+    ...unfinished.map(({ message, resume }) => warnFinding(message, resume)),
     ...(writes.length === 0
       ? []
-      : [warn(`${plural(writes.length, 'ticket update')} not delivered yet.`, 'wt sync')]),
+      : [warnFinding(`${plural(writes.length, 'ticket update')} not delivered yet.`, 'wt sync')]),
     ...(merged.length === 0
       ? []
-      : [warn(`${plural(merged.length, 'worktree')} merged but still there.`, 'wt cleanup')]),
+      : [warnFinding(`${plural(merged.length, 'worktree')} merged but still there.`, 'wt cleanup')]),
   ];
-  return { findings: findings.length > 0 ? findings : [ok('None.')], unfinished };
+  return { findings: findings.length > 0 ? findings : [okFinding('None.')], unfinished };
 }
 
 /** `doctor` repairs nothing, but every other command repairs a move that it can prove. */
-function checkMove(moves: readonly WorktreeMove[], { path, branch }: WorktreeSummary): Finding[] | null {
+function checkMove(
+  moves: readonly WorktreeMove[],
+  { path, branch }: WorktreeSummary,
+): DoctorFinding[] | null {
   const move = moves.find(({ adminDir }) => listedPathOf(adminDir) === path);
   if (move === undefined) return null;
   return [
-    warn(
+    warnFinding(
       `The links of ${branch ?? move.to} are out of date after a move.`,
       'Any other command repairs them: wt list',
     ),
   ];
 }
 
-function checkWorktree({ repo }: Project, { path, branch, missing, changes }: WorktreeSummary): Finding[] {
+function checkWorktree(
+  { repo }: Project,
+  { path, branch, missing, changes }: WorktreeSummary,
+): DoctorFinding[] {
   const name = branch ?? path;
-  const fault = missing && path !== repo.mainPath ? faultOf(repo.commonDir, path) : null;
+  const fault = missing && path !== repo.mainPath ? findFolderFault(repo.commonDir, path) : null;
   if (fault !== null && fault !== 'gone') {
-    const { message, hint } = folderRefusal(repo, { path, branch, fault });
-    return [warn(message, hint)];
+    const { message, hint } = brokenFolderRefusal(repo, { path, branch, fault });
+    return [warnFinding(message, hint)];
   }
-  if (missing) return [warn(`The folder of ${name} is missing.`, missingFolderHint(name))];
+  if (missing) return [warnFinding(`The folder of ${name} is missing.`, missingFolderHint(name))];
   if (changes !== null) return [];
   const fix = `See why: git -C ${shellWord(path)} status`;
-  return [warn(`Git cannot read ${path}.`, fix)];
+  return [warnFinding(`Git cannot read ${path}.`, fix)];
 }

@@ -8,9 +8,9 @@ import type { Project } from '../../core/project/project.ts';
 import { planned, type StepReport } from '../../core/operations/runner.ts';
 import { adoptWorktree } from '../../core/worktrees/adopt.ts';
 import { prepareEnvironment } from '../../core/worktrees/environment/isolate-dependencies.ts';
-import { folderRefusal } from '../../core/worktrees/broken-folder-errors.ts';
+import { brokenFolderRefusal } from '../../core/worktrees/broken-folder-errors.ts';
 import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { factsOf, worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { readWorktreeFacts, worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
 
 export interface ExecOptions {
   command: readonly [program: string, ...args: string[]];
@@ -19,7 +19,7 @@ export interface ExecOptions {
   stdout: 'stdout' | 'stderr';
 }
 
-export interface Executed {
+export interface ExecResult {
   results: { path: string; branch: string | null; exitCode: number }[];
   steps?: StepReport[];
 }
@@ -28,7 +28,7 @@ const NOT_FOUND = 127;
 const ENDED_BY_CTRL_C = 130;
 
 /** Runs a program, with no shell, in one worktree or in each in turn. A failure in one does not stop the rest. */
-export async function execInWorktrees(project: Project, options: ExecOptions): Promise<Executed> {
+export async function execInWorktrees(project: Project, options: ExecOptions): Promise<ExecResult> {
   const worktrees = options.all
     ? await listWorktrees(project.repo)
     : [await resolveWorktree(project, options.target)];
@@ -38,27 +38,27 @@ export async function execInWorktrees(project: Project, options: ExecOptions): P
     return { results: [], steps };
   }
 
-  const results: Executed['results'] = [];
+  const results: ExecResult['results'] = [];
   for (const worktree of worktrees) {
     throwIfInterrupted();
     const { path, branch } = worktree;
     if (options.all) project.ui.note(`── ${branch ?? path}`);
     if (worktree.fault !== null && worktree.fault !== 'gone') {
-      const { message, hint } = folderRefusal(project.repo, { path, branch, fault: worktree.fault });
+      const { message, hint } = brokenFolderRefusal(project.repo, { path, branch, fault: worktree.fault });
       project.ui.warn(message, hint ?? undefined);
       results.push({ path, branch, exitCode: NOT_FOUND });
       continue;
     }
     if (!worktree.isMain && !worktree.isMissing) await unlessDamaged(adoptWorktree(project, worktree));
     await prepareEnvironment(project, worktree);
-    const exitCode = await execIn(project, await factsOf(project, worktree), options);
+    const exitCode = await runInWorktree(project, await readWorktreeFacts(project, worktree), options);
     results.push({ path, branch, exitCode });
     if (exitCode === ENDED_BY_CTRL_C) break;
   }
   return { results };
 }
 
-async function execIn(
+async function runInWorktree(
   project: Project,
   worktree: WorktreeFacts,
   { command, stdout, all }: ExecOptions,
@@ -78,7 +78,7 @@ async function execIn(
 }
 
 /** One worktree passes its command's exit code on. For several, it says whether all succeeded. */
-export function combinedExitCode({ results }: Executed): number {
+export function combinedExitCode({ results }: ExecResult): number {
   const codes = results.map(({ exitCode }) => exitCode);
   if (codes.length === 1 || codes.at(-1) === ENDED_BY_CTRL_C) return codes.at(-1) ?? 0;
   return codes.every((code) => code === 0) ? 0 : 1;

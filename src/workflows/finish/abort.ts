@@ -1,14 +1,14 @@
 import { refused } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
 import type { StepReport } from '../../core/operations/runner.ts';
-import { dropMerge } from './update/conflicts.ts';
+import { abortTargetMerge } from './update/conflicts.ts';
 import { isPausedInMerge } from './preconditions.ts';
-import { forgetJob, readJob } from '../../core/branches/finish-journal.ts';
-import { withSession } from './load-context.ts';
-import { takeBackCommits } from './undoable-commits.ts';
-import { perform } from './finish-context.ts';
+import { deleteFinishJournal, readFinishJournal } from '../../core/branches/finish-journal.ts';
+import { withFinishContext } from './load-context.ts';
+import { dropUndoableCommits } from './undoable-commits.ts';
+import { runFinishSteps } from './finish-context.ts';
 
-export interface Aborted {
+export interface FinishAbortResult {
   merged: false;
   /** False if no finish was under way. */
   aborted: boolean;
@@ -22,8 +22,8 @@ export interface Aborted {
 }
 
 /** Goes back to before `finish`, as far as that loses nobody's work. What was pushed or opened stays. */
-export function abortFinish(project: Project, subject?: string): Promise<Aborted> {
-  return withSession(project, { subject }, async (session) => {
+export function abortFinish(project: Project, subject?: string): Promise<FinishAbortResult> {
+  return withFinishContext(project, { subject }, async (session) => {
     const { job, request, steps } = session;
     const { branch, target } = job;
     if (job.merged || request?.state === 'merged') {
@@ -36,8 +36,8 @@ export function abortFinish(project: Project, subject?: string): Promise<Aborted
         hint: 'Take it out of the queue there, then run the same command again.',
       });
     }
-    const aborted = (await readJob(project.repo, job.key)) !== null;
-    const result: Aborted = {
+    const aborted = (await readFinishJournal(project.repo, job.key)) !== null;
+    const result: FinishAbortResult = {
       merged: false,
       aborted,
       branch,
@@ -47,22 +47,22 @@ export function abortFinish(project: Project, subject?: string): Promise<Aborted
       kept: null,
       steps,
     };
-    await perform(
+    await runFinishSteps(
       session,
       {
         name: 'drop_merge',
         title: `Give up merging ${target} into ${branch}`,
         isDone: async () => !(await isPausedInMerge(session)),
-        run: async () => (result.kept = await dropMerge(session)),
+        run: async () => (result.kept = await abortTargetMerge(session)),
       },
       {
         name: 'take_back',
         title: 'Drop the unpushed merge and version commits that finish made',
         isDone: () => job.undoable === null,
-        run: () => takeBackCommits(session),
+        run: () => dropUndoableCommits(session),
       },
     );
-    if (!project.dryRun) await forgetJob(project.repo, job.key);
+    if (!project.dryRun) await deleteFinishJournal(project.repo, job.key);
     return result;
   });
 }

@@ -1,5 +1,5 @@
 import type { Commit } from '../../git/commits.ts';
-import { commitChange } from '../../git/make-commit.ts';
+import { checkOutAndCommit } from '../../git/make-commit.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';
 import {
@@ -7,27 +7,27 @@ import {
   BUMP_TRAILER,
   planBumps,
   versionsBumpedBy,
-  type Bump,
+  type VersionBump,
 } from '../../core/versioning/bump.ts';
 import { permanentBranches } from '../../core/branches/base-branch.ts';
 import { readBranchRecord } from '../../core/branches/record.ts';
-import { namingTicket, typeOfBranch } from '../../core/versioning/commit-message.ts';
+import { withTicketInSubject, commitTypeOfBranch } from '../../core/versioning/commit-message.ts';
 import { withoutSections } from '../../core/forge/description-sections.ts';
 import { withAcceptedMessage } from './commit-msg-hook.ts';
-import { noteCommit } from './undoable-commits.ts';
-import { ownCommits } from './own-changes.ts';
+import { recordFinishCommit } from './undoable-commits.ts';
+import { listOwnCommits } from './own-changes.ts';
 import {
-  isFork,
+  isForkPullRequest,
   refuseIfBranchMoved,
-  warn,
-  worktreeOf,
-  writeContext,
+  warnBeforeMerge,
+  finishWorktree,
+  finishWriteContext,
   type FinishStep,
-  type Session,
+  type FinishContext,
 } from './finish-context.ts';
 
 /** Step 4. The version follows from the target's, so doing it again changes nothing until the target moves. */
-export function versionStep(session: Session): FinishStep {
+export function bumpVersionStep(session: FinishContext): FinishStep {
   return {
     name: 'version',
     title: 'Bump the version',
@@ -41,43 +41,44 @@ export function versionStep(session: Session): FinishStep {
  * That work gets its own bump when it lands, and would take one made now for a person's choice. Only its ticket or its
  * name tells it from a line such as `release/1.x`, where a bump is due.
  */
-async function landsOnOtherWork({ project, job }: Session): Promise<boolean> {
+async function landsOnOtherWork({ project, job }: FinishContext): Promise<boolean> {
   const [own, target] = await Promise.all(
     [job.branch, job.target].map((branch) => readBranchRecord(project.repo, branch)),
   );
-  const isWork = Boolean(own?.temporary || target?.ticket) || typeOfBranch(job.target) !== null;
+  const isWork = Boolean(own?.temporary || target?.ticket) || commitTypeOfBranch(job.target) !== null;
   return isWork && !(await permanentBranches(project)).includes(job.target);
 }
 
-async function bumpVersion(session: Session): Promise<void> {
+async function bumpVersion(session: FinishContext): Promise<void> {
   const { project, job, head, tip } = session;
   const { tree } = await tryMerge(project.repo.commonDir, head, tip);
-  const bumps = await plan(session, tree, await ownCommits(session));
+  const bumps = await planVersionBumps(session, tree, await listOwnCommits(session));
   const versions = bumps.filter(({ from, to }) => from !== to).map(({ to }) => to);
-  if (isFork(session)) {
-    if (versions.length > 0) warn(session, 'The version is not bumped: wtx does not commit to a fork.');
+  if (isForkPullRequest(session)) {
+    if (versions.length > 0)
+      warnBeforeMerge(session, 'The version is not bumped: wtx does not commit to a fork.');
     return;
   }
   session.version = versions[0] ?? null;
-  const { path } = worktreeOf(session);
+  const { path } = finishWorktree(session);
   const bumped = await applyBumps(path, tree, bumps);
   if (bumped === tree) return;
 
   const all = bumps.map(({ to }) => to).join(', ');
-  const messages = [namingTicket(`chore: set the version to ${all}`, job.ticket)] as const;
+  const messages = [withTicketInSubject(`chore: set the version to ${all}`, job.ticket)] as const;
   await refuseIfBranchMoved(session);
   await withAcceptedMessage(session, { messages, trailers: [`${BUMP_TRAILER}: ${all}`] }, (message) =>
-    commitChange(writeContext(session), head, bumped, message),
+    checkOutAndCommit(finishWriteContext(session), head, bumped, message),
   );
   // A hook may have added to it, and then it is no longer only wtx's.
-  await noteCommit(session, { undoable: (await treeOf(path, 'HEAD')) === bumped });
+  await recordFinishCommit(session, { undoable: (await treeOf(path, 'HEAD')) === bumped });
 }
 
-function plan(
-  { project, job, request, tip }: Session,
+function planVersionBumps(
+  { project, job, request, tip }: FinishContext,
   tree: string,
   commits: readonly Commit[],
-): Promise<Bump[]> {
+): Promise<VersionBump[]> {
   const messages = commits.toReversed().map(({ subject, body }) => `${subject}\n${body}`);
   return planBumps(project.repo.commonDir, project.settings.workflow.versioning, {
     tip,

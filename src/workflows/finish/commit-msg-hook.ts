@@ -1,11 +1,11 @@
 import { hookAcceptsMessage } from '../../git/make-commit.ts';
 import { failed, WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import { subjectOf } from '../../core/versioning/commit-message.ts';
-import { workCommits } from './merge/merge-message.ts';
-import { writeContext, type Session } from './finish-context.ts';
+import { subjectOfMessage } from '../../core/versioning/commit-message.ts';
+import { ownCommitsWithoutBumps } from './merge/merge-message.ts';
+import { finishWriteContext, type FinishContext } from './finish-context.ts';
 
-const MOST_BORROWED = 3;
+const MAX_BORROWED_MESSAGES = 3;
 
 /**
  * Makes a commit with the first of wtx's own messages. A project's commit-msg hook may have any rule, so if it rejects
@@ -13,7 +13,7 @@ const MOST_BORROWED = 3;
  * added to whichever is used.
  */
 export async function withAcceptedMessage<T>(
-  session: Session,
+  session: FinishContext,
   {
     messages: [first, ...others],
     trailers = [],
@@ -24,19 +24,19 @@ export async function withAcceptedMessage<T>(
   try {
     return await commit(whole(first));
   } catch (error) {
-    const context = writeContext(session);
+    const context = finishWriteContext(session);
     if (
       !(error instanceof WtxError && error.code === 'git_failed') ||
       (await hookAcceptsMessage(context, whole(first)))
     )
       throw error;
-    const borrowed = (await workCommits(session)).slice(-MOST_BORROWED).toReversed();
+    const borrowed = (await ownCommitsWithoutBumps(session)).slice(-MAX_BORROWED_MESSAGES).toReversed();
     for (const message of [...others, ...borrowed.map(({ subject, body }) => `${subject}\n\n${body}`)]) {
       if (await hookAcceptsMessage(context, whole(message))) return commit(whole(message));
     }
     throw failed(
       error.code,
-      `The commit-msg hook rejects "${subjectOf(first)}", and every other message that wtx tried.`,
+      `The commit-msg hook rejects "${subjectOfMessage(first)}", and every other message that wtx tried.`,
       {
         details: error.details,
         hint: `wtx also tries the branch's last message. Reword that so the hook accepts it, then run the same command again: git -C ${shellWord(context.path)} commit --amend`,

@@ -6,33 +6,33 @@ import { withLock } from '../../system/lock.ts';
 import { shellWord } from '../../system/text.ts';
 import { lockPath } from '../../core/storage/data-paths.ts';
 import type { Forge } from '../../core/contracts/forge.ts';
-import type { ChangeRequest } from '../../core/contracts/forge-pull-requests.ts';
+import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
 import type { Project } from '../../core/project/project.ts';
 import type { Inheritance } from '../../core/branches/inheritance.ts';
 import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
 import { refuseUnlessOwnFolder } from '../../core/worktrees/broken-folder-errors.ts';
 import { readBranchRecord, readRecord, ticketOf, type WorktreeRecord } from '../../core/branches/record.ts';
-import { targetFor } from '../open-pull-request/target-branch.ts';
+import { chooseTargetBranch } from '../open-pull-request/target-branch.ts';
 import { shippingFor } from '../../core/forge/ship-method.ts';
-import { newJob, readJob } from '../../core/branches/finish-journal.ts';
+import { newFinishJournal, readFinishJournal } from '../../core/branches/finish-journal.ts';
 import type { FinishOptions } from './options.ts';
-import { goesOn, requestOf, wasMergeUndone } from './reused-branch-name.ts';
-import { withRunNote } from '../../core/unfinished/finish-run-note.ts';
-import { showHeldWarnings, type Session } from './finish-context.ts';
-import { findSubject, type Subject } from './find-subject.ts';
+import { canResumeFinish, findCurrentPullRequest, wasMergeUndone } from './reused-branch-name.ts';
+import { withFinishRunNote } from '../../core/unfinished/finish-run-note.ts';
+import { showHeldWarnings, type FinishContext } from './finish-context.ts';
+import { findFinishSubject, type FinishSubject } from './find-subject.ts';
 
-const MOST_FIXES = 3;
+const MAX_FIX_ATTEMPTS = 3;
 
 /** Runs `work` as the only `finish` of its subject. A second one waits, and then finds the job done. */
-export async function withSession<T>(
+export async function withFinishContext<T>(
   project: Project,
   options: FinishOptions,
-  work: (session: Session, worktree: Worktree | null) => Promise<T>,
+  work: (session: FinishContext, worktree: Worktree | null) => Promise<T>,
 ): Promise<T> {
-  const found = await findSubject(project, options.subject);
+  const found = await findFinishSubject(project, options.subject);
   const run = async (): Promise<T> => {
     const subject = await afterInterruptedWrite(project, found);
-    const session = await openSession(project, subject, { ...options });
+    const session = await loadFinishContext(project, subject, { ...options });
     return work(session, subject.worktree).finally(() => showHeldWarnings(session));
   };
   const activity = `finishing ${found.branch}`;
@@ -40,13 +40,13 @@ export async function withSession<T>(
     ? run()
     : withLock(
         lockPath(project.repo, `finishing ${found.key}`),
-        () => withRunNote(project, { key: found.key, options }, run),
+        () => withFinishRunNote(project, { key: found.key, options }, run),
         { activity },
       );
 }
 
 /** What an interrupted git has left in the worktree must not pass for uncommitted work. */
-async function afterInterruptedWrite(project: Project, subject: Subject): Promise<Subject> {
+async function afterInterruptedWrite(project: Project, subject: FinishSubject): Promise<FinishSubject> {
   const { worktree } = subject;
   if (worktree === null || worktree.isMissing || !(await revertInterruptedWrite(project, worktree.path)))
     return subject;
@@ -57,13 +57,17 @@ async function afterInterruptedWrite(project: Project, subject: Subject): Promis
 }
 
 /** Works out where the job stands. It changes nothing and fetches nothing. */
-async function openSession(project: Project, subject: Subject, options: FinishOptions): Promise<Session> {
+async function loadFinishContext(
+  project: Project,
+  subject: FinishSubject,
+  options: FinishOptions,
+): Promise<FinishContext> {
   const { repo } = project;
   const { key, branch, worktree } = subject;
   if (worktree) refuseUnlessOwnFolder(repo, worktree);
   const isFork = key !== branch;
   const [stored, record, localTip] = await Promise.all([
-    readJob(repo, key),
+    readFinishJournal(repo, key),
     worktree ? readRecord(repo, worktree) : isFork ? null : readBranchRecord(repo, branch),
     isFork ? null : resolveCommit(repo.commonDir, branchRef(branch)),
   ]);
@@ -74,7 +78,7 @@ async function openSession(project: Project, subject: Subject, options: FinishOp
     localTip !== null &&
     ((isElsewhere && stored.method !== 'pr') || (await wasMergeUndone(project, stored)));
   const saved = isUnmergedAgain ? { ...stored, merged: null, mergedBefore: null } : stored;
-  const isResumed = saved !== null && (await goesOn(project, saved, subject, localTip));
+  const isResumed = saved !== null && (await canResumeFinish(project, saved, subject, localTip));
   const method = subject.request ? 'pr' : isResumed ? saved.method : shippingFor(project, record).method;
   const forge = method === 'pr' ? await project.services.forge(project) : null;
   const common = {
@@ -86,14 +90,15 @@ async function openSession(project: Project, subject: Subject, options: FinishOp
     tip: '',
     inheritances: new Map<string, Promise<Inheritance>>(),
     version: null,
-    fixesLeft: options.fix ? MOST_FIXES : 0,
+    fixesLeft: options.fix ? MAX_FIX_ATTEMPTS : 0,
     warnings: new Set<string>(),
     heldWarnings: [],
     steps: [],
   };
   const request = isResumed
     ? null
-    : (subject.request ?? (forge && (await requestOf(project, forge, { branch, localTip }, options))));
+    : (subject.request ??
+      (forge && (await findCurrentPullRequest(project, forge, { branch, localTip }, options))));
   if (saved?.merged && (isResumed || (request !== null && request.number === saved.request?.number)))
     return { ...common, job: saved, request: null, head: saved.merged.head };
 
@@ -102,7 +107,7 @@ async function openSession(project: Project, subject: Subject, options: FinishOp
   const target = await chooseTarget(project, { branch, record, request, forge }, options);
   // A merge into one branch says nothing of what another has.
   const last = saved && saved.target !== target ? { ...saved, merged: null, mergedBefore: null } : saved;
-  const job = newJob(last, {
+  const job = newFinishJournal(last, {
     key,
     branch,
     method,
@@ -120,7 +125,7 @@ async function chooseTarget(
   known: {
     branch: string;
     record: WorktreeRecord | null;
-    request: ChangeRequest | null;
+    request: PullRequest | null;
     forge: Forge | null;
   },
   { into }: FinishOptions,
@@ -128,7 +133,9 @@ async function chooseTarget(
   const { branch, record, request, forge } = known;
   if (request?.state === 'merged') return request.base;
   const target =
-    into ?? request?.base ?? (record?.temporary ? record.base : await targetFor(project, branch, forge));
+    into ??
+    request?.base ??
+    (record?.temporary ? record.base : await chooseTargetBranch(project, branch, forge));
   if (!(await isValidBranchName(project.repo.commonDir, target)))
     throw badUsage('invalid_branch', `"${target}" is not a branch name.`, {
       hint: 'Name the target: wt finish --into <branch>',

@@ -1,4 +1,4 @@
-import type { MergeOrder } from '../../core/contracts/forge-pull-requests.ts';
+import type { ForgeMergeOptions } from '../../core/contracts/forge-pull-requests.ts';
 
 export interface FinishOptions {
   /** A branch, a ticket ID, a path, or a request's number or URL. By default, the current worktree. */
@@ -6,7 +6,7 @@ export interface FinishOptions {
   /** The branch to merge into, in place of the one that the settings or the request name. */
   into?: string;
   /** Overrides `ship.merge`. */
-  merge?: MergeOrder['method'];
+  merge?: ForgeMergeOptions['method'];
   /** Adds the agents' review to the checks. */
   review?: boolean;
   /** Lets an agent try to mend conflicts, failing gates and failing CI. */

@@ -3,9 +3,9 @@ import { rm } from 'node:fs/promises';
 import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
 import {
   mergeOwnChanges,
-  newestShared,
-  notYetHandled,
-  standInFor,
+  newestSharedCommits,
+  unhandledSuperseded,
+  targetWithSuperseded,
   type OwnMerge,
 } from '../../git/merge-own-changes.ts';
 import { branchRef, isAncestor, listRefs, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
@@ -13,18 +13,23 @@ import { upstreamOf, type Upstream } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { deepenUntilRelated, isShallow } from '../../git/shallow.ts';
 import { failed, refused, WtxError } from '../../system/errors.ts';
-import { firstOf, plural, shellWord, singleLine } from '../../system/text.ts';
+import { truncateList, plural, shellWord, singleLine } from '../../system/text.ts';
 import { dataPath } from '../../core/storage/data-paths.ts';
-import { permanentBranches, refNamesOf } from '../../core/branches/base-branch.ts';
+import { permanentBranches, baseRefNames } from '../../core/branches/base-branch.ts';
 import { NOTHING_INHERITED, type Inheritance } from '../../core/branches/inheritance.ts';
 import { openLineage } from '../../core/branches/lineage.ts';
 import { readBranchRecord } from '../../core/branches/record.ts';
-import { ensureRequestHead, isFork, warn, type Session } from './finish-context.ts';
+import {
+  ensurePullRequestHead,
+  isForkPullRequest,
+  warnBeforeMerge,
+  type FinishContext,
+} from './finish-context.ts';
 
 /** The branch's own commits, oldest first. Those that an earlier squash has landed, such as a parent's, are not. */
-export async function ownCommits(session: Session): Promise<Commit[]> {
+export async function listOwnCommits(session: FinishContext): Promise<Commit[]> {
   const { project, job, head, tip, remote } = session;
-  const { superseded } = await inheritanceOf(session);
+  const { superseded } = await inheritedCommits(session);
   const shared = [tip, remote === null ? branchRef(job.target) : remoteRef(remote, job.target)];
   const fromBase = (await baseCommitBeyondParent(session)) ?? tip;
   const commits = await commitsOnlyIn(project.repo.commonDir, head, [...shared, ...superseded, fromBase]);
@@ -39,14 +44,15 @@ export async function ownCommits(session: Session): Promise<Commit[]> {
  *      ╲   ╲
  *       P───C     parent at P, branch at C
  */
-export async function baseCommitBeyondParent(session: Session): Promise<string | null> {
+export async function baseCommitBeyondParent(session: FinishContext): Promise<string | null> {
   const { project, job, head, tip } = session;
   const { repo } = project;
-  if (isFork(session) || (await readBranchRecord(repo, job.branch))?.base !== job.target) return null;
+  if (isForkPullRequest(session) || (await readBranchRecord(repo, job.branch))?.base !== job.target)
+    return null;
   const bases = await permanentBranches(project);
   if (bases.includes(job.target)) return null;
-  const refs = await listRefs(repo.commonDir, ...bases.flatMap((base) => refNamesOf(repo, base)));
-  const [newest] = await newestShared(
+  const refs = await listRefs(repo.commonDir, ...bases.flatMap((base) => baseRefNames(repo, base)));
+  const [newest] = await newestSharedCommits(
     repo.commonDir,
     { head, tip },
     refs.map(({ commit }) => commit),
@@ -55,20 +61,24 @@ export async function baseCommitBeyondParent(session: Session): Promise<string |
 }
 
 /** The commit from which the branch's own changes are measured. Null if it shares no history with the target. */
-export async function forkCommit(session: Session): Promise<string | null> {
+export async function forkCommit(session: FinishContext): Promise<string | null> {
   const cwd = session.project.repo.commonDir;
-  const { superseded } = await inheritanceOf(session);
-  const open = await notYetHandled(cwd, session.head, session.tip, superseded);
-  return mergeBase(cwd, await standInFor(cwd, session.tip, open), session.head);
+  const { superseded } = await inheritedCommits(session);
+  const open = await unhandledSuperseded(cwd, session.head, session.tip, superseded);
+  return mergeBase(cwd, await targetWithSuperseded(cwd, session.tip, open), session.head);
 }
 
 /** The merge of one of the target's commits into `head`, which by default is the branch's. No worktree is touched. */
-export async function planMerge(session: Session, tip = session.tip, head = session.head): Promise<OwnMerge> {
-  const { superseded } = await inheritanceOf(session, tip);
+export async function planTargetMerge(
+  session: FinishContext,
+  tip = session.tip,
+  head = session.head,
+): Promise<OwnMerge> {
+  const { superseded } = await inheritedCommits(session, tip);
   return mergeOwnChanges(session.project.repo.commonDir, head, tip, superseded);
 }
 
-export function inheritanceOf(session: Session, tip = session.tip): Promise<Inheritance> {
+export function inheritedCommits(session: FinishContext, tip = session.tip): Promise<Inheritance> {
   const key = `${session.head} ${tip}`;
   const known = session.inheritances.get(key) ?? findInheritance(session, tip);
   session.inheritances.set(key, known);
@@ -76,9 +86,9 @@ export function inheritanceOf(session: Session, tip = session.tip): Promise<Inhe
 }
 
 /** Some commits may or may not be meant to land. Unless `--into` says to merge the branch as it is, a person decides. */
-export async function refuseDoubtfulCommits(session: Session): Promise<void> {
+export async function refuseDoubtfulCommits(session: FinishContext): Promise<void> {
   const { project, job, options, tip } = session;
-  const { superseded, unmerged, reverted } = await inheritanceOf(session);
+  const { superseded, unmerged, reverted } = await inheritedCommits(session);
   const newest = reverted[0] ?? unmerged[0];
   if (newest === undefined) return;
   const record = await readBranchRecord(project.repo, job.branch);
@@ -93,11 +103,11 @@ export async function refuseDoubtfulCommits(session: Session): Promise<void> {
       ? `${job.branch} has ${count} that ${target} merged before, and has since reverted in whole or in part.`
       : `${job.branch} began with ${count} from ${parent} that ${target} does not have.`;
   if (options.into !== undefined || isOnlyUnpushed) {
-    warn(session, `${doubt} Those changes are merged too.`);
+    warnBeforeMerge(session, `${doubt} Those changes are merged too.`);
     return;
   }
   throw refused(reverted.length > 0 ? 'merged_and_reverted' : 'parent_not_merged', doubt, {
-    details: firstOf(commits.map(({ id, subject }) => singleLine(`${id.slice(0, 7)} ${subject}`))),
+    details: truncateList(commits.map(({ id, subject }) => singleLine(`${id.slice(0, 7)} ${subject}`))),
     hint: [
       `To leave them out, run this in its worktree first: git rebase --onto ${tip.slice(0, 12)} ${newest.slice(0, 12)}`,
       `To merge them too: wt finish ${shellWord(job.branch)} --into ${shellWord(job.target)}`,
@@ -106,7 +116,7 @@ export async function refuseDoubtfulCommits(session: Session): Promise<void> {
 }
 
 /** A shallow clone may not reach back to where the branch forked. */
-export async function requireSharedHistory(session: Session): Promise<void> {
+export async function requireSharedHistory(session: FinishContext): Promise<void> {
   const { project, job, head, tip } = session;
   const { repo } = project;
   if ((await mergeBase(repo.commonDir, tip, head)) !== null) return;
@@ -143,10 +153,10 @@ function forgetCommitFacts(repo: Repository): Promise<void> {
   return rm(dataPath(repo, 'cache'), { recursive: true, force: true });
 }
 
-async function findInheritance(session: Session, tip: string): Promise<Inheritance> {
+async function findInheritance(session: FinishContext, tip: string): Promise<Inheritance> {
   const { project, job, head, forge } = session;
   // wtx does not commit to a fork, whose branch may also have the name of an unrelated one here.
-  if (isFork(session)) return NOTHING_INHERITED;
+  if (isForkPullRequest(session)) return NOTHING_INHERITED;
   const record = await readBranchRecord(project.repo, job.branch);
   const lineage = await openLineage(project, record ? [record] : []);
   const tips = [
@@ -158,11 +168,11 @@ async function findInheritance(session: Session, tip: string): Promise<Inheritan
     return found;
   const request = await forge.requests.find(record.base);
   if (request?.state !== 'merged') return found;
-  if (!project.dryRun) await ensureRequestHead(session, request);
+  if (!project.dryRun) await ensurePullRequestHead(session, request);
   return lineage.inheritanceOf(...tips, request.head);
 }
 
-async function hasWorkOfLocalTarget({ project, job }: Session, commit: string): Promise<boolean> {
+async function hasWorkOfLocalTarget({ project, job }: FinishContext, commit: string): Promise<boolean> {
   const local = await resolveCommit(project.repo.commonDir, branchRef(job.target));
   return local !== null && isAncestor(project.repo.commonDir, commit, local);
 }

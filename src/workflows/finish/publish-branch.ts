@@ -5,77 +5,82 @@ import { pushAndTrack } from '../../git/transfer.ts';
 import { fastForward } from '../../git/write-files.ts';
 import { failed } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import type { ChangeRequest } from '../../core/contracts/forge-pull-requests.ts';
+import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
 import { FORGE_WORDS } from '../../core/forge/detect.ts';
 import { createWorktree } from '../create/create.ts';
-import { howToReplaceRemote } from '../../core/forge/force-push-hint.ts';
-import { publishRequest } from '../open-pull-request/open-pull-request.ts';
+import { forcePushHint } from '../../core/forge/force-push-hint.ts';
+import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
 import {
-  ensureRequestHead,
-  isFork,
-  save,
-  warn,
-  worktreeOf,
-  writeContext,
+  ensurePullRequestHead,
+  isForkPullRequest,
+  saveFinishJournal,
+  warnBeforeMerge,
+  finishWorktree,
+  finishWriteContext,
   type FinishStep,
-  type Session,
+  type FinishContext,
 } from './finish-context.ts';
-import { fetchBranch } from './target-branch.ts';
+import { fetchRemoteBranchTip } from './target-branch.ts';
 
 /** Step 1: the branch here, the branch on the remote and the request all come to be at one commit. */
-export function publishSteps(session: Session): FinishStep[] {
+export function publishSteps(session: FinishContext): FinishStep[] {
   const { project, job, forge, remote } = session;
   const open: FinishStep = {
     name: 'worktree',
     title: `Open a worktree for ${job.branch}`,
-    isDone: () => job.path !== null || isFork(session),
+    isDone: () => job.path !== null || isForkPullRequest(session),
     run: async () => {
       const { path, port } = await createWorktree(project, { branch: job.branch, mustExist: true });
       session.head = (await resolveCommit(path, 'HEAD')) ?? session.head;
-      await save(session, { path, port });
+      await saveFinishJournal(session, { path, port });
     },
   };
   if (remote === null) return [open];
   const catchUp = {
     name: 'catch_up',
     title: `Fetch ${job.branch}`,
-    run: () => takeInRemote(session, remote),
+    run: () => fastForwardToRemote(session, remote),
   };
   if (forge === null) return [open, catchUp];
   const title = `${session.request ? 'Update' : 'Open'} the ${FORGE_WORDS[forge.site.type].noun}`;
-  return [open, catchUp, pushStep(session, remote), { name: 'request', title, run: () => publish(session) }];
+  return [
+    open,
+    catchUp,
+    pushBranchStep(session, remote),
+    { name: 'request', title, run: () => openOrUpdatePullRequest(session) },
+  ];
 }
 
-export function pushStep(session: Session, remote: string): FinishStep {
+export function pushBranchStep(session: FinishContext, remote: string): FinishStep {
   const { project, job } = session;
   const tracking = remoteRef(remote, job.branch);
   return {
     name: 'push',
     title: `Push ${job.branch} to ${remote}`,
     isDone: async () =>
-      isFork(session) ||
+      isForkPullRequest(session) ||
       (session.request !== null && (await resolveCommit(project.repo.commonDir, tracking)) === session.head),
     run: async ({ progress }) => {
-      const { path, branch } = worktreeOf(session);
+      const { path, branch } = finishWorktree(session);
       // Once others may have them, commits are no longer wtx's to take back.
-      await save(session, { undoable: null });
+      await saveFinishJournal(session, { undoable: null });
       await pushAndTrack(
         path,
         { remote, source: session.head, branch },
-        { onProgress: progress, env: writeContext(session).env },
+        { onProgress: progress, env: finishWriteContext(session).env },
       );
     },
   };
 }
 
-async function takeInRemote(session: Session, remote: string): Promise<void> {
-  if (session.request?.fromFork) return takeInFork(session, session.request);
-  const { path } = worktreeOf(session);
+async function fastForwardToRemote(session: FinishContext, remote: string): Promise<void> {
+  if (session.request?.fromFork) return fetchFork(session, session.request);
+  const { path } = finishWorktree(session);
   const { branch } = session.job;
-  const theirs = await fetchBranch(path, remote, branch);
+  const theirs = await fetchRemoteBranchTip(path, remote, branch);
   if (theirs === null || (await isAncestor(path, theirs, session.head))) return;
   if (await isAncestor(path, session.head, theirs)) {
-    await withSubmodulesFollowing(path, () => fastForward(writeContext(session), theirs));
+    await withSubmodulesFollowing(path, () => fastForward(finishWriteContext(session), theirs));
     session.head = theirs;
     return;
   }
@@ -85,26 +90,26 @@ async function takeInRemote(session: Session, remote: string): Promise<void> {
     'branch_diverged',
     `${branch} and ${remote}/${branch} each have commits that the other lacks.`,
     {
-      hint: `wtx never forces. Take them in, then go on: git pull --no-rebase ${shellWord(remote)} ${shellWord(branch)} && wt finish\n${howToReplaceRemote(remote, branch)}`,
+      hint: `wtx never forces. Take them in, then go on: git pull --no-rebase ${shellWord(remote)} ${shellWord(branch)} && wt finish\n${forcePushHint(remote, branch)}`,
     },
   );
 }
 
-async function takeInFork(session: Session, request: ChangeRequest): Promise<void> {
+async function fetchFork(session: FinishContext, request: PullRequest): Promise<void> {
   const { path } = session.job;
-  await ensureRequestHead(session, request);
+  await ensurePullRequestHead(session, request);
   if (path !== null && !(await isAncestor(path, 'HEAD', request.head)))
-    warn(session, `${path} has commits that the fork lacks. They are not merged, and they stay.`);
+    warnBeforeMerge(session, `${path} has commits that the fork lacks. They are not merged, and they stay.`);
 }
 
-async function publish(session: Session): Promise<void> {
+async function openOrUpdatePullRequest(session: FinishContext): Promise<void> {
   const { project, job, forge, options } = session;
   const changes = { base: job.target, draft: options.ready ? false : undefined };
   const request =
     forge && session.request?.fromFork
       ? await forge.requests.update(session.request.number, changes)
       : (
-          await publishRequest(project, {
+          await publishPullRequest(project, {
             branch: job.branch,
             path: job.path,
             ticket: job.ticket,
@@ -112,5 +117,7 @@ async function publish(session: Session): Promise<void> {
           })
         ).request;
   session.request = request;
-  await save(session, { request: { number: request.number, url: request.url, fromFork: request.fromFork } });
+  await saveFinishJournal(session, {
+    request: { number: request.number, url: request.url, fromFork: request.fromFork },
+  });
 }

@@ -1,5 +1,5 @@
 import { countDivergence } from '../../git/containment.ts';
-import { newestShared } from '../../git/merge-own-changes.ts';
+import { newestSharedCommits } from '../../git/merge-own-changes.ts';
 import { readReflog } from '../../git/reflog.ts';
 import { branchRef, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { primaryRemote, type Upstream } from '../../git/remotes.ts';
@@ -12,29 +12,34 @@ import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { fastForward } from '../../git/write-files.ts';
 import { moveRef } from '../../git/write-refs.ts';
 import { pathsWithWork } from '../../git/revert-written-files.ts';
-import { readable } from '../../system/byte-paths.ts';
+import { decodeBytePath } from '../../system/byte-paths.ts';
 import { badUsage, failed, refused, WtxError } from '../../system/errors.ts';
 import { sleep } from '../../system/interruption.ts';
-import { firstOf, plural, shellWord, singleLine } from '../../system/text.ts';
+import { truncateList, plural, shellWord, singleLine } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
 import { upstreamOfBase } from '../../core/branches/base-branch.ts';
 import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
 import { readBranchRecord } from '../../core/branches/record.ts';
 import { forkCommit } from './own-changes.ts';
-import { isFork, warn, writeContext, type Session } from './finish-context.ts';
+import {
+  isForkPullRequest,
+  warnBeforeMerge,
+  finishWriteContext,
+  type FinishContext,
+} from './finish-context.ts';
 
 const FETCH_TRIES = 5;
 
 /** The commit that the branch would land on now. */
-export async function currentTip(session: Session): Promise<string> {
+export async function fetchTargetTip(session: FinishContext): Promise<string> {
   const { project, job, remote } = session;
   const { repo } = project;
   const cwd = repo.commonDir;
-  if (remote !== null && !project.dryRun) await fetchBranch(cwd, remote, job.target);
+  if (remote !== null && !project.dryRun) await fetchRemoteBranchTip(cwd, remote, job.target);
   const upstream = upstreamOfBase(
     repo,
     job.target,
-    isFork(session) ? null : await readBranchRecord(repo, job.branch),
+    isForkPullRequest(session) ? null : await readBranchRecord(repo, job.branch),
   );
   const shippedTo = remote === null ? null : remoteRef(remote, job.target);
   const [local, theirs] = await Promise.all([
@@ -71,7 +76,7 @@ export async function currentTip(session: Session): Promise<string> {
  *             A   branch, which lands on U
  */
 async function pastUpstreamCommits(
-  session: Session,
+  session: FinishContext,
   tip: string,
   { remote, branch, newest }: Upstream & { newest: string },
 ): Promise<string> {
@@ -94,7 +99,7 @@ async function pastUpstreamCommits(
   if (await isAncestor(cwd, tip, shared)) return shared;
   // If the target once had them, it was rewritten here, and the branch's lineage deals with that.
   const former = (await readReflog(cwd, branchRef(job.target))).map(({ commit }) => commit);
-  if ((await newestShared(cwd, { head: shared, tip }, former)).includes(shared)) return tip;
+  if ((await newestSharedCommits(cwd, { head: shared, tip }, former)).includes(shared)) return tip;
   throw targetDiverged(job.target, { remote, branch });
 }
 
@@ -109,7 +114,11 @@ function targetDiverged(target: string, { remote, branch }: Upstream): WtxError 
 }
 
 /** Null if the remote has no such branch. */
-export async function fetchBranch(cwd: string, remote: string, branch: string): Promise<string | null> {
+export async function fetchRemoteBranchTip(
+  cwd: string,
+  remote: string,
+  branch: string,
+): Promise<string | null> {
   for (let tries = 1; ; tries += 1) {
     try {
       await fetchRefs(cwd, remote, [`+${branchRef(branch)}:${remoteRef(remote, branch)}`]);
@@ -125,10 +134,10 @@ export async function fetchBranch(cwd: string, remote: string, branch: string): 
 }
 
 /** Moves the local target forward, inside the worktree that holds it, and never over unsaved work. */
-export async function advanceTarget(session: Session, commit: string): Promise<void> {
+export async function advanceTarget(session: FinishContext, commit: string): Promise<void> {
   const { project, job } = session;
   const cwd = project.repo.commonDir;
-  const holder = await holderOf(session);
+  const holder = await targetCheckout(session);
   if (holder === null) {
     const from = await resolveCommit(cwd, branchRef(job.target));
     if (from !== null && !(await isAncestor(cwd, from, commit)))
@@ -136,12 +145,12 @@ export async function advanceTarget(session: Session, commit: string): Promise<v
     return moveRef(cwd, branchRef(job.target), from, commit);
   }
   const move = (): Promise<void> =>
-    fastForward(writeContext(session, holder.path), commit).catch(async (error: unknown) => {
+    fastForward(finishWriteContext(session, holder.path), commit).catch(async (error: unknown) => {
       if (!(error instanceof WtxError && error.code === 'git_failed')) throw error;
       const blocking = (await hasUnfinishedWrite(holder.path))
         ? []
         : await pathsWithWork(holder.path, 'HEAD', commit);
-      if (blocking.length > 0) throw inTheWay(session, holder, blocking.map(readable));
+      if (blocking.length > 0) throw unsavedWorkRefusal(session, holder, blocking.map(decodeBytePath));
       throw error;
     });
   // The target has moved by the time a submodule fails to follow, so that is no reason to stop.
@@ -149,7 +158,7 @@ export async function advanceTarget(session: Session, commit: string): Promise<v
 }
 
 /** A run that was cut short after the target moved may have left the submodules of its checkout behind. */
-export async function resumeSubmodulesOfTarget({ project, job }: Session): Promise<void> {
+export async function resumeSubmodulesOfTarget({ project, job }: FinishContext): Promise<void> {
   const holder = (await listWorktrees(project.repo)).find(({ branch }) => branch === job.target);
   if (holder === undefined || holder.isMissing || project.dryRun) return;
   await revertInterruptedWrite(project, holder.path);
@@ -162,19 +171,19 @@ function warnOfSubmodule({ ui }: Project, error: unknown): void {
 }
 
 /** Says so before any work, if a local merge could only overwrite unsaved files. `advanceTarget` has the last word. */
-export async function refuseIfTargetIsBusy(session: Session): Promise<void> {
+export async function refuseIfTargetIsBusy(session: FinishContext): Promise<void> {
   const { project, head, tip } = session;
-  const holder = await holderOf(session);
+  const holder = await targetCheckout(session);
   if (holder !== null && project.dryRun && (await hasUnfinishedWrite(holder.path))) return;
   const unsaved = holder === null ? [] : (await listChanges(holder.path)).map(({ path }) => path);
   if (holder === null || unsaved.length === 0) return;
   const cwd = project.repo.commonDir;
   const changes = await compareTrees(cwd, (await forkCommit(session)) ?? tip, head);
   const both = changes.map(({ path }) => path).filter((path) => unsaved.includes(path));
-  if (both.length > 0) throw inTheWay(session, holder, both);
+  if (both.length > 0) throw unsavedWorkRefusal(session, holder, both);
 }
 
-async function holderOf({ project, job }: Session): Promise<Worktree | null> {
+async function targetCheckout({ project, job }: FinishContext): Promise<Worktree | null> {
   const holder = (await listWorktrees(project.repo)).find(({ branch }) => branch === job.target);
   if (holder === undefined) return null;
   if (!holder.isMissing && !holder.operation) {
@@ -187,19 +196,19 @@ async function holderOf({ project, job }: Session): Promise<Worktree | null> {
   });
 }
 
-function inTheWay({ job }: Session, holder: Worktree, details: readonly string[]): WtxError {
+function unsavedWorkRefusal({ job }: FinishContext, holder: Worktree, details: readonly string[]): WtxError {
   return refused('target_busy', `${job.target} cannot move: unsaved work in ${holder.path} is in the way.`, {
-    details: firstOf(details.map(singleLine)),
+    details: truncateList(details.map(singleLine)),
     hint: 'Commit it or move it aside, then run the same command again.',
   });
 }
 
-async function tipToPush(session: Session, local: string, theirs: string): Promise<string> {
+async function tipToPush(session: FinishContext, local: string, theirs: string): Promise<string> {
   const { target } = session.job;
   const remote = session.remote ?? '';
   const { ahead, behind } = await countDivergence(session.project.repo.commonDir, theirs, local);
   if (ahead === 0) return theirs;
   if (behind > 0) throw targetDiverged(target, { remote, branch: target });
-  warn(session, `${plural(ahead, 'unpushed commit')} of ${target} will be pushed too.`);
+  warnBeforeMerge(session, `${plural(ahead, 'unpushed commit')} of ${target} will be pushed too.`);
   return local;
 }

@@ -1,16 +1,16 @@
 import { singleLine } from '../../system/text.ts';
-import type { Fix } from '../../core/unfinished/fix-state.ts';
+import type { ThreadFix } from '../../core/unfinished/fix-state.ts';
 
 const CONVENTIONAL = /^[a-z]+(\([^)]*\))?!?: /;
-const LONGEST_SUBJECT = 72;
+const MAX_SUBJECT_LENGTH = 72;
 
 /** In the style of the request's own last commit. A lone fix gives its title; several are listed. */
-export function commitMessage(
-  fixes: readonly Pick<Fix, 'title' | 'place'>[],
+export function fixCommitMessage(
+  fixes: readonly Pick<ThreadFix, 'title' | 'place'>[],
   sample: string,
   title?: string,
 ): string {
-  const words = harmless(title ?? (fixes.length === 1 ? fixes[0]?.title : null) ?? '').replace(
+  const words = withoutForgeCommands(title ?? (fixes.length === 1 ? fixes[0]?.title : null) ?? '').replace(
     CONVENTIONAL,
     '',
   );
@@ -18,9 +18,9 @@ export function commitMessage(
   const subject = CONVENTIONAL.test(sample)
     ? `fix: ${plain.replace(/^\p{Lu}(?=\p{Ll})/u, (first) => first.toLowerCase())}`
     : plain.replace(/^./, (first) => first.toUpperCase());
-  const list = fixes.map((fix) => `- ${harmless(`${fix.place}: ${fix.title}`)}`);
+  const list = fixes.map((fix) => `- ${withoutForgeCommands(`${fix.place}: ${fix.title}`)}`);
   return [
-    Array.from(subject).slice(0, LONGEST_SUBJECT).join(''),
+    Array.from(subject).slice(0, MAX_SUBJECT_LENGTH).join(''),
     '',
     'Asked for in review:',
     ...list,
@@ -29,7 +29,7 @@ export function commitMessage(
 }
 
 /** A forge acts on a commit's words: they can close an issue, notify someone or skip CI. */
-function harmless(text: string): string {
+function withoutForgeCommands(text: string): string {
   return singleLine(text)
     .replace(/#(?=\d)/g, '# ')
     .replace(/(?<=\/issues)\/(?=\d)/g, ' ')

@@ -1,10 +1,10 @@
 import type { Diff } from '../../git/diff.ts';
-import type { Thread } from '../../core/contracts/forge-discussions.ts';
+import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
 import type { Project } from '../../core/project/project.ts';
-import type { Hosted } from '../../core/review/pull-request.ts';
+import type { PullRequestTarget } from '../../core/review/pull-request.ts';
 
-export const MOVED_CHOICES = ['rebase', 'separate', 'stop'] as const;
-export type MovedChoice = (typeof MOVED_CHOICES)[number];
+export const IF_MOVED_CHOICES = ['rebase', 'separate', 'stop'] as const;
+export type IfMovedChoice = (typeof IF_MOVED_CHOICES)[number];
 
 /** Each of these answers a question that a terminal would ask. */
 export interface FixOptions {
@@ -20,21 +20,21 @@ export interface FixOptions {
   acceptFailures?: boolean;
   perFix?: boolean;
   push?: boolean;
-  ifMoved?: MovedChoice;
+  ifMoved?: IfMovedChoice;
   separate?: boolean;
   resolve?: boolean;
   fresh?: boolean;
 }
 
 /** One run of `wt fix`. `request` and `diff` follow the branch if it moves. */
-export interface Session extends Hosted {
+export interface FixContext extends PullRequestTarget {
   project: Project;
   options: FixOptions;
   diff: Diff;
-  threads: Thread[];
+  threads: ForgeThread[];
   costUsd: number;
 }
 
-export function commandFor({ request }: Pick<Session, 'request'>, flags: string): string {
+export function fixCommandLine({ request }: Pick<FixContext, 'request'>, flags: string): string {
   return `wt fix ${request.number} ${flags}`;
 }

@@ -2,46 +2,63 @@ import { commitsBetween } from '../../git/commits.ts';
 import { branchRef, freeBranchName, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { moveRef } from '../../git/write-refs.ts';
-import type { Session } from './context.ts';
-import { forgetWork, readWork, saveWork, type Work } from '../../core/unfinished/fix-state.ts';
+import type { FixContext } from './context.ts';
+import {
+  deleteFixState,
+  readFixState,
+  saveFixState,
+  type FixState,
+} from '../../core/unfinished/fix-state.ts';
 
 /** Puts new commits on the named branch at once, so that no failure or kill from here on can lose them. */
-export async function keepOnBranch(session: Session, before: Work, after: Work): Promise<Work> {
+export async function saveToFixBranch(
+  session: FixContext,
+  before: FixState,
+  after: FixState,
+): Promise<FixState> {
   const cwd = session.project.repo.commonDir;
-  const isOurs = before.branch !== null && (await isUntouched(session, before.branch, before.tip));
+  const isOurs = before.branch !== null && (await isSafeToMove(session, before.branch, before.tip));
   const branch =
     isOurs && before.branch !== null
       ? before.branch
       : await freeBranchName(cwd, `wtx-fix-${session.request.number}`);
-  const work = await saveWork(session, { ...after, branch, moving: true, check: null });
+  const work = await saveFixState(session, { ...after, branch, moving: true, check: null });
   await moveRef(cwd, branchRef(branch), isOurs ? before.tip : null, work.tip);
-  return saveWork(session, { ...work, moving: false });
+  return saveFixState(session, { ...work, moving: false });
 }
 
 /** For a branch whose commits are on the forge. */
-export async function dropBranch(session: Session, { branch, tip }: Work): Promise<Work['branch']> {
+export async function deleteFixBranch(
+  session: FixContext,
+  { branch, tip }: FixState,
+): Promise<FixState['branch']> {
   const cwd = session.project.repo.commonDir;
   if (branch === null || (await resolveCommit(cwd, branchRef(branch))) === null) return null;
-  if (!(await isUntouched(session, branch, tip))) return branch;
+  if (!(await isSafeToMove(session, branch, tip))) return branch;
   await moveRef(cwd, branchRef(branch), tip, null);
   return null;
 }
 
 /** An earlier run's fixes, as their branch has them now. Deleting the branch gives them up. */
-export async function resumeWork(session: Session): Promise<Work | null> {
-  const work = await readWork(session);
+export async function resumeFixState(session: FixContext): Promise<FixState | null> {
+  const work = await readFixState(session);
   if (work === null || work.delivery !== null) return work;
   const cwd = session.project.repo.commonDir;
   const tip = work.branch === null ? null : await resolveCommit(cwd, branchRef(work.branch));
-  if (tip === work.tip) return work.moving ? saveWork(session, { ...work, moving: false }) : work;
-  if (work.moving) return keepOnBranch(session, { ...work, branch: null }, work);
-  if (tip !== null && tip !== work.base) return saveWork(session, await adopt(session, work, tip));
-  await forgetWork(session);
+  if (tip === work.tip) return work.moving ? saveFixState(session, { ...work, moving: false }) : work;
+  if (work.moving) return saveToFixBranch(session, { ...work, branch: null }, work);
+  if (tip !== null && tip !== work.base)
+    return saveFixState(session, await adoptManualCommits(session, work, tip));
+  await deleteFixState(session);
   return null;
 }
 
 /** Someone went on by hand. Their commits are checked like any others, and no agent rewrites them. */
-async function adopt({ project, request }: Session, work: Work, tip: string): Promise<Work> {
+async function adoptManualCommits(
+  { project, request }: FixContext,
+  work: FixState,
+  tip: string,
+): Promise<FixState> {
   const cwd = project.repo.commonDir;
   const isRebased =
     tip !== request.head &&
@@ -57,7 +74,11 @@ async function adopt({ project, request }: Session, work: Work, tip: string): Pr
 }
 
 /** Moving a branch that someone has checked out would leave their index stale. */
-async function isUntouched({ project: { repo } }: Session, branch: string, tip: string): Promise<boolean> {
+async function isSafeToMove(
+  { project: { repo } }: FixContext,
+  branch: string,
+  tip: string,
+): Promise<boolean> {
   const [at, worktrees] = await Promise.all([
     resolveCommit(repo.commonDir, branchRef(branch)),
     listWorktrees(repo),

@@ -3,18 +3,23 @@ import { lastSubjectOf } from '../../git/commits.ts';
 import { commitAllowingEmpty, discardEdits, softReset } from '../../git/disposable-checkout.ts';
 import { failed } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
-import { untrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
+import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
 import type { TemporaryWorktree } from '../../core/worktrees/temporary.ts';
 import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import { withPlainPaths } from '../../core/review/report-locations.ts';
+import { withRelativePaths } from '../../core/review/report-locations.ts';
 import { FIXER_RULES, REWORK_RULES } from './prompts.ts';
-import { keepOnBranch } from './fix-branch.ts';
-import { commitMessage } from './commit-message.ts';
-import type { Session } from './context.ts';
-import { stageEdits } from './stage-edits.ts';
-import { madeFixes, saveWork, type Fix, type Work } from '../../core/unfinished/fix-state.ts';
+import { saveToFixBranch } from './fix-branch.ts';
+import { fixCommitMessage } from './commit-message.ts';
+import type { FixContext } from './context.ts';
+import { stageFixerEdits } from './stage-edits.ts';
+import {
+  committedFixes,
+  saveFixState,
+  type ThreadFix,
+  type FixState,
+} from '../../core/unfinished/fix-state.ts';
 
-const answer = z.object({
+const answerSchema = z.object({
   fixes: z.array(
     z.object({
       id: z.string(),
@@ -25,10 +30,14 @@ const answer = z.object({
   deleted: z.array(z.string()).default([]).describe('Files to delete, from the top of the repository.'),
 });
 
-type Answer = z.infer<typeof answer>;
+type FixerAnswer = z.infer<typeof answerSchema>;
 
 /** Has the pending fixes made and committed: all in one turn, or for a commit each, in a turn each. */
-export async function makeFixes(session: Session, worktree: TemporaryWorktree, start: Work): Promise<Work> {
+export async function makeFixes(
+  session: FixContext,
+  worktree: TemporaryWorktree,
+  start: FixState,
+): Promise<FixState> {
   const pending = start.fixes.filter(({ status }) => status === 'pending');
   const turns = start.perFix ? pending.map((fix) => [fix]) : [pending].filter((turn) => turn.length > 0);
   let work = start;
@@ -36,11 +45,11 @@ export async function makeFixes(session: Session, worktree: TemporaryWorktree, s
     const title = start.perFix
       ? `Fix ${turn[0]?.place ?? ''}`
       : `Make ${plural(turn.length, 'fix', 'fixes')}`;
-    const said = await runFixer(session, worktree, title, turn.map(describe));
-    const isChanged = await stageEdits(worktree, said.deleted);
+    const said = await runFixer(session, worktree, title, turn.map(describeFix));
+    const isChanged = await stageFixerEdits(worktree, said.deleted);
     const outcomes = turn.map((fix) => withOutcome(fix, said, isChanged));
     const made = outcomes.filter(({ status }) => status === 'made');
-    const tip = made.length > 0 ? await commit(session, worktree, made) : work.tip;
+    const tip = made.length > 0 ? await commitFixes(session, worktree, made) : work.tip;
     const committed = outcomes.map((fix) => (fix.status === 'made' ? { ...fix, commits: [tip] } : fix));
     const next = {
       ...work,
@@ -48,26 +57,27 @@ export async function makeFixes(session: Session, worktree: TemporaryWorktree, s
       fixes: work.fixes.map((fix) => committed.find(({ id }) => id === fix.id) ?? fix),
     };
     if (made.length === 0) await discardEdits(worktree);
-    work = made.length === 0 ? next : await keepOnBranch(session, work, next);
+    work = made.length === 0 ? next : await saveToFixBranch(session, work, next);
   }
   return work;
 }
 
 /** One more turn, on what the checks found. It amends a single commit, and adds one to several. */
-export async function rework(
-  session: Session,
+export async function reworkFixes(
+  session: FixContext,
   worktree: TemporaryWorktree,
-  work: Work,
+  work: FixState,
   problems: readonly string[],
-): Promise<Work> {
-  const made = madeFixes(work);
-  const task = [REWORK_RULES, untrusted('problems', problems.join('\n')), ...made.map(describe)];
+): Promise<FixState> {
+  const made = committedFixes(work);
+  const task = [REWORK_RULES, fenceUntrusted('problems', problems.join('\n')), ...made.map(describeFix)];
   const said = await runFixer(session, worktree, 'Rework the fixes', task);
   const reworksLeft = work.reworksLeft - 1;
-  if (!(await stageEdits(worktree, said.deleted))) return saveWork(session, { ...work, reworksLeft });
+  if (!(await stageFixerEdits(worktree, said.deleted)))
+    return saveFixState(session, { ...work, reworksLeft });
 
   if (!work.perFix) await softReset(worktree, work.base);
-  const tip = await commit(
+  const tip = await commitFixes(
     session,
     worktree,
     made,
@@ -78,11 +88,11 @@ export async function rework(
     const note = said.fixes.find(({ id }) => id === fix.id)?.note ?? fix.note;
     return { ...fix, note, commits: [...(work.perFix ? fix.commits : []), tip] };
   });
-  return keepOnBranch(session, work, { ...work, tip, fixes, reworksLeft });
+  return saveToFixBranch(session, work, { ...work, tip, fixes, reworksLeft });
 }
 
 /** A fix that the agent is silent about counts as tried, and is left to the verifier. */
-function withOutcome(fix: Fix, said: Answer, isChanged: boolean): Fix {
+function withOutcome(fix: ThreadFix, said: FixerAnswer, isChanged: boolean): ThreadFix {
   const { outcome = 'fixed', note = '' } = said.fixes.find(({ id }) => id === fix.id) ?? {};
   if (outcome === 'declined') return { ...fix, status: 'declined', note };
   return isChanged
@@ -90,16 +100,16 @@ function withOutcome(fix: Fix, said: Answer, isChanged: boolean): Fix {
     : { ...fix, status: 'declined', note: 'No file was changed.' };
 }
 
-function describe({ id, transcript, proposal }: Fix): string {
-  return `Thread ${id}:\n${untrusted('thread', transcript)}\nProposal:\n${untrusted('proposal', proposal || '(none)')}`;
+function describeFix({ id, transcript, proposal }: ThreadFix): string {
+  return `Thread ${id}:\n${fenceUntrusted('thread', transcript)}\nProposal:\n${fenceUntrusted('proposal', proposal || '(none)')}`;
 }
 
 function runFixer(
-  session: Session,
+  session: FixContext,
   worktree: TemporaryWorktree,
   title: string,
   task: readonly string[],
-): Promise<Answer> {
+): Promise<FixerAnswer> {
   const { project, diff } = session;
   return withDiffBriefing(diff.files, [], async ({ text, alsoReads }) => {
     const change = `The change that the threads are about, before any fix:\n${text}`;
@@ -111,12 +121,19 @@ function runFixer(
       change,
     ].join('\n\n');
     const agent = await project.services.agent(project);
-    const question = { role: 'fixer', access: 'edit', foreign: true, prompt, answer, alsoReads } as const;
+    const question = {
+      role: 'fixer',
+      access: 'edit',
+      foreign: true,
+      prompt,
+      answer: answerSchema,
+      alsoReads,
+    } as const;
     return project.ui.track(title, async (progress) => {
       for (let tries = 1; ; tries += 1) {
         const reply = await agent.ask({ ...question, cwd: worktree.path, env: worktree.env });
         session.costUsd += reply.costUsd;
-        if (reply.ok) return withPlainPaths(reply.value, worktree.path);
+        if (reply.ok) return withRelativePaths(reply.value, worktree.path);
         await discardEdits(worktree);
         progress(`trying again, because ${reply.reason}`);
         if (tries === 1) continue;
@@ -128,13 +145,13 @@ function runFixer(
   });
 }
 
-async function commit(
-  { request }: Session,
+async function commitFixes(
+  { request }: FixContext,
   worktree: TemporaryWorktree,
-  fixes: readonly Fix[],
+  fixes: readonly ThreadFix[],
   title?: string,
 ): Promise<string> {
-  const message = commitMessage(
+  const message = fixCommitMessage(
     fixes,
     await lastSubjectOf(worktree.path, request.head, worktree.pinnedEnv),
     title,

@@ -1,21 +1,21 @@
 import { plural } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
 import { planned, type StepReport } from '../../core/operations/runner.ts';
-import type { Hosted } from '../../core/review/pull-request.ts';
+import type { PullRequestTarget } from '../../core/review/pull-request.ts';
 import type { FixOptions } from './context.ts';
-import { describeThread, fixedThreads, openThreads } from './choose-threads.ts';
-import { readWork } from '../../core/unfinished/fix-state.ts';
+import { describeThread, fixedUnresolvedThreads, threadsAwaitingFix } from './choose-threads.ts';
+import { readFixState } from '../../core/unfinished/fix-state.ts';
 
 /** What a run would do. It asks no agent and fetches nothing. */
 export async function planFix(
   project: Project,
-  { forge, request }: Hosted,
+  { forge, request }: PullRequestTarget,
   options: FixOptions,
 ): Promise<StepReport[]> {
   const threads = await forge.threads.list(request.number);
-  const open = openThreads(threads);
-  const work = options.fresh ? null : await readWork({ project, request });
-  const earlier = options.resolve ? fixedThreads(threads).length : 0;
+  const open = threadsAwaitingFix(threads);
+  const work = options.fresh ? null : await readFixState({ project, request });
+  const earlier = options.resolve ? fixedUnresolvedThreads(threads).length : 0;
   const resolving =
     earlier > 0 ? [planned('resolve', `Resolve ${plural(earlier, 'thread')} fixed earlier`)] : [];
   if (work === null && open.length === 0) return resolving;

@@ -1,4 +1,4 @@
-export const TRIAGE_RULES = `Reviewers left the threads below on this change. Judge each one against the code, which is your working directory. You can read and search it, and cannot change or run anything. Lines may have moved since a comment was written.
+export const THREAD_TRIAGE_RULES = `Reviewers left the threads below on this change. Judge each one against the code, which is your working directory. You can read and search it, and cannot change or run anything. Lines may have moved since a comment was written.
 
 Read the whole thread, since a reply may narrow, settle or withdraw the request. Then read the code that it is about, its callers and its tests. Reviewers and bots are often right and sometimes wrong: agree only with what the code bears out.
 

@@ -1,13 +1,13 @@
 import { isInterruption, messageOf } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import type { Thread } from '../../core/contracts/forge-discussions.ts';
-import { hasReplySince, placeOfThread } from '../../core/review/threads.ts';
-import type { Session } from './context.ts';
+import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
+import { hasReplySince, threadLocation } from '../../core/review/threads.ts';
+import type { FixContext } from './context.ts';
 import { TESTS_COULD_NOT_RUN } from './run-tests.ts';
-import { FIXED_IN, fixedThreads, shortId } from './choose-threads.ts';
-import { madeFixes, type Fix, type Work } from '../../core/unfinished/fix-state.ts';
+import { FIXED_REPLY_PREFIX, fixedUnresolvedThreads, shortThreadId } from './choose-threads.ts';
+import { committedFixes, type ThreadFix, type FixState } from '../../core/unfinished/fix-state.ts';
 
-export interface ReplyResult {
+export interface ThreadReplyResult {
   id: string;
   replied: boolean;
   resolved: boolean;
@@ -15,16 +15,16 @@ export interface ReplyResult {
 }
 
 /** Replies on the thread of each fix. A failure is recorded, and the rest go on. */
-export async function replyToThreads(session: Session, work: Work): Promise<ReplyResult[]> {
+export async function replyToThreads(session: FixContext, work: FixState): Promise<ThreadReplyResult[]> {
   const { project, forge, request, options } = session;
-  const results: ReplyResult[] = [];
+  const results: ThreadReplyResult[] = [];
   // Read again, since people go on talking while the fixes are made.
-  let latest: Thread[] | undefined;
-  for (const fix of madeFixes(work)) {
-    const thread = session.threads.find((each) => shortId(each) === fix.id);
+  let latest: ForgeThread[] | undefined;
+  for (const fix of committedFixes(work)) {
+    const thread = session.threads.find((each) => shortThreadId(each) === fix.id);
     // Its author has deleted it.
     if (thread === undefined) continue;
-    const result = await attempt(session, thread, async (done) => {
+    const result = await answerThread(session, thread, async (done) => {
       latest ??= await forge.threads.list(request.number);
       const isOvertaken = latest.some((now) => now.id === thread.id && hasReplySince(now, fix.transcript));
       if (isOvertaken)
@@ -32,7 +32,7 @@ export async function replyToThreads(session: Session, work: Work): Promise<Repl
       const body = replyText(fix, work, isOvertaken);
       await forge.threads.reply(request.number, thread, { key: `fix ${work.tip}`, body });
       done.replied = true;
-      if (options.resolve && body.startsWith(FIXED_IN))
+      if (options.resolve && body.startsWith(FIXED_REPLY_PREFIX))
         done.resolved = await forge.threads.resolve(request.number, thread);
     });
     results.push(result);
@@ -42,14 +42,14 @@ export async function replyToThreads(session: Session, work: Work): Promise<Repl
 
 /** For `--resolve` after an earlier run that only replied. */
 export async function resolveEarlierFixes(
-  session: Session,
-  skipped: readonly ReplyResult[],
-): Promise<ReplyResult[]> {
+  session: FixContext,
+  skipped: readonly ThreadReplyResult[],
+): Promise<ThreadReplyResult[]> {
   const { forge, request, options, threads } = session;
-  const results: ReplyResult[] = [];
-  for (const thread of options.resolve ? fixedThreads(threads) : []) {
-    if (skipped.some(({ id }) => id === shortId(thread))) continue;
-    const result = await attempt(session, thread, async (done) => {
+  const results: ThreadReplyResult[] = [];
+  for (const thread of options.resolve ? fixedUnresolvedThreads(threads) : []) {
+    if (skipped.some(({ id }) => id === shortThreadId(thread))) continue;
+    const result = await answerThread(session, thread, async (done) => {
       done.replied = true;
       done.resolved = await forge.threads.resolve(request.number, thread);
     });
@@ -59,7 +59,11 @@ export async function resolveEarlierFixes(
 }
 
 /** Claims no more than was checked. */
-function replyText({ id, commits, note }: Fix, { check, delivery }: Work, isOvertaken: boolean): string {
+function replyText(
+  { id, commits, note }: ThreadFix,
+  { check, delivery }: FixState,
+  isOvertaken: boolean,
+): string {
   const doubts = [
     ...(check?.verified.includes(id) ? [] : ['It is not confirmed that this fully meets the comment.']),
     ...(isOvertaken ? ['It was made before the latest comment here.'] : []),
@@ -71,18 +75,23 @@ function replyText({ id, commits, note }: Fix, { check, delivery }: Work, isOver
   const where = commits.join(' and ');
   const opening = delivery?.separateRequest
     ? `A fix is proposed in ${delivery.separateRequest} (${where}).`
-    : `${doubts.length === 0 ? FIXED_IN : 'Attempted in'} ${where}.`;
+    : `${doubts.length === 0 ? FIXED_REPLY_PREFIX : 'Attempted in'} ${where}.`;
   return [opening, note.trim(), doubts.join(' ')].filter((part) => part !== '').join('\n\n');
 }
 
-async function attempt(
-  { project: { ui } }: Session,
-  thread: Thread,
-  work: (done: ReplyResult) => Promise<void>,
-): Promise<ReplyResult> {
-  const result: ReplyResult = { id: shortId(thread), replied: false, resolved: false, error: null };
+async function answerThread(
+  { project: { ui } }: FixContext,
+  thread: ForgeThread,
+  work: (done: ThreadReplyResult) => Promise<void>,
+): Promise<ThreadReplyResult> {
+  const result: ThreadReplyResult = {
+    id: shortThreadId(thread),
+    replied: false,
+    resolved: false,
+    error: null,
+  };
   try {
-    await ui.track(`Answer the thread at ${placeOfThread(thread)}`, () => work(result));
+    await ui.track(`Answer the thread at ${threadLocation(thread)}`, () => work(result));
     return result;
   } catch (error) {
     if (isInterruption(error)) throw error;

@@ -1,7 +1,7 @@
-import type { ReplyResult } from './reply-to-threads.ts';
-import type { Session } from './context.ts';
-import type { Triaged } from './triage-threads.ts';
-import type { Check, Work } from '../../core/unfinished/fix-state.ts';
+import type { ThreadReplyResult } from './reply-to-threads.ts';
+import type { FixContext } from './context.ts';
+import type { TriagedThread } from './triage-threads.ts';
+import type { FixCheck, FixState } from '../../core/unfinished/fix-state.ts';
 
 export interface FixResult {
   label: string;
@@ -9,7 +9,7 @@ export interface FixResult {
   /** How many threads waited for a fix when the run began. */
   unresolved: number;
   /** Empty when the run went on with an earlier one's fixes. */
-  threads: Triaged[];
+  threads: TriagedThread[];
   fixes: {
     id: string;
     place: string;
@@ -19,19 +19,19 @@ export interface FixResult {
     commits: string[];
   }[];
   /** Null when nothing was fixed. */
-  tests: Check['tests'] | null;
+  tests: FixCheck['tests'] | null;
   pushed: boolean;
   /** The local branch that still holds the fixes. */
   branch: string | null;
   /** Its URL. */
   separateRequest: string | null;
-  replies: ReplyResult[];
+  replies: ThreadReplyResult[];
   costUsd: number;
 }
 
-export function resultOf(
-  { label, request: { number, url, branch }, costUsd }: Session,
-  work: Work | null,
+export function buildFixResult(
+  { label, request: { number, url, branch }, costUsd }: FixContext,
+  work: FixState | null,
   facts: Pick<FixResult, 'unresolved' | 'threads' | 'replies'>,
 ): FixResult {
   const fixes = (work?.fixes ?? []).map(

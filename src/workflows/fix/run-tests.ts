@@ -1,38 +1,42 @@
 import { forceCheckOut } from '../../git/disposable-checkout.ts';
 import { hasCode, messageOf, refused } from '../../system/errors.ts';
-import { abridge, linesOf } from '../../system/text.ts';
+import { truncateMiddle, linesOf } from '../../system/text.ts';
 import { refuseUntrustedGates, runGates, type GateResult, type Gates } from '../../core/gates/run-gates.ts';
 import { detectTestCommands } from '../../core/gates/test-commands.ts';
 import { installDependencies } from '../../core/worktrees/setup/install.ts';
 import { withTemporaryWorktree } from '../../core/worktrees/temporary.ts';
-import { commandFor, type Session } from './context.ts';
-import type { Check } from '../../core/unfinished/fix-state.ts';
+import { fixCommandLine, type FixContext } from './context.ts';
+import type { FixCheck } from '../../core/unfinished/fix-state.ts';
 
-export interface TestRun {
-  tests: Check['tests'];
+export interface FixTestRun {
+  tests: FixCheck['tests'];
   problems: string[];
 }
 
-export type Tester = (commit: string) => Promise<TestRun>;
+export type FixTester = (commit: string) => Promise<FixTestRun>;
 
 /** How the problem starts when there are tests, and they could not be started. */
 export const TESTS_COULD_NOT_RUN = 'The tests could not run';
 
-const MOST_LINES_SHOWN = 80;
+const MAX_OUTPUT_LINES = 80;
 
 /** The commands that will test the fixes, once the user has agreed to whatever they run. None is a warning. */
-export async function chooseTests(session: Session, given: Gates | null, checkout: string): Promise<Gates> {
+export async function chooseFixTests(
+  session: FixContext,
+  given: Gates | null,
+  checkout: string,
+): Promise<Gates> {
   const { project, request } = session;
   const configured = project.settings.workflow.quality_gates;
   const gates = given ?? (configured.flat().length > 0 ? configured : await detectTestCommands(checkout));
   if (gates.length === 0) {
     const hint = given
       ? undefined
-      : `No tests were found. Name them: ${commandFor(session, '--test <command>')}`;
+      : `No tests were found. Name them: ${fixCommandLine(session, '--test <command>')}`;
     project.ui.warn('The fixes will not be tested.', hint);
     return [];
   }
-  if (request.fromFork && !(await mayRunFork(session, gates))) {
+  if (request.fromFork && !(await confirmRunningFork(session, gates))) {
     project.ui.warn('The fixes will not be tested.');
     return [];
   }
@@ -44,10 +48,10 @@ export async function chooseTests(session: Session, given: Gates | null, checkou
  * Tests run in a worktree of their own. They need links and dependencies, which the agent's must not have, and what
  * they leave behind must reach neither the commit nor the agent's next turn.
  */
-export function withTester<T>(
-  session: Session,
+export function withFixTester<T>(
+  session: FixContext,
   gates: Gates,
-  work: (test: Tester) => Promise<T>,
+  work: (test: FixTester) => Promise<T>,
 ): Promise<T> {
   const { project, request } = session;
   if (gates.length === 0) return work(() => Promise.resolve({ tests: 'not_run', problems: [] }));
@@ -78,7 +82,7 @@ export function withTester<T>(
 }
 
 /** `--yes` does not answer this: the code would run with the user's files and tokens in reach. */
-async function mayRunFork(session: Session, gates: Gates): Promise<boolean> {
+async function confirmRunningFork(session: FixContext, gates: Gates): Promise<boolean> {
   const { project, options, label, request } = session;
   if (options.runUntrusted) return true;
   const message = `${label} comes from a fork. Installing and testing it runs ${request.author}'s code as you.`;
@@ -93,6 +97,6 @@ async function mayRunFork(session: Session, gates: Gates): Promise<boolean> {
 
 function describeFailure({ command, passed, timedOut, output }: GateResult): string[] {
   if (passed) return [];
-  const lines = abridge(linesOf(output), MOST_LINES_SHOWN).map((line) => `  ${line.slice(0, 500)}`);
+  const lines = truncateMiddle(linesOf(output), MAX_OUTPUT_LINES).map((line) => `  ${line.slice(0, 500)}`);
   return [`${command} ${timedOut ? 'timed out' : 'failed'}:`, ...lines];
 }

@@ -6,14 +6,17 @@ import {
 } from '../../git/disposable-checkout.ts';
 import { failed } from '../../system/errors.ts';
 import type { TemporaryWorktree } from '../../core/worktrees/temporary.ts';
-import { fromTop } from '../../core/review/report-locations.ts';
+import { relativeToCheckout } from '../../core/review/report-locations.ts';
 
 /** Stages what an agent did, and deletes the tracked files that it named. False if nothing differs from HEAD. */
-export async function stageEdits(worktree: TemporaryWorktree, deleted: readonly string[]): Promise<boolean> {
+export async function stageFixerEdits(
+  worktree: TemporaryWorktree,
+  deleted: readonly string[],
+): Promise<boolean> {
   await stageEverything(worktree);
   await removeTrackedFiles(
     worktree,
-    deleted.map((path) => fromTop(worktree.path, path)),
+    deleted.map((path) => relativeToCheckout(worktree.path, path)),
   );
   const isChanged = (await listStagedFiles(worktree)).length > 0;
   if (isChanged) await refuseFilteredFiles(worktree);

@@ -1,14 +1,14 @@
 import * as z from 'zod';
 import { readDiff } from '../../git/diff.ts';
-import { untrusted } from '../../core/agents/untrusted-text.ts';
+import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
 import type { TemporaryWorktree } from '../../core/worktrees/temporary.ts';
 import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import { consult, costMeter } from '../../core/review/panel.ts';
+import { askPanelAgent, costMeter } from '../../core/review/panel.ts';
 import { VERIFIER_RULES } from './prompts.ts';
-import type { Session } from './context.ts';
-import { answersFolder, madeFixes, type Work } from '../../core/unfinished/fix-state.ts';
+import type { FixContext } from './context.ts';
+import { fixAnswersFolder, committedFixes, type FixState } from '../../core/unfinished/fix-state.ts';
 
-const answer = z.object({
+const answerSchema = z.object({
   threads: z.array(
     z.object({
       id: z.string(),
@@ -19,7 +19,7 @@ const answer = z.object({
   strayChanges: z.array(z.string()).default([]),
 });
 
-export interface Verification {
+export interface FixVerification {
   /** The IDs of the fixes that meet their threads. */
   verified: string[];
   /** What a rework could mend. */
@@ -30,29 +30,29 @@ export interface Verification {
 
 /** The verifier gets the threads and the diff, and none of the fixer's own account of them. */
 export async function verifyFixes(
-  session: Session,
+  session: FixContext,
   worktree: TemporaryWorktree,
-  work: Work,
-): Promise<Verification> {
+  work: FixState,
+): Promise<FixVerification> {
   const { project } = session;
-  const fixes = madeFixes(work);
+  const fixes = committedFixes(work);
   const diff = await readDiff(project.repo.commonDir, work.base, work.tip);
-  const threads = fixes.map(({ id, transcript }) => `Thread ${id}:\n${untrusted('thread', transcript)}`);
+  const threads = fixes.map(({ id, transcript }) => `Thread ${id}:\n${fenceUntrusted('thread', transcript)}`);
   const outcome = await withDiffBriefing(diff.files, [], (briefing) =>
-    consult(
+    askPanelAgent(
       {
         project,
         briefing,
         cwd: worktree.path,
         env: worktree.env,
         foreign: true,
-        memory: answersFolder(session),
+        answerCache: fixAnswersFolder(session),
         onCost: costMeter(session),
       },
       {
         title: 'verifier of the fixes',
         role: 'fixer',
-        answer: answer.refine(
+        answer: answerSchema.refine(
           (given) => fixes.every((fix) => given.threads.some(({ id }) => id === fix.id)),
           'it passed over a thread',
         ),

@@ -1,19 +1,19 @@
-import { requestsToShow, type BranchRequest } from '../../core/forge/branch-pull-requests.ts';
+import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import type { Project } from '../../core/project/project.ts';
 import { surveyWorktrees, type WorktreeSummary } from './summaries.ts';
 import { findCollisions, type Collisions } from './overlaps.ts';
 
-export interface FullSummary extends WorktreeSummary, Collisions {
-  request: BranchRequest | null;
+export interface FullWorktreeSummary extends WorktreeSummary, Collisions {
+  request: BranchPullRequest | null;
 }
 
 /** The list with what takes longer to find out. */
-export async function describeWorktreesFully(project: Project): Promise<FullSummary[]> {
+export async function describeWorktreesFully(project: Project): Promise<FullWorktreeSummary[]> {
   const surveyed = await surveyWorktrees(project);
   const branches = surveyed.flatMap(({ summary }) => summary.branch ?? []);
   const [collisions, requests] = await Promise.all([
     findCollisions(project, surveyed),
-    requestsToShow(project, branches),
+    pullRequestsToShow(project, branches),
   ]);
   return surveyed.map(({ summary }) => ({
     ...summary,

@@ -6,7 +6,7 @@ import { listChangedPaths } from '../../git/trees.ts';
 import { plural } from '../../system/text.ts';
 import { openCommitFacts } from '../../core/storage/commit-facts.ts';
 import type { Project } from '../../core/project/project.ts';
-import { findTarget } from '../../core/branches/base-branch.ts';
+import { findTargetBranch } from '../../core/branches/base-branch.ts';
 import { openLineage, type Lineage } from '../../core/branches/lineage.ts';
 import { surveyWorktrees, type SurveyedWorktree } from './summaries.ts';
 import { readRecords, recordFor } from '../../core/branches/record.ts';
@@ -26,18 +26,22 @@ export interface Collisions {
 }
 
 /** What two commits did since they parted: the files that each changed, and whether they merge. */
-const parting = z.object({ first: z.array(z.string()), second: z.array(z.string()), conflicts: z.boolean() });
-type Parting = z.infer<typeof parting>;
-type Compare = (first: string, second: string) => Promise<Parting>;
+const divergenceSchema = z.object({
+  first: z.array(z.string()),
+  second: z.array(z.string()),
+  conflicts: z.boolean(),
+});
+type Divergence = z.infer<typeof divergenceSchema>;
+type Compare = (first: string, second: string) => Promise<Divergence>;
 
-interface Forecast {
+interface ForecastContext {
   cwd: string;
   compare: Compare;
   lineage: Lineage;
   target: { branch: string; commits: readonly string[] };
 }
 
-interface Work extends Collisions {
+interface ChangedFiles extends Collisions {
   branch: string | null;
   path: string;
   head: string;
@@ -57,18 +61,18 @@ export async function findCollisions(
 ): Promise<Map<string, Collisions>> {
   const records = await readRecords(project.repo);
   const [target, lineage, facts] = await Promise.all([
-    findTarget(project, records),
+    findTargetBranch(project, records),
     openLineage(project, records),
-    openCommitFacts(project.repo, 'partings', parting),
+    openCommitFacts(project.repo, 'partings', divergenceSchema),
   ]);
   const limit = pLimit(4);
   const compare: Compare = (first, second) =>
     facts.get([first, second], () => limit(comparePair, project.repo.commonDir, first, second));
 
-  const forecast: Forecast = { cwd: project.repo.commonDir, compare, lineage, target };
+  const forecast: ForecastContext = { cwd: project.repo.commonDir, compare, lineage, target };
   const works = await Promise.all(
     surveyed.map((worktree) =>
-      workOf(forecast, worktree, recordFor(records, worktree.summary)?.base ?? null),
+      changedFilesOf(forecast, worktree, recordFor(records, worktree.summary)?.base ?? null),
     ),
   );
   const pairs = pairsSharingFiles(works).filter(
@@ -99,11 +103,11 @@ export async function overlapNotice(project: Project, path: string): Promise<str
   return `The same files are being changed in ${others.join(', ')}. See which: wt list --full`;
 }
 
-async function workOf(
-  { cwd, compare, lineage, target }: Forecast,
+async function changedFilesOf(
+  { cwd, compare, lineage, target }: ForecastContext,
   { summary, changes }: SurveyedWorktree,
   parent: string | null,
-): Promise<Work> {
+): Promise<ChangedFiles> {
   const { branch, path, integration } = summary;
   const head = summary.head ?? '';
   const againstBases = await Promise.all(
@@ -132,30 +136,30 @@ async function workOf(
 }
 
 /** Goes by an index of files, so that worktrees with nothing in common cost nothing. */
-function pairsSharingFiles(works: readonly Work[]): [Work, Work][] {
-  const earlier = new Map<string, Work[]>();
+function pairsSharingFiles(works: readonly ChangedFiles[]): [ChangedFiles, ChangedFiles][] {
+  const earlier = new Map<string, ChangedFiles[]>();
   return works.flatMap((work) => {
-    const partners = new Set<Work>();
+    const partners = new Set<ChangedFiles>();
     for (const file of new Set([...work.committed, ...work.uncommitted])) {
       const others = earlier.get(file) ?? [];
       for (const other of others) partners.add(other);
       earlier.set(file, [...others, work]);
     }
-    return [...partners].map((other): [Work, Work] => [other, work]);
+    return [...partners].map((other): [ChangedFiles, ChangedFiles] => [other, work]);
   });
 }
 
 async function overlapOf(
-  forecast: Forecast,
-  a: Work,
-  b: Work,
+  forecast: ForecastContext,
+  a: ChangedFiles,
+  b: ChangedFiles,
 ): Promise<Pick<Overlap, 'files' | 'conflicts'>> {
   // Commits that both have, as a stacked branch has its parent's, are nobody's collision.
   const hasCommits = a.committed.size + b.committed.size > 0 && a.head !== '' && b.head !== '';
   const since = hasCommits
     ? await forecast.compare(await asSeenBy(forecast, a, b), await asSeenBy(forecast, b, a))
     : null;
-  const filesOf = (work: Work, changed: readonly string[] = []): Set<string> =>
+  const filesOf = (work: ChangedFiles, changed: readonly string[] = []): Set<string> =>
     new Set([...changed.filter((file) => work.committed.has(file)), ...work.uncommitted]);
   const theirs = filesOf(b, since?.second);
   return {
@@ -165,12 +169,16 @@ async function overlapOf(
 }
 
 /** The commit that stands for `work` when it is compared with `other`. A parent may have rewritten what its child has. */
-async function asSeenBy({ lineage }: Forecast, work: Work, other: Work): Promise<string> {
+async function asSeenBy(
+  { lineage }: ForecastContext,
+  work: ChangedFiles,
+  other: ChangedFiles,
+): Promise<string> {
   if (work.branch !== null && other.parent === work.branch) return lineage.baseFor(other, work);
   return other.branch !== null && work.parent === other.branch ? work.head : work.ownWork;
 }
 
-async function comparePair(cwd: string, first: string, second: string): Promise<Parting> {
+async function comparePair(cwd: string, first: string, second: string): Promise<Divergence> {
   const fork = await mergeBase(cwd, first, second);
   if (fork === null) return { first: [], second: [], conflicts: false };
   const changedBy = async (tip: string): Promise<string[]> =>

@@ -1,18 +1,18 @@
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readReflog } from '../../git/reflog.ts';
-import type { Change } from '../../git/status.ts';
+import type { FileStatus } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { reportDamage, unlessDamaged, withDamageListener } from '../../system/damaged-files.ts';
 import type { WtxError } from '../../system/errors.ts';
-import { readAgent, type AgentStatus } from '../../core/agents/agent-status.ts';
+import { readAgentStatus, type AgentStatus } from '../../core/agents/agent-status.ts';
 import { readTask, stageOf, type Stage } from '../../core/agents/task.ts';
 import type { LocalProject } from '../../core/project/project.ts';
-import { readChanges, type HeadStart } from './uncommitted-changes.ts';
-import { standingsOf, type Standing } from '../../core/branches/integration.ts';
+import { readUncommittedChanges, type EarlyStatuses } from './uncommitted-changes.ts';
+import { withIntegrationStatus, type IntegrationStatus } from '../../core/branches/integration.ts';
 import { portOf } from '../../core/worktrees/ports.ts';
 import { readRecords, recordFor, ticketOf, type WorktreeRecord } from '../../core/branches/record.ts';
 
-export interface WorktreeSummary extends Standing {
+export interface WorktreeSummary extends IntegrationStatus {
   path: string;
   branch: string | null;
   head: string | null;
@@ -37,12 +37,12 @@ export interface WorktreeSummary extends Standing {
 export type ChangeCounts = Record<'staged' | 'unstaged' | 'untracked' | 'conflicted', number>;
 
 /** What can be told while git still reads the changes. */
-type Facts = Omit<WorktreeSummary, 'dirty' | 'changes'>;
+type SummaryWithoutChanges = Omit<WorktreeSummary, 'dirty' | 'changes'>;
 
 /** A summary, with the changes behind its counts. */
 export interface SurveyedWorktree {
   summary: WorktreeSummary;
-  changes: readonly Change[] | null;
+  changes: readonly FileStatus[] | null;
 }
 
 const DAMAGE_HINT = 'See how to repair it: wt doctor';
@@ -56,13 +56,13 @@ export async function describeWorktrees(project: LocalProject): Promise<Worktree
 
 export async function surveyWorktrees(
   project: LocalProject,
-  headStart: HeadStart | null = null,
+  headStart: EarlyStatuses | null = null,
 ): Promise<SurveyedWorktree[]> {
   const worktrees = await listWorktrees(project.repo);
   const paths = worktrees.filter(({ isMissing }) => !isMissing).map(({ path }) => path);
   const [byPath, described] = await Promise.all([
-    readChanges(project, paths, headStart),
-    describeAll(project, worktrees),
+    readUncommittedChanges(project, paths, headStart),
+    summariseAll(project, worktrees),
   ]);
   return described.map((facts) => {
     const own = byPath.get(facts.path) ?? null;
@@ -71,21 +71,24 @@ export async function surveyWorktrees(
   });
 }
 
-async function describeAll(project: LocalProject, worktrees: readonly Worktree[]): Promise<Facts[]> {
+async function summariseAll(
+  project: LocalProject,
+  worktrees: readonly Worktree[],
+): Promise<SummaryWithoutChanges[]> {
   const records = await readRecords(project.repo, warnOfDamage(project));
-  const standings = await standingsOf(project, worktrees, records);
-  return Promise.all(standings.map((worktree) => describe(project, worktree, recordFor(records, worktree))));
+  const standings = await withIntegrationStatus(project, worktrees, records);
+  return Promise.all(standings.map((worktree) => summarise(project, worktree, recordFor(records, worktree))));
 }
 
-async function describe(
+async function summarise(
   project: LocalProject,
-  worktree: Worktree & Standing,
+  worktree: Worktree & IntegrationStatus,
   record: WorktreeRecord | null,
-): Promise<Facts> {
+): Promise<SummaryWithoutChanges> {
   const { path, branch, head, ahead, behind, integration, operation } = worktree;
   const [task, agent, moves] = await Promise.all([
     branch === null ? null : unlessDamaged(readTask(project.repo, branch), warnOfDamage(project)),
-    unlessDamaged(readAgent(project.repo, worktree), warnOfDamage(project)),
+    unlessDamaged(readAgentStatus(project.repo, worktree), warnOfDamage(project)),
     readReflog(gitDirOf(path), 'HEAD'),
   ]);
   return {
@@ -113,7 +116,7 @@ function warnOfDamage({ ui }: LocalProject): (damage: WtxError) => void {
   return (damage) => reportDamage(damage, ({ message }) => ui.warn(message, DAMAGE_HINT));
 }
 
-function countChanges(changes: readonly Change[]): ChangeCounts {
+function countChanges(changes: readonly FileStatus[]): ChangeCounts {
   const settled = changes.filter(({ conflicted }) => !conflicted);
   return {
     staged: settled.filter(({ staged }) => staged).length,

@@ -3,22 +3,22 @@ import { branchRef } from '../../git/refs.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { singleLine } from '../../system/text.ts';
 import type { Forge } from '../../core/contracts/forge.ts';
-import type { ChangeRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { FORGE_WORDS, requestLabel } from '../../core/forge/detect.ts';
+import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
+import { FORGE_WORDS, pullRequestLabel } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
 import { describeReview, readLastReview } from '../../core/review/summary.ts';
 import { tryReadTicket, writeToTicket } from '../../core/tickets/read-and-write.ts';
 import type { Ticket } from '../../core/contracts/tracker.ts';
 import type { TicketLink } from '../../core/contracts/ticket-writes.ts';
-import { refNamesOf } from '../../core/branches/base-branch.ts';
+import { baseRefNames } from '../../core/branches/base-branch.ts';
 import { readBranchRecord } from '../../core/branches/record.ts';
 import { readPlan } from '../../core/agents/plan.ts';
 import { enterStage, readTask } from '../../core/agents/task.ts';
-import { targetFor } from './target-branch.ts';
-import { withSections, type Sections } from '../../core/forge/description-sections.ts';
-import { titleFor } from './title.ts';
+import { chooseTargetBranch } from './target-branch.ts';
+import { withSections, type DescriptionSections } from '../../core/forge/description-sections.ts';
+import { titleForBranch } from './title.ts';
 
-export interface RequestWish {
+export interface PublishPullRequestOptions {
   /** It has to be pushed already. */
   branch: string;
   /** The branch's worktree, which holds the plan. */
@@ -32,8 +32,8 @@ export interface RequestWish {
   known?: Ticket | null;
 }
 
-export interface PublishedRequest {
-  request: ChangeRequest;
+export interface PublishedPullRequest {
+  request: PullRequest;
   status: 'opened' | 'updated';
   /** Null if the ticket has it already. */
   link: TicketLink | null;
@@ -43,7 +43,10 @@ export interface PublishedRequest {
 const LONGEST_PLAN = 30_000;
 
 /** Opens the branch's request or brings it up to date, and links it on the ticket. Safe to repeat. Not for a dry run. */
-export async function publishRequest(project: Project, wish: RequestWish): Promise<PublishedRequest> {
+export async function publishPullRequest(
+  project: Project,
+  wish: PublishPullRequestOptions,
+): Promise<PublishedPullRequest> {
   const forge = await project.services.forge(project);
   const [found, ticket] = await Promise.all([
     forge.requests.find(wish.branch),
@@ -60,13 +63,13 @@ export async function publishRequest(project: Project, wish: RequestWish): Promi
         base: wish.base,
         body: withSections(found.body, sections),
       })
-    : await open(project, forge, wish, {
+    : await createPullRequest(project, forge, wish, {
         mergedHead: found?.state === 'merged' ? found.head : undefined,
         title: ticket?.title,
         body: withSections('', sections),
       });
 
-  const label = `${FORGE_WORDS[forge.site.type].abbreviation} ${requestLabel(forge.site, request.number)}`;
+  const label = `${FORGE_WORDS[forge.site.type].abbreviation} ${pullRequestLabel(forge.site, request.number)}`;
   const isLinked = ticket?.links.some(({ url }) => url === request.url);
   const link = isLinked ? null : { url: request.url, title: `${label}: ${request.title}` };
   if (link && wish.ticket !== null && wish.known === undefined)
@@ -76,46 +79,50 @@ export async function publishRequest(project: Project, wish: RequestWish): Promi
 }
 
 /** Writes some of wtx's sections into a request's description, whatever state the request is in. */
-export async function describeRequest(
+export async function updatePullRequestDescription(
   forge: Forge,
   number: number,
-  sections: Sections,
-): Promise<ChangeRequest> {
+  sections: DescriptionSections,
+): Promise<PullRequest> {
   const { body } = await forge.requests.get(number);
   return forge.requests.update(number, { body: withSections(body, sections) });
 }
 
-async function open(
+async function createPullRequest(
   project: Project,
   forge: Forge,
-  { branch, ticket, draft, ...wish }: RequestWish,
+  { branch, ticket, draft, ...wish }: PublishPullRequestOptions,
   known: { title?: string; body: string; mergedHead?: string },
-): Promise<ChangeRequest> {
+): Promise<PullRequest> {
   const { repo } = project;
-  const base = wish.base ?? (await targetFor(project, branch, forge));
+  const base = wish.base ?? (await chooseTargetBranch(project, branch, forge));
   const record = await readBranchRecord(repo, branch);
   const [commits, task] = await Promise.all([
     commitsOnlyIn(repo.commonDir, branchRef(branch), [
-      ...refNamesOf(repo, base, [record]),
+      ...baseRefNames(repo, base, [record]),
       ...(record ? [record.forkCommit ?? record.startCommit].filter((commit) => commit !== '') : []),
       ...(known.mergedHead === undefined ? [] : [known.mergedHead]),
     ]),
     readTask(repo, branch),
   ]);
   const title =
-    wish.title ?? titleFor({ branch, ticket, commits, title: known.title ?? task?.title ?? null });
+    wish.title ?? titleForBranch({ branch, ticket, commits, title: known.title ?? task?.title ?? null });
   return forge.requests.open({ branch, base, title, draft, body: known.body });
 }
 
 /** What cannot be had now, such as the ticket while offline, is left out and so stays as it was. */
-async function sectionsFor(project: Project, wish: RequestWish, ticket: Ticket | null): Promise<Sections> {
+async function sectionsFor(
+  project: Project,
+  wish: PublishPullRequestOptions,
+  ticket: Ticket | null,
+): Promise<DescriptionSections> {
   const [plan, last] = await Promise.all([
     wish.path === null ? null : readPlan(wish.path),
     readLastReview(project.repo, wish.branch),
   ]);
   const sections = {
     ...(ticket && { ticket: ticketLine(ticket) }),
-    ...(plan && { plan: `## Plan\n\n${cutShort(plan.markdown)}` }),
+    ...(plan && { plan: `## Plan\n\n${truncatePlan(plan.markdown)}` }),
     ...(last && { review: `**Review** of ${last.commit.slice(0, 7)}: ${describeReview(last.review)}` }),
   };
   // Hidden here and not only on the way out, so that a section's fingerprint is of what the forge gets.
@@ -126,6 +133,6 @@ function ticketLine({ id, title, url }: Ticket): string {
   return `**Ticket:** ${url === null ? id : `[${id}](${url})`} ${singleLine(title)}`;
 }
 
-function cutShort(markdown: string): string {
+function truncatePlan(markdown: string): string {
   return markdown.length <= LONGEST_PLAN ? markdown : `${markdown.slice(0, LONGEST_PLAN)}\n\n(Cut short.)`;
 }

@@ -2,14 +2,18 @@ import { branchRef, remoteRef, resolveCommit } from '../../git/refs.ts';
 import type { Forge } from '../../core/contracts/forge.ts';
 import type { Project } from '../../core/project/project.ts';
 import { baseBranch } from '../../core/branches/base-branch.ts';
-import { standingsOf } from '../../core/branches/integration.ts';
+import { withIntegrationStatus } from '../../core/branches/integration.ts';
 import { readBranchRecord } from '../../core/branches/record.ts';
 
 /**
  * What a branch is to be merged into: the branch that it is stacked on while that is unmerged, else the target of the
  * settings. With a forge, a parent counts only once it is pushed.
  */
-export async function targetFor(project: Project, branch: string, forge: Forge | null): Promise<string> {
+export async function chooseTargetBranch(
+  project: Project,
+  branch: string,
+  forge: Forge | null,
+): Promise<string> {
   const base = await baseBranch(project);
   const target = project.settings.workflow.ship.target ?? base;
   const seen = [branch, base, target];
@@ -29,6 +33,6 @@ async function isUnmerged(project: Project, branch: string, forge: Forge | null)
   const request = await forge?.requests.find(branch);
   if (request?.state === 'open') return true;
   if (request?.state === 'merged' && request.head === head) return false;
-  const [standing] = await standingsOf(project, [{ path: '', branch, head }], []);
+  const [standing] = await withIntegrationStatus(project, [{ path: '', branch, head }], []);
   return standing?.integration === 'unmerged';
 }

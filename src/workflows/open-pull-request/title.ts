@@ -1,7 +1,11 @@
 import type { Commit } from '../../git/commits.ts';
-import { derivedMessage, isConventional, namingTicket } from '../../core/versioning/commit-message.ts';
+import {
+  deriveCommitMessage,
+  isConventional,
+  withTicketInSubject,
+} from '../../core/versioning/commit-message.ts';
 
-export interface Work {
+export interface BranchSummary {
   branch: string;
   ticket: string | null;
   /** The ticket's, where it is known. */
@@ -11,13 +15,13 @@ export interface Work {
 }
 
 /** One conventional line for a whole branch, naming its ticket: its weightiest commit's, else made from its title. */
-export function titleFor({ branch, ticket, title, commits }: Work): string {
+export function titleForBranch({ branch, ticket, title, commits }: BranchSummary): string {
   const conventional = commits.map(({ subject }) => subject).filter(isConventional);
   const weightiest = [/^[^:]+!:/, /^feat/, /^/].flatMap((kind) =>
     conventional.filter((line) => kind.test(line)),
   );
-  return namingTicket(
-    weightiest[0] ?? derivedMessage(branch, title ?? commits[0]?.subject ?? branch, []),
+  return withTicketInSubject(
+    weightiest[0] ?? deriveCommitMessage(branch, title ?? commits[0]?.subject ?? branch, []),
     ticket,
   );
 }

@@ -8,7 +8,7 @@ import type { Project } from '../../core/project/project.ts';
 import { planned, type StepReport } from '../../core/operations/runner.ts';
 import { adoptWorktree } from '../../core/worktrees/adopt.ts';
 import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { factsOf, worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { readWorktreeFacts, worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
 
 const TOOLS = {
   claude: {
@@ -26,19 +26,19 @@ const TOOLS = {
   { name: string; open: (project: Project, worktree: WorktreeFacts) => Promise<void> }
 >;
 
-export interface OpenedIn extends WorktreeFacts {
+export interface OpenResult extends WorktreeFacts {
   steps?: StepReport[];
 }
 
 /** `wt open`. The shell stays where it is. */
-export async function openIn(
+export async function openWorktreeIn(
   project: Project,
   target: string | undefined,
   tool: keyof typeof TOOLS,
-): Promise<OpenedIn> {
+): Promise<OpenResult> {
   const found = await resolveWorktree(project, target);
   await adoptWorktree(project, found);
-  const worktree = await factsOf(project, found);
+  const worktree = await readWorktreeFacts(project, found);
   const { name, open } = TOOLS[tool];
   if (project.dryRun) {
     return { ...worktree, steps: [planned('open', `Open ${worktree.path} in ${name}`)] };

@@ -1,22 +1,23 @@
-import { detectForge, FORGE_WORDS, requestLabel } from '../../core/forge/detect.ts';
-import { retargetStacked } from '../../core/forge/retarget-stacked.ts';
+import { detectForge, FORGE_WORDS, pullRequestLabel } from '../../core/forge/detect.ts';
+import { retargetStackedPullRequests } from '../../core/forge/retarget-stacked.ts';
 import type { Project } from '../../core/project/project.ts';
-import { writeEntry, type Entry } from '../../core/trash/trash-entry.ts';
+import { writeTrashEntry, type TrashEntry } from '../../core/trash/trash-entry.ts';
 
-export interface RequestVerdict {
+export interface PullRequestVerdict {
   /** The user's own open request, which goes with the branch. */
-  own: { closing: NonNullable<Entry['request']>; name: string; title: string } | null;
+  own: { closing: NonNullable<TrashEntry['request']>; name: string; title: string } | null;
   /** Why a request needs the remote branch, to follow the words "it stays:". */
   keptBecause: string | null;
 }
 
-export const NO_REQUESTS: RequestVerdict = { own: null, keptBecause: null };
+export const NO_PULL_REQUESTS: PullRequestVerdict = { own: null, keptBecause: null };
 
 /** A forge closes every request from or onto a branch that is deleted, so it is asked first. Throws if it cannot be. */
-export async function judgeRequests(project: Project, branch: string): Promise<RequestVerdict> {
+export async function judgePullRequests(project: Project, branch: string): Promise<PullRequestVerdict> {
   const site = detectForge(project);
-  if (site === null) return NO_REQUESTS;
-  const nameOf = (number: number): string => `${FORGE_WORDS[site.type].noun} ${requestLabel(site, number)}`;
+  if (site === null) return NO_PULL_REQUESTS;
+  const nameOf = (number: number): string =>
+    `${FORGE_WORDS[site.type].noun} ${pullRequestLabel(site, number)}`;
   const forge = await project.services.forge(project);
   const [found, { user }] = await Promise.all([forge.requests.find(branch), forge.identify()]);
   if (found?.state !== 'open') {
@@ -31,20 +32,24 @@ export async function judgeRequests(project: Project, branch: string): Promise<R
 }
 
 /** Closes the entry's request. If the forge could not be asked when the removal was planned, it is asked now. */
-export async function closeRequest(project: Project, entry: Entry, branch: string): Promise<void> {
+export async function closeBranchPullRequest(
+  project: Project,
+  entry: TrashEntry,
+  branch: string,
+): Promise<void> {
   if (entry.forgeUnasked && entry.remoteBranch !== null) {
-    const { own, keptBecause } = await judgeRequests(project, branch);
+    const { own, keptBecause } = await judgePullRequests(project, branch);
     if (keptBecause !== null) {
       project.ui.note(`The remote branch ${entry.remoteBranch.remote}/${branch} stays: ${keptBecause}.`);
       entry.remoteBranch = null;
     }
-    await writeEntry(
+    await writeTrashEntry(
       project.repo,
       Object.assign(entry, { request: own?.closing ?? null, forgeUnasked: false }),
     );
   }
   if (entry.request === null) return;
   const forge = await project.services.forge(project);
-  if (entry.remoteBranch !== null) await retargetStacked(forge, branch, entry.request.base);
+  if (entry.remoteBranch !== null) await retargetStackedPullRequests(forge, branch, entry.request.base);
   await forge.requests.close(entry.request.number);
 }

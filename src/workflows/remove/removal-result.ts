@@ -1,10 +1,10 @@
 import type { Project } from '../../core/project/project.ts';
 import type { StepReport } from '../../core/operations/runner.ts';
-import { isOwnUnchanged } from '../../core/worktrees/setup/provided-files.ts';
-import type { Entry } from '../../core/trash/trash-entry.ts';
-import type { Inspection } from './safety-checks.ts';
+import { loadProvidedFileCheck } from '../../core/worktrees/setup/provided-files.ts';
+import type { TrashEntry } from '../../core/trash/trash-entry.ts';
+import type { RemovalInspection } from './safety-checks.ts';
 
-export interface Removal {
+export interface RemovalResult {
   /** Names it to `wt undo`. */
   id: string;
   /** Null when there was only a branch. */
@@ -20,7 +20,7 @@ export interface Removal {
   steps: StepReport[];
 }
 
-export function describeRemoval(entry: Entry, steps: StepReport[]): Removal {
+export function describeRemoval(entry: TrashEntry, steps: StepReport[]): RemovalResult {
   const hasFailed = (step: string): boolean =>
     steps.some(({ name, status }) => name === step && status === 'failed');
   return {
@@ -36,12 +36,12 @@ export function describeRemoval(entry: Entry, steps: StepReport[]): Removal {
   };
 }
 
-export async function notableIgnored(
+export async function notableIgnoredFiles(
   project: Project,
-  { worktree, contents }: Inspection,
+  { worktree, contents }: RemovalInspection,
 ): Promise<string[]> {
   if (contents.ignored.length === 0) return [];
-  const isOwn = await isOwnUnchanged(project, worktree);
+  const isOwn = await loadProvidedFileCheck(project, worktree);
   // `.wtx` holds the plan, which wtx put there and the ticket has too.
   const candidates = contents.ignored.filter((path) => !path.startsWith('.wtx/'));
   const own = await Promise.all(candidates.map(isOwn));

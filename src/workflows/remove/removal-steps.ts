@@ -5,14 +5,25 @@ import type { Project } from '../../core/project/project.ts';
 import { runSteps, STATELESS, type Step, type StepReport } from '../../core/operations/runner.ts';
 import { writeToTicket } from '../../core/tickets/read-and-write.ts';
 import { runHooks } from '../../core/worktrees/hooks.ts';
-import { handOverToChildren } from '../../core/branches/lineage.ts';
+import { reparentChildBranches } from '../../core/branches/lineage.ts';
 import { showDetailsAndThrow } from '../../core/operations/show-details.ts';
-import { takeBranch, takeData, takeSetUp } from '../../core/trash/trashed-branch.ts';
-import { nameOf, partOf, subjectOf, writeEntry, type Entry } from '../../core/trash/trash-entry.ts';
-import { pin } from '../../core/trash/pin-objects.ts';
-import { abandon, hasBegun, takeAdminDir, takeFiles } from '../../core/trash/trash-worktree.ts';
+import { trashBranch, trashBranchData, trashUnfinishedSetup } from '../../core/trash/trashed-branch.ts';
+import {
+  trashEntryName,
+  trashEntryPath,
+  trashEntrySubject,
+  writeTrashEntry,
+  type TrashEntry,
+} from '../../core/trash/trash-entry.ts';
+import { pinTrashedObjects } from '../../core/trash/pin-objects.ts';
+import {
+  abandonRemoval,
+  hasRemovalBegun,
+  trashAdminDir,
+  trashWorktreeFiles,
+} from '../../core/trash/trash-worktree.ts';
 import { deleteRemoteBranch } from '../../core/branches/remote-branch.ts';
-import { closeRequest } from './close-pull-request.ts';
+import { closeBranchPullRequest } from './close-pull-request.ts';
 
 type RemovalStep = Step<object>;
 
@@ -20,13 +31,23 @@ type RemovalStep = Step<object>;
  * Does what an entry says, from wherever an earlier run stopped. The entry is the run's state, and is kept up to
  * date in place. `index` is given for a new entry, which has yet to be stored.
  */
-export async function carryOut(project: Project, entry: Entry, index?: IndexOutline): Promise<StepReport[]> {
+export async function runRemoval(
+  project: Project,
+  entry: TrashEntry,
+  index?: IndexOutline,
+): Promise<StepReport[]> {
   const { repo, dryRun } = project;
   const run = async (steps: RemovalStep[]): Promise<StepReport[]> =>
-    (await runSteps(project, { command: 'remove', subject: subjectOf(entry), format: STATELESS }, {}, steps))
-      .steps;
-  const enter = async (phase: Entry['phase']): Promise<void> => {
-    if (!dryRun) await writeEntry(repo, Object.assign(entry, { phase }));
+    (
+      await runSteps(
+        project,
+        { command: 'remove', subject: trashEntrySubject(entry), format: STATELESS },
+        {},
+        steps,
+      )
+    ).steps;
+  const enter = async (phase: TrashEntry['phase']): Promise<void> => {
+    if (!dryRun) await writeTrashEntry(repo, Object.assign(entry, { phase }));
   };
 
   const reports: StepReport[] = [];
@@ -39,11 +60,11 @@ export async function carryOut(project: Project, entry: Entry, index?: IndexOutl
       ];
       reports.push(...(await run(local)));
     } catch (error) {
-      throw (await hasBegun(repo, entry)) ? error : await giveUp(project, entry, error);
+      throw (await hasRemovalBegun(repo, entry)) ? error : await abandonAfterFailure(project, entry, error);
     }
   }
   if (entry.worktree === null && entry.deletedBranch === null) {
-    await abandon(repo, entry);
+    await abandonRemoval(repo, entry);
     return reports;
   }
   const followUps = followUpSteps(project, entry);
@@ -55,22 +76,22 @@ export async function carryOut(project: Project, entry: Entry, index?: IndexOutl
   return reports;
 }
 
-function pinSteps({ repo }: Project, entry: Entry, index?: IndexOutline): RemovalStep[] {
+function pinSteps({ repo }: Project, entry: TrashEntry, index?: IndexOutline): RemovalStep[] {
   const run = async (): Promise<void> => {
-    if (index !== undefined) await writeEntry(repo, entry);
-    await pin(repo, entry, index ?? EMPTY_INDEX);
+    if (index !== undefined) await writeTrashEntry(repo, entry);
+    await pinTrashedObjects(repo, entry, index ?? EMPTY_INDEX);
   };
-  return [{ name: 'pin', title: `Keep the commits of ${nameOf(entry)} for undo`, run }];
+  return [{ name: 'pin', title: `Keep the commits of ${trashEntryName(entry)} for undo`, run }];
 }
 
-function localSteps({ repo, ui }: Project, entry: Entry): RemovalStep[] {
+function localSteps({ repo, ui }: Project, entry: TrashEntry): RemovalStep[] {
   const { worktree, branch } = entry;
   const steps: RemovalStep[] = [];
   if (worktree?.hasFiles) {
     steps.push({
       name: 'files',
       title: `Move ${worktree.path} to the trash`,
-      run: () => takeFiles(repo, entry, worktree),
+      run: () => trashWorktreeFiles(repo, entry, worktree),
     });
   }
   if (worktree) {
@@ -78,9 +99,9 @@ function localSteps({ repo, ui }: Project, entry: Entry): RemovalStep[] {
       name: 'unregister',
       title: `Take ${worktree.path} off git's list of worktrees`,
       run: async () => {
-        if (!(await exists(partOf(repo, entry, 'admin')))) await takeAdminDir(repo, entry, worktree);
-        await takeSetUp(repo, entry);
-        if (branch === null) await takeData(repo, entry);
+        if (!(await exists(trashEntryPath(repo, entry, 'admin')))) await trashAdminDir(repo, entry, worktree);
+        await trashUnfinishedSetup(repo, entry);
+        if (branch === null) await trashBranchData(repo, entry);
       },
     });
   }
@@ -89,10 +110,10 @@ function localSteps({ repo, ui }: Project, entry: Entry): RemovalStep[] {
       name: 'branch',
       title: `Delete the branch ${branch}`,
       run: async () => {
-        if (entry.head !== null) await handOverToChildren(repo, { branch, head: entry.head });
-        if (await takeBranch(repo, entry, branch)) return;
+        if (entry.head !== null) await reparentChildBranches(repo, { branch, head: entry.head });
+        if (await trashBranch(repo, entry, branch)) return;
         ui.warn(`The branch ${branch} stays: it has new commits, or another worktree has it.`);
-        await writeEntry(
+        await writeTrashEntry(
           repo,
           Object.assign(entry, { deletedBranch: null, remoteBranch: null, request: null, ticketMove: null }),
         );
@@ -102,7 +123,7 @@ function localSteps({ repo, ui }: Project, entry: Entry): RemovalStep[] {
   return steps;
 }
 
-function hookSteps(project: Project, { worktree, branch, ticket, port }: Entry): RemovalStep[] {
+function hookSteps(project: Project, { worktree, branch, ticket, port }: TrashEntry): RemovalStep[] {
   if (worktree === null || project.settings.hooks.post_remove.length === 0) return [];
   const run = (): Promise<unknown> =>
     runHooks(project, 'post_remove', { path: worktree.path, branch, ticket, port });
@@ -110,7 +131,7 @@ function hookSteps(project: Project, { worktree, branch, ticket, port }: Entry):
 }
 
 /** What lies outside the repository. A failure here leaves the entry unsettled, for the same command to try again. */
-function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
+function followUpSteps(project: Project, entry: TrashEntry): RemovalStep[] {
   const { branch, ticket, remoteBranch, request, ticketMove } = entry;
   const steps: RemovalStep[] = [];
   let isRequestOpen = request !== null || (entry.forgeUnasked === true && remoteBranch !== null);
@@ -120,7 +141,7 @@ function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
       title: `Close ${request?.url ?? `any open request of ${branch}`}`,
       bestEffort: true,
       run: async () => {
-        await closeRequest(project, entry, branch);
+        await closeBranchPullRequest(project, entry, branch);
         isRequestOpen = false;
       },
     });
@@ -136,7 +157,7 @@ function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
         deleteRemoteBranch(project.repo, branch, remoteBranch).catch(async (error: unknown) => {
           if (!hasCode(error, 'remote_moved')) showDetailsAndThrow(project.ui, error);
           project.ui.warn(messageOf(error));
-          await writeEntry(project.repo, Object.assign(entry, { remoteBranch: null }));
+          await writeTrashEntry(project.repo, Object.assign(entry, { remoteBranch: null }));
         }),
     });
   }
@@ -151,13 +172,17 @@ function followUpSteps(project: Project, entry: Entry): RemovalStep[] {
   return steps;
 }
 
-async function giveUp({ repo }: Project, entry: Entry, cause: unknown): Promise<unknown> {
+async function abandonAfterFailure({ repo }: Project, entry: TrashEntry, cause: unknown): Promise<unknown> {
   // Whatever kept the trash from being written may keep this from working. The next removal then does it.
-  await abandon(repo, entry).catch(() => undefined);
+  await abandonRemoval(repo, entry).catch(() => undefined);
   if (isInterruption(cause)) return cause;
-  return failed('trash_failed', `The trash could not take ${subjectOf(entry)}, so it was left whole.`, {
-    details: [messageOf(cause), ...(cause instanceof WtxError ? cause.details : [])],
-    hint: 'If the disk is full, make room: wt cleanup --trash',
-    cause,
-  });
+  return failed(
+    'trash_failed',
+    `The trash could not take ${trashEntrySubject(entry)}, so it was left whole.`,
+    {
+      details: [messageOf(cause), ...(cause instanceof WtxError ? cause.details : [])],
+      hint: 'If the disk is full, make room: wt cleanup --trash',
+      cause,
+    },
+  );
 }

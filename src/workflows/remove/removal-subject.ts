@@ -1,46 +1,46 @@
-import { findBareHome } from '../../git/main-checkout.ts';
+import { findBareMainWorktree } from '../../git/main-checkout.ts';
 import { branchRef, isValidBranchName, resolveCommit } from '../../git/refs.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { isWithin } from '../../system/files.ts';
 import type { Project } from '../../core/project/project.ts';
 import { findWorktree, noSuchWorktree, resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { trashPath, type Entry } from '../../core/trash/trash-entry.ts';
-import { findEntries } from '../../core/trash/find-entries.ts';
+import { trashPath, type TrashEntry } from '../../core/trash/trash-entry.ts';
+import { findTrashEntries } from '../../core/trash/find-entries.ts';
 
 /** What a target means to a command that removes. An entry is a removal to finish, or one that is done already. */
-export type Subject =
+export type RemovalSubject =
   | { kind: 'worktree'; worktree: Worktree }
   | { kind: 'branch'; branch: string; head: string }
-  | { kind: 'entry'; entry: Entry };
+  | { kind: 'entry'; entry: TrashEntry };
 
-export interface SubjectOptions {
+export interface RemovalSubjectOptions {
   /** A branch without a worktree counts too. */
   branches: boolean;
   /** With no target, outside a linked worktree, a person may pick one. */
   mayPick?: boolean;
 }
 
-export async function resolveSubject(
+export async function resolveRemovalSubject(
   project: Project,
   target: string | undefined,
-  options: SubjectOptions,
-): Promise<Subject> {
-  if (target === undefined) return subjectHere(project, options);
-  const subject = await findSubject(project, target, options);
+  options: RemovalSubjectOptions,
+): Promise<RemovalSubject> {
+  if (target === undefined) return subjectWithoutTarget(project, options);
+  const subject = await findRemovalSubject(project, target, options);
   if (subject === null) throw noSuchWorktree(target, await listWorktrees(project.repo));
   return subject;
 }
 
-export async function findSubject(
+export async function findRemovalSubject(
   project: Project,
   target: string,
-  { branches }: SubjectOptions,
-): Promise<Subject | null> {
+  { branches }: RemovalSubjectOptions,
+): Promise<RemovalSubject | null> {
   const cwd = project.repo.commonDir;
   const worktree = await findWorktree(project, await listWorktrees(project.repo), target);
   if (worktree) return { kind: 'worktree', worktree };
 
-  const [entry] = await findEntries(project, target);
+  const [entry] = await findTrashEntries(project, target);
   if (entry?.phase === 'removing') return { kind: 'entry', entry };
   const branch = entry?.branch ?? target;
   const head =
@@ -50,14 +50,17 @@ export async function findSubject(
 }
 
 /** The current worktree. A run that was killed has left the shell at home or in the trash, and is finished instead. */
-async function subjectHere(project: Project, { mayPick }: SubjectOptions): Promise<Subject> {
+async function subjectWithoutTarget(
+  project: Project,
+  { mayPick }: RemovalSubjectOptions,
+): Promise<RemovalSubject> {
   const { repo, ui, cwd } = project;
-  const [worktrees, home] = await Promise.all([listWorktrees(repo), findBareHome(repo)]);
+  const [worktrees, home] = await Promise.all([listWorktrees(repo), findBareMainWorktree(repo)]);
   const linked = worktrees.filter(({ isMain, path }) => !isMain && path !== home?.path);
   const current = linked.find(({ path }) => path === repo.currentPath);
   if (current) return { kind: 'worktree', worktree: current };
 
-  const entries = await findEntries(project);
+  const entries = await findTrashEntries(project);
   const entry =
     entries.find(({ id }) => isWithin(trashPath(repo, id), cwd)) ??
     entries.find(({ phase }, position) => phase === 'removing' || (phase === 'removed' && position === 0));

@@ -5,12 +5,12 @@ import type { Project } from '../../core/project/project.ts';
 import { permanentBranches } from '../../core/branches/base-branch.ts';
 import { readRecords } from '../../core/branches/record.ts';
 import { removeBranch, removeWorktree, resumeRemoval } from './remove.ts';
-import type { GuardOptions } from './safety-checks.ts';
-import type { AgentOptions } from './running-processes.ts';
-import type { Removal } from './removal-result.ts';
-import { resolveSubject } from './removal-subject.ts';
+import type { SafetyCheckOptions } from './safety-checks.ts';
+import type { EndAgentOptions } from './running-processes.ts';
+import type { RemovalResult } from './removal-result.ts';
+import { resolveRemovalSubject } from './removal-subject.ts';
 
-export interface RemoveOptions extends GuardOptions, AgentOptions {
+export interface RemoveOptions extends SafetyCheckOptions, EndAgentOptions {
   target?: string;
   /** With no target, means the current worktree and never shows a picker. */
   onlyCurrent?: boolean;
@@ -21,10 +21,13 @@ export interface RemoveOptions extends GuardOptions, AgentOptions {
 }
 
 /** `wt remove`. */
-export async function removeTarget(project: Project, options: RemoveOptions): Promise<Removal> {
+export async function removeTarget(project: Project, options: RemoveOptions): Promise<RemovalResult> {
   const { target, onlyCurrent, force, ignoreRunning, endAgent } = options;
   const deleteBranch = options.deleteBranch !== undefined;
-  const subject = await resolveSubject(project, target, { branches: deleteBranch, mayPick: !onlyCurrent });
+  const subject = await resolveRemovalSubject(project, target, {
+    branches: deleteBranch,
+    mayPick: !onlyCurrent,
+  });
   if (subject.kind === 'entry') return resumeRemoval(project, subject.entry);
   if (subject.kind === 'branch') {
     await refuseUnlessDeletable(project, { path: '', ...subject }, options);
@@ -54,8 +57,8 @@ async function refuseUnlessDeletable(
     });
   }
   if (deleteBranch === 'any') return;
-  const { standingsOf } = await import('../../core/branches/integration.ts');
-  const [standing] = await standingsOf(project, [tip], await readRecords(project.repo));
+  const { withIntegrationStatus } = await import('../../core/branches/integration.ts');
+  const [standing] = await withIntegrationStatus(project, [tip], await readRecords(project.repo));
   if (standing?.integration === 'merged' || standing?.integration === 'fresh') return;
   throw refused(
     'unmerged',

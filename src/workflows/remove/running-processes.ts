@@ -3,16 +3,16 @@ import type { Worktree } from '../../git/worktrees.ts';
 import { refused, WtxError } from '../../system/errors.ts';
 import { occupantsOf } from '../../system/folder-occupants.ts';
 import { listProcesses } from '../../system/process-table.ts';
-import { firstOf } from '../../system/text.ts';
+import { truncateList } from '../../system/text.ts';
 import { findAgentProcesses, type AgentProcesses } from '../../core/agents/find-processes.ts';
-import { showsActivity } from '../../core/agents/pane-activity.ts';
+import { agentPaneShowsActivity } from '../../core/agents/pane-activity.ts';
 import type { Project } from '../../core/project/project.ts';
 import { runSteps, STATELESS, type StepReport } from '../../core/operations/runner.ts';
 
-export interface AgentOptions {
+export interface EndAgentOptions {
   /** Ends the worktree's agent even while it works, without asking. */
   endAgent?: boolean;
-  /** Leaves every process alone, an idle agent too, unless `endAgent` is given as well. */
+  /** Leaves every process alone, an idle agent too, unless `endAgentFlag` is given as well. */
   ignoreRunning?: boolean;
 }
 
@@ -28,28 +28,29 @@ export async function refuseIfOccupied({ repo }: Project, worktree: Worktree): P
   });
   if (occupants.length === 0) return;
   const names = occupants.map(({ program, pid }) => `${program} (process ${pid})`);
-  throw refused('in_use', `${worktree.path} is in use by ${firstOf(names).join(', ')}.`, {
+  throw refused('in_use', `${worktree.path} is in use by ${truncateList(names).join(', ')}.`, {
     hint: 'Stop what runs there, then run the same command again. remove and destroy also take --ignore-running',
   });
 }
 
 /** The agent's processes and windows. Null if the options say to leave them alone. */
-export async function lookForAgent(
+export async function findAgentToEnd(
   { repo }: Project,
   worktree: Worktree,
-  { endAgent, ignoreRunning }: AgentOptions,
+  { endAgent, ignoreRunning }: EndAgentOptions,
 ): Promise<AgentProcesses | null> {
   // Whatever runs in another repository's folder is that repository's.
   if (worktree.fault === 'foreign') return null;
   if (ignoreRunning && !endAgent) return null;
   const found = await findAgentProcesses(repo, worktree, await listProcesses());
   const { agent } = found;
-  const isBusy = agent !== null && agent.isSilent && !agent.isWorking && (await showsActivity(agent));
+  const isBusy =
+    agent !== null && agent.isSilent && !agent.isWorking && (await agentPaneShowsActivity(agent));
   return isBusy ? { ...found, agent: { ...agent, isWorking: true } } : found;
 }
 
 /** What a removal would end, to follow the word "End". Null if nothing is running. */
-export function describeAgent(found: AgentProcesses | null): string | null {
+export function describeAgentToEnd(found: AgentProcesses | null): string | null {
   if (found === null) return null;
   const hasWindow = found.windows.some(({ processes }) => processes.length > 0);
   if (found.agent !== null)
@@ -63,9 +64,9 @@ export function refuseUnattendedEnd(
   { ui }: Project,
   worktree: Worktree,
   found: AgentProcesses | null,
-  { endAgent }: AgentOptions,
+  { endAgent }: EndAgentOptions,
 ): void {
-  if (isWorking(found) && !endAgent && !ui.interactive) throw stillWorking(worktree);
+  if (isWorking(found) && !endAgent && !ui.interactive) throw workingAgentRefusal(worktree);
 }
 
 /** Asks before a working agent is ended, and returns whether it did. `--yes` is no answer to this question. */
@@ -73,13 +74,13 @@ export async function confirmEndingAgent(
   project: Project,
   worktree: Worktree,
   found: AgentProcesses | null,
-  options: AgentOptions,
+  options: EndAgentOptions,
 ): Promise<boolean> {
   refuseUnattendedEnd(project, worktree, found, options);
   if (!isWorking(found) || options.endAgent || project.dryRun) return false;
   const message = `The agent of ${worktree.branch ?? worktree.path} is still working. End it?`;
   if (await project.ui.confirm({ message, flag: '--end-agent' })) return true;
-  throw stillWorking(worktree);
+  throw workingAgentRefusal(worktree);
 }
 
 /** Ends what was found. The result is empty if nothing was running. */
@@ -89,7 +90,7 @@ export async function runEndAgentStep(
   found: AgentProcesses | null,
 ): Promise<StepReport[]> {
   if (found?.isCaller) project.ui.note('The agent that runs this command keeps running until you leave it.');
-  const what = describeAgent(found);
+  const what = describeAgentToEnd(found);
   if (found === null || (what === null && found.windows.length === 0)) return [];
   const run = async (): Promise<void> => {
     await (await import('../../core/agents/end-agent.ts')).endAgent(project.repo, worktree, found);
@@ -115,7 +116,7 @@ export function isWorkingAgentRefusal(error: unknown): boolean {
   return error instanceof WtxError && error.hint === END_AGENT_HINT;
 }
 
-function stillWorking({ path }: Worktree): WtxError {
+function workingAgentRefusal({ path }: Worktree): WtxError {
   return refused('in_use', `${path} is in use by its agent, which is still working.`, {
     hint: END_AGENT_HINT,
   });

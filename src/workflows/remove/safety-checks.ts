@@ -4,22 +4,22 @@ import { IN_TRANSIT } from '../../git/worktree-links.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
-import { firstOf, plural, shellWord, singleLine } from '../../system/text.ts';
+import { truncateList, plural, shellWord, singleLine } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
 import { refuseUnlessOwnFolder } from '../../core/worktrees/broken-folder-errors.ts';
 import { refuseIfOccupied } from './running-processes.ts';
-import { readContents, type Contents } from './worktree-contents.ts';
+import { readWorktreeContents, type WorktreeContents } from './worktree-contents.ts';
 
-export interface GuardOptions {
+export interface SafetyCheckOptions {
   /** Goes ahead although a process works in the worktree. */
   ignoreRunning?: boolean;
 }
 
-export interface Inspection {
+export interface RemovalInspection {
   /** As it is now, which may not be as the caller saw it before a prompt. */
   worktree: Worktree;
   admin: string;
-  contents: Contents;
+  contents: WorktreeContents;
 }
 
 /**
@@ -29,8 +29,8 @@ export interface Inspection {
 export async function refuseUnlessRemovable(
   project: Project,
   seen: Worktree,
-  { ignoreRunning = false }: GuardOptions = {},
-): Promise<Inspection> {
+  { ignoreRunning = false }: SafetyCheckOptions = {},
+): Promise<RemovalInspection> {
   const { repo, settings } = project;
   const { path } = seen;
   if (seen.isMain || isWithin(path, repo.commonDir)) {
@@ -40,7 +40,9 @@ export async function refuseUnlessRemovable(
   }
   const admin = await adminNameOf(repo, path);
   const [contents, worktrees] = await Promise.all([
-    admin === null ? null : readContents(seen, adminDirNamed(repo, admin), settings.trash.rebuildable),
+    admin === null
+      ? null
+      : readWorktreeContents(seen, adminDirNamed(repo, admin), settings.trash.rebuildable),
     listWorktrees(repo),
   ]);
   const worktree = worktrees.find((candidate) => candidate.path === path);
@@ -56,7 +58,7 @@ export async function refuseUnlessRemovable(
   const innerWorktrees = worktrees.filter(
     (other) => other !== worktree && other.fault !== 'gone' && isWithin(path, other.path),
   );
-  refuseInner(path, [
+  refuseInnerRepositories(path, [
     ...innerWorktrees.map((inner) => inner.path),
     ...contents.innerRepositories.map((inner) => join(path, inner)),
   ]);
@@ -64,14 +66,17 @@ export async function refuseUnlessRemovable(
   return { worktree, admin, contents };
 }
 
-export function refuseUncommitted({ worktree, contents: { changes } }: Inspection, hint?: string): void {
+export function refuseUncommitted(
+  { worktree, contents: { changes } }: RemovalInspection,
+  hint?: string,
+): void {
   if (worktree.isMissing || changes?.length === 0) return;
   const message =
     changes === null
       ? `Git cannot tell whether ${worktree.path} has uncommitted changes.`
       : `${worktree.path} has ${plural(changes.length, 'uncommitted change')}.`;
   throw refused('uncommitted_changes', message, {
-    details: firstOf(changes ?? []).map(singleLine),
+    details: truncateList(changes ?? []).map(singleLine),
     hint:
       hint ??
       `Commit them, or take them along to the trash: wt remove --force ${shellWord(worktree.branch ?? worktree.path)}`,
@@ -95,13 +100,13 @@ function refuseIfHeldByGit({ path, branch, lock, operation }: Worktree): void {
   );
 }
 
-function refuseInner(path: string, inner: readonly string[]): void {
+function refuseInnerRepositories(path: string, inner: readonly string[]): void {
   if (inner[0] === undefined) return;
   throw refused(
     'inner_repository',
     `${path} has a worktree, or a repository with work of its own, inside it: ${inner[0]}`,
     {
-      details: firstOf([...new Set(inner)].slice(1)),
+      details: truncateList([...new Set(inner)].slice(1)),
       hint: 'Push that work, or move the folder out, then run the same command again.',
     },
   );

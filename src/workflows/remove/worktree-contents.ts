@@ -1,15 +1,15 @@
 import { readFile } from 'node:fs/promises';
 import { join, posix } from 'node:path';
-import { EMPTY_INDEX, hiddenEdits, outlineIndex, type IndexOutline } from '../../git/index-entries.ts';
+import { EMPTY_INDEX, listHiddenEdits, outlineIndex, type IndexOutline } from '../../git/index-entries.ts';
 import { listChangedAndIgnored } from '../../git/status.ts';
 import type { Worktree } from '../../git/worktrees.ts';
-import { onDisk, readable, type BytePath } from '../../system/byte-paths.ts';
+import { absoluteBytePath, decodeBytePath, type BytePath } from '../../system/byte-paths.ts';
 import { hasCode } from '../../system/errors.ts';
 import { linesOf } from '../../system/text.ts';
 import { findDotGits, holdsUniqueWork } from '../../core/worktrees/inner-repositories.ts';
 
 /** What a worktree holds beyond its commit. */
-export interface Contents {
+export interface WorktreeContents {
   /** Staged, unstaged and untracked. Null if git could not tell, which counts as dirty. */
   changes: string[] | null;
   /** Apart from the rebuildable folders. */
@@ -20,16 +20,16 @@ export interface Contents {
   index: IndexOutline;
 }
 
-export async function readContents(
+export async function readWorktreeContents(
   { path, isMissing }: Worktree,
   adminDir: string,
   rebuildableNames: readonly string[],
-): Promise<Contents> {
+): Promise<WorktreeContents> {
   const [status, index] = await Promise.all([
     isMissing ? null : unlessGitFails(listChangedAndIgnored(path)),
     unlessGitFails(outlineIndex(adminDir, { GIT_DIR: adminDir })),
   ]);
-  const hidden = status && index && (await unlessGitFails(hiddenEdits(path, index)));
+  const hidden = status && index && (await unlessGitFails(listHiddenEdits(path, index)));
   if (!status || !index || !hidden) {
     return {
       changes: null,
@@ -48,12 +48,12 @@ export async function readContents(
     .filter((name) => name.endsWith('/'))
     .map((name) => name.slice(0, -1));
   const innerRepositories: string[] = [];
-  for (const inner of folders.flatMap((folder) => findDotGits(path, folder)).map(readable)) {
+  for (const inner of folders.flatMap((folder) => findDotGits(path, folder)).map(decodeBytePath)) {
     if (await holdsUniqueWork(join(path, inner), path)) innerRepositories.push(inner);
   }
   return {
-    changes: [...new Set([...changed, ...hidden])].map(readable),
-    ignored: ignored.map(readable),
+    changes: [...new Set([...changed, ...hidden])].map(decodeBytePath),
+    ignored: ignored.map(decodeBytePath),
     rebuildable,
     innerRepositories,
     index,
@@ -70,9 +70,9 @@ async function findRebuildable(
   const found: BytePath[] = [];
   for (const path of ignored) {
     const folder = /^(.+)\/(?:\.gitignore)?$/s.exec(path)?.[1];
-    if (folder === undefined || !names.includes(readable(posix.basename(folder)))) continue;
+    if (folder === undefined || !names.includes(decodeBytePath(posix.basename(folder)))) continue;
     if (index.tracksBelow(folder)) continue;
-    if (path.endsWith('/') || (await ignoresItsFolder(onDisk(root, path)))) found.push(folder);
+    if (path.endsWith('/') || (await ignoresItsFolder(absoluteBytePath(root, path)))) found.push(folder);
   }
   return found;
 }

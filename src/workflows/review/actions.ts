@@ -3,12 +3,18 @@ import { WtxError } from '../../system/errors.ts';
 import { withLock } from '../../system/lock.ts';
 import { lockPath } from '../../core/storage/data-paths.ts';
 import type { Project } from '../../core/project/project.ts';
-import type { Hosted } from '../../core/review/pull-request.ts';
-import { approve, createIssues, postSummary, postThreads, type Done } from './post-to-forge.ts';
+import type { PullRequestTarget } from '../../core/review/pull-request.ts';
+import {
+  approvePullRequest,
+  createFindingIssues,
+  postReviewSummary,
+  postFindingThreads,
+  type ReviewActionOutput,
+} from './post-to-forge.ts';
 import type { ReviewReport } from './report.ts';
 
 /** In the order that they run. Threads come first, since the summary spells out what found no place in one. */
-export const ACTION_TITLES = {
+export const REVIEW_ACTION_TITLES = {
   threads: 'Post a thread for each finding',
   summary: 'Post the summary',
   issues: 'Create issues for the critical and important findings',
@@ -16,37 +22,37 @@ export const ACTION_TITLES = {
   open: 'Open it in the browser',
 } as const;
 
-export type Action = keyof typeof ACTION_TITLES;
+export type ReviewAction = keyof typeof REVIEW_ACTION_TITLES;
 
-export interface ActionResult extends Done {
-  action: Action;
+export interface ReviewActionResult extends ReviewActionOutput {
+  action: ReviewAction;
   status: 'done' | 'refused' | 'failed';
   /** The error's code, unless it was done. */
   code: string | null;
 }
 
 /** One action's failure does not keep the next from running, nor hide the review. */
-export async function perform(
+export async function runReviewAction(
   { repo, ui }: Project,
-  hosted: Hosted,
+  hosted: PullRequestTarget,
   report: ReviewReport,
-  { action, force = false }: { action: Action; force?: boolean },
-): Promise<ActionResult> {
+  { action, force = false }: { action: ReviewAction; force?: boolean },
+): Promise<ReviewActionResult> {
   // Two runs that both looked before either wrote would both post.
-  const inTurn = (post: typeof postThreads): Promise<Done> =>
+  const inTurn = (post: typeof postFindingThreads): Promise<ReviewActionOutput> =>
     withLock(lockPath(repo, `post ${hosted.request.number}`), () => post(hosted, report), {
       activity: `posting on ${hosted.label}`,
     });
-  const work: Record<Action, () => Promise<Done>> = {
-    threads: () => inTurn(postThreads),
-    summary: () => inTurn(postSummary),
-    issues: () => inTurn(createIssues),
-    approve: () => approve(ui, hosted, report, force),
+  const work: Record<ReviewAction, () => Promise<ReviewActionOutput>> = {
+    threads: () => inTurn(postFindingThreads),
+    summary: () => inTurn(postReviewSummary),
+    issues: () => inTurn(createFindingIssues),
+    approve: () => approvePullRequest(ui, hosted, report, force),
     open: () =>
       openInBrowser(hosted.request.url).then(() => ({ message: 'Opened', urls: [hosted.request.url] })),
   };
   try {
-    const done = await ui.track(ACTION_TITLES[action], work[action]);
+    const done = await ui.track(REVIEW_ACTION_TITLES[action], work[action]);
     ui.note(`${done.message}${done.urls.length > 0 ? `: ${done.urls.join(' ')}` : '.'}`);
     return { action, status: 'done', code: null, ...done };
   } catch (error) {

@@ -3,25 +3,25 @@ import { requireAgent } from '../../core/agents/require-agent.ts';
 import type { Project } from '../../core/project/project.ts';
 import { withTemporaryWorktree } from '../../core/worktrees/temporary.ts';
 import type { DiffBriefing } from '../../core/review/diff-briefing.ts';
-import { consult, costMeter, type Outcome } from '../../core/review/panel.ts';
-import { REQUEST_FOCUS, REQUEST_RULES } from './prompts.ts';
+import { askPanelAgent, costMeter, type PanelAnswer } from '../../core/review/panel.ts';
+import { PULL_REQUEST_FOCUS, PULL_REQUEST_RULES } from './prompts.ts';
 import { REVIEW_RULES } from '../../core/review/prompts/reviewers.ts';
-import type { Background } from './background.ts';
+import type { ReviewBackground } from './background.ts';
 import {
-  opinion,
+  opinionSchema,
   readOpinions,
-  REVIEWERS,
+  PULL_REQUEST_REVIEWERS,
   updateOpinions,
   type Opinion,
   type ReviewerName,
 } from './opinions.ts';
-import type { Subject } from './subject.ts';
+import type { ReviewSubject } from './subject.ts';
 
 /** One run of `wt review`. */
-export interface Sitting {
+export interface ReviewContext {
   project: Project;
-  subject: Subject;
-  background: Background;
+  subject: ReviewSubject;
+  background: ReviewBackground;
   briefing: DiffBriefing;
   /** Why each reviewer that has no opinion has none. */
   failures: Map<ReviewerName, string>;
@@ -30,20 +30,20 @@ export interface Sitting {
 }
 
 /** Runs, at once, those who have not answered for this head yet. Each answer is kept as it arrives. */
-export async function hearReviewers(sitting: Sitting): Promise<void> {
+export async function askMissingReviewers(sitting: ReviewContext): Promise<void> {
   const known = (await readOpinions(sitting.project, sitting.subject)).reviewers;
-  const missing = REVIEWERS.filter((name) => known[name] === undefined);
+  const missing = PULL_REQUEST_REVIEWERS.filter((name) => known[name] === undefined);
   await settleAll(
     missing.map(async (name) => {
-      const outcome = await askReviewer(sitting, name, [REQUEST_FOCUS[name]]);
-      if (outcome.ok) await keepOpinion(sitting, name, () => outcome.value);
+      const outcome = await askReviewer(sitting, name, [PULL_REQUEST_FOCUS[name]]);
+      if (outcome.ok) await saveOpinion(sitting, name, () => outcome.value);
       else sitting.failures.set(name, outcome.reason);
     }),
   );
 }
 
-export async function keepOpinion(
-  sitting: Sitting,
+export async function saveOpinion(
+  sitting: ReviewContext,
   name: ReviewerName,
   change: (before?: Opinion) => Opinion,
 ): Promise<void> {
@@ -54,22 +54,22 @@ export async function keepOpinion(
 }
 
 export async function askReviewer(
-  sitting: Sitting,
+  sitting: ReviewContext,
   name: string,
   focus: readonly string[],
-): Promise<Outcome<Opinion>> {
+): Promise<PanelAnswer<Opinion>> {
   const { project, subject, background, briefing } = sitting;
   await requireAgent(project);
   sitting.agentRuns += 1;
   const onCost = costMeter(sitting);
   return withTemporaryWorktree(project.repo, subject.diff.to, ({ path: cwd, env }) =>
-    consult(
+    askPanelAgent(
       { project, cwd, env, briefing, foreign: true, onCost },
       {
         title: `${name} reviewer`,
         role: 'request_reviewer',
-        answer: opinion,
-        instructions: [...focus, REVIEW_RULES, REQUEST_RULES, ...background.parts],
+        answer: opinionSchema,
+        instructions: [...focus, REVIEW_RULES, PULL_REQUEST_RULES, ...background.parts],
       },
     ),
   );

@@ -1,28 +1,31 @@
 import { refused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import type { Place, Thread } from '../../core/contracts/forge-discussions.ts';
+import type { CommentPlace, ForgeThread } from '../../core/contracts/forge-discussions.ts';
 import type { Ui } from '../../core/ui/ui.ts';
 import { SAME_AREA_LINES } from '../../core/review/merge-reports.ts';
 import type { Finding } from '../../core/review/findings.ts';
-import { isSummaryWithFindings, openThreads } from '../fix/choose-threads.ts';
-import type { Hosted } from '../../core/review/pull-request.ts';
-import { code, findingAsMarkdown, reportAsMarkdown } from './report-markdown.ts';
-import { whereIs } from './report-outline.ts';
+import { isSummaryWithFindings, threadsAwaitingFix } from '../fix/choose-threads.ts';
+import type { PullRequestTarget } from '../../core/review/pull-request.ts';
+import { markdownCodeSpan, findingAsMarkdown, reportAsMarkdown } from './report-markdown.ts';
+import { reportedLocation } from './report-outline.ts';
 import type { ReviewReport } from './report.ts';
-import { approves, counts } from './verdict.ts';
+import { isApprovingVerdict, countsTowardVerdict } from './verdict.ts';
 
 /** What one action did, in words and, where it made something, in links. */
-export interface Done {
+export interface ReviewActionOutput {
   message: string;
   urls: string[];
 }
 
 /** A later review edits the summary. It spells out every finding that no thread does. */
-export async function postSummary({ forge, request }: Hosted, report: ReviewReport): Promise<Done> {
+export async function postReviewSummary(
+  { forge, request }: PullRequestTarget,
+  report: ReviewReport,
+): Promise<ReviewActionOutput> {
   const threads = await forge.threads.list(request.number);
-  const open = openThreads(threads);
+  const open = threadsAwaitingFix(threads);
   const body = reportAsMarkdown(report, (finding) =>
-    threadsOn(finding, report.findings, open).some(({ comments }) =>
+    existingThreadsFor(finding, report.findings, open).some(({ comments }) =>
       comments[0]?.body.includes(singleLine(finding.title)),
     ),
   );
@@ -30,14 +33,17 @@ export async function postSummary({ forge, request }: Hosted, report: ReviewRepo
   return { message: 'Posted the summary', urls: [url] };
 }
 
-export async function postThreads({ forge, request }: Hosted, report: ReviewReport): Promise<Done> {
-  const findings = report.findings.filter(counts);
+export async function postFindingThreads(
+  { forge, request }: PullRequestTarget,
+  report: ReviewReport,
+): Promise<ReviewActionOutput> {
+  const findings = report.findings.filter(countsTowardVerdict);
   // A thread that `wt fix` has answered is read no more, so what is still wrong there needs a new one.
-  const open = openThreads(await forge.threads.list(request.number));
-  const fresh = findings.filter((finding) => threadsOn(finding, findings, open).length === 0);
+  const open = threadsAwaitingFix(await forge.threads.list(request.number));
+  const fresh = findings.filter((finding) => existingThreadsFor(finding, findings, open).length === 0);
   const posts = fresh.flatMap((finding) => {
     const place = inlinePlace(finding);
-    const key = `finding ${request.head} ${whereIs(finding)}`;
+    const key = `finding ${request.head} ${reportedLocation(finding)}`;
     return place === null ? [] : [{ key, place, body: findingAsMarkdown(finding) }];
   });
   const results = await forge.threads.start(request, posts);
@@ -53,16 +59,19 @@ export async function postThreads({ forge, request }: Hosted, report: ReviewRepo
 }
 
 export function seriousFindings({ findings }: ReviewReport): ReviewReport['findings'] {
-  return findings.filter((finding) => counts(finding) && finding.severity !== 'minor');
+  return findings.filter((finding) => countsTowardVerdict(finding) && finding.severity !== 'minor');
 }
 
-export async function createIssues({ forge, request, label }: Hosted, report: ReviewReport): Promise<Done> {
+export async function createFindingIssues(
+  { forge, request, label }: PullRequestTarget,
+  report: ReviewReport,
+): Promise<ReviewActionOutput> {
   const urls = [];
   for (const finding of seriousFindings(report)) {
-    const origin = `Found in ${label} (${request.url}), at ${code(whereIs(finding))} of ${request.head}.`;
+    const origin = `Found in ${label} (${request.url}), at ${markdownCodeSpan(reportedLocation(finding))} of ${request.head}.`;
     const { url } = await forge.issues.create({
       // A second review words a finding differently, so only one with no line is known by its words.
-      key: `finding ${request.number} ${whereIs(finding)} ${finding.line === null ? finding.title : ''}`,
+      key: `finding ${request.number} ${reportedLocation(finding)} ${finding.line === null ? finding.title : ''}`,
       title: finding.title,
       body: `${origin}\n\n${findingAsMarkdown(finding)}`,
     });
@@ -75,9 +84,14 @@ export async function createIssues({ forge, request, label }: Hosted, report: Re
   };
 }
 
-export async function approve(ui: Ui, hosted: Hosted, report: ReviewReport, force: boolean): Promise<Done> {
+export async function approvePullRequest(
+  ui: Ui,
+  hosted: PullRequestTarget,
+  report: ReviewReport,
+  force: boolean,
+): Promise<ReviewActionOutput> {
   const { verdict, failedReviewers } = report;
-  const objection = !approves(verdict)
+  const objection = !isApprovingVerdict(verdict)
     ? `The verdict is ${verdict ?? 'missing'}.`
     : failedReviewers.length > 0 && `The ${failedReviewers.join(' and ')} review could not be done.`;
   if (objection !== false && !force) {
@@ -93,8 +107,8 @@ export async function approve(ui: Ui, hosted: Hosted, report: ReviewReport, forc
 }
 
 /** Once the findings in an older commit's summary are answered, `wt fix` reads it no more. New ones need a new one. */
-function summaryKey({ head }: ReviewReport, threads: readonly Thread[]): string {
-  const open = openThreads(threads);
+function summaryKey({ head }: ReviewReport, threads: readonly ForgeThread[]): string {
+  const open = threadsAwaitingFix(threads);
   const answered = threads.filter(
     (thread) =>
       isSummaryWithFindings(thread) &&
@@ -104,7 +118,7 @@ function summaryKey({ head }: ReviewReport, threads: readonly Thread[]): string 
   return ['review summary', ...answered.map(({ id }) => id)].join(' ');
 }
 
-function inlinePlace({ file, line, removedLine }: Finding): Place | null {
+function inlinePlace({ file, line, removedLine }: Finding): CommentPlace | null {
   if (file === null || line === null) return null;
   return removedLine === undefined
     ? { path: file, line, side: 'new' }
@@ -115,16 +129,20 @@ function inlinePlace({ file, line, removedLine }: Finding): Place | null {
  * Of the open threads, those that earlier reviews started on this area. A later review words a finding
  * differently and may put it a line or two away, but a thread on another finding's very line is that finding's.
  */
-function threadsOn(finding: Finding, all: readonly Finding[], open: readonly Thread[]): Thread[] {
+function existingThreadsFor(
+  finding: Finding,
+  all: readonly Finding[],
+  open: readonly ForgeThread[],
+): ForgeThread[] {
   return open.filter((thread) => {
     const [first] = thread.comments;
     if (!first?.mine || first.mark === null) return false;
-    const gap = distance(finding, thread);
-    return gap === 0 || (gap <= SAME_AREA_LINES && !all.some((other) => distance(other, thread) === 0));
+    const gap = lineDistance(finding, thread);
+    return gap === 0 || (gap <= SAME_AREA_LINES && !all.some((other) => lineDistance(other, thread) === 0));
   });
 }
 
-function distance(finding: Finding, { place }: Thread): number {
+function lineDistance(finding: Finding, { place }: ForgeThread): number {
   const own = inlinePlace(finding);
   if (own === null || place?.path !== own.path || place.line === null) return Infinity;
   const line = place.side === 'old' ? finding.removedLine : finding.line;

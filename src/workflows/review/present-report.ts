@@ -1,13 +1,13 @@
 import { hasCode, messageOf } from '../../system/errors.ts';
 import { writeText } from '../../system/files.ts';
-import { perform, type ActionResult } from './actions.ts';
-import { checkConcern, reviewAgain } from './follow-up.ts';
+import { runReviewAction, type ReviewActionResult } from './actions.ts';
+import { checkConcern, reviewAreaAgain } from './follow-up.ts';
 import { reportAsMarkdown } from './report-markdown.ts';
-import { askWhatNext, type Wish } from './next-action-menu.ts';
-import { buildReport, type ReviewReport } from './report.ts';
-import type { Sitting } from './ask-reviewers.ts';
+import { askWhatNext, type ReviewFollowUp } from './next-action-menu.ts';
+import { buildReviewReport, type ReviewReport } from './report.ts';
+import type { ReviewContext } from './ask-reviewers.ts';
 
-export interface RequestReviewOptions extends Wish {
+export interface ReviewOptions extends ReviewFollowUp {
   /** A request's number or URL, or a local branch. */
   target?: string;
   base?: string;
@@ -23,21 +23,24 @@ export interface RequestReviewOptions extends Wish {
   show?: (report: ReviewReport) => void;
 }
 
-export interface Reviewed extends ReviewReport {
-  actions: ActionResult[];
+export interface CompletedReview extends ReviewReport {
+  actions: ReviewActionResult[];
 }
 
 /** Shows the report, then does what the flags ask or, in a terminal, what the user picks. */
-export async function converse(sitting: Sitting, options: RequestReviewOptions): Promise<Reviewed> {
+export async function presentAndAct(
+  sitting: ReviewContext,
+  options: ReviewOptions,
+): Promise<CompletedReview> {
   const { ui } = sitting.project;
   await followUp(sitting, options);
-  let report = await present(sitting, options);
-  const actions = await act(sitting, report, options);
+  let report = await presentReport(sitting, options);
+  const actions = await runActions(sitting, report, options);
   if (!options.offers || !ui.interactive || options.actions?.length) return { ...report, actions };
 
-  let sinceReport: ActionResult[] = [];
+  let sinceReport: ReviewActionResult[] = [];
   for (let wish; (wish = await askWhatNext(sitting, report, sinceReport));) {
-    const results = await act(sitting, report, { ...wish, force: options.force });
+    const results = await runActions(sitting, report, { ...wish, force: options.force });
     actions.push(...results);
     sinceReport.push(...results);
     if (!wish.again?.length && !wish.concerns?.length) continue;
@@ -45,18 +48,24 @@ export async function converse(sitting: Sitting, options: RequestReviewOptions):
       if (!hasCode(error, 'reviewer_failed')) throw error;
       ui.warn(messageOf(error));
     });
-    [report, sinceReport] = [await present(sitting, options), []];
+    [report, sinceReport] = [await presentReport(sitting, options), []];
   }
   return { ...report, actions };
 }
 
-async function followUp(sitting: Sitting, { again = [], concerns = [] }: Wish): Promise<void> {
-  for (const area of again) await reviewAgain(sitting, area);
+async function followUp(
+  sitting: ReviewContext,
+  { again = [], concerns = [] }: ReviewFollowUp,
+): Promise<void> {
+  for (const area of again) await reviewAreaAgain(sitting, area);
   for (const concern of concerns) await checkConcern(sitting, concern.trim());
 }
 
-async function present(sitting: Sitting, { all, output, show }: RequestReviewOptions): Promise<ReviewReport> {
-  const report = await buildReport(sitting, { all });
+async function presentReport(
+  sitting: ReviewContext,
+  { all, output, show }: ReviewOptions,
+): Promise<ReviewReport> {
+  const report = await buildReviewReport(sitting, { all });
   show?.(report);
   for (const { reviewer, reason } of report.failures) {
     const hint = 'To ask only that reviewer once more, run the same command again.';
@@ -66,16 +75,17 @@ async function present(sitting: Sitting, { all, output, show }: RequestReviewOpt
   return report;
 }
 
-async function act(
-  { project, subject: { hosted } }: Sitting,
+async function runActions(
+  { project, subject: { pullRequest: hosted } }: ReviewContext,
   report: ReviewReport,
-  { actions = [], force }: RequestReviewOptions,
-): Promise<ActionResult[]> {
+  { actions = [], force }: ReviewOptions,
+): Promise<ReviewActionResult[]> {
   if (hosted === null) return [];
   const allowed = actions.filter((action) => report.verdict !== null || action === 'open');
   if (allowed.length < actions.length)
     project.ui.warn('There is no verdict, so nothing was posted or approved.');
   const results = [];
-  for (const action of allowed) results.push(await perform(project, hosted, report, { action, force }));
+  for (const action of allowed)
+    results.push(await runReviewAction(project, hosted, report, { action, force }));
   return results;
 }

@@ -1,39 +1,42 @@
 import { plural, singleLine } from '../../system/text.ts';
-import { placeOf, SEVERITIES, type Finding, type Severity } from '../../core/review/findings.ts';
+import { findingLocation, SEVERITIES, type Finding, type Severity } from '../../core/review/findings.ts';
 import type { ReviewedFinding, ReviewReport } from './report.ts';
-import { counts } from './verdict.ts';
+import { countsTowardVerdict } from './verdict.ts';
 
 /** One part of a report, before it is set as Markdown or for a terminal. */
-export interface Section {
+export interface ReportSection {
   heading: string;
   paragraphs?: string[];
   points?: string[];
   findings?: ReviewedFinding[];
 }
 
-export const SEVERITY_WORDS: Readonly<Record<Severity, string>> = {
+export const SEVERITY_LABELS: Readonly<Record<Severity, string>> = {
   critical: 'Critical',
   important: 'Important',
   minor: 'Minor',
 };
 
 /** The sections that have anything in them, in the order that they are read. */
-export function outline(report: ReviewReport): Section[] {
+export function outlineReport(report: ReviewReport): ReportSection[] {
   const { reviewers, findings, concerns } = report;
   const by = (name: string): ReviewReport['reviewers'][number] | undefined =>
     reviewers.find((each) => each.name === name);
-  const said = (name: string): Omit<Section, 'heading'> => ({
+  const said = (name: string): Omit<ReportSection, 'heading'> => ({
     paragraphs: [by(name)?.summary ?? ''].filter((text) => text.trim() !== ''),
     points: by(name)?.notes,
   });
-  const sections: Section[] = [
+  const sections: ReportSection[] = [
     { heading: 'Summary', ...said('code') },
     { heading: 'Strengths', points: [...new Set(reviewers.flatMap(({ strengths }) => strengths))] },
     ...SEVERITIES.map((severity) => ({
-      heading: SEVERITY_WORDS[severity],
-      findings: findings.filter((finding) => counts(finding) && finding.severity === severity),
+      heading: SEVERITY_LABELS[severity],
+      findings: findings.filter((finding) => countsTowardVerdict(finding) && finding.severity === severity),
     })),
-    { heading: 'Less certain (not counted)', findings: findings.filter((finding) => !counts(finding)) },
+    {
+      heading: 'Less certain (not counted)',
+      findings: findings.filter((finding) => !countsTowardVerdict(finding)),
+    },
     { heading: 'Process', ...said('process') },
     { heading: 'Security', ...said('security') },
     ...concerns.map(({ concern, answer }) => ({
@@ -41,7 +44,7 @@ export function outline(report: ReviewReport): Section[] {
       paragraphs: [answer],
     })),
     { heading: 'Agreement', points: agreements(findings) },
-    { heading: 'Not covered', points: gaps(report) },
+    { heading: 'Not covered', points: coverageGaps(report) },
   ];
   return sections.filter((each) =>
     [each.paragraphs, each.points, each.findings].some((list) => list?.length),
@@ -49,7 +52,7 @@ export function outline(report: ReviewReport): Section[] {
 }
 
 /** Labelled paragraphs about one finding. The evidence has no label. */
-export function detailsOf(finding: ReviewedFinding): { label: string; text: string }[] {
+export function findingDetails(finding: ReviewedFinding): { label: string; text: string }[] {
   const { title, evidence, fix, reports, disputedBy } = finding;
   const others = reports.filter((report) => report.title !== title);
   return [
@@ -67,21 +70,25 @@ export function detailsOf(finding: ReviewedFinding): { label: string; text: stri
   ].filter(({ text }) => text.trim() !== '');
 }
 
-export function whereIs(finding: Finding): string {
+export function reportedLocation(finding: Finding): string {
   const { file, removedLine } = finding;
-  return removedLine === undefined ? placeOf(finding) : `${placeOf({ file, line: removedLine })} (removed)`;
+  return removedLine === undefined
+    ? findingLocation(finding)
+    : `${findingLocation({ file, line: removedLine })} (removed)`;
 }
 
 /** Such as "1 critical, 2 important". */
-export function tally({ findings }: ReviewReport): string {
+export function describeFindingCounts({ findings }: ReviewReport): string {
   const parts = SEVERITIES.flatMap((severity) => {
-    const count = findings.filter((finding) => counts(finding) && finding.severity === severity).length;
+    const count = findings.filter(
+      (finding) => countsTowardVerdict(finding) && finding.severity === severity,
+    ).length;
     return count === 0 ? [] : [`${count} ${severity}`];
   });
   return parts.join(', ') || 'no findings';
 }
 
-export function scopeOf({ head, size, ci }: ReviewReport): string {
+export function describeReviewScope({ head, size, ci }: ReviewReport): string {
   const amounts = [
     plural(size.commits, 'commit'),
     plural(size.files, 'file'),
@@ -96,11 +103,11 @@ function agreements(findings: readonly ReviewedFinding[]): string[] {
     const [agreed, against] = [finding.reviewers, finding.disputedBy.map(({ reviewer }) => reviewer)];
     if (agreed.length === 1 && against.length === 0) return [];
     const dispute = against.length === 0 ? '' : `; disputed by ${[...new Set(against)].join(' and ')}`;
-    return [`${whereIs(finding)}: found by ${agreed.join(' and ')}${dispute}`];
+    return [`${reportedLocation(finding)}: found by ${agreed.join(' and ')}${dispute}`];
   });
 }
 
-function gaps({ failedReviewers, leftOut }: ReviewReport): string[] {
+function coverageGaps({ failedReviewers, leftOut }: ReviewReport): string[] {
   return [
     ...failedReviewers.map((name) => `The ${name} review could not be done.`),
     ...leftOut.map((what) => `Left out: ${what}.`),

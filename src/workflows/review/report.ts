@@ -1,12 +1,12 @@
 import { changedLineCount } from '../../git/diff.ts';
-import type { Ci } from '../../core/contracts/forge-checks.ts';
-import { CONFIDENT } from '../../core/review/merge-reports.ts';
-import type { Finding, Report } from '../../core/review/findings.ts';
-import { readOverrides } from '../../core/review/overrides.ts';
-import { judge } from '../../core/review/run-reviewers.ts';
-import { readOpinions, REVIEWERS, type Opinion } from './opinions.ts';
-import type { Sitting } from './ask-reviewers.ts';
-import { contradictionsOf, verdictOf, type Clearance, type RequestVerdict } from './verdict.ts';
+import type { CiStatus } from '../../core/contracts/forge-checks.ts';
+import { MIN_CONFIDENCE } from '../../core/review/merge-reports.ts';
+import type { Finding, ReviewerReport } from '../../core/review/findings.ts';
+import { readReviewOverrides } from '../../core/review/overrides.ts';
+import { filterAndMergeReports } from '../../core/review/run-reviewers.ts';
+import { readOpinions, PULL_REQUEST_REVIEWERS, type Opinion } from './opinions.ts';
+import type { ReviewContext } from './ask-reviewers.ts';
+import { clearancesAgainst, reviewVerdict, type Clearance, type ReviewVerdict } from './verdict.ts';
 
 export interface ReviewedFinding extends Finding {
   /** Reviewers contradict each other about it. */
@@ -22,9 +22,9 @@ export interface ReviewReport {
   base: string;
   head: string;
   size: { commits: number; files: number; lines: number };
-  ci: Ci['state'] | null;
+  ci: CiStatus['state'] | null;
   /** Null when two or more reviewers failed. */
-  verdict: RequestVerdict | null;
+  verdict: ReviewVerdict | null;
   findings: ReviewedFinding[];
   /** Those that answered. */
   reviewers: { name: string; summary: string; strengths: string[]; notes: string[] }[];
@@ -40,20 +40,24 @@ export interface ReviewReport {
   costUsd: number;
 }
 
-const DOUBTFUL = 50;
+const MIN_DOUBTFUL_CONFIDENCE = 50;
 
 /** The report on what has been heard so far. */
-export async function buildReport(sitting: Sitting, { all = false } = {}): Promise<ReviewReport> {
+export async function buildReviewReport(sitting: ReviewContext, { all = false } = {}): Promise<ReviewReport> {
   const { project, subject, briefing, background } = sitting;
   const { reviewers, concerns } = await readOpinions(project, subject);
-  const heard = REVIEWERS.flatMap((name) => (reviewers[name] ? [{ name, ...reviewers[name] }] : []));
-  const failedReviewers = REVIEWERS.filter((name) => reviewers[name] === undefined);
+  const heard = PULL_REQUEST_REVIEWERS.flatMap((name) =>
+    reviewers[name] ? [{ name, ...reviewers[name] }] : [],
+  );
+  const failedReviewers = PULL_REQUEST_REVIEWERS.filter((name) => reviewers[name] === undefined);
   const checks = concerns.map(({ opinion }) => ({ name: 'concern', ...opinion }));
-  const { findings, ...dropped } = await weigh(sitting, [...heard, ...checks]);
-  const shown = findings.filter(({ confidence }) => confidence >= (all ? DOUBTFUL : CONFIDENT));
+  const { findings, ...dropped } = await findingsFromOpinions(sitting, [...heard, ...checks]);
+  const shown = findings.filter(
+    ({ confidence }) => confidence >= (all ? MIN_DOUBTFUL_CONFIDENCE : MIN_CONFIDENCE),
+  );
   return {
     ...describeSubject(sitting),
-    verdict: verdictOf(findings, failedReviewers.length),
+    verdict: reviewVerdict(findings, failedReviewers.length),
     findings: shown,
     reviewers: heard.map(({ name, summary, strengths, notes }) => ({ name, summary, strengths, notes })),
     failedReviewers,
@@ -69,21 +73,21 @@ export async function buildReport(sitting: Sitting, { all = false } = {}): Promi
   };
 }
 
-async function weigh(
-  { project, subject: { diff } }: Sitting,
+async function findingsFromOpinions(
+  { project, subject: { diff } }: ReviewContext,
   opinions: readonly (Opinion & { name: string })[],
 ): Promise<{ findings: ReviewedFinding[]; suppressed: number; misplaced: number }> {
   const reports = opinions.flatMap(({ name, findings }) =>
-    findings.map((each): Report => ({ ...each, reviewer: name })),
+    findings.map((each): ReviewerReport => ({ ...each, reviewer: name })),
   );
   const clearances = opinions.flatMap(({ name, cleared }) =>
     cleared.map((each) => ({ ...each, reviewer: name })),
   );
-  const rules = { overrides: await readOverrides(project), leastConfidence: DOUBTFUL };
-  const { findings, ...dropped } = await judge(project.repo.commonDir, diff, reports, rules);
+  const rules = { overrides: await readReviewOverrides(project), leastConfidence: MIN_DOUBTFUL_CONFIDENCE };
+  const { findings, ...dropped } = await filterAndMergeReports(project.repo.commonDir, diff, reports, rules);
   return {
     findings: findings.map((finding) => {
-      const disputedBy = contradictionsOf(finding, clearances);
+      const disputedBy = clearancesAgainst(finding, clearances);
       return { ...finding, needsHuman: disputedBy.length > 0, disputedBy };
     }),
     ...dropped,
@@ -91,8 +95,8 @@ async function weigh(
 }
 
 function describeSubject({
-  subject: { hosted, label, branch, base, diff, commits, ci },
-}: Sitting): Pick<ReviewReport, 'label' | 'request' | 'branch' | 'base' | 'head' | 'size' | 'ci'> {
+  subject: { pullRequest: hosted, label, branch, base, diff, commits, ci },
+}: ReviewContext): Pick<ReviewReport, 'label' | 'request' | 'branch' | 'base' | 'head' | 'size' | 'ci'> {
   const request = hosted?.request;
   return {
     label,

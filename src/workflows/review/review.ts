@@ -7,25 +7,25 @@ import type { Project } from '../../core/project/project.ts';
 import { planned, type StepReport } from '../../core/operations/runner.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
 import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import { readOverrides } from '../../core/review/overrides.ts';
-import { ACTION_TITLES } from './actions.ts';
-import { backgroundOf } from './background.ts';
-import { converse, type RequestReviewOptions, type Reviewed } from './present-report.ts';
-import { checkArea } from './follow-up.ts';
+import { readReviewOverrides } from '../../core/review/overrides.ts';
+import { REVIEW_ACTION_TITLES } from './actions.ts';
+import { buildReviewBackground } from './background.ts';
+import { presentAndAct, type ReviewOptions, type CompletedReview } from './present-report.ts';
+import { validateReviewArea } from './follow-up.ts';
 import { pruneOpinions, updateOpinions } from './opinions.ts';
-import { hearReviewers, type Sitting } from './ask-reviewers.ts';
-import { gatherSubject } from './subject.ts';
-import { resolveTarget, type Target } from './target.ts';
+import { askMissingReviewers, type ReviewContext } from './ask-reviewers.ts';
+import { readReviewSubject } from './subject.ts';
+import { resolveReviewTarget, type ReviewTarget } from './target.ts';
 
-export async function reviewRequest(
+export async function reviewPullRequest(
   project: Project,
-  options: RequestReviewOptions,
-): Promise<Reviewed | { steps: StepReport[] }> {
+  options: ReviewOptions,
+): Promise<CompletedReview | { steps: StepReport[] }> {
   const output = await outputPath(project, options.output);
   if (options.concerns?.some((concern) => concern.trim() === ''))
     throw badUsage('bad_usage', '--concern is empty.');
   if (!project.dryRun) await sweepTemporaryWorktrees(project.repo);
-  const target = await resolveTarget(project, options.target, options.base);
+  const target = await resolveReviewTarget(project, options.target, options.base);
   if (!('request' in target) && options.actions?.length) {
     throw badUsage(
       'needs_request',
@@ -36,13 +36,13 @@ export async function reviewRequest(
   if (project.dryRun) return { steps: plan(target, { ...options, output }) };
 
   // Whatever could be wrong with the input is found before any agent is paid.
-  const [subject] = await Promise.all([gatherSubject(project, target), readOverrides(project)]);
-  for (const area of options.again ?? []) checkArea(subject, area);
+  const [subject] = await Promise.all([readReviewSubject(project, target), readReviewOverrides(project)]);
+  for (const area of options.again ?? []) validateReviewArea(subject, area);
   await pruneOpinions(project);
   if (options.fresh) await updateOpinions(project, subject, () => ({ reviewers: {}, concerns: [] }));
   return withDiffBriefing(subject.diff.files, [], async (briefing) => {
-    const background = backgroundOf(subject);
-    const sitting: Sitting = {
+    const background = buildReviewBackground(subject);
+    const sitting: ReviewContext = {
       project,
       subject,
       background,
@@ -51,8 +51,8 @@ export async function reviewRequest(
       costUsd: 0,
       agentRuns: 0,
     };
-    await hearReviewers(sitting);
-    return converse(sitting, { ...options, output });
+    await askMissingReviewers(sitting);
+    return presentAndAct(sitting, { ...options, output });
   });
 }
 
@@ -70,8 +70,8 @@ async function outputPath({ cwd }: Project, output?: string): Promise<string | u
 }
 
 function plan(
-  target: Target,
-  { again = [], concerns = [], actions = [], output }: RequestReviewOptions,
+  target: ReviewTarget,
+  { again = [], concerns = [], actions = [], output }: ReviewOptions,
 ): StepReport[] {
   return [
     ...('request' in target ? [planned('fetch', `Fetch ${target.label} with its threads and CI state`)] : []),
@@ -79,6 +79,6 @@ function plan(
     ...again.map((area) => planned('again', `Review ${area} again`)),
     ...concerns.map((concern) => planned('concern', `Check the concern: ${concern}`)),
     ...(output === undefined ? [] : [planned('output', `Write the report to ${output}`)]),
-    ...actions.map((action) => planned(action, ACTION_TITLES[action])),
+    ...actions.map((action) => planned(action, REVIEW_ACTION_TITLES[action])),
   ];
 }

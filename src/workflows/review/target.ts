@@ -4,16 +4,20 @@ import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
 import { plural, shellWord } from '../../system/text.ts';
-import { privateRef } from '../../core/forge/pull-request-refs.ts';
-import { looksLikeRequest } from '../../core/forge/pull-request-reference.ts';
+import { pullRequestRef } from '../../core/forge/pull-request-refs.ts';
+import { looksLikePullRequest } from '../../core/forge/pull-request-reference.ts';
 import { detectForge } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
 import { baseBranch, upstreamOfBase } from '../../core/branches/base-branch.ts';
 import { readBranchRecord } from '../../core/branches/record.ts';
 import { findWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { namedRequest, requestOfBranch, type Hosted } from '../../core/review/pull-request.ts';
+import {
+  findPullRequestTarget,
+  pullRequestTargetOfBranch,
+  type PullRequestTarget,
+} from '../../core/review/pull-request.ts';
 
-export interface LocalBranch {
+export interface LocalBranchTarget {
   /** The branch's name. */
   label: string;
   head: string;
@@ -21,35 +25,39 @@ export interface LocalBranch {
   baseCommit: string;
 }
 
-export type Target = Hosted | LocalBranch;
+export type ReviewTarget = PullRequestTarget | LocalBranchTarget;
 
 /** With nothing named: the current branch's open request, else that branch, else (on the base) a picker. */
-export async function resolveTarget(project: Project, named?: string, base?: string): Promise<Target> {
-  if (named !== undefined && looksLikeRequest(named)) {
-    if (base === undefined) return namedRequest(project, named);
+export async function resolveReviewTarget(
+  project: Project,
+  named?: string,
+  base?: string,
+): Promise<ReviewTarget> {
+  if (named !== undefined && looksLikePullRequest(named)) {
+    if (base === undefined) return findPullRequestTarget(project, named);
     throw badUsage('bad_usage', '--base is for a local branch. A request is compared with its own base.');
   }
-  if (named !== undefined) return localBranch(project, named, base);
+  if (named !== undefined) return localBranchTarget(project, named, base);
 
   const branch = await currentBranch(project.cwd);
   if (base === undefined && detectForge(project) !== null) {
-    if (branch === null || branch === (await baseBranch(project))) return namedRequest(project);
-    const request = await requestIfKnown(project, branch);
+    if (branch === null || branch === (await baseBranch(project))) return findPullRequestTarget(project);
+    const request = await pullRequestIfSignedIn(project, branch);
     if (request !== null) {
       await warnOfUnpushed(project, branch, request);
       return request;
     }
   }
-  if (branch !== null) return localBranch(project, branch, base);
+  if (branch !== null) return localBranchTarget(project, branch, base);
   throw badUsage('detached_head', 'HEAD is on no branch.', { hint: 'Name one: wt review <branch>' });
 }
 
 async function warnOfUnpushed(
   { repo, ui }: Project,
   branch: string,
-  { forge, request, label }: Hosted,
+  { forge, request, label }: PullRequestTarget,
 ): Promise<void> {
-  const pushed = [request.head, remoteRef(forge.site.remote, branch), privateRef(request.number, 'head')];
+  const pushed = [request.head, remoteRef(forge.site.remote, branch), pullRequestRef(request.number, 'head')];
   if (!(await hasCommitsBeyond(repo.commonDir, branchRef(branch), pushed))) return;
   ui.warn(
     `${branch} has commits that ${label} lacks, and the review leaves them out.`,
@@ -58,9 +66,9 @@ async function warnOfUnpushed(
 }
 
 /** A branch can be reviewed without a token. */
-async function requestIfKnown(project: Project, branch: string): Promise<Hosted | null> {
+async function pullRequestIfSignedIn(project: Project, branch: string): Promise<PullRequestTarget | null> {
   try {
-    return await requestOfBranch(project, branch);
+    return await pullRequestTargetOfBranch(project, branch);
   } catch (error) {
     if (!hasCode(error, 'forge_token_missing')) throw error;
     project.ui.warn(`${messageOf(error)} The local branch is reviewed, and not any request from it.`);
@@ -68,7 +76,11 @@ async function requestIfKnown(project: Project, branch: string): Promise<Hosted 
   }
 }
 
-async function localBranch(project: Project, named: string, chosenBase?: string): Promise<LocalBranch> {
+async function localBranchTarget(
+  project: Project,
+  named: string,
+  chosenBase?: string,
+): Promise<LocalBranchTarget> {
   const { repo, ui } = project;
   const worktree = await findWorktree(project, await listWorktrees(repo), named);
   const branch = worktree?.branch ?? named.replace(/^refs\/heads\//, '');

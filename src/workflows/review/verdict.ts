@@ -1,7 +1,7 @@
-import { CONFIDENT, reportsFrom, SAME_AREA_LINES } from '../../core/review/merge-reports.ts';
+import { MIN_CONFIDENCE, reportsScoringAtLeast, SAME_AREA_LINES } from '../../core/review/merge-reports.ts';
 import type { Finding } from '../../core/review/findings.ts';
 
-export type RequestVerdict = 'BLOCK' | 'REQUEST_CHANGES' | 'APPROVE_WITH_FIXES' | 'APPROVE';
+export type ReviewVerdict = 'BLOCK' | 'REQUEST_CHANGES' | 'APPROVE_WITH_FIXES' | 'APPROVE';
 
 /** A reviewer's word that a line is right as it stands. */
 export interface Clearance {
@@ -11,30 +11,30 @@ export interface Clearance {
   reason: string;
 }
 
-const MOST_IMPORTANT_TO_APPROVE = 3;
-const MOST_FAILED_REVIEWERS = 1;
+const MAX_IMPORTANT_TO_APPROVE = 3;
+const MAX_FAILED_REVIEWERS = 1;
 
 /** Null when too few reviewers answered. The doubtful findings that `--all` shows never count. */
-export function verdictOf(findings: readonly Finding[], failedReviewers: number): RequestVerdict | null {
-  if (failedReviewers > MOST_FAILED_REVIEWERS) return null;
-  const counted = findings.filter(counts);
+export function reviewVerdict(findings: readonly Finding[], failedReviewers: number): ReviewVerdict | null {
+  if (failedReviewers > MAX_FAILED_REVIEWERS) return null;
+  const counted = findings.filter(countsTowardVerdict);
   if (counted.some(isExploitable)) return 'BLOCK';
   const important = counted.filter(({ severity }) => severity === 'important').length;
-  if (counted.some(({ severity }) => severity === 'critical') || important > MOST_IMPORTANT_TO_APPROVE)
+  if (counted.some(({ severity }) => severity === 'critical') || important > MAX_IMPORTANT_TO_APPROVE)
     return 'REQUEST_CHANGES';
   return important > 0 ? 'APPROVE_WITH_FIXES' : 'APPROVE';
 }
 
-export function approves(verdict: RequestVerdict | null): boolean {
+export function isApprovingVerdict(verdict: ReviewVerdict | null): boolean {
   return verdict === 'APPROVE' || verdict === 'APPROVE_WITH_FIXES';
 }
 
-export function counts({ confidence }: Pick<Finding, 'confidence'>): boolean {
-  return confidence >= CONFIDENT;
+export function countsTowardVerdict({ confidence }: Pick<Finding, 'confidence'>): boolean {
+  return confidence >= MIN_CONFIDENCE;
 }
 
 /** What reviewers who did not report the area say against it. Nothing but a person can settle that. */
-export function contradictionsOf(finding: Finding, clearances: readonly Clearance[]): Clearance[] {
+export function clearancesAgainst(finding: Finding, clearances: readonly Clearance[]): Clearance[] {
   return clearances.filter(
     ({ reviewer, file, line }) =>
       !finding.reviewers.includes(reviewer) &&
@@ -46,7 +46,7 @@ export function contradictionsOf(finding: Finding, clearances: readonly Clearanc
 
 /** One report must say both: a crash beside a minor weakness is no critical vulnerability. */
 function isExploitable({ reports }: Finding): boolean {
-  return reportsFrom(CONFIDENT, reports).some(
+  return reportsScoringAtLeast(MIN_CONFIDENCE, reports).some(
     ({ severity, exploit }) => severity === 'critical' && Boolean(exploit?.trim()),
   );
 }

@@ -5,50 +5,62 @@ import { excludePath } from '../../git/exclude.ts';
 import { listTrackedFiles } from '../../git/list-files.ts';
 import { refused } from '../../system/errors.ts';
 import { readText, unlessMissing, writeAtomically } from '../../system/files.ts';
-import { untrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
+import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
 import { PLAN_FILE } from '../../core/agents/plan.ts';
 import {
   FAILURES_FILE,
   FEEDBACK_FILE,
-  HANDOVER_FOLDER,
+  AGENT_FILES_FOLDER,
   PREVIOUS_PLAN_FILE,
   TICKET_FILE,
 } from '../../core/agents/file-names.ts';
-import type { Site } from './context.ts';
+import type { TicketWorktree } from './context.ts';
 
-const OWN_PATHS = [HANDOVER_FOLDER, PLAN_FILE, TICKET_FILE, FEEDBACK_FILE, FAILURES_FILE, PREVIOUS_PLAN_FILE];
+const OWN_PATHS = [
+  AGENT_FILES_FOLDER,
+  PLAN_FILE,
+  TICKET_FILE,
+  FEEDBACK_FILE,
+  FAILURES_FILE,
+  PREVIOUS_PLAN_FILE,
+];
 const NOTICE = `${UNTRUSTED_NOTICE}\n\n`;
 
 /** A tracked file must not be overwritten, and a tracked link at `.wtx` could lead anywhere. */
-export async function makeRoomForHandover({ project, worktree }: Site): Promise<void> {
-  const tracked = await listTrackedFiles(worktree.path, [HANDOVER_FOLDER]);
+export async function prepareAgentFolder({ project, worktree }: TicketWorktree): Promise<void> {
+  const tracked = await listTrackedFiles(worktree.path, [AGENT_FILES_FOLDER]);
   const taken = tracked.find((path) => OWN_PATHS.includes(path));
   if (taken !== undefined) {
     throw refused('path_taken', `The repository tracks ${taken}, where wtx keeps its notes for the agent.`, {
       hint: `Stop tracking it: git rm --cached ${taken}`,
     });
   }
-  await excludePath(project.repo, HANDOVER_FOLDER);
+  await excludePath(project.repo, AGENT_FILES_FOLDER);
 }
 
 /** For outside text. The file itself marks it, since an agent may read it long after the prompt is forgotten. */
-export function handOver({ worktree }: Site, file: string, label: string, text: string): Promise<void> {
-  return writeAtomically(join(worktree.path, file), `${NOTICE}${untrusted(label, text)}\n`);
+export function writeAgentFile(
+  { worktree }: TicketWorktree,
+  file: string,
+  label: string,
+  text: string,
+): Promise<void> {
+  return writeAtomically(join(worktree.path, file), `${NOTICE}${fenceUntrusted(label, text)}\n`);
 }
 
-/** The fenced text of a file that `handOver` wrote. */
-export async function handedOver({ worktree }: Site, file: string): Promise<string | null> {
+/** The fenced text of a file that `writeAgentFile` wrote. */
+export async function readAgentFile({ worktree }: TicketWorktree, file: string): Promise<string | null> {
   return (await readText(join(worktree.path, file)))?.replace(NOTICE, '').trimEnd() ?? null;
 }
 
-export function withdraw({ worktree }: Site, file: string): Promise<void> {
+export function removeAgentFile({ worktree }: TicketWorktree, file: string): Promise<void> {
   return rm(join(worktree.path, file), { force: true });
 }
 
-export function writePlan({ worktree }: Site, markdown: string): Promise<void> {
+export function writePlan({ worktree }: TicketWorktree, markdown: string): Promise<void> {
   return writeAtomically(join(worktree.path, PLAN_FILE), markdown);
 }
 
-export async function setPlanAside({ worktree }: Site): Promise<void> {
+export async function archivePlan({ worktree }: TicketWorktree): Promise<void> {
   await unlessMissing(rename(join(worktree.path, PLAN_FILE), join(worktree.path, PREVIOUS_PLAN_FILE)));
 }

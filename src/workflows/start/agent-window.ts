@@ -6,18 +6,18 @@ import { closePaneStartedWith, socketIn } from '../../system/tmux.ts';
 import { runAgent } from '../../core/agents/launch.ts';
 import { worktreeOfLaunch } from '../../core/agents/tmux-window.ts';
 import type { Project } from '../../core/project/project.ts';
-import { statusOf } from '../status/status.ts';
+import { readLocalStatus } from '../status/status.ts';
 import { implementInTerminal } from './implement.ts';
 
 /** What an agent's tmux window runs. It ends in a shell, so that the outcome stays on the screen. */
-export async function hostAgent(project: Project, handover: string, implement: boolean): Promise<void> {
+export async function runAgentWindow(project: Project, handover: string, implement: boolean): Promise<void> {
   const worktree = await worktreeOfLaunch(project, handover);
   const { path, branch, ticket } = worktree;
   const course = { mode: 'tmux', launch: true, handover } as const;
   try {
     if (implement && branch !== null && ticket !== null) {
       await implementInTerminal({ project, worktree: { ...worktree, branch, ticket } }, course);
-      const { stage, next } = await statusOf(project, worktree);
+      const { stage, next } = await readLocalStatus(project, worktree);
       if (next !== null) project.ui.note(`${ticket} is at ${stage ?? ''}. Next: ${next}`);
     } else await runAgent(project, worktree, course);
   } catch (error) {

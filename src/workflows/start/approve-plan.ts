@@ -3,11 +3,11 @@ import type { Choice } from '../../core/ui/ui.ts';
 import { PLAN_FILE, readPlan } from '../../core/agents/plan.ts';
 import { readStage } from '../../core/agents/task.ts';
 import { writePlan } from './agent-files.ts';
-import { publishPlan } from './plan-comment.ts';
-import { draftPlan } from './planner.ts';
+import { postPlanToTicket } from './plan-comment.ts';
+import { runPlanner } from './planner.ts';
 import { runStartSteps } from './planning-steps.ts';
 import { beginImplementing, dropPlan } from './round.ts';
-import type { Course, Work } from './context.ts';
+import type { ResolvedStartOptions, StartContext } from './context.ts';
 
 type Decision = 'approve' | 'revise' | 'edit' | 'stop';
 
@@ -19,7 +19,7 @@ const DECISIONS: readonly Choice<Decision>[] = [
 ];
 
 /** Gets a waiting plan approved, or throws `plan_not_approved`. A run that implements nothing only shows it. */
-export async function approve(work: Work, course: Course): Promise<void> {
+export async function approvePlan(work: StartContext, course: ResolvedStartOptions): Promise<void> {
   const { project, worktree } = work;
   const isWaiting = async (): Promise<boolean> =>
     (await readStage(project.repo, worktree.branch)) === 'awaiting_approval';
@@ -29,13 +29,13 @@ export async function approve(work: Work, course: Course): Promise<void> {
       hint: `An approved plan is changed by editing ${PLAN_FILE}.`,
     });
   }
-  if (course.revise !== undefined) await revise(work, course.revise);
+  if (course.revise !== undefined) await revisePlan(work, course.revise);
 
   if (course.plan === 'skip') await dropPlan(work);
   else if (course.plan === 'only' || (!course.launch && !project.assumeYes)) {
-    project.ui.show(await planText(work));
+    project.ui.show(await requirePlanText(work));
     return;
-  } else await deliberate(work);
+  } else await askForApproval(work);
   await runStartSteps(work, [
     {
       name: 'approve',
@@ -47,11 +47,11 @@ export async function approve(work: Work, course: Course): Promise<void> {
   ]);
 }
 
-async function deliberate(work: Work): Promise<void> {
+async function askForApproval(work: StartContext): Promise<void> {
   const { ui, assumeYes } = work.project;
   const id = work.worktree.ticket;
   for (;;) {
-    ui.show(await planText(work));
+    ui.show(await requirePlanText(work));
     const question = {
       message: `The plan for ${id}`,
       choices: DECISIONS,
@@ -59,43 +59,43 @@ async function deliberate(work: Work): Promise<void> {
       fallback: 'stop' as const,
     };
     const decision = assumeYes ? 'approve' : await ui.select(question);
-    if (decision === 'approve') return publishPlan(work);
+    if (decision === 'approve') return postPlanToTicket(work);
     if (decision === 'stop') {
       throw paused('plan_not_approved', `The plan for ${id} awaits approval.`, {
         hint: `Change it with --revise "<feedback>", or approve it: wt start ${id} --yes`,
       });
     }
-    await (decision === 'edit' ? edit(work) : askAndRevise(work));
+    await (decision === 'edit' ? editPlan(work) : askAndRevise(work));
   }
 }
 
-async function askAndRevise(work: Work): Promise<void> {
+async function askAndRevise(work: StartContext): Promise<void> {
   const { ui } = work.project;
   const feedback = await ui.input({ message: 'What should change?', flag: '--revise <feedback>' });
   try {
-    if (feedback.trim() !== '') await revise(work, feedback);
+    if (feedback.trim() !== '') await revisePlan(work, feedback);
   } catch (error) {
     if (!hasCode(error, 'planner_failed')) throw error;
     ui.warn(`${messageOf(error)} The plan is as it was.`);
   }
 }
 
-async function revise(work: Work, feedback: string): Promise<void> {
-  const plan = await planText(work);
+async function revisePlan(work: StartContext, feedback: string): Promise<void> {
+  const plan = await requirePlanText(work);
   await work.project.ui.track(`Revise the plan for ${work.worktree.ticket}`, () =>
-    draftPlan(work, { plan, feedback }),
+    runPlanner(work, { plan, feedback }),
   );
-  await publishPlan(work);
+  await postPlanToTicket(work);
 }
 
-async function edit(work: Work): Promise<void> {
-  const edited = await work.project.ui.edit(await planText(work), '.md');
+async function editPlan(work: StartContext): Promise<void> {
+  const edited = await work.project.ui.edit(await requirePlanText(work), '.md');
   if (edited.trim() === '') return;
   await writePlan(work, edited);
-  await publishPlan(work);
+  await postPlanToTicket(work);
 }
 
-async function planText({ worktree }: Work): Promise<string> {
+async function requirePlanText({ worktree }: StartContext): Promise<string> {
   const plan = await readPlan(worktree.path);
   if (plan !== null) return plan.markdown;
   throw failed('plan_missing', `${PLAN_FILE} is gone, and the ticket has no copy of it.`, {

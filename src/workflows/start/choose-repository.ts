@@ -8,7 +8,7 @@ import { openProject, type Project, type TicketScope } from '../../core/project/
 import { sameName } from '../../core/tickets/name-matching.ts';
 import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
 
-export interface RouteRequest {
+export interface RouteOptions {
   /** A team's key. */
   prefix: string | undefined;
   /** Null for a ticket that is yet to be made. */
@@ -22,13 +22,15 @@ interface Destination {
 }
 
 /** The repository that a team's tickets are worked on in. A ticket that has a worktree stays where that is. */
-export async function route(scope: TicketScope, request: RouteRequest): Promise<Project> {
+export async function chooseRepository(scope: TicketScope, request: RouteOptions): Promise<Project> {
   const destinations = destinationsOf(scope, request.prefix);
-  const chosen = request.label === undefined ? null : labelled(destinations, request.label);
-  if (destinations.length === 0) return here(scope);
+  const chosen = request.label === undefined ? null : findByLabel(destinations, request.label);
+  if (destinations.length === 0) return requireCurrentProject(scope);
 
-  const begun = chosen ? null : await whereBegun(scope, destinations, request.id);
-  const project = begun ?? (await open(scope, chosen ?? (await choose(scope, destinations, request))));
+  const begun = chosen ? null : await findProjectWithWorktree(scope, destinations, request.id);
+  const project =
+    begun ??
+    (await openDestination(scope, chosen ?? (await askForDestination(scope, destinations, request))));
   if (project.repo.commonDir !== scope.repo?.commonDir) {
     scope.ui.note(`${request.id ?? 'The ticket'} belongs in ${abbreviateHome(project.repo.mainPath)}.`);
   }
@@ -39,7 +41,7 @@ export function isProject(scope: TicketScope): scope is Project {
   return scope.repo !== null && 'profile' in scope;
 }
 
-function here(scope: TicketScope): Project {
+function requireCurrentProject(scope: TicketScope): Project {
   if (isProject(scope)) return scope;
   throw badUsage('not_a_repository', `${scope.cwd} is not inside a git repository.`, {
     hint: "Go to one, name one with -C <dir>, or map the ticket's prefix to one under `teams` in your settings.",
@@ -55,16 +57,16 @@ function destinationsOf({ settings }: TicketScope, prefix = ''): Destination[] {
     ]);
 }
 
-function labelled(destinations: readonly Destination[], wanted: string): Destination | null {
+function findByLabel(destinations: readonly Destination[], wanted: string): Destination | null {
   const found = destinations.find(({ label }) => sameName(label, wanted));
   // In a chain the flag is meant for whichever ticket has a choice.
   if (found || destinations.length <= 1) return found ?? null;
   throw badUsage('no_such_route', `No routing option is labelled "${wanted}".`, {
-    details: destinations.map(describe),
+    details: destinations.map(describeDestination),
   });
 }
 
-async function whereBegun(
+async function findProjectWithWorktree(
   scope: TicketScope,
   destinations: readonly Destination[],
   id: string | null,
@@ -74,7 +76,7 @@ async function whereBegun(
     (await findTicketWorktree(project, await listWorktrees(project.repo), id)) !== null;
   if (isProject(scope) && (await hasWorktree(scope))) return scope;
   for (const destination of destinations.length > 1 ? destinations : []) {
-    const project = await open(scope, destination).catch((error: unknown) => {
+    const project = await openDestination(scope, destination).catch((error: unknown) => {
       if (hasCode(error, 'bad_route')) return null;
       throw error;
     });
@@ -83,22 +85,22 @@ async function whereBegun(
   return null;
 }
 
-async function choose(
+async function askForDestination(
   { ui }: TicketScope,
   destinations: readonly Destination[],
-  { id }: RouteRequest,
+  { id }: RouteOptions,
 ): Promise<Destination> {
   const [only, other] = destinations;
   if (only && !other) return only;
   return ui.select({
     message: `Which repository is ${id ?? 'the ticket'} for?`,
-    details: ui.interactive ? [] : destinations.map(describe),
+    details: ui.interactive ? [] : destinations.map(describeDestination),
     flag: '--route <label>',
-    choices: destinations.map((value) => ({ label: describe(value), value })),
+    choices: destinations.map((value) => ({ label: describeDestination(value), value })),
   });
 }
 
-async function open(scope: TicketScope, { directory }: Destination): Promise<Project> {
+async function openDestination(scope: TicketScope, { directory }: Destination): Promise<Project> {
   const cwd = await canonicalPath(resolve(homedir(), expandHome(directory)));
   try {
     if (await exists(cwd)) return await openProject({ ...scope, cwd });
@@ -110,6 +112,6 @@ async function open(scope: TicketScope, { directory }: Destination): Promise<Pro
   });
 }
 
-function describe({ label, directory }: Destination): string {
+function describeDestination({ label, directory }: Destination): string {
   return label === directory ? label : `${label} (${directory})`;
 }

@@ -1,11 +1,11 @@
-import type { Limits } from '../../core/agents/run-headless.ts';
+import type { HeadlessLimits } from '../../core/agents/run-headless.ts';
 import type { AgentMode } from '../../core/agents/launch-record.ts';
 import type { Project } from '../../core/project/project.ts';
 import type { StepReport } from '../../core/operations/runner.ts';
 import type { Ticket } from '../../core/contracts/tracker.ts';
 import type { WorktreeFacts } from '../../core/worktrees/variables.ts';
 
-export interface StartOptions extends Limits {
+export interface StartOptions extends HeadlessLimits {
   /** False: no agent runs, not even the planner. */
   launch?: boolean;
   /** `only` stops before approval. */
@@ -26,15 +26,15 @@ export interface StartOptions extends Limits {
 }
 
 /** The options with the defaults that depend on the surroundings filled in. */
-export type Course = StartOptions & Required<Pick<StartOptions, 'launch' | 'mode'>>;
+export type ResolvedStartOptions = StartOptions & Required<Pick<StartOptions, 'launch' | 'mode'>>;
 
 /** A ticket's worktree, which holds all that implementing it takes. */
-export interface Site {
+export interface TicketWorktree {
   project: Project;
   worktree: WorktreeFacts & { branch: string; ticket: string };
 }
 
-export interface Work extends Site {
+export interface StartContext extends TicketWorktree {
   /** Null while the tracker cannot be reached. The copy in the worktree serves then. */
   ticket: Ticket | null;
   steps: StepReport[];

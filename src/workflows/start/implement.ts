@@ -2,47 +2,53 @@ import { hasCode, messageOf, paused } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { showWindow } from '../../system/tmux.ts';
 import { whereAgentRuns } from '../../core/agents/claim-launch.ts';
-import { noteRunning, runAgent } from '../../core/agents/launch.ts';
-import { agentFolder, readSession } from '../../core/agents/launch-record.ts';
-import { isRunning, readAgent, type AgentStatus } from '../../core/agents/agent-status.ts';
+import { noteAgentRunning, runAgent } from '../../core/agents/launch.ts';
+import { agentFolder, readLaunchRecord } from '../../core/agents/launch-record.ts';
+import { isAgentRunning, readAgentStatus, type AgentStatus } from '../../core/agents/agent-status.ts';
 import { openAgentWindow } from '../../core/agents/tmux-window.ts';
 import { leaveWorktree } from '../../core/worktrees/navigation.ts';
 import { openTasks, readPlan } from '../../core/agents/plan.ts';
-import { isCommitted } from '../../core/agents/stages.ts';
+import { isCommittedStage } from '../../core/agents/stages.ts';
 import { readStage } from '../../core/agents/task.ts';
 import { FAILURES_FILE } from '../../core/agents/file-names.ts';
-import { handedOver } from './agent-files.ts';
+import { readAgentFile } from './agent-files.ts';
 import { openingPrompt, resumingPrompt } from './prompts.ts';
-import { UNFINISHED, verify } from './verify-work.ts';
-import type { Course, Site } from './context.ts';
+import { INCOMPLETE_WORK_CODES, verifyWork } from './verify-work.ts';
+import type { ResolvedStartOptions, TicketWorktree } from './context.ts';
 
 /** Runs the agent on approved work and verifies what it leaves, or has a tmux window do both. */
-export async function implement(site: Site, course: Course): Promise<void> {
+export async function implementTicket(site: TicketWorktree, course: ResolvedStartOptions): Promise<void> {
   const { project, worktree } = site;
   if (!course.launch || course.plan === 'only') return;
-  const agent = await readAgent(project.repo, worktree);
-  if (isRunning(agent)) return join(site, agent, course);
+  const agent = await readAgentStatus(project.repo, worktree);
+  if (isAgentRunning(agent)) return joinRunningAgent(site, agent, course);
   if (course.mode === 'tmux') return openAgentWindow(project, worktree, { implement: true });
 
   const isUnattended = course.mode === 'headless' || course.chain === true;
   if (!isUnattended) return implementInTerminal(site, course);
   if ((await readStage(project.repo, worktree.branch)) !== 'implementing') return;
-  if (!(await onlyNeedsVerifying(site))) await briefAndRun(site, course);
-  if (await isStillOpen(site)) await verify(site);
+  if (!(await onlyNeedsVerifying(site))) await runImplementer(site, course);
+  if (await isStillOpen(site)) await verifyWork(site);
 }
 
 /** A person may leave at any point, so unfinished work is no failure here. */
-export async function implementInTerminal(site: Site, course: Course & { handover?: string }): Promise<void> {
-  await briefAndRun(site, course);
+export async function implementInTerminal(
+  site: TicketWorktree,
+  course: ResolvedStartOptions & { handover?: string },
+): Promise<void> {
+  await runImplementer(site, course);
   try {
-    if (await isStillOpen(site)) await verify(site);
+    if (await isStillOpen(site)) await verifyWork(site);
   } catch (error) {
-    if (!hasCode(error, ...UNFINISHED)) throw error;
+    if (!hasCode(error, ...INCOMPLETE_WORK_CODES)) throw error;
     site.project.ui.note(`${messageOf(error)} The gates were not run.`);
   }
 }
 
-async function briefAndRun(site: Site, course: Course & { handover?: string }): Promise<void> {
+async function runImplementer(
+  site: TicketWorktree,
+  course: ResolvedStartOptions & { handover?: string },
+): Promise<void> {
   const { project, worktree } = site;
   const isHeadless = course.mode === 'headless';
   // Once the work is done, it is the person who has something to say.
@@ -57,10 +63,10 @@ async function briefAndRun(site: Site, course: Course & { handover?: string }): 
   });
 }
 
-async function join(
-  { project, worktree }: Site,
+async function joinRunningAgent(
+  { project, worktree }: TicketWorktree,
   agent: AgentStatus,
-  { mode, chain, stdout }: Course,
+  { mode, chain, stdout }: ResolvedStartOptions,
 ): Promise<void> {
   if (mode === 'headless' || chain) {
     throw paused(
@@ -71,7 +77,7 @@ async function join(
       },
     );
   }
-  noteRunning(project, agent);
+  noteAgentRunning(project, agent);
   const { window } = agent;
   // tmux writes to stdout when it attaches, and a script may be reading that.
   if (window !== null && mode === 'terminal' && stdout !== 'stderr')
@@ -79,18 +85,18 @@ async function join(
 }
 
 /** The agent ended well and nothing is known to be wrong, so another run would only cost money. */
-async function onlyNeedsVerifying(site: Site): Promise<boolean> {
+async function onlyNeedsVerifying(site: TicketWorktree): Promise<boolean> {
   const { project, worktree } = site;
   const [session, plan, failures] = await Promise.all([
-    readSession(agentFolder(project.repo, worktree)),
+    readLaunchRecord(agentFolder(project.repo, worktree)),
     readPlan(worktree.path),
-    handedOver(site, FAILURES_FILE),
+    readAgentFile(site, FAILURES_FILE),
   ]);
   return session?.ending?.succeeded === true && openTasks(plan).length === 0 && failures === null;
 }
 
 /** The work may have been committed, or the worktree removed, while the agent ran. */
-async function isStillOpen({ project, worktree }: Site): Promise<boolean> {
+async function isStillOpen({ project, worktree }: TicketWorktree): Promise<boolean> {
   const stage = await readStage(project.repo, worktree.branch);
-  return stage !== null && !isCommitted(stage) && (await exists(worktree.path));
+  return stage !== null && !isCommittedStage(stage) && (await exists(worktree.path));
 }

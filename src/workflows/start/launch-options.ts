@@ -1,18 +1,18 @@
 import { badUsage, failed } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
-import { hasAgent } from '../../core/agents/launch.ts';
+import { checkAgentInstalled } from '../../core/agents/launch.ts';
 import { requireAgent } from '../../core/agents/require-agent.ts';
 import { detectForge } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
 import { refuseUntrustedGates } from '../../core/gates/run-gates.ts';
 import { shippingFor } from '../../core/forge/ship-method.ts';
-import type { Course, StartOptions } from './context.ts';
+import type { ResolvedStartOptions, StartOptions } from './context.ts';
 
 /** Decides how the agents will run, and refuses now whatever would stop them half-way. One project a ticket. */
-export async function setCourse(
+export async function resolveLaunchOptions(
   projects: readonly [Project, ...Project[]],
   options: StartOptions,
-): Promise<Course> {
+): Promise<ResolvedStartOptions> {
   const [first] = projects;
   const isSideBySide = projects.length > 1 && !options.chain;
   // With no terminal Claude Code would run unattended anyway, but with no limits and no log.
@@ -42,7 +42,8 @@ export async function setCourse(
 
 /** A plain `start` does the rest without Claude Code. One that asks for an agent's result cannot. */
 async function findAgent(project: Project, { mode, plan, chain, revise }: StartOptions): Promise<boolean> {
-  if (mode !== 'headless' && plan !== 'only' && !chain && revise === undefined) return hasAgent(project);
+  if (mode !== 'headless' && plan !== 'only' && !chain && revise === undefined)
+    return checkAgentInstalled(project);
   await requireAgent(project);
   return true;
 }

@@ -3,21 +3,25 @@ import { badUsage, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import type { Project, TicketScope } from '../../core/project/project.ts';
 import { deliverWaitingWrites, readTicket } from '../../core/tickets/read-and-write.ts';
-import { prefixOf } from '../../core/contracts/ticket-ids.ts';
+import { teamKeyOf } from '../../core/contracts/ticket-ids.ts';
 import { sameName } from '../../core/tickets/name-matching.ts';
-import { isClosed, type Ticket } from '../../core/contracts/tracker.ts';
-import { checkCanCreate } from '../create/create.ts';
-import { readBranches } from '../../core/branches/known-branches.ts';
+import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';
+import { checkCanCreateWorktree } from '../create/create.ts';
+import { readKnownBranches } from '../../core/branches/known-branches.ts';
 import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import { readStage } from '../../core/agents/task.ts';
-import { branchOf } from './ticket-branch.ts';
-import { createTicket, recall, type Draft } from '../../core/tickets/from-description.ts';
-import { route } from './choose-repository.ts';
-import type { Subject } from './ticket-arguments.ts';
+import { chooseTicketBranch } from './ticket-branch.ts';
+import {
+  createTicketFromDescription,
+  findTicketForDescription,
+  type UncreatedTicket,
+} from '../../core/tickets/from-description.ts';
+import { chooseRepository } from './choose-repository.ts';
+import type { TicketArgument } from './ticket-arguments.ts';
 import type { StartOptions } from './context.ts';
 
 /** A ticket, and where it will be worked on. */
-export interface Assignment {
+export interface TicketAssignment {
   project: Project;
   id: string;
   branch: string;
@@ -26,36 +30,38 @@ export interface Assignment {
 }
 
 /** Finds the repository and the ticket. It makes nothing, so that a slip in the last of several stops them all. */
-export async function lookUp(
+export async function lookUpTicket(
   scope: TicketScope,
-  subject: Subject,
+  subject: TicketArgument,
   options: StartOptions,
-): Promise<Assignment | Draft> {
+): Promise<TicketAssignment | UncreatedTicket> {
   const id = 'id' in subject ? subject.id : null;
-  const project = await route(scope, {
-    prefix: 'id' in subject ? prefixOf(subject.id) : await teamKeyFor(scope, subject.description, options),
+  const project = await chooseRepository(scope, {
+    prefix: 'id' in subject ? teamKeyOf(subject.id) : await teamKeyFor(scope, subject.description, options),
     id,
     label: options.route,
   });
   await deliverWaitingWrites(project);
   if ('id' in subject) return assignById(project, subject.id);
-  const known = await recall(project, subject.description, options.team);
+  const known = await findTicketForDescription(project, subject.description, options.team);
   if ('uuid' in known) return assign(project, known);
   await refuseBranchName(project, subject.description);
-  await checkCanCreate(project, { base: options.base });
+  await checkCanCreateWorktree(project, { base: options.base });
   return known;
 }
 
-export function isDraft(found: Assignment | Draft): found is Draft {
+export function isUncreatedTicket(found: TicketAssignment | UncreatedTicket): found is UncreatedTicket {
   return 'description' in found;
 }
 
-export async function settle(found: Assignment | Draft): Promise<Assignment> {
-  return isDraft(found) ? assign(found.project, await createTicket(found)) : found;
+export async function createTicketIfNeeded(
+  found: TicketAssignment | UncreatedTicket,
+): Promise<TicketAssignment> {
+  return isUncreatedTicket(found) ? assign(found.project, await createTicketFromDescription(found)) : found;
 }
 
-export async function confirmIfClosed({ project, id, ticket }: Assignment): Promise<void> {
-  if (ticket === null || !isClosed(ticket) || project.dryRun) return;
+export async function confirmIfClosed({ project, id, ticket }: TicketAssignment): Promise<void> {
+  if (ticket === null || !isTicketClosed(ticket) || project.dryRun) return;
   const message = `${id} is ${ticket.state.name}. Reopen it and start anyway?`;
   if (await project.ui.confirm({ message, flag: '--yes' })) return;
   throw refused('declined', `${id} was left as it is.`);
@@ -74,13 +80,13 @@ async function teamKeyFor(
 
 /** Other commands take a branch here, and a slip must not leave a ticket named after one. */
 async function refuseBranchName({ repo }: Project, description: string): Promise<void> {
-  if (!(await readBranches(repo)).local.includes(description)) return;
+  if (!(await readKnownBranches(repo)).local.includes(description)) return;
   throw badUsage('invalid_ticket', `${description} is a branch, not a ticket.`, {
     hint: `Name a ticket or describe the work, or go to the branch: wt switch ${shellWord(description)}`,
   });
 }
 
-async function assignById(project: Project, id: string): Promise<Assignment> {
+async function assignById(project: Project, id: string): Promise<TicketAssignment> {
   try {
     return await assign(project, await readTicket(project, id));
   } catch (error) {
@@ -91,8 +97,8 @@ async function assignById(project: Project, id: string): Promise<Assignment> {
   }
 }
 
-async function assign(project: Project, ticket: Ticket): Promise<Assignment> {
-  return { project, id: ticket.id, branch: await branchOf(project, ticket), ticket };
+async function assign(project: Project, ticket: Ticket): Promise<TicketAssignment> {
+  return { project, id: ticket.id, branch: await chooseTicketBranch(project, ticket), ticket };
 }
 
 async function branchPastPlanning(project: Project, id: string): Promise<string | null> {

@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { failed } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import { imageFolders } from '../../core/tickets/image-cache.ts';
-import { addCost } from '../../core/agents/task.ts';
+import { ticketImageFolders } from '../../core/tickets/image-cache.ts';
+import { addAgentCost } from '../../core/agents/task.ts';
 import { writePlan } from './agent-files.ts';
 import { PLAN_HEADING } from '../../core/tickets/work-history.ts';
-import { plannerPrompt, type Revision } from './prompts.ts';
-import type { Site } from './context.ts';
+import { plannerPrompt, type PlanRevision } from './prompts.ts';
+import type { TicketWorktree } from './context.ts';
 
 const points = (description: string): z.ZodDefault<z.ZodArray<z.ZodString>> =>
   z.array(z.string()).default([]).describe(description);
@@ -21,7 +21,7 @@ const answer = z.object({
 });
 
 /** Has a read-only agent write the plan, or revise it, and stores it in the worktree. */
-export async function draftPlan(site: Site, revision?: Revision): Promise<string> {
+export async function runPlanner(site: TicketWorktree, revision?: PlanRevision): Promise<string> {
   const { project, worktree } = site;
   const agent = await project.services.agent(project);
   const result = await agent.ask({
@@ -30,9 +30,9 @@ export async function draftPlan(site: Site, revision?: Revision): Promise<string
     prompt: await plannerPrompt(site, revision),
     answer,
     access: 'read',
-    alsoReads: await imageFolders(),
+    alsoReads: await ticketImageFolders(),
   });
-  await addCost(project.repo, worktree.branch, result.costUsd);
+  await addAgentCost(project.repo, worktree.branch, result.costUsd);
   if (!result.ok) {
     throw failed('planner_failed', `The planner gave no plan because ${result.reason}.`, {
       hint: `Run the same command again, or go on without one: wt start ${worktree.ticket} --no-plan`,

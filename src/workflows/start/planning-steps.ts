@@ -2,53 +2,60 @@ import { singleLine } from '../../system/text.ts';
 import { runSteps, STATELESS, type Step } from '../../core/operations/runner.ts';
 import { writeToTicket } from '../../core/tickets/read-and-write.ts';
 import { renderTicket } from '../../core/tickets/markdown.ts';
-import { isClosed, type Ticket } from '../../core/contracts/tracker.ts';
+import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';
 import type { TicketChange } from '../../core/contracts/ticket-writes.ts';
 import { createWorktree } from '../create/create.ts';
 import { readPlan } from '../../core/agents/plan.ts';
 import { enterStage, readStage, readTask, stageOf, updateTask, type Task } from '../../core/agents/task.ts';
-import type { Assignment } from './look-up-ticket.ts';
+import type { TicketAssignment } from './look-up-ticket.ts';
 import { TICKET_FILE } from '../../core/agents/file-names.ts';
-import { handOver, makeRoomForHandover } from './agent-files.ts';
-import { findRework, postedPlan } from '../../core/tickets/work-history.ts';
-import { publishPlan, syncPlan, takePlan } from './plan-comment.ts';
-import { draftPlan } from './planner.ts';
+import { writeAgentFile, prepareAgentFolder } from './agent-files.ts';
+import { findRework, findPostedPlan } from '../../core/tickets/work-history.ts';
+import { postPlanToTicket, syncPlanWithTicket, copyPlanFromTicket } from './plan-comment.ts';
+import { runPlanner } from './planner.ts';
 import { beginImplementing, beginRound, dropPlan, needsNewRound } from './round.ts';
-import type { Course, Work } from './context.ts';
+import type { ResolvedStartOptions, StartContext } from './context.ts';
 
-export async function openWork({ project, id, branch, ticket }: Assignment, { base }: Course): Promise<Work> {
+export async function openTicketWorktree(
+  { project, id, branch, ticket }: TicketAssignment,
+  { base }: ResolvedStartOptions,
+): Promise<StartContext> {
   const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base });
   return { project, worktree: { path, branch, ticket: id, port }, ticket, steps };
 }
 
 /** Brings the work as far as a plan that awaits approval or, with no plan, as far as implementing. */
-export async function prepare(work: Work, course: Course): Promise<void> {
+export async function planTicket(work: StartContext, course: ResolvedStartOptions): Promise<void> {
   const { project, worktree, ticket } = work;
   const task = await readTask(project.repo, worktree.branch);
   const isNewRound = await needsNewRound(work, task, course);
   const steps = [
-    ...(ticket ? [briefStep(work, ticket, isNewRound ? { after: task } : null)] : []),
+    ...(ticket ? [copyTicketStep(work, ticket, isNewRound ? { after: task } : null)] : []),
     ...(ticket && (isNewRound || stageOf(task) === 'planning')
       ? planningSteps(work, ticket, course)
-      : catchUpSteps(work, task)),
+      : resyncSteps(work, task)),
   ];
   await runStartSteps(work, steps);
 }
 
 /** Under the ticket's lock, which is never held while a person decides or the implementing agent runs. */
-export async function runStartSteps(work: Work, steps: readonly Step<object>[]): Promise<void> {
+export async function runStartSteps(work: StartContext, steps: readonly Step<object>[]): Promise<void> {
   const run = { command: 'start', subject: work.worktree.ticket, format: STATELESS };
   work.steps.push(...(await runSteps(work.project, run, {}, steps)).steps);
 }
 
-function briefStep(work: Work, ticket: Ticket, newRound: { after: Task | null } | null): Step<object> {
+function copyTicketStep(
+  work: StartContext,
+  ticket: Ticket,
+  newRound: { after: Task | null } | null,
+): Step<object> {
   const { project, worktree } = work;
   return {
     name: 'brief',
     title: `Copy ${ticket.id} to ${TICKET_FILE}`,
     run: async () => {
-      await makeRoomForHandover(work);
-      await handOver(work, TICKET_FILE, 'ticket', await renderTicket(project, ticket));
+      await prepareAgentFolder(work);
+      await writeAgentFile(work, TICKET_FILE, 'ticket', await renderTicket(project, ticket));
       const task = await updateTask(project.repo, worktree.branch, () => ({
         title: singleLine(ticket.title),
       }));
@@ -59,9 +66,13 @@ function briefStep(work: Work, ticket: Ticket, newRound: { after: Task | null } 
   };
 }
 
-function planningSteps(work: Work, ticket: Ticket, { plan: wish, launch }: Course): Step<object>[] {
+function planningSteps(
+  work: StartContext,
+  ticket: Ticket,
+  { plan: wish, launch }: ResolvedStartOptions,
+): Step<object>[] {
   const { project, worktree } = work;
-  const posted = postedPlan(ticket);
+  const posted = findPostedPlan(ticket);
   const hasPlan = async (): Promise<boolean> => (await readPlan(worktree.path)) !== null;
   const isPast = async (): Promise<boolean> =>
     !project.dryRun && (await readStage(project.repo, worktree.branch)) !== 'planning';
@@ -70,7 +81,7 @@ function planningSteps(work: Work, ticket: Ticket, { plan: wish, launch }: Cours
       name: 'plan',
       title: posted ? `Take the plan from ${ticket.id}` : `Plan ${ticket.id}`,
       isDone: async () => wish === 'skip' || (!posted && !launch) || (await isPast()) || (await hasPlan()),
-      run: () => (posted ? takePlan(work, posted) : draftPlan(work)),
+      run: () => (posted ? copyPlanFromTicket(work, posted) : runPlanner(work)),
     },
     {
       name: 'announce',
@@ -78,7 +89,7 @@ function planningSteps(work: Work, ticket: Ticket, { plan: wish, launch }: Cours
       isDone: isPast,
       run: async () => {
         if (wish === 'skip') await dropPlan(work);
-        await publishPlan(work, startedChange(ticket));
+        await postPlanToTicket(work, startedChange(ticket));
         await ((await hasPlan())
           ? enterStage(project.repo, worktree.branch, 'awaiting_approval')
           : beginImplementing(work));
@@ -88,7 +99,7 @@ function planningSteps(work: Work, ticket: Ticket, { plan: wish, launch }: Cours
 }
 
 /** For work that is past planning: what has changed around it since the last run. */
-function catchUpSteps(work: Work, task: Task | null): Step<object>[] {
+function resyncSteps(work: StartContext, task: Task | null): Step<object>[] {
   const { project, worktree, ticket } = work;
   const stage = stageOf(task);
   const hasLostPlan = async (): Promise<boolean> =>
@@ -98,12 +109,12 @@ function catchUpSteps(work: Work, task: Task | null): Step<object>[] {
       name: 'plan',
       title: `Bring the plan and its comment on ${worktree.ticket} into line`,
       isDone: async () => stage !== 'awaiting_approval' && !(await hasLostPlan()),
-      run: () => syncPlan(work),
+      run: () => syncPlanWithTicket(work),
     },
     {
       name: 'announce',
       title: `Reopen ${worktree.ticket}`,
-      isDone: () => ticket === null || !isClosed(ticket),
+      isDone: () => ticket === null || !isTicketClosed(ticket),
       run: async () => ticket && writeToTicket(project, ticket.id, { change: startedChange(ticket) }),
     },
   ];
@@ -111,5 +122,9 @@ function catchUpSteps(work: Work, task: Task | null): Step<object>[] {
 
 /** Only a ticket that is reopened or came back may move backwards. */
 function startedChange(ticket: Ticket): TicketChange {
-  return { state: { type: 'started' }, forwardOnly: !isClosed(ticket) && !findRework(ticket), claim: true };
+  return {
+    state: { type: 'started' },
+    forwardOnly: !isTicketClosed(ticket) && !findRework(ticket),
+    claim: true,
+  };
 }

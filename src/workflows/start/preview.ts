@@ -1,27 +1,33 @@
 // What `--dry-run` lists. The steps up to the plan come from the runner; those that hold the terminal are told here.
 import { planned, type StepReport } from '../../core/operations/runner.ts';
-import { isCommitted } from '../../core/agents/stages.ts';
+import { isCommittedStage } from '../../core/agents/stages.ts';
 import type { Stage } from '../../core/agents/task.ts';
-import { isDraft, type Assignment } from './look-up-ticket.ts';
-import { titleOf, type Draft } from '../../core/tickets/from-description.ts';
-import { openWork, prepare } from './planning-steps.ts';
-import { NOT_STARTED, resultOf, type Started } from './result.ts';
-import type { Course } from './context.ts';
+import { isUncreatedTicket, type TicketAssignment } from './look-up-ticket.ts';
+import { titleOfDescription, type UncreatedTicket } from '../../core/tickets/from-description.ts';
+import { openTicketWorktree, planTicket } from './planning-steps.ts';
+import { NOT_STARTED, buildStartResult, type StartResult } from './result.ts';
+import type { ResolvedStartOptions } from './context.ts';
 
 const PLACES = { terminal: 'in this terminal', tmux: 'in a tmux window', headless: 'headless' } as const;
 
-export async function preview(found: Assignment | Draft, course: Course): Promise<Started> {
-  if (isDraft(found)) return previewDraft(found, course);
-  const work = await openWork(found, course);
-  await prepare(work, course);
-  const result = await resultOf(work);
+export async function previewStart(
+  found: TicketAssignment | UncreatedTicket,
+  course: ResolvedStartOptions,
+): Promise<StartResult> {
+  if (isUncreatedTicket(found)) return previewDraft(found, course);
+  const work = await openTicketWorktree(found, course);
+  await planTicket(work, course);
+  const result = await buildStartResult(work);
   const willPlan = work.steps.some(({ name, status }) => name === 'plan' && status === 'planned');
   const later = laterSteps(found.id, willPlan ? 'awaiting_approval' : result.stage, course);
   return { ...result, steps: [...work.steps, ...later] };
 }
 
-async function previewDraft({ project, description, team }: Draft, course: Course): Promise<Started> {
-  const title = titleOf(description);
+async function previewDraft(
+  { project, description, team }: UncreatedTicket,
+  course: ResolvedStartOptions,
+): Promise<StartResult> {
+  const title = titleOfDescription(description);
   await (await project.services.tracker(project, team)).rehearseCreate({ title, team });
   const willPlan = course.launch && course.plan !== 'skip';
   const steps = plannedSteps({
@@ -37,10 +43,10 @@ async function previewDraft({ project, description, team }: Draft, course: Cours
 function laterSteps(
   subject: string,
   stage: Stage | null,
-  { launch, plan, mode, chain }: Course,
+  { launch, plan, mode, chain }: ResolvedStartOptions,
 ): StepReport[] {
   if (!launch || plan === 'only') return [];
-  const isOpen = !isCommitted(stage);
+  const isOpen = !isCommittedStage(stage);
   const isDue = isOpen && stage !== 'awaiting_user_test';
   const willRun = isDue || (mode !== 'headless' && !chain);
   return plannedSteps({

@@ -1,10 +1,10 @@
 import { isInterruption, WtxError } from '../../system/errors.ts';
 import type { StepReport } from '../../core/operations/runner.ts';
 import { readPlan } from '../../core/agents/plan.ts';
-import { statusOf, type Status } from '../status/status.ts';
-import type { Work } from './context.ts';
+import { readLocalStatus, type WorktreeStatus } from '../status/status.ts';
+import type { StartContext } from './context.ts';
 
-export interface Started extends Omit<Status, 'path'> {
+export interface StartResult extends Omit<WorktreeStatus, 'path'> {
   /** Null in a dry run for a ticket that is yet to be made. */
   path: string | null;
   /** As Markdown. */
@@ -13,16 +13,16 @@ export interface Started extends Omit<Status, 'path'> {
 }
 
 /** One of several tickets. */
-export interface TicketOutcome extends Started {
+export interface TicketStartResult extends StartResult {
   error: { code: string; message: string } | null;
 }
 
-export interface StartedSeveral {
-  tickets: TicketOutcome[];
+export interface StartSeveralResult {
+  tickets: TicketStartResult[];
   steps: StepReport[];
 }
 
-export const NOT_STARTED: Started = {
+export const NOT_STARTED: StartResult = {
   ticket: null,
   title: null,
   path: null,
@@ -38,18 +38,18 @@ export const NOT_STARTED: Started = {
   steps: [],
 };
 
-export async function resultOf({ project, worktree, steps }: Work): Promise<Started> {
-  const [status, plan] = await Promise.all([statusOf(project, worktree), readPlan(worktree.path)]);
+export async function buildStartResult({ project, worktree, steps }: StartContext): Promise<StartResult> {
+  const [status, plan] = await Promise.all([readLocalStatus(project, worktree), readPlan(worktree.path)]);
   return { ...status, plan: plan?.markdown ?? null, steps };
 }
 
 /** Whether it is the end of one ticket's run, and not of the whole command. */
-export function isSetback(error: unknown): error is WtxError {
+export function isTicketFailure(error: unknown): error is WtxError {
   return error instanceof WtxError && !isInterruption(error);
 }
 
 /** So that `--json` says where the work stands beside why it stopped. */
-export function withResult(error: WtxError, result: object, summary: readonly string[] = []): WtxError {
+export function withStartResult(error: WtxError, result: object, summary: readonly string[] = []): WtxError {
   const { kind, code, message, hint, details, data } = error;
   const context = { hint: hint ?? undefined, details: [...details, ...summary], cause: error };
   return new WtxError(kind, code, message, { ...context, data: { ...data, ...result } });

@@ -2,12 +2,12 @@ import { badUsage } from '../../system/errors.ts';
 import type { TicketScope } from '../../core/project/project.ts';
 import { parseTicketReference, requireTicketId } from '../../core/contracts/ticket-ids.ts';
 
-export type Subject = { id: string } | { description: string };
+export type TicketArgument = { id: string } | { description: string };
 
 const PICKER_SIZE = 250;
 
 /** IDs, URLs and quoted descriptions are a ticket each. Plain words together are one description. */
-export function parseSubjects(words: readonly string[]): Subject[] {
+export function parseTicketArguments(words: readonly string[]): TicketArgument[] {
   const typed = words.map((word) => word.trim());
   if (typed.includes('')) {
     throw badUsage('bad_usage', 'A description cannot be empty.', {
@@ -31,7 +31,7 @@ export function parseSubjects(words: readonly string[]): Subject[] {
 }
 
 /** The ticket of the worktree that the command runs in comes first, and is the answer with no terminal. */
-export async function pickSubject(scope: TicketScope, current: string | null): Promise<Subject> {
+export async function pickTicket(scope: TicketScope, current: string | null): Promise<TicketArgument> {
   if (!scope.ui.interactive && current !== null) return { id: current };
   const tracker = await scope.services.tracker(scope);
   const mine = await tracker.search({ mine: true, open: true, limit: PICKER_SIZE });

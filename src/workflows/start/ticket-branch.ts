@@ -1,21 +1,21 @@
 import { isValidBranchName } from '../../git/refs.ts';
 import { badSettings } from '../../core/settings/files/document.ts';
 import type { Project } from '../../core/project/project.ts';
-import { isLocal } from '../../core/contracts/ticket-ids.ts';
+import { isLocalTicket } from '../../core/contracts/ticket-ids.ts';
 import type { Ticket } from '../../core/contracts/tracker.ts';
-import { readBranches } from '../../core/branches/known-branches.ts';
-import { branchFor } from '../create/branch-name.ts';
+import { readKnownBranches } from '../../core/branches/known-branches.ts';
+import { resolveBranchArgument } from '../create/branch-name.ts';
 import { branchNameFor, summariseDescription, withoutInvisible } from '../../core/branches/naming.ts';
 
 const SETTING = 'workflow.branch_pattern';
 
 /** The branch that a ticket has, under whatever title or ID it had then. Else a name for a new one. */
-export async function branchOf(project: Project, ticket: Ticket): Promise<string> {
-  const { local, remote } = await readBranches(project.repo);
+export async function chooseTicketBranch(project: Project, ticket: Ticket): Promise<string> {
+  const { local, remote } = await readKnownBranches(project.repo);
   // Another clone may have pushed the branch of its own ticket with this number.
-  const candidates = isLocal(ticket.id) ? local : [...local, ...remote];
+  const candidates = isLocalTicket(ticket.id) ? local : [...local, ...remote];
   for (const id of [ticket.id, ...ticket.previousIds]) {
-    const { branch } = await branchFor(project, id, { fetch: false });
+    const { branch } = await resolveBranchArgument(project, id, { fetch: false });
     if (candidates.includes(branch)) return branch;
   }
 

@@ -4,39 +4,42 @@ import { failed, hasCode, paused, WtxError } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import { readLastReview } from '../../core/review/summary.ts';
 import { readRecord } from '../../core/branches/record.ts';
-import { runGates, throwUnlessPassed } from '../../core/gates/run-gates.ts';
+import { runGates, throwUnlessGatesPassed } from '../../core/gates/run-gates.ts';
 import { openTasks, PLAN_FILE, readPlan } from '../../core/agents/plan.ts';
 import { enterStage, readTask } from '../../core/agents/task.ts';
 import { FAILURES_FILE } from '../../core/agents/file-names.ts';
-import { handOver, withdraw } from './agent-files.ts';
-import type { Site } from './context.ts';
+import { writeAgentFile, removeAgentFile } from './agent-files.ts';
+import type { TicketWorktree } from './context.ts';
 
 /** The codes for work that is not wrong, only not over. */
-export const UNFINISHED = ['tasks_open', 'no_changes'];
+export const INCOMPLETE_WORK_CODES = ['tasks_open', 'no_changes'];
 
 /**
  * Judges the work by the checkboxes, the files and the gates, whatever the agent has said. Throws what is lacking,
  * having left it in a file for the agent's next run.
  */
-export async function verify(site: Site): Promise<void> {
+export async function verifyWork(site: TicketWorktree): Promise<void> {
   const { project, worktree } = site;
   try {
     await checkTasks(site);
     await checkForChanges(site);
-    throwUnlessPassed(await runGates(project, worktree));
+    throwUnlessGatesPassed(await runGates(project, worktree));
   } catch (error) {
-    if (error instanceof WtxError && hasCode(error, ...UNFINISHED, 'gate_failed', 'plan_missing')) {
-      await handOver(site, FAILURES_FILE, 'failures', [error.message, ...error.details].join('\n'));
+    if (
+      error instanceof WtxError &&
+      hasCode(error, ...INCOMPLETE_WORK_CODES, 'gate_failed', 'plan_missing')
+    ) {
+      await writeAgentFile(site, FAILURES_FILE, 'failures', [error.message, ...error.details].join('\n'));
       await enterStage(project.repo, worktree.branch, 'implementing');
     }
     throw error;
   }
-  await withdraw(site, FAILURES_FILE);
+  await removeAgentFile(site, FAILURES_FILE);
   if (project.settings.workflow.user_testing === 'required')
     await enterStage(project.repo, worktree.branch, 'awaiting_user_test');
 }
 
-async function checkTasks({ project, worktree }: Site): Promise<void> {
+async function checkTasks({ project, worktree }: TicketWorktree): Promise<void> {
   const [plan, task] = await Promise.all([readPlan(worktree.path), readTask(project.repo, worktree.branch)]);
   if (plan === null && task?.planDigest) {
     throw failed('plan_missing', `${PLAN_FILE} is gone, so its tasks cannot be checked.`, {
@@ -51,7 +54,7 @@ async function checkTasks({ project, worktree }: Site): Promise<void> {
   });
 }
 
-async function checkForChanges({ project, worktree }: Site): Promise<void> {
+async function checkForChanges({ project, worktree }: TicketWorktree): Promise<void> {
   const [changes, head, record, lastReview] = await Promise.all([
     listChanges(worktree.path),
     resolveCommit(worktree.path, 'HEAD'),

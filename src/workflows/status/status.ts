@@ -1,20 +1,20 @@
 import { join } from 'node:path';
-import { operationIn } from '../../git/operation-in-progress.ts';
+import { findGitOperation } from '../../git/operation-in-progress.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
-import { readAgent, type AgentStatus } from '../../core/agents/agent-status.ts';
-import { requestsToShow, type BranchRequest } from '../../core/forge/branch-pull-requests.ts';
+import { readAgentStatus, type AgentStatus } from '../../core/agents/agent-status.ts';
+import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import type { Project } from '../../core/project/project.ts';
-import { waitingWrites, type WaitingWrite } from '../../core/tickets/read-and-write.ts';
+import { listWaitingWrites, type WaitingWrite } from '../../core/tickets/read-and-write.ts';
 import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
 import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { factsOf, type WorktreeFacts } from '../../core/worktrees/variables.ts';
-import { openTasks, progressOf, readPlan, type PlanProgress } from '../../core/agents/plan.ts';
+import { readWorktreeFacts, type WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { openTasks, planProgress, readPlan, type PlanProgress } from '../../core/agents/plan.ts';
 import { FAILURES_FILE } from '../../core/agents/file-names.ts';
 import { readTask, stageOf, type Stage } from '../../core/agents/task.ts';
 
-export interface Status extends WorktreeFacts {
+export interface WorktreeStatus extends WorktreeFacts {
   title: string | null;
   stage: Stage | null;
   /** Null where there is no plan. */
@@ -24,23 +24,23 @@ export interface Status extends WorktreeFacts {
   costUsd: number;
   waitingWrites: WaitingWrite[];
   /** Absent where the forge was not asked. */
-  request?: BranchRequest | null;
+  request?: BranchPullRequest | null;
   /** Those of the whole repository, this worktree's first. Absent in what `start` gives. */
   unfinished?: UnfinishedOperation[];
   /** The command that moves the work on. Null while that is up to the agent. */
   next: string | null;
 }
 
-export async function readStatus(project: Project, target?: string): Promise<Status> {
+export async function readWorktreeStatus(project: Project, target?: string): Promise<WorktreeStatus> {
   const [resolved, worktrees] = await Promise.all([
     resolveWorktree(project, target),
     listWorktrees(project.repo),
   ]);
-  const worktree = await factsOf(project, resolved);
+  const worktree = await readWorktreeFacts(project, resolved);
   const branches = worktree.branch === null ? [] : [worktree.branch];
   const [status, requests, operations] = await Promise.all([
-    statusOf(project, worktree),
-    requestsToShow(project, branches),
+    readLocalStatus(project, worktree),
+    pullRequestsToShow(project, branches),
     findUnfinished(project, worktrees),
   ]);
   const own = operations.filter(({ path }) => path === worktree.path);
@@ -57,13 +57,13 @@ export async function readStatus(project: Project, target?: string): Promise<Sta
 }
 
 /** Reads local files only. */
-export async function statusOf(project: Project, worktree: WorktreeFacts): Promise<Status> {
+export async function readLocalStatus(project: Project, worktree: WorktreeFacts): Promise<WorktreeStatus> {
   const { path, branch, ticket } = worktree;
   const [task, plan, agent, waiting, hasFailed] = await Promise.all([
     branch === null ? null : readTask(project.repo, branch),
     readPlan(path),
-    readAgent(project.repo, worktree),
-    waitingWrites(project, ticket ?? undefined),
+    readAgentStatus(project.repo, worktree),
+    listWaitingWrites(project, ticket ?? undefined),
     exists(join(path, FAILURES_FILE)),
   ]);
   const stage = stageOf(task);
@@ -71,7 +71,7 @@ export async function statusOf(project: Project, worktree: WorktreeFacts): Promi
     ...worktree,
     title: task?.title ?? null,
     stage,
-    tasks: plan && progressOf(plan),
+    tasks: plan && planProgress(plan),
     agent,
     costUsd: task?.costUsd ?? 0,
     waitingWrites: waiting,
@@ -81,12 +81,12 @@ export async function statusOf(project: Project, worktree: WorktreeFacts): Promi
 
 /** `finish` refuses uncommitted changes, but for those of a merge that it has paused in. */
 export async function commandAfterCommit(path: string): Promise<string> {
-  const mayCommit = (await exists(path)) && (await operationIn(path)) === null;
+  const mayCommit = (await exists(path)) && (await findGitOperation(path)) === null;
   return mayCommit && (await listChanges(path)).length > 0 ? 'wt commit' : 'wt finish';
 }
 
 async function nextCommand(
-  { path, ticket, stage, agent }: Pick<Status, 'path' | 'ticket' | 'stage' | 'agent'>,
+  { path, ticket, stage, agent }: Pick<WorktreeStatus, 'path' | 'ticket' | 'stage' | 'agent'>,
   isUnfinished: boolean,
 ): Promise<string | null> {
   const start = ticket && `wt start ${ticket}`;

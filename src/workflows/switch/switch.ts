@@ -3,12 +3,12 @@ import { badUsage } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import type { Project } from '../../core/project/project.ts';
-import { savedState } from '../../core/operations/runner.ts';
+import { readSavedRun } from '../../core/operations/runner.ts';
 import { baseBranch } from '../../core/branches/base-branch.ts';
-import { adoptWorktree, reopened } from '../../core/worktrees/adopt.ts';
+import { adoptWorktree, describeReopened } from '../../core/worktrees/adopt.ts';
 import type { AnyOpenedWorktree, CreateOptions } from '../create/options.ts';
 import { creationRun } from '../../core/worktrees/creation-state.ts';
-import { enterWorktree, previousPath } from '../../core/worktrees/navigation.ts';
+import { enterWorktree, previousWorktreePath } from '../../core/worktrees/navigation.ts';
 import { findWorktree, noSuchWorktree } from '../../core/worktrees/resolve-worktree.ts';
 
 export interface SwitchOptions extends Pick<CreateOptions, 'base' | 'remote' | 'fetch' | 'install'> {
@@ -29,44 +29,48 @@ export async function switchWorktree(
     main ? baseBranch(project) : typed,
   ]);
   const target =
-    named === '-' ? await previous(project, worktrees) : (named ?? (await pick(project, worktrees)));
+    named === '-'
+      ? await requirePreviousWorktree(project, worktrees)
+      : (named ?? (await pickTarget(project, worktrees)));
   const found = await findWorktree(project, worktrees, target);
   if (found === null && /^[/~.]|^$/.test(target)) throw noSuchWorktree(target, worktrees);
-  const opened = found ? await visit(project, found, options) : await openBranch(project, target, options);
+  const opened = found
+    ? await visitWorktree(project, found, options)
+    : await createForBranch(project, target, options);
   enterWorktree(project, opened.path);
   return opened;
 }
 
 /** A set-up that failed is not tried again on every switch. A checkout that was cut short has to be finished. */
-async function visit(
+async function visitWorktree(
   project: Project,
   worktree: Worktree,
   options: SwitchOptions,
 ): Promise<AnyOpenedWorktree> {
   const record = await adoptWorktree(project, worktree);
-  const unfinished = await savedState(project, creationRun(record));
-  if (unfinished === null) return reopened(worktree, record, true);
+  const unfinished = await readSavedRun(project, creationRun(record));
+  if (unfinished === null) return describeReopened(worktree, record, true);
   const { isCheckedOut } = await import('../../core/worktrees/checkout.ts');
   if (!(await isCheckedOut(worktree.path, unfinished.done.includes('checkout')))) {
-    return (await import('../create/existing-worktree.ts')).finishWorktree(project, worktree, options);
+    return (await import('../create/existing-worktree.ts')).reopenWorktree(project, worktree, options);
   }
   project.ui.note(
     `Its set-up is unfinished. To finish it: wt create ${shellWord(worktree.branch ?? worktree.path)}`,
   );
-  return reopened(worktree, record, false);
+  return describeReopened(worktree, record, false);
 }
 
-async function openBranch(
+async function createForBranch(
   project: Project,
   target: string,
   options: SwitchOptions,
 ): Promise<AnyOpenedWorktree> {
-  const [{ createWorktree }, { branchFor }] = await Promise.all([
+  const [{ createWorktree }, { resolveBranchArgument }] = await Promise.all([
     import('../create/create.ts'),
     import('../create/branch-name.ts'),
   ]);
   const { create = false, ...rest } = options;
-  const named = await branchFor(project, target, { fetch: create && options.fetch !== false });
+  const named = await resolveBranchArgument(project, target, { fetch: create && options.fetch !== false });
   return createWorktree(project, {
     ...rest,
     ...named,
@@ -76,8 +80,8 @@ async function openBranch(
   });
 }
 
-async function previous(project: Project, worktrees: readonly Worktree[]): Promise<string> {
-  const path = await previousPath(project);
+async function requirePreviousWorktree(project: Project, worktrees: readonly Worktree[]): Promise<string> {
+  const path = await previousWorktreePath(project);
   if (path !== null && worktrees.some((worktree) => worktree.path === path)) return path;
   const message =
     path === null ? 'There is no previous worktree yet.' : `The previous worktree, ${path}, is gone.`;
@@ -85,9 +89,12 @@ async function previous(project: Project, worktrees: readonly Worktree[]): Promi
 }
 
 /** The other worktrees, the previous one first, then the branches that have none. */
-async function pick(project: Project, worktrees: readonly Worktree[]): Promise<string> {
-  const { readBranches } = await import('../../core/branches/known-branches.ts');
-  const [{ local, remote }, last] = await Promise.all([readBranches(project.repo), previousPath(project)]);
+async function pickTarget(project: Project, worktrees: readonly Worktree[]): Promise<string> {
+  const { readKnownBranches } = await import('../../core/branches/known-branches.ts');
+  const [{ local, remote }, last] = await Promise.all([
+    readKnownBranches(project.repo),
+    previousWorktreePath(project),
+  ]);
   const open = worktrees
     .filter(({ path, isMissing }) => path !== project.repo.currentPath && !isMissing)
     .toSorted((a, b) => Number(b.path === last) - Number(a.path === last))

@@ -3,14 +3,19 @@ import { refused } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
 import { runSteps, STATELESS, type Step, type StepReport } from '../../core/operations/runner.ts';
 import type { RepositoryCommand } from '../../core/settings/profile.ts';
-import { describeCommand, recordTrust, revokeTrust, untrustedCommands } from '../../core/settings/trust.ts';
+import {
+  describeRepositoryCommand,
+  recordTrust,
+  revokeTrust,
+  untrustedCommands,
+} from '../../core/settings/trust.ts';
 
-export interface TrustReport {
+export interface TrustResult {
   commands: (RepositoryCommand & { trusted: boolean })[];
   steps?: StepReport[];
 }
 
-export async function listTrust(project: Project): Promise<TrustReport> {
+export async function listTrust(project: Project): Promise<TrustResult> {
   const pending = await untrustedCommands(project);
   return {
     commands: project.profile.repositoryCommands.map((each) => ({
@@ -21,10 +26,10 @@ export async function listTrust(project: Project): Promise<TrustReport> {
 }
 
 /** The one place where `--yes` grants trust. */
-export async function grantTrust(project: Project): Promise<TrustReport> {
+export async function grantTrust(project: Project): Promise<TrustResult> {
   const pending = await untrustedCommands(project);
   if (pending.length === 0) return listTrust(project);
-  const details = pending.map(describeCommand);
+  const details = pending.map(describeRepositoryCommand);
   const question = { message: 'Let wt run these commands from the repository?', details, flag: '--yes' };
   if (!project.dryRun && !(await project.ui.confirm(question))) {
     throw refused('declined', 'Nothing new is trusted.');
@@ -33,12 +38,12 @@ export async function grantTrust(project: Project): Promise<TrustReport> {
   return change(project, { name: 'trust', title, run: () => recordTrust(project, pending) });
 }
 
-export function withdrawTrust(project: Project): Promise<TrustReport> {
+export function withdrawTrust(project: Project): Promise<TrustResult> {
   const title = 'Forget every approval in this repository';
   return change(project, { name: 'revoke', title, run: () => revokeTrust(project) });
 }
 
-async function change(project: Project, step: Step<object>): Promise<TrustReport> {
+async function change(project: Project, step: Step<object>): Promise<TrustResult> {
   const { steps } = await runSteps(
     project,
     { command: 'trust', subject: project.repo.name, format: STATELESS },

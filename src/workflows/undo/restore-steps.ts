@@ -2,30 +2,30 @@ import { lstat } from 'node:fs/promises';
 import { adminNameOf } from '../../git/admin-dir.ts';
 import { currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { readable } from '../../system/byte-paths.ts';
+import { decodeBytePath } from '../../system/byte-paths.ts';
 import { messageOf, refused } from '../../system/errors.ts';
 import { exists, listDirectory, unlessMissing } from '../../system/files.ts';
 import { shellWord } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
 import { runSteps, STATELESS, type Step, type StepReport } from '../../core/operations/runner.ts';
 import { readTicket, writeToTicket } from '../../core/tickets/read-and-write.ts';
-import { clashingBranch, readBranches } from '../../core/branches/known-branches.ts';
+import { findClashingBranch, readKnownBranches } from '../../core/branches/known-branches.ts';
 import { restoreRemoteBranch } from '../../core/branches/remote-branch.ts';
 import { showDetailsAndThrow } from '../../core/operations/show-details.ts';
-import { restoreBranch, restoreData } from '../../core/trash/trashed-branch.ts';
+import { restoreTrashedBranch, restoreBranchData } from '../../core/trash/trashed-branch.ts';
 import { scheduleInstall } from './schedule-install.ts';
-import { discardEntry } from '../../core/trash/discard.ts';
+import { discardTrashEntry } from '../../core/trash/discard.ts';
 import {
-  nameOf,
-  partOf,
-  readEntry,
-  subjectOf,
+  trashEntryName,
+  trashEntryPath,
+  readTrashEntry,
+  trashEntrySubject,
   withTrashLock,
-  type Entry,
+  type TrashEntry,
 } from '../../core/trash/trash-entry.ts';
-import { refill } from '../../core/trash/omitted-files.ts';
-import { returnAdminDir, returnFiles } from '../../core/trash/restore-worktree.ts';
-import { takeFiles } from '../../core/trash/trash-worktree.ts';
+import { restoreOmittedFiles } from '../../core/trash/omitted-files.ts';
+import { restoreAdminDir, restoreWorktreeFiles } from '../../core/trash/restore-worktree.ts';
+import { trashWorktreeFiles } from '../../core/trash/trash-worktree.ts';
 
 export interface Restoration {
   id: string;
@@ -41,16 +41,16 @@ export interface Restoration {
 }
 
 /** Brings an entry back and takes it out of the trash. Null if another wtx got there first. */
-export function restore(
+export function restoreEntry(
   project: Project,
-  found: Entry,
+  found: TrashEntry,
   { push }: { push: boolean },
 ): Promise<Restoration | null> {
   const { repo, dryRun } = project;
-  return withTrashLock(project, subjectOf(found), async () => {
-    const entry = await readEntry(repo, found.id);
+  return withTrashLock(project, trashEntrySubject(found), async () => {
+    const entry = await readTrashEntry(repo, found.id);
     if (entry === null) return null;
-    await refuseUnlessFree(repo, entry);
+    await refuseIfRestoreWouldOverwrite(repo, entry);
     const plan = [...localSteps(repo, entry), ...outsideSteps(project, entry, push)];
     const { steps } = await runSteps(
       project,
@@ -58,11 +58,11 @@ export function restore(
       {},
       plan,
     );
-    const restoration = await describe(project, entry, steps);
+    const restoration = await describeRestoration(project, entry, steps);
     if (!dryRun) await offerInstall(project, restoration);
     const complain = (error: unknown): void =>
       project.ui.warn(`Part of its entry is left: ${messageOf(error)}`);
-    if (!dryRun) await discardEntry(repo, entry).catch(complain);
+    if (!dryRun) await discardTrashEntry(repo, entry).catch(complain);
     return restoration;
   });
 }
@@ -80,57 +80,64 @@ async function offerInstall(
 }
 
 /** Nothing is ever overwritten. */
-export async function refuseUnlessFree(repo: Repository, entry: Entry): Promise<void> {
+export async function refuseIfRestoreWouldOverwrite(repo: Repository, entry: TrashEntry): Promise<void> {
   const { worktree, branch } = entry;
   if (worktree && (await isPathTaken(repo, entry, worktree.path))) {
-    throw refused('path_taken', `${nameOf(entry)} cannot come back: something else is at ${worktree.path}.`, {
-      hint: `Move that away or remove it, then: wt undo ${entry.id}`,
-    });
+    throw refused(
+      'path_taken',
+      `${trashEntryName(entry)} cannot come back: something else is at ${worktree.path}.`,
+      {
+        hint: `Move that away or remove it, then: wt undo ${entry.id}`,
+      },
+    );
   }
   if (branch === null || entry.phase === 'restoring') return;
-  const branches = await readBranches(repo);
+  const branches = await readKnownBranches(repo);
   const tip = branches.tipOf(branch);
   if (tip !== null && (tip === entry.head || entry.deletedBranch === null)) return;
-  const other = tip === null ? clashingBranch(repo, branches, branch) : branch;
+  const other = tip === null ? findClashingBranch(repo, branches, branch) : branch;
   if (other === undefined) return;
   throw refused('branch_taken', `${branch} cannot come back: a newer branch ${other} is in its way.`, {
     hint: `Rename that one first: git branch -m ${shellWord(other)} <new-name>`,
   });
 }
 
-async function isPathTaken(repo: Repository, entry: Entry, path: string): Promise<boolean> {
-  if ((await exists(partOf(repo, entry, 'admin'))) && (await adminNameOf(repo, path)) !== null) return true;
-  const occupant = (await exists(partOf(repo, entry, 'files'))) ? await unlessMissing(lstat(path)) : null;
+async function isPathTaken(repo: Repository, entry: TrashEntry, path: string): Promise<boolean> {
+  if ((await exists(trashEntryPath(repo, entry, 'admin'))) && (await adminNameOf(repo, path)) !== null)
+    return true;
+  const occupant = (await exists(trashEntryPath(repo, entry, 'files')))
+    ? await unlessMissing(lstat(path))
+    : null;
   return occupant !== null && (!occupant.isDirectory() || (await listDirectory(path)).length > 0);
 }
 
-function localSteps(repo: Repository, entry: Entry): Step<object>[] {
+function localSteps(repo: Repository, entry: TrashEntry): Step<object>[] {
   const { worktree, branch } = entry;
   const steps: Step<object>[] = [];
   if (worktree?.hasFiles) {
     const run = async (): Promise<void> => {
-      if (entry.phase === 'removing') await takeFiles(repo, entry, worktree);
-      await refill(repo, entry);
+      if (entry.phase === 'removing') await trashWorktreeFiles(repo, entry, worktree);
+      await restoreOmittedFiles(repo, entry);
     };
-    steps.push({ name: 'refill', title: `Write the unchanged files of ${nameOf(entry)} again`, run });
+    steps.push({ name: 'refill', title: `Write the unchanged files of ${trashEntryName(entry)} again`, run });
   }
   steps.push({
     name: 'branch',
     title: `Restore ${branch === null ? 'the stored data' : `what is missing of the branch ${branch}`}`,
     run: async () => {
-      if (branch !== null) await restoreBranch(repo, entry, branch);
-      await restoreData(repo, entry);
+      if (branch !== null) await restoreTrashedBranch(repo, entry, branch);
+      await restoreBranchData(repo, entry);
     },
   });
   if (worktree) {
     const title = `Put ${worktree.path} on git's list of worktrees`;
-    steps.push({ name: 'register', title, run: () => returnAdminDir(repo, entry, worktree) });
+    steps.push({ name: 'register', title, run: () => restoreAdminDir(repo, entry, worktree) });
   }
   if (worktree?.hasFiles) {
     steps.push({
       name: 'files',
       title: `Move the files to ${worktree.path}`,
-      run: () => returnFiles(repo, entry, worktree),
+      run: () => restoreWorktreeFiles(repo, entry, worktree),
     });
   }
   return steps;
@@ -138,7 +145,7 @@ function localSteps(repo: Repository, entry: Entry): Step<object>[] {
 
 function outsideSteps(
   project: Project,
-  { branch, ticket, ticketMove, remoteBranch }: Entry,
+  { branch, ticket, ticketMove, remoteBranch }: TrashEntry,
   push: boolean,
 ): Step<object>[] {
   const steps: Step<object>[] = [];
@@ -170,10 +177,14 @@ function outsideSteps(
   return steps;
 }
 
-async function describe({ dryRun }: Project, entry: Entry, steps: StepReport[]): Promise<Restoration> {
+async function describeRestoration(
+  { dryRun }: Project,
+  entry: TrashEntry,
+  steps: StepReport[],
+): Promise<Restoration> {
   const { id, branch, ticket, worktree } = entry;
   const path = worktree?.hasFiles && !dryRun ? worktree.path : null;
-  const folders = (worktree?.rebuildable ?? []).map(readable);
+  const folders = (worktree?.rebuildable ?? []).map(decodeBytePath);
   const areBack = await Promise.all(folders.map((folder) => exists(`${worktree?.path ?? ''}/${folder}`)));
   return {
     id,

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { Worktree } from '../../git/worktrees.ts';
 import type { Project } from '../../core/project/project.ts';
-import { leaveRun, savedState } from '../../core/operations/runner.ts';
+import { writeSavedRun, readSavedRun } from '../../core/operations/runner.ts';
 import { creationRun, type CreationState } from '../../core/worktrees/creation-state.ts';
 import { readRecord } from '../../core/branches/record.ts';
 import { installersToRun } from '../../core/worktrees/setup/install.ts';
@@ -30,7 +30,7 @@ export async function scheduleInstall(
   if (installers?.every(({ fills }) => fills === undefined || !names.includes(fills))) return false;
 
   const run = creationRun(worktree);
-  const state = (await savedState(project, run)) ?? SET_UP;
-  await leaveRun(project, run, { ...state, done: state.done.filter((step) => step !== 'install') });
+  const state = (await readSavedRun(project, run)) ?? SET_UP;
+  await writeSavedRun(project, run, { ...state, done: state.done.filter((step) => step !== 'install') });
   return true;
 }

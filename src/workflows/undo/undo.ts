@@ -2,11 +2,11 @@ import { badUsage, refused, type WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
 import type { StepReport } from '../../core/operations/runner.ts';
-import { openRepos } from '../../core/location/open-repositories.ts';
-import { nameOf, type Entry } from '../../core/trash/trash-entry.ts';
-import { checkEntryReadable, findEntries } from '../../core/trash/find-entries.ts';
-import { refuseUnlessFree, restore, type Restoration } from './restore-steps.ts';
-import { expiryOf } from '../../core/trash/expire-and-shrink.ts';
+import { openRepositories } from '../../core/location/open-repositories.ts';
+import { trashEntryName, type TrashEntry } from '../../core/trash/trash-entry.ts';
+import { checkTrashEntryReadable, findTrashEntries } from '../../core/trash/find-entries.ts';
+import { refuseIfRestoreWouldOverwrite, restoreEntry, type Restoration } from './restore-steps.ts';
+import { trashEntryExpiry } from '../../core/trash/expire-and-shrink.ts';
 
 export interface UndoOptions {
   /** A branch, a ticket ID, a path or an entry's ID. Given none, everything that the last command removed. */
@@ -16,7 +16,7 @@ export interface UndoOptions {
   push?: boolean;
 }
 
-export interface Undone {
+export interface UndoResult {
   restored: Omit<Restoration, 'steps'>[];
   steps: StepReport[];
 }
@@ -34,32 +34,32 @@ export interface TrashItem {
   expiresAt: string;
 }
 
-export async function undo(here: Project, options: UndoOptions = {}): Promise<Undone> {
-  const chosen: { project: Project; entry: Entry }[] = [];
-  for (const project of await openRepos(here, options.repos ?? [])) {
+export async function undo(here: Project, options: UndoOptions = {}): Promise<UndoResult> {
+  const chosen: { project: Project; entry: TrashEntry }[] = [];
+  for (const project of await openRepositories(here, options.repos ?? [])) {
     // Across repositories it is one task that comes back, not whatever each lost last.
     const target = options.target ?? chosen[0]?.entry.branch ?? undefined;
-    chosen.push(...(await choose(project, target)).map((entry) => ({ project, entry })));
+    chosen.push(...(await chooseEntries(project, target)).map((entry) => ({ project, entry })));
   }
   if (chosen.length === 0) throw nothingToUndo(options.target);
-  for (const { project, entry } of chosen) await refuseUnlessFree(project.repo, entry);
+  for (const { project, entry } of chosen) await refuseIfRestoreWouldOverwrite(project.repo, entry);
 
-  const undone: Undone = { restored: [], steps: [] };
+  const undone: UndoResult = { restored: [], steps: [] };
   for (const { project, entry } of chosen) {
-    const restoration = await restore(project, entry, {
+    const restoration = await restoreEntry(project, entry, {
       push: options.push ?? (await offerPush(project, entry)),
     });
     if (restoration === null) continue;
     const { steps, ...restored } = restoration;
     undone.restored.push(restored);
     undone.steps.push(...steps);
-    if (!project.dryRun) explain(project, entry, restoration);
+    if (!project.dryRun) explainWhatIsNotRestored(project, entry, restoration);
   }
   return undone;
 }
 
 export async function listTrash(project: Project, target?: string): Promise<TrashItem[]> {
-  return (await findEntries(project, target)).map((entry) => ({
+  return (await findTrashEntries(project, target)).map((entry) => ({
     id: entry.id,
     path: entry.worktree?.path ?? null,
     branch: entry.branch,
@@ -68,27 +68,31 @@ export async function listTrash(project: Project, target?: string): Promise<Tras
     changes: entry.worktree?.changes ?? null,
     branchDeleted: entry.deletedBranch !== null,
     removedAt: entry.removedAt,
-    expiresAt: expiryOf(project, entry).toISOString(),
+    expiresAt: trashEntryExpiry(project, entry).toISOString(),
   }));
 }
 
-async function choose(project: Project, target?: string): Promise<Entry[]> {
-  await checkEntryReadable(project, target);
-  const entries = await findEntries(project, target);
+async function chooseEntries(project: Project, target?: string): Promise<TrashEntry[]> {
+  await checkTrashEntryReadable(project, target);
+  const entries = await findTrashEntries(project, target);
   const first = entries.find(({ phase }) => phase === 'restoring') ?? entries[0];
   if (first === undefined) return [];
   return target === undefined ? entries.filter(({ batch }) => batch === first.batch) : [first];
 }
 
-async function offerPush({ ui, dryRun, assumeYes }: Project, entry: Entry): Promise<boolean> {
+async function offerPush({ ui, dryRun, assumeYes }: Project, entry: TrashEntry): Promise<boolean> {
   if (entry.remoteBranch === null) return false;
   if (dryRun) return assumeYes;
-  const message = `Push ${nameOf(entry)} to ${entry.remoteBranch.remote} again?`;
+  const message = `Push ${trashEntryName(entry)} to ${entry.remoteBranch.remote} again?`;
   return ui.confirm({ message, flag: '--yes', initial: true, fallback: false });
 }
 
-function explain({ ui }: Project, entry: Entry, { detached, remotePushed }: Restoration): void {
-  const name = nameOf(entry);
+function explainWhatIsNotRestored(
+  { ui }: Project,
+  entry: TrashEntry,
+  { detached, remotePushed }: Restoration,
+): void {
+  const name = trashEntryName(entry);
   if (detached) {
     const hint = 'To give it a branch, in the worktree: git switch -c <name>';
     ui.warn(

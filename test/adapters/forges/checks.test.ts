@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { latestOfEach, logTail } from '../../../src/adapters/forges/shared/ci.ts';
+import { latestOfEachRun, ciLogTail } from '../../../src/adapters/forges/shared/ci.ts';
 import type { CheckSeed } from '../../support/forge/records.ts';
 import { FORGES } from '../../support/forge/server.ts';
 import { connect } from './connect.ts';
@@ -50,7 +50,7 @@ describe.for(FORGES)('%s', (type) => {
 });
 
 test('a log is cut to the lines before its last error', () => {
-  const tail = logTail(
+  const tail = ciLogTail(
     `${'noise\n'.repeat(500)}the cause\n##[error]exit 1\n${'cleaning up\n'.repeat(300)}`,
   ).split('\n');
   expect([tail.length, ...tail.slice(-2)]).toEqual([200, 'the cause', '##[error]exit 1']);
@@ -63,7 +63,7 @@ test('a rerun replaces the earlier result', () => {
     { id: 2, name: 'lint' },
   ];
   expect(
-    latestOfEach(
+    latestOfEachRun(
       runs,
       ({ id }) => id,
       ({ name }) => name,

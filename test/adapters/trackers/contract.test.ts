@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { findBreakingChanges } from 'graphql';
 import { describe, expect, it } from 'vitest';
-import { actionsOf, type TicketWrites } from '../../../src/core/contracts/ticket-writes.ts';
+import { toTicketActions, type TicketWrites } from '../../../src/core/contracts/ticket-writes.ts';
 import { fullSchema, smallSchema } from '../../support/linear/schema.ts';
 import { LinearServer } from '../../support/linear/server.ts';
 import { needData } from '../../support/needs.ts';
@@ -30,7 +30,7 @@ describe.each(TRACKERS)('$name', ({ prefix, schema }) => {
     const write = async (writes: TicketWrites, lateSince?: string) => {
       const outcomes = await tracker.write(
         id,
-        actionsOf(writes).map((action) => ({ ...action, lateSince })),
+        toTicketActions(writes).map((action) => ({ ...action, lateSince })),
       );
       return outcomes.map((outcome) => ('error' in outcome ? outcome.error : outcome.status));
     };

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readdirSync, rmSync } from 'node:fs';
-import { FOLDER_VARIABLE, LAUNCH_VARIABLE } from '../../../src/core/agents/hook-report.ts';
+import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE } from '../../../src/core/agents/hook-report.ts';
 import type { Trial } from '../measure.ts';
 import { generate } from '../repositories.ts';
 import type { World } from '../world.ts';
@@ -50,8 +50,8 @@ function hookCall(world: World): Call {
   return {
     command: ['wtx', '__hook', 'report', String(process.pid)],
     env: {
-      [FOLDER_VARIABLE]: folder,
-      [LAUNCH_VARIABLE]: 'bench',
+      [AGENT_FOLDER_VARIABLE]: folder,
+      [AGENT_LAUNCH_VARIABLE]: 'bench',
       WT_PATH: world.path('small.worktrees/task-1'),
     },
     input: JSON.stringify(event),

@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { offerFor } from '../../../src/cli/shell/completion/offers.ts';
-import { formatReply } from '../../../src/cli/shell/completion/reply.ts';
-import { escapeForBash, splitLine } from '../../../src/cli/shell/completion/shell-words.ts';
+import { completionOfferFor } from '../../../src/cli/shell/completion/offers.ts';
+import { formatCompletionReply } from '../../../src/cli/shell/completion/reply.ts';
+import { escapeForBash, splitShellLine } from '../../../src/cli/shell/completion/shell-words.ts';
 import { readNamesFromFiles } from '../../../src/git/names/from-files.ts';
 import { readNamesFromGit } from '../../../src/git/names/from-git.ts';
 import { SAMPLE_CATALOG } from '../sample-catalog.ts';
@@ -31,14 +31,14 @@ test.for([
   ['wt exec -- ls -', [], 'files'],
   ['wt nonsense ', [], undefined],
 ] as const)('after "%s"', ([line, values, source]) => {
-  const offer = offerFor(SAMPLE_CATALOG, line);
+  const offer = completionOfferFor(SAMPLE_CATALOG, line);
   expect([offer.candidates.map(({ value }) => value), offer.source]).toEqual([values, source]);
 });
 
 test('bash gets only the part that it will replace', () => {
   const request = { shell: 'bash', line: 'wt switch --base=a', replaced: 'a' };
   const candidates = ['--base=a;b', '--base=b', '--base=a\u001b[2J'].map((value) => ({ value }));
-  expect(formatReply(request, candidates)).toBe('words\na\\;b');
+  expect(formatCompletionReply(request, candidates)).toBe('words\na\\;b');
 });
 
 test('bash and our own splitting both read back what was escaped', () => {
@@ -46,7 +46,7 @@ test('bash and our own splitting both read back what was escaped', () => {
   const samples = fc.sample(fc.tuple(text, fc.constantFrom('', "'", '"')), { seed: 1, numRuns: 500 });
   const line = samples.map(([word, quote]) => quote + escapeForBash(word, quote) + quote).join(' ');
   const words = samples.map(([word]) => word);
-  expect(splitLine(`${line} `).before).toEqual(words);
+  expect(splitShellLine(`${line} `).before).toEqual(words);
   const printed = execFileSync('bash', ['-c', `printf '%s\\n' ${line}`], { encoding: 'utf8' });
   expect(printed.split('\n').slice(0, -1)).toEqual(words);
 });

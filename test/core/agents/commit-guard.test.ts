@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { heldCommandIn } from '../../../src/core/agents/commit-guard/blocked-commands.ts';
+import { findBlockedCommand } from '../../../src/core/agents/commit-guard/blocked-commands.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 
 test.for([
@@ -39,7 +39,7 @@ test.for([
   'wt exec -- git push',
   'wt start ENG-1 --chain --yes',
 ])('holds %j', (script) => {
-  expect(heldCommandIn(script)).not.toBeNull();
+  expect(findBlockedCommand(script)).not.toBeNull();
 });
 
 test.for([
@@ -60,13 +60,13 @@ test.for([
   'wt ticket comment ENG-1 "ready to commit"',
   '',
 ])('lets %j through', (script) => {
-  expect(heldCommandIn(script)).toBeNull();
+  expect(findBlockedCommand(script)).toBeNull();
 });
 
 test('any text is read to its end, and cannot hide a command before it', () => {
   const junk = fc.string({ unit: fc.constantFrom(...'a $`()<>&|;#\'"\\\n\t2-') });
   fc.assert(
-    fc.property(junk, (text) => heldCommandIn(`git push\n${text}`) === 'git push'),
+    fc.property(junk, (text) => findBlockedCommand(`git push\n${text}`) === 'git push'),
     { seed: 1, numRuns: 3000 },
   );
 });

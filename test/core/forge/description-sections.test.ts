@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { inert } from '../../../src/core/forge/inert-markdown.ts';
+import { inertMarkdown } from '../../../src/core/forge/inert-markdown.ts';
 import { withoutSections, withSections } from '../../../src/core/forge/description-sections.ts';
-import { titleFor } from '../../../src/workflows/open-pull-request/title.ts';
+import { titleForBranch } from '../../../src/workflows/open-pull-request/title.ts';
 
 const fragment = fc.constantFrom(
   'a',
@@ -19,7 +19,7 @@ const text = fc.array(fragment, { minLength: 1 }).map((parts) => `x${parts.join(
 test('an update replaces the section as the forge stored it, and keeps the text around it', () => {
   fc.assert(
     fc.property(text, text, text, text, (before, after, first, second) => {
-      const stored = inert(withSections('', { plan: first })).replaceAll('\n', '\r\n');
+      const stored = inertMarkdown(withSections('', { plan: first })).replaceAll('\n', '\r\n');
       const updated = withSections(`${before}\n${stored}\n${after}`, { plan: second });
       expect(updated).toBe(`${before}\n${withSections('', { plan: second })}\n${after}`);
       expect(withoutSections(updated)).toBe(`${before}\n\n${after}`);
@@ -44,5 +44,5 @@ test.for([
   [['Handle it'], null, 'fix: handle it (WT-1)'],
 ] as const)('the title of %j with the ticket title %s', ([subjects, title, expected]) => {
   const commits = subjects.map((subject) => ({ subject }));
-  expect(titleFor({ branch: 'fix/cart', ticket: 'WT-1', title, commits })).toBe(expected);
+  expect(titleForBranch({ branch: 'fix/cart', ticket: 'WT-1', title, commits })).toBe(expected);
 });

@@ -1,13 +1,16 @@
 import { expect, test } from 'vitest';
-import { forges } from '../../../src/core/settings/schema/forges.ts';
-import { inert } from '../../../src/core/forge/inert-markdown.ts';
-import { looksLikeRequest, parseRequestNumber } from '../../../src/core/forge/pull-request-reference.ts';
+import { forgesSection } from '../../../src/core/settings/schema/forges.ts';
+import { inertMarkdown } from '../../../src/core/forge/inert-markdown.ts';
+import {
+  looksLikePullRequest,
+  parsePullRequestNumber,
+} from '../../../src/core/forge/pull-request-reference.ts';
 import { detectForge, requireForge } from '../../../src/core/forge/detect.ts';
 
 const project = (url: string) => ({
   repo: { config: new Map([['remote.origin.url', url]]) },
   settings: {
-    forges: forges.parse({
+    forges: forgesSection.parse({
       'Git.Example.com': { type: 'gitlab' },
       'code.example.com': { type: 'github' },
       'tools.example.com': { type: 'gitlab', api_url: 'https://tools.example.com/lab/api/v4' },
@@ -38,7 +41,7 @@ test.for([
 });
 
 test('an API that would get the token in the clear is refused', () => {
-  const accepts = (api_url: string) => forges.safeParse({ host: { type: 'github', api_url } }).success;
+  const accepts = (api_url: string) => forgesSection.safeParse({ host: { type: 'github', api_url } }).success;
   expect(
     ['http://example.com', 'http://localhost.example.com', 'http://127.0.0.1:8/api'].map(accepts),
   ).toEqual([false, false, true]);
@@ -48,13 +51,13 @@ test('a request is named by its number or its URL', () => {
   const hub = requireForge(project('git@github.com:acme/app.git'));
   const lab = requireForge(project('git@gitlab.com:acme/web/app.git'));
   for (const text of ['42', '#42', '!42', 'https://github.com/Acme/app/pull/42/files#top'])
-    expect([looksLikeRequest(text), parseRequestNumber(text, hub)]).toEqual([true, 42]);
-  expect(parseRequestNumber('https://gitlab.com/acme/web/app/-/merge_requests/15/diffs', lab)).toBe(15);
+    expect([looksLikePullRequest(text), parsePullRequestNumber(text, hub)]).toEqual([true, 42]);
+  expect(parsePullRequestNumber('https://gitlab.com/acme/web/app/-/merge_requests/15/diffs', lab)).toBe(15);
   for (const text of ['0', '42-fix', 'ENG-42', '', '99999999999']) {
-    expect(looksLikeRequest(text)).toBe(false);
-    expect(() => parseRequestNumber(text, hub)).toThrow('does not name a pull request');
+    expect(looksLikePullRequest(text)).toBe(false);
+    expect(() => parsePullRequestNumber(text, hub)).toThrow('does not name a pull request');
   }
-  expect(() => parseRequestNumber('https://github.com/acme/api/pull/42', hub)).toThrow(
+  expect(() => parsePullRequestNumber('https://github.com/acme/api/pull/42', hub)).toThrow(
     'is in github.com/acme/api',
   );
 });
@@ -64,7 +67,9 @@ test.for(['https://tools.example.com/lab/acme/app.git', 'git@tools.example.com:a
   (url) => {
     const site = requireForge(project(url));
     expect(site).toMatchObject({ owner: 'acme', name: 'app' });
-    expect(parseRequestNumber('https://tools.example.com/lab/acme/app/-/merge_requests/15', site)).toBe(15);
+    expect(parsePullRequestNumber('https://tools.example.com/lab/acme/app/-/merge_requests/15', site)).toBe(
+      15,
+    );
   },
 );
 
@@ -82,10 +87,10 @@ test.for([
   ['<div>\n```\n@you\n```', '<div>\n```\n@·you\n```'],
   ['- a\n  ```\n@you', '- a\n  ```\n@·you'],
 ])('%j is made inert', ([text, expected]) => {
-  expect(inert(text).replaceAll('\u2060', '·')).toBe(expected);
-  expect(inert(inert(text))).toBe(inert(text));
+  expect(inertMarkdown(text).replaceAll('\u2060', '·')).toBe(expected);
+  expect(inertMarkdown(inertMarkdown(text))).toBe(inertMarkdown(text));
 });
 
 test("a person's own mention is kept", () => {
-  expect(inert('cc @lead\nby @model', 'cc @lead\r\n')).toBe('cc @lead\nby @\u2060model');
+  expect(inertMarkdown('cc @lead\nby @model', 'cc @lead\r\n')).toBe('cc @lead\nby @\u2060model');
 });

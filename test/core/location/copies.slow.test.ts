@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { LAUNCH_VARIABLE } from '../../../src/core/agents/hook-report.ts';
+import { AGENT_LAUNCH_VARIABLE } from '../../../src/core/agents/hook-report.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { filesOf, shrunk, stateOf } from '../../workflows/remove/support.ts';
 import { copy, expectLinked, followHint, move } from './support.ts';
@@ -29,7 +29,7 @@ test("a copy of the repository leaves the original's worktrees alone", async () 
   expect((await twin.wtx('exec', '--all', '--', 'touch', 'ran')).exitCode).toBe(1);
   expect((await twin.wtx('doctor')).stdout).toContain('belongs to another repository');
   // To wtx this is what the original's agent left running.
-  const env = { WT_PATH: worktree.path, [LAUNCH_VARIABLE]: 'a-launch' };
+  const env = { WT_PATH: worktree.path, [AGENT_LAUNCH_VARIABLE]: 'a-launch' };
   const orphan = spawn('sleep', ['600'], {
     cwd: worktree.path,
     env: { ...root.box.env, ...env },

@@ -1,7 +1,7 @@
 import { chmodSync, rmSync, symlinkSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { judge } from '../../../src/core/review/run-reviewers.ts';
+import { filterAndMergeReports } from '../../../src/core/review/run-reviewers.ts';
 import { readDiff } from '../../../src/git/diff.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { finding, numbered } from '../../workflows/review/support.ts';
@@ -74,7 +74,7 @@ test("every review knows a finding by a file's old name, or by a removed line", 
     ...{ reviewer: 'code', caveats: [] },
   }));
   const diff = await readDiff(repo.path, 'HEAD~', 'HEAD');
-  expect(await judge(repo.path, diff, reports, { overrides: [] })).toMatchObject({
+  expect(await filterAndMergeReports(repo.path, diff, reports, { overrides: [] })).toMatchObject({
     misplaced: 0,
     findings: [2, 20].map((line) => ({ file: 'new', line })),
   });

@@ -1,16 +1,16 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { review } from '../../../src/core/settings/schema/review.ts';
+import { reviewSection } from '../../../src/core/settings/schema/review.ts';
 import {
-  derivedMessage,
+  deriveCommitMessage,
   isConventional,
-  namingTicket,
-  writtenMessage,
+  withTicketInSubject,
+  formatCommitMessage,
 } from '../../../src/core/versioning/commit-message.ts';
 import { findSecrets } from '../../../src/workflows/commit/secret-scan.ts';
-import { consolidate } from '../../../src/core/review/merge-reports.ts';
-import type { Report } from '../../../src/core/review/findings.ts';
-import { triage } from '../../../src/core/review/review-level.ts';
+import { mergeReports } from '../../../src/core/review/merge-reports.ts';
+import type { ReviewerReport } from '../../../src/core/review/findings.ts';
+import { chooseReviewLevel } from '../../../src/core/review/review-level.ts';
 import type { FileDiff } from '../../../src/git/diff.ts';
 
 const file = (path: string, more = {}) =>
@@ -23,7 +23,8 @@ const file = (path: string, more = {}) =>
     hunks: [],
     ...more,
   }) as unknown as FileDiff;
-const levelOf = (files: FileDiff[], settings = {}) => triage(files, review.parse(settings)).level;
+const levelOf = (files: FileDiff[], settings = {}) =>
+  chooseReviewLevel(files, reviewSection.parse(settings)).level;
 
 test.for(
   Object.entries({
@@ -49,12 +50,12 @@ test('triage goes by size, by both names of a renamed file, and by the settings'
   expect(levelOf([file('src/core/a.md')], { sensitive_paths: ['./src/core/'] })).toBe('FULL');
 });
 
-const report = (reviewer: string, line: number | null, confidence: number, more = {}): Report => ({
+const report = (reviewer: string, line: number | null, confidence: number, more = {}): ReviewerReport => ({
   ...{ file: 'a.ts', severity: 'minor', title: 'It breaks', evidence: '', fix: '', caveats: [] },
   ...{ reviewer, line, confidence, ...more },
 });
 
-test.for<[string, Report[], number[]]>([
+test.for<[string, ReviewerReport[], number[]]>([
   ['70 counts and 69 does not', [report('a', 1, 70), report('a', 20, 69)], [70]],
   ['two agree within five lines', [report('a', 1, 55), report('b', 6, 50)], [70]],
   ['six lines apart is no agreement', [report('a', 1, 55), report('b', 7, 55)], []],
@@ -68,11 +69,11 @@ test.for<[string, Report[], number[]]>([
     [80, 75],
   ],
 ])('%s', ([, reports, confidences]) => {
-  expect(consolidate(reports).map(({ confidence }) => confidence)).toEqual(confidences);
+  expect(mergeReports(reports).map(({ confidence }) => confidence)).toEqual(confidences);
 });
 
 test('duplicates merge at their highest severity', () => {
-  const merged = consolidate([report('a', 1, 90), report('b', 3, 70, { severity: 'critical' })]);
+  const merged = mergeReports([report('a', 1, 90), report('b', 3, 70, { severity: 'critical' })]);
   expect(merged).toMatchObject([{ severity: 'critical', line: 3, reviewers: ['b', 'a'] }]);
 });
 
@@ -86,13 +87,13 @@ test('secrets are told from samples by name', () => {
 });
 
 test('a message is conventional and names its ticket once, whatever the model or the ticket says', () => {
-  expect(derivedMessage('bugfix/x', 'Handle an empty cart.', [])).toBe('fix: handle an empty cart');
-  expect(derivedMessage('eng-1-x', 'OAuth sign-in', [])).toBe('feat: OAuth sign-in');
-  expect(namingTicket('fix: ENG-14 too\n\nBody', 'ENG-1')).toBe('fix: ENG-14 too (ENG-1)\n\nBody');
-  expect(namingTicket('fix: a\n\nCloses eng-1', 'ENG-1')).toBe('fix: a\n\nCloses eng-1');
+  expect(deriveCommitMessage('bugfix/x', 'Handle an empty cart.', [])).toBe('fix: handle an empty cart');
+  expect(deriveCommitMessage('eng-1-x', 'OAuth sign-in', [])).toBe('feat: OAuth sign-in');
+  expect(withTicketInSubject('fix: ENG-14 too\n\nBody', 'ENG-1')).toBe('fix: ENG-14 too (ENG-1)\n\nBody');
+  expect(withTicketInSubject('fix: a\n\nCloses eng-1', 'ENG-1')).toBe('fix: a\n\nCloses eng-1');
   const anyText = fc.string({ unit: 'binary' });
   const property = fc.property(anyText, anyText, anyText, (scope, words, body) =>
-    isConventional(writtenMessage({ type: 'fix', scope, summary: `Do${words}`, body, unrelated: null })),
+    isConventional(formatCommitMessage({ type: 'fix', scope, summary: `Do${words}`, body, unrelated: null })),
   );
   fc.assert(property, { seed: 5 });
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readOverrides } from '../../../src/core/review/overrides.ts';
+import { readReviewOverrides } from '../../../src/core/review/overrides.ts';
 import { loadReviewers } from '../../../src/core/review/reviewers.ts';
 import { unattendedUi } from '../../../src/core/ui/unattended-ui.ts';
 import { locateRepository } from '../../../src/git/repository.ts';
@@ -29,7 +29,7 @@ test('the files are read however they were saved, in a checkout and in a bare re
 
   for (const { path } of [checkout, box.remote(checkout)]) {
     const project = await projectAt(path);
-    expect(await readOverrides(project)).toEqual([{ match: 'café', reason: 'fine' }]);
+    expect(await readReviewOverrides(project)).toEqual([{ match: 'café', reason: 'fine' }]);
     const [security, , sql, ...rest] = (await loadReviewers(project)).slice(3);
     expect(security).toMatchObject({
       name: 'security',
@@ -51,7 +51,7 @@ test('a mistake is named with its line, and never widens an override', async () 
   const project = await projectAt(checkout.path);
   const read = (entry: string) => (
     checkout.write({ [OVERRIDES]: `{"overrides": [\n${entry}]}` }),
-    readOverrides(project)
+    readReviewOverrides(project)
   );
 
   await expect(read('{"reason": "all"}')).rejects.toThrow(

@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import { expect, test } from 'vitest';
 import * as z from 'zod';
 import { shapeOf } from '../../../src/core/settings/shape.ts';
-import { withoutSecrets } from '../../../src/core/settings/view.ts';
+import { hideSecretSettings } from '../../../src/core/settings/view.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { readSettings } from './support.ts';
 
@@ -186,7 +186,10 @@ test('a setting marked secret is in neither the view nor an error', async () => 
     a: z.url().meta({ secret: true }).nullable(),
     b: z.array(z.string()).meta({ secret: true }).optional(),
   });
-  expect(withoutSecrets({ a: 'made-up', b: ['made-up'] }, shapeOf(schema))).toEqual({ a: '***', b: ['***'] });
+  expect(hideSecretSettings({ a: 'made-up', b: ['made-up'] }, shapeOf(schema))).toEqual({
+    a: '***',
+    b: ['***'],
+  });
   await expect(readSettings('a.yaml', 'a: made-up', schema)).rejects.toThrow(
     'a.yaml:1: a is wrong: invalid URL.',
   );

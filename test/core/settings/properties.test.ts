@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { stringify as toToml } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { stringify as toYaml } from 'yaml';
-import { decode } from '../../../src/core/settings/files/decode.ts';
+import { decodeSettingsText } from '../../../src/core/settings/files/decode.ts';
 import { draftSettings } from '../../../src/workflows/config-setup/draft-settings.ts';
-import { visible } from '../../../src/core/settings/escape-invisible.ts';
+import { escapeInvisible } from '../../../src/core/settings/escape-invisible.ts';
 import { readSettings } from './support.ts';
 
 const seeded = { seed: 20_261_220, numRuns: 100 };
@@ -46,7 +46,7 @@ test('text survives every way of saving it', () => {
   fc.assert(
     fc.property(fc.array(text), saving, (lines, save) => {
       const content = ['#', ...lines].join('\n');
-      expect(decode(save(content))).toBe(content);
+      expect(decodeSettingsText(save(content))).toBe(content);
     }),
     seeded,
   );
@@ -111,7 +111,7 @@ test('set-up adds any gates to any file, and keeps the rest', async () => {
 test('a command is shown without any character that a terminal obeys or hides', () => {
   fc.assert(
     fc.property(fc.string({ unit: 'binary' }), (any) => {
-      expect(visible(`\x1b\x9b\u202e\u200b${any}`)).toMatch(
+      expect(escapeInvisible(`\x1b\x9b\u202e\u200b${any}`)).toMatch(
         /^\\u\{1b\}\\u\{9b\}\\u\{202e\}\\u\{200b\}\P{C}*$/u,
       );
     }),

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { expect, it } from 'vitest';
 import {
   deliverWaitingWrites,
-  waitingWrites,
+  listWaitingWrites,
   writeToTicket,
 } from '../../../src/core/tickets/read-and-write.ts';
 import { Sandbox } from '../../support/sandbox.ts';
@@ -28,7 +28,7 @@ it.each([
   const next = await command(repo);
   await deliverWaitingWrites(next);
   expect(linear.ticket('ENG-1')).toMatchObject({ state: 'In Review', comments });
-  expect([await waitingWrites(next), next.said]).toEqual([[], []]);
+  expect([await listWaitingWrites(next), next.said]).toEqual([[], []]);
   linear.takeRoundTrips();
   await deliverWaitingWrites(next);
   expect(linear.takeRoundTrips()).toBe(0);
@@ -41,7 +41,7 @@ it('does not repeat a move that somebody has undone since its reply was lost', a
   linear.edit('ENG-1', { state: 'In Progress' });
   const next = await command(repo);
   await deliverWaitingWrites(next);
-  expect([linear.ticket('ENG-1').state, await waitingWrites(next)]).toEqual(['In Progress', []]);
+  expect([linear.ticket('ENG-1').state, await listWaitingWrites(next)]).toEqual(['In Progress', []]);
 });
 
 it('lets a move correct one that is still waiting', async () => {
@@ -112,7 +112,7 @@ it('does not take its own edits for newer ones, whether their reply was lost or 
   const next = await command(repo);
   await deliverWaitingWrites(next);
   expect(linear.ticket('ENG-1')).toMatchObject({ title: 'Second', labels: ['bug'] });
-  expect([await waitingWrites(next), next.said]).toEqual([[], []]);
+  expect([await listWaitingWrites(next), next.said]).toEqual([[], []]);
 });
 
 it('does not take its own delayed comment for a newer edit', async () => {
@@ -156,7 +156,7 @@ it('keeps and reports what Linear rejects, and delivers the rest', async () => {
   });
   await repo.json('sync', '--discard', '--dry-run');
   expect((await repo.json('sync', '--discard')).dropped).toMatchObject([{ summary: 'link not a url' }]);
-  expect(await waitingWrites(project)).toEqual([]);
+  expect(await listWaitingWrites(project)).toEqual([]);
 });
 
 it('waits once for a Linear that hangs, however much a command has to send', async () => {
@@ -184,7 +184,7 @@ it('skips a ticket that no tracker knows, quietly', async () => {
   ] as const) {
     const project = await command(folder);
     expect(await writeToTicket(project, id, IN_REVIEW)).toMatchObject({ skipped: true });
-    expect([project.said, await waitingWrites(project)]).toEqual([[], []]);
+    expect([project.said, await listWaitingWrites(project)]).toEqual([[], []]);
   }
 });
 
@@ -198,7 +198,7 @@ it.each(['before', 'after'] as const)('posts one comment when killed %s Linear t
 
   expect(await repo.wtx('ticket', 'comment', 'ENG-1', 'Ready')).toMatchObject({ exitCode: 0 });
   expect(linear.ticket('ENG-1').comments).toMatchObject([{ body: 'Ready' }]);
-  expect(await waitingWrites(await command(repo))).toEqual([]);
+  expect(await listWaitingWrites(await command(repo))).toEqual([]);
 });
 
 it('holds writes through an outage and a revoked key, and two syncs at once send them once', async () => {
@@ -230,5 +230,5 @@ it('drops a write that is only waiting when forced to, and shows its text', asyn
   await writeToTicket(project, 'ENG-1', { comments: [{ id: randomUUID(), body: 'Line one\nLine two' }] });
   expect(await repo.json('sync', '--discard')).toMatchObject({ dropped: [], waiting: [{}] });
   expect((await repo.wtx('sync', 'eng-1', '--discard', '--force')).stderr).toContain('Line one\nLine two');
-  expect(await waitingWrites(project)).toEqual([]);
+  expect(await listWaitingWrites(project)).toEqual([]);
 });

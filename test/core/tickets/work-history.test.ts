@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parsePlan } from '../../../src/core/agents/plan.ts';
-import { findRework, postedPlan } from '../../../src/core/tickets/work-history.ts';
+import { findRework, findPostedPlan } from '../../../src/core/tickets/work-history.ts';
 
 const PLAN = '## Implementation Plan\n\n- [ ] Mend what is broken';
 const PROGRESS = '## Progress\n\nBuilt it';
@@ -38,7 +38,7 @@ test.for<[string, string[], string[] | null, string | null]>([
 ])('%s', ([, bodies, feedback, plan]) => {
   const ticket = ticketWith(bodies);
   expect(findRework(ticket)?.feedback.map(({ body }) => body) ?? null).toEqual(feedback);
-  expect(postedPlan(ticket)?.id ?? null).toBe(plan);
+  expect(findPostedPlan(ticket)?.id ?? null).toBe(plan);
 });
 
 test('a linked pull request counts as an implementation', () => {

@@ -1,21 +1,21 @@
 import { once } from 'node:events';
 import { describe, expect, onTestFinished, test, type TestContext } from 'vitest';
-import { CANCELLED, requestFor, type JobKind } from '../../../src/servers/dispatch/job.ts';
+import { CANCELLED_OUTCOME, newJobSpec, type JobKind } from '../../../src/servers/dispatch/job.ts';
 import { embeddedQueue } from '../../../src/servers/dispatch/queues/embedded-queue.ts';
-import type { Ending, JobQueue, JobRunner } from '../../../src/servers/dispatch/queues/queue.ts';
+import type { AttemptResult, JobQueue, JobRunner } from '../../../src/servers/dispatch/queues/queue.ts';
 import { redisQueue } from '../../../src/servers/dispatch/queues/redis-queue.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { eventually } from './eventually.ts';
 import { startRedis } from './redis.ts';
 
 const OPTIONS = { keepMs: 60_000, retryDelayMs: 10, leaseMs: 30_000, warn: expect.fail };
-const ending = (status: 'done' | 'failed' | 'again'): Ending => ({
+const ending = (status: 'done' | 'failed' | 'again'): AttemptResult => ({
   status,
   outcome: { code: status, message: `It said ${status}.`, url: null },
 });
 let clock = Date.now();
 const request = (ticket: string, kind: JobKind = 'plan') => ({
-  ...requestFor({ kind, ticket, source: 'api', by: null, directory: null }, ''),
+  ...newJobSpec({ kind, ticket, source: 'api', by: null, directory: null }, ''),
   createdAt: new Date((clock += 1)).toISOString(),
 });
 const statuses = async (queue: JobQueue) => (await queue.list()).map(({ status }) => status);
@@ -123,7 +123,7 @@ describe.for(Object.entries(QUEUES))('the %s queue', ([, prepare]) => {
     work(queue, async ({ id }, { cancelled, released }) => {
       ran.push(id);
       await once(AbortSignal.any([cancelled, released]), 'abort');
-      return { status: 'cancelled', outcome: CANCELLED };
+      return { status: 'cancelled', outcome: CANCELLED_OUTCOME };
     });
     await eventually(() => ran).toEqual([running.id]);
     await other.cancel(running.id);

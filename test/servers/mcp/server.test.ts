@@ -2,7 +2,7 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
-import { paginate } from '../../../src/servers/mcp/paginate.ts';
+import { paginateText } from '../../../src/servers/mcp/paginate.ts';
 import { LinearServer } from '../../support/linear/server.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
 
@@ -103,7 +103,7 @@ it('exits when stdin closes', async () => {
 it('cuts pages that add up to the text and split no character', () => {
   const text = fc.string({ unit: fc.constantFrom('a', '\n', '😀'), maxLength: 200 });
   const property = fc.property(text, fc.integer({ min: 2, max: 30 }), (whole, size) => {
-    const pages = paginate(whole, size);
+    const pages = paginateText(whole, size);
     expect(pages.join('')).toBe(whole);
     expect(pages.filter((page) => page.length > size || !page.isWellFormed())).toEqual([]);
   });

@@ -1,6 +1,6 @@
 import { chmodSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { checkCanCreate, createWorktree } from '../../../src/workflows/create/create.ts';
+import { checkCanCreateWorktree, createWorktree } from '../../../src/workflows/create/create.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { NPM_PROJECT, projectOf } from './support.ts';
 
@@ -101,7 +101,9 @@ test('untrusted code gets no secrets and runs nothing, also when reopened, remad
   });
 
   const project = await projectOf(repo);
-  await expect(checkCanCreate(project, { base: 'absent' })).rejects.toMatchObject({ code: 'no_such_base' });
+  await expect(checkCanCreateWorktree(project, { base: 'absent' })).rejects.toMatchObject({
+    code: 'no_such_base',
+  });
   const made = repo.at(
     (await createWorktree(project, { branch: 'pr-1', startAt: theirs, untrusted: true })).path,
   );

@@ -1,6 +1,6 @@
 import { chmodSync, lstatSync, readlinkSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { isOwnUnchanged } from '../../../src/core/worktrees/setup/provided-files.ts';
+import { loadProvidedFileCheck } from '../../../src/core/worktrees/setup/provided-files.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { NPM_PROJECT, projectOf } from './support.ts';
 
@@ -41,7 +41,7 @@ test('ignored files are copied with their modes and links, and nothing else is',
 
   made.write({ '.env': 'edited', 'build/keys/mine.pem': 'x' });
   const project = await projectOf(repo);
-  const isOwn = await isOwnUnchanged(project, { path: made.path, branch: 'a' });
+  const isOwn = await loadProvidedFileCheck(project, { path: made.path, branch: 'a' });
   const answers = await Promise.all(['api/.env.local', 'secrets/', '.env', 'build/', 'README.md'].map(isOwn));
   expect(answers).toEqual([true, true, false, false, false]);
 });

@@ -3,8 +3,8 @@ import { homedir } from 'node:os';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { branchNameFor } from '../../../src/core/branches/naming.ts';
-import { statedDirectory } from '../../../src/core/worktrees/placement/convention.ts';
-import { renderPattern, STRATEGY_PATTERNS } from '../../../src/core/worktrees/placement/pattern.ts';
+import { statedWorktreeDirectory } from '../../../src/core/worktrees/placement/convention.ts';
+import { renderPathPattern, STRATEGY_PATTERNS } from '../../../src/core/worktrees/placement/pattern.ts';
 
 test.for([
   ['fix the login timeout', 'fix/login-timeout'],
@@ -54,7 +54,7 @@ const input = {
 test('each strategy has its path', () => {
   const paths = Object.entries(STRATEGY_PATTERNS).map(([name, pattern]) => [
     name,
-    renderPattern(pattern, input),
+    renderPathPattern(pattern, input),
   ]);
   expect(Object.fromEntries(paths)).toEqual({
     'parent-worktrees': '/src/app.worktrees/feat/a',
@@ -69,21 +69,23 @@ test('each strategy has its path', () => {
 });
 
 test('patterns take the remote, the ticket, the environment and a separator', () => {
-  expect(renderPattern('/{.repo.Host}/{.repo.Owner}/{ .ticket }', input)).toBe('/example.com/acme/ENG-1');
-  expect(renderPattern('{.env.HOME}/{.env.UNSET:-a/b}/{.branch}', input)).toBe(`${homedir()}/a/b/feat/a`);
-  expect(renderPattern('~/{.branch}', { ...input, settings: { root: '.', separator: '$&' } })).toBe(
+  expect(renderPathPattern('/{.repo.Host}/{.repo.Owner}/{ .ticket }', input)).toBe('/example.com/acme/ENG-1');
+  expect(renderPathPattern('{.env.HOME}/{.env.UNSET:-a/b}/{.branch}', input)).toBe(`${homedir()}/a/b/feat/a`);
+  expect(renderPathPattern('~/{.branch}', { ...input, settings: { root: '.', separator: '$&' } })).toBe(
     `${homedir()}/feat$&a`,
   );
-  expect(renderPattern('t/{.ticket}', { ...input, branch: '{.env.HOME}', ticket: null })).toBe(
+  expect(renderPathPattern('t/{.ticket}', { ...input, branch: '{.env.HOME}', ticket: null })).toBe(
     '/src/app/t/{.env.HOME}',
   );
-  expect(() => renderPattern('{.env.UNSET}', input)).toThrow('UNSET, which is not set');
+  expect(() => renderPathPattern('{.env.UNSET}', input)).toThrow('UNSET, which is not set');
   for (const pattern of ['../{.branch', '../{branch}', '../{{.branch}}'])
-    expect(() => renderPattern(pattern, input), pattern).toThrow('a brace');
-  expect(() => renderPattern('$HOME/{.branch}', input)).toThrow('worktree.pattern uses $HOME');
+    expect(() => renderPathPattern(pattern, input), pattern).toThrow('a brace');
+  expect(() => renderPathPattern('$HOME/{.branch}', input)).toThrow('worktree.pattern uses $HOME');
   const shellRoot = { ...input, settings: { ...input.settings, root: '${HOME}/trees' } };
-  expect(() => renderPattern('{.worktreeRoot}/{.branch}', shellRoot)).toThrow('worktree.root uses ${HOME}');
-  expect(() => renderPattern('{.brnch}', input)).toThrow(
+  expect(() => renderPathPattern('{.worktreeRoot}/{.branch}', shellRoot)).toThrow(
+    'worktree.root uses ${HOME}',
+  );
+  expect(() => renderPathPattern('{.brnch}', input)).toThrow(
     expect.objectContaining({ hint: 'Did you mean {.branch}?' }),
   );
 });
@@ -98,5 +100,5 @@ test.for([
   ['The worktree directory is chosen by you.', null],
   ['Start each worktree at `main`.', null],
 ])('%s states %s', ([line, folder]) => {
-  expect(statedDirectory(`# Notes\n\n${line}\n`)).toBe(folder);
+  expect(statedWorktreeDirectory(`# Notes\n\n${line}\n`)).toBe(folder);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Controls } from '../../../src/cli/dashboard/controls.ts';
-import { byUrgency, needOf } from '../../../src/workflows/dashboard/urgency.ts';
-import { restAfterForge, restAfterSurvey } from '../../../src/workflows/dashboard/refresh-intervals.ts';
+import { DashboardControls } from '../../../src/cli/dashboard/controls.ts';
+import { compareByUrgency, attentionNeededBy } from '../../../src/workflows/dashboard/urgency.ts';
+import { forgeInterval, surveyInterval } from '../../../src/workflows/dashboard/refresh-intervals.ts';
 
 const QUIET = { ticket: null, title: null, stage: null, agent: null, request: null, head: 'a', main: false };
 const request = (fields = {}) => ({ state: 'open', head: 'a', ci: 'passed', review: null, ...fields });
@@ -14,7 +14,7 @@ function row(branch: string, fields = {}) {
     repository: { name: 'app', path: '/app' },
     ...fields,
   };
-  return { ...facts, needs: needOf(facts) };
+  return { ...facts, needs: attentionNeededBy(facts) };
 }
 
 test.for([
@@ -50,12 +50,12 @@ test('the longest wait comes first, and the main checkout last', () => {
     row('u-10'),
     row('main', { main: true }),
   ];
-  expect(rows.toReversed().sort(byUrgency)).toEqual(rows);
+  expect(rows.toReversed().sort(compareByUrgency)).toEqual(rows);
 });
 
 test('a confirmation keeps its worktree when rows move, and pasted text cannot give it', () => {
   const [a, b] = [row('a'), row('b')];
-  const controls = new Controls();
+  const controls = new DashboardControls();
   expect(controls.press('xy', {}, [a, b])).toBeNull();
   expect(controls.press('yes', {}, [a, b])).toBeNull();
   expect(controls.press('f', {}, [a, b])).toBeNull();
@@ -72,7 +72,7 @@ test('surveys slow down when nothing changes, and when they are slow', () => {
     { took: 3000 },
     { isStirred: true },
   ];
-  expect(changes.map((each) => restAfterSurvey({ ...idle, ...each }))).toEqual([
+  expect(changes.map((each) => surveyInterval({ ...idle, ...each }))).toEqual([
     2000, 30_000, 5000, 90_000, 200,
   ]);
 });
@@ -86,5 +86,5 @@ test('the forge is asked less often after failures, and the more there is to ask
     { failures: 50 },
     { branches: 300, repositories: 4 },
   ];
-  expect(changes.map((each) => restAfterForge({ ...calm, ...each }) / 1000)).toEqual([60, 15, 120, 900, 240]);
+  expect(changes.map((each) => forgeInterval({ ...calm, ...each }) / 1000)).toEqual([60, 15, 120, 900, 240]);
 });

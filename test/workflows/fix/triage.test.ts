@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { commitMessage } from '../../../src/workflows/fix/commit-message.ts';
-import { groupThreads, settledVerdict } from '../../../src/workflows/fix/triage-threads.ts';
+import { fixCommitMessage } from '../../../src/workflows/fix/commit-message.ts';
+import { groupThreads, finalThreadVerdict } from '../../../src/workflows/fix/triage-threads.ts';
 import { leftovers, run } from '../review/support.ts';
 import { FIXER, judge, JUDGE, setUpFix, threadsIn } from './support.ts';
 
@@ -77,7 +77,7 @@ test.for([
   ['INVALID', 70, '', 'INVALID'],
   ['INVALID', 69, '', 'NEEDS_HUMAN'],
 ] as const)('%s at %i with "%s" is %s', ([verdict, confidence, fix, expected]) => {
-  expect(settledVerdict({ verdict, confidence, fix })).toBe(expected);
+  expect(finalThreadVerdict({ verdict, confidence, fix })).toBe(expected);
 });
 
 test.for([
@@ -87,5 +87,5 @@ test.for([
   [['Fixes #12 for @all [skip ci]\nmore'], 'Add', 'Fixes # 12 for all skip ci more'],
 ] as const)('%j after "%s" is committed as "%s"', ([titles, sample, subject]) => {
   const fixes = titles.map((title) => ({ title, place: 'a.txt:1' }));
-  expect(commitMessage(fixes, sample).split('\n')[0]).toBe(subject);
+  expect(fixCommitMessage(fixes, sample).split('\n')[0]).toBe(subject);
 });

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, vi, type TestContext } from 'vitest';
-import { identify, isAlive } from '../../../src/system/liveness.ts';
+import { identifyProcess, isAlive } from '../../../src/system/liveness.ts';
 import { descendantsOf, listProcesses } from '../../../src/system/process-table.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { Terminal } from '../../support/terminal.ts';
@@ -12,7 +12,7 @@ export async function watchFamily(...pids: number[]) {
   const table = await listProcesses();
   const roots = table.filter(({ pid }) => pids.includes(pid));
   expect(roots).toHaveLength(pids.length);
-  const family = [...roots, ...descendantsOf(table, roots)].map(({ pid }) => identify(pid));
+  const family = [...roots, ...descendantsOf(table, roots)].map(({ pid }) => identifyProcess(pid));
   const living = () => family.filter(isAlive).map(({ pid }) => pid);
   onTestFinished(() => {
     for (const pid of living()) process.kill(pid, 'SIGKILL');

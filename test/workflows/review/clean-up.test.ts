@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { readNamesFromFiles } from '../../../src/git/names/from-files.ts';
-import { ownLock } from '../../../src/git/internal-worktrees.ts';
+import { internalLockReason } from '../../../src/git/internal-worktrees.ts';
 import { isAlive } from '../../../src/system/liveness.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { leftovers, opinion, reviewer, run, setUp } from './support.ts';
@@ -59,7 +59,11 @@ test("after SIGKILL no agent lives on, and the next run removes the worktrees bu
 
 test("completion leaves out wtx's own worktrees even on a branch, and cleanup sweeps only a dead owner's", async () => {
   const repo = new Sandbox().repo();
-  const locks = { own: ownLock('spare'), dead: ownLock('temporary', '999999999-1'), users: 'on a stick' };
+  const locks = {
+    own: internalLockReason('spare'),
+    dead: internalLockReason('temporary', '999999999-1'),
+    users: 'on a stick',
+  };
   for (const [name, reason] of Object.entries(locks))
     repo.git('worktree', 'add', '--quiet', '--lock', '--reason', reason, `../${name}`);
   expect(readNamesFromFiles(repo.path).worktrees.map(({ branch }) => branch)).toEqual(['main', 'users']);

@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { consolidate } from '../../../src/core/review/merge-reports.ts';
-import { SEVERITIES, type Report } from '../../../src/core/review/findings.ts';
-import { contradictionsOf, verdictOf } from '../../../src/workflows/review/verdict.ts';
+import { mergeReports } from '../../../src/core/review/merge-reports.ts';
+import { SEVERITIES, type ReviewerReport } from '../../../src/core/review/findings.ts';
+import { clearancesAgainst, reviewVerdict } from '../../../src/workflows/review/verdict.ts';
 import { finding } from './support.ts';
 
-const report = (fields = {}) => ({ ...finding(), reviewer: 'code', caveats: [], ...fields }) as Report;
+const report = (fields = {}) =>
+  ({ ...finding(), reviewer: 'code', caveats: [], ...fields }) as ReviewerReport;
 const apart = (...list: object[]) => list.map((fields, index) => report({ line: 1 + index * 10, ...fields }));
-const verdict = (reports: Report[], failed = 0) => verdictOf(consolidate(reports, 50), failed);
+const verdict = (reports: ReviewerReport[], failed = 0) => reviewVerdict(mergeReports(reports, 50), failed);
 const critical = { severity: 'critical' };
 const exploit = { reviewer: 'security', exploit: 'Anyone can send it' };
 
@@ -55,7 +56,7 @@ test.for([
     apart({ confidence: 100, caveats: ['pre_existing', 'style_only'] }),
     'APPROVE_WITH_FIXES',
   ],
-] as [string, Report[], string][])('%s', ([, reports, expected]) => {
+] as [string, ReviewerReport[], string][])('%s', ([, reports, expected]) => {
   expect([0, 1, 2, 3].map((failed) => verdict(reports, failed))).toEqual([expected, expected, null, null]);
 });
 
@@ -72,13 +73,13 @@ const anyReport = fc
   .map(report);
 const anyReports = fc.array(anyReport, { maxLength: 12 });
 const seeded = { seed: 7, numRuns: 300 };
-const harshness = (reports: Report[]) =>
+const harshness = (reports: ReviewerReport[]) =>
   ['APPROVE', 'APPROVE_WITH_FIXES', 'REQUEST_CHANGES', 'BLOCK'].indexOf(verdict(reports));
 
 test('the verdict depends neither on who answered first nor on --all', () => {
   const property = fc.property(anyReports, (reports) => {
     expect(verdict(reports.toReversed())).toBe(verdict(reports));
-    expect(verdictOf(consolidate(reports), 0)).toBe(verdict(reports));
+    expect(reviewVerdict(mergeReports(reports), 0)).toBe(verdict(reports));
   });
   fc.assert(property, seeded);
 });
@@ -99,5 +100,5 @@ test.for([
   [{ reviewer: 'code' }, 0],
 ] as const)('a clearance with %j contradicts a finding at line 10 %i times', ([fields, count]) => {
   const clearance = { reviewer: 'security', file: 'a.txt', line: 10, reason: 'It is guarded', ...fields };
-  expect(contradictionsOf(consolidate([report({ line: 10 })])[0], [clearance])).toHaveLength(count);
+  expect(clearancesAgainst(mergeReports([report({ line: 10 })])[0], [clearance])).toHaveLength(count);
 });

@@ -4,7 +4,7 @@ import { runJob } from '../../../system/process.ts';
 import { findProgram } from '../../../system/find-program.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import { askClaude } from './ask.ts';
-import { hasMessages, launchClaude, runClaudeHeadless } from './launch.ts';
+import { conversationHasMessages, launchClaude, runClaudeHeadless } from './launch.ts';
 
 export function claudeAgent(configured: Settings['agent']): Agent {
   const settings = { ...configured, command: expandHome(configured.command) };
@@ -20,7 +20,7 @@ export function claudeAgent(configured: Settings['agent']): Agent {
     },
     launch: (session) => launchClaude(settings, session),
     runHeadless: (session, terms) => runClaudeHeadless(settings, session, terms),
-    canResume: hasMessages,
+    canResume: conversationHasMessages,
     ask: (question) => askClaude(settings, question),
   };
 }

@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import type { AgentAnswer, AgentQuestion } from '../../../core/contracts/agent.ts';
 import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
-import { milliseconds } from '../../../core/settings/schema/values.ts';
+import { durationMs } from '../../../core/settings/schema/values.ts';
 import { run, runJob } from '../../../system/process.ts';
 import { singleLine } from '../../../system/text.ts';
-import { readOutcome } from './run-result.ts';
+import { readClaudeResult } from './run-result.ts';
 
 const ACCESS_FLAGS = {
   read: ['--tools', 'Read,Grep,Glob'],
@@ -12,7 +12,7 @@ const ACCESS_FLAGS = {
 } as const;
 
 /** Headless, Claude Code asks for no trust and would run the hooks and MCP servers that the folder names. */
-export const NOTHING_FROM_THE_FOLDER = ['--setting-sources', 'user', '--strict-mcp-config'];
+export const IGNORE_FOLDER_SETTINGS = ['--setting-sources', 'user', '--strict-mcp-config'];
 
 const helpTexts = new Map<string, Promise<string>>();
 
@@ -26,10 +26,10 @@ export async function askClaude<T>(
     cwd,
     env,
     input: prompt,
-    timeoutMs: milliseconds(settings.timeout),
+    timeoutMs: durationMs(settings.timeout),
   });
 
-  const { costUsd, failure, structuredOutput } = readOutcome(result, settings.timeout);
+  const { costUsd, failure, structuredOutput } = readClaudeResult(result, settings.timeout);
   if (failure !== null) return { ok: false, reason: failure, costUsd };
   // A model that never gives its answer still ends with exit code 0.
   if (structuredOutput === undefined) return { ok: false, reason: 'it ended without an answer', costUsd };
@@ -50,7 +50,7 @@ async function argumentsFor<T>(settings: Settings['agent'], question: AgentQuest
     ...['--output-format', 'json', '--no-session-persistence'],
     ...['--json-schema', JSON.stringify(z.toJSONSchema(question.answer, { io: 'input', target: 'draft-7' }))],
     ...(model === null ? [] : ['--model', model]),
-    ...NOTHING_FROM_THE_FOLDER,
+    ...IGNORE_FOLDER_SETTINGS,
     ...(isRestricted ? ['--restricted'] : []),
     ...ACCESS_FLAGS[question.access],
     ...(question.alsoReads ?? []).flatMap((folder) => ['--add-dir', folder]),

@@ -1,16 +1,16 @@
 // Claude Code waits for these answers, so nothing here loads execa, zod or the settings.
-import { objectionTo } from '../../../core/agents/commit-guard/blocked-commands.ts';
+import { whyCommandIsBlocked } from '../../../core/agents/commit-guard/blocked-commands.ts';
 import {
-  FOLDER_VARIABLE,
-  LAUNCH_VARIABLE,
-  recordNews,
-  type Report,
+  AGENT_FOLDER_VARIABLE,
+  AGENT_LAUNCH_VARIABLE,
+  recordAgentEvent,
+  type AgentReport,
 } from '../../../core/agents/hook-report.ts';
 import { peekStage } from '../../../core/agents/stages.ts';
 import { fieldOf, textField } from '../../../system/plain-json.ts';
 
 /** The state that each event shows the agent to be in. A permission is known to be given once its tool has run. */
-export const STATE_AFTER: ReadonlyMap<string, Report['state']> = new Map([
+export const STATE_AFTER_HOOK_EVENT: ReadonlyMap<string, AgentReport['state']> = new Map([
   ['SessionStart', 'waiting'],
   ['UserPromptSubmit', 'working'],
   ['PermissionRequest', 'waiting'],
@@ -24,28 +24,32 @@ export const STATE_AFTER: ReadonlyMap<string, Report['state']> = new Map([
 /** Why a tool call must not run, or null. A call that cannot be read is refused. */
 export function guardToolCall(event: unknown): string | null {
   const input = fieldOf(event, 'tool_input');
-  const folder = process.env[FOLDER_VARIABLE];
+  const folder = process.env[AGENT_FOLDER_VARIABLE];
   if (!input || !folder) return 'wtx could not check this command, so it was not run.';
-  return objectionTo(textField(input, 'command') ?? '', folder);
+  return whyCommandIsBlocked(textField(input, 'command') ?? '', folder);
 }
 
 /** Records the agent's state, and returns what it should be told. */
-export async function takeReport(event: unknown, pid: number): Promise<string | null> {
-  const { [FOLDER_VARIABLE]: folder, [LAUNCH_VARIABLE]: launchId, WT_PATH: worktreePath } = process.env;
+export async function recordHookEvent(event: unknown, pid: number): Promise<string | null> {
+  const {
+    [AGENT_FOLDER_VARIABLE]: folder,
+    [AGENT_LAUNCH_VARIABLE]: launchId,
+    WT_PATH: worktreePath,
+  } = process.env;
   const [name, source, id, transcript] = ['hook_event_name', 'source', 'session_id', 'transcript_path'].map(
     (field) => textField(event, field),
   );
   if (!folder || !launchId || !worktreePath || !name || !id || !transcript) return null;
 
   // Compaction can come in the middle of a turn.
-  const state = source === 'compact' ? null : (STATE_AFTER.get(name) ?? null);
+  const state = source === 'compact' ? null : (STATE_AFTER_HOOK_EVENT.get(name) ?? null);
   try {
-    recordNews(folder, { launchId, state, pid, conversation: { id, transcript } });
+    recordAgentEvent(folder, { launchId, state, pid, conversation: { id, transcript } });
   } catch {
     // A report that cannot be stored is no reason to disturb the agent.
   }
   const stage = name === 'SessionStart' && (source === 'compact' || source === 'clear') && peekStage(folder);
   return stage
-    ? (await import('../../../core/agents/task-reminder.ts')).reminderFor(worktreePath, stage)
+    ? (await import('../../../core/agents/task-reminder.ts')).taskReminder(worktreePath, stage)
     : null;
 }

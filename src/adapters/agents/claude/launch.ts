@@ -1,19 +1,19 @@
 import type {
   AgentSession,
-  Conversation,
+  AgentConversation,
   HeadlessOutcome,
-  HeadlessTerms,
+  HeadlessRunOptions,
 } from '../../../core/contracts/agent.ts';
 import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
-import { milliseconds } from '../../../core/settings/schema/values.ts';
+import { durationMs } from '../../../core/settings/schema/values.ts';
 import { readText } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { runAttached, runJob } from '../../../system/process.ts';
 import { shellWord } from '../../../system/text.ts';
-import { NOTHING_FROM_THE_FOLDER } from './ask.ts';
-import { STATE_AFTER } from './hooks.ts';
-import { narrator } from './stream-events.ts';
-import { NO_RESULT, readOutcome } from './run-result.ts';
+import { IGNORE_FOLDER_SETTINGS } from './ask.ts';
+import { STATE_AFTER_HOOK_EVENT } from './hooks.ts';
+import { streamEventReader } from './stream-events.ts';
+import { CLAUDE_PRINTED_NO_RESULT, readClaudeResult } from './run-result.ts';
 
 type AgentSettings = Settings['agent'];
 
@@ -28,7 +28,7 @@ export function launchClaude(settings: AgentSettings, session: AgentSession): Pr
   const { cwd, env, prompt, stdout } = session;
   const args = [
     ...sessionArguments(settings, session, []),
-    ...(session.foreign ? NOTHING_FROM_THE_FOLDER : []),
+    ...(session.foreign ? IGNORE_FOLDER_SETTINGS : []),
     // After `--` the prompt cannot be taken for a flag, or be swallowed by one that takes a list.
     ...(prompt === undefined ? [] : ['--', prompt]),
   ];
@@ -38,29 +38,29 @@ export function launchClaude(settings: AgentSettings, session: AgentSession): Pr
 export async function runClaudeHeadless(
   settings: AgentSettings,
   session: AgentSession,
-  terms: HeadlessTerms,
+  terms: HeadlessRunOptions,
 ): Promise<HeadlessOutcome> {
   const allowed = [...terms.commands.map((command) => `Bash(${command})`), ...settings.headless.allow];
   const args = [
     ...['--print', '--output-format', 'stream-json', '--verbose'],
     ...['--permission-mode', 'acceptEdits', '--max-budget-usd', String(terms.costLimitUsd)],
-    ...NOTHING_FROM_THE_FOLDER,
+    ...IGNORE_FOLDER_SETTINGS,
     ...sessionArguments(settings, session, allowed),
   ];
   const job = await runJob(settings.command, args, {
     cwd: session.cwd,
     env: session.env,
     input: session.prompt,
-    timeoutMs: milliseconds(terms.timeLimit),
-    onOutput: narrator(terms.onEvent),
+    timeoutMs: durationMs(terms.timeLimit),
+    onOutput: streamEventReader(terms.onEvent),
   });
-  const { failure, costUsd } = readOutcome(job, terms.timeLimit);
+  const { failure, costUsd } = readClaudeResult(job, terms.timeLimit);
   // The work is judged by the files, so a clean exit needs no closing message.
-  return { failure: failure === NO_RESULT ? null : failure, costUsd };
+  return { failure: failure === CLAUDE_PRINTED_NO_RESULT ? null : failure, costUsd };
 }
 
 /** `--resume` fails for a session in which nothing was said. */
-export async function hasMessages({ transcript }: Conversation): Promise<boolean> {
+export async function conversationHasMessages({ transcript }: AgentConversation): Promise<boolean> {
   return (await readText(transcript))?.includes('"type":"user"') ?? false;
 }
 
@@ -85,7 +85,9 @@ function sessionArguments(
 
 function hooksFor(guarded: boolean): object {
   const hook = `${selfCommand.map(shellWord).join(' ')} __hook`;
-  const commands = new Map([...STATE_AFTER.keys()].map((event) => [event, `exec ${hook} report "$PPID"`]));
+  const commands = new Map(
+    [...STATE_AFTER_HOOK_EVENT.keys()].map((event) => [event, `exec ${hook} report "$PPID"`]),
+  );
   // Only exit code 2 blocks, so a guard that crashes or is missing has to end in it too.
   if (guarded) commands.set('PreToolUse', `${hook} guard || exit 2`);
   return Object.fromEntries(

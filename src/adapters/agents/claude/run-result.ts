@@ -3,14 +3,14 @@ import { tryJson } from '../../../system/plain-json.ts';
 import type { JobResult } from '../../../system/process.ts';
 import { linesOf, singleLine } from '../../../system/text.ts';
 
-export interface Outcome {
+export interface ClaudeRunResult {
   costUsd: number;
   /** Why the run failed, to follow "because". Null if it did not. */
   failure: string | null;
   structuredOutput: unknown;
 }
 
-export const NO_RESULT = 'Claude Code printed no result';
+export const CLAUDE_PRINTED_NO_RESULT = 'Claude Code printed no result';
 
 const resultMessage = z.object({
   is_error: z.boolean(),
@@ -21,7 +21,7 @@ const resultMessage = z.object({
 });
 
 /** Reads how a headless run ended. Its result is the last line of stdout, in `json` and `stream-json` alike. */
-export function readOutcome(job: JobResult, timeLimit: string): Outcome {
+export function readClaudeResult(job: JobResult, timeLimit: string): ClaudeRunResult {
   const message = parseResult(linesOf(job.stdout).at(-1) ?? '') ?? parseResult(job.stdout);
   return {
     costUsd: message?.total_cost_usd ?? 0,
@@ -41,7 +41,7 @@ function failureOf(
     return `Claude Code reported: ${brief(message.result ?? message.subtype ?? 'an error')}`;
   if (job.exitCode !== 0)
     return `Claude Code exited with code ${job.exitCode}: ${brief(job.stderr || job.stdout)}`;
-  return message === null ? NO_RESULT : null;
+  return message === null ? CLAUDE_PRINTED_NO_RESULT : null;
 }
 
 function parseResult(text: string): z.infer<typeof resultMessage> | null {

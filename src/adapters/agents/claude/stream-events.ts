@@ -17,16 +17,16 @@ const event = z.object({
 const LONGEST_DETAIL = 500;
 
 /** Turns the chunks of a `stream-json` run into lines for people. */
-export function narrator(say: (line: string) => void): (chunk: string) => void {
+export function streamEventReader(say: (line: string) => void): (chunk: string) => void {
   let unfinished = '';
   return (chunk) => {
     const lines = (unfinished + chunk).split('\n');
     unfinished = lines.pop() ?? '';
-    for (const line of lines.flatMap(narrate)) say(line);
+    for (const line of lines.flatMap(describeEvent)) say(line);
   };
 }
 
-function narrate(line: string): string[] {
+function describeEvent(line: string): string[] {
   const printed = tryJson(line);
   if (printed === null) return line.trim() === '' ? [] : [brief(line)];
   const { data } = event.safeParse(printed);

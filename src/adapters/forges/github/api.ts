@@ -1,16 +1,16 @@
 import * as z from 'zod';
 import type { ForgeSite } from '../../../core/forge/detect.ts';
-import type { Client, Variables } from '../shared/client.ts';
-import { requestNotFound } from '../shared/errors.ts';
+import type { ForgeClient, GraphqlVariables } from '../shared/client.ts';
+import { pullRequestNotFound } from '../shared/errors.ts';
 
 /** A piece of a query: the variables that it declares, and the fields that it asks for. */
-export interface Selection<T> {
+export interface GraphqlSelection<T> {
   declares?: string;
   fields: string;
   schema: z.ZodType<T>;
 }
 
-export interface Page<T> {
+export interface GitHubPage<T> {
   nodes: T[];
   pageInfo: { hasNextPage: boolean; endCursor: string | null };
 }
@@ -23,7 +23,7 @@ export function nodesOf<T>(node: z.ZodType<T>): z.ZodType<T[]> {
     .transform(({ nodes }) => nodes.filter((each) => each !== null));
 }
 
-export function pageOf<T>(node: z.ZodType<T>): z.ZodType<Page<T>> {
+export function pageOf<T>(node: z.ZodType<T>): z.ZodType<GitHubPage<T>> {
   return z.object({
     nodes: z.array(node.nullable()).transform((nodes) => nodes.filter((each) => each !== null)),
     pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullable() }),
@@ -31,42 +31,42 @@ export function pageOf<T>(node: z.ZodType<T>): z.ZodType<Page<T>> {
 }
 
 export async function allPages<T>(
-  read: (after: string | null) => Promise<Page<T>>,
+  read: (after: string | null) => Promise<GitHubPage<T>>,
   limit = Infinity,
 ): Promise<T[]> {
   const nodes: T[] = [];
   let after: string | null = null;
   do {
-    const page: Page<T> = await read(after);
+    const page: GitHubPage<T> = await read(after);
     nodes.push(...page.nodes);
     after = page.pageInfo.hasNextPage && page.pageInfo.endCursor !== after ? page.pageInfo.endCursor : null;
   } while (after !== null && nodes.length < limit);
   return nodes.slice(0, limit);
 }
 
-export const AUTHOR = 'author { login __typename }';
+export const AUTHOR_FIELDS = 'author { login __typename }';
 
 /** A deleted account has no author. */
-export const author = z
+export const githubAuthor = z
   .object({ login: z.string(), __typename: z.string() })
   .nullable()
   .transform((actor) => ({ author: actor?.login ?? 'ghost', bot: actor?.__typename === 'Bot' }));
 
 /** One repository's part of GitHub's API. */
-export class GitHub {
+export class GitHubApi {
   /** Its path in the REST API. */
   readonly path: string;
 
   constructor(
-    readonly client: Client,
+    readonly client: ForgeClient,
     readonly site: ForgeSite,
   ) {
     this.path = `/repos/${encodeURIComponent(site.owner)}/${encodeURIComponent(site.name)}`;
   }
 
   async repository<T>(
-    { declares = '', fields, schema }: Selection<T>,
-    variables: Variables = {},
+    { declares = '', fields, schema }: GraphqlSelection<T>,
+    variables: GraphqlVariables = {},
   ): Promise<T> {
     const query = `query($owner: String!, $name: String! ${declares}) { repository(owner: $owner, name: $name) { ${fields} } }`;
     const { owner, name } = this.site;
@@ -74,7 +74,11 @@ export class GitHub {
       .repository;
   }
 
-  async pullRequest<T>(number: number, selection: Selection<T>, variables: Variables = {}): Promise<T> {
+  async pullRequest<T>(
+    number: number,
+    selection: GraphqlSelection<T>,
+    variables: GraphqlVariables = {},
+  ): Promise<T> {
     const { pullRequest } = await this.repository(
       {
         declares: `$number: Int! ${selection.declares ?? ''}`,
@@ -83,12 +87,12 @@ export class GitHub {
       },
       { number, ...variables },
     );
-    if (pullRequest === null) throw requestNotFound(this.site, number);
+    if (pullRequest === null) throw pullRequestNotFound(this.site, number);
     return pullRequest;
   }
 
   /** Every node of one of a pull request's connections. */
-  connection<T>(number: number, name: string, node: Selection<T>): Promise<T[]> {
+  connection<T>(number: number, name: string, node: GraphqlSelection<T>): Promise<T[]> {
     const selection = {
       declares: '$after: String',
       fields: `page: ${name}(first: 100, after: $after) { ${PAGE_INFO} nodes { ${node.fields} } }`,
@@ -101,7 +105,7 @@ export class GitHub {
     return (await this.pullRequest(number, NODE_ID)).id;
   }
 
-  async mutate<T>(name: string, input: Variables, result: Selection<T>): Promise<T> {
+  async mutate<T>(name: string, input: GraphqlVariables, result: GraphqlSelection<T>): Promise<T> {
     const type = `${name.charAt(0).toUpperCase()}${name.slice(1)}Input`;
     const query = `mutation($input: ${type}!) { result: ${name}(input: $input) { ${result.fields} } }`;
     return (await this.client.graphql(query, { input }, z.object({ result: result.schema }))).result;
@@ -109,9 +113,9 @@ export class GitHub {
 }
 
 export const NODE_ID = { fields: 'id', schema: z.object({ id: z.string() }) };
-export const NO_RESULT = { fields: 'clientMutationId', schema: z.object({}) };
+export const EMPTY_MUTATION_RESULT = { fields: 'clientMutationId', schema: z.object({}) };
 
-export async function githubUser(client: Client): Promise<string> {
+export async function githubUser(client: ForgeClient): Promise<string> {
   const reply = z.object({ viewer: z.object({ login: z.string() }) });
   // Unlike REST's /user, this also answers for an app's token.
   return (await client.graphql('query { viewer { login } }', {}, reply)).viewer.login;

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { Check, Checks } from '../../../core/contracts/forge-checks.ts';
-import { judge, latestOfEach, logTail } from '../shared/ci.ts';
-import { isRefusal } from '../shared/errors.ts';
-import { allPages, nodesOf, PAGE_INFO, pageOf, type GitHub } from './api.ts';
-import { expectsCi } from './expects-ci.ts';
+import type { CiCheck, ForgeChecks } from '../../../core/contracts/forge-checks.ts';
+import { summariseChecks, latestOfEachRun, ciLogTail } from '../shared/ci.ts';
+import { isForgeRefusal } from '../shared/errors.ts';
+import { allPages, nodesOf, PAGE_INFO, pageOf, type GitHubApi } from './api.ts';
+import { githubExpectsCi } from './expects-ci.ts';
 
 const WORKFLOW_RUN = 'workflowRun { url event workflow { name } }';
 const workflowRun = z
@@ -55,7 +55,7 @@ const ON_COMMIT = {
 
 const NO_PAGE = { nodes: [], pageInfo: { hasNextPage: false, endCursor: null } };
 
-export function githubChecks(api: GitHub): Checks {
+export function githubChecks(api: GitHubApi): ForgeChecks {
   return {
     async on(commit) {
       let suites: z.infer<typeof suite>[] = [];
@@ -64,26 +64,27 @@ export function githubChecks(api: GitHub): Checks {
         suites = object?.checkSuites ?? [];
         return object?.statusCheckRollup?.contexts ?? NO_PAGE;
       });
-      const runs = latestOfEach(
+      const runs = latestOfEachRun(
         contexts.filter((each) => 'databaseId' in each),
         (run) => run.databaseId,
         identityOf,
       );
       const statuses = contexts.filter((each) => 'context' in each);
-      return judge([...runs.map(fromRun), ...statuses.map(fromStatus), ...withoutJobs(suites)], () =>
-        expectsCi(api, commit),
+      return summariseChecks(
+        [...runs.map(fromRun), ...statuses.map(fromStatus), ...withoutJobs(suites)],
+        () => githubExpectsCi(api, commit),
       );
     },
 
     async output({ id, summary }) {
       const job = /^job:(\d+)$/.exec(id)?.[1];
       try {
-        return logTail(
+        return ciLogTail(
           job === undefined ? summary : await api.client.download(`${api.path}/actions/jobs/${job}/logs`),
         );
       } catch (error) {
-        if (!isRefusal(error, 403, 404, 410)) throw error;
-        return logTail(`${summary}\n(The log could not be read: ${error.reason}.)`);
+        if (!isForgeRefusal(error, 403, 404, 410)) throw error;
+        return ciLogTail(`${summary}\n(The log could not be read: ${error.reason}.)`);
       }
     },
   };
@@ -93,14 +94,14 @@ function identityOf({ name, checkSuite: { app, workflowRun: run } }: z.infer<typ
   return [app?.slug, run?.workflow.name, run?.event, name].join('\0');
 }
 
-function stateOf({ status, conclusion }: { status: string; conclusion: string | null }): Check['state'] {
+function stateOf({ status, conclusion }: { status: string; conclusion: string | null }): CiCheck['state'] {
   // ACTION_REQUIRED is mostly a fork's workflow that waits for a maintainer.
   if (status !== 'COMPLETED' || conclusion === 'ACTION_REQUIRED') return 'pending';
   if (conclusion === 'SUCCESS') return 'passed';
   return conclusion === 'SKIPPED' || conclusion === 'NEUTRAL' ? 'skipped' : 'failed';
 }
 
-function fromRun(run: z.infer<typeof checkRun>): Check {
+function fromRun(run: z.infer<typeof checkRun>): CiCheck {
   return {
     id: `${run.checkSuite.workflowRun ? 'job' : 'run'}:${run.databaseId}`,
     name: run.name,
@@ -110,7 +111,7 @@ function fromRun(run: z.infer<typeof checkRun>): Check {
   };
 }
 
-function fromStatus({ context, state, targetUrl, description }: z.infer<typeof commitStatus>): Check {
+function fromStatus({ context, state, targetUrl, description }: z.infer<typeof commitStatus>): CiCheck {
   const ended = state === 'SUCCESS' ? 'passed' : 'failed';
   return {
     id: `status:${context}`,
@@ -125,8 +126,8 @@ function fromStatus({ context, state, targetUrl, description }: z.infer<typeof c
  * What the rollup leaves out: a workflow whose jobs are yet to be made, or that could not start.
  * Other apps get a suite that stays queued for ever, so only workflows count.
  */
-function withoutJobs(suites: readonly z.infer<typeof suite>[]): Check[] {
-  const checks = new Map<string, Check | null>();
+function withoutJobs(suites: readonly z.infer<typeof suite>[]): CiCheck[] {
+  const checks = new Map<string, CiCheck | null>();
   for (const each of suites) {
     if (each.workflowRun === null) continue;
     const { url, event, workflow } = each.workflowRun;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { nodesOf, type GitHub } from './api.ts';
+import { nodesOf, type GitHubApi } from './api.ts';
 
 const CHECKED = 'statusCheckRollup { state }';
 const checked = z.object({ statusCheckRollup: z.object({}).nullish() });
@@ -21,7 +21,7 @@ const SIGNS = {
 };
 
 /** A workflow that a push may start, or checks on recent work, which is all that an outside CI service leaves. */
-export async function expectsCi(api: GitHub, commit: string): Promise<boolean> {
+export async function githubExpectsCi(api: GitHubApi, commit: string): Promise<boolean> {
   const { workflows, defaultBranchRef, pullRequests } = await api.repository(SIGNS, {
     workflows: `${commit}:.github/workflows`,
   });

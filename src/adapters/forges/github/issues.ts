@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import type { Issue } from '../../../core/contracts/forge-discussions.ts';
+import type { ForgeIssue } from '../../../core/contracts/forge-discussions.ts';
 import type { IssueDriver } from '../shared/driver.ts';
-import { Refusal } from '../shared/errors.ts';
-import { allPages, githubUser, NODE_ID, PAGE_INFO, pageOf, type GitHub } from './api.ts';
+import { ForgeRefusal } from '../shared/errors.ts';
+import { allPages, githubUser, NODE_ID, PAGE_INFO, pageOf, type GitHubApi } from './api.ts';
 import { NEWEST_FIRST } from './pull-request-fields.ts';
 
 const FIELDS = 'number url title closed';
 const issue = z.object({ number: z.int(), url: z.string(), title: z.string(), closed: z.boolean() });
-const toIssue = ({ number, url, title, closed }: z.infer<typeof issue>): Issue => ({
+const toIssue = ({ number, url, title, closed }: z.infer<typeof issue>): ForgeIssue => ({
   number,
   url,
   title,
@@ -31,10 +31,10 @@ const BY_AUTHOR = {
   schema: z.object({ issues: pageOf(issue.extend({ body: z.string() })) }),
 };
 
-export function githubIssues(api: GitHub): IssueDriver {
+export function githubIssues(api: GitHubApi): IssueDriver {
   async function read(number: number): Promise<z.infer<typeof issue> & { id: string }> {
     const found = (await api.repository(ONE, { number })).issue;
-    if (found === null) throw new Refusal(api.site, 404, `there is no issue #${number}`);
+    if (found === null) throw new ForgeRefusal(api.site, 404, `there is no issue #${number}`);
     return found;
   }
 

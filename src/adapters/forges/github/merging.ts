@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import type { Readiness } from '../../../core/contracts/forge-pull-requests.ts';
+import type { MergeReadiness } from '../../../core/contracts/forge-pull-requests.ts';
 import type { MergeDriver } from '../shared/driver.ts';
-import { NO_RESULT, type GitHub } from './api.ts';
-import { pullRequest, REQUEST, toRequest } from './pull-request-fields.ts';
+import { EMPTY_MUTATION_RESULT, type GitHubApi } from './api.ts';
+import { githubPullRequest, PULL_REQUEST_SELECTION, fromGithubPullRequest } from './pull-request-fields.ts';
 
-const standing = pullRequest.extend({
+const standing = githubPullRequest.extend({
   mergeable: z.string(),
   mergeStateStatus: z.string(),
   reviewDecision: z.string().nullable(),
@@ -12,7 +12,7 @@ const standing = pullRequest.extend({
 });
 
 const STANDING = {
-  fields: `${REQUEST.fields} mergeable mergeStateStatus reviewDecision isMergeQueueEnabled`,
+  fields: `${PULL_REQUEST_SELECTION.fields} mergeable mergeStateStatus reviewDecision isMergeQueueEnabled`,
   schema: standing,
 };
 const QUEUE = {
@@ -20,19 +20,23 @@ const QUEUE = {
   schema: z.object({ id: z.string(), isMergeQueueEnabled: z.boolean() }),
 };
 
-export function githubMerging(api: GitHub): MergeDriver {
+export function githubMerging(api: GitHubApi): MergeDriver {
   return {
     async readiness(number) {
       const pull = await api.pullRequest(number, STANDING);
       const [state, reason] = obstacleOf(pull);
       const willQueue = pull.isMergeQueueEnabled && ['blocked', 'behind'].includes(state);
-      return { request: toRequest(pull), state, reason, willQueue };
+      return { request: fromGithubPullRequest(pull), state, reason, willQueue };
     },
 
     async submit({ number }, { head, method, message }) {
       const { id, isMergeQueueEnabled } = await api.pullRequest(number, QUEUE);
       if (isMergeQueueEnabled) {
-        await api.mutate('enqueuePullRequest', { pullRequestId: id, expectedHeadOid: head }, NO_RESULT);
+        await api.mutate(
+          'enqueuePullRequest',
+          { pullRequestId: id, expectedHeadOid: head },
+          EMPTY_MUTATION_RESULT,
+        );
         return;
       }
       const body = {
@@ -51,7 +55,7 @@ export function githubMerging(api: GitHub): MergeDriver {
   };
 }
 
-function obstacleOf(pull: z.infer<typeof standing>): [Readiness['state'], string] {
+function obstacleOf(pull: z.infer<typeof standing>): [MergeReadiness['state'], string] {
   const { mergeable, mergeStateStatus: status, reviewDecision } = pull;
   if (pull.state !== 'OPEN') return ['not_open', `it is ${pull.state.toLowerCase()}`];
   if (pull.isDraft) return ['draft', 'it is a draft'];

@@ -1,14 +1,14 @@
 import * as z from 'zod';
-import type { ChangeRequest } from '../../../core/contracts/forge-pull-requests.ts';
-import { sha } from '../shared/client.ts';
-import { AUTHOR, author } from './api.ts';
+import type { PullRequest } from '../../../core/contracts/forge-pull-requests.ts';
+import { shaSchema } from '../shared/client.ts';
+import { AUTHOR_FIELDS, githubAuthor } from './api.ts';
 
 const STATES = { OPEN: 'open', MERGED: 'merged', CLOSED: 'closed' } as const;
 
 export const OUTLINE_FIELDS =
   'number url title state isDraft isInMergeQueue baseRefName headRefOid isCrossRepository';
 
-export const outline = z.object({
+export const githubOutline = z.object({
   number: z.int(),
   url: z.string(),
   title: z.string(),
@@ -16,16 +16,16 @@ export const outline = z.object({
   isDraft: z.boolean(),
   isInMergeQueue: z.boolean(),
   baseRefName: z.string(),
-  headRefOid: sha,
+  headRefOid: shaSchema,
   isCrossRepository: z.boolean(),
 });
 
 type Outline = Pick<
-  ChangeRequest,
+  PullRequest,
   'number' | 'url' | 'title' | 'state' | 'draft' | 'queued' | 'base' | 'head' | 'fromFork'
 >;
 
-export function toOutline(pull: z.infer<typeof outline>): Outline {
+export function fromGithubOutline(pull: z.infer<typeof githubOutline>): Outline {
   return {
     number: pull.number,
     url: pull.url,
@@ -39,17 +39,17 @@ export function toOutline(pull: z.infer<typeof outline>): Outline {
   };
 }
 
-export const pullRequest = outline.extend({
+export const githubPullRequest = githubOutline.extend({
   body: z.string(),
-  author,
+  author: githubAuthor,
   headRefName: z.string(),
   milestone: z.object({ title: z.string() }).nullable(),
-  mergeCommit: z.object({ oid: sha }).nullable(),
+  mergeCommit: z.object({ oid: shaSchema }).nullable(),
 });
 
-export function toRequest(pull: z.infer<typeof pullRequest>): ChangeRequest {
+export function fromGithubPullRequest(pull: z.infer<typeof githubPullRequest>): PullRequest {
   return {
-    ...toOutline(pull),
+    ...fromGithubOutline(pull),
     body: pull.body,
     author: pull.author.author,
     branch: pull.headRefName,
@@ -59,9 +59,9 @@ export function toRequest(pull: z.infer<typeof pullRequest>): ChangeRequest {
   };
 }
 
-export const REQUEST = {
-  fields: `${OUTLINE_FIELDS} body ${AUTHOR} headRefName milestone { title } mergeCommit { oid }`,
-  schema: pullRequest.transform(toRequest),
+export const PULL_REQUEST_SELECTION = {
+  fields: `${OUTLINE_FIELDS} body ${AUTHOR_FIELDS} headRefName milestone { title } mergeCommit { oid }`,
+  schema: githubPullRequest.transform(fromGithubPullRequest),
 };
 
 export const NEWEST_FIRST = 'orderBy: { field: CREATED_AT, direction: DESC }';

@@ -1,9 +1,13 @@
 import * as z from 'zod';
-import type { ChangeRequest, Fork } from '../../../core/contracts/forge-pull-requests.ts';
-import { cloneUrl, requestOfBranch, REQUESTS_OF_A_NAME } from '../shared/branch-matching.ts';
-import type { RequestDriver } from '../shared/driver.ts';
-import { allPages, NO_RESULT, PAGE_INFO, pageOf, type GitHub } from './api.ts';
-import { NEWEST_FIRST, REQUEST } from './pull-request-fields.ts';
+import type { PullRequest, PullRequestFork } from '../../../core/contracts/forge-pull-requests.ts';
+import {
+  forkCloneUrl,
+  pickBranchPullRequest,
+  MOST_PULL_REQUESTS_PER_BRANCH,
+} from '../shared/branch-matching.ts';
+import type { PullRequestDriver } from '../shared/driver.ts';
+import { allPages, EMPTY_MUTATION_RESULT, PAGE_INFO, pageOf, type GitHubApi } from './api.ts';
+import { NEWEST_FIRST, PULL_REQUEST_SELECTION } from './pull-request-fields.ts';
 import { githubStatuses } from './statuses.ts';
 
 const numbered = z.object({ number: z.int() });
@@ -11,9 +15,9 @@ const numbered = z.object({ number: z.int() });
 const SEARCH = {
   declares: '$branch: String, $base: String, $states: [PullRequestState!], $first: Int!, $after: String',
   fields: `pullRequests(headRefName: $branch, baseRefName: $base, states: $states, first: $first, after: $after, ${NEWEST_FIRST}) {
-    ${PAGE_INFO} nodes { ${REQUEST.fields} }
+    ${PAGE_INFO} nodes { ${PULL_REQUEST_SELECTION.fields} }
   }`,
-  schema: z.object({ pullRequests: pageOf(REQUEST.schema) }),
+  schema: z.object({ pullRequests: pageOf(PULL_REQUEST_SELECTION.schema) }),
 };
 
 const FORK = {
@@ -27,12 +31,12 @@ const FORK = {
   }),
 };
 
-export function githubRequests(api: GitHub): RequestDriver {
+export function githubPullRequests(api: GitHubApi): PullRequestDriver {
   const { client, path } = api;
   const search = (
     filter: { branch?: string; base?: string; states?: string[] },
     limit = Infinity,
-  ): Promise<ChangeRequest[]> =>
+  ): Promise<PullRequest[]> =>
     allPages(
       async (after) =>
         (await api.repository(SEARCH, { ...filter, first: Math.min(limit, 100), after })).pullRequests,
@@ -40,8 +44,8 @@ export function githubRequests(api: GitHub): RequestDriver {
     );
 
   return {
-    get: (number) => api.pullRequest(number, REQUEST),
-    find: async (branch) => requestOfBranch(await search({ branch }, REQUESTS_OF_A_NAME)),
+    get: (number) => api.pullRequest(number, PULL_REQUEST_SELECTION),
+    find: async (branch) => pickBranchPullRequest(await search({ branch }, MOST_PULL_REQUESTS_PER_BRANCH)),
     list: ({ base, limit } = {}) => search({ base, states: ['OPEN'] }, limit),
     statuses: (keys) => githubStatuses(api, keys),
     fork: (number) => readFork(api, number),
@@ -53,7 +57,7 @@ export function githubRequests(api: GitHub): RequestDriver {
         { head: branch, base, title, body, draft },
         numbered,
       );
-      return api.pullRequest(number, REQUEST);
+      return api.pullRequest(number, PULL_REQUEST_SELECTION);
     },
 
     async edit({ number }, { draft, ...fields }) {
@@ -61,7 +65,7 @@ export function githubRequests(api: GitHub): RequestDriver {
         await client.write('PATCH', `${path}/pulls/${number}`, fields, numbered);
       if (draft === undefined) return;
       const mutation = draft ? 'convertPullRequestToDraft' : 'markPullRequestReadyForReview';
-      await api.mutate(mutation, { pullRequestId: await api.pullRequestId(number) }, NO_RESULT);
+      await api.mutate(mutation, { pullRequestId: await api.pullRequestId(number) }, EMPTY_MUTATION_RESULT);
     },
 
     async close(number) {
@@ -70,7 +74,7 @@ export function githubRequests(api: GitHub): RequestDriver {
   };
 }
 
-async function readFork(api: GitHub, number: number): Promise<Fork | null> {
+async function readFork(api: GitHubApi, number: number): Promise<PullRequestFork | null> {
   const {
     isCrossRepository,
     maintainerCanModify,
@@ -78,7 +82,7 @@ async function readFork(api: GitHub, number: number): Promise<Fork | null> {
   } = await api.pullRequest(number, FORK);
   if (!isCrossRepository || fork === null) return null;
   return {
-    url: cloneUrl(api.site.remoteUrl, { https: `${fork.url}.git`, ssh: fork.sshUrl }),
+    url: forkCloneUrl(api.site.remoteUrl, { https: `${fork.url}.git`, ssh: fork.sshUrl }),
     pushable: maintainerCanModify || ['WRITE', 'MAINTAIN', 'ADMIN'].includes(fork.viewerPermission ?? ''),
   };
 }

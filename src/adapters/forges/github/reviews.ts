@@ -1,25 +1,25 @@
 import * as z from 'zod';
-import type { Review } from '../../../core/contracts/forge-discussions.ts';
+import type { ForgeReview } from '../../../core/contracts/forge-discussions.ts';
 import type { ReviewDriver } from '../shared/driver.ts';
-import { AUTHOR, author, type GitHub } from './api.ts';
+import { AUTHOR_FIELDS, githubAuthor, type GitHubApi } from './api.ts';
 
-const VERDICTS = new Map<string, Review['verdict']>([
+const VERDICTS = new Map<string, ForgeReview['verdict']>([
   ['APPROVED', 'approved'],
   ['CHANGES_REQUESTED', 'changes_requested'],
 ]);
 
 const review = z.object({
-  author,
+  author: githubAuthor,
   state: z.string(),
   body: z.string(),
   viewerDidAuthor: z.boolean(),
   commit: z.object({ oid: z.string() }).nullable(),
 });
 
-export function githubReviews(api: GitHub): ReviewDriver {
+export function githubReviews(api: GitHubApi): ReviewDriver {
   const standing = (number: number): Promise<z.infer<typeof review>[]> =>
     api.connection(number, 'latestOpinionatedReviews', {
-      fields: `${AUTHOR} state body viewerDidAuthor commit { oid }`,
+      fields: `${AUTHOR_FIELDS} state body viewerDidAuthor commit { oid }`,
       schema: review,
     });
 

@@ -1,22 +1,22 @@
 import * as z from 'zod';
-import type { RequestKey, RequestStatus } from '../../../core/contracts/forge-pull-requests.ts';
-import { requestOfBranch } from '../shared/branch-matching.ts';
-import { nodesOf, type GitHub } from './api.ts';
-import { NEWEST_FIRST, outline, OUTLINE_FIELDS, toOutline } from './pull-request-fields.ts';
+import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/forge-pull-requests.ts';
+import { pickBranchPullRequest } from '../shared/branch-matching.ts';
+import { nodesOf, type GitHubApi } from './api.ts';
+import { NEWEST_FIRST, githubOutline, OUTLINE_FIELDS, fromGithubOutline } from './pull-request-fields.ts';
 
 const FIELDS = `${OUTLINE_FIELDS} reviewDecision latestOpinionatedReviews(first: 20) { nodes { state } }
   commits(last: 1) { nodes { commit { statusCheckRollup { state } } } }`;
 
 const withState = z.object({ state: z.string() });
 
-const status = outline
+const status = githubOutline
   .extend({
     reviewDecision: z.string().nullable(),
     latestOpinionatedReviews: nodesOf(withState).nullable(),
     commits: nodesOf(z.object({ commit: z.object({ statusCheckRollup: withState.nullable() }) })),
   })
   .transform((pull) => ({
-    ...toOutline(pull),
+    ...fromGithubOutline(pull),
     review: reviewOf([
       pull.reviewDecision,
       ...(pull.latestOpinionatedReviews ?? []).map(({ state }) => state),
@@ -26,10 +26,10 @@ const status = outline
 
 /** One query, with an alias and a variable for each key. */
 export async function githubStatuses(
-  api: GitHub,
-  keys: readonly RequestKey[],
-): Promise<Map<RequestKey, RequestStatus>> {
-  const fieldOf = (key: RequestKey, index: number): string =>
+  api: GitHubApi,
+  keys: readonly PullRequestKey[],
+): Promise<Map<PullRequestKey, PullRequestStatus>> {
+  const fieldOf = (key: PullRequestKey, index: number): string =>
     typeof key === 'number'
       ? `k${index}: pullRequest(number: $k${index}) { ${FIELDS} }`
       : `k${index}: pullRequests(headRefName: $k${index}, first: 10, ${NEWEST_FIRST}) { nodes { ${FIELDS} } }`;
@@ -39,7 +39,10 @@ export async function githubStatuses(
         .map((key, index) => `$k${index}: ${typeof key === 'number' ? 'Int' : 'String'}!`)
         .join(' '),
       fields: keys.map(fieldOf).join('\n'),
-      schema: z.record(z.string(), z.union([z.null(), status, nodesOf(status).transform(requestOfBranch)])),
+      schema: z.record(
+        z.string(),
+        z.union([z.null(), status, nodesOf(status).transform(pickBranchPullRequest)]),
+      ),
     },
     Object.fromEntries(keys.map((key, index) => [`k${index}`, key])),
   );
@@ -52,13 +55,13 @@ export async function githubStatuses(
 }
 
 /** The decision is null unless the branch requires reviews, so the reviews count too. */
-function reviewOf(states: readonly (string | null)[]): RequestStatus['review'] {
+function reviewOf(states: readonly (string | null)[]): PullRequestStatus['review'] {
   if (states.includes('CHANGES_REQUESTED')) return 'changes_requested';
   if (states.includes('REVIEW_REQUIRED')) return 'required';
   return states.includes('APPROVED') ? 'approved' : null;
 }
 
-function ciOf(rollup: string | undefined): RequestStatus['ci'] {
+function ciOf(rollup: string | undefined): PullRequestStatus['ci'] {
   if (rollup === undefined) return null;
   if (rollup === 'SUCCESS') return 'passed';
   return ['FAILURE', 'ERROR'].includes(rollup) ? 'failed' : 'pending';

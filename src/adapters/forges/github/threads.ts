@@ -1,19 +1,33 @@
 import * as z from 'zod';
-import type { Comment, Thread } from '../../../core/contracts/forge-discussions.ts';
-import type { PlacedComment, ThreadDriver } from '../shared/driver.ts';
-import { unmarked } from '../shared/post-marks.ts';
-import { allPages, AUTHOR, author, NO_RESULT, PAGE_INFO, pageOf, type GitHub } from './api.ts';
+import type { ForgeComment, ForgeThread } from '../../../core/contracts/forge-discussions.ts';
+import type { PositionedComment, ThreadDriver } from '../shared/driver.ts';
+import { splitPostMark } from '../shared/post-marks.ts';
+import {
+  allPages,
+  AUTHOR_FIELDS,
+  githubAuthor,
+  EMPTY_MUTATION_RESULT,
+  PAGE_INFO,
+  pageOf,
+  type GitHubApi,
+} from './api.ts';
 
 const COMMENT = {
-  fields: `id url body viewerDidAuthor ${AUTHOR}`,
+  fields: `id url body viewerDidAuthor ${AUTHOR_FIELDS}`,
   schema: z
-    .object({ id: z.string(), url: z.string(), body: z.string(), viewerDidAuthor: z.boolean(), author })
-    .transform(({ id, url, body, viewerDidAuthor, author: by }): Comment => ({
+    .object({
+      id: z.string(),
+      url: z.string(),
+      body: z.string(),
+      viewerDidAuthor: z.boolean(),
+      author: githubAuthor,
+    })
+    .transform(({ id, url, body, viewerDidAuthor, author: by }): ForgeComment => ({
       id,
       url,
       mine: viewerDidAuthor,
       ...by,
-      ...unmarked(body),
+      ...splitPostMark(body),
     })),
 };
 
@@ -39,9 +53,13 @@ const changedFile = z
     patch,
   }));
 
-export function githubThreads(api: GitHub): ThreadDriver {
+export function githubThreads(api: GitHubApi): ThreadDriver {
   const { client, path } = api;
-  const post = async (mutation: string, input: Record<string, string>, field: string): Promise<Comment> => {
+  const post = async (
+    mutation: string,
+    input: Record<string, string>,
+    field: string,
+  ): Promise<ForgeComment> => {
     const result = {
       fields: `posted: ${field} { ${COMMENT.fields} }`,
       schema: z.object({ posted: COMMENT.schema }),
@@ -82,17 +100,17 @@ export function githubThreads(api: GitHub): ThreadDriver {
             post('addPullRequestReviewThreadReply', { pullRequestReviewThreadId: id, body }, 'comment'),
 
     async resolve(_number, { id }) {
-      await api.mutate('resolveReviewThread', { threadId: id }, NO_RESULT);
+      await api.mutate('resolveReviewThread', { threadId: id }, EMPTY_MUTATION_RESULT);
     },
   };
 }
 
-function toReviewComment({ body, position: { newPath, newLine, oldLine } }: PlacedComment): object {
+function toReviewComment({ body, position: { newPath, newLine, oldLine } }: PositionedComment): object {
   return { body, path: newPath, line: newLine ?? oldLine, side: newLine === null ? 'LEFT' : 'RIGHT' };
 }
 
 /** GitHub keeps three things apart: threads on lines, comments on the request, and the texts of reviews. */
-async function listThreads(api: GitHub, number: number): Promise<Thread[]> {
+async function listThreads(api: GitHubApi, number: number): Promise<ForgeThread[]> {
   const [inline, comments, reviews] = await Promise.all([
     api.connection(number, 'reviewThreads', THREAD),
     api.connection(number, 'comments', COMMENT),
@@ -102,7 +120,7 @@ async function listThreads(api: GitHub, number: number): Promise<Thread[]> {
   const general = [...comments, ...reviews.filter(({ body }) => body.trim() !== '')];
   return [
     ...threads.filter((thread) => thread.comments.length > 0),
-    ...general.map((comment): Thread => ({
+    ...general.map((comment): ForgeThread => ({
       id: comment.id,
       place: null,
       state: 'plain',
@@ -111,7 +129,7 @@ async function listThreads(api: GitHub, number: number): Promise<Thread[]> {
   ];
 }
 
-async function completeThread(api: GitHub, thread: z.infer<typeof THREAD.schema>): Promise<Thread> {
+async function completeThread(api: GitHubApi, thread: z.infer<typeof THREAD.schema>): Promise<ForgeThread> {
   const { id, path, line } = thread;
   const query = `query($id: ID!, $after: String) {
     node(id: $id) { ... on PullRequestReviewThread { comments(first: 100, after: $after) { ${COMMENTS} } } }

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import type { ForgeSite } from '../../../core/forge/detect.ts';
-import type { Client } from '../shared/client.ts';
-import { isRefusal, requestNotFound } from '../shared/errors.ts';
-import { mergeRequest, type MergeRequest } from './merge-request-fields.ts';
+import type { ForgeClient } from '../shared/client.ts';
+import { isForgeRefusal, pullRequestNotFound } from '../shared/errors.ts';
+import { gitlabMergeRequest, type GitLabMergeRequest } from './merge-request-fields.ts';
 
 const project = z.object({
   id: z.int(),
@@ -15,7 +15,7 @@ const project = z.object({
 });
 
 /** Only an access token's account is marked as a bot, and only in its name. */
-export const user = z
+export const gitlabAuthor = z
   .object({ username: z.string(), bot: z.boolean().optional() })
   .transform(({ username, bot }) => ({
     author: username,
@@ -23,14 +23,14 @@ export const user = z
   }));
 
 /** One project's part of GitLab's API. */
-export class GitLab {
+export class GitLabApi {
   readonly fullPath: string;
   /** Its path in the REST API. Groups nest, so the slashes are encoded. */
   readonly path: string;
   private username: string | undefined;
 
   constructor(
-    readonly client: Client,
+    readonly client: ForgeClient,
     readonly site: ForgeSite,
   ) {
     this.fullPath = `${site.owner}/${site.name}`;
@@ -45,8 +45,8 @@ export class GitLab {
     return this.client.get(this.path, project);
   }
 
-  mergeRequest(number: number): Promise<MergeRequest> {
-    return this.about(number, this.client.get(this.requestPath(number), mergeRequest));
+  mergeRequest(number: number): Promise<GitLabMergeRequest> {
+    return this.about(number, this.client.get(this.requestPath(number), gitlabMergeRequest));
   }
 
   /** Turns a 404 under a request's path into `request_not_found`, unless it is the project that is missing. */
@@ -54,8 +54,8 @@ export class GitLab {
     try {
       return await call;
     } catch (error) {
-      throw isRefusal(error, 404) && !/project/i.test(error.reason)
-        ? requestNotFound(this.site, number)
+      throw isForgeRefusal(error, 404) && !/project/i.test(error.reason)
+        ? pullRequestNotFound(this.site, number)
         : error;
     }
   }
@@ -65,6 +65,6 @@ export class GitLab {
   }
 }
 
-export async function gitlabUser(client: Client): Promise<string> {
-  return (await client.get('/user', user)).author;
+export async function gitlabUser(client: ForgeClient): Promise<string> {
+  return (await client.get('/user', gitlabAuthor)).author;
 }

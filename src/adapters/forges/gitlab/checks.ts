@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { Check, Checks } from '../../../core/contracts/forge-checks.ts';
-import { judge, latestOfEach, logTail } from '../shared/ci.ts';
-import { isRefusal, unlessNotFound } from '../shared/errors.ts';
-import type { GitLab } from './api.ts';
-import { pipeline, stateOfPipeline, type Pipeline } from './merge-request-fields.ts';
+import type { CiCheck, ForgeChecks } from '../../../core/contracts/forge-checks.ts';
+import { summariseChecks, latestOfEachRun, ciLogTail } from '../shared/ci.ts';
+import { isForgeRefusal, unlessNotFound } from '../shared/errors.ts';
+import type { GitLabApi } from './api.ts';
+import { gitlabPipeline, stateOfPipeline, type GitLabPipeline } from './merge-request-fields.ts';
 
 const job = z.object({
   id: z.int(),
@@ -14,29 +14,29 @@ const job = z.object({
   failure_reason: z.string().nullish(),
 });
 
-export function gitlabChecks(api: GitLab): Checks {
+export function gitlabChecks(api: GitLabApi): ForgeChecks {
   return {
     async on(commit, request) {
       const [here, ofRequest] = await Promise.all([
         pipelines(api, { sha: commit }),
         request === undefined ? [] : headPipeline(api, request, commit),
       ]);
-      const latest = latestOfEach(
+      const latest = latestOfEachRun(
         [...here, ...ofRequest],
         ({ id }) => id,
         ({ project_id, ref }) => `${project_id} ${ref}`,
       );
       const checks = await Promise.all(latest.map((each) => checksOf(api, each)));
-      return judge(checks.flat(), () => expectsCi(api, commit));
+      return summariseChecks(checks.flat(), () => expectsCi(api, commit));
     },
 
     async output({ id, summary }) {
       const [, project, number] = /^job:(\d+):(\d+)$/.exec(id) ?? [];
       if (project === undefined || number === undefined) return summary;
       try {
-        return logTail(await api.client.download(`/projects/${project}/jobs/${number}/trace`)) || summary;
+        return ciLogTail(await api.client.download(`/projects/${project}/jobs/${number}/trace`)) || summary;
       } catch (error) {
-        if (!isRefusal(error, 403, 404)) throw error;
+        if (!isForgeRefusal(error, 403, 404)) throw error;
         return `${summary}\n(The log could not be read: ${error.reason}.)`.trim();
       }
     },
@@ -44,17 +44,17 @@ export function gitlabChecks(api: GitLab): Checks {
 }
 
 /** A project with CI/CD switched off answers 403. */
-async function pipelines(api: GitLab, query: { sha?: string }, limit?: number): Promise<Pipeline[]> {
+async function pipelines(api: GitLabApi, query: { sha?: string }, limit?: number): Promise<GitLabPipeline[]> {
   try {
-    return await api.client.all(`${api.path}/pipelines`, pipeline, query, limit);
+    return await api.client.all(`${api.path}/pipelines`, gitlabPipeline, query, limit);
   } catch (error) {
-    if (isRefusal(error, 403) && (await api.project()).builds_access_level === 'disabled') return [];
+    if (isForgeRefusal(error, 403) && (await api.project()).builds_access_level === 'disabled') return [];
     throw error;
   }
 }
 
 /** The request's pipeline may be of an older commit. One on a trial merge has the commit as a parent. */
-async function headPipeline(api: GitLab, number: number, commit: string): Promise<Pipeline[]> {
+async function headPipeline(api: GitLabApi, number: number, commit: string): Promise<GitLabPipeline[]> {
   const { head_pipeline: head } = await api.mergeRequest(number);
   if (!head) return [];
   if (head.sha === commit) return [head];
@@ -70,11 +70,11 @@ async function headPipeline(api: GitLab, number: number, commit: string): Promis
 
 /** The pipeline has the last word: it also knows of child pipelines, outside statuses and broken YAML. */
 async function checksOf(
-  api: GitLab,
-  { id, project_id: project, status, web_url: url }: Pipeline,
-): Promise<Check[]> {
+  api: GitLabApi,
+  { id, project_id: project, status, web_url: url }: GitLabPipeline,
+): Promise<CiCheck[]> {
   const jobs = await unlessNotFound(api.client.all(`/projects/${project}/pipelines/${id}/jobs`, job));
-  const checks = (jobs ?? []).map((each): Check => {
+  const checks = (jobs ?? []).map((each): CiCheck => {
     const isOptional = each.allow_failure && ['failed', 'canceled', 'manual'].includes(each.status);
     return {
       id: `job:${project}:${each.id}`,
@@ -92,7 +92,7 @@ async function checksOf(
   ];
 }
 
-async function expectsCi(api: GitLab, commit: string): Promise<boolean> {
+async function expectsCi(api: GitLabApi, commit: string): Promise<boolean> {
   const [project, earlier, file] = await Promise.all([
     api.project(),
     pipelines(api, {}, 1),

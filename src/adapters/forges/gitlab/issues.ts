@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { Issue } from '../../../core/contracts/forge-discussions.ts';
+import type { ForgeIssue } from '../../../core/contracts/forge-discussions.ts';
 import type { IssueDriver } from '../shared/driver.ts';
-import type { GitLab } from './api.ts';
+import type { GitLabApi } from './api.ts';
 
 const issue = z.object({
   iid: z.int(),
@@ -15,11 +15,11 @@ const issue = z.object({
 /** An issue in an outside tracker, such as Jira, has only these. */
 const outsideIssue = z.object({ id: z.string(), title: z.string() }).transform(() => null);
 
-function toIssue({ iid, web_url, title, state }: z.infer<typeof issue>): Issue {
+function toIssue({ iid, web_url, title, state }: z.infer<typeof issue>): ForgeIssue {
   return { number: iid, url: web_url, title, open: state === 'opened' };
 }
 
-export function gitlabIssues(api: GitLab): IssueDriver {
+export function gitlabIssues(api: GitLabApi): IssueDriver {
   const { client } = api;
   const path = `${api.path}/issues`;
   return {

@@ -1,31 +1,31 @@
 import * as z from 'zod';
-import type { ChangeRequest } from '../../../core/contracts/forge-pull-requests.ts';
-import { sha } from '../shared/client.ts';
+import type { PullRequest } from '../../../core/contracts/forge-pull-requests.ts';
+import { shaSchema } from '../shared/client.ts';
 
 /** A request is `locked` while it is being merged. */
-export const state = z
+export const gitlabState = z
   .enum(['opened', 'locked', 'merged', 'closed'])
   .transform((name) => (name === 'opened' || name === 'locked' ? 'open' : name));
 
-export const pipeline = z.object({
+export const gitlabPipeline = z.object({
   id: z.int(),
   project_id: z.int(),
-  sha,
+  sha: shaSchema,
   ref: z.string(),
   status: z.string(),
   web_url: z.string(),
 });
 
-export type Pipeline = z.infer<typeof pipeline>;
+export type GitLabPipeline = z.infer<typeof gitlabPipeline>;
 
 /** A list leaves out `head_pipeline` and `diff_refs`, and a new request has no commits until it is prepared. */
-export const mergeRequest = z.object({
+export const gitlabMergeRequest = z.object({
   iid: z.int(),
   web_url: z.string(),
   title: z.string(),
   description: z.string().nullable(),
   author: z.object({ username: z.string() }).nullable(),
-  state,
+  state: gitlabState,
   draft: z.boolean(),
   merge_when_pipeline_succeeds: z.boolean(),
   source_branch: z.string(),
@@ -33,26 +33,30 @@ export const mergeRequest = z.object({
   source_project_id: z.int().nullable(),
   target_project_id: z.int(),
   allow_collaboration: z.boolean().nullish(),
-  sha: sha.nullable(),
+  sha: shaSchema.nullable(),
   milestone: z.object({ title: z.string() }).nullable(),
-  merge_commit_sha: sha.nullable(),
-  squash_commit_sha: sha.nullable(),
+  merge_commit_sha: shaSchema.nullable(),
+  squash_commit_sha: shaSchema.nullable(),
   detailed_merge_status: z.string(),
-  head_pipeline: pipeline.nullish(),
+  head_pipeline: gitlabPipeline.nullish(),
   diff_refs: z
-    .object({ base_sha: sha.nullable(), start_sha: sha.nullable(), head_sha: sha.nullable() })
+    .object({
+      base_sha: shaSchema.nullable(),
+      start_sha: shaSchema.nullable(),
+      head_sha: shaSchema.nullable(),
+    })
     .nullish(),
 });
 
-export type MergeRequest = z.infer<typeof mergeRequest>;
+export type GitLabMergeRequest = z.infer<typeof gitlabMergeRequest>;
 
-export function toRequest(request: MergeRequest): ChangeRequest {
+export function fromGitlabMergeRequest(request: GitLabMergeRequest): PullRequest {
   // A fast-forward makes no commit of its own.
   const landed = request.merge_commit_sha ?? request.squash_commit_sha ?? request.sha;
   return {
     number: request.iid,
     url: request.web_url,
-    title: bareTitle(request.title),
+    title: withoutDraftPrefix(request.title),
     body: request.description ?? '',
     author: request.author?.username ?? 'ghost',
     state: request.state,
@@ -69,12 +73,12 @@ export function toRequest(request: MergeRequest): ChangeRequest {
 }
 
 /** On GitLab, being a draft is a prefix of the title. */
-export function bareTitle(title: string): string {
+export function withoutDraftPrefix(title: string): string {
   return title.replace(/^(\s*(draft:|\[draft\]|\(draft\)))+\s*/i, '');
 }
 
-export function fullTitle(title: string, draft: boolean): string {
-  return `${draft ? 'Draft: ' : ''}${bareTitle(title)}`;
+export function withDraftPrefix(title: string, draft: boolean): string {
+  return `${draft ? 'Draft: ' : ''}${withoutDraftPrefix(title)}`;
 }
 
 export function stateOfPipeline(status: string): 'passed' | 'failed' | 'pending' | 'skipped' {

@@ -1,12 +1,16 @@
 import * as z from 'zod';
-import type { ChangeRequest, Fork } from '../../../core/contracts/forge-pull-requests.ts';
-import { cloneUrl, requestOfBranch, REQUESTS_OF_A_NAME } from '../shared/branch-matching.ts';
-import type { Query } from '../shared/client.ts';
-import type { RequestDriver } from '../shared/driver.ts';
+import type { PullRequest, PullRequestFork } from '../../../core/contracts/forge-pull-requests.ts';
+import {
+  forkCloneUrl,
+  pickBranchPullRequest,
+  MOST_PULL_REQUESTS_PER_BRANCH,
+} from '../shared/branch-matching.ts';
+import type { RestQuery } from '../shared/client.ts';
+import type { PullRequestDriver } from '../shared/driver.ts';
 import { unlessNotFound } from '../shared/errors.ts';
-import { poll } from '../shared/write-once.ts';
-import type { GitLab } from './api.ts';
-import { fullTitle, mergeRequest, toRequest } from './merge-request-fields.ts';
+import { pollForge } from '../shared/write-once.ts';
+import type { GitLabApi } from './api.ts';
+import { withDraftPrefix, gitlabMergeRequest, fromGitlabMergeRequest } from './merge-request-fields.ts';
 import { gitlabStatuses } from './statuses.ts';
 
 const PREPARATION_WAIT_MS = 10_000;
@@ -19,19 +23,22 @@ const forkProject = z.object({
   permissions: z.object({ project_access: access, group_access: access }).optional(),
 });
 
-export function gitlabRequests(api: GitLab): RequestDriver {
+export function gitlabMergeRequests(api: GitLabApi): PullRequestDriver {
   const { client } = api;
   const path = `${api.path}/merge_requests`;
-  const get = async (number: number): Promise<ChangeRequest> => toRequest(await api.mergeRequest(number));
-  const search = async (query: Query, limit?: number): Promise<ChangeRequest[]> =>
-    (await client.all(path, mergeRequest, { ...query, order_by: 'created_at', sort: 'desc' }, limit)).map(
-      toRequest,
-    );
+  const get = async (number: number): Promise<PullRequest> =>
+    fromGitlabMergeRequest(await api.mergeRequest(number));
+  const search = async (query: RestQuery, limit?: number): Promise<PullRequest[]> =>
+    (
+      await client.all(path, gitlabMergeRequest, { ...query, order_by: 'created_at', sort: 'desc' }, limit)
+    ).map(fromGitlabMergeRequest);
 
   return {
     get,
     find: async (branch) =>
-      requestOfBranch(await search({ source_branch: branch, state: 'all' }, REQUESTS_OF_A_NAME)),
+      pickBranchPullRequest(
+        await search({ source_branch: branch, state: 'all' }, MOST_PULL_REQUESTS_PER_BRANCH),
+      ),
     list: ({ base, limit } = {}) => search({ target_branch: base, state: 'opened' }, limit),
     statuses: (keys) => gitlabStatuses(api, keys),
     fork: (number) => readFork(api, number),
@@ -40,13 +47,13 @@ export function gitlabRequests(api: GitLab): RequestDriver {
       const fields = {
         source_branch: branch,
         target_branch: base,
-        title: fullTitle(title, draft),
+        title: withDraftPrefix(title, draft),
         description: body,
       };
-      const request = toRequest(await client.write('POST', path, fields, mergeRequest));
+      const request = fromGitlabMergeRequest(await client.write('POST', path, fields, gitlabMergeRequest));
       return request.head
         ? request
-        : poll(
+        : pollForge(
             () => get(request.number),
             ({ head }) => head !== '',
             PREPARATION_WAIT_MS,
@@ -56,20 +63,20 @@ export function gitlabRequests(api: GitLab): RequestDriver {
     async edit(current, { title, body, base, draft }) {
       const isRenamed = title !== undefined || draft !== undefined;
       const fields = {
-        title: isRenamed ? fullTitle(title ?? current.title, draft ?? current.draft) : undefined,
+        title: isRenamed ? withDraftPrefix(title ?? current.title, draft ?? current.draft) : undefined,
         description: body,
         target_branch: base,
       };
-      await client.write('PUT', api.requestPath(current.number), fields, mergeRequest);
+      await client.write('PUT', api.requestPath(current.number), fields, gitlabMergeRequest);
     },
 
     async close(number) {
-      await client.write('PUT', api.requestPath(number), { state_event: 'close' }, mergeRequest);
+      await client.write('PUT', api.requestPath(number), { state_event: 'close' }, gitlabMergeRequest);
     },
   };
 }
 
-async function readFork(api: GitLab, number: number): Promise<Fork | null> {
+async function readFork(api: GitLabApi, number: number): Promise<PullRequestFork | null> {
   const {
     source_project_id: source,
     target_project_id: target,
@@ -79,7 +86,7 @@ async function readFork(api: GitLab, number: number): Promise<Fork | null> {
   const fork = await unlessNotFound(api.client.get(`/projects/${source}`, forkProject));
   if (fork === null) return null;
   return {
-    url: cloneUrl(api.site.remoteUrl, { https: fork.http_url_to_repo, ssh: fork.ssh_url_to_repo }),
+    url: forkCloneUrl(api.site.remoteUrl, { https: fork.http_url_to_repo, ssh: fork.ssh_url_to_repo }),
     pushable:
       allow_collaboration === true ||
       Object.values(fork.permissions ?? {}).some((each) => (each?.access_level ?? 0) >= DEVELOPER),

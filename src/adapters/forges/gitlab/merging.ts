@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import type { Readiness } from '../../../core/contracts/forge-pull-requests.ts';
+import type { MergeReadiness } from '../../../core/contracts/forge-pull-requests.ts';
 import type { MergeDriver } from '../shared/driver.ts';
-import { notMergeable } from '../shared/errors.ts';
-import type { GitLab } from './api.ts';
-import { mergeRequest, toRequest } from './merge-request-fields.ts';
+import { notMergeableError } from '../shared/errors.ts';
+import type { GitLabApi } from './api.ts';
+import { gitlabMergeRequest, fromGitlabMergeRequest } from './merge-request-fields.ts';
 
 const STILL_CHECKING = ['unchecked', 'checking', 'preparing', 'approvals_syncing'];
 
-const OBSTACLES = new Map<string, [Readiness['state'], string]>([
+const OBSTACLES = new Map<string, [MergeReadiness['state'], string]>([
   ['mergeable', ['ready', '']],
   ['conflict', ['conflicts', 'it conflicts with its target']],
   ['need_rebase', ['behind', 'it must be rebased onto its target']],
@@ -19,11 +19,11 @@ const OBSTACLES = new Map<string, [Readiness['state'], string]>([
   ['ci_still_running', ['blocked', 'its pipeline is still running']],
 ]);
 
-export function gitlabMerging(api: GitLab): MergeDriver {
+export function gitlabMerging(api: GitLabApi): MergeDriver {
   return {
     async readiness(number) {
       const found = await api.mergeRequest(number);
-      const request = toRequest(found);
+      const request = fromGitlabMergeRequest(found);
       const [state, reason] = obstacleOf(request.state, found.detailed_merge_status);
       return { request, state, reason, willQueue: false };
     },
@@ -33,12 +33,12 @@ export function gitlabMerging(api: GitLab): MergeDriver {
       // Whether history is kept linear is the project's choice, and GitLab would follow it without a word.
       if (method === 'rebase' && project.merge_method !== 'ff') {
         const reason = 'this project makes merge commits, so choose squash or merge';
-        throw notMergeable(api.site, { request, state: 'blocked', reason });
+        throw notMergeableError(api.site, { request, state: 'blocked', reason });
       }
       const order = { sha: head, squash: method === 'squash' };
       if (project.squash_option === (order.squash ? 'never' : 'always')) {
         const reason = `this project ${project.squash_option} squashes, so choose ${order.squash ? 'merge' : 'squash'}`;
-        throw notMergeable(api.site, { request, state: 'blocked', reason });
+        throw notMergeableError(api.site, { request, state: 'blocked', reason });
       }
       // The usual call would jump the train.
       if (project.merge_trains_enabled) {
@@ -56,12 +56,12 @@ export function gitlabMerging(api: GitLab): MergeDriver {
         should_remove_source_branch: false,
         [order.squash ? 'squash_commit_message' : 'merge_commit_message']: text,
       };
-      await api.client.write('PUT', `${api.requestPath(request.number)}/merge`, fields, mergeRequest);
+      await api.client.write('PUT', `${api.requestPath(request.number)}/merge`, fields, gitlabMergeRequest);
     },
   };
 }
 
-function obstacleOf(state: string, status: string): [Readiness['state'], string] {
+function obstacleOf(state: string, status: string): [MergeReadiness['state'], string] {
   if (state !== 'open') return ['not_open', `it is ${state}`];
   if (STILL_CHECKING.includes(status)) return ['unknown', 'GitLab is still checking it'];
   return OBSTACLES.get(status) ?? ['blocked', `GitLab says ${status.replaceAll('_', ' ')}`];

@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import type { Review } from '../../../core/contracts/forge-discussions.ts';
+import type { ForgeReview } from '../../../core/contracts/forge-discussions.ts';
 import type { ReviewDriver } from '../shared/driver.ts';
-import { user, type GitLab } from './api.ts';
+import { gitlabAuthor, type GitLabApi } from './api.ts';
 
-const approvals = z.object({ approved_by: z.array(z.object({ user })) });
+const approvals = z.object({ approved_by: z.array(z.object({ user: gitlabAuthor })) });
 
-export function gitlabReviews(api: GitLab): ReviewDriver {
+export function gitlabReviews(api: GitLabApi): ReviewDriver {
   const { client } = api;
-  const approvers = async (number: number): Promise<z.infer<typeof user>[]> =>
+  const approvers = async (number: number): Promise<z.infer<typeof gitlabAuthor>[]> =>
     (await api.about(number, client.get(`${api.requestPath(number)}/approvals`, approvals))).approved_by.map(
       (each) => each.user,
     );
@@ -18,7 +18,10 @@ export function gitlabReviews(api: GitLab): ReviewDriver {
         approvers(number),
         api.about(
           number,
-          client.all(`${api.requestPath(number)}/reviewers`, z.object({ user, state: z.string() })),
+          client.all(
+            `${api.requestPath(number)}/reviewers`,
+            z.object({ user: gitlabAuthor, state: z.string() }),
+          ),
         ),
       ]);
       const objectors = reviewers
@@ -27,8 +30,8 @@ export function gitlabReviews(api: GitLab): ReviewDriver {
       return [
         ...approved
           .filter(({ author }) => !objectors.some((objector) => objector.author === author))
-          .map((by): Review => ({ ...by, verdict: 'approved', body: '' })),
-        ...objectors.map((by): Review => ({ ...by, verdict: 'changes_requested', body: '' })),
+          .map((by): ForgeReview => ({ ...by, verdict: 'approved', body: '' })),
+        ...objectors.map((by): ForgeReview => ({ ...by, verdict: 'changes_requested', body: '' })),
       ];
     },
 

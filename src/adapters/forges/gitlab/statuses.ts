@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { RequestKey, RequestStatus } from '../../../core/contracts/forge-pull-requests.ts';
-import { requestOfBranch } from '../shared/branch-matching.ts';
-import { Refusal } from '../shared/errors.ts';
-import type { GitLab } from './api.ts';
-import { bareTitle, state, stateOfPipeline } from './merge-request-fields.ts';
+import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/forge-pull-requests.ts';
+import { pickBranchPullRequest } from '../shared/branch-matching.ts';
+import { ForgeRefusal } from '../shared/errors.ts';
+import type { GitLabApi } from './api.ts';
+import { withoutDraftPrefix, gitlabState, stateOfPipeline } from './merge-request-fields.ts';
 
 /** REST filters by one branch at a time, and lists requests without their pipelines. */
 const QUERY = `query($path: ID!, $branches: [String!], $numbers: [String!], $after: String) {
@@ -27,7 +27,7 @@ const node = z.object({
   iid: z.string().transform(Number),
   webUrl: z.string(),
   title: z.string(),
-  state,
+  state: gitlabState,
   draft: z.boolean(),
   autoMergeEnabled: z.boolean(),
   sourceBranch: z.string(),
@@ -51,9 +51,9 @@ const reply = z.object({
 });
 
 export async function gitlabStatuses(
-  api: GitLab,
-  keys: readonly RequestKey[],
-): Promise<Map<RequestKey, RequestStatus>> {
+  api: GitLabApi,
+  keys: readonly PullRequestKey[],
+): Promise<Map<PullRequestKey, PullRequestStatus>> {
   const branches = keys.filter((key) => typeof key === 'string');
   const numbers = keys.filter((key) => typeof key === 'number').map(String);
   // An empty filter would match every request.
@@ -61,9 +61,11 @@ export async function gitlabStatuses(
     branches.length > 0 ? search(api, { branches }) : [],
     numbers.length > 0 ? search(api, { numbers }) : [],
   ]);
-  const statuses = new Map<RequestKey, RequestStatus>(numbered.map((each) => [each.iid, toStatus(each)]));
+  const statuses = new Map<PullRequestKey, PullRequestStatus>(
+    numbered.map((each) => [each.iid, toStatus(each)]),
+  );
   for (const branch of branches) {
-    const chosen = requestOfBranch(
+    const chosen = pickBranchPullRequest(
       ofBranches.filter(({ sourceBranch }) => sourceBranch === branch).map(toStatus),
     );
     if (chosen !== null) statuses.set(branch, chosen);
@@ -72,23 +74,23 @@ export async function gitlabStatuses(
 }
 
 async function search(
-  api: GitLab,
+  api: GitLabApi,
   filter: Record<string, string[]>,
   after: string | null = null,
 ): Promise<Node[]> {
   const { project } = await api.client.graphql(QUERY, { path: api.fullPath, ...filter, after }, reply);
-  if (project === null) throw new Refusal(api.site, 404, `there is no project ${api.fullPath}`);
+  if (project === null) throw new ForgeRefusal(api.site, 404, `there is no project ${api.fullPath}`);
   const { nodes, pageInfo: page } = project.mergeRequests;
   return page.hasNextPage && page.endCursor !== after
     ? [...nodes, ...(await search(api, filter, page.endCursor))]
     : nodes;
 }
 
-function toStatus(request: Node): RequestStatus & { fromFork: boolean } {
+function toStatus(request: Node): PullRequestStatus & { fromFork: boolean } {
   return {
     number: request.iid,
     url: request.webUrl,
-    title: bareTitle(request.title),
+    title: withoutDraftPrefix(request.title),
     state: request.state,
     draft: request.draft,
     queued: request.state === 'open' && request.autoMergeEnabled,
@@ -100,7 +102,7 @@ function toStatus(request: Node): RequestStatus & { fromFork: boolean } {
   };
 }
 
-function reviewOf({ reviewers, approved, approvedBy }: Node): RequestStatus['review'] {
+function reviewOf({ reviewers, approved, approvedBy }: Node): PullRequestStatus['review'] {
   if (reviewers?.nodes.some((each) => each.mergeRequestInteraction?.reviewState === 'REQUESTED_CHANGES'))
     return 'changes_requested';
   // `approved` is also true of a request that needs no approval, and on the free tier false until it has one.
@@ -108,7 +110,7 @@ function reviewOf({ reviewers, approved, approvedBy }: Node): RequestStatus['rev
   return !approved && reviewers?.nodes.length ? 'required' : null;
 }
 
-function ciOf({ headPipeline: pipeline, diffHeadSha }: Node): RequestStatus['ci'] {
+function ciOf({ headPipeline: pipeline, diffHeadSha }: Node): PullRequestStatus['ci'] {
   const isTrialMerge = /^refs\/merge-requests\/\d+\/(merge|train)$/.test(pipeline?.ref ?? '');
   if (pipeline === null || (pipeline.sha !== diffHeadSha && !isTrialMerge)) return null;
   const result = stateOfPipeline(pipeline.status.toLowerCase());

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { Comment, Thread } from '../../../core/contracts/forge-discussions.ts';
+import type { ForgeComment, ForgeThread } from '../../../core/contracts/forge-discussions.ts';
 import type { ThreadDriver } from '../shared/driver.ts';
-import { headMoved } from '../shared/errors.ts';
-import { unmarked } from '../shared/post-marks.ts';
-import { user, type GitLab } from './api.ts';
+import { headMovedError } from '../shared/errors.ts';
+import { splitPostMark } from '../shared/post-marks.ts';
+import { gitlabAuthor, type GitLabApi } from './api.ts';
 
 const position = z.object({
   head_sha: z.string().nullish(),
@@ -16,7 +16,7 @@ const position = z.object({
 const note = z.object({
   id: z.int(),
   body: z.string(),
-  author: user,
+  author: gitlabAuthor,
   system: z.boolean(),
   resolvable: z.boolean(),
   resolved: z.boolean().nullish(),
@@ -31,11 +31,16 @@ const fileDiff = z
   .object({ old_path: z.string(), new_path: z.string(), diff: z.string() })
   .transform((file) => ({ oldPath: file.old_path, newPath: file.new_path, patch: file.diff }));
 
-export function gitlabThreads(api: GitLab): ThreadDriver {
+export function gitlabThreads(api: GitLabApi): ThreadDriver {
   const { client } = api;
   const discussions = (number: number): string => `${api.requestPath(number)}/discussions`;
 
-  async function write(method: 'POST' | 'PUT', number: number, path: string, body: string): Promise<Comment> {
+  async function write(
+    method: 'POST' | 'PUT',
+    number: number,
+    path: string,
+    body: string,
+  ): Promise<ForgeComment> {
     const [me, { web_url: url }] = await Promise.all([api.me(), api.mergeRequest(number)]);
     return toComment(await client.write(method, path, { body }, note), url, me);
   }
@@ -46,7 +51,7 @@ export function gitlabThreads(api: GitLab): ThreadDriver {
 
     async diff({ number, head }) {
       const { diff_refs: commits } = await api.mergeRequest(number);
-      if (commits?.head_sha !== head) throw headMoved(api.site, number, head);
+      if (commits?.head_sha !== head) throw headMovedError(api.site, number, head);
       return {
         files: await client.all(`${api.requestPath(number)}/diffs`, fileDiff),
         async post(batch) {
@@ -79,7 +84,7 @@ export function gitlabThreads(api: GitLab): ThreadDriver {
   };
 }
 
-async function listThreads(api: GitLab, number: number): Promise<Thread[]> {
+async function listThreads(api: GitLabApi, number: number): Promise<ForgeThread[]> {
   const [me, request, found] = await Promise.all([
     api.me(),
     api.mergeRequest(number),
@@ -93,24 +98,24 @@ async function listThreads(api: GitLab, number: number): Promise<Thread[]> {
   });
 }
 
-function toComment({ id, body, author }: Note, requestUrl: string, me: string): Comment {
+function toComment({ id, body, author }: Note, requestUrl: string, me: string): ForgeComment {
   return {
     id: String(id),
     url: `${requestUrl}#note_${id}`,
     ...author,
     mine: author.author === me,
-    ...unmarked(body),
+    ...splitPostMark(body),
   };
 }
 
-function stateOf(notes: readonly Note[]): Thread['state'] {
+function stateOf(notes: readonly Note[]): ForgeThread['state'] {
   const resolvable = notes.filter((each) => each.resolvable);
   if (resolvable.length === 0) return 'plain';
   return resolvable.every(({ resolved }) => resolved) ? 'resolved' : 'unresolved';
 }
 
 /** GitLab moves a position along with each push for as long as its line survives. */
-function placeOf(at: Note['position'], head: string | null): Thread['place'] {
+function placeOf(at: Note['position'], head: string | null): ForgeThread['place'] {
   const path = at?.new_path ?? at?.old_path;
   if (!at || !path) return null;
   const line = at.head_sha === head ? (at.new_line ?? at.old_line ?? null) : null;

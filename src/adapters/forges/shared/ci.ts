@@ -1,4 +1,4 @@
-import type { Check, Ci } from '../../../core/contracts/forge-checks.ts';
+import type { CiCheck, CiStatus } from '../../../core/contracts/forge-checks.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable } from '../../../system/text.ts';
 
@@ -6,7 +6,10 @@ const LOG_TAIL = { lines: 200, characters: 20_000 };
 const TIMESTAMP = /^\uFEFF?\d{4}-\d\d-\d\dT[\d:.]+Z ([\da-f]{2}[OE][ +])?/gm;
 const SECTION = /section_(start|end):\d+:\S+\r/g;
 
-export async function judge(checks: Check[], expectsCi: () => Promise<boolean>): Promise<Ci> {
+export async function summariseChecks(
+  checks: CiCheck[],
+  expectsCi: () => Promise<boolean>,
+): Promise<CiStatus> {
   if (checks.length === 0) return { state: (await expectsCi()) ? 'not_started' : 'no_ci', checks };
   const worst = (['failed', 'pending'] as const).find((state) =>
     checks.some((check) => check.state === state),
@@ -15,14 +18,14 @@ export async function judge(checks: Check[], expectsCi: () => Promise<boolean>):
 }
 
 /** The part of a log that says why. GitHub goes on, after the last error, with pages of cleaning up. */
-export function logTail(log: string): string {
+export function ciLogTail(log: string): string {
   const lines = printable(hideSecrets(log).replace(TIMESTAMP, '').replace(SECTION, '')).trimEnd().split('\n');
   const end = lines.findLastIndex((line) => line.startsWith('##[error]')) + 1 || lines.length;
   return lines.slice(0, end).slice(-LOG_TAIL.lines).join('\n').slice(-LOG_TAIL.characters);
 }
 
 /** A rerun leaves the earlier result in place, under a lower ID. */
-export function latestOfEach<T>(
+export function latestOfEachRun<T>(
   runs: readonly T[],
   idOf: (run: T) => number,
   nameOf: (run: T) => string,

@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import type { HttpReply } from '../../../system/http.ts';
-import { badReply, Refusal } from './errors.ts';
-import { jsonIn, send, type Call, type Connection } from './transport.ts';
+import { badForgeReply, ForgeRefusal } from './errors.ts';
+import { replyJson, sendForgeCall, type ForgeCall, type ForgeConnection } from './transport.ts';
 
-export type Query = Readonly<Record<string, string | number | boolean | undefined>>;
-export type Variables = Readonly<Record<string, unknown>>;
+export type RestQuery = Readonly<Record<string, string | number | boolean | undefined>>;
+export type GraphqlVariables = Readonly<Record<string, unknown>>;
 
-export const sha = z.string().regex(/^[\da-f]{40,64}$/);
+export const shaSchema = z.string().regex(/^[\da-f]{40,64}$/);
 
 const graphqlReply = z.object({
   data: z.unknown().optional(),
@@ -25,71 +25,81 @@ const STATUS_OF_ERROR = new Map([
 ]);
 
 /** REST and GraphQL on either forge, with every reply validated. */
-export class Client {
-  constructor(private readonly connection: Connection) {}
+export class ForgeClient {
+  constructor(private readonly connection: ForgeConnection) {}
 
-  get<T>(path: string, schema: z.ZodType<T>, query: Query = {}): Promise<T> {
+  get<T>(path: string, schema: z.ZodType<T>, query: RestQuery = {}): Promise<T> {
     return this.call({ method: 'GET', url: this.url(path, query), kind: 'read' }, schema);
   }
 
-  write<T>(method: Call['method'], path: string, body: object, schema: z.ZodType<T>): Promise<T> {
+  write<T>(method: ForgeCall['method'], path: string, body: object, schema: z.ZodType<T>): Promise<T> {
     return this.call({ method, url: this.url(path), body, kind: 'write' }, schema);
   }
 
   /** Goes by the `next` link, since totals may be missing. */
-  async all<T>(path: string, item: z.ZodType<T>, query: Query = {}, limit = Infinity): Promise<T[]> {
+  async all<T>(path: string, item: z.ZodType<T>, query: RestQuery = {}, limit = Infinity): Promise<T[]> {
     const items: T[] = [];
     const seen = new Set<string>();
     let url: string | undefined = this.url(path, { ...query, per_page: Math.min(limit, 100) });
     while (url !== undefined && items.length < limit) {
-      if (seen.has(url)) throw badReply(this.connection.forge, 'its pages go round in a circle');
+      if (seen.has(url)) throw badForgeReply(this.connection.forge, 'its pages go round in a circle');
       seen.add(url);
-      url = await send(this.connection, { method: 'GET', url, kind: 'read' }, (reply): string | undefined => {
-        items.push(...this.validate(z.array(item), jsonIn(reply)));
-        return /<([^>]+)>;\s*rel="next"/.exec(reply.headers.get('link') ?? '')?.[1];
-      });
+      url = await sendForgeCall(
+        this.connection,
+        { method: 'GET', url, kind: 'read' },
+        (reply): string | undefined => {
+          items.push(...this.validate(z.array(item), replyJson(reply)));
+          return /<([^>]+)>;\s*rel="next"/.exec(reply.headers.get('link') ?? '')?.[1];
+        },
+      );
     }
     return items.slice(0, limit);
   }
 
   download(path: string): Promise<string> {
-    const call: Call = { method: 'GET', url: this.url(path), kind: 'download' };
-    return send(this.connection, call, (reply) => reply.body.toString());
+    const call: ForgeCall = { method: 'GET', url: this.url(path), kind: 'download' };
+    return sendForgeCall(this.connection, call, (reply) => reply.body.toString());
   }
 
   /** In a query, a nested object that does not exist is null, for the schema to allow or not. */
-  graphql<T>(query: string, variables: Variables, schema: z.ZodType<T>): Promise<T> {
+  graphql<T>(query: string, variables: GraphqlVariables, schema: z.ZodType<T>): Promise<T> {
     const url = `${this.connection.forge.apiUrl.replace(/\/v[34]$/, '')}/graphql`;
     const kind = query.trimStart().startsWith('mutation') ? 'write' : 'read';
-    return send(this.connection, { method: 'POST', url, body: { query, variables }, kind }, (reply) =>
-      this.validate(schema, this.dataIn(reply)),
+    return sendForgeCall(
+      this.connection,
+      { method: 'POST', url, body: { query, variables }, kind },
+      (reply) => this.validate(schema, this.dataIn(reply)),
     );
   }
 
   private dataIn(reply: HttpReply): unknown {
-    const { data, errors } = this.validate(graphqlReply, jsonIn(reply));
+    const { data, errors } = this.validate(graphqlReply, replyJson(reply));
     const error = errors.find(({ type, path }) => type !== 'NOT_FOUND' || path.length < 2);
     if (error === undefined) return data;
     // A query that timed out comes back as an error of no type.
     const untyped = /went wrong|time(d )?out|internal server/i.test(error.message) ? 500 : 422;
-    throw new Refusal(this.connection.forge, STATUS_OF_ERROR.get(error.type ?? '') ?? untyped, error.message);
+    throw new ForgeRefusal(
+      this.connection.forge,
+      STATUS_OF_ERROR.get(error.type ?? '') ?? untyped,
+      error.message,
+    );
   }
 
-  private call<T>(call: Call, schema: z.ZodType<T>): Promise<T> {
-    return send(this.connection, call, (reply) => this.validate(schema, jsonIn(reply)));
+  private call<T>(call: ForgeCall, schema: z.ZodType<T>): Promise<T> {
+    return sendForgeCall(this.connection, call, (reply) => this.validate(schema, replyJson(reply)));
   }
 
   private validate<T>(schema: z.ZodType<T>, value: unknown): T {
     const result = schema.safeParse(value);
     if (result.success) return result.data;
     const field = result.error.issues[0]?.path.join('.');
-    throw badReply(
+    throw badForgeReply(
       this.connection.forge,
       field ? `${field} is missing or wrong` : 'it is not the JSON of its API',
     );
   }
 
-  private url(path: string, query: Query = {}): string {
+  private url(path: string, query: RestQuery = {}): string {
     const url = new URL(`${this.connection.forge.apiUrl}${path}`);
     for (const [name, value] of Object.entries(query))
       if (value !== undefined) url.searchParams.set(name, String(value));

@@ -3,13 +3,13 @@ import { requireForge } from '../../../core/forge/detect.ts';
 import type { Project } from '../../../core/project/project.ts';
 import { githubDriver } from '../github/driver.ts';
 import { gitlabDriver } from '../gitlab/driver.ts';
-import { Client } from './client.ts';
-import { issuesOver } from './issues.ts';
-import { mergingOver } from './merging.ts';
-import { requestsOver } from './pull-requests.ts';
-import { reviewsOver } from './reviews.ts';
-import { threadsOver } from './threads.ts';
-import { requireToken } from './token.ts';
+import { ForgeClient } from './client.ts';
+import { forgeIssues } from './issues.ts';
+import { forgeMerging } from './merging.ts';
+import { forgePullRequests } from './pull-requests.ts';
+import { forgeReviews } from './reviews.ts';
+import { forgeThreads } from './threads.ts';
+import { requireForgeToken } from './token.ts';
 
 const DRIVERS = { github: githubDriver, gitlab: gitlabDriver };
 
@@ -17,16 +17,16 @@ const DRIVERS = { github: githubDriver, gitlab: gitlabDriver };
 export async function connectForge(project: Project): Promise<Forge> {
   const site = requireForge(project);
   const note = (message: string): void => project.ui.note(message);
-  const token = await requireToken(site);
-  const driver = DRIVERS[site.type](new Client({ forge: site, token, note }), site);
+  const token = await requireForgeToken(site);
+  const driver = DRIVERS[site.type](new ForgeClient({ forge: site, token, note }), site);
   return {
     site,
     identify: async () => ({ user: await driver.user(), tokenSource: token.source }),
-    requests: requestsOver(driver.requests),
-    merging: mergingOver(site, driver),
+    requests: forgePullRequests(driver.requests),
+    merging: forgeMerging(site, driver),
     checks: driver.checks,
-    reviews: reviewsOver(site, driver),
-    threads: threadsOver(site, driver),
-    issues: issuesOver(driver.issues),
+    reviews: forgeReviews(site, driver),
+    threads: forgeThreads(site, driver),
+    issues: forgeIssues(driver.issues),
   };
 }

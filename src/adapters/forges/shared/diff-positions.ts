@@ -1,6 +1,6 @@
-import type { Place } from '../../../core/contracts/forge-discussions.ts';
+import type { CommentPlace } from '../../../core/contracts/forge-discussions.ts';
 
-export interface FileDiff {
+export interface ForgeFileDiff {
   oldPath: string;
   newPath: string;
   /** The hunks. Empty for a binary file, a plain rename, or a diff too large for the forge to show. */
@@ -8,7 +8,7 @@ export interface FileDiff {
 }
 
 /** An added line has no old number, a removed one no new number, and an unchanged one both. */
-export interface Position {
+export interface DiffPosition {
   oldPath: string;
   newPath: string;
   oldLine: number | null;
@@ -16,7 +16,10 @@ export interface Position {
 }
 
 /** Null when the diff does not show that line. */
-export function positionOf(files: readonly FileDiff[], { path, line, side }: Place): Position | null {
+export function findDiffPosition(
+  files: readonly ForgeFileDiff[],
+  { path, line, side }: CommentPlace,
+): DiffPosition | null {
   const [ownName, otherName] =
     side === 'new' ? (['newPath', 'oldPath'] as const) : (['oldPath', 'newPath'] as const);
   const file = files.find((each) => each[ownName] === path) ?? files.find((each) => each[otherName] === path);
@@ -28,7 +31,7 @@ export function positionOf(files: readonly FileDiff[], { path, line, side }: Pla
   return null;
 }
 
-function* numberLines(patch: string): Generator<Pick<Position, 'oldLine' | 'newLine'>> {
+function* numberLines(patch: string): Generator<Pick<DiffPosition, 'oldLine' | 'newLine'>> {
   let next: { old: number; new: number } | null = null;
   for (const line of patch.split('\n')) {
     const hunk = /^@@ -(\d+)(?:,\d+)? \+(\d+)/.exec(line);

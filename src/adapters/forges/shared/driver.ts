@@ -1,72 +1,80 @@
-import type { Checks } from '../../../core/contracts/forge-checks.ts';
-import type { Comment, Issue, Review, Revision, Thread } from '../../../core/contracts/forge-discussions.ts';
+import type { ForgeChecks } from '../../../core/contracts/forge-checks.ts';
 import type {
-  ChangeRequest,
-  MergeOrder,
-  NewRequest,
-  Readiness,
-  RequestChanges,
-  Requests,
+  ForgeComment,
+  ForgeIssue,
+  ForgeReview,
+  PullRequestRevision,
+  ForgeThread,
+} from '../../../core/contracts/forge-discussions.ts';
+import type {
+  PullRequest,
+  ForgeMergeOptions,
+  NewPullRequest,
+  MergeReadiness,
+  PullRequestChanges,
+  ForgePullRequests,
 } from '../../../core/contracts/forge-pull-requests.ts';
-import type { FileDiff, Position } from './diff-positions.ts';
+import type { ForgeFileDiff, DiffPosition } from './diff-positions.ts';
 
 /**
  * What differs between forges: single reads and writes. The rules that make writes safe to repeat, keep text inert
  * and pin a merge are laid over it once, for both.
  */
-export interface Driver {
+export interface ForgeDriver {
   user: () => Promise<string>;
-  requests: RequestDriver;
+  requests: PullRequestDriver;
   merging: MergeDriver;
-  checks: Checks;
+  checks: ForgeChecks;
   reviews: ReviewDriver;
   threads: ThreadDriver;
   issues: IssueDriver;
 }
 
-export interface RequestDriver extends Pick<Requests, 'get' | 'find' | 'list' | 'fork'> {
+export interface PullRequestDriver extends Pick<ForgePullRequests, 'get' | 'find' | 'list' | 'fork'> {
   /** For at most 25 keys. */
-  statuses: Requests['statuses'];
-  create(request: NewRequest): Promise<ChangeRequest>;
-  edit(current: ChangeRequest, changes: RequestChanges): Promise<void>;
+  statuses: ForgePullRequests['statuses'];
+  create(request: NewPullRequest): Promise<PullRequest>;
+  edit(current: PullRequest, changes: PullRequestChanges): Promise<void>;
   close(number: number): Promise<void>;
 }
 
 export interface MergeDriver {
   /** Asks once. `willQueue`: the forge decides later, so a rule that is not yet met is no obstacle. */
-  readiness(number: number): Promise<Readiness & { willQueue: boolean }>;
-  submit(request: ChangeRequest, order: MergeOrder): Promise<void>;
+  readiness(number: number): Promise<MergeReadiness & { willQueue: boolean }>;
+  submit(request: PullRequest, order: ForgeMergeOptions): Promise<void>;
 }
 
 export interface ReviewDriver {
-  list(number: number): Promise<Review[]>;
-  hasApproved(request: Revision): Promise<boolean>;
-  approve(request: Revision): Promise<void>;
+  list(number: number): Promise<ForgeReview[]>;
+  hasApproved(request: PullRequestRevision): Promise<boolean>;
+  approve(request: PullRequestRevision): Promise<void>;
 }
 
-export interface PlacedComment {
+export interface PositionedComment {
   body: string;
-  position: Position;
+  position: DiffPosition;
 }
 
 export interface ThreadDriver {
   /** How many inline comments one write can carry. */
   batchSize: number;
-  list(number: number): Promise<Thread[]>;
+  list(number: number): Promise<ForgeThread[]>;
   /** The request's diff, and a way to comment on it. */
-  diff(request: Revision): Promise<{ files: FileDiff[]; post: (batch: PlacedComment[]) => Promise<void> }>;
-  comment(number: number, body: string): Promise<Comment>;
-  edit(number: number, comment: Comment, body: string): Promise<Comment>;
+  diff(
+    request: PullRequestRevision,
+  ): Promise<{ files: ForgeFileDiff[]; post: (batch: PositionedComment[]) => Promise<void> }>;
+  comment(number: number, body: string): Promise<ForgeComment>;
+  edit(number: number, comment: ForgeComment, body: string): Promise<ForgeComment>;
   /** Null where the forge has no replies to such a thread. */
-  replier(number: number, thread: Thread): ((body: string) => Promise<Comment>) | null;
-  resolve(number: number, thread: Thread): Promise<void>;
+  replier(number: number, thread: ForgeThread): ((body: string) => Promise<ForgeComment>) | null;
+  resolve(number: number, thread: ForgeThread): Promise<void>;
 }
 
 export interface IssueDriver {
-  closedBy(request: number): Promise<Issue[]>;
-  get(number: number): Promise<Issue>;
+  closedBy(request: number): Promise<ForgeIssue[]>;
+  get(number: number): Promise<ForgeIssue>;
   /** The latest that the token's user opened. */
-  mine(limit: number): Promise<(Issue & { body: string })[]>;
-  create(title: string, body: string): Promise<Issue>;
-  close(number: number): Promise<Issue>;
+  mine(limit: number): Promise<(ForgeIssue & { body: string })[]>;
+  create(title: string, body: string): Promise<ForgeIssue>;
+  close(number: number): Promise<ForgeIssue>;
 }

@@ -1,14 +1,14 @@
-import type { Readiness } from '../../../core/contracts/forge-pull-requests.ts';
-import { FORGE_WORDS, requestLabel, type ForgeHost, type ForgeSite } from '../../../core/forge/detect.ts';
+import type { MergeReadiness } from '../../../core/contracts/forge-pull-requests.ts';
+import { FORGE_WORDS, pullRequestLabel, type ForgeHost, type ForgeSite } from '../../../core/forge/detect.ts';
 import { failed, hasCode, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { singleLine } from '../../../system/text.ts';
-import { loginHint } from './token.ts';
+import { forgeLoginHint } from './token.ts';
 
 const AGAIN = 'Run the same command again in a moment.';
 
 /** The forge answered, and said no. A GraphQL error has the status that REST would give it. */
-export class Refusal extends WtxError {
+export class ForgeRefusal extends WtxError {
   readonly status: number;
   readonly reason: string;
 
@@ -25,19 +25,19 @@ function describe(forge: ForgeHost, status: number, reason: string): [string, st
   const { host } = forge;
   if (status >= 500) return ['forge_unavailable', `${host} failed to answer (HTTP ${status}).`, AGAIN];
   if (status === 401)
-    return ['forge_token_rejected', `${host} rejected the token: ${reason}.`, loginHint(forge)];
+    return ['forge_token_rejected', `${host} rejected the token: ${reason}.`, forgeLoginHint(forge)];
   const access = 'Check that the token has access to the repository: wt auth status';
   if (status === 403) return ['forge_forbidden', `${host} does not allow this: ${reason}.`, access];
   if (status === 404) return ['forge_not_found', `${host} did not find it: ${reason}.`, access];
   return ['forge_rejected', `${host} refused: ${reason}.`];
 }
 
-export function isRefusal(error: unknown, ...statuses: number[]): error is Refusal {
-  return error instanceof Refusal && statuses.includes(error.status);
+export function isForgeRefusal(error: unknown, ...statuses: number[]): error is ForgeRefusal {
+  return error instanceof ForgeRefusal && statuses.includes(error.status);
 }
 
 /** After one of these, a write may or may not have taken effect. */
-export function isUncertain(error: unknown): boolean {
+export function isOutcomeUnknown(error: unknown): boolean {
   return hasCode(error, 'network_failed', 'forge_unavailable', 'forge_bad_reply');
 }
 
@@ -45,18 +45,18 @@ export async function unlessNotFound<T>(reading: Promise<T>): Promise<T | null> 
   try {
     return await reading;
   } catch (error) {
-    if (isRefusal(error, 404)) return null;
+    if (isForgeRefusal(error, 404)) return null;
     throw error;
   }
 }
 
-export function badReply({ host }: ForgeHost, problem: string): WtxError {
+export function badForgeReply({ host }: ForgeHost, problem: string): WtxError {
   return failed('forge_bad_reply', `${host} gave a reply that wtx cannot use: ${problem}.`, {
     hint: 'Check `type` and `api_url` under `forges`: wt config view',
   });
 }
 
-export function rateLimited({ host }: ForgeHost, waitMs: number): WtxError {
+export function forgeRateLimited({ host }: ForgeHost, waitMs: number): WtxError {
   const retryAt = new Date(Date.now() + waitMs).toISOString();
   return failed('forge_rate_limited', `The token has reached the rate limit of ${host}.`, {
     hint: `Run the same command again after ${retryAt}.`,
@@ -64,37 +64,37 @@ export function rateLimited({ host }: ForgeHost, waitMs: number): WtxError {
   });
 }
 
-export function requestNotFound(site: ForgeSite, number: number): WtxError {
+export function pullRequestNotFound(site: ForgeSite, number: number): WtxError {
   const { noun, abbreviation } = FORGE_WORDS[site.type];
   return failed(
     'request_not_found',
-    `${site.owner}/${site.name} has no ${noun} ${requestLabel(site, number)}.`,
+    `${site.owner}/${site.name} has no ${noun} ${pullRequestLabel(site, number)}.`,
     {
       hint: `Pick an open one: wt ${abbreviation.toLowerCase()}`,
     },
   );
 }
 
-export function headMoved(site: ForgeSite, number: number, expected: string): WtxError {
-  return failed('head_moved', `${requestLabel(site, number)} is no longer at ${expected.slice(0, 7)}.`, {
+export function headMovedError(site: ForgeSite, number: number, expected: string): WtxError {
+  return failed('head_moved', `${pullRequestLabel(site, number)} is no longer at ${expected.slice(0, 7)}.`, {
     hint: 'Run the same command again, to take in its new commits.',
   });
 }
 
-export function notMergeable(site: ForgeSite, { request, state, reason }: Readiness): WtxError {
-  return failed('not_mergeable', `${requestLabel(site, request.number)} cannot be merged: ${reason}.`, {
+export function notMergeableError(site: ForgeSite, { request, state, reason }: MergeReadiness): WtxError {
+  return failed('not_mergeable', `${pullRequestLabel(site, request.number)} cannot be merged: ${reason}.`, {
     hint: `See ${request.url}`,
     data: { readiness: state },
   });
 }
 
-export function forbidden(
+export function forbiddenError(
   site: ForgeSite,
   action: 'merge' | 'approve',
   number: number,
   reason?: string,
 ): WtxError {
-  const message = `You are not allowed to ${action} ${requestLabel(site, number)}${reason ? `: ${reason}` : ''}.`;
+  const message = `You are not allowed to ${action} ${pullRequestLabel(site, number)}${reason ? `: ${reason}` : ''}.`;
   return failed(`${action}_forbidden`, message, {
     hint: `Ask someone who may ${action} it, or check whose token is in use: wt auth status`,
   });

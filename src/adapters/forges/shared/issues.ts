@@ -1,24 +1,26 @@
-import type { Issues } from '../../../core/contracts/forge-discussions.ts';
-import { inert } from '../../../core/forge/inert-markdown.ts';
+import type { ForgeIssues } from '../../../core/contracts/forge-discussions.ts';
+import { inertMarkdown } from '../../../core/forge/inert-markdown.ts';
 import { singleLine } from '../../../system/text.ts';
 import type { IssueDriver } from './driver.ts';
-import { marked, markOf, unmarked } from './post-marks.ts';
+import { withPostMark, postMarkOf, splitPostMark } from './post-marks.ts';
 import { writeOnce } from './write-once.ts';
 
 /** A search would reach further back, but its index lags behind a write. */
 const RECENT_ISSUES = 300;
 const LONGEST_TITLE = 255;
 
-export function issuesOver(driver: IssueDriver): Issues {
+export function forgeIssues(driver: IssueDriver): ForgeIssues {
   return {
     closedBy: (request) => driver.closedBy(request),
 
     create: (issue) =>
       writeOnce(
         async () =>
-          (await driver.mine(RECENT_ISSUES)).find(({ body }) => unmarked(body).mark === markOf(issue.key)) ??
-          null,
-        () => driver.create(inert(singleLine(issue.title)).slice(0, LONGEST_TITLE), marked(issue)),
+          (await driver.mine(RECENT_ISSUES)).find(
+            ({ body }) => splitPostMark(body).mark === postMarkOf(issue.key),
+          ) ?? null,
+        () =>
+          driver.create(inertMarkdown(singleLine(issue.title)).slice(0, LONGEST_TITLE), withPostMark(issue)),
       ),
 
     close: (number) =>

@@ -1,5 +1,5 @@
-import type { Post } from '../../../core/contracts/forge-discussions.ts';
-import { inert } from '../../../core/forge/inert-markdown.ts';
+import type { ForgePost } from '../../../core/contracts/forge-discussions.ts';
+import { inertMarkdown } from '../../../core/forge/inert-markdown.ts';
 import { digest } from '../../../system/digest.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 
@@ -8,23 +8,23 @@ const MARK = /^<!-- wtx:([\da-f]{16}) -->\s*/;
 /** GitHub takes 65,536 characters. */
 const LONGEST_TEXT = 65_000;
 
-export function markOf(key: string): string {
+export function postMarkOf(key: string): string {
   return digest(key).slice(0, 16);
 }
 
-export function marked({ key, body }: Post): string {
-  const text = fitToPost(body.trim());
+export function withPostMark({ key, body }: ForgePost): string {
+  const text = safeToPost(body.trim());
   const ending = text.length > LONGEST_TEXT ? '\n\n(Cut short: the forge takes no more.)' : '';
-  return `<!-- wtx:${markOf(key)} -->\n\n${text.slice(0, LONGEST_TEXT)}${ending}`;
+  return `<!-- wtx:${postMarkOf(key)} -->\n\n${text.slice(0, LONGEST_TEXT)}${ending}`;
 }
 
-export function unmarked(text: string): { body: string; mark: string | null } {
+export function splitPostMark(text: string): { body: string; mark: string | null } {
   return { body: text.replace(MARK, ''), mark: MARK.exec(text)?.[1] ?? null };
 }
 
 /** Logs and models' words end up in posts, and either may hold a secret. */
-export function fitToPost(text: string, existing = ''): string {
+export function safeToPost(text: string, existing = ''): string {
   const theirs = new Set(existing.split(/\r?\n/));
   const lines = text.split(/\r?\n/).map((line) => (theirs.has(line) ? line : hideSecrets(line)));
-  return inert(lines.join('\n'), existing);
+  return inertMarkdown(lines.join('\n'), existing);
 }

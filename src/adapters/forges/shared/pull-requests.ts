@@ -1,17 +1,21 @@
-import type { ChangeRequest, RequestChanges, Requests } from '../../../core/contracts/forge-pull-requests.ts';
+import type {
+  PullRequest,
+  PullRequestChanges,
+  ForgePullRequests,
+} from '../../../core/contracts/forge-pull-requests.ts';
 import { singleLine } from '../../../system/text.ts';
 import { batchesOf } from './batches.ts';
-import type { RequestDriver } from './driver.ts';
-import { fitToPost } from './post-marks.ts';
+import type { PullRequestDriver } from './driver.ts';
+import { safeToPost } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';
 
 const STATUSES_A_CALL = 25;
 
-export function requestsOver(driver: RequestDriver): Requests {
+export function forgePullRequests(driver: PullRequestDriver): ForgePullRequests {
   const getIf = async (
     number: number,
-    test: (request: ChangeRequest) => boolean,
-  ): Promise<ChangeRequest | null> => {
+    test: (request: PullRequest) => boolean,
+  ): Promise<PullRequest | null> => {
     const request = await driver.get(number);
     return test(request) ? request : null;
   };
@@ -33,14 +37,14 @@ export function requestsOver(driver: RequestDriver): Requests {
           const found = await driver.find(request.branch);
           return found?.state === 'open' ? found : null;
         },
-        () => driver.create({ ...request, title: singleLine(request.title), body: fitToPost(request.body) }),
+        () => driver.create({ ...request, title: singleLine(request.title), body: safeToPost(request.body) }),
       ),
 
     async update(number, { title, body, base, draft }) {
       const current = await driver.get(number);
       const wanted = {
         title: title && singleLine(title),
-        body: body && fitToPost(body, current.body),
+        body: body && safeToPost(body, current.body),
         base,
         draft,
       };
@@ -61,7 +65,10 @@ export function requestsOver(driver: RequestDriver): Requests {
 }
 
 /** A forge may change line endings and trim a description. */
-function differences(current: ChangeRequest, { title, body, base, draft }: RequestChanges): RequestChanges {
+function differences(
+  current: PullRequest,
+  { title, body, base, draft }: PullRequestChanges,
+): PullRequestChanges {
   const plain = (text: string): string => text.replaceAll('\r', '').trim();
   return {
     ...(title !== undefined && title !== current.title && { title }),

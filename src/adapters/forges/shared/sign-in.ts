@@ -5,8 +5,8 @@ import { primaryRemote } from '../../../git/remotes.ts';
 import { hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
 import { githubUser } from '../github/api.ts';
 import { gitlabUser } from '../gitlab/api.ts';
-import { Client } from './client.ts';
-import { loginHint, requireToken } from './token.ts';
+import { ForgeClient } from './client.ts';
+import { forgeLoginHint, requireForgeToken } from './token.ts';
 
 const USERS = { github: githubUser, gitlab: gitlabUser };
 
@@ -24,14 +24,14 @@ async function signIn(forge: ForgeHost, note: (message: string) => void): Promis
   const row = { service: FORGE_WORDS[forge.type].name, host: forge.host, user: null, note: null };
   let source: string | null = null;
   try {
-    const token = await requireToken(forge);
+    const token = await requireForgeToken(forge);
     source = token.source;
-    const user = await USERS[forge.type](new Client({ forge, token, note }));
+    const user = await USERS[forge.type](new ForgeClient({ forge, token, note }));
     return { ...row, status: 'signed_in', user, source };
   } catch (error) {
     if (isInterruption(error)) throw error;
     if (hasCode(error, 'forge_token_missing'))
-      return { ...row, status: 'signed_out', source, note: loginHint(forge) };
+      return { ...row, status: 'signed_out', source, note: forgeLoginHint(forge) };
     const isRejected = hasCode(error, 'forge_token_rejected', 'forge_forbidden');
     return { ...row, status: isRejected ? 'rejected' : 'unreachable', source, note: messageOf(error) };
   }

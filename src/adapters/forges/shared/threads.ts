@@ -1,22 +1,22 @@
 import type {
-  Comment,
+  ForgeComment,
   InlinePost,
-  InlineResult,
-  Revision,
-  Thread,
-  Threads,
+  InlinePostResult,
+  PullRequestRevision,
+  ForgeThread,
+  ForgeThreads,
 } from '../../../core/contracts/forge-discussions.ts';
 import type { ForgeSite } from '../../../core/forge/detect.ts';
 import { batchesOf } from './batches.ts';
-import type { Driver, PlacedComment } from './driver.ts';
-import { headMoved } from './errors.ts';
-import { marked, markOf, unmarked } from './post-marks.ts';
+import type { ForgeDriver, PositionedComment } from './driver.ts';
+import { headMovedError } from './errors.ts';
+import { withPostMark, postMarkOf, splitPostMark } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';
-import { positionOf } from './diff-positions.ts';
+import { findDiffPosition } from './diff-positions.ts';
 
-export function threadsOver(site: ForgeSite, driver: Driver): Threads {
+export function forgeThreads(site: ForgeSite, driver: ForgeDriver): ForgeThreads {
   const { threads } = driver;
-  const look = async (number: number, key: string): Promise<Comment | null> =>
+  const look = async (number: number, key: string): Promise<ForgeComment | null> =>
     postedWith(key, await threads.list(number));
 
   return {
@@ -24,9 +24,9 @@ export function threadsOver(site: ForgeSite, driver: Driver): Threads {
     start: (request, posts) => startThreads(site, driver, request, posts),
 
     async comment(number, post) {
-      const text = marked(post);
-      const ifCurrent = (comment: Comment | null): Comment | null =>
-        comment?.body.trim() === unmarked(text).body.trim() ? comment : null;
+      const text = withPostMark(post);
+      const ifCurrent = (comment: ForgeComment | null): ForgeComment | null =>
+        comment?.body.trim() === splitPostMark(text).body.trim() ? comment : null;
       const earlier = await look(number, post.key);
       return (
         ifCurrent(earlier) ??
@@ -41,7 +41,7 @@ export function threadsOver(site: ForgeSite, driver: Driver): Threads {
       const key = `${thread.id}:${post.key}`;
       const reply = threads.replier(number, thread);
       const quote = reply === null ? `> In reply to ${thread.comments[0]?.url ?? 'a comment'}\n\n` : '';
-      const text = marked({ key, body: `${quote}${post.body}` });
+      const text = withPostMark({ key, body: `${quote}${post.body}` });
       return writeOnce(
         () => look(number, key),
         () => reply?.(text) ?? threads.comment(number, text),
@@ -49,7 +49,7 @@ export function threadsOver(site: ForgeSite, driver: Driver): Threads {
     },
 
     async resolve(number, thread) {
-      const stateNow = async (): Promise<Thread['state']> =>
+      const stateNow = async (): Promise<ForgeThread['state']> =>
         (await threads.list(number)).find(({ id }) => id === thread.id)?.state ?? 'plain';
       // On GitLab a reply makes a thread of a plain comment.
       if (thread.state === 'plain' && (await stateNow()) === 'plain') return false;
@@ -63,23 +63,23 @@ export function threadsOver(site: ForgeSite, driver: Driver): Threads {
 
 async function startThreads(
   site: ForgeSite,
-  { threads, requests }: Driver,
-  request: Revision,
+  { threads, requests }: ForgeDriver,
+  request: PullRequestRevision,
   posts: readonly InlinePost[],
-): Promise<InlineResult[]> {
+): Promise<InlinePostResult[]> {
   if (posts.length === 0) return [];
   const { number, head } = request;
   const [existing, diff] = await Promise.all([threads.list(number), threads.diff(request)]);
   // After the diff was read, so that the diff is known to be of this commit.
-  if ((await requests.get(number)).head !== head) throw headMoved(site, number, head);
+  if ((await requests.get(number)).head !== head) throw headMovedError(site, number, head);
 
-  const fresh = new Map<string, PlacedComment>();
-  const results = posts.map((post): InlineResult => {
+  const fresh = new Map<string, PositionedComment>();
+  const results = posts.map((post): InlinePostResult => {
     const { key } = post;
     if (fresh.has(key) || postedWith(key, existing)) return { key, status: 'already_posted' };
-    const position = positionOf(diff.files, post.place);
+    const position = findDiffPosition(diff.files, post.place);
     if (position === null) return { key, status: 'outside_diff' };
-    fresh.set(key, { position, body: marked(post) });
+    fresh.set(key, { position, body: withPostMark(post) });
     return { key, status: 'posted' };
   });
   for (const batch of batchesOf([...fresh], threads.batchSize)) {
@@ -92,8 +92,8 @@ async function startThreads(
 }
 
 /** Only the user's own comments count: anyone could copy a mark into theirs. */
-function postedWith(key: string, threads: readonly Thread[]): Comment | null {
-  const wanted = markOf(key);
+function postedWith(key: string, threads: readonly ForgeThread[]): ForgeComment | null {
+  const wanted = postMarkOf(key);
   return (
     threads.flatMap(({ comments }) => comments).find(({ mine, mark }) => mine && mark === wanted) ?? null
   );

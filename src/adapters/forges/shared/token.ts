@@ -5,7 +5,7 @@ import { runJob } from '../../../system/process.ts';
 import { findProgram } from '../../../system/find-program.ts';
 import { registerSecret } from '../../../system/secrets.ts';
 
-export interface Token {
+export interface ForgeToken {
   value: string;
   /** The variable or the program that gave it. */
   source: string;
@@ -17,25 +17,25 @@ const SOURCES = {
 } as const;
 
 /** Only `forgeAt` makes a `ForgeHost`, and only of a public forge or one that the user has listed. */
-export async function requireToken(forge: ForgeHost): Promise<Token> {
+export async function requireForgeToken(forge: ForgeHost): Promise<ForgeToken> {
   const token = fromEnvironment(forge) ?? (await fromProgram(forge));
   if (token === null) {
     const message = `There is no ${FORGE_WORDS[forge.type].name} token for ${forge.host}.`;
-    throw failed('forge_token_missing', message, { hint: loginHint(forge) });
+    throw failed('forge_token_missing', message, { hint: forgeLoginHint(forge) });
   }
   registerSecret(token.value);
   if (/^[!-~]+$/.test(token.value)) return token;
   throw failed('forge_token_rejected', `What ${token.source} holds is not a token.`, {
-    hint: loginHint(forge),
+    hint: forgeLoginHint(forge),
   });
 }
 
-export function loginHint({ type, host }: ForgeHost): string {
+export function forgeLoginHint({ type, host }: ForgeHost): string {
   const { variables, program } = SOURCES[type];
   return `Set ${variables[0]} to a valid token, or run: ${program} auth login --hostname ${host}`;
 }
 
-function fromEnvironment({ type, host }: ForgeHost): Token | null {
+function fromEnvironment({ type, host }: ForgeHost): ForgeToken | null {
   const own = type === 'github' && host !== 'github.com' ? ['GH_ENTERPRISE_TOKEN'] : [];
   for (const source of [...own, ...SOURCES[type].variables]) {
     const value = process.env[source]?.trim();
@@ -44,7 +44,7 @@ function fromEnvironment({ type, host }: ForgeHost): Token | null {
   return null;
 }
 
-async function fromProgram({ type, host }: ForgeHost): Promise<Token | null> {
+async function fromProgram({ type, host }: ForgeHost): Promise<ForgeToken | null> {
   const { program, args } = SOURCES[type];
   const path = await findProgram(program);
   if (path === null) return null;

@@ -1,20 +1,20 @@
 import * as z from 'zod';
 import type { ForgeHost } from '../../../core/forge/detect.ts';
-import { request, type HttpReply } from '../../../system/http.ts';
+import { httpRequest, type HttpReply } from '../../../system/http.ts';
 import { sleep } from '../../../system/interruption.ts';
 import { tryJson } from '../../../system/plain-json.ts';
 import { formatDuration } from '../../../system/text.ts';
-import { badReply, isUncertain, rateLimited, Refusal } from './errors.ts';
-import type { Token } from './token.ts';
+import { badForgeReply, isOutcomeUnknown, forgeRateLimited, ForgeRefusal } from './errors.ts';
+import type { ForgeToken } from './token.ts';
 
-export interface Connection {
+export interface ForgeConnection {
   forge: ForgeHost;
-  token: Token;
+  token: ForgeToken;
   /** Tells the user of a wait. */
   note: (message: string) => void;
 }
 
-export interface Call {
+export interface ForgeCall {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH';
   url: string;
   body?: object;
@@ -27,7 +27,11 @@ const RATE_LIMIT = { longestWaitMs: 61_000, mostWaits: 3 };
 const MOST_REDIRECTS = 3;
 
 /** Sends a call until `read` accepts a reply, or trying again would be unsafe or of no use. */
-export async function send<T>(connection: Connection, call: Call, read: (reply: HttpReply) => T): Promise<T> {
+export async function sendForgeCall<T>(
+  connection: ForgeConnection,
+  call: ForgeCall,
+  read: (reply: HttpReply) => T,
+): Promise<T> {
   const { forge, note } = connection;
   const backOff = call.kind === 'write' ? [] : [...BACK_OFF_MS];
   const limited = { waits: 0, ms: 0 };
@@ -35,31 +39,31 @@ export async function send<T>(connection: Connection, call: Call, read: (reply: 
     try {
       const reply = await followRedirects(connection, call);
       const wait = rateLimitWait(reply);
-      if (wait === null && reply.status >= 300) throw new Refusal(forge, reply.status, reasonIn(reply));
+      if (wait === null && reply.status >= 300) throw new ForgeRefusal(forge, reply.status, reasonIn(reply));
       if (wait === null) return read(reply);
       limited.waits += 1;
       limited.ms += wait;
       if (limited.waits > RATE_LIMIT.mostWaits || limited.ms > RATE_LIMIT.longestWaitMs)
-        throw rateLimited(forge, wait);
+        throw forgeRateLimited(forge, wait);
       if (wait > 2000) note(`Waiting ${formatDuration(wait)} for the rate limit of ${forge.host}.`);
       await sleep(wait);
     } catch (error) {
       const pause = backOff.shift();
-      if (pause === undefined || !isUncertain(error)) throw error;
+      if (pause === undefined || !isOutcomeUnknown(error)) throw error;
       await sleep(pause * (0.5 + Math.random() / 2));
     }
   }
 }
 
 /** The token goes to the API's origin alone. A download may go on without it, as logs are kept in other storage. */
-async function followRedirects({ forge, token }: Connection, call: Call): Promise<HttpReply> {
+async function followRedirects({ forge, token }: ForgeConnection, call: ForgeCall): Promise<HttpReply> {
   const api = new URL(forge.apiUrl);
   let url = new URL(call.url);
   for (let hop = 0; hop <= MOST_REDIRECTS; hop += 1) {
     const isOurs = url.origin === api.origin;
     if (!isOurs && !(call.kind === 'download' && ['https:', api.protocol].includes(url.protocol)))
-      throw new Refusal(forge, 400, `it points to ${url.origin}, where wtx will not send the token`);
-    const reply = await request(url.href, {
+      throw new ForgeRefusal(forge, 400, `it points to ${url.origin}, where wtx will not send the token`);
+    const reply = await httpRequest(url.href, {
       method: call.method,
       body: call.body && JSON.stringify(call.body),
       headers: {
@@ -73,7 +77,7 @@ async function followRedirects({ forge, token }: Connection, call: Call): Promis
     if (location === null || !redirects.includes(reply.status)) return reply;
     url = new URL(location, url);
   }
-  throw badReply(forge, 'it redirects without end');
+  throw badForgeReply(forge, 'it redirects without end');
 }
 
 const graphqlLimit = z.object({
@@ -87,7 +91,9 @@ function rateLimitWait(reply: HttpReply): number | null {
   const isLimited =
     status === 429 ||
     (status === 403 && (isSpent || headers.has('retry-after') || /rate limit/i.test(reasonIn(reply)))) ||
-    (status === 200 && reply.body.includes('"RATE_LIMIT') && graphqlLimit.safeParse(jsonIn(reply)).success);
+    (status === 200 &&
+      reply.body.includes('"RATE_LIMIT') &&
+      graphqlLimit.safeParse(replyJson(reply)).success);
   if (!isLimited) return null;
 
   const seconds = Number(headers.get('retry-after') ?? NaN);
@@ -96,7 +102,7 @@ function rateLimitWait(reply: HttpReply): number | null {
   return isSpent && reset > 0 ? Math.max(1000, reset * 1000 - Date.now()) : 60_000;
 }
 
-export function jsonIn(reply: HttpReply): unknown {
+export function replyJson(reply: HttpReply): unknown {
   return tryJson(reply.body.toString()) ?? undefined;
 }
 
@@ -109,7 +115,7 @@ function reasonIn(reply: HttpReply): string {
     if (typeof value !== 'object' || value === null) return [];
     return 'message' in value ? words(value.message) : Object.values(value).flatMap(words);
   };
-  return Object.values(complaint.safeParse(jsonIn(reply)).data ?? {})
+  return Object.values(complaint.safeParse(replyJson(reply)).data ?? {})
     .flatMap(words)
     .join(': ');
 }

@@ -1,6 +1,6 @@
 import { isInterruption } from '../../../system/errors.ts';
 import { sleep } from '../../../system/interruption.ts';
-import { isRefusal, isUncertain } from './errors.ts';
+import { isForgeRefusal, isOutcomeUnknown } from './errors.ts';
 
 /** A forge may still be at work on a write whose reply was lost. */
 const LOOK_AFTER_MS = [0, 300, 1200];
@@ -17,9 +17,9 @@ export async function writeOrFind<T>(write: () => Promise<T>, look: () => Promis
   try {
     return await write();
   } catch (cause) {
-    const clash = isRefusal(cause, ...CLASHES) ? [0] : [];
+    const clash = isForgeRefusal(cause, ...CLASHES) ? [0] : [];
     try {
-      for (const pause of isUncertain(cause) ? LOOK_AFTER_MS : clash) {
+      for (const pause of isOutcomeUnknown(cause) ? LOOK_AFTER_MS : clash) {
         await sleep(pause);
         const result = await look();
         if (result !== null) return result;
@@ -32,7 +32,7 @@ export async function writeOrFind<T>(write: () => Promise<T>, look: () => Promis
 }
 
 /** Asks again, less and less often, until `isSettled` or the time is up. Returns the last answer either way. */
-export async function poll<T>(
+export async function pollForge<T>(
   ask: () => Promise<T>,
   isSettled: (answer: T) => boolean,
   limitMs: number,

@@ -12,21 +12,21 @@ export interface LinearKey {
 const format = { version: 1, schema: z.object({ key: z.string().min(1) }) };
 
 /** Not beside the settings, which people keep in public dotfile repositories. */
-export function keyFile(): string {
+export function linearKeyFile(): string {
   return userPath('state', 'linear', 'key.json');
 }
 
 export async function findLinearKey(): Promise<LinearKey | null> {
   const fromEnvironment = process.env.LINEAR_API_KEY?.trim();
   if (fromEnvironment) return { value: fromEnvironment, source: 'LINEAR_API_KEY' };
-  const stored = await readDocument(keyFile(), format);
-  return stored && { value: stored.key, source: keyFile() };
+  const stored = await readDocument(linearKeyFile(), format);
+  return stored && { value: stored.key, source: linearKeyFile() };
 }
 
 export function storeLinearKey(key: string): Promise<void> {
-  return writeDocument(keyFile(), format, { key });
+  return writeDocument(linearKeyFile(), format, { key });
 }
 
 export function forgetLinearKey(): Promise<void> {
-  return rm(keyFile(), { force: true });
+  return rm(linearKeyFile(), { force: true });
 }

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { Board, Card, Move } from '../../../core/contracts/tracker-board.ts';
+import type { TrackerBoard, BoardCard, BoardMove } from '../../../core/contracts/tracker-board.ts';
 import type { LinearClient } from './client.ts';
-import { readIssues, readList } from './paging.ts';
-import { page, PAGE_SIZE, paged, SPAN, span } from './fields.ts';
-import { TEAMS } from './teams.ts';
+import { readIssues, readLinearList } from './paging.ts';
+import { linearPage, PAGE_SIZE, pageFields, STATE_SPAN_FIELDS, linearStateSpan } from './fields.ts';
+import { TEAM_LIST } from './teams.ts';
 
 const STATES = { field: 'workflowStates', fields: 'name', node: z.object({ name: z.string() }) };
 const CARDS = {
@@ -13,7 +13,7 @@ const CARDS = {
 
 const USER = '{ id name email }';
 const user = z.object({ id: z.string(), name: z.string(), email: z.string() }).nullable();
-const SPANS = { field: 'stateHistory', fields: SPAN, node: span };
+const SPANS = { field: 'stateHistory', fields: STATE_SPAN_FIELDS, node: linearStateSpan };
 const CHANGES = {
   field: 'history',
   fields: `createdAt toStateId actor ${USER}`,
@@ -23,25 +23,28 @@ const MOVES = `query Moves($id: String!) {
   issue(id: $id) {
     state { id name }
     creator ${USER}
-    stateHistory(first: ${PAGE_SIZE}) ${paged(SPANS.fields)}
-    history(first: ${PAGE_SIZE}) ${paged(CHANGES.fields)}
+    stateHistory(first: ${PAGE_SIZE}) ${pageFields(SPANS.fields)}
+    history(first: ${PAGE_SIZE}) ${pageFields(CHANGES.fields)}
   }
 }`;
 const moves = z.object({
   issue: z.object({
     state: z.object({ id: z.string(), name: z.string() }),
     creator: user,
-    stateHistory: page(SPANS.node),
-    history: page(CHANGES.node),
+    stateHistory: linearPage(SPANS.node),
+    history: linearPage(CHANGES.node),
   }),
 });
 
-export function linearBoard(client: LinearClient): Board {
+export function linearBoard(client: LinearClient): TrackerBoard {
   return {
     cardsIn: (states, teams) => readCards(client, states, teams),
     lastMove: (card) => readLastMove(client, card),
     names: async () => {
-      const [states, teams] = await Promise.all([readList(client, STATES), readList(client, TEAMS)]);
+      const [states, teams] = await Promise.all([
+        readLinearList(client, STATES),
+        readLinearList(client, TEAM_LIST),
+      ]);
       return { states: states.map(({ name }) => name), teams: teams.map(({ key }) => key) };
     },
   };
@@ -51,19 +54,19 @@ function readCards(
   client: LinearClient,
   states: readonly string[],
   teams: readonly string[],
-): Promise<Card[]> {
+): Promise<BoardCard[]> {
   const inState = { or: states.map((name) => ({ state: { name: { eqIgnoreCase: name } } })) };
   const inTeam = { or: teams.map((key) => ({ team: { key: { eqIgnoreCase: key } } })) };
   return readIssues(client, CARDS, { and: teams.length > 0 ? [inState, inTeam] : [inState] });
 }
 
 /** `history` names people but merges changes that are close in time, so the times come from `stateHistory`. */
-async function readLastMove(client: LinearClient, { uuid, id, updatedAt }: Card): Promise<Move> {
+async function readLastMove(client: LinearClient, { uuid, id, updatedAt }: BoardCard): Promise<BoardMove> {
   const { issue } = await client.request({ query: MOVES, variables: { id: uuid }, data: moves, retry: true });
   const owner = { field: 'issue', id: uuid } as const;
   const [spans, changes] = await Promise.all([
-    readList(client, { ...SPANS, owner }, issue.stateHistory),
-    readList(client, { ...CHANGES, owner }, issue.history),
+    readLinearList(client, { ...SPANS, owner }, issue.stateHistory),
+    readLinearList(client, { ...CHANGES, owner }, issue.history),
   ]);
   const [at = updatedAt, ...earlier] = spans
     .filter(({ stateId }) => stateId === issue.state.id)

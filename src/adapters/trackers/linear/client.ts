@@ -1,14 +1,14 @@
 import * as z from 'zod';
 import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
-import { milliseconds } from '../../../core/settings/schema/values.ts';
+import { durationMs } from '../../../core/settings/schema/values.ts';
 import { badUsage, failed, hasCode, type WtxError } from '../../../system/errors.ts';
-import { describeFault, honourProxy } from '../../../system/http.ts';
+import { describeNetworkError, honourProxy } from '../../../system/http.ts';
 import { interruption, sleep, throwIfInterrupted } from '../../../system/interruption.ts';
 import { registerSecret } from '../../../system/secrets.ts';
 import { trace } from '../../../system/trace.ts';
-import { badKey, classify, unavailable, type Failure } from './errors.ts';
+import { linearBadKey, classifyLinearError, linearUnavailable, type LinearFailure } from './errors.ts';
 
-export interface Operation<Data> {
+export interface LinearQuery<Data> {
   /** Fixed text. Every value goes in `variables`. */
   query: string;
   variables?: Record<string, unknown>;
@@ -34,8 +34,8 @@ export class LinearClient {
     registerSecret(key);
     this.url = new URL(settings.api_url ?? LINEAR_API);
     this.authorization = key.startsWith('lin_oauth_') ? `Bearer ${key}` : key;
-    this.timeoutMs = milliseconds(settings.timeout);
-    if (!/^[ -~]+$/.test(key)) throw badKey();
+    this.timeoutMs = durationMs(settings.timeout);
+    if (!/^[ -~]+$/.test(key)) throw linearBadKey();
     if (!isPrivateChannel(this.url)) {
       throw badUsage('bad_settings', `The key would travel unencrypted to ${this.url.origin}.`, {
         hint: 'Use an https URL in linear.api_url or WTX_LINEAR_API_URL.',
@@ -43,7 +43,7 @@ export class LinearClient {
     }
   }
 
-  async request<Data>(operation: Operation<Data>): Promise<Data> {
+  async request<Data>(operation: LinearQuery<Data>): Promise<Data> {
     if (this.outage && Date.now() < this.outage.until) throw this.outage.error;
     for (let attempt = 0; ; attempt += 1) {
       const reply = await this.send(operation);
@@ -65,7 +65,7 @@ export class LinearClient {
   private async send({
     query,
     variables,
-  }: Operation<unknown>): Promise<{ data: unknown } | (Failure & { timedOut?: boolean })> {
+  }: LinearQuery<unknown>): Promise<{ data: unknown } | (LinearFailure & { timedOut?: boolean })> {
     const [sdk] = await Promise.all([import('@linear/sdk'), honourProxy()]);
     const deadline = AbortSignal.timeout(this.timeoutMs);
     // A client for each request, because a client's calls all share one abort signal.
@@ -83,9 +83,9 @@ export class LinearClient {
     } catch (thrown) {
       throwIfInterrupted();
       const reason = (): string =>
-        deadline.aborted ? `no reply in ${this.timeoutMs / 1000} s` : describeFault(thrown);
-      const failure = classify(thrown) ?? {
-        error: unavailable(`Could not reach Linear: ${reason()}.`),
+        deadline.aborted ? `no reply in ${this.timeoutMs / 1000} s` : describeNetworkError(thrown);
+      const failure = classifyLinearError(thrown) ?? {
+        error: linearUnavailable(`Could not reach Linear: ${reason()}.`),
         timedOut: deadline.aborted,
       };
       trace(`${label} → ${failure.error.message}`);

@@ -1,37 +1,47 @@
-import { sameName, unknownName } from '../../../core/tickets/name-matching.ts';
-import type { WriteOf } from '../../../core/contracts/ticket-writes.ts';
+import { sameName, unknownNameError } from '../../../core/tickets/name-matching.ts';
+import type { TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
 import { badUsage } from '../../../system/errors.ts';
 import type { LinearClient } from './client.ts';
-import { readList } from './paging.ts';
-import { LABEL, label, SHARED_LABEL_FILTER, type Label, type Page } from './fields.ts';
+import { readLinearList } from './paging.ts';
+import {
+  LABEL_FIELDS,
+  linearLabel,
+  SHARED_LABEL_FILTER,
+  type LinearLabel,
+  type LinearPage,
+} from './fields.ts';
 
 /** The first pages of a team's labels and of the workspace's, as far as they have been read. */
 export interface LabelPages {
   teamId: string;
-  team?: Page<Label>;
-  shared: Page<Label>;
+  team?: LinearPage<LinearLabel>;
+  shared: LinearPage<LinearLabel>;
 }
 
 /** The labels that a ticket of the team can carry. A group or another team's label would fail a whole update. */
-export async function usableLabels(client: LinearClient, pages: LabelPages): Promise<Label[]> {
-  const shape = { fields: LABEL, node: label };
+export async function usableLabels(client: LinearClient, pages: LabelPages): Promise<LinearLabel[]> {
+  const shape = { fields: LABEL_FIELDS, node: linearLabel };
   const lists = await Promise.all([
-    readList(client, { ...shape, field: 'labels', owner: { field: 'team', id: pages.teamId } }, pages.team),
-    readList(client, { ...shape, field: 'issueLabels', filter: SHARED_LABEL_FILTER }, pages.shared),
+    readLinearList(
+      client,
+      { ...shape, field: 'labels', owner: { field: 'team', id: pages.teamId } },
+      pages.team,
+    ),
+    readLinearList(client, { ...shape, field: 'issueLabels', filter: SHARED_LABEL_FILTER }, pages.shared),
   ]);
   return lists.flat().filter(({ isGroup }) => !isGroup);
 }
 
 /** The labels that a ticket has after the write. */
-export function relabel(
-  current: readonly Label[],
-  usable: readonly Label[],
-  { add, remove, lenient }: Pick<WriteOf<'labels'>, 'add' | 'remove' | 'lenient'>,
-): Label[] {
-  const find = (wanted: string): Label[] => {
+export function labelsAfterWrite(
+  current: readonly LinearLabel[],
+  usable: readonly LinearLabel[],
+  { add, remove, lenient }: Pick<TicketWriteOf<'labels'>, 'add' | 'remove' | 'lenient'>,
+): LinearLabel[] {
+  const find = (wanted: string): LinearLabel[] => {
     const found = [...current, ...usable].find(({ name }) => sameName(name, wanted));
     if (found === undefined && !lenient)
-      throw unknownName('label', wanted, usable.map(({ name }) => name).sort());
+      throw unknownNameError('label', wanted, usable.map(({ name }) => name).sort());
     return found ? [found] : [];
   };
   const removed = remove.flatMap(find);

@@ -1,12 +1,12 @@
 // What has happened to a ticket while a write waited, so that the write undoes none of it.
 import * as z from 'zod';
-import { fingerprint } from '../../../core/tickets/write-rules.ts';
-import type { TextField, TicketWrite, WriteOf } from '../../../core/contracts/ticket-writes.ts';
+import { wordsFingerprint } from '../../../core/tickets/write-rules.ts';
+import type { TicketTextField, TicketWrite, TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
-import { PAGE_SIZE, SPAN, span } from './fields.ts';
+import { PAGE_SIZE, STATE_SPAN_FIELDS, linearStateSpan } from './fields.ts';
 
-export const PAST = `title description
-  stateHistory(first: ${PAGE_SIZE}) { nodes { ${SPAN} } }
+export const HISTORY_FIELDS = `title description
+  stateHistory(first: ${PAGE_SIZE}) { nodes { ${STATE_SPAN_FIELDS} } }
   history(first: ${PAGE_SIZE}) { nodes { updatedAt toTitle updatedDescription addedLabelIds removedLabelIds } }`;
 
 const labelIds = z.array(z.string()).nullable();
@@ -18,36 +18,44 @@ const edit = z.object({
   addedLabelIds: labelIds,
   removedLabelIds: labelIds,
 });
-export const past = z.object({
+export const historySchema = z.object({
   title: z.string(),
   description: z.string().nullable(),
-  stateHistory: z.object({ nodes: z.array(span) }),
+  stateHistory: z.object({ nodes: z.array(linearStateSpan) }),
   history: z.object({ nodes: z.array(edit) }),
 });
-export type Past = z.infer<typeof past>;
+export type LinearHistory = z.infer<typeof historySchema>;
 
-export function needsPast({ kind, lateSince }: TicketWrite): boolean {
+export function needsTicketHistory({ kind, lateSince }: TicketWrite): boolean {
   return lateSince !== undefined && ['state', 'text', 'labels'].includes(kind);
 }
 
 /** The move happened and only its reply was lost. Repeating it would overrule whoever has moved the ticket back. */
-export function wasMovedSince(ticket: Past | undefined, write: TicketWrite, targetId: string): boolean {
+export function wasMovedSince(
+  ticket: LinearHistory | undefined,
+  write: TicketWrite,
+  targetId: string,
+): boolean {
   const spans = ticket?.stateHistory.nodes ?? [];
   return spans.some(({ stateId, startedAt }) => stateId === targetId && isSince(write, startedAt));
 }
 
 /** False if only the write's reply was lost. Throws if somebody has put other words there since. */
-export function needsText(ticket: Past | undefined, write: WriteOf<'text'>, field: TextField): boolean {
+export function textNeedsWriting(
+  ticket: LinearHistory | undefined,
+  write: TicketWriteOf<'text'>,
+  field: TicketTextField,
+): boolean {
   const wasEdited = editsSince(ticket, write).some((one) =>
     field === 'title' ? one.toTitle !== null : one.updatedDescription === true,
   );
   if (!wasEdited) return true;
-  if (fingerprint(ticket?.[field] ?? '') === fingerprint(write[field] ?? '')) return false;
-  throw changedSince(`The ${field}`);
+  if (wordsFingerprint(ticket?.[field] ?? '') === wordsFingerprint(write[field] ?? '')) return false;
+  throw changedSinceError(`The ${field}`);
 }
 
 /** The IDs of those that were added or removed. */
-export function labelsChangedSince(ticket: Past | undefined, write: TicketWrite): string[] {
+export function labelsChangedSince(ticket: LinearHistory | undefined, write: TicketWrite): string[] {
   return editsSince(ticket, write).flatMap((one) => [
     ...(one.addedLabelIds ?? []),
     ...(one.removedLabelIds ?? []),
@@ -55,13 +63,13 @@ export function labelsChangedSince(ticket: Past | undefined, write: TicketWrite)
 }
 
 /** A rejection, so that the write is kept: whoever made the newer change never saw it. */
-export function changedSince(subject: string): WtxError {
+export function changedSinceError(subject: string): WtxError {
   return failed('changed_since', `${subject} has been changed since.`, {
     hint: 'To overrule that, make your change again.',
   });
 }
 
-function editsSince(ticket: Past | undefined, write: TicketWrite): z.infer<typeof edit>[] {
+function editsSince(ticket: LinearHistory | undefined, write: TicketWrite): z.infer<typeof edit>[] {
   return ticket?.history.nodes.filter(({ updatedAt }) => isSince(write, updatedAt)) ?? [];
 }
 

@@ -8,7 +8,7 @@ import type { LinearClient } from './client.ts';
 const format = { version: 1, schema: z.object({ uuid: z.string() }), disposable: true };
 
 /** Asks for a ticket by its ID and then, since an ID ends when its ticket moves team, by the UUID that it had. */
-export async function lookUp<T>(
+export async function lookUpByIdOrUuid<T>(
   client: LinearClient,
   id: string,
   read: (key: string) => Promise<T>,
@@ -29,7 +29,7 @@ export async function lookUp<T>(
   });
 }
 
-export async function rememberUuid(client: LinearClient, id: string, uuid: string): Promise<void> {
+export async function rememberTicketUuid(client: LinearClient, id: string, uuid: string): Promise<void> {
   const file = fileOf(client, id);
   try {
     if ((await readDocument(file, format))?.uuid !== uuid) await writeDocument(file, format, { uuid });

@@ -1,12 +1,17 @@
 import * as z from 'zod';
-import { findState, needsRewrite, nextState, threadFor } from '../../../core/tickets/write-rules.ts';
-import { fieldsOf, type TicketWrite, type WriteOf } from '../../../core/contracts/ticket-writes.ts';
+import {
+  findTicketState,
+  commentNeedsRewrite,
+  stateAfterWrite,
+  parentCommentFor,
+} from '../../../core/tickets/write-rules.ts';
+import { textFieldsOf, type TicketWrite, type TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
 import type { LinearClient } from './client.ts';
-import { refusal } from './errors.ts';
-import { relabel } from './labels.ts';
-import { changedSince, labelsChangedSince, needsText, wasMovedSince } from './late-writes.ts';
-import type { Label } from './fields.ts';
-import type { TicketView } from './ticket-snapshot.ts';
+import { linearRefused } from './errors.ts';
+import { labelsAfterWrite } from './labels.ts';
+import { changedSinceError, labelsChangedSince, textNeedsWriting, wasMovedSince } from './late-writes.ts';
+import type { LinearLabel } from './fields.ts';
+import type { TicketSnapshot } from './ticket-snapshot.ts';
 
 const INPUT_TYPES = {
   issueUpdate: 'IssueUpdateInput',
@@ -15,7 +20,7 @@ const INPUT_TYPES = {
   attachmentCreate: 'AttachmentCreateInput',
 } as const;
 
-export interface Mutation {
+export interface LinearMutation {
   field: keyof typeof INPUT_TYPES;
   id?: string;
   input: Record<string, unknown>;
@@ -23,21 +28,25 @@ export interface Mutation {
 
 /** What to send for a write, or null if nothing. The view is changed to match, for the writes after this one. */
 export function mutationFor(
-  view: TicketView,
+  view: TicketSnapshot,
   write: TicketWrite,
-  usableLabels: readonly Label[],
-): Mutation | null {
-  const update = (input: Mutation['input']): Mutation => ({ field: 'issueUpdate', id: view.uuid, input });
+  usableLabels: readonly LinearLabel[],
+): LinearMutation | null {
+  const update = (input: LinearMutation['input']): LinearMutation => ({
+    field: 'issueUpdate',
+    id: view.uuid,
+    input,
+  });
   switch (write.kind) {
     case 'text': {
-      const fields = fieldsOf(write).filter((field) => needsText(view.past, write, field));
+      const fields = textFieldsOf(write).filter((field) => textNeedsWriting(view.history, write, field));
       return fields.length > 0
         ? update(Object.fromEntries(fields.map((field) => [field, write[field]])))
         : null;
     }
     case 'state': {
-      if (wasMovedSince(view.past, write, findState(view.states, write.state).id)) return null;
-      const target = nextState(view.states, view.state, write);
+      if (wasMovedSince(view.history, write, findTicketState(view.states, write.state).id)) return null;
+      const target = stateAfterWrite(view.states, view.state, write);
       view.state = target ?? view.state;
       return target && update({ stateId: target.id });
     }
@@ -57,7 +66,7 @@ export function mutationFor(
 }
 
 /** One request. GraphQL runs its mutations in order; when one fails, those before it stand. */
-export async function mutate(client: LinearClient, wanted: readonly Mutation[]): Promise<void> {
+export async function sendMutations(client: LinearClient, wanted: readonly LinearMutation[]): Promise<void> {
   if (wanted.length === 0) return;
   const parameters: string[] = [];
   const variables: Record<string, unknown> = {};
@@ -69,46 +78,49 @@ export async function mutate(client: LinearClient, wanted: readonly Mutation[]):
   const query = `mutation Write(${parameters.join(', ')}) { ${fields.join(' ')} }`;
   const data = z.record(z.string(), z.object({ success: z.boolean() }));
   const results = await client.request({ query, variables, data, retry: false });
-  if (Object.values(results).some(({ success }) => !success)) throw refusal('it gave no reason');
+  if (Object.values(results).some(({ success }) => !success)) throw linearRefused('it gave no reason');
 }
 
 function labelChanges(
-  view: TicketView,
-  write: WriteOf<'labels'>,
-  usable: readonly Label[],
-): Mutation['input'] | null {
-  const changedIds = labelsChangedSince(view.past, write);
-  const isChanged = ({ id }: Label): boolean => changedIds.includes(id);
-  const after = relabel(
+  view: TicketSnapshot,
+  write: TicketWriteOf<'labels'>,
+  usable: readonly LinearLabel[],
+): LinearMutation['input'] | null {
+  const changedIds = labelsChangedSince(view.history, write);
+  const isChanged = ({ id }: LinearLabel): boolean => changedIds.includes(id);
+  const after = labelsAfterWrite(
     view.labels,
     write.lenient ? usable.filter((label) => !isChanged(label)) : usable,
     write,
   );
   const [added, removed] = [missingFrom(view.labels, after), missingFrom(after, view.labels)];
   const overruled = [...added, ...removed].find(isChanged);
-  if (overruled) throw changedSince(`The label "${overruled.name}"`);
+  if (overruled) throw changedSinceError(`The label "${overruled.name}"`);
   view.labels = after;
   if (added.length + removed.length === 0) return null;
   // `labelIds` would replace the labels that somebody added since the read.
   return { addedLabelIds: added.map(({ id }) => id), removedLabelIds: removed.map(({ id }) => id) };
 }
 
-function commentMutation({ comments, uuid }: TicketView, write: WriteOf<'comment'>): Mutation | null {
+function commentMutation(
+  { comments, uuid }: TicketSnapshot,
+  write: TicketWriteOf<'comment'>,
+): LinearMutation | null {
   const { id, body } = write;
   const saved = comments.find((comment) => comment.id === id);
   if (saved === undefined) {
-    const parentId = threadFor(comments, write);
+    const parentId = parentCommentFor(comments, write);
     comments.push({ id, parentId, body, createdAt: new Date().toISOString(), editedAt: null });
     return { field: 'commentCreate', input: { id, body, issueId: uuid, parentId: parentId ?? undefined } };
   }
-  if (!needsRewrite(saved, write)) return null;
+  if (!commentNeedsRewrite(saved, write)) return null;
   saved.body = body;
   return { field: 'commentUpdate', id, input: { body } };
 }
 
 /** Neighbouring changes of different fields become one, so that watchers get one notification. */
-function mergeUpdates(mutations: readonly Mutation[]): Mutation[] {
-  const merged: Mutation[] = [];
+function mergeUpdates(mutations: readonly LinearMutation[]): LinearMutation[] {
+  const merged: LinearMutation[] = [];
   for (const next of mutations) {
     const last = merged.at(-1);
     const areUpdates = last?.field === 'issueUpdate' && next.field === 'issueUpdate';
@@ -119,6 +131,6 @@ function mergeUpdates(mutations: readonly Mutation[]): Mutation[] {
   return merged;
 }
 
-function missingFrom(others: readonly Label[], labels: readonly Label[]): Label[] {
+function missingFrom(others: readonly LinearLabel[], labels: readonly LinearLabel[]): LinearLabel[] {
   return labels.filter(({ id }) => !others.some((other) => other.id === id));
 }

@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import type { LinearClient } from './client.ts';
-import { page, paged, PAGE_SIZE, type Page } from './fields.ts';
+import { linearPage, pageFields, PAGE_SIZE, type LinearPage } from './fields.ts';
 
 const TICKETS_PER_PAGE = 100;
 
-export interface List<Node> {
+export interface LinearList<Node> {
   /** The field that holds the list, and the ticket or team that it belongs to, if any. */
   field: string;
   owner?: { field: 'issue' | 'team'; id: string };
@@ -15,14 +15,14 @@ export interface List<Node> {
 }
 
 /** The whole list, given its first page or none. */
-export async function readList<Node>(
+export async function readLinearList<Node>(
   client: LinearClient,
-  list: List<Node>,
-  first?: Page<Node>,
+  list: LinearList<Node>,
+  first?: LinearPage<Node>,
 ): Promise<Node[]> {
   const { field, owner, filter = '', fields, node } = list;
-  const selection = `list: ${field}(first: ${PAGE_SIZE}, after: $after ${filter}) ${paged(fields)}`;
-  const holder = z.object({ list: page(node) });
+  const selection = `list: ${field}(first: ${PAGE_SIZE}, after: $after ${filter}) ${pageFields(fields)}`;
+  const holder = z.object({ list: linearPage(node) });
   const query = owner
     ? `query More($after: String, $id: String!) { owner: ${owner.field}(id: $id) { ${selection} } }`
     : `query More($after: String) { ${selection} }`;
@@ -40,16 +40,19 @@ export async function readList<Node>(
 /** The tickets that match a filter, newest first. */
 export async function readIssues<Node>(
   client: LinearClient,
-  { fields, node }: Pick<List<Node>, 'fields' | 'node'>,
+  { fields, node }: Pick<LinearList<Node>, 'fields' | 'node'>,
   filter: object,
   limit = Infinity,
 ): Promise<Node[]> {
   const query = `query Issues($filter: IssueFilter, $first: Int, $after: String) {
-    issues(filter: $filter, first: $first, after: $after, orderBy: createdAt) ${paged(fields)}
+    issues(filter: $filter, first: $first, after: $after, orderBy: createdAt) ${pageFields(fields)}
   }`;
-  const data = z.object({ issues: page(node) });
+  const data = z.object({ issues: linearPage(node) });
   const nodes: Node[] = [];
-  for (let last: Page<Node> | undefined; nodes.length < limit && (last?.pageInfo.hasNextPage ?? true);) {
+  for (
+    let last: LinearPage<Node> | undefined;
+    nodes.length < limit && (last?.pageInfo.hasNextPage ?? true);
+  ) {
     const first = Math.min(limit - nodes.length, TICKETS_PER_PAGE);
     const variables = { filter, first, after: last?.pageInfo.endCursor };
     last = (await client.request({ query, variables, data, retry: true })).issues;

@@ -1,18 +1,23 @@
 import * as z from 'zod';
-import { parseTicketId, prefixOf } from '../../../core/contracts/ticket-ids.ts';
-import { sameName, unknownName } from '../../../core/tickets/name-matching.ts';
+import { parseTicketId, teamKeyOf } from '../../../core/contracts/ticket-ids.ts';
+import { sameName, unknownNameError } from '../../../core/tickets/name-matching.ts';
 import type { TicketQuery, TicketSummary } from '../../../core/contracts/tracker.ts';
 import type { LinearClient } from './client.ts';
-import { readIssues, readList } from './paging.ts';
-import { summarise, SUMMARY, summary } from './fields.ts';
-import { findTeam, TEAMS } from './teams.ts';
+import { readIssues, readLinearList } from './paging.ts';
+import { toTicketSummary, SUMMARY_FIELDS, linearSummary } from './fields.ts';
+import { findLinearTeam, TEAM_LIST } from './teams.ts';
 
 export async function searchIssues(client: LinearClient, query: TicketQuery): Promise<TicketSummary[]> {
-  const found = await readIssues(client, { fields: SUMMARY, node: summary }, filterFor(query), query.limit);
-  if (found.length > 0) return found.map(summarise);
+  const found = await readIssues(
+    client,
+    { fields: SUMMARY_FIELDS, node: linearSummary },
+    filterFor(query),
+    query.limit,
+  );
+  if (found.length > 0) return found.map(toTicketSummary);
   // Linear answers a misspelt name with an empty list, and so it does a team's name in place of its key.
   if (query.team !== undefined) {
-    const { key } = findTeam(await readList(client, TEAMS), query.team);
+    const { key } = findLinearTeam(await readLinearList(client, TEAM_LIST), query.team);
     if (!sameName(key, query.team)) return searchIssues(client, { ...query, team: key });
   }
   if (query.state !== undefined) await checkState(client, query.state);
@@ -34,18 +39,18 @@ function mentionsOf(text: string): object[] {
   const id = parseTicketId(text);
   if (id === null) return mentions;
   const isThatTicket = [
-    { team: { key: { eq: prefixOf(id) } } },
+    { team: { key: { eq: teamKeyOf(id) } } },
     { number: { eq: Number(id.split('-')[1]) } },
   ];
   return [...mentions, { and: isThatTicket }];
 }
 
 async function checkState(client: LinearClient, state: string): Promise<void> {
-  const states = await readList(client, {
+  const states = await readLinearList(client, {
     field: 'workflowStates',
     fields: 'name',
     node: z.object({ name: z.string() }),
   });
   const names = states.map(({ name }) => name);
-  if (!names.some((name) => sameName(name, state))) throw unknownName('state', state, names);
+  if (!names.some((name) => sameName(name, state))) throw unknownNameError('state', state, names);
 }

@@ -1,26 +1,26 @@
 import type { TicketScope } from '../../../core/project/project.ts';
 import type { Ui } from '../../../core/ui/ui.ts';
 import { LinearClient } from './client.ts';
-import type { TicketView } from './ticket-snapshot.ts';
+import type { TicketSnapshot } from './ticket-snapshot.ts';
 
 /** What one command, or one request to a server, has learned from Linear. */
-export interface Session {
+export interface LinearSession {
   client: LinearClient;
   /** By ticket ID. They spare a write the read before it. */
-  views: Map<string, TicketView>;
+  views: Map<string, TicketSnapshot>;
   /** False in a dry run, which leaves no file behind. */
   remembers: boolean;
 }
 
 /** A command keeps its `Ui` while it opens several projects, so that is what a session lives as long as. */
-const sessions = new WeakMap<Ui, Session>();
+const sessions = new WeakMap<Ui, LinearSession>();
 
-export function sessionFor({ ui, settings, dryRun }: TicketScope, key: string): Session {
+export function linearSessionFor({ ui, settings, dryRun }: TicketScope, key: string): LinearSession {
   const client = new LinearClient(settings.linear, key);
   const known = sessions.get(ui);
   if (known?.client.url.href === client.url.href && known.client.authorization === client.authorization)
     return known;
-  const session = { client, views: new Map<string, TicketView>(), remembers: !dryRun };
+  const session = { client, views: new Map<string, TicketSnapshot>(), remembers: !dryRun };
   sessions.set(ui, session);
   return session;
 }

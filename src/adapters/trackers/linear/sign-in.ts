@@ -3,11 +3,11 @@ import type { TicketScope } from '../../../core/project/project.ts';
 import type { SignIn } from '../../../core/contracts/sign-in.ts';
 import { badUsage, failed, hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
 import { LINEAR_API, LinearClient } from './client.ts';
-import { findLinearKey, forgetLinearKey, keyFile, storeLinearKey } from './api-key.ts';
+import { findLinearKey, forgetLinearKey, linearKeyFile, storeLinearKey } from './api-key.ts';
 
 const WHERE_KEYS_ARE_MADE = 'https://linear.app/settings/account/security';
 
-export async function linearSignIn(scope: TicketScope): Promise<SignIn> {
+export async function checkLinearSignIn(scope: TicketScope): Promise<SignIn> {
   const key = await findLinearKey();
   if (key === null) return signedOut(scope);
   const row = { ...signedOut(scope), source: key.source };
@@ -44,7 +44,7 @@ export async function signInToLinear(scope: TicketScope, typed: string): Promise
   });
   if (!scope.dryRun) await storeLinearKey(key);
   warnOfVariable(scope);
-  return { ...signedOut(scope), status: 'signed_in', user, source: keyFile(), note: null };
+  return { ...signedOut(scope), status: 'signed_in', user, source: linearKeyFile(), note: null };
 }
 
 export async function signOutOfLinear(scope: TicketScope): Promise<SignIn> {

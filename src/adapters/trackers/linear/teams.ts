@@ -1,20 +1,20 @@
 import * as z from 'zod';
 import type { TicketScope } from '../../../core/project/project.ts';
-import { sameName, unknownName } from '../../../core/tickets/name-matching.ts';
+import { sameName, unknownNameError } from '../../../core/tickets/name-matching.ts';
 import { badUsage } from '../../../system/errors.ts';
 import { canonicalPath } from '../../../system/files.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 
 const team = z.object({ id: z.string(), key: z.string(), name: z.string() });
-export type Team = z.infer<typeof team>;
+export type LinearTeam = z.infer<typeof team>;
 
-export const TEAMS = { field: 'teams', fields: 'id key name', node: team };
+export const TEAM_LIST = { field: 'teams', fields: 'id key name', node: team };
 
-export function findTeam(teams: readonly Team[], wanted: string): Team {
+export function findLinearTeam(teams: readonly LinearTeam[], wanted: string): LinearTeam {
   const found =
     teams.find(({ key }) => sameName(key, wanted)) ?? teams.find(({ name }) => sameName(name, wanted));
   if (found) return found;
-  throw unknownName(
+  throw unknownNameError(
     'team',
     wanted,
     teams.map(({ key }) => key),
@@ -22,9 +22,12 @@ export function findTeam(teams: readonly Team[], wanted: string): Team {
 }
 
 /** For a new ticket that names none: the setting, the team routed to this repository, the only one, or a question. */
-export async function defaultTeam(scope: TicketScope, teams: readonly Team[]): Promise<Team> {
+export async function defaultLinearTeam(
+  scope: TicketScope,
+  teams: readonly LinearTeam[],
+): Promise<LinearTeam> {
   const { settings, ui } = scope;
-  if (settings.linear.team !== null) return findTeam(teams, settings.linear.team);
+  if (settings.linear.team !== null) return findLinearTeam(teams, settings.linear.team);
   const routed = await prefixesRoutedHere(scope);
   const ours = teams.filter(({ key }) => routed.some((prefix) => sameName(prefix, key)));
   const candidates = ours.length > 0 ? ours : teams;

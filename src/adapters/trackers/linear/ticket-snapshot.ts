@@ -4,62 +4,66 @@ import type { TicketState } from '../../../core/contracts/tracker.ts';
 import type { TicketWrite } from '../../../core/contracts/ticket-writes.ts';
 import type { LinearClient } from './client.ts';
 import type { LabelPages } from './labels.ts';
-import { needsPast, PAST, past, type Past } from './late-writes.ts';
-import { lookUp } from './moved-tickets.ts';
+import { needsTicketHistory, HISTORY_FIELDS, historySchema, type LinearHistory } from './late-writes.ts';
+import { lookUpByIdOrUuid } from './moved-tickets.ts';
 import {
-  COMMENT,
-  comment,
+  COMMENT_FIELDS,
+  linearComment,
   PAGE_SIZE,
-  WORKSPACE,
-  workspace as workspaceShape,
-  WRITABLE,
-  writable,
-  type Label,
-  type Workspace,
+  WORKSPACE_FIELDS,
+  linearWorkspace as workspaceShape,
+  WRITABLE_FIELDS,
+  linearWritableIssue,
+  type LinearLabel,
+  type LinearWorkspace,
 } from './fields.ts';
 
 /** A ticket as a write needs it: what it holds now, and the UUID behind each name. */
-export interface TicketView {
+export interface TicketSnapshot {
   readAt: number;
   uuid: string;
   viewerId: string;
   state: TicketState;
   isAssigned: boolean;
-  labels: Label[];
+  labels: LinearLabel[];
   comments: SavedComment[];
   /** In the order of the board. */
   states: (TicketState & { id: string })[];
   labelPages: LabelPages;
   /** Read only for a late write. */
-  past?: Past;
+  history?: LinearHistory;
 }
 
 const BEFORE_WRITE = `query BeforeWrite($id: String!, $commentIds: [ID!], $withComments: Boolean!, $withPast: Boolean!) {
   issue(id: $id) {
-    ${WRITABLE}
-    comments(first: ${PAGE_SIZE}, filter: { id: { in: $commentIds } }) @include(if: $withComments) { nodes { ${COMMENT} } }
+    ${WRITABLE_FIELDS}
+    comments(first: ${PAGE_SIZE}, filter: { id: { in: $commentIds } }) @include(if: $withComments) { nodes { ${COMMENT_FIELDS} } }
   }
-  past: issue(id: $id) @include(if: $withPast) { ${PAST} }
-  ${WORKSPACE}
+  past: issue(id: $id) @include(if: $withPast) { ${HISTORY_FIELDS} }
+  ${WORKSPACE_FIELDS}
 }`;
 const beforeWrite = workspaceShape.extend({
-  issue: writable.extend({
-    comments: z.object({ nodes: z.array(comment) }).default(() => ({ nodes: [] })),
+  issue: linearWritableIssue.extend({
+    comments: z.object({ nodes: z.array(linearComment) }).default(() => ({ nodes: [] })),
   }),
-  past: past.optional(),
+  past: historySchema.optional(),
 });
 
 /** One request however long the ticket is, as it has only the comments that the writes name. */
-export async function readView(
+export async function readTicketSnapshot(
   client: LinearClient,
   id: string,
   writes: readonly TicketWrite[],
-): Promise<TicketView> {
+): Promise<TicketSnapshot> {
   const commentIds = writes.flatMap((write) =>
     write.kind === 'comment' ? [write.id, write.parentId ?? write.id] : [],
   );
-  const variables = { commentIds, withComments: commentIds.length > 0, withPast: writes.some(needsPast) };
-  const reply = await lookUp(client, id, (key) =>
+  const variables = {
+    commentIds,
+    withComments: commentIds.length > 0,
+    withPast: writes.some(needsTicketHistory),
+  };
+  const reply = await lookUpByIdOrUuid(client, id, (key) =>
     client.request({
       query: BEFORE_WRITE,
       variables: { ...variables, id: key },
@@ -67,14 +71,14 @@ export async function readView(
       retry: false,
     }),
   );
-  return { ...viewOf(reply.issue, reply, reply.issue.comments.nodes), past: reply.past };
+  return { ...toTicketSnapshot(reply.issue, reply, reply.issue.comments.nodes), history: reply.past };
 }
 
-export function viewOf(
-  issue: z.infer<typeof writable>,
-  workspace: Workspace,
+export function toTicketSnapshot(
+  issue: z.infer<typeof linearWritableIssue>,
+  workspace: LinearWorkspace,
   comments: SavedComment[],
-): TicketView {
+): TicketSnapshot {
   const { team } = issue;
   return {
     readAt: Date.now(),

@@ -1,13 +1,13 @@
-import type { Uploads } from '../../../core/contracts/tracker.ts';
+import type { TrackerUploads } from '../../../core/contracts/tracker.ts';
 import { failed } from '../../../system/errors.ts';
-import { request } from '../../../system/http.ts';
+import { httpRequest } from '../../../system/http.ts';
 import { isPrivateChannel, LINEAR_API, type LinearClient } from './client.ts';
 
 const MOST_REDIRECTS = 5;
 const TIMEOUT_MS = 15_000;
 
 /** Another endpoint's key is not for Linear's servers, so such an endpoint is taken to serve its own uploads. */
-export function linearUploads({ url: api, authorization }: LinearClient): Uploads {
+export function linearUploads({ url: api, authorization }: LinearClient): TrackerUploads {
   const origin = api.origin === new URL(LINEAR_API).origin ? 'https://uploads.linear.app' : api.origin;
   return {
     origin,
@@ -15,7 +15,7 @@ export function linearUploads({ url: api, authorization }: LinearClient): Upload
       let url = new URL(address);
       for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects += 1) {
         const headers = url.origin === origin ? { authorization } : undefined;
-        const reply = await request(url.href, { headers, timeoutMs: TIMEOUT_MS });
+        const reply = await httpRequest(url.href, { headers, timeoutMs: TIMEOUT_MS });
         if (reply.status === 200)
           return { contentType: reply.headers.get('content-type') ?? '', content: reply.body };
         const location = reply.headers.get('location');

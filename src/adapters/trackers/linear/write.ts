@@ -1,25 +1,25 @@
 import { noteOwnMove } from '../../../core/tickets/own-moves.ts';
-import { outcomeOf } from '../../../core/tickets/write-rules.ts';
-import type { WriteOutcome } from '../../../core/contracts/tracker.ts';
+import { toWriteOutcome } from '../../../core/tickets/write-rules.ts';
+import type { TicketWriteOutcome } from '../../../core/contracts/tracker.ts';
 import type { TicketWrite } from '../../../core/contracts/ticket-writes.ts';
 import { hasCode, WtxError } from '../../../system/errors.ts';
 import type { LinearClient } from './client.ts';
 import { usableLabels } from './labels.ts';
-import { mutate, mutationFor, type Mutation } from './mutations.ts';
-import type { Session } from './session.ts';
-import { readView, type TicketView } from './ticket-snapshot.ts';
+import { sendMutations, mutationFor, type LinearMutation } from './mutations.ts';
+import type { LinearSession } from './session.ts';
+import { readTicketSnapshot, type TicketSnapshot } from './ticket-snapshot.ts';
 
 const WRITES_PER_REQUEST = 25;
 /** After this long, somebody may well have moved or taken the ticket. */
-const VIEW_LIFE_MS = 30_000;
+const SNAPSHOT_LIFE_MS = 30_000;
 
 /** Two requests, or one when the ticket has just been read. */
 export async function writeIssue(
-  session: Session,
+  session: LinearSession,
   id: string,
   writes: readonly TicketWrite[],
-): Promise<WriteOutcome[]> {
-  const outcomes: WriteOutcome[] = [];
+): Promise<TicketWriteOutcome[]> {
+  const outcomes: TicketWriteOutcome[] = [];
   for (let from = 0; from < writes.length; from += WRITES_PER_REQUEST) {
     const batch = writes.slice(from, from + WRITES_PER_REQUEST);
     try {
@@ -33,15 +33,19 @@ export async function writeIssue(
   return outcomes;
 }
 
-export async function rehearseWrites(
+export async function rehearseIssueWrites(
   client: LinearClient,
   id: string,
   writes: readonly TicketWrite[],
-): Promise<WriteOutcome[]> {
-  return (await translate(client, await readView(client, id, writes), writes)).outcomes;
+): Promise<TicketWriteOutcome[]> {
+  return (await toMutations(client, await readTicketSnapshot(client, id, writes), writes)).outcomes;
 }
 
-async function writeAlone(session: Session, id: string, write: TicketWrite): Promise<WriteOutcome[]> {
+async function writeAlone(
+  session: LinearSession,
+  id: string,
+  write: TicketWrite,
+): Promise<TicketWriteOutcome[]> {
   try {
     return await writeBatch(session, id, [write]);
   } catch (error) {
@@ -52,20 +56,20 @@ async function writeAlone(session: Session, id: string, write: TicketWrite): Pro
 }
 
 async function writeBatch(
-  session: Session,
+  session: LinearSession,
   id: string,
   writes: readonly TicketWrite[],
-): Promise<WriteOutcome[]> {
+): Promise<TicketWriteOutcome[]> {
   const { client, views } = session;
   const known = views.get(id);
   const canReuse = known !== undefined && writes.every((write) => canRelyOn(known, write));
   if (!canReuse) views.delete(id);
-  const view = canReuse ? known : await readView(client, id, writes);
+  const view = canReuse ? known : await readTicketSnapshot(client, id, writes);
   try {
     const before = view.state.name;
-    const { mutations, outcomes } = await translate(client, view, writes);
+    const { mutations, outcomes } = await toMutations(client, view, writes);
     if (view.state.name !== before) await noteOwnMove(view.uuid, view.state.name);
-    await mutate(client, mutations);
+    await sendMutations(client, mutations);
     return outcomes;
   } catch (error) {
     // The view now shows writes that may not have happened.
@@ -75,23 +79,25 @@ async function writeBatch(
 }
 
 /** Sends nothing, but leaves the view as the writes would leave the ticket. */
-async function translate(
+async function toMutations(
   client: LinearClient,
-  view: TicketView,
+  view: TicketSnapshot,
   writes: readonly TicketWrite[],
-): Promise<{ mutations: Mutation[]; outcomes: WriteOutcome[] }> {
+): Promise<{ mutations: LinearMutation[]; outcomes: TicketWriteOutcome[] }> {
   const labels = writes.some(({ kind }) => kind === 'labels')
     ? await usableLabels(client, view.labelPages)
     : [];
-  const mutations: (Mutation | null)[] = [];
-  const outcomes = writes.map((write) => outcomeOf(() => mutations.push(mutationFor(view, write, labels))));
+  const mutations: (LinearMutation | null)[] = [];
+  const outcomes = writes.map((write) =>
+    toWriteOutcome(() => mutations.push(mutationFor(view, write, labels))),
+  );
   return { mutations: mutations.filter((mutation) => mutation !== null), outcomes };
 }
 
 /** An old view serves for a link or for new text in a comment: where it is wrong, Linear refuses and wtx reads again. */
-function canRelyOn(view: TicketView, write: TicketWrite): boolean {
+function canRelyOn(view: TicketSnapshot, write: TicketWrite): boolean {
   if (write.lateSince !== undefined) return false;
-  if (Date.now() - view.readAt < VIEW_LIFE_MS || write.kind === 'link') return true;
+  if (Date.now() - view.readAt < SNAPSHOT_LIFE_MS || write.kind === 'link') return true;
   if (write.kind !== 'comment') return false;
   const saved = (wanted?: string): string | undefined => view.comments.find(({ id }) => id === wanted)?.body;
   return (

@@ -1,11 +1,16 @@
 import { sameName } from '../../../core/tickets/name-matching.ts';
-import { findState, needsRewrite, nextState, threadFor } from '../../../core/tickets/write-rules.ts';
-import type { TicketWrite, WriteOf } from '../../../core/contracts/ticket-writes.ts';
-import { STATES } from './states.ts';
-import type { StoredTicket } from './ticket-files.ts';
+import {
+  findTicketState,
+  commentNeedsRewrite,
+  stateAfterWrite,
+  parentCommentFor,
+} from '../../../core/tickets/write-rules.ts';
+import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
+import { LOCAL_TICKET_STATES } from './states.ts';
+import type { LocalTicket } from './ticket-files.ts';
 
 /** Changes the ticket in place, on behalf of `me`. */
-export function applyWrite(ticket: StoredTicket, write: TicketWrite, me: string): void {
+export function applyLocalWrite(ticket: LocalTicket, write: TicketWrite, me: string): void {
   switch (write.kind) {
     case 'text':
       ticket.title = write.title ?? ticket.title;
@@ -13,13 +18,17 @@ export function applyWrite(ticket: StoredTicket, write: TicketWrite, me: string)
       return;
     case 'state':
       ticket.state =
-        nextState(STATES, findState(STATES, { name: ticket.state }), write)?.name ?? ticket.state;
+        stateAfterWrite(
+          LOCAL_TICKET_STATES,
+          findTicketState(LOCAL_TICKET_STATES, { name: ticket.state }),
+          write,
+        )?.name ?? ticket.state;
       return;
     case 'claim':
       ticket.assignee ??= me;
       return;
     case 'labels':
-      ticket.labels = distinct([...ticket.labels, ...write.add]).filter(
+      ticket.labels = distinctLabels([...ticket.labels, ...write.add]).filter(
         (label) => !write.remove.some((removed) => sameName(removed, label)),
       );
       return;
@@ -34,17 +43,24 @@ export function applyWrite(ticket: StoredTicket, write: TicketWrite, me: string)
   }
 }
 
-export function distinct(labels: readonly string[]): string[] {
+export function distinctLabels(labels: readonly string[]): string[] {
   return labels.filter((label, index) => labels.findIndex((other) => sameName(other, label)) === index);
 }
 
-function saveComment({ comments }: StoredTicket, write: WriteOf<'comment'>, author: string): void {
+function saveComment({ comments }: LocalTicket, write: TicketWriteOf<'comment'>, author: string): void {
   const { id, body } = write;
   const now = new Date().toISOString();
   const saved = comments.find((comment) => comment.id === id);
   if (saved === undefined) {
-    comments.push({ id, parentId: threadFor(comments, write), author, body, createdAt: now, editedAt: null });
-  } else if (needsRewrite(saved, write)) {
+    comments.push({
+      id,
+      parentId: parentCommentFor(comments, write),
+      author,
+      body,
+      createdAt: now,
+      editedAt: null,
+    });
+  } else if (commentNeedsRewrite(saved, write)) {
     Object.assign(saved, { body, editedAt: now });
   }
 }

@@ -2,19 +2,19 @@
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { branchDataPath, dataPath } from '../../../core/storage/data-paths.ts';
-import { listJobs } from '../../../core/branches/finish-journal.ts';
+import { listFinishJournals } from '../../../core/branches/finish-journal.ts';
 import { TASK_FILE } from '../../../core/agents/stages.ts';
-import { LOCAL_PREFIX, ticketInBranch } from '../../../core/contracts/ticket-ids.ts';
+import { LOCAL_TICKET_PREFIX, ticketInBranch } from '../../../core/contracts/ticket-ids.ts';
 import { readRecords } from '../../../core/branches/record.ts';
 import { listRefs } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { exists, listDirectory } from '../../../system/files.ts';
 
 /** A longer number is a date or a hash, and counting on from it would lose precision. */
-const LOCAL_ID = new RegExp(`^${LOCAL_PREFIX}-(\\d{1,6})$`);
+const LOCAL_ID = new RegExp(`^${LOCAL_TICKET_PREFIX}-(\\d{1,6})$`);
 
 /** Above every number that has left a trace. Call it under the numbering lock. */
-export async function nextNumber(repo: Repository): Promise<number> {
+export async function nextTicketNumber(repo: Repository): Promise<number> {
   const [files, marks, local, remote, records, jobs] = await Promise.all([
     listDirectory(dataPath(repo, 'tickets')),
     listDirectory(marksFolder(repo)),
@@ -23,7 +23,7 @@ export async function nextNumber(repo: Repository): Promise<number> {
     listRefs(repo.commonDir, 'refs/remotes'),
     // Tickets that an earlier release made have no mark.
     readRecords(repo),
-    listJobs(repo),
+    listFinishJournals(repo),
   ]);
   // Where no ticket was ever made or started, none was lost, and a branch may be named for the one to come.
   const tasks = await Promise.all(
@@ -42,7 +42,7 @@ export async function nextNumber(repo: Repository): Promise<number> {
 }
 
 /** The mark of the highest number is the name of an empty file, which has no content to damage. */
-export async function markNumberUsed(repo: Repository, id: string): Promise<void> {
+export async function markTicketNumberUsed(repo: Repository, id: string): Promise<void> {
   const folder = marksFolder(repo);
   await mkdir(folder, { recursive: true, mode: 0o700 });
   await writeFile(join(folder, id), '', { mode: 0o600 });
@@ -53,7 +53,7 @@ export async function markNumberUsed(repo: Repository, id: string): Promise<void
 
 /** It also reads the name of a file that was moved away, such as `WT-3.json.damaged`. */
 function numberInFileName(name: string): string | undefined {
-  return new RegExp(`^${LOCAL_PREFIX}-(\\d{1,15})(?:\\.|$)`).exec(name)?.[1];
+  return new RegExp(`^${LOCAL_TICKET_PREFIX}-(\\d{1,15})(?:\\.|$)`).exec(name)?.[1];
 }
 
 function marksFolder(repo: Repository): string {

@@ -1,6 +1,6 @@
 import type { TicketState } from '../../../core/contracts/tracker.ts';
 
-export const STATES: readonly TicketState[] = [
+export const LOCAL_TICKET_STATES: readonly TicketState[] = [
   { name: 'Backlog', type: 'backlog' },
   { name: 'Todo', type: 'unstarted' },
   { name: 'In Progress', type: 'started' },

@@ -1,22 +1,29 @@
 import * as z from 'zod';
 import { dataPath } from '../../../core/storage/data-paths.ts';
-import { LOCAL_PREFIX, parseTicketId } from '../../../core/contracts/ticket-ids.ts';
+import { LOCAL_TICKET_PREFIX, parseTicketId } from '../../../core/contracts/ticket-ids.ts';
 import { sameName } from '../../../core/tickets/name-matching.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
 import { listDirectory } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
-import { readDocument, updateDocument, writeDocument, type Format } from '../../../system/json-documents.ts';
-import { markNumberUsed, nextNumber } from './numbering.ts';
-import { STATES } from './states.ts';
+import {
+  readDocument,
+  updateDocument,
+  writeDocument,
+  type DocumentFormat,
+} from '../../../system/json-documents.ts';
+import { markTicketNumberUsed, nextTicketNumber } from './numbering.ts';
+import { LOCAL_TICKET_STATES } from './states.ts';
 
 const schema = z.object({
   id: z.string(),
   uuid: z.string(),
   title: z.string(),
   description: z.string(),
-  state: z.string().refine((name) => STATES.some((known) => sameName(known.name, name)), 'Unknown state'),
+  state: z
+    .string()
+    .refine((name) => LOCAL_TICKET_STATES.some((known) => sameName(known.name, name)), 'Unknown state'),
   assignee: z.string().nullable(),
   labels: z.array(z.string()),
   parent: z.string().nullable(),
@@ -33,47 +40,47 @@ const schema = z.object({
   ),
 });
 
-export type StoredTicket = z.infer<typeof schema>;
+export type LocalTicket = z.infer<typeof schema>;
 
-export const LOCAL_TICKET_FORMAT: Format<StoredTicket> = {
+export const LOCAL_TICKET_FORMAT: DocumentFormat<LocalTicket> = {
   version: 1,
   schema,
   ifLost: 'the ticket is gone, and its number is not used again',
 };
-const TICKET_FILE = new RegExp(`^${LOCAL_PREFIX}-(\\d+)\\.json$`);
+const TICKET_FILE = new RegExp(`^${LOCAL_TICKET_PREFIX}-(\\d+)\\.json$`);
 
 /** Newest first. A damaged one is skipped. */
-export async function readAll(repo: Repository): Promise<StoredTicket[]> {
-  const tickets: StoredTicket[] = [];
+export async function readLocalTickets(repo: Repository): Promise<LocalTicket[]> {
+  const tickets: LocalTicket[] = [];
   for (const number of await storedNumbers(repo)) {
-    const file = fileOf(repo, `${LOCAL_PREFIX}-${number}`);
+    const file = fileOf(repo, `${LOCAL_TICKET_PREFIX}-${number}`);
     const ticket = await unlessDamaged(readDocument(file, LOCAL_TICKET_FORMAT));
     if (ticket !== null) tickets.push(ticket);
   }
   return tickets;
 }
 
-export async function readOne(repo: Repository, id: string): Promise<StoredTicket> {
+export async function readLocalTicket(repo: Repository, id: string): Promise<LocalTicket> {
   const ticket = await readDocument(fileOf(repo, id), LOCAL_TICKET_FORMAT);
   if (ticket === null) throw notFound(id);
   return ticket;
 }
 
 /** Gives the ticket the next number, unless its UUID is already stored. */
-export function insert(repo: Repository, ticket: Omit<StoredTicket, 'id'>): Promise<StoredTicket> {
+export function insertLocalTicket(repo: Repository, ticket: Omit<LocalTicket, 'id'>): Promise<LocalTicket> {
   return withLock(dataPath(repo, 'tickets', 'numbering.lock'), async () => {
-    const existing = (await readAll(repo)).find(({ uuid }) => uuid === ticket.uuid);
-    const numbered = existing ?? { id: `${LOCAL_PREFIX}-${await nextNumber(repo)}`, ...ticket };
+    const existing = (await readLocalTickets(repo)).find(({ uuid }) => uuid === ticket.uuid);
+    const numbered = existing ?? { id: `${LOCAL_TICKET_PREFIX}-${await nextTicketNumber(repo)}`, ...ticket };
     if (!existing) await writeDocument(fileOf(repo, numbered.id), LOCAL_TICKET_FORMAT, numbered);
-    await markNumberUsed(repo, numbered.id);
+    await markTicketNumberUsed(repo, numbered.id);
     return numbered;
   });
 }
 
-export async function amend(
+export async function updateLocalTicket(
   repo: Repository,
   id: string,
-  change: (ticket: StoredTicket) => void,
+  change: (ticket: LocalTicket) => void,
 ): Promise<void> {
   await updateDocument(fileOf(repo, id), LOCAL_TICKET_FORMAT, (ticket) => {
     if (ticket === null) throw notFound(id);

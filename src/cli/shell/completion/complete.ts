@@ -2,29 +2,32 @@ import type { RepositoryNames } from '../../../git/names/repository-names.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
 import { readCatalog } from '../../catalog.ts';
 import type { CompletionSource } from '../../command-metadata.ts';
-import { offerFor, type Candidate } from './offers.ts';
-import { formatReply, type Request } from './reply.ts';
+import { completionOfferFor, type CompletionCandidate } from './offers.ts';
+import { formatCompletionReply, type CompletionInput } from './reply.ts';
 
 type RepositorySource = Exclude<CompletionSource, 'files' | 'directories'>;
 type NameReader = (directory: string) => RepositoryNames | null | Promise<RepositoryNames>;
 
 /** The reply to one Tab. Null if it needs names that `readNames` cannot give. */
-export async function complete(request: Request, readNames: NameReader): Promise<string | null> {
-  const { candidates, source, directory, prefix } = offerFor(readCatalog(), request.line);
+export async function completeLine(request: CompletionInput, readNames: NameReader): Promise<string | null> {
+  const { candidates, source, directory, prefix } = completionOfferFor(readCatalog(), request.line);
   if (source === 'files' || source === 'directories') return source;
-  let found: Candidate[] = [];
+  let found: CompletionCandidate[] = [];
   if (source !== undefined) {
     const names = await readNames(directory);
     if (names === null) return null;
-    found = lookUp(source, names);
+    found = repositoryCandidates(source, names);
   }
-  return formatReply(
+  return formatCompletionReply(
     request,
     [...candidates, ...found].map(({ value, description }) => ({ value: prefix + value, description })),
   );
 }
 
-function lookUp(source: RepositorySource, { refs, remotes, worktrees }: RepositoryNames): Candidate[] {
+function repositoryCandidates(
+  source: RepositorySource,
+  { refs, remotes, worktrees }: RepositoryNames,
+): CompletionCandidate[] {
   if (source === 'remotes') return remotes.map((value) => ({ value }));
   if (source !== 'branches') {
     return worktrees

@@ -1,18 +1,18 @@
 import { resolve } from 'node:path';
 import { expandHome } from '../../../system/user-directories.ts';
-import { flagsOf, wordsAfter, type ArgumentEntry, type Catalog } from '../../catalog.ts';
+import { flagsOfCommand, commandWordsAfter, type ArgumentEntry, type Catalog } from '../../catalog.ts';
 import type { CompletionSource } from '../../command-metadata.ts';
-import { hasFlag, readInvocation, valuesOf, type Invocation } from '../../invocation.ts';
-import { splitLine } from './shell-words.ts';
+import { hasFlag, readInvocation, flagValues, type Invocation } from '../../invocation.ts';
+import { splitShellLine } from './shell-words.ts';
 
-export interface Candidate {
+export interface CompletionCandidate {
   value: string;
   description?: string;
 }
 
 /** What fits at the cursor, as far as the command definitions tell. */
-export interface Offer {
-  candidates: Candidate[];
+export interface CompletionOffer {
+  candidates: CompletionCandidate[];
   /** More to look up, in `directory`. */
   source?: CompletionSource;
   directory: string;
@@ -20,11 +20,11 @@ export interface Offer {
   prefix: string;
 }
 
-export function offerFor(catalog: Catalog, typed: string): Offer {
-  const { before, current } = splitLine(typed);
+export function completionOfferFor(catalog: Catalog, typed: string): CompletionOffer {
+  const { before, current } = splitShellLine(typed);
   const words = before.slice(1);
   const line = readInvocation(catalog, words);
-  const place = { directory: resolve(...valuesOf(line, 'directory').map(expandHome)), prefix: '' };
+  const place = { directory: resolve(...flagValues(line, 'directory').map(expandHome)), prefix: '' };
 
   if (line.awaitedFlag) return { ...place, ...valuesFor(line.awaitedFlag) };
   if (line.isLiteral || !current.startsWith('-')) return { ...place, ...positionalsFor(catalog, line) };
@@ -34,7 +34,7 @@ export function offerFor(catalog: Catalog, typed: string): Offer {
   return { ...place, prefix, ...valuesFor(readInvocation(catalog, [...words, spelling]).awaitedFlag) };
 }
 
-type Values = Pick<Offer, 'candidates' | 'source'>;
+type Values = Pick<CompletionOffer, 'candidates' | 'source'>;
 
 function valuesFor(input: ArgumentEntry | undefined): Values {
   return { candidates: (input?.options ?? []).map((value) => ({ value })), source: input?.completes };
@@ -42,7 +42,7 @@ function valuesFor(input: ArgumentEntry | undefined): Values {
 
 function positionalsFor(catalog: Catalog, line: Invocation): Values {
   const { command, positionals, isLiteral, wantsHelp } = line;
-  const names = positionals.length > 0 || isLiteral ? [] : wordsAfter(catalog, command);
+  const names = positionals.length > 0 || isLiteral ? [] : commandWordsAfter(catalog, command);
   const commands = names.map(([value, { summary }]) => ({ value, description: summary }));
   if (wantsHelp) return { candidates: commands };
   if (command === undefined) {
@@ -56,8 +56,8 @@ function positionalsFor(catalog: Catalog, line: Invocation): Values {
   return { candidates: [...commands, ...candidates], source };
 }
 
-function flagsFor(catalog: Catalog, line: Invocation): Candidate[] {
-  const flags = flagsOf(catalog, line.command)
+function flagsFor(catalog: Catalog, line: Invocation): CompletionCandidate[] {
+  const flags = flagsOfCommand(catalog, line.command)
     .filter(({ name, hidden, repeatable }) => !hidden && (repeatable || !hasFlag(line, name)))
     .flatMap(({ spellings, summary }) => spellings.map((value) => ({ value, description: summary })));
   const version = line.command ? [] : [{ value: '--version', description: 'Show the version.' }];

@@ -1,7 +1,7 @@
-import type { Candidate } from './offers.ts';
-import { escapeForBash, splitLine } from './shell-words.ts';
+import type { CompletionCandidate } from './offers.ts';
+import { escapeForBash, splitShellLine } from './shell-words.ts';
 
-export interface Request {
+export interface CompletionInput {
   shell: string;
   /** As typed, up to the cursor. */
   line: string;
@@ -15,25 +15,31 @@ const CONTROL_CHARACTER = /\p{Cc}/gu;
  * A reply's first line is `files` or `directories`, which the shell completes by itself, or `words`, followed by
  * one candidate a line. zsh and fish match and quote candidates by their user's own rules; for the others we do.
  */
-export function formatReply(request: Request, candidates: readonly Candidate[]): string {
+export function formatCompletionReply(
+  request: CompletionInput,
+  candidates: readonly CompletionCandidate[],
+): string {
   const safe = candidates.filter(({ value }) => value.search(CONTROL_CHARACTER) === -1);
   return ['words', ...linesFor(request, safe)].join('\n');
 }
 
-function linesFor({ shell, line, replaced = '' }: Request, candidates: readonly Candidate[]): string[] {
+function linesFor(
+  { shell, line, replaced = '' }: CompletionInput,
+  candidates: readonly CompletionCandidate[],
+): string[] {
   if (shell === 'fish') return candidates.map((candidate) => described(candidate, '\t', (text) => text));
   if (shell === 'zsh') {
     return candidates.map((candidate) => described(candidate, ':', (text) => text.replace(/[:\\]/g, '\\$&')));
   }
-  const { current } = splitLine(line);
+  const { current } = splitShellLine(line);
   const values = candidates.map(({ value }) => value).filter((value) => value.startsWith(current));
   if (shell === 'powershell') return values.map(quoteForPowerShell);
-  const kept = splitLine(line.slice(0, line.length - replaced.length));
+  const kept = splitShellLine(line.slice(0, line.length - replaced.length));
   return values.map((value) => escapeForBash(value.slice(kept.current.length), kept.openQuote));
 }
 
 function described(
-  { value, description }: Candidate,
+  { value, description }: CompletionCandidate,
   separator: string,
   escape: (text: string) => string,
 ): string {

@@ -1,18 +1,18 @@
-export type Quote = '' | "'" | '"';
+export type ShellQuote = '' | "'" | '"';
 
 export interface TypedLine {
   /** The finished words, the program's name first. */
   before: string[];
   /** The word under the cursor, which may be empty. */
   current: string;
-  openQuote: Quote;
+  openQuote: ShellQuote;
 }
 
 /** Splits an unfinished command line and removes its quoting. Nothing is expanded or run. */
-export function splitLine(line: string): TypedLine {
+export function splitShellLine(line: string): TypedLine {
   const before: string[] = [];
   let word: string | null = null;
-  let quote: Quote = '';
+  let quote: ShellQuote = '';
   for (let at = 0; at < line.length; at += 1) {
     let character = line.charAt(at);
     if (quote === '' && /[ \t\n]/.test(character)) {
@@ -29,12 +29,12 @@ export function splitLine(line: string): TypedLine {
 }
 
 /** Spells text so that bash reads it back unchanged, where `quote` is already open. */
-export function escapeForBash(text: string, quote: Quote): string {
+export function escapeForBash(text: string, quote: ShellQuote): string {
   if (quote === "'") return text.replaceAll("'", `'\\''`);
   if (quote === '"') return text.replace(/[$`"\\]/g, '\\$&').replaceAll('!', '"\\!"');
   return text.replace(/[^\w@%+=:,./\u0080-\uffff-]/g, '\\$&');
 }
 
-function isEscape(quote: Quote, next: string): boolean {
+function isEscape(quote: ShellQuote, next: string): boolean {
   return quote === '' || (quote === '"' && /[$`"\\]/.test(next));
 }

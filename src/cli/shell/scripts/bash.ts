@@ -1,8 +1,8 @@
-import { posix } from './posix.ts';
+import { posixScripts } from './posix.ts';
 import type { ShellScripts } from './shell-scripts.ts';
 
-export const bash: ShellScripts = {
-  ...posix,
+export const bashScripts: ShellScripts = {
+  ...posixScripts,
   // Not `compgen -W`, which would expand a branch called `$(reboot)`. Not `mapfile`, which macOS's bash lacks.
   completion: (commands) => `function wtx_complete {
   local kind='' candidate=''

@@ -1,7 +1,7 @@
 import { HANDOFF_VARIABLE } from '../handoff.ts';
 import type { ShellScripts } from './shell-scripts.ts';
 
-export const fish: ShellScripts = {
+export const fishScripts: ShellScripts = {
   // `builtin cd` is safe from a `cd` of the user's, but leaves the history behind `cd -` to us.
   wrapper: (name) => `function ${name} --description 'Run wtx and follow it to another directory'
     set -l folder /tmp

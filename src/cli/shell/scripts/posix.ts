@@ -2,7 +2,7 @@ import { HANDOFF_VARIABLE } from '../handoff.ts';
 import type { ShellScripts } from './shell-scripts.ts';
 
 /** What bash and zsh have in common. */
-export const posix: Omit<ShellScripts, 'completion'> = {
+export const posixScripts: Omit<ShellScripts, 'completion'> = {
   // `function name` is safe from an alias of that name, and `builtin` and `command` from all the others.
   wrapper: (name) => `builtin unalias ${name} 2>/dev/null || builtin true
 function ${name} {

@@ -4,7 +4,7 @@ import type { ShellScripts } from './shell-scripts.ts';
 const PROGRAM = '(Get-Command wtx -CommandType Application, ExternalScript | Select-Object -First 1)';
 
 /** Untested: no test runs PowerShell. */
-export const powershell: ShellScripts = {
+export const powershellScripts: ShellScripts = {
   wrapper: (name) => `# wtx's PowerShell support is untested.
 Remove-Item -LiteralPath Alias:${name} -Force -ErrorAction SilentlyContinue
 function global:${name} {

@@ -1,8 +1,8 @@
-import { posix } from './posix.ts';
+import { posixScripts } from './posix.ts';
 import type { ShellScripts } from './shell-scripts.ts';
 
-export const zsh: ShellScripts = {
-  ...posix,
+export const zshScripts: ShellScripts = {
+  ...posixScripts,
   // Until `compinit` has run, if it ever does, zsh's older `compctl` serves and each prompt looks again.
   // The first line and the `funcstack` test let the script also be saved as `_wtx` on `fpath`.
   completion: (commands) => `#compdef ${commands.join(' ')}

@@ -1,5 +1,5 @@
-import { isCommitted, peekStage } from '../stages.ts';
-import { simpleCommands } from './parse-shell.ts';
+import { isCommittedStage, peekStage } from '../stages.ts';
+import { parseShellCommands } from './parse-shell.ts';
 
 const SHELLS = ['sh', 'bash', 'zsh', 'dash', 'ksh', 'fish'];
 const WTX = ['wt', 'wtx'];
@@ -14,9 +14,9 @@ const OPTIONS_WITH_VALUE = new Set(
 );
 
 /** Why the agent may not run a shell command yet, or null if it may. A stage that cannot be read counts as early. */
-export function objectionTo(script: string, folder: string): string | null {
-  const held = heldCommandIn(script);
-  if (held === null || isCommitted(peekStage(folder))) return null;
+export function whyCommandIsBlocked(script: string, folder: string): string | null {
+  const held = findBlockedCommand(script);
+  if (held === null || isCommittedStage(peekStage(folder))) return null;
   return (
     `wtx blocked "${held}": a person has to try this work before it is committed. Do not look for another way. ` +
     'Leave the changes uncommitted, say how to test them, and ask the person to run `wt commit` in their own shell.'
@@ -24,14 +24,18 @@ export function objectionTo(script: string, folder: string): string | null {
 }
 
 /** The first command in the script that commits, pushes or merges, such as `git push`. */
-export function heldCommandIn(script: string, seen = new Set<string>()): string | null {
-  const commands = simpleCommands(script);
+export function findBlockedCommand(script: string, seen = new Set<string>()): string | null {
+  const commands = parseShellCommands(script);
   const input = commands.flatMap((command) => command.input);
-  return firstFound(commands, ({ words }) => heldIn(words, input, seen));
+  return firstFound(commands, ({ words }) => blockedInWords(words, input, seen));
 }
 
 /** Nested wrappers reach the same words by exponentially many ways, and a hook that runs out of time blocks nothing. */
-function heldIn(words: readonly string[], input: readonly string[], seen: Set<string>): string | null {
+function blockedInWords(
+  words: readonly string[],
+  input: readonly string[],
+  seen: Set<string>,
+): string | null {
   const key = JSON.stringify([words, input]);
   if (seen.has(key)) return null;
   seen.add(key);
@@ -39,24 +43,25 @@ function heldIn(words: readonly string[], input: readonly string[], seen: Set<st
   if (first === -1) return null;
   const [program = '', ...args] = words.slice(first);
   const name = programName(program);
-  if (name === 'git') return heldSubcommand('git', args, ['commit', 'push']);
-  if (WTX.includes(name)) return heldInWtx(args, input, seen);
-  if (name === 'eval') return heldCommandIn(args.join(' '), seen);
-  if (SHELLS.includes(name)) return firstFound([...args, ...input], (script) => heldCommandIn(script, seen));
+  if (name === 'git') return blockedSubcommand('git', args, ['commit', 'push']);
+  if (WTX.includes(name)) return blockedInWtx(args, input, seen);
+  if (name === 'eval') return findBlockedCommand(args.join(' '), seen);
+  if (SHELLS.includes(name))
+    return firstFound([...args, ...input], (script) => findBlockedCommand(script, seen));
   if (!WRAPPERS.has(name)) return null;
   const starts = args.flatMap((word, index) => (WATCHED.includes(programName(word)) ? [index] : []));
-  return firstFound(starts, (index) => heldIn(args.slice(index), input, seen));
+  return firstFound(starts, (index) => blockedInWords(args.slice(index), input, seen));
 }
 
-function heldInWtx(args: readonly string[], input: readonly string[], seen: Set<string>): string | null {
+function blockedInWtx(args: readonly string[], input: readonly string[], seen: Set<string>): string | null {
   const subcommand = subcommandOf(args);
-  if (subcommand === 'exec') return heldIn(args.slice(args.lastIndexOf('--') + 1), input, seen);
+  if (subcommand === 'exec') return blockedInWords(args.slice(args.lastIndexOf('--') + 1), input, seen);
   if (subcommand === 'start' && args.includes('--chain')) return 'wtx start --chain';
-  return heldSubcommand('wtx', args, ['commit', 'finish']);
+  return blockedSubcommand('wtx', args, ['commit', 'finish']);
 }
 
 /** One that is only known at run time could be any. */
-function heldSubcommand(program: string, args: readonly string[], held: readonly string[]): string | null {
+function blockedSubcommand(program: string, args: readonly string[], held: readonly string[]): string | null {
   const subcommand = subcommandOf(args) ?? '';
   return held.includes(subcommand) || subcommand.includes('$') ? `${program} ${subcommand}` : null;
 }

@@ -1,4 +1,4 @@
-export interface SimpleCommand {
+export interface ShellCommand {
   /** Unquoted, without redirections. */
   words: string[];
   /** Its here-documents and here-strings. */
@@ -12,16 +12,16 @@ const SEPARATORS = ';&|()\n';
  * Every command in a shell script, those in substitutions included. It expands nothing and rejects nothing. Libraries
  * that only split words take a new line for a space and the text of a here-document for commands.
  */
-export function simpleCommands(script: string): SimpleCommand[] {
+export function parseShellCommands(script: string): ShellCommand[] {
   const scanner = new Scanner(script);
   scanner.readList();
   return scanner.commands;
 }
 
 class Scanner {
-  readonly commands: SimpleCommand[] = [];
+  readonly commands: ShellCommand[] = [];
   private at = 0;
-  private documents: { end: string; expands: boolean; owner: SimpleCommand }[] = [];
+  private documents: { end: string; expands: boolean; owner: ShellCommand }[] = [];
 
   constructor(private readonly text: string) {}
 
@@ -43,13 +43,13 @@ class Scanner {
     }
   }
 
-  private begin(): SimpleCommand {
-    const command: SimpleCommand = { words: [], input: [] };
+  private begin(): ShellCommand {
+    const command: ShellCommand = { words: [], input: [] };
     this.commands.push(command);
     return command;
   }
 
-  private readRedirection(owner: SimpleCommand, closer?: string): boolean {
+  private readRedirection(owner: ShellCommand, closer?: string): boolean {
     REDIRECTION.lastIndex = this.at;
     const operator = REDIRECTION.exec(this.text)?.[0];
     if (operator === undefined) return false;

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 
 /** The text of a file however an editor saved it, with no byte-order mark and with `\n` for every line end. */
-export function decode(bytes: Uint8Array): string {
+export function decodeSettingsText(bytes: Uint8Array): string {
   const text = isInCodePage(bytes)
     ? guessByLine(bytes)
     : new TextDecoder(utf16In(bytes) ?? 'utf-8').decode(bytes);

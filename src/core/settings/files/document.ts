@@ -12,13 +12,13 @@ export interface SettingsDocument {
   lineOf(path: KeyPath): number | null;
 }
 
-export function placeOf(document: SettingsDocument, path: KeyPath): string {
+export function settingLocation(document: SettingsDocument, path: KeyPath): string {
   const line = document.lineOf(path);
   return line === null ? document.source : `${document.source}:${line}`;
 }
 
 /** The part of a document under `prefix`. */
-export function partOf(document: SettingsDocument, prefix: KeyPath): SettingsDocument {
+export function subDocument(document: SettingsDocument, prefix: KeyPath): SettingsDocument {
   return {
     source: document.source,
     value: valueAt(document.value, prefix),
@@ -26,7 +26,7 @@ export function partOf(document: SettingsDocument, prefix: KeyPath): SettingsDoc
   };
 }
 
-export function lineAt(text: string, offset: number): number {
+export function lineAtOffset(text: string, offset: number): number {
   return text.slice(0, offset).split('\n').length;
 }
 

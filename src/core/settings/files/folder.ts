@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { listFilesInBranch, readBlob } from '../../../git/blobs.ts';
 import type { SettingsDocument } from './document.ts';
 import { parseSettingsFile } from './parse.ts';
-import { admit, readSettingsFile, type SettingsFile } from './read.ts';
-import { searchFolder } from './search.ts';
+import { loadSettingsText, readSettingsFile, type SettingsFile } from './read.ts';
+import { findFirstSettings } from './search.ts';
 
 /** A place that may hold settings files. */
 export interface SettingsFolder {
@@ -19,7 +19,7 @@ export function folderOnDisk(directory: string): SettingsFolder {
   return {
     directory,
     read: (names) => present(names.map((name) => readSettingsFile(join(directory, name)))),
-    firstOf: (files) => searchFolder(directory, files),
+    firstOf: (files) => findFirstSettings(directory, files),
   };
 }
 
@@ -29,7 +29,9 @@ export async function folderInBranch(gitDir: string, branch: string): Promise<Se
   const readFile = async (name: string): Promise<SettingsFile | null> => {
     const file = files.find(({ path }) => path === name);
     if (file === undefined) return null;
-    return admit({ name, source: `${branch}:${name}` }, file.size, () => readBlob(gitDir, file.object));
+    return loadSettingsText({ name, source: `${branch}:${name}` }, file.size, () =>
+      readBlob(gitDir, file.object),
+    );
   };
   return {
     directory: null,

@@ -1,9 +1,9 @@
 import { getNodeValue, parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
-import { fold, type KeyPath } from '../shape.ts';
-import { badSettings, lineAt, type SettingsDocument } from './document.ts';
+import { foldKey, type KeyPath } from '../shape.ts';
+import { badSettings, lineAtOffset, type SettingsDocument } from './document.ts';
 
 /** Comments and trailing commas are welcome. */
-export function parseJson(source: string, text: string): SettingsDocument {
+export function parseJsonSettings(source: string, text: string): SettingsDocument {
   const faults: ParseError[] = [];
   const root = parseTree(text, faults, { allowTrailingComma: true, allowEmptyContent: true });
   const [fault] = faults;
@@ -11,14 +11,14 @@ export function parseJson(source: string, text: string): SettingsDocument {
     const reason = printParseErrorCode(fault.error)
       .replace(/\B[A-Z]/g, ' $&')
       .toLowerCase();
-    throw badSettings(`${source}:${lineAt(text, fault.offset)}`, `this is not valid JSON: ${reason}.`);
+    throw badSettings(`${source}:${lineAtOffset(text, fault.offset)}`, `this is not valid JSON: ${reason}.`);
   }
   if (root === undefined) return { source, value: null, lineOf: () => null };
 
   const repeated = repeatedKeyIn(root);
   if (repeated)
-    throw badSettings(`${source}:${lineAt(text, repeated.offset)}`, `${keyOf(repeated)} is set twice.`);
-  return { source, value: getNodeValue(root), lineOf: (path) => lineAt(text, offsetOf(root, path)) };
+    throw badSettings(`${source}:${lineAtOffset(text, repeated.offset)}`, `${keyOf(repeated)} is set twice.`);
+  return { source, value: getNodeValue(root), lineOf: (path) => lineAtOffset(text, offsetOf(root, path)) };
 }
 
 function repeatedKeyIn(node: Node): Node | null {
@@ -43,7 +43,9 @@ function offsetOf(root: Node, path: KeyPath): number {
     if (typeof key === 'number' && node?.type !== 'array') continue;
     const children: Node[] = node?.children ?? [];
     const child =
-      typeof key === 'number' ? children[key] : children.find((each) => fold(keyOf(each)) === fold(key));
+      typeof key === 'number'
+        ? children[key]
+        : children.find((each) => foldKey(keyOf(each)) === foldKey(key));
     if (child === undefined) break;
     offset = child.offset;
     node = child.type === 'property' ? child.children?.[1] : child;

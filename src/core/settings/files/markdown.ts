@@ -1,8 +1,8 @@
 import { hasCode } from '../../../system/errors.ts';
-import { workflow } from '../schema/workflow.ts';
-import { fold, isMapping } from '../shape.ts';
+import { workflowSection } from '../schema/workflow.ts';
+import { foldKey, isMapping } from '../shape.ts';
 import type { SettingsDocument } from './document.ts';
-import { parseYaml } from './yaml.ts';
+import { parseYamlSettings } from './yaml.ts';
 
 interface CodeBlock {
   language: string;
@@ -21,7 +21,7 @@ export function parseWorkflowBlock(source: string, markdown: string): SettingsDo
     const text = lines.join('\n');
     if (!WORKFLOW_SECTION.test(text) || GITLAB_WORKFLOW.test(text)) continue;
     // The padding keeps line numbers those of the file.
-    const parse = (): SettingsDocument => parseYaml(source, `${'\n'.repeat(linesBefore)}${text}\n`);
+    const parse = (): SettingsDocument => parseYamlSettings(source, `${'\n'.repeat(linesBefore)}${text}\n`);
     const isYaml = /^ya?ml$/i.test(language);
     if (namesOurKey(text) ? isYaml || language === '' : isYaml && couldBeSettings(parse)) return parse();
   }
@@ -29,15 +29,15 @@ export function parseWorkflowBlock(source: string, markdown: string): SettingsDo
 }
 
 function namesOurKey(text: string): boolean {
-  const known = Object.keys(workflow.shape).map(fold);
-  return text.split(/[\n{,]/).some((part) => known.some((key) => fold(part).startsWith(`${key}:`)));
+  const known = Object.keys(workflowSection.shape).map(foldKey);
+  return text.split(/[\n{,]/).some((part) => known.some((key) => foldKey(part).startsWith(`${key}:`)));
 }
 
 /** A misspelt key deserves its warning, but a list of steps or another tool's template must not stop wtx. */
 function couldBeSettings(parse: () => SettingsDocument): boolean {
   try {
     const { value } = parse();
-    const section = isMapping(value) && Object.entries(value).find(([key]) => fold(key) === 'workflow');
+    const section = isMapping(value) && Object.entries(value).find(([key]) => foldKey(key) === 'workflow');
     return Array.isArray(section) && (section[1] === null || isMapping(section[1]));
   } catch (error) {
     if (hasCode(error, 'bad_settings')) return false;

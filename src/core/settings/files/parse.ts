@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { badSettings, partOf, type SettingsDocument } from './document.ts';
+import { badSettings, subDocument, type SettingsDocument } from './document.ts';
 import type { SettingsFile } from './read.ts';
 
 /** Null if the file sets nothing. Only the parser that it needs is loaded. */
@@ -20,14 +20,14 @@ async function parseByName({ name, source, text }: SettingsFile): Promise<Settin
   }
   switch (extname(name)) {
     case '.json': {
-      const document = (await import('./json.ts')).parseJson(source, text);
-      return name === 'package.json' ? partOf(document, ['wtx']) : document;
+      const document = (await import('./json.ts')).parseJsonSettings(source, text);
+      return name === 'package.json' ? subDocument(document, ['wtx']) : document;
     }
     case '.toml':
-      return (await import('./toml.ts')).parseToml(source, text);
+      return (await import('./toml.ts')).parseTomlSettings(source, text);
     case '.md':
       return (await import('./markdown.ts')).parseWorkflowBlock(source, text);
     default:
-      return (await import('./yaml.ts')).parseYaml(source, text);
+      return (await import('./yaml.ts')).parseYamlSettings(source, text);
   }
 }

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { messageOf, WtxError } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
-import { decode, isInCodePage } from './decode.ts';
+import { decodeSettingsText, isInCodePage } from './decode.ts';
 import { badSettings } from './document.ts';
 
 export interface SettingsFile {
@@ -34,7 +34,7 @@ export async function readSettingsFile(path: string): Promise<SettingsFile | nul
     if (stats === null) return null;
     // Reading a pipe or a device might never end.
     if (!stats.isFile()) throw new Error('it is not a regular file');
-    return await admit(file, stats.size, () => readFile(path));
+    return await loadSettingsText(file, stats.size, () => readFile(path));
   } catch (error) {
     if (error instanceof WtxError) throw error;
     if (MENTIONS.has(file.name)) return null;
@@ -43,14 +43,14 @@ export async function readSettingsFile(path: string): Promise<SettingsFile | nul
 }
 
 /** Reads and decodes content of a known size, unless it is too large. */
-export async function admit(
+export async function loadSettingsText(
   file: Omit<SettingsFile, 'text'>,
   size: number,
   read: () => Promise<Uint8Array>,
 ): Promise<SettingsFile | null> {
   const mention = MENTIONS.get(file.name);
   const bytes = size > (mention ? LARGEST_SEARCHED : MEGABYTE) ? new Uint8Array() : await read();
-  const text = decode(bytes);
+  const text = decodeSettingsText(bytes);
   if (mention?.test(text) === false) return null;
   if (size > MEGABYTE) throw badSettings(file.source, 'a settings file cannot be over 1 MB.');
   if (text.includes('\0')) throw badSettings(file.source, 'this is not text. Save it as UTF-8.');

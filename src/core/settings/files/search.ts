@@ -17,7 +17,7 @@ declare module 'cosmiconfig/dist/Explorer.js' {
  * This builds cosmiconfig's explorer itself, because `cosmiconfig()` runs the current directory's `.config/config.js`
  * and obeys what it exports. It gets no JavaScript loader, and ours wrap what they parse, so it never sees `$import`.
  */
-export async function searchFolder(
+export async function findFirstSettings(
   directory: string,
   files: readonly SettingsFile[],
 ): Promise<SettingsDocument | null> {

@@ -1,11 +1,11 @@
 import { parse, TomlError } from 'smol-toml';
-import { fold, type KeyPath } from '../shape.ts';
+import { foldKey, type KeyPath } from '../shape.ts';
 import { badSettings, type SettingsDocument } from './document.ts';
 
 const TABLE = /^\[\[?([^[\]]+)\]\]?\s*(#.*)?$/;
 const ASSIGNMENT = /^([^=#]+)=/;
 
-export function parseToml(source: string, text: string): SettingsDocument {
+export function parseTomlSettings(source: string, text: string): SettingsDocument {
   try {
     const value = parse(text);
     return {
@@ -24,7 +24,7 @@ export function parseToml(source: string, text: string): SettingsDocument {
 
 /** The parser keeps no positions, so this finds the table or assignment whose name shares most with the path. */
 function lineOf(text: string, path: KeyPath): number | null {
-  const wanted = path.map((key) => fold(String(key)));
+  const wanted = path.map((key) => foldKey(String(key)));
   const repeats = new Map<string, number>();
   let table: string[] = [];
   let best = { line: 0, depth: 0 };
@@ -48,5 +48,5 @@ function lineOf(text: string, path: KeyPath): number | null {
 }
 
 function keysIn(name: string): string[] {
-  return (name.match(/"[^"]*"|'[^']*'|[\w-]+/g) ?? []).map((key) => fold(key.replace(/^["']|["']$/g, '')));
+  return (name.match(/"[^"]*"|'[^']*'|[\w-]+/g) ?? []).map((key) => foldKey(key.replace(/^["']|["']$/g, '')));
 }

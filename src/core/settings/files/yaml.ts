@@ -9,8 +9,8 @@ import {
   type Document,
   type YAMLMap,
 } from 'yaml';
-import { fold, type KeyPath } from '../shape.ts';
-import { badSettings, lineAt, type SettingsDocument } from './document.ts';
+import { foldKey, type KeyPath } from '../shape.ts';
+import { badSettings, lineAtOffset, type SettingsDocument } from './document.ts';
 
 const MOST_ALIASES = 100;
 
@@ -20,10 +20,10 @@ const PASTED_SPACING = /^[ \u00A0]*(?:-[ \u00A0]+)?(?:[\w-]+:[ \u00A0]*)?/gm;
 /** A path pattern, a negated file pattern and a shell test each begin with a sign that YAML has a use for. */
 const UNQUOTED_SIGN = /^\s*(?:-|[\w-]+:) +(\{(?=\.)|!(?!!)|\[(?=.*\] *[^\s#]))/;
 
-export function parseYaml(source: string, written: string): SettingsDocument {
+export function parseYamlSettings(source: string, written: string): SettingsDocument {
   const text = written.replace(PASTED_SPACING, (start) => start.replaceAll('\u00A0', ' '));
   const refuse = (offset: number, reason: string): never => {
-    throw badSettings(`${source}:${lineAt(text, offset)}`, reason);
+    throw badSettings(`${source}:${lineAtOffset(text, offset)}`, reason);
   };
   // The library's own check for repeated keys takes quadratic time.
   const document = parseDocument(text, {
@@ -38,7 +38,7 @@ export function parseYaml(source: string, written: string): SettingsDocument {
   ];
   if (fault?.code === 'MULTIPLE_DOCS') refuse(fault.pos[0], 'a second YAML document begins here.');
   if (fault) {
-    const line = text.split('\n')[lineAt(text, fault.pos[0]) - 1] ?? '';
+    const line = text.split('\n')[lineAtOffset(text, fault.pos[0]) - 1] ?? '';
     const sign = UNQUOTED_SIGN.exec(line)?.[1];
     const advice = sign === undefined ? '' : ` Text that begins with ${sign} needs quotes.`;
     refuse(fault.pos[0], `this is not valid YAML: ${fault.message}.${advice}`);
@@ -61,7 +61,7 @@ export function parseYaml(source: string, written: string): SettingsDocument {
     },
   });
 
-  const lineOf = (path: KeyPath): number => lineAt(text, offsetOf(document, path));
+  const lineOf = (path: KeyPath): number => lineAtOffset(text, offsetOf(document, path));
   return { source, value: expand(source, document), lineOf };
 }
 
@@ -90,7 +90,9 @@ function offsetOf(document: Document, path: KeyPath): number {
     if (isAlias(node)) node = node.resolve(document);
     // One value may stand for a list of one.
     if (typeof key === 'number' && !isSeq(node)) continue;
-    const pair = isMap(node) ? node.items.find((item) => fold(String(item.key)) === fold(String(key))) : null;
+    const pair = isMap(node)
+      ? node.items.find((item) => foldKey(String(item.key)) === foldKey(String(key)))
+      : null;
     const marker = isSeq(node) ? node.items[Number(key)] : pair?.key;
     if (!isNode(marker)) break;
     offset = marker.range?.[0] ?? offset;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { text, timeLimit } from './values.ts';
+import { textValue, timeLimitValue } from './values.ts';
 
 const strictness = z.enum(['block', 'warn', 'off']);
 
@@ -13,25 +13,28 @@ const checks = z.object({
   review: strictness.default('block').describe('A critical finding of `--review`. Lesser ones only warn.'),
 });
 
-export type CheckName = keyof z.infer<typeof checks>;
+export type FinishCheckName = keyof z.infer<typeof checks>;
 
-export const finish = z.object({
+export const finishSection = z.object({
   mode: z.enum(['confirm', 'auto']).default('confirm').describe('`auto` merges without asking.'),
   checks: checks.prefault({}),
-  directives: z.array(text).default([]).describe('What the agents of `finish --review` should look out for.'),
-  ci_timeout: timeLimit.default('30m').describe('How long `finish` waits for CI before it pauses.'),
+  directives: z
+    .array(textValue)
+    .default([])
+    .describe('What the agents of `finish --review` should look out for.'),
+  ci_timeout: timeLimitValue.default('30m').describe('How long `finish` waits for CI before it pauses.'),
   close_parent: z
     .boolean()
     .default(false)
     .describe('Close a parent ticket once all its children are closed.'),
 });
 
-export const versioning = z
+export const versioningSection = z
   .array(
     z.object({
-      files: z.array(text).min(1).describe('Files that hold one version. The first says what it is.'),
+      files: z.array(textValue).min(1).describe('Files that hold one version. The first says what it is.'),
       when: z
-        .array(text)
+        .array(textValue)
         .default(['**'])
         .describe('Globs, as in `.gitignore`. A changed path has to match one.'),
     }),
@@ -39,7 +42,7 @@ export const versioning = z
   .default([])
   .describe('Version files that `finish` bumps, and the changed paths that call for it.');
 
-export const slack = z.object({
+export const slackSection = z.object({
   webhook_url: z
     .url({ protocol: /^https?$/ })
     .meta({ secret: true })

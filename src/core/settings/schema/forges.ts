@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { text } from './values.ts';
+import { textValue } from './values.ts';
 
 const SAFE_FOR_A_TOKEN = /^(https:\/\/|http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(\/|$))/i;
 
@@ -12,7 +12,7 @@ const forge = z.object({
     .describe('The root of its REST API. By default `https://<host>/api/v3` (GitHub) or `/api/v4` (GitLab).'),
 });
 
-export const forges = z
-  .record(text, forge)
+export const forgesSection = z
+  .record(textValue, forge)
   .default({})
   .describe('Self-hosted forges, by the host in the remote URL. Tokens are sent to these hosts.');

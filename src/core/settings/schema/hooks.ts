@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { command } from './values.ts';
+import { commandValue } from './values.ts';
 
-const commands = z.array(command).default([]);
+const commands = z.array(commandValue).default([]);
 
-export const hooks = z.object({
+export const hooksSection = z.object({
   pre_create: commands.describe('Run before a worktree is made for a new branch. A failure stops it.'),
   post_create: commands.describe('Run in a new worktree, after set-up.'),
   pre_checkout: commands.describe(

@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import { text } from './values.ts';
+import { textValue } from './values.ts';
 
 export const REVIEW_LEVELS = ['NONE', 'LIGHT', 'FULL'] as const;
 export type ReviewLevel = (typeof REVIEW_LEVELS)[number];
 
-export const review = z.object({
+export const reviewSection = z.object({
   max_level: z.enum(REVIEW_LEVELS).default('FULL').describe('The deepest review that triage may choose.'),
   sensitive_paths: z
-    .array(text)
+    .array(textValue)
     .nullable()
     .default(null)
     .describe('Globs that always get a full review. Null: the built-in list.'),
@@ -15,10 +15,10 @@ export const review = z.object({
   required: z.boolean().default(false).describe('Refuse to commit when no review can run.'),
 });
 
-export const labels = z.object({
+export const labelsSection = z.object({
   auto_detect: z.boolean().default(false).describe('Label the ticket by the paths that a commit changes.'),
   paths: z
-    .record(text, z.array(text))
+    .record(textValue, z.array(textValue))
     .nullable()
     .default(null)
     .describe(

@@ -1,20 +1,20 @@
 import * as z from 'zod';
-import { agent } from './agent.ts';
-import { slack } from './finish.ts';
-import { dispatch } from './dispatch.ts';
-import { forges } from './forges.ts';
-import { hooks } from './hooks.ts';
-import { linear, teams } from './linear.ts';
-import { trash } from './trash.ts';
-import { text } from './values.ts';
-import { workflow } from './workflow.ts';
-import { worktree } from './worktree.ts';
+import { agentSection } from './agent.ts';
+import { slackSection } from './finish.ts';
+import { dispatchSection } from './dispatch.ts';
+import { forgesSection } from './forges.ts';
+import { hooksSection } from './hooks.ts';
+import { linearSection, teamsSection } from './linear.ts';
+import { trashSection } from './trash.ts';
+import { textValue } from './values.ts';
+import { workflowSection } from './workflow.ts';
+import { worktreeSection } from './worktree.ts';
 
 const anywhere = {
-  worktree: worktree.prefault({}),
-  hooks: hooks.prefault({}),
-  workflow: workflow.prefault({}),
-  profile: text
+  worktree: worktreeSection.prefault({}),
+  hooks: hooksSection.prefault({}),
+  workflow: workflowSection.prefault({}),
+  profile: textValue
     .nullable()
     .default(null)
     .describe("One of the user's profiles, laid under this file's values."),
@@ -22,13 +22,13 @@ const anywhere = {
 
 /** These choose programs, where credentials go and what `undo` keeps, so a repository's files have no say in them. */
 const userOnly = {
-  trash: trash.prefault({}),
-  teams,
-  forges,
-  agent: agent.prefault({}),
-  linear: linear.prefault({}),
-  slack: slack.prefault({}),
-  dispatch: dispatch.prefault({}),
+  trash: trashSection.prefault({}),
+  teams: teamsSection,
+  forges: forgesSection,
+  agent: agentSection.prefault({}),
+  linear: linearSection.prefault({}),
+  slack: slackSection.prefault({}),
+  dispatch: dispatchSection.prefault({}),
 };
 
 export const settingsSchema = z.object({ ...anywhere, ...userOnly });
@@ -39,16 +39,18 @@ export const projectFileSchema = z.object(anywhere);
 
 export const userFileSchema = settingsSchema.extend({
   profiles: z
-    .record(text, projectFileSchema.omit({ profile: true }))
+    .record(textValue, projectFileSchema.omit({ profile: true }))
     .default({})
     .describe('Named sets of settings, for `profile` to choose from.'),
   repos: z
-    .record(text, settingsSchema)
+    .record(textValue, settingsSchema)
     .default({})
     .describe("Settings for some repositories, by the main checkout's path or a glob over the remotes."),
 });
 
 /** What wtx reads of `.worktreerc.yml`. */
 export const worktreercSchema = z.object({
-  worktree: z.object({ copy: worktree.shape.copy, post_create: hooks.shape.post_create }).prefault({}),
+  worktree: z
+    .object({ copy: worktreeSection.shape.copy, post_create: hooksSection.shape.post_create })
+    .prefault({}),
 });

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { duration, text } from './values.ts';
+import { durationValue, textValue } from './values.ts';
 
 const REBUILDABLE = [
   'node_modules',
@@ -19,10 +19,10 @@ const REBUILDABLE = [
   '.parcel-cache',
 ];
 
-export const trash = z.object({
-  keep: duration.default('14d').describe('How long `wt undo` can bring a removal back.'),
+export const trashSection = z.object({
+  keep: durationValue.default('14d').describe('How long `wt undo` can bring a removal back.'),
   rebuildable: z
-    .array(text)
+    .array(textValue)
     .default(REBUILDABLE)
     .describe('Names of folders that the trash drops, provided that git ignores them.'),
 });

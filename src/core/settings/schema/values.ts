@@ -1,17 +1,17 @@
 import * as z from 'zod';
 
 /** A shell command. One that comes from a repository's files runs only once it is trusted. */
-export const command = z.string().trim().min(1).meta({ runs: true });
+export const commandValue = z.string().trim().min(1).meta({ runs: true });
 
-export const text = z.string().min(1);
+export const textValue = z.string().min(1);
 
 const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 } as const;
 const DURATION = /^(\d+(?:\.\d+)?)\s*(ms|[smhdw])$/;
 
-export const duration = z.string().regex(DURATION, 'expected a duration such as 30s, 10m, 2h or 14d');
+export const durationValue = z.string().regex(DURATION, 'expected a duration such as 30s, 10m, 2h or 14d');
 
 /** Node's timers fire at once when given 25 days or more. */
-export const timeLimit = duration.refine(
+export const timeLimitValue = durationValue.refine(
   (value) => (parseDuration(value) ?? 0) <= 24 * UNIT_MS.d,
   'expected at most 24d',
 );
@@ -23,7 +23,7 @@ export function parseDuration(value: string): number | null {
 }
 
 /** For a setting that `duration` has validated. */
-export function milliseconds(value: string): number {
+export function durationMs(value: string): number {
   const ms = parseDuration(value);
   if (ms === null) throw new TypeError(`Not a duration: ${value}`);
   return ms;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { command, text, timeLimit } from './values.ts';
+import { commandValue, textValue, timeLimitValue } from './values.ts';
 
 const STRATEGIES = [
   'parent-worktrees',
@@ -13,23 +13,23 @@ const STRATEGIES = [
   'custom',
 ] as const;
 
-export const worktree = z.object({
+export const worktreeSection = z.object({
   strategy: z.enum(STRATEGIES).default('parent-worktrees').describe('Where worktrees go.'),
-  root: text.default('~/dev/worktrees').describe('The folder that `{.worktreeRoot}` stands for.'),
-  pattern: text.nullable().default(null).describe('A path pattern. It overrides `strategy`.'),
+  root: textValue.default('~/dev/worktrees').describe('The folder that `{.worktreeRoot}` stands for.'),
+  pattern: textValue.nullable().default(null).describe('A path pattern. It overrides `strategy`.'),
   separator: z.string().default('/').describe('What a slash in a branch name becomes in a path.'),
   copy: z
-    .array(text)
+    .array(textValue)
     .default(['.env*', '.claude/settings.local.json'])
     .describe('Git-ignored files to copy from the main checkout, in gitignore syntax.'),
-  link: z.array(text).default([]).describe('Git-ignored files or folders to link to the main checkout.'),
+  link: z.array(textValue).default([]).describe('Git-ignored files or folders to link to the main checkout.'),
   install: z
-    .union([z.literal('auto'), z.literal(false), command])
+    .union([z.literal('auto'), z.literal(false), commandValue])
     .default('auto')
     .describe(
       'How to install dependencies: `auto` from the lock file or else the manifest, `false`, or a command.',
     ),
-  fetch_timeout: timeLimit
+  fetch_timeout: timeLimitValue
     .default('10s')
     .describe('How long `create` waits for the remote before it goes on offline.'),
   spare: z.int().min(0).max(16).default(0).describe('Prepared worktrees to keep ready.'),

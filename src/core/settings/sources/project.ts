@@ -1,38 +1,50 @@
-import { findStandIn } from '../../../git/main-checkout.ts';
+import { findBareDefaultBranch } from '../../../git/main-checkout.ts';
 import type { Repository } from '../../../git/repository.ts';
 import type { Ui } from '../../ui/ui.ts';
 import type { SettingsDocument } from '../files/document.ts';
 import { folderInBranch, folderOnDisk, type SettingsFolder } from '../files/folder.ts';
-import type { Layer } from '../layers.ts';
+import type { SettingsLayer } from '../layers.ts';
 import { projectFileSchema, worktreercSchema } from '../schema/settings-schema.ts';
-import { valueAt, type Values } from '../shape.ts';
-import { validated } from '../validate.ts';
+import { valueAt, type SettingValues } from '../shape.ts';
+import { validateSettings } from '../validate.ts';
 
-export const PROJECT_FILES = ['.wtxrc.yaml', '.wtxrc.yml', '.wtxrc.json', '.wtxrc.toml', 'package.json'];
+export const PROJECT_SETTINGS_FILES = [
+  '.wtxrc.yaml',
+  '.wtxrc.yml',
+  '.wtxrc.json',
+  '.wtxrc.toml',
+  'package.json',
+];
 
 /** The layers that a repository's own files give, weakest first. */
-export async function projectLayers(repo: Repository, ui: Ui): Promise<Layer[]> {
-  const folders = await projectFolders(repo);
+export async function projectLayers(repo: Repository, ui: Ui): Promise<SettingsLayer[]> {
+  const folders = await projectSettingsFolders(repo);
   const [worktreerc, notes, own] = await Promise.all([
     findIn(folders, ['.worktreerc.yml', '.worktreerc.yaml']),
     findIn(folders, ['CLAUDE.md', 'AGENTS.md']),
-    findIn(folders, PROJECT_FILES),
+    findIn(folders, PROJECT_SETTINGS_FILES),
   ]);
   for (const source of own?.shadowed ?? []) {
     ui.warn(`${source} is ignored: ${own?.document.source ?? ''} comes first.`, 'Keep one of them.');
   }
   const layers = [notes, own].flatMap((found) =>
     found
-      ? [{ ...found.document, value: validated(found.document, projectFileSchema, ui), fromRepository: true }]
+      ? [
+          {
+            ...found.document,
+            value: validateSettings(found.document, projectFileSchema, ui),
+            fromRepository: true,
+          },
+        ]
       : [],
   );
   return worktreerc ? [fromWorktreerc(worktreerc.document, ui), ...layers] : layers;
 }
 
 /** Never a branch under review. */
-export async function projectFolders(repo: Repository): Promise<SettingsFolder[]> {
+export async function projectSettingsFolders(repo: Repository): Promise<SettingsFolder[]> {
   const main = folderOnDisk(repo.mainPath);
-  const standIn = repo.isBare ? await findStandIn(repo) : null;
+  const standIn = repo.isBare ? await findBareDefaultBranch(repo) : null;
   if (standIn === null) return [main];
   const { branch, path } = standIn;
   return [main, path === null ? await folderInBranch(repo.commonDir, branch) : folderOnDisk(path)];
@@ -53,9 +65,9 @@ async function findIn(
 }
 
 /** Another tool's file, which keeps `post_create` under `worktree`. */
-function fromWorktreerc(document: SettingsDocument, ui: Ui): Layer {
-  const values = validated(document, worktreercSchema, ui);
-  const moved = (section: string, key: string): Values => {
+function fromWorktreerc(document: SettingsDocument, ui: Ui): SettingsLayer {
+  const values = validateSettings(document, worktreercSchema, ui);
+  const moved = (section: string, key: string): SettingValues => {
     const value = valueAt(values, ['worktree', key]);
     return value === undefined ? {} : { [section]: { [key]: value } };
   };

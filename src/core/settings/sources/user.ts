@@ -4,17 +4,17 @@ import type { Repository } from '../../../git/repository.ts';
 import { canonicalPath } from '../../../system/files.ts';
 import { expandHome, userPath } from '../../../system/user-directories.ts';
 import type { Ui } from '../../ui/ui.ts';
-import { partOf } from '../files/document.ts';
+import { subDocument } from '../files/document.ts';
 import { folderOnDisk } from '../files/folder.ts';
-import type { Layer } from '../layers.ts';
+import type { SettingsLayer } from '../layers.ts';
 import { userFileSchema } from '../schema/settings-schema.ts';
 import { isMapping } from '../shape.ts';
-import { validated } from '../validate.ts';
+import { validateSettings } from '../validate.ts';
 
 export interface UserSettings {
   /** The file's own values, then its entries for this repository in the order written. */
-  layers: Layer[];
-  profiles: Map<string, Layer>;
+  layers: SettingsLayer[];
+  profiles: Map<string, SettingsLayer>;
 }
 
 export async function readUserSettings(repo: Repository | null, ui: Ui): Promise<UserSettings> {
@@ -22,7 +22,11 @@ export async function readUserSettings(repo: Repository | null, ui: Ui): Promise
   const document = await folder.firstOf(await folder.read(['config.yaml', 'config.yml']));
   if (document === null) return { layers: [], profiles: new Map() };
 
-  const file: Layer = { ...document, value: validated(document, userFileSchema, ui), fromRepository: false };
+  const file: SettingsLayer = {
+    ...document,
+    value: validateSettings(document, userFileSchema, ui),
+    fromRepository: false,
+  };
   const layers = [file];
   for (const [pattern, entry] of entriesOf(file, 'repos')) {
     if (repo !== null && (await matches(pattern, repo))) layers.push(entry);
@@ -30,11 +34,11 @@ export async function readUserSettings(repo: Repository | null, ui: Ui): Promise
   return { layers, profiles: entriesOf(file, 'profiles') };
 }
 
-function entriesOf(file: Layer, key: 'repos' | 'profiles'): Map<string, Layer> {
+function entriesOf(file: SettingsLayer, key: 'repos' | 'profiles'): Map<string, SettingsLayer> {
   const entries = file.value[key];
   return new Map(
     Object.entries(isMapping(entries) ? entries : {}).flatMap(([name, value]) =>
-      isMapping(value) ? [[name, { ...partOf(file, [key, name]), value, fromRepository: false }]] : [],
+      isMapping(value) ? [[name, { ...subDocument(file, [key, name]), value, fromRepository: false }]] : [],
     ),
   );
 }

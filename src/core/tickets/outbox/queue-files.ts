@@ -3,30 +3,30 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import { listDirectory } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
-import { readDocument, writeDocument, type Format } from '../../../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
 import { userPath } from '../../../system/user-directories.ts';
 import { dataPath } from '../../storage/data-paths.ts';
 import type { TicketScope } from '../../project/project.ts';
 import { parseTicketId } from '../../contracts/ticket-ids.ts';
-import { fingerprint } from '../write-rules.ts';
-import { action, fieldsOf, type Action } from '../../contracts/ticket-writes.ts';
+import { wordsFingerprint } from '../write-rules.ts';
+import { ticketActionSchema, textFieldsOf, type TicketAction } from '../../contracts/ticket-writes.ts';
 
-const entry = z.object({
-  action,
+const entrySchema = z.object({
+  action: ticketActionSchema,
   queuedAt: z.iso.datetime(),
   /** Why the tracker rejected it. Such a write is kept, but only `wt sync` sends it again. */
   failure: z.string().nullable(),
 });
-export type Entry = z.infer<typeof entry>;
+export type OutboxEntry = z.infer<typeof entrySchema>;
 
-export const OUTBOX_FORMAT: Format<{ writes: Entry[] }> = {
+export const OUTBOX_FORMAT: DocumentFormat<{ writes: OutboxEntry[] }> = {
   version: 1,
-  schema: z.object({ writes: z.array(entry) }),
+  schema: z.object({ writes: z.array(entrySchema) }),
   ifLost: "the ticket's waiting changes are never sent",
 };
 
 /** One ticket's writes, oldest first, in a file of their own so that no ticket holds up another. */
-export interface Queue {
+export interface OutboxQueue {
   ticket: string;
   file: string;
 }
@@ -35,13 +35,13 @@ export function outboxPath({ repo }: TicketScope, ...parts: string[]): string {
   return repo ? dataPath(repo, 'outbox', ...parts) : userPath('state', 'outbox', ...parts);
 }
 
-export function queueFor(scope: TicketScope, ticket: string): Queue {
+export function outboxQueueFor(scope: TicketScope, ticket: string): OutboxQueue {
   return { ticket, file: outboxPath(scope, `${ticket}.json`) };
 }
 
 /** The repository's, and those of writes made outside any repository. */
-export async function listQueues(scope: TicketScope): Promise<Queue[]> {
-  const queues: Queue[] = [];
+export async function listOutboxQueues(scope: TicketScope): Promise<OutboxQueue[]> {
+  const queues: OutboxQueue[] = [];
   for (const directory of new Set([outboxPath({ ...scope, repo: null }), outboxPath(scope)])) {
     for (const name of await listDirectory(directory)) {
       const ticket = parseTicketId(name.replace(/\.json$/, ''));
@@ -51,35 +51,38 @@ export async function listQueues(scope: TicketScope): Promise<Queue[]> {
   return queues;
 }
 
-export async function readQueue({ file }: Queue): Promise<Entry[]> {
+export async function readOutboxQueue({ file }: OutboxQueue): Promise<OutboxEntry[]> {
   return (await readDocument(file, OUTBOX_FORMAT))?.writes ?? [];
 }
 
-/** Call it inside `withQueue`. */
-export function saveQueue({ file }: Queue, writes: Entry[]): Promise<void> {
+/** Call it inside `withOutboxQueue`. */
+export function saveOutboxQueue({ file }: OutboxQueue, writes: OutboxEntry[]): Promise<void> {
   return writes.length === 0 ? rm(file, { force: true }) : writeDocument(file, OUTBOX_FORMAT, { writes });
 }
 
 /** The lock is held while sending, which keeps writes in order between processes. */
-export function withQueue<T>(
-  queue: Queue,
-  work: (entries: Entry[]) => Promise<T>,
+export function withOutboxQueue<T>(
+  queue: OutboxQueue,
+  work: (entries: OutboxEntry[]) => Promise<T>,
   waitMs?: number,
 ): Promise<T> {
   const activity = `updating ${queue.ticket}`;
-  return withLock(`${queue.file}.lock`, async () => work(await readQueue(queue)), { activity, waitMs });
+  return withLock(`${queue.file}.lock`, async () => work(await readOutboxQueue(queue)), { activity, waitMs });
 }
 
 /** A write takes the place of a waiting one that it repeats or rewrites. */
-export function enqueue(waiting: readonly Entry[], actions: readonly Action[]): Entry[] {
+export function enqueueActions(
+  waiting: readonly OutboxEntry[],
+  actions: readonly TicketAction[],
+): OutboxEntry[] {
   const entries = [...waiting];
   const queuedAt = new Date().toISOString();
   for (const next of actions) {
-    const index = entries.findIndex(({ action: old }) => identityOf(old) === identityOf(next));
+    const index = entries.findIndex(({ action: old }) => actionIdentity(old) === actionIdentity(next));
     const old = entries[index]?.action;
     if (old?.kind === 'comment' && next.kind === 'comment') {
       // In place, because replies to it may be waiting behind it.
-      const replaces = [...new Set([...(old.replaces ?? []), fingerprint(old.body)])];
+      const replaces = [...new Set([...(old.replaces ?? []), wordsFingerprint(old.body)])];
       entries[index] = { action: { ...old, ...next, replaces }, queuedAt, failure: null };
     } else {
       if (old) entries.splice(index, 1);
@@ -89,9 +92,9 @@ export function enqueue(waiting: readonly Entry[], actions: readonly Action[]): 
   return entries;
 }
 
-export function identityOf(write: Action): string {
+export function actionIdentity(write: TicketAction): string {
   // Sent one after the other, a move that corrects an earlier one would be dropped for going backwards.
   if (write.kind === 'state' && !write.forwardOnly) return 'state';
-  if (write.kind === 'text') return fieldsOf(write).join();
-  return write.kind === 'comment' ? write.id : JSON.stringify(action.parse(write));
+  if (write.kind === 'text') return textFieldsOf(write).join();
+  return write.kind === 'comment' ? write.id : JSON.stringify(ticketActionSchema.parse(write));
 }

@@ -1,19 +1,21 @@
 import { hasCode, isInterruption, WtxError } from '../../../system/errors.ts';
 import type { TicketScope } from '../../project/project.ts';
-import type { WriteOutcome } from '../../contracts/tracker.ts';
-import { describeAction } from '../../contracts/ticket-writes.ts';
-import type { Entry } from './queue-files.ts';
+import type { TicketWriteOutcome } from '../../contracts/tracker.ts';
+import { describeTicketAction } from '../../contracts/ticket-writes.ts';
+import type { OutboxEntry } from './queue-files.ts';
 
 /** `waiting`: the tracker could not be asked, so the write may or may not have been applied. */
-export type Attempt = { entry: Entry } & (WriteOutcome | { status: 'waiting'; error: WtxError });
+export type SendAttempt = { entry: OutboxEntry } & (
+  TicketWriteOutcome | { status: 'waiting'; error: WtxError }
+);
 
 /** Sends a ticket's writes as one batch. All but the `fresh` ones are late. */
-export async function send(
+export async function sendOutboxEntries(
   scope: TicketScope,
   ticket: string,
-  entries: readonly Entry[],
-  fresh: ReadonlySet<Entry> = new Set(),
-): Promise<Attempt[]> {
+  entries: readonly OutboxEntry[],
+  fresh: ReadonlySet<OutboxEntry> = new Set(),
+): Promise<SendAttempt[]> {
   if (entries.length === 0) return [];
   const writes = entries.map((entry) => ({
     ...entry.action,
@@ -34,23 +36,30 @@ export async function send(
 }
 
 /** What stays in the queue after the attempts. */
-export function remaining(entries: readonly Entry[], attempts: readonly Attempt[]): Entry[] {
+export function entriesLeftAfter(
+  entries: readonly OutboxEntry[],
+  attempts: readonly SendAttempt[],
+): OutboxEntry[] {
   const attemptOf = new Map(attempts.map((attempt) => [attempt.entry, attempt]));
   return entries.flatMap((entry) => {
     const attempt = attemptOf.get(entry);
     if (attempt === undefined || attempt.status === 'waiting') return [entry];
-    return attempt.status === 'rejected' ? [{ ...entry, failure: explain(attempt.error) }] : [];
+    return attempt.status === 'rejected' ? [{ ...entry, failure: messageWithHint(attempt.error) }] : [];
   });
 }
 
 /** Warns of each write that was dropped or rejected. */
-export function warnOfLosses({ ui }: TicketScope, ticket: string, attempts: readonly Attempt[]): void {
+export function warnOfUnsentWrites(
+  { ui }: TicketScope,
+  ticket: string,
+  attempts: readonly SendAttempt[],
+): void {
   for (const attempt of attempts) {
-    const what = describeAction(attempt.entry.action);
+    const what = describeTicketAction(attempt.entry.action);
     if (attempt.status === 'outdated') ui.warn(`${ticket}: did not ${what}: ${attempt.reason}.`);
     if (attempt.status === 'rejected') {
       ui.warn(
-        `${ticket}: could not ${what}. ${explain(attempt.error)}`,
+        `${ticket}: could not ${what}. ${messageWithHint(attempt.error)}`,
         'It is kept. Try again with wt sync, or drop it: wt sync --discard',
       );
     }
@@ -58,17 +67,19 @@ export function warnOfLosses({ ui }: TicketScope, ticket: string, attempts: read
 }
 
 /** One warning for all that is waiting. Returns how many writes that is. */
-export function warnOfWaiting(
+export function warnOfWaitingWrites(
   { ui }: TicketScope,
-  byTicket: readonly [string, readonly Attempt[]][],
+  byTicket: readonly [string, readonly SendAttempt[]][],
 ): number {
   const waiting = byTicket.flatMap(([ticket, attempts]) =>
     attempts.flatMap((attempt) => (attempt.status === 'waiting' ? [{ ticket, ...attempt }] : [])),
   );
   const [first] = waiting;
   if (first === undefined) return 0;
-  const lines = waiting.map(({ ticket, entry }) => `\n  ${ticket}: ${describeAction(entry.action)}`);
-  const cause = hasCode(first.error, 'tracker_unavailable') ? first.error.message : explain(first.error);
+  const lines = waiting.map(({ ticket, entry }) => `\n  ${ticket}: ${describeTicketAction(entry.action)}`);
+  const cause = hasCode(first.error, 'tracker_unavailable')
+    ? first.error.message
+    : messageWithHint(first.error);
   ui.warn(
     `${cause} Waiting to be sent:${lines.join('')}`,
     'The next start, commit or finish sends them, and so does: wt sync',
@@ -76,6 +87,6 @@ export function warnOfWaiting(
   return waiting.length;
 }
 
-function explain({ message, hint }: WtxError): string {
+function messageWithHint({ message, hint }: WtxError): string {
   return hint === null ? message : `${message} ${hint}.`.replace(/\.\.$/, '.');
 }

@@ -2,9 +2,22 @@ import pLimit from 'p-limit';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { failed, hasCode, isInterruption, messageOf, type WtxError } from '../../../system/errors.ts';
 import type { TicketScope } from '../../project/project.ts';
-import { describeAction, textsOf } from '../../contracts/ticket-writes.ts';
-import { remaining, send, warnOfLosses, warnOfWaiting, type Attempt } from './send.ts';
-import { listQueues, readQueue, saveQueue, withQueue, type Entry, type Queue } from './queue-files.ts';
+import { describeTicketAction, authoredTextsOf } from '../../contracts/ticket-writes.ts';
+import {
+  entriesLeftAfter,
+  sendOutboxEntries,
+  warnOfUnsentWrites,
+  warnOfWaitingWrites,
+  type SendAttempt,
+} from './send.ts';
+import {
+  listOutboxQueues,
+  readOutboxQueue,
+  saveOutboxQueue,
+  withOutboxQueue,
+  type OutboxEntry,
+  type OutboxQueue,
+} from './queue-files.ts';
 
 export interface WaitingWrite {
   ticket: string;
@@ -25,7 +38,7 @@ export interface SyncReport {
 const TICKETS_AT_ONCE = 4;
 
 /** Reads files only. A damaged queue is skipped, unless it is that of the ticket asked for. */
-export async function waitingWrites(scope: TicketScope, ticketId?: string): Promise<WaitingWrite[]> {
+export async function listWaitingWrites(scope: TicketScope, ticketId?: string): Promise<WaitingWrite[]> {
   const queues = await queuesOf(scope, ticketId);
   const lists = queues
     .map(describeQueue)
@@ -37,10 +50,10 @@ export async function waitingWrites(scope: TicketScope, ticketId?: string): Prom
 export async function deliverWaitingWrites(scope: TicketScope): Promise<void> {
   if (scope.dryRun) return;
   const results = await pLimit(TICKETS_AT_ONCE).map(
-    await listQueues(scope),
-    async (queue): Promise<[string, Attempt[]]> => {
+    await listOutboxQueues(scope),
+    async (queue): Promise<[string, SendAttempt[]]> => {
       try {
-        return [queue.ticket, await deliver(scope, queue, ({ failure }) => failure === null, 0)];
+        return [queue.ticket, await deliverQueue(scope, queue, ({ failure }) => failure === null, 0)];
       } catch (error) {
         if (isInterruption(error)) throw error;
         if (!hasCode(error, 'busy')) scope.ui.warn(messageOf(error), 'See what is wrong: wt sync');
@@ -48,12 +61,12 @@ export async function deliverWaitingWrites(scope: TicketScope): Promise<void> {
       }
     },
   );
-  warnOfWaiting(scope, results);
+  warnOfWaitingWrites(scope, results);
 }
 
 /** Sends everything, rejected writes too. */
 export function syncWrites(scope: TicketScope, ticketId?: string): Promise<SyncReport> {
-  return onSoundQueues(scope, ticketId, (queues) => syncQueues(scope, queues));
+  return onUndamagedQueues(scope, ticketId, (queues) => syncQueues(scope, queues));
 }
 
 /** Forgets the writes that the tracker rejected, or all of them, and shows their texts one last time. */
@@ -62,19 +75,19 @@ export function discardWrites(
   which: 'rejected' | 'all',
   ticketId?: string,
 ): Promise<SyncReport> {
-  return onSoundQueues(scope, ticketId, (queues) => discardFromQueues(scope, which, queues));
+  return onUndamagedQueues(scope, ticketId, (queues) => discardFromQueues(scope, which, queues));
 }
 
 /** A damaged queue holds up no other ticket. It fails the command once the others are dealt with. */
-async function onSoundQueues(
+async function onUndamagedQueues(
   scope: TicketScope,
   ticketId: string | undefined,
-  work: (queues: readonly Queue[]) => Promise<SyncReport>,
+  work: (queues: readonly OutboxQueue[]) => Promise<SyncReport>,
 ): Promise<SyncReport> {
   const damages: WtxError[] = [];
-  const sound: Queue[] = [];
+  const sound: OutboxQueue[] = [];
   for (const queue of await queuesOf(scope, ticketId)) {
-    if (await unlessDamaged(readQueue(queue), (damage) => damages.push(damage))) sound.push(queue);
+    if (await unlessDamaged(readOutboxQueue(queue), (damage) => damages.push(damage))) sound.push(queue);
   }
   const report = await work(sound);
   const [first, ...others] = damages;
@@ -86,20 +99,23 @@ async function onSoundQueues(
   });
 }
 
-async function syncQueues(scope: TicketScope, queues: readonly Queue[]): Promise<SyncReport> {
+async function syncQueues(scope: TicketScope, queues: readonly OutboxQueue[]): Promise<SyncReport> {
   const stillWaiting = async (): Promise<WaitingWrite[]> =>
     (await Promise.all(queues.map(describeQueue))).flat();
   if (scope.dryRun) return { delivered: [], dropped: [], waiting: await stillWaiting() };
-  const results = await pLimit(TICKETS_AT_ONCE).map(queues, async (queue): Promise<[string, Attempt[]]> => [
-    queue.ticket,
-    await deliver(scope, queue, () => true),
-  ]);
-  warnOfWaiting(scope, results);
-  const having = (wanted: Attempt['status']): WaitingWrite[] =>
+  const results = await pLimit(TICKETS_AT_ONCE).map(
+    queues,
+    async (queue): Promise<[string, SendAttempt[]]> => [
+      queue.ticket,
+      await deliverQueue(scope, queue, () => true),
+    ],
+  );
+  warnOfWaitingWrites(scope, results);
+  const having = (wanted: SendAttempt['status']): WaitingWrite[] =>
     results.flatMap(([ticket, attempts]) =>
       attempts
         .filter(({ status }) => status === wanted)
-        .map(({ entry }) => describe(ticket, { ...entry, failure: null })),
+        .map(({ entry }) => toWaitingWrite(ticket, { ...entry, failure: null })),
     );
   return {
     delivered: having('done'),
@@ -111,47 +127,49 @@ async function syncQueues(scope: TicketScope, queues: readonly Queue[]): Promise
 async function discardFromQueues(
   scope: TicketScope,
   which: 'rejected' | 'all',
-  queues: readonly Queue[],
+  queues: readonly OutboxQueue[],
 ): Promise<SyncReport> {
   const report: SyncReport = { delivered: [], dropped: [], waiting: [] };
-  const stays = ({ failure }: Entry): boolean => which === 'rejected' && failure === null;
+  const stays = ({ failure }: OutboxEntry): boolean => which === 'rejected' && failure === null;
   for (const queue of queues) {
-    const discard = async (entries: Entry[]): Promise<void> => {
+    const discard = async (entries: OutboxEntry[]): Promise<void> => {
       for (const entry of entries) {
-        report[stays(entry) ? 'waiting' : 'dropped'].push(describe(queue.ticket, entry));
-        if (!stays(entry)) for (const text of textsOf(entry.action)) scope.ui.show(text);
+        report[stays(entry) ? 'waiting' : 'dropped'].push(toWaitingWrite(queue.ticket, entry));
+        if (!stays(entry)) for (const text of authoredTextsOf(entry.action)) scope.ui.show(text);
       }
-      if (!scope.dryRun) await saveQueue(queue, entries.filter(stays));
+      if (!scope.dryRun) await saveOutboxQueue(queue, entries.filter(stays));
     };
-    await (scope.dryRun ? discard(await readQueue(queue)) : withQueue(queue, discard));
+    await (scope.dryRun ? discard(await readOutboxQueue(queue)) : withOutboxQueue(queue, discard));
   }
   return report;
 }
 
-function deliver(
+function deliverQueue(
   scope: TicketScope,
-  queue: Queue,
-  isDue: (entry: Entry) => boolean,
+  queue: OutboxQueue,
+  isDue: (entry: OutboxEntry) => boolean,
   waitMs?: number,
-): Promise<Attempt[]> {
-  const work = async (entries: Entry[]): Promise<Attempt[]> => {
-    const attempts = await send(scope, queue.ticket, entries.filter(isDue));
-    warnOfLosses(scope, queue.ticket, attempts);
+): Promise<SendAttempt[]> {
+  const work = async (entries: OutboxEntry[]): Promise<SendAttempt[]> => {
+    const attempts = await sendOutboxEntries(scope, queue.ticket, entries.filter(isDue));
+    warnOfUnsentWrites(scope, queue.ticket, attempts);
     if (attempts.some(({ status }) => status !== 'waiting'))
-      await saveQueue(queue, remaining(entries, attempts));
+      await saveOutboxQueue(queue, entriesLeftAfter(entries, attempts));
     return attempts;
   };
-  return withQueue(queue, work, waitMs);
+  return withOutboxQueue(queue, work, waitMs);
 }
 
-async function queuesOf(scope: TicketScope, ticketId?: string): Promise<Queue[]> {
-  return (await listQueues(scope)).filter(({ ticket }) => ticket === (ticketId?.toUpperCase() ?? ticket));
+async function queuesOf(scope: TicketScope, ticketId?: string): Promise<OutboxQueue[]> {
+  return (await listOutboxQueues(scope)).filter(
+    ({ ticket }) => ticket === (ticketId?.toUpperCase() ?? ticket),
+  );
 }
 
-async function describeQueue(queue: Queue): Promise<WaitingWrite[]> {
-  return (await readQueue(queue)).map((entry) => describe(queue.ticket, entry));
+async function describeQueue(queue: OutboxQueue): Promise<WaitingWrite[]> {
+  return (await readOutboxQueue(queue)).map((entry) => toWaitingWrite(queue.ticket, entry));
 }
 
-function describe(ticket: string, { action, queuedAt, failure }: Entry): WaitingWrite {
-  return { ticket, summary: describeAction(action), queuedAt, failure };
+function toWaitingWrite(ticket: string, { action, queuedAt, failure }: OutboxEntry): WaitingWrite {
+  return { ticket, summary: describeTicketAction(action), queuedAt, failure };
 }

@@ -1,17 +1,17 @@
 import { findNodeAtLocation, parseTree, type JSONPath, type Node, type ParseError } from 'jsonc-parser';
-import type { Span, VersionFormat } from './version-format.ts';
+import type { VersionSpan, VersionFormat } from './version-format.ts';
 
-export const jsonManifest: VersionFormat = {
+export const jsonManifestFormat: VersionFormat = {
   locate: (text) => spansAt(parse(text), [['version']]),
   nameIn: (text) => stringAt(parse(text), ['name']),
 };
 
-export const packageJson: VersionFormat = {
-  ...jsonManifest,
+export const packageJsonFormat: VersionFormat = {
+  ...jsonManifestFormat,
   locks: ['package-lock.json', 'npm-shrinkwrap.json'],
 };
 
-export const packageLock: VersionFormat = {
+export const packageLockFormat: VersionFormat = {
   locate(text, owners) {
     const folders = owners.filter(({ manifest }) => manifest === 'package.json').map(({ folder }) => folder);
     const paths = (folders.length > 0 ? folders : ['']).flatMap((folder): JSONPath[] => [
@@ -23,7 +23,7 @@ export const packageLock: VersionFormat = {
 };
 
 /** The entries of the rule's own plugins. The marketplace's version moves too, unless it is that of several plugins. */
-export const marketplace: VersionFormat = {
+export const marketplaceFormat: VersionFormat = {
   locate(text, owners) {
     const root = parse(text);
     const plugins = (root && findNodeAtLocation(root, ['plugins'])?.children) ?? [];
@@ -46,7 +46,7 @@ function stringAt(root: Node | undefined, path: JSONPath): string | null {
   return typeof value === 'string' ? value : null;
 }
 
-function spansAt(root: Node | undefined, paths: readonly JSONPath[]): Span[] {
+function spansAt(root: Node | undefined, paths: readonly JSONPath[]): VersionSpan[] {
   return paths.flatMap((path) => {
     const node = root && findNodeAtLocation(root, path);
     return node?.type === 'string' ? [{ start: node.offset + 1, end: node.offset + node.length - 1 }] : [];

@@ -1,10 +1,10 @@
-import type { Span, VersionFormat } from './version-format.ts';
+import type { VersionSpan, VersionFormat } from './version-format.ts';
 
 const GRADLE_COMMENT_OR_STRING =
   /"""[^]*?"""|'''[^]*?'''|\/\*[^]*?\*\/|\/\/.*|"(?:\\.|[^"\\\n])*"|'[^'\n]*'/g;
 const GRADLE_VERSION = /^([ \t]*)(?:project\.)?version[ \t]*=?[ \t]*(["'])(?<version>[^"'\n]+)\2/dgm;
 
-export const setupCfg: VersionFormat = {
+export const setupCfgFormat: VersionFormat = {
   locate: (text) =>
     spansOf([
       ...text.matchAll(/^ *\[metadata\].*(?:\r?\n(?!\[).*)*?\r?\nversion[ \t]*[=:][ \t]*(?<version>\S+)/dgm),
@@ -12,7 +12,7 @@ export const setupCfg: VersionFormat = {
 };
 
 /** The assignment at the top level or, where there is none, the only one in a block such as `allprojects`. */
-export const gradle: VersionFormat = {
+export const gradleFormat: VersionFormat = {
   locate(text) {
     const code = text.replace(GRADLE_COMMENT_OR_STRING, (found) =>
       /^(\/|"""|''')/.test(found) ? found.replace(/./g, ' ') : found,
@@ -22,11 +22,11 @@ export const gradle: VersionFormat = {
   },
 };
 
-export const plainVersion: VersionFormat = {
+export const versionTxtFormat: VersionFormat = {
   locate: (text) => spansOf([...text.matchAll(/^\s*v?(?<version>\S+)\s*$/dg)]),
 };
 
-function spansOf(matches: readonly RegExpExecArray[]): Span[] {
+function spansOf(matches: readonly RegExpExecArray[]): VersionSpan[] {
   return matches.flatMap(({ indices }) => {
     const [start, end] = indices?.groups?.version ?? [];
     return start === undefined || end === undefined ? [] : [{ start, end }];

@@ -1,27 +1,27 @@
 import { parse } from 'smol-toml';
-import type { Owner, Span, VersionFormat } from './version-format.ts';
+import type { VersionedPackage, VersionSpan, VersionFormat } from './version-format.ts';
 
 type KeyPath = readonly (string | number)[];
 
 const PROBE = 'wtx-probe';
 
-export const cargoToml = manifest([['package'], ['workspace', 'package']], ['Cargo.lock']);
-export const pyproject = manifest([['project'], ['tool', 'poetry']], ['uv.lock']);
+export const cargoTomlFormat = manifestFormat([['package'], ['workspace', 'package']], ['Cargo.lock']);
+export const pyprojectFormat = manifestFormat([['project'], ['tool', 'poetry']], ['uv.lock']);
 
 /** A crate with no `source` is the repository's own. Those at the manifest's version inherit it, in a workspace. */
-export const cargoLock = lockOf(
+export const cargoLockFormat = lockFileFormat(
   'Cargo.toml',
   (owner, entry) =>
     entry.source === undefined &&
     (owner.name === null ? entry.version === owner.version : entry.name === owner.name),
 );
 
-export const uvLock = lockOf(
+export const uvLockFormat = lockFileFormat(
   'pyproject.toml',
   (owner, { name }) => name === owner.name?.toLowerCase().replace(/[-_.]+/g, '-'),
 );
 
-function manifest(tables: readonly KeyPath[], locks: readonly string[]): VersionFormat {
+function manifestFormat(tables: readonly KeyPath[], locks: readonly string[]): VersionFormat {
   return {
     locks,
     locate: (text) => tables.flatMap((table) => spanOf(text, [...table, 'version'])),
@@ -33,9 +33,9 @@ function manifest(tables: readonly KeyPath[], locks: readonly string[]): Version
   };
 }
 
-function lockOf(
+function lockFileFormat(
   manifestName: string,
-  isOwn: (owner: Owner, entry: Readonly<Record<string, unknown>>) => boolean,
+  isOwn: (owner: VersionedPackage, entry: Readonly<Record<string, unknown>>) => boolean,
 ): VersionFormat {
   return {
     locate(text, owners) {
@@ -51,7 +51,7 @@ function lockOf(
 }
 
 /** The parser gives no positions. So each place that spells the value is changed in turn, until the key changes. */
-function spanOf(text: string, path: KeyPath): Span[] {
+function spanOf(text: string, path: KeyPath): VersionSpan[] {
   const value = valueAt(text, path);
   if (typeof value !== 'string' || value === '') return [];
   for (let start = text.indexOf(value); start !== -1; start = text.indexOf(value, start + 1)) {

@@ -1,11 +1,11 @@
 /** The characters of a version in a file, without quotes. */
-export interface Span {
+export interface VersionSpan {
   start: number;
   end: number;
 }
 
 /** What a rule's manifests say, by which a file that lists many packages finds theirs. */
-export interface Owner {
+export interface VersionedPackage {
   /** The manifest's file name, such as `Cargo.toml`. */
   manifest: string;
   /** The manifest's folder, from that of the listing file. Empty if they share one. */
@@ -16,7 +16,7 @@ export interface Owner {
 
 export interface VersionFormat {
   /** Where the version stands, the leading place first. Empty if the file has none, or cannot be parsed. */
-  locate(text: string, owners: readonly Owner[]): Span[];
+  locate(text: string, owners: readonly VersionedPackage[]): VersionSpan[];
   /** The package's name, for a manifest. */
   nameIn?(text: string): string | null;
   /** The files that repeat a manifest's version, beside it or in a folder above. */

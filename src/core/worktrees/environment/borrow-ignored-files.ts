@@ -4,13 +4,13 @@ import { basename, dirname, join, relative } from 'node:path';
 import type { Repository } from '../../../git/repository.ts';
 import { submodulePaths } from '../../../git/scratch-checkout.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
-import { linkTargetOf, namesIn, realPathOf } from '../../../system/lenient-reads.ts';
-import { listIgnored } from '../setup/ignored-files.ts';
+import { linkTargetOf, listFolderOrEmpty, realPathOf } from '../../../system/lenient-reads.ts';
+import { listIgnoredPaths } from '../setup/ignored-files.ts';
 import { installsPackages, packageSharingFor } from './borrow-packages.ts';
-import { checkoutsFrom, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
+import { listCheckoutsFrom, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
 import { isPythonEnvironment } from './python.ts';
-import { relocate } from './relocate-files.ts';
-import { packageNames } from './workspace-links.ts';
+import { relocateFiles } from './relocate-files.ts';
+import { installedPackageNames } from './workspace-links.ts';
 
 /** What may still be copied of one ignored entry. Python environments are copied whatever their size. */
 interface Allowance {
@@ -45,15 +45,20 @@ export async function borrowIgnoredFiles(
   scratchPath: string,
   commands: readonly string[],
 ): Promise<string[]> {
-  const checkouts = checkoutsFrom(repo, scratchPath);
+  const checkouts = listCheckoutsFrom(repo, scratchPath);
   const borrower = { checkouts, copiesPackages: commands.some(installsPackages) };
-  const [ignored, submodules] = await Promise.all([listIgnored(worktreePath), submodulePaths(scratchPath)]);
+  const [ignored, submodules] = await Promise.all([
+    listIgnoredPaths(worktreePath),
+    submodulePaths(scratchPath),
+  ]);
   const inSubmodules = submodules.flatMap((path) =>
-    namesIn(join(worktreePath, path)).flatMap((name) => (name === '.git' ? [] : [join(path, name)])),
+    listFolderOrEmpty(join(worktreePath, path)).flatMap((name) =>
+      name === '.git' ? [] : [join(path, name)],
+    ),
   );
   const linked: string[] = [];
   // The other checkout whose packages the worktree finds, if any.
-  let lender = enclosingCheckout(checkoutsFrom(repo, worktreePath));
+  let lender = enclosingCheckout(listCheckoutsFrom(repo, worktreePath));
   let bytesLeft = TOTAL_BYTES;
   for (const entry of outermost([...ignored, ...inSubmodules])) {
     const to = join(scratchPath, entry);
@@ -98,10 +103,10 @@ async function borrow(borrower: Borrower, from: string, to: string, allowance: A
     return [];
   }
   if (isEnvironment(from) || takeIfItFits(checkouts, from, allowance)) {
-    await relocate({ checkouts, from, to });
+    await relocateFiles({ checkouts, from, to });
     return [];
   }
-  const names = namesIn(from);
+  const names = listFolderOrEmpty(from);
   // The tag marks a cache that its tool makes again, such as Cargo's `target`.
   if (names.includes('CACHEDIR.TAG')) return [];
   if (names.length === 0 || names.length > Math.min(MOST_ENTRIES_DIVIDED, allowance.files)) {
@@ -120,7 +125,7 @@ async function borrow(borrower: Borrower, from: string, to: string, allowance: A
 
 function borrowPackages({ checkouts, copiesPackages }: Borrower, from: string, to: string): Promise<void> {
   const isCopied = copiesPackages || takeIfItFits(checkouts, from, { ...PACKAGES_ALLOWANCE });
-  return relocate({ checkouts, from, to, ...(isCopied ? {} : packageSharingFor(checkouts, from)) });
+  return relocateFiles({ checkouts, from, to, ...(isCopied ? {} : packageSharingFor(checkouts, from)) });
 }
 
 /** Stops counting at the limit, so a huge folder costs no more than a large one. */
@@ -129,7 +134,7 @@ function takeIfItFits(checkouts: Checkouts, path: string, allowance: Allowance):
   const fits = (entry: string): boolean => {
     const stats = checkouts.all.includes(entry) ? undefined : statsOf(entry);
     if (stats === undefined || stats.isSymbolicLink()) return true;
-    if (stats.isDirectory()) return namesIn(entry).every((name) => fits(join(entry, name)));
+    if (stats.isDirectory()) return listFolderOrEmpty(entry).every((name) => fits(join(entry, name)));
     left.bytes -= stats.size;
     left.files -= 1;
     return left.bytes >= 0 && left.files >= 0;
@@ -159,7 +164,7 @@ async function borrowMissingPackages(
   const [own, lent] = [join(worktreePath, 'node_modules'), join(lender, 'node_modules')];
   const hasPackages =
     existsSync(join(own, '.pnpm')) ||
-    packageNames(own).some((name) => linkTargetOf(join(own, name)) === null);
+    installedPackageNames(own).some((name) => linkTargetOf(join(own, name)) === null);
   if (!hasPackages && existsSync(lent))
     await borrowPackages(borrower, realPathOf(lent), join(borrower.checkouts.here, 'node_modules'));
 }

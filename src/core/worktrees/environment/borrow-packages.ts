@@ -3,8 +3,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateInCheckout, type Checkouts } from './checkouts.ts';
-import type { Relocation } from './relocate-files.ts';
-import { workspaceLinks } from './workspace-links.ts';
+import type { FileRelocation } from './relocate-files.ts';
+import { findWorkspaceLinks } from './workspace-links.ts';
 
 const INSTALLS =
   /\b(npm|yarn|pnpm|bun)\s+(-\S+\s+)*(i|install|ci|add|update|rebuild|dedupe|prune)\b|\byarn(\s+-\S+)*\s*($|[;&|])|\bpatch-package\b/;
@@ -23,11 +23,12 @@ export function installsPackages(command: string): boolean {
 export function packageSharingFor(
   checkouts: Checkouts,
   nodeModules: string,
-): Pick<Relocation, 'sharesFiles' | 'linksPackages'> {
+): Pick<FileRelocation, 'sharesFiles' | 'linksPackages'> {
   const root = locateInCheckout(checkouts, nodeModules)?.root;
   const needsOwnPath = [nodeModules, ...(root === undefined ? [] : [join(root, 'node_modules')])].some(
     (folder) =>
-      STORES.some((store) => existsSync(join(folder, store))) || workspaceLinks(checkouts, folder).length > 0,
+      STORES.some((store) => existsSync(join(folder, store))) ||
+      findWorkspaceLinks(checkouts, folder).length > 0,
   );
   return needsOwnPath ? { sharesFiles: true } : { linksPackages: true };
 }

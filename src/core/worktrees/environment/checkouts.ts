@@ -1,7 +1,7 @@
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { Repository } from '../../../git/repository.ts';
 import { isWithin } from '../../../system/files.ts';
-import { namesIn, realPathOf, textOf } from '../../../system/lenient-reads.ts';
+import { listFolderOrEmpty, realPathOf, readSmallTextOrEmpty } from '../../../system/lenient-reads.ts';
 
 /** A repository's checkouts, seen from one of them. */
 export interface Checkouts {
@@ -11,10 +11,10 @@ export interface Checkouts {
 }
 
 /** Reads git's files and starts no process, since every gate, hook and agent asks. `here` may be a scratch checkout. */
-export function checkoutsFrom(repo: Repository, here: string): Checkouts {
+export function listCheckoutsFrom(repo: Repository, here: string): Checkouts {
   const admin = join(repo.commonDir, 'worktrees');
-  const linked = namesIn(admin).flatMap((name) => {
-    const pointer = textOf(join(admin, name, 'gitdir')).trimEnd();
+  const linked = listFolderOrEmpty(admin).flatMap((name) => {
+    const pointer = readSmallTextOrEmpty(join(admin, name, 'gitdir')).trimEnd();
     return basename(pointer) === '.git' ? [dirname(resolve(admin, name, pointer))] : [];
   });
   const all = new Set([here, ...linked, ...(repo.isBare ? [] : [repo.mainPath])]);
@@ -31,7 +31,7 @@ export function locateInCheckout({ all }: Checkouts, path: string): { root: stri
 }
 
 /** For a path in another checkout, the same path in this one. Null for any other path. */
-export function counterpartOf(checkouts: Checkouts, path: string): string | null {
+export function samePathInThisCheckout(checkouts: Checkouts, path: string): string | null {
   const place = locateInCheckout(checkouts, path);
   return place === null || place.root === checkouts.here ? null : join(checkouts.here, place.route);
 }

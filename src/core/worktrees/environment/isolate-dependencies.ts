@@ -10,17 +10,17 @@ import type { Worktree } from '../../../git/worktrees.ts';
 import { exists } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
 import { linkTargetOf, realPathOf } from '../../../system/lenient-reads.ts';
-import { nameSome } from '../../../system/text.ts';
+import { joinTruncated } from '../../../system/text.ts';
 import { lockPath } from '../../storage/data-paths.ts';
 import type { Project } from '../../project/project.ts';
 import type { Ui } from '../../ui/ui.ts';
-import { providedLinks } from '../setup/provided-files.ts';
-import { checkoutsFrom, enclosingCheckout, type Checkouts } from './checkouts.ts';
-import { findLeaks } from './leaks.ts';
+import { readProvidedLinks } from '../setup/provided-files.ts';
+import { listCheckoutsFrom, enclosingCheckout, type Checkouts } from './checkouts.ts';
+import { findEnvironmentLeaks } from './leaks.ts';
 import { findProjectFolders, VENV_NAMES } from './project-folders.ts';
 import { repointedVariables } from './repoint-variables.ts';
 import { isSharingUnfinished, isTiedToCheckout, shareFolder } from './shared-folders.ts';
-import { workspaceLinks } from './workspace-links.ts';
+import { findWorkspaceLinks } from './workspace-links.ts';
 
 type Located = Pick<Worktree, 'path' | 'branch'>;
 
@@ -30,36 +30,44 @@ const shownLeaks = new WeakMap<Ui, Set<string>>();
 /** Call this before starting the user's command or an agent in a worktree, under `worktreeVariables`. */
 export async function prepareEnvironment(project: Project, worktree: Located): Promise<void> {
   await isolateDependencies(project, worktree);
-  if (existsSync(worktree.path)) await warnOfLeaks(project, worktree.path);
+  if (existsSync(worktree.path)) await warnOfEnvironmentLeaks(project, worktree.path);
 }
 
 /** Makes a worktree's dependency folders lead to its own code. It writes nothing where they already do. */
 export async function isolateDependencies(project: Project, worktree: Located): Promise<void> {
   if (project.dryRun || !existsSync(worktree.path)) return;
-  const checkouts = checkoutsFrom(project.repo, worktree.path);
+  const checkouts = listCheckoutsFrom(project.repo, worktree.path);
   await replaceTiedLinks(project, checkouts, worktree);
   await shadowEnclosingWorkspaces(project.repo, checkouts);
 }
 
 /** True if the user has linked the worktree, or a package in it, to an environment that runs another checkout's code. */
 export async function hasForeignEnvironment(repo: Repository, path: string): Promise<boolean> {
-  const checkouts = checkoutsFrom(repo, path);
+  const checkouts = listCheckoutsFrom(repo, path);
   return (await findProjectFolders(path))
     .flatMap((folder) => ['node_modules', ...VENV_NAMES].map((name) => join(folder, name)))
     .some((folder) => linkTargetOf(folder) !== null && isTiedToCheckout(checkouts, folder));
 }
 
 /** Warns if a command in this checkout may still run another one's code, and returns whether it may. */
-export async function warnOfLeaks({ repo, ui }: Project, path: string, consequence = ''): Promise<boolean> {
-  const checkouts = checkoutsFrom(repo, path);
+export async function warnOfEnvironmentLeaks(
+  { repo, ui }: Project,
+  path: string,
+  consequence = '',
+): Promise<boolean> {
+  const checkouts = listCheckoutsFrom(repo, path);
   const folders = repo.isBare && path === repo.mainPath ? [path] : await findProjectFolders(path);
-  const leaks = findLeaks(checkouts, { ...process.env, ...repointedVariables(checkouts) }, folders);
+  const leaks = findEnvironmentLeaks(
+    checkouts,
+    { ...process.env, ...repointedVariables(checkouts) },
+    folders,
+  );
   const shown = shownLeaks.get(ui) ?? new Set();
   const unseen = leaks.filter((leak) => !shown.has(leak));
   shownLeaks.set(ui, new Set([...shown, ...leaks]));
   if (unseen.length > 0) {
     ui.warn(
-      `Commands here may run another checkout's code: ${nameSome(unseen)}.${consequence}`,
+      `Commands here may run another checkout's code: ${joinTruncated(unseen)}.${consequence}`,
       "Install this worktree's own dependencies, or leave the other checkout's environment.",
     );
   }
@@ -68,7 +76,7 @@ export async function warnOfLeaks({ repo, ui }: Project, path: string, consequen
 
 /** A link that `worktree.link` made stops being safe once its folder holds a workspace or an editable install. */
 async function replaceTiedLinks(project: Project, checkouts: Checkouts, worktree: Located): Promise<void> {
-  for (const { name, target } of await providedLinks(project.repo, worktree)) {
+  for (const { name, target } of await readProvidedLinks(project.repo, worktree)) {
     const path = join(worktree.path, name);
     const isDue = (): boolean =>
       (linkTargetOf(path) === target || isSharingUnfinished(path)) && isTiedToCheckout(checkouts, target);
@@ -86,7 +94,7 @@ async function shadowEnclosingWorkspaces(repo: Repository, checkouts: Checkouts)
   const { here } = checkouts;
   const enclosing = enclosingCheckout(checkouts);
   if (enclosing === undefined) return;
-  for (const { name, route } of workspaceLinks(checkouts, join(enclosing, 'node_modules'))) {
+  for (const { name, route } of findWorkspaceLinks(checkouts, join(enclosing, 'node_modules'))) {
     const [link, code] = [join(here, 'node_modules', name), join(here, route)];
     if ((await exists(link)) || !existsSync(code) || realPathOf(link) !== link) continue;
     if (

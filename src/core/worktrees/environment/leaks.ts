@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { basename, delimiter, dirname, isAbsolute, join } from 'node:path';
 import type { Variables } from '../../../system/child-environment.ts';
 import { isWithin } from '../../../system/files.ts';
-import { namesIn } from '../../../system/lenient-reads.ts';
-import { counterpartOf, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
+import { listFolderOrEmpty } from '../../../system/lenient-reads.ts';
+import { samePathInThisCheckout, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
 import { VENV_NAMES } from './project-folders.ts';
 import {
   foreignEditables,
@@ -12,10 +12,14 @@ import {
   reachableSitePackages,
   sitePackagesOf,
 } from './python.ts';
-import { workspaceLinks } from './workspace-links.ts';
+import { findWorkspaceLinks } from './workspace-links.ts';
 
 /** The ways in which a command may still reach another checkout's code under `env`, each as a clause for a warning. */
-export function findLeaks(checkouts: Checkouts, env: Variables, projectFolders: readonly string[]): string[] {
+export function findEnvironmentLeaks(
+  checkouts: Checkouts,
+  env: Variables,
+  projectFolders: readonly string[],
+): string[] {
   const reachable = reachableSitePackages(checkouts.here, env);
   const nested = projectFolders
     .filter((folder) => folder !== checkouts.here)
@@ -58,9 +62,9 @@ function pythonLeaks(checkouts: Checkouts, sitePackages: string): string[] {
 
 /** An import that fails on PYTHONPATH goes on to the editable install. */
 function modulesMissingHere(checkouts: Checkouts, source: string): string[] {
-  return [`${source}.py`, ...namesIn(source).map((name) => join(source, name))].filter((path) => {
+  return [`${source}.py`, ...listFolderOrEmpty(source).map((name) => join(source, name))].filter((path) => {
     const module = path.endsWith('.py') ? path : join(path, '__init__.py');
-    const own = counterpartOf(checkouts, module);
+    const own = samePathInThisCheckout(checkouts, module);
     return own !== null && existsSync(module) && !existsSync(own);
   });
 }
@@ -73,11 +77,11 @@ function nodeLeaks(checkouts: Checkouts, env: Variables, projectFolders: readonl
     ...(enclosing === undefined ? [] : [join(enclosing, 'node_modules')]),
     ...absoluteEntries(env.NODE_PATH),
     ...absoluteEntries(env.PATH).filter(isNodeBin).map(dirname),
-  ].filter((folder) => counterpartOf(checkouts, folder) !== null);
+  ].filter((folder) => samePathInThisCheckout(checkouts, folder) !== null);
   const links = [
-    ...projectFolders.flatMap((folder) => workspaceLinks(checkouts, join(folder, 'node_modules'))),
+    ...projectFolders.flatMap((folder) => findWorkspaceLinks(checkouts, join(folder, 'node_modules'))),
     ...fallbacks
-      .flatMap((folder) => workspaceLinks(checkouts, folder))
+      .flatMap((folder) => findWorkspaceLinks(checkouts, folder))
       .filter(({ name }) => !existsSync(join(own, name))),
   ];
   return links
@@ -88,7 +92,7 @@ function nodeLeaks(checkouts: Checkouts, env: Variables, projectFolders: readonl
 /** Folders of programs that were built in another checkout. Installed dependencies are judged above. */
 function pathLeaks(checkouts: Checkouts, env: Variables): string[] {
   return absoluteEntries(env.PATH)
-    .filter((entry) => counterpartOf(checkouts, entry) !== null && existsSync(entry))
+    .filter((entry) => samePathInThisCheckout(checkouts, entry) !== null && existsSync(entry))
     .filter((entry) => !isNodeBin(entry) && !isPythonEnvironment(dirname(entry)))
     .map((entry) => `PATH leads to ${entry}`);
 }

@@ -4,9 +4,9 @@ import { fileURLToPath } from 'node:url';
 import type { Variables } from '../../../system/child-environment.ts';
 import { isWithin } from '../../../system/files.ts';
 import { fieldOf, textField, tryJson } from '../../../system/plain-json.ts';
-import { namesIn, textOf } from '../../../system/lenient-reads.ts';
+import { listFolderOrEmpty, readSmallTextOrEmpty } from '../../../system/lenient-reads.ts';
 import { linesOf } from '../../../system/text.ts';
-import { counterpartOf, type Checkouts } from './checkouts.ts';
+import { samePathInThisCheckout, type Checkouts } from './checkouts.ts';
 
 /** Source code that an environment imports in place. */
 export interface EditableInstall {
@@ -30,7 +30,7 @@ export function reachableSitePackages(here: string, env: Variables): string[] {
     // The shims of pyenv choose a version only when they run.
     const versions = join(dirname(entry), 'versions');
     return basename(entry) === 'shims'
-      ? namesIn(versions).map((version) => join(versions, version))
+      ? listFolderOrEmpty(versions).map((version) => join(versions, version))
       : [dirname(entry)];
   });
   const userBase = env.PYTHONUSERBASE ?? (env.HOME && join(env.HOME, '.local'));
@@ -41,7 +41,7 @@ export function reachableSitePackages(here: string, env: Variables): string[] {
 
 export function sitePackagesOf(prefix: string): string[] {
   const lib = join(prefix, 'lib');
-  return namesIn(lib)
+  return listFolderOrEmpty(lib)
     .filter((name) => /^(python|pypy)\d/.test(name))
     .flatMap((name) => [join(lib, name, 'site-packages'), join(lib, name, 'dist-packages')])
     .filter((folder) => existsSync(folder));
@@ -49,33 +49,35 @@ export function sitePackagesOf(prefix: string): string[] {
 
 /** The editable installs whose code is in another checkout: `.pth` files, egg links and the finders of setuptools. */
 export function foreignEditables(checkouts: Checkouts, sitePackages: string): EditableInstall[] {
-  return namesIn(sitePackages)
+  return listFolderOrEmpty(sitePackages)
     .flatMap((name) => editablesIn(sitePackages, name))
-    .filter(({ source }) => !isWithin(sitePackages, source) && counterpartOf(checkouts, source) !== null);
+    .filter(
+      ({ source }) => !isWithin(sitePackages, source) && samePathInThisCheckout(checkouts, source) !== null,
+    );
 }
 
 /** The folders of other checkouts that packages were installed from, editable or not (PEP 610). */
 export function foreignProjects(checkouts: Checkouts, sitePackages: string): string[] {
-  return namesIn(sitePackages).flatMap((name) => {
+  return listFolderOrEmpty(sitePackages).flatMap((name) => {
     if (!name.endsWith('.dist-info')) return [];
-    const origin = tryJson(textOf(join(sitePackages, name, 'direct_url.json')));
+    const origin = tryJson(readSmallTextOrEmpty(join(sitePackages, name, 'direct_url.json')));
     const url = textField(origin, 'url');
     if (fieldOf(origin, 'dir_info') === undefined || !url?.startsWith('file:///')) return [];
     const project = pathOfUrl(url);
-    return counterpartOf(checkouts, project) === null ? [] : [project];
+    return samePathInThisCheckout(checkouts, project) === null ? [] : [project];
   });
 }
 
 function editablesIn(sitePackages: string, name: string): EditableInstall[] {
   if (SETUPTOOLS_FINDER.test(name)) {
-    const mapping = /^MAPPING\b.*/m.exec(textOf(join(sitePackages, name)))?.[0] ?? '';
+    const mapping = /^MAPPING\b.*/m.exec(readSmallTextOrEmpty(join(sitePackages, name)))?.[0] ?? '';
     return [...mapping.matchAll(FINDER_PAIR)].map(([, , module = '', , source = '']) => {
       const ending = `/${module.replaceAll('.', '/')}`;
       return { source, importRoot: source.endsWith(ending) ? source.slice(0, -ending.length) : null };
     });
   }
   if (!name.endsWith('.pth') && !name.endsWith('.egg-link')) return [];
-  return linesOf(textOf(join(sitePackages, name)))
+  return linesOf(readSmallTextOrEmpty(join(sitePackages, name)))
     .filter((line) => !/^(#|import\s)/.test(line))
     .slice(0, name.endsWith('.pth') ? undefined : 1)
     .map((line) => resolve(sitePackages, line.trimEnd()))

@@ -18,10 +18,10 @@ import { pathToFileURL } from 'node:url';
 import { hasCode, onFile } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';
 import { throwIfInterrupted } from '../../../system/interruption.ts';
-import { counterpartOf, locateInCheckout, type Checkouts } from './checkouts.ts';
+import { samePathInThisCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
 
 /** A file or folder on its way into the checkout `checkouts.here`. */
-export interface Relocation {
+export interface FileRelocation {
   checkouts: Checkouts;
   /** With no link on the way to it. */
   from: string;
@@ -51,11 +51,11 @@ const LONGEST_SHEBANG = 127;
  * Copies ignored files into another checkout so that they work there: links and recorded paths that led into a checkout
  * lead into the new one. It never overwrites, and it leaves out other checkouts and the `.git` files that lead to them.
  */
-export function relocate(relocation: Relocation): Promise<void> {
+export function relocateFiles(relocation: FileRelocation): Promise<void> {
   return copyEntry(relocation, '', basename(relocation.to) === 'node_modules' ? 'node' : null);
 }
 
-async function copyEntry(relocation: Relocation, route: string, ecosystem: Ecosystem): Promise<void> {
+async function copyEntry(relocation: FileRelocation, route: string, ecosystem: Ecosystem): Promise<void> {
   const [source, target] = [join(relocation.from, route), join(relocation.draft ?? relocation.to, route)];
   const stats = lstatSync(source, { throwIfNoEntry: false });
   const present = lstatSync(target, { throwIfNoEntry: false });
@@ -74,7 +74,7 @@ async function copyEntry(relocation: Relocation, route: string, ecosystem: Ecosy
 }
 
 async function copyFolder(
-  relocation: Relocation,
+  relocation: FileRelocation,
   route: string,
   outer: Ecosystem,
   stats: Stats,
@@ -91,13 +91,13 @@ async function copyFolder(
   for (const name of names) await copyEntry(relocation, join(route, name), ecosystem);
 }
 
-function linkText({ checkouts, from, to }: Relocation, route: string, ecosystem: Ecosystem): string {
+function linkText({ checkouts, from, to }: FileRelocation, route: string, ecosystem: Ecosystem): string {
   const source = join(from, route);
   const text = readlinkSync(source);
   const target = resolve(dirname(source), text);
   const fromNewPlace = (path: string): string => relative(dirname(join(to, route)), path) || '.';
   if (isWithin(from, target)) return isAbsolute(text) ? fromNewPlace(join(to, relative(from, target))) : text;
-  const own = counterpartOf(checkouts, target);
+  const own = samePathInThisCheckout(checkouts, target);
   // A Python environment's links lead to its interpreter, which stays where it is.
   if (own === null || ecosystem === 'python') return target;
   const isSameCheckout =
@@ -106,7 +106,7 @@ function linkText({ checkouts, from, to }: Relocation, route: string, ecosystem:
 }
 
 function copyFile(
-  relocation: Relocation,
+  relocation: FileRelocation,
   { source, target, stats }: { source: string; target: string; stats: Stats },
   ecosystem: Ecosystem,
 ): void {
@@ -139,7 +139,7 @@ function tryLink(source: string, target: string): boolean {
 }
 
 /** The file's text with the new place for the old. Null if it is binary or needs no change. */
-function rewritePaths({ checkouts, from, to }: Relocation, file: string): string | null {
+function rewritePaths({ checkouts, from, to }: FileRelocation, file: string): string | null {
   const bytes = readFileSync(file);
   const text = bytes.toString();
   if (bytes.includes(0) || !bytes.equals(Buffer.from(text))) return null;

@@ -5,10 +5,10 @@ import { mkdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { isWithin, writeText } from '../../../system/files.ts';
 import { linkTargetOf, realPathOf } from '../../../system/lenient-reads.ts';
-import { removeTree } from '../../../system/folders.ts';
+import { removeFolder } from '../../../system/folders.ts';
 import { locateInCheckout, type Checkouts } from './checkouts.ts';
 import { foreignEditables, foreignProjects, isPythonEnvironment, sitePackagesOf } from './python.ts';
-import { packageNames } from './workspace-links.ts';
+import { installedPackageNames } from './workspace-links.ts';
 
 const SHARED_MARK = '.wtx-shared';
 
@@ -26,7 +26,7 @@ export function isTiedToCheckout(checkouts: Checkouts, path: string): boolean {
     return target !== null && !isWithin(folder, target) && locateInCheckout(checkouts, target) !== null;
   };
   // The state that pnpm keeps names its project's folder.
-  return existsSync(join(folder, '.pnpm')) || packageNames(folder).some(leadsOut);
+  return existsSync(join(folder, '.pnpm')) || installedPackageNames(folder).some(leadsOut);
 }
 
 /** True for a folder that `shareFolder` made. It stands for a link, so no installer runs there. */
@@ -41,18 +41,18 @@ export function isSharingUnfinished(to: string): boolean {
 
 /** Gives the checkout a folder of its own at `to`, in place of any link, whose files are hard links to those in `from`. */
 export async function shareFolder(checkouts: Checkouts, from: string, to: string): Promise<void> {
-  const { relocate } = await import('./relocate-files.ts');
+  const { relocateFiles } = await import('./relocate-files.ts');
   const work = workFolderOf(to);
   const draft = join(work, basename(to));
-  await removeTree(work);
+  await removeFolder(work);
   await mkdir(work, { recursive: true });
   // What a kill leaves here must never be committed.
   await writeText(join(work, '.gitignore'), '*\n');
-  await relocate({ checkouts, from: realPathOf(from), to, draft, sharesFiles: true });
+  await relocateFiles({ checkouts, from: realPathOf(from), to, draft, sharesFiles: true });
   await writeText(join(draft, SHARED_MARK), '');
   await rm(to, { force: true });
   await rename(draft, to);
-  await removeTree(work);
+  await removeFolder(work);
 }
 
 function workFolderOf(to: string): string {

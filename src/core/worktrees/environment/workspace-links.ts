@@ -1,5 +1,5 @@
 import { join, sep } from 'node:path';
-import { linkTargetOf, namesIn } from '../../../system/lenient-reads.ts';
+import { linkTargetOf, listFolderOrEmpty } from '../../../system/lenient-reads.ts';
 import { locateInCheckout, type Checkouts } from './checkouts.ts';
 
 /** A link in `node_modules` that leads to the repository's own code: a workspace package, or one of its commands. */
@@ -11,14 +11,14 @@ export interface WorkspaceLink {
   route: string;
 }
 
-export function workspaceLinks(checkouts: Checkouts, nodeModules: string): WorkspaceLink[] {
-  const packages = packageNames(nodeModules).flatMap((name) => {
+export function findWorkspaceLinks(checkouts: Checkouts, nodeModules: string): WorkspaceLink[] {
+  const packages = installedPackageNames(nodeModules).flatMap((name) => {
     const target = linkTargetOf(join(nodeModules, name));
     const place = target === null ? null : locateInCheckout(checkouts, target);
     return place === null || place.route.split(sep).includes('node_modules') ? [] : [{ name, ...place }];
   });
   if (packages.length === 0) return [];
-  const commands = namesIn(join(nodeModules, '.bin')).flatMap((command) => {
+  const commands = listFolderOrEmpty(join(nodeModules, '.bin')).flatMap((command) => {
     const name = join('.bin', command);
     const target = linkTargetOf(join(nodeModules, name)) ?? '';
     const owner = packages.find((each) => target.includes(`/node_modules/${each.name}/`));
@@ -28,9 +28,10 @@ export function workspaceLinks(checkouts: Checkouts, nodeModules: string): Works
   return [...packages, ...commands];
 }
 
-export function packageNames(nodeModules: string): string[] {
-  return namesIn(nodeModules).flatMap((name) => {
-    if (name.startsWith('@')) return namesIn(join(nodeModules, name)).map((scoped) => join(name, scoped));
+export function installedPackageNames(nodeModules: string): string[] {
+  return listFolderOrEmpty(nodeModules).flatMap((name) => {
+    if (name.startsWith('@'))
+      return listFolderOrEmpty(join(nodeModules, name)).map((scoped) => join(name, scoped));
     return name.startsWith('.') ? [] : [name];
   });
 }

@@ -1,5 +1,5 @@
 import { dirname, relative, sep } from 'node:path';
-import { findBareHome } from '../../../git/main-checkout.ts';
+import { findBareMainWorktree } from '../../../git/main-checkout.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { isWithin } from '../../../system/files.ts';
 
@@ -19,7 +19,7 @@ const GIT_NAMES = new RegExp(
  *     proj.git     proj-main       ->  proj-<branch>
  */
 export async function bareLayoutPattern(repo: Repository): Promise<string | null> {
-  const home = await findBareHome(repo);
+  const home = await findBareMainWorktree(repo);
   if (home?.path.endsWith(home.branch)) {
     const prefix = relative(repo.mainPath, home.path).slice(0, -home.branch.length);
     // Braces and dollar signs in a folder's name would be read as a pattern's syntax.

@@ -4,7 +4,7 @@ import type { Repository } from '../../../git/repository.ts';
 import { isWithin, unlessMissing } from '../../../system/files.ts';
 import { linesOf } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
-import { decode } from '../../settings/files/decode.ts';
+import { decodeSettingsText } from '../../settings/files/decode.ts';
 import { holdsTrackedFiles } from './hide-from-checkout.ts';
 
 const USUAL_FOLDERS = ['.worktrees', 'worktrees'];
@@ -24,7 +24,7 @@ export async function conventionalPattern(repo: Repository): Promise<string | nu
     if (isThere && (await isFreeForWorktrees(repo, folder))) return `{.repo.Main}/${name}/{.branch}`;
   }
   for (const file of AGENT_FILES) {
-    const stated = statedDirectory(await readNotes(join(repo.mainPath, file)));
+    const stated = statedWorktreeDirectory(await readNotes(join(repo.mainPath, file)));
     if (stated === null) continue;
     const folder = resolve(repo.mainPath, expandHome(stated));
     if (!(await isFreeForWorktrees(repo, folder))) continue;
@@ -39,7 +39,7 @@ export async function conventionalPattern(repo: Repository): Promise<string | nu
 }
 
 /** The folder in a line such as "Worktree directory: .trees" or "Put worktrees in `../trees/<branch>`". */
-export function statedDirectory(markdown: string): string | null {
+export function statedWorktreeDirectory(markdown: string): string | null {
   for (const line of linesOf(markdown)) {
     const match = LABELLED.exec(line) ?? IN_A_SENTENCE.exec(line);
     if (match === null || NEGATED.test(line.slice(0, match.index + match[0].length))) continue;
@@ -54,7 +54,7 @@ export function statedDirectory(markdown: string): string | null {
 
 async function readNotes(path: string): Promise<string> {
   const stats = await unlessMissing(stat(path));
-  return stats?.isFile() && stats.size <= LARGEST_NOTES ? decode(await readFile(path)) : '';
+  return stats?.isFile() && stats.size <= LARGEST_NOTES ? decodeSettingsText(await readFile(path)) : '';
 }
 
 async function isFreeForWorktrees(repo: Repository, folder: string): Promise<boolean> {

@@ -4,14 +4,14 @@ import { listTrackedFiles } from '../../../git/list-files.ts';
 import { findSuperproject, locateRepository, type Repository } from '../../../git/repository.ts';
 import { isWithin } from '../../../system/files.ts';
 
-export interface Place {
+export interface WorktreePlace {
   path: string;
   /** The folder that holds this worktree and its siblings. Null for a path chosen by hand. */
   container: string | null;
 }
 
 /** Has a checkout ignore a worktree that lies inside it, so that `git add --all` there cannot pick it up. */
-export async function hideFromCheckout(repo: Repository, { path, container }: Place): Promise<void> {
+export async function hideFromCheckout(repo: Repository, { path, container }: WorktreePlace): Promise<void> {
   const host = await checkoutAround(repo, path);
   if (host === null) return;
   const isOnlyForWorktrees =

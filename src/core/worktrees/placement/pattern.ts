@@ -3,7 +3,7 @@ import { primaryRemote } from '../../../git/remotes.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { digest } from '../../../system/digest.ts';
 import { badUsage, type WtxError } from '../../../system/errors.ts';
-import { nearest } from '../../../system/text.ts';
+import { closestMatch } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import type { Settings } from '../../settings/schema/settings-schema.ts';
 
@@ -20,7 +20,7 @@ export const STRATEGY_PATTERNS: Readonly<Record<Exclude<Placement['strategy'], '
   hashed: '{.worktreeRoot}/{.hash}',
 };
 
-export interface PatternInput {
+export interface PathPatternInput {
   repo: Pick<Repository, 'mainPath' | 'name' | 'config'>;
   settings: Pick<Placement, 'root' | 'separator'>;
   branch: string;
@@ -32,7 +32,7 @@ const SHELL_VARIABLE = /(?<=^|\/)\$(\w+|\{\w+\})(?=\/|$)/;
 const FROM_FIRST_VARYING = /\{\s*\.(branch|ticket|hash)\s*\}.*/s;
 
 /** An absolute path. Values are put in once, so a branch that looks like a placeholder stays as it is. */
-export function renderPattern(pattern: string, input: PatternInput): string {
+export function renderPathPattern(pattern: string, input: PathPatternInput): string {
   refuseForeignSyntax(pattern, input.settings.root);
   const values = valuesOf(input);
   const path = expandHome(pattern).replace(
@@ -43,8 +43,8 @@ export function renderPattern(pattern: string, input: PatternInput): string {
 }
 
 /** The deepest folder that holds every worktree of a pattern. */
-export function containerOf(pattern: string, input: PatternInput): string {
-  return dirname(renderPattern(pattern.replace(FROM_FIRST_VARYING, 'any'), input));
+export function containerOfPattern(pattern: string, input: PathPatternInput): string {
+  return dirname(renderPathPattern(pattern.replace(FROM_FIRST_VARYING, 'any'), input));
 }
 
 /** Taken as it stands, it would make a folder called `$HOME` or `{branch}`. */
@@ -63,7 +63,7 @@ function refuseForeignSyntax(pattern: string, root: string): void {
   }
 }
 
-function valuesOf({ repo, settings, branch, ticket }: PatternInput): Map<string, string> {
+function valuesOf({ repo, settings, branch, ticket }: PathPatternInput): Map<string, string> {
   const address = primaryRemote(repo.config)?.address;
   const folder = branch.split('/').join(settings.separator);
   return new Map([
@@ -81,7 +81,7 @@ function valuesOf({ repo, settings, branch, ticket }: PatternInput): Map<string,
 function environmentValue(name: string, otherNames: readonly string[]): string {
   const [, variable, fallback] = /^\.env\.(\w+)(?::-(.*))?$/s.exec(name) ?? [];
   if (variable === undefined) {
-    const similar = nearest(name, otherNames);
+    const similar = closestMatch(name, otherNames);
     const known = [...otherNames, '.env.NAME'].map((other) => `{${other}}`).join(', ');
     throw badPattern(`{${name}}, which is unknown`, similar ? `Did you mean {${similar}}?` : `Use ${known}.`);
   }

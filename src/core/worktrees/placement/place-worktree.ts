@@ -5,14 +5,14 @@ import { digest } from '../../../system/digest.ts';
 import { badUsage, refused } from '../../../system/errors.ts';
 import { canonicalPath, isWithin, listDirectory, unlessMissing } from '../../../system/files.ts';
 import type { Project } from '../../project/project.ts';
-import { typedPath } from '../resolve-worktree.ts';
+import { resolveTypedPath } from '../resolve-worktree.ts';
 import { bareLayoutPattern, isReservedByGit } from './bare-layout.ts';
 import { conventionalPattern } from './convention.ts';
-import type { Place } from './hide-from-checkout.ts';
-import { whyTooLong } from '../../../system/path-length.ts';
-import { containerOf, renderPattern, STRATEGY_PATTERNS } from './pattern.ts';
+import type { WorktreePlace } from './hide-from-checkout.ts';
+import { whyPathTooLong } from '../../../system/path-length.ts';
+import { containerOfPattern, renderPathPattern, STRATEGY_PATTERNS } from './pattern.ts';
 
-export interface PlaceRequest {
+export interface PlacementOptions {
   /** The branch, or what stands for one in a detached worktree's path. */
   name: string;
   ticket: string | null;
@@ -29,10 +29,10 @@ const LONGEST_FLATTENED = 60;
 export async function placeWorktree(
   project: Project,
   worktrees: readonly Worktree[],
-  request: PlaceRequest,
-): Promise<Place> {
+  request: PlacementOptions,
+): Promise<WorktreePlace> {
   const { repo } = project;
-  const { paths: all, container } = await candidates(project, request);
+  const { paths: all, container } = await candidatePaths(project, request);
   const paths = all.filter((candidate) => !isReservedByGit(repo, candidate));
   if (paths.length === 0)
     throw refused('path_taken', `${all[0] ?? ''} is inside git's own directory.`, { hint: ELSEWHERE });
@@ -52,35 +52,35 @@ export async function placeWorktree(
 }
 
 /** Throws if the settings give no path for any branch. */
-export async function checkPlacement(project: Project): Promise<void> {
-  await candidates(project, { name: 'any', ticket: null });
+export async function checkPlacementSettings(project: Project): Promise<void> {
+  await candidatePaths(project, { name: 'any', ticket: null });
 }
 
 /** The pattern's own path, then others that a digest of the branch makes distinct. */
-async function candidates(
+async function candidatePaths(
   project: Project,
-  { name, ticket, path, byTask = false }: PlaceRequest,
+  { name, ticket, path, byTask = false }: PlacementOptions,
 ): Promise<{ paths: string[]; container: string | null }> {
   if (path !== undefined) {
     refuseTooLong(resolve(project.cwd, path));
-    return { paths: [await typedPath(project, path)], container: null };
+    return { paths: [await resolveTypedPath(project, path)], container: null };
   }
   const pattern = await patternInForce(project, byTask);
   const input = { repo: project.repo, settings: project.settings.worktree, branch: name, ticket };
-  const usual = renderPattern(pattern, input);
+  const usual = renderPathPattern(pattern, input);
   refuseTooLong(usual);
   const mark = digest(name).slice(0, 6);
   const flat = name.replaceAll('/', '-');
   const flattened = (folder: string): string =>
-    renderPattern(pattern, { ...input, branch: `${folder}-${mark}` });
+    renderPathPattern(pattern, { ...input, branch: `${folder}-${mark}` });
   const whole = flattened(flat);
   const shortened = flattened(Array.from(flat).slice(0, LONGEST_FLATTENED).join(''));
-  const fitting = [usual, whyTooLong(whole) === null ? whole : shortened, `${usual}-${mark}`].filter(
-    (candidate) => whyTooLong(candidate) === null,
+  const fitting = [usual, whyPathTooLong(whole) === null ? whole : shortened, `${usual}-${mark}`].filter(
+    (candidate) => whyPathTooLong(candidate) === null,
   );
   return {
     paths: await Promise.all(fitting.map(canonicalPath)),
-    container: await canonicalPath(containerOf(pattern, input)),
+    container: await canonicalPath(containerOfPattern(pattern, input)),
   };
 }
 
@@ -108,7 +108,7 @@ function fold(path: string): string {
 }
 
 function refuseTooLong(path: string): void {
-  const excess = whyTooLong(path);
+  const excess = whyPathTooLong(path);
   if (excess === null) return;
   throw badUsage('path_too_long', `The worktree's path would be too long: ${excess}.`, {
     details: [path],

@@ -14,22 +14,27 @@ import {
 import { dirname, join } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
 import { pathsNotIgnored } from '../../../git/list-files.ts';
-import { findStandIn } from '../../../git/main-checkout.ts';
+import { findBareDefaultBranch } from '../../../git/main-checkout.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
 import { linkTargetOf } from '../../../system/lenient-reads.ts';
-import { linesOf, nameSome } from '../../../system/text.ts';
+import { linesOf, joinTruncated } from '../../../system/text.ts';
 import { readSettingsFile } from '../../settings/files/read.ts';
 import type { Project } from '../../project/project.ts';
-import { checkoutsFrom, type Checkouts } from '../environment/checkouts.ts';
+import { listCheckoutsFrom, type Checkouts } from '../environment/checkouts.ts';
 import { isSharedFolder, isTiedToCheckout, shareFolder } from '../environment/shared-folders.ts';
 import type { WorktreeRecord } from '../../branches/record.ts';
-import { repointIfDangling, textForCopy } from './copy-symlinks.ts';
-import { listIgnored, selectIgnored, selectorOf, type Selector } from './ignored-files.ts';
-import { fingerprintOf, recordProvisions } from './provided-files.ts';
+import { repointIfDangling, symlinkTextForCopy } from './copy-symlinks.ts';
+import {
+  listIgnoredPaths,
+  selectIgnoredPaths,
+  createPathSelector,
+  type PathSelector,
+} from './ignored-files.ts';
+import { fingerprintFile, recordProvidedFiles } from './provided-files.ts';
 
 /** The untracked files that a new worktree should get, relative to `source`. */
-export interface Supplies {
+export interface FilesToProvide {
   source: string;
   copies: string[];
   links: string[];
@@ -37,9 +42,9 @@ export interface Supplies {
   skipped: ReadonlyMap<string, string>;
 }
 
-export async function findSupplies(project: Project): Promise<Supplies | null> {
+export async function findFilesToProvide(project: Project): Promise<FilesToProvide | null> {
   const { repo } = project;
-  const source = repo.isBare ? (await findStandIn(repo))?.path : repo.mainPath;
+  const source = repo.isBare ? (await findBareDefaultBranch(repo))?.path : repo.mainPath;
   if (!source) return null;
   const { copy, link } = project.settings.worktree;
   const included = linesOf((await readSettingsFile(join(source, '.worktreeinclude')))?.text ?? '');
@@ -47,14 +52,14 @@ export async function findSupplies(project: Project): Promise<Supplies | null> {
 
   const wanted = [...copy, ...included];
   const [listed, special] = await Promise.all([
-    listIgnored(source, wanted),
-    specialFiles(source, selectorOf([...wanted, ...link])),
+    listIgnoredPaths(source, wanted),
+    specialFiles(source, createPathSelector([...wanted, ...link])),
   ]);
   const entries = [...listed, ...special];
-  const links = await selectIgnored(source, entries, selectorOf(link), { wholeFolders: true });
+  const links = await selectIgnoredPaths(source, entries, createPathSelector(link), { wholeFolders: true });
   const isUnlinked = (path: string): boolean => !links.some((linked) => isWithin(linked, path));
   const skipped = new Map<string, string>();
-  const selected = await selectIgnored(source, entries.filter(isUnlinked), selectorOf(wanted), {
+  const selected = await selectIgnoredPaths(source, entries.filter(isUnlinked), createPathSelector(wanted), {
     onSkip: (folder, reason) => skipped.set(folder, reason),
   });
   const copies = selected.filter(isUnlinked);
@@ -62,7 +67,11 @@ export async function findSupplies(project: Project): Promise<Supplies | null> {
 }
 
 /** Never overwrites, and never writes through a link that the branch has put in the way. */
-export async function provide(project: Project, worktree: WorktreeRecord, supplies: Supplies): Promise<void> {
+export async function copyAndLinkFiles(
+  project: Project,
+  worktree: WorktreeRecord,
+  supplies: FilesToProvide,
+): Promise<void> {
   const { repo, ui } = project;
   const { source } = supplies;
   const skipped = new Map(supplies.skipped);
@@ -93,41 +102,41 @@ export async function provide(project: Project, worktree: WorktreeRecord, suppli
     return own;
   };
   const links = await place(supplies.links, (from, to) =>
-    share(checkoutsFrom(repo, worktree.path), from, to),
+    linkOrShareFolder(listCheckoutsFrom(repo, worktree.path), from, to),
   );
   const copies = await place(supplies.copies, (from, to) => copyTo(source, from, to));
   for (const name of copies) await repointIfDangling(join(source, name), join(worktree.path, name));
   const placed = [...links, ...copies];
   for (const name of exposed.filter((each) => placed.includes(each))) await excludePath(repo, name);
-  await recordProvisions(repo, worktree, placed);
+  await recordProvidedFiles(repo, worktree, placed);
 
   const dangling = placed.filter((name) => !existsSync(join(worktree.path, name)));
   const copied = copies.filter((name) => !dangling.includes(name));
-  if (copied.length > 0) ui.note(`Copied ${nameSome(copied)}.`);
+  if (copied.length > 0) ui.note(`Copied ${joinTruncated(copied)}.`);
   const shared = links.filter((name) => linkTargetOf(join(worktree.path, name)) === null);
   const linked = links.filter((name) => !shared.includes(name));
-  if (linked.length > 0) ui.note(`Linked ${nameSome(linked)}.`);
+  if (linked.length > 0) ui.note(`Linked ${joinTruncated(linked)}.`);
   if (shared.length > 0)
     ui.note(
-      `Copied ${nameSome(shared)} with hard links, since a plain link would run the main checkout's code.`,
+      `Copied ${joinTruncated(shared)} with hard links, since a plain link would run the main checkout's code.`,
     );
-  if (dangling.length > 0) ui.warn(`These links lead to nothing: ${nameSome(dangling)}.`);
+  if (dangling.length > 0) ui.warn(`These links lead to nothing: ${joinTruncated(dangling)}.`);
   // The branch, or `--with-changes`, may have brought a file that was skipped here.
   const missing = [...skipped].filter(([name]) => !existsSync(join(worktree.path, name)));
   for (const reason of new Set(missing.map(([, why]) => why))) {
     const names = missing.filter(([, why]) => why === reason).map(([name]) => name);
-    ui.warn(`The worktree did not get ${nameSome(names)}: ${reason}.`);
+    ui.warn(`The worktree did not get ${joinTruncated(names)}: ${reason}.`);
   }
 }
 
 /** Git lists no pipes, and a password manager may serve `.env` through one. */
-async function specialFiles(source: string, selector: Selector): Promise<string[]> {
+async function specialFiles(source: string, selector: PathSelector): Promise<string[]> {
   return (await readdir(source, { withFileTypes: true }))
     .filter((entry) => (entry.isFIFO() || entry.isSocket()) && selector.matches(entry.name))
     .map(({ name }) => name);
 }
 
-async function share(checkouts: Checkouts, from: string, to: string): Promise<boolean> {
+async function linkOrShareFolder(checkouts: Checkouts, from: string, to: string): Promise<boolean> {
   if (await exists(to)) return isSharedFolder(to) || linkTo(from, to);
   if (!isTiedToCheckout(checkouts, from)) return linkTo(from, to);
   await shareFolder(checkouts, from, to);
@@ -146,8 +155,9 @@ async function linkTo(from: string, to: string): Promise<boolean> {
 async function copyTo(source: string, from: string, to: string): Promise<boolean> {
   const stats = await lstat(from);
   await makeFolderLike(dirname(from), dirname(to));
-  if (!stats.isFile()) return linkTo(stats.isSymbolicLink() ? await textForCopy(source, from) : from, to);
-  if (await exists(to)) return (await fingerprintOf(to)) === (await fingerprintOf(from));
+  if (!stats.isFile())
+    return linkTo(stats.isSymbolicLink() ? await symlinkTextForCopy(source, from) : from, to);
+  if (await exists(to)) return (await fingerprintFile(to)) === (await fingerprintFile(from));
   const part = `${to}.wtx-part`;
   await rm(part, { force: true });
   await copyFile(from, part, constants.COPYFILE_FICLONE | constants.COPYFILE_EXCL);

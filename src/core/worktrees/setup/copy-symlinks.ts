@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { linkTargetOf, realPathOf } from '../../../system/lenient-reads.ts';
 
 /** The text for a copy of the link `from`. A relative link that leaves its checkout would lead elsewhere from the copy. */
-export async function textForCopy(checkout: string, from: string): Promise<string> {
+export async function symlinkTextForCopy(checkout: string, from: string): Promise<string> {
   const text = await readlink(from);
   const leaves = join(dirname(relative(checkout, from)), text).split(sep)[0] === '..';
   return !isAbsolute(text) && leaves ? absoluteTargetOf(from) : text;

@@ -5,7 +5,7 @@ import { listUntrackedPaths } from '../../../git/list-files.ts';
 import { hasCode } from '../../../system/errors.ts';
 
 /** Patterns in gitignore syntax. */
-export interface Selector {
+export interface PathSelector {
   /** A folder's name ends in a slash. */
   matches(path: string): boolean;
   /** Whether a pattern names its way into an ignored folder. Without that, `.env*` would crawl `node_modules`. */
@@ -21,7 +21,7 @@ interface SelectOptions {
   onSkip?: (folder: string, reason: string) => void;
 }
 
-export function selectorOf(written: readonly string[]): Selector {
+export function createPathSelector(written: readonly string[]): PathSelector {
   const patterns = written.map((pattern) => pattern.replace(/^(!?)\.\//, '$1/'));
   const matcherOf = (lines: readonly string[]): ignore.Ignore =>
     ignore({ ignorecase: false, allowRelativePaths: true }).add(lines);
@@ -34,7 +34,7 @@ export function selectorOf(written: readonly string[]): Selector {
  * What git ignores in a checkout, and the untracked files that match `alsoMatching`. A wholly ignored folder is one
  * entry, and is not looked into.
  */
-export function listIgnored(checkout: string, alsoMatching: readonly string[] = []): Promise<string[]> {
+export function listIgnoredPaths(checkout: string, alsoMatching: readonly string[] = []): Promise<string[]> {
   const alsoIgnored = alsoMatching
     .filter((pattern) => !/^[!#]/.test(pattern))
     .map((pattern) => pattern.replace(/^\.\//, '/'));
@@ -42,10 +42,10 @@ export function listIgnored(checkout: string, alsoMatching: readonly string[] = 
 }
 
 /** The selected files among and below `entries` or, with `wholeFolders`, the topmost selected files and folders. */
-export async function selectIgnored(
+export async function selectIgnoredPaths(
   checkout: string,
   entries: readonly string[],
-  selector: Selector,
+  selector: PathSelector,
   { wholeFolders = false, onSkip }: SelectOptions = {},
 ): Promise<string[]> {
   const selected = new Set<string>();

@@ -7,13 +7,13 @@ import { runJob, runShell, type JobOptions, type JobResult } from '../../../syst
 import { linesOf } from '../../../system/text.ts';
 import type { Project } from '../../project/project.ts';
 import type { Progress } from '../../ui/ui.ts';
-import { checkoutsFrom } from '../environment/checkouts.ts';
+import { listCheckoutsFrom } from '../environment/checkouts.ts';
 import { withoutForeignEnvironments } from '../environment/repoint-variables.ts';
 import { isSharedFolder } from '../environment/shared-folders.ts';
-import { refuseUntrusted } from '../hooks.ts';
+import { refuseUntrustedCommands } from '../hooks.ts';
 import { worktreeVariables, type WorktreeFacts } from '../variables.ts';
-import { findInstallers, type Installer } from './installers.ts';
-import { findUnlockedInstallers, type Uninstallable } from './installers-without-lock-file.ts';
+import { findLockedInstallers, type Installer } from './installers.ts';
+import { findUnlockedInstallers, type SkippedInstall } from './installers-without-lock-file.ts';
 
 const LINES_SHOWN = 30;
 /** An environment that is active in the shell is another checkout's, and Python's tools would install into it. */
@@ -24,8 +24,8 @@ const INSTALLED_FOLDER = /(^|\/)(node_modules|\.venv|[^/]+\.egg-info)\/$/;
 export async function installersToRun(
   directory: string,
   { hasNodeModules = false } = {},
-): Promise<(Installer | Uninstallable)[]> {
-  const locked = await findInstallers(directory);
+): Promise<(Installer | SkippedInstall)[]> {
+  const locked = await findLockedInstallers(directory);
   return [...locked, ...(await findUnlockedInstallers(directory, locked))].filter(({ fills }) => {
     if (fills === undefined) return true;
     const folder = join(directory, fills);
@@ -46,7 +46,7 @@ export async function installDependencies(
 ): Promise<void> {
   const { install } = project.settings.worktree;
   const variables = worktreeVariables(project.repo, worktree);
-  const checkouts = checkoutsFrom(project.repo, worktree.path);
+  const checkouts = listCheckoutsFrom(project.repo, worktree.path);
   const PATH = withoutForeignEnvironments(checkouts, variables.PATH ?? process.env.PATH ?? '');
   const job: JobOptions = {
     cwd: worktree.path,
@@ -54,7 +54,7 @@ export async function installDependencies(
     onOutput: (text) => progress(linesOf(text).at(-1) ?? ''),
   };
   if (install !== 'auto' && install !== false) {
-    await refuseUntrusted(project, [install]);
+    await refuseUntrustedCommands(project, [install]);
     expectSuccess(project, install, await runShell(install, job));
     return;
   }
@@ -62,7 +62,7 @@ export async function installDependencies(
   for (const installer of await installersToRun(worktree.path, { hasNodeModules })) {
     try {
       if ('obstacle' in installer) project.ui.warn(installer.obstacle, installer.hint);
-      else await installWith(project, installer, job);
+      else await runInstaller(project, installer, job);
     } catch (error) {
       if (!hasCode(error, 'install_failed', 'program_missing')) throw error;
       faults.push(messageOf(error));
@@ -71,7 +71,7 @@ export async function installDependencies(
   if (faults.length > 0) throw failed('install_failed', faults.join(' '));
 }
 
-export async function installWith(
+export async function runInstaller(
   project: Project,
   { name, commands, env, fills, lockFiles }: Installer,
   job: JobOptions,

@@ -2,21 +2,21 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import { listDirectory } from '../../../system/files.ts';
 import { tryJson } from '../../../system/plain-json.ts';
-import { textOf } from '../../../system/lenient-reads.ts';
+import { readSmallTextOrEmpty } from '../../../system/lenient-reads.ts';
 import { findProgram } from '../../../system/find-program.ts';
-import type { Command, Installer } from './installers.ts';
+import type { InstallCommand, Installer } from './installers.ts';
 
 /** Dependencies that wtx does not install, with the warning that says why. */
-export interface Uninstallable extends Pick<Installer, 'fills'> {
+export interface SkippedInstall extends Pick<Installer, 'fills'> {
   obstacle: string;
   hint: string;
 }
 
-type Finding = Installer | Uninstallable | null;
+type InstallChoice = Installer | SkippedInstall | null;
 
 const HINT = 'Commit a lock file, or set worktree.install to a command.';
 
-const NODE_COMMANDS: Readonly<Record<string, Command>> = {
+const NODE_COMMANDS: Readonly<Record<string, InstallCommand>> = {
   npm: ['npm', 'install', '--no-package-lock'],
   pnpm: ['pnpm', 'install', '--no-lockfile'],
   yarn: ['yarn', 'install', '--no-lockfile'],
@@ -44,7 +44,7 @@ const pyprojectSchema = z.object({
 export async function findUnlockedInstallers(
   directory: string,
   locked: readonly Installer[],
-): Promise<(Installer | Uninstallable)[]> {
+): Promise<(Installer | SkippedInstall)[]> {
   const files = await listDirectory(directory);
   const lacksLock = (manifest: string, folder: string): boolean =>
     files.includes(manifest) && !locked.some(({ fills }) => fills === folder);
@@ -58,9 +58,11 @@ export async function findUnlockedInstallers(
   ].filter((finding) => finding !== null);
 }
 
-function forPackageJson(directory: string, files: readonly string[]): Finding {
+function forPackageJson(directory: string, files: readonly string[]): InstallChoice {
   const fills = 'node_modules';
-  const manifest = packageSchema.safeParse(tryJson(textOf(join(directory, 'package.json')).trimStart())).data;
+  const manifest = packageSchema.safeParse(
+    tryJson(readSmallTextOrEmpty(join(directory, 'package.json')).trimStart()),
+  ).data;
   if (manifest === undefined) return unreadable('package.json', fills);
   const { dependencies, devDependencies, optionalDependencies, workspaces, packageManager } = manifest;
   const isPnpmWorkspace = files.includes('pnpm-workspace.yaml');
@@ -74,7 +76,7 @@ function forPackageJson(directory: string, files: readonly string[]): Finding {
   return command ? { name, fills, lockFiles: [], commands: [command] } : null;
 }
 
-async function forPyproject(directory: string, files: readonly string[]): Promise<Finding> {
+async function forPyproject(directory: string, files: readonly string[]): Promise<InstallChoice> {
   const fills = '.venv';
   const manifest = await readPyproject(directory);
   if (manifest === undefined) return unreadable('pyproject.toml', fills);
@@ -100,7 +102,7 @@ async function forPyproject(directory: string, files: readonly string[]): Promis
       ...(isPackage ? ['-e', '.'] : project ? ['-r', 'pyproject.toml'] : []),
       ...(hasDevGroup ? ['--group', 'dev'] : []),
     ];
-    const commands: Command[] = [
+    const commands: InstallCommand[] = [
       ['uv', 'venv', '--allow-existing', fills],
       ['uv', 'pip', 'install', '--python', fills, ...wanted],
     ];
@@ -111,7 +113,7 @@ async function forPyproject(directory: string, files: readonly string[]): Promis
       'The dependencies in pyproject.toml were not installed: with no lock file, that takes uv.';
     return { fills, obstacle, hint: 'Install uv, or set worktree.install to a command.' };
   }
-  const commands: Command[] = [
+  const commands: InstallCommand[] = [
     ['python3', '-m', 'venv', fills],
     ['.venv/bin/python', '-m', 'pip', 'install', '-e', '.'],
   ];
@@ -121,18 +123,18 @@ async function forPyproject(directory: string, files: readonly string[]): Promis
 async function readPyproject(directory: string): Promise<z.infer<typeof pyprojectSchema> | undefined> {
   const { parse, TomlError } = await import('smol-toml');
   try {
-    return pyprojectSchema.safeParse(parse(textOf(join(directory, 'pyproject.toml')))).data;
+    return pyprojectSchema.safeParse(parse(readSmallTextOrEmpty(join(directory, 'pyproject.toml')))).data;
   } catch (error) {
     if (error instanceof TomlError) return undefined;
     throw error;
   }
 }
 
-function wouldWriteLock(manifest: string, manager: string, fills?: string): Uninstallable {
+function wouldWriteLock(manifest: string, manager: string, fills?: string): SkippedInstall {
   const obstacle = `The dependencies in ${manifest} were not installed: there is no lock file, and ${manager} would write one.`;
   return { fills, obstacle, hint: HINT };
 }
 
-function unreadable(manifest: string, fills: string): Uninstallable {
+function unreadable(manifest: string, fills: string): SkippedInstall {
   return { fills, obstacle: `No dependencies were installed from ${manifest}: it is not valid.`, hint: HINT };
 }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { listDirectory, readText } from '../../../system/files.ts';
 import { detectToolchain } from '../../../workflows/config-setup/detect-toolchain.ts';
 
-export type Command = readonly [program: string, ...args: string[]];
+export type InstallCommand = readonly [program: string, ...args: string[]];
 
 /** How a package manager installs a project's dependencies. */
 export interface Installer {
@@ -10,7 +10,7 @@ export interface Installer {
   /** Empty for an installer that works from the manifest alone. */
   lockFiles: readonly string[];
   /** In order. None of them writes a lock file. */
-  commands: readonly Command[];
+  commands: readonly InstallCommand[];
   env?: Readonly<Record<string, string>>;
   /** The folder in the project that it fills. */
   fills?: string;
@@ -67,7 +67,7 @@ const INSTALLERS: readonly Installer[] = [
 ];
 
 /** The installers of those of a checkout's package managers that have a lock file. */
-export async function findInstallers(directory: string): Promise<Installer[]> {
+export async function findLockedInstallers(directory: string): Promise<Installer[]> {
   const [files, { packageManagers }] = await Promise.all([
     listDirectory(directory),
     detectToolchain(directory),

@@ -8,13 +8,13 @@ import type { Worktree } from '../../../git/worktrees.ts';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
-import { readDocument, writeDocument, type Format } from '../../../system/json-documents.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
 import { branchDataPath } from '../../storage/data-paths.ts';
 import type { Project } from '../../project/project.ts';
-import { dataKeyOf, readRecord } from '../../branches/record.ts';
+import { branchDataKey, readRecord } from '../../branches/record.ts';
 
 const schema = z.object({ files: z.array(z.object({ path: z.string(), fingerprint: z.string() })) });
-const format: Format<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
+const format: DocumentFormat<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
 
 const LINK = 'link ';
 
@@ -24,7 +24,7 @@ type Located = Pick<Worktree, 'path' | 'branch'>;
  * Gives a test of a path, relative to the worktree. It is true for a link that wtx made, for a file that wtx copied
  * and nobody has changed since, and for a folder that holds nothing else.
  */
-export async function isOwnUnchanged(
+export async function loadProvidedFileCheck(
   project: Project,
   worktree: Located,
 ): Promise<(relativePath: string) => Promise<boolean>> {
@@ -36,7 +36,7 @@ export async function isOwnUnchanged(
   const isOwn = async (relativePath: string): Promise<boolean> => {
     const name = relativePath.replace(/\/$/, '');
     const path = join(worktree.path, name);
-    if (provided.has(name)) return provided.get(name) === (await fingerprintOf(path));
+    if (provided.has(name)) return provided.get(name) === (await fingerprintFile(path));
     if (![...provided.keys()].some((known) => known.startsWith(`${name}/`))) return false;
     const children = await unlessMissing(readdir(path));
     for (const child of children ?? []) if (!(await isOwn(`${name}/${child}`))) return false;
@@ -46,7 +46,7 @@ export async function isOwnUnchanged(
 }
 
 /** The links that wtx made in a worktree. A damaged list must not stop a gate, which checks for leaks by itself. */
-export async function providedLinks(
+export async function readProvidedLinks(
   repo: Repository,
   worktree: Located,
 ): Promise<{ name: string; target: string }[]> {
@@ -62,21 +62,21 @@ export async function providedLinks(
 }
 
 /** Notes how the copies and links look now. */
-export async function recordProvisions(
+export async function recordProvidedFiles(
   repo: Repository,
   worktree: Located,
   relativePaths: readonly string[],
 ): Promise<void> {
   const files = [];
   for (const path of relativePaths) {
-    const fingerprint = await fingerprintOf(join(worktree.path, path));
+    const fingerprint = await fingerprintFile(join(worktree.path, path));
     if (fingerprint !== null) files.push({ path, fingerprint });
   }
   await writeDocument(fileOf(repo, worktree), format, { files });
 }
 
 /** Equal for links with one target, and for files with the same content and mode. Null for anything else. */
-export async function fingerprintOf(path: string): Promise<string | null> {
+export async function fingerprintFile(path: string): Promise<string | null> {
   const stats = await unlessMissing(lstat(path));
   if (stats?.isSymbolicLink()) return `${LINK}${await readlink(path)}`;
   if (!stats?.isFile()) return null;
@@ -86,5 +86,5 @@ export async function fingerprintOf(path: string): Promise<string | null> {
 }
 
 function fileOf(repo: Repository, worktree: Located): string {
-  return branchDataPath(repo, dataKeyOf(worktree), 'provisions.json');
+  return branchDataPath(repo, branchDataKey(worktree), 'provisions.json');
 }

@@ -9,19 +9,26 @@ import { exists } from '../../../system/files.ts';
 import { settleAll } from '../../../system/settle-all.ts';
 import { trace } from '../../../system/trace.ts';
 import type { Project } from '../../project/project.ts';
-import { draftIndexOf, type DraftIndex } from '../checkout.ts';
-import { allowsSpares, currentConditions } from './conditions.ts';
-import { environmentOf, isUntouched } from './inspect.ts';
-import { breakSeal, holding, listSpares, readSeal, type Seal, type Spare } from './store.ts';
+import { startDraftIndex, type DraftIndex } from '../checkout.ts';
+import { allowsSpares, currentSpareConditions } from './conditions.ts';
+import { spareGitEnvironment, isSpareUntouched } from './inspect.ts';
+import {
+  breakSpareSeal,
+  tryWithSpareLock,
+  listSpares,
+  readSpareSeal,
+  type SpareSeal,
+  type Spare,
+} from './store.ts';
 
 /** A worktree that git has added, and that has no files yet. */
-export interface Claim {
+export interface SpareClaim {
   path: string;
   tree: string;
   wantsDependencies: boolean;
 }
 
-export interface Claimed {
+export interface ClaimedSpare {
   index: DraftIndex;
   hasNodeModules: boolean;
 }
@@ -34,17 +41,17 @@ const INSTALL_INPUT =
  * Fills a worktree with a spare's files. Git has added the worktree in the usual way, so its name, HEAD and reflog owe
  * nothing to the spare. Null leaves the work to an ordinary checkout.
  */
-export async function fillFromSpare(project: Project, claim: Claim): Promise<Claimed | null> {
+export async function fillFromSpare(project: Project, claim: SpareClaim): Promise<ClaimedSpare | null> {
   const { repo } = project;
   try {
     const gitDir = gitDirOf(claim.path);
     const isEmpty = (await readdir(claim.path)).length === 1;
     if (!isEmpty || !allowsSpares(repo) || (await exists(join(gitDir, 'info/sparse-checkout')))) return null;
-    const conditions = await currentConditions(project);
+    const conditions = await currentSpareConditions(project);
     for (const spare of await listSpares(repo)) {
-      const claimed = await holding(repo, spare, async () => {
-        const seal = await readSeal(spare);
-        return seal?.conditions === conditions ? take(spare, seal, claim, gitDir) : null;
+      const claimed = await tryWithSpareLock(repo, spare, async () => {
+        const seal = await readSpareSeal(spare);
+        return seal?.conditions === conditions ? takeSpare(spare, seal, claim, gitDir) : null;
       });
       if (claimed) return claimed;
     }
@@ -56,45 +63,51 @@ export async function fillFromSpare(project: Project, claim: Claim): Promise<Cla
 }
 
 /** The spare is brought to the tree where it lies, so a kill leaves in the worktree only files that belong there. */
-async function take(spare: Spare, seal: Seal, claim: Claim, gitDir: string): Promise<Claimed | null> {
-  const env = environmentOf(spare, gitDir);
+async function takeSpare(
+  spare: Spare,
+  seal: SpareSeal,
+  claim: SpareClaim,
+  gitDir: string,
+): Promise<ClaimedSpare | null> {
+  const env = spareGitEnvironment(spare, gitDir);
   const [isWhole, changed] = await Promise.all([
-    isUntouched(spare, seal, env),
+    isSpareUntouched(spare, seal, env),
     listChangedPaths(claim.path, seal.commit, claim.tree),
   ]).catch(() => [false, []] as const);
-  if (!isWhole) return breakSeal(spare).then(() => null);
+  if (!isWhole) return breakSpareSeal(spare).then(() => null);
   // Other attributes can give other content to files that git would see no need to write again.
-  if (changed.some((path) => ATTRIBUTES.test(path)) || !(await isAlike(spare.files, claim.path))) return null;
+  if (changed.some((path) => ATTRIBUTES.test(path)) || !(await haveSameFileDefaults(spare.files, claim.path)))
+    return null;
 
-  await breakSeal(spare);
+  await breakSpareSeal(spare);
   const hasNodeModules = claim.wantsDependencies && isInstallCurrent(seal, changed);
-  if (!hasNodeModules) await setAside(spare, seal.installed?.paths ?? []);
+  if (!hasNodeModules) await setAsideInstalled(spare, seal.installed?.paths ?? []);
   if (changed.length > 0) await checkOutTree(spare.files, claim.tree, env);
   trace(`Taking the spare ${spare.id}`);
-  return { index: await moveIn(spare, claim.path), hasNodeModules };
+  return { index: await moveSpareFiles(spare, claim.path), hasNodeModules };
 }
 
 /** Git wrote the `.git` of both, so these show the file system, the umask and the owner that new files get. */
-async function isAlike(first: string, second: string): Promise<boolean> {
+async function haveSameFileDefaults(first: string, second: string): Promise<boolean> {
   const [one, other] = await Promise.all([stat(join(first, '.git')), stat(join(second, '.git'))]);
   return (['dev', 'mode', 'uid', 'gid'] as const).every((field) => one[field] === other[field]);
 }
 
 /** The project's own install scripts may read any file. */
-function isInstallCurrent({ installed }: Seal, changed: readonly string[]): boolean {
+function isInstallCurrent({ installed }: SpareSeal, changed: readonly string[]): boolean {
   return installed !== null && !changed.some((path) => installed.ranOwnScripts || INSTALL_INPUT.test(path));
 }
 
 /** Deleting would take long, and is left to the refill. */
-async function setAside(spare: Spare, paths: readonly string[]): Promise<void> {
+async function setAsideInstalled(spare: Spare, paths: readonly string[]): Promise<void> {
   for (const [number, path] of paths.entries())
     await rename(join(spare.files, path), join(spare.folder, `unwanted-${number}`));
 }
 
-async function moveIn(spare: Spare, path: string): Promise<DraftIndex> {
+async function moveSpareFiles(spare: Spare, path: string): Promise<DraftIndex> {
   const entries = (await readdir(spare.files, { withFileTypes: true })).filter(({ name }) => name !== '.git');
   await settleAll(entries.map(({ name }) => rename(join(spare.files, name), join(path, name))));
-  const index = await draftIndexOf(path);
+  const index = await startDraftIndex(path);
   await rename(spare.index, index.env.GIT_INDEX_FILE);
   // A move changes a file's ctime, so git would read those at the top again and again.
   if (entries.some((entry) => !entry.isDirectory())) await refreshTopLevelEntries(path, index.env);

@@ -17,7 +17,7 @@ export function allowsSpares({ config }: Repository): boolean {
 }
 
 /** A spare is used only while this is what it was made under. */
-export async function currentConditions({ repo, settings }: Project): Promise<string> {
+export async function currentSpareConditions({ repo, settings }: Project): Promise<string> {
   const { config, commonDir } = repo;
   const { install, copy, link } = settings.worktree;
   const usersAttributes =

@@ -2,15 +2,15 @@ import { randomBytes } from 'node:crypto';
 import { copyFile, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { checkOutTree } from '../../../git/checkout.ts';
-import { ownLock } from '../../../git/internal-worktrees.ts';
+import { internalLockReason } from '../../../git/internal-worktrees.ts';
 import { sleep } from '../../../system/interruption.ts';
 import type { Project } from '../../project/project.ts';
-import { registerOwn } from '../internal-worktrees.ts';
-import { environmentOf } from './inspect.ts';
-import { preinstall } from './preinstall.ts';
-import { discard, spareNamed, writeSeal, type Seal, type Spare } from './store.ts';
+import { registerInternalWorktree } from '../internal-worktrees.ts';
+import { spareGitEnvironment } from './inspect.ts';
+import { preinstallInSpare } from './preinstall.ts';
+import { discardSpare, spareWithId, writeSpareSeal, type SpareSeal, type Spare } from './store.ts';
 
-export interface Recipe extends Pick<Seal, 'commit' | 'conditions'> {
+export interface SpareRecipe extends Pick<SpareSeal, 'commit' | 'conditions'> {
   install: boolean;
 }
 
@@ -18,27 +18,27 @@ export interface Recipe extends Pick<Seal, 'commit' | 'conditions'> {
 const CLOCK_TICK_MS = 1020;
 
 /** No ignored file is copied or linked into a spare, and no hook runs in it. Those wait for the worktree. */
-export async function makeSpare(project: Project, recipe: Recipe): Promise<void> {
+export async function makeSpare(project: Project, recipe: SpareRecipe): Promise<void> {
   const { repo } = project;
   const { commit, conditions } = recipe;
-  const spare = spareNamed(repo, randomBytes(6).toString('hex'));
+  const spare = spareWithId(repo, randomBytes(6).toString('hex'));
   try {
     await checkOutSpare(project, spare, commit);
     const tick = sleep(CLOCK_TICK_MS);
-    const [installed] = await Promise.all([recipe.install ? preinstall(project, spare) : null, tick]);
+    const [installed] = await Promise.all([recipe.install ? preinstallInSpare(project, spare) : null, tick]);
     // This also undoes whatever an installer did to tracked files.
-    const env = environmentOf(spare, spare.adminDir);
+    const env = spareGitEnvironment(spare, spare.adminDir);
     await checkOutTree(spare.files, commit, env);
-    await writeSeal(spare, { commit, conditions, installed });
+    await writeSpareSeal(spare, { commit, conditions, installed });
   } catch (error) {
-    await discard(repo, spare);
+    await discardSpare(repo, spare);
     throw error;
   }
 }
 
 async function checkOutSpare({ repo }: Project, spare: Spare, commit: string): Promise<void> {
   await mkdir(spare.folder, { recursive: true, mode: 0o700 });
-  await registerOwn(repo, spare.files, commit, ownLock('spare'));
-  await checkOutTree(spare.files, commit, environmentOf(spare, spare.adminDir));
+  await registerInternalWorktree(repo, spare.files, commit, internalLockReason('spare'));
+  await checkOutTree(spare.files, commit, spareGitEnvironment(spare, spare.adminDir));
   await copyFile(spare.index, join(spare.adminDir, 'index'));
 }

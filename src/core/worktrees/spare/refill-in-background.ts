@@ -1,5 +1,5 @@
 import { stat } from 'node:fs/promises';
-import { directoryOf } from '../../../git/main-checkout.ts';
+import { repositoryDirectory } from '../../../git/main-checkout.ts';
 import { listDirectory } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { startInBackground } from '../../../system/process.ts';
@@ -7,7 +7,7 @@ import { dataPath } from '../../storage/data-paths.ts';
 import type { Project } from '../../project/project.ts';
 
 /** After the worktree at `path` was made. Whoever turned installing off for it gets none behind their back either. */
-export async function refillInBackground(
+export async function refillSparesInBackground(
   { repo, settings }: Project,
   path: string,
   { install }: { install: boolean },
@@ -19,5 +19,7 @@ export async function refillInBackground(
       : (await listDirectory(dataPath(repo, 'spares'))).length > 0;
   const [node, wtx] = selfCommand;
   if (isDue)
-    startInBackground(node, [wtx, '__spares', ...(install ? ['--install'] : [])], { cwd: directoryOf(repo) });
+    startInBackground(node, [wtx, '__spares', ...(install ? ['--install'] : [])], {
+      cwd: repositoryDirectory(repo),
+    });
 }

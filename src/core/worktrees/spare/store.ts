@@ -5,10 +5,10 @@ import type { Repository } from '../../../git/repository.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { listDirectory } from '../../../system/files.ts';
 import { withLock } from '../../../system/lock.ts';
-import { readDocument, writeDocument, type Format } from '../../../system/json-documents.ts';
-import { removeTree } from '../../../system/folders.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
+import { removeFolder } from '../../../system/folders.ts';
 import { dataPath, lockPath } from '../../storage/data-paths.ts';
-import { unregisterOwn } from '../internal-worktrees.ts';
+import { unregisterInternalWorktree } from '../internal-worktrees.ts';
 
 const schema = z.object({
   commit: z.string().regex(/^[0-9a-f]{40,64}$/),
@@ -25,9 +25,9 @@ const schema = z.object({
 });
 
 /** Written last when a spare is made, and deleted first when it is taken. A spare without one is litter. */
-export type Seal = z.infer<typeof schema>;
+export type SpareSeal = z.infer<typeof schema>;
 
-const format: Format<Seal> = { version: 1, schema };
+const format: DocumentFormat<SpareSeal> = { version: 1, schema };
 
 /** Where the parts of one spare are. */
 export interface Spare {
@@ -41,7 +41,7 @@ export interface Spare {
   seal: string;
 }
 
-export function spareNamed(repo: Repository, id: string): Spare {
+export function spareWithId(repo: Repository, id: string): Spare {
   const part = (...names: string[]): string => dataPath(repo, 'spares', id, ...names);
   const name = `wtx-spare-${id}`;
   return {
@@ -55,26 +55,30 @@ export function spareNamed(repo: Repository, id: string): Spare {
 }
 
 export async function listSpares(repo: Repository): Promise<Spare[]> {
-  return (await listDirectory(dataPath(repo, 'spares'))).map((id) => spareNamed(repo, id));
+  return (await listDirectory(dataPath(repo, 'spares'))).map((id) => spareWithId(repo, id));
 }
 
-export function readSeal(spare: Spare): Promise<Seal | null> {
+export function readSpareSeal(spare: Spare): Promise<SpareSeal | null> {
   return readDocument(spare.seal, format).catch((error: unknown) => {
     if (hasCode(error, 'damaged_state')) return null;
     throw error;
   });
 }
 
-export function writeSeal(spare: Spare, seal: Seal): Promise<void> {
+export function writeSpareSeal(spare: Spare, seal: SpareSeal): Promise<void> {
   return writeDocument(spare.seal, format, seal);
 }
 
-export function breakSeal(spare: Spare): Promise<void> {
+export function breakSpareSeal(spare: Spare): Promise<void> {
   return rm(spare.seal, { force: true });
 }
 
 /** Runs `work` as the only holder of a spare. Null if another has it. */
-export function holding<T>(repo: Repository, spare: Spare, work: () => Promise<T>): Promise<T | null> {
+export function tryWithSpareLock<T>(
+  repo: Repository,
+  spare: Spare,
+  work: () => Promise<T>,
+): Promise<T | null> {
   return withLock(lockPath(repo, `spare ${spare.id}`), work, { waitMs: 0 }).catch((error: unknown) => {
     if (hasCode(error, 'busy')) return null;
     throw error;
@@ -82,10 +86,10 @@ export function holding<T>(repo: Repository, spare: Spare, work: () => Promise<T
 }
 
 /** Leaves alone a spare that someone is taking. */
-export async function discard(repo: Repository, spare: Spare): Promise<void> {
-  await holding(repo, spare, async () => {
-    await breakSeal(spare);
-    await withLock(lockPath(repo, 'worktrees'), () => unregisterOwn(spare.adminDir));
-    await removeTree(spare.folder);
+export async function discardSpare(repo: Repository, spare: Spare): Promise<void> {
+  await tryWithSpareLock(repo, spare, async () => {
+    await breakSpareSeal(spare);
+    await withLock(lockPath(repo, 'worktrees'), () => unregisterInternalWorktree(spare.adminDir));
+    await removeFolder(spare.folder);
   });
 }

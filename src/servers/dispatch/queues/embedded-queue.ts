@@ -1,12 +1,12 @@
 import { isAlive } from '../../../system/liveness.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
-import { CANCELLED, job, NOTHING_REPORTED } from '../job.ts';
+import { CANCELLED_OUTCOME, dispatchJobSchema, EMPTY_JOB_REPORT } from '../job.ts';
 import { EmbeddedWorker } from './embedded-worker.ts';
-import { finishedAs, JobFiles, type StoredJob } from './job-files.ts';
+import { finishedJobFields, JobFiles, type StoredJob } from './job-files.ts';
 import type { JobQueue, QueueOptions } from './queue.ts';
 
 const NEW_JOB = {
-  ...NOTHING_REPORTED,
+  ...EMPTY_JOB_REPORT,
   status: 'waiting',
   retries: 0,
   crashes: 0,
@@ -24,12 +24,14 @@ export function embeddedQueue(folder: string, options: QueueOptions): JobQueue {
     add: (request) => files.create({ ...request, ...NEW_JOB }),
     list: async (ticket) =>
       (await files.all(ticket)).map((stored) =>
-        job.parse(stored.status === 'running' && !isHeld(stored) ? { ...stored, status: 'waiting' } : stored),
+        dispatchJobSchema.parse(
+          stored.status === 'running' && !isHeld(stored) ? { ...stored, status: 'waiting' } : stored,
+        ),
       ),
     readLog: (id) => files.readLog(id),
     cancel: async (id) => {
       await files.amend(id, (stored) =>
-        isHeld(stored) ? { cancelRequested: true } : finishedAs('cancelled', CANCELLED),
+        isHeld(stored) ? { cancelRequested: true } : finishedJobFields('cancelled', CANCELLED_OUTCOME),
       );
     },
     work: (runner, terms) => new EmbeddedWorker(files, runner, { ...options, ...terms }).work(),

@@ -1,11 +1,17 @@
 import { join } from 'node:path';
 import { messageOf } from '../../../system/errors.ts';
-import { identify, isAlive } from '../../../system/liveness.ts';
+import { identifyProcess, isAlive } from '../../../system/liveness.ts';
 import { withLock } from '../../../system/lock.ts';
-import { CANCELLED, job, mustWait } from '../job.ts';
-import { repeat } from '../repeat.ts';
-import { finishedAs, type JobFiles, type StoredJob } from './job-files.ts';
-import { LOOK_MS, type Ending, type JobRunner, type QueueOptions, type WorkTerms } from './queue.ts';
+import { CANCELLED_OUTCOME, dispatchJobSchema, mustWaitForEarlierJob } from '../job.ts';
+import { repeatUntilAborted } from '../repeat.ts';
+import { finishedJobFields, type JobFiles, type StoredJob } from './job-files.ts';
+import {
+  QUEUE_POLL_MS,
+  type AttemptResult,
+  type JobRunner,
+  type QueueOptions,
+  type WorkerOptions,
+} from './queue.ts';
 
 const PRUNE_MS = 3_600_000;
 /** The programs that a killed worker had started take a moment to end with it. */
@@ -14,19 +20,19 @@ const SETTLE_MS = 2000;
 export class EmbeddedWorker {
   private readonly running = new Map<string, { cancel: AbortController; ended: Promise<void> }>();
   /** Endings that are yet to be stored. A full disk must not leave their jobs running for ever. */
-  private readonly endings = new Map<string, Ending>();
+  private readonly endings = new Map<string, AttemptResult>();
 
   constructor(
     private readonly files: JobFiles,
     private readonly runner: JobRunner,
-    private readonly terms: WorkTerms & QueueOptions,
+    private readonly terms: WorkerOptions & QueueOptions,
   ) {}
 
   async work(): Promise<void> {
     const { signal: until, warn: onError, keepMs } = this.terms;
     await Promise.all([
-      repeat(() => this.look(), { everyMs: LOOK_MS, until, onError }),
-      repeat(() => this.files.prune(keepMs), { everyMs: PRUNE_MS, until, onError }),
+      repeatUntilAborted(() => this.look(), { everyMs: QUEUE_POLL_MS, until, onError }),
+      repeatUntilAborted(() => this.files.prune(keepMs), { everyMs: PRUNE_MS, until, onError }),
     ]);
     await Promise.all([...this.running.values()].map(({ ended }) => ended));
     await this.storeEndings();
@@ -37,7 +43,8 @@ export class EmbeddedWorker {
     const jobs = await this.files.all();
     for (const stored of jobs) {
       if (stored.cancelRequested) this.running.get(stored.id)?.cancel.abort();
-      if (isOrphan(stored)) await this.files.amend(stored.id, (now) => (isOrphan(now) ? recovered(now) : {}));
+      if (isOrphan(stored))
+        await this.files.amend(stored.id, (now) => (isOrphan(now) ? afterCrash(now) : {}));
     }
     if (this.dueAmong(jobs).length > 0)
       await withLock(join(this.files.folder, 'claim.lock'), () => this.claim());
@@ -46,13 +53,16 @@ export class EmbeddedWorker {
   private dueAmong(jobs: readonly StoredJob[]): StoredJob[] {
     return jobs
       .filter(({ status, notBefore }) => status === 'waiting' && !(Date.parse(notBefore ?? '') > Date.now()))
-      .filter((stored) => !mustWait(stored, jobs))
+      .filter((stored) => !mustWaitForEarlierJob(stored, jobs))
       .slice(0, this.terms.signal.aborted ? 0 : this.terms.parallel - this.running.size);
   }
 
   private async claim(): Promise<void> {
     for (const { id } of this.dueAmong(await this.files.all())) {
-      const claimed = await this.files.amend(id, () => ({ status: 'running', owner: identify(process.pid) }));
+      const claimed = await this.files.amend(id, () => ({
+        status: 'running',
+        owner: identifyProcess(process.pid),
+      }));
       if (claimed?.status !== 'running') continue;
       const cancel = new AbortController();
       this.running.set(id, { cancel, ended: this.run(claimed, cancel.signal) });
@@ -61,7 +71,7 @@ export class EmbeddedWorker {
 
   private async run(stored: StoredJob, cancelled: AbortSignal): Promise<void> {
     const { id } = stored;
-    const ending = await this.runner(job.parse(stored), {
+    const ending = await this.runner(dispatchJobSchema.parse(stored), {
       cancelled,
       released: this.terms.signal,
       log: (line) => this.files.appendToLog(id, line),
@@ -75,7 +85,7 @@ export class EmbeddedWorker {
 
   private async storeEndings(): Promise<void> {
     for (const [id, ending] of this.endings) {
-      await this.files.amend(id, (stored) => ended(stored, ending, this.terms.retryDelayMs));
+      await this.files.amend(id, (stored) => afterAttempt(stored, ending, this.terms.retryDelayMs));
       this.endings.delete(id);
     }
   }
@@ -85,20 +95,20 @@ function isOrphan({ owner }: StoredJob): boolean {
   return owner !== null && !isAlive(owner);
 }
 
-function recovered(stored: StoredJob): Partial<StoredJob> {
-  return { ...waiting(stored, SETTLE_MS), crashes: stored.crashes + 1 };
+function afterCrash(stored: StoredJob): Partial<StoredJob> {
+  return { ...requeued(stored, SETTLE_MS), crashes: stored.crashes + 1 };
 }
 
-function ended(stored: StoredJob, ending: Ending, retryDelayMs: number): Partial<StoredJob> {
-  if (ending.status === 'released') return waiting(stored, 0);
+function afterAttempt(stored: StoredJob, ending: AttemptResult, retryDelayMs: number): Partial<StoredJob> {
+  if (ending.status === 'released') return requeued(stored, 0);
   const { status, outcome } = ending;
-  if (status !== 'again') return finishedAs(status, outcome);
-  return { outcome, retries: stored.retries + 1, ...waiting(stored, retryDelayMs * 2 ** stored.retries) };
+  if (status !== 'again') return finishedJobFields(status, outcome);
+  return { outcome, retries: stored.retries + 1, ...requeued(stored, retryDelayMs * 2 ** stored.retries) };
 }
 
 /** A cancellation that came as the job was being put back still counts. */
-function waiting({ cancelRequested }: StoredJob, delayMs: number): Partial<StoredJob> {
+function requeued({ cancelRequested }: StoredJob, delayMs: number): Partial<StoredJob> {
   return cancelRequested
-    ? finishedAs('cancelled', CANCELLED)
+    ? finishedJobFields('cancelled', CANCELLED_OUTCOME)
     : { status: 'waiting', owner: null, notBefore: new Date(Date.now() + delayMs).toISOString() };
 }

@@ -6,10 +6,16 @@ import * as z from 'zod';
 import { isDamage } from '../../../system/damaged-files.ts';
 import { hasCode, messageOf } from '../../../system/errors.ts';
 import { listDirectory, readText } from '../../../system/files.ts';
-import { readDocument, updateDocument, type Format } from '../../../system/json-documents.ts';
-import { byAge, isFinished, isJobOf, job, type Outcome } from '../job.ts';
+import { readDocument, updateDocument, type DocumentFormat } from '../../../system/json-documents.ts';
+import {
+  compareJobsByAge,
+  isJobFinished,
+  isJobOfTicket,
+  dispatchJobSchema,
+  type JobOutcome,
+} from '../job.ts';
 
-const schema = job.extend({
+const schema = dispatchJobSchema.extend({
   /** The process that runs it. */
   owner: z.object({ pid: z.int().positive(), startedAt: z.string().nullable() }).nullable(),
   notBefore: z.iso.datetime().nullable(),
@@ -17,10 +23,17 @@ const schema = job.extend({
 });
 export type StoredJob = z.infer<typeof schema>;
 
-export const DISPATCH_JOB_FORMAT: Format<StoredJob> = { version: 1, schema, ifLost: 'the job is forgotten' };
+export const DISPATCH_JOB_FORMAT: DocumentFormat<StoredJob> = {
+  version: 1,
+  schema,
+  ifLost: 'the job is forgotten',
+};
 const FILES_AT_ONCE = 16;
 
-export function finishedAs(status: 'done' | 'failed' | 'cancelled', outcome: Outcome): Partial<StoredJob> {
+export function finishedJobFields(
+  status: 'done' | 'failed' | 'cancelled',
+  outcome: JobOutcome,
+): Partial<StoredJob> {
   return { status, outcome, owner: null, finishedAt: new Date().toISOString() };
 }
 
@@ -39,17 +52,17 @@ export class JobFiles {
     const names = await listDirectory(join(this.folder, 'jobs'));
     const ids = names.filter((name) => name.endsWith('.json')).map((name) => name.slice(0, -'.json'.length));
     const jobs = await pLimit(FILES_AT_ONCE).map(
-      ids.filter((id) => isJobOf(ticket, id)),
+      ids.filter((id) => isJobOfTicket(ticket, id)),
       (id) => this.read(id),
     );
-    return jobs.filter((one) => one !== null).sort(byAge);
+    return jobs.filter((one) => one !== null).sort(compareJobsByAge);
   }
 
   /** One bad file must not stop every other job. It is named once and left as it is. */
   async read(id: string): Promise<StoredJob | null> {
     try {
       const stored = this.finished.get(id) ?? (await readDocument(this.jobFile(id), DISPATCH_JOB_FORMAT));
-      if (stored && isFinished(stored)) this.finished.set(id, stored);
+      if (stored && isJobFinished(stored)) this.finished.set(id, stored);
       return stored;
     } catch (error) {
       if (!isDamage(error) && !hasCode(error, 'newer_format')) throw error;
@@ -69,7 +82,7 @@ export class JobFiles {
   /** Leaves a finished job alone, and returns the job as it now is. */
   amend(id: string, change: (stored: StoredJob) => Partial<StoredJob>): Promise<StoredJob | null> {
     return updateDocument(this.jobFile(id), DISPATCH_JOB_FORMAT, (stored) =>
-      stored === null || isFinished(stored) ? stored : { ...stored, ...change(stored) },
+      stored === null || isJobFinished(stored) ? stored : { ...stored, ...change(stored) },
     );
   }
 

@@ -1,17 +1,17 @@
-import type { Job, JobReport, JobRequest, Outcome } from '../job.ts';
+import type { DispatchJob, JobReport, JobSpec, JobOutcome } from '../job.ts';
 
 export interface JobQueue {
   /** For people. It holds no password. */
   readonly name: string;
   /** Returns once the job is stored, or false if the queue has had its ID before. */
-  add(request: JobRequest): Promise<boolean>;
+  add(request: JobSpec): Promise<boolean>;
   /** Oldest first. */
-  list(ticket?: string): Promise<Job[]>;
+  list(ticket?: string): Promise<DispatchJob[]>;
   readLog(id: string): Promise<string[]>;
   /** A waiting job never starts. A running one is told to stop, by whichever process runs it. */
   cancel(id: string): Promise<void>;
   /** Runs jobs until `terms.signal` aborts. Those that were running then wait to be resumed. */
-  work(runner: JobRunner, terms: WorkTerms): Promise<void>;
+  work(runner: JobRunner, terms: WorkerOptions): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -25,15 +25,15 @@ export interface QueueOptions {
   warn: (message: string) => void;
 }
 
-export interface WorkTerms {
+export interface WorkerOptions {
   parallel: number;
   signal: AbortSignal;
 }
 
 /** It never throws: whatever goes wrong is an ending. */
-export type JobRunner = (job: Job, attempt: Attempt) => Promise<Ending>;
+export type JobRunner = (job: DispatchJob, attempt: JobAttempt) => Promise<AttemptResult>;
 
-export interface Attempt {
+export interface JobAttempt {
   /** Aborts when the job is cancelled. */
   cancelled: AbortSignal;
   /** Aborts when this worker stops, or the job has passed to another. */
@@ -43,10 +43,10 @@ export interface Attempt {
 }
 
 /** `again` asks for another attempt after a delay. `released` hands the job back as it is. */
-export type Ending =
-  { status: 'done' | 'failed' | 'cancelled' | 'again'; outcome: Outcome } | { status: 'released' };
+export type AttemptResult =
+  { status: 'done' | 'failed' | 'cancelled' | 'again'; outcome: JobOutcome } | { status: 'released' };
 
 /** Every attempt included. The runner stops asking for `again` before this. */
-export const MOST_ATTEMPTS = 5;
+export const MAX_JOB_ATTEMPTS = 5;
 /** How often a worker looks for a cancellation. */
-export const LOOK_MS = 500;
+export const QUEUE_POLL_MS = 500;

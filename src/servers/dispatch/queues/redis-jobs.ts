@@ -1,12 +1,20 @@
 // How a job is laid out in BullMQ. The server writes `data` and the worker `progress`, so neither undoes the other.
 import type { Job as BullJob, Queue } from 'bullmq';
 import * as z from 'zod';
-import { byAge, CANCELLED, isJobOf, jobReport, jobRequest, NOTHING_REPORTED, type Job } from '../job.ts';
+import {
+  compareJobsByAge,
+  CANCELLED_OUTCOME,
+  isJobOfTicket,
+  jobReportSchema,
+  jobSpecSchema,
+  EMPTY_JOB_REPORT,
+  type DispatchJob,
+} from '../job.ts';
 
 /** The format's version is in the name, so that a worker never takes a job that it cannot read. */
-export const QUEUE_NAME = 'wtx-dispatch-1';
+export const REDIS_QUEUE_NAME = 'wtx-dispatch-1';
 
-export const jobData = jobRequest.extend({ cancelledAt: z.iso.datetime().nullable() });
+export const redisJobDataSchema = jobSpecSchema.extend({ cancelledAt: z.iso.datetime().nullable() });
 
 export type RedisJob = BullJob<unknown, unknown>;
 export type RedisQueue = Queue<RedisJob>;
@@ -20,35 +28,35 @@ const STATUSES = {
 } as const;
 export type RedisState = keyof typeof STATUSES;
 
-export const UNFINISHED: readonly RedisState[] = ['waiting', 'delayed', 'active'];
-export const EVERY_STATE: readonly RedisState[] = [...UNFINISHED, 'completed', 'failed'];
+export const UNFINISHED_REDIS_STATES: readonly RedisState[] = ['waiting', 'delayed', 'active'];
+export const ALL_REDIS_STATES: readonly RedisState[] = [...UNFINISHED_REDIS_STATES, 'completed', 'failed'];
 
 /** One read gives every ID, so no job slips from one state to another unseen. */
-export async function readJobs(
+export async function readRedisJobs(
   queue: RedisQueue,
   states: readonly RedisState[],
   ticket?: string,
-): Promise<Job[]> {
-  const ids = (await queue.getRanges([...states], 0, -1)).filter((id) => isJobOf(ticket, id));
+): Promise<DispatchJob[]> {
+  const ids = (await queue.getRanges([...states], 0, -1)).filter((id) => isJobOfTicket(ticket, id));
   const jobs = await Promise.all(ids.map((id) => readJob(queue, id)));
-  return jobs.filter((one) => one !== null).sort(byAge);
+  return jobs.filter((one) => one !== null).sort(compareJobsByAge);
 }
 
 /** The state first: a job that is seen to have ended is then read with its outcome. */
-async function readJob(queue: RedisQueue, id: string): Promise<Job | null> {
+async function readJob(queue: RedisQueue, id: string): Promise<DispatchJob | null> {
   const found = await queue.getJobState(id);
-  const state = EVERY_STATE.find((known) => known === found);
+  const state = ALL_REDIS_STATES.find((known) => known === found);
   const stored = await queue.getJob(id);
-  return state && stored ? jobOf(stored, state) : null;
+  return state && stored ? fromRedisJob(stored, state) : null;
 }
 
 /** Null for anything else that has been put in the queue. */
-export function jobOf(stored: RedisJob, state: RedisState): Job | null {
-  const data = jobData.safeParse(stored.data);
+export function fromRedisJob(stored: RedisJob, state: RedisState): DispatchJob | null {
+  const data = redisJobDataSchema.safeParse(stored.data);
   if (!data.success) return null;
   const { cancelledAt, ...request } = data.data;
-  const report = jobReport.safeParse(stored.progress).data ?? NOTHING_REPORTED;
-  const job: Job = {
+  const report = jobReportSchema.safeParse(stored.progress).data ?? EMPTY_JOB_REPORT;
+  const job: DispatchJob = {
     ...request,
     ...report,
     status: STATUSES[state],
@@ -57,6 +65,6 @@ export function jobOf(stored: RedisJob, state: RedisState): Job | null {
     finishedAt: stored.finishedOn ? new Date(stored.finishedOn).toISOString() : null,
   };
   if (job.status === 'waiting' && cancelledAt !== null)
-    return { ...job, status: 'cancelled', outcome: CANCELLED, finishedAt: cancelledAt };
-  return report.outcome?.code === CANCELLED.code ? { ...job, status: 'cancelled' } : job;
+    return { ...job, status: 'cancelled', outcome: CANCELLED_OUTCOME, finishedAt: cancelledAt };
+  return report.outcome?.code === CANCELLED_OUTCOME.code ? { ...job, status: 'cancelled' } : job;
 }

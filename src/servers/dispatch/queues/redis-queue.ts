@@ -1,9 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { failed, messageOf, type WtxError } from '../../../system/errors.ts';
-import type { JobRequest } from '../job.ts';
-import { MOST_ATTEMPTS, type JobQueue, type QueueOptions } from './queue.ts';
-import { EVERY_STATE, jobData, QUEUE_NAME, readJobs, type RedisQueue } from './redis-jobs.ts';
-import { workOnRedis } from './redis-worker.ts';
+import type { JobSpec } from '../job.ts';
+import { MAX_JOB_ATTEMPTS, type JobQueue, type QueueOptions } from './queue.ts';
+import {
+  ALL_REDIS_STATES,
+  redisJobDataSchema,
+  REDIS_QUEUE_NAME,
+  readRedisJobs,
+  type RedisQueue,
+} from './redis-jobs.ts';
+import { runRedisWorker } from './redis-worker.ts';
 
 /** Linear sends a delivery again after five seconds without a reply, so a refusal has to come sooner. */
 const COMMAND_MS = 4000;
@@ -12,7 +18,7 @@ export async function redisQueue(url: URL, options: QueueOptions): Promise<JobQu
   const bullmq = await import('bullmq');
   const name = `${url.protocol}//${url.host}${url.pathname}`;
   const connection = { url: url.href, enableOfflineQueue: false, commandTimeout: COMMAND_MS };
-  const queue: RedisQueue = new bullmq.Queue(QUEUE_NAME, { connection });
+  const queue: RedisQueue = new bullmq.Queue(REDIS_QUEUE_NAME, { connection });
   const reaching = <T>(work: Promise<T>): Promise<T> =>
     work.catch((error: unknown) => Promise.reject(unavailable(name, error)));
   await reaching(connect(queue));
@@ -20,11 +26,11 @@ export async function redisQueue(url: URL, options: QueueOptions): Promise<JobQu
   return {
     name,
     add: (request) => reaching(add(queue, request, options)),
-    list: (ticket) => reaching(readJobs(queue, EVERY_STATE, ticket)),
+    list: (ticket) => reaching(readRedisJobs(queue, ALL_REDIS_STATES, ticket)),
     readLog: async (id) => (await reaching(queue.getJobLogs(id))).logs,
     cancel: (id) => reaching(cancel(queue, id)),
-    work: (runner, terms) => workOnRedis({ bullmq, url, queue, runner, ...options, ...terms }),
-    close: () => hangUp(queue),
+    work: (runner, terms) => runRedisWorker({ bullmq, url, queue, runner, ...options, ...terms }),
+    close: () => disconnect(queue),
   };
 }
 
@@ -33,19 +39,19 @@ async function connect(queue: RedisQueue): Promise<void> {
   try {
     await Promise.race([new Promise((_, reject) => queue.on('error', reject)), queue.waitUntilReady()]);
   } catch (error) {
-    await hangUp(queue);
+    await disconnect(queue);
     throw error;
   }
 }
 
 /** A polite close needs Redis to answer. Without that, the client would go on reconnecting and keep wtx alive. */
-async function hangUp(queue: RedisQueue): Promise<void> {
+async function disconnect(queue: RedisQueue): Promise<void> {
   await queue.getBackend().close(true);
   await queue.close();
 }
 
 /** BullMQ keeps the first job of an ID and does not say which call stored it. The receipt tells. */
-async function add(queue: RedisQueue, request: JobRequest, options: QueueOptions): Promise<boolean> {
+async function add(queue: RedisQueue, request: JobSpec, options: QueueOptions): Promise<boolean> {
   const receipt = randomUUID();
   const keep = { age: Math.ceil(options.keepMs / 1000) };
   await queue.add(
@@ -53,7 +59,7 @@ async function add(queue: RedisQueue, request: JobRequest, options: QueueOptions
     { ...request, cancelledAt: null },
     {
       jobId: request.id,
-      attempts: MOST_ATTEMPTS,
+      attempts: MAX_JOB_ATTEMPTS,
       backoff: { type: 'exponential', delay: options.retryDelayMs },
       removeOnComplete: keep,
       removeOnFail: keep,
@@ -65,7 +71,10 @@ async function add(queue: RedisQueue, request: JobRequest, options: QueueOptions
 /** The job stays in the queue, so that a repeat of its delivery is still known. A worker ends it. */
 async function cancel(queue: RedisQueue, id: string): Promise<void> {
   const stored = await queue.getJob(id);
-  await stored?.updateData({ ...jobData.parse(stored.data), cancelledAt: new Date().toISOString() });
+  await stored?.updateData({
+    ...redisJobDataSchema.parse(stored.data),
+    cancelledAt: new Date().toISOString(),
+  });
 }
 
 function unavailable(name: string, error: unknown): WtxError {

@@ -1,20 +1,32 @@
 import { once } from 'node:events';
 import type * as BullMq from 'bullmq';
 import { messageOf } from '../../../system/errors.ts';
-import { CANCELLED, jobReport, mustWait, type Job, type JobReport } from '../job.ts';
-import { repeat } from '../repeat.ts';
-import { LOOK_MS, type Ending, type JobRunner, type QueueOptions, type WorkTerms } from './queue.ts';
 import {
-  jobData,
-  jobOf,
-  QUEUE_NAME,
-  readJobs,
-  UNFINISHED,
+  CANCELLED_OUTCOME,
+  jobReportSchema,
+  mustWaitForEarlierJob,
+  type DispatchJob,
+  type JobReport,
+} from '../job.ts';
+import { repeatUntilAborted } from '../repeat.ts';
+import {
+  QUEUE_POLL_MS,
+  type AttemptResult,
+  type JobRunner,
+  type QueueOptions,
+  type WorkerOptions,
+} from './queue.ts';
+import {
+  redisJobDataSchema,
+  fromRedisJob,
+  REDIS_QUEUE_NAME,
+  readRedisJobs,
+  UNFINISHED_REDIS_STATES,
   type RedisJob,
   type RedisQueue,
 } from './redis-jobs.ts';
 
-interface Shift extends QueueOptions, WorkTerms {
+interface RedisWorkerContext extends QueueOptions, WorkerOptions {
   bullmq: typeof BullMq;
   url: URL;
   queue: RedisQueue;
@@ -25,11 +37,12 @@ interface Shift extends QueueOptions, WorkTerms {
 const MOST_STALLS = 20;
 const WARN_EVERY_MS = 60_000;
 
-export async function workOnRedis(shift: Shift): Promise<void> {
+export async function runRedisWorker(shift: RedisWorkerContext): Promise<void> {
   const { bullmq, url, parallel, leaseMs, signal } = shift;
   const worker = new bullmq.Worker<unknown, unknown>(
-    QUEUE_NAME,
-    (stored, token, lost) => take(shift, stored, token, AbortSignal.any(lost ? [signal, lost] : [signal])),
+    REDIS_QUEUE_NAME,
+    (stored, token, lost) =>
+      processJob(shift, stored, token, AbortSignal.any(lost ? [signal, lost] : [signal])),
     {
       connection: { url: url.href },
       concurrency: parallel,
@@ -51,24 +64,24 @@ export async function workOnRedis(shift: Shift): Promise<void> {
 }
 
 /** BullMQ learns a job's fate from the class of what is thrown. */
-async function take(
-  shift: Shift,
+async function processJob(
+  shift: RedisWorkerContext,
   stored: RedisJob,
   token: string | undefined,
   released: AbortSignal,
 ): Promise<void> {
   const { DelayedError, UnrecoverableError, WaitingError } = shift.bullmq;
-  const job = jobOf(stored, 'active');
+  const job = fromRedisJob(stored, 'active');
   if (job === null) throw new UnrecoverableError('It is not a job of wtx.');
   if (!isCancelled(stored) && (await isBehindAnother(shift.queue, job))) {
     // Two jobs of a ticket that were taken at once both step back, so they must not return at once.
-    await stored.moveToDelayed(Date.now() + LOOK_MS * (1 + 2 * Math.random()), token);
+    await stored.moveToDelayed(Date.now() + QUEUE_POLL_MS * (1 + 2 * Math.random()), token);
     throw new DelayedError();
   }
   // A worker that is closing can still be handed the job that it has just put back.
-  const ending: Ending = released.aborted
+  const ending: AttemptResult = released.aborted
     ? { status: 'released' }
-    : await attempt(shift, stored, job, released);
+    : await runAttempt(shift, stored, job, released);
   if (ending.status === 'released') {
     await stored.moveToWait(token).catch(() => undefined);
     throw new WaitingError();
@@ -78,30 +91,35 @@ async function take(
 }
 
 /** A job is active before it looks, so of two that look, at least one sees the other. */
-async function isBehindAnother(queue: RedisQueue, job: Job): Promise<boolean> {
-  return readJobs(queue, UNFINISHED, job.ticket).then(
-    (jobs) => mustWait(job, jobs),
+async function isBehindAnother(queue: RedisQueue, job: DispatchJob): Promise<boolean> {
+  return readRedisJobs(queue, UNFINISHED_REDIS_STATES, job.ticket).then(
+    (jobs) => mustWaitForEarlierJob(job, jobs),
     () => true,
   );
 }
 
-async function attempt(shift: Shift, stored: RedisJob, job: Job, released: AbortSignal): Promise<Ending> {
+async function runAttempt(
+  shift: RedisWorkerContext,
+  stored: RedisJob,
+  job: DispatchJob,
+  released: AbortSignal,
+): Promise<AttemptResult> {
   const onError = (error: unknown): void => shift.warn(`${job.id}: ${messageOf(error)}`);
-  let reported = jobReport.parse(job);
+  let reported = jobReportSchema.parse(job);
   const report = (news: Partial<JobReport>): Promise<void> => {
     reported = { ...reported, ...news };
     return stored.updateProgress(reported).catch(onError);
   };
   const [cancel, over] = [new AbortController(), new AbortController()];
-  const watching = repeat(
+  const watching = repeatUntilAborted(
     async () => {
       if (isCancelled(await shift.queue.getJob(job.id))) cancel.abort();
     },
-    { everyMs: LOOK_MS, until: over.signal, onError },
+    { everyMs: QUEUE_POLL_MS, until: over.signal, onError },
   );
   const log = (line: string): void => void stored.log(line).catch(onError);
-  const ending: Ending = isCancelled(stored)
-    ? { status: 'cancelled', outcome: CANCELLED }
+  const ending: AttemptResult = isCancelled(stored)
+    ? { status: 'cancelled', outcome: CANCELLED_OUTCOME }
     : await shift.runner(job, { cancelled: cancel.signal, released, log, report });
   over.abort();
   await watching;
@@ -110,5 +128,5 @@ async function attempt(shift: Shift, stored: RedisJob, job: Job, released: Abort
 }
 
 function isCancelled(stored: RedisJob | undefined): boolean {
-  return typeof jobData.safeParse(stored?.data).data?.cancelledAt === 'string';
+  return typeof redisJobDataSchema.safeParse(stored?.data).data?.cancelledAt === 'string';
 }

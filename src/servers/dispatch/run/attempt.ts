@@ -1,42 +1,46 @@
 import { hostname } from 'node:os';
-import { milliseconds } from '../../../core/settings/schema/values.ts';
+import { durationMs } from '../../../core/settings/schema/values.ts';
 import type { TicketScope } from '../../../core/project/project.ts';
 import { openTicketScope } from '../../../core/location/open-ticket-scope.ts';
 import { unattendedUi } from '../../../core/ui/unattended-ui.ts';
 import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, singleLine } from '../../../system/text.ts';
-import { CANCELLED, type Job } from '../job.ts';
-import { MOST_ATTEMPTS, type Attempt, type Ending } from '../queues/queue.ts';
-import { runSteps } from './plan-and-build.ts';
-import { JobThread, type LastWord } from './job-comment.ts';
+import { CANCELLED_OUTCOME, type DispatchJob } from '../job.ts';
+import { MAX_JOB_ATTEMPTS, type JobAttempt, type AttemptResult } from '../queues/queue.ts';
+import { planAndBuild } from './plan-and-build.ts';
+import { JobComment, type AttemptSummary } from './job-comment.ts';
 
 /** Troubles that pass by themselves. Anything else would only fail again, and cost again. */
-const PASSING = [
+const TRANSIENT_ERRORS = [
   ...['tracker_unavailable', 'forge_unavailable', 'forge_rate_limited', 'transfer_failed', 'push_failed'],
   ...['busy', 'agent_running', 'command_crashed', 'interrupted'],
 ];
 
 /** One attempt at a job, from wherever the last one stopped. The ticket and the log both hear how it went. */
-export async function attemptJob(server: TicketScope, job: Job, attempt: Attempt): Promise<Ending> {
+export async function attemptJob(
+  server: TicketScope,
+  job: DispatchJob,
+  attempt: JobAttempt,
+): Promise<AttemptResult> {
   const log = (line: string): void => attempt.log(printable(hideSecrets(line)));
   const ui = unattendedUi({ write: (text) => text.trimEnd().split('\n').forEach(log) });
-  const thread = new JobThread({ ...server, ui }, job);
+  const thread = new JobComment({ ...server, ui }, job);
   const say = (text: string): void => {
     log(`${new Date().toISOString()} ${text}`);
     server.ui.note(`${job.id}: ${text}`);
   };
   const { timeout } = server.settings.dispatch;
-  const deadline = AbortSignal.timeout(milliseconds(timeout));
+  const deadline = AbortSignal.timeout(durationMs(timeout));
   const signal = AbortSignal.any([attempt.cancelled, attempt.released, deadline]);
 
   say(`${job.worker === null ? 'Started' : 'Resumed'} on ${hostname()}.`);
   await attempt.report({ worker: hostname(), outcome: null });
-  let lastWord: LastWord;
+  let lastWord: AttemptSummary;
   try {
-    if (job.crashes >= MOST_ATTEMPTS) throw failed('worker_died', `Its worker died ${job.crashes} times.`);
+    if (job.crashes >= MAX_JOB_ATTEMPTS) throw failed('worker_died', `Its worker died ${job.crashes} times.`);
     const scope = await openTicketScope({ ...server, ui, cwd: job.directory ?? server.cwd });
-    const outcome = await runSteps({
+    const outcome = await planAndBuild({
       scope,
       job,
       thread,
@@ -53,7 +57,9 @@ export async function attemptJob(server: TicketScope, job: Job, attempt: Attempt
     const cause = deadline.aborted
       ? failed('timed_out', `It ran past dispatch.timeout, which is ${timeout}.`)
       : error;
-    lastWord = attempt.cancelled.aborted ? { status: 'cancelled', outcome: CANCELLED } : setback(job, cause);
+    lastWord = attempt.cancelled.aborted
+      ? { status: 'cancelled', outcome: CANCELLED_OUTCOME }
+      : failureSummary(job, cause);
   }
   const { status, outcome } = lastWord;
   say(
@@ -63,9 +69,9 @@ export async function attemptJob(server: TicketScope, job: Job, attempt: Attempt
   return { status, outcome };
 }
 
-function setback(job: Job, error: unknown): LastWord {
+function failureSummary(job: DispatchJob, error: unknown): AttemptSummary {
   const { code, details, hint } = error instanceof WtxError ? error : failed('unexpected', '');
-  const mayPass = hasCode(error, ...PASSING) && job.retries + 1 < MOST_ATTEMPTS;
+  const mayPass = hasCode(error, ...TRANSIENT_ERRORS) && job.retries + 1 < MAX_JOB_ATTEMPTS;
   const outcome = { code, message: singleLine(hideSecrets(messageOf(error))), url: null };
   return {
     status: mayPass ? 'again' : 'failed',

@@ -1,23 +1,23 @@
 import type { PlanTask } from '../../../core/agents/plan.ts';
-import { postedPlan } from '../../../core/tickets/work-history.ts';
+import { findPostedPlan } from '../../../core/tickets/work-history.ts';
 import type { TicketScope } from '../../../core/project/project.ts';
 import { writeToTicket } from '../../../core/tickets/read-and-write.ts';
-import { JOB_HEADING } from '../../../core/contracts/tracker-board.ts';
+import { DISPATCH_COMMENT_HEADING } from '../../../core/contracts/tracker-board.ts';
 import type { Ticket } from '../../../core/contracts/tracker.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, singleLine } from '../../../system/text.ts';
-import type { Job, JobReport, Outcome } from '../job.ts';
+import type { DispatchJob, JobReport, JobOutcome } from '../job.ts';
 
-export interface LastWord {
+export interface AttemptSummary {
   status: 'done' | 'failed' | 'cancelled' | 'again';
-  outcome: Outcome;
+  outcome: JobOutcome;
   /** A gate's output, the open tasks, what to do next. */
   details?: readonly string[];
 }
 
-interface Progress {
+interface JobProgress {
   step: JobReport['step'];
   tasks: readonly PlanTask[];
 }
@@ -28,21 +28,21 @@ const MOST_DETAILS = 40;
 const LONGEST_DETAIL = 300;
 
 /** A job's one comment on its ticket. Every attempt, on any machine, rewrites the same one. */
-export class JobThread {
-  private progress: Progress = { step: null, tasks: [] };
+export class JobComment {
+  private progress: JobProgress = { step: null, tasks: [] };
   private parentId: string | undefined;
   private shown = '';
 
   constructor(
     private readonly scope: TicketScope,
-    private readonly job: Job,
+    private readonly job: DispatchJob,
   ) {}
 
   replyTo(ticket: Ticket): void {
-    this.parentId = postedPlan(ticket)?.id;
+    this.parentId = findPostedPlan(ticket)?.id;
   }
 
-  show(news: Partial<Progress>): Promise<void> {
+  show(news: Partial<JobProgress>): Promise<void> {
     this.progress = { ...this.progress, ...news };
     const { step, tasks } = this.progress;
     const count =
@@ -50,7 +50,7 @@ export class JobThread {
     return this.write([`**${STEPS[step ?? 'plan']}…**${count}`]);
   }
 
-  end({ status, outcome, details = [] }: LastWord): Promise<void> {
+  end({ status, outcome, details = [] }: AttemptSummary): Promise<void> {
     const retry = status === 'failed' || status === 'cancelled';
     return this.write([
       `**${ENDINGS[status]}** ${outcome.message}`,
@@ -65,7 +65,7 @@ export class JobThread {
   private async write(blocks: readonly string[]): Promise<void> {
     const { id, ticket, createdAt } = this.job;
     const tasks = this.progress.tasks.map(({ text, done }) => `- [${done ? 'x' : ' '}] ${singleLine(text)}`);
-    const parts = [JOB_HEADING, ...blocks, tasks.join('\n'), `Job \`${id}\``];
+    const parts = [DISPATCH_COMMENT_HEADING, ...blocks, tasks.join('\n'), `Job \`${id}\``];
     const body = printable(hideSecrets(parts.filter(Boolean).join('\n\n')));
     if (body === this.shown) return;
     this.shown = body;

@@ -4,25 +4,25 @@ import * as z from 'zod';
 import { PLAN_HEADING } from '../../../core/tickets/work-history.ts';
 import { STAGES } from '../../../core/agents/task.ts';
 import { openProject, type Project, type TicketScope } from '../../../core/project/project.ts';
-import { readTicket, waitingWrites } from '../../../core/tickets/read-and-write.ts';
-import { isClosed } from '../../../core/contracts/tracker.ts';
+import { readTicket, listWaitingWrites } from '../../../core/tickets/read-and-write.ts';
+import { isTicketClosed } from '../../../core/contracts/tracker.ts';
 import { failed, hasCode } from '../../../system/errors.ts';
 import { formatCost } from '../../../system/text.ts';
-import type { Job, JobReport, Outcome } from '../job.ts';
-import { runWtx } from './run-wtx.ts';
-import type { JobThread } from './job-comment.ts';
-import { watching } from './relay-progress.ts';
+import type { DispatchJob, JobReport, JobOutcome } from '../job.ts';
+import { runWtxChild } from './run-wtx.ts';
+import type { JobComment } from './job-comment.ts';
+import { relayProgressDuring } from './relay-progress.ts';
 
 export interface JobRun {
   scope: TicketScope;
-  job: Job;
-  thread: JobThread;
+  job: DispatchJob;
+  thread: JobComment;
   signal: AbortSignal;
   log: (line: string) => void;
   report: (news: Partial<JobReport>) => Promise<void>;
 }
 
-const started = z.object({
+const startResultSchema = z.object({
   ticket: z.string(),
   path: z.string(),
   branch: z.string(),
@@ -30,9 +30,9 @@ const started = z.object({
   stage: z.enum(STAGES),
   costUsd: z.number(),
 });
-type Started = z.infer<typeof started>;
+type StartOutput = z.infer<typeof startResultSchema>;
 
-const committed = z.object({
+const commitResultSchema = z.object({
   branch: z.string(),
   ship: z.object({ remote: z.string().nullable() }),
   request: z.object({ url: z.string() }).nullable(),
@@ -40,7 +40,7 @@ const committed = z.object({
 
 const SMALLEST_BUDGET_USD = 0.01;
 
-export async function runSteps(run: JobRun): Promise<Outcome> {
+export async function planAndBuild(run: JobRun): Promise<JobOutcome> {
   const planned = await plan(run);
   if (run.job.kind === 'plan') return outcome('planned', 'The plan is on the ticket.');
 
@@ -62,36 +62,41 @@ export async function runSteps(run: JobRun): Promise<Outcome> {
   return commit(run, work);
 }
 
-async function plan(run: JobRun): Promise<Started> {
+async function plan(run: JobRun): Promise<StartOutput> {
   const { scope, job, thread } = run;
   const ticket = await readTicket(scope, job.ticket);
-  if (isClosed(ticket))
+  if (isTicketClosed(ticket))
     throw failed('ticket_closed', `${ticket.id} is ${ticket.state.name}, and a job reopens nothing.`);
   thread.replyTo(ticket);
   // The step that an earlier attempt reached stays on record until this one passes it.
   if (job.step === null) await run.report({ step: 'plan' });
   await thread.show({ step: job.step ?? 'plan' });
-  const result = await runWtx(['start', job.ticket, '--plan-only'], started, { ...run, cwd: scope.cwd });
+  const result = await runWtxChild(['start', job.ticket, '--plan-only'], startResultSchema, {
+    ...run,
+    cwd: scope.cwd,
+  });
   if (job.kind === 'plan') await checkPosted(run, result);
   return result;
 }
 
 /** `start` keeps what Linear does not take, and goes on. Here, the posted plan is the whole point. */
-async function checkPosted({ scope }: JobRun, { ticket }: Started): Promise<void> {
-  const unsent = await waitingWrites(scope, ticket);
+async function checkPosted({ scope }: JobRun, { ticket }: StartOutput): Promise<void> {
+  const unsent = await listWaitingWrites(scope, ticket);
   if (unsent.some(({ failure }) => failure === null))
     throw failed('tracker_unavailable', 'The plan is written, but Linear has not taken it yet.');
   const rejected = unsent.find(({ summary }) => summary.includes(PLAN_HEADING));
   if (rejected) throw failed('plan_not_posted', `Linear refused the plan: ${rejected.failure ?? ''}`);
 }
 
-async function implement(run: JobRun, project: Project, work: Started): Promise<Started> {
+async function implement(run: JobRun, project: Project, work: StartOutput): Promise<StartOutput> {
   if (work.stage === 'committed' || work.stage === 'in_review') return work;
   const budget = Math.min(budgetLeft(run, work), project.settings.agent.headless.max_cost);
   const args = ['start', work.ticket, '--headless', '--yes', '--max-cost', budget.toFixed(2)];
-  if (run.job.step !== 'commit') await enter(run, 'implement');
+  if (run.job.step !== 'commit') await enterStep(run, 'implement');
   try {
-    return await watching(run, project, work, () => runWtx(args, started, { ...run, cwd: work.path }));
+    return await relayProgressDuring(run, project, work, () =>
+      runWtxChild(args, startResultSchema, { ...run, cwd: work.path }),
+    );
   } catch (error) {
     // Another machine pushed the work and died, so all that is left is its request.
     if (hasCode(error, 'no_changes') && run.job.step === 'commit') return work;
@@ -99,10 +104,10 @@ async function implement(run: JobRun, project: Project, work: Started): Promise<
   }
 }
 
-async function commit(run: JobRun, work: Started): Promise<Outcome> {
+async function commit(run: JobRun, work: StartOutput): Promise<JobOutcome> {
   if (run.job.step !== 'commit') budgetLeft(run, work);
-  await enter(run, 'commit');
-  const { branch, ship, request } = await runWtx(['commit', '--draft', '--yes'], committed, {
+  await enterStep(run, 'commit');
+  const { branch, ship, request } = await runWtxChild(['commit', '--draft', '--yes'], commitResultSchema, {
     ...run,
     cwd: work.path,
   });
@@ -112,7 +117,7 @@ async function commit(run: JobRun, work: Started): Promise<Outcome> {
 }
 
 /** The cost is the branch's, so no restart, retry or second job begins again from nothing. */
-function budgetLeft({ scope }: JobRun, { costUsd }: Started): number {
+function budgetLeft({ scope }: JobRun, { costUsd }: StartOutput): number {
   const limit = scope.settings.dispatch.max_cost;
   if (limit - costUsd >= SMALLEST_BUDGET_USD) return limit - costUsd;
   throw failed(
@@ -124,11 +129,11 @@ function budgetLeft({ scope }: JobRun, { costUsd }: Started): number {
   );
 }
 
-async function enter({ report, thread }: JobRun, step: JobReport['step']): Promise<void> {
+async function enterStep({ report, thread }: JobRun, step: JobReport['step']): Promise<void> {
   await report({ step });
   await thread.show({ step });
 }
 
-function outcome(code: string, message: string): Outcome {
+function outcome(code: string, message: string): JobOutcome {
   return { code, message, url: null };
 }

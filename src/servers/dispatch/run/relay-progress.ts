@@ -1,15 +1,15 @@
-import { agentFolder, logFile } from '../../../core/agents/launch-record.ts';
+import { agentFolder, agentLogFile } from '../../../core/agents/launch-record.ts';
 import { readPlan } from '../../../core/agents/plan.ts';
 import type { Project } from '../../../core/project/project.ts';
 import type { WorktreeFacts } from '../../../core/worktrees/variables.ts';
 import { messageOf } from '../../../system/errors.ts';
 import { readText } from '../../../system/files.ts';
 import type { JobReport } from '../job.ts';
-import { repeat } from '../repeat.ts';
-import type { JobThread } from './job-comment.ts';
+import { repeatUntilAborted } from '../repeat.ts';
+import type { JobComment } from './job-comment.ts';
 
-interface Audience {
-  thread: JobThread;
+interface ProgressSinks {
+  thread: JobComment;
   log: (line: string) => void;
   report: (news: Partial<JobReport>) => Promise<void>;
 }
@@ -18,13 +18,13 @@ interface Audience {
 const WATCH_MS = 2000;
 
 /** While the agent works, passes the tasks that it ticks to the ticket, and what it does to the job's log. */
-export async function watching<T>(
-  { thread, log, report }: Audience,
+export async function relayProgressDuring<T>(
+  { thread, log, report }: ProgressSinks,
   { repo }: Project,
   worktree: WorktreeFacts,
   work: () => Promise<T>,
 ): Promise<T> {
-  const agentLog = logFile(agentFolder(repo, worktree));
+  const agentLog = agentLogFile(agentFolder(repo, worktree));
   const agentLines = async (): Promise<string[]> =>
     ((await readText(agentLog)) ?? '').split('\n').slice(0, -1);
   let logged = (await agentLines()).length;
@@ -42,7 +42,7 @@ export async function watching<T>(
   };
 
   const over = new AbortController();
-  const watched = repeat(look, { everyMs: WATCH_MS, until: over.signal, onError: log });
+  const watched = repeatUntilAborted(look, { everyMs: WATCH_MS, until: over.signal, onError: log });
   try {
     return await work();
   } finally {

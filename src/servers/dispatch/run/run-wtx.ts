@@ -6,7 +6,7 @@ import { runJob } from '../../../system/process.ts';
 import { tryJson } from '../../../system/plain-json.ts';
 import { linesOf } from '../../../system/text.ts';
 
-export interface ChildTerms {
+export interface WtxChildOptions {
   cwd: string;
   env?: Variables;
   signal: AbortSignal;
@@ -19,7 +19,7 @@ const JOB_SETTINGS = {
   WTX_WORKFLOW_DIRECT_TO_MAIN: 'false',
   WTX_WORKFLOW_SHIP_OPEN_PR: 'commit',
 };
-const LAST_WORDS = 10;
+const STDERR_TAIL_LINES = 10;
 
 const failure = z.object({
   error: z.object({
@@ -31,10 +31,10 @@ const failure = z.object({
 });
 
 /** Runs a command of wtx as a child, whose whole process tree ends with the job. Its error is thrown as ours. */
-export async function runWtx<T>(
+export async function runWtxChild<T>(
   args: readonly string[],
   result: z.ZodType<T>,
-  terms: ChildTerms,
+  terms: WtxChildOptions,
 ): Promise<T> {
   const { cwd, env, signal, log } = terms;
   const [node, script] = selfCommand;
@@ -62,6 +62,6 @@ export async function runWtx<T>(
   if (error)
     throw failed(error.code, error.message, { hint: error.hint ?? undefined, details: error.details });
   throw failed('command_crashed', `wt ${args[0] ?? ''} ended with exit code ${exitCode} and no result.`, {
-    details: linesOf(stderr).slice(-LAST_WORDS),
+    details: linesOf(stderr).slice(-STDERR_TAIL_LINES),
   });
 }

@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import type { Board, Card } from '../../../core/contracts/tracker-board.ts';
+import type { TrackerBoard, BoardCard } from '../../../core/contracts/tracker-board.ts';
 import { digest } from '../../../system/digest.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { readDocument, updateDocument } from '../../../system/json-documents.ts';
-import { nameSome, plural } from '../../../system/text.ts';
+import { joinTruncated, plural } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
-import { boardOf, type Desk } from '../dispatch-context.ts';
-import { admitMove, watchedStates } from './ticket-moves.ts';
+import { requireBoard, type DispatchContext } from '../dispatch-context.ts';
+import { queueJobForMove, watchedStates } from './ticket-moves.ts';
 
 const schema = z.object({
   /** The latest change among the tickets that the first look found. Nothing up to then starts a job. */
@@ -14,50 +14,55 @@ const schema = z.object({
   /** By UUID, each ticket's `updatedAt` when it was last looked into. */
   seen: z.record(z.string(), z.string()),
 });
-type Sighting = z.infer<typeof schema>;
+type PollState = z.infer<typeof schema>;
 
 export const POLL_FORMAT = { version: 1, schema, disposable: true };
 
 /** One look at the board. Every time compared is Linear's, so this machine's clock does not matter. */
-export async function poll(desk: Desk): Promise<void> {
+export async function pollBoard(desk: DispatchContext): Promise<void> {
   const { dispatch } = desk.scope.settings;
-  const board = await boardOf(desk);
+  const board = await requireBoard(desk);
   const cards = await board.cardsIn(watchedStates(dispatch), dispatch.teams);
-  const file = sightingFile(desk);
+  const file = pollStateFile(desk);
   const last = await readDocument(file, POLL_FORMAT);
-  if (last) for (const card of cards) await lookInto(desk, board, card, last.seen[card.uuid] ?? last.since);
+  if (last) for (const card of cards) await checkCard(desk, board, card, last.seen[card.uuid] ?? last.since);
 
   // Jobs are stored first. After a kill in between, the next look finds repeats.
   const seen = Object.fromEntries(cards.map(({ uuid, updatedAt }) => [uuid, updatedAt]));
-  const next: Sighting = { since: last ? last.since : latestChange(cards), seen };
+  const next: PollState = { since: last ? last.since : latestChange(cards), seen };
   if (JSON.stringify(next) !== JSON.stringify(last)) await updateDocument(file, POLL_FORMAT, () => next);
-  if (last === null && cards.length > 0) noteLeftAlone(desk, cards);
+  if (last === null && cards.length > 0) noteSkippedTickets(desk, cards);
 }
 
-async function lookInto(desk: Desk, board: Board, card: Card, knownUntil: string | null): Promise<void> {
+async function checkCard(
+  desk: DispatchContext,
+  board: TrackerBoard,
+  card: BoardCard,
+  knownUntil: string | null,
+): Promise<void> {
   const isNews = (at: string): boolean => knownUntil === null || Date.parse(at) > Date.parse(knownUntil);
   if (!isNews(card.updatedAt)) return;
   const move = await board.lastMove(card).catch((error: unknown) => {
     if (hasCode(error, 'linear_not_found')) return null;
     throw error;
   });
-  if (move && isNews(move.at)) await admitMove(desk, move, 'poll');
+  if (move && isNews(move.at)) await queueJobForMove(desk, move, 'poll');
 }
 
-function latestChange(cards: readonly Card[]): string | null {
+function latestChange(cards: readonly BoardCard[]): string | null {
   const times = cards.map(({ updatedAt }) => updatedAt);
   return times.sort((a, b) => Date.parse(a) - Date.parse(b)).at(-1) ?? null;
 }
 
-function noteLeftAlone({ scope }: Desk, cards: readonly Card[]): void {
-  const list = nameSome(cards.map(({ id }) => id));
+function noteSkippedTickets({ scope }: DispatchContext, cards: readonly BoardCard[]): void {
+  const list = joinTruncated(cards.map(({ id }) => id));
   scope.ui.note(
     `The first look leaves alone the ${plural(cards.length, 'ticket')} already there: ${list}. To start one, move it out and in again.`,
   );
 }
 
 /** Watching other states or teams begins with a first look of its own, or everything in them would start. */
-function sightingFile({ scope: { settings } }: Desk): string {
+function pollStateFile({ scope: { settings } }: DispatchContext): string {
   const { dispatch, linear } = settings;
   const watched = [linear.api_url, watchedStates(dispatch), dispatch.teams.toSorted()];
   return userPath(

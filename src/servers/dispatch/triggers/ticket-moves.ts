@@ -1,39 +1,43 @@
 import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
-import type { Move, Mover } from '../../../core/contracts/tracker-board.ts';
-import { isLocal, parseTicketId, prefixOf } from '../../../core/contracts/ticket-ids.ts';
+import type { BoardMove, TicketMover } from '../../../core/contracts/tracker-board.ts';
+import { isLocalTicket, parseTicketId, teamKeyOf } from '../../../core/contracts/ticket-ids.ts';
 import { sameName } from '../../../core/tickets/name-matching.ts';
 import { isOwnMove } from '../../../core/tickets/own-moves.ts';
 import { withLock } from '../../../system/lock.ts';
 import { singleLine } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
-import type { Desk } from '../dispatch-context.ts';
-import { JOB_KINDS, requestFor, type JobKind, type JobRequest } from '../job.ts';
-import type { Requested } from './queue-job.ts';
+import type { DispatchContext } from '../dispatch-context.ts';
+import { JOB_KINDS, newJobSpec, type JobKind, type JobSpec } from '../job.ts';
+import type { QueueJobResult } from './queue-job.ts';
 
-export type Admission = Requested | { status: 'ignored'; reason: string };
+export type TicketMoveResult = QueueJobResult | { status: 'ignored'; reason: string };
 
-type Rules = Settings['dispatch'];
+type DispatchSettings = Settings['dispatch'];
 
 /** A webhook and a poll take a move's time from different records of Linear's, which need not agree to the millisecond. */
 const SAME_MOVE_MS = 5000;
 
 /** The one way from a move on the board to a job, whether a webhook told of it or a poll found it. */
-export async function admitMove(desk: Desk, move: Move, source: 'webhook' | 'poll'): Promise<Admission> {
+export async function queueJobForMove(
+  desk: DispatchContext,
+  move: BoardMove,
+  source: 'webhook' | 'poll',
+): Promise<TicketMoveResult> {
   const { settings, ui, cwd } = desk.scope;
   const kind = kindFor(settings.dispatch, move.state);
   const ticket = parseTicketId(move.id);
   if (kind === undefined) return { status: 'ignored', reason: 'that state starts nothing' };
   // `WT-n` would be taken for a local ticket of that number.
-  if (ticket === null || isLocal(ticket))
+  if (ticket === null || isLocalTicket(ticket))
     return { status: 'ignored', reason: 'that is no ID of a Linear ticket' };
 
-  const reason = await objectionTo(settings.dispatch, ticket, move);
+  const reason = await reasonToIgnore(settings.dispatch, ticket, move);
   if (reason !== null) {
     ui.note(`${ticket} entered ${singleLine(move.state)}, but ${reason}.`);
     return { status: 'ignored', reason };
   }
   const by = move.by && nameOf(move.by);
-  const request = requestFor(
+  const request = newJobSpec(
     { kind, ticket, source, by, directory: desk.isShared ? null : cwd },
     `${move.uuid} ${move.at}`,
     move.at,
@@ -45,16 +49,16 @@ export async function admitMove(desk: Desk, move: Move, source: 'webhook' | 'pol
   return admission;
 }
 
-export function servesTeamOf({ teams }: Rules, ticket: string): boolean {
-  return teams.length === 0 || teams.some((key) => sameName(key, prefixOf(ticket)));
+export function servesTeamOf({ teams }: DispatchSettings, ticket: string): boolean {
+  return teams.length === 0 || teams.some((key) => sameName(key, teamKeyOf(ticket)));
 }
 
-export function watchedStates({ states }: Rules): string[] {
+export function watchedStates({ states }: DispatchSettings): string[] {
   return JOB_KINDS.flatMap((kind) => states[kind] ?? []);
 }
 
 /** The queue knows a repeat from the same source by its ID. */
-async function addOnce({ queue }: Desk, request: JobRequest): Promise<Requested> {
+async function addOnce({ queue }: DispatchContext, request: JobSpec): Promise<QueueJobResult> {
   const twin = (await queue.list(request.ticket)).find(
     ({ kind, source, movedAt }) =>
       kind === request.kind &&
@@ -65,11 +69,15 @@ async function addOnce({ queue }: Desk, request: JobRequest): Promise<Requested>
   return { status: (await queue.add(request)) ? 'queued' : 'duplicate', job: request.id };
 }
 
-function kindFor({ states }: Rules, state: string): JobKind | undefined {
+function kindFor({ states }: DispatchSettings, state: string): JobKind | undefined {
   return JOB_KINDS.find((kind) => states[kind] !== null && sameName(states[kind], state));
 }
 
-async function objectionTo(rules: Rules, ticket: string, move: Move): Promise<string | null> {
+async function reasonToIgnore(
+  rules: DispatchSettings,
+  ticket: string,
+  move: BoardMove,
+): Promise<string | null> {
   if (!servesTeamOf(rules, ticket)) return 'its team is not in dispatch.teams';
   if (await isOwnMove(move)) return 'wtx itself moved it';
   if (isAllowed(rules, move.by)) return null;
@@ -77,11 +85,11 @@ async function objectionTo(rules: Rules, ticket: string, move: Move): Promise<st
 }
 
 /** Never by name, which anyone can change to anyone else's. */
-function isAllowed({ people }: Rules, by: Mover | null): boolean {
+function isAllowed({ people }: DispatchSettings, by: TicketMover | null): boolean {
   const known = [by?.id, by?.email].filter((identity) => typeof identity === 'string');
   return people.length === 0 || people.some((person) => known.some((identity) => sameName(person, identity)));
 }
 
-function nameOf({ name, email, id }: Mover): string {
+function nameOf({ name, email, id }: TicketMover): string {
   return singleLine(name ?? email ?? id);
 }

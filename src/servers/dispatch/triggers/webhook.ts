@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { Move } from '../../../core/contracts/tracker-board.ts';
+import type { BoardMove } from '../../../core/contracts/tracker-board.ts';
 import { messageOf } from '../../../system/errors.ts';
-import { Refusal } from '../http-server.ts';
+import { HttpRefusal } from '../http-server.ts';
 
 const time = z.iso.datetime({ offset: true });
 const event = z.object({ type: z.string(), action: z.string() });
@@ -20,9 +20,9 @@ const issueEvent = event.extend({
 });
 
 /** Checks a delivery's signature and age, and gives the move that it tells of. Null for any other event. */
-export type DeliveryReader = (body: Buffer, signature: string) => Move | null;
+export type WebhookReader = (body: Buffer, signature: string) => BoardMove | null;
 
-export async function deliveryReader(secret: string): Promise<DeliveryReader> {
+export async function webhookReader(secret: string): Promise<WebhookReader> {
   const { LinearWebhookClient } = await import('@linear/sdk/webhooks');
   const client = new LinearWebhookClient(secret);
   return (body, signature) => {
@@ -37,20 +37,20 @@ export async function deliveryReader(secret: string): Promise<DeliveryReader> {
 }
 
 /** The SDK tells its reasons apart by their text alone. */
-function refusalFor(error: unknown): Refusal {
+function refusalFor(error: unknown): HttpRefusal {
   const reason = messageOf(error);
   if (reason.includes('webhook signature'))
-    return new Refusal(401, 'bad_signature', 'The signature is wrong.');
+    return new HttpRefusal(401, 'bad_signature', 'The signature is wrong.');
   if (reason.includes('webhook timestamp'))
-    return new Refusal(
+    return new HttpRefusal(
       400,
       'bad_timestamp',
       "webhookTimestamp is not within a minute of this machine's clock.",
     );
-  return new Refusal(400, 'bad_payload', 'The body is not JSON.');
+  return new HttpRefusal(400, 'bad_payload', 'The body is not JSON.');
 }
 
-function moveIn(payload: unknown): Move | null {
+function moveIn(payload: unknown): BoardMove | null {
   const { type, action } = checked(event, payload);
   if (type !== 'Issue' || !['create', 'update'].includes(action)) return null;
   const { actor, createdAt, webhookTimestamp, data, updatedFrom } = checked(issueEvent, payload);
@@ -73,5 +73,5 @@ function checked<T>(schema: z.ZodType<T>, payload: unknown): T {
   const parsed = schema.safeParse(payload);
   if (parsed.success) return parsed.data;
   const fields = parsed.error.issues.map(({ path }) => path.join('.') || 'the body');
-  throw new Refusal(400, 'bad_payload', `This is not an event of Linear's. Check ${fields.join(', ')}.`);
+  throw new HttpRefusal(400, 'bad_payload', `This is not an event of Linear's. Check ${fields.join(', ')}.`);
 }

@@ -1,14 +1,14 @@
-import { hiddenEdits, outlineIndex } from '../../../git/index-entries.ts';
+import { listHiddenEdits, outlineIndex } from '../../../git/index-entries.ts';
 import { tryMerge, virtualCommit } from '../../../git/merging.ts';
-import { operationIn } from '../../../git/operation-in-progress.ts';
+import { findGitOperation } from '../../../git/operation-in-progress.ts';
 import { currentBranch, resolveHead } from '../../../git/refs.ts';
-import { listChanges, type Change } from '../../../git/status.ts';
-import { readable } from '../../../system/byte-paths.ts';
+import { listChanges, type FileStatus } from '../../../git/status.ts';
+import { decodeBytePath } from '../../../system/byte-paths.ts';
 import { badUsage, refused } from '../../../system/errors.ts';
 import { plural } from '../../../system/text.ts';
 import type { Project } from '../../../core/project/project.ts';
 import type { CarriedChanges } from '../../../core/worktrees/creation-state.ts';
-import { snapshot } from './snapshot.ts';
+import { snapshotWorktreeTrees } from './snapshot.ts';
 
 /**
  * Works out, without changing a file, how the current worktree's uncommitted work will look on top of `target`.
@@ -17,7 +17,7 @@ import { snapshot } from './snapshot.ts';
 export async function packChanges(project: Project, target: string): Promise<CarriedChanges | null> {
   const source = project.repo.currentPath;
   if (source === null) throw badUsage('not_in_worktree', '--with-changes has to be run inside a worktree.');
-  const [changes, operation] = await Promise.all([listChanges(source), operationIn(source)]);
+  const [changes, operation] = await Promise.all([listChanges(source), findGitOperation(source)]);
   if (operation !== null || changes.some(({ conflicted }) => conflicted)) {
     throw refused('operation_in_progress', `A git ${operation?.name ?? 'merge'} is under way in ${source}.`, {
       hint: 'Finish or abort it, then run the same command again.',
@@ -37,20 +37,20 @@ export async function packChanges(project: Project, target: string): Promise<Car
   }
   if (changes.length === 0 || project.dryRun) return null;
 
-  const [head, before] = await Promise.all([resolveHead(source), snapshot(source)]);
+  const [head, before] = await Promise.all([resolveHead(source), snapshotWorktreeTrees(source)]);
   if (head === target) return { source, head, before, after: before };
-  const files = await transplant(source, before.files, head, target);
+  const files = await applyChangesOnto(source, before.files, head, target);
   return {
     source,
     head,
     before,
-    after: { files, index: await transplant(source, before.index, head, target) },
+    after: { files, index: await applyChangesOnto(source, before.index, head, target) },
   };
 }
 
 /** Clearing a staged file from the source would take along an edit that git was told not to see. */
-async function refuseHiddenEdits(source: string, changes: readonly Change[]): Promise<void> {
-  const hidden = (await hiddenEdits(source, await outlineIndex(source))).map(readable);
+async function refuseHiddenEdits(source: string, changes: readonly FileStatus[]): Promise<void> {
+  const hidden = (await listHiddenEdits(source, await outlineIndex(source))).map(decodeBytePath);
   const atRisk = changes.map(({ path }) => path).filter((path) => hidden.includes(path));
   if (atRisk.length === 0) return;
   throw refused('hidden_changes', 'Some staged files have further edits that git is told to overlook.', {
@@ -60,7 +60,7 @@ async function refuseHiddenEdits(source: string, changes: readonly Change[]): Pr
 }
 
 /** The changes from `head` to `tree`, made to `target` instead. */
-async function transplant(cwd: string, tree: string, head: string, target: string): Promise<string> {
+async function applyChangesOnto(cwd: string, tree: string, head: string, target: string): Promise<string> {
   const [ours, theirs] = await Promise.all([
     virtualCommit(cwd, `${target}^{tree}`, [head]),
     virtualCommit(cwd, tree, [head]),

@@ -9,7 +9,7 @@ import type { Variables } from '../../../system/child-environment.ts';
 import { exists, isWithin, unlessMissing } from '../../../system/files.ts';
 import type { Project } from '../../../core/project/project.ts';
 import type { CarriedChanges } from '../../../core/worktrees/creation-state.ts';
-import { snapshot } from './snapshot.ts';
+import { snapshotWorktreeTrees } from './snapshot.ts';
 
 /** Completes a checkout of `changes.after.files`: what was staged is staged, and the rest is not. */
 export async function unpackChanges(path: string, changes: CarriedChanges, env: Variables): Promise<void> {
@@ -35,9 +35,12 @@ export async function unpackChanges(path: string, changes: CarriedChanges, env: 
 }
 
 /** Takes the changes out of the worktree they came from, except those that were edited again meanwhile. */
-export async function clearSource(project: Project, { source, head, before }: CarriedChanges): Promise<void> {
+export async function clearSourceWorktree(
+  project: Project,
+  { source, head, before }: CarriedChanges,
+): Promise<void> {
   if (!(await exists(source)) || (await resolveCommit(source, 'HEAD')) !== head) return;
-  const now = await snapshot(source);
+  const now = await snapshotWorktreeTrees(source);
   const between = (from: string, to: string, kinds?: string): Promise<string[]> =>
     listChangedPaths(source, from, to, kinds);
   const editedAgain = async (part: 'index' | 'files'): Promise<string[]> => {

@@ -1,6 +1,6 @@
 import { addedLines, type FileDiff } from '../../../git/diff.ts';
-import { isGenerated } from '../../../core/review/path-kinds.ts';
-import { quote, type Problem } from './problem.ts';
+import { isGeneratedFile } from '../../../core/review/path-kinds.ts';
+import { quoteInProblem, type PreMergeProblem } from './problem.ts';
 
 /** `=======` is left out: it also underlines a heading, and never comes alone. */
 const CONFLICT_MARKER = /^(<{7}|>{7}|\|{7})( |\r?$)/;
@@ -21,7 +21,7 @@ const DEBUGGING: readonly [files: RegExp, statement: RegExp][] = [
 const STRING_OR_COMMENT = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]*`|\/\/.*|(^|\s)#.*|^\s*\/?\*.*/g;
 const LONGEST_CODE_LINE = 1000;
 
-export function conflictMarkers(files: readonly FileDiff[]): Problem[] {
+export function findConflictMarkers(files: readonly FileDiff[]): PreMergeProblem[] {
   return files.flatMap((file) =>
     addedLines(file)
       .filter(({ text }) => CONFLICT_MARKER.test(text))
@@ -34,10 +34,10 @@ export function conflictMarkers(files: readonly FileDiff[]): Problem[] {
   );
 }
 
-export function debugLeftovers(files: readonly FileDiff[]): Problem[] {
+export function findDebugLeftovers(files: readonly FileDiff[]): PreMergeProblem[] {
   return files.flatMap((file) => {
     const statement = DEBUGGING.find(([names]) => names.test(file.path))?.[1];
-    if (statement === undefined || isGenerated(file.path)) return [];
+    if (statement === undefined || isGeneratedFile(file.path)) return [];
     return addedLines(file)
       .filter(
         ({ text }) => text.length <= LONGEST_CODE_LINE && statement.test(text.replace(STRING_OR_COMMENT, '')),
@@ -46,7 +46,7 @@ export function debugLeftovers(files: readonly FileDiff[]): Problem[] {
         check: 'debug_leftovers',
         file: file.path,
         line,
-        message: `a debugging leftover: ${quote(text)}`,
+        message: `a debugging leftover: ${quoteInProblem(text)}`,
       }));
   });
 }

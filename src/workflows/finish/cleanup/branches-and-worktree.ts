@@ -1,4 +1,4 @@
-import { homeOf } from '../../../git/main-checkout.ts';
+import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { failed, WtxError } from '../../../system/errors.ts';
@@ -8,25 +8,31 @@ import { lockPath } from '../../../core/storage/data-paths.ts';
 import { isWorkingAgentRefusal } from '../../remove/running-processes.ts';
 import { deleteRemoteBranch } from '../../../core/branches/remote-branch.ts';
 import { judgeRemoteBranch, removeBranch, removeWorktree, resumeRemoval } from '../../remove/remove.ts';
-import { findEntries } from '../../../core/trash/find-entries.ts';
-import type { Merged } from '../../../core/branches/finish-journal.ts';
-import { isFork, type Session } from '../finish-context.ts';
-import { advanceTarget, fetchBranch } from '../target-branch.ts';
-import { done, resultOf, skipped, type Outcome, type PartMaker } from './cleanup-task.ts';
+import { findTrashEntries } from '../../../core/trash/find-entries.ts';
+import type { RecordedMerge } from '../../../core/branches/finish-journal.ts';
+import { isForkPullRequest, type FinishContext } from '../finish-context.ts';
+import { advanceTarget, fetchRemoteBranchTip } from '../target-branch.ts';
+import {
+  taskDone,
+  cleanupResultOf,
+  taskSkipped,
+  type CleanupTaskOutcome,
+  type CleanupTaskFactory,
+} from './cleanup-task.ts';
 
-export const targetPart: PartMaker = (session) => {
+export const fastForwardTargetTask: CleanupTaskFactory = (session) => {
   const { project, job, remote } = session;
   const cwd = project.repo.commonDir;
-  const update = async (): Promise<Outcome> => {
-    const theirs = remote === null ? null : await fetchBranch(cwd, remote, job.target);
+  const update = async (): Promise<CleanupTaskOutcome> => {
+    const theirs = remote === null ? null : await fetchRemoteBranchTip(cwd, remote, job.target);
     const local = await resolveCommit(cwd, branchRef(job.target));
-    if (local === null || theirs === null) return skipped();
+    if (local === null || theirs === null) return taskSkipped();
     if (!(await isAncestor(cwd, theirs, local))) {
       if (!(await isAncestor(cwd, local, theirs)))
-        return skipped(`${job.target} has commits of its own here`);
+        return taskSkipped(`${job.target} has commits of its own here`);
       await advanceTarget(session, theirs);
     }
-    return done(`${job.target} is up to date`);
+    return taskDone(`${job.target} is up to date`);
   };
   return {
     resource: 'target',
@@ -36,43 +42,43 @@ export const targetPart: PartMaker = (session) => {
   };
 };
 
-export const remoteBranchPart: PartMaker = (session, merged) => {
+export const deleteRemoteBranchTask: CleanupTaskFactory = (session, merged) => {
   const { project, job, remote } = session;
   return {
     resource: 'remote_branch',
     title: `Delete ${job.branch} on ${remote ?? 'the remote'}`,
-    applies: remote !== null && !isFork(session),
+    applies: remote !== null && !isForkPullRequest(session),
     async run() {
-      if (resultOf(session, 'stacked')?.status === 'failed')
+      if (cleanupResultOf(session, 'stacked')?.status === 'failed')
         throw failed('stacked', 'It stays until the requests that are stacked on it are retargeted.');
-      const tip = await fetchBranch(project.repo.commonDir, remote ?? '', job.branch);
-      if (tip === null) return skipped('the remote has no such branch');
-      if (!(await isMerged(session, merged, tip))) return skipped('it has commits that were not merged');
+      const tip = await fetchRemoteBranchTip(project.repo.commonDir, remote ?? '', job.branch);
+      if (tip === null) return taskSkipped('the remote has no such branch');
+      if (!(await isMerged(session, merged, tip))) return taskSkipped('it has commits that were not merged');
       const verdict = await judgeRemoteBranch(project, job.branch, tip);
-      if (verdict === null) return skipped('the remote has no such branch');
-      if (verdict.keptBecause !== null) return skipped(verdict.keptBecause);
+      if (verdict === null) return taskSkipped('the remote has no such branch');
+      if (verdict.keptBecause !== null) return taskSkipped(verdict.keptBecause);
       await deleteRemoteBranch(project.repo, job.branch, verdict);
-      return done(`deleted ${verdict.remote}/${job.branch}`);
+      return taskDone(`deleted ${verdict.remote}/${job.branch}`);
     },
   };
 };
 
 /** The branch goes along, so that one `undo` brings both back. */
-export const worktreePart: PartMaker = (session, merged) => {
+export const trashWorktreeTask: CleanupTaskFactory = (session, merged) => {
   const { project, job } = session;
   return {
     resource: 'worktree',
     title: `Move ${job.path ?? 'the worktree'} to the trash`,
-    applies: job.path !== null || (project.dryRun && !isFork(session)),
+    applies: job.path !== null || (project.dryRun && !isForkPullRequest(session)),
     async run() {
-      const trashed = done(`in the trash. To bring it back: wt undo ${shellWord(job.branch)}`);
+      const trashed = taskDone(`in the trash. To bring it back: wt undo ${shellWord(job.branch)}`);
       const worktree = (await listWorktrees(project.repo)).find(({ path }) => path === job.path);
       if (worktree === undefined)
-        return (await resumeCutShortRemoval(session)) ? trashed : skipped('it is gone already');
-      if (worktree.isMain || worktree.path === (await homeOf(project.repo)))
-        return skipped('the main checkout stays');
-      if (worktree.branch !== job.branch) return skipped('it is on another branch now');
-      if (!(await isMerged(session, merged, worktree.head))) return laterCommits(session);
+        return (await resumeCutShortRemoval(session)) ? trashed : taskSkipped('it is gone already');
+      if (worktree.isMain || worktree.path === (await mainCheckoutPath(project.repo)))
+        return taskSkipped('the main checkout stays');
+      if (worktree.branch !== job.branch) return taskSkipped('it is on another branch now');
+      if (!(await isMerged(session, merged, worktree.head))) return keptForLaterCommits(session);
       const { endAgent } = session.options;
       await removeWorktree(project, worktree, { deleteBranch: true, upTo: merged.head, endAgent }).catch(
         (error: unknown) => {
@@ -84,50 +90,50 @@ export const worktreePart: PartMaker = (session, merged) => {
   };
 };
 
-export const branchPart: PartMaker = (session, merged) => {
+export const deleteBranchTask: CleanupTaskFactory = (session, merged) => {
   const { project, job } = session;
   const { branch } = job;
   return {
     resource: 'branch',
     title: `Delete the branch ${branch}`,
-    applies: job.path !== null || !isFork(session),
+    applies: job.path !== null || !isForkPullRequest(session),
     async run() {
       const head = await resolveCommit(project.repo.commonDir, branchRef(branch));
       if (head === null)
-        return (await resumeCutShortRemoval(session)) ? done(`deleted ${branch}`) : skipped();
-      if (!(await isMerged(session, merged, head))) return laterCommits(session);
+        return (await resumeCutShortRemoval(session)) ? taskDone(`deleted ${branch}`) : taskSkipped();
+      if (!(await isMerged(session, merged, head))) return keptForLaterCommits(session);
       const holder = (await listWorktrees(project.repo)).find((worktree) => worktree.branch === branch);
-      if (resultOf(session, 'worktree')?.status === 'failed')
+      if (cleanupResultOf(session, 'worktree')?.status === 'failed')
         throw failed('in_use', 'It stays as long as its worktree.');
-      if (holder) return skipped(`it is checked out in ${holder.path}`);
+      if (holder) return taskSkipped(`it is checked out in ${holder.path}`);
       const { branchDeleted } = await removeBranch(project, { branch, head }, { upTo: merged.head });
-      return branchDeleted ? done(`deleted ${branch}`) : skipped('it is a base branch');
+      return branchDeleted ? taskDone(`deleted ${branch}`) : taskSkipped('it is a base branch');
     },
   };
 };
 
 /** Only the merged commit and those behind it are. A name, or a branch being gone from the remote, says nothing. */
 async function isMerged(
-  { project, remote, job }: Session,
-  { head }: Merged,
+  { project, remote, job }: FinishContext,
+  { head }: RecordedMerge,
   commit: string | null,
 ): Promise<boolean> {
   const cwd = project.repo.commonDir;
   if (commit === null || commit === head) return commit !== null;
   if ((await resolveCommit(cwd, head)) === null && remote !== null)
-    await fetchBranch(cwd, remote, job.branch);
+    await fetchRemoteBranchTip(cwd, remote, job.branch);
   return (await resolveCommit(cwd, head)) !== null && isAncestor(cwd, commit, head);
 }
 
-function laterCommits({ job }: Session): Outcome {
+function keptForLaterCommits({ job }: FinishContext): CleanupTaskOutcome {
   const command = `wt finish ${shellWord(job.branch)}${job.method === 'pr' ? ' --again' : ''}`;
-  return skipped(`kept: it has commits that were not merged. To merge them too: ${command}`);
+  return taskSkipped(`kept: it has commits that were not merged. To merge them too: ${command}`);
 }
 
 /** The result is stored and shown later, when the agent may have stopped, so it speaks of the past. */
-function agentWasWorking(session: Session): WtxError {
+function agentWasWorking(session: FinishContext): WtxError {
   const { branch, request } = session.job;
-  const target = isFork(session) && request !== null ? String(request.number) : branch;
+  const target = isForkPullRequest(session) && request !== null ? String(request.number) : branch;
   return failed(
     'in_use',
     `Its agent was still working. To end it: wt finish --end-agent ${shellWord(target)}`,
@@ -145,8 +151,8 @@ function explainUnsaved(error: unknown, branch: string): unknown {
 }
 
 /** False if wtx has not removed it. */
-async function resumeCutShortRemoval({ project, job }: Session): Promise<boolean> {
-  const [entry] = await findEntries(project, job.branch);
+async function resumeCutShortRemoval({ project, job }: FinishContext): Promise<boolean> {
+  const [entry] = await findTrashEntries(project, job.branch);
   if (entry && entry.phase !== 'settled') await resumeRemoval(project, entry);
   return entry !== undefined;
 }

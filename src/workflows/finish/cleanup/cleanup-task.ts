@@ -1,25 +1,28 @@
-import type { CleanupResult, Merged } from '../../../core/branches/finish-journal.ts';
-import type { Session } from '../finish-context.ts';
+import type { FinishCleanupResult, RecordedMerge } from '../../../core/branches/finish-journal.ts';
+import type { FinishContext } from '../finish-context.ts';
 
-export type Outcome = Omit<CleanupResult, 'resource'>;
+export type CleanupTaskOutcome = Omit<FinishCleanupResult, 'resource'>;
 
 /** One resource to see to after the merge. `run` is safe to repeat, and what it throws is reported as a failure. */
-export interface Part {
+export interface CleanupTask {
   resource: string;
   title: string;
   applies: boolean;
-  run: () => Promise<Outcome>;
+  run: () => Promise<CleanupTaskOutcome>;
 }
 
-export type PartMaker = (session: Session, merged: Merged) => Part;
+export type CleanupTaskFactory = (session: FinishContext, merged: RecordedMerge) => CleanupTask;
 
-export const done = (detail: string): Outcome => ({ status: 'done', detail });
-export const skipped = (detail = ''): Outcome => ({ status: 'skipped', detail });
+export const taskDone = (detail: string): CleanupTaskOutcome => ({ status: 'done', detail });
+export const taskSkipped = (detail = ''): CleanupTaskOutcome => ({ status: 'skipped', detail });
 
-export function resultOf({ job }: Session, resource: string): CleanupResult | undefined {
+export function cleanupResultOf({ job }: FinishContext, resource: string): FinishCleanupResult | undefined {
   return job.cleanup.find((result) => result.resource === resource);
 }
 
-export function withResult({ job }: Session, result: CleanupResult): CleanupResult[] {
+export function withCleanupResult(
+  { job }: FinishContext,
+  result: FinishCleanupResult,
+): FinishCleanupResult[] {
   return [...job.cleanup.filter(({ resource }) => resource !== result.resource), result];
 }

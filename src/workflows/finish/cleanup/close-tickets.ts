@@ -3,30 +3,30 @@ import { failed, hasCode } from '../../../system/errors.ts';
 import {
   readTicket,
   tryReadTicket,
-  waitingWrites,
+  listWaitingWrites,
   writeToTicket,
   type TicketWrites,
 } from '../../../core/tickets/read-and-write.ts';
-import { isClosed } from '../../../core/contracts/tracker.ts';
+import { isTicketClosed } from '../../../core/contracts/tracker.ts';
 import { readBranchRecord } from '../../../core/branches/record.ts';
-import type { Session } from '../finish-context.ts';
-import { done, skipped, type Outcome, type PartMaker } from './cleanup-task.ts';
+import type { FinishContext } from '../finish-context.ts';
+import { taskDone, taskSkipped, type CleanupTaskOutcome, type CleanupTaskFactory } from './cleanup-task.ts';
 
 const COMPLETE = { state: { type: 'completed' }, forwardOnly: true } as const;
 
-export const ticketPart: PartMaker = (session, { head, commit, version }) => {
+export const closeTicketTask: CleanupTaskFactory = (session, { head, commit, version }) => {
   const { ticket, branch, target, request } = session.job;
   return {
     resource: 'ticket',
     title: `Mark ${ticket ?? 'the ticket'} as done`,
     applies: ticket !== null,
     async run() {
-      if (ticket === null) return skipped();
+      if (ticket === null) return taskSkipped();
       if ((await readBranchRecord(session.project.repo, target))?.ticket === ticket)
-        return skipped(`${ticket} stays open: its work goes on in ${target}`);
+        return taskSkipped(`${ticket} stays open: its work goes on in ${target}`);
       const where = `${commit === null ? '' : ` as ${commit.slice(0, 12)}`}${request ? ` by ${request.url}` : ''}`;
       const body = `Merged \`${branch}\` into \`${target}\`${where}${version === null ? '' : `\n\nVersion ${version}`}`;
-      return close(session, ticket, {
+      return completeTicket(session, ticket, {
         change: COMPLETE,
         comments: [{ id: stableUuid('merged', ticket, head), body }],
       });
@@ -34,7 +34,7 @@ export const ticketPart: PartMaker = (session, { head, commit, version }) => {
   };
 };
 
-export const parentTicketPart: PartMaker = (session) => {
+export const closeParentTicketTask: CleanupTaskFactory = (session) => {
   const { project, job } = session;
   return {
     resource: 'parent_ticket',
@@ -45,25 +45,31 @@ export const parentTicketPart: PartMaker = (session) => {
         if (hasCode(error, 'ticket_not_found', 'linear_not_set_up')) return null;
         throw error;
       });
-      if (!child?.parent) return skipped();
-      if (!isClosed(child) && (await waitingWrites(project, child.id)).length > 0)
+      if (!child?.parent) return taskSkipped();
+      if (!isTicketClosed(child) && (await listWaitingWrites(project, child.id)).length > 0)
         throw failed('ticket_waiting', `${child.id} is not closed yet.`);
       const parent = await readTicket(project, child.parent);
-      const open = parent.children.filter((each) => !isClosed(each)).map(({ id }) => id);
-      if (open.length > 0) return skipped(`${parent.id} still has ${open.join(', ')} open`);
-      return close(session, parent.id, { change: COMPLETE });
+      const open = parent.children.filter((each) => !isTicketClosed(each)).map(({ id }) => id);
+      if (open.length > 0) return taskSkipped(`${parent.id} still has ${open.join(', ')} open`);
+      return completeTicket(session, parent.id, { change: COMPLETE });
     },
   };
 };
 
-async function close({ project }: Session, ticket: string, writes: TicketWrites): Promise<Outcome> {
+async function completeTicket(
+  { project }: FinishContext,
+  ticket: string,
+  writes: TicketWrites,
+): Promise<CleanupTaskOutcome> {
   const delivery = await writeToTicket(project, ticket, writes);
-  if (delivery.skipped) return skipped(`no tracker knows ${ticket}`);
+  if (delivery.skipped) return taskSkipped(`no tracker knows ${ticket}`);
   if (delivery.waiting + delivery.rejected > 0)
     throw failed(
       'ticket_waiting',
       `The tracker has not taken the update of ${ticket}. It waits in the outbox.`,
     );
   const state = (await tryReadTicket(project, ticket))?.state;
-  return state?.type === 'canceled' ? skipped(`${ticket} stays ${state.name}`) : done(`${ticket} is done`);
+  return state?.type === 'canceled'
+    ? taskSkipped(`${ticket} stays ${state.name}`)
+    : taskDone(`${ticket} is done`);
 }

@@ -1,31 +1,37 @@
-import { homeOf } from '../../../git/main-checkout.ts';
+import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { failed, isInterruption, messageOf } from '../../../system/errors.ts';
-import { request } from '../../../system/http.ts';
+import { httpRequest } from '../../../system/http.ts';
 import { runHooks } from '../../../core/worktrees/hooks.ts';
-import { save } from '../finish-context.ts';
-import { done, skipped, withResult, type Outcome, type PartMaker } from './cleanup-task.ts';
+import { saveFinishJournal } from '../finish-context.ts';
+import {
+  taskDone,
+  taskSkipped,
+  withCleanupResult,
+  type CleanupTaskOutcome,
+  type CleanupTaskFactory,
+} from './cleanup-task.ts';
 
 const NEVER_SENT = /was refused|could not be resolved/;
-const MAYBE_SENT = skipped('the message may have arrived, so it is not sent again');
+const MAYBE_SENT = taskSkipped('the message may have arrived, so it is not sent again');
 
-export const hookPart: PartMaker = ({ project, job: { branch, ticket, port } }) => ({
+export const postFinishHooksTask: CleanupTaskFactory = ({ project, job: { branch, ticket, port } }) => ({
   resource: 'post_finish',
   title: 'Run the post_finish hooks',
   applies: project.settings.hooks.post_finish.length > 0,
   async run() {
     const result = await runHooks(project, 'post_finish', {
-      path: await homeOf(project.repo),
+      path: await mainCheckoutPath(project.repo),
       branch,
       ticket,
       port,
     });
     if (result === 'failed') throw failed('hook_failed', 'A post_finish hook failed.');
-    return result === 'done' ? done('ran the hooks') : skipped('the hooks are not trusted');
+    return result === 'done' ? taskDone('ran the hooks') : taskSkipped('the hooks are not trusted');
   },
 });
 
 /** Slack cannot be asked what it has got. So the message counts as sent from the moment before, unless it surely failed. */
-export const slackPart: PartMaker = (session, { title, version }) => {
+export const notifySlackTask: CleanupTaskFactory = (session, { title, version }) => {
   const { project, job } = session;
   const url = project.settings.slack.webhook_url;
   return {
@@ -33,18 +39,20 @@ export const slackPart: PartMaker = (session, { title, version }) => {
     title: 'Tell Slack',
     applies: url !== null,
     async run() {
-      await save(session, { cleanup: withResult(session, { resource: 'slack', ...MAYBE_SENT }) });
+      await saveFinishJournal(session, {
+        cleanup: withCleanupResult(session, { resource: 'slack', ...MAYBE_SENT }),
+      });
       const news = `${project.repo.name}: merged into ${job.target}${version === null ? '' : ` as ${version}`}: ${title}`;
-      return post(url ?? '', [news, ...(job.request ? [job.request.url] : [])].join('\n'));
+      return postToSlack(url ?? '', [news, ...(job.request ? [job.request.url] : [])].join('\n'));
     },
   };
 };
 
-async function post(url: string, text: string): Promise<Outcome> {
+async function postToSlack(url: string, text: string): Promise<CleanupTaskOutcome> {
   // Slack reads `<!channel>` and `<@user>` as mentions.
   const escaped = text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
   const body = JSON.stringify({ text: escaped });
-  const reply = await request(url, {
+  const reply = await httpRequest(url, {
     method: 'POST',
     headers: { 'content-type': 'application/json' },
     body,
@@ -54,5 +62,5 @@ async function post(url: string, text: string): Promise<Outcome> {
   });
   if (reply === null) return MAYBE_SENT;
   if (reply.status >= 300) throw failed('slack_failed', `Slack answered with HTTP ${reply.status}.`);
-  return done('posted');
+  return taskDone('posted');
 }

@@ -1,21 +1,25 @@
 import { formatCost, formatDuration } from '../../../system/text.ts';
-import type { Merged } from '../../../core/branches/finish-journal.ts';
+import type { RecordedMerge } from '../../../core/branches/finish-journal.ts';
 
-type Spent = Pick<Merged, 'stages' | 'costUsd'>;
+type TimeAndCost = Pick<RecordedMerge, 'stages' | 'costUsd'>;
 
 /** Null for a branch that wtx did not follow through its stages. */
-export function describeTime({ stages }: Spent): string | null {
+export function describeStageTimes({ stages }: TimeAndCost): string | null {
   if (stages.length === 0) return null;
   const total = formatDuration(stages.reduce((sum, { ms }) => sum + ms, 0));
   return `${total} (${stages.map(({ stage, ms }) => `${stage.replaceAll('_', ' ')} ${formatDuration(ms)}`).join(', ')})`;
 }
 
-export function describeCost({ costUsd }: Spent): string | null {
+export function describeAgentCost({ costUsd }: TimeAndCost): string | null {
   return costUsd > 0 ? formatCost(costUsd) : null;
 }
 
-export function summaryMarkdown(target: string, merged: Merged): string {
-  const facts = { Version: merged.version, Time: describeTime(merged), "Agents' cost": describeCost(merged) };
+export function mergeSummaryMarkdown(target: string, merged: RecordedMerge): string {
+  const facts = {
+    Version: merged.version,
+    Time: describeStageTimes(merged),
+    "Agents' cost": describeAgentCost(merged),
+  };
   const lines = Object.entries(facts).flatMap(([label, value]) =>
     value === null ? [] : [`- ${label}: ${value}`],
   );

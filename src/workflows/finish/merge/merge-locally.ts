@@ -1,5 +1,5 @@
 import { hasMergeCommitsBetween } from '../../../git/commits.ts';
-import { commitTree, hasCommitHooks, recommit } from '../../../git/make-commit.ts';
+import { commitTree, hasCommitHooks, commitWithOtherParents } from '../../../git/make-commit.ts';
 import { treeOf } from '../../../git/refs.ts';
 import { replayOnto } from '../../../git/replay.ts';
 import { treeOfIndex } from '../../../git/snapshots.ts';
@@ -7,52 +7,52 @@ import { pushBranch } from '../../../git/transfer.ts';
 import { failed, isInterruption } from '../../../system/errors.ts';
 import { versionsBumpedBy } from '../../../core/versioning/bump.ts';
 import { withAcceptedMessage } from '../commit-msg-hook.ts';
-import { findMerge, nothingToMerge, type Landed } from './existing-merge.ts';
-import { landingMessage, titleOf } from './merge-message.ts';
-import { baseCommitBeyondParent, inheritanceOf, ownCommits } from '../own-changes.ts';
+import { findExistingMerge, nothingToMerge, type MergeCommitFacts } from './existing-merge.ts';
+import { mergeCommitMessage, mergeTitle } from './merge-message.ts';
+import { baseCommitBeyondParent, inheritedCommits, listOwnCommits } from '../own-changes.ts';
 import {
-  mergeMethod,
+  chosenMergeMethod,
   refuseIfBranchMoved,
-  save,
-  worktreeOf,
-  writeContext,
-  type Session,
+  saveFinishJournal,
+  finishWorktree,
+  finishWriteContext,
+  type FinishContext,
 } from '../finish-context.ts';
-import { advanceTarget, currentTip } from '../target-branch.ts';
+import { advanceTarget, fetchTargetTip } from '../target-branch.ts';
 
 /** Step 6 without a forge. One atomic move of the target is the merge. Null if the target had moved. */
-export async function landLocally(session: Session): Promise<Landed | null> {
+export async function mergeLocally(session: FinishContext): Promise<MergeCommitFacts | null> {
   const { job, remote, head, tip, version } = session;
-  const title = await titleOf(session);
-  const attempt = { head, version, commit: await makeLanding(session) };
-  await save(session, { attempt });
-  if (remote === null && (await currentTip(session)) !== tip) return null;
+  const title = await mergeTitle(session);
+  const attempt = { head, version, commit: await makeTargetCommit(session) };
+  await saveFinishJournal(session, { attempt });
+  if (remote === null && (await fetchTargetTip(session)) !== tip) return null;
   try {
     await (remote === null
       ? advanceTarget(session, attempt.commit)
       : pushBranch(
-          worktreeOf(session).path,
+          finishWorktree(session).path,
           { remote, source: attempt.commit, branch: job.target },
-          { env: writeContext(session).env },
+          { env: finishWriteContext(session).env },
         ));
     return { ...attempt, title };
   } catch (error) {
-    const now = isInterruption(error) ? tip : await currentTip(session).catch(() => tip);
+    const now = isInterruption(error) ? tip : await fetchTargetTip(session).catch(() => tip);
     if (now === tip) throw error;
     // A push whose reply was lost has moved it too.
-    return findMerge({ ...session, tip: now });
+    return findExistingMerge({ ...session, tip: now });
   }
 }
 
 /** The target's next commit. Whatever the method, its tree is that of the checked commit. */
-async function makeLanding(session: Session): Promise<string> {
+async function makeTargetCommit(session: FinishContext): Promise<string> {
   const { head, tip } = session;
-  const { path } = worktreeOf(session);
+  const { path } = finishWorktree(session);
   const [tree, before] = await Promise.all([treeOf(path, head), treeOf(path, tip)]);
   if (tree === before) throw nothingToMerge(session);
-  const method = mergeMethod(session);
-  if (method === 'rebase') return rebased(session, tree);
-  const { subject, body } = await landingMessage(session, method);
+  const method = chosenMergeMethod(session);
+  if (method === 'rebase') return rebaseOntoTarget(session, tree);
+  const { subject, body } = await mergeCommitMessage(session, method);
   const parents = [
     tip,
     method === 'merge' ? head : ((await baseCommitBeyondParent(session)) ?? undefined),
@@ -67,16 +67,16 @@ async function makeLanding(session: Session): Promise<string> {
     });
   }
   return withAcceptedMessage(session, { messages: [message, subject] }, (accepted) =>
-    recommit(writeContext(session), head, { tree, parents, message: accepted }),
+    commitWithOtherParents(finishWriteContext(session), head, { tree, parents, message: accepted }),
   );
 }
 
-async function rebased(session: Session, tree: string): Promise<string> {
+async function rebaseOntoTarget(session: FinishContext, tree: string): Promise<string> {
   const { head, tip } = session;
-  const { path } = worktreeOf(session);
+  const { path } = finishWorktree(session);
   const isLinear = !(await hasMergeCommitsBetween(path, tip, head));
-  if (isLinear && (await inheritanceOf(session)).superseded.length === 0) return head;
-  const commits = await ownCommits(session);
+  if (isLinear && (await inheritedCommits(session)).superseded.length === 0) return head;
+  const commits = await listOwnCommits(session);
   const bumps = commits.filter((commit) => versionsBumpedBy(commit).length > 0);
   const work = commits.filter((commit) => !bumps.includes(commit));
   const lastBump = session.version === null ? [] : bumps.slice(-1);

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { SKILL } from '../../../../src/adapters/agents/claude/install/skill-text.ts';
-import { sealed } from '../../../../src/adapters/agents/claude/install/skill.ts';
+import { CLAUDE_SKILL_TEXT } from '../../../../src/adapters/agents/claude/install/skill-text.ts';
+import { withSkillDigest } from '../../../../src/adapters/agents/claude/install/skill.ts';
 import { readInvocation } from '../../../../src/cli/invocation.ts';
 import { ScriptedModel } from '../../../support/claude/model.ts';
 import { Sandbox } from '../../../support/sandbox.ts';
@@ -11,7 +11,7 @@ const SKILL_FILE = '.claude/skills/wtx/SKILL.md';
 const statuses = ({ skill, server }) => [skill.status, server.status];
 
 test('the skill names only commands and flags that exist', () => {
-  const lines = SKILL.match(/(?<=`wtx )[^`]+/g)!.filter((line) => !line.startsWith('help'));
+  const lines = CLAUDE_SKILL_TEXT.match(/(?<=`wtx )[^`]+/g)!.filter((line) => !line.startsWith('help'));
   expect(lines.length).toBeGreaterThan(10);
   for (const line of lines) {
     const { command, unknownFlags, positionals } = readInvocation(catalog, line.split(' '));
@@ -68,7 +68,9 @@ test("it updates what an older wtx wrote, and keeps what is the user's", async (
     '.claude.json': JSON.stringify({ mcpServers: { wtx } }),
   });
 
-  folder.write(files(sealed('Older.\n'), { command: '/gone/node', args: ['/gone/bin/wtx.cjs', 'mcp'] }));
+  folder.write(
+    files(withSkillDigest('Older.\n'), { command: '/gone/node', args: ['/gone/bin/wtx.cjs', 'mcp'] }),
+  );
   expect(statuses(await box.root.json('init', 'claude'))).toEqual(['updated', 'updated']);
   expect(JSON.parse(folder.read('.claude.json')).mcpServers.wtx).toMatchObject({
     command: 'wtx',
@@ -76,7 +78,7 @@ test("it updates what an older wtx wrote, and keeps what is the user's", async (
   });
 
   const skill = folder.read('skills/wtx/SKILL.md');
-  expect(skill).toContain(SKILL);
+  expect(skill).toContain(CLAUDE_SKILL_TEXT);
   for (const edited of [skill.replace('## Rules', '## My rules'), `${skill}Mine.\n`, 'Mine.\n']) {
     const own = files(edited, { command: 'wtx', args: ['mcp'], env: { WTX_PROFILE: 'work' } });
     folder.write(own);

@@ -7,12 +7,12 @@ import { selfCommand } from '../../../../system/installation.ts';
 import { runJob } from '../../../../system/process.ts';
 import { findProgram } from '../../../../system/find-program.ts';
 import { linesOf } from '../../../../system/text.ts';
-import type { InstallStatus } from './skill.ts';
+import type { ClaudeInstallStatus } from './skill.ts';
 
-export interface ServerInstallation {
+export interface McpServerInstallation {
   /** Where Claude Code keeps it. */
   file: string;
-  status: InstallStatus;
+  status: ClaudeInstallStatus;
 }
 
 const NAME = 'wtx';
@@ -28,10 +28,10 @@ const plainServer = z.strictObject({
 });
 
 /** For all of the user's projects. Claude Code makes the change, since running sessions write to that file too. */
-export async function registerServer(
+export async function registerMcpServer(
   claude: string,
   { dryRun }: { dryRun: boolean },
-): Promise<ServerInstallation> {
+): Promise<McpServerInstallation> {
   const file = resolve(process.env.CLAUDE_CONFIG_DIR || homedir(), '.claude.json');
   const wanted = [...(await lastingCommand()), 'mcp'];
   const status = statusOf(await registeredServer(file), wanted);
@@ -47,7 +47,7 @@ async function lastingCommand(): Promise<readonly string[]> {
   return found === null || found.includes('/node_modules/.bin/') ? selfCommand : ['wtx'];
 }
 
-function statusOf(entry: unknown, wanted: readonly string[]): InstallStatus {
+function statusOf(entry: unknown, wanted: readonly string[]): ClaudeInstallStatus {
   if (entry === undefined) return 'added';
   const server = plainServer.safeParse(entry).data;
   if (server === undefined) return 'kept';

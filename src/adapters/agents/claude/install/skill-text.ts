@@ -1,5 +1,5 @@
 /** It says `wtx`, since the shell that Claude Code runs commands in may not have the `wt` function. */
-export const SKILL = `---
+export const CLAUDE_SKILL_TEXT = `---
 name: wtx
 description: Work with git worktrees and tickets through the wtx CLI (also called wt). Use when asked to start, commit or finish a ticket, to make, list or remove a worktree, or to see what other agents are changing.
 ---

@@ -2,30 +2,31 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { digest } from '../../../../system/digest.ts';
 import { canonicalPath, readText, writeAtomically } from '../../../../system/files.ts';
-import { SKILL } from './skill-text.ts';
+import { CLAUDE_SKILL_TEXT } from './skill-text.ts';
 
 /** `kept`: the user has one of their own, which is left alone. */
-export type InstallStatus = 'added' | 'updated' | 'present' | 'kept';
+export type ClaudeInstallStatus = 'added' | 'updated' | 'present' | 'kept';
 
 export interface SkillInstallation {
   file: string;
-  status: InstallStatus;
+  status: ClaudeInstallStatus;
 }
 
-const SEAL = /<!-- wtx init claude updates this file until you edit it\. \w+ -->\n$/;
+const DIGEST_LINE = /<!-- wtx init claude updates this file until you edit it\. \w+ -->\n$/;
 
 export async function installSkill({ dryRun }: { dryRun: boolean }): Promise<SkillInstallation> {
   const file = resolve(process.env.CLAUDE_CONFIG_DIR || join(homedir(), '.claude'), 'skills/wtx/SKILL.md');
-  const wanted = sealed(`${SKILL}\n`);
+  const wanted = withSkillDigest(`${CLAUDE_SKILL_TEXT}\n`);
   const found = await readText(file);
   if (found === wanted) return { file, status: 'present' };
-  if (found !== null && found !== sealed(found.replace(SEAL, ''))) return { file, status: 'kept' };
+  if (found !== null && found !== withSkillDigest(found.replace(DIGEST_LINE, '')))
+    return { file, status: 'kept' };
   // Through the link, if it is one into a dotfiles repository.
   if (!dryRun) await writeAtomically(await canonicalPath(file), wanted, 0o644);
   return { file, status: found === null ? 'added' : 'updated' };
 }
 
 /** The digest tells an older wtx's text from an edited one, with no record kept anywhere else. */
-export function sealed(text: string): string {
+export function withSkillDigest(text: string): string {
   return `${text}<!-- wtx init claude updates this file until you edit it. ${digest(text).slice(0, 16)} -->\n`;
 }
