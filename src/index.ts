@@ -1,7 +1,8 @@
 export { services } from './adapters/services.ts';
 export type { Settings } from './core/settings/schema/settings-schema.ts';
 export { commit, type CommitOptions, type Committed } from './workflows/commit/commit.ts';
-export { openProject, type Context, type Project, type Services } from './core/project/project.ts';
+export type { Context, Project, Services } from './core/project/project.ts';
+export { openProject } from './core/location/open-project.ts';
 export type { Ticket, Tracker } from './core/contracts/tracker.ts';
 export type { Ui } from './core/ui/ui.ts';
 export { unattendedUi } from './core/ui/unattended-ui.ts';

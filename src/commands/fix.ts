@@ -4,7 +4,7 @@ import { renderFixResult, renderTriage } from '../cli/render/fix.ts';
 import { fixPullRequest } from '../workflows/fix/fix.ts';
 import type { FixResult } from '../workflows/fix/result.ts';
 import { IF_MOVED_CHOICES, type FixOptions } from '../workflows/fix/context.ts';
-import type { StepReport } from '../core/operations/runner.ts';
+import type { StepReport } from '../core/operations/steps.ts';
 import { EXIT_CODES } from '../system/errors.ts';
 
 type Result = FixResult | { steps: StepReport[] };

@@ -5,7 +5,7 @@ import type { ReviewAction } from '../workflows/review/actions.ts';
 import type { CompletedReview } from '../workflows/review/present-report.ts';
 import { reviewPullRequest } from '../workflows/review/review.ts';
 import { isApprovingVerdict } from '../workflows/review/verdict.ts';
-import type { StepReport } from '../core/operations/runner.ts';
+import type { StepReport } from '../core/operations/steps.ts';
 import { EXIT_CODES } from '../system/errors.ts';
 
 type Result = CompletedReview | { steps: StepReport[] };

@@ -1,8 +1,7 @@
 import { getSystemErrorMap } from 'node:util';
+import type { ErrorCode, ErrorKind } from './error-codes.ts';
 
 export const EXIT_CODES = { failed: 1, usage: 2, refused: 3, paused: 4, interrupted: 130 } as const;
-
-export type ErrorKind = keyof typeof EXIT_CODES;
 
 export interface ErrorContext {
   /** What to do next. It ends in the command to run, where there is one. */
@@ -33,20 +32,24 @@ export class WtxError extends Error {
   }
 }
 
-type ErrorFactory = (code: string, message: string, context?: ErrorContext) => WtxError;
+type ErrorFactory<Kind extends ErrorKind> = (
+  code: ErrorCode<Kind>,
+  message: string,
+  context?: ErrorContext,
+) => WtxError;
 
 /** Git, a gate, an agent or a service failed. */
-export const failed: ErrorFactory = (...args) => new WtxError('failed', ...args);
+export const failed: ErrorFactory<'failed'> = (...args) => new WtxError('failed', ...args);
 /** Wrong arguments or bad settings. */
-export const badUsage: ErrorFactory = (...args) => new WtxError('usage', ...args);
+export const badUsage: ErrorFactory<'usage'> = (...args) => new WtxError('usage', ...args);
 /** Unsafe, or a confirmation is missing. Nothing has changed. */
-export const refused: ErrorFactory = (...args) => new WtxError('refused', ...args);
-/** The same command goes on from here. */
-export const paused: ErrorFactory = (...args) => new WtxError('paused', ...args);
+export const refused: ErrorFactory<'refused'> = (...args) => new WtxError('refused', ...args);
+/** The same command resumes from here. */
+export const paused: ErrorFactory<'paused'> = (...args) => new WtxError('paused', ...args);
 
 export function interrupted(): WtxError {
   return new WtxError('interrupted', 'interrupted', 'Interrupted.', {
-    hint: 'Run the same command again to go on.',
+    hint: 'Run the same command again to resume.',
   });
 }
 
@@ -55,8 +58,13 @@ export function isInterruption(error: unknown): boolean {
 }
 
 /** Matches wtx's own codes and Node's, such as `ENOENT`. */
-export function hasCode(error: unknown, ...codes: string[]): boolean {
-  return typeof error === 'object' && error !== null && 'code' in error && codes.includes(String(error.code));
+export function hasCode(error: unknown, ...codes: (ErrorCode | Uppercase<string>)[]): boolean {
+  return (
+    typeof error === 'object' &&
+    error !== null &&
+    'code' in error &&
+    codes.some((code) => code === error.code)
+  );
 }
 
 export function messageOf(error: unknown): string {

@@ -3,12 +3,14 @@ import { join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
 import { expect, test } from 'vitest';
 import { commandReference } from '../../src/build/reference/commands.ts';
+import { errorReference } from '../../src/build/reference/errors.ts';
 import { settingsReference } from '../../src/build/reference/settings.ts';
 import { CATALOG_FILE } from '../../src/cli/catalog.ts';
 
 const root = join(import.meta.dirname, '../..');
 const PAGES = {
   commands: () => commandReference(JSON.parse(readFileSync(join(root, CATALOG_FILE), 'utf8'))),
+  errors: errorReference,
   settings: settingsReference,
 };
 

@@ -11,7 +11,7 @@ import { readFixState } from '../../src/core/unfinished/fix-state.ts';
 import { askPanelAgent } from '../../src/core/review/panel.ts';
 import { readOpinions } from '../../src/workflows/review/opinions.ts';
 import { readLastReview } from '../../src/core/review/summary.ts';
-import { readSavedRun } from '../../src/core/operations/runner.ts';
+import { readSavedRun } from '../../src/core/operations/saved-runs.ts';
 import { A, B, BRANCH, DATA, just, UUID, withTracker, type StoredFormat } from './scene.ts';
 
 export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {

@@ -1,5 +1,6 @@
 import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
-import { openProject, type Context, type Project } from '../../core/project/project.ts';
+import type { Context, Project } from '../../core/project/project.ts';
+import { openProject } from '../../core/location/open-project.ts';
 import { findTargetBranch } from '../../core/branches/base-branch.ts';
 import { readPagerCommand, showDiffInPager, showLogInPager } from '../../git/pager.ts';
 import { mergeBase, treeOf } from '../../git/refs.ts';

@@ -1,4 +1,5 @@
 import { badUsage, type WtxError } from '../../system/errors.ts';
+import type { ErrorCode } from '../../system/error-codes.ts';
 import { linesOf, closestMatch } from '../../system/text.ts';
 import {
   flagsOfCommand,
@@ -79,7 +80,12 @@ function findChoiceError(
   return usageError(line, 'bad_usage', message, suggestWord(value, options));
 }
 
-function usageError(line: Invocation, code: string, message: string, suggestion?: string | null): WtxError {
+function usageError(
+  line: Invocation,
+  code: ErrorCode<'usage'>,
+  message: string,
+  suggestion?: string | null,
+): WtxError {
   return badUsage(code, message, {
     hint: `${suggestion ? `Did you mean ${suggestion}? ` : ''}${helpHint(line)}`,
   });

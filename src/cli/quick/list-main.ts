@@ -16,7 +16,7 @@ export function printList(
       { renderWorktreeList, LIST_PROGRESS_TITLE },
       { terminalUi },
     ] = await Promise.all([
-      import('../../core/project/project.ts'),
+      import('../../core/location/open-project.ts'),
       import('../../workflows/list/summaries.ts'),
       import('../render/worktrees.ts'),
       import('../ui/terminal-ui.ts'),

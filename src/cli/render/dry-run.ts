@@ -1,4 +1,4 @@
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { singleLine } from '../../system/text.ts';
 
 /** The plan of a dry run. Null for a result that has no steps. */

@@ -3,7 +3,8 @@ import { resolve } from 'node:path';
 import { badUsage } from '../../system/errors.ts';
 import { unlessMissing } from '../../system/files.ts';
 import { expandHome } from '../../system/user-directories.ts';
-import { openProject, type Project } from '../project/project.ts';
+import type { Project } from '../project/project.ts';
+import { openProject } from './open-project.ts';
 
 /**
  * The projects of a task that spans repositories: this one first, then each one named, once.

@@ -1,6 +1,7 @@
 import { hasCode } from '../../system/errors.ts';
 import { resolveProfile } from '../settings/profile.ts';
-import { openProject, type Context, type TicketScope } from '../project/project.ts';
+import type { Context, TicketScope } from '../project/project.ts';
+import { openProject } from './open-project.ts';
 
 /** The project where there is one. Linear's tickets need none. */
 export async function openTicketScope(context: Context): Promise<TicketScope> {

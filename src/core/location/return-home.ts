@@ -5,7 +5,8 @@ import { canonicalPath, exists, isWithin } from '../../system/files.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { trace } from '../../system/trace.ts';
 import { userPath } from '../../system/user-directories.ts';
-import { openProject, type Context } from '../project/project.ts';
+import type { Context } from '../project/project.ts';
+import { openProject } from './open-project.ts';
 import { goHome, rememberShellMove } from '../worktrees/navigation.ts';
 
 const schema = z.object({ worktrees: z.array(z.object({ path: z.string(), main: z.string() })) });

@@ -1,11 +1,10 @@
 import type { Repository } from '../../git/repository.ts';
 import type { Agent } from '../contracts/agent.ts';
-import { resolveProfile, type Profile } from '../settings/profile.ts';
+import type { Profile } from '../settings/profile.ts';
 import type { Settings } from '../settings/schema/settings-schema.ts';
 import type { Forge } from '../contracts/forge.ts';
 import type { Tracker } from '../contracts/tracker.ts';
 import type { Ui } from '../ui/ui.ts';
-import { openRepository } from '../location/open-repository.ts';
 
 /** What a front end gives to core for one command or request. */
 export interface Context {
@@ -41,12 +40,3 @@ export interface TicketScope extends Context {
 
 /** For work that needs no tracker, forge or agent. */
 export type LocalProject = Omit<Project, 'services'>;
-
-export async function openProject<Given extends Pick<Context, 'cwd' | 'ui'>>(
-  context: Given,
-): Promise<Given & Omit<Project, keyof Context>> {
-  const dryRun = 'dryRun' in context && context.dryRun === true;
-  const repo = await openRepository({ cwd: context.cwd, ui: context.ui, dryRun });
-  const profile = await resolveProfile(repo, context.ui);
-  return { ...context, repo, profile, settings: profile.settings };
-}

@@ -19,7 +19,7 @@ export interface TicketDelivery {
   skipped: boolean;
 }
 
-const UNKNOWN_TICKET = ['ticket_not_found', 'linear_not_set_up'];
+const UNKNOWN_TICKET = ['ticket_not_found', 'linear_not_set_up'] as const;
 
 /**
  * The one way that the lifecycle changes a ticket. The tracker's troubles never fail it: it warns, and keeps what

@@ -53,7 +53,7 @@ async function dropFolder(root: string, folder: BytePath, bin: string): Promise<
   await rename(absoluteBytePath(root, folder), join(bin, randomUUID())).catch(ignoreCodes('EACCES', 'EPERM'));
 }
 
-function ignoreCodes(...codes: string[]): (error: unknown) => void {
+function ignoreCodes(...codes: Uppercase<string>[]): (error: unknown) => void {
   return (error) => {
     if (!hasCode(error, ...codes)) throw error;
   };

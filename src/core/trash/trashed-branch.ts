@@ -10,7 +10,7 @@ import { moveRef } from '../../git/write-refs.ts';
 import { exists, unlessMissing, writeText } from '../../system/files.ts';
 import { withLock } from '../../system/lock.ts';
 import { branchDataPath, lockPath } from '../storage/data-paths.ts';
-import { savedRunPath } from '../operations/runner.ts';
+import { savedRunPath } from '../operations/saved-runs.ts';
 import { creationRun } from '../worktrees/creation-state.ts';
 import { branchDataKey } from '../branches/record.ts';
 import { trashEntryPath, trashEntrySubject, type TrashEntry } from './trash-entry.ts';

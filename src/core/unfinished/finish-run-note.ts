@@ -5,7 +5,7 @@ import { hideSecrets } from '../../system/secrets.ts';
 import type { DocumentFormat } from '../../system/json-documents.ts';
 import { trace } from '../../system/trace.ts';
 import type { Project } from '../project/project.ts';
-import { deleteSavedRun, writeSavedRun, readSavedRun, type SavedRun } from '../operations/runner.ts';
+import { deleteSavedRun, writeSavedRun, readSavedRun, type SavedRun } from '../operations/saved-runs.ts';
 import { readFinishJournal } from '../branches/finish-journal.ts';
 import type { FinishOptions } from '../../workflows/finish/options.ts';
 

@@ -2,7 +2,7 @@ import type { Worktree } from '../../git/worktrees.ts';
 import { withLock } from '../../system/lock.ts';
 import { lockPath } from '../storage/data-paths.ts';
 import type { Project } from '../project/project.ts';
-import { writeSavedRun, readSavedRun } from '../operations/runner.ts';
+import { writeSavedRun, readSavedRun } from '../operations/saved-runs.ts';
 import { baseBranch } from '../branches/base-branch.ts';
 import { brokenFolderRefusal } from './broken-folder-errors.ts';
 import { choosePort, claimPort, mainCheckoutPort } from './ports.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Worktree } from '../../git/worktrees.ts';
-import type { SavedRun } from '../operations/runner.ts';
+import type { SavedRun } from '../operations/saved-runs.ts';
 import { branchDataKey } from '../branches/record.ts';
 
 const trees = z.object({ index: z.string(), files: z.string() });

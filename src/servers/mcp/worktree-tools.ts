@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { openProject } from '../../core/project/project.ts';
+import { openProject } from '../../core/location/open-project.ts';
 import { requireTicketId } from '../../core/contracts/ticket-ids.ts';
 import { createWorktree } from '../../workflows/create/create.ts';
 import { describeWorktrees, type WorktreeSummary } from '../../workflows/list/summaries.ts';

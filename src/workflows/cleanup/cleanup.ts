@@ -2,7 +2,7 @@ import { primaryRemote, upstreamOf } from '../../git/remotes.ts';
 import { refused } from '../../system/errors.ts';
 import { joinTruncated, plural } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { findTargetBranch } from '../../core/branches/base-branch.ts';
 import { refreshFromRemote } from '../../core/branches/refresh-from-remote.ts';
 import {

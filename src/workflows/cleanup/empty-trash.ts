@@ -1,7 +1,8 @@
 import { refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
-import { runSteps, STATELESS, type StepReport } from '../../core/operations/runner.ts';
+import { runSteps, STATELESS } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { discardTrashEntry, sweepDiscardedEntries } from '../../core/trash/discard.ts';
 import {
   listTrashEntries,

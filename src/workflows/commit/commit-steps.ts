@@ -1,7 +1,7 @@
 import { stableUuid } from '../../system/digest.ts';
 import { plural } from '../../system/text.ts';
 import { unreviewedSummary } from '../../core/review/summary.ts';
-import type { Step } from '../../core/operations/runner.ts';
+import type { Step } from '../../core/operations/steps.ts';
 import { requireGatesPass } from '../../core/gates/run-gates.ts';
 import type { CommitAgents } from './run-agents.ts';
 import type { PendingChange } from './pending-change.ts';

@@ -1,5 +1,5 @@
 import { isInterruption } from '../../system/errors.ts';
-import type { Step } from '../../core/operations/runner.ts';
+import type { Step } from '../../core/operations/steps.ts';
 import { headCommit } from './recent-commits.ts';
 import { postProgressToTicket } from './ticket-progress.ts';
 import { pullRequestSteps, type CommitPullRequest } from './pull-request-step.ts';

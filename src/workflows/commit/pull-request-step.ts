@@ -1,6 +1,6 @@
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { detectForge, FORGE_WORDS, pullRequestLabel } from '../../core/forge/detect.ts';
-import type { Step } from '../../core/operations/runner.ts';
+import type { Step } from '../../core/operations/steps.ts';
 import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
 import { readStage } from '../../core/agents/task.ts';
 import { readTicketOnce, type CommitContext } from './context.ts';

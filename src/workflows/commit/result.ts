@@ -1,6 +1,6 @@
 import { singleLine } from '../../system/text.ts';
 import { describeReview, unreviewedSummary, type ReviewSummary } from '../../core/review/summary.ts';
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import type { Shipping } from '../../core/forge/ship-method.ts';
 import { commandAfterCommit } from '../status/status.ts';
 import type { PendingChange } from './pending-change.ts';

@@ -1,5 +1,5 @@
 import type { Project } from '../../core/project/project.ts';
-import type { Step } from '../../core/operations/runner.ts';
+import type { Step } from '../../core/operations/steps.ts';
 import { rememberHome } from '../../core/location/return-home.ts';
 import { runHooks } from '../../core/worktrees/hooks.ts';
 import type { WorktreeRecord } from '../../core/branches/record.ts';

@@ -1,4 +1,4 @@
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 
 export interface CreateOptions {
   branch: string;

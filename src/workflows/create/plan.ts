@@ -1,6 +1,6 @@
 import type { Worktree } from '../../git/worktrees.ts';
 import type { Project } from '../../core/project/project.ts';
-import { readSavedRun } from '../../core/operations/runner.ts';
+import { readSavedRun } from '../../core/operations/saved-runs.ts';
 import { baseBranch } from '../../core/branches/base-branch.ts';
 import type { WorktreePlace } from '../../core/worktrees/placement/hide-from-checkout.ts';
 import { placeWorktree } from '../../core/worktrees/placement/place-worktree.ts';

@@ -12,7 +12,7 @@ import { listDirectory, unlessMissing } from '../../system/files.ts';
 import { withLock } from '../../system/lock.ts';
 import { lockPath } from '../../core/storage/data-paths.ts';
 import type { Project } from '../../core/project/project.ts';
-import { deleteSavedRun } from '../../core/operations/runner.ts';
+import { deleteSavedRun } from '../../core/operations/saved-runs.ts';
 import { hideFromCheckout } from '../../core/worktrees/placement/hide-from-checkout.ts';
 import { claimPort } from '../../core/worktrees/ports.ts';
 import {

@@ -1,6 +1,6 @@
 import { refused } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { abortTargetMerge } from './update/conflicts.ts';
 import { isPausedInMerge } from './preconditions.ts';
 import { deleteFinishJournal, readFinishJournal } from '../../core/branches/finish-journal.ts';

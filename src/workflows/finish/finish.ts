@@ -6,7 +6,7 @@ import { refused } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { detectForge, howToNameForge } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { deliverWaitingWrites } from '../../core/tickets/read-and-write.ts';
 import { isolateDependencies } from '../../core/worktrees/environment/isolate-dependencies.ts';
 import { overlapNotice } from '../list/overlaps.ts';

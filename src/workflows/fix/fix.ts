@@ -7,7 +7,7 @@ import { requireAgent } from '../../core/agents/require-agent.ts';
 import { lockPath } from '../../core/storage/data-paths.ts';
 import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
 import type { Project } from '../../core/project/project.ts';
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
 import {
   fetchPullRequestDiff,

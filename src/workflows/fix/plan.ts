@@ -1,6 +1,7 @@
 import { plural } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
-import { planned, type StepReport } from '../../core/operations/runner.ts';
+import { planned } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import type { PullRequestTarget } from '../../core/review/pull-request.ts';
 import type { FixOptions } from './context.ts';
 import { describeThread, fixedUnresolvedThreads, threadsAwaitingFix } from './choose-threads.ts';

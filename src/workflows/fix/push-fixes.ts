@@ -2,6 +2,7 @@ import { readDiff } from '../../git/diff.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { pushBranch, type PushTarget } from '../../git/transfer.ts';
 import { hasCode, paused, type WtxError } from '../../system/errors.ts';
+import type { ErrorCode } from '../../system/error-codes.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { FORGE_WORDS } from '../../core/forge/detect.ts';
 import { fetchPullRequestDiff, requireOpenPullRequest } from '../../core/review/pull-request.ts';
@@ -156,9 +157,9 @@ async function openSeparatePullRequest(session: FixContext, work: FixState): Pro
 
 function pausedWithFixes(
   { branch }: FixState,
-  reason: string,
+  code: ErrorCode<'paused'>,
   message: string,
   { hint }: { hint: string },
 ): WtxError {
-  return paused(reason, `${message} The fixes are kept on ${branch ?? ''}.`, { data: { branch }, hint });
+  return paused(code, `${message} The fixes are kept on ${branch ?? ''}.`, { data: { branch }, hint });
 }

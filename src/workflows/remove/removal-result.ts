@@ -1,5 +1,5 @@
 import type { Project } from '../../core/project/project.ts';
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { loadProvidedFileCheck } from '../../core/worktrees/setup/provided-files.ts';
 import type { TrashEntry } from '../../core/trash/trash-entry.ts';
 import type { RemovalInspection } from './safety-checks.ts';

@@ -7,7 +7,8 @@ import { truncateList } from '../../system/text.ts';
 import { findAgentProcesses, type AgentProcesses } from '../../core/agents/find-processes.ts';
 import { agentPaneShowsActivity } from '../../core/agents/pane-activity.ts';
 import type { Project } from '../../core/project/project.ts';
-import { runSteps, STATELESS, type StepReport } from '../../core/operations/runner.ts';
+import { runSteps, STATELESS } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 
 export interface EndAgentOptions {
   /** Ends the worktree's agent even while it works, without asking. */

@@ -1,5 +1,5 @@
 import { paused } from '../../system/errors.ts';
-import { openProject } from '../../core/project/project.ts';
+import { openProject } from '../../core/location/open-project.ts';
 import { isTicketClosed } from '../../core/contracts/tracker.ts';
 import { enterWorktree } from '../../core/worktrees/navigation.ts';
 import { commit } from '../commit/commit.ts';

@@ -4,7 +4,8 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode } from '../../system/errors.ts';
 import { canonicalPath, exists } from '../../system/files.ts';
 import { abbreviateHome, expandHome } from '../../system/user-directories.ts';
-import { openProject, type Project, type TicketScope } from '../../core/project/project.ts';
+import type { Project, TicketScope } from '../../core/project/project.ts';
+import { openProject } from '../../core/location/open-project.ts';
 import { sameName } from '../../core/tickets/name-matching.ts';
 import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
 

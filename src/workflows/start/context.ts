@@ -1,7 +1,7 @@
 import type { HeadlessLimits } from '../../core/agents/run-headless.ts';
 import type { AgentMode } from '../../core/agents/launch-record.ts';
 import type { Project } from '../../core/project/project.ts';
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import type { Ticket } from '../../core/contracts/tracker.ts';
 import type { WorktreeFacts } from '../../core/worktrees/variables.ts';
 

@@ -1,5 +1,6 @@
 import { singleLine } from '../../system/text.ts';
-import { runSteps, STATELESS, type Step } from '../../core/operations/runner.ts';
+import { runSteps, STATELESS } from '../../core/operations/runner.ts';
+import type { Step } from '../../core/operations/steps.ts';
 import { writeToTicket } from '../../core/tickets/read-and-write.ts';
 import { renderTicket } from '../../core/tickets/markdown.ts';
 import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';

@@ -1,5 +1,6 @@
 // What `--dry-run` lists. The steps up to the plan come from the runner; those that hold the terminal are told here.
-import { planned, type StepReport } from '../../core/operations/runner.ts';
+import { planned } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { isCommittedStage } from '../../core/agents/stages.ts';
 import type { Stage } from '../../core/agents/task.ts';
 import { isUncreatedTicket, type TicketAssignment } from './look-up-ticket.ts';

@@ -1,5 +1,5 @@
 import { isInterruption, WtxError } from '../../system/errors.ts';
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { readPlan } from '../../core/agents/plan.ts';
 import { readLocalStatus, type WorktreeStatus } from '../status/status.ts';
 import type { StartContext } from './context.ts';

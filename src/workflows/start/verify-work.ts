@@ -12,7 +12,7 @@ import { writeAgentFile, removeAgentFile } from './agent-files.ts';
 import type { TicketWorktree } from './context.ts';
 
 /** The codes for work that is not wrong, only not over. */
-export const INCOMPLETE_WORK_CODES = ['tasks_open', 'no_changes'];
+export const INCOMPLETE_WORK_CODES = ['tasks_open', 'no_changes'] as const;
 
 /**
  * Judges the work by the checkboxes, the files and the gates, whatever the agent has said. Throws what is lacking,

@@ -3,7 +3,7 @@ import { badUsage } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import type { Project } from '../../core/project/project.ts';
-import { readSavedRun } from '../../core/operations/runner.ts';
+import { readSavedRun } from '../../core/operations/saved-runs.ts';
 import { baseBranch } from '../../core/branches/base-branch.ts';
 import { adoptWorktree, describeReopened } from '../../core/worktrees/adopt.ts';
 import type { AnyOpenedWorktree, CreateOptions } from '../create/options.ts';

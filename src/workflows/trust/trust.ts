@@ -1,7 +1,8 @@
 import { plural } from '../../system/text.ts';
 import { refused } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
-import { runSteps, STATELESS, type Step, type StepReport } from '../../core/operations/runner.ts';
+import { runSteps, STATELESS } from '../../core/operations/runner.ts';
+import type { Step, StepReport } from '../../core/operations/steps.ts';
 import type { RepositoryCommand } from '../../core/settings/profile.ts';
 import {
   describeRepositoryCommand,

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { Worktree } from '../../git/worktrees.ts';
 import type { Project } from '../../core/project/project.ts';
-import { writeSavedRun, readSavedRun } from '../../core/operations/runner.ts';
+import { writeSavedRun, readSavedRun } from '../../core/operations/saved-runs.ts';
 import { creationRun, type CreationState } from '../../core/worktrees/creation-state.ts';
 import { readRecord } from '../../core/branches/record.ts';
 import { installersToRun } from '../../core/worktrees/setup/install.ts';

@@ -1,7 +1,7 @@
 import { badUsage, refused, type WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
-import type { StepReport } from '../../core/operations/runner.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { openRepositories } from '../../core/location/open-repositories.ts';
 import { trashEntryName, type TrashEntry } from '../../core/trash/trash-entry.ts';
 import { checkTrashEntryReadable, findTrashEntries } from '../../core/trash/find-entries.ts';

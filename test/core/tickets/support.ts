@@ -1,7 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import { onTestFinished, vi } from 'vitest';
 import { services } from '../../../src/adapters/services.ts';
-import { openProject } from '../../../src/core/project/project.ts';
+import { openProject } from '../../../src/core/location/open-project.ts';
 import { unattendedUi } from '../../../src/core/ui/unattended-ui.ts';
 import { LinearServer } from '../../support/linear/server.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { services } from '../../../src/adapters/services.ts';
 import { commit } from '../../../src/workflows/commit/commit.ts';
-import { openProject } from '../../../src/core/project/project.ts';
+import { openProject } from '../../../src/core/location/open-project.ts';
 import { unattendedUi } from '../../../src/core/ui/unattended-ui.ts';
 import { onBranch } from './fixtures.ts';
 

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
-import { failed, hasCode, isInterruption, messageOf, type WtxError } from '../../../system/errors.ts';
+import { hasCode, isInterruption, messageOf, WtxError } from '../../../system/errors.ts';
 import type { TicketScope } from '../../project/project.ts';
 import { describeTicketAction, authoredTextsOf } from '../../contracts/ticket-writes.ts';
 import {
@@ -92,7 +92,7 @@ async function onUndamagedQueues(
   const report = await work(sound);
   const [first, ...others] = damages;
   if (first === undefined) return report;
-  throw failed(first.code, first.message, {
+  throw new WtxError('failed', first.code, first.message, {
     hint: first.hint ?? undefined,
     details: [...first.details, ...others.map(({ message }) => message)],
     data: { ...report },

@@ -13,9 +13,16 @@ import { JobComment, type AttemptSummary } from './job-comment.ts';
 
 /** Troubles that pass by themselves. Anything else would only fail again, and cost again. */
 const TRANSIENT_ERRORS = [
-  ...['tracker_unavailable', 'forge_unavailable', 'forge_rate_limited', 'transfer_failed', 'push_failed'],
-  ...['busy', 'agent_running', 'command_crashed', 'interrupted'],
-];
+  'tracker_unavailable',
+  'forge_unavailable',
+  'forge_rate_limited',
+  'transfer_failed',
+  'push_failed',
+  'busy',
+  'agent_running',
+  'command_crashed',
+  'interrupted',
+] as const;
 
 /** One attempt at a job, from wherever the last one stopped. The ticket and the log both hear how it went. */
 export async function attemptJob(

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Variables } from '../../../system/child-environment.ts';
-import { failed } from '../../../system/errors.ts';
+import { failed, WtxError } from '../../../system/errors.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { runJob } from '../../../system/process.ts';
 import { tryJson } from '../../../system/plain-json.ts';
@@ -60,7 +60,10 @@ export async function runWtxChild<T>(
   if (exitCode === 0 && success.success) return success.data;
   const error = failure.safeParse(document).data?.error;
   if (error)
-    throw failed(error.code, error.message, { hint: error.hint ?? undefined, details: error.details });
+    throw new WtxError('failed', error.code, error.message, {
+      hint: error.hint ?? undefined,
+      details: error.details,
+    });
   throw failed('command_crashed', `wt ${args[0] ?? ''} ended with exit code ${exitCode} and no result.`, {
     details: linesOf(stderr).slice(-STDERR_TAIL_LINES),
   });

@@ -1,7 +1,7 @@
 import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
-import { failed, WtxError } from '../../../system/errors.ts';
+import { failed, refused, WtxError } from '../../../system/errors.ts';
 import { withLock } from '../../../system/lock.ts';
 import { shellWord } from '../../../system/text.ts';
 import { lockPath } from '../../../core/storage/data-paths.ts';
@@ -144,7 +144,7 @@ function agentWasWorking(session: FinishContext): WtxError {
 function explainUnsaved(error: unknown, branch: string): unknown {
   if (!(error instanceof WtxError && error.code === 'uncommitted_changes') || error.details.length === 0)
     return error;
-  return failed(
+  return refused(
     error.code,
     `It has uncommitted changes: ${error.details.join(', ')}. To take them along: wt remove --force ${shellWord(branch)}`,
   );
