@@ -1,8 +1,48 @@
-import type { Services } from '../core/project/project.ts';
+import { agentDefinitionFor, type AdapterDefinitions } from '../core/contracts/adapters.ts';
+import type { Tracker } from '../core/contracts/tracker.ts';
+import { requireForge } from '../core/forge/detect.ts';
+import type { Services, Project, TicketScope } from '../core/project/project.ts';
+import { AGENTS } from './agents/registry.ts';
+import { FORGES } from './forges/registry.ts';
+import { TRACKERS } from './trackers/registry.ts';
 
-/** Connects core's interfaces to the real adapters. Each is imported on first use. */
+const definitions: AdapterDefinitions = { trackers: TRACKERS, forges: FORGES, agents: AGENTS };
+
+/** Connects core's contracts to the registered adapters. An adapter's code is imported on first use. */
 export const services: Services = {
-  tracker: async (scope, idOrTeam) => (await import('./trackers/registry.ts')).chooseTracker(scope, idOrTeam),
-  agent: async (project) => (await import('./agents/claude/agent.ts')).claudeAgent(project.settings.agent),
-  forge: async (project) => (await import('./forges/shared/connect.ts')).connectForge(project),
+  definitions,
+  tracker: connectTracker,
+  agent: ({ settings }) => agentDefinitionFor(definitions, settings).connect(settings.agent),
+  async forge(project) {
+    const site = requireForge({ ...project, services });
+    return await site.definition.connect(site, project.ui);
+  },
 };
+
+async function connectTracker(scope: TicketScope, idOrTeam?: string): Promise<Tracker> {
+  const candidates = TRACKERS.filter((definition) => idOrTeam === undefined || definition.holds(idOrTeam));
+  for (const definition of candidates) {
+    const tracker = await definition.connect(scope);
+    if (tracker !== null) return tracker;
+  }
+  throw candidates.at(-1)?.notSetUpError(scope, idOrTeam) ?? new RangeError('Some tracker holds every ID.');
+}
+
+/** A program's own `Services` may only connect. Remotes and URLs are then recognised by the built-in definitions. */
+export function withDefinitions(project: Project): Project {
+  const own = project.services;
+  const known = own.definitions ?? definitions;
+  const completed: Services = {
+    definitions: known,
+    tracker: (scope, idOrTeam) => own.tracker(scope, idOrTeam),
+    agent: (scope) => own.agent(scope),
+    async forge(scope) {
+      // Copied by name, since a spread would lose the members of a class.
+      const forge = await own.forge(scope);
+      const { requests, merging, checks, reviews, threads, issues } = forge;
+      const site = { definition: known.forges.find(({ name }) => name === forge.site.type), ...forge.site };
+      return { site, identify: () => forge.identify(), requests, merging, checks, reviews, threads, issues };
+    },
+  };
+  return { ...project, services: completed };
+}

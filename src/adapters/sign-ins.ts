@@ -1,14 +1,22 @@
-import type { TicketScope } from '../core/project/project.ts';
+import type { ForgeHost } from '../core/contracts/forge.ts';
 import type { SignIn } from '../core/contracts/sign-in.ts';
-import { forgeSignIns } from './forges/shared/sign-in.ts';
-import { checkLinearSignIn } from './trackers/linear/sign-in.ts';
+import { forgeAt, publicForges } from '../core/forge/detect.ts';
+import type { TicketScope } from '../core/project/project.ts';
+import { primaryRemote } from '../git/remotes.ts';
 
-/** One check a service. It gives a row for each host, and reports a bad credential there instead of throwing. */
-const CHECKS: readonly ((scope: TicketScope) => Promise<SignIn | SignIn[]>)[] = [
-  checkLinearSignIn,
-  forgeSignIns,
-];
+/** A row for each tracker that signs in, and for each forge host. */
+export function listSignIns(scope: TicketScope): Promise<SignIn[]> {
+  return Promise.all([
+    ...(scope.services.definitions?.trackers ?? []).flatMap((tracker) => tracker.checkSignIn?.(scope) ?? []),
+    ...forgeHosts(scope).map((host) => host.definition.checkSignIn(host, scope.ui)),
+  ]);
+}
 
-export async function listSignIns(scope: TicketScope): Promise<SignIn[]> {
-  return (await Promise.all(CHECKS.map((check) => check(scope)))).flat();
+/** The repository's forge and those that the user lists. A public forge stands in only for a type that has neither. */
+function forgeHosts(scope: TicketScope): ForgeHost[] {
+  const ours = scope.repo && primaryRemote(scope.repo.config)?.address?.host;
+  const hosts = [...(ours ? [ours] : []), ...Object.keys(scope.settings.forges)];
+  const inUse = hosts.flatMap((host) => forgeAt(scope, host.toLowerCase()) ?? []);
+  const standIns = publicForges(scope).filter(({ type }) => !inUse.some((forge) => forge.type === type));
+  return [...new Map([...inUse, ...standIns].map((forge) => [forge.host, forge])).values()];
 }

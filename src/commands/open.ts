@@ -20,11 +20,11 @@ export default class Open extends WtxCommand<typeof Open, OpenResult> {
 
   protected async perform(): Promise<OpenResult> {
     const { claude, editor, tmux } = this.flags;
-    const inTmux = claude ? 'claude-in-tmux' : 'tmux';
+    const inTmux = claude ? 'agent-in-tmux' : 'tmux';
     return openWorktreeIn(
       await this.project(),
       this.args.target,
-      editor ? 'editor' : tmux ? inTmux : 'claude',
+      editor ? 'editor' : tmux ? inTmux : 'agent',
     );
   }
 

@@ -1,12 +1,12 @@
 import { Args, Flags } from '@oclif/core';
 import { TicketCommand } from '../cli/base-commands/ticket-command.ts';
-import { requireTicketId } from '../core/contracts/ticket-ids.ts';
 import {
   discardWrites,
   syncWrites,
   type SyncReport,
   type WaitingWrite,
 } from '../core/tickets/outbox/sync.ts';
+import { requireTicketId } from '../core/tickets/references.ts';
 import { singleLine } from '../system/text.ts';
 
 export default class Sync extends TicketCommand<typeof Sync, SyncReport> {
@@ -23,7 +23,8 @@ export default class Sync extends TicketCommand<typeof Sync, SyncReport> {
   };
 
   protected async perform(): Promise<SyncReport> {
-    const ticket = this.args.ticket === undefined ? undefined : requireTicketId(this.args.ticket);
+    const ticket =
+      this.args.ticket === undefined ? undefined : requireTicketId(this.context, this.args.ticket);
     const { discard, force } = this.flags;
     const scope = await this.scope();
     return discard ? discardWrites(scope, force ? 'all' : 'rejected', ticket) : syncWrites(scope, ticket);

@@ -1,10 +1,11 @@
+import { services } from '../../src/adapters/services.ts';
 import { withPostMark } from '../../src/adapters/forges/shared/post-marks.ts';
 import { readInvocation } from '../../src/cli/invocation.ts';
 import { splitShellLine } from '../../src/cli/shell/completion/shell-words.ts';
 import { findBlockedCommand } from '../../src/core/agents/commit-guard/blocked-commands.ts';
+import type { ForgeSite } from '../../src/core/contracts/forge.ts';
 import { parseDuration } from '../../src/core/settings/schema/values.ts';
 import { parsePullRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
-import type { ForgeSite } from '../../src/core/forge/detect.ts';
 import { withTicketInSubject, formatCommitMessage } from '../../src/core/versioning/commit-message.ts';
 import { findSecrets } from '../../src/workflows/commit/secret-scan.ts';
 import { findDebugLeftovers } from '../../src/workflows/finish/checks/added-lines.ts';
@@ -42,12 +43,12 @@ export const PARSERS: Record<string, [parse: (text: string) => unknown, length: 
   'remote URLs': [parseRemoteUrl, LINE, ['ssh://', '@', ':', '/', '1']],
   'tickets in branches': [ticketInBranch, DOCUMENT, ['A', '1', '-', 'A-1', '.']],
   'subjects of start': [
-    (text) => parseTicketArguments([text]),
+    (text) => parseTicketArguments({ services }, [text]),
     LINE,
     ['https://', 'linear.app/', '/issue/', 'A-1'],
   ],
   'request references': [
-    (text) => parsePullRequestNumber(text, siteOf({ host: 'a', owner: 'a', name: 'a' })),
+    (text) => parsePullRequestNumber({ services }, text, siteOf({ host: 'a', owner: 'a', name: 'a' })),
     LINE,
     ['https://a/', '/', '-/', 'pull/', '1', '#'],
   ],

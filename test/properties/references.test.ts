@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { services } from '../../src/adapters/services.ts';
 import { durationValue, parseDuration } from '../../src/core/settings/schema/values.ts';
 import { looksLikePullRequest, parsePullRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
+import { parseTicketReference } from '../../src/core/tickets/references.ts';
 import { parseTicketArguments } from '../../src/workflows/start/ticket-arguments.ts';
-import { mentionsTicket, parseTicketReference, ticketInBranch } from '../../src/core/contracts/ticket-ids.ts';
+import { mentionsTicket, ticketInBranch } from '../../src/core/contracts/ticket-ids.ts';
 import { branchNameFor } from '../../src/core/branches/naming.ts';
 import { parseRemoteUrl } from '../../src/git/remotes.ts';
 import { siteOf } from './parsers.ts';
@@ -46,7 +48,8 @@ test('a local path has no address, whatever is in it', () => {
 test('a ticket is known by its ID in any case, by its URL, and by the branch named after it', () => {
   const property = fc.property(ticket, anyText, (id, title) => {
     const url = `https://linear.app/acme/issue/${id}/${encodeURIComponent(title)}`;
-    for (const text of [id, ` ${id.toLowerCase()}\n`, url]) expect(parseTicketReference(text)).toBe(id);
+    for (const text of [id, ` ${id.toLowerCase()}\n`, url])
+      expect(parseTicketReference({ services }, text)).toBe(id);
     const branch = branchNameFor(title, id);
     expect(ticketInBranch(branch)).toBe(id);
     expect(ticketInBranch(branch.toLowerCase(), [id.split('-')[0]])).toBe(id);
@@ -66,8 +69,8 @@ test('start takes each ticket once, and plain words as one description', () => {
   const some = <T>(item: fc.Arbitrary<T>) => fc.array(item, { minLength: 1 });
   const property = fc.property(some(ticket), some(word), (ids, words) => {
     const twice = [...ids, ...ids.map((id) => id.toLowerCase())];
-    expect(parseTicketArguments(twice)).toEqual([...new Set(ids)].map((id) => ({ id })));
-    expect(parseTicketArguments(words)).toEqual([{ description: words.join(' ') }]);
+    expect(parseTicketArguments({ services }, twice)).toEqual([...new Set(ids)].map((id) => ({ id })));
+    expect(parseTicketArguments({ services }, words)).toEqual([{ description: words.join(' ') }]);
   });
   fc.assert(property, SEEDED);
 });
@@ -78,8 +81,12 @@ test("a request is known by its number or its URL, and another repository's is r
   const property = fc.property(address, number, page, tail, (where, n, page, tail) => {
     const url = (name: string) => `https://${where.host}/${where.owner}/${name}/${page}/${n}${tail}`;
     for (const text of [`${n}`, `#${n}`, ` !${n} `, url(where.name)])
-      expect([looksLikePullRequest(text), parsePullRequestNumber(text, siteOf(where))]).toEqual([true, n]);
-    expect(() => parsePullRequestNumber(url(`${where.name}2`), siteOf(where))).toThrow('That request is in');
+      expect([looksLikePullRequest(text), parsePullRequestNumber({ services }, text, siteOf(where))]).toEqual(
+        [true, n],
+      );
+    expect(() => parsePullRequestNumber({ services }, url(`${where.name}2`), siteOf(where))).toThrow(
+      'That request is in',
+    );
   });
   fc.assert(property, SEEDED);
 });

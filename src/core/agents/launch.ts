@@ -2,6 +2,7 @@ import { failed } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { isAlive } from '../../system/liveness.ts';
 import type { Agent, AgentSession } from '../contracts/agent.ts';
+import { agentName } from './require-agent.ts';
 import { readStage } from './task.ts';
 import type { Project } from '../project/project.ts';
 import { prepareEnvironment } from '../worktrees/environment/isolate-dependencies.ts';
@@ -76,7 +77,7 @@ export async function runAgent(
 export async function checkAgentInstalled(project: Project): Promise<boolean> {
   const agent = await project.services.agent(project);
   const isInstalled = await agent.isInstalled();
-  if (!isInstalled) project.ui.note(`Claude Code was not found. ${agent.installHint}`);
+  if (!isInstalled) project.ui.note(`${agentName(project)} was not found. ${agent.installHint}`);
   return isInstalled;
 }
 
@@ -95,10 +96,10 @@ async function throwIfEndedForRemoval(project: Project, worktree: WorktreeFacts)
   });
 }
 
-async function runInTerminal({ ui }: Project, agent: Agent, session: AgentSession): Promise<void> {
-  const exitCode = await ui.lendTerminal(() => agent.launch(session));
+async function runInTerminal(project: Project, agent: Agent, session: AgentSession): Promise<void> {
+  const exitCode = await project.ui.lendTerminal(() => agent.launch(session));
   if (exitCode === 0) return;
-  throw failed('agent_failed', `Claude Code exited with code ${exitCode}.`, {
+  throw failed('agent_failed', `${agentName(project)} exited with code ${exitCode}.`, {
     hint: 'Its work is kept. Run the same command again to go on.',
   });
 }

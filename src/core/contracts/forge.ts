@@ -1,10 +1,12 @@
+import type { Settings } from '../settings/schema/settings-schema.ts';
+import type { Ui } from '../ui/ui.ts';
 import type { ForgeChecks } from './forge-checks.ts';
 import type { ForgeIssues, ForgeReviews, ForgeThreads } from './forge-discussions.ts';
 import type { ForgeMerging, ForgePullRequests } from './forge-pull-requests.ts';
-import type { ForgeSite } from '../forge/detect.ts';
+import type { SignIn } from './sign-in.ts';
 
 /**
- * One repository on GitHub or GitLab. Every write is safe to repeat, and posted text is made inert on its way.
+ * One repository on a forge. Every write is safe to repeat, and posted text is made inert on its way.
  * docs/forges.md lists the codes of the errors.
  */
 export interface Forge {
@@ -17,4 +19,61 @@ export interface Forge {
   reviews: ForgeReviews;
   threads: ForgeThreads;
   issues: ForgeIssues;
+}
+
+/** A server that a definition recognised. Only `forgeAt` makes one, since a token may be sent there. */
+export interface ForgeHost {
+  definition: ForgeDefinition;
+  type: ForgeType;
+  /** As its web pages have it, even if the remote names an SSH alias of a public forge. */
+  host: string;
+  /** The root of the REST API, with no slash at the end. */
+  apiUrl: string;
+}
+
+/** Where a repository is. A program's own `Forge` need not give a definition. */
+export interface ForgeSite extends Omit<ForgeHost, 'definition'> {
+  definition?: ForgeDefinition;
+  /** The git remote's name and URL. */
+  remote: string;
+  remoteUrl: string;
+  owner: string;
+  name: string;
+}
+
+export type DetectedForge = ForgeSite & ForgeHost;
+
+export interface ForgeDefinition {
+  /** Its `type` in the `forges` setting. */
+  name: ForgeType;
+  displayName: string;
+  words: ForgeWords;
+  /** The hosted service, which is recognised with no setting. */
+  publicHost?: Pick<ForgeHost, 'host' | 'apiUrl'>;
+  /** Where a self-hosted one has its REST API, such as `/api/v3`. */
+  apiPath: string;
+  /** For a forge that can be installed in a folder of its host: that folder, as in `lab/`, or nothing. */
+  webRoot?(apiUrl: string): string;
+  /** What stands between the repository and the number in a pull request's URL, such as `pull`. */
+  pullRequestPaths: readonly string[];
+  /** Where its token is looked for, in this order. */
+  token: {
+    selfHostedVariables?: readonly string[];
+    variables: readonly [string, ...string[]];
+    /** The forge's own client. `args` and the host make it print the token, and `auth login` signs it in. */
+    client?: { program: string; args: readonly string[] };
+  };
+  /** Finds the token, so that a missing one fails before anything is changed. It sends nothing yet. */
+  connect(site: DetectedForge, ui: Ui): Promise<Forge>;
+  /** Reports a bad credential in its result, and does not throw. */
+  checkSignIn(host: ForgeHost, ui: Ui): Promise<SignIn>;
+}
+
+export type ForgeType = Settings['forges'][string]['type'];
+
+/** Such as "pull request", "PR" and "#". */
+export interface ForgeWords {
+  noun: string;
+  abbreviation: string;
+  sigil: string;
 }

@@ -1,24 +1,28 @@
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import { withoutWebRoot, FORGE_WORDS, type ForgeSite } from './detect.ts';
+import type { ForgeSite } from '../contracts/forge.ts';
+import type { Project } from '../project/project.ts';
+import { withoutWebRoot, forgeDefinitions, forgeWords } from './detect.ts';
 
 /** Nine digits always fit the 32 bits that GraphQL gives a number. */
 const NUMBER = /^[#!]?([1-9]\d{0,8})$/;
-const WEB_PAGE =
-  /^https?:\/\/(?:www\.)?([^/:]+)(?::\d+)?\/(.+?)\/(?:-\/)?(?:pull|merge_requests)\/([1-9]\d{0,8})(?:[/?#.]|$)/i;
 
 /** Tells `42`, `#42`, `!15` and a URL from a branch, a ticket or a path. */
 export function looksLikePullRequest(text: string): boolean {
   return NUMBER.test(text.trim()) || /^https?:\/\//i.test(text.trim());
 }
 
-/** The number that the text names. A URL must be of this repository, or its number would mean another request. */
-export function parsePullRequestNumber(text: string, site: ForgeSite): number {
+/** The number that the text names. A URL must be of this repository, or its number would mean another pull request. */
+export function parsePullRequestNumber(
+  project: Pick<Project, 'services'>,
+  text: string,
+  site: ForgeSite,
+): number {
   const number = NUMBER.exec(text.trim())?.[1];
   if (number !== undefined) return Number(number);
 
-  const { noun, sigil } = FORGE_WORDS[site.type];
-  const [, host, path, inUrl] = WEB_PAGE.exec(text.trim()) ?? [];
+  const { noun, sigil } = forgeWords(site);
+  const [, host, path, inUrl] = webPagePattern(project).exec(text.trim()) ?? [];
   if (host === undefined || path === undefined) {
     throw badUsage('bad_request_reference', `"${singleLine(text)}" does not name a ${noun}.`, {
       hint: `Give its number, such as 42 or '${sigil}42', or its URL.`,
@@ -32,4 +36,11 @@ export function parsePullRequestNumber(text: string, site: ForgeSite): number {
   throw badUsage('other_repository', `That request is in ${theirs}, and this is ${site.host}/${ours}.`, {
     hint: `Run the same command in a clone of ${theirs}.`,
   });
+}
+
+/** Captures host, repository and number. It knows every forge's URLs, so as to tell whose repository one is of. */
+function webPagePattern(project: Pick<Project, 'services'>): RegExp {
+  const paths = forgeDefinitions(project).flatMap(({ pullRequestPaths }) => pullRequestPaths);
+  const repository = String.raw`^https?://(?:www\.)?([^/:]+)(?::\d+)?/(.+?)`;
+  return new RegExp(String.raw`${repository}/(?:${paths.join('|')})/([1-9]\d{0,8})(?:[/?#.]|$)`, 'i');
 }

@@ -1,4 +1,5 @@
 import type { Repository } from '../../git/repository.ts';
+import type { AdapterDefinitions } from '../contracts/adapters.ts';
 import type { Agent } from '../contracts/agent.ts';
 import type { Profile } from '../settings/profile.ts';
 import type { Settings } from '../settings/schema/settings-schema.ts';
@@ -18,6 +19,8 @@ export interface Context {
 
 /** The adapters, built on first use so that a command pays only for those it needs. */
 export interface Services {
+  /** What the adapters say of themselves, for core to recognise their URLs and name them. By default, wtx's own. */
+  definitions?: AdapterDefinitions;
   /** The tracker that holds a ticket or a team. Given neither, the one that new tickets go to. */
   tracker(scope: TicketScope, idOrTeam?: string): Promise<Tracker>;
   agent(scope: { settings: Settings }): Promise<Agent>;

@@ -31,7 +31,7 @@ export async function findPullRequestTarget(
   reference?: string,
 ): Promise<PullRequestTarget> {
   const forge = await project.services.forge(project);
-  return requireOpenPullRequest(forge, await choosePullRequest(project.ui, forge, reference));
+  return requireOpenPullRequest(forge, await choosePullRequest(project, forge, reference));
 }
 
 /** The open request from a local branch or, for a copy of a fork's, the one that it was opened from. */

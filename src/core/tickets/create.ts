@@ -7,9 +7,10 @@ import { updateDocument } from '../../system/json-documents.ts';
 import { singleLine } from '../../system/text.ts';
 import type { TicketScope } from '../project/project.ts';
 import { requireTicketText } from './edit.ts';
-import { isLocalTicket, teamKeyOf, requireTicketId } from '../contracts/ticket-ids.ts';
+import { isLocalTicket, teamKeyOf } from '../contracts/ticket-ids.ts';
 import { outboxPath } from './outbox/queue-files.ts';
 import type { Ticket, TicketDraft } from '../contracts/tracker.ts';
+import { requireTicketId } from './references.ts';
 
 export const TICKET_DRAFT_FORMAT = {
   version: 1,
@@ -25,7 +26,7 @@ export async function createTicket(
   const title = singleLine(wanted.title);
   requireTicketText('title', title);
   for (const label of wanted.labels ?? []) requireTicketText('label', label);
-  const parent = wanted.parent === undefined ? undefined : requireTicketId(wanted.parent);
+  const parent = wanted.parent === undefined ? undefined : requireTicketId(scope, wanted.parent);
   if (
     parent !== undefined &&
     wanted.team !== undefined &&

@@ -4,11 +4,11 @@ import { badUsage, hasCode, WtxError } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import type { TicketScope } from '../project/project.ts';
 import { readTicket } from './read-and-write.ts';
-import { requireTicketId } from '../contracts/ticket-ids.ts';
 import { ticketThreads } from './markdown.ts';
 import { actionIdentity, outboxQueueFor, readOutboxQueue } from './outbox/queue-files.ts';
 import { submitTicketActions } from './outbox/submit.ts';
 import { toTicketActions, describeTicketAction, type TicketWrites } from '../contracts/ticket-writes.ts';
+import { requireTicketId } from './references.ts';
 
 export interface TicketEdit {
   ticket: string;
@@ -23,7 +23,7 @@ export async function editTicket(
   reference: string,
   writes: TicketWrites,
 ): Promise<TicketEdit> {
-  const ticket = requireTicketId(reference);
+  const ticket = requireTicketId(scope, reference);
   const actions = toTicketActions(writes);
   if (actions.length === 0) {
     throw badUsage('nothing_to_change', `Nothing was named to change in ${ticket}.`, {
@@ -68,7 +68,7 @@ export async function commentOnTicket(
   body: string,
   replyTo?: number,
 ): Promise<TicketEdit> {
-  const ticket = requireTicketId(reference);
+  const ticket = requireTicketId(scope, reference);
   requireTicketText('comment', body);
   const parentId = replyTo === undefined ? undefined : await threadId(scope, ticket, replyTo);
   // The same words still waiting are this very command, run again after a kill or an outage.

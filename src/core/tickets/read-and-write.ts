@@ -1,11 +1,11 @@
 // The lifecycle's way to tickets.
-import { hasCode, isInterruption, WtxError } from '../../system/errors.ts';
+import { isInterruption, WtxError } from '../../system/errors.ts';
 import type { TicketScope } from '../project/project.ts';
 import { DISPATCH_COMMENT_HEADING } from '../contracts/tracker-board.ts';
-import { parseTicketReference, requireTicketId } from '../contracts/ticket-ids.ts';
 import { submitTicketActions } from './outbox/submit.ts';
 import type { Ticket, TicketComment } from '../contracts/tracker.ts';
 import { toTicketActions, type TicketAction, type TicketWrites } from '../contracts/ticket-writes.ts';
+import { parseTicketReference, requireTicketId } from './references.ts';
 
 export { deliverWaitingWrites, listWaitingWrites, type WaitingWrite } from './outbox/sync.ts';
 export type { TicketWrites } from '../contracts/ticket-writes.ts';
@@ -19,7 +19,12 @@ export interface TicketDelivery {
   skipped: boolean;
 }
 
-const UNKNOWN_TICKET = ['ticket_not_found', 'linear_not_set_up'] as const;
+/** No tracker has the ticket, or the one that would have it is not set up. */
+export function isUnknownTicketError(error: unknown): boolean {
+  return (
+    error instanceof WtxError && (error.code === 'ticket_not_found' || error.code.endsWith('_not_set_up'))
+  );
+}
 
 /**
  * The one way that the lifecycle changes a ticket. The tracker's troubles never fail it: it warns, and keeps what
@@ -30,20 +35,19 @@ export async function writeToTicket(
   reference: string,
   writes: TicketWrites,
 ): Promise<TicketDelivery> {
-  const id = parseTicketReference(reference);
+  const id = parseTicketReference(scope, reference);
   if (id === null || !(await hasTracker(scope, id))) return { waiting: 0, rejected: 0, skipped: true };
   if (scope.dryRun) return { waiting: 0, rejected: 0, skipped: false };
   const actions = toTicketActions(writes).filter(
     (action) => scope.settings.linear.mark_started || !marksStarted(action),
   );
-  const isUnknown = (error: WtxError): boolean => hasCode(error, ...UNKNOWN_TICKET);
-  const { waiting, rejected, returned } = await submitTicketActions(scope, id, actions, isUnknown);
+  const { waiting, rejected, returned } = await submitTicketActions(scope, id, actions, isUnknownTicketError);
   return { waiting, rejected, skipped: returned.length > 0 };
 }
 
-/** Takes an ID in any letter case, or a Linear URL. The ticket has another `id` if it has moved team. */
+/** Takes an ID in any letter case, or a ticket's URL. The ticket has another `id` if it has moved team. */
 export async function readTicket(scope: TicketScope, reference: string, retry = true): Promise<Ticket> {
-  const id = requireTicketId(reference);
+  const id = requireTicketId(scope, reference);
   const ticket = await (await scope.services.tracker(scope, id)).get(id, { retry });
   return { ...ticket, comments: ticket.comments.map(withoutDispatchAuthor) };
 }
@@ -71,6 +75,6 @@ function marksStarted(action: TicketAction): boolean {
 function hasTracker(scope: TicketScope, id: string): Promise<boolean> {
   return scope.services.tracker(scope, id).then(
     () => true,
-    (error: unknown) => !hasCode(error, ...UNKNOWN_TICKET),
+    (error: unknown) => !isUnknownTicketError(error),
   );
 }

@@ -1,6 +1,7 @@
 import type { TicketScope } from '../project/project.ts';
-import { isLocalTicket, parseTicketReference } from '../contracts/ticket-ids.ts';
+import { isLocalTicket } from '../contracts/ticket-ids.ts';
 import type { TicketQuery, TicketSummary } from '../contracts/tracker.ts';
+import { parseTicketReference } from './references.ts';
 
 export interface TicketSearchResult {
   tickets: TicketSummary[];
@@ -13,7 +14,7 @@ export async function searchTickets(
   scope: TicketScope,
   query: TicketQuery & { limit: number },
 ): Promise<TicketSearchResult> {
-  const id = parseTicketReference(query.text ?? '');
+  const id = parseTicketReference(scope, query.text ?? '');
   const tracker = await scope.services.tracker(
     scope,
     query.team ?? (id !== null && isLocalTicket(id) ? id : undefined),

@@ -1,5 +1,5 @@
 // What `dispatch status`, `logs`, `cancel` and `retry` do, on either queue.
-import { parseTicketReference } from '../../core/contracts/ticket-ids.ts';
+import { parseTicketReference } from '../../core/tickets/references.ts';
 import { badUsage, paused, refused } from '../../system/errors.ts';
 import { sleep } from '../../system/interruption.ts';
 import { withEmptyTicketCache, type DispatchContext } from './dispatch-context.ts';
@@ -12,10 +12,10 @@ const CANCEL_WAIT_MS = 60_000;
 
 /** A target is a job's ID or a ticket. Oldest first, and never none. */
 export async function findJobs(
-  { queue }: DispatchContext,
+  { scope, queue }: DispatchContext,
   target: string,
 ): Promise<[DispatchJob, ...DispatchJob[]]> {
-  const ticket = parseTicketReference(target);
+  const ticket = parseTicketReference(scope, target);
   const [first, ...others] = (await queue.list()).filter(
     (job) => job.ticket === ticket || job.id.toLowerCase() === target.toLowerCase(),
   );

@@ -1,3 +1,4 @@
+import { agentName } from '../../core/agents/require-agent.ts';
 import type { Context } from '../../core/project/project.ts';
 import { deliverWaitingWrites } from '../../core/tickets/read-and-write.ts';
 import { badUsage, failed } from '../../system/errors.ts';
@@ -60,7 +61,11 @@ export async function checkCanRunJobs(
   if (fromBoard) await requireBoard(desk);
   const agent = await scope.services.agent(scope);
   if (await agent.isInstalled()) return;
-  throw failed('agent_missing', `Jobs need Claude Code, and ${scope.settings.agent.command} was not found.`, {
-    hint: agent.installHint,
-  });
+  throw failed(
+    'agent_missing',
+    `Jobs need ${agentName(scope)}, and ${scope.settings.agent.command} was not found.`,
+    {
+      hint: agent.installHint,
+    },
+  );
 }

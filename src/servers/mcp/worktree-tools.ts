@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { openProject } from '../../core/location/open-project.ts';
-import { requireTicketId } from '../../core/contracts/ticket-ids.ts';
+import { requireTicketId } from '../../core/tickets/references.ts';
 import { createWorktree } from '../../workflows/create/create.ts';
 import { describeWorktrees, type WorktreeSummary } from '../../workflows/list/summaries.ts';
 import { defineMcpTool, type McpTool } from './tool.ts';
@@ -26,7 +26,11 @@ const create = defineMcpTool({
     ticket: z.string().optional().describe('The ID of the ticket that the work is for'),
   }),
   async run(context, { branch, base, ticket }) {
-    const options = { branch, base, ticket: ticket === undefined ? undefined : requireTicketId(ticket) };
+    const options = {
+      branch,
+      base,
+      ticket: ticket === undefined ? undefined : requireTicketId(context, ticket),
+    };
     const opened = await createWorktree(await openProject(context), options);
     const outcome = opened.status === 'created' ? 'Created' : 'Reopened';
     return `${context.dryRun ? 'Dry run. Would open' : outcome} the worktree of \`${opened.branch}\` at \`${opened.path}\``;

@@ -1,3 +1,4 @@
+import type { ForgeSite } from '../../core/contracts/forge.ts';
 import { setUpstream } from '../../git/config.ts';
 import { branchRef, isAncestor, listRefs, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
@@ -10,7 +11,7 @@ import { lockPath } from '../../core/storage/data-paths.ts';
 import { choosePullRequest } from '../../core/forge/choose-pull-request.ts';
 import { fetchPullRequestHead } from '../../core/forge/fetch-pull-request.ts';
 import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { FORGE_WORDS, pullRequestLabel, type ForgeSite } from '../../core/forge/detect.ts';
+import { pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
 import { planned } from '../../core/operations/runner.ts';
 import { createWorktree, type OpenedWorktree } from '../create/create.ts';
@@ -37,7 +38,7 @@ export async function checkoutPullRequest(
   options: CheckoutPullRequestOptions,
 ): Promise<CheckoutPullRequestResult> {
   const forge = await project.services.forge(project);
-  const chosen = await choosePullRequest(project.ui, forge, reference);
+  const chosen = await choosePullRequest(project, forge, reference);
   const request = project.dryRun ? chosen : await fetchPullRequestHead(project, forge, chosen);
   const { site } = forge;
   const { number, url, title, state, head, fromFork, base } = request;
@@ -87,7 +88,7 @@ async function localBranchFor(
   if (record?.branch) return { branch: record.branch, record };
 
   const slug = branch.replace(/[^\p{L}\p{N}]+/gu, '-').slice(0, 40);
-  const wanted = `${FORGE_WORDS[site.type].abbreviation.toLowerCase()}-${number}-${slug}`;
+  const wanted = `${forgeWords(site).abbreviation.toLowerCase()}-${number}-${slug}`;
   let name = wanted;
   for (let suffix = 2; isTaken(name); suffix += 1) name = `${wanted}-${suffix}`;
   return { branch: name };

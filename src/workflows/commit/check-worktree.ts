@@ -1,14 +1,9 @@
+import { requireTicketId } from '../../core/tickets/references.ts';
 import { listConflictedFiles } from '../../git/operation-in-progress.ts';
 import { resumeSubmoduleUpdate } from '../../git/submodules.ts';
 import { badUsage, refused } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
-import {
-  mentionsTicket,
-  parseTicketId,
-  teamKeyOf,
-  requireTicketId,
-  ticketInBranch,
-} from '../../core/contracts/ticket-ids.ts';
+import { mentionsTicket, parseTicketId, teamKeyOf, ticketInBranch } from '../../core/contracts/ticket-ids.ts';
 import { baseBranch, baseRefNames } from '../../core/branches/base-branch.ts';
 import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
 import { readRecord, ticketOf, type WorktreeRecord } from '../../core/branches/record.ts';
@@ -69,7 +64,7 @@ export async function checkCommitAllowed(project: Project, options: CommitOption
     options.ticket === undefined
       ? ((await resolveTicketMismatch(project, branch, ticketOf(project, branch, record))) ??
         ticketInMessage(options.message))
-      : requireTicketId(options.ticket);
+      : requireTicketId(project, options.ticket);
   return {
     path,
     branch,

@@ -1,5 +1,5 @@
 import { hasCommitsBeyond } from '../../git/commits.ts';
-import { detectForge, FORGE_WORDS, pullRequestLabel } from '../../core/forge/detect.ts';
+import { detectForge, pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
 import type { Step } from '../../core/operations/steps.ts';
 import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
 import { readStage } from '../../core/agents/task.ts';
@@ -36,7 +36,7 @@ export async function pullRequestSteps(
 
   const step: Step<object> = {
     name: 'request',
-    title: `Open or update the ${FORGE_WORDS[site.type].noun}`,
+    title: `Open or update the ${forgeWords(site).noun}`,
     isDone: async () =>
       !expectsCommit && journal.entries.made.length === 0 && !(await needsPullRequestAnyway(session)),
     run: async () => {

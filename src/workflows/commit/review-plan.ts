@@ -1,3 +1,4 @@
+import { agentName } from '../../core/agents/require-agent.ts';
 import type { FileDiff } from '../../git/diff.ts';
 import { refused } from '../../system/errors.ts';
 import { readReviewOverrides, type ReviewOverride } from '../../core/review/overrides.ts';
@@ -31,9 +32,13 @@ export async function planCommitReview(
   if (chosen.level === 'NONE')
     return { triage: chosen, reviewers: [], overrides: [], simplifies: false, hasAgent };
   if (!hasAgent && rules.required) {
-    throw refused('review_required', 'workflow.review.required is on, but Claude Code is not installed.', {
-      hint: agent.installHint,
-    });
+    throw refused(
+      'review_required',
+      `workflow.review.required is on, but ${agentName(project)} is not installed.`,
+      {
+        hint: agent.installHint,
+      },
+    );
   }
 
   const [all, overrides, plan] = await Promise.all([
@@ -44,7 +49,9 @@ export async function planCommitReview(
   const hasIntent = place.ticket !== null || plan !== null;
   const able = all.filter(({ name }) => hasIntent || name !== INTENT_REVIEWER);
   return {
-    triage: hasAgent ? chosen : { ...chosen, reason: `Claude Code is not installed; ${chosen.reason}` },
+    triage: hasAgent
+      ? chosen
+      : { ...chosen, reason: `${agentName(project)} is not installed; ${chosen.reason}` },
     reviewers: chooseReviewers(able, chosen.level, files),
     overrides,
     simplifies: rules.simplify && options.simplify !== false,

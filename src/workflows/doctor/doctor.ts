@@ -1,3 +1,4 @@
+import { agentName } from '../../core/agents/require-agent.ts';
 import { locateRepository } from '../../git/repository.ts';
 import { checkGitVersion } from '../../git/version.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
@@ -128,7 +129,7 @@ async function checkAgent(scope: TicketScope): Promise<DoctorFinding[]> {
   if (!(await agent.isInstalled())) {
     return [
       warnFinding(
-        'Claude Code was not found, so nothing is planned, implemented or reviewed.',
+        `${agentName(scope)} was not found, so nothing is planned, implemented or reviewed.`,
         agent.installHint,
       ),
     ];
@@ -136,7 +137,7 @@ async function checkAgent(scope: TicketScope): Promise<DoctorFinding[]> {
   const version = await agent.version();
   return [
     version === null
-      ? failFinding('Claude Code is there, but does not run.', agent.installHint)
+      ? failFinding(`${agentName(scope)} is there, but does not run.`, agent.installHint)
       : okFinding(version),
   ];
 }

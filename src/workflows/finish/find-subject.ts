@@ -34,7 +34,7 @@ export async function findFinishSubject(project: Project, name: string | undefin
   const worktree = await findWorktree(project, worktrees, name);
   if (worktree) return subjectOfWorktree(project, worktree);
   if (looksLikePullRequest(name)) {
-    const number = parsePullRequestNumber(name, requireForge(project));
+    const number = parsePullRequestNumber(project, name, requireForge(project));
     return subjectOfPullRequest(
       project,
       worktrees,

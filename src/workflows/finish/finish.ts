@@ -174,5 +174,5 @@ async function noteNothingWasPushed({ project, job: { target } }: FinishContext)
   );
   const host = remote.address?.host;
   if (host !== undefined && settings.workflow.ship.method === 'auto' && detectForge(project) === null)
-    ui.note(`wtx opened no pull request, because it does not know ${host}. ${howToNameForge(host)}`);
+    ui.note(`wtx opened no pull request, because it does not know ${host}. ${howToNameForge(project, host)}`);
 }

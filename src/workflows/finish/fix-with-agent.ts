@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { agentName } from '../../core/agents/require-agent.ts';
 import { commitStaged } from '../../git/make-commit.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { stageFiles } from '../../git/staging.ts';
@@ -37,7 +38,7 @@ export async function askAgentToFix(
   if (session.fixesLeft === 0 || isForkPullRequest(session)) return null;
   const agent = await project.services.agent(project);
   if (!(await agent.isInstalled())) {
-    project.ui.warn('--fix needs Claude Code, which is not installed.', agent.installHint);
+    project.ui.warn(`--fix needs ${agentName(project)}, which is not installed.`, agent.installHint);
     return null;
   }
   session.fixesLeft -= 1;

@@ -6,7 +6,7 @@ import { fastForward } from '../../git/write-files.ts';
 import { failed } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { FORGE_WORDS } from '../../core/forge/detect.ts';
+import { forgeWords } from '../../core/forge/detect.ts';
 import { createWorktree } from '../create/create.ts';
 import { forcePushHint } from '../../core/forge/force-push-hint.ts';
 import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
@@ -42,7 +42,7 @@ export function publishSteps(session: FinishContext): FinishStep[] {
     run: () => fastForwardToRemote(session, remote),
   };
   if (forge === null) return [open, catchUp];
-  const title = `${session.request ? 'Update' : 'Open'} the ${FORGE_WORDS[forge.site.type].noun}`;
+  const title = `${session.request ? 'Update' : 'Open'} the ${forgeWords(forge.site).noun}`;
   return [
     open,
     catchUp,

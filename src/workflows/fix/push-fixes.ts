@@ -4,7 +4,7 @@ import { pushBranch, type PushTarget } from '../../git/transfer.ts';
 import { hasCode, paused, type WtxError } from '../../system/errors.ts';
 import type { ErrorCode } from '../../system/error-codes.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { FORGE_WORDS } from '../../core/forge/detect.ts';
+import { forgeWords } from '../../core/forge/detect.ts';
 import { fetchPullRequestDiff, requireOpenPullRequest } from '../../core/review/pull-request.ts';
 import { markdownCodeSpan } from '../review/report-markdown.ts';
 import { applyAndVerify } from './apply-and-verify.ts';
@@ -44,7 +44,7 @@ async function markPushed(session: FixContext, work: FixState): Promise<FixState
   const cwd = project.repo.commonDir;
   const own = request.fromFork ? null : await resolveCommit(cwd, branchRef(request.branch));
   if (own !== null && !(await isAncestor(cwd, work.tip, own))) {
-    const command = `wt ${FORGE_WORDS[forge.site.type].abbreviation.toLowerCase()} ${request.number}`;
+    const command = `wt ${forgeWords(forge.site).abbreviation.toLowerCase()} ${request.number}`;
     project.ui.note(`${request.branch} here lacks the fixes. To bring them in: ${command}`);
   }
   return saveFixState(session, { ...work, delivery: { separateRequest: null } });
@@ -138,7 +138,7 @@ async function openSeparatePullRequest(session: FixContext, work: FixState): Pro
   const intro = request.fromFork
     ? `The commits of ${label}, with fixes for its review:`
     : `Fixes for the review of ${label}:`;
-  const { url } = await session.project.ui.track(`Open a ${FORGE_WORDS[forge.site.type].noun}`, () =>
+  const { url } = await session.project.ui.track(`Open a ${forgeWords(forge.site).noun}`, () =>
     forge.requests.open({
       branch,
       base: request.fromFork ? request.base : request.branch,

@@ -4,7 +4,7 @@ import { hideSecrets } from '../../system/secrets.ts';
 import { singleLine } from '../../system/text.ts';
 import type { Forge } from '../../core/contracts/forge.ts';
 import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { FORGE_WORDS, pullRequestLabel } from '../../core/forge/detect.ts';
+import { pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
 import { describeReview, readLastReview } from '../../core/review/summary.ts';
 import { tryReadTicket, writeToTicket } from '../../core/tickets/read-and-write.ts';
@@ -69,7 +69,7 @@ export async function publishPullRequest(
         body: withSections('', sections),
       });
 
-  const label = `${FORGE_WORDS[forge.site.type].abbreviation} ${pullRequestLabel(forge.site, request.number)}`;
+  const label = `${forgeWords(forge.site).abbreviation} ${pullRequestLabel(forge.site, request.number)}`;
   const isLinked = ticket?.links.some(({ url }) => url === request.url);
   const link = isLinked ? null : { url: request.url, title: `${label}: ${request.title}` };
   if (link && wish.ticket !== null && wish.known === undefined)

@@ -3,7 +3,7 @@ import { runAttached } from '../../system/process.ts';
 import { findProgram } from '../../system/find-program.ts';
 import { isInsideTmux, openWindow, showWindow } from '../../system/tmux.ts';
 import { openAgent } from '../../core/agents/launch.ts';
-import { requireAgent } from '../../core/agents/require-agent.ts';
+import { requireAgent, agentName } from '../../core/agents/require-agent.ts';
 import type { Project } from '../../core/project/project.ts';
 import { planned } from '../../core/operations/runner.ts';
 import type { StepReport } from '../../core/operations/steps.ts';
@@ -12,19 +12,19 @@ import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import { readWorktreeFacts, worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
 
 const TOOLS = {
-  claude: {
-    name: 'Claude Code',
+  agent: {
+    name: agentName,
     open: (project, worktree) => openAgent(project, worktree, { stdout: 'stderr' }),
   },
-  'claude-in-tmux': {
-    name: 'Claude Code, in a tmux window',
+  'agent-in-tmux': {
+    name: (project) => `${agentName(project)}, in a tmux window`,
     open: (project, worktree) => openAgent(project, worktree, { mode: 'tmux' }),
   },
-  editor: { name: 'your editor', open: openEditor },
-  tmux: { name: 'a tmux window', open: openShellWindow },
+  editor: { name: () => 'your editor', open: openEditor },
+  tmux: { name: () => 'a tmux window', open: openShellWindow },
 } satisfies Record<
   string,
-  { name: string; open: (project: Project, worktree: WorktreeFacts) => Promise<void> }
+  { name: (project: Project) => string; open: (project: Project, worktree: WorktreeFacts) => Promise<void> }
 >;
 
 export interface OpenResult extends WorktreeFacts {
@@ -42,9 +42,9 @@ export async function openWorktreeIn(
   const worktree = await readWorktreeFacts(project, found);
   const { name, open } = TOOLS[tool];
   if (project.dryRun) {
-    return { ...worktree, steps: [planned('open', `Open ${worktree.path} in ${name}`)] };
+    return { ...worktree, steps: [planned('open', `Open ${worktree.path} in ${name(project)}`)] };
   }
-  if (tool.startsWith('claude')) await requireAgent(project);
+  if (tool.startsWith('agent')) await requireAgent(project);
   await open(project, worktree);
   return worktree;
 }

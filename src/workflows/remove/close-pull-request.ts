@@ -1,4 +1,4 @@
-import { detectForge, FORGE_WORDS, pullRequestLabel } from '../../core/forge/detect.ts';
+import { detectForge, pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
 import { retargetStackedPullRequests } from '../../core/forge/retarget-stacked.ts';
 import type { Project } from '../../core/project/project.ts';
 import { writeTrashEntry, type TrashEntry } from '../../core/trash/trash-entry.ts';
@@ -16,8 +16,7 @@ export const NO_PULL_REQUESTS: PullRequestVerdict = { own: null, keptBecause: nu
 export async function judgePullRequests(project: Project, branch: string): Promise<PullRequestVerdict> {
   const site = detectForge(project);
   if (site === null) return NO_PULL_REQUESTS;
-  const nameOf = (number: number): string =>
-    `${FORGE_WORDS[site.type].noun} ${pullRequestLabel(site, number)}`;
+  const nameOf = (number: number): string => `${forgeWords(site).noun} ${pullRequestLabel(site, number)}`;
   const forge = await project.services.forge(project);
   const [found, { user }] = await Promise.all([forge.requests.find(branch), forge.identify()]);
   if (found?.state !== 'open') {

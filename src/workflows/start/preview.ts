@@ -1,8 +1,10 @@
 // What `--dry-run` lists. The steps up to the plan come from the runner; those that hold the terminal are told here.
+import { agentName } from '../../core/agents/require-agent.ts';
 import { planned } from '../../core/operations/runner.ts';
 import type { StepReport } from '../../core/operations/steps.ts';
 import { isCommittedStage } from '../../core/agents/stages.ts';
 import type { Stage } from '../../core/agents/task.ts';
+import type { Project } from '../../core/project/project.ts';
 import { isUncreatedTicket, type TicketAssignment } from './look-up-ticket.ts';
 import { titleOfDescription, type UncreatedTicket } from '../../core/tickets/from-description.ts';
 import { openTicketWorktree, planTicket } from './planning-steps.ts';
@@ -20,7 +22,7 @@ export async function previewStart(
   await planTicket(work, course);
   const result = await buildStartResult(work);
   const willPlan = work.steps.some(({ name, status }) => name === 'plan' && status === 'planned');
-  const later = laterSteps(found.id, willPlan ? 'awaiting_approval' : result.stage, course);
+  const later = laterSteps(work.project, found.id, willPlan ? 'awaiting_approval' : result.stage, course);
   return { ...result, steps: [...work.steps, ...later] };
 }
 
@@ -37,11 +39,12 @@ async function previewDraft(
     plan: willPlan && 'Plan it',
     announce: 'Mark it as started',
   });
-  const later = laterSteps('it', willPlan ? 'awaiting_approval' : null, course);
+  const later = laterSteps(project, 'it', willPlan ? 'awaiting_approval' : null, course);
   return { ...NOT_STARTED, title, steps: [...steps, ...later] };
 }
 
 function laterSteps(
+  project: Project,
   subject: string,
   stage: Stage | null,
   { launch, plan, mode, chain }: ResolvedStartOptions,
@@ -52,7 +55,7 @@ function laterSteps(
   const willRun = isDue || (mode !== 'headless' && !chain);
   return plannedSteps({
     approve: stage === 'awaiting_approval' && plan !== 'skip' && 'Ask for approval of the plan',
-    implement: willRun && `Run Claude Code on ${subject}, ${PLACES[mode]}`,
+    implement: willRun && `Run ${agentName(project)} on ${subject}, ${PLACES[mode]}`,
     verify: willRun && isOpen && 'Check the tasks and run the quality gates',
     commit: chain === true && isOpen && `Commit ${subject} with the full checks`,
   });

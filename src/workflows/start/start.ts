@@ -38,7 +38,7 @@ export async function start(
   words: readonly string[],
   options: StartOptions = {},
 ): Promise<StartResult | StartSeveralResult> {
-  const typed = parseTicketArguments(words);
+  const typed = parseTicketArguments(context, words);
   const scope = await openTicketScope(context);
   const first = await lookUpTicket(
     scope,

@@ -1,13 +1,16 @@
+import { parseTicketReference, requireTicketId } from '../../core/tickets/references.ts';
 import { badUsage } from '../../system/errors.ts';
-import type { TicketScope } from '../../core/project/project.ts';
-import { parseTicketReference, requireTicketId } from '../../core/contracts/ticket-ids.ts';
+import type { TicketScope, Context } from '../../core/project/project.ts';
 
 export type TicketArgument = { id: string } | { description: string };
 
 const PICKER_SIZE = 250;
 
 /** IDs, URLs and quoted descriptions are a ticket each. Plain words together are one description. */
-export function parseTicketArguments(words: readonly string[]): TicketArgument[] {
+export function parseTicketArguments(
+  context: Pick<Context, 'services'>,
+  words: readonly string[],
+): TicketArgument[] {
   const typed = words.map((word) => word.trim());
   if (typed.includes('')) {
     throw badUsage('bad_usage', 'A description cannot be empty.', {
@@ -15,7 +18,7 @@ export function parseTicketArguments(words: readonly string[]): TicketArgument[]
     });
   }
   const ids = typed.map((word) =>
-    /^https?:\/\/\S+$/i.test(word) ? requireTicketId(word) : parseTicketReference(word),
+    /^https?:\/\/\S+$/i.test(word) ? requireTicketId(context, word) : parseTicketReference(context, word),
   );
   const stray = typed.find((word, index) => ids[index] === null && !/\s/.test(word));
   if (stray === undefined) {

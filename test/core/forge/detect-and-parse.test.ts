@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { services } from '../../../src/adapters/services.ts';
 import { forgesSection } from '../../../src/core/settings/schema/forges.ts';
 import { inertMarkdown } from '../../../src/core/forge/inert-markdown.ts';
 import {
@@ -8,6 +9,7 @@ import {
 import { detectForge, requireForge } from '../../../src/core/forge/detect.ts';
 
 const project = (url: string) => ({
+  services,
   repo: { config: new Map([['remote.origin.url', url]]) },
   settings: {
     forges: forgesSection.parse({
@@ -51,13 +53,15 @@ test('a request is named by its number or its URL', () => {
   const hub = requireForge(project('git@github.com:acme/app.git'));
   const lab = requireForge(project('git@gitlab.com:acme/web/app.git'));
   for (const text of ['42', '#42', '!42', 'https://github.com/Acme/app/pull/42/files#top'])
-    expect([looksLikePullRequest(text), parsePullRequestNumber(text, hub)]).toEqual([true, 42]);
-  expect(parsePullRequestNumber('https://gitlab.com/acme/web/app/-/merge_requests/15/diffs', lab)).toBe(15);
+    expect([looksLikePullRequest(text), parsePullRequestNumber({ services }, text, hub)]).toEqual([true, 42]);
+  expect(
+    parsePullRequestNumber({ services }, 'https://gitlab.com/acme/web/app/-/merge_requests/15/diffs', lab),
+  ).toBe(15);
   for (const text of ['0', '42-fix', 'ENG-42', '', '99999999999']) {
     expect(looksLikePullRequest(text)).toBe(false);
-    expect(() => parsePullRequestNumber(text, hub)).toThrow('does not name a pull request');
+    expect(() => parsePullRequestNumber({ services }, text, hub)).toThrow('does not name a pull request');
   }
-  expect(() => parsePullRequestNumber('https://github.com/acme/api/pull/42', hub)).toThrow(
+  expect(() => parsePullRequestNumber({ services }, 'https://github.com/acme/api/pull/42', hub)).toThrow(
     'is in github.com/acme/api',
   );
 });
@@ -67,9 +71,13 @@ test.for(['https://tools.example.com/lab/acme/app.git', 'git@tools.example.com:a
   (url) => {
     const site = requireForge(project(url));
     expect(site).toMatchObject({ owner: 'acme', name: 'app' });
-    expect(parsePullRequestNumber('https://tools.example.com/lab/acme/app/-/merge_requests/15', site)).toBe(
-      15,
-    );
+    expect(
+      parsePullRequestNumber(
+        { services },
+        'https://tools.example.com/lab/acme/app/-/merge_requests/15',
+        site,
+      ),
+    ).toBe(15);
   },
 );
 

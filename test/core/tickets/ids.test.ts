@@ -1,9 +1,7 @@
 import { expect, it } from 'vitest';
-import {
-  mentionsTicket,
-  parseTicketReference,
-  ticketInBranch,
-} from '../../../src/core/contracts/ticket-ids.ts';
+import { services } from '../../../src/adapters/services.ts';
+import { mentionsTicket, ticketInBranch } from '../../../src/core/contracts/ticket-ids.ts';
+import { parseTicketReference } from '../../../src/core/tickets/references.ts';
 
 it.each([
   ['eng-391', 'ENG-391'],
@@ -14,7 +12,7 @@ it.each([
   ['2024-01', null],
   ['fix ENG-391', null],
 ])('reads the reference %s as %s', (text, id) => {
-  expect(parseTicketReference(text)).toBe(id);
+  expect(parseTicketReference({ services }, text)).toBe(id);
 });
 
 it.each([

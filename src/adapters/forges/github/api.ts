@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { ForgeSite } from '../../../core/forge/detect.ts';
+import type { DetectedForge } from '../../../core/contracts/forge.ts';
 import type { ForgeClient, GraphqlVariables } from '../shared/client.ts';
 import { pullRequestNotFound } from '../shared/errors.ts';
 
@@ -59,7 +59,7 @@ export class GitHubApi {
 
   constructor(
     readonly client: ForgeClient,
-    readonly site: ForgeSite,
+    readonly site: DetectedForge,
   ) {
     this.path = `/repos/${encodeURIComponent(site.owner)}/${encodeURIComponent(site.name)}`;
   }

@@ -1,5 +1,6 @@
-import type { ForgeSite } from '../../../core/forge/detect.ts';
+import type { DetectedForge } from '../../../core/contracts/forge.ts';
 import type { ForgeClient } from '../shared/client.ts';
+import { forgeConnector, forgeSignInCheck } from '../shared/connect.ts';
 import type { ForgeDriver } from '../shared/driver.ts';
 import { GitHubApi, githubUser } from './api.ts';
 import { githubChecks } from './checks.ts';
@@ -9,7 +10,10 @@ import { githubPullRequests } from './pull-requests.ts';
 import { githubReviews } from './reviews.ts';
 import { githubThreads } from './threads.ts';
 
-export function githubDriver(client: ForgeClient, site: ForgeSite): ForgeDriver {
+export const connectGitHub = forgeConnector(githubDriver);
+export const checkGitHubSignIn = forgeSignInCheck(githubUser);
+
+function githubDriver(client: ForgeClient, site: DetectedForge): ForgeDriver {
   const api = new GitHubApi(client, site);
   return {
     user: () => githubUser(client),

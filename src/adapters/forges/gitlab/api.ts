@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { ForgeSite } from '../../../core/forge/detect.ts';
+import type { DetectedForge } from '../../../core/contracts/forge.ts';
 import type { ForgeClient } from '../shared/client.ts';
 import { isForgeRefusal, pullRequestNotFound } from '../shared/errors.ts';
 import { gitlabMergeRequest, type GitLabMergeRequest } from './merge-request-fields.ts';
@@ -31,7 +31,7 @@ export class GitLabApi {
 
   constructor(
     readonly client: ForgeClient,
-    readonly site: ForgeSite,
+    readonly site: DetectedForge,
   ) {
     this.fullPath = `${site.owner}/${site.name}`;
     this.path = `/projects/${encodeURIComponent(this.fullPath)}`;

@@ -1,7 +1,8 @@
-import type { ForgeSite } from '../../../core/forge/detect.ts';
+import type { DetectedForge } from '../../../core/contracts/forge.ts';
 import type { ForgeClient } from '../shared/client.ts';
+import { forgeConnector, forgeSignInCheck } from '../shared/connect.ts';
 import type { ForgeDriver } from '../shared/driver.ts';
-import { GitLabApi } from './api.ts';
+import { GitLabApi, gitlabUser } from './api.ts';
 import { gitlabChecks } from './checks.ts';
 import { gitlabIssues } from './issues.ts';
 import { gitlabMerging } from './merging.ts';
@@ -9,7 +10,10 @@ import { gitlabMergeRequests } from './merge-requests.ts';
 import { gitlabReviews } from './reviews.ts';
 import { gitlabThreads } from './threads.ts';
 
-export function gitlabDriver(client: ForgeClient, site: ForgeSite): ForgeDriver {
+export const connectGitLab = forgeConnector(gitlabDriver);
+export const checkGitLabSignIn = forgeSignInCheck(gitlabUser);
+
+function gitlabDriver(client: ForgeClient, site: DetectedForge): ForgeDriver {
   const api = new GitLabApi(client, site);
   return {
     user: () => api.me(),

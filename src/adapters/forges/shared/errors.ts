@@ -1,5 +1,6 @@
 import type { MergeReadiness } from '../../../core/contracts/forge-pull-requests.ts';
-import { FORGE_WORDS, pullRequestLabel, type ForgeHost, type ForgeSite } from '../../../core/forge/detect.ts';
+import type { ForgeHost, DetectedForge } from '../../../core/contracts/forge.ts';
+import { pullRequestLabel, forgeWords } from '../../../core/forge/detect.ts';
 import { failed, hasCode, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { singleLine } from '../../../system/text.ts';
@@ -64,8 +65,8 @@ export function forgeRateLimited({ host }: ForgeHost, waitMs: number): WtxError 
   });
 }
 
-export function pullRequestNotFound(site: ForgeSite, number: number): WtxError {
-  const { noun, abbreviation } = FORGE_WORDS[site.type];
+export function pullRequestNotFound(site: DetectedForge, number: number): WtxError {
+  const { noun, abbreviation } = forgeWords(site);
   return failed(
     'request_not_found',
     `${site.owner}/${site.name} has no ${noun} ${pullRequestLabel(site, number)}.`,
@@ -75,13 +76,13 @@ export function pullRequestNotFound(site: ForgeSite, number: number): WtxError {
   );
 }
 
-export function headMovedError(site: ForgeSite, number: number, expected: string): WtxError {
+export function headMovedError(site: DetectedForge, number: number, expected: string): WtxError {
   return failed('head_moved', `${pullRequestLabel(site, number)} is no longer at ${expected.slice(0, 7)}.`, {
     hint: 'Run the same command again, to take in its new commits.',
   });
 }
 
-export function notMergeableError(site: ForgeSite, { request, state, reason }: MergeReadiness): WtxError {
+export function notMergeableError(site: DetectedForge, { request, state, reason }: MergeReadiness): WtxError {
   return failed('not_mergeable', `${pullRequestLabel(site, request.number)} cannot be merged: ${reason}.`, {
     hint: `See ${request.url}`,
     data: { readiness: state },
@@ -89,7 +90,7 @@ export function notMergeableError(site: ForgeSite, { request, state, reason }: M
 }
 
 export function forbiddenError(
-  site: ForgeSite,
+  site: DetectedForge,
   action: 'merge' | 'approve',
   number: number,
   reason?: string,

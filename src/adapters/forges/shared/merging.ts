@@ -3,7 +3,8 @@ import type {
   ForgeMergeOptions,
   ForgeMerging,
 } from '../../../core/contracts/forge-pull-requests.ts';
-import { pullRequestLabel, type ForgeSite } from '../../../core/forge/detect.ts';
+import type { DetectedForge } from '../../../core/contracts/forge.ts';
+import { pullRequestLabel } from '../../../core/forge/detect.ts';
 import { failed } from '../../../system/errors.ts';
 import type { ForgeDriver, MergeDriver } from './driver.ts';
 import { forbiddenError, headMovedError, isForgeRefusal, notMergeableError } from './errors.ts';
@@ -16,7 +17,7 @@ const READ_BACK_WAIT_MS = 10_000;
 
 const isUnderWay = ({ state, queued }: PullRequest): boolean => state === 'merged' || queued;
 
-export function forgeMerging(site: ForgeSite, { merging, requests }: ForgeDriver): ForgeMerging {
+export function forgeMerging(site: DetectedForge, { merging, requests }: ForgeDriver): ForgeMerging {
   const readiness: MergeDriver['readiness'] = (number) =>
     pollForge(
       () => merging.readiness(number),

@@ -1,10 +1,10 @@
 import type { ForgeReviews } from '../../../core/contracts/forge-discussions.ts';
-import type { ForgeSite } from '../../../core/forge/detect.ts';
+import type { DetectedForge } from '../../../core/contracts/forge.ts';
 import type { ForgeDriver } from './driver.ts';
 import { forbiddenError, headMovedError, isForgeRefusal } from './errors.ts';
 import { writeOnce } from './write-once.ts';
 
-export function forgeReviews(site: ForgeSite, { reviews, requests }: ForgeDriver): ForgeReviews {
+export function forgeReviews(site: DetectedForge, { reviews, requests }: ForgeDriver): ForgeReviews {
   return {
     list: (number) => reviews.list(number),
 

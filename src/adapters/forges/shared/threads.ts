@@ -6,7 +6,7 @@ import type {
   ForgeThread,
   ForgeThreads,
 } from '../../../core/contracts/forge-discussions.ts';
-import type { ForgeSite } from '../../../core/forge/detect.ts';
+import type { DetectedForge } from '../../../core/contracts/forge.ts';
 import { batchesOf } from './batches.ts';
 import type { ForgeDriver, PositionedComment } from './driver.ts';
 import { headMovedError } from './errors.ts';
@@ -14,7 +14,7 @@ import { withPostMark, postMarkOf, splitPostMark } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';
 import { findDiffPosition } from './diff-positions.ts';
 
-export function forgeThreads(site: ForgeSite, driver: ForgeDriver): ForgeThreads {
+export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThreads {
   const { threads } = driver;
   const look = async (number: number, key: string): Promise<ForgeComment | null> =>
     postedWith(key, await threads.list(number));
@@ -62,7 +62,7 @@ export function forgeThreads(site: ForgeSite, driver: ForgeDriver): ForgeThreads
 }
 
 async function startThreads(
-  site: ForgeSite,
+  site: DetectedForge,
   { threads, requests }: ForgeDriver,
   request: PullRequestRevision,
   posts: readonly InlinePost[],

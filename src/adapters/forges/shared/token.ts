@@ -1,5 +1,5 @@
 import { homedir } from 'node:os';
-import { FORGE_WORDS, type ForgeHost } from '../../../core/forge/detect.ts';
+import type { ForgeHost } from '../../../core/contracts/forge.ts';
 import { failed } from '../../../system/errors.ts';
 import { runJob } from '../../../system/process.ts';
 import { findProgram } from '../../../system/find-program.ts';
@@ -11,16 +11,11 @@ export interface ForgeToken {
   source: string;
 }
 
-const SOURCES = {
-  github: { variables: ['GH_TOKEN', 'GITHUB_TOKEN'], program: 'gh', args: ['auth', 'token', '--hostname'] },
-  gitlab: { variables: ['GITLAB_TOKEN'], program: 'glab', args: ['config', 'get', 'token', '--host'] },
-} as const;
-
 /** Only `forgeAt` makes a `ForgeHost`, and only of a public forge or one that the user has listed. */
 export async function requireForgeToken(forge: ForgeHost): Promise<ForgeToken> {
   const token = fromEnvironment(forge) ?? (await fromProgram(forge));
   if (token === null) {
-    const message = `There is no ${FORGE_WORDS[forge.type].name} token for ${forge.host}.`;
+    const message = `There is no ${forge.definition.displayName} token for ${forge.host}.`;
     throw failed('forge_token_missing', message, { hint: forgeLoginHint(forge) });
   }
   registerSecret(token.value);
@@ -30,25 +25,27 @@ export async function requireForgeToken(forge: ForgeHost): Promise<ForgeToken> {
   });
 }
 
-export function forgeLoginHint({ type, host }: ForgeHost): string {
-  const { variables, program } = SOURCES[type];
-  return `Set ${variables[0]} to a valid token, or run: ${program} auth login --hostname ${host}`;
+export function forgeLoginHint({ definition, host }: ForgeHost): string {
+  const { variables, client } = definition.token;
+  const login = client ? `, or run: ${client.program} auth login --hostname ${host}` : '.';
+  return `Set ${variables[0]} to a valid token${login}`;
 }
 
-function fromEnvironment({ type, host }: ForgeHost): ForgeToken | null {
-  const own = type === 'github' && host !== 'github.com' ? ['GH_ENTERPRISE_TOKEN'] : [];
-  for (const source of [...own, ...SOURCES[type].variables]) {
+function fromEnvironment({ definition: { token, publicHost }, host }: ForgeHost): ForgeToken | null {
+  const selfHosted = host === publicHost?.host ? [] : (token.selfHostedVariables ?? []);
+  for (const source of [...selfHosted, ...token.variables]) {
     const value = process.env[source]?.trim();
     if (value) return { value, source };
   }
   return null;
 }
 
-async function fromProgram({ type, host }: ForgeHost): Promise<ForgeToken | null> {
-  const { program, args } = SOURCES[type];
+async function fromProgram({ definition, host }: ForgeHost): Promise<ForgeToken | null> {
+  if (definition.token.client === undefined) return null;
+  const { program, args } = definition.token.client;
   const path = await findProgram(program);
   if (path === null) return null;
-  // Away from the repository, whose own glab settings have no say. The limit is for a keyring that never answers.
+  // Away from the repository, whose own settings for the client have no say. The limit is for a keyring that never answers.
   const { exitCode, stdout } = await runJob(path, [...args, host], { cwd: homedir(), timeoutMs: 20_000 });
   const value = stdout.trim();
   return exitCode === 0 && value !== '' ? { value, source: program } : null;

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import type { ForgeHost } from '../../../core/forge/detect.ts';
+import type { ForgeHost } from '../../../core/contracts/forge.ts';
+import type { Ui } from '../../../core/ui/ui.ts';
 import { httpRequest, type HttpReply } from '../../../system/http.ts';
 import { sleep } from '../../../system/interruption.ts';
 import { tryJson } from '../../../system/plain-json.ts';
@@ -11,7 +12,7 @@ export interface ForgeConnection {
   forge: ForgeHost;
   token: ForgeToken;
   /** Tells the user of a wait. */
-  note: (message: string) => void;
+  ui: Ui;
 }
 
 export interface ForgeCall {
@@ -32,7 +33,7 @@ export async function sendForgeCall<T>(
   call: ForgeCall,
   read: (reply: HttpReply) => T,
 ): Promise<T> {
-  const { forge, note } = connection;
+  const { forge, ui } = connection;
   const backOff = call.kind === 'write' ? [] : [...BACK_OFF_MS];
   const limited = { waits: 0, ms: 0 };
   for (;;) {
@@ -45,7 +46,7 @@ export async function sendForgeCall<T>(
       limited.ms += wait;
       if (limited.waits > RATE_LIMIT.mostWaits || limited.ms > RATE_LIMIT.longestWaitMs)
         throw forgeRateLimited(forge, wait);
-      if (wait > 2000) note(`Waiting ${formatDuration(wait)} for the rate limit of ${forge.host}.`);
+      if (wait > 2000) ui.note(`Waiting ${formatDuration(wait)} for the rate limit of ${forge.host}.`);
       await sleep(wait);
     } catch (error) {
       const pause = backOff.shift();

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { TicketScope } from '../../../core/project/project.ts';
+import type { TrackerScope } from '../../../core/contracts/adapters.ts';
 import { teamKeyOf } from '../../../core/contracts/ticket-ids.ts';
 import { noteOwnMove } from '../../../core/tickets/own-moves.ts';
 import type { Ticket, TicketDraft } from '../../../core/contracts/tracker.ts';
@@ -26,7 +26,7 @@ interface ResolvedDraft {
 }
 
 export async function createIssue(
-  scope: TicketScope,
+  scope: TrackerScope,
   session: LinearSession,
   draft: TicketDraft,
 ): Promise<Ticket> {
@@ -50,7 +50,7 @@ export async function createIssue(
 
 /** Linear's IDs for the draft's team, parent and labels. */
 export async function resolveDraftIds(
-  scope: TicketScope,
+  scope: TrackerScope,
   session: LinearSession,
   draft: Omit<TicketDraft, 'uuid'>,
 ): Promise<ResolvedDraft> {

@@ -1,4 +1,4 @@
-import type { TicketScope } from '../../../core/project/project.ts';
+import type { TrackerScope } from '../../../core/contracts/adapters.ts';
 import type { Ui } from '../../../core/ui/ui.ts';
 import { LinearClient } from './client.ts';
 import type { TicketSnapshot } from './ticket-snapshot.ts';
@@ -15,7 +15,7 @@ export interface LinearSession {
 /** A command keeps its `Ui` while it opens several projects, so that is what a session lives as long as. */
 const sessions = new WeakMap<Ui, LinearSession>();
 
-export function linearSessionFor({ ui, settings, dryRun }: TicketScope, key: string): LinearSession {
+export function linearSessionFor({ ui, settings, dryRun }: TrackerScope, key: string): LinearSession {
   const client = new LinearClient(settings.linear, key);
   const known = sessions.get(ui);
   if (known?.client.url.href === client.url.href && known.client.authorization === client.authorization)

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { TicketScope } from '../../../core/project/project.ts';
+import type { TrackerScope } from '../../../core/contracts/adapters.ts';
 import type { SignIn } from '../../../core/contracts/sign-in.ts';
 import { badUsage, failed, hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
 import { LINEAR_API, LinearClient } from './client.ts';
@@ -7,7 +7,7 @@ import { findLinearKey, forgetLinearKey, linearKeyFile, storeLinearKey } from '.
 
 const WHERE_KEYS_ARE_MADE = 'https://linear.app/settings/account/security';
 
-export async function checkLinearSignIn(scope: TicketScope): Promise<SignIn> {
+export async function checkLinearSignIn(scope: TrackerScope): Promise<SignIn> {
   const key = await findLinearKey();
   if (key === null) return signedOut(scope);
   const row = { ...signedOut(scope), source: key.source };
@@ -23,13 +23,13 @@ export async function checkLinearSignIn(scope: TicketScope): Promise<SignIn> {
   }
 }
 
-export function askForLinearKey({ ui }: TicketScope): Promise<string> {
+export function askForLinearKey({ ui }: TrackerScope): Promise<string> {
   const details = [`Make a personal API key at ${WHERE_KEYS_ARE_MADE}`];
   return ui.input({ message: 'Linear API key', details, secret: true, flag: 'the key on stdin' });
 }
 
 /** Stores the key once Linear has accepted it. */
-export async function signInToLinear(scope: TicketScope, typed: string): Promise<SignIn> {
+export async function signInToLinear(scope: TrackerScope, typed: string): Promise<SignIn> {
   const key = typed.trim();
   if (key === '') {
     throw badUsage('no_key', 'No key was given.', {
@@ -47,13 +47,13 @@ export async function signInToLinear(scope: TicketScope, typed: string): Promise
   return { ...signedOut(scope), status: 'signed_in', user, source: linearKeyFile(), note: null };
 }
 
-export async function signOutOfLinear(scope: TicketScope): Promise<SignIn> {
+export async function signOutOfLinear(scope: TrackerScope): Promise<SignIn> {
   if (!scope.dryRun) await forgetLinearKey();
   warnOfVariable(scope);
   return signedOut(scope);
 }
 
-async function whoseKey({ settings }: TicketScope, key: string): Promise<string> {
+async function whoseKey({ settings }: TrackerScope, key: string): Promise<string> {
   const named = z.object({ name: z.string() });
   const { viewer, organization } = await new LinearClient(settings.linear, key).request({
     query: 'query Account { viewer { name } organization { name } }',
@@ -63,7 +63,7 @@ async function whoseKey({ settings }: TicketScope, key: string): Promise<string>
   return `${viewer.name} (${organization.name})`;
 }
 
-function signedOut({ settings }: TicketScope): SignIn {
+function signedOut({ settings }: TrackerScope): SignIn {
   const { host } = new URL(settings.linear.api_url ?? LINEAR_API);
   return {
     service: 'Linear',
@@ -75,6 +75,6 @@ function signedOut({ settings }: TicketScope): SignIn {
   };
 }
 
-function warnOfVariable({ ui }: TicketScope): void {
+function warnOfVariable({ ui }: TrackerScope): void {
   if (process.env.LINEAR_API_KEY) ui.warn('LINEAR_API_KEY is set, and is used in place of any stored key.');
 }

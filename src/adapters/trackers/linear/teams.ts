@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { TicketScope } from '../../../core/project/project.ts';
+import type { TrackerScope } from '../../../core/contracts/adapters.ts';
 import { sameName, unknownNameError } from '../../../core/tickets/name-matching.ts';
 import { badUsage } from '../../../system/errors.ts';
 import { canonicalPath } from '../../../system/files.ts';
@@ -23,7 +23,7 @@ export function findLinearTeam(teams: readonly LinearTeam[], wanted: string): Li
 
 /** For a new ticket that names none: the setting, the team routed to this repository, the only one, or a question. */
 export async function defaultLinearTeam(
-  scope: TicketScope,
+  scope: TrackerScope,
   teams: readonly LinearTeam[],
 ): Promise<LinearTeam> {
   const { settings, ui } = scope;
@@ -42,7 +42,7 @@ export async function defaultLinearTeam(
   });
 }
 
-async function prefixesRoutedHere({ settings, repo }: TicketScope): Promise<string[]> {
+async function prefixesRoutedHere({ settings, repo }: TrackerScope): Promise<string[]> {
   const routes = settings.teams.map(async ({ prefix, directory }) =>
     directory !== undefined && (await canonicalPath(expandHome(directory))) === repo?.mainPath ? prefix : [],
   );

@@ -1,4 +1,4 @@
-import type { TicketScope } from '../../../core/project/project.ts';
+import type { TrackerScope } from '../../../core/contracts/adapters.ts';
 import type { Tracker } from '../../../core/contracts/tracker.ts';
 import { linearBoard } from './board.ts';
 import { createIssue, resolveDraftIds } from './create.ts';
@@ -8,7 +8,7 @@ import { linearSessionFor } from './session.ts';
 import { linearUploads } from './uploads.ts';
 import { rehearseIssueWrites, writeIssue } from './write.ts';
 
-export function linearTracker(scope: TicketScope, key: string): Tracker {
+export function linearTracker(scope: TrackerScope, key: string): Tracker {
   const session = linearSessionFor(scope, key);
   return {
     get: (id, options) => readIssue(session, id.toUpperCase(), options?.retry ?? true),

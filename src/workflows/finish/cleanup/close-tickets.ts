@@ -1,10 +1,11 @@
 import { stableUuid } from '../../../system/digest.ts';
-import { failed, hasCode } from '../../../system/errors.ts';
+import { failed } from '../../../system/errors.ts';
 import {
   readTicket,
   tryReadTicket,
   listWaitingWrites,
   writeToTicket,
+  isUnknownTicketError,
   type TicketWrites,
 } from '../../../core/tickets/read-and-write.ts';
 import { isTicketClosed } from '../../../core/contracts/tracker.ts';
@@ -42,7 +43,7 @@ export const closeParentTicketTask: CleanupTaskFactory = (session) => {
     applies: job.ticket !== null && project.settings.workflow.finish.close_parent,
     async run() {
       const child = await readTicket(project, job.ticket ?? '').catch((error: unknown) => {
-        if (hasCode(error, 'ticket_not_found', 'linear_not_set_up')) return null;
+        if (isUnknownTicketError(error)) return null;
         throw error;
       });
       if (!child?.parent) return taskSkipped();

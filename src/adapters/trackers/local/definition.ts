@@ -1,0 +1,20 @@
+import type { TrackerDefinition } from '../../../core/contracts/adapters.ts';
+import { isLocalTicket } from '../../../core/contracts/ticket-ids.ts';
+import { badUsage } from '../../../system/errors.ts';
+
+export const localTrackerDefinition: TrackerDefinition = {
+  name: 'local',
+  displayName: 'Local tickets',
+  holds: isLocalTicket,
+  connect: async ({ repo }) => repo && (await import('./tracker.ts')).localTracker(repo),
+  notSetUpError: ({ cwd }, idOrTeam) =>
+    badUsage(
+      'not_a_repository',
+      `Local tickets are kept in a git repository, and ${cwd} is not inside one.`,
+      {
+        hint: idOrTeam
+          ? 'Go to it, or name it with -C <dir>'
+          : 'Go to one, or see how to sign in to a tracker: wt auth status',
+      },
+    ),
+};

@@ -1,0 +1,55 @@
+// An adapter is a definition: plain data that core may read at any time, and a `connect` that loads the real code.
+// Every command loads every definition, so a definition's file imports nothing heavy.
+import { basename } from 'node:path';
+import type { Repository } from '../../git/repository.ts';
+import type { WtxError } from '../../system/errors.ts';
+import type { Settings } from '../settings/schema/settings-schema.ts';
+import type { Ui } from '../ui/ui.ts';
+import type { Agent } from './agent.ts';
+import type { ForgeDefinition } from './forge.ts';
+import type { SignIn } from './sign-in.ts';
+import type { Tracker } from './tracker.ts';
+
+export interface AdapterDefinitions {
+  /** The first that holds a ticket and is set up gets it. */
+  trackers: readonly TrackerDefinition[];
+  forges: readonly ForgeDefinition[];
+  /** The first is the default. */
+  agents: readonly [AgentDefinition, ...AgentDefinition[]];
+}
+
+/** What a tracker may know of the command that uses it. */
+export interface TrackerScope {
+  cwd: string;
+  dryRun: boolean;
+  ui: Ui;
+  repo: Repository | null;
+  settings: Settings;
+}
+
+export interface TrackerDefinition {
+  name: string;
+  displayName: string;
+  /** Whether a ticket's ID or a team's key could be this tracker's. */
+  holds(idOrTeam: string): boolean;
+  /** Matches a ticket's web address. Its first group is the ID. */
+  ticketUrl?: RegExp;
+  /** Null when the tracker is not set up. It sends nothing yet. */
+  connect(scope: TrackerScope): Promise<Tracker | null>;
+  /** Why `connect` gave null. If signing in would help, the code is `<name>_not_set_up`. */
+  notSetUpError(scope: TrackerScope, idOrTeam?: string): WtxError;
+  /** Reports a bad credential in its result, and does not throw. */
+  checkSignIn?(scope: TrackerScope): Promise<SignIn>;
+}
+
+export interface AgentDefinition {
+  /** Also the name of its program, by which `agent.command` selects it. */
+  name: string;
+  displayName: string;
+  connect(settings: Settings['agent']): Promise<Agent>;
+}
+
+/** A program that no definition is named after, such as a wrapper script, is taken for the default agent. */
+export function agentDefinitionFor({ agents }: AdapterDefinitions, { agent }: Settings): AgentDefinition {
+  return agents.find(({ name }) => name === basename(agent.command)) ?? agents[0];
+}
