@@ -105,8 +105,9 @@ function parseDiff(output: string): FileDiff[] {
   return files;
 }
 
-function parseHunks(patch: string): Hunk[] {
-  return patch
+/** The hunks of one file's patch, from git or from a forge. Anything before the first is passed over. */
+export function parseHunks(patch: string): Hunk[] {
+  return `\n${patch}`
     .split('\n@@ ')
     .slice(1)
     .map((text) => {

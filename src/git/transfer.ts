@@ -68,6 +68,11 @@ export async function fetchRefs(
   await transfer(cwd, ['fetch', ...flags, '--', remote, ...refspecs], options);
 }
 
+/** Whether an error carries a line of git's that matches. */
+export function gitReported(error: unknown, words: RegExp): boolean {
+  return error instanceof WtxError && error.details.some((line) => words.test(line));
+}
+
 /** Runs a git command that talks to a remote, with progress. Throws `transfer_failed` with git's words as details. */
 export async function transfer(cwd: string, args: Arguments, options: TransferOptions = {}): Promise<string> {
   try {

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { hasCode } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
+import { retry } from '../system/retry.ts';
 import { findGitOperation, type GitOperation } from './operation-in-progress.ts';
 import { isInternalLockReason } from './internal-worktrees.ts';
 import type { Repository } from './repository.ts';
@@ -27,10 +28,7 @@ export interface Worktree {
 export async function listWorktrees(repo: Repository): Promise<Worktree[]> {
   const list = (): Promise<string> => git(repo.commonDir, ['worktree', 'list', '--porcelain', '-z']);
   // Git fails if it reads an entry in the instant that another git is writing it.
-  const output = await list().catch((error: unknown) => {
-    if (hasCode(error, 'git_failed')) return list();
-    throw error;
-  });
+  const output = await retry(list, (error) => hasCode(error, 'git_failed'), [0]);
   const entries = output.split('\0\0').filter(Boolean).map(parseEntry);
   const worktrees = entries.flatMap((entry, index) =>
     entry.has('bare') || isInternalLockReason(entry.get('locked'))

@@ -1,6 +1,6 @@
 import { failed, hasCode } from './errors.ts';
-import { sleep } from './interruption.ts';
 import { isAlive, type ProcessIdentity } from './liveness.ts';
+import { pausesWithin, poll } from './retry.ts';
 
 /** Claude Code needs up to two seconds for its `SessionEnd` hooks, and longer on a busy machine. */
 const GRACE_MS = 5000;
@@ -23,13 +23,12 @@ export async function endProcesses(
 }
 
 /** Gives another process the grace period to do something. False if it has not. */
-export async function waitBriefly(isDone: () => boolean | Promise<boolean>): Promise<boolean> {
-  const deadline = Date.now() + GRACE_MS;
-  while (!(await isDone())) {
-    if (Date.now() >= deadline) return false;
-    await sleep(PAUSE_MS);
-  }
-  return true;
+export function waitBriefly(isDone: () => boolean | Promise<boolean>): Promise<boolean> {
+  return poll(
+    () => isDone(),
+    (done) => done,
+    pausesWithin(GRACE_MS, PAUSE_MS),
+  );
 }
 
 function send(pid: number, signal: NodeJS.Signals): void {

@@ -1,10 +1,11 @@
 import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { branchRef, listRefs, remoteRef } from '../../git/refs.ts';
 import { readRemoteTips, type RemoteTips } from '../../git/remote-tips.ts';
-import { fetchRefs } from '../../git/transfer.ts';
+import { fetchRefs, gitReported } from '../../git/transfer.ts';
 import { setSymbolicRef } from '../../git/write-refs.ts';
 import { hasCode, WtxError } from '../../system/errors.ts';
 import { withLock } from '../../system/lock.ts';
+import { retry } from '../../system/retry.ts';
 import { durationMs } from '../settings/schema/values.ts';
 import { lockPath } from '../storage/data-paths.ts';
 import type { Project } from '../project/project.ts';
@@ -71,11 +72,7 @@ async function fetchRetryingRace(
 ): Promise<void> {
   const fetch = (): Promise<void> =>
     fetchRefs(repositoryDirectory(project.repo), remote, refspecs, fetchTimeout(project));
-  await fetch().catch((error: unknown) => {
-    const isRace = error instanceof WtxError && error.details.some((line) => /lock|worktrees\//.test(line));
-    if (isRace) return fetch();
-    throw error;
-  });
+  await retry(fetch, (error) => gitReported(error, /lock|worktrees\//), [0]);
 }
 
 function fetchTimeout({ settings }: Project): { timeoutMs: number } {

@@ -1,17 +1,16 @@
 import { branchRef, resolveCommit } from '../../git/refs.ts';
 import { fetchRefs } from '../../git/transfer.ts';
 import { failed } from '../../system/errors.ts';
-import { sleep } from '../../system/interruption.ts';
 import { withLock } from '../../system/lock.ts';
+import { poll } from '../../system/retry.ts';
 import { lockPath } from '../storage/data-paths.ts';
 import type { Project } from '../project/project.ts';
 import type { Forge } from '../contracts/forge.ts';
-import { pullRequestRef, pruneEndedPullRequestRefs } from './pull-request-refs.ts';
+import { pruneEndedPullRequestRefs, pullRequestRef } from './pull-request-refs.ts';
 import type { PullRequest } from '../contracts/forge-pull-requests.ts';
 import { pullRequestLabel } from './detect.ts';
 
-const TRIES = 3;
-const PAUSE_MS = 500;
+const PAUSES_MS = [0, 500];
 
 /**
  * Fetches a request's head, and if asked its base, to their private refs. Returns the request whose `head` is the
@@ -24,15 +23,20 @@ export async function fetchPullRequestHead(
   { withBase = false } = {},
 ): Promise<PullRequest> {
   const label = pullRequestLabel(forge.site, request.number);
-  let current = request;
-  for (let tries = 1; tries <= TRIES; tries += 1) {
-    const arrived = await fetchOnce(project, forge, current, withBase);
-    if (arrived === current.head) {
-      await pruneEndedPullRequestRefs(project.repo, forge, request.number);
-      return current;
-    }
-    await sleep(PAUSE_MS * (tries - 1));
-    current = await forge.requests.get(request.number);
+  const { current, hasArrived } = await poll<{ current: PullRequest; hasArrived: boolean }>(
+    async (previous) => {
+      const latest = previous ? await forge.requests.get(request.number) : request;
+      return {
+        current: latest,
+        hasArrived: (await fetchOnce(project, forge, latest, withBase)) === latest.head,
+      };
+    },
+    (fetched) => fetched.hasArrived,
+    PAUSES_MS,
+  );
+  if (hasArrived) {
+    await pruneEndedPullRequestRefs(project.repo, forge, request.number);
+    return current;
   }
   throw failed('head_moved', `${label} keeps changing, or the remote does not have its latest commit yet.`, {
     hint: 'Wait a moment, then run the same command again.',

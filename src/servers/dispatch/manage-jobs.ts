@@ -2,6 +2,7 @@
 import { parseTicketReference } from '../../core/tickets/references.ts';
 import { badUsage, paused, refused } from '../../system/errors.ts';
 import { sleep } from '../../system/interruption.ts';
+import { pausesWithin, poll } from '../../system/retry.ts';
 import { withEmptyTicketCache, type DispatchContext } from './dispatch-context.ts';
 import { CANCELLED_OUTCOME, isJobFinished, type DispatchJob } from './job.ts';
 import { QUEUE_POLL_MS } from './queues/queue.ts';
@@ -63,12 +64,12 @@ async function waitUntilStopped(
   { queue }: DispatchContext,
   jobs: readonly DispatchJob[],
 ): Promise<DispatchJob[]> {
-  const deadline = Date.now() + CANCEL_WAIT_MS;
-  while (Date.now() < deadline) {
-    const now = (await queue.list()).filter(({ id }) => jobs.some((job) => job.id === id));
-    if (now.every(isJobFinished)) return now;
-    await sleep(QUEUE_POLL_MS);
-  }
+  const now = await poll(
+    async () => (await queue.list()).filter(({ id }) => jobs.some((job) => job.id === id)),
+    (found) => found.every(isJobFinished),
+    pausesWithin(CANCEL_WAIT_MS, QUEUE_POLL_MS),
+  );
+  if (now.every(isJobFinished)) return now;
   throw paused('still_running', 'The job is told to stop, but its worker has not answered yet.', {
     hint: 'It will not be resumed. See when it has stopped: wt dispatch status',
   });

@@ -5,7 +5,7 @@ import { branchRef, isAncestor, mergeBase, remoteRef, resolveCommit } from '../.
 import { primaryRemote, type Upstream } from '../../git/remotes.ts';
 import { listChanges } from '../../git/status.ts';
 import { resumeSubmoduleUpdate, withSubmodulesFollowing } from '../../git/submodules.ts';
-import { fetchRefs } from '../../git/transfer.ts';
+import { fetchRefs, gitReported } from '../../git/transfer.ts';
 import { compareTrees } from '../../git/trees.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
@@ -14,21 +14,19 @@ import { moveRef } from '../../git/write-refs.ts';
 import { pathsWithWork } from '../../git/revert-written-files.ts';
 import { decodeBytePath } from '../../system/byte-paths.ts';
 import { badUsage, failed, refused, WtxError } from '../../system/errors.ts';
-import { sleep } from '../../system/interruption.ts';
-import { truncateList, plural, shellWord, singleLine } from '../../system/text.ts';
+import { retry } from '../../system/retry.ts';
+import { plural, shellWord, singleLine, truncateList } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
 import { upstreamOfBase } from '../../core/branches/base-branch.ts';
 import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
 import { readBranchRecord } from '../../core/branches/record.ts';
 import { forkCommit } from './own-changes.ts';
 import {
+  finishWriteContext,
   isForkPullRequest,
   warnBeforeMerge,
-  finishWriteContext,
   type FinishContext,
 } from './finish-context.ts';
-
-const FETCH_TRIES = 5;
 
 /** The commit that the branch would land on now. */
 export async function fetchTargetTip(session: FinishContext): Promise<string> {
@@ -119,18 +117,22 @@ export async function fetchRemoteBranchTip(
   remote: string,
   branch: string,
 ): Promise<string | null> {
-  for (let tries = 1; ; tries += 1) {
-    try {
-      await fetchRefs(cwd, remote, [`+${branchRef(branch)}:${remoteRef(remote, branch)}`]);
-      return await resolveCommit(cwd, remoteRef(remote, branch));
-    } catch (error) {
-      const report = error instanceof WtxError ? error.details.join('\n') : '';
-      if (report.includes("couldn't find remote ref")) return null;
-      // Another fetch or push, of the user's or of wtx's, is moving the same ref.
-      if (tries === FETCH_TRIES || !/cannot lock ref|unable to update local ref/.test(report)) throw error;
-      await sleep(100 * tries * Math.random());
-    }
+  const fetch = (): Promise<void> =>
+    fetchRefs(cwd, remote, [`+${branchRef(branch)}:${remoteRef(remote, branch)}`]);
+  // Another fetch or push, of the user's or of wtx's, may be moving the same ref.
+  const isRace = (error: unknown): boolean =>
+    gitReported(error, /cannot lock ref|unable to update local ref/);
+  try {
+    await retry(
+      fetch,
+      isRace,
+      [100, 200, 300, 400].map((ms) => ms * Math.random()),
+    );
+  } catch (error) {
+    if (gitReported(error, /couldn't find remote ref/)) return null;
+    throw error;
   }
+  return resolveCommit(cwd, remoteRef(remote, branch));
 }
 
 /** Moves the local target forward, inside the worktree that holds it, and never over unsaved work. */

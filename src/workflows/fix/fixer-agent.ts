@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { lastSubjectOf } from '../../git/commits.ts';
 import { commitAllowingEmpty, discardEdits, softReset } from '../../git/disposable-checkout.ts';
-import { failed } from '../../system/errors.ts';
+import { failed, hasCode } from '../../system/errors.ts';
+import { retry } from '../../system/retry.ts';
 import { plural } from '../../system/text.ts';
 import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
 import type { TemporaryWorktree } from '../../core/worktrees/temporary.ts';
@@ -15,8 +16,8 @@ import { stageFixerEdits } from './stage-edits.ts';
 import {
   committedFixes,
   saveFixState,
-  type ThreadFix,
   type FixState,
+  type ThreadFix,
 } from '../../core/unfinished/fix-state.ts';
 
 const answerSchema = z.object({
@@ -130,17 +131,18 @@ function runFixer(
       alsoReads,
     } as const;
     return project.ui.track(title, async (progress) => {
-      for (let tries = 1; ; tries += 1) {
+      const ask = async (): Promise<FixerAnswer> => {
         const reply = await agent.ask({ ...question, cwd: worktree.path, env: worktree.env });
         session.costUsd += reply.costUsd;
         if (reply.ok) return withRelativePaths(reply.value, worktree.path);
         await discardEdits(worktree);
         progress(`trying again, because ${reply.reason}`);
-        if (tries === 1) continue;
+
         throw failed('fixer_failed', `The fixer failed twice, because ${reply.reason}`, {
           hint: 'Run the same command again.',
         });
-      }
+      };
+      return retry(ask, (error) => hasCode(error, 'fixer_failed'), [0]);
     });
   });
 }

@@ -1,4 +1,5 @@
 import type { CommentPlace } from '../../../core/contracts/forge-discussions.ts';
+import { parseHunks } from '../../../git/diff.ts';
 
 export interface ForgeFileDiff {
   oldPath: string;
@@ -24,23 +25,9 @@ export function findDiffPosition(
     side === 'new' ? (['newPath', 'oldPath'] as const) : (['oldPath', 'newPath'] as const);
   const file = files.find((each) => each[ownName] === path) ?? files.find((each) => each[otherName] === path);
   if (file === undefined) return null;
-  for (const lines of numberLines(file.patch)) {
-    if ((side === 'new' ? lines.newLine : lines.oldLine) === line)
-      return { oldPath: file.oldPath, newPath: file.newPath, ...lines };
-  }
-  return null;
-}
-
-function* numberLines(patch: string): Generator<Pick<DiffPosition, 'oldLine' | 'newLine'>> {
-  let next: { old: number; new: number } | null = null;
-  for (const line of patch.split('\n')) {
-    const hunk = /^@@ -(\d+)(?:,\d+)? \+(\d+)/.exec(line);
-    if (hunk) next = { old: Number(hunk[1]), new: Number(hunk[2]) };
-    else if (next !== null && /^[ +-]/.test(line)) {
-      yield {
-        oldLine: line.startsWith('+') ? null : next.old++,
-        newLine: line.startsWith('-') ? null : next.new++,
-      };
-    }
-  }
+  const found = parseHunks(file.patch)
+    .flatMap(({ lines }) => lines)
+    .find(({ oldLine, newLine }) => (side === 'new' ? newLine : oldLine) === line);
+  if (found === undefined) return null;
+  return { oldPath: file.oldPath, newPath: file.newPath, oldLine: found.oldLine, newLine: found.newLine };
 }

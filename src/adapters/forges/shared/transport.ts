@@ -4,8 +4,9 @@ import type { Ui } from '../../../core/ui/ui.ts';
 import { httpRequest, type HttpReply } from '../../../system/http.ts';
 import { sleep } from '../../../system/interruption.ts';
 import { tryJson } from '../../../system/plain-json.ts';
+import { retry } from '../../../system/retry.ts';
 import { formatDuration } from '../../../system/text.ts';
-import { badForgeReply, isOutcomeUnknown, forgeRateLimited, ForgeRefusal } from './errors.ts';
+import { badForgeReply, forgeRateLimited, ForgeRefusal, isOutcomeUnknown } from './errors.ts';
 import type { ForgeToken } from './token.ts';
 
 export interface ForgeConnection {
@@ -28,32 +29,28 @@ const RATE_LIMIT = { longestWaitMs: 61_000, mostWaits: 3 };
 const MOST_REDIRECTS = 3;
 
 /** Sends a call until `read` accepts a reply, or trying again would be unsafe or of no use. */
-export async function sendForgeCall<T>(
+export function sendForgeCall<T>(
   connection: ForgeConnection,
   call: ForgeCall,
   read: (reply: HttpReply) => T,
 ): Promise<T> {
   const { forge, ui } = connection;
-  const backOff = call.kind === 'write' ? [] : [...BACK_OFF_MS];
+  const pauses = call.kind === 'write' ? [] : BACK_OFF_MS.map((ms) => ms * (0.5 + Math.random() / 2));
   const limited = { waits: 0, ms: 0 };
-  for (;;) {
-    try {
-      const reply = await followRedirects(connection, call);
-      const wait = rateLimitWait(reply);
-      if (wait === null && reply.status >= 300) throw new ForgeRefusal(forge, reply.status, reasonIn(reply));
-      if (wait === null) return read(reply);
-      limited.waits += 1;
-      limited.ms += wait;
-      if (limited.waits > RATE_LIMIT.mostWaits || limited.ms > RATE_LIMIT.longestWaitMs)
-        throw forgeRateLimited(forge, wait);
-      if (wait > 2000) ui.note(`Waiting ${formatDuration(wait)} for the rate limit of ${forge.host}.`);
-      await sleep(wait);
-    } catch (error) {
-      const pause = backOff.shift();
-      if (pause === undefined || !isOutcomeUnknown(error)) throw error;
-      await sleep(pause * (0.5 + Math.random() / 2));
-    }
-  }
+  const send = async (): Promise<T> => {
+    const reply = await followRedirects(connection, call);
+    const wait = rateLimitWait(reply);
+    if (wait === null && reply.status >= 300) throw new ForgeRefusal(forge, reply.status, reasonIn(reply));
+    if (wait === null) return read(reply);
+    limited.waits += 1;
+    limited.ms += wait;
+    if (limited.waits > RATE_LIMIT.mostWaits || limited.ms > RATE_LIMIT.longestWaitMs)
+      throw forgeRateLimited(forge, wait);
+    if (wait > 2000) ui.note(`Waiting ${formatDuration(wait)} for the rate limit of ${forge.host}.`);
+    await sleep(wait);
+    return send();
+  };
+  return retry(send, isOutcomeUnknown, pauses);
 }
 
 /** The token goes to the API's origin alone. A download may go on without it, as logs are kept in other storage. */

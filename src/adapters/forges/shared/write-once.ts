@@ -1,9 +1,9 @@
 import { isInterruption } from '../../../system/errors.ts';
-import { sleep } from '../../../system/interruption.ts';
+import { pausesWithin, poll } from '../../../system/retry.ts';
 import { isForgeRefusal, isOutcomeUnknown } from './errors.ts';
 
 /** A forge may still be at work on a write whose reply was lost. */
-const LOOK_AFTER_MS = [0, 300, 1200];
+const LOOK_AGAIN_AFTER_MS = [300, 1200];
 /** How a forge says that someone else has just done the same. */
 const CLASHES = [405, 409, 422];
 
@@ -17,30 +17,27 @@ export async function writeOrFind<T>(write: () => Promise<T>, look: () => Promis
   try {
     return await write();
   } catch (cause) {
-    const clash = isForgeRefusal(cause, ...CLASHES) ? [0] : [];
-    try {
-      for (const pause of isOutcomeUnknown(cause) ? LOOK_AFTER_MS : clash) {
-        await sleep(pause);
-        const result = await look();
-        if (result !== null) return result;
-      }
-    } catch (error) {
+    const isUnknown = isOutcomeUnknown(cause);
+    if (!isUnknown && !isForgeRefusal(cause, ...CLASHES)) throw cause;
+    const pauses = isUnknown ? LOOK_AGAIN_AFTER_MS : [];
+    const found = await poll(
+      () => look(),
+      (result) => result !== null,
+      pauses,
+    ).catch((error: unknown) => {
       if (isInterruption(error)) throw error;
-    }
-    throw cause;
+      return null;
+    });
+    if (found === null) throw cause;
+    return found;
   }
 }
 
 /** Asks again, less and less often, until `isSettled` or the time is up. Returns the last answer either way. */
-export async function pollForge<T>(
+export function pollForge<T>(
   ask: () => Promise<T>,
   isSettled: (answer: T) => boolean,
   limitMs: number,
 ): Promise<T> {
-  const deadline = Date.now() + limitMs;
-  for (let pause = 100; ; pause = Math.min(pause * 2, 3000)) {
-    const answer = await ask();
-    if (isSettled(answer) || Date.now() >= deadline) return answer;
-    await sleep(pause);
-  }
+  return poll(() => ask(), isSettled, pausesWithin(limitMs, 100, 3000));
 }

@@ -4,9 +4,10 @@ import { durationMs } from '../../../core/settings/schema/values.ts';
 import { badUsage, failed, hasCode, type WtxError } from '../../../system/errors.ts';
 import { describeNetworkError, honourProxy } from '../../../system/http.ts';
 import { interruption, sleep, throwIfInterrupted } from '../../../system/interruption.ts';
+import { poll } from '../../../system/retry.ts';
 import { registerSecret } from '../../../system/secrets.ts';
 import { trace } from '../../../system/trace.ts';
-import { linearBadKey, classifyLinearError, linearUnavailable, type LinearFailure } from './errors.ts';
+import { classifyLinearError, linearBadKey, linearUnavailable, type LinearFailure } from './errors.ts';
 
 export interface LinearQuery<Data> {
   /** Fixed text. Every value goes in `variables`. */
@@ -16,6 +17,8 @@ export interface LinearQuery<Data> {
   /** Only for a request that is safe to repeat. */
   retry: boolean;
 }
+
+type LinearReply = { data: unknown } | (LinearFailure & { timedOut?: boolean });
 
 export const LINEAR_API = 'https://api.linear.app/graphql';
 const BACK_OFF_MS = [250, 1000];
@@ -45,27 +48,26 @@ export class LinearClient {
 
   async request<Data>(operation: LinearQuery<Data>): Promise<Data> {
     if (this.outage && Date.now() < this.outage.until) throw this.outage.error;
-    for (let attempt = 0; ; attempt += 1) {
-      const reply = await this.send(operation);
-      if ('data' in reply) return validate(operation.data, reply.data);
+    const reply = await poll<LinearReply>(
+      async (previous) => {
+        if (previous) await sleep(rateLimitWait(previous));
+        return this.send(operation);
+      },
+      (each) =>
+        'data' in each ||
+        !hasCode(each.error, 'tracker_unavailable') ||
+        rateLimitWait(each) > LONGEST_RATE_LIMIT_WAIT_MS,
+      operation.retry ? BACK_OFF_MS : [],
+    );
+    if ('data' in reply) return validate(operation.data, reply.data);
 
-      const { error, resetAt = 0, timedOut } = reply;
-      const backOff =
-        operation.retry && hasCode(error, 'tracker_unavailable') ? BACK_OFF_MS[attempt] : undefined;
-      const limitedFor = resetAt - Date.now();
-      if (backOff === undefined || limitedFor > LONGEST_RATE_LIMIT_WAIT_MS) {
-        const until = Math.min(timedOut ? Infinity : resetAt, Date.now() + OUTAGE_MS);
-        if (until > Date.now()) this.outage = { error, until };
-        throw error;
-      }
-      await sleep(Math.max(backOff, limitedFor));
-    }
+    const { error, resetAt = 0, timedOut } = reply;
+    const until = Math.min(timedOut ? Infinity : resetAt, Date.now() + OUTAGE_MS);
+    if (until > Date.now()) this.outage = { error, until };
+    throw error;
   }
 
-  private async send({
-    query,
-    variables,
-  }: LinearQuery<unknown>): Promise<{ data: unknown } | (LinearFailure & { timedOut?: boolean })> {
+  private async send({ query, variables }: LinearQuery<unknown>): Promise<LinearReply> {
     const [sdk] = await Promise.all([import('@linear/sdk'), honourProxy()]);
     const deadline = AbortSignal.timeout(this.timeoutMs);
     // A client for each request, because a client's calls all share one abort signal.
@@ -107,4 +109,8 @@ function validate<Data>(schema: z.ZodType<Data>, data: unknown): Data {
     details: z.prettifyError(parsed.error).split('\n').slice(0, 6),
     hint: 'Check linear.api_url, or upgrade wtx.',
   });
+}
+
+function rateLimitWait(reply: LinearReply): number {
+  return 'data' in reply ? 0 : Math.max(0, (reply.resetAt ?? 0) - Date.now());
 }
