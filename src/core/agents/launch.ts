@@ -2,7 +2,8 @@ import { failed } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { isAlive } from '../../system/liveness.ts';
 import type { Agent, AgentSession } from '../contracts/agent.ts';
-import { agentName } from './require-agent.ts';
+import { ticketImageFolders } from '../tickets/images.ts';
+import { agentName, checkAgentInstalled } from './require-agent.ts';
 import { readStage } from './task.ts';
 import type { Project } from '../project/project.ts';
 import { prepareEnvironment } from '../worktrees/environment/isolate-dependencies.ts';
@@ -11,7 +12,6 @@ import { readRecord } from '../branches/record.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
 import { claimLaunch, recordLaunchEnd, whereAgentRuns, type LaunchClaim } from './claim-launch.ts';
 import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
-import { ticketImageFolders } from '../tickets/image-cache.ts';
 import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, readAgentReport } from './hook-report.ts';
 import { agentFolder, readLaunchRecord } from './launch-record.ts';
 import { isAgentRunning, readAgentStatus, type AgentStatus } from './agent-status.ts';
@@ -71,14 +71,6 @@ export async function runAgent(
   } finally {
     await recordLaunchEnd(folder, launchId, succeeded);
   }
-}
-
-/** Says how to get it if it is missing. */
-export async function checkAgentInstalled(project: Project): Promise<boolean> {
-  const agent = await project.services.agent(project);
-  const isInstalled = await agent.isInstalled();
-  if (!isInstalled) project.ui.note(`${agentName(project)} was not found. ${agent.installHint}`);
-  return isInstalled;
 }
 
 export function noteAgentRunning({ ui }: Project, agent: AgentStatus): void {

@@ -4,6 +4,7 @@ import type { Project } from '../project/project.ts';
 import { readRecords } from '../branches/record.ts';
 import type { PullRequestKey, PullRequestStatus } from '../contracts/forge-pull-requests.ts';
 import { detectForge, pullRequestLabel } from './detect.ts';
+import type { Forge } from '../contracts/forge.ts';
 
 export interface BranchPullRequest extends PullRequestStatus {
   /** `#42` or `!15`. */
@@ -69,4 +70,15 @@ export async function withShortForgeTimeout<T>(work: () => Promise<T>, branchCou
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** Call this before deleting a branch: a forge would close the requests that are stacked on it. Returns their numbers. */
+export async function retargetStackedPullRequests(
+  { requests }: Forge,
+  branch: string,
+  base: string,
+): Promise<number[]> {
+  const stacked = (await requests.list({ base: branch })).map(({ number }) => number);
+  for (const number of stacked) await requests.update(number, { base });
+  return stacked;
 }

@@ -1,8 +1,9 @@
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import type { ForgeSite } from '../contracts/forge.ts';
+import type { ForgeSite, Forge } from '../contracts/forge.ts';
 import type { Project } from '../project/project.ts';
-import { withoutWebRoot, forgeDefinitions, forgeWords } from './detect.ts';
+import { withoutWebRoot, forgeDefinitions, forgeWords, pullRequestLabel } from './detect.ts';
+import type { PullRequest } from '../contracts/forge-pull-requests.ts';
 
 /** Nine digits always fit the 32 bits that GraphQL gives a number. */
 const NUMBER = /^[#!]?([1-9]\d{0,8})$/;
@@ -43,4 +44,35 @@ function webPagePattern(project: Pick<Project, 'services'>): RegExp {
   const paths = forgeDefinitions(project).flatMap(({ pullRequestPaths }) => pullRequestPaths);
   const repository = String.raw`^https?://(?:www\.)?([^/:]+)(?::\d+)?/(.+?)`;
   return new RegExp(String.raw`${repository}/(?:${paths.join('|')})/([1-9]\d{0,8})(?:[/?#.]|$)`, 'i');
+}
+
+const MOST_OFFERED = 200;
+
+/** The request that `42`, `#42`, `!15` or a URL names. With no reference, the user picks an open one. */
+export async function choosePullRequest(
+  project: Project,
+  forge: Forge,
+  reference?: string,
+): Promise<PullRequest> {
+  const { ui } = project;
+  const { site } = forge;
+  if (reference !== undefined) return forge.requests.get(parsePullRequestNumber(project, reference, site));
+
+  const { noun } = forgeWords(site);
+  const open = await ui.track(`List open ${noun}s`, () => forge.requests.list({ limit: MOST_OFFERED }));
+  if (open.length === 0) {
+    throw badUsage('no_open_requests', `${site.owner}/${site.name} has no open ${noun}.`);
+  }
+  const choices = open.map((request) => {
+    const notes = [request.author, request.branch, ...(request.draft ? ['draft'] : [])].join(', ');
+    const label = singleLine(`${pullRequestLabel(site, request.number)} ${request.title} (${notes})`);
+    return { label, value: request };
+  });
+  return ui.select({
+    message: `Which ${noun}?`,
+    details: ui.interactive ? [] : choices.map(({ label }) => label),
+    flag: 'its number',
+    choices,
+    searchable: true,
+  });
 }

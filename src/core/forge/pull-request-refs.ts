@@ -1,14 +1,22 @@
-import { listRefs } from '../../git/refs.ts';
+import { listRefs, branchRef, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { deleteRefs } from '../../git/write-refs.ts';
-import { isInterruption } from '../../system/errors.ts';
+import { isInterruption, failed } from '../../system/errors.ts';
 import type { Forge } from '../contracts/forge.ts';
+import { withRepositoryLock } from '../operations/locks.ts';
 import { withShortForgeTimeout } from './branch-pull-requests.ts';
+import { fetchRefs } from '../../git/transfer.ts';
+import { poll } from '../../system/retry.ts';
+import type { Project } from '../project/project.ts';
+import type { PullRequest } from '../contracts/forge-pull-requests.ts';
+import { pullRequestLabel } from './detect.ts';
 
 /** Outside `refs/heads`, so that a fork's `main` can never overwrite the user's. */
 const ROOT = 'refs/wtx/requests';
 /** Below this, pruning is not worth a call to the forge. */
 const PRUNE_FROM = 10;
+const FETCH_TRIES = 3;
+const PAUSE_MS = 500;
 
 export function pullRequestRef(number: number, end: 'head' | 'base'): string {
   return `${ROOT}/${number}/${end}`;
@@ -21,11 +29,7 @@ export async function listFetchedPullRequests(repo: Repository): Promise<number[
 }
 
 /** Lets git collect the commits of requests that are merged or closed. If it fails, the next fetch tries again. */
-export async function pruneEndedPullRequestRefs(
-  repo: Repository,
-  forge: Forge,
-  inUse: number,
-): Promise<void> {
+async function pruneEndedPullRequestRefs(repo: Repository, forge: Forge, inUse: number): Promise<void> {
   const others = (await listFetchedPullRequests(repo)).filter((number) => number !== inUse);
   if (others.length < PRUNE_FROM) return;
   try {
@@ -38,4 +42,55 @@ export async function pruneEndedPullRequestRefs(
   } catch (error) {
     if (isInterruption(error)) throw error;
   }
+}
+
+const PAUSES_MS = [0, 500];
+
+/**
+ * Fetches a request's head, and if asked its base, to their private refs. Returns the request whose `head` is the
+ * commit that arrived: it is read again if the forge's API and its ref disagree, as they do just after a push.
+ */
+export async function fetchPullRequestHead(
+  project: Project,
+  forge: Forge,
+  request: PullRequest,
+  { withBase = false } = {},
+): Promise<PullRequest> {
+  const label = pullRequestLabel(forge.site, request.number);
+  const { current, hasArrived } = await poll<{ current: PullRequest; hasArrived: boolean }>(
+    async (previous) => {
+      const latest = previous ? await forge.requests.get(request.number) : request;
+      return {
+        current: latest,
+        hasArrived: (await fetchOnce(project, forge, latest, withBase)) === latest.head,
+      };
+    },
+    (fetched) => fetched.hasArrived,
+    PAUSES_MS,
+  );
+  if (hasArrived) {
+    await pruneEndedPullRequestRefs(project.repo, forge, request.number);
+    return current;
+  }
+  throw failed('head_moved', `${label} keeps changing, or the remote does not have its latest commit yet.`, {
+    hint: 'Wait a moment, then run the same command again.',
+  });
+}
+
+function fetchOnce(
+  { repo, ui }: Project,
+  { site }: Forge,
+  { number, headRef, base }: PullRequest,
+  withBase: boolean,
+): Promise<string | null> {
+  const refspecs = [
+    `+${headRef}:${pullRequestRef(number, 'head')}`,
+    ...(withBase ? [`+${branchRef(base)}:${pullRequestRef(number, 'base')}`] : []),
+  ];
+  return withRepositoryLock(repo, { kind: 'fetch request', subject: number }, async () => {
+    await ui.track(`Fetch ${pullRequestLabel(site, number)}`, (onProgress) =>
+      fetchRefs(repo.mainPath, site.remote, refspecs, { onProgress, skipSubmodules: true }),
+    );
+    return resolveCommit(repo.commonDir, pullRequestRef(number, 'head'));
+  });
 }

@@ -3,11 +3,12 @@ import { randomUUID } from 'node:crypto';
 import { badUsage, hasCode, WtxError } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import type { TicketScope } from '../project/project.ts';
+import { toTicketActions, describeTicketAction } from './actions.ts';
+import { submitTicketActions } from './outbox/send.ts';
 import { readTicket } from './read-and-write.ts';
 import { ticketThreads } from './markdown.ts';
 import { actionIdentity, outboxQueueFor, readOutboxQueue } from './outbox/queue-files.ts';
-import { submitTicketActions } from './outbox/submit.ts';
-import { toTicketActions, describeTicketAction, type TicketWrites } from '../contracts/ticket-writes.ts';
+import type { TicketWrites } from '../contracts/ticket-writes.ts';
 import { requireTicketId } from './references.ts';
 
 export interface TicketEdit {

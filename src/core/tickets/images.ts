@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { digest } from '../../system/digest.ts';
 import { failed, hasCode, isInterruption, messageOf } from '../../system/errors.ts';
-import { listDirectory, writeAtomically } from '../../system/files.ts';
+import { listDirectory, writeAtomically, exists } from '../../system/files.ts';
 import { plural } from '../../system/text.ts';
 import { userPath } from '../../system/user-directories.ts';
 import type { TicketScope } from '../project/project.ts';
 import type { TrackerUploads } from '../contracts/tracker.ts';
 
-/** Bounded, so that text full of unclosed brackets is still read in linear time. */
+/** Bounded, so that text full of unclosed brackets is still read in time proportional to its length. */
 const IMAGE = /(!\[[^[\]\n]{0,500}\]\()<?(https?:\/\/[^\s<>()]{1,2000})>?/g;
 const DOWNLOADS_AT_ONCE = 6;
 
@@ -69,4 +69,10 @@ async function downloadImage(uploads: TrackerUploads, url: string): Promise<stri
 function folderFor(url: string): string {
   const { origin, pathname } = new URL(url);
   return userPath('cache', 'images', digest(origin, pathname).slice(0, 20));
+}
+
+/** The folders that an agent must be allowed to read in order to see tickets' images. */
+export async function ticketImageFolders(): Promise<string[]> {
+  const cache = userPath('cache', 'images');
+  return (await exists(cache)) ? [cache] : [];
 }

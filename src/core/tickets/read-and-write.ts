@@ -2,13 +2,11 @@
 import { isInterruption, WtxError } from '../../system/errors.ts';
 import type { TicketScope } from '../project/project.ts';
 import { DISPATCH_COMMENT_HEADING } from '../contracts/tracker-board.ts';
-import { submitTicketActions } from './outbox/submit.ts';
 import type { Ticket, TicketComment } from '../contracts/tracker.ts';
-import { toTicketActions, type TicketAction, type TicketWrites } from '../contracts/ticket-writes.ts';
+import type { TicketAction, TicketWrites } from '../contracts/ticket-writes.ts';
+import { toTicketActions } from './actions.ts';
+import { submitTicketActions } from './outbox/send.ts';
 import { parseTicketReference, requireTicketId } from './references.ts';
-
-export { deliverWaitingWrites, listWaitingWrites, type WaitingWrite } from './outbox/sync.ts';
-export type { TicketWrites } from '../contracts/ticket-writes.ts';
 
 export interface TicketDelivery {
   /** Writes that the tracker could not take yet. */

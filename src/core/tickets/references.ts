@@ -1,6 +1,8 @@
 import { badUsage } from '../../system/errors.ts';
 import { parseTicketId } from '../contracts/ticket-ids.ts';
-import type { Context } from '../project/project.ts';
+import type { Context, Project } from '../project/project.ts';
+import { listWorktrees } from '../../git/worktrees.ts';
+import { readRecord, ticketOf } from '../branches/record.ts';
 
 /** The ID in capitals, if the text is an ID or a ticket's URL. */
 export function parseTicketReference({ services }: Pick<Context, 'services'>, text: string): string | null {
@@ -16,5 +18,20 @@ export function requireTicketId(context: Pick<Context, 'services'>, reference: s
   if (id !== null) return id;
   throw badUsage('invalid_ticket', `"${reference}" is not a ticket ID, such as ENG-391, or a ticket's URL.`, {
     hint: 'See the tickets: wt ticket list',
+  });
+}
+
+/** The ticket of the worktree that the command runs in. */
+export async function currentTicket(project: Project): Promise<string | null> {
+  const { repo } = project;
+  const here = (await listWorktrees(repo)).find(({ path }) => path === repo.currentPath);
+  return here ? ticketOf(project, here.branch, await readRecord(repo, here)) : null;
+}
+
+export async function requireCurrentTicket(project: Project): Promise<string> {
+  const ticket = await currentTicket(project);
+  if (ticket !== null) return ticket;
+  throw badUsage('no_ticket', 'This worktree has no ticket.', {
+    hint: 'Name one, as in: wt ticket show ENG-391',
   });
 }

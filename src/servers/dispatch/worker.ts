@@ -1,6 +1,6 @@
 import { agentName } from '../../core/agents/require-agent.ts';
 import type { Context } from '../../core/project/project.ts';
-import { deliverWaitingWrites } from '../../core/tickets/read-and-write.ts';
+import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
 import { takeDispatchCredentials } from './credentials.ts';

@@ -1,4 +1,6 @@
 import type { ForgeSite } from '../../core/contracts/forge.ts';
+import { choosePullRequest } from '../../core/forge/pull-request-reference.ts';
+import { fetchPullRequestHead } from '../../core/forge/pull-request-refs.ts';
 import { setUpstream } from '../../git/config.ts';
 import { branchRef, isAncestor, listRefs, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
@@ -8,8 +10,6 @@ import { moveRef, setRef } from '../../git/write-refs.ts';
 import { hasCode } from '../../system/errors.ts';
 import { withLock } from '../../system/lock.ts';
 import { lockPath } from '../../core/storage/data-paths.ts';
-import { choosePullRequest } from '../../core/forge/choose-pull-request.ts';
-import { fetchPullRequestHead } from '../../core/forge/fetch-pull-request.ts';
 import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
 import { pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';

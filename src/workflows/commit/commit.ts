@@ -1,3 +1,4 @@
+import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import type { FileDiff } from '../../git/diff.ts';
 import { refuseDecryptedFiles } from '../../git/git-crypt.ts';
 import { SUBMODULE_MODE } from '../../git/trees.ts';
@@ -9,7 +10,6 @@ import type { Project } from '../../core/project/project.ts';
 import { unreviewedSummary } from '../../core/review/summary.ts';
 import { runSteps, STATELESS } from '../../core/operations/runner.ts';
 import type { Step } from '../../core/operations/steps.ts';
-import { deliverWaitingWrites } from '../../core/tickets/read-and-write.ts';
 import { isolateDependencies } from '../../core/worktrees/environment/isolate-dependencies.ts';
 import { overlapNotice } from '../list/overlaps.ts';
 import { requireGatesPass, refuseUntrustedGates } from '../../core/gates/run-gates.ts';

@@ -1,8 +1,8 @@
+import { listWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import { readLastLocation } from '../../git/last-location.ts';
 import { findFolderFault, listedPathOf } from '../../git/worktree-links.ts';
 import { plural, shellWord } from '../../system/text.ts';
 import type { Project } from '../../core/project/project.ts';
-import { listWaitingWrites } from '../../core/tickets/read-and-write.ts';
 import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
 import { surveyWorktrees, type WorktreeSummary } from '../list/summaries.ts';
 import { findWorktreeMoves, type WorktreeMove } from '../../core/location/detect-moves.ts';

@@ -1,8 +1,8 @@
+import { fetchPullRequestHead } from '../../core/forge/pull-request-refs.ts';
 import { resolveCommit } from '../../git/refs.ts';
 import type { WriteContext } from '../../git/unfinished-write.ts';
 import { failed } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import { fetchPullRequestHead } from '../../core/forge/fetch-pull-request.ts';
 import type { Forge } from '../../core/contracts/forge.ts';
 import type { PullRequest, ForgeMergeOptions } from '../../core/contracts/forge-pull-requests.ts';
 import type { Project } from '../../core/project/project.ts';

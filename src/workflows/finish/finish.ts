@@ -1,3 +1,4 @@
+import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { branchRef, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { primaryRemote } from '../../git/remotes.ts';
@@ -7,7 +8,6 @@ import { shellWord } from '../../system/text.ts';
 import { detectForge, howToNameForge } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
 import type { StepReport } from '../../core/operations/steps.ts';
-import { deliverWaitingWrites } from '../../core/tickets/read-and-write.ts';
 import { isolateDependencies } from '../../core/worktrees/environment/isolate-dependencies.ts';
 import { overlapNotice } from '../list/overlaps.ts';
 import { concludePausedMergeStep } from './update/merge-target-into-branch.ts';

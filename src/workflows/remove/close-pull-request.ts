@@ -1,5 +1,5 @@
+import { retargetStackedPullRequests } from '../../core/forge/branch-pull-requests.ts';
 import { detectForge, pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
-import { retargetStackedPullRequests } from '../../core/forge/retarget-stacked.ts';
 import type { Project } from '../../core/project/project.ts';
 import { writeTrashEntry, type TrashEntry } from '../../core/trash/trash-entry.ts';
 

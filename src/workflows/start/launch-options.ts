@@ -1,7 +1,6 @@
 import { badUsage, failed } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
-import { checkAgentInstalled } from '../../core/agents/launch.ts';
-import { requireAgent } from '../../core/agents/require-agent.ts';
+import { requireAgent, checkAgentInstalled } from '../../core/agents/require-agent.ts';
 import { detectForge } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
 import { refuseUntrustedGates } from '../../core/gates/run-gates.ts';

@@ -1,8 +1,9 @@
+import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import type { Project, TicketScope } from '../../core/project/project.ts';
-import { deliverWaitingWrites, readTicket } from '../../core/tickets/read-and-write.ts';
+import { readTicket } from '../../core/tickets/read-and-write.ts';
 import { teamKeyOf } from '../../core/contracts/ticket-ids.ts';
 import { sameName } from '../../core/tickets/name-matching.ts';
 import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';

@@ -1,7 +1,8 @@
 // Keeps the plan in the worktree and the one comment on the ticket the same.
+import { listWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import { digest, stableUuid } from '../../system/digest.ts';
 import { printable } from '../../system/text.ts';
-import { listWaitingWrites, writeToTicket } from '../../core/tickets/read-and-write.ts';
+import { writeToTicket } from '../../core/tickets/read-and-write.ts';
 import type { Ticket, TicketComment } from '../../core/contracts/tracker.ts';
 import type { TicketChange } from '../../core/contracts/ticket-writes.ts';
 import { readPlan } from '../../core/agents/plan.ts';

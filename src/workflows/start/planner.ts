@@ -1,7 +1,7 @@
 import * as z from 'zod';
+import { ticketImageFolders } from '../../core/tickets/images.ts';
 import { failed } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import { ticketImageFolders } from '../../core/tickets/image-cache.ts';
 import { addAgentCost } from '../../core/agents/task.ts';
 import { writePlan } from './agent-files.ts';
 import { PLAN_HEADING } from '../../core/tickets/work-history.ts';

@@ -1,7 +1,7 @@
+import { currentTicket } from '../../core/tickets/references.ts';
 import { withSharedLock } from '../../system/lock.ts';
 import { lockPath } from '../../core/storage/data-paths.ts';
 import type { Context } from '../../core/project/project.ts';
-import { currentTicket } from '../../core/tickets/current-ticket.ts';
 import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
 import { enterWorktree } from '../../core/worktrees/navigation.ts';
 import { approvePlan } from './approve-plan.ts';

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { listWaitingWrites, type WaitingWrite } from '../../core/tickets/outbox/sync.ts';
 import { findGitOperation } from '../../git/operation-in-progress.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
@@ -6,7 +7,6 @@ import { exists } from '../../system/files.ts';
 import { readAgentStatus, type AgentStatus } from '../../core/agents/agent-status.ts';
 import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import type { Project } from '../../core/project/project.ts';
-import { listWaitingWrites, type WaitingWrite } from '../../core/tickets/read-and-write.ts';
 import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
 import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import { readWorktreeFacts, type WorktreeFacts } from '../../core/worktrees/variables.ts';

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { findBreakingChanges } from 'graphql';
 import { describe, expect, it } from 'vitest';
-import { toTicketActions, type TicketWrites } from '../../../src/core/contracts/ticket-writes.ts';
+import type { TicketWrites } from '../../../src/core/contracts/ticket-writes.ts';
+import { toTicketActions } from '../../../src/core/tickets/actions.ts';
 import { fullSchema, smallSchema } from '../../support/linear/schema.ts';
 import { LinearServer } from '../../support/linear/server.ts';
 import { needData } from '../../support/needs.ts';

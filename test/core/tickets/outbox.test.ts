@@ -1,10 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { expect, it } from 'vitest';
-import {
-  deliverWaitingWrites,
-  listWaitingWrites,
-  writeToTicket,
-} from '../../../src/core/tickets/read-and-write.ts';
+import { deliverWaitingWrites, listWaitingWrites } from '../../../src/core/tickets/outbox/sync.ts';
+import { writeToTicket } from '../../../src/core/tickets/read-and-write.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { command, withLinear } from './support.ts';
 

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { DetectedForge } from '../../../core/contracts/forge.ts';
+import { pageFields, pageOf, allPages } from '../../graphql-pages.ts';
 import type { ForgeClient, GraphqlVariables } from '../shared/client.ts';
 import { pullRequestNotFound } from '../shared/errors.ts';
 
@@ -10,38 +11,10 @@ export interface GraphqlSelection<T> {
   schema: z.ZodType<T>;
 }
 
-export interface GitHubPage<T> {
-  nodes: T[];
-  pageInfo: { hasNextPage: boolean; endCursor: string | null };
-}
-
-export const PAGE_INFO = 'pageInfo { hasNextPage endCursor }';
-
 export function nodesOf<T>(node: z.ZodType<T>): z.ZodType<T[]> {
   return z
     .object({ nodes: z.array(node.nullable()) })
     .transform(({ nodes }) => nodes.filter((each) => each !== null));
-}
-
-export function pageOf<T>(node: z.ZodType<T>): z.ZodType<GitHubPage<T>> {
-  return z.object({
-    nodes: z.array(node.nullable()).transform((nodes) => nodes.filter((each) => each !== null)),
-    pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullable() }),
-  });
-}
-
-export async function allPages<T>(
-  read: (after: string | null) => Promise<GitHubPage<T>>,
-  limit = Infinity,
-): Promise<T[]> {
-  const nodes: T[] = [];
-  let after: string | null = null;
-  do {
-    const page: GitHubPage<T> = await read(after);
-    nodes.push(...page.nodes);
-    after = page.pageInfo.hasNextPage && page.pageInfo.endCursor !== after ? page.pageInfo.endCursor : null;
-  } while (after !== null && nodes.length < limit);
-  return nodes.slice(0, limit);
 }
 
 export const AUTHOR_FIELDS = 'author { login __typename }';
@@ -95,7 +68,7 @@ export class GitHubApi {
   connection<T>(number: number, name: string, node: GraphqlSelection<T>): Promise<T[]> {
     const selection = {
       declares: '$after: String',
-      fields: `page: ${name}(first: 100, after: $after) { ${PAGE_INFO} nodes { ${node.fields} } }`,
+      fields: `page: ${name}(first: 100, after: $after) ${pageFields(node.fields)}`,
       schema: z.object({ page: pageOf(node.schema) }),
     };
     return allPages(async (after) => (await this.pullRequest(number, selection, { after })).page);

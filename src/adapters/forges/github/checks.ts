@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import type { CiCheck, ForgeChecks } from '../../../core/contracts/forge-checks.ts';
+import { allPages, pageOf, pageFields } from '../../graphql-pages.ts';
 import { summariseChecks, latestOfEachRun, ciLogTail } from '../shared/ci.ts';
 import { isForgeRefusal } from '../shared/errors.ts';
-import { allPages, nodesOf, PAGE_INFO, pageOf, type GitHubApi } from './api.ts';
-import { githubExpectsCi } from './expects-ci.ts';
+import { nodesOf, type GitHubApi } from './api.ts';
 
 const WORKFLOW_RUN = 'workflowRun { url event workflow { name } }';
 const workflowRun = z
@@ -34,14 +34,14 @@ const suite = z.object({
   checkRuns: z.object({ totalCount: z.int() }).nullable(),
 });
 
+const CONTEXT_FIELDS = `... on StatusContext { context state targetUrl description }
+  ... on CheckRun { databaseId name status conclusion detailsUrl title summary checkSuite { app { slug } ${WORKFLOW_RUN} } }`;
+
 const ON_COMMIT = {
   declares: '$commit: GitObjectID!, $after: String',
   fields: `object(oid: $commit) { ... on Commit {
     checkSuites(last: 100) { nodes { status conclusion ${WORKFLOW_RUN} checkRuns(first: 1) { totalCount } } }
-    statusCheckRollup { contexts(first: 100, after: $after) { ${PAGE_INFO} nodes {
-      ... on CheckRun { databaseId name status conclusion detailsUrl title summary checkSuite { app { slug } ${WORKFLOW_RUN} } }
-      ... on StatusContext { context state targetUrl description }
-    } } }
+    statusCheckRollup { contexts(first: 100, after: $after) ${pageFields(CONTEXT_FIELDS)} }
   } }`,
   schema: z.object({
     object: z
@@ -72,7 +72,7 @@ export function githubChecks(api: GitHubApi): ForgeChecks {
       const statuses = contexts.filter((each) => 'context' in each);
       return summariseChecks(
         [...runs.map(fromRun), ...statuses.map(fromStatus), ...withoutJobs(suites)],
-        () => githubExpectsCi(api, commit),
+        () => expectsCi(api, commit),
       );
     },
 
@@ -136,4 +136,37 @@ function withoutJobs(suites: readonly z.infer<typeof suite>[]): CiCheck[] {
     checks.set(id, isToldByJobs ? null : { id, name: workflow.name, state: stateOf(each), url, summary: '' });
   }
   return [...checks.values()].filter((check) => check !== null);
+}
+
+const CHECKED = 'statusCheckRollup { state }';
+const checked = z.object({ statusCheckRollup: z.object({}).nullish() });
+
+const SIGNS = {
+  declares: '$workflows: String!',
+  fields: `workflows: object(expression: $workflows) { ... on Tree { entries { object { ... on Blob { text } } } } }
+    defaultBranchRef { target { ... on Commit { ${CHECKED} } } }
+    pullRequests(last: 5) { nodes { commits(last: 1) { nodes { commit { ${CHECKED} } } } } }`,
+  schema: z.object({
+    workflows: z
+      .object({
+        entries: z.array(z.object({ object: z.object({ text: z.string().nullish() }).nullable() })).nullish(),
+      })
+      .nullable(),
+    defaultBranchRef: z.object({ target: checked.nullable() }).nullable(),
+    pullRequests: nodesOf(z.object({ commits: nodesOf(z.object({ commit: checked })) })),
+  }),
+};
+
+/** A workflow that a push may start, or checks on recent work, which is all that an outside CI service leaves. */
+async function expectsCi(api: GitHubApi, commit: string): Promise<boolean> {
+  const { workflows, defaultBranchRef, pullRequests } = await api.repository(SIGNS, {
+    workflows: `${commit}:.github/workflows`,
+  });
+  const recent = [defaultBranchRef?.target, ...pullRequests.map(({ commits }) => commits[0]?.commit)];
+  return (
+    recent.some((each) => each?.statusCheckRollup) ||
+    (workflows?.entries ?? []).some(({ object }) =>
+      /\b(push|pull_request(_target)?)\b/.test(object?.text ?? ''),
+    )
+  );
 }

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import type { ForgeIssue } from '../../../core/contracts/forge-discussions.ts';
+import { allPages, pageOf, pageFields } from '../../graphql-pages.ts';
 import type { IssueDriver } from '../shared/driver.ts';
 import { ForgeRefusal } from '../shared/errors.ts';
-import { allPages, githubUser, NODE_ID, PAGE_INFO, pageOf, type GitHubApi } from './api.ts';
+import { githubUser, NODE_ID, type GitHubApi } from './api.ts';
 import { NEWEST_FIRST } from './pull-request-fields.ts';
 
 const FIELDS = 'number url title closed';
@@ -27,7 +28,7 @@ const ONE = {
 
 const BY_AUTHOR = {
   declares: '$author: String!, $after: String',
-  fields: `issues(filterBy: { createdBy: $author }, first: 100, after: $after, ${NEWEST_FIRST}) { ${PAGE_INFO} nodes { ${FIELDS} body } }`,
+  fields: `issues(filterBy: { createdBy: $author }, first: 100, after: $after, ${NEWEST_FIRST}) ${pageFields(`${FIELDS} body`)}`,
   schema: z.object({ issues: pageOf(issue.extend({ body: z.string() })) }),
 };
 

@@ -1,12 +1,13 @@
 import * as z from 'zod';
 import type { PullRequest, PullRequestFork } from '../../../core/contracts/forge-pull-requests.ts';
+import { allPages, pageOf, pageFields } from '../../graphql-pages.ts';
 import {
   forkCloneUrl,
   pickBranchPullRequest,
   MOST_PULL_REQUESTS_PER_BRANCH,
 } from '../shared/branch-matching.ts';
 import type { PullRequestDriver } from '../shared/driver.ts';
-import { allPages, EMPTY_MUTATION_RESULT, PAGE_INFO, pageOf, type GitHubApi } from './api.ts';
+import { EMPTY_MUTATION_RESULT, type GitHubApi } from './api.ts';
 import { NEWEST_FIRST, PULL_REQUEST_SELECTION } from './pull-request-fields.ts';
 import { githubStatuses } from './statuses.ts';
 
@@ -14,9 +15,8 @@ const numbered = z.object({ number: z.int() });
 
 const SEARCH = {
   declares: '$branch: String, $base: String, $states: [PullRequestState!], $first: Int!, $after: String',
-  fields: `pullRequests(headRefName: $branch, baseRefName: $base, states: $states, first: $first, after: $after, ${NEWEST_FIRST}) {
-    ${PAGE_INFO} nodes { ${PULL_REQUEST_SELECTION.fields} }
-  }`,
+  fields: `pullRequests(headRefName: $branch, baseRefName: $base, states: $states, first: $first, after: $after, ${NEWEST_FIRST})
+    ${pageFields(PULL_REQUEST_SELECTION.fields)}`,
   schema: z.object({ pullRequests: pageOf(PULL_REQUEST_SELECTION.schema) }),
 };
 

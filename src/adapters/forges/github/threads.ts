@@ -1,16 +1,9 @@
 import * as z from 'zod';
 import type { ForgeComment, ForgeThread } from '../../../core/contracts/forge-discussions.ts';
+import { allPages, pageOf, pageFields } from '../../graphql-pages.ts';
 import type { PositionedComment, ThreadDriver } from '../shared/driver.ts';
 import { splitPostMark } from '../shared/post-marks.ts';
-import {
-  allPages,
-  AUTHOR_FIELDS,
-  githubAuthor,
-  EMPTY_MUTATION_RESULT,
-  PAGE_INFO,
-  pageOf,
-  type GitHubApi,
-} from './api.ts';
+import { AUTHOR_FIELDS, githubAuthor, EMPTY_MUTATION_RESULT, type GitHubApi } from './api.ts';
 
 const COMMENT = {
   fields: `id url body viewerDidAuthor ${AUTHOR_FIELDS}`,
@@ -31,10 +24,10 @@ const COMMENT = {
     })),
 };
 
-const COMMENTS = `${PAGE_INFO} nodes { ${COMMENT.fields} }`;
+const COMMENTS = pageFields(COMMENT.fields);
 
 const THREAD = {
-  fields: `id path line diffSide isResolved comments(first: 20) { ${COMMENTS} }`,
+  fields: `id path line diffSide isResolved comments(first: 20) ${COMMENTS}`,
   schema: z.object({
     id: z.string(),
     path: z.string(),
@@ -132,7 +125,7 @@ async function listThreads(api: GitHubApi, number: number): Promise<ForgeThread[
 async function completeThread(api: GitHubApi, thread: z.infer<typeof THREAD.schema>): Promise<ForgeThread> {
   const { id, path, line } = thread;
   const query = `query($id: ID!, $after: String) {
-    node(id: $id) { ... on PullRequestReviewThread { comments(first: 100, after: $after) { ${COMMENTS} } } }
+    node(id: $id) { ... on PullRequestReviewThread { comments(first: 100, after: $after) ${COMMENTS} } }
   }`;
   const reply = z.object({ node: z.object({ comments: pageOf(COMMENT.schema) }) });
   return {

@@ -1,21 +1,19 @@
 import * as z from 'zod';
 import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/forge-pull-requests.ts';
+import { pageFields, pageOf, allPages } from '../../graphql-pages.ts';
 import { pickBranchPullRequest } from '../shared/branch-matching.ts';
 import { ForgeRefusal } from '../shared/errors.ts';
 import type { GitLabApi } from './api.ts';
 import { withoutDraftPrefix, gitlabState, stateOfPipeline } from './merge-request-fields.ts';
 
+const FIELDS = `iid webUrl title state draft autoMergeEnabled sourceBranch targetBranch diffHeadSha
+  sourceProjectId targetProjectId approved approvedBy { nodes { username } }
+  reviewers { nodes { mergeRequestInteraction { reviewState } } } headPipeline { sha ref status }`;
+
 /** REST filters by one branch at a time, and lists requests without their pipelines. */
 const QUERY = `query($path: ID!, $branches: [String!], $numbers: [String!], $after: String) {
   project(fullPath: $path) {
-    mergeRequests(sourceBranches: $branches, iids: $numbers, sort: CREATED_DESC, first: 50, after: $after) {
-      pageInfo { hasNextPage endCursor }
-      nodes {
-        iid webUrl title state draft autoMergeEnabled sourceBranch targetBranch diffHeadSha sourceProjectId targetProjectId
-        approved approvedBy { nodes { username } } reviewers { nodes { mergeRequestInteraction { reviewState } } }
-        headPipeline { sha ref status }
-      }
-    }
+    mergeRequests(sourceBranches: $branches, iids: $numbers, sort: CREATED_DESC, first: 50, after: $after) ${pageFields(FIELDS)}
   }
 }`;
 
@@ -45,10 +43,7 @@ const node = z.object({
 
 type Node = z.infer<typeof node>;
 
-const pageInfo = z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullable() });
-const reply = z.object({
-  project: z.object({ mergeRequests: z.object({ pageInfo, nodes: z.array(node) }) }).nullable(),
-});
+const reply = z.object({ project: z.object({ mergeRequests: pageOf(node) }).nullable() });
 
 export async function gitlabStatuses(
   api: GitLabApi,
@@ -73,17 +68,12 @@ export async function gitlabStatuses(
   return statuses;
 }
 
-async function search(
-  api: GitLabApi,
-  filter: Record<string, string[]>,
-  after: string | null = null,
-): Promise<Node[]> {
-  const { project } = await api.client.graphql(QUERY, { path: api.fullPath, ...filter, after }, reply);
-  if (project === null) throw new ForgeRefusal(api.site, 404, `there is no project ${api.fullPath}`);
-  const { nodes, pageInfo: page } = project.mergeRequests;
-  return page.hasNextPage && page.endCursor !== after
-    ? [...nodes, ...(await search(api, filter, page.endCursor))]
-    : nodes;
+function search(api: GitLabApi, filter: Record<string, string[]>): Promise<Node[]> {
+  return allPages(async (after) => {
+    const { project } = await api.client.graphql(QUERY, { path: api.fullPath, ...filter, after }, reply);
+    if (project === null) throw new ForgeRefusal(api.site, 404, `there is no project ${api.fullPath}`);
+    return project.mergeRequests;
+  });
 }
 
 function toStatus(request: Node): PullRequestStatus & { fromFork: boolean } {

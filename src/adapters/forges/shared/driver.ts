@@ -78,3 +78,10 @@ export interface IssueDriver {
   create(title: string, body: string): Promise<ForgeIssue>;
   close(number: number): Promise<ForgeIssue>;
 }
+
+/** Splits work to fit the limits that a driver has for one call. */
+export function batchesOf<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}

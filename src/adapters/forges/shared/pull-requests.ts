@@ -4,8 +4,7 @@ import type {
   ForgePullRequests,
 } from '../../../core/contracts/forge-pull-requests.ts';
 import { singleLine } from '../../../system/text.ts';
-import { batchesOf } from './batches.ts';
-import type { PullRequestDriver } from './driver.ts';
+import { batchesOf, type PullRequestDriver } from './driver.ts';
 import { safeToPost } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';
 

@@ -7,8 +7,7 @@ import type {
   ForgeThreads,
 } from '../../../core/contracts/forge-discussions.ts';
 import type { DetectedForge } from '../../../core/contracts/forge.ts';
-import { batchesOf } from './batches.ts';
-import type { ForgeDriver, PositionedComment } from './driver.ts';
+import { batchesOf, type ForgeDriver, type PositionedComment } from './driver.ts';
 import { headMovedError } from './errors.ts';
 import { withPostMark, postMarkOf, splitPostMark } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import type { TrackerBoard, BoardCard, BoardMove } from '../../../core/contracts/tracker-board.ts';
+import { pageFields, pageOf } from '../../graphql-pages.ts';
 import type { LinearClient } from './client.ts';
 import { readIssues, readLinearList } from './paging.ts';
-import { linearPage, PAGE_SIZE, pageFields, STATE_SPAN_FIELDS, linearStateSpan } from './fields.ts';
-import { TEAM_LIST } from './teams.ts';
+import { PAGE_SIZE, STATE_SPAN_FIELDS, linearStateSpan } from './fields.ts';
+import { TEAM_LIST, STATE_LIST } from './teams.ts';
 
-const STATES = { field: 'workflowStates', fields: 'name', node: z.object({ name: z.string() }) };
 const CARDS = {
   fields: 'uuid: id id: identifier updatedAt',
   node: z.object({ uuid: z.string(), id: z.string(), updatedAt: z.string() }),
@@ -31,8 +31,8 @@ const moves = z.object({
   issue: z.object({
     state: z.object({ id: z.string(), name: z.string() }),
     creator: user,
-    stateHistory: linearPage(SPANS.node),
-    history: linearPage(CHANGES.node),
+    stateHistory: pageOf(SPANS.node),
+    history: pageOf(CHANGES.node),
   }),
 });
 
@@ -42,7 +42,7 @@ export function linearBoard(client: LinearClient): TrackerBoard {
     lastMove: (card) => readLastMove(client, card),
     names: async () => {
       const [states, teams] = await Promise.all([
-        readLinearList(client, STATES),
+        readLinearList(client, STATE_LIST),
         readLinearList(client, TEAM_LIST),
       ]);
       return { states: states.map(({ name }) => name), teams: teams.map(({ key }) => key) };

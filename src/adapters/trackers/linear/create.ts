@@ -4,19 +4,12 @@ import { teamKeyOf } from '../../../core/contracts/ticket-ids.ts';
 import { noteOwnMove } from '../../../core/tickets/own-moves.ts';
 import type { Ticket, TicketDraft } from '../../../core/contracts/tracker.ts';
 import { hasCode } from '../../../system/errors.ts';
+import { pageFields, pageOf } from '../../graphql-pages.ts';
 import { labelsAfterWrite, usableLabels } from './labels.ts';
 import { readLinearList } from './paging.ts';
 import { completeTicket, readIssue } from './read.ts';
 import type { LinearSession } from './session.ts';
-import {
-  ISSUE_FIELDS,
-  linearIssue,
-  linearPage,
-  PAGE_SIZE,
-  pageFields,
-  WORKSPACE_FIELDS,
-  linearWorkspace,
-} from './fields.ts';
+import { ISSUE_FIELDS, linearIssue, PAGE_SIZE, WORKSPACE_FIELDS, linearWorkspace } from './fields.ts';
 import { defaultLinearTeam, findLinearTeam, TEAM_LIST } from './teams.ts';
 
 interface ResolvedDraft {
@@ -58,7 +51,7 @@ export async function resolveDraftIds(
   const [known, parent] = await Promise.all([
     client.request({
       query: `query BeforeCreate { teams(first: ${PAGE_SIZE}) ${pageFields(TEAM_LIST.fields)} ${WORKSPACE_FIELDS} }`,
-      data: linearWorkspace.extend({ teams: linearPage(TEAM_LIST.node) }),
+      data: linearWorkspace.extend({ teams: pageOf(TEAM_LIST.node) }),
       retry: true,
     }),
     draft.parent === undefined ? null : readIssue(session, draft.parent, true),

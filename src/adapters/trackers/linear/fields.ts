@@ -2,21 +2,9 @@
 import * as z from 'zod';
 import type { TicketSummary } from '../../../core/contracts/tracker.ts';
 import { TICKET_STATE_TYPES } from '../../../core/contracts/ticket-writes.ts';
+import { pageFields, pageOf } from '../../graphql-pages.ts';
 
 export const PAGE_SIZE = 250;
-
-export interface LinearPage<Node> {
-  nodes: Node[];
-  pageInfo: { hasNextPage: boolean; endCursor: string | null };
-}
-
-export const pageFields = (fields: string): string =>
-  `{ nodes { ${fields} } pageInfo { hasNextPage endCursor } }`;
-export const linearPage = <Node>(node: z.ZodType<Node>): z.ZodType<LinearPage<Node>> =>
-  z.object({
-    nodes: z.array(node),
-    pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullable() }),
-  });
 
 const id = z.string();
 const person = z.object({ name: z.string() }).nullable();
@@ -91,7 +79,7 @@ export const linearWritableIssue = linearChild.extend({
   team: z.object({
     id,
     states: z.object({ nodes: z.array(state.extend({ id, position: z.number() })) }),
-    labels: linearPage(linearLabel),
+    labels: pageOf(linearLabel),
   }),
 });
 
@@ -105,13 +93,13 @@ export const linearIssue = linearWritableIssue.extend({
   branchName: z.string(),
   previousIdentifiers: z.array(z.string()),
   parent: z.object({ identifier: z.string() }).nullable(),
-  children: linearPage(linearChild),
-  attachments: linearPage(linearLink),
-  comments: linearPage(linearComment),
+  children: pageOf(linearChild),
+  attachments: pageOf(linearLink),
+  comments: pageOf(linearComment),
 });
 
 export const SHARED_LABEL_FILTER = 'filter: { team: { null: true } }';
 /** What a write needs to know about the workspace. */
 export const WORKSPACE_FIELDS = `viewer { id } issueLabels(first: ${PAGE_SIZE}, ${SHARED_LABEL_FILTER}) ${pageFields(LABEL_FIELDS)}`;
-export const linearWorkspace = z.object({ viewer: z.object({ id }), issueLabels: linearPage(linearLabel) });
+export const linearWorkspace = z.object({ viewer: z.object({ id }), issueLabels: pageOf(linearLabel) });
 export type LinearWorkspace = z.infer<typeof linearWorkspace>;

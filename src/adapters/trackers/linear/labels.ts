@@ -1,21 +1,16 @@
 import { sameName, unknownNameError } from '../../../core/tickets/name-matching.ts';
 import type { TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
 import { badUsage } from '../../../system/errors.ts';
+import type { GraphqlPage } from '../../graphql-pages.ts';
 import type { LinearClient } from './client.ts';
 import { readLinearList } from './paging.ts';
-import {
-  LABEL_FIELDS,
-  linearLabel,
-  SHARED_LABEL_FILTER,
-  type LinearLabel,
-  type LinearPage,
-} from './fields.ts';
+import { LABEL_FIELDS, linearLabel, SHARED_LABEL_FILTER, type LinearLabel } from './fields.ts';
 
 /** The first pages of a team's labels and of the workspace's, as far as they have been read. */
 export interface LabelPages {
   teamId: string;
-  team?: LinearPage<LinearLabel>;
-  shared: LinearPage<LinearLabel>;
+  team?: GraphqlPage<LinearLabel>;
+  shared: GraphqlPage<LinearLabel>;
 }
 
 /** The labels that a ticket of the team can carry. A group or another team's label would fail a whole update. */

@@ -1,7 +1,8 @@
 // What has happened to a ticket while a write waited, so that the write undoes none of it.
 import * as z from 'zod';
+import type { TicketTextField } from '../../../core/tickets/actions.ts';
 import { wordsFingerprint } from '../../../core/tickets/write-rules.ts';
-import type { TicketTextField, TicketWrite, TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
+import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
 import { PAGE_SIZE, STATE_SPAN_FIELDS, linearStateSpan } from './fields.ts';
 

@@ -1,11 +1,12 @@
 import * as z from 'zod';
+import { textFieldsOf } from '../../../core/tickets/actions.ts';
 import {
   findTicketState,
   commentNeedsRewrite,
   stateAfterWrite,
   parentCommentFor,
 } from '../../../core/tickets/write-rules.ts';
-import { textFieldsOf, type TicketWrite, type TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
+import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
 import type { LinearClient } from './client.ts';
 import { linearRefused } from './errors.ts';
 import { labelsAfterWrite } from './labels.ts';

@@ -1,11 +1,10 @@
-import * as z from 'zod';
 import { parseTicketId, teamKeyOf } from '../../../core/contracts/ticket-ids.ts';
 import { sameName, unknownNameError } from '../../../core/tickets/name-matching.ts';
 import type { TicketQuery, TicketSummary } from '../../../core/contracts/tracker.ts';
 import type { LinearClient } from './client.ts';
 import { readIssues, readLinearList } from './paging.ts';
 import { toTicketSummary, SUMMARY_FIELDS, linearSummary } from './fields.ts';
-import { findLinearTeam, TEAM_LIST } from './teams.ts';
+import { findLinearTeam, TEAM_LIST, STATE_LIST } from './teams.ts';
 
 export async function searchIssues(client: LinearClient, query: TicketQuery): Promise<TicketSummary[]> {
   const found = await readIssues(
@@ -46,11 +45,6 @@ function mentionsOf(text: string): object[] {
 }
 
 async function checkState(client: LinearClient, state: string): Promise<void> {
-  const states = await readLinearList(client, {
-    field: 'workflowStates',
-    fields: 'name',
-    node: z.object({ name: z.string() }),
-  });
-  const names = states.map(({ name }) => name);
+  const names = (await readLinearList(client, STATE_LIST)).map(({ name }) => name);
   if (!names.some((name) => sameName(name, state))) throw unknownNameError('state', state, names);
 }

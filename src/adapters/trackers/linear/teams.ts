@@ -9,6 +9,7 @@ const team = z.object({ id: z.string(), key: z.string(), name: z.string() });
 export type LinearTeam = z.infer<typeof team>;
 
 export const TEAM_LIST = { field: 'teams', fields: 'id key name', node: team };
+export const STATE_LIST = { field: 'workflowStates', fields: 'name', node: z.object({ name: z.string() }) };
 
 export function findLinearTeam(teams: readonly LinearTeam[], wanted: string): LinearTeam {
   const found =

@@ -6,8 +6,7 @@ import {
   parentCommentFor,
 } from '../../../core/tickets/write-rules.ts';
 import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
-import { LOCAL_TICKET_STATES } from './states.ts';
-import type { LocalTicket } from './ticket-files.ts';
+import { LOCAL_TICKET_STATES, type LocalTicket } from './ticket-files.ts';
 
 /** Changes the ticket in place, on behalf of `me`. */
 export function applyLocalWrite(ticket: LocalTicket, write: TicketWrite, me: string): void {

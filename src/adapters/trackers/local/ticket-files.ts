@@ -14,7 +14,16 @@ import {
   type DocumentFormat,
 } from '../../../system/json-documents.ts';
 import { markTicketNumberUsed, nextTicketNumber } from './numbering.ts';
-import { LOCAL_TICKET_STATES } from './states.ts';
+import type { TicketState } from '../../../core/contracts/tracker.ts';
+
+export const LOCAL_TICKET_STATES: readonly TicketState[] = [
+  { name: 'Backlog', type: 'backlog' },
+  { name: 'Todo', type: 'unstarted' },
+  { name: 'In Progress', type: 'started' },
+  { name: 'In Review', type: 'started' },
+  { name: 'Done', type: 'completed' },
+  { name: 'Canceled', type: 'canceled' },
+];
 
 const schema = z.object({
   id: z.string(),

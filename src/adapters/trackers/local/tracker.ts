@@ -1,21 +1,21 @@
 import { LOCAL_TICKET_PREFIX } from '../../../core/contracts/ticket-ids.ts';
 import { findTicketState, toWriteOutcome } from '../../../core/tickets/write-rules.ts';
-import { isTicketClosed } from '../../../core/contracts/tracker.ts';
-import type {
-  Ticket,
-  TicketQuery,
-  TicketSummary,
-  Tracker,
-  TicketWriteOutcome,
+import {
+  isTicketClosed,
+  type Ticket,
+  type TicketQuery,
+  type TicketSummary,
+  type Tracker,
+  type TicketWriteOutcome,
 } from '../../../core/contracts/tracker.ts';
 import type { TicketWrite } from '../../../core/contracts/ticket-writes.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { LOCAL_TICKET_STATES } from './states.ts';
 import {
   updateLocalTicket,
   insertLocalTicket,
   readLocalTickets,
   readLocalTicket,
+  LOCAL_TICKET_STATES,
   type LocalTicket,
 } from './ticket-files.ts';
 import { applyLocalWrite, distinctLabels } from './apply-write.ts';

@@ -8,8 +8,9 @@ import { userPath } from '../../../system/user-directories.ts';
 import { dataPath } from '../../storage/data-paths.ts';
 import type { TicketScope } from '../../project/project.ts';
 import { parseTicketId } from '../../contracts/ticket-ids.ts';
+import { textFieldsOf } from '../actions.ts';
 import { wordsFingerprint } from '../write-rules.ts';
-import { ticketActionSchema, textFieldsOf, type TicketAction } from '../../contracts/ticket-writes.ts';
+import { ticketActionSchema, type TicketAction } from '../../contracts/ticket-writes.ts';
 
 const entrySchema = z.object({
   action: ticketActionSchema,

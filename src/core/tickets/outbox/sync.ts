@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { hasCode, isInterruption, messageOf, WtxError } from '../../../system/errors.ts';
 import type { TicketScope } from '../../project/project.ts';
-import { describeTicketAction, authoredTextsOf } from '../../contracts/ticket-writes.ts';
+import { describeTicketAction, authoredTextsOf } from '../actions.ts';
 import {
   entriesLeftAfter,
   sendOutboxEntries,

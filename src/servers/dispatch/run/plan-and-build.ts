@@ -1,11 +1,12 @@
 // What a job runs. Each command goes on from where it last stopped, so a job is resumed by running them again.
 import { hostname } from 'node:os';
 import * as z from 'zod';
+import { listWaitingWrites } from '../../../core/tickets/outbox/sync.ts';
 import { PLAN_HEADING } from '../../../core/tickets/work-history.ts';
 import { STAGES } from '../../../core/agents/task.ts';
 import type { Project, TicketScope } from '../../../core/project/project.ts';
 import { openProject } from '../../../core/location/open-project.ts';
-import { readTicket, listWaitingWrites } from '../../../core/tickets/read-and-write.ts';
+import { readTicket } from '../../../core/tickets/read-and-write.ts';
 import { isTicketClosed } from '../../../core/contracts/tracker.ts';
 import { failed, hasCode } from '../../../system/errors.ts';
 import { formatCost } from '../../../system/text.ts';

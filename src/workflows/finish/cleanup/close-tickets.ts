@@ -1,12 +1,12 @@
+import type { TicketWrites } from '../../../core/contracts/ticket-writes.ts';
+import { listWaitingWrites } from '../../../core/tickets/outbox/sync.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { failed } from '../../../system/errors.ts';
 import {
   readTicket,
   tryReadTicket,
-  listWaitingWrites,
   writeToTicket,
   isUnknownTicketError,
-  type TicketWrites,
 } from '../../../core/tickets/read-and-write.ts';
 import { isTicketClosed } from '../../../core/contracts/tracker.ts';
 import { readBranchRecord } from '../../../core/branches/record.ts';

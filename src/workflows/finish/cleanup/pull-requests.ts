@@ -1,5 +1,5 @@
+import { retargetStackedPullRequests } from '../../../core/forge/branch-pull-requests.ts';
 import { pullRequestLabel } from '../../../core/forge/detect.ts';
-import { retargetStackedPullRequests } from '../../../core/forge/retarget-stacked.ts';
 import { permanentBranches } from '../../../core/branches/base-branch.ts';
 import { reparentChildBranches } from '../../../core/branches/lineage.ts';
 import { updatePullRequestDescription } from '../../open-pull-request/open-pull-request.ts';

@@ -1,0 +1,49 @@
+import { shorten, singleLine } from '../../system/text.ts';
+import type { TicketWrites, TicketAction, TicketWriteOf } from '../contracts/ticket-writes.ts';
+
+export function toTicketActions({ change = {}, comments = [], links = [] }: TicketWrites): TicketAction[] {
+  const { title, description, state, forwardOnly = false, claim } = change;
+  const { addLabels: add = [], removeLabels: remove = [], addLabelsIfKnown: guesses = [] } = change;
+  const actions: TicketAction[] = [];
+  if (title !== undefined) actions.push({ kind: 'text', title });
+  if (description !== undefined) actions.push({ kind: 'text', description });
+  if (state) actions.push({ kind: 'state', state, forwardOnly });
+  if (claim) actions.push({ kind: 'claim' });
+  if (add.length + remove.length > 0) actions.push({ kind: 'labels', add, remove, lenient: false });
+  if (guesses.length > 0) actions.push({ kind: 'labels', add: guesses, remove: [], lenient: true });
+  for (const comment of comments) actions.push({ kind: 'comment', ...comment });
+  for (const link of links) actions.push({ kind: 'link', ...link });
+  return actions;
+}
+
+export type TicketTextField = 'title' | 'description';
+
+export function textFieldsOf(write: TicketWriteOf<'text'>): TicketTextField[] {
+  return (['title', 'description'] as const).filter((field) => write[field] !== undefined);
+}
+
+/** What somebody wrote, and would lose with the write. */
+export function authoredTextsOf(write: TicketAction): string[] {
+  if (write.kind === 'text') return textFieldsOf(write).flatMap((field) => write[field] ?? []);
+  return write.kind === 'comment' ? [write.body] : [];
+}
+
+const EXCERPT_LENGTH = 40;
+
+/** A phrase for people: `move to In Review`. */
+export function describeTicketAction(write: TicketAction): string {
+  switch (write.kind) {
+    case 'text':
+      return `edit the ${textFieldsOf(write).join(' and ')}`;
+    case 'state':
+      return 'name' in write.state ? `move to ${write.state.name}` : `mark as ${write.state.type}`;
+    case 'claim':
+      return 'assign to you';
+    case 'labels':
+      return `label ${[...write.add.map((name) => `+${name}`), ...write.remove.map((name) => `-${name}`)].join(' ')}`;
+    case 'comment':
+      return `comment "${shorten(singleLine(write.body), EXCERPT_LENGTH)}"`;
+    case 'link':
+      return `link ${write.url}`;
+  }
+}
