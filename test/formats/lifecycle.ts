@@ -79,7 +79,7 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/review/panel.ts',
     at: '035c4de99c828249e2dbb5fdfb672859d91e479a0c8f674eb16c55ad6c493c0f.json',
     open: async (project, root) => {
-      const panel = { project, briefing: { fingerprint: A }, memory: root.path };
+      const panel = { project, briefing: { fingerprint: A }, answerCache: root.path };
       const brief = { role: 'request_reviewer', title: 'code reviewer', instructions: ['Review it.'] };
       const outcome = await askPanelAgent(just(panel), just({ ...brief, answer: reviewAnswerSchema }));
       return outcome.ok && { answer: outcome.value };
@@ -89,7 +89,7 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     source: 'workflows/review/opinions.ts',
     at: `${DATA}/reviews/7.json`,
     open: (project) =>
-      readOpinions(project, just({ diff: { from: A, to: B }, hosted: { request: { number: 7 } } })),
+      readOpinions(project, just({ diff: { from: A, to: B }, pullRequest: { request: { number: 7 } } })),
   },
   'fix-work': {
     source: 'core/unfinished/fix-state.ts',

@@ -34,7 +34,7 @@ test.for(readdirSync(SAMPLES))('%s opens', async (file) => {
 
 /** A `Format`, the constant of a file that is written without one, or the name of the Redis queue. */
 const VERSION =
-  /\bversion: ([\w.]+),\s*(?:schema|migrations)\b|\bFORMAT = (\d+)|\bQUEUE_NAME = '[a-z-]+(\d+)'/g;
+  /\bversion: ([\w.]+),\s*(?:schema|migrations)\b|\bFORMAT = (\d+)|QUEUE_NAME = '[a-z-]+(\d+)'/g;
 
 test('every version of every format in the source has a sample', () => {
   const files = readdirSync(SOURCE, { recursive: true, encoding: 'utf8' }).filter((name) =>

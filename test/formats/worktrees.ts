@@ -3,7 +3,8 @@ import { gzipSync } from 'node:zlib';
 import * as z from 'zod';
 import { openCommitFacts } from '../../src/core/storage/commit-facts.ts';
 import { untrustedCommands } from '../../src/core/settings/trust.ts';
-import { STATELESS } from '../../src/core/operations/runner.ts';
+import { OPERATION_LOG_FORMAT } from '../../src/core/operations/log.ts';
+import { readDocument } from '../../src/system/json-documents.ts';
 import { readSavedRun } from '../../src/core/operations/saved-runs.ts';
 import { creationRun } from '../../src/core/worktrees/creation-state.ts';
 import { listRememberedRepositories } from '../../src/core/location/return-home.ts';
@@ -36,10 +37,11 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     at: `${DATA}/runs/create-feat-a-d54ad782bf58.json`,
     open: (project) => readSavedRun(project, creationRun({ path: '/code/a', branch: 'feat/a' })),
   },
-  'stateless-run': {
-    source: 'core/operations/runner.ts',
-    at: `${DATA}/runs/finish-feat-a-d54ad782bf58.json`,
-    open: (project) => readSavedRun(project, { command: 'finish', subject: 'feat/a', format: STATELESS }),
+  operation: {
+    source: 'core/operations/log.ts',
+    at: `${DATA}/operations/20260101T120000000Z-0a1b2c.json`,
+    open: (_, root) =>
+      readDocument(root.at(`${DATA}/operations/20260101T120000000Z-0a1b2c.json`).path, OPERATION_LOG_FORMAT),
   },
   provisions: {
     source: 'core/worktrees/setup/provided-files.ts',

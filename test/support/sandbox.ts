@@ -57,13 +57,17 @@ export class Folder {
   /** Runs a program with no terminal. Await it for the result, or keep it to signal the process. */
   run(file: string, args: string[], { cwd = this.path, env, input }: RunOptions = {}) {
     const stdin = input === undefined ? ({ stdin: 'ignore' } as const) : { input };
-    return execa(file, args, {
+    const subprocess = execa(file, args, {
       cwd,
       env: { ...this.box.env, ...env },
       extendEnv: false,
       reject: false,
       ...stdin,
     });
+    void subprocess.then(({ stderr }) =>
+      this.box.lockOrderWarnings.push(...(stderr?.match(/LockOrderWarning.*/g) ?? [])),
+    );
+    return subprocess;
   }
 
   wtx(...args: string[]) {
@@ -102,6 +106,8 @@ export class Sandbox {
     GIT_CONFIG_NOSYSTEM: '1',
     GIT_CEILING_DIRECTORIES: inject('scratch'),
   };
+  /** wtx only warns when it takes locks in the wrong order. Every test fails on that. */
+  readonly lockOrderWarnings: string[] = [];
   private readonly forges: Record<string, object> = {};
   private chosenSettings = {};
 
@@ -111,6 +117,9 @@ export class Sandbox {
       '.gitconfig': '[user]\nname = Test User\nemail = test@example.com\n[init]\ndefaultBranch = main\n',
     });
     onTestFinished(() => removeScratch(this.root.path));
+    onTestFinished(() =>
+      expect(this.lockOrderWarnings, 'See LOCK_ORDER in core/operations/locks.ts').toEqual([]),
+    );
   }
 
   /** A repository with one commit on `main`. */

@@ -1,4 +1,4 @@
-// Every kind of file in "Stored data" in docs/architecture.md that can be damaged, and how to read one.
+// Every kind of file in docs/reference/stored-data.md that can be damaged, and how to read one.
 import { basename, dirname } from 'node:path';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readLastLocation } from '../../git/last-location.ts';
