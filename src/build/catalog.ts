@@ -6,9 +6,11 @@ import {
   type Catalog,
   type CommandEntry,
   type FlagEntry,
+  HELP_ORDER,
+  type CompletionSource,
+  type HelpSection,
 } from '../cli/catalog.ts';
-import { HELP_ORDER, type CompletionSource, type HelpSection } from '../cli/command-metadata.ts';
-import { globalFlags } from '../cli/flags/global-flags.ts';
+import { globalFlags } from '../cli/flags.ts';
 
 type Sources = Readonly<Record<string, CompletionSource>>;
 /** oclif's manifest carries the static fields that `WtxCommand` adds. */

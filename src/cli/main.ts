@@ -2,7 +2,7 @@ import { Config, Errors, settings } from '@oclif/core';
 import { packageRoot } from '../system/installation.ts';
 import { readCatalog, type Catalog } from './catalog.ts';
 import { runCommandLine } from './run-command-line.ts';
-import { printHelp } from './help/print-help.ts';
+import { printHelp } from './help/pages.ts';
 import { explainParseError, unknownCommandError } from './help/usage-errors.ts';
 import { readInvocation, type Invocation } from './invocation.ts';
 import type { StartDirectory } from './working-directory.ts';

@@ -1,11 +1,11 @@
 import { config as configureZod } from 'zod';
-import { badUsage, hasCode, messageOf } from '../system/errors.ts';
+import { badUsage, EXIT_CODES, hasCode, messageOf } from '../system/errors.ts';
+import { childHandlesCtrlC, interrupt, interruption } from '../system/interruption.ts';
 import { printable } from '../system/text.ts';
 import { paintStderr } from './colours.ts';
-import { reportCrash, reportFailure } from './report-failure.ts';
 import { watchOutputStreams } from './output.ts';
+import { reportCrash, reportFailure } from './report-failure.ts';
 import { hideShellHandoff } from './shell/handoff.ts';
-import { handleSignals } from './signals.ts';
 import type { StartDirectory } from './working-directory.ts';
 
 /** Sets the process up for a command's work, and reports its failure. `work` should import what makes schemas. */
@@ -40,4 +40,19 @@ function withHomeHint(error: unknown): unknown {
   return badUsage('not_a_repository', messageOf(error), {
     hint: 'Go to one or, if the deleted folder was a worktree of wtx, to its main checkout: wt home',
   });
+}
+
+/** How long cleaning up may take before wtx leaves anyway. */
+const CLEAN_UP_MS = 10_000;
+
+/** The first signal lets the command unwind. A second one ends it at once. */
+function handleSignals(): void {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.on(signal, () => {
+      if (signal === 'SIGINT' && childHandlesCtrlC()) return;
+      if (interruption.aborted) process.exit(EXIT_CODES.interrupted);
+      interrupt();
+      setTimeout(() => process.exit(EXIT_CODES.interrupted), CLEAN_UP_MS).unref();
+    });
+  }
 }

@@ -1,6 +1,6 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { endAgentFlag } from '../cli/flags/removal-flags.ts';
+import { endAgentFlag } from '../cli/flags.ts';
 import { parseDuration } from '../core/settings/schema/values.ts';
 import { cleanUp, type CleanupResult } from '../workflows/cleanup/cleanup.ts';
 import { emptyTrash, type EmptyTrashResult } from '../workflows/cleanup/empty-trash.ts';

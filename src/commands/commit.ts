@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderCommit, renderCommitDryRun } from '../cli/render/commit.ts';
-import { REVIEW_LEVELS, type ReviewLevel } from '../core/settings/schema/review.ts';
+import { REVIEW_LEVELS, type ReviewLevel } from '../core/settings/schema/workflow.ts';
 import { commit, type Committed } from '../workflows/commit/commit.ts';
 import { UNRELATED_CHOICES } from '../workflows/commit/options.ts';
 import { badUsage } from '../system/errors.ts';

@@ -1,7 +1,7 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { hintAtShellFunction } from '../cli/shell/install-hint.ts';
-import { checkoutFlags, readCheckoutFlags } from '../cli/flags/checkout-flags.ts';
+import { hintAtShellFunction } from '../cli/shell/handoff.ts';
+import { checkoutFlags, readCheckoutFlags } from '../cli/flags.ts';
 import { createAndEnter, type CreateResult } from '../workflows/create/create-and-enter.ts';
 
 export default class Create extends WtxCommand<typeof Create, CreateResult> {

@@ -2,8 +2,7 @@ import { isatty } from 'node:tty';
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { describeDashboardProblem, renderDashboardSnapshot } from '../cli/dashboard/snapshot.ts';
-import { readOverview } from '../workflows/dashboard/dashboard.ts';
-import { findDashboardScope } from '../workflows/dashboard/scope.ts';
+import { readOverview, findDashboardScope } from '../workflows/dashboard/dashboard.ts';
 import type { DashboardOverview } from '../workflows/dashboard/rows.ts';
 import { printable } from '../system/text.ts';
 

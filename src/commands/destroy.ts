@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { endAgentFlag, ignoreRunningFlag, reposFlag } from '../cli/flags/removal-flags.ts';
+import { endAgentFlag, ignoreRunningFlag, reposFlag } from '../cli/flags.ts';
 import { hasFailedStep, renderRemoval } from '../cli/render/removal.ts';
 import { destroy, type DestroyResult } from '../workflows/destroy/destroy.ts';
 

@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { endAgentFlag } from '../cli/flags/removal-flags.ts';
+import { endAgentFlag } from '../cli/flags.ts';
 import { renderFinishAbort, renderFinishResult } from '../cli/render/finish.ts';
 import { abortFinish, type FinishAbortResult } from '../workflows/finish/abort.ts';
 import { finish, type FinishResult } from '../workflows/finish/finish.ts';

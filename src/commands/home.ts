@@ -1,5 +1,5 @@
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { hintAtShellFunction } from '../cli/shell/install-hint.ts';
+import { hintAtShellFunction } from '../cli/shell/handoff.ts';
 import { returnHome } from '../core/location/return-home.ts';
 
 export default class Home extends WtxCommand<typeof Home, { path: string }> {

@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core';
-import { QUICK_COMMAND_ALIASES } from '../cli/quick/aliases.ts';
+import { QUICK_COMMAND_ALIASES } from '../cli/quick/arguments.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFullList } from '../cli/render/full-list.ts';
 import { renderWorktreeList, LIST_PROGRESS_TITLE } from '../cli/render/worktrees.ts';

@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { endAgentFlag, ignoreRunningFlag } from '../cli/flags/removal-flags.ts';
+import { endAgentFlag, ignoreRunningFlag } from '../cli/flags.ts';
 import { hasFailedStep, renderRemoval } from '../cli/render/removal.ts';
 import { removeTarget } from '../workflows/remove/remove-target.ts';
 import type { RemovalResult } from '../workflows/remove/remove.ts';

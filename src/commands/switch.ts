@@ -1,8 +1,8 @@
 import { Args, Flags } from '@oclif/core';
-import { QUICK_COMMAND_ALIASES } from '../cli/quick/aliases.ts';
+import { QUICK_COMMAND_ALIASES } from '../cli/quick/arguments.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { hintAtShellFunction } from '../cli/shell/install-hint.ts';
-import { checkoutFlags, readCheckoutFlags } from '../cli/flags/checkout-flags.ts';
+import { hintAtShellFunction } from '../cli/shell/handoff.ts';
+import { checkoutFlags, readCheckoutFlags } from '../cli/flags.ts';
 import type { AnyOpenedWorktree } from '../workflows/create/options.ts';
 import { switchWorktree } from '../workflows/switch/switch.ts';
 import { badUsage } from '../system/errors.ts';

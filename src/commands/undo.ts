@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { reposFlag } from '../cli/flags/removal-flags.ts';
+import { reposFlag } from '../cli/flags.ts';
 import { hasFailedStep } from '../cli/render/removal.ts';
 import { renderTable } from '../cli/render/table.ts';
 import { listTrash, undo, type TrashItem, type UndoResult } from '../workflows/undo/undo.ts';

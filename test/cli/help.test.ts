@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import type { Catalog } from '../../src/cli/catalog.ts';
-import { HELP_SECTIONS } from '../../src/cli/command-metadata.ts';
+import { type Catalog, HELP_SECTIONS } from '../../src/cli/catalog.ts';
 import { commandHelp } from '../../src/cli/help/pages.ts';
 import { readInvocation } from '../../src/cli/invocation.ts';
 import { splitShellLine } from '../../src/cli/shell/completion/shell-words.ts';

@@ -5,7 +5,7 @@ import { createTicket } from '../../src/core/tickets/create.ts';
 import { outboxQueueFor, readOutboxQueue } from '../../src/core/tickets/outbox/queue-files.ts';
 import { isOwnMove } from '../../src/core/tickets/own-moves.ts';
 import { JobFiles } from '../../src/servers/dispatch/queues/job-files.ts';
-import { fromRedisJob } from '../../src/servers/dispatch/queues/redis-jobs.ts';
+import { fromRedisJob } from '../../src/servers/dispatch/queues/redis-queue.ts';
 import { pollBoard } from '../../src/servers/dispatch/triggers/poll.ts';
 import { DATA, just, STATE, UUID, withTracker, type StoredFormat } from './scene.ts';
 

@@ -1,5 +1,10 @@
-import type { ArgumentEntry, Catalog, CommandEntry, FlagEntry } from '../../cli/catalog.ts';
-import { HELP_SECTIONS } from '../../cli/command-metadata.ts';
+import {
+  type ArgumentEntry,
+  type Catalog,
+  type CommandEntry,
+  type FlagEntry,
+  HELP_SECTIONS,
+} from '../../cli/catalog.ts';
 import { usageLines } from '../../cli/help/pages.ts';
 import { markdownCode, markdownPage, markdownProse, markdownShellBlock, markdownTable } from './markdown.ts';
 

@@ -1,7 +1,7 @@
 import { Args, Flags, type Command } from '@oclif/core';
-import type { RunningService } from '../../servers/dispatch/service.ts';
+import type { RunningService } from '../../servers/dispatch/dispatch-context.ts';
 import { WtxCommand } from './wtx-command.ts';
-import type { HelpSection } from '../command-metadata.ts';
+import type { HelpSection } from '../catalog.ts';
 
 export const queueFlag = Flags.string({
   helpValue: '<url>',

@@ -2,7 +2,7 @@ import { Args, type Command } from '@oclif/core';
 import type { TicketScope } from '../../core/project/project.ts';
 import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
 import { WtxCommand } from './wtx-command.ts';
-import type { HelpSection } from '../command-metadata.ts';
+import type { HelpSection } from '../catalog.ts';
 
 export const ticketArgument = Args.string({ required: true, description: 'A ticket ID or a Linear URL' });
 

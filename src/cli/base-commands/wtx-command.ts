@@ -2,15 +2,16 @@ import { realpath, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Command, type Interfaces } from '@oclif/core';
 import { services } from '../../adapters/services.ts';
-import type { Context, Project } from '../../core/project/project.ts';
 import { openProject } from '../../core/location/open-project.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
+import type { Context, Project } from '../../core/project/project.ts';
 import { badUsage } from '../../system/errors.ts';
 import { unlessMissing } from '../../system/files.ts';
+import { singleLine } from '../../system/text.ts';
 import { expandHome } from '../../system/user-directories.ts';
-import type { CompletionSource, HelpSection } from '../command-metadata.ts';
-import { globalFlags } from '../flags/global-flags.ts';
+import type { CompletionSource, HelpSection } from '../catalog.ts';
+import { globalFlags } from '../flags.ts';
 import { printResult, watchOutputStreams } from '../output.ts';
-import { renderPlannedSteps } from '../render/dry-run.ts';
 import { terminalUi } from '../ui/terminal-ui.ts';
 
 /** A command reads its flags, calls one core function in `perform`, and turns the result into text in `render`. */
@@ -85,4 +86,13 @@ async function startingDirectory(steps: readonly string[]): Promise<string> {
   const path = resolve(...steps.map(expandHome));
   if ((await unlessMissing(stat(path)))?.isDirectory()) return realpath(path);
   throw badUsage('no_such_directory', `${path} is not a directory.`, { hint: 'Check the path after -C.' });
+}
+
+/** The plan of a dry run. Null for a result that has no steps. */
+export function renderPlannedSteps(result: object | { steps: readonly StepReport[] }): string | null {
+  if (!('steps' in result)) return null;
+  const planned = result.steps.filter(({ status }) => status === 'planned');
+  if (planned.length === 0) return 'Dry run. There is nothing to do.';
+  const lines = planned.map(({ title }, index) => `  ${index + 1}. ${singleLine(title)}`);
+  return ['Dry run. These steps would run:', ...lines].join('\n');
 }

@@ -1,12 +1,11 @@
-import type { DashboardOverview } from '../../workflows/dashboard/rows.ts';
 import { plural } from '../../system/text.ts';
+import type { DashboardOverview } from '../../workflows/dashboard/rows.ts';
 import { paint } from '../colours.ts';
 import { renderTable } from '../render/table.ts';
 import { dashboardColumns, rowLabel } from './columns.ts';
 import type { DashboardControls } from './controls.ts';
-import { rowDetails, joinWithDots } from './details-panel.ts';
-import { KEY_HELP_LINES, keyHints } from './key-help.ts';
-import { describeDashboardProblem, unfinishedFooterLine, NO_WORKTREES, dashboardTotals } from './snapshot.ts';
+import { joinWithDots, rowDetails } from './details-panel.ts';
+import { dashboardTotals, describeDashboardProblem, NO_WORKTREES, unfinishedFooterLine } from './snapshot.ts';
 
 export interface ScreenSize {
   columns: number;
@@ -23,7 +22,7 @@ export interface DashboardFrame extends ScreenSize {
   footer: string[];
 }
 
-export interface DashboardView extends DashboardOverview {
+interface DashboardView extends DashboardOverview {
   title: string;
   isLoading: boolean;
 }
@@ -108,4 +107,32 @@ function promptLine({ unconfirmed, mode, filter, notice }: DashboardControls, wi
   if (mode === 'filter')
     return `/${filter}${paint.inverse(' ')}  ${paint.dim('Enter keeps it, Esc clears it')}`;
   return filter === '' ? keyHints(width) : `/${filter}  ${keyHints(width - filter.length - 3)}`;
+}
+
+const KEYS = [
+  ['↑ ↓ j k', 'Move. Also PgUp, PgDn, g and G'],
+  ['Enter', 'Leave, with your shell in the worktree'],
+  ['a', 'Go to its agent, or start it'],
+  ['d l o', "Its diff against the base, its commits, its headless agent's output"],
+  ['c f x', 'wt commit, wt finish, wt destroy. Each asks first'],
+  ['/', 'Filter by ticket, title, branch or repository'],
+  ['r q', 'Refresh now, quit'],
+  ['', ''],
+  ['● ○ ↻', 'Needs you, agent at work, the command that resumes something unfinished'],
+  ['CHANGES', '↑ commits; files: + staged, ~ unstaged, ? untracked, ! in conflict'],
+  ['PR', 'CI: ✓ passed, ✗ failed, … running'],
+  ['OVERLAP', 'Worktrees that change the same files. ✗ would really conflict'],
+] as const;
+
+const KEY_HELP_LINES: string[] = KEYS.map(([keys, meaning]) => `  ${paint.bold(keys.padEnd(8))} ${meaning}`);
+
+const HINTS = ['↵ go', 'a agent', 'd diff', 'l log', 'c commit', 'f finish', 'x destroy', '/ filter'];
+const LAST_HINTS = ['? help', 'q quit'];
+
+/** As many as fit, but always the way to the rest. */
+function keyHints(width: number): string {
+  let room = width - LAST_HINTS.join('  ').length;
+  return [...HINTS.filter((hint) => (room -= hint.length + 2) >= 0), ...LAST_HINTS]
+    .map((hint) => paint.bold(hint.slice(0, 1)) + paint.dim(hint.slice(1)))
+    .join('  ');
 }

@@ -1,6 +1,6 @@
 import { EventEmitter, on } from 'node:events';
 import type { Key } from 'ink';
-import type { DashboardScope } from '../../workflows/dashboard/scope.ts';
+import type { DashboardScope } from '../../workflows/dashboard/dashboard.ts';
 import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { OverviewWatch } from '../../workflows/dashboard/overview-watch.ts';
 import type { Context } from '../../core/project/project.ts';
@@ -12,7 +12,7 @@ import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { paint } from '../colours.ts';
 import { reportFailure } from '../report-failure.ts';
-import { hintAtShellFunction } from '../shell/install-hint.ts';
+import { hintAtShellFunction } from '../shell/handoff.ts';
 import { terminalTaskFor, type TerminalTask } from './actions.ts';
 import { rowLabel } from './columns.ts';
 import { DashboardControls, type KeyIntent } from './controls.ts';

@@ -5,15 +5,30 @@ import {
   type Catalog,
   type CommandEntry,
   type FlagEntry,
+  HELP_SECTIONS,
 } from '../catalog.ts';
 import { paint } from '../colours.ts';
-import { HELP_SECTIONS } from '../command-metadata.ts';
-import { helpBlock, helpColumns, helpLabelWidth, helpPage, helpParagraph, type HelpRow } from './layout.ts';
+import { hasFlag, type Invocation } from '../invocation.ts';
+import { printDirectly } from '../output.ts';
+
+/** Prints the help or the version that a line asks for. False if it asks for neither. */
+export function printHelp(catalog: Catalog, line: Invocation): boolean {
+  const print = (field: string, text: string): true => {
+    printDirectly(`${hasFlag(line, 'json') ? JSON.stringify({ [field]: text }, null, 2) : text}\n`);
+    return true;
+  };
+  const { command, positionals, unknownFlags, awaitedFlag, wantsHelp } = line;
+  if (command?.runnable) return wantsHelp && print('help', commandHelp(catalog, command));
+  if (positionals.length > 0) return false;
+  if (command === undefined && unknownFlags.includes('--version')) return print('version', catalog.version);
+  if (!wantsHelp && (unknownFlags.length > 0 || awaitedFlag)) return false;
+  return print('help', command ? commandHelp(catalog, command) : overviewHelp(catalog));
+}
 
 const HELP_FLAG: HelpRow = ['-h, --help', 'Show help.'];
 const VERSION_FLAG: HelpRow = ['    --version', 'Show the version.'];
 
-export function overviewHelp(catalog: Catalog): string {
+function overviewHelp(catalog: Catalog): string {
   const commands = subcommandsOf(catalog);
   const width = helpLabelWidth(commands.map(commandRow));
   const sections = HELP_SECTIONS.map((heading) =>
@@ -83,4 +98,51 @@ function flagRow(flag: FlagEntry): HelpRow {
 function explain({ summary, options, default: fallback }: ArgumentEntry): string {
   const notes = [options?.join(', '), fallback && `default: ${fallback}`].filter(Boolean);
   return notes.length > 0 ? `${summary} (${notes.join('; ')})` : summary;
+}
+
+type HelpRow = readonly [label: string, text: string];
+
+const INDENT = '  ';
+const WIDEST_PAGE = 110;
+const NARROWEST_TEXT = 24;
+
+function helpPage(blocks: readonly (string | undefined)[]): string {
+  return blocks.filter(Boolean).join('\n\n');
+}
+
+/** Empty without lines, so that `page` leaves it out. */
+function helpBlock(heading: string, lines: readonly string[]): string {
+  if (lines.length === 0) return '';
+  return [paint.bold(heading), ...lines.map((line) => `${INDENT}${line}`.trimEnd())].join('\n');
+}
+
+function helpLabelWidth(rows: readonly HelpRow[]): number {
+  return Math.max(0, ...rows.map(([label]) => label.length));
+}
+
+/** Two columns. In a terminal too narrow for them, the text goes under its label. */
+function helpColumns(rows: readonly HelpRow[], width = helpLabelWidth(rows)): string[] {
+  const room = pageWidth() - width - 2 * INDENT.length;
+  return rows.flatMap(([label, text]) =>
+    room < NARROWEST_TEXT
+      ? [paint.cyan(label), ...wrap(text, pageWidth() - 2 * INDENT.length).map((line) => INDENT + line)]
+      : wrap(text, room).map(
+          (line, index) => paint.cyan((index === 0 ? label : '').padEnd(width)) + INDENT + line,
+        ),
+  );
+}
+
+function helpParagraph(text: string): string {
+  return wrap(text, pageWidth()).join('\n');
+}
+
+function wrap(text: string, width: number): string[] {
+  const fitting = new RegExp(`.{1,${Math.max(1, width)}}(?= |$)|\\S+`, 'g');
+  return text
+    .split('\n')
+    .flatMap((line) => line.match(fitting)?.map((part, index) => (index ? part.trimStart() : part)) ?? ['']);
+}
+
+function pageWidth(): number {
+  return Math.min(process.stdout.columns || WIDEST_PAGE, WIDEST_PAGE);
 }

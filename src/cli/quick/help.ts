@@ -1,6 +1,6 @@
 import { readCatalog } from '../catalog.ts';
 import { readInvocation } from '../invocation.ts';
-import { printHelp } from '../help/print-help.ts';
+import { printHelp } from '../help/pages.ts';
 
 export function answer(argv: readonly string[]): boolean {
   const catalog = readCatalog();

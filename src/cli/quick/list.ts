@@ -1,8 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { startStatusesEarly } from '../../workflows/list/uncommitted-changes.ts';
-import { isCommandOrAlias } from './aliases.ts';
+import { isCommandOrAlias, splitDirectoryFlags } from './arguments.ts';
 import { loadBundle } from '../code-cache.ts';
-import { splitDirectoryFlags } from './directory-flag.ts';
 import { hideShellHandoff } from '../shell/handoff.ts';
 import type { StartDirectory } from '../working-directory.ts';
 

@@ -1,4 +1,4 @@
-import { isCommandOrAlias } from './aliases.ts';
+import { isCommandOrAlias } from './arguments.ts';
 import type { StartDirectory } from '../working-directory.ts';
 
 /** A call that is too frequent to wait for oclif. Each is a bundle of its own, which holds no oclif or execa. */

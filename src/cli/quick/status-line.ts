@@ -1,6 +1,6 @@
 import { readBriefStatus, type BriefStatus } from '../../core/agents/brief-status.ts';
 import { printDirectly } from '../output.ts';
-import { splitDirectoryFlags } from './directory-flag.ts';
+import { splitDirectoryFlags } from './arguments.ts';
 
 const LONGEST_NAME = 32;
 

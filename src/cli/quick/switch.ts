@@ -1,9 +1,8 @@
 import { fstatSync, realpathSync } from 'node:fs';
 import { arrivalDirectory, saveShellMove } from '../../core/worktrees/shell-moves.ts';
 import { findReadyWorktree } from '../../core/worktrees/find-ready-worktree.ts';
-import { isCommandOrAlias } from './aliases.ts';
+import { isCommandOrAlias, splitDirectoryFlags } from './arguments.ts';
 import { printDirectly } from '../output.ts';
-import { splitDirectoryFlags } from './directory-flag.ts';
 import { handToShell, hasShellIntegration } from '../shell/handoff.ts';
 
 /** Takes `switch <branch>` to a worktree that is ready. No setting has a say in that. */

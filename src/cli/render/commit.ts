@@ -2,7 +2,7 @@ import type { Committed } from '../../workflows/commit/commit.ts';
 import { describeReview } from '../../core/review/summary.ts';
 import { formatCost, formatDuration, plural, singleLine } from '../../system/text.ts';
 import { renderFields } from './fields.ts';
-import { renderPlannedSteps } from './dry-run.ts';
+import { renderPlannedSteps } from '../base-commands/wtx-command.ts';
 
 const TICKET_UPDATES = {
   updated: 'updated',

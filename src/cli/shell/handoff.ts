@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import type { Context } from '../../core/project/project.ts';
 import { onFile } from '../../system/errors.ts';
 
 /** The shell function names a temporary file in this variable, and goes to the path that it finds there afterwards. */
@@ -18,4 +19,10 @@ export function hasShellIntegration(): boolean {
 export function handToShell(path: string): void {
   const file = handoffFile;
   if (file !== undefined) onFile(file, () => writeFileSync(file, path));
+}
+
+/** Says why the shell stayed where it was. Whoever captures the path has their own way there. */
+export function hintAtShellFunction({ ui, dryRun }: Context): void {
+  if (dryRun || !ui.interactive || !process.stdout.isTTY || hasShellIntegration()) return;
+  ui.note('To have your shell go there by itself, use the wt function: wtx init --install');
 }

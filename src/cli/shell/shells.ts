@@ -1,8 +1,4 @@
-import { bashScripts } from './scripts/bash.ts';
-import { fishScripts } from './scripts/fish.ts';
-import { powershellScripts } from './scripts/powershell.ts';
-import type { ShellScripts } from './scripts/shell-scripts.ts';
-import { zshScripts } from './scripts/zsh.ts';
+import { type ShellScripts, bashScripts, zshScripts, fishScripts, powershellScripts } from './scripts.ts';
 
 export const SHELL_NAMES = ['bash', 'zsh', 'fish', 'powershell'] as const;
 export type ShellName = (typeof SHELL_NAMES)[number];

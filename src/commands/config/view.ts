@@ -1,7 +1,10 @@
 import { Args } from '@oclif/core';
+import stringWidth from 'string-width';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
-import { renderSettings } from '../../cli/render/settings.ts';
-import { viewSettings, type SettingsView } from '../../core/settings/view.ts';
+import { paint } from '../../cli/colours.ts';
+import { escapeInvisible } from '../../core/settings/escape-invisible.ts';
+import { flattenSettings, viewSettings, type SettingsView } from '../../core/settings/view.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
 
 export default class ConfigView extends WtxCommand<typeof ConfigView, SettingsView> {
   static override section = 'Set-up' as const;
@@ -18,4 +21,33 @@ export default class ConfigView extends WtxCommand<typeof ConfigView, SettingsVi
   protected render(view: SettingsView): string {
     return renderSettings(view, this.context.cwd);
   }
+}
+
+/** A longer value pushes its own origin along, and not everyone's. No value is ever cut. */
+const WIDEST_ALIGNED = 32;
+
+export function renderSettings({ settings, origins }: SettingsView, cwd: string): string {
+  const here = `${abbreviateHome(cwd)}/`;
+  const rows = flattenSettings(settings).map(({ path, value }) => {
+    const origin = origins[path.join('.')] ?? null;
+    return {
+      key: escapeInvisible(path.join('.')),
+      value: escapeInvisible(typeof value === 'string' && value !== '' ? value : JSON.stringify(value)),
+      origin: origin?.startsWith(here) ? origin.slice(here.length) : origin,
+    };
+  });
+  const keyWidth = Math.max(...rows.map(({ key }) => stringWidth(key)));
+  const valueWidth = Math.min(WIDEST_ALIGNED, Math.max(...rows.map(({ value }) => stringWidth(value))));
+  return rows
+    .map(({ key, value, origin }) => {
+      const start = `${pad(key, keyWidth)}  ${pad(value, valueWidth)}  `;
+      return origin === null
+        ? start + paint.dim('default')
+        : paint.bold(start) + paint.cyan(escapeInvisible(origin));
+    })
+    .join('\n');
+}
+
+function pad(text: string, width: number): string {
+  return text + ' '.repeat(Math.max(0, width - stringWidth(text)));
 }

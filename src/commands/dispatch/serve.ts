@@ -6,7 +6,7 @@ import {
   serveDispatch,
   type DispatchServeResult,
 } from '../../servers/dispatch/serve.ts';
-import type { RunningService } from '../../servers/dispatch/service.ts';
+import type { RunningService } from '../../servers/dispatch/dispatch-context.ts';
 
 export default class DispatchServe extends DispatchServiceCommand<typeof DispatchServe, DispatchServeResult> {
   static override summary = 'Plan and build tickets as they move on the board';

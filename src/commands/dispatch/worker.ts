@@ -1,5 +1,5 @@
 import { queueFlag, DispatchServiceCommand } from '../../cli/base-commands/dispatch-command.ts';
-import type { RunningService } from '../../servers/dispatch/service.ts';
+import type { RunningService } from '../../servers/dispatch/dispatch-context.ts';
 import { startWorker, type DispatchWorkerResult } from '../../servers/dispatch/worker.ts';
 import { plural } from '../../system/text.ts';
 

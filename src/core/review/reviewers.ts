@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { pathsInDiff, type FileDiff } from '../../git/diff.ts';
 import { badSettings } from '../settings/files/document.ts';
 import type { SettingsFile } from '../settings/files/read.ts';
-import type { ReviewLevel } from '../settings/schema/review.ts';
+import type { ReviewLevel } from '../settings/schema/workflow.ts';
 import { isUiComponent, isRouteOrHook, globMatcher, type PathMatcher } from './path-kinds.ts';
 import { readRulesFiles, type RulesSource } from './rules-files.ts';
 import { REVIEWER_FOCUS } from './prompts/reviewers.ts';

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { plural } from '../../system/text.ts';
-import { REVIEW_LEVELS } from '../settings/schema/review.ts';
+import { REVIEW_LEVELS } from '../settings/schema/workflow.ts';
 import { branchDataPath } from '../storage/data-paths.ts';
 import { findingSchema, SEVERITIES } from './findings.ts';
 import type { ReviewLevelChoice } from './review-level.ts';

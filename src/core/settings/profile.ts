@@ -1,14 +1,12 @@
+import { listRemotes, primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { registerSecret } from '../../system/secrets.ts';
 import type { Ui } from '../ui/ui.ts';
-import { withPlainBranchNames } from './branch-names.ts';
 import { badSettings, settingLocation } from './files/document.ts';
 import { layerThatSets, mergeLayers, withProfileLayer, type SettingsLayer } from './layers.ts';
 import { settingsSchema, type Settings } from './schema/settings-schema.ts';
 import { mapScalars, shapeOf } from './shape.ts';
-import { environmentLayers } from './sources/environment.ts';
-import { projectLayers } from './sources/project.ts';
-import { readUserSettings } from './sources/user.ts';
+import { readUserSettings, projectLayers, environmentLayers } from './sources.ts';
 
 export interface Profile {
   settings: Settings;
@@ -70,4 +68,29 @@ function collectCommandsAndSecrets(
       commands.push({ command: value, setting: setting.join('.'), file: layer.source });
   });
   return commands;
+}
+
+/** Reads `origin/develop` as `develop`. Left as written, the base would not be known by its name, and so not be protected. */
+function withPlainBranchNames(
+  settings: Settings,
+  { config }: Repository,
+  originOf: (key: string) => string | null,
+): Settings {
+  const plain = (key: string, written: string | null): string | null => {
+    if (written === null) return null;
+    const name = written.trim().replace(/^refs\/(heads|remotes)\//, '');
+    const remote = listRemotes(config).find((each) => name.startsWith(`${each.name}/`))?.name;
+    if (remote === undefined || written.includes('refs/heads/')) return name;
+    const branch = name.slice(remote.length + 1);
+    const primary = primaryRemote(config)?.name ?? remote;
+    if (remote === primary) return branch;
+    const reason = `${key} cannot be a branch of ${remote}, since wtx works with ${primary}. Write ${branch}.`;
+    throw badSettings(originOf(key) ?? 'Settings', reason);
+  };
+  const { workflow } = settings;
+  const ship = { ...workflow.ship, target: plain('workflow.ship.target', workflow.ship.target) };
+  return {
+    ...settings,
+    workflow: { ...workflow, base_branch: plain('workflow.base_branch', workflow.base_branch), ship },
+  };
 }

@@ -1,7 +1,8 @@
-import { durationMs } from '../../core/settings/schema/values.ts';
-import type { Context, TicketScope } from '../../core/project/project.ts';
+import { createHash, timingSafeEqual } from 'node:crypto';
 import type { TrackerBoard } from '../../core/contracts/tracker-board.ts';
 import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
+import type { Context, TicketScope } from '../../core/project/project.ts';
+import { durationMs } from '../../core/settings/schema/values.ts';
 import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { registerSecret } from '../../system/secrets.ts';
@@ -20,7 +21,7 @@ export interface DispatchContext {
 const RETRY_DELAY_MS = 15_000;
 
 /** The caller closes the queue. */
-export async function openDispatchContext(
+async function openDispatchContext(
   context: Context,
   queueFlag: string | undefined,
 ): Promise<DispatchContext> {
@@ -81,4 +82,60 @@ function redisUrl(address: string): URL {
   }
   registerSecret(url.password);
   return url;
+}
+
+/** Something that is up and running. */
+export interface RunningService<Facts> {
+  facts: Facts;
+  /** Settles once it has been told to stop, and has. */
+  stopped: Promise<void>;
+}
+
+/** Keeps the queue open for as long as any of the duties lasts. */
+export async function startService<Facts>(
+  context: Context,
+  queueFlag: string | undefined,
+  begin: (desk: DispatchContext) => Promise<{ facts: Facts; duties: Promise<void>[] }>,
+): Promise<RunningService<Facts>> {
+  const desk = await openDispatchContext(context, queueFlag);
+  try {
+    const { facts, duties } = await begin(desk);
+    return {
+      facts,
+      stopped: Promise.all(duties)
+        .then(() => undefined)
+        .finally(() => desk.queue.close()),
+    };
+  } catch (error) {
+    await desk.queue.close();
+    throw error;
+  }
+}
+
+export interface DispatchCredentials {
+  webhookSecret: string | null;
+  token: string | null;
+}
+
+/**
+ * Takes them out of the environment, with the queue's URL. No program that wtx starts from then on inherits them:
+ * an agent that held one could start more agents.
+ */
+export function takeDispatchCredentials(): DispatchCredentials {
+  take('WTX_DISPATCH_QUEUE');
+  const credentials = { webhookSecret: take('LINEAR_WEBHOOK_SECRET'), token: take('WTX_DISPATCH_TOKEN') };
+  for (const secret of Object.values(credentials)) if (secret !== null) registerSecret(secret);
+  return credentials;
+}
+
+/** Hashing first keeps even the length from showing in the time taken. */
+export function isSameSecret(given: string, expected: string): boolean {
+  const hash = (text: string): Buffer => createHash('sha256').update(text).digest();
+  return timingSafeEqual(hash(given), hash(expected));
+}
+
+function take(variable: string): string | null {
+  const value = process.env[variable]?.trim() ?? '';
+  Reflect.deleteProperty(process.env, variable);
+  return value === '' ? null : value;
 }

@@ -1,12 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { parseTicketId } from '../../core/contracts/ticket-ids.ts';
 import { messageOf } from '../../system/errors.ts';
-import { isSameSecret, type DispatchCredentials } from './credentials.ts';
-import type { DispatchContext } from './dispatch-context.ts';
+import { type DispatchContext, isSameSecret, type DispatchCredentials } from './dispatch-context.ts';
 import { readHttpBody, HttpRefusal, type HttpReply } from './http-server.ts';
 import { JOB_KINDS, type JobKind } from './job.ts';
-import { queueJobForMove, servesTeamOf } from './triggers/ticket-moves.ts';
-import { queueJob } from './triggers/queue-job.ts';
+import { queueJob, queueJobForMove, servesTeamOf } from './triggers/queue-job.ts';
 import { webhookReader, type WebhookReader } from './triggers/webhook.ts';
 
 export const WEBHOOK_PATH = '/webhooks/linear';

@@ -1,24 +1,29 @@
 import { once } from 'node:events';
-import { durationMs } from '../../core/settings/schema/values.ts';
 import type { Context } from '../../core/project/project.ts';
+import { durationMs } from '../../core/settings/schema/values.ts';
 import { sameName } from '../../core/tickets/name-matching.ts';
-import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
+import { badUsage, hasCode, isInterruption, messageOf } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
-import { takeDispatchCredentials, type DispatchCredentials } from './credentials.ts';
-import type { DispatchContext } from './dispatch-context.ts';
+import { joinTruncated, singleLine } from '../../system/text.ts';
+import {
+  requireBoard,
+  startService,
+  takeDispatchCredentials,
+  type DispatchContext,
+  type DispatchCredentials,
+  type RunningService,
+} from './dispatch-context.ts';
 import { listenHttp, type HttpListener } from './http-server.ts';
-import { sleepUnlessAborted, repeatUntilAborted } from './repeat.ts';
+import { repeatUntilAborted, sleepUnlessAborted } from './repeat.ts';
 import { dispatchRouter, WEBHOOK_PATH } from './routes.ts';
-import { startService, type RunningService } from './service.ts';
-import { watchedStates } from './triggers/ticket-moves.ts';
-import { warnOfUnknownBoardNames } from './triggers/check-board-names.ts';
 import { pollBoard } from './triggers/poll.ts';
+import { watchedStates } from './triggers/queue-job.ts';
 import { checkCanRunJobs, runJobs } from './worker.ts';
 
 export const DEFAULT_DISPATCH_PORT = 4780;
 const LOOPBACK = '127.0.0.1';
 
-export interface ServeOptions {
+interface ServeOptions {
   queue?: string;
   host?: string;
   port?: number;
@@ -125,4 +130,24 @@ function describeServer(
   const webhookUrl = url === null || webhookSecret === null ? null : `${url}${WEBHOOK_PATH}`;
   const { name: queue } = desk.queue;
   return { url, webhookUrl, polls: options.poll, queue, runsJobs: !desk.isShared, states, teams, people };
+}
+
+/** A state or a team that the board lacks would start nothing, in silence. It only warns: the board may yet get them. */
+async function warnOfUnknownBoardNames(desk: DispatchContext): Promise<void> {
+  const { settings, ui } = desk.scope;
+  const wanted = { states: watchedStates(settings.dispatch), teams: settings.dispatch.teams };
+  try {
+    const known = await (await requireBoard(desk)).names();
+    for (const kind of ['states', 'teams'] as const) {
+      const unknown = wanted[kind].filter((name) => !known[kind].some((each) => sameName(each, name)));
+      if (unknown.length === 0) continue;
+      ui.warn(
+        `dispatch.${kind} names ${unknown.join(' and ')}, which Linear does not have.`,
+        `Add what is missing in Linear, or choose from: ${singleLine(joinTruncated([...new Set(known[kind])]))}`,
+      );
+    }
+  } catch (error) {
+    if (isInterruption(error)) throw error;
+    ui.warn(`Could not check dispatch.states and dispatch.teams. ${messageOf(error)}`);
+  }
 }

@@ -3,11 +3,16 @@ import type { Context } from '../../core/project/project.ts';
 import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
-import { takeDispatchCredentials } from './credentials.ts';
-import { withEmptyTicketCache, requireBoard, type DispatchContext } from './dispatch-context.ts';
+import {
+  withEmptyTicketCache,
+  requireBoard,
+  type DispatchContext,
+  startService,
+  type RunningService,
+  takeDispatchCredentials,
+} from './dispatch-context.ts';
 import { repeatUntilAborted } from './repeat.ts';
 import { attemptJob } from './run/attempt.ts';
-import { startService, type RunningService } from './service.ts';
 
 export interface DispatchWorkerResult {
   queue: string;

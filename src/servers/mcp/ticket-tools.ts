@@ -1,14 +1,13 @@
 import * as z from 'zod';
-import { readTicket } from '../../core/tickets/read-and-write.ts';
+import type { TicketSummary } from '../../core/contracts/tracker.ts';
+import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
 import { createTicket } from '../../core/tickets/create.ts';
 import { commentOnTicket, describeTicketEdit, editTicket } from '../../core/tickets/edit.ts';
 import { renderTicket } from '../../core/tickets/markdown.ts';
-import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
+import { readTicket } from '../../core/tickets/read-and-write.ts';
 import { searchTickets } from '../../core/tickets/search.ts';
-import type { TicketSummary } from '../../core/contracts/tracker.ts';
 import { badUsage } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { paginateText } from './paginate.ts';
 import { defineMcpTool, type McpTool } from './tool.ts';
 
 /** In characters. Clients cut or refuse a reply that is much longer. */
@@ -129,4 +128,19 @@ export const ticketTools: readonly McpTool[] = [getTicket, search, create, updat
 function summaryLine({ id, title, state, assignee, labels }: TicketSummary): string {
   const facts = [state.name, assignee ?? 'unassigned', ...labels].join(', ');
   return singleLine(`- **${id}** ${title} (${facts})`);
+}
+
+/** Cuts text into pages that add up to it, at the end of a line where one is near. */
+export function paginateText(text: string, size: number): string[] {
+  const pages: string[] = [];
+  let start = 0;
+  while (text.length - start > size) {
+    const window = text.slice(start, start + size);
+    const afterLine = window.lastIndexOf('\n') + 1;
+    const splitsCharacter = /[\uD800-\uDBFF]$/.test(window);
+    const page = window.slice(0, afterLine > size / 2 ? afterLine : size - Number(splitsCharacter));
+    pages.push(page);
+    start += page.length;
+  }
+  return [...pages, text.slice(start)];
 }

@@ -1,4 +1,4 @@
-import type { ReviewLevel } from '../../core/settings/schema/review.ts';
+import type { ReviewLevel } from '../../core/settings/schema/workflow.ts';
 
 export const UNRELATED_CHOICES = ['move', 'keep', 'cancel'] as const;
 export type UnrelatedChoice = (typeof UNRELATED_CHOICES)[number];

@@ -4,7 +4,7 @@ import { badUsage } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
 import { defaultBranch } from '../../core/branches/base-branch.ts';
 import type { Toolchain } from './detect-toolchain.ts';
-import type { SettingAddition } from './add-setting.ts';
+import type { SettingAddition } from './draft-settings.ts';
 
 /** Each answers one question. */
 export interface ConfigSetupOptions {
@@ -13,7 +13,7 @@ export interface ConfigSetupOptions {
   gates?: readonly string[];
 }
 
-export interface SetupAnswers {
+interface SetupAnswers {
   additions: SettingAddition[];
   /** The commands that the user typed or ticked. What `--yes` takes unseen is not among them. */
   chosenCommands: string[];

@@ -7,11 +7,10 @@ import type { Project } from '../../core/project/project.ts';
 import { runSteps, STATELESS } from '../../core/operations/runner.ts';
 import type { Step, StepReport } from '../../core/operations/steps.ts';
 import { readSettingsFile, type SettingsFile } from '../../core/settings/files/read.ts';
-import { PROJECT_SETTINGS_FILES, projectSettingsFolders } from '../../core/settings/sources/project.ts';
+import { PROJECT_SETTINGS_FILES, projectSettingsFolders } from '../../core/settings/sources.ts';
 import { recordTrust, TRUST_HINT } from '../../core/settings/trust.ts';
 import { detectToolchain } from './detect-toolchain.ts';
-import { describeAddition, draftSettings } from './draft-settings.ts';
-import type { SettingAddition } from './add-setting.ts';
+import { describeAddition, draftSettings, type SettingAddition } from './draft-settings.ts';
 import { askSetupQuestions, type ConfigSetupOptions } from './ask-questions.ts';
 
 export interface ConfigSetupResult {

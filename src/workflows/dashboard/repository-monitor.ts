@@ -1,19 +1,24 @@
 import { join } from 'node:path';
+import { readRecords, recordFor, ticketOf } from '../../core/branches/record.ts';
+import { pullRequestsOfBranches, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
+import { openProject } from '../../core/location/open-project.ts';
+import type { Context, Project } from '../../core/project/project.ts';
+import { dataPath } from '../../core/storage/data-paths.ts';
+import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import type { Repository } from '../../git/repository.ts';
+import { listWorktrees } from '../../git/worktrees.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
-import { dataPath } from '../../core/storage/data-paths.ts';
-import { pullRequestsOfBranches, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
-import type { Context, Project } from '../../core/project/project.ts';
-import { openProject } from '../../core/location/open-project.ts';
-import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
-import { surveyWorktrees, type WorktreeSummary } from '../list/summaries.ts';
 import { findCollisions, type Collisions } from '../list/overlaps.ts';
+import { surveyWorktrees, type WorktreeSummary } from '../list/summaries.ts';
 import { ActivityCache, modificationStamp } from './activity-cache.ts';
-import { attentionNeededBy } from './urgency.ts';
-import type { DashboardOverview, DashboardProblem, DashboardRow } from './rows.ts';
-import { placeholderSummaries } from './placeholder-rows.ts';
+import {
+  type DashboardOverview,
+  type DashboardProblem,
+  type DashboardRow,
+  attentionNeededBy,
+} from './rows.ts';
 
 const NO_COLLISIONS: Collisions = { overlaps: [], conflictsWithBase: false };
 
@@ -168,4 +173,38 @@ function withoutDamageWarnings<T>(work: () => Promise<T>): Promise<T> {
 
 function stampOfLocks({ repo }: Project): Promise<string> {
   return modificationStamp([dataPath(repo, 'locks')]);
+}
+
+/** What only a survey can tell. Unlike changes that cannot be read, these are not `dirty`. */
+const NOT_YET_KNOWN = {
+  changes: null,
+  dirty: false,
+  integration: 'unknown',
+  ahead: null,
+  behind: null,
+  stage: null,
+  agent: null,
+  lastActiveAt: null,
+} as const;
+
+/** Enough to draw the rows, for one git call however many worktrees there are. */
+async function placeholderSummaries(project: Project): Promise<WorktreeSummary[]> {
+  const [worktrees, records] = await Promise.all([listWorktrees(project.repo), readRecords(project.repo)]);
+  return worktrees.map((worktree) => {
+    const { path, branch, head, operation } = worktree;
+    const record = recordFor(records, worktree);
+    return {
+      ...NOT_YET_KNOWN,
+      path,
+      branch,
+      head,
+      operation,
+      main: worktree.isMain,
+      current: path === project.repo.currentPath,
+      ticket: ticketOf(project, branch, record),
+      port: record?.port ?? null,
+      locked: worktree.lock !== null,
+      missing: worktree.isMissing,
+    };
+  });
 }

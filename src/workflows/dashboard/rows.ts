@@ -1,10 +1,10 @@
 import type { AgentStatus } from '../../core/agents/agent-status.ts';
-import type { BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import type { PlanProgress } from '../../core/agents/plan.ts';
 import type { Stage } from '../../core/agents/task.ts';
+import type { BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
-import type { WorktreeSummary } from '../list/summaries.ts';
 import type { Collisions } from '../list/overlaps.ts';
+import type { WorktreeSummary } from '../list/summaries.ts';
 
 /** What wtx's own files say about a worktree. Reading it starts no process. */
 export interface WorktreeActivity {
@@ -26,7 +26,7 @@ export interface DashboardRow extends WorktreeSummary, WorktreeActivity, Collisi
 }
 
 /** The most pressing first. */
-export const ATTENTION_REASONS = [
+const ATTENTION_REASONS = [
   'answer',
   'conflict',
   'approval',
@@ -51,4 +51,63 @@ export interface DashboardOverview {
   /** Those whose worktree is gone too. `repository` is the main checkout. */
   unfinished: (UnfinishedOperation & { repository: string })[];
   problems: DashboardProblem[];
+}
+
+type Facts = Omit<DashboardRow, 'needs'>;
+
+const RULES: Record<AttentionReason, (row: Facts) => boolean> = {
+  answer: ({ agent }) => agent?.state === 'waiting',
+  conflict: ({ changes }) => (changes?.conflicted ?? 0) > 0,
+  approval: ({ stage }) => stage === 'awaiting_approval',
+  test: ({ stage }) => stage === 'awaiting_user_test',
+  ci_failed: ({ request }) => request?.state === 'open' && request.ci === 'failed',
+  changes_requested: ({ request }) => request?.state === 'open' && request.review === 'changes_requested',
+  stalled: ({ stage, agent }) => stage === 'implementing' && agent?.state === 'exited',
+  // A branch that nobody is taking anywhere may conflict for months.
+  base_conflict: ({ conflictsWithBase, stage, request }) =>
+    conflictsWithBase && request?.state !== 'merged' && (stage !== null || request?.state === 'open'),
+  merge: isReadyToMerge,
+};
+
+/** While its agent works, a worktree needs nobody. */
+export function attentionNeededBy(row: Facts): AttentionReason | null {
+  if (row.agent?.state === 'working') return null;
+  return ATTENTION_REASONS.find((need) => RULES[need](row)) ?? null;
+}
+
+/** Those that need a person, then those at work, then the rest. Names break ties, so that rows keep still. */
+export function compareByUrgency(a: DashboardRow, b: DashboardRow): number {
+  return (
+    rankOf(a) - rankOf(b) ||
+    compareText(waitingSince(a), waitingSince(b)) ||
+    compareText(a.repository.path, b.repository.path) ||
+    compareText(nameForOrder(a), nameForOrder(b))
+  );
+}
+
+function isReadyToMerge({ request, head, dirty, changes }: Facts): boolean {
+  if (dirty || changes === null) return false;
+  if (request?.state !== 'open' || request.draft || request.queued || request.head !== head) return false;
+  // With neither CI nor a review, nothing has said yes.
+  return request.review === 'approved'
+    ? request.ci !== 'pending'
+    : request.review === null && request.ci === 'passed';
+}
+
+function rankOf({ needs, agent, stage, main }: DashboardRow): number {
+  if (needs !== null) return ATTENTION_REASONS.indexOf(needs);
+  return ATTENTION_REASONS.length + [agent?.state === 'working', stage !== null, !main, true].indexOf(true);
+}
+
+function waitingSince({ agent }: DashboardRow): string {
+  return agent?.state === 'waiting' ? agent.since : '';
+}
+
+/** Pads numbers, so that ENG-9 comes before ENG-10. */
+function nameForOrder({ ticket, branch, path }: DashboardRow): string {
+  return `${ticket ?? ''} ${branch ?? path}`.replace(/\d+/g, (digits) => digits.padStart(9, '0'));
+}
+
+function compareText(a: string, b: string): number {
+  return Number(a > b) - Number(a < b);
 }

@@ -1,7 +1,7 @@
 import { expect, test, vi, type TestContext } from 'vitest';
 import * as z from 'zod';
 import { claudeAgent } from '../../../src/adapters/agents/claude/agent.ts';
-import { agentSection as agentSettings } from '../../../src/core/settings/schema/agent.ts';
+import { agentSection as agentSettings } from '../../../src/core/settings/schema/user-only.ts';
 import { ScriptedModel } from '../../support/claude/model.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 

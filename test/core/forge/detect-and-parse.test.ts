@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { services } from '../../../src/adapters/services.ts';
-import { forgesSection } from '../../../src/core/settings/schema/forges.ts';
+import { forgesSection } from '../../../src/core/settings/schema/user-only.ts';
 import { inertMarkdown } from '../../../src/core/forge/inert-markdown.ts';
 import {
   looksLikePullRequest,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { reviewSection } from '../../../src/core/settings/schema/review.ts';
+import { reviewSection } from '../../../src/core/settings/schema/workflow.ts';
 import {
   deriveCommitMessage,
   isConventional,

@@ -1,5 +1,4 @@
-import { parseSettingsFile } from '../../../src/core/settings/files/parse.ts';
-import { loadSettingsText } from '../../../src/core/settings/files/read.ts';
+import { loadSettingsText, parseSettingsFile } from '../../../src/core/settings/files/read.ts';
 import { userFileSchema } from '../../../src/core/settings/schema/settings-schema.ts';
 import { validateSettings } from '../../../src/core/settings/validate.ts';
 import { unattendedUi } from '../../../src/core/ui/unattended-ui.ts';

@@ -1,9 +1,16 @@
+import { resolve } from 'node:path';
 import type { RepositoryNames } from '../../../git/names/repository-names.ts';
-import { abbreviateHome } from '../../../system/user-directories.ts';
-import { readCatalog } from '../../catalog.ts';
-import type { CompletionSource } from '../../command-metadata.ts';
-import { completionOfferFor, type CompletionCandidate } from './offers.ts';
-import { formatCompletionReply, type CompletionInput } from './reply.ts';
+import { abbreviateHome, expandHome } from '../../../system/user-directories.ts';
+import {
+  commandWordsAfter,
+  flagsOfCommand,
+  readCatalog,
+  type ArgumentEntry,
+  type Catalog,
+  type CompletionSource,
+} from '../../catalog.ts';
+import { flagValues, hasFlag, readInvocation, type Invocation } from '../../invocation.ts';
+import { escapeForBash, splitShellLine } from './shell-words.ts';
 
 type RepositorySource = Exclude<CompletionSource, 'files' | 'directories'>;
 type NameReader = (directory: string) => RepositoryNames | null | Promise<RepositoryNames>;
@@ -47,4 +54,114 @@ function branchesUnder(prefix: string, refs: readonly string[], place: string): 
   return refs
     .filter((ref) => ref.startsWith(prefix) && ref !== `${prefix}HEAD`)
     .map((ref) => [ref.slice(prefix.length), place]);
+}
+
+interface CompletionCandidate {
+  value: string;
+  description?: string;
+}
+
+/** What fits at the cursor, as far as the command definitions tell. */
+interface CompletionOffer {
+  candidates: CompletionCandidate[];
+  /** More to look up, in `directory`. */
+  source?: CompletionSource;
+  directory: string;
+  /** What the word has before the value, as in `--base=`. */
+  prefix: string;
+}
+
+export function completionOfferFor(catalog: Catalog, typed: string): CompletionOffer {
+  const { before, current } = splitShellLine(typed);
+  const words = before.slice(1);
+  const line = readInvocation(catalog, words);
+  const place = { directory: resolve(...flagValues(line, 'directory').map(expandHome)), prefix: '' };
+
+  if (line.awaitedFlag) return { ...place, ...valuesFor(line.awaitedFlag) };
+  if (line.isLiteral || !current.startsWith('-')) return { ...place, ...positionalsFor(catalog, line) };
+  const [prefix, spelling] = /^(--[^=]+)=/.exec(current) ?? [];
+  if (prefix === undefined || spelling === undefined)
+    return { ...place, candidates: flagsFor(catalog, line) };
+  return { ...place, prefix, ...valuesFor(readInvocation(catalog, [...words, spelling]).awaitedFlag) };
+}
+
+type Values = Pick<CompletionOffer, 'candidates' | 'source'>;
+
+function valuesFor(input: ArgumentEntry | undefined): Values {
+  return { candidates: (input?.options ?? []).map((value) => ({ value })), source: input?.completes };
+}
+
+function positionalsFor(catalog: Catalog, line: Invocation): Values {
+  const { command, positionals, isLiteral, wantsHelp } = line;
+  const names = positionals.length > 0 || isLiteral ? [] : commandWordsAfter(catalog, command);
+  const commands = names.map(([value, { summary }]) => ({ value, description: summary }));
+  if (wantsHelp) return { candidates: commands };
+  if (command === undefined) {
+    return { candidates: names.length > 0 ? [...commands, { value: 'help', description: 'Show help' }] : [] };
+  }
+  // After `--`, a command that takes any number of words takes another program's.
+  if (isLiteral && command.variadic) return { candidates: [], source: 'files' };
+  const { candidates, source } = valuesFor(
+    command.args[positionals.length] ?? (command.variadic ? command.args.at(-1) : undefined),
+  );
+  return { candidates: [...commands, ...candidates], source };
+}
+
+function flagsFor(catalog: Catalog, line: Invocation): CompletionCandidate[] {
+  const flags = flagsOfCommand(catalog, line.command)
+    .filter(({ name, hidden, repeatable }) => !hidden && (repeatable || !hasFlag(line, name)))
+    .flatMap(({ spellings, summary }) => spellings.map((value) => ({ value, description: summary })));
+  const version = line.command ? [] : [{ value: '--version', description: 'Show the version.' }];
+  return [...flags, { value: '--help', description: 'Show help.' }, ...version];
+}
+
+interface CompletionInput {
+  shell: string;
+  /** As typed, up to the cursor. */
+  line: string;
+  /** The end of `line` that bash will replace. It breaks words at `=`, `:` and quotes too. */
+  replaced?: string;
+}
+
+const CONTROL_CHARACTER = /\p{Cc}/gu;
+
+/**
+ * A reply's first line is `files` or `directories`, which the shell completes by itself, or `words`, followed by
+ * one candidate a line. zsh and fish match and quote candidates by their user's own rules; for the others we do.
+ */
+export function formatCompletionReply(
+  request: CompletionInput,
+  candidates: readonly CompletionCandidate[],
+): string {
+  const safe = candidates.filter(({ value }) => value.search(CONTROL_CHARACTER) === -1);
+  return ['words', ...linesFor(request, safe)].join('\n');
+}
+
+function linesFor(
+  { shell, line, replaced = '' }: CompletionInput,
+  candidates: readonly CompletionCandidate[],
+): string[] {
+  if (shell === 'fish') return candidates.map((candidate) => described(candidate, '\t', (text) => text));
+  if (shell === 'zsh') {
+    return candidates.map((candidate) => described(candidate, ':', (text) => text.replace(/[:\\]/g, '\\$&')));
+  }
+  const { current } = splitShellLine(line);
+  const values = candidates.map(({ value }) => value).filter((value) => value.startsWith(current));
+  if (shell === 'powershell') return values.map(quoteForPowerShell);
+  const kept = splitShellLine(line.slice(0, line.length - replaced.length));
+  return values.map((value) => escapeForBash(value.slice(kept.current.length), kept.openQuote));
+}
+
+function described(
+  { value, description }: CompletionCandidate,
+  separator: string,
+  escape: (text: string) => string,
+): string {
+  if (!description) return escape(value);
+  return escape(value) + separator + escape(description.replace(CONTROL_CHARACTER, ' ').replace(/\.$/, ''));
+}
+
+/** PowerShell takes typographic quotes for quotes too. */
+function quoteForPowerShell(value: string): string {
+  return /^[\w./=-]+$/.test(value) ? value : `'${value.replace(/['\u2018-\u201B]/g, '$&$&')}'`;
 }

@@ -1,9 +1,7 @@
-import { join } from 'node:path';
+import { basename, extname, join } from 'node:path';
 import { listFilesInBranch, readBlob } from '../../../git/blobs.ts';
 import type { SettingsDocument } from './document.ts';
-import { parseSettingsFile } from './parse.ts';
-import { loadSettingsText, readSettingsFile, type SettingsFile } from './read.ts';
-import { findFirstSettings } from './search.ts';
+import { loadSettingsText, parseSettingsFile, readSettingsFile, type SettingsFile } from './read.ts';
 
 /** A place that may hold settings files. */
 export interface SettingsFolder {
@@ -48,4 +46,43 @@ export async function folderInBranch(gitDir: string, branch: string): Promise<Se
 
 async function present(reads: readonly Promise<SettingsFile | null>[]): Promise<SettingsFile[]> {
   return (await Promise.all(reads)).filter((file) => file !== null);
+}
+
+// cosmiconfig does not publish this class's type.
+declare module 'cosmiconfig/dist/Explorer.js' {
+  class Explorer {
+    constructor(options: import('cosmiconfig').Options);
+    search(directory: string): Promise<{ config: unknown } | null>;
+  }
+}
+
+/**
+ * The first of a folder's `files` that sets anything.
+ *
+ * This builds cosmiconfig's explorer itself, because `cosmiconfig()` runs the current directory's `.config/config.js`
+ * and obeys what it exports. It gets no JavaScript loader, and ours wrap what they parse, so it never sees `$import`.
+ */
+async function findFirstSettings(
+  directory: string,
+  files: readonly SettingsFile[],
+): Promise<SettingsDocument | null> {
+  if (files.length === 0) return null;
+  const { Explorer } = await import('cosmiconfig/dist/Explorer.js');
+  // The text that cosmiconfig offers is read as UTF-8, whatever the file's encoding.
+  const load = async (path: string): Promise<SettingsDocument | null> => {
+    const file = files.find(({ name }) => name === basename(path));
+    return file === undefined ? null : parseSettingsFile(file);
+  };
+  const explorer = new Explorer({
+    searchStrategy: 'none',
+    searchPlaces: files.map(({ name }) => name),
+    loaders: Object.fromEntries(files.map(({ name }) => [extname(name), load])),
+    packageProp: [],
+    ignoreEmptySearchPlaces: true,
+    cache: false,
+    mergeImportArrays: false,
+    mergeSearchPlaces: false,
+    transform: (result) => result,
+  });
+  return ((await explorer.search(directory))?.config ?? null) as SettingsDocument | null;
 }

@@ -1,10 +1,10 @@
+import { isUtf8 } from 'node:buffer';
 import { readFile, stat } from 'node:fs/promises';
-import { basename } from 'node:path';
+import { basename, extname } from 'node:path';
 import { messageOf, WtxError } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
-import { decodeSettingsText, isInCodePage } from './decode.ts';
-import { badSettings } from './document.ts';
+import { badSettings, subDocument, type SettingsDocument } from './document.ts';
 
 export interface SettingsFile {
   name: string;
@@ -55,4 +55,67 @@ export async function loadSettingsText(
   if (size > MEGABYTE) throw badSettings(file.source, 'a settings file cannot be over 1 MB.');
   if (text.includes('\0')) throw badSettings(file.source, 'this is not text. Save it as UTF-8.');
   return { ...file, text, isGuessed: isInCodePage(bytes) };
+}
+
+/** The text of a file however an editor saved it, with no byte-order mark and with `\n` for every line end. */
+export function decodeSettingsText(bytes: Uint8Array): string {
+  const text = isInCodePage(bytes)
+    ? guessByLine(bytes)
+    : new TextDecoder(utf16In(bytes) ?? 'utf-8').decode(bytes);
+  return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
+}
+
+/** Nothing in a file says which code page it is in, so decoding one is a guess. */
+function isInCodePage(bytes: Uint8Array): boolean {
+  return utf16In(bytes) === null && !isUtf8(bytes);
+}
+
+/** Settings begin with an ASCII character, so a zero byte there gives UTF-16 away even without a mark. */
+function utf16In([first, second]: Uint8Array): string | null {
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  return (first === 0xff && second === 0xfe) || second === 0 ? 'utf-16le' : null;
+}
+
+/** One line pasted from an old editor must not garble the UTF-8 in all the others. */
+function guessByLine(bytes: Uint8Array): string {
+  const western = new TextDecoder('windows-1252');
+  return (
+    Buffer.from(bytes)
+      .toString('latin1')
+      .split('\n')
+      .map((line) => Buffer.from(line, 'latin1'))
+      // Without `stream`, some versions of Node read Windows-1252 as Latin-1 and lose the euro sign and curly quotes.
+      .map((line) => (isUtf8(line) ? line.toString() : western.decode(line, { stream: true })))
+      .join('\n')
+  );
+}
+
+/** Null if the file sets nothing. Only the parser that it needs is loaded. */
+export async function parseSettingsFile(file: SettingsFile): Promise<SettingsDocument | null> {
+  try {
+    const document = await parseByName(file);
+    return document?.value === undefined || document.value === null
+      ? null
+      : { ...document, isGuessed: file.isGuessed };
+  } catch (error) {
+    throw error instanceof RangeError ? badSettings(file.source, 'it is nested too deeply.') : error;
+  }
+}
+
+async function parseByName({ name, source, text }: SettingsFile): Promise<SettingsDocument | null> {
+  if (extname(name) !== '.md' && text.trimStart().startsWith('```')) {
+    throw badSettings(source, 'it begins with a Markdown fence. Remove the lines with ```.');
+  }
+  switch (extname(name)) {
+    case '.json': {
+      const document = (await import('./json.ts')).parseJsonSettings(source, text);
+      return name === 'package.json' ? subDocument(document, ['wtx']) : document;
+    }
+    case '.toml':
+      return (await import('./toml.ts')).parseTomlSettings(source, text);
+    case '.md':
+      return (await import('./markdown.ts')).parseWorkflowBlock(source, text);
+    default:
+      return (await import('./yaml.ts')).parseYamlSettings(source, text);
+  }
 }

@@ -1,14 +1,16 @@
 import * as z from 'zod';
-import { agentSection } from './agent.ts';
-import { slackSection } from './finish.ts';
-import { dispatchSection } from './dispatch.ts';
-import { forgesSection } from './forges.ts';
-import { hooksSection } from './hooks.ts';
-import { linearSection, teamsSection } from './linear.ts';
-import { trashSection } from './trash.ts';
+import {
+  agentSection,
+  linearSection,
+  teamsSection,
+  forgesSection,
+  slackSection,
+  dispatchSection,
+  trashSection,
+} from './user-only.ts';
 import { textValue } from './values.ts';
 import { workflowSection } from './workflow.ts';
-import { worktreeSection } from './worktree.ts';
+import { worktreeSection, hooksSection } from './worktree.ts';
 
 const anywhere = {
   worktree: worktreeSection.prefault({}),

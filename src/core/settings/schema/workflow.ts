@@ -1,7 +1,71 @@
 import * as z from 'zod';
-import { finishSection, versioningSection } from './finish.ts';
-import { labelsSection, reviewSection } from './review.ts';
 import { commandValue, textValue, timeLimitValue } from './values.ts';
+
+export const REVIEW_LEVELS = ['NONE', 'LIGHT', 'FULL'] as const;
+export type ReviewLevel = (typeof REVIEW_LEVELS)[number];
+
+export const reviewSection = z.object({
+  max_level: z.enum(REVIEW_LEVELS).default('FULL').describe('The deepest review that triage may choose.'),
+  sensitive_paths: z
+    .array(textValue)
+    .nullable()
+    .default(null)
+    .describe('Globs that always get a full review. Null: the built-in list.'),
+  simplify: z.boolean().default(true).describe('Let the simplifiers propose edits.'),
+  required: z.boolean().default(false).describe('Refuse to commit when no review can run.'),
+});
+
+const labelsSection = z.object({
+  auto_detect: z.boolean().default(false).describe('Label the ticket by the paths that a commit changes.'),
+  paths: z
+    .record(textValue, z.array(textValue))
+    .nullable()
+    .default(null)
+    .describe(
+      'Each label with the globs that earn it. Null: built-in rules for frontend, backend and database.',
+    ),
+});
+
+const strictness = z.enum(['block', 'warn', 'off']);
+
+const checks = z.object({
+  commit_messages: strictness.default('warn').describe('A commit message that is not conventional.'),
+  debug_leftovers: strictness.default('warn').describe('A debugging statement in an added line.'),
+  conflict_markers: strictness.default('block').describe('A conflict marker in an added line.'),
+  plan_tasks: strictness.default('warn').describe('An unticked task in the plan.'),
+  threads: strictness.default('block').describe('An unresolved thread on the request.'),
+  changes_requested: strictness.default('block').describe('Changes that a person or a bot has asked for.'),
+  review: strictness.default('block').describe('A critical finding of `--review`. Lesser ones only warn.'),
+});
+
+export type FinishCheckName = keyof z.infer<typeof checks>;
+
+const finishSection = z.object({
+  mode: z.enum(['confirm', 'auto']).default('confirm').describe('`auto` merges without asking.'),
+  checks: checks.prefault({}),
+  directives: z
+    .array(textValue)
+    .default([])
+    .describe('What the agents of `finish --review` should look out for.'),
+  ci_timeout: timeLimitValue.default('30m').describe('How long `finish` waits for CI before it pauses.'),
+  close_parent: z
+    .boolean()
+    .default(false)
+    .describe('Close a parent ticket once all its children are closed.'),
+});
+
+const versioningSection = z
+  .array(
+    z.object({
+      files: z.array(textValue).min(1).describe('Files that hold one version. The first says what it is.'),
+      when: z
+        .array(textValue)
+        .default(['**'])
+        .describe('Globs, as in `.gitignore`. A changed path has to match one.'),
+    }),
+  )
+  .default([])
+  .describe('Version files that `finish` bumps, and the changed paths that call for it.');
 
 const ship = z.object({
   method: z.enum(['auto', 'pr', 'push', 'local']).default('auto').describe('How a change leaves its branch.'),

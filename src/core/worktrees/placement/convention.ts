@@ -4,7 +4,7 @@ import type { Repository } from '../../../git/repository.ts';
 import { isWithin, unlessMissing } from '../../../system/files.ts';
 import { linesOf } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
-import { decodeSettingsText } from '../../settings/files/decode.ts';
+import { decodeSettingsText } from '../../settings/files/read.ts';
 import { holdsTrackedFiles } from './hide-from-checkout.ts';
 
 const USUAL_FOLDERS = ['.worktrees', 'worktrees'];

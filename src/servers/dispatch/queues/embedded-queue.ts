@@ -1,9 +1,19 @@
-import { isAlive } from '../../../system/liveness.ts';
+import { join } from 'node:path';
+import { messageOf } from '../../../system/errors.ts';
+import { identifyProcess, isAlive } from '../../../system/liveness.ts';
+import { withLock } from '../../../system/lock.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
-import { CANCELLED_OUTCOME, dispatchJobSchema, EMPTY_JOB_REPORT } from '../job.ts';
-import { EmbeddedWorker } from './embedded-worker.ts';
+import { CANCELLED_OUTCOME, dispatchJobSchema, EMPTY_JOB_REPORT, mustWaitForEarlierJob } from '../job.ts';
+import { repeatUntilAborted } from '../repeat.ts';
 import { finishedJobFields, JobFiles, type StoredJob } from './job-files.ts';
-import type { JobQueue, QueueOptions } from './queue.ts';
+import {
+  QUEUE_POLL_MS,
+  type AttemptResult,
+  type JobQueue,
+  type JobRunner,
+  type QueueOptions,
+  type WorkerOptions,
+} from './queue.ts';
 
 const NEW_JOB = {
   ...EMPTY_JOB_REPORT,
@@ -41,4 +51,104 @@ export function embeddedQueue(folder: string, options: QueueOptions): JobQueue {
 
 function isHeld({ owner }: StoredJob): boolean {
   return owner !== null && isAlive(owner);
+}
+
+const PRUNE_MS = 3_600_000;
+/** The programs that a killed worker had started take a moment to end with it. */
+const SETTLE_MS = 2000;
+
+class EmbeddedWorker {
+  private readonly running = new Map<string, { cancel: AbortController; ended: Promise<void> }>();
+  /** Endings that are yet to be stored. A full disk must not leave their jobs running for ever. */
+  private readonly endings = new Map<string, AttemptResult>();
+
+  constructor(
+    private readonly files: JobFiles,
+    private readonly runner: JobRunner,
+    private readonly terms: WorkerOptions & QueueOptions,
+  ) {}
+
+  async work(): Promise<void> {
+    const { signal: until, warn: onError, keepMs } = this.terms;
+    await Promise.all([
+      repeatUntilAborted(() => this.look(), { everyMs: QUEUE_POLL_MS, until, onError }),
+      repeatUntilAborted(() => this.files.prune(keepMs), { everyMs: PRUNE_MS, until, onError }),
+    ]);
+    await Promise.all([...this.running.values()].map(({ ended }) => ended));
+    await this.storeEndings();
+  }
+
+  private async look(): Promise<void> {
+    await this.storeEndings();
+    const jobs = await this.files.all();
+    for (const stored of jobs) {
+      if (stored.cancelRequested) this.running.get(stored.id)?.cancel.abort();
+      if (isOrphan(stored))
+        await this.files.amend(stored.id, (now) => (isOrphan(now) ? afterCrash(now) : {}));
+    }
+    if (this.dueAmong(jobs).length > 0)
+      await withLock(join(this.files.folder, 'claim.lock'), () => this.claim());
+  }
+
+  private dueAmong(jobs: readonly StoredJob[]): StoredJob[] {
+    return jobs
+      .filter(({ status, notBefore }) => status === 'waiting' && !(Date.parse(notBefore ?? '') > Date.now()))
+      .filter((stored) => !mustWaitForEarlierJob(stored, jobs))
+      .slice(0, this.terms.signal.aborted ? 0 : this.terms.parallel - this.running.size);
+  }
+
+  private async claim(): Promise<void> {
+    for (const { id } of this.dueAmong(await this.files.all())) {
+      const claimed = await this.files.amend(id, () => ({
+        status: 'running',
+        owner: identifyProcess(process.pid),
+      }));
+      if (claimed?.status !== 'running') continue;
+      const cancel = new AbortController();
+      this.running.set(id, { cancel, ended: this.run(claimed, cancel.signal) });
+    }
+  }
+
+  private async run(stored: StoredJob, cancelled: AbortSignal): Promise<void> {
+    const { id } = stored;
+    const ending = await this.runner(dispatchJobSchema.parse(stored), {
+      cancelled,
+      released: this.terms.signal,
+      log: (line) => this.files.appendToLog(id, line),
+      report: async (news) => {
+        await this.files.amend(id, () => news).catch((error: unknown) => this.terms.warn(messageOf(error)));
+      },
+    });
+    this.endings.set(id, ending);
+    this.running.delete(id);
+  }
+
+  private async storeEndings(): Promise<void> {
+    for (const [id, ending] of this.endings) {
+      await this.files.amend(id, (stored) => afterAttempt(stored, ending, this.terms.retryDelayMs));
+      this.endings.delete(id);
+    }
+  }
+}
+
+function isOrphan({ owner }: StoredJob): boolean {
+  return owner !== null && !isAlive(owner);
+}
+
+function afterCrash(stored: StoredJob): Partial<StoredJob> {
+  return { ...requeued(stored, SETTLE_MS), crashes: stored.crashes + 1 };
+}
+
+function afterAttempt(stored: StoredJob, ending: AttemptResult, retryDelayMs: number): Partial<StoredJob> {
+  if (ending.status === 'released') return requeued(stored, 0);
+  const { status, outcome } = ending;
+  if (status !== 'again') return finishedJobFields(status, outcome);
+  return { outcome, retries: stored.retries + 1, ...requeued(stored, retryDelayMs * 2 ** stored.retries) };
+}
+
+/** A cancellation that came as the job was being put back still counts. */
+function requeued({ cancelRequested }: StoredJob, delayMs: number): Partial<StoredJob> {
+  return cancelRequested
+    ? finishedJobFields('cancelled', CANCELLED_OUTCOME)
+    : { status: 'waiting', owner: null, notBefore: new Date(Date.now() + delayMs).toISOString() };
 }

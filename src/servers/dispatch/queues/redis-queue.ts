@@ -1,15 +1,32 @@
+// How a job is laid out in BullMQ. The server writes `data` and the worker `progress`, so neither undoes the other.
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import type * as BullMq from 'bullmq';
+import type { Job as BullJob, Queue } from 'bullmq';
+import * as z from 'zod';
 import { failed, messageOf, type WtxError } from '../../../system/errors.ts';
-import type { JobSpec } from '../job.ts';
-import { MAX_JOB_ATTEMPTS, type JobQueue, type QueueOptions } from './queue.ts';
 import {
-  ALL_REDIS_STATES,
-  redisJobDataSchema,
-  REDIS_QUEUE_NAME,
-  readRedisJobs,
-  type RedisQueue,
-} from './redis-jobs.ts';
-import { runRedisWorker } from './redis-worker.ts';
+  CANCELLED_OUTCOME,
+  compareJobsByAge,
+  EMPTY_JOB_REPORT,
+  isJobOfTicket,
+  jobReportSchema,
+  jobSpecSchema,
+  mustWaitForEarlierJob,
+  type DispatchJob,
+  type JobReport,
+  type JobSpec,
+} from '../job.ts';
+import { repeatUntilAborted } from '../repeat.ts';
+import {
+  MAX_JOB_ATTEMPTS,
+  QUEUE_POLL_MS,
+  type AttemptResult,
+  type JobQueue,
+  type JobRunner,
+  type QueueOptions,
+  type WorkerOptions,
+} from './queue.ts';
 
 /** Linear sends a delivery again after five seconds without a reply, so a refusal has to come sooner. */
 const COMMAND_MS = 4000;
@@ -82,4 +99,167 @@ function unavailable(name: string, error: unknown): WtxError {
   return failed('queue_unavailable', `Could not use the queue at ${name}: ${reason}`, {
     hint: 'Check that Redis is running, and the URL.',
   });
+}
+
+/** The format's version is in the name, so that a worker never takes a job that it cannot read. */
+const REDIS_QUEUE_NAME = 'wtx-dispatch-1';
+
+const redisJobDataSchema = jobSpecSchema.extend({ cancelledAt: z.iso.datetime().nullable() });
+
+type RedisJob = BullJob<unknown, unknown>;
+type RedisQueue = Queue<RedisJob>;
+
+const STATUSES = {
+  waiting: 'waiting',
+  delayed: 'waiting',
+  active: 'running',
+  completed: 'done',
+  failed: 'failed',
+} as const;
+type RedisState = keyof typeof STATUSES;
+
+const UNFINISHED_REDIS_STATES: readonly RedisState[] = ['waiting', 'delayed', 'active'];
+const ALL_REDIS_STATES: readonly RedisState[] = [...UNFINISHED_REDIS_STATES, 'completed', 'failed'];
+
+/** One read gives every ID, so no job slips from one state to another unseen. */
+async function readRedisJobs(
+  queue: RedisQueue,
+  states: readonly RedisState[],
+  ticket?: string,
+): Promise<DispatchJob[]> {
+  const ids = (await queue.getRanges([...states], 0, -1)).filter((id) => isJobOfTicket(ticket, id));
+  const jobs = await Promise.all(ids.map((id) => readJob(queue, id)));
+  return jobs.filter((one) => one !== null).sort(compareJobsByAge);
+}
+
+/** The state first: a job that is seen to have ended is then read with its outcome. */
+async function readJob(queue: RedisQueue, id: string): Promise<DispatchJob | null> {
+  const found = await queue.getJobState(id);
+  const state = ALL_REDIS_STATES.find((known) => known === found);
+  const stored = await queue.getJob(id);
+  return state && stored ? fromRedisJob(stored, state) : null;
+}
+
+/** Null for anything else that has been put in the queue. */
+export function fromRedisJob(stored: RedisJob, state: RedisState): DispatchJob | null {
+  const data = redisJobDataSchema.safeParse(stored.data);
+  if (!data.success) return null;
+  const { cancelledAt, ...request } = data.data;
+  const report = jobReportSchema.safeParse(stored.progress).data ?? EMPTY_JOB_REPORT;
+  const job: DispatchJob = {
+    ...request,
+    ...report,
+    status: STATUSES[state],
+    retries: Math.max(0, stored.attemptsMade - (stored.finishedOn ? 1 : 0)),
+    crashes: stored.stalledCounter,
+    finishedAt: stored.finishedOn ? new Date(stored.finishedOn).toISOString() : null,
+  };
+  if (job.status === 'waiting' && cancelledAt !== null)
+    return { ...job, status: 'cancelled', outcome: CANCELLED_OUTCOME, finishedAt: cancelledAt };
+  return report.outcome?.code === CANCELLED_OUTCOME.code ? { ...job, status: 'cancelled' } : job;
+}
+
+interface RedisWorkerContext extends QueueOptions, WorkerOptions {
+  bullmq: typeof BullMq;
+  url: URL;
+  queue: RedisQueue;
+  runner: JobRunner;
+}
+
+/** More than the runner allows, so that it is the one to give up, and tells the ticket why. */
+const MOST_STALLS = 20;
+const WARN_EVERY_MS = 60_000;
+
+async function runRedisWorker(shift: RedisWorkerContext): Promise<void> {
+  const { bullmq, url, parallel, leaseMs, signal } = shift;
+  const worker = new bullmq.Worker<unknown, unknown>(
+    REDIS_QUEUE_NAME,
+    (stored, token, lost) =>
+      processJob(shift, stored, token, AbortSignal.any(lost ? [signal, lost] : [signal])),
+    {
+      connection: { url: url.href },
+      concurrency: parallel,
+      lockDuration: leaseMs,
+      stalledInterval: leaseMs,
+      maxStalledCount: MOST_STALLS,
+    },
+  );
+  let warnedAt = 0;
+  worker.on('error', (error) => {
+    if (Date.now() - warnedAt < WARN_EVERY_MS) return;
+    warnedAt = Date.now();
+    shift.warn(`Redis: ${messageOf(error)}`);
+  });
+  // Another worker has, or will have, a job whose lock is gone.
+  worker.on('lockRenewalFailed', (ids) => ids.forEach((id) => worker.cancelJob(id)));
+  if (!signal.aborted) await once(signal, 'abort');
+  await worker.close();
+}
+
+/** BullMQ learns a job's fate from the class of what is thrown. */
+async function processJob(
+  shift: RedisWorkerContext,
+  stored: RedisJob,
+  token: string | undefined,
+  released: AbortSignal,
+): Promise<void> {
+  const { DelayedError, UnrecoverableError, WaitingError } = shift.bullmq;
+  const job = fromRedisJob(stored, 'active');
+  if (job === null) throw new UnrecoverableError('It is not a job of wtx.');
+  if (!isCancelled(stored) && (await isBehindAnother(shift.queue, job))) {
+    // Two jobs of a ticket that were taken at once both step back, so they must not return at once.
+    await stored.moveToDelayed(Date.now() + QUEUE_POLL_MS * (1 + 2 * Math.random()), token);
+    throw new DelayedError();
+  }
+  // A worker that is closing can still be handed the job that it has just put back.
+  const ending: AttemptResult = released.aborted
+    ? { status: 'released' }
+    : await runAttempt(shift, stored, job, released);
+  if (ending.status === 'released') {
+    await stored.moveToWait(token).catch(() => undefined);
+    throw new WaitingError();
+  }
+  if (ending.status === 'again') throw new Error(ending.outcome.message);
+  if (ending.status !== 'done') throw new UnrecoverableError(ending.outcome.message);
+}
+
+/** A job is active before it looks, so of two that look, at least one sees the other. */
+async function isBehindAnother(queue: RedisQueue, job: DispatchJob): Promise<boolean> {
+  return readRedisJobs(queue, UNFINISHED_REDIS_STATES, job.ticket).then(
+    (jobs) => mustWaitForEarlierJob(job, jobs),
+    () => true,
+  );
+}
+
+async function runAttempt(
+  shift: RedisWorkerContext,
+  stored: RedisJob,
+  job: DispatchJob,
+  released: AbortSignal,
+): Promise<AttemptResult> {
+  const onError = (error: unknown): void => shift.warn(`${job.id}: ${messageOf(error)}`);
+  let reported = jobReportSchema.parse(job);
+  const report = (news: Partial<JobReport>): Promise<void> => {
+    reported = { ...reported, ...news };
+    return stored.updateProgress(reported).catch(onError);
+  };
+  const [cancel, over] = [new AbortController(), new AbortController()];
+  const watching = repeatUntilAborted(
+    async () => {
+      if (isCancelled(await shift.queue.getJob(job.id))) cancel.abort();
+    },
+    { everyMs: QUEUE_POLL_MS, until: over.signal, onError },
+  );
+  const log = (line: string): void => void stored.log(line).catch(onError);
+  const ending: AttemptResult = isCancelled(stored)
+    ? { status: 'cancelled', outcome: CANCELLED_OUTCOME }
+    : await shift.runner(job, { cancelled: cancel.signal, released, log, report });
+  over.abort();
+  await watching;
+  if (ending.status !== 'released') await report({ outcome: ending.outcome });
+  return ending;
+}
+
+function isCancelled(stored: RedisJob | undefined): boolean {
+  return typeof redisJobDataSchema.safeParse(stored?.data).data?.cancelledAt === 'string';
 }

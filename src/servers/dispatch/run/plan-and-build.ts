@@ -1,21 +1,25 @@
 // What a job runs. Each command goes on from where it last stopped, so a job is resumed by running them again.
 import { hostname } from 'node:os';
 import * as z from 'zod';
-import { listWaitingWrites } from '../../../core/tickets/outbox/sync.ts';
-import { PLAN_HEADING } from '../../../core/tickets/work-history.ts';
+import { agentFolder, agentLogFile } from '../../../core/agents/launch-record.ts';
+import { readPlan } from '../../../core/agents/plan.ts';
 import { STAGES } from '../../../core/agents/task.ts';
-import type { Project, TicketScope } from '../../../core/project/project.ts';
-import { openProject } from '../../../core/location/open-project.ts';
-import { readTicket } from '../../../core/tickets/read-and-write.ts';
 import { isTicketClosed } from '../../../core/contracts/tracker.ts';
-import { failed, hasCode } from '../../../system/errors.ts';
+import { openProject } from '../../../core/location/open-project.ts';
+import type { Project, TicketScope } from '../../../core/project/project.ts';
+import { listWaitingWrites } from '../../../core/tickets/outbox/sync.ts';
+import { readTicket } from '../../../core/tickets/read-and-write.ts';
+import { PLAN_HEADING } from '../../../core/tickets/work-history.ts';
+import type { WorktreeFacts } from '../../../core/worktrees/variables.ts';
+import { failed, hasCode, messageOf } from '../../../system/errors.ts';
+import { readText } from '../../../system/files.ts';
 import { formatCost } from '../../../system/text.ts';
-import type { DispatchJob, JobReport, JobOutcome } from '../job.ts';
-import { runWtxChild } from './run-wtx.ts';
+import type { DispatchJob, JobOutcome, JobReport } from '../job.ts';
+import { repeatUntilAborted } from '../repeat.ts';
 import type { JobComment } from './job-comment.ts';
-import { relayProgressDuring } from './relay-progress.ts';
+import { runWtxChild } from './run-wtx.ts';
 
-export interface JobRun {
+interface JobRun {
   scope: TicketScope;
   job: DispatchJob;
   thread: JobComment;
@@ -138,4 +142,48 @@ async function enterStep({ report, thread }: JobRun, step: JobReport['step']): P
 
 function outcome(code: string, message: string): JobOutcome {
   return { code, message, url: null };
+}
+
+interface ProgressSinks {
+  thread: JobComment;
+  log: (line: string) => void;
+  report: (news: Partial<JobReport>) => Promise<void>;
+}
+
+/** Each change of the checklist is a request to Linear, which allows 2,500 an hour. */
+const WATCH_MS = 2000;
+
+/** While the agent works, passes the tasks that it ticks to the ticket, and what it does to the job's log. */
+async function relayProgressDuring<T>(
+  { thread, log, report }: ProgressSinks,
+  { repo }: Project,
+  worktree: WorktreeFacts,
+  work: () => Promise<T>,
+): Promise<T> {
+  const agentLog = agentLogFile(agentFolder(repo, worktree));
+  const agentLines = async (): Promise<string[]> =>
+    ((await readText(agentLog)) ?? '').split('\n').slice(0, -1);
+  let logged = (await agentLines()).length;
+  let lastTasks = '';
+
+  const look = async (): Promise<void> => {
+    const lines = await agentLines();
+    lines.slice(logged).forEach((line) => log(line));
+    logged = lines.length;
+    const { tasks = [] } = (await readPlan(worktree.path)) ?? {};
+    if (tasks.length === 0 || JSON.stringify(tasks) === lastTasks) return;
+    lastTasks = JSON.stringify(tasks);
+    await report({ tasks: { done: tasks.filter(({ done }) => done).length, total: tasks.length } });
+    await thread.show({ tasks });
+  };
+
+  const over = new AbortController();
+  const watched = repeatUntilAborted(look, { everyMs: WATCH_MS, until: over.signal, onError: log });
+  try {
+    return await work();
+  } finally {
+    over.abort();
+    await watched;
+    await look().catch((error: unknown) => log(messageOf(error)));
+  }
 }

@@ -6,7 +6,7 @@ import { readDocument, updateDocument } from '../../../system/json-documents.ts'
 import { joinTruncated, plural } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
 import { requireBoard, type DispatchContext } from '../dispatch-context.ts';
-import { queueJobForMove, watchedStates } from './ticket-moves.ts';
+import { queueJobForMove, watchedStates } from './queue-job.ts';
 
 const schema = z.object({
   /** The latest change among the tickets that the first look found. Nothing up to then starts a job. */

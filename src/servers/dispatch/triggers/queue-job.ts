@@ -1,5 +1,20 @@
+import { isLocalTicket, parseTicketId, teamKeyOf } from '../../../core/contracts/ticket-ids.ts';
+import type { BoardMove, TicketMover } from '../../../core/contracts/tracker-board.ts';
+import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
+import { sameName } from '../../../core/tickets/name-matching.ts';
+import { isOwnMove } from '../../../core/tickets/own-moves.ts';
+import { withLock } from '../../../system/lock.ts';
+import { singleLine } from '../../../system/text.ts';
+import { userPath } from '../../../system/user-directories.ts';
 import type { DispatchContext } from '../dispatch-context.ts';
-import { isJobFinished, newJobSpec, type NewJobOptions } from '../job.ts';
+import {
+  isJobFinished,
+  JOB_KINDS,
+  newJobSpec,
+  type JobKind,
+  type JobSpec,
+  type NewJobOptions,
+} from '../job.ts';
 
 export interface QueueJobResult {
   /** `duplicate`: that job was there already. */
@@ -23,4 +38,88 @@ export async function queueJob(
   const occasion = key === undefined ? `after ${last?.id ?? ''} ${last?.createdAt ?? ''}` : `key ${key}`;
   const request = newJobSpec(asked, occasion);
   return { status: scope.dryRun || (await queue.add(request)) ? 'queued' : 'duplicate', job: request.id };
+}
+
+export type TicketMoveResult = QueueJobResult | { status: 'ignored'; reason: string };
+
+type DispatchSettings = Settings['dispatch'];
+
+/** A webhook and a poll take a move's time from different records of Linear's, which need not agree to the millisecond. */
+const SAME_MOVE_MS = 5000;
+
+/** The one way from a move on the board to a job, whether a webhook told of it or a poll found it. */
+export async function queueJobForMove(
+  desk: DispatchContext,
+  move: BoardMove,
+  source: 'webhook' | 'poll',
+): Promise<TicketMoveResult> {
+  const { settings, ui, cwd } = desk.scope;
+  const kind = kindFor(settings.dispatch, move.state);
+  const ticket = parseTicketId(move.id);
+  if (kind === undefined) return { status: 'ignored', reason: 'that state starts nothing' };
+  // `WT-n` would be taken for a local ticket of that number.
+  if (ticket === null || isLocalTicket(ticket))
+    return { status: 'ignored', reason: 'that is no ID of a Linear ticket' };
+
+  const reason = await reasonToIgnore(settings.dispatch, ticket, move);
+  if (reason !== null) {
+    ui.note(`${ticket} entered ${singleLine(move.state)}, but ${reason}.`);
+    return { status: 'ignored', reason };
+  }
+  const by = move.by && nameOf(move.by);
+  const request = newJobSpec(
+    { kind, ticket, source, by, directory: desk.isShared ? null : cwd },
+    `${move.uuid} ${move.at}`,
+    move.at,
+  );
+  const admission = await withLock(userPath('state', 'dispatch', `${ticket}.lock`), () =>
+    addOnce(desk, request),
+  );
+  if (admission.status === 'queued') ui.note(`${request.id} is queued${by === null ? '' : `, for ${by}`}.`);
+  return admission;
+}
+
+export function servesTeamOf({ teams }: DispatchSettings, ticket: string): boolean {
+  return teams.length === 0 || teams.some((key) => sameName(key, teamKeyOf(ticket)));
+}
+
+export function watchedStates({ states }: DispatchSettings): string[] {
+  return JOB_KINDS.flatMap((kind) => states[kind] ?? []);
+}
+
+/** The queue knows a repeat from the same source by its ID. */
+async function addOnce({ queue }: DispatchContext, request: JobSpec): Promise<QueueJobResult> {
+  const twin = (await queue.list(request.ticket)).find(
+    ({ kind, source, movedAt }) =>
+      kind === request.kind &&
+      source !== request.source &&
+      Math.abs(Date.parse(movedAt ?? '') - Date.parse(request.movedAt ?? '')) <= SAME_MOVE_MS,
+  );
+  if (twin) return { status: 'duplicate', job: twin.id };
+  return { status: (await queue.add(request)) ? 'queued' : 'duplicate', job: request.id };
+}
+
+function kindFor({ states }: DispatchSettings, state: string): JobKind | undefined {
+  return JOB_KINDS.find((kind) => states[kind] !== null && sameName(states[kind], state));
+}
+
+async function reasonToIgnore(
+  rules: DispatchSettings,
+  ticket: string,
+  move: BoardMove,
+): Promise<string | null> {
+  if (!servesTeamOf(rules, ticket)) return 'its team is not in dispatch.teams';
+  if (await isOwnMove(move)) return 'wtx itself moved it';
+  if (isAllowed(rules, move.by)) return null;
+  return move.by ? `${nameOf(move.by)} is not in dispatch.people` : 'Linear does not say who moved it';
+}
+
+/** Never by name, which anyone can change to anyone else's. */
+function isAllowed({ people }: DispatchSettings, by: TicketMover | null): boolean {
+  const known = [by?.id, by?.email].filter((identity) => typeof identity === 'string');
+  return people.length === 0 || people.some((person) => known.some((identity) => sameName(person, identity)));
+}
+
+function nameOf({ name, email, id }: TicketMover): string {
+  return singleLine(name ?? email ?? id);
 }

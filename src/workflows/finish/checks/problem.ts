@@ -1,5 +1,5 @@
 import { shorten, singleLine } from '../../../system/text.ts';
-import type { FinishCheckName } from '../../../core/settings/schema/finish.ts';
+import type { FinishCheckName } from '../../../core/settings/schema/workflow.ts';
 import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../../core/agents/untrusted-text.ts';
 
 export interface PreMergeProblem {

@@ -2,7 +2,7 @@ import { readDiff, type Diff } from '../../../git/diff.ts';
 import { refuseDecryptedFiles } from '../../../git/git-crypt.ts';
 import { failed } from '../../../system/errors.ts';
 import { truncateList, plural } from '../../../system/text.ts';
-import type { FinishCheckName } from '../../../core/settings/schema/finish.ts';
+import type { FinishCheckName } from '../../../core/settings/schema/workflow.ts';
 import { isConventional } from '../../../core/versioning/commit-message.ts';
 import { openTasks, PLAN_FILE, readPlan } from '../../../core/agents/plan.ts';
 import { forkCommit, listOwnCommits } from '../own-changes.ts';

@@ -1,0 +1,135 @@
+import * as z from 'zod';
+import { durationValue, textValue, timeLimitValue } from './values.ts';
+
+const models = z.object({
+  planner: textValue.default('sonnet').describe('Writes the plan in `start`.'),
+  implementer: textValue.nullable().default(null).describe("Implements it. Null: Claude Code's own default."),
+  reviewer: textValue.default('sonnet').describe('Reviews in `commit` and `finish`.'),
+  simplifier: textValue.default('sonnet').describe('Proposes simplifications in `commit`.'),
+  writer: textValue.default('haiku').describe('Writes commit messages.'),
+  request_reviewer: textValue
+    .default('best')
+    .describe('Reviews in `review`. `best` is the most capable model.'),
+  fixer: textValue.default('sonnet').describe('Triages, fixes and verifies in `fix` and `finish --fix`.'),
+});
+
+export type AgentRole = keyof z.infer<typeof models>;
+
+const headless = z.object({
+  timeout: timeLimitValue.default('1h').describe('The time limit of one headless implementation run.'),
+  max_cost: z.number().positive().default(10).describe('Its cost limit, in US dollars.'),
+  allow: z
+    .array(textValue)
+    .default([])
+    .describe('Permission rules beyond editing files and running the gates, such as `Bash(npm run *)`.'),
+});
+
+export const agentSection = z.object({
+  command: textValue.default('claude').describe('The Claude Code program: a name on PATH, or a path.'),
+  models: models.prefault({}),
+  timeout: timeLimitValue.default('15m').describe('The time limit of one planner, reviewer or fixer.'),
+  headless: headless.prefault({}),
+});
+
+export const linearSection = z.object({
+  api_url: z.url().nullable().default(null).describe("Linear's GraphQL endpoint. Null: Linear's own."),
+  team: textValue
+    .nullable()
+    .default(null)
+    .describe('The key of the team that new tickets go to. Null: work it out, or ask.'),
+  mark_started: z.boolean().default(true).describe('Whether `start` moves a ticket to its started state.'),
+  timeout: timeLimitValue.default('5s').describe('The time limit of each request to Linear.'),
+});
+
+const route = z.object({
+  label: textValue.describe('Its name, for the question and for `--route`.'),
+  target_dir: textValue.describe('The repository.'),
+});
+
+export const teamsSection = z
+  .array(
+    z.object({
+      prefix: z.array(textValue).min(1).describe('Team keys, such as ENG.'),
+      directory: textValue.optional().describe('Their repository.'),
+      routing_options: z.array(route).optional().describe('Several repositories, for `start` to ask about.'),
+    }),
+  )
+  .default([])
+  .describe('The repository that `start` goes to for each ticket prefix.');
+
+const SAFE_FOR_A_TOKEN = /^(https:\/\/|http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(\/|$))/i;
+
+const forge = z.object({
+  type: z.enum(['github', 'gitlab']).describe('Which forge runs on this host.'),
+  api_url: z
+    .url()
+    .regex(SAFE_FOR_A_TOKEN, 'expected an https URL, since a token is sent there')
+    .optional()
+    .describe('The root of its REST API. By default `https://<host>/api/v3` (GitHub) or `/api/v4` (GitLab).'),
+});
+
+export const forgesSection = z
+  .record(textValue, forge)
+  .default({})
+  .describe('Self-hosted forges, by the host in the remote URL. Tokens are sent to these hosts.');
+
+export const slackSection = z.object({
+  webhook_url: z
+    .url({ protocol: /^https?$/ })
+    .meta({ secret: true })
+    .nullable()
+    .default(null)
+    .describe('An incoming webhook that `finish` tells of each merge.'),
+});
+
+const states = z.object({
+  plan: textValue.nullable().default('Plan').describe('A ticket that enters it gets a plan. Null: none.'),
+  build: textValue.nullable().default('Build').describe('A ticket that enters it is built. Null: none.'),
+});
+
+export const dispatchSection = z.object({
+  states: states.prefault({}),
+  teams: z.array(textValue).default([]).describe('The keys of the teams to serve. Empty: every team.'),
+  people: z
+    .array(textValue)
+    .default([])
+    .describe('Whose moves start jobs, by email address or Linear ID. Empty: everyone in the workspace.'),
+  parallel: z.int().positive().default(2).describe('How many jobs one server or worker runs at once.'),
+  timeout: timeLimitValue.default('2h').describe('The time limit of each attempt at a job.'),
+  max_cost: z.number().positive().default(20).describe('What agents may cost on one ticket, in US dollars.'),
+  poll_interval: timeLimitValue.default('30s').describe('How often `--poll` looks at the board.'),
+  keep: durationValue.default('14d').describe('How long a finished job and its log are kept.'),
+  queue: textValue
+    .nullable()
+    .default(null)
+    .describe('A Redis URL, as for `--queue`. Null: the embedded queue.'),
+  lease: timeLimitValue
+    .default('30s')
+    .describe("On Redis, how long until a silent worker's job goes to another."),
+});
+
+const REBUILDABLE = [
+  'node_modules',
+  'target',
+  '.venv',
+  'venv',
+  '__pycache__',
+  '.pytest_cache',
+  '.mypy_cache',
+  '.ruff_cache',
+  '.tox',
+  '.gradle',
+  '.next',
+  '.nuxt',
+  '.svelte-kit',
+  '.turbo',
+  '.parcel-cache',
+];
+
+export const trashSection = z.object({
+  keep: durationValue.default('14d').describe('How long `wt undo` can bring a removal back.'),
+  rebuildable: z
+    .array(textValue)
+    .default(REBUILDABLE)
+    .describe('Names of folders that the trash drops, provided that git ignores them.'),
+});

@@ -1,0 +1,170 @@
+import { isAbsolute } from 'node:path';
+import { findBareDefaultBranch } from '../../git/main-checkout.ts';
+import { listRemotes } from '../../git/remotes.ts';
+import type { Repository } from '../../git/repository.ts';
+import { canonicalPath } from '../../system/files.ts';
+import { expandHome, userPath } from '../../system/user-directories.ts';
+import type { Ui } from '../ui/ui.ts';
+import { subDocument, type SettingsDocument } from './files/document.ts';
+import { folderInBranch, folderOnDisk, type SettingsFolder } from './files/folder.ts';
+import type { SettingsLayer } from './layers.ts';
+import {
+  projectFileSchema,
+  settingsSchema,
+  userFileSchema,
+  worktreercSchema,
+} from './schema/settings-schema.ts';
+import {
+  isMapping,
+  nestAt,
+  settingsIn,
+  shapeOf,
+  valueAt,
+  type SettingShape,
+  type SettingValues,
+} from './shape.ts';
+import { validateSettings } from './validate.ts';
+
+interface UserSettings {
+  /** The file's own values, then its entries for this repository in the order written. */
+  layers: SettingsLayer[];
+  profiles: Map<string, SettingsLayer>;
+}
+
+export async function readUserSettings(repo: Repository | null, ui: Ui): Promise<UserSettings> {
+  const folder = folderOnDisk(userPath('config'));
+  const document = await folder.firstOf(await folder.read(['config.yaml', 'config.yml']));
+  if (document === null) return { layers: [], profiles: new Map() };
+
+  const file: SettingsLayer = {
+    ...document,
+    value: validateSettings(document, userFileSchema, ui),
+    fromRepository: false,
+  };
+  const layers = [file];
+  for (const [pattern, entry] of entriesOf(file, 'repos')) {
+    if (repo !== null && (await matches(pattern, repo))) layers.push(entry);
+  }
+  return { layers, profiles: entriesOf(file, 'profiles') };
+}
+
+function entriesOf(file: SettingsLayer, key: 'repos' | 'profiles'): Map<string, SettingsLayer> {
+  const entries = file.value[key];
+  return new Map(
+    Object.entries(isMapping(entries) ? entries : {}).flatMap(([name, value]) =>
+      isMapping(value) ? [[name, { ...subDocument(file, [key, name]), value, fromRepository: false }]] : [],
+    ),
+  );
+}
+
+/** A path or a glob of paths names the main checkout. Anything else is a glob over the remotes. */
+async function matches(pattern: string, repo: Repository): Promise<boolean> {
+  const { default: picomatch } = await import('picomatch');
+  const glob = expandHome(pattern).replace(/(.)\/+$/, '$1');
+  if (glob === '') return false;
+  if (isAbsolute(glob)) {
+    const real = await canonicalPath(glob);
+    return real === repo.mainPath || picomatch.isMatch(repo.mainPath, real, { dot: true });
+  }
+  const names = listRemotes(repo.config).flatMap(({ url, address }) => {
+    if (address === null) return [url];
+    const { host, owner, name } = address;
+    return [url, `${host}/${owner}/${name}`, `${owner}/${name}`];
+  });
+  return [repo.mainPath, ...names].some((name) => picomatch.isMatch(name, glob, { dot: true, nocase: true }));
+}
+
+export const PROJECT_SETTINGS_FILES = [
+  '.wtxrc.yaml',
+  '.wtxrc.yml',
+  '.wtxrc.json',
+  '.wtxrc.toml',
+  'package.json',
+];
+
+/** The layers that a repository's own files give, weakest first. */
+export async function projectLayers(repo: Repository, ui: Ui): Promise<SettingsLayer[]> {
+  const folders = await projectSettingsFolders(repo);
+  const [worktreerc, notes, own] = await Promise.all([
+    findIn(folders, ['.worktreerc.yml', '.worktreerc.yaml']),
+    findIn(folders, ['CLAUDE.md', 'AGENTS.md']),
+    findIn(folders, PROJECT_SETTINGS_FILES),
+  ]);
+  for (const source of own?.shadowed ?? []) {
+    ui.warn(`${source} is ignored: ${own?.document.source ?? ''} comes first.`, 'Keep one of them.');
+  }
+  const layers = [notes, own].flatMap((found) =>
+    found
+      ? [
+          {
+            ...found.document,
+            value: validateSettings(found.document, projectFileSchema, ui),
+            fromRepository: true,
+          },
+        ]
+      : [],
+  );
+  return worktreerc ? [fromWorktreerc(worktreerc.document, ui), ...layers] : layers;
+}
+
+/** Never a branch under review. */
+export async function projectSettingsFolders(repo: Repository): Promise<SettingsFolder[]> {
+  const main = folderOnDisk(repo.mainPath);
+  const standIn = repo.isBare ? await findBareDefaultBranch(repo) : null;
+  if (standIn === null) return [main];
+  const { branch, path } = standIn;
+  return [main, path === null ? await folderInBranch(repo.commonDir, branch) : folderOnDisk(path)];
+}
+
+async function findIn(
+  folders: readonly SettingsFolder[],
+  names: readonly string[],
+): Promise<{ document: SettingsDocument; shadowed: string[] } | null> {
+  for (const folder of folders) {
+    const files = await folder.read(names);
+    const document = await folder.firstOf(files);
+    if (document === null) continue;
+    const sources = files.map(({ source }) => source);
+    return { document, shadowed: sources.slice(sources.indexOf(document.source) + 1) };
+  }
+  return null;
+}
+
+/** Another tool's file, which keeps `post_create` under `worktree`. */
+function fromWorktreerc(document: SettingsDocument, ui: Ui): SettingsLayer {
+  const values = validateSettings(document, worktreercSchema, ui);
+  const moved = (section: string, key: string): SettingValues => {
+    const value = valueAt(values, ['worktree', key]);
+    return value === undefined ? {} : { [section]: { [key]: value } };
+  };
+  return {
+    source: document.source,
+    value: { ...moved('worktree', 'copy'), ...moved('hooks', 'post_create') },
+    lineOf: (path) => document.lineOf(['worktree', ...path.slice(1)]),
+    fromRepository: true,
+  };
+}
+
+/** A layer for each variable that is named after a setting. Any other `WTX_*` variable is not a setting's business. */
+export function environmentLayers(ui: Ui): SettingsLayer[] {
+  if (!Object.keys(process.env).some((name) => name.startsWith('WTX_'))) return [];
+  return settingsIn(shapeOf(settingsSchema)).flatMap(({ path, shape }) => {
+    const source = `WTX_${path.join('_').toUpperCase()}`;
+    const text = process.env[source];
+    if (!text) return [];
+    const value = nestAt(path, parseVariable(text, shape));
+    const document = { source, value, lineOf: () => null };
+    return [{ ...document, value: validateSettings(document, settingsSchema, ui), fromRepository: false }];
+  });
+}
+
+/** Lists and maps are written as JSON. What is not JSON, such as `[ -f x ]`, is one value. */
+function parseVariable(text: string, shape: SettingShape): unknown {
+  if (text === 'null' && shape.nullable) return null;
+  if (shape.kind === 'text' || !/^\s*[[{]/.test(text)) return text;
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
