@@ -1,4 +1,4 @@
-import { Flags, type Interfaces } from '@oclif/core';
+import { Flags, Interfaces } from '@oclif/core';
 import type { CreateOptions } from '../workflows/create/options.ts';
 
 const helpGroup = 'GLOBAL';
@@ -25,7 +25,7 @@ export const checkoutFlags = {
     summary: 'Start a new branch here. HEAD stacks it on the current one.',
   }),
   remote: Flags.string({ helpValue: '<name>', summary: 'Take the branch from this remote.' }),
-  'no-fetch': Flags.boolean({ summary: 'Do not ask the remote for news.' }),
+  'no-fetch': Flags.boolean({ summary: 'Do not fetch from the remote.' }),
   'no-setup': Flags.boolean({ summary: 'Do not install dependencies.' }),
 };
 

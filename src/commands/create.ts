@@ -1,8 +1,8 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { hintAtShellFunction } from '../cli/shell/handoff.ts';
 import { checkoutFlags, readCheckoutFlags } from '../cli/flags.ts';
-import { createAndEnter, type CreateResult } from '../workflows/create/create-and-enter.ts';
+import { hintAtShellFunction } from '../cli/shell/handoff.ts';
+import { createAndEnter, type CreateResult } from '../workflows/create/create.ts';
 
 export default class Create extends WtxCommand<typeof Create, CreateResult> {
   static override section = 'Worktrees' as const;
@@ -46,7 +46,7 @@ export default class Create extends WtxCommand<typeof Create, CreateResult> {
 
   protected async perform(): Promise<CreateResult> {
     const { path, temp: temporary, detach, 'with-changes': withChanges, repos, verify, claude } = this.flags;
-    const own = { path, temporary, detach, withChanges, repos, verify, claude };
+    const own = { path, temporary, detach, withChanges, repos, verify, startAgent: claude };
     const options = { ...readCheckoutFlags(this.flags), ...own };
     const created = await createAndEnter(await this.project(), this.args.subject, options);
     hintAtShellFunction(this.context);

@@ -8,7 +8,7 @@ export default class Open extends WtxCommand<typeof Open, OpenResult> {
   static override examples = ['wt open', 'wt open PROJ-123 --editor', 'wt open feat/login --claude --tmux'];
   static override args = { target: Args.string({ description: 'A branch, a ticket ID or a path' }) };
   static override flags = {
-    claude: Flags.boolean({ summary: 'In Claude Code, going on with its last conversation. The default.' }),
+    claude: Flags.boolean({ summary: 'In Claude Code, resuming its last conversation. The default.' }),
     editor: Flags.boolean({
       char: 'e',
       exclusive: ['claude', 'tmux'],
@@ -21,11 +21,8 @@ export default class Open extends WtxCommand<typeof Open, OpenResult> {
   protected async perform(): Promise<OpenResult> {
     const { claude, editor, tmux } = this.flags;
     const inTmux = claude ? 'agent-in-tmux' : 'tmux';
-    return openWorktreeIn(
-      await this.project(),
-      this.args.target,
-      editor ? 'editor' : tmux ? inTmux : 'agent',
-    );
+    const tool = editor ? 'editor' : tmux ? inTmux : 'agent';
+    return openWorktreeIn(await this.project(), this.args.target, tool);
   }
 
   protected render(): string {

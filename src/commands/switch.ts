@@ -1,13 +1,12 @@
 import { Args, Flags } from '@oclif/core';
-import { QUICK_COMMAND_ALIASES } from '../cli/quick/arguments.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { hintAtShellFunction } from '../cli/shell/handoff.ts';
 import { checkoutFlags, readCheckoutFlags } from '../cli/flags.ts';
-import type { AnyOpenedWorktree } from '../workflows/create/options.ts';
-import { switchWorktree } from '../workflows/switch/switch.ts';
+import { QUICK_COMMAND_ALIASES } from '../cli/quick/arguments.ts';
+import { hintAtShellFunction } from '../cli/shell/handoff.ts';
 import { badUsage } from '../system/errors.ts';
+import { switchWorktree, type SwitchResult } from '../workflows/switch/switch.ts';
 
-export default class Switch extends WtxCommand<typeof Switch, AnyOpenedWorktree> {
+export default class Switch extends WtxCommand<typeof Switch, SwitchResult> {
   static override section = 'Worktrees' as const;
   static override summary = "Go to a branch's worktree";
   static override aliases = QUICK_COMMAND_ALIASES.switch;
@@ -22,7 +21,7 @@ export default class Switch extends WtxCommand<typeof Switch, AnyOpenedWorktree>
   };
   static override completes = { target: 'branches', base: 'branches', remote: 'remotes' } as const;
 
-  protected async perform(): Promise<AnyOpenedWorktree> {
+  protected async perform(): Promise<SwitchResult> {
     const { create, main } = this.flags;
     const { target } = this.args;
     if (main && target !== undefined)
@@ -38,7 +37,7 @@ export default class Switch extends WtxCommand<typeof Switch, AnyOpenedWorktree>
     return opened;
   }
 
-  protected render({ path }: AnyOpenedWorktree): string {
+  protected render({ path }: SwitchResult): string {
     return path;
   }
 }

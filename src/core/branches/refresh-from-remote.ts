@@ -4,11 +4,10 @@ import { readRemoteTips, type RemoteTips } from '../../git/remote-tips.ts';
 import { fetchRefs, gitReported } from '../../git/transfer.ts';
 import { setSymbolicRef } from '../../git/write-refs.ts';
 import { hasCode, WtxError } from '../../system/errors.ts';
-import { withLock } from '../../system/lock.ts';
 import { retry } from '../../system/retry.ts';
-import { durationMs } from '../settings/schema/values.ts';
-import { lockPath } from '../storage/data-paths.ts';
+import { withRepositoryLock } from '../operations/locks.ts';
 import type { Project } from '../project/project.ts';
+import { durationMs } from '../settings/schema/values.ts';
 
 /**
  * Brings a remote's default branch and `branches` up to date, in one round trip when nothing has moved.
@@ -19,20 +18,18 @@ export async function refreshFromRemote(
   remote: string,
   branches: readonly string[],
 ): Promise<ReadonlySet<string> | null> {
+  const { repo, settings, ui } = project;
+  const limit = { timeoutMs: durationMs(settings.worktree.fetch_timeout) };
   let advertised: RemoteTips | undefined;
   try {
-    await project.ui.track(`Fetch from ${remote}`, async () => {
-      const news = (advertised = await readRemoteTips(
-        repositoryDirectory(project.repo),
-        remote,
-        branches,
-        fetchTimeout(project),
-      ));
-      await withLock(lockPath(project.repo, `fetch ${remote}`), () => fetchMovedTips(project, remote, news));
+    await ui.track(`Fetch from ${remote}`, async () => {
+      const tips = (advertised = await readRemoteTips(repositoryDirectory(repo), remote, branches, limit));
+      const lock = { kind: 'fetch', subject: remote } as const;
+      await withRepositoryLock(repo, lock, () => fetchMovedTips(project, remote, tips, limit));
     });
   } catch (error) {
     if (!(error instanceof WtxError) || !hasCode(error, 'transfer_failed')) throw error;
-    project.ui.warn(
+    ui.warn(
       `Could not fetch from ${remote}, so what was fetched before is used: ${error.details[0] ?? error.message}`,
       'To skip the attempt, add --no-fetch',
     );
@@ -44,37 +41,23 @@ async function fetchMovedTips(
   project: Project,
   remote: string,
   { defaultBranch, tips }: RemoteTips,
+  limit: { timeoutMs: number },
 ): Promise<void> {
   const cwd = repositoryDirectory(project.repo);
   const head = remoteRef(remote, 'HEAD');
   const refs = await listRefs(cwd, head, ...[...tips.keys()].map((branch) => remoteRef(remote, branch)));
+  const known = new Map(refs.map(({ name, commit }) => [name, commit]));
   const refspecs = [...tips]
-    .filter(
-      ([branch, tip]) =>
-        !refs.some(({ name, commit }) => name === remoteRef(remote, branch) && commit === tip),
-    )
+    .filter(([branch, tip]) => known.get(remoteRef(remote, branch)) !== tip)
     // Spelled out, since a bare or single-branch clone has no refspec that covers them.
     .map(([branch]) => `+${branchRef(branch)}:${remoteRef(remote, branch)}`);
-  if (refspecs.length > 0) await fetchRetryingRace(project, remote, refspecs);
+  // A fetch fails if it meets another one, or a worktree at the instant git is adding it.
+  const isRace = (error: unknown): boolean => gitReported(error, /lock|worktrees\//);
+  if (refspecs.length > 0) await retry(() => fetchRefs(cwd, remote, refspecs, limit), isRace, [0]);
 
   if (defaultBranch === null || !tips.has(defaultBranch)) return;
-  const known = refs.find(({ name }) => name === head)?.target;
-  if (known === remoteRef(remote, defaultBranch)) return;
+  const former = refs.find(({ name }) => name === head)?.target;
+  if (former === remoteRef(remote, defaultBranch)) return;
   await setSymbolicRef(cwd, head, remoteRef(remote, defaultBranch));
-  if (known) project.ui.note(`The default branch of ${remote} is now ${defaultBranch}.`);
-}
-
-/** A fetch fails if it meets another one, or a worktree at the instant git is adding it. */
-async function fetchRetryingRace(
-  project: Project,
-  remote: string,
-  refspecs: readonly string[],
-): Promise<void> {
-  const fetch = (): Promise<void> =>
-    fetchRefs(repositoryDirectory(project.repo), remote, refspecs, fetchTimeout(project));
-  await retry(fetch, (error) => gitReported(error, /lock|worktrees\//), [0]);
-}
-
-function fetchTimeout({ settings }: Project): { timeoutMs: number } {
-  return { timeoutMs: durationMs(settings.worktree.fetch_timeout) };
+  if (former) project.ui.note(`The default branch of ${remote} is now ${defaultBranch}.`);
 }

@@ -1,9 +1,11 @@
-import { currentBranch, isAncestor, resolveCommit } from '../../git/refs.ts';
+import { readReflog } from '../../git/reflog.ts';
+import { branchRef, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import { listRemotes, primaryRemote, upstreamOf } from '../../git/remotes.ts';
+import type { Repository } from '../../git/repository.ts';
 import { badUsage, type WtxError } from '../../system/errors.ts';
 import { closestMatch } from '../../system/text.ts';
 import type { Project } from '../project/project.ts';
-import { baseBranch } from './base-branch.ts';
+import { baseBranch, baseRefNames } from './base-branch.ts';
 import { splitRemoteBranch, type KnownBranches } from './known-branches.ts';
 
 export interface StartPoint {
@@ -30,45 +32,25 @@ export async function findStartPoint(
 ): Promise<StartPoint> {
   const { repo, cwd } = project;
   const name = wanted ?? (await baseBranch(project, branches.refs));
-  const point = await startPointOfBranch(project, branches, name);
+  const point = await startOfBranch(project, branches, name);
   if (point !== null) return point;
   const commit = wanted === undefined ? null : await resolveCommit(cwd, name);
   if (commit === null) {
-    throw noSuchBase(
-      branches,
-      name,
-      wanted === undefined ? project.profile.originOf('workflow.base_branch') : null,
-    );
+    const setIn = wanted === undefined ? project.profile.originOf('workflow.base_branch') : null;
+    throw noSuchBase(branches, name, setIn);
   }
   const current = isHeadAlias(name) && repo.currentPath !== null ? await currentBranch(cwd) : null;
   if (current !== null) return { base: current, commit, label: current };
   return { base: await baseBranch(project, branches.refs), commit, label: name, isExactCommit: true };
 }
 
-/** Asks, on a feature branch, whether to build on it. Gives the `base` option that the answer amounts to. */
-export async function askToStack(project: Project): Promise<string | undefined> {
-  if (!project.ui.interactive || project.assumeYes || project.repo.currentPath === null) return undefined;
-  const [current, base] = await Promise.all([currentBranch(project.cwd), baseBranch(project)]);
-  if (current === null || current === base) return undefined;
-  const stacks = await project.ui.select({
-    message: `You are on ${current}. Where should the new branch start?`,
-    flag: '--base',
-    fallback: false,
-    choices: [
-      { label: `From ${base}`, value: false, description: 'Independent work' },
-      { label: `On top of ${current}`, value: true, description: 'Work that builds on this branch' },
-    ],
-  });
-  return stacks ? 'HEAD' : undefined;
-}
-
-/** The local branch if it has all that the remote's has, else the remote's. */
-async function startPointOfBranch(
+/** Starts at the local branch if that has every commit of the remote branch, and otherwise at the remote branch. */
+async function startOfBranch(
   project: Project,
   branches: KnownBranches,
   name: string,
 ): Promise<StartPoint | null> {
-  const { repo } = project;
+  const { repo, ui } = project;
   const local = branches.tipOf(name);
   const qualified = local === null ? splitRemoteBranch(repo, name) : null;
   const base = qualified?.branch ?? name;
@@ -80,19 +62,14 @@ async function startPointOfBranch(
   const upstream = upstreams.find(({ remote, branch }) => branches.tipOf(branch, remote) !== null);
   const theirs = upstream === undefined ? null : branches.tipOf(upstream.branch, upstream.remote);
 
-  if (
-    local !== null &&
-    (theirs === null || theirs === local || (await isAncestor(repo.commonDir, theirs, local)))
-  ) {
+  const contains = async (tip: string, commit: string): Promise<boolean> =>
+    tip === commit || isAncestor(repo.commonDir, commit, tip);
+  if (local !== null && (theirs === null || (await contains(local, theirs))))
     return { base, commit: local, label: base };
-  }
   if (upstream === undefined || theirs === null) return null;
   const label = `${upstream.remote}/${upstream.branch}`;
-  if (local !== null && !(await isAncestor(repo.commonDir, local, theirs))) {
-    project.ui.warn(
-      `${base} and ${label} have diverged. Commits that are only on your ${base} are left out.`,
-    );
-  }
+  if (local !== null && !(await contains(theirs, local)))
+    ui.warn(`${base} and ${label} have diverged. Commits that are only on your ${base} are left out.`);
   const isUsual = upstream.remote === upstreamOf(repo.config, base)?.remote;
   return { base, commit: theirs, label, baseRemote: isUsual ? undefined : upstream.remote };
 }
@@ -109,4 +86,30 @@ function noSuchBase(branches: KnownBranches, name: string, setIn: string | null)
     details: setIn === null ? [] : [`It is workflow.base_branch, from ${setIn}.`],
     hint: similar === null ? 'See which there are: git branch --all' : `Did you mean ${similar}?`,
   });
+}
+
+/**
+ * The commit at which a branch that wtx did not start left its base. Empty if the two share no history.
+ *
+ *     A---B-------M   base
+ *          \     /
+ *           C---D     branch, made at B
+ *
+ * The search begins at the first commit in the branch's reflog, and finds B. From the tip it would find D, and a merged
+ * branch would seem never to have had work of its own.
+ */
+export async function findForkPoint(
+  repo: Repository,
+  { branch, tip, base }: { branch: string | null; tip: string; base: string },
+): Promise<string> {
+  const cwd = repo.commonDir;
+  const bases = baseRefNames(repo, base);
+  const first = (branch === null ? undefined : (await readReflog(cwd, branchRef(branch)))[0]?.commit) ?? tip;
+
+  let latest: string | null = null;
+  for (const ref of bases) {
+    const fork = (await resolveCommit(cwd, ref)) === null ? null : await mergeBase(cwd, ref, first);
+    if (fork !== null && (latest === null || (await isAncestor(cwd, latest, fork)))) latest = fork;
+  }
+  return latest ?? '';
 }

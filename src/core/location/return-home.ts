@@ -4,17 +4,21 @@ import { messageOf } from '../../system/errors.ts';
 import { canonicalPath, exists, isWithin } from '../../system/files.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { trace } from '../../system/trace.ts';
-import { userPath } from '../../system/user-directories.ts';
 import type { Context } from '../project/project.ts';
-import { openProject } from './open-project.ts';
 import { goHome, rememberShellMove } from '../worktrees/navigation.ts';
+import { openProject } from './open-project.ts';
+import { homesFile } from './remembered-homes.ts';
 
 const schema = z.object({ worktrees: z.array(z.object({ path: z.string(), main: z.string() })) });
 export const HOMES_FORMAT: DocumentFormat<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
 const MOST_REMEMBERED = 500;
 
-/** `shellDirectory` is where the shell believes it is: the only clue left once that folder has been deleted. */
-export async function returnHome(context: Context, shellDirectory?: string): Promise<{ path: string }> {
+export interface HomeResult {
+  path: string;
+}
+
+/** `wt home`. `shellDirectory` is where the shell believes it is: the only clue left once that folder has been deleted. */
+export async function returnHome(context: Context, shellDirectory?: string): Promise<HomeResult> {
   const isStranded = shellDirectory !== undefined && !(await exists(shellDirectory));
   const main = isStranded ? await rememberedHome(await canonicalPath(shellDirectory)) : null;
   const project = await openProject({ ...context, cwd: main ?? context.cwd });
@@ -46,8 +50,4 @@ async function rememberedHome(directory: string): Promise<string | null> {
   const stored = await readDocument(homesFile(), HOMES_FORMAT);
   const main = stored?.worktrees.find(({ path }) => isWithin(path, directory))?.main;
   return main !== undefined && (await exists(main)) ? main : null;
-}
-
-function homesFile(): string {
-  return userPath('state', 'homes.json');
 }

@@ -1,24 +1,36 @@
 import type { Worktree } from '../../git/worktrees.ts';
-import { withLock } from '../../system/lock.ts';
-import { lockPath } from '../storage/data-paths.ts';
-import type { Project } from '../project/project.ts';
-import { writeSavedRun, readSavedRun } from '../operations/saved-runs.ts';
 import { baseBranch } from '../branches/base-branch.ts';
-import { brokenFolderRefusal } from './broken-folder-errors.ts';
-import { choosePort, claimPort, mainCheckoutPort } from './ports.ts';
 import { branchDataKey, readRecord, ticketOf, type WorktreeRecord } from '../branches/record.ts';
+import { findForkPoint } from '../branches/start-point.ts';
+import { withWorktreesLock } from '../operations/locks.ts';
+import { readSavedRun, writeSavedRun } from '../operations/saved-runs.ts';
+import type { StepReport } from '../operations/steps.ts';
+import type { Project } from '../project/project.ts';
+import { brokenFolderRefusal } from './broken-folder-errors.ts';
+import { COMPLETED_CREATION, creationRun } from './creation-state.ts';
 import { followBranchRename } from './follow-branch-rename.ts';
-import { findForkPoint } from '../branches/fork-point.ts';
-import type { AnyOpenedWorktree, CreateOptions } from '../../workflows/create/options.ts';
-import { creationRun } from './creation-state.ts';
+import { choosePort, claimPort, mainCheckoutPort } from './ports.ts';
 
-export { missingFolderHint } from './broken-folder-errors.ts';
+/** A worktree as `create` and `switch` report it. */
+export interface OpenedWorktree<Branch extends string | null = string> {
+  path: string;
+  branch: Branch;
+  base: string;
+  status: 'created' | 'reopened';
+  ticket: string | null;
+  port: number;
+  /** False while a step of its set-up has failed or waits for trust. */
+  ready: boolean;
+  steps: StepReport[];
+}
+
+export type AnyOpenedWorktree = OpenedWorktree<string | null>;
 
 /** The record of a worktree that exists. One made by another tool gets its record, and its ports, here. */
 export async function adoptWorktree(
   project: Project,
   worktree: Worktree,
-  { ticket, untrusted }: Pick<CreateOptions, 'ticket' | 'untrusted'> = {},
+  { ticket, untrusted }: { ticket?: string; untrusted?: boolean } = {},
 ): Promise<WorktreeRecord> {
   const { repo } = project;
   const { path, branch, fault } = worktree;
@@ -32,29 +44,23 @@ export async function adoptWorktree(
     ticket: ticket ?? ticketOf(project, branch, current),
     untrusted: (untrusted ?? current.untrusted) || undefined,
   };
-  const isNews =
+  const hasChanged =
     record.path !== known?.path || record.ticket !== known.ticket || record.untrusted !== known.untrusted;
   // A record of the main checkout would pass its ticket on to every branch that is checked out there later.
-  if (!isNews || worktree.isMain || project.dryRun) return record;
-  if (current.untrusted && !record.untrusted) await scheduleSetup(project, record);
-  return withLock(lockPath(repo, 'worktrees'), () => claimPort(repo, record));
-}
-
-/** Code that is trusted at last gets the set-up that it was spared. */
-async function scheduleSetup(project: Project, record: WorktreeRecord): Promise<void> {
-  const run = creationRun(record);
-  if ((await readSavedRun(project, run)) !== null) return;
-  await writeSavedRun(project, run, { event: 'checkout', done: ['checkout'], hooksRun: [], changes: null });
+  if (!hasChanged || worktree.isMain || project.dryRun) return record;
+  // Untrusted code was never set up. Now that it is trusted, the set-up is left for `create` to run.
+  if (current.untrusted && !record.untrusted && (await readSavedRun(project, creationRun(record))) === null)
+    await writeSavedRun(project, creationRun(record), { ...COMPLETED_CREATION, done: ['checkout'] });
+  return withWorktreesLock(repo, () => claimPort(repo, record));
 }
 
 /** The branch comes from git, since it may have been renamed or switched after the record was made. */
 export function describeReopened(
-  { branch }: Worktree,
+  { branch }: Pick<Worktree, 'branch'>,
   record: WorktreeRecord,
-  ready: boolean,
 ): AnyOpenedWorktree {
   const { path, base, ticket, port } = record;
-  return { path, branch, base, status: 'reopened', ticket, port, ready, steps: [] };
+  return { path, branch, base, status: 'reopened', ticket, port, ready: true, steps: [] };
 }
 
 async function buildFirstRecord(project: Project, worktree: Worktree): Promise<WorktreeRecord> {

@@ -1,14 +1,13 @@
 import { open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { callPostCheckoutHook, checkOutTree, listFilesDifferingFromTree } from '../../git/checkout.ts';
+import { checkOutTree, listFilesDifferingFromTree } from '../../git/checkout.ts';
 import { linkGitCryptKeys } from '../../git/git-crypt.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { isCutShort } from '../../git/revert-written-files.ts';
 import { bytePathOf } from '../../system/byte-paths.ts';
 import type { Variables } from '../../system/child-environment.ts';
-import { exists, listDirectory, unlessMissing } from '../../system/files.ts';
+import { listDirectory, unlessMissing } from '../../system/files.ts';
 import type { Project } from '../project/project.ts';
-import { worktreeVariables, type WorktreeFacts } from './variables.ts';
 
 /** An index that takes the real one's place only once every file is there, so a checkout is never half done. */
 export interface DraftIndex {
@@ -40,21 +39,6 @@ export async function isCheckedOut(path: string, gotToTheEnd: boolean): Promise<
   if (index === null) return false;
   const { buffer: header } = await index.read(Buffer.alloc(12), 0, 12, 0).finally(() => index.close());
   return gotToTheEnd || header.readUInt32BE(8) > 0;
-}
-
-export async function mayHavePostCheckoutHook({ repo }: Project): Promise<boolean> {
-  return repo.config.has('core.hookspath') || exists(join(repo.commonDir, 'hooks/post-checkout'));
-}
-
-/** As `git worktree add` would have. The worktree is whole whatever the hook says. */
-export async function runPostCheckoutHook({ repo, ui }: Project, worktree: WorktreeFacts): Promise<void> {
-  const { exitCode } = await callPostCheckoutHook({
-    cwd: worktree.path,
-    env: worktreeVariables(repo, worktree),
-    onOutput: (text) => ui.relay(text),
-  });
-  if (exitCode !== 0)
-    ui.warn(`Git's post-checkout hook failed with exit code ${exitCode}. The worktree is whole.`);
 }
 
 /** After a checkout was cut short, a file that differs and is not merely half written was edited since. */

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { Worktree } from '../../git/worktrees.ts';
-import type { SavedRun } from '../operations/saved-runs.ts';
 import { branchDataKey } from '../branches/record.ts';
+import type { SavedRun } from '../operations/saved-runs.ts';
 
 const trees = z.object({ index: z.string(), files: z.string() });
 
@@ -18,6 +18,7 @@ const carriedChanges = z.object({
 const schema = z.object({
   /** Which hooks run: those for a new branch, or for an existing one. */
   event: z.enum(['create', 'checkout']),
+  /** The names of the steps that have succeeded. */
   done: z.array(z.string()),
   /** The `post_` hooks that have succeeded. */
   hooksRun: z.array(z.string()),
@@ -26,8 +27,29 @@ const schema = z.object({
 
 export type WorktreeTrees = z.infer<typeof trees>;
 export type CarriedChanges = z.infer<typeof carriedChanges>;
-/** It exists from just before a worktree is made until its set-up is complete. */
+/** How far `create` has come. It exists from just before a worktree is made until its set-up is complete. */
 export type CreationState = z.infer<typeof schema>;
+
+/** The steps whose success `done` records, in their order. */
+const RECORDED_STEPS = [
+  'checkout',
+  'clear-source',
+  'git-hook',
+  'provide',
+  'submodules',
+  'install',
+  'hooks',
+] as const;
+
+export type RecordedCreationStep = (typeof RECORDED_STEPS)[number];
+
+/** The state of a worktree that needs nothing more. Save it without a step, and the next `create` runs that step. */
+export const COMPLETED_CREATION: CreationState = {
+  event: 'checkout',
+  done: [...RECORDED_STEPS],
+  hooksRun: [],
+  changes: null,
+};
 
 export function creationRun(worktree: Pick<Worktree, 'path' | 'branch'>): SavedRun<CreationState> {
   return { command: 'create', subject: branchDataKey(worktree), format: { version: 1, schema } };

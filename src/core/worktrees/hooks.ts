@@ -3,11 +3,11 @@ import { unlessDamaged } from '../../system/damaged-files.ts';
 import { failed, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { runShell } from '../../system/process.ts';
+import { readRecord } from '../branches/record.ts';
+import type { Project } from '../project/project.ts';
 import type { Settings } from '../settings/schema/settings-schema.ts';
 import { confirmCommandsTrusted, TRUST_HINT } from '../settings/trust.ts';
-import type { Project } from '../project/project.ts';
 import { prepareEnvironment } from './environment/isolate-dependencies.ts';
-import { readRecord } from '../branches/record.ts';
 import { worktreeVariables, type WorktreeFacts } from './variables.ts';
 
 export type HookName = keyof Settings['hooks'];
@@ -69,6 +69,6 @@ export async function runHook(
   });
   if (exitCode === 0) return;
   throw failed('hook_failed', `The ${name} hook "${command}" failed with exit code ${exitCode}.`, {
-    hint: 'Mend it, then run the same command again.',
+    hint: 'Fix it, then run the same command again.',
   });
 }

@@ -4,9 +4,8 @@ import { addLockedWorktree } from '../../git/add-worktree.ts';
 import { linkGitCryptKeys } from '../../git/git-crypt.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import type { Repository } from '../../git/repository.ts';
-import { withLock } from '../../system/lock.ts';
 import { removeFolder } from '../../system/folders.ts';
-import { lockPath } from '../storage/data-paths.ts';
+import { withWorktreesLock } from '../operations/locks.ts';
 
 /** Adds a detached worktree of wtx's own, with no files yet, and returns its admin folder. `lock` is from `internalLockReason`. */
 export function registerInternalWorktree(
@@ -15,7 +14,7 @@ export function registerInternalWorktree(
   commit: string,
   lock: string,
 ): Promise<string> {
-  return withLock(lockPath(repo, 'worktrees'), async () => {
+  return withWorktreesLock(repo, async () => {
     await addLockedWorktree(repo, path, commit, lock);
     const adminDir = gitDirOf(path);
     await linkGitCryptKeys(repo, adminDir);

@@ -2,16 +2,15 @@ import { rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { adminDirNamed } from '../../git/admin-dir.ts';
 import { readGitConfig } from '../../git/config.ts';
+import { withoutBranchCode, withoutHooks } from '../../git/disable-hooks.ts';
 import { checkOutHead, type DisposableCheckout } from '../../git/disposable-checkout.ts';
 import { internalLockReason } from '../../git/internal-worktrees.ts';
 import type { Repository } from '../../git/repository.ts';
-import { withoutBranchCode, withoutHooks } from '../../git/disable-hooks.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { listDirectory, readText } from '../../system/files.ts';
 import { identifyProcess, isAlive } from '../../system/liveness.ts';
-import { withLock } from '../../system/lock.ts';
 import { withScratchFolder } from '../../system/scratch-folder.ts';
-import { lockPath } from '../storage/data-paths.ts';
+import { withWorktreesLock } from '../operations/locks.ts';
 import { registerInternalWorktree, unregisterInternalWorktree } from './internal-worktrees.ts';
 
 export interface TemporaryWorktree extends DisposableCheckout {
@@ -35,14 +34,10 @@ export function withTemporaryWorktree<T>(
   return withScratchFolder(async (folder) => {
     const path = join(folder, repo.name);
     const { pid, startedAt } = identifyProcess(process.pid);
+    const lockReason = internalLockReason(KIND, `${pid}-${startedAt ?? ''}`);
     let adminDir: string | undefined;
     try {
-      adminDir = await registerInternalWorktree(
-        repo,
-        path,
-        commit,
-        internalLockReason(KIND, `${pid}-${startedAt ?? ''}`),
-      );
+      adminDir = await registerInternalWorktree(repo, path, commit, lockReason);
       const env = toRun ? withoutHooks() : withoutBranchCode(await readGitConfig(path));
       const worktree = { path, env, pinnedEnv: { ...env, GIT_DIR: adminDir, GIT_WORK_TREE: path } };
       await checkOutHead(worktree);
@@ -57,7 +52,7 @@ export function withTemporaryWorktree<T>(
 export async function sweepTemporaryWorktrees(repo: Repository): Promise<void> {
   if ((await findAbandoned(repo)).length === 0) return;
   // Asked again under the lock: another wtx may have swept an entry and given its name to a living worktree.
-  await withLock(lockPath(repo, 'worktrees'), async () => {
+  await withWorktreesLock(repo, async () => {
     for (const { adminDir, pid } of await findAbandoned(repo)) {
       const pointer = await readText(join(adminDir, 'gitdir'));
       const folder = dirname(dirname(resolve(adminDir, pointer?.trimEnd() ?? '')));

@@ -1,11 +1,11 @@
-import { failed } from '../../system/errors.ts';
-import { linesOf } from '../../system/text.ts';
-import { confirmCommandsTrusted, TRUST_HINT } from '../../core/settings/trust.ts';
+import { readRecord } from '../../core/branches/record.ts';
 import { runGates } from '../../core/gates/run-gates.ts';
 import { detectTestCommands } from '../../core/gates/test-commands.ts';
 import type { Project } from '../../core/project/project.ts';
-import type { AnyOpenedWorktree } from './options.ts';
-import { readRecord } from '../../core/branches/record.ts';
+import { confirmCommandsTrusted, TRUST_HINT } from '../../core/settings/trust.ts';
+import type { AnyOpenedWorktree } from '../../core/worktrees/adopt.ts';
+import { failed } from '../../system/errors.ts';
+import { linesOf } from '../../system/text.ts';
 
 /** `not_run` is never a pass. */
 export type BaselineStatus = 'passed' | 'failed' | 'not_run';
@@ -32,11 +32,11 @@ export async function takeBaseline(project: Project, worktree: AnyOpenedWorktree
   for (const { command, output } of failures)
     ui.show([`$ ${command}`, ...linesOf(output).slice(-LINES_SHOWN)].join('\n'));
   const message = `The baseline fails before any work of yours: ${failures.map(({ command }) => command).join(', ')}.`;
-  if (await ui.confirm({ message: `${message} Go on anyway?`, flag: '--yes', fallback: false }))
+  if (await ui.confirm({ message: `${message} Continue anyway?`, flag: '--yes', fallback: false }))
     return 'failed';
   throw failed('baseline_failed', message, {
     data: { ...worktree, baseline: 'failed' },
-    hint: `The worktree is kept at ${worktree.path}. To go on anyway, add --yes`,
+    hint: `The worktree is kept at ${worktree.path}. To continue anyway, add --yes`,
   });
 }
 

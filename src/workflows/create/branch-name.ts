@@ -1,20 +1,38 @@
 import { randomBytes } from 'node:crypto';
-import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
-import { badUsage } from '../../system/errors.ts';
-import type { Project } from '../../core/project/project.ts';
+import { readKnownBranches, splitRemoteBranch } from '../../core/branches/known-branches.ts';
+import { branchNameFor, summariseDescription } from '../../core/branches/naming.ts';
+import { readRecords, ticketOf } from '../../core/branches/record.ts';
 import {
   LOCAL_TICKET_PREFIX,
   mentionsTicket,
   parseTicketId,
   teamKeyOf,
 } from '../../core/contracts/ticket-ids.ts';
-import { branchNameFor, summariseDescription } from '../../core/branches/naming.ts';
-import { readRecords, ticketOf } from '../../core/branches/record.ts';
+import type { Project } from '../../core/project/project.ts';
 import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { readKnownBranches, splitRemoteBranch } from '../../core/branches/known-branches.ts';
-import type { CreateOptions } from './options.ts';
+import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
+import { badUsage } from '../../system/errors.ts';
+import type { CreateCommandOptions, CreateOptions } from './options.ts';
 
-export type ResolvedBranch = Pick<CreateOptions, 'branch' | 'ticket' | 'remote'>;
+type ResolvedBranch = Pick<CreateOptions, 'branch' | 'ticket' | 'remote'>;
+
+/** The branch for the argument of `wt create`. Without an argument it asks, or makes up a temporary name. */
+export async function chooseBranch(
+  project: Project,
+  argument: string | undefined,
+  options: CreateCommandOptions,
+): Promise<ResolvedBranch> {
+  if (options.temporary) {
+    const name = argument?.trim() ?? randomBytes(3).toString('hex');
+    return {
+      branch: `temp/${/\s/.test(name) ? summariseDescription(name).slug : name.replace(/^temp\//, '')}`,
+    };
+  }
+  const message = 'What will you work on? Give a branch, a ticket or a description.';
+  const typed = (argument ?? (await project.ui.input({ message, flag: 'one as its argument' }))).trim();
+  if (typed !== '') return resolveBranchArgument(project, typed, options);
+  throw badUsage('invalid_branch', 'A branch needs a name.', { hint: 'For example: wt create feat/login' });
+}
 
 /** The branch that a person means by a branch, a remote's branch, a ticket ID or a description. */
 export async function resolveBranchArgument(
@@ -41,11 +59,6 @@ export async function resolveBranchArgument(
   // The title only makes the name nicer, so a tracker that is absent, offline or unaware stops nothing.
   const ticket = fetch || teamKeyOf(id) === LOCAL_TICKET_PREFIX ? await tryReadTicket(project, id) : null;
   return { branch: ticket === null ? id : branchNameFor(ticket.title, id), ticket: id };
-}
-
-export function temporaryBranchName(typed: string | undefined): string {
-  if (typed === undefined) return `temp/${randomBytes(3).toString('hex')}`;
-  return `temp/${/\s/.test(typed) ? summariseDescription(typed).slug : typed.replace(/^temp\//, '')}`;
 }
 
 /** An ID among the words keeps its capitals, which is what ties the branch to its ticket. */

@@ -1,17 +1,17 @@
-import { resolveCommit } from '../../git/refs.ts';
-import { listRemotes, primaryRemote, upstreamOf } from '../../git/remotes.ts';
-import { badUsage, failed, type WtxError } from '../../system/errors.ts';
-import { closestMatch, shellWord } from '../../system/text.ts';
-import type { Project } from '../../core/project/project.ts';
-import { defaultBranch } from '../../core/branches/base-branch.ts';
+import { baseBranch, defaultBranch } from '../../core/branches/base-branch.ts';
 import {
   readKnownBranches,
   refuseClashingBranchName,
   splitRemoteBranch,
   type KnownBranches,
 } from '../../core/branches/known-branches.ts';
-import type { CreateOrDetachOptions } from './options.ts';
-import { askToStack, isHeadAlias, findStartPoint, type StartPoint } from '../../core/branches/start-point.ts';
+import { findStartPoint, isHeadAlias, type StartPoint } from '../../core/branches/start-point.ts';
+import type { Project } from '../../core/project/project.ts';
+import { currentBranch, resolveCommit } from '../../git/refs.ts';
+import { listRemotes, primaryRemote, upstreamOf } from '../../git/remotes.ts';
+import { badUsage, failed, type WtxError } from '../../system/errors.ts';
+import { closestMatch, shellWord } from '../../system/text.ts';
+import type { CreationOptions } from './options.ts';
 
 /** Where a worktree's commit comes from. */
 export type BranchSource =
@@ -20,18 +20,22 @@ export type BranchSource =
   | { kind: 'given'; commit: string }
   | ({ kind: 'new' } & StartPoint);
 
-/** By remote, the branches asked about that it has. A remote that gave no answer is absent. */
+/** For each remote that answered, those of the wanted branches that it has. */
 type RemoteBranches = ReadonlyMap<string, ReadonlySet<string>>;
 
-/** In this order: the local branch, a remote's, a new one. */
+/** Takes the local branch, else the commit in `startAt`, else a remote's branch, else a new branch from the base. */
 export async function findBranchSource(
   project: Project,
-  request: CreateOrDetachOptions,
+  options: CreationOptions,
   beforeFetching: KnownBranches,
 ): Promise<BranchSource> {
   const { repo } = project;
-  const { branch, startAt } = request;
-  refuseUnknownRemote(project, request.remote);
+  const { branch, startAt } = options;
+  const remotes = listRemotes(repo.config).map(({ name }) => name);
+  if (options.remote !== undefined && !remotes.includes(options.remote)) {
+    const hint = 'See which there are: git remote';
+    throw badUsage('no_such_remote', `There is no remote "${options.remote}".`, { hint });
+  }
   let branches = beforeFetching;
   if (branch !== null) {
     const tip = branches.tipOf(branch);
@@ -44,63 +48,50 @@ export async function findBranchSource(
     return { kind: 'given', commit };
   }
 
-  const news = await fetchBranchAndBase(project, request);
-  if (news.size > 0 || listRemotes(repo.config).length > 1) branches = await readKnownBranches(repo);
+  const advertised = await fetchBranchAndBase(project, options);
+  if (advertised.size > 0 || remotes.length > 1) branches = await readKnownBranches(repo);
   if (branch !== null) {
-    const found = await findOnRemote(project, { branch, only: request.remote, branches, news });
-    if (found !== null) return found;
-    if (request.mustExist || request.remote !== undefined)
-      throw noSuchBranch(branch, request.remote, branches);
+    const holders = (options.remote === undefined ? remotes : [options.remote]).filter(
+      (remote) => advertised.get(remote)?.has(branch) ?? branches.tipOf(branch, remote) !== null,
+    );
+    const remote = holders.length > 1 ? await chooseRemote(project, branch, holders) : holders[0];
+    if (remote !== undefined) return remoteSource(branches, remote, branch);
+    if (options.mustExist || options.remote !== undefined)
+      throw noSuchBranch(branch, options.remote, branches);
   }
-  const wanted = request.base ?? (request.offerToStack ? await askToStack(project) : undefined);
+  const wanted = options.base ?? (options.offerToStack ? await askToStack(project) : undefined);
   return { kind: 'new', ...(await findStartPoint(project, branches, wanted)) };
 }
 
+/** Fetches the branch and its base from every remote that either may come from. */
 export async function fetchBranchAndBase(
   project: Project,
-  request: CreateOrDetachOptions,
+  options: CreationOptions,
 ): Promise<RemoteBranches> {
   const { repo, settings } = project;
-  const news = new Map<string, ReadonlySet<string>>();
+  const advertised = new Map<string, ReadonlySet<string>>();
   const primary = primaryRemote(repo.config)?.name;
-  if (primary === undefined || request.fetch === false || project.dryRun) return news;
+  if (primary === undefined || options.fetch === false || project.dryRun) return advertised;
 
-  const base = request.base ?? settings.workflow.base_branch;
+  const base = options.base ?? settings.workflow.base_branch;
   const qualified = base === null ? null : splitRemoteBranch(repo, base);
-  const names = [request.branch, qualified?.branch ?? base].filter((name) => name !== null);
+  const names = [options.branch, qualified?.branch ?? base].filter((name) => name !== null);
+  const wanted = names.filter((name) => !isHeadAlias(name));
   const { refreshFromRemote } = await import('../../core/branches/refresh-from-remote.ts');
-  for (const remote of new Set([primary, request.remote ?? primary, qualified?.remote ?? primary])) {
-    const present = await refreshFromRemote(
-      project,
-      remote,
-      names.filter((name) => !isHeadAlias(name)),
-    );
-    if (present !== null) news.set(remote, present);
+  for (const remote of new Set([primary, options.remote ?? primary, qualified?.remote ?? primary])) {
+    const present = await refreshFromRemote(project, remote, wanted);
+    if (present !== null) advertised.set(remote, present);
   }
   // In a fork, the base usually tracks the project's own remote. The default branch is known only by now.
   const hasOtherRemotes = qualified === null && listRemotes(repo.config).length > 1;
   const name = hasOtherRemotes ? (base ?? (await defaultBranch(repo).catch(() => null))) : null;
   const upstream = name === null ? null : upstreamOf(repo.config, name);
-  if (upstream !== null && upstream.remote !== primary) {
+  if (upstream !== null && upstream.remote !== primary)
     await refreshFromRemote(project, upstream.remote, [upstream.branch]);
-  }
-  return news;
+  return advertised;
 }
 
-async function findOnRemote(
-  project: Project,
-  {
-    branch,
-    only,
-    branches,
-    news,
-  }: { branch: string; only?: string; branches: KnownBranches; news: RemoteBranches },
-): Promise<BranchSource | null> {
-  const holders = (
-    only === undefined ? listRemotes(project.repo.config).map(({ name }) => name) : [only]
-  ).filter((remote) => news.get(remote)?.has(branch) ?? branches.tipOf(branch, remote) !== null);
-  const remote = holders.length > 1 ? await chooseRemote(project, branch, holders) : holders[0];
-  if (remote === undefined) return null;
+function remoteSource(branches: KnownBranches, remote: string, branch: string): BranchSource {
   const commit = branches.tipOf(branch, remote);
   if (commit !== null) return { kind: 'remote', commit, remote };
   throw failed('transfer_failed', `${remote} has a branch ${branch}, but it could not be fetched.`, {
@@ -108,11 +99,7 @@ async function findOnRemote(
   });
 }
 
-async function chooseRemote(
-  { repo, ui }: Project,
-  branch: string,
-  remotes: readonly string[],
-): Promise<string> {
+async function chooseRemote({ repo, ui }: Project, branch: string, remotes: string[]): Promise<string> {
   const preferred = repo.config.get('checkout.defaultremote');
   if (preferred !== undefined && remotes.includes(preferred)) return preferred;
   return ui.select({
@@ -122,20 +109,28 @@ async function chooseRemote(
   });
 }
 
-function refuseUnknownRemote({ repo }: Project, remote: string | undefined): void {
-  if (remote === undefined || listRemotes(repo.config).some(({ name }) => name === remote)) return;
-  throw badUsage('no_such_remote', `There is no remote "${remote}".`, {
-    hint: 'See which there are: git remote',
-  });
-}
-
 function noSuchBranch(branch: string, remote: string | undefined, branches: KnownBranches): WtxError {
-  const similar = closestMatch(
-    branch,
-    [...branches.local, ...branches.remote].filter((name) => name !== branch),
-  );
+  const others = [...branches.local, ...branches.remote].filter((name) => name !== branch);
+  const similar = closestMatch(branch, others);
   const where = remote === undefined ? '' : ` on ${remote}`;
   return badUsage('no_such_branch', `There is no branch "${branch}"${where}.`, {
     hint: `${similar === null ? '' : `Did you mean ${similar}? `}To make it: wt create ${shellWord(branch)}`,
   });
+}
+
+/** Asks, on a feature branch, whether to build on it. Returns the `base` option that the answer stands for. */
+async function askToStack(project: Project): Promise<string | undefined> {
+  if (!project.ui.interactive || project.assumeYes || project.repo.currentPath === null) return undefined;
+  const [current, base] = await Promise.all([currentBranch(project.cwd), baseBranch(project)]);
+  if (current === null || current === base) return undefined;
+  const stacks = await project.ui.select({
+    message: `You are on ${current}. Where should the new branch start?`,
+    flag: '--base',
+    fallback: false,
+    choices: [
+      { label: `From ${base}`, value: false, description: 'Independent work' },
+      { label: `On top of ${current}`, value: true, description: 'Work that builds on this branch' },
+    ],
+  });
+  return stacks ? 'HEAD' : undefined;
 }

@@ -1,18 +1,217 @@
-import { hasCode } from '../../system/errors.ts';
+import { isAbsolute } from 'node:path';
+import { readKnownBranches, refuseInvalidBranchName } from '../../core/branches/known-branches.ts';
+import { findStartPoint } from '../../core/branches/start-point.ts';
+import { openRepositories } from '../../core/location/open-repositories.ts';
+import { runOperation, type Operation } from '../../core/operations/run-operation.ts';
+import { readSavedRun } from '../../core/operations/saved-runs.ts';
+import type { Step } from '../../core/operations/steps.ts';
 import type { Project } from '../../core/project/project.ts';
 import { unattendedUi } from '../../core/ui/unattended-ui.ts';
-import { readKnownBranches } from '../../core/branches/known-branches.ts';
-import { createOrReopenWorktree } from './existing-worktree.ts';
-import { fetchBranchAndBase } from './branch-source.ts';
-import type { CreateOptions, OpenedWorktree } from './options.ts';
-import { findStartPoint } from '../../core/branches/start-point.ts';
+import {
+  adoptWorktree,
+  describeReopened,
+  type AnyOpenedWorktree,
+  type OpenedWorktree,
+} from '../../core/worktrees/adopt.ts';
+import { COMPLETED_CREATION, creationRun, type CreationState } from '../../core/worktrees/creation-state.ts';
+import { enterWorktree } from '../../core/worktrees/navigation.ts';
 import { checkPlacementSettings } from '../../core/worktrees/placement/place-worktree.ts';
+import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
+import { warnOfMissingGitHooks } from '../../core/worktrees/setup/missing-git-hooks.ts';
+import { refillSparesInBackground } from '../../core/worktrees/spare/refill.ts';
+import { branchRef } from '../../git/refs.ts';
+import type { Worktree } from '../../git/worktrees.ts';
+import { hasCode } from '../../system/errors.ts';
+import { shellWord } from '../../system/text.ts';
+import type { BaselineStatus } from './baseline.ts';
+import { chooseBranch } from './branch-name.ts';
+import { fetchBranchAndBase } from './branch-source.ts';
+import {
+  findExistingWorktree,
+  listWithoutHalfAdded,
+  refuseOptionsForNewWorktree,
+  warnOfExistingWork,
+} from './existing-worktree.ts';
+import type { CreateCommandOptions, CreateOptions, CreationOptions } from './options.ts';
+import { describeBranchSource, planCreation } from './plan.ts';
+import {
+  addWorktreeStep,
+  asSetup,
+  checkoutStep,
+  clearSourceStep,
+  copyAndLinkStep,
+  installStep,
+  postCheckoutHookStep,
+  postHooksStep,
+  preHooksStep,
+  submodulesStep,
+  type CreationContext,
+} from './steps.ts';
 
-export type { CreateOptions, OpenedWorktree };
+export type { OpenedWorktree } from '../../core/worktrees/adopt.ts';
+export { resolveBranchArgument } from './branch-name.ts';
+export type { CreateOptions } from './options.ts';
+
+export interface CreateResult extends AnyOpenedWorktree {
+  /** With `repos`: every repository's worktree, this one's first. */
+  repos?: AnyOpenedWorktree[];
+  /** With `verify`. */
+  baseline?: BaselineStatus;
+}
+
+/** The steps of `create`, in order. A run that resumes another has no plan, since the worktree is added already. */
+function creationSteps(context: CreationContext): Step<CreationState>[] {
+  const { plan, record } = context;
+  return [
+    ...(plan ? [preHooksStep(context), addWorktreeStep(context, plan)] : []),
+    checkoutStep(context),
+    clearSourceStep(context),
+    postCheckoutHookStep(context),
+    ...(record.untrusted
+      ? []
+      : asSetup(context, [copyAndLinkStep, submodulesStep, installStep, postHooksStep])),
+  ];
+}
+
+/** Plans and makes a worktree, or reopens it and resumes whatever an earlier run left undone. */
+async function createOrReopen(project: Project, options: CreationOptions): Promise<AnyOpenedWorktree> {
+  const { branch, install = true } = options;
+  if (branch !== null) await refuseInvalidBranchName(project.repo, branch);
+  const subject = branch ?? `a detached HEAD at ${options.base ?? 'the base'}`;
+  const lock = { kind: 'open', subject, activity: `setting up ${subject}` } as const;
+
+  return runOperation(project, { command: 'create', subject, lock }, async (operation) => {
+    const [worktrees, branches] = await Promise.all([
+      listWithoutHalfAdded(project, branch),
+      readKnownBranches(project.repo),
+    ]);
+    const existing = await findExistingWorktree(project, { worktrees, branches }, options);
+    if (existing) {
+      const reopened = await reopen(project, operation, existing, options);
+      // A run that had steps has only resumed the one that made the branch.
+      if (reopened.steps.length === 0) await warnOfExistingWork(project, existing, options);
+      return reopened;
+    }
+
+    const [plan] = await Promise.all([
+      planCreation(project, { worktrees, branches }, options),
+      operation.record({ refs: branch === null ? [] : [branchRef(branch)] }),
+    ]);
+    const { record, source, state } = plan;
+    const created = await runCreation(
+      operation,
+      { project, plan, record, event: state.event, install },
+      state,
+    );
+    if (!project.dryRun) project.ui.note(`Created a worktree for ${describeBranchSource(plan)}.`);
+    if (state.event === 'checkout')
+      await warnOfExistingWork(project, { ...record, head: source.commit }, options);
+    return { ...created, status: 'created' };
+  });
+}
+
+async function reopen(
+  project: Project,
+  operation: Operation,
+  worktree: Worktree,
+  options: Omit<CreateOptions, 'branch'>,
+): Promise<AnyOpenedWorktree> {
+  const { path, withChanges, install = true } = options;
+  const record = await adoptWorktree(project, worktree, options);
+  const state = await readSavedRun(project, creationRun(record));
+  await refuseOptionsForNewWorktree(project, worktree, { path, withChanges: withChanges && !state?.changes });
+  if (state === null) return describeReopened(worktree, record);
+  const context = { project, plan: null, record, event: state.event, install };
+  // If the saved state is gone by the time this run has its turn, another run has finished the work.
+  return { ...(await runCreation(operation, context, COMPLETED_CREATION)), branch: worktree.branch };
+}
+
+/** Runs the steps from the saved state or else from `initial`, and says what is left to do. */
+async function runCreation(
+  operation: Operation,
+  context: CreationContext,
+  initial: CreationState,
+): Promise<AnyOpenedWorktree> {
+  const { project } = context;
+  const { path, branch, untrusted } = context.record;
+  const saved = creationRun(context.record);
+  const lock = { kind: 'create', subject: saved.subject, activity: `setting up ${saved.subject}` } as const;
+  const steps = await operation.resume(creationSteps(context), { saved, initial, lock });
+  const ready = steps.every(({ status }) => status !== 'failed');
+  const opened = { ...describeReopened({ branch }, context.record), ready, steps };
+  if (project.dryRun) return opened;
+  if (untrusted) {
+    project.ui.note('The code is untrusted, so no files were copied and nothing was installed or run.');
+    return opened;
+  }
+  await refillSparesInBackground(project, path, context);
+  const hint = `To finish it: wt create ${shellWord(branch ?? path)}`;
+  if (ready) await warnOfMissingGitHooks(project, path);
+  else project.ui.warn('The worktree is there, but its set-up is unfinished.', hint);
+  return opened;
+}
 
 /** Makes the branch's worktree and sets it up, or reopens it. It does not move the shell. */
 export async function createWorktree(project: Project, options: CreateOptions): Promise<OpenedWorktree> {
-  return { ...(await createOrReopenWorktree(project, options)), branch: options.branch };
+  return { ...(await createOrReopen(project, options)), branch: options.branch };
+}
+
+/** Resumes the checkout and the set-up of a worktree that exists. */
+export function reopenWorktree(
+  project: Project,
+  worktree: Worktree,
+  options: Omit<CreateOptions, 'branch'>,
+): Promise<AnyOpenedWorktree> {
+  return runOperation(
+    project,
+    { command: 'create', subject: worktree.branch ?? worktree.path },
+    (operation) => reopen(project, operation, worktree, options),
+  );
+}
+
+/** `wt create`: from what a person typed to a shell in a worktree that is ready. */
+export async function createAndEnter(
+  project: Project,
+  argument: string | undefined,
+  { detach, repos, verify, startAgent, ...options }: CreateCommandOptions,
+): Promise<CreateResult> {
+  let created: CreateResult;
+  if (detach) {
+    created = await createOrReopen(project, { ...options, branch: null, base: argument ?? options.base });
+  } else if (argument !== undefined && isAbsolute(argument)) {
+    // No branch starts with a slash, and a detached worktree has no other name by which to finish its set-up.
+    created = await reopenWorktree(project, await resolveWorktree(project, argument), options);
+  } else {
+    const chosen = await chooseBranch(project, argument, options);
+    const named = { ...options, ...chosen, remote: options.remote ?? chosen.remote };
+    created = repos?.length
+      ? await createInRepositories(project, repos, { ...named, byTask: true })
+      : await createWorktree(project, { ...named, offerToStack: true });
+  }
+  enterWorktree(project, created.path);
+  if (project.dryRun) return created;
+  if (verify) created.baseline = await (await import('./baseline.ts')).takeBaseline(project, created);
+  if (startAgent)
+    await (await import('../../core/agents/launch.ts')).openAgent(project, created, { stdout: 'stderr' });
+  return created;
+}
+
+/** Every repository is checked before the first is changed. */
+async function createInRepositories(
+  project: Project,
+  paths: readonly string[],
+  options: CreateOptions,
+): Promise<CreateResult> {
+  const [, ...others] = await openRepositories(project, paths);
+  for (const each of [project, ...others]) await checkCanCreateWorktree(each, options);
+  const first = await createWorktree(project, options);
+  const repos = [first];
+  for (const other of others) {
+    if (!other.dryRun) other.ui.note(`In ${other.repo.name}:`);
+    repos.push(await createWorktree(other, options));
+  }
+  const steps = repos.flatMap((each) => each.steps);
+  return { ...first, ready: repos.every(({ ready }) => ready), steps, repos };
 }
 
 /**
@@ -31,7 +230,7 @@ export async function checkCanCreateWorktree(
           findStartPoint(quiet, await readKnownBranches(project.repo), options.base),
           checkPlacementSettings(quiet),
         ])
-      : createOrReopenWorktree(quiet, { ...options, branch });
+      : createOrReopen(quiet, { ...options, branch });
   try {
     await rehearse();
   } catch (error) {

@@ -1,5 +1,3 @@
-import type { StepReport } from '../../core/operations/steps.ts';
-
 export interface CreateOptions {
   branch: string;
   /** What a new branch starts from: a branch, `HEAD` for the current one, or any commit. Given none, the base. */
@@ -11,7 +9,7 @@ export interface CreateOptions {
   remote?: string;
   /** Overrides the placement settings. */
   path?: string;
-  /** False: the remote is not asked for news. */
+  /** False: nothing is fetched. */
   fetch?: boolean;
   /** False: dependencies are not installed. */
   install?: boolean;
@@ -27,25 +25,23 @@ export interface CreateOptions {
    * The mark stays with the branch until `false` lifts it.
    */
   untrusted?: boolean;
-  /** The number of the request from a fork that the branch is a copy of. */
+  /** The number of the pull request from a fork that the branch is a copy of. */
   forkRequest?: number;
   /** With no placement set, uses `by-task`. */
   byTask?: boolean;
 }
 
-/** A null `branch` asks for a detached worktree at `base`. */
-export type CreateOrDetachOptions = Omit<CreateOptions, 'branch'> & { branch: string | null };
+/** `CreateOptions` in which a null `branch` asks for a detached worktree at `base`. */
+export type CreationOptions = Omit<CreateOptions, 'branch'> & { branch: string | null };
 
-export interface OpenedWorktree<Branch extends string | null = string> {
-  path: string;
-  branch: Branch;
-  base: string;
-  status: 'created' | 'reopened';
-  ticket: string | null;
-  port: number;
-  /** False while a step of its set-up has failed or waits for trust. */
-  ready: boolean;
-  steps: StepReport[];
+/** The options that stand for a flag of `wt create`. */
+export interface CreateCommandOptions extends Pick<
+  CreateOptions,
+  'base' | 'remote' | 'path' | 'fetch' | 'install' | 'withChanges' | 'temporary'
+> {
+  detach?: boolean;
+  /** Other repositories that get a worktree for the same branch. */
+  repos?: readonly string[];
+  verify?: boolean;
+  startAgent?: boolean;
 }
-
-export type AnyOpenedWorktree = OpenedWorktree<string | null>;

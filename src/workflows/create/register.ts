@@ -1,20 +1,3 @@
-import { rm, rmdir } from 'node:fs/promises';
-import { join } from 'node:path';
-import { addEmptyWorktree, discardWorktree } from '../../git/add-worktree.ts';
-import { removeBranchConfig, setUpstream } from '../../git/config.ts';
-import { isGitCryptUnlocked, linkGitCryptKeys, usesGitCrypt } from '../../git/git-crypt.ts';
-import { gitDirOf } from '../../git/git-dir.ts';
-import { branchRef, resolveCommit } from '../../git/refs.ts';
-import { recordMainCheckout, type Repository } from '../../git/repository.ts';
-import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
-import { createBranch, moveRef } from '../../git/write-refs.ts';
-import { listDirectory, unlessMissing } from '../../system/files.ts';
-import { withLock } from '../../system/lock.ts';
-import { lockPath } from '../../core/storage/data-paths.ts';
-import type { Project } from '../../core/project/project.ts';
-import { deleteSavedRun } from '../../core/operations/saved-runs.ts';
-import { hideFromCheckout } from '../../core/worktrees/placement/hide-from-checkout.ts';
-import { claimPort } from '../../core/worktrees/ports.ts';
 import {
   branchDataKey,
   deleteBranchData,
@@ -22,33 +5,46 @@ import {
   writeRecord,
   type WorktreeRecord,
 } from '../../core/branches/record.ts';
-import type { CreationPlan } from './plan.ts';
+import { withWorktreesLock } from '../../core/operations/locks.ts';
+import { deleteSavedRun } from '../../core/operations/saved-runs.ts';
+import type { Project } from '../../core/project/project.ts';
 import { creationRun } from '../../core/worktrees/creation-state.ts';
-
-/** What git locks a worktree with while it adds it, in the C locale. */
-const LOCK_REASON_WHILE_ADDING = 'initializing';
+import { hideFromCheckout } from '../../core/worktrees/placement/place-worktree.ts';
+import { claimPort } from '../../core/worktrees/ports.ts';
+import { addEmptyWorktree, discardWorktree } from '../../git/add-worktree.ts';
+import { removeBranchConfig, setUpstream } from '../../git/config.ts';
+import { isGitCryptUnlocked, linkGitCryptKeys, usesGitCrypt } from '../../git/git-crypt.ts';
+import { gitDirOf } from '../../git/git-dir.ts';
+import { branchRef, resolveCommit } from '../../git/refs.ts';
+import { recordMainCheckout, type Repository } from '../../git/repository.ts';
+import { listWorktrees } from '../../git/worktrees.ts';
+import { createBranch, moveRef } from '../../git/write-refs.ts';
+import type { CreationPlan } from './plan.ts';
 
 /**
- * The short part that worktrees share: the port, the branch, and git's entry for a folder that is still empty.
- * A failure takes back what this call made, and nothing else.
+ * Claims the port, makes the branch and adds an empty worktree. Only this short part needs the lock on all worktrees.
+ * A failure reverts what this call made, and nothing else.
  */
 export function registerWorktree(project: Project, plan: CreationPlan): Promise<WorktreeRecord> {
   const { repo } = project;
-  return withLock(lockPath(repo, 'worktrees'), async () => {
-    const { branch } = plan.record;
-    const makesBranch = branch !== null && plan.source.kind !== 'local';
-    if (plan.source.kind !== 'local') await forgetEarlierBranch(repo, branchDataKey(plan.record));
+  const { source } = plan;
+  const { branch } = plan.record;
+  return withWorktreesLock(repo, async () => {
+    if (source.kind !== 'local') await forgetEarlierBranch(repo, branchDataKey(plan.record));
     const record = await claimPort(repo, plan.record);
     await hideFromCheckout(repo, plan.place);
     await recordMainCheckout(repo);
     let madeBranch = false;
     try {
-      if (makesBranch) {
-        await trackRemote(repo, plan, branch);
-        await createBranch(repo.commonDir, branch, plan.source.commit);
+      if (branch !== null && source.kind !== 'local') {
+        if (source.kind === 'remote') {
+          const upstream = { remote: source.remote, ref: branchRef(branch), replaceAll: true };
+          await setUpstream(repo.commonDir, branch, upstream);
+        }
+        await createBranch(repo.commonDir, branch, source.commit);
         madeBranch = true;
       }
-      await addEmptyWorktree(repo, record.path, { branch, commit: plan.source.commit });
+      await addEmptyWorktree(repo, record.path, { branch, commit: source.commit });
     } catch (error) {
       await revertRegistration(project, plan, madeBranch);
       throw error;
@@ -60,28 +56,9 @@ export function registerWorktree(project: Project, plan: CreationPlan): Promise<
 
 /** For a worktree that this run added and could not fill, and that therefore holds nobody's work. */
 export function unregisterWorktree(project: Project, plan: CreationPlan): Promise<void> {
-  const { repo } = project;
-  return withLock(lockPath(repo, 'worktrees'), async () => {
-    await discardWorktree(repo, plan.record.path);
+  return withWorktreesLock(project.repo, async () => {
+    await discardWorktree(project.repo, plan.record.path);
     await revertRegistration(project, plan, plan.source.kind !== 'local');
-  });
-}
-
-/** Drops the entry that git leaves if it is killed while adding this branch's worktree. It holds no files yet. */
-export async function dropHalfAddedWorktree(
-  repo: Repository,
-  worktrees: Worktree[],
-  branch: string,
-): Promise<Worktree[]> {
-  if (!worktrees.some(({ lock }) => lock === LOCK_REASON_WHILE_ADDING)) return worktrees;
-  return withLock(lockPath(repo, 'worktrees'), async () => {
-    const [current, record] = await Promise.all([listWorktrees(repo), readBranchRecord(repo, branch)]);
-    const stub = current.find(({ lock, path }) => lock === LOCK_REASON_WHILE_ADDING && path === record?.path);
-    if (!stub || (await listDirectory(stub.path)).some((name) => name !== '.git')) return current;
-    await rm(join(stub.path, '.git'), { force: true });
-    await unlessMissing(rmdir(stub.path));
-    await discardWorktree(repo, stub.path, { evenIfLocked: true });
-    return current.filter((worktree) => worktree !== stub);
   });
 }
 
@@ -104,32 +81,15 @@ async function forgetEarlierBranch(repo: Repository, key: string): Promise<void>
   await deleteBranchData(repo, key);
 }
 
-async function trackRemote(
-  repo: Repository,
-  { source: origin }: CreationPlan,
-  branch: string,
-): Promise<void> {
-  if (origin.kind !== 'remote') return;
-  await setUpstream(repo.commonDir, branch, {
-    remote: origin.remote,
-    ref: branchRef(branch),
-    replaceAll: true,
-  });
-}
-
-async function revertRegistration(
-  project: Project,
-  { record, source: origin }: CreationPlan,
-  madeBranch: boolean,
-): Promise<void> {
+async function revertRegistration(project: Project, plan: CreationPlan, madeBranch: boolean): Promise<void> {
   const { repo } = project;
+  const { record, source } = plan;
   const { branch } = record;
   await deleteSavedRun(project, creationRun(record));
-  if (origin.kind === 'local') return;
+  if (source.kind === 'local') return;
   await deleteBranchData(repo, branchDataKey(record));
   if (branch === null) return;
-  if (madeBranch) await moveRef(repo.commonDir, branchRef(branch), origin.commit, null);
-  if (origin.kind === 'remote' && (await resolveCommit(repo.commonDir, branchRef(branch))) === null) {
+  if (madeBranch) await moveRef(repo.commonDir, branchRef(branch), source.commit, null);
+  if (source.kind === 'remote' && (await resolveCommit(repo.commonDir, branchRef(branch))) === null)
     await removeBranchConfig(repo.commonDir, branch, { mayBeAbsent: true });
-  }
 }

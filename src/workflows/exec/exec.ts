@@ -1,17 +1,16 @@
-import { listWorktrees } from '../../git/worktrees.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
+import type { Step, StepReport } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import { adoptWorktree } from '../../core/worktrees/adopt.ts';
+import { brokenFolderRefusal } from '../../core/worktrees/broken-folder-errors.ts';
+import { prepareEnvironment } from '../../core/worktrees/environment/isolate-dependencies.ts';
+import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
+import { readWorktreeFacts, worktreeVariables } from '../../core/worktrees/variables.ts';
+import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
-import { throwIfInterrupted } from '../../system/interruption.ts';
 import { runAttached } from '../../system/process.ts';
 import { shellWord } from '../../system/text.ts';
-import type { Project } from '../../core/project/project.ts';
-import { planned } from '../../core/operations/runner.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import { adoptWorktree } from '../../core/worktrees/adopt.ts';
-import { prepareEnvironment } from '../../core/worktrees/environment/isolate-dependencies.ts';
-import { brokenFolderRefusal } from '../../core/worktrees/broken-folder-errors.ts';
-import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { readWorktreeFacts, worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
 
 export interface ExecOptions {
   command: readonly [program: string, ...args: string[]];
@@ -22,6 +21,7 @@ export interface ExecOptions {
 
 export interface ExecResult {
   results: { path: string; branch: string | null; exitCode: number }[];
+  /** Only in a dry run. */
   steps?: StepReport[];
 }
 
@@ -33,47 +33,42 @@ export async function execInWorktrees(project: Project, options: ExecOptions): P
   const worktrees = options.all
     ? await listWorktrees(project.repo)
     : [await resolveWorktree(project, options.target)];
-  if (project.dryRun) {
-    const command = options.command.map(shellWord).join(' ');
-    const steps = worktrees.map(({ path }) => planned('exec', `Run ${command} in ${path}`));
-    return { results: [], steps };
-  }
-
   const results: ExecResult['results'] = [];
-  for (const worktree of worktrees) {
-    throwIfInterrupted();
-    const { path, branch } = worktree;
-    if (options.all) project.ui.note(`── ${branch ?? path}`);
-    if (worktree.fault !== null && worktree.fault !== 'gone') {
-      const { message, hint } = brokenFolderRefusal(project.repo, { path, branch, fault: worktree.fault });
-      project.ui.warn(message, hint ?? undefined);
-      results.push({ path, branch, exitCode: NOT_FOUND });
-      continue;
-    }
-    if (!worktree.isMain && !worktree.isMissing) await unlessDamaged(adoptWorktree(project, worktree));
-    await prepareEnvironment(project, worktree);
-    const exitCode = await runInWorktree(project, await readWorktreeFacts(project, worktree), options);
-    results.push({ path, branch, exitCode });
-    if (exitCode === ENDED_BY_CTRL_C) break;
-  }
-  return { results };
+  const execStep = (worktree: Worktree): Step => ({
+    name: 'exec',
+    title: `Run ${options.command.map(shellWord).join(' ')} in ${worktree.path}`,
+    ownsTerminal: true,
+    applies: () => results.at(-1)?.exitCode !== ENDED_BY_CTRL_C,
+    run: async () => {
+      const { path, branch } = worktree;
+      results.push({ path, branch, exitCode: await runInWorktree(project, worktree, options) });
+    },
+  });
+  const subject = worktrees.map(({ branch, path }) => branch ?? path).join(', ');
+  const steps = await runOperation(project, { command: 'exec', subject }, (operation) =>
+    operation.run(worktrees.map(execStep)),
+  );
+  return project.dryRun ? { results, steps } : { results };
 }
 
-async function runInWorktree(
-  project: Project,
-  worktree: WorktreeFacts,
-  { command, stdout, all }: ExecOptions,
-): Promise<number> {
-  const [program, ...args] = command;
+async function runInWorktree(project: Project, worktree: Worktree, options: ExecOptions): Promise<number> {
+  const { repo, ui } = project;
+  const { path, branch, fault } = worktree;
+  if (options.all) ui.note(`── ${branch ?? path}`);
+  if (fault !== null && fault !== 'gone') {
+    const { message, hint } = brokenFolderRefusal(repo, { path, branch, fault });
+    ui.warn(message, hint ?? undefined);
+    return NOT_FOUND;
+  }
+  if (!worktree.isMain && !worktree.isMissing) await unlessDamaged(adoptWorktree(project, worktree));
+  await prepareEnvironment(project, worktree);
+  const env = worktreeVariables(repo, await readWorktreeFacts(project, worktree));
+  const [program, ...args] = options.command;
   try {
-    return await runAttached(program, args, {
-      cwd: worktree.path,
-      env: worktreeVariables(project.repo, worktree),
-      stdout,
-    });
+    return await runAttached(program, args, { cwd: path, env, stdout: options.stdout });
   } catch (error) {
-    if (!all || !hasCode(error, 'program_missing', 'directory_missing')) throw error;
-    project.ui.warn(messageOf(error));
+    if (!options.all || !hasCode(error, 'program_missing', 'directory_missing')) throw error;
+    ui.warn(messageOf(error));
     return NOT_FOUND;
   }
 }

@@ -1,33 +1,28 @@
-import { failed } from '../../system/errors.ts';
-import { runAttached } from '../../system/process.ts';
-import { findProgram } from '../../system/find-program.ts';
-import { isInsideTmux, openWindow, showWindow } from '../../system/tmux.ts';
 import { openAgent } from '../../core/agents/launch.ts';
-import { requireAgent, agentName } from '../../core/agents/require-agent.ts';
-import type { Project } from '../../core/project/project.ts';
-import { planned } from '../../core/operations/runner.ts';
+import { agentName, requireAgent } from '../../core/agents/require-agent.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
 import type { StepReport } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
 import { adoptWorktree } from '../../core/worktrees/adopt.ts';
 import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import { readWorktreeFacts, worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { failed } from '../../system/errors.ts';
+import { findProgram } from '../../system/find-program.ts';
+import { runAttached } from '../../system/process.ts';
+import { isInsideTmux, openWindow, showWindow } from '../../system/tmux.ts';
 
 const TOOLS = {
-  agent: {
-    name: agentName,
-    open: (project, worktree) => openAgent(project, worktree, { stdout: 'stderr' }),
-  },
+  agent: { name: agentName, open: openInAgent({ stdout: 'stderr' }) },
   'agent-in-tmux': {
-    name: (project) => `${agentName(project)}, in a tmux window`,
-    open: (project, worktree) => openAgent(project, worktree, { mode: 'tmux' }),
+    name: (project: Project) => `${agentName(project)}, in a tmux window`,
+    open: openInAgent({ mode: 'tmux' }),
   },
   editor: { name: () => 'your editor', open: openEditor },
   tmux: { name: () => 'a tmux window', open: openShellWindow },
-} satisfies Record<
-  string,
-  { name: (project: Project) => string; open: (project: Project, worktree: WorktreeFacts) => Promise<void> }
->;
+};
 
 export interface OpenResult extends WorktreeFacts {
+  /** Only in a dry run. */
   steps?: StepReport[];
 }
 
@@ -41,12 +36,21 @@ export async function openWorktreeIn(
   await adoptWorktree(project, found);
   const worktree = await readWorktreeFacts(project, found);
   const { name, open } = TOOLS[tool];
-  if (project.dryRun) {
-    return { ...worktree, steps: [planned('open', `Open ${worktree.path} in ${name(project)}`)] };
-  }
-  if (tool.startsWith('agent')) await requireAgent(project);
-  await open(project, worktree);
-  return worktree;
+  const title = `Open ${worktree.path} in ${name(project)}`;
+  const steps = await runOperation(
+    project,
+    { command: 'open', subject: found.branch ?? found.path },
+    (operation) =>
+      operation.run([{ name: 'open', title, ownsTerminal: true, run: () => open(project, worktree) }]),
+  );
+  return project.dryRun ? { ...worktree, steps } : worktree;
+}
+
+function openInAgent(options: Parameters<typeof openAgent>[2]): typeof openEditor {
+  return async (project, worktree) => {
+    await requireAgent(project);
+    await openAgent(project, worktree, options);
+  };
 }
 
 async function openEditor({ repo }: Project, worktree: WorktreeFacts): Promise<void> {
@@ -54,11 +58,8 @@ async function openEditor({ repo }: Project, worktree: WorktreeFacts): Promise<v
   if (!editor) throw failed('no_editor', 'No editor is set.', { hint: 'Name one: export VISUAL=code' });
   // The user's variable is a command line, as it is for git. The path is an argument, and never part of it.
   const args = ['-c', `${editor} "$@"`, 'sh', worktree.path];
-  const exitCode = await runAttached('sh', args, {
-    cwd: worktree.path,
-    env: worktreeVariables(repo, worktree),
-    stdout: 'stderr',
-  });
+  const env = worktreeVariables(repo, worktree);
+  const exitCode = await runAttached('sh', args, { cwd: worktree.path, env, stdout: 'stderr' });
   if (exitCode !== 0) throw failed('editor_failed', `${editor} exited with code ${exitCode}.`);
 }
 

@@ -1,15 +1,15 @@
+import { baseBranch } from '../../core/branches/base-branch.ts';
+import { readSavedRun } from '../../core/operations/saved-runs.ts';
+import type { Project } from '../../core/project/project.ts';
+import { adoptWorktree, describeReopened, type AnyOpenedWorktree } from '../../core/worktrees/adopt.ts';
+import { creationRun } from '../../core/worktrees/creation-state.ts';
+import { enterWorktree, previousWorktreePath } from '../../core/worktrees/navigation.ts';
+import { findWorktree, noSuchWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { badUsage } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
-import type { Project } from '../../core/project/project.ts';
-import { readSavedRun } from '../../core/operations/saved-runs.ts';
-import { baseBranch } from '../../core/branches/base-branch.ts';
-import { adoptWorktree, describeReopened } from '../../core/worktrees/adopt.ts';
-import type { AnyOpenedWorktree, CreateOptions } from '../create/options.ts';
-import { creationRun } from '../../core/worktrees/creation-state.ts';
-import { enterWorktree, previousWorktreePath } from '../../core/worktrees/navigation.ts';
-import { findWorktree, noSuchWorktree } from '../../core/worktrees/resolve-worktree.ts';
+import type { CreateOptions } from '../create/options.ts';
 
 export interface SwitchOptions extends Pick<CreateOptions, 'base' | 'remote' | 'fetch' | 'install'> {
   /** Makes the branch if there is none. */
@@ -18,69 +18,58 @@ export interface SwitchOptions extends Pick<CreateOptions, 'base' | 'remote' | '
   main?: boolean;
 }
 
+export type SwitchResult = AnyOpenedWorktree;
+
 /** Goes to a worktree, making one first for a branch that has none. `-` is the previous one; no target asks. */
 export async function switchWorktree(
   project: Project,
   typed: string | undefined,
   { main, ...options }: SwitchOptions = {},
-): Promise<AnyOpenedWorktree> {
+): Promise<SwitchResult> {
   const [worktrees, named] = await Promise.all([
     listWorktrees(project.repo),
     main ? baseBranch(project) : typed,
   ]);
   const target =
     named === '-'
-      ? await requirePreviousWorktree(project, worktrees)
+      ? await previousTarget(project, worktrees)
       : (named ?? (await pickTarget(project, worktrees)));
   const found = await findWorktree(project, worktrees, target);
   if (found === null && /^[/~.]|^$/.test(target)) throw noSuchWorktree(target, worktrees);
   const opened = found
-    ? await visitWorktree(project, found, options)
+    ? await visit(project, found, options)
     : await createForBranch(project, target, options);
   enterWorktree(project, opened.path);
   return opened;
 }
 
 /** A set-up that failed is not tried again on every switch. A checkout that was cut short has to be finished. */
-async function visitWorktree(
-  project: Project,
-  worktree: Worktree,
-  options: SwitchOptions,
-): Promise<AnyOpenedWorktree> {
+async function visit(project: Project, worktree: Worktree, options: SwitchOptions): Promise<SwitchResult> {
   const record = await adoptWorktree(project, worktree);
   const unfinished = await readSavedRun(project, creationRun(record));
-  if (unfinished === null) return describeReopened(worktree, record, true);
+  if (unfinished === null) return describeReopened(worktree, record);
   const { isCheckedOut } = await import('../../core/worktrees/checkout.ts');
-  if (!(await isCheckedOut(worktree.path, unfinished.done.includes('checkout')))) {
-    return (await import('../create/existing-worktree.ts')).reopenWorktree(project, worktree, options);
-  }
+  if (!(await isCheckedOut(worktree.path, unfinished.done.includes('checkout'))))
+    return (await import('../create/create.ts')).reopenWorktree(project, worktree, options);
   project.ui.note(
     `Its set-up is unfinished. To finish it: wt create ${shellWord(worktree.branch ?? worktree.path)}`,
   );
-  return describeReopened(worktree, record, false);
+  return { ...describeReopened(worktree, record), ready: false };
 }
 
 async function createForBranch(
   project: Project,
   target: string,
   options: SwitchOptions,
-): Promise<AnyOpenedWorktree> {
-  const [{ createWorktree }, { resolveBranchArgument }] = await Promise.all([
-    import('../create/create.ts'),
-    import('../create/branch-name.ts'),
-  ]);
+): Promise<SwitchResult> {
+  const { createWorktree, resolveBranchArgument } = await import('../create/create.ts');
   const { create = false, ...rest } = options;
   const named = await resolveBranchArgument(project, target, { fetch: create && options.fetch !== false });
-  return createWorktree(project, {
-    ...rest,
-    ...named,
-    remote: rest.remote ?? named.remote,
-    mustExist: !create,
-    offerToStack: true,
-  });
+  const remote = rest.remote ?? named.remote;
+  return createWorktree(project, { ...rest, ...named, remote, mustExist: !create, offerToStack: true });
 }
 
-async function requirePreviousWorktree(project: Project, worktrees: readonly Worktree[]): Promise<string> {
+async function previousTarget(project: Project, worktrees: readonly Worktree[]): Promise<string> {
   const path = await previousWorktreePath(project);
   if (path !== null && worktrees.some((worktree) => worktree.path === path)) return path;
   const message =
@@ -88,7 +77,7 @@ async function requirePreviousWorktree(project: Project, worktrees: readonly Wor
   throw badUsage('no_previous_worktree', message, { hint: 'Pick one: wt switch' });
 }
 
-/** The other worktrees, the previous one first, then the branches that have none. */
+/** Offers the other worktrees, the previous one first, then the branches that have none. */
 async function pickTarget(project: Project, worktrees: readonly Worktree[]): Promise<string> {
   const { readKnownBranches } = await import('../../core/branches/known-branches.ts');
   const [{ local, remote }, last] = await Promise.all([

@@ -75,7 +75,10 @@ test('a checkout that fails leaves no worktree, no new branch, and the changes w
     expect((await repo.error(1, 'create', branch, '--with-changes')).details.join()).toContain('smudge');
     expect(box.root.has(`app.worktrees/${branch}`)).toBe(false);
   }
-  expect([repo.branches(), repo.git('status', '--porcelain')]).toEqual([['main', 'older'], '?? wip.txt']);
+  expect({ branches: repo.branches(), status: repo.git('status', '--porcelain') }).toEqual({
+    branches: ['main', 'older'],
+    status: '?? wip.txt',
+  });
 });
 
 test('a dry run lists the steps and writes nothing', async () => {
@@ -110,5 +113,8 @@ test("run from a git hook, the hook's variables do not lead it astray", async ()
   };
   const { stdout } = await other.run('wtx', ['-C', repo.path, 'create', 'a'], { env });
   expect(repo.at(stdout).read('seen')).toBe('a\n');
-  expect([other.branches(), other.git('status', '--porcelain')]).toEqual([['main'], '']);
+  expect({ branches: other.branches(), status: other.git('status', '--porcelain') }).toEqual({
+    branches: ['main'],
+    status: '',
+  });
 });

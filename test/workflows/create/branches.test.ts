@@ -102,10 +102,16 @@ test('tickets, descriptions, temporary branches, other bases and detached commit
   parent.commit({ 'parent.txt': 'x' });
   expect((await parent.create('independent')).has('parent.txt')).toBe(false);
   const stacked = await parent.json('create', 'child', '--base', 'HEAD');
-  expect([stacked.base, repo.at(stacked.path).has('parent.txt')]).toEqual(['parent', true]);
+  expect({ base: stacked.base, hasParentsFile: repo.at(stacked.path).has('parent.txt') }).toEqual({
+    base: 'parent',
+    hasParentsFile: true,
+  });
 
   const detached = await repo.json('create', '--detach', 'v1');
-  expect([detached.branch, repo.at(detached.path).git('rev-parse', 'HEAD')]).toEqual([null, first]);
+  expect({ branch: detached.branch, head: repo.at(detached.path).git('rev-parse', 'HEAD') }).toEqual({
+    branch: null,
+    head: first,
+  });
   expect(await repo.json('create', '--detach', 'v1')).toMatchObject({
     path: detached.path,
     status: 'reopened',

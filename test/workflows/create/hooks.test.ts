@@ -107,7 +107,10 @@ test('untrusted code gets no secrets and runs nothing, also when reopened, remad
   const made = repo.at(
     (await createWorktree(project, { branch: 'pr-1', startAt: theirs, untrusted: true })).path,
   );
-  expect([made.git('rev-parse', 'HEAD'), made.has('.env')]).toEqual([theirs, false]);
+  expect({ head: made.git('rev-parse', 'HEAD'), hasEnvFile: made.has('.env') }).toEqual({
+    head: theirs,
+    hasEnvFile: false,
+  });
 
   expect((await repo.json('create', 'pr-1', '--verify')).baseline).toBe('not_run');
   repo.git('worktree', 'remove', '--force', made.path);

@@ -58,7 +58,10 @@ test("a copy never overwrites the branch's file, follows its link, or gets commi
   repo.write({ '.env': 'secret', '.env.local': 'secret', '.claude/settings.local.json': '{}' });
 
   const made = await repo.create('theirs');
-  expect([made.read('.env'), made.read('.env.local')]).toEqual(['tracked', 'secret']);
+  expect({ env: made.read('.env'), envLocal: made.read('.env.local') }).toEqual({
+    env: 'tracked',
+    envLocal: 'secret',
+  });
   expect(box.root.has('outside/settings.local.json')).toBe(false);
   expect(made.git('status', '--porcelain')).toBe('');
 });
@@ -73,5 +76,8 @@ test('a link is excluded from commits, and no installer runs through it', async 
 
   const made = await repo.create('a');
   expect(readlinkSync(`${made.path}/node_modules`)).toBe(`${repo.path}/node_modules`);
-  expect([made.git('status', '--porcelain'), repo.read('node_modules/x.js')]).toEqual(['', 'x']);
+  expect({ status: made.git('status', '--porcelain'), original: repo.read('node_modules/x.js') }).toEqual({
+    status: '',
+    original: 'x',
+  });
 });

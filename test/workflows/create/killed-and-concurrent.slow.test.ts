@@ -42,7 +42,10 @@ test('killed while git was adding the worktree, create starts over', async () =>
   rmSync(`${repo.path}/.git/worktrees/a/commondir`);
 
   const made = await repo.create('a');
-  expect([made.path, made.git('status', '--porcelain')]).toEqual([`${repo.path}.worktrees/a`, '?? hooked']);
+  expect({ path: made.path, status: made.git('status', '--porcelain') }).toEqual({
+    path: `${repo.path}.worktrees/a`,
+    status: '?? hooked',
+  });
 });
 
 test('many creates at once all succeed, each with its own ports', async () => {
@@ -58,9 +61,9 @@ test('many creates at once all succeed, each with its own ports', async () => {
   expect(results.filter(({ status }) => status === 'created')).toHaveLength(12);
   expect(new Set(results.map(({ port }) => port)).size).toBe(12);
   for (const { path } of results) {
-    expect([repo.at(path).git('rev-parse', 'HEAD'), repo.at(path).git('status', '--porcelain')]).toEqual([
-      newest,
-      '',
-    ]);
+    expect({
+      head: repo.at(path).git('rev-parse', 'HEAD'),
+      status: repo.at(path).git('status', '--porcelain'),
+    }).toEqual({ head: newest, status: '' });
   }
 });

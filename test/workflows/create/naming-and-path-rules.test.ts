@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { branchNameFor } from '../../../src/core/branches/naming.ts';
-import { statedWorktreeDirectory } from '../../../src/core/worktrees/placement/convention.ts';
+import { statedWorktreeDirectory } from '../../../src/core/worktrees/placement/existing-layout.ts';
 import { renderPathPattern, STRATEGY_PATTERNS } from '../../../src/core/worktrees/placement/pattern.ts';
 
 test.for([

@@ -50,7 +50,10 @@ test('bare clones, .bare folders and submodules all work', async () => {
     ['app/lib', 'app/lib.worktrees'],
   ] as const) {
     const first = await box.root.at(from).create('a');
-    expect([first.git('rev-parse', 'HEAD'), first.git('status', '--porcelain')]).toEqual([newest, '']);
+    expect({ head: first.git('rev-parse', 'HEAD'), status: first.git('status', '--porcelain') }).toEqual({
+      head: newest,
+      status: '',
+    });
     expect((await first.create('b', '--no-fetch')).path).toBe(`${box.root.path}/${folder}/b`);
   }
   expect(repo.git('status', '--porcelain')).toBe('');
@@ -61,7 +64,7 @@ test('one task across repositories lies side by side, and all are checked first'
   const [app, lib, api] = [box.repo(), box.repo({}, 'lib'), box.repo({}, 'api')];
   api.git('branch', 'fix');
   expect((await app.error(2, 'create', 'fix/x', '--repos', '../lib,../api')).code).toBe('branch_name_clash');
-  expect([app.branches(), lib.branches()]).toEqual([['main'], ['main']]);
+  expect({ app: app.branches(), lib: lib.branches() }).toEqual({ app: ['main'], lib: ['main'] });
 
   const { repos } = await app.json('create', 'feat/PROJ-123', '--repos', '../lib,../app');
   const task = `${box.home.path}/dev/worktrees/feat/PROJ-123`;
@@ -77,7 +80,10 @@ test('a block of ports is derived from the branch, moved on a clash, and then st
   await new Promise<void>((resolve) => server.listen(derived + 7, '127.0.0.1', resolve));
 
   const { port } = await repo.json('create', 'a');
-  expect([port % 10, port === derived]).toEqual([0, false]);
+  expect({ offsetInBlock: port % 10, isTheBusyBlock: port === derived }).toEqual({
+    offsetInBlock: 0,
+    isTheBusyBlock: false,
+  });
   await new Promise((resolve) => server.close(resolve));
   expect((await repo.json('switch', 'a')).port).toBe(port);
   expect((await repo.json('create', 'b', '--dry-run')).port).toBe((await repo.json('create', 'b')).port);

@@ -8,11 +8,11 @@ test('every kind of change arrives as it was, and the stash is left alone', asyn
   const [work, stash] = [workIn(repo), repo.git('stash', 'list', '--format=%H')];
   const made = await repo.create('a', '--with-changes');
   expect(workIn(made)).toEqual(work);
-  expect([repo.git('status', '--porcelain'), repo.has('deep'), repo.has('stays.log')]).toEqual([
-    '',
-    false,
-    true,
-  ]);
+  expect({
+    sourceStatus: repo.git('status', '--porcelain'),
+    hasEmptiedFolder: repo.has('deep'),
+    hasIgnoredFile: repo.has('stays.log'),
+  }).toEqual({ sourceStatus: '', hasEmptiedFolder: false, hasIgnoredFile: true });
   expect(repo.git('stash', 'list', '--format=%H')).toBe(stash);
 });
 
@@ -27,14 +27,17 @@ test('changes are merged onto another base, and a conflict changes nothing', asy
     details: ['a.txt'],
   });
   expect((await feature.error(3, 'create', 'main', '--with-changes')).code).toBe('worktree_exists');
-  expect([workIn(feature), repo.branches()]).toEqual([work, ['feature', 'main']]);
+  expect({ work: workIn(feature), branches: repo.branches() }).toEqual({
+    work,
+    branches: ['feature', 'main'],
+  });
 
   feature.write({ 'a.txt': 'one\n2\n3\n4\nfive\n' }).git('add', 'a.txt');
   const made = await feature.create('b', '--with-changes');
-  expect([made.read('a.txt'), made.git('status', '--porcelain')]).toEqual([
-    '1\n2\n3\n4\nfive\n',
-    'M  a.txt\n?? new.txt',
-  ]);
+  expect({ content: made.read('a.txt'), status: made.git('status', '--porcelain') }).toEqual({
+    content: '1\n2\n3\n4\nfive\n',
+    status: 'M  a.txt\n?? new.txt',
+  });
   expect(feature.git('status', '--porcelain')).toBe('');
 });
 
@@ -43,11 +46,14 @@ test('changes outside a sparse checkout arrive too', async () => {
   repo.git('sparse-checkout', 'set', 'in');
   repo.write({ 'out/b.txt': 'edited', 'out/new.txt': 'new' });
   const made = await repo.create('a', '--with-changes');
-  expect([made.read('out/b.txt'), made.read('out/new.txt')]).toEqual(['edited', 'new']);
-  expect([made.git('status', '--porcelain'), repo.git('status', '--porcelain')]).toEqual([
-    ' M out/b.txt\n?? out/new.txt',
-    '',
-  ]);
+  expect({ edited: made.read('out/b.txt'), added: made.read('out/new.txt') }).toEqual({
+    edited: 'edited',
+    added: 'new',
+  });
+  expect({
+    newStatus: made.git('status', '--porcelain'),
+    sourceStatus: repo.git('status', '--porcelain'),
+  }).toEqual({ newStatus: ' M out/b.txt\n?? out/new.txt', sourceStatus: '' });
 });
 
 test('settings that leave the main checkout with the changes get a warning', async () => {
@@ -60,11 +66,11 @@ test('what is edited between a kill and the next run stays', async () => {
   await repo.run('wtx', ['create', 'a', '--with-changes'], killedAt(box, 'before create/clear-source'));
   repo.write({ key: 'newer' });
   const made = await repo.create('a', '--with-changes');
-  expect([made.read('key'), repo.read('key'), repo.git('status', '--porcelain')]).toEqual([
-    'x',
-    'newer',
-    '?? key',
-  ]);
+  expect({
+    carried: made.read('key'),
+    leftInSource: repo.read('key'),
+    sourceStatus: repo.git('status', '--porcelain'),
+  }).toEqual({ carried: 'x', leftInSource: 'newer', sourceStatus: '?? key' });
 });
 
 test('a checkout that was cut short is finished by switch, and a file edited meanwhile is kept', async () => {
@@ -75,7 +81,10 @@ test('a checkout that was cut short is finished by switch, and a file edited mea
   await repo.json('switch', 'a');
   const status = half.git('status', '--porcelain');
   expect(status).toMatch(/^\?\? b.txt.kept-\d+$/);
-  expect([half.read('a.txt'), half.read(status.slice(3))]).toEqual(['a', 'edited']);
+  expect({ checkedOut: half.read('a.txt'), setAside: half.read(status.slice(3)) }).toEqual({
+    checkedOut: 'a',
+    setAside: 'edited',
+  });
 });
 
 test('a staged file with a further edit that git overlooks is refused, and stays', async () => {
@@ -84,5 +93,8 @@ test('a staged file with a further edit that git overlooks is refused, and stays
   repo.git('update-index', '--assume-unchanged', 'a.txt');
   repo.write({ 'a.txt': 'hidden edit' });
   expect(await repo.error(3, 'create', 'b', '--with-changes')).toMatchObject({ details: ['a.txt'] });
-  expect([repo.read('a.txt'), repo.branches()]).toEqual(['hidden edit', ['main']]);
+  expect({ content: repo.read('a.txt'), branches: repo.branches() }).toEqual({
+    content: 'hidden edit',
+    branches: ['main'],
+  });
 });

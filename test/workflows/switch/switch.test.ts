@@ -38,7 +38,10 @@ test('in a terminal: the questions, the picker, and the way home from a deleted 
   terminal.type('feat');
   await terminal.waitFor(/worktree\? feat/);
   terminal.press('Enter');
-  expect([await picked(), await terminal.cwd()]).toEqual([0, `${feature.path}/src`]);
+  expect({ exitCode: await picked(), cwd: await terminal.cwd() }).toEqual({
+    exitCode: 0,
+    cwd: `${feature.path}/src`,
+  });
 
   const created = terminal.start('wt create');
   await terminal.waitFor('What will you work on?');
@@ -48,11 +51,14 @@ test('in a terminal: the questions, the picker, and the way home from a deleted 
   terminal.press('Down', 'Enter');
   expect(await created()).toBe(0);
   const stacked = repo.at(await terminal.cwd()).at('..');
-  expect([stacked.git('branch', '--show-current'), stacked.has('feature.txt')]).toEqual([
-    'fix/login-timeout',
-    true,
-  ]);
+  expect({
+    branch: stacked.git('branch', '--show-current'),
+    hasParentsFile: stacked.has('feature.txt'),
+  }).toEqual({ branch: 'fix/login-timeout', hasParentsFile: true });
 
   repo.git('worktree', 'remove', stacked.path);
-  expect([await terminal.run('wt home'), await terminal.cwd()]).toEqual([0, repo.path]);
+  expect({ exitCode: await terminal.run('wt home'), cwd: await terminal.cwd() }).toEqual({
+    exitCode: 0,
+    cwd: repo.path,
+  });
 });

@@ -6,11 +6,10 @@ import { submodulePaths } from '../../../git/scratch-checkout.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
 import { linkTargetOf, listFolderOrEmpty, realPathOf } from '../../../system/lenient-reads.ts';
 import { listIgnoredPaths } from '../setup/ignored-files.ts';
-import { installsPackages, packageSharingFor } from './borrow-packages.ts';
-import { listCheckoutsFrom, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
+import { enclosingCheckout, listCheckoutsFrom, locateInCheckout, type Checkouts } from './checkouts.ts';
 import { isPythonEnvironment } from './python.ts';
 import { relocateFiles } from './relocate-files.ts';
-import { installedPackageNames } from './workspace-links.ts';
+import { findWorkspaceLinks, installedPackageNames } from './workspace-links.ts';
 
 /** What may still be copied of one ignored entry. Python environments are copied whatever their size. */
 interface Allowance {
@@ -34,6 +33,12 @@ const SMALLEST_ALLOWANCE_BYTES = 1024 * 1024;
 /** A folder that is too large is divided among its entries, unless it has more than this. */
 const MOST_ENTRIES_DIVIDED = 1000;
 
+/** A command that visibly changes the installed packages, and so needs real copies of them. */
+const INSTALLS =
+  /\b(npm|yarn|pnpm|bun)\s+(-\S+\s+)*(i|install|ci|add|update|rebuild|dedupe|prune)\b|\byarn(\s+-\S+)*\s*($|[;&|])|\bpatch-package\b/;
+/** Where pnpm, Yarn and Bun keep the packages if `node_modules` holds only links. */
+const STORES = ['.pnpm', '.store', '.bun'];
+
 /**
  * Gives a scratch checkout what a build needs and no tree holds: the worktree's ignored files and the content of its
  * submodules. They are copies, so a gate cannot harm the originals, apart from the packages of a large `node_modules`.
@@ -46,7 +51,7 @@ export async function borrowIgnoredFiles(
   commands: readonly string[],
 ): Promise<string[]> {
   const checkouts = listCheckoutsFrom(repo, scratchPath);
-  const borrower = { checkouts, copiesPackages: commands.some(installsPackages) };
+  const borrower = { checkouts, copiesPackages: commands.some((line) => INSTALLS.test(line)) };
   const [ignored, submodules] = await Promise.all([
     listIgnoredPaths(worktreePath),
     submodulePaths(scratchPath),
@@ -123,9 +128,21 @@ async function borrow(borrower: Borrower, from: string, to: string, allowance: A
   return linked;
 }
 
+/**
+ * Copying a large `node_modules` would take longer than most gates do, so its packages become symbolic links. But Node
+ * resolves a package's imports from its real path, where a tool would find the original checkout's workspace packages.
+ * A workspace or a package store therefore gets hard links, which are slower and keep Node in the scratch checkout.
+ */
 function borrowPackages({ checkouts, copiesPackages }: Borrower, from: string, to: string): Promise<void> {
-  const isCopied = copiesPackages || takeIfItFits(checkouts, from, { ...PACKAGES_ALLOWANCE });
-  return relocateFiles({ checkouts, from, to, ...(isCopied ? {} : packageSharingFor(checkouts, from)) });
+  if (copiesPackages || takeIfItFits(checkouts, from, { ...PACKAGES_ALLOWANCE }))
+    return relocateFiles({ checkouts, from, to });
+  const root = locateInCheckout(checkouts, from)?.root;
+  const sharesFiles = [from, ...(root === undefined ? [] : [join(root, 'node_modules')])].some(
+    (folder) =>
+      STORES.some((store) => existsSync(join(folder, store))) ||
+      findWorkspaceLinks(checkouts, folder).length > 0,
+  );
+  return relocateFiles({ checkouts, from, to, sharesFiles, linksPackages: !sharesFiles });
 }
 
 /** Stops counting at the limit, so a huge folder costs no more than a large one. */

@@ -1,7 +1,7 @@
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { Repository } from '../../../git/repository.ts';
 import { isWithin } from '../../../system/files.ts';
-import { listFolderOrEmpty, realPathOf, readSmallTextOrEmpty } from '../../../system/lenient-reads.ts';
+import { listFolderOrEmpty, readSmallTextOrEmpty, realPathOf } from '../../../system/lenient-reads.ts';
 
 /** A repository's checkouts, seen from one of them. */
 export interface Checkouts {
@@ -31,7 +31,7 @@ export function locateInCheckout({ all }: Checkouts, path: string): { root: stri
 }
 
 /** For a path in another checkout, the same path in this one. Null for any other path. */
-export function samePathInThisCheckout(checkouts: Checkouts, path: string): string | null {
+export function samePathHere(checkouts: Checkouts, path: string): string | null {
   const place = locateInCheckout(checkouts, path);
   return place === null || place.root === checkouts.here ? null : join(checkouts.here, place.route);
 }

@@ -1,5 +1,5 @@
-// This folder keeps commands in their own checkout's code. `repoint.ts` corrects the variables, this file corrects the
-// folders, `borrow.ts` equips a scratch checkout, and `leaks.ts` finds what none of them could correct.
+// This folder keeps commands in their own checkout's code. `repoint-variables.ts` corrects the variables, this file
+// corrects the folders, `borrow-ignored-files.ts` equips a scratch checkout, and `leaks.ts` finds what is left.
 import { existsSync } from 'node:fs';
 import { mkdir, symlink } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
@@ -8,33 +8,30 @@ import { pathsNotIgnored } from '../../../git/list-files.ts';
 import type { Repository } from '../../../git/repository.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { exists } from '../../../system/files.ts';
-import { withLock } from '../../../system/lock.ts';
 import { linkTargetOf, realPathOf } from '../../../system/lenient-reads.ts';
 import { joinTruncated } from '../../../system/text.ts';
-import { lockPath } from '../../storage/data-paths.ts';
+import { withRepositoryLock } from '../../operations/locks.ts';
 import type { Project } from '../../project/project.ts';
 import type { Ui } from '../../ui/ui.ts';
 import { readProvidedLinks } from '../setup/provided-files.ts';
-import { listCheckoutsFrom, enclosingCheckout, type Checkouts } from './checkouts.ts';
-import { findEnvironmentLeaks } from './leaks.ts';
-import { findProjectFolders, VENV_NAMES } from './project-folders.ts';
-import { repointedVariables } from './repoint-variables.ts';
+import { enclosingCheckout, listCheckoutsFrom, type Checkouts } from './checkouts.ts';
+import { findEnvironmentLeaks, findProjectFolders, VENV_NAMES } from './leaks.ts';
 import { isSharingUnfinished, isTiedToCheckout, shareFolder } from './shared-folders.ts';
 import { findWorkspaceLinks } from './workspace-links.ts';
 
-type Located = Pick<Worktree, 'path' | 'branch'>;
+type PathAndBranch = Pick<Worktree, 'path' | 'branch'>;
 
 /** One command may check a worktree several times, and warns of each leak once. */
 const shownLeaks = new WeakMap<Ui, Set<string>>();
 
 /** Call this before starting the user's command or an agent in a worktree, under `worktreeVariables`. */
-export async function prepareEnvironment(project: Project, worktree: Located): Promise<void> {
+export async function prepareEnvironment(project: Project, worktree: PathAndBranch): Promise<void> {
   await isolateDependencies(project, worktree);
   if (existsSync(worktree.path)) await warnOfEnvironmentLeaks(project, worktree.path);
 }
 
 /** Makes a worktree's dependency folders lead to its own code. It writes nothing where they already do. */
-export async function isolateDependencies(project: Project, worktree: Located): Promise<void> {
+export async function isolateDependencies(project: Project, worktree: PathAndBranch): Promise<void> {
   if (project.dryRun || !existsSync(worktree.path)) return;
   const checkouts = listCheckoutsFrom(project.repo, worktree.path);
   await replaceTiedLinks(project, checkouts, worktree);
@@ -57,11 +54,7 @@ export async function warnOfEnvironmentLeaks(
 ): Promise<boolean> {
   const checkouts = listCheckoutsFrom(repo, path);
   const folders = repo.isBare && path === repo.mainPath ? [path] : await findProjectFolders(path);
-  const leaks = findEnvironmentLeaks(
-    checkouts,
-    { ...process.env, ...repointedVariables(checkouts) },
-    folders,
-  );
+  const leaks = findEnvironmentLeaks(checkouts, folders);
   const shown = shownLeaks.get(ui) ?? new Set();
   const unseen = leaks.filter((leak) => !shown.has(leak));
   shownLeaks.set(ui, new Set([...shown, ...leaks]));
@@ -75,13 +68,17 @@ export async function warnOfEnvironmentLeaks(
 }
 
 /** A link that `worktree.link` made stops being safe once its folder holds a workspace or an editable install. */
-async function replaceTiedLinks(project: Project, checkouts: Checkouts, worktree: Located): Promise<void> {
+async function replaceTiedLinks(
+  project: Project,
+  checkouts: Checkouts,
+  worktree: PathAndBranch,
+): Promise<void> {
   for (const { name, target } of await readProvidedLinks(project.repo, worktree)) {
     const path = join(worktree.path, name);
     const isDue = (): boolean =>
       (linkTargetOf(path) === target || isSharingUnfinished(path)) && isTiedToCheckout(checkouts, target);
     if (!isDue()) continue;
-    await withLock(lockPath(project.repo, `share ${path}`), async () => {
+    await withRepositoryLock(project.repo, { kind: 'share', subject: path }, async () => {
       if (!isDue()) return;
       await shareFolder(checkouts, target, path);
       project.ui.note(`Replaced the link ${name} with a folder that leads to this worktree's code.`);
@@ -97,12 +94,10 @@ async function shadowEnclosingWorkspaces(repo: Repository, checkouts: Checkouts)
   for (const { name, route } of findWorkspaceLinks(checkouts, join(enclosing, 'node_modules'))) {
     const [link, code] = [join(here, 'node_modules', name), join(here, route)];
     if ((await exists(link)) || !existsSync(code) || realPathOf(link) !== link) continue;
-    if (
-      !existsSync(join(here, 'node_modules')) &&
-      (await pathsNotIgnored(here, ['node_modules/'])).length > 0
-    )
+    const isNew = !existsSync(join(here, 'node_modules'));
+    if (isNew && (await pathsNotIgnored(here, ['node_modules/'])).length > 0)
       await excludePath(repo, 'node_modules');
-    await withLock(lockPath(repo, `share ${here}`), async () => {
+    await withRepositoryLock(repo, { kind: 'share', subject: here }, async () => {
       await mkdir(dirname(link), { recursive: true });
       if (!(await exists(link))) await symlink(relative(dirname(link), code), link);
     });

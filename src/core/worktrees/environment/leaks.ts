@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { basename, delimiter, dirname, isAbsolute, join } from 'node:path';
+import { findTrackedFiles } from '../../../git/list-files.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { isWithin } from '../../../system/files.ts';
 import { listFolderOrEmpty } from '../../../system/lenient-reads.ts';
-import { samePathInThisCheckout, enclosingCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
-import { VENV_NAMES } from './project-folders.ts';
+import { enclosingCheckout, locateInCheckout, samePathHere, type Checkouts } from './checkouts.ts';
 import {
   foreignEditables,
   foreignProjects,
@@ -12,14 +12,16 @@ import {
   reachableSitePackages,
   sitePackagesOf,
 } from './python.ts';
+import { repointedVariables } from './repoint-variables.ts';
 import { findWorkspaceLinks } from './workspace-links.ts';
 
-/** The ways in which a command may still reach another checkout's code under `env`, each as a clause for a warning. */
-export function findEnvironmentLeaks(
-  checkouts: Checkouts,
-  env: Variables,
-  projectFolders: readonly string[],
-): string[] {
+const MANIFESTS = ['package.json', 'pyproject.toml', 'setup.py', 'requirements.txt'];
+
+export const VENV_NAMES = ['.venv', 'venv'];
+
+/** The ways in which a command may still reach another checkout's code, each as a clause for a warning. */
+export function findEnvironmentLeaks(checkouts: Checkouts, projectFolders: readonly string[]): string[] {
+  const env = { ...process.env, ...repointedVariables(checkouts) };
   const reachable = reachableSitePackages(checkouts.here, env);
   const nested = projectFolders
     .filter((folder) => folder !== checkouts.here)
@@ -64,7 +66,7 @@ function pythonLeaks(checkouts: Checkouts, sitePackages: string): string[] {
 function modulesMissingHere(checkouts: Checkouts, source: string): string[] {
   return [`${source}.py`, ...listFolderOrEmpty(source).map((name) => join(source, name))].filter((path) => {
     const module = path.endsWith('.py') ? path : join(path, '__init__.py');
-    const own = samePathInThisCheckout(checkouts, module);
+    const own = samePathHere(checkouts, module);
     return own !== null && existsSync(module) && !existsSync(own);
   });
 }
@@ -77,7 +79,7 @@ function nodeLeaks(checkouts: Checkouts, env: Variables, projectFolders: readonl
     ...(enclosing === undefined ? [] : [join(enclosing, 'node_modules')]),
     ...absoluteEntries(env.NODE_PATH),
     ...absoluteEntries(env.PATH).filter(isNodeBin).map(dirname),
-  ].filter((folder) => samePathInThisCheckout(checkouts, folder) !== null);
+  ].filter((folder) => samePathHere(checkouts, folder) !== null);
   const links = [
     ...projectFolders.flatMap((folder) => findWorkspaceLinks(checkouts, join(folder, 'node_modules'))),
     ...fallbacks
@@ -92,7 +94,7 @@ function nodeLeaks(checkouts: Checkouts, env: Variables, projectFolders: readonl
 /** Folders of programs that were built in another checkout. Installed dependencies are judged above. */
 function pathLeaks(checkouts: Checkouts, env: Variables): string[] {
   return absoluteEntries(env.PATH)
-    .filter((entry) => samePathInThisCheckout(checkouts, entry) !== null && existsSync(entry))
+    .filter((entry) => samePathHere(checkouts, entry) !== null && existsSync(entry))
     .filter((entry) => !isNodeBin(entry) && !isPythonEnvironment(dirname(entry)))
     .map((entry) => `PATH leads to ${entry}`);
 }
@@ -103,4 +105,10 @@ function isNodeBin(entry: string): boolean {
 
 function absoluteEntries(list: string | undefined): string[] {
   return (list ?? '').split(delimiter).filter((entry) => isAbsolute(entry));
+}
+
+/** The folders of a checkout that may have dependencies of their own: its top, and each with a tracked manifest. */
+export async function findProjectFolders(checkout: string): Promise<string[]> {
+  const manifests = await findTrackedFiles(checkout, MANIFESTS);
+  return [...new Set([checkout, ...manifests.map((manifest) => join(checkout, dirname(manifest)))])];
 }

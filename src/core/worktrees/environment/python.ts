@@ -3,10 +3,10 @@ import { basename, delimiter, dirname, isAbsolute, join, resolve } from 'node:pa
 import { fileURLToPath } from 'node:url';
 import type { Variables } from '../../../system/child-environment.ts';
 import { isWithin } from '../../../system/files.ts';
-import { fieldOf, textField, tryJson } from '../../../system/plain-json.ts';
 import { listFolderOrEmpty, readSmallTextOrEmpty } from '../../../system/lenient-reads.ts';
+import { fieldOf, textField, tryJson } from '../../../system/plain-json.ts';
 import { linesOf } from '../../../system/text.ts';
-import { samePathInThisCheckout, type Checkouts } from './checkouts.ts';
+import { samePathHere, type Checkouts } from './checkouts.ts';
 
 /** Source code that an environment imports in place. */
 export interface EditableInstall {
@@ -51,9 +51,7 @@ export function sitePackagesOf(prefix: string): string[] {
 export function foreignEditables(checkouts: Checkouts, sitePackages: string): EditableInstall[] {
   return listFolderOrEmpty(sitePackages)
     .flatMap((name) => editablesIn(sitePackages, name))
-    .filter(
-      ({ source }) => !isWithin(sitePackages, source) && samePathInThisCheckout(checkouts, source) !== null,
-    );
+    .filter(({ source }) => !isWithin(sitePackages, source) && samePathHere(checkouts, source) !== null);
 }
 
 /** The folders of other checkouts that packages were installed from, editable or not (PEP 610). */
@@ -64,7 +62,7 @@ export function foreignProjects(checkouts: Checkouts, sitePackages: string): str
     const url = textField(origin, 'url');
     if (fieldOf(origin, 'dir_info') === undefined || !url?.startsWith('file:///')) return [];
     const project = pathOfUrl(url);
-    return samePathInThisCheckout(checkouts, project) === null ? [] : [project];
+    return samePathHere(checkouts, project) === null ? [] : [project];
   });
 }
 

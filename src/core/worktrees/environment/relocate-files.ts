@@ -18,7 +18,7 @@ import { pathToFileURL } from 'node:url';
 import { hasCode, onFile } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';
 import { throwIfInterrupted } from '../../../system/interruption.ts';
-import { samePathInThisCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
+import { locateInCheckout, samePathHere, type Checkouts } from './checkouts.ts';
 
 /** A file or folder on its way into the checkout `checkouts.here`. */
 export interface FileRelocation {
@@ -97,7 +97,7 @@ function linkText({ checkouts, from, to }: FileRelocation, route: string, ecosys
   const target = resolve(dirname(source), text);
   const fromNewPlace = (path: string): string => relative(dirname(join(to, route)), path) || '.';
   if (isWithin(from, target)) return isAbsolute(text) ? fromNewPlace(join(to, relative(from, target))) : text;
-  const own = samePathInThisCheckout(checkouts, target);
+  const own = samePathHere(checkouts, target);
   // A Python environment's links lead to its interpreter, which stays where it is.
   if (own === null || ecosystem === 'python') return target;
   const isSameCheckout =

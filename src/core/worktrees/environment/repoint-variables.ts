@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, delimiter, dirname, isAbsolute, join } from 'node:path';
 import type { Variables } from '../../../system/child-environment.ts';
-import { samePathInThisCheckout, locateInCheckout, type Checkouts } from './checkouts.ts';
+import { locateInCheckout, samePathHere, type Checkouts } from './checkouts.ts';
 import { foreignEditables, isPythonEnvironment, reachableSitePackages, sitePackagesOf } from './python.ts';
 
 /** Lists of folders that are searched for code. */
@@ -119,5 +119,5 @@ function overrideEditables(checkouts: Checkouts, env: Variables): Variables {
 }
 
 function counterpartOfValue(checkouts: Checkouts, value: string | undefined): string | null {
-  return value !== undefined && isAbsolute(value) ? samePathInThisCheckout(checkouts, value) : null;
+  return value !== undefined && isAbsolute(value) ? samePathHere(checkouts, value) : null;
 }

@@ -1,15 +1,16 @@
 import { lstat } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { relative, resolve, sep } from 'node:path';
+import { excludePath } from '../../../git/exclude.ts';
+import { listTrackedFiles } from '../../../git/list-files.ts';
+import { findSuperproject, locateRepository, type Repository } from '../../../git/repository.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { digest } from '../../../system/digest.ts';
 import { badUsage, refused } from '../../../system/errors.ts';
 import { canonicalPath, isWithin, listDirectory, unlessMissing } from '../../../system/files.ts';
+import { whyPathTooLong } from '../../../system/path-length.ts';
 import type { Project } from '../../project/project.ts';
 import { resolveTypedPath } from '../resolve-worktree.ts';
-import { bareLayoutPattern, isReservedByGit } from './bare-layout.ts';
-import { conventionalPattern } from './convention.ts';
-import type { WorktreePlace } from './hide-from-checkout.ts';
-import { whyPathTooLong } from '../../../system/path-length.ts';
+import { bareLayoutPattern, conventionalPattern } from './existing-layout.ts';
 import { containerOfPattern, renderPathPattern, STRATEGY_PATTERNS } from './pattern.ts';
 
 export interface PlacementOptions {
@@ -24,6 +25,20 @@ export interface PlacementOptions {
 const ELSEWHERE = 'Choose another place with --path <dir>';
 /** At four bytes a character, this much of a branch still fits in a folder's name beside a digest. */
 const LONGEST_FLATTENED = 60;
+
+export interface WorktreePlace {
+  path: string;
+  /** The folder that holds this worktree and its siblings. Null for a path chosen by hand. */
+  container: string | null;
+}
+
+/** What git, its extensions and wtx keep at the top of a git directory, or may come to. */
+const GIT_NAMES = new RegExp(
+  '^(.*head|auto_merge|annex|branches|common|commondir|config.*|description|fsmonitor.*|gc\\..*|git-crypt|gitdir|' +
+    'hooks|index|info|lfs|logs|lost-found|modules|objects|packed-refs.*|refs|reftable|remotes|rr-cache|shallow|svn|' +
+    'worktrees|wtx|\\.git)$',
+  'i',
+);
 
 /** Where a new worktree goes: a place that is empty, and that no other worktree has, is inside or contains. */
 export async function placeWorktree(
@@ -114,4 +129,34 @@ function refuseTooLong(path: string): void {
     details: [path],
     hint: 'Choose a shorter branch name, or another place with --path <dir>',
   });
+}
+
+/** Has a checkout ignore a worktree that lies inside it, so that `git add --all` there cannot pick it up. */
+export async function hideFromCheckout(repo: Repository, { path, container }: WorktreePlace): Promise<void> {
+  const host = await checkoutAround(repo, path);
+  if (host === null) return;
+  const isOnlyForWorktrees =
+    container !== null &&
+    container !== host.mainPath &&
+    isWithin(host.mainPath, container) &&
+    (await listTrackedFiles(host.mainPath, [container])).length === 0;
+  await excludePath(host, relative(host.mainPath, isOnlyForWorktrees ? container : path));
+}
+
+/** The checkout that holds `path`. A worktree beside a submodule lies in the superproject's checkout. */
+async function checkoutAround(repo: Repository, path: string): Promise<Repository | null> {
+  if (repo.isBare) return null;
+  if (isWithin(repo.mainPath, path)) return repo;
+  if (!repo.commonDir.split(sep).includes('modules')) return null;
+  const outer = await findSuperproject(repo.mainPath);
+  return outer !== null && isWithin(outer, path)
+    ? { ...(await locateRepository(outer)), mainPath: outer }
+    : null;
+}
+
+/** Only `proj.git` can hold worktrees, since it is its own main folder, and only under names that git does not use. */
+function isReservedByGit({ commonDir, mainPath }: Repository, path: string): boolean {
+  if (!isWithin(commonDir, path)) return false;
+  const [top = ''] = relative(commonDir, path).split(sep);
+  return commonDir !== mainPath || top === '' || GIT_NAMES.test(top);
 }

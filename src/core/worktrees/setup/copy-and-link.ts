@@ -6,29 +6,29 @@ import {
   mkdir,
   readdir,
   readlink,
+  realpath,
   rename,
   rm,
   stat,
   symlink,
 } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
 import { pathsNotIgnored } from '../../../git/list-files.ts';
 import { findBareDefaultBranch } from '../../../git/main-checkout.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
-import { linkTargetOf } from '../../../system/lenient-reads.ts';
-import { linesOf, joinTruncated } from '../../../system/text.ts';
-import { readSettingsFile } from '../../settings/files/read.ts';
+import { linkTargetOf, realPathOf } from '../../../system/lenient-reads.ts';
+import { joinTruncated, linesOf } from '../../../system/text.ts';
+import type { WorktreeRecord } from '../../branches/record.ts';
 import type { Project } from '../../project/project.ts';
+import { readSettingsFile } from '../../settings/files/read.ts';
 import { listCheckoutsFrom, type Checkouts } from '../environment/checkouts.ts';
 import { isSharedFolder, isTiedToCheckout, shareFolder } from '../environment/shared-folders.ts';
-import type { WorktreeRecord } from '../../branches/record.ts';
-import { repointIfDangling, symlinkTextForCopy } from './copy-symlinks.ts';
 import {
+  createPathSelector,
   listIgnoredPaths,
   selectIgnoredPaths,
-  createPathSelector,
   type PathSelector,
 } from './ignored-files.ts';
 import { fingerprintFile, recordProvidedFiles } from './provided-files.ts';
@@ -170,4 +170,25 @@ async function makeFolderLike(from: string, to: string): Promise<void> {
   if (await exists(to)) return;
   await makeFolderLike(dirname(from), dirname(to));
   await mkdir(to, { mode: (await stat(from)).mode | 0o700 });
+}
+
+/** The text for a copy of the link `from`. A relative link that leaves its checkout would lead elsewhere from the copy. */
+async function symlinkTextForCopy(checkout: string, from: string): Promise<string> {
+  const text = await readlink(from);
+  const leaves = join(dirname(relative(checkout, from)), text).split(sep)[0] === '..';
+  return !isAbsolute(text) && leaves ? absoluteTargetOf(from) : text;
+}
+
+/** Once everything is copied, points a link whose target the worktree lacks at the original's target. */
+async function repointIfDangling(from: string, to: string): Promise<void> {
+  // A workspace package that this branch lacks must not come from the main checkout.
+  if (existsSync(to) || !existsSync(from) || dirname(to).split(sep).includes('node_modules')) return;
+  await rm(to);
+  await symlink(await absoluteTargetOf(from), to);
+}
+
+async function absoluteTargetOf(link: string): Promise<string> {
+  const target = linkTargetOf(link) ?? link;
+  // The system follows a link before the `..` after it, which only the real path shows.
+  return existsSync(link) && realPathOf(link) !== realPathOf(target) ? realpath(link) : target;
 }

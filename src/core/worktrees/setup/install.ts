@@ -12,8 +12,12 @@ import { withoutForeignEnvironments } from '../environment/repoint-variables.ts'
 import { isSharedFolder } from '../environment/shared-folders.ts';
 import { refuseUntrustedCommands } from '../hooks.ts';
 import { worktreeVariables, type WorktreeFacts } from '../variables.ts';
-import { findLockedInstallers, type Installer } from './installers.ts';
-import { findUnlockedInstallers, type SkippedInstall } from './installers-without-lock-file.ts';
+import {
+  findLockedInstallers,
+  findUnlockedInstallers,
+  type Installer,
+  type SkippedInstall,
+} from './installers.ts';
 
 const LINES_SHOWN = 30;
 /** An environment that is active in the shell is another checkout's, and Python's tools would install into it. */

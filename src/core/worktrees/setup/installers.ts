@@ -1,8 +1,12 @@
 import { join } from 'node:path';
+import * as z from 'zod';
 import { listDirectory, readText } from '../../../system/files.ts';
+import { findProgram } from '../../../system/find-program.ts';
+import { readSmallTextOrEmpty } from '../../../system/lenient-reads.ts';
+import { tryJson } from '../../../system/plain-json.ts';
 import { detectToolchain } from '../../../workflows/config-setup/detect-toolchain.ts';
 
-export type InstallCommand = readonly [program: string, ...args: string[]];
+type InstallCommand = readonly [program: string, ...args: string[]];
 
 /** How a package manager installs a project's dependencies. */
 export interface Installer {
@@ -66,6 +70,40 @@ const INSTALLERS: readonly Installer[] = [
   { name: 'go', lockFiles: ['go.sum'], commands: [['go', 'mod', 'download']] },
 ];
 
+/** Dependencies that wtx does not install, with the warning that says why. */
+export interface SkippedInstall extends Pick<Installer, 'fills'> {
+  obstacle: string;
+  hint: string;
+}
+
+type InstallChoice = Installer | SkippedInstall | null;
+
+const HINT = 'Commit a lock file, or set worktree.install to a command.';
+
+const NODE_COMMANDS: Readonly<Record<string, InstallCommand>> = {
+  npm: ['npm', 'install', '--no-package-lock'],
+  pnpm: ['pnpm', 'install', '--no-lockfile'],
+  yarn: ['yarn', 'install', '--no-lockfile'],
+  bun: ['bun', 'install', '--no-save'],
+};
+
+const table = z.record(z.string(), z.unknown()).default({});
+const packageSchema = z.object({
+  packageManager: z.string().default(''),
+  dependencies: table,
+  devDependencies: table,
+  optionalDependencies: table,
+  workspaces: z.unknown().optional(),
+});
+const pyprojectSchema = z.object({
+  project: z
+    .object({ dependencies: z.array(z.string()).default([]), dynamic: z.array(z.string()).default([]) })
+    .optional(),
+  'build-system': z.unknown().optional(),
+  'dependency-groups': table,
+  tool: z.object({ poetry: z.object({ dependencies: table, group: table }).optional() }).default({}),
+});
+
 /** The installers of those of a checkout's package managers that have a lock file. */
 export async function findLockedInstallers(directory: string): Promise<Installer[]> {
   const [files, { packageManagers }] = await Promise.all([
@@ -80,12 +118,107 @@ export async function findLockedInstallers(directory: string): Promise<Installer
   );
 }
 
-export function fillsNodeModules({ fills }: Installer): boolean {
-  return fills === node.fills;
-}
-
 /** Yarn 2 renamed the flag, and its lock files have a `__metadata` block. */
 async function yarnOf(directory: string, classic: Installer): Promise<Installer> {
   const isModern = /^__metadata:/m.test((await readText(join(directory, 'yarn.lock'))) ?? '');
   return isModern ? { ...classic, commands: [['yarn', 'install', '--immutable']] } : classic;
+}
+
+/** How to install what a checkout's manifests ask for where no lock file does. None of the commands writes one. */
+export async function findUnlockedInstallers(
+  directory: string,
+  locked: readonly Installer[],
+): Promise<(Installer | SkippedInstall)[]> {
+  const files = await listDirectory(directory);
+  const lacksLock = (manifest: string, folder: string): boolean =>
+    files.includes(manifest) && !locked.some(({ fills }) => fills === folder);
+  const python = lacksLock('pyproject.toml', '.venv') ? await forPyproject(directory, files) : null;
+  return [
+    lacksLock('package.json', 'node_modules') ? forPackageJson(directory, files) : null,
+    python ?? (lacksLock('Pipfile', '.venv') ? wouldWriteLock('Pipfile', 'Pipenv', '.venv') : null),
+    files.includes('Gemfile') && !files.includes('Gemfile.lock')
+      ? wouldWriteLock('Gemfile', 'Bundler')
+      : null,
+  ].filter((finding) => finding !== null);
+}
+
+function forPackageJson(directory: string, files: readonly string[]): InstallChoice {
+  const fills = 'node_modules';
+  const manifest = packageSchema.safeParse(
+    tryJson(readSmallTextOrEmpty(join(directory, 'package.json')).trimStart()),
+  ).data;
+  if (manifest === undefined) return unreadable('package.json', fills);
+  const { dependencies, devDependencies, optionalDependencies, workspaces, packageManager } = manifest;
+  const isPnpmWorkspace = files.includes('pnpm-workspace.yaml');
+  const count = Object.keys({ ...dependencies, ...devDependencies, ...optionalDependencies }).length;
+  if (count === 0 && workspaces === undefined && !isPnpmWorkspace) return null;
+
+  if (/^yarn@(?!1\.)/.test(packageManager) || files.includes('.yarnrc.yml'))
+    return wouldWriteLock('package.json', 'Yarn', fills);
+  const name = /^(npm|pnpm|yarn|bun)@/.exec(packageManager)?.[1] ?? (isPnpmWorkspace ? 'pnpm' : 'npm');
+  const command = NODE_COMMANDS[name];
+  return command ? { name, fills, lockFiles: [], commands: [command] } : null;
+}
+
+async function forPyproject(directory: string, files: readonly string[]): Promise<InstallChoice> {
+  const fills = '.venv';
+  const manifest = await readPyproject(directory);
+  if (manifest === undefined) return unreadable('pyproject.toml', fills);
+  const { project, tool } = manifest;
+  const forPoetry = Object.keys({ ...tool.poetry?.dependencies, ...tool.poetry?.group });
+  if (forPoetry.some((name) => name !== 'python')) return wouldWriteLock('pyproject.toml', 'Poetry', fills);
+
+  const hasDevGroup = 'dev' in manifest['dependency-groups'];
+  const needsPackages =
+    project && (project.dependencies.length > 0 || project.dynamic.includes('dependencies'));
+  const hasMetadata =
+    (project ?? tool.poetry) !== undefined || files.includes('setup.py') || files.includes('setup.cfg');
+  const isPackage = hasMetadata && manifest['build-system'] !== undefined;
+  if (!needsPackages && !hasDevGroup && !isPackage) {
+    // Without `[project]`, the file holds only the settings of tools.
+    if (project === undefined) return null;
+    const obstacle =
+      'No Python environment was made: pyproject.toml has no required dependencies and no [build-system].';
+    return { fills, obstacle, hint: HINT };
+  }
+  if ((await findProgram('uv')) !== null) {
+    const wanted = [
+      ...(isPackage ? ['-e', '.'] : project ? ['-r', 'pyproject.toml'] : []),
+      ...(hasDevGroup ? ['--group', 'dev'] : []),
+    ];
+    const commands: InstallCommand[] = [
+      ['uv', 'venv', '--allow-existing', fills],
+      ['uv', 'pip', 'install', '--python', fills, ...wanted],
+    ];
+    return { name: 'uv', fills, lockFiles: [], commands };
+  }
+  if (!isPackage || hasDevGroup) {
+    const obstacle =
+      'The dependencies in pyproject.toml were not installed: with no lock file, that takes uv.';
+    return { fills, obstacle, hint: 'Install uv, or set worktree.install to a command.' };
+  }
+  const commands: InstallCommand[] = [
+    ['python3', '-m', 'venv', fills],
+    ['.venv/bin/python', '-m', 'pip', 'install', '-e', '.'],
+  ];
+  return { name: 'pip', fills, lockFiles: [], commands };
+}
+
+async function readPyproject(directory: string): Promise<z.infer<typeof pyprojectSchema> | undefined> {
+  const { parse, TomlError } = await import('smol-toml');
+  try {
+    return pyprojectSchema.safeParse(parse(readSmallTextOrEmpty(join(directory, 'pyproject.toml')))).data;
+  } catch (error) {
+    if (error instanceof TomlError) return undefined;
+    throw error;
+  }
+}
+
+function wouldWriteLock(manifest: string, manager: string, fills?: string): SkippedInstall {
+  const obstacle = `The dependencies in ${manifest} were not installed: there is no lock file, and ${manager} would write one.`;
+  return { fills, obstacle, hint: HINT };
+}
+
+function unreadable(manifest: string, fills: string): SkippedInstall {
+  return { fills, obstacle: `No dependencies were installed from ${manifest}: it is not valid.`, hint: HINT };
 }

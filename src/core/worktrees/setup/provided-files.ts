@@ -9,16 +9,16 @@ import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
-import { branchDataPath } from '../../storage/data-paths.ts';
-import type { Project } from '../../project/project.ts';
 import { branchDataKey, readRecord } from '../../branches/record.ts';
+import type { Project } from '../../project/project.ts';
+import { branchDataPath } from '../../storage/data-paths.ts';
 
 const schema = z.object({ files: z.array(z.object({ path: z.string(), fingerprint: z.string() })) });
 const format: DocumentFormat<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
 
 const LINK = 'link ';
 
-type Located = Pick<Worktree, 'path' | 'branch'>;
+type PathAndBranch = Pick<Worktree, 'path' | 'branch'>;
 
 /**
  * Gives a test of a path, relative to the worktree. It is true for a link that wtx made, for a file that wtx copied
@@ -26,7 +26,7 @@ type Located = Pick<Worktree, 'path' | 'branch'>;
  */
 export async function loadProvidedFileCheck(
   project: Project,
-  worktree: Located,
+  worktree: PathAndBranch,
 ): Promise<(relativePath: string) => Promise<boolean>> {
   const { repo } = project;
   const record = await unlessDamaged(readRecord(repo, worktree));
@@ -48,7 +48,7 @@ export async function loadProvidedFileCheck(
 /** The links that wtx made in a worktree. A damaged list must not stop a gate, which checks for leaks by itself. */
 export async function readProvidedLinks(
   repo: Repository,
-  worktree: Located,
+  worktree: PathAndBranch,
 ): Promise<{ name: string; target: string }[]> {
   try {
     const stored = await readDocument(fileOf(repo, (await readRecord(repo, worktree)) ?? worktree), format);
@@ -64,7 +64,7 @@ export async function readProvidedLinks(
 /** Notes how the copies and links look now. */
 export async function recordProvidedFiles(
   repo: Repository,
-  worktree: Located,
+  worktree: PathAndBranch,
   relativePaths: readonly string[],
 ): Promise<void> {
   const files = [];
@@ -85,6 +85,6 @@ export async function fingerprintFile(path: string): Promise<string | null> {
   return `${stats.mode.toString(8)} ${hash.digest('hex')}`;
 }
 
-function fileOf(repo: Repository, worktree: Located): string {
+function fileOf(repo: Repository, worktree: PathAndBranch): string {
   return branchDataPath(repo, branchDataKey(worktree), 'provisions.json');
 }

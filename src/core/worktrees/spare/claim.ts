@@ -10,16 +10,15 @@ import { settleAll } from '../../../system/settle-all.ts';
 import { trace } from '../../../system/trace.ts';
 import type { Project } from '../../project/project.ts';
 import { startDraftIndex, type DraftIndex } from '../checkout.ts';
-import { allowsSpares, currentSpareConditions } from './conditions.ts';
-import { spareGitEnvironment, isSpareUntouched } from './inspect.ts';
 import {
   breakSpareSeal,
-  tryWithSpareLock,
   listSpares,
   readSpareSeal,
-  type SpareSeal,
+  withSpareLock,
   type Spare,
+  type SpareSeal,
 } from './store.ts';
+import { allowsSpares, currentSpareConditions, isSpareUntouched, spareGitEnvironment } from './validity.ts';
 
 /** A worktree that git has added, and that has no files yet. */
 export interface SpareClaim {
@@ -49,9 +48,9 @@ export async function fillFromSpare(project: Project, claim: SpareClaim): Promis
     if (!isEmpty || !allowsSpares(repo) || (await exists(join(gitDir, 'info/sparse-checkout')))) return null;
     const conditions = await currentSpareConditions(project);
     for (const spare of await listSpares(repo)) {
-      const claimed = await tryWithSpareLock(repo, spare, async () => {
+      const claimed = await withSpareLock(repo, spare, async () => {
         const seal = await readSpareSeal(spare);
-        return seal?.conditions === conditions ? takeSpare(spare, seal, claim, gitDir) : null;
+        return seal?.conditions === conditions ? takeSpare(spare, seal, claim) : null;
       });
       if (claimed) return claimed;
     }
@@ -62,14 +61,9 @@ export async function fillFromSpare(project: Project, claim: SpareClaim): Promis
   return null;
 }
 
-/** The spare is brought to the tree where it lies, so a kill leaves in the worktree only files that belong there. */
-async function takeSpare(
-  spare: Spare,
-  seal: SpareSeal,
-  claim: SpareClaim,
-  gitDir: string,
-): Promise<ClaimedSpare | null> {
-  const env = spareGitEnvironment(spare, gitDir);
+/** The spare is updated to the tree before it moves, so a kill leaves in the worktree only files that belong there. */
+async function takeSpare(spare: Spare, seal: SpareSeal, claim: SpareClaim): Promise<ClaimedSpare | null> {
+  const env = spareGitEnvironment(spare, gitDirOf(claim.path));
   const [isWhole, changed] = await Promise.all([
     isSpareUntouched(spare, seal, env),
     listChangedPaths(claim.path, seal.commit, claim.tree),
@@ -80,8 +74,13 @@ async function takeSpare(
     return null;
 
   await breakSpareSeal(spare);
-  const hasNodeModules = claim.wantsDependencies && isInstallCurrent(seal, changed);
-  if (!hasNodeModules) await setAsideInstalled(spare, seal.installed?.paths ?? []);
+  const { installed } = seal;
+  // The project's own install scripts may read any file.
+  const isInstallStale = changed.some((path) => installed?.ranOwnScripts || INSTALL_INPUT.test(path));
+  const hasNodeModules = claim.wantsDependencies && installed !== null && !isInstallStale;
+  // Deleting an unwanted install would take long, and is left to the refill.
+  for (const [number, path] of (hasNodeModules ? [] : (installed?.paths ?? [])).entries())
+    await rename(join(spare.files, path), join(spare.folder, `unwanted-${number}`));
   if (changed.length > 0) await checkOutTree(spare.files, claim.tree, env);
   trace(`Taking the spare ${spare.id}`);
   return { index: await moveSpareFiles(spare, claim.path), hasNodeModules };
@@ -91,17 +90,6 @@ async function takeSpare(
 async function haveSameFileDefaults(first: string, second: string): Promise<boolean> {
   const [one, other] = await Promise.all([stat(join(first, '.git')), stat(join(second, '.git'))]);
   return (['dev', 'mode', 'uid', 'gid'] as const).every((field) => one[field] === other[field]);
-}
-
-/** The project's own install scripts may read any file. */
-function isInstallCurrent({ installed }: SpareSeal, changed: readonly string[]): boolean {
-  return installed !== null && !changed.some((path) => installed.ranOwnScripts || INSTALL_INPUT.test(path));
-}
-
-/** Deleting would take long, and is left to the refill. */
-async function setAsideInstalled(spare: Spare, paths: readonly string[]): Promise<void> {
-  for (const [number, path] of paths.entries())
-    await rename(join(spare.files, path), join(spare.folder, `unwanted-${number}`));
 }
 
 async function moveSpareFiles(spare: Spare, path: string): Promise<DraftIndex> {

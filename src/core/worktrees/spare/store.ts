@@ -4,10 +4,10 @@ import { adminDirNamed } from '../../../git/admin-dir.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { listDirectory } from '../../../system/files.ts';
-import { withLock } from '../../../system/lock.ts';
-import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
 import { removeFolder } from '../../../system/folders.ts';
-import { dataPath, lockPath } from '../../storage/data-paths.ts';
+import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
+import { withRepositoryLock, withWorktreesLock } from '../../operations/locks.ts';
+import { dataPath } from '../../storage/data-paths.ts';
 import { unregisterInternalWorktree } from '../internal-worktrees.ts';
 
 const schema = z.object({
@@ -73,13 +73,10 @@ export function breakSpareSeal(spare: Spare): Promise<void> {
   return rm(spare.seal, { force: true });
 }
 
-/** Runs `work` as the only holder of a spare. Null if another has it. */
-export function tryWithSpareLock<T>(
-  repo: Repository,
-  spare: Spare,
-  work: () => Promise<T>,
-): Promise<T | null> {
-  return withLock(lockPath(repo, `spare ${spare.id}`), work, { waitMs: 0 }).catch((error: unknown) => {
+/** Runs `work` as the only holder of a spare. It does not wait: if another has the spare, the result is null. */
+export function withSpareLock<T>(repo: Repository, spare: Spare, work: () => Promise<T>): Promise<T | null> {
+  const lock = { kind: 'spare', subject: spare.id, waitMs: 0 } as const;
+  return withRepositoryLock(repo, lock, work).catch((error: unknown) => {
     if (hasCode(error, 'busy')) return null;
     throw error;
   });
@@ -87,9 +84,9 @@ export function tryWithSpareLock<T>(
 
 /** Leaves alone a spare that someone is taking. */
 export async function discardSpare(repo: Repository, spare: Spare): Promise<void> {
-  await tryWithSpareLock(repo, spare, async () => {
+  await withSpareLock(repo, spare, async () => {
     await breakSpareSeal(spare);
-    await withLock(lockPath(repo, 'worktrees'), () => unregisterInternalWorktree(spare.adminDir));
+    await withWorktreesLock(repo, () => unregisterInternalWorktree(spare.adminDir));
     await removeFolder(spare.folder);
   });
 }

@@ -18,7 +18,11 @@ test('a worktree from a spare equals an ordinary one, at another commit too, and
   expect(usedSpare).toBe(true);
   await backgroundWorkEnded(repo);
   const [next, ...others] = sparesOf(repo);
-  expect([next.read('new/c.js'), next.has('.env'), others]).toEqual(['c\n', false, []]);
+  expect({ newFile: next.read('new/c.js'), hasEnvFile: next.has('.env'), others }).toEqual({
+    newFile: 'c\n',
+    hasEnvFile: false,
+    others: [],
+  });
   expect(JSON.stringify(await repo.json('list'))).not.toContain('spare-');
   expect((await repo.wtx('__complete', '--', 'zsh', 'wt remove ')).stdout).not.toContain('spare');
 
@@ -31,7 +35,10 @@ test('a worktree from a spare equals an ordinary one, at another commit too, and
   expect(box.home.read('log')).toBe(`${gitHook}\ncreate a\n${gitHook}\ncreate b\n`);
 
   await backgroundWorkEnded(repo);
-  expect([sparesOf(repo), repo.git('worktree', 'list').split('\n').length]).toEqual([[], 3]);
+  expect({
+    spares: sparesOf(repo),
+    listedWorktrees: repo.git('worktree', 'list').split('\n').length,
+  }).toEqual({ spares: [], listedWorktrees: 3 });
   await repo.json('remove', 'a');
   await repo.json('undo');
   expect(describeWorktree(made).files).toEqual(expected.files);
@@ -53,11 +60,11 @@ test('uncommitted work moves into a worktree from a spare', async () => {
   repo.write({ 'src/b.js': 'staged\n' }).git('add', '.');
   const before = repo.write({ 'src/b.js': 'unstaged\n', 'new.js': '' }).git('status', '--porcelain');
   const { made, usedSpare } = await createNoting(repo, ['a', '--with-changes']);
-  expect([usedSpare, made.git('status', '--porcelain'), made.read('src/b.js')]).toEqual([
-    true,
-    before,
-    'unstaged\n',
-  ]);
+  expect({ usedSpare, status: made.git('status', '--porcelain'), content: made.read('src/b.js') }).toEqual({
+    usedSpare: true,
+    status: before,
+    content: 'unstaged\n',
+  });
 });
 
 test('callers at once never share a spare, and a lower setting removes the surplus', async () => {

@@ -24,7 +24,10 @@ test('Node dependencies come with the spare, and a Python environment is made in
   expect(installs()).toEqual(['spare npm']);
   repo.commit({ 'src/b.js': 'changed' });
   const { made } = await createNoting(repo, ['a']);
-  expect([ownInstalls(), made.read('node_modules/dep/lock')]).toEqual([['uv'], '{}']);
+  expect({ ownInstalls: ownInstalls(), installedLock: made.read('node_modules/dep/lock') }).toEqual({
+    ownInstalls: ['uv'],
+    installedLock: '{}',
+  });
 });
 
 const OWN_SCRIPT = { 'package.json': '{"scripts": {"postinstall": "generate"}}' };
@@ -47,10 +50,10 @@ test.for([
     const { repo, ownInstalls } = await withInstallers(files, {}, `test ! -e node_modules || exit 1; ${npm}`);
     change(repo);
     const { made } = await createNoting(repo, ['a']);
-    expect([ownInstalls(), made.read('node_modules/dep/lock')]).toEqual([
-      ['npm'],
-      repo.read('package-lock.json'),
-    ]);
+    expect({ ownInstalls: ownInstalls(), installedLock: made.read('node_modules/dep/lock') }).toEqual({
+      ownInstalls: ['npm'],
+      installedLock: repo.read('package-lock.json'),
+    });
   },
 );
 
@@ -60,21 +63,28 @@ test('a removal brings the spares to a base that has moved, installed as before'
   repo.commit({ 'package-lock.json': '{ }' });
   await repo.json('remove', 'done');
   const { made } = await createNoting(repo, ['a']);
-  expect([ownInstalls(), made.read('node_modules/dep/lock')]).toEqual([[], '{ }']);
+  expect({ ownInstalls: ownInstalls(), installedLock: made.read('node_modules/dep/lock') }).toEqual({
+    ownInstalls: [],
+    installedLock: '{ }',
+  });
 });
 
 test('--no-setup gets no dependencies, and starts no install in the background', async () => {
   const { repo, installs } = await withInstallers();
   const { made, usedSpare } = await createNoting(repo, ['a', '--no-setup']);
   await backgroundWorkEnded(repo);
-  expect([usedSpare, made.has('node_modules'), installs()]).toEqual([true, false, ['spare npm']]);
+  expect({ usedSpare, hasNodeModules: made.has('node_modules'), installs: installs() }).toEqual({
+    usedSpare: true,
+    hasNodeModules: false,
+    installs: ['spare npm'],
+  });
 });
 
 test("a repository's install command runs nowhere before it is trusted, and never in a spare", async () => {
   const { repo, installs } = await withInstallers({ '.wtxrc.yaml': 'worktree: {install: npm install}' });
   expect(await repo.json('create', 'a')).toMatchObject({ ready: false });
   await backgroundWorkEnded(repo);
-  expect([installs(), sparesOf(repo).length]).toEqual([[], 1]);
+  expect({ installs: installs(), spares: sparesOf(repo).length }).toEqual({ installs: [], spares: 1 });
 });
 
 test('what the real npm installs still loads after the move', async (context) => {

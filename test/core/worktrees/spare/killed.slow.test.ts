@@ -41,6 +41,9 @@ test('a refill that is killed leaves nothing to hand out, and the next one clear
   box.script('npm', 'true');
   expect((await createNoting(repo, ['a'])).usedSpare).toBe(false);
   await refill(repo);
-  expect([halfMade.has('..'), sparesOf(repo).length]).toEqual([false, 1]);
+  expect({ halfMadeRemains: halfMade.has('..'), spares: sparesOf(repo).length }).toEqual({
+    halfMadeRemains: false,
+    spares: 1,
+  });
   expect(repo.git('worktree', 'list')).not.toContain(halfMade.path);
 });

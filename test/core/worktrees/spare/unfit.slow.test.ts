@@ -54,6 +54,6 @@ test('a worktree on another file system is checked out as usual', async ({ skip 
   onTestFinished(() => rmSync(elsewhere, { recursive: true }));
 
   const { made, usedSpare } = await createNoting(repo, ['a', '--path', `${elsewhere}/a`]);
-  expect([usedSpare, made.git('status', '--porcelain')]).toEqual([false, '']);
+  expect({ usedSpare, status: made.git('status', '--porcelain') }).toEqual({ usedSpare: false, status: '' });
   expect((await createNoting(repo, ['b'])).usedSpare).toBe(true);
 });

@@ -1,11 +1,13 @@
+// With no placement set, a new worktree goes where the repository already keeps its others, or says that they belong.
 import { readFile, stat } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
+import { listTrackedFiles } from '../../../git/list-files.ts';
+import { findBareMainWorktree } from '../../../git/main-checkout.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { isWithin, unlessMissing } from '../../../system/files.ts';
 import { linesOf } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import { decodeSettingsText } from '../../settings/files/read.ts';
-import { holdsTrackedFiles } from './hide-from-checkout.ts';
 
 const USUAL_FOLDERS = ['.worktrees', 'worktrees'];
 const AGENT_FILES = ['AGENTS.md', 'CLAUDE.md'];
@@ -61,5 +63,24 @@ async function isFreeForWorktrees(repo: Repository, folder: string): Promise<boo
   // In a bare repository, `worktrees` is git's own.
   if (isWithin(repo.commonDir, folder)) return false;
   if (repo.isBare || !isWithin(repo.mainPath, folder)) return true;
-  return !(await holdsTrackedFiles(repo.mainPath, folder));
+  return (await listTrackedFiles(repo.mainPath, [folder])).length === 0;
+}
+
+/**
+ * The pattern that puts a bare repository's worktrees beside its default branch's, and names them the same way.
+ *
+ *     proj/.bare   proj/main       ->  proj/<branch>
+ *     proj.git     proj.git/main   ->  proj.git/<branch>
+ *     proj.git     proj-main       ->  proj-<branch>
+ */
+export async function bareLayoutPattern(repo: Repository): Promise<string | null> {
+  const home = await findBareMainWorktree(repo);
+  if (home?.path.endsWith(home.branch)) {
+    const prefix = relative(repo.mainPath, home.path).slice(0, -home.branch.length);
+    // Braces and dollar signs in a folder's name would be read as a pattern's syntax.
+    if (/^([^{}$]*[/._-])?$/.test(prefix)) return `{.repo.Main}/${prefix}{.branch}`;
+  }
+  const hasOwnFolder = repo.isBare && dirname(repo.commonDir) === repo.mainPath;
+  const isHomeInside = home !== null && dirname(home.path) === repo.mainPath;
+  return hasOwnFolder || isHomeInside ? '{.repo.Main}/{.branch}' : null;
 }

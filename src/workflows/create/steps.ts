@@ -1,0 +1,233 @@
+import { join } from 'node:path';
+import type { WorktreeRecord } from '../../core/branches/record.ts';
+import { rememberHome } from '../../core/location/return-home.ts';
+import { withWorktreesLock } from '../../core/operations/locks.ts';
+import { showDetailsAndThrow } from '../../core/operations/show-details.ts';
+import type { Step } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import { checkOutFiles, isCheckedOut, type DraftIndex } from '../../core/worktrees/checkout.ts';
+import type { CreationState, RecordedCreationStep } from '../../core/worktrees/creation-state.ts';
+import { refuseUntrustedCommands, runHook, runHooks } from '../../core/worktrees/hooks.ts';
+import {
+  copyAndLinkFiles,
+  findFilesToProvide,
+  type FilesToProvide,
+} from '../../core/worktrees/setup/copy-and-link.ts';
+import { installDependencies, installersToRun } from '../../core/worktrees/setup/install.ts';
+import { worktreeVariables } from '../../core/worktrees/variables.ts';
+import { callPostCheckoutHook } from '../../git/checkout.ts';
+import { exists } from '../../system/files.ts';
+import { describeBranchSource, type CreationPlan } from './plan.ts';
+import { registerWorktree, unregisterWorktree } from './register.ts';
+
+/** The worktree that the steps work on. */
+export interface CreationContext {
+  project: Project;
+  /** Null when an earlier run has added the worktree, and this one resumes it. */
+  plan: CreationPlan | null;
+  /** Its port can still change while the worktree is added. */
+  record: WorktreeRecord;
+  event: CreationState['event'];
+  /** False: dependencies are not installed. */
+  install: boolean;
+  /** True once a spare has brought them. */
+  hasNodeModules?: boolean;
+}
+
+type CreationStep = Step<CreationState>;
+
+interface RecordedStep extends CreationStep {
+  name: RecordedCreationStep;
+}
+
+export function preHooksStep({ project, record, event }: CreationContext): CreationStep {
+  const hooks = `pre_${event}` as const;
+  return {
+    name: 'pre-hooks',
+    title: `Run the ${hooks} hooks`,
+    isDone: () => record.untrusted === true || project.settings.hooks[hooks].length === 0,
+    run: () => runHooks(project, hooks, record),
+  };
+}
+
+export function addWorktreeStep(context: CreationContext, plan: CreationPlan): CreationStep {
+  const { project, record } = context;
+  return {
+    name: 'add',
+    title: `Add a worktree at ${record.path} for ${describeBranchSource(plan)}`,
+    run: async ({ save }) => {
+      await save(plan.state);
+      [context.record] = await Promise.all([
+        registerWorktree(project, plan),
+        rememberHome(record.path, project.repo.mainPath),
+      ]);
+    },
+  };
+}
+
+export function checkoutStep(context: CreationContext): RecordedStep {
+  const { project, plan, record } = context;
+  return {
+    name: 'checkout',
+    title: 'Check out the files',
+    isDone: async ({ done }) => plan === null && (await isCheckedOut(record.path, done.includes('checkout'))),
+    run: async ({ state: { changes, done }, save }) => {
+      const index = await fillWorktree(context, changes?.after.files ?? 'HEAD').catch(
+        async (error: unknown) => {
+          if (plan) await unregisterWorktree(project, plan);
+          throw error;
+        },
+      );
+      if (changes) await (await import('./with-changes.ts')).unpackChanges(record.path, changes, index.env);
+      await save({ done: [...done, 'checkout'] });
+      await index.publish();
+    },
+  };
+}
+
+/** Uses a spare's files where one fits, and otherwise checks the tree out. */
+async function fillWorktree(context: CreationContext, tree: string): Promise<DraftIndex> {
+  const { project, install } = context;
+  const { path, untrusted } = context.record;
+  if (project.settings.worktree.spare === 0 || untrusted) return checkOutFiles(project, path, tree);
+  const { fillFromSpare } = await import('../../core/worktrees/spare/claim.ts');
+  const claimed = await fillFromSpare(project, { path, tree, wantsDependencies: install });
+  context.hasNodeModules = claimed?.hasNodeModules;
+  return claimed?.index ?? checkOutFiles(project, path, tree);
+}
+
+export function clearSourceStep(context: CreationContext): CreationStep {
+  return recordingSuccess(context, {
+    name: 'clear-source',
+    title: 'Take the changes out of the worktree they came from',
+    // Only wtx's own checkout brings the changes along. Without it they must stay.
+    isDone: ({ changes, done }) => changes === null || !done.includes('checkout'),
+    run: async ({ state: { changes } }) => {
+      if (changes) await (await import('./with-changes.ts')).clearSourceWorktree(context.project, changes);
+    },
+  });
+}
+
+/** Runs the hook as `git worktree add` would have. The worktree is complete whatever the hook says. */
+export function postCheckoutHookStep(context: CreationContext): CreationStep {
+  const { repo, ui } = context.project;
+  const { path, untrusted } = context.record;
+  const mayHaveHook = async (): Promise<boolean> =>
+    repo.config.has('core.hookspath') || exists(join(repo.commonDir, 'hooks/post-checkout'));
+  return recordingSuccess(context, {
+    name: 'git-hook',
+    title: "Run git's post-checkout hook",
+    isDone: async () => untrusted === true || !(await mayHaveHook()),
+    run: async () => {
+      const env = worktreeVariables(repo, context.record);
+      const { exitCode } = await callPostCheckoutHook({ cwd: path, env, onOutput: (text) => ui.relay(text) });
+      if (exitCode !== 0)
+        ui.warn(`Git's post-checkout hook failed with exit code ${exitCode}. The worktree is whole.`);
+    },
+  });
+}
+
+export function copyAndLinkStep(context: CreationContext): RecordedStep {
+  const { project, plan, event } = context;
+  let found: Promise<FilesToProvide | null> | undefined;
+  const search = (): Promise<FilesToProvide | null> => (found ??= findFilesToProvide(project));
+  // The search runs alongside the checkout, unless a hook may yet write what it looks for. `run` reports its failure.
+  if (plan && project.settings.hooks[`pre_${event}`].length === 0) search().catch(() => undefined);
+  return {
+    name: 'provide',
+    title: 'Copy and link ignored files',
+    isDone: async () => (await search().catch(() => 'failed')) === null,
+    run: async () => {
+      const files = await search();
+      if (files) await copyAndLinkFiles(project, context.record, files);
+    },
+  };
+}
+
+export function submodulesStep(context: CreationContext): RecordedStep {
+  const { repo, ui } = context.project;
+  const { path } = context.record;
+  const initialise = async (): Promise<void> => {
+    const { checkOutSubmodules, registerSubmodules } = await import('../../git/submodules.ts');
+    // Registering writes the config that all worktrees share. The slow checkout does not.
+    await withWorktreesLock(repo, () => registerSubmodules(path));
+    await checkOutSubmodules(path);
+  };
+  return {
+    name: 'submodules',
+    title: 'Initialise submodules',
+    isDone: async () => !(await exists(join(folderToInspect(context), '.gitmodules'))),
+    run: () => initialise().catch((error: unknown) => showDetailsAndThrow(ui, error)),
+  };
+}
+
+export function installStep(context: CreationContext): RecordedStep {
+  const { install } = context.project.settings.worktree;
+  return {
+    name: 'install',
+    title: 'Install dependencies',
+    isDone: async () =>
+      !context.install ||
+      install === false ||
+      (install === 'auto' && (await installersToRun(folderToInspect(context), context)).length === 0),
+    run: ({ progress }) => installDependencies(context.project, context.record, progress, context),
+  };
+}
+
+export function postHooksStep(context: CreationContext): RecordedStep {
+  const { project } = context;
+  const hooks = `post_${context.event}` as const;
+  const commands = project.settings.hooks[hooks];
+  return {
+    name: 'hooks',
+    title: `Run the ${hooks} hooks`,
+    isDone: () => commands.length === 0,
+    run: async (step) => {
+      const waiting = commands.filter((command) => !step.state.hooksRun.includes(command));
+      await refuseUntrustedCommands(project, waiting);
+      for (const command of waiting) {
+        await runHook(project, hooks, command, context.record);
+        await step.save({ hooksRun: [...step.state.hooksRun, command] });
+      }
+    },
+  };
+}
+
+/** Makes steps part of the set-up: one that fails keeps the worktree, and those after it wait for the next run. */
+export function asSetup(
+  context: CreationContext,
+  steps: ((context: CreationContext) => RecordedStep)[],
+): CreationStep[] {
+  let hasFailed = false;
+  return steps.map((makeStep) => {
+    const step = makeStep(context);
+    return recordingSuccess(context, {
+      ...step,
+      bestEffort: true,
+      isDone: async (state) => hasFailed || (await step.isDone?.(state)) === true,
+      run: (stepContext) =>
+        step.run(stepContext).catch((error: unknown) => {
+          hasFailed = true;
+          throw error;
+        }),
+    });
+  });
+}
+
+/** Saves the success of a step whose effect cannot be read from the world. */
+function recordingSuccess({ plan }: CreationContext, step: RecordedStep): CreationStep {
+  return {
+    ...step,
+    isDone: async (state) =>
+      (plan === null && state.done.includes(step.name)) || (await step.isDone?.(state)) === true,
+    run: async (stepContext) => {
+      await step.run(stepContext);
+      await stepContext.save({ done: [...stepContext.state.done, step.name] });
+    },
+  };
+}
+
+/** The dry run of a new worktree has no files to look at, and the main checkout's are the best guess. */
+function folderToInspect({ project, plan, record }: CreationContext): string {
+  return project.dryRun && plan ? project.repo.mainPath : record.path;
+}
