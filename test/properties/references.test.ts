@@ -85,7 +85,7 @@ test("a request is known by its number or its URL, and another repository's is r
         [true, n],
       );
     expect(() => parsePullRequestNumber({ services }, url(`${where.name}2`), siteOf(where))).toThrow(
-      'That request is in',
+      'That pull request is in',
     );
   });
   fc.assert(property, SEEDED);

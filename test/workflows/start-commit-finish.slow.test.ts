@@ -131,7 +131,7 @@ test('status and list --full give up on a forge that never answers', async () =>
     expect(result).toMatchObject({
       exitCode: 0,
       stdout: expect.stringContaining('main'),
-      stderr: expect.stringContaining('Requests are not shown. The forge did not answer in 5 s.'),
+      stderr: expect.stringContaining('Pull requests are not shown. The forge did not answer in 5 s.'),
     });
   }
 });

@@ -20,13 +20,8 @@ export default class AuthLinear extends TicketCommand<typeof AuthLinear, SignIn>
 
   protected async perform(): Promise<SignIn> {
     if (this.words.length > 0) {
-      throw badUsage(
-        'bad_usage',
-        'A key is never taken as an argument, where other programs and your history see it.',
-        {
-          hint: 'Give it to the prompt, or on stdin: wt auth linear',
-        },
-      );
+      const message = 'A key is never taken as an argument, where other programs and your history see it.';
+      throw badUsage('bad_usage', message, { hint: 'Give it to the prompt, or on stdin: wt auth linear' });
     }
     const scope = await this.scope();
     if (this.flags.remove) return signOutOfLinear(scope);

@@ -5,7 +5,7 @@ import type { SignIn } from '../../core/contracts/sign-in.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 
-interface AuthStatusResult {
+export interface AuthStatusResult {
   services: SignIn[];
 }
 

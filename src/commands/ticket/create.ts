@@ -4,7 +4,7 @@ import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
 import { createTicket } from '../../core/tickets/create.ts';
 import { singleLine } from '../../system/text.ts';
 
-interface TicketCreateResult {
+export interface TicketCreateResult {
   /** Null in a dry run. */
   ticket: string | null;
   title: string;

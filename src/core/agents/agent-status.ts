@@ -27,8 +27,8 @@ export async function readAgentStatus(
   worktree: Pick<Worktree, 'path' | 'branch'>,
 ): Promise<AgentStatus | null> {
   const folder = agentFolder(repo, worktree);
-  const session = await readLaunchRecord(folder);
-  return session && statusOfLaunch(folder, session);
+  const launch = await readLaunchRecord(folder);
+  return launch && statusOfLaunch(folder, launch);
 }
 
 export function isAgentRunning(
@@ -37,10 +37,10 @@ export function isAgentRunning(
   return agent !== null && agent.state !== 'exited';
 }
 
-export function statusOfLaunch(folder: string, session: LaunchRecord): AgentStatus {
-  const { mode, ending, window } = session;
-  const { state, pid, report } = agentPresence(folder, session);
-  const since = ending?.at ?? report?.since ?? session.launchedAt;
+export function statusOfLaunch(folder: string, launch: LaunchRecord): AgentStatus {
+  const { mode, ending, window } = launch;
+  const { state, pid, report } = agentPresence(folder, launch);
+  const since = ending?.at ?? report?.since ?? launch.launchedAt;
   const log = mode === 'headless' ? agentLogFile(folder) : null;
   return { state, since, mode, pid, window: state === 'exited' ? null : window, log };
 }

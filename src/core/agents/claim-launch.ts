@@ -11,7 +11,7 @@ import { statusOfLaunch, isAgentRunning, type AgentStatus } from './agent-status
 
 export interface LaunchClaim {
   mode: AgentMode;
-  /** The launch that opened this process's tmux window, and now passes to it. */
+  /** The ID of the launch that opened this process's tmux window, which this process now supervises. */
   handover?: string;
 }
 

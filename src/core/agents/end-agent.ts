@@ -21,15 +21,15 @@ export async function endAgent(repo: Repository, worktree: Worktree, found: Agen
 }
 
 /** The supervisor gets no signal: outside tmux it is the person's own command, and may be running other agents. */
-async function endRunningAgent({ folder, session, main, children }: RunningAgent): Promise<void> {
+async function endRunningAgent({ folder, launch, main, children }: RunningAgent): Promise<void> {
   const [agent, descendants] = [identitiesOf(main), identitiesOf(children)];
-  await amendLaunchRecord(folder, session.launchId, () => ({ endedBy: identifyProcess(process.pid) }));
-  // Claude Code saves its conversation and stops its own children, so it goes first.
+  await amendLaunchRecord(folder, launch.launchId, () => ({ endedBy: identifyProcess(process.pid) }));
+  // An agent saves its conversation and stops its own children, so it goes first.
   await endProcesses(agent, 'SIGTERM');
   await endProcesses(descendants, 'SIGTERM');
   // Recording the ending is the supervisor's last write, which has to land before the data moves to the trash.
   await waitBriefly(
-    async () => !isAlive(session.supervisor) || (await readLaunchRecord(folder))?.ending !== null,
+    async () => !isAlive(launch.supervisor) || (await readLaunchRecord(folder))?.ending !== null,
   );
 }
 

@@ -17,7 +17,7 @@ type ProcessTable = readonly RunningProcess[];
 
 export interface RunningAgent {
   folder: string;
-  session: LaunchRecord;
+  launch: LaunchRecord;
   isWorking: boolean;
   /** Its hooks have said nothing since the launch, so `isWorking` is only a guess. */
   isSilent: boolean;
@@ -40,9 +40,9 @@ export interface AgentProcesses {
   agent: RunningAgent | null;
   /** What an agent left running in the worktree, as `nohup` does. */
   orphans: RunningProcess[];
-  /** Not those in which a person runs something. */
+  /** Its tmux windows, other than those in which a person is running something. */
   windows: AgentWindow[];
-  /** These are wtx's own and so are no obstacle, but must not be ended. */
+  /** wtx's own processes. They do not block a removal, but must not be ended. */
   spared: RunningProcess[];
   /** The agent itself runs this wtx. */
   isCaller: boolean;
@@ -58,13 +58,13 @@ export async function findAgentProcesses(
     path,
     table.filter(({ cwd }) => cwd !== null && isWithin(path, cwd)),
   );
-  const sessions = await readLaunchRecords(repo, worktree, launchedHere);
-  const agents = await Promise.all(sessions.map((stored) => findAgent(path, stored, table)));
+  const launches = await readLaunchRecords(repo, worktree, launchedHere);
+  const agents = await Promise.all(launches.map((stored) => findAgent(path, stored, table)));
   const agent = agents.find((found) => found !== null) ?? null;
   const supervisor = table.filter(({ pid }) => agent?.main.some(({ parent }) => parent === pid));
   const tree = agent ? [...agent.main, ...agent.children] : [];
 
-  if (agent && (tree.some(isThisProcess) || process.env[AGENT_LAUNCH_VARIABLE] === agent.session.launchId)) {
+  if (agent && (tree.some(isThisProcess) || process.env[AGENT_LAUNCH_VARIABLE] === agent.launch.launchId)) {
     // MCP servers share the agent's process group. A background shell has its own, and could still be writing files.
     const servers = tree.filter(({ group }) => agent.main.some((main) => main.group === group));
     return { agent: null, orphans: [], windows: [], spared: [...supervisor, ...servers], isCaller: true };
@@ -79,7 +79,7 @@ export async function findAgentProcesses(
         table,
         detached.filter((running) => !tree.includes(running)),
       );
-  const windows = sessions.length === 0 ? [] : await findWindows(path, sessions, tree, table);
+  const windows = launches.length === 0 ? [] : await findWindows(path, launches, tree, table);
   return { agent, orphans, windows, spared: supervisor, isCaller: false };
 }
 
@@ -91,13 +91,13 @@ function isThisProcess({ pid }: RunningProcess): boolean {
 async function launchedIn(path: string, table: ProcessTable, launchId?: string): Promise<RunningProcess[]> {
   const environments = await Promise.all(table.map((running) => running.environment()));
   return table.filter((_, index) => {
-    const launch = environments[index]?.get(AGENT_LAUNCH_VARIABLE);
-    const isLaunch = launch !== undefined && launch === (launchId ?? launch);
+    const id = environments[index]?.get(AGENT_LAUNCH_VARIABLE);
+    const isLaunch = id !== undefined && id === (launchId ?? id);
     return isLaunch && environments[index]?.get('WT_PATH') === path;
   });
 }
 
-type StoredLaunch = Pick<RunningAgent, 'folder' | 'session'>;
+type StoredLaunch = Pick<RunningAgent, 'folder' | 'launch'>;
 
 /** After the branch was renamed or switched, only the agent's variables still name the folder of its launch. */
 async function readLaunchRecords(
@@ -112,34 +112,34 @@ async function readLaunchRecords(
   }
   const launches: StoredLaunch[] = [];
   for (const folder of folders) {
-    const session = await readLaunchRecord(folder).catch((error: unknown) => {
+    const launch = await readLaunchRecord(folder).catch((error: unknown) => {
       // An unreadable file proves nothing, so the agent then counts as anyone's process.
       if (hasCode(error, 'damaged_state', 'newer_format')) return null;
       throw error;
     });
-    if (session !== null) launches.push({ folder, session });
+    if (launch !== null) launches.push({ folder, launch });
   }
   return launches;
 }
 
 async function findAgent(
   path: string,
-  { folder, session }: StoredLaunch,
+  { folder, launch }: StoredLaunch,
   table: ProcessTable,
 ): Promise<RunningAgent | null> {
   const reported = readAgentReport(folder)?.process.pid;
-  const candidates = table.filter(({ pid, parent }) => pid === reported || parent === session.supervisor.pid);
-  const main = await launchedIn(path, candidates, session.launchId);
+  const candidates = table.filter(({ pid, parent }) => pid === reported || parent === launch.supervisor.pid);
+  const main = await launchedIn(path, candidates, launch.launchId);
   if (main.length === 0) return null;
-  const { state, report } = agentPresence(folder, session);
-  const isWorking = session.mode === 'headless' || state === 'working';
+  const { state, report } = agentPresence(folder, launch);
+  const isWorking = launch.mode === 'headless' || state === 'working';
   const children = await withoutOtherLaunches(table, descendantsOf(table, main));
-  return { folder, session, isWorking, isSilent: report === null, main, children };
+  return { folder, launch, isWorking, isSilent: report === null, main, children };
 }
 
 /**
  * Leaves out the agents that this one started for other worktrees. The wtx that supervises such an agent has inherited
- * this launch's ID, and is told by its child, which has another. Ending that wtx would end its agent too.
+ * this launch's ID, and is known by its child, which has another ID. Ending that wtx would end its agent too.
  *
  *   agent (ID 1) ── shell (1) ── wtx start (1) ── other agent (2) ── its MCP server (2)
  *                                └──────────────────── left out ─────────────────────┘
@@ -169,7 +169,7 @@ async function findWindows(
   table: ProcessTable,
 ): Promise<AgentWindow[]> {
   const windows = new Map<string, AgentWindow>();
-  for (const { launchId, window } of launches.map(({ session }) => session)) {
+  for (const { launchId, window } of launches.map(({ launch }) => launch)) {
     if (window)
       windows.set(launchId, { launchId, socket: window.socket, processes: [], isRunningGates: false });
   }

@@ -20,7 +20,7 @@ export interface AgentReport {
 }
 
 export interface AgentEvent extends Pick<AgentReport, 'launchId' | 'conversation'> {
-  /** Null leaves it as it was. */
+  /** Null leaves the state as it was. */
   state: AgentReport['state'] | null;
   pid: number;
 }

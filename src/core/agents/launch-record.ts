@@ -57,11 +57,11 @@ export function replaceLaunchRecord(
 export async function amendLaunchRecord(
   folder: string,
   launchId: string,
-  change: (session: LaunchRecord) => Partial<LaunchRecord>,
+  change: (launch: LaunchRecord) => Partial<LaunchRecord>,
 ): Promise<void> {
   if (!(await exists(folder))) return;
-  await updateDocument(join(folder, LAUNCH_RECORD_FILE), format, (session) =>
-    session?.launchId === launchId ? { ...session, ...change(session) } : session,
+  await updateDocument(join(folder, LAUNCH_RECORD_FILE), format, (launch) =>
+    launch?.launchId === launchId ? { ...launch, ...change(launch) } : launch,
   );
 }
 

@@ -23,8 +23,8 @@ export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<Agent
 }
 
 /**
- * Gives a person the worktree's agent, in the conversation that it last had. One that is running is not doubled, and
- * one that is not installed costs a line of advice.
+ * Opens the worktree's agent for a person, resuming its last conversation. If it is already running or is not
+ * installed, a note says so and nothing starts.
  */
 export async function openAgent(
   project: Project,
@@ -84,7 +84,7 @@ async function throwIfEndedForRemoval(project: Project, worktree: WorktreeFacts)
   if (remover === undefined || !isAlive(remover)) return;
   if (isWithin(worktree.path, project.cwd)) await leaveWorktree(project, worktree.path);
   throw failed('agent_ended', `The agent was ended, because ${worktree.path} is being removed.`, {
-    hint: 'To bring the worktree and its conversation back: wt undo',
+    hint: 'To restore the worktree and its conversation: wt undo',
   });
 }
 
@@ -92,7 +92,7 @@ async function runInTerminal(project: Project, agent: Agent, session: AgentSessi
   const exitCode = await project.ui.lendTerminal(() => agent.launch(session));
   if (exitCode === 0) return;
   throw failed('agent_failed', `${agentName(project)} exited with code ${exitCode}.`, {
-    hint: 'Its work is kept. Run the same command again to go on.',
+    hint: 'Its work is kept. Run the same command again to resume.',
   });
 }
 

@@ -19,15 +19,15 @@ interface Launch {
 export interface AgentPresence {
   state: AgentState;
   pid: number | null;
-  /** The last one of this launch. */
+  /** The latest report of this launch. */
   report: AgentReport | null;
 }
 
 export function agentPresence(folder: string, { launchId, mode, supervisor, ending }: Launch): AgentPresence {
   const latest = readAgentReport(folder);
   const report = latest?.launchId === launchId ? latest : null;
-  // A killed agent says no goodbye, and one whose supervisor was killed lives on, so the system is asked.
-  const living = ending ? undefined : [report?.process, supervisor].find((one) => one && isAlive(one));
+  // A killed agent records no ending, and an agent can outlive its supervisor, so the processes are checked.
+  const living = ending ? undefined : [report?.process, supervisor].find((each) => each && isAlive(each));
   if (!living) return { state: 'exited', pid: null, report };
   // Before its first report an interactive agent is asking something, such as whether to trust the folder.
   return { state: mode === 'headless' ? 'working' : (report?.state ?? 'waiting'), pid: living.pid, report };

@@ -9,7 +9,7 @@ import type { Project } from '../project/project.ts';
 import type { WorktreeFacts } from '../worktrees/variables.ts';
 import { agentFolder, amendLaunchRecord, agentLogFile } from './launch-record.ts';
 
-/** Given none, those of `agent.headless` apply. */
+/** The settings in `agent.headless` are the defaults. */
 export type HeadlessLimits = Partial<Pick<HeadlessRunOptions, 'timeLimit' | 'costLimitUsd'>>;
 
 interface HeadlessRun {
@@ -51,14 +51,14 @@ export async function runHeadlessAgent(
     write(outcome.failure === null ? 'Ended.' : `Stopped because ${outcome.failure}.`);
     if (outcome.failure === null) return;
     throw failed('agent_failed', `The agent stopped because ${outcome.failure}.`, {
-      hint: `Its work is kept, and the same command goes on from there. See what it did: less ${shellWord(logPath)}`,
+      hint: `Its work is kept, and the same command resumes from there. See what it did: less ${shellWord(logPath)}`,
     });
   } finally {
     closeSync(log);
   }
 }
 
-/** A resumed conversation reports its running total, of which only the rise is new. */
+/** A resumed conversation reports its running total, of which only the increase is new. */
 async function countCost(
   { repo }: Project,
   worktree: WorktreeFacts,
@@ -66,11 +66,11 @@ async function countCost(
   { costUsd }: HeadlessOutcome,
 ): Promise<void> {
   const folder = agentFolder(repo, worktree);
-  let rise = 0;
+  let increase = 0;
   await amendLaunchRecord(folder, launchId, ({ countedUsd }) => {
     const counted = session.resume === undefined ? 0 : countedUsd;
-    rise = Math.max(0, costUsd - counted);
-    return { countedUsd: counted + rise };
+    increase = Math.max(0, costUsd - counted);
+    return { countedUsd: counted + increase };
   });
-  if (worktree.branch !== null && (await exists(folder))) await addAgentCost(repo, worktree.branch, rise);
+  if (worktree.branch !== null && (await exists(folder))) await addAgentCost(repo, worktree.branch, increase);
 }

@@ -3,7 +3,7 @@ import type { Stage } from './stages.ts';
 import { TICKET_FILE } from './file-names.ts';
 import { fenceUntrusted, UNTRUSTED_NOTICE } from './untrusted-text.ts';
 
-/** Claude Code cuts what a hook prints at 10,000 characters. */
+/** An agent may cut what a hook prints at 10,000 characters. */
 const LONGEST_LIST = 8000;
 
 /** For an agent that has just lost most of its context. */

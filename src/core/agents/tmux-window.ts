@@ -37,8 +37,8 @@ export async function openAgentWindow(
 
 export async function worktreeOfLaunch(project: Project, launchId: string): Promise<WorktreeFacts> {
   for (const worktree of await listWorktrees(project.repo)) {
-    const session = await readLaunchRecord(agentFolder(project.repo, worktree));
-    if (session?.launchId === launchId) return readWorktreeFacts(project, worktree);
+    const launch = await readLaunchRecord(agentFolder(project.repo, worktree));
+    if (launch?.launchId === launchId) return readWorktreeFacts(project, worktree);
   }
   throw badUsage('no_such_worktree', 'No worktree is waiting for this agent.', {
     hint: 'Start one: wt start',

@@ -12,7 +12,7 @@ export interface Agent {
   /** Gives the agent the terminal until it exits, and returns its exit code. */
   launch(session: AgentSession): Promise<number>;
   /** Runs a session with nobody watching. */
-  runHeadless(session: AgentSession, terms: HeadlessRunOptions): Promise<HeadlessOutcome>;
+  runHeadless(session: AgentSession, options: HeadlessRunOptions): Promise<HeadlessOutcome>;
   /** False for a conversation that never got a message, or that the agent has since deleted. */
   canResume(conversation: AgentConversation): Promise<boolean>;
   /** One headless run that ends in validated data. It can never run a command. */
@@ -25,11 +25,11 @@ export interface AgentSession {
   prompt?: string;
   /** Where the agent's own stdout goes, for a command whose stdout is a result that scripts read. */
   stdout?: 'stdout' | 'stderr';
-  /** The ID of the conversation to go on with. */
+  /** The ID of the conversation to resume. */
   resume?: string;
   /** A ticket's ID, to show as the session's name. */
   name?: string;
-  /** Its commands go past the commit guard. */
+  /** The commit guard checks its shell commands. */
   guarded?: boolean;
   /** Someone else wrote the code in `cwd`, so the settings there are not loaded. */
   foreign?: boolean;
@@ -56,7 +56,7 @@ export interface HeadlessRunOptions {
 export interface HeadlessOutcome {
   /** Why the run failed, to follow "because". Null if it did not. */
   failure: string | null;
-  /** The whole conversation's, earlier runs included. */
+  /** The cost of the whole conversation, earlier runs included. */
   costUsd: number;
 }
 

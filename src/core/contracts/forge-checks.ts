@@ -18,7 +18,7 @@ export interface CiStatus {
 }
 
 export interface ForgeChecks {
-  /** CI on exactly this commit. Give its request too: GitLab may run a pipeline in a fork, or on a trial merge. */
+  /** CI on exactly this commit. Give its pull request too: a forge may run CI in a fork, or on a trial merge. */
   on(commit: string, request?: number): Promise<CiStatus>;
   /** The end of a check's log, or its summary where the forge keeps no log. It is untrusted text. */
   output(check: CiCheck): Promise<string>;

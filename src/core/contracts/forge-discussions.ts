@@ -4,7 +4,7 @@ export interface ForgeReview {
   author: string;
   bot: boolean;
   verdict: 'approved' | 'changes_requested';
-  /** Always empty on GitLab, where a review's text is a thread. */
+  /** Always empty on a forge that keeps a review's text as a thread. */
   body: string;
 }
 
@@ -15,7 +15,7 @@ export interface ForgeReviews {
   approve(request: PullRequestRevision): Promise<void>;
 }
 
-/** A request, at the commit that was read. */
+/** A pull request, at the commit that was read. */
 export type PullRequestRevision = Pick<PullRequest, 'number' | 'head'>;
 
 export interface CommentPlace {
@@ -49,7 +49,7 @@ export interface ForgeThread {
 }
 
 export interface ForgePost {
-  /** Hidden in the text, so that posting twice gives one. Any string, unique within the request. */
+  /** Hidden in the text, so that posting twice gives one. Any string, unique within the pull request. */
   key: string;
   body: string;
 }
@@ -83,7 +83,7 @@ export interface ForgeIssue {
 }
 
 export interface ForgeIssues {
-  /** The issues of this repository that, by the forge's reading, the request closes. */
+  /** The issues of this repository that, by the forge's reading, the pull request closes. */
   closedBy(request: number): Promise<ForgeIssue[]>;
   /** The key is unique within the repository. */
   create(issue: ForgePost & { title: string }): Promise<ForgeIssue>;

@@ -42,7 +42,7 @@ export interface PullRequestStatus extends Pick<
   ci: 'passed' | 'failed' | 'pending' | null;
 }
 
-/** A branch of this repository (never of a fork), or a request's number. */
+/** A branch of this repository (never of a fork), or a pull request's number. */
 export type PullRequestKey = string | number;
 
 export interface PullRequestFork {
@@ -54,15 +54,15 @@ export interface PullRequestFork {
 
 export interface ForgePullRequests {
   get(number: number): Promise<PullRequest>;
-  /** The open request from a branch of this repository, else its latest, which may be of an older commit. */
+  /** The open pull request from a branch of this repository, else its latest, which may be of an older commit. */
   find(branch: string): Promise<PullRequest | null>;
-  /** Open requests, newest first. Those whose base is a feature branch are stacked on it. */
+  /** Open pull requests, newest first. Those whose base is a feature branch are stacked on it. */
   list(filter?: { base?: string; limit?: number }): Promise<PullRequest[]>;
-  /** As `find` and `get` would choose, in one call for every 25 keys. A key with no request is left out. */
+  /** As `find` and `get` would choose, in one call for every 25 keys. A key with no pull request is left out. */
   statuses(keys: readonly PullRequestKey[]): Promise<Map<PullRequestKey, PullRequestStatus>>;
-  /** Null when the request is not from a fork, or the fork is gone. */
+  /** Null when the pull request is not from a fork, or the fork is gone. */
   fork(number: number): Promise<PullRequestFork | null>;
-  /** Returns the branch's open request, unchanged, if it has one. */
+  /** Returns the branch's open pull request, unchanged, if it has one. */
   open(request: NewPullRequest): Promise<PullRequest>;
   /** A new `base` retargets it. Mentions on lines that the description already has are left alone. */
   update(number: number, changes: PullRequestChanges): Promise<PullRequest>;
@@ -90,7 +90,7 @@ export interface ForgeMerging {
   /** Waits, for up to half a minute, while the forge works it out. */
   readiness(number: number): Promise<MergeReadiness>;
   /**
-   * Returns the request as read back: either merged, or open and `queued`. It never overrides a rule.
+   * Returns the pull request as read back: either merged, or open and `queued`. It never overrides a rule.
    * Throws `head_moved`, `not_mergeable` (with `data.readiness`) or `merge_forbidden`.
    */
   merge(number: number, order: ForgeMergeOptions): Promise<PullRequest>;

@@ -20,7 +20,7 @@ export function teamKeyOf(id: string): string {
 }
 
 /**
- * The ticket that a branch is named after. `react-19` has the shape of one, so an ID that is not in capitals counts
+ * The ticket that a branch is named after. `react-19` looks like an ID, so an ID that is not in capitals counts
  * only with a prefix known to be a team's.
  */
 export function ticketInBranch(branch: string, knownPrefixes: readonly string[] = []): string | null {

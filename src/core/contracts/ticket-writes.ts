@@ -29,7 +29,7 @@ export interface TicketChange {
   /** Leaves a ticket alone that has got as far as `state`, or further. */
   forwardOnly?: boolean;
   addLabels?: readonly string[];
-  /** Guesses. One that the team lacks, or that clashes with a label on the ticket, is left out. */
+  /** Guessed labels. One that the team lacks, or that clashes with a label on the ticket, is left out. */
   addLabelsIfKnown?: readonly string[];
   removeLabels?: readonly string[];
   /** Gives the ticket to the signed-in user, unless somebody has it. */
@@ -63,7 +63,7 @@ export const ticketActionSchema = z.discriminatedUnion('kind', [
     id: z.string(),
     body: z.string(),
     parentId: z.string().optional(),
-    /** Fingerprints of earlier bodies that wtx tried to send. Finding one on the ticket is not finding a newer edit. */
+    /** Fingerprints of earlier bodies that wtx tried to send, which must not be taken for somebody's newer edit. */
     replaces: names.optional(),
   }),
   z.object({ kind: z.literal('link'), url: z.string(), title: z.string() }),

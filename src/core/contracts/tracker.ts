@@ -20,14 +20,14 @@ export interface TicketSummary {
 export interface Ticket extends TicketSummary {
   /** Stays the same when a ticket moves team and gets another `id`. Never shown. */
   uuid: string;
-  /** What it was called in other teams. */
+  /** The IDs that it had in other teams. */
   previousIds: string[];
   description: string;
   suggestedBranch: string | null;
   parent: string | null;
   children: Pick<TicketSummary, 'id' | 'title' | 'state'>[];
   links: TicketLink[];
-  /** All of them, oldest first. */
+  /** Every comment, oldest first. */
   comments: TicketComment[];
 }
 
@@ -62,10 +62,10 @@ export interface TicketQuery {
   limit?: number;
 }
 
-/** What became of one write. */
+/** The result of one write. */
 export type TicketWriteOutcome =
   | { status: 'done' }
-  /** It came late, and the ticket has moved on. */
+  /** The write waited in the outbox, and a newer change has superseded it. */
   | { status: 'outdated'; reason: string }
   /** Sending it again would not help. */
   | { status: 'rejected'; error: WtxError };

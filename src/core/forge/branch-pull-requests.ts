@@ -13,7 +13,7 @@ export interface BranchPullRequest extends PullRequestStatus {
 
 const SHORT_TIMEOUT = { seconds: 5, branches: 25 };
 
-/** Each local branch's request, with its review and CI state, fetched in a batch. Empty where there is no forge. */
+/** Each local branch's pull request, with its review and CI state, fetched in a batch. Empty where there is no forge. */
 export async function pullRequestsOfBranches(
   project: Project,
   branches: readonly string[],
@@ -48,31 +48,31 @@ export async function pullRequestsIfReachable(
   }
 }
 
-/** For a command that only shows them, and so is not worth a long wait. */
+/** For a command that only displays pull requests, which is not worth a long wait. */
 export function pullRequestsToShow(
   project: Project,
   branches: readonly string[],
 ): Promise<Map<string, BranchPullRequest>> {
   return withShortForgeTimeout(
-    () => pullRequestsIfReachable(project, branches, 'Requests are not shown'),
+    () => pullRequestsIfReachable(project, branches, 'Pull requests are not shown'),
     branches.length,
   );
 }
 
-/** Makes the requests of `work` fail after a few seconds, and a few more for each further batch of branches. */
+/** Makes the HTTP calls of `work` fail after a few seconds, and a few more for each further batch of branches. */
 export async function withShortForgeTimeout<T>(work: () => Promise<T>, branchCount = 1): Promise<T> {
   const seconds = SHORT_TIMEOUT.seconds * Math.ceil(branchCount / SHORT_TIMEOUT.branches);
-  const patience = new AbortController();
+  const timeout = new AbortController();
   const tooSlow = failed('network_failed', `The forge did not answer in ${seconds} s.`);
-  const timer = setTimeout(() => patience.abort(tooSlow), seconds * 1000);
+  const timer = setTimeout(() => timeout.abort(tooSlow), seconds * 1000);
   try {
-    return await cancellable(patience.signal, work);
+    return await cancellable(timeout.signal, work);
   } finally {
     clearTimeout(timer);
   }
 }
 
-/** Call this before deleting a branch: a forge would close the requests that are stacked on it. Returns their numbers. */
+/** Call this before deleting a branch, or the forge closes the pull requests stacked on it. Returns their numbers. */
 export async function retargetStackedPullRequests(
   { requests }: Forge,
   branch: string,

@@ -1,4 +1,4 @@
-/** A word joiner: it shows as nothing, and neither forge reads a command or a name through it. */
+/** A word joiner: it shows as nothing, and no forge reads a command or a name through it. */
 const BREAK = '\u2060';
 const QUICK_ACTION = /^([^\S\n]*\/)(?=[a-z_]+(?:\s|$))/gim;
 const FENCE = /^( {0,3})(`{3,}(?=[^`]*$)|~{3,})(.*)$/s;
@@ -8,13 +8,13 @@ const MENTION = new RegExp(AT_SIGN, 'gi');
 const MENTION_OUTSIDE_CODE = new RegExp(`\`[^\`]+\`|${LINK}|${AT_SIGN}`, 'gi');
 
 /**
- * Markdown that looks the same, but runs no GitLab quick action and mentions nobody.
+ * Markdown that looks the same, but runs no quick action (`/close`) and mentions nobody.
  * Mentions on lines that `existing` has were written by someone else, and stay.
  */
 export function inertMarkdown(text: string, existing = ''): string {
   const theirs = new Set(existing.split(/\r?\n/));
   const defuse = mentionDefuser();
-  // GitLab drops carriage returns before it looks for commands, so one could hide inside a command's name.
+  // A forge may drop carriage returns before it looks for commands, so one could hide inside a command's name.
   return text
     .replaceAll('\r', '')
     .replace(QUICK_ACTION, `$1${BREAK}`)
@@ -26,7 +26,7 @@ export function inertMarkdown(text: string, existing = ''): string {
     .join('\n');
 }
 
-/** Takes lines in order. Code is left fit to copy, unless there is any doubt that the forge sees it as code. */
+/** Takes lines in order. Code is left unchanged so that it can be copied, unless the forge might not see it as code. */
 function mentionDefuser(): (line: string) => string {
   let fence: string | null = null;
   let doubt: 'paragraph' | 'rest' | null = null;

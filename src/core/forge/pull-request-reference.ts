@@ -34,7 +34,7 @@ export function parsePullRequestNumber(
   if (hosts.includes(host.toLowerCase()) && withoutWebRoot(site, path).toLowerCase() === ours.toLowerCase())
     return Number(inUrl);
   const theirs = singleLine(`${host}/${path}`);
-  throw badUsage('other_repository', `That request is in ${theirs}, and this is ${site.host}/${ours}.`, {
+  throw badUsage('other_repository', `That ${noun} is in ${theirs}, and this is ${site.host}/${ours}.`, {
     hint: `Run the same command in a clone of ${theirs}.`,
   });
 }
@@ -48,7 +48,7 @@ function webPagePattern(project: Pick<Project, 'services'>): RegExp {
 
 const MOST_OFFERED = 200;
 
-/** The request that `42`, `#42`, `!15` or a URL names. With no reference, the user picks an open one. */
+/** The pull request that `42`, `#42`, `!15` or a URL names. With no reference, the user picks an open one. */
 export async function choosePullRequest(
   project: Project,
   forge: Forge,

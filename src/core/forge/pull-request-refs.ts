@@ -15,20 +15,19 @@ import { pullRequestLabel } from './detect.ts';
 const ROOT = 'refs/wtx/requests';
 /** Below this, pruning is not worth a call to the forge. */
 const PRUNE_FROM = 10;
-const FETCH_TRIES = 3;
-const PAUSE_MS = 500;
+const REFETCH_PAUSES_MS = [0, 500];
 
 export function pullRequestRef(number: number, end: 'head' | 'base'): string {
   return `${ROOT}/${number}/${end}`;
 }
 
-/** The numbers of the requests that have private refs here. */
+/** The numbers of the pull requests that have private refs here. */
 export async function listFetchedPullRequests(repo: Repository): Promise<number[]> {
   const refs = await listRefs(repo.commonDir, `${ROOT}/*/head`);
   return refs.map(({ name }) => Number(name.split('/').at(-2))).filter(Number.isInteger);
 }
 
-/** Lets git collect the commits of requests that are merged or closed. If it fails, the next fetch tries again. */
+/** Lets git collect the commits of pull requests that are merged or closed. If it fails, the next fetch tries again. */
 async function pruneEndedPullRequestRefs(repo: Repository, forge: Forge, inUse: number): Promise<void> {
   const others = (await listFetchedPullRequests(repo)).filter((number) => number !== inUse);
   if (others.length < PRUNE_FROM) return;
@@ -44,11 +43,9 @@ async function pruneEndedPullRequestRefs(repo: Repository, forge: Forge, inUse: 
   }
 }
 
-const PAUSES_MS = [0, 500];
-
 /**
- * Fetches a request's head, and if asked its base, to their private refs. Returns the request whose `head` is the
- * commit that arrived: it is read again if the forge's API and its ref disagree, as they do just after a push.
+ * Fetches a pull request's head, and if asked its base, to their private refs. Just after a push the forge's API and
+ * its ref may disagree, so the pull request is read again until its `head` is the commit that arrived.
  */
 export async function fetchPullRequestHead(
   project: Project,
@@ -66,7 +63,7 @@ export async function fetchPullRequestHead(
       };
     },
     (fetched) => fetched.hasArrived,
-    PAUSES_MS,
+    REFETCH_PAUSES_MS,
   );
   if (hasArrived) {
     await pruneEndedPullRequestRefs(project.repo, forge, request.number);

@@ -3,7 +3,7 @@ import { resolveProfile } from '../settings/profile.ts';
 import type { Context, TicketScope } from '../project/project.ts';
 import { openProject } from './open-project.ts';
 
-/** The project where there is one. Linear's tickets need none. */
+/** The project where there is one. A hosted tracker's tickets need none. */
 export async function openTicketScope(context: Context): Promise<TicketScope> {
   try {
     return await openProject(context);

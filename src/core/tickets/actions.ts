@@ -22,7 +22,7 @@ export function textFieldsOf(write: TicketWriteOf<'text'>): TicketTextField[] {
   return (['title', 'description'] as const).filter((field) => write[field] !== undefined);
 }
 
-/** What somebody wrote, and would lose with the write. */
+/** The texts that a person wrote, and would lose if the write were discarded. */
 export function authoredTextsOf(write: TicketAction): string[] {
   if (write.kind === 'text') return textFieldsOf(write).flatMap((field) => write[field] ?? []);
   return write.kind === 'comment' ? [write.body] : [];

@@ -18,7 +18,7 @@ export const TICKET_DRAFT_FORMAT = {
   ifLost: 'the same command may create a second ticket',
 };
 
-/** Null in a dry run. The UUID is stored until the tracker confirms it, so a rerun after a kill makes no twin. */
+/** Null in a dry run. The UUID is stored until the tracker confirms it, so a rerun after a kill makes no duplicate. */
 export async function createTicket(
   scope: TicketScope,
   wanted: Omit<TicketDraft, 'uuid'>,

@@ -1,4 +1,4 @@
-// Changes that a person or an agent asks for by name. Unlike the lifecycle's, a mistake in one is an error.
+// Changes that a person or an agent asks for. A mistake in one is an error, where a workflow would only warn.
 import { randomUUID } from 'node:crypto';
 import { badUsage, hasCode, WtxError } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
@@ -41,18 +41,18 @@ export async function editTicket(
     return { ticket, changes, status: 'planned' };
   }
 
-  const { waiting, returned } = await submitTicketActions(
+  const { waiting, withdrawn } = await submitTicketActions(
     scope,
     ticket,
     actions,
     (error) => !hasCode(error, 'tracker_unavailable'),
   );
-  const [first] = returned;
+  const [first] = withdrawn;
   if (first === undefined) return { ticket, changes, status: waiting > 0 ? 'waiting' : 'done' };
   const { kind, code, message, hint } = first.error;
-  const alsoFailed = returned.filter(({ error }) => error !== first.error).map(({ error }) => error.message);
+  const alsoFailed = withdrawn.filter(({ error }) => error !== first.error).map(({ error }) => error.message);
   const applied = actions.filter(
-    (wanted) => !returned.some(({ action }) => actionIdentity(action) === actionIdentity(wanted)),
+    (wanted) => !withdrawn.some(({ action }) => actionIdentity(action) === actionIdentity(wanted)),
   );
   const details = [
     ...first.error.details,
@@ -72,7 +72,7 @@ export async function commentOnTicket(
   const ticket = requireTicketId(scope, reference);
   requireTicketText('comment', body);
   const parentId = replyTo === undefined ? undefined : await threadId(scope, ticket, replyTo);
-  // The same words still waiting are this very command, run again after a kill or an outage.
+  // A waiting comment with the same text is from this same command, run before a kill or an outage. Its ID is reused.
   const [id = randomUUID()] = (await readOutboxQueue(outboxQueueFor(scope, ticket))).flatMap(({ action }) =>
     action.kind === 'comment' && action.body === body && action.parentId === parentId ? [action.id] : [],
   );
@@ -92,11 +92,6 @@ async function threadId(scope: TicketScope, ticket: string, number: number): Pro
   const threads = ticketThreads((await readTicket(scope, ticket)).comments);
   const thread = threads[number - 1];
   if (thread) return thread.first.id;
-  throw badUsage(
-    'unknown_thread',
-    `${ticket} has ${plural(threads.length, 'thread')}, so there is no thread ${number}.`,
-    {
-      hint: `See their numbers: wt ticket show ${ticket}`,
-    },
-  );
+  const message = `${ticket} has ${plural(threads.length, 'thread')}, so there is no thread ${number}.`;
+  throw badUsage('unknown_thread', message, { hint: `See their numbers: wt ticket show ${ticket}` });
 }

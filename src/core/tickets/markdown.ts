@@ -17,7 +17,7 @@ export async function renderTicket(scope: TicketScope, ticket: Ticket): Promise<
   return uploads ? localiseImages(scope, uploads, markdown) : markdown;
 }
 
-/** The same with the images left as they are. */
+/** The whole ticket, with its images still linked by URL. */
 function ticketMarkdown(ticket: Ticket): string {
   const { id, title, children, links, comments } = ticket;
   const facts = Object.entries({

@@ -4,7 +4,7 @@ export function sameName(first: string, second: string): boolean {
   return first.toLowerCase() === second.toLowerCase();
 }
 
-/** A wrong name, with the right ones. */
+/** The error for a wrong name. Its hint lists the right ones. */
 export function unknownNameError(
   kind: 'state' | 'label' | 'team',
   name: string,

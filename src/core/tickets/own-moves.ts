@@ -10,7 +10,7 @@ const moveNoteSchema = z.object({
   /** Null: wtx made the ticket, in whichever state its team begins with. */
   state: z.string().nullable(),
   at: z.iso.datetime(),
-  /** The time of the move that this note turned out to be. It explains no other. */
+  /** The time of the move that this note was matched to. A note explains only one move. */
   movedAt: z.string().nullable(),
 });
 type MoveNote = z.infer<typeof moveNoteSchema>;
@@ -30,12 +30,12 @@ const KEEP_MS = 30 * 86_400_000;
 export async function noteOwnMove(uuid: string, state: string | null): Promise<void> {
   const at = new Date().toISOString();
   await updateDocument(notesFile(), OWN_MOVES_FORMAT, (stored) => {
-    const kept = (stored?.moves ?? []).filter((one) => msApart(one, at) < KEEP_MS);
-    const last = kept.findLast((one) => one.uuid === uuid);
-    // A write that is sent again is still one move. A spare note would swallow a person's next one.
+    const kept = (stored?.moves ?? []).filter((note) => msApart(note, at) < KEEP_MS);
+    const last = kept.findLast((note) => note.uuid === uuid);
+    // A write that is sent again is still one move. A second note would hide a person's next move.
     const isResent = last?.state === state && last.movedAt === null && msApart(last, at) <= TOLERANCE_MS;
     return {
-      moves: [...kept.filter((one) => !(isResent && one === last)), { uuid, state, at, movedAt: null }],
+      moves: [...kept.filter((note) => !(isResent && note === last)), { uuid, state, at, movedAt: null }],
     };
   }).catch(() => {
     // A home directory that is read-only must not stop a move, and no dispatch server can run from one.
@@ -43,34 +43,34 @@ export async function noteOwnMove(uuid: string, state: string | null): Promise<v
 }
 
 export async function isOwnMove(move: BoardMove): Promise<boolean> {
-  const notes = ((await readDocument(notesFile(), OWN_MOVES_FORMAT))?.moves ?? []).filter((one) =>
-    explainsMove(one, move),
+  const notes = ((await readDocument(notesFile(), OWN_MOVES_FORMAT))?.moves ?? []).filter((note) =>
+    explainsMove(note, move),
   );
   const { earlier } = move;
   if (earlier !== null)
-    return notes.some((one) => earlier.every((at) => msApart(one, at) >= msApart(one, move.at)));
+    return notes.some((note) => earlier.every((at) => msApart(note, at) >= msApart(note, move.at)));
   return notes.length > 0 && claimNote(move);
 }
 
-/** With no history to compare, the first move that fits a note is the one. A person's second move is theirs. */
+/** With no history to compare, the first move that fits a note claims it. A later move is then a person's. */
 async function claimNote(move: BoardMove): Promise<boolean> {
   const { moves } = await updateDocument(notesFile(), OWN_MOVES_FORMAT, (stored) => {
     const all = stored?.moves ?? [];
-    const fitting = all.filter((one) => explainsMove(one, move));
+    const fitting = all.filter((note) => explainsMove(note, move));
     const claimed =
       fitting.find(({ movedAt }) => movedAt === move.at) ?? fitting.find(({ movedAt }) => movedAt === null);
-    return { moves: all.map((one) => (one === claimed ? { ...one, movedAt: move.at } : one)) };
+    return { moves: all.map((note) => (note === claimed ? { ...note, movedAt: move.at } : note)) };
   });
-  return moves.some((one) => explainsMove(one, move) && one.movedAt === move.at);
+  return moves.some((note) => explainsMove(note, move) && note.movedAt === move.at);
 }
 
-function explainsMove(one: MoveNote, move: BoardMove): boolean {
-  const isSameChange = one.state === null ? move.isNew : sameName(one.state, move.state);
-  return one.uuid === move.uuid && isSameChange && msApart(one, move.at) <= TOLERANCE_MS;
+function explainsMove(note: MoveNote, move: BoardMove): boolean {
+  const isSameChange = note.state === null ? move.isNew : sameName(note.state, move.state);
+  return note.uuid === move.uuid && isSameChange && msApart(note, move.at) <= TOLERANCE_MS;
 }
 
-function msApart(one: MoveNote, at: string): number {
-  return Math.abs(Date.parse(at) - Date.parse(one.at));
+function msApart(note: MoveNote, at: string): number {
+  return Math.abs(Date.parse(at) - Date.parse(note.at));
 }
 
 function notesFile(): string {

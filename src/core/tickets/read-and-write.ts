@@ -1,4 +1,4 @@
-// The lifecycle's way to tickets.
+// How workflows read and change tickets. edit.ts is for changes that a person asks for.
 import { isInterruption, WtxError } from '../../system/errors.ts';
 import type { TicketScope } from '../project/project.ts';
 import { DISPATCH_COMMENT_HEADING } from '../contracts/tracker-board.ts';
@@ -25,8 +25,8 @@ export function isUnknownTicketError(error: unknown): boolean {
 }
 
 /**
- * The one way that the lifecycle changes a ticket. The tracker's troubles never fail it: it warns, and keeps what
- * was not delivered in the outbox.
+ * How every workflow changes a ticket. A tracker's failure never fails the workflow: this warns, and keeps the
+ * undelivered writes in the outbox.
  */
 export async function writeToTicket(
   scope: TicketScope,
@@ -39,8 +39,13 @@ export async function writeToTicket(
   const actions = toTicketActions(writes).filter(
     (action) => scope.settings.linear.mark_started || !marksStarted(action),
   );
-  const { waiting, rejected, returned } = await submitTicketActions(scope, id, actions, isUnknownTicketError);
-  return { waiting, rejected, skipped: returned.length > 0 };
+  const { waiting, rejected, withdrawn } = await submitTicketActions(
+    scope,
+    id,
+    actions,
+    isUnknownTicketError,
+  );
+  return { waiting, rejected, skipped: withdrawn.length > 0 };
 }
 
 /** Takes an ID in any letter case, or a ticket's URL. The ticket has another `id` if it has moved team. */
@@ -50,7 +55,7 @@ export async function readTicket(scope: TicketScope, reference: string, retry = 
   return { ...ticket, comments: ticket.comments.map(withoutDispatchAuthor) };
 }
 
-/** For work that can go on without the ticket: one attempt, and null if it cannot be had. */
+/** For work that can continue without the ticket. Tries once, and gives null on failure. */
 export async function tryReadTicket(scope: TicketScope, reference: string): Promise<Ticket | null> {
   try {
     return await readTicket(scope, reference, false);
@@ -60,7 +65,7 @@ export async function tryReadTicket(scope: TicketScope, reference: string): Prom
   }
 }
 
-/** Taken for a person's, a dispatch job's comment would count as feedback on the work that it reports. */
+/** A dispatch job comments under a person's name. Left so, its report would count as that person's feedback. */
 function withoutDispatchAuthor(comment: TicketComment): TicketComment {
   return comment.body.startsWith(DISPATCH_COMMENT_HEADING) ? { ...comment, author: null } : comment;
 }
@@ -69,7 +74,7 @@ function marksStarted(action: TicketAction): boolean {
   return action.kind === 'state' && 'type' in action.state && action.state.type === 'started';
 }
 
-/** A tracker that is set up wrongly still counts: its writes wait until that is mended. */
+/** A tracker that is set up wrongly still counts: its writes wait until that is fixed. */
 function hasTracker(scope: TicketScope, id: string): Promise<boolean> {
   return scope.services.tracker(scope, id).then(
     () => true,

@@ -5,7 +5,7 @@ import { sameName, unknownNameError } from './name-matching.ts';
 import { isTicketClosed, type TicketState, type TicketWriteOutcome } from '../contracts/tracker.ts';
 import { TICKET_STATE_TYPES, type WantedState, type TicketWriteOf } from '../contracts/ticket-writes.ts';
 
-/** Thrown by a rule for a late write that the ticket has overtaken. */
+/** Thrown by a rule for a late write that a newer change has superseded. */
 class OutdatedWriteError extends Error {}
 
 /** Runs the code that applies one write, and turns what the rules throw into its outcome. */
@@ -81,7 +81,7 @@ export function commentNeedsRewrite(saved: SavedComment, write: TicketWriteOf<'c
   throw new OutdatedWriteError('the comment has been edited since');
 }
 
-/** Of a text's words alone, so that wtx still knows its own after a tracker has reformatted the Markdown. */
+/** A digest of the words alone, so that wtx recognises its own text after a tracker has reformatted the Markdown. */
 export function wordsFingerprint(body: string): string {
   return digest(body.replace(/[\s*_\\<>-]/g, ''));
 }

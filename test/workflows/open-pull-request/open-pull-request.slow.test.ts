@@ -78,7 +78,7 @@ describe.for(FORGES)('on %s', (type) => {
     const signedOut = await repo.run('wtx', ['list', '--full'], { env: { GH_TOKEN: '', GITLAB_TOKEN: '' } });
     expect(signedOut).toMatchObject({
       exitCode: 0,
-      stderr: expect.stringContaining('Requests are not shown'),
+      stderr: expect.stringContaining('Pull requests are not shown'),
     });
   });
 });

@@ -19,7 +19,7 @@ export function claudeAgent(configured: Settings['agent']): Agent {
       return exitCode === 0 ? stdout.trim() : null;
     },
     launch: (session) => launchClaude(settings, session),
-    runHeadless: (session, terms) => runClaudeHeadless(settings, session, terms),
+    runHeadless: (session, options) => runClaudeHeadless(settings, session, options),
     canResume: conversationHasMessages,
     ask: (question) => askClaude(settings, question),
   };

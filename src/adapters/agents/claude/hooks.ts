@@ -29,7 +29,7 @@ export function guardToolCall(event: unknown): string | null {
   return whyCommandIsBlocked(textField(input, 'command') ?? '', folder);
 }
 
-/** Records the agent's state, and returns what it should be told. */
+/** Records the agent's state. Returns a reminder of the task if the agent has just lost its context. */
 export async function recordHookEvent(event: unknown, pid: number): Promise<string | null> {
   const {
     [AGENT_FOLDER_VARIABLE]: folder,

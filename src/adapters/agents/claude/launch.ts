@@ -38,12 +38,12 @@ export function launchClaude(settings: AgentSettings, session: AgentSession): Pr
 export async function runClaudeHeadless(
   settings: AgentSettings,
   session: AgentSession,
-  terms: HeadlessRunOptions,
+  options: HeadlessRunOptions,
 ): Promise<HeadlessOutcome> {
-  const allowed = [...terms.commands.map((command) => `Bash(${command})`), ...settings.headless.allow];
+  const allowed = [...options.commands.map((command) => `Bash(${command})`), ...settings.headless.allow];
   const args = [
     ...['--print', '--output-format', 'stream-json', '--verbose'],
-    ...['--permission-mode', 'acceptEdits', '--max-budget-usd', String(terms.costLimitUsd)],
+    ...['--permission-mode', 'acceptEdits', '--max-budget-usd', String(options.costLimitUsd)],
     ...IGNORE_FOLDER_SETTINGS,
     ...sessionArguments(settings, session, allowed),
   ];
@@ -51,10 +51,10 @@ export async function runClaudeHeadless(
     cwd: session.cwd,
     env: session.env,
     input: session.prompt,
-    timeoutMs: durationMs(terms.timeLimit),
-    onOutput: streamEventReader(terms.onEvent),
+    timeoutMs: durationMs(options.timeLimit),
+    onOutput: streamEventReader(options.onEvent),
   });
-  const { failure, costUsd } = readClaudeResult(job, terms.timeLimit);
+  const { failure, costUsd } = readClaudeResult(job, options.timeLimit);
   // The work is judged by the files, so a clean exit needs no closing message.
   return { failure: failure === CLAUDE_PRINTED_NO_RESULT ? null : failure, costUsd };
 }

@@ -102,7 +102,7 @@ function toReviewComment({ body, position: { newPath, newLine, oldLine } }: Posi
   return { body, path: newPath, line: newLine ?? oldLine, side: newLine === null ? 'LEFT' : 'RIGHT' };
 }
 
-/** GitHub keeps three things apart: threads on lines, comments on the request, and the texts of reviews. */
+/** GitHub keeps three things apart: threads on lines, comments on the pull request, and the texts of reviews. */
 async function listThreads(api: GitHubApi, number: number): Promise<ForgeThread[]> {
   const [inline, comments, reviews] = await Promise.all([
     api.connection(number, 'reviewThreads', THREAD),

@@ -49,7 +49,7 @@ export class GitLabApi {
     return this.about(number, this.client.get(this.requestPath(number), gitlabMergeRequest));
   }
 
-  /** Turns a 404 under a request's path into `request_not_found`, unless it is the project that is missing. */
+  /** Turns a 404 under a merge request's path into `request_not_found`, unless it is the project that is missing. */
   async about<T>(number: number, call: Promise<T>): Promise<T> {
     try {
       return await call;

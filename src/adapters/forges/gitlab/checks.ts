@@ -53,7 +53,7 @@ async function pipelines(api: GitLabApi, query: { sha?: string }, limit?: number
   }
 }
 
-/** The request's pipeline may be of an older commit. One on a trial merge has the commit as a parent. */
+/** The merge request's pipeline may be of an older commit. One on a trial merge has the commit as a parent. */
 async function headPipeline(api: GitLabApi, number: number, commit: string): Promise<GitLabPipeline[]> {
   const { head_pipeline: head } = await api.mergeRequest(number);
   if (!head) return [];

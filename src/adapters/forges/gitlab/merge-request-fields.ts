@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { PullRequest } from '../../../core/contracts/forge-pull-requests.ts';
 import { shaSchema } from '../shared/client.ts';
 
-/** A request is `locked` while it is being merged. */
+/** A merge request is `locked` while it is being merged. */
 export const gitlabState = z
   .enum(['opened', 'locked', 'merged', 'closed'])
   .transform((name) => (name === 'opened' || name === 'locked' ? 'open' : name));
@@ -18,7 +18,7 @@ export const gitlabPipeline = z.object({
 
 export type GitLabPipeline = z.infer<typeof gitlabPipeline>;
 
-/** A list leaves out `head_pipeline` and `diff_refs`, and a new request has no commits until it is prepared. */
+/** A list leaves out `head_pipeline` and `diff_refs`, and a new merge request has no commits until it is prepared. */
 export const gitlabMergeRequest = z.object({
   iid: z.int(),
   web_url: z.string(),

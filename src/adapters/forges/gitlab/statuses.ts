@@ -10,7 +10,7 @@ const FIELDS = `iid webUrl title state draft autoMergeEnabled sourceBranch targe
   sourceProjectId targetProjectId approved approvedBy { nodes { username } }
   reviewers { nodes { mergeRequestInteraction { reviewState } } } headPipeline { sha ref status }`;
 
-/** REST filters by one branch at a time, and lists requests without their pipelines. */
+/** REST filters by one branch at a time, and lists merge requests without their pipelines. */
 const QUERY = `query($path: ID!, $branches: [String!], $numbers: [String!], $after: String) {
   project(fullPath: $path) {
     mergeRequests(sourceBranches: $branches, iids: $numbers, sort: CREATED_DESC, first: 50, after: $after) ${pageFields(FIELDS)}
@@ -51,7 +51,7 @@ export async function gitlabStatuses(
 ): Promise<Map<PullRequestKey, PullRequestStatus>> {
   const branches = keys.filter((key) => typeof key === 'string');
   const numbers = keys.filter((key) => typeof key === 'number').map(String);
-  // An empty filter would match every request.
+  // An empty filter would match every merge request.
   const [ofBranches, numbered] = await Promise.all([
     branches.length > 0 ? search(api, { branches }) : [],
     numbers.length > 0 ? search(api, { numbers }) : [],
@@ -95,7 +95,7 @@ function toStatus(request: Node): PullRequestStatus & { fromFork: boolean } {
 function reviewOf({ reviewers, approved, approvedBy }: Node): PullRequestStatus['review'] {
   if (reviewers?.nodes.some((each) => each.mergeRequestInteraction?.reviewState === 'REQUESTED_CHANGES'))
     return 'changes_requested';
-  // `approved` is also true of a request that needs no approval, and on the free tier false until it has one.
+  // `approved` is also true of a merge request that needs no approval, and on the free tier false until it has one.
   if (approvedBy?.nodes.length) return approved ? 'approved' : 'required';
   return !approved && reviewers?.nodes.length ? 'required' : null;
 }

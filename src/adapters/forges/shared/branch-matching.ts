@@ -1,9 +1,9 @@
 import type { PullRequest } from '../../../core/contracts/forge-pull-requests.ts';
 
-/** How far back to look. A popular repository has thousands of requests from forks' branches called `main`. */
+/** How far back to look. A popular repository has thousands of pull requests from forks' branches called `main`. */
 export const MOST_PULL_REQUESTS_PER_BRANCH = 300;
 
-/** Which of a branch's requests, given newest first, is "its" request. A fork's branch only shares the name. */
+/** Given newest first: the open one, else the latest. One from a fork only shares the branch's name. */
 export function pickBranchPullRequest<T extends Pick<PullRequest, 'state' | 'fromFork'>>(
   requests: readonly T[],
 ): T | null {
@@ -11,7 +11,7 @@ export function pickBranchPullRequest<T extends Pick<PullRequest, 'state' | 'fro
   return ours.find(({ state }) => state === 'open') ?? ours[0] ?? null;
 }
 
-/** The way that the user already reaches this forge. */
+/** The URL in the protocol that the user already reaches this forge by. */
 export function forkCloneUrl(remoteUrl: string, urls: { https: string; ssh: string }): string {
   return /^https?:/i.test(remoteUrl) ? urls.https : urls.ssh;
 }

@@ -17,7 +17,7 @@ export async function summariseChecks(
   return { state: worst ?? 'passed', checks };
 }
 
-/** The part of a log that says why. GitHub goes on, after the last error, with pages of cleaning up. */
+/** The part of a log that explains a failure. On GitHub, pages of clean-up follow the last error. */
 export function ciLogTail(log: string): string {
   const lines = printable(hideSecrets(log).replace(TIMESTAMP, '').replace(SECTION, '')).trimEnd().split('\n');
   const end = lines.findLastIndex((line) => line.startsWith('##[error]')) + 1 || lines.length;

@@ -24,7 +24,7 @@ const STATUS_OF_ERROR = new Map([
   ['SERVICE_UNAVAILABLE', 503],
 ]);
 
-/** REST and GraphQL on either forge, with every reply validated. */
+/** REST and GraphQL on any forge, with every reply validated. */
 export class ForgeClient {
   constructor(private readonly connection: ForgeConnection) {}
 
@@ -36,7 +36,7 @@ export class ForgeClient {
     return this.call({ method, url: this.url(path), body, kind: 'write' }, schema);
   }
 
-  /** Goes by the `next` link, since totals may be missing. */
+  /** Reads every page. It follows the `next` link, since totals may be missing. */
   async all<T>(path: string, item: z.ZodType<T>, query: RestQuery = {}, limit = Infinity): Promise<T[]> {
     const items: T[] = [];
     const seen = new Set<string>();

@@ -18,7 +18,7 @@ import type { ForgeFileDiff, DiffPosition } from './diff-positions.ts';
 
 /**
  * What differs between forges: single reads and writes. The rules that make writes safe to repeat, keep text inert
- * and pin a merge are laid over it once, for both.
+ * and pin a merge are added by `forgeConnector`, once for every forge.
  */
 export interface ForgeDriver {
   user: () => Promise<string>;
@@ -59,7 +59,7 @@ export interface ThreadDriver {
   /** How many inline comments one write can carry. */
   batchSize: number;
   list(number: number): Promise<ForgeThread[]>;
-  /** The request's diff, and a way to comment on it. */
+  /** The pull request's diff, and a way to comment on it. */
   diff(
     request: PullRequestRevision,
   ): Promise<{ files: ForgeFileDiff[]; post: (batch: PositionedComment[]) => Promise<void> }>;
@@ -73,7 +73,7 @@ export interface ThreadDriver {
 export interface IssueDriver {
   closedBy(request: number): Promise<ForgeIssue[]>;
   get(number: number): Promise<ForgeIssue>;
-  /** The latest that the token's user opened. */
+  /** The latest issues that the token's user opened. */
   mine(limit: number): Promise<(ForgeIssue & { body: string })[]>;
   create(title: string, body: string): Promise<ForgeIssue>;
   close(number: number): Promise<ForgeIssue>;

@@ -67,18 +67,13 @@ export function forgeRateLimited({ host }: ForgeHost, waitMs: number): WtxError 
 
 export function pullRequestNotFound(site: DetectedForge, number: number): WtxError {
   const { noun, abbreviation } = forgeWords(site);
-  return failed(
-    'request_not_found',
-    `${site.owner}/${site.name} has no ${noun} ${pullRequestLabel(site, number)}.`,
-    {
-      hint: `Pick an open one: wt ${abbreviation.toLowerCase()}`,
-    },
-  );
+  const message = `${site.owner}/${site.name} has no ${noun} ${pullRequestLabel(site, number)}.`;
+  return failed('request_not_found', message, { hint: `Pick an open one: wt ${abbreviation.toLowerCase()}` });
 }
 
 export function headMovedError(site: DetectedForge, number: number, expected: string): WtxError {
   return failed('head_moved', `${pullRequestLabel(site, number)} is no longer at ${expected.slice(0, 7)}.`, {
-    hint: 'Run the same command again, to take in its new commits.',
+    hint: 'Run the same command again, to include its new commits.',
   });
 }
 

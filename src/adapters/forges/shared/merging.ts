@@ -33,7 +33,7 @@ export function forgeMerging(site: DetectedForge, { merging, requests }: ForgeDr
         () => read().then((now) => (isUnderWay(now) ? now : null)),
       );
     } catch (error) {
-      // The token has just read this request, so 401 (GitLab) and 404 (GitHub) are about the right to merge.
+      // The token has just read this pull request, so 401 (GitLab) and 404 (GitHub) are about the right to merge.
       if (isForgeRefusal(error, 401, 403, 404))
         throw forbiddenError(site, 'merge', request.number, error.status === 403 ? error.reason : undefined);
       if (!isForgeRefusal(error, 405, 406, 409, 422)) throw error;
@@ -59,13 +59,10 @@ export function forgeMerging(site: DetectedForge, { merging, requests }: ForgeDr
       const request = await submit(now.request, order);
       if (request.head !== order.head) throw headMovedError(site, number, order.head);
       if (isUnderWay(request)) return request;
-      throw failed(
-        'merge_unconfirmed',
-        `${site.host} accepted the merge, but ${pullRequestLabel(site, number)} is neither merged nor queued.`,
-        {
-          hint: `See ${request.url}, then run the same command again.`,
-        },
-      );
+      const message = `${site.host} accepted the merge, but ${pullRequestLabel(site, number)} is neither merged nor queued.`;
+      throw failed('merge_unconfirmed', message, {
+        hint: `See ${request.url}, then run the same command again.`,
+      });
     },
   };
 }

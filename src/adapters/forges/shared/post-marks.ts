@@ -3,7 +3,7 @@ import { inertMarkdown } from '../../../core/forge/inert-markdown.ts';
 import { digest } from '../../../system/digest.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 
-/** At the start, where no unclosed code block in the text can make it visible. */
+/** Identifies a post of wtx's. It comes first, where no unclosed code block in the text can make it visible. */
 const MARK = /^<!-- wtx:([\da-f]{16}) -->\s*/;
 /** GitHub takes 65,536 characters. */
 const LONGEST_TEXT = 65_000;

@@ -18,7 +18,7 @@ export function forgeReviews(site: DetectedForge, { reviews, requests }: ForgeDr
         );
       } catch (error) {
         if (isForgeRefusal(error, 409)) throw headMovedError(site, number, head);
-        // GitLab says 401 for "not allowed", and GitHub 422 for one's own request.
+        // GitLab says 401 for "not allowed", and GitHub 422 for one's own pull request.
         if (isForgeRefusal(error, 401)) throw forbiddenError(site, 'approve', number);
         throw isForgeRefusal(error, 403, 422) ? forbiddenError(site, 'approve', number, error.reason) : error;
       }

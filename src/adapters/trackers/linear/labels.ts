@@ -47,13 +47,8 @@ export function labelsAfterWrite(
     const rival = labels.find(({ parent }) => group !== null && parent?.id === group.id);
     if (rival === undefined) labels.push(added);
     else if (!lenient) {
-      throw badUsage(
-        'label_conflict',
-        `"${added.name}" and "${rival.name}" are in a group that allows one label.`,
-        {
-          hint: `Remove "${rival.name}" in the same change.`,
-        },
-      );
+      const message = `"${added.name}" and "${rival.name}" are in a group that allows one label.`;
+      throw badUsage('label_conflict', message, { hint: `Remove "${rival.name}" in the same change.` });
     }
   }
   return labels;

@@ -33,33 +33,33 @@ export function needsTicketHistory({ kind, lateSince }: TicketWrite): boolean {
 
 /** The move happened and only its reply was lost. Repeating it would overrule whoever has moved the ticket back. */
 export function wasMovedSince(
-  ticket: LinearHistory | undefined,
+  history: LinearHistory | undefined,
   write: TicketWrite,
   targetId: string,
 ): boolean {
-  const spans = ticket?.stateHistory.nodes ?? [];
+  const spans = history?.stateHistory.nodes ?? [];
   return spans.some(({ stateId, startedAt }) => stateId === targetId && isSince(write, startedAt));
 }
 
 /** False if only the write's reply was lost. Throws if somebody has put other words there since. */
 export function textNeedsWriting(
-  ticket: LinearHistory | undefined,
+  history: LinearHistory | undefined,
   write: TicketWriteOf<'text'>,
   field: TicketTextField,
 ): boolean {
-  const wasEdited = editsSince(ticket, write).some((one) =>
-    field === 'title' ? one.toTitle !== null : one.updatedDescription === true,
+  const wasEdited = editsSince(history, write).some((entry) =>
+    field === 'title' ? entry.toTitle !== null : entry.updatedDescription === true,
   );
   if (!wasEdited) return true;
-  if (wordsFingerprint(ticket?.[field] ?? '') === wordsFingerprint(write[field] ?? '')) return false;
+  if (wordsFingerprint(history?.[field] ?? '') === wordsFingerprint(write[field] ?? '')) return false;
   throw changedSinceError(`The ${field}`);
 }
 
-/** The IDs of those that were added or removed. */
-export function labelsChangedSince(ticket: LinearHistory | undefined, write: TicketWrite): string[] {
-  return editsSince(ticket, write).flatMap((one) => [
-    ...(one.addedLabelIds ?? []),
-    ...(one.removedLabelIds ?? []),
+/** The IDs of the labels that were added or removed while the write waited. */
+export function labelsChangedSince(history: LinearHistory | undefined, write: TicketWrite): string[] {
+  return editsSince(history, write).flatMap((entry) => [
+    ...(entry.addedLabelIds ?? []),
+    ...(entry.removedLabelIds ?? []),
   ]);
 }
 
@@ -70,8 +70,8 @@ export function changedSinceError(subject: string): WtxError {
   });
 }
 
-function editsSince(ticket: LinearHistory | undefined, write: TicketWrite): z.infer<typeof edit>[] {
-  return ticket?.history.nodes.filter(({ updatedAt }) => isSince(write, updatedAt)) ?? [];
+function editsSince(history: LinearHistory | undefined, write: TicketWrite): z.infer<typeof edit>[] {
+  return history?.history.nodes.filter(({ updatedAt }) => isSince(write, updatedAt)) ?? [];
 }
 
 function isSince({ lateSince }: TicketWrite, at: string): boolean {

@@ -27,42 +27,46 @@ export interface LinearMutation {
   input: Record<string, unknown>;
 }
 
-/** What to send for a write, or null if nothing. The view is changed to match, for the writes after this one. */
+/** What to send for a write, or null if nothing. The snapshot is changed to match, for the writes after this one. */
 export function mutationFor(
-  view: TicketSnapshot,
+  snapshot: TicketSnapshot,
   write: TicketWrite,
   usableLabels: readonly LinearLabel[],
 ): LinearMutation | null {
   const update = (input: LinearMutation['input']): LinearMutation => ({
     field: 'issueUpdate',
-    id: view.uuid,
+    id: snapshot.uuid,
     input,
   });
   switch (write.kind) {
     case 'text': {
-      const fields = textFieldsOf(write).filter((field) => textNeedsWriting(view.history, write, field));
+      const fields = textFieldsOf(write).filter((field) => textNeedsWriting(snapshot.history, write, field));
       return fields.length > 0
         ? update(Object.fromEntries(fields.map((field) => [field, write[field]])))
         : null;
     }
     case 'state': {
-      if (wasMovedSince(view.history, write, findTicketState(view.states, write.state).id)) return null;
-      const target = stateAfterWrite(view.states, view.state, write);
-      view.state = target ?? view.state;
+      if (wasMovedSince(snapshot.history, write, findTicketState(snapshot.states, write.state).id))
+        return null;
+      const target = stateAfterWrite(snapshot.states, snapshot.state, write);
+      snapshot.state = target ?? snapshot.state;
       return target && update({ stateId: target.id });
     }
     case 'claim':
-      if (view.isAssigned) return null;
-      view.isAssigned = true;
-      return update({ assigneeId: view.viewerId });
+      if (snapshot.isAssigned) return null;
+      snapshot.isAssigned = true;
+      return update({ assigneeId: snapshot.viewerId });
     case 'labels': {
-      const input = labelChanges(view, write, usableLabels);
+      const input = labelChanges(snapshot, write, usableLabels);
       return input && update(input);
     }
     case 'comment':
-      return commentMutation(view, write);
+      return commentMutation(snapshot, write);
     case 'link':
-      return { field: 'attachmentCreate', input: { issueId: view.uuid, url: write.url, title: write.title } };
+      return {
+        field: 'attachmentCreate',
+        input: { issueId: snapshot.uuid, url: write.url, title: write.title },
+      };
   }
 }
 
@@ -83,21 +87,21 @@ export async function sendMutations(client: LinearClient, wanted: readonly Linea
 }
 
 function labelChanges(
-  view: TicketSnapshot,
+  snapshot: TicketSnapshot,
   write: TicketWriteOf<'labels'>,
   usable: readonly LinearLabel[],
 ): LinearMutation['input'] | null {
-  const changedIds = labelsChangedSince(view.history, write);
+  const changedIds = labelsChangedSince(snapshot.history, write);
   const isChanged = ({ id }: LinearLabel): boolean => changedIds.includes(id);
   const after = labelsAfterWrite(
-    view.labels,
+    snapshot.labels,
     write.lenient ? usable.filter((label) => !isChanged(label)) : usable,
     write,
   );
-  const [added, removed] = [missingFrom(view.labels, after), missingFrom(after, view.labels)];
+  const [added, removed] = [missingFrom(snapshot.labels, after), missingFrom(after, snapshot.labels)];
   const overruled = [...added, ...removed].find(isChanged);
   if (overruled) throw changedSinceError(`The label "${overruled.name}"`);
-  view.labels = after;
+  snapshot.labels = after;
   if (added.length + removed.length === 0) return null;
   // `labelIds` would replace the labels that somebody added since the read.
   return { addedLabelIds: added.map(({ id }) => id), removedLabelIds: removed.map(({ id }) => id) };

@@ -18,14 +18,14 @@ export async function readIssue(session: LinearSession, id: string, retry: boole
   return completeTicket(session, reply.issue, reply, id);
 }
 
-/** Reads the rest of the ticket's lists, and keeps a view of it for the writes that follow. */
+/** Reads the rest of the ticket's lists, and keeps a snapshot of it for the writes that follow. */
 export async function completeTicket(
   session: LinearSession,
   issue: z.infer<typeof shapes.linearIssue>,
   workspace: shapes.LinearWorkspace,
   askedFor = issue.identifier,
 ): Promise<Ticket> {
-  const { client, views } = session;
+  const { client, snapshots } = session;
   const owner = { field: 'issue', id: issue.id } as const;
   const [newestFirst, children, links] = await Promise.all([
     readLinearList(
@@ -43,11 +43,11 @@ export async function completeTicket(
       { owner, field: 'attachments', fields: LINK_FIELDS, node: shapes.linearLink },
       issue.attachments,
     ),
-    session.remembers && rememberTicketUuid(client, issue.identifier, issue.id),
+    session.storesUuids && rememberTicketUuid(client, issue.identifier, issue.id),
   ]);
   const comments = newestFirst.toReversed().sort((a, b) => Date.parse(a.createdAt) - Date.parse(b.createdAt));
-  const view = toTicketSnapshot(issue, workspace, comments);
-  views.set(askedFor, view).set(issue.identifier, view);
+  const snapshot = toTicketSnapshot(issue, workspace, comments);
+  snapshots.set(askedFor, snapshot).set(issue.identifier, snapshot);
   return {
     ...shapes.toTicketSummary(issue),
     uuid: issue.id,

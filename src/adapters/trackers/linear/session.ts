@@ -6,10 +6,10 @@ import type { TicketSnapshot } from './ticket-snapshot.ts';
 /** What one command, or one request to a server, has learned from Linear. */
 export interface LinearSession {
   client: LinearClient;
-  /** By ticket ID. They spare a write the read before it. */
-  views: Map<string, TicketSnapshot>;
+  /** By ticket ID. A write that has one needs no read first. */
+  snapshots: Map<string, TicketSnapshot>;
   /** False in a dry run, which leaves no file behind. */
-  remembers: boolean;
+  storesUuids: boolean;
 }
 
 /** A command keeps its `Ui` while it opens several projects, so that is what a session lives as long as. */
@@ -20,7 +20,7 @@ export function linearSessionFor({ ui, settings, dryRun }: TrackerScope, key: st
   const known = sessions.get(ui);
   if (known?.client.url.href === client.url.href && known.client.authorization === client.authorization)
     return known;
-  const session = { client, views: new Map<string, TicketSnapshot>(), remembers: !dryRun };
+  const session = { client, snapshots: new Map<string, TicketSnapshot>(), storesUuids: !dryRun };
   sessions.set(ui, session);
   return session;
 }

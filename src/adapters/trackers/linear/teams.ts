@@ -22,7 +22,7 @@ export function findLinearTeam(teams: readonly LinearTeam[], wanted: string): Li
   );
 }
 
-/** For a new ticket that names none: the setting, the team routed to this repository, the only one, or a question. */
+/** A new ticket's team, in order: the setting, the team routed to this repository, the only one, or a prompt. */
 export async function defaultLinearTeam(
   scope: TrackerScope,
   teams: readonly LinearTeam[],

@@ -6,7 +6,7 @@ import { isPrivateChannel, LINEAR_API, type LinearClient } from './client.ts';
 const MOST_REDIRECTS = 5;
 const TIMEOUT_MS = 15_000;
 
-/** Another endpoint's key is not for Linear's servers, so such an endpoint is taken to serve its own uploads. */
+/** The key of a custom endpoint must not go to Linear's servers, so such an endpoint serves its own uploads. */
 export function linearUploads({ url: api, authorization }: LinearClient): TrackerUploads {
   const origin = api.origin === new URL(LINEAR_API).origin ? 'https://uploads.linear.app' : api.origin;
   return {

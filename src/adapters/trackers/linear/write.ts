@@ -60,46 +60,47 @@ async function writeBatch(
   id: string,
   writes: readonly TicketWrite[],
 ): Promise<TicketWriteOutcome[]> {
-  const { client, views } = session;
-  const known = views.get(id);
+  const { client, snapshots } = session;
+  const known = snapshots.get(id);
   const canReuse = known !== undefined && writes.every((write) => canRelyOn(known, write));
-  if (!canReuse) views.delete(id);
-  const view = canReuse ? known : await readTicketSnapshot(client, id, writes);
+  if (!canReuse) snapshots.delete(id);
+  const snapshot = canReuse ? known : await readTicketSnapshot(client, id, writes);
   try {
-    const before = view.state.name;
-    const { mutations, outcomes } = await toMutations(client, view, writes);
-    if (view.state.name !== before) await noteOwnMove(view.uuid, view.state.name);
+    const before = snapshot.state.name;
+    const { mutations, outcomes } = await toMutations(client, snapshot, writes);
+    if (snapshot.state.name !== before) await noteOwnMove(snapshot.uuid, snapshot.state.name);
     await sendMutations(client, mutations);
     return outcomes;
   } catch (error) {
-    // The view now shows writes that may not have happened.
-    views.clear();
+    // The snapshot now shows writes that may not have happened.
+    snapshots.clear();
     throw error;
   }
 }
 
-/** Sends nothing, but leaves the view as the writes would leave the ticket. */
+/** Sends nothing, but leaves the snapshot as the writes would leave the ticket. */
 async function toMutations(
   client: LinearClient,
-  view: TicketSnapshot,
+  snapshot: TicketSnapshot,
   writes: readonly TicketWrite[],
 ): Promise<{ mutations: LinearMutation[]; outcomes: TicketWriteOutcome[] }> {
   const labels = writes.some(({ kind }) => kind === 'labels')
-    ? await usableLabels(client, view.labelPages)
+    ? await usableLabels(client, snapshot.labelPages)
     : [];
   const mutations: (LinearMutation | null)[] = [];
   const outcomes = writes.map((write) =>
-    toWriteOutcome(() => mutations.push(mutationFor(view, write, labels))),
+    toWriteOutcome(() => mutations.push(mutationFor(snapshot, write, labels))),
   );
   return { mutations: mutations.filter((mutation) => mutation !== null), outcomes };
 }
 
-/** An old view serves for a link or for new text in a comment: where it is wrong, Linear refuses and wtx reads again. */
-function canRelyOn(view: TicketSnapshot, write: TicketWrite): boolean {
+/** An old snapshot will do for a link or a comment's new text: if it is wrong, Linear refuses and wtx reads again. */
+function canRelyOn(snapshot: TicketSnapshot, write: TicketWrite): boolean {
   if (write.lateSince !== undefined) return false;
-  if (Date.now() - view.readAt < SNAPSHOT_LIFE_MS || write.kind === 'link') return true;
+  if (Date.now() - snapshot.readAt < SNAPSHOT_LIFE_MS || write.kind === 'link') return true;
   if (write.kind !== 'comment') return false;
-  const saved = (wanted?: string): string | undefined => view.comments.find(({ id }) => id === wanted)?.body;
+  const saved = (wanted?: string): string | undefined =>
+    snapshot.comments.find(({ id }) => id === wanted)?.body;
   return (
     saved(write.id) !== write.body && (write.parentId === undefined || saved(write.parentId) !== undefined)
   );

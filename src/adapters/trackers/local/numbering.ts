@@ -13,7 +13,7 @@ import { exists, listDirectory } from '../../../system/files.ts';
 /** A longer number is a date or a hash, and counting on from it would lose precision. */
 const LOCAL_ID = new RegExp(`^${LOCAL_TICKET_PREFIX}-(\\d{1,6})$`);
 
-/** Above every number that has left a trace. Call it under the numbering lock. */
+/** A number above any that a file, branch or record mentions. Call it under the numbering lock. */
 export async function nextTicketNumber(repo: Repository): Promise<number> {
   const [files, marks, local, remote, records, jobs] = await Promise.all([
     listDirectory(dataPath(repo, 'tickets')),

@@ -79,7 +79,7 @@ async function get(repo: Repository, id: string): Promise<Ticket> {
   };
 }
 
-/** A ticket that nobody has is mine: nobody else sees this repository's. */
+/** An unassigned ticket counts as mine, since nobody else sees this repository's tickets. */
 async function search(repo: Repository, query: TicketQuery, me: string): Promise<TicketSummary[]> {
   const text = query.text?.toLowerCase() ?? '';
   const state =

@@ -13,12 +13,12 @@ const OPTIONS_WITH_VALUE = new Set(
   '-C -c --directory --git-dir --work-tree --namespace --config-env --attr-source'.split(' '),
 );
 
-/** Why the agent may not run a shell command yet, or null if it may. A stage that cannot be read counts as early. */
+/** Why the agent may not run a shell command yet, or null if it may. An unreadable stage blocks too. */
 export function whyCommandIsBlocked(script: string, folder: string): string | null {
-  const held = findBlockedCommand(script);
-  if (held === null || isCommittedStage(peekStage(folder))) return null;
+  const blocked = findBlockedCommand(script);
+  if (blocked === null || isCommittedStage(peekStage(folder))) return null;
   return (
-    `wtx blocked "${held}": a person has to try this work before it is committed. Do not look for another way. ` +
+    `wtx blocked "${blocked}": a person has to try this work before it is committed. Do not look for another way. ` +
     'Leave the changes uncommitted, say how to test them, and ask the person to run `wt commit` in their own shell.'
   );
 }
@@ -60,17 +60,21 @@ function blockedInWtx(args: readonly string[], input: readonly string[], seen: S
   return blockedSubcommand('wtx', args, ['commit', 'finish']);
 }
 
-/** One that is only known at run time could be any. */
-function blockedSubcommand(program: string, args: readonly string[], held: readonly string[]): string | null {
+/** A subcommand that is only known at run time could be any, so it is blocked. */
+function blockedSubcommand(
+  program: string,
+  args: readonly string[],
+  blocked: readonly string[],
+): string | null {
   const subcommand = subcommandOf(args) ?? '';
-  return held.includes(subcommand) || subcommand.includes('$') ? `${program} ${subcommand}` : null;
+  return blocked.includes(subcommand) || subcommand.includes('$') ? `${program} ${subcommand}` : null;
 }
 
 function subcommandOf(args: readonly string[]): string | undefined {
   return args.find((word, index) => !word.startsWith('-') && !OPTIONS_WITH_VALUE.has(args[index - 1] ?? ''));
 }
 
-/** `/usr/bin/git`, `wtx@latest` and `bin/wtx.cjs` are programs that we know. */
+/** `/usr/bin/git`, `wtx@latest` and `bin/wtx.cjs` all count as `git` or `wtx`. */
 function programName(word: string): string {
   return word.slice(word.lastIndexOf('/') + 1).replace(/(@.*|\.cjs|\.exe)$/, '');
 }

@@ -40,7 +40,7 @@ export function outboxQueueFor(scope: TicketScope, ticket: string): OutboxQueue 
   return { ticket, file: outboxPath(scope, `${ticket}.json`) };
 }
 
-/** The repository's, and those of writes made outside any repository. */
+/** The repository's queues, and those of writes made outside any repository. */
 export async function listOutboxQueues(scope: TicketScope): Promise<OutboxQueue[]> {
   const queues: OutboxQueue[] = [];
   for (const directory of new Set([outboxPath({ ...scope, repo: null }), outboxPath(scope)])) {

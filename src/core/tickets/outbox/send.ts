@@ -15,21 +15,21 @@ import type { TicketAction } from '../../contracts/ticket-writes.ts';
 export interface OutboxSubmission {
   /** The ticket's writes that the tracker could not take yet. */
   waiting: number;
-  /** Those of the new actions that were neither applied nor kept. */
-  returned: { action: TicketAction; error: WtxError }[];
-  /** Those of the new actions that were rejected, and are kept. */
+  /** New actions that were neither applied nor kept, because the caller handles their error. */
+  withdrawn: { action: TicketAction; error: WtxError }[];
+  /** How many new actions were rejected. They stay in the outbox. */
   rejected: number;
 }
 
 /**
- * Stores the actions, then sends them behind whatever the ticket already has waiting. An action whose error the
- * caller `takesBack` leaves the outbox without a warning: the caller answers for it.
+ * Stores the actions, then sends them behind whatever the ticket already has waiting. An action whose error
+ * the caller handles is withdrawn from the outbox, with no warning.
  */
 export function submitTicketActions(
   scope: TicketScope,
   ticket: string,
   actions: readonly TicketAction[],
-  takesBack: (error: WtxError) => boolean,
+  callerHandles: (error: WtxError) => boolean,
 ): Promise<OutboxSubmission> {
   const queue = outboxQueueFor(scope, ticket);
   return withOutboxQueue(queue, async (waiting) => {
@@ -43,21 +43,21 @@ export function submitTicketActions(
       fresh,
     );
 
-    const returned = attempts.flatMap((attempt) =>
-      fresh.has(attempt.entry) && 'error' in attempt && takesBack(attempt.error) ? [attempt] : [],
+    const withdrawn = attempts.flatMap((attempt) =>
+      fresh.has(attempt.entry) && 'error' in attempt && callerHandles(attempt.error) ? [attempt] : [],
     );
-    const kept = attempts.filter((attempt) => !returned.some(({ entry }) => entry === attempt.entry));
+    const kept = attempts.filter((attempt) => !withdrawn.some(({ entry }) => entry === attempt.entry));
     warnOfUnsentWrites(scope, ticket, kept);
-    // What is taken back gives its place back to the write that it replaced.
+    // A withdrawn action may have replaced a waiting write, which is restored.
     const staying = entries.flatMap((queued) =>
-      returned.some(({ entry }) => entry === queued)
+      withdrawn.some(({ entry }) => entry === queued)
         ? waiting.filter(({ action }) => actionIdentity(action) === actionIdentity(queued.action))
         : [queued],
     );
     await saveOutboxQueue(queue, entriesLeftAfter(staying, kept));
     return {
       waiting: warnOfWaitingWrites(scope, [[ticket, kept]]),
-      returned: returned.map(({ entry, error }) => ({ action: entry.action, error })),
+      withdrawn: withdrawn.map(({ entry, error }) => ({ action: entry.action, error })),
       rejected: kept.filter(({ entry, status }) => fresh.has(entry) && status === 'rejected').length,
     };
   });
@@ -68,7 +68,7 @@ export type SendAttempt = { entry: OutboxEntry } & (
   TicketWriteOutcome | { status: 'waiting'; error: WtxError }
 );
 
-/** Sends a ticket's writes as one batch. All but the `fresh` ones are late. */
+/** Sends a ticket's writes as one batch. Those that are not `fresh` have waited, and are marked as late. */
 export async function sendOutboxEntries(
   scope: TicketScope,
   ticket: string,

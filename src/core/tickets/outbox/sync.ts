@@ -46,7 +46,7 @@ export async function listWaitingWrites(scope: TicketScope, ticketId?: string): 
   return (await Promise.all(lists)).flatMap((list) => list ?? []);
 }
 
-/** For the start of a lifecycle command, which it never fails. A ticket that another wtx is updating is left to it. */
+/** Runs as a workflow starts, and never fails it. A ticket that another wtx is updating is skipped. */
 export async function deliverWaitingWrites(scope: TicketScope): Promise<void> {
   if (scope.dryRun) return;
   const results = await pLimit(TICKETS_AT_ONCE).map(
@@ -78,18 +78,18 @@ export function discardWrites(
   return onUndamagedQueues(scope, ticketId, (queues) => discardFromQueues(scope, which, queues));
 }
 
-/** A damaged queue holds up no other ticket. It fails the command once the others are dealt with. */
+/** A damaged queue holds up no other ticket. It fails the command only after the other queues are done. */
 async function onUndamagedQueues(
   scope: TicketScope,
   ticketId: string | undefined,
   work: (queues: readonly OutboxQueue[]) => Promise<SyncReport>,
 ): Promise<SyncReport> {
   const damages: WtxError[] = [];
-  const sound: OutboxQueue[] = [];
+  const undamaged: OutboxQueue[] = [];
   for (const queue of await queuesOf(scope, ticketId)) {
-    if (await unlessDamaged(readOutboxQueue(queue), (damage) => damages.push(damage))) sound.push(queue);
+    if (await unlessDamaged(readOutboxQueue(queue), (damage) => damages.push(damage))) undamaged.push(queue);
   }
-  const report = await work(sound);
+  const report = await work(undamaged);
   const [first, ...others] = damages;
   if (first === undefined) return report;
   throw new WtxError('failed', first.code, first.message, {
@@ -111,15 +111,15 @@ async function syncQueues(scope: TicketScope, queues: readonly OutboxQueue[]): P
     ],
   );
   warnOfWaitingWrites(scope, results);
-  const having = (wanted: SendAttempt['status']): WaitingWrite[] =>
+  const withStatus = (wanted: SendAttempt['status']): WaitingWrite[] =>
     results.flatMap(([ticket, attempts]) =>
       attempts
         .filter(({ status }) => status === wanted)
         .map(({ entry }) => toWaitingWrite(ticket, { ...entry, failure: null })),
     );
   return {
-    delivered: having('done'),
-    dropped: having('outdated'),
+    delivered: withStatus('done'),
+    dropped: withStatus('outdated'),
     waiting: await stillWaiting(),
   };
 }

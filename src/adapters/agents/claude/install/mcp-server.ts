@@ -19,7 +19,7 @@ const NAME = 'wtx';
 const TIME_LIMIT_MS = 60_000;
 
 const claudeSettings = z.object({ mcpServers: z.record(z.string(), z.unknown()).default({}) });
-/** An entry with anything more is the user's. */
+/** An entry with any other field was edited by the user. */
 const plainServer = z.strictObject({
   type: z.literal('stdio').optional(),
   command: z.string(),
@@ -62,7 +62,7 @@ async function registeredServer(file: string): Promise<unknown> {
     return claudeSettings.parse(JSON.parse(text ?? '{}')).mcpServers[NAME];
   } catch (error) {
     throw failed('claude_settings_damaged', `${file} is not the JSON that Claude Code writes.`, {
-      hint: 'It was left as it is. Mend it, then run the same command again.',
+      hint: 'It was left as it is. Fix it, then run the same command again.',
       cause: error,
     });
   }
@@ -76,6 +76,6 @@ async function runMcp(claude: string, args: readonly string[]): Promise<void> {
   if (exitCode === 0) return;
   throw failed('agent_failed', 'Claude Code could not register the MCP server.', {
     details: linesOf(output),
-    hint: 'Deal with what it reports, then run the same command again.',
+    hint: 'Fix the error above, then run the same command again.',
   });
 }

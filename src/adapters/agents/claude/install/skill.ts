@@ -21,7 +21,7 @@ export async function installSkill({ dryRun }: { dryRun: boolean }): Promise<Ski
   if (found === wanted) return { file, status: 'present' };
   if (found !== null && found !== withSkillDigest(found.replace(DIGEST_LINE, '')))
     return { file, status: 'kept' };
-  // Through the link, if it is one into a dotfiles repository.
+  // The file may be a link into a dotfiles repository, so the write follows it.
   if (!dryRun) await writeAtomically(await canonicalPath(file), wanted, 0o644);
   return { file, status: found === null ? 'added' : 'updated' };
 }
