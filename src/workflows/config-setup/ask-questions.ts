@@ -3,7 +3,7 @@ import { listRemotes } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
 import { defaultBranch } from '../../core/branches/base-branch.ts';
-import type { Toolchain } from './detect-toolchain.ts';
+import type { Toolchain } from '../../core/settings/detect-toolchain.ts';
 import type { SettingAddition } from './draft-settings.ts';
 
 /** Each answers one question. */

@@ -9,7 +9,7 @@ import type { Step, StepReport } from '../../core/operations/steps.ts';
 import { readSettingsFile, type SettingsFile } from '../../core/settings/files/read.ts';
 import { PROJECT_SETTINGS_FILES, projectSettingsFolders } from '../../core/settings/sources.ts';
 import { recordTrust, TRUST_HINT } from '../../core/settings/trust.ts';
-import { detectToolchain } from './detect-toolchain.ts';
+import { detectToolchain } from '../../core/settings/detect-toolchain.ts';
 import { describeAddition, draftSettings, type SettingAddition } from './draft-settings.ts';
 import { askSetupQuestions, type ConfigSetupOptions } from './ask-questions.ts';
 

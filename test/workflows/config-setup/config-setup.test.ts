@@ -1,6 +1,6 @@
 import { chmodSync, statSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { detectToolchain } from '../../../src/workflows/config-setup/detect-toolchain.ts';
+import { detectToolchain } from '../../../src/core/settings/detect-toolchain.ts';
 import { draftSettings } from '../../../src/workflows/config-setup/draft-settings.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { Terminal } from '../../support/terminal.ts';
