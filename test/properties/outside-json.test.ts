@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readClaudeResult } from '../../src/adapters/agents/claude/run-result.ts';
-import { webhookReader } from '../../src/servers/dispatch/triggers/webhook.ts';
+import { webhookReader } from '../../src/adapters/trackers/linear/webhook.ts';
 import type { JobResult } from '../../src/system/process.ts';
 import { anyText, SEEDED } from './support.ts';
 

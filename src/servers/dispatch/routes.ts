@@ -5,7 +5,7 @@ import { type DispatchContext, isSameSecret, type DispatchCredentials } from './
 import { readHttpBody, HttpRefusal, type HttpReply } from './http-server.ts';
 import { JOB_KINDS, type JobKind } from './job.ts';
 import { queueJob, queueJobForMove, servesTeamOf } from './triggers/queue-job.ts';
-import { webhookReader, type WebhookReader } from './triggers/webhook.ts';
+import { webhookReader, type WebhookReader } from '../../adapters/trackers/linear/webhook.ts';
 
 export const WEBHOOK_PATH = '/webhooks/linear';
 const JOB_PATH = /^\/dispatch\/([a-z]+)\/([^/]+)$/;

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { BoardMove } from '../../../core/contracts/tracker-board.ts';
 import { messageOf } from '../../../system/errors.ts';
-import { HttpRefusal } from '../http-server.ts';
+import { HttpRefusal } from '../../../servers/dispatch/http-server.ts';
 
 const time = z.iso.datetime({ offset: true });
 const event = z.object({ type: z.string(), action: z.string() });
