@@ -60,3 +60,15 @@ export function describeNetworkError(error: unknown): string {
   if (hasCode(cause, 'ENOTFOUND', 'EAI_AGAIN')) return 'its name could not be resolved';
   return messageOf(cause);
 }
+
+/** A request that a server of wtx will not serve. Its message goes to the client. */
+export class HttpRefusal extends Error {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+    readonly headers: Record<string, string> = {},
+  ) {
+    super(message);
+  }
+}

@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readClaudeResult } from '../../src/adapters/agents/claude/run-result.ts';
-import { webhookReader } from '../../src/adapters/trackers/linear/webhook.ts';
+import { linearWebhookReader } from '../../src/adapters/trackers/linear/webhook.ts';
 import type { JobResult } from '../../src/system/process.ts';
 import { anyText, SEEDED } from './support.ts';
 
@@ -16,7 +16,7 @@ function delivery(state: unknown, changes = {}) {
 }
 
 test('a signed delivery gives its move, and is refused once any bit of it has changed', async () => {
-  const read = await webhookReader(SECRET);
+  const read = await linearWebhookReader(SECRET);
   const property = fc.property(anyText, fc.nat(), fc.nat(7), (state, at, bit) => {
     const body = delivery(state);
     const signature = sign(body);
@@ -28,7 +28,7 @@ test('a signed delivery gives its move, and is refused once any bit of it has ch
 });
 
 test('a signed delivery with anything in any field is a move, no news, or the fault of its sender', async () => {
-  const read = await webhookReader(SECRET);
+  const read = await linearWebhookReader(SECRET);
   const field = fc.constantFrom(
     'type',
     'action',

@@ -8,6 +8,7 @@ import type { Ui } from '../ui/ui.ts';
 import type { Agent } from './agent.ts';
 import type { ForgeDefinition } from './forge.ts';
 import type { SignIn } from './sign-in.ts';
+import type { TrackerWebhook } from './tracker-board.ts';
 import type { Tracker } from './tracker.ts';
 
 export interface AdapterDefinitions {
@@ -40,6 +41,7 @@ export interface TrackerDefinition {
   notSetUpError(scope: TrackerScope, idOrTeam?: string): WtxError;
   /** Reports a bad credential in its result, and does not throw. */
   checkSignIn?(scope: TrackerScope): Promise<SignIn>;
+  webhook?: TrackerWebhook;
 }
 
 export interface AgentDefinition {

@@ -38,3 +38,14 @@ export interface TicketMover {
   name?: string | null;
   email?: string | null;
 }
+
+/** How a tracker tells `dispatch serve` of moves, at `/webhooks/<the tracker's name>`. */
+export interface TrackerWebhook {
+  /** The environment variable that holds the signing secret. */
+  secretVariable: string;
+  signatureHeader: string;
+  reader(secret: string): Promise<WebhookReader>;
+}
+
+/** Gives the move that a delivery reports, or null for any other event. Throws `HttpRefusal` for a bad delivery. */
+export type WebhookReader = (body: Buffer, signature: string) => BoardMove | null;

@@ -1,5 +1,5 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
-import type { TrackerBoard } from '../../core/contracts/tracker-board.ts';
+import type { TrackerBoard, TrackerWebhook } from '../../core/contracts/tracker-board.ts';
 import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
 import type { Context, TicketScope } from '../../core/project/project.ts';
 import { durationMs } from '../../core/settings/schema/values.ts';
@@ -113,7 +113,8 @@ export async function startService<Facts>(
 }
 
 export interface DispatchCredentials {
-  webhookSecret: string | null;
+  /** The webhook of the first tracker whose secret is set. */
+  webhook: (TrackerWebhook & { path: string; secret: string }) | null;
   token: string | null;
 }
 
@@ -121,11 +122,16 @@ export interface DispatchCredentials {
  * Takes them out of the environment, with the queue's URL. No program that wtx starts from then on inherits them:
  * an agent that held one could start more agents.
  */
-export function takeDispatchCredentials(): DispatchCredentials {
+export function takeDispatchCredentials({ services }: Context): DispatchCredentials {
   take('WTX_DISPATCH_QUEUE');
-  const credentials = { webhookSecret: take('LINEAR_WEBHOOK_SECRET'), token: take('WTX_DISPATCH_TOKEN') };
-  for (const secret of Object.values(credentials)) if (secret !== null) registerSecret(secret);
-  return credentials;
+  const webhooks = (services.definitions?.trackers ?? []).flatMap(({ name, webhook }) => {
+    const secret = webhook && take(webhook.secretVariable);
+    return webhook && secret ? [{ ...webhook, path: `/webhooks/${name}`, secret }] : [];
+  });
+  const token = take('WTX_DISPATCH_TOKEN');
+  for (const secret of [token, ...webhooks.map((each) => each.secret)])
+    if (secret !== null) registerSecret(secret);
+  return { webhook: webhooks[0] ?? null, token };
 }
 
 /** Hashing first keeps even the length from showing in the time taken. */

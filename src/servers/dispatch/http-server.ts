@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { failed, hasCode, messageOf } from '../../system/errors.ts';
+import { HttpRefusal } from '../../system/http.ts';
 
 const LARGEST_BODY = 1024 * 1024;
 /** A client that dawdles is cut off, and only so many are let in. */
@@ -13,18 +14,6 @@ export interface HttpReply {
   status: number;
   body: object;
   headers?: Record<string, string>;
-}
-
-/** A request that will not be served. Its message goes to the client. */
-export class HttpRefusal extends Error {
-  constructor(
-    readonly status: number,
-    readonly code: string,
-    message: string,
-    readonly headers: Record<string, string> = {},
-  ) {
-    super(message);
-  }
 }
 
 export interface HttpListener {

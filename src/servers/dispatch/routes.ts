@@ -1,13 +1,13 @@
 import type { IncomingMessage } from 'node:http';
 import { parseTicketId } from '../../core/contracts/ticket-ids.ts';
+import type { WebhookReader } from '../../core/contracts/tracker-board.ts';
 import { messageOf } from '../../system/errors.ts';
 import { type DispatchContext, isSameSecret, type DispatchCredentials } from './dispatch-context.ts';
-import { readHttpBody, HttpRefusal, type HttpReply } from './http-server.ts';
+import { readHttpBody, type HttpReply } from './http-server.ts';
+import { HttpRefusal } from '../../system/http.ts';
 import { JOB_KINDS, type JobKind } from './job.ts';
 import { queueJob, queueJobForMove, servesTeamOf } from './triggers/queue-job.ts';
-import { webhookReader, type WebhookReader } from '../../adapters/trackers/linear/webhook.ts';
 
-export const WEBHOOK_PATH = '/webhooks/linear';
 const JOB_PATH = /^\/dispatch\/([a-z]+)\/([^/]+)$/;
 /** Anyone who can reach the port can be refused, and must not fill the log by it. */
 const NOTE_EVERY_MS = 60_000;
@@ -15,16 +15,17 @@ const NOTE_EVERY_MS = 60_000;
 /** A route whose secret is not set does not exist. */
 export async function dispatchRouter(
   desk: DispatchContext,
-  { webhookSecret, token }: DispatchCredentials,
+  { webhook, token }: DispatchCredentials,
 ): Promise<(request: IncomingMessage) => Promise<HttpReply>> {
-  const readDelivery = webhookSecret === null ? null : await webhookReader(webhookSecret);
+  const readDelivery = await webhook?.reader(webhook.secret);
   const noted = new Map<string, number>();
 
   const route = async (request: IncomingMessage): Promise<HttpReply> => {
     const [path = ''] = (request.url ?? '').split('?');
     const [, word, ticket = ''] = JOB_PATH.exec(path) ?? [];
     const kind = JOB_KINDS.find((known) => known === word);
-    if (path === WEBHOOK_PATH && readDelivery) return handleWebhook(desk, requirePost(request), readDelivery);
+    if (path === webhook?.path && readDelivery)
+      return handleWebhook(desk, requirePost(request), readDelivery, webhook.signatureHeader);
     if (kind && token !== null)
       return handleJobPost(desk, requireToken(requirePost(request), token), kind, ticket);
     throw new HttpRefusal(404, 'not_found', 'There is nothing here.');
@@ -44,13 +45,14 @@ export async function dispatchRouter(
     });
 }
 
-/** Linear takes any reply but 200 for a failure, so an event that starts nothing gets one too. */
+/** A tracker takes any reply but 200 for a failure, so an event that starts nothing gets one too. */
 async function handleWebhook(
   desk: DispatchContext,
   request: IncomingMessage,
   read: WebhookReader,
+  signatureHeader: string,
 ): Promise<HttpReply> {
-  const move = read(await readHttpBody(request), header(request, 'linear-signature') ?? '');
+  const move = read(await readHttpBody(request), header(request, signatureHeader) ?? '');
   const body = move
     ? await queueJobForMove(desk, move, 'webhook')
     : { status: 'ignored', reason: 'no ticket moved' };

@@ -15,7 +15,7 @@ import {
 } from './dispatch-context.ts';
 import { listenHttp, type HttpListener } from './http-server.ts';
 import { repeatUntilAborted, sleepUnlessAborted } from './repeat.ts';
-import { dispatchRouter, WEBHOOK_PATH } from './routes.ts';
+import { dispatchRouter } from './routes.ts';
 import { pollBoard } from './triggers/poll.ts';
 import { watchedStates } from './triggers/queue-job.ts';
 import { checkCanRunJobs, runJobs } from './worker.ts';
@@ -49,7 +49,7 @@ export function serveDispatch(
   options: ServeOptions,
 ): Promise<RunningService<DispatchServeResult>> {
   return startService(context, options.queue, async (desk) => {
-    const credentials = takeDispatchCredentials();
+    const credentials = takeDispatchCredentials(context);
     const { host = LOOPBACK, port = DEFAULT_DISPATCH_PORT } = options;
     const listens = !options.poll || options.port !== undefined || options.host !== undefined;
     await checkReadiness(desk, options, listens ? credentials : null);
@@ -77,7 +77,7 @@ async function checkReadiness(
   options: ServeOptions,
   credentials: DispatchCredentials | null,
 ): Promise<void> {
-  if (credentials?.webhookSecret === null && credentials.token === null) {
+  if (credentials?.webhook === null && credentials.token === null) {
     throw badUsage('secret_missing', 'Dispatch does not listen without a secret.', {
       hint: "Set LINEAR_WEBHOOK_SECRET to the webhook's signing secret, or WTX_DISPATCH_TOKEN, or use --poll alone.",
     });
@@ -89,7 +89,7 @@ async function checkReadiness(
     throw badUsage('bad_settings', `dispatch.states names ${first} for both plan and build.`);
   if (first === undefined && options.poll)
     throw badUsage('bad_settings', 'dispatch.states names no state to poll.');
-  const fromBoard = options.poll || Boolean(credentials?.webhookSecret);
+  const fromBoard = options.poll || Boolean(credentials?.webhook);
   if (!desk.isShared) await checkCanRunJobs(desk, { fromBoard });
   if (fromBoard) await warnOfUnknownBoardNames(desk);
 }
@@ -123,11 +123,11 @@ async function closeOnStop(listener: HttpListener): Promise<void> {
 function describeServer(
   desk: DispatchContext,
   options: ServeOptions,
-  { webhookSecret }: DispatchCredentials,
+  { webhook }: DispatchCredentials,
   url: string | null,
 ): DispatchServeResult {
   const { states, teams, people } = desk.scope.settings.dispatch;
-  const webhookUrl = url === null || webhookSecret === null ? null : `${url}${WEBHOOK_PATH}`;
+  const webhookUrl = url === null || webhook === null ? null : `${url}${webhook.path}`;
   const { name: queue } = desk.queue;
   return { url, webhookUrl, polls: options.poll, queue, runsJobs: !desk.isShared, states, teams, people };
 }

@@ -28,7 +28,7 @@ export function startWorker(
   queueFlag: string | undefined,
 ): Promise<RunningService<DispatchWorkerResult>> {
   return startService(context, queueFlag, async (desk) => {
-    takeDispatchCredentials();
+    takeDispatchCredentials(context);
     if (!desk.isShared) {
       throw badUsage('queue_missing', 'A worker takes its jobs from Redis, and no queue is named.', {
         hint: 'Name one with --queue redis://host:6379. On one machine, wt dispatch serve runs the jobs itself.',

@@ -16,4 +16,9 @@ export const linearDefinition: TrackerDefinition = {
     return failed('linear_not_set_up', message, { hint: 'Set LINEAR_API_KEY, or sign in: wt auth linear' });
   },
   checkSignIn: async (scope) => (await import('./sign-in.ts')).checkLinearSignIn(scope),
+  webhook: {
+    secretVariable: 'LINEAR_WEBHOOK_SECRET',
+    signatureHeader: 'linear-signature',
+    reader: async (secret) => (await import('./webhook.ts')).linearWebhookReader(secret),
+  },
 };

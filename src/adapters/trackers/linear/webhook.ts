@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { BoardMove } from '../../../core/contracts/tracker-board.ts';
+import type { BoardMove, WebhookReader } from '../../../core/contracts/tracker-board.ts';
 import { messageOf } from '../../../system/errors.ts';
-import { HttpRefusal } from '../../../servers/dispatch/http-server.ts';
+import { HttpRefusal } from '../../../system/http.ts';
 
 const time = z.iso.datetime({ offset: true });
 const event = z.object({ type: z.string(), action: z.string() });
@@ -19,10 +19,8 @@ const issueEvent = event.extend({
   updatedFrom: z.object({ stateId: z.string().nullish() }).nullish(),
 });
 
-/** Checks a delivery's signature and age, and gives the move that it tells of. Null for any other event. */
-export type WebhookReader = (body: Buffer, signature: string) => BoardMove | null;
-
-export async function webhookReader(secret: string): Promise<WebhookReader> {
+/** The reader checks each delivery's signature and age. */
+export async function linearWebhookReader(secret: string): Promise<WebhookReader> {
   const { LinearWebhookClient } = await import('@linear/sdk/webhooks');
   const client = new LinearWebhookClient(secret);
   return (body, signature) => {
