@@ -44,11 +44,9 @@ test.for([false, true])(
     expect(model.calls[0].model).toContain('sonnet');
     expect(model.calls[0].tools.toSorted()).toEqual(['Glob', 'Grep', 'Read', 'StructuredOutput']);
     expect(model.calls.at(-1).toolResults).toContain('the note');
-    expect([repo.has('new.txt'), box.home.has('hook-ran'), box.home.has('server-ran')]).toEqual([
-      false,
-      false,
-      false,
-    ]);
+    expect(repo.has('new.txt')).toEqual(false);
+    expect(box.home.has('hook-ran')).toEqual(false);
+    expect(box.home.has('server-ran')).toEqual(false);
   },
 );
 

@@ -44,7 +44,9 @@ describe.for(FORGES)('%s', (type) => {
       log: `\x1b[31mexpected 2\x1b[0m\nwith ${server.token}`,
     });
     const failed = checks.filter((check) => check.state === 'failed');
-    expect([state, checks.length, failed.map(({ name }) => name)]).toEqual(['failed', 111, ['last']]);
+    expect(state).toEqual('failed');
+    expect(checks).toHaveLength(111);
+    expect(failed.map(({ name }) => name)).toEqual(['last']);
     expect(await forge.checks.output(failed[0])).toBe('expected 2\nwith ***');
   });
 });
@@ -53,7 +55,8 @@ test('a log is cut to the lines before its last error', () => {
   const tail = ciLogTail(
     `${'noise\n'.repeat(500)}the cause\n##[error]exit 1\n${'cleaning up\n'.repeat(300)}`,
   ).split('\n');
-  expect([tail.length, ...tail.slice(-2)]).toEqual([200, 'the cause', '##[error]exit 1']);
+  expect(tail).toHaveLength(200);
+  expect(tail.slice(-2)).toEqual(['the cause', '##[error]exit 1']);
 });
 
 test('a rerun replaces the earlier result', () => {

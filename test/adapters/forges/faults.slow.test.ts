@@ -57,7 +57,8 @@ describe.for(FORGES)('%s', (type) => {
 
     server.fail('rate-limit', { match: 'update' });
     const limited = await failure(forge.requests.close(1));
-    expect([limited.code, request.state]).toEqual(['forge_rate_limited', 'open']);
+    expect(limited.code).toEqual('forge_rate_limited');
+    expect(request.state).toEqual('open');
     expect(Date.parse(limited.data.retryAt) - Date.now()).toBeGreaterThan(3_000_000);
 
     for (const [fault, code] of [
@@ -66,7 +67,8 @@ describe.for(FORGES)('%s', (type) => {
     ] as const) {
       const before = server.count();
       server.fail(fault, { times: Infinity, resetInMs: 0 });
-      expect([(await failure(forge.requests.get(1))).code, server.count() - before]).toEqual([code, 4]);
+      expect((await failure(forge.requests.get(1))).code).toEqual(code);
+      expect(server.count() - before).toEqual(4);
       server.heal();
     }
   });

@@ -17,7 +17,8 @@ describe.for(FORGES)('%s', (type) => {
       const { number, head } = server.addRequest({ branch: method });
       const merged = await forge.merging.merge(number, { head, method, message });
       expect(merged).toMatchObject({ state: 'merged', head, mergeCommit: log('%H') });
-      expect([log('%P').split(' ').length, log('%s')]).toEqual([parents, subject]);
+      expect(log('%P').split(' ')).toHaveLength(parents);
+      expect(log('%s')).toEqual(subject);
       expect(server.remote.git('show', `main:${method}.txt`)).toBe(method);
       expect(await forge.merging.merge(number, { head, method })).toEqual(merged);
     }
@@ -42,7 +43,8 @@ describe.for(FORGES)('%s', (type) => {
     const { struck } = server.fail('429', { match: 'merge', resetInMs: 0 });
     void struck.then(() => server.push('a', { 'late.txt': 'late' }));
     expect((await failure(forge.merging.merge(1, { head, method: 'squash' }))).code).toBe('head_moved');
-    expect([server.request(1).state, server.count('merge')]).toEqual(['open', 2]);
+    expect(server.request(1).state).toEqual('open');
+    expect(server.count('merge')).toEqual(2);
 
     server.merge(server.request(1));
     expect((await failure(forge.merging.merge(1, { head, method: 'squash' }))).code).toBe('head_moved');
@@ -69,7 +71,8 @@ describe.for(FORGES)('%s', (type) => {
     expect((await merge()).data).toEqual({ readiness: 'behind' });
     server.push('main', { 'a.txt': 'clash' });
     expect((await merge()).data).toEqual({ readiness: 'conflicts' });
-    expect([request.state, server.count('merge')]).toEqual(['open', 1]);
+    expect(request.state).toEqual('open');
+    expect(server.count('merge')).toEqual(1);
   });
 
   test.for([true, 'scheduled'] as const)('queued is not merged (queue: %s)', async (queue) => {
@@ -81,6 +84,7 @@ describe.for(FORGES)('%s', (type) => {
       expect(await merge()).toMatchObject({ state: 'open', queued: true, mergeCommit: null });
     const mergeCommit = server.merge(request);
     expect(await merge()).toMatchObject({ state: 'merged', queued: false, mergeCommit });
-    expect([server.count('merge'), request.bypassedRules]).toEqual([1, false]);
+    expect(server.count('merge')).toEqual(1);
+    expect(request.bypassedRules).toEqual(false);
   });
 });

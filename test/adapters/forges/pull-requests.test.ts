@@ -24,7 +24,9 @@ describe.for(FORGES)('%s', (type) => {
       author: 'test-user',
     });
     expect(await forge.requests.open(wanted)).toEqual(opened);
-    expect([server.count('open'), server.mentions, server.quickActions]).toEqual([1, [], []]);
+    expect(server.count('open')).toEqual(1);
+    expect(server.mentions).toEqual([]);
+    expect(server.quickActions).toEqual([]);
 
     const second = repo.commit({ 'a.txt': 'b' });
     repo.git('push', '--quiet', 'origin', branch);
@@ -127,7 +129,9 @@ describe.for(FORGES)('%s', (type) => {
     const finding = { key: 'finding-1', title: 'Ask @someone', body: 'Broken\n/close' };
     const { number } = await forge.issues.create(finding);
     expect(await forge.issues.create(finding)).toMatchObject({ number, open: true });
-    expect([server.issues.length, server.mentions, server.quickActions]).toEqual([1, [], []]);
+    expect(server.issues).toHaveLength(1);
+    expect(server.mentions).toEqual([]);
+    expect(server.quickActions).toEqual([]);
 
     server.addIssue();
     const request = server.addRequest({ branch: 'fix', body: `Closes #${number}` });
@@ -135,7 +139,8 @@ describe.for(FORGES)('%s', (type) => {
       expect.objectContaining({ number, open: true }),
     ]);
     for (let times = 0; times < 2; times += 1) expect((await forge.issues.close(number)).open).toBe(false);
-    expect([server.issues.map(({ open }) => open), server.count('issue')]).toEqual([[false, true], 2]);
+    expect(server.issues.map(({ open }) => open)).toEqual([false, true]);
+    expect(server.count('issue')).toEqual(2);
     expect((await failure(forge.issues.close(99))).code).toBe('forge_not_found');
   });
 });

@@ -39,7 +39,8 @@ describe.for(FORGES)('%s', (type) => {
       ['new name.txt', 5, 'new'],
       ['new name.txt', 5, 'old'],
     ]);
-    expect([server.mentions, server.quickActions]).toEqual([[], []]);
+    expect(server.mentions).toEqual([]);
+    expect(server.quickActions).toEqual([]);
 
     server.push('a', { 'a.txt': 'rewritten' });
     expect((await failure(start())).code).toBe('head_moved');
@@ -61,7 +62,8 @@ describe.for(FORGES)('%s', (type) => {
 
     const threads = await forge.threads.list(1);
     const [first, outdated, general] = [threads[0], threads[1], threads[112]];
-    expect([threads.length, first.comments.length]).toEqual([113, 126]);
+    expect(threads).toHaveLength(113);
+    expect(first.comments).toHaveLength(126);
     expect(first.comments[0]).toMatchObject({ author: 'review-bot', bot: true, mine: false, body: 'first' });
     expect(outdated).toMatchObject({ state: 'resolved', place: { path: 'a.txt', line: null } });
     expect(general).toMatchObject({ state: 'plain', place: null });
@@ -72,7 +74,9 @@ describe.for(FORGES)('%s', (type) => {
         /Fixed\.$/,
       );
     expect(await forge.threads.resolve(1, first)).toBe(true);
-    expect([long.comments.length, long.resolved, server.count('write')]).toEqual([127, true, 3]);
+    expect(long.comments).toHaveLength(127);
+    expect(long.resolved).toEqual(true);
+    expect(server.count('write')).toEqual(3);
     // On GitLab the reply has made a thread of the comment, which would stand in the way of a merge.
     expect(await forge.threads.resolve(1, general)).toBe(type === 'gitlab');
     expect((await forge.threads.list(1))[112].state).toBe(type === 'gitlab' ? 'resolved' : 'plain');

@@ -136,7 +136,8 @@ describe.each(TRACKERS)('$name', ({ prefix, schema }) => {
     ] as const;
     for (const [from, change, lateSince, outcome, to] of cases) {
       await write({ change: { state: { name: from } } });
-      expect([await write({ change }, lateSince), (await read()).state.name]).toEqual([[outcome], to]);
+      expect(await write({ change }, lateSince)).toEqual([outcome]);
+      expect((await read()).state.name).toEqual(to);
     }
   });
 

@@ -39,7 +39,8 @@ it('starts a ticket, new or not, in three round trips, and records a commit in t
   const creating = await command(repo);
   await createTicket(creating, { title: 'Wave' });
   await writeToTicket(creating, 'ENG-2', { change: START, comments: [{ id: randomUUID(), body: 'Plan' }] });
-  expect([linear.takeRoundTrips(), linear.ticket('ENG-2').state]).toEqual([3, 'In Progress']);
+  expect(linear.takeRoundTrips()).toEqual(3);
+  expect(linear.ticket('ENG-2').state).toEqual('In Progress');
 });
 
 it('reads again before moving or claiming a ticket that it read minutes ago', async () => {
@@ -75,7 +76,8 @@ it('chooses states by name, then "In Progress", then position', async () => {
   const project = await command(repo);
   for (const id of ['OPS-1', '3D-1'])
     await writeToTicket(project, linear.addTicket(id).id, { change: START });
-  expect([linear.ticket('OPS-1').state, linear.ticket('3D-1').state]).toEqual(['In Progress', 'Doing']);
+  expect(linear.ticket('OPS-1').state).toEqual('In Progress');
+  expect(linear.ticket('3D-1').state).toEqual('Doing');
   await writeToTicket(project, 'OPS-1', { change: { state: { name: 'In Review' }, forwardOnly: true } });
   await writeToTicket(project, 'OPS-1', { change: START });
   expect(linear.ticket('OPS-1').state).toBe('In Review');
@@ -149,11 +151,9 @@ it('makes one ticket although replies are lost, in the team that the settings or
   box.settings({ teams: [{ prefix: ['OPS'], directory: repo.path }] });
   linear.fail('lost-reply', { match: /issueCreate/, times: 3 });
   await expect(create({})).rejects.toMatchObject({ code: 'tracker_unavailable' });
-  expect([await create({}), await create({}), await create({ parent: 'eng-1' })]).toEqual([
-    'OPS-1',
-    'OPS-2',
-    'ENG-2',
-  ]);
+  expect(await create({})).toEqual('OPS-1');
+  expect(await create({})).toEqual('OPS-2');
+  expect(await create({ parent: 'eng-1' })).toEqual('ENG-2');
   const { tickets } = await searchTickets(await command(repo), { team: 'team ops', limit: 5 });
   expect(tickets.map(({ id }) => id).sort()).toEqual(['OPS-1', 'OPS-2']);
 });
@@ -163,5 +163,8 @@ it('pages through a search', async () => {
   for (let number = 2; number <= 130; number += 1) linear.addTicket(`ENG-${number}`);
   linear.edit('ENG-130', { state: 'Duplicate' });
   const { tickets, more } = await searchTickets(await command(repo), { open: true, limit: 120 });
-  expect([tickets.length, tickets[0].id, tickets.at(-1)?.id, more]).toEqual([120, 'ENG-129', 'ENG-10', true]);
+  expect(tickets).toHaveLength(120);
+  expect(tickets[0].id).toEqual('ENG-129');
+  expect(tickets.at(-1)?.id).toEqual('ENG-10');
+  expect(more).toEqual(true);
 });

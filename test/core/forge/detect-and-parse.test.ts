@@ -53,7 +53,8 @@ test('a request is named by its number or its URL', () => {
   const hub = requireForge(project('git@github.com:acme/app.git'));
   const lab = requireForge(project('git@gitlab.com:acme/web/app.git'));
   for (const text of ['42', '#42', '!42', 'https://github.com/Acme/app/pull/42/files#top'])
-    expect([looksLikePullRequest(text), parsePullRequestNumber({ services }, text, hub)]).toEqual([true, 42]);
+    expect(looksLikePullRequest(text)).toEqual(true);
+  expect(parsePullRequestNumber({ services }, text, hub)).toEqual(42);
   expect(
     parsePullRequestNumber({ services }, 'https://gitlab.com/acme/web/app/-/merge_requests/15/diffs', lab),
   ).toBe(15);

@@ -25,9 +25,6 @@ it.each([
 });
 
 it('matches whole IDs only', () => {
-  expect(['eng-43-x', 'eng-143-x', 'eng-431'].map((text) => mentionsTicket(text, 'ENG-43'))).toEqual([
-    true,
-    false,
-    false,
-  ]);
+  const branches = ['eng-43-x', 'eng-143-x', 'eng-431'];
+  expect(branches.filter((text) => mentionsTicket(text, 'ENG-43'))).toEqual(['eng-43-x']);
 });

@@ -72,7 +72,10 @@ it("caches the tracker's images, and shows the key to no other origin", async ()
   const ticket = await readTicket(project, 'ENG-1');
   const markdown = await renderTicket(project, ticket);
   const [a, b, c, d] = Array.from(markdown.matchAll(/!\[\w\]\(([^\s)]+)/g), ([, target]) => target);
-  expect([readFileSync(a), b, c, readFileSync(d)]).toEqual([picture, foreign, leaving, picture]);
+  expect(readFileSync(a)).toEqual(picture);
+  expect(b).toEqual(foreign);
+  expect(c).toEqual(leaving);
+  expect(readFileSync(d)).toEqual(picture);
   expect(project.said).toEqual(['warning: Could not download 1 image: HTTP 401.\n']);
   expect(elsewhere.downloads).toEqual([{ path: '/uploads/target', authorization: undefined }]);
 

@@ -25,7 +25,8 @@ it.each([
   const next = await command(repo);
   await deliverWaitingWrites(next);
   expect(linear.ticket('ENG-1')).toMatchObject({ state: 'In Review', comments });
-  expect([await listWaitingWrites(next), next.said]).toEqual([[], []]);
+  expect(await listWaitingWrites(next)).toEqual([]);
+  expect(next.said).toEqual([]);
   linear.takeRoundTrips();
   await deliverWaitingWrites(next);
   expect(linear.takeRoundTrips()).toBe(0);
@@ -38,7 +39,8 @@ it('does not repeat a move that somebody has undone since its reply was lost', a
   linear.edit('ENG-1', { state: 'In Progress' });
   const next = await command(repo);
   await deliverWaitingWrites(next);
-  expect([linear.ticket('ENG-1').state, await listWaitingWrites(next)]).toEqual(['In Progress', []]);
+  expect(linear.ticket('ENG-1').state).toEqual('In Progress');
+  expect(await listWaitingWrites(next)).toEqual([]);
 });
 
 it('lets a move correct one that is still waiting', async () => {
@@ -49,7 +51,8 @@ it('lets a move correct one that is still waiting', async () => {
   linear.heal();
   const next = await command(repo);
   await deliverWaitingWrites(next);
-  expect([linear.ticket('ENG-1').state, next.said]).toEqual(['In Progress', []]);
+  expect(linear.ticket('ENG-1').state).toEqual('In Progress');
+  expect(next.said).toEqual([]);
 });
 
 it('says so when the ticket has overtaken a late write', async () => {
@@ -109,7 +112,8 @@ it('does not take its own edits for newer ones, whether their reply was lost or 
   const next = await command(repo);
   await deliverWaitingWrites(next);
   expect(linear.ticket('ENG-1')).toMatchObject({ title: 'Second', labels: ['bug'] });
-  expect([await listWaitingWrites(next), next.said]).toEqual([[], []]);
+  expect(await listWaitingWrites(next)).toEqual([]);
+  expect(next.said).toEqual([]);
 });
 
 it('does not take its own delayed comment for a newer edit', async () => {
@@ -181,7 +185,8 @@ it('skips a ticket that no tracker knows, quietly', async () => {
   ] as const) {
     const project = await command(folder);
     expect(await writeToTicket(project, id, IN_REVIEW)).toMatchObject({ skipped: true });
-    expect([project.said, await listWaitingWrites(project)]).toEqual([[], []]);
+    expect(project.said).toEqual([]);
+    expect(await listWaitingWrites(project)).toEqual([]);
   }
 });
 

@@ -35,7 +35,8 @@ test('Claude Code connects to the server and offers the skill, and keeps its oth
   expect((await box.root.wtx('init', 'claude', '--dry-run')).stdout).toContain(
     `Would add the skill: ~/${SKILL_FILE}`,
   );
-  expect([box.home.read('.claude.json'), box.home.has(SKILL_FILE)]).toEqual([before, false]);
+  expect(box.home.read('.claude.json')).toEqual(before);
+  expect(box.home.has(SKILL_FILE)).toEqual(false);
 
   expect(statuses(await box.root.json('init', 'claude'))).toEqual(['added', 'added']);
   const written = () => [SKILL_FILE, '.claude.json'].map((file) => statSync(box.home.at(file).path).mtimeMs);
@@ -96,5 +97,6 @@ test('a missing or failing Claude Code, or a damaged file of its, is an error th
   expect(await box.root.error(1, 'init', 'claude')).toMatchObject({ details: ['Blocked by policy'] });
   box.home.write({ '.claude.json': '{"mcpServers": ' });
   expect(await box.root.error(1, 'init', 'claude')).toMatchObject({ code: 'claude_settings_damaged' });
-  expect([box.home.read('.claude.json'), box.home.has('.claude')]).toEqual(['{"mcpServers": ', false]);
+  expect(box.home.read('.claude.json')).toEqual('{"mcpServers": ');
+  expect(box.home.has('.claude')).toEqual(false);
 });
