@@ -32,12 +32,6 @@ export async function discardWorktree(
   path: string,
   { evenIfLocked = false } = {},
 ): Promise<void> {
-  await git(repo.commonDir, [
-    'worktree',
-    'remove',
-    '--force',
-    ...(evenIfLocked ? ['--force'] : []),
-    '--',
-    path,
-  ]);
+  const force = evenIfLocked ? ['--force', '--force'] : ['--force'];
+  await git(repo.commonDir, ['worktree', 'remove', ...force, '--', path]);
 }

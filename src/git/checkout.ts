@@ -7,7 +7,7 @@ import { git, gitFailure, gitList } from './run.ts';
 import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { nulSeparated } from './staging.ts';
 
-/** Several agents may create worktrees at once, and they all share one disk. */
+/** The number of checkout workers is capped, because several agents may create worktrees on one disk at once. */
 const MOST_WORKERS = 8;
 
 /**

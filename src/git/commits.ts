@@ -37,7 +37,7 @@ export interface LoggedCommit {
   subject: string;
 }
 
-/** Newest first. */
+/** The last `count` commits of HEAD, newest first. */
 export async function recentCommits(path: string, count: number): Promise<LoggedCommit[]> {
   const format = '--format=%H%x00%T%x00%P%x00%at%x00%s';
   const flags = ['--no-commit-header', '--encoding=UTF-8', format, `--max-count=${count}`];
@@ -68,7 +68,7 @@ export async function summarizeUnsharedCommits(
   );
 }
 
-/** Of the commits that `tip` has and none of `others` has, newest first. Missing commits are ignored. */
+/** The authors of the commits that `tip` has and none of `others` has, newest first. Missing commits are ignored. */
 export async function listAuthorEmails(
   cwd: string,
   tip: string,
@@ -85,7 +85,7 @@ export async function commitDateOf(cwd: string, commit: string): Promise<Date> {
   return new Date(Number(seconds) * 1000);
 }
 
-/** Of the newest commit of `tip` that is not a merge. */
+/** The subject of the newest commit of `tip` that is not a merge. */
 export function lastSubjectOf(cwd: string, tip: string, env?: Variables): Promise<string> {
   const flags = ['--no-commit-header', '--format=%s', '--no-merges', '--max-count=1'];
   return gitValue(cwd, ['rev-list', ...flags, tip, '--'], { env });

@@ -22,7 +22,15 @@ export async function countDivergence(
   return { ahead: Number(ahead), behind: Number(behind) };
 }
 
-/** Whether `base` has the changes of `tip` without having its commits: it was squashed or rebased in. */
+/**
+ * Whether `base` has the changes of `tip` without having its commits, because it was squashed or rebased in.
+ *
+ *     F───S───X  base: S is the squash of A and B, and X may edit the same lines again
+ *      ╲
+ *       A───B    tip
+ *
+ * Without X, merging `tip` changes nothing. With X, the patch of F..B, or those of A and B, must be found in F..X.
+ */
 export async function containsChangesOf(cwd: string, base: string, tip: string): Promise<boolean> {
   const fork = await mergeBase(cwd, base, tip);
   if (fork === null || fork === base) return false;
@@ -44,7 +52,13 @@ export async function containsChangesOf(cwd: string, base: string, tip: string):
   return (await patchIdsOfCommits(cwd, `${fork}..${tip}`, [])).every((id) => landed.has(id));
 }
 
-/** Whether an ancestor of `base` came in through a merge commit, as opposed to lying on the base's own line. */
+/**
+ * Whether an ancestor of `base` came in through a merge commit, as B did, or lies on the base's own line, as A does.
+ *
+ *     F───A───M  base
+ *      ╲     ╱
+ *       ──B──
+ */
 export async function cameByMerge(cwd: string, base: string, ancestor: string): Promise<boolean> {
   const line = linesOf(await git(cwd, ['rev-list', '--first-parent', '--parents', `${ancestor}..${base}`]));
   return line.length > 0 && line.at(-1)?.split(' ')[1] !== ancestor;

@@ -13,7 +13,7 @@ const INTERNAL_CHECKOUT: readonly GitSetting[] = [
   ['submodule.recurse', 'false'],
 ];
 
-/** For a worktree of the user's, whose other settings stand. */
+/** Flags that turn hooks off and change nothing else, for git's work in a worktree of the user's. */
 export const NO_HOOK_FLAGS: readonly string[] = NO_HOOKS.flatMap(([key, value]) => ['-c', `${key}=${value}`]);
 
 /** Variables under which git runs no hook, enters no submodule, and checks out every file. */

@@ -3,17 +3,18 @@ import { mkdir, symlink } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { refused } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
-import { listFolderOrEmpty, realPathOf, readSmallTextOrEmpty } from '../system/lenient-reads.ts';
+import { listFolderOrEmpty, readSmallTextOrEmpty, realPathOf } from '../system/lenient-reads.ts';
 import { readFilterAttributes } from './list-files.ts';
 import { readBlobs } from './objects.ts';
 import type { Repository } from './repository.ts';
+import { nulSeparated } from './staging.ts';
 import { compareTrees } from './trees.ts';
 
 const FOLDER = 'git-crypt';
 const FILTER = /^git-crypt(-.+)?$/;
 const ENCRYPTED_START = Buffer.from('\0GITCRYPT\0');
 
-/** Told without starting git, so that other repositories pay nothing. */
+/** It starts no process, so that a repository without git-crypt pays nothing for the question. */
 export function usesGitCrypt(repo: Repository, checkout = repo.mainPath): boolean {
   return (
     isGitCryptUnlocked(repo) ||
@@ -56,7 +57,7 @@ export async function refuseDecryptedFiles(
 ): Promise<void> {
   if (!usesGitCrypt(repo, worktreePath)) return;
   const files = (await compareTrees(worktreePath, from, to)).filter(({ mode }) => mode.startsWith('100'));
-  const input = Buffer.from(files.map(({ rawPath }) => `${rawPath}\0`).join(''), 'latin1');
+  const input = Buffer.from(nulSeparated(files.map(({ rawPath }) => rawPath)), 'latin1');
   const filters = await readFilterAttributes(worktreePath, input);
   const secrets = files.filter((_, index) => FILTER.test(filters[index] ?? ''));
   const decrypted = (await readBlobs(worktreePath, secrets, ({ object }) => object))

@@ -23,6 +23,8 @@ export interface IndexOutline {
   tracksBelow(folder: BytePath): boolean;
 }
 
+export type NewIndexEntry = Pick<IndexEntry, 'mode' | 'oid' | 'path'>;
+
 export const EMPTY_INDEX: IndexOutline = { isEmpty: true, marked: [], tracksBelow: () => false };
 
 const LIST = ['ls-files', '-z', '-v', '--cached', '--resolve-undo', '--sparse'];
@@ -32,6 +34,9 @@ export const PLAIN_INDEX = ['splitIndex', 'fsmonitor', 'ignoreStat'].flatMap((ke
   '-c',
   `core.${key}=false`,
 ]);
+
+/** For an index that is made from nothing, where the patterns of a sparse checkout must not hide an entry. */
+export const SCRATCH_INDEX = [...PLAIN_INDEX, '-c', 'core.sparseCheckout=false'];
 
 export async function listIndex(cwd: string, env?: Variables): Promise<IndexEntry[]> {
   return (await gitList(cwd, [...LIST, '--stage'], { env, encoding: 'latin1' })).map((line) => {
@@ -66,21 +71,40 @@ export async function listHiddenEdits(worktreePath: string, index: IndexOutline)
     ({ tag, path }) =>
       tag === 'h' || (/s/i.test(tag) && !path.endsWith('/') && isPresent(worktreePath, path)),
   );
-  if (marked.length === 0) return [];
+  return marked.length === 0 ? [] : listFilesDifferingFrom(worktreePath, marked);
+}
+
+/** The entries whose file on disk is missing or has other content, whatever the worktree's own index says. */
+export function listFilesDifferingFrom(cwd: string, entries: readonly NewIndexEntry[]): Promise<BytePath[]> {
+  return withScratchIndex(cwd, entries, (env) =>
+    gitList(cwd, [...SCRATCH_INDEX, 'ls-files', '-z', '--modified'], { env, encoding: 'latin1' }),
+  );
+}
+
+/** Lends the variables that make git use a throwaway index with only these entries. */
+export function withScratchIndex<T>(
+  cwd: string,
+  entries: readonly NewIndexEntry[],
+  work: (env: Variables) => Promise<T>,
+): Promise<T> {
   return withScratchFolder(async (folder) => {
     const env = { GIT_INDEX_FILE: join(folder, 'index') };
-    const plain = [...PLAIN_INDEX, '-c', 'core.sparseCheckout=false'];
-    await git(worktreePath, [...plain, 'update-index', '-z', '--index-info'], {
-      env,
-      input: indexInfo(marked),
-    });
-    return gitList(worktreePath, [...plain, 'ls-files', '-z', '--modified'], { env, encoding: 'latin1' });
+    await setIndexEntries(cwd, entries, { env, flags: SCRATCH_INDEX });
+    return work(env);
   });
 }
 
-/** The input of `update-index -z --index-info`. Mode 0 removes an entry. */
-export function indexInfo(entries: readonly Pick<IndexEntry, 'mode' | 'oid' | 'path'>[]): Buffer {
-  return Buffer.from(entries.map(({ mode, oid, path }) => `${mode} ${oid}\t${path}\0`).join(''), 'latin1');
+/** Mode 0 removes an entry. */
+export async function setIndexEntries(
+  cwd: string,
+  entries: readonly NewIndexEntry[],
+  { env, flags = [] }: { env?: Variables; flags?: readonly string[] } = {},
+): Promise<void> {
+  const input = Buffer.from(
+    entries.map(({ mode, oid, path }) => `${mode} ${oid}\t${path}\0`).join(''),
+    'latin1',
+  );
+  await git(cwd, [...flags, 'update-index', '-z', '--index-info'], { env, input });
 }
 
 function isPresent(root: string, path: BytePath): boolean {

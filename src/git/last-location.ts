@@ -1,4 +1,4 @@
-// Every command reads this file, so it stays free of zod.
+// Every command reads this file, so it is parsed by hand: loading zod would slow each of them.
 import { join } from 'node:path';
 import { messageOf } from '../system/errors.ts';
 import { fieldOf, peekJson, replaceJson, textField } from '../system/plain-json.ts';

@@ -36,7 +36,7 @@ export async function findBareMainWorktree(
   return home ? { branch, path: home.path } : null;
 }
 
-/** Where a person or a hook goes that has no worktree to be in. It runs git only in a bare repository. */
+/** The main checkout, or the worktree that serves as one. It starts git only in a bare repository. */
 export async function mainCheckoutPath(repo: Repository): Promise<string> {
   return (await findBareMainWorktree(repo))?.path ?? repo.mainPath;
 }

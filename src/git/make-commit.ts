@@ -84,14 +84,11 @@ export async function commitWithOtherParents(
   if ((await treeOf(path, made)) === tree) return made;
   // As after any commit that did not happen, the index is as it was. What the hook wrote to the files stays.
   await restage(path, made, tree);
-  throw failed(
-    'hook_changed_files',
-    'A git hook changed the files of the commit, so they are not those checked.',
-    {
-      details: [...pathsOfChanges(await compareTrees(path, tree, made))],
-      hint: 'Commit what the hook changes, then run the same command again.',
-    },
-  );
+  const changed = 'A git hook changed the files of the commit, so they are not those checked.';
+  throw failed('hook_changed_files', changed, {
+    details: [...pathsOfChanges(await compareTrees(path, tree, made))],
+    hint: 'Commit what the hook changes, then run the same command again.',
+  });
 }
 
 /** Makes the next commit a merge with `commit`. These are plain files whatever the repository stores its refs in. */
@@ -131,9 +128,7 @@ export function hookAcceptsMessage({ path, env }: WriteContext, message: string)
   return withScratchFolder(async (folder) => {
     const file = join(folder, 'COMMIT_EDITMSG');
     await writeText(file, `${message}\n`);
-    return (
-      (await tryGit(path, ['hook', 'run', '--ignore-missing', 'commit-msg', '--', file], { env }))
-        .exitCode === 0
-    );
+    const args = ['hook', 'run', '--ignore-missing', 'commit-msg', '--', file];
+    return (await tryGit(path, args, { env })).exitCode === 0;
   });
 }

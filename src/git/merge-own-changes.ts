@@ -49,12 +49,8 @@ export async function mergeOwnChanges(
   if (superseded.length === 0) return plain;
 
   const theirs = await targetWithSuperseded(cwd, tip, superseded);
-  const own = await keepEarlierResolutions(
-    cwd,
-    { head, tip, superseded },
-    await tryMerge(cwd, head, theirs),
-    plain,
-  );
+  const trial = await tryMerge(cwd, head, theirs);
+  const own = await keepEarlierResolutions(cwd, { head, tip, superseded }, trial, plain);
   if (own.tree === plain.tree && own.isClean === plain.isClean) return plain;
   // The two results also differ where the branch itself has undone an inherited change.
   const changedSince = pathsOfChanges(

@@ -37,16 +37,8 @@ export async function mergeIntoWorktree(
 
 /** Merges two commits without touching a worktree. */
 export async function tryMerge(cwd: string, ours: string, theirs: string): Promise<TrialMerge> {
-  const args = [
-    'merge-tree',
-    '--write-tree',
-    '-z',
-    '--name-only',
-    '--no-messages',
-    '--end-of-options',
-    ours,
-    theirs,
-  ];
+  const flags = ['--write-tree', '-z', '--name-only', '--no-messages'];
+  const args = ['merge-tree', ...flags, '--end-of-options', ours, theirs];
   const result = await tryGit(cwd, args);
   const [tree, ...conflicts] = result.stdout.split('\0').filter((field) => field !== '');
   if (result.exitCode > 1 || tree === undefined) throw gitFailure(args, result);
@@ -67,15 +59,8 @@ const VIRTUAL_IDENTITY = Object.fromEntries(
  * chosen by giving such a commit the right parents. The same arguments always give the same ID.
  */
 export function virtualCommit(cwd: string, tree: string, parents: readonly string[]): Promise<string> {
-  const args = [
-    'commit-tree',
-    '--no-gpg-sign',
-    ...parents.flatMap((parent) => ['-p', parent]),
-    '-m',
-    'wtx',
-    tree,
-  ];
-  return gitValue(cwd, args, { env: VIRTUAL_IDENTITY });
+  const flags = ['--no-gpg-sign', ...parents.flatMap((parent) => ['-p', parent]), '-m', 'wtx'];
+  return gitValue(cwd, ['commit-tree', ...flags, tree], { env: VIRTUAL_IDENTITY });
 }
 
 export async function isVirtualCommit(cwd: string, commit: string): Promise<boolean> {

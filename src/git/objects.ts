@@ -8,7 +8,7 @@ export interface TreeEntry {
   oid: string;
 }
 
-/** These functions are about what is stored, which a replace ref would disguise. */
+/** These functions read objects as they are stored, so replace refs must not apply. */
 const AS_STORED = '--no-replace-objects';
 const MOST_ARGUMENTS = 1000;
 
@@ -30,15 +30,8 @@ export async function findFilesInTree(
   tree: string,
   paths: readonly string[],
 ): Promise<(TreeEntry & { path: string })[]> {
-  const listing = await gitList(cwd, [
-    '--literal-pathspecs',
-    'ls-tree',
-    '-z',
-    '--full-tree',
-    tree,
-    '--',
-    ...paths,
-  ]);
+  const args = ['--literal-pathspecs', 'ls-tree', '-z', '--full-tree', tree, '--', ...paths];
+  const listing = await gitList(cwd, args);
   return paths.flatMap((path) => {
     const line = listing.find((each) => each.slice(each.indexOf('\t') + 1) === path);
     const [mode, , oid] = line?.split(/\s/) ?? [];

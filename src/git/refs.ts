@@ -1,7 +1,7 @@
 import type { Variables } from '../system/child-environment.ts';
 import { askGit, git, gitValue, tryGit } from './run.ts';
 
-/** Full names everywhere: a short one can mean a tag, a file or a flag. */
+/** Git is always given a ref's full name, because a short one can also mean a tag, a file or a flag. */
 export function branchRef(branch: string): string {
   return `refs/heads/${branch}`;
 }

@@ -4,7 +4,7 @@ import { transfer, type TransferOptions } from './transfer.ts';
 
 export interface RemoteTips {
   defaultBranch: string | null;
-  /** By branch: those asked about that the remote has, and its default branch. */
+  /** The commit of the default branch, and of each branch that was asked about and exists. */
   tips: Map<string, string>;
 }
 
@@ -14,11 +14,8 @@ export async function readRemoteTips(
   branches: readonly string[],
   options: TransferOptions,
 ): Promise<RemoteTips> {
-  const output = await transfer(
-    cwd,
-    ['ls-remote', '--symref', '--', remote, 'HEAD', ...branches.map(branchRef)],
-    options,
-  );
+  const refs = ['HEAD', ...branches.map(branchRef)];
+  const output = await transfer(cwd, ['ls-remote', '--symref', '--', remote, ...refs], options);
   const defaultBranch = /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(output)?.[1] ?? null;
   const tips = new Map<string, string>();
   for (const line of linesOf(output)) {

@@ -5,36 +5,30 @@ import { treeOf } from './refs.ts';
 import { gitValue } from './run.ts';
 import { changeTree, compareTrees } from './trees.ts';
 
-/**
- * Copies commits onto `base` as a rebase does, but without a checkout, and so that the last has exactly `tree`.
- * A file that conflicts is taken from `tree`, which holds the resolution already. `alsoMerges` becomes the last
- * one's second parent. Returns the new tip.
- */
+interface ReplayOptions {
+  base: string;
+  commits: readonly Commit[];
+  /** What the last copy must hold. A file that conflicts on the way is taken from it, since it has the resolution. */
+  tree: string;
+  /** The last copy's second parent. */
+  alsoMerges?: string;
+}
+
+/** Copies commits onto `base` as a rebase does, but without touching the worktree's files. Returns the new tip. */
 export async function replayOnto(
-  worktreePath: string,
-  {
-    base,
-    commits,
-    tree,
-    alsoMerges,
-  }: { base: string; commits: readonly Commit[]; tree: string; alsoMerges?: string },
+  cwd: string,
+  { base, commits, tree, alsoMerges }: ReplayOptions,
 ): Promise<string> {
-  const cwd = worktreePath;
   let [tip, tipTree] = [base, await treeOf(cwd, base)];
   for (const commit of commits) {
     const next = commit === commits.at(-1) ? tree : await cherryPickTree(cwd, tipTree, commit, tree);
     if (next === tipTree) continue;
     const { name, email, date } = commit.author;
-    const message = ['rev-list', '--no-commit-header', '--encoding=UTF-8', '--format=%B', '-1', commit.id];
-    tip = await commitTree(
-      cwd,
-      {
-        tree: next,
-        parents: [tip, commit === commits.at(-1) ? alsoMerges : undefined],
-        message: await gitValue(cwd, message),
-      },
-      { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date },
-    );
+    const flags = ['--no-commit-header', '--encoding=UTF-8', '--format=%B', '-1'];
+    const message = await gitValue(cwd, ['rev-list', ...flags, commit.id]);
+    const parents = [tip, commit === commits.at(-1) ? alsoMerges : undefined] as const;
+    const author = { GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date };
+    tip = await commitTree(cwd, { tree: next, parents, message }, author);
     tipTree = next;
   }
   return tip;
@@ -42,16 +36,11 @@ export async function replayOnto(
 
 async function cherryPickTree(cwd: string, onto: string, commit: Commit, resolved: string): Promise<string> {
   // Giving both sides the commit's parent makes that the merge base, which older gits have no flag for.
-  const { tree, conflicts } = await tryMerge(
-    cwd,
-    await virtualCommit(cwd, onto, [`${commit.id}^`]),
-    commit.id,
-  );
+  const ours = await virtualCommit(cwd, onto, [`${commit.id}^`]);
+  const { tree, conflicts } = await tryMerge(cwd, ours, commit.id);
   if (conflicts.length === 0) return tree;
-  const changes = await compareTrees(cwd, tree, resolved);
-  return changeTree(
-    cwd,
-    tree,
-    changes.filter(({ path }) => conflicts.includes(path)),
+  const resolutions = (await compareTrees(cwd, tree, resolved)).filter(({ path }) =>
+    conflicts.includes(path),
   );
+  return changeTree(cwd, tree, resolutions);
 }

@@ -5,7 +5,7 @@ import { settleAll } from '../system/settle-all.ts';
 import { shellWord } from '../system/text.ts';
 import { readGitConfig, type GitConfig } from './config.ts';
 import { gitDirOf } from './git-dir.ts';
-import { writeLastLocation, readLastLocation } from './last-location.ts';
+import { readLastLocation, writeLastLocation } from './last-location.ts';
 import { git, gitFailure, gitValue, tryGit } from './run.ts';
 import { checkGitVersion } from './version.ts';
 import { linkedGitDirOf } from './worktree-links.ts';
@@ -96,12 +96,8 @@ async function mainPathOf({ commonDir, gitDir, top }: GitLocation, config: GitCo
  * Notes what git does not record: where the repository is, so that a move can be told later, and with
  * `--separate-git-dir` where the main checkout is, which a linked worktree could not find.
  */
-export async function recordMainCheckout({
-  commonDir,
-  mainPath,
-  currentPath,
-  config,
-}: Repository): Promise<void> {
+export async function recordMainCheckout(repo: Repository): Promise<void> {
+  const { commonDir, mainPath, currentPath, config } = repo;
   if (readLastLocation({ commonDir }) === null) writeLastLocation({ commonDir, mainPath });
   const isKnown = config.has('core.worktree') || config.get(MAIN_CHECKOUT_KEY) === mainPath;
   if (isKnown || currentPath !== mainPath || commonDir === join(mainPath, '.git')) return;

@@ -1,16 +1,12 @@
 // Tells the files that an interrupted git wrote from those that a person edited, and reverts only the first kind.
 import { lstatSync, type Stats } from 'node:fs';
 import { readFile, rm, rmdir } from 'node:fs/promises';
-import { join } from 'node:path';
-import { foldersAbove, absoluteBytePath, decodeBytePath, type BytePath } from '../system/byte-paths.ts';
-import type { Variables } from '../system/child-environment.ts';
-import { withScratchFolder } from '../system/scratch-folder.ts';
-import { indexInfo, outlineIndex, PLAIN_INDEX } from './index-entries.ts';
+import { absoluteBytePath, decodeBytePath, foldersAbove, type BytePath } from '../system/byte-paths.ts';
+import { listFilesDifferingFrom, outlineIndex, SCRATCH_INDEX, withScratchIndex } from './index-entries.ts';
 import { git, gitList } from './run.ts';
-import { withGitSettings } from './config-variables.ts';
-import { refreshIndex } from './staging.ts';
+import { refreshIndex, unstagePaths } from './staging.ts';
 import { listChanges } from './status.ts';
-import { compareTrees, SUBMODULE_MODE, type TreeChange } from './trees.ts';
+import { compareTrees, SUBMODULE_MODE, toIndexEntry, type TreeChange } from './trees.ts';
 
 interface InterruptedWrite {
   from: string;
@@ -67,8 +63,8 @@ export async function revertWrittenFiles(path: string, write: InterruptedWrite):
   const restored = reverted.filter(
     ({ kind, rawPath }) => kind !== 'deleted' && !statOf(path, rawPath)?.isDirectory(),
   );
-  await withIndexOf(path, restored, (env) =>
-    git(path, [...PLAIN_INDEX, 'checkout-index', '--all', '--force'], { env }),
+  await withScratchIndex(path, restored.map(toIndexEntry), (env) =>
+    git(path, [...SCRATCH_INDEX, 'checkout-index', '--all', '--force'], { env }),
   );
   await refreshIndex(path);
   return reverted.map((change) => change.path);
@@ -85,7 +81,7 @@ export async function isCutShort(path: string, rawPath: BytePath, object: string
   return whole.startsWith(await readFile(absoluteBytePath(path, rawPath), 'latin1'));
 }
 
-/** A person's earlier work, what has been committed since, and what a sparse checkout leaves out. */
+/** The paths that must not be reverted: a person's earlier work, later commits, and what a sparse checkout omits. */
 async function pathsToLeave(
   path: string,
   { from, movesIndex, notOurs }: InterruptedWrite,
@@ -114,24 +110,13 @@ async function unstage(path: string, changes: readonly TreeChange[], to: string)
     );
   const [staged, notNew] = await Promise.all([differingFrom('HEAD'), differingFrom(to, '--diff-filter=u')]);
   const paths = changes.map(({ rawPath }) => rawPath).filter((name) => staged.has(name) && !notNew.has(name));
-  if (paths.length === 0) return;
-  await git(
-    path,
-    ['--literal-pathspecs', 'reset', '--quiet', '--pathspec-from-file=-', '--pathspec-file-nul', 'HEAD'],
-    {
-      input: Buffer.from(paths.join('\0'), 'latin1'),
-    },
-  );
+  await unstagePaths(path, 'HEAD', paths, 'latin1');
 }
 
 /** The paths at which the disk holds just what the changes lead to, which for a deletion is no file. */
 async function matchingOnDisk(path: string, changes: readonly TreeChange[]): Promise<Set<BytePath>> {
   const files = changes.filter(({ kind }) => kind !== 'deleted');
-  const modified = new Set(
-    await withIndexOf(path, files, (env) =>
-      gitList(path, [...PLAIN_INDEX, 'ls-files', '-z', '--modified'], { env, encoding: 'latin1' }),
-    ),
-  );
+  const modified = new Set(await listFilesDifferingFrom(path, files.map(toIndexEntry)));
   const matches = ({ kind, rawPath }: TreeChange): boolean =>
     kind === 'deleted' ? (statOf(path, rawPath)?.isDirectory() ?? true) : !modified.has(rawPath);
   return new Set(changes.filter(matches).map(({ rawPath }) => rawPath));
@@ -146,29 +131,14 @@ async function isBroken(path: string, versions: readonly TreeChange[]): Promise<
   return false;
 }
 
-function withIndexOf<T>(
-  path: string,
-  files: readonly TreeChange[],
-  work: (env: Variables) => Promise<T>,
-): Promise<T> {
-  return withScratchFolder(async (folder) => {
-    const env = withGitSettings({ GIT_INDEX_FILE: join(folder, 'index') }, [
-      ['core.sparseCheckout', 'false'],
-    ]);
-    const input = indexInfo(files.map(({ mode, object, rawPath }) => ({ mode, oid: object, path: rawPath })));
-    await git(path, [...PLAIN_INDEX, 'update-index', '-z', '--index-info'], { env, input });
-    return work(env);
-  });
-}
-
-/** With the folders that this leaves empty. */
+/** Deletes the file, and the folders that this leaves empty. */
 async function deleteFile(root: string, rawPath: BytePath): Promise<void> {
   await rm(absoluteBytePath(root, rawPath), { force: true });
   for (const folder of foldersAbove(rawPath).toReversed())
     await rmdir(absoluteBytePath(root, folder)).catch(() => undefined);
 }
 
-/** Nothing counts as being there if the way to it leads through a link or a file. */
+/** Undefined also if a folder above the path has been replaced by a link or a file. */
 function statOf(root: string, rawPath: BytePath): Stats | undefined {
   const look = (name: BytePath): Stats | undefined =>
     lstatSync(absoluteBytePath(root, name), { throwIfNoEntry: false });

@@ -1,3 +1,4 @@
+// How the other files of this folder start git. Code outside it calls their named functions, and never these.
 import { constants } from 'node:os';
 import { failed, hasCode, type WtxError } from '../system/errors.ts';
 import { run, type RunResult } from '../system/process.ts';
@@ -13,12 +14,12 @@ export async function git(cwd: string, args: readonly string[], options?: GitOpt
   return result.stdout;
 }
 
-/** For output that is one value. */
+/** As `git`, for output that is one value: the final newline is removed. */
 export async function gitValue(cwd: string, args: readonly string[], options?: GitOptions): Promise<string> {
   return withoutNewline(await git(cwd, args, options));
 }
 
-/** For output asked for with `-z`. */
+/** As `git`, for the NUL-separated output that `-z` asks for. */
 export async function gitList(cwd: string, args: readonly string[], options?: GitOptions): Promise<string[]> {
   return (await git(cwd, args, options)).split('\0').filter((entry) => entry !== '');
 }
@@ -34,7 +35,7 @@ export async function askGit(
   return result.exitCode === 0 ? withoutNewline(result.stdout) : null;
 }
 
-/** Leaves the exit code to the caller. */
+/** Runs git, and leaves the exit code to the caller. */
 export async function tryGit(cwd: string, args: readonly string[], options?: GitOptions): Promise<RunResult> {
   try {
     return await run('git', args, { ...options, cwd, env: allowingDotGit(cwd, options?.env) });

@@ -73,17 +73,8 @@ async function copySparseSettings(worktreePath: string, path: string): Promise<s
 }
 
 async function writeChangedFiles(path: string, tree: string): Promise<void> {
-  const changed = [
-    'diff-tree',
-    '-r',
-    '-z',
-    '--name-only',
-    '--no-renames',
-    '--diff-filter=d',
-    'HEAD',
-    tree,
-    '--',
-  ];
+  const flags = ['-r', '-z', '--name-only', '--no-renames', '--diff-filter=d'];
+  const changed = ['diff-tree', ...flags, 'HEAD', tree, '--'];
   const input = Buffer.from(await git(path, changed, { encoding: 'latin1' }), 'latin1');
   const write = ['checkout-index', '--force', '--index', '--ignore-skip-worktree-bits', '-z', '--stdin'];
   await git(path, [...NO_HOOK_FLAGS, ...write], { input });

@@ -5,7 +5,13 @@ import type { Variables } from '../system/child-environment.ts';
 import { exists, unlessMissing, writeText } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch-folder.ts';
 import { gitDirOf } from './git-dir.ts';
-import { listHiddenEdits, indexInfo, outlineIndex, PLAIN_INDEX, type IndexOutline } from './index-entries.ts';
+import {
+  listHiddenEdits,
+  outlineIndex,
+  PLAIN_INDEX,
+  setIndexEntries,
+  type IndexOutline,
+} from './index-entries.ts';
 import type { Repository } from './repository.ts';
 import { git, gitFailure, gitList, gitValue, tryGit } from './run.ts';
 import { isSpecialFile } from './special-files.ts';
@@ -42,12 +48,12 @@ export function treeOfIndex(worktreePath: string, objects: Variables = {}): Prom
   return withIndexCopy(worktreePath, (index) => writeIndexAsTree(worktreePath, { ...objects, ...index }));
 }
 
-/** For the index copy that `env` names. */
+/** Stores the index copy that `env` names as a tree. */
 export function writeIndexAsTree(cwd: string, env: Variables): Promise<string> {
   return gitValue(cwd, [...PLAIN_INDEX, 'write-tree'], { env });
 }
 
-/** The index as a tree, and the empty blob, which an intent-to-add entry names and no tree includes. */
+/** The objects that hold what a worktree has staged: the index as a tree, and the empty blob of intent-to-add entries. */
 export function stagedObjects(adminDir: string, index: IndexOutline): Promise<string[]> {
   return withScratchFolder(async (folder) => {
     const env = { GIT_INDEX_FILE: join(folder, 'index'), GIT_DIR: adminDir };
@@ -55,10 +61,7 @@ export function stagedObjects(adminDir: string, index: IndexOutline): Promise<st
     const conflicts = index.marked
       .filter(({ tag }) => /m/i.test(tag))
       .map((entry) => ({ ...entry, mode: '0' }));
-    if (conflicts.length > 0) {
-      const input = indexInfo(conflicts);
-      await git(adminDir, [...PLAIN_INDEX, 'update-index', '-z', '--index-info'], { env, input });
-    }
+    if (conflicts.length > 0) await setIndexEntries(adminDir, conflicts, { env, flags: PLAIN_INDEX });
     return Promise.all([
       gitValue(adminDir, [...PLAIN_INDEX, 'write-tree', '--missing-ok'], { env }),
       gitValue(adminDir, ['hash-object', '--stdin'], { env, input: '' }),

@@ -1,6 +1,6 @@
 // Changes to a worktree's index. Paths go through stdin, where any number of them fit and none is a flag or a pattern.
 import type { Variables } from '../system/child-environment.ts';
-import { PLAIN_INDEX } from './index-entries.ts';
+import { PLAIN_INDEX, SCRATCH_INDEX } from './index-entries.ts';
 import { git, tryGit } from './run.ts';
 import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 
@@ -26,10 +26,15 @@ export async function markIntentToAdd(cwd: string, paths: readonly string[], env
   if (paths.length > 0) await git(cwd, args, { env, input: nulSeparated(paths) });
 }
 
-/** Takes these entries back to what `commit` has. */
-export async function unstagePaths(cwd: string, commit: string, paths: readonly string[]): Promise<void> {
+/** Takes these entries back to what `commit` has. Byte paths need the encoding `latin1`. */
+export async function unstagePaths(
+  cwd: string,
+  commit: string,
+  paths: readonly string[],
+  encoding?: 'latin1',
+): Promise<void> {
   const args = ['--literal-pathspecs', 'reset', '--quiet', commit, ...PATHS_ON_STDIN];
-  if (paths.length > 0) await git(cwd, args, { input: nulSeparated(paths) });
+  if (paths.length > 0) await git(cwd, args, { input: Buffer.from(nulSeparated(paths), encoding) });
 }
 
 /** It also ends a merge that is under way. No file changes. */
@@ -44,8 +49,8 @@ export async function stageTree(cwd: string, tree: string, env: Variables): Prom
 
 /** Writes a new index file that holds every file of a commit, as it is stored. */
 export async function writeIndexFile(cwd: string, file: string, commit: string): Promise<void> {
-  const flags = ['--no-replace-objects', ...PLAIN_INDEX, '-c', 'core.sparseCheckout=false'];
-  await git(cwd, [...flags, 'read-tree', commit], { env: { GIT_INDEX_FILE: file } });
+  const args = ['--no-replace-objects', ...SCRATCH_INDEX, 'read-tree', commit];
+  await git(cwd, args, { env: { GIT_INDEX_FILE: file } });
 }
 
 /** Spares each later status from reading files that were written anew. Git exits with 1 if any has changes. */

@@ -20,7 +20,7 @@ export const STATUS_ARGUMENTS = [
   '--ignore-submodules=none',
 ];
 
-/** Each of these would let git trust a cache or look away. They reach submodules too. */
+/** Overrides the settings that let `git status` trust a cache or skip files. They apply to submodules too. */
 export const SEE_EVERYTHING = [
   'core.fsmonitor=false',
   'core.untrackedCache=false',
@@ -51,7 +51,7 @@ export async function listChangedAndIgnored(
   };
 }
 
-/** Of a path that holds a device, a socket or a pipe, only what is staged counts. */
+/** Drops the unstaged and untracked changes of paths that hold a device, a socket or a pipe. */
 export function withoutSpecialFiles(worktreePath: string, changes: readonly FileStatus[]): FileStatus[] {
   return changes.flatMap((change) => {
     const isOnDisk = (change.untracked || change.unstaged) && !change.conflicted;

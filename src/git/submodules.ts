@@ -1,13 +1,10 @@
 // Git's submodules do not follow a merge or a reset. One that is left behind looks like an uncommitted change, and
 // committing that would revert it, so wtx notes which have to follow until they have.
-import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { bytePathOf, decodeBytePath } from '../system/byte-paths.ts';
 import { failed, hasCode, isInterruption, WtxError } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
-import { readDocument, writeDocument, type DocumentFormat } from '../system/json-documents.ts';
-import { gitDirOf } from './git-dir.ts';
 import { listIndex } from './index-entries.ts';
 import { resolveCommit } from './refs.ts';
 import { git } from './run.ts';
@@ -16,6 +13,7 @@ import { transfer } from './transfer.ts';
 import { SUBMODULE_MODE } from './trees.ts';
 import { clearIndexLock } from './unfinished-write.ts';
 import { revertWrittenFiles } from './revert-written-files.ts';
+import { WriteNote } from './write-notes.ts';
 
 const schema = z.object({
   /** Each submodule that was at its staged commit before the move, with the paths that held a person's work in it. */
@@ -24,7 +22,7 @@ const schema = z.object({
 
 type SubmoduleUpdate = z.infer<typeof schema>;
 
-const format: DocumentFormat<SubmoduleUpdate> = { version: 1, schema };
+const NOTE = new WriteNote('wtx-submodule-update.json', { version: 1, schema });
 
 /** Copies the submodules' URLs to the config that all worktrees share. */
 export async function registerSubmodules(worktreePath: string): Promise<void> {
@@ -47,13 +45,13 @@ export async function withSubmodulesFollowing<T>(worktreePath: string, move: () 
     const notOurs = (await listChanges(submodule)).map((change) => bytePathOf(change.path));
     following.push({ path, commit, notOurs });
   }
-  await writeDocument(noteFile(worktreePath), format, { following });
-  const result = await move().catch(async (error: unknown) => {
-    if (earlier.length === 0 && !isInterruption(error)) await rm(noteFile(worktreePath), { force: true });
-    throw error;
+  return NOTE.guard(worktreePath, { following }, move, {
+    onSuccess: () => resumeSubmoduleUpdate(worktreePath),
+    onFailure: async (error) => {
+      // A move that failed by itself has moved nothing, but submodules noted by an earlier one are still behind.
+      if (earlier.length === 0 && !isInterruption(error)) await NOTE.remove(worktreePath);
+    },
   });
-  await resumeSubmoduleUpdate(worktreePath);
-  return result;
 }
 
 /** Brings the submodules that an earlier move left behind to their staged commits. Throws `transfer_failed`. */
@@ -74,15 +72,11 @@ export async function resumeSubmoduleUpdate(worktreePath: string): Promise<void>
     behind.push(path);
   }
   if (behind.length > 0) await updateSubmodules(worktreePath, behind);
-  await rm(noteFile(worktreePath), { force: true });
+  await NOTE.remove(worktreePath);
 }
 
 export function readSubmoduleUpdate(worktreePath: string): Promise<SubmoduleUpdate | null> {
-  return readDocument(noteFile(worktreePath), format);
-}
-
-function noteFile(worktreePath: string): string {
-  return join(gitDirOf(worktreePath), 'wtx-submodule-update.json');
+  return NOTE.read(worktreePath);
 }
 
 /** The commit that the index has for each submodule, by its path. One in conflict is left out. */
@@ -104,13 +98,10 @@ async function updateSubmodules(worktreePath: string, paths: readonly string[]):
     await transfer(worktreePath, ['submodule', 'update', '--checkout', '--recursive', '--', ...pathspecs]);
   } catch (error) {
     if (!(error instanceof WtxError && hasCode(error, 'transfer_failed'))) throw error;
-    throw failed(
-      'transfer_failed',
-      `A submodule in ${worktreePath} could not follow the branch to its new commit.`,
-      {
-        details: error.details,
-        hint: 'Fix what git reports, then run the same command again.',
-      },
-    );
+    const message = `A submodule in ${worktreePath} could not follow the branch to its new commit.`;
+    throw failed('transfer_failed', message, {
+      details: error.details,
+      hint: 'Fix what git reports, then run the same command again.',
+    });
   }
 }

@@ -1,6 +1,5 @@
 import { bytePathOf, decodeBytePath, type BytePath } from '../system/byte-paths.ts';
-import type { Variables } from '../system/child-environment.ts';
-import { indexInfo, PLAIN_INDEX } from './index-entries.ts';
+import { PLAIN_INDEX, setIndexEntries, type NewIndexEntry } from './index-entries.ts';
 import { git, gitList, gitValue } from './run.ts';
 import { withIndexCopy, writeIndexAsTree } from './snapshots.ts';
 
@@ -52,7 +51,7 @@ export function changeTree(
 ): Promise<string> {
   return withIndexCopy(worktreePath, async (env) => {
     await git(worktreePath, [...PLAIN_INDEX, 'read-tree', tree], { env });
-    await writeEntries(worktreePath, changes, env);
+    await setIndexEntries(worktreePath, changes.map(toIndexEntry), { env });
     return writeIndexAsTree(worktreePath, env);
   });
 }
@@ -77,14 +76,13 @@ export async function patchTree(
 /** Takes the index from one tree to another in a single write. No file changes. */
 export async function restage(worktreePath: string, from: string, to: string): Promise<void> {
   const changes = await compareTrees(worktreePath, from, to);
-  if (changes.length > 0) await writeEntries(worktreePath, changes, {});
+  if (changes.length > 0) await setIndexEntries(worktreePath, changes.map(toIndexEntry));
 }
 
 export function pathsOfChanges(changes: readonly TreeChange[]): Set<string> {
   return new Set(changes.map(({ path }) => path));
 }
 
-async function writeEntries(cwd: string, changes: readonly TreeChange[], env: Variables): Promise<void> {
-  const input = indexInfo(changes.map(({ mode, object, rawPath }) => ({ mode, oid: object, path: rawPath })));
-  await git(cwd, ['update-index', '-z', '--index-info'], { env, input });
+export function toIndexEntry({ mode, object, rawPath }: TreeChange): NewIndexEntry {
+  return { mode, oid: object, path: rawPath };
 }

@@ -6,14 +6,14 @@ import * as z from 'zod';
 import type { Variables } from '../system/child-environment.ts';
 import { isInterruption, refused, WtxError } from '../system/errors.ts';
 import { exists, readText } from '../system/files.ts';
-import { sleep } from '../system/interruption.ts';
 import { identifyProcess, isAlive } from '../system/liveness.ts';
 import { withLock } from '../system/lock.ts';
 import { listProcesses } from '../system/process-table.ts';
-import { readDocument, writeDocument, type DocumentFormat } from '../system/json-documents.ts';
+import { pausesWithin, poll } from '../system/retry.ts';
 import { gitDirOf } from './git-dir.ts';
 import { readReflog } from './reflog.ts';
 import { resolveCommit, treeOf } from './refs.ts';
+import { WriteNote } from './write-notes.ts';
 import { moveRef } from './write-refs.ts';
 import { pathsWithWork, revertWrittenFiles } from './revert-written-files.ts';
 
@@ -49,7 +49,7 @@ type UnfinishedWrite = z.infer<typeof schema>;
 export type PlannedWrite = Pick<UnfinishedWrite, 'from' | 'to' | 'movesIndex'> &
   Partial<Pick<UnfinishedWrite, 'rewound'>>;
 
-const format: DocumentFormat<UnfinishedWrite> = { version: 1, schema };
+const NOTE = new WriteNote('wtx-unfinished-write.json', { version: 1, schema });
 const WAIT_FOR_WRITER_MS = 120_000;
 
 /** Runs `write`. If it throws, what git had written is reverted at once or, failing that, by `revertUnfinishedWrite`. */
@@ -70,22 +70,19 @@ export async function withRevertibleWrite<T>(
     notOurs,
     reflogLength,
   };
-  await writeDocument(noteFile(path), format, note);
-  try {
-    const result = await write();
-    await rm(noteFile(path), { force: true });
-    return result;
-  } catch (error) {
-    // Writing files again may be as slow as what the user has just interrupted.
-    if (!isInterruption(error) || note.rewound) await revertUnfinishedWrite(path).catch(() => undefined);
-    throw error;
-  }
+  return NOTE.guard(path, note, write, {
+    onSuccess: () => NOTE.remove(path),
+    onFailure: async (error) => {
+      // Writing files again may be as slow as what the user has just interrupted.
+      if (!isInterruption(error) || note.rewound) await revertUnfinishedWrite(path).catch(() => undefined);
+    },
+  });
 }
 
 /** Returns the files that it put back, or null if no earlier run had left a write unfinished there. */
 export async function revertUnfinishedWrite(path: string): Promise<string[] | null> {
   if (!(await hasUnfinishedWrite(path))) return null;
-  return withLock(`${noteFile(path)}.lock`, async () => {
+  return withLock(`${NOTE.fileIn(path)}.lock`, async () => {
     const note = await waitForWriter(path);
     if (note === null) return null;
     await clearIndexLock(path);
@@ -96,46 +93,41 @@ export async function revertUnfinishedWrite(path: string): Promise<string[] | nu
     const wasTidiedUp = since.some(({ message }) => /^(reset|checkout):/.test(message));
     const reverted =
       note.rewound || isComplete ? [] : await revertWrittenFiles(path, { ...note, wasTidiedUp });
-    await rm(noteFile(path), { force: true });
+    await NOTE.remove(path);
     return reverted;
   });
 }
 
 export function hasUnfinishedWrite(path: string): Promise<boolean> {
-  return exists(noteFile(path));
+  return exists(NOTE.fileIn(path));
 }
 
 export function readUnfinishedWrite(path: string): Promise<UnfinishedWrite | null> {
-  return readDocument(noteFile(path), format);
-}
-
-function noteFile(worktreePath: string): string {
-  return join(gitDirOf(worktreePath), 'wtx-unfinished-write.json');
+  return NOTE.read(path);
 }
 
 /** Null if another wtx was still writing, and has finished since. */
 async function waitForWriter(path: string): Promise<UnfinishedWrite | null> {
-  const deadline = Date.now() + WAIT_FOR_WRITER_MS;
-  for (;;) {
-    const note = await readUnfinishedWrite(path);
-    if (note === null || note.pid === process.pid || !isAlive(note)) return note;
-    if (Date.now() > deadline) throw stillWritingError(path, `wt ${note.command}`, note.pid);
-    await sleep(50);
-  }
+  const isIdle = (note: UnfinishedWrite | null): boolean =>
+    note === null || note.pid === process.pid || !isAlive(note);
+  const note = await poll(() => NOTE.read(path), isIdle, pausesWithin(WAIT_FOR_WRITER_MS, 50));
+  if (note !== null && !isIdle(note)) throw stillWritingError(path, `wt ${note.command}`, note.pid);
+  return note;
 }
 
 /** A git that was killed leaves its lock behind. One that outlived wtx still needs it. */
 export async function clearIndexLock(path: string): Promise<void> {
   const lock = join(gitDirOf(path), 'index.lock');
-  const deadline = Date.now() + WAIT_FOR_WRITER_MS;
-  while (await exists(lock)) {
-    const running = (await listProcesses()).find(
+  const findHolder = async (): Promise<number | null> => {
+    if (!(await exists(lock))) return null;
+    const holder = (await listProcesses()).find(
       ({ cwd, argv }) => cwd === path && basename(argv()[0] ?? '') === 'git',
     );
-    if (running === undefined) return rm(lock, { force: true });
-    if (Date.now() > deadline) throw stillWritingError(path, 'git', running.pid);
-    await sleep(100);
-  }
+    if (holder === undefined) await rm(lock, { force: true });
+    return holder?.pid ?? null;
+  };
+  const pid = await poll(findHolder, (holder) => holder === null, pausesWithin(WAIT_FOR_WRITER_MS, 100));
+  if (pid !== null) throw stillWritingError(path, 'git', pid);
 }
 
 /** If someone has committed since, the branch stays as it is: their commit holds all of its changes. */

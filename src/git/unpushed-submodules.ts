@@ -54,16 +54,8 @@ export async function holdsCommit(submodule: string, commit: string): Promise<bo
 /** The submodule's folder or, after `git submodule deinit`, the git directory that is kept for it. */
 async function cloneOf(worktreePath: string, path: string): Promise<string | null> {
   if (await exists(join(worktreePath, path, '.git'))) return join(worktreePath, path);
-  const query = [
-    'config',
-    '-z',
-    '--file',
-    '.gitmodules',
-    '--fixed-value',
-    '--get-regexp',
-    '^submodule\\..+\\.path$',
-    path,
-  ];
+  const flags = ['-z', '--file', '.gitmodules', '--fixed-value', '--get-regexp'];
+  const query = ['config', ...flags, '^submodule\\..+\\.path$', path];
   const name = /^submodule\.(.+)\.path\n/.exec((await tryGit(worktreePath, query)).stdout)?.[1];
   const gitDir = name === undefined ? null : join(gitDirOf(worktreePath), 'modules', name);
   return gitDir !== null && (await exists(gitDir)) ? gitDir : null;
@@ -92,11 +84,8 @@ async function hasCommitsOutside(
   // A stacked branch can point at a commit that only its parent's worktree has.
   if ((await resolveCommit(cwd, commit)) === null) return !advertised.includes(commit);
   const input = advertised.map((object) => `^${object}\n`).join('');
-  return (
-    (await git(cwd, ['rev-list', '-1', '--ignore-missing', '--stdin', commit, '--not', '--remotes'], {
-      input,
-    })) !== ''
-  );
+  const args = ['rev-list', '-1', '--ignore-missing', '--stdin', commit, '--not', '--remotes'];
+  return (await git(cwd, args, { input })) !== '';
 }
 
 function emptyTree(cwd: string): Promise<string> {

@@ -1,7 +1,7 @@
 import { failed } from '../system/errors.ts';
 import { gitValue } from './run.ts';
 
-/** The first with both `merge-tree --write-tree` and `patch-id --verbatim`, which tell that a branch was squashed in. */
+/** The first git with `merge-tree --write-tree` and `patch-id --verbatim`, which detect a squash-merged branch. */
 const OLDEST = { major: 2, minor: 39 };
 
 /** Returns git's version, or throws if it is too old. */
@@ -11,11 +11,8 @@ export async function checkGitVersion(): Promise<string> {
   if (Number(major) > OLDEST.major || (Number(major) === OLDEST.major && Number(minor) >= OLDEST.minor)) {
     return version;
   }
-  throw failed(
-    'git_too_old',
-    `Git ${version} is too old: wtx needs ${OLDEST.major}.${OLDEST.minor} or newer.`,
-    {
-      hint: 'Upgrade it from https://git-scm.com/downloads, then run the same command again.',
-    },
-  );
+  const message = `Git ${version} is too old: wtx needs ${OLDEST.major}.${OLDEST.minor} or newer.`;
+  throw failed('git_too_old', message, {
+    hint: 'Upgrade it from https://git-scm.com/downloads, then run the same command again.',
+  });
 }

@@ -5,8 +5,10 @@
 //
 // Git follows either link without checking the other. After a copy, a move or a deletion they disagree, and git then
 // works in a folder, or on a repository, that the user did not mean. Quick paths use this file, so it starts no process.
+// A folder that cannot be read proves nothing, and must not stop the work on other worktrees.
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { unlessUnreadable } from '../system/lenient-reads.ts';
 
 /**
  * Why a folder that git lists cannot be used as the worktree.
@@ -103,13 +105,4 @@ export function isSameFolder(path: string, other: string): boolean {
 
 export function realPathIfExists(path: string): string | null {
   return unlessUnreadable(() => realpathSync.native(path));
-}
-
-/** A folder that cannot be read proves nothing, and must not stop the work on other worktrees. */
-function unlessUnreadable<T>(read: () => T): T | null {
-  try {
-    return read();
-  } catch {
-    return null;
-  }
 }

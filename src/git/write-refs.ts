@@ -39,10 +39,8 @@ export async function setRefs(
 }
 
 export function deleteRefs(cwd: string, refs: readonly string[]): Promise<void> {
-  return setRefs(
-    cwd,
-    refs.map((ref) => [ref, null]),
-  );
+  const deletions = refs.map((ref) => [ref, null] as const);
+  return setRefs(cwd, deletions);
 }
 
 export async function setSymbolicRef(

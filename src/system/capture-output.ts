@@ -3,7 +3,7 @@ import type { constants } from 'node:os';
 
 export const MOST_OUTPUT_BYTES = 500_000_000;
 
-/** How a process ended, in execa's words. */
+/** How a process ended. The fields are named as in execa's result, so that one function can read both. */
 export interface ProcessExit {
   exitCode?: number;
   signal?: keyof typeof constants.signals;

@@ -13,7 +13,7 @@ const SHELL = /^-?(sh|bash|zsh|fish|dash|ksh|csh|tcsh|nu|pwsh|elvish)$/;
 const GIT_PATIENCE_MS = 2000;
 const PAUSE_MS = 100;
 
-/** Picks the processes that the caller deals with itself. */
+/** Picks the processes that do not count as occupants, because the caller ends them itself. */
 type Exemption = (table: readonly RunningProcess[]) => Promise<readonly RunningProcess[]>;
 
 /** The processes that work inside a folder, apart from this command's own, idle shells and the exempt. */
@@ -74,7 +74,7 @@ export function isIdle(running: RunningProcess): boolean {
   return SHELL.test(program) && running.hasTerminal && args.every(isOption);
 }
 
-/** Only the name: the arguments of someone's process may hold a secret. */
+/** A process's program name, without its arguments, which may hold a secret. */
 export function programOf(running: RunningProcess): string {
   return basename(running.argv()[0] ?? '').split(' ')[0] ?? '';
 }

@@ -4,7 +4,7 @@ import { digest } from './digest.ts';
 import { failed, hasCode } from './errors.ts';
 import { exists, unlessMissing } from './files.ts';
 import { run } from './process.ts';
-import { truncateList, linesOf, shellWord } from './text.ts';
+import { linesOf, shellWord, truncateList } from './text.ts';
 
 /**
  * Moves a folder, also to another file system. Wherever this is killed or fails, `from` is either whole or gone,
@@ -32,7 +32,7 @@ export async function moveFolder(from: string, to: string): Promise<void> {
   if (await exists(to)) await removeFolder(original);
 }
 
-/** True once a move between file systems is past the point where it could be given up. */
+/** True once a move between file systems has set the original aside, after which it can only be completed. */
 export function isMoveHalfDone(from: string, to: string): Promise<boolean> {
   return exists(interimPaths(from, to).original);
 }

@@ -6,35 +6,33 @@ import { basename, dirname, join, resolve } from 'node:path';
 const LARGEST_TEXT_BYTES = 1024 * 1024;
 
 export function listFolderOrEmpty(folder: string): string[] {
-  return orElse(() => (existsSync(folder) ? readdirSync(folder) : []), []);
+  return unlessUnreadable(() => (existsSync(folder) ? readdirSync(folder) : null)) ?? [];
 }
 
 /** Empty for anything but a small regular file, so a pipe is never opened. */
 export function readSmallTextOrEmpty(path: string): string {
-  return orElse(() => {
-    const stats = statSync(path, { throwIfNoEntry: false });
-    return stats?.isFile() && stats.size <= LARGEST_TEXT_BYTES ? readFileSync(path, 'utf8') : '';
-  }, '');
+  const stats = unlessUnreadable(() => statSync(path, { throwIfNoEntry: false }));
+  if (!stats?.isFile() || stats.size > LARGEST_TEXT_BYTES) return '';
+  return unlessUnreadable(() => readFileSync(path, 'utf8')) ?? '';
 }
 
 /** Resolves links in as much of the path as exists. */
 export function realPathOf(path: string): string {
-  if (existsSync(path)) return orElse(() => realpathSync.native(path), path);
+  if (existsSync(path)) return unlessUnreadable(() => realpathSync.native(path)) ?? path;
   return dirname(path) === path ? path : join(realPathOf(dirname(path)), basename(path));
 }
 
 /** The absolute path that a link names, one step only. Null for anything but a link. */
 export function linkTargetOf(path: string): string | null {
-  return orElse(() => {
-    const text = readlinkSync(path);
-    return resolve(realPathOf(dirname(path)), text);
-  }, null);
+  const target = unlessUnreadable(() => readlinkSync(path));
+  return target === null ? null : resolve(realPathOf(dirname(path)), target);
 }
 
-function orElse<T>(read: () => T, fallback: T): T {
+/** Null if the read fails for any reason. */
+export function unlessUnreadable<T>(read: () => T): T | null {
   try {
     return read();
   } catch {
-    return fallback;
+    return null;
   }
 }

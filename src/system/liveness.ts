@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { hasCode } from './errors.ts';
+import { unlessUnreadable } from './lenient-reads.ts';
 
 /** A process ID alone is reused in time. Where the system tells when a process started, the pair is unique. */
 export interface ProcessIdentity {
@@ -7,8 +8,16 @@ export interface ProcessIdentity {
   startedAt: string | null;
 }
 
+interface ProcessStat {
+  isZombie: boolean;
+  parent: number;
+  group: number;
+  hasTerminal: boolean;
+  startedAt: string | null;
+}
+
 export function identifyProcess(pid: number): ProcessIdentity {
-  return { pid, startedAt: readStat(pid)?.startedAt ?? null };
+  return { pid, startedAt: readProcessStat(pid)?.startedAt ?? null };
 }
 
 export function isAlive({ pid, startedAt }: ProcessIdentity): boolean {
@@ -17,17 +26,22 @@ export function isAlive({ pid, startedAt }: ProcessIdentity): boolean {
   } catch (error) {
     if (!hasCode(error, 'EPERM')) return false;
   }
-  const stat = readStat(pid);
+  const stat = readProcessStat(pid);
   return stat === null || (!stat.isZombie && (startedAt === null || stat.startedAt === startedAt));
 }
 
-function readStat(pid: number): { isZombie: boolean; startedAt: string | null } | null {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    // The program's name comes before, in brackets, and may hold anything.
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    return { isZombie: fields[0] === 'Z', startedAt: fields[19] ?? null };
-  } catch {
-    return null;
-  }
+/** What `/proc` says of a process. Null if it has ended, or the system has no `/proc`. */
+export function readProcessStat(pid: number): ProcessStat | null {
+  const stat = unlessUnreadable(() => readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  if (stat === null) return null;
+  // The program's name comes before, in brackets, and may hold anything.
+  const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+  const [state, parent, group, , terminal] = fields;
+  return {
+    isZombie: state === 'Z',
+    parent: Number(parent),
+    group: Number(group),
+    hasTerminal: terminal !== '0',
+    startedAt: fields[19] ?? null,
+  };
 }

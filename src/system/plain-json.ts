@@ -1,14 +1,11 @@
 // For paths that are too hot to load zod. Everything else goes through `store.ts`.
 import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { hasCode, withPath } from './errors.ts';
+import { unlessUnreadable } from './lenient-reads.ts';
 
 /** Null if the file is missing, unreadable or not JSON. */
 export function peekJson(file: string | number): unknown {
-  try {
-    return JSON.parse(readFileSync(file, 'utf8'));
-  } catch {
-    return null;
-  }
+  return tryJson(unlessUnreadable(() => readFileSync(file, 'utf8')) ?? '');
 }
 
 /** Replaces a document atomically, in a folder that exists. False if a newer wtx wrote it, and so it was left alone. */

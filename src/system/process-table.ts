@@ -1,5 +1,7 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { failed } from './errors.ts';
+import { unlessUnreadable } from './lenient-reads.ts';
+import { readProcessStat } from './liveness.ts';
 import { run } from './process.ts';
 import { linesOf } from './text.ts';
 
@@ -36,19 +38,19 @@ export function descendantsOf(
 
 function listFromProc(): RunningProcess[] {
   return readdirSync('/proc').flatMap((name) => {
-    const stat = /^\d+$/.test(name) ? unlessGone(() => readFileSync(`/proc/${name}/stat`, 'utf8')) : null;
+    const stat = /^\d+$/.test(name) ? readProcessStat(Number(name)) : null;
     if (stat === null) return [];
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    const [, parent, group, , terminal] = fields;
+    const { parent, group, startedAt, hasTerminal } = stat;
     const words = (file: string): string[] =>
-      unlessGone(() => readFileSync(`/proc/${name}/${file}`, 'utf8').match(/[^\0]+/g)) ?? [];
-    const link = (path: string): string | null => unlessGone(() => readlinkSync(`/proc/${name}/${path}`));
+      unlessUnreadable(() => readFileSync(`/proc/${name}/${file}`, 'utf8').match(/[^\0]+/g)) ?? [];
+    const link = (path: string): string | null =>
+      unlessUnreadable(() => readlinkSync(`/proc/${name}/${path}`));
     return {
       pid: Number(name),
-      parent: Number(parent),
-      group: Number(group),
-      startedAt: fields[19] ?? null,
-      hasTerminal: terminal !== '0',
+      parent,
+      group,
+      startedAt,
+      hasTerminal,
       cwd: link('cwd'),
       argv: () => words('cmdline'),
       environment: () => Promise.resolve(parseVariables(words('environ'))),
@@ -102,12 +104,4 @@ async function environmentFromPs(pid: number, command: string): Promise<Map<stri
 function parseVariables(assignments: readonly string[]): Map<string, string> {
   const matches = assignments.map((assignment) => /^(\w+)=(.*)$/s.exec(assignment) ?? []);
   return new Map(matches.flatMap(([, name, value = '']) => (name === undefined ? [] : [[name, value]])));
-}
-
-function unlessGone<T>(read: () => T): T | null {
-  try {
-    return read();
-  } catch {
-    return null;
-  }
 }

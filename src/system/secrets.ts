@@ -1,6 +1,6 @@
 const SECRET_VARIABLE = /(TOKEN|SECRET|PASSWORD|API_KEY)$/;
 const URL_CREDENTIALS = /(\b[a-z][a-z+]{1,15}:\/\/)[^/\s@]+@/g;
-/** Known by its shape, for when it was typed where no key belongs. */
+/** Matched by its shape, in case a key was typed into a flag or a title by mistake. */
 const LINEAR_KEY = /\blin_(api|oauth)_\w{8,}/g;
 /** Hiding anything shorter would blank out ordinary words. */
 const SHORTEST_SECRET = 8;

@@ -29,13 +29,13 @@ export function shorten(text: string, longest: number): string {
   return characters.length > longest ? `${characters.slice(0, longest).join('')}…` : text;
 }
 
-/** A list cut to what a person will read. */
+/** The first few lines of a list, and then one that counts the rest. */
 export function truncateList(lines: readonly string[]): string[] {
   if (lines.length <= MOST_LISTED) return [...lines];
   return [...lines.slice(0, MOST_LISTED - 1), `and ${lines.length - MOST_LISTED + 1} more`];
 }
 
-/** The same within a sentence. */
+/** Names joined for a sentence, ending in "and 3 more" if there are many. */
 export function joinTruncated(names: readonly string[]): string {
   const more = names.length - MOST_LISTED;
   return `${names.slice(0, MOST_LISTED).join(', ')}${more > 0 ? ` and ${more} more` : ''}`;
@@ -48,7 +48,7 @@ export function truncateMiddle(lines: readonly string[], most: number): readonly
   return [...lines.slice(0, most / 2), gap, ...lines.slice(-most / 2)];
 }
 
-/** The candidate that `typed` is probably a slip for. */
+/** The candidate that `typed` is probably a typo for. */
 export function closestMatch(typed: string, candidates: readonly string[]): string | null {
   if (candidates.length === 0) return null;
   const best = closest(typed, candidates);

@@ -1,9 +1,9 @@
-/** What can be named in a repository. Enough for Tab completion, and never a ground for changing anything. */
+/** A repository's branches, remotes and worktrees, for Tab completion. Too loosely read to base a change on. */
 export interface RepositoryNames {
   /** The full names of local and remote-tracking branches. */
   refs: string[];
   remotes: string[];
-  /** Those that are on a branch, or rebasing one. */
+  /** The worktrees that are on a branch, or rebasing one. */
   worktrees: { branch: string; path: string; isMain: boolean }[];
 }
 
