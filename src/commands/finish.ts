@@ -2,15 +2,19 @@ import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag } from '../cli/flags.ts';
 import { renderFinishAbort, renderFinishResult } from '../cli/render/finish.ts';
-import { abortFinish, type FinishAbortResult } from '../workflows/finish/abort.ts';
-import { finish, type FinishResult } from '../workflows/finish/finish.ts';
+import {
+  abortFinish,
+  finish,
+  type FinishAbortResult,
+  type FinishResult,
+} from '../workflows/finish/finish.ts';
 
 export default class Finish extends WtxCommand<typeof Finish, FinishResult | FinishAbortResult> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Merge a branch, close its ticket and clean up';
   static override description =
-    'Checks the work, brings the target in, bumps the version, runs the gates, waits for CI and merges exactly what ' +
-    'was checked. After a pause or a failure, the same command goes on from where it stopped.';
+    'Checks the work, merges the target into the branch, bumps the version, runs the gates, waits for CI and merges exactly what ' +
+    'was checked. After a pause or a failure, the same command resumes from where it stopped.';
   static override examples = [
     'wt finish',
     'wt finish 42 --yes',
@@ -18,7 +22,7 @@ export default class Finish extends WtxCommand<typeof Finish, FinishResult | Fin
     'wt finish --abort',
   ];
   static override args = {
-    target: Args.string({ description: "A branch, a ticket ID, a path, or a request's number or URL" }),
+    target: Args.string({ description: "A branch, a ticket ID, a path, or a pull request's number or URL" }),
   };
   static override flags = {
     merge: Flags.option({
@@ -27,14 +31,16 @@ export default class Finish extends WtxCommand<typeof Finish, FinishResult | Fin
     })(),
     into: Flags.string({ summary: 'The branch to merge into', helpValue: '<branch>' }),
     review: Flags.boolean({ summary: "Add the agents' review to the checks" }),
-    fix: Flags.boolean({ summary: 'Let an agent try to mend conflicts, failing gates and failing CI' }),
+    fix: Flags.boolean({ summary: 'Let an agent try to fix conflicts, failing gates and failing CI' }),
     'no-wait': Flags.boolean({ summary: 'Pause while CI is running' }),
-    ready: Flags.boolean({ summary: 'Take a draft request out of draft' }),
-    again: Flags.boolean({ summary: "Open a new request for commits made after the branch's last merge" }),
+    ready: Flags.boolean({ summary: 'Mark a draft pull request as ready' }),
+    again: Flags.boolean({
+      summary: "Open a new pull request for commits made after the branch's last merge",
+    }),
     trust: Flags.boolean({ summary: 'Run the gates on code from a fork' }),
     'end-agent': endAgentFlag,
     abort: Flags.boolean({
-      summary: 'Give up a paused finish, keeping your work',
+      summary: 'Abort a paused finish, keeping your work',
       exclusive: ['merge', 'into', 'review', 'fix', 'no-wait', 'ready', 'again', 'trust', 'end-agent'],
     }),
   };

@@ -8,7 +8,7 @@ import { parseDuration } from '../../src/core/settings/schema/values.ts';
 import { parsePullRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
 import { withTicketInSubject, formatCommitMessage } from '../../src/core/versioning/commit-message.ts';
 import { findSecrets } from '../../src/workflows/commit/secret-scan.ts';
-import { findDebugLeftovers } from '../../src/workflows/finish/checks/added-lines.ts';
+import { findDebugLeftovers } from '../../src/workflows/finish/pre-merge-checks.ts';
 import { parsePlan } from '../../src/core/agents/plan.ts';
 import { withSections } from '../../src/core/forge/description-sections.ts';
 import { parseTicketArguments } from '../../src/workflows/start/ticket-arguments.ts';

@@ -1,7 +1,6 @@
-import type { FinishAbortResult } from '../../workflows/finish/abort.ts';
-import type { FinishResult } from '../../workflows/finish/finish.ts';
-import { describeAgentCost, describeStageTimes } from '../../workflows/finish/cleanup/time-and-cost.ts';
 import { shellWord, singleLine } from '../../system/text.ts';
+import { describeTimeAndCost } from '../../workflows/finish/cleanup/announce-merge.ts';
+import type { FinishAbortResult, FinishResult } from '../../workflows/finish/finish.ts';
 import { renderFields } from './fields.ts';
 
 export function renderFinishResult(result: FinishResult): string {
@@ -12,10 +11,11 @@ export function renderFinishResult(result: FinishResult): string {
     status === 'done' || detail === '' ? detail : `${status}: ${detail}`,
   ]);
   const fields = { version, request: request?.url, ...Object.fromEntries(parts) };
+  const { time, cost } = describeTimeAndCost(result);
   const hasFailed = cleanup.some(({ status }) => status === 'failed');
   return [
     singleLine(alreadyMerged ? `${branch} was already merged ${where}.` : `Merged ${branch} ${where}.`),
-    renderFields({ ...fields, time: describeStageTimes(result), agents: describeAgentCost(result) }),
+    renderFields({ ...fields, time, agents: cost }),
     ...(hasFailed
       ? [singleLine(`To retry what failed: wt finish ${shellWord(String(request?.number ?? branch))}`)]
       : []),
@@ -24,6 +24,6 @@ export function renderFinishResult(result: FinishResult): string {
 
 export function renderFinishAbort({ aborted, branch }: FinishAbortResult): string {
   return singleLine(
-    aborted ? `Gave up finishing ${branch}. Nothing was merged.` : `No finish of ${branch} is under way.`,
+    aborted ? `Aborted the finish of ${branch}. Nothing was merged.` : `No finish of ${branch} is under way.`,
   );
 }

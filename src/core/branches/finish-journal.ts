@@ -5,8 +5,8 @@ import { unlessDamaged } from '../../system/damaged-files.ts';
 import { fileNameFor } from '../../system/digest.ts';
 import { listDirectory } from '../../system/files.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
+import { STAGES } from '../agents/stages.ts';
 import { dataPath } from '../storage/data-paths.ts';
-import { STAGES } from '../agents/task.ts';
 
 const cleanupResult = z.object({
   resource: z.string(),
@@ -46,7 +46,7 @@ const schema = z.object({
   /** The commit that an earlier finish of this branch merged. */
   mergedBefore: z.string().nullable(),
   cleanup: z.array(cleanupResult),
-  /** Every part of the clean-up has been done or skipped. */
+  /** Every task of the clean-up has been done or skipped. */
   complete: z.boolean(),
   updatedAt: z.iso.datetime(),
 });
@@ -63,60 +63,53 @@ export const FINISH_JOURNAL_FORMAT: DocumentFormat<FinishJournal> = {
 };
 const MAX_COMPLETE_JOURNALS = 100;
 
-type BranchFacts = Pick<
-  FinishJournal,
-  'key' | 'branch' | 'target' | 'method' | 'ticket' | 'path' | 'port' | 'request'
->;
-
-/** The facts are read anew on each run until the merge. Only what wtx has done is taken from the last one. */
-export function newFinishJournal(last: FinishJournal | null, facts: BranchFacts): FinishJournal {
+/** Until the merge, each run reads the facts anew. Only what wtx has done is taken from the last journal. */
+export function newFinishJournal(
+  last: FinishJournal | null,
+  facts: Pick<FinishJournal, 'key' | 'branch' | 'target' | 'method' | 'ticket' | 'path' | 'port' | 'request'>,
+): FinishJournal {
   const { undoable = null, bringingIn = null, attempt = null } = last ?? {};
   const mergedBefore = last?.merged?.head ?? last?.mergedBefore ?? null;
-  const updatedAt = new Date().toISOString();
-  return {
-    ...facts,
-    undoable,
-    bringingIn,
-    attempt,
-    mergedBefore,
-    merged: null,
-    cleanup: [],
-    complete: false,
-    updatedAt,
-  };
+  const unmerged = { merged: null, cleanup: [], complete: false, updatedAt: new Date().toISOString() };
+  return { ...facts, undoable, bringingIn, attempt, mergedBefore, ...unmerged };
+}
+
+export function hasCleanupFailed({ cleanup }: Pick<FinishJournal, 'cleanup'>): boolean {
+  return cleanup.some(({ status }) => status === 'failed');
 }
 
 export function readFinishJournal(repo: Repository, key: string): Promise<FinishJournal | null> {
-  return readDocument(journalFile(repo, key), FINISH_JOURNAL_FORMAT);
+  return readDocument(finishJournalPath(repo, key), FINISH_JOURNAL_FORMAT);
 }
 
-export function writeFinishJournal(repo: Repository, job: FinishJournal): Promise<void> {
-  return writeDocument(journalFile(repo, job.key), FINISH_JOURNAL_FORMAT, {
-    ...job,
-    updatedAt: new Date().toISOString(),
+export function writeFinishJournal(repo: Repository, journal: FinishJournal): Promise<void> {
+  const updatedAt = new Date().toISOString();
+  return writeDocument(finishJournalPath(repo, journal.key), FINISH_JOURNAL_FORMAT, {
+    ...journal,
+    updatedAt,
   });
 }
 
 export function deleteFinishJournal(repo: Repository, key: string): Promise<void> {
-  return rm(journalFile(repo, key), { force: true });
+  return rm(finishJournalPath(repo, key), { force: true });
 }
 
 /** Newest first. A damaged one is skipped: only `readFinishJournal`, for its own branch, refuses it. */
 export async function listFinishJournals(repo: Repository): Promise<FinishJournal[]> {
   const names = (await listDirectory(dataPath(repo, 'finishes'))).filter((name) => name.endsWith('.json'));
-  const jobs = await Promise.all(
+  const all = await Promise.all(
     names.map((name) => unlessDamaged(readDocument(dataPath(repo, 'finishes', name), FINISH_JOURNAL_FORMAT))),
   );
-  return jobs.filter((job) => job !== null).sort((a, b) => Date.parse(b.updatedAt) - Date.parse(a.updatedAt));
+  return all
+    .filter((each) => each !== null)
+    .sort((a, b) => Date.parse(b.updatedAt) - Date.parse(a.updatedAt));
 }
 
 export async function pruneFinishJournals(repo: Repository): Promise<void> {
-  const old = (await listFinishJournals(repo))
-    .filter(({ complete }) => complete)
-    .slice(MAX_COMPLETE_JOURNALS);
-  await Promise.all(old.map(({ key }) => deleteFinishJournal(repo, key)));
+  const complete = (await listFinishJournals(repo)).filter((journal) => journal.complete);
+  await Promise.all(complete.slice(MAX_COMPLETE_JOURNALS).map(({ key }) => deleteFinishJournal(repo, key)));
 }
 
-function journalFile(repo: Repository, key: string): string {
+export function finishJournalPath(repo: Repository, key: string): string {
   return dataPath(repo, 'finishes', `${fileNameFor(key)}.json`);
 }

@@ -1,8 +1,8 @@
 import type { UnpushedSubmodule } from '../../git/unpushed-submodules.ts';
-import { refused, WtxError } from '../../system/errors.ts';
+import { refused, type WtxError } from '../../system/errors.ts';
 import { shellWord, singleLine } from '../../system/text.ts';
 
-/** Why a branch that points at these must not be merged or pushed. */
+/** Refuses to merge or push a branch whose submodules are at commits that no remote has. */
 export function unpushedSubmodulesRefusal(unpushed: readonly UnpushedSubmodule[]): WtxError {
   const [first] = unpushed;
   const push = `git -C ${shellWord(first?.clone ?? '')} push origin ${first?.commit.slice(0, 12) ?? ''}:refs/heads/<branch>`;
@@ -12,4 +12,10 @@ export function unpushedSubmodulesRefusal(unpushed: readonly UnpushedSubmodule[]
     ),
     hint: `Nobody else could check it out. Push it, then run the same command again: ${push}`,
   });
+}
+
+/** Pulling would undo an amend or double a rebase. With these flags git refuses to drop commits never seen here. */
+export function forcePushHint(remote: string, branch: string): string {
+  const push = `git push --force-with-lease --force-if-includes ${shellWord(remote)} ${shellWord(branch)}`;
+  return `If you amended or rebased it, first replace them instead: ${push}`;
 }

@@ -6,15 +6,7 @@ import { readText } from '../../system/files.ts';
 import { isAlive } from '../../system/liveness.ts';
 import { listProcesses } from '../../system/process-table.ts';
 import { isFinishPausedAtConflict } from './find-finishes.ts';
-import {
-  findForEach,
-  worktreeCommandLine,
-  isAnyLockHeld,
-  isSearchedFolderOurs,
-  repositoryCommandLine,
-  type UnfinishedOperation,
-  type UnfinishedSearch,
-} from './unfinished-operation.ts';
+import { findForEach, type UnfinishedOperation, type UnfinishedSearch } from './unfinished-search.ts';
 
 /** Git's own merges, rebases and the like. A merge that `finish` began is resumed by `finish`, and is left out. */
 export function findGitOperations(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
@@ -22,10 +14,10 @@ export function findGitOperations(search: UnfinishedSearch): Promise<UnfinishedO
     const { path, branch, operation } = worktree;
     if (operation === null || (await isFinishPausedAtConflict(search, worktree))) return null;
     const name = operation === 'cherry-pick' && (await isRevertingSeveral(path)) ? 'revert' : operation;
-    const locks = branch === null ? [] : [`finishing ${branch}`, `commit journal ${branch}`];
-    if ((await isAnyLockHeld(search, ...locks)) || (await isGitRunning(path, name))) return null;
+    if (branch !== null && (await search.isLocked(branch, 'finishing', 'commit journal'))) return null;
+    if (await isGitRunning(path, name)) return null;
 
-    const git = (...words: string[]): string => worktreeCommandLine(search, path, 'git', name, ...words);
+    const git = (...words: string[]): string => search.commandIn(path, 'git', name, ...words);
     const found = { command: `git ${name}`, branch, path };
     const state = `A git ${name} is in progress in ${branch ?? path}.`;
     // A bisection has no --continue: it takes a person's verdicts, and is over only once it is reset.
@@ -42,18 +34,12 @@ export function findGitOperations(search: UnfinishedSearch): Promise<UnfinishedO
 export function findInterruptedWrites(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   return findForEach(search.worktrees, async ({ path: written }) => {
     const write = await readUnfinishedWrite(written);
-    if (write === null || isAlive(write) || !isSearchedFolderOurs(search, written)) return null;
+    if (write === null || isAlive(write) || !search.isOwnFolder(written)) return null;
     const { command, branch } = write;
     const path = search.worktrees.find((each) => each.branch === branch)?.path ?? null;
     const message = `wt ${command} of ${branch} stopped while git was writing files in ${written}.`;
-    return {
-      command,
-      branch,
-      path,
-      message,
-      resume: commandToResumeWrite(search, write, path ?? written),
-      abort: null,
-    };
+    const resume = commandToResumeWrite(search, write, path ?? written);
+    return { command, branch, path, message, resume, abort: null };
   });
 }
 
@@ -62,11 +48,11 @@ function commandToResumeWrite(
   { command, branch }: { command: string; branch: string },
   path: string,
 ): string {
-  if (command === 'commit') return worktreeCommandLine(search, path, 'wt', command);
-  if (command !== 'pr') return repositoryCommandLine(search, command, branch);
+  if (command === 'commit') return search.commandIn(path, 'wt', command);
+  if (command !== 'pr') return search.wtCommand(command, branch);
   // Only a fork's pull request has its number stored. Without one, `wt pr` offers the open ones.
   const number = search.records.find((record) => record.branch === branch)?.forkRequest;
-  return repositoryCommandLine(search, command, ...(number === undefined ? [] : [String(number)]));
+  return search.wtCommand(command, ...(number === undefined ? [] : [String(number)]));
 }
 
 /** Between two commits of a series, only the list of what is left tells a revert from a cherry-pick. */
@@ -74,7 +60,7 @@ async function isRevertingSeveral(path: string): Promise<boolean> {
   return (await readText(join(gitDirOf(path), 'sequencer/todo')))?.startsWith('revert ') ?? false;
 }
 
-/** Git may be waiting for an editor or a hook. Without /proc, telling that would take a process, so it is not told. */
+/** Git may be waiting for an editor or a hook. Without /proc that would take a process to find out, so it is assumed not to. */
 async function isGitRunning(path: string, operation: string): Promise<boolean> {
   if (!existsSync('/proc/self/stat')) return false;
   return (await listProcesses()).some(({ cwd, argv }) => {

@@ -1,24 +1,19 @@
 // Finds every operation that was begun and has not ended, for `doctor`, `status` and the dashboard.
 // The dashboard polls it, so it reads files and starts no process.
-import type { Project } from '../project/project.ts';
 import { readRecords } from '../branches/record.ts';
+import type { Project } from '../project/project.ts';
 import { findUnfinishedFinishes } from './find-finishes.ts';
-import { findUnfinishedFixes } from './find-fixes.ts';
 import { findGitOperations, findInterruptedWrites } from './find-git-operations.ts';
 import {
   findUnfinishedCommits,
   findUnfinishedCreations,
+  findUnfinishedFixes,
+  findUnfinishedRemovals,
   findUnfinishedStarts,
-} from './find-creates-commits-starts.ts';
-import {
-  isSearchedFolderOurs,
-  type SearchedWorktree,
-  type UnfinishedOperation,
-  type UnfinishedSearch,
-} from './unfinished-operation.ts';
-import { findUnfinishedRemovals } from './find-removals.ts';
+} from './find-in-journals.ts';
+import { UnfinishedSearch, type SearchedWorktree, type UnfinishedOperation } from './unfinished-search.ts';
 
-export type { UnfinishedOperation };
+export type { UnfinishedOperation } from './unfinished-search.ts';
 
 /** Of two operations in one worktree, the one that has to be resumed first comes first. */
 export async function findUnfinished(
@@ -26,8 +21,8 @@ export async function findUnfinished(
   worktrees: readonly SearchedWorktree[],
   here: UnfinishedSearch['here'] = project.repo,
 ): Promise<UnfinishedOperation[]> {
-  const search = { project, worktrees, records: await readRecords(project.repo), here };
-  const [git, writes, trashMoves, creations, commits, finishes, fixes, starts] = await Promise.all([
+  const search = new UnfinishedSearch(project, worktrees, await readRecords(project.repo), here);
+  const [git, writes, removals, creations, commits, finishes, fixes, starts] = await Promise.all([
     findGitOperations(search),
     findInterruptedWrites(search),
     findUnfinishedRemovals(search),
@@ -38,10 +33,9 @@ export async function findUnfinished(
     findUnfinishedStarts(search),
   ]);
   // Work cannot be resumed in a folder that is missing or not ours. A removal and a clean-up do without the folder.
-  const hasFolder = ({ path }: UnfinishedOperation): boolean =>
-    path === null || isSearchedFolderOurs(search, path);
+  const hasFolder = ({ path }: UnfinishedOperation): boolean => path === null || search.isOwnFolder(path);
   const own = [
-    ...trashMoves,
+    ...removals,
     ...[...creations, ...commits].filter(hasFolder),
     ...finishes.filter((finish) => finish.abort === null || hasFolder(finish)),
     ...fixes,

@@ -1,17 +1,16 @@
-// A job cannot tell a finish that waits for CI from one that was declined, so each run notes how it ended.
+// A journal cannot tell a finish that waits for CI from one that was declined, so each run notes how it ended.
 import * as z from 'zod';
 import { explainError, messageOf } from '../../system/errors.ts';
-import { hideSecrets } from '../../system/secrets.ts';
 import type { DocumentFormat } from '../../system/json-documents.ts';
+import { hideSecrets } from '../../system/secrets.ts';
 import { trace } from '../../system/trace.ts';
-import type { Project } from '../project/project.ts';
-import { deleteSavedRun, writeSavedRun, readSavedRun, type SavedRun } from '../operations/saved-runs.ts';
 import { readFinishJournal } from '../branches/finish-journal.ts';
-import type { FinishOptions } from '../../workflows/finish/options.ts';
+import { deleteSavedRun, readSavedRun, writeSavedRun } from '../operations/saved-runs.ts';
+import type { Project } from '../project/project.ts';
 
 const schema = z.object({
   key: z.string(),
-  /** `begun` is still there after a kill. `refused` says that the job beside it is not waiting to be resumed. */
+  /** `begun` is still there after a kill. `refused` says that the journal beside it is not waiting to be resumed. */
   outcome: z.enum(['begun', 'stopped', 'refused']),
   reason: z.string().nullable(),
   /** The flags that decide what is merged and how, which a run that resumes has to repeat. */
@@ -20,21 +19,20 @@ const schema = z.object({
 });
 
 export type FinishRunNote = z.infer<typeof schema>;
+type RepeatedOptions = Partial<{ into: string; merge: string; review: boolean; again: boolean }>;
 
 export const FINISH_RUN_COMMAND = 'finishing';
 export const FINISH_RUN_FORMAT: DocumentFormat<FinishRunNote> = { version: 1, schema, disposable: true };
 
-/** Runs `work`, which is one `finish` of the job `key`, and leaves a note unless it succeeds. Call it under its lock. */
+/** Runs `work`, which is one `finish`, and leaves a note unless it succeeds. Call it under the finish's lock. */
 export async function withFinishRunNote<T>(
   project: Project,
-  { key, options }: { key: string; options: FinishOptions },
+  key: string,
+  options: RepeatedOptions,
   work: () => Promise<T>,
 ): Promise<T> {
-  const run: SavedRun<FinishRunNote> = {
-    command: FINISH_RUN_COMMAND,
-    subject: key,
-    format: FINISH_RUN_FORMAT,
-  };
+  if (project.dryRun) return work();
+  const run = { command: FINISH_RUN_COMMAND, subject: key, format: FINISH_RUN_FORMAT };
   const earlier = await readSavedRun(project, run);
   const startedAt = new Date().toISOString();
   const begun: FinishRunNote = { key, outcome: 'begun', reason: null, flags: flagsOf(options), startedAt };
@@ -60,14 +58,14 @@ async function noteAfter(
   const stopped = { ...begun, outcome: 'stopped', reason: hideSecrets(message) } as const;
   if (kind === 'interrupted') return begun;
   if (kind === 'paused') return stopped;
-  // Without an open job the run has changed nothing, as when a check fails, and so there is nothing to resume.
-  const hasOpenJob = (await readFinishJournal(repo, begun.key))?.complete === false;
-  if (kind === 'failed') return hasOpenJob ? stopped : null;
+  // Without an open journal the run has changed nothing, as when a check fails, and so there is nothing to resume.
+  const hasOpenJournal = (await readFinishJournal(repo, begun.key))?.complete === false;
+  if (kind === 'failed') return hasOpenJournal ? stopped : null;
   if (earlier !== null && code !== 'declined') return earlier;
-  return hasOpenJob ? { ...begun, outcome: 'refused' } : null;
+  return hasOpenJournal ? { ...begun, outcome: 'refused' } : null;
 }
 
-function flagsOf({ into, merge, review, again }: FinishOptions): string[] {
+function flagsOf({ into, merge, review, again }: RepeatedOptions): string[] {
   return [
     ...(into === undefined ? [] : ['--into', into]),
     ...(merge === undefined ? [] : ['--merge', merge]),

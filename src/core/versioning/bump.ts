@@ -1,17 +1,21 @@
 import { posix } from 'node:path';
 import type { Commit } from '../../git/commits.ts';
-import { changeTree, compareTrees } from '../../git/trees.ts';
+import { findFilesInTree, readBlobs } from '../../git/objects.ts';
+import { changeTree, compareTrees, storeEdit, type TreeChange } from '../../git/trees.ts';
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import type { Settings } from '../settings/schema/settings-schema.ts';
 import { globMatcher } from '../review/path-kinds.ts';
+import type { Settings } from '../settings/schema/settings-schema.ts';
 import { isNewerVersion, isVersion, nextVersion, type VersionSignals } from './next-version.ts';
-import { storeWithVersion, readVersionFiles, type CommittedVersionFile } from './tree-versions.ts';
-import { withVersion } from './version-file.ts';
+import { locateVersions, lockFilePathsFor, withVersion, type LocatedVersionFile } from './version-file.ts';
 
 type VersioningRule = Settings['workflow']['versioning'][number];
 
-export interface MergeToVersion {
+interface CommittedVersionFile extends LocatedVersionFile {
+  mode: string;
+}
+
+interface MergeToVersion {
   /** The target's tip, and the tree that merging the branch into it gives. */
   tip: string;
   tree: string;
@@ -22,7 +26,7 @@ export interface MergeToVersion {
 
 export interface VersionBump {
   from: string;
-  /** The same as `from` where an earlier bump is taken back. */
+  /** The same as `from` where an earlier bump is reverted. */
   to: string;
   /** As the rule names them. */
   files: readonly string[];
@@ -52,16 +56,16 @@ export async function planBumps(
 
   const bumps = new Map<string, VersionBump>();
   for (const { rule, before, after } of sides) {
-    const isCalledFor = changed.some(globMatcher(rule.when));
-    if (isCalledFor) refuseUnlessVersioned(rule, after);
+    const isDue = changed.some(globMatcher(rule.when));
+    if (isDue) refuseUnlessVersioned(rule, after);
     const [from, present] = [before[0]?.version, after[0]?.version];
     // A package that the branch itself adds lands with the version that it was given.
-    if (!from || !present || !isVersion(from) || !(isCalledFor || merge.earlier.includes(present))) continue;
-    const next = isCalledFor ? nextVersion(from, merge.signals) : from;
+    if (!from || !present || !isVersion(from) || !(isDue || merge.earlier.includes(present))) continue;
+    const next = isDue ? nextVersion(from, merge.signals) : from;
     const to = !merge.earlier.includes(present) && isNewerVersion(present, from) ? present : next;
     const key = after[0]?.path ?? '';
     if (to === from && present === from) continue;
-    if (isCalledFor || !bumps.has(key)) bumps.set(key, { from, to, files: rule.files });
+    if (isDue || !bumps.has(key)) bumps.set(key, { from, to, files: rule.files });
   }
   return [...bumps.values()];
 }
@@ -84,7 +88,7 @@ export async function applyBumps(
   return bumped;
 }
 
-/** The bumps that would take wtx's own earlier ones on a branch back to the versions at its fork point. */
+/** The bumps that revert wtx's own earlier ones on a branch to the versions at its fork point. */
 export async function planBumpReverts(
   cwd: string,
   rules: readonly VersioningRule[],
@@ -124,7 +128,35 @@ function refuseUnlessVersioned({ files }: VersioningRule, found: readonly Commit
           ? 'holds no version that wtx can find'
           : `has the version "${singleLine(version)}", which is not of the form 1.2.3`;
     throw badUsage('bad_version_file', `${path} ${problem}.`, {
-      hint: 'Mend the file or workflow.versioning, then run the same command again.',
+      hint: 'Fix the file or workflow.versioning, then run the same command again.',
     });
   }
+}
+
+/** The files of a rule that a tree or a commit has, in the rule's order, and then their lock files. */
+async function readVersionFiles(
+  cwd: string,
+  tree: string,
+  files: readonly string[],
+): Promise<CommittedVersionFile[]> {
+  const named = files.map((file) => posix.normalize(file));
+  const paths = [...new Set([...named, ...named.flatMap(lockFilePathsFor)])];
+  const entries = await findFilesInTree(cwd, tree, paths);
+  const blobs = await readBlobs(cwd, entries, ({ oid }) => oid);
+  const located = locateVersions(
+    blobs.map(([{ path }, bytes]) => ({ path, content: bytes.toString('latin1') })),
+  );
+  return located.map((file, index) => ({ ...file, mode: entries[index]?.mode ?? '100644' }));
+}
+
+/** Stores the files as they are at `version`, and returns those that differ. */
+function storeWithVersion(
+  cwd: string,
+  files: readonly CommittedVersionFile[],
+  version: string,
+): Promise<TreeChange[]> {
+  const changes = files
+    .filter((file) => withVersion(file, version) !== file.content)
+    .map((file) => storeEdit(cwd, file, Buffer.from(withVersion(file, version), 'latin1')));
+  return Promise.all(changes);
 }

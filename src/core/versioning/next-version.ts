@@ -5,10 +5,10 @@ import valid from 'semver/functions/valid.js';
 const LEVELS = ['major', 'minor', 'patch', 'none'] as const;
 type BumpLevel = (typeof LEVELS)[number];
 
-/** What has a say in the next version, strongest first. */
+/** What decides the next version, strongest first. */
 export interface VersionSignals {
   milestone: string | null;
-  /** The request's description, then the commit messages, newest first. */
+  /** The pull request's description, then the commit messages, newest first. */
   texts: readonly string[];
   branch: string;
 }
@@ -19,7 +19,7 @@ export function isVersion(text: string): boolean {
   return /^\d/.test(text) && valid(text) !== null;
 }
 
-/** The version that follows `current`, which is the target's. A milestone that it has reached already has no say. */
+/** The version that follows `current`, which is the target's. A milestone that it has reached already is ignored. */
 export function nextVersion(current: string, signals: VersionSignals): string {
   const named = signals.milestone
     ?.trim()

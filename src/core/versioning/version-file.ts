@@ -1,15 +1,15 @@
 import { posix } from 'node:path';
 import { bytePathOf } from '../../system/byte-paths.ts';
 import { badUsage } from '../../system/errors.ts';
-import type { VersionedPackage, VersionSpan, VersionFormat } from './formats/version-format.ts';
 import {
   jsonManifestFormat,
   marketplaceFormat,
   packageJsonFormat,
   packageLockFormat,
 } from './formats/json.ts';
-import { gradleFormat, versionTxtFormat, setupCfgFormat } from './formats/plain-text.ts';
+import { gradleFormat, setupCfgFormat, versionTxtFormat } from './formats/plain-text.ts';
 import { cargoLockFormat, cargoTomlFormat, pyprojectFormat, uvLockFormat } from './formats/toml.ts';
+import type { VersionedPackage, VersionFormat, VersionSpan } from './formats/version-format.ts';
 
 /** `content` has one character a byte, so that no encoding can be damaged. */
 export interface VersionFile {
@@ -47,12 +47,7 @@ export function locateVersions(files: readonly VersionFile[]): LocatedVersionFil
   return files.map((file) => {
     const owners = manifests.map(({ path, name, version }) => {
       const folder = posix.relative(`/${posix.dirname(file.path)}`, `/${posix.dirname(path)}`);
-      return {
-        manifest: posix.basename(path),
-        folder: bytePathOf(folder),
-        name,
-        version,
-      };
+      return { manifest: posix.basename(path), folder: bytePathOf(folder), name, version };
     });
     return locate(file, owners);
   });

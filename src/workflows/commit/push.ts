@@ -10,8 +10,7 @@ import { withLock } from '../../system/lock.ts';
 import { shellWord } from '../../system/text.ts';
 import { lockPath } from '../../core/storage/data-paths.ts';
 import type { Progress } from '../../core/ui/ui.ts';
-import { forcePushHint } from '../../core/forge/force-push-hint.ts';
-import { unpushedSubmodulesRefusal } from '../../core/forge/push-refusals.ts';
+import { unpushedSubmodulesRefusal, forcePushHint } from '../../core/forge/push-refusals.ts';
 import type { CommitWorktree } from './check-worktree.ts';
 import { commitWriteContext, type CommitContext } from './context.ts';
 

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { withDamageListener } from '../../system/damaged-files.ts';
 import { explainError, isInterruption } from '../../system/errors.ts';
 import { exists, listDirectory } from '../../system/files.ts';
-import { failFinding, okFinding, catchAsFailFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
+import { catchAsFailFinding, failFinding, okFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
 import type { StoredFileKind } from './stored-file-kinds.ts';
 
 /** Reads every stored file. One that wtx works without is a warning, and one that stops a command is a failure. */

@@ -10,18 +10,14 @@ export interface Diagnosis {
 
 export type DoctorFinding = Omit<Diagnosis, 'name'>;
 
-export const okFinding = (message: string): DoctorFinding => ({ status: 'ok', message, fix: null });
-export const warnFinding = (message: string, fix: string | null): DoctorFinding => ({
-  status: 'warn',
-  message,
-  fix,
-});
-export const failFinding = (message: string, fix: string | null): DoctorFinding => ({
-  status: 'fail',
-  message,
-  fix,
-});
-export const skippedFinding = (message: string): DoctorFinding => ({ status: 'skipped', message, fix: null });
+function findingWith(status: Diagnosis['status']): (message: string, fix?: string | null) => DoctorFinding {
+  return (message, fix = null) => ({ status, message, fix });
+}
+
+export const okFinding = findingWith('ok');
+export const warnFinding = findingWith('warn');
+export const failFinding = findingWith('fail');
+export const skippedFinding = findingWith('skipped');
 
 /** A check that throws has failed, and the others still run. */
 export async function diagnose(
@@ -34,10 +30,7 @@ export async function diagnose(
 export function catchAsFailFinding(check: () => Promise<DoctorFinding[]>): Promise<DoctorFinding[]> {
   return check().catch((error: unknown) => {
     if (isInterruption(error)) throw error;
-    return [
-      error instanceof WtxError
-        ? failFinding([error.message, ...error.details].join(' '), error.hint)
-        : failFinding(messageOf(error), null),
-    ];
+    if (!(error instanceof WtxError)) return [failFinding(messageOf(error))];
+    return [failFinding([error.message, ...error.details].join(' '), error.hint)];
   });
 }

@@ -1,24 +1,24 @@
 import { agentName } from '../../core/agents/require-agent.ts';
+import { readKnownBranches } from '../../core/branches/known-branches.ts';
+import { findStartPoint } from '../../core/branches/start-point.ts';
+import type { SignIn } from '../../core/contracts/sign-in.ts';
+import type { Context, Project, TicketScope } from '../../core/project/project.ts';
+import { resolveProfile } from '../../core/settings/profile.ts';
+import { TRUST_HINT, untrustedCommands } from '../../core/settings/trust.ts';
+import { unattendedUi } from '../../core/ui/unattended-ui.ts';
+import type { UnfinishedOperation } from '../../core/unfinished/unfinished-search.ts';
+import { checkPlacementSettings } from '../../core/worktrees/placement/place-worktree.ts';
 import { locateRepository } from '../../git/repository.ts';
 import { checkGitVersion } from '../../git/version.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
 import { hasCode } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
-import { resolveProfile } from '../../core/settings/profile.ts';
-import { TRUST_HINT, untrustedCommands } from '../../core/settings/trust.ts';
-import type { Context, Project, TicketScope } from '../../core/project/project.ts';
-import type { SignIn } from '../../core/contracts/sign-in.ts';
-import { unattendedUi } from '../../core/ui/unattended-ui.ts';
-import type { UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
-import { readKnownBranches } from '../../core/branches/known-branches.ts';
-import { findStartPoint } from '../../core/branches/start-point.ts';
-import { checkPlacementSettings } from '../../core/worktrees/placement/place-worktree.ts';
 import { findDamagedFiles } from './damaged-files.ts';
 import {
+  catchAsFailFinding,
   diagnose,
   failFinding,
   okFinding,
-  catchAsFailFinding,
   skippedFinding,
   warnFinding,
   type Diagnosis,
@@ -61,7 +61,7 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
     const warnings: DoctorFinding[] = [];
     const profile = await resolveProfile(repo, {
       ...context.ui,
-      warn: (message, hint) => warnings.push(warnFinding(message, hint ?? null)),
+      warn: (message, hint) => warnings.push(warnFinding(message, hint)),
     });
     found.scope = { ...context, repo, settings: profile.settings };
     if (repo) found.project = { ...found.scope, repo, profile };
@@ -103,14 +103,8 @@ function unlessOutside(error: unknown): undefined {
 
 async function checkTrust(project: Project): Promise<DoctorFinding[]> {
   const { length } = await untrustedCommands(project);
-  return length === 0
-    ? []
-    : [
-        warnFinding(
-          `The repository names ${plural(length, 'command')} that you have not trusted.`,
-          TRUST_HINT,
-        ),
-      ];
+  const message = `The repository names ${plural(length, 'command')} that you have not trusted.`;
+  return length === 0 ? [] : [warnFinding(message, TRUST_HINT)];
 }
 
 /** Settings that are valid in form may still name a base that is not there, or give no path. */
@@ -126,28 +120,17 @@ function checkCreation(project: Project): Promise<DoctorFinding[]> {
 
 async function checkAgent(scope: TicketScope): Promise<DoctorFinding[]> {
   const agent = await scope.services.agent(scope);
-  if (!(await agent.isInstalled())) {
-    return [
-      warnFinding(
-        `${agentName(scope)} was not found, so nothing is planned, implemented or reviewed.`,
-        agent.installHint,
-      ),
-    ];
-  }
+  const [name, hint] = [agentName(scope), agent.installHint];
+  if (!(await agent.isInstalled()))
+    return [warnFinding(`${name} was not found, so nothing is planned, implemented or reviewed.`, hint)];
   const version = await agent.version();
-  return [
-    version === null
-      ? failFinding(`${agentName(scope)} is there, but does not run.`, agent.installHint)
-      : okFinding(version),
-  ];
+  return [version === null ? failFinding(`${name} is there, but does not run.`, hint) : okFinding(version)];
 }
 
 function checkSignIn({ service, host, status, user, note }: SignIn): DoctorFinding {
   const where = `${service} (${host})`;
   if (status === 'signed_in') return okFinding(`${where}: signed in as ${user ?? 'an unnamed user'}.`);
-  if (status === 'signed_out') return { status: 'skipped', message: `${where}: not signed in.`, fix: note };
-  return failFinding(
-    `${where}: the credential ${status === 'rejected' ? 'was rejected' : 'could not be checked'}.`,
-    note,
-  );
+  if (status === 'signed_out') return skippedFinding(`${where}: not signed in.`, note);
+  const problem = status === 'rejected' ? 'was rejected' : 'could not be checked';
+  return failFinding(`${where}: the credential ${problem}.`, note);
 }

@@ -1,12 +1,13 @@
+import { findWorktreeMoves, type WorktreeMove } from '../../core/location/detect-moves.ts';
+import type { Project } from '../../core/project/project.ts';
 import { listWaitingWrites } from '../../core/tickets/outbox/sync.ts';
+import { findUnfinished } from '../../core/unfinished/find-unfinished.ts';
+import type { UnfinishedOperation } from '../../core/unfinished/unfinished-search.ts';
+import { brokenFolderRefusal, missingFolderHint } from '../../core/worktrees/broken-folder-errors.ts';
 import { readLastLocation } from '../../git/last-location.ts';
 import { findFolderFault, listedPathOf } from '../../git/worktree-links.ts';
 import { plural, shellWord } from '../../system/text.ts';
-import type { Project } from '../../core/project/project.ts';
-import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
 import { surveyWorktrees, type WorktreeSummary } from '../list/summaries.ts';
-import { findWorktreeMoves, type WorktreeMove } from '../../core/location/detect-moves.ts';
-import { brokenFolderRefusal, missingFolderHint } from '../../core/worktrees/broken-folder-errors.ts';
 import { okFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
 
 /** What an unfinished command, a lost disk or a merge elsewhere has left behind. */
@@ -24,48 +25,35 @@ export async function findLeftovers(
     ({ main, missing, integration }) => !main && !missing && integration === 'merged',
   );
   const moves = findWorktreeMoves(project.repo, readLastLocation(project.repo), null);
-  const findings = [
-    ...worktrees
-      .filter((worktree) => !isIn(['remove', 'destroy', 'undo'], worktree))
-      .flatMap((worktree) => checkMove(moves, worktree) ?? checkWorktree(project, worktree)),
-    ...unfinished.map(({ message, resume }) => warnFinding(message, resume)),
-    ...(writes.length === 0
-      ? []
-      : [warnFinding(`${plural(writes.length, 'ticket update')} not delivered yet.`, 'wt sync')]),
-    ...(merged.length === 0
-      ? []
-      : [warnFinding(`${plural(merged.length, 'worktree')} merged but still there.`, 'wt cleanup')]),
-  ];
+  const findings = worktrees
+    .filter((worktree) => !isIn(['remove', 'destroy', 'undo'], worktree))
+    .flatMap((worktree) => checkWorktree(project, moves, worktree) ?? []);
+  findings.push(...unfinished.map(({ message, resume }) => warnFinding(message, resume)));
+  if (writes.length > 0)
+    findings.push(warnFinding(`${plural(writes.length, 'ticket update')} not delivered yet.`, 'wt sync'));
+  if (merged.length > 0)
+    findings.push(warnFinding(`${plural(merged.length, 'worktree')} merged but still there.`, 'wt cleanup'));
   return { findings: findings.length > 0 ? findings : [okFinding('None.')], unfinished };
-}
-
-/** `doctor` repairs nothing, but every other command repairs a move that it can prove. */
-function checkMove(
-  moves: readonly WorktreeMove[],
-  { path, branch }: WorktreeSummary,
-): DoctorFinding[] | null {
-  const move = moves.find(({ adminDir }) => listedPathOf(adminDir) === path);
-  if (move === undefined) return null;
-  return [
-    warnFinding(
-      `The links of ${branch ?? move.to} are out of date after a move.`,
-      'Any other command repairs them: wt list',
-    ),
-  ];
 }
 
 function checkWorktree(
   { repo }: Project,
+  moves: readonly WorktreeMove[],
   { path, branch, missing, changes }: WorktreeSummary,
-): DoctorFinding[] {
+): DoctorFinding | null {
+  // `doctor` repairs nothing, but every other command repairs a move that it can prove.
+  const move = moves.find(({ adminDir }) => listedPathOf(adminDir) === path);
+  if (move) {
+    const message = `The links of ${branch ?? move.to} are out of date after a move.`;
+    return warnFinding(message, 'Any other command repairs them: wt list');
+  }
   const name = branch ?? path;
   const fault = missing && path !== repo.mainPath ? findFolderFault(repo.commonDir, path) : null;
   if (fault !== null && fault !== 'gone') {
     const { message, hint } = brokenFolderRefusal(repo, { path, branch, fault });
-    return [warnFinding(message, hint)];
+    return warnFinding(message, hint);
   }
-  if (missing) return [warnFinding(`The folder of ${name} is missing.`, missingFolderHint(name))];
-  if (changes !== null) return [];
-  const fix = `See why: git -C ${shellWord(path)} status`;
-  return [warnFinding(`Git cannot read ${path}.`, fix)];
+  if (missing) return warnFinding(`The folder of ${name} is missing.`, missingFolderHint(name));
+  if (changes !== null) return null;
+  return warnFinding(`Git cannot read ${path}.`, `See why: git -C ${shellWord(path)} status`);
 }

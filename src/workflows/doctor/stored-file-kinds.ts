@@ -1,49 +1,51 @@
 // Every kind of file in docs/reference/stored-data.md that can be damaged, and how to read one.
 import { basename, dirname } from 'node:path';
+import { AGENT_REPORT_FILE, readAgentReport } from '../../core/agents/hook-report.ts';
+import { readLaunchRecord } from '../../core/agents/launch-record.ts';
+import { LAUNCH_RECORD_FILE } from '../../core/agents/presence.ts';
+import { TASK_FILE } from '../../core/agents/stages.ts';
+import { TASK_FORMAT } from '../../core/agents/task.ts';
+import { FINISH_JOURNAL_FORMAT } from '../../core/branches/finish-journal.ts';
+import { RECORD_FILE } from '../../core/branches/record-file.ts';
+import { RECORD_FORMAT } from '../../core/branches/record.ts';
+import { HOMES_FORMAT } from '../../core/location/return-home.ts';
+import type { Project } from '../../core/project/project.ts';
+import { CACHED_ANSWER_FORMAT } from '../../core/review/panel.ts';
+import { LAST_REVIEW_FORMAT } from '../../core/review/summary.ts';
+import { TRUST_FORMAT } from '../../core/settings/trust.ts';
+import { dataPath } from '../../core/storage/data-paths.ts';
+import { TICKET_DRAFT_FORMAT } from '../../core/tickets/create.ts';
+import { DESCRIPTION_FORMAT } from '../../core/tickets/from-description.ts';
+import { OUTBOX_FORMAT } from '../../core/tickets/outbox/queue-files.ts';
+import { OWN_MOVES_FORMAT } from '../../core/tickets/own-moves.ts';
+import { readOmittedFiles } from '../../core/trash/omitted-files.ts';
+import { explainDamagedTrashEntry, readTrashEntry } from '../../core/trash/trash-entry.ts';
+import { COMMIT_JOURNAL_FORMAT } from '../../core/unfinished/commit-journal.ts';
+import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../core/unfinished/finish-run-note.ts';
+import { FIX_STATE_FORMAT } from '../../core/unfinished/fix-state.ts';
+import { creationRun } from '../../core/worktrees/creation-state.ts';
+import { previousWorktreePath } from '../../core/worktrees/navigation.ts';
+import { readSpareSeal, spareWithId } from '../../core/worktrees/spare/store.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readLastLocation } from '../../git/last-location.ts';
 import { readSubmoduleUpdate } from '../../git/submodules.ts';
 import { readUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { listLinkedFolders } from '../../git/worktree-links.ts';
 import { reportDamage } from '../../system/damaged-files.ts';
-import { fieldOf, peekJson } from '../../system/plain-json.ts';
 import { damagedFile, readDocument, type DocumentFormat } from '../../system/json-documents.ts';
+import { fieldOf, peekJson } from '../../system/plain-json.ts';
 import { userPath } from '../../system/user-directories.ts';
-import { LAUNCH_RECORD_FILE } from '../../core/agents/presence.ts';
-import { readAgentReport, AGENT_REPORT_FILE } from '../../core/agents/hook-report.ts';
-import { readLaunchRecord } from '../../core/agents/launch-record.ts';
-import { TRUST_FORMAT } from '../../core/settings/trust.ts';
-import { dataPath } from '../../core/storage/data-paths.ts';
-import { COMMIT_JOURNAL_FORMAT } from '../../core/unfinished/commit-journal.ts';
-import { FINISH_JOURNAL_FORMAT } from '../../core/branches/finish-journal.ts';
-import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../core/unfinished/finish-run-note.ts';
-import { TASK_FILE } from '../../core/agents/stages.ts';
-import { DESCRIPTION_FORMAT } from '../../core/tickets/from-description.ts';
-import { TASK_FORMAT } from '../../core/agents/task.ts';
-import type { Project } from '../../core/project/project.ts';
-import { FIX_STATE_FORMAT } from '../../core/unfinished/fix-state.ts';
-import { CACHED_ANSWER_FORMAT } from '../../core/review/panel.ts';
 import { OPINIONS_FORMAT } from '../review/opinions.ts';
-import { LAST_REVIEW_FORMAT } from '../../core/review/summary.ts';
-import { TICKET_DRAFT_FORMAT } from '../../core/tickets/create.ts';
-import { OUTBOX_FORMAT } from '../../core/tickets/outbox/queue-files.ts';
-import { OWN_MOVES_FORMAT } from '../../core/tickets/own-moves.ts';
-import { creationRun } from '../../core/worktrees/creation-state.ts';
-import { HOMES_FORMAT } from '../../core/location/return-home.ts';
-import { previousWorktreePath } from '../../core/worktrees/navigation.ts';
-import { RECORD_FILE } from '../../core/branches/record-file.ts';
-import { RECORD_FORMAT } from '../../core/branches/record.ts';
-import { readSpareSeal, spareWithId } from '../../core/worktrees/spare/store.ts';
-import { explainDamagedTrashEntry, readTrashEntry } from '../../core/trash/trash-entry.ts';
-import { readOmittedFiles } from '../../core/trash/omitted-files.ts';
 
 export interface StoredFileKind {
   folder: string;
   /** Below `folder`. In each part, `*` stands for any text. */
   pattern: string;
-  /** Throws for a damaged file or, if it is disposable, reports it as `readDocument` does. */
-  read: (file: string) => unknown;
+  read: Reader;
 }
+
+/** Throws for a damaged file or, if it is disposable, reports it as `readDocument` does. */
+type Reader = (file: string) => unknown;
 
 export function storedFileKind<T extends object>(
   folder: string,
@@ -65,11 +67,9 @@ export function userFileKinds(): StoredFileKind[] {
 export function repositoryFileKinds(project: Project): StoredFileKind[] {
   const { repo } = project;
   const folder = dataPath(repo);
-  const readBy = (pattern: string, read: StoredFileKind['read']): StoredFileKind => ({
-    folder,
-    pattern,
-    read,
-  });
+  const readBy = (pattern: string, read: Reader): StoredFileKind => ({ folder, pattern, read });
+  const withList = (pattern: string, field: string): StoredFileKind =>
+    readBy(pattern, (file) => reportDamageUnless(file, Array.isArray(fieldOf(peekJson(file), field))));
   const linked = listLinkedFolders(repo.commonDir).filter(({ fault }) => fault === null);
   const checkouts = [repo.mainPath, ...linked.map(({ path }) => path)];
   const parentName = (file: string): string => basename(dirname(file));
@@ -84,7 +84,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     readBy(`branches/*/${AGENT_REPORT_FILE}`, (file) =>
       reportDamageUnless(file, readAgentReport(dirname(file)) !== null),
     ),
-    readBy('branches/*/provisions.json', (file) => reportDamageUnless(file, hasList(file, 'files'))),
+    withList('branches/*/provisions.json', 'files'),
     storedFileKind(folder, 'runs/create-*.json', creationRun({ path: '', branch: null }).format),
     storedFileKind(folder, `runs/${FINISH_RUN_COMMAND}-*.json`, FINISH_RUN_FORMAT),
     storedFileKind(folder, 'finishes/*.json', FINISH_JOURNAL_FORMAT),
@@ -94,10 +94,10 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     storedFileKind(folder, 'descriptions/*.json', DESCRIPTION_FORMAT),
     ...outboxKinds(folder),
     storedFileKind(folder, 'trust.json', TRUST_FORMAT),
-    readBy('gate-passes.json', (file) => reportDamageUnless(file, hasList(file, 'passes'))),
+    withList('gate-passes.json', 'passes'),
     readBy('location.json', (file) => reportDamageUnless(file, readLastLocation(repo) !== null)),
     readBy('last-move.json', () => previousWorktreePath(project)),
-    readBy('cache/*.json', (file) => reportDamageUnless(file, hasList(file, 'facts'))),
+    withList('cache/*.json', 'facts'),
     readBy('spares/*/seal.json', async (file) =>
       reportDamageUnless(file, (await readSpareSeal(spareWithId(repo, parentName(file)))) !== null),
     ),
@@ -109,16 +109,10 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
       const entry = await readTrashEntry(repo, parentName(file)).catch(() => null);
       return entry && readOmittedFiles(repo, entry);
     }),
-    ...checkouts.map((path) => ({
-      folder: gitDirOf(path),
-      pattern: 'wtx-unfinished-write.json',
-      read: () => readUnfinishedWrite(path),
-    })),
-    ...checkouts.map((path) => ({
-      folder: gitDirOf(path),
-      pattern: 'wtx-submodule-update.json',
-      read: () => readSubmoduleUpdate(path),
-    })),
+    ...checkouts.flatMap((path) => [
+      { folder: gitDirOf(path), pattern: 'wtx-unfinished-write.json', read: () => readUnfinishedWrite(path) },
+      { folder: gitDirOf(path), pattern: 'wtx-submodule-update.json', read: () => readSubmoduleUpdate(path) },
+    ]),
   ];
 }
 
@@ -132,8 +126,4 @@ function outboxKinds(folder: string): StoredFileKind[] {
 /** For a disposable file whose own reader takes damage for absence, and says nothing. */
 export function reportDamageUnless(file: string, isSound: boolean): void {
   if (!isSound) reportDamage(damagedFile(file, 'It is not what wtx wrote.', { disposable: true }));
-}
-
-function hasList(file: string, field: string): boolean {
-  return Array.isArray(fieldOf(peekJson(file), field));
 }

@@ -1,93 +1,64 @@
-import type { Commit } from '../../git/commits.ts';
+import { permanentBranches } from '../../core/branches/base-branch.ts';
+import { readBranchRecord } from '../../core/branches/record.ts';
+import { withoutSections } from '../../core/forge/description-sections.ts';
+import { applyBumps, BUMP_TRAILER, planBumps, versionsBumpedBy } from '../../core/versioning/bump.ts';
+import { commitTypeOfBranch, withTicketInSubject } from '../../core/versioning/commit-message.ts';
 import { checkOutAndCommit } from '../../git/make-commit.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';
-import {
-  applyBumps,
-  BUMP_TRAILER,
-  planBumps,
-  versionsBumpedBy,
-  type VersionBump,
-} from '../../core/versioning/bump.ts';
-import { permanentBranches } from '../../core/branches/base-branch.ts';
-import { readBranchRecord } from '../../core/branches/record.ts';
-import { withTicketInSubject, commitTypeOfBranch } from '../../core/versioning/commit-message.ts';
-import { withoutSections } from '../../core/forge/description-sections.ts';
-import { withAcceptedMessage } from './commit-msg-hook.ts';
-import { recordFinishCommit } from './undoable-commits.ts';
+import type { FinishContext, FinishStep } from './finish-context.ts';
+import { recordNewHead, refuseIfBranchMoved, withAcceptedMessage } from './make-commits.ts';
 import { listOwnCommits } from './own-changes.ts';
-import {
-  isForkPullRequest,
-  refuseIfBranchMoved,
-  warnBeforeMerge,
-  finishWorktree,
-  finishWriteContext,
-  type FinishStep,
-  type FinishContext,
-} from './finish-context.ts';
 
-/** Step 4. The version follows from the target's, so doing it again changes nothing until the target moves. */
-export function bumpVersionStep(session: FinishContext): FinishStep {
-  return {
-    name: 'version',
-    title: 'Bump the version',
-    isDone: async () =>
-      session.project.settings.workflow.versioning.length === 0 || (await landsOnOtherWork(session)),
-    run: () => bumpVersion(session),
-  };
-}
+/** The version follows from the target's, so repeating the step changes nothing until the target moves. */
+export const bumpVersionStep: FinishStep = (context) => ({
+  name: 'version',
+  title: 'Bump the version',
+  isDone: () => context.project.settings.workflow.versioning.length === 0 || isTargetUnmergedWork(context),
+  run: () => bumpVersion(context),
+});
 
 /**
- * That work gets its own bump when it lands, and would take one made now for a person's choice. Only its ticket or its
- * name tells it from a line such as `release/1.x`, where a bump is due.
+ * A target that is itself work gets its own bump when it lands, and would mistake one made now for a person's choice.
+ * Only its ticket or its name tells it from a line such as `release/1.x`, where a bump is due.
  */
-async function landsOnOtherWork({ project, job }: FinishContext): Promise<boolean> {
+async function isTargetUnmergedWork({ project, journal }: FinishContext): Promise<boolean> {
   const [own, target] = await Promise.all(
-    [job.branch, job.target].map((branch) => readBranchRecord(project.repo, branch)),
+    [journal.branch, journal.target].map((branch) => readBranchRecord(project.repo, branch)),
   );
-  const isWork = Boolean(own?.temporary || target?.ticket) || commitTypeOfBranch(job.target) !== null;
-  return isWork && !(await permanentBranches(project)).includes(job.target);
+  const isWork = Boolean(own?.temporary || target?.ticket) || commitTypeOfBranch(journal.target) !== null;
+  return isWork && !(await permanentBranches(project)).includes(journal.target);
 }
 
-async function bumpVersion(session: FinishContext): Promise<void> {
-  const { project, job, head, tip } = session;
-  const { tree } = await tryMerge(project.repo.commonDir, head, tip);
-  const bumps = await planVersionBumps(session, tree, await listOwnCommits(session));
-  const versions = bumps.filter(({ from, to }) => from !== to).map(({ to }) => to);
-  if (isForkPullRequest(session)) {
-    if (versions.length > 0)
-      warnBeforeMerge(session, 'The version is not bumped: wtx does not commit to a fork.');
+async function bumpVersion(context: FinishContext): Promise<void> {
+  const { project, journal, pullRequest, gitDir, head, tip } = context;
+  const { tree } = await tryMerge(gitDir, head, tip);
+  const commits = await listOwnCommits(context);
+  const newestFirst = commits.toReversed().map(({ subject, body }) => `${subject}\n${body}`);
+  const texts = [withoutSections(pullRequest?.body ?? ''), ...newestFirst];
+  const signals = { milestone: pullRequest?.milestone ?? null, texts, branch: journal.branch };
+  const earlier = commits.flatMap(versionsBumpedBy);
+  const bumps = await planBumps(gitDir, project.settings.workflow.versioning, {
+    tip,
+    tree,
+    earlier,
+    signals,
+  });
+  const version = bumps.find(({ from, to }) => from !== to)?.to ?? null;
+  if (context.isFork) {
+    if (version !== null) context.warn('The version is not bumped: wtx does not commit to a fork.');
     return;
   }
-  session.version = versions[0] ?? null;
-  const { path } = finishWorktree(session);
-  const bumped = await applyBumps(path, tree, bumps);
+  context.version = version;
+  const bumped = await applyBumps(context.path, tree, bumps);
   if (bumped === tree) return;
 
   const all = bumps.map(({ to }) => to).join(', ');
-  const messages = [withTicketInSubject(`chore: set the version to ${all}`, job.ticket)] as const;
-  await refuseIfBranchMoved(session);
-  await withAcceptedMessage(session, { messages, trailers: [`${BUMP_TRAILER}: ${all}`] }, (message) =>
-    checkOutAndCommit(finishWriteContext(session), head, bumped, message),
+  const messages = [withTicketInSubject(`chore: set the version to ${all}`, journal.ticket)] as const;
+  await refuseIfBranchMoved(context);
+  await withAcceptedMessage(context, { messages, trailers: [`${BUMP_TRAILER}: ${all}`] }, (message) =>
+    checkOutAndCommit(context.writeContext(), head, bumped, message),
   );
-  // A hook may have added to it, and then it is no longer only wtx's.
-  await recordFinishCommit(session, { undoable: (await treeOf(path, 'HEAD')) === bumped });
-}
-
-function planVersionBumps(
-  { project, job, request, tip }: FinishContext,
-  tree: string,
-  commits: readonly Commit[],
-): Promise<VersionBump[]> {
-  const messages = commits.toReversed().map(({ subject, body }) => `${subject}\n${body}`);
-  return planBumps(project.repo.commonDir, project.settings.workflow.versioning, {
-    tip,
-    tree,
-    earlier: commits.flatMap(versionsBumpedBy),
-    signals: {
-      milestone: request?.milestone ?? null,
-      texts: [withoutSections(request?.body ?? ''), ...messages],
-      branch: job.branch,
-    },
-  });
+  // A hook may have added to the commit, and then it is no longer only wtx's.
+  await recordNewHead(context, { undoable: (await treeOf(context.path, 'HEAD')) === bumped });
 }

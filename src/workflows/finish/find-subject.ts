@@ -1,89 +1,84 @@
+import { permanentBranches } from '../../core/branches/base-branch.ts';
+import {
+  hasCleanupFailed,
+  listFinishJournals,
+  type FinishJournal,
+} from '../../core/branches/finish-journal.ts';
+import { readRecord, readRecords, recordFor } from '../../core/branches/record.ts';
+import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
+import type { Forge } from '../../core/contracts/forge.ts';
+import { parseTicketId } from '../../core/contracts/ticket-ids.ts';
+import { pullRequestLabel, requireForge } from '../../core/forge/detect.ts';
+import { looksLikePullRequest, parsePullRequestNumber } from '../../core/forge/pull-request-reference.ts';
+import { shippingFor } from '../../core/forge/ship-method.ts';
+import type { Project } from '../../core/project/project.ts';
+import { dataPath } from '../../core/storage/data-paths.ts';
+import { followBranchRename } from '../../core/worktrees/follow-branch-rename.ts';
+import { findWorktree, noSuchWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import { branchRef, isValidBranchName, resolveCommit } from '../../git/refs.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { badUsage, refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { shellWord } from '../../system/text.ts';
-import { dataPath } from '../../core/storage/data-paths.ts';
-import { looksLikePullRequest, parsePullRequestNumber } from '../../core/forge/pull-request-reference.ts';
-import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { pullRequestLabel, requireForge } from '../../core/forge/detect.ts';
-import type { Project } from '../../core/project/project.ts';
-import { parseTicketId } from '../../core/contracts/ticket-ids.ts';
-import { permanentBranches } from '../../core/branches/base-branch.ts';
-import { readRecord, readRecords, recordFor } from '../../core/branches/record.ts';
-import { followBranchRename } from '../../core/worktrees/follow-branch-rename.ts';
-import { findWorktree, noSuchWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { shippingFor } from '../../core/forge/ship-method.ts';
-import { listFinishJournals, type FinishJournal } from '../../core/branches/finish-journal.ts';
 
 /** What is to be finished. Its worktree and its branch may be gone already, or never have been here. */
 export interface FinishSubject {
+  /** Names its journal and its lock. It differs from `branch` only for a fork's pull request. */
   key: string;
   branch: string;
   worktree: Worktree | null;
-  /** Set when the subject was named as a request. */
-  request: PullRequest | null;
+  /** Set when the subject was named as a pull request. */
+  pullRequest: PullRequest | null;
 }
 
 export async function findFinishSubject(project: Project, name: string | undefined): Promise<FinishSubject> {
-  const { repo, cwd } = project;
+  const { repo, cwd, services } = project;
   const worktrees = await listWorktrees(repo);
   // The branch's parent may have been renamed too.
   for (const each of worktrees) await followBranchRename(project, each);
   if (name === undefined) return findDefaultSubject(project, worktrees);
   const worktree = await findWorktree(project, worktrees, name);
-  if (worktree) return subjectOfWorktree(project, worktree);
+  if (worktree) return ofWorktree(project, worktree);
   if (looksLikePullRequest(name)) {
     const number = parsePullRequestNumber(project, name, requireForge(project));
-    return subjectOfPullRequest(
-      project,
-      worktrees,
-      await (await project.services.forge(project)).requests.get(number),
-    );
+    return ofPullRequest(project, worktrees, await (await services.forge(project)).requests.get(number));
   }
 
   const isValid = await isValidBranchName(cwd, name);
-  if (isValid && (await resolveCommit(cwd, branchRef(name))) !== null)
-    return subjectOfBranch(project, name, null);
-  const job = (await listFinishJournals(repo)).find(
+  if (isValid && (await resolveCommit(cwd, branchRef(name))) !== null) return ofBranch(project, name, null);
+  const journal = (await listFinishJournals(repo)).find(
     ({ key, path, ticket, merged, attempt }) =>
       (merged ?? attempt) &&
       (key === name || path === name || (ticket !== null && ticket === parseTicketId(name))),
   );
-  if (job) return subjectOfJournal(job, worktrees);
-  const mayAsk = isValid && shippingFor(project, null).method === 'pr';
-  const request = mayAsk ? await (await project.services.forge(project)).requests.find(name) : null;
-  if (request === null) throw noSuchWorktree(name, worktrees);
-  return subjectOfPullRequest(project, worktrees, request);
+  if (journal) return ofJournal(journal, worktrees);
+  const pullRequest = isValid ? await (await forgeIfUsed(project))?.requests.find(name) : null;
+  if (!pullRequest) throw noSuchWorktree(name, worktrees);
+  return ofPullRequest(project, worktrees, pullRequest);
 }
 
-/** The current worktree. A run that was killed may have left the shell at home or in the trash, and goes on instead. */
+/** The current worktree. If a killed run has left the shell in the main checkout or the trash, that run is resumed. */
 async function findDefaultSubject(project: Project, worktrees: readonly Worktree[]): Promise<FinishSubject> {
   const { repo, ui, cwd } = project;
   const permanent = await permanentBranches(project);
   const isWork = ({ branch, isMain }: Worktree): boolean =>
     branch === null ? !isMain : !permanent.includes(branch);
   const current = worktrees.find(({ path }) => path === repo.currentPath);
-  if (current && isWork(current) && !current.isMain) return subjectOfWorktree(project, current);
+  if (current && isWork(current) && !current.isMain) return ofWorktree(project, current);
 
-  const jobs = (await listFinishJournals(repo)).filter(({ merged }) => merged !== null);
-  const cutShort = jobs.find(
-    ({ complete, cleanup }) => !complete && cleanup.every(({ status }) => status !== 'failed'),
-  );
-  const resumed = cutShort ?? (isWithin(dataPath(repo), cwd) ? jobs[0] : undefined);
-  if (resumed) return subjectOfJournal(resumed, worktrees);
-  if (current && isWork(current)) return subjectOfWorktree(project, current);
+  const journals = (await listFinishJournals(repo)).filter(({ merged }) => merged !== null);
+  const cutShort = journals.find((journal) => !journal.complete && !hasCleanupFailed(journal));
+  const resumed = cutShort ?? (isWithin(dataPath(repo), cwd) ? journals[0] : undefined);
+  if (resumed) return ofJournal(resumed, worktrees);
+  if (current && isWork(current)) return ofWorktree(project, current);
 
   const choices = await listChoices(project, worktrees.filter(isWork));
   if (choices.length > 0) {
-    const flag = 'a branch or a request number';
-    return findFinishSubject(
-      project,
-      await ui.select({ message: 'What do you want to finish?', flag, choices, searchable: true }),
-    );
+    const question = { message: 'What do you want to finish?', flag: 'a branch or a pull request number' };
+    return findFinishSubject(project, await ui.select({ ...question, choices, searchable: true }));
   }
-  if (jobs[0]) return subjectOfJournal(jobs[0], worktrees);
-  throw badUsage('nothing_to_finish', 'There is no branch or request to finish.', {
+  if (journals[0]) return ofJournal(journals[0], worktrees);
+  throw badUsage('nothing_to_finish', 'There is no branch or pull request to finish.', {
     hint: 'Begin one: wt start',
   });
 }
@@ -92,15 +87,13 @@ async function listChoices(
   project: Project,
   worktrees: readonly Worktree[],
 ): Promise<{ label: string; value: string }[]> {
-  const forge = shippingFor(project, null).method === 'pr' ? await project.services.forge(project) : null;
-  const requests = (await forge?.requests.list({ limit: 100 })) ?? [];
-  const others = worktrees.flatMap(({ branch }) =>
-    branch === null || requests.some((request) => !request.fromFork && request.branch === branch)
-      ? []
-      : [branch],
-  );
+  const forge = await forgeIfUsed(project);
+  const open = (await forge?.requests.list({ limit: 100 })) ?? [];
+  const others = worktrees
+    .flatMap(({ branch }) => branch ?? [])
+    .filter((branch) => !open.some((each) => !each.fromFork && each.branch === branch));
   return [
-    ...requests.map(({ number, title, branch, url }) => ({
+    ...open.map(({ number, title, branch, url }) => ({
       label: `${forge ? pullRequestLabel(forge.site, number) : ''} ${title} (${branch})`,
       value: url,
     })),
@@ -108,55 +101,45 @@ async function listChoices(
   ];
 }
 
-async function subjectOfWorktree(project: Project, worktree: Worktree): Promise<FinishSubject> {
-  const { branch, path } = worktree;
-  if (branch === null) {
-    throw refused('detached', `${path} is on no branch, so there is nothing to finish.`, {
-      hint: `Make one: git -C ${shellWord(path)} switch -c <branch>`,
-    });
-  }
-  return subjectOfBranch(project, branch, worktree);
+async function forgeIfUsed(project: Project): Promise<Forge | null> {
+  return shippingFor(project, null).method === 'pr' ? project.services.forge(project) : null;
 }
 
-/** A copy of a fork's branch stands for its request, and is never pushed as a branch of this repository. */
-async function subjectOfBranch(
-  project: Project,
-  branch: string,
-  worktree: Worktree | null,
-): Promise<FinishSubject> {
+async function ofWorktree(project: Project, worktree: Worktree): Promise<FinishSubject> {
+  if (worktree.branch !== null) return ofBranch(project, worktree.branch, worktree);
+  throw refused('detached', `${worktree.path} is on no branch, so there is nothing to finish.`, {
+    hint: `Make one: git -C ${shellWord(worktree.path)} switch -c <branch>`,
+  });
+}
+
+/** A copy of a fork's branch stands for its pull request, and is never pushed as a branch of this repository. */
+async function ofBranch(project: Project, branch: string, worktree: Worktree | null): Promise<FinishSubject> {
   const number = (await readRecord(project.repo, { branch, path: worktree?.path ?? '' }))?.forkRequest;
-  if (number === undefined) return { key: branch, branch, worktree, request: null };
-  return subjectOfFork(await (await project.services.forge(project)).requests.get(number), worktree);
+  if (number === undefined) return { key: branch, branch, worktree, pullRequest: null };
+  return ofFork(await (await project.services.forge(project)).requests.get(number), worktree);
 }
 
-async function subjectOfPullRequest(
+async function ofPullRequest(
   project: Project,
   worktrees: readonly Worktree[],
-  request: PullRequest,
+  pullRequest: PullRequest,
 ): Promise<FinishSubject> {
-  const { branch } = request;
-  if (!request.fromFork)
-    return {
-      key: branch,
-      branch,
-      request,
-      worktree: worktrees.find((each) => each.branch === branch) ?? null,
-    };
-  const records = await readRecords(project.repo);
-  return subjectOfFork(
-    request,
-    worktrees.find((each) => recordFor(records, each)?.forkRequest === request.number) ?? null,
-  );
+  const { branch, number, fromFork } = pullRequest;
+  if (fromFork) {
+    const records = await readRecords(project.repo);
+    const copy = worktrees.find((each) => recordFor(records, each)?.forkRequest === number);
+    return ofFork(pullRequest, copy ?? null);
+  }
+  const worktree = worktrees.find((each) => each.branch === branch) ?? null;
+  return { key: branch, branch, worktree, pullRequest };
 }
 
-function subjectOfFork(request: PullRequest, worktree: Worktree | null): FinishSubject {
-  return { key: `request:${request.number}`, branch: worktree?.branch ?? request.branch, worktree, request };
+function ofFork(pullRequest: PullRequest, worktree: Worktree | null): FinishSubject {
+  const branch = worktree?.branch ?? pullRequest.branch;
+  return { key: `request:${pullRequest.number}`, branch, worktree, pullRequest };
 }
 
-function subjectOfJournal(
-  { key, branch, path }: FinishJournal,
-  worktrees: readonly Worktree[],
-): FinishSubject {
+function ofJournal({ key, branch, path }: FinishJournal, worktrees: readonly Worktree[]): FinishSubject {
   const worktree = worktrees.find((each) => each.path === path && each.branch === branch) ?? null;
-  return { key, branch, worktree, request: null };
+  return { key, branch, worktree, pullRequest: null };
 }

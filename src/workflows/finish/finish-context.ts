@@ -1,115 +1,145 @@
-import { fetchPullRequestHead } from '../../core/forge/pull-request-refs.ts';
-import { resolveCommit } from '../../git/refs.ts';
-import type { WriteContext } from '../../git/unfinished-write.ts';
-import { failed } from '../../system/errors.ts';
-import { shellWord } from '../../system/text.ts';
-import type { Forge } from '../../core/contracts/forge.ts';
-import type { PullRequest, ForgeMergeOptions } from '../../core/contracts/forge-pull-requests.ts';
-import type { Project } from '../../core/project/project.ts';
-import { runSteps, STATELESS } from '../../core/operations/runner.ts';
-import type { Step, StepReport } from '../../core/operations/steps.ts';
-import type { Inheritance } from '../../core/branches/inheritance.ts';
-import { worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
 import { writeFinishJournal, type FinishJournal } from '../../core/branches/finish-journal.ts';
-import type { FinishOptions } from './options.ts';
+import type { ForgeMergeOptions, PullRequest } from '../../core/contracts/forge-pull-requests.ts';
+import type { Forge } from '../../core/contracts/forge.ts';
+import { fetchPullRequestHead } from '../../core/forge/pull-request-refs.ts';
+import type { Operation } from '../../core/operations/run-operation.ts';
+import type { Step } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import { worktreeVariables } from '../../core/worktrees/variables.ts';
+import { resolveCommit } from '../../git/refs.ts';
+import { primaryRemote } from '../../git/remotes.ts';
+import type { WriteContext } from '../../git/unfinished-write.ts';
+import type { Worktree } from '../../git/worktrees.ts';
 
-/** One run of `finish`. Only `job` is stored. */
-export interface FinishContext {
-  readonly project: Project;
-  readonly options: FinishOptions;
-  readonly job: FinishJournal;
+const MAX_FIX_ATTEMPTS = 3;
+
+export interface FinishOptions {
+  /** A branch, a ticket ID, a path, or a pull request's number or URL. By default, the current worktree. */
+  subject?: string;
+  /** The branch to merge into, in place of the one that the settings or the pull request name. */
+  into?: string;
+  /** Overrides `ship.merge`. */
+  merge?: ForgeMergeOptions['method'];
+  /** Adds the agents' review to the checks. */
+  review?: boolean;
+  /** Lets an agent try to fix conflicts, failing gates and failing CI. */
+  fix?: boolean;
+  /** False: pauses while CI is running. */
+  wait?: boolean;
+  /** Marks a draft pull request as ready. */
+  ready?: boolean;
+  /** Opens a new pull request for commits made after the branch's last one was merged. */
+  again?: boolean;
+  /** Runs the gates on a fork's code. */
+  trust?: boolean;
+  /** Ends the worktree's agent after the merge even while it works, without asking. */
+  endAgent?: boolean;
+}
+
+/** Where the branch stands when a run begins. */
+export interface FinishStart {
+  journal: FinishJournal;
+  /** Null if the branch has none. Later steps use `journal.path`, since one of them may create it. */
+  worktree: Worktree | null;
+  head: string;
   /** Null unless the method is `pr`. */
+  forge: Forge | null;
+  pullRequest: PullRequest | null;
+  /** Someone else's code, of which nothing runs unasked. */
+  foreign: boolean;
+}
+
+export type FinishStep = (context: FinishContext) => Step;
+
+/** What the steps of one run of `finish` share. Only `journal` is stored. */
+export class FinishContext {
+  readonly journal: FinishJournal;
   readonly forge: Forge | null;
   /** Null when the method is `local`. */
   readonly remote: string | null;
-  /** Someone else's code, of which nothing runs unasked. */
-  readonly foreign: boolean;
-  request: PullRequest | null;
-  /** The commit being finished, and the target's that it is measured against. */
+  /** Where to run git for what needs no worktree. */
+  readonly gitDir: string;
+  readonly mergeMethod: ForgeMergeOptions['method'];
+  readonly mustConfirm: boolean;
+  pullRequest: PullRequest | null;
+  /** The branch's commit that is being finished. */
   head: string;
-  tip: string;
-  /** What has become of the commits that the branch inherited, by `head` and the target's commit. */
-  readonly inheritances: Map<string, Promise<Inheritance>>;
-  version: string | null;
+  /** The target's commit that `head` is checked against. Empty until the target has been fetched. */
+  tip = '';
+  version: string | null = null;
   fixesLeft: number;
-  readonly warnings: Set<string>;
-  /** Those of them that are yet to be shown. */
-  readonly heldWarnings: string[];
-  readonly steps: StepReport[];
-}
+  /** Whether the gates may run on someone else's code. Undefined until a person has been asked. */
+  trust: boolean | undefined;
+  readonly warnings = new Set<string>();
+  /** Warnings held until the confirmation prompt. */
+  readonly #heldWarnings: string[] = [];
 
-export type FinishStep = Step<object>;
+  constructor(
+    readonly project: Project,
+    readonly options: FinishOptions,
+    readonly operation: Operation,
+    readonly start: FinishStart,
+  ) {
+    const { repo, settings, assumeYes, dryRun } = project;
+    this.journal = start.journal;
+    this.forge = start.forge;
+    this.remote = start.journal.method === 'local' ? null : (primaryRemote(repo.config)?.name ?? null);
+    this.gitDir = repo.commonDir;
+    this.mergeMethod = options.merge ?? settings.workflow.ship.merge;
+    this.mustConfirm = !assumeYes && !dryRun && settings.workflow.finish.mode === 'confirm';
+    this.pullRequest = start.pullRequest;
+    this.head = start.head;
+    this.fixesLeft = options.fix ? MAX_FIX_ATTEMPTS : 0;
+    this.trust = options.trust;
+  }
 
-export async function saveFinishJournal(
-  { project, job }: FinishContext,
-  changes: Partial<FinishJournal>,
-): Promise<void> {
-  Object.assign(job, changes);
-  if (!project.dryRun) await writeFinishJournal(project.repo, job);
-}
+  /** Whether the pull request comes from a fork, to whose branch wtx never commits. */
+  get isFork(): boolean {
+    return this.journal.request?.fromFork === true;
+  }
 
-export async function runFinishSteps(session: FinishContext, ...steps: FinishStep[]): Promise<void> {
-  const run = { command: 'finish', subject: session.job.key, format: STATELESS };
-  session.steps.push(...(await runSteps(session.project, run, {}, steps)).steps);
-}
+  /** The branch's worktree, for the steps after the one that creates it. */
+  get path(): string {
+    if (this.journal.path === null) throw new TypeError(`${this.journal.branch} has no worktree yet.`);
+    return this.journal.path;
+  }
 
-/** Shown once. Where a person will be asked, it is held back to stand beside the question. */
-export function warnBeforeMerge(session: FinishContext, message: string): void {
-  if (session.warnings.has(message)) return;
-  session.warnings.add(message);
-  session.heldWarnings.push(message);
-  if (!mustConfirmMerge(session.project)) showHeldWarnings(session);
-}
+  async run(steps: readonly FinishStep[]): Promise<void> {
+    await this.operation.run(steps.map((step) => step(this)));
+  }
 
-export function showHeldWarnings({ project, heldWarnings }: FinishContext): void {
-  for (const message of heldWarnings.splice(0)) project.ui.warn(message);
-}
+  async save(changes: Partial<FinishJournal>): Promise<void> {
+    Object.assign(this.journal, changes);
+    if (!this.project.dryRun) await writeFinishJournal(this.project.repo, this.journal);
+  }
 
-export function mustConfirmMerge({ assumeYes, dryRun, settings }: Project): boolean {
-  return !assumeYes && !dryRun && settings.workflow.finish.mode === 'confirm';
-}
+  /** Shows a warning once. If a person will be asked to confirm, it is held to stand beside the question. */
+  warn(message: string): void {
+    if (this.warnings.has(message)) return;
+    this.warnings.add(message);
+    this.#heldWarnings.push(message);
+    if (!this.mustConfirm) this.showHeldWarnings();
+  }
 
-export function chosenMergeMethod({ project, options }: FinishContext): ForgeMergeOptions['method'] {
-  return options.merge ?? project.settings.workflow.ship.merge;
-}
+  showHeldWarnings(): void {
+    for (const message of this.#heldWarnings.splice(0)) this.project.ui.warn(message);
+  }
 
-/** wtx never commits to a fork's branch. */
-export function isForkPullRequest({ job }: FinishContext): boolean {
-  return job.request?.fromFork === true;
-}
+  /** For git's hooks and its writes of files, in the branch's worktree or in the target's. */
+  writeContext(path = this.path): WriteContext {
+    const { branch, target, ticket, port } = this.journal;
+    const owner = path === this.journal.path ? { branch, port } : { branch: target, port: null };
+    const env = worktreeVariables(this.project.repo, { path, ticket, ...owner });
+    return { path, command: 'finish', branch, env };
+  }
 
-/** For the steps after the worktree has been opened. */
-export function finishWorktree({
-  job: { path, branch, ticket, port },
-}: FinishContext): WorktreeFacts & { branch: string } {
-  if (path === null) throw new TypeError(`${branch} has no worktree yet.`);
-  return { path, branch, ticket, port };
-}
+  async hasCommit(commit: string): Promise<boolean> {
+    return (await resolveCommit(this.gitDir, commit)) !== null;
+  }
 
-/** For git's hooks and its writes of files, in the branch's worktree or in another. */
-export function finishWriteContext(
-  session: FinishContext,
-  path = finishWorktree(session).path,
-): WriteContext {
-  const { branch, target, ticket, port } = session.job;
-  const facts =
-    path === session.job.path ? { path, branch, ticket, port } : { path, branch: target, ticket, port: null };
-  return { path, command: 'finish', branch, env: worktreeVariables(session.project.repo, facts) };
-}
-
-/** Commits that arrive while wtx works have not been checked. */
-export async function refuseIfBranchMoved(session: FinishContext): Promise<void> {
-  const { path, branch } = finishWorktree(session);
-  if ((await resolveCommit(path, 'HEAD')) === session.head) return;
-  throw failed('branch_moved', `${branch} changed while it was being finished. Nothing was merged.`, {
-    hint: `To check and merge it as it is now: wt finish ${shellWord(branch)}`,
-  });
-}
-
-export async function ensurePullRequestHead(
-  { project, forge }: FinishContext,
-  request: PullRequest,
-): Promise<void> {
-  if (forge && (await resolveCommit(project.repo.commonDir, request.head)) === null)
-    await fetchPullRequestHead(project, forge, request);
+  /** Fetches a pull request's commits, unless they are here already or this is a dry run. */
+  async fetchCommitsOf(pullRequest: PullRequest): Promise<void> {
+    if (this.forge && !this.project.dryRun && !(await this.hasCommit(pullRequest.head)))
+      await fetchPullRequestHead(this.project, this.forge, pullRequest);
+  }
 }

@@ -1,48 +1,109 @@
-import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
-import { hasCommitsBeyond } from '../../git/commits.ts';
-import { branchRef, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { primaryRemote } from '../../git/remotes.ts';
-import { pushBranch } from '../../git/transfer.ts';
-import { refused } from '../../system/errors.ts';
-import { shellWord } from '../../system/text.ts';
-import { detectForge, howToNameForge } from '../../core/forge/detect.ts';
-import type { Project } from '../../core/project/project.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import { isolateDependencies } from '../../core/worktrees/environment/isolate-dependencies.ts';
-import { overlapNotice } from '../list/overlaps.ts';
-import { concludePausedMergeStep } from './update/merge-target-into-branch.ts';
-import { runPreMergeChecks } from './checks/run-checks.ts';
-import { abortTargetMerge } from './update/conflicts.ts';
-import { runFinishCleanup } from './cleanup/run-cleanup.ts';
-import { refuseUnlessFinishable, refuseUnpushedSubmodules } from './preconditions.ts';
-import type {
-  FinishCleanupResult,
-  FinishJournal,
-  RecordedMerge,
-} from '../../core/branches/finish-journal.ts';
-import { mergeQueuePause } from './merge/merge-on-forge.ts';
-import { confirmMerge, land, mergeIntoTargetStep } from './merge/merge-into-target.ts';
-import { findExistingMerge, recordMerge, type MergeCommitFacts } from './merge/existing-merge.ts';
-import { withFinishContext } from './load-context.ts';
-import type { FinishOptions } from './options.ts';
-import { dropUndoableCommits } from './undoable-commits.ts';
-import { refuseDoubtfulCommits, requireSharedHistory } from './own-changes.ts';
-import { preparationSteps } from './quality-gates.ts';
-import { publishSteps } from './publish-branch.ts';
 import {
-  ensurePullRequestHead,
-  mustConfirmMerge,
-  runFinishSteps,
-  saveFinishJournal,
-  showHeldWarnings,
-  type FinishContext,
-} from './finish-context.ts';
-import { fetchTargetTip, refuseIfTargetIsBusy, resumeSubmodulesOfTarget } from './target-branch.ts';
+  deleteFinishJournal,
+  finishJournalPath,
+  readFinishJournal,
+  type FinishJournal,
+  type RecordedMerge,
+} from '../../core/branches/finish-journal.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import { withFinishRunNote } from '../../core/unfinished/finish-run-note.ts';
+import { branchRef } from '../../git/refs.ts';
+import { bumpVersionStep } from './bump-version.ts';
+import { addSummaryTask, notifySlackTask, postFinishHooksTask } from './cleanup/announce-merge.ts';
+import {
+  deleteBranchTask,
+  deleteRemoteBranchTask,
+  fastForwardTargetTask,
+  retargetStackedTask,
+  trashWorktreeTask,
+} from './cleanup/branches-and-worktree.ts';
+import { closeIssuesTask, closeParentTicketTask, closeTicketTask } from './cleanup/close-tickets.ts';
+import { runFinishCleanup } from './cleanup/run-cleanup.ts';
+import { findFinishSubject } from './find-subject.ts';
+import { FinishContext, type FinishOptions } from './finish-context.ts';
+import { qualityGatesStep, waitForCiStep } from './gates-and-ci.ts';
+import {
+  inspectBranch,
+  noteOverlappingWork,
+  refuseUnlessAbortable,
+  refuseUnsafeCommits,
+} from './inspect-branch.ts';
+import { loadFinishStart } from './load-start.ts';
+import { dropUndoableCommits } from './make-commits.ts';
+import { abortTargetMerge, isPausedInMerge } from './merge-conflicts.ts';
+import { mergeIntoTargetStep, noteIfNotPushed, repeatUntilMerged } from './merge-into-target.ts';
+import { concludePausedMergeStep, mergeTargetIntoBranchStep } from './merge-target-into-branch.ts';
+import { checkWorkStep } from './pre-merge-checks.ts';
+import { ensureWorktreeStep, fetchBranchStep, pullRequestStep, pushHeadStep } from './publish-branch.ts';
 
-export interface FinishResult
-  extends
-    Pick<FinishJournal, 'branch' | 'target' | 'method' | 'ticket'>,
-    Pick<RecordedMerge, 'stages' | 'costUsd'> {
+/**
+ * Merges exactly what was checked, then leaves nothing behind. After a pause, a failure or a kill, running it again
+ * does only what is left.
+ */
+export function finish(project: Project, options: FinishOptions = {}): Promise<FinishResult> {
+  return runFinishOperation(project, options, async (context) => {
+    const { alreadyMerged } = await inspectBranch(context);
+
+    if (!alreadyMerged) {
+      await context.run([concludePausedMergeStep]);
+      await refuseUnsafeCommits(context);
+      await context.run([ensureWorktreeStep, fetchBranchStep, pushHeadStep, pullRequestStep, checkWorkStep]);
+      await noteOverlappingWork(context);
+      await repeatUntilMerged(context, {
+        prepare: [mergeTargetIntoBranchStep, bumpVersionStep, qualityGatesStep, pushHeadStep, waitForCiStep],
+        merge: mergeIntoTargetStep,
+      });
+    }
+
+    await runFinishCleanup(context, [
+      closeTicketTask,
+      closeParentTicketTask,
+      closeIssuesTask,
+      retargetStackedTask, // Before the remote branch is deleted, which would close those pull requests.
+      addSummaryTask,
+      fastForwardTargetTask, // Before the hooks, which expect the merged code.
+      postFinishHooksTask,
+      notifySlackTask,
+      deleteRemoteBranchTask,
+      trashWorktreeTask, // Late, because the user's shell may be in it.
+      deleteBranchTask,
+    ]);
+    await noteIfNotPushed(context);
+    return resultOf(context, alreadyMerged);
+  });
+}
+
+/** Goes back to before `finish`, as far as that loses nobody's work. What was pushed or opened stays. */
+export function abortFinish(project: Project, subject?: string): Promise<FinishAbortResult> {
+  return runFinishOperation(project, { subject }, async (context) => {
+    const { journal, operation } = context;
+    const { key, branch, target } = journal;
+    refuseUnlessAbortable(context);
+    const aborted = (await readFinishJournal(project.repo, key)) !== null;
+    let kept: string | null = null;
+    await operation.run([
+      {
+        name: 'drop_merge',
+        title: `Abort the merge of ${target} into ${branch}`,
+        isDone: async () => !(await isPausedInMerge(context)),
+        run: async () => (kept = await abortTargetMerge(context)),
+      },
+      {
+        name: 'take_back',
+        title: 'Drop the unpushed merge and version commits that finish made',
+        isDone: () => journal.undoable === null,
+        run: () => dropUndoableCommits(context),
+      },
+    ]);
+    if (!project.dryRun) await deleteFinishJournal(project.repo, key);
+    const steps = [...operation.steps];
+    return { merged: false, aborted, branch, target, version: null, cleanup: [], kept, steps };
+  });
+}
+
+export interface FinishResult extends Pick<FinishJournal, 'branch' | 'target' | 'method' | 'ticket'> {
   /** False only in a dry run. */
   merged: boolean;
   /** The merge was there before this run. */
@@ -53,126 +114,61 @@ export interface FinishResult
   version: string | null;
   request: { number: number; url: string } | null;
   warnings: string[];
-  cleanup: FinishCleanupResult[];
+  cleanup: FinishJournal['cleanup'];
+  stages: RecordedMerge['stages'];
+  costUsd: number;
   steps: StepReport[];
 }
 
-/** Merges exactly what was checked, then leaves nothing behind. Running it again does only what is left. */
-export function finish(project: Project, options: FinishOptions = {}): Promise<FinishResult> {
-  return withFinishContext(project, options, async (session, worktree) => {
-    const { job } = session;
-    if (job.merged === null) {
-      await refuseUnlessFinishable(session, worktree);
-      if (mustConfirmMerge(project) && !project.ui.interactive) await confirmMerge(session);
-    } else if (job.complete && worktree?.head === job.merged.head && !worktree.isMain) {
-      await reopenCleanup(session, worktree.path);
-    }
-    await deliverWaitingWrites(project);
-    const alreadyMerged = job.merged !== null || (await merge(session));
-    if (alreadyMerged) await resumeSubmodulesOfTarget(session);
-    const expected = { head: session.head, commit: null, title: '', version: null, stages: [], costUsd: 0 };
-    const { commit, version, stages, costUsd } = job.merged ?? expected;
-    await runFinishCleanup(session, job.merged ?? expected);
-
-    if (job.method === 'local' && !project.dryRun) await noteNothingWasPushed(session);
-
-    const { branch, target, method, ticket, cleanup } = job;
-    const request = job.request && { number: job.request.number, url: job.request.url };
-    return {
-      merged: job.merged !== null,
-      alreadyMerged,
-      pushed: job.merged !== null && method !== 'local',
-      branch,
-      target,
-      method,
-      commit,
-      version,
-      ticket,
-      request,
-      warnings: [...session.warnings],
-      cleanup,
-      stages,
-      costUsd,
-      steps: session.steps,
-    };
-  });
+export interface FinishAbortResult extends Pick<FinishResult, 'branch' | 'target' | 'steps'> {
+  merged: false;
+  /** False if no finish was under way. */
+  aborted: boolean;
+  version: null;
+  cleanup: [];
+  /** The ref that holds the edits made to the files of the aborted merge. */
+  kept: string | null;
 }
 
-/** Steps 1 to 6. True if the merge had happened already. */
-async function merge(session: FinishContext): Promise<boolean> {
-  const { project, options, job, request } = session;
-  if (request?.queued) throw mergeQueuePause(request);
-  if (request?.state !== 'merged') session.tip = await fetchTargetTip(session);
-  if (request?.state === 'open' && !project.dryRun) await ensurePullRequestHead(session, request);
-  // A dry run fetches nothing, so it may not have a pull request's commits.
-  const hasCommits = request === null || (await resolveCommit(project.repo.commonDir, session.head)) !== null;
-  if (hasCommits && request?.state !== 'merged') await requireSharedHistory(session);
-  const landed = await findExistingMerge(session);
-  if (landed) {
-    await adoptExistingMerge(session, landed);
-    return true;
-  }
-  if (job.method === 'local') await refuseIfTargetIsBusy(session);
-  // Git's hooks run from here on, whether or not there are gates.
-  if (job.path !== null) await isolateDependencies(project, { path: job.path, branch: job.branch });
-  await runFinishSteps(session, concludePausedMergeStep(session));
-  if (hasCommits) {
-    await refuseDoubtfulCommits(session);
-    await refuseUnpushedSubmodules(session);
-  }
-  const check = { name: 'checks', title: 'Check the work', run: () => runPreMergeChecks(session, options) };
-  await runFinishSteps(session, ...publishSteps(session), check);
-  const notice = job.path === null ? null : await overlapNotice(project, job.path).catch(() => null);
-  if (notice !== null) project.ui.note(notice);
-  await (project.dryRun
-    ? runFinishSteps(session, ...preparationSteps(session), mergeIntoTargetStep(session))
-    : land(session));
-  return false;
-}
-
-async function adoptExistingMerge(session: FinishContext, landed: MergeCommitFacts): Promise<void> {
-  const { project, job, request, remote, tip } = session;
-  await confirmCleanup(session);
-  if (!project.dryRun) {
-    if (request) await ensurePullRequestHead(session, request);
-    // A merge by hand may be in the local target only.
-    if (remote !== null && job.method === 'push')
-      await pushBranch(project.repo.mainPath, { remote, source: tip, branch: job.target });
-    await abortTargetMerge(session);
-    // wtx's own unpushed commits would pass for work made after the merge.
-    if (landed.head !== session.head) await dropUndoableCommits(session);
-  }
-  await recordMerge(session, landed);
-}
-
-/** For a worktree that is back from the trash, or rid of the later commits that kept it. */
-async function reopenCleanup(session: FinishContext, path: string): Promise<void> {
-  await confirmCleanup(session);
-  const cleanup = session.job.cleanup.filter(({ resource }) => !['worktree', 'branch'].includes(resource));
-  await saveFinishJournal(session, { path, cleanup, complete: false });
-}
-
-async function confirmCleanup(session: FinishContext): Promise<void> {
-  const { project, job } = session;
-  showHeldWarnings(session);
-  const message = `${job.branch} is merged into ${job.target} already. Clean up after it?`;
-  if (mustConfirmMerge(project) && !(await project.ui.confirm({ message, flag: '--yes', initial: true })))
-    throw refused('declined', 'Nothing was changed.');
-}
-
-/** With a remote, people take "Merged" to mean that their team has it. */
-async function noteNothingWasPushed({ project, job: { target } }: FinishContext): Promise<void> {
-  const { repo, settings, ui } = project;
-  const remote = primaryRemote(repo.config);
-  if (
-    remote === null ||
-    !(await hasCommitsBeyond(repo.commonDir, branchRef(target), [remoteRef(remote.name, target)]))
-  )
-    return;
-  ui.note(
-    `The merge is local, and nothing was pushed. To push it: git push ${shellWord(remote.name)} ${shellWord(target)}`,
+/** Runs `work` as the only `finish` of its branch. A second one waits, and then finds the work done. */
+async function runFinishOperation<Result>(
+  project: Project,
+  options: FinishOptions,
+  work: (context: FinishContext) => Promise<Result>,
+): Promise<Result> {
+  const subject = await findFinishSubject(project, options.subject);
+  const { key, branch } = subject;
+  const lock = { kind: 'finishing', subject: key, activity: `finishing ${branch}` } as const;
+  const journal = finishJournalPath(project.repo, key);
+  return runOperation(project, { command: 'finish', subject: key, lock, journal }, (operation) =>
+    withFinishRunNote(project, key, options, async () => {
+      const start = await loadFinishStart(project, subject, options);
+      const context = new FinishContext(project, options, operation, start);
+      // A fork's branch may have the name of an unrelated one here.
+      const ownBranch = context.isFork && start.worktree === null ? [] : [branch];
+      await operation.record({ refs: [...ownBranch, start.journal.target].map(branchRef) });
+      return work(context).finally(() => context.showHeldWarnings());
+    }),
   );
-  const host = remote.address?.host;
-  if (host !== undefined && settings.workflow.ship.method === 'auto' && detectForge(project) === null)
-    ui.note(`wtx opened no pull request, because it does not know ${host}. ${howToNameForge(project, host)}`);
+}
+
+function resultOf(context: FinishContext, alreadyMerged: boolean): FinishResult {
+  const { merged, branch, target, method, ticket, request, cleanup } = context.journal;
+  return {
+    merged: merged !== null,
+    alreadyMerged,
+    pushed: merged !== null && method !== 'local',
+    branch,
+    target,
+    method,
+    commit: merged?.commit ?? null,
+    version: merged?.version ?? null,
+    ticket,
+    request: request && { number: request.number, url: request.url },
+    warnings: [...context.warnings],
+    cleanup,
+    stages: merged?.stages ?? [],
+    costUsd: merged?.costUsd ?? 0,
+    steps: [...context.operation.steps],
+  };
 }

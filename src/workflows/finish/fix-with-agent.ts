@@ -1,77 +1,82 @@
 import * as z from 'zod';
 import { agentName } from '../../core/agents/require-agent.ts';
+import { addAgentCost } from '../../core/agents/task.ts';
+import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
+import { withTicketInSubject } from '../../core/versioning/commit-message.ts';
 import { commitStaged } from '../../git/make-commit.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { stageFiles } from '../../git/staging.ts';
 import { compareTrees } from '../../git/trees.ts';
+import { hasCode, WtxError } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
-import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
-import { withTicketInSubject } from '../../core/versioning/commit-message.ts';
-import { addAgentCost } from '../../core/agents/task.ts';
-import { withAcceptedMessage } from './commit-msg-hook.ts';
-import { recordFinishCommit } from './undoable-commits.ts';
-import {
-  isForkPullRequest,
-  refuseIfBranchMoved,
-  warnBeforeMerge,
-  finishWorktree,
-  finishWriteContext,
-  type FinishContext,
-} from './finish-context.ts';
+import type { FinishContext, FinishStep } from './finish-context.ts';
+import { recordNewHead, refuseIfBranchMoved, withAcceptedMessage } from './make-commits.ts';
+import { runPreMergeChecks } from './pre-merge-checks.ts';
 
 const answer = z.object({ summary: z.string().describe('What you changed and why, in one sentence.') });
 
+const ROLE_PROMPT = 'You are the fixer for a branch that is about to be merged.';
 const FIX_PROMPT =
-  'Checks fail on this branch, with the output below. Find the cause in the code and mend it with the smallest ' +
+  'Checks fail on this branch, with the output below. Find the cause in the code and fix it with the smallest ' +
   'change. Never weaken, skip or delete a check or a test to make it pass. You cannot run commands: wtx runs the ' +
   'checks again afterwards.';
+
+/** Runs the steps. With `--fix`, an agent gets each failure of the gates or of CI, and the steps run again. */
+export async function runWithAgentFixes(context: FinishContext, steps: readonly FinishStep[]): Promise<void> {
+  const fixesBefore = context.fixesLeft;
+  for (;;) {
+    try {
+      await context.run(steps);
+      break;
+    } catch (error) {
+      const isFixable = error instanceof WtxError && hasCode(error, 'gate_failed', 'ci_failed');
+      if (!isFixable || !(await commitAgentFix(context, error))) throw error;
+    }
+  }
+  // What an agent wrote is checked like any other commit.
+  if (context.fixesLeft < fixesBefore) await runPreMergeChecks(context, context.options);
+}
 
 /**
  * Gives an agent one try, and returns the files that differ afterwards, whatever it says of them. Null if there is no
  * try left, or no agent.
  */
 export async function askAgentToFix(
-  session: FinishContext,
-  instructions: readonly string[],
+  context: FinishContext,
+  instructions: string[],
 ): Promise<string[] | null> {
-  const { project, job, foreign } = session;
-  if (session.fixesLeft === 0 || isForkPullRequest(session)) return null;
+  if (context.fixesLeft === 0 || context.isFork) return null;
+  const { project, journal, path, start } = context;
   const agent = await project.services.agent(project);
   if (!(await agent.isInstalled())) {
     project.ui.warn(`--fix needs ${agentName(project)}, which is not installed.`, agent.installHint);
     return null;
   }
-  session.fixesLeft -= 1;
-  const { path } = finishWorktree(session);
+  context.fixesLeft -= 1;
   const before = await treeOfFiles(path);
-  const prompt = [
-    'You are the fixer for a branch that is about to be merged.',
-    UNTRUSTED_NOTICE,
-    ...instructions,
-  ].join('\n\n');
+  const prompt = [ROLE_PROMPT, UNTRUSTED_NOTICE, ...instructions].join('\n\n');
   const reply = await project.ui.track('fixer', () =>
-    agent.ask({ role: 'fixer', cwd: path, access: 'edit', prompt, answer, foreign }),
+    agent.ask({ role: 'fixer', cwd: path, access: 'edit', prompt, answer, foreign: start.foreign }),
   );
-  await addAgentCost(project.repo, job.branch, reply.costUsd);
+  await addAgentCost(project.repo, journal.branch, reply.costUsd);
   if (!reply.ok) project.ui.warn(`The fixer failed, because ${reply.reason}`);
   return (await compareTrees(path, before, await treeOfFiles(path))).map((change) => change.path);
 }
 
-/** Has an agent work on a failure, and commits what it changes, to be checked like any other commit. */
-export async function commitAgentFix(session: FinishContext, what: string, output: string): Promise<boolean> {
+/** False if no agent has changed anything by the time the tries run out. */
+async function commitAgentFix(context: FinishContext, failure: WtxError): Promise<boolean> {
+  const output = fenceUntrusted('output', hideSecrets([failure.message, ...failure.details].join('\n')));
   let changed: string[] | null = [];
-  while (changed?.length === 0)
-    changed = await askAgentToFix(session, [FIX_PROMPT, fenceUntrusted('output', hideSecrets(output))]);
+  while (changed?.length === 0) changed = await askAgentToFix(context, [FIX_PROMPT, output]);
   if (changed === null) return false;
-  const { path, ticket } = finishWorktree(session);
-  await refuseIfBranchMoved(session);
-  await stageFiles(path, changed);
-  await withAcceptedMessage(
-    session,
-    { messages: [withTicketInSubject(`fix: make ${what} pass`, ticket)] },
-    (message) => commitStaged(finishWriteContext(session), message),
+  await refuseIfBranchMoved(context);
+  await stageFiles(context.path, changed);
+  const what = failure.code === 'ci_failed' ? 'CI' : 'the quality gates';
+  const messages = [withTicketInSubject(`fix: make ${what} pass`, context.journal.ticket)] as const;
+  await withAcceptedMessage(context, { messages }, (message) =>
+    commitStaged(context.writeContext(), message),
   );
-  await recordFinishCommit(session, { undoable: false });
-  warnBeforeMerge(session, `An agent changed ${changed.join(', ')} to make ${what} pass.`);
+  await recordNewHead(context, { undoable: false });
+  context.warn(`An agent changed ${changed.join(', ')} to make ${what} pass.`);
   return true;
 }

@@ -1,40 +1,67 @@
-// What `finish` merges: the branch's own commits, and not those that it only inherited. See `worktrees/lineage.ts`.
+// What `finish` merges: the branch's own commits, and not those that it only inherited from a parent.
+//
+//     M───────S    main, where S is the squash of the parent's P
+//      ╲
+//       P───C      branch: P is superseded, so only C is its own, and P is its fork commit
 import { rm } from 'node:fs/promises';
+import { baseRefNames, permanentBranches } from '../../core/branches/base-branch.ts';
+import { NOTHING_INHERITED, type Inheritance } from '../../core/branches/inheritance.ts';
+import { openLineage } from '../../core/branches/lineage.ts';
+import { readBranchRecord } from '../../core/branches/record.ts';
+import { dataPath } from '../../core/storage/data-paths.ts';
+import { versionsBumpedBy } from '../../core/versioning/bump.ts';
 import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
 import {
   mergeOwnChanges,
   newestSharedCommits,
-  unhandledSuperseded,
   targetWithSuperseded,
+  unhandledSuperseded,
   type OwnMerge,
 } from '../../git/merge-own-changes.ts';
 import { branchRef, isAncestor, listRefs, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { upstreamOf, type Upstream } from '../../git/remotes.ts';
-import type { Repository } from '../../git/repository.ts';
+import { upstreamOf } from '../../git/remotes.ts';
 import { deepenUntilRelated, isShallow } from '../../git/shallow.ts';
 import { failed, refused, WtxError } from '../../system/errors.ts';
-import { truncateList, plural, shellWord, singleLine } from '../../system/text.ts';
-import { dataPath } from '../../core/storage/data-paths.ts';
-import { permanentBranches, baseRefNames } from '../../core/branches/base-branch.ts';
-import { NOTHING_INHERITED, type Inheritance } from '../../core/branches/inheritance.ts';
-import { openLineage } from '../../core/branches/lineage.ts';
-import { readBranchRecord } from '../../core/branches/record.ts';
-import {
-  ensurePullRequestHead,
-  isForkPullRequest,
-  warnBeforeMerge,
-  type FinishContext,
-} from './finish-context.ts';
+import { plural, shellWord, singleLine, truncateList } from '../../system/text.ts';
+import type { FinishContext } from './finish-context.ts';
 
-/** The branch's own commits, oldest first. Those that an earlier squash has landed, such as a parent's, are not. */
-export async function listOwnCommits(session: FinishContext): Promise<Commit[]> {
-  const { project, job, head, tip, remote } = session;
-  const { superseded } = await inheritedCommits(session);
-  const shared = [tip, remote === null ? branchRef(job.target) : remoteRef(remote, job.target)];
-  const fromBase = (await baseCommitBeyondParent(session)) ?? tip;
-  const commits = await commitsOnlyIn(project.repo.commonDir, head, [...shared, ...superseded, fromBase]);
-  return commits.length > 0 ? commits : commitsOnlyIn(project.repo.commonDir, head, [tip]);
+type HistoryFact<T> = (context: FinishContext, tip?: string) => Promise<T>;
+
+/** Computes a fact once for each pair of the branch's head and a commit of the target, by default its tip. */
+function oncePerHeadAndTip<T>(compute: (context: FinishContext, tip: string) => Promise<T>): HistoryFact<T> {
+  const runs = new WeakMap<FinishContext, Record<string, Promise<T>>>();
+  return (context, tip = context.tip) => {
+    const known = runs.get(context) ?? {};
+    runs.set(context, known);
+    return (known[`${context.head} ${tip}`] ??= compute(context, tip));
+  };
 }
+
+/** What has become of the commits that the branch inherited. */
+export const inheritedCommits = oncePerHeadAndTip(async (context, tip): Promise<Inheritance> => {
+  const { project, journal, head, forge } = context;
+  // wtx does not commit to a fork, whose branch may also have the name of an unrelated one here.
+  if (context.isFork) return NOTHING_INHERITED;
+  const record = await readBranchRecord(project.repo, journal.branch);
+  const lineage = await openLineage(project, record ? [record] : []);
+  const own = { branch: journal.branch, head };
+  const target = { branch: journal.target, head: tip };
+  const found = await lineage.inheritanceOf(own, target);
+  if (found.unmerged.length === 0 || !forge || !record || record.base === journal.target) return found;
+  // The parent may have been merged on the forge, without wtx.
+  const parent = await forge.requests.find(record.base);
+  if (parent?.state !== 'merged') return found;
+  await context.fetchCommitsOf(parent);
+  return lineage.inheritanceOf(own, target, parent.head);
+});
+
+/** The commit from which the branch's own changes are measured. Without shared history, it is the target's. */
+export const forkCommit = oncePerHeadAndTip(async (context, tip) => {
+  const { gitDir, head } = context;
+  const { superseded } = await inheritedCommits(context, tip);
+  const unhandled = await unhandledSuperseded(gitDir, head, tip, superseded);
+  return (await mergeBase(gitDir, await targetWithSuperseded(gitDir, tip, unhandled), head)) ?? tip;
+});
 
 /**
  * For a branch that lands in its parent: the newest commit B of the base that it has merged and the parent has not.
@@ -44,92 +71,87 @@ export async function listOwnCommits(session: FinishContext): Promise<Commit[]> 
  *      ╲   ╲
  *       P───C     parent at P, branch at C
  */
-export async function baseCommitBeyondParent(session: FinishContext): Promise<string | null> {
-  const { project, job, head, tip } = session;
-  const { repo } = project;
-  if (isForkPullRequest(session) || (await readBranchRecord(repo, job.branch))?.base !== job.target)
-    return null;
+export const baseCommitBeyondParent = oncePerHeadAndTip(async (context, tip) => {
+  const { project, journal, gitDir, head } = context;
+  const record = context.isFork ? null : await readBranchRecord(project.repo, journal.branch);
+  if (record?.base !== journal.target) return undefined;
   const bases = await permanentBranches(project);
-  if (bases.includes(job.target)) return null;
-  const refs = await listRefs(repo.commonDir, ...bases.flatMap((base) => baseRefNames(repo, base)));
-  const [newest] = await newestSharedCommits(
-    repo.commonDir,
-    { head, tip },
-    refs.map(({ commit }) => commit),
-  );
-  return newest ?? null;
+  if (bases.includes(journal.target)) return undefined;
+  const refs = await listRefs(gitDir, ...bases.flatMap((base) => baseRefNames(project.repo, base)));
+  const baseTips = refs.map(({ commit }) => commit);
+  return (await newestSharedCommits(gitDir, { head, tip }, baseTips))[0];
+});
+
+/** The branch's own commits, oldest first. */
+export async function listOwnCommits(context: FinishContext): Promise<Commit[]> {
+  const { journal, gitDir, head, tip, remote } = context;
+  const { superseded } = await inheritedCommits(context);
+  const target = remote === null ? branchRef(journal.target) : remoteRef(remote, journal.target);
+  const fromBase = (await baseCommitBeyondParent(context)) ?? tip;
+  const commits = await commitsOnlyIn(gitDir, head, [tip, target, ...superseded, fromBase]);
+  return commits.length > 0 ? commits : commitsOnlyIn(gitDir, head, [tip]);
 }
 
-/** The commit from which the branch's own changes are measured. Null if it shares no history with the target. */
-export async function forkCommit(session: FinishContext): Promise<string | null> {
-  const cwd = session.project.repo.commonDir;
-  const { superseded } = await inheritedCommits(session);
-  const open = await unhandledSuperseded(cwd, session.head, session.tip, superseded);
-  return mergeBase(cwd, await targetWithSuperseded(cwd, session.tip, open), session.head);
+export async function ownCommitsWithoutBumps(context: FinishContext): Promise<Commit[]> {
+  return (await listOwnCommits(context)).filter((commit) => versionsBumpedBy(commit).length === 0);
 }
 
-/** The merge of one of the target's commits into `head`, which by default is the branch's. No worktree is touched. */
+/** Works out the merge of one of the target's commits into `head`. No worktree is touched. */
 export async function planTargetMerge(
-  session: FinishContext,
-  tip = session.tip,
-  head = session.head,
+  context: FinishContext,
+  tip = context.tip,
+  head = context.head,
 ): Promise<OwnMerge> {
-  const { superseded } = await inheritedCommits(session, tip);
-  return mergeOwnChanges(session.project.repo.commonDir, head, tip, superseded);
+  return mergeOwnChanges(context.gitDir, head, tip, (await inheritedCommits(context, tip)).superseded);
 }
 
-export function inheritedCommits(session: FinishContext, tip = session.tip): Promise<Inheritance> {
-  const key = `${session.head} ${tip}`;
-  const known = session.inheritances.get(key) ?? findInheritance(session, tip);
-  session.inheritances.set(key, known);
-  return known;
-}
-
-/** Some commits may or may not be meant to land. Unless `--into` says to merge the branch as it is, a person decides. */
-export async function refuseDoubtfulCommits(session: FinishContext): Promise<void> {
-  const { project, job, options, tip } = session;
-  const { superseded, unmerged, reverted } = await inheritedCommits(session);
+/**
+ * Only a person can tell whether commits that were never merged, or were merged and reverted, are meant to land.
+ * `--into` says to merge the branch as it is.
+ */
+export async function refuseDoubtfulCommits(context: FinishContext): Promise<void> {
+  const { project, options, gitDir, tip } = context;
+  const { branch, target } = context.journal;
+  const { superseded, unmerged, reverted } = await inheritedCommits(context);
   const newest = reverted[0] ?? unmerged[0];
   if (newest === undefined) return;
-  const record = await readBranchRecord(project.repo, job.branch);
-  const commits = await commitsOnlyIn(project.repo.commonDir, newest, [tip, ...superseded]);
+  const record = await readBranchRecord(project.repo, branch);
+  const commits = await commitsOnlyIn(gitDir, newest, [tip, ...superseded]);
   const count = plural(commits.length, 'commit');
-  const parent = record?.formerParent?.branch ?? record?.base ?? job.target;
-  const isOnlyUnpushed =
-    reverted.length === 0 && parent === job.target && (await hasWorkOfLocalTarget(session, newest));
-  const target = isOnlyUnpushed ? `${session.remote ?? ''}/${job.target}` : job.target;
+  const parent = record?.formerParent?.branch ?? record?.base ?? target;
+  const localTarget =
+    reverted.length === 0 && parent === target && (await resolveCommit(gitDir, branchRef(target)));
+  const isOnlyUnpushed = localTarget && (await isAncestor(gitDir, newest, localTarget));
+  const lacking = isOnlyUnpushed ? `${context.remote ?? ''}/${target}` : target;
   const doubt =
     reverted.length > 0
-      ? `${job.branch} has ${count} that ${target} merged before, and has since reverted in whole or in part.`
-      : `${job.branch} began with ${count} from ${parent} that ${target} does not have.`;
+      ? `${branch} has ${count} that ${target} merged before, and has since reverted in whole or in part.`
+      : `${branch} began with ${count} from ${parent} that ${lacking} does not have.`;
   if (options.into !== undefined || isOnlyUnpushed) {
-    warnBeforeMerge(session, `${doubt} Those changes are merged too.`);
+    context.warn(`${doubt} Those changes are merged too.`);
     return;
   }
   throw refused(reverted.length > 0 ? 'merged_and_reverted' : 'parent_not_merged', doubt, {
     details: truncateList(commits.map(({ id, subject }) => singleLine(`${id.slice(0, 7)} ${subject}`))),
     hint: [
       `To leave them out, run this in its worktree first: git rebase --onto ${tip.slice(0, 12)} ${newest.slice(0, 12)}`,
-      `To merge them too: wt finish ${shellWord(job.branch)} --into ${shellWord(job.target)}`,
+      `To merge them too: wt finish ${shellWord(branch)} --into ${shellWord(target)}`,
     ].join('\n'),
   });
 }
 
-/** A shallow clone may not reach back to where the branch forked. */
-export async function requireSharedHistory(session: FinishContext): Promise<void> {
-  const { project, job, head, tip } = session;
-  const { repo } = project;
+/** Deepens a shallow clone that does not reach back to where the branch forked. */
+export async function requireSharedHistory({ project, journal, head, tip }: FinishContext): Promise<void> {
+  const { repo, ui, dryRun } = project;
+  const { branch, target } = journal;
   if ((await mergeBase(repo.commonDir, tip, head)) !== null) return;
-  const isCutOff = await isShallow(repo);
-  const upstream = isCutOff && !project.dryRun ? upstreamOf(repo.config, job.target) : null;
+  const upstream = !dryRun && (await isShallow(repo)) ? upstreamOf(repo.config, target) : null;
   let details: readonly string[] = [];
   try {
-    const deepen = (from: Upstream): Promise<boolean> =>
-      project.ui.track('Fetch older history for the shallow clone', () =>
-        deepenUntilRelated(repo, from, [tip, head]),
-      );
-    if (upstream !== null && (await deepen(upstream))) {
-      await forgetCommitFacts(repo);
+    const title = 'Fetch older history for the shallow clone';
+    if (upstream && (await ui.track(title, () => deepenUntilRelated(repo, upstream, [tip, head])))) {
+      // Facts about commits are cached for ever, and those from before the deepening saw only part of the history.
+      await rm(dataPath(repo, 'cache'), { recursive: true, force: true });
       return;
     }
   } catch (error) {
@@ -137,42 +159,8 @@ export async function requireSharedHistory(session: FinishContext): Promise<void
     details = error.details;
   }
   if (!(await isShallow(repo)))
-    throw failed('unrelated_histories', `${job.branch} shares no history with ${job.target}.`);
-  throw failed(
-    'shallow_clone',
-    `This clone is shallow, and does not reach back to where ${job.branch} left ${job.target}.`,
-    {
-      details,
-      hint: 'Fetch the rest, then run the same command again: git fetch --unshallow',
-    },
-  );
-}
-
-/** Answers about commits are cached for ever, and those from before the deepening saw only part of the history. */
-function forgetCommitFacts(repo: Repository): Promise<void> {
-  return rm(dataPath(repo, 'cache'), { recursive: true, force: true });
-}
-
-async function findInheritance(session: FinishContext, tip: string): Promise<Inheritance> {
-  const { project, job, head, forge } = session;
-  // wtx does not commit to a fork, whose branch may also have the name of an unrelated one here.
-  if (isForkPullRequest(session)) return NOTHING_INHERITED;
-  const record = await readBranchRecord(project.repo, job.branch);
-  const lineage = await openLineage(project, record ? [record] : []);
-  const tips = [
-    { branch: job.branch, head },
-    { branch: job.target, head: tip },
-  ] as const;
-  const found = await lineage.inheritanceOf(...tips);
-  if (found.unmerged.length === 0 || forge === null || record === null || record.base === job.target)
-    return found;
-  const request = await forge.requests.find(record.base);
-  if (request?.state !== 'merged') return found;
-  if (!project.dryRun) await ensurePullRequestHead(session, request);
-  return lineage.inheritanceOf(...tips, request.head);
-}
-
-async function hasWorkOfLocalTarget({ project, job }: FinishContext, commit: string): Promise<boolean> {
-  const local = await resolveCommit(project.repo.commonDir, branchRef(job.target));
-  return local !== null && isAncestor(project.repo.commonDir, commit, local);
+    throw failed('unrelated_histories', `${branch} shares no history with ${target}.`);
+  const message = `This clone is shallow, and does not reach back to where ${branch} left ${target}.`;
+  const hint = 'Fetch the rest, then run the same command again: git fetch --unshallow';
+  throw failed('shallow_clone', message, { details, hint });
 }

@@ -1,3 +1,6 @@
+// The steps that bring the local branch, the remote branch and the pull request to one commit.
+import { forgeWords } from '../../core/forge/detect.ts';
+import { forcePushHint } from '../../core/forge/push-refusals.ts';
 import { reflogHasCommit } from '../../git/reflog.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { withSubmodulesFollowing } from '../../git/submodules.ts';
@@ -5,119 +8,92 @@ import { pushAndTrack } from '../../git/transfer.ts';
 import { fastForward } from '../../git/write-files.ts';
 import { failed } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { forgeWords } from '../../core/forge/detect.ts';
 import { createWorktree } from '../create/create.ts';
-import { forcePushHint } from '../../core/forge/force-push-hint.ts';
 import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
-import {
-  ensurePullRequestHead,
-  isForkPullRequest,
-  saveFinishJournal,
-  warnBeforeMerge,
-  finishWorktree,
-  finishWriteContext,
-  type FinishStep,
-  type FinishContext,
-} from './finish-context.ts';
+import type { FinishContext, FinishStep } from './finish-context.ts';
 import { fetchRemoteBranchTip } from './target-branch.ts';
 
-/** Step 1: the branch here, the branch on the remote and the request all come to be at one commit. */
-export function publishSteps(session: FinishContext): FinishStep[] {
-  const { project, job, forge, remote } = session;
-  const open: FinishStep = {
-    name: 'worktree',
-    title: `Open a worktree for ${job.branch}`,
-    isDone: () => job.path !== null || isForkPullRequest(session),
-    run: async () => {
-      const { path, port } = await createWorktree(project, { branch: job.branch, mustExist: true });
-      session.head = (await resolveCommit(path, 'HEAD')) ?? session.head;
-      await saveFinishJournal(session, { path, port });
-    },
-  };
-  if (remote === null) return [open];
-  const catchUp = {
-    name: 'catch_up',
-    title: `Fetch ${job.branch}`,
-    run: () => fastForwardToRemote(session, remote),
-  };
-  if (forge === null) return [open, catchUp];
-  const title = `${session.request ? 'Update' : 'Open'} the ${forgeWords(forge.site).noun}`;
-  return [
-    open,
-    catchUp,
-    pushBranchStep(session, remote),
-    { name: 'request', title, run: () => openOrUpdatePullRequest(session) },
-  ];
-}
+export const ensureWorktreeStep: FinishStep = (context) => ({
+  name: 'worktree',
+  title: `Open a worktree for ${context.journal.branch}`,
+  isDone: () => context.journal.path !== null || context.isFork,
+  async run() {
+    const { branch } = context.journal;
+    const { path, port } = await createWorktree(context.project, { branch, mustExist: true });
+    context.head = (await resolveCommit(path, 'HEAD')) ?? context.head;
+    await context.save({ path, port });
+  },
+});
 
-export function pushBranchStep(session: FinishContext, remote: string): FinishStep {
-  const { project, job } = session;
-  const tracking = remoteRef(remote, job.branch);
+export const fetchBranchStep: FinishStep = (context) => ({
+  name: 'catch_up',
+  title: `Fetch ${context.journal.branch}`,
+  applies: () => context.remote !== null,
+  async run() {
+    const { pullRequest, journal, remote } = context;
+    if (!pullRequest?.fromFork) return fastForwardToRemote(context, remote ?? '');
+    await context.fetchCommitsOf(pullRequest);
+    if (journal.path !== null && !(await isAncestor(journal.path, 'HEAD', pullRequest.head)))
+      context.warn(`${journal.path} has commits that the fork lacks. They are not merged, and they stay.`);
+  },
+});
+
+export const pushHeadStep: FinishStep = (context) => {
+  const { branch } = context.journal;
+  const remote = context.forge?.site.remote ?? '';
+  const isPushed = async (): Promise<boolean> =>
+    (await resolveCommit(context.gitDir, remoteRef(remote, branch))) === context.head;
   return {
     name: 'push',
-    title: `Push ${job.branch} to ${remote}`,
-    isDone: async () =>
-      isForkPullRequest(session) ||
-      (session.request !== null && (await resolveCommit(project.repo.commonDir, tracking)) === session.head),
-    run: async ({ progress }) => {
-      const { path, branch } = finishWorktree(session);
-      // Once others may have them, commits are no longer wtx's to take back.
-      await saveFinishJournal(session, { undoable: null });
-      await pushAndTrack(
-        path,
-        { remote, source: session.head, branch },
-        { onProgress: progress, env: finishWriteContext(session).env },
-      );
+    title: `Push ${branch} to ${remote}`,
+    applies: () => context.forge !== null,
+    isDone: () => context.isFork || (context.pullRequest !== null && isPushed()),
+    async run({ progress }) {
+      const { path, env } = context.writeContext();
+      // Once others may have wtx's commits, it must no longer drop them.
+      await context.save({ undoable: null });
+      await pushAndTrack(path, { remote, source: context.head, branch }, { onProgress: progress, env });
     },
   };
-}
+};
 
-async function fastForwardToRemote(session: FinishContext, remote: string): Promise<void> {
-  if (session.request?.fromFork) return fetchFork(session, session.request);
-  const { path } = finishWorktree(session);
-  const { branch } = session.job;
+export const pullRequestStep: FinishStep = (context) => {
+  const { project, journal, forge, pullRequest, options } = context;
+  return {
+    name: 'request',
+    title: `${pullRequest ? 'Update' : 'Open'} the ${forge ? forgeWords(forge.site).noun : ''}`,
+    applies: () => forge !== null,
+    async run() {
+      const { branch, path, ticket, target } = journal;
+      const changes = { base: target, draft: options.ready ? false : undefined };
+      context.pullRequest =
+        forge && pullRequest?.fromFork
+          ? await forge.requests.update(pullRequest.number, changes)
+          : (await publishPullRequest(project, { branch, path, ticket, ...changes })).request;
+      const { number, url, fromFork } = context.pullRequest;
+      await context.save({ request: { number, url, fromFork } });
+    },
+  };
+};
+
+async function fastForwardToRemote(context: FinishContext, remote: string): Promise<void> {
+  const { path, head } = context;
+  const { branch } = context.journal;
   const theirs = await fetchRemoteBranchTip(path, remote, branch);
-  if (theirs === null || (await isAncestor(path, theirs, session.head))) return;
-  if (await isAncestor(path, session.head, theirs)) {
-    await withSubmodulesFollowing(path, () => fastForward(finishWriteContext(session), theirs));
-    session.head = theirs;
+  if (theirs === null || (await isAncestor(path, theirs, head))) return;
+  if (await isAncestor(path, head, theirs)) {
+    await withSubmodulesFollowing(path, () => fastForward(context.writeContext(), theirs));
+    context.head = theirs;
     return;
   }
-  // Without a request the remote branch is only a copy, and may be of this branch before a rebase.
-  if (session.forge === null && (await reflogHasCommit(path, branchRef(branch), theirs))) return;
+  // Without a pull request the remote branch is only a copy, and may be of this branch before a rebase.
+  if (context.forge === null && (await reflogHasCommit(path, branchRef(branch), theirs))) return;
+  const pull = `git pull --no-rebase ${shellWord(remote)} ${shellWord(branch)}`;
   throw failed(
     'branch_diverged',
     `${branch} and ${remote}/${branch} each have commits that the other lacks.`,
     {
-      hint: `wtx never forces. Take them in, then go on: git pull --no-rebase ${shellWord(remote)} ${shellWord(branch)} && wt finish\n${forcePushHint(remote, branch)}`,
+      hint: `wtx never force-pushes. Merge them, then resume: ${pull} && wt finish\n${forcePushHint(remote, branch)}`,
     },
   );
-}
-
-async function fetchFork(session: FinishContext, request: PullRequest): Promise<void> {
-  const { path } = session.job;
-  await ensurePullRequestHead(session, request);
-  if (path !== null && !(await isAncestor(path, 'HEAD', request.head)))
-    warnBeforeMerge(session, `${path} has commits that the fork lacks. They are not merged, and they stay.`);
-}
-
-async function openOrUpdatePullRequest(session: FinishContext): Promise<void> {
-  const { project, job, forge, options } = session;
-  const changes = { base: job.target, draft: options.ready ? false : undefined };
-  const request =
-    forge && session.request?.fromFork
-      ? await forge.requests.update(session.request.number, changes)
-      : (
-          await publishPullRequest(project, {
-            branch: job.branch,
-            path: job.path,
-            ticket: job.ticket,
-            ...changes,
-          })
-        ).request;
-  session.request = request;
-  await saveFinishJournal(session, {
-    request: { number: request.number, url: request.url, fromFork: request.fromFork },
-  });
 }

@@ -1,69 +1,67 @@
+// The branch that is merged into: which of its commits to land on, and how to move it.
+import { upstreamOfBase } from '../../core/branches/base-branch.ts';
+import { readBranchRecord } from '../../core/branches/record.ts';
+import type { Project } from '../../core/project/project.ts';
+import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
 import { countDivergence } from '../../git/containment.ts';
 import { newestSharedCommits } from '../../git/merge-own-changes.ts';
 import { readReflog } from '../../git/reflog.ts';
 import { branchRef, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { primaryRemote, type Upstream } from '../../git/remotes.ts';
+import { pathsWithWork } from '../../git/revert-written-files.ts';
 import { listChanges } from '../../git/status.ts';
 import { resumeSubmoduleUpdate, withSubmodulesFollowing } from '../../git/submodules.ts';
 import { fetchRefs, gitReported } from '../../git/transfer.ts';
 import { compareTrees } from '../../git/trees.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
-import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
+import { listWorktrees } from '../../git/worktrees.ts';
 import { fastForward } from '../../git/write-files.ts';
 import { moveRef } from '../../git/write-refs.ts';
-import { pathsWithWork } from '../../git/revert-written-files.ts';
 import { decodeBytePath } from '../../system/byte-paths.ts';
-import { badUsage, failed, refused, WtxError } from '../../system/errors.ts';
+import { badUsage, failed, hasCode, refused, WtxError } from '../../system/errors.ts';
 import { retry } from '../../system/retry.ts';
 import { plural, shellWord, singleLine, truncateList } from '../../system/text.ts';
-import type { Project } from '../../core/project/project.ts';
-import { upstreamOfBase } from '../../core/branches/base-branch.ts';
-import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
-import { readBranchRecord } from '../../core/branches/record.ts';
+import type { FinishContext } from './finish-context.ts';
 import { forkCommit } from './own-changes.ts';
-import {
-  finishWriteContext,
-  isForkPullRequest,
-  warnBeforeMerge,
-  type FinishContext,
-} from './finish-context.ts';
 
 /** The commit that the branch would land on now. */
-export async function fetchTargetTip(session: FinishContext): Promise<string> {
-  const { project, job, remote } = session;
+export async function fetchTargetTip(context: FinishContext): Promise<string> {
+  const { project, remote, gitDir } = context;
+  const { branch, target, method } = context.journal;
   const { repo } = project;
-  const cwd = repo.commonDir;
-  if (remote !== null && !project.dryRun) await fetchRemoteBranchTip(cwd, remote, job.target);
-  const upstream = upstreamOfBase(
-    repo,
-    job.target,
-    isForkPullRequest(session) ? null : await readBranchRecord(repo, job.branch),
-  );
-  const shippedTo = remote === null ? null : remoteRef(remote, job.target);
+  if (remote !== null && !project.dryRun) await fetchRemoteBranchTip(gitDir, remote, target);
+  const shippedTo = remote === null ? null : remoteRef(remote, target);
   const [local, theirs] = await Promise.all([
-    job.method === 'pr' ? null : resolveCommit(cwd, branchRef(job.target)),
-    shippedTo === null ? null : resolveCommit(cwd, shippedTo),
+    method === 'pr' ? null : resolveCommit(gitDir, branchRef(target)),
+    shippedTo === null ? null : resolveCommit(gitDir, shippedTo),
   ]);
-  let tip =
-    local !== null && theirs !== null && local !== theirs
-      ? await tipToPush(session, local, theirs)
-      : (local ?? theirs);
+  let tip = local && theirs && local !== theirs ? await tipToPush(context, local, theirs) : (local ?? theirs);
 
+  const upstream = upstreamOfBase(repo, target, context.isFork ? null : await readBranchRecord(repo, branch));
+  const sources = upstream ? [upstream] : [];
   const primary = primaryRemote(repo.config)?.name;
-  const sources = [
-    upstream,
-    primary === undefined || primary === upstream?.remote ? null : { remote: primary, branch: job.target },
-  ];
-  for (const source of sources.filter((each) => each !== null)) {
+  if (primary !== undefined && primary !== upstream?.remote)
+    sources.push({ remote: primary, branch: target });
+  for (const source of sources) {
     const ref = remoteRef(source.remote, source.branch);
-    const newest = ref === shippedTo ? null : await resolveCommit(cwd, ref);
-    if (newest === null || newest === tip || (tip === null && job.method === 'pr')) continue;
-    tip = tip === null ? newest : await pastUpstreamCommits(session, tip, { ...source, newest });
+    const newest = ref === shippedTo ? null : await resolveCommit(gitDir, ref);
+    if (newest === null || newest === tip || (tip === null && method === 'pr')) continue;
+    tip = tip === null ? newest : await pastUpstreamCommits(context, tip, { ...source, newest });
   }
   if (tip !== null) return tip;
-  throw badUsage('no_target', `There is no branch ${job.target} to merge into.`, {
+  throw badUsage('no_target', `There is no branch ${target} to merge into.`, {
     hint: 'Name one: wt finish --into <branch>',
   });
+}
+
+/** For the method `push`, when the local target and the remote one differ. */
+async function tipToPush(context: FinishContext, local: string, theirs: string): Promise<string> {
+  const { target } = context.journal;
+  const { ahead, behind } = await countDivergence(context.gitDir, theirs, local);
+  if (ahead === 0) return theirs;
+  if (behind > 0) throw targetDiverged(target, { remote: context.remote ?? '', branch: target });
+  context.warn(`${plural(ahead, 'unpushed commit')} of ${target} will be pushed too.`);
+  return local;
 }
 
 /**
@@ -74,41 +72,31 @@ export async function fetchTargetTip(session: FinishContext): Promise<string> {
  *             A   branch, which lands on U
  */
 async function pastUpstreamCommits(
-  session: FinishContext,
+  context: FinishContext,
   tip: string,
-  { remote, branch, newest }: Upstream & { newest: string },
+  upstream: Upstream & { newest: string },
 ): Promise<string> {
-  const { project, job } = session;
-  const cwd = project.repo.commonDir;
-  const shared =
-    (await resolveCommit(cwd, session.head)) === null ? null : await mergeBase(cwd, newest, session.head);
-  if (shared === null || (await isAncestor(cwd, shared, tip))) return tip;
-  const upstream = `${remote}/${branch}`;
-  if (job.method === 'pr') {
-    const fork = session.remote ?? '';
-    throw refused(
-      'target_behind',
-      `${job.branch} has commits of ${upstream} that ${fork}/${job.target} lacks.`,
-      {
-        hint: `They would be merged as this branch's own. First update it: git push ${shellWord(fork)} ${shellWord(`${upstream}:${job.target}`)}`,
-      },
-    );
+  const { gitDir, head } = context;
+  const { branch, target, method } = context.journal;
+  const shared = (await context.hasCommit(head)) ? await mergeBase(gitDir, upstream.newest, head) : null;
+  if (shared === null || (await isAncestor(gitDir, shared, tip))) return tip;
+  if (method === 'pr') {
+    const [fork, source] = [context.remote ?? '', `${upstream.remote}/${upstream.branch}`];
+    throw refused('target_behind', `${branch} has commits of ${source} that ${fork}/${target} lacks.`, {
+      hint: `They would be merged as this branch's own. First update it: git push ${shellWord(fork)} ${shellWord(`${source}:${target}`)}`,
+    });
   }
-  if (await isAncestor(cwd, tip, shared)) return shared;
+  if (await isAncestor(gitDir, tip, shared)) return shared;
   // If the target once had them, it was rewritten here, and the branch's lineage deals with that.
-  const former = (await readReflog(cwd, branchRef(job.target))).map(({ commit }) => commit);
-  if ((await newestSharedCommits(cwd, { head: shared, tip }, former)).includes(shared)) return tip;
-  throw targetDiverged(job.target, { remote, branch });
+  const former = (await readReflog(gitDir, branchRef(target))).map(({ commit }) => commit);
+  if ((await newestSharedCommits(gitDir, { head: shared, tip }, former)).includes(shared)) return tip;
+  throw targetDiverged(target, upstream);
 }
 
 function targetDiverged(target: string, { remote, branch }: Upstream): WtxError {
-  return refused(
-    'target_diverged',
-    `${target} and ${remote}/${branch} each have commits that the other lacks.`,
-    {
-      hint: `Where ${target} is checked out, run: git pull --rebase ${shellWord(remote)} ${shellWord(branch)}`,
-    },
-  );
+  const message = `${target} and ${remote}/${branch} each have commits that the other lacks.`;
+  const hint = `Where ${target} is checked out, run: git pull --rebase ${shellWord(remote)} ${shellWord(branch)}`;
+  return refused('target_diverged', message, { hint });
 }
 
 /** Null if the remote has no such branch. */
@@ -117,17 +105,12 @@ export async function fetchRemoteBranchTip(
   remote: string,
   branch: string,
 ): Promise<string | null> {
-  const fetch = (): Promise<void> =>
-    fetchRefs(cwd, remote, [`+${branchRef(branch)}:${remoteRef(remote, branch)}`]);
+  const refspec = `+${branchRef(branch)}:${remoteRef(remote, branch)}`;
   // Another fetch or push, of the user's or of wtx's, may be moving the same ref.
-  const isRace = (error: unknown): boolean =>
-    gitReported(error, /cannot lock ref|unable to update local ref/);
+  const isRace = (error: unknown): boolean => gitReported(error, /cannot lock ref|unable to update local/);
+  const pauses = [100, 200, 300, 400].map((ms) => ms * Math.random());
   try {
-    await retry(
-      fetch,
-      isRace,
-      [100, 200, 300, 400].map((ms) => ms * Math.random()),
-    );
+    await retry(() => fetchRefs(cwd, remote, [refspec]), isRace, pauses);
   } catch (error) {
     if (gitReported(error, /couldn't find remote ref/)) return null;
     throw error;
@@ -135,36 +118,33 @@ export async function fetchRemoteBranchTip(
   return resolveCommit(cwd, remoteRef(remote, branch));
 }
 
-/** Moves the local target forward, inside the worktree that holds it, and never over unsaved work. */
-export async function advanceTarget(session: FinishContext, commit: string): Promise<void> {
-  const { project, job } = session;
-  const cwd = project.repo.commonDir;
-  const holder = await targetCheckout(session);
-  if (holder === null) {
-    const from = await resolveCommit(cwd, branchRef(job.target));
-    if (from !== null && !(await isAncestor(cwd, from, commit)))
-      throw failed('target_moved', `${job.target} has gained other commits.`);
-    return moveRef(cwd, branchRef(job.target), from, commit);
+/** Moves the local target forward, inside the worktree that has it checked out, and never over unsaved work. */
+export async function advanceTarget(context: FinishContext, commit: string): Promise<void> {
+  const { project, gitDir } = context;
+  const { target } = context.journal;
+  const path = await targetCheckout(context);
+  if (path === null) {
+    const from = await resolveCommit(gitDir, branchRef(target));
+    if (from !== null && !(await isAncestor(gitDir, from, commit)))
+      throw failed('target_moved', `${target} has gained other commits.`);
+    return moveRef(gitDir, branchRef(target), from, commit);
   }
   const move = (): Promise<void> =>
-    fastForward(finishWriteContext(session, holder.path), commit).catch(async (error: unknown) => {
-      if (!(error instanceof WtxError && error.code === 'git_failed')) throw error;
-      const blocking = (await hasUnfinishedWrite(holder.path))
-        ? []
-        : await pathsWithWork(holder.path, 'HEAD', commit);
-      if (blocking.length > 0) throw unsavedWorkRefusal(session, holder, blocking.map(decodeBytePath));
-      throw error;
+    fastForward(context.writeContext(path), commit).catch(async (error: unknown) => {
+      if (!hasCode(error, 'git_failed') || (await hasUnfinishedWrite(path))) throw error;
+      const blocking = await pathsWithWork(path, 'HEAD', commit);
+      throw blocking.length > 0 ? unsavedWorkRefusal(target, path, blocking.map(decodeBytePath)) : error;
     });
   // The target has moved by the time a submodule fails to follow, so that is no reason to stop.
-  await withSubmodulesFollowing(holder.path, move).catch((error: unknown) => warnOfSubmodule(project, error));
+  await withSubmodulesFollowing(path, move).catch((error: unknown) => warnOfSubmodule(project, error));
 }
 
 /** A run that was cut short after the target moved may have left the submodules of its checkout behind. */
-export async function resumeSubmodulesOfTarget({ project, job }: FinishContext): Promise<void> {
-  const holder = (await listWorktrees(project.repo)).find(({ branch }) => branch === job.target);
-  if (holder === undefined || holder.isMissing || project.dryRun) return;
-  await revertInterruptedWrite(project, holder.path);
-  await resumeSubmoduleUpdate(holder.path).catch((error: unknown) => warnOfSubmodule(project, error));
+export async function resumeSubmodulesOfTarget({ project, journal }: FinishContext): Promise<void> {
+  const checkout = (await listWorktrees(project.repo)).find(({ branch }) => branch === journal.target);
+  if (checkout === undefined || checkout.isMissing || project.dryRun) return;
+  await revertInterruptedWrite(project, checkout.path);
+  await resumeSubmoduleUpdate(checkout.path).catch((error: unknown) => warnOfSubmodule(project, error));
 }
 
 function warnOfSubmodule({ ui }: Project, error: unknown): void {
@@ -172,45 +152,36 @@ function warnOfSubmodule({ ui }: Project, error: unknown): void {
   ui.warn([error.message, ...error.details.slice(-1)].join(' '), error.hint ?? undefined);
 }
 
-/** Says so before any work, if a local merge could only overwrite unsaved files. `advanceTarget` has the last word. */
-export async function refuseIfTargetIsBusy(session: FinishContext): Promise<void> {
-  const { project, head, tip } = session;
-  const holder = await targetCheckout(session);
-  if (holder !== null && project.dryRun && (await hasUnfinishedWrite(holder.path))) return;
-  const unsaved = holder === null ? [] : (await listChanges(holder.path)).map(({ path }) => path);
-  if (holder === null || unsaved.length === 0) return;
-  const cwd = project.repo.commonDir;
-  const changes = await compareTrees(cwd, (await forkCommit(session)) ?? tip, head);
-  const both = changes.map(({ path }) => path).filter((path) => unsaved.includes(path));
-  if (both.length > 0) throw unsavedWorkRefusal(session, holder, both);
+/** Refuses early if a local merge would have to overwrite unsaved files. `advanceTarget` checks again. */
+export async function refuseIfTargetIsBusy(context: FinishContext): Promise<void> {
+  const path = await targetCheckout(context);
+  if (path === null || (context.project.dryRun && (await hasUnfinishedWrite(path)))) return;
+  const unsaved = (await listChanges(path)).map((change) => change.path);
+  if (unsaved.length === 0) return;
+  const changes = await compareTrees(context.gitDir, await forkCommit(context), context.head);
+  const both = changes.map((change) => change.path).filter((file) => unsaved.includes(file));
+  if (both.length > 0) throw unsavedWorkRefusal(context.journal.target, path, both);
 }
 
-async function targetCheckout({ project, job }: FinishContext): Promise<Worktree | null> {
-  const holder = (await listWorktrees(project.repo)).find(({ branch }) => branch === job.target);
-  if (holder === undefined) return null;
-  if (!holder.isMissing && !holder.operation) {
-    await revertInterruptedWrite(project, holder.path);
-    return holder;
+/** The path of the worktree that has the target checked out. One that cannot be written to is refused. */
+async function targetCheckout({ project, journal: { target } }: FinishContext): Promise<string | null> {
+  const checkout = (await listWorktrees(project.repo)).find(({ branch }) => branch === target);
+  if (checkout === undefined) return null;
+  const { path, isMissing, operation } = checkout;
+  if (isMissing || operation) {
+    const [why, remedy] = operation
+      ? [`where a git ${operation} is under way`, `Complete or abort the ${operation}`]
+      : ['which is missing', 'Restore that folder or remove its worktree'];
+    const hint = `${remedy}, then run the same command again.`;
+    throw refused('target_busy', `${target} is checked out in ${path}, ${why}.`, { hint });
   }
-  const why = holder.operation ? `where a git ${holder.operation} is under way` : 'which is missing';
-  throw refused('target_busy', `${job.target} is checked out in ${holder.path}, ${why}.`, {
-    hint: 'Deal with that, then run the same command again.',
-  });
+  await revertInterruptedWrite(project, path);
+  return path;
 }
 
-function unsavedWorkRefusal({ job }: FinishContext, holder: Worktree, details: readonly string[]): WtxError {
-  return refused('target_busy', `${job.target} cannot move: unsaved work in ${holder.path} is in the way.`, {
-    details: truncateList(details.map(singleLine)),
+function unsavedWorkRefusal(target: string, path: string, files: readonly string[]): WtxError {
+  return refused('target_busy', `${target} cannot move: unsaved work in ${path} is in the way.`, {
+    details: truncateList(files.map(singleLine)),
     hint: 'Commit it or move it aside, then run the same command again.',
   });
-}
-
-async function tipToPush(session: FinishContext, local: string, theirs: string): Promise<string> {
-  const { target } = session.job;
-  const remote = session.remote ?? '';
-  const { ahead, behind } = await countDivergence(session.project.repo.commonDir, theirs, local);
-  if (ahead === 0) return theirs;
-  if (behind > 0) throw targetDiverged(target, { remote, branch: target });
-  warnBeforeMerge(session, `${plural(ahead, 'unpushed commit')} of ${target} will be pushed too.`);
-  return local;
 }

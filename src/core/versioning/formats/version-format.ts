@@ -4,7 +4,7 @@ export interface VersionSpan {
   end: number;
 }
 
-/** What a rule's manifests say, by which a file that lists many packages finds theirs. */
+/** A package of a rule, as its manifest describes it. It picks the entries in a file that lists many, such as a lock file. */
 export interface VersionedPackage {
   /** The manifest's file name, such as `Cargo.toml`. */
   manifest: string;

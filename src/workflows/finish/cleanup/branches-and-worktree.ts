@@ -1,158 +1,160 @@
+import { permanentBranches } from '../../../core/branches/base-branch.ts';
+import type { RecordedMerge } from '../../../core/branches/finish-journal.ts';
+import { reparentChildBranches } from '../../../core/branches/lineage.ts';
+import { deleteRemoteBranch, judgeRemoteBranch } from '../../../core/branches/remote-branch.ts';
+import { retargetStackedPullRequests } from '../../../core/forge/branch-pull-requests.ts';
+import { pullRequestLabel } from '../../../core/forge/detect.ts';
+import { withRepositoryLock } from '../../../core/operations/locks.ts';
+import { findTrashEntries } from '../../../core/trash/find-entries.ts';
 import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { failed, refused, WtxError } from '../../../system/errors.ts';
-import { withLock } from '../../../system/lock.ts';
 import { shellWord } from '../../../system/text.ts';
-import { lockPath } from '../../../core/storage/data-paths.ts';
+import { removeBranch, removeWorktree, resumeRemoval } from '../../remove/remove.ts';
 import { isWorkingAgentRefusal } from '../../remove/running-processes.ts';
-import { deleteRemoteBranch } from '../../../core/branches/remote-branch.ts';
-import { judgeRemoteBranch, removeBranch, removeWorktree, resumeRemoval } from '../../remove/remove.ts';
-import { findTrashEntries } from '../../../core/trash/find-entries.ts';
-import type { RecordedMerge } from '../../../core/branches/finish-journal.ts';
-import { isForkPullRequest, type FinishContext } from '../finish-context.ts';
+import type { FinishContext } from '../finish-context.ts';
 import { advanceTarget, fetchRemoteBranchTip } from '../target-branch.ts';
 import {
   taskDone,
-  cleanupResultOf,
+  taskResult,
   taskSkipped,
+  type CleanupTask,
   type CleanupTaskOutcome,
-  type CleanupTaskFactory,
-} from './cleanup-task.ts';
+} from './run-cleanup.ts';
 
-export const fastForwardTargetTask: CleanupTaskFactory = (session) => {
-  const { project, job, remote } = session;
-  const cwd = project.repo.commonDir;
+export const retargetStackedTask: CleanupTask = ({ project, forge, journal, isFork }, { head }) => ({
+  resource: 'stacked',
+  title: `Retarget what is stacked on ${journal.branch}`,
+  applies: !isFork,
+  async run() {
+    const { branch, target } = journal;
+    if ((await permanentBranches(project)).includes(branch)) return taskSkipped();
+    const numbers = forge ? await retargetStackedPullRequests(forge, branch, target) : [];
+    const moved = forge ? numbers.map((number) => pullRequestLabel(forge.site, number)) : [];
+    moved.push(...(await reparentChildBranches(project.repo, { branch, head }, target)));
+    return moved.length === 0 ? taskSkipped() : taskDone(`retargeted ${moved.join(', ')} to ${target}`);
+  },
+});
+
+export const fastForwardTargetTask: CleanupTask = (context) => {
+  const { project, remote, gitDir } = context;
+  const { target } = context.journal;
   const update = async (): Promise<CleanupTaskOutcome> => {
-    const theirs = remote === null ? null : await fetchRemoteBranchTip(cwd, remote, job.target);
-    const local = await resolveCommit(cwd, branchRef(job.target));
+    const theirs = await fetchRemoteBranchTip(gitDir, remote ?? '', target);
+    const local = await resolveCommit(gitDir, branchRef(target));
     if (local === null || theirs === null) return taskSkipped();
-    if (!(await isAncestor(cwd, theirs, local))) {
-      if (!(await isAncestor(cwd, local, theirs)))
-        return taskSkipped(`${job.target} has commits of its own here`);
-      await advanceTarget(session, theirs);
+    if (!(await isAncestor(gitDir, theirs, local))) {
+      if (!(await isAncestor(gitDir, local, theirs)))
+        return taskSkipped(`${target} has commits of its own here`);
+      await advanceTarget(context, theirs);
     }
-    return taskDone(`${job.target} is up to date`);
+    return taskDone(`${target} is up to date`);
   };
   return {
     resource: 'target',
-    title: `Fast-forward ${job.target}`,
+    title: `Fast-forward ${target}`,
     applies: remote !== null,
-    run: () => withLock(lockPath(project.repo, `update ${job.target}`), update),
+    run: () => withRepositoryLock(project.repo, { kind: 'update', subject: target }, update),
   };
 };
 
-export const deleteRemoteBranchTask: CleanupTaskFactory = (session, merged) => {
-  const { project, job, remote } = session;
-  return {
-    resource: 'remote_branch',
-    title: `Delete ${job.branch} on ${remote ?? 'the remote'}`,
-    applies: remote !== null && !isForkPullRequest(session),
-    async run() {
-      if (cleanupResultOf(session, 'stacked')?.status === 'failed')
-        throw failed('stacked', 'It stays until the requests that are stacked on it are retargeted.');
-      const tip = await fetchRemoteBranchTip(project.repo.commonDir, remote ?? '', job.branch);
-      if (tip === null) return taskSkipped('the remote has no such branch');
-      if (!(await isMerged(session, merged, tip))) return taskSkipped('it has commits that were not merged');
-      const verdict = await judgeRemoteBranch(project, job.branch, tip);
-      if (verdict === null) return taskSkipped('the remote has no such branch');
-      if (verdict.keptBecause !== null) return taskSkipped(verdict.keptBecause);
-      await deleteRemoteBranch(project.repo, job.branch, verdict);
-      return taskDone(`deleted ${verdict.remote}/${job.branch}`);
-    },
-  };
-};
+export const deleteRemoteBranchTask: CleanupTask = (context, merged) => ({
+  resource: 'remote_branch',
+  title: `Delete ${context.journal.branch} on ${context.remote ?? 'the remote'}`,
+  applies: context.remote !== null && !context.isFork,
+  async run() {
+    const { project, journal, remote, gitDir } = context;
+    if (taskResult(context, 'stacked')?.status === 'failed')
+      throw failed('stacked', 'It stays until the pull requests that are stacked on it are retargeted.');
+    const tip = await fetchRemoteBranchTip(gitDir, remote ?? '', journal.branch);
+    if (tip === null) return taskSkipped('the remote has no such branch');
+    if (!(await isMerged(context, merged, tip))) return taskSkipped('it has commits that were not merged');
+    const verdict = await judgeRemoteBranch(project, journal.branch, tip);
+    if (verdict === null) return taskSkipped('the remote has no such branch');
+    if (verdict.keptBecause !== null) return taskSkipped(verdict.keptBecause);
+    await deleteRemoteBranch(project.repo, journal.branch, verdict);
+    return taskDone(`deleted ${verdict.remote}/${journal.branch}`);
+  },
+});
 
-/** The branch goes along, so that one `undo` brings both back. */
-export const trashWorktreeTask: CleanupTaskFactory = (session, merged) => {
-  const { project, job } = session;
-  return {
-    resource: 'worktree',
-    title: `Move ${job.path ?? 'the worktree'} to the trash`,
-    applies: job.path !== null || (project.dryRun && !isForkPullRequest(session)),
-    async run() {
-      const trashed = taskDone(`in the trash. To bring it back: wt undo ${shellWord(job.branch)}`);
-      const worktree = (await listWorktrees(project.repo)).find(({ path }) => path === job.path);
-      if (worktree === undefined)
-        return (await resumeCutShortRemoval(session)) ? trashed : taskSkipped('it is gone already');
-      if (worktree.isMain || worktree.path === (await mainCheckoutPath(project.repo)))
-        return taskSkipped('the main checkout stays');
-      if (worktree.branch !== job.branch) return taskSkipped('it is on another branch now');
-      if (!(await isMerged(session, merged, worktree.head))) return keptForLaterCommits(session);
-      const { endAgent } = session.options;
-      await removeWorktree(project, worktree, { deleteBranch: true, upTo: merged.head, endAgent }).catch(
-        (error: unknown) => {
-          throw isWorkingAgentRefusal(error) ? agentWasWorking(session) : explainUnsaved(error, job.branch);
-        },
-      );
-      return trashed;
-    },
-  };
-};
+/** The branch goes into the same trash entry, so that one `undo` restores both. */
+export const trashWorktreeTask: CleanupTask = (context, merged) => ({
+  resource: 'worktree',
+  title: `Move ${context.journal.path ?? 'the worktree'} to the trash`,
+  applies: context.journal.path !== null || (context.project.dryRun && !context.isFork),
+  async run() {
+    const { project, journal, options } = context;
+    const trashed = taskDone(`in the trash. To bring it back: wt undo ${shellWord(journal.branch)}`);
+    const worktree = (await listWorktrees(project.repo)).find(({ path }) => path === journal.path);
+    if (!worktree)
+      return (await resumeCutShortRemoval(context)) ? trashed : taskSkipped('it is gone already');
+    if (worktree.isMain || worktree.path === (await mainCheckoutPath(project.repo)))
+      return taskSkipped('the main checkout stays');
+    if (worktree.branch !== journal.branch) return taskSkipped('it is on another branch now');
+    if (!(await isMerged(context, merged, worktree.head))) return keptForLaterCommits(context);
+    const removal = { deleteBranch: true, upTo: merged.head, endAgent: options.endAgent };
+    await removeWorktree(project, worktree, removal).catch((error: unknown) => {
+      throw inOneLine(context, error);
+    });
+    return trashed;
+  },
+});
 
-export const deleteBranchTask: CleanupTaskFactory = (session, merged) => {
-  const { project, job } = session;
-  const { branch } = job;
-  return {
-    resource: 'branch',
-    title: `Delete the branch ${branch}`,
-    applies: job.path !== null || !isForkPullRequest(session),
-    async run() {
-      const head = await resolveCommit(project.repo.commonDir, branchRef(branch));
-      if (head === null)
-        return (await resumeCutShortRemoval(session)) ? taskDone(`deleted ${branch}`) : taskSkipped();
-      if (!(await isMerged(session, merged, head))) return keptForLaterCommits(session);
-      const holder = (await listWorktrees(project.repo)).find((worktree) => worktree.branch === branch);
-      if (cleanupResultOf(session, 'worktree')?.status === 'failed')
-        throw failed('in_use', 'It stays as long as its worktree.');
-      if (holder) return taskSkipped(`it is checked out in ${holder.path}`);
-      const { branchDeleted } = await removeBranch(project, { branch, head }, { upTo: merged.head });
-      return branchDeleted ? taskDone(`deleted ${branch}`) : taskSkipped('it is a base branch');
-    },
-  };
-};
+export const deleteBranchTask: CleanupTask = (context, merged) => ({
+  resource: 'branch',
+  title: `Delete the branch ${context.journal.branch}`,
+  applies: context.journal.path !== null || !context.isFork,
+  async run() {
+    const { project, gitDir } = context;
+    const { branch } = context.journal;
+    const head = await resolveCommit(gitDir, branchRef(branch));
+    if (head === null)
+      return (await resumeCutShortRemoval(context)) ? taskDone(`deleted ${branch}`) : taskSkipped();
+    if (!(await isMerged(context, merged, head))) return keptForLaterCommits(context);
+    if (taskResult(context, 'worktree')?.status === 'failed')
+      throw failed('in_use', 'It stays as long as its worktree.');
+    const checkout = (await listWorktrees(project.repo)).find((worktree) => worktree.branch === branch);
+    if (checkout) return taskSkipped(`it is checked out in ${checkout.path}`);
+    const { branchDeleted } = await removeBranch(project, { branch, head }, { upTo: merged.head });
+    return branchDeleted ? taskDone(`deleted ${branch}`) : taskSkipped('it is a base branch');
+  },
+});
 
-/** Only the merged commit and those behind it are. A name, or a branch being gone from the remote, says nothing. */
+/** Only the merged commit and its ancestors are merged. A branch's name, or its absence on the remote, proves nothing. */
 async function isMerged(
-  { project, remote, job }: FinishContext,
+  context: FinishContext,
   { head }: RecordedMerge,
-  commit: string | null,
+  tip: string | null,
 ): Promise<boolean> {
-  const cwd = project.repo.commonDir;
-  if (commit === null || commit === head) return commit !== null;
-  if ((await resolveCommit(cwd, head)) === null && remote !== null)
-    await fetchRemoteBranchTip(cwd, remote, job.branch);
-  return (await resolveCommit(cwd, head)) !== null && isAncestor(cwd, commit, head);
+  const { gitDir, remote, journal } = context;
+  if (tip === null || tip === head) return tip !== null;
+  if (remote !== null && !(await context.hasCommit(head)))
+    await fetchRemoteBranchTip(gitDir, remote, journal.branch);
+  return (await context.hasCommit(head)) && isAncestor(gitDir, tip, head);
 }
 
-function keptForLaterCommits({ job }: FinishContext): CleanupTaskOutcome {
-  const command = `wt finish ${shellWord(job.branch)}${job.method === 'pr' ? ' --again' : ''}`;
+function keptForLaterCommits({ journal }: FinishContext): CleanupTaskOutcome {
+  const command = `wt finish ${shellWord(journal.branch)}${journal.method === 'pr' ? ' --again' : ''}`;
   return taskSkipped(`kept: it has commits that were not merged. To merge them too: ${command}`);
 }
 
-/** The result is stored and shown later, when the agent may have stopped, so it speaks of the past. */
-function agentWasWorking(session: FinishContext): WtxError {
-  const { branch, request } = session.job;
-  const target = isForkPullRequest(session) && request !== null ? String(request.number) : branch;
-  return failed(
-    'in_use',
-    `Its agent was still working. To end it: wt finish --end-agent ${shellWord(target)}`,
-  );
+/** Only the message of a task's error is stored and shown later, so it has to hold the cause and the way out. */
+function inOneLine({ journal: { branch, request } }: FinishContext, error: unknown): unknown {
+  if (isWorkingAgentRefusal(error)) {
+    const subject = request?.fromFork ? String(request.number) : shellWord(branch);
+    return failed('in_use', `Its agent was still working. To end it: wt finish --end-agent ${subject}`);
+  }
+  // Files that a gate left behind are the usual cause.
+  const files = error instanceof WtxError && error.code === 'uncommitted_changes' ? error.details : [];
+  if (files.length === 0) return error;
+  const hint = `To take them along: wt remove --force ${shellWord(branch)}`;
+  return refused('uncommitted_changes', `It has uncommitted changes: ${files.join(', ')}. ${hint}`);
 }
 
-/** A part's result is one line, which has to hold the files and the way out. A gate's leavings are the usual cause. */
-function explainUnsaved(error: unknown, branch: string): unknown {
-  if (!(error instanceof WtxError && error.code === 'uncommitted_changes') || error.details.length === 0)
-    return error;
-  return refused(
-    error.code,
-    `It has uncommitted changes: ${error.details.join(', ')}. To take them along: wt remove --force ${shellWord(branch)}`,
-  );
-}
-
-/** False if wtx has not removed it. */
-async function resumeCutShortRemoval({ project, job }: FinishContext): Promise<boolean> {
-  const [entry] = await findTrashEntries(project, job.branch);
+/** False if the branch is not in the trash, so that something other than wtx removed it. */
+async function resumeCutShortRemoval({ project, journal }: FinishContext): Promise<boolean> {
+  const [entry] = await findTrashEntries(project, journal.branch);
   if (entry && entry.phase !== 'settled') await resumeRemoval(project, entry);
   return entry !== undefined;
 }

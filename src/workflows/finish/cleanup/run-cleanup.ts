@@ -1,73 +1,67 @@
+import {
+  hasCleanupFailed,
+  pruneFinishJournals,
+  type FinishCleanupResult,
+  type RecordedMerge,
+} from '../../../core/branches/finish-journal.ts';
+import type { Step } from '../../../core/operations/steps.ts';
+import { dataPath } from '../../../core/storage/data-paths.ts';
+import { goHome } from '../../../core/worktrees/navigation.ts';
 import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
-import { dataPath } from '../../../core/storage/data-paths.ts';
-import { goHome } from '../../../core/worktrees/navigation.ts';
-import { pruneFinishJournals, type RecordedMerge } from '../../../core/branches/finish-journal.ts';
-import { runFinishSteps, saveFinishJournal, type FinishStep, type FinishContext } from '../finish-context.ts';
-import { postFinishHooksTask, notifySlackTask } from './hooks-and-slack.ts';
-import {
-  deleteBranchTask,
-  deleteRemoteBranchTask,
-  fastForwardTargetTask,
-  trashWorktreeTask,
-} from './branches-and-worktree.ts';
-import {
-  cleanupResultOf,
-  taskSkipped,
-  withCleanupResult,
-  type CleanupTaskOutcome,
-  type CleanupTask,
-} from './cleanup-task.ts';
-import { closeIssuesTask, retargetStackedTask, addSummaryTask } from './pull-requests.ts';
-import { closeParentTicketTask, closeTicketTask } from './close-tickets.ts';
+import type { FinishContext } from '../finish-context.ts';
 
-/** The target comes before the hook, which expects the merged code. What holds the user's shell goes last. */
-const PARTS = [
-  closeTicketTask,
-  closeParentTicketTask,
-  closeIssuesTask,
-  retargetStackedTask,
-  addSummaryTask,
-  fastForwardTargetTask,
-  postFinishHooksTask,
-  notifySlackTask,
-  deleteRemoteBranchTask,
-  trashWorktreeTask,
-  deleteBranchTask,
-];
+export type CleanupTaskOutcome = Omit<FinishCleanupResult, 'resource'>;
 
-/** Steps 7 and 8. Each part's result is stored, and a rerun does only those that have none or have failed. */
-export async function runFinishCleanup(session: FinishContext, merged: RecordedMerge): Promise<void> {
-  const { project } = session;
-  const parts = PARTS.map((make) => make(session, merged));
-  await runFinishSteps(
-    session,
-    ...parts.filter(({ applies }) => applies).map((part) => stepFor(session, part)),
-  );
+/** Describes the work on one resource after the merge. `run` is safe to repeat, and may fail by throwing. */
+export type CleanupTask = (
+  context: FinishContext,
+  merged: RecordedMerge,
+) => { resource: string; title: string; applies: boolean; run: () => Promise<CleanupTaskOutcome> };
+
+export const taskDone = (detail: string): CleanupTaskOutcome => ({ status: 'done', detail });
+export const taskSkipped = (detail = ''): CleanupTaskOutcome => ({ status: 'skipped', detail });
+
+/** Runs each task as a step. Their results are stored, so a rerun does only those that have none or have failed. */
+export async function runFinishCleanup(context: FinishContext, list: readonly CleanupTask[]): Promise<void> {
+  const { project, journal, head } = context;
+  // Only a dry run gets here without a merge.
+  const merged = journal.merged ?? { head, commit: null, title: '', version: null, stages: [], costUsd: 0 };
+  const tasks = list.map((task) => task(context, merged));
+  await context.operation.run(tasks.map((task) => stepOf(context, task)));
   if (project.dryRun) return;
-  const cleanup = parts.map(
-    ({ resource, applies }) =>
-      (applies && cleanupResultOf(session, resource)) || { resource, ...taskSkipped() },
+  const cleanup = tasks.map(
+    ({ resource, applies }) => (applies && taskResult(context, resource)) || { resource, ...taskSkipped() },
   );
-  await saveFinishJournal(session, { cleanup, complete: cleanup.every(({ status }) => status !== 'failed') });
+  await context.save({ cleanup, complete: !hasCleanupFailed({ cleanup }) });
   await pruneFinishJournals(project.repo);
   // A run that was killed has left the shell in the trash.
   if (isWithin(dataPath(project.repo), project.cwd)) goHome(project, await mainCheckoutPath(project.repo));
 }
 
-function stepFor(session: FinishContext, { resource, title, run }: CleanupTask): FinishStep {
-  const record = (outcome: CleanupTaskOutcome): Promise<void> =>
-    saveFinishJournal(session, { cleanup: withCleanupResult(session, { resource, ...outcome }) });
+export function taskResult({ journal }: FinishContext, resource: string): FinishCleanupResult | undefined {
+  return journal.cleanup.find((result) => result.resource === resource);
+}
+
+export function saveTaskResult(context: FinishContext, result: FinishCleanupResult): Promise<void> {
+  const others = context.journal.cleanup.filter(({ resource }) => resource !== result.resource);
+  return context.save({ cleanup: [...others, result] });
+}
+
+function stepOf(context: FinishContext, { resource, title, applies, run }: ReturnType<CleanupTask>): Step {
+  const save = (outcome: CleanupTaskOutcome): Promise<void> =>
+    saveTaskResult(context, { resource, ...outcome });
   return {
     name: resource,
     title,
     bestEffort: true,
-    isDone: () => (cleanupResultOf(session, resource)?.status ?? 'failed') !== 'failed',
+    applies: () => applies,
+    isDone: () => (taskResult(context, resource)?.status ?? 'failed') !== 'failed',
     run: () =>
-      run().then(record, async (error: unknown) => {
-        if (!isInterruption(error)) await record({ status: 'failed', detail: hideSecrets(messageOf(error)) });
+      run().then(save, async (error: unknown) => {
+        if (!isInterruption(error)) await save({ status: 'failed', detail: hideSecrets(messageOf(error)) });
         throw error;
       }),
   };

@@ -3,11 +3,10 @@ import { findFolderFault } from '../../git/worktree-links.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { reportDamage, unlessDamaged } from '../../system/damaged-files.ts';
 import { explainError, hasCode } from '../../system/errors.ts';
-import { isLockHeld } from '../../system/lock.ts';
 import { shellWord } from '../../system/text.ts';
-import { lockPath } from '../storage/data-paths.ts';
-import type { Project } from '../project/project.ts';
 import type { WorktreeRecord } from '../branches/record.ts';
+import { isRepositoryLockHeld, type RepositoryLock } from '../operations/locks.ts';
+import type { Project } from '../project/project.ts';
 
 /** Something that was begun, has not reached its end, and is not running now. */
 export interface UnfinishedOperation {
@@ -17,49 +16,46 @@ export interface UnfinishedOperation {
   /** Its worktree. Null if it has none, or none any more. */
   path: string | null;
   message: string;
-  /** A shell command that resumes it from where the person stands. */
+  /** A shell command that resumes it from the person's current directory. */
   resume: string;
-  /** A shell command that gives it up, where there is one. */
+  /** A shell command that aborts it, where there is one. */
   abort: string | null;
 }
 
 export type SearchedWorktree = Pick<Worktree, 'path' | 'branch' | 'head' | 'operation'>;
 
 /** What each finder of unfinished operations is given. */
-export interface UnfinishedSearch {
-  project: Project;
-  worktrees: readonly SearchedWorktree[];
-  records: readonly WorktreeRecord[];
-  /** The repository that the person stands in, which for `dashboard --all` may be another one, or none. */
-  here: Pick<Repository, 'commonDir' | 'currentPath'> | null;
-}
+export class UnfinishedSearch {
+  constructor(
+    readonly project: Project,
+    readonly worktrees: readonly SearchedWorktree[],
+    readonly records: readonly WorktreeRecord[],
+    /** The repository that the person is in, which for `dashboard --all` may be another one, or none. */
+    readonly here: Pick<Repository, 'commonDir' | 'currentPath'> | null,
+  ) {}
 
-/** A command of wtx that works anywhere in the repository. */
-export function repositoryCommandLine(
-  { project: { repo }, here }: UnfinishedSearch,
-  ...words: string[]
-): string {
-  return commandLine('wt', here?.commonDir === repo.commonDir ? null : repo.mainPath, words);
-}
+  /** The command line of a wtx command that works anywhere in the repository. */
+  wtCommand(...words: string[]): string {
+    const { commonDir, mainPath } = this.project.repo;
+    return commandLine('wt', this.here?.commonDir === commonDir ? null : mainPath, words);
+  }
 
-/** A command that has to run in one worktree. */
-export function worktreeCommandLine(
-  { here }: UnfinishedSearch,
-  path: string,
-  program: 'wt' | 'git',
-  ...words: string[]
-): string {
-  return commandLine(program, here?.currentPath === path ? null : path, words);
-}
+  /** The command line of a command that has to run in one worktree. */
+  commandIn(path: string, program: 'wt' | 'git', ...words: string[]): string {
+    return commandLine(program, this.here?.currentPath === path ? null : path, words);
+  }
 
-/** Whether a living wtx holds one of the named locks, and so is at work on their subject. */
-export async function isAnyLockHeld({ project }: UnfinishedSearch, ...names: string[]): Promise<boolean> {
-  for (const name of names) if (await isLockHeld(lockPath(project.repo, name))) return true;
-  return false;
-}
+  /** Whether a living wtx holds one of these locks, and so is at work on the subject. */
+  async isLocked(subject: string, ...kinds: RepositoryLock['kind'][]): Promise<boolean> {
+    for (const kind of kinds)
+      if (await isRepositoryLockHeld(this.project.repo, { kind, subject })) return true;
+    return false;
+  }
 
-export function isSearchedFolderOurs({ project: { repo } }: UnfinishedSearch, path: string): boolean {
-  return path === repo.mainPath || findFolderFault(repo.commonDir, path) === null;
+  isOwnFolder(path: string): boolean {
+    const { commonDir, mainPath } = this.project.repo;
+    return path === mainPath || findFolderFault(commonDir, path) === null;
+  }
 }
 
 /** Looks at each subject by itself, so that one whose file cannot be read hides no other. */

@@ -1,0 +1,169 @@
+// The unfinished runs of `create`, `commit`, `start`, `fix`, removal and `undo`, from what each has stored.
+import { join } from 'node:path';
+import { reportDamage, unlessDamaged } from '../../system/damaged-files.ts';
+import { failed } from '../../system/errors.ts';
+import { exists, listDirectory } from '../../system/files.ts';
+import { readDocument } from '../../system/json-documents.ts';
+import { isAgentRunning, statusOfLaunch } from '../agents/agent-status.ts';
+import { FAILURES_FILE } from '../agents/file-names.ts';
+import { agentFolder, readLaunchRecord } from '../agents/launch-record.ts';
+import { openTasks, readPlan } from '../agents/plan.ts';
+import { readTask, stageOf, type Task } from '../agents/task.ts';
+import { listFinishJournals, readFinishJournal } from '../branches/finish-journal.ts';
+import { branchDataKey, recordFor, ticketOf } from '../branches/record.ts';
+import { dataPath, runPath } from '../storage/data-paths.ts';
+import {
+  listTrashEntries,
+  trashEntryName,
+  trashEntrySubject,
+  type TrashEntry,
+} from '../trash/trash-entry.ts';
+import { hasRemovalBegun } from '../trash/trash-worktree.ts';
+import { CommitJournal } from './commit-journal.ts';
+import { FIX_STATE_FORMAT } from './fix-state.ts';
+import {
+  findForEach,
+  type SearchedWorktree,
+  type UnfinishedOperation,
+  type UnfinishedSearch,
+} from './unfinished-search.ts';
+
+/** A `create` has its record before it has its worktree, so both are searched. */
+export function findUnfinishedCreations(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+  const { project, worktrees, records } = search;
+  const withBranch = records.filter(({ branch }) => branch !== null);
+  const subjects = new Map([...withBranch, ...worktrees].map((subject) => [branchDataKey(subject), subject]));
+  return findForEach([...subjects], async ([key, { path, branch }]) => {
+    if (!(await exists(runPath(project.repo, 'create', key)))) return null;
+    if (await search.isLocked(key, 'open', 'create')) return null;
+    const hasWorktree = worktrees.some((worktree) => branchDataKey(worktree) === key);
+    return {
+      command: 'create',
+      branch,
+      path: hasWorktree ? path : null,
+      message: `The set-up of ${branch ?? path} is unfinished.`,
+      resume: search.wtCommand('create', branch ?? path),
+      abort: null,
+    };
+  });
+}
+
+export function findUnfinishedCommits(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+  return findForEach(search.worktrees, async ({ path, branch }) => {
+    if (branch === null) return null;
+    const { attempt, made } = (await CommitJournal.open(search.project.repo, branch)).entries;
+    const last = made.at(-1);
+    if (attempt === null && last === undefined) return null;
+    if (await search.isLocked(branch, 'commit journal')) return null;
+    const message =
+      last === undefined
+        ? `wt commit was cut short in ${branch}.`
+        : `wt commit made ${last.commit.slice(0, 7)} on ${branch}, but has not finished pushing or reporting it.`;
+    const resume = search.commandIn(path, 'wt', 'commit');
+    return { command: 'commit', branch, path, message, resume, abort: null };
+  });
+}
+
+export function findUnfinishedStarts(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+  const { project, worktrees, records } = search;
+  return findForEach(worktrees, async (worktree) => {
+    const { path, branch } = worktree;
+    const task = branch === null ? null : await readTask(project.repo, branch);
+    const ticket = ticketOf(project, branch, recordFor(records, worktree));
+    if (task === null || ticket === null) return null;
+    const state = await stateOfStart(search, worktree, task);
+    if (state === null || (await search.isLocked(ticket, 'starting'))) return null;
+    const [message, resume] = [`wt start of ${ticket} ${state}.`, search.wtCommand('start', ticket)];
+    return { command: 'start', branch, path, message, resume, abort: null };
+  });
+}
+
+/** Null once the work is a person's, as it is from the beginning with `--no-launch`. */
+async function stateOfStart(
+  { project }: UnfinishedSearch,
+  worktree: SearchedWorktree,
+  task: Task,
+): Promise<string | null> {
+  const stage = stageOf(task);
+  // Only `start` stores a title, which it does just before the first stage.
+  if (stage === 'planning' || (stage === null && task.title !== null)) return 'stopped while planning';
+  if (stage === 'awaiting_approval') return 'is paused until its plan is approved';
+  if (stage !== 'implementing') return null;
+
+  const folder = agentFolder(project.repo, worktree);
+  const launch = await readLaunchRecord(folder);
+  if (launch === null || isAgentRunning(statusOfLaunch(folder, launch))) return null;
+  if (openTasks(await readPlan(worktree.path)).length > 0) return 'stopped with tasks still open';
+  if (await exists(join(worktree.path, FAILURES_FILE))) return 'stopped at failing gates';
+  return launch.ending === null ? 'was cut short while its agent worked' : null;
+}
+
+export async function findUnfinishedFixes(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+  const { repo } = search.project;
+  const numbers = (await listDirectory(dataPath(repo, 'fixes'))).filter((name) => /^\d+$/.test(name));
+  return findForEach(numbers, async (number) => {
+    const work = await readDocument(dataPath(repo, 'fixes', number, 'work.json'), FIX_STATE_FORMAT);
+    if (work === null || (await search.isLocked(number, 'fix'))) return null;
+    const journals = await listFinishJournals(repo);
+    if (journals.some(({ merged, request }) => merged !== null && request?.number === Number(number)))
+      return null;
+
+    // The pull request's own branch is not stored, but its worktree is at the commit that the fixes are made on.
+    const worktree = search.worktrees.find(({ head }) => head === work.base || head === work.tip);
+    const state =
+      work.delivery !== null
+        ? 'are pushed, but not every thread has its reply'
+        : `are not pushed yet${work.branch === null ? '' : `, and wait on ${work.branch}`}`;
+    return {
+      command: 'fix',
+      branch: worktree?.branch ?? work.branch,
+      path: worktree?.path ?? null,
+      message: `The fixes for pull request ${number} ${state}.`,
+      resume: search.wtCommand(
+        'fix',
+        number,
+        ...(work.check !== null && work.delivery === null ? ['--push'] : []),
+      ),
+      abort: null,
+    };
+  });
+}
+
+/** Removals and undos that stopped half-way. */
+export async function findUnfinishedRemovals(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+  const { project, worktrees } = search;
+  const warn = (message: string): void => reportDamage(failed('damaged_state', message));
+  const entries = await listTrashEntries({ ...project, ui: { ...project.ui, warn } });
+  return findForEach(entries, async (entry) => {
+    if (entry.phase === 'settled' || (await search.isLocked(trashEntrySubject(entry), 'trash'))) return null;
+    const path = worktrees.find((worktree) => worktree.path === entry.worktree?.path)?.path ?? null;
+    const found = { branch: entry.branch, path, abort: null };
+    if (entry.phase === 'restoring') {
+      const resume = search.wtCommand('undo', entry.id);
+      const message = `${trashEntryName(entry)} is only partly restored.`;
+      return { ...found, command: 'undo', message, resume };
+    }
+    if (await isPartOfFinish(search, entry)) return null;
+    const words = await wordsToResume(search, entry);
+    const message = `The removal of ${trashEntryName(entry)} is unfinished.`;
+    return { ...found, command: words[0], message, resume: search.wtCommand(...words) };
+  });
+}
+
+/** `finish` resumes the removal that it began, and is reported in its place. */
+async function isPartOfFinish({ project }: UnfinishedSearch, { branch, head }: TrashEntry): Promise<boolean> {
+  const journal = branch === null ? null : await unlessDamaged(readFinishJournal(project.repo, branch));
+  return journal?.complete === false && journal.merged?.head === head;
+}
+
+async function wordsToResume(
+  { project }: UnfinishedSearch,
+  entry: TrashEntry,
+): Promise<[string, ...string[]]> {
+  // By its ID, `remove` does what the entry intends and no more. The name may belong to a new branch by now.
+  if (await hasRemovalBegun(project.repo, entry)) return ['remove', entry.id];
+  // Nothing has moved yet, so the removal starts over and needs its flags again.
+  if (entry.remoteBranch ?? entry.request ?? entry.ticketMove) return ['destroy', trashEntryName(entry)];
+  const force = entry.worktree?.changes === 0 ? [] : ['--force'];
+  return ['remove', ...force, ...(entry.deletedBranch ? ['-B'] : []), trashEntryName(entry)];
+}

@@ -1,0 +1,63 @@
+import { readPlan } from '../../core/agents/plan.ts';
+import { addAgentCost } from '../../core/agents/task.ts';
+import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
+import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
+import { readReviewOverrides } from '../../core/review/overrides.ts';
+import { chooseReviewers, INTENT_REVIEWER, loadReviewers } from '../../core/review/reviewers.ts';
+import {
+  filterAndMergeReports,
+  runReviewers,
+  throwUnlessAllAnswered,
+  type ReviewerResults,
+} from '../../core/review/run-reviewers.ts';
+import { branchDataPath } from '../../core/storage/data-paths.ts';
+import { tryReadTicket } from '../../core/tickets/read-and-write.ts';
+import type { Diff } from '../../git/diff.ts';
+import { withScratchCheckout } from '../../git/scratch-checkout.ts';
+import { findSecrets } from '../commit/secret-scan.ts';
+import type { FinishContext } from './finish-context.ts';
+import type { PreMergeProblem } from './pre-merge-checks.ts';
+
+/** For `--review`: runs the reviewers of `commit` on the whole branch. One that gives no answer fails the run. */
+export async function agentReviewProblems(context: FinishContext, diff: Diff): Promise<PreMergeProblem[]> {
+  const { project, journal, head } = context;
+  const { repo } = project;
+  const reviews = await (journal.path === null
+    ? withScratchCheckout(repo, repo.mainPath, head, (path) => reviewBranch(context, path, diff))
+    : reviewBranch(context, journal.path, diff));
+  throwUnlessAllAnswered(reviews);
+  const overrides = await readReviewOverrides(project);
+  const { findings } = await filterAndMergeReports(repo.commonDir, diff, reviews.reports, { overrides });
+  return findings.map(({ file, line, severity, title, fix }) => {
+    const message = `${severity}: ${title}${fix === '' ? '' : ` Fix: ${fix}`}`;
+    return { file, line, message, minor: severity !== 'critical' };
+  });
+}
+
+async function reviewBranch(context: FinishContext, cwd: string, { files }: Diff): Promise<ReviewerResults> {
+  const { project, journal } = context;
+  const { repo, settings } = project;
+  const { foreign } = context.start;
+  const [all, ticket, plan] = await Promise.all([
+    loadReviewers(project),
+    journal.ticket === null ? null : tryReadTicket(project, journal.ticket),
+    foreign ? null : readPlan(cwd),
+  ]);
+  const intent = [
+    ...(ticket ? [fenceUntrusted('ticket', `${ticket.title}\n\n${ticket.description}`)] : []),
+    ...(plan ? [fenceUntrusted('plan', plan.markdown)] : []),
+  ];
+  const asks = settings.workflow.finish.directives.map((line) => `The project also asks of you: ${line}`);
+  const usable = all.filter(({ name }) => intent.length > 0 || name !== INTENT_REVIEWER);
+  const reviewers = chooseReviewers(usable, 'FULL', files);
+  const withheld = findSecrets(files).map(({ path }) => path);
+  // A fork's branch name may be that of an unrelated branch here.
+  const answerCache = context.isFork ? undefined : branchDataPath(repo, journal.branch, 'finish-review');
+  const onCost = async (usd: number): Promise<unknown> =>
+    answerCache && addAgentCost(repo, journal.branch, usd);
+  return withDiffBriefing(files, withheld, (briefing) =>
+    runReviewers({ project, cwd, briefing, foreign, answerCache, onCost }, reviewers, {
+      context: [...asks, ...intent],
+    }),
+  );
+}

@@ -1,0 +1,85 @@
+import type { RecordedMerge } from '../../../core/branches/finish-journal.ts';
+import { runHooks } from '../../../core/worktrees/hooks.ts';
+import { mainCheckoutPath } from '../../../git/main-checkout.ts';
+import { failed, isInterruption, messageOf } from '../../../system/errors.ts';
+import { httpRequest } from '../../../system/http.ts';
+import { reportEffect } from '../../../system/outside-effects.ts';
+import { formatCost, formatDuration } from '../../../system/text.ts';
+import { updatePullRequestDescription } from '../../open-pull-request/open-pull-request.ts';
+import {
+  saveTaskResult,
+  taskDone,
+  taskSkipped,
+  type CleanupTask,
+  type CleanupTaskOutcome,
+} from './run-cleanup.ts';
+
+const NEVER_SENT = /was refused|could not be resolved/;
+const MAYBE_SENT = taskSkipped('the message may have arrived, so it is not sent again');
+
+export const addSummaryTask: CleanupTask = ({ forge, journal: { request, target } }, merged) => ({
+  resource: 'summary',
+  title: "Add the summary to the pull request's description",
+  applies: request !== null,
+  async run() {
+    if (forge === null || request === null) return taskSkipped();
+    const { time, cost } = describeTimeAndCost(merged);
+    const facts = Object.entries({ Version: merged.version, Time: time, "Agents' cost": cost });
+    const lines = facts.flatMap(([label, value]) => (value === null ? [] : [`- ${label}: ${value}`]));
+    const heading = `**Merged** into \`${target}\`${merged.commit === null ? '' : ` as ${merged.commit}`}`;
+    await updatePullRequestDescription(forge, request.number, {
+      summary: `${heading}\n\n${lines.join('\n')}`,
+    });
+    return taskDone("added to the pull request's description");
+  },
+});
+
+export const postFinishHooksTask: CleanupTask = ({ project, journal: { branch, ticket, port } }) => ({
+  resource: 'post_finish',
+  title: 'Run the post_finish hooks',
+  applies: project.settings.hooks.post_finish.length > 0,
+  async run() {
+    const path = await mainCheckoutPath(project.repo);
+    const result = await runHooks(project, 'post_finish', { path, branch, ticket, port });
+    if (result === 'failed') throw failed('hook_failed', 'A post_finish hook failed.');
+    return result === 'done' ? taskDone('ran the hooks') : taskSkipped('the hooks are not trusted');
+  },
+});
+
+export const notifySlackTask: CleanupTask = (context, { title, version }) => ({
+  resource: 'slack',
+  title: 'Tell Slack',
+  applies: context.project.settings.slack.webhook_url !== null,
+  async run() {
+    const { repo, settings } = context.project;
+    const { target, request } = context.journal;
+    // Slack cannot be asked what it has got, so the message counts as sent from now on, unless it surely fails.
+    await saveTaskResult(context, { resource: 'slack', ...MAYBE_SENT });
+    const news = `${repo.name}: merged into ${target}${version === null ? '' : ` as ${version}`}: ${title}`;
+    return postToSlack(settings.slack.webhook_url ?? '', request ? `${news}\n${request.url}` : news);
+  },
+});
+
+/** `time` is null for a branch that wtx did not follow through its stages, and `cost` if no agent worked on it. */
+export function describeTimeAndCost(
+  spent: Pick<RecordedMerge, 'stages' | 'costUsd'>,
+): Record<'time' | 'cost', string | null> {
+  const total = formatDuration(spent.stages.reduce((sum, { ms }) => sum + ms, 0));
+  const parts = spent.stages.map(({ stage, ms }) => `${stage.replaceAll('_', ' ')} ${formatDuration(ms)}`);
+  const time = parts.length === 0 ? null : `${total} (${parts.join(', ')})`;
+  return { time, cost: spent.costUsd > 0 ? formatCost(spent.costUsd) : null };
+}
+
+async function postToSlack(url: string, text: string): Promise<CleanupTaskOutcome> {
+  // Slack reads `<!channel>` and `<@user>` as mentions.
+  const escaped = text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+  const body = JSON.stringify({ text: escaped });
+  const headers = { 'content-type': 'application/json' };
+  const reply = await httpRequest(url, { method: 'POST', headers, body }).catch((error: unknown) => {
+    if (isInterruption(error) || NEVER_SENT.test(messageOf(error))) throw error;
+    return null;
+  });
+  if (reply && reply.status >= 300) throw failed('slack_failed', `Slack answered with HTTP ${reply.status}.`);
+  await reportEffect(`${reply ? 'Announced' : 'May have announced'} the merge in Slack`);
+  return reply ? taskDone('posted') : MAYBE_SENT;
+}

@@ -1,0 +1,99 @@
+// What is known of the merge into the target, however it is made: whether it has happened, its message, and its record.
+import type { Stage } from '../../core/agents/stages.ts';
+import { enterStage, readTask, type Task } from '../../core/agents/task.ts';
+import type { RecordedMerge } from '../../core/branches/finish-journal.ts';
+import { withIntegrationStatus } from '../../core/branches/integration.ts';
+import { readBranchRecord } from '../../core/branches/record.ts';
+import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
+import { pullRequestLabel } from '../../core/forge/detect.ts';
+import { isConventional, withTicketInSubject } from '../../core/versioning/commit-message.ts';
+import type { Commit } from '../../git/commits.ts';
+import { readAuthorIdentity } from '../../git/identity.ts';
+import { isAncestor, resolveCommit } from '../../git/refs.ts';
+import { refused, type WtxError } from '../../system/errors.ts';
+import { shellWord } from '../../system/text.ts';
+import { titleForBranch } from '../open-pull-request/title.ts';
+import type { FinishContext } from './finish-context.ts';
+import { ownCommitsWithoutBumps } from './own-changes.ts';
+
+export type MergeFacts = Pick<RecordedMerge, 'head' | 'commit' | 'version'> & { title?: string };
+
+/** The merge, if it has happened already: by an earlier run that was cut short, by the forge's queue or by hand. */
+export async function findExistingMerge(
+  context: FinishContext,
+  tip = context.tip,
+): Promise<MergeFacts | null> {
+  const { project, pullRequest, gitDir, head } = context;
+  const { attempt, path, branch, target } = context.journal;
+  if (pullRequest) return pullRequest.state === 'merged' ? mergeOfPullRequest(context, pullRequest) : null;
+  const made = attempt?.commit && (await resolveCommit(gitDir, attempt.commit));
+  if (made && (await isAncestor(gitDir, made, tip))) return attempt;
+
+  const record = await readBranchRecord(project.repo, branch);
+  const { workflow } = project.settings;
+  const settings = { ...project.settings, workflow: { ...workflow, ship: { ...workflow.ship, target } } };
+  const work = { path: path ?? '', branch, head };
+  const [status] = await withIntegrationStatus({ ...project, settings }, [work], record ? [record] : []);
+  if (status?.integration === 'fresh') throw nothingToMerge(context);
+  return status?.integration === 'merged' ? { head, commit: null, version: null } : null;
+}
+
+export function mergeOfPullRequest({ journal: { attempt } }: FinishContext, merged: PullRequest): MergeFacts {
+  const { head, title, mergeCommit } = merged;
+  return { head, title, commit: mergeCommit, version: attempt?.head === head ? attempt.version : null };
+}
+
+export function nothingToMerge({ journal: { branch, target } }: FinishContext): WtxError {
+  return refused('nothing_to_finish', `${branch} has no changes that ${target} lacks.`, {
+    hint: `Commit some work, or remove it: wt destroy ${shellWord(branch)}`,
+  });
+}
+
+/** The pull request's title if it is conventional, else one made from the commits. It names the ticket. */
+export async function mergeTitle(context: FinishContext, commits?: readonly Commit[]): Promise<string> {
+  const { project, journal, pullRequest } = context;
+  const given = pullRequest?.title;
+  if (given !== undefined && isConventional(given)) return withTicketInSubject(given, journal.ticket);
+  const title = given ?? (await readTask(project.repo, journal.branch))?.title ?? null;
+  return titleForBranch({ ...journal, title, commits: commits ?? (await ownCommitsWithoutBumps(context)) });
+}
+
+/** For a squash or a merge commit. A squash keeps what the commits said, and credits their other authors. */
+export async function mergeCommitMessage(context: FinishContext): Promise<{ subject: string; body: string }> {
+  const { journal, forge, pullRequest, mergeMethod } = context;
+  const commits = await ownCommitsWithoutBumps(context);
+  const title = await mergeTitle(context, commits);
+  const label = forge && pullRequest && pullRequestLabel(forge.site, pullRequest.number);
+  const subject = label ? `${title} (${label})` : title;
+  if (mergeMethod !== 'squash') return { subject, body: `Merge ${journal.branch} into ${journal.target}.` };
+
+  const [only] = commits.length === 1 && commits.every((each) => title.includes(each.subject)) ? commits : [];
+  const story = only ? [only.body] : commits.map((each) => `* ${each.subject}\n\n${each.body}`.trim());
+  const me = (await readAuthorIdentity(context.gitDir)).toLowerCase();
+  const credits = commits
+    .filter(({ author }) => !me.includes(`<${author.email.toLowerCase()}>`))
+    .map(({ author }) => `Co-authored-by: ${author.name} <${author.email}>`);
+  return { subject, body: [...story, [...new Set(credits)].join('\n')].join('\n\n').trim() };
+}
+
+export async function recordMerge(context: FinishContext, facts: MergeFacts): Promise<void> {
+  const { repo, dryRun } = context.project;
+  const { branch } = context.journal;
+  const task = context.isFork
+    ? null
+    : await (dryRun ? readTask(repo, branch) : enterStage(repo, branch, 'finished'));
+  const title = facts.title ?? (await mergeTitle(context));
+  const merged = { ...facts, title, stages: timeInStages(task?.history ?? []), costUsd: task?.costUsd ?? 0 };
+  await context.save({ merged, attempt: null, bringingIn: null, undoable: null });
+}
+
+/** A stage that was entered several times counts once, with the sum. */
+function timeInStages(history: Task['history']): RecordedMerge['stages'] {
+  const totals = new Map<Stage, number>();
+  for (const [index, { stage, at }] of history.entries()) {
+    const left = history[index + 1]?.at;
+    if (left && stage !== 'finished')
+      totals.set(stage, (totals.get(stage) ?? 0) + Date.parse(left) - Date.parse(at));
+  }
+  return [...totals].map(([stage, ms]) => ({ stage, ms }));
+}

@@ -1,0 +1,118 @@
+import { detectForge, howToNameForge } from '../../core/forge/detect.ts';
+import { withRepositoryLock } from '../../core/operations/locks.ts';
+import { hasCommitsBeyond } from '../../git/commits.ts';
+import { branchRef, remoteRef } from '../../git/refs.ts';
+import { primaryRemote } from '../../git/remotes.ts';
+import { paused, refused } from '../../system/errors.ts';
+import { shellWord } from '../../system/text.ts';
+import type { FinishContext, FinishStep } from './finish-context.ts';
+import { runWithAgentFixes } from './fix-with-agent.ts';
+import { dropUndoableCommits } from './make-commits.ts';
+import { findExistingMerge, recordMerge } from './merge-facts.ts';
+import { mergeLocally } from './merge-locally.ts';
+import { mergeOnForge } from './merge-on-forge.ts';
+import { fetchTargetTip } from './target-branch.ts';
+
+const MAX_ROUNDS = 4;
+
+export const mergeIntoTargetStep: FinishStep = (context) => ({
+  name: 'merge',
+  title: describeMerge(context),
+  async run() {
+    const { forge, journal } = context;
+    const { request } = journal;
+    const merge = await (forge && request
+      ? mergeOnForge(context, forge, request.number)
+      : mergeLocally(context));
+    if (merge) await recordMerge(context, merge);
+  },
+});
+
+/**
+ * Prepares the branch and merges it, and starts again whenever the target has moved meanwhile. Runs in one repository
+ * take turns at this, so they never move the target under each other. What may take for ever, a person or an agent,
+ * comes before the turn.
+ */
+export async function repeatUntilMerged(
+  context: FinishContext,
+  { prepare, merge }: { prepare: readonly FinishStep[]; merge: FinishStep },
+): Promise<void> {
+  const { project, options, journal, mustConfirm } = context;
+  // A dry run changes nothing, so there is no turn to wait for and no second round.
+  if (project.dryRun) return context.run([...prepare, merge]);
+  const preparesFirst = mustConfirm || options.fix === true || options.wait === false;
+  if (preparesFirst) await runWithAgentFixes(context, prepare);
+  if (mustConfirm) {
+    await confirmMerge(context);
+    // Nobody would have agreed to what an agent writes from here on.
+    context.fixesLeft = 0;
+  }
+  await withTargetLock(context, async () => {
+    for (let round = 1; round <= MAX_ROUNDS; round += 1) {
+      const checkedTip = context.tip;
+      context.tip = await fetchTargetTip(context);
+      const hasMoved = context.tip !== checkedTip;
+      if (hasMoved && (await wasMergedMeanwhile(context))) return;
+      if (hasMoved || !preparesFirst) await runWithAgentFixes(context, prepare);
+      await context.run([merge]);
+      if (journal.merged) return;
+      project.ui.note(`${journal.target} has moved since it was checked.`);
+    }
+    const message = `${journal.target} moved ${MAX_ROUNDS} times while ${journal.branch} was being checked.`;
+    throw paused('target_moving', message, { hint: 'Run the same command again.' });
+  });
+}
+
+/** With no terminal this refuses, naming `--yes`. */
+export async function confirmMerge(context: FinishContext): Promise<void> {
+  const { project, journal, version, warnings } = context;
+  const message = `${describeMerge(context)}?`;
+  const details = [journal.request?.url ?? [], version === null ? [] : `Version: ${version}`].flat();
+  context.showHeldWarnings();
+  if (await project.ui.confirm({ message, details, flag: '--yes', initial: warnings.size === 0 })) return;
+  await dropUndoableCommits(context);
+  throw refused('declined', 'Nothing was merged.');
+}
+
+/** With a remote, people take "Merged" to mean that their team has it, so a local merge says otherwise. */
+export async function noteIfNotPushed({
+  project,
+  journal: { method, target },
+}: FinishContext): Promise<void> {
+  const { repo, settings, ui, dryRun } = project;
+  const remote = primaryRemote(repo.config);
+  if (method !== 'local' || dryRun || remote === null) return;
+  if (!(await hasCommitsBeyond(repo.commonDir, branchRef(target), [remoteRef(remote.name, target)]))) return;
+  const push = `git push ${shellWord(remote.name)} ${shellWord(target)}`;
+  ui.note(`The merge is local, and nothing was pushed. To push it: ${push}`);
+  const host = remote.address?.host;
+  if (host !== undefined && settings.workflow.ship.method === 'auto' && detectForge(project) === null)
+    ui.note(`wtx opened no pull request, because it does not know ${host}. ${howToNameForge(project, host)}`);
+}
+
+/** Whoever holds this lock is the only wtx that moves the target. The wait for it gets a progress line. */
+async function withTargetLock({ project, journal }: FinishContext, work: () => Promise<void>): Promise<void> {
+  let endWait = (): void => undefined;
+  const waiting = new Promise<void>((resolve) => (endWait = resolve));
+  const shown = project.ui.track(`Wait for another finish into ${journal.target}`, () => waiting);
+  const lock = { kind: 'merge into', subject: journal.target, waitMs: Infinity } as const;
+  await withRepositoryLock(project.repo, lock, async () => {
+    endWait();
+    await shown;
+    await work();
+  }).finally(endWait);
+}
+
+/** True if what moved the target was this very branch, merged by hand. */
+async function wasMergedMeanwhile(context: FinishContext): Promise<boolean> {
+  const { forge, pullRequest } = context;
+  if (forge && pullRequest) context.pullRequest = await forge.requests.get(pullRequest.number);
+  const merge = await findExistingMerge(context);
+  if (merge) await recordMerge(context, merge);
+  return merge !== null;
+}
+
+function describeMerge({ journal: { branch, target, method }, mergeMethod }: FinishContext): string {
+  const verb = { squash: 'Squash', merge: 'Merge', rebase: 'Rebase' }[mergeMethod];
+  return `${verb} ${branch} ${verb === 'Rebase' ? 'onto' : 'into'} ${target}${method === 'push' ? ' and push it' : ''}`;
+}

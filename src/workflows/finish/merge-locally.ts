@@ -1,0 +1,81 @@
+import { versionsBumpedBy } from '../../core/versioning/bump.ts';
+import { hasMergeCommitsBetween } from '../../git/commits.ts';
+import { commitTree, commitWithOtherParents, hasCommitHooks } from '../../git/make-commit.ts';
+import { treeOf } from '../../git/refs.ts';
+import { replayOnto } from '../../git/replay.ts';
+import { treeOfIndex } from '../../git/snapshots.ts';
+import { pushBranch } from '../../git/transfer.ts';
+import { failed, isInterruption } from '../../system/errors.ts';
+import type { FinishContext } from './finish-context.ts';
+import { refuseIfBranchMoved, withAcceptedMessage } from './make-commits.ts';
+import {
+  findExistingMerge,
+  mergeCommitMessage,
+  mergeTitle,
+  nothingToMerge,
+  type MergeFacts,
+} from './merge-facts.ts';
+import { baseCommitBeyondParent, inheritedCommits, listOwnCommits } from './own-changes.ts';
+import { advanceTarget, fetchTargetTip } from './target-branch.ts';
+
+/** Merges without a forge, by one atomic move of the target. Null if the target had moved. */
+export async function mergeLocally(context: FinishContext): Promise<MergeFacts | null> {
+  const { journal, remote, path, head, tip, version } = context;
+  const title = await mergeTitle(context);
+  const commit = await makeTargetCommit(context);
+  const attempt = { head, version, commit };
+  await context.save({ attempt });
+  if (remote === null && (await fetchTargetTip(context)) !== tip) return null;
+  try {
+    const { env } = context.writeContext();
+    if (remote === null) await advanceTarget(context, commit);
+    else await pushBranch(path, { remote, source: commit, branch: journal.target }, { env });
+    return { ...attempt, title };
+  } catch (error) {
+    const newTip = isInterruption(error) ? tip : await fetchTargetTip(context).catch(() => tip);
+    if (newTip === tip) throw error;
+    // A push whose reply was lost has moved the target too.
+    return findExistingMerge(context, newTip);
+  }
+}
+
+/**
+ * The target's next commit X. Whatever the method, its tree is that of the checked commit U.
+ *
+ *     squash   T───X        merge   T───────X        rebase   T───C'───X
+ *               ╲                    ╲     ╱                   ╲
+ *            C───U                C───U───╯                 C───U
+ */
+async function makeTargetCommit(context: FinishContext): Promise<string> {
+  const { path, head, tip, mergeMethod } = context;
+  const [tree, before] = await Promise.all([treeOf(path, head), treeOf(path, tip)]);
+  if (tree === before) throw nothingToMerge(context);
+  if (mergeMethod === 'rebase') return rebaseOntoTarget(context, tree);
+  const { subject, body } = await mergeCommitMessage(context);
+  const parents = [tip, mergeMethod === 'merge' ? head : await baseCommitBeyondParent(context)] as const;
+  const message = `${subject}\n\n${body}`;
+  if (!(await hasCommitHooks(path))) return commitTree(path, { tree, parents, message });
+  // Hooks look at the worktree itself, so it has to hold what was checked.
+  await refuseIfBranchMoved(context);
+  if ((await treeOfIndex(path)) !== tree) {
+    throw failed('files_changed', `Something was staged in ${path} after the checks. Nothing was merged.`, {
+      hint: 'Commit it or unstage it, then run the same command again.',
+    });
+  }
+  return withAcceptedMessage(context, { messages: [message, subject] }, (accepted) =>
+    commitWithOtherParents(context.writeContext(), head, { tree, parents, message: accepted }),
+  );
+}
+
+async function rebaseOntoTarget(context: FinishContext, tree: string): Promise<string> {
+  const { path, head, tip } = context;
+  const hasMerges = await hasMergeCommitsBetween(path, tip, head);
+  if (!hasMerges && (await inheritedCommits(context)).superseded.length === 0) return head;
+  const commits = await listOwnCommits(context);
+  const bumps = commits.filter((commit) => versionsBumpedBy(commit).length > 0);
+  const work = commits.filter((commit) => !bumps.includes(commit));
+  const lastBump = context.version === null ? [] : bumps.slice(-1);
+  if (work.length === 0) throw nothingToMerge(context);
+  const alsoMerges = await baseCommitBeyondParent(context);
+  return replayOnto(path, { base: tip, commits: [...work, ...lastBump], tree, alsoMerges });
+}

@@ -1,0 +1,159 @@
+import { openTasks, PLAN_FILE, readPlan } from '../../core/agents/plan.ts';
+import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
+import { isGeneratedFile } from '../../core/review/path-kinds.ts';
+import type { FinishCheckName } from '../../core/settings/schema/workflow.ts';
+import { isConventional } from '../../core/versioning/commit-message.ts';
+import { addedLines, readDiff, type Diff, type FileDiff } from '../../git/diff.ts';
+import { refuseDecryptedFiles } from '../../git/git-crypt.ts';
+import { failed } from '../../system/errors.ts';
+import { plural, shorten, singleLine, truncateList } from '../../system/text.ts';
+import type { FinishContext, FinishStep } from './finish-context.ts';
+import { forkCommit, listOwnCommits } from './own-changes.ts';
+
+export interface PreMergeProblem {
+  file: string | null;
+  line: number | null;
+  message: string;
+  /** It only warns, even where its check blocks. */
+  minor?: boolean;
+}
+
+type Check = (context: FinishContext, diff: Diff) => PreMergeProblem[] | Promise<PreMergeProblem[]>;
+
+const CHECKS: Record<FinishCheckName, Check> = {
+  commit_messages: findUnconventionalMessages,
+  debug_leftovers: (_, { files }) => findDebugLeftovers(files),
+  conflict_markers: (_, { files }) => findConflictMarkers(files),
+  plan_tasks: findUntickedTasks,
+  threads: findUnresolvedThreads,
+  changes_requested: findRequestedChanges,
+  review: async (context, diff) => (await import('./agent-review.ts')).agentReviewProblems(context, diff),
+};
+
+/** `=======` is left out: it also underlines a heading, and never comes alone. */
+const CONFLICT_MARKER = /^(<{7}|>{7}|\|{7})( |\r?$)/;
+
+/** By file type, since each is ordinary text in another language. */
+const DEBUGGING: readonly [files: RegExp, statement: RegExp][] = [
+  [
+    /\.([cm]?[jt]sx?|vue|svelte|astro)$/,
+    /\bconsole\.(log|debug|trace)\(|(^|[;{)])\s*debugger\s*(;|}|$)|\b(describe|it|test)\.only\(/,
+  ],
+  [/\.py$/, /(?<![\w.])breakpoint\(\)|\b(i?pdb|pudb)\.set_trace\(/],
+  [/\.rb$/, /\bbinding\.(pry|irb)\b|^\s*(byebug|debugger)\s*$/],
+  [/\.rs$/, /\bdbg!\(/],
+  [/\.php$/, /(?<![\w>:$])(var_dump|dd)\(/],
+  [/\.go$/, /\bspew\.Dump\(|\bruntime\.Breakpoint\(/],
+  [/\.exs?$/, /\bIEx\.pry\b/],
+];
+const STRING_OR_COMMENT = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]*`|\/\/.*|(^|\s)#.*|^\s*\/?\*.*/g;
+const LONGEST_CODE_LINE = 1000;
+const LONGEST_QUOTE = 300;
+const IN_NO_FILE = { file: null, line: null };
+
+export const checkWorkStep: FinishStep = (context) => ({
+  name: 'checks',
+  title: 'Check the work',
+  run: () => runPreMergeChecks(context, context.options),
+});
+
+/** Throws `blocked`, after showing a prompt with which an agent could fix the problems. */
+export async function runPreMergeChecks(context: FinishContext, { review = false } = {}): Promise<void> {
+  const { project, journal } = context;
+  const levels = project.settings.workflow.finish.checks;
+  const diff = await readDiff(context.gitDir, await forkCommit(context), context.head);
+  if (journal.path !== null && !context.isFork) await refuseDecryptedFiles(project.repo, journal.path, diff);
+  const runs = (Object.keys(CHECKS) as FinishCheckName[])
+    .filter((check) => levels[check] !== 'off' && (review || check !== 'review'))
+    .map(async (check) => (await CHECKS[check](context, diff)).map((problem) => ({ check, ...problem })));
+  const problems = (await Promise.all(runs)).flat();
+
+  const blocking = problems.filter(({ check, minor }) => levels[check] === 'block' && !minor);
+  const others = problems.filter((problem) => !blocking.includes(problem));
+  if (blocking.length === 0) {
+    for (const line of truncateList(others.map(describePreMergeProblem))) context.warn(line);
+    return;
+  }
+  const fixPrompt = promptToFix([...blocking, ...others]);
+  project.ui.show(fixPrompt);
+  throw failed('blocked', `${journal.branch} is not ready to merge: ${plural(blocking.length, 'problem')}.`, {
+    details: truncateList(blocking.map(describePreMergeProblem)),
+    hint: 'Fix them, or paste the prompt above into your agent. Then run the same command again.',
+    data: {
+      fixPrompt,
+      problems: blocking.map(({ check, file, line, message }) => ({ check, file, line, message })),
+    },
+  });
+}
+
+export function describePreMergeProblem({ file, line, message }: PreMergeProblem): string {
+  const place = file === null ? '' : `${file}${line === null ? '' : `:${line}`}: `;
+  return singleLine(place + message);
+}
+
+export function findConflictMarkers(files: readonly FileDiff[]): PreMergeProblem[] {
+  return files.flatMap((file) =>
+    addedLines(file)
+      .filter(({ text }) => CONFLICT_MARKER.test(text))
+      .map(({ line }) => ({ file: file.path, line, message: 'a conflict marker' })),
+  );
+}
+
+export function findDebugLeftovers(files: readonly FileDiff[]): PreMergeProblem[] {
+  return files.flatMap((file) => {
+    const statement = DEBUGGING.find(([names]) => names.test(file.path))?.[1];
+    if (statement === undefined || isGeneratedFile(file.path)) return [];
+    return addedLines(file)
+      .filter(({ text }) => text.length <= LONGEST_CODE_LINE)
+      .filter(({ text }) => statement.test(text.replace(STRING_OR_COMMENT, '')))
+      .map(({ line, text }) => ({ file: file.path, line, message: `a debugging leftover: ${quote(text)}` }));
+  });
+}
+
+async function findUnconventionalMessages(context: FinishContext): Promise<PreMergeProblem[]> {
+  return (await listOwnCommits(context))
+    .filter(({ subject }) => !isConventional(subject) && !subject.startsWith('Revert "'))
+    .map(({ id, subject }) => `commit ${id.slice(0, 7)} has no conventional message: ${quote(subject)}`)
+    .map((message) => ({ ...IN_NO_FILE, message }));
+}
+
+async function findUntickedTasks({ journal: { path } }: FinishContext): Promise<PreMergeProblem[]> {
+  const tasks = openTasks(path === null ? null : await readPlan(path));
+  return tasks.map(({ line, text }) => ({
+    file: PLAN_FILE,
+    line,
+    message: `an unticked task: ${quote(text)}`,
+  }));
+}
+
+async function findUnresolvedThreads({ forge, pullRequest }: FinishContext): Promise<PreMergeProblem[]> {
+  const threads = forge && pullRequest ? await forge.threads.list(pullRequest.number) : [];
+  return threads.flatMap(({ state, place, comments: [first] }) => {
+    if (state !== 'unresolved' || first === undefined) return [];
+    // wtx's own general comments, such as a review's summary, ask for nothing.
+    if (place === null && first.mine && first.mark) return [];
+    const message = `an unresolved thread by ${first.author}: ${quote(first.body)}`;
+    return [{ file: place?.path ?? null, line: place?.line ?? null, message }];
+  });
+}
+
+async function findRequestedChanges({ forge, pullRequest }: FinishContext): Promise<PreMergeProblem[]> {
+  return (forge && pullRequest ? await forge.reviews.list(pullRequest.number) : [])
+    .filter(({ verdict }) => verdict === 'changes_requested')
+    .map(({ author, body }) => `${author} asked for changes${body.trim() === '' ? '' : `: ${quote(body)}`}`)
+    .map((message) => ({ ...IN_NO_FILE, message }));
+}
+
+/** A prompt to paste into an agent. Reviewers' words and lines of code are fenced as data. */
+function promptToFix(problems: readonly PreMergeProblem[]): string {
+  return [
+    'These problems keep this branch from being merged. Read each place, and fix the cause with the smallest change. ' +
+      'If one is mistaken, say why and leave the code alone. Then run `wt commit`.',
+    fenceUntrusted('problems', problems.map((problem) => `- ${describePreMergeProblem(problem)}`).join('\n')),
+    UNTRUSTED_NOTICE,
+  ].join('\n\n');
+}
+
+function quote(text: string): string {
+  return `"${shorten(singleLine(text), LONGEST_QUOTE)}"`;
+}
