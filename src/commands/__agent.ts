@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { runAgentWindow } from '../workflows/start/agent-window.ts';
+import { runAgentWindow } from '../workflows/start/start.ts';
 
 /** The outcome is shown in the window, so there is nothing to print. */
 export type AgentWindowResult = Record<string, never>;

@@ -2,15 +2,14 @@ import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderCommit, renderCommitDryRun } from '../cli/render/commit.ts';
 import { REVIEW_LEVELS, type ReviewLevel } from '../core/settings/schema/workflow.ts';
-import { commit, type Committed } from '../workflows/commit/commit.ts';
-import { UNRELATED_CHOICES } from '../workflows/commit/options.ts';
+import { commit, UNRELATED_CHOICES, type Committed } from '../workflows/commit/commit.ts';
 import { badUsage } from '../system/errors.ts';
 
 export default class Commit extends WtxCommand<typeof Commit, Committed> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Check, review, commit and ship the work, and update its ticket';
   static override description =
-    'Takes what is staged, or everything if nothing is. After a failure, the same command goes on where it stopped.';
+    'Takes what is staged, or everything if nothing is. After a failure, the same command resumes where it stopped.';
   static override examples = [
     'wt commit',
     'wt commit -m "feat: greet"',
@@ -36,7 +35,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
       helpValue: '<choice>',
       summary: 'What to do with files that seem unrelated to the ticket. With no terminal: keep.',
     }),
-    draft: Flags.boolean({ allowNo: true, summary: 'Make the request a draft, or mark it as ready.' }),
+    draft: Flags.boolean({ allowNo: true, summary: 'Make the pull request a draft, or mark it as ready.' }),
     learned: Flags.string({
       helpValue: '<text>',
       summary: "What was learned, for the ticket's progress comment.",

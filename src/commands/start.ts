@@ -9,7 +9,7 @@ export default class Start extends WtxCommand<typeof Start, StartResult | StartS
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Take a ticket to an approved plan and a working agent';
   static override description =
-    "Opens the ticket's worktree, has a plan written and approved, runs Claude Code on it, and checks the result. Run it again at any point to go on from there.";
+    "Opens the ticket's worktree, has a plan written and approved, runs Claude Code on it, and checks the result. Run it again at any point to resume.";
   static override usage = 'start [TICKET...]';
   static override examples = [
     'wt start ENG-391',

@@ -3,10 +3,12 @@ import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderStatus } from '../cli/render/status.ts';
 import { renderStatusLine } from '../cli/quick/status-line.ts';
 import { readBriefStatus, type BriefStatus } from '../core/agents/brief-status.ts';
-import { readWorktreeStatus, type WorktreeStatus as WorkStatus } from '../workflows/status/status.ts';
+import { readWorktreeStatus, type WorktreeStatus } from '../workflows/status/status.ts';
 import { resolveWorktree } from '../core/worktrees/resolve-worktree.ts';
 
-export default class Status extends WtxCommand<typeof Status, WorkStatus | BriefStatus> {
+export type StatusResult = WorktreeStatus | BriefStatus;
+
+export default class Status extends WtxCommand<typeof Status, StatusResult> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Show where the work stands and what comes next';
   static override examples = ['wt status', 'wt status WT-1', 'wt status --line'];
@@ -16,14 +18,14 @@ export default class Status extends WtxCommand<typeof Status, WorkStatus | Brief
   };
   static override completes = { target: 'worktrees' } as const;
 
-  protected async perform(): Promise<WorkStatus | BriefStatus> {
+  protected async perform(): Promise<StatusResult> {
     const { target } = this.args;
     if (!this.flags.line) return readWorktreeStatus(await this.project(), target);
     if (target === undefined) return readBriefStatus(this.context.cwd);
     return readBriefStatus((await resolveWorktree(await this.project(), target)).path);
   }
 
-  protected render(status: WorkStatus | BriefStatus): string {
+  protected render(status: StatusResult): string {
     return 'othersWaiting' in status ? renderStatusLine(status) : renderStatus(status);
   }
 }

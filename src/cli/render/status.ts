@@ -29,7 +29,7 @@ export function renderStatus(status: ShownStatus): string {
     Unsent: writes.length > 0 ? `${writes.join(', ')} (send now: wt sync)` : null,
     Unfinished: status.unfinished?.flatMap(({ message, resume, abort }) => [
       message,
-      `Resume: ${resume}${abort === null ? '' : ` (or give it up: ${abort})`}`,
+      `Resume: ${resume}${abort === null ? '' : ` (or abort: ${abort})`}`,
     ]),
     Next:
       next &&

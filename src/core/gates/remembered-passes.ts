@@ -10,7 +10,7 @@ const format: DocumentFormat<z.infer<typeof schema>> = { version: 1, schema, dis
 
 const MAX_PASSES_KEPT = 1000;
 
-/** Those of the commands that have passed on this very tree, in any worktree. */
+/** The commands that have already passed on exactly this tree, in any worktree. */
 export async function gatesPassedOnTree(
   repo: Repository,
   tree: string,
@@ -35,7 +35,7 @@ export async function rememberGatePasses(
   }));
 }
 
-/** A pass that is stored without the last part may have tested another checkout's code, so it matches nothing. */
+/** The last part rules out passes stored by earlier versions, which may have tested another checkout's code. */
 function keyOf(tree: string, command: string): string {
   return digest(tree, command, 'own environment');
 }

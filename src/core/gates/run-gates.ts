@@ -99,7 +99,7 @@ export function throwUnlessGatesPassed(results: readonly GateResult[]): void {
       `$ ${command}${timedOut ? ' (timed out)' : ''}`,
       ...truncateMiddle(linesOf(output), MAX_LINES_SHOWN),
     ]),
-    hint: 'Mend it, then run the same command again.',
+    hint: 'Fix it, then run the same command again.',
   });
 }
 
@@ -124,27 +124,27 @@ async function runGatesInScratchCheckout(
   return withScratchCheckout(repo, worktree.path, tree, work, { keepSparse: true });
 }
 
-/** `place` holds `tree`, and has its submodules from `origin`. */
+/** `checkout` holds `tree`, and has its submodules from `origin`. */
 async function runGatesInCheckout(
   project: Project,
-  place: WorktreeFacts,
+  checkout: WorktreeFacts,
   tree: string,
   gates: Gates,
-  origin = place.path,
+  origin = checkout.path,
 ): Promise<GateRun> {
-  const extras = await Promise.all([hasEditedSubmodule(origin), hasHiddenEdits(place.path)]);
+  const extras = await Promise.all([hasEditedSubmodule(origin), hasHiddenEdits(checkout.path)]);
   const isExactlyTree = !extras.includes(true);
   const known = isExactlyTree ? await gatesPassedOnTree(project.repo, tree, gates.flat()) : [];
   const mayLeak = await warnOfEnvironmentLeaks(
     project,
-    place.path,
+    checkout.path,
     ' A pass of the gates is not remembered.',
   );
-  const lanes = gates.map((lane) => runGateSequence(project, place, [lane].flat(), known));
-  const results = (await Promise.all(lanes)).flat();
+  const sequences = gates.map((sequence) => runGateSequence(project, checkout, [sequence].flat(), known));
+  const results = (await Promise.all(sequences)).flat();
   if (results.every(({ remembered }) => remembered)) return { results, rewritten: [] };
 
-  const changes = await compareTrees(place.path, tree, await treeOfFiles(place.path));
+  const changes = await compareTrees(checkout.path, tree, await treeOfFiles(checkout.path));
   const passes = results.filter(({ passed }) => passed).map(({ command }) => command);
   if (isExactlyTree && !mayLeak && changes.length === 0) await rememberGatePasses(project.repo, tree, passes);
   // A new file, such as a report, leaves what was checked as it was.
@@ -153,26 +153,26 @@ async function runGatesInCheckout(
 
 async function runGateSequence(
   project: Project,
-  place: WorktreeFacts,
+  checkout: WorktreeFacts,
   commands: readonly string[],
   known: readonly string[],
 ): Promise<GateResult[]> {
-  // A later command may need what an earlier one builds, so a lane is skipped whole or not at all.
+  // A later command may need what an earlier one builds, so a sequence is skipped whole or not at all.
   if (commands.every((command) => known.includes(command))) return commands.map(rememberedPass);
   const results: GateResult[] = [];
   for (const command of commands) {
-    const result = await project.ui.track(command, () => runGate(project, place, command));
+    const result = await project.ui.track(command, () => runGate(project, checkout, command));
     results.push(result);
     if (!result.passed) break;
   }
   return results;
 }
 
-async function runGate(project: Project, place: WorktreeFacts, command: string): Promise<GateResult> {
+async function runGate(project: Project, checkout: WorktreeFacts, command: string): Promise<GateResult> {
   const began = Date.now();
   const { exitCode, output, timedOut } = await runShell(command, {
-    cwd: place.path,
-    env: worktreeVariables(project.repo, place),
+    cwd: checkout.path,
+    env: worktreeVariables(project.repo, checkout),
     timeoutMs: durationMs(project.settings.workflow.gate_timeout),
   });
   return { command, passed: exitCode === 0, remembered: false, timedOut, output, ms: Date.now() - began };

@@ -23,7 +23,7 @@ const made = intended.extend({ commit: z.string(), tree: z.string(), authoredAt:
 
 const attempt = z.object({
   parent: z.string(),
-  /** What was staged before wtx came. */
+  /** What was staged before the attempt. */
   index: z.string(),
   /** The simplifiers' edits to the files on disk. */
   edits: treePair.nullable(),
@@ -32,7 +32,7 @@ const attempt = z.object({
 });
 
 const schema = z.object({
-  /** What has to be taken back unless it ends in a commit. */
+  /** What has to be reverted unless it ends in a commit. */
   attempt: attempt.nullable(),
   /** Commits that are yet to be shipped or reported, oldest first. */
   made: z.array(made),
@@ -43,7 +43,6 @@ const schema = z.object({
 });
 
 export type UnrelatedMove = z.infer<typeof aside>;
-export type IntendedCommit = z.infer<typeof intended>;
 export type UndeliveredCommit = z.infer<typeof made>;
 export type CommitAttempt = z.infer<typeof attempt>;
 type JournalEntries = z.infer<typeof schema>;
@@ -54,7 +53,11 @@ export const COMMIT_JOURNAL_FORMAT: DocumentFormat<JournalEntries> = {
   ifLost: 'the ticket is not told of the last commit, and what an interrupted commit staged stays staged',
 };
 
-/** What a run leaves for the next. The runner's state would not do: this is needed before the steps are known. */
+export function commitJournalPath(repo: Repository, branch: string): string {
+  return branchDataPath(repo, branch, 'commit.json');
+}
+
+/** What a run of `commit` leaves for the next. It is no saved run, because it decides which steps there are. */
 export class CommitJournal {
   private constructor(
     private readonly file: string,
@@ -62,7 +65,7 @@ export class CommitJournal {
   ) {}
 
   static async open(repo: Repository, branch: string): Promise<CommitJournal> {
-    const file = branchDataPath(repo, branch, 'commit.json');
+    const file = commitJournalPath(repo, branch);
     const blank = { attempt: null, made: [], leftovers: null, edited: null };
     return new CommitJournal(file, (await readDocument(file, COMMIT_JOURNAL_FORMAT)) ?? blank);
   }

@@ -3,7 +3,30 @@ import type { FileDiff } from '../../git/diff.ts';
 import { plural, printable, singleLine } from '../../system/text.ts';
 import { mentionsTicket } from '../contracts/ticket-ids.ts';
 import { summariseDescription } from '../branches/naming.ts';
-import { COMMIT_TYPES, type WriterAnswer } from '../../workflows/commit/message-writer.ts';
+
+export const COMMIT_TYPES = [
+  'feat',
+  'fix',
+  'docs',
+  'style',
+  'refactor',
+  'perf',
+  'test',
+  'build',
+  'ci',
+  'chore',
+  'revert',
+] as const;
+
+type CommitType = (typeof COMMIT_TYPES)[number];
+
+/** A conventional commit message as a model gives it. */
+export interface MessageParts {
+  type: CommitType;
+  scope: string | null;
+  summary: string;
+  body: string;
+}
 
 const CONVENTIONAL = new RegExp(`^(${COMMIT_TYPES.join('|')})(\\([^()]+\\))?!?: \\S`);
 const ATTRIBUTION =
@@ -26,7 +49,7 @@ export function withTicketInSubject(message: string, ticket: string | null): str
 }
 
 /** The model gives the parts and code gives the form, so the result is conventional whatever it wrote. */
-export function formatCommitMessage({ type, scope, summary, body }: WriterAnswer): string {
+export function formatCommitMessage({ type, scope, summary, body }: MessageParts): string {
   const area = scope !== null && /^[\w./-]{1,30}$/.test(scope) ? `(${scope})` : '';
   const lines = printable(body)
     .split('\n')
@@ -52,7 +75,7 @@ export function deriveCommitMessage(
 }
 
 /** The kind of change that a prefix such as `fix/` names. */
-export function commitTypeOfBranch(branch: string): (typeof COMMIT_TYPES)[number] | null {
+export function commitTypeOfBranch(branch: string): CommitType | null {
   const name = branch.replace(/^feature\//, 'feat/').replace(/^(bug|hot)fix\//, 'fix/');
   return COMMIT_TYPES.find((type) => name.startsWith(`${type}/`)) ?? null;
 }

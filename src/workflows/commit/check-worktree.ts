@@ -1,30 +1,17 @@
-import { requireTicketId } from '../../core/tickets/references.ts';
 import { listConflictedFiles } from '../../git/operation-in-progress.ts';
 import { resumeSubmoduleUpdate } from '../../git/submodules.ts';
 import { badUsage, refused } from '../../system/errors.ts';
-import type { Project } from '../../core/project/project.ts';
-import { mentionsTicket, parseTicketId, teamKeyOf, ticketInBranch } from '../../core/contracts/ticket-ids.ts';
 import { baseBranch, baseRefNames } from '../../core/branches/base-branch.ts';
-import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
 import { readRecord, ticketOf, type WorktreeRecord } from '../../core/branches/record.ts';
-import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import type { WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { mentionsTicket, parseTicketId, teamKeyOf, ticketInBranch } from '../../core/contracts/ticket-ids.ts';
 import { shippingFor, type Shipping } from '../../core/forge/ship-method.ts';
-import type { CommitOptions } from './options.ts';
+import type { Project } from '../../core/project/project.ts';
+import { requireTicketId } from '../../core/tickets/references.ts';
+import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
+import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
+import type { CommitOptions, CommitWorktree } from './context.ts';
 
-/** A worktree that may be committed in. */
-export interface CommitWorktree extends WorktreeFacts {
-  branch: string;
-  /** The branch that this one started from. */
-  base: string;
-  /** Every ref that may hold the base's commits. */
-  baseRefs: string[];
-  /** A commit here needs no `finish`. */
-  isMainline: boolean;
-  shipping: Shipping;
-}
-
-/** Refuses unless the current worktree is fit to commit in, and settles which ticket the work is for. */
+/** Refuses unless the current worktree can be committed in, and decides which ticket the work is for. */
 export async function checkCommitAllowed(project: Project, options: CommitOptions): Promise<CommitWorktree> {
   if (options.message?.trim() === '') {
     throw badUsage('empty_message', 'The commit message is empty.', { hint: 'Write one, or leave -m out.' });
@@ -56,7 +43,7 @@ export async function checkCommitAllowed(project: Project, options: CommitOption
   const isMainline = [base, ship.target, 'main', 'master'].includes(branch);
   if (isMainline && !direct_to_main) {
     throw refused('on_base_branch', `${branch} is a base branch, and workflow.direct_to_main is off.`, {
-      hint: 'Take the changes to a branch of their own: wt create <branch> --with-changes',
+      hint: 'Move the changes to a branch of their own: wt create <branch> --with-changes',
     });
   }
   const shipping = await chooseShipping(project, record);
@@ -90,16 +77,16 @@ async function chooseShipping(project: Project, record: WorktreeRecord | null): 
 }
 
 function refuseMidOperation(operation: string | null, conflicts: readonly string[]): void {
-  const goOn = operation === 'bisect' ? 'git bisect reset' : `git ${operation ?? ''} --continue`;
+  const resume = operation === 'bisect' ? 'git bisect reset' : `git ${operation ?? ''} --continue`;
   if (conflicts.length > 0) {
     throw refused('conflict', 'Some files have unresolved conflicts.', {
       details: conflicts,
-      hint: `Resolve and stage them, then run ${operation === null ? 'the same command again.' : `this: ${goOn}`}`,
+      hint: `Resolve and stage them, then run ${operation === null ? 'the same command again.' : `this: ${resume}`}`,
     });
   }
   if (operation !== null) {
-    throw refused('operation_in_progress', `A git ${operation} is under way here.`, {
-      hint: `End it first: ${goOn}`,
+    throw refused('operation_in_progress', `A git ${operation} is in progress here.`, {
+      hint: `Finish it first: ${resume}`,
     });
   }
 }
@@ -122,7 +109,7 @@ async function resolveTicketMismatch(
   });
 }
 
-/** Only where wtx itself would put it, at the end of the subject: `UTF-8` elsewhere has the same shape. */
+/** Looks only at the end of the subject, where wtx puts the ID, since `UTF-8` elsewhere has the same shape. */
 function ticketInMessage(message = ''): string | null {
   const [subject = ''] = message.trim().split('\n');
   return parseTicketId(/\(([A-Z\d]+-\d+)\)\s*$/.exec(subject)?.[1] ?? '');

@@ -1,48 +1,112 @@
 import type { WriteContext } from '../../git/unfinished-write.ts';
-import { branchDataPath } from '../../core/storage/data-paths.ts';
-import type { Project } from '../../core/project/project.ts';
-import { tryReadTicket } from '../../core/tickets/read-and-write.ts';
-import type { Ticket } from '../../core/contracts/tracker.ts';
 import type { TicketLink } from '../../core/contracts/ticket-writes.ts';
-import { worktreeVariables } from '../../core/worktrees/variables.ts';
-import type { CommitWorktree } from './check-worktree.ts';
-import type { CommitJournal } from '../../core/unfinished/commit-journal.ts';
-import type { CommitOptions } from './options.ts';
+import type { Ticket } from '../../core/contracts/tracker.ts';
+import type { Shipping } from '../../core/forge/ship-method.ts';
+import type { Project } from '../../core/project/project.ts';
+import type { ReviewLevel } from '../../core/settings/schema/workflow.ts';
+import { branchDataPath } from '../../core/storage/data-paths.ts';
+import { tryReadTicket } from '../../core/tickets/read-and-write.ts';
+import { CommitJournal } from '../../core/unfinished/commit-journal.ts';
+import { worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
 
-/** One run of `commit`. */
+export const UNRELATED_CHOICES = ['move', 'keep', 'cancel'] as const;
+export type UnrelatedChoice = (typeof UNRELATED_CHOICES)[number];
+
+export interface CommitOptions {
+  /** Left out, a model writes the message, or it is derived from the ticket. */
+  message?: string;
+  /** Overrides the worktree's ticket. */
+  ticket?: string;
+  /** Overrides the review level that the change would get. */
+  review?: ReviewLevel;
+  /** False turns the simplifiers off. */
+  simplify?: boolean;
+  allowSecrets?: boolean;
+  /** What to do with files that seem unrelated to the ticket. */
+  unrelated?: UnrelatedChoice;
+  /** Goes into the progress comment. */
+  learned?: string;
+  /** Whether the pull request is a draft. Left out, a new one is not, and an open one stays as it is. */
+  draft?: boolean;
+  /** Set by `start --chain`: nothing optional is asked, and the summary is one line. */
+  chain?: boolean;
+}
+
+/** A worktree that may be committed in. */
+export interface CommitWorktree extends WorktreeFacts {
+  branch: string;
+  /** The branch that this one started from. */
+  base: string;
+  /** Every ref that may hold the base's commits. */
+  baseRefs: string[];
+  /** A commit here needs no `finish`. */
+  isMainline: boolean;
+  shipping: Shipping;
+}
+
+/** What became of the commits once they were made. */
+export interface CommitDelivery {
+  /** Where the unrelated files went. */
+  moved: { branch: string; path: string; files: string[] } | null;
+  request: {
+    number: number;
+    label: string;
+    url: string;
+    draft: boolean;
+    status: 'opened' | 'updated';
+  } | null;
+  /** Null if there was no ticket, or nothing to tell it. */
+  ticketUpdate: 'updated' | 'waiting' | 'rejected' | 'unknown_ticket' | null;
+}
+
+/** What the steps of one run of `commit` share. */
 export interface CommitContext {
   readonly project: Project;
   readonly options: CommitOptions;
-  readonly place: CommitWorktree;
+  readonly worktree: CommitWorktree;
   readonly journal: CommitJournal;
+  /** Filled in by the steps that follow the commit. */
+  readonly delivery: CommitDelivery;
   costUsd: number;
+  /** A dry run makes no commit, so the later steps learn from this that there would be one. */
+  assumesCommit?: boolean;
   ticket?: Promise<Ticket | null>;
-  /** The request's link. It goes to the ticket with the progress, to save a round trip. */
+  /** The pull request's link. It goes to the ticket with the progress comment, to save a round trip. */
   link?: TicketLink | null;
 }
 
-/** Read once, however many steps need it. Null if there is none, or it cannot be had. */
-export async function readTicketOnce(session: CommitContext): Promise<Ticket | null> {
-  const { ticket } = session.place;
-  return ticket === null ? null : (session.ticket ??= tryReadTicket(session.project, ticket));
+export async function openCommitContext(
+  project: Project,
+  options: CommitOptions,
+  worktree: CommitWorktree,
+): Promise<CommitContext> {
+  const journal = await CommitJournal.open(project.repo, worktree.branch);
+  const delivery = { moved: null, request: null, ticketUpdate: null };
+  return { project, options, worktree, journal, delivery, costUsd: 0 };
+}
+
+export function hasUndeliveredCommit({ assumesCommit, journal }: CommitContext): boolean {
+  return assumesCommit === true || journal.entries.made.length > 0;
+}
+
+/** Fetches the ticket once, however many steps need it. Null if there is none, or it cannot be read. */
+export async function readTicketOnce(context: CommitContext): Promise<Ticket | null> {
+  const { ticket } = context.worktree;
+  return ticket === null ? null : (context.ticket ??= tryReadTicket(context.project, ticket));
 }
 
 /** Whether to ask a question that has a good default. */
-export function mayAskOptionalQuestions({ project, options }: CommitContext): boolean {
+export function mayAskOptional({ project, options }: CommitContext): boolean {
   return project.ui.interactive && !project.assumeYes && options.chain !== true;
 }
 
 /** Where agents' answers are kept until the commit is made. */
-export function commitAnswersFolder({ project, place }: CommitContext): string {
-  return branchDataPath(project.repo, place.branch, 'answers');
+export function commitAnswersFolder({ project, worktree }: CommitContext): string {
+  return branchDataPath(project.repo, worktree.branch, 'answers');
 }
 
 /** For git's hooks and its writes of files, in this worktree or in the one at `path`. */
-export function commitWriteContext({ project, place }: CommitContext, path = place.path): WriteContext {
-  return {
-    path,
-    command: 'commit',
-    branch: place.branch,
-    env: worktreeVariables(project.repo, { ...place, path }),
-  };
+export function commitWriteContext({ project, worktree }: CommitContext, path = worktree.path): WriteContext {
+  const env = worktreeVariables(project.repo, { ...worktree, path });
+  return { path, command: 'commit', branch: worktree.branch, env };
 }

@@ -6,41 +6,41 @@ import { rewriteFiles } from '../../git/write-files.ts';
 import { moveRef } from '../../git/write-refs.ts';
 import { hasCode } from '../../system/errors.ts';
 import { joinTruncated } from '../../system/text.ts';
+import { enterStage } from '../../core/agents/task.ts';
+import { requireGatesPass } from '../../core/gates/run-gates.ts';
 import { clearAnswerCache } from '../../core/review/panel.ts';
 import { saveLastReview } from '../../core/review/summary.ts';
-import { requireGatesPass } from '../../core/gates/run-gates.ts';
-import { enterStage } from '../../core/agents/task.ts';
-import { headCommit } from './recent-commits.ts';
 import type { CommitAttempt } from '../../core/unfinished/commit-journal.ts';
 import { commitAnswersFolder, commitWriteContext, type CommitContext } from './context.ts';
+import { fingerprintOfChange, readPendingChange, type PendingChange } from './plan-commit.ts';
 
 const MAX_COMMITS_SEARCHED = 200;
 
-/** Deals with what a killed run left: its commit is taken up, or its staging and edits are taken back. */
-export async function recoverInterruptedCommit(session: CommitContext): Promise<void> {
-  const { journal, place } = session;
+/** Records the commit that a killed run made, or else reverts what that run staged and edited. */
+export async function recoverInterruptedCommit(context: CommitContext): Promise<void> {
+  const { journal, worktree } = context;
   const { attempt } = journal.entries;
   if (attempt !== null) {
-    const head = await headCommit(place.path);
-    if (isCommitOfAttempt(attempt, head)) return recordCommit(session, head);
+    const head = await headCommit(worktree.path);
+    if (isCommitOfAttempt(attempt, head)) return recordCommit(context, head);
     // If something else is staged, the user has taken over since.
     const ours = [attempt.index, attempt.commit?.tree];
-    if (ours.includes(await treeOfIndex(place.path))) await revertAttempt(session);
+    if (ours.includes(await treeOfIndex(worktree.path))) await revertAttempt(context);
     await journal.save({ attempt: null });
   }
-  if (journal.entries.made.length > 0) await followRebase(session);
+  if (journal.entries.made.length > 0) await followRebase(context);
 }
 
 /** Puts the index and the files back as they were, unless the attempt became a commit. */
-export async function revertAttempt(session: CommitContext): Promise<void> {
-  const { journal, place } = session;
+export async function revertAttempt(context: CommitContext): Promise<void> {
+  const { journal, worktree } = context;
   const { attempt } = journal.entries;
-  if (attempt === null || (await headCommit(place.path)).commit !== attempt.parent) return;
-  if (attempt.commit !== null) await restage(place.path, await treeOfIndex(place.path), attempt.index);
+  if (attempt === null || (await headCommit(worktree.path)).commit !== attempt.parent) return;
+  if (attempt.commit !== null) await restage(worktree.path, await treeOfIndex(worktree.path), attempt.index);
   if (attempt.edits !== null) {
-    const stuck = await rewriteFiles(commitWriteContext(session), attempt.edits.to, attempt.edits.from);
+    const stuck = await rewriteFiles(commitWriteContext(context), attempt.edits.to, attempt.edits.from);
     if (stuck.length > 0) {
-      session.project.ui.warn(
+      context.project.ui.warn(
         `These changed after they were simplified, and are left as they are: ${joinTruncated(stuck)}`,
       );
     }
@@ -49,16 +49,16 @@ export async function revertAttempt(session: CommitContext): Promise<void> {
 }
 
 /** Records the commit that the attempt ended in, once it is sure to hold a tree that passed the gates. */
-export async function recordCommit(session: CommitContext, head: LoggedCommit): Promise<void> {
-  const { project, place, journal } = session;
+export async function recordCommit(context: CommitContext, head: LoggedCommit): Promise<void> {
+  const { project, worktree, journal } = context;
   const { attempt, made } = journal.entries;
   if (!attempt?.commit) return;
-  if (head.tree !== attempt.commit.tree) await recheckAfterHook(session, attempt, attempt.commit.tree, head);
+  await recheckAfterHook(context, attempt, head);
 
   const { commit, tree, authoredAt, subject } = head;
-  await saveLastReview(project.repo, place.branch, { commit, review: attempt.commit.review });
-  if (!place.isMainline) await enterStage(project.repo, place.branch, 'committed');
-  await clearAnswerCache(commitAnswersFolder(session));
+  await saveLastReview(project.repo, worktree.branch, { commit, review: attempt.commit.review });
+  if (!worktree.isMainline) await enterStage(project.repo, worktree.branch, 'committed');
+  await clearAnswerCache(commitAnswersFolder(context));
   await journal.save({
     made: [...made, { ...attempt.commit, commit, tree, authoredAt, subject }],
     attempt: null,
@@ -75,32 +75,33 @@ export function isCommitOfAttempt({ parent, commit }: CommitAttempt, head: Logge
   );
 }
 
-/** A pre-commit hook staged changes of its own, such as a formatter's. */
+/** Runs the gates again if a pre-commit hook staged changes of its own, such as a formatter's. */
 async function recheckAfterHook(
-  session: CommitContext,
+  context: CommitContext,
   attempt: CommitAttempt,
-  checked: string,
   head: LoggedCommit,
 ): Promise<void> {
-  const { project, place } = session;
-  const paths = joinTruncated([...pathsOfChanges(await compareTrees(place.path, checked, head.tree))]);
+  const { project, worktree } = context;
+  const checked = attempt.commit?.tree ?? head.tree;
+  if (head.tree === checked) return;
+  const paths = joinTruncated([...pathsOfChanges(await compareTrees(worktree.path, checked, head.tree))]);
   project.ui.warn(
     `A git hook changed the commit after it was checked: ${paths}. Any gates run again on the result.`,
   );
   try {
-    await requireGatesPass(project, place, head.tree);
+    await requireGatesPass(project, worktree, head.tree);
   } catch (error) {
     if (!hasCode(error, 'gate_failed', 'files_changed')) throw error;
-    await moveRef(place.path, branchRef(place.branch), head.commit, attempt.parent);
-    await revertAttempt(session);
-    project.ui.warn("The commit was taken back. The hook's changes are still in your files.");
+    await moveRef(worktree.path, branchRef(worktree.branch), head.commit, attempt.parent);
+    await revertAttempt(context);
+    project.ui.warn("The commit was reverted. The hook's changes are still in your files.");
     throw error;
   }
 }
 
 /** After a rejected push, a rebase gives the waiting commits new IDs. One that is gone altogether is forgotten. */
-async function followRebase({ journal, place }: CommitContext): Promise<void> {
-  const history = await recentCommits(place.path, MAX_COMMITS_SEARCHED);
+async function followRebase({ journal, worktree }: CommitContext): Promise<void> {
+  const history = await recentCommits(worktree.path, MAX_COMMITS_SEARCHED);
   const made = journal.entries.made.flatMap((entry) => {
     const now =
       history.find(({ commit }) => commit === entry.commit) ??
@@ -108,4 +109,20 @@ async function followRebase({ journal, place }: CommitContext): Promise<void> {
     return now ? [{ ...entry, commit: now.commit }] : [];
   });
   await journal.save({ made });
+}
+
+/** Reverts a failed attempt. If a commit was made, it notes what is still uncommitted, to tell that from new work. */
+export async function cleanUpAfterFailure(context: CommitContext, change: PendingChange): Promise<void> {
+  const { journal } = context;
+  await revertAttempt(context);
+  const last = journal.entries.made.at(-1);
+  const isNewWorkUncommitted = journal.entries.leftovers !== null && last?.commit === change.parent;
+  if (last === undefined || isNewWorkUncommitted) return;
+  await journal.save({ leftovers: fingerprintOfChange(await readPendingChange(context)) });
+}
+
+export async function headCommit(path: string): Promise<LoggedCommit> {
+  const [head] = await recentCommits(path, 1);
+  if (head === undefined) throw new TypeError('git listed no commit for HEAD.');
+  return head;
 }

@@ -1,13 +1,11 @@
 import { singleLine } from '../../system/text.ts';
-import { describeReview, unreviewedSummary, type ReviewSummary } from '../../core/review/summary.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
 import type { Shipping } from '../../core/forge/ship-method.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
+import { describeReview, unreviewedSummary, type ReviewSummary } from '../../core/review/summary.ts';
 import { commandAfterCommit } from '../status/status.ts';
-import type { PendingChange } from './pending-change.ts';
-import type { CommitDelivery } from './delivery-steps.ts';
-import { labelsForFiles } from './labels.ts';
-import type { CommitReviewPlan } from './review-plan.ts';
-import type { CommitContext } from './context.ts';
+import type { CommitContext, CommitDelivery } from './context.ts';
+import type { CommitPlan, PendingChange } from './plan-commit.ts';
+import { labelsForFiles } from './ticket-step.ts';
 
 export interface Committed extends CommitDelivery {
   /** `planned`: a dry run would commit. `resumed`: an earlier commit was shipped or reported. `unchanged`: there was nothing to do. */
@@ -26,49 +24,38 @@ export interface Committed extends CommitDelivery {
   steps: StepReport[];
 }
 
-interface CommitRun {
-  change: PendingChange;
-  /** Null if there was nothing new to commit. */
-  plan: CommitReviewPlan | null;
-  delivered: CommitDelivery;
-  steps: StepReport[];
-}
-
+/** `plan` is null if there was nothing new to commit. */
 export async function buildCommitResult(
-  session: CommitContext,
-  { change, plan, delivered, steps }: CommitRun,
+  context: CommitContext,
+  change: PendingChange,
+  plan: CommitPlan | null,
+  steps: StepReport[],
 ): Promise<Committed> {
-  const { project, place, journal, costUsd } = session;
-  const { ship, labels } = project.settings.workflow;
-  const made = project.dryRun && plan ? undefined : journal.entries.made.at(-1);
+  const { project, worktree, journal } = context;
+  const made = context.assumesCommit ? undefined : journal.entries.made.at(-1);
   const planned = plan
     ? { ...unreviewedSummary(plan.triage), reviewers: plan.reviewers.map(({ name }) => name) }
     : unreviewedSummary({ level: 'NONE', reason: 'nothing to commit', overridden: false });
+  const isUnchanged = !made && steps.every(({ status }) => status === 'skipped');
   return {
-    status: plan
-      ? project.dryRun
-        ? 'planned'
-        : 'committed'
-      : steps.every(({ status }) => status === 'skipped') && !made
-        ? 'unchanged'
-        : 'resumed',
+    status: plan ? (project.dryRun ? 'planned' : 'committed') : isUnchanged ? 'unchanged' : 'resumed',
     commit: project.dryRun ? undefined : (made?.commit ?? change.parent),
     subject: made?.subject ?? null,
-    branch: place.branch,
-    ticket: made?.ticket ?? place.ticket,
+    branch: worktree.branch,
+    ticket: made?.ticket ?? worktree.ticket,
     review: made?.review ?? planned,
-    labels: made?.labels ?? labelsForFiles(change.diff.files, labels),
-    ship: place.shipping,
-    ...delivered,
-    next: ship.deploy_hint ?? (await nextCommand(session)),
-    costUsd: Number(costUsd.toFixed(6)),
+    labels: made?.labels ?? labelsForFiles(project, change.diff.files),
+    ship: worktree.shipping,
+    ...context.delivery,
+    next: project.settings.workflow.ship.deploy_hint ?? (await nextCommand(context)),
+    costUsd: Number(context.costUsd.toFixed(6)),
     steps,
   };
 }
 
-async function nextCommand({ project, place }: CommitContext): Promise<string | null> {
-  if (place.isMainline) return null;
-  return project.dryRun ? 'wt finish' : commandAfterCommit(place.path);
+async function nextCommand({ project, worktree }: CommitContext): Promise<string | null> {
+  if (worktree.isMainline) return null;
+  return project.dryRun ? 'wt finish' : commandAfterCommit(worktree.path);
 }
 
 export function summarizeCommit({ status, commit = '', subject, branch, review, ship }: Committed): string {

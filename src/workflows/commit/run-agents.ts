@@ -1,88 +1,136 @@
+import * as z from 'zod';
 import type { Diff } from '../../git/diff.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
+import { readPlan } from '../../core/agents/plan.ts';
+import { addAgentCost, readTask } from '../../core/agents/task.ts';
+import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
 import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import type { ReviewPanel } from '../../core/review/panel.ts';
+import type { ReviewerReport } from '../../core/review/findings.ts';
+import { askPanelAgent, type ReviewPanel } from '../../core/review/panel.ts';
+import { INTENT_REVIEWER, type Reviewer } from '../../core/review/reviewers.ts';
 import {
   combineReviewerResults,
   runReviewers,
   throwUnlessAllAnswered,
 } from '../../core/review/run-reviewers.ts';
-import type { ReviewerReport } from '../../core/review/findings.ts';
-import { INTENT_REVIEWER, type Reviewer } from '../../core/review/reviewers.ts';
 import { proposeEdits, type ProposedEdit } from '../../core/review/simplifiers.ts';
-import { addAgentCost } from '../../core/agents/task.ts';
-import type { ChangeIntent } from './intent.ts';
+import { COMMIT_TYPES } from '../../core/versioning/commit-message.ts';
+import { commitAnswersFolder, readTicketOnce, type CommitContext } from './context.ts';
+import type { CommitPlan } from './plan-commit.ts';
 import { findSecrets } from './secret-scan.ts';
-import { commitAnswersFolder, type CommitContext } from './context.ts';
-import { askMessageWriter, type WriterAnswer } from './message-writer.ts';
 
-export interface CommitAgents {
-  reviewers: readonly Reviewer[];
-  simplifies: boolean;
-  /** `relevance` runs the writer only if there is a ticket to compare the files with. */
-  writer: 'message' | 'relevance' | null;
-  /** Only those who need the ticket wait for it. */
-  intent: () => Promise<ChangeIntent>;
-}
+const writerAnswer = z.object({
+  type: z.enum(COMMIT_TYPES),
+  scope: z.string().nullable().default(null).describe('One word for the area, only if one area stands out.'),
+  summary: z.string().trim().min(1).describe('Imperative, lower case, no full stop, at most 60 characters.'),
+  body: z.string().default('').describe('Why, wrapped at 72 columns. Empty if the summary says it all.'),
+  unrelated: z
+    .object({
+      files: z.array(z.string()),
+      topic: z.string().describe('What they are about, in two to four words.'),
+    })
+    .nullable()
+    .default(null),
+});
 
-export interface CommitAgentAnswers {
+export type WriterAnswer = z.infer<typeof writerAnswer>;
+
+const WRITER_TASK = `Write its conventional commit message. Say what changes for someone who uses or calls the code and, where the diff does not show it, why. Describe what the diff does, not what the ticket hopes for. Do not list files, name the ticket, or mention who or what wrote the change. The diff is enough: you need not open any file.
+
+If there is a ticket, also name any changed files that plainly belong to a different piece of work. Tests, docs, settings, lock files and refactoring that serve the ticket are related, and so is any file you are unsure of. Usually \`unrelated\` is null.`;
+
+interface Answers {
   /** The reviewers that ran. */
   reviewers: Reviewer[];
   reports: ReviewerReport[];
   edits: ProposedEdit[];
-  writing: WriterAnswer | null;
+  written: WriterAnswer | null;
   leftOut: string[];
+}
+
+/** What the work was meant to be. */
+interface Intent {
+  title: string | null;
+  /** The ticket and the plan, fenced for a prompt. Empty if there is neither. */
+  background: string[];
 }
 
 /** Runs every agent at once on one diff. Throws if a reviewer gives no answer. */
 export function runCommitAgents(
-  session: CommitContext,
+  context: CommitContext,
   diff: Diff,
-  crew: CommitAgents,
-): Promise<CommitAgentAnswers> {
-  return withPanel(session, diff, async (panel) => {
-    const others = crew.reviewers.filter(({ name }) => name !== INTENT_REVIEWER);
-    const checker = crew.reviewers.filter(({ name }) => name === INTENT_REVIEWER);
-    const intent = checker.length > 0 || crew.writer !== null ? crew.intent() : null;
-    const [general, ofIntent, edits, writing] = await Promise.all([
-      runReviewers(panel, others),
-      intent?.then(({ context }) => (context.length > 0 ? runReviewers(panel, checker, { context }) : null)),
-      crew.simplifies ? proposeEdits(panel) : [],
-      intent?.then((known) => (needsWriter(crew, known) ? askMessageWriter(panel, known) : null)) ?? null,
+  { reviewers, simplifies, writer }: Pick<CommitPlan, 'reviewers' | 'simplifies' | 'writer'>,
+): Promise<Answers> {
+  const general = reviewers.filter(({ name }) => name !== INTENT_REVIEWER);
+  const ofIntent = reviewers.filter(({ name }) => name === INTENT_REVIEWER);
+  const needsWriter = ({ title }: Intent): boolean =>
+    writer === 'message' || (writer === 'relevance' && title !== null);
+  return withPanel(context, diff, async (panel) => {
+    // Only the agents that need the ticket wait for it.
+    const intent = ofIntent.length > 0 || writer !== null ? readChangeIntent(context) : null;
+    const [generalReviews, intentReviews, edits, written] = await Promise.all([
+      runReviewers(panel, general),
+      intent?.then(({ background }) =>
+        background.length > 0 ? runReviewers(panel, ofIntent, { context: background }) : null,
+      ),
+      simplifies ? proposeEdits(panel) : [],
+      intent?.then((known) => (needsWriter(known) ? askWriter(panel, known) : null)) ?? null,
     ]);
-    if (checker.length > 0 && !ofIntent) {
-      session.project.ui.warn('The ticket could not be read, so the change was not checked against it.');
-    }
-    const reviews = combineReviewerResults(ofIntent ? [general, ofIntent] : [general]);
+    if (ofIntent.length > 0 && !intentReviews)
+      context.project.ui.warn('The ticket could not be read, so the change was not checked against it.');
+    const reviews = combineReviewerResults(
+      intentReviews ? [generalReviews, intentReviews] : [generalReviews],
+    );
     throwUnlessAllAnswered(reviews);
-    const reviewers = ofIntent ? [...crew.reviewers] : others;
-    return { reviewers, reports: reviews.reports, edits, writing, leftOut: panel.briefing.leftOut };
+    const ran = intentReviews ? [...reviewers] : general;
+    return { reviewers: ran, reports: reviews.reports, edits, written, leftOut: panel.briefing.leftOut };
   });
 }
 
-function needsWriter({ writer }: CommitAgents, { title }: ChangeIntent): boolean {
-  return writer === 'message' || (writer === 'relevance' && title !== null);
+/** Offline, the title stored by `start` stands in for the ticket. */
+export async function readChangeIntent(context: CommitContext): Promise<Intent> {
+  const { project, worktree, options } = context;
+  const [ticket, plan, task] = await Promise.all([
+    readTicketOnce(context),
+    readPlan(worktree.path),
+    options.ticket === undefined ? readTask(project.repo, worktree.branch) : null,
+  ]);
+  const title = ticket?.title ?? task?.title ?? null;
+  const background = [
+    ...(title === null ? [] : [fenceUntrusted('ticket', `${title}\n\n${ticket?.description ?? ''}`.trim())]),
+    ...(plan === null ? [] : [fenceUntrusted('plan', plan.markdown)]),
+  ];
+  return { title, background };
+}
+
+/** One agent writes the message and looks for unrelated files. Neither is a check, so a failure only gives null. */
+async function askWriter(panel: ReviewPanel, { background }: Intent): Promise<WriterAnswer | null> {
+  const question = { title: 'commit message writer', role: 'writer', answer: writerAnswer } as const;
+  const outcome = await askPanelAgent(panel, { ...question, instructions: [WRITER_TASK, ...background] });
+  if (outcome.ok) return outcome.value;
+  panel.project.ui.warn(`The commit message writer failed twice, because ${outcome.reason}`);
+  return null;
 }
 
 /** The agents read files too, and those have to be the ones that will be committed. */
 async function withPanel<T>(
-  session: CommitContext,
+  context: CommitContext,
   diff: Diff,
   work: (panel: ReviewPanel) => Promise<T>,
 ): Promise<T> {
-  const { project, place } = session;
+  const { project, worktree } = context;
   const onCost = (costUsd: number): Promise<unknown> => {
-    session.costUsd += costUsd;
-    return addAgentCost(project.repo, place.branch, costUsd);
+    context.costUsd += costUsd;
+    return addAgentCost(project.repo, worktree.branch, costUsd);
   };
   const secrets = findSecrets(diff.files).map(({ path }) => path);
   const inCheckout = (cwd: string): Promise<T> =>
     withDiffBriefing(diff.files, secrets, (briefing) =>
-      work({ project, cwd, briefing, onCost, answerCache: commitAnswersFolder(session) }),
+      work({ project, cwd, briefing, onCost, answerCache: commitAnswersFolder(context) }),
     );
-  const isOnDisk = (await treeOfFiles(place.path)) === diff.to;
+  const isOnDisk = (await treeOfFiles(worktree.path)) === diff.to;
   return isOnDisk
-    ? inCheckout(place.path)
-    : withScratchCheckout(project.repo, place.path, diff.to, inCheckout);
+    ? inCheckout(worktree.path)
+    : withScratchCheckout(project.repo, worktree.path, diff.to, inCheckout);
 }

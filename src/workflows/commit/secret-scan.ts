@@ -3,11 +3,6 @@ import { refused } from '../../system/errors.ts';
 import type { Project } from '../../core/project/project.ts';
 import { globMatcher } from '../../core/review/path-kinds.ts';
 
-export interface SuspectedSecret {
-  path: string;
-  why: string;
-}
-
 const ENV_FILE = /(^|\/)(\.env([._-][^/]+)?|[^/]+\.env)$/i;
 const SAMPLE_FILE =
   /[._-](example|sample|template|dist|defaults|schema)([._-][^/]*)?$|\.d\.ts$|(^|\/)(example|sample)\.env$/i;
@@ -30,23 +25,20 @@ const SECRET_PATTERNS: Readonly<Record<string, RegExp>> = {
 };
 
 /** Files that look like secrets, by their name or by a line that the change adds. */
-export function findSecrets(files: readonly FileDiff[]): SuspectedSecret[] {
+export function findSecrets(files: readonly FileDiff[]): { path: string; why: string }[] {
   return files.flatMap((file) => {
     const why = file.status === 'deleted' ? null : describeSecretIn(file);
     return why === null ? [] : [{ path: file.path, why }];
   });
 }
 
-/** `--yes` does not answer this: a pushed secret cannot be taken back. */
-export async function confirmSecrets(project: Project, suspects: readonly SuspectedSecret[]): Promise<void> {
-  if (suspects.length === 0) return;
-  const details = suspects.map(({ path, why }) => `${path}: ${why}`);
-  const question = {
-    message: 'These look like secrets. Commit them?',
-    flag: '--allow-secrets',
-    fallback: false,
-  };
-  if (!project.dryRun && (await project.ui.confirm({ ...question, details }))) return;
+/** `--yes` does not answer this question, since a pushed secret cannot be recalled. */
+export async function confirmSecrets(project: Project, files: readonly FileDiff[]): Promise<void> {
+  const details = findSecrets(files).map(({ path, why }) => `${path}: ${why}`);
+  if (details.length === 0) return;
+  const message = 'These look like secrets. Commit them?';
+  const question = { message, details, flag: '--allow-secrets', fallback: false };
+  if (!project.dryRun && (await project.ui.confirm(question))) return;
   throw refused('secrets', 'Some files look like secrets.', {
     details,
     hint: 'Unstage them and add them to .gitignore or, if they are harmless: wt commit --allow-secrets',

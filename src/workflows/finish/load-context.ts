@@ -12,7 +12,7 @@ import type { Inheritance } from '../../core/branches/inheritance.ts';
 import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
 import { refuseUnlessOwnFolder } from '../../core/worktrees/broken-folder-errors.ts';
 import { readBranchRecord, readRecord, ticketOf, type WorktreeRecord } from '../../core/branches/record.ts';
-import { chooseTargetBranch } from '../open-pull-request/target-branch.ts';
+import { chooseTargetBranch } from '../open-pull-request/open-pull-request.ts';
 import { shippingFor } from '../../core/forge/ship-method.ts';
 import { newFinishJournal, readFinishJournal } from '../../core/branches/finish-journal.ts';
 import type { FinishOptions } from './options.ts';

@@ -1,69 +1,73 @@
-import { commitsOnlyIn } from '../../git/commits.ts';
-import { branchRef } from '../../git/refs.ts';
+import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
+import { branchRef, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { singleLine } from '../../system/text.ts';
-import type { Forge } from '../../core/contracts/forge.ts';
+import { readPlan } from '../../core/agents/plan.ts';
+import { enterStage, readTask } from '../../core/agents/task.ts';
+import { baseBranch, baseRefNames } from '../../core/branches/base-branch.ts';
+import { withIntegrationStatus } from '../../core/branches/integration.ts';
+import { readBranchRecord } from '../../core/branches/record.ts';
 import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
+import type { Forge } from '../../core/contracts/forge.ts';
+import type { TicketLink } from '../../core/contracts/ticket-writes.ts';
+import type { Ticket } from '../../core/contracts/tracker.ts';
+import { withSections, type DescriptionSections } from '../../core/forge/description-sections.ts';
+import { forgeWords, pullRequestLabel } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
 import { describeReview, readLastReview } from '../../core/review/summary.ts';
 import { tryReadTicket, writeToTicket } from '../../core/tickets/read-and-write.ts';
-import type { Ticket } from '../../core/contracts/tracker.ts';
-import type { TicketLink } from '../../core/contracts/ticket-writes.ts';
-import { baseRefNames } from '../../core/branches/base-branch.ts';
-import { readBranchRecord } from '../../core/branches/record.ts';
-import { readPlan } from '../../core/agents/plan.ts';
-import { enterStage, readTask } from '../../core/agents/task.ts';
-import { chooseTargetBranch } from './target-branch.ts';
-import { withSections, type DescriptionSections } from '../../core/forge/description-sections.ts';
-import { titleForBranch } from './title.ts';
+import {
+  deriveCommitMessage,
+  isConventional,
+  withTicketInSubject,
+} from '../../core/versioning/commit-message.ts';
 
-export interface PublishPullRequestOptions {
+interface PublishOptions {
   /** It has to be pushed already. */
   branch: string;
   /** The branch's worktree, which holds the plan. */
   path: string | null;
   ticket: string | null;
-  /** Each of these three also changes an open request. Left out, an open request keeps what it has. */
+  /** Each of these three also changes an open pull request. Left out, that one keeps what it has. */
   title?: string;
   draft?: boolean;
   base?: string;
-  /** From a caller that deals with the tracker itself: the ticket as it read it. It then writes the `link` too. */
+  /** The ticket, from a caller that has read it already. That caller then also writes the `link` to it. */
   known?: Ticket | null;
 }
 
-export interface PublishedPullRequest {
+interface PublishedPullRequest {
   request: PullRequest;
   status: 'opened' | 'updated';
   /** Null if the ticket has it already. */
   link: TicketLink | null;
 }
 
-/** Leaves room in a description, of which GitHub takes 65,536 characters. */
+/** Leaves room in a description, which a forge may limit to 65,536 characters. */
 const LONGEST_PLAN = 30_000;
 
-/** Opens the branch's request or brings it up to date, and links it on the ticket. Safe to repeat. Not for a dry run. */
+/** Opens or updates the branch's pull request, and links it on the ticket. Safe to repeat. Not for a dry run. */
 export async function publishPullRequest(
   project: Project,
-  wish: PublishPullRequestOptions,
+  options: PublishOptions,
 ): Promise<PublishedPullRequest> {
   const forge = await project.services.forge(project);
   const [found, ticket] = await Promise.all([
-    forge.requests.find(wish.branch),
-    wish.ticket === null || wish.known !== undefined
-      ? (wish.known ?? null)
-      : tryReadTicket(project, wish.ticket),
+    forge.requests.find(options.branch),
+    options.ticket === null || options.known !== undefined
+      ? (options.known ?? null)
+      : tryReadTicket(project, options.ticket),
   ]);
-  const sections = await sectionsFor(project, wish, ticket);
+  const sections = await sectionsFor(project, options, ticket);
   const isOpen = found?.state === 'open';
   const request = isOpen
     ? await forge.requests.update(found.number, {
-        title: wish.title,
-        draft: wish.draft,
-        base: wish.base,
+        title: options.title,
+        draft: options.draft,
+        base: options.base,
         body: withSections(found.body, sections),
       })
-    : await createPullRequest(project, forge, wish, {
+    : await createPullRequest(project, forge, options, {
         mergedHead: found?.state === 'merged' ? found.head : undefined,
         title: ticket?.title,
         body: withSections('', sections),
@@ -72,13 +76,13 @@ export async function publishPullRequest(
   const label = `${forgeWords(forge.site).abbreviation} ${pullRequestLabel(forge.site, request.number)}`;
   const isLinked = ticket?.links.some(({ url }) => url === request.url);
   const link = isLinked ? null : { url: request.url, title: `${label}: ${request.title}` };
-  if (link && wish.ticket !== null && wish.known === undefined)
-    await writeToTicket(project, wish.ticket, { links: [link] });
-  await enterStage(project.repo, wish.branch, 'in_review');
+  if (link && options.ticket !== null && options.known === undefined)
+    await writeToTicket(project, options.ticket, { links: [link] });
+  await enterStage(project.repo, options.branch, 'in_review');
   return { request, status: isOpen ? 'updated' : 'opened', link };
 }
 
-/** Writes some of wtx's sections into a request's description, whatever state the request is in. */
+/** Writes some of wtx's sections into a pull request's description, whatever state it is in. */
 export async function updatePullRequestDescription(
   forge: Forge,
   number: number,
@@ -91,11 +95,11 @@ export async function updatePullRequestDescription(
 async function createPullRequest(
   project: Project,
   forge: Forge,
-  { branch, ticket, draft, ...wish }: PublishPullRequestOptions,
+  { branch, ticket, draft, ...options }: PublishOptions,
   known: { title?: string; body: string; mergedHead?: string },
 ): Promise<PullRequest> {
   const { repo } = project;
-  const base = wish.base ?? (await chooseTargetBranch(project, branch, forge));
+  const base = options.base ?? (await chooseTargetBranch(project, branch, forge));
   const record = await readBranchRecord(repo, branch);
   const [commits, task] = await Promise.all([
     commitsOnlyIn(repo.commonDir, branchRef(branch), [
@@ -106,19 +110,19 @@ async function createPullRequest(
     readTask(repo, branch),
   ]);
   const title =
-    wish.title ?? titleForBranch({ branch, ticket, commits, title: known.title ?? task?.title ?? null });
+    options.title ?? titleForBranch({ branch, ticket, commits, title: known.title ?? task?.title ?? null });
   return forge.requests.open({ branch, base, title, draft, body: known.body });
 }
 
-/** What cannot be had now, such as the ticket while offline, is left out and so stays as it was. */
+/** What cannot be read now, such as the ticket while offline, is left out and so stays as it was. */
 async function sectionsFor(
   project: Project,
-  wish: PublishPullRequestOptions,
+  options: PublishOptions,
   ticket: Ticket | null,
 ): Promise<DescriptionSections> {
   const [plan, last] = await Promise.all([
-    wish.path === null ? null : readPlan(wish.path),
-    readLastReview(project.repo, wish.branch),
+    options.path === null ? null : readPlan(options.path),
+    readLastReview(project.repo, options.branch),
   ]);
   const sections = {
     ...(ticket && { ticket: ticketLine(ticket) }),
@@ -135,4 +139,55 @@ function ticketLine({ id, title, url }: Ticket): string {
 
 function truncatePlan(markdown: string): string {
   return markdown.length <= LONGEST_PLAN ? markdown : `${markdown.slice(0, LONGEST_PLAN)}\n\n(Cut short.)`;
+}
+
+interface BranchSummary {
+  branch: string;
+  ticket: string | null;
+  /** The ticket's, where it is known. */
+  title: string | null;
+  /** Oldest first. */
+  commits: readonly Pick<Commit, 'subject'>[];
+}
+
+/** A conventional subject for a whole branch, with its ticket: the most significant commit's, else from the title. */
+export function titleForBranch({ branch, ticket, title, commits }: BranchSummary): string {
+  const conventional = commits.map(({ subject }) => subject).filter(isConventional);
+  const ranked = [/^[^:]+!:/, /^feat/, /^/].flatMap((kind) => conventional.filter((line) => kind.test(line)));
+  return withTicketInSubject(
+    ranked[0] ?? deriveCommitMessage(branch, title ?? commits[0]?.subject ?? branch, []),
+    ticket,
+  );
+}
+
+/**
+ * What a branch is to be merged into: the branch that it is stacked on while that is unmerged, else the target of the
+ * settings. With a forge, a parent counts only once it is pushed.
+ */
+export async function chooseTargetBranch(
+  project: Project,
+  branch: string,
+  forge: Forge | null,
+): Promise<string> {
+  const base = await baseBranch(project);
+  const target = project.settings.workflow.ship.target ?? base;
+  const seen = [branch, base, target];
+  let parent = (await readBranchRecord(project.repo, branch))?.base;
+  while (parent !== undefined && !seen.includes(parent)) {
+    if (await isUnmerged(project, parent, forge)) return parent;
+    seen.push(parent);
+    parent = (await readBranchRecord(project.repo, parent))?.base;
+  }
+  return target;
+}
+
+async function isUnmerged(project: Project, branch: string, forge: Forge | null): Promise<boolean> {
+  const ref = forge ? remoteRef(forge.site.remote, branch) : branchRef(branch);
+  const head = await resolveCommit(project.repo.commonDir, ref);
+  if (head === null) return false;
+  const request = await forge?.requests.find(branch);
+  if (request?.state === 'open') return true;
+  if (request?.state === 'merged' && request.head === head) return false;
+  const [status] = await withIntegrationStatus(project, [{ path: '', branch, head }], []);
+  return status?.integration === 'unmerged';
 }

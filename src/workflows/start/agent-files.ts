@@ -1,35 +1,28 @@
 // A ticket can be larger than an argument may be, so an agent's material is kept in files.
 import { rename, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { excludePath } from '../../git/exclude.ts';
 import { listTrackedFiles } from '../../git/list-files.ts';
 import { refused } from '../../system/errors.ts';
 import { readText, unlessMissing, writeAtomically } from '../../system/files.ts';
-import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
-import { PLAN_FILE } from '../../core/agents/plan.ts';
 import {
+  AGENT_FILES_FOLDER,
   FAILURES_FILE,
   FEEDBACK_FILE,
-  AGENT_FILES_FOLDER,
   PREVIOUS_PLAN_FILE,
   TICKET_FILE,
 } from '../../core/agents/file-names.ts';
-import type { TicketWorktree } from './context.ts';
+import { PLAN_FILE } from '../../core/agents/plan.ts';
+import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
+import type { StartContext } from './context.ts';
 
-const OWN_PATHS = [
-  AGENT_FILES_FOLDER,
-  PLAN_FILE,
-  TICKET_FILE,
-  FEEDBACK_FILE,
-  FAILURES_FILE,
-  PREVIOUS_PLAN_FILE,
-];
+const AGENT_FILES = [PLAN_FILE, PREVIOUS_PLAN_FILE, TICKET_FILE, FEEDBACK_FILE, FAILURES_FILE];
 const NOTICE = `${UNTRUSTED_NOTICE}\n\n`;
 
 /** A tracked file must not be overwritten, and a tracked link at `.wtx` could lead anywhere. */
-export async function prepareAgentFolder({ project, worktree }: TicketWorktree): Promise<void> {
+export async function prepareAgentFolder({ project, worktree }: StartContext): Promise<void> {
   const tracked = await listTrackedFiles(worktree.path, [AGENT_FILES_FOLDER]);
-  const taken = tracked.find((path) => OWN_PATHS.includes(path));
+  const taken = tracked.find((path) => path === AGENT_FILES_FOLDER || AGENT_FILES.includes(path));
   if (taken !== undefined) {
     throw refused('path_taken', `The repository tracks ${taken}, where wtx keeps its notes for the agent.`, {
       hint: `Stop tracking it: git rm --cached ${taken}`,
@@ -38,29 +31,25 @@ export async function prepareAgentFolder({ project, worktree }: TicketWorktree):
   await excludePath(project.repo, AGENT_FILES_FOLDER);
 }
 
-/** For outside text. The file itself marks it, since an agent may read it long after the prompt is forgotten. */
-export function writeAgentFile(
-  { worktree }: TicketWorktree,
-  file: string,
-  label: string,
-  text: string,
-): Promise<void> {
+/** Stores untrusted text. The file itself marks it as such, since an agent may read it long after the prompt is forgotten. */
+export function writeAgentFile({ worktree }: StartContext, file: string, text: string): Promise<void> {
+  const label = basename(file, '.md');
   return writeAtomically(join(worktree.path, file), `${NOTICE}${fenceUntrusted(label, text)}\n`);
 }
 
 /** The fenced text of a file that `writeAgentFile` wrote. */
-export async function readAgentFile({ worktree }: TicketWorktree, file: string): Promise<string | null> {
+export async function readAgentFile({ worktree }: StartContext, file: string): Promise<string | null> {
   return (await readText(join(worktree.path, file)))?.replace(NOTICE, '').trimEnd() ?? null;
 }
 
-export function removeAgentFile({ worktree }: TicketWorktree, file: string): Promise<void> {
+export function removeAgentFile({ worktree }: StartContext, file: string): Promise<void> {
   return rm(join(worktree.path, file), { force: true });
 }
 
-export function writePlan({ worktree }: TicketWorktree, markdown: string): Promise<void> {
+export function writePlan({ worktree }: StartContext, markdown: string): Promise<void> {
   return writeAtomically(join(worktree.path, PLAN_FILE), markdown);
 }
 
-export async function archivePlan({ worktree }: TicketWorktree): Promise<void> {
+export async function archivePlan({ worktree }: StartContext): Promise<void> {
   await unlessMissing(rename(join(worktree.path, PLAN_FILE), join(worktree.path, PREVIOUS_PLAN_FILE)));
 }

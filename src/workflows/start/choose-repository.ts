@@ -4,12 +4,12 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode } from '../../system/errors.ts';
 import { canonicalPath, exists } from '../../system/files.ts';
 import { abbreviateHome, expandHome } from '../../system/user-directories.ts';
-import type { Project, TicketScope } from '../../core/project/project.ts';
 import { openProject } from '../../core/location/open-project.ts';
+import type { Project, TicketScope } from '../../core/project/project.ts';
 import { sameName } from '../../core/tickets/name-matching.ts';
 import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
 
-export interface RouteOptions {
+interface Route {
   /** A team's key. */
   prefix: string | undefined;
   /** Null for a ticket that is yet to be made. */
@@ -23,17 +23,15 @@ interface Destination {
 }
 
 /** The repository that a team's tickets are worked on in. A ticket that has a worktree stays where that is. */
-export async function chooseRepository(scope: TicketScope, request: RouteOptions): Promise<Project> {
-  const destinations = destinationsOf(scope, request.prefix);
-  const chosen = request.label === undefined ? null : findByLabel(destinations, request.label);
+export async function chooseRepository(scope: TicketScope, route: Route): Promise<Project> {
+  const destinations = destinationsOf(scope, route.prefix);
+  const chosen = route.label === undefined ? null : findByLabel(destinations, route.label);
   if (destinations.length === 0) return requireCurrentProject(scope);
 
-  const begun = chosen ? null : await findProjectWithWorktree(scope, destinations, request.id);
-  const project =
-    begun ??
-    (await openDestination(scope, chosen ?? (await askForDestination(scope, destinations, request))));
+  const started = chosen ? null : await projectWithWorktree(scope, destinations, route.id);
+  const project = started ?? (await open(scope, chosen ?? (await choose(scope, destinations, route))));
   if (project.repo.commonDir !== scope.repo?.commonDir) {
-    scope.ui.note(`${request.id ?? 'The ticket'} belongs in ${abbreviateHome(project.repo.mainPath)}.`);
+    scope.ui.note(`${route.id ?? 'The ticket'} belongs in ${abbreviateHome(project.repo.mainPath)}.`);
   }
   return project;
 }
@@ -63,11 +61,11 @@ function findByLabel(destinations: readonly Destination[], wanted: string): Dest
   // In a chain the flag is meant for whichever ticket has a choice.
   if (found || destinations.length <= 1) return found ?? null;
   throw badUsage('no_such_route', `No routing option is labelled "${wanted}".`, {
-    details: destinations.map(describeDestination),
+    details: destinations.map(describe),
   });
 }
 
-async function findProjectWithWorktree(
+async function projectWithWorktree(
   scope: TicketScope,
   destinations: readonly Destination[],
   id: string | null,
@@ -77,7 +75,7 @@ async function findProjectWithWorktree(
     (await findTicketWorktree(project, await listWorktrees(project.repo), id)) !== null;
   if (isProject(scope) && (await hasWorktree(scope))) return scope;
   for (const destination of destinations.length > 1 ? destinations : []) {
-    const project = await openDestination(scope, destination).catch((error: unknown) => {
+    const project = await open(scope, destination).catch((error: unknown) => {
       if (hasCode(error, 'bad_route')) return null;
       throw error;
     });
@@ -86,22 +84,18 @@ async function findProjectWithWorktree(
   return null;
 }
 
-async function askForDestination(
-  { ui }: TicketScope,
-  destinations: readonly Destination[],
-  { id }: RouteOptions,
-): Promise<Destination> {
+async function choose({ ui }: TicketScope, destinations: Destination[], { id }: Route): Promise<Destination> {
   const [only, other] = destinations;
   if (only && !other) return only;
   return ui.select({
     message: `Which repository is ${id ?? 'the ticket'} for?`,
-    details: ui.interactive ? [] : destinations.map(describeDestination),
+    details: ui.interactive ? [] : destinations.map(describe),
     flag: '--route <label>',
-    choices: destinations.map((value) => ({ label: describeDestination(value), value })),
+    choices: destinations.map((value) => ({ label: describe(value), value })),
   });
 }
 
-async function openDestination(scope: TicketScope, { directory }: Destination): Promise<Project> {
+async function open(scope: TicketScope, { directory }: Destination): Promise<Project> {
   const cwd = await canonicalPath(resolve(homedir(), expandHome(directory)));
   try {
     if (await exists(cwd)) return await openProject({ ...scope, cwd });
@@ -113,6 +107,6 @@ async function openDestination(scope: TicketScope, { directory }: Destination): 
   });
 }
 
-function describeDestination({ label, directory }: Destination): string {
+function describe({ label, directory }: Destination): string {
   return label === directory ? label : `${label} (${directory})`;
 }

@@ -1,20 +1,44 @@
 import { badUsage, failed } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
-import { requireAgent, checkAgentInstalled } from '../../core/agents/require-agent.ts';
+import type { AgentMode } from '../../core/agents/launch-record.ts';
+import { checkAgentInstalled, requireAgent } from '../../core/agents/require-agent.ts';
+import type { HeadlessLimits } from '../../core/agents/run-headless.ts';
 import { detectForge } from '../../core/forge/detect.ts';
-import type { Project } from '../../core/project/project.ts';
-import { refuseUntrustedGates } from '../../core/gates/run-gates.ts';
 import { shippingFor } from '../../core/forge/ship-method.ts';
-import type { ResolvedStartOptions, StartOptions } from './context.ts';
+import { refuseUntrustedGates } from '../../core/gates/run-gates.ts';
+import type { Project } from '../../core/project/project.ts';
 
-/** Decides how the agents will run, and refuses now whatever would stop them half-way. One project a ticket. */
+export interface StartOptions extends HeadlessLimits {
+  /** False: no agent runs, not even the planner. */
+  launch?: boolean;
+  /** `only` stops before approval. */
+  plan?: 'only' | 'skip';
+  /** What to change in a plan that awaits approval. */
+  revise?: string;
+  /** By default the terminal, or headless where there is none. */
+  mode?: AgentMode;
+  chain?: boolean;
+  /** The label of one of the team's `routing_options`. */
+  route?: string;
+  /** The team that a new ticket goes to. */
+  team?: string;
+  /** What a new branch starts from. */
+  base?: string;
+  /** `stderr` keeps stdout for wtx's own result. */
+  stdout?: 'stdout' | 'stderr';
+}
+
+/** The options with the defaults that depend on the surroundings filled in. */
+export type ResolvedStartOptions = StartOptions & Required<Pick<StartOptions, 'launch' | 'mode'>>;
+
+/** Decides how the agents will run, and refuses now whatever would stop them half-way. `projects` has one for each ticket. */
 export async function resolveLaunchOptions(
   projects: readonly [Project, ...Project[]],
   options: StartOptions,
 ): Promise<ResolvedStartOptions> {
   const [first] = projects;
   const isSideBySide = projects.length > 1 && !options.chain;
-  // With no terminal Claude Code would run unattended anyway, but with no limits and no log.
+  // With no terminal the agent would run unattended anyway, but with no limits and no log.
   const mode = options.mode ?? (!first.ui.interactive ? 'headless' : isSideBySide ? 'tmux' : 'terminal');
   const launch = options.launch !== false && (await findAgent(first, options));
   if (!launch || options.plan === 'only') return { ...options, mode, launch };
@@ -25,13 +49,9 @@ export async function resolveLaunchOptions(
     });
   }
   if (mode === 'tmux' && (await findProgram('tmux')) === null) {
-    throw failed(
-      'program_missing',
-      'An agent needs tmux for a window of its own, and tmux is not installed.',
-      {
-        hint: 'Install it, or run the same command with --headless or --no-launch',
-      },
-    );
+    throw failed('program_missing', 'The agent needs tmux for its window, and tmux is not installed.', {
+      hint: 'Install it, or run the same command with --headless or --no-launch',
+    });
   }
   if (mode === 'headless' || options.chain)
     for (const project of projects) await refuseUntrustedGates(project);
@@ -39,7 +59,7 @@ export async function resolveLaunchOptions(
   return { ...options, mode, launch };
 }
 
-/** A plain `start` does the rest without Claude Code. One that asks for an agent's result cannot. */
+/** A plain `start` does the rest if no agent is installed. One that asks for an agent's result cannot. */
 async function findAgent(project: Project, { mode, plan, chain, revise }: StartOptions): Promise<boolean> {
   if (mode !== 'headless' && plan !== 'only' && !chain && revise === undefined)
     return checkAgentInstalled(project);
@@ -49,8 +69,8 @@ async function findAgent(project: Project, { mode, plan, chain, revise }: StartO
 
 /** A missing remote or token is better found out before an agent has been paid. */
 async function checkCanShip(project: Project): Promise<void> {
-  const opensRequests =
+  const opensPullRequests =
     shippingFor(project, null).method === 'pr' && project.settings.workflow.ship.open_pr === 'commit';
-  if (opensRequests && detectForge(project) !== null && !project.dryRun)
+  if (opensPullRequests && detectForge(project) !== null && !project.dryRun)
     await project.services.forge(project);
 }

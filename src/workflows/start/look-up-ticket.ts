@@ -1,85 +1,125 @@
-import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
+import { randomUUID } from 'node:crypto';
 import { listWorktrees } from '../../git/worktrees.ts';
-import { badUsage, hasCode, messageOf, refused } from '../../system/errors.ts';
+import { badUsage, hasCode, messageOf, refused, WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import type { Project, TicketScope } from '../../core/project/project.ts';
-import { readTicket } from '../../core/tickets/read-and-write.ts';
-import { teamKeyOf } from '../../core/contracts/ticket-ids.ts';
-import { sameName } from '../../core/tickets/name-matching.ts';
-import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';
-import { checkCanCreateWorktree } from '../create/create.ts';
-import { readKnownBranches } from '../../core/branches/known-branches.ts';
-import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import { readStage } from '../../core/agents/task.ts';
-import { chooseTicketBranch } from './ticket-branch.ts';
+import { readKnownBranches } from '../../core/branches/known-branches.ts';
+import { teamKeyOf } from '../../core/contracts/ticket-ids.ts';
+import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';
+import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
+import type { Context, Project, TicketScope } from '../../core/project/project.ts';
 import {
   createTicketFromDescription,
   findTicketForDescription,
+  titleOfDescription,
   type UncreatedTicket,
 } from '../../core/tickets/from-description.ts';
+import { sameName } from '../../core/tickets/name-matching.ts';
+import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
+import { readTicket } from '../../core/tickets/read-and-write.ts';
+import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
+import type { WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { checkCanCreateWorktree } from '../create/create.ts';
 import { chooseRepository } from './choose-repository.ts';
-import type { TicketArgument } from './ticket-arguments.ts';
-import type { StartOptions } from './context.ts';
+import type { StartOptions } from './launch-options.ts';
+import { parseTicketArguments, pickTicket, type TicketArgument } from './ticket-arguments.ts';
+import { chooseTicketBranch } from './ticket-branch.ts';
 
-/** A ticket, and where it will be worked on. */
-export interface TicketAssignment {
-  project: Project;
-  id: string;
-  branch: string;
+/** A ticket, where it is worked on, and how far this command has come with it. */
+export interface TicketRun {
+  readonly project: Project;
+  readonly id: string;
+  readonly branch: string;
   /** Null while the tracker cannot be reached. */
-  ticket: Ticket | null;
+  readonly ticket: Ticket | null;
+  /** The step reports of each operation so far, such as those that create the ticket and the worktree. */
+  readonly stepLists: (readonly StepReport[])[];
+  /** In a dry run, the ticket does not exist yet. */
+  readonly isPlaceholder?: boolean;
+  /** Set once the worktree is open. */
+  worktree?: WorktreeFacts;
+  error?: WtxError;
 }
 
-/** Finds the repository and the ticket. It makes nothing, so that a slip in the last of several stops them all. */
-export async function lookUpTicket(
-  scope: TicketScope,
-  subject: TicketArgument,
+type Found = TicketRun | UncreatedTicket;
+
+/** Finds each ticket and its repository. It creates nothing, so that a mistake in the last argument stops them all. */
+export async function lookUpTickets(
+  context: Context,
+  words: readonly string[],
   options: StartOptions,
-): Promise<TicketAssignment | UncreatedTicket> {
-  const id = 'id' in subject ? subject.id : null;
-  const project = await chooseRepository(scope, {
-    prefix: 'id' in subject ? teamKeyOf(subject.id) : await teamKeyFor(scope, subject.description, options),
-    id,
-    label: options.route,
-  });
-  await deliverWaitingWrites(project);
-  if ('id' in subject) return assignById(project, subject.id);
-  const known = await findTicketForDescription(project, subject.description, options.team);
-  if ('uuid' in known) return assign(project, known);
-  await refuseBranchName(project, subject.description);
-  await checkCanCreateWorktree(project, { base: options.base });
-  return known;
+): Promise<[Found, ...Found[]]> {
+  const [first, ...others] = parseTicketArguments(context, words);
+  const scope = await openTicketScope(context);
+  const found: [Found, ...Found[]] = [await lookUp(scope, first ?? (await pickTicket(scope)), options)];
+  for (const argument of others) found.push(await lookUp(scope, argument, options));
+  return found;
 }
 
-export function isUncreatedTicket(found: TicketAssignment | UncreatedTicket): found is UncreatedTicket {
-  return 'description' in found;
-}
-
-export async function createTicketIfNeeded(
-  found: TicketAssignment | UncreatedTicket,
-): Promise<TicketAssignment> {
-  return isUncreatedTicket(found) ? assign(found.project, await createTicketFromDescription(found)) : found;
-}
-
-export async function confirmIfClosed({ project, id, ticket }: TicketAssignment): Promise<void> {
+export async function confirmIfClosed(found: Found): Promise<void> {
+  if ('description' in found) return;
+  const { project, id, ticket } = found;
   if (ticket === null || !isTicketClosed(ticket) || project.dryRun) return;
   const message = `${id} is ${ticket.state.name}. Reopen it and start anyway?`;
   if (await project.ui.confirm({ message, flag: '--yes' })) return;
   throw refused('declined', `${id} was left as it is.`);
 }
 
+export function createTicketIfNeeded(found: Found): Promise<TicketRun> {
+  if (!('description' in found)) return Promise.resolve(found);
+  const title = titleOfDescription(found.description);
+  return runOperation(found.project, { command: 'start', subject: title }, async (operation) => {
+    const created: { ticket?: Ticket } = {};
+    const create = async (): Promise<Ticket> => (created.ticket = await createTicketFromDescription(found));
+    const steps = await operation.run([
+      { name: 'ticket', title: `Create a ticket titled "${title}"`, run: create },
+    ]);
+    const run = await newRun(found.project, created.ticket ?? (await placeholderTicket(found, title)));
+    return { ...run, stepLists: [steps], isPlaceholder: created.ticket === undefined };
+  });
+}
+
+/** Stands in for the ticket that a dry run does not create, so that the later steps can be listed. */
+async function placeholderTicket({ project, team }: UncreatedTicket, title: string): Promise<Ticket> {
+  const id = `${await (await project.services.tracker(project, team)).rehearseCreate({ title, team })}-NEW`;
+  project.ui.note(`${id} stands for the new ticket, whose ID and branch name are not known yet.`);
+  const summary = {
+    id,
+    title,
+    assignee: null,
+    labels: [],
+    url: null,
+    description: '',
+    suggestedBranch: null,
+  };
+  const related = { previousIds: [], parent: null, children: [], links: [], comments: [] };
+  return { ...summary, ...related, uuid: randomUUID(), state: { name: 'New', type: 'unstarted' } };
+}
+
+async function lookUp(scope: TicketScope, argument: TicketArgument, options: StartOptions): Promise<Found> {
+  const id = 'id' in argument ? argument.id : null;
+  const prefix =
+    'id' in argument ? teamKeyOf(argument.id) : await teamKeyFor(scope, argument.description, options.team);
+  const project = await chooseRepository(scope, { prefix, id, label: options.route });
+  await deliverWaitingWrites(project);
+  if ('id' in argument) return lookUpById(project, argument.id);
+  const known = await findTicketForDescription(project, argument.description, options.team);
+  if ('uuid' in known) return newRun(project, known);
+  await refuseBranchName(project, argument.description);
+  await checkCanCreateWorktree(project, { base: options.base });
+  return known;
+}
+
 /** `--team` also takes a team's name, while `teams` routes by keys. */
-async function teamKeyFor(
-  scope: TicketScope,
-  title: string,
-  { team }: StartOptions,
-): Promise<string | undefined> {
+async function teamKeyFor(scope: TicketScope, title: string, team?: string): Promise<string | undefined> {
   const keys = scope.settings.teams.flatMap(({ prefix }) => prefix);
   if (team === undefined || keys.length === 0 || keys.some((key) => sameName(key, team))) return team;
   return (await scope.services.tracker(scope, team)).rehearseCreate({ title, team });
 }
 
-/** Other commands take a branch here, and a slip must not leave a ticket named after one. */
+/** Other commands take a branch here, and a mistake must not leave a ticket named after one. */
 async function refuseBranchName({ repo }: Project, description: string): Promise<void> {
   if (!(await readKnownBranches(repo)).local.includes(description)) return;
   throw badUsage('invalid_ticket', `${description} is a branch, not a ticket.`, {
@@ -87,19 +127,19 @@ async function refuseBranchName({ repo }: Project, description: string): Promise
   });
 }
 
-async function assignById(project: Project, id: string): Promise<TicketAssignment> {
+async function lookUpById(project: Project, id: string): Promise<TicketRun> {
   try {
-    return await assign(project, await readTicket(project, id));
+    return await newRun(project, await readTicket(project, id));
   } catch (error) {
     const branch = hasCode(error, 'tracker_unavailable') ? await branchPastPlanning(project, id) : null;
     if (branch === null) throw error;
-    project.ui.warn(`${messageOf(error)} Going on with the worktree's copy of ${id}.`);
-    return { project, id, branch, ticket: null };
+    project.ui.warn(`${messageOf(error)} Continuing with the worktree's copy of ${id}.`);
+    return { project, id, branch, ticket: null, stepLists: [] };
   }
 }
 
-async function assign(project: Project, ticket: Ticket): Promise<TicketAssignment> {
-  return { project, id: ticket.id, branch: await chooseTicketBranch(project, ticket), ticket };
+async function newRun(project: Project, ticket: Ticket): Promise<TicketRun> {
+  return { project, id: ticket.id, branch: await chooseTicketBranch(project, ticket), ticket, stepLists: [] };
 }
 
 async function branchPastPlanning(project: Project, id: string): Promise<string | null> {

@@ -1,38 +1,38 @@
 // Keeps the plan in the worktree and the one comment on the ticket the same.
-import { listWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import { digest, stableUuid } from '../../system/digest.ts';
 import { printable } from '../../system/text.ts';
-import { writeToTicket } from '../../core/tickets/read-and-write.ts';
-import type { Ticket, TicketComment } from '../../core/contracts/tracker.ts';
-import type { TicketChange } from '../../core/contracts/ticket-writes.ts';
 import { readPlan } from '../../core/agents/plan.ts';
-import { readTask, updateTask } from '../../core/agents/task.ts';
-import { archivePlan, writePlan } from './agent-files.ts';
+import { readTask, updateTask, type Task } from '../../core/agents/task.ts';
+import type { TicketChange } from '../../core/contracts/ticket-writes.ts';
+import type { Ticket, TicketComment } from '../../core/contracts/tracker.ts';
+import { listWaitingWrites } from '../../core/tickets/outbox/sync.ts';
+import { writeToTicket } from '../../core/tickets/read-and-write.ts';
 import {
+  commentThatOpensRound,
+  findPostedPlan,
   isPlanComment,
   PLAN_HEADING,
-  findPostedPlan,
-  commentThatOpensRound,
 } from '../../core/tickets/work-history.ts';
+import { archivePlan, writePlan } from './agent-files.ts';
 import type { StartContext } from './context.ts';
 
-/** The same on every machine, so that a round of work gets one plan comment however often it is sent. */
+/** The ID is the same on every machine, so that a round of work gets one plan comment however often it is sent. */
 export function planCommentIdOf(ticket: Ticket): string {
   return (
     findPostedPlan(ticket)?.id ?? stableUuid('plan', ticket.uuid, commentThatOpensRound(ticket)?.id ?? '')
   );
 }
 
-export async function copyPlanFromTicket(work: StartContext, { id, body }: TicketComment): Promise<void> {
+export async function copyPlanFromTicket(context: StartContext, { id, body }: TicketComment): Promise<void> {
   const markdown = asFile(body);
-  await archivePlan(work);
-  await writePlan(work, markdown);
-  await recordSyncedPlan(work, id, markdown);
+  await archivePlan(context);
+  await writePlan(context, markdown);
+  await recordSync(context, id, markdown);
 }
 
-/** Posts the plan if it has changed since it was last posted or taken. `change` goes in the same request. */
-export async function postPlanToTicket(work: StartContext, change?: TicketChange): Promise<void> {
-  const { project, worktree, ticket } = work;
+/** Posts the plan if it has changed since it was last posted or copied. `change` is sent along with it. */
+export async function postPlanToTicket(context: StartContext, change?: TicketChange): Promise<void> {
+  const { project, worktree, ticket } = context;
   const [task, plan] = await Promise.all([readTask(project.repo, worktree.branch), readPlan(worktree.path)]);
   const id = task?.planCommentId ?? (ticket && planCommentIdOf(ticket));
   const markdown = plan && digest(plan.markdown) !== task?.planDigest ? plan.markdown : null;
@@ -42,32 +42,26 @@ export async function postPlanToTicket(work: StartContext, change?: TicketChange
   }
   const body = printable(isPlanComment(markdown) ? markdown : `${PLAN_HEADING}\n\n${markdown}`).trim();
   await writeToTicket(project, worktree.ticket, { change, comments: [{ id, body }] });
-  await recordSyncedPlan(work, id, markdown);
+  await recordSync(context, id, markdown);
 }
 
 /** Before approval a person may edit either copy. If both were edited, the file wins. */
-export async function syncPlanWithTicket(work: StartContext): Promise<void> {
-  const { project, worktree, ticket } = work;
+export async function syncPlanWithTicket(context: StartContext): Promise<void> {
+  const { project, worktree, ticket } = context;
   const [task, plan] = await Promise.all([readTask(project.repo, worktree.branch), readPlan(worktree.path)]);
-  if (plan && digest(plan.markdown) !== task?.planDigest) return postPlanToTicket(work);
+  if (plan && digest(plan.markdown) !== task?.planDigest) return postPlanToTicket(context);
 
   const posted =
     ticket?.comments.find(({ id }) => id === task?.planCommentId) ?? (ticket && findPostedPlan(ticket));
   if (!posted || asFile(posted.body) === plan?.markdown) return;
   // With writes waiting, the ticket's copy may be the older one.
   if (plan === null || (await listWaitingWrites(project, worktree.ticket)).length === 0)
-    await copyPlanFromTicket(work, posted);
+    await copyPlanFromTicket(context, posted);
 }
 
-async function recordSyncedPlan(
-  { project, worktree }: StartContext,
-  id: string,
-  markdown: string,
-): Promise<void> {
-  await updateTask(project.repo, worktree.branch, () => ({
-    planCommentId: id,
-    planDigest: digest(markdown),
-  }));
+function recordSync({ project, worktree }: StartContext, id: string, markdown: string): Promise<Task> {
+  const synced = { planCommentId: id, planDigest: digest(markdown) };
+  return updateTask(project.repo, worktree.branch, () => synced);
 }
 
 function asFile(body: string): string {

@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import { ticketImageFolders } from '../../core/tickets/images.ts';
 import { failed } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
 import { addAgentCost } from '../../core/agents/task.ts';
-import { writePlan } from './agent-files.ts';
+import { ticketImageFolders } from '../../core/tickets/images.ts';
 import { PLAN_HEADING } from '../../core/tickets/work-history.ts';
+import { writePlan } from './agent-files.ts';
+import type { StartContext } from './context.ts';
 import { plannerPrompt, type PlanRevision } from './prompts.ts';
-import type { TicketWorktree } from './context.ts';
 
 const points = (description: string): z.ZodDefault<z.ZodArray<z.ZodString>> =>
   z.array(z.string()).default([]).describe(description);
@@ -21,13 +21,13 @@ const answer = z.object({
 });
 
 /** Has a read-only agent write the plan, or revise it, and stores it in the worktree. */
-export async function runPlanner(site: TicketWorktree, revision?: PlanRevision): Promise<string> {
-  const { project, worktree } = site;
+export async function runPlanner(context: StartContext, revision?: PlanRevision): Promise<void> {
+  const { project, worktree } = context;
   const agent = await project.services.agent(project);
   const result = await agent.ask({
     role: 'planner',
     cwd: worktree.path,
-    prompt: await plannerPrompt(site, revision),
+    prompt: await plannerPrompt(context, revision),
     answer,
     access: 'read',
     alsoReads: await ticketImageFolders(),
@@ -35,12 +35,10 @@ export async function runPlanner(site: TicketWorktree, revision?: PlanRevision):
   await addAgentCost(project.repo, worktree.branch, result.costUsd);
   if (!result.ok) {
     throw failed('planner_failed', `The planner gave no plan because ${result.reason}.`, {
-      hint: `Run the same command again, or go on without one: wt start ${worktree.ticket} --no-plan`,
+      hint: `Run the same command again, or continue without one: wt start ${worktree.ticket} --no-plan`,
     });
   }
-  const markdown = planMarkdown(result.value);
-  await writePlan(site, markdown);
-  return markdown;
+  await writePlan(context, planMarkdown(result.value));
 }
 
 function planMarkdown(plan: z.infer<typeof answer>): string {

@@ -1,116 +1,91 @@
-import { singleLine } from '../../system/text.ts';
-import { runSteps, STATELESS } from '../../core/operations/runner.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { writeToTicket } from '../../core/tickets/read-and-write.ts';
-import { renderTicket } from '../../core/tickets/markdown.ts';
-import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';
-import type { TicketChange } from '../../core/contracts/ticket-writes.ts';
-import { createWorktree } from '../create/create.ts';
+// A round is one pass from planning to a commit. A ticket that comes back gets another.
+import { plural, singleLine } from '../../system/text.ts';
+import { isAgentRunning, readAgentStatus } from '../../core/agents/agent-status.ts';
+import { FAILURES_FILE, FEEDBACK_FILE, TICKET_FILE } from '../../core/agents/file-names.ts';
+import { agentFolder, forgetAgentLaunch } from '../../core/agents/launch-record.ts';
 import { readPlan } from '../../core/agents/plan.ts';
-import { enterStage, readStage, readTask, stageOf, updateTask, type Task } from '../../core/agents/task.ts';
-import type { TicketAssignment } from './look-up-ticket.ts';
-import { TICKET_FILE } from '../../core/agents/file-names.ts';
-import { writeAgentFile, prepareAgentFolder } from './agent-files.ts';
-import { findRework, findPostedPlan } from '../../core/tickets/work-history.ts';
-import { postPlanToTicket, syncPlanWithTicket, copyPlanFromTicket } from './plan-comment.ts';
+import { isCommittedStage } from '../../core/agents/stages.ts';
+import { enterStage, readTask, stageOf, updateTask, type Task } from '../../core/agents/task.ts';
+import type { TicketChange } from '../../core/contracts/ticket-writes.ts';
+import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';
+import type { Step } from '../../core/operations/steps.ts';
+import { renderTicket } from '../../core/tickets/markdown.ts';
+import { writeToTicket } from '../../core/tickets/read-and-write.ts';
+import { describeRework, findPostedPlan, findRework } from '../../core/tickets/work-history.ts';
+import { archivePlan, prepareAgentFolder, removeAgentFile, writeAgentFile } from './agent-files.ts';
+import { currentStage, type StartContext } from './context.ts';
+import { copyPlanFromTicket, planCommentIdOf, postPlanToTicket, syncPlanWithTicket } from './plan-comment.ts';
 import { runPlanner } from './planner.ts';
-import { beginImplementing, beginRound, dropPlan, needsNewRound } from './round.ts';
-import type { ResolvedStartOptions, StartContext } from './context.ts';
 
-export async function openTicketWorktree(
-  { project, id, branch, ticket }: TicketAssignment,
-  { base }: ResolvedStartOptions,
-): Promise<StartContext> {
-  const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base });
-  return { project, worktree: { path, branch, ticket: id, port }, ticket, steps };
-}
-
-/** Brings the work as far as a plan that awaits approval or, with no plan, as far as implementing. */
-export async function planTicket(work: StartContext, course: ResolvedStartOptions): Promise<void> {
-  const { project, worktree, ticket } = work;
+/** The steps up to a plan that awaits approval or, with no plan, up to implementing. */
+export async function planningSteps(context: StartContext): Promise<Step[]> {
+  const { project, worktree, ticket } = context;
   const task = await readTask(project.repo, worktree.branch);
-  const isNewRound = await needsNewRound(work, task, course);
-  const steps = [
-    ...(ticket ? [copyTicketStep(work, ticket, isNewRound ? { after: task } : null)] : []),
-    ...(ticket && (isNewRound || stageOf(task) === 'planning')
-      ? planningSteps(work, ticket, course)
-      : resyncSteps(work, task)),
-  ];
-  await runStartSteps(work, steps);
-}
-
-/** Under the ticket's lock, which is never held while a person decides or the implementing agent runs. */
-export async function runStartSteps(work: StartContext, steps: readonly Step<object>[]): Promise<void> {
-  const run = { command: 'start', subject: work.worktree.ticket, format: STATELESS };
-  work.steps.push(...(await runSteps(work.project, run, {}, steps)).steps);
-}
-
-function copyTicketStep(
-  work: StartContext,
-  ticket: Ticket,
-  newRound: { after: Task | null } | null,
-): Step<object> {
-  const { project, worktree } = work;
-  return {
+  if (ticket === null) return resyncSteps(context, task);
+  const isNewRound = await needsNewRound(context, ticket, task);
+  const brief: Step = {
     name: 'brief',
     title: `Copy ${ticket.id} to ${TICKET_FILE}`,
     run: async () => {
-      await prepareAgentFolder(work);
-      await writeAgentFile(work, TICKET_FILE, 'ticket', await renderTicket(project, ticket));
-      const task = await updateTask(project.repo, worktree.branch, () => ({
-        title: singleLine(ticket.title),
-      }));
+      await prepareAgentFolder(context);
+      await writeAgentFile(context, TICKET_FILE, await renderTicket(project, ticket));
+      const title = singleLine(ticket.title);
+      const latest = await updateTask(project.repo, worktree.branch, () => ({ title }));
       // Another `start` may have begun the round while this one waited for the lock.
-      if (newRound && task.history.length === (newRound.after?.history.length ?? 0))
-        await beginRound(work, task);
+      if (isNewRound && latest.history.length === (task?.history.length ?? 0))
+        await beginRound(context, latest);
     },
   };
+  const isPlanning = isNewRound || stageOf(task) === 'planning';
+  return [brief, ...(isPlanning ? await newPlanSteps(context, ticket, task) : resyncSteps(context, task))];
 }
 
-function planningSteps(
-  work: StartContext,
-  ticket: Ticket,
-  { plan: wish, launch }: ResolvedStartOptions,
-): Step<object>[] {
-  const { project, worktree } = work;
+async function newPlanSteps(context: StartContext, ticket: Ticket, task: Task | null): Promise<Step[]> {
+  const { project, worktree, options } = context;
   const posted = findPostedPlan(ticket);
-  const hasPlan = async (): Promise<boolean> => (await readPlan(worktree.path)) !== null;
-  const isPast = async (): Promise<boolean> =>
-    !project.dryRun && (await readStage(project.repo, worktree.branch)) !== 'planning';
+  const isSkipped = options.plan === 'skip';
+  const canPlan = posted !== null || options.launch;
+  // A dry run leaves the last round's plan in place, where a real one has archived it by now.
+  const isPlanStale = project.dryRun && isCommittedStage(stageOf(task));
+  const hasPlan = async (): Promise<boolean> => !isPlanStale && (await readPlan(worktree.path)) !== null;
+  const isPastPlanning = async (): Promise<boolean> =>
+    !project.dryRun && (await currentStage(context)) !== 'planning';
+  if (project.dryRun)
+    context.assumedStage =
+      !isSkipped && (canPlan || (await hasPlan())) ? 'awaiting_approval' : 'implementing';
   return [
     {
       name: 'plan',
       title: posted ? `Take the plan from ${ticket.id}` : `Plan ${ticket.id}`,
-      isDone: async () => wish === 'skip' || (!posted && !launch) || (await isPast()) || (await hasPlan()),
-      run: () => (posted ? copyPlanFromTicket(work, posted) : runPlanner(work)),
+      isDone: async () => isSkipped || !canPlan || (await isPastPlanning()) || (await hasPlan()),
+      run: () => (posted ? copyPlanFromTicket(context, posted) : runPlanner(context)),
     },
     {
       name: 'announce',
       title: `Mark ${ticket.id} as started`,
-      isDone: isPast,
+      isDone: isPastPlanning,
       run: async () => {
-        if (wish === 'skip') await dropPlan(work);
-        await postPlanToTicket(work, startedChange(ticket));
-        await ((await hasPlan())
-          ? enterStage(project.repo, worktree.branch, 'awaiting_approval')
-          : beginImplementing(work));
+        if (isSkipped) await dropPlan(context);
+        await postPlanToTicket(context, startedChange(ticket));
+        if (await hasPlan()) await enterStage(project.repo, worktree.branch, 'awaiting_approval');
+        else await beginImplementing(context);
       },
     },
   ];
 }
 
-/** For work that is past planning: what has changed around it since the last run. */
-function resyncSteps(work: StartContext, task: Task | null): Step<object>[] {
-  const { project, worktree, ticket } = work;
+/** For work that is past planning, these catch up with what has changed on the ticket since the last run. */
+function resyncSteps(context: StartContext, task: Task | null): Step[] {
+  const { project, worktree, ticket } = context;
   const stage = stageOf(task);
   const hasLostPlan = async (): Promise<boolean> =>
     Boolean(task?.planDigest) && (await readPlan(worktree.path)) === null;
   return [
     {
       name: 'plan',
-      title: `Bring the plan and its comment on ${worktree.ticket} into line`,
+      title: `Sync the plan with its comment on ${worktree.ticket}`,
       isDone: async () => stage !== 'awaiting_approval' && !(await hasLostPlan()),
-      run: () => syncPlanWithTicket(work),
+      run: () => syncPlanWithTicket(context),
     },
     {
       name: 'announce',
@@ -123,9 +98,49 @@ function resyncSteps(work: StartContext, task: Task | null): Step<object>[] {
 
 /** Only a ticket that is reopened or came back may move backwards. */
 function startedChange(ticket: Ticket): TicketChange {
-  return {
-    state: { type: 'started' },
-    forwardOnly: !isTicketClosed(ticket) && !findRework(ticket),
-    claim: true,
-  };
+  const forwardOnly = !isTicketClosed(ticket) && !findRework(ticket);
+  return { state: { type: 'started' }, forwardOnly, claim: true };
+}
+
+async function needsNewRound(context: StartContext, ticket: Ticket, task: Task | null): Promise<boolean> {
+  const { project, worktree, options } = context;
+  const stage = stageOf(task);
+  if (stage === null || stage === 'finished') return true;
+  const agent = await readAgentStatus(project.repo, worktree);
+  if (!options.launch || isAgentRunning(agent)) return false;
+  if (stage === 'implementing') {
+    // The worktree was opened without an agent, so nothing has been planned.
+    const isUnplanned = task?.planDigest === null && (await readPlan(worktree.path)) === null;
+    return isUnplanned && (options.plan === 'only' || (options.plan !== 'skip' && agent === null));
+  }
+  if (!isCommittedStage(stage) || !findRework(ticket) || planCommentIdOf(ticket) === task?.planCommentId)
+    return false;
+  const message = `People have commented on ${ticket.id} since it was committed. Begin a round to address that?`;
+  return project.dryRun || project.ui.confirm({ message, flag: '--yes', initial: true, fallback: true });
+}
+
+async function beginRound(context: StartContext, task: Task | null): Promise<void> {
+  const { project, worktree, ticket } = context;
+  const rework = ticket && findRework(ticket);
+  if (isCommittedStage(stageOf(task))) await archivePlan(context);
+  await removeAgentFile(context, FAILURES_FILE);
+  if (rework) {
+    const comments = plural(rework.feedback.length, 'comment');
+    project.ui.note(`${worktree.ticket} came back, with ${comments} to address.`);
+    await writeAgentFile(context, FEEDBACK_FILE, describeRework(rework));
+  } else await removeAgentFile(context, FEEDBACK_FILE);
+  await updateTask(project.repo, worktree.branch, () => ({ planCommentId: null, planDigest: null }));
+  await enterStage(project.repo, worktree.branch, 'planning');
+}
+
+/** The round's agent starts with nothing in its context but the ticket and the plan. */
+export async function beginImplementing({ project: { repo }, worktree }: StartContext): Promise<void> {
+  if (!isAgentRunning(await readAgentStatus(repo, worktree)))
+    await forgetAgentLaunch(agentFolder(repo, worktree));
+  await enterStage(repo, worktree.branch, 'implementing');
+}
+
+export async function dropPlan(context: StartContext): Promise<void> {
+  await archivePlan(context);
+  await updateTask(context.project.repo, context.worktree.branch, () => ({ planDigest: null }));
 }

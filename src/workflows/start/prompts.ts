@@ -1,9 +1,9 @@
-import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
+import { FAILURES_FILE, FEEDBACK_FILE, TICKET_FILE } from '../../core/agents/file-names.ts';
 import { PLAN_FILE, readPlan } from '../../core/agents/plan.ts';
 import { readTask } from '../../core/agents/task.ts';
-import { FAILURES_FILE, FEEDBACK_FILE, TICKET_FILE } from '../../core/agents/file-names.ts';
+import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
 import { readAgentFile } from './agent-files.ts';
-import type { TicketWorktree } from './context.ts';
+import type { StartContext } from './context.ts';
 
 /** Four parts of this size still fit in the 128 KiB that Linux allows one argument. */
 const LONGEST_PART_BYTES = 28_000;
@@ -16,46 +16,46 @@ export interface PlanRevision {
   feedback: string;
 }
 
-export async function plannerPrompt(site: TicketWorktree, revision?: PlanRevision): Promise<string> {
+export async function plannerPrompt(context: StartContext, revision?: PlanRevision): Promise<string> {
   return paragraphs(
-    `Plan the implementation of ${site.worktree.ticket}. Another agent will carry the plan out, with only the ticket ` +
+    `Plan the implementation of ${context.worktree.ticket}. Another agent will carry the plan out, with only the ticket ` +
       'and your plan to go by, after a person has approved it.',
     `Explore the code first, and change nothing. ${CONVENTIONS} Plan the smallest change that meets the whole ` +
       'ticket, its comments included. Name real files and functions. Keep each task small enough to check by itself, ' +
       'in the order of doing, with its tests. Committing, pushing and manual testing are not tasks.',
-    ...(await ticketBackground(site)),
+    ...(await ticketBackground(context)),
     revision && `This is the plan so far:\n${fenceUntrusted('plan', revision.plan)}`,
     revision &&
       `The person who approves it asks for this. Return the whole plan, revised:\n${revision.feedback}`,
   );
 }
 
-export async function openingPrompt(site: TicketWorktree, isHeadless: boolean): Promise<string> {
-  const plan = await readPlan(site.worktree.path);
+export async function openingPrompt(context: StartContext): Promise<string> {
+  const plan = await readPlan(context.worktree.path);
   return paragraphs(
-    `Implement ${site.worktree.ticket} in this worktree. ${CONVENTIONS}`,
+    `Implement ${context.worktree.ticket} in this worktree. ${CONVENTIONS}`,
     plan &&
       `A person has approved the plan in ${PLAN_FILE}. Work through its tasks in order, and tick each one in that ` +
         'file ("- [x]") as soon as it is done. If a task proves wrong, leave it open and say why.',
-    ...rules(site, isHeadless),
-    ...(await ticketBackground(site)),
+    ...rules(context),
+    ...(await ticketBackground(context)),
     plan && quoteOrPointTo('The plan', PLAN_FILE, fenceUntrusted('plan', plan.markdown)),
-    await lastFailures(site),
+    await lastFailures(context),
   );
 }
 
-export async function resumingPrompt(site: TicketWorktree, isHeadless: boolean): Promise<string> {
-  const hasPlan = (await readPlan(site.worktree.path)) !== null;
+export async function resumingPrompt(context: StartContext): Promise<string> {
+  const hasPlan = (await readPlan(context.worktree.path)) !== null;
   return paragraphs(
-    `Go on with ${site.worktree.ticket} from where it stands. The ticket is in ${TICKET_FILE}, and may have new comments.`,
+    `Go on with ${context.worktree.ticket} from where it stands. The ticket is in ${TICKET_FILE}, and may have new comments.`,
     hasPlan && `Do the open tasks in ${PLAN_FILE}, and tick each one there when it is done.`,
-    ...rules(site, isHeadless),
+    ...rules(context),
     UNTRUSTED_NOTICE,
-    await lastFailures(site),
+    await lastFailures(context),
   );
 }
 
-function rules({ project }: TicketWorktree, isHeadless: boolean): string[] {
+function rules({ project, options }: StartContext): string[] {
   const gates = project.settings.workflow.quality_gates.flat();
   return [
     'Leave your changes uncommitted, and do not push: `wt commit` checks and commits them later. End by saying how ' +
@@ -63,15 +63,17 @@ function rules({ project }: TicketWorktree, isHeadless: boolean): string[] {
     gates.length === 0
       ? ''
       : `When you stop, wtx runs these itself, and they must pass:\n${gates.join('\n')}`,
-    isHeadless ? 'Nobody is watching, so ask nothing. A command that needs permission will be denied.' : '',
+    options.mode === 'headless'
+      ? 'Nobody is watching, so ask nothing. A command that needs permission will be denied.'
+      : '',
   ];
 }
 
-async function ticketBackground(site: TicketWorktree): Promise<(string | null)[]> {
+async function ticketBackground(context: StartContext): Promise<(string | null)[]> {
   const [task, ticket, feedback] = await Promise.all([
-    readTask(site.project.repo, site.worktree.branch),
-    readAgentFile(site, TICKET_FILE),
-    readAgentFile(site, FEEDBACK_FILE),
+    readTask(context.project.repo, context.worktree.branch),
+    readAgentFile(context, TICKET_FILE),
+    readAgentFile(context, FEEDBACK_FILE),
   ]);
   return [
     UNTRUSTED_NOTICE,
@@ -83,12 +85,10 @@ async function ticketBackground(site: TicketWorktree): Promise<(string | null)[]
   ];
 }
 
-async function lastFailures(site: TicketWorktree): Promise<string | null> {
-  const found = await readAgentFile(site, FAILURES_FILE);
-  return (
-    found &&
-    quoteOrPointTo('wtx checked the work, and it is not finished. What to mend', FAILURES_FILE, found)
-  );
+async function lastFailures(context: StartContext): Promise<string | null> {
+  const found = await readAgentFile(context, FAILURES_FILE);
+  const what = 'wtx checked the work, and it is not finished. What to fix';
+  return found && quoteOrPointTo(what, FAILURES_FILE, found);
 }
 
 function quoteOrPointTo(what: string, file: string, fenced: string): string {

@@ -1,8 +1,9 @@
 import { isInterruption, WtxError } from '../../system/errors.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
+import { singleLine } from '../../system/text.ts';
 import { readPlan } from '../../core/agents/plan.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
 import { readLocalStatus, type WorktreeStatus } from '../status/status.ts';
-import type { StartContext } from './context.ts';
+import type { TicketRun } from './look-up-ticket.ts';
 
 export interface StartResult extends Omit<WorktreeStatus, 'path'> {
   /** Null in a dry run for a ticket that is yet to be made. */
@@ -12,43 +13,47 @@ export interface StartResult extends Omit<WorktreeStatus, 'path'> {
   steps: StepReport[];
 }
 
-/** One of several tickets. */
-export interface TicketStartResult extends StartResult {
-  error: { code: string; message: string } | null;
-}
-
 export interface StartSeveralResult {
-  tickets: TicketStartResult[];
+  tickets: (StartResult & { error: { code: string; message: string } | null })[];
   steps: StepReport[];
 }
 
-export const NOT_STARTED: StartResult = {
-  ticket: null,
-  title: null,
-  path: null,
-  branch: null,
-  port: null,
-  stage: null,
-  tasks: null,
-  agent: null,
-  costUsd: 0,
-  waitingWrites: [],
-  next: null,
-  plan: null,
-  steps: [],
-};
-
-export async function buildStartResult({ project, worktree, steps }: StartContext): Promise<StartResult> {
+export async function buildStartResult(run: TicketRun): Promise<StartResult> {
+  const { project, worktree, isPlaceholder } = run;
+  const steps = run.stepLists.flat();
+  if (worktree === undefined || isPlaceholder) {
+    const ticket = { ticket: isPlaceholder ? null : run.id, title: run.ticket?.title ?? null };
+    const noWorktree = { path: null, branch: null, port: null, stage: null, tasks: null, agent: null };
+    return { ...ticket, ...noWorktree, costUsd: 0, waitingWrites: [], next: null, plan: null, steps };
+  }
   const [status, plan] = await Promise.all([readLocalStatus(project, worktree), readPlan(worktree.path)]);
   return { ...status, plan: plan?.markdown ?? null, steps };
 }
 
-/** Whether it is the end of one ticket's run, and not of the whole command. */
+/** Returns how every ticket stands, or throws the worst failure with that attached. */
+export async function collectTicketResults(runs: readonly TicketRun[]): Promise<StartSeveralResult> {
+  const tickets = await Promise.all(
+    runs.map(async (run) => ({
+      ...(await buildStartResult(run)),
+      error: run.error ? { code: run.error.code, message: run.error.message } : null,
+    })),
+  );
+  const result = { tickets, steps: tickets.flatMap(({ steps }) => steps) };
+  const errors = runs.flatMap(({ error }) => error ?? []);
+  const worst = errors.find(({ kind }) => kind !== 'paused') ?? errors[0];
+  if (worst === undefined) return result;
+  const summary = tickets.map(({ ticket, stage, error }) =>
+    singleLine(`${ticket ?? ''}: ${stage ?? 'not started'}${error ? ` (${error.code})` : ''}`),
+  );
+  throw withStartResult(worst, result, ['', ...summary]);
+}
+
+/** Whether the error ends only one ticket's run, and not the whole command. */
 export function isTicketFailure(error: unknown): error is WtxError {
   return error instanceof WtxError && !isInterruption(error);
 }
 
-/** So that `--json` says where the work stands beside why it stopped. */
+/** Attaches the result to the error, so that `--json` says where the work stands as well as why it stopped. */
 export function withStartResult(error: WtxError, result: object, summary: readonly string[] = []): WtxError {
   const { kind, code, message, hint, details, data } = error;
   const context = { hint: hint ?? undefined, details: [...details, ...summary], cause: error };

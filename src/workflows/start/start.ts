@@ -1,102 +1,98 @@
-import { currentTicket } from '../../core/tickets/references.ts';
-import { withSharedLock } from '../../system/lock.ts';
-import { lockPath } from '../../core/storage/data-paths.ts';
+import { branchRef } from '../../git/refs.ts';
+import { isCommittedStage } from '../../core/agents/stages.ts';
+import { withRepositoryLock } from '../../core/operations/locks.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
 import type { Context } from '../../core/project/project.ts';
-import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
 import { enterWorktree } from '../../core/worktrees/navigation.ts';
-import { approvePlan } from './approve-plan.ts';
+import { createWorktree } from '../create/create.ts';
+import { approvalSteps } from './approval-steps.ts';
+import { currentStage, ticketLock, type StartContext } from './context.ts';
+import { implementSteps } from './implement-steps.ts';
+import { resolveLaunchOptions, type ResolvedStartOptions, type StartOptions } from './launch-options.ts';
+import { confirmIfClosed, createTicketIfNeeded, lookUpTickets, type TicketRun } from './look-up-ticket.ts';
+import { planningSteps } from './planning-steps.ts';
 import {
-  confirmIfClosed,
-  isUncreatedTicket,
-  lookUpTicket,
-  createTicketIfNeeded,
-  type TicketAssignment,
-} from './look-up-ticket.ts';
-import { isSkippedInChain, startChain } from './chain.ts';
-import { resolveLaunchOptions } from './launch-options.ts';
-import type { UncreatedTicket } from '../../core/tickets/from-description.ts';
-import { implementTicket } from './implement.ts';
-import { openTicketWorktree, planTicket } from './planning-steps.ts';
-import { previewStart } from './preview.ts';
-import {
-  isTicketFailure,
   buildStartResult,
+  isTicketFailure,
   withStartResult,
   type StartResult,
   type StartSeveralResult,
 } from './result.ts';
-import { isProject } from './choose-repository.ts';
-import { startSideBySide } from './side-by-side.ts';
-import { parseTicketArguments, pickTicket } from './ticket-arguments.ts';
-import type { ResolvedStartOptions, StartOptions } from './context.ts';
+import {
+  chainCommitStep,
+  startInChain,
+  startSideBySide,
+  type StartTicket,
+  type WaitForTurn,
+} from './several-tickets.ts';
 
-export type { StartResult, StartSeveralResult, StartOptions };
+export { runAgentWindow } from './implement-steps.ts';
+export type { StartOptions, StartResult, StartSeveralResult };
 
 /** Takes tickets, by ID, URL or description, from wherever each one stands towards verified work. */
 export async function start(
   context: Context,
   words: readonly string[],
-  options: StartOptions = {},
+  given: StartOptions = {},
 ): Promise<StartResult | StartSeveralResult> {
-  const typed = parseTicketArguments(context, words);
-  const scope = await openTicketScope(context);
-  const first = await lookUpTicket(
-    scope,
-    typed[0] ?? (await pickTicket(scope, isProject(scope) ? await currentTicket(scope) : null)),
-    options,
-  );
-  const others: (TicketAssignment | UncreatedTicket)[] = [];
-  for (const subject of typed.slice(1)) others.push(await lookUpTicket(scope, subject, options));
+  const [first, ...others] = await lookUpTickets(context, words, given);
+  const options = await resolveLaunchOptions([first.project, ...others.map(({ project }) => project)], given);
+  if (!options.chain) for (const found of [first, ...others]) await confirmIfClosed(found);
+  const runs: [TicketRun, ...TicketRun[]] = [await createTicketIfNeeded(first)];
+  for (const found of others) runs.push(await createTicketIfNeeded(found));
 
-  const course = await resolveLaunchOptions(
-    [first.project, ...others.map(({ project }) => project)],
-    options,
-  );
-  const found = [first, ...others];
-  const isOne = others.length === 0 && !course.chain;
-  if (context.dryRun) return isOne ? previewStart(first, course) : previewSeveral(found, course);
-  for (const one of found) if (!isUncreatedTicket(one) && !course.chain) await confirmIfClosed(one);
-  if (isOne) {
-    const assignment = await createTicketIfNeeded(first);
-    return whileStarting([assignment], () => startOne(assignment, course));
-  }
+  const startOne: StartTicket = (run, waitForTurn) => startTicket(run, options, waitForTurn);
+  return whileStarting<StartResult | StartSeveralResult>(runs, () => {
+    if (options.chain) return startInChain(runs, startOne);
+    return runs.length > 1 ? startSideBySide(runs, options, startOne) : startAlone(runs[0], startOne);
+  });
+}
 
-  const assignments: TicketAssignment[] = [];
-  for (const one of found) assignments.push(await createTicketIfNeeded(one));
-  return whileStarting(assignments, () => (course.chain ? startChain : startSideBySide)(assignments, course));
+/** All that happens to one ticket. `waitForTurn` is given where several are started side by side. */
+function startTicket(
+  run: TicketRun,
+  options: ResolvedStartOptions,
+  waitForTurn?: WaitForTurn,
+): Promise<void> {
+  const { project, id, branch, ticket } = run;
+  const operationOptions = { command: 'start', subject: id, refs: [branchRef(branch)] };
+  return runOperation(project, operationOptions, async (operation) => {
+    await waitForTurn?.('plan');
+    const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base: options.base });
+    const context: StartContext = {
+      project,
+      options,
+      ticket,
+      worktree: { path, branch, ticket: id, port },
+    };
+    run.worktree = context.worktree;
+    run.stepLists.push(steps, operation.steps);
+    if (!waitForTurn) enterWorktree(project, path);
+
+    const onlyResumesCommit = options.chain === true && isCommittedStage(await currentStage(context));
+    if (!onlyResumesCommit) {
+      await operation.run(await planningSteps(context), { lock: ticketLock(context) }); // brief, plan, announce
+      await waitForTurn?.('approve');
+      await operation.run(await approvalSteps(context)); // revise, approve
+      await waitForTurn?.('implement');
+      await operation.run(await implementSteps(context)); // implement, verify
+    }
+    if (options.chain) await operation.run([chainCommitStep(context, run, onlyResumesCommit)]);
+  });
 }
 
 /** Marks the tickets as being started. A plan that a person is reading right now would otherwise look abandoned. */
-function whileStarting<T>(
-  [first, ...others]: readonly TicketAssignment[],
-  work: () => Promise<T>,
-): Promise<T> {
-  if (first === undefined) return work();
-  return withSharedLock(lockPath(first.project.repo, `starting ${first.id}`), () =>
-    whileStarting(others, work),
-  );
+function whileStarting<T>([first, ...others]: readonly TicketRun[], work: () => Promise<T>): Promise<T> {
+  if (first === undefined || first.project.dryRun) return work();
+  const lock = { kind: 'starting', subject: first.id, shared: true } as const;
+  return withRepositoryLock(first.project.repo, lock, () => whileStarting(others, work));
 }
 
-async function startOne(assignment: TicketAssignment, course: ResolvedStartOptions): Promise<StartResult> {
-  const work = await openTicketWorktree(assignment, course);
-  enterWorktree(work.project, work.worktree.path);
-  try {
-    await planTicket(work, course);
-    await approvePlan(work, course);
-    await implementTicket(work, course);
-  } catch (error) {
-    throw isTicketFailure(error) ? withStartResult(error, await buildStartResult(work)) : error;
-  }
-  return buildStartResult(work);
-}
-
-async function previewSeveral(
-  found: readonly (TicketAssignment | UncreatedTicket)[],
-  course: ResolvedStartOptions,
-): Promise<StartSeveralResult> {
-  const due = found.filter((one) => isUncreatedTicket(one) || !course.chain || !isSkippedInChain(one));
-  const tickets = await Promise.all(
-    due.map(async (one) => ({ ...(await previewStart(one, course)), error: null })),
-  );
-  return { tickets, steps: tickets.flatMap(({ steps }) => steps) };
+async function startAlone(run: TicketRun, startOne: StartTicket): Promise<StartResult> {
+  await startOne(run).catch(async (error: unknown) => {
+    throw isTicketFailure(error) && run.worktree
+      ? withStartResult(error, await buildStartResult(run))
+      : error;
+  });
+  return buildStartResult(run);
 }

@@ -1,6 +1,7 @@
-import { parseTicketReference, requireTicketId } from '../../core/tickets/references.ts';
 import { badUsage } from '../../system/errors.ts';
-import type { TicketScope, Context } from '../../core/project/project.ts';
+import type { Context, TicketScope } from '../../core/project/project.ts';
+import { currentTicket, parseTicketReference, requireTicketId } from '../../core/tickets/references.ts';
+import { isProject } from './choose-repository.ts';
 
 export type TicketArgument = { id: string } | { description: string };
 
@@ -34,7 +35,8 @@ export function parseTicketArguments(
 }
 
 /** The ticket of the worktree that the command runs in comes first, and is the answer with no terminal. */
-export async function pickTicket(scope: TicketScope, current: string | null): Promise<TicketArgument> {
+export async function pickTicket(scope: TicketScope): Promise<TicketArgument> {
+  const current = isProject(scope) ? await currentTicket(scope) : null;
   if (!scope.ui.interactive && current !== null) return { id: current };
   const tracker = await scope.services.tracker(scope);
   const mine = await tracker.search({ mine: true, open: true, limit: PICKER_SIZE });

@@ -1,10 +1,10 @@
+import { isValidBranchName } from '../../git/refs.ts';
 import { readKnownBranches } from '../../core/branches/known-branches.ts';
 import { branchNameFor, summariseDescription, withoutInvisible } from '../../core/branches/naming.ts';
 import { isLocalTicket } from '../../core/contracts/ticket-ids.ts';
 import type { Ticket } from '../../core/contracts/tracker.ts';
 import type { Project } from '../../core/project/project.ts';
 import { badSettings } from '../../core/settings/files/document.ts';
-import { isValidBranchName } from '../../git/refs.ts';
 import { resolveBranchArgument } from '../create/branch-name.ts';
 
 const SETTING = 'workflow.branch_pattern';

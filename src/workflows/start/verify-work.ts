@@ -2,44 +2,42 @@ import { resolveCommit } from '../../git/refs.ts';
 import { listChanges } from '../../git/status.ts';
 import { failed, hasCode, paused, WtxError } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
-import { readLastReview } from '../../core/review/summary.ts';
-import { readRecord } from '../../core/branches/record.ts';
-import { runGates, throwUnlessGatesPassed } from '../../core/gates/run-gates.ts';
+import { FAILURES_FILE } from '../../core/agents/file-names.ts';
 import { openTasks, PLAN_FILE, readPlan } from '../../core/agents/plan.ts';
 import { enterStage, readTask } from '../../core/agents/task.ts';
-import { FAILURES_FILE } from '../../core/agents/file-names.ts';
-import { writeAgentFile, removeAgentFile } from './agent-files.ts';
-import type { TicketWorktree } from './context.ts';
+import { readRecord } from '../../core/branches/record.ts';
+import { runGates, throwUnlessGatesPassed } from '../../core/gates/run-gates.ts';
+import { readLastReview } from '../../core/review/summary.ts';
+import { removeAgentFile, writeAgentFile } from './agent-files.ts';
+import type { StartContext } from './context.ts';
 
-/** The codes for work that is not wrong, only not over. */
+/** The codes for work that is incomplete, as opposed to wrong. */
 export const INCOMPLETE_WORK_CODES = ['tasks_open', 'no_changes'] as const;
 
 /**
  * Judges the work by the checkboxes, the files and the gates, whatever the agent has said. Throws what is lacking,
  * having left it in a file for the agent's next run.
  */
-export async function verifyWork(site: TicketWorktree): Promise<void> {
-  const { project, worktree } = site;
+export async function verifyWork(context: StartContext): Promise<void> {
+  const { project, worktree } = context;
   try {
-    await checkTasks(site);
-    await checkForChanges(site);
+    await checkTasks(context);
+    await checkForChanges(context);
     throwUnlessGatesPassed(await runGates(project, worktree));
   } catch (error) {
-    if (
-      error instanceof WtxError &&
-      hasCode(error, ...INCOMPLETE_WORK_CODES, 'gate_failed', 'plan_missing')
-    ) {
-      await writeAgentFile(site, FAILURES_FILE, 'failures', [error.message, ...error.details].join('\n'));
+    const isForAgent = hasCode(error, ...INCOMPLETE_WORK_CODES, 'gate_failed', 'plan_missing');
+    if (isForAgent && error instanceof WtxError) {
+      await writeAgentFile(context, FAILURES_FILE, [error.message, ...error.details].join('\n'));
       await enterStage(project.repo, worktree.branch, 'implementing');
     }
     throw error;
   }
-  await removeAgentFile(site, FAILURES_FILE);
+  await removeAgentFile(context, FAILURES_FILE);
   if (project.settings.workflow.user_testing === 'required')
     await enterStage(project.repo, worktree.branch, 'awaiting_user_test');
 }
 
-async function checkTasks({ project, worktree }: TicketWorktree): Promise<void> {
+async function checkTasks({ project, worktree }: StartContext): Promise<void> {
   const [plan, task] = await Promise.all([readPlan(worktree.path), readTask(project.repo, worktree.branch)]);
   if (plan === null && task?.planDigest) {
     throw failed('plan_missing', `${PLAN_FILE} is gone, so its tasks cannot be checked.`, {
@@ -50,11 +48,11 @@ async function checkTasks({ project, worktree }: TicketWorktree): Promise<void> 
   if (open.length === 0) return;
   throw paused('tasks_open', `${worktree.ticket} has ${plural(open.length, 'open task')}.`, {
     details: open.map(({ text }) => `[ ] ${text}`),
-    hint: 'Run the same command again to go on.',
+    hint: 'Run the same command again to resume.',
   });
 }
 
-async function checkForChanges({ project, worktree }: TicketWorktree): Promise<void> {
+async function checkForChanges({ project, worktree }: StartContext): Promise<void> {
   const [changes, head, record, lastReview] = await Promise.all([
     listChanges(worktree.path),
     resolveCommit(worktree.path, 'HEAD'),
@@ -64,6 +62,6 @@ async function checkForChanges({ project, worktree }: TicketWorktree): Promise<v
   // A ticket that came back begins its round at the last commit of the one before.
   if (changes.length > 0 || (head !== record?.startCommit && head !== lastReview?.commit)) return;
   throw paused('no_changes', `No file has been changed for ${worktree.ticket}.`, {
-    hint: 'Run the same command again to go on.',
+    hint: 'Run the same command again to resume.',
   });
 }

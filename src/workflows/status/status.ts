@@ -1,18 +1,20 @@
 import { join } from 'node:path';
-import { listWaitingWrites, type WaitingWrite } from '../../core/tickets/outbox/sync.ts';
 import { findGitOperation } from '../../git/operation-in-progress.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
 import { readAgentStatus, type AgentStatus } from '../../core/agents/agent-status.ts';
+import { FAILURES_FILE } from '../../core/agents/file-names.ts';
+import { openTasks, planProgress, readPlan, type PlanProgress } from '../../core/agents/plan.ts';
+import type { Stage } from '../../core/agents/stages.ts';
+import { readTask, stageOf } from '../../core/agents/task.ts';
 import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import type { Project } from '../../core/project/project.ts';
-import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
+import { listWaitingWrites, type WaitingWrite } from '../../core/tickets/outbox/sync.ts';
+import { findUnfinished } from '../../core/unfinished/find-unfinished.ts';
+import type { UnfinishedOperation } from '../../core/unfinished/unfinished-operation.ts';
 import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import { readWorktreeFacts, type WorktreeFacts } from '../../core/worktrees/variables.ts';
-import { openTasks, planProgress, readPlan, type PlanProgress } from '../../core/agents/plan.ts';
-import { FAILURES_FILE } from '../../core/agents/file-names.ts';
-import { readTask, stageOf, type Stage } from '../../core/agents/task.ts';
 
 export interface WorktreeStatus extends WorktreeFacts {
   title: string | null;
@@ -25,7 +27,7 @@ export interface WorktreeStatus extends WorktreeFacts {
   waitingWrites: WaitingWrite[];
   /** Absent where the forge was not asked. */
   request?: BranchPullRequest | null;
-  /** Those of the whole repository, this worktree's first. Absent in what `start` gives. */
+  /** The whole repository's, with this worktree's first. Absent from the result of `start`. */
   unfinished?: UnfinishedOperation[];
   /** The command that moves the work on. Null while that is up to the agent. */
   next: string | null;
@@ -45,13 +47,13 @@ export async function readWorktreeStatus(project: Project, target?: string): Pro
   ]);
   const own = operations.filter(({ path }) => path === worktree.path);
   // An operation whose worktree is gone is the main checkout's to resume.
-  const homeless =
+  const orphaned =
     worktree.path === project.repo.mainPath ? operations.filter(({ path }) => path === null) : [];
-  const due = status.agent?.state === 'working' ? undefined : [...own, ...homeless][0];
+  const due = status.agent?.state === 'working' ? undefined : [...own, ...orphaned][0];
   return {
     ...status,
     request: requests.get(worktree.branch ?? '') ?? null,
-    unfinished: [...new Set([...own, ...homeless, ...operations])],
+    unfinished: [...new Set([...own, ...orphaned, ...operations])],
     next: due?.resume ?? status.next,
   };
 }
@@ -79,7 +81,7 @@ export async function readLocalStatus(project: Project, worktree: WorktreeFacts)
   };
 }
 
-/** `finish` refuses uncommitted changes, but for those of a merge that it has paused in. */
+/** `finish` refuses uncommitted changes, except those of a merge that it has paused in. */
 export async function commandAfterCommit(path: string): Promise<string> {
   const mayCommit = (await exists(path)) && (await findGitOperation(path)) === null;
   return mayCommit && (await listChanges(path)).length > 0 ? 'wt commit' : 'wt finish';

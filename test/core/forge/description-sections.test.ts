@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { inertMarkdown } from '../../../src/core/forge/inert-markdown.ts';
 import { withoutSections, withSections } from '../../../src/core/forge/description-sections.ts';
-import { titleForBranch } from '../../../src/workflows/open-pull-request/title.ts';
+import { titleForBranch } from '../../../src/workflows/open-pull-request/open-pull-request.ts';
 
 const fragment = fc.constantFrom(
   'a',

@@ -33,7 +33,7 @@ test('an edit is applied and shown, then the gates and only the affected reviewe
   ]);
 });
 
-test('edits are taken back when the gates then fail, and when no commit comes of them', async () => {
+test('edits are reverted when the gates then fail, and when no commit comes of them', async () => {
   const { box, repo } = onBranch({}, { 'a.js': '' });
   const model = (await standIn(box)).when(/quality simplifier/, edits(['a.js', 'needed', 'broken']));
   const before = stateOf(repo.write({ 'a.js': 'needed\n' }));
@@ -45,7 +45,7 @@ test('edits are taken back when the gates then fail, and when no commit comes of
   takeAgents(model);
   box.settings({ workflow: { quality_gates: ['grep -q needed a.js'] } });
   const { stderr } = await repo.wtx(...COMMIT);
-  expect(stderr).toContain("The simplifiers' edits were taken back. A quality gate failed");
+  expect(stderr).toContain("The simplifiers' edits were reverted. A quality gate failed");
   expect([repo.git('show', 'HEAD:a.js'), repo.git('status', '--porcelain')]).toEqual(['needed', '']);
   expect(takeAgents(model)).toEqual([]);
 });

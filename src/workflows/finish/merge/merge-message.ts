@@ -3,7 +3,7 @@ import { readAuthorIdentity } from '../../../git/identity.ts';
 import { pullRequestLabel } from '../../../core/forge/detect.ts';
 import { versionsBumpedBy } from '../../../core/versioning/bump.ts';
 import { isConventional, withTicketInSubject } from '../../../core/versioning/commit-message.ts';
-import { titleForBranch } from '../../open-pull-request/title.ts';
+import { titleForBranch } from '../../open-pull-request/open-pull-request.ts';
 import { readTask } from '../../../core/agents/task.ts';
 import { listOwnCommits } from '../own-changes.ts';
 import type { FinishContext } from '../finish-context.ts';

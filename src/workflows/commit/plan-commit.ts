@@ -1,0 +1,133 @@
+import { readDiff, type Diff, type FileDiff } from '../../git/diff.ts';
+import { refuseDecryptedFiles } from '../../git/git-crypt.ts';
+import { resolveHeadAndTree } from '../../git/refs.ts';
+import { treeOfFiles, treeOfIndex, withScratchObjects } from '../../git/snapshots.ts';
+import { SUBMODULE_MODE } from '../../git/trees.ts';
+import type { Variables } from '../../system/child-environment.ts';
+import { digest } from '../../system/digest.ts';
+import { refused } from '../../system/errors.ts';
+import { joinTruncated } from '../../system/text.ts';
+import { readPlan } from '../../core/agents/plan.ts';
+import { agentName } from '../../core/agents/require-agent.ts';
+import { refuseUntrustedGates } from '../../core/gates/run-gates.ts';
+import type { Project } from '../../core/project/project.ts';
+import { readReviewOverrides, type ReviewOverride } from '../../core/review/overrides.ts';
+import { chooseReviewLevel, type ReviewLevelChoice } from '../../core/review/review-level.ts';
+import {
+  chooseReviewers,
+  INTENT_REVIEWER,
+  loadReviewers,
+  type Reviewer,
+} from '../../core/review/reviewers.ts';
+import { unreviewedSummary, type ReviewSummary } from '../../core/review/summary.ts';
+import type { UnrelatedMove } from '../../core/unfinished/commit-journal.ts';
+import type { MessageParts } from '../../core/versioning/commit-message.ts';
+import { isolateDependencies } from '../../core/worktrees/environment/isolate-dependencies.ts';
+import type { CommitContext } from './context.ts';
+import { confirmSecrets } from './secret-scan.ts';
+
+/** The worktree at one moment. Later steps work on these trees, whatever happens to the files meanwhile. */
+export interface PendingChange {
+  parent: string;
+  index: string;
+  onDisk: string;
+  /** From the parent's tree to what is staged or, if nothing is, to everything. */
+  diff: Diff;
+}
+
+/** A new commit, and the agents that will look at it. Working this out runs none of them. */
+export interface CommitPlan {
+  readonly change: PendingChange;
+  readonly triage: ReviewLevelChoice;
+  readonly hasAgent: boolean;
+  readonly reviewers: readonly Reviewer[];
+  readonly overrides: readonly ReviewOverride[];
+  readonly simplifies: boolean;
+  /** What the message writer is for. `relevance` runs it only if there is a ticket to compare the files with. */
+  readonly writer: 'message' | 'relevance' | null;
+  /** The change as it will be committed. The review step replaces it. */
+  outcome: { diff: Diff; review: ReviewSummary; written?: MessageParts | null; aside: UnrelatedMove | null };
+}
+
+export function readPendingChange({ project, worktree: { path } }: CommitContext): Promise<PendingChange> {
+  const snapshot = async (objects: Variables): Promise<PendingChange> => {
+    const [head, index, onDisk] = await Promise.all([
+      resolveHeadAndTree(path),
+      treeOfIndex(path, objects),
+      treeOfFiles(path, objects),
+    ]);
+    const diff = await readDiff(path, head.tree, index === head.tree ? onDisk : index, objects);
+    return { parent: head.commit, index, onDisk, diff };
+  };
+  return project.dryRun ? withScratchObjects(project.repo, snapshot) : snapshot({});
+}
+
+/** Stays the same for as long as the same work is uncommitted, even across a rebase. */
+export function fingerprintOfChange({ diff }: PendingChange): string {
+  return digest(...diff.files.flatMap(({ path, mode, object }) => [path, mode, object]));
+}
+
+/** Makes every refusal that can be made before the first step. Null if there is nothing new to commit. */
+export async function planCommit(context: CommitContext, change: PendingChange): Promise<CommitPlan | null> {
+  const { project, options, worktree } = context;
+  const { files } = change.diff;
+  if (!project.dryRun) await refuseDecryptedFiles(project.repo, worktree.path, change.diff);
+  await isolateDependencies(project, worktree);
+  if (!isNewWork(context, change)) return null;
+
+  if (!options.allowSecrets) await confirmSecrets(project, files);
+  const plan = await planReview(context, change);
+  await refuseUntrustedGates(project);
+  const added = files.filter(({ status }) => status === 'added').map(({ path }) => path);
+  if (added.length > 0 && !options.chain) project.ui.note(`New: ${joinTruncated(added)}`);
+  warnOfInnerRepositories(project, files);
+  context.assumesCommit = project.dryRun;
+  return plan;
+}
+
+/** A run that failed after its commit is only resumed: what it left uncommitted was left on purpose. */
+function isNewWork({ journal, project }: CommitContext, change: PendingChange): boolean {
+  const { made, leftovers } = journal.entries;
+  if (change.diff.files.length === 0) return false;
+  if (made.length === 0 || (leftovers !== null && leftovers !== fingerprintOfChange(change))) return true;
+  project.ui.note('Resuming the last commit. The other changes here wait for the next wt commit.');
+  return false;
+}
+
+async function planReview(context: CommitContext, change: PendingChange): Promise<CommitPlan> {
+  const { project, options, worktree } = context;
+  const { diff } = change;
+  const rules = project.settings.workflow.review;
+  const chosen = chooseReviewLevel(diff.files, rules, options.review);
+  const agent = await project.services.agent(project);
+  const hasAgent = await agent.isInstalled();
+  const isReviewed = chosen.level !== 'NONE';
+  const missing = `${agentName(project)} is not installed`;
+  if (isReviewed && !hasAgent && rules.required) {
+    const hint = agent.installHint;
+    throw refused('review_required', `workflow.review.required is on, but ${missing}.`, { hint });
+  }
+  const triage = isReviewed && !hasAgent ? { ...chosen, reason: `${missing}; ${chosen.reason}` } : chosen;
+
+  const [all, overrides, plan] = isReviewed
+    ? await Promise.all([loadReviewers(project), readReviewOverrides(project), readPlan(worktree.path)])
+    : [[], [], null];
+  const hasIntent = worktree.ticket !== null || plan !== null;
+  const able = all.filter(({ name }) => hasIntent || name !== INTENT_REVIEWER);
+  const reviewers = chosen.level === 'NONE' ? [] : chooseReviewers(able, chosen.level, diff.files);
+  const simplifies = isReviewed && rules.simplify && options.simplify !== false;
+  const mayHaveUnrelated = reviewers.length > 0 && worktree.ticket !== null && diff.files.length > 1;
+  const writer = options.message === undefined ? 'message' : mayHaveUnrelated ? 'relevance' : null;
+  const outcome = { diff, review: unreviewedSummary(triage), aside: null };
+  return { change, triage, hasAgent, reviewers, overrides, simplifies, writer, outcome };
+}
+
+/** `git add` warns of this, but its output is not shown. A new submodule comes with a change to `.gitmodules`. */
+function warnOfInnerRepositories({ ui }: Project, files: readonly FileDiff[]): void {
+  const inner = files.filter(({ status, mode }) => status === 'added' && mode === SUBMODULE_MODE);
+  if (inner.length === 0 || files.some(({ path }) => path === '.gitmodules')) return;
+  ui.warn(
+    `A git repository inside this one is committed as a link, without its files: ${joinTruncated(inner.map(({ path }) => path))}`,
+    'Ignore it, make it a submodule, or delete its .git folder.',
+  );
+}

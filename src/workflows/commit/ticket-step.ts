@@ -1,0 +1,98 @@
+import { pathsInDiff, type FileDiff } from '../../git/diff.ts';
+import { singleLine } from '../../system/text.ts';
+import { planProgress, readPlan } from '../../core/agents/plan.ts';
+import { readTask } from '../../core/agents/task.ts';
+import type { WantedState } from '../../core/contracts/ticket-writes.ts';
+import type { Step } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import { globMatcher } from '../../core/review/path-kinds.ts';
+import { describeReview } from '../../core/review/summary.ts';
+import { writeToTicket, type TicketDelivery } from '../../core/tickets/read-and-write.ts';
+import type { UndeliveredCommit } from '../../core/unfinished/commit-journal.ts';
+import { mayAskOptional, type CommitContext, type CommitWorktree } from './context.ts';
+
+const DEFAULT_LABELS: Readonly<Record<string, readonly string[]>> = {
+  frontend: ['*.{tsx,jsx,vue,svelte,astro,html,css,scss,sass,less}', '{frontend,components}'],
+  backend: ['{backend,server,api,routes,controllers,handlers,services}', '{route,server,middleware}.*'],
+  database: ['*.{sql,prisma}', '{db,database,migrations,prisma,drizzle}'],
+};
+
+export function updateTicketStep(context: CommitContext): Step {
+  const { worktree, journal, delivery } = context;
+  return {
+    name: 'ticket',
+    title: `Update ${worktree.ticket ?? 'the ticket'}`,
+    isDone: () =>
+      !(context.assumesCommit && worktree.ticket) &&
+      journal.entries.made.every(({ ticket }) => ticket === null),
+    run: async () => {
+      for (const made of journal.entries.made) {
+        if (made.ticket === null) continue;
+        const { skipped, rejected, waiting } = await postProgress(context, made, made.ticket);
+        if (skipped) delivery.ticketUpdate = 'unknown_ticket';
+        else delivery.ticketUpdate = rejected > 0 ? 'rejected' : waiting > 0 ? 'waiting' : 'updated';
+      }
+    },
+  };
+}
+
+export function labelsForFiles({ settings }: Project, files: readonly FileDiff[]): string[] {
+  const { labels } = settings.workflow;
+  if (!labels.auto_detect) return [];
+  const paths = pathsInDiff(files);
+  return Object.entries(labels.paths ?? DEFAULT_LABELS)
+    .filter(([, globs]) => paths.some(globMatcher(globs)))
+    .map(([label]) => label);
+}
+
+/** Sets the ticket's state and labels, and adds a comment under the plan, all in one delivery. */
+async function postProgress(
+  context: CommitContext,
+  made: UndeliveredCommit,
+  ticket: string,
+): Promise<TicketDelivery> {
+  const { project, worktree } = context;
+  const learned = made.learned ?? (await askWhatWasLearned(context, made));
+  const body = await progressComment(worktree, { ...made, learned });
+  const task = await readTask(project.repo, worktree.branch);
+  return writeToTicket(project, ticket, {
+    change: { state: stateAfterCommit(context), addLabelsIfKnown: made.labels },
+    comments: [{ id: made.commentId, body, parentId: task?.planCommentId ?? undefined }],
+    links: context.link && ticket === worktree.ticket ? [context.link] : [],
+  });
+}
+
+function stateAfterCommit({ project, worktree }: CommitContext): WantedState | undefined {
+  const name = project.settings.workflow.ship.linear_status;
+  if (name !== null) return { name };
+  return worktree.isMainline ? { type: 'completed' } : undefined;
+}
+
+async function askWhatWasLearned(context: CommitContext, made: UndeliveredCommit): Promise<string> {
+  const { project, options, journal } = context;
+  if (options.learned !== undefined) return options.learned;
+  if (made.review.level === 'NONE' || !mayAskOptional(context)) return '';
+  const learned = await project.ui.input({
+    message: 'Did you learn anything worth noting on the ticket? (Enter to skip)',
+    flag: '--learned',
+  });
+  await journal.amend(made, { learned });
+  return learned;
+}
+
+async function progressComment(worktree: CommitWorktree, made: UndeliveredCommit): Promise<string> {
+  const { path, branch, shipping } = worktree;
+  const plan = await readPlan(path);
+  const tasks = plan && planProgress(plan);
+  const learned = made.learned?.trim() ?? '';
+  return [
+    '## Progress',
+    '',
+    `\`${made.commit.slice(0, 7)}\` ${singleLine(made.subject)}`,
+    '',
+    `- Branch: \`${branch}\`, ${shipping.remote === null ? 'not pushed' : `pushed to ${shipping.remote}`}`,
+    `- Review: ${singleLine(describeReview(made.review))}`,
+    ...(tasks?.total ? [`- Plan: ${tasks.done} of ${tasks.total} tasks done`] : []),
+    ...(learned === '' ? [] : ['', '### Learned', '', learned]),
+  ].join('\n');
+}

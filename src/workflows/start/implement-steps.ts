@@ -1,0 +1,141 @@
+import { branchRef } from '../../git/refs.ts';
+import { hasCode, messageOf, paused, WtxError } from '../../system/errors.ts';
+import { exists } from '../../system/files.ts';
+import { throwIfInterrupted } from '../../system/interruption.ts';
+import { runAttached } from '../../system/process.ts';
+import { closePaneStartedWith, showWindow, socketIn } from '../../system/tmux.ts';
+import { isAgentRunning, readAgentStatus, type AgentStatus } from '../../core/agents/agent-status.ts';
+import { whereAgentRuns } from '../../core/agents/claim-launch.ts';
+import { FAILURES_FILE } from '../../core/agents/file-names.ts';
+import { agentFolder, readLaunchRecord } from '../../core/agents/launch-record.ts';
+import { noteAgentRunning, runAgent } from '../../core/agents/launch.ts';
+import { openTasks, readPlan } from '../../core/agents/plan.ts';
+import { agentName } from '../../core/agents/require-agent.ts';
+import { isCommittedStage } from '../../core/agents/stages.ts';
+import { openAgentWindow, worktreeOfLaunch } from '../../core/agents/tmux-window.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
+import type { Step } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import { leaveWorktree } from '../../core/worktrees/navigation.ts';
+import { readLocalStatus } from '../status/status.ts';
+import { readAgentFile } from './agent-files.ts';
+import { currentStage, type StartContext } from './context.ts';
+import { openingPrompt, resumingPrompt } from './prompts.ts';
+import { INCOMPLETE_WORK_CODES, verifyWork } from './verify-work.ts';
+
+const PLACES = { terminal: 'in this terminal', tmux: 'in a tmux window', headless: 'headless' } as const;
+
+/** The steps that run the agent on approved work and verify what it leaves, or that have a tmux window do both. */
+export async function implementSteps(context: StartContext): Promise<Step[]> {
+  const { project, worktree, options } = context;
+  if (!options.launch || options.plan === 'only') return [];
+  const step = { name: 'implement', ownsTerminal: true };
+  const agent = await readAgentStatus(project.repo, worktree);
+  if (isAgentRunning(agent)) {
+    const title = `Check on the running agent of ${worktree.ticket}`;
+    return [{ ...step, title, run: () => joinAgent(context, agent) }];
+  }
+  if (options.mode === 'tmux') {
+    const title = `Run ${agentName(project)} on ${worktree.ticket} and then the quality gates, ${PLACES.tmux}`;
+    return [{ ...step, title, run: () => openAgentWindow(project, worktree, { implement: true }) }];
+  }
+  const isUnattended = options.mode === 'headless' || options.chain === true;
+  if (isUnattended && (await currentStage(context)) !== 'implementing') return [];
+  return agentSteps(context, isUnattended);
+}
+
+function agentSteps(context: StartContext, isUnattended: boolean): Step[] {
+  const { project, worktree, options } = context;
+  return [
+    {
+      name: 'implement',
+      title: `Run ${agentName(project)} on ${worktree.ticket}, ${PLACES[options.mode]}`,
+      ownsTerminal: true,
+      isDone: () => isUnattended && onlyNeedsVerifying(context),
+      run: () => runImplementer(context),
+    },
+    {
+      name: 'verify',
+      title: 'Check the tasks and run the quality gates',
+      ownsTerminal: true,
+      applies: () => isStillOpen(context),
+      run: () =>
+        verifyWork(context).catch((error: unknown) => {
+          // A person may leave at any point, so their unfinished work is no failure.
+          if (isUnattended || !hasCode(error, ...INCOMPLETE_WORK_CODES)) throw error;
+          project.ui.note(`${messageOf(error)} The gates were not run.`);
+        }),
+    },
+  ];
+}
+
+/** What an agent's tmux window runs. It ends in a shell, so that the outcome stays on the screen. */
+export async function runAgentWindow(project: Project, handover: string, implement: boolean): Promise<void> {
+  const worktree = await worktreeOfLaunch(project, handover);
+  const { path, branch, ticket } = worktree;
+  const options = { mode: 'tmux', launch: true, handover } as const;
+  try {
+    if (implement && branch !== null && ticket !== null) {
+      const context = { project, options, worktree: { ...worktree, branch, ticket }, ticket: null };
+      const operation = { command: 'start', subject: ticket, refs: [branchRef(branch)] };
+      await runOperation(project, operation, (running) => running.run(agentSteps(context, false)));
+      const { stage, next } = await readLocalStatus(project, worktree);
+      if (next !== null) project.ui.note(`${ticket} is at ${stage ?? ''}. Next: ${next}`);
+    } else await runAgent(project, worktree, options);
+  } catch (error) {
+    throwIfInterrupted();
+    // The wtx that ended the agent closes the window.
+    if (hasCode(error, 'agent_ended')) return;
+    project.ui.warn([messageOf(error), ...(error instanceof WtxError ? error.details : [])].join('\n'));
+  }
+  if (await exists(path)) await runAttached(process.env.SHELL ?? 'sh', [], { cwd: path });
+  // A removal that ran inside this window has left it open, and `remain-on-exit` would keep it for ever.
+  const socket = socketIn(process.env.TMUX);
+  if (socket !== undefined && !(await exists(path))) await closePaneStartedWith(socket, handover);
+}
+
+async function runImplementer(context: StartContext): Promise<void> {
+  const { project, worktree, options } = context;
+  const writePrompt = (isResumed: boolean): Promise<string> =>
+    (isResumed ? resumingPrompt : openingPrompt)(context);
+  // Once the work is done the agent gets no prompt, since it is the person who has something to say.
+  const prompt = (await currentStage(context)) === 'implementing' ? writePrompt : undefined;
+  await runAgent(project, worktree, { ...options, prompt }).catch(async (error: unknown) => {
+    // `start` would otherwise leave the shell in the removed worktree.
+    if (hasCode(error, 'agent_ended')) await leaveWorktree(project, worktree.path);
+    throw error;
+  });
+}
+
+async function joinAgent({ project, worktree, options }: StartContext, agent: AgentStatus): Promise<void> {
+  const { mode, chain, stdout } = options;
+  if (mode === 'headless' || chain) {
+    const message = `The agent of ${worktree.ticket} is still running, ${whereAgentRuns(agent)}.`;
+    throw paused('agent_running', message, { hint: 'Run the same command again once it has exited.' });
+  }
+  noteAgentRunning(project, agent);
+  const { window } = agent;
+  // tmux writes to stdout when it attaches, and a script may be reading that.
+  if (window !== null && mode === 'terminal' && stdout !== 'stderr')
+    await project.ui.lendTerminal(() => showWindow(window));
+}
+
+/** The agent ended well and nothing is known to be wrong, so another run would only cost money. */
+async function onlyNeedsVerifying(context: StartContext): Promise<boolean> {
+  const { project, worktree } = context;
+  // The steps that a dry run has only listed would begin a new round, with a new agent.
+  if (context.assumedStage !== undefined) return false;
+  const [launch, plan, failures] = await Promise.all([
+    readLaunchRecord(agentFolder(project.repo, worktree)),
+    readPlan(worktree.path),
+    readAgentFile(context, FAILURES_FILE),
+  ]);
+  return launch?.ending?.succeeded === true && openTasks(plan).length === 0 && failures === null;
+}
+
+/** The work may have been committed, or the worktree removed, while the agent ran. */
+async function isStillOpen(context: StartContext): Promise<boolean> {
+  const stage = await currentStage(context);
+  if (stage === null || isCommittedStage(stage)) return false;
+  return context.project.dryRun || exists(context.worktree.path);
+}

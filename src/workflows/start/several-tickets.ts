@@ -1,0 +1,109 @@
+import { EventEmitter, once } from 'node:events';
+import { paused } from '../../system/errors.ts';
+import { isTicketClosed } from '../../core/contracts/tracker.ts';
+import { openProject } from '../../core/location/open-project.ts';
+import type { Step } from '../../core/operations/steps.ts';
+import { CommitJournal } from '../../core/unfinished/commit-journal.ts';
+import { commit } from '../commit/commit.ts';
+import { currentStage, type StartContext } from './context.ts';
+import type { ResolvedStartOptions } from './launch-options.ts';
+import type { TicketRun } from './look-up-ticket.ts';
+import { collectTicketResults, isTicketFailure, type StartSeveralResult } from './result.ts';
+
+const PHASES = ['plan', 'approve', 'implement'] as const;
+const PLANNERS_AT_ONCE = 4;
+
+/** Ends a ticket's previous phase, and resolves when it may begin this one. */
+export type WaitForTurn = (phase: (typeof PHASES)[number]) => Promise<void>;
+
+export type StartTicket = (run: TicketRun, waitForTurn?: WaitForTurn) => Promise<void>;
+
+/** Plans side by side, asks about one plan after another, then runs all agents. A failure stops only its own ticket. */
+export async function startSideBySide(
+  runs: readonly TicketRun[],
+  { mode }: ResolvedStartOptions,
+  startTicket: StartTicket,
+): Promise<StartSeveralResult> {
+  // Windows are opened in turn, so that they stand in the order given.
+  const atOnce = { plan: PLANNERS_AT_ONCE, approve: 1, implement: mode === 'tmux' ? 1 : Infinity };
+  /** The position in `PHASES` that each ticket has reached. One that has ended is past them all. */
+  const reached = runs.map(() => 0);
+  const arrivals = new EventEmitter().setMaxListeners(0);
+  const stop = new AbortController();
+
+  const arrive = (index: number, rank: number): void => {
+    reached[index] = rank;
+    arrivals.emit('arrival');
+  };
+  const waitForTurn =
+    (index: number): WaitForTurn =>
+    async (phase) => {
+      const rank = PHASES.indexOf(phase);
+      const isTurn = (): boolean =>
+        reached.every((each) => each >= rank) &&
+        reached.slice(0, index).filter((each) => each === rank).length < atOnce[phase];
+      arrive(index, rank);
+      while (!isTurn() && !stop.signal.aborted) await once(arrivals, 'arrival');
+      stop.signal.throwIfAborted();
+    };
+  await Promise.all(
+    runs.map((run, index) =>
+      keepFailure(run, startTicket(run, waitForTurn(index)))
+        .catch((error: unknown) => {
+          // An interruption or a bug ends the whole command, so the tickets that wait must not go on.
+          stop.abort(error);
+          throw error;
+        })
+        .finally(() => arrive(index, PHASES.length)),
+    ),
+  );
+  return collectTicketResults(runs);
+}
+
+/** One ticket after another, up to the first that stops. Each ticket's own stage tells a rerun where to resume. */
+export async function startInChain(
+  all: readonly TicketRun[],
+  startTicket: StartTicket,
+): Promise<StartSeveralResult> {
+  // A ticket that was finished while the chain was stopped must not be reopened by the rerun.
+  const isClosed = ({ ticket }: TicketRun): boolean => ticket !== null && isTicketClosed(ticket);
+  for (const [index, run] of all.entries()) {
+    const skipped = isClosed(run) ? ` is ${run.ticket?.state.name ?? ''}: skipped` : '';
+    run.project.ui.note(`[${index + 1}/${all.length}] ${run.id}${skipped}`);
+    if (!isClosed(run)) await keepFailure(run, startTicket(run));
+    if (run.error) break;
+  }
+  return collectTicketResults(all.filter((run) => !(run.project.dryRun && isClosed(run))));
+}
+
+/** With `onlyResumes`, it completes a commit's push or comment. Anything else in the worktree is the person's own. */
+export function chainCommitStep(context: StartContext, run: TicketRun, onlyResumes: boolean): Step {
+  const { project, worktree } = context;
+  return {
+    name: 'commit',
+    title: `Commit ${worktree.ticket} with the full checks`,
+    ownsTerminal: true,
+    applies: async () =>
+      !onlyResumes || (await CommitJournal.open(project.repo, worktree.branch)).entries.made.length > 0,
+    run: async () => {
+      if ((await currentStage(context)) === 'awaiting_user_test') await confirmTested(context);
+      const inside = await openProject({ ...project, cwd: worktree.path });
+      run.stepLists.push((await commit(inside, { chain: true })).steps);
+    },
+  };
+}
+
+async function confirmTested({ project, worktree }: StartContext): Promise<void> {
+  const message = `${worktree.ticket} is ready to be tried in ${worktree.path}. Commit it and continue?`;
+  if (await project.ui.confirm({ message, flag: '--yes', initial: true, fallback: false })) return;
+  throw paused('awaiting_user_test', `${worktree.ticket} waits for a person to try it.`, {
+    hint: 'Try it and run wt commit there, then run the same command again.',
+  });
+}
+
+async function keepFailure(run: TicketRun, work: Promise<void>): Promise<void> {
+  await work.catch((error: unknown) => {
+    if (!isTicketFailure(error)) throw error;
+    run.error = error;
+  });
+}
