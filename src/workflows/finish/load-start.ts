@@ -17,7 +17,7 @@ import { branchRef, isAncestor, isValidBranchName, listRefs, resolveCommit } fro
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { badUsage, refused } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import { chooseTargetBranch } from '../open-pull-request/target-branch.ts';
+import { chooseTargetBranch } from '../open-pull-request/open-pull-request.ts';
 import type { FinishSubject } from './find-subject.ts';
 import type { FinishOptions, FinishStart } from './finish-context.ts';
 

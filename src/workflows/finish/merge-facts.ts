@@ -12,7 +12,7 @@ import { readAuthorIdentity } from '../../git/identity.ts';
 import { isAncestor, resolveCommit } from '../../git/refs.ts';
 import { refused, type WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import { titleForBranch } from '../open-pull-request/title.ts';
+import { titleForBranch } from '../open-pull-request/open-pull-request.ts';
 import type { FinishContext } from './finish-context.ts';
 import { ownCommitsWithoutBumps } from './own-changes.ts';
 
