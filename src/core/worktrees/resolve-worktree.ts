@@ -4,10 +4,10 @@ import { badUsage, type WtxError } from '../../system/errors.ts';
 import { canonicalPath } from '../../system/files.ts';
 import { closestMatch } from '../../system/text.ts';
 import { expandHome } from '../../system/user-directories.ts';
-import type { Project } from '../project/project.ts';
-import { mentionsTicket, parseTicketId } from '../contracts/ticket-ids.ts';
-import { refuseUnlessOwnFolder } from './broken-folder-errors.ts';
 import { readRecords, recordFor } from '../branches/record.ts';
+import { mentionsTicket, parseTicketId } from '../contracts/ticket-ids.ts';
+import type { Project } from '../project/project.ts';
+import { refuseUnlessOwnFolder } from './broken-folder-errors.ts';
 import { followBranchRename } from './follow-branch-rename.ts';
 
 /** The worktree that a target names or, with no target, the one the command runs in. */
@@ -70,10 +70,8 @@ export async function findTicketWorktree(
 }
 
 export function noSuchWorktree(target: string, worktrees: readonly Worktree[]): WtxError {
-  const similar = closestMatch(
-    target,
-    worktrees.flatMap(({ branch }) => branch ?? []),
-  );
+  const branches = worktrees.flatMap(({ branch }) => branch ?? []);
+  const similar = closestMatch(target, branches);
   return badUsage('no_such_worktree', `No worktree has the branch, ticket or path "${target}".`, {
     hint: similar === null ? 'See which there are: wt list' : `Did you mean ${similar}?`,
   });

@@ -28,7 +28,7 @@ import { chooseBranch } from './branch-name.ts';
 import { fetchBranchAndBase } from './branch-source.ts';
 import {
   findExistingWorktree,
-  listWithoutHalfAdded,
+  listWorktreesAndBranches,
   refuseOptionsForNewWorktree,
   warnOfExistingWork,
 } from './existing-worktree.ts';
@@ -61,15 +61,13 @@ export interface CreateResult extends AnyOpenedWorktree {
 
 /** The steps of `create`, in order. A run that resumes another has no plan, since the worktree is added already. */
 function creationSteps(context: CreationContext): Step<CreationState>[] {
-  const { plan, record } = context;
+  const { plan } = context;
   return [
     ...(plan ? [preHooksStep(context), addWorktreeStep(context, plan)] : []),
     checkoutStep(context),
     clearSourceStep(context),
     postCheckoutHookStep(context),
-    ...(record.untrusted
-      ? []
-      : asSetup(context, [copyAndLinkStep, submodulesStep, installStep, postHooksStep])),
+    ...asSetup(context, [copyAndLinkStep, submodulesStep, installStep, postHooksStep]),
   ];
 }
 
@@ -81,11 +79,8 @@ async function createOrReopen(project: Project, options: CreationOptions): Promi
   const lock = { kind: 'open', subject, activity: `setting up ${subject}` } as const;
 
   return runOperation(project, { command: 'create', subject, lock }, async (operation) => {
-    const [worktrees, branches] = await Promise.all([
-      listWithoutHalfAdded(project, branch),
-      readKnownBranches(project.repo),
-    ]);
-    const existing = await findExistingWorktree(project, { worktrees, branches }, options);
+    const listing = await listWorktreesAndBranches(project, branch);
+    const existing = await findExistingWorktree(project, listing, options);
     if (existing) {
       const reopened = await reopen(project, operation, existing, options);
       // A run that had steps has only resumed the one that made the branch.
@@ -94,15 +89,11 @@ async function createOrReopen(project: Project, options: CreationOptions): Promi
     }
 
     const [plan] = await Promise.all([
-      planCreation(project, { worktrees, branches }, options),
+      planCreation(project, listing, options),
       operation.record({ refs: branch === null ? [] : [branchRef(branch)] }),
     ]);
     const { record, source, state } = plan;
-    const created = await runCreation(
-      operation,
-      { project, plan, record, event: state.event, install },
-      state,
-    );
+    const created = await runCreation({ project, operation, plan, record, event: state.event, install });
     if (!project.dryRun) project.ui.note(`Created a worktree for ${describeBranchSource(plan)}.`);
     if (state.event === 'checkout')
       await warnOfExistingWork(project, { ...record, head: source.commit }, options);
@@ -121,21 +112,18 @@ async function reopen(
   const state = await readSavedRun(project, creationRun(record));
   await refuseOptionsForNewWorktree(project, worktree, { path, withChanges: withChanges && !state?.changes });
   if (state === null) return describeReopened(worktree, record);
-  const context = { project, plan: null, record, event: state.event, install };
-  // If the saved state is gone by the time this run has its turn, another run has finished the work.
-  return { ...(await runCreation(operation, context, COMPLETED_CREATION)), branch: worktree.branch };
+  const resumed = await runCreation({ project, operation, plan: null, record, event: state.event, install });
+  return { ...resumed, branch: worktree.branch };
 }
 
-/** Runs the steps from the saved state or else from `initial`, and says what is left to do. */
-async function runCreation(
-  operation: Operation,
-  context: CreationContext,
-  initial: CreationState,
-): Promise<AnyOpenedWorktree> {
-  const { project } = context;
+/** Runs the steps that are not done yet, and says what is left to do. */
+async function runCreation(context: CreationContext): Promise<AnyOpenedWorktree> {
+  const { project, operation, plan } = context;
   const { path, branch, untrusted } = context.record;
   const saved = creationRun(context.record);
   const lock = { kind: 'create', subject: saved.subject, activity: `setting up ${saved.subject}` } as const;
+  // If a resumed run finds its saved state gone once it has the lock, another run has finished the work.
+  const initial = plan?.state ?? COMPLETED_CREATION;
   const steps = await operation.resume(creationSteps(context), { saved, initial, lock });
   const ready = steps.every(({ status }) => status !== 'failed');
   const opened = { ...describeReopened({ branch }, context.record), ready, steps };
@@ -162,11 +150,8 @@ export function reopenWorktree(
   worktree: Worktree,
   options: Omit<CreateOptions, 'branch'>,
 ): Promise<AnyOpenedWorktree> {
-  return runOperation(
-    project,
-    { command: 'create', subject: worktree.branch ?? worktree.path },
-    (operation) => reopen(project, operation, worktree, options),
-  );
+  const about = { command: 'create', subject: worktree.branch ?? worktree.path };
+  return runOperation(project, about, (operation) => reopen(project, operation, worktree, options));
 }
 
 /** `wt create`: from what a person typed to a shell in a worktree that is ready. */

@@ -1,5 +1,6 @@
 import { rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { readKnownBranches } from '../../core/branches/known-branches.ts';
 import { readBranchRecord, readRecords, recordFor } from '../../core/branches/record.ts';
 import { findStartPoint } from '../../core/branches/start-point.ts';
 import { withWorktreesLock } from '../../core/operations/locks.ts';
@@ -7,6 +8,7 @@ import type { Project } from '../../core/project/project.ts';
 import { unattendedUi } from '../../core/ui/unattended-ui.ts';
 import { resolveTypedPath } from '../../core/worktrees/resolve-worktree.ts';
 import { discardWorktree } from '../../git/add-worktree.ts';
+import type { Repository } from '../../git/repository.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { hasCode, refused, type WtxError } from '../../system/errors.ts';
@@ -41,11 +43,18 @@ export async function findExistingWorktree(
   );
 }
 
-/** Drops the entry that git leaves if it is killed while adding this branch's worktree. It holds no files yet. */
-export async function listWithoutHalfAdded(project: Project, branch: string | null): Promise<Worktree[]> {
+export async function listWorktreesAndBranches(
+  project: Project,
+  branch: string | null,
+): Promise<RepositoryListing> {
   const { repo, dryRun } = project;
-  const worktrees = await listWorktrees(repo);
-  if (branch === null || dryRun || !worktrees.some(({ lock }) => lock === WHILE_ADDING)) return worktrees;
+  const [worktrees, branches] = await Promise.all([listWorktrees(repo), readKnownBranches(repo)]);
+  const mayBeHalfAdded = branch !== null && !dryRun && worktrees.some(({ lock }) => lock === WHILE_ADDING);
+  return { worktrees: mayBeHalfAdded ? await dropHalfAdded(repo, branch) : worktrees, branches };
+}
+
+/** Drops the entry that git leaves if it is killed while adding this branch's worktree. It holds no files yet. */
+function dropHalfAdded(repo: Repository, branch: string): Promise<Worktree[]> {
   return withWorktreesLock(repo, async () => {
     const [current, record] = await Promise.all([listWorktrees(repo), readBranchRecord(repo, branch)]);
     const stub = current.find(({ lock, path }) => lock === WHILE_ADDING && path === record?.path);

@@ -2,17 +2,15 @@ import { join } from 'node:path';
 import type { WorktreeRecord } from '../../core/branches/record.ts';
 import { rememberHome } from '../../core/location/return-home.ts';
 import { withWorktreesLock } from '../../core/operations/locks.ts';
+import type { Operation } from '../../core/operations/run-operation.ts';
 import { showDetailsAndThrow } from '../../core/operations/show-details.ts';
 import type { Step } from '../../core/operations/steps.ts';
 import type { Project } from '../../core/project/project.ts';
 import { checkOutFiles, isCheckedOut, type DraftIndex } from '../../core/worktrees/checkout.ts';
 import type { CreationState, RecordedCreationStep } from '../../core/worktrees/creation-state.ts';
 import { refuseUntrustedCommands, runHook, runHooks } from '../../core/worktrees/hooks.ts';
-import {
-  copyAndLinkFiles,
-  findFilesToProvide,
-  type FilesToProvide,
-} from '../../core/worktrees/setup/copy-and-link.ts';
+import { copyAndLinkFiles } from '../../core/worktrees/setup/copy-and-link.ts';
+import { findFilesToProvide, type FilesToProvide } from '../../core/worktrees/setup/ignored-files.ts';
 import { installDependencies, installersToRun } from '../../core/worktrees/setup/install.ts';
 import { worktreeVariables } from '../../core/worktrees/variables.ts';
 import { callPostCheckoutHook } from '../../git/checkout.ts';
@@ -23,6 +21,7 @@ import { registerWorktree, unregisterWorktree } from './register.ts';
 /** The worktree that the steps work on. */
 export interface CreationContext {
   project: Project;
+  operation: Operation;
   /** Null when an earlier run has added the worktree, and this one resumes it. */
   plan: CreationPlan | null;
   /** Its port can still change while the worktree is added. */
@@ -193,11 +192,12 @@ export function postHooksStep(context: CreationContext): RecordedStep {
   };
 }
 
-/** Makes steps part of the set-up: one that fails keeps the worktree, and those after it wait for the next run. */
+/** Untrusted code gets no set-up. A step of it that fails keeps the worktree, and those after it wait for the next run. */
 export function asSetup(
   context: CreationContext,
   steps: ((context: CreationContext) => RecordedStep)[],
 ): CreationStep[] {
+  if (context.record.untrusted) return [];
   let hasFailed = false;
   return steps.map((makeStep) => {
     const step = makeStep(context);

@@ -1,11 +1,11 @@
-import { existsSync, lstatSync, type Stats } from 'node:fs';
+import { existsSync, lstatSync } from 'node:fs';
 import { mkdir, symlink } from 'node:fs/promises';
 import { basename, dirname, join, relative } from 'node:path';
+import { listUntrackedPaths } from '../../../git/list-files.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { submodulePaths } from '../../../git/scratch-checkout.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
 import { linkTargetOf, listFolderOrEmpty, realPathOf } from '../../../system/lenient-reads.ts';
-import { listIgnoredPaths } from '../setup/ignored-files.ts';
 import { enclosingCheckout, listCheckoutsFrom, locateInCheckout, type Checkouts } from './checkouts.ts';
 import { isPythonEnvironment } from './python.ts';
 import { relocateFiles } from './relocate-files.ts';
@@ -53,14 +53,12 @@ export async function borrowIgnoredFiles(
   const checkouts = listCheckoutsFrom(repo, scratchPath);
   const borrower = { checkouts, copiesPackages: commands.some((line) => INSTALLS.test(line)) };
   const [ignored, submodules] = await Promise.all([
-    listIgnoredPaths(worktreePath),
+    listUntrackedPaths(worktreePath, 'ignored'),
     submodulePaths(scratchPath),
   ]);
-  const inSubmodules = submodules.flatMap((path) =>
-    listFolderOrEmpty(join(worktreePath, path)).flatMap((name) =>
-      name === '.git' ? [] : [join(path, name)],
-    ),
-  );
+  const inSubmodules = submodules
+    .flatMap((path) => listFolderOrEmpty(join(worktreePath, path)).map((name) => join(path, name)))
+    .filter((path) => basename(path) !== '.git');
   const linked: string[] = [];
   // The other checkout whose packages the worktree finds, if any.
   let lender = enclosingCheckout(listCheckoutsFrom(repo, worktreePath));
@@ -149,7 +147,8 @@ function borrowPackages({ checkouts, copiesPackages }: Borrower, from: string, t
 function takeIfItFits(checkouts: Checkouts, path: string, allowance: Allowance): boolean {
   const left = { ...allowance };
   const fits = (entry: string): boolean => {
-    const stats = checkouts.all.includes(entry) ? undefined : statsOf(entry);
+    if (checkouts.all.includes(entry) || !existsSync(entry)) return true;
+    const stats = lstatSync(entry, { throwIfNoEntry: false });
     if (stats === undefined || stats.isSymbolicLink()) return true;
     if (stats.isDirectory()) return listFolderOrEmpty(entry).every((name) => fits(join(entry, name)));
     left.bytes -= stats.size;
@@ -159,10 +158,6 @@ function takeIfItFits(checkouts: Checkouts, path: string, allowance: Allowance):
   if (!fits(path)) return false;
   Object.assign(allowance, left);
   return true;
-}
-
-function statsOf(path: string): Stats | undefined {
-  return existsSync(path) ? lstatSync(path, { throwIfNoEntry: false }) : undefined;
 }
 
 function isEnvironment(path: string): boolean {

@@ -62,7 +62,7 @@ function pythonLeaks(checkouts: Checkouts, sitePackages: string): string[] {
   ];
 }
 
-/** An import that fails on PYTHONPATH goes on to the editable install. */
+/** A module that PYTHONPATH does not have is still imported from the editable install. */
 function modulesMissingHere(checkouts: Checkouts, source: string): string[] {
   return [`${source}.py`, ...listFolderOrEmpty(source).map((name) => join(source, name))].filter((path) => {
     const module = path.endsWith('.py') ? path : join(path, '__init__.py');

@@ -6,7 +6,7 @@ import { locateInCheckout, samePathHere, type Checkouts } from './checkouts.ts';
 import { foreignEditables, isPythonEnvironment, reachableSitePackages, sitePackagesOf } from './python.ts';
 
 /** Lists of folders that are searched for code. */
-export const SEARCH_PATHS = [
+const SEARCH_PATHS = [
   'PATH',
   'PYTHONPATH',
   'NODE_PATH',
@@ -53,17 +53,17 @@ export function repointedVariables(checkouts: Checkouts, env: Variables = proces
       changes[name] = [...new Set(entries)].join(delimiter);
   }
   for (const name of PROJECT_PATHS) {
-    const own = counterpartOfValue(checkouts, env[name]);
+    const own = valueHere(checkouts, env[name]);
     if (own !== null) changes[name] = own;
   }
   for (const [name, companions] of Object.entries(ACTIVE_ENVIRONMENTS)) {
-    const own = counterpartOfValue(checkouts, env[name]);
+    const own = valueHere(checkouts, env[name]);
     if (own === null) continue;
     // Without an environment here, the other one stays on PATH but is not active, so uv and Poetry do not install there.
     changes[name] = ownEnvironment(checkouts, own);
     if (changes[name] === undefined) for (const companion of companions) changes[companion] = undefined;
   }
-  if (counterpartOfValue(checkouts, env.UV_PYTHON) !== null && isInEnvironment(env.UV_PYTHON ?? ''))
+  if (valueHere(checkouts, env.UV_PYTHON) !== null && isInEnvironment(env.UV_PYTHON ?? ''))
     changes.UV_PYTHON = undefined;
   if (servesAnotherCheckout(checkouts, env.UV_PROJECT_ENVIRONMENT))
     changes.UV_PROJECT_ENVIRONMENT = undefined;
@@ -73,7 +73,7 @@ export function repointedVariables(checkouts: Checkouts, env: Variables = proces
 /** PATH without the Python environments of other checkouts, for a command that installs. */
 export function withoutForeignEnvironments(checkouts: Checkouts, path: string): string {
   const isForeign = (entry: string): boolean =>
-    counterpartOfValue(checkouts, entry) !== null && isPythonEnvironment(dirname(entry));
+    valueHere(checkouts, entry) !== null && isPythonEnvironment(dirname(entry));
   return path
     .split(delimiter)
     .filter((entry) => !isForeign(entry))
@@ -82,7 +82,7 @@ export function withoutForeignEnvironments(checkouts: Checkouts, path: string): 
 
 /** Tools and dependencies that this checkout lacks stay reachable, behind the place where it would have them. */
 function repointEntry(checkouts: Checkouts, variable: string, entry: string): string[] {
-  const own = counterpartOfValue(checkouts, entry);
+  const own = valueHere(checkouts, entry);
   if (own === null) return [entry];
   if (basename(entry) === 'bin' && isPythonEnvironment(dirname(entry))) {
     const environment = ownEnvironment(checkouts, dirname(own));
@@ -112,12 +112,13 @@ function servesAnotherCheckout(checkouts: Checkouts, environment: string | undef
 function overrideEditables(checkouts: Checkouts, env: Variables): Variables {
   const roots = reachableSitePackages(checkouts.here, env)
     .flatMap((folder) => foreignEditables(checkouts, folder))
-    .flatMap(({ importRoot }) => counterpartOfValue(checkouts, importRoot ?? undefined) ?? []);
+    .flatMap(({ importRoot }) => valueHere(checkouts, importRoot ?? undefined) ?? []);
   if (roots.length === 0) return {};
   const given = env.PYTHONPATH ? env.PYTHONPATH.split(delimiter) : [];
   return { PYTHONPATH: [...new Set([...given, ...roots])].join(delimiter) };
 }
 
-function counterpartOfValue(checkouts: Checkouts, value: string | undefined): string | null {
+/** A variable's value as it would be for this checkout. Null unless it is an absolute path into another one. */
+function valueHere(checkouts: Checkouts, value: string | undefined): string | null {
   return value !== undefined && isAbsolute(value) ? samePathHere(checkouts, value) : null;
 }

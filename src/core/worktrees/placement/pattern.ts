@@ -47,7 +47,7 @@ export function containerOfPattern(pattern: string, input: PathPatternInput): st
   return dirname(renderPathPattern(pattern.replace(FROM_FIRST_VARYING, 'any'), input));
 }
 
-/** Taken as it stands, it would make a folder called `$HOME` or `{branch}`. */
+/** Another tool's syntax would be taken literally, and make a folder called `$HOME` or `{branch}`. */
 function refuseForeignSyntax(pattern: string, root: string): void {
   const literal = pattern.replace(PLACEHOLDER, 'x');
   const inPattern = SHELL_VARIABLE.exec(literal)?.[0];

@@ -5,7 +5,7 @@ import { listTrackedFiles } from '../../../git/list-files.ts';
 import { findSuperproject, locateRepository, type Repository } from '../../../git/repository.ts';
 import type { Worktree } from '../../../git/worktrees.ts';
 import { digest } from '../../../system/digest.ts';
-import { badUsage, refused } from '../../../system/errors.ts';
+import { badUsage, refused, type WtxError } from '../../../system/errors.ts';
 import { canonicalPath, isWithin, listDirectory, unlessMissing } from '../../../system/files.ts';
 import { whyPathTooLong } from '../../../system/path-length.ts';
 import type { Project } from '../../project/project.ts';
@@ -44,25 +44,19 @@ const GIT_NAMES = new RegExp(
 export async function placeWorktree(
   project: Project,
   worktrees: readonly Worktree[],
-  request: PlacementOptions,
+  options: PlacementOptions,
 ): Promise<WorktreePlace> {
-  const { repo } = project;
-  const { paths: all, container } = await candidatePaths(project, request);
-  const paths = all.filter((candidate) => !isReservedByGit(repo, candidate));
-  if (paths.length === 0)
-    throw refused('path_taken', `${all[0] ?? ''} is inside git's own directory.`, { hint: ELSEWHERE });
-  const path = paths.find((candidate) => !worktrees.some((other) => clashes(candidate, other)));
-  if (path === undefined) {
-    const [wanted = ''] = paths;
-    const other = worktrees.find((worktree) => clashes(wanted, worktree));
-    throw refused('path_taken', `${wanted} would overlap the worktree at ${other?.path ?? ''}.`, {
-      hint: ELSEWHERE,
-    });
-  }
+  const taken = (message: string): WtxError => refused('path_taken', message, { hint: ELSEWHERE });
+  const { paths: all, container } = await candidatePaths(project, options);
+  const paths = all.filter((candidate) => !isReservedByGit(project.repo, candidate));
+  const [wanted] = paths;
+  if (wanted === undefined) throw taken(`${all[0] ?? ''} is inside git's own directory.`);
+  const overlapped = (path: string): Worktree | undefined => worktrees.find((other) => clashes(path, other));
+  const path = paths.find((candidate) => !overlapped(candidate));
+  if (!path) throw taken(`${wanted} would overlap the worktree at ${overlapped(wanted)?.path ?? ''}.`);
   const stats = await unlessMissing(lstat(path));
-  if (stats !== null && (!stats.isDirectory() || (await listDirectory(path)).length > 0)) {
-    throw refused('path_taken', `${path} exists and is not an empty folder.`, { hint: ELSEWHERE });
-  }
+  const isFree = stats === null || (stats.isDirectory() && (await listDirectory(path)).length === 0);
+  if (!isFree) throw taken(`${path} exists and is not an empty folder.`);
   return { path, container };
 }
 
@@ -131,7 +125,7 @@ function refuseTooLong(path: string): void {
   });
 }
 
-/** Has a checkout ignore a worktree that lies inside it, so that `git add --all` there cannot pick it up. */
+/** Makes a checkout ignore a worktree that lies inside it, so that `git add --all` there cannot pick it up. */
 export async function hideFromCheckout(repo: Repository, { path, container }: WorktreePlace): Promise<void> {
   const host = await checkoutAround(repo, path);
   if (host === null) return;

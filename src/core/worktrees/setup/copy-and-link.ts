@@ -4,7 +4,6 @@ import {
   copyFile,
   lstat,
   mkdir,
-  readdir,
   readlink,
   realpath,
   rename,
@@ -15,68 +14,28 @@ import {
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
 import { pathsNotIgnored } from '../../../git/list-files.ts';
-import { findBareDefaultBranch } from '../../../git/main-checkout.ts';
 import { hasCode } from '../../../system/errors.ts';
-import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
+import { canonicalPath, exists } from '../../../system/files.ts';
 import { linkTargetOf, realPathOf } from '../../../system/lenient-reads.ts';
-import { joinTruncated, linesOf } from '../../../system/text.ts';
+import { joinTruncated } from '../../../system/text.ts';
 import type { WorktreeRecord } from '../../branches/record.ts';
 import type { Project } from '../../project/project.ts';
-import { readSettingsFile } from '../../settings/files/read.ts';
 import { listCheckoutsFrom, type Checkouts } from '../environment/checkouts.ts';
 import { isSharedFolder, isTiedToCheckout, shareFolder } from '../environment/shared-folders.ts';
-import {
-  createPathSelector,
-  listIgnoredPaths,
-  selectIgnoredPaths,
-  type PathSelector,
-} from './ignored-files.ts';
+import type { FilesToProvide } from './ignored-files.ts';
 import { fingerprintFile, recordProvidedFiles } from './provided-files.ts';
 
-/** The untracked files that a new worktree should get, relative to `source`. */
-export interface FilesToProvide {
-  source: string;
-  copies: string[];
-  links: string[];
-  /** Selected paths that the worktree cannot get, each with its reason. */
-  skipped: ReadonlyMap<string, string>;
-}
-
-export async function findFilesToProvide(project: Project): Promise<FilesToProvide | null> {
-  const { repo } = project;
-  const source = repo.isBare ? (await findBareDefaultBranch(repo))?.path : repo.mainPath;
-  if (!source) return null;
-  const { copy, link } = project.settings.worktree;
-  const included = linesOf((await readSettingsFile(join(source, '.worktreeinclude')))?.text ?? '');
-  if (copy.length + link.length + included.length === 0) return null;
-
-  const wanted = [...copy, ...included];
-  const [listed, special] = await Promise.all([
-    listIgnoredPaths(source, wanted),
-    specialFiles(source, createPathSelector([...wanted, ...link])),
-  ]);
-  const entries = [...listed, ...special];
-  const links = await selectIgnoredPaths(source, entries, createPathSelector(link), { wholeFolders: true });
-  const isUnlinked = (path: string): boolean => !links.some((linked) => isWithin(linked, path));
-  const skipped = new Map<string, string>();
-  const selected = await selectIgnoredPaths(source, entries.filter(isUnlinked), createPathSelector(wanted), {
-    onSkip: (folder, reason) => skipped.set(folder, reason),
-  });
-  const copies = selected.filter(isUnlinked);
-  return copies.length + links.length + skipped.size === 0 ? null : { source, copies, links, skipped };
-}
-
-/** Never overwrites, and never writes through a link that the branch has put in the way. */
+/** Gives a worktree its copies and links. It never overwrites, and never writes through a link that the branch has put in the way. */
 export async function copyAndLinkFiles(
   project: Project,
   worktree: WorktreeRecord,
-  supplies: FilesToProvide,
+  files: FilesToProvide,
 ): Promise<void> {
   const { repo, ui } = project;
-  const { source } = supplies;
-  const skipped = new Map(supplies.skipped);
+  const { source } = files;
+  const skipped = new Map(files.skipped);
   const reachable = [];
-  for (const name of [...supplies.links, ...supplies.copies]) {
+  for (const name of [...files.links, ...files.copies]) {
     const folder = dirname(join(worktree.path, name));
     if ((await canonicalPath(folder)) === folder) reachable.push(name);
     else skipped.set(name, 'a link of this branch is in its way');
@@ -101,10 +60,9 @@ export async function copyAndLinkFiles(
     }
     return own;
   };
-  const links = await place(supplies.links, (from, to) =>
-    linkOrShareFolder(listCheckoutsFrom(repo, worktree.path), from, to),
-  );
-  const copies = await place(supplies.copies, (from, to) => copyTo(source, from, to));
+  const checkouts = listCheckoutsFrom(repo, worktree.path);
+  const links = await place(files.links, (from, to) => linkOrShareFolder(checkouts, from, to));
+  const copies = await place(files.copies, (from, to) => copyTo(source, from, to));
   for (const name of copies) await repointIfDangling(join(source, name), join(worktree.path, name));
   const placed = [...links, ...copies];
   for (const name of exposed.filter((each) => placed.includes(each))) await excludePath(repo, name);
@@ -127,13 +85,6 @@ export async function copyAndLinkFiles(
     const names = missing.filter(([, why]) => why === reason).map(([name]) => name);
     ui.warn(`The worktree did not get ${joinTruncated(names)}: ${reason}.`);
   }
-}
-
-/** Git lists no pipes, and a password manager may serve `.env` through one. */
-async function specialFiles(source: string, selector: PathSelector): Promise<string[]> {
-  return (await readdir(source, { withFileTypes: true }))
-    .filter((entry) => (entry.isFIFO() || entry.isSocket()) && selector.matches(entry.name))
-    .map(({ name }) => name);
 }
 
 async function linkOrShareFolder(checkouts: Checkouts, from: string, to: string): Promise<boolean> {

@@ -2,10 +2,15 @@ import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import ignore from 'ignore';
 import { listUntrackedPaths } from '../../../git/list-files.ts';
+import { findBareDefaultBranch } from '../../../git/main-checkout.ts';
 import { hasCode } from '../../../system/errors.ts';
+import { isWithin } from '../../../system/files.ts';
+import { linesOf } from '../../../system/text.ts';
+import type { Project } from '../../project/project.ts';
+import { readSettingsFile } from '../../settings/files/read.ts';
 
 /** Patterns in gitignore syntax. */
-export interface PathSelector {
+interface PathSelector {
   /** A folder's name ends in a slash. */
   matches(path: string): boolean;
   /** Whether a pattern names its way into an ignored folder. Without that, `.env*` would crawl `node_modules`. */
@@ -13,65 +18,88 @@ export interface PathSelector {
 }
 
 /** Another repository, or a Python environment (often called `.env`), which works only where it was made. */
-const NEVER_COPIED = { '.git': 'it is a repository', 'pyvenv.cfg': 'it is a Python environment' };
+const NEVER_COPIED = [
+  { file: '.git', reason: 'it is a repository' },
+  { file: 'pyvenv.cfg', reason: 'it is a Python environment' },
+];
 
-interface SelectOptions {
-  wholeFolders?: boolean;
-  /** Hears of each selected folder that is left out. */
-  onSkip?: (folder: string, reason: string) => void;
+/** The untracked files that a new worktree should get, relative to `source`. */
+export interface FilesToProvide {
+  source: string;
+  copies: string[];
+  links: string[];
+  /** Selected paths that the worktree cannot get, each with its reason. */
+  skipped: ReadonlyMap<string, string>;
 }
 
-export function createPathSelector(written: readonly string[]): PathSelector {
+/** What `worktree.copy`, `worktree.link` and `.worktreeinclude` select in the main checkout. Null if that is nothing. */
+export async function findFilesToProvide(project: Project): Promise<FilesToProvide | null> {
+  const { repo } = project;
+  const source = repo.isBare ? (await findBareDefaultBranch(repo))?.path : repo.mainPath;
+  if (!source) return null;
+  const { copy, link } = project.settings.worktree;
+  const included = linesOf((await readSettingsFile(join(source, '.worktreeinclude')))?.text ?? '');
+  if (copy.length + link.length + included.length === 0) return null;
+
+  const wanted = [...copy, ...included];
+  const alsoIgnored = wanted.filter(isPositive).map((pattern) => pattern.replace(/^\.\//, '/'));
+  // A wholly ignored folder is one entry, and git does not look into it.
+  const [listed, special] = await Promise.all([
+    listUntrackedPaths(source, 'ignored', { alsoIgnored }),
+    specialFiles(source, selectorOf([...wanted, ...link])),
+  ]);
+  const entries = [...listed, ...special];
+  const links = (await select(source, entries, selectorOf(link), { wholeFolders: true })).selected;
+  const isUnlinked = (path: string): boolean => !links.some((linked) => isWithin(linked, path));
+  const { selected, skipped } = await select(source, entries.filter(isUnlinked), selectorOf(wanted));
+  const copies = selected.filter(isUnlinked);
+  return copies.length + links.length + skipped.size === 0 ? null : { source, copies, links, skipped };
+}
+
+/** Git lists no pipes, and a password manager may serve `.env` through one. */
+async function specialFiles(source: string, selector: PathSelector): Promise<string[]> {
+  return (await readdir(source, { withFileTypes: true }))
+    .filter((entry) => (entry.isFIFO() || entry.isSocket()) && selector.matches(entry.name))
+    .map(({ name }) => name);
+}
+
+/** The selected files among and below `entries` or, with `wholeFolders`, the topmost selected files and folders. */
+async function select(
+  checkout: string,
+  entries: readonly string[],
+  selector: PathSelector,
+  { wholeFolders = false } = {},
+): Promise<{ selected: string[]; skipped: Map<string, string> }> {
+  const selected = new Set<string>();
+  const skipped = new Map<string, string>();
+  const visit = async (entry: string): Promise<void> => {
+    const path = entry.replace(/\/$/, '');
+    const isFolder = path !== entry;
+    const matches = selector.matches(entry);
+    if (matches && (!isFolder || wholeFolders)) selected.add(path);
+    else if (isFolder && (matches || selector.leadsInto(entry))) {
+      const children = await readdir(join(checkout, path), { withFileTypes: true }).catch(
+        (error: unknown) => {
+          if (!hasCode(error, 'EACCES')) throw error;
+        },
+      );
+      const marker = NEVER_COPIED.find(({ file }) => children?.some(({ name }) => name === file));
+      if (children && !marker) {
+        for (const child of children) await visit(`${entry}${child.name}${child.isDirectory() ? '/' : ''}`);
+      } else if (matches) skipped.set(path, marker?.reason ?? 'it cannot be read');
+    }
+  };
+  for (const entry of entries) await visit(entry);
+  return { selected: [...selected], skipped };
+}
+
+function selectorOf(written: readonly string[]): PathSelector {
   const patterns = written.map((pattern) => pattern.replace(/^(!?)\.\//, '$1/'));
   const matcherOf = (lines: readonly string[]): ignore.Ignore =>
     ignore({ ignorecase: false, allowRelativePaths: true }).add(lines);
   const wanted = matcherOf(patterns);
-  const ways = matcherOf(patterns.filter((pattern) => !/^[!#]/.test(pattern)).flatMap(foldersOnTheWay));
+  const ways = matcherOf(patterns.filter(isPositive).flatMap(foldersOnTheWay));
   return { matches: (path) => wanted.ignores(path), leadsInto: (folder) => ways.ignores(folder) };
-}
-
-/**
- * What git ignores in a checkout, and the untracked files that match `alsoMatching`. A wholly ignored folder is one
- * entry, and is not looked into.
- */
-export function listIgnoredPaths(checkout: string, alsoMatching: readonly string[] = []): Promise<string[]> {
-  const alsoIgnored = alsoMatching
-    .filter((pattern) => !/^[!#]/.test(pattern))
-    .map((pattern) => pattern.replace(/^\.\//, '/'));
-  return listUntrackedPaths(checkout, 'ignored', { alsoIgnored });
-}
-
-/** The selected files among and below `entries` or, with `wholeFolders`, the topmost selected files and folders. */
-export async function selectIgnoredPaths(
-  checkout: string,
-  entries: readonly string[],
-  selector: PathSelector,
-  { wholeFolders = false, onSkip }: SelectOptions = {},
-): Promise<string[]> {
-  const selected = new Set<string>();
-  const visit = async (entry: string): Promise<void> => {
-    const isFolder = entry.endsWith('/');
-    const matches = selector.matches(entry);
-    if (matches && (!isFolder || wholeFolders)) selected.add(isFolder ? entry.slice(0, -1) : entry);
-    else if (isFolder && (matches || selector.leadsInto(entry))) {
-      const children = await readdir(join(checkout, entry), { withFileTypes: true }).catch(
-        (error: unknown) => {
-          if (hasCode(error, 'EACCES')) return null;
-          throw error;
-        },
-      );
-      const marker = Object.entries(NEVER_COPIED).find(([file]) =>
-        children?.some(({ name }) => name === file),
-      );
-      if (children === null || marker) {
-        if (matches) onSkip?.(entry.slice(0, -1), marker?.[1] ?? 'it cannot be read');
-        return;
-      }
-      for (const child of children) await visit(`${entry}${child.name}${child.isDirectory() ? '/' : ''}`);
-    }
-  };
-  for (const entry of entries) await visit(entry);
-  return [...selected];
 }
 
 /** `a/b/*.pem` leads through `/a/`, and so through all below it. A bare name, or a leading wildcard, leads nowhere. */
@@ -85,4 +113,9 @@ function foldersOnTheWay(pattern: string): string[] {
   return named === -1
     ? []
     : folders.slice(named).map((_, depth) => `/${folders.slice(0, named + depth + 1).join('/')}/`);
+}
+
+/** Neither a negation nor a comment. */
+function isPositive(pattern: string): boolean {
+  return !/^[!#]/.test(pattern);
 }

@@ -24,21 +24,16 @@ const LINES_SHOWN = 30;
 const NO_ACTIVE_ENVIRONMENT = { VIRTUAL_ENV: undefined, POETRY_ACTIVE: undefined, PIPENV_ACTIVE: undefined };
 const INSTALLED_FOLDER = /(^|\/)(node_modules|\.venv|[^/]+\.egg-info)\/$/;
 
-/** Without those whose folder is shared through `worktree.link`: installing would empty or rewrite it. */
+/** Leaves out an installer whose folder is shared through `worktree.link`, since it would empty or rewrite that. */
 export async function installersToRun(
   directory: string,
   { hasNodeModules = false } = {},
 ): Promise<(Installer | SkippedInstall)[]> {
   const locked = await findLockedInstallers(directory);
-  return [...locked, ...(await findUnlockedInstallers(directory, locked))].filter(({ fills }) => {
-    if (fills === undefined) return true;
-    const folder = join(directory, fills);
-    return (
-      !(hasNodeModules && fills === 'node_modules') &&
-      linkTargetOf(folder) === null &&
-      !isSharedFolder(folder)
-    );
-  });
+  const isLinked = (folder: string): boolean => linkTargetOf(folder) !== null || isSharedFolder(folder);
+  return [...locked, ...(await findUnlockedInstallers(directory, locked))]
+    .filter(({ fills }) => !(hasNodeModules && fills === 'node_modules'))
+    .filter(({ fills }) => fills === undefined || !isLinked(join(directory, fills)));
 }
 
 /** One installer's failure does not keep the others from installing. */
@@ -62,17 +57,17 @@ export async function installDependencies(
     expectSuccess(project, install, await runShell(install, job));
     return;
   }
-  const faults = [];
+  const failures = [];
   for (const installer of await installersToRun(worktree.path, { hasNodeModules })) {
     try {
       if ('obstacle' in installer) project.ui.warn(installer.obstacle, installer.hint);
       else await runInstaller(project, installer, job);
     } catch (error) {
       if (!hasCode(error, 'install_failed', 'program_missing')) throw error;
-      faults.push(messageOf(error));
+      failures.push(messageOf(error));
     }
   }
-  if (faults.length > 0) throw failed('install_failed', faults.join(' '));
+  if (failures.length > 0) throw failed('install_failed', failures.join(' '));
 }
 
 export async function runInstaller(
@@ -84,9 +79,9 @@ export async function runInstaller(
   if (name === 'pip' && fills !== undefined) await excludePath(project.repo, fills);
   const isLocked = lockFiles.length > 0;
   try {
-    for (const [program, ...args] of commands) {
-      const result = await runJob(program, args, { ...job, env: { ...job.env, ...env } });
-      expectSuccess(project, [program, ...args].join(' '), result);
+    for (const command of commands) {
+      const [program = '', ...args] = command.split(' ');
+      expectSuccess(project, command, await runJob(program, args, { ...job, env: { ...job.env, ...env } }));
     }
   } finally {
     if (!isLocked) await excludeInstalled(project, job.cwd);

@@ -6,68 +6,45 @@ import { readSmallTextOrEmpty } from '../../../system/lenient-reads.ts';
 import { tryJson } from '../../../system/plain-json.ts';
 import { detectToolchain } from '../../settings/detect-toolchain.ts';
 
-type InstallCommand = readonly [program: string, ...args: string[]];
-
 /** How a package manager installs a project's dependencies. */
 export interface Installer {
   name: string;
   /** Empty for an installer that works from the manifest alone. */
   lockFiles: readonly string[];
-  /** In order. None of them writes a lock file. */
-  commands: readonly InstallCommand[];
+  /** In order. Each is fixed words with a space between them, and none writes a lock file. */
+  commands: readonly string[];
   env?: Readonly<Record<string, string>>;
   /** The folder in the project that it fills. */
   fills?: string;
 }
 
-const node = { fills: 'node_modules' };
-const python = { fills: '.venv' };
+const MAKE_VENV = 'python3 -m venv .venv';
+const PIP_INSTALL = '.venv/bin/python -m pip install';
 
 const INSTALLERS: readonly Installer[] = [
-  {
-    ...node,
-    name: 'npm',
-    lockFiles: ['package-lock.json', 'npm-shrinkwrap.json'],
-    commands: [['npm', 'ci']],
-  },
-  {
-    ...node,
-    name: 'pnpm',
-    lockFiles: ['pnpm-lock.yaml'],
-    commands: [['pnpm', 'install', '--frozen-lockfile']],
-  },
-  { ...node, name: 'yarn', lockFiles: ['yarn.lock'], commands: [['yarn', 'install', '--frozen-lockfile']] },
-  {
-    ...node,
-    name: 'bun',
-    lockFiles: ['bun.lock', 'bun.lockb'],
-    commands: [['bun', 'install', '--frozen-lockfile']],
-  },
-  { ...python, name: 'uv', lockFiles: ['uv.lock'], commands: [['uv', 'sync', '--frozen']] },
-  {
-    ...python,
-    name: 'poetry',
-    lockFiles: ['poetry.lock'],
-    commands: [['poetry', 'install', '--no-interaction']],
-  },
-  { ...python, name: 'pipenv', lockFiles: ['Pipfile.lock'], commands: [['pipenv', 'sync', '--dev']] },
-  {
-    ...python,
-    name: 'pip',
-    lockFiles: ['requirements.txt'],
-    commands: [
-      ['python3', '-m', 'venv', '.venv'],
-      ['.venv/bin/python', '-m', 'pip', 'install', '-r', 'requirements.txt'],
-    ],
-  },
+  nodeInstaller('npm', ['package-lock.json', 'npm-shrinkwrap.json'], 'npm ci'),
+  nodeInstaller('pnpm', ['pnpm-lock.yaml'], 'pnpm install --frozen-lockfile'),
+  nodeInstaller('yarn', ['yarn.lock'], 'yarn install --frozen-lockfile'),
+  nodeInstaller('bun', ['bun.lock', 'bun.lockb'], 'bun install --frozen-lockfile'),
+  pythonInstaller('uv', ['uv.lock'], 'uv sync --frozen'),
+  pythonInstaller('poetry', ['poetry.lock'], 'poetry install --no-interaction'),
+  pythonInstaller('pipenv', ['Pipfile.lock'], 'pipenv sync --dev'),
+  pythonInstaller('pip', ['requirements.txt'], MAKE_VENV, `${PIP_INSTALL} -r requirements.txt`),
   {
     name: 'bundler',
     lockFiles: ['Gemfile.lock'],
-    commands: [['bundle', 'install']],
+    commands: ['bundle install'],
     env: { BUNDLE_FROZEN: 'true' },
   },
-  { name: 'cargo', lockFiles: ['Cargo.lock'], commands: [['cargo', 'fetch', '--locked']] },
-  { name: 'go', lockFiles: ['go.sum'], commands: [['go', 'mod', 'download']] },
+  { name: 'cargo', lockFiles: ['Cargo.lock'], commands: ['cargo fetch --locked'] },
+  { name: 'go', lockFiles: ['go.sum'], commands: ['go mod download'] },
+];
+
+const WITHOUT_LOCK_FILE: readonly Installer[] = [
+  nodeInstaller('npm', [], 'npm install --no-package-lock'),
+  nodeInstaller('pnpm', [], 'pnpm install --no-lockfile'),
+  nodeInstaller('yarn', [], 'yarn install --no-lockfile'),
+  nodeInstaller('bun', [], 'bun install --no-save'),
 ];
 
 /** Dependencies that wtx does not install, with the warning that says why. */
@@ -79,13 +56,6 @@ export interface SkippedInstall extends Pick<Installer, 'fills'> {
 type InstallChoice = Installer | SkippedInstall | null;
 
 const HINT = 'Commit a lock file, or set worktree.install to a command.';
-
-const NODE_COMMANDS: Readonly<Record<string, InstallCommand>> = {
-  npm: ['npm', 'install', '--no-package-lock'],
-  pnpm: ['pnpm', 'install', '--no-lockfile'],
-  yarn: ['yarn', 'install', '--no-lockfile'],
-  bun: ['bun', 'install', '--no-save'],
-};
 
 const table = z.record(z.string(), z.unknown()).default({});
 const packageSchema = z.object({
@@ -113,15 +83,10 @@ export async function findLockedInstallers(directory: string): Promise<Installer
   const found = INSTALLERS.filter(
     ({ name, lockFiles }) => packageManagers.includes(name) && lockFiles.some((file) => files.includes(file)),
   );
-  return Promise.all(
-    found.map(async (installer) => (installer.name === 'yarn' ? yarnOf(directory, installer) : installer)),
-  );
-}
-
-/** Yarn 2 renamed the flag, and its lock files have a `__metadata` block. */
-async function yarnOf(directory: string, classic: Installer): Promise<Installer> {
-  const isModern = /^__metadata:/m.test((await readText(join(directory, 'yarn.lock'))) ?? '');
-  return isModern ? { ...classic, commands: [['yarn', 'install', '--immutable']] } : classic;
+  // Yarn 2 renamed the flag, and its lock files have a `__metadata` block.
+  const yarn = found.find(({ name }) => name === 'yarn');
+  if (!yarn || !/^__metadata:/m.test((await readText(join(directory, 'yarn.lock'))) ?? '')) return found;
+  return found.with(found.indexOf(yarn), { ...yarn, commands: ['yarn install --immutable'] });
 }
 
 /** How to install what a checkout's manifests ask for where no lock file does. None of the commands writes one. */
@@ -144,9 +109,8 @@ export async function findUnlockedInstallers(
 
 function forPackageJson(directory: string, files: readonly string[]): InstallChoice {
   const fills = 'node_modules';
-  const manifest = packageSchema.safeParse(
-    tryJson(readSmallTextOrEmpty(join(directory, 'package.json')).trimStart()),
-  ).data;
+  const text = readSmallTextOrEmpty(join(directory, 'package.json')).trimStart();
+  const manifest = packageSchema.safeParse(tryJson(text)).data;
   if (manifest === undefined) return unreadable('package.json', fills);
   const { dependencies, devDependencies, optionalDependencies, workspaces, packageManager } = manifest;
   const isPnpmWorkspace = files.includes('pnpm-workspace.yaml');
@@ -156,8 +120,7 @@ function forPackageJson(directory: string, files: readonly string[]): InstallCho
   if (/^yarn@(?!1\.)/.test(packageManager) || files.includes('.yarnrc.yml'))
     return wouldWriteLock('package.json', 'Yarn', fills);
   const name = /^(npm|pnpm|yarn|bun)@/.exec(packageManager)?.[1] ?? (isPnpmWorkspace ? 'pnpm' : 'npm');
-  const command = NODE_COMMANDS[name];
-  return command ? { name, fills, lockFiles: [], commands: [command] } : null;
+  return WITHOUT_LOCK_FILE.find((installer) => installer.name === name) ?? null;
 }
 
 async function forPyproject(directory: string, files: readonly string[]): Promise<InstallChoice> {
@@ -182,26 +145,16 @@ async function forPyproject(directory: string, files: readonly string[]): Promis
     return { fills, obstacle, hint: HINT };
   }
   if ((await findProgram('uv')) !== null) {
-    const wanted = [
-      ...(isPackage ? ['-e', '.'] : project ? ['-r', 'pyproject.toml'] : []),
-      ...(hasDevGroup ? ['--group', 'dev'] : []),
-    ];
-    const commands: InstallCommand[] = [
-      ['uv', 'venv', '--allow-existing', fills],
-      ['uv', 'pip', 'install', '--python', fills, ...wanted],
-    ];
-    return { name: 'uv', fills, lockFiles: [], commands };
+    const wanted = isPackage ? ' -e .' : project ? ' -r pyproject.toml' : '';
+    const install = `uv pip install --python .venv${wanted}${hasDevGroup ? ' --group dev' : ''}`;
+    return pythonInstaller('uv', [], 'uv venv --allow-existing .venv', install);
   }
   if (!isPackage || hasDevGroup) {
     const obstacle =
       'The dependencies in pyproject.toml were not installed: with no lock file, that takes uv.';
     return { fills, obstacle, hint: 'Install uv, or set worktree.install to a command.' };
   }
-  const commands: InstallCommand[] = [
-    ['python3', '-m', 'venv', fills],
-    ['.venv/bin/python', '-m', 'pip', 'install', '-e', '.'],
-  ];
-  return { name: 'pip', fills, lockFiles: [], commands };
+  return pythonInstaller('pip', [], MAKE_VENV, `${PIP_INSTALL} -e .`);
 }
 
 async function readPyproject(directory: string): Promise<z.infer<typeof pyprojectSchema> | undefined> {
@@ -221,4 +174,12 @@ function wouldWriteLock(manifest: string, manager: string, fills?: string): Skip
 
 function unreadable(manifest: string, fills: string): SkippedInstall {
   return { fills, obstacle: `No dependencies were installed from ${manifest}: it is not valid.`, hint: HINT };
+}
+
+function nodeInstaller(name: string, lockFiles: string[], ...commands: string[]): Installer {
+  return { name, lockFiles, commands, fills: 'node_modules' };
+}
+
+function pythonInstaller(name: string, lockFiles: string[], ...commands: string[]): Installer {
+  return { name, lockFiles, commands, fills: '.venv' };
 }

@@ -20,7 +20,7 @@ import { dataPath } from '../../storage/data-paths.ts';
 import { listCheckoutsFrom } from '../environment/checkouts.ts';
 import { repointedVariables } from '../environment/repoint-variables.ts';
 import { registerInternalWorktree } from '../internal-worktrees.ts';
-import { findFilesToProvide } from '../setup/copy-and-link.ts';
+import { findFilesToProvide } from '../setup/ignored-files.ts';
 import { runInstaller } from '../setup/install.ts';
 import { findLockedInstallers } from '../setup/installers.ts';
 import {
