@@ -52,9 +52,10 @@ test('an API that would get the token in the clear is refused', () => {
 test('a request is named by its number or its URL', () => {
   const hub = requireForge(project('git@github.com:acme/app.git'));
   const lab = requireForge(project('git@gitlab.com:acme/web/app.git'));
-  for (const text of ['42', '#42', '!42', 'https://github.com/Acme/app/pull/42/files#top'])
+  for (const text of ['42', '#42', '!42', 'https://github.com/Acme/app/pull/42/files#top']) {
     expect(looksLikePullRequest(text)).toEqual(true);
-  expect(parsePullRequestNumber({ services }, text, hub)).toEqual(42);
+    expect(parsePullRequestNumber({ services }, text, hub)).toEqual(42);
+  }
   expect(
     parsePullRequestNumber({ services }, 'https://gitlab.com/acme/web/app/-/merge_requests/15/diffs', lab),
   ).toBe(15);
