@@ -1,6 +1,6 @@
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { refreshSpares } from '../core/worktrees/spare/refill.ts';
-import { tidyTrash } from '../core/trash/expire-and-shrink.ts';
+import { tidyTrash } from '../core/trash/expire-and-discard.ts';
 
 /** Started in the background by every removal. */
 export default class Tidy extends WtxCommand<typeof Tidy, object> {

@@ -2,8 +2,12 @@ import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag } from '../cli/flags.ts';
 import { parseDuration } from '../core/settings/schema/values.ts';
-import { cleanUp, type CleanupResult } from '../workflows/cleanup/cleanup.ts';
-import { emptyTrash, type EmptyTrashResult } from '../workflows/cleanup/empty-trash.ts';
+import {
+  cleanUp,
+  emptyTrash,
+  type CleanupResult,
+  type EmptyTrashResult,
+} from '../workflows/cleanup/cleanup.ts';
 import { badUsage } from '../system/errors.ts';
 import { plural, singleLine } from '../system/text.ts';
 
@@ -41,8 +45,7 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupResult | 
   protected render(result: CleanupResult | EmptyTrashResult): string {
     if ('purged' in result)
       return `Deleted ${plural(result.purged.length, 'entry', 'entries')} from the trash.`;
-    const ending =
-      result.removed.length === 0 ? 'There is nothing to clean up.' : 'To take this back: wt undo';
+    const ending = result.removed.length === 0 ? 'There is nothing to clean up.' : 'To undo this: wt undo';
     return [
       ...result.removed.map((name) => `Removed ${singleLine(name)}`),
       ...keptLines(result),

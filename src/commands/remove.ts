@@ -2,8 +2,7 @@ import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag, ignoreRunningFlag } from '../cli/flags.ts';
 import { hasFailedStep, renderRemoval } from '../cli/render/removal.ts';
-import { removeTarget } from '../workflows/remove/remove-target.ts';
-import type { RemovalResult } from '../workflows/remove/remove.ts';
+import { removeTarget, type RemovalResult } from '../workflows/remove/remove.ts';
 import { badUsage } from '../system/errors.ts';
 
 export default class Remove extends WtxCommand<typeof Remove, RemovalResult> {
@@ -31,7 +30,7 @@ export default class Remove extends WtxCommand<typeof Remove, RemovalResult> {
       target: args.target,
       onlyCurrent: flags.this,
       deleteBranch: flags['force-delete-branch'] ? 'any' : flags['delete-branch'] ? 'merged' : undefined,
-      force: flags.force,
+      withChanges: flags.force,
       endAgent: flags['end-agent'],
       ignoreRunning: flags['ignore-running'],
     });

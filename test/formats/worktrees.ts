@@ -13,7 +13,7 @@ import { readBranchRecord } from '../../src/core/branches/record.ts';
 import { loadProvidedFileCheck } from '../../src/core/worktrees/setup/provided-files.ts';
 import { readSpareSeal, spareWithId } from '../../src/core/worktrees/spare/store.ts';
 import { readTrashEntry } from '../../src/core/trash/trash-entry.ts';
-import { readOmittedFiles } from '../../src/core/trash/omitted-files.ts';
+import { readOmittedFiles } from '../../src/core/trash/shrink.ts';
 import { readSubmoduleUpdate } from '../../src/git/submodules.ts';
 import { readUnfinishedWrite } from '../../src/git/unfinished-write.ts';
 import { readLastLocation } from '../../src/git/last-location.ts';

@@ -1,7 +1,8 @@
+// Guesses where a worktree or its repository has gone, and accepts a guess only once `proveMove` has proved it.
 // A copy and a move leave the same text in git's links. What tells them apart is the age of the files: a rename keeps
 // a file's time of birth, and a copy is born later than it was last written.
 import { existsSync, statSync } from 'node:fs';
-import { basename, dirname, join, relative, resolve } from 'node:path';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import type { RepositoryLocation } from '../../git/last-location.ts';
 import {
   findFolderFault,
@@ -14,8 +15,8 @@ import {
   readDotGitLink,
   realPathIfExists,
 } from '../../git/worktree-links.ts';
+import { listFolderOrEmpty } from '../../system/lenient-reads.ts';
 import { isSecondMountOf } from './container-mounts.ts';
-import { guessWorktreePaths, pathsIfMovedAlong } from './guess-paths.ts';
 
 /** A worktree whose links have to be written again. `from` equals `to` where only the repository has moved. */
 export interface WorktreeMove {
@@ -102,4 +103,59 @@ function timesOf(path: string): { birthtimeMs: number; mtimeMs: number } {
 function hasItsWorktree(adminDir: string): boolean {
   const path = listedPathOf(adminDir);
   return path !== null && isSamePlace(linkedGitDirOf(path), adminDir);
+}
+
+/** Where `path` is if it moved along with the main checkout: first with the repository's new name in it, then as it was. */
+export function pathsIfMovedAlong(formerMain: string, main: string, path: string): [string, string] {
+  const route = relative(formerMain, path).split(sep);
+  const [formerName, name] = [repositoryName(formerMain), repositoryName(main)];
+  const top = route.findIndex((part) => part !== '..');
+  // `../app.worktrees/a` and `../app-a` are named after the repository. A folder inside it is not.
+  const renamed = route.map((part, index) =>
+    top > 0 && index === top && [`${formerName}.`, `${formerName}-`].some((start) => part.startsWith(start))
+      ? name + part.slice(formerName.length)
+      : part,
+  );
+  return [resolve(main, ...renamed), resolve(main, ...route)];
+}
+
+/** The end of a worktree's former path, below each folder that leads to one of the `landmarks`. */
+function guessWorktreePaths(formerPath: string, main: string, landmarks: readonly string[]): string[] {
+  const parents = [
+    join(dirname(main), `${repositoryName(main)}.worktrees`),
+    ...[main, ...landmarks].flatMap(pathAndAncestors),
+  ];
+  return [...new Set(parents)].flatMap((parent) =>
+    endingsOf(formerPath).map((ending) => join(parent, ending)),
+  );
+}
+
+/** The git directories that the worktree at `path` may belong to, given the admin folder that its `.git` file names. */
+export function guessCommonDirs(path: string, formerAdminDir: string): string[] {
+  const former = dirname(dirname(formerAdminDir));
+  const inner = basename(former).startsWith('.') ? basename(former) : '';
+  const formerParent = dirname(inner === '' ? former : dirname(former));
+  const guesses = [
+    former,
+    ...pathAndAncestors(path).flatMap((parent) => endingsOf(former).map((ending) => join(parent, ending))),
+    ...pathAndAncestors(path).map((parent) => join(parent.replace(/\.worktrees$/, ''), inner)),
+    ...listFolderOrEmpty(formerParent).map((name) => join(formerParent, name, inner)),
+  ];
+  return [...new Set(guesses)].filter((guess) =>
+    existsSync(join(guess, 'worktrees', basename(formerAdminDir))),
+  );
+}
+
+/** A path and the folders above it, innermost first. */
+export function pathAndAncestors(path: string): string[] {
+  return dirname(path) === path ? [path] : [path, ...pathAndAncestors(dirname(path))];
+}
+
+function endingsOf(path: string): string[] {
+  const parts = path.split(sep).filter(Boolean);
+  return parts.map((_, index) => parts.slice(index).join(sep));
+}
+
+function repositoryName(main: string): string {
+  return basename(main).replace(/(.)\.git$/, '$1');
 }

@@ -13,17 +13,19 @@ import {
 } from '../../git/worktree-links.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
 import { isWithin, writeAtomically } from '../../system/files.ts';
-import { withLock } from '../../system/lock.ts';
 import { plural } from '../../system/text.ts';
-import { lockPath } from '../storage/data-paths.ts';
+import { withRepositoryLock } from '../operations/locks.ts';
 import type { Ui } from '../ui/ui.ts';
 import { peekHomes } from './remembered-homes.ts';
 import { isSecondMountOf } from './container-mounts.ts';
-import { findWorktreeMoves, type WorktreeMove } from './detect-moves.ts';
-import { relocatedPath, type LocationChange } from './relocated-path.ts';
-import { guessCommonDirs, pathAndAncestors } from './guess-paths.ts';
-import { readStoredWorktreePaths, rewriteStoredPaths } from './rewrite-stored-paths.ts';
-import { relinkSubmodules } from '../worktrees/relink-submodules.ts';
+import { findWorktreeMoves, guessCommonDirs, pathAndAncestors, type WorktreeMove } from './detect-moves.ts';
+import {
+  readStoredWorktreePaths,
+  relocatedPath,
+  rewriteStoredPaths,
+  type LocationChange,
+} from './rewrite-stored-paths.ts';
+import { relinkSubmodules } from '../worktrees/inner-repositories.ts';
 
 /** For a directory in a worktree that git cannot use. False if no repository is proved to be its own. */
 export async function repairFromInside(cwd: string, ui: Ui): Promise<boolean> {
@@ -51,7 +53,7 @@ export async function repairRepository(repo: Repository, ui: Ui, here: string | 
       return;
     }
     // Another wtx may have done the repair by the time this one has the lock.
-    await withLock(lockPath(repo, 'relocation'), async () =>
+    await withRepositoryLock(repo, { kind: 'relocation' }, async () =>
       applyRepair(repo, ui, await detectLocationChange(repo, here)),
     );
   } catch (error) {
@@ -98,7 +100,7 @@ async function detectLocationChange(repo: Repository, here: string | null): Prom
   return { main: repo.mainPath, formerMain, isCopy, moves, listed: new Set(listed) };
 }
 
-/** Data from before wtx noted the location: the user's list of homes says where its worktrees were made from. */
+/** For data from before wtx stored the location. The user's list of homes says where the worktrees were made from. */
 async function recallLocation(repo: Repository): Promise<RepositoryLocation | null> {
   const paths = await readStoredWorktreePaths(repo);
   const mains = peekHomes().flatMap(({ path, main }) => (paths.includes(path) ? [main] : []));

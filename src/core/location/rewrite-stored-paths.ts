@@ -1,5 +1,6 @@
 // Documents are rewritten as plain JSON, so that a move needs to know none of their formats and keeps every field.
 // `trust.json` is left out on purpose: an approval holds for one place.
+import { existsSync } from 'node:fs';
 import { readlink, rename, rm, symlink } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
@@ -11,12 +12,24 @@ import { LAUNCH_RECORD_FILE } from '../agents/presence.ts';
 import { branchDataPath, dataPath, runPath } from '../storage/data-paths.ts';
 import { RECORD_FILE } from '../branches/record-file.ts';
 import { branchDataKey } from '../branches/record.ts';
+import { pathAndAncestors, pathsIfMovedAlong, type WorktreeMove } from './detect-moves.ts';
 import { homesFile } from './remembered-homes.ts';
-import { relocatedPath, type LocationChange } from './relocated-path.ts';
+
+/** What has moved since wtx stored its paths. */
+export interface LocationChange {
+  main: string;
+  /** Null where only worktrees have moved. */
+  formerMain: string | null;
+  /** A repository is still at the former place. */
+  isCopy: boolean;
+  moves: readonly WorktreeMove[];
+  /** The folders that git lists, once the moves are repaired. */
+  listed: ReadonlySet<string>;
+}
 
 type Replacements = ReadonlyMap<string, string>;
 
-/** The checkouts that records, finish jobs and trash entries name. */
+/** The checkouts that records, finish journals and trash entries name. */
 export async function readStoredWorktreePaths(repo: Repository): Promise<string[]> {
   return [...new Set((await listDocuments(repo)).flatMap((file) => worktreePathIn(file) ?? []))];
 }
@@ -73,10 +86,8 @@ async function replaceIn(file: string, replacements: Replacements): Promise<void
 
 /** The data of a worktree with no branch is kept under its path. */
 async function renameDetachedData(repo: Repository, from: string, to: string): Promise<void> {
-  const [formerKey, key] = [
-    branchDataKey({ path: from, branch: null }),
-    branchDataKey({ path: to, branch: null }),
-  ];
+  const formerKey = branchDataKey({ path: from, branch: null });
+  const key = branchDataKey({ path: to, branch: null });
   for (const [former, present] of [
     [runPath(repo, 'create', formerKey), runPath(repo, 'create', key)],
     [branchDataPath(repo, formerKey), branchDataPath(repo, key)],
@@ -125,4 +136,46 @@ async function forgetOriginalsFinishes(repo: Repository, { moves }: LocationChan
     if (foreign.includes(worktreePathIn(file) ?? '') && fieldOf(peekJson(file), 'merged') === null)
       await rm(file);
   }
+}
+
+/** Where a checkout that was at `path` is now or, for one in the trash, where it belongs. */
+export function relocatedPath(change: LocationChange, path: string): string {
+  const { main, formerMain, moves, listed } = change;
+  if (path === formerMain) return main;
+  const moved = moves.find(({ from }) => from === path);
+  if (moved) return moved.to;
+  if (path === main || listed.has(path)) return path;
+  const alongside = formerMain === null ? [] : pathsIfMovedAlong(formerMain, main, path);
+  return (
+    alongside.find((place) => listed.has(place)) ??
+    besideMovedWorktrees(moves, path) ??
+    besideRepository(change, path)
+  );
+}
+
+/** If the folder that held the worktrees has moved, the removed ones belong in it too. */
+function besideMovedWorktrees(moves: readonly WorktreeMove[], path: string): string | undefined {
+  for (let { from, to } of moves) {
+    while (basename(from) === basename(to) && !existsSync(dirname(from)))
+      [from, to] = [dirname(from), dirname(to)];
+    if (from !== to && isWithin(from, path)) return join(to, relative(from, path));
+  }
+  return undefined;
+}
+
+function besideRepository({ main, formerMain, isCopy }: LocationChange, path: string): string {
+  // The second case is a path that a repair has rewritten before it was killed.
+  if (formerMain === null || (isWithin(main, path) && !isWithin(main, formerMain))) return path;
+  const places = pathsIfMovedAlong(formerMain, main, path);
+  if (isWithin(formerMain, path)) return places[0];
+  if (!isCopy && existsSync(containerOf(formerMain, path))) return path;
+  // Beside the repository, the place is the original's. A copy gets one of its own.
+  const isBeside = isWithin(dirname(formerMain), path);
+  if (isCopy) return isBeside ? places[0] : path;
+  return places.find((place) => existsSync(containerOf(main, place))) ?? (isBeside ? places[0] : path);
+}
+
+/** The outermost folder that holds `path` but not the main checkout, such as `app.worktrees`. */
+function containerOf(main: string, path: string): string {
+  return pathAndAncestors(path).findLast((folder) => !isWithin(folder, main)) ?? path;
 }

@@ -1,35 +1,55 @@
+// A trash entry is shrunk by deleting its rebuildable folders and the files that its commit holds byte for byte.
+// `undo` writes those files again from the commit.
 import { createHash, randomUUID } from 'node:crypto';
-import { lstatSync, readdirSync, readFileSync, rmdirSync, unlinkSync, type Stats } from 'node:fs';
-import { mkdir, rename, rm, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import * as fs from 'node:fs';
+import { mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import * as z from 'zod';
 import { listIndex } from '../../git/index-entries.ts';
-import { listTree, objectTypes, type TreeEntry } from '../../git/objects.ts';
+import { listTree, objectTypes, readBlobs, type TreeEntry } from '../../git/objects.ts';
 import type { Repository } from '../../git/repository.ts';
-import { joinBytePath, foldersAbove, absoluteBytePath, type BytePath } from '../../system/byte-paths.ts';
-import { hasCode } from '../../system/errors.ts';
-import { unlessMissing, writeText } from '../../system/files.ts';
+import { writeIndexFile } from '../../git/staging.ts';
+import { absoluteBytePath, foldersAbove, joinBytePath, type BytePath } from '../../system/byte-paths.ts';
+import { hasCode, onFile } from '../../system/errors.ts';
+import { exists, unlessMissing, writeText } from '../../system/files.ts';
+import { removeFolder } from '../../system/folders.ts';
 import { findDotGits } from '../worktrees/inner-repositories.ts';
-import { removeWhatIsPermitted } from './discard.ts';
-import { trashEntryPath, type TrashEntry } from './trash-entry.ts';
-import {
-  OMITTED_BATCH_BYTES,
-  readOmittedFiles,
-  withCrlf,
-  writeOmittedFiles,
-  type OmittedFiles,
-  type OmittedFile,
-} from './omitted-files.ts';
+import { explainDamagedTrashEntry, trashPath, type TrashEntry } from './trash-entry.ts';
+
+const file = z.object({
+  path: z.string(),
+  mode: z.int(),
+  size: z.int(),
+  mtimeMs: z.int(),
+  /** The file equals its blob with CRLF for every LF. */
+  crlf: z.literal(true).optional(),
+});
+const schema = z.object({
+  /** The index held exactly the commit's tree. */
+  index: z.boolean(),
+  /** The folders that lead to the files, outermost first. */
+  folders: z.array(z.object({ path: z.string(), mode: z.int() })),
+  files: z.array(file),
+});
+
+/** What a shrunk entry leaves out, because its commit gives the very same bytes. The entry's format covers it. */
+type OmittedFiles = z.infer<typeof schema>;
+type OmittedFile = z.infer<typeof file>;
+
+/** The most that is held in memory at once, and so the largest file that can be left out. */
+const BATCH_BYTES = 128 * 1024 * 1024;
 
 type Tree = ReadonlyMap<BytePath, TreeEntry>;
 
 /** A smaller index is not worth rebuilding. */
 const SMALL_INDEX_BYTES = 64 * 1024;
 
-/** Drops what can be had again. What is left out is on disk before anything goes, so a kill loses nothing. */
+/** The list of omitted files is on disk before any of them is deleted, so a kill loses nothing. */
 export async function shrinkTrashEntry(repo: Repository, entry: TrashEntry): Promise<void> {
-  const root = trashEntryPath(repo, entry, 'files');
+  const root = trashPath(repo, entry.id, 'files');
   for (const folder of entry.worktree?.rebuildable ?? [])
-    await dropFolder(root, folder, trashEntryPath(repo, entry, 'bin'));
+    await dropFolder(root, folder, trashPath(repo, entry.id, 'bin'));
 
   if (entry.worktree?.hasFiles && entry.head !== null) {
     let omitted = await readOmittedFiles(repo, entry);
@@ -40,11 +60,11 @@ export async function shrinkTrashEntry(repo: Repository, entry: TrashEntry): Pro
     dropFiles(root, omitted);
     if (omitted.index) await rm(indexOf(repo, entry), { force: true });
   }
-  await removeWhatIsPermitted(trashEntryPath(repo, entry, 'bin'));
-  await writeText(trashEntryPath(repo, entry, 'shrunk'), '');
+  await removeFolder(trashPath(repo, entry.id, 'bin')).catch(ignoreCodes('undeletable'));
+  await writeText(trashPath(repo, entry.id, 'shrunk'), '');
 }
 
-/** It leaves by one rename, so that `undo` never brings back half of it. One with a repository in it stays. */
+/** A folder leaves by one rename, so that `undo` never brings back half of it. One with a repository in it stays. */
 async function dropFolder(root: string, folder: BytePath, bin: string): Promise<void> {
   const isReal = [...foldersAbove(folder), folder].every((path) => statOf(root, path)?.isDirectory());
   if (!isReal || findDotGits(root, folder).length > 0) return;
@@ -53,14 +73,14 @@ async function dropFolder(root: string, folder: BytePath, bin: string): Promise<
   await rename(absoluteBytePath(root, folder), join(bin, randomUUID())).catch(ignoreCodes('EACCES', 'EPERM'));
 }
 
-function ignoreCodes(...codes: Uppercase<string>[]): (error: unknown) => void {
+function ignoreCodes(...codes: (Uppercase<string> | 'undeletable')[]): (error: unknown) => void {
   return (error) => {
     if (!hasCode(error, ...codes)) throw error;
   };
 }
 
 async function findOmittable(repo: Repository, entry: TrashEntry, tree: Tree): Promise<OmittedFiles> {
-  const root = trashEntryPath(repo, entry, 'files');
+  const root = trashPath(repo, entry.id, 'files');
   const tracked = new Set([...tree.keys()].flatMap(foldersAbove));
   const identical = [...identicalFiles(root, '', tree, tracked)];
   const stored = await objectTypes(repo.commonDir, new Set(identical.map(({ oid }) => oid)));
@@ -68,7 +88,10 @@ async function findOmittable(repo: Repository, entry: TrashEntry, tree: Tree): P
   const folders = [...new Set(files.flatMap(({ path }) => foldersAbove(path)))];
   return {
     index: await isIndexOmittable(repo, entry, tree),
-    folders: folders.map((path) => ({ path, mode: lstatSync(absoluteBytePath(root, path)).mode & 0o7777 })),
+    folders: folders.map((path) => ({
+      path,
+      mode: fs.lstatSync(absoluteBytePath(root, path)).mode & 0o7777,
+    })),
     files,
   };
 }
@@ -80,7 +103,7 @@ function* identicalFiles(
   tree: Tree,
   tracked: ReadonlySet<BytePath>,
 ): Generator<{ oid: string; file: OmittedFile }> {
-  for (const name of readdirSync(absoluteBytePath(root, folder), 'latin1')) {
+  for (const name of fs.readdirSync(absoluteBytePath(root, folder), 'latin1')) {
     const path = joinBytePath(folder, name);
     const stats = statOf(root, path);
     if (stats === undefined || stats.uid !== process.getuid?.()) continue;
@@ -89,9 +112,8 @@ function* identicalFiles(
       yield* identicalFiles(root, path, tree, tracked);
     }
     const oid = tree.get(path)?.oid;
-    if (oid === undefined || !stats.isFile() || nlink > 1 || size > OMITTED_BATCH_BYTES || !(mode & 0o400))
-      continue;
-    const content = readFileSync(absoluteBytePath(root, path));
+    if (oid === undefined || !stats.isFile() || nlink > 1 || size > BATCH_BYTES || !(mode & 0o400)) continue;
+    const content = fs.readFileSync(absoluteBytePath(root, path));
     const file = { path, mode: mode & 0o7777, size, mtimeMs: Math.round(mtimeMs) };
     if (isBlob(content, oid)) yield { oid, file };
     else if (isBlobWithCrlf(content, oid)) yield { oid, file: { ...file, crlf: true } };
@@ -113,13 +135,9 @@ async function isIndexOmittable(repo: Repository, entry: TrashEntry, tree: Tree)
   if (entry.worktree?.changes !== 0 || size < SMALL_INDEX_BYTES) return false;
   // A split index cannot be read away from its other half, and stays.
   const index = await listIndex(repo.commonDir, { GIT_INDEX_FILE: indexOf(repo, entry) }).catch(() => []);
-  return (
-    index.length === tree.size &&
-    index.every(
-      ({ tag, path, oid, mode }) =>
-        tag === 'H' && tree.get(path)?.oid === oid && tree.get(path)?.mode === mode,
-    )
-  );
+  const matchesTree = ({ tag, path, oid, mode }: (typeof index)[number]): boolean =>
+    tag === 'H' && tree.get(path)?.oid === oid && tree.get(path)?.mode === mode;
+  return index.length === tree.size && index.every(matchesTree);
 }
 
 function dropFiles(root: string, { files, folders }: OmittedFiles): void {
@@ -127,11 +145,11 @@ function dropFiles(root: string, { files, folders }: OmittedFiles): void {
     // An editor that still had the file open may have saved since it was compared.
     const stats = statOf(root, path);
     if (stats?.size === size && Math.round(stats.mtimeMs) === mtimeMs)
-      unlinkSync(absoluteBytePath(root, path));
+      fs.unlinkSync(absoluteBytePath(root, path));
   }
   for (const { path } of folders.toReversed()) {
     try {
-      rmdirSync(absoluteBytePath(root, path));
+      fs.rmdirSync(absoluteBytePath(root, path));
     } catch (error) {
       if (!hasCode(error, 'ENOTEMPTY', 'EEXIST', 'ENOENT')) throw error;
     }
@@ -139,9 +157,77 @@ function dropFiles(root: string, { files, folders }: OmittedFiles): void {
 }
 
 function indexOf(repo: Repository, entry: TrashEntry): string {
-  return join(trashEntryPath(repo, entry, 'admin'), 'index');
+  return join(trashPath(repo, entry.id, 'admin'), 'index');
 }
 
-function statOf(root: string, path: BytePath): Stats | undefined {
-  return lstatSync(absoluteBytePath(root, path), { throwIfNoEntry: false });
+function statOf(root: string, path: BytePath): fs.Stats | undefined {
+  return fs.lstatSync(absoluteBytePath(root, path), { throwIfNoEntry: false });
+}
+
+export async function readOmittedFiles(repo: Repository, entry: TrashEntry): Promise<OmittedFiles | null> {
+  const path = trashPath(repo, entry.id, 'omitted.json.gz');
+  return unlessMissing(readFile(path))
+    .then((packed) => packed && schema.parse(JSON.parse(gunzipSync(packed).toString())))
+    .catch(explainDamagedTrashEntry(path));
+}
+
+/** Unlike `writeAtomically` it makes no folder, which would revive a repository that has just been deleted. */
+async function writeOmittedFiles(repo: Repository, { id }: TrashEntry, omitted: OmittedFiles): Promise<void> {
+  const draft = await open(trashPath(repo, id, 'draft'), 'w', 0o600);
+  try {
+    await draft.writeFile(gzipSync(JSON.stringify(omitted)));
+    await draft.datasync();
+  } finally {
+    await draft.close();
+  }
+  await rename(trashPath(repo, id, 'draft'), trashPath(repo, id, 'omitted.json.gz'));
+}
+
+/** Makes a shrunk entry whole again, inside the trash. */
+export async function restoreOmittedFiles(repo: Repository, entry: TrashEntry): Promise<void> {
+  const omitted = await readOmittedFiles(repo, entry);
+  const root = trashPath(repo, entry.id, 'files');
+  if (omitted === null || entry.head === null || !(await exists(root))) return;
+  for (const { path, mode } of omitted.folders) {
+    if (!statOf(root, path)) fs.mkdirSync(absoluteBytePath(root, path));
+    fs.chmodSync(absoluteBytePath(root, path), mode);
+  }
+
+  const tree = await listTree(repo.commonDir, entry.head);
+  const draft = trashPath(repo, entry.id, 'draft');
+  await rm(draft, { force: true });
+  for (const batch of inBatches(omitted.files.filter(({ path }) => !statOf(root, path)))) {
+    const blobs = await readBlobs(repo.commonDir, batch, ({ path }) => tree.get(path)?.oid ?? 'none');
+    for (const [file, content] of blobs) writeOmittedFile(root, draft, file, content);
+  }
+
+  const index = indexOf(repo, entry);
+  if (omitted.index && (await exists(dirname(index))) && !(await exists(index)))
+    await writeIndexFile(repo.commonDir, index, entry.head);
+}
+
+function withCrlf(content: Buffer): Buffer {
+  return Buffer.from(content.toString('latin1').replaceAll('\n', '\r\n'), 'latin1');
+}
+
+/** By way of a draft, so that a file that exists is complete. */
+function writeOmittedFile(root: string, draft: string, file: OmittedFile, content: Buffer): void {
+  onFile(draft, () => fs.writeFileSync(draft, file.crlf ? withCrlf(content) : content));
+  fs.chmodSync(draft, file.mode);
+  fs.utimesSync(draft, new Date(), new Date(file.mtimeMs));
+  fs.renameSync(draft, absoluteBytePath(root, file.path));
+}
+
+function* inBatches(files: readonly OmittedFile[]): Generator<OmittedFile[]> {
+  let batch: OmittedFile[] = [];
+  let bytes = 0;
+  for (const file of files) {
+    if (bytes + file.size > BATCH_BYTES) {
+      yield batch;
+      [batch, bytes] = [[], 0];
+    }
+    batch.push(file);
+    bytes += file.size;
+  }
+  yield batch;
 }

@@ -3,13 +3,16 @@ import { basename, dirname, join } from 'node:path';
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { failed, hasCode, messageOf } from '../../system/errors.ts';
-import { listDirectory } from '../../system/files.ts';
-import { withLock, type LockOptions } from '../../system/lock.ts';
+import { exists, listDirectory } from '../../system/files.ts';
+import { isMoveHalfDone } from '../../system/folders.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { shellWord } from '../../system/text.ts';
-import { dataPath, lockPath } from '../storage/data-paths.ts';
-import type { Project } from '../project/project.ts';
+import { mentionsTicket, parseTicketId } from '../contracts/ticket-ids.ts';
 import { TICKET_STATE_TYPES } from '../contracts/ticket-writes.ts';
+import type { RepositoryLock } from '../operations/locks.ts';
+import type { Project } from '../project/project.ts';
+import { dataPath } from '../storage/data-paths.ts';
+import { resolveTypedPath } from '../worktrees/resolve-worktree.ts';
 
 const ENTRY_ID = /^\d{8}-\d{6}-[0-9a-f]{6}$/;
 const oid = z.string().regex(/^[0-9a-f]{40,64}$/);
@@ -18,7 +21,7 @@ const worktree = z.object({
   path: z.string(),
   /** The name of its folder in `<git dir>/worktrees`. */
   admin: z.string(),
-  /** False if its folder was missing, so that only git's side of it was taken. */
+  /** False if its folder was missing, so that only its admin folder is in the trash. */
   hasFiles: z.boolean(),
   /** How many files had uncommitted changes. Null if git could not tell. */
   changes: z.int().nullable(),
@@ -42,9 +45,9 @@ const schema = z.object({
   /** Null when the branch stays. */
   deletedBranch: z.object({ config: z.array(z.tuple([z.string(), z.string()])) }).nullable(),
   remoteBranch: z.object({ remote: z.string(), commit: oid }).nullable(),
-  /** The open request that is closed. Those stacked on it move to its `base`. */
+  /** The open pull request that is closed. Pull requests stacked on it move to its `base`. */
   request: z.object({ number: z.int(), url: z.string(), base: z.string() }).nullable(),
-  /** The forge has yet to say which requests need the remote branch, which stays until then. */
+  /** The forge has yet to say which pull requests need the remote branch, which stays until then. */
   forgeUnasked: z.boolean().optional(),
   /** The name of the state that the ticket leaves, and the type of the one that it goes to. */
   ticketMove: z.object({ from: z.string(), to: z.enum(TICKET_STATE_TYPES) }).nullable(),
@@ -59,23 +62,19 @@ const format: DocumentFormat<TrashEntry> = { version: 1, schema };
 /** What an entry's folder can hold. */
 type EntryPart =
   | 'entry.json'
-  | 'files'
-  | 'link'
-  | 'admin'
-  | 'data'
-  | 'set-up.json'
+  | 'files' // The worktree's folder.
+  | 'link' // Its `.git` file.
+  | 'admin' // Its folder from `<git dir>/worktrees`.
+  | 'data' // What wtx had stored about the branch.
+  | 'set-up.json' // An unfinished run of `create`.
   | 'reflog'
-  | 'omitted.json.gz'
-  | 'shrunk'
-  | 'draft'
-  | 'bin';
+  | 'omitted.json.gz' // The files that shrinking left out.
+  | 'shrunk' // Marks that shrinking is complete.
+  | 'draft' // A file while it is being written.
+  | 'bin'; // Rebuildable folders while they are being deleted.
 
-export function trashPath(repo: Repository, ...parts: string[]): string {
-  return dataPath(repo, 'trash', ...parts);
-}
-
-export function trashEntryPath(repo: Repository, { id }: Pick<TrashEntry, 'id'>, part: EntryPart): string {
-  return join(trashPath(repo, id), part);
+export function trashPath(repo: Repository, name = '', part?: EntryPart): string {
+  return dataPath(repo, 'trash', name, part ?? '');
 }
 
 export function newTrashEntryId(): string {
@@ -95,46 +94,79 @@ export function trashEntrySubject(entry: TrashEntry): string {
   return entry.worktree?.path ?? trashEntryName(entry);
 }
 
-export function withTrashLock<T>(
-  { repo, dryRun }: Project,
-  subject: string,
-  work: () => Promise<T>,
-  options?: LockOptions,
-): Promise<T> {
-  if (dryRun) return work();
-  return withLock(lockPath(repo, `trash ${subject}`), work, { activity: `moving ${subject}`, ...options });
+export function trashLock(subject: string): RepositoryLock {
+  return { kind: 'trash', subject, activity: `moving ${subject}` };
+}
+
+/** False while the entry is only an intention, and its worktree is still whole. */
+export async function hasRemovalBegun(
+  repo: Repository,
+  { id, worktree, phase }: TrashEntry,
+): Promise<boolean> {
+  if (phase !== 'removing' || worktree === null) return true;
+  if (!worktree.hasFiles) return exists(trashPath(repo, id, 'admin'));
+  const files = trashPath(repo, id, 'files');
+  return (await exists(files)) || isMoveHalfDone(worktree.path, files);
+}
+
+/** An entry on its way in or out shares its files with a worktree, so it must not be shrunk or deleted. */
+export function isFullyInTrash({ phase }: TrashEntry): boolean {
+  return phase === 'removed' || phase === 'settled';
 }
 
 export function readTrashEntry(repo: Repository, id: string): Promise<TrashEntry | null> {
-  return readDocument(trashEntryPath(repo, { id }, 'entry.json'), format);
+  return readDocument(trashPath(repo, id, 'entry.json'), format);
 }
 
-export function writeTrashEntry(repo: Repository, entry: TrashEntry): Promise<void> {
-  return writeDocument(trashEntryPath(repo, entry, 'entry.json'), format, entry);
+/** Applies `changes` to the entry in place, and stores it. */
+export function saveTrashEntry(
+  repo: Repository,
+  entry: TrashEntry,
+  changes?: Partial<TrashEntry>,
+): Promise<void> {
+  return writeDocument(trashPath(repo, entry.id, 'entry.json'), format, Object.assign(entry, changes));
 }
 
-/** Newest first, to the second, whether or not the entries can be read. */
-export async function listTrashEntryIds(repo: Repository): Promise<string[]> {
-  return (await listDirectory(trashPath(repo)))
-    .filter((name) => ENTRY_ID.test(name))
-    .sort()
-    .reverse();
-}
-
-/** Newest first. One that cannot be read is reported and left alone, so that it blocks no other. */
+/** Every entry, newest first. One that cannot be read is reported and left alone, so that it blocks no other. */
 export async function listTrashEntries({ repo, ui }: Project): Promise<TrashEntry[]> {
-  const ids = (await listTrashEntryIds(repo)).reverse();
-  const entries = await Promise.all(
-    ids.map((id) =>
-      readTrashEntry(repo, id).catch((error: unknown) => {
-        ui.warn(messageOf(error));
-        return null;
-      }),
-    ),
-  );
-  return entries
+  const read = (id: string): Promise<TrashEntry | null> =>
+    readTrashEntry(repo, id).catch((error: unknown) => {
+      ui.warn(messageOf(error));
+      return null;
+    });
+  return (await Promise.all((await listEntryIds(repo)).map(read)))
     .filter((entry) => entry !== null)
     .sort((a, b) => Date.parse(b.removedAt) - Date.parse(a.removedAt));
+}
+
+/** The entries whose removal has begun, newest first. A target is a whole branch name, ticket ID, path or entry ID. */
+export async function findTrashEntries(project: Project, target?: string): Promise<TrashEntry[]> {
+  let entries = await listTrashEntries(project);
+  const exact = entries.filter(
+    ({ id, branch }) => target === undefined || id === target || branch === target,
+  );
+  if (exact.length > 0 || entries.length === 0 || !target) entries = exact;
+  else {
+    const [id, path] = [parseTicketId(target), await resolveTypedPath(project, target)];
+    const hasTicket = ({ ticket, branch }: TrashEntry): boolean =>
+      id !== null && (ticket ? ticket === id : mentionsTicket(branch ?? '', id));
+    entries = entries.filter((entry) => entry.worktree?.path === path || hasTicket(entry));
+  }
+  const begun = await Promise.all(entries.map((entry) => hasRemovalBegun(project.repo, entry)));
+  return entries.filter((_, position) => begun[position]);
+}
+
+/** Throws if the entry that an ID names, or with no target the newest, cannot be read. No older one may stand in for it. */
+export async function checkTrashEntryReadable({ repo }: Project, target?: string): Promise<void> {
+  const secondOf = (id: string): string => id.slice(0, id.lastIndexOf('-'));
+  let newest: string | undefined;
+  for (const id of (await listEntryIds(repo)).reverse().filter((each) => each === (target ?? each))) {
+    // IDs do not tell which of two removals in one second came last.
+    if (newest !== undefined && secondOf(id) !== secondOf(newest)) return;
+    const explain = explainDamagedTrashEntry(trashPath(repo, id, 'entry.json'));
+    const entry = await readTrashEntry(repo, id).catch(explain);
+    if (entry !== null && (await hasRemovalBegun(repo, entry))) newest ??= id;
+  }
 }
 
 /** Without its `entry.json` or `omitted.json.gz`, `undo` cannot restore an entry, but its files and the refs to its commits are still there. */
@@ -147,4 +179,9 @@ export function explainDamagedTrashEntry(file: string): (error: unknown) => neve
       hint: `Its commits are under refs/wtx/trash/${basename(folder)}/ and its files are beside it. To take them out of the trash: mv ${shellWord(folder)} ${shellWord(outside)}`,
     });
   };
+}
+
+/** Oldest first, to the second, whether or not the entries can be read. */
+async function listEntryIds(repo: Repository): Promise<string[]> {
+  return (await listDirectory(trashPath(repo))).filter((name) => ENTRY_ID.test(name)).sort();
 }

@@ -6,8 +6,8 @@ import {
   trashEntryName,
   trashEntrySubject,
   type TrashEntry,
+  hasRemovalBegun,
 } from '../trash/trash-entry.ts';
-import { hasRemovalBegun } from '../trash/trash-worktree.ts';
 import {
   findForEach,
   isAnyLockHeld,

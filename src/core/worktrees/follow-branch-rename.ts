@@ -2,9 +2,9 @@ import { readReflog } from '../../git/reflog.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
-import { withLock } from '../../system/lock.ts';
 import { isAgentRunning, readAgentStatus } from '../agents/agent-status.ts';
-import { branchDataPath, lockPath } from '../storage/data-paths.ts';
+import { branchDataPath } from '../storage/data-paths.ts';
+import { withWorktreesLock } from '../operations/locks.ts';
 import type { Project } from '../project/project.ts';
 import { moveBranchData, readBranchRecord, readRecords, writeRecord } from '../branches/record.ts';
 
@@ -18,7 +18,7 @@ export async function followBranchRename(
   if (dryRun || branch === null || (await exists(branchDataPath(repo, branch)))) return;
   const history = await readReflog(repo.commonDir, branchRef(branch));
   for (const former of history.flatMap(({ message }) => RENAMED_FROM.exec(message)?.[1] ?? [])) {
-    await withLock(lockPath(repo, 'worktrees'), async () => {
+    await withWorktreesLock(repo, async () => {
       const record = await readBranchRecord(repo, former);
       // A running agent keeps writing to the folder that it was given.
       if (record?.path !== path || isAgentRunning(await readAgentStatus(repo, { path, branch: former })))

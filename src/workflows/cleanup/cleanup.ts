@@ -1,29 +1,34 @@
 import { primaryRemote, upstreamOf } from '../../git/remotes.ts';
 import { refused } from '../../system/errors.ts';
 import { joinTruncated, plural } from '../../system/text.ts';
-import type { Project } from '../../core/project/project.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
 import { findTargetBranch } from '../../core/branches/base-branch.ts';
 import { refreshFromRemote } from '../../core/branches/refresh-from-remote.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import {
+  changeIfFullyInTrash,
+  discardTrashEntry,
+  sweepDiscardedEntries,
+  tidyTrashInBackground,
+} from '../../core/trash/expire-and-discard.ts';
+import {
+  findTrashEntries,
+  isFullyInTrash,
+  listTrashEntries,
+  newTrashEntryId,
+  trashEntryName,
+  type TrashEntry,
+} from '../../core/trash/trash-entry.ts';
+import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
+import { removeWorktree, resumeRemoval, type RemovalResult } from '../remove/remove.ts';
 import {
   isCleanupCandidate,
   judgeWorktrees,
   reasonFromRefusal,
+  type CleanupOptions,
   type CleanupVerdict,
 } from './judge-worktrees.ts';
-import { removeWorktree, resumeRemoval, type RemovalResult } from '../remove/remove.ts';
-import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
-import { newTrashEntryId } from '../../core/trash/trash-entry.ts';
-import { findTrashEntries } from '../../core/trash/find-entries.ts';
-import { tidyTrashInBackground } from '../../core/trash/expire-and-shrink.ts';
-
-export interface CleanupOptions {
-  /** Also offers worktrees that have been idle for this long. */
-  staleMs?: number;
-  fetch?: boolean;
-  /** Ends agents even while they work, without asking. */
-  endAgent?: boolean;
-}
 
 export interface CleanupResult {
   /** Branch names, or the path of a worktree that had none. */
@@ -32,39 +37,38 @@ export interface CleanupResult {
   steps: StepReport[];
 }
 
+export interface EmptyTrashResult {
+  /** The entries that can no longer be undone. */
+  purged: string[];
+  steps: StepReport[];
+}
+
 /** Removes the merged worktrees with their local branches, and says why each of the others stays. */
-export async function cleanUp(
-  project: Project,
-  { staleMs, fetch = true, endAgent }: CleanupOptions = {},
-): Promise<CleanupResult> {
+export async function cleanUp(project: Project, options: CleanupOptions): Promise<CleanupResult> {
+  const command = 'cleanup';
   if (!project.dryRun) await sweepTemporaryWorktrees(project.repo);
   const removals: RemovalResult[] = [];
   const unfinished = (await findTrashEntries(project)).filter(({ phase }) => phase === 'removing');
-  for (const entry of unfinished) removals.push(await resumeRemoval(project, entry));
-  if (fetch && !project.dryRun) await fetchTargetBranch(project);
+  for (const entry of unfinished) removals.push(await resumeRemoval(project, entry, { command }));
+  if (options.fetch && !project.dryRun) await fetchTargetBranch(project);
 
-  const verdicts = await judgeWorktrees(project, { staleMs: staleMs ?? null, askForge: fetch, endAgent });
+  const verdicts = await judgeWorktrees(project, options);
   const chosen = await chooseWorktrees(project, verdicts.filter(isCleanupCandidate));
+  const declined = { reason: 'declined', detail: 'you chose to keep it' };
   const kept = verdicts
     .filter((verdict) => !chosen.includes(verdict))
-    .map((verdict) =>
-      isCleanupCandidate(verdict)
-        ? { ...verdict, reason: 'declined', detail: 'you chose to keep it' }
-        : verdict,
-    );
-  const batch = unfinished[0]?.batch ?? newTrashEntryId();
+    .map((verdict) => (isCleanupCandidate(verdict) ? { ...verdict, ...declined } : verdict));
+  const common = { command, batch: unfinished[0]?.batch ?? newTrashEntryId(), endAgent: options.endAgent };
   for (const { worktree, reason } of chosen) {
     try {
       const removal = await removeWorktree(project, worktree, {
+        ...common,
         deleteBranch: reason === 'merged',
-        batch,
-        endAgent,
       });
       removals.push(removal);
+      const [name, ignored] = [worktree.branch ?? worktree.path, joinTruncated(removal.ignored)];
       if (removal.ignored.length > 0)
-        project.ui.note(
-          `With ${worktree.branch ?? worktree.path} go its ignored files: ${joinTruncated(removal.ignored)}`,
-        );
+        project.ui.note(`The ignored files of ${name} go to the trash too: ${ignored}`);
     } catch (error) {
       kept.push({ worktree, ...reasonFromRefusal(error) });
     }
@@ -106,4 +110,38 @@ async function chooseWorktrees(
   if (await ui.confirm({ message, details: candidates.map(labelOf), flag: '--yes', initial: true }))
     return candidates;
   throw refused('declined', 'Nothing was removed.');
+}
+
+/** `wt cleanup --trash`: the one removal that cannot be undone. */
+export async function emptyTrash(project: Project): Promise<EmptyTrashResult> {
+  const { repo, ui, dryRun } = project;
+  const all = await listTrashEntries(project);
+  const entries = all.filter(isFullyInTrash);
+  for (const entry of all.filter((each) => !isFullyInTrash(each))) {
+    const hint = `Restore it: wt undo ${entry.id}`;
+    ui.warn(`${trashEntryName(entry)} is only partly in the trash, and stays.`, hint);
+  }
+  const message = `Delete ${plural(entries.length, 'entry', 'entries')} for good? This cannot be undone.`;
+  const question = { message, details: entries.map(describeEntry), flag: '--yes' };
+  if (entries.length > 0 && !dryRun && !(await ui.confirm(question)))
+    throw refused('declined', 'Nothing was deleted.');
+
+  const purges = entries.map((entry) => ({
+    name: 'purge',
+    title: `Delete ${describeEntry(entry)} for good`,
+    run: () => changeIfFullyInTrash(repo, entry, discardTrashEntry),
+  }));
+  const steps = await runOperation(project, { command: 'cleanup', subject: 'trash' }, (operation) =>
+    operation.run(purges),
+  );
+  for (const { details, hint } of dryRun ? [] : await sweepDiscardedEntries(repo)) {
+    const warning = `These stay in the trash, since you may not delete them: ${details.join(', ')}`;
+    ui.warn(warning, hint ?? undefined);
+  }
+  return { purged: entries.map(trashEntryName), steps };
+}
+
+function describeEntry(entry: TrashEntry): string {
+  const changes = entry.worktree?.changes;
+  return trashEntryName(entry) + (changes ? ` (${plural(changes, 'uncommitted change')})` : '');
 }

@@ -12,18 +12,20 @@ import type { Project } from '../../core/project/project.ts';
 import { permanentBranches } from '../../core/branches/base-branch.ts';
 import { withIntegrationStatus, type IntegrationStatus } from '../../core/branches/integration.ts';
 import { readRecords } from '../../core/branches/record.ts';
-import { refuseBareHome } from '../remove/bare-home.ts';
-import { refuseUncommitted, refuseUnlessRemovable } from '../remove/safety-checks.ts';
-import {
-  isWorkingAgentRefusal,
-  findAgentToEnd,
-  refuseUnattendedEnd,
-  type EndAgentOptions,
-} from '../remove/running-processes.ts';
+import { checkRemoval, isWorkingAgentRefusal } from '../remove/remove.ts';
+
+export interface CleanupOptions {
+  /** Also offers worktrees that have been idle for this long, even if they are unmerged. */
+  staleMs?: number;
+  /** Fetches the target branch, and asks the forge about branches that look unmerged. */
+  fetch: boolean;
+  /** Ends agents even while they work, without asking. */
+  endAgent?: boolean;
+}
 
 export interface CleanupVerdict {
   worktree: Worktree;
-  /** `merged` goes with its branch, and `stale` without. Any other is why it stays, as a code for scripts. */
+  /** `merged` is removed with its branch, and `stale` without. Any other is why it stays, as a code for scripts. */
   reason: string;
   /** The same for a person. */
   detail: string;
@@ -38,64 +40,50 @@ const FOLDER_FAULT_DETAILS: Readonly<Record<FolderFault, string>> = {
   foreign: 'its folder belongs to another repository or worktree',
 };
 
-/** What `cleanup` makes of each linked worktree. One that has been idle for `staleMs` is offered even if unmerged. */
-export async function judgeWorktrees(
-  project: Project,
-  { staleMs, askForge, endAgent }: { staleMs: number | null; askForge: boolean; endAgent?: boolean },
-): Promise<CleanupVerdict[]> {
-  const { repo } = project;
-  const [worktrees, records, permanent] = await Promise.all([
-    listWorktrees(repo),
-    readRecords(repo),
+/** For each linked worktree, why `cleanup` offers to remove it or why it stays. */
+export async function judgeWorktrees(project: Project, options: CleanupOptions): Promise<CleanupVerdict[]> {
+  const [all, records, permanent] = await Promise.all([
+    listWorktrees(project.repo),
+    readRecords(project.repo),
     permanentBranches(project),
   ]);
-  const standings = await withIntegrationStatus(
-    project,
-    worktrees.filter(({ isMain }) => !isMain),
-    records,
-  );
-
-  const inDoubt = standings.filter(
-    ({ integration }) => integration === 'unmerged' || integration === 'unknown',
-  );
-  const vouchedFor = askForge ? await mergedOnForge(project, inDoubt) : new Set();
+  const linked = all.filter(({ isMain }) => !isMain);
+  const worktrees = await withIntegrationStatus(project, linked, records);
+  const inDoubt = worktrees.filter(({ integration }) => ['unmerged', 'unknown'].includes(integration));
+  if (options.fetch) await markMergedOnForge(project, inDoubt);
 
   async function judge(worktree: Worktree & IntegrationStatus): Promise<CleanupReason> {
     if (worktree.fault !== null || worktree.isMissing)
       return { reason: 'missing', detail: FOLDER_FAULT_DETAILS[worktree.fault ?? 'gone'] };
     if (permanent.includes(worktree.branch ?? ''))
       return { reason: 'base_branch', detail: 'it is a base or default branch' };
-    const byHistory = reasonFromHistory(
-      vouchedFor.has(worktree) ? { ...worktree, integration: 'merged' } : worktree,
-    );
-    const finding =
-      byHistory.reason === 'merged' ? byHistory : ((await reasonIfStale(worktree, staleMs)) ?? byHistory);
-    const isHeld = worktree.lock !== null || worktree.operation !== null;
-    return (
-      ((isCleanupCandidate(finding) || isHeld) && (await reasonIfRefused(project, worktree, { endAgent }))) ||
-      finding
+    let found = reasonFromHistory(worktree);
+    if (found.reason !== 'merged') found = (await reasonIfStale(worktree, options)) ?? found;
+    // A lock or a git operation in progress is worth naming even for a worktree that would stay anyway.
+    if (!isCleanupCandidate(found) && worktree.lock === null && worktree.operation === null) return found;
+    return checkRemoval(project, worktree, { endAgent: options.endAgent }).then(
+      () => found,
+      reasonFromRefusal,
     );
   }
-  return pLimit(2).map(standings, async (worktree) => ({ worktree, ...(await judge(worktree)) }));
+  return pLimit(2).map(worktrees, async (worktree) => ({ worktree, ...(await judge(worktree)) }));
 }
 
-/** Those whose tip is the merged head of their request, or behind it. A name alone proves nothing. */
-async function mergedOnForge(project: Project, worktrees: readonly Worktree[]): Promise<Set<Worktree>> {
+/** A worktree counts as merged if its tip is the merged head of its pull request, or behind it. A name alone proves nothing. */
+async function markMergedOnForge(
+  project: Project,
+  worktrees: (Worktree & IntegrationStatus)[],
+): Promise<void> {
   const cwd = project.repo.commonDir;
   const branches = worktrees.flatMap(({ branch }) => branch ?? []);
-  const requests = await pullRequestsIfReachable(
-    project,
-    branches,
-    'A branch that was merged on the forge may be missed',
-  );
-  const merged = new Set<Worktree>();
+  const consequence = 'A branch that was merged on the forge may be missed';
+  const pullRequests = await pullRequestsIfReachable(project, branches, consequence);
   for (const worktree of worktrees) {
-    const request = requests.get(worktree.branch ?? '');
-    if (request?.state !== 'merged' || worktree.head === null) continue;
-    const isKnown = (await resolveCommit(cwd, request.head)) !== null;
-    if (isKnown && (await isAncestor(cwd, worktree.head, request.head))) merged.add(worktree);
+    const pullRequest = pullRequests.get(worktree.branch ?? '');
+    if (pullRequest?.state !== 'merged' || worktree.head === null) continue;
+    const isKnown = (await resolveCommit(cwd, pullRequest.head)) !== null;
+    if (isKnown && (await isAncestor(cwd, worktree.head, pullRequest.head))) worktree.integration = 'merged';
   }
-  return merged;
 }
 
 export function isCleanupCandidate({ reason }: CleanupReason): boolean {
@@ -123,30 +111,14 @@ function reasonFromHistory({ branch, integration, ahead }: Worktree & Integratio
 
 async function reasonIfStale(
   { path, head }: Worktree,
-  staleMs: number | null,
+  { staleMs }: CleanupOptions,
 ): Promise<CleanupReason | null> {
-  if (staleMs === null || head === null) return null;
-  const [reflog, committed] = await Promise.all([
+  if (staleMs === undefined || head === null) return null;
+  const [moves, committed] = await Promise.all([
     readReflog(gitDirOf(path), 'HEAD'),
     commitDateOf(path, head),
   ]);
-  const idleMs = Date.now() - Math.max(reflog.at(-1)?.at.getTime() ?? 0, committed.getTime());
-  return idleMs < staleMs
-    ? null
-    : { reason: 'stale', detail: `idle for ${formatDuration(idleMs)}; its branch stays` };
-}
-
-async function reasonIfRefused(
-  project: Project,
-  worktree: Worktree,
-  options: EndAgentOptions,
-): Promise<CleanupReason | null> {
-  try {
-    await refuseBareHome(project, worktree);
-    refuseUncommitted(await refuseUnlessRemovable(project, worktree));
-    refuseUnattendedEnd(project, worktree, await findAgentToEnd(project, worktree, options), options);
-    return null;
-  } catch (error) {
-    return reasonFromRefusal(error);
-  }
+  const idleMs = Date.now() - Math.max(moves.at(-1)?.at.getTime() ?? 0, committed.getTime());
+  if (idleMs < staleMs) return null;
+  return { reason: 'stale', detail: `idle for ${formatDuration(idleMs)}; its branch stays` };
 }

@@ -1,18 +1,21 @@
 import { refused } from '../../system/errors.ts';
+import { openRepositories } from '../../core/location/open-repositories.ts';
 import type { Project } from '../../core/project/project.ts';
-import { planDestroy, type DestroyPlan, type DestroyPlanOptions } from './destroy-plan.ts';
-import { confirmEndingAgent, findAgentToEnd } from '../remove/running-processes.ts';
-import { findRemovalSubject, resolveRemovalSubject, type RemovalSubject } from '../remove/removal-subject.ts';
 import {
-  refuseUnlessRemovable,
+  checkRemoval,
+  confirmEndingAgent,
+  findRemovalSubject,
   removeBranch,
   removeWorktree,
+  resolveRemovalSubject,
   resumeRemoval,
+  type RemovalCheckOptions,
   type RemovalResult,
 } from '../remove/remove.ts';
-import { openRepositories } from '../../core/location/open-repositories.ts';
+import { planDestroy, type DestroyPlan } from './destroy-plan.ts';
 
-export interface DestroyOptions extends DestroyPlanOptions {
+export interface DestroyOptions extends Omit<RemovalCheckOptions, 'withChanges'> {
+  keepRemote?: boolean;
   /** Other repositories that have the same task. */
   repos?: readonly string[];
 }
@@ -27,37 +30,30 @@ export interface DestroyResult extends RepositoryRemoval {
   repos: RepositoryRemoval[];
 }
 
-/** Takes the worktree, its uncommitted work and its branch, here and on the remote, after one confirmation. */
+type Plans = [DestroyPlan, ...DestroyPlan[]];
+
+/** Removes the worktree, its uncommitted work and its branch, here and on the remote, after one confirmation. */
 export async function destroy(project: Project, options: DestroyOptions = {}): Promise<DestroyResult> {
-  const [first, ...others] = await planInEachRepository(project, options);
-  await confirmLosses(project, [first, ...others]);
-  // Each removal checks again for itself, but one refusal must stop them all.
-  for (const { project: each, subject } of others) {
-    if (subject.kind === 'worktree') await refuseUnlessRemovable(each, subject.worktree, options);
-  }
-  const mayEndAgent = others.length === 0 ? [] : await confirmEndingAgents([first, ...others], options);
-  const carryOut = async (plan: DestroyPlan): Promise<RepositoryRemoval> => ({
-    ...(await runPlan(plan, mayEndAgent.includes(plan) ? { ...options, endAgent: true } : options)),
-    repository: plan.project.repo.mainPath,
-  });
-  const destroyed: DestroyResult = { ...(await carryOut(first)), repos: [] };
-  for (const plan of others) destroyed.repos.push(await carryOut(plan));
-  destroyed.steps = [destroyed, ...destroyed.repos].flatMap(({ steps }) => steps);
-  return destroyed;
+  const plans = await planInEachRepository(project, options);
+  await confirmLosses(project, plans);
+  if (plans.length > 1) await checkAllBeforeRemovingAny(plans);
+  const [first, ...others] = plans;
+  const result: DestroyResult = { ...(await runPlan(first)), repos: [] };
+  for (const plan of others) result.repos.push(await runPlan(plan));
+  result.steps = [result, ...result.repos].flatMap(({ steps }) => steps);
+  return result;
 }
 
-async function planInEachRepository(
-  here: Project,
-  options: DestroyOptions,
-): Promise<[DestroyPlan, ...DestroyPlan[]]> {
-  const [, ...others] = await openRepositories(here, options.repos ?? []);
+async function planInEachRepository(here: Project, { repos, ...given }: DestroyOptions): Promise<Plans> {
+  const [, ...others] = await openRepositories(here, repos ?? []);
+  const options = { ...given, command: 'destroy', withChanges: true };
   const { target } = options;
   const own =
     target === undefined || others.length === 0
       ? await resolveRemovalSubject(here, target, { branches: true, mayPick: true })
       : await findRemovalSubject(here, target, { branches: true });
   const plans = own === null ? [] : [await planDestroy(here, own, options)];
-  const task = (own && branchOf(own)) ?? target ?? '';
+  const task = plans[0]?.branch ?? target ?? '';
   for (const project of others) {
     const subject = await findRemovalSubject(project, task, { branches: true });
     if (subject === null) here.ui.note(`${project.repo.name} has nothing for ${task}.`);
@@ -68,15 +64,7 @@ async function planInEachRepository(
   return first ? [first, ...rest] : planInEachRepository(here, { target });
 }
 
-function branchOf(subject: RemovalSubject): string | null {
-  if (subject.kind === 'branch') return subject.branch;
-  return subject.kind === 'entry' ? subject.entry.branch : subject.worktree.branch;
-}
-
-async function confirmLosses(
-  { ui, dryRun }: Project,
-  plans: readonly [DestroyPlan, ...DestroyPlan[]],
-): Promise<void> {
+async function confirmLosses({ ui, dryRun }: Project, plans: Plans): Promise<void> {
   const details = plans.flatMap(({ project, losses }) => {
     const heading = plans.length === 1 ? 'This removes:' : `In ${project.repo.name}:`;
     return losses.length === 0 ? [] : [heading, ...losses.map((line) => `  ${line}`)];
@@ -88,32 +76,23 @@ async function confirmLosses(
     throw refused('declined', 'Nothing was removed.');
 }
 
-/** Asks about every working agent before anything goes, and returns the plans that were asked about. */
-async function confirmEndingAgents(
-  plans: readonly DestroyPlan[],
-  options: DestroyPlanOptions,
-): Promise<DestroyPlan[]> {
-  const confirmed: DestroyPlan[] = [];
-  for (const plan of plans) {
-    const { project, subject } = plan;
+/** Each removal checks again for itself, but one refusal, or one agent that may not be ended, must stop them all. */
+async function checkAllBeforeRemovingAny(plans: Plans): Promise<void> {
+  const questions: (() => Promise<void>)[] = [];
+  for (const { project, subject, options } of plans) {
     if (subject.kind !== 'worktree') continue;
-    const agent = await findAgentToEnd(project, subject.worktree, options);
-    if (await confirmEndingAgent(project, subject.worktree, agent, options)) confirmed.push(plan);
+    const { agent } = await checkRemoval(project, subject.worktree, options);
+    questions.push(async () => {
+      if (await confirmEndingAgent(project, subject.worktree, agent, options)) options.endAgent = true;
+    });
   }
-  return confirmed;
+  for (const ask of questions) await ask();
 }
 
-function runPlan(
-  { project, subject, options }: DestroyPlan,
-  { keepRemote, ignoreRunning, endAgent, target }: DestroyPlanOptions,
-): Promise<RemovalResult> {
-  if (subject.kind === 'entry') return resumeRemoval(project, subject.entry, { keepRemote });
-  if (subject.kind === 'branch') return removeBranch(project, subject, options);
-  return removeWorktree(project, subject.worktree, {
-    ...options,
-    withChanges: true,
-    ignoreRunning,
-    endAgent,
-    target,
-  });
+async function runPlan({ project, subject, options }: DestroyPlan): Promise<RepositoryRemoval> {
+  const repository = project.repo.mainPath;
+  if (subject.kind === 'entry')
+    return { ...(await resumeRemoval(project, subject.entry, options)), repository };
+  if (subject.kind === 'branch') return { ...(await removeBranch(project, subject, options)), repository };
+  return { ...(await removeWorktree(project, subject.worktree, options)), repository };
 }

@@ -35,7 +35,7 @@ import { RECORD_FILE } from '../../core/branches/record-file.ts';
 import { RECORD_FORMAT } from '../../core/branches/record.ts';
 import { readSpareSeal, spareWithId } from '../../core/worktrees/spare/store.ts';
 import { explainDamagedTrashEntry, readTrashEntry } from '../../core/trash/trash-entry.ts';
-import { readOmittedFiles } from '../../core/trash/omitted-files.ts';
+import { readOmittedFiles } from '../../core/trash/shrink.ts';
 
 export interface StoredFileKind {
   folder: string;

@@ -1,189 +1,167 @@
+// Each function gives one step of a removal, or none where it has nothing to do. `remove.ts` puts them in order.
 import { EMPTY_INDEX, type IndexOutline } from '../../git/index-entries.ts';
+import type { Worktree } from '../../git/worktrees.ts';
 import { failed, hasCode, isInterruption, messageOf, WtxError } from '../../system/errors.ts';
-import { exists } from '../../system/files.ts';
-import type { Project } from '../../core/project/project.ts';
-import { runSteps, STATELESS } from '../../core/operations/runner.ts';
-import type { Step, StepReport } from '../../core/operations/steps.ts';
-import { writeToTicket } from '../../core/tickets/read-and-write.ts';
-import { runHooks } from '../../core/worktrees/hooks.ts';
+import type { AgentProcesses } from '../../core/agents/find-processes.ts';
 import { reparentChildBranches } from '../../core/branches/lineage.ts';
+import { deleteRemoteBranch } from '../../core/branches/remote-branch.ts';
 import { showDetailsAndThrow } from '../../core/operations/show-details.ts';
-import { trashBranch, trashBranchData, trashUnfinishedSetup } from '../../core/trash/trashed-branch.ts';
-import {
-  trashEntryName,
-  trashEntryPath,
-  trashEntrySubject,
-  writeTrashEntry,
-  type TrashEntry,
-} from '../../core/trash/trash-entry.ts';
-import { pinTrashedObjects } from '../../core/trash/pin-objects.ts';
+import type { Step } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import { writeToTicket } from '../../core/tickets/read-and-write.ts';
 import {
   abandonRemoval,
-  hasRemovalBegun,
+  pinTrashedObjects,
   trashAdminDir,
+  trashBranch,
   trashWorktreeFiles,
-} from '../../core/trash/trash-worktree.ts';
-import { deleteRemoteBranch } from '../../core/branches/remote-branch.ts';
-import { closeBranchPullRequest } from './close-pull-request.ts';
+} from '../../core/trash/move-to-trash.ts';
+import {
+  hasRemovalBegun,
+  saveTrashEntry,
+  trashEntryName,
+  trashEntrySubject,
+  type TrashEntry,
+} from '../../core/trash/trash-entry.ts';
+import { runHooks } from '../../core/worktrees/hooks.ts';
+import { readWorktreeFacts } from '../../core/worktrees/variables.ts';
+import { closeBranchPullRequest } from './pull-requests.ts';
+import { describeAgentToEnd } from './running-processes.ts';
 
-type RemovalStep = Step<object>;
-
-/**
- * Does what an entry says, from wherever an earlier run stopped. The entry is the run's state, and is kept up to
- * date in place. `index` is given for a new entry, which has yet to be stored.
- */
-export async function runRemoval(
-  project: Project,
-  entry: TrashEntry,
-  index?: IndexOutline,
-): Promise<StepReport[]> {
-  const { repo, dryRun } = project;
-  const run = async (steps: RemovalStep[]): Promise<StepReport[]> =>
-    (
-      await runSteps(
-        project,
-        { command: 'remove', subject: trashEntrySubject(entry), format: STATELESS },
-        {},
-        steps,
-      )
-    ).steps;
-  const enter = async (phase: TrashEntry['phase']): Promise<void> => {
-    if (!dryRun) await writeTrashEntry(repo, Object.assign(entry, { phase }));
-  };
-
-  const reports: StepReport[] = [];
-  if (entry.phase === 'removing') {
-    try {
-      const local = [
-        ...pinSteps(project, entry, index),
-        ...localSteps(project, entry),
-        ...hookSteps(project, entry),
-      ];
-      reports.push(...(await run(local)));
-    } catch (error) {
-      throw (await hasRemovalBegun(repo, entry)) ? error : await abandonAfterFailure(project, entry, error);
-    }
-  }
-  if (entry.worktree === null && entry.deletedBranch === null) {
-    await abandonRemoval(repo, entry);
-    return reports;
-  }
-  const followUps = followUpSteps(project, entry);
-  if (followUps.length > 0) {
-    await enter('removed');
-    reports.push(...(await run(followUps)));
-  }
-  if (reports.every(({ status }) => status !== 'failed')) await enter('settled');
-  return reports;
+export interface RemovalContext {
+  project: Project;
+  /** The steps keep it up to date in place. */
+  entry: TrashEntry;
+  /** The worktree's index. It is given only for a new entry, which has yet to be stored. */
+  index?: IndexOutline;
+  /** Deleting the remote branch would close the pull requests that are still stacked on it. */
+  isPullRequestOpen?: boolean;
 }
 
-function pinSteps({ repo }: Project, entry: TrashEntry, index?: IndexOutline): RemovalStep[] {
+export function preRemoveHooksStep(project: Project, worktree: Worktree): Step[] {
+  if (project.settings.hooks.pre_remove.length === 0) return [];
+  if (worktree.isMissing) {
+    // In the main checkout, a hook such as `docker compose down -v` would take down the wrong things.
+    project.ui.note('Skipped the pre_remove hooks: they have no folder to run in.');
+    return [];
+  }
+  const run = async (): Promise<unknown> =>
+    runHooks(project, 'pre_remove', await readWorktreeFacts(project, worktree));
+  return [{ name: 'pre_remove', title: 'Run the pre_remove hooks', run }];
+}
+
+export async function endAgentStep(
+  project: Project,
+  worktree: Worktree,
+  found: AgentProcesses | null,
+): Promise<Step[]> {
+  if (found === null) return [];
+  if (found.isCaller) project.ui.note('The agent that runs this command keeps running until you leave it.');
+  const what = describeAgentToEnd(found);
   const run = async (): Promise<void> => {
-    if (index !== undefined) await writeTrashEntry(repo, entry);
+    await (await import('../../core/agents/end-agent.ts')).endAgent(project.repo, worktree, found);
+    if (what !== null) project.ui.note(`Ended ${what}.`);
+  };
+  if (what !== null) return [{ name: 'agent', title: `End ${what}`, run }];
+  // All that can be left is a dead pane, which tmux keeps under `remain-on-exit`. Closing it is not worth reporting.
+  if (found.windows.length > 0 && !project.dryRun) await run();
+  return [];
+}
+
+export function pinCommitsStep({ project: { repo }, entry, index }: RemovalContext): Step[] {
+  const run = async (): Promise<void> => {
+    if (index !== undefined) await saveTrashEntry(repo, entry);
     await pinTrashedObjects(repo, entry, index ?? EMPTY_INDEX);
   };
   return [{ name: 'pin', title: `Keep the commits of ${trashEntryName(entry)} for undo`, run }];
 }
 
-function localSteps({ repo, ui }: Project, entry: TrashEntry): RemovalStep[] {
-  const { worktree, branch } = entry;
-  const steps: RemovalStep[] = [];
-  if (worktree?.hasFiles) {
-    steps.push({
-      name: 'files',
-      title: `Move ${worktree.path} to the trash`,
-      run: () => trashWorktreeFiles(repo, entry, worktree),
-    });
-  }
-  if (worktree) {
-    steps.push({
-      name: 'unregister',
-      title: `Take ${worktree.path} off git's list of worktrees`,
-      run: async () => {
-        if (!(await exists(trashEntryPath(repo, entry, 'admin')))) await trashAdminDir(repo, entry, worktree);
-        await trashUnfinishedSetup(repo, entry);
-        if (branch === null) await trashBranchData(repo, entry);
-      },
-    });
-  }
-  if (branch !== null && entry.deletedBranch) {
-    steps.push({
-      name: 'branch',
-      title: `Delete the branch ${branch}`,
-      run: async () => {
-        if (entry.head !== null) await reparentChildBranches(repo, { branch, head: entry.head });
-        if (await trashBranch(repo, entry, branch)) return;
-        ui.warn(`The branch ${branch} stays: it has new commits, or another worktree has it.`);
-        await writeTrashEntry(
-          repo,
-          Object.assign(entry, { deletedBranch: null, remoteBranch: null, request: null, ticketMove: null }),
-        );
-      },
-    });
-  }
-  return steps;
+export function trashFilesStep({ project, entry }: RemovalContext): Step[] {
+  const { worktree } = entry;
+  if (!worktree?.hasFiles) return [];
+  const title = `Move ${worktree.path} to the trash`;
+  return [{ name: 'files', title, run: () => trashWorktreeFiles(project.repo, entry, worktree) }];
 }
 
-function hookSteps(project: Project, { worktree, branch, ticket, port }: TrashEntry): RemovalStep[] {
+export function unregisterStep({ project, entry }: RemovalContext): Step[] {
+  const { worktree } = entry;
+  if (worktree === null) return [];
+  const title = `Take ${worktree.path} off git's list of worktrees`;
+  return [{ name: 'unregister', title, run: () => trashAdminDir(project.repo, entry, worktree) }];
+}
+
+export function trashBranchStep({ project: { repo, ui }, entry }: RemovalContext): Step[] {
+  const { branch, head } = entry;
+  if (branch === null || entry.deletedBranch === null) return [];
+  const run = async (): Promise<void> => {
+    if (head !== null) await reparentChildBranches(repo, { branch, head });
+    if (await trashBranch(repo, entry, branch)) return;
+    ui.warn(`The branch ${branch} stays: it has new commits, or another worktree has it.`);
+    await saveTrashEntry(repo, entry, {
+      deletedBranch: null,
+      remoteBranch: null,
+      request: null,
+      ticketMove: null,
+    });
+  };
+  return [{ name: 'branch', title: `Delete the branch ${branch}`, run }];
+}
+
+export function postRemoveHooksStep({
+  project,
+  entry: { worktree, branch, ticket, port },
+}: RemovalContext): Step[] {
   if (worktree === null || project.settings.hooks.post_remove.length === 0) return [];
+  const facts = { path: worktree.path, branch, ticket, port };
+  const title = 'Run the post_remove hooks';
+  return [{ name: 'post_remove', title, run: () => runHooks(project, 'post_remove', facts) }];
+}
+
+export function closePullRequestStep(removal: RemovalContext): Step[] {
+  const { branch, request, forgeUnasked, remoteBranch } = removal.entry;
+  if (branch === null || !(request ?? (forgeUnasked && remoteBranch))) return [];
+  const run = async (): Promise<void> => {
+    removal.isPullRequestOpen = true;
+    await closeBranchPullRequest(removal.project, removal.entry, branch);
+    removal.isPullRequestOpen = false;
+  };
+  const title = `Close ${request?.url ?? `any open pull request of ${branch}`}`;
+  return [{ name: 'request', title, bestEffort: true, run }];
+}
+
+export function deleteOnRemoteStep(removal: RemovalContext): Step[] {
+  const { project, entry } = removal;
+  const { branch, remoteBranch } = entry;
+  if (branch === null || remoteBranch === null) return [];
+  const isDone = (): boolean => removal.isPullRequestOpen === true || entry.remoteBranch === null;
+  const run = (): Promise<void> =>
+    deleteRemoteBranch(project.repo, branch, remoteBranch).catch(async (error: unknown) => {
+      if (!hasCode(error, 'remote_moved')) showDetailsAndThrow(project.ui, error);
+      project.ui.warn(messageOf(error));
+      await saveTrashEntry(project.repo, entry, { remoteBranch: null });
+    });
+  const title = `Delete ${branch} on ${remoteBranch.remote}`;
+  return [{ name: 'remote', title, bestEffort: true, isDone, run }];
+}
+
+export function unstartTicketStep({ project, entry: { ticket, ticketMove } }: RemovalContext): Step[] {
+  if (ticket === null || ticketMove === null) return [];
   const run = (): Promise<unknown> =>
-    runHooks(project, 'post_remove', { path: worktree.path, branch, ticket, port });
-  return [{ name: 'post_remove', title: 'Run the post_remove hooks', run }];
+    writeToTicket(project, ticket, { change: { state: { type: ticketMove.to } } });
+  return [{ name: 'ticket', title: `Mark ${ticket} as ${ticketMove.to}`, bestEffort: true, run }];
 }
 
-/** What lies outside the repository. A failure here leaves the entry unsettled, for the same command to try again. */
-function followUpSteps(project: Project, entry: TrashEntry): RemovalStep[] {
-  const { branch, ticket, remoteBranch, request, ticketMove } = entry;
-  const steps: RemovalStep[] = [];
-  let isRequestOpen = request !== null || (entry.forgeUnasked === true && remoteBranch !== null);
-  if (branch !== null && isRequestOpen) {
-    steps.push({
-      name: 'request',
-      title: `Close ${request?.url ?? `any open request of ${branch}`}`,
-      bestEffort: true,
-      run: async () => {
-        await closeBranchPullRequest(project, entry, branch);
-        isRequestOpen = false;
-      },
-    });
-  }
-  if (branch !== null && remoteBranch) {
-    steps.push({
-      name: 'remote',
-      title: `Delete ${branch} on ${remoteBranch.remote}`,
-      bestEffort: true,
-      // Requests that are still stacked on the branch would be closed with it.
-      isDone: () => (isRequestOpen && !project.dryRun) || entry.remoteBranch === null,
-      run: () =>
-        deleteRemoteBranch(project.repo, branch, remoteBranch).catch(async (error: unknown) => {
-          if (!hasCode(error, 'remote_moved')) showDetailsAndThrow(project.ui, error);
-          project.ui.warn(messageOf(error));
-          await writeTrashEntry(project.repo, Object.assign(entry, { remoteBranch: null }));
-        }),
-    });
-  }
-  if (ticket !== null && ticketMove) {
-    steps.push({
-      name: 'ticket',
-      title: `Mark ${ticket} as ${ticketMove.to}`,
-      bestEffort: true,
-      run: () => writeToTicket(project, ticket, { change: { state: { type: ticketMove.to } } }),
-    });
-  }
-  return steps;
-}
-
-async function abandonAfterFailure({ repo }: Project, entry: TrashEntry, cause: unknown): Promise<unknown> {
+/** After a failure, a removal that has begun is kept for a rerun. Any other is forgotten, and its worktree is whole. */
+export async function abandonUnlessBegun(
+  { project: { repo }, entry }: RemovalContext,
+  cause: unknown,
+): Promise<never> {
+  if (await hasRemovalBegun(repo, entry)) throw cause;
   // Whatever kept the trash from being written may keep this from working. The next removal then does it.
   await abandonRemoval(repo, entry).catch(() => undefined);
-  if (isInterruption(cause)) return cause;
-  return failed(
-    'trash_failed',
-    `The trash could not take ${trashEntrySubject(entry)}, so it was left whole.`,
-    {
-      details: [messageOf(cause), ...(cause instanceof WtxError ? cause.details : [])],
-      hint: 'If the disk is full, make room: wt cleanup --trash',
-      cause,
-    },
-  );
+  if (isInterruption(cause)) throw cause;
+  const message = `The trash could not take ${trashEntrySubject(entry)}, so it was left whole.`;
+  const details = [messageOf(cause), ...(cause instanceof WtxError ? cause.details : [])];
+  const hint = 'If the disk is full, make room: wt cleanup --trash';
+  throw failed('trash_failed', message, { details, hint, cause });
 }

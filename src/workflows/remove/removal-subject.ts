@@ -4,16 +4,15 @@ import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { isWithin } from '../../system/files.ts';
 import type { Project } from '../../core/project/project.ts';
 import { findWorktree, noSuchWorktree, resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { trashPath, type TrashEntry } from '../../core/trash/trash-entry.ts';
-import { findTrashEntries } from '../../core/trash/find-entries.ts';
+import { findTrashEntries, trashPath, type TrashEntry } from '../../core/trash/trash-entry.ts';
 
-/** What a target means to a command that removes. An entry is a removal to finish, or one that is done already. */
+/** What a target means to a command that removes. An entry is a removal to resume, or one that is done already. */
 export type RemovalSubject =
   | { kind: 'worktree'; worktree: Worktree }
   | { kind: 'branch'; branch: string; head: string }
   | { kind: 'entry'; entry: TrashEntry };
 
-export interface RemovalSubjectOptions {
+interface SubjectOptions {
   /** A branch without a worktree counts too. */
   branches: boolean;
   /** With no target, outside a linked worktree, a person may pick one. */
@@ -23,7 +22,7 @@ export interface RemovalSubjectOptions {
 export async function resolveRemovalSubject(
   project: Project,
   target: string | undefined,
-  options: RemovalSubjectOptions,
+  options: SubjectOptions,
 ): Promise<RemovalSubject> {
   if (target === undefined) return subjectWithoutTarget(project, options);
   const subject = await findRemovalSubject(project, target, options);
@@ -34,7 +33,7 @@ export async function resolveRemovalSubject(
 export async function findRemovalSubject(
   project: Project,
   target: string,
-  { branches }: RemovalSubjectOptions,
+  { branches }: SubjectOptions,
 ): Promise<RemovalSubject | null> {
   const cwd = project.repo.commonDir;
   const worktree = await findWorktree(project, await listWorktrees(project.repo), target);
@@ -49,11 +48,8 @@ export async function findRemovalSubject(
   return entry ? { kind: 'entry', entry } : null;
 }
 
-/** The current worktree. A run that was killed has left the shell at home or in the trash, and is finished instead. */
-async function subjectWithoutTarget(
-  project: Project,
-  { mayPick }: RemovalSubjectOptions,
-): Promise<RemovalSubject> {
+/** The current worktree. A run that was killed has left the shell at home or in the trash, and is resumed instead. */
+async function subjectWithoutTarget(project: Project, { mayPick }: SubjectOptions): Promise<RemovalSubject> {
   const { repo, ui, cwd } = project;
   const [worktrees, home] = await Promise.all([listWorktrees(repo), findBareMainWorktree(repo)]);
   const linked = worktrees.filter(({ isMain, path }) => !isMain && path !== home?.path);
@@ -72,11 +68,6 @@ async function subjectWithoutTarget(
     description: value.path,
     value,
   }));
-  const worktree = await ui.select({
-    message: 'Which worktree?',
-    flag: 'a branch',
-    choices,
-    searchable: true,
-  });
-  return { kind: 'worktree', worktree };
+  const question = { message: 'Which worktree?', flag: 'a branch', choices, searchable: true };
+  return { kind: 'worktree', worktree: await ui.select(question) };
 }

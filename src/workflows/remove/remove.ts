@@ -1,215 +1,203 @@
-import { EMPTY_INDEX, type IndexOutline } from '../../git/index-entries.ts';
+// Every worktree and branch that wtx removes leaves through this file, for the trash. `destroy`, `cleanup` and `finish`
+// call it too. The trash entry is the removal's journal: it is stored first, and a rerun completes what it says.
+import { EMPTY_INDEX } from '../../git/index-entries.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
+import { runOperation, type Operation } from '../../core/operations/run-operation.ts';
 import type { Project } from '../../core/project/project.ts';
-import { runSteps, STATELESS } from '../../core/operations/runner.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import { runHooks } from '../../core/worktrees/hooks.ts';
-import { leaveWorktree } from '../../core/worktrees/navigation.ts';
-import { refuseBareHome } from './bare-home.ts';
-import { draftTrashEntry, type BranchRemovalOptions } from './draft-trash-entry.ts';
+import { tidyTrashInBackground } from '../../core/trash/expire-and-discard.ts';
+import { abandonRemoval } from '../../core/trash/move-to-trash.ts';
 import {
-  refuseUncommitted,
-  refuseUnlessRemovable,
-  type SafetyCheckOptions,
-  type RemovalInspection,
-} from './safety-checks.ts';
-import {
-  confirmEndingAgent,
-  findAgentToEnd,
-  runEndAgentStep,
-  type EndAgentOptions,
-} from './running-processes.ts';
-import { describeRemoval, notableIgnoredFiles, type RemovalResult } from './removal-result.ts';
-import { runRemoval } from './removal-steps.ts';
-import {
+  hasRemovalBegun,
   listTrashEntries,
   readTrashEntry,
+  saveTrashEntry,
   trashEntrySubject,
-  withTrashLock,
-  writeTrashEntry,
+  trashLock,
+  trashPath,
   type TrashEntry,
 } from '../../core/trash/trash-entry.ts';
-import { abandonRemoval, hasRemovalBegun } from '../../core/trash/trash-worktree.ts';
-import { tidyTrashInBackground } from '../../core/trash/expire-and-shrink.ts';
-import { readWorktreeFacts } from '../../core/worktrees/variables.ts';
+import { leaveWorktree } from '../../core/worktrees/navigation.ts';
+import {
+  describeRemoval,
+  draftTrashEntry,
+  type BranchRemovalOptions,
+  type RemovalResult,
+} from './removal-entry.ts';
+import * as steps from './removal-steps.ts';
+import { resolveRemovalSubject, type RemovalSubject } from './removal-subject.ts';
+import {
+  checkAndConfirmRemoval,
+  checkRemoval,
+  refuseUnlessBranchDeletable,
+  type RemovalCheckOptions,
+} from './safety-checks.ts';
+import { notableIgnoredFiles } from './worktree-contents.ts';
 
-export { refuseUnlessRemovable } from './safety-checks.ts';
-export { judgeRemoteBranch } from '../../core/branches/remote-branch.ts';
-export type { RemovalResult } from './removal-result.ts';
+export { judgePullRequests, type PullRequestVerdict } from './pull-requests.ts';
+export { findRemovalSubject } from './removal-subject.ts';
+export { confirmEndingAgent, describeAgentToEnd, isWorkingAgentRefusal } from './running-processes.ts';
+export { checkRemoval, notableIgnoredFiles, resolveRemovalSubject };
+export type { BranchRemovalOptions, RemovalCheckOptions, RemovalResult, RemovalSubject };
 
-export interface RemovalOptions extends SafetyCheckOptions, EndAgentOptions, BranchRemovalOptions {
-  /** Takes uncommitted changes along to the trash. Without it they are refused. */
-  withChanges?: boolean;
-  /** What the user typed to name the worktree, if anything. */
-  target?: string;
+export interface RemoveOptions extends RemovalCheckOptions {
+  /** With no target, means the current worktree and never shows a picker. */
+  onlyCurrent?: boolean;
+  /** Which branch is deleted too. By default it stays. */
+  deleteBranch?: 'merged' | 'any';
 }
 
-/**
- * The one path by which wtx removes a worktree. Its only question is whether to end a working agent.
- * A shell that stands in the worktree is sent home.
- */
+/** `wt remove`. */
+export async function removeTarget(project: Project, options: RemoveOptions): Promise<RemovalResult> {
+  const { target, onlyCurrent, deleteBranch } = options;
+  const branches = deleteBranch !== undefined;
+  const subject = await resolveRemovalSubject(project, target, { branches, mayPick: !onlyCurrent });
+  if (subject.kind === 'entry') return resumeRemoval(project, subject.entry);
+  const tip = subject.kind === 'worktree' ? subject.worktree : { path: '', isMain: false, ...subject };
+  if (branches && !tip.isMain) await refuseUnlessBranchDeletable(project, tip, deleteBranch);
+  if (subject.kind === 'branch') return removeBranch(project, subject);
+  return removeWorktree(project, subject.worktree, { ...options, deleteBranch: branches });
+}
+
+/** Its only question is whether to end a working agent. A shell that stands in the worktree is sent home. */
 export function removeWorktree(
   project: Project,
   seen: Worktree,
-  options: RemovalOptions,
+  options: RemovalCheckOptions & BranchRemovalOptions,
 ): Promise<RemovalResult> {
-  return withRemovalLock(project, seen.path, options, async (unfinished) => {
-    if (unfinished && seen.isMissing) return finishRemoval(project, unfinished);
-    const { inspection, steps } = await prepareRemoval(project, seen, options);
-    const { worktree, admin, contents } = inspection;
+  return runRemovalOperation(project, seen.path, seen.branch, options, async (operation, unfinished) => {
+    if (unfinished && seen.isMissing) return runRemovalSteps({ project, entry: unfinished }, operation);
+
+    let checked = await checkAndConfirmRemoval(project, seen, options);
+    const hooks = await operation.run(steps.preRemoveHooksStep(project, seen));
+    // A hook may have changed files, and an idle agent may have gone back to work meanwhile.
+    if (hooks.length > 0) checked = await checkAndConfirmRemoval(project, seen, checked.options);
+    // The agent is ended last, so that a refusal leaves it running.
+    const ended = await operation.run(await steps.endAgentStep(project, seen, checked.agent));
+    // The agent may have written files while it ended, and its supervisor may still be exiting.
+    if (ended.length > 0)
+      checked = await checkRemoval(project, seen, { ...options, ignoreRunning: true, endAgent: false });
+
+    const { worktree, admin, contents } = checked;
     const { path, isMissing } = worktree;
     const isAsSeen = worktree.head === seen.head && worktree.branch === seen.branch;
-    const entry = await draftTrashEntry(project, worktree, {
-      ...options,
-      deleteBranch: options.deleteBranch && isAsSeen,
-    });
+    const deleteBranch = options.deleteBranch && isAsSeen;
+    const entry = await draftTrashEntry(project, worktree, { ...options, deleteBranch });
     const changes = contents.changes?.length ?? null;
     entry.worktree = { path, admin, hasFiles: !isMissing, changes, rebuildable: contents.rebuildable };
-    const ignored = await notableIgnoredFiles(project, inspection);
-    if (isMissing)
-      project.ui.note(
-        `${path} is ${worktree.fault === 'foreign' ? "not this repository's worktree" : 'missing'}, so only git's record of it goes. No file there is touched.`,
-      );
+    const ignored = await notableIgnoredFiles(project, worktree, contents);
+    if (isMissing) {
+      const state = worktree.fault === 'foreign' ? "not this repository's worktree" : 'missing';
+      project.ui.note(`${path} is ${state}, so only git's record of it goes. No file there is touched.`);
+    }
     if (isWithin(path, process.cwd())) await leaveWorktree(project, path);
-    const removal = await finishRemoval(project, entry, contents.index);
-    return { ...removal, ignored, steps: [...steps, ...removal.steps] };
+    return { ...(await runRemovalSteps({ project, entry, index: contents.index }, operation)), ignored };
   });
+}
+
+/** Does what the entry says, from wherever an earlier run stopped. */
+async function runRemovalSteps(removal: steps.RemovalContext, operation: Operation): Promise<RemovalResult> {
+  const {
+    project: { repo, dryRun },
+    entry,
+  } = removal;
+  await operation.record({ journal: trashPath(repo, entry.id, 'entry.json') });
+  if (entry.phase === 'removing') {
+    const local = [
+      steps.pinCommitsStep,
+      steps.trashFilesStep,
+      steps.unregisterStep,
+      steps.trashBranchStep,
+      steps.postRemoveHooksStep,
+    ];
+    await operation
+      .run(local.flatMap((step) => step(removal)))
+      .catch((error: unknown) => steps.abandonUnlessBegun(removal, error));
+  }
+  if (entry.worktree === null && entry.deletedBranch === null) {
+    // The branch had to stay, so there is nothing to undo.
+    if (!dryRun) await abandonRemoval(repo, entry);
+    return describeRemoval(entry, operation.steps);
+  }
+  // A failure outside the repository leaves the entry unsettled, for the same command to try again.
+  const outside = [steps.closePullRequestStep, steps.deleteOnRemoteStep, steps.unstartTicketStep].flatMap(
+    (step) => step(removal),
+  );
+  if (outside.length > 0 && !dryRun) await saveTrashEntry(repo, entry, { phase: 'removed' });
+  const reports = await operation.run(outside);
+  if (reports.every(({ status }) => status !== 'failed') && !dryRun)
+    await saveTrashEntry(repo, entry, { phase: 'settled' });
+  return describeRemoval(entry, operation.steps);
 }
 
 /** Deletes a branch that has no worktree, if it is still at `head`, with the same protections and the same `undo`. */
 export function removeBranch(
   project: Project,
   { branch, head }: { branch: string; head: string },
-  options: Omit<BranchRemovalOptions, 'deleteBranch'> = {},
+  options: BranchRemovalOptions = {},
 ): Promise<RemovalResult> {
-  return withRemovalLock(project, branch, options, async (unfinished) => {
-    if (unfinished) return finishRemoval(project, unfinished);
-    const entry = await draftTrashEntry(
-      project,
-      { path: '', branch, head },
-      { ...options, deleteBranch: true },
-    );
-    return entry.deletedBranch ? finishRemoval(project, entry, EMPTY_INDEX) : describeRemoval(entry, []);
+  return runRemovalOperation(project, branch, branch, options, async (operation, unfinished) => {
+    if (unfinished) return runRemovalSteps({ project, entry: unfinished }, operation);
+    const tip = { path: '', branch, head };
+    const entry = await draftTrashEntry(project, tip, { ...options, deleteBranch: true });
+    if (entry.deletedBranch === null) return describeRemoval(entry, []);
+    return runRemovalSteps({ project, entry, index: EMPTY_INDEX }, operation);
   });
 }
 
-/** Goes on with a removal that was killed or that failed. For one that is complete it only reports. */
+/** Resumes a removal that was killed or that failed. For one that is complete it only reports. */
 export function resumeRemoval(
   project: Project,
   found: TrashEntry,
-  { keepRemote = false } = {},
+  { keepRemote, command }: { keepRemote?: boolean; command?: string } = {},
 ): Promise<RemovalResult> {
-  return withRemovalLock(project, trashEntrySubject(found), {}, async () => {
-    const entry = await readTrashEntry(project.repo, found.id);
+  const { repo, dryRun } = project;
+  const { branch } = found;
+  return runRemovalOperation(project, trashEntrySubject(found), branch, { command }, async (operation) => {
+    const entry = await readTrashEntry(repo, found.id);
     if (entry === null || ['settled', 'restoring'].includes(entry.phase)) return describeRemoval(found, []);
-    const isBack = await wasBranchRecreated(project, entry);
-    if (isBack) entry.ticketMove = null;
-    if (isBack || keepRemote) {
+    // Whoever has created the branch again since its removal needs its remote branch, pull request and ticket.
+    const tip =
+      entry.phase === 'removed' && branch && (await resolveCommit(repo.commonDir, branchRef(branch)));
+    if (tip) entry.ticketMove = null;
+    if (tip || keepRemote) {
       Object.assign(entry, { remoteBranch: null, request: null });
-      if (!project.dryRun) await writeTrashEntry(project.repo, entry);
+      if (!dryRun) await saveTrashEntry(repo, entry);
     }
-    return finishRemoval(project, entry);
+    return runRemovalSteps({ project, entry }, operation);
   });
 }
 
-/** Whoever has made the branch again since its removal needs its remote branch, request and ticket. */
-async function wasBranchRecreated({ repo }: Project, { phase, branch }: TrashEntry): Promise<boolean> {
-  if (phase !== 'removed' || branch === null) return false;
-  return (await resolveCommit(repo.commonDir, branchRef(branch))) !== null;
-}
-
 /** Runs `work` alone on its subject, and gives it the removal that an earlier run left half done, if any. */
-async function withRemovalLock(
+async function runRemovalOperation(
   project: Project,
   subject: string,
-  { batch }: { batch?: string },
-  work: (unfinished?: TrashEntry) => Promise<RemovalResult>,
+  branch: string | null,
+  { command = 'remove', batch }: BranchRemovalOptions,
+  work: (operation: Operation, unfinished?: TrashEntry) => Promise<RemovalResult>,
 ): Promise<RemovalResult> {
-  const removal = await withTrashLock(project, subject, async () => {
+  const options = {
+    command,
+    subject,
+    refs: branch === null ? [] : [branchRef(branch)],
+    lock: trashLock(subject),
+  };
+  const result = await runOperation(project, options, async (operation) => {
     let unfinished: TrashEntry | undefined;
-    for (const entry of (await listTrashEntries(project)).filter(
-      (each) => trashEntrySubject(each) === subject,
-    )) {
+    for (const entry of await listTrashEntries(project)) {
+      if (trashEntrySubject(entry) !== subject) continue;
       if (entry.phase === 'restoring') {
-        throw refused('undo_unfinished', `${subject} is only partly restored.`, {
-          hint: `Finish that first: wt undo ${entry.id}`,
-        });
+        const hint = `Finish that first: wt undo ${entry.id}`;
+        throw refused('undo_unfinished', `${subject} is only partly restored.`, { hint });
       }
       if (entry.phase !== 'removing') continue;
       if (await hasRemovalBegun(project.repo, entry)) unfinished ??= entry;
       else if (!project.dryRun) await abandonRemoval(project.repo, entry);
     }
-    return work(unfinished);
+    return work(operation, unfinished);
   });
   if (batch === undefined) tidyTrashInBackground(project);
-  return removal;
-}
-
-async function finishRemoval(
-  project: Project,
-  entry: TrashEntry,
-  index?: IndexOutline,
-): Promise<RemovalResult> {
-  return describeRemoval(entry, await runRemoval(project, entry, index));
-}
-
-/** Checks, asks, runs the hooks and ends the agent. The agent comes last, so that a refusal leaves it running. */
-async function prepareRemoval(
-  project: Project,
-  seen: Worktree,
-  options: RemovalOptions,
-): Promise<{ inspection: RemovalInspection; steps: StepReport[] }> {
-  await refuseBareHome(project, seen, options.target);
-  let inspection = await inspectForRemoval(project, seen, options);
-  let agent = await findAgentToEnd(project, seen, options);
-  const confirm = async (): Promise<void> => {
-    if (!(await confirmEndingAgent(project, seen, agent, options))) return;
-    options = { ...options, endAgent: true };
-    await lookAgain();
-  };
-  const lookAgain = async (): Promise<void> => {
-    inspection = await inspectForRemoval(project, seen, options);
-    agent = await findAgentToEnd(project, seen, options);
-  };
-
-  await confirm();
-  const hooks = await runPreHooks(project, seen);
-  if (hooks.length > 0) {
-    await lookAgain();
-    // An idle agent may have gone back to work while the hooks ran.
-    await confirm();
-  }
-  const ending = await runEndAgentStep(project, seen, agent);
-  // The agent may have written files while it ended. Its supervisor may still be on its way out.
-  if (ending.length > 0)
-    inspection = await inspectForRemoval(project, seen, { ...options, ignoreRunning: true });
-  return { inspection, steps: [...hooks, ...ending] };
-}
-
-async function inspectForRemoval(
-  project: Project,
-  worktree: Worktree,
-  options: RemovalOptions,
-): Promise<RemovalInspection> {
-  const inspection = await refuseUnlessRemovable(project, worktree, options);
-  if (!options.withChanges) refuseUncommitted(inspection);
-  return inspection;
-}
-
-async function runPreHooks(project: Project, worktree: Worktree): Promise<StepReport[]> {
-  if (project.settings.hooks.pre_remove.length === 0) return [];
-  if (worktree.isMissing) {
-    // In the main checkout, a hook such as `docker compose down -v` would take down the wrong things.
-    project.ui.note('Skipped the pre_remove hooks: they have no folder to run in.');
-    return [];
-  }
-  const run = async (): Promise<unknown> =>
-    runHooks(project, 'pre_remove', await readWorktreeFacts(project, worktree));
-  const step = { name: 'pre_remove', title: 'Run the pre_remove hooks', run };
-  return (
-    await runSteps(project, { command: 'remove', subject: worktree.path, format: STATELESS }, {}, [step])
-  ).steps;
+  return result;
 }

@@ -7,13 +7,11 @@ import { truncateList } from '../../system/text.ts';
 import { findAgentProcesses, type AgentProcesses } from '../../core/agents/find-processes.ts';
 import { agentPaneShowsActivity } from '../../core/agents/pane-activity.ts';
 import type { Project } from '../../core/project/project.ts';
-import { runSteps, STATELESS } from '../../core/operations/runner.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
 
 export interface EndAgentOptions {
   /** Ends the worktree's agent even while it works, without asking. */
   endAgent?: boolean;
-  /** Leaves every process alone, an idle agent too, unless `endAgentFlag` is given as well. */
+  /** Leaves every process alone, an idle agent too, unless `endAgent` is given as well. */
   ignoreRunning?: boolean;
 }
 
@@ -34,20 +32,23 @@ export async function refuseIfOccupied({ repo }: Project, worktree: Worktree): P
   });
 }
 
-/** The agent's processes and windows. Null if the options say to leave them alone. */
+/**
+ * The agent's processes and windows, or null if the options say to leave them alone. It refuses for a working agent
+ * if neither a flag nor a person can allow ending it.
+ */
 export async function findAgentToEnd(
-  { repo }: Project,
+  { repo, ui }: Project,
   worktree: Worktree,
   { endAgent, ignoreRunning }: EndAgentOptions,
 ): Promise<AgentProcesses | null> {
   // Whatever runs in another repository's folder is that repository's.
-  if (worktree.fault === 'foreign') return null;
-  if (ignoreRunning && !endAgent) return null;
-  const found = await findAgentProcesses(repo, worktree, await listProcesses());
+  if (worktree.fault === 'foreign' || (ignoreRunning && !endAgent)) return null;
+  let found = await findAgentProcesses(repo, worktree, await listProcesses());
   const { agent } = found;
-  const isBusy =
-    agent !== null && agent.isSilent && !agent.isWorking && (await agentPaneShowsActivity(agent));
-  return isBusy ? { ...found, agent: { ...agent, isWorking: true } } : found;
+  if (agent?.isSilent && !agent.isWorking && (await agentPaneShowsActivity(agent)))
+    found = { ...found, agent: { ...agent, isWorking: true } };
+  if (isWorking(found) && !endAgent && !ui.interactive) throw workingAgentRefusal(worktree);
+  return found;
 }
 
 /** What a removal would end, to follow the word "End". Null if nothing is running. */
@@ -60,16 +61,6 @@ export function describeAgentToEnd(found: AgentProcesses | null): string | null 
   return hasWindow ? "the agent's tmux window" : null;
 }
 
-/** Refuses for a working agent if neither a flag nor a person can allow ending it. It never asks. */
-export function refuseUnattendedEnd(
-  { ui }: Project,
-  worktree: Worktree,
-  found: AgentProcesses | null,
-  { endAgent }: EndAgentOptions,
-): void {
-  if (isWorking(found) && !endAgent && !ui.interactive) throw workingAgentRefusal(worktree);
-}
-
 /** Asks before a working agent is ended, and returns whether it did. `--yes` is no answer to this question. */
 export async function confirmEndingAgent(
   project: Project,
@@ -77,35 +68,10 @@ export async function confirmEndingAgent(
   found: AgentProcesses | null,
   options: EndAgentOptions,
 ): Promise<boolean> {
-  refuseUnattendedEnd(project, worktree, found, options);
   if (!isWorking(found) || options.endAgent || project.dryRun) return false;
   const message = `The agent of ${worktree.branch ?? worktree.path} is still working. End it?`;
   if (await project.ui.confirm({ message, flag: '--end-agent' })) return true;
   throw workingAgentRefusal(worktree);
-}
-
-/** Ends what was found. The result is empty if nothing was running. */
-export async function runEndAgentStep(
-  project: Project,
-  worktree: Worktree,
-  found: AgentProcesses | null,
-): Promise<StepReport[]> {
-  if (found?.isCaller) project.ui.note('The agent that runs this command keeps running until you leave it.');
-  const what = describeAgentToEnd(found);
-  if (found === null || (what === null && found.windows.length === 0)) return [];
-  const run = async (): Promise<void> => {
-    await (await import('../../core/agents/end-agent.ts')).endAgent(project.repo, worktree, found);
-    if (what !== null) project.ui.note(`Ended ${what}.`);
-  };
-  if (what === null) {
-    // All that can be left is a dead pane, which tmux keeps under `remain-on-exit`.
-    if (!project.dryRun) await run();
-    return [];
-  }
-  const step = { name: 'agent', title: `End ${what}`, run };
-  return (
-    await runSteps(project, { command: 'remove', subject: worktree.path, format: STATELESS }, {}, [step])
-  ).steps;
 }
 
 function isWorking(found: AgentProcesses | null): boolean {
@@ -118,7 +84,6 @@ export function isWorkingAgentRefusal(error: unknown): boolean {
 }
 
 function workingAgentRefusal({ path }: Worktree): WtxError {
-  return refused('in_use', `${path} is in use by its agent, which is still working.`, {
-    hint: END_AGENT_HINT,
-  });
+  const message = `${path} is in use by its agent, which is still working.`;
+  return refused('in_use', message, { hint: END_AGENT_HINT });
 }

@@ -1,113 +1,150 @@
 import { join } from 'node:path';
 import { adminDirNamed, adminNameOf } from '../../git/admin-dir.ts';
+import { findBareMainWorktree } from '../../git/main-checkout.ts';
 import { IN_TRANSIT } from '../../git/worktree-links.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
-import { truncateList, plural, shellWord, singleLine } from '../../system/text.ts';
+import { plural, shellWord, singleLine, truncateList } from '../../system/text.ts';
+import type { AgentProcesses } from '../../core/agents/find-processes.ts';
+import { permanentBranches } from '../../core/branches/base-branch.ts';
+import { readRecords } from '../../core/branches/record.ts';
 import type { Project } from '../../core/project/project.ts';
 import { refuseUnlessOwnFolder } from '../../core/worktrees/broken-folder-errors.ts';
-import { refuseIfOccupied } from './running-processes.ts';
+import {
+  confirmEndingAgent,
+  findAgentToEnd,
+  refuseIfOccupied,
+  type EndAgentOptions,
+} from './running-processes.ts';
 import { readWorktreeContents, type WorktreeContents } from './worktree-contents.ts';
 
-export interface SafetyCheckOptions {
-  /** Goes ahead although a process works in the worktree. */
-  ignoreRunning?: boolean;
+export interface RemovalCheckOptions extends EndAgentOptions {
+  /** What the user typed to name the worktree, if anything. */
+  target?: string;
+  /** Takes uncommitted changes along to the trash. Without it they are refused. */
+  withChanges?: boolean;
 }
 
-export interface RemovalInspection {
+interface CheckedRemoval {
   /** As it is now, which may not be as the caller saw it before a prompt. */
   worktree: Worktree;
+  /** The name of its folder in `<git dir>/worktrees`. */
   admin: string;
   contents: WorktreeContents;
+  agent: AgentProcesses | null;
+  options: RemovalCheckOptions;
 }
 
-/**
- * Refuses the main checkout, a lock, an operation under way, unique work in a repository inside and a process at work in it:
- * the cases that the trash cannot make harmless. Uncommitted work is the caller's to judge.
- */
-export async function refuseUnlessRemovable(
+/** Refuses every removal that the trash cannot make harmless. It asks nothing and changes nothing. */
+export async function checkRemoval(
   project: Project,
   seen: Worktree,
-  { ignoreRunning = false }: SafetyCheckOptions = {},
-): Promise<RemovalInspection> {
+  options: RemovalCheckOptions,
+): Promise<CheckedRemoval> {
   const { repo, settings } = project;
   const { path } = seen;
-  if (seen.isMain || isWithin(path, repo.commonDir)) {
-    throw refused('main_checkout', 'The main checkout cannot be removed.', {
-      hint: 'Name a worktree: wt list',
-    });
-  }
+  await refuseMainCheckout(project, seen, options.target);
   const admin = await adminNameOf(repo, path);
   const [contents, worktrees] = await Promise.all([
-    admin === null
-      ? null
-      : readWorktreeContents(seen, adminDirNamed(repo, admin), settings.trash.rebuildable),
+    admin && readWorktreeContents(seen, adminDirNamed(repo, admin), settings.trash.rebuildable),
     listWorktrees(repo),
   ]);
   const worktree = worktrees.find((candidate) => candidate.path === path);
-  if (admin === null || contents === null || worktree === undefined) {
-    throw refused('worktree_gone', `${path} is no longer a worktree.`, {
-      hint: 'See which there are: wt list',
-    });
+  if (!admin || !contents || !worktree) {
+    const hint = 'See which there are: wt list';
+    throw refused('worktree_gone', `${path} is no longer a worktree.`, { hint });
   }
   // Of another repository's folder only git's record goes. One with a broken link may hold this repository's work.
-  if (worktree.fault !== 'foreign') refuseUnlessOwnFolder(repo, worktree);
+  const isForeign = worktree.fault === 'foreign';
+  if (!isForeign) refuseUnlessOwnFolder(repo, worktree);
   refuseIfHeldByGit(worktree);
-  if (worktree.fault === 'foreign') return { worktree, admin, contents };
-  const innerWorktrees = worktrees.filter(
-    (other) => other !== worktree && other.fault !== 'gone' && isWithin(path, other.path),
-  );
-  refuseInnerRepositories(path, [
-    ...innerWorktrees.map((inner) => inner.path),
-    ...contents.innerRepositories.map((inner) => join(path, inner)),
-  ]);
-  if (!ignoreRunning) await refuseIfOccupied(project, worktree);
-  return { worktree, admin, contents };
+  if (!isForeign) refuseInnerRepositories(path, worktrees, contents);
+  if (!isForeign && !options.ignoreRunning) await refuseIfOccupied(project, worktree);
+  if (!options.withChanges) refuseUncommitted(worktree, contents);
+  return { worktree, admin, contents, options, agent: await findAgentToEnd(project, seen, options) };
 }
 
-export function refuseUncommitted(
-  { worktree, contents: { changes } }: RemovalInspection,
-  hint?: string,
-): void {
-  if (worktree.isMissing || changes?.length === 0) return;
-  const message =
-    changes === null
-      ? `Git cannot tell whether ${worktree.path} has uncommitted changes.`
-      : `${worktree.path} has ${plural(changes.length, 'uncommitted change')}.`;
-  throw refused('uncommitted_changes', message, {
-    details: truncateList(changes ?? []).map(singleLine),
-    hint:
-      hint ??
-      `Commit them, or take them along to the trash: wt remove --force ${shellWord(worktree.branch ?? worktree.path)}`,
+/** Also asks whether to end a working agent. The result's `options` hold the answer, so that it is asked only once. */
+export async function checkAndConfirmRemoval(
+  project: Project,
+  seen: Worktree,
+  options: RemovalCheckOptions,
+): Promise<CheckedRemoval> {
+  const checked = await checkRemoval(project, seen, options);
+  if (!(await confirmEndingAgent(project, seen, checked.agent, options))) return checked;
+  // Anything may have changed while the question was open.
+  return checkRemoval(project, seen, { ...options, endAgent: true });
+}
+
+export async function refuseUnlessBranchDeletable(
+  project: Project,
+  tip: Pick<Worktree, 'path' | 'branch' | 'head'>,
+  allowed: 'merged' | 'any',
+): Promise<void> {
+  const { branch } = tip;
+  if (branch === null) return;
+  if ((await permanentBranches(project)).includes(branch)) {
+    const hint = `To remove only its worktree: wt remove ${shellWord(branch)}`;
+    throw refused('base_branch', `${branch} is a base or default branch, which wtx never deletes.`, { hint });
+  }
+  if (allowed === 'any') return;
+  const { withIntegrationStatus } = await import('../../core/branches/integration.ts');
+  const [status] = await withIntegrationStatus(project, [tip], await readRecords(project.repo));
+  if (status?.integration === 'merged' || status?.integration === 'fresh') return;
+  const message = `${branch} is not ${status?.integration === 'unmerged' ? '' : 'known to be '}merged.`;
+  throw refused('unmerged', message, { hint: `To delete it anyway: wt remove -B ${shellWord(branch)}` });
+}
+
+/** In a bare repository the default branch's worktree serves as the main checkout. Only that branch's name removes it. */
+async function refuseMainCheckout({ repo }: Project, worktree: Worktree, target?: string): Promise<void> {
+  const home = await findBareMainWorktree(repo);
+  if (home?.path === worktree.path && target !== home.branch) {
+    const hint =
+      worktree.branch === home.branch
+        ? `To remove it anyway, name its branch: wt remove ${shellWord(home.branch)}`
+        : `Put it back on its own branch: git -C ${shellWord(home.path)} switch ${shellWord(home.branch)}`;
+    throw refused('main_checkout', `${home.path} serves as this bare repository's main checkout.`, { hint });
+  }
+  if (!worktree.isMain && !isWithin(worktree.path, repo.commonDir)) return;
+  throw refused('main_checkout', 'The main checkout cannot be removed.', {
+    hint: 'Name a worktree: wt list',
   });
 }
 
 function refuseIfHeldByGit({ path, branch, lock, operation }: Worktree): void {
   if (lock !== null && lock !== IN_TRANSIT) {
-    throw refused('locked', `${path} is locked${lock === '' ? '' : `: ${lock}`}.`, {
-      hint: `If whoever locked it is done: git worktree unlock ${shellWord(path)}`,
-    });
+    const hint = `If whoever locked it is done: git worktree unlock ${shellWord(path)}`;
+    throw refused('locked', `${path} is locked${lock === '' ? '' : `: ${lock}`}.`, { hint });
   }
   if (operation === null) return;
   const abort = operation === 'bisect' ? 'bisect reset' : `${operation} --abort`;
-  throw refused(
-    'operation_in_progress',
-    `A git ${operation} of ${branch ?? 'HEAD'} is under way in ${path}.`,
-    {
-      hint: `Finish it, or give it up: git -C ${shellWord(path)} ${abort}`,
-    },
-  );
+  const message = `A git ${operation} of ${branch ?? 'HEAD'} is in progress in ${path}.`;
+  const hint = `Finish it, or abort it: git -C ${shellWord(path)} ${abort}`;
+  throw refused('operation_in_progress', message, { hint });
 }
 
-function refuseInnerRepositories(path: string, inner: readonly string[]): void {
-  if (inner[0] === undefined) return;
-  throw refused(
-    'inner_repository',
-    `${path} has a worktree, or a repository with work of its own, inside it: ${inner[0]}`,
-    {
-      details: truncateList([...new Set(inner)].slice(1)),
-      hint: 'Push that work, or move the folder out, then run the same command again.',
-    },
+function refuseInnerRepositories(path: string, all: readonly Worktree[], contents: WorktreeContents): void {
+  const nested = all.filter(
+    (other) => other.path !== path && other.fault !== 'gone' && isWithin(path, other.path),
   );
+  const repositories = contents.innerRepositories.map((inner) => join(path, inner));
+  const [first, ...others] = new Set([...nested.map((inner) => inner.path), ...repositories]);
+  if (first === undefined) return;
+  const message = `${path} has a worktree, or a repository with work of its own, inside it: ${first}`;
+  const hint = 'Push that work, or move the folder out, then run the same command again.';
+  throw refused('inner_repository', message, { details: truncateList(others), hint });
+}
+
+function refuseUncommitted({ path, branch, isMissing }: Worktree, { changes }: WorktreeContents): void {
+  if (isMissing || changes?.length === 0) return;
+  const message =
+    changes === null
+      ? `Git cannot tell whether ${path} has uncommitted changes.`
+      : `${path} has ${plural(changes.length, 'uncommitted change')}.`;
+  const hint = `Commit them, or take them along to the trash: wt remove --force ${shellWord(branch ?? path)}`;
+  throw refused('uncommitted_changes', message, {
+    details: truncateList(changes ?? []).map(singleLine),
+    hint,
+  });
 }

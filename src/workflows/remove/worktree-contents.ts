@@ -6,16 +6,18 @@ import type { Worktree } from '../../git/worktrees.ts';
 import { absoluteBytePath, decodeBytePath, type BytePath } from '../../system/byte-paths.ts';
 import { hasCode } from '../../system/errors.ts';
 import { linesOf } from '../../system/text.ts';
+import type { Project } from '../../core/project/project.ts';
 import { findDotGits, holdsUniqueWork } from '../../core/worktrees/inner-repositories.ts';
+import { loadProvidedFileCheck } from '../../core/worktrees/setup/provided-files.ts';
 
 /** What a worktree holds beyond its commit. */
 export interface WorktreeContents {
   /** Staged, unstaged and untracked. Null if git could not tell, which counts as dirty. */
   changes: string[] | null;
-  /** Apart from the rebuildable folders. */
+  /** Ignored files and folders, apart from the rebuildable folders. */
   ignored: string[];
   rebuildable: BytePath[];
-  /** Those that cannot simply be cloned again. */
+  /** The repositories inside that cannot simply be cloned again. */
   innerRepositories: string[];
   index: IndexOutline;
 }
@@ -30,7 +32,7 @@ export async function readWorktreeContents(
     unlessGitFails(outlineIndex(adminDir, { GIT_DIR: adminDir })),
   ]);
   const hidden = status && index && (await unlessGitFails(listHiddenEdits(path, index)));
-  if (!status || !index || !hidden) {
+  if (!status || !index || !hidden)
     return {
       changes: null,
       ignored: [],
@@ -38,7 +40,6 @@ export async function readWorktreeContents(
       innerRepositories: [],
       index: index ?? EMPTY_INDEX,
     };
-  }
 
   const { changed, ignored: allIgnored } = status;
   const rebuildable = await findRebuildable(path, allIgnored, index, rebuildableNames);
@@ -51,13 +52,22 @@ export async function readWorktreeContents(
   for (const inner of folders.flatMap((folder) => findDotGits(path, folder)).map(decodeBytePath)) {
     if (await holdsUniqueWork(join(path, inner), path)) innerRepositories.push(inner);
   }
-  return {
-    changes: [...new Set([...changed, ...hidden])].map(decodeBytePath),
-    ignored: ignored.map(decodeBytePath),
-    rebuildable,
-    innerRepositories,
-    index,
-  };
+  const changes = [...new Set([...changed, ...hidden])].map(decodeBytePath);
+  return { changes, ignored: ignored.map(decodeBytePath), rebuildable, innerRepositories, index };
+}
+
+/** The ignored files that a person may miss: all but wtx's own unchanged copies. */
+export async function notableIgnoredFiles(
+  project: Project,
+  worktree: Worktree,
+  { ignored }: WorktreeContents,
+): Promise<string[]> {
+  if (ignored.length === 0) return [];
+  const isOwn = await loadProvidedFileCheck(project, worktree);
+  // `.wtx` holds the plan, which wtx put there and the ticket has too.
+  const candidates = ignored.filter((path) => !path.startsWith('.wtx/'));
+  const own = await Promise.all(candidates.map(isOwn));
+  return candidates.filter((_, position) => !own[position]);
 }
 
 /** Folders with one of the names that git ignores as a whole, and in which it tracks nothing. */
@@ -77,7 +87,7 @@ async function findRebuildable(
   return found;
 }
 
-/** As a Python environment or a cache does, with a `.gitignore` of its own. */
+/** A Python environment or a cache ignores itself, with a `.gitignore` of its own. */
 async function ignoresItsFolder(gitignore: Buffer): Promise<boolean> {
   const lines = linesOf(await readFile(gitignore, 'utf8').catch(() => ''));
   return lines.filter((line) => !line.startsWith('#')).join() === '*';

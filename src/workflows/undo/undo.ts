@@ -1,23 +1,47 @@
-import { badUsage, refused, type WtxError } from '../../system/errors.ts';
+import { branchRef, currentBranch } from '../../git/refs.ts';
+import { decodeBytePath } from '../../system/byte-paths.ts';
+import { badUsage, messageOf, refused, type WtxError } from '../../system/errors.ts';
+import { exists } from '../../system/files.ts';
 import { shellWord } from '../../system/text.ts';
-import type { Project } from '../../core/project/project.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
 import { openRepositories } from '../../core/location/open-repositories.ts';
-import { trashEntryName, type TrashEntry } from '../../core/trash/trash-entry.ts';
-import { checkTrashEntryReadable, findTrashEntries } from '../../core/trash/find-entries.ts';
-import { refuseIfRestoreWouldOverwrite, restoreEntry, type Restoration } from './restore-steps.ts';
-import { trashEntryExpiry } from '../../core/trash/expire-and-shrink.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import { discardTrashEntry, trashEntryExpiry } from '../../core/trash/expire-and-discard.ts';
+import { refuseIfRestoreWouldOverwrite } from '../../core/trash/restore-from-trash.ts';
+import {
+  checkTrashEntryReadable,
+  findTrashEntries,
+  readTrashEntry,
+  trashEntryName,
+  trashEntrySubject,
+  trashLock,
+  type TrashEntry,
+} from '../../core/trash/trash-entry.ts';
+import * as steps from './restore-steps.ts';
 
 export interface UndoOptions {
   /** A branch, a ticket ID, a path or an entry's ID. Given none, everything that the last command removed. */
   target?: string;
   repos?: readonly string[];
-  /** Whether to push a deleted remote branch again. Left open, it is asked. */
+  /** Whether to push a deleted remote branch again. Without it, the user is asked. */
   push?: boolean;
 }
 
+interface Restoration {
+  id: string;
+  path: string | null;
+  branch: string | null;
+  ticket: string | null;
+  /** Its branch had moved on or was in use, so the worktree is back on a detached HEAD at its old commit. */
+  detached: boolean;
+  /** The rebuildable folders that did not come back. */
+  dropped: string[];
+  remotePushed: boolean;
+}
+
 export interface UndoResult {
-  restored: Omit<Restoration, 'steps'>[];
+  restored: Restoration[];
   steps: StepReport[];
 }
 
@@ -34,6 +58,7 @@ export interface TrashItem {
   expiresAt: string;
 }
 
+/** Restores removals from the trash. If any of them would overwrite something, none is restored. */
 export async function undo(here: Project, options: UndoOptions = {}): Promise<UndoResult> {
   const chosen: { project: Project; entry: TrashEntry }[] = [];
   for (const project of await openRepositories(here, options.repos ?? [])) {
@@ -44,18 +69,43 @@ export async function undo(here: Project, options: UndoOptions = {}): Promise<Un
   if (chosen.length === 0) throw nothingToUndo(options.target);
   for (const { project, entry } of chosen) await refuseIfRestoreWouldOverwrite(project.repo, entry);
 
-  const undone: UndoResult = { restored: [], steps: [] };
+  const result: UndoResult = { restored: [], steps: [] };
   for (const { project, entry } of chosen) {
-    const restoration = await restoreEntry(project, entry, {
-      push: options.push ?? (await offerPush(project, entry)),
-    });
-    if (restoration === null) continue;
-    const { steps, ...restored } = restoration;
-    undone.restored.push(restored);
-    undone.steps.push(...steps);
-    if (!project.dryRun) explainWhatIsNotRestored(project, entry, restoration);
+    const undone = await restoreEntry(project, entry, options.push ?? (await offerPush(project, entry)));
+    result.restored.push(...undone.restored);
+    result.steps.push(...undone.steps);
   }
-  return undone;
+  return result;
+}
+
+/** Restores an entry and takes it out of the trash. The result is empty if another wtx got there first. */
+function restoreEntry(project: Project, found: TrashEntry, push: boolean): Promise<UndoResult> {
+  const { repo, ui, dryRun } = project;
+  const [subject, refs] = [trashEntrySubject(found), found.branch === null ? [] : [branchRef(found.branch)]];
+  return runOperation(
+    project,
+    { command: 'undo', subject, refs, lock: trashLock(subject) },
+    async (operation) => {
+      const entry = await readTrashEntry(repo, found.id);
+      if (entry === null) return { restored: [], steps: [] };
+      await refuseIfRestoreWouldOverwrite(repo, entry);
+      const reports = await operation.run([
+        ...steps.refillStep(project, entry),
+        ...steps.restoreBranchStep(project, entry),
+        ...steps.reregisterStep(project, entry),
+        ...steps.restoreFilesStep(project, entry),
+        ...steps.restoreTicketStep(project, entry),
+        ...(push ? steps.pushAgainStep(project, entry) : []),
+      ]);
+      const restoration = await describeRestoration(project, entry, reports);
+      if (!dryRun) {
+        await explainWhatIsNotRestored(project, entry, restoration);
+        const warn = (error: unknown): void => ui.warn(`Part of its entry is left: ${messageOf(error)}`);
+        await discardTrashEntry(repo, entry).catch(warn);
+      }
+      return { restored: [restoration], steps: reports };
+    },
+  );
 }
 
 export async function listTrash(project: Project, target?: string): Promise<TrashItem[]> {
@@ -72,6 +122,7 @@ export async function listTrash(project: Project, target?: string): Promise<Tras
   }));
 }
 
+/** With no target, everything that the last command removed. A half-done `undo` comes before anything newer. */
 async function chooseEntries(project: Project, target?: string): Promise<TrashEntry[]> {
   await checkTrashEntryReadable(project, target);
   const entries = await findTrashEntries(project, target);
@@ -87,20 +138,46 @@ async function offerPush({ ui, dryRun, assumeYes }: Project, entry: TrashEntry):
   return ui.confirm({ message, flag: '--yes', initial: true, fallback: false });
 }
 
-function explainWhatIsNotRestored(
-  { ui }: Project,
+async function describeRestoration(
+  { dryRun }: Project,
   entry: TrashEntry,
-  { detached, remotePushed }: Restoration,
-): void {
+  reports: StepReport[],
+): Promise<Restoration> {
+  const { id, branch, ticket, worktree } = entry;
+  const path = worktree?.hasFiles && !dryRun ? worktree.path : null;
+  const folders = (worktree?.rebuildable ?? []).map(decodeBytePath);
+  const areBack = await Promise.all(folders.map((folder) => exists(`${worktree?.path ?? ''}/${folder}`)));
+  return {
+    id,
+    path: worktree?.path ?? null,
+    branch,
+    ticket,
+    detached: path !== null && (await currentBranch(path)) !== branch,
+    dropped: folders.filter((_, position) => !areBack[position]),
+    remotePushed: reports.some(({ name, status }) => name === 'remote' && status === 'done'),
+  };
+}
+
+async function explainWhatIsNotRestored(
+  project: Project,
+  entry: TrashEntry,
+  restoration: Restoration,
+): Promise<void> {
+  const { ui } = project;
+  const { path, branch, detached, dropped, remotePushed } = restoration;
   const name = trashEntryName(entry);
-  if (detached) {
-    const hint = 'To give it a branch, in the worktree: git switch -c <name>';
-    ui.warn(
-      `${name} has moved on or is checked out elsewhere, so the worktree is back on a detached HEAD.`,
-      hint,
-    );
+  if (path !== null && dropped.length > 0) {
+    // The set-up belongs to the branch, which a worktree that came back detached no longer has.
+    const isScheduled = !detached && (await steps.scheduleInstall(project, { path, branch }, dropped));
+    const target = branch === null ? `--detach --path ${shellWord(path)}` : shellWord(branch);
+    ui.note(`Not kept, since they can be rebuilt: ${dropped.join(', ')}`);
+    if (isScheduled) ui.note(`To install the dependencies again: wt create ${target}`);
   }
-  if (entry.request) ui.note(`Its request is still closed. To reopen it, go to ${entry.request.url}`);
+  if (detached) {
+    const warning = `${name} has moved on or is checked out elsewhere, so the worktree is back on a detached HEAD.`;
+    ui.warn(warning, 'To give it a branch, in the worktree: git switch -c <name>');
+  }
+  if (entry.request) ui.note(`Its pull request is still closed. To reopen it, go to ${entry.request.url}`);
   if (entry.remoteBranch && !remotePushed) {
     const { remote } = entry.remoteBranch;
     ui.note(`${name} was not pushed again. To do so: git push ${shellWord(remote)} ${shellWord(name)}`);

@@ -78,7 +78,7 @@ test.for([
   [['remove', '--force'], 'after remove/pin', ['feat/a', 'main']],
   [['remove', '--force'], 'after remove/files', ['feat/a', 'main']],
   [['remove', '--force', '-B'], 'after remove/pin', ['main']],
-  [['destroy', '--yes'], 'after remove/unregister', ['main']],
+  [['destroy', '--yes'], 'after destroy/unregister', ['main']],
 ] as const)('%s, killed %s', async ([command, point, branches]) => {
   const { repo, work } = local();
   work.write({ 'notes.txt': 'mine\n' });

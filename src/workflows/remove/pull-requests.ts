@@ -1,26 +1,24 @@
 import { retargetStackedPullRequests } from '../../core/forge/branch-pull-requests.ts';
 import { detectForge, pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
-import { writeTrashEntry, type TrashEntry } from '../../core/trash/trash-entry.ts';
+import { saveTrashEntry, type TrashEntry } from '../../core/trash/trash-entry.ts';
 
 export interface PullRequestVerdict {
-  /** The user's own open request, which goes with the branch. */
+  /** The user's own open pull request, which goes with the branch. */
   own: { closing: NonNullable<TrashEntry['request']>; name: string; title: string } | null;
-  /** Why a request needs the remote branch, to follow the words "it stays:". */
+  /** Why a pull request needs the remote branch, to follow the words "it stays:". */
   keptBecause: string | null;
 }
 
-export const NO_PULL_REQUESTS: PullRequestVerdict = { own: null, keptBecause: null };
-
-/** A forge closes every request from or onto a branch that is deleted, so it is asked first. Throws if it cannot be. */
+/** A forge closes every pull request from or onto a branch that is deleted, so it is asked first. Throws if it cannot be. */
 export async function judgePullRequests(project: Project, branch: string): Promise<PullRequestVerdict> {
   const site = detectForge(project);
-  if (site === null) return NO_PULL_REQUESTS;
+  if (site === null) return { own: null, keptBecause: null };
   const nameOf = (number: number): string => `${forgeWords(site).noun} ${pullRequestLabel(site, number)}`;
   const forge = await project.services.forge(project);
   const [found, { user }] = await Promise.all([forge.requests.find(branch), forge.identify()]);
   if (found?.state !== 'open') {
-    // Without a request of its own, the branch names no base for them to move to.
+    // Without a pull request of its own, the branch names no base for the stacked ones to move to.
     const [stacked] = await forge.requests.list({ base: branch });
     return { own: null, keptBecause: stacked ? `${nameOf(stacked.number)} is stacked on it` : null };
   }
@@ -30,7 +28,7 @@ export async function judgePullRequests(project: Project, branch: string): Promi
     : { own: null, keptBecause: `${nameOf(number)} is ${author}'s` };
 }
 
-/** Closes the entry's request. If the forge could not be asked when the removal was planned, it is asked now. */
+/** Closes the entry's pull request. If the forge could not be asked when the removal was planned, it is asked now. */
 export async function closeBranchPullRequest(
   project: Project,
   entry: TrashEntry,
@@ -42,10 +40,7 @@ export async function closeBranchPullRequest(
       project.ui.note(`The remote branch ${entry.remoteBranch.remote}/${branch} stays: ${keptBecause}.`);
       entry.remoteBranch = null;
     }
-    await writeTrashEntry(
-      project.repo,
-      Object.assign(entry, { request: own?.closing ?? null, forgeUnasked: false }),
-    );
+    await saveTrashEntry(project.repo, entry, { request: own?.closing ?? null, forgeUnasked: false });
   }
   if (entry.request === null) return;
   const forge = await project.services.forge(project);

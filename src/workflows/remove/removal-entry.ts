@@ -1,0 +1,85 @@
+// A removal's trash entry is drafted from the caller's options, and the removal's result is read from it.
+import { readBranchConfig } from '../../git/config.ts';
+import { isAncestor, resolveCommit } from '../../git/refs.ts';
+import type { Worktree } from '../../git/worktrees.ts';
+import { permanentBranches } from '../../core/branches/base-branch.ts';
+import type { StepReport } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import { newTrashEntryId, type TrashEntry } from '../../core/trash/trash-entry.ts';
+import { readWorktreeFacts } from '../../core/worktrees/variables.ts';
+
+export interface BranchRemovalOptions {
+  /** The command that the operation log names, if it is not `remove`. */
+  command?: string;
+  /** Also deletes the local branch, unless it is a base or default branch or its tip is no longer the one seen. */
+  deleteBranch?: boolean;
+  /** The branch stays if it has commits beyond this one, such as the head that was merged. */
+  upTo?: string;
+  /** What to change on the remote, on the forge and in the tracker, if the local branch is deleted. */
+  outside?: Partial<Pick<TrashEntry, 'remoteBranch' | 'request' | 'forgeUnasked' | 'ticketMove'>>;
+  /** Removals with one batch come back with one `undo`. Whoever names it calls `tidyTrashInBackground` at the end. */
+  batch?: string;
+}
+
+export interface RemovalResult {
+  /** The trash entry, as `wt undo` takes it. */
+  id: string;
+  /** Null when there was only a branch. */
+  path: string | null;
+  branch: string | null;
+  ticket: string | null;
+  branchDeleted: boolean;
+  remoteDeleted: boolean;
+  /** The URL of the pull request that was closed. */
+  closedRequest: string | null;
+  /** Ignored files that went along, apart from rebuildable folders and wtx's own unchanged copies. */
+  ignored: string[];
+  steps: StepReport[];
+}
+
+/** The entry for a branch. The caller adds its worktree. */
+export async function draftTrashEntry(
+  project: Project,
+  { path, branch, head }: Pick<Worktree, 'path' | 'branch' | 'head'>,
+  { deleteBranch, upTo, outside, batch }: BranchRemovalOptions,
+): Promise<TrashEntry> {
+  const cwd = project.repo.commonDir;
+  const { ticket, port } = await readWorktreeFacts(project, { path, branch });
+  const id = newTrashEntryId();
+  const entry: TrashEntry = {
+    id,
+    batch: batch ?? id,
+    removedAt: new Date().toISOString(),
+    phase: 'removing',
+    branch,
+    head,
+    ticket,
+    port,
+    worktree: null,
+    deletedBranch: null,
+    remoteBranch: null,
+    request: null,
+    ticketMove: null,
+  };
+  if (!deleteBranch || branch === null || head === null) return entry;
+  if ((await permanentBranches(project)).includes(branch)) return entry;
+  if (upTo !== undefined && !((await resolveCommit(cwd, upTo)) && (await isAncestor(cwd, head, upTo))))
+    return entry;
+  return { ...entry, deletedBranch: { config: await readBranchConfig(cwd, branch) }, ...outside };
+}
+
+export function describeRemoval(entry: TrashEntry, steps: readonly StepReport[]): RemovalResult {
+  const hasFailed = (step: string): boolean =>
+    steps.some(({ name, status }) => name === step && status === 'failed');
+  return {
+    id: entry.id,
+    path: entry.worktree?.path ?? null,
+    branch: entry.branch,
+    ticket: entry.ticket,
+    branchDeleted: entry.deletedBranch !== null,
+    remoteDeleted: entry.remoteBranch !== null && !hasFailed('remote') && !hasFailed('request'),
+    closedRequest: hasFailed('request') ? null : (entry.request?.url ?? null),
+    ignored: [],
+    steps: [...steps],
+  };
+}
