@@ -16,7 +16,7 @@ import {
 } from '../../core/trash/restore-from-trash.ts';
 import { restoreOmittedFiles } from '../../core/trash/shrink.ts';
 import { trashEntryName, type TrashEntry } from '../../core/trash/trash-entry.ts';
-import { creationRun, type CreationState } from '../../core/worktrees/creation-state.ts';
+import { COMPLETED_CREATION, creationRun } from '../../core/worktrees/creation-state.ts';
 import { installersToRun } from '../../core/worktrees/setup/install.ts';
 
 export function refillStep({ repo }: Project, entry: TrashEntry): Step[] {
@@ -68,16 +68,9 @@ export function pushAgainStep({ repo, ui }: Project, { branch, remoteBranch }: T
   return [{ name: 'remote', title: `Push ${branch} to ${remoteBranch.remote} again`, bestEffort: true, run }];
 }
 
-const SET_UP: CreationState = {
-  event: 'checkout',
-  done: ['checkout', 'clear-source', 'git-hook', 'provide', 'submodules', 'install', 'hooks'],
-  hooksRun: [],
-  changes: null,
-};
-
 /**
- * Leaves the install, and no other part of the set-up, for the next `create`, if it made one of the folders that the
- * trash has dropped. False where wtx would install nothing.
+ * Leaves the install, and no other part of the set-up, for the next `create`, if the install made one of the
+ * folders that the trash has dropped. False where wtx would install nothing.
  */
 export async function scheduleInstall(
   project: Project,
@@ -85,14 +78,14 @@ export async function scheduleInstall(
   dropped: readonly string[],
 ): Promise<boolean> {
   const { install } = project.settings.worktree;
-  if (dropped.length === 0 || install === false) return false;
+  if (install === false) return false;
   if ((await readRecord(project.repo, worktree))?.untrusted) return false;
   const names = dropped.map((folder) => posix.basename(folder));
   const installers = install === 'auto' ? await installersToRun(worktree.path) : null;
   if (installers?.every(({ fills }) => fills === undefined || !names.includes(fills))) return false;
 
   const run = creationRun(worktree);
-  const state = (await readSavedRun(project, run)) ?? SET_UP;
+  const state = (await readSavedRun(project, run)) ?? COMPLETED_CREATION;
   await writeSavedRun(project, run, { ...state, done: state.done.filter((step) => step !== 'install') });
   return true;
 }
