@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { withShortForgeTimeout } from '../../core/forge/branch-pull-requests.ts';
-import { openRepository } from '../../core/location/open-repository.ts';
+import { openRepository } from '../../core/location/open-project.ts';
 import { listRememberedRepositories } from '../../core/location/return-home.ts';
 import type { Context } from '../../core/project/project.ts';
 import { resolveProfile } from '../../core/settings/profile.ts';
