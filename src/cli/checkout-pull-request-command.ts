@@ -12,7 +12,7 @@ export abstract class CheckoutPullRequestCommand extends WtxCommand<
 > {
   static override section = 'Pull and merge requests' as const;
   static override description =
-    "Run it again to get the request's later commits. With no terminal, a fork's code gets no ignored files, install or hooks.";
+    "Run it again to get the pull request's later commits. With no terminal, a fork's code gets no ignored files, install or hooks.";
   static override args = { request: Args.string({ description: 'Its number or URL. Given none, pick one' }) };
   static override flags = {
     trust: Flags.boolean({

@@ -1,26 +1,22 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFixResult, renderTriage } from '../cli/render/fix.ts';
-import { fixPullRequest } from '../workflows/fix/fix.ts';
-import type { FixResult } from '../workflows/fix/result.ts';
+import { fixPullRequest, type FixCommandResult } from '../workflows/fix/fix.ts';
 import { IF_MOVED_CHOICES, type FixOptions } from '../workflows/fix/context.ts';
-import type { StepReport } from '../core/operations/steps.ts';
 import { EXIT_CODES } from '../system/errors.ts';
 
-type Result = FixResult | { steps: StepReport[] };
-
-export default class Fix extends WtxCommand<typeof Fix, Result> {
+export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
   static override section = 'Pull and merge requests' as const;
-  static override summary = "Triage a request's unresolved threads, fix those you choose, and reply";
+  static override summary = "Triage a pull request's unresolved threads, fix those you choose, and reply";
   static override description =
-    'The fixes are made, tested and verified in temporary worktrees, never in yours. Until they are pushed they stay on a local branch, and the same command goes on from there. --yes means --apply valid --push.';
+    'The fixes are made, tested and verified in temporary worktrees, never in yours. Until they are pushed they stay on a local branch, and the same command resumes from there. --yes means --apply valid --push.';
   static override examples = [
     'wt fix 42',
     'wt fix 42 --apply valid --push --resolve',
     'wt fix 42 --apply 3fa2c1,91bd07 --test "npm test" --no-push',
   ];
   static override args = {
-    target: Args.string({ description: "A request's number or URL. By default, the current branch's" }),
+    target: Args.string({ description: "A pull request's number or URL. By default, the current branch's" }),
   };
   static override flags = {
     threads: Flags.string({
@@ -40,7 +36,7 @@ export default class Fix extends WtxCommand<typeof Fix, Result> {
     'no-test': Flags.boolean({ exclusive: ['test'], summary: 'Run no tests.' }),
     'run-untrusted': Flags.boolean({ summary: "Allow installing and testing a fork's code." }),
     'accept-failures': Flags.boolean({
-      summary: 'Go on with fixes that still fail their checks after rework.',
+      summary: 'Continue with fixes that still fail their checks after rework.',
     }),
     'per-fix': Flags.boolean({ summary: 'Make a commit for each fix.' }),
     push: Flags.boolean({ summary: 'Push the fixes and reply on their threads.' }),
@@ -50,24 +46,22 @@ export default class Fix extends WtxCommand<typeof Fix, Result> {
     }),
     'if-moved': Flags.option({
       options: IF_MOVED_CHOICES,
-      summary: "What to do if the request's branch has moved.",
+      summary: "What to do if the pull request's branch has moved.",
     })(),
-    separate: Flags.boolean({ summary: 'Push the fixes as a separate request.' }),
+    separate: Flags.boolean({ summary: 'Push the fixes as a separate pull request.' }),
     resolve: Flags.boolean({ summary: 'Resolve the threads that are fixed, by this run or an earlier one.' }),
-    fresh: Flags.boolean({ summary: 'Triage and fix anew. A branch of earlier fixes is left as it is.' }),
+    fresh: Flags.boolean({ summary: 'Triage and fix from scratch. A branch of earlier fixes is left as it is.' }),
   };
 
-  protected async perform(): Promise<Result> {
-    return fixPullRequest(await this.project(), this.options(), (threads) => {
-      if (!this.flags.json) process.stdout.write(`${renderTriage(threads)}\n`);
-    });
+  protected async perform(): Promise<FixCommandResult> {
+    return fixPullRequest(await this.project(), this.options());
   }
 
-  protected render(result: Result): string {
+  protected render(result: FixCommandResult): string {
     return 'steps' in result ? '' : renderFixResult(result);
   }
 
-  protected override exitCodeFor(result: Result): number {
+  protected override exitCodeFor(result: FixCommandResult): number {
     if ('steps' in result) return 0;
     const isFruitless = result.fixes.length > 0 && result.fixes.every(({ status }) => status === 'declined');
     return isFruitless || result.replies.some(({ error }) => error !== null) ? EXIT_CODES.failed : 0;
@@ -89,6 +83,7 @@ export default class Fix extends WtxCommand<typeof Fix, Result> {
       perFix: flags['per-fix'],
       push: flags['no-push'] ? false : flags.push || undefined,
       ifMoved: flags['if-moved'],
+      showTriage: flags.json ? undefined : (triaged) => process.stdout.write(`${renderTriage(triaged)}\n`),
     };
   }
 }

@@ -2,19 +2,15 @@ import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderReview } from '../cli/render/review.ts';
 import type { ReviewAction } from '../workflows/review/actions.ts';
-import type { CompletedReview } from '../workflows/review/present-report.ts';
-import { reviewPullRequest } from '../workflows/review/review.ts';
+import { reviewPullRequest, type ReviewResult } from '../workflows/review/review.ts';
 import { isApprovingVerdict } from '../workflows/review/verdict.ts';
-import type { StepReport } from '../core/operations/steps.ts';
 import { EXIT_CODES } from '../system/errors.ts';
-
-type Result = CompletedReview | { steps: StepReport[] };
 
 const repeatable = { multiple: true, multipleNonGreedy: true } as const;
 
-export default class Review extends WtxCommand<typeof Review, Result> {
+export default class Review extends WtxCommand<typeof Review, ReviewResult> {
   static override section = 'Pull and merge requests' as const;
-  static override summary = 'Review a request or a branch with three independent reviewers';
+  static override summary = 'Review a pull request or a branch with three independent reviewers';
   static override description =
     'Nothing from the branch runs, and nothing is posted or approved unasked. A second run on the same commit reuses the review. It exits 1 on BLOCK, on REQUEST_CHANGES and with no verdict.';
   static override examples = [
@@ -25,7 +21,7 @@ export default class Review extends WtxCommand<typeof Review, Result> {
   ];
   static override args = {
     target: Args.string({
-      description: "A request's number or URL, or a local branch. By default, the current one",
+      description: "A pull request's number or URL, or a local branch. By default, the current one",
     }),
   };
   static override flags = {
@@ -47,11 +43,11 @@ export default class Review extends WtxCommand<typeof Review, Result> {
     'post-summary': Flags.boolean({ summary: 'Post the summary.' }),
     'post-threads': Flags.boolean({ summary: 'Post the inline threads.' }),
     'create-issues': Flags.boolean({ summary: 'Create an issue for each critical or important finding.' }),
-    approve: Flags.boolean({ summary: 'Approve the request, if a complete review allows it.' }),
+    approve: Flags.boolean({ summary: 'Approve the pull request, if a complete review allows it.' }),
     force: Flags.boolean({
       summary: 'With --approve: approve even if the review says no or lacks a reviewer.',
     }),
-    web: Flags.boolean({ summary: 'Open the request in the browser.' }),
+    web: Flags.boolean({ summary: 'Open the pull request in the browser.' }),
     'report-only': Flags.boolean({ summary: 'Show the report and offer nothing.' }),
   };
   static override completes = {
@@ -61,7 +57,7 @@ export default class Review extends WtxCommand<typeof Review, Result> {
     again: 'files',
   } as const;
 
-  protected async perform(): Promise<Result> {
+  protected async perform(): Promise<ReviewResult> {
     const { base, all, output, fresh, again, concern: concerns, force, json, yes } = this.flags;
     return reviewPullRequest(await this.project(), {
       target: this.args.target,
@@ -73,17 +69,17 @@ export default class Review extends WtxCommand<typeof Review, Result> {
       concerns,
       force,
       actions: this.actions(),
-      offers: !json && !yes && !this.flags['report-only'],
+      showMenu: !json && !yes && !this.flags['report-only'],
       show: json ? undefined : (report) => process.stdout.write(`${renderReview(report)}\n`),
     });
   }
 
-  /** The report was printed as soon as it stood, before any offer. */
+  /** The report was printed as soon as it was ready, before the menu. */
   protected render(): string {
     return '';
   }
 
-  protected override exitCodeFor(result: Result): number {
+  protected override exitCodeFor(result: ReviewResult): number {
     if ('steps' in result) return 0;
     const statuses = result.actions.map(({ status }) => status);
     if (!isApprovingVerdict(result.verdict) || statuses.includes('failed')) return EXIT_CODES.failed;

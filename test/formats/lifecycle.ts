@@ -89,11 +89,11 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     source: 'workflows/review/opinions.ts',
     at: `${DATA}/reviews/7.json`,
     open: (project) =>
-      readOpinions(project, just({ diff: { from: A, to: B }, pullRequest: { request: { number: 7 } } })),
+      readOpinions(just({ project, diff: { from: A, to: B }, pullRequest: { request: { number: 7 } } })),
   },
   'fix-work': {
     source: 'core/unfinished/fix-state.ts',
     at: `${DATA}/fixes/7/work.json`,
-    open: (project) => readFixState(just({ project, request: { number: 7 } })),
+    open: ({ repo }) => readFixState(repo, 7),
   },
 };

@@ -1,11 +1,11 @@
-import type { FixResult } from '../../workflows/fix/result.ts';
-import type { TriagedThread } from '../../workflows/fix/triage-threads.ts';
+import type { FixReport, FixResult, TriagedThread } from '../../workflows/fix/result.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { formatCost, plural, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
 import { wrapIndented } from './wrap.ts';
 
 const VERDICT_COLOURS = { VALID: 'green', NEEDS_HUMAN: 'yellow', INVALID: 'dim' } as const;
+const TEST_OUTCOMES = { passed: 'The tests pass.', failed: 'The tests fail.', not_run: 'No tests were run.' };
 const MARKS = { verified: ['green', '✓'], unverified: ['yellow', '?'], declined: ['red', '✗'] } as const;
 
 export function renderTriage(threads: readonly TriagedThread[]): string {
@@ -32,31 +32,13 @@ export function renderFixResult(result: FixResult): string {
   return hideSecrets(lines.filter((line) => line !== false).join('\n'));
 }
 
-function describeOutcome({
-  label,
-  request,
-  unresolved,
-  tests,
-  pushed,
-  branch,
-  separateRequest,
-}: FixResult): string[] {
+function describeOutcome(result: FixResult): string[] {
+  const { label, request, unresolved, tests, pushed, branch, separateRequest } = result;
   if (!pushed && branch === null)
     return [unresolved === 0 ? `${label} has no threads that wait for a fix.` : 'No fix was made.'];
-  const tested = { passed: 'The tests pass.', failed: 'The tests fail.', not_run: 'No tests were run.' }[
-    tests ?? 'not_run'
-  ];
-  if (!pushed)
-    return [
-      tested,
-      `The fixes are on ${branch ?? ''}. To push them and reply: wt fix ${request.number} --push`,
-    ];
-  return [
-    tested,
-    singleLine(
-      separateRequest === null ? `Pushed to ${request.branch}: ${request.url}` : `Opened ${separateRequest}`,
-    ),
-  ];
+  const delivered = separateRequest === null ? `Pushed to ${request.branch}: ${request.url}` : `Opened ${separateRequest}`;
+  const waiting = `The fixes are on ${branch ?? ''}. To push them and reply: wt fix ${request.number} --push`;
+  return [TEST_OUTCOMES[tests ?? 'not_run'], pushed ? singleLine(delivered) : waiting];
 }
 
 function renderThread({ id, place, author, confidence, title, reason, fix, verdict }: TriagedThread): string {
@@ -69,7 +51,7 @@ function renderThread({ id, place, author, confidence, title, reason, fix, verdi
   ].join('\n');
 }
 
-function renderFix({ place, title, status, note, commits }: FixResult['fixes'][number]): string {
+function renderFix({ place, title, status, note, commits }: FixReport): string {
   const [colour, mark] = MARKS[status];
   const where = [
     ...commits.map((commit) => commit.slice(0, 7)),

@@ -5,7 +5,7 @@ import {
   describeFindingCounts,
   reportedLocation,
   type ReportSection,
-} from '../../workflows/review/report-outline.ts';
+} from '../../workflows/review/format-report.ts';
 import type { ReviewedFinding, ReviewReport } from '../../workflows/review/report.ts';
 import type { ReviewVerdict } from '../../workflows/review/verdict.ts';
 import { hideSecrets } from '../../system/secrets.ts';

@@ -52,16 +52,12 @@ export async function applyEdits(
 }
 
 export function describeEdit({ file, simplifier, reason, old_text, new_text }: ProposedEdit): string {
-  const signed = (sign: string, text: string): string[] =>
-    text === ''
-      ? []
-      : text
-          .trimEnd()
-          .split('\n')
-          .map((line) => `  ${sign} ${line}`);
-  return [`${file}: ${reason} (${simplifier})`, ...signed('-', old_text), ...signed('+', new_text)].join(
-    '\n',
-  );
+  const lines = (text: string): string[] => (text === '' ? [] : text.trimEnd().split('\n'));
+  return [
+    `${file}: ${reason} (${simplifier})`,
+    ...lines(old_text).map((line) => `  - ${line}`),
+    ...lines(new_text).map((line) => `  + ${line}`),
+  ].join('\n');
 }
 
 function isEditable({ path, mode, isBinary }: FileDiff): boolean {

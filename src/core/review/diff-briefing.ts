@@ -24,7 +24,7 @@ const MAX_LISTED_FILES = 1000;
 const LEGEND =
   'Each line of the diff starts with its number in the new file, then + if it was added or - if it was removed. A removed line has its old number, in brackets.';
 
-/** Lends the briefing for some files' changes. The content of `withheld` files, such as secrets, is left out. */
+/** Runs `work` with a briefing on the files' changes. The content of `withheld` files, such as secrets, is left out. */
 export function withDiffBriefing<T>(
   files: readonly FileDiff[],
   withheld: readonly string[],
@@ -70,11 +70,11 @@ function tableOfContents(files: readonly FileDiff[], sections: readonly string[]
 }
 
 function describeFile({ path, oldPath, status, mode, oldMode, isBinary, added, removed }: FileDiff): string {
-  const isModeNews = status === 'added' ? mode !== '100644' : status !== 'deleted' && mode !== oldMode;
+  const hasNotableMode = status === 'added' ? mode !== '100644' : status !== 'deleted' && mode !== oldMode;
   const notes = [
     status === 'renamed' ? `renamed from ${JSON.stringify(oldPath)}` : status,
     isBinary ? 'binary' : `+${added} -${removed}`,
-    ...(isModeNews ? [`mode ${mode}`] : []),
+    ...(hasNotableMode ? [`mode ${mode}`] : []),
     ...(isGeneratedFile(path) ? ['generated'] : []),
   ];
   return `${JSON.stringify(path)} (${notes.join(', ')})`;

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 
-/** Gravest first. */
+/** Most severe first. */
 export const SEVERITIES = ['critical', 'important', 'minor'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
@@ -46,11 +46,11 @@ export type ReviewerReport = z.infer<typeof reportSchema>;
 
 export const findingSchema = reportedFindingSchema.extend({
   reviewers: z.array(z.string()),
-  /** Everything said about the area, gravest first. */
+  /** Everything said about the area, most severe first. */
   reports: z.array(reportSchema),
 });
 
-/** One area of the change. Its place and words are those of the gravest report that counts. */
+/** One area of the change. Its location and text are those of the most severe report that counts. */
 export type Finding = z.infer<typeof findingSchema>;
 
 export function findingLocation({ file, line }: Pick<Finding, 'file' | 'line'>): string {

@@ -1,14 +1,14 @@
 import { SEVERITIES, type Finding, type ReviewerReport } from './findings.ts';
 
 export const SAME_AREA_LINES = 5;
-/** By the number of reviewers who agree. */
+/** Added to a report's confidence, indexed by the number of reviewers who report the area. */
 const AGREEMENT_BONUS = [0, 0, 15, 25];
 const CAVEAT_PENALTY = 30;
 
 /** A finding counts from this confidence on. */
 export const MIN_CONFIDENCE = 70;
 
-/** Merges reports of the same area and scores each area. Gravest first; those under `least` are dropped. */
+/** Merges reports of the same area and scores each area. Most severe first; those under `least` are dropped. */
 export function mergeReports(reports: readonly ReviewerReport[], least = MIN_CONFIDENCE): Finding[] {
   return groupByArea(reports)
     .flatMap((area) => mergeArea(area, least))
@@ -29,18 +29,17 @@ function groupByArea(reports: readonly ReviewerReport[]): ReviewerReport[][] {
   return [...areas.values()].flat();
 }
 
-/** The gravest report that counts speaks for the area, so that a sure trifle lends no weight to a grave suspicion. */
+/** The most severe report that counts leads its area, so a sure minor report cannot lift a doubtful critical one. */
 function mergeArea(area: readonly ReviewerReport[], least: number): Finding[] {
   const reports = area.toSorted(bySeverity);
   const [lead] = [MIN_CONFIDENCE, least].flatMap((bar) => reportsScoringAtLeast(bar, reports));
   if (lead === undefined) return [];
   const { reviewer, ...finding } = lead;
-  return [
-    { ...finding, reviewers: [...new Set([reviewer, ...reports.map((each) => each.reviewer)])], reports },
-  ];
+  const reviewers = [...new Set([reviewer, ...reports.map((each) => each.reviewer)])];
+  return [{ ...finding, reviewers, reports }];
 }
 
-/** The reports of one area that score at least `bar`, gravest first, each with its score as its confidence. */
+/** The reports of one area that score at least `bar`, most severe first, each with its score as its confidence. */
 export function reportsScoringAtLeast(bar: number, area: readonly ReviewerReport[]): ReviewerReport[] {
   const agreeing = new Set(area.map(({ reviewer }) => reviewer)).size;
   const bonus = AGREEMENT_BONUS[Math.min(agreeing, 3)] ?? 0;

@@ -3,8 +3,7 @@ import { singleLine } from '../../system/text.ts';
 import { parseSettingsFile } from '../settings/files/read.ts';
 import type { ReviewerReport } from './findings.ts';
 import { globMatcher } from './path-kinds.ts';
-import { readRulesFiles, type RulesSource } from './rules-files.ts';
-import { validateRulesFile } from './validate-file.ts';
+import { readRulesFiles, validateRulesFile, type RulesSource } from './rules-files.ts';
 
 const nonEmptyText = z.string().trim().min(1);
 
@@ -21,17 +20,14 @@ const overrideSchema = z
 /** A known false positive. */
 export type ReviewOverride = z.infer<typeof overrideSchema>;
 
-const overridesFileSchema = z.object({ overrides: z.array(overrideSchema) });
-
-/** Those in `.claude/review-overrides.json` that have not expired. */
+/** The overrides in `.claude/review-overrides.json` that have not expired. */
 export async function readReviewOverrides(project: RulesSource): Promise<ReviewOverride[]> {
   const [file] = await readRulesFiles(project, '.claude', /^review-overrides\.json$/);
   const document = file && (await parseSettingsFile(file));
   if (!document) return [];
   const today = new Date().toISOString().slice(0, 10);
-  return validateRulesFile(document, overridesFileSchema).overrides.filter(
-    ({ expires }) => (expires ?? today) >= today,
-  );
+  const { overrides } = validateRulesFile(document, z.object({ overrides: z.array(overrideSchema) }));
+  return overrides.filter(({ expires }) => (expires ?? today) >= today);
 }
 
 export function isSuppressed(report: ReviewerReport, overrides: readonly ReviewOverride[]): boolean {

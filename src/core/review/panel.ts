@@ -28,7 +28,7 @@ export interface ReviewPanel {
 export interface PanelQuestion<T> extends Pick<AgentQuestion<T>, 'role' | 'answer'> {
   /** Such as "code reviewer". */
   title: string;
-  /** The parts of the prompt that come before the diff. Outside text in them must be fenced by `untrusted`. */
+  /** The parts of the prompt that come before the diff. Outside text in them must be fenced by `fenceUntrusted`. */
   instructions: readonly string[];
 }
 
@@ -41,21 +41,28 @@ export const CACHED_ANSWER_FORMAT: DocumentFormat<{ answer: unknown }> = {
 };
 
 /** Asks one agent about the change, and once more if it fails. Call it several times at once for a panel. */
-export async function askPanelAgent<T>(panel: ReviewPanel, brief: PanelQuestion<T>): Promise<PanelAnswer<T>> {
-  const { project, briefing, answerCache: memory } = panel;
-  const model = project.settings.agent.models[brief.role] ?? '';
-  const key = digest(brief.title, model, briefing.fingerprint, ...brief.instructions);
-  const file = memory === undefined ? null : join(memory, `${key}.json`);
-  const kept = brief.answer.safeParse(
-    file === null ? null : (await readDocument(file, CACHED_ANSWER_FORMAT))?.answer,
-  );
-  if (kept.success) return { ok: true, value: kept.data };
+export async function askPanelAgent<T>(panel: ReviewPanel, question: PanelQuestion<T>): Promise<PanelAnswer<T>> {
+  const { project, cwd, briefing, foreign, env, answerCache } = panel;
+  const { title, role, answer, instructions } = question;
+  const key = digest(title, project.settings.agent.models[role] ?? '', briefing.fingerprint, ...instructions);
+  const file = answerCache === undefined ? null : join(answerCache, `${key}.json`);
+  const cached = answer.safeParse(file && (await readDocument(file, CACHED_ANSWER_FORMAT))?.answer);
+  if (cached.success) return { ok: true, value: cached.data };
 
-  const outcome = await project.ui.track(brief.title, async (progress) => {
-    const first = await askOnce(panel, brief);
+  const opening = `You are the ${title} for a code change.`;
+  const prompt = [opening, UNTRUSTED_NOTICE, ...instructions, briefing.text].join('\n\n');
+  const ask = async (): Promise<AgentAnswer<T>> => {
+    const agent = await project.services.agent(project);
+    const { alsoReads } = briefing;
+    const reply = await agent.ask({ role, cwd, prompt, answer, foreign, env, access: 'read', alsoReads });
+    if (reply.costUsd > 0) await panel.onCost(reply.costUsd);
+    return reply.ok ? { ...reply, value: withRelativePaths(reply.value, cwd) } : reply;
+  };
+  const outcome = await project.ui.track(title, async (progress) => {
+    const first = await ask();
     if (first.ok) return first;
     progress(`trying again, because ${first.reason}`);
-    return askOnce(panel, brief);
+    return ask();
   });
   if (outcome.ok && file !== null) await writeDocument(file, CACHED_ANSWER_FORMAT, { answer: outcome.value });
   return outcome;
@@ -66,32 +73,6 @@ export function costMeter(total: { costUsd: number }): ReviewPanel['onCost'] {
   return (costUsd) => Promise.resolve((total.costUsd += costUsd));
 }
 
-export async function clearAnswerCache(memory: string): Promise<void> {
-  await rm(memory, { recursive: true, force: true });
-}
-
-async function askOnce<T>(
-  panel: ReviewPanel,
-  { title, role, answer, instructions }: PanelQuestion<T>,
-): Promise<AgentAnswer<T>> {
-  const { project, cwd, briefing, foreign, env } = panel;
-  const prompt = [
-    `You are the ${title} for a code change.`,
-    UNTRUSTED_NOTICE,
-    ...instructions,
-    briefing.text,
-  ].join('\n\n');
-  const agent = await project.services.agent(project);
-  const reply = await agent.ask({
-    role,
-    cwd,
-    prompt,
-    answer,
-    foreign,
-    env,
-    access: 'read',
-    alsoReads: briefing.alsoReads,
-  });
-  if (reply.costUsd > 0) await panel.onCost(reply.costUsd);
-  return reply.ok ? { ...reply, value: withRelativePaths(reply.value, cwd) } : reply;
+export async function clearAnswerCache(folder: string): Promise<void> {
+  await rm(folder, { recursive: true, force: true });
 }

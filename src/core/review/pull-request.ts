@@ -10,7 +10,7 @@ import { pullRequestLabel } from '../forge/detect.ts';
 import type { Project } from '../project/project.ts';
 import { readBranchRecord } from '../branches/record.ts';
 
-/** An open request, with the forge that holds it. */
+/** An open pull request, with the forge that holds it. */
 export interface PullRequestTarget {
   forge: Forge;
   request: PullRequest;
@@ -24,8 +24,8 @@ export function requireOpenPullRequest(forge: Forge, request: PullRequest): Pull
   throw badUsage('request_not_open', `${label} is ${request.state}.`, { hint: `See it at ${request.url}` });
 }
 
-/** The request that a reference names, or that the user picks. */
-export async function findPullRequestTarget(
+/** The pull request that a reference names, or that the user picks. */
+export async function findOpenPullRequest(
   project: Project,
   reference?: string,
 ): Promise<PullRequestTarget> {
@@ -33,8 +33,8 @@ export async function findPullRequestTarget(
   return requireOpenPullRequest(forge, await choosePullRequest(project, forge, reference));
 }
 
-/** The open request from a local branch or, for a copy of a fork's, the one that it was opened from. */
-export async function pullRequestTargetOfBranch(
+/** A local branch's open pull request. For a copy of a fork's branch, the one that it was checked out from. */
+export async function openPullRequestOf(
   project: Project,
   branch: string,
 ): Promise<PullRequestTarget | null> {
@@ -44,7 +44,7 @@ export async function pullRequestTargetOfBranch(
   return request?.state === 'open' ? requireOpenPullRequest(forge, request) : null;
 }
 
-/** Brings the request's real head here, and reads what it changes. */
+/** Fetches the pull request's current head, and reads what it changes. */
 export async function fetchPullRequestDiff(
   project: Project,
   known: PullRequestTarget,

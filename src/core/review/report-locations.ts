@@ -23,9 +23,9 @@ export function withRelativePaths<T>(answer: T, cwd: string): T {
 export async function keepReportsAtRealLines(
   cwd: string,
   diff: Diff,
-  said: readonly ReviewerReport[],
+  given: readonly ReviewerReport[],
 ): Promise<ReviewerReport[]> {
-  const reports = said.flatMap((report) => mapToNewVersion(diff, report) ?? []);
+  const reports = given.flatMap((report) => mapToNewVersion(diff, report) ?? []);
   const lengths = new Map<string, number | null>();
   for (const file of new Set(reports.flatMap((report) => report.file ?? []))) {
     const changed = diff.files.find(({ path }) => path === file);
@@ -47,7 +47,7 @@ function mapToNewVersion(diff: Diff, report: ReviewerReport): ReviewerReport | n
     diff.files.find(({ path }) => path === report.file) ??
     diff.files.find(({ oldPath }) => oldPath === report.file);
   const placed = { ...rest, file: changed?.path ?? report.file };
-  // A deleted file has no other lines to mean.
+  // In a deleted file, every line number refers to the old version.
   const removed = removedLine ?? (changed?.status === 'deleted' ? report.line : null);
   if (removed === null) return placed;
   const line = changed ? lineInPlaceOf(changed, removed) : null;

@@ -22,13 +22,8 @@ export function chooseReviewLevel(
   asked?: ReviewLevel,
 ): ReviewLevelChoice {
   const { level, reason } = levelForFiles(files, rules);
-  if (asked !== undefined) {
-    return {
-      level: asked,
-      reason: `overridden by a flag; triage said ${level}: ${reason}`,
-      overridden: true,
-    };
-  }
+  if (asked !== undefined)
+    return { level: asked, reason: `overridden by a flag; triage said ${level}: ${reason}`, overridden: true };
   if (isAtLeastLevel(rules.max_level, level)) return { level, reason, overridden: false };
   return { level: rules.max_level, reason: `capped by review.max_level: ${reason}`, overridden: false };
 }
@@ -40,7 +35,7 @@ export function isAtLeastLevel(level: ReviewLevel, least: ReviewLevel): boolean 
 function levelForFiles(
   files: readonly FileDiff[],
   rules: LevelSettings,
-): Omit<ReviewLevelChoice, 'overridden'> {
+): { level: ReviewLevel; reason: string } {
   const paths = pathsInDiff(files);
   const isSensitive =
     rules.sensitive_paths === null ? isSensitiveByDefault : globMatcher(rules.sensitive_paths);

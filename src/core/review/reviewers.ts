@@ -4,10 +4,9 @@ import { badSettings } from '../settings/files/document.ts';
 import type { SettingsFile } from '../settings/files/read.ts';
 import type { ReviewLevel } from '../settings/schema/workflow.ts';
 import { isUiComponent, isRouteOrHook, globMatcher, type PathMatcher } from './path-kinds.ts';
-import { readRulesFiles, type RulesSource } from './rules-files.ts';
-import { REVIEWER_FOCUS } from './prompts/reviewers.ts';
+import { readRulesFiles, validateRulesFile, type RulesSource } from './rules-files.ts';
+import { REVIEWER_FOCUS } from './reviewer-prompts.ts';
 import { isAtLeastLevel } from './review-level.ts';
-import { validateRulesFile } from './validate-file.ts';
 
 export interface Reviewer {
   name: string;
@@ -32,7 +31,7 @@ const BUILT_IN_REVIEWERS: readonly Reviewer[] = [
   { name: INTENT_REVIEWER, level: 'FULL', covers: anyFile, focus: REVIEWER_FOCUS.intent },
 ];
 
-/** Other keys are let through, so that a Claude Code agent file can be copied as it is. */
+/** Other keys are let through, so that a coding agent's own definition file can be copied as it is. */
 const frontMatterSchema = z.object({
   level: z
     .string()
@@ -43,6 +42,8 @@ const frontMatterSchema = z.object({
   paths: z.preprocess((globs) => [globs].flat(), z.array(z.string().min(1))).optional(),
 });
 
+type FrontMatter = z.infer<typeof frontMatterSchema>;
+
 /** The built-in reviewers, replaced and added to by `.claude/reviewers/<name>.md`. */
 export async function loadReviewers(project: RulesSource): Promise<Reviewer[]> {
   const reviewers = new Map(BUILT_IN_REVIEWERS.map((reviewer) => [reviewer.name, reviewer]));
@@ -50,12 +51,8 @@ export async function loadReviewers(project: RulesSource): Promise<Reviewer[]> {
     const name = file.name.slice(0, -'.md'.length).toLowerCase();
     const { level, paths, focus } = await parseReviewerFile(file);
     const usual = reviewers.get(name) ?? { level: 'LIGHT', covers: anyFile };
-    reviewers.set(name, {
-      name,
-      focus,
-      level: level ?? usual.level,
-      covers: paths ? globMatcher(paths) : usual.covers,
-    });
+    const covers = paths ? globMatcher(paths) : usual.covers;
+    reviewers.set(name, { name, focus, covers, level: level ?? usual.level });
   }
   return [...reviewers.values()];
 }
@@ -71,10 +68,7 @@ export function chooseReviewers(
   );
 }
 
-async function parseReviewerFile({
-  source,
-  text,
-}: SettingsFile): Promise<z.infer<typeof frontMatterSchema> & { focus: string }> {
+async function parseReviewerFile({ source, text }: SettingsFile): Promise<FrontMatter & { focus: string }> {
   const [head = '', yaml] =
     /^\s*---[ \t]*(\n(?:.*\n)*?)[ \t]*---[ \t]*$/m.exec(/^\s*---/.test(text) ? text : '') ?? [];
   const focus = text.slice(head.length).trim();

@@ -1,8 +1,11 @@
 import { basename, join } from 'node:path';
+import type * as z from 'zod';
 import { listFilesInBranch, readBlob } from '../../git/blobs.ts';
 import { currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
+import { badUsage } from '../../system/errors.ts';
 import { listDirectory } from '../../system/files.ts';
+import { settingLocation, type SettingsDocument } from '../settings/files/document.ts';
 import { loadSettingsText, readSettingsFile, type SettingsFile } from '../settings/files/read.ts';
 import type { Project } from '../project/project.ts';
 
@@ -37,13 +40,21 @@ async function readFromDefaultBranch(
 ): Promise<(SettingsFile | null)[]> {
   const branch = await currentBranch(repo.commonDir);
   if (branch === null) return [];
-  const reads = (await listFilesInBranch(repo.commonDir, branch, folder)).map(
-    async ({ path, object, size }) => {
-      if (!names.test(basename(path))) return null;
-      return loadSettingsText({ name: basename(path), source: `${branch}:${path}` }, size, () =>
-        readBlob(repo.commonDir, object),
-      );
-    },
-  );
+  const files = await listFilesInBranch(repo.commonDir, branch, folder);
+  const reads = files.map(async ({ path, object, size }) => {
+    const file = { name: basename(path), source: `${branch}:${path}` };
+    return names.test(file.name) ? loadSettingsText(file, size, () => readBlob(repo.commonDir, object)) : null;
+  });
   return Promise.all(reads);
+}
+
+/** Strict, since a misspelt key in a review's rules would silently widen or narrow them. */
+export function validateRulesFile<T>(document: SettingsDocument, schema: z.ZodType<T>): T {
+  const parsed = schema.safeParse(document.value);
+  if (parsed.success) return parsed.data;
+  const [first = '', ...details] = parsed.error.issues.map(({ path, message }) => {
+    const keys = path.filter((key) => typeof key !== 'symbol');
+    return [settingLocation(document, keys), keys.join('.'), message].filter(Boolean).join(': ');
+  });
+  throw badUsage('bad_settings', first, { details, hint: 'Fix it, then run the same command again.' });
 }

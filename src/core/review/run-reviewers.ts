@@ -5,12 +5,12 @@ import { reviewAnswerSchema, type Finding, type ReviewerReport } from './finding
 import { isSuppressed, type ReviewOverride } from './overrides.ts';
 import { askPanelAgent, type ReviewPanel } from './panel.ts';
 import { keepReportsAtRealLines } from './report-locations.ts';
-import { REVIEW_RULES } from './prompts/reviewers.ts';
+import { REVIEW_RULES } from './reviewer-prompts.ts';
 import type { Reviewer } from './reviewers.ts';
 
 export interface ReviewerResults {
   reports: ReviewerReport[];
-  /** Those that gave no valid answer in two tries. Their silence is never a pass. */
+  /** Reviewers that gave no valid answer in two tries. A missing answer never counts as a pass. */
   failures: { reviewer: string; reason: string }[];
 }
 
@@ -24,16 +24,11 @@ export interface FilteredFindings {
 
 export type CommitVerdict = 'pass' | 'warn' | 'fail';
 
-export interface RunReviewersOptions {
-  /** More for their prompts: a ticket, threads, directives. Outside text must be fenced by `untrusted`. */
-  context?: readonly string[];
-}
-
-/** Runs the reviewers at once. */
+/** Runs the reviewers in parallel. `context` is added to each prompt, and must have its outside text fenced. */
 export async function runReviewers(
   panel: ReviewPanel,
   reviewers: readonly Pick<Reviewer, 'name' | 'focus'>[],
-  { context = [] }: RunReviewersOptions = {},
+  { context = [] }: { context?: readonly string[] } = {},
 ): Promise<ReviewerResults> {
   const reviews = await Promise.all(
     reviewers.map(async ({ name: reviewer, focus }): Promise<ReviewerResults> => {
@@ -70,7 +65,7 @@ export function throwUnlessAllAnswered({ failures }: ReviewerResults): void {
   });
 }
 
-/** From what reviewers said to what counts. Overrides come before merging, so one never hides its neighbours. */
+/** Turns the reviewers' reports into findings. Overrides come before merging, so one never hides its neighbours. */
 export async function filterAndMergeReports(
   cwd: string,
   diff: Diff,
@@ -78,10 +73,10 @@ export async function filterAndMergeReports(
   rules: { overrides: readonly ReviewOverride[]; leastConfidence?: number },
 ): Promise<FilteredFindings> {
   const placed = await keepReportsAtRealLines(cwd, diff, reports);
-  const standing = placed.filter((report) => !isSuppressed(report, rules.overrides));
+  const kept = placed.filter((report) => !isSuppressed(report, rules.overrides));
   return {
-    findings: mergeReports(standing, rules.leastConfidence),
-    suppressed: placed.length - standing.length,
+    findings: mergeReports(kept, rules.leastConfidence),
+    suppressed: placed.length - kept.length,
     misplaced: reports.length - placed.length,
   };
 }

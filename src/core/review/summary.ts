@@ -33,12 +33,12 @@ export const LAST_REVIEW_FORMAT: DocumentFormat<LastReview> = {
   disposable: true,
 };
 
-export function unreviewedSummary(triage: ReviewLevelChoice): ReviewSummary {
+export function unreviewedSummary(choice: ReviewLevelChoice): ReviewSummary {
   const nothing = { findings: [], suppressed: 0, misplaced: 0, leftOut: [], simplified: [] };
-  return { ...triage, reviewers: [], verdict: null, ...nothing };
+  return { ...choice, reviewers: [], verdict: null, ...nothing };
 }
 
-/** One line, for a summary, a ticket or a request's description. */
+/** One line, for a summary, a ticket or a pull request's description. */
 export function describeReview(review: ReviewSummary): string {
   const { level, reason, reviewers, verdict, findings, suppressed, misplaced, leftOut } = review;
   if (verdict === null) return `not reviewed (${reason})`;

@@ -1,7 +1,39 @@
+// A pull request's threads, as `review` writes them and `fix` reads them.
+import { singleLine } from '../../system/text.ts';
 import type { ForgeComment, ForgeThread } from '../contracts/forge-discussions.ts';
 
 /** A pasted log can be far longer than anything said about it. */
 const MAX_COMMENT_LENGTH = 12_000;
+
+/** Marks a finding that a review's summary writes out in full, because it has no thread of its own. */
+const FIX_LABEL = '**Fix:**';
+
+/** The threads that still wait for a fix. */
+export function threadsAwaitingFix(threads: readonly ForgeThread[]): ForgeThread[] {
+  const ownComments = threads.flatMap(({ comments }) => comments).filter(isPostedByWtx);
+  return threads.filter((thread) => {
+    const [first] = thread.comments;
+    if (first === undefined || thread.state === 'resolved' || endingReplyByWtx(thread) !== null) return false;
+    if (thread.place === null && isPostedByWtx(first) && !isSummaryWithFindings(thread)) return false;
+    // Where a comment takes no replies, the answer is a new comment that links to it.
+    return !ownComments.some(({ body }) => body.startsWith(`> In reply to ${first.url}\n`));
+  });
+}
+
+/** wtx's own general comments are replies and summaries. A summary may hold findings that have no thread. */
+export function isSummaryWithFindings({ place, comments: [first] }: ForgeThread): boolean {
+  return place === null && first !== undefined && isPostedByWtx(first) && first.body.includes(FIX_LABEL);
+}
+
+export function isPostedByWtx({ mine, mark }: ForgeComment): boolean {
+  return mine && mark !== null;
+}
+
+/** The thread's last reply, if wtx posted it. */
+export function endingReplyByWtx({ comments }: ForgeThread): ForgeComment | null {
+  const last = comments.slice(1).at(-1);
+  return last && isPostedByWtx(last) ? last : null;
+}
 
 export function threadLocation({ place }: Pick<ForgeThread, 'place'>): string {
   if (place === null) return 'general';
@@ -23,7 +55,14 @@ export function hasTruncatedComment({ comments }: ForgeThread): boolean {
 export function hasReplySince({ comments }: ForgeThread, transcript: string): boolean {
   return comments
     .slice(1)
-    .some((reply) => !(reply.mine && reply.mark !== null) && !transcript.includes(quoteComment(reply)));
+    .some((reply) => !isPostedByWtx(reply) && !transcript.includes(quoteComment(reply)));
+}
+
+/** A Markdown code span for a comment. No backtick in the text can end it. */
+export function markdownCodeSpan(text: string): string {
+  const longest = Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length));
+  const [ticks, gap] = ['`'.repeat(longest + 1), longest > 0 ? ' ' : ''];
+  return `${ticks}${gap}${singleLine(text)}${gap}${ticks}`;
 }
 
 function quoteComment({ author, bot, body }: ForgeComment): string {

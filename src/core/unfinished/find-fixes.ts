@@ -1,8 +1,7 @@
 import { listDirectory } from '../../system/files.ts';
-import { readDocument } from '../../system/json-documents.ts';
 import { dataPath } from '../storage/data-paths.ts';
 import { listFinishJournals } from '../branches/finish-journal.ts';
-import { FIX_STATE_FORMAT } from './fix-state.ts';
+import { readFixState } from './fix-state.ts';
 import {
   findForEach,
   isAnyLockHeld,
@@ -15,7 +14,7 @@ export async function findUnfinishedFixes(search: UnfinishedSearch): Promise<Unf
   const { repo } = search.project;
   const numbers = (await listDirectory(dataPath(repo, 'fixes'))).filter((name) => /^\d+$/.test(name));
   return findForEach(numbers, async (number) => {
-    const work = await readDocument(dataPath(repo, 'fixes', number, 'work.json'), FIX_STATE_FORMAT);
+    const work = await readFixState(repo, Number(number));
     if (work === null || (await isAnyLockHeld(search, `fix ${number}`))) return null;
     const jobs = await listFinishJournals(repo);
     if (jobs.some(({ merged, request }) => merged !== null && request?.number === Number(number)))

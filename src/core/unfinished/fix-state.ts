@@ -1,10 +1,9 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
+import type { Repository } from '../../git/repository.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { dataPath } from '../storage/data-paths.ts';
-import { clearAnswerCache } from '../review/panel.ts';
-import type { FixContext } from '../../workflows/fix/context.ts';
 
 const threadFixSchema = z.object({
   id: z.string(),
@@ -30,12 +29,12 @@ const checkSchema = z.object({
 });
 
 const stateSchema = z.object({
-  /** The request's head that the fixes are made on. */
+  /** The pull request's head that the fixes are made on. */
   base: z.string(),
   tip: z.string(),
   /** The local branch that holds `tip`. Null before the first commit. */
   branch: z.string().nullable(),
-  /** The branch is about to be put at `tip`, so finding it elsewhere is no sign of a person's hand. */
+  /** The branch is about to be put at `tip`, so finding it elsewhere does not mean that a person moved it. */
   moving: z.boolean(),
   perFix: z.boolean(),
   /** The commands that `--test` gave, so that a rerun without the flag cannot slip past them. */
@@ -50,7 +49,7 @@ const stateSchema = z.object({
 
 export type ThreadFix = z.infer<typeof threadFixSchema>;
 export type FixCheck = z.infer<typeof checkSchema>;
-/** Fixes on their way to a request. It is stored from the first commit to the last reply. */
+/** Fixes on their way to a pull request. The state is stored from the first commit to the last reply. */
 export type FixState = z.infer<typeof stateSchema>;
 
 export const FIX_STATE_FORMAT: DocumentFormat<FixState> = {
@@ -59,39 +58,23 @@ export const FIX_STATE_FORMAT: DocumentFormat<FixState> = {
   ifLost: 'fix starts over, and its earlier commits stay on their branch',
 };
 
-type FixSubject = Pick<FixContext, 'project' | 'request'>;
-
-export function readFixState(session: FixSubject): Promise<FixState | null> {
-  return readDocument(stateFile(session), FIX_STATE_FORMAT);
+/** Where `fix` keeps its work on one pull request: the state, and the agents' answers. */
+export function fixPaths(repo: Repository, number: number): { state: string; answers: string } {
+  const folder = dataPath(repo, 'fixes', String(number));
+  return { state: join(folder, 'work.json'), answers: join(folder, 'answers') };
 }
 
-export async function saveFixState(session: FixSubject, work: FixState): Promise<FixState> {
-  await writeDocument(stateFile(session), FIX_STATE_FORMAT, work);
-  return work;
+export function readFixState(repo: Repository, number: number): Promise<FixState | null> {
+  return readDocument(fixPaths(repo, number).state, FIX_STATE_FORMAT);
 }
 
-export async function deleteFixState(session: FixSubject): Promise<void> {
-  await rm(stateFile(session), { force: true });
+export function writeFixState(repo: Repository, number: number, state: FixState): Promise<void> {
+  return writeDocument(fixPaths(repo, number).state, FIX_STATE_FORMAT, state);
 }
 
-/** Forgets the agents' answers too. The branch is left as it is. */
-export async function deleteFixStateAndAnswers(session: FixSubject): Promise<void> {
-  await deleteFixState(session);
-  await clearAnswerCache(fixAnswersFolder(session));
-}
-
-export function fixAnswersFolder(session: FixSubject): string {
-  return join(folderOf(session), 'answers');
-}
-
-export function committedFixes({ fixes }: FixState): ThreadFix[] {
-  return fixes.filter(({ status }) => status === 'made');
-}
-
-function stateFile(session: FixSubject): string {
-  return join(folderOf(session), 'work.json');
-}
-
-function folderOf({ project, request }: FixSubject): string {
-  return dataPath(project.repo, 'fixes', String(request.number));
+/** Deletes the state and, unless they are to be kept, the agents' answers. The branch is left as it is. */
+export async function deleteFixState(repo: Repository, number: number, { keepAnswers = false } = {}): Promise<void> {
+  const { state, answers } = fixPaths(repo, number);
+  await rm(state, { force: true });
+  if (!keepAnswers) await rm(answers, { recursive: true, force: true });
 }

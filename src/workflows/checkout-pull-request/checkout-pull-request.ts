@@ -8,12 +8,12 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { fastForward } from '../../git/write-files.ts';
 import { moveRef, setRef } from '../../git/write-refs.ts';
 import { hasCode } from '../../system/errors.ts';
-import { withLock } from '../../system/lock.ts';
-import { lockPath } from '../../core/storage/data-paths.ts';
 import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
 import { pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
 import type { Project } from '../../core/project/project.ts';
-import { planned } from '../../core/operations/runner.ts';
+import { withWorktreesLock } from '../../core/operations/locks.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
+import type { Step } from '../../core/operations/steps.ts';
 import { createWorktree, type OpenedWorktree } from '../create/create.ts';
 import { enterWorktree } from '../../core/worktrees/navigation.ts';
 import { readRecords, type WorktreeRecord } from '../../core/branches/record.ts';
@@ -31,47 +31,41 @@ export interface CheckoutPullRequestResult extends Omit<OpenedWorktree, 'path' |
   request: Pick<PullRequest, 'number' | 'url' | 'title' | 'state' | 'head' | 'fromFork'>;
 }
 
-/** `wt pr` and `wt mr`: from a request to a shell in a worktree at its head. */
+/** `wt pr` and `wt mr`: opens a worktree at a pull request's head, and enters it. */
 export async function checkoutPullRequest(
   project: Project,
   reference: string | undefined,
   options: CheckoutPullRequestOptions,
 ): Promise<CheckoutPullRequestResult> {
   const forge = await project.services.forge(project);
-  const chosen = await choosePullRequest(project, forge, reference);
-  const request = project.dryRun ? chosen : await fetchPullRequestHead(project, forge, chosen);
   const { site } = forge;
-  const { number, url, title, state, head, fromFork, base } = request;
-  const summary = { number, url, title, state, head, fromFork };
-  project.ui.note(`${pullRequestLabel(site, number)} ${title}${state === 'open' ? '' : ` (${state})`}`);
-
+  let request = await choosePullRequest(project, forge, reference);
+  const { number, url, title, state, fromFork, base } = request;
+  const label = pullRequestLabel(site, number);
+  project.ui.note(`${label} ${title}${state === 'open' ? '' : ` (${state})`}`);
   const { branch, record } = await localBranchFor(project, site, request);
-  if (project.dryRun && (await resolveCommit(project.repo.commonDir, head)) === null) {
-    const steps = [planned('add', `Fetch it and add a worktree for ${branch}`)];
-    return {
-      path: null,
-      port: null,
-      branch,
-      base,
-      status: 'created',
-      ticket: null,
-      ready: false,
-      steps,
-      request: summary,
-    };
-  }
-  const isTrusted = !fromFork || (await askForTrust(project, request, record, options.trust));
-  if (!project.dryRun) await fastForwardLocalBranch(project, branch, head);
-  const opened = await createWorktree(project, {
-    branch,
-    base,
-    startAt: head,
-    install: options.install,
-    ...(fromFork && { forkRequest: number, untrusted: !isTrusted }),
+
+  const refs = [branchRef(branch)];
+  return runOperation(project, { command: 'pr', subject: branch, refs }, async (operation) => {
+    const fetchHead = async (): Promise<unknown> => (request = await fetchPullRequestHead(project, forge, request));
+    await operation.run([{ name: 'fetch', title: `Fetch ${label}`, ownsTerminal: true, run: fetchHead }]);
+    const { head } = request;
+    const isTrusted = !fromFork || (await askForTrust(project, request, record, options.trust));
+    await operation.run([fastForwardStep(project, branch, head)]);
+
+    const fork = fromFork && { forkRequest: number, untrusted: !isTrusted };
+    const create = (): Promise<OpenedWorktree> =>
+      createWorktree(project, { branch, base, startAt: head, install: options.install, ...fork });
+    // `create` can list its own steps only for a commit that is here, and a dry run has fetched nothing.
+    const opened = (await resolveCommit(project.repo.commonDir, head)) === null ? null : await create();
+    if (opened === null) await operation.run([{ name: 'add', title: `Add a worktree for ${branch}`, run: create }]);
+    const steps = [...operation.steps, ...(opened?.steps ?? [])];
+    steps.push(...(await operation.run([trackStep(project, branch, site.remote, request)])));
+
+    if (opened !== null) enterWorktree(project, opened.path);
+    const planned = { path: null, port: null, branch, base, status: 'created', ticket: null, ready: false } as const;
+    return { ...(opened ?? planned), steps, request: { number, url, title, state, head, fromFork } };
   });
-  if (!project.dryRun) await trackPullRequestHead(project, branch, site.remote, request);
-  enterWorktree(project, opened.path);
-  return { ...opened, request: summary };
 }
 
 /** A fork's branch never takes a name that means something here. It keeps the one that it was first given. */
@@ -107,50 +101,58 @@ async function askForTrust(
   return !dryRun && ui.confirm({ message, flag: '--trust', fallback: false });
 }
 
-/** Moves an existing local branch forward to the request's head, and never over any work. */
-async function fastForwardLocalBranch({ repo, ui }: Project, branch: string, head: string): Promise<void> {
+/** Moves an existing local branch forward to the pull request's head, and never over any work. */
+function fastForwardStep(project: Project, branch: string, head: string): Step {
+  const { repo, ui } = project;
   const cwd = repo.commonDir;
-  const tip = await resolveCommit(cwd, branchRef(branch));
-  if (tip === null || tip === head) return;
   const short = head.slice(0, 12);
-  if (await isAncestor(cwd, tip, head)) {
-    const holder = (await listWorktrees(repo)).find((worktree) => worktree.branch === branch);
-    if (holder === undefined) return moveRef(cwd, branchRef(branch), tip, head);
-    const canMove = !holder.isMissing && holder.operation === null;
-    try {
-      const context = { path: holder.path, command: 'pr', branch, env: {} };
-      if (canMove) {
-        await fastForward(context, head, { runHooks: false });
+  return {
+    name: 'fast-forward',
+    title: `Fast-forward ${branch}, if no local work is in the way`,
+    ownsTerminal: true,
+    applies: async () => ![null, head].includes(await resolveCommit(cwd, branchRef(branch))),
+    run: async () => {
+      const tip = await resolveCommit(cwd, branchRef(branch));
+      if (tip === null) return;
+      if (await isAncestor(cwd, head, tip)) {
+ui.warn(`${branch} has commits that the pull request lacks.`);
+return;
+}
+      if (!(await isAncestor(cwd, tip, head))) {
+        ui.warn(
+          `${branch} has diverged from the pull request, by local commits or a forced push, so it was left as it is.`,
+          `If git log ${short}..HEAD shows nothing to keep, take the pull request's version: git reset --keep ${short}`,
+        );
         return;
       }
-    } catch (error) {
-      if (!hasCode(error, 'git_failed') || (await hasUnfinishedWrite(holder.path))) throw error;
-    }
-    ui.warn(
-      `${branch} is behind the request, but local work is in the way, so it was left as it is.`,
-      `Put that work aside, then: git merge --ff-only ${short}`,
-    );
-  } else if (await isAncestor(cwd, head, tip)) ui.warn(`${branch} has commits that the request lacks.`);
-  else {
-    ui.warn(
-      `${branch} has diverged from the request, by local commits or a forced push, so it was left as it is.`,
-      `If git log ${short}..HEAD shows nothing to keep, take the request's version: git reset --keep ${short}`,
-    );
-  }
+      const holder = (await listWorktrees(repo)).find((worktree) => worktree.branch === branch);
+      if (holder === undefined) return moveRef(cwd, branchRef(branch), tip, head);
+      try {
+        const context = { path: holder.path, command: 'pr', branch, env: {} };
+        if (!holder.isMissing && holder.operation === null) return await fastForward(context, head, { runHooks: false });
+      } catch (error) {
+        if (!hasCode(error, 'git_failed') || (await hasUnfinishedWrite(holder.path))) throw error;
+      }
+      ui.warn(
+        `${branch} is behind the pull request, but local work is in the way, so it was left as it is.`,
+        `Commit or stash that work, then: git merge --ff-only ${short}`,
+      );
+    },
+  };
 }
 
-/** So that `git pull` brings the request's later commits. An upstream that the user chose stays. */
-async function trackPullRequestHead(
-  { repo }: Project,
-  branch: string,
-  remote: string,
-  request: PullRequest,
-): Promise<void> {
-  if (request.state !== 'open') return;
+/** Lets `git pull` get the pull request's later commits. An upstream that the user chose stays. */
+function trackStep({ repo }: Project, branch: string, remote: string, request: PullRequest): Step {
   const cwd = repo.commonDir;
-  await withLock(lockPath(repo, 'worktrees'), async () => {
+  const track = async (): Promise<void> => {
     if (!request.fromFork) await setRef(cwd, remoteRef(remote, branch), request.head);
     if (repo.config.has(`branch.${branch}.merge`)) return;
     await setUpstream(cwd, branch, { remote, ref: request.fromFork ? request.headRef : branchRef(branch) });
-  });
+  };
+  return {
+    name: 'track',
+    title: `Make ${branch} track the pull request, unless it has an upstream`,
+    applies: () => request.state === 'open',
+    run: () => withWorktreesLock(repo, track),
+  };
 }

@@ -4,28 +4,21 @@ import type { ThreadFix } from '../../core/unfinished/fix-state.ts';
 const CONVENTIONAL = /^[a-z]+(\([^)]*\))?!?: /;
 const MAX_SUBJECT_LENGTH = 72;
 
-/** In the style of the request's own last commit. A lone fix gives its title; several are listed. */
+/** In the style of the pull request's last commit. A lone fix gives its title; several are listed. */
 export function fixCommitMessage(
   fixes: readonly Pick<ThreadFix, 'title' | 'place'>[],
   sample: string,
   title?: string,
 ): string {
-  const words = withoutForgeCommands(title ?? (fixes.length === 1 ? fixes[0]?.title : null) ?? '').replace(
-    CONVENTIONAL,
-    '',
-  );
+  const given = title ?? (fixes.length === 1 ? fixes[0]?.title : null) ?? '';
+  const words = withoutForgeCommands(given).replace(CONVENTIONAL, '');
   const plain = words.replace(/\.$/, '') || 'Address review comments';
   const subject = CONVENTIONAL.test(sample)
     ? `fix: ${plain.replace(/^\p{Lu}(?=\p{Ll})/u, (first) => first.toLowerCase())}`
     : plain.replace(/^./, (first) => first.toUpperCase());
   const list = fixes.map((fix) => `- ${withoutForgeCommands(`${fix.place}: ${fix.title}`)}`);
-  return [
-    Array.from(subject).slice(0, MAX_SUBJECT_LENGTH).join(''),
-    '',
-    'Asked for in review:',
-    ...list,
-    '',
-  ].join('\n');
+  const shortened = Array.from(subject).slice(0, MAX_SUBJECT_LENGTH).join('');
+  return [shortened, '', 'Asked for in review:', ...list, ''].join('\n');
 }
 
 /** A forge acts on a commit's words: they can close an issue, notify someone or skip CI. */

@@ -1,14 +1,23 @@
-import type { Diff } from '../../git/diff.ts';
+import type { FileDiff } from '../../git/diff.ts';
+import { digest } from '../../system/digest.ts';
+import { settleAll } from '../../system/settle-all.ts';
 import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
+import type { Operation } from '../../core/operations/run-operation.ts';
 import type { Project } from '../../core/project/project.ts';
-import type { PullRequestTarget } from '../../core/review/pull-request.ts';
+import type { DiffBriefing } from '../../core/review/diff-briefing.ts';
+import { costMeter, type ReviewPanel } from '../../core/review/panel.ts';
+import { fetchPullRequestDiff, type PullRequestTarget } from '../../core/review/pull-request.ts';
+import { threadsAwaitingFix } from '../../core/review/threads.ts';
+import { fixPaths, writeFixState, type FixState, type ThreadFix } from '../../core/unfinished/fix-state.ts';
+import type { TemporaryWorktree } from '../../core/worktrees/temporary.ts';
+import type { ThreadReplyResult, TriagedThread } from './result.ts';
 
 export const IF_MOVED_CHOICES = ['rebase', 'separate', 'stop'] as const;
-export type IfMovedChoice = (typeof IF_MOVED_CHOICES)[number];
+export const MAX_REWORKS = 2;
 
-/** Each of these answers a question that a terminal would ask. */
+/** Most of these answer a question that a terminal would ask. */
 export interface FixOptions {
-  /** A request's number or URL. */
+  /** A pull request's number or URL. */
   target?: string;
   /** `top`, `all` or thread IDs. */
   threads?: string;
@@ -20,21 +29,95 @@ export interface FixOptions {
   acceptFailures?: boolean;
   perFix?: boolean;
   push?: boolean;
-  ifMoved?: IfMovedChoice;
+  ifMoved?: (typeof IF_MOVED_CHOICES)[number];
   separate?: boolean;
   resolve?: boolean;
   fresh?: boolean;
+  /** Gets the triage before anything is asked or changed. */
+  showTriage?: (threads: readonly TriagedThread[]) => void;
 }
 
-/** One run of `wt fix`. `request` and `diff` follow the branch if it moves. */
+/** One run of `wt fix`, which its steps read and update. `request` and `changedFiles` follow the branch if it moves. */
 export interface FixContext extends PullRequestTarget {
   project: Project;
   options: FixOptions;
-  diff: Diff;
+  operation: Operation;
+  /** The pull request's own changes. Empty in a dry run, which fetches nothing. */
+  changedFiles: FileDiff[];
   threads: ForgeThread[];
+  /** The threads that waited for a fix when the run began. */
+  awaiting: ForgeThread[];
+  triaged: TriagedThread[];
+  /** Has no fixes until some are chosen or resumed. */
+  state: FixState;
+  /** The pull request has moved, and the user chose to rebase the fixes. */
+  needsRebase: boolean;
+  replies: ThreadReplyResult[];
   costUsd: number;
 }
 
-export function fixCommandLine({ request }: Pick<FixContext, 'request'>, flags: string): string {
+export async function readFixContext(
+  target: PullRequestTarget,
+  run: Pick<FixContext, 'project' | 'options' | 'operation'>,
+): Promise<FixContext> {
+  const { project, options } = run;
+  const [fetched, threads] = await settleAll([
+    project.dryRun ? Promise.resolve(null) : fetchPullRequestDiff(project, target),
+    project.ui.track('Read the threads', () => target.forge.threads.list(target.request.number)),
+  ]);
+  const { request } = fetched ?? target;
+  const noCommits = { base: request.head, tip: request.head, branch: null, moving: false };
+  const choices = { perFix: options.perFix ?? false, tests: options.tests ?? null };
+  return {
+    ...target,
+    ...run,
+    request,
+    changedFiles: fetched?.diff.files ?? [],
+    threads,
+    awaiting: threadsAwaitingFix(threads),
+    triaged: [],
+    state: { ...noCommits, ...choices, reworksLeft: MAX_REWORKS, fixes: [], check: null, delivery: null },
+    needsRebase: false,
+    replies: [],
+    costUsd: 0,
+  };
+}
+
+/** Changes the state, and stores it unless this is a dry run. */
+export async function updateFixState(context: FixContext, changes: Partial<FixState>): Promise<void> {
+  const { project, request } = context;
+  context.state = { ...context.state, ...changes };
+  if (!project.dryRun) await writeFixState(project.repo, request.number, context.state);
+}
+
+export function committedFixes({ state }: FixContext): ThreadFix[] {
+  return state.fixes.filter(({ status }) => status === 'made');
+}
+
+/** Whether some fix that is not pushed yet has this status. A dry run asks no agent, so it assumes that one will. */
+export function hasUnpushedFix(context: FixContext, status: 'pending' | 'made'): boolean {
+  const { project, options, state, awaiting } = context;
+  if (project.dryRun && state.fixes.length === 0) return awaiting.length > 0 && options.apply !== 'none';
+  return state.delivery === null && state.fixes.some((fix) => fix.status === status);
+}
+
+/** For the read-only agents: the judges of threads, and the verifier. */
+export function fixPanel(context: FixContext, worktree: TemporaryWorktree, briefing: DiffBriefing): ReviewPanel {
+  const { project, request } = context;
+  const answerCache = fixPaths(project.repo, request.number).answers;
+  const { path: cwd, env } = worktree;
+  return { project, cwd, env, briefing, answerCache, foreign: true, onCost: costMeter(context) };
+}
+
+/** Short enough to type. Unlike a position in a list, it still means the same thread when others come and go. */
+export function shortThreadId(thread: Pick<ForgeThread, 'id'>): string {
+  return digest(thread.id).slice(0, 6);
+}
+
+export function parseThreadIds(list: string): string[] {
+  return list.split(',').map((id) => id.trim().toLowerCase());
+}
+
+export function fixCommandLine({ request }: FixContext, flags: string): string {
   return `wt fix ${request.number} ${flags}`;
 }

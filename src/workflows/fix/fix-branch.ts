@@ -1,87 +1,151 @@
+// The local branch `wtx-fix-<number>`, which holds the fixes from their first commit until they are pushed.
+import { isDeepStrictEqual } from 'node:util';
 import { commitsBetween } from '../../git/commits.ts';
+import { cherryPick, listUnmergedFiles } from '../../git/disposable-checkout.ts';
 import { branchRef, freeBranchName, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { moveRef } from '../../git/write-refs.ts';
-import type { FixContext } from './context.ts';
-import {
-  deleteFixState,
-  readFixState,
-  saveFixState,
-  type FixState,
-} from '../../core/unfinished/fix-state.ts';
+import { hasCode, paused, refused } from '../../system/errors.ts';
+import { plural } from '../../system/text.ts';
+import type { Step } from '../../core/operations/steps.ts';
+import { deleteFixState, readFixState, type FixState } from '../../core/unfinished/fix-state.ts';
+import { withTemporaryWorktree, type TemporaryWorktree } from '../../core/worktrees/temporary.ts';
+import { fixCommandLine, parseThreadIds, updateFixState, type FixContext } from './context.ts';
+import { markIfPushed } from './push-fixes.ts';
 
-/** Puts new commits on the named branch at once, so that no failure or kill from here on can lose them. */
-export async function saveToFixBranch(
-  session: FixContext,
-  before: FixState,
-  after: FixState,
-): Promise<FixState> {
-  const cwd = session.project.repo.commonDir;
-  const isOurs = before.branch !== null && (await isSafeToMove(session, before.branch, before.tip));
-  const branch =
-    isOurs && before.branch !== null
-      ? before.branch
-      : await freeBranchName(cwd, `wtx-fix-${session.request.number}`);
-  const work = await saveFixState(session, { ...after, branch, moving: true, check: null });
-  await moveRef(cwd, branchRef(branch), isOurs ? before.tip : null, work.tip);
-  return saveFixState(session, { ...work, moving: false });
+/** Puts new commits on the branch at once, so that no failure or kill from here on can lose them. */
+export async function saveToFixBranch(context: FixContext, changes: Partial<FixState>): Promise<void> {
+  const { project, request, operation, state: before } = context;
+  const cwd = project.repo.commonDir;
+  const movable = await movableBranch(context);
+  const branch = movable ?? (await freeBranchName(cwd, `wtx-fix-${request.number}`));
+  await operation.record({ refs: [branchRef(branch)] });
+  await updateFixState(context, { ...changes, branch, moving: true, check: null });
+  await moveRef(cwd, branchRef(branch), movable === null ? null : before.tip, context.state.tip);
+  await updateFixState(context, { moving: false });
 }
 
-/** For a branch whose commits are on the forge. */
-export async function deleteFixBranch(
-  session: FixContext,
-  { branch, tip }: FixState,
-): Promise<FixState['branch']> {
-  const cwd = session.project.repo.commonDir;
-  if (branch === null || (await resolveCommit(cwd, branchRef(branch))) === null) return null;
-  if (!(await isSafeToMove(session, branch, tip))) return branch;
-  await moveRef(cwd, branchRef(branch), tip, null);
-  return null;
+/** For fixes that are pushed. A branch that someone has moved or checked out is kept. */
+export async function deleteFixBranch(context: FixContext): Promise<void> {
+  const { project, operation, state } = context;
+  const branch = await movableBranch(context);
+  if (branch !== null) {
+    await operation.record({ refs: [branchRef(branch)] });
+    await moveRef(project.repo.commonDir, branchRef(branch), state.tip, null);
+  }
+  if ((await branchTip(context, state)) === null) state.branch = null;
 }
 
-/** An earlier run's fixes, as their branch has them now. Deleting the branch gives them up. */
-export async function resumeFixState(session: FixContext): Promise<FixState | null> {
-  const work = await readFixState(session);
-  if (work === null || work.delivery !== null) return work;
-  const cwd = session.project.repo.commonDir;
-  const tip = work.branch === null ? null : await resolveCommit(cwd, branchRef(work.branch));
-  if (tip === work.tip) return work.moving ? saveFixState(session, { ...work, moving: false }) : work;
-  if (work.moving) return saveToFixBranch(session, { ...work, branch: null }, work);
-  if (tip !== null && tip !== work.base)
-    return saveFixState(session, await adoptManualCommits(session, work, tip));
-  await deleteFixState(session);
-  return null;
+/** The branch, if it is where wtx left it. Moving one that someone has checked out would leave their index stale. */
+async function movableBranch(context: FixContext): Promise<string | null> {
+  const { project, state } = context;
+  if ((await branchTip(context, state)) !== state.tip) return null;
+  const worktrees = await listWorktrees(project.repo);
+  return worktrees.some(({ branch }) => branch === state.branch) ? null : state.branch;
 }
 
-/** Someone went on by hand. Their commits are checked like any others, and no agent rewrites them. */
-async function adoptManualCommits(
-  { project, request }: FixContext,
-  work: FixState,
-  tip: string,
-): Promise<FixState> {
+async function branchTip({ project }: FixContext, { branch }: FixState): Promise<string | null> {
+  return branch === null ? null : resolveCommit(project.repo.commonDir, branchRef(branch));
+}
+
+/** Takes up an earlier run's fixes, as their branch has them now. */
+export async function resumeEarlierFixes(context: FixContext): Promise<void> {
+  const { project, request, options } = context;
+  const saved = options.fresh ? null : await readFixState(project.repo, request.number);
+  if (saved === null || (await isAbandoned(context, saved))) {
+    if (!project.dryRun) await deleteFixState(project.repo, request.number, { keepAnswers: !options.fresh });
+    return;
+  }
+  context.state = saved;
+  if (saved.delivery === null) await followBranch(context);
+
+  const waiting = `${plural(saved.fixes.length, 'fix', 'fixes')} from an earlier run, on ${context.state.branch ?? ''}`;
+  const startOver = fixCommandLine(context, '--fresh');
+  if (!matchesApplyFlag(saved, options.apply)) {
+    const hint = `Leave out --apply to resume them, or start over: ${startOver}`;
+    throw refused('fixes_waiting', `${context.label} has ${waiting}.`, { hint });
+  }
+  project.ui.note(`Resuming ${waiting}. To start over: ${startOver}`);
+  if (saved.delivery !== null || (!project.dryRun && (await markIfPushed(context)))) return;
+
+  const tests = options.tests ?? saved.tests;
+  const allowsSkippedTests = options.runUntrusted && saved.check?.tests === 'not_run';
+  if (allowsSkippedTests || !isDeepStrictEqual(tests, saved.tests))
+    await updateFixState(context, { tests, check: null });
+}
+
+/** A user gives up unpushed fixes by deleting their branch, or by resetting it to their base. */
+async function isAbandoned(context: FixContext, saved: FixState): Promise<boolean> {
+  if (saved.delivery !== null || saved.moving) return false;
+  const tip = await branchTip(context, saved);
+  return tip !== saved.tip && (tip === null || tip === saved.base);
+}
+
+/** Fixes that `--apply` does not ask for must not be pushed in its name. */
+function matchesApplyFlag({ fixes }: FixState, apply = 'all'): boolean {
+  if (apply === 'all') return true;
+  if (apply === 'valid') return fixes.every(({ valid }) => valid);
+  const ids = new Set(parseThreadIds(apply));
+  return ids.size === fixes.length && fixes.every(({ id }) => ids.has(id));
+}
+
+/** Completes a move that a kill cut short, or adopts a person's commits. Those are checked, and never reworked. */
+async function followBranch(context: FixContext): Promise<void> {
+  const { project, request, state } = context;
+  const tip = await branchTip(context, state);
+  if (tip === state.tip) return state.moving ? updateFixState(context, { moving: false }) : undefined;
+  // The rest needs the pull request's head, which a dry run has not fetched.
+  if (project.dryRun) return updateFixState(context, { check: null });
+  if (state.moving || tip === null) return saveToFixBranch(context, {});
+
   const cwd = project.repo.commonDir;
   const isRebased =
     tip !== request.head &&
     (await isAncestor(cwd, request.head, tip)) &&
-    !(await isAncestor(cwd, request.head, work.base));
-  const base = isRebased ? request.head : work.base;
+    !(await isAncestor(cwd, request.head, state.base));
+  const base = isRebased ? request.head : state.base;
   const present = (await commitsBetween(cwd, base, tip)).map(({ id }) => id);
-  const fixes = work.fixes.map((fix) => {
+  const fixes = state.fixes.map((fix) => {
     const kept = fix.commits.filter((commit) => present.includes(commit));
     return fix.status === 'made' ? { ...fix, commits: [...new Set([...kept, tip])] } : fix;
   });
-  return { ...work, base, tip, fixes, reworksLeft: 0, check: null };
+  await updateFixState(context, { base, tip, fixes, reworksLeft: 0, check: null });
 }
 
-/** Moving a branch that someone has checked out would leave their index stale. */
-async function isSafeToMove(
-  { project: { repo } }: FixContext,
-  branch: string,
-  tip: string,
-): Promise<boolean> {
-  const [at, worktrees] = await Promise.all([
-    resolveCommit(repo.commonDir, branchRef(branch)),
-    listWorktrees(repo),
-  ]);
-  return at === tip && !worktrees.some((worktree) => worktree.branch === branch);
+/**
+ * Replays only the fixes (F) on the pull request's new head, so that commits which its author dropped do not come back.
+ *
+ *     A - B - F     `base` is B, and `tip` is F
+ *      \
+ *       C - F'      the new head is C
+ */
+export function rebaseFixesStep(context: FixContext): Step {
+  const { project, request, label, state } = context;
+  const rebase = async (worktree: TemporaryWorktree): Promise<void> => {
+    const replayed = new Map<string, string>();
+    let tip = request.head;
+    for (const { id } of await commitsBetween(project.repo.commonDir, state.base, state.tip)) {
+      tip = await cherryPick(worktree, id).catch((error: unknown) => pauseOnConflict(context, worktree, error));
+      replayed.set(id, tip);
+    }
+    const newCommit = (old: string): string => replayed.get(old) ?? tip;
+    const fixes = state.fixes.map((fix) => ({ ...fix, commits: fix.commits.map(newCommit) }));
+    await saveToFixBranch(context, { base: request.head, tip, fixes });
+    context.needsRebase = false;
+  };
+  return {
+    name: 'rebase',
+    title: `Rebase the fixes onto ${label}`,
+    applies: () => context.needsRebase,
+    run: () => withTemporaryWorktree(project.repo, request.head, rebase),
+  };
+}
+
+async function pauseOnConflict(context: FixContext, worktree: TemporaryWorktree, error: unknown): Promise<never> {
+  const { label, request, state } = context;
+  const details = hasCode(error, 'git_failed') ? await listUnmergedFiles(worktree) : [];
+  if (details.length === 0) throw error;
+  const message = `The fixes conflict with the new commits of ${label}. They are kept on ${state.branch ?? ''}.`;
+  const hint = `Rebase that branch onto ${request.head.slice(0, 7)} and run the same command again, or start over: ${fixCommandLine(context, '--fresh')}`;
+  throw paused('rebase_conflict', message, { details, data: { branch: state.branch }, hint });
 }

@@ -16,7 +16,7 @@ A proposal is advice. If it is wrong, make the right fix. If a thread needs no c
 
 To delete a file, name it in \`deleted\`. A link appears as a small file that holds its target's name: edit the target. Your notes are posted as replies, so write them to the reviewer, in a sentence or two, without naming yourself or any person.`;
 
-export const REWORK_RULES = `These fixes have been made already, and the checks found the problems below. Mend their causes. Then give a note for every fix again, on how it now stands as a whole.`;
+export const REWORK_RULES = `These fixes have been made already, and the checks found the problems below. Fix their causes. Then give a note for every fix again, on how it now stands as a whole.`;
 
 export const VERIFIER_RULES = `Someone has tried to fix the review threads below, and the diff is everything that they changed. Your working directory holds the result. You can read and search it, and cannot run anything.
 

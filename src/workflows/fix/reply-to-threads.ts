@@ -1,103 +1,109 @@
 import { isInterruption, messageOf } from '../../system/errors.ts';
-import { singleLine } from '../../system/text.ts';
+import { plural, singleLine } from '../../system/text.ts';
 import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
-import { hasReplySince, threadLocation } from '../../core/review/threads.ts';
-import type { FixContext } from './context.ts';
-import { TESTS_COULD_NOT_RUN } from './run-tests.ts';
-import { FIXED_REPLY_PREFIX, fixedUnresolvedThreads, shortThreadId } from './choose-threads.ts';
-import { committedFixes, type ThreadFix, type FixState } from '../../core/unfinished/fix-state.ts';
+import type { Step } from '../../core/operations/steps.ts';
+import { endingReplyByWtx, hasReplySince, threadLocation } from '../../core/review/threads.ts';
+import { deleteFixState, type FixState, type ThreadFix } from '../../core/unfinished/fix-state.ts';
+import { TESTS_COULD_NOT_RUN } from './check-fixes.ts';
+import { committedFixes, shortThreadId, type FixContext } from './context.ts';
+import { deleteFixBranch } from './fix-branch.ts';
+import { hasFixesToPush } from './push-fixes.ts';
+import type { ThreadReplyResult } from './result.ts';
 
-export interface ThreadReplyResult {
-  id: string;
-  replied: boolean;
-  resolved: boolean;
-  error: string | null;
+/** How a reply starts when the fix is on the pull request's branch and passed its checks. */
+const FIXED_IN = 'Fixed in';
+
+/** The last reply ends the work, and deletes what was stored for it. Until then, a rerun sends the missing ones. */
+export function replyStep(context: FixContext): Step {
+  const { project, request, options, state } = context;
+  return {
+    name: 'reply',
+    title: `Reply on each fixed thread${options.resolve ? ', and resolve it' : ''}`,
+    ownsTerminal: true,
+    applies: () => state.delivery !== null || (project.dryRun && hasFixesToPush(context)),
+    run: async () => {
+      await replyToFixedThreads(context);
+      if (context.replies.some(({ error }) => error !== null)) return;
+      if (!state.delivery?.separateRequest) await deleteFixBranch(context);
+      await deleteFixState(project.repo, request.number);
+    },
+  };
 }
 
-/** Replies on the thread of each fix. A failure is recorded, and the rest go on. */
-export async function replyToThreads(session: FixContext, work: FixState): Promise<ThreadReplyResult[]> {
-  const { project, forge, request, options } = session;
-  const results: ThreadReplyResult[] = [];
-  // Read again, since people go on talking while the fixes are made.
+async function replyToFixedThreads(context: FixContext): Promise<void> {
+  const { project, forge, request, options, state } = context;
+  // The threads are read again, since people keep commenting while the fixes are made.
   let latest: ForgeThread[] | undefined;
-  for (const fix of committedFixes(work)) {
-    const thread = session.threads.find((each) => shortThreadId(each) === fix.id);
-    // Its author has deleted it.
+  for (const fix of committedFixes(context)) {
+    const thread = context.threads.find((each) => shortThreadId(each) === fix.id);
+    // The thread's author has deleted it.
     if (thread === undefined) continue;
-    const result = await answerThread(session, thread, async (done) => {
+    await answerThread(context, thread, async (result) => {
       latest ??= await forge.threads.list(request.number);
-      const isOvertaken = latest.some((now) => now.id === thread.id && hasReplySince(now, fix.transcript));
-      if (isOvertaken)
+      const hasNewComment = latest.some((now) => now.id === thread.id && hasReplySince(now, fix.transcript));
+      if (hasNewComment)
         project.ui.warn(`The thread at ${singleLine(fix.place)} has a comment that came after its fix.`);
-      const body = replyText(fix, work, isOvertaken);
-      await forge.threads.reply(request.number, thread, { key: `fix ${work.tip}`, body });
-      done.replied = true;
-      if (options.resolve && body.startsWith(FIXED_REPLY_PREFIX))
-        done.resolved = await forge.threads.resolve(request.number, thread);
+      const body = replyText(fix, state, hasNewComment);
+      await forge.threads.reply(request.number, thread, { key: `fix ${state.tip}`, body });
+      result.replied = true;
+      if (options.resolve && body.startsWith(FIXED_IN))
+        result.resolved = await forge.threads.resolve(request.number, thread);
     });
-    results.push(result);
   }
-  return results;
 }
 
-/** For `--resolve` after an earlier run that only replied. */
-export async function resolveEarlierFixes(
-  session: FixContext,
-  skipped: readonly ThreadReplyResult[],
-): Promise<ThreadReplyResult[]> {
-  const { forge, request, options, threads } = session;
-  const results: ThreadReplyResult[] = [];
-  for (const thread of options.resolve ? fixedUnresolvedThreads(threads) : []) {
-    if (skipped.some(({ id }) => id === shortThreadId(thread))) continue;
-    const result = await answerThread(session, thread, async (done) => {
-      done.replied = true;
-      done.resolved = await forge.threads.resolve(request.number, thread);
-    });
-    results.push(result);
-  }
-  return results;
+/** For `--resolve` after an earlier run that only replied: the threads that end in wtx's own "Fixed in …". */
+export function resolveEarlierStep(context: FixContext): Step {
+  const { forge, request, options } = context;
+  const fixed = context.threads.filter(
+    (thread) => thread.state === 'unresolved' && endingReplyByWtx(thread)?.body.startsWith(FIXED_IN),
+  );
+  return {
+    name: 'resolve',
+    title: `Resolve ${plural(fixed.length, 'thread')} fixed earlier`,
+    ownsTerminal: true,
+    applies: () => options.resolve === true && fixed.length > 0,
+    run: async () => {
+      for (const thread of fixed) {
+        if (context.replies.some(({ id }) => id === shortThreadId(thread))) continue;
+        await answerThread(context, thread, async (result) => {
+          result.replied = true;
+          result.resolved = await forge.threads.resolve(request.number, thread);
+        });
+      }
+    },
+  };
 }
 
 /** Claims no more than was checked. */
-function replyText(
-  { id, commits, note }: ThreadFix,
-  { check, delivery }: FixState,
-  isOvertaken: boolean,
-): string {
+function replyText(fix: ThreadFix, { check, delivery }: FixState, hasNewComment: boolean): string {
   const doubts = [
-    ...(check?.verified.includes(id) ? [] : ['It is not confirmed that this fully meets the comment.']),
-    ...(isOvertaken ? ['It was made before the latest comment here.'] : []),
-    ...(check?.tests === 'failed' ? ['The tests fail on this commit.'] : []),
-    ...(check?.problems.some((text) => text.startsWith(TESTS_COULD_NOT_RUN))
-      ? [`${TESTS_COULD_NOT_RUN}.`]
-      : []),
-  ];
-  const where = commits.join(' and ');
+    !check?.verified.includes(fix.id) && 'It is not confirmed that this fully meets the comment.',
+    hasNewComment && 'It was made before the latest comment here.',
+    check?.tests === 'failed' && 'The tests fail on this commit.',
+    check?.problems.some((text) => text.startsWith(TESTS_COULD_NOT_RUN)) && `${TESTS_COULD_NOT_RUN}.`,
+  ].filter(Boolean);
+  const commits = fix.commits.join(' and ');
   const opening = delivery?.separateRequest
-    ? `A fix is proposed in ${delivery.separateRequest} (${where}).`
-    : `${doubts.length === 0 ? FIXED_REPLY_PREFIX : 'Attempted in'} ${where}.`;
-  return [opening, note.trim(), doubts.join(' ')].filter((part) => part !== '').join('\n\n');
+    ? `A fix is proposed in ${delivery.separateRequest} (${commits}).`
+    : `${doubts.length === 0 ? FIXED_IN : 'Attempted in'} ${commits}.`;
+  return [opening, fix.note.trim(), doubts.join(' ')].filter((part) => part !== '').join('\n\n');
 }
 
+/** Adds the outcome to the context. A failure is only a warning, so that the other threads are still answered. */
 async function answerThread(
-  { project: { ui } }: FixContext,
+  { project: { ui }, replies }: FixContext,
   thread: ForgeThread,
-  work: (done: ThreadReplyResult) => Promise<void>,
-): Promise<ThreadReplyResult> {
-  const result: ThreadReplyResult = {
-    id: shortThreadId(thread),
-    replied: false,
-    resolved: false,
-    error: null,
-  };
+  answer: (result: ThreadReplyResult) => Promise<void>,
+): Promise<void> {
+  const id = shortThreadId(thread);
+  const result: ThreadReplyResult = { id, replied: false, resolved: false, error: null };
   try {
-    await ui.track(`Answer the thread at ${threadLocation(thread)}`, () => work(result));
-    return result;
+    await ui.track(`Answer the thread at ${threadLocation(thread)}`, () => answer(result));
   } catch (error) {
     if (isInterruption(error)) throw error;
-    ui.warn(
-      `Thread ${result.id} could not be ${result.replied ? 'resolved' : 'answered'}: ${messageOf(error)}`,
-    );
-    return { ...result, error: messageOf(error) };
+    result.error = messageOf(error);
+    ui.warn(`Thread ${id} could not be ${result.replied ? 'resolved' : 'answered'}: ${result.error}`);
   }
+  replies.push(result);
 }

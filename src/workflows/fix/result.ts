@@ -1,54 +1,46 @@
-import type { ThreadReplyResult } from './reply-to-threads.ts';
-import type { FixContext } from './context.ts';
-import type { TriagedThread } from './triage-threads.ts';
-import type { FixCheck, FixState } from '../../core/unfinished/fix-state.ts';
+import type { FixCheck, ThreadFix } from '../../core/unfinished/fix-state.ts';
 
 export interface FixResult {
   label: string;
   request: { number: number; url: string; branch: string };
   /** How many threads waited for a fix when the run began. */
   unresolved: number;
-  /** Empty when the run went on with an earlier one's fixes. */
+  /** Empty when the run resumed an earlier one's fixes. */
   threads: TriagedThread[];
-  fixes: {
-    id: string;
-    place: string;
-    title: string;
-    status: 'verified' | 'unverified' | 'declined';
-    note: string;
-    commits: string[];
-  }[];
+  fixes: FixReport[];
   /** Null when nothing was fixed. */
   tests: FixCheck['tests'] | null;
   pushed: boolean;
   /** The local branch that still holds the fixes. */
   branch: string | null;
-  /** Its URL. */
+  /** The URL of the separate pull request, if the fixes went into one. */
   separateRequest: string | null;
   replies: ThreadReplyResult[];
   costUsd: number;
 }
 
-export function buildFixResult(
-  { label, request: { number, url, branch }, costUsd }: FixContext,
-  work: FixState | null,
-  facts: Pick<FixResult, 'unresolved' | 'threads' | 'replies'>,
-): FixResult {
-  const fixes = (work?.fixes ?? []).map(
-    ({ id, place, title, status, note, commits }): FixResult['fixes'][number] => {
-      const standing = work?.check?.verified.includes(id) ? 'verified' : 'unverified';
-      return { id, place, title, status: status === 'made' ? standing : 'declined', note, commits };
-    },
-  );
-  return {
-    label,
-    request: { number, url, branch },
-    ...facts,
-    fixes,
-    tests: work?.check?.tests ?? null,
-    pushed: Boolean(work?.delivery),
-    branch: work?.branch ?? null,
-    separateRequest: work?.delivery?.separateRequest ?? null,
-    costUsd,
-  };
+export interface TriagedThread {
+  id: string;
+  verdict: 'VALID' | 'INVALID' | 'NEEDS_HUMAN';
+  confidence: number;
+  title: string;
+  reason: string;
+  /** The proposed fix. Empty if there is none. */
+  fix: string;
+  file: string | null;
+  line: number | null;
+  place: string;
+  author: string;
+  url: string;
+}
+
+export interface FixReport extends Pick<ThreadFix, 'id' | 'place' | 'title' | 'note' | 'commits'> {
+  status: 'verified' | 'unverified' | 'declined';
+}
+
+export interface ThreadReplyResult {
+  id: string;
+  replied: boolean;
+  resolved: boolean;
+  error: string | null;
 }

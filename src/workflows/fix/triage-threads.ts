@@ -2,17 +2,16 @@ import * as z from 'zod';
 import { failed } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle-all.ts';
 import { singleLine } from '../../system/text.ts';
-import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
 import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
-import { withTemporaryWorktree } from '../../core/worktrees/temporary.ts';
-import { MIN_CONFIDENCE } from '../../core/review/merge-reports.ts';
+import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
 import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import { askPanelAgent, costMeter, type PanelAnswer, type ReviewPanel } from '../../core/review/panel.ts';
-import { THREAD_TRIAGE_RULES } from './prompts.ts';
+import { MIN_CONFIDENCE } from '../../core/review/merge-reports.ts';
+import { askPanelAgent, type PanelAnswer, type ReviewPanel } from '../../core/review/panel.ts';
 import { threadLocation, threadTranscript } from '../../core/review/threads.ts';
-import type { FixContext } from './context.ts';
-import { shortThreadId } from './choose-threads.ts';
-import { fixAnswersFolder } from '../../core/unfinished/fix-state.ts';
+import { withTemporaryWorktree } from '../../core/worktrees/temporary.ts';
+import { fixPanel, shortThreadId, type FixContext } from './context.ts';
+import { THREAD_TRIAGE_RULES } from './prompts.ts';
+import type { TriagedThread } from './result.ts';
 
 const verdictSchema = z.object({
   id: z.string(),
@@ -25,46 +24,31 @@ const verdictSchema = z.object({
   reason: z.string().describe('What in the code or the thread shows it.'),
   fix: z.string().default('').describe('The proposed fix. Empty if there is none.'),
 });
-const answerSchema = z.object({ threads: z.array(verdictSchema) });
 
-export type ThreadVerdict = z.infer<typeof verdictSchema>;
-
-export interface TriagedThread extends ThreadVerdict {
-  file: string | null;
-  line: number | null;
-  place: string;
-  author: string;
-  url: string;
-}
+type Judgement = z.infer<typeof verdictSchema>;
+type JudgeAnswer = PanelAnswer<{ threads: Judgement[] }>;
 
 const MIN_THREADS_TO_GROUP = 5;
 const MAX_AGENTS = 8;
 
-/** Judges threads in parallel, read-only. They come back in file order, general ones last. */
-export async function triageThreads(
-  session: FixContext,
-  threads: readonly ForgeThread[],
-): Promise<TriagedThread[]> {
-  const { project, diff } = session;
+/** Has read-only agents judge the threads in parallel. They come back in file order, general ones last. */
+export async function triageThreads(context: FixContext, threads: ForgeThread[]): Promise<TriagedThread[]> {
+  const { project, request, changedFiles } = context;
   const groups = groupThreads(threads);
-  const outcomes = await withDiffBriefing(diff.files, [], (briefing) =>
-    withTemporaryWorktree(project.repo, diff.to, ({ path: cwd, env }) => {
-      const memory = fixAnswersFolder(session);
-      const panel = { project, cwd, env, briefing, memory, foreign: true, onCost: costMeter(session) };
-      return settleAll(groups.map((group) => judgeGroup(panel, group, diff.to)));
+  const answers = await withDiffBriefing(changedFiles, [], (briefing) =>
+    withTemporaryWorktree(project.repo, request.head, (worktree) => {
+      const panel = fixPanel(context, worktree, briefing);
+      return settleAll(groups.map((group) => judgeGroup(panel, group, request.head)));
     }),
   );
-  const reasons = outcomes.flatMap((outcome) => (outcome.ok ? [] : [outcome.reason]));
+  const reasons = answers.flatMap((answer) => (answer.ok ? [] : [answer.reason]));
   if (reasons.length === groups.length) {
     throw failed('triage_failed', 'No thread could be triaged.', {
       details: [...new Set(reasons)].map((reason) => `An agent failed twice, because ${reason}`),
       hint: 'Run the same command again.',
     });
   }
-  const triaged = groups.flatMap((group, index) =>
-    group.map((thread) => withVerdict(thread, outcomes[index])),
-  );
-  return triaged.sort(inFileOrder);
+  return groups.flatMap((group, at) => group.map((each) => withVerdict(each, answers[at]))).sort(inFileOrder);
 }
 
 /** One agent a thread while there are few. Otherwise whole files, the largest first, each to the lightest load. */
@@ -79,53 +63,39 @@ export function groupThreads<T extends Pick<ForgeThread, 'place'>>(threads: read
   return groups;
 }
 
-/** A doubtful verdict is a person's to give, and so is a valid one that comes with no fix. */
-export function finalThreadVerdict({
-  verdict,
-  confidence,
-  fix,
-}: Pick<ThreadVerdict, 'verdict' | 'confidence' | 'fix'>): ThreadVerdict['verdict'] {
+/** A doubtful verdict is left to a person, and so is a valid one that comes with no fix. */
+export function finalThreadVerdict({ verdict, confidence, fix }: Judgement): Judgement['verdict'] {
   return confidence < MIN_CONFIDENCE || (verdict === 'VALID' && fix.trim() === '') ? 'NEEDS_HUMAN' : verdict;
 }
 
-function judgeGroup(
-  panel: ReviewPanel,
-  group: readonly ForgeThread[],
-  head: string,
-): Promise<PanelAnswer<z.infer<typeof answerSchema>>> {
+function judgeGroup(panel: ReviewPanel, group: readonly ForgeThread[], head: string): Promise<JudgeAnswer> {
   const ids = group.map(shortThreadId);
   const others = ids.length > 1 ? ` and ${ids.length - 1} more` : '';
+  const transcripts = group.map(
+    (thread) => `Thread ${shortThreadId(thread)}:\n${fenceUntrusted('thread', threadTranscript(thread))}`,
+  );
   return askPanelAgent(panel, {
     title: `judge of thread ${ids[0] ?? ''}${others}`,
     role: 'fixer',
-    answer: answerSchema,
-    instructions: [
-      THREAD_TRIAGE_RULES,
-      `The code is at commit ${head}.`,
-      ...group.map(
-        (thread) => `Thread ${shortThreadId(thread)}:\n${fenceUntrusted('thread', threadTranscript(thread))}`,
-      ),
-    ],
+    answer: z.object({ threads: z.array(verdictSchema) }),
+    instructions: [THREAD_TRIAGE_RULES, `The code is at commit ${head}.`, ...transcripts],
   });
 }
 
-function withVerdict(
-  thread: ForgeThread,
-  outcome?: PanelAnswer<z.infer<typeof answerSchema>>,
-): TriagedThread {
+function withVerdict(thread: ForgeThread, answer?: JudgeAnswer): TriagedThread {
   const [id, first] = [shortThreadId(thread), thread.comments[0]];
-  const given = outcome?.ok ? outcome.value.threads.find((each) => each.id === id) : undefined;
-  const ruled: ThreadVerdict = given ?? {
+  const given = answer?.ok ? answer.value.threads.find((each) => each.id === id) : undefined;
+  const judgement: Judgement = given ?? {
     id,
     verdict: 'NEEDS_HUMAN',
     confidence: 0,
     fix: '',
     title: singleLine(first?.body ?? '').slice(0, 60),
-    reason: `It was not triaged, because ${outcome?.ok === false ? outcome.reason : 'the agent passed it over'}.`,
+    reason: `It was not triaged, because ${answer?.ok === false ? answer.reason : 'the agent skipped it'}.`,
   };
   return {
-    ...ruled,
-    verdict: finalThreadVerdict(ruled),
+    ...judgement,
+    verdict: finalThreadVerdict(judgement),
     file: thread.place?.path ?? null,
     line: thread.place?.line ?? null,
     place: threadLocation(thread),

@@ -1,17 +1,18 @@
+// What can be done with a review's report: post it, file issues, approve, or open the pull request.
 import { openInBrowser } from '../../system/browser.ts';
-import { WtxError } from '../../system/errors.ts';
-import { withLock } from '../../system/lock.ts';
-import { lockPath } from '../../core/storage/data-paths.ts';
-import type { Project } from '../../core/project/project.ts';
+import { refused, WtxError } from '../../system/errors.ts';
+import { plural, singleLine } from '../../system/text.ts';
+import type { CommentPlace, ForgeThread } from '../../core/contracts/forge-discussions.ts';
+import { withRepositoryLock } from '../../core/operations/locks.ts';
+import type { Finding } from '../../core/review/findings.ts';
+import { SAME_AREA_LINES } from '../../core/review/merge-reports.ts';
 import type { PullRequestTarget } from '../../core/review/pull-request.ts';
-import {
-  approvePullRequest,
-  createFindingIssues,
-  postReviewSummary,
-  postFindingThreads,
-  type ReviewActionOutput,
-} from './post-to-forge.ts';
+import { isPostedByWtx, isSummaryWithFindings, markdownCodeSpan, threadsAwaitingFix } from '../../core/review/threads.ts';
+import type { Ui } from '../../core/ui/ui.ts';
+import type { ReviewContext } from './context.ts';
+import { findingAsMarkdown, reportAsMarkdown, reportedLocation } from './format-report.ts';
 import type { ReviewReport } from './report.ts';
+import { countsTowardVerdict, isApprovingVerdict } from './verdict.ts';
 
 /** In the order that they run. Threads come first, since the summary spells out what found no place in one. */
 export const REVIEW_ACTION_TITLES = {
@@ -24,35 +25,38 @@ export const REVIEW_ACTION_TITLES = {
 
 export type ReviewAction = keyof typeof REVIEW_ACTION_TITLES;
 
-export interface ReviewActionResult extends ReviewActionOutput {
+export interface ReviewActionResult {
   action: ReviewAction;
   status: 'done' | 'refused' | 'failed';
   /** The error's code, unless it was done. */
   code: string | null;
+  message: string;
+  /** Links to whatever the action made. */
+  urls: string[];
 }
 
-/** One action's failure does not keep the next from running, nor hide the review. */
+type Output = Pick<ReviewActionResult, 'message' | 'urls'>;
+
+/** A failure is a result, so it neither stops the next action nor hides the review. Null: the action is not allowed. */
 export async function runReviewAction(
-  { repo, ui }: Project,
-  hosted: PullRequestTarget,
+  { project: { repo, ui }, pullRequest: target }: ReviewContext,
   report: ReviewReport,
-  { action, force = false }: { action: ReviewAction; force?: boolean },
-): Promise<ReviewActionResult> {
-  // Two runs that both looked before either wrote would both post.
-  const inTurn = (post: typeof postFindingThreads): Promise<ReviewActionOutput> =>
-    withLock(lockPath(repo, `post ${hosted.request.number}`), () => post(hosted, report), {
-      activity: `posting on ${hosted.label}`,
-    });
-  const work: Record<ReviewAction, () => Promise<ReviewActionOutput>> = {
-    threads: () => inTurn(postFindingThreads),
-    summary: () => inTurn(postReviewSummary),
-    issues: () => inTurn(createFindingIssues),
-    approve: () => approvePullRequest(ui, hosted, report, force),
-    open: () =>
-      openInBrowser(hosted.request.url).then(() => ({ message: 'Opened', urls: [hosted.request.url] })),
+  action: ReviewAction,
+  force = false,
+): Promise<ReviewActionResult | null> {
+  if (target === null || (report.verdict === null && action !== 'open')) return null;
+  const { number, url } = target.request;
+  // Two runs that both read the threads before either wrote would both post.
+  const lock = { kind: 'post', subject: number, activity: `posting on ${target.label}` } as const;
+  const actions: Record<ReviewAction, () => Promise<Output>> = {
+    threads: () => withRepositoryLock(repo, lock, () => postThreads(target, report)),
+    summary: () => withRepositoryLock(repo, lock, () => postSummary(target, report)),
+    issues: () => withRepositoryLock(repo, lock, () => createIssues(target, report)),
+    approve: () => approve(ui, target, report, force),
+    open: () => openInBrowser(url).then(() => ({ message: 'Opened', urls: [url] })),
   };
   try {
-    const done = await ui.track(REVIEW_ACTION_TITLES[action], work[action]);
+    const done = await ui.track(REVIEW_ACTION_TITLES[action], actions[action]);
     ui.note(`${done.message}${done.urls.length > 0 ? `: ${done.urls.join(' ')}` : '.'}`);
     return { action, status: 'done', code: null, ...done };
   } catch (error) {
@@ -61,4 +65,133 @@ export async function runReviewAction(
     const status = error.kind === 'refused' ? 'refused' : 'failed';
     return { action, status, code: error.code, message: error.message, urls: [] };
   }
+}
+
+/** A later review edits the summary. It spells out every finding that no thread does. */
+async function postSummary(
+  { forge, request }: PullRequestTarget,
+  report: ReviewReport,
+): Promise<Output> {
+  const threads = await forge.threads.list(request.number);
+  const open = threadsAwaitingFix(threads);
+  const body = reportAsMarkdown(report, (finding) =>
+    threadsOn(finding, report.findings, open).some(({ comments }) =>
+      comments[0]?.body.includes(singleLine(finding.title)),
+    ),
+  );
+  const { url } = await forge.threads.comment(request.number, { key: summaryKey(report, threads), body });
+  return { message: 'Posted the summary', urls: [url] };
+}
+
+async function postThreads(
+  { forge, request }: PullRequestTarget,
+  report: ReviewReport,
+): Promise<Output> {
+  const findings = report.findings.filter(countsTowardVerdict);
+  // A thread that `wt fix` has answered is not read again, so what is still wrong there needs a new one.
+  const open = threadsAwaitingFix(await forge.threads.list(request.number));
+  const fresh = findings.filter((finding) => threadsOn(finding, findings, open).length === 0);
+  const posts = fresh.flatMap((finding) => {
+    const place = inlinePlace(finding);
+    const key = `finding ${request.head} ${reportedLocation(finding)}`;
+    return place === null ? [] : [{ key, place, body: findingAsMarkdown(finding) }];
+  });
+  const results = await forge.threads.start(request, posts);
+  const count = (wanted: string): number => results.filter(({ status }) => status === wanted).length;
+  const already = findings.length - fresh.length + count('already_posted');
+  const outside = fresh.length - posts.length + count('outside_diff');
+  const parts = [
+    `Posted ${plural(count('posted'), 'thread')}`,
+    ...(already > 0 ? [`${already} already there`] : []),
+    ...(outside > 0 ? [`${plural(outside, 'finding')} outside the diff can only go in the summary`] : []),
+  ];
+  return { message: parts.join('; '), urls: [] };
+}
+
+export function seriousFindings({ findings }: ReviewReport): ReviewReport['findings'] {
+  return findings.filter((finding) => countsTowardVerdict(finding) && finding.severity !== 'minor');
+}
+
+async function createIssues(
+  { forge, request, label }: PullRequestTarget,
+  report: ReviewReport,
+): Promise<Output> {
+  const urls = [];
+  for (const finding of seriousFindings(report)) {
+    const origin = `Found in ${label} (${request.url}), at ${markdownCodeSpan(reportedLocation(finding))} of ${request.head}.`;
+    const { url } = await forge.issues.create({
+      // A second review words a finding differently, so only one with no line is known by its words.
+      key: `finding ${request.number} ${reportedLocation(finding)} ${finding.line === null ? finding.title : ''}`,
+      title: finding.title,
+      body: `${origin}\n\n${findingAsMarkdown(finding)}`,
+    });
+    urls.push(url);
+  }
+  if (urls.length === 0) return { message: 'No finding is serious enough for an issue', urls };
+  return { message: `Filed ${plural(urls.length, 'issue')}`, urls };
+}
+
+async function approve(
+  ui: Ui,
+  target: PullRequestTarget,
+  report: ReviewReport,
+  force: boolean,
+): Promise<Output> {
+  const { verdict, failedReviewers } = report;
+  const objection = !isApprovingVerdict(verdict)
+    ? `The verdict is ${verdict ?? 'missing'}.`
+    : failedReviewers.length > 0 && `The ${failedReviewers.join(' and ')} review could not be done.`;
+  if (objection !== false && !force) {
+    const question = { message: `${objection} Approve anyway?`, flag: '--force', fallback: false };
+    if (!(await ui.confirm(question))) {
+      throw refused('not_approvable', `${objection} ${target.label} was not approved.`, {
+        hint: `To approve it anyway: wt review ${target.request.number} --approve --force`,
+      });
+    }
+  }
+  await target.forge.reviews.approve(target.request);
+  return { message: `Approved ${target.label} at ${report.head.slice(0, 7)}`, urls: [] };
+}
+
+/** Once the findings in an older commit's summary are answered, `wt fix` ignores it, so new findings need a new one. */
+function summaryKey({ head }: ReviewReport, threads: readonly ForgeThread[]): string {
+  const open = threadsAwaitingFix(threads);
+  const answered = threads.filter(
+    (thread) =>
+      isSummaryWithFindings(thread) &&
+      !open.includes(thread) &&
+      !thread.comments[0]?.body.includes(head.slice(0, 7)),
+  );
+  return ['review summary', ...answered.map(({ id }) => id)].join(' ');
+}
+
+function inlinePlace({ file, line, removedLine }: Finding): CommentPlace | null {
+  if (file === null || line === null) return null;
+  return removedLine === undefined
+    ? { path: file, line, side: 'new' }
+    : { path: file, line: removedLine, side: 'old' };
+}
+
+/**
+ * Of the open threads, those that earlier reviews started on this area. A later review words a finding
+ * differently and may put it a line or two away, but a thread on another finding's very line is that finding's.
+ */
+function threadsOn(
+  finding: Finding,
+  all: readonly Finding[],
+  open: readonly ForgeThread[],
+): ForgeThread[] {
+  return open.filter((thread) => {
+    const [first] = thread.comments;
+    if (first === undefined || !isPostedByWtx(first)) return false;
+    const gap = lineDistance(finding, thread);
+    return gap === 0 || (gap <= SAME_AREA_LINES && !all.some((other) => lineDistance(other, thread) === 0));
+  });
+}
+
+function lineDistance(finding: Finding, { place }: ForgeThread): number {
+  const own = inlinePlace(finding);
+  if (own === null || place?.path !== own.path || place.line === null) return Infinity;
+  const line = place.side === 'old' ? finding.removedLine : finding.line;
+  return line === undefined || line === null ? Infinity : Math.abs(line - place.line);
 }

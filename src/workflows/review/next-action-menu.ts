@@ -1,66 +1,79 @@
+import { hasCode, messageOf } from '../../system/errors.ts';
 import type { Choice } from '../../core/ui/ui.ts';
-import { REVIEW_ACTION_TITLES, type ReviewAction, type ReviewActionResult } from './actions.ts';
-import { PULL_REQUEST_REVIEWERS } from './opinions.ts';
-import { seriousFindings } from './post-to-forge.ts';
+import { REVIEW_ACTION_TITLES, runReviewAction, seriousFindings, type ReviewAction, type ReviewActionResult } from './actions.ts';
+import { checkConcern, reviewAreaAgain } from './ask-reviewers.ts';
+import type { ReviewContext } from './context.ts';
+import { REVIEWER_NAMES } from './opinions.ts';
 import type { ReviewReport } from './report.ts';
-import type { ReviewContext } from './ask-reviewers.ts';
 
-/** What the user wants next. */
-export interface ReviewFollowUp {
-  again?: readonly string[];
-  concerns?: readonly string[];
-  actions?: readonly ReviewAction[];
-}
-
-type MenuValue = readonly ReviewAction[] | 'again' | 'concern' | 'done';
-
-/** Null for "done", which comes first: an Enter that was typed ahead must post nothing. */
-export async function askWhatNext(
-  sitting: ReviewContext,
+/** Offers what to do with a report, until the user is done or has asked the reviewers something that changes it. */
+export async function offerNextActions(
+  context: ReviewContext,
   report: ReviewReport,
-  taken: readonly ReviewActionResult[],
-): Promise<ReviewFollowUp | null> {
-  const { ui } = sitting.project;
+  force?: boolean,
+): Promise<{ results: ReviewActionResult[]; hasNewReport: boolean }> {
+  const { ui } = context.project;
+  const results: ReviewActionResult[] = [];
   const isDone = (action: ReviewAction): boolean =>
-    taken.some((each) => each.action === action && each.status === 'done');
-  const choices: Choice<MenuValue>[] = [
-    { label: 'Done', value: 'done' },
-    ...forgeChoices(report).filter(({ value }) => !value.some(isDone)),
-    { label: 'Review one area again', value: 'again', description: '--again <area>' },
-    { label: 'Check one concern', value: 'concern', description: '--concern <text>' },
-  ];
-  const offer = await ui.select({ message: 'What next?', flag: '--report-only', choices });
-  if (offer === 'done') return null;
-  if (offer === 'again') return { again: [await askArea(sitting)] };
-  if (offer !== 'concern') return { actions: offer };
-  const concern = (await ui.input({ message: 'What should be checked?', flag: '--concern' })).trim();
-  return { concerns: concern === '' ? [] : [concern] };
+    results.some((each) => each.action === action && each.status === 'done');
+  for (;;) {
+    // "Done" comes first: an Enter that was typed ahead must post nothing.
+    const choices: Choice<ReviewAction[] | 'again' | 'concern' | 'done'>[] = [
+      { label: 'Done', value: 'done' },
+      ...forgeChoices(report).filter(({ value }) => !value.some(isDone)),
+      { label: 'Review one area again', value: 'again', description: '--again <area>' },
+      { label: 'Check one concern', value: 'concern', description: '--concern <text>' },
+    ];
+    const choice = await ui.select({ message: 'What next?', flag: '--report-only', choices });
+    if (choice === 'done') return { results, hasNewReport: false };
+    if (typeof choice === 'string') {
+      if (await askFollowUp(context, choice)) return { results, hasNewReport: true };
+      continue;
+    }
+    for (const action of choice) {
+      const result = await runReviewAction(context, report, action, force);
+      if (result) results.push(result);
+    }
+  }
 }
 
-function forgeChoices(report: ReviewReport): Choice<readonly ReviewAction[]>[] {
+/** False if the user entered no concern. A reviewer's failure is only a warning, so the menu stays open. */
+async function askFollowUp(context: ReviewContext, kind: 'again' | 'concern'): Promise<boolean> {
+  const { ui } = context.project;
+  try {
+    if (kind === 'again') await reviewAreaAgain(context, await askArea(context));
+    else {
+      const concern = (await ui.input({ message: 'What should be checked?', flag: '--concern' })).trim();
+      if (concern === '') return false;
+      await checkConcern(context, concern);
+    }
+  } catch (error) {
+    if (!hasCode(error, 'reviewer_failed')) throw error;
+    ui.warn(messageOf(error));
+  }
+  return true;
+}
+
+function forgeChoices(report: ReviewReport): Choice<ReviewAction[]>[] {
   if (report.request === null) return [];
-  const offer = (description: string, label: string, ...value: ReviewAction[]): Choice<ReviewAction[]> => ({
-    label,
-    value,
-    description,
-  });
-  const open = offer('--web', REVIEW_ACTION_TITLES.open, 'open');
-  if (report.verdict === null) return [open];
+  const offer = (action: ReviewAction, flag: string): Choice<ReviewAction[]> => ({ label: REVIEW_ACTION_TITLES[action], value: [action], description: flag });
+  if (report.verdict === null) return [offer('open', '--web')];
+  const both: ReviewAction[] = ['threads', 'summary'];
   const hasFindings = report.findings.length > 0;
   return [
-    hasFindings && offer('--post', 'Post the summary and the threads', 'threads', 'summary'),
-    offer('--post-summary', REVIEW_ACTION_TITLES.summary, 'summary'),
-    hasFindings && offer('--post-threads', REVIEW_ACTION_TITLES.threads, 'threads'),
-    seriousFindings(report).length > 0 && offer('--create-issues', REVIEW_ACTION_TITLES.issues, 'issues'),
-    offer('--approve', REVIEW_ACTION_TITLES.approve, 'approve'),
-    open,
+    hasFindings && { label: 'Post the summary and the threads', value: both, description: '--post' },
+    offer('summary', '--post-summary'),
+    hasFindings && offer('threads', '--post-threads'),
+    seriousFindings(report).length > 0 && offer('issues', '--create-issues'),
+    offer('approve', '--approve'),
+    offer('open', '--web'),
   ].filter((each) => each !== false);
 }
 
-function askArea({ project, subject }: ReviewContext): Promise<string> {
+function askArea({ project, diff }: ReviewContext): Promise<string> {
   const choices = [
-    ...PULL_REQUEST_REVIEWERS.map((name) => ({ label: `The whole ${name} review`, value: name })),
-    ...subject.diff.files.map(({ path }) => ({ label: path, value: `./${path}` })),
+    ...REVIEWER_NAMES.map((name) => ({ label: `The whole ${name} review`, value: name })),
+    ...diff.files.map(({ path }) => ({ label: path, value: `./${path}` })),
   ];
   return project.ui.select({ message: 'Which area?', flag: '--again', choices, searchable: true });
 }

@@ -8,10 +8,9 @@ import { dataPath } from '../../core/storage/data-paths.ts';
 import { listFetchedPullRequests } from '../../core/forge/pull-request-refs.ts';
 import type { Project } from '../../core/project/project.ts';
 import { reviewAnswerSchema } from '../../core/review/findings.ts';
-import type { ReviewSubject } from './subject.ts';
+import type { ReviewContext } from './context.ts';
 
-export const PULL_REQUEST_REVIEWERS = ['process', 'code', 'security'] as const;
-export type ReviewerName = (typeof PULL_REQUEST_REVIEWERS)[number];
+export const REVIEWER_NAMES = ['process', 'code', 'security'] as const;
 
 const clearanceSchema = z.object({
   file: z.string().min(1),
@@ -37,62 +36,51 @@ export const opinionSchema = reviewAnswerSchema.extend({
 
 export type Opinion = z.infer<typeof opinionSchema>;
 
-const opinionsSchema = z.object({
+const storedSchema = z.object({
   /** A digest of the commits compared and the model. */
   of: z.string(),
-  reviewers: z.partialRecord(z.enum(PULL_REQUEST_REVIEWERS), opinionSchema),
+  reviewers: z.partialRecord(z.enum(REVIEWER_NAMES), opinionSchema),
   concerns: z.array(z.object({ concern: z.string(), opinion: opinionSchema })),
 });
 
-/** What has been paid for on one head. New comments and CI results, which posting itself causes, do not void it. */
-export type Opinions = z.infer<typeof opinionsSchema>;
+/** The reviewers' answers on one head. New comments and CI results, which posting itself causes, do not void it. */
+type Opinions = z.infer<typeof storedSchema>;
 
-export const OPINIONS_FORMAT: DocumentFormat<Opinions> = {
-  version: 1,
-  schema: opinionsSchema,
-  disposable: true,
-};
+export const OPINIONS_FORMAT: DocumentFormat<Opinions> = { version: 1, schema: storedSchema, disposable: true };
 
-export async function readOpinions(project: Project, subject: ReviewSubject): Promise<Opinions> {
-  return forCurrentHead(
-    project,
-    subject,
-    await readDocument(opinionsFile(project, subject), OPINIONS_FORMAT),
-  );
+export async function readOpinions(context: ReviewContext): Promise<Opinions> {
+  return forCurrentHead(context, await readDocument(opinionsFile(context), OPINIONS_FORMAT));
 }
 
-export function updateOpinions(
-  project: Project,
-  subject: ReviewSubject,
+export async function updateOpinions(
+  context: ReviewContext,
   change: (known: Opinions) => Partial<Opinions>,
-): Promise<Opinions> {
-  return updateDocument(opinionsFile(project, subject), OPINIONS_FORMAT, (stored) => {
-    const known = forCurrentHead(project, subject, stored);
+): Promise<void> {
+  await updateDocument(opinionsFile(context), OPINIONS_FORMAT, (stored) => {
+    const known = forCurrentHead(context, stored);
     return { ...known, ...change(known) };
   });
 }
 
-/** Forgets the reviews of branches that are gone, and of requests whose refs have been pruned. */
+/** Forgets the reviews of branches that are gone, and of pull requests whose refs have been pruned. */
 export async function pruneOpinions({ repo }: Project): Promise<void> {
   // The files first: a review that starts meanwhile has its ref before it has a file.
   const files = await listDirectory(dataPath(repo, 'reviews'));
-  const [numbers, refs] = await Promise.all([
-    listFetchedPullRequests(repo),
-    listRefs(repo.commonDir, 'refs/heads'),
-  ]);
+  const numbers = await listFetchedPullRequests(repo);
+  const refs = await listRefs(repo.commonDir, 'refs/heads');
   const branches = refs.map(({ name }) => name.replace('refs/heads/', ''));
   const wanted = new Set([...numbers, ...branches].map(opinionsFileName));
   for (const file of files.filter((name) => name.endsWith('.json') && !wanted.has(name)))
     await rm(dataPath(repo, 'reviews', file), { force: true });
 }
 
-function forCurrentHead({ settings }: Project, { diff }: ReviewSubject, stored: Opinions | null): Opinions {
-  const of = digest(diff.from, diff.to, settings.agent.models.request_reviewer);
+function forCurrentHead({ project, diff }: ReviewContext, stored: Opinions | null): Opinions {
+  const of = digest(diff.from, diff.to, project.settings.agent.models.request_reviewer);
   return stored?.of === of ? stored : { of, reviewers: {}, concerns: [] };
 }
 
-function opinionsFile({ repo }: Project, { pullRequest: hosted, branch }: ReviewSubject): string {
-  return dataPath(repo, 'reviews', opinionsFileName(hosted?.request.number ?? branch));
+function opinionsFile({ project, pullRequest, branch }: ReviewContext): string {
+  return dataPath(project.repo, 'reviews', opinionsFileName(pullRequest?.request.number ?? branch));
 }
 
 function opinionsFileName(numberOrBranch: number | string): string {

@@ -1,4 +1,4 @@
-import { REVIEWER_FOCUS } from '../../core/review/prompts/reviewers.ts';
+import { REVIEWER_FOCUS } from '../../core/review/reviewer-prompts.ts';
 
 export const PULL_REQUEST_FOCUS = {
   process: `Decide whether this change is fit to be reviewed and merged as it is presented. Others judge the code itself.

@@ -1,11 +1,11 @@
 import { changedLineCount } from '../../git/diff.ts';
 import type { CiStatus } from '../../core/contracts/forge-checks.ts';
 import { MIN_CONFIDENCE } from '../../core/review/merge-reports.ts';
-import type { Finding, ReviewerReport } from '../../core/review/findings.ts';
+import type { Finding } from '../../core/review/findings.ts';
 import { readReviewOverrides } from '../../core/review/overrides.ts';
 import { filterAndMergeReports } from '../../core/review/run-reviewers.ts';
-import { readOpinions, PULL_REQUEST_REVIEWERS, type Opinion } from './opinions.ts';
-import type { ReviewContext } from './ask-reviewers.ts';
+import { readOpinions, REVIEWER_NAMES } from './opinions.ts';
+import { reviewBackground, type ReviewContext } from './context.ts';
 import { clearancesAgainst, reviewVerdict, type Clearance, type ReviewVerdict } from './verdict.ts';
 
 export interface ReviewedFinding extends Finding {
@@ -26,7 +26,7 @@ export interface ReviewReport {
   /** Null when two or more reviewers failed. */
   verdict: ReviewVerdict | null;
   findings: ReviewedFinding[];
-  /** Those that answered. */
+  /** The reviewers that answered. */
   reviewers: { name: string; summary: string; strengths: string[]; notes: string[] }[];
   failedReviewers: string[];
   failures: { reviewer: string; reason: string }[];
@@ -40,73 +40,49 @@ export interface ReviewReport {
   costUsd: number;
 }
 
-const MIN_DOUBTFUL_CONFIDENCE = 50;
+/** From this confidence on, `--all` shows a finding. */
+const DOUBTFUL = 50;
 
-/** The report on what has been heard so far. */
-export async function buildReviewReport(sitting: ReviewContext, { all = false } = {}): Promise<ReviewReport> {
-  const { project, subject, briefing, background } = sitting;
-  const { reviewers, concerns } = await readOpinions(project, subject);
-  const heard = PULL_REQUEST_REVIEWERS.flatMap((name) =>
-    reviewers[name] ? [{ name, ...reviewers[name] }] : [],
-  );
-  const failedReviewers = PULL_REQUEST_REVIEWERS.filter((name) => reviewers[name] === undefined);
-  const checks = concerns.map(({ opinion }) => ({ name: 'concern', ...opinion }));
-  const { findings, ...dropped } = await findingsFromOpinions(sitting, [...heard, ...checks]);
-  const shown = findings.filter(
-    ({ confidence }) => confidence >= (all ? MIN_DOUBTFUL_CONFIDENCE : MIN_CONFIDENCE),
-  );
-  return {
-    ...describeSubject(sitting),
-    verdict: reviewVerdict(findings, failedReviewers.length),
-    findings: shown,
-    reviewers: heard.map(({ name, summary, strengths, notes }) => ({ name, summary, strengths, notes })),
-    failedReviewers,
-    failures: failedReviewers.map((reviewer) => ({
-      reviewer,
-      reason: sitting.failures.get(reviewer) ?? 'another review has replaced its answer',
-    })),
-    concerns: concerns.map(({ concern, opinion }) => ({ concern, answer: opinion.summary })),
-    hidden: { doubtful: findings.length - shown.length, ...dropped },
-    leftOut: [...briefing.leftOut.map((path) => `the content of ${path}`), ...background.leftOut],
-    reused: sitting.agentRuns === 0,
-    costUsd: sitting.costUsd,
-  };
-}
+/** The report on the opinions that are stored so far. */
+export async function buildReviewReport(context: ReviewContext, all = false): Promise<ReviewReport> {
+  const { project, diff } = context;
+  const { reviewers, concerns } = await readOpinions(context);
+  const answered = REVIEWER_NAMES.flatMap((name) => (reviewers[name] ? [{ name, ...reviewers[name] }] : []));
+  const failedReviewers = REVIEWER_NAMES.filter((name) => reviewers[name] === undefined);
+  const opinions = [...answered, ...concerns.map(({ opinion }) => ({ name: 'concern', ...opinion }))];
+  const signed = <T>(items: T[], reviewer: string): (T & { reviewer: string })[] =>
+    items.map((item) => ({ ...item, reviewer }));
+  const reports = opinions.flatMap(({ name, findings }) => signed(findings, name));
+  const clearances = opinions.flatMap(({ name, cleared }) => signed(cleared, name));
 
-async function findingsFromOpinions(
-  { project, subject: { diff } }: ReviewContext,
-  opinions: readonly (Opinion & { name: string })[],
-): Promise<{ findings: ReviewedFinding[]; suppressed: number; misplaced: number }> {
-  const reports = opinions.flatMap(({ name, findings }) =>
-    findings.map((each): ReviewerReport => ({ ...each, reviewer: name })),
-  );
-  const clearances = opinions.flatMap(({ name, cleared }) =>
-    cleared.map((each) => ({ ...each, reviewer: name })),
-  );
-  const rules = { overrides: await readReviewOverrides(project), leastConfidence: MIN_DOUBTFUL_CONFIDENCE };
+  const rules = { overrides: await readReviewOverrides(project), leastConfidence: DOUBTFUL };
   const { findings, ...dropped } = await filterAndMergeReports(project.repo.commonDir, diff, reports, rules);
+  const shown = findings.filter(({ confidence }) => confidence >= (all ? DOUBTFUL : MIN_CONFIDENCE));
+  const binaries = diff.files.filter(({ isBinary }) => isBinary).map(({ path }) => `the content of ${path}`);
+  const pull = context.pullRequest?.request;
   return {
-    findings: findings.map((finding) => {
+    label: context.label,
+    request: pull ? { number: pull.number, url: pull.url, title: pull.title, author: pull.author } : null,
+    branch: context.branch,
+    base: context.base,
+    head: diff.to,
+    size: { commits: context.commits.length, files: diff.files.length, lines: changedLineCount(diff.files) },
+    ci: context.ci?.state ?? null,
+    verdict: reviewVerdict(findings, failedReviewers.length),
+    findings: shown.map((finding) => {
       const disputedBy = clearancesAgainst(finding, clearances);
       return { ...finding, needsHuman: disputedBy.length > 0, disputedBy };
     }),
-    ...dropped,
-  };
-}
-
-function describeSubject({
-  subject: { pullRequest: hosted, label, branch, base, diff, commits, ci },
-}: ReviewContext): Pick<ReviewReport, 'label' | 'request' | 'branch' | 'base' | 'head' | 'size' | 'ci'> {
-  const request = hosted?.request;
-  return {
-    label,
-    request: request
-      ? { number: request.number, url: request.url, title: request.title, author: request.author }
-      : null,
-    branch,
-    base,
-    head: diff.to,
-    size: { commits: commits.length, files: diff.files.length, lines: changedLineCount(diff.files) },
-    ci: ci?.state ?? null,
+    reviewers: answered.map(({ name, summary, strengths, notes }) => ({ name, summary, strengths, notes })),
+    failedReviewers,
+    failures: failedReviewers.map((reviewer) => ({
+      reviewer,
+      reason: context.failures.get(reviewer) ?? 'another review has replaced its answer',
+    })),
+    concerns: concerns.map(({ concern, opinion }) => ({ concern, answer: opinion.summary })),
+    hidden: { doubtful: findings.length - shown.length, ...dropped },
+    leftOut: [...binaries, ...reviewBackground(context).leftOut],
+    reused: context.agentRuns === 0,
+    costUsd: context.costUsd,
   };
 }

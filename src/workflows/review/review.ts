@@ -1,60 +1,117 @@
 import { stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { badUsage } from '../../system/errors.ts';
-import { unlessMissing } from '../../system/files.ts';
+import { unlessMissing, writeText } from '../../system/files.ts';
 import { expandHome } from '../../system/user-directories.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
+import type { Step, StepReport } from '../../core/operations/steps.ts';
 import type { Project } from '../../core/project/project.ts';
-import { planned } from '../../core/operations/runner.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
-import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
 import { readReviewOverrides } from '../../core/review/overrides.ts';
-import { REVIEW_ACTION_TITLES } from './actions.ts';
-import { buildReviewBackground } from './background.ts';
-import { presentAndAct, type ReviewOptions, type CompletedReview } from './present-report.ts';
-import { validateReviewArea } from './follow-up.ts';
+import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
+import { REVIEW_ACTION_TITLES, runReviewAction, type ReviewAction, type ReviewActionResult } from './actions.ts';
+import { askMissingReviewers, checkConcern, reviewAreaAgain, validateReviewArea } from './ask-reviewers.ts';
+import { readReviewContext, type ReviewContext } from './context.ts';
+import { reportAsMarkdown } from './format-report.ts';
+import { offerNextActions } from './next-action-menu.ts';
 import { pruneOpinions, updateOpinions } from './opinions.ts';
-import { askMissingReviewers, type ReviewContext } from './ask-reviewers.ts';
-import { readReviewSubject } from './subject.ts';
-import { resolveReviewTarget, type ReviewTarget } from './target.ts';
+import { buildReviewReport, type ReviewReport } from './report.ts';
+import { findReviewTarget, type ReviewTarget } from './target.ts';
 
-export async function reviewPullRequest(
-  project: Project,
-  options: ReviewOptions,
-): Promise<CompletedReview | { steps: StepReport[] }> {
+export interface ReviewOptions {
+  /** A pull request's number or URL, or a local branch. */
+  target?: string;
+  base?: string;
+  all?: boolean;
+  fresh?: boolean;
+  /** Areas to review again. */
+  again?: readonly string[];
+  concerns?: readonly string[];
+  actions?: readonly ReviewAction[];
+  /** A file for the report as Markdown. */
+  output?: string;
+  /** Approve whatever the review says. */
+  force?: boolean;
+  /** Ask what to do next, if there is a terminal and no action was given. */
+  showMenu?: boolean;
+  /** Gets the report before anything is done with it, and again whenever it changes. */
+  show?: (report: ReviewReport) => void;
+}
+
+export type ReviewResult = (ReviewReport & { actions: ReviewActionResult[] }) | { steps: readonly StepReport[] };
+
+/** `wt review`: three reviewers read a pull request or a local branch, and the user decides what to do with the report. */
+export async function reviewPullRequest(project: Project, options: ReviewOptions): Promise<ReviewResult> {
+  const { again = [], concerns = [], actions = [], force } = options;
   const output = await outputPath(project, options.output);
+  const target = await checkTarget(project, options);
+  const { label } = target;
+
+  // Both are read when a step first needs them, so a dry run fetches nothing.
+  const context = once(() => prepareReview(project, target, options));
+  const firstReport = once(async () => showReport(await context(), options));
+  const results: ReviewActionResult[] = [];
+  const step = (name: string, title: string, run: (context: ReviewContext) => Promise<unknown>): Step => ({ name, title, ownsTerminal: true, run: async () => run(await context()) });
+  const save = async (report: ReviewReport): Promise<void> =>
+    output === undefined ? undefined : writeText(output, `${reportAsMarkdown(report)}\n`);
+  const act = async (action: ReviewAction): Promise<void> => {
+    const result = await runReviewAction(await context(), await firstReport(), action, force);
+    if (result) results.push(result);
+  };
+
+  return runOperation(project, { command: 'review', subject: label }, async (operation) => {
+    await operation.run([
+      ...('request' in target ? [step('fetch', `Fetch ${label} with its threads and CI state`, context)] : []),
+      step('review', `Run the process, code and security reviewers on ${label}`, askMissingReviewers),
+      ...again.map((area) => step('again', `Review ${area} again`, (read) => reviewAreaAgain(read, area))),
+      ...concerns.map((text) => step('concern', `Check the concern: ${text}`, (read) => checkConcern(read, text.trim()))),
+      step('report', 'Show the report', firstReport),
+      ...(output ? [step('output', `Write the report to ${output}`, () => firstReport().then(save))] : []),
+      ...actions.map((action) => step(action, REVIEW_ACTION_TITLES[action], () => act(action))),
+    ]);
+    if (project.dryRun) return { steps: operation.steps };
+
+    let report = await firstReport();
+    while (options.showMenu && project.ui.interactive && actions.length === 0) {
+      const chosen = await offerNextActions(await context(), report, force);
+      results.push(...chosen.results);
+      if (!chosen.hasNewReport) break;
+      report = await showReport(await context(), options);
+      await save(report);
+    }
+    return { ...report, actions: results };
+  });
+}
+
+async function checkTarget(project: Project, options: ReviewOptions): Promise<ReviewTarget> {
   if (options.concerns?.some((concern) => concern.trim() === ''))
     throw badUsage('bad_usage', '--concern is empty.');
   if (!project.dryRun) await sweepTemporaryWorktrees(project.repo);
-  const target = await resolveReviewTarget(project, options.target, options.base);
-  if (!('request' in target) && options.actions?.length) {
-    throw badUsage(
-      'needs_request',
-      `A review of the local branch ${target.label} has nothing to post to, approve or open.`,
-      { hint: 'Name its request: wt review <number>' },
-    );
-  }
-  if (project.dryRun) return { steps: plan(target, { ...options, output }) };
+  const target = await findReviewTarget(project, options.target, options.base);
+  if ('request' in target || !options.actions?.length) return target;
+  const message = `A review of the local branch ${target.label} has nothing to post to, approve or open.`;
+  throw badUsage('needs_request', message, { hint: 'Name its pull request: wt review <number>' });
+}
 
-  // Whatever could be wrong with the input is found before any agent is paid.
-  const [subject] = await Promise.all([readReviewSubject(project, target), readReviewOverrides(project)]);
-  for (const area of options.again ?? []) validateReviewArea(subject, area);
+/** Reads the change, and finds whatever is wrong with the input before any agent is paid. */
+async function prepareReview(project: Project, target: ReviewTarget, options: ReviewOptions): Promise<ReviewContext> {
+  const [context] = await Promise.all([readReviewContext(project, target), readReviewOverrides(project)]);
+  for (const area of options.again ?? []) validateReviewArea(context, area);
   await pruneOpinions(project);
-  if (options.fresh) await updateOpinions(project, subject, () => ({ reviewers: {}, concerns: [] }));
-  return withDiffBriefing(subject.diff.files, [], async (briefing) => {
-    const background = buildReviewBackground(subject);
-    const sitting: ReviewContext = {
-      project,
-      subject,
-      background,
-      briefing,
-      failures: new Map(),
-      costUsd: 0,
-      agentRuns: 0,
-    };
-    await askMissingReviewers(sitting);
-    return presentAndAct(sitting, { ...options, output });
-  });
+  if (options.fresh) await updateOpinions(context, () => ({ reviewers: {}, concerns: [] }));
+  return context;
+}
+
+async function showReport(context: ReviewContext, options: ReviewOptions): Promise<ReviewReport> {
+  const { ui } = context.project;
+  const report = await buildReviewReport(context, options.all);
+  options.show?.(report);
+  for (const { reviewer, reason } of report.failures) {
+    const hint = 'To ask only that reviewer once more, run the same command again.';
+    ui.warn(`The ${reviewer} reviewer failed, because ${reason}`, hint);
+  }
+  if (report.verdict === null && options.actions?.some((action) => action !== 'open'))
+    ui.warn('There is no verdict, so nothing was posted or approved.');
+  return report;
 }
 
 async function outputPath({ cwd }: Project, output?: string): Promise<string | undefined> {
@@ -70,16 +127,7 @@ async function outputPath({ cwd }: Project, output?: string): Promise<string | u
   });
 }
 
-function plan(
-  target: ReviewTarget,
-  { again = [], concerns = [], actions = [], output }: ReviewOptions,
-): StepReport[] {
-  return [
-    ...('request' in target ? [planned('fetch', `Fetch ${target.label} with its threads and CI state`)] : []),
-    planned('review', `Run the process, code and security reviewers on ${target.label}`),
-    ...again.map((area) => planned('again', `Review ${area} again`)),
-    ...concerns.map((concern) => planned('concern', `Check the concern: ${concern}`)),
-    ...(output === undefined ? [] : [planned('output', `Write the report to ${output}`)]),
-    ...actions.map((action) => planned(action, REVIEW_ACTION_TITLES[action])),
-  ];
+function once<T>(read: () => Promise<T>): () => Promise<T> {
+  let value: Promise<T> | undefined;
+  return () => (value ??= read());
 }

@@ -12,12 +12,12 @@ import { baseBranch, upstreamOfBase } from '../../core/branches/base-branch.ts';
 import { readBranchRecord } from '../../core/branches/record.ts';
 import { findWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import {
-  findPullRequestTarget,
-  pullRequestTargetOfBranch,
+  findOpenPullRequest,
+  openPullRequestOf,
   type PullRequestTarget,
 } from '../../core/review/pull-request.ts';
 
-export interface LocalBranchTarget {
+interface LocalTarget {
   /** The branch's name. */
   label: string;
   head: string;
@@ -25,30 +25,30 @@ export interface LocalBranchTarget {
   baseCommit: string;
 }
 
-export type ReviewTarget = PullRequestTarget | LocalBranchTarget;
+export type ReviewTarget = PullRequestTarget | LocalTarget;
 
-/** With nothing named: the current branch's open request, else that branch, else (on the base) a picker. */
-export async function resolveReviewTarget(
+/** With nothing named: the current branch's open pull request, else that branch, else (on the base) a picker. */
+export async function findReviewTarget(
   project: Project,
   named?: string,
   base?: string,
 ): Promise<ReviewTarget> {
   if (named !== undefined && looksLikePullRequest(named)) {
-    if (base === undefined) return findPullRequestTarget(project, named);
-    throw badUsage('bad_usage', '--base is for a local branch. A request is compared with its own base.');
+    if (base === undefined) return findOpenPullRequest(project, named);
+    throw badUsage('bad_usage', '--base is for a local branch. A pull request is compared with its own base.');
   }
-  if (named !== undefined) return localBranchTarget(project, named, base);
+  if (named !== undefined) return localTarget(project, named, base);
 
   const branch = await currentBranch(project.cwd);
   if (base === undefined && detectForge(project) !== null) {
-    if (branch === null || branch === (await baseBranch(project))) return findPullRequestTarget(project);
+    if (branch === null || branch === (await baseBranch(project))) return findOpenPullRequest(project);
     const request = await pullRequestIfSignedIn(project, branch);
     if (request !== null) {
       await warnOfUnpushed(project, branch, request);
       return request;
     }
   }
-  if (branch !== null) return localBranchTarget(project, branch, base);
+  if (branch !== null) return localTarget(project, branch, base);
   throw badUsage('detached_head', 'HEAD is on no branch.', { hint: 'Name one: wt review <branch>' });
 }
 
@@ -68,26 +68,26 @@ async function warnOfUnpushed(
 /** A branch can be reviewed without a token. */
 async function pullRequestIfSignedIn(project: Project, branch: string): Promise<PullRequestTarget | null> {
   try {
-    return await pullRequestTargetOfBranch(project, branch);
+    return await openPullRequestOf(project, branch);
   } catch (error) {
     if (!hasCode(error, 'forge_token_missing')) throw error;
-    project.ui.warn(`${messageOf(error)} The local branch is reviewed, and not any request from it.`);
+    project.ui.warn(`${messageOf(error)} The local branch is reviewed, and not any pull request from it.`);
     return null;
   }
 }
 
-async function localBranchTarget(
+async function localTarget(
   project: Project,
   named: string,
   chosenBase?: string,
-): Promise<LocalBranchTarget> {
+): Promise<LocalTarget> {
   const { repo, ui } = project;
   const worktree = await findWorktree(project, await listWorktrees(repo), named);
   const branch = worktree?.branch ?? named.replace(/^refs\/heads\//, '');
   const head = await resolveCommit(repo.commonDir, branchRef(branch));
   if (head === null) {
-    throw badUsage('no_such_branch', `"${named}" is neither a request nor a local branch.`, {
-      hint: "Give a number, a request's URL or one of these: git branch",
+    throw badUsage('no_such_branch', `"${named}" is neither a pull request nor a local branch.`, {
+      hint: "Give a number, a pull request's URL or one of these: git branch",
     });
   }
   const changes = worktree && !worktree.isMissing ? await listChanges(worktree.path) : [];

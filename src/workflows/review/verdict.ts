@@ -3,7 +3,7 @@ import type { Finding } from '../../core/review/findings.ts';
 
 export type ReviewVerdict = 'BLOCK' | 'REQUEST_CHANGES' | 'APPROVE_WITH_FIXES' | 'APPROVE';
 
-/** A reviewer's word that a line is right as it stands. */
+/** A reviewer's statement that a line is right as it stands. */
 export interface Clearance {
   reviewer: string;
   file: string;
@@ -33,7 +33,7 @@ export function countsTowardVerdict({ confidence }: Pick<Finding, 'confidence'>)
   return confidence >= MIN_CONFIDENCE;
 }
 
-/** What reviewers who did not report the area say against it. Nothing but a person can settle that. */
+/** The clearances of a finding's area by reviewers who did not report it. Only a person can settle such a dispute. */
 export function clearancesAgainst(finding: Finding, clearances: readonly Clearance[]): Clearance[] {
   return clearances.filter(
     ({ reviewer, file, line }) =>

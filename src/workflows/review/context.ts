@@ -1,0 +1,110 @@
+// What one run of `wt review` knows about the change, and what of it the reviewers are told.
+import { commitsBetween, type Commit } from '../../git/commits.ts';
+import type { Diff } from '../../git/diff.ts';
+import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
+import { plural } from '../../system/text.ts';
+import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
+import type { CiStatus } from '../../core/contracts/forge-checks.ts';
+import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
+import type { Project } from '../../core/project/project.ts';
+import { diffSinceMergeBase, fetchPullRequestDiff, type PullRequestTarget } from '../../core/review/pull-request.ts';
+import { hasTruncatedComment, threadTranscript } from '../../core/review/threads.ts';
+import type { ReviewTarget } from './target.ts';
+
+interface ReviewSubject {
+  /** Null for a local branch. */
+  pullRequest: PullRequestTarget | null;
+  branch: string;
+  base: string;
+  diff: Diff;
+  threads: ForgeThread[];
+  /** Null for a local branch, and where the token may not read it. */
+  ci: CiStatus | null;
+}
+
+export interface ReviewContext extends ReviewSubject {
+  project: Project;
+  /** `#42`, `!15` or the branch. */
+  label: string;
+  commits: Commit[];
+  /** Why each reviewer that has no opinion has none. */
+  failures: Map<string, string>;
+  costUsd: number;
+  agentRuns: number;
+}
+
+/** In characters. With the diff, the prompt has to leave a model room to read files. */
+const BUDGET = { threads: 160_000, commits: 40_000 };
+
+export async function readReviewContext(project: Project, target: ReviewTarget): Promise<ReviewContext> {
+  const { label } = target;
+  const subject = await readSubject(project, target);
+  const { diff, base } = subject;
+  if (diff.files.length === 0) {
+    throw badUsage('nothing_to_review', `${label} has no changes against ${base}.`, {
+      hint: 'Only commits are reviewed. To review uncommitted work as you commit it: wt commit',
+    });
+  }
+  const commits = await commitsBetween(project.repo.commonDir, diff.from, diff.to);
+  return { ...subject, project, label, commits, failures: new Map(), costUsd: 0, agentRuns: 0 };
+}
+
+async function readSubject(project: Project, target: ReviewTarget): Promise<ReviewSubject> {
+  if (!('request' in target)) {
+    const diff = await diffSinceMergeBase(project.repo, target.baseCommit, target.head);
+    return { pullRequest: null, branch: target.label, base: target.base, diff, threads: [], ci: null };
+  }
+  const [{ diff, ...pullRequest }, threads] = await Promise.all([
+    fetchPullRequestDiff(project, target),
+    project.ui.track('Read the threads', () => target.forge.threads.list(target.request.number)),
+  ]);
+  const { branch, base, head, number } = pullRequest.request;
+  const ci = await target.forge.checks.on(head, number).catch((error: unknown) => {
+    // A token can be good for pull requests and not for CI.
+    if (!hasCode(error, 'forge_forbidden', 'forge_not_found')) throw error;
+    project.ui.warn(`CI could not be read: ${messageOf(error)}`);
+    return null;
+  });
+  return { pullRequest, branch, base, diff, threads, ci };
+}
+
+/** The parts of a reviewer's prompt besides the diff and, in words for the report, what did not fit. */
+export function reviewBackground(context: ReviewContext): { parts: string[]; leftOut: string[] } {
+  const { pullRequest, branch, base, commits, threads, ci } = context;
+  const log = commits.map(({ id, subject, body }) => `--- ${id.slice(0, 7)}\n${subject}\n\n${body}`.trimEnd());
+  const messages = fitInBudget(log.toReversed(), BUDGET.commits);
+  const transcripts = fitInBudget(threads.toSorted(unresolvedFirst).map(threadTranscript), BUDGET.threads);
+  const request = pullRequest?.request;
+  const heading = `Branch ${branch}, to be merged into ${base}`;
+  const checks = ci?.checks.map(({ name, state }) => `${name}: ${state}`) ?? [];
+  const parts = [
+    request
+      ? fenceUntrusted(
+          'description',
+          `${heading}\nTitle: ${request.title}\n\n${request.body || '(no description)'}`,
+        )
+      : `This is a local branch. It has no description, threads or CI yet, and that is no fault.\n\n${fenceUntrusted('branch', heading)}`,
+    `Its commits, newest first:\n${fenceUntrusted('commits', messages.text)}`,
+    ...(threads.length > 0 ? [`Its threads:\n${fenceUntrusted('threads', transcripts.text)}`] : []),
+    ...(ci ? [`CI on this commit: ${ci.state}\n${fenceUntrusted('checks', checks.join('\n'))}`] : []),
+  ];
+  const cut = threads.filter(hasTruncatedComment).length;
+  const leftOut = [
+    messages.dropped > 0 && `the messages of ${plural(messages.dropped, 'commit')}`,
+    transcripts.dropped > 0 && plural(transcripts.dropped, 'thread'),
+    cut > 0 && `the ends of very long comments in ${plural(cut, 'thread')}`,
+    request !== undefined && ci === null && 'the state of CI',
+  ];
+  return { parts, leftOut: leftOut.filter((words) => words !== false) };
+}
+
+function unresolvedFirst(a: ForgeThread, b: ForgeThread): number {
+  return Number(b.state === 'unresolved') - Number(a.state === 'unresolved');
+}
+
+function fitInBudget(texts: readonly string[], room: number): { text: string; dropped: number } {
+  let used = 0;
+  const kept = texts.filter((text) => used + text.length <= room && (used += text.length) > 0);
+  const dropped = texts.length - kept.length;
+  return { text: [...kept, ...(dropped > 0 ? [`(${dropped} more left out)`] : [])].join('\n\n'), dropped };
+}
