@@ -50,7 +50,9 @@ export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
     })(),
     separate: Flags.boolean({ summary: 'Push the fixes as a separate pull request.' }),
     resolve: Flags.boolean({ summary: 'Resolve the threads that are fixed, by this run or an earlier one.' }),
-    fresh: Flags.boolean({ summary: 'Triage and fix from scratch. A branch of earlier fixes is left as it is.' }),
+    fresh: Flags.boolean({
+      summary: 'Triage and fix from scratch. A branch of earlier fixes is left as it is.',
+    }),
   };
 
   protected async perform(): Promise<FixCommandResult> {

@@ -36,7 +36,8 @@ function describeOutcome(result: FixResult): string[] {
   const { label, request, unresolved, tests, pushed, branch, separateRequest } = result;
   if (!pushed && branch === null)
     return [unresolved === 0 ? `${label} has no threads that wait for a fix.` : 'No fix was made.'];
-  const delivered = separateRequest === null ? `Pushed to ${request.branch}: ${request.url}` : `Opened ${separateRequest}`;
+  const delivered =
+    separateRequest === null ? `Pushed to ${request.branch}: ${request.url}` : `Opened ${separateRequest}`;
   const waiting = `The fixes are on ${branch ?? ''}. To push them and reply: wt fix ${request.number} --push`;
   return [TEST_OUTCOMES[tests ?? 'not_run'], pushed ? singleLine(delivered) : waiting];
 }

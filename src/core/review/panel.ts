@@ -41,7 +41,10 @@ export const CACHED_ANSWER_FORMAT: DocumentFormat<{ answer: unknown }> = {
 };
 
 /** Asks one agent about the change, and once more if it fails. Call it several times at once for a panel. */
-export async function askPanelAgent<T>(panel: ReviewPanel, question: PanelQuestion<T>): Promise<PanelAnswer<T>> {
+export async function askPanelAgent<T>(
+  panel: ReviewPanel,
+  question: PanelQuestion<T>,
+): Promise<PanelAnswer<T>> {
   const { project, cwd, briefing, foreign, env, answerCache } = panel;
   const { title, role, answer, instructions } = question;
   const key = digest(title, project.settings.agent.models[role] ?? '', briefing.fingerprint, ...instructions);

@@ -25,19 +25,13 @@ export function requireOpenPullRequest(forge: Forge, request: PullRequest): Pull
 }
 
 /** The pull request that a reference names, or that the user picks. */
-export async function findOpenPullRequest(
-  project: Project,
-  reference?: string,
-): Promise<PullRequestTarget> {
+export async function findOpenPullRequest(project: Project, reference?: string): Promise<PullRequestTarget> {
   const forge = await project.services.forge(project);
   return requireOpenPullRequest(forge, await choosePullRequest(project, forge, reference));
 }
 
 /** A local branch's open pull request. For a copy of a fork's branch, the one that it was checked out from. */
-export async function openPullRequestOf(
-  project: Project,
-  branch: string,
-): Promise<PullRequestTarget | null> {
+export async function openPullRequestOf(project: Project, branch: string): Promise<PullRequestTarget | null> {
   const forge = await project.services.forge(project);
   const number = (await readBranchRecord(project.repo, branch))?.forkRequest;
   const request = await (number === undefined ? forge.requests.find(branch) : forge.requests.get(number));

@@ -23,7 +23,11 @@ export function chooseReviewLevel(
 ): ReviewLevelChoice {
   const { level, reason } = levelForFiles(files, rules);
   if (asked !== undefined)
-    return { level: asked, reason: `overridden by a flag; triage said ${level}: ${reason}`, overridden: true };
+    return {
+      level: asked,
+      reason: `overridden by a flag; triage said ${level}: ${reason}`,
+      overridden: true,
+    };
   if (isAtLeastLevel(rules.max_level, level)) return { level, reason, overridden: false };
   return { level: rules.max_level, reason: `capped by review.max_level: ${reason}`, overridden: false };
 }

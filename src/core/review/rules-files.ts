@@ -43,7 +43,9 @@ async function readFromDefaultBranch(
   const files = await listFilesInBranch(repo.commonDir, branch, folder);
   const reads = files.map(async ({ path, object, size }) => {
     const file = { name: basename(path), source: `${branch}:${path}` };
-    return names.test(file.name) ? loadSettingsText(file, size, () => readBlob(repo.commonDir, object)) : null;
+    return names.test(file.name)
+      ? loadSettingsText(file, size, () => readBlob(repo.commonDir, object))
+      : null;
   });
   return Promise.all(reads);
 }

@@ -31,7 +31,12 @@ export async function proposeEdits(panel: ReviewPanel): Promise<ProposedEdit[]> 
   const proposals = Object.entries(SIMPLIFIER_FOCUS).map(async ([simplifier, focus]) => {
     const title = `${simplifier} simplifier`;
     const instructions = [focus, SIMPLIFY_RULES];
-    const outcome = await askPanelAgent(panel, { title, role: 'simplifier', instructions, answer: answerSchema });
+    const outcome = await askPanelAgent(panel, {
+      title,
+      role: 'simplifier',
+      instructions,
+      answer: answerSchema,
+    });
     if (outcome.ok) return outcome.value.edits.map((each) => ({ ...each, simplifier }));
     panel.project.ui.warn(`The ${title} failed twice, because ${outcome.reason}`);
     return [];

@@ -73,7 +73,11 @@ export function writeFixState(repo: Repository, number: number, state: FixState)
 }
 
 /** Deletes the state and, unless they are to be kept, the agents' answers. The branch is left as it is. */
-export async function deleteFixState(repo: Repository, number: number, { keepAnswers = false } = {}): Promise<void> {
+export async function deleteFixState(
+  repo: Repository,
+  number: number,
+  { keepAnswers = false } = {},
+): Promise<void> {
   const { state, answers } = fixPaths(repo, number);
   await rm(state, { force: true });
   if (!keepAnswers) await rm(answers, { recursive: true, force: true });

@@ -47,7 +47,8 @@ export async function checkoutPullRequest(
 
   const refs = [branchRef(branch)];
   return runOperation(project, { command: 'pr', subject: branch, refs }, async (operation) => {
-    const fetchHead = async (): Promise<unknown> => (request = await fetchPullRequestHead(project, forge, request));
+    const fetchHead = async (): Promise<unknown> =>
+      (request = await fetchPullRequestHead(project, forge, request));
     await operation.run([{ name: 'fetch', title: `Fetch ${label}`, ownsTerminal: true, run: fetchHead }]);
     const { head } = request;
     const isTrusted = !fromFork || (await askForTrust(project, request, record, options.trust));
@@ -58,12 +59,21 @@ export async function checkoutPullRequest(
       createWorktree(project, { branch, base, startAt: head, install: options.install, ...fork });
     // `create` can list its own steps only for a commit that is here, and a dry run has fetched nothing.
     const opened = (await resolveCommit(project.repo.commonDir, head)) === null ? null : await create();
-    if (opened === null) await operation.run([{ name: 'add', title: `Add a worktree for ${branch}`, run: create }]);
+    if (opened === null)
+      await operation.run([{ name: 'add', title: `Add a worktree for ${branch}`, run: create }]);
     const steps = [...operation.steps, ...(opened?.steps ?? [])];
     steps.push(...(await operation.run([trackStep(project, branch, site.remote, request)])));
 
     if (opened !== null) enterWorktree(project, opened.path);
-    const planned = { path: null, port: null, branch, base, status: 'created', ticket: null, ready: false } as const;
+    const planned = {
+      path: null,
+      port: null,
+      branch,
+      base,
+      status: 'created',
+      ticket: null,
+      ready: false,
+    } as const;
     return { ...(opened ?? planned), steps, request: { number, url, title, state, head, fromFork } };
   });
 }
@@ -115,9 +125,9 @@ function fastForwardStep(project: Project, branch: string, head: string): Step {
       const tip = await resolveCommit(cwd, branchRef(branch));
       if (tip === null) return;
       if (await isAncestor(cwd, head, tip)) {
-ui.warn(`${branch} has commits that the pull request lacks.`);
-return;
-}
+        ui.warn(`${branch} has commits that the pull request lacks.`);
+        return;
+      }
       if (!(await isAncestor(cwd, tip, head))) {
         ui.warn(
           `${branch} has diverged from the pull request, by local commits or a forced push, so it was left as it is.`,
@@ -129,7 +139,8 @@ return;
       if (holder === undefined) return moveRef(cwd, branchRef(branch), tip, head);
       try {
         const context = { path: holder.path, command: 'pr', branch, env: {} };
-        if (!holder.isMissing && holder.operation === null) return await fastForward(context, head, { runHooks: false });
+        if (!holder.isMissing && holder.operation === null)
+          return await fastForward(context, head, { runHooks: false });
       } catch (error) {
         if (!hasCode(error, 'git_failed') || (await hasUnfinishedWrite(holder.path))) throw error;
       }

@@ -42,7 +42,10 @@ export function triageStep(context: FixContext): Step {
   };
 }
 
-async function chooseThreads({ project: { ui }, options }: FixContext, open: ForgeThread[]): Promise<ForgeThread[]> {
+async function chooseThreads(
+  { project: { ui }, options }: FixContext,
+  open: ForgeThread[],
+): Promise<ForgeThread[]> {
   const ask = (): Promise<string | null> =>
     ui.select({
       message: `There are ${open.length} unresolved threads. Which should be triaged?`,

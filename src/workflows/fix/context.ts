@@ -102,7 +102,11 @@ export function hasUnpushedFix(context: FixContext, status: 'pending' | 'made'):
 }
 
 /** For the read-only agents: the judges of threads, and the verifier. */
-export function fixPanel(context: FixContext, worktree: TemporaryWorktree, briefing: DiffBriefing): ReviewPanel {
+export function fixPanel(
+  context: FixContext,
+  worktree: TemporaryWorktree,
+  briefing: DiffBriefing,
+): ReviewPanel {
   const { project, request } = context;
   const answerCache = fixPaths(project.repo, request.number).answers;
   const { path: cwd, env } = worktree;

@@ -125,7 +125,9 @@ export function rebaseFixesStep(context: FixContext): Step {
     const replayed = new Map<string, string>();
     let tip = request.head;
     for (const { id } of await commitsBetween(project.repo.commonDir, state.base, state.tip)) {
-      tip = await cherryPick(worktree, id).catch((error: unknown) => pauseOnConflict(context, worktree, error));
+      tip = await cherryPick(worktree, id).catch((error: unknown) =>
+        pauseOnConflict(context, worktree, error),
+      );
       replayed.set(id, tip);
     }
     const newCommit = (old: string): string => replayed.get(old) ?? tip;
@@ -141,7 +143,11 @@ export function rebaseFixesStep(context: FixContext): Step {
   };
 }
 
-async function pauseOnConflict(context: FixContext, worktree: TemporaryWorktree, error: unknown): Promise<never> {
+async function pauseOnConflict(
+  context: FixContext,
+  worktree: TemporaryWorktree,
+  error: unknown,
+): Promise<never> {
   const { label, request, state } = context;
   const details = hasCode(error, 'git_failed') ? await listUnmergedFiles(worktree) : [];
   if (details.length === 0) throw error;

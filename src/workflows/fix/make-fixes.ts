@@ -1,7 +1,15 @@
 // The fixer: the one agent that edits files. wtx stages and commits what it leaves.
 import * as z from 'zod';
 import { lastSubjectOf } from '../../git/commits.ts';
-import { commitAllowingEmpty, discardEdits, listStagedFiles, listStagedFilteredFiles, removeTrackedFiles, softReset, stageEverything } from '../../git/disposable-checkout.ts';
+import {
+  commitAllowingEmpty,
+  discardEdits,
+  listStagedFiles,
+  listStagedFilteredFiles,
+  removeTrackedFiles,
+  softReset,
+  stageEverything,
+} from '../../git/disposable-checkout.ts';
 import { failed, hasCode } from '../../system/errors.ts';
 import { retry } from '../../system/retry.ts';
 import { plural } from '../../system/text.ts';
@@ -41,7 +49,8 @@ export function makeFixesStep(context: FixContext, workspace: FixWorkspace): Ste
     applies: () => hasUnpushedFix(context, 'pending'),
     run: async () => {
       const worktree = await workspace.agentWorktree();
-      if (!perFix) await makeFixes(context, worktree, `Make ${plural(pending.length, 'fix', 'fixes')}`, pending);
+      if (!perFix)
+        await makeFixes(context, worktree, `Make ${plural(pending.length, 'fix', 'fixes')}`, pending);
       else for (const fix of pending) await makeFixes(context, worktree, `Fix ${fix.place}`, [fix]);
     },
   };

@@ -7,7 +7,13 @@ import { forgeWords } from '../../core/forge/detect.ts';
 import type { Step } from '../../core/operations/steps.ts';
 import { fetchPullRequestDiff, requireOpenPullRequest } from '../../core/review/pull-request.ts';
 import { markdownCodeSpan } from '../../core/review/threads.ts';
-import { committedFixes, fixCommandLine, hasUnpushedFix, updateFixState, type FixContext } from './context.ts';
+import {
+  committedFixes,
+  fixCommandLine,
+  hasUnpushedFix,
+  updateFixState,
+  type FixContext,
+} from './context.ts';
 
 const FORK_WARNING = "The fork's commits would be on a branch of this repository, where CI may hold secrets.";
 
@@ -113,7 +119,12 @@ function askAboutMove({ project, forge, request }: FixContext, problem: string):
     { label: `Open a separate ${forgeWords(forge.site).noun}`, value: 'separate', description },
     { label: 'Stop, and keep them on their branch', value: 'stop' },
   ];
-  return project.ui.select({ message: `${problem} What now?`, flag: '--if-moved', fallback: 'stop', choices });
+  return project.ui.select({
+    message: `${problem} What now?`,
+    flag: '--if-moved',
+    fallback: 'stop',
+    choices,
+  });
 }
 
 async function offerSeparatePullRequest(context: FixContext): Promise<void> {

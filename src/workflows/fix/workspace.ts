@@ -27,7 +27,10 @@ export interface FixWorkspace {
   verification: { verified: string[]; faults: string[]; gaps: string[] } | null;
 }
 
-export function withFixWorkspace(context: FixContext, work: (workspace: FixWorkspace) => Promise<void>): Promise<void> {
+export function withFixWorkspace(
+  context: FixContext,
+  work: (workspace: FixWorkspace) => Promise<void>,
+): Promise<void> {
   const { project, request, state } = context;
   return withLazyWorktree(context, { commit: state.tip, toRun: false }, (agentWorktree) =>
     withLazyWorktree(context, { commit: request.head, toRun: true }, (testWorktree) =>
@@ -90,7 +93,8 @@ export function prepareWorkspaceStep(context: FixContext, workspace: FixWorkspac
 async function chooseTests(context: FixContext, checkout: string): Promise<Gates> {
   const { project, request, state } = context;
   const configured = project.settings.workflow.quality_gates;
-  const gates = state.tests ?? (configured.flat().length > 0 ? configured : await detectTestCommands(checkout));
+  const gates =
+    state.tests ?? (configured.flat().length > 0 ? configured : await detectTestCommands(checkout));
   if (gates.length > 0 && (!request.fromFork || (await confirmRunningFork(context, gates)))) {
     await refuseUntrustedGates(project, gates);
     return gates;

@@ -7,7 +7,12 @@ import { withRepositoryLock } from '../../core/operations/locks.ts';
 import type { Finding } from '../../core/review/findings.ts';
 import { SAME_AREA_LINES } from '../../core/review/merge-reports.ts';
 import type { PullRequestTarget } from '../../core/review/pull-request.ts';
-import { isPostedByWtx, isSummaryWithFindings, markdownCodeSpan, threadsAwaitingFix } from '../../core/review/threads.ts';
+import {
+  isPostedByWtx,
+  isSummaryWithFindings,
+  markdownCodeSpan,
+  threadsAwaitingFix,
+} from '../../core/review/threads.ts';
 import type { Ui } from '../../core/ui/ui.ts';
 import type { ReviewContext } from './context.ts';
 import { findingAsMarkdown, reportAsMarkdown, reportedLocation } from './format-report.ts';
@@ -68,10 +73,7 @@ export async function runReviewAction(
 }
 
 /** A later review edits the summary. It spells out every finding that no thread does. */
-async function postSummary(
-  { forge, request }: PullRequestTarget,
-  report: ReviewReport,
-): Promise<Output> {
+async function postSummary({ forge, request }: PullRequestTarget, report: ReviewReport): Promise<Output> {
   const threads = await forge.threads.list(request.number);
   const open = threadsAwaitingFix(threads);
   const body = reportAsMarkdown(report, (finding) =>
@@ -83,10 +85,7 @@ async function postSummary(
   return { message: 'Posted the summary', urls: [url] };
 }
 
-async function postThreads(
-  { forge, request }: PullRequestTarget,
-  report: ReviewReport,
-): Promise<Output> {
+async function postThreads({ forge, request }: PullRequestTarget, report: ReviewReport): Promise<Output> {
   const findings = report.findings.filter(countsTowardVerdict);
   // A thread that `wt fix` has answered is not read again, so what is still wrong there needs a new one.
   const open = threadsAwaitingFix(await forge.threads.list(request.number));
@@ -176,11 +175,7 @@ function inlinePlace({ file, line, removedLine }: Finding): CommentPlace | null 
  * Of the open threads, those that earlier reviews started on this area. A later review words a finding
  * differently and may put it a line or two away, but a thread on another finding's very line is that finding's.
  */
-function threadsOn(
-  finding: Finding,
-  all: readonly Finding[],
-  open: readonly ForgeThread[],
-): ForgeThread[] {
+function threadsOn(finding: Finding, all: readonly Finding[], open: readonly ForgeThread[]): ForgeThread[] {
   return open.filter((thread) => {
     const [first] = thread.comments;
     if (first === undefined || !isPostedByWtx(first)) return false;

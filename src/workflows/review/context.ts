@@ -7,7 +7,11 @@ import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
 import type { CiStatus } from '../../core/contracts/forge-checks.ts';
 import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
 import type { Project } from '../../core/project/project.ts';
-import { diffSinceMergeBase, fetchPullRequestDiff, type PullRequestTarget } from '../../core/review/pull-request.ts';
+import {
+  diffSinceMergeBase,
+  fetchPullRequestDiff,
+  type PullRequestTarget,
+} from '../../core/review/pull-request.ts';
 import { hasTruncatedComment, threadTranscript } from '../../core/review/threads.ts';
 import type { ReviewTarget } from './target.ts';
 
@@ -71,7 +75,9 @@ async function readSubject(project: Project, target: ReviewTarget): Promise<Revi
 /** The parts of a reviewer's prompt besides the diff and, in words for the report, what did not fit. */
 export function reviewBackground(context: ReviewContext): { parts: string[]; leftOut: string[] } {
   const { pullRequest, branch, base, commits, threads, ci } = context;
-  const log = commits.map(({ id, subject, body }) => `--- ${id.slice(0, 7)}\n${subject}\n\n${body}`.trimEnd());
+  const log = commits.map(({ id, subject, body }) =>
+    `--- ${id.slice(0, 7)}\n${subject}\n\n${body}`.trimEnd(),
+  );
   const messages = fitInBudget(log.toReversed(), BUDGET.commits);
   const transcripts = fitInBudget(threads.toSorted(unresolvedFirst).map(threadTranscript), BUDGET.threads);
   const request = pullRequest?.request;

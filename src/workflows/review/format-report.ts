@@ -69,7 +69,9 @@ export function reportedLocation({ file, line, removedLine }: Finding): string {
 /** Such as "1 critical, 2 important". */
 export function describeFindingCounts(report: ReviewReport): string {
   const present = SEVERITIES.filter((severity) => counted(report, severity).length > 0);
-  return present.map((severity) => `${counted(report, severity).length} ${severity}`).join(', ') || 'no findings';
+  return (
+    present.map((severity) => `${counted(report, severity).length} ${severity}`).join(', ') || 'no findings'
+  );
 }
 
 function counted({ findings }: ReviewReport, severity: Severity): ReviewedFinding[] {
@@ -103,15 +105,17 @@ export function reportAsMarkdown(
   report: ReviewReport,
   hasThread: (finding: ReviewedFinding) => boolean = () => false,
 ): string {
-  const sections = outlineReport(report).flatMap(({ heading, paragraphs = [], points = [], findings = [] }) => [
-    `### ${heading}`,
-    ...paragraphs.map(withClosedFences),
-    points.map((point) => `- ${singleLine(point)}`).join('\n'),
-    ...findings.flatMap((finding) => {
-      const heading = `**${singleLine(finding.title)}**  \n${markdownCodeSpan(reportedLocation(finding))} · ${describeConfidence(finding)}`;
-      return hasThread(finding) ? [`${heading} · see its thread`] : [heading, ...detailParagraphs(finding)];
-    }),
-  ]);
+  const sections = outlineReport(report).flatMap(
+    ({ heading, paragraphs = [], points = [], findings = [] }) => [
+      `### ${heading}`,
+      ...paragraphs.map(withClosedFences),
+      points.map((point) => `- ${singleLine(point)}`).join('\n'),
+      ...findings.flatMap((finding) => {
+        const heading = `**${singleLine(finding.title)}**  \n${markdownCodeSpan(reportedLocation(finding))} · ${describeConfidence(finding)}`;
+        return hasThread(finding) ? [`${heading} · see its thread`] : [heading, ...detailParagraphs(finding)];
+      }),
+    ],
+  );
   const heading = `## Review of ${report.label}: ${report.verdict ?? 'no verdict'}`;
   const scope = `${describeFindingCounts(report).replace(/^n/, 'N')} · ${describeReviewScope(report)}`;
   return printable([heading, scope, ...sections].filter((block) => block !== '').join('\n\n'));

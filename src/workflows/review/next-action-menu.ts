@@ -1,6 +1,12 @@
 import { hasCode, messageOf } from '../../system/errors.ts';
 import type { Choice } from '../../core/ui/ui.ts';
-import { REVIEW_ACTION_TITLES, runReviewAction, seriousFindings, type ReviewAction, type ReviewActionResult } from './actions.ts';
+import {
+  REVIEW_ACTION_TITLES,
+  runReviewAction,
+  seriousFindings,
+  type ReviewAction,
+  type ReviewActionResult,
+} from './actions.ts';
 import { checkConcern, reviewAreaAgain } from './ask-reviewers.ts';
 import type { ReviewContext } from './context.ts';
 import { REVIEWER_NAMES } from './opinions.ts';
@@ -56,7 +62,11 @@ async function askFollowUp(context: ReviewContext, kind: 'again' | 'concern'): P
 
 function forgeChoices(report: ReviewReport): Choice<ReviewAction[]>[] {
   if (report.request === null) return [];
-  const offer = (action: ReviewAction, flag: string): Choice<ReviewAction[]> => ({ label: REVIEW_ACTION_TITLES[action], value: [action], description: flag });
+  const offer = (action: ReviewAction, flag: string): Choice<ReviewAction[]> => ({
+    label: REVIEW_ACTION_TITLES[action],
+    value: [action],
+    description: flag,
+  });
   if (report.verdict === null) return [offer('open', '--web')];
   const both: ReviewAction[] = ['threads', 'summary'];
   const hasFindings = report.findings.length > 0;

@@ -46,7 +46,11 @@ const storedSchema = z.object({
 /** The reviewers' answers on one head. New comments and CI results, which posting itself causes, do not void it. */
 type Opinions = z.infer<typeof storedSchema>;
 
-export const OPINIONS_FORMAT: DocumentFormat<Opinions> = { version: 1, schema: storedSchema, disposable: true };
+export const OPINIONS_FORMAT: DocumentFormat<Opinions> = {
+  version: 1,
+  schema: storedSchema,
+  disposable: true,
+};
 
 export async function readOpinions(context: ReviewContext): Promise<Opinions> {
   return forCurrentHead(context, await readDocument(opinionsFile(context), OPINIONS_FORMAT));

@@ -8,7 +8,12 @@ import type { Step, StepReport } from '../../core/operations/steps.ts';
 import type { Project } from '../../core/project/project.ts';
 import { readReviewOverrides } from '../../core/review/overrides.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
-import { REVIEW_ACTION_TITLES, runReviewAction, type ReviewAction, type ReviewActionResult } from './actions.ts';
+import {
+  REVIEW_ACTION_TITLES,
+  runReviewAction,
+  type ReviewAction,
+  type ReviewActionResult,
+} from './actions.ts';
 import { askMissingReviewers, checkConcern, reviewAreaAgain, validateReviewArea } from './ask-reviewers.ts';
 import { readReviewContext, type ReviewContext } from './context.ts';
 import { reportAsMarkdown } from './format-report.ts';
@@ -37,7 +42,8 @@ export interface ReviewOptions {
   show?: (report: ReviewReport) => void;
 }
 
-export type ReviewResult = (ReviewReport & { actions: ReviewActionResult[] }) | { steps: readonly StepReport[] };
+export type ReviewResult =
+  (ReviewReport & { actions: ReviewActionResult[] }) | { steps: readonly StepReport[] };
 
 /** `wt review`: three reviewers read a pull request or a local branch, and the user decides what to do with the report. */
 export async function reviewPullRequest(project: Project, options: ReviewOptions): Promise<ReviewResult> {
@@ -50,7 +56,12 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
   const context = once(() => prepareReview(project, target, options));
   const firstReport = once(async () => showReport(await context(), options));
   const results: ReviewActionResult[] = [];
-  const step = (name: string, title: string, run: (context: ReviewContext) => Promise<unknown>): Step => ({ name, title, ownsTerminal: true, run: async () => run(await context()) });
+  const step = (name: string, title: string, run: (context: ReviewContext) => Promise<unknown>): Step => ({
+    name,
+    title,
+    ownsTerminal: true,
+    run: async () => run(await context()),
+  });
   const save = async (report: ReviewReport): Promise<void> =>
     output === undefined ? undefined : writeText(output, `${reportAsMarkdown(report)}\n`);
   const act = async (action: ReviewAction): Promise<void> => {
@@ -60,10 +71,14 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
 
   return runOperation(project, { command: 'review', subject: label }, async (operation) => {
     await operation.run([
-      ...('request' in target ? [step('fetch', `Fetch ${label} with its threads and CI state`, context)] : []),
+      ...('request' in target
+        ? [step('fetch', `Fetch ${label} with its threads and CI state`, context)]
+        : []),
       step('review', `Run the process, code and security reviewers on ${label}`, askMissingReviewers),
       ...again.map((area) => step('again', `Review ${area} again`, (read) => reviewAreaAgain(read, area))),
-      ...concerns.map((text) => step('concern', `Check the concern: ${text}`, (read) => checkConcern(read, text.trim()))),
+      ...concerns.map((text) =>
+        step('concern', `Check the concern: ${text}`, (read) => checkConcern(read, text.trim())),
+      ),
       step('report', 'Show the report', firstReport),
       ...(output ? [step('output', `Write the report to ${output}`, () => firstReport().then(save))] : []),
       ...actions.map((action) => step(action, REVIEW_ACTION_TITLES[action], () => act(action))),
@@ -93,7 +108,11 @@ async function checkTarget(project: Project, options: ReviewOptions): Promise<Re
 }
 
 /** Reads the change, and finds whatever is wrong with the input before any agent is paid. */
-async function prepareReview(project: Project, target: ReviewTarget, options: ReviewOptions): Promise<ReviewContext> {
+async function prepareReview(
+  project: Project,
+  target: ReviewTarget,
+  options: ReviewOptions,
+): Promise<ReviewContext> {
   const [context] = await Promise.all([readReviewContext(project, target), readReviewOverrides(project)]);
   for (const area of options.again ?? []) validateReviewArea(context, area);
   await pruneOpinions(project);

@@ -35,7 +35,10 @@ export async function findReviewTarget(
 ): Promise<ReviewTarget> {
   if (named !== undefined && looksLikePullRequest(named)) {
     if (base === undefined) return findOpenPullRequest(project, named);
-    throw badUsage('bad_usage', '--base is for a local branch. A pull request is compared with its own base.');
+    throw badUsage(
+      'bad_usage',
+      '--base is for a local branch. A pull request is compared with its own base.',
+    );
   }
   if (named !== undefined) return localTarget(project, named, base);
 
@@ -76,11 +79,7 @@ async function pullRequestIfSignedIn(project: Project, branch: string): Promise<
   }
 }
 
-async function localTarget(
-  project: Project,
-  named: string,
-  chosenBase?: string,
-): Promise<LocalTarget> {
+async function localTarget(project: Project, named: string, chosenBase?: string): Promise<LocalTarget> {
   const { repo, ui } = project;
   const worktree = await findWorktree(project, await listWorktrees(repo), named);
   const branch = worktree?.branch ?? named.replace(/^refs\/heads\//, '');

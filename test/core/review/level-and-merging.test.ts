@@ -39,7 +39,7 @@ test.for(
 
 test('triage goes by size, by both names of a renamed file, and by the settings', () => {
   const many = (count: number) => Array.from({ length: count }, (_, index) => file(`${index}.ts`));
-  expect([levelOf(many(9)), levelOf(many(10))]).toEqual(['LIGHT', 'FULL']);
+  expect({ nine: levelOf(many(9)), ten: levelOf(many(10)) }).toEqual({ nine: 'LIGHT', ten: 'FULL' });
   expect([100, 101].map((removed) => levelOf([file('a.ts', { added: 100, removed })]))).toEqual([
     'LIGHT',
     'FULL',

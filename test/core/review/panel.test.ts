@@ -16,7 +16,11 @@ test('a kept answer still names its file when the next run has another temporary
     settings: { agent: { models: {} } },
     services: { agent: async () => ({ ask }) },
   };
-  const panel = { project, briefing: { fingerprint: 'same' }, answerCache: new Sandbox().root.at('kept').path };
+  const panel = {
+    project,
+    briefing: { fingerprint: 'same' },
+    answerCache: new Sandbox().root.at('kept').path,
+  };
 
   for (const cwd of ['/first/app', '/second/app']) {
     const { reports } = await runReviewers({ ...panel, cwd }, [{ name: 'code', focus: 'Anything' }]);

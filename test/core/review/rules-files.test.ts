@@ -36,13 +36,13 @@ test('the files are read however they were saved, in a checkout and in a bare re
       level: 'FULL',
       focus: 'Mind tenants.\n\n---\n\nAnd more.\n---',
     });
-    expect([sql.level, sql.focus, sql.covers('app/db/a.sql'), sql.covers('a.ts'), rest]).toEqual([
-      'FULL',
-      'Mind locks.',
-      true,
-      false,
-      [],
-    ]);
+    expect({
+      level: sql.level,
+      focus: sql.focus,
+      coversSql: sql.covers('app/db/a.sql'),
+      coversTypeScript: sql.covers('a.ts'),
+      rest,
+    }).toEqual({ level: 'FULL', focus: 'Mind locks.', coversSql: true, coversTypeScript: false, rest: [] });
   }
 });
 

@@ -19,7 +19,10 @@ test("a failing gate is reworked into one commit, without the tests' leavings or
     'fix: check the list\n\n2\t0\ta.txt',
   );
   expect(model.runs(VERIFIER).at(-1).prompt).not.toContain('Added the check.');
-  expect([repo.read('a.txt'), forge.request(1).threads[0].resolved]).toEqual(['my own work\n', false]);
+  expect({ ownFile: repo.read('a.txt'), resolved: forge.request(1).threads[0].resolved }).toEqual({
+    ownFile: 'my own work\n',
+    resolved: false,
+  });
 
   expect((await repo.wtx('fix', '1', '--resolve')).stdout).toContain('Resolved 1 thread.');
   expect(forge.request(1).threads[0]).toMatchObject({ resolved: true, comments: { length: 2 } });
@@ -33,15 +36,18 @@ test('after two reworks the user decides, and an accepted failure is neither cal
     code: 'fixes_unverified',
     details: [expect.stringContaining('The empty case is missing')],
   });
-  expect([forge.request(1).head, repo.branches(), leftovers(repo)]).toEqual([
-    before,
-    ['main', 'wtx-fix-1'],
-    [],
-  ]);
+  expect({ head: forge.request(1).head, branches: repo.branches(), leftovers: leftovers(repo) }).toEqual({
+    head: before,
+    branches: ['main', 'wtx-fix-1'],
+    leftovers: [],
+  });
 
   const accepted = await run(repo, 'fix', '1', '--accept-failures', '--push', '--resolve');
   expect(accepted).toMatchObject({ exitCode: 0, pushed: true, fixes: [{ status: 'unverified' }] });
-  expect([model.runs(FIXER).length, model.runs(VERIFIER).length]).toEqual([3, 3]);
+  expect({ fixerRuns: model.runs(FIXER).length, verifierRuns: model.runs(VERIFIER).length }).toEqual({
+    fixerRuns: 3,
+    verifierRuns: 3,
+  });
   expect(threads[0].comments[1].body).toMatch(/Attempted in[^]*not confirmed/);
   await run(repo, 'fix', '1', '--resolve');
   expect(threads[0].resolved).toBe(false);
@@ -67,7 +73,10 @@ test('a verifier or an install that fails is no pass, and a person can mend the 
     tests: 'not_run',
     stderr: expect.stringContaining('will not be tested'),
   });
-  expect([forge.request(1).head, model.runs(FIXER).length]).toEqual([own, 1]);
+  expect({ head: forge.request(1).head, fixerRuns: model.runs(FIXER).length }).toEqual({
+    head: own,
+    fixerRuns: 1,
+  });
   expect(threads[0].comments[1].body).toContain(own);
 });
 
@@ -116,7 +125,11 @@ test('a fixer that fails, changes nothing or edits a filtered file leaves nothin
     pushed: false,
     fixes: [{ status: 'declined' }],
   });
-  expect([repo.branches(), leftovers(repo), forge.count('write')]).toEqual([['main'], [], 0]);
+  expect({ branches: repo.branches(), leftovers: leftovers(repo), writes: forge.count('write') }).toEqual({
+    branches: ['main'],
+    leftovers: [],
+    writes: 0,
+  });
 });
 
 test("a fork's detected tests run only when that is allowed, and its fixes go to the fork", async () => {
@@ -130,16 +143,19 @@ test("a fork's detected tests run only when that is allowed, and its fixes go to
     details: ['make test'],
     hint: expect.stringContaining('--run-untrusted'),
   });
-  expect([box.home.has('ran'), model.runs(FIXER)]).toEqual([false, []]);
+  expect({ forkCodeRan: box.home.has('ran'), fixerRuns: model.runs(FIXER) }).toEqual({
+    forkCodeRan: false,
+    fixerRuns: [],
+  });
 
   expect((await repo.error(4, 'fix', '1', '--yes', '--run-untrusted')).code).toBe('fork_not_pushable');
   expect(box.home.has('ran')).toBe(true);
   forge.request(1).maintainersCanPush = true;
   expect(await run(repo, 'fix', '1', '--push')).toMatchObject({ exitCode: 0, pushed: true, tests: 'passed' });
-  expect([forge.fork.folder.git('show', 'main:a.txt'), forge.remote.git('rev-parse', 'main')]).toEqual([
-    'theirs\nfixed',
-    main,
-  ]);
+  expect({
+    forkFile: forge.fork.folder.git('show', 'main:a.txt'),
+    upstreamMain: forge.remote.git('rev-parse', 'main'),
+  }).toEqual({ forkFile: 'theirs\nfixed', upstreamMain: main });
 });
 
 test("git's guard on line endings does not throw the fixer's work away", async () => {

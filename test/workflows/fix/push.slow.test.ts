@@ -11,7 +11,10 @@ async function unpushed(...args: Parameters<typeof setUpFix>) {
     pushed: false,
     branch: 'wtx-fix-1',
   });
-  expect([world.forge.request(1).head, world.forge.count('write')]).toEqual([world.before, 0]);
+  expect({ head: world.forge.request(1).head, writes: world.forge.count('write') }).toEqual({
+    head: world.before,
+    writes: 0,
+  });
   return world;
 }
 
@@ -42,7 +45,10 @@ test('a branch that was rewritten stops the push; a rebase carries only the fixe
 
   await run(repo, 'fix', '1', '--push', '--if-moved', 'rebase', '--test', 'cp more.txt "$HOME"; true');
   const { head } = forge.request(1);
-  expect([forge.remote.git('rev-parse', `${head}^`), box.home.has('more.txt')]).toEqual([theirs, true]);
+  expect({
+    parent: forge.remote.git('rev-parse', `${head}^`),
+    testedAgain: box.home.has('more.txt'),
+  }).toEqual({ parent: theirs, testedAgain: true });
   expect(threads[0].comments[1].body).toContain(`Fixed in ${head}`);
 });
 
@@ -97,7 +103,11 @@ test('killed while verifying and again while replying, it goes on without fixing
   expect(await run(repo, 'fix', '1', '--yes', '--resolve')).toMatchObject({ exitCode: 0, pushed: true });
   expect(forge.remote.git('rev-parse', 'feat^')).toBe(before);
   expect(threads[0]).toMatchObject({ resolved: true, comments: { length: 2 } });
-  expect([model.runs(FIXER).length, repo.branches(), leftovers(repo)]).toEqual([1, ['main'], []]);
+  expect({
+    fixerRuns: model.runs(FIXER).length,
+    branches: repo.branches(),
+    leftovers: leftovers(repo),
+  }).toEqual({ fixerRuns: 1, branches: ['main'], leftovers: [] });
 });
 
 test('tests that a rerun names are run, and a later run cannot slip past them', async () => {
@@ -143,7 +153,10 @@ test('a thread that gains a comment while it is fixed is neither called fixed no
     return verifier()(call);
   });
   const { exitCode, stderr } = await run(repo, 'fix', '1', '--yes', '--resolve');
-  expect([exitCode, stderr]).toEqual([0, expect.stringMatching(/a\.txt:1 has a comment that came after/)]);
+  expect({ exitCode, stderr }).toEqual({
+    exitCode: 0,
+    stderr: expect.stringMatching(/a\.txt:1 has a comment that came after/),
+  });
   expect(threads.map(({ resolved, comments }) => [resolved, comments.at(-1).body])).toEqual([
     [false, expect.stringMatching(/Attempted in[^]*before the latest comment/)],
     [true, expect.stringContaining('Fixed in')],

@@ -21,7 +21,7 @@ test('in a terminal: pick a request, read, post, then choose fixes and agree to 
   expect(forge.count('write')).toBe(0);
   terminal.press('Down', 'Enter');
   await answer(/Posted the summary[^]*What next\?[^]*Done/);
-  expect([await review(), request.threads.length]).toEqual([0, 2]);
+  expect({ exitCode: await review(), threads: request.threads.length }).toEqual({ exitCode: 0, threads: 2 });
 
   const fix = terminal.start('wtx fix 1');
   await answer(/VALID \(1\)[^]*What should be fixed\?[^]*Cancel/, 'Down');
@@ -29,5 +29,8 @@ test('in a terminal: pick a request, read, post, then choose fixes and agree to 
   await terminal.waitFor(/a\.txt \+1 -0[^]*Push 1 fix to feat/);
   expect(forge.request(1).head).toBe(before);
   terminal.press('y', 'Enter');
-  expect([await fix(), request.threads[0].comments.length]).toEqual([0, 2]);
+  expect({ exitCode: await fix(), comments: request.threads[0].comments.length }).toEqual({
+    exitCode: 0,
+    comments: 2,
+  });
 });

@@ -13,12 +13,19 @@ test('triage is shown, nothing changes until a choice, and the choice reuses it'
   forge.addThread(request, { body: 'A general and unsure remark' });
   forge.addThread(request, { path: 'a.txt', body: 'Settled', resolved: true });
   expect((await repo.wtx('fix', '1', '--dry-run')).stdout).toMatch(/4 unresolved threads[^]*Push to feat/);
-  expect([model.runs(), repo.has('.git/wtx')]).toEqual([[], false]);
+  expect({ agentRuns: model.runs(), hasStoredData: repo.has('.git/wtx') }).toEqual({
+    agentRuns: [],
+    hasStoredData: false,
+  });
 
   const shown = await repo.wtx('fix', '1');
   expect(shown).toMatchObject({ exitCode: 3, stderr: expect.stringContaining('wt fix 1 --apply valid') });
   expect(shown.stdout).toMatch(/^VALID \(1\)[^]*Fix: Append[^]*NEEDS_HUMAN \(2\)[^]*INVALID \(1\)/);
-  expect([repo.branches(), forge.count('write'), leftovers(repo)]).toEqual([['main'], 0, []]);
+  expect({ branches: repo.branches(), writes: forge.count('write'), leftovers: leftovers(repo) }).toEqual({
+    branches: ['main'],
+    writes: 0,
+    leftovers: [],
+  });
   expect((await repo.error(2, 'fix', '1', '--apply', 'valid,1')).code).toBe('no_such_thread');
 
   const { fixes } = await run(repo, 'fix', '1', '--apply', 'all');

@@ -100,7 +100,14 @@ test.for(FORGES)(
     expect([...written, forge.remote.git('log', '-1', head)].join('\n')).not.toMatch(
       /claude|\bAI\b|generated|co-authored/i,
     );
-    expect([forge.mentions, forge.quickActions, leftovers(repo)]).toEqual([[], [], []]);
-    expect([repo.branches(), repo.git('status', '--porcelain')]).toEqual([['main'], '']);
+    expect({
+      mentions: forge.mentions,
+      quickActions: forge.quickActions,
+      leftovers: leftovers(repo),
+    }).toEqual({ mentions: [], quickActions: [], leftovers: [] });
+    expect({ branches: repo.branches(), status: repo.git('status', '--porcelain') }).toEqual({
+      branches: ['main'],
+      status: '',
+    });
   },
 );

@@ -16,7 +16,8 @@ describe.for(FORGES)('on %s', (type) => {
     const { box, repo, forge, command } = await setUp(type);
     const request = forge.addRequest({ branch: 'feat/a' });
 
-    expect((await repo.json(command, '1', '--dry-run')).steps).toHaveLength(1);
+    const { steps } = await repo.json(command, '1', '--dry-run');
+    expect(steps.map(({ name }) => name)).toEqual(['fetch', 'add', 'track']);
     expect(repo.git('for-each-ref', 'refs/wtx', 'refs/heads/feat')).toBe('');
 
     const opened = await repo.json(command, forge.urlOf(request));

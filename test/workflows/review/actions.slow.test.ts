@@ -35,7 +35,10 @@ test.for(FORGES)(
     expect(request.threads.map(({ comments }) => comments.length)).toEqual([1, 1]);
     expect(request.threads[1].comments[0].body).toMatch(/The same in other words[^]*Check it first/);
     expect(request.reviews.filter(({ verdict }) => verdict === 'approved')).toHaveLength(1);
-    expect([forge.mentions, forge.quickActions]).toEqual([[], []]);
+    expect({ mentions: forge.mentions, quickActions: forge.quickActions }).toEqual({
+      mentions: [],
+      quickActions: [],
+    });
   },
 );
 
@@ -51,7 +54,10 @@ test('a review that says no approves only with --force, and one failed action do
   expect(forge.count('approve')).toBe(0);
 
   await run(repo, 'review', '1', '--create-issues', '--approve', '--force');
-  expect([forge.count('approve'), forge.issues.length]).toEqual([1, 1]);
+  expect({ approvals: forge.count('approve'), issues: forge.issues.length }).toEqual({
+    approvals: 1,
+    issues: 1,
+  });
 });
 
 test('a push during the review stops threads and an approval that would be of another commit', async () => {
@@ -90,11 +96,14 @@ test.for(FORGES)('%s: once many requests are kept, those that have ended are for
   const before = kept();
 
   await repo.json('review', '3', '--dry-run');
-  expect([kept(), reviews().sort()]).toEqual([before, ['1', '2', 'goes', 'stays']]);
+  expect({ refs: kept(), reviews: reviews().sort() }).toEqual({
+    refs: before,
+    reviews: ['1', '2', 'goes', 'stays'],
+  });
   await repo.json('review', '3');
-  expect([kept(), reviews().sort()]).toEqual([
-    ['2/base', '2/head', '3/base', '3/head'],
-    ['2', '3', 'stays'],
-  ]);
+  expect({ refs: kept(), reviews: reviews().sort() }).toEqual({
+    refs: ['2/base', '2/head', '3/base', '3/head'],
+    reviews: ['2', '3', 'stays'],
+  });
   expect(await repo.json('review', '2')).toMatchObject({ reused: true });
 });

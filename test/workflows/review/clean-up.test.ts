@@ -40,7 +40,7 @@ test('temporary worktrees are hidden, safe from another wtx and from prune, and 
 
   process.kill('SIGINT');
   expect((await process).exitCode).toBe(130);
-  expect([living(), leftovers(repo)]).toEqual([[], []]);
+  expect({ livingAgents: living(), leftovers: leftovers(repo) }).toEqual({ livingAgents: [], leftovers: [] });
 });
 
 test("after SIGKILL no agent lives on, and the next run removes the worktrees but not a user's missing one", async () => {
@@ -68,5 +68,8 @@ test("completion leaves out wtx's own worktrees even on a branch, and cleanup sw
     repo.git('worktree', 'add', '--quiet', '--lock', '--reason', reason, `../${name}`);
   expect(readNamesFromFiles(repo.path).worktrees.map(({ branch }) => branch)).toEqual(['main', 'users']);
   await repo.json('cleanup');
-  expect([leftovers(repo), repo.has('../dead/README.md')]).toEqual([['own', 'users'], true]);
+  expect({ leftovers: leftovers(repo), userFileKept: repo.has('../dead/README.md') }).toEqual({
+    leftovers: ['own', 'users'],
+    userFileKept: true,
+  });
 });

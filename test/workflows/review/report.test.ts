@@ -59,7 +59,11 @@ test('three reviewers run at once on the real head, and their findings are weigh
     [30, 55, false],
     [15, 90, true],
   ]);
-  expect([forge.count('write'), leftovers(repo), repo.read('a.txt')]).toEqual([0, [], numbered('a')]);
+  expect({ writes: forge.count('write'), leftovers: leftovers(repo), ownFile: repo.read('a.txt') }).toEqual({
+    writes: 0,
+    leftovers: [],
+    ownFile: numbered('a'),
+  });
 });
 
 test('one failed reviewer is named and asked again later; two leave no verdict', async () => {
@@ -81,5 +85,8 @@ test('one failed reviewer is named and asked again later; two leave no verdict',
     actions: [{ status: 'refused' }],
   });
   expect(partial.stderr).toMatch(/security reviewer failed, because it ended without an answer/);
-  expect([forge.count('write'), model.runs(reviewer('process')).length]).toEqual([0, 1]);
+  expect({ writes: forge.count('write'), processRuns: model.runs(reviewer('process')).length }).toEqual({
+    writes: 0,
+    processRuns: 1,
+  });
 });

@@ -65,7 +65,10 @@ test('bad input and a dry run cost nothing and change nothing', async () => {
   expect((await repo.wtx('review', '#1', '--post', '--dry-run')).stdout).toMatch(
     /Fetch #1[^]*Post the summary/,
   );
-  expect([repo.git('for-each-ref'), repo.has('.git/wtx')]).toEqual([refs, false]);
+  expect({ refs: repo.git('for-each-ref'), hasStoredData: repo.has('.git/wtx') }).toEqual({
+    refs,
+    hasStoredData: false,
+  });
 
   const cases = {
     request_not_open: ['2'],
@@ -77,7 +80,7 @@ test('bad input and a dry run cost nothing and change nothing', async () => {
   for (const [code, args] of Object.entries(cases))
     expect((await repo.error(2, 'review', ...args)).code).toBe(code);
   expect((await repo.error(3, 'review')).details).toEqual([expect.stringContaining('#1 feat: feat')]);
-  expect([model.runs(), forge.count('write')]).toEqual([[], 0]);
+  expect({ agentRuns: model.runs(), writes: forge.count('write') }).toEqual({ agentRuns: [], writes: 0 });
 });
 
 test("with nothing named, it takes the branch's request and not the local copy, or with no token the branch", async () => {
