@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
 import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
-import { lazyRequires } from './lazy-requires.ts';
-import { withoutCollator } from './without-collator.ts';
+import { loadLazily, replaceCode } from './patches.ts';
 
 /** Large packages that few runs need. They stay out of the bundle, which every run reads. */
 const LOADED_ON_DEMAND = [
@@ -17,87 +16,57 @@ const LOADED_ON_DEMAND = [
   'undici',
 ];
 
-const NODE_BUNDLE = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning' } as const;
+const OCLIF_PATCHES = [
+  // These serve oclif's own help, spinners and plugins, none of which wtx uses.
+  loadLazily('/@oclif/core/lib/', ['cli-spinners', 'ejs', 'minimatch', 'tinyglobby']),
+  loadLazily('/@oclif/core/lib/', ['string-width', 'widest-line', 'wrap-ansi']),
+  // oclif sorts the commands at each start, and the first `localeCompare` of a run loads ICU's tables. IDs are ASCII.
+  replaceCode(/@oclif\/core\/lib\/config\/plugin\.js$/, 'a.id.localeCompare(b.id)', '(a.id < b.id ? -1 : 1)'),
+  // The bundle holds no package.json for oclif to check Node's version against.
+  replaceCode(/@oclif\/core\/lib\/index\.js$/, 'process.env.OCLIF_DISABLE_ENGINE_WARNING', '"1"'),
+];
+/** These take 20 to 40 ms to load Unicode's data, and only text that is not ASCII needs them. */
+const LAZY_WIDTH = loadLazily('/src/cli/render/width.ts', ['cli-truncate', 'string-width']);
+const LAZY_WRAP = loadLazily('/src/cli/render/wrap.ts', ['wrap-ansi']);
 
-/** CommonJS starts faster than an ES module, and only a script can use V8's code cache on Node 20. */
-const SCRIPT: BuildOptions = {
-  ...NODE_BUNDLE,
-  format: 'cjs',
-  mainFields: ['module', 'main'],
-  minifyWhitespace: true,
-  minifySyntax: true,
-  lineLimit: 200,
-  define: { 'import.meta.dirname': '__dirname' },
-};
+const NODE_BUNDLE = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning' } as const;
 
 /** The two bundles that run from V8's code cache. Returns an ID that changes whenever either does. */
 export async function bundleCli(root: string): Promise<string> {
+  const bundle = (name: string, contents: string, onDemand: string[], plugins: Plugin[]): Promise<string> =>
+    writeScripts(root, onDemand, {
+      stdin: { contents, resolveDir: root },
+      outfile: join(root, `dist/${name}.cjs`),
+      // oclif and cosmiconfig can load TypeScript, which wtx never asks of them.
+      external: [...onDemand, 'typescript'],
+      banner: { js: 'var nativeImport = module.nativeImport ?? (id => import(id));' },
+      plugins,
+    });
+  const listEntry = "export * from './src/cli/quick/list-main.ts';";
   const codes = await Promise.all([
-    bundleScript(root, 'cli', await cliEntry(root), LOADED_ON_DEMAND),
-    bundleScript(root, 'list', "export * from './src/cli/quick/list-main.ts';", [
-      ...LOADED_ON_DEMAND,
-      'execa',
-      'log-update',
-    ]),
+    bundle('cli', await cliEntry(root), LOADED_ON_DEMAND, [...OCLIF_PATCHES, LAZY_WIDTH, LAZY_WRAP]),
+    bundle('list', listEntry, [...LOADED_ON_DEMAND, 'execa', 'log-update'], [LAZY_WIDTH]),
   ]);
   return createHash('sha256').update(codes.join('')).digest('hex').slice(0, 12);
 }
 
-async function bundleScript(
-  root: string,
-  name: string,
-  entry: string,
-  onDemand: readonly string[],
-): Promise<string> {
-  const { outputFiles } = await build({
-    ...SCRIPT,
-    stdin: { contents: entry, resolveDir: root },
-    // oclif and cosmiconfig can load TypeScript, which wtx never asks of them.
-    external: [...onDemand, 'typescript'],
-    banner: {
-      js: `"use strict";var nativeImport = module.nativeImport ?? (id => import(id));`,
-    },
-    // The bundle holds no package.json for oclif to check Node's version against.
-    define: { ...SCRIPT.define, 'process.env.OCLIF_DISABLE_ENGINE_WARNING': '"1"' },
-    plugins: [lazyRequires, withoutCollator],
-    write: false,
-  });
-  const code = toAscii(routeImports(outputFiles.map((file) => file.text).join(''), onDemand));
-  await mkdir(join(root, 'dist'), { recursive: true });
-  await writeFile(join(root, `dist/${name}.cjs`), code);
-  return code;
-}
-
-/** The launcher, and a bundle apart for each module that it loads on demand, so that a run compiles only its own. */
+/** The launcher, and a separate bundle for each module that it imports on demand, so that a run compiles only its own. */
 export async function bundleLauncher(root: string, buildId: string): Promise<void> {
   const parts: Record<string, string> = {};
-  const options = {
-    ...SCRIPT,
-    define: { ...SCRIPT.define, BUILD_ID: JSON.stringify(buildId) },
-    outdir: join(root, 'dist'),
-    outExtension: { '.js': '.cjs' },
-    write: false,
-  } as const;
-  const setApart: Plugin = {
-    name: 'set-apart',
+  const splitOffParts: Plugin = {
+    name: 'split-off-parts',
     setup: (bundler) =>
       bundler.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
         if (kind !== 'dynamic-import') return null;
-        const name = `launch-${path.slice(2, -'.ts'.length).replaceAll('/', '-')}`;
+        const name = `launch-${basename(path, '.ts')}`;
         parts[name] = join(resolveDir, path);
         return { path: `./${name}.cjs`, external: true };
       }),
   };
-  const launcher = await build({
-    ...options,
-    entryPoints: [join(root, 'src/cli/launch.ts')],
-    plugins: [setApart],
-  });
+  const options = { outdir: join(root, 'dist'), define: { BUILD_ID: JSON.stringify(buildId) } };
+  await writeScripts(root, [], { ...options, entryPoints: ['src/cli/launch.ts'], plugins: [splitOffParts] });
   // `system/process.ts` names execa for jobs, which no part runs.
-  const rest = await build({ ...options, entryPoints: parts, external: ['execa'] });
-  for (const { path, text } of [...launcher.outputFiles, ...rest.outputFiles]) {
-    await writeFile(path, `"use strict";${routeImports(text)}`);
-  }
+  await writeScripts(root, [], { ...options, entryPoints: parts, external: ['execa'], plugins: [LAZY_WRAP] });
 }
 
 export async function bundleLibrary(root: string): Promise<void> {
@@ -110,6 +79,34 @@ export async function bundleLibrary(root: string): Promise<void> {
     splitting: true,
     packages: 'external',
   });
+}
+
+/**
+ * Writes CommonJS, which starts faster than an ES module and can use V8's code cache on Node 20. Returns the code.
+ * `dist/.inputs/` lists what went into each script, for the test that keeps heavy packages out of the quick paths.
+ */
+async function writeScripts(root: string, onDemand: string[], options: BuildOptions): Promise<string> {
+  const { outputFiles, metafile } = await build({
+    ...NODE_BUNDLE,
+    ...options,
+    absWorkingDir: root,
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+    mainFields: ['module', 'main'],
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
+    define: { ...options.define, 'import.meta.dirname': '__dirname' },
+    metafile: true,
+    write: false,
+  });
+  await mkdir(join(root, 'dist/.inputs'), { recursive: true });
+  for (const { path, text } of outputFiles) {
+    const inputs = metafile.outputs[`dist/${basename(path)}`]?.inputs;
+    await writeFile(join(root, `dist/.inputs/${basename(path)}.json`), JSON.stringify(inputs));
+    await writeFile(path, `"use strict";${toAscii(routeImports(text, onDemand))}`);
+  }
+  return outputFiles.map(({ text }) => text).join('');
 }
 
 /** Every file under `src/commands` is a command. Getters keep a run from initialising the others. */
@@ -129,7 +126,7 @@ async function cliEntry(root: string): Promise<string> {
  * `import()` starts Node's loader for ES modules, which is slow, so whatever can be required is. It does not work at
  * all in a script restored from the code cache, so for the large packages the launcher lends its own.
  */
-function routeImports(code: string, onDemand: readonly string[] = []): string {
+function routeImports(code: string, onDemand: readonly string[]): string {
   return code.replace(/\bimport\(\s*("(?:[^"\\]|\\\n)+")\s*\)/g, (call, literal: string) => {
     const id = literal.replaceAll('\\\n', '').slice(1, -1);
     if (isBuiltin(id) || id.endsWith('.cjs')) return `Promise.resolve(require("${id}"))`;

@@ -8,17 +8,16 @@ import { bundleCli, bundleLauncher, bundleLibrary } from './bundles.ts';
 import { buildCatalog } from './catalog.ts';
 
 export async function build(root: string, options: { types: boolean }): Promise<void> {
+  const writeJson = (file: string, value: unknown, indent?: number): Promise<void> =>
+    writeFile(join(root, file), JSON.stringify(value, null, indent));
   await rm(join(root, 'dist'), { recursive: true, force: true });
   const [buildId] = await Promise.all([bundleCli(root), bundleLibrary(root)]);
   const plugin = await loadOclifPlugin(root);
-  await writeFile(join(root, 'oclif.manifest.json'), JSON.stringify(plugin.manifest));
-  await writeFile(join(root, CATALOG_FILE), JSON.stringify(buildCatalog(plugin)));
+  await writeJson('oclif.manifest.json', plugin.manifest);
+  await writeJson(CATALOG_FILE, buildCatalog(plugin));
   await bundleLauncher(root, buildId);
-  await writeFile(
-    join(root, 'dist/wtxrc.schema.json'),
-    JSON.stringify(settingsJsonSchema('project'), null, 2),
-  );
-  await writeFile(join(root, 'dist/config.schema.json'), JSON.stringify(settingsJsonSchema('user'), null, 2));
+  await writeJson('dist/wtxrc.schema.json', settingsJsonSchema('project'), 2);
+  await writeJson('dist/config.schema.json', settingsJsonSchema('user'), 2);
   if (options.types) await emitTypes(root);
 }
 

@@ -15,7 +15,7 @@ export const globalFlags = {
     multipleNonGreedy: true,
     summary: 'Run as if started in this directory.',
   }),
-  verbose: Flags.boolean({ helpGroup, summary: 'Show each process and request.' }),
+  verbose: Flags.boolean({ helpGroup, summary: 'Show each process and HTTP request.' }),
 };
 
 /** For every command that may make a worktree. */

@@ -8,7 +8,10 @@ import { reportCrash, reportFailure } from './report-failure.ts';
 import { hideShellHandoff } from './shell/handoff.ts';
 import type { StartDirectory } from './working-directory.ts';
 
-/** Sets the process up for a command's work, and reports its failure. `work` should import what makes schemas. */
+/** How long cleaning up may take before wtx leaves anyway. */
+const CLEAN_UP_MS = 10_000;
+
+/** Sets the process up for a command, and reports its failure. zod's schemas should be imported inside `work`. */
 export async function runCommandLine(
   argv: readonly string[],
   { wasDeleted: wasStranded }: StartDirectory,
@@ -41,9 +44,6 @@ function withHomeHint(error: unknown): unknown {
     hint: 'Go to one or, if the deleted folder was a worktree of wtx, to its main checkout: wt home',
   });
 }
-
-/** How long cleaning up may take before wtx leaves anyway. */
-const CLEAN_UP_MS = 10_000;
 
 /** The first signal lets the command unwind. A second one ends it at once. */
 function handleSignals(): void {

@@ -3,8 +3,10 @@ import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { completeLine } from '../cli/shell/completion/complete.ts';
 import { readNamesFromGit } from '../git/names/from-git.ts';
 
+export type CompleteResult = { reply: string | null };
+
 /** The launcher answers most of these by itself. This one asks git, and so can read any repository. */
-export default class Complete extends WtxCommand<typeof Complete, { reply: string | null }> {
+export default class Complete extends WtxCommand<typeof Complete, CompleteResult> {
   static override hidden = true;
   static override summary = "Answer a shell's request for completions";
   static override args = {
@@ -13,11 +15,11 @@ export default class Complete extends WtxCommand<typeof Complete, { reply: strin
     replaced: Args.string(),
   };
 
-  protected async perform(): Promise<{ reply: string | null }> {
+  protected async perform(): Promise<CompleteResult> {
     return { reply: await completeLine(this.args, readNamesFromGit) };
   }
 
-  protected render({ reply }: { reply: string | null }): string {
+  protected render({ reply }: CompleteResult): string {
     return reply ?? '';
   }
 }

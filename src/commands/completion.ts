@@ -1,13 +1,13 @@
 import { Args } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { completionScript, SHELL_NAMES, type ShellName } from '../cli/shell/shells.ts';
+import {
+  completionScript,
+  SHELL_NAMES,
+  type ShellName,
+  type ShellScriptResult,
+} from '../cli/shell/shells.ts';
 
-interface Script {
-  shell: ShellName;
-  script: string;
-}
-
-export default class Completion extends WtxCommand<typeof Completion, Script> {
+export default class Completion extends WtxCommand<typeof Completion, ShellScriptResult> {
   static override section = 'Set-up' as const;
   static override summary = 'Print Tab completion for wtx, without the wt function';
   static override description = '`wtx init` includes this. Use it for a completions folder or a package.';
@@ -23,12 +23,12 @@ export default class Completion extends WtxCommand<typeof Completion, Script> {
     }),
   };
 
-  protected perform(): Promise<Script> {
+  protected perform(): Promise<ShellScriptResult> {
     const { shell } = this.args;
     return Promise.resolve({ shell, script: completionScript(shell, ['wtx']) });
   }
 
-  protected render({ script }: Script): string {
+  protected render({ script }: ShellScriptResult): string {
     return script;
   }
 }

@@ -2,14 +2,14 @@ import { isatty } from 'node:tty';
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { describeDashboardProblem, renderDashboardSnapshot } from '../cli/dashboard/snapshot.ts';
-import { readOverview, findDashboardScope } from '../workflows/dashboard/dashboard.ts';
-import type { DashboardOverview } from '../workflows/dashboard/rows.ts';
 import { printable } from '../system/text.ts';
+import { findDashboardScope, readOverview } from '../workflows/dashboard/dashboard.ts';
+import type { DashboardOverview } from '../workflows/dashboard/rows.ts';
 
 /** The live view ends in the worktree that the user went to, if any. */
-type Result = DashboardOverview | { path: string | null };
+export type DashboardResult = DashboardOverview | { path: string | null };
 
-export default class Dashboard extends WtxCommand<typeof Dashboard, Result> {
+export default class Dashboard extends WtxCommand<typeof Dashboard, DashboardResult> {
   static override section = 'Tickets and agents' as const;
   static override summary = 'Watch every worktree and its agent, live';
   static override description =
@@ -27,9 +27,9 @@ export default class Dashboard extends WtxCommand<typeof Dashboard, Result> {
     if (this.wasLive) process.exit();
   }
 
-  protected async perform(): Promise<Result> {
+  protected async perform(): Promise<DashboardResult> {
     const { context, flags } = this;
-    const scope = await findDashboardScope(context, { all: flags.all });
+    const scope = await findDashboardScope(context, flags.all);
     // A trace would be written over the view.
     const isTraced = flags.verbose && isatty(2);
     if (isatty(0) && isatty(1) && process.env.TERM !== 'dumb' && !flags.json && !isTraced) {
@@ -42,7 +42,7 @@ export default class Dashboard extends WtxCommand<typeof Dashboard, Result> {
     return overview;
   }
 
-  protected render(result: Result): string {
+  protected render(result: DashboardResult): string {
     return 'path' in result ? printable(result.path ?? '') : renderDashboardSnapshot(result);
   }
 }

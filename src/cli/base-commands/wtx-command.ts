@@ -14,7 +14,13 @@ import { globalFlags } from '../flags.ts';
 import { printResult, watchOutputStreams } from '../output.ts';
 import { terminalUi } from '../ui/terminal-ui.ts';
 
-/** A command reads its flags, calls one core function in `perform`, and turns the result into text in `render`. */
+/** The result of a command that has nothing to report. `--json` prints `{}`. */
+export type EmptyResult = Record<string, never>;
+
+/**
+ * A command reads its flags, calls one workflow in `perform`, and turns the result into text in `render`.
+ * `Result` is what `--json` prints. It has to be a named type, which test/cli/result-types.test.ts checks.
+ */
 export abstract class WtxCommand<Self extends typeof Command, Result extends object> extends Command {
   static override baseFlags = globalFlags;
   static section: HelpSection;
@@ -27,7 +33,6 @@ export abstract class WtxCommand<Self extends typeof Command, Result extends obj
   protected words!: string[];
   protected context!: Context;
 
-  /** The result is what `--json` prints. */
   protected abstract perform(): Promise<Result>;
   /** What goes to stdout without `--json`. Outside text in it has to pass through `printable`. */
   protected abstract render(result: Result): string;
@@ -47,16 +52,13 @@ export abstract class WtxCommand<Self extends typeof Command, Result extends obj
     watchOutputStreams();
     const { json, 'dry-run': dryRun } = await this.readInput();
     const result = await this.perform();
-    const text = json
-      ? JSON.stringify(result, null, 2)
-      : dryRun
-        ? this.renderDryRun(result)
-        : this.render(result);
+    const render = (): string => (dryRun ? this.renderDryRun(result) : this.render(result));
+    const text = json ? JSON.stringify(result, null, 2) : render();
     if (text !== '') printResult(`${text}\n`);
     process.exitCode = this.exitCodeFor?.(result) ?? 0;
   }
 
-  /** Failures are reported in one place, by `main`. */
+  /** Failures are reported in one place, by `runCommandLine`. */
   protected override catch(error: Error): Promise<never> {
     return Promise.reject(error);
   }
@@ -82,8 +84,8 @@ export abstract class WtxCommand<Self extends typeof Command, Result extends obj
   }
 }
 
-async function startingDirectory(steps: readonly string[]): Promise<string> {
-  const path = resolve(...steps.map(expandHome));
+async function startingDirectory(directories: readonly string[]): Promise<string> {
+  const path = resolve(...directories.map(expandHome));
   if ((await unlessMissing(stat(path)))?.isDirectory()) return realpath(path);
   throw badUsage('no_such_directory', `${path} is not a directory.`, { hint: 'Check the path after -C.' });
 }

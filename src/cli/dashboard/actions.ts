@@ -15,6 +15,9 @@ import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { HANDOFF_VARIABLE } from '../shell/handoff.ts';
 import type { RowAction } from './controls.ts';
 
+/** A pager that ends sooner than this has only printed, and nobody has read it yet. */
+const SHORTEST_READ_MS = 700;
+
 /** Runs with the terminal to itself. Returns whether it left something there to read. */
 export type TerminalTask = () => Promise<boolean>;
 
@@ -59,7 +62,7 @@ function agentTask(context: Context, row: DashboardRow): TerminalTask | string {
       ? () => pageFile(row, log)
       : `Its agent runs ${whereAgentRuns(agent)}, outside wt's tmux windows.`;
   }
-  // In tmux the agent gets a window, so that the dashboard goes on.
+  // In tmux the agent gets a window, so that the dashboard keeps running.
   const mode = isInsideTmux() ? 'tmux' : 'terminal';
   if (ticket !== null && STAGES_OF_START.includes(stage))
     return () => runWtx(context, path, mode === 'tmux' ? ['start', '--tmux'] : ['start'], ticket);
@@ -77,10 +80,7 @@ async function runWtx({ dryRun }: Context, cwd: string, words: string[], target?
   return true;
 }
 
-/** A pager that ends sooner than this has only printed, and nobody has read it yet. */
-const SHORTEST_READ_MS = 700;
-
-/** Everything since it left the base, committed or not, new files included. Nothing is written to the repository. */
+/** Pages every change since the fork point, committed or not, new files included. Nothing is written to the repository. */
 async function pageDiff(context: Context, row: DashboardRow): Promise<boolean> {
   const project = await openProject({ ...context, cwd: row.path });
   const from = (await forkPoint(project, row)) ?? 'HEAD';
@@ -93,14 +93,14 @@ async function pageDiff(context: Context, row: DashboardRow): Promise<boolean> {
   });
 }
 
-/** Its own commits or, where it has none, its history. */
+/** Pages the branch's own commits or, if it has none, its history. */
 async function pageCommits(context: Context, row: DashboardRow): Promise<boolean> {
   const from = await forkPoint(await openProject({ ...context, cwd: row.path }), row);
   const range = from === null || from === row.head ? 'HEAD' : `${from}..HEAD`;
   return page((env) => showLogInPager(row.path, range, env));
 }
 
-/** In git's pager, at the end. The pager is the user's own command line, and the file reaches it as an argument. */
+/** Opens a file in git's pager, at its end. The pager is the user's own command line, and the file reaches it as an argument. */
 async function pageFile(row: DashboardRow, file: string): Promise<boolean> {
   const pager = await readPagerCommand(row.path);
   const args = ['-c', `exec < "$1"; ${pager}`, 'sh', file];

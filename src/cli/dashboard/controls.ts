@@ -1,6 +1,6 @@
 import type { Key } from 'ink';
-import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { singleLine } from '../../system/text.ts';
+import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { rowLabel } from './columns.ts';
 
 const ACTION_KEYS = {
@@ -29,7 +29,7 @@ const NEEDS_CONFIRMATION: readonly RowAction[] = ['commit', 'finish', 'destroy']
 export class DashboardControls {
   filter = '';
   mode: 'list' | 'filter' | 'help' = 'list';
-  /** It keeps its row, however the list moves before the answer. */
+  /** The command that waits for `y`. It keeps its row, however the list moves meanwhile. */
   unconfirmed: RowCommand | null = null;
   /** Shown until the next key. */
   notice = '';

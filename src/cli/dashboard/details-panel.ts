@@ -1,6 +1,6 @@
-import type { AttentionReason, DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
+import type { AttentionReason, DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { paint } from '../colours.ts';
 import { formatCostIfAny } from '../render/status.ts';
 import { worktreeLabel } from '../render/worktrees.ts';
@@ -13,13 +13,13 @@ const ADVICE: Record<AttentionReason, string> = {
   test: 'It is ready for you to try. Press Enter to go there, or c to commit.',
   ci_failed: 'CI has failed. Press a for its agent.',
   changes_requested: 'A reviewer asks for changes. Press a for its agent.',
-  stalled: 'Its agent has exited. Press a to go on, or c to commit.',
+  stalled: 'Its agent has exited. Press a to resume, or c to commit.',
   base_conflict: 'It would conflict with the base. Press Enter to go there.',
-  merge: 'Its request looks ready. Press f to finish.',
+  merge: 'Its pull request looks ready. Press f to finish.',
 };
 const REVIEWS = { approved: 'approved', changes_requested: 'changes requested', required: 'needs a review' };
 
-/** What the row had no room for, the most useful first. */
+/** The lines of the panel under the table: what the row had no room for, the most useful first. */
 export function rowDetails(row: DashboardRow, everyRow: readonly DashboardRow[]): string[] {
   const cost = formatCostIfAny(row.costUsd);
   const heading = `${paint.bold(rowLabel(row))}  ${paint.dim(singleLine(abbreviateHome(row.path)))}`;
@@ -28,7 +28,7 @@ export function rowDetails(row: DashboardRow, everyRow: readonly DashboardRow[])
     ...(row.needs ? [paint.yellow(ADVICE[row.needs])] : []),
     ...row.unfinished.map(({ resume }) => field('Resume', singleLine(resume))),
     ...describeOverlaps(row, everyRow).map((text) => field('Overlap', text)),
-    field('Request', describePullRequest(row)),
+    field('PR', describePullRequest(row)),
     field('Agent', joinWithDots(describeAgent(row), cost && `${cost} in headless runs`)),
     field('Next', singleLine(row.tasks?.open[0] ?? '')),
     field(

@@ -7,6 +7,23 @@ import type { DashboardControls } from './controls.ts';
 import { joinWithDots, rowDetails } from './details-panel.ts';
 import { dashboardTotals, describeDashboardProblem, NO_WORKTREES, unfinishedFooterLine } from './snapshot.ts';
 
+const KEYS = [
+  ['↑ ↓ j k', 'Move. Also PgUp, PgDn, g and G'],
+  ['Enter', 'Leave, with your shell in the worktree'],
+  ['a', 'Go to its agent, or start it'],
+  ['d l o', "Its diff against the base, its commits, its headless agent's output"],
+  ['c f x', 'wt commit, wt finish, wt destroy. Each asks first'],
+  ['/', 'Filter by ticket, title, branch or repository'],
+  ['r q', 'Refresh now, quit'],
+  ['', ''],
+  ['● ○ ↻', 'Needs you, agent at work, the command that resumes something unfinished'],
+  ['CHANGES', '↑ commits; files: + staged, ~ unstaged, ? untracked, ! in conflict'],
+  ['PR', 'CI: ✓ passed, ✗ failed, … running'],
+  ['OVERLAP', 'Worktrees that change the same files. ✗ would really conflict'],
+] as const;
+const HINTS = ['↵ go', 'a agent', 'd diff', 'l log', 'c commit', 'f finish', 'x destroy', '/ filter'];
+const LAST_HINTS = ['? help', 'q quit'];
+
 export interface ScreenSize {
   columns: number;
   rows: number;
@@ -35,42 +52,45 @@ const MOST_FOOT_LINES = 3;
 const FIXED_LINES = 4;
 
 export function composeFrame(
-  scene: DashboardView,
+  view: DashboardView,
   controls: DashboardControls,
   size: ScreenSize,
 ): DashboardFrame {
-  const footer = [...unfinishedLines(scene), ...problemLines(scene), promptLine(controls, size.columns - 2)];
+  // Operations without a worktree come first, because the others are also in their row's panel.
+  const unfinished = view.unfinished.toSorted((a, b) => Number(a.path !== null) - Number(b.path !== null));
+  const footer = [
+    ...footerLines(paint.yellow('↻'), unfinished.map(unfinishedFooterLine), 'more unfinished operation'),
+    ...footerLines(paint.red('!'), view.problems.map(describeDashboardProblem), 'more problem'),
+    promptLine(controls, size.columns - 2),
+  ];
   const head = {
     ...size,
-    title: `${paint.bold('wt dashboard')}  ${paint.dim(scene.title)}`,
+    title: `${paint.bold('wt dashboard')}  ${paint.dim(view.title)}`,
     totals: joinWithDots(
-      scene.isLoading && paint.dim('reading…'),
-      scene.worktrees.length > 0 && dashboardTotals(scene.worktrees),
+      view.isLoading && paint.dim('reading…'),
+      view.worktrees.length > 0 && dashboardTotals(view.worktrees),
     ),
     footer,
   };
-  if (controls.mode === 'help') return { ...head, body: KEY_HELP_LINES, details: [] };
+  if (controls.mode === 'help') return { ...head, body: KEYS.map(keyHelpLine), details: [] };
 
-  const shown = controls.matching(scene.worktrees);
+  const shown = controls.matching(view.worktrees);
   const selected = shown[controls.indexIn(shown)];
   if (selected === undefined) {
-    const reason = scene.worktrees.length > 0 ? 'Nothing matches. Esc clears the filter.' : NO_WORKTREES;
-    return { ...head, body: scene.isLoading ? [] : [`  ${reason}`], details: [] };
+    const reason = view.worktrees.length > 0 ? 'Nothing matches. Esc clears the filter.' : NO_WORKTREES;
+    return { ...head, body: view.isLoading ? [] : [`  ${reason}`], details: [] };
   }
   const room = size.rows - FIXED_LINES - footer.length;
   const hasPanel = room - PANEL_LINES >= Math.min(shown.length, FEWEST_ROWS_BESIDE_PANEL);
   controls.scroll(shown, Math.max(1, hasPanel ? room - PANEL_LINES : room));
 
   const { top, size: count } = controls.window;
-  const [heading = '', ...lines] = renderTable(
-    dashboardColumns(scene.worktrees, selected),
-    shown,
-    size.columns - 2,
-  ).split('\n');
+  const table = renderTable(dashboardColumns(view.worktrees, selected), shown, size.columns - 2);
+  const [heading = '', ...lines] = table.split('\n');
   const visible = lines
     .slice(top, top + count)
     .map((line, index) => `${shown[top + index] === selected ? paint.cyan.bold('❯') : ' '} ${line}`);
-  const details = hasPanel ? rowDetails(selected, scene.worktrees) : [];
+  const details = hasPanel ? rowDetails(selected, view.worktrees) : [];
   return {
     ...head,
     body: [`  ${paint.dim(heading)}`, ...visible, scrollPositionLine(top, visible.length, shown.length)],
@@ -80,16 +100,6 @@ export function composeFrame(
 
 function scrollPositionLine(top: number, count: number, total: number): string {
   return count < total ? paint.dim(`  ${top + 1}–${top + count} of ${total}`) : '';
-}
-
-/** Those without a worktree come first: the others are also in their row's panel. */
-function unfinishedLines({ unfinished }: DashboardOverview): string[] {
-  const ordered = unfinished.toSorted((a, b) => Number(a.path !== null) - Number(b.path !== null));
-  return footerLines(paint.yellow('↻'), ordered.map(unfinishedFooterLine), 'more unfinished operation');
-}
-
-function problemLines({ problems }: DashboardOverview): string[] {
-  return footerLines(paint.red('!'), problems.map(describeDashboardProblem), 'more problem');
 }
 
 function footerLines(mark: string, lines: readonly string[], noun: string): string[] {
@@ -109,27 +119,11 @@ function promptLine({ unconfirmed, mode, filter, notice }: DashboardControls, wi
   return filter === '' ? keyHints(width) : `/${filter}  ${keyHints(width - filter.length - 3)}`;
 }
 
-const KEYS = [
-  ['↑ ↓ j k', 'Move. Also PgUp, PgDn, g and G'],
-  ['Enter', 'Leave, with your shell in the worktree'],
-  ['a', 'Go to its agent, or start it'],
-  ['d l o', "Its diff against the base, its commits, its headless agent's output"],
-  ['c f x', 'wt commit, wt finish, wt destroy. Each asks first'],
-  ['/', 'Filter by ticket, title, branch or repository'],
-  ['r q', 'Refresh now, quit'],
-  ['', ''],
-  ['● ○ ↻', 'Needs you, agent at work, the command that resumes something unfinished'],
-  ['CHANGES', '↑ commits; files: + staged, ~ unstaged, ? untracked, ! in conflict'],
-  ['PR', 'CI: ✓ passed, ✗ failed, … running'],
-  ['OVERLAP', 'Worktrees that change the same files. ✗ would really conflict'],
-] as const;
+function keyHelpLine([keys, meaning]: (typeof KEYS)[number]): string {
+  return `  ${paint.bold(keys.padEnd(8))} ${meaning}`;
+}
 
-const KEY_HELP_LINES: string[] = KEYS.map(([keys, meaning]) => `  ${paint.bold(keys.padEnd(8))} ${meaning}`);
-
-const HINTS = ['↵ go', 'a agent', 'd diff', 'l log', 'c commit', 'f finish', 'x destroy', '/ filter'];
-const LAST_HINTS = ['? help', 'q quit'];
-
-/** As many as fit, but always the way to the rest. */
+/** As many hints as fit, and always those for help and quitting. */
 function keyHints(width: number): string {
   let room = width - LAST_HINTS.join('  ').length;
   return [...HINTS.filter((hint) => (room -= hint.length + 2) >= 0), ...LAST_HINTS]

@@ -1,15 +1,14 @@
 import { EventEmitter, on } from 'node:events';
 import type { Key } from 'ink';
-import type { DashboardScope } from '../../workflows/dashboard/dashboard.ts';
-import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
-import { OverviewWatch } from '../../workflows/dashboard/overview-watch.ts';
-import type { Context } from '../../core/project/project.ts';
 import { openProject } from '../../core/location/open-project.ts';
+import type { Context } from '../../core/project/project.ts';
 import { enterWorktree } from '../../core/worktrees/navigation.ts';
 import { exists } from '../../system/files.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
+import { OverviewWatch } from '../../workflows/dashboard/overview-watch.ts';
+import type { DashboardRow, DashboardScope } from '../../workflows/dashboard/rows.ts';
 import { paint } from '../colours.ts';
 import { reportFailure } from '../report-failure.ts';
 import { hintAtShellFunction } from '../shell/handoff.ts';
@@ -20,8 +19,8 @@ import { composeFrame } from './frame.ts';
 import { DashboardScreen, waitForKey } from './screen.ts';
 
 /** Why the view gives the terminal up. */
-type ScreenExit = { job: TerminalTask; title: string } | { goTo: DashboardRow | null };
-/** A key, or nothing for news and resizes. */
+type ScreenExit = { task: TerminalTask; title: string } | { goTo: DashboardRow | null };
+/** A key press, or nothing after new data or a resize. */
 type WakeEvent = [] | [input: string, key: Key];
 
 export class LiveDashboard {
@@ -52,21 +51,21 @@ export class LiveDashboard {
   /** Draws and takes keys until one of them needs the terminal. */
   private async show(screen: DashboardScreen, signal: AbortSignal): Promise<ScreenExit> {
     const events = new EventEmitter();
-    const wake = (...wakening: WakeEvent): boolean => events.emit('wake', ...wakening);
+    const wake = (...event: WakeEvent): boolean => events.emit('wake', ...event);
     const handlers = { onKey: wake, onError: (error: unknown) => events.emit('error', error) };
-    const wakenings = on(events, 'wake', { signal }) as AsyncIterable<WakeEvent>;
-    this.watch.onNews = wake;
+    const wakeEvents = on(events, 'wake', { signal }) as AsyncIterable<WakeEvent>;
+    this.watch.onChange = wake;
     process.stdout.on('resize', wake);
     wake();
     try {
       // A key means the rows that were on screen when it was pressed.
       let seen: readonly DashboardRow[] = [];
-      for await (const wakening of wakenings) {
-        const outcome = wakening.length === 0 ? null : this.follow(this.controls.press(...wakening, seen));
+      for await (const event of wakeEvents) {
+        const outcome = event.length === 0 ? null : this.handleIntent(this.controls.press(...event, seen));
         if (outcome !== null) return outcome;
-        const scene = { ...this.watch.overview, title: this.title(), isLoading: this.watch.isLoading };
-        screen.draw(composeFrame(scene, this.controls, screen.size), handlers);
-        seen = scene.worktrees;
+        const view = { ...this.watch.overview, title: this.title(), isLoading: this.watch.isLoading };
+        screen.draw(composeFrame(view, this.controls, screen.size), handlers);
+        seen = view.worktrees;
       }
       return { goTo: null };
     } finally {
@@ -74,32 +73,32 @@ export class LiveDashboard {
     }
   }
 
-  private follow(intent: KeyIntent): ScreenExit | null {
+  private handleIntent(intent: KeyIntent): ScreenExit | null {
     if (intent === 'refresh') this.watch.refresh();
     if (intent === null || intent === 'refresh') return null;
     if (intent === 'quit') return { goTo: null };
     const { action, row } = intent;
     if (action === 'go' && !row.missing) return { goTo: row };
-    const job = action === 'go' ? 'Its folder is missing.' : terminalTaskFor(this.context, action, row);
-    if (typeof job !== 'string') return { job, title: `${action}: ${rowLabel(row)}` };
-    this.controls.notice = singleLine(job);
+    const task = action === 'go' ? 'Its folder is missing.' : terminalTaskFor(this.context, action, row);
+    if (typeof task !== 'string') return { task, title: `${action}: ${rowLabel(row)}` };
+    this.controls.notice = singleLine(task);
     return null;
   }
 
-  private async lendTerminal({ job, title }: { job: TerminalTask; title: string }): Promise<void> {
+  private async lendTerminal({ task, title }: { task: TerminalTask; title: string }): Promise<void> {
     process.stdout.write(`${paint.dim(`── ${title}`)}\n`);
-    const leftOutput = await job().catch((error: unknown) => {
+    const leftOutput = await task().catch((error: unknown) => {
       throwIfInterrupted();
       reportFailure(error, []);
       return true;
     });
-    await this.rescueShell();
+    await this.leaveDeletedWorktree();
     if (!leftOutput) return;
     await waitForKey(paint.dim('Press any key to go back to the dashboard.'));
   }
 
   /** The worktree that the shell stands in may just have been finished or destroyed. */
-  private async rescueShell(): Promise<void> {
+  private async leaveDeletedWorktree(): Promise<void> {
     const home = this.scope.current?.mainPath;
     if (home === undefined || (await exists(this.context.cwd))) return;
     process.chdir(home);

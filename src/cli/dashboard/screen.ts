@@ -7,6 +7,16 @@ import { interruption } from '../../system/interruption.ts';
 import { printDirectly } from '../output.ts';
 import type { DashboardFrame, ScreenSize } from './frame.ts';
 
+interface InkViewProps {
+  frame: DashboardFrame;
+  onKey: (input: string, key: Key) => void;
+}
+
+interface InkToolkit {
+  ink: typeof import('ink');
+  react: typeof import('react');
+}
+
 const ENTER_ALTERNATE_SCREEN = '\x1b[?1049h';
 const LEAVE_ALTERNATE_SCREEN = '\x1b[?1049l\x1b[?25h';
 const ERASE_LINE = '\r\x1b[2K';
@@ -100,16 +110,6 @@ async function releaseKeyboard(): Promise<void> {
   await setImmediate();
   process.stdin.setRawMode(false).pause();
   await setImmediate();
-}
-
-interface InkViewProps {
-  frame: DashboardFrame;
-  onKey: (input: string, key: Key) => void;
-}
-
-interface InkToolkit {
-  ink: typeof import('ink');
-  react: typeof import('react');
 }
 
 /** Ink has top-level await, so this CommonJS bundle can have it only through `import()`. */

@@ -1,15 +1,24 @@
 import {
+  HELP_SECTIONS,
   leafCommandName,
   subcommandsOf,
   type ArgumentEntry,
   type Catalog,
   type CommandEntry,
   type FlagEntry,
-  HELP_SECTIONS,
 } from '../catalog.ts';
 import { paint } from '../colours.ts';
 import { hasFlag, type Invocation } from '../invocation.ts';
 import { printDirectly } from '../output.ts';
+import { MAX_PROSE_WIDTH, wrapWords } from '../render/wrap.ts';
+
+type HelpRow = readonly [label: string, text: string];
+const INDENT = '  ';
+const NARROWEST_TEXT = 24;
+
+const HELP_FLAG: HelpRow = ['-h, --help', 'Show help.'];
+
+const VERSION_FLAG: HelpRow = ['    --version', 'Show the version.'];
 
 /** Prints the help or the version that a line asks for. False if it asks for neither. */
 export function printHelp(catalog: Catalog, line: Invocation): boolean {
@@ -25,24 +34,18 @@ export function printHelp(catalog: Catalog, line: Invocation): boolean {
   return print('help', command ? commandHelp(catalog, command) : overviewHelp(catalog));
 }
 
-const HELP_FLAG: HelpRow = ['-h, --help', 'Show help.'];
-const VERSION_FLAG: HelpRow = ['    --version', 'Show the version.'];
-
 function overviewHelp(catalog: Catalog): string {
   const commands = subcommandsOf(catalog);
-  const width = helpLabelWidth(commands.map(commandRow));
+  const width = labelWidth(commands.map(commandRow));
   const sections = HELP_SECTIONS.map((heading) =>
-    helpBlock(
-      heading,
-      helpColumns(commands.filter(({ section }) => section === heading).map(commandRow), width),
-    ),
+    block(heading, columns(commands.filter(({ section }) => section === heading).map(commandRow), width)),
   );
-  return helpPage([
-    helpParagraph(`${catalog.description}.`),
-    helpBlock('Usage', ['wt <command> [flags]']),
+  return page([
+    paragraph(`${catalog.description}.`),
+    block('Usage', ['wt <command> [flags]']),
     ...sections,
-    helpBlock('Global flags', helpColumns([...catalog.globalFlags.map(flagRow), HELP_FLAG, VERSION_FLAG])),
-    helpParagraph(
+    block('Global flags', columns([...catalog.globalFlags.map(flagRow), HELP_FLAG, VERSION_FLAG])),
+    paragraph(
       'wt is a shell function that runs wtx and follows it to another directory. Set it up: wtx init --install\n' +
         "For a command's flags and examples: wt help <command>",
     ),
@@ -58,16 +61,16 @@ export function commandHelp(catalog: Catalog, command: CommandEntry): string {
   const examples = command.examples.flatMap(({ description, command: example }) =>
     description === undefined ? [example] : [paint.dim(`# ${description}`), example],
   );
-  return helpPage([
-    helpParagraph(command.summary),
-    helpBlock('Usage', usage),
-    command.description && helpParagraph(command.description),
-    helpBlock('Aliases', command.aliases.length > 0 ? [command.aliases.join(', ')] : []),
-    helpBlock('Commands', helpColumns(subcommands.map(commandRow))),
-    helpBlock('Arguments', helpColumns(command.args.map((arg) => [arg.name, explain(arg)]))),
-    helpBlock('Flags', helpColumns(command.flags.filter(({ hidden }) => !hidden).map(flagRow))),
-    helpBlock('Global flags', helpColumns([...catalog.globalFlags.map(flagRow), HELP_FLAG])),
-    helpBlock('Examples', examples),
+  return page([
+    paragraph(command.summary),
+    block('Usage', usage),
+    command.description && paragraph(command.description),
+    block('Aliases', command.aliases.length > 0 ? [command.aliases.join(', ')] : []),
+    block('Commands', columns(subcommands.map(commandRow))),
+    block('Arguments', columns(command.args.map((arg) => [arg.name, explain(arg)]))),
+    block('Flags', columns(command.flags.filter(({ hidden }) => !hidden).map(flagRow))),
+    block('Global flags', columns([...catalog.globalFlags.map(flagRow), HELP_FLAG])),
+    block('Examples', examples),
   ]);
 }
 
@@ -84,10 +87,8 @@ export function usageLines({ name, usage, args, flags, variadic }: CommandEntry)
 }
 
 function commandRow({ name, aliases, summary }: CommandEntry): HelpRow {
-  return [
-    leafCommandName(name) + (aliases.length > 0 ? ` (${aliases.map(leafCommandName).join(', ')})` : ''),
-    summary,
-  ];
+  const otherNames = aliases.length > 0 ? ` (${aliases.map(leafCommandName).join(', ')})` : '';
+  return [leafCommandName(name) + otherNames, summary];
 }
 
 function flagRow(flag: FlagEntry): HelpRow {
@@ -100,49 +101,36 @@ function explain({ summary, options, default: fallback }: ArgumentEntry): string
   return notes.length > 0 ? `${summary} (${notes.join('; ')})` : summary;
 }
 
-type HelpRow = readonly [label: string, text: string];
-
-const INDENT = '  ';
-const WIDEST_PAGE = 110;
-const NARROWEST_TEXT = 24;
-
-function helpPage(blocks: readonly (string | undefined)[]): string {
+function page(blocks: readonly (string | undefined)[]): string {
   return blocks.filter(Boolean).join('\n\n');
 }
 
 /** Empty without lines, so that `page` leaves it out. */
-function helpBlock(heading: string, lines: readonly string[]): string {
+function block(heading: string, lines: readonly string[]): string {
   if (lines.length === 0) return '';
   return [paint.bold(heading), ...lines.map((line) => `${INDENT}${line}`.trimEnd())].join('\n');
 }
 
-function helpLabelWidth(rows: readonly HelpRow[]): number {
+function labelWidth(rows: readonly HelpRow[]): number {
   return Math.max(0, ...rows.map(([label]) => label.length));
 }
 
 /** Two columns. In a terminal too narrow for them, the text goes under its label. */
-function helpColumns(rows: readonly HelpRow[], width = helpLabelWidth(rows)): string[] {
+function columns(rows: readonly HelpRow[], width = labelWidth(rows)): string[] {
   const room = pageWidth() - width - 2 * INDENT.length;
   return rows.flatMap(([label, text]) =>
     room < NARROWEST_TEXT
-      ? [paint.cyan(label), ...wrap(text, pageWidth() - 2 * INDENT.length).map((line) => INDENT + line)]
-      : wrap(text, room).map(
+      ? [paint.cyan(label), ...wrapWords(text, pageWidth() - 2 * INDENT.length).map((line) => INDENT + line)]
+      : wrapWords(text, room).map(
           (line, index) => paint.cyan((index === 0 ? label : '').padEnd(width)) + INDENT + line,
         ),
   );
 }
 
-function helpParagraph(text: string): string {
-  return wrap(text, pageWidth()).join('\n');
-}
-
-function wrap(text: string, width: number): string[] {
-  const fitting = new RegExp(`.{1,${Math.max(1, width)}}(?= |$)|\\S+`, 'g');
-  return text
-    .split('\n')
-    .flatMap((line) => line.match(fitting)?.map((part, index) => (index ? part.trimStart() : part)) ?? ['']);
+function paragraph(text: string): string {
+  return wrapWords(text, pageWidth()).join('\n');
 }
 
 function pageWidth(): number {
-  return Math.min(process.stdout.columns || WIDEST_PAGE, WIDEST_PAGE);
+  return Math.min(process.stdout.columns || MAX_PROSE_WIDTH, MAX_PROSE_WIDTH);
 }

@@ -5,8 +5,8 @@ import { printDirectly, printErrorDirectly } from '../output.ts';
 /** With this exit code Claude Code drops the tool call, and shows stderr to the model. */
 const BLOCK = 2;
 
-/** Takes `__hook guard` and `__hook report <pid>`, with Claude Code's event on stdin. */
-export async function answer([, job, pid]: readonly string[]): Promise<boolean> {
+/** Answers `__hook guard` and `__hook report <pid>`, with Claude Code's event on stdin. */
+export async function answerAgentHook([, job, pid]: readonly string[]): Promise<boolean> {
   const event = peekJson(0);
   if (job === 'report') {
     const reminder = await recordHookEvent(event, Number(pid));

@@ -2,8 +2,14 @@ import { readNamesFromFiles } from '../../git/names/from-files.ts';
 import { printDirectly } from '../output.ts';
 import { completeLine } from '../shell/completion/complete.ts';
 
-/** Takes `__complete -- <shell> <line> [replaced]`, unless only git can read the repository. */
-export async function answer([, dashes, shell, line, replaced]: readonly string[]): Promise<boolean> {
+/** Answers `__complete -- <shell> <line> [replaced]`, unless only git can read the repository. */
+export async function answerCompletion([
+  ,
+  dashes,
+  shell,
+  line,
+  replaced,
+]: readonly string[]): Promise<boolean> {
   if (dashes !== '--' || shell === undefined || line === undefined) return false;
   const reply = await completeLine({ shell, line, replaced }, readNamesFromFiles);
   if (reply !== null) printDirectly(`${reply}\n`);

@@ -1,8 +1,8 @@
 import { readCatalog } from '../catalog.ts';
-import { readInvocation } from '../invocation.ts';
 import { printHelp } from '../help/pages.ts';
+import { readInvocation } from '../invocation.ts';
 
-export function answer(argv: readonly string[]): boolean {
+export function answerHelp(argv: readonly string[]): boolean {
   const catalog = readCatalog();
   return printHelp(catalog, readInvocation(catalog, argv));
 }

@@ -1,8 +1,8 @@
 import { printDirectly } from '../output.ts';
 import { DEFAULT_FUNCTION_NAME, initScript, isFunctionName, isShellName } from '../shell/shells.ts';
 
-/** Takes `init <shell>` and `init <shell> --name <name>`: what every new shell runs. */
-export function answer([, shell, ...flags]: readonly string[]): boolean {
+/** Answers `init <shell>` and `init <shell> --name <name>`: what every new shell runs. */
+export function answerInit([, shell, ...flags]: readonly string[]): boolean {
   const [flag = '--name', name = flags.length === 0 ? DEFAULT_FUNCTION_NAME : '', ...others] = flags;
   if (!isShellName(shell) || flag !== '--name' || !isFunctionName(name) || others.length > 0) return false;
   printDirectly(`${initScript(shell, name)}\n`);

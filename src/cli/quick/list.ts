@@ -1,12 +1,12 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { startStatusesEarly } from '../../workflows/list/uncommitted-changes.ts';
-import { isCommandOrAlias, splitDirectoryFlags } from './arguments.ts';
 import { loadBundle } from '../code-cache.ts';
 import { hideShellHandoff } from '../shell/handoff.ts';
 import type { StartDirectory } from '../working-directory.ts';
+import { isCommandOrAlias, splitDirectoryFlags } from './arguments.ts';
 
-/** Takes `list` and `list --json`. Git's statuses take longest, so everything else is loaded while they run. */
-export async function answer(argv: readonly string[], start: StartDirectory): Promise<boolean> {
+/** Answers `list` and `list --json`. Git's statuses take longest, so everything else is loaded while they run. */
+export async function answerList(argv: readonly string[], start: StartDirectory): Promise<boolean> {
   const { directory, words } = splitDirectoryFlags(argv);
   const [command, ...others] = words.filter((word) => word !== '--json');
   // With the slash, only a directory exists.

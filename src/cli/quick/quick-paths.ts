@@ -1,36 +1,24 @@
-import { isCommandOrAlias } from './arguments.ts';
+// Quick paths answer the calls that are too frequent to wait for oclif. The build makes each file imported below a
+// bundle of its own, and test/cli/quick/bundles.test.ts keeps heavy packages out of them.
 import type { StartDirectory } from '../working-directory.ts';
+import { isCommandOrAlias } from './arguments.ts';
 
-/** A call that is too frequent to wait for oclif. Each is a bundle of its own, which holds no oclif or execa. */
-interface QuickPath {
-  /** A cheap first look. */
-  matches(argv: readonly string[]): boolean;
-  /** `answer` returns false, having printed nothing, to leave the call to the full CLI. */
-  load(): Promise<{ answer: (argv: readonly string[], start: StartDirectory) => boolean | Promise<boolean> }>;
-}
-
-const QUICK_PATHS: readonly QuickPath[] = [
-  { matches: ([command]) => command === '__hook', load: () => import('./agent-hook.ts') },
-  { matches: ([command]) => command === '__complete', load: () => import('./complete.ts') },
-  { matches: (argv) => argv.includes('--line'), load: () => import('./status-line.ts') },
-  { matches: (argv) => isCommandOrAlias('switch', argv.at(-2)), load: () => import('./switch.ts') },
-  {
-    matches: (argv) =>
-      isCommandOrAlias('list', guessCommandWord(argv)) && !argv.some((word) => /^-(?!C$|-json$)/.test(word)),
-    load: () => import('./list.ts'),
-  },
-  { matches: ([command]) => command === 'init', load: () => import('./init.ts') },
-  {
-    matches: (argv) => argv.length === 0 || argv.some((word) => /^(help|-h|--help|--version)$/.test(word)),
-    load: () => import('./help.ts'),
-  },
-];
-
+/** Each condition is a cheap first look. A quick path that is not sure prints nothing and returns false. */
 export async function tryQuickPaths(argv: readonly string[], start: StartDirectory): Promise<boolean> {
-  for (const path of QUICK_PATHS) {
-    if (path.matches(argv) && (await (await path.load()).answer(argv, start))) return true;
-  }
-  return false;
+  const [first] = argv;
+  const hasOtherFlags = argv.some((word) => /^-(?!C$|-json$)/.test(word));
+  const isPlainList = isCommandOrAlias('list', guessCommandWord(argv)) && !hasOtherFlags;
+  const isSwitch = isCommandOrAlias('switch', argv.at(-2));
+  const isHelp = argv.length === 0 || argv.some((word) => /^(help|-h|--help|--version)$/.test(word));
+  return (
+    (first === '__hook' && (await (await import('./agent-hook.ts')).answerAgentHook(argv))) ||
+    (first === '__complete' && (await (await import('./complete.ts')).answerCompletion(argv))) ||
+    (argv.includes('--line') && (await import('./status-line.ts')).answerStatusLine(argv)) ||
+    (isSwitch && (await (await import('./switch.ts')).answerSwitch(argv))) ||
+    (isPlainList && (await (await import('./list.ts')).answerList(argv, start))) ||
+    (first === 'init' && (await import('./init.ts')).answerInit(argv)) ||
+    (isHelp && (await import('./help.ts')).answerHelp(argv))
+  );
 }
 
 /** A guess, made without the catalog. A wrong one costs time and nothing else. */

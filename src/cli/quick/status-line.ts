@@ -4,8 +4,8 @@ import { splitDirectoryFlags } from './arguments.ts';
 
 const LONGEST_NAME = 32;
 
-/** Takes `status --line`, with any `-C <dir>`. It never reads stdin, which a prompt shares with its shell. */
-export function answer(argv: readonly string[]): boolean {
+/** Answers `status --line`, with any `-C <dir>`. It never reads stdin, which a prompt shares with its shell. */
+export function answerStatusLine(argv: readonly string[]): boolean {
   const { directory, words } = splitDirectoryFlags(argv);
   if (words.length !== 2 || words[0] !== 'status' || words[1] !== '--line') return false;
   const line = renderStatusLine(readBriefStatus(directory));
@@ -14,14 +14,8 @@ export function answer(argv: readonly string[]): boolean {
 }
 
 /** Plain text, since every kind of prompt marks colours in its own way. */
-export function renderStatusLine({
-  ticket,
-  branch,
-  stage,
-  tasks,
-  agent,
-  othersWaiting,
-}: BriefStatus): string {
+export function renderStatusLine(status: BriefStatus): string {
+  const { ticket, branch, stage, tasks, agent, othersWaiting } = status;
   const work = [
     safeForPrompt(ticket ?? branch ?? ''),
     stage?.replaceAll('_', ' '),

@@ -1,12 +1,12 @@
 import { fstatSync, realpathSync } from 'node:fs';
-import { arrivalDirectory, saveShellMove } from '../../core/worktrees/shell-moves.ts';
 import { findReadyWorktree } from '../../core/worktrees/find-ready-worktree.ts';
-import { isCommandOrAlias, splitDirectoryFlags } from './arguments.ts';
+import { arrivalDirectory, saveShellMove } from '../../core/worktrees/shell-moves.ts';
 import { printDirectly } from '../output.ts';
 import { handToShell, hasShellIntegration } from '../shell/handoff.ts';
+import { isCommandOrAlias, splitDirectoryFlags } from './arguments.ts';
 
-/** Takes `switch <branch>` to a worktree that is ready. No setting has a say in that. */
-export async function answer(argv: readonly string[]): Promise<boolean> {
+/** Answers `switch <branch>` to a worktree that is ready. No setting affects that, so none is read. */
+export async function answerSwitch(argv: readonly string[]): Promise<boolean> {
   const { directory, words } = splitDirectoryFlags(argv);
   const [command, branch = '-'] = words;
   if (words.length !== 2 || !isCommandOrAlias('switch', command) || branch.startsWith('-')) return false;

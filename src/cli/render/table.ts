@@ -1,11 +1,11 @@
-import { displayWidth, fitToWidth } from './width.ts';
+import { displayWidth, padToWidth, truncateToWidth } from './width.ts';
 
 export interface TableColumn<Row> {
   heading: string;
   cell: (row: Row) => string;
   /** Colours a cell after it has been cut and padded. */
   style?: (text: string, row: Row) => string;
-  /** The end that gives way in a narrow terminal. Without it the column is never cut. */
+  /** The end at which a narrow terminal truncates the cells. By default they are never truncated. */
   cut?: 'start' | 'end';
   /** Where cutting is not enough, whole columns are left out, the highest first. */
   drop?: number;
@@ -26,10 +26,10 @@ export function renderTable<Row>(
 ): string {
   const filled = columns.map((column) => measure(column, rows)).filter(({ cells }) => cells.some(Boolean));
   const shown = fitColumns(filled, maxWidth);
-  const heading = shown.map(({ heading, width }) => fitToWidth(heading, width));
+  const heading = shown.map(({ heading, width }) => padToWidth(truncateToWidth(heading, width), width));
   const body = rows.map((row, index) =>
     shown.map(({ cells, width, cut, style }) => {
-      const text = fitToWidth(cells[index] ?? '', width, cut);
+      const text = padToWidth(truncateToWidth(cells[index] ?? '', width, cut), width);
       const content = text.trimEnd();
       return (style?.(content, row) ?? content) + text.slice(content.length);
     }),
@@ -62,7 +62,7 @@ function fitColumns<Row>(columns: readonly SizedColumn<Row>[], maxWidth: number)
   );
 }
 
-/** A column that may be dropped gives way before the others do; among equals, the widest. */
+/** Narrows the columns that may be dropped first and, among equals, the widest. */
 function shrink<Row>(
   columns: readonly SizedColumn<Row>[],
   maxWidth: number,

@@ -1,24 +1,20 @@
+import cliTruncate from 'cli-truncate';
 import stringWidth from 'string-width';
 
-/** ASCII and our own marks. Measuring anything else loads Unicode's segmentation data, which takes a while. */
+/** ASCII and wtx's own marks. Such text skips the libraries, which are slow to load Unicode's segmentation data. */
 const ONE_COLUMN_EACH = /^[ -~↑↓…]*$/;
 
 export function displayWidth(text: string): number {
   return ONE_COLUMN_EACH.test(text) ? text.length : stringWidth(text);
 }
 
-/** Pads or cuts a text to exactly `width` columns. */
-export function fitToWidth(text: string, width: number, cut: 'start' | 'end' = 'end'): string {
-  const shown = displayWidth(text) <= width ? text : truncate(text, width, cut);
-  return shown + ' '.repeat(width - displayWidth(shown));
+export function padToWidth(text: string, width: number): string {
+  return text + ' '.repeat(Math.max(0, width - displayWidth(text)));
 }
 
-function truncate(text: string, width: number, cut: 'start' | 'end'): string {
-  const characters = ONE_COLUMN_EACH.test(text)
-    ? text.split('')
-    : Array.from(new Intl.Segmenter().segment(text), ({ segment }) => segment);
-  if (cut === 'start') characters.reverse();
-  let room = width - 1;
-  const kept = characters.filter((character) => (room -= displayWidth(character)) >= 0);
-  return cut === 'start' ? `…${kept.reverse().join('')}` : `${kept.join('')}…`;
+/** Cuts text that is wider than `width` columns, and marks the cut with an ellipsis. */
+export function truncateToWidth(text: string, width: number, position: 'start' | 'end' = 'end'): string {
+  if (!ONE_COLUMN_EACH.test(text)) return cliTruncate(text, width, { position });
+  if (text.length <= width) return text;
+  return position === 'start' ? `…${text.slice(text.length - width + 1)}` : `${text.slice(0, width - 1)}…`;
 }

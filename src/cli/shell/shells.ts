@@ -1,7 +1,9 @@
-import { type ShellScripts, bashScripts, zshScripts, fishScripts, powershellScripts } from './scripts.ts';
+import { bashScripts, fishScripts, powershellScripts, zshScripts, type ShellScripts } from './scripts.ts';
 
 export const SHELL_NAMES = ['bash', 'zsh', 'fish', 'powershell'] as const;
 export type ShellName = (typeof SHELL_NAMES)[number];
+
+export type ShellScriptResult = { shell: ShellName; script: string };
 
 export const DEFAULT_FUNCTION_NAME = 'wt';
 

@@ -21,10 +21,10 @@ export function terminalUi({ assumeYes, verbose }: { assumeYes: boolean; verbose
     if (hint !== undefined) board.writeLine(`${paintStderr.cyan('hint:')} ${clean(hint)}`);
   };
   // One command may skip the same damaged file many times.
-  const named = new Set<string>();
+  const reported = new Set<string>();
   onDamage(({ message }) => {
-    if (!named.has(message)) warn(message, 'See how to repair it: wt doctor');
-    named.add(message);
+    if (!reported.has(message)) warn(message, 'See how to repair it: wt doctor');
+    reported.add(message);
   });
 
   return {

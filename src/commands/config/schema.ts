@@ -1,8 +1,8 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
-import { settingsJsonSchema } from '../../core/settings/json-schema.ts';
+import { settingsJsonSchema, type SettingsJsonSchema } from '../../core/settings/json-schema.ts';
 
-export default class ConfigSchema extends WtxCommand<typeof ConfigSchema, object> {
+export default class ConfigSchema extends WtxCommand<typeof ConfigSchema, SettingsJsonSchema> {
   static override section = 'Set-up' as const;
   static override summary = 'Print the JSON Schema of the settings, for editors';
   static override examples = ['wt config schema > .wtxrc.schema.json', 'wt config schema --user'];
@@ -10,11 +10,11 @@ export default class ConfigSchema extends WtxCommand<typeof ConfigSchema, object
     user: Flags.boolean({ summary: "For your own settings file, not a repository's." }),
   };
 
-  protected perform(): Promise<object> {
+  protected perform(): Promise<SettingsJsonSchema> {
     return Promise.resolve(settingsJsonSchema(this.flags.user ? 'user' : 'project'));
   }
 
-  protected render(schema: object): string {
+  protected render(schema: SettingsJsonSchema): string {
     return JSON.stringify(schema, null, 2);
   }
 }

@@ -1,7 +1,7 @@
 import { Args } from '@oclif/core';
-import stringWidth from 'string-width';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { paint } from '../../cli/colours.ts';
+import { displayWidth, padToWidth } from '../../cli/render/width.ts';
 import { escapeInvisible } from '../../core/settings/escape-invisible.ts';
 import { flattenSettings, viewSettings, type SettingsView } from '../../core/settings/view.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
@@ -23,10 +23,10 @@ export default class ConfigView extends WtxCommand<typeof ConfigView, SettingsVi
   }
 }
 
-/** A longer value pushes its own origin along, and not everyone's. No value is ever cut. */
+/** A longer value shifts only its own origin, not the whole column. No value is ever truncated. */
 const WIDEST_ALIGNED = 32;
 
-export function renderSettings({ settings, origins }: SettingsView, cwd: string): string {
+function renderSettings({ settings, origins }: SettingsView, cwd: string): string {
   const here = `${abbreviateHome(cwd)}/`;
   const rows = flattenSettings(settings).map(({ path, value }) => {
     const origin = origins[path.join('.')] ?? null;
@@ -36,18 +36,14 @@ export function renderSettings({ settings, origins }: SettingsView, cwd: string)
       origin: origin?.startsWith(here) ? origin.slice(here.length) : origin,
     };
   });
-  const keyWidth = Math.max(...rows.map(({ key }) => stringWidth(key)));
-  const valueWidth = Math.min(WIDEST_ALIGNED, Math.max(...rows.map(({ value }) => stringWidth(value))));
+  const keyWidth = Math.max(...rows.map(({ key }) => displayWidth(key)));
+  const valueWidth = Math.min(WIDEST_ALIGNED, Math.max(...rows.map(({ value }) => displayWidth(value))));
   return rows
     .map(({ key, value, origin }) => {
-      const start = `${pad(key, keyWidth)}  ${pad(value, valueWidth)}  `;
+      const start = `${padToWidth(key, keyWidth)}  ${padToWidth(value, valueWidth)}  `;
       return origin === null
         ? start + paint.dim('default')
         : paint.bold(start) + paint.cyan(escapeInvisible(origin));
     })
     .join('\n');
-}
-
-function pad(text: string, width: number): string {
-  return text + ' '.repeat(Math.max(0, width - stringWidth(text)));
 }

@@ -1,11 +1,10 @@
-import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { jobArgument, queueFlag } from '../../cli/base-commands/dispatch-command.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { renderDispatchJobs } from '../../cli/render/dispatch-jobs.ts';
-import { withDispatchContext } from '../../servers/dispatch/dispatch-context.ts';
-import type { DispatchJob } from '../../servers/dispatch/job.ts';
-import { cancelJobs } from '../../servers/dispatch/manage-jobs.ts';
+import { withDispatch } from '../../servers/dispatch/dispatch-context.ts';
+import { cancelJobs, type DispatchCancelResult } from '../../servers/dispatch/manage-jobs.ts';
 
-export default class DispatchCancel extends WtxCommand<typeof DispatchCancel, { jobs: DispatchJob[] }> {
+export default class DispatchCancel extends WtxCommand<typeof DispatchCancel, DispatchCancelResult> {
   static override section = 'Tickets and agents' as const;
   static override summary = "Stop a job, or all of a ticket's";
   static override description = 'Waits until the agent has ended. The work so far stays in its worktree.';
@@ -13,19 +12,15 @@ export default class DispatchCancel extends WtxCommand<typeof DispatchCancel, { 
   static override args = { job: jobArgument };
   static override flags = { queue: queueFlag };
 
-  protected async perform(): Promise<{ jobs: DispatchJob[] }> {
-    return {
-      jobs: await withDispatchContext(this.context, this.flags.queue, (desk) =>
-        cancelJobs(desk, this.args.job),
-      ),
-    };
+  protected perform(): Promise<DispatchCancelResult> {
+    return withDispatch(this.context, this.flags.queue, (dispatch) => cancelJobs(dispatch, this.args.job));
   }
 
-  protected render({ jobs }: { jobs: DispatchJob[] }): string {
+  protected render({ jobs }: DispatchCancelResult): string {
     return jobs.length === 0 ? 'It has finished already.' : renderDispatchJobs(jobs);
   }
 
-  protected override renderDryRun(result: { jobs: DispatchJob[] }): string {
+  protected override renderDryRun(result: DispatchCancelResult): string {
     return `Dry run. ${result.jobs.length === 0 ? '' : 'These would be cancelled:\n'}${this.render(result)}`;
   }
 }

@@ -1,14 +1,14 @@
 import { Flags } from '@oclif/core';
-import { queueFlag, DispatchServiceCommand } from '../../cli/base-commands/dispatch-command.ts';
+import { queueFlag, ServiceCommand } from '../../cli/base-commands/dispatch-command.ts';
 import { renderFields } from '../../cli/render/fields.ts';
+import type { RunningService } from '../../servers/dispatch/dispatch-context.ts';
 import {
   DEFAULT_DISPATCH_PORT,
   serveDispatch,
   type DispatchServeResult,
 } from '../../servers/dispatch/serve.ts';
-import type { RunningService } from '../../servers/dispatch/dispatch-context.ts';
 
-export default class DispatchServe extends DispatchServiceCommand<typeof DispatchServe, DispatchServeResult> {
+export default class DispatchServe extends ServiceCommand<typeof DispatchServe, DispatchServeResult> {
   static override summary = 'Plan and build tickets as they move on the board';
   static override description =
     'A ticket that enters Plan gets a plan. One that enters Build is implemented, checked and opened as a draft. Webhooks need LINEAR_WEBHOOK_SECRET, and POST /dispatch/<plan|build>/<ticket> needs WTX_DISPATCH_TOKEN.';

@@ -1,17 +1,14 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { queueFlag } from '../../cli/base-commands/dispatch-command.ts';
+import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { renderDispatchJobs } from '../../cli/render/dispatch-jobs.ts';
-import { withDispatchContext } from '../../servers/dispatch/dispatch-context.ts';
-import { isJobFinished, type DispatchJob } from '../../servers/dispatch/job.ts';
-import { findJobs } from '../../servers/dispatch/manage-jobs.ts';
+import { withDispatch } from '../../servers/dispatch/dispatch-context.ts';
+import { isJobFinished } from '../../servers/dispatch/job.ts';
+import { findJobs, type DispatchStatusResult } from '../../servers/dispatch/manage-jobs.ts';
 
 const RECENT = 20;
 
-export default class DispatchStatus extends WtxCommand<
-  typeof DispatchStatus,
-  { queue: string; jobs: DispatchJob[] }
-> {
+export default class DispatchStatus extends WtxCommand<typeof DispatchStatus, DispatchStatusResult> {
   static override section = 'Tickets and agents' as const;
   static override summary = 'List jobs, oldest first';
   static override examples = ['wt dispatch status', 'wt dispatch status ENG-391'];
@@ -21,15 +18,15 @@ export default class DispatchStatus extends WtxCommand<
     queue: queueFlag,
   };
 
-  protected perform(): Promise<{ queue: string; jobs: DispatchJob[] }> {
+  protected perform(): Promise<DispatchStatusResult> {
     const { job } = this.args;
-    return withDispatchContext(this.context, this.flags.queue, async (desk) => ({
-      queue: desk.queue.name,
-      jobs: await (job === undefined ? desk.queue.list() : findJobs(desk, job)),
+    return withDispatch(this.context, this.flags.queue, async (dispatch) => ({
+      queue: dispatch.queue.name,
+      jobs: await (job === undefined ? dispatch.queue.list() : findJobs(dispatch, job)),
     }));
   }
 
-  protected render({ queue, jobs }: { queue: string; jobs: DispatchJob[] }): string {
+  protected render({ queue, jobs }: DispatchStatusResult): string {
     const old = new Set(this.flags.all ? [] : jobs.filter(isJobFinished).slice(0, -RECENT));
     return jobs.length === 0
       ? `There are no jobs in ${queue}.`

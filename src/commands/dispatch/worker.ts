@@ -1,12 +1,9 @@
-import { queueFlag, DispatchServiceCommand } from '../../cli/base-commands/dispatch-command.ts';
+import { queueFlag, ServiceCommand } from '../../cli/base-commands/dispatch-command.ts';
 import type { RunningService } from '../../servers/dispatch/dispatch-context.ts';
 import { startWorker, type DispatchWorkerResult } from '../../servers/dispatch/worker.ts';
 import { plural } from '../../system/text.ts';
 
-export default class DispatchWorker extends DispatchServiceCommand<
-  typeof DispatchWorker,
-  DispatchWorkerResult
-> {
+export default class DispatchWorker extends ServiceCommand<typeof DispatchWorker, DispatchWorkerResult> {
   static override summary = 'Run jobs from a Redis queue in this clone';
   static override examples = ['wt dispatch worker --queue redis://localhost:6379'];
   static override flags = { queue: queueFlag };

@@ -6,16 +6,16 @@ import {
   isFunctionName,
   isShellName,
   SHELL_NAMES,
-  type ShellName,
+  type ShellScriptResult,
 } from '../../cli/shell/shells.ts';
 import { detectShell, installShellFunction, type ShellInstallation } from '../../cli/shell/startup-file.ts';
 import { badUsage } from '../../system/errors.ts';
 import { printable } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 
-type Result = ShellInstallation | { shell: ShellName; script: string };
+export type InitResult = ShellInstallation | ShellScriptResult;
 
-export default class Init extends WtxCommand<typeof Init, Result> {
+export default class Init extends WtxCommand<typeof Init, InitResult> {
   static override section = 'Set-up' as const;
   static override summary = 'Define the wt function and Tab completion in your shell';
   static override description =
@@ -34,7 +34,7 @@ export default class Init extends WtxCommand<typeof Init, Result> {
     install: Flags.boolean({ summary: "Add the line that loads it to the shell's start-up file." }),
   };
 
-  protected async perform(): Promise<Result> {
+  protected async perform(): Promise<InitResult> {
     const { name } = this.flags;
     const shell = isShellName(this.args.shell) ? this.args.shell : detectShell();
     if (shell === null) {
@@ -52,7 +52,7 @@ export default class Init extends WtxCommand<typeof Init, Result> {
       : { shell, script: initScript(shell, name) };
   }
 
-  protected render(result: Result): string {
+  protected render(result: InitResult): string {
     if ('script' in result) return result.script;
     const file = printable(abbreviateHome(result.file));
     return {

@@ -26,6 +26,7 @@ const LOCK_ORDER = [
   'share', // A folder that worktrees have in common.
   'fetch request', // A pull request's number, while its commits are fetched.
   'fetch', // A remote.
+  'config setup', // A repository, while its settings file is written.
   'relocation', // The stored paths, while they are repaired after a move.
   'worktrees', // Git's list of worktrees, and the records and ports that go with it.
 ] as const;

@@ -2,13 +2,16 @@ import * as z from 'zod';
 import { projectFileSchema, userFileSchema } from './schema/settings-schema.ts';
 import { isMapping, type SettingValues } from './shape.ts';
 
+/** A JSON Schema of draft 7. */
+export type SettingsJsonSchema = SettingValues & { title: string };
+
 const FILES = {
   project: { title: "A repository's wtx settings", schema: projectFileSchema },
   user: { title: "A user's wtx settings", schema: userFileSchema },
 };
 
 /** For editors. It asks for the documented spelling, though wtx reads others too. */
-export function settingsJsonSchema(file: keyof typeof FILES): SettingValues {
+export function settingsJsonSchema(file: keyof typeof FILES): SettingsJsonSchema {
   const { title, schema } = FILES[file];
   const editable = schema.extend({ $schema: z.string().optional() });
   return { title, ...adapt(z.toJSONSchema(editable, { io: 'input', target: 'draft-7' })) };

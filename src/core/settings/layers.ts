@@ -18,7 +18,7 @@ export function layerThatSets(layers: readonly SettingsLayer[], path: KeyPath): 
   return layers.findLast(({ value }) => valueAt(value, path) !== undefined);
 }
 
-/** Lays the profile in force just under the layer that names it. */
+/** Inserts the chosen profile just below the layer that names it. */
 export function withProfileLayer(
   layers: readonly SettingsLayer[],
   profiles: ReadonlyMap<string, SettingsLayer>,

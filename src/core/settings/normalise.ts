@@ -21,30 +21,30 @@ const NUMBER = /^[+-]?\d+(\.\d+)?$/;
 
 /**
  * Turns settings as people write them into the schema's own spelling, and drops unknown keys.
- * What makes no sense stays as it is, for validation to name. Undefined means that nothing is set.
+ * A value that makes no sense is left for validation to report. Undefined means that nothing is set.
  */
 export function normaliseSettings(
   value: unknown,
   shape: SettingShape,
-  objections: KeyProblemHandlers,
+  handlers: KeyProblemHandlers,
   path: KeyPath = [],
 ): unknown {
-  // YAML's other word for null is also the home folder.
+  // `~` is null in YAML, but as a path it is the home folder.
   if (value === null || (value === '~' && (shape.nullable || shape.kind !== 'text'))) {
     return shape.nullable ? null : undefined;
   }
   switch (shape.kind) {
     case 'section':
     case 'map':
-      return isMapping(value) ? normaliseEntries(value, shape, objections, path) : value;
+      return isMapping(value) ? normaliseEntries(value, shape, handlers, path) : value;
     case 'list':
       return (Array.isArray(value) ? value : value === '' ? [] : [value])
-        .map((item, index) => normaliseSettings(item, shape.item, objections, [...path, index]))
+        .map((item, index) => normaliseSettings(item, shape.item, handlers, [...path, index]))
         .filter((item) => item !== undefined);
     case 'union': {
       const exact = exactIn(shape.options, value);
       const option = unionOptionFor(shape, value);
-      return exact ?? (option === shape ? value : normaliseSettings(value, option, objections, path));
+      return exact ?? (option === shape ? value : normaliseSettings(value, option, handlers, path));
     }
     case 'text':
       return asText(value, shape);
@@ -56,7 +56,7 @@ export function normaliseSettings(
 function normaliseEntries(
   mapping: SettingValues,
   shape: SettingShape & { kind: 'section' | 'map' },
-  objections: KeyProblemHandlers,
+  handlers: KeyProblemHandlers,
   path: KeyPath,
 ): SettingValues {
   const known = shape.kind === 'section' ? [...shape.fields.keys()] : [];
@@ -64,9 +64,9 @@ function normaliseEntries(
   for (const [written, value] of Object.entries(mapping)) {
     const key = known.find((name) => foldKey(name) === foldKey(written)) ?? written;
     const child = shape.kind === 'section' ? shape.fields.get(key) : shape.entry;
-    if (child === undefined || key === '__proto__') objections.unknownKey([...path, written], known);
-    else if (entries.has(key)) objections.repeatedKey([...path, key]);
-    else entries.set(key, normaliseSettings(value, child, objections, [...path, key]));
+    if (child === undefined || key === '__proto__') handlers.unknownKey([...path, written], known);
+    else if (entries.has(key)) handlers.repeatedKey([...path, key]);
+    else entries.set(key, normaliseSettings(value, child, handlers, [...path, key]));
   }
   return Object.fromEntries([...entries].filter(([, value]) => value !== undefined));
 }
@@ -79,7 +79,7 @@ function exactIn(shapes: readonly SettingShape[], value: unknown): unknown {
   const choice = choices.find((each) => foldKey(String(each)) === foldKey(word));
   if (choice !== undefined) return choice;
   if (NUMBER.test(word) && shapes.some(({ kind }) => kind === 'number')) return Number(word);
-  // So `install: true` is a wrong value, and not the command `true`.
+  // `install` takes `false`, so `install: true` has to be a wrong value and not the command `true`.
   const takesBoolean = shapes.some(({ kind }) => kind === 'boolean') || choices.includes(false);
   return takesBoolean ? BOOLEANS.get(word) : undefined;
 }

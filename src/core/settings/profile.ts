@@ -6,7 +6,7 @@ import { badSettings, settingLocation } from './files/document.ts';
 import { layerThatSets, mergeLayers, withProfileLayer, type SettingsLayer } from './layers.ts';
 import { settingsSchema, type Settings } from './schema/settings-schema.ts';
 import { mapScalars, shapeOf } from './shape.ts';
-import { readUserSettings, projectLayers, environmentLayers } from './sources.ts';
+import { environmentLayers, projectLayers, readUserSettings } from './sources.ts';
 
 export interface Profile {
   settings: Settings;
@@ -45,14 +45,11 @@ export async function resolveProfile(repo: Repository | null, ui: Ui): Promise<P
     throw badSettings(originOf(key) ?? 'Settings', `${key}: ${parsed.error.issues[0]?.message ?? ''}.`);
   }
   const settings = repo ? withPlainBranchNames(parsed.data, repo, originOf) : parsed.data;
-  return {
-    settings,
-    originOf,
-    repositoryCommands: layers.length === 0 ? [] : collectCommandsAndSecrets(settings, layers),
-  };
+  const repositoryCommands = layers.length === 0 ? [] : collectCommandsAndSecrets(settings, layers);
+  return { settings, originOf, repositoryCommands };
 }
 
-/** Finds the repository's commands among the values in force, and has the secrets among them hidden from now on. */
+/** Finds the repository's commands among the values in force, and registers the secrets, which output then hides. */
 function collectCommandsAndSecrets(
   settings: Settings,
   layers: readonly SettingsLayer[],

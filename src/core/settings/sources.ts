@@ -1,8 +1,10 @@
+// Where settings come from: the user's file, the repository's files and the environment.
 import { isAbsolute } from 'node:path';
 import { findBareDefaultBranch } from '../../git/main-checkout.ts';
 import { listRemotes } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { canonicalPath } from '../../system/files.ts';
+import { tryJson } from '../../system/plain-json.ts';
 import { expandHome, userPath } from '../../system/user-directories.ts';
 import type { Ui } from '../ui/ui.ts';
 import { subDocument, type SettingsDocument } from './files/document.ts';
@@ -25,6 +27,14 @@ import {
 } from './shape.ts';
 import { validateSettings } from './validate.ts';
 
+export const PROJECT_SETTINGS_FILES = [
+  '.wtxrc.yaml',
+  '.wtxrc.yml',
+  '.wtxrc.json',
+  '.wtxrc.toml',
+  'package.json',
+];
+
 interface UserSettings {
   /** The file's own values, then its entries for this repository in the order written. */
   layers: SettingsLayer[];
@@ -36,14 +46,10 @@ export async function readUserSettings(repo: Repository | null, ui: Ui): Promise
   const document = await folder.firstOf(await folder.read(['config.yaml', 'config.yml']));
   if (document === null) return { layers: [], profiles: new Map() };
 
-  const file: SettingsLayer = {
-    ...document,
-    value: validateSettings(document, userFileSchema, ui),
-    fromRepository: false,
-  };
-  const layers = [file];
+  const file = { ...document, value: validateSettings(document, userFileSchema, ui), fromRepository: false };
+  const layers: SettingsLayer[] = [file];
   for (const [pattern, entry] of entriesOf(file, 'repos')) {
-    if (repo !== null && (await matches(pattern, repo))) layers.push(entry);
+    if (repo !== null && (await matchesRepository(pattern, repo))) layers.push(entry);
   }
   return { layers, profiles: entriesOf(file, 'profiles') };
 }
@@ -58,7 +64,7 @@ function entriesOf(file: SettingsLayer, key: 'repos' | 'profiles'): Map<string, 
 }
 
 /** A path or a glob of paths names the main checkout. Anything else is a glob over the remotes. */
-async function matches(pattern: string, repo: Repository): Promise<boolean> {
+async function matchesRepository(pattern: string, repo: Repository): Promise<boolean> {
   const { default: picomatch } = await import('picomatch');
   const glob = expandHome(pattern).replace(/(.)\/+$/, '$1');
   if (glob === '') return false;
@@ -74,49 +80,37 @@ async function matches(pattern: string, repo: Repository): Promise<boolean> {
   return [repo.mainPath, ...names].some((name) => picomatch.isMatch(name, glob, { dot: true, nocase: true }));
 }
 
-export const PROJECT_SETTINGS_FILES = [
-  '.wtxrc.yaml',
-  '.wtxrc.yml',
-  '.wtxrc.json',
-  '.wtxrc.toml',
-  'package.json',
-];
-
 /** The layers that a repository's own files give, weakest first. */
 export async function projectLayers(repo: Repository, ui: Ui): Promise<SettingsLayer[]> {
   const folders = await projectSettingsFolders(repo);
   const [worktreerc, notes, own] = await Promise.all([
-    findIn(folders, ['.worktreerc.yml', '.worktreerc.yaml']),
-    findIn(folders, ['CLAUDE.md', 'AGENTS.md']),
-    findIn(folders, PROJECT_SETTINGS_FILES),
+    findSettingsIn(folders, ['.worktreerc.yml', '.worktreerc.yaml']),
+    findSettingsIn(folders, ['CLAUDE.md', 'AGENTS.md']),
+    findSettingsIn(folders, PROJECT_SETTINGS_FILES),
   ]);
   for (const source of own?.shadowed ?? []) {
     ui.warn(`${source} is ignored: ${own?.document.source ?? ''} comes first.`, 'Keep one of them.');
   }
-  const layers = [notes, own].flatMap((found) =>
-    found
-      ? [
-          {
-            ...found.document,
-            value: validateSettings(found.document, projectFileSchema, ui),
-            fromRepository: true,
-          },
-        ]
-      : [],
-  );
+  const layers = [notes, own]
+    .filter((found) => found !== null)
+    .map(({ document }) => ({
+      ...document,
+      value: validateSettings(document, projectFileSchema, ui),
+      fromRepository: true,
+    }));
   return worktreerc ? [fromWorktreerc(worktreerc.document, ui), ...layers] : layers;
 }
 
-/** Never a branch under review. */
+/** The main checkout or, in a bare repository, the default branch. A branch under review must not change the settings. */
 export async function projectSettingsFolders(repo: Repository): Promise<SettingsFolder[]> {
   const main = folderOnDisk(repo.mainPath);
-  const standIn = repo.isBare ? await findBareDefaultBranch(repo) : null;
-  if (standIn === null) return [main];
-  const { branch, path } = standIn;
+  const defaultBranch = repo.isBare ? await findBareDefaultBranch(repo) : null;
+  if (defaultBranch === null) return [main];
+  const { branch, path } = defaultBranch;
   return [main, path === null ? await folderInBranch(repo.commonDir, branch) : folderOnDisk(path)];
 }
 
-async function findIn(
+async function findSettingsIn(
   folders: readonly SettingsFolder[],
   names: readonly string[],
 ): Promise<{ document: SettingsDocument; shadowed: string[] } | null> {
@@ -145,7 +139,7 @@ function fromWorktreerc(document: SettingsDocument, ui: Ui): SettingsLayer {
   };
 }
 
-/** A layer for each variable that is named after a setting. Any other `WTX_*` variable is not a setting's business. */
+/** A layer for each variable that is named after a setting. Other `WTX_*` variables are ignored. */
 export function environmentLayers(ui: Ui): SettingsLayer[] {
   if (!Object.keys(process.env).some((name) => name.startsWith('WTX_'))) return [];
   return settingsIn(shapeOf(settingsSchema)).flatMap(({ path, shape }) => {
@@ -162,9 +156,5 @@ export function environmentLayers(ui: Ui): SettingsLayer[] {
 function parseVariable(text: string, shape: SettingShape): unknown {
   if (text === 'null' && shape.nullable) return null;
   if (shape.kind === 'text' || !/^\s*[[{]/.test(text)) return text;
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
-  }
+  return tryJson(text) ?? text;
 }

@@ -1,54 +1,61 @@
 import { basename } from 'node:path';
 import * as z from 'zod';
+import type { Repository } from '../../git/repository.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { dataPath } from '../storage/data-paths.ts';
-import type { Project } from '../project/project.ts';
-import type { RepositoryCommand } from './profile.ts';
+import type { Ui } from '../ui/ui.ts';
 import { escapeInvisible } from './escape-invisible.ts';
+import type { Profile, RepositoryCommand } from './profile.ts';
 
 const schema = z.object({ repository: z.string(), commands: z.array(z.string()) });
-/** With a damaged file nothing is trusted, which is the safe side, and `wt trust` writes it anew. */
+/** A damaged file trusts nothing, which is safe, and `wt trust` writes it anew. */
 export const TRUST_FORMAT: DocumentFormat<z.infer<typeof schema>> = { version: 1, schema, disposable: true };
 
 export const TRUST_HINT = 'Read and approve them: wt trust';
+
+/** The part of a project that trust depends on. */
+type TrustScope = { repo: Repository; profile: Profile; ui: Ui; dryRun: boolean };
 
 /**
  * Whether all of `commands` may run. The user's own always may. Those that the repository's files name need approval
  * of their exact text, which is asked for in a terminal. `--yes` does not give it.
  */
 export async function confirmCommandsTrusted(
-  project: Project,
+  scope: TrustScope,
   commands: readonly string[],
 ): Promise<boolean> {
-  const pending = (await untrustedCommands(project)).filter(({ command }) => commands.includes(command));
+  const pending = (await untrustedCommands(scope)).filter(({ command }) => commands.includes(command));
   if (pending.length === 0) return true;
-  if (project.dryRun) return false;
-  const approved = await project.ui.confirm({
+  if (scope.dryRun) return false;
+  const approved = await scope.ui.confirm({
     message: 'Trust these commands from the repository?',
     details: pending.map(describeRepositoryCommand),
     flag: 'wt trust',
     fallback: false,
   });
-  if (approved) await recordTrust(project, pending);
+  if (approved) await recordTrust(scope, pending);
   return approved;
 }
 
-export async function untrustedCommands(project: Project): Promise<RepositoryCommand[]> {
-  const named = project.profile.repositoryCommands;
+export async function untrustedCommands(scope: TrustScope): Promise<RepositoryCommand[]> {
+  const named = scope.profile.repositoryCommands;
   if (named.length === 0) return [];
-  const approved = approvedIn(project, await readDocument(trustFile(project), TRUST_FORMAT));
+  const approved = approvedIn(scope, await readDocument(trustFile(scope), TRUST_FORMAT));
   return named.filter(({ command }) => !approved.includes(command));
 }
 
-export async function recordTrust(project: Project, commands: readonly { command: string }[]): Promise<void> {
-  await updateDocument(trustFile(project), TRUST_FORMAT, (stored) => ({
-    repository: project.repo.commonDir,
-    commands: [...new Set([...approvedIn(project, stored), ...commands.map(({ command }) => command)])],
+export async function recordTrust(
+  scope: TrustScope,
+  commands: readonly { command: string }[],
+): Promise<void> {
+  await updateDocument(trustFile(scope), TRUST_FORMAT, (stored) => ({
+    repository: scope.repo.commonDir,
+    commands: [...new Set([...approvedIn(scope, stored), ...commands.map(({ command }) => command)])],
   }));
 }
 
-export async function revokeTrust(project: Project): Promise<void> {
-  await updateDocument(trustFile(project), TRUST_FORMAT, () => null);
+export async function revokeTrust(scope: TrustScope): Promise<void> {
+  await updateDocument(trustFile(scope), TRUST_FORMAT, () => null);
 }
 
 export function describeRepositoryCommand({ setting, command, file }: RepositoryCommand): string {
@@ -56,10 +63,10 @@ export function describeRepositoryCommand({ setting, command, file }: Repository
 }
 
 /** An archive of someone's checkout carries their approvals along, and those are not this user's. */
-function approvedIn(project: Project, stored: z.infer<typeof schema> | null): string[] {
-  return stored?.repository === project.repo.commonDir ? stored.commands : [];
+function approvedIn(scope: TrustScope, stored: z.infer<typeof schema> | null): string[] {
+  return stored?.repository === scope.repo.commonDir ? stored.commands : [];
 }
 
-function trustFile(project: Project): string {
-  return dataPath(project.repo, 'trust.json');
+function trustFile(scope: TrustScope): string {
+  return dataPath(scope.repo, 'trust.json');
 }

@@ -21,77 +21,70 @@ import {
 } from './shape.ts';
 
 const MOST_REPORTS = 10;
+const LONGEST_QUOTE = 60;
+
+const KIND_WORDS = {
+  text: 'text',
+  number: 'a number',
+  boolean: 'true or false',
+  list: 'a list',
+  section: 'keys with values',
+  map: 'keys with values',
+  other: 'another value',
+};
 
 /** A document's values in the schema's spelling, without defaults. Warns of unknown keys; throws on wrong values. */
 export function validateSettings(document: SettingsDocument, schema: z.ZodType, ui: Ui): SettingValues {
   const shape = shapeOf(schema);
+  const at = (path: KeyPath): string => settingLocation(document, path);
   let unknownKeys = 0;
   const values =
     normaliseSettings(document.value ?? null, shape, {
       unknownKey: (path, known) => {
         if (dottedKey(path) === '$schema' || (unknownKeys += 1) > MOST_REPORTS) return;
-        ui.warn(`${settingLocation(document, path)}: ${explainUnknownSetting(path, known)}`);
+        ui.warn(`${at(path)}: ${explainUnknownSetting(path, known)}`);
       },
       repeatedKey: (path) => {
-        throw badSettings(settingLocation(document, path), `${dottedKey(path)} is set twice.`);
+        throw badSettings(at(path), `${dottedKey(path)} is set twice.`);
       },
     }) ?? {};
-  if (!isMapping(values)) {
-    throw badSettings(settingLocation(document, []), 'expected settings, as keys with values.');
-  }
+  if (!isMapping(values)) throw badSettings(at([]), 'expected settings, as keys with values.');
 
   const [first, ...others] = schema.safeParse(values).error?.issues.slice(0, MOST_REPORTS) ?? [];
   if (first === undefined) {
     if (document.isGuessed) warnOfGuesses(document, values, shape, ui);
     return values;
   }
-  throw badSettings(
-    settingLocation(document, issuePath(first)),
-    explainInvalidSetting(first, shape, values),
-    others.map(
-      (issue) =>
-        `${settingLocation(document, issuePath(issue))}: ${explainInvalidSetting(issue, shape, values)}`,
-    ),
-  );
+  const explain = (issue: z.core.$ZodIssue): string => explainInvalidSetting(issue, shape, values);
+  const details = others.map((issue) => `${at(issuePath(issue))}: ${explain(issue)}`);
+  throw badSettings(at(issuePath(first)), explain(first), details);
 }
 
-/** A wrong guess does no harm in a comment. In a value it has to be seen. */
+/** A wrongly guessed encoding is harmless in a comment, so only values that are not ASCII get a warning. */
 function warnOfGuesses(document: SettingsDocument, values: SettingValues, shape: SettingShape, ui: Ui): void {
-  let doubts = 0;
+  let warnings = 0;
   mapScalars(values, shape, (value, { secret }, path) => {
-    if (typeof value !== 'string' || !/\P{ASCII}/u.test(value) || (doubts += 1) > MOST_REPORTS) return;
+    if (typeof value !== 'string' || !/\P{ASCII}/u.test(value) || (warnings += 1) > MOST_REPORTS) return;
     const reading = secret ? 'may be misread' : `was read as ${JSON.stringify(value)}`;
-    ui.warn(
-      `${settingLocation(document, path)}: the file is not UTF-8, and ${dottedKey(path)} ${reading}.`,
-      'Save it as UTF-8.',
-    );
+    const place = settingLocation(document, path);
+    ui.warn(`${place}: the file is not UTF-8, and ${dottedKey(path)} ${reading}.`, 'Save it as UTF-8.');
   });
 }
-
-const LONGEST_QUOTE = 60;
 
 function explainUnknownSetting(path: KeyPath, known: readonly string[]): string {
   const name = dottedKey(path);
   const key = String(path.at(-1));
-  const everything = shapeOf(userFileSchema);
-  if (
-    everything.kind === 'section' &&
-    [...everything.fields.keys()].some((each) => foldKey(each) === foldKey(name))
-  ) {
+
+  if (Object.keys(userFileSchema.shape).some((each) => foldKey(each) === foldKey(name)))
     return `${name} is ignored: only the user's own settings file can set it.`;
-  }
-  const misplaced = settingsIn(everything).find(
+  const misplaced = settingsIn(shapeOf(userFileSchema)).find(
     (setting) => foldKey(setting.path.at(-1) ?? '') === foldKey(key.split('.').at(-1) ?? ''),
   );
   const sibling = closestMatch(key.toLowerCase(), known);
   const meant = sibling === null ? misplaced?.path : [...path.slice(0, -1), sibling];
-  const advice =
-    meant === undefined
-      ? ''
-      : dottedKey(meant) === name
-        ? ' Nest its parts.'
-        : ` Did you mean ${dottedKey(meant)}?`;
-  return `unknown setting ${escapeInvisible(name.slice(0, 2 * LONGEST_QUOTE))} is ignored.${advice}`;
+  const message = `unknown setting ${escapeInvisible(name.slice(0, 2 * LONGEST_QUOTE))} is ignored.`;
+  if (meant === undefined) return message;
+  return `${message} ${dottedKey(meant) === name ? 'Nest its parts.' : `Did you mean ${dottedKey(meant)}?`}`;
 }
 
 function explainInvalidSetting(issue: z.core.$ZodIssue, root: SettingShape, values: SettingValues): string {
@@ -99,10 +92,8 @@ function explainInvalidSetting(issue: z.core.$ZodIssue, root: SettingShape, valu
   const value = valueAt(values, path);
   const shapes = [root];
   for (const [depth, key] of path.entries()) {
-    const child = childShape(
-      unionOptionFor(shapes[depth] ?? root, valueAt(values, path.slice(0, depth))),
-      key,
-    );
+    const parent = unionOptionFor(shapes[depth] ?? root, valueAt(values, path.slice(0, depth)));
+    const child = childShape(parent, key);
     if (child !== undefined) shapes.push(child);
   }
   const shape = shapes[path.length];
@@ -111,35 +102,15 @@ function explainInvalidSetting(issue: z.core.$ZodIssue, root: SettingShape, valu
     shape !== undefined && isWrongKind && !(shape.kind === 'number' && typeof value === 'number')
       ? `expected ${expectation(shape)}`
       : issue.message.replace(/^\w/, (letter) => letter.toLowerCase());
-  const found =
-    value === undefined
-      ? 'is missing'
-      : shapes.some(({ secret }) => secret)
-        ? 'is wrong'
-        : `cannot be ${quote(value)}`;
+  if (value === undefined) return `${dottedKey(path)} is missing: ${reason}.`;
+  const found = shapes.some(({ secret }) => secret) ? 'is wrong' : `cannot be ${quote(value)}`;
   return `${dottedKey(path)} ${found}: ${reason}.`;
 }
 
 function expectation(shape: SettingShape): string {
-  switch (shape.kind) {
-    case 'choice':
-      return alternatives(shape.choices.map(String));
-    case 'union':
-      return alternatives(shape.options.map(expectation));
-    case 'text':
-      return shape.runs ? 'a command' : 'text';
-    case 'number':
-      return 'a number';
-    case 'boolean':
-      return 'true or false';
-    case 'list':
-      return 'a list';
-    case 'section':
-    case 'map':
-      return 'keys with values';
-    case 'other':
-      return 'another value';
-  }
+  if (shape.kind === 'choice') return alternatives(shape.choices.map(String));
+  if (shape.kind === 'union') return alternatives(shape.options.map(expectation));
+  return shape.kind === 'text' && shape.runs ? 'a command' : KIND_WORDS[shape.kind];
 }
 
 function alternatives(words: readonly string[]): string {

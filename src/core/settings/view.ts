@@ -2,7 +2,7 @@ import { locateRepository } from '../../git/repository.ts';
 import { badUsage, hasCode } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { closestMatch } from '../../system/text.ts';
-import type { Context } from '../project/project.ts';
+import type { Ui } from '../ui/ui.ts';
 import { overlaySettings } from './layers.ts';
 import { resolveProfile } from './profile.ts';
 import { settingsSchema } from './schema/settings-schema.ts';
@@ -24,7 +24,10 @@ export interface ShownSetting {
 const WEBHOOK = /\bhttps:\/\/hooks\.slack\.com\/[^\s"']+/g;
 
 /** The settings in force, or those under `key`, with secrets hidden. Outside a repository they are the user's. */
-export async function viewSettings({ cwd, ui }: Context, key?: string): Promise<SettingsView> {
+export async function viewSettings(
+  { cwd, ui }: { cwd: string; ui: Ui },
+  key?: string,
+): Promise<SettingsView> {
   const repo = await locateRepository(cwd).catch((error: unknown) => {
     if (hasCode(error, 'not_a_repository')) return null;
     throw error;
@@ -55,10 +58,8 @@ export function flattenSettings(value: unknown, path: readonly string[] = []): S
 function select(all: readonly ShownSetting[], key: string): ShownSetting[] {
   const found = all.filter(({ path }) => foldKey(`.${path.join('.')}.`).includes(foldKey(`.${key}.`)));
   if (found.length > 0) return found;
-  const meant = closestMatch(
-    key,
-    all.flatMap(({ path }) => [path.join('.'), ...path]),
-  );
+  const names = all.flatMap(({ path }) => [path.join('.'), ...path]);
+  const meant = closestMatch(key, names);
   throw badUsage('unknown_setting', `There is no setting called ${key}.`, {
     hint: meant === null ? 'List them all: wt config view' : `Did you mean: wt config view ${meant}`,
   });

@@ -1,4 +1,3 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import type { TrackerBoard, TrackerWebhook } from '../../core/contracts/tracker-board.ts';
 import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
 import type { Context, TicketScope } from '../../core/project/project.ts';
@@ -10,21 +9,17 @@ import { userPath } from '../../system/user-directories.ts';
 import { embeddedQueue } from './queues/embedded-queue.ts';
 import type { JobQueue, QueueOptions } from './queues/queue.ts';
 
-/** The settings and the queue that every dispatch command works with. */
-export interface DispatchContext {
-  scope: TicketScope;
+/** What every dispatch command works with: the settings, the tracker and the queue. */
+export interface DispatchContext extends TicketScope {
   queue: JobQueue;
-  /** Other machines take its jobs. */
+  /** The queue is on Redis, where other machines take its jobs. */
   isShared: boolean;
 }
 
 const RETRY_DELAY_MS = 15_000;
 
 /** The caller closes the queue. */
-async function openDispatchContext(
-  context: Context,
-  queueFlag: string | undefined,
-): Promise<DispatchContext> {
+async function openDispatch(context: Context, queueFlag: string | undefined): Promise<DispatchContext> {
   const opened = await openTicketScope(context);
   // A server and its jobs outlast the worktree that it was started in.
   const scope = { ...opened, cwd: opened.repo ? repositoryDirectory(opened.repo) : opened.cwd };
@@ -37,34 +32,31 @@ async function openDispatchContext(
   };
   const address = queueFlag ?? queue;
   if (address === null)
-    return { scope, queue: embeddedQueue(userPath('state', 'dispatch'), options), isShared: false };
+    return { ...scope, queue: embeddedQueue(userPath('state', 'dispatch'), options), isShared: false };
   const url = redisUrl(address);
-  return {
-    scope,
-    queue: await (await import('./queues/redis-queue.ts')).redisQueue(url, options),
-    isShared: true,
-  };
+  const { redisQueue } = await import('./queues/redis-queue.ts');
+  return { ...scope, queue: await redisQueue(url, options), isShared: true };
 }
 
-export async function withDispatchContext<T>(
+export async function withDispatch<T>(
   context: Context,
   queueFlag: string | undefined,
-  work: (desk: DispatchContext) => Promise<T>,
+  work: (dispatch: DispatchContext) => Promise<T>,
 ): Promise<T> {
-  const desk = await openDispatchContext(context, queueFlag);
+  const dispatch = await openDispatch(context, queueFlag);
   try {
-    return await work(desk);
+    return await work(dispatch);
   } finally {
-    await desk.queue.close();
+    await dispatch.queue.close();
   }
 }
 
-/** What Linear has said is remembered for as long as a `Ui` lives, and a server must not remember for ever. */
+/** The tracker's answers are cached for as long as a `Ui` lives, so a server takes a new one for each round. */
 export function withEmptyTicketCache(scope: TicketScope): TicketScope {
   return { ...scope, ui: { ...scope.ui } };
 }
 
-export async function requireBoard({ scope }: DispatchContext): Promise<TrackerBoard> {
+export async function requireBoard(scope: TicketScope): Promise<TrackerBoard> {
   const { board } = await scope.services.tracker(withEmptyTicketCache(scope));
   if (board) return board;
   throw failed('linear_not_set_up', 'Dispatch cannot read the board, because Linear is not set up.', {
@@ -72,7 +64,7 @@ export async function requireBoard({ scope }: DispatchContext): Promise<TrackerB
   });
 }
 
-/** The text is never repeated: it may hold a password. */
+/** The error never quotes the address, which may hold a password. */
 function redisUrl(address: string): URL {
   const url = URL.canParse(address) ? new URL(address) : null;
   if (url === null || !['redis:', 'rediss:'].includes(url.protocol) || url.hostname === '') {
@@ -84,30 +76,25 @@ function redisUrl(address: string): URL {
   return url;
 }
 
-/** Something that is up and running. */
-export interface RunningService<Facts> {
-  facts: Facts;
-  /** Settles once it has been told to stop, and has. */
-  stopped: Promise<void>;
+/** A server or a worker that has started. */
+export interface RunningService<Result> {
+  result: Result;
+  /** Settles once it has stopped, after a signal. */
+  stopped: Promise<unknown>;
 }
 
-/** Keeps the queue open for as long as any of the duties lasts. */
-export async function startService<Facts>(
+/** Keeps the queue open for as long as any of the loops runs. */
+export async function startService<Result>(
   context: Context,
   queueFlag: string | undefined,
-  begin: (desk: DispatchContext) => Promise<{ facts: Facts; duties: Promise<void>[] }>,
-): Promise<RunningService<Facts>> {
-  const desk = await openDispatchContext(context, queueFlag);
+  begin: (dispatch: DispatchContext) => Promise<{ result: Result; loops: Promise<void>[] }>,
+): Promise<RunningService<Result>> {
+  const dispatch = await openDispatch(context, queueFlag);
   try {
-    const { facts, duties } = await begin(desk);
-    return {
-      facts,
-      stopped: Promise.all(duties)
-        .then(() => undefined)
-        .finally(() => desk.queue.close()),
-    };
+    const { result, loops } = await begin(dispatch);
+    return { result, stopped: Promise.all(loops).finally(() => dispatch.queue.close()) };
   } catch (error) {
-    await desk.queue.close();
+    await dispatch.queue.close();
     throw error;
   }
 }
@@ -119,28 +106,22 @@ export interface DispatchCredentials {
 }
 
 /**
- * Takes them out of the environment, with the queue's URL. No program that wtx starts from then on inherits them:
+ * Takes the secrets and the queue's URL out of the environment. No program that wtx starts from then on inherits them:
  * an agent that held one could start more agents.
  */
-export function takeDispatchCredentials({ services }: Context): DispatchCredentials {
-  take('WTX_DISPATCH_QUEUE');
+export function takeCredentials({ services }: Context): DispatchCredentials {
+  takeVariable('WTX_DISPATCH_QUEUE');
   const webhooks = (services.definitions?.trackers ?? []).flatMap(({ name, webhook }) => {
-    const secret = webhook && take(webhook.secretVariable);
+    const secret = webhook && takeVariable(webhook.secretVariable);
     return webhook && secret ? [{ ...webhook, path: `/webhooks/${name}`, secret }] : [];
   });
-  const token = take('WTX_DISPATCH_TOKEN');
+  const token = takeVariable('WTX_DISPATCH_TOKEN');
   for (const secret of [token, ...webhooks.map((each) => each.secret)])
     if (secret !== null) registerSecret(secret);
   return { webhook: webhooks[0] ?? null, token };
 }
 
-/** Hashing first keeps even the length from showing in the time taken. */
-export function isSameSecret(given: string, expected: string): boolean {
-  const hash = (text: string): Buffer => createHash('sha256').update(text).digest();
-  return timingSafeEqual(hash(given), hash(expected));
-}
-
-function take(variable: string): string | null {
+function takeVariable(variable: string): string | null {
   const value = process.env[variable]?.trim() ?? '';
   Reflect.deleteProperty(process.env, variable);
   return value === '' ? null : value;

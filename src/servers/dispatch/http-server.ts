@@ -4,13 +4,13 @@ import { failed, hasCode, messageOf } from '../../system/errors.ts';
 import { HttpRefusal } from '../../system/http.ts';
 
 const LARGEST_BODY = 1024 * 1024;
-/** A client that dawdles is cut off, and only so many are let in. */
+/** Slow clients are cut off and connections are limited, so that nobody can tie the server up. */
 const TIMEOUTS = { headersTimeout: 5000, requestTimeout: 10_000, connectionsCheckingInterval: 1000 };
 const MOST_CONNECTIONS = 512;
 /** How long requests under way get to finish when the server stops. */
 const CLOSE_MS = 2000;
 
-export interface HttpReply {
+export interface ServerReply {
   status: number;
   body: object;
   headers?: Record<string, string>;
@@ -22,8 +22,9 @@ export interface HttpListener {
 }
 
 export async function listenHttp(
-  { host, port }: { host: string; port: number },
-  answer: (request: IncomingMessage) => Promise<HttpReply>,
+  host: string,
+  port: number,
+  answer: (request: IncomingMessage) => Promise<ServerReply>,
 ): Promise<HttpListener> {
   const server = createServer(TIMEOUTS, (request, response) => {
     void answer(request).then(({ status, body, headers }) => {

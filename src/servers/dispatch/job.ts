@@ -5,7 +5,7 @@ import { digest } from '../../system/digest.ts';
 export const JOB_KINDS = ['plan', 'build'] as const;
 export type JobKind = (typeof JOB_KINDS)[number];
 
-/** What was asked for. It is checked on every read: its ID becomes a file name, and its ticket an argument. */
+/** What a job is to do. It is checked on every read: its ID becomes a file name, and its ticket an argument. */
 export const jobSpecSchema = z.object({
   id: z.string().regex(/^[A-Z\d]+-\d+-[a-z]+-[\da-f]+$/),
   kind: z.enum(JOB_KINDS),
@@ -38,19 +38,20 @@ export const jobReportSchema = z.object({
   worker: z.string().nullable(),
   step: z.enum(['plan', 'implement', 'commit']).nullable(),
   tasks: z.object({ done: z.int(), total: z.int() }).nullable(),
-  /** Of a job that waits to be tried again, why its last attempt failed. */
+  /** How it ended or, while it waits for a retry, why its last attempt failed. */
   outcome: jobOutcomeSchema.nullable(),
 });
 export type JobReport = z.infer<typeof jobReportSchema>;
 
 export const EMPTY_JOB_REPORT: JobReport = { worker: null, step: null, tasks: null, outcome: null };
 export const CANCELLED_OUTCOME: JobOutcome = { code: 'cancelled', message: 'It was cancelled.', url: null };
+export const CANCELLED_RESULT = { status: 'cancelled', outcome: CANCELLED_OUTCOME } as const;
 
 export const dispatchJobSchema = z.object({
   ...jobSpecSchema.shape,
   ...jobReportSchema.shape,
   status: z.enum(['waiting', 'running', 'done', 'failed', 'cancelled']),
-  /** Attempts that ended in an error that may pass. */
+  /** Attempts that ended in a transient error. */
   retries: z.int(),
   /** Attempts whose worker died. */
   crashes: z.int(),
@@ -58,13 +59,13 @@ export const dispatchJobSchema = z.object({
 });
 export type DispatchJob = z.infer<typeof dispatchJobSchema>;
 
-/** The same occasion always gives the same ID, which is how a queue knows a repeat. */
-export function newJobSpec(asked: NewJobOptions, occasion: string, movedAt: string | null = null): JobSpec {
-  const id = `${asked.ticket}-${asked.kind}-${digest(occasion).slice(0, 8)}`;
-  return { id, ...asked, movedAt, createdAt: new Date().toISOString() };
+/** `occasion` names what caused the job. The same one gives the same ID, by which a queue detects a duplicate. */
+export function newJobSpec(options: NewJobOptions, occasion: string, movedAt: string | null = null): JobSpec {
+  const id = `${options.ticket}-${options.kind}-${digest(occasion).slice(0, 8)}`;
+  return { id, ...options, movedAt, createdAt: new Date().toISOString() };
 }
 
-/** Told from the ID, so that a queue need not read the other tickets' jobs. Given no ticket, every job is. */
+/** Needs only the ID, so that a queue need not read other tickets' jobs. With no ticket, every job matches. */
 export function isJobOfTicket(ticket: string | undefined, id: string): boolean {
   return ticket === undefined || id.startsWith(`${ticket}-`);
 }
@@ -87,7 +88,6 @@ export function mustWaitForEarlierJob(wanted: JobSpec, jobs: readonly DispatchJo
   return jobs
     .filter(({ id, ticket }) => ticket === wanted.ticket && id !== wanted.id)
     .some(
-      (other) =>
-        other.status === 'running' || (other.status === 'waiting' && compareJobsByAge(other, wanted) < 0),
+      (job) => job.status === 'running' || (job.status === 'waiting' && compareJobsByAge(job, wanted) < 0),
     );
 }

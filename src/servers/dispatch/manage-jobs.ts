@@ -4,19 +4,22 @@ import { badUsage, paused, refused } from '../../system/errors.ts';
 import { sleep } from '../../system/interruption.ts';
 import { pausesWithin, poll } from '../../system/retry.ts';
 import { withEmptyTicketCache, type DispatchContext } from './dispatch-context.ts';
-import { CANCELLED_OUTCOME, isJobFinished, type DispatchJob } from './job.ts';
+import { CANCELLED_RESULT, isJobFinished, type DispatchJob } from './job.ts';
 import { QUEUE_POLL_MS } from './queues/queue.ts';
 import { JobComment } from './run/job-comment.ts';
 import { queueJob, type QueueJobResult } from './triggers/queue-job.ts';
 
+export type DispatchStatusResult = { queue: string; jobs: DispatchJob[] };
+export type DispatchLogsResult = { job: DispatchJob; lines: string[] };
+export type DispatchCancelResult = { jobs: DispatchJob[] };
+type SomeJobs = [DispatchJob, ...DispatchJob[]];
+
 const CANCEL_WAIT_MS = 60_000;
 
-/** A target is a job's ID or a ticket. Oldest first, and never none. */
-export async function findJobs(
-  { scope, queue }: DispatchContext,
-  target: string,
-): Promise<[DispatchJob, ...DispatchJob[]]> {
-  const ticket = parseTicketReference(scope, target);
+/** The jobs that an ID or a ticket names, oldest first. It throws if there are none. */
+export async function findJobs(dispatch: DispatchContext, target: string): Promise<SomeJobs> {
+  const { queue } = dispatch;
+  const ticket = parseTicketReference(dispatch, target);
   const [first, ...others] = (await queue.list()).filter(
     (job) => job.ticket === ticket || job.id.toLowerCase() === target.toLowerCase(),
   );
@@ -26,60 +29,50 @@ export async function findJobs(
   });
 }
 
-/** Of a ticket, the job under way, or else its latest. `follow` gets each line as it comes, until the job ends. */
+/** A ticket stands for its unfinished job, or else its latest. `follow` gets each new line until the job ends. */
 export async function readJobLog(
-  desk: DispatchContext,
+  dispatch: DispatchContext,
   target: string,
   follow?: (line: string) => void,
-): Promise<{ job: DispatchJob; lines: string[] }> {
-  const jobs = await findJobs(desk, target);
+): Promise<DispatchLogsResult> {
+  const jobs = await findJobs(dispatch, target);
   let job = jobs.find((one) => !isJobFinished(one)) ?? jobs.at(-1) ?? jobs[0];
   for (let shown = 0; ;) {
-    const lines = await desk.queue.readLog(job.id);
+    const lines = await dispatch.queue.readLog(job.id);
     for (const line of lines.slice(shown)) follow?.(line);
     if (!follow || isJobFinished(job)) return { job, lines };
     shown = lines.length;
     await sleep(QUEUE_POLL_MS);
-    [job] = await findJobs(desk, job.id);
+    [job] = await findJobs(dispatch, job.id);
   }
 }
 
 /** Returns the jobs that were unfinished, once they have stopped. */
-export async function cancelJobs(desk: DispatchContext, target: string): Promise<DispatchJob[]> {
-  const open = (await findJobs(desk, target)).filter((job) => !isJobFinished(job));
-  if (desk.scope.dryRun) return open;
-  // The last first, or stopping one would start the next.
+export async function cancelJobs(dispatch: DispatchContext, target: string): Promise<DispatchCancelResult> {
+  const open = (await findJobs(dispatch, target)).filter((job) => !isJobFinished(job));
+  if (dispatch.dryRun) return { jobs: open };
+  // The newest goes first, or stopping one would start the next.
   for (const job of open.toReversed()) {
-    await desk.queue.cancel(job.id);
+    await dispatch.queue.cancel(job.id);
     if (job.status === 'waiting' && job.worker !== null)
-      await new JobComment(withEmptyTicketCache(desk.scope), job).end({
-        status: 'cancelled',
-        outcome: CANCELLED_OUTCOME,
-      });
+      await new JobComment(withEmptyTicketCache(dispatch), job).end(CANCELLED_RESULT);
   }
-  return waitUntilStopped(desk, open);
-}
-
-async function waitUntilStopped(
-  { queue }: DispatchContext,
-  jobs: readonly DispatchJob[],
-): Promise<DispatchJob[]> {
-  const now = await poll(
-    async () => (await queue.list()).filter(({ id }) => jobs.some((job) => job.id === id)),
+  const jobs = await poll(
+    async () => (await dispatch.queue.list()).filter(({ id }) => open.some((job) => job.id === id)),
     (found) => found.every(isJobFinished),
     pausesWithin(CANCEL_WAIT_MS, QUEUE_POLL_MS),
   );
-  if (now.every(isJobFinished)) return now;
+  if (jobs.every(isJobFinished)) return { jobs };
   throw paused('still_running', 'The job is told to stop, but its worker has not answered yet.', {
     hint: 'It will not be resumed. See when it has stopped: wt dispatch status',
   });
 }
 
-/** A retry is a new job, with a log and a comment of its own. It goes on from whatever the old one left. */
-export async function retryJob(desk: DispatchContext, target: string): Promise<QueueJobResult> {
-  const jobs = await findJobs(desk, target);
+/** A retry is a new job, with a log and a comment of its own. It resumes from where the old one stopped. */
+export async function retryJob(dispatch: DispatchContext, target: string): Promise<QueueJobResult> {
+  const jobs = await findJobs(dispatch, target);
   const { id, kind, ticket, by, directory, status } = jobs.at(-1) ?? jobs[0];
-  if (status !== 'done') return queueJob(desk, { kind, ticket, by, directory, source: 'retry' });
+  if (status !== 'done') return queueJob(dispatch, { kind, ticket, by, directory, source: 'retry' });
   throw refused('job_done', `${id} is done, so there is nothing to retry.`, {
     hint: 'To run it anew, move the ticket out of its state and in again.',
   });

@@ -8,7 +8,7 @@ import { joinTruncated, singleLine } from '../../system/text.ts';
 import {
   requireBoard,
   startService,
-  takeDispatchCredentials,
+  takeCredentials,
   type DispatchContext,
   type DispatchCredentials,
   type RunningService,
@@ -43,37 +43,47 @@ export interface DispatchServeResult {
   people: string[];
 }
 
-/** Returns once it is up. It goes on until wtx is told to stop. */
+/** Returns once the server is up. It keeps running until wtx is told to stop. */
 export function serveDispatch(
   context: Context,
   options: ServeOptions,
 ): Promise<RunningService<DispatchServeResult>> {
-  return startService(context, options.queue, async (desk) => {
-    const credentials = takeDispatchCredentials(context);
-    const { host = LOOPBACK, port = DEFAULT_DISPATCH_PORT } = options;
-    const listens = !options.poll || options.port !== undefined || options.host !== undefined;
-    await checkReadiness(desk, options, listens ? credentials : null);
-    if (context.dryRun)
+  return startService(context, options.queue, async (dispatch) => {
+    const credentials = takeCredentials(context);
+    const { host = LOOPBACK, port = DEFAULT_DISPATCH_PORT, poll: polls } = options;
+    const listens = !polls || options.port !== undefined || options.host !== undefined;
+    const describe = (url: string | null): DispatchServeResult => {
+      const { states, teams, people } = dispatch.settings.dispatch;
+      const webhookUrl = url && credentials.webhook && `${url}${credentials.webhook.path}`;
       return {
-        facts: describeServer(desk, options, credentials, listens ? `http://${host}:${port}` : null),
-        duties: [],
+        url,
+        webhookUrl,
+        polls,
+        queue: dispatch.queue.name,
+        runsJobs: !dispatch.isShared,
+        states,
+        teams,
+        people,
       };
+    };
+    await checkReadiness(dispatch, options, listens ? credentials : null);
+    if (dispatch.dryRun) return { result: describe(listens ? `http://${host}:${port}` : null), loops: [] };
 
-    if (options.poll) await pollFirst(desk);
+    if (polls) await pollFirst(dispatch);
     const listener = listens
-      ? await listenHttp({ host, port }, await dispatchRouter(desk, credentials))
+      ? await listenHttp(host, port, await dispatchRouter(dispatch, credentials))
       : null;
-    const duties = [
+    const loops = [
       ...(listener ? [closeOnStop(listener)] : []),
-      ...(options.poll ? [keepPolling(desk)] : []),
-      ...(desk.isShared ? [] : [runJobs(desk)]),
+      ...(polls ? [keepPolling(dispatch)] : []),
+      ...(dispatch.isShared ? [] : [runJobs(dispatch)]),
     ];
-    return { facts: describeServer(desk, options, credentials, listener?.url ?? null), duties };
+    return { result: describe(listener?.url ?? null), loops };
   });
 }
 
 async function checkReadiness(
-  desk: DispatchContext,
+  dispatch: DispatchContext,
   options: ServeOptions,
   credentials: DispatchCredentials | null,
 ): Promise<void> {
@@ -84,35 +94,31 @@ async function checkReadiness(
   }
   if (options.host?.trim() === '')
     throw badUsage('bad_usage', '--host is empty, which would mean every address.');
-  const [first, second] = watchedStates(desk.scope.settings.dispatch);
+  const [first, second] = watchedStates(dispatch.settings.dispatch);
   if (first !== undefined && second !== undefined && sameName(first, second))
     throw badUsage('bad_settings', `dispatch.states names ${first} for both plan and build.`);
   if (first === undefined && options.poll)
     throw badUsage('bad_settings', 'dispatch.states names no state to poll.');
   const fromBoard = options.poll || Boolean(credentials?.webhook);
-  if (!desk.isShared) await checkCanRunJobs(desk, { fromBoard });
-  if (fromBoard) await warnOfUnknownBoardNames(desk);
+  if (!dispatch.isShared) await checkCanRunJobs(dispatch, fromBoard);
+  if (fromBoard) await warnOfUnknownBoardNames(dispatch);
 }
 
 /** A wrong key stops the server now. An outage does not: a laptop may well start offline. */
-async function pollFirst(desk: DispatchContext): Promise<void> {
+async function pollFirst(dispatch: DispatchContext): Promise<void> {
   try {
-    await pollBoard(desk);
+    await pollBoard(dispatch);
   } catch (error) {
     if (!hasCode(error, 'tracker_unavailable')) throw error;
-    desk.scope.ui.warn(messageOf(error));
+    dispatch.ui.warn(messageOf(error));
   }
 }
 
-async function keepPolling(desk: DispatchContext): Promise<void> {
-  const { settings, ui } = desk.scope;
-  const everyMs = durationMs(settings.dispatch.poll_interval);
+async function keepPolling(dispatch: DispatchContext): Promise<void> {
+  const everyMs = durationMs(dispatch.settings.dispatch.poll_interval);
+  const onError = (message: string): void => dispatch.ui.warn(message);
   await sleepUnlessAborted(everyMs, interruption);
-  await repeatUntilAborted(() => pollBoard(desk), {
-    everyMs,
-    until: interruption,
-    onError: (message) => ui.warn(message),
-  });
+  await repeatUntilAborted(() => pollBoard(dispatch), { everyMs, until: interruption, onError });
 }
 
 async function closeOnStop(listener: HttpListener): Promise<void> {
@@ -120,24 +126,12 @@ async function closeOnStop(listener: HttpListener): Promise<void> {
   await listener.close();
 }
 
-function describeServer(
-  desk: DispatchContext,
-  options: ServeOptions,
-  { webhook }: DispatchCredentials,
-  url: string | null,
-): DispatchServeResult {
-  const { states, teams, people } = desk.scope.settings.dispatch;
-  const webhookUrl = url === null || webhook === null ? null : `${url}${webhook.path}`;
-  const { name: queue } = desk.queue;
-  return { url, webhookUrl, polls: options.poll, queue, runsJobs: !desk.isShared, states, teams, people };
-}
-
-/** A state or a team that the board lacks would start nothing, in silence. It only warns: the board may yet get them. */
-async function warnOfUnknownBoardNames(desk: DispatchContext): Promise<void> {
-  const { settings, ui } = desk.scope;
+/** A state or a team that the board lacks would silently start nothing. It only warns, as they may be added later. */
+async function warnOfUnknownBoardNames(dispatch: DispatchContext): Promise<void> {
+  const { settings, ui } = dispatch;
   const wanted = { states: watchedStates(settings.dispatch), teams: settings.dispatch.teams };
   try {
-    const known = await (await requireBoard(desk)).names();
+    const known = await (await requireBoard(dispatch)).names();
     for (const kind of ['states', 'teams'] as const) {
       const unknown = wanted[kind].filter((name) => !known[kind].some((each) => sameName(each, name)));
       if (unknown.length === 0) continue;

@@ -1,15 +1,15 @@
 import { agentName } from '../../core/agents/require-agent.ts';
-import type { Context } from '../../core/project/project.ts';
+import type { Context, TicketScope } from '../../core/project/project.ts';
 import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
 import {
-  withEmptyTicketCache,
   requireBoard,
-  type DispatchContext,
   startService,
+  takeCredentials,
+  withEmptyTicketCache,
+  type DispatchContext,
   type RunningService,
-  takeDispatchCredentials,
 } from './dispatch-context.ts';
 import { repeatUntilAborted } from './repeat.ts';
 import { attemptJob } from './run/attempt.ts';
@@ -19,58 +19,52 @@ export interface DispatchWorkerResult {
   parallel: number;
 }
 
-/** Nobody runs `wt sync` on a server, and a job's last word may be waiting out an outage. */
+/** Nobody runs `wt sync` on a server, and a job's last comment may be in the outbox after an outage. */
 const DELIVER_MS = 60_000;
 
-/** Returns once it is connected. It goes on until wtx is told to stop. */
+/** Returns once it is connected. It keeps running until wtx is told to stop. */
 export function startWorker(
   context: Context,
   queueFlag: string | undefined,
 ): Promise<RunningService<DispatchWorkerResult>> {
-  return startService(context, queueFlag, async (desk) => {
-    takeDispatchCredentials(context);
-    if (!desk.isShared) {
+  return startService(context, queueFlag, async (dispatch) => {
+    takeCredentials(context);
+    if (!dispatch.isShared) {
       throw badUsage('queue_missing', 'A worker takes its jobs from Redis, and no queue is named.', {
         hint: 'Name one with --queue redis://host:6379. On one machine, wt dispatch serve runs the jobs itself.',
       });
     }
-    await checkCanRunJobs(desk, { fromBoard: true });
-    const facts = { queue: desk.queue.name, parallel: desk.scope.settings.dispatch.parallel };
-    return { facts, duties: context.dryRun ? [] : [runJobs(desk)] };
+    await checkCanRunJobs(dispatch);
+    const result = { queue: dispatch.queue.name, parallel: dispatch.settings.dispatch.parallel };
+    return { result, loops: context.dryRun ? [] : [runJobs(dispatch)] };
   });
 }
 
-export async function runJobs({ scope, queue }: DispatchContext): Promise<void> {
-  const { parallel } = scope.settings.dispatch;
+export async function runJobs(dispatch: DispatchContext): Promise<void> {
+  const { parallel } = dispatch.settings.dispatch;
   await Promise.all([
-    queue.work((job, attempt) => attemptJob(scope, job, attempt), { parallel, signal: interruption }),
-    repeatUntilAborted(() => deliverWaitingWrites(withEmptyTicketCache(scope)), {
+    dispatch.queue.work((job, attempt) => attemptJob(dispatch, job, attempt), {
+      parallel,
+      signal: interruption,
+    }),
+    repeatUntilAborted(() => deliverWaitingWrites(withEmptyTicketCache(dispatch)), {
       everyMs: DELIVER_MS,
       until: interruption,
-      onError: (message) => scope.ui.warn(message),
+      onError: (message) => dispatch.ui.warn(message),
     }),
   ]);
 }
 
 /** A process that lacks one of these would take every job and fail it. */
-export async function checkCanRunJobs(
-  desk: DispatchContext,
-  { fromBoard }: { fromBoard: boolean },
-): Promise<void> {
-  const { scope } = desk;
+export async function checkCanRunJobs(scope: TicketScope, needsBoard = true): Promise<void> {
   if (scope.repo === null && scope.settings.teams.length === 0) {
     throw badUsage('not_a_repository', `Jobs need a repository, and ${scope.cwd} is not inside one.`, {
       hint: 'Go to a clone, name one with -C <dir>, or map ticket prefixes to clones under `teams` in your settings.',
     });
   }
-  if (fromBoard) await requireBoard(desk);
+  if (needsBoard) await requireBoard(scope);
   const agent = await scope.services.agent(scope);
   if (await agent.isInstalled()) return;
-  throw failed(
-    'agent_missing',
-    `Jobs need ${agentName(scope)}, and ${scope.settings.agent.command} was not found.`,
-    {
-      hint: agent.installHint,
-    },
-  );
+  const message = `Jobs need ${agentName(scope)}, and ${scope.settings.agent.command} was not found.`;
+  throw failed('agent_missing', message, { hint: agent.installHint });
 }

@@ -35,7 +35,7 @@ const getTicket = defineMcpTool({
       throw badUsage('no_such_page', `${ticket.id} has ${plural(pages.length, 'page')}.`);
     const next = JSON.stringify({ id: ticket.id, page: page + 1 });
     const rest =
-      page < pages.length ? `The ticket goes on: call get_ticket with ${next}.` : 'This is the end.';
+      page < pages.length ? `The ticket continues: call get_ticket with ${next}.` : 'This is the end.';
     return `${UNTRUSTED}\n\n${text}${pages.length > 1 ? `\n\n---\nPage ${page} of ${pages.length}. ${rest}` : ''}`;
   },
 });

@@ -39,16 +39,8 @@ const create = defineMcpTool({
 
 export const worktreeTools: readonly McpTool[] = [list, create];
 
-function worktreeLine({
-  branch,
-  path,
-  ticket,
-  stage,
-  main,
-  current,
-  dirty,
-  missing,
-}: WorktreeSummary): string {
+function worktreeLine(worktree: WorktreeSummary): string {
+  const { branch, path, ticket, stage, main, current, dirty, missing } = worktree;
   const state = missing ? 'missing' : dirty ? 'uncommitted changes' : 'clean';
   const facts = [main && 'main checkout', current && 'current', ticket, stage, state].filter(Boolean);
   return `- \`${branch ?? '(detached)'}\` at \`${path}\` (${facts.join(', ')})`;

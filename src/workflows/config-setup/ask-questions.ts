@@ -1,12 +1,12 @@
+import { defaultBranch } from '../../core/branches/base-branch.ts';
+import type { Project } from '../../core/project/project.ts';
+import type { Toolchain } from '../../core/settings/detect-toolchain.ts';
 import { branchRef, listRefs, remoteRef } from '../../git/refs.ts';
 import { listRemotes } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
-import type { Project } from '../../core/project/project.ts';
-import { defaultBranch } from '../../core/branches/base-branch.ts';
-import type { Toolchain } from '../../core/settings/detect-toolchain.ts';
 import type { SettingAddition } from './draft-settings.ts';
 
-/** Each answers one question. */
+/** Each flag answers one question. */
 export interface ConfigSetupOptions {
   base?: string;
   install?: string;
@@ -19,22 +19,23 @@ interface SetupAnswers {
   chosenCommands: string[];
 }
 
-/** Asks only about what no flag answers and no source sets. With nobody to ask, what was detected stands. */
+/** Asks only about what no flag answers and no source sets. Without a terminal, the detected values are used. */
 export async function askSetupQuestions(
   project: Project,
   toolchain: Toolchain,
   options: ConfigSetupOptions,
 ): Promise<SetupAnswers> {
-  const asks = project.ui.interactive && !project.assumeYes;
-  const isOpen = (key: string): boolean => project.profile.originOf(key) === null;
+  const canAsk = project.ui.interactive && !project.assumeYes;
+  const isUnset = (key: string): boolean => project.profile.originOf(key) === null;
 
-  const base = options.base ?? (isOpen('workflow.base_branch') ? await chooseBase(project, asks) : undefined);
+  const base =
+    options.base ?? (isUnset('workflow.base_branch') ? await chooseBase(project, canAsk) : undefined);
   if (options.base !== undefined) await requireBranch(project, options.base);
   const install =
     options.install ??
-    (asks && isOpen('worktree.install') ? await askInstall(project, toolchain) : undefined);
-  const suggested = isOpen('workflow.quality_gates') ? toolchain.gates : undefined;
-  const chosenGates = options.gates ?? (asks && suggested ? await askGates(project, suggested) : undefined);
+    (canAsk && isUnset('worktree.install') ? await askInstall(project, toolchain) : undefined);
+  const suggested = isUnset('workflow.quality_gates') ? toolchain.gates : undefined;
+  const chosenGates = options.gates ?? (canAsk && suggested ? await askGates(project, suggested) : undefined);
   const gates = chosenGates ?? (suggested?.length ? suggested : undefined);
 
   const additions: SettingAddition[] = [
@@ -51,9 +52,9 @@ export async function askSetupQuestions(
   };
 }
 
-async function chooseBase(project: Project, asks: boolean): Promise<string> {
+async function chooseBase(project: Project, canAsk: boolean): Promise<string> {
   const detected = await defaultBranch(project.repo);
-  if (!asks) return detected;
+  if (!canAsk) return detected;
   const message = 'Which branch does work start from?';
   const answer = (await project.ui.input({ message, flag: '--base', initial: detected })).trim() || detected;
   if (answer !== detected) await requireBranch(project, answer);

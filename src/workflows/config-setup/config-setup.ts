@@ -1,17 +1,17 @@
 import { chmod, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { refused } from '../../system/errors.ts';
-import { canonicalPath, isWithin, unlessMissing, writeAtomically } from '../../system/files.ts';
-import { abbreviateHome } from '../../system/user-directories.ts';
-import type { Project } from '../../core/project/project.ts';
-import { runSteps, STATELESS } from '../../core/operations/runner.ts';
+import { runOperation } from '../../core/operations/run-operation.ts';
 import type { Step, StepReport } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
+import { detectToolchain } from '../../core/settings/detect-toolchain.ts';
 import { readSettingsFile, type SettingsFile } from '../../core/settings/files/read.ts';
 import { PROJECT_SETTINGS_FILES, projectSettingsFolders } from '../../core/settings/sources.ts';
 import { recordTrust, TRUST_HINT } from '../../core/settings/trust.ts';
-import { detectToolchain } from '../../core/settings/detect-toolchain.ts';
-import { describeAddition, draftSettings, type SettingAddition } from './draft-settings.ts';
+import { refused } from '../../system/errors.ts';
+import { canonicalPath, isWithin, unlessMissing, writeAtomically } from '../../system/files.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
 import { askSetupQuestions, type ConfigSetupOptions } from './ask-questions.ts';
+import { describeAddition, draftSettings, type SettingAddition } from './draft-settings.ts';
 
 export interface ConfigSetupResult {
   path: string;
@@ -28,7 +28,7 @@ interface TargetFile {
 
 const NEW_FILE = { name: '.wtxrc.yaml', text: '# Settings for wtx. To see all of them: wt config view\n' };
 
-/** Adds to the repository's settings file what it does not have yet. */
+/** `wt config setup`: adds to the repository's settings file what it does not have yet. */
 export async function setUpSettings(
   project: Project,
   options: ConfigSetupOptions,
@@ -38,53 +38,46 @@ export async function setUpSettings(
   const toolchain = await detectToolchain(target.directory);
   const { additions, chosenCommands } = await askSetupQuestions(project, toolchain, options);
   const { added } = await draftSettings(await readTargetFile(target), additions);
+  await confirmAdditions(project, path, added);
 
-  const details = added.map(describeAddition);
-  const question = {
-    message: `Add these to ${abbreviateHome(path)}?`,
-    details,
-    flag: '--yes',
-    initial: true,
-  };
-  if (added.length > 0 && !project.dryRun && !(await project.ui.confirm(question))) {
-    throw refused('declined', 'Nothing was written.');
-  }
-  const commands = chosenCommands.map((command) => ({ command: command.trim() }));
-  const steps: Step<object>[] = [
+  const subject = project.repo.name;
+  const lock = { kind: 'config setup', subject } as const;
+  const steps = await runOperation(project, { command: 'config setup', subject, lock }, (operation) =>
     // Trust comes first: a second run does not ask again about gates that are already in the file.
-    {
-      name: 'trust',
-      title: 'Trust the commands you chose',
-      isDone: () => commands.length === 0,
-      run: () => recordTrust(project, commands),
-    },
-    {
-      name: 'write',
-      title: `Add to ${target.name}: ${details.join('; ')}`,
-      isDone: () => added.length === 0,
-      run: () => writeAdditions(target, added),
-    },
-  ];
-  const outcome = await runSteps(
-    project,
-    { command: 'config setup', subject: project.repo.name, format: STATELESS },
-    {},
-    steps,
+    operation.run([trustStep(project, chosenCommands), writeStep(target, added)]),
   );
 
   const gates = added.find(({ key }) => key === 'quality_gates')?.value;
-  if (
-    !project.dryRun &&
-    Array.isArray(gates) &&
-    gates.some((gate) => !chosenCommands.includes(String(gate)))
-  ) {
+  const isUnseen = (gate: unknown): boolean => !chosenCommands.includes(String(gate));
+  if (!project.dryRun && Array.isArray(gates) && gates.some(isUnseen))
     project.ui.warn('The detected gates do not run until they are trusted.', TRUST_HINT);
-  }
+  const byKey = Object.fromEntries(added.map(({ section, key, value }) => [`${section}.${key}`, value]));
+  return { path, added: byKey, packageManagers: toolchain.packageManagers, steps };
+}
+
+async function confirmAdditions(project: Project, path: string, added: SettingAddition[]): Promise<void> {
+  if (added.length === 0 || project.dryRun) return;
+  const question = { message: `Add these to ${abbreviateHome(path)}?`, details: added.map(describeAddition) };
+  if (!(await project.ui.confirm({ ...question, flag: '--yes', initial: true })))
+    throw refused('declined', 'Nothing was written.');
+}
+
+function trustStep(project: Project, chosenCommands: readonly string[]): Step {
+  const commands = chosenCommands.map((command) => ({ command: command.trim() }));
   return {
-    path,
-    added: Object.fromEntries(added.map(({ section, key, value }) => [`${section}.${key}`, value])),
-    packageManagers: toolchain.packageManagers,
-    steps: outcome.steps,
+    name: 'trust',
+    title: 'Trust the commands you chose',
+    isDone: () => commands.length === 0,
+    run: () => recordTrust(project, commands),
+  };
+}
+
+function writeStep(target: TargetFile, added: readonly SettingAddition[]): Step {
+  return {
+    name: 'write',
+    title: `Add to ${target.name}: ${added.map(describeAddition).join('; ')}`,
+    isDone: () => added.length === 0,
+    run: () => writeAdditions(target, added),
   };
 }
 
@@ -107,14 +100,10 @@ async function findTargetFile({ repo }: Project): Promise<TargetFile> {
 
 async function readTargetFile({ directory, name }: TargetFile): Promise<SettingsFile> {
   const path = join(directory, name);
+  const source = abbreviateHome(path);
   if (!isWithin(directory, await canonicalPath(path))) {
-    throw refused(
-      'cannot_edit_settings',
-      `${abbreviateHome(path)} is a link to a file outside the checkout.`,
-      {
-        hint: 'Edit that file by hand, then check the result: wt config view',
-      },
-    );
+    const hint = 'Edit that file by hand, then check the result: wt config view';
+    throw refused('cannot_edit_settings', `${source} is a link to a file outside the checkout.`, { hint });
   }
   const file = await readSettingsFile(path);
   if (file?.isGuessed) {
@@ -122,7 +111,7 @@ async function readTargetFile({ directory, name }: TargetFile): Promise<Settings
       hint: 'Save it as UTF-8, then run the same command again.',
     });
   }
-  return file ?? { ...NEW_FILE, source: abbreviateHome(path) };
+  return file ?? { ...NEW_FILE, source };
 }
 
 /** Drafts anew, since the file may have been edited while a question waited. */
@@ -130,11 +119,8 @@ async function writeAdditions(target: TargetFile, additions: readonly SettingAdd
   const { text } = await draftSettings(await readTargetFile(target), additions);
   const path = await canonicalPath(join(target.directory, target.name));
   const [stats, bytes] = await Promise.all([unlessMissing(stat(path)), unlessMissing(readFile(path))]);
-  await writeAtomically(
-    path,
-    bytes?.includes('\r') ? text.replaceAll('\n', '\r\n') : text,
-    stats?.mode ?? 0o666,
-  );
+  const withLineEnds = bytes?.includes('\r') ? text.replaceAll('\n', '\r\n') : text;
+  await writeAtomically(path, withLineEnds, stats?.mode ?? 0o666);
   // The umask applies to a new file, and must not narrow an old one.
   if (stats !== null) await chmod(path, stats.mode);
 }

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { applyEdits, modify } from 'jsonc-parser';
 import { isMap, isNode, parseDocument } from 'yaml';
 import { escapeInvisible } from '../../core/settings/escape-invisible.ts';
-import { settingLocation } from '../../core/settings/files/document.ts';
+import { settingLocation, type SettingsDocument } from '../../core/settings/files/document.ts';
 import { parseSettingsFile, type SettingsFile } from '../../core/settings/files/read.ts';
 import { overlaySettings } from '../../core/settings/layers.ts';
 import { projectFileSchema } from '../../core/settings/schema/settings-schema.ts';
@@ -11,6 +11,12 @@ import { nestAt, valueAt, type SettingValues } from '../../core/settings/shape.t
 import { validateSettings } from '../../core/settings/validate.ts';
 import { unattendedUi } from '../../core/ui/unattended-ui.ts';
 import { hasCode, refused } from '../../system/errors.ts';
+
+export interface SettingAddition {
+  section: string;
+  key: string;
+  value: unknown;
+}
 
 interface SettingsDraft {
   text: string;
@@ -22,16 +28,21 @@ export async function draftSettings(
   file: SettingsFile,
   additions: readonly SettingAddition[],
 ): Promise<SettingsDraft> {
-  const before = await valuesIn(file);
+  const document = await parse(file);
+  const before = valuesOf(document);
   const added: SettingAddition[] = [];
-  let expected: unknown = before.values;
+  let expected: unknown = before;
   for (const addition of additions) {
     const path = [addition.section, addition.key];
-    const answer = check({ source: 'Your answer', value: nestAt(path, addition.value), lineOf: () => null });
-    const present = valueAt(before.values, path);
+    const answer = valuesOf({
+      source: 'Your answer',
+      value: nestAt(path, addition.value),
+      lineOf: () => null,
+    });
+    const present = valueAt(before, path);
     if (isDeepStrictEqual(present, valueAt(answer, path))) continue;
     if (present !== undefined) {
-      throw refused('already_set', `${before.placeOf(path)} already sets ${path.join('.')}.`, {
+      throw refused('already_set', `${settingLocation(document, path)} already sets ${path.join('.')}.`, {
         hint: 'Set-up only adds settings. Change this one in the file.',
       });
     }
@@ -43,45 +54,31 @@ export async function draftSettings(
     (edited, addition) => addSettingToText({ name: file.name, text: edited }, addition),
     file.text,
   );
-  const after = await valuesIn({ ...file, text }).catch((error: unknown) => {
+  const readBack = parse({ ...file, text }).then(valuesOf);
+  const after = await readBack.catch((error: unknown) => {
     if (hasCode(error, 'bad_settings')) return null;
     throw error;
   });
-  if (isDeepStrictEqual(after?.values, expected)) return { text, added };
-  throw refused(
-    'cannot_edit_settings',
-    `wtx cannot add to ${file.source} without disturbing what is there.`,
-    {
-      details: added.map(describeAddition),
-      hint: 'Add these by hand, then check the result: wt config view',
-    },
-  );
+  if (isDeepStrictEqual(after, expected)) return { text, added };
+  const message = `wtx cannot add to ${file.source} without disturbing what is there.`;
+  throw refused('cannot_edit_settings', message, {
+    details: added.map(describeAddition),
+    hint: 'Add these by hand, then check the result: wt config view',
+  });
 }
 
 export function describeAddition({ section, key, value }: SettingAddition): string {
   return escapeInvisible(`${section}.${key}: ${JSON.stringify(value)}`);
 }
 
-async function valuesIn(
-  file: SettingsFile,
-): Promise<{ values: SettingValues; placeOf: (path: string[]) => string }> {
-  const document = (await parseSettingsFile(file)) ?? {
-    source: file.source,
-    value: null,
-    lineOf: () => null,
-  };
-  return { values: check(document), placeOf: (path) => settingLocation(document, path) };
+/** A file that sets nothing gives an empty document. */
+async function parse(file: SettingsFile): Promise<SettingsDocument> {
+  return (await parseSettingsFile(file)) ?? { source: file.source, value: null, lineOf: () => null };
 }
 
-/** The file's warnings were shown when the project was opened. */
-function check(document: Parameters<typeof validateSettings>[0]): SettingValues {
+/** Warnings are dropped, because they were shown when the project was opened. */
+function valuesOf(document: SettingsDocument): SettingValues {
   return validateSettings(document, projectFileSchema, unattendedUi());
-}
-
-export interface SettingAddition {
-  section: string;
-  key: string;
-  value: unknown;
 }
 
 /** A file's text with one more setting, and with its comments and other settings where they were. */

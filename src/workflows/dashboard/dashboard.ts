@@ -1,21 +1,19 @@
+// `wt dashboard`: every worktree of one or more repositories, most urgent first. `readOverview` reads it once, and
+// `OverviewWatch` keeps it current for the live view in cli/dashboard.
 import pLimit from 'p-limit';
 import { withShortForgeTimeout } from '../../core/forge/branch-pull-requests.ts';
 import { openRepository } from '../../core/location/open-project.ts';
 import { listRememberedRepositories } from '../../core/location/return-home.ts';
 import type { Context } from '../../core/project/project.ts';
 import { resolveProfile } from '../../core/settings/profile.ts';
-import { unattendedUi } from '../../core/ui/unattended-ui.ts';
-import { locateRepository, type Repository } from '../../git/repository.ts';
+import { locateRepository } from '../../git/repository.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { expandHome } from '../../system/user-directories.ts';
-import { RepositoryMonitor } from './repository-monitor.ts';
-import { type DashboardOverview, type DashboardProblem, compareByUrgency } from './rows.ts';
+import { monitorsFor, overviewOf, SURVEYS_AT_ONCE } from './repository-monitor.ts';
+import type { DashboardOverview, DashboardProblem, DashboardScope } from './rows.ts';
 
-export const SURVEYS_AT_ONCE = 3;
-
-/** Every worktree in the scope, once. */
 export async function readOverview(context: Context, scope: DashboardScope): Promise<DashboardOverview> {
   const monitors = monitorsFor(context, scope);
   await pLimit(SURVEYS_AT_ONCE).map(monitors, (monitor) => monitor.survey());
@@ -24,34 +22,8 @@ export async function readOverview(context: Context, scope: DashboardScope): Pro
   return overviewOf(monitors, scope);
 }
 
-/** They work in silence, since a note would land in the middle of a live view. */
-export function monitorsFor(context: Context, { directories, current }: DashboardScope): RepositoryMonitor[] {
-  const ui = unattendedUi();
-  return directories.map((cwd) => new RepositoryMonitor({ ...context, cwd, ui }, current));
-}
-
-export function overviewOf(monitors: readonly RepositoryMonitor[], scope: DashboardScope): DashboardOverview {
-  return {
-    worktrees: monitors.flatMap((monitor) => monitor.rows()).sort(compareByUrgency),
-    unfinished: monitors.flatMap((monitor) => monitor.unfinished()),
-    problems: [...scope.problems, ...monitors.flatMap((monitor) => monitor.problems())],
-  };
-}
-
-/** The repositories that an overview covers. */
-export interface DashboardScope {
-  /** The one that the command runs in. */
-  current: Repository | null;
-  /** A directory in each. */
-  directories: string[];
-  problems: DashboardProblem[];
-}
-
 /** With `all`: this one, those that wtx has made a worktree in, and those that `teams` names. */
-export async function findDashboardScope(
-  context: Context,
-  { all }: { all: boolean },
-): Promise<DashboardScope> {
+export async function findDashboardScope(context: Context, all: boolean): Promise<DashboardScope> {
   const current = await openRepository(context).catch((error: unknown) => {
     if (all && hasCode(error, 'not_a_repository')) return null;
     throw error;
@@ -65,7 +37,7 @@ export async function findDashboardScope(
     problems.push({ repository: null, message: messageOf(error) });
     return [];
   });
-  // A repository that was deleted is no news, but a setting that points nowhere is.
+  // A deleted repository is dropped silently, but a setting that points nowhere is reported.
   const isThere = await Promise.all(remembered.map((path) => exists(path).catch(() => true)));
   const configured = await Promise.all(
     settings.teams

@@ -1,11 +1,13 @@
 import pLimit from 'p-limit';
 import type { Context } from '../../core/project/project.ts';
 import { cancellable, cancellation, interruption, sleep } from '../../system/interruption.ts';
-import { monitorsFor, overviewOf, SURVEYS_AT_ONCE, type DashboardScope } from './dashboard.ts';
-import type { RepositoryMonitor } from './repository-monitor.ts';
-import type { DashboardOverview } from './rows.ts';
+import { monitorsFor, overviewOf, SURVEYS_AT_ONCE, type RepositoryMonitor } from './repository-monitor.ts';
+import type { DashboardOverview, DashboardScope } from './rows.ts';
 
 const TICK_MS = 250;
+const SECOND = 1000;
+const MINUTE = 60 * SECOND;
+const BRANCHES_A_CALL = 25;
 
 /** Keeps an overview current. Each source of each repository has a loop of its own, so none waits for another. */
 export class OverviewWatch {
@@ -14,7 +16,7 @@ export class OverviewWatch {
   private refreshes = 0;
   private isPaused = false;
   /** Called whenever the overview may have changed. */
-  onNews: () => void = () => undefined;
+  onChange: () => void = () => undefined;
 
   constructor(
     context: Context,
@@ -35,7 +37,9 @@ export class OverviewWatch {
   async during<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     const end = new AbortController();
     const loops = (): Promise<unknown> =>
-      Promise.all(this.monitors.flatMap((one) => [this.survey(one), this.glance(one), this.askForge(one)]));
+      Promise.all(
+        this.monitors.flatMap((one) => [this.survey(one), this.checkFiles(one), this.askForge(one)]),
+      );
     cancellable(end.signal, loops).catch((error: unknown) => end.abort(error));
     try {
       return await work(AbortSignal.any([interruption, end.signal]));
@@ -46,12 +50,12 @@ export class OverviewWatch {
     }
   }
 
-  /** Asks everything again now, but for a forge that has set a rate limit. */
+  /** Reads every source again now, except a forge that has set a rate limit. */
   refresh(): void {
     this.refreshes += 1;
   }
 
-  /** For while nobody is looking. */
+  /** Reads nothing while another program has the terminal. */
   async pausedFor<T>(work: () => Promise<T>): Promise<T> {
     this.isPaused = true;
     try {
@@ -63,8 +67,8 @@ export class OverviewWatch {
   }
 
   private async survey(monitor: RepositoryMonitor): Promise<never> {
-    await monitor.sketch();
-    this.onNews();
+    await monitor.loadPlaceholders();
+    this.onChange();
     let [unchanged, last] = [0, ''];
     for (;;) {
       const { refreshes } = this;
@@ -72,21 +76,22 @@ export class OverviewWatch {
         cancellation().throwIfAborted();
         return timed(() => monitor.survey());
       });
-      this.onNews();
+      this.onChange();
       const found = JSON.stringify(monitor.rows());
       [unchanged, last] = [found === last ? unchanged + 1 : 0, found];
-      await this.rest(refreshes, () => {
+      await this.waitFor(refreshes, () => {
         const hasWorkingAgent = monitor.hasWorkingAgent();
-        return surveyInterval({ took, unchanged, isStirred: monitor.isStirred, hasWorkingAgent });
+        return surveyInterval({ took, unchanged, hasGitChanged: monitor.hasGitChanged, hasWorkingAgent });
       });
     }
   }
 
-  private async glance(monitor: RepositoryMonitor): Promise<never> {
+  private async checkFiles(monitor: RepositoryMonitor): Promise<never> {
     for (;;) {
-      const took = await timed(() => monitor.glance());
-      this.onNews();
-      await this.rest(this.refreshes, () => fileCheckInterval(took));
+      const took = await timed(() => monitor.checkFiles());
+      this.onChange();
+      // Checking wtx's own files may take at most a fiftieth of the time.
+      await this.waitFor(this.refreshes, () => Math.max(SECOND / 2, 50 * took));
     }
   }
 
@@ -96,24 +101,24 @@ export class OverviewWatch {
       const [{ refreshes }, tips] = [this, monitor.tips()];
       const failure = await monitor.askForge();
       failures = failure === null ? 0 : failures + 1;
-      this.onNews();
+      this.onChange();
       while (Date.now() < (failure?.retryAt ?? 0)) await sleep(TICK_MS);
-      await this.rest(refreshes, () =>
+      await this.waitFor(refreshes, () =>
         forgeInterval({
           branches: monitor.branches().length,
           repositories: this.monitors.length,
           failures,
-          expectsNews: monitor.hasRunningCi() || monitor.tips() !== tips,
+          expectsChange: monitor.hasRunningCi() || monitor.tips() !== tips,
         }),
       );
     }
   }
 
-  /** `length` is asked again and again, since news can shorten a rest. A refresh after `refreshes` ends it. */
-  private async rest(refreshes: number, length: () => number): Promise<void> {
+  /** `interval` is asked on each tick, since a change can shorten it. A refresh after `refreshes` ends the wait. */
+  private async waitFor(refreshes: number, interval: () => number): Promise<void> {
     const start = performance.now();
     do await sleep(TICK_MS);
-    while (this.isPaused || (refreshes === this.refreshes && performance.now() - start < length()));
+    while (this.isPaused || (refreshes === this.refreshes && performance.now() - start < interval()));
   }
 }
 
@@ -123,28 +128,18 @@ async function timed(work: () => Promise<void>): Promise<number> {
   return performance.now() - start;
 }
 
-// How long a live view rests before it asks each source again. All times are in milliseconds.
-const SECOND = 1000;
-const MINUTE = 60 * SECOND;
-const BRANCHES_A_CALL = 25;
-
-/** A glance at wtx's own files takes at most a fiftieth of the time. */
-function fileCheckInterval(took: number): number {
-  return Math.max(SECOND / 2, 50 * took);
-}
-
 interface SurveyHistory {
   took: number;
   /** How many surveys in a row have found nothing new. */
   unchanged: number;
-  /** Git has been at work since. */
-  isStirred: boolean;
+  /** Git's files have changed since the last survey began. */
+  hasGitChanged: boolean;
   hasWorkingAgent: boolean;
 }
 
-/** Only a survey sees an edited file, so they go on for ever, but rarer while they find nothing. */
-export function surveyInterval({ took, unchanged, isStirred, hasWorkingAgent }: SurveyHistory): number {
-  if (isStirred) return 4 * took;
+/** Only a survey sees an edited file, so surveys never stop. They slow down while they find nothing new. */
+export function surveyInterval({ took, unchanged, hasGitChanged, hasWorkingAgent }: SurveyHistory): number {
+  if (hasGitChanged) return 4 * took;
   const longest = hasWorkingAgent ? 5 * SECOND : 30 * SECOND;
   return Math.max(Math.min(2 * SECOND * 2 ** unchanged, longest), (hasWorkingAgent ? 10 : 30) * took);
 }
@@ -154,13 +149,13 @@ interface ForgeHistory {
   /** How many repositories share the token's allowance. */
   repositories: number;
   failures: number;
-  /** CI is running, or a branch or its commit is new since. */
-  expectsNews: boolean;
+  /** CI is running, or a branch has moved since the last call. */
+  expectsChange: boolean;
 }
 
-/** All repositories together make one call in five seconds at most, a seventh of what GitHub allows. */
-export function forgeInterval({ branches, repositories, failures, expectsNews }: ForgeHistory): number {
+/** All repositories together make one call in five seconds at most, a seventh of a forge's usual rate limit. */
+export function forgeInterval({ branches, repositories, failures, expectsChange }: ForgeHistory): number {
   const share = Math.ceil(branches / BRANCHES_A_CALL) * repositories * 5 * SECOND;
   if (failures > 0) return Math.max(share, Math.min(15 * SECOND * 2 ** failures, 15 * MINUTE));
-  return Math.max(share, expectsNews ? 15 * SECOND : MINUTE);
+  return Math.max(share, expectsChange ? 15 * SECOND : MINUTE);
 }

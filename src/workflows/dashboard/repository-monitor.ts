@@ -4,6 +4,7 @@ import { pullRequestsOfBranches, type BranchPullRequest } from '../../core/forge
 import { openProject } from '../../core/location/open-project.ts';
 import type { Context, Project } from '../../core/project/project.ts';
 import { dataPath } from '../../core/storage/data-paths.ts';
+import { unattendedUi } from '../../core/ui/unattended-ui.ts';
 import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -14,13 +15,43 @@ import { findCollisions, type Collisions } from '../list/overlaps.ts';
 import { surveyWorktrees, type WorktreeSummary } from '../list/summaries.ts';
 import { ActivityCache, modificationStamp } from './activity-cache.ts';
 import {
+  attentionNeededBy,
+  compareByUrgency,
   type DashboardOverview,
   type DashboardProblem,
   type DashboardRow,
-  attentionNeededBy,
+  type DashboardScope,
 } from './rows.ts';
 
+export const SURVEYS_AT_ONCE = 3;
+
 const NO_COLLISIONS: Collisions = { overlaps: [], conflictsWithBase: false };
+
+/** What only a survey can tell. Unlike changes that cannot be read, these are not `dirty`. */
+const NOT_YET_KNOWN = {
+  changes: null,
+  dirty: false,
+  integration: 'unknown',
+  ahead: null,
+  behind: null,
+  stage: null,
+  agent: null,
+  lastActiveAt: null,
+} as const;
+
+/** Monitors get no terminal, because a note would land in the middle of a live view. */
+export function monitorsFor(context: Context, { directories, current }: DashboardScope): RepositoryMonitor[] {
+  const ui = unattendedUi();
+  return directories.map((cwd) => new RepositoryMonitor({ ...context, cwd, ui }, current));
+}
+
+export function overviewOf(monitors: readonly RepositoryMonitor[], scope: DashboardScope): DashboardOverview {
+  return {
+    worktrees: monitors.flatMap((monitor) => monitor.rows()).sort(compareByUrgency),
+    unfinished: monitors.flatMap((monitor) => monitor.unfinished()),
+    problems: [...scope.problems, ...monitors.flatMap((monitor) => monitor.problems())],
+  };
+}
 
 /** What is known of one repository, from three sources of very different cost. One that fails keeps its last answer. */
 export class RepositoryMonitor {
@@ -35,12 +66,12 @@ export class RepositoryMonitor {
   private locksStamp = '';
   private damagedFiles: string[] = [];
   private collisions = new Map<string, Collisions>();
-  private requests = new Map<string, BranchPullRequest>();
+  private pullRequests = new Map<string, BranchPullRequest>();
   private readonly failures = new Map<'git' | 'forge', string>();
   /** Whether git has been asked yet, with or without success. */
   isSurveyed = false;
-  /** Whether git has been at work since the last survey began. */
-  isStirred = false;
+  /** Whether git's files have changed since the last survey began. */
+  hasGitChanged = false;
 
   constructor(
     private readonly context: Context,
@@ -57,7 +88,7 @@ export class RepositoryMonitor {
         repository: { name, path: mainPath },
         ...this.activities.of(summary),
         ...(this.collisions.get(summary.path) ?? NO_COLLISIONS),
-        request: this.requests.get(summary.branch ?? '') ?? null,
+        request: this.pullRequests.get(summary.branch ?? '') ?? null,
         unfinished: this.operations.filter(({ path }) => path === summary.path),
       };
       return { ...facts, needs: attentionNeededBy(facts) };
@@ -76,7 +107,7 @@ export class RepositoryMonitor {
     return [...new Set(messages)].map((message) => ({ repository: this.context.cwd, message }));
   }
 
-  /** The branches that may have a request. */
+  /** The branches that may have a pull request. */
   branches(): string[] {
     return this.summaries.flatMap(({ branch }) => branch ?? []);
   }
@@ -90,30 +121,26 @@ export class RepositoryMonitor {
   }
 
   hasRunningCi(): boolean {
-    return [...this.requests.values()].some(({ state, ci }) => state === 'open' && ci === 'pending');
+    return [...this.pullRequests.values()].some(({ state, ci }) => state === 'open' && ci === 'pending');
   }
 
   /** Gives rows to draw before the first survey, which is left to report a failure. */
-  async sketch(): Promise<void> {
+  async loadPlaceholders(): Promise<void> {
     await openProject(this.context)
-      .then(async (project) =>
-        this.adopt(project, await withoutDamageWarnings(() => placeholderSummaries(project))),
-      )
+      .then(async (project) => this.setSummaries(project, await quietly(() => placeholderSummaries(project))))
       .catch(() => undefined);
   }
 
   /** Runs git in every worktree. The rows are up to date before the overlaps, which can take much longer. */
   async survey(): Promise<void> {
-    [this.gitStamp, this.isStirred] = [await modificationStamp(this.gitFolders), false];
+    [this.gitStamp, this.hasGitChanged] = [await modificationStamp(this.gitFolders), false];
     try {
       const project = await openProject(this.context);
-      const surveyed = await withoutDamageWarnings(() => surveyWorktrees(project));
-      await this.adopt(
-        project,
-        surveyed.map(({ summary }) => summary),
-      );
+      const surveyed = await quietly(() => surveyWorktrees(project));
+      const summaries = surveyed.map(({ summary }) => summary);
+      await this.setSummaries(project, summaries);
       await this.readOperations(project);
-      this.collisions = await withoutDamageWarnings(() => findCollisions(project, surveyed));
+      this.collisions = await quietly(() => findCollisions(project, surveyed));
       this.failures.delete('git');
     } catch (error) {
       this.failures.set('git', messageOf(error));
@@ -121,10 +148,10 @@ export class RepositoryMonitor {
     this.isSurveyed = true;
   }
 
-  /** Starts no process. */
-  async glance(): Promise<void> {
+  /** Rereads wtx's own files, and notes whether git's have changed. It starts no process. */
+  async checkFiles(): Promise<void> {
     if (this.project !== null) await this.activities.update(this.project.repo, this.summaries);
-    this.isStirred = (await modificationStamp(this.gitFolders)) !== this.gitStamp;
+    this.hasGitChanged = (await modificationStamp(this.gitFolders)) !== this.gitStamp;
     if (this.project === null || !this.isSurveyed) return;
     // A failure here is the next survey's to report.
     if ((await stampOfLocks(this.project)) !== this.locksStamp)
@@ -136,13 +163,13 @@ export class RepositoryMonitor {
     const { project } = this;
     if (project === null) return null;
     try {
-      this.requests = await withoutDamageWarnings(() => pullRequestsOfBranches(project, this.branches()));
+      this.pullRequests = await quietly(() => pullRequestsOfBranches(project, this.branches()));
       this.failures.delete('forge');
       return null;
     } catch (error) {
       const retryAt = error instanceof WtxError ? Date.parse(String(error.data.retryAt)) || null : null;
-      const state = this.requests.size > 0 ? 'may be out of date' : 'are not shown';
-      this.failures.set('forge', `Requests ${state}. ${messageOf(error)}`);
+      const state = this.pullRequests.size > 0 ? 'may be out of date' : 'are not shown';
+      this.failures.set('forge', `Pull requests ${state}. ${messageOf(error)}`);
       return { retryAt };
     }
   }
@@ -157,7 +184,7 @@ export class RepositoryMonitor {
     this.damagedFiles = damaged;
   }
 
-  private async adopt(project: Project, summaries: WorktreeSummary[]): Promise<void> {
+  private async setSummaries(project: Project, summaries: WorktreeSummary[]): Promise<void> {
     const { commonDir } = project.repo;
     const gitDirs = summaries.map(({ path }) => gitDirOf(path));
     await this.activities.update(project.repo, summaries);
@@ -166,26 +193,14 @@ export class RepositoryMonitor {
   }
 }
 
-/** A warning would land in the middle of a live view. The search for unfinished operations names the same files. */
-function withoutDamageWarnings<T>(work: () => Promise<T>): Promise<T> {
+/** Hides warnings of damaged files, which would land in the live view. `readOperations` reports the same files. */
+function quietly<T>(work: () => Promise<T>): Promise<T> {
   return withDamageListener(() => undefined, work);
 }
 
 function stampOfLocks({ repo }: Project): Promise<string> {
   return modificationStamp([dataPath(repo, 'locks')]);
 }
-
-/** What only a survey can tell. Unlike changes that cannot be read, these are not `dirty`. */
-const NOT_YET_KNOWN = {
-  changes: null,
-  dirty: false,
-  integration: 'unknown',
-  ahead: null,
-  behind: null,
-  stage: null,
-  agent: null,
-  lastActiveAt: null,
-} as const;
 
 /** Enough to draw the rows, for one git call however many worktrees there are. */
 async function placeholderSummaries(project: Project): Promise<WorktreeSummary[]> {

@@ -3,6 +3,7 @@ import type { PlanProgress } from '../../core/agents/plan.ts';
 import type { Stage } from '../../core/agents/task.ts';
 import type { BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
+import type { Repository } from '../../git/repository.ts';
 import type { Collisions } from '../list/overlaps.ts';
 import type { WorktreeSummary } from '../list/summaries.ts';
 
@@ -46,16 +47,25 @@ export interface DashboardProblem {
   message: string;
 }
 
+/** The repositories that an overview covers. */
+export interface DashboardScope {
+  /** The one that the command runs in. */
+  current: Repository | null;
+  /** A directory in each. */
+  directories: string[];
+  problems: DashboardProblem[];
+}
+
 export interface DashboardOverview {
   worktrees: DashboardRow[];
-  /** Those whose worktree is gone too. `repository` is the main checkout. */
+  /** Includes operations whose worktree is gone. `repository` is the main checkout. */
   unfinished: (UnfinishedOperation & { repository: string })[];
   problems: DashboardProblem[];
 }
 
-type Facts = Omit<DashboardRow, 'needs'>;
+type RowFacts = Omit<DashboardRow, 'needs'>;
 
-const RULES: Record<AttentionReason, (row: Facts) => boolean> = {
+const ATTENTION_RULES: Record<AttentionReason, (row: RowFacts) => boolean> = {
   answer: ({ agent }) => agent?.state === 'waiting',
   conflict: ({ changes }) => (changes?.conflicted ?? 0) > 0,
   approval: ({ stage }) => stage === 'awaiting_approval',
@@ -63,19 +73,19 @@ const RULES: Record<AttentionReason, (row: Facts) => boolean> = {
   ci_failed: ({ request }) => request?.state === 'open' && request.ci === 'failed',
   changes_requested: ({ request }) => request?.state === 'open' && request.review === 'changes_requested',
   stalled: ({ stage, agent }) => stage === 'implementing' && agent?.state === 'exited',
-  // A branch that nobody is taking anywhere may conflict for months.
+  // An abandoned branch may conflict for months, so only one with a stage or an open pull request counts.
   base_conflict: ({ conflictsWithBase, stage, request }) =>
     conflictsWithBase && request?.state !== 'merged' && (stage !== null || request?.state === 'open'),
   merge: isReadyToMerge,
 };
 
 /** While its agent works, a worktree needs nobody. */
-export function attentionNeededBy(row: Facts): AttentionReason | null {
+export function attentionNeededBy(row: RowFacts): AttentionReason | null {
   if (row.agent?.state === 'working') return null;
-  return ATTENTION_REASONS.find((need) => RULES[need](row)) ?? null;
+  return ATTENTION_REASONS.find((need) => ATTENTION_RULES[need](row)) ?? null;
 }
 
-/** Those that need a person, then those at work, then the rest. Names break ties, so that rows keep still. */
+/** Rows that need a person, then working agents, then the rest. Names break ties, so that the order is stable. */
 export function compareByUrgency(a: DashboardRow, b: DashboardRow): number {
   return (
     rankOf(a) - rankOf(b) ||
@@ -85,7 +95,7 @@ export function compareByUrgency(a: DashboardRow, b: DashboardRow): number {
   );
 }
 
-function isReadyToMerge({ request, head, dirty, changes }: Facts): boolean {
+function isReadyToMerge({ request, head, dirty, changes }: RowFacts): boolean {
   if (dirty || changes === null) return false;
   if (request?.state !== 'open' || request.draft || request.queued || request.head !== head) return false;
   // With neither CI nor a review, nothing has said yes.

@@ -1,8 +1,7 @@
-import { plural } from '../../system/text.ts';
-import { refused } from '../../system/errors.ts';
-import type { Project } from '../../core/project/project.ts';
-import { runSteps, STATELESS } from '../../core/operations/runner.ts';
+// `wt trust`: lists, approves or forgets the commands that a repository's own settings name.
+import { runOperation } from '../../core/operations/run-operation.ts';
 import type { Step, StepReport } from '../../core/operations/steps.ts';
+import type { Project } from '../../core/project/project.ts';
 import type { RepositoryCommand } from '../../core/settings/profile.ts';
 import {
   describeRepositoryCommand,
@@ -10,6 +9,8 @@ import {
   revokeTrust,
   untrustedCommands,
 } from '../../core/settings/trust.ts';
+import { refused } from '../../system/errors.ts';
+import { plural } from '../../system/text.ts';
 
 export interface TrustResult {
   commands: (RepositoryCommand & { trusted: boolean })[];
@@ -18,12 +19,8 @@ export interface TrustResult {
 
 export async function listTrust(project: Project): Promise<TrustResult> {
   const pending = await untrustedCommands(project);
-  return {
-    commands: project.profile.repositoryCommands.map((each) => ({
-      ...each,
-      trusted: !pending.includes(each),
-    })),
-  };
+  const commands = project.profile.repositoryCommands;
+  return { commands: commands.map((each) => ({ ...each, trusted: !pending.includes(each) })) };
 }
 
 /** The one place where `--yes` grants trust. */
@@ -44,12 +41,8 @@ export function withdrawTrust(project: Project): Promise<TrustResult> {
   return change(project, { name: 'revoke', title, run: () => revokeTrust(project) });
 }
 
-async function change(project: Project, step: Step<object>): Promise<TrustResult> {
-  const { steps } = await runSteps(
-    project,
-    { command: 'trust', subject: project.repo.name, format: STATELESS },
-    {},
-    [step],
-  );
+async function change(project: Project, step: Step): Promise<TrustResult> {
+  const options = { command: 'trust', subject: project.repo.name };
+  const steps = await runOperation(project, options, (operation) => operation.run([step]));
   return { ...(await listTrust(project)), steps };
 }

@@ -69,7 +69,11 @@ test('x asks, runs the real destroy, and brings a stranded shell home', async (c
   await see(terminal, /1 worktree\b[^]*❯ +main/);
   terminal.type('q');
   expect(await ended()).toBe(0);
-  expect([folder.has(), repo.branches(), await terminal.cwd()]).toEqual([false, ['main'], repo.path]);
+  expect({ hasFolder: folder.has(), branches: repo.branches(), cwd: await terminal.cwd() }).toEqual({
+    hasFolder: false,
+    branches: ['main'],
+    cwd: repo.path,
+  });
 });
 
 test('a starts the agent in a window and goes to it, and the row follows what it does', async (context) => {
@@ -127,7 +131,11 @@ test('c and f commit and finish for real, with their own questions, and bring th
   await see(terminal, /1 worktree\b[^]*❯ +main/);
   terminal.type('q');
   expect(await ended()).toBe(0);
-  expect([repo.read('greet.js'), folder.has(), await terminal.cwd()]).toEqual(['hello\n', false, repo.path]);
+  expect({ merged: repo.read('greet.js'), hasFolder: folder.has(), cwd: await terminal.cwd() }).toEqual({
+    merged: 'hello\n',
+    hasFolder: false,
+    cwd: repo.path,
+  });
   expect((await repo.json('ticket', 'show', 'WT-1')).state.name).toBe('Done');
 });
 
@@ -153,5 +161,8 @@ test('a, c and f run start, commit and finish on their own row, and pass --dry-r
     expect(terminal.screen()).toMatch(output);
     terminal.type(' ');
   }
-  expect([folder.git('rev-parse', 'HEAD'), repo.has('a.js')]).toEqual([head, false]);
+  expect({ head: folder.git('rev-parse', 'HEAD'), isMerged: repo.has('a.js') }).toEqual({
+    head,
+    isMerged: false,
+  });
 });

@@ -43,7 +43,11 @@ test('it gives the ticket, the stage, the tasks and who waits, without git and w
   box.script('git', 'echo git was run >&2; exit 1');
   const child = spawn('wtx', ['status', '--line'], { cwd: folder.at('src').path, env: box.env });
   const [stdout, stderr] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'exit')]);
-  expect([stdout, stderr, child.exitCode]).toEqual([`${expected}\n`, '', 0]);
+  expect({ stdout, stderr, exitCode: child.exitCode }).toEqual({
+    stdout: `${expected}\n`,
+    stderr: '',
+    exitCode: 0,
+  });
   expect((await box.root.wtx('-C', 'app', 'status', '--line')).stdout).toBe('main · 2 waiting elsewhere');
 });
 

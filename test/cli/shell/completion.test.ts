@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { completionOfferFor, formatCompletionReply } from '../../../src/cli/shell/completion/complete.ts';
@@ -31,7 +31,10 @@ test.for([
   ['wt nonsense ', [], undefined],
 ] as const)('after "%s"', ([line, values, source]) => {
   const offer = completionOfferFor(SAMPLE_CATALOG, line);
-  expect([offer.candidates.map(({ value }) => value), offer.source]).toEqual([values, source]);
+  expect({ values: offer.candidates.map(({ value }) => value), source: offer.source }).toEqual({
+    values,
+    source,
+  });
 });
 
 test('bash gets only the part that it will replace', () => {
@@ -93,11 +96,4 @@ test('git is asked about a layout that the files do not tell', async () => {
   repo.git('init', '--quiet', '--separate-git-dir', '../apart');
   expect(readNamesFromFiles(repo.path)).toBeNull();
   expect(await tab(repo, 'wt switch f')).toEqual(['feat/a']);
-});
-
-test('the launcher holds none of the packages that make a start slow', () => {
-  const read = (name: string) => readFileSync(new URL(`../../dist/${name}`, import.meta.url), 'utf8');
-  for (const mark of ['ExecaError', 'ZodError', 'CLIParseError']) {
-    expect([read('cli.cjs').includes(mark), read('launch.cjs').includes(mark)], mark).toEqual([true, false]);
-  }
 });

@@ -25,7 +25,7 @@ test('the line is added once, through a link, and not by a dry run', async () =>
   symlinkSync('dotfiles/zshrc', `${home.path}/.zshrc`);
 
   const { line, status } = await home.json('init', 'zsh', '--install', '--dry-run');
-  expect([status, home.read('.zshrc')]).toEqual(['planned', before]);
+  expect({ status, zshrc: home.read('.zshrc') }).toEqual({ status: 'planned', zshrc: before });
   await home.json('init', 'zsh', '--install');
   expect((await home.wtx('init', 'zsh', '--install')).stdout).toBe('~/.zshrc already loads wtx.');
   expect(home.read('dotfiles/zshrc')).toBe(`${before}\n${line}\n`);

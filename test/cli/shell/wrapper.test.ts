@@ -74,7 +74,10 @@ describe.for(['bash', 'zsh', 'fish'] as Shell[])('%s', (shell) => {
 test('a shell in a deleted worktree is shown the way home', async () => {
   const worktree = await new Sandbox().repo().create('gone');
   const { stderr, exitCode } = await worktree.run('sh', ['-c', 'export PWD; rm -r "$PWD"; wtx list']);
-  expect([exitCode, stderr]).toEqual([2, expect.stringMatching(/was deleted[^]*hint: .*wt home$/)]);
+  expect({ exitCode, stderr }).toEqual({
+    exitCode: 2,
+    stderr: expect.stringMatching(/was deleted[^]*hint: .*wt home$/),
+  });
 });
 
 test('a wtx that a hook runs cannot move the shell', async () => {

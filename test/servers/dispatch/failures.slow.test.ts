@@ -12,7 +12,10 @@ test('a failure reaches the ticket with its cause, trust is never granted, and a
   const server = await serve(repo);
   await server.ask('build/APP-1');
   await eventually(thread).toMatch(/\*\*Failed[^]*wt trust/);
-  expect([box.root.has('gate-ran'), implementer.runs]).toEqual([false, []]);
+  expect({ gateRan: box.root.has('gate-ran'), implementerRuns: implementer.runs }).toEqual({
+    gateRan: false,
+    implementerRuns: [],
+  });
 
   await repo.json('trust', '--yes');
   await eventually(() => jobsOf(repo)).toEqual([expect.stringContaining('failed')]);
@@ -24,11 +27,11 @@ test('a failure reaches the ticket with its cause, trust is never granted, and a
   await repo.json('dispatch', 'retry', 'APP-1');
   await eventually(async () => (await jobsOf(repo))[2]).toBe('APP-1 build done committed');
   expect(thread()).toContain('not pushed');
-  expect([repo.git('rev-parse', 'main'), forge.requests, forge.remote.branches()]).toEqual([
-    main,
-    [],
-    ['main'],
-  ]);
+  expect({
+    main: repo.git('rev-parse', 'main'),
+    pullRequests: forge.requests,
+    remoteBranches: forge.remote.branches(),
+  }).toEqual({ main, pullRequests: [], remoteBranches: ['main'] });
   expect((await repo.error(3, 'dispatch', 'retry', 'APP-1')).code).toBe('job_done');
   expect((await repo.error(2, 'dispatch', 'logs', 'APP-2')).code).toBe('no_such_job');
 });
@@ -68,7 +71,10 @@ test('the limits on cost and time stop a job, and a closed ticket stays closed',
     'APP-2 build failed ticket_closed',
     'APP-9 plan failed ticket_not_found',
   ]);
-  expect([implementer.runs, linear.ticket('APP-2').state]).toEqual([[], 'Done']);
+  expect({ implementerRuns: implementer.runs, state: linear.ticket('APP-2').state }).toEqual({
+    implementerRuns: [],
+    state: 'Done',
+  });
   await frugal.stop('SIGTERM');
 
   box.settings({ dispatch: { timeout: '1s' } });
@@ -84,5 +90,8 @@ test('a plan that Linear did not take is not done, and is sent again without pla
   await eventually(() => jobsOf(repo)).toEqual(['APP-1 plan waiting tracker_unavailable']);
   linear.heal();
   await eventually(() => jobsOf(repo)).toEqual(['APP-1 plan done planned']);
-  expect([comments('APP-1', 'Implementation Plan').length, model.runs(PLANNER).length]).toEqual([1, 1]);
+  expect({
+    planComments: comments('APP-1', 'Implementation Plan').length,
+    plannerRuns: model.runs(PLANNER).length,
+  }).toEqual({ planComments: 1, plannerRuns: 1 });
 });

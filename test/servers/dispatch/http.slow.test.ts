@@ -10,11 +10,17 @@ test('it does not start without a secret, a repository or a usable queue', async
   const { box, repo } = await board();
   const env = { LINEAR_WEBHOOK_SECRET: ' ', WTX_DISPATCH_TOKEN: undefined };
   const { exitCode, stderr } = await repo.run('wtx', ['dispatch', 'serve', '--port', '0'], { env });
-  expect([exitCode, stderr]).toEqual([2, expect.stringContaining('does not listen without a secret')]);
+  expect({ exitCode, stderr }).toEqual({
+    exitCode: 2,
+    stderr: expect.stringContaining('does not listen without a secret'),
+  });
   expect((await box.home.error(2, 'dispatch', 'serve', '--port', '0')).code).toBe('not_a_repository');
   expect((await repo.error(2, 'dispatch', 'worker')).code).toBe('queue_missing');
   const wrong = await repo.error(2, 'dispatch', 'status', '--queue', `:${REDIS_PASSWORD}@localhost`);
-  expect([wrong.code, JSON.stringify(wrong).includes(REDIS_PASSWORD)]).toEqual(['bad_queue', false]);
+  expect({ code: wrong.code, showsPassword: JSON.stringify(wrong).includes(REDIS_PASSWORD) }).toEqual({
+    code: 'bad_queue',
+    showsPassword: false,
+  });
 
   expect((await repo.json('dispatch', 'serve', '--dry-run')).webhookUrl).toBe(
     'http://127.0.0.1:4780/webhooks/linear',
@@ -102,7 +108,10 @@ test('on Redis the server only stores jobs, says so when it cannot, and never sh
   const unfit = await repo.run('wtx', ['dispatch', 'worker', '--dry-run'], {
     env: { LINEAR_API_KEY: undefined },
   });
-  expect([unfit.exitCode, unfit.stderr]).toEqual([1, expect.stringContaining('Linear is not set up')]);
+  expect({ exitCode: unfit.exitCode, stderr: unfit.stderr }).toEqual({
+    exitCode: 1,
+    stderr: expect.stringContaining('Linear is not set up'),
+  });
   await repo.json('dispatch', 'cancel', 'APP-1');
   const keyed = await server.ask('plan/APP-1', { 'idempotency-key': 'run 7' });
   await repo.json('dispatch', 'cancel', keyed.job);

@@ -19,7 +19,10 @@ test('one webhook leads to a plan and another to a draft, with the tasks shown a
   await eventually(thread).toContain('**Done.** The plan is on the ticket.');
   const [plan] = comments('APP-1', 'Implementation Plan');
   expect(plan.body).toContain('- [ ] Write greet.js');
-  expect([linear.ticket('APP-1').state, implementer.runs]).toEqual(['Plan', []]);
+  expect({ state: linear.ticket('APP-1').state, implementerRuns: implementer.runs }).toEqual({
+    state: 'Plan',
+    implementerRuns: [],
+  });
   expect(await server.deliver(toPlan)).toEqual({ http: 200, status: 'duplicate', job });
 
   linear.editComment(plan.id, `${plan.body}\n- [ ] Added on the board`);
@@ -41,7 +44,10 @@ test('one webhook leads to a plan and another to a draft, with the tasks shown a
     /\$ wt start APP-1 --headless[^]*\$ wt commit --draft[^]*A draft is open/,
   );
   expect(await jobsOf(repo)).toEqual(['APP-1 plan done planned', 'APP-1 build done in_review']);
-  expect([repo.git('rev-parse', 'main'), forge.remote.git('rev-parse', 'main')]).toEqual([main, main]);
+  expect({
+    localMain: repo.git('rev-parse', 'main'),
+    remoteMain: forge.remote.git('rev-parse', 'main'),
+  }).toEqual({ localMain: main, remoteMain: main });
   expect(box.root.read('env')).toMatch(/WT_TICKET=APP-1/);
   expect(box.root.read('env')).not.toMatch(new RegExp(`${SECRET}|${TOKEN}`));
 
@@ -49,7 +55,11 @@ test('one webhook leads to a plan and another to a draft, with the tasks shown a
   move('APP-1', 'Todo');
   expect((await server.deliver(move('APP-1', 'Build'))).status).toBe('queued');
   await eventually(thread).toContain('is in review already');
-  expect([model.runs(PLANNER).length, implementer.runs.length, forge.requests.length]).toEqual([1, 1, 1]);
+  expect({
+    plannerRuns: model.runs(PLANNER).length,
+    implementerRuns: implementer.runs.length,
+    pullRequests: forge.requests.length,
+  }).toEqual({ plannerRuns: 1, implementerRuns: 1, pullRequests: 1 });
 });
 
 test('a ticket that enters Build while it is planned is built next, and stops where a person must test', async () => {
@@ -69,6 +79,12 @@ test('a ticket that enters Build while it is planned is built next, and stops wh
     'APP-1 build done awaiting_user_test',
   ]);
   const { stage, path } = await repo.json('status', 'APP-1');
-  expect([stage, repo.at(path).git('status', '--short')]).toEqual(['awaiting_user_test', '?? greet.js']);
-  expect([forge.requests, model.runs(PLANNER).length]).toEqual([[], 1]);
+  expect({ stage, changes: repo.at(path).git('status', '--short') }).toEqual({
+    stage: 'awaiting_user_test',
+    changes: '?? greet.js',
+  });
+  expect({ pullRequests: forge.requests, plannerRuns: model.runs(PLANNER).length }).toEqual({
+    pullRequests: [],
+    plannerRuns: 1,
+  });
 });

@@ -93,9 +93,12 @@ test("with two workers on Redis, the survivor finishes a killed worker's job", a
   await eventually(() => jobsOf(repo), PATIENCE_MS).toEqual(['APP-1 build done in_review']);
 
   const [request, ...others] = forge.requests;
-  expect([request.draft, others]).toEqual([true, []]);
+  expect({ draft: request.draft, others }).toEqual({ draft: true, others: [] });
   expect(machines[1 - victim].clone.git('rev-parse', request.branch)).toBe(request.head);
-  expect([model.runs(PLANNER).length, comments('APP-1', 'wtx dispatch').length]).toEqual([1, 1]);
+  expect({
+    plannerRuns: model.runs(PLANNER).length,
+    jobComments: comments('APP-1', 'wtx dispatch').length,
+  }).toEqual({ plannerRuns: 1, jobComments: 1 });
   expect((await repo.wtx('dispatch', 'logs', 'APP-1')).stdout).toMatch(
     /Started on[^]*Resumed on[^]*A draft is open/,
   );

@@ -21,7 +21,10 @@ test("a webhook starts a job only for a listed person's own move, though wtx sig
 
   await repo.json('start', 'APP-1', '--plan-only');
   const byWtx = lastMoveOf(linear, 'APP-1');
-  expect([byWtx.data.state.name, byWtx.actor.name]).toEqual(['Build', 'Test User']);
+  expect({ state: byWtx.data.state.name, actor: byWtx.actor.name }).toEqual({
+    state: 'Build',
+    actor: 'Test User',
+  });
   expect(await server.deliver(byWtx)).toEqual(ignored('wtx itself moved it'));
   move('APP-1', 'Todo');
   expect((await server.deliver(move('APP-1', 'Build'))).status).toBe('queued');

@@ -35,7 +35,10 @@ test('with no terminal it needs --yes, which does not trust what was detected', 
   expect((await repo.error(3, 'config', 'setup')).hint).toContain('--yes');
   expect((await repo.wtx('config', 'setup', '--dry-run')).stdout).toContain('pnpm run lint');
   await repo.error(2, 'config', 'setup', '--yes', '--base', 'nowhere');
-  expect([repo.has('.wtxrc.yaml'), repo.has('.git/wtx')]).toEqual([false, false]);
+  expect({ hasSettingsFile: repo.has('.wtxrc.yaml'), hasData: repo.has('.git/wtx') }).toEqual({
+    hasSettingsFile: false,
+    hasData: false,
+  });
 
   expect((await repo.json('config', 'setup', '--yes')).added).toEqual({
     'workflow.base_branch': 'main',

@@ -90,7 +90,7 @@ test('after a rate limit it keeps the last answer, and not even r asks again', a
   await see(terminal, /cart .*#1 ✗/);
   forge.fail('rate-limit');
   terminal.type('r');
-  await see(terminal, /#1 ✗[^]*! .*Requests may be out of date.*rate limit/);
+  await see(terminal, /#1 ✗[^]*! .*Pull requests may be out of date.*rate limit/);
   const calls = forge.count();
   for (const count of [1, 2]) {
     folder.write({ [`draft-${count}`]: '' });

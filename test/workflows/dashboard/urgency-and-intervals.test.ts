@@ -64,13 +64,13 @@ test('a confirmation keeps its worktree when rows move, and pasted text cannot g
 });
 
 test('surveys slow down when nothing changes, and when they are slow', () => {
-  const idle = { took: 50, unchanged: 0, isStirred: false, hasWorkingAgent: false };
+  const idle = { took: 50, unchanged: 0, hasGitChanged: false, hasWorkingAgent: false };
   const changes = [
     {},
     { unchanged: 2000 },
     { unchanged: 9, hasWorkingAgent: true },
     { took: 3000 },
-    { isStirred: true },
+    { hasGitChanged: true },
   ];
   expect(changes.map((each) => surveyInterval({ ...idle, ...each }))).toEqual([
     2000, 30_000, 5000, 90_000, 200,
@@ -78,10 +78,10 @@ test('surveys slow down when nothing changes, and when they are slow', () => {
 });
 
 test('the forge is asked less often after failures, and the more there is to ask', () => {
-  const calm = { branches: 10, repositories: 1, failures: 0, expectsNews: false };
+  const calm = { branches: 10, repositories: 1, failures: 0, expectsChange: false };
   const changes = [
     {},
-    { expectsNews: true },
+    { expectsChange: true },
     { failures: 3 },
     { failures: 50 },
     { branches: 300, repositories: 4 },

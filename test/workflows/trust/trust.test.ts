@@ -33,7 +33,10 @@ test('untrusted gates refuse a commit, also with --yes', async () => {
   const head = worktree.git('rev-parse', 'HEAD');
 
   expect((await worktree.error(3, 'commit', '-m', 'docs: a', '--yes')).code).toBe('untrusted_gates');
-  expect([repo.has('ran'), worktree.git('rev-parse', 'HEAD')]).toEqual([false, head]);
+  expect({ gateRan: repo.has('ran'), head: worktree.git('rev-parse', 'HEAD') }).toEqual({
+    gateRan: false,
+    head,
+  });
   await worktree.json('trust', '--yes');
   await worktree.json('commit', '-m', 'docs: a', '--yes');
   expect(repo.has('ran')).toBe(true);
@@ -73,5 +76,5 @@ test('a terminal is asked once for each text', async (context) => {
   await terminal.waitFor(/WT_MAIN\/two[^]*Trust these commands/);
   terminal.press('Enter');
   expect(await declined()).toBe(0);
-  expect(['one-a', 'one-b', 'two'].map((name) => repo.has(name))).toEqual([true, true, false]);
+  expect(['one-a', 'one-b', 'two'].filter((name) => repo.has(name))).toEqual(['one-a', 'one-b']);
 });

@@ -12,21 +12,47 @@ import {
 import { flagValues, hasFlag, readInvocation, type Invocation } from '../../invocation.ts';
 import { escapeForBash, splitShellLine } from './shell-words.ts';
 
+interface CompletionInput {
+  shell: string;
+  /** As typed, up to the cursor. */
+  line: string;
+  /** The end of `line` that bash will replace. It breaks words at `=`, `:` and quotes too. */
+  replaced?: string;
+}
+
+interface Candidate {
+  value: string;
+  description?: string;
+}
+
+/** What fits at the cursor, as far as the command definitions tell. */
+interface Offer {
+  candidates: Candidate[];
+  /** More to look up, in `directory`. */
+  source?: CompletionSource;
+  directory: string;
+  /** What the word has before the value, as in `--base=`. */
+  prefix: string;
+}
+
+type OfferedValues = Pick<Offer, 'candidates' | 'source'>;
+const CONTROL_CHARACTER = /\p{Cc}/gu;
+
 type RepositorySource = Exclude<CompletionSource, 'files' | 'directories'>;
 type NameReader = (directory: string) => RepositoryNames | null | Promise<RepositoryNames>;
 
 /** The reply to one Tab. Null if it needs names that `readNames` cannot give. */
-export async function completeLine(request: CompletionInput, readNames: NameReader): Promise<string | null> {
-  const { candidates, source, directory, prefix } = completionOfferFor(readCatalog(), request.line);
+export async function completeLine(input: CompletionInput, readNames: NameReader): Promise<string | null> {
+  const { candidates, source, directory, prefix } = completionOfferFor(readCatalog(), input.line);
   if (source === 'files' || source === 'directories') return source;
-  let found: CompletionCandidate[] = [];
+  let found: Candidate[] = [];
   if (source !== undefined) {
     const names = await readNames(directory);
     if (names === null) return null;
     found = repositoryCandidates(source, names);
   }
   return formatCompletionReply(
-    request,
+    input,
     [...candidates, ...found].map(({ value, description }) => ({ value: prefix + value, description })),
   );
 }
@@ -34,7 +60,7 @@ export async function completeLine(request: CompletionInput, readNames: NameRead
 function repositoryCandidates(
   source: RepositorySource,
   { refs, remotes, worktrees }: RepositoryNames,
-): CompletionCandidate[] {
+): Candidate[] {
   if (source === 'remotes') return remotes.map((value) => ({ value }));
   if (source !== 'branches') {
     return worktrees
@@ -56,22 +82,7 @@ function branchesUnder(prefix: string, refs: readonly string[], place: string): 
     .map((ref) => [ref.slice(prefix.length), place]);
 }
 
-interface CompletionCandidate {
-  value: string;
-  description?: string;
-}
-
-/** What fits at the cursor, as far as the command definitions tell. */
-interface CompletionOffer {
-  candidates: CompletionCandidate[];
-  /** More to look up, in `directory`. */
-  source?: CompletionSource;
-  directory: string;
-  /** What the word has before the value, as in `--base=`. */
-  prefix: string;
-}
-
-export function completionOfferFor(catalog: Catalog, typed: string): CompletionOffer {
+export function completionOfferFor(catalog: Catalog, typed: string): Offer {
   const { before, current } = splitShellLine(typed);
   const words = before.slice(1);
   const line = readInvocation(catalog, words);
@@ -85,13 +96,11 @@ export function completionOfferFor(catalog: Catalog, typed: string): CompletionO
   return { ...place, prefix, ...valuesFor(readInvocation(catalog, [...words, spelling]).awaitedFlag) };
 }
 
-type Values = Pick<CompletionOffer, 'candidates' | 'source'>;
-
-function valuesFor(input: ArgumentEntry | undefined): Values {
+function valuesFor(input: ArgumentEntry | undefined): OfferedValues {
   return { candidates: (input?.options ?? []).map((value) => ({ value })), source: input?.completes };
 }
 
-function positionalsFor(catalog: Catalog, line: Invocation): Values {
+function positionalsFor(catalog: Catalog, line: Invocation): OfferedValues {
   const { command, positionals, isLiteral, wantsHelp } = line;
   const names = positionals.length > 0 || isLiteral ? [] : commandWordsAfter(catalog, command);
   const commands = names.map(([value, { summary }]) => ({ value, description: summary }));
@@ -107,7 +116,7 @@ function positionalsFor(catalog: Catalog, line: Invocation): Values {
   return { candidates: [...commands, ...candidates], source };
 }
 
-function flagsFor(catalog: Catalog, line: Invocation): CompletionCandidate[] {
+function flagsFor(catalog: Catalog, line: Invocation): Candidate[] {
   const flags = flagsOfCommand(catalog, line.command)
     .filter(({ name, hidden, repeatable }) => !hidden && (repeatable || !hasFlag(line, name)))
     .flatMap(({ spellings, summary }) => spellings.map((value) => ({ value, description: summary })));
@@ -115,31 +124,18 @@ function flagsFor(catalog: Catalog, line: Invocation): CompletionCandidate[] {
   return [...flags, { value: '--help', description: 'Show help.' }, ...version];
 }
 
-interface CompletionInput {
-  shell: string;
-  /** As typed, up to the cursor. */
-  line: string;
-  /** The end of `line` that bash will replace. It breaks words at `=`, `:` and quotes too. */
-  replaced?: string;
-}
-
-const CONTROL_CHARACTER = /\p{Cc}/gu;
-
 /**
  * A reply's first line is `files` or `directories`, which the shell completes by itself, or `words`, followed by
  * one candidate a line. zsh and fish match and quote candidates by their user's own rules; for the others we do.
  */
-export function formatCompletionReply(
-  request: CompletionInput,
-  candidates: readonly CompletionCandidate[],
-): string {
+export function formatCompletionReply(input: CompletionInput, candidates: readonly Candidate[]): string {
   const safe = candidates.filter(({ value }) => value.search(CONTROL_CHARACTER) === -1);
-  return ['words', ...linesFor(request, safe)].join('\n');
+  return ['words', ...linesFor(input, safe)].join('\n');
 }
 
 function linesFor(
   { shell, line, replaced = '' }: CompletionInput,
-  candidates: readonly CompletionCandidate[],
+  candidates: readonly Candidate[],
 ): string[] {
   if (shell === 'fish') return candidates.map((candidate) => described(candidate, '\t', (text) => text));
   if (shell === 'zsh') {
@@ -153,7 +149,7 @@ function linesFor(
 }
 
 function described(
-  { value, description }: CompletionCandidate,
+  { value, description }: Candidate,
   separator: string,
   escape: (text: string) => string,
 ): string {

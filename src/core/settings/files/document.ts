@@ -1,7 +1,7 @@
 import { badUsage, type WtxError } from '../../../system/errors.ts';
 import { valueAt, type KeyPath } from '../shape.ts';
 
-/** Parsed settings that have not been validated, and the way back to where each one was written. */
+/** Parsed settings that have not been validated, with the line on which each was written. */
 export interface SettingsDocument {
   /** A file's path, or a variable's name. */
   source: string;
@@ -33,6 +33,6 @@ export function lineAtOffset(text: string, offset: number): number {
 export function badSettings(place: string, reason: string, details: readonly string[] = []): WtxError {
   return badUsage('bad_settings', `${place}: ${reason}`, {
     details,
-    hint: 'Mend it, then check the result: wt config view',
+    hint: 'Fix it, then check the result: wt config view',
   });
 }

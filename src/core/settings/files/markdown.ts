@@ -12,14 +12,14 @@ interface CodeBlock {
 
 const FENCE = /^([ \t]*)(`{3,}(?!`)(?=[^`]*$)|~{3,})[ \t]*(\S*)/;
 const WORKFLOW_SECTION = /^workflow *:[ \t]*([{#&].*)?$/im;
-/** A GitLab pipeline has a `workflow:` too, and may be quoted in a project's notes. */
-const GITLAB_WORKFLOW = /^workflow:.*\n(?:[ \t]+name:.*\n)?[ \t]+rules:/m;
+/** A CI pipeline's file can have a `workflow:` too, and may be quoted in a project's notes. */
+const CI_PIPELINE_WORKFLOW = /^workflow:.*\n(?:[ \t]+name:.*\n)?[ \t]+rules:/m;
 
 /** The first fenced YAML block with a top-level `workflow:` key. */
 export function parseWorkflowBlock(source: string, markdown: string): SettingsDocument | null {
   for (const { language, linesBefore, lines } of codeBlocksIn(markdown)) {
     const text = lines.join('\n');
-    if (!WORKFLOW_SECTION.test(text) || GITLAB_WORKFLOW.test(text)) continue;
+    if (!WORKFLOW_SECTION.test(text) || CI_PIPELINE_WORKFLOW.test(text)) continue;
     // The padding keeps line numbers those of the file.
     const parse = (): SettingsDocument => parseYamlSettings(source, `${'\n'.repeat(linesBefore)}${text}\n`);
     const isYaml = /^ya?ml$/i.test(language);

@@ -19,8 +19,8 @@ const MEGABYTE = 1024 * 1024;
 const LARGEST_SEARCHED = 16 * MEGABYTE;
 
 const WORKFLOW_KEY = /^[ \t]*workflow[ \t]*:/im;
-/** These files belong to other tools, and are of no concern until they mention our key. */
-const MENTIONS = new Map([
+/** Files that belong to other tools. They are ignored, even if unreadable, unless they have wtx's key. */
+const KEY_IN_SHARED_FILE = new Map([
   ['package.json', /"wtx"\s*:\s*[^\s"]/],
   ['CLAUDE.md', WORKFLOW_KEY],
   ['AGENTS.md', WORKFLOW_KEY],
@@ -37,7 +37,7 @@ export async function readSettingsFile(path: string): Promise<SettingsFile | nul
     return await loadSettingsText(file, stats.size, () => readFile(path));
   } catch (error) {
     if (error instanceof WtxError) throw error;
-    if (MENTIONS.has(file.name)) return null;
+    if (KEY_IN_SHARED_FILE.has(file.name)) return null;
     throw badSettings(file.source, `cannot be read: ${messageOf(error)}.`);
   }
 }
@@ -48,10 +48,10 @@ export async function loadSettingsText(
   size: number,
   read: () => Promise<Uint8Array>,
 ): Promise<SettingsFile | null> {
-  const mention = MENTIONS.get(file.name);
-  const bytes = size > (mention ? LARGEST_SEARCHED : MEGABYTE) ? new Uint8Array() : await read();
+  const ownKey = KEY_IN_SHARED_FILE.get(file.name);
+  const bytes = size > (ownKey ? LARGEST_SEARCHED : MEGABYTE) ? new Uint8Array() : await read();
   const text = decodeSettingsText(bytes);
-  if (mention?.test(text) === false) return null;
+  if (ownKey?.test(text) === false) return null;
   if (size > MEGABYTE) throw badSettings(file.source, 'a settings file cannot be over 1 MB.');
   if (text.includes('\0')) throw badSettings(file.source, 'this is not text. Save it as UTF-8.');
   return { ...file, text, isGuessed: isInCodePage(bytes) };

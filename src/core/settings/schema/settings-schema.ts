@@ -1,16 +1,8 @@
 import * as z from 'zod';
-import {
-  agentSection,
-  linearSection,
-  teamsSection,
-  forgesSection,
-  slackSection,
-  dispatchSection,
-  trashSection,
-} from './user-only.ts';
+import { userOnlySections } from './user-only.ts';
 import { textValue } from './values.ts';
 import { workflowSection } from './workflow.ts';
-import { worktreeSection, hooksSection } from './worktree.ts';
+import { hooksSection, worktreeSection } from './worktree.ts';
 
 const anywhere = {
   worktree: worktreeSection.prefault({}),
@@ -22,18 +14,7 @@ const anywhere = {
     .describe("One of the user's profiles, laid under this file's values."),
 };
 
-/** These choose programs, where credentials go and what `undo` keeps, so a repository's files have no say in them. */
-const userOnly = {
-  trash: trashSection.prefault({}),
-  teams: teamsSection,
-  forges: forgesSection,
-  agent: agentSection.prefault({}),
-  linear: linearSection.prefault({}),
-  slack: slackSection.prefault({}),
-  dispatch: dispatchSection.prefault({}),
-};
-
-export const settingsSchema = z.object({ ...anywhere, ...userOnly });
+export const settingsSchema = z.object({ ...anywhere, ...userOnlySections });
 
 export type Settings = z.infer<typeof settingsSchema>;
 

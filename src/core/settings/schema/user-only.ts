@@ -1,5 +1,6 @@
+// The sections that only the user's own file can set.
 import * as z from 'zod';
-import { durationValue, textValue, timeLimitValue } from './values.ts';
+import { durationValue, textValue, timeLimit } from './values.ts';
 
 const models = z.object({
   planner: textValue.default('sonnet').describe('Writes the plan in `start`.'),
@@ -16,7 +17,7 @@ const models = z.object({
 export type AgentRole = keyof z.infer<typeof models>;
 
 const headless = z.object({
-  timeout: timeLimitValue.default('1h').describe('The time limit of one headless implementation run.'),
+  timeout: timeLimit.default('1h').describe('The time limit of one headless implementation run.'),
   max_cost: z.number().positive().default(10).describe('Its cost limit, in US dollars.'),
   allow: z
     .array(textValue)
@@ -24,21 +25,21 @@ const headless = z.object({
     .describe('Permission rules beyond editing files and running the gates, such as `Bash(npm run *)`.'),
 });
 
-export const agentSection = z.object({
+const agentSection = z.object({
   command: textValue.default('claude').describe('The Claude Code program: a name on PATH, or a path.'),
   models: models.prefault({}),
-  timeout: timeLimitValue.default('15m').describe('The time limit of one planner, reviewer or fixer.'),
+  timeout: timeLimit.default('15m').describe('The time limit of one planner, reviewer or fixer.'),
   headless: headless.prefault({}),
 });
 
-export const linearSection = z.object({
+const linearSection = z.object({
   api_url: z.url().nullable().default(null).describe("Linear's GraphQL endpoint. Null: Linear's own."),
   team: textValue
     .nullable()
     .default(null)
     .describe('The key of the team that new tickets go to. Null: work it out, or ask.'),
   mark_started: z.boolean().default(true).describe('Whether `start` moves a ticket to its started state.'),
-  timeout: timeLimitValue.default('5s').describe('The time limit of each request to Linear.'),
+  timeout: timeLimit.default('5s').describe('The time limit of each request to Linear.'),
 });
 
 const route = z.object({
@@ -46,7 +47,7 @@ const route = z.object({
   target_dir: textValue.describe('The repository.'),
 });
 
-export const teamsSection = z
+const teamsSection = z
   .array(
     z.object({
       prefix: z.array(textValue).min(1).describe('Team keys, such as ENG.'),
@@ -68,12 +69,12 @@ const forge = z.object({
     .describe('The root of its REST API. By default `https://<host>/api/v3` (GitHub) or `/api/v4` (GitLab).'),
 });
 
-export const forgesSection = z
+const forgesSection = z
   .record(textValue, forge)
   .default({})
   .describe('Self-hosted forges, by the host in the remote URL. Tokens are sent to these hosts.');
 
-export const slackSection = z.object({
+const slackSection = z.object({
   webhook_url: z
     .url({ protocol: /^https?$/ })
     .meta({ secret: true })
@@ -87,7 +88,7 @@ const states = z.object({
   build: textValue.nullable().default('Build').describe('A ticket that enters it is built. Null: none.'),
 });
 
-export const dispatchSection = z.object({
+const dispatchSection = z.object({
   states: states.prefault({}),
   teams: z.array(textValue).default([]).describe('The keys of the teams to serve. Empty: every team.'),
   people: z
@@ -95,17 +96,15 @@ export const dispatchSection = z.object({
     .default([])
     .describe('Whose moves start jobs, by email address or Linear ID. Empty: everyone in the workspace.'),
   parallel: z.int().positive().default(2).describe('How many jobs one server or worker runs at once.'),
-  timeout: timeLimitValue.default('2h').describe('The time limit of each attempt at a job.'),
+  timeout: timeLimit.default('2h').describe('The time limit of each attempt at a job.'),
   max_cost: z.number().positive().default(20).describe('What agents may cost on one ticket, in US dollars.'),
-  poll_interval: timeLimitValue.default('30s').describe('How often `--poll` looks at the board.'),
+  poll_interval: timeLimit.default('30s').describe('How often `--poll` looks at the board.'),
   keep: durationValue.default('14d').describe('How long a finished job and its log are kept.'),
   queue: textValue
     .nullable()
     .default(null)
     .describe('A Redis URL, as for `--queue`. Null: the embedded queue.'),
-  lease: timeLimitValue
-    .default('30s')
-    .describe("On Redis, how long until a silent worker's job goes to another."),
+  lease: timeLimit.default('30s').describe("On Redis, how long until a silent worker's job goes to another."),
 });
 
 const REBUILDABLE = [
@@ -126,10 +125,21 @@ const REBUILDABLE = [
   '.parcel-cache',
 ];
 
-export const trashSection = z.object({
+const trashSection = z.object({
   keep: durationValue.default('14d').describe('How long `wt undo` can bring a removal back.'),
   rebuildable: z
     .array(textValue)
     .default(REBUILDABLE)
     .describe('Names of folders that the trash drops, provided that git ignores them.'),
 });
+
+/** These choose programs, where credentials go and what `undo` keeps, so a repository's files have no say in them. */
+export const userOnlySections = {
+  trash: trashSection.prefault({}),
+  teams: teamsSection,
+  forges: forgesSection,
+  agent: agentSection.prefault({}),
+  linear: linearSection.prefault({}),
+  slack: slackSection.prefault({}),
+  dispatch: dispatchSection.prefault({}),
+};

@@ -11,7 +11,7 @@ const DURATION = /^(\d+(?:\.\d+)?)\s*(ms|[smhdw])$/;
 export const durationValue = z.string().regex(DURATION, 'expected a duration such as 30s, 10m, 2h or 14d');
 
 /** Node's timers fire at once when given 25 days or more. */
-export const timeLimitValue = durationValue.refine(
+export const timeLimit = durationValue.refine(
   (value) => (parseDuration(value) ?? 0) <= 24 * UNIT_MS.d,
   'expected at most 24d',
 );

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { commandValue, textValue, timeLimitValue } from './values.ts';
+import { commandValue, textValue, timeLimit } from './values.ts';
 
 export const REVIEW_LEVELS = ['NONE', 'LIGHT', 'FULL'] as const;
 export type ReviewLevel = (typeof REVIEW_LEVELS)[number];
@@ -33,7 +33,7 @@ const checks = z.object({
   debug_leftovers: strictness.default('warn').describe('A debugging statement in an added line.'),
   conflict_markers: strictness.default('block').describe('A conflict marker in an added line.'),
   plan_tasks: strictness.default('warn').describe('An unticked task in the plan.'),
-  threads: strictness.default('block').describe('An unresolved thread on the request.'),
+  threads: strictness.default('block').describe('An unresolved thread on the pull request.'),
   changes_requested: strictness.default('block').describe('Changes that a person or a bot has asked for.'),
   review: strictness.default('block').describe('A critical finding of `--review`. Lesser ones only warn.'),
 });
@@ -47,7 +47,7 @@ const finishSection = z.object({
     .array(textValue)
     .default([])
     .describe('What the agents of `finish --review` should look out for.'),
-  ci_timeout: timeLimitValue.default('30m').describe('How long `finish` waits for CI before it pauses.'),
+  ci_timeout: timeLimit.default('30m').describe('How long `finish` waits for CI before it pauses.'),
   close_parent: z
     .boolean()
     .default(false)
@@ -69,7 +69,10 @@ const versioningSection = z
 
 const ship = z.object({
   method: z.enum(['auto', 'pr', 'push', 'local']).default('auto').describe('How a change leaves its branch.'),
-  open_pr: z.enum(['commit', 'finish']).default('commit').describe('The command that opens the request.'),
+  open_pr: z
+    .enum(['commit', 'finish'])
+    .default('commit')
+    .describe('The command that opens the pull request.'),
   target: textValue.nullable().default(null).describe('The branch to merge into. Null: the base branch.'),
   merge: z.enum(['squash', 'merge', 'rebase']).default('squash').describe('How `finish` merges.'),
   linear_status: textValue
@@ -93,7 +96,7 @@ export const workflowSection = z.object({
     .array(z.union([commandValue, z.array(commandValue)]))
     .default([])
     .describe('Commands that must pass. They run in parallel; a nested list runs in order.'),
-  gate_timeout: timeLimitValue.default('10m').describe('The time limit of each gate.'),
+  gate_timeout: timeLimit.default('10m').describe('The time limit of each gate.'),
   user_testing: z
     .enum(['required', 'skip'])
     .default('required')

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { commandValue, textValue, timeLimitValue } from './values.ts';
+import { commandValue, textValue, timeLimit } from './values.ts';
 
 const STRATEGIES = [
   'parent-worktrees',
@@ -29,9 +29,9 @@ export const worktreeSection = z.object({
     .describe(
       'How to install dependencies: `auto` from the lock file or else the manifest, `false`, or a command.',
     ),
-  fetch_timeout: timeLimitValue
+  fetch_timeout: timeLimit
     .default('10s')
-    .describe('How long `create` waits for the remote before it goes on offline.'),
+    .describe('How long `create` waits for the remote before it continues offline.'),
   spare: z.int().min(0).max(16).default(0).describe('Prepared worktrees to keep ready.'),
 });
 

@@ -15,6 +15,10 @@ import {
   type WorkerOptions,
 } from './queue.ts';
 
+const PRUNE_MS = 3_600_000;
+/** The programs that a killed worker had started take a moment to end with it. */
+const SETTLE_MS = 2000;
+
 const NEW_JOB = {
   ...EMPTY_JOB_REPORT,
   status: 'waiting',
@@ -31,7 +35,7 @@ export function embeddedQueue(folder: string, options: QueueOptions): JobQueue {
   const files = new JobFiles(folder, options.warn);
   return {
     name: abbreviateHome(folder),
-    add: (request) => files.create({ ...request, ...NEW_JOB }),
+    add: (spec) => files.create({ ...spec, ...NEW_JOB }),
     list: async (ticket) =>
       (await files.all(ticket)).map((stored) =>
         dispatchJobSchema.parse(
@@ -44,7 +48,7 @@ export function embeddedQueue(folder: string, options: QueueOptions): JobQueue {
         isHeld(stored) ? { cancelRequested: true } : finishedJobFields('cancelled', CANCELLED_OUTCOME),
       );
     },
-    work: (runner, terms) => new EmbeddedWorker(files, runner, { ...options, ...terms }).work(),
+    work: (runner, worker) => new EmbeddedWorker(files, runner, { ...options, ...worker }).work(),
     close: () => Promise.resolve(),
   };
 }
@@ -53,33 +57,29 @@ function isHeld({ owner }: StoredJob): boolean {
   return owner !== null && isAlive(owner);
 }
 
-const PRUNE_MS = 3_600_000;
-/** The programs that a killed worker had started take a moment to end with it. */
-const SETTLE_MS = 2000;
-
 class EmbeddedWorker {
   private readonly running = new Map<string, { cancel: AbortController; ended: Promise<void> }>();
-  /** Endings that are yet to be stored. A full disk must not leave their jobs running for ever. */
-  private readonly endings = new Map<string, AttemptResult>();
+  /** Results that are not stored yet. A full disk must not leave their jobs running for ever. */
+  private readonly results = new Map<string, AttemptResult>();
 
   constructor(
     private readonly files: JobFiles,
     private readonly runner: JobRunner,
-    private readonly terms: WorkerOptions & QueueOptions,
+    private readonly options: WorkerOptions & QueueOptions,
   ) {}
 
   async work(): Promise<void> {
-    const { signal: until, warn: onError, keepMs } = this.terms;
+    const { signal: until, warn: onError, keepMs } = this.options;
     await Promise.all([
-      repeatUntilAborted(() => this.look(), { everyMs: QUEUE_POLL_MS, until, onError }),
+      repeatUntilAborted(() => this.tick(), { everyMs: QUEUE_POLL_MS, until, onError }),
       repeatUntilAborted(() => this.files.prune(keepMs), { everyMs: PRUNE_MS, until, onError }),
     ]);
     await Promise.all([...this.running.values()].map(({ ended }) => ended));
-    await this.storeEndings();
+    await this.storeResults();
   }
 
-  private async look(): Promise<void> {
-    await this.storeEndings();
+  private async tick(): Promise<void> {
+    await this.storeResults();
     const jobs = await this.files.all();
     for (const stored of jobs) {
       if (stored.cancelRequested) this.running.get(stored.id)?.cancel.abort();
@@ -94,15 +94,13 @@ class EmbeddedWorker {
     return jobs
       .filter(({ status, notBefore }) => status === 'waiting' && !(Date.parse(notBefore ?? '') > Date.now()))
       .filter((stored) => !mustWaitForEarlierJob(stored, jobs))
-      .slice(0, this.terms.signal.aborted ? 0 : this.terms.parallel - this.running.size);
+      .slice(0, this.options.signal.aborted ? 0 : this.options.parallel - this.running.size);
   }
 
   private async claim(): Promise<void> {
     for (const { id } of this.dueAmong(await this.files.all())) {
-      const claimed = await this.files.amend(id, () => ({
-        status: 'running',
-        owner: identifyProcess(process.pid),
-      }));
+      const owner = identifyProcess(process.pid);
+      const claimed = await this.files.amend(id, () => ({ status: 'running', owner }));
       if (claimed?.status !== 'running') continue;
       const cancel = new AbortController();
       this.running.set(id, { cancel, ended: this.run(claimed, cancel.signal) });
@@ -111,22 +109,24 @@ class EmbeddedWorker {
 
   private async run(stored: StoredJob, cancelled: AbortSignal): Promise<void> {
     const { id } = stored;
-    const ending = await this.runner(dispatchJobSchema.parse(stored), {
+    const result = await this.runner(dispatchJobSchema.parse(stored), {
       cancelled,
-      released: this.terms.signal,
+      released: this.options.signal,
       log: (line) => this.files.appendToLog(id, line),
-      report: async (news) => {
-        await this.files.amend(id, () => news).catch((error: unknown) => this.terms.warn(messageOf(error)));
+      report: async (changes) => {
+        await this.files
+          .amend(id, () => changes)
+          .catch((error: unknown) => this.options.warn(messageOf(error)));
       },
     });
-    this.endings.set(id, ending);
+    this.results.set(id, result);
     this.running.delete(id);
   }
 
-  private async storeEndings(): Promise<void> {
-    for (const [id, ending] of this.endings) {
-      await this.files.amend(id, (stored) => afterAttempt(stored, ending, this.terms.retryDelayMs));
-      this.endings.delete(id);
+  private async storeResults(): Promise<void> {
+    for (const [id, result] of this.results) {
+      await this.files.amend(id, (stored) => afterAttempt(stored, result, this.options.retryDelayMs));
+      this.results.delete(id);
     }
   }
 }
@@ -139,9 +139,9 @@ function afterCrash(stored: StoredJob): Partial<StoredJob> {
   return { ...requeued(stored, SETTLE_MS), crashes: stored.crashes + 1 };
 }
 
-function afterAttempt(stored: StoredJob, ending: AttemptResult, retryDelayMs: number): Partial<StoredJob> {
-  if (ending.status === 'released') return requeued(stored, 0);
-  const { status, outcome } = ending;
+function afterAttempt(stored: StoredJob, result: AttemptResult, retryDelayMs: number): Partial<StoredJob> {
+  if (result.status === 'released') return requeued(stored, 0);
+  const { status, outcome } = result;
   if (status !== 'again') return finishedJobFields(status, outcome);
   return { outcome, retries: stored.retries + 1, ...requeued(stored, retryDelayMs * 2 ** stored.retries) };
 }

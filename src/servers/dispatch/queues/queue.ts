@@ -1,7 +1,7 @@
-import type { DispatchJob, JobReport, JobSpec, JobOutcome } from '../job.ts';
+import type { DispatchJob, JobOutcome, JobReport, JobSpec } from '../job.ts';
 
 export interface JobQueue {
-  /** For people. It holds no password. */
+  /** The name to show. It holds no password. */
   readonly name: string;
   /** Returns once the job is stored, or false if the queue has had its ID before. */
   add(request: JobSpec): Promise<boolean>;
@@ -30,7 +30,7 @@ export interface WorkerOptions {
   signal: AbortSignal;
 }
 
-/** It never throws: whatever goes wrong is an ending. */
+/** It never throws: a failure is a result too. */
 export type JobRunner = (job: DispatchJob, attempt: JobAttempt) => Promise<AttemptResult>;
 
 export interface JobAttempt {
@@ -38,8 +38,8 @@ export interface JobAttempt {
   cancelled: AbortSignal;
   /** Aborts when this worker stops, or the job has passed to another. */
   released: AbortSignal;
-  log(line: string): void;
-  report(news: Partial<JobReport>): Promise<void>;
+  log: (line: string) => void;
+  report: (changes: Partial<JobReport>) => Promise<void>;
 }
 
 /** `again` asks for another attempt after a delay. `released` hands the job back as it is. */

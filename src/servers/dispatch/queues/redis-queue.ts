@@ -1,12 +1,11 @@
-// How a job is laid out in BullMQ. The server writes `data` and the worker `progress`, so neither undoes the other.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import type * as BullMq from 'bullmq';
-import type { Job as BullJob, Queue } from 'bullmq';
 import * as z from 'zod';
 import { failed, messageOf, type WtxError } from '../../../system/errors.ts';
 import {
   CANCELLED_OUTCOME,
+  CANCELLED_RESULT,
   compareJobsByAge,
   EMPTY_JOB_REPORT,
   isJobOfTicket,
@@ -28,6 +27,31 @@ import {
   type WorkerOptions,
 } from './queue.ts';
 
+type RedisJob = BullMq.Job<unknown, unknown>;
+
+type RedisQueue = BullMq.Queue<RedisJob>;
+/** The format's version is in the name, so that a worker never takes a job that it cannot read. */
+const QUEUE_NAME = 'wtx-dispatch-1';
+/** The server writes a job's `data` and the worker its `progress`, so neither overwrites the other. */
+const jobDataSchema = jobSpecSchema.extend({ cancelledAt: z.iso.datetime().nullable() });
+
+const STATUSES = {
+  waiting: 'waiting',
+  delayed: 'waiting',
+  active: 'running',
+  completed: 'done',
+  failed: 'failed',
+} as const;
+
+type RedisState = keyof typeof STATUSES;
+
+const UNFINISHED_STATES: readonly RedisState[] = ['waiting', 'delayed', 'active'];
+
+const ALL_STATES: readonly RedisState[] = [...UNFINISHED_STATES, 'completed', 'failed'];
+/** More than the runner allows, so that it is the one to give up, and tells the ticket why. */
+const MOST_STALLS = 20;
+const WARN_EVERY_MS = 60_000;
+
 /** Linear sends a delivery again after five seconds without a reply, so a refusal has to come sooner. */
 const COMMAND_MS = 4000;
 
@@ -35,23 +59,23 @@ export async function redisQueue(url: URL, options: QueueOptions): Promise<JobQu
   const bullmq = await import('bullmq');
   const name = `${url.protocol}//${url.host}${url.pathname}`;
   const connection = { url: url.href, enableOfflineQueue: false, commandTimeout: COMMAND_MS };
-  const queue: RedisQueue = new bullmq.Queue(REDIS_QUEUE_NAME, { connection });
-  const reaching = <T>(work: Promise<T>): Promise<T> =>
+  const queue: RedisQueue = new bullmq.Queue(QUEUE_NAME, { connection });
+  const explained = <T>(work: Promise<T>): Promise<T> =>
     work.catch((error: unknown) => Promise.reject(unavailable(name, error)));
-  await reaching(connect(queue));
+  await explained(connect(queue));
 
   return {
     name,
-    add: (request) => reaching(add(queue, request, options)),
-    list: (ticket) => reaching(readRedisJobs(queue, ALL_REDIS_STATES, ticket)),
-    readLog: async (id) => (await reaching(queue.getJobLogs(id))).logs,
-    cancel: (id) => reaching(cancel(queue, id)),
-    work: (runner, terms) => runRedisWorker({ bullmq, url, queue, runner, ...options, ...terms }),
+    add: (spec) => explained(add(queue, spec, options)),
+    list: (ticket) => explained(readJobs(queue, ALL_STATES, ticket)),
+    readLog: async (id) => (await explained(queue.getJobLogs(id))).logs,
+    cancel: (id) => explained(cancel(queue, id)),
+    work: (runner, worker) => runRedisWorker({ bullmq, url, queue, runner, ...options, ...worker }),
     close: () => disconnect(queue),
   };
 }
 
-/** The first failure is the answer. Once connected, the client reconnects by itself. */
+/** Fails at the first error. Once connected, the client reconnects by itself. */
 async function connect(queue: RedisQueue): Promise<void> {
   try {
     await Promise.race([new Promise((_, reject) => queue.on('error', reject)), queue.waitUntilReady()]);
@@ -61,37 +85,31 @@ async function connect(queue: RedisQueue): Promise<void> {
   }
 }
 
-/** A polite close needs Redis to answer. Without that, the client would go on reconnecting and keep wtx alive. */
+/** A polite close needs Redis to answer. Without that, the client would keep reconnecting and keep wtx alive. */
 async function disconnect(queue: RedisQueue): Promise<void> {
   await queue.getBackend().close(true);
   await queue.close();
 }
 
-/** BullMQ keeps the first job of an ID and does not say which call stored it. The receipt tells. */
-async function add(queue: RedisQueue, request: JobSpec, options: QueueOptions): Promise<boolean> {
+/** BullMQ keeps the first job of an ID and does not say which call stored it. A random name shows which. */
+async function add(queue: RedisQueue, spec: JobSpec, options: QueueOptions): Promise<boolean> {
   const receipt = randomUUID();
   const keep = { age: Math.ceil(options.keepMs / 1000) };
-  await queue.add(
-    receipt,
-    { ...request, cancelledAt: null },
-    {
-      jobId: request.id,
-      attempts: MAX_JOB_ATTEMPTS,
-      backoff: { type: 'exponential', delay: options.retryDelayMs },
-      removeOnComplete: keep,
-      removeOnFail: keep,
-    },
-  );
-  return (await queue.getJob(request.id))?.name === receipt;
+  const data = { ...spec, cancelledAt: null };
+  await queue.add(receipt, data, {
+    jobId: spec.id,
+    attempts: MAX_JOB_ATTEMPTS,
+    backoff: { type: 'exponential', delay: options.retryDelayMs },
+    removeOnComplete: keep,
+    removeOnFail: keep,
+  });
+  return (await queue.getJob(spec.id))?.name === receipt;
 }
 
 /** The job stays in the queue, so that a repeat of its delivery is still known. A worker ends it. */
 async function cancel(queue: RedisQueue, id: string): Promise<void> {
   const stored = await queue.getJob(id);
-  await stored?.updateData({
-    ...redisJobDataSchema.parse(stored.data),
-    cancelledAt: new Date().toISOString(),
-  });
+  await stored?.updateData({ ...jobDataSchema.parse(stored.data), cancelledAt: new Date().toISOString() });
 }
 
 function unavailable(name: string, error: unknown): WtxError {
@@ -101,28 +119,8 @@ function unavailable(name: string, error: unknown): WtxError {
   });
 }
 
-/** The format's version is in the name, so that a worker never takes a job that it cannot read. */
-const REDIS_QUEUE_NAME = 'wtx-dispatch-1';
-
-const redisJobDataSchema = jobSpecSchema.extend({ cancelledAt: z.iso.datetime().nullable() });
-
-type RedisJob = BullJob<unknown, unknown>;
-type RedisQueue = Queue<RedisJob>;
-
-const STATUSES = {
-  waiting: 'waiting',
-  delayed: 'waiting',
-  active: 'running',
-  completed: 'done',
-  failed: 'failed',
-} as const;
-type RedisState = keyof typeof STATUSES;
-
-const UNFINISHED_REDIS_STATES: readonly RedisState[] = ['waiting', 'delayed', 'active'];
-const ALL_REDIS_STATES: readonly RedisState[] = [...UNFINISHED_REDIS_STATES, 'completed', 'failed'];
-
 /** One read gives every ID, so no job slips from one state to another unseen. */
-async function readRedisJobs(
+async function readJobs(
   queue: RedisQueue,
   states: readonly RedisState[],
   ticket?: string,
@@ -135,19 +133,19 @@ async function readRedisJobs(
 /** The state first: a job that is seen to have ended is then read with its outcome. */
 async function readJob(queue: RedisQueue, id: string): Promise<DispatchJob | null> {
   const found = await queue.getJobState(id);
-  const state = ALL_REDIS_STATES.find((known) => known === found);
+  const state = ALL_STATES.find((known) => known === found);
   const stored = await queue.getJob(id);
   return state && stored ? fromRedisJob(stored, state) : null;
 }
 
 /** Null for anything else that has been put in the queue. */
-export function fromRedisJob(stored: RedisJob, state: RedisState): DispatchJob | null {
-  const data = redisJobDataSchema.safeParse(stored.data);
+function fromRedisJob(stored: RedisJob, state: RedisState): DispatchJob | null {
+  const data = jobDataSchema.safeParse(stored.data);
   if (!data.success) return null;
-  const { cancelledAt, ...request } = data.data;
+  const { cancelledAt, ...spec } = data.data;
   const report = jobReportSchema.safeParse(stored.progress).data ?? EMPTY_JOB_REPORT;
   const job: DispatchJob = {
-    ...request,
+    ...spec,
     ...report,
     status: STATUSES[state],
     retries: Math.max(0, stored.attemptsMade - (stored.finishedOn ? 1 : 0)),
@@ -155,7 +153,7 @@ export function fromRedisJob(stored: RedisJob, state: RedisState): DispatchJob |
     finishedAt: stored.finishedOn ? new Date(stored.finishedOn).toISOString() : null,
   };
   if (job.status === 'waiting' && cancelledAt !== null)
-    return { ...job, status: 'cancelled', outcome: CANCELLED_OUTCOME, finishedAt: cancelledAt };
+    return { ...job, ...CANCELLED_RESULT, finishedAt: cancelledAt };
   return report.outcome?.code === CANCELLED_OUTCOME.code ? { ...job, status: 'cancelled' } : job;
 }
 
@@ -166,16 +164,12 @@ interface RedisWorkerContext extends QueueOptions, WorkerOptions {
   runner: JobRunner;
 }
 
-/** More than the runner allows, so that it is the one to give up, and tells the ticket why. */
-const MOST_STALLS = 20;
-const WARN_EVERY_MS = 60_000;
-
-async function runRedisWorker(shift: RedisWorkerContext): Promise<void> {
-  const { bullmq, url, parallel, leaseMs, signal } = shift;
+async function runRedisWorker(context: RedisWorkerContext): Promise<void> {
+  const { bullmq, url, parallel, leaseMs, signal } = context;
   const worker = new bullmq.Worker<unknown, unknown>(
-    REDIS_QUEUE_NAME,
+    QUEUE_NAME,
     (stored, token, lost) =>
-      processJob(shift, stored, token, AbortSignal.any(lost ? [signal, lost] : [signal])),
+      processJob(context, stored, token, AbortSignal.any(lost ? [signal, lost] : [signal])),
     {
       connection: { url: url.href },
       concurrency: parallel,
@@ -188,7 +182,7 @@ async function runRedisWorker(shift: RedisWorkerContext): Promise<void> {
   worker.on('error', (error) => {
     if (Date.now() - warnedAt < WARN_EVERY_MS) return;
     warnedAt = Date.now();
-    shift.warn(`Redis: ${messageOf(error)}`);
+    context.warn(`Redis: ${messageOf(error)}`);
   });
   // Another worker has, or will have, a job whose lock is gone.
   worker.on('lockRenewalFailed', (ids) => ids.forEach((id) => worker.cancelJob(id)));
@@ -198,68 +192,70 @@ async function runRedisWorker(shift: RedisWorkerContext): Promise<void> {
 
 /** BullMQ learns a job's fate from the class of what is thrown. */
 async function processJob(
-  shift: RedisWorkerContext,
+  context: RedisWorkerContext,
   stored: RedisJob,
   token: string | undefined,
   released: AbortSignal,
 ): Promise<void> {
-  const { DelayedError, UnrecoverableError, WaitingError } = shift.bullmq;
+  const { DelayedError, UnrecoverableError, WaitingError } = context.bullmq;
   const job = fromRedisJob(stored, 'active');
   if (job === null) throw new UnrecoverableError('It is not a job of wtx.');
-  if (!isCancelled(stored) && (await isBehindAnother(shift.queue, job))) {
+  if (!isCancelled(stored) && (await isBehindAnother(context.queue, job))) {
     // Two jobs of a ticket that were taken at once both step back, so they must not return at once.
     await stored.moveToDelayed(Date.now() + QUEUE_POLL_MS * (1 + 2 * Math.random()), token);
     throw new DelayedError();
   }
   // A worker that is closing can still be handed the job that it has just put back.
-  const ending: AttemptResult = released.aborted
+  const result: AttemptResult = released.aborted
     ? { status: 'released' }
-    : await runAttempt(shift, stored, job, released);
-  if (ending.status === 'released') {
+    : await runAttempt(context, stored, job, released);
+  if (result.status === 'released') {
     await stored.moveToWait(token).catch(() => undefined);
     throw new WaitingError();
   }
-  if (ending.status === 'again') throw new Error(ending.outcome.message);
-  if (ending.status !== 'done') throw new UnrecoverableError(ending.outcome.message);
+  if (result.status === 'again') throw new Error(result.outcome.message);
+  if (result.status !== 'done') throw new UnrecoverableError(result.outcome.message);
 }
 
 /** A job is active before it looks, so of two that look, at least one sees the other. */
 async function isBehindAnother(queue: RedisQueue, job: DispatchJob): Promise<boolean> {
-  return readRedisJobs(queue, UNFINISHED_REDIS_STATES, job.ticket).then(
+  return readJobs(queue, UNFINISHED_STATES, job.ticket).then(
     (jobs) => mustWaitForEarlierJob(job, jobs),
     () => true,
   );
 }
 
 async function runAttempt(
-  shift: RedisWorkerContext,
+  context: RedisWorkerContext,
   stored: RedisJob,
   job: DispatchJob,
   released: AbortSignal,
 ): Promise<AttemptResult> {
-  const onError = (error: unknown): void => shift.warn(`${job.id}: ${messageOf(error)}`);
+  const onError = (error: unknown): void => context.warn(`${job.id}: ${messageOf(error)}`);
   let reported = jobReportSchema.parse(job);
-  const report = (news: Partial<JobReport>): Promise<void> => {
-    reported = { ...reported, ...news };
+  const report = (changes: Partial<JobReport>): Promise<void> => {
+    reported = { ...reported, ...changes };
     return stored.updateProgress(reported).catch(onError);
   };
-  const [cancel, over] = [new AbortController(), new AbortController()];
-  const watching = repeatUntilAborted(
-    async () => {
-      if (isCancelled(await shift.queue.getJob(job.id))) cancel.abort();
-    },
-    { everyMs: QUEUE_POLL_MS, until: over.signal, onError },
-  );
+  const [cancel, stop] = [new AbortController(), new AbortController()];
+  const checkCancelled = async (): Promise<void> => {
+    if (isCancelled(await context.queue.getJob(job.id))) cancel.abort();
+  };
+  const watching = repeatUntilAborted(checkCancelled, {
+    everyMs: QUEUE_POLL_MS,
+    until: stop.signal,
+    onError,
+  });
   const log = (line: string): void => void stored.log(line).catch(onError);
-  const ending: AttemptResult = isCancelled(stored)
-    ? { status: 'cancelled', outcome: CANCELLED_OUTCOME }
-    : await shift.runner(job, { cancelled: cancel.signal, released, log, report });
-  over.abort();
+  const result: AttemptResult = isCancelled(stored)
+    ? CANCELLED_RESULT
+    : await context.runner(job, { cancelled: cancel.signal, released, log, report });
+  stop.abort();
   await watching;
-  if (ending.status !== 'released') await report({ outcome: ending.outcome });
-  return ending;
+  if (result.status !== 'released') await report({ outcome: result.outcome });
+  return result;
 }
 
 function isCancelled(stored: RedisJob | undefined): boolean {
-  return typeof redisJobDataSchema.safeParse(stored?.data).data?.cancelledAt === 'string';
+  return typeof jobDataSchema.safeParse(stored?.data).data?.cancelledAt === 'string';
 }

@@ -1,17 +1,17 @@
 import { hostname } from 'node:os';
-import { durationMs } from '../../../core/settings/schema/values.ts';
-import type { TicketScope } from '../../../core/project/project.ts';
 import { openTicketScope } from '../../../core/location/open-ticket-scope.ts';
+import type { TicketScope } from '../../../core/project/project.ts';
+import { durationMs } from '../../../core/settings/schema/values.ts';
 import { unattendedUi } from '../../../core/ui/unattended-ui.ts';
 import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, singleLine } from '../../../system/text.ts';
-import { CANCELLED_OUTCOME, type DispatchJob } from '../job.ts';
-import { MAX_JOB_ATTEMPTS, type JobAttempt, type AttemptResult } from '../queues/queue.ts';
-import { planAndBuild } from './plan-and-build.ts';
+import { CANCELLED_RESULT, type DispatchJob } from '../job.ts';
+import { MAX_JOB_ATTEMPTS, type AttemptResult, type JobAttempt } from '../queues/queue.ts';
 import { JobComment, type AttemptSummary } from './job-comment.ts';
+import { planAndBuild } from './plan-and-build.ts';
 
-/** Troubles that pass by themselves. Anything else would only fail again, and cost again. */
+/** Errors that are worth a retry. Any other would only fail again, and cost again. */
 const TRANSIENT_ERRORS = [
   'tracker_unavailable',
   'forge_unavailable',
@@ -24,7 +24,7 @@ const TRANSIENT_ERRORS = [
   'interrupted',
 ] as const;
 
-/** One attempt at a job, from wherever the last one stopped. The ticket and the log both hear how it went. */
+/** Runs one attempt at a job, from where the last one stopped, and reports the result to the ticket and the log. */
 export async function attemptJob(
   server: TicketScope,
   job: DispatchJob,
@@ -32,7 +32,7 @@ export async function attemptJob(
 ): Promise<AttemptResult> {
   const log = (line: string): void => attempt.log(printable(hideSecrets(line)));
   const ui = unattendedUi({ write: (text) => text.trimEnd().split('\n').forEach(log) });
-  const thread = new JobComment({ ...server, ui }, job);
+  const comment = new JobComment({ ...server, ui }, job);
   const say = (text: string): void => {
     log(`${new Date().toISOString()} ${text}`);
     server.ui.note(`${job.id}: ${text}`);
@@ -43,19 +43,12 @@ export async function attemptJob(
 
   say(`${job.worker === null ? 'Started' : 'Resumed'} on ${hostname()}.`);
   await attempt.report({ worker: hostname(), outcome: null });
-  let lastWord: AttemptSummary;
+  let summary: AttemptSummary;
   try {
     if (job.crashes >= MAX_JOB_ATTEMPTS) throw failed('worker_died', `Its worker died ${job.crashes} times.`);
     const scope = await openTicketScope({ ...server, ui, cwd: job.directory ?? server.cwd });
-    const outcome = await planAndBuild({
-      scope,
-      job,
-      thread,
-      signal,
-      log,
-      report: (news) => attempt.report(news),
-    });
-    lastWord = { status: 'done', outcome };
+    const outcome = await planAndBuild({ scope, job, comment, signal, log, report: attempt.report });
+    summary = { status: 'done', outcome };
   } catch (error) {
     if (attempt.released.aborted) {
       say('Left to be resumed.');
@@ -64,25 +57,18 @@ export async function attemptJob(
     const cause = deadline.aborted
       ? failed('timed_out', `It ran past dispatch.timeout, which is ${timeout}.`)
       : error;
-    lastWord = attempt.cancelled.aborted
-      ? { status: 'cancelled', outcome: CANCELLED_OUTCOME }
-      : failureSummary(job, cause);
+    summary = attempt.cancelled.aborted ? CANCELLED_RESULT : failureSummary(job, cause);
   }
-  const { status, outcome } = lastWord;
-  say(
-    `${status === 'failed' ? 'Failed. ' : ''}${outcome.message}${status === 'again' ? ' It will be tried again.' : ''}`,
-  );
-  await thread.end(lastWord);
+  const { status, outcome } = summary;
+  const retry = status === 'again' ? ' It will be tried again.' : '';
+  say(`${status === 'failed' ? 'Failed. ' : ''}${outcome.message}${retry}`);
+  await comment.end(summary);
   return { status, outcome };
 }
 
 function failureSummary(job: DispatchJob, error: unknown): AttemptSummary {
   const { code, details, hint } = error instanceof WtxError ? error : failed('unexpected', '');
-  const mayPass = hasCode(error, ...TRANSIENT_ERRORS) && job.retries + 1 < MAX_JOB_ATTEMPTS;
+  const canRetry = hasCode(error, ...TRANSIENT_ERRORS) && job.retries + 1 < MAX_JOB_ATTEMPTS;
   const outcome = { code, message: singleLine(hideSecrets(messageOf(error))), url: null };
-  return {
-    status: mayPass ? 'again' : 'failed',
-    outcome,
-    details: [...details, ...(hint === null ? [] : [hint])],
-  };
+  return { status: canRetry ? 'again' : 'failed', outcome, details: details.concat(hint ?? []) };
 }

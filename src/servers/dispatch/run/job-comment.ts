@@ -1,14 +1,14 @@
 import type { PlanTask } from '../../../core/agents/plan.ts';
-import { findPostedPlan } from '../../../core/tickets/work-history.ts';
-import type { TicketScope } from '../../../core/project/project.ts';
-import { writeToTicket } from '../../../core/tickets/read-and-write.ts';
 import { DISPATCH_COMMENT_HEADING } from '../../../core/contracts/tracker-board.ts';
 import type { Ticket } from '../../../core/contracts/tracker.ts';
+import type { TicketScope } from '../../../core/project/project.ts';
+import { writeToTicket } from '../../../core/tickets/read-and-write.ts';
+import { findPostedPlan } from '../../../core/tickets/work-history.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, singleLine } from '../../../system/text.ts';
-import type { DispatchJob, JobReport, JobOutcome } from '../job.ts';
+import type { DispatchJob, JobOutcome, JobReport } from '../job.ts';
 
 export interface AttemptSummary {
   status: 'done' | 'failed' | 'cancelled' | 'again';
@@ -42,8 +42,8 @@ export class JobComment {
     this.parentId = findPostedPlan(ticket)?.id;
   }
 
-  show(news: Partial<JobProgress>): Promise<void> {
-    this.progress = { ...this.progress, ...news };
+  show(changes: Partial<JobProgress>): Promise<void> {
+    this.progress = { ...this.progress, ...changes };
     const { step, tasks } = this.progress;
     const count =
       tasks.length > 0 ? ` ${tasks.filter(({ done }) => done).length} of ${tasks.length} tasks done.` : '';
@@ -56,12 +56,12 @@ export class JobComment {
       `**${ENDINGS[status]}** ${outcome.message}`,
       codeBlock(details),
       retry
-        ? `To go on, move the ticket out and in again, or run \`wt dispatch retry ${this.job.ticket}\`.`
+        ? `To resume, move the ticket out and in again, or run \`wt dispatch retry ${this.job.ticket}\`.`
         : '',
     ]);
   }
 
-  /** A job never fails over its own commentary. */
+  /** A comment that cannot be written gets a warning, and never fails the job. */
   private async write(blocks: readonly string[]): Promise<void> {
     const { id, ticket, createdAt } = this.job;
     const tasks = this.progress.tasks.map(({ text, done }) => `- [${done ? 'x' : ' '}] ${singleLine(text)}`);
@@ -78,7 +78,7 @@ export class JobComment {
   }
 }
 
-/** The fence is longer than any in the text, which so cannot leave the block. */
+/** The fence is longer than any run of backticks in the text, so the text cannot close the block. */
 function codeBlock(details: readonly string[]): string {
   const lines = hideSecrets(details.join('\n')).split('\n').slice(-MOST_DETAILS);
   const text = printable(lines.map((line) => line.slice(0, LONGEST_DETAIL)).join('\n')).trim();

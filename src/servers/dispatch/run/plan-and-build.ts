@@ -1,4 +1,4 @@
-// What a job runs. Each command goes on from where it last stopped, so a job is resumed by running them again.
+// What a job runs. Each command resumes from where it last stopped, so a job is resumed by running them again.
 import { hostname } from 'node:os';
 import * as z from 'zod';
 import { agentFolder, agentLogFile } from '../../../core/agents/launch-record.ts';
@@ -19,13 +19,16 @@ import { repeatUntilAborted } from '../repeat.ts';
 import type { JobComment } from './job-comment.ts';
 import { runWtxChild } from './run-wtx.ts';
 
+/** Each change of the checklist is a request to Linear, which allows 2,500 an hour. */
+const WATCH_MS = 2000;
+
 interface JobRun {
   scope: TicketScope;
   job: DispatchJob;
-  thread: JobComment;
+  comment: JobComment;
   signal: AbortSignal;
   log: (line: string) => void;
-  report: (news: Partial<JobReport>) => Promise<void>;
+  report: (changes: Partial<JobReport>) => Promise<void>;
 }
 
 const startResultSchema = z.object({
@@ -52,7 +55,8 @@ export async function planAndBuild(run: JobRun): Promise<JobOutcome> {
 
   const project = await openProject({ ...run.scope, cwd: planned.path });
   const work = await implement(run, project, planned);
-  // A commit that this job began is finished. Whatever else lies in a shipped worktree is a person's.
+  const { stage, branch, path } = work;
+  // A commit that this job began is completed. Any other change in a worktree that is in review is a person's.
   if (work.stage === 'in_review' && run.job.step !== 'commit')
     return outcome(
       'in_review',
@@ -69,23 +73,21 @@ export async function planAndBuild(run: JobRun): Promise<JobOutcome> {
 }
 
 async function plan(run: JobRun): Promise<StartOutput> {
-  const { scope, job, thread } = run;
+  const { scope, job, comment } = run;
   const ticket = await readTicket(scope, job.ticket);
   if (isTicketClosed(ticket))
     throw failed('ticket_closed', `${ticket.id} is ${ticket.state.name}, and a job reopens nothing.`);
-  thread.replyTo(ticket);
+  comment.replyTo(ticket);
   // The step that an earlier attempt reached stays on record until this one passes it.
   if (job.step === null) await run.report({ step: 'plan' });
-  await thread.show({ step: job.step ?? 'plan' });
-  const result = await runWtxChild(['start', job.ticket, '--plan-only'], startResultSchema, {
-    ...run,
-    cwd: scope.cwd,
-  });
+  await comment.show({ step: job.step ?? 'plan' });
+  const args = ['start', job.ticket, '--plan-only'];
+  const result = await runWtxChild(args, startResultSchema, { ...run, cwd: scope.cwd });
   if (job.kind === 'plan') await checkPosted(run, result);
   return result;
 }
 
-/** `start` keeps what Linear does not take, and goes on. Here, the posted plan is the whole point. */
+/** `start` succeeds even if the plan stays in the outbox. For a plan job, posting it is the whole point. */
 async function checkPosted({ scope }: JobRun, { ticket }: StartOutput): Promise<void> {
   const unsent = await listWaitingWrites(scope, ticket);
   if (unsent.some(({ failure }) => failure === null))
@@ -104,7 +106,7 @@ async function implement(run: JobRun, project: Project, work: StartOutput): Prom
       runWtxChild(args, startResultSchema, { ...run, cwd: work.path }),
     );
   } catch (error) {
-    // Another machine pushed the work and died, so all that is left is its request.
+    // Another machine pushed the work and died, so only its pull request is left to open.
     if (hasCode(error, 'no_changes') && run.job.step === 'commit') return work;
     throw error;
   }
@@ -113,49 +115,33 @@ async function implement(run: JobRun, project: Project, work: StartOutput): Prom
 async function commit(run: JobRun, work: StartOutput): Promise<JobOutcome> {
   if (run.job.step !== 'commit') budgetLeft(run, work);
   await enterStep(run, 'commit');
-  const { branch, ship, request } = await runWtxChild(['commit', '--draft', '--yes'], commitResultSchema, {
-    ...run,
-    cwd: work.path,
-  });
+  const args = ['commit', '--draft', '--yes'];
+  const { branch, ship, request } = await runWtxChild(args, commitResultSchema, { ...run, cwd: work.path });
   if (request) return { code: 'in_review', message: `A draft is open: ${request.url}`, url: request.url };
   const where = ship.remote === null ? `on ${hostname()}, and not pushed` : `and pushed to ${ship.remote}`;
   return outcome('committed', `${branch} is committed ${where}.`);
 }
 
-/** The cost is the branch's, so no restart, retry or second job begins again from nothing. */
+/** Throws if nothing is left. The cost is stored with the branch, so no restart, retry or second job resets it. */
 function budgetLeft({ scope }: JobRun, { costUsd }: StartOutput): number {
   const limit = scope.settings.dispatch.max_cost;
   if (limit - costUsd >= SMALLEST_BUDGET_USD) return limit - costUsd;
-  throw failed(
-    'cost_limit',
-    `Agents have cost ${formatCost(costUsd)} here, and dispatch.max_cost is $${limit}.`,
-    {
-      hint: 'The work so far is kept. Raise the limit to go on.',
-    },
-  );
+  const message = `Agents have cost ${formatCost(costUsd)} here, and dispatch.max_cost is $${limit}.`;
+  throw failed('cost_limit', message, { hint: 'The work so far is kept. Raise the limit to resume.' });
 }
 
-async function enterStep({ report, thread }: JobRun, step: JobReport['step']): Promise<void> {
+async function enterStep({ report, comment }: JobRun, step: JobReport['step']): Promise<void> {
   await report({ step });
-  await thread.show({ step });
+  await comment.show({ step });
 }
 
 function outcome(code: string, message: string): JobOutcome {
   return { code, message, url: null };
 }
 
-interface ProgressSinks {
-  thread: JobComment;
-  log: (line: string) => void;
-  report: (news: Partial<JobReport>) => Promise<void>;
-}
-
-/** Each change of the checklist is a request to Linear, which allows 2,500 an hour. */
-const WATCH_MS = 2000;
-
 /** While the agent works, passes the tasks that it ticks to the ticket, and what it does to the job's log. */
 async function relayProgressDuring<T>(
-  { thread, log, report }: ProgressSinks,
+  { comment, log, report }: JobRun,
   { repo }: Project,
   worktree: WorktreeFacts,
   work: () => Promise<T>,
@@ -166,7 +152,7 @@ async function relayProgressDuring<T>(
   let logged = (await agentLines()).length;
   let lastTasks = '';
 
-  const look = async (): Promise<void> => {
+  const relay = async (): Promise<void> => {
     const lines = await agentLines();
     lines.slice(logged).forEach((line) => log(line));
     logged = lines.length;
@@ -174,16 +160,16 @@ async function relayProgressDuring<T>(
     if (tasks.length === 0 || JSON.stringify(tasks) === lastTasks) return;
     lastTasks = JSON.stringify(tasks);
     await report({ tasks: { done: tasks.filter(({ done }) => done).length, total: tasks.length } });
-    await thread.show({ tasks });
+    await comment.show({ tasks });
   };
 
-  const over = new AbortController();
-  const watched = repeatUntilAborted(look, { everyMs: WATCH_MS, until: over.signal, onError: log });
+  const stop = new AbortController();
+  const relaying = repeatUntilAborted(relay, { everyMs: WATCH_MS, until: stop.signal, onError: log });
   try {
     return await work();
   } finally {
-    over.abort();
-    await watched;
-    await look().catch((error: unknown) => log(messageOf(error)));
+    stop.abort();
+    await relaying;
+    await relay().catch((error: unknown) => log(messageOf(error)));
   }
 }

@@ -1,19 +1,17 @@
 import * as z from 'zod';
-import type { Variables } from '../../../system/child-environment.ts';
 import { failed, WtxError } from '../../../system/errors.ts';
 import { selfCommand } from '../../../system/installation.ts';
-import { runJob } from '../../../system/process.ts';
 import { tryJson } from '../../../system/plain-json.ts';
+import { runJob } from '../../../system/process.ts';
 import { linesOf } from '../../../system/text.ts';
 
-export interface WtxChildOptions {
+interface WtxChildOptions {
   cwd: string;
-  env?: Variables;
   signal: AbortSignal;
   log: (line: string) => void;
 }
 
-/** Whatever the profile says, a job leaves the board to people and the base branch alone, and opens its request. */
+/** Whatever the profile says, a job leaves the board to people and the base branch alone, and opens its pull request. */
 const JOB_SETTINGS = {
   WTX_LINEAR_MARK_STARTED: 'false',
   WTX_WORKFLOW_DIRECT_TO_MAIN: 'false',
@@ -34,9 +32,8 @@ const failure = z.object({
 export async function runWtxChild<T>(
   args: readonly string[],
   result: z.ZodType<T>,
-  terms: WtxChildOptions,
+  { cwd, signal, log }: WtxChildOptions,
 ): Promise<T> {
-  const { cwd, env, signal, log } = terms;
   const [node, script] = selfCommand;
   signal.throwIfAborted();
   log(`$ wt ${args.join(' ')}`);
@@ -44,7 +41,7 @@ export async function runWtxChild<T>(
   const { exitCode, stdout, stderr } = await runJob(node, [script, ...args, '--json'], {
     cwd,
     signal,
-    env: { ...JOB_SETTINGS, ...env, NO_COLOR: '1' },
+    env: { ...JOB_SETTINGS, NO_COLOR: '1' },
     onOutput: (text, stream) => {
       if (stream === 'stdout') return;
       const lines = (partial + text).split('\n');
@@ -59,11 +56,10 @@ export async function runWtxChild<T>(
   const success = result.safeParse(document);
   if (exitCode === 0 && success.success) return success.data;
   const error = failure.safeParse(document).data?.error;
-  if (error)
-    throw new WtxError('failed', error.code, error.message, {
-      hint: error.hint ?? undefined,
-      details: error.details,
-    });
+  if (error) {
+    const { code, message, hint, details } = error;
+    throw new WtxError('failed', code, message, { hint: hint ?? undefined, details });
+  }
   throw failed('command_crashed', `wt ${args[0] ?? ''} ended with exit code ${exitCode} and no result.`, {
     details: linesOf(stderr).slice(-STDERR_TAIL_LINES),
   });

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { TrackerBoard, BoardCard } from '../../../core/contracts/tracker-board.ts';
+import type { BoardCard, TrackerBoard } from '../../../core/contracts/tracker-board.ts';
 import { digest } from '../../../system/digest.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { readDocument, updateDocument } from '../../../system/json-documents.ts';
@@ -19,34 +19,37 @@ type PollState = z.infer<typeof schema>;
 export const POLL_FORMAT = { version: 1, schema, disposable: true };
 
 /** One look at the board. Every time compared is Linear's, so this machine's clock does not matter. */
-export async function pollBoard(desk: DispatchContext): Promise<void> {
-  const { dispatch } = desk.scope.settings;
-  const board = await requireBoard(desk);
-  const cards = await board.cardsIn(watchedStates(dispatch), dispatch.teams);
-  const file = pollStateFile(desk);
+export async function pollBoard(dispatch: DispatchContext): Promise<void> {
+  const { dispatch: settings } = dispatch.settings;
+  const board = await requireBoard(dispatch);
+  const cards = await board.cardsIn(watchedStates(settings), settings.teams);
+  const file = pollStateFile(dispatch);
   const last = await readDocument(file, POLL_FORMAT);
-  if (last) for (const card of cards) await checkCard(desk, board, card, last.seen[card.uuid] ?? last.since);
+  if (last)
+    for (const card of cards) await checkCard(dispatch, board, card, last.seen[card.uuid] ?? last.since);
 
   // Jobs are stored first. After a kill in between, the next look finds repeats.
   const seen = Object.fromEntries(cards.map(({ uuid, updatedAt }) => [uuid, updatedAt]));
   const next: PollState = { since: last ? last.since : latestChange(cards), seen };
   if (JSON.stringify(next) !== JSON.stringify(last)) await updateDocument(file, POLL_FORMAT, () => next);
-  if (last === null && cards.length > 0) noteSkippedTickets(desk, cards);
+  if (last !== null || cards.length === 0) return;
+  const found = `${plural(cards.length, 'ticket')} already there: ${joinTruncated(cards.map(({ id }) => id))}`;
+  dispatch.ui.note(`The first look leaves alone the ${found}. To start one, move it out and in again.`);
 }
 
 async function checkCard(
-  desk: DispatchContext,
+  dispatch: DispatchContext,
   board: TrackerBoard,
   card: BoardCard,
   knownUntil: string | null,
 ): Promise<void> {
-  const isNews = (at: string): boolean => knownUntil === null || Date.parse(at) > Date.parse(knownUntil);
-  if (!isNews(card.updatedAt)) return;
+  const isNew = (at: string): boolean => knownUntil === null || Date.parse(at) > Date.parse(knownUntil);
+  if (!isNew(card.updatedAt)) return;
   const move = await board.lastMove(card).catch((error: unknown) => {
     if (hasCode(error, 'linear_not_found')) return null;
     throw error;
   });
-  if (move && isNews(move.at)) await queueJobForMove(desk, move, 'poll');
+  if (move && isNew(move.at)) await queueJobForMove(dispatch, move, 'poll');
 }
 
 function latestChange(cards: readonly BoardCard[]): string | null {
@@ -54,20 +57,9 @@ function latestChange(cards: readonly BoardCard[]): string | null {
   return times.sort((a, b) => Date.parse(a) - Date.parse(b)).at(-1) ?? null;
 }
 
-function noteSkippedTickets({ scope }: DispatchContext, cards: readonly BoardCard[]): void {
-  const list = joinTruncated(cards.map(({ id }) => id));
-  scope.ui.note(
-    `The first look leaves alone the ${plural(cards.length, 'ticket')} already there: ${list}. To start one, move it out and in again.`,
-  );
-}
-
-/** Watching other states or teams begins with a first look of its own, or everything in them would start. */
-function pollStateFile({ scope: { settings } }: DispatchContext): string {
-  const { dispatch, linear } = settings;
+/** Each set of states and teams has its own file. Otherwise, watching a new one would start every ticket in it. */
+function pollStateFile({ settings: { dispatch, linear } }: DispatchContext): string {
   const watched = [linear.api_url, watchedStates(dispatch), dispatch.teams.toSorted()];
-  return userPath(
-    'state',
-    'dispatch',
-    `poll-${digest(JSON.stringify(watched).toLowerCase()).slice(0, 12)}.json`,
-  );
+  const key = digest(JSON.stringify(watched).toLowerCase()).slice(0, 12);
+  return userPath('state', 'dispatch', `poll-${key}.json`);
 }

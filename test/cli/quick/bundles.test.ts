@@ -1,0 +1,94 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { Sandbox } from '../../support/sandbox.ts';
+
+const DIST = new URL('../../../dist/', import.meta.url);
+const read = (name: string) => readFileSync(new URL(name, DIST), 'utf8');
+
+/** Small, and left behind by system/text.ts in the bundles that use any of it. */
+const TINY = ['fastest-levenshtein'];
+/** The packages that a bundle may hold besides. Any other bundle of the launcher may hold none. */
+const ALLOWED: Record<string, string[]> = {
+  'launch-report-failure.cjs': ['chalk'],
+  // wrap-ansi and what it requires are initialised only for a line that is too long.
+  'launch-help.cjs':
+    'ansi-regex ansi-styles chalk color-convert color-name emoji-regex is-fullwidth-code-point string-width strip-ansi wrap-ansi'.split(
+      ' ',
+    ),
+};
+/** `list` reads the settings, so it needs zod and the parsers, but none of these. */
+const NOT_FOR_LIST =
+  /^(@oclif|@inquirer|@linear|@modelcontextprotocol|@secretlint)\/|^(bullmq|execa|ink|ioredis|log-update|react|simple-git|undici)$/;
+
+/** The packages with code in a bundle. A package's own dependencies are among them. */
+function packagesIn(bundle: string): string[] {
+  const inputs = Object.entries<{ bytesInOutput: number }>(JSON.parse(read(`.inputs/${bundle}.json`)));
+  const files = inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0).map(([file]) => file);
+  const names = files.flatMap((file) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? []);
+  return [...new Set(names)].filter((name) => !TINY.includes(name)).sort();
+}
+
+/** What a bundle asks Node to load, other than Node's own modules. */
+function loadedBy(bundle: string, call = /\b(?:require|import|nativeImport)\(\s*"([^"]+)"/g): string[] {
+  const ids = Array.from(read(bundle).replaceAll('\\\n', '').matchAll(call), ([, id]) => id);
+  return [...new Set(ids.filter((id) => !isBuiltin(id)))].sort();
+}
+
+const parts = readdirSync(DIST).filter((name) => /^launch-.*\.cjs$/.test(name));
+
+test("the full CLI's bundle shows the heavy packages, so these checks can see them", () => {
+  expect(packagesIn('cli.cjs')).toEqual(expect.arrayContaining(['@oclif/core', 'execa', 'zod']));
+  expect(loadedBy('cli.cjs')).toContain('@inquirer/prompts');
+});
+
+test('the launcher holds no package, and loads only its parts', () => {
+  expect(parts).toContain('launch-switch.cjs');
+  expect({ packages: packagesIn('launch.cjs'), loads: loadedBy('launch.cjs') }).toEqual({
+    packages: [],
+    loads: parts.map((name) => `./${name}`).sort(),
+  });
+});
+
+test.for(parts)('%s holds only the packages allowed to it, and loads none', (part) => {
+  expect({ packages: packagesIn(part), loads: loadedBy(part) }).toEqual({
+    packages: ALLOWED[part] ?? [],
+    loads: [],
+  });
+});
+
+test("list's bundle holds no heavy package, and requires none", () => {
+  const isHeavy = (name: string) => NOT_FOR_LIST.test(name);
+  expect(packagesIn('list.cjs')).toContain('zod');
+  expect({
+    packages: packagesIn('list.cjs').filter(isHeavy),
+    requires: loadedBy('list.cjs', /\brequire\("([^"]+)"/g).filter(isHeavy),
+  }).toEqual({ packages: [], requires: [] });
+});
+
+test.for([
+  [['--help'], ['launch-help.cjs']],
+  [['init', 'zsh'], ['launch-init.cjs']],
+  [['status', '--line'], ['launch-status-line.cjs']],
+  [['__complete', '--', 'fish', 'wt switch f'], ['launch-complete.cjs']],
+  [['__hook', 'guard'], ['launch-agent-hook.cjs']],
+  [['switch', 'feat/a'], ['launch-switch.cjs']],
+  [['list'], ['launch-list.cjs', 'list.cjs']],
+])('wtx %j loads only its own bundles', async ([words, bundles]) => {
+  const box = new Sandbox();
+  const repo = box.repo();
+  await repo.wtx('create', 'feat/a');
+  const [probe, report] = [join(box.root.path, 'probe.cjs'), join(box.root.path, 'loaded.json')];
+  const save = `require('node:fs').writeFileSync(${JSON.stringify(report)}, JSON.stringify(Object.keys(require.cache)))`;
+  writeFileSync(probe, `process.on('exit', () => ${save});`);
+
+  const { exitCode } = await repo.run('wtx', words, {
+    env: { NODE_OPTIONS: `--require ${JSON.stringify(probe)}` },
+  });
+  const loaded = JSON.parse(readFileSync(report, 'utf8')).map((file: string) => file.split('/').at(-1));
+  expect({ exitCode, loaded }).toEqual({
+    exitCode: 0,
+    loaded: ['probe.cjs', 'wtx.cjs', 'launch.cjs', ...bundles],
+  });
+});

@@ -1,0 +1,34 @@
+import cliTruncate from 'cli-truncate';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { displayWidth, padToWidth, truncateToWidth } from '../../../src/cli/render/width.ts';
+import { wrapWords } from '../../../src/cli/render/wrap.ts';
+
+const position = fc.constantFrom('start' as const, 'end' as const);
+const width = fc.integer({ min: 1, max: 20 });
+const textOf = (...units: string[]) =>
+  fc.string({ unit: fc.constantFrom(...units), maxLength: 30, size: 'max' });
+
+test('a truncated and padded cell is exactly as wide as its column', () => {
+  const text = textOf('a', '/', '↑', '漢', 'e\u0301', '👍🏽', '👨‍👩‍👧', '🇸🇪');
+  const property = fc.property(text, width, position, (cell, columns, end) => {
+    expect(displayWidth(padToWidth(truncateToWidth(cell, columns, end), columns))).toBe(columns);
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+test('the shortcut for ASCII truncates as the library does', () => {
+  const property = fc.property(textOf('a', 'b', ' ', '/', '↑'), width, position, (cell, columns, end) => {
+    expect(truncateToWidth(cell, columns, end)).toBe(cliTruncate(cell, columns, { position: end }));
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+test.for([
+  ['one two three\n\nfour', 7, ['one two', 'three', '', 'four']],
+  ['see https://example.com/long now', 10, ['see', 'https://example.com/long', 'now']],
+  ['漢字 漢字 漢字', 9, ['漢字 漢字', '漢字']],
+  ['漢字 漢字 漢字', Infinity, ['漢字 漢字 漢字']],
+] as const)('%j wraps at %d columns', ([text, columns, lines]) => {
+  expect(wrapWords(text, columns)).toEqual(lines);
+});
