@@ -1,4 +1,4 @@
-import { readAgentReport } from '../../src/core/agents/hook-report.ts';
+import { readAgentReport } from '../../src/core/worktrees/agent-report.ts';
 import { readLaunchRecord } from '../../src/core/agents/launch-record.ts';
 import { CommitJournal } from '../../src/core/unfinished/commit-journal.ts';
 import { readFinishJournal } from '../../src/core/branches/finish-journal.ts';
@@ -40,7 +40,7 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     open: (_, root) => readLaunchRecord(root.at(BRANCH).path),
   },
   'agent-report': {
-    source: 'core/agents/hook-report.ts',
+    source: 'core/worktrees/agent-report.ts',
     at: `${BRANCH}/agent-report.json`,
     open: (_, root) => readAgentReport(root.at(BRANCH).path),
   },

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateFromFiles } from '../../git/names/from-files.ts';
 import { fieldOf, textField } from '../../system/plain-json.ts';
-import { peekAgentState, LAUNCH_RECORD_FILE, type AgentState } from './presence.ts';
+import { peekAgentState, LAUNCH_RECORD_FILE, type AgentState } from '../worktrees/agent-presence.ts';
 import { branchDataPath, dataPath } from '../storage/data-paths.ts';
 import { peekRecord } from '../branches/record-file.ts';
 import { parsePlan, PLAN_FILE, planProgress, type PlanProgress } from './plan.ts';

@@ -7,8 +7,8 @@ import { exists } from '../../system/files.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { branchDataPath } from '../storage/data-paths.ts';
 import { branchDataKey } from '../branches/record.ts';
-import { LAUNCH_RECORD_FILE } from './presence.ts';
-import { AGENT_REPORT_FILE } from './hook-report.ts';
+import { LAUNCH_RECORD_FILE } from '../worktrees/agent-presence.ts';
+import { AGENT_REPORT_FILE } from '../worktrees/agent-report.ts';
 
 const processIdentity = z.object({ pid: z.int().positive(), startedAt: z.string().nullable() });
 

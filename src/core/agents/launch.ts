@@ -12,7 +12,7 @@ import { readRecord } from '../branches/record.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
 import { claimLaunch, recordLaunchEnd, whereAgentRuns, type LaunchClaim } from './claim-launch.ts';
 import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
-import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, readAgentReport } from './hook-report.ts';
+import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, readAgentReport } from '../worktrees/agent-report.ts';
 import { agentFolder, readLaunchRecord } from './launch-record.ts';
 import { isAgentRunning, readAgentStatus, type AgentStatus } from './agent-status.ts';
 import { openAgentWindow } from './tmux-window.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readdirSync, rmSync } from 'node:fs';
-import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE } from '../../../src/core/agents/hook-report.ts';
+import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE } from '../../../src/core/worktrees/agent-report.ts';
 import type { Trial } from '../measure.ts';
 import { generate } from '../repositories.ts';
 import type { World } from '../world.ts';

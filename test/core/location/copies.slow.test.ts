@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { AGENT_LAUNCH_VARIABLE } from '../../../src/core/agents/hook-report.ts';
+import { AGENT_LAUNCH_VARIABLE } from '../../../src/core/worktrees/agent-report.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { filesOf, shrunk, stateOf } from '../../workflows/remove/support.ts';
 import { copy, expectLinked, followHint, move } from './support.ts';

@@ -5,7 +5,7 @@ import {
   AGENT_LAUNCH_VARIABLE,
   recordAgentEvent,
   type AgentReport,
-} from '../../../core/agents/hook-report.ts';
+} from '../../../core/worktrees/agent-report.ts';
 import { peekStage } from '../../../core/agents/stages.ts';
 import { fieldOf, textField } from '../../../system/plain-json.ts';
 

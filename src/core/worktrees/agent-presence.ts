@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { isAlive, type ProcessIdentity } from '../../system/liveness.ts';
 import { fieldOf, peekJson, textField } from '../../system/plain-json.ts';
-import { readAgentReport, type AgentReport } from './hook-report.ts';
+import { readAgentReport, type AgentReport } from './agent-report.ts';
 
 export const LAUNCH_RECORD_FILE = 'agent.json';
 
