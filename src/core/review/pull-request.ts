@@ -10,7 +10,7 @@ import { pullRequestLabel } from '../forge/detect.ts';
 import type { Project } from '../project/project.ts';
 import { readBranchRecord } from '../branches/record.ts';
 
-/** An open request, with the forge that holds it. */
+/** An open pull request, with the forge that holds it. */
 export interface PullRequestTarget {
   forge: Forge;
   request: PullRequest;
@@ -24,27 +24,21 @@ export function requireOpenPullRequest(forge: Forge, request: PullRequest): Pull
   throw badUsage('request_not_open', `${label} is ${request.state}.`, { hint: `See it at ${request.url}` });
 }
 
-/** The request that a reference names, or that the user picks. */
-export async function findPullRequestTarget(
-  project: Project,
-  reference?: string,
-): Promise<PullRequestTarget> {
+/** The pull request that a reference names, or that the user picks. */
+export async function findOpenPullRequest(project: Project, reference?: string): Promise<PullRequestTarget> {
   const forge = await project.services.forge(project);
   return requireOpenPullRequest(forge, await choosePullRequest(project, forge, reference));
 }
 
-/** The open request from a local branch or, for a copy of a fork's, the one that it was opened from. */
-export async function pullRequestTargetOfBranch(
-  project: Project,
-  branch: string,
-): Promise<PullRequestTarget | null> {
+/** A local branch's open pull request. For a copy of a fork's branch, the one that it was checked out from. */
+export async function openPullRequestOf(project: Project, branch: string): Promise<PullRequestTarget | null> {
   const forge = await project.services.forge(project);
   const number = (await readBranchRecord(project.repo, branch))?.forkRequest;
   const request = await (number === undefined ? forge.requests.find(branch) : forge.requests.get(number));
   return request?.state === 'open' ? requireOpenPullRequest(forge, request) : null;
 }
 
-/** Brings the request's real head here, and reads what it changes. */
+/** Fetches the pull request's current head, and reads what it changes. */
 export async function fetchPullRequestDiff(
   project: Project,
   known: PullRequestTarget,

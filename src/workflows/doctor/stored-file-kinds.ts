@@ -9,8 +9,8 @@ import { reportDamage } from '../../system/damaged-files.ts';
 import { fieldOf, peekJson } from '../../system/plain-json.ts';
 import { damagedFile, readDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { userPath } from '../../system/user-directories.ts';
-import { LAUNCH_RECORD_FILE } from '../../core/agents/presence.ts';
-import { readAgentReport, AGENT_REPORT_FILE } from '../../core/agents/hook-report.ts';
+import { LAUNCH_RECORD_FILE } from '../../core/worktrees/agent-presence.ts';
+import { readAgentReport, AGENT_REPORT_FILE } from '../../core/worktrees/agent-report.ts';
 import { readLaunchRecord } from '../../core/agents/launch-record.ts';
 import { TRUST_FORMAT } from '../../core/settings/trust.ts';
 import { dataPath } from '../../core/storage/data-paths.ts';
@@ -35,7 +35,7 @@ import { RECORD_FILE } from '../../core/branches/record-file.ts';
 import { RECORD_FORMAT } from '../../core/branches/record.ts';
 import { readSpareSeal, spareWithId } from '../../core/worktrees/spare/store.ts';
 import { explainDamagedTrashEntry, readTrashEntry } from '../../core/trash/trash-entry.ts';
-import { readOmittedFiles } from '../../core/trash/omitted-files.ts';
+import { readOmittedFiles } from '../../core/trash/shrink.ts';
 
 export interface StoredFileKind {
   folder: string;
