@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { reportDamage, unlessDamaged } from '../../system/damaged-files.ts';
 import { failed } from '../../system/errors.ts';
 import { exists, listDirectory } from '../../system/files.ts';
-import { readDocument } from '../../system/json-documents.ts';
 import { isAgentRunning, statusOfLaunch } from '../agents/agent-status.ts';
 import { FAILURES_FILE } from '../agents/file-names.ts';
 import { agentFolder, readLaunchRecord } from '../agents/launch-record.ts';
@@ -13,14 +12,14 @@ import { listFinishJournals, readFinishJournal } from '../branches/finish-journa
 import { branchDataKey, recordFor, ticketOf } from '../branches/record.ts';
 import { dataPath, runPath } from '../storage/data-paths.ts';
 import {
+  hasRemovalBegun,
   listTrashEntries,
   trashEntryName,
   trashEntrySubject,
   type TrashEntry,
 } from '../trash/trash-entry.ts';
-import { hasRemovalBegun } from '../trash/trash-worktree.ts';
 import { CommitJournal } from './commit-journal.ts';
-import { FIX_STATE_FORMAT } from './fix-state.ts';
+import { readFixState } from './fix-state.ts';
 import {
   findForEach,
   type SearchedWorktree,
@@ -102,7 +101,7 @@ export async function findUnfinishedFixes(search: UnfinishedSearch): Promise<Unf
   const { repo } = search.project;
   const numbers = (await listDirectory(dataPath(repo, 'fixes'))).filter((name) => /^\d+$/.test(name));
   return findForEach(numbers, async (number) => {
-    const work = await readDocument(dataPath(repo, 'fixes', number, 'work.json'), FIX_STATE_FORMAT);
+    const work = await readFixState(repo, Number(number));
     if (work === null || (await search.isLocked(number, 'fix'))) return null;
     const journals = await listFinishJournals(repo);
     if (journals.some(({ merged, request }) => merged !== null && request?.number === Number(number)))

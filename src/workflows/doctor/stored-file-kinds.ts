@@ -1,8 +1,6 @@
 // Every kind of file in docs/reference/stored-data.md that can be damaged, and how to read one.
 import { basename, dirname } from 'node:path';
-import { AGENT_REPORT_FILE, readAgentReport } from '../../core/agents/hook-report.ts';
 import { readLaunchRecord } from '../../core/agents/launch-record.ts';
-import { LAUNCH_RECORD_FILE } from '../../core/agents/presence.ts';
 import { TASK_FILE } from '../../core/agents/stages.ts';
 import { TASK_FORMAT } from '../../core/agents/task.ts';
 import { FINISH_JOURNAL_FORMAT } from '../../core/branches/finish-journal.ts';
@@ -18,11 +16,13 @@ import { TICKET_DRAFT_FORMAT } from '../../core/tickets/create.ts';
 import { DESCRIPTION_FORMAT } from '../../core/tickets/from-description.ts';
 import { OUTBOX_FORMAT } from '../../core/tickets/outbox/queue-files.ts';
 import { OWN_MOVES_FORMAT } from '../../core/tickets/own-moves.ts';
-import { readOmittedFiles } from '../../core/trash/omitted-files.ts';
+import { readOmittedFiles } from '../../core/trash/shrink.ts';
 import { explainDamagedTrashEntry, readTrashEntry } from '../../core/trash/trash-entry.ts';
 import { COMMIT_JOURNAL_FORMAT } from '../../core/unfinished/commit-journal.ts';
 import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../core/unfinished/finish-run-note.ts';
 import { FIX_STATE_FORMAT } from '../../core/unfinished/fix-state.ts';
+import { LAUNCH_RECORD_FILE } from '../../core/worktrees/agent-presence.ts';
+import { AGENT_REPORT_FILE, readAgentReport } from '../../core/worktrees/agent-report.ts';
 import { creationRun } from '../../core/worktrees/creation-state.ts';
 import { previousWorktreePath } from '../../core/worktrees/navigation.ts';
 import { readSpareSeal, spareWithId } from '../../core/worktrees/spare/store.ts';

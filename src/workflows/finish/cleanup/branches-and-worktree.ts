@@ -5,7 +5,7 @@ import { deleteRemoteBranch, judgeRemoteBranch } from '../../../core/branches/re
 import { retargetStackedPullRequests } from '../../../core/forge/branch-pull-requests.ts';
 import { pullRequestLabel } from '../../../core/forge/detect.ts';
 import { withRepositoryLock } from '../../../core/operations/locks.ts';
-import { findTrashEntries } from '../../../core/trash/find-entries.ts';
+import { findTrashEntries } from '../../../core/trash/trash-entry.ts';
 import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
