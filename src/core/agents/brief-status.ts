@@ -7,7 +7,7 @@ import { peekAgentState, LAUNCH_RECORD_FILE, type AgentState } from '../worktree
 import { branchDataPath, dataPath } from '../storage/data-paths.ts';
 import { peekRecord } from '../branches/record-file.ts';
 import { parsePlan, PLAN_FILE, planProgress, type PlanProgress } from './plan.ts';
-import { peekStage, type Stage } from './stages.ts';
+import { peekStage, type Stage } from '../branches/stages.ts';
 
 /** Where the work in a directory stands, as far as a few small files tell. */
 export interface BriefStatus {

@@ -1,5 +1,5 @@
 import { openTasks, PLAN_FILE, readPlan } from './plan.ts';
-import type { Stage } from './stages.ts';
+import type { Stage } from '../branches/stages.ts';
 import { TICKET_FILE } from './file-names.ts';
 import { fenceUntrusted, UNTRUSTED_NOTICE } from './untrusted-text.ts';
 

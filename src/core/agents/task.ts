@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { branchDataPath } from '../storage/data-paths.ts';
-import { STAGES, TASK_FILE, type Stage } from './stages.ts';
+import { STAGES, TASK_FILE, type Stage } from '../branches/stages.ts';
 
 export { STAGES, type Stage };
 

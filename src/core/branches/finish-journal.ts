@@ -5,8 +5,8 @@ import { unlessDamaged } from '../../system/damaged-files.ts';
 import { fileNameFor } from '../../system/digest.ts';
 import { listDirectory } from '../../system/files.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { STAGES } from '../agents/stages.ts';
 import { dataPath } from '../storage/data-paths.ts';
+import { STAGES } from './stages.ts';
 
 const cleanupResult = z.object({
   resource: z.string(),

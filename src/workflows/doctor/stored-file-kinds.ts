@@ -1,7 +1,7 @@
 // Every kind of file in docs/reference/stored-data.md that can be damaged, and how to read one.
 import { basename, dirname } from 'node:path';
 import { readLaunchRecord } from '../../core/agents/launch-record.ts';
-import { TASK_FILE } from '../../core/agents/stages.ts';
+import { TASK_FILE } from '../../core/branches/stages.ts';
 import { TASK_FORMAT } from '../../core/agents/task.ts';
 import { FINISH_JOURNAL_FORMAT } from '../../core/branches/finish-journal.ts';
 import { RECORD_FILE } from '../../core/branches/record-file.ts';

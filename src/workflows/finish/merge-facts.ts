@@ -1,5 +1,5 @@
 // What is known of the merge into the target, however it is made: whether it has happened, its message, and its record.
-import type { Stage } from '../../core/agents/stages.ts';
+import type { Stage } from '../../core/branches/stages.ts';
 import { enterStage, readTask, type Task } from '../../core/agents/task.ts';
 import type { RecordedMerge } from '../../core/branches/finish-journal.ts';
 import { withIntegrationStatus } from '../../core/branches/integration.ts';

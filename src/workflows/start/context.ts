@@ -1,4 +1,4 @@
-import type { Stage } from '../../core/agents/stages.ts';
+import type { Stage } from '../../core/branches/stages.ts';
 import { readStage } from '../../core/agents/task.ts';
 import type { Ticket } from '../../core/contracts/tracker.ts';
 import type { RepositoryLock } from '../../core/operations/locks.ts';

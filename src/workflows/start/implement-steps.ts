@@ -11,7 +11,7 @@ import { agentFolder, readLaunchRecord } from '../../core/agents/launch-record.t
 import { noteAgentRunning, runAgent } from '../../core/agents/launch.ts';
 import { openTasks, readPlan } from '../../core/agents/plan.ts';
 import { agentName } from '../../core/agents/require-agent.ts';
-import { isCommittedStage } from '../../core/agents/stages.ts';
+import { isCommittedStage } from '../../core/branches/stages.ts';
 import { openAgentWindow, worktreeOfLaunch } from '../../core/agents/tmux-window.ts';
 import { runOperation } from '../../core/operations/run-operation.ts';
 import type { Step } from '../../core/operations/steps.ts';

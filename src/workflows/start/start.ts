@@ -1,5 +1,5 @@
 import { branchRef } from '../../git/refs.ts';
-import { isCommittedStage } from '../../core/agents/stages.ts';
+import { isCommittedStage } from '../../core/branches/stages.ts';
 import { withRepositoryLock } from '../../core/operations/locks.ts';
 import { runOperation } from '../../core/operations/run-operation.ts';
 import type { Context } from '../../core/project/project.ts';

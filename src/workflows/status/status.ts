@@ -6,7 +6,7 @@ import { exists } from '../../system/files.ts';
 import { readAgentStatus, type AgentStatus } from '../../core/agents/agent-status.ts';
 import { FAILURES_FILE } from '../../core/agents/file-names.ts';
 import { openTasks, planProgress, readPlan, type PlanProgress } from '../../core/agents/plan.ts';
-import type { Stage } from '../../core/agents/stages.ts';
+import type { Stage } from '../../core/branches/stages.ts';
 import { readTask, stageOf } from '../../core/agents/task.ts';
 import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import type { Project } from '../../core/project/project.ts';

@@ -6,7 +6,7 @@ import {
   recordAgentEvent,
   type AgentReport,
 } from '../../../core/worktrees/agent-report.ts';
-import { peekStage } from '../../../core/agents/stages.ts';
+import { peekStage } from '../../../core/branches/stages.ts';
 import { fieldOf, textField } from '../../../system/plain-json.ts';
 
 /** The state that each event shows the agent to be in. A permission is known to be given once its tool has run. */

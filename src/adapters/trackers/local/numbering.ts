@@ -3,7 +3,7 @@ import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { branchDataPath, dataPath } from '../../../core/storage/data-paths.ts';
 import { listFinishJournals } from '../../../core/branches/finish-journal.ts';
-import { TASK_FILE } from '../../../core/agents/stages.ts';
+import { TASK_FILE } from '../../../core/branches/stages.ts';
 import { LOCAL_TICKET_PREFIX, ticketInBranch } from '../../../core/contracts/ticket-ids.ts';
 import { readRecords } from '../../../core/branches/record.ts';
 import { listRefs } from '../../../git/refs.ts';
