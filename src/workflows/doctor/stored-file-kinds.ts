@@ -1,12 +1,13 @@
 // Every kind of file in docs/reference/stored-data.md that can be damaged, and how to read one.
 import { basename, dirname } from 'node:path';
 import { readLaunchRecord } from '../../core/agents/launch-record.ts';
-import { TASK_FILE } from '../../core/branches/stages.ts';
 import { TASK_FORMAT } from '../../core/agents/task.ts';
 import { FINISH_JOURNAL_FORMAT } from '../../core/branches/finish-journal.ts';
 import { RECORD_FILE } from '../../core/branches/record-file.ts';
 import { RECORD_FORMAT } from '../../core/branches/record.ts';
+import { TASK_FILE } from '../../core/branches/stages.ts';
 import { HOMES_FORMAT } from '../../core/location/return-home.ts';
+import { OPERATION_LOG_FORMAT } from '../../core/operations/log.ts';
 import type { Project } from '../../core/project/project.ts';
 import { CACHED_ANSWER_FORMAT } from '../../core/review/panel.ts';
 import { LAST_REVIEW_FORMAT } from '../../core/review/summary.ts';
@@ -87,6 +88,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     withList('branches/*/provisions.json', 'files'),
     storedFileKind(folder, 'runs/create-*.json', creationRun({ path: '', branch: null }).format),
     storedFileKind(folder, `runs/${FINISH_RUN_COMMAND}-*.json`, FINISH_RUN_FORMAT),
+    storedFileKind(folder, 'operations/*.json', OPERATION_LOG_FORMAT),
     storedFileKind(folder, 'finishes/*.json', FINISH_JOURNAL_FORMAT),
     storedFileKind(folder, 'reviews/*.json', OPINIONS_FORMAT),
     storedFileKind(folder, 'fixes/*/work.json', FIX_STATE_FORMAT),

@@ -42,9 +42,9 @@ export async function mergeLocally(context: FinishContext): Promise<MergeFacts |
 /**
  * The target's next commit X. Whatever the method, its tree is that of the checked commit U.
  *
- *     squash   T───X        merge   T───────X        rebase   T───C'───X
- *               ╲                    ╲     ╱                   ╲
- *            C───U                C───U───╯                 C───U
+ *     squash   T───X        merge   T─────X        rebase   T───C'───X
+ *               ╲                    ╲   ╱                   ╲
+ *            C───U                C───U─╯                 C───U
  */
 async function makeTargetCommit(context: FinishContext): Promise<string> {
   const { path, head, tip, mergeMethod } = context;
