@@ -23,16 +23,20 @@ test.for(FORGES)('%s: a chain opens a request for each ticket, and finish lands 
   await repo.json(...chain);
   const { tickets } = await repo.json(...chain);
   expect(tickets.map(({ stage }) => stage)).toEqual(['in_review', 'in_review']);
-  expect([implementer.runs, forge.count('open')]).toEqual([['ENG-1', 'ENG-2'], 2]);
+  expect(implementer.runs).toEqual(['ENG-1', 'ENG-2']);
+  expect(forge.count('open')).toBe(2);
   expect(forge.request(2).body).toMatch(/ENG-2[^]*\[x\] Write greet.js/);
 
   const first = await repo.wtx('finish', 'eng-1', '--yes');
   expect(first.exitCode, first.stderr).toBe(0);
   expect(first.stderr).toContain(`The same files are being changed in ${tickets[1].branch}`);
   expect(await repo.json('finish', '2', '--yes')).toMatchObject({ merged: true, ticket: 'ENG-2' });
-  expect([repo.has('ENG-1.js'), repo.has('ENG-2.js')]).toEqual([true, true]);
-  expect([repo.branches(), forge.remote.branches()]).toEqual([['main'], ['main']]);
-  expect([linear.ticket('ENG-1').state, linear.ticket('ENG-2').state]).toEqual(['Done', 'Done']);
+  expect(repo.has('ENG-1.js')).toBe(true);
+  expect(repo.has('ENG-2.js')).toBe(true);
+  expect(repo.branches()).toEqual(['main']);
+  expect(forge.remote.branches()).toEqual(['main']);
+  expect(linear.ticket('ENG-1').state).toBe('Done');
+  expect(linear.ticket('ENG-2').state).toBe('Done');
 });
 
 test('a chain with no token for the forge stops before any agent runs', async () => {
@@ -40,7 +44,9 @@ test('a chain with no token for the forge stops before any agent runs', async ()
   const env = { GH_TOKEN: '', GITHUB_TOKEN: '', GH_ENTERPRISE_TOKEN: '', GITHUB_ENTERPRISE_TOKEN: '' };
   const { stdout } = await repo.run('wtx', ['start', 'ENG-1', '--chain', '--yes', '--json'], { env });
   expect(JSON.parse(stdout).error.code).toBe('forge_token_missing');
-  expect([model.runs(), implementer.runs, repo.branches()]).toEqual([[], [], ['main']]);
+  expect(model.runs()).toEqual([]);
+  expect(implementer.runs).toEqual([]);
+  expect(repo.branches()).toEqual(['main']);
 });
 
 test('with no remote, a ticket is started, committed, reviewed and finished here', async () => {
@@ -55,7 +61,8 @@ test('with no remote, a ticket is started, committed, reviewed and finished here
   expect(await work.json('finish', '--abort')).toMatchObject(nothing);
   expect(await work.json('finish', '--yes', '--dry-run')).toMatchObject(nothing);
   expect(await work.json('finish', '--yes')).toMatchObject({ merged: true, method: 'local' });
-  expect([repo.read('greet.js'), linear.ticket('ENG-1').state]).toEqual(['ENG-1\n', 'Done']);
+  expect(repo.read('greet.js')).toBe('ENG-1\n');
+  expect(linear.ticket('ENG-1').state).toBe('Done');
 });
 
 test('in a terminal a ticket goes from start to finish, and is planned afresh when reopened', async (context) => {
@@ -73,7 +80,8 @@ test('in a terminal a ticket goes from start to finish, and is planned afresh wh
   await answer('wt commit', 'Commit with this message?');
   await answer('wt finish', 'into main?');
   expect(await terminal.cwd()).toBe(repo.path);
-  expect([forge.request(1).state, linear.ticket('ENG-1').state]).toEqual(['merged', 'Done']);
+  expect(forge.request(1).state).toBe('merged');
+  expect(linear.ticket('ENG-1').state).toBe('Done');
 
   const again = await repo.wtx('start', 'ENG-1', '--plan-only', '--yes');
   expect(again.exitCode, again.stderr).toBe(0);
@@ -107,8 +115,10 @@ test("a temporary branch lands in its parent, and the forge and the parent's tic
     worktree: 'done',
     branch: 'done',
   });
-  expect([parent.has('try.md'), repo.has('try.md')]).toEqual([true, false]);
-  expect([forge.count('write'), forge.remote.branches()]).toEqual([0, ['main']]);
+  expect(parent.has('try.md')).toBe(true);
+  expect(repo.has('try.md')).toBe(false);
+  expect(forge.count('write')).toBe(0);
+  expect(forge.remote.branches()).toEqual(['main']);
   expect(linear.ticket('ENG-1').state).toBe('In Progress');
 });
 

@@ -50,7 +50,8 @@ test('it fails for what is broken, and never passes what it could not check', as
   const box = new Sandbox();
   const broken = await doctor(box.repo({ '.wtxrc.yaml': 'worktree: {spare: many}\n' }));
   expect(broken.exitCode).toBe(1);
-  expect([broken.of('settings')[0].status, broken.of('leftovers')[0].status]).toEqual(['fail', 'skipped']);
+  expect(broken.of('settings')[0].status).toBe('fail');
+  expect(broken.of('leftovers')[0].status).toBe('skipped');
 
   await LinearServer.start(box);
   box.script('claude', 'exit 1');

@@ -12,7 +12,8 @@ test('Claude Code resolves a conflict', async (context) => {
   model.when(/stopped at conflicts/, { tool: 'Read', input: { file_path } }, write, CLAIM);
   repo.commit({ 'a.txt': 'theirs\n' });
   const { warnings, costUsd } = await work.json('finish', '--yes', '--fix');
-  expect([repo.read('a.txt'), warnings]).toEqual(['both\n', [expect.stringContaining('An agent resolved')]]);
+  expect(repo.read('a.txt')).toBe('both\n');
+  expect(warnings).toEqual([expect.stringContaining('An agent resolved')]);
   expect(costUsd).toBeGreaterThan(0);
 });
 

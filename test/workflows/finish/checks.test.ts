@@ -11,7 +11,8 @@ test('settings choose what blocks and what warns, and the prompt names files and
 
   const blocked = await work.wtx('finish', '--yes', '--json');
   const { error, fixPrompt } = JSON.parse(blocked.stdout);
-  expect([blocked.exitCode, error.details]).toEqual([1, ['b.md:3: a conflict marker']]);
+  expect(blocked.exitCode).toBe(1);
+  expect(error.details).toEqual(['b.md:3: a conflict marker']);
   expect(fixPrompt).toMatch(/a\.js:3: a debugging leftover[^]*plan\.md:2: an unticked task/);
   expect(blocked.stderr).toContain(fixPrompt);
 

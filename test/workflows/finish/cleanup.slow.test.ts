@@ -65,12 +65,14 @@ test('the remote branch stays until what is stacked on it is retargeted, and uns
     remote_branch: 'failed',
     target: 'failed',
   });
-  expect([forge.request(1).state, repo.read('a.txt')]).toEqual(['open', 'unsaved']);
+  expect(forge.request(1).state).toBe('open');
+  expect(repo.read('a.txt')).toBe('unsaved');
 
   repo.git('restore', 'a.txt');
   await repo.json('finish', 'feat/a');
   expect(forge.request(1)).toMatchObject({ state: 'open', base: 'main' });
-  expect([forge.remote.branches(), repo.read('a.txt')]).toEqual([['main', 'next'], 'ours\n']);
+  expect(forge.remote.branches()).toEqual(['main', 'next']);
+  expect(repo.read('a.txt')).toBe('ours\n');
 });
 
 test('a file that a gate leaves keeps the worktree, and is named with the way out', async () => {

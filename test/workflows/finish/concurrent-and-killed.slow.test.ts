@@ -11,8 +11,10 @@ test('three at once all land on a forge, each with its own version', async () =>
   const all = [1, 2, 3].map((n) => branch(repo, `fix/${n}`, { [`${n}.txt`]: '' }, `fix: ${n}`));
   const results = await Promise.all(all.map((work) => work.json('finish', '--yes')));
   expect(new Set(results.map(({ version }) => version)).size).toBe(3);
-  expect([repo.read('package.json'), subjects(repo).length]).toEqual([manifest('1.0.3'), 4]);
-  expect([repo.branches(), repo.git('status', '--porcelain')]).toEqual([['feat/a', 'main'], '']);
+  expect(repo.read('package.json')).toEqual(manifest('1.0.3'));
+  expect(subjects(repo).length).toBe(4);
+  expect(repo.branches()).toEqual(['feat/a', 'main']);
+  expect(repo.git('status', '--porcelain')).toBe('');
 });
 
 async function behindMain() {
@@ -28,7 +30,9 @@ async function behindMain() {
 test('killed at any step and run again, finish ends on GitHub and in Linear as if undisturbed', async () => {
   const { points, end } = await sweep(behindMain, ['finish', 'ENG-1', '--yes']);
   expect(points).toContain('after finish/merge');
-  expect([Object.keys(end.worktrees), end.history.main.length, end.litter]).toEqual([['/app'], 3, []]);
+  expect(Object.keys(end.worktrees)).toEqual(['/app']);
+  expect(end.history.main.length).toBe(3);
+  expect(end.litter).toEqual([]);
   expect(end.outside).toMatchObject({
     remote: end.history,
     requests: [{ state: 'merged' }],
@@ -54,10 +58,13 @@ test.for(['local', 'push', 'gitlab'] as const)(
       'chore: theirs',
       'chore: begin',
     ]);
-    expect([repo.read('package.json'), repo.git('status', '--porcelain')]).toEqual([manifest('1.0.1'), '']);
-    expect([repo.branches(), work.has()]).toEqual([['feat/a', 'main'], false]);
+    expect(repo.read('package.json')).toEqual(manifest('1.0.1'));
+    expect(repo.git('status', '--porcelain')).toBe('');
+    expect(repo.branches()).toEqual(['feat/a', 'main']);
+    expect(work.has()).toBe(false);
     const { state, comments } = JSON.parse(repo.read('.git/wtx/tickets/WT-1.json'));
-    expect([state, comments.length]).toEqual(['Done', 1]);
+    expect(state).toBe('Done');
+    expect(comments.length).toBe(1);
     expect((await endStateOf(repo)).litter).toEqual([]);
     if (kind !== 'local')
       expect(repo.git('ls-remote', 'origin', 'main', 'fix/WT-1')).toBe(

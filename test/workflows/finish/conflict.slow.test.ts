@@ -30,16 +30,20 @@ test('merged by hand meanwhile: it only cleans up', async () => {
   repo.git('merge', '--quiet', '--no-edit', '-X', 'theirs', 'feat/a');
   const tip = repo.git('rev-parse', 'main');
   const result = await work.json('finish', '--yes');
-  expect([result.alreadyMerged, statuses(result).worktree]).toEqual([true, 'done']);
-  expect([repo.git('rev-parse', 'main'), repo.branches()]).toEqual([tip, ['main']]);
+  expect(result.alreadyMerged).toBe(true);
+  expect(statuses(result).worktree).toBe('done');
+  expect(repo.git('rev-parse', 'main')).toEqual(tip);
+  expect(repo.branches()).toEqual(['main']);
 });
 
 test('abort goes back, and keeps a half-made resolution and unrelated edits', async () => {
   const { work, before } = await pausedAtConflict();
   work.write({ 'a.txt': 'half\n', 'README.md': 'staged\n', 'notes.txt': 'mine' }).git('add', 'README.md');
   const { kept, aborted } = await work.json('finish', '--abort');
-  expect([aborted, work.git('show', `${kept}:a.txt`)]).toEqual([true, 'half']);
-  expect([work.git('rev-parse', 'HEAD'), work.read('a.txt')]).toEqual([before, 'ours\n']);
+  expect(aborted).toBe(true);
+  expect(work.git('show', `${kept}:a.txt`)).toBe('half');
+  expect(work.git('rev-parse', 'HEAD')).toEqual(before);
+  expect(work.read('a.txt')).toBe('ours\n');
   expect(work.git('status', '--porcelain')).toBe(' M README.md\n?? notes.txt');
   expect(work.git('status')).not.toMatch(/merg/);
   expect(await work.json('finish', '--abort')).toMatchObject({ aborted: false });
@@ -70,10 +74,11 @@ test("a stacked branch has no conflict with its parent's squash, nor the parent'
   child.commit({ 'a.txt': 'ours, mended\n' }, 'fix: mend');
   await work.json('finish', '--yes');
   expect(await child.json('finish', '--yes')).toMatchObject({ target: 'main', version: '1.1.1' });
-  expect([repo.read('a.txt'), subjects(repo)[0]]).toEqual(['ours, mended\n', 'fix: mend']);
+  expect(repo.read('a.txt')).toBe('ours, mended\n');
+  expect(subjects(repo)[0]).toBe('fix: mend');
 });
 
-test('a submodule that the target has moved is checked, and given up, at the right commit', async () => {
+test('a submodule that the target has moved is checked, and aborted, at the right commit', async () => {
   const { box, repo } = local({ quality_gates: ['cp lib/version "$HOME/checked"'] });
   repo.git('config', '--global', 'protocol.file.allow', 'always');
   const lib = box.repo({ version: 'old' }, 'lib');
@@ -88,11 +93,13 @@ test('a submodule that the target has moved is checked, and given up, at the rig
   await work.error(4, 'finish', '--yes');
   expect(work.read('lib/version')).toBe('new');
   await work.json('finish', '--abort');
-  expect([work.read('lib/version'), work.git('status', '--porcelain')]).toEqual(['old', '']);
+  expect(work.read('lib/version')).toBe('old');
+  expect(work.git('status', '--porcelain')).toBe('');
 
   await work.error(4, 'finish', '--yes');
   work.write({ 'a.txt': 'both\n' }).git('add', 'a.txt');
   await work.json('finish', '--yes');
-  expect([box.home.read('checked'), work.has()]).toEqual(['new', false]);
+  expect(box.home.read('checked')).toBe('new');
+  expect(work.has()).toBe(false);
   expect(repo.git('rev-parse', 'main:lib')).toBe(lib.git('rev-parse', 'HEAD'));
 });

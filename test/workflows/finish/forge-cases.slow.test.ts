@@ -8,7 +8,8 @@ describe.for(FORGES)('%s', (type) => {
     forge.addRequest({ branch: 'fix/b', files: { 'b.txt': 'b' }, draft: true });
     expect(await repo.error(3, 'finish', '1', '--yes')).toMatchObject({ code: 'draft' });
     expect(await repo.json('finish', '1', '--yes', '--ready')).toMatchObject({ version: '1.0.1' });
-    expect([repo.read('b.txt'), repo.branches()]).toEqual(['b', ['feat/a', 'main']]);
+    expect(repo.read('b.txt')).toBe('b');
+    expect(repo.branches()).toEqual(['feat/a', 'main']);
   });
 
   test("a fork's code is merged without running it, and a local branch of its name is not touched", async () => {
@@ -16,7 +17,9 @@ describe.for(FORGES)('%s', (type) => {
     forge.addRequest({ branch: 'feat/a', fork: true, files: { 'b.txt': 'b' } });
     const { warnings } = await repo.json('finish', '1', '--yes');
     expect(warnings.join()).toContain('gates did not run');
-    expect([box.home.has('ran'), repo.read('b.txt'), work.read('a.txt')]).toEqual([false, 'b', 'ours\n']);
+    expect(box.home.has('ran')).toBe(false);
+    expect(repo.read('b.txt')).toBe('b');
+    expect(work.read('a.txt')).toBe('ours\n');
 
     forge.addRequest({ branch: 'other', fork: true });
     expect(await repo.error(1, 'finish', '2', '--yes', '--trust')).toMatchObject({ code: 'gate_failed' });
@@ -25,10 +28,8 @@ describe.for(FORGES)('%s', (type) => {
   test('faults name their cause, and cause no second request or merge', async () => {
     const { repo, work, forge } = await onForge(type);
     const noToken = await work.run('wtx', ['finish', '--yes'], { env: { GH_TOKEN: '', GITLAB_TOKEN: '' } });
-    expect([noToken.exitCode, noToken.stderr]).toEqual([
-      expect.toBeOneOf([1, 2]),
-      expect.stringContaining('token'),
-    ]);
+    expect(noToken.exitCode).toEqual(expect.toBeOneOf([1, 2]));
+    expect(noToken.stderr).toEqual(expect.stringContaining('token'));
     expect((await work.wtx('finish', '99', '--yes', '--json')).stdout).toContain('request_not_found');
     expect(await work.error(3, 'finish')).toMatchObject({ code: 'answer_needed' });
     expect(forge.remote.branches()).toEqual(['main']);
@@ -41,7 +42,8 @@ describe.for(FORGES)('%s', (type) => {
     expect(await work.error(1, 'finish', '--yes')).toMatchObject({ code: 'forge_rate_limited' });
     forge.fail('502', { match: 'merge', when: 'after' });
     await work.json('finish', '--yes');
-    expect([forge.requests.length, subjects(repo).length]).toEqual([1, 2]);
+    expect(forge.requests.length).toBe(1);
+    expect(subjects(repo).length).toBe(2);
   });
 });
 
@@ -58,11 +60,14 @@ test('commits made after the request was merged are kept, and --again gives them
       worktree: 'skipped',
       branch: 'skipped',
     });
-    expect([work.git('rev-parse', 'HEAD'), forge.requests.length]).toEqual([later, 1]);
+    expect(work.git('rev-parse', 'HEAD')).toEqual(later);
+    expect(forge.requests.length).toBe(1);
   }
   expect(box.home.read('hooked')).toBe('ran\n');
   await work.json('finish', '--yes', '--again');
-  expect([forge.request(2).title, repo.read('later.txt'), work.has()]).toEqual(['fix: later', 'l', false]);
+  expect(forge.request(2).title).toBe('fix: later');
+  expect(repo.read('later.txt')).toBe('l');
+  expect(work.has()).toBe(false);
 });
 
 test('a stacked branch is opened on its parent, and no other commit than the checked one is merged', async () => {
@@ -81,5 +86,7 @@ test("in the worktree of a fork's request, it merges that request and pushes not
   forge.addRequest({ branch: 'theirs', fork: true });
   const work = repo.at((await repo.json('pr', '1')).path);
   expect(statuses(await work.json('finish', '--yes'))).toMatchObject({ worktree: 'done', branch: 'done' });
-  expect([forge.request(1).state, forge.remote.branches(), work.has()]).toEqual(['merged', ['main'], false]);
+  expect(forge.request(1).state).toBe('merged');
+  expect(forge.remote.branches()).toEqual(['main']);
+  expect(work.has()).toBe(false);
 });

@@ -37,11 +37,9 @@ describe.for(FORGES)('%s', (type) => {
     expect(repo.git('rev-parse', 'main^{tree}')).toBe(
       forge.remote.git('rev-parse', `${request.head}^{tree}`),
     );
-    expect([repo.read('package.json'), repo.branches(), work.has()]).toEqual([
-      manifest('2.0.0'),
-      ['main'],
-      false,
-    ]);
+    expect(repo.read('package.json')).toEqual(manifest('2.0.0'));
+    expect(repo.branches()).toEqual(['main']);
+    expect(work.has()).toBe(false);
     expect(forge.remote.branches()).toEqual(['main', 'next']);
     expect(forge.request(stacked.number)).toMatchObject({ state: 'open', base: 'main' });
     expect(request.body).toMatch(/^Closes #\d[^]*Ticket:\*\* WT-1[^]*Version: 2\.0\.0\n- Time: .*in review/);

@@ -7,7 +7,8 @@ test('an ignored file in the checkout of the target is not overwritten', async (
   work.commit({ 'notes.db': 'ours' });
   repo.write({ '.git/info/exclude': 'notes.db\n', 'notes.db': 'precious' });
   expect(await work.error(3, 'finish', '--yes')).toMatchObject({ code: 'target_busy' });
-  expect([repo.read('notes.db'), subjects(repo)]).toEqual(['precious', ['chore: begin']]);
+  expect(repo.read('notes.db')).toBe('precious');
+  expect(subjects(repo)).toEqual(['chore: begin']);
 });
 
 test('a commit made while the gates run is neither merged nor deleted, and a later finish lands it', async () => {
@@ -18,7 +19,8 @@ test('a commit made while the gates run is neither merged nor deleted, and a lat
     worktree: 'skipped',
     branch: 'skipped',
   });
-  expect([repo.has('late.txt'), work.has('late.txt')]).toEqual([false, true]);
+  expect(repo.has('late.txt')).toBe(false);
+  expect(work.has('late.txt')).toBe(true);
   await work.json('finish', '--yes');
   expect(subjects(repo)).toEqual(['fix: late', 'feat: change', 'chore: begin']);
 });
@@ -30,7 +32,9 @@ test('a temporary branch merges into the branch that it came from, whatever the 
   const temp = await work.create('--temp', '--base', 'HEAD');
   temp.commit({ 'try.txt': 'x' }, 'try it');
   expect(await temp.json('finish', '--yes')).toMatchObject({ target: 'feat/a', method: 'local' });
-  expect([work.read('try.txt'), repo.has('try.txt'), remote.git('for-each-ref')]).toEqual(['x', false, refs]);
+  expect(work.read('try.txt')).toBe('x');
+  expect(repo.has('try.txt')).toBe(false);
+  expect(remote.git('for-each-ref')).toEqual(refs);
 });
 
 test('push lands on what the remote has, and goes round again when that moves', async () => {
@@ -44,7 +48,8 @@ test('push lands on what the remote has, and goes round again when that moves', 
   expect(result.version).toBe('2.1.0');
   expect(statuses(result)).toMatchObject({ target: 'done', remote_branch: 'done' });
   expect(subjects(remote)).toEqual(['feat: change', 'chore: theirs', 'chore: begin']);
-  expect([remote.branches(), repo.read('package.json')]).toEqual([['main'], manifest('2.1.0')]);
+  expect(remote.branches()).toEqual(['main']);
+  expect(repo.read('package.json')).toEqual(manifest('2.1.0'));
 });
 
 test('a target that never rests pauses after three more rounds', async () => {
@@ -77,7 +82,8 @@ test('push sends a merge that was made by hand, and an undone worktree is remove
   await repo.json('undo');
   expect(await work.error(3, 'finish')).toMatchObject({ code: 'answer_needed' });
   await work.json('finish', '--yes');
-  expect([work.has(), repo.branches()]).toEqual([false, ['main']]);
+  expect(work.has()).toBe(false);
+  expect(repo.branches()).toEqual(['main']);
 });
 
 test('a branch that the remote never had is finished whatever language git speaks', async () => {

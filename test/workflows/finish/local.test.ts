@@ -66,7 +66,8 @@ test.for([
     expect(repo.git('cat-file', 'commit', 'main')).toContain('gpgsig');
     expect(repo.read('package.json')).toBe(manifest('1.1.0'));
     expect(repo.git('status', '--porcelain')).toBe(' M README.md');
-    expect([repo.branches(), work.has()]).toEqual([['main'], false]);
+    expect(repo.branches()).toEqual(['main']);
+    expect(work.has()).toBe(false);
 
     expect(await repo.json('finish', 'feat/a')).toMatchObject({ alreadyMerged: true, commit: result.commit });
   },
@@ -78,7 +79,8 @@ test("the user's hooks shape the squash commit, and can stop it", async () => {
   expect(await work.error(1, 'finish', '--yes')).toMatchObject({ code: 'git_failed', details: ['a.txt'] });
   gitHook(repo, 'pre-commit', 'git rm --quiet --cached README.md');
   expect(await work.error(1, 'finish', '--yes')).toMatchObject({ code: 'hook_changed_files' });
-  expect([subjects(repo), work.git('status', '--porcelain')]).toEqual([['chore: begin'], '']);
+  expect(subjects(repo)).toEqual(['chore: begin']);
+  expect(work.git('status', '--porcelain')).toBe('');
 
   gitHook(repo, 'pre-commit', 'true');
   gitHook(repo, 'commit-msg', 'echo "Change-Id: 7" >> "$1"');
@@ -95,5 +97,6 @@ test('a remote that was added by a relative path is reached from a worktree at a
   const { commit } = await work.json('commit', '-m', 'fix: b');
   expect(remote.git('rev-parse', 'fix/deep')).toBe(commit);
   await repo.json('finish', 'fix/deep', '--yes');
-  expect([subjects(remote)[0], remote.branches()]).toEqual(['fix: b', ['feat/a', 'main']]);
+  expect(subjects(remote)[0]).toBe('fix: b');
+  expect(remote.branches()).toEqual(['feat/a', 'main']);
 });

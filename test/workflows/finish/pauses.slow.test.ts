@@ -40,18 +40,18 @@ describe.for(FORGES.flatMap((type) => Object.keys(PAUSES).map((code) => [type, c
       expect(await work.error(4, 'finish', '--yes')).toMatchObject({ code });
 
       expect((await work.wtx('finish', '--abort')).exitCode).toBe(code === 'queued' ? 3 : 0);
-      expect([work.git('status', '--porcelain'), work.read('a.txt')]).toEqual(['', 'ours\n']);
-      expect([forge.remote.git('for-each-ref'), forge.request(1).state]).toEqual([refs, 'open']);
+      expect(work.git('status', '--porcelain')).toBe('');
+      expect(work.read('a.txt')).toBe('ours\n');
+      expect(forge.remote.git('for-each-ref')).toEqual(refs);
+      expect(forge.request(1).state).toBe('open');
 
       expect(await work.error(4, 'finish', '--yes')).toMatchObject({ code });
       PAUSES[code].mend(scene);
       expect(await work.json('finish', '--yes')).toMatchObject({ merged: true, version: '1.1.0' });
-      expect([repo.read('a.txt'), forge.requests.length, forge.count('merge'), work.has()]).toEqual([
-        'ours\n',
-        1,
-        1,
-        false,
-      ]);
+      expect(repo.read('a.txt')).toBe('ours\n');
+      expect(forge.requests.length).toBe(1);
+      expect(forge.count('merge')).toBe(1);
+      expect(work.has()).toBe(false);
     });
 
     test('merged by hand meanwhile', async () => {
@@ -59,11 +59,9 @@ describe.for(FORGES.flatMap((type) => Object.keys(PAUSES).map((code) => [type, c
       if (code === 'conflict') forge.push('main', { 'a.txt': 'a\n' });
       const [commit, merges] = [forge.merge(forge.request(1), 'squash', 'by hand'), forge.count('merge')];
       expect(await work.json('finish', '--yes')).toMatchObject({ alreadyMerged: true, commit });
-      expect([subjects(repo)[0], forge.count('merge'), repo.branches()]).toEqual([
-        'by hand',
-        merges,
-        ['main'],
-      ]);
+      expect(subjects(repo)[0]).toBe('by hand');
+      expect(forge.count('merge')).toEqual(merges);
+      expect(repo.branches()).toEqual(['main']);
     });
   },
 );

@@ -134,7 +134,7 @@ test('a line that the child adds again on purpose, after the merge, lands', asyn
   expect(repo.read('list.txt')).toBe(lines('draft'));
 });
 
-test('a real conflict that a plain merge would miss pauses, can be given up, and resumes', async () => {
+test('a real conflict that a plain merge would miss pauses, can be aborted, and resumes', async () => {
   const { repo, parent, child } = await stack({ 'list.txt': lines('draft, improved') });
   WAYS_TO_DROP_THE_LINE.reverts(parent, repo);
   await parent.json('finish', '--yes');
