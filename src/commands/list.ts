@@ -3,12 +3,7 @@ import { QUICK_COMMAND_ALIASES } from '../cli/quick/arguments.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFullList } from '../cli/render/full-list.ts';
 import { renderWorktreeList, LIST_PROGRESS_TITLE } from '../cli/render/worktrees.ts';
-import type { FullWorktreeSummary } from '../workflows/list/list.ts';
-import { describeWorktrees, type WorktreeSummary } from '../workflows/list/summaries.ts';
-
-interface ListResult {
-  worktrees: (WorktreeSummary | FullWorktreeSummary)[];
-}
+import { describeWorktrees, describeWorktreesFully, type ListResult } from '../workflows/list/list.ts';
 
 export default class List extends WtxCommand<typeof List, ListResult> {
   static override section = 'Worktrees' as const;
@@ -19,15 +14,13 @@ export default class List extends WtxCommand<typeof List, ListResult> {
   static override examples = ['wt list', 'wt list --full'];
   static override flags = {
     full: Flags.boolean({
-      summary: 'Cut nothing, and add overlaps and each request with its review and CI.',
+      summary: 'Cut nothing, and add overlaps and each pull request with its review and CI.',
     }),
   };
 
   protected async perform(): Promise<ListResult> {
-    const describe = this.flags.full
-      ? (await import('../workflows/list/list.ts')).describeWorktreesFully
-      : describeWorktrees;
     const project = await this.project();
+    const describe = this.flags.full ? describeWorktreesFully : describeWorktrees;
     return {
       worktrees: await project.ui.track<ListResult['worktrees']>(LIST_PROGRESS_TITLE, () =>
         describe(project),

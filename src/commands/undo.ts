@@ -6,7 +6,7 @@ import { renderTable } from '../cli/render/table.ts';
 import { listTrash, undo, type TrashItem, type UndoResult } from '../workflows/undo/undo.ts';
 import { formatDuration, plural, singleLine } from '../system/text.ts';
 
-type UndoCommandResult = UndoResult | { entries: TrashItem[] };
+export type UndoCommandResult = UndoResult | { entries: TrashItem[] };
 
 export default class Undo extends WtxCommand<typeof Undo, UndoCommandResult> {
   static override section = 'Removing' as const;

@@ -5,8 +5,8 @@ import { describePullRequestState } from './pull-requests.ts';
 import { renderTable, type TableColumn } from './table.ts';
 import { worktreeLabel, WORKTREE_COLUMNS } from './worktrees.ts';
 
-const REQUEST: TableColumn<FullWorktreeSummary> = {
-  heading: 'REQUEST',
+const PULL_REQUEST: TableColumn<FullWorktreeSummary> = {
+  heading: 'PULL REQUEST',
   cell: ({ request }) => (request ? describePullRequestState(request) : ''),
 };
 
@@ -15,7 +15,7 @@ export function renderFullList(worktrees: readonly FullWorktreeSummary[]): strin
   const columns = (WORKTREE_COLUMNS as readonly TableColumn<FullWorktreeSummary>[]).toSpliced(
     beforePath,
     0,
-    REQUEST,
+    PULL_REQUEST,
   );
   return [renderTable(columns, worktrees), ...renderCollisions(worktrees)].join('\n');
 }

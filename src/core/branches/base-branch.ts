@@ -65,20 +65,13 @@ export function baseRefNames(
 ): string[] {
   const primary = primaryRemote(repo.config)?.name;
   const upstreams = [...records, null].flatMap((record) => upstreamOfBase(repo, base, record) ?? []);
-  return [
-    ...new Set([
-      branchRef(base),
-      ...(primary === undefined ? [] : [remoteRef(primary, base)]),
-      ...upstreams.map(({ remote, branch }) => remoteRef(remote, branch)),
-    ]),
-  ];
+  if (primary !== undefined) upstreams.unshift({ remote: primary, branch: base });
+  return [...new Set([branchRef(base), ...upstreams.map(({ remote, branch }) => remoteRef(remote, branch))])];
 }
 
 function readLikelyBases(repo: Repository): Promise<Ref[]> {
-  return listRefs(
-    repo.commonDir,
-    ...['HEAD', ...likelyNames(repo)].flatMap((name) => baseRefNames(repo, name)),
-  );
+  const names = ['HEAD', ...likelyNames(repo)].flatMap((name) => baseRefNames(repo, name));
+  return listRefs(repo.commonDir, ...names);
 }
 
 function likelyNames(repo: Repository): string[] {

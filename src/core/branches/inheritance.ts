@@ -1,5 +1,5 @@
 /**
- * Sorts the commits that a branch has and its target lacks. `lineage.ts` gathers the evidence, and this weighs it.
+ * Classifies the commits that a branch has and its target lacks, from the evidence that `lineage.ts` gathers.
  *
  *     M───────S   target
  *      ╲
@@ -9,7 +9,7 @@
  *
  * P is inherited. It is superseded if S holds the parent's final state Q, whatever Q did to P. If nothing has merged the
  * parent, P is unmerged. C is the branch's own, and is left out only if a finish merged it and the target still has its
- * changes. Leaving work out is as wrong as merging too much, so whatever is in doubt is put to a person.
+ * changes. Leaving work out is as wrong as merging too much, so in any doubt the user is asked.
  */
 import * as z from 'zod';
 import { commitsBetween, hasCommitsBeyond } from '../../git/commits.ts';
@@ -53,13 +53,13 @@ export interface ParentEvidence {
 
 /** All that the answer depends on besides the two tips, so that it can be cached. */
 export interface LineageEvidence {
-  landings: FinishedMerge[];
+  merges: FinishedMerge[];
   /** The commits that were made on the branch itself. */
   ownCommits: string[];
   parent: ParentEvidence | null;
 }
 
-/** The branch's commit and the target's. */
+/** `head` is the branch's commit, and `tip` the target's. */
 interface Tips {
   head: string;
   tip: string;
@@ -84,13 +84,22 @@ export async function classifyInheritedCommits(
     const isDealtWith =
       (await isInHistoryOf(cwd, commit, mergedHeads)) ||
       (await hasFinalStateOfParent(cwd, tips.tip, commit, parent, mergedHeads)) ||
-      (await hasRewrittenVersion(cwd, tips.tip, commit, parent, evidence.landings));
+      (await hasRewrittenVersion(cwd, tips.tip, commit, parent, evidence.merges));
     result[isDealtWith ? 'superseded' : 'unmerged'].push(commit);
   }
   return result;
 }
 
-/** Where the parent's commits end in the branch. That is past the recorded fork if the branch has followed its parent. */
+/**
+ * Where the parent's commits end in the branch.
+ *
+ *     F───Q───R   parent        F───X     parent: X merges C
+ *          ╲                     ╲ ╱
+ *           C     branch          C───D   branch
+ *
+ * On the left the branch has followed its parent, so the answer is Q and not the recorded fork F. On the right the newest
+ * shared commit is the branch's own, so the answer is F.
+ */
 export async function newestInherited(
   cwd: string,
   tips: Tips,
@@ -99,7 +108,6 @@ export async function newestInherited(
 ): Promise<string[]> {
   const recorded = fork === '' ? [] : [fork];
   const shared = await newestSharedCommits(cwd, tips, [...recorded, ...heads, ...history]);
-  // A parent that once took in the branch's commits has not made them its own.
   for (const head of shared) {
     if (await includesAny(cwd, { head, tip: tips.tip }, ownCommits))
       return newestSharedCommits(cwd, tips, recorded);
@@ -108,11 +116,7 @@ export async function newestInherited(
 }
 
 /** The heads that finishes have merged, of those that matter to this branch. A merge that was reset away does not count. */
-function relatedMergedHeads(
-  cwd: string,
-  tips: Tips,
-  { landings, parent }: LineageEvidence,
-): Promise<string[]> {
+function relatedMergedHeads(cwd: string, tips: Tips, { merges, parent }: LineageEvidence): Promise<string[]> {
   // There are up to a hundred, and usually none matters, so they are ruled out by halves.
   const search = async (some: readonly FinishedMerge[]): Promise<string[]> => {
     const [first] = some;
@@ -125,10 +129,17 @@ function relatedMergedHeads(
     const half = Math.ceil(some.length / 2);
     return [...(await search(some.slice(0, half))), ...(await search(some.slice(half)))];
   };
-  return search(landings);
+  return search(merges);
 }
 
-/** Whether the target has the parent's work as the parent left it, which settles what becomes of `inherited`. */
+/**
+ * Whether the target has the parent's work as the parent left it. Then `inherited` is superseded even if the target
+ * has none of its changes.
+ *
+ *     M───────S   target: S is a squash of P and R
+ *      ╲
+ *       P───R     parent: R reverts P, which the branch has inherited
+ */
 async function hasFinalStateOfParent(
   cwd: string,
   tip: string,
@@ -153,18 +164,24 @@ async function hasRewrittenVersion(
   tip: string,
   commit: string,
   { isBaseBranch }: ParentEvidence,
-  landings: readonly FinishedMerge[],
+  merges: readonly FinishedMerge[],
 ): Promise<boolean> {
   if ((await containsChangesOf(cwd, tip, commit)) || (await hasRewriteOf(cwd, [tip], commit))) return true;
   // A record without `formerParent` may have been moved to the base when its amended parent was finished.
-  for (const landing of isBaseBranch ? landings : []) {
-    if ((await hasRewriteOf(cwd, [landing.head], commit)) && (await isStillMerged(cwd, tip, landing)))
+  for (const merge of isBaseBranch ? merges : []) {
+    if ((await hasRewriteOf(cwd, [merge.head], commit)) && (await isStillMerged(cwd, tip, merge)))
       return true;
   }
   return false;
 }
 
-/** Whether merging the commit again would change a file. A conflict only means that the target has edited it since. */
+/**
+ * Whether merging the commit again would change a file. A conflict only means that the target has edited the file since.
+ *
+ *     M───S───R   target: S is a squash of C, and R reverts S
+ *      ╲
+ *       C         branch
+ */
 async function hasRevertedSome(cwd: string, tip: string, commit: string): Promise<boolean> {
   const { tree, conflicts } = await tryMerge(cwd, tip, commit);
   return (await compareTrees(cwd, tip, tree)).some(({ path }) => !conflicts.includes(path));

@@ -1,3 +1,13 @@
+/**
+ * Whether the base has a branch's work. Only content counts: a branch's name, its upstream being gone and its having
+ * been pushed prove nothing. The base can come to contain the branch's tip T in three ways:
+ *
+ *     line: A───T───B     merge: A─────M     patch: A───S   S is a squash or a rebase of T
+ *                                 ╲   ╱              ╲
+ *                                   T                 T
+ *
+ * On the base's own line, T was either fast-forwarded in or has only ever followed the base. The reflog tells which.
+ */
 import pLimit from 'p-limit';
 import * as z from 'zod';
 import { cameByMerge, containsChangesOf, countDivergence } from '../../git/containment.ts';
@@ -8,7 +18,7 @@ import { hasCode } from '../../system/errors.ts';
 import { openCommitFacts } from '../storage/commit-facts.ts';
 import type { LocalProject } from '../project/project.ts';
 import { findTargetBranch } from './base-branch.ts';
-import { openLineage } from './lineage.ts';
+import { COMMIT_WRITTEN, openLineage } from './lineage.ts';
 import { recordFor, type WorktreeRecord } from './record.ts';
 
 /** `fresh` has no work of its own yet. `unknown` could not be compared with the base, and is never taken for merged. */
@@ -26,18 +36,13 @@ type Tip = Pick<Worktree, 'path' | 'branch' | 'head'> & Partial<Pick<Worktree, '
 const comparison = z.object({
   ahead: z.int(),
   behind: z.int(),
-  /** How the base came to have the tip's changes. `line`: the tip is simply an earlier commit of the base's. */
   contained: z.enum(['no', 'line', 'merge', 'patch']),
 });
 type Comparison = z.infer<typeof comparison>;
 
 const UNKNOWN: IntegrationStatus = { integration: 'unknown', ahead: null, behind: null };
-const MADE_A_COMMIT = /^(commit|cherry-pick|revert|am)\b/;
 
-/**
- * How each worktree stands against the branch that work is merged into, locally or on the remote as last fetched.
- * A branch's name, its upstream being gone and its having been pushed say nothing here: only content does.
- */
+/** Compares each worktree with the branch that work is merged into, both locally and on the remote as last fetched. */
 export async function withIntegrationStatus<T extends Tip>(
   project: LocalProject,
   worktrees: readonly T[],
@@ -54,18 +59,17 @@ export async function withIntegrationStatus<T extends Tip>(
   async function compareWith(base: string, branch: string | null, head: string): Promise<Comparison> {
     const whole = await facts.get([base, head], () => limit(compare, cwd, base, head));
     if (whole.ahead === 0 || branch === target.branch) return whole;
-    // A branch that only undoes some of a squashed branch's work looks merged too, so that verdict gets the closer look.
+    // A branch that only undoes some of a squashed branch's work looks merged too, so it needs the slower, exact base.
     const method = whole.contained === 'patch' ? 'exactBaseFor' : 'baseFor';
-    const standIn = await limit(() =>
-      lineage[method]({ branch, head }, { branch: target.branch, head: base }),
-    );
+    const targetTip = { branch: target.branch, head: base };
+    const standIn = await limit(() => lineage[method]({ branch, head }, targetTip));
     if (standIn === base) return whole;
     const own = await facts.get([standIn, head], () => limit(compare, cwd, standIn, head));
     // With no commit left that is its own, the branch itself was squashed, or has only followed its parent.
     return own.ahead === 0 ? whole : { ...own, behind: whole.behind };
   }
 
-  async function standingOf(worktree: Tip): Promise<IntegrationStatus> {
+  async function statusOf(worktree: Tip): Promise<IntegrationStatus> {
     const head = await tipOf(cwd, worktree);
     if (head === null) return UNKNOWN;
     const comparisons = await Promise.all(
@@ -78,23 +82,18 @@ export async function withIntegrationStatus<T extends Tip>(
       const { ahead, behind } = comparisons.at(-1) ?? closest;
       return { integration: 'fresh', ahead, behind };
     }
-    const integration = await classifyIntegration(
-      cwd,
-      { ...worktree, head },
-      recordFor(records, worktree),
-      comparisons,
-    );
+    const isAtStart = recordFor(records, worktree)?.startCommit === head;
+    const integration = isAtStart ? 'fresh' : await classify(cwd, worktree.branch, comparisons);
     return { integration, ahead: closest.ahead, behind: closest.behind };
   }
 
-  const standings = await Promise.all(
-    worktrees.map(async (worktree) => ({
-      ...worktree,
-      ...(await standingOf(worktree).catch(unknownIfGitFailed)),
-    })),
-  );
+  const withStatus = async (worktree: T): Promise<T & IntegrationStatus> => ({
+    ...worktree,
+    ...(await statusOf(worktree).catch(unknownIfGitFailed)),
+  });
+  const compared = await Promise.all(worktrees.map(withStatus));
   if (!project.dryRun) await Promise.all([facts.save(), lineage.save()]);
-  return standings;
+  return compared;
 }
 
 /** In a rebase or a bisection HEAD is somewhere on the way, and the branch's work is where the branch still points. */
@@ -112,19 +111,12 @@ async function compare(cwd: string, base: string, tip: string): Promise<Comparis
   return { ...divergence, contained: isContained ? 'patch' : 'no' };
 }
 
-async function classifyIntegration(
-  commonDir: string,
-  { branch, head }: Tip,
-  record: WorktreeRecord | null,
-  comparisons: readonly Comparison[],
-): Promise<Integration> {
-  if (record?.startCommit === head) return 'fresh';
+async function classify(cwd: string, branch: string | null, comparisons: Comparison[]): Promise<Integration> {
   const ways = comparisons.map(({ contained }) => contained);
   if (ways.every((way) => way === 'no')) return 'unmerged';
   if (!ways.includes('line')) return 'merged';
-  // On the base's own line, a branch was either fast-forwarded in or has only ever followed the base.
-  const history = branch === null ? [] : await readReflog(commonDir, branchRef(branch));
-  return history.some(({ message }) => MADE_A_COMMIT.test(message)) ? 'merged' : 'fresh';
+  const history = branch === null ? [] : await readReflog(cwd, branchRef(branch));
+  return history.some(({ message }) => COMMIT_WRITTEN.test(message)) ? 'merged' : 'fresh';
 }
 
 function unknownIfGitFailed(error: unknown): IntegrationStatus {

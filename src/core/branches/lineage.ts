@@ -1,9 +1,15 @@
 /**
  * Which of a branch's commits are its own. `finish`, `list` and the conflict forecast all ask here.
  *
- * A branch inherits commits from its parent, and git's merge base finds where they end only while the target has those
- * very commits. After a squash, an amend or a rebase it has not. So the record holds the commit that the branch forked
- * from, and this module works out what has become of the inherited commits since. `git/own-changes.ts` has a picture.
+ *     M───────S   target: S is a squash of P
+ *      ╲
+ *       P         parent, perhaps deleted since
+ *        ╲
+ *         C       branch
+ *
+ * Git's merge base of C and S is M, so git takes P for the branch's work. The same happens after an amend or a rebase.
+ * So the record holds the fork commit P. This module gathers the evidence of what has become of P, from records, reflogs
+ * and finish journals, and `inheritance.ts` classifies it.
  */
 import { commitsOnlyIn } from '../../git/commits.ts';
 import { newestSharedCommits, targetWithSuperseded } from '../../git/merge-own-changes.ts';
@@ -16,10 +22,10 @@ import { listFinishJournals, readFinishJournal, type FinishJournal } from './fin
 import type { LocalProject } from '../project/project.ts';
 import { permanentBranches, baseRefNames } from './base-branch.ts';
 import {
+  classifyInheritedCommits,
   inheritanceSchema,
   newestInherited,
   NOTHING_INHERITED,
-  classifyInheritedCommits,
   type Inheritance,
   type FinishedMerge,
   type ParentEvidence,
@@ -42,9 +48,9 @@ export interface Lineage {
   save(): Promise<void>;
 }
 
-/** Reflog reasons for a commit that someone wrote on a branch. */
-const WRITTEN = /^(commit|cherry-pick|revert|am)\b/;
-/** Reasons for a commit that git made there. A rebase may also have only moved the branch to another's commit. */
+/** Reflog messages for a commit that someone wrote on a branch. */
+export const COMMIT_WRITTEN = /^(commit|cherry-pick|revert|am)\b/;
+/** Reflog messages for a commit that git made there. A rebase may also have only moved the branch to another's commit. */
 const REBASED_OR_MERGED = /^(rebase|pull.*\(finish\)|(merge|pull).*: Merge made)/;
 
 export async function openLineage(
@@ -53,39 +59,33 @@ export async function openLineage(
 ): Promise<Lineage> {
   const cwd = project.repo.commonDir;
   const facts = await openCommitFacts(project.repo, 'lineage', inheritanceSchema);
-  let jobs: Promise<FinishJournal[]> | undefined;
+  let journals: Promise<FinishJournal[]> | undefined;
   const recordOf = ({ branch }: BranchTip): WorktreeRecord | undefined =>
     records.find((record) => branch !== null && record.branch === branch);
 
   const inheritanceOf: Lineage['inheritanceOf'] = async (tip, target, mergedOnForge) => {
-    const allJobs = await (jobs ??= listFinishJournals(project.repo));
-    const landings = landingsOf(allJobs, tip);
-    const ownLandings = landingsOf(
-      allJobs.filter(({ key }) => key === tip.branch),
-      tip,
-    );
-    const ownCommits = [
-      ...ownLandings.map(({ head }) => head),
-      ...(await ownCommitsOf(project.repo, tip.branch)),
-    ];
+    const all = await (journals ??= listFinishJournals(project.repo));
+    const merges = finishedMerges(all, tip);
+    const ownJournals = all.filter(({ key }) => key === tip.branch);
+    const ownMergedHeads = finishedMerges(ownJournals, tip).map(({ head }) => head);
+    const ownCommits = [...ownMergedHeads, ...(await ownCommitsOf(project.repo, tip.branch))];
     const parent = await evidenceOfParent(project, recordOf(tip), target);
     if (mergedOnForge !== undefined) {
-      landings.push({ head: mergedOnForge, commit: null });
-      // The forge's word stands, unless the parent has been built on since.
+      merges.push({ head: mergedOnForge, commit: null });
+      // The head that the forge merged is the parent's last, unless the parent has been built on since.
       parent?.heads.unshift(mergedOnForge);
     }
-    const evidence = { landings, ownCommits, parent };
+    const evidence = { merges, ownCommits, parent };
     const key = [tip.head, target.head, digest(JSON.stringify(evidence))];
-    return facts.get(key, () =>
-      classifyInheritedCommits(cwd, { head: tip.head, tip: target.head }, evidence),
-    );
+    const tips = { head: tip.head, tip: target.head };
+    return facts.get(key, () => classifyInheritedCommits(cwd, tips, evidence));
   };
 
   /** Most branches fork from a commit that the target still has. Once that is cached, they cost no git process. */
   const isPlainFork = async (tip: BranchTip, target: BranchTip): Promise<boolean> => {
     if (tip.branch === null) return true;
-    if (landingsOf([await readFinishJournal(project.repo, tip.branch).catch(() => null)], tip).length > 0)
-      return false;
+    const journal = await readFinishJournal(project.repo, tip.branch).catch(() => null);
+    if (journal !== null && finishedMerges([journal], tip).length > 0) return false;
     const record = recordOf(tip);
     if (record === undefined) return true;
     if (record.base !== target.branch || record.formerParent !== undefined) return false;
@@ -113,6 +113,10 @@ export async function openLineage(
 /**
  * Call this before a branch is deleted: its reflog and its last commit tell which commits its children inherited. If it
  * was merged, they are stacked on `mergedInto` from now on. Returns the children's names.
+ *
+ *     P───Q     parent
+ *          ╲
+ *           C   child: it forked at P and was rebased onto Q, so its fork commit becomes Q
  */
 export async function reparentChildBranches(
   repo: Repository,
@@ -147,14 +151,13 @@ function forkCommitOf({ forkCommit, startCommit }: WorktreeRecord): string {
   return forkCommit ?? startCommit;
 }
 
-function landingsOf(jobs: readonly (FinishJournal | null)[], { branch }: BranchTip): FinishedMerge[] {
-  return jobs.flatMap((job) => {
+function finishedMerges(journals: readonly FinishJournal[], { branch }: BranchTip): FinishedMerge[] {
+  return journals.flatMap(({ key, merged, attempt, mergedBefore }) => {
     // A run that was killed just after the merge has only its attempt.
-    const landed = job?.merged ?? (job?.attempt?.commit ? job.attempt : null);
-    const before = job?.key === branch ? job.mergedBefore : null;
+    const merge = merged ?? (attempt?.commit ? attempt : null);
     return [
-      ...(landed ? [{ head: landed.head, commit: landed.commit }] : []),
-      ...(before ? [{ head: before, commit: null }] : []),
+      ...(merge ? [{ head: merge.head, commit: merge.commit }] : []),
+      ...(key === branch && mergedBefore ? [{ head: mergedBefore, commit: null }] : []),
     ];
   });
 }
@@ -189,7 +192,7 @@ async function evidenceOfParent(
 async function formerHeadsOf(repo: Repository, branch: string): Promise<string[]> {
   const entries = await readReflog(repo.commonDir, branchRef(branch));
   return entries
-    .filter(({ message }) => WRITTEN.test(message) || REBASED_OR_MERGED.test(message))
+    .filter(({ message }) => COMMIT_WRITTEN.test(message) || REBASED_OR_MERGED.test(message))
     .map(({ commit }) => commit);
 }
 
@@ -200,7 +203,7 @@ async function ownCommitsOf(repo: Repository, branch: string | null): Promise<st
   for (const [index, { commit, message }] of entries.entries()) {
     const onto = /\(finish\): \S+ onto ([0-9a-f]+)$/.exec(message)?.[1];
     const before = entries[index - 1]?.commit ?? commit;
-    if (WRITTEN.test(message)) own.push(commit);
+    if (COMMIT_WRITTEN.test(message)) own.push(commit);
     else if (onto !== undefined)
       own.push(...(await commitsOnlyIn(repo.commonDir, commit, [onto, before])).map(({ id }) => id));
   }

@@ -18,7 +18,7 @@ const schema = z.object({
   branch: z.string().nullable(),
   /** The branch that this one started from. For a stacked branch that is its parent. */
   base: z.string(),
-  /** The commit it started at. While the tip is still here, the branch has no work of its own. */
+  /** The commit that the branch started at. While the tip is still here, the branch has no work of its own. */
   startCommit: z.string(),
   /** The newest commit that the branch inherited from its base, where that is not `startCommit`. */
   forkCommit: z.string().optional(),
@@ -27,13 +27,13 @@ const schema = z.object({
   /** The branch that this one was stacked on and its last commit, noted when that branch was merged or deleted. */
   formerParent: z.object({ branch: z.string(), head: z.string() }).optional(),
   ticket: z.string().nullable(),
-  /** The first of its ten ports. */
+  /** The first of the worktree's ten ports. */
   port: z.int(),
   /** Made with `--temp`: `finish` merges it locally whatever `ship.method` says. */
   temporary: z.boolean(),
   /** Someone else's code: it gets no secrets, and nothing is run in it unasked. */
   untrusted: z.boolean().optional(),
-  /** The number of the request from a fork that this branch is a copy of. */
+  /** The number of the pull request from a fork that this branch is a copy of. */
   forkRequest: z.int().optional(),
   createdAt: z.iso.datetime(),
 });
@@ -56,7 +56,7 @@ export function branchDataKey({ path, branch }: PathAndBranch): string {
   return branch ?? `detached:${path}`;
 }
 
-/** Skips a damaged record, so whoever acts on one worktree asks `readRecord` or `readBranchRecord`, which refuse it. */
+/** Skips a damaged record. Code that acts on one worktree uses `readRecord` or `readBranchRecord`, which throw for one. */
 export async function readRecords(
   repo: Repository,
   report?: (damage: WtxError) => void,
@@ -70,7 +70,7 @@ export async function readRecords(
   return records.filter((record) => record !== null);
 }
 
-/** The record of its branch, else the one made for its folder: then someone has switched or renamed the branch. */
+/** The record of the worktree's branch, else the one made for its folder: then someone has switched or renamed the branch. */
 export function recordFor(
   records: readonly WorktreeRecord[],
   worktree: PathAndBranch,

@@ -3,7 +3,7 @@ import { readAuthorIdentityIfSet } from '../../git/identity.ts';
 import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { reflogHasCommit, wasCreatedByPush } from '../../git/reflog.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { readRemoteTips } from '../../git/remote-tips.ts';
+import { readRemoteTips, type RemoteTips } from '../../git/remote-tips.ts';
 import { listRemotes, primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { pushWithLease } from '../../git/transfer.ts';
@@ -14,19 +14,18 @@ import { permanentBranches, baseRefNames } from './base-branch.ts';
 import { readRecord } from './record.ts';
 
 /** A branch of the same name on a remote, and the only commit at which it may be deleted. */
-export interface RemoteBranch {
+interface RemoteBranch {
   remote: string;
   commit: string;
 }
 
 export interface RemoteBranchVerdict extends RemoteBranch {
-  /** Why it has to stay, to follow the words "it stays:". Null if it may go. */
+  /** Why the remote branch has to stay, to follow the words "it stays:". Null if it may go. */
   keptBecause: string | null;
 }
 
-const LS_REMOTE_LIMIT = { timeoutMs: 30_000 };
 /** A push also runs the pre-push hook, which may be a whole test suite. */
-const PUSH_TIMEOUT_MS = 600_000;
+const PUSH_LIMIT = { timeoutMs: 600_000 };
 
 /**
  * Asks the remote about a branch, and decides whether it is ours to delete. Null if it is not there.
@@ -40,30 +39,24 @@ export async function judgeRemoteBranch(
   const { repo } = project;
   const remote = pushRemoteOf(repo, branch);
   if (remote === null) return null;
-  const answer = await readRemoteTips(repositoryDirectory(repo), remote, [branch], LS_REMOTE_LIMIT).catch(
-    (error: unknown) => {
-      if (!hasCode(error, 'transfer_failed')) throw error;
-      project.ui.warn(`${remote} could not be reached. Going by what was last fetched.`);
-    },
-  );
+  const answer = await askRemote(repo, remote, branch).catch((error: unknown) => {
+    if (!hasCode(error, 'transfer_failed')) throw error;
+    project.ui.warn(`${remote} could not be reached. Going by what was last fetched.`);
+  });
   const commit = answer
     ? answer.tips.get(branch)
     : await resolveCommit(repo.commonDir, remoteRef(remote, branch));
   if (!commit) return null;
 
-  const permanent = [
-    ...(await permanentBranches(project)),
-    ...(answer?.defaultBranch ? [answer.defaultBranch] : []),
-  ];
+  const permanent = (await permanentBranches(project)).concat(answer?.defaultBranch ?? []);
   const verdict = (keptBecause: string | null): RemoteBranchVerdict => ({ remote, commit, keptBecause });
   if (permanent.includes(branch)) return verdict('it is a base or default branch');
-  if (!(expected === undefined ? await hasEverContained(repo, branch, commit) : commit === expected)) {
-    return verdict('it has commits that this branch does not');
-  }
+  const isKnown = expected === undefined ? await hasEverContained(repo, branch, commit) : commit === expected;
+  if (!isKnown) return verdict('it has commits that this branch does not');
   const parent = (await unlessDamaged(readRecord(repo, { path: '', branch })))?.base;
   const bases = [...permanent, ...(parent === undefined || parent === branch ? [] : [parent])];
-  const stranger = await findOtherAuthor(repo, { remote, commit }, branch, bases);
-  return verdict(stranger === null ? null : `it has commits by ${stranger}`);
+  const author = await findOtherAuthor(repo, { remote, commit }, branch, bases);
+  return verdict(author === null ? null : `it has commits by ${author}`);
 }
 
 /** The lease makes the remote refuse if anyone has pushed since. */
@@ -73,15 +66,9 @@ export async function deleteRemoteBranch(
   { remote, commit }: RemoteBranch,
 ): Promise<void> {
   try {
-    await pushWithLease(
-      repositoryDirectory(repo),
-      { remote, branch, from: commit, to: null },
-      { timeoutMs: PUSH_TIMEOUT_MS },
-    );
+    await pushWithLease(repositoryDirectory(repo), { remote, branch, from: commit, to: null }, PUSH_LIMIT);
   } catch (error) {
-    const now = (await readRemoteTips(repositoryDirectory(repo), remote, [branch], LS_REMOTE_LIMIT)).tips.get(
-      branch,
-    );
+    const now = (await askRemote(repo, remote, branch)).tips.get(branch);
     if (now === commit) throw error;
     if (now !== undefined)
       throw failed('remote_moved', `Someone has pushed to ${remote}/${branch}, so it stays.`);
@@ -94,17 +81,16 @@ export async function restoreRemoteBranch(
   branch: string,
   { remote, commit }: RemoteBranch,
 ): Promise<void> {
-  await pushWithLease(
-    repositoryDirectory(repo),
-    { remote, branch, from: null, to: commit },
-    { timeoutMs: PUSH_TIMEOUT_MS },
-  );
+  await pushWithLease(repositoryDirectory(repo), { remote, branch, from: null, to: commit }, PUSH_LIMIT);
+}
+
+function askRemote(repo: Repository, remote: string, branch: string): Promise<RemoteTips> {
+  return readRemoteTips(repositoryDirectory(repo), remote, [branch], { timeoutMs: 30_000 });
 }
 
 function pushRemoteOf({ config }: Repository, branch: string): string | null {
-  const named = [`branch.${branch}.pushremote`, 'remote.pushdefault', `branch.${branch}.remote`].map((key) =>
-    config.get(key),
-  );
+  const keys = [`branch.${branch}.pushremote`, 'remote.pushdefault', `branch.${branch}.remote`];
+  const named = keys.map((key) => config.get(key));
   const remotes = listRemotes(config).map(({ name }) => name);
   return named.find((name) => remotes.includes(name ?? '')) ?? primaryRemote(config)?.name ?? null;
 }
@@ -114,11 +100,10 @@ async function hasEverContained({ commonDir }: Repository, branch: string, commi
   const ref = branchRef(branch);
   const known = await Promise.all([resolveCommit(commonDir, commit), resolveCommit(commonDir, ref)]);
   if (known.includes(null)) return false;
-  if (await isAncestor(commonDir, commit, ref)) return true;
-  return reflogHasCommit(commonDir, ref, commit);
+  return (await isAncestor(commonDir, commit, ref)) || reflogHasCommit(commonDir, ref, commit);
 }
 
-/** Someone else who wrote the branch's own commits or, where it has none and was not pushed from here, its last. */
+/** Another author of the branch's own commits. If it has none and was not pushed from here, its last commit counts. */
 async function findOtherAuthor(
   repo: Repository,
   { remote, commit }: RemoteBranch,

@@ -2,15 +2,15 @@ import { readReflog } from '../../git/reflog.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
-import { isAgentRunning, readAgentStatus } from '../agents/agent-status.ts';
 import { branchDataPath } from '../storage/data-paths.ts';
 import { withWorktreesLock } from '../operations/locks.ts';
 import type { Project } from '../project/project.ts';
 import { moveBranchData, readBranchRecord, readRecords, writeRecord } from '../branches/record.ts';
+import { LAUNCH_RECORD_FILE, peekAgentState } from './agent-presence.ts';
 
 const RENAMED_FROM = /^Branch: renamed refs\/heads\/(\S+) to /;
 
-/** After `git branch -m`, brings what is stored under the branch's old name to the new one. */
+/** After `git branch -m`, moves what is stored under the branch's old name to the new one. */
 export async function followBranchRename(
   { repo, dryRun }: Project,
   { path, branch }: Worktree,
@@ -20,9 +20,10 @@ export async function followBranchRename(
   for (const former of history.flatMap(({ message }) => RENAMED_FROM.exec(message)?.[1] ?? [])) {
     await withWorktreesLock(repo, async () => {
       const record = await readBranchRecord(repo, former);
-      // A running agent keeps writing to the folder that it was given.
-      if (record?.path !== path || isAgentRunning(await readAgentStatus(repo, { path, branch: former })))
-        return;
+      if (record?.path !== path) return;
+      // An agent that may still be running keeps writing to the folder that it was given.
+      const hasHadAgent = await exists(branchDataPath(repo, former, LAUNCH_RECORD_FILE));
+      if (hasHadAgent && peekAgentState(branchDataPath(repo, former)) !== 'exited') return;
       for (const child of await readRecords(repo)) {
         if (child.base === former) await writeRecord(repo, { ...child, base: branch });
       }

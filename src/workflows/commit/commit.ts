@@ -3,7 +3,7 @@ import { runOperation, type Operation } from '../../core/operations/run-operatio
 import type { Project } from '../../core/project/project.ts';
 import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import { commitJournalPath } from '../../core/unfinished/commit-journal.ts';
-import { overlapNotice } from '../list/overlaps.ts';
+import { overlapNotice } from '../list/list.ts';
 import { checkCommitAllowed } from './check-worktree.ts';
 import { commitStep } from './commit-step.ts';
 import { openCommitContext, type CommitContext, type CommitOptions } from './context.ts';

@@ -14,7 +14,7 @@ import { findUnpushedSubmodules, holdsCommit } from '../../git/unpushed-submodul
 import type { Worktree } from '../../git/worktrees.ts';
 import { failed, refused } from '../../system/errors.ts';
 import { plural, shellWord, singleLine, truncateList } from '../../system/text.ts';
-import { overlapNotice } from '../list/overlaps.ts';
+import { overlapNotice } from '../list/list.ts';
 import type { FinishContext } from './finish-context.ts';
 import { dropUndoableCommits } from './make-commits.ts';
 import { abortTargetMerge, isPausedInMerge } from './merge-conflicts.ts';

@@ -1,25 +1,45 @@
+import { plural } from '../../system/text.ts';
 import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
 import type { Project } from '../../core/project/project.ts';
 import { surveyWorktrees, type WorktreeSummary } from './summaries.ts';
 import { findCollisions, type Collisions } from './overlaps.ts';
 
+export { describeWorktrees } from './summaries.ts';
+export { findCollisions, surveyWorktrees, type Collisions, type WorktreeSummary };
+
 export interface FullWorktreeSummary extends WorktreeSummary, Collisions {
   request: BranchPullRequest | null;
 }
 
-/** The list with what takes longer to find out. */
+export interface ListResult {
+  worktrees: (WorktreeSummary | FullWorktreeSummary)[];
+}
+
+/** `wt list --full`: the summaries, with the overlaps and pull requests that take longer to find. */
 export async function describeWorktreesFully(project: Project): Promise<FullWorktreeSummary[]> {
   const surveyed = await surveyWorktrees(project);
   const branches = surveyed.flatMap(({ summary }) => summary.branch ?? []);
-  const [collisions, requests] = await Promise.all([
+  const [collisions, pullRequests] = await Promise.all([
     findCollisions(project, surveyed),
     pullRequestsToShow(project, branches),
   ]);
   return surveyed.map(({ summary }) => ({
     ...summary,
-    request: requests.get(summary.branch ?? '') ?? null,
+    request: pullRequests.get(summary.branch ?? '') ?? null,
     overlaps: [],
     conflictsWithBase: false,
     ...collisions.get(summary.path),
   }));
+}
+
+/** One line for `commit` and `finish`, or null if nobody else touches this worktree's files. */
+export async function overlapNotice(project: Project, path: string): Promise<string | null> {
+  const overlaps =
+    (await findCollisions(project, await surveyWorktrees(project), path)).get(path)?.overlaps ?? [];
+  if (overlaps.length === 0) return null;
+  const others = overlaps.map(
+    ({ branch, path, files, conflicts }) =>
+      `${branch ?? path} (${plural(files.length, 'file')}${conflicts ? ', would conflict' : ''})`,
+  );
+  return `The same files are being changed in ${others.join(', ')}. See which: wt list --full`;
 }

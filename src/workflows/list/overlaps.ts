@@ -1,14 +1,14 @@
+// The conflict forecast: which worktrees change the same files, and whether their commits would conflict.
 import pLimit from 'p-limit';
 import * as z from 'zod';
 import { tryMerge, virtualCommit } from '../../git/merging.ts';
 import { mergeBase } from '../../git/refs.ts';
 import { listChangedPaths } from '../../git/trees.ts';
-import { plural } from '../../system/text.ts';
 import { openCommitFacts } from '../../core/storage/commit-facts.ts';
 import type { Project } from '../../core/project/project.ts';
 import { findTargetBranch } from '../../core/branches/base-branch.ts';
 import { openLineage, type Lineage } from '../../core/branches/lineage.ts';
-import { surveyWorktrees, type SurveyedWorktree } from './summaries.ts';
+import type { SurveyedWorktree } from './summaries.ts';
 import { readRecords, recordFor } from '../../core/branches/record.ts';
 
 /** Another worktree that changes some of the same files, in commits or not. */
@@ -25,7 +25,7 @@ export interface Collisions {
   conflictsWithBase: boolean;
 }
 
-/** What two commits did since they parted: the files that each changed, and whether they merge. */
+/** What two commits did since their merge base: the files that each changed, and whether they merge. */
 const divergenceSchema = z.object({
   first: z.array(z.string()),
   second: z.array(z.string()),
@@ -34,14 +34,14 @@ const divergenceSchema = z.object({
 type Divergence = z.infer<typeof divergenceSchema>;
 type Compare = (first: string, second: string) => Promise<Divergence>;
 
-interface ForecastContext {
+interface Forecast {
   cwd: string;
   compare: Compare;
   lineage: Lineage;
   target: { branch: string; commits: readonly string[] };
 }
 
-interface ChangedFiles extends Collisions {
+interface Changes extends Collisions {
   branch: string | null;
   path: string;
   head: string;
@@ -53,7 +53,7 @@ interface ChangedFiles extends Collisions {
   uncommitted: ReadonlySet<string>;
 }
 
-/** By each worktree's path. With `only`, the other worktrees are not compared among themselves. */
+/** The collisions of each worktree, by its path. With `only`, the other worktrees are not compared among themselves. */
 export async function findCollisions(
   project: Project,
   surveyed: readonly SurveyedWorktree[],
@@ -69,13 +69,13 @@ export async function findCollisions(
   const compare: Compare = (first, second) =>
     facts.get([first, second], () => limit(comparePair, project.repo.commonDir, first, second));
 
-  const forecast: ForecastContext = { cwd: project.repo.commonDir, compare, lineage, target };
-  const works = await Promise.all(
+  const forecast: Forecast = { cwd: project.repo.commonDir, compare, lineage, target };
+  const all = await Promise.all(
     surveyed.map((worktree) =>
-      changedFilesOf(forecast, worktree, recordFor(records, worktree.summary)?.base ?? null),
+      changesOf(forecast, worktree, recordFor(records, worktree.summary)?.base ?? null),
     ),
   );
-  const pairs = pairsSharingFiles(works).filter(
+  const pairs = pairsSharingFiles(all).filter(
     (pair) => only === undefined || pair.some(({ path }) => path === only),
   );
   const found = await Promise.all(
@@ -86,28 +86,14 @@ export async function findCollisions(
     b.overlaps.push({ branch: a.branch, path: a.path, files, conflicts });
   }
   if (!project.dryRun) await Promise.all([facts.save(), lineage.save()]);
-  return new Map(
-    works.map(({ path, overlaps, conflictsWithBase }) => [path, { overlaps, conflictsWithBase }]),
-  );
+  return new Map(all.map(({ path, overlaps, conflictsWithBase }) => [path, { overlaps, conflictsWithBase }]));
 }
 
-/** One line for `commit` and `finish`, or null if nobody else touches this worktree's files. */
-export async function overlapNotice(project: Project, path: string): Promise<string | null> {
-  const overlaps =
-    (await findCollisions(project, await surveyWorktrees(project), path)).get(path)?.overlaps ?? [];
-  if (overlaps.length === 0) return null;
-  const others = overlaps.map(
-    ({ branch, path, files, conflicts }) =>
-      `${branch ?? path} (${plural(files.length, 'file')}${conflicts ? ', would conflict' : ''})`,
-  );
-  return `The same files are being changed in ${others.join(', ')}. See which: wt list --full`;
-}
-
-async function changedFilesOf(
-  { cwd, compare, lineage, target }: ForecastContext,
+async function changesOf(
+  { cwd, compare, lineage, target }: Forecast,
   { summary, changes }: SurveyedWorktree,
   parent: string | null,
-): Promise<ChangedFiles> {
+): Promise<Changes> {
   const { branch, path, integration } = summary;
   const head = summary.head ?? '';
   const againstBases = await Promise.all(
@@ -136,30 +122,30 @@ async function changedFilesOf(
 }
 
 /** Goes by an index of files, so that worktrees with nothing in common cost nothing. */
-function pairsSharingFiles(works: readonly ChangedFiles[]): [ChangedFiles, ChangedFiles][] {
-  const earlier = new Map<string, ChangedFiles[]>();
-  return works.flatMap((work) => {
-    const partners = new Set<ChangedFiles>();
+function pairsSharingFiles(all: readonly Changes[]): [Changes, Changes][] {
+  const earlier = new Map<string, Changes[]>();
+  return all.flatMap((work) => {
+    const partners = new Set<Changes>();
     for (const file of new Set([...work.committed, ...work.uncommitted])) {
       const others = earlier.get(file) ?? [];
       for (const other of others) partners.add(other);
       earlier.set(file, [...others, work]);
     }
-    return [...partners].map((other): [ChangedFiles, ChangedFiles] => [other, work]);
+    return [...partners].map((other): [Changes, Changes] => [other, work]);
   });
 }
 
 async function overlapOf(
-  forecast: ForecastContext,
-  a: ChangedFiles,
-  b: ChangedFiles,
+  forecast: Forecast,
+  a: Changes,
+  b: Changes,
 ): Promise<Pick<Overlap, 'files' | 'conflicts'>> {
   // Commits that both have, as a stacked branch has its parent's, are nobody's collision.
   const hasCommits = a.committed.size + b.committed.size > 0 && a.head !== '' && b.head !== '';
   const since = hasCommits
     ? await forecast.compare(await asSeenBy(forecast, a, b), await asSeenBy(forecast, b, a))
     : null;
-  const filesOf = (work: ChangedFiles, changed: readonly string[] = []): Set<string> =>
+  const filesOf = (work: Changes, changed: readonly string[] = []): Set<string> =>
     new Set([...changed.filter((file) => work.committed.has(file)), ...work.uncommitted]);
   const theirs = filesOf(b, since?.second);
   return {
@@ -169,11 +155,7 @@ async function overlapOf(
 }
 
 /** The commit that stands for `work` when it is compared with `other`. A parent may have rewritten what its child has. */
-async function asSeenBy(
-  { lineage }: ForecastContext,
-  work: ChangedFiles,
-  other: ChangedFiles,
-): Promise<string> {
+async function asSeenBy({ lineage }: Forecast, work: Changes, other: Changes): Promise<string> {
   if (work.branch !== null && other.parent === work.branch) return lineage.baseFor(other, work);
   return other.branch !== null && work.parent === other.branch ? work.head : work.ownWork;
 }
@@ -184,10 +166,7 @@ async function comparePair(cwd: string, first: string, second: string): Promise<
   const changedBy = async (tip: string): Promise<string[]> =>
     tip === fork ? [] : listChangedPaths(cwd, fork, tip);
   const [ofFirst, ofSecond] = await Promise.all([changedBy(first), changedBy(second)]);
-  const bothMoved = ofFirst.length > 0 && ofSecond.length > 0;
-  return {
-    first: ofFirst,
-    second: ofSecond,
-    conflicts: bothMoved && !(await tryMerge(cwd, first, second)).isClean,
-  };
+  const conflicts =
+    ofFirst.length > 0 && ofSecond.length > 0 && !(await tryMerge(cwd, first, second)).isClean;
+  return { first: ofFirst, second: ofSecond, conflicts };
 }

@@ -30,14 +30,11 @@ export interface WorktreeSummary extends IntegrationStatus {
   locked: boolean;
   missing: boolean;
   operation: Worktree['operation'];
-  /** When it was made, or its HEAD last moved. */
+  /** When the worktree was made, or its HEAD last moved. */
   lastActiveAt: string | null;
 }
 
 export type ChangeCounts = Record<'staged' | 'unstaged' | 'untracked' | 'conflicted', number>;
-
-/** What can be told while git still reads the changes. */
-type SummaryWithoutChanges = Omit<WorktreeSummary, 'dirty' | 'changes'>;
 
 /** A summary, with the changes behind its counts. */
 export interface SurveyedWorktree {
@@ -54,37 +51,34 @@ export async function describeWorktrees(project: LocalProject): Promise<Worktree
   return (await withDamageListener(warn, () => surveyWorktrees(project))).map(({ summary }) => summary);
 }
 
+/** Git's statuses take longest, so everything else is read while they run. */
 export async function surveyWorktrees(
   project: LocalProject,
-  headStart: EarlyStatuses | null = null,
+  early?: EarlyStatuses | null,
 ): Promise<SurveyedWorktree[]> {
   const worktrees = await listWorktrees(project.repo);
   const paths = worktrees.filter(({ isMissing }) => !isMissing).map(({ path }) => path);
-  const [byPath, described] = await Promise.all([
-    readUncommittedChanges(project, paths, headStart),
-    summariseAll(project, worktrees),
+  const summariseAll = async (): Promise<Omit<WorktreeSummary, 'dirty' | 'changes'>[]> => {
+    const records = await readRecords(project.repo, warnOfDamage(project));
+    const compared = await withIntegrationStatus(project, worktrees, records);
+    return Promise.all(compared.map((each) => summarise(project, each, recordFor(records, each))));
+  };
+  const [byPath, summaries] = await Promise.all([
+    readUncommittedChanges(project, paths, early),
+    summariseAll(),
   ]);
-  return described.map((facts) => {
-    const own = byPath.get(facts.path) ?? null;
-    const summary = { ...facts, dirty: own === null || own.length > 0, changes: own && countChanges(own) };
-    return { summary, changes: own };
+  return summaries.map((summary) => {
+    const changes = byPath.get(summary.path) ?? null;
+    const dirty = changes === null || changes.length > 0;
+    return { summary: { ...summary, dirty, changes: changes && countChanges(changes) }, changes };
   });
-}
-
-async function summariseAll(
-  project: LocalProject,
-  worktrees: readonly Worktree[],
-): Promise<SummaryWithoutChanges[]> {
-  const records = await readRecords(project.repo, warnOfDamage(project));
-  const standings = await withIntegrationStatus(project, worktrees, records);
-  return Promise.all(standings.map((worktree) => summarise(project, worktree, recordFor(records, worktree))));
 }
 
 async function summarise(
   project: LocalProject,
   worktree: Worktree & IntegrationStatus,
   record: WorktreeRecord | null,
-): Promise<SummaryWithoutChanges> {
+): Promise<Omit<WorktreeSummary, 'dirty' | 'changes'>> {
   const { path, branch, head, ahead, behind, integration, operation } = worktree;
   const [task, agent, moves] = await Promise.all([
     branch === null ? null : unlessDamaged(readTask(project.repo, branch), warnOfDamage(project)),
@@ -117,11 +111,11 @@ function warnOfDamage({ ui }: LocalProject): (damage: WtxError) => void {
 }
 
 function countChanges(changes: readonly FileStatus[]): ChangeCounts {
-  const settled = changes.filter(({ conflicted }) => !conflicted);
+  const resolved = changes.filter(({ conflicted }) => !conflicted);
   return {
-    staged: settled.filter(({ staged }) => staged).length,
-    unstaged: settled.filter(({ unstaged }) => unstaged).length,
-    untracked: settled.filter(({ untracked }) => untracked).length,
-    conflicted: changes.length - settled.length,
+    staged: resolved.filter(({ staged }) => staged).length,
+    unstaged: resolved.filter(({ unstaged }) => unstaged).length,
+    untracked: resolved.filter(({ untracked }) => untracked).length,
+    conflicted: changes.length - resolved.length,
   };
 }

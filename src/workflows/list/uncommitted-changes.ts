@@ -23,10 +23,8 @@ export function startStatusesEarly(cwd: string): EarlyStatuses | null {
       .filter(({ path, gitDir }) => gitDir === place.commonDir || linkedGitDirOf(path) === gitDir)
       .map(({ path }) => path);
     if (paths.length === 0) return null;
-    return {
-      paths: new Set(paths),
-      changes: listChangesWithoutLock(paths, indexFolder(place)).catch(() => null),
-    };
+    const changes = listChangesWithoutLock(paths, indexFolder(place)).catch(() => null);
+    return { paths: new Set(paths), changes };
   } catch {
     return null;
   }
@@ -36,10 +34,10 @@ export function startStatusesEarly(cwd: string): EarlyStatuses | null {
 export async function readUncommittedChanges(
   { repo, dryRun }: { repo: Repository; dryRun: boolean },
   paths: readonly string[],
-  headStart: EarlyStatuses | null,
+  early?: EarlyStatuses | null,
 ): Promise<Map<string, FileStatus[]>> {
-  const early = await headStart?.changes;
-  if (early && paths.every((path) => headStart?.paths.has(path))) return early;
+  const changes = await early?.changes;
+  if (changes && paths.every((path) => early?.paths.has(path))) return changes;
   return listChangesWithoutLock(paths, dryRun ? null : indexFolder(repo));
 }
 

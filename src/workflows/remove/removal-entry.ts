@@ -7,6 +7,7 @@ import type { StepReport } from '../../core/operations/steps.ts';
 import type { Project } from '../../core/project/project.ts';
 import { newTrashEntryId, type TrashEntry } from '../../core/trash/trash-entry.ts';
 import { readWorktreeFacts } from '../../core/worktrees/variables.ts';
+import type { CheckedRemoval } from './safety-checks.ts';
 
 export interface BranchRemovalOptions {
   /** The command that the operation log names, if it is not `remove`. */
@@ -37,7 +38,25 @@ export interface RemovalResult {
   steps: StepReport[];
 }
 
-/** The entry for a branch. The caller adds its worktree. */
+export async function draftWorktreeEntry(
+  project: Project,
+  seen: Worktree,
+  { worktree, admin, contents }: CheckedRemoval,
+  options: BranchRemovalOptions,
+): Promise<TrashEntry> {
+  const { path, isMissing, head, branch } = worktree;
+  const { changes, rebuildable } = contents;
+  if (isMissing) {
+    const state = worktree.fault === 'foreign' ? "not this repository's worktree" : 'missing';
+    project.ui.note(`${path} is ${state}, so only git's record of it goes. No file there is touched.`);
+  }
+  const deleteBranch = options.deleteBranch && head === seen.head && branch === seen.branch;
+  const entry = await draftTrashEntry(project, worktree, { ...options, deleteBranch });
+  const trashed = { path, admin, hasFiles: !isMissing, changes: changes?.length ?? null, rebuildable };
+  return { ...entry, worktree: trashed };
+}
+
+/** The entry for a branch, without a worktree. */
 export async function draftTrashEntry(
   project: Project,
   { path, branch, head }: Pick<Worktree, 'path' | 'branch' | 'head'>,

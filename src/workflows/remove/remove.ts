@@ -23,6 +23,7 @@ import { leaveWorktree } from '../../core/worktrees/navigation.ts';
 import {
   describeRemoval,
   draftTrashEntry,
+  draftWorktreeEntry,
   type BranchRemovalOptions,
   type RemovalResult,
 } from './removal-entry.ts';
@@ -61,7 +62,7 @@ export async function removeTarget(project: Project, options: RemoveOptions): Pr
   return removeWorktree(project, subject.worktree, { ...options, deleteBranch: branches });
 }
 
-/** Its only question is whether to end a working agent. A shell that stands in the worktree is sent home. */
+/** The only question that this asks is whether to end a working agent. A shell that stands in the worktree is sent home. */
 export function removeWorktree(
   project: Project,
   seen: Worktree,
@@ -80,41 +81,28 @@ export function removeWorktree(
     if (ended.length > 0)
       checked = await checkRemoval(project, seen, { ...options, ignoreRunning: true, endAgent: false });
 
-    const { worktree, admin, contents } = checked;
-    const { path, isMissing } = worktree;
-    const isAsSeen = worktree.head === seen.head && worktree.branch === seen.branch;
-    const deleteBranch = options.deleteBranch && isAsSeen;
-    const entry = await draftTrashEntry(project, worktree, { ...options, deleteBranch });
-    const changes = contents.changes?.length ?? null;
-    entry.worktree = { path, admin, hasFiles: !isMissing, changes, rebuildable: contents.rebuildable };
+    const { worktree, contents } = checked;
+    const entry = await draftWorktreeEntry(project, seen, checked, options);
     const ignored = await notableIgnoredFiles(project, worktree, contents);
-    if (isMissing) {
-      const state = worktree.fault === 'foreign' ? "not this repository's worktree" : 'missing';
-      project.ui.note(`${path} is ${state}, so only git's record of it goes. No file there is touched.`);
-    }
-    if (isWithin(path, process.cwd())) await leaveWorktree(project, path);
+    if (isWithin(seen.path, process.cwd())) await leaveWorktree(project, seen.path);
     return { ...(await runRemovalSteps({ project, entry, index: contents.index }, operation)), ignored };
   });
 }
 
 /** Does what the entry says, from wherever an earlier run stopped. */
 async function runRemovalSteps(removal: steps.RemovalContext, operation: Operation): Promise<RemovalResult> {
-  const {
-    project: { repo, dryRun },
-    entry,
-  } = removal;
+  const { entry } = removal;
+  const { repo, dryRun } = removal.project;
   await operation.record({ journal: trashPath(repo, entry.id, 'entry.json') });
   if (entry.phase === 'removing') {
     const local = [
-      steps.pinCommitsStep,
-      steps.trashFilesStep,
-      steps.unregisterStep,
-      steps.trashBranchStep,
-      steps.postRemoveHooksStep,
+      ...steps.pinCommitsStep(removal),
+      ...steps.trashFilesStep(removal),
+      ...steps.unregisterStep(removal),
+      ...steps.trashBranchStep(removal),
+      ...steps.postRemoveHooksStep(removal),
     ];
-    await operation
-      .run(local.flatMap((step) => step(removal)))
-      .catch((error: unknown) => steps.abandonUnlessBegun(removal, error));
+    await operation.run(local).catch((error: unknown) => steps.abandonUnlessBegun(removal, error));
   }
   if (entry.worktree === null && entry.deletedBranch === null) {
     // The branch had to stay, so there is nothing to undo.
@@ -122,9 +110,11 @@ async function runRemovalSteps(removal: steps.RemovalContext, operation: Operati
     return describeRemoval(entry, operation.steps);
   }
   // A failure outside the repository leaves the entry unsettled, for the same command to try again.
-  const outside = [steps.closePullRequestStep, steps.deleteOnRemoteStep, steps.unstartTicketStep].flatMap(
-    (step) => step(removal),
-  );
+  const outside = [
+    ...steps.closePullRequestStep(removal),
+    ...steps.deleteOnRemoteStep(removal),
+    ...steps.unstartTicketStep(removal),
+  ];
   if (outside.length > 0 && !dryRun) await saveTrashEntry(repo, entry, { phase: 'removed' });
   const reports = await operation.run(outside);
   if (reports.every(({ status }) => status !== 'failed') && !dryRun)
@@ -178,12 +168,8 @@ async function runRemovalOperation(
   { command = 'remove', batch }: BranchRemovalOptions,
   work: (operation: Operation, unfinished?: TrashEntry) => Promise<RemovalResult>,
 ): Promise<RemovalResult> {
-  const options = {
-    command,
-    subject,
-    refs: branch === null ? [] : [branchRef(branch)],
-    lock: trashLock(subject),
-  };
+  const refs = branch === null ? [] : [branchRef(branch)];
+  const options = { command, subject, refs, lock: trashLock(subject) };
   const result = await runOperation(project, options, async (operation) => {
     let unfinished: TrashEntry | undefined;
     for (const entry of await listTrashEntries(project)) {

@@ -26,7 +26,7 @@ export interface RemovalCheckOptions extends EndAgentOptions {
   withChanges?: boolean;
 }
 
-interface CheckedRemoval {
+export interface CheckedRemoval {
   /** As it is now, which may not be as the caller saw it before a prompt. */
   worktree: Worktree;
   /** The name of its folder in `<git dir>/worktrees`. */

@@ -200,10 +200,10 @@ test.for(Object.entries(MOVES))('relative links stay relative when %s moved', as
   await trees.at('live').json('undo');
   for (const name of ['live', 'trashed']) {
     expectLinked(repo, trees.at(name));
-    expect([trees.read(`${name}/.git`), repo.read(`.git/worktrees/${name}/gitdir`)]).toEqual([
-      expect.stringMatching(/^gitdir: \.\./),
-      expect.stringMatching(/^\.\./),
-    ]);
+    expect({
+      link: trees.read(`${name}/.git`),
+      backLink: repo.read(`.git/worktrees/${name}/gitdir`),
+    }).toEqual({ link: expect.stringMatching(/^gitdir: \.\./), backLink: expect.stringMatching(/^\.\./) });
   }
 });
 

@@ -35,10 +35,10 @@ test('only folders that are both rebuildable and ignored are dropped, and never 
   await age(repo);
   expect((await repo.json('undo')).restored[0].dropped).toEqual(['.venv', 'web/node_modules']);
   for (const [name, content] of Object.entries(kept)) expect(worktree.read(name)).toBe(content);
-  expect([worktree.read('src/target/code.rs'), worktree.read('node_modules/shared.js')]).toEqual([
-    'tracked',
-    's',
-  ]);
+  expect({
+    source: worktree.read('src/target/code.rs'),
+    shared: worktree.read('node_modules/shared.js'),
+  }).toEqual({ source: 'tracked', shared: 's' });
 });
 
 test("wtx's own unchanged copies go unmentioned, and a clean entry shrinks to almost nothing", async () => {
@@ -75,7 +75,10 @@ test('a worktree on another file system goes and comes back, and stays whole if 
 
   box.script('cp', 'mkdir "$4"; echo "cp: No space left on device" >&2; exit 1');
   expect(await repo.error(1, 'destroy', 'far', '--yes')).toMatchObject({ code: 'trash_failed' });
-  expect([stateOf(worktree), entryFolders(repo)]).toEqual([before, []]);
+  expect({ state: stateOf(worktree), trashFolders: entryFolders(repo) }).toEqual({
+    state: before,
+    trashFolders: [],
+  });
   expect(repo.git('worktree', 'list')).not.toContain('locked');
 
   rmSync(`${box.root.path}/bin/cp`);

@@ -44,7 +44,10 @@ test('cleanup takes what is merged in any way, says why the rest stays, and one 
 
   await age(repo);
   expect((await repo.json('undo')).restored).toHaveLength(3);
-  expect([repo.branches(), worktrees.squashed.read('squashed')]).toEqual([branches, '2']);
+  expect({ branches: repo.branches(), content: worktrees.squashed.read('squashed') }).toEqual({
+    branches,
+    content: '2',
+  });
 });
 
 test('--stale takes idle worktrees without changes, and leaves their branches', async () => {
@@ -62,5 +65,8 @@ test('--stale takes idle worktrees without changes, and leaves their branches', 
   expect(idle.has()).toBe(true);
   const cleaned = await repo.json('cleanup', '--stale', '30d', '--yes');
   expect(reasonsOf(cleaned)).toEqual({ drafted: 'uncommitted_changes', 'new-on-an-old-commit': 'fresh' });
-  expect([idle.has(), repo.branches().includes('idle')]).toEqual([false, true]);
+  expect({ worktreeExists: idle.has(), branchExists: repo.branches().includes('idle') }).toEqual({
+    worktreeExists: false,
+    branchExists: true,
+  });
 });

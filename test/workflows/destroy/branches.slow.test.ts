@@ -59,7 +59,10 @@ test('destroy deletes our remote branch, and undo pushes it again only when told
 
   await repo.json('destroy', 'mine', '--yes');
   expect((await repo.wtx('undo')).stderr).toContain('git push origin mine');
-  expect([remote.branches(), worktree.has()]).toEqual([['main'], true]);
+  expect({ remote: remote.branches(), worktreeExists: worktree.has() }).toEqual({
+    remote: ['main'],
+    worktreeExists: true,
+  });
 });
 
 test("another person's branch, a newer push and the remote's new default branch stay", async () => {
@@ -85,7 +88,10 @@ test("another person's branch, a newer push and the remote's new default branch 
   for (const [branch, reason] of Object.entries(reasons)) {
     expect((await repo.wtx('destroy', branch, '--yes')).stderr).toContain(reason);
   }
-  expect([repo.branches(), remote.branches()]).toEqual([['main'], ['ahead', 'main', 'next', 'theirs']]);
+  expect({ local: repo.branches(), remote: remote.branches() }).toEqual({
+    local: ['main'],
+    remote: ['ahead', 'main', 'next', 'theirs'],
+  });
 });
 
 test('with the remote out of reach the local part is done, and the same command does the rest later', async () => {
@@ -129,10 +135,10 @@ test("a base that is set by its remote's name is still the base", async () => {
   pushed('develop');
   box.settings({ workflow: { base_branch: 'origin/develop', ship: { target: ' refs/heads/main' } } });
   await repo.json('destroy', 'develop', '--yes');
-  expect([repo.branches(), remote.branches()]).toEqual([
-    ['develop', 'main'],
-    ['develop', 'main'],
-  ]);
+  expect({ local: repo.branches(), remote: remote.branches() }).toEqual({
+    local: ['develop', 'main'],
+    remote: ['develop', 'main'],
+  });
   expect((await repo.json('config', 'view')).settings.workflow.ship.target).toBe('main');
 
   box.remote(repo, 'upstream');
@@ -178,7 +184,10 @@ test('a task in several repositories goes, or stays, as a whole', async () => {
   lib.git('worktree', 'unlock', worktrees[1].path);
   const { stdout } = await worktrees[0].wtx('destroy', '--repos', '../lib,../app', '--yes');
   expect(stdout).toContain(`wt -C ${lib.path} undo feat/x`);
-  expect([box.root.has('tasks/feat'), lib.branches()]).toEqual([false, ['main']]);
+  expect({ folderExists: box.root.has('tasks/feat'), branches: lib.branches() }).toEqual({
+    folderExists: false,
+    branches: ['main'],
+  });
   await app.json('undo', '--repos', '../lib');
   expect(present()).toEqual([true, true]);
 });
@@ -202,6 +211,9 @@ test('undo overwrites neither a folder nor a branch', async () => {
   await repo.json('remove', 'a');
   repo.git('branch', '--force', 'a', 'main');
   expect((await repo.json('undo')).restored).toMatchObject([{ detached: true }]);
-  expect([worktree.git('rev-parse', 'HEAD'), worktree.git('status', '--porcelain')]).toEqual([tip, '']);
+  expect({ head: worktree.git('rev-parse', 'HEAD'), status: worktree.git('status', '--porcelain') }).toEqual({
+    head: tip,
+    status: '',
+  });
   expect(repo.git('rev-parse', 'a')).toBe(repo.git('rev-parse', 'main'));
 });

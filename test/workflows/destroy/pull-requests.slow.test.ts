@@ -55,14 +55,17 @@ describe.for(FORGES)('on %s', (type) => {
 
     forge.fail('down', { times: Infinity });
     const { exitCode, stdout } = await repo.wtx('destroy', 'shared', '--yes');
-    expect([exitCode, repo.branches()]).toEqual([1, ['main']]);
+    expect({ exitCode, branches: repo.branches() }).toEqual({ exitCode: 1, branches: ['main'] });
     expect(stdout).toContain('add --keep-remote');
 
     forge.heal();
     const { stderr, ...rerun } = await repo.wtx('destroy', 'shared', '--yes', '--json');
     expect(JSON.parse(rerun.stdout)).toMatchObject({ remoteDeleted: false, closedRequest: null });
     expect(stderr).toMatch(/origin\/shared stays: .* is test-colleague's/);
-    expect([forge.remote.branches(), forge.request(1).state]).toEqual([['main', 'shared'], 'open']);
+    expect({ remote: forge.remote.branches(), pullRequest: forge.request(1).state }).toEqual({
+      remote: ['main', 'shared'],
+      pullRequest: 'open',
+    });
   });
 
   test('a remote branch with no request of its own stays for those stacked on it', async () => {

@@ -105,7 +105,10 @@ test.for(['task.json', 'agent.json'])(
     const file = `.git/wtx/branches/${folder}/${name}`;
 
     const { exitCode, stdout, stderr } = await repo.write({ [file]: '{"format":' }).wtx('list', '--json');
-    expect([exitCode, stderr]).toEqual([0, expect.stringContaining(`${name} is damaged`)]);
+    expect({ exitCode, stderr }).toEqual({
+      exitCode: 0,
+      stderr: expect.stringContaining(`${name} is damaged`),
+    });
     const stages = Object.fromEntries(
       JSON.parse(stdout).worktrees.map(({ branch, stage }) => [branch, stage]),
     );

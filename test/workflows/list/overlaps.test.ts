@@ -23,7 +23,11 @@ test('overlaps name the shared files, and tell a real conflict from a mere meeti
     Object.fromEntries(find(branch).overlaps.map((other) => [other.branch, other.conflicts]));
   expect(verdicts('top')).toEqual({ 'top-too': true, bottom: false, unsaved: false });
   expect(find('bottom').overlaps[0].files).toEqual(['shared']);
-  expect([verdicts('apart'), verdicts('stacked'), verdicts('main')]).toEqual([{}, {}, {}]);
+  expect({ apart: verdicts('apart'), stacked: verdicts('stacked'), main: verdicts('main') }).toEqual({
+    apart: {},
+    stacked: {},
+    main: {},
+  });
   expect(worktrees.filter((worktree) => worktree.conflictsWithBase).map(({ branch }) => branch)).toEqual([
     'apart',
     'stacked',

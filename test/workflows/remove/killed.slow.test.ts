@@ -35,21 +35,19 @@ test.for(['beside the repository', '/dev/shm'])(
       killed = [await wasKilled(repo, DESTROY, point, EFFECTS)];
       repo.git('worktree', 'prune');
       if (killed[0]) await repo.json('destroy', 'a', '--yes');
-      expect([repo.branches(), remote.branches(), beside()], `point ${point}`).toEqual([
-        ['main'],
-        ['main'],
-        [],
-      ]);
+      expect(
+        { local: repo.branches(), remote: remote.branches(), beside: beside() },
+        `point ${point}`,
+      ).toEqual({ local: ['main'], remote: ['main'], beside: [] });
       expect(await endStateOf(repo), `point ${point}`).toMatchObject({ trashEntries: 1, litter: [] });
 
       killed.push(await wasKilled(repo, ['undo', '--push'], point, EFFECTS));
       repo.git('worktree', 'prune');
       if (killed[1]) await repo.json('undo', '--push');
-      expect([stateOf(worktree), beside(), entryFolders(repo)], `point ${point}`).toEqual([
-        before,
-        ['a'],
-        [],
-      ]);
+      expect(
+        { state: stateOf(worktree), beside: beside(), trashFolders: entryFolders(repo) },
+        `point ${point}`,
+      ).toEqual({ state: before, beside: ['a'], trashFolders: [] });
       expect((await endStateOf(repo)).litter, `point ${point}`).toEqual([]);
     }
     expect(point).toBeGreaterThan(10);
@@ -62,7 +60,10 @@ test('a removal that was killed can be undone instead of finished', async () => 
   for (let killed = true; killed;) {
     killed = await wasKilled(repo, DESTROY, (point += 1), EFFECTS);
     if (!worktree.has()) await repo.json('undo', '--push');
-    expect([stateOf(worktree), remote.branches()], `point ${point}`).toEqual([before, ['a', 'main']]);
+    expect({ state: stateOf(worktree), remote: remote.branches() }, `point ${point}`).toEqual({
+      state: before,
+      remote: ['a', 'main'],
+    });
   }
   expect(point).toBeGreaterThan(8);
 });

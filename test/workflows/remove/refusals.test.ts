@@ -62,7 +62,7 @@ test('a target is never guessed from part of a name', async () => {
   expect(await repo.error(2, 'remove', 'ENG-7')).toMatchObject({ code: 'ambiguous_target' });
   expect(await repo.error(2, 'destroy', 'eng-14', '--yes')).toMatchObject({ code: 'no_such_worktree' });
   await repo.json('remove', 'ENG-43');
-  expect([short.has(), long.has()]).toEqual([false, true]);
+  expect({ short: short.has(), long: long.has() }).toEqual({ short: false, long: true });
   expect(await repo.error(2, 'undo', 'ENG-4')).toMatchObject({ code: 'not_in_trash' });
 });
 
@@ -112,12 +112,18 @@ test('in a terminal, destroy lists what goes, checks again after the answer, and
   agent.kill();
   await agent;
   expect(await terminal.run('wt destroy --yes')).toBe(0);
-  expect([await terminal.cwd(), worktree.has()]).toEqual([repo.path, false]);
+  expect({ cwd: await terminal.cwd(), worktreeExists: worktree.has() }).toEqual({
+    cwd: repo.path,
+    worktreeExists: false,
+  });
 
   const undone = terminal.start('wt undo');
   await terminal.waitFor('Push here to origin again?');
   terminal.press('Enter');
-  expect([await undone(), remote.branches()]).toEqual([0, ['here', 'main']]);
+  expect({ exitCode: await undone(), remote: remote.branches() }).toEqual({
+    exitCode: 0,
+    remote: ['here', 'main'],
+  });
 });
 
 test('a dry run, a missing confirmation and a failing pre_remove hook change nothing', async () => {
@@ -135,5 +141,8 @@ test('a dry run, a missing confirmation and a failing pre_remove hook change not
   expect((await repo.error(3, 'destroy', 'a')).hint).toContain('--yes');
   expect(snapshot()).toEqual(before);
   expect(await repo.error(1, 'destroy', 'a', '--yes')).toMatchObject({ code: 'hook_failed' });
-  expect([worktree.has('draft'), entryFolders(repo)]).toEqual([true, []]);
+  expect({ hasDraft: worktree.has('draft'), trashFolders: entryFolders(repo) }).toEqual({
+    hasDraft: true,
+    trashFolders: [],
+  });
 });

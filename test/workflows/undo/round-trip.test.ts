@@ -32,14 +32,20 @@ test('every kind of file comes back, and no ignored one reaches the object store
   await worktree.run('sh', ['-c', 'mkfifo pipe; rm gone; touch -t 200102030405 deep/er/same.txt']);
   worktree.write({ 'mixed.bat': 'a\r\nb\n' });
   const secret = worktree.git('hash-object', '.env');
-  expect([worktree.read('run.bat'), worktree.read('x.up')]).toEqual(['a\r\nb\r\n', 'LOWER\n']);
+  expect({ crlfFile: worktree.read('run.bat'), filteredFile: worktree.read('x.up') }).toEqual({
+    crlfFile: 'a\r\nb\r\n',
+    filteredFile: 'LOWER\n',
+  });
 
   const before = stateOf(worktree);
   const removal = await repo.json('destroy', 'feat/all', '--yes');
   expect(removal.ignored).toEqual(expect.arrayContaining(['.env', 'cache/']));
   expect(() => repo.git('cat-file', '-e', secret)).toThrow();
   expect(statSync(`${repo.path}/.git/wtx/trash`).mode & 0o777).toBe(0o700);
-  expect([repo.branches(), worktree.has('..')]).toEqual([['main'], false]);
+  expect({ branches: repo.branches(), parentExists: worktree.has('..') }).toEqual({
+    branches: ['main'],
+    parentExists: false,
+  });
   await age(repo);
   const isKept = (name: string) => entryFolders(repo)[0].has(`files/${name}`);
   expect(['deep/er', 'run.bat', 'mixed.bat', 'x.up'].filter(isKept)).toEqual(['mixed.bat', 'x.up']);
@@ -48,7 +54,10 @@ test('every kind of file comes back, and no ignored one reaches the object store
   expect(stateOf(worktree)).toEqual(before);
   expect(statSync(`${worktree.path}/deep/er/same.txt`).mtime.getFullYear()).toBe(2001);
   expect(statSync(`${worktree.path}/hard`).nlink).toBe(2);
-  expect([entryFolders(repo), repo.git('for-each-ref', 'refs/wtx')]).toEqual([[], '']);
+  expect({ trashFolders: entryFolders(repo), refs: repo.git('for-each-ref', 'refs/wtx') }).toEqual({
+    trashFolders: [],
+    refs: '',
+  });
   expect(repo.git('worktree', 'list', '--porcelain')).not.toContain('locked');
 });
 
@@ -67,10 +76,10 @@ test('the index comes back with its flags, its conflicts and the blobs that only
   worktree.git('update-index', '--split-index');
 
   await roundTrip(repo, worktree);
-  expect([worktree.git('show', ':staged'), worktree.git('show', ':3:open')]).toEqual([
-    'only in the index',
-    'stashed',
-  ]);
+  expect({ staged: worktree.git('show', ':staged'), theirSide: worktree.git('show', ':3:open') }).toEqual({
+    staged: 'only in the index',
+    theirSide: 'stashed',
+  });
   worktree.git('checkout', '--merge', 'solved');
   expect(worktree.read('solved')).toContain('stashed too');
 });
@@ -91,7 +100,10 @@ test("commits that only the worktree's reflog, its own refs or its detached HEAD
   await roundTrip(repo, worktree);
   expect(worktree.git('show', `${dropped}:in/a`)).toBe('reset away');
   expect(worktree.git('log', '-1', '--format=%H', 'refs/worktree/mark')).toBe(marked);
-  expect([worktree.git('config', 'user.name'), worktree.has('out')]).toEqual(['Only Here', false]);
+  expect({ userName: worktree.git('config', 'user.name'), hasOut: worktree.has('out') }).toEqual({
+    userName: 'Only Here',
+    hasOut: false,
+  });
 });
 
 test('a submodule keeps its own commits and changes, even if the name of its git folder has been taken', async () => {
@@ -106,14 +118,14 @@ test('a submodule keeps its own commits and changes, even if the name of its git
   submodule.commit({ only: 'here' });
   worktree.commit({});
   submodule.write({ dirty: 'too' }).git('config', 'status.showUntrackedFiles', 'no');
-  const before = [stateOf(worktree), stateOf(submodule)];
+  const before = { worktree: stateOf(worktree), submodule: stateOf(submodule) };
 
   expect(await repo.error(3, 'remove', 'feat/a')).toMatchObject({ code: 'uncommitted_changes' });
   await repo.json('remove', 'feat/a', '--force', '-B');
   const namesake = addWorktree(repo, 'fix/a');
   await age(repo);
   await repo.json('undo');
-  expect([stateOf(worktree), stateOf(submodule)]).toEqual(before);
+  expect({ worktree: stateOf(worktree), submodule: stateOf(submodule) }).toEqual(before);
   expect(namesake.git('branch', '--show-current')).toBe('fix/a');
 });
 

@@ -16,5 +16,5 @@ test('an unfinished set-up leaves with its worktree, and comes back with it', as
   await repo.json('undo');
   box.home.write({ allowed: '' });
   expect(await repo.json('create', 'feat/a')).toMatchObject({ status: 'reopened', ready: true });
-  expect([work.has('ready'), runs()]).toEqual([true, []]);
+  expect({ isReady: work.has('ready'), savedRuns: runs() }).toEqual({ isReady: true, savedRuns: [] });
 });
