@@ -1,17 +1,17 @@
 // The stored files of the layers above core, which core's `doctor` cannot import.
 import { LOCAL_TICKET_FORMAT } from '../adapters/trackers/local/ticket-files.ts';
 import { dataPath } from '../core/storage/data-paths.ts';
+import type { Repository } from '../git/repository.ts';
+import { DISPATCH_JOB_FORMAT } from '../servers/dispatch/queues/embedded-queue.ts';
+import { POLL_FORMAT } from '../servers/dispatch/triggers/poll.ts';
+import { damagedFile } from '../system/json-documents.ts';
+import { peekJson, textField } from '../system/plain-json.ts';
+import { userPath } from '../system/user-directories.ts';
 import {
-  storedFileKind,
   reportDamageUnless,
+  storedFileKind,
   type StoredFileKind,
 } from '../workflows/doctor/stored-file-kinds.ts';
-import type { Repository } from '../git/repository.ts';
-import { DISPATCH_JOB_FORMAT } from '../servers/dispatch/queues/job-files.ts';
-import { POLL_FORMAT } from '../servers/dispatch/triggers/poll.ts';
-import { peekJson, textField } from '../system/plain-json.ts';
-import { damagedFile } from '../system/json-documents.ts';
-import { userPath } from '../system/user-directories.ts';
 
 export function adapterAndServerFileKinds(repo: Repository | null): StoredFileKind[] {
   const state = userPath('state');

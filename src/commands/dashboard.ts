@@ -1,7 +1,7 @@
 import { isatty } from 'node:tty';
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { describeDashboardProblem, renderDashboardSnapshot } from '../cli/dashboard/snapshot.ts';
+import { describeDashboardProblem, renderDashboardSnapshot } from '../cli/dashboard/table.ts';
 import { printable } from '../system/text.ts';
 import { findDashboardScope, readOverview } from '../workflows/dashboard/dashboard.ts';
 import type { DashboardOverview } from '../workflows/dashboard/rows.ts';

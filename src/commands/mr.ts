@@ -1,4 +1,4 @@
-import { CheckoutPullRequestCommand } from '../cli/checkout-pull-request-command.ts';
+import { CheckoutPullRequestCommand } from '../cli/base-commands/checkout-pull-request-command.ts';
 
 export default class Mr extends CheckoutPullRequestCommand {
   static override summary = 'Open a merge request in a worktree';

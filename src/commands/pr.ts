@@ -1,4 +1,4 @@
-import { CheckoutPullRequestCommand } from '../cli/checkout-pull-request-command.ts';
+import { CheckoutPullRequestCommand } from '../cli/base-commands/checkout-pull-request-command.ts';
 
 export default class Pr extends CheckoutPullRequestCommand {
   static override summary = 'Open a pull request in a worktree';

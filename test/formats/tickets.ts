@@ -4,7 +4,7 @@ import { readLocalTicket } from '../../src/adapters/trackers/local/ticket-files.
 import { createTicket } from '../../src/core/tickets/create.ts';
 import { outboxQueueFor, readOutboxQueue } from '../../src/core/tickets/outbox/queue-files.ts';
 import { isOwnMove } from '../../src/core/tickets/own-moves.ts';
-import { JobFiles } from '../../src/servers/dispatch/queues/job-files.ts';
+import { JobFiles } from '../../src/servers/dispatch/queues/embedded-queue.ts';
 import { fromRedisJob } from '../../src/servers/dispatch/queues/redis-queue.ts';
 import { pollBoard } from '../../src/servers/dispatch/triggers/poll.ts';
 import { DATA, just, STATE, UUID, withTracker, type StoredFormat } from './scene.ts';
@@ -51,7 +51,7 @@ export const TICKET_FORMATS: Record<string, StoredFormat> = {
     open: async () => ({ key: (await findLinearKey())?.value }),
   },
   'dispatch-job': {
-    source: 'servers/dispatch/queues/job-files.ts',
+    source: 'servers/dispatch/queues/embedded-queue.ts',
     at: `queue/jobs/${JOB}.json`,
     open: (_, root) => new JobFiles(root.at('queue').path, () => undefined).read(JOB),
   },

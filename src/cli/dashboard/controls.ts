@@ -1,7 +1,7 @@
 import type { Key } from 'ink';
 import { singleLine } from '../../system/text.ts';
 import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
-import { rowLabel } from './columns.ts';
+import { rowLabel } from './table.ts';
 
 const ACTION_KEYS = {
   a: 'agent',
@@ -14,7 +14,7 @@ const ACTION_KEYS = {
 } as const;
 export type RowAction = (typeof ACTION_KEYS)[keyof typeof ACTION_KEYS];
 
-export interface RowCommand {
+interface RowCommand {
   action: RowAction | 'go';
   row: DashboardRow;
 }

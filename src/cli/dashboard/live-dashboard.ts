@@ -13,10 +13,10 @@ import { paint } from '../colours.ts';
 import { reportFailure } from '../report-failure.ts';
 import { hintAtShellFunction } from '../shell/handoff.ts';
 import { terminalTaskFor, type TerminalTask } from './actions.ts';
-import { rowLabel } from './columns.ts';
 import { DashboardControls, type KeyIntent } from './controls.ts';
 import { composeFrame } from './frame.ts';
 import { DashboardScreen, waitForKey } from './screen.ts';
+import { rowLabel } from './table.ts';
 
 /** Why the view gives the terminal up. */
 type ScreenExit = { task: TerminalTask; title: string } | { goTo: DashboardRow | null };

@@ -1,10 +1,10 @@
-import { badUsage, type WtxError } from '../../system/errors.ts';
 import type { ErrorCode } from '../../system/error-codes.ts';
-import { linesOf, closestMatch } from '../../system/text.ts';
+import { badUsage, type WtxError } from '../../system/errors.ts';
+import { closestMatch, linesOf } from '../../system/text.ts';
 import {
+  commandWordsAfter,
   flagsOfCommand,
   leafCommandName,
-  commandWordsAfter,
   type ArgumentEntry,
   type Catalog,
 } from '../catalog.ts';
@@ -18,14 +18,14 @@ export function unknownCommandError(catalog: Catalog, line: Invocation): WtxErro
     return findFlagError(catalog, line) ?? usageError(line, 'bad_usage', 'Name a command.');
   const parent = line.command ? `wt ${line.command.name}` : 'wt';
   const words = commandWordsAfter(catalog, line.command).map(([word]) => word);
-  // `wt view` is more likely `wt config view` without its topic than a slip of the finger.
+  // `wt view` is more likely `wt config view` without its topic than a typo.
   const elsewhere = catalog.commands.find(({ name, hidden }) => !hidden && leafCommandName(name) === typed);
   const word = suggestWord(typed, words);
   const suggestion = elsewhere && !line.command ? `wt ${elsewhere.name}` : word && `${parent} ${word}`;
   return usageError(line, 'unknown_command', `${parent} has no command "${typed}".`, suggestion);
 }
 
-/** Says in wtx's words why oclif turned a line down. Rarer reasons keep oclif's words. */
+/** Explains in wtx's words why oclif rejected a command line. Rarer reasons keep oclif's words. */
 export function explainParseError(catalog: Catalog, line: Invocation, reason: string): WtxError {
   const [message = '', ...details] = linesOf(reason.replace(/\s*See more help with --help$/, ''));
   return (
@@ -86,26 +86,18 @@ function usageError(
   message: string,
   suggestion?: string | null,
 ): WtxError {
-  return badUsage(code, message, {
-    hint: `${suggestion ? `Did you mean ${suggestion}? ` : ''}${helpHint(line)}`,
-  });
+  const guess = suggestion ? `Did you mean ${suggestion}? ` : '';
+  return badUsage(code, message, { hint: guess + helpHint(line) });
 }
 
 function helpHint({ command }: Invocation): string {
   return command ? `See: wt ${command.name} --help` : 'See: wt --help';
 }
 
-/** A word cut short comes before a misspelt one. Any two very short words are a slip apart, so those get no guess. */
+/** Prefers a word that begins with what was typed. Very short words are all one typo apart, so they get no guess. */
 function suggestWord(typed: string, candidates: readonly string[]): string | null {
   const word = typed.toLowerCase();
   const begun = candidates.find((candidate) => word.length > 1 && candidate.toLowerCase().startsWith(word));
-  return (
-    begun ??
-    (word.length > 2
-      ? closestMatch(
-          word,
-          candidates.filter(({ length }) => length > 2),
-        )
-      : null)
-  );
+  const longer = candidates.filter(({ length }) => length > 2);
+  return begun ?? (word.length > 2 ? closestMatch(word, longer) : null);
 }

@@ -14,7 +14,11 @@ export function padToWidth(text: string, width: number): string {
 
 /** Cuts text that is wider than `width` columns, and marks the cut with an ellipsis. */
 export function truncateToWidth(text: string, width: number, position: 'start' | 'end' = 'end'): string {
-  if (!ONE_COLUMN_EACH.test(text)) return cliTruncate(text, width, { position });
+  if (!ONE_COLUMN_EACH.test(text)) {
+    const truncated = cliTruncate(text, width, { position });
+    // cli-truncate keeps a wide character that straddles the cut, which makes the text one column too wide.
+    return stringWidth(truncated) <= width ? truncated : cliTruncate(text, width - 1, { position });
+  }
   if (text.length <= width) return text;
   return position === 'start' ? `…${text.slice(text.length - width + 1)}` : `${text.slice(0, width - 1)}…`;
 }

@@ -1,14 +1,20 @@
 import { isatty } from 'node:tty';
-import type { Ui } from '../../core/ui/ui.ts';
+import type { Choice, Question, Ui } from '../../core/ui/ui.ts';
 import { isAnsweredByYes, unattendedUi } from '../../core/ui/unattended-ui.ts';
 import { onDamage } from '../../system/damaged-files.ts';
+import { interrupted } from '../../system/errors.ts';
+import { interruption } from '../../system/interruption.ts';
 import { hideSecrets } from '../../system/secrets.ts';
-import { printable } from '../../system/text.ts';
+import { printable, singleLine } from '../../system/text.ts';
 import { onTrace } from '../../system/trace.ts';
 import { paintStderr } from '../colours.ts';
 import { handToShell } from '../shell/handoff.ts';
 import { ProgressBoard } from './progress.ts';
-import { terminalPrompts } from './prompts.ts';
+
+type Prompts = Pick<Ui, 'confirm' | 'select' | 'selectMany' | 'input' | 'edit' | 'waitedMs'>;
+
+type Inquirer = typeof import('@inquirer/prompts');
+const PAGE_SIZE = 12;
 
 export function terminalUi({ assumeYes, verbose }: { assumeYes: boolean; verbose: boolean }): Ui {
   const board = new ProgressBoard();
@@ -40,4 +46,79 @@ export function terminalUi({ assumeYes, verbose }: { assumeYes: boolean; verbose
     confirm: (question) =>
       isAnsweredByYes(question, assumeYes) ? Promise.resolve(true) : questions.confirm(question),
   };
+}
+
+/** Questions on stderr, so that stdout stays the result's. */
+function terminalPrompts(board: ProgressBoard): Prompts {
+  const where = { output: process.stderr, signal: interruption };
+  let turn: Promise<unknown> = Promise.resolve();
+  let waitedMs = 0;
+
+  /** Parallel work may have several questions; they are asked one after another. */
+  function ask<T>(
+    question: Pick<Question<T>, 'message' | 'details'>,
+    prompt: (inquirer: Inquirer, message: string) => Promise<T>,
+  ): Promise<T> {
+    const answer = turn.then(async () => {
+      for (const line of question.details ?? []) board.writeLine(`  ${printable(line)}`);
+      const began = performance.now();
+      try {
+        return await board.hold(async () =>
+          prompt(await import('@inquirer/prompts'), singleLine(question.message)),
+        );
+      } catch (error) {
+        throw error instanceof Error && /^(Exit|Abort)PromptError$/.test(error.name) ? interrupted() : error;
+      } finally {
+        waitedMs += performance.now() - began;
+      }
+    });
+    turn = answer.catch(() => undefined);
+    return answer;
+  }
+
+  return {
+    waitedMs: () => waitedMs,
+    confirm: (question) =>
+      ask(question, ({ confirm }, message) =>
+        confirm({ message, default: question.initial ?? false }, where),
+      ),
+    select: (question) =>
+      ask(question, ({ search, select }, message) => {
+        const choices = question.choices.map(toInquirer);
+        return question.searchable
+          ? search({ message, pageSize: PAGE_SIZE, source: (term) => matching(choices, term) }, where)
+          : select({ message, pageSize: PAGE_SIZE, choices }, where);
+      }),
+    selectMany: (question) =>
+      ask(question, ({ checkbox }, message) =>
+        checkbox({ message, pageSize: PAGE_SIZE, choices: question.choices.map(toInquirer) }, where),
+      ),
+    input: (question) =>
+      ask(question, ({ input, password }, message) =>
+        question.secret
+          ? password({ message, mask: true }, where)
+          : input({ message, default: question.initial }, where),
+      ),
+    edit: (text, extension) =>
+      ask({ message: 'Edit in your editor' }, ({ editor }, message) =>
+        editor({ message, default: text, postfix: extension, waitForUserInput: false }, where),
+      ),
+  };
+}
+
+function toInquirer<T>({
+  label,
+  description,
+  ...choice
+}: Choice<T>): Omit<Choice<T>, 'label'> & { name: string } {
+  return {
+    ...choice,
+    name: printable(label).replaceAll('\n', ' '),
+    description: description && printable(description),
+  };
+}
+
+function matching<T extends { name: string }>(choices: readonly T[], term = ''): T[] {
+  const words = term.toLowerCase().split(/\s+/);
+  return choices.filter(({ name }) => words.every((word) => name.toLowerCase().includes(word)));
 }

@@ -3,10 +3,17 @@ import type { Repository } from '../../git/repository.ts';
 import { registerSecret } from '../../system/secrets.ts';
 import type { Ui } from '../ui/ui.ts';
 import { badSettings, settingLocation } from './files/document.ts';
-import { layerThatSets, mergeLayers, withProfileLayer, type SettingsLayer } from './layers.ts';
 import { settingsSchema, type Settings } from './schema/settings-schema.ts';
 import { mapScalars, shapeOf } from './shape.ts';
-import { environmentLayers, projectLayers, readUserSettings } from './sources.ts';
+import {
+  environmentLayers,
+  layerThatSets,
+  mergeLayers,
+  projectLayers,
+  readUserSettings,
+  withProfileLayer,
+  type SettingsLayer,
+} from './sources.ts';
 
 export interface Profile {
   settings: Settings;

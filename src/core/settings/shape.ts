@@ -69,7 +69,7 @@ export function mapScalars(
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, descend(part, key)]));
 }
 
-export interface NamedSetting {
+interface NamedSetting {
   path: readonly string[];
   shape: SettingShape;
 }
@@ -95,6 +95,15 @@ export function valueAt(value: unknown, path: KeyPath): unknown {
 /** The settings that hold nothing but `value`, at `path`. */
 export function nestAt(path: readonly string[], value: unknown): unknown {
   return path.reduceRight((inner, key) => ({ [key]: inner }), value);
+}
+
+/** Sections and maps merge key by key. Any other value, a list too, replaces the one below it. */
+export function overlaySettings(below: unknown, above: unknown): unknown {
+  if (!isMapping(below) || !isMapping(above)) return above;
+  const changed = Object.entries(above).map(
+    ([key, value]) => [key, overlaySettings(valueAt(below, [key]), value)] as const,
+  );
+  return { ...below, ...Object.fromEntries(changed) };
 }
 
 export function isMapping(value: unknown): value is SettingValues {

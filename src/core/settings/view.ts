@@ -3,10 +3,17 @@ import { badUsage, hasCode } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { closestMatch } from '../../system/text.ts';
 import type { Ui } from '../ui/ui.ts';
-import { overlaySettings } from './layers.ts';
 import { resolveProfile } from './profile.ts';
 import { settingsSchema } from './schema/settings-schema.ts';
-import { foldKey, isMapping, mapScalars, nestAt, shapeOf, type SettingShape } from './shape.ts';
+import {
+  foldKey,
+  isMapping,
+  mapScalars,
+  nestAt,
+  overlaySettings,
+  shapeOf,
+  type SettingShape,
+} from './shape.ts';
 
 export interface SettingsView {
   /** Nested, as in a file. */
@@ -15,7 +22,7 @@ export interface SettingsView {
   origins: Record<string, string | null>;
 }
 
-export interface ShownSetting {
+interface ShownSetting {
   path: readonly string[];
   value: unknown;
 }

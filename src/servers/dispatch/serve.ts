@@ -13,9 +13,8 @@ import {
   type DispatchCredentials,
   type RunningService,
 } from './dispatch-context.ts';
-import { listenHttp, type HttpListener } from './http-server.ts';
+import { dispatchRouter, listenHttp, type HttpListener } from './http-server.ts';
 import { repeatUntilAborted, sleepUnlessAborted } from './repeat.ts';
-import { dispatchRouter } from './routes.ts';
 import { pollBoard } from './triggers/poll.ts';
 import { watchedStates } from './triggers/queue-job.ts';
 import { checkCanRunJobs, runJobs } from './worker.ts';

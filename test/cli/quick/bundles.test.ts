@@ -72,7 +72,7 @@ test.for([
   [['init', 'zsh'], ['launch-init.cjs']],
   [['status', '--line'], ['launch-status-line.cjs']],
   [['__complete', '--', 'fish', 'wt switch f'], ['launch-complete.cjs']],
-  [['__hook', 'guard'], ['launch-agent-hook.cjs']],
+  [['__hook', 'report', '1'], ['launch-agent-hook.cjs']],
   [['switch', 'feat/a'], ['launch-switch.cjs']],
   [['list'], ['launch-list.cjs', 'list.cjs']],
 ])('wtx %j loads only its own bundles', async ([words, bundles]) => {

@@ -4,7 +4,7 @@ import * as z from 'zod';
 import { Sandbox } from '../../support/sandbox.ts';
 
 const shipped = (name: string) =>
-  JSON.parse(readFileSync(new URL(`../../dist/${name}.schema.json`, import.meta.url), 'utf8'));
+  JSON.parse(readFileSync(new URL(`../../../dist/${name}.schema.json`, import.meta.url), 'utf8'));
 
 test('the shipped schemas are the printed ones, and accept what wtx accepts', async () => {
   const { home } = new Sandbox();

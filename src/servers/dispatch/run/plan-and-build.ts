@@ -11,13 +11,25 @@ import { listWaitingWrites } from '../../../core/tickets/outbox/sync.ts';
 import { readTicket } from '../../../core/tickets/read-and-write.ts';
 import { PLAN_HEADING } from '../../../core/tickets/work-history.ts';
 import type { WorktreeFacts } from '../../../core/worktrees/variables.ts';
-import { failed, hasCode, messageOf } from '../../../system/errors.ts';
+import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { readText } from '../../../system/files.ts';
-import { formatCost } from '../../../system/text.ts';
+import { selfCommand } from '../../../system/installation.ts';
+import { tryJson } from '../../../system/plain-json.ts';
+import { runJob } from '../../../system/process.ts';
+import { formatCost, linesOf } from '../../../system/text.ts';
 import type { DispatchJob, JobOutcome, JobReport } from '../job.ts';
 import { repeatUntilAborted } from '../repeat.ts';
 import type { JobComment } from './job-comment.ts';
-import { runWtxChild } from './run-wtx.ts';
+
+const SMALLEST_BUDGET_USD = 0.01;
+const STDERR_TAIL_LINES = 10;
+
+/** Whatever the profile says, a job leaves the board to people and the base branch alone, and opens its pull request. */
+const JOB_SETTINGS = {
+  WTX_LINEAR_MARK_STARTED: 'false',
+  WTX_WORKFLOW_DIRECT_TO_MAIN: 'false',
+  WTX_WORKFLOW_SHIP_OPEN_PR: 'commit',
+};
 
 /** Each change of the checklist is a request to Linear, which allows 2,500 an hour. */
 const WATCH_MS = 2000;
@@ -47,7 +59,14 @@ const commitResultSchema = z.object({
   request: z.object({ url: z.string() }).nullable(),
 });
 
-const SMALLEST_BUDGET_USD = 0.01;
+const failureSchema = z.object({
+  error: z.object({
+    code: z.string(),
+    message: z.string(),
+    hint: z.string().nullable(),
+    details: z.array(z.string()),
+  }),
+});
 
 export async function planAndBuild(run: JobRun): Promise<JobOutcome> {
   const planned = await plan(run);
@@ -82,7 +101,7 @@ async function plan(run: JobRun): Promise<StartOutput> {
   if (job.step === null) await run.report({ step: 'plan' });
   await comment.show({ step: job.step ?? 'plan' });
   const args = ['start', job.ticket, '--plan-only'];
-  const result = await runWtxChild(args, startResultSchema, { ...run, cwd: scope.cwd });
+  const result = await runWtx(args, startResultSchema, { ...run, cwd: scope.cwd });
   if (job.kind === 'plan') await checkPosted(run, result);
   return result;
 }
@@ -103,7 +122,7 @@ async function implement(run: JobRun, project: Project, work: StartOutput): Prom
   if (run.job.step !== 'commit') await enterStep(run, 'implement');
   try {
     return await relayProgressDuring(run, project, work, () =>
-      runWtxChild(args, startResultSchema, { ...run, cwd: work.path }),
+      runWtx(args, startResultSchema, { ...run, cwd: work.path }),
     );
   } catch (error) {
     // Another machine pushed the work and died, so only its pull request is left to open.
@@ -116,7 +135,7 @@ async function commit(run: JobRun, work: StartOutput): Promise<JobOutcome> {
   if (run.job.step !== 'commit') budgetLeft(run, work);
   await enterStep(run, 'commit');
   const args = ['commit', '--draft', '--yes'];
-  const { branch, ship, request } = await runWtxChild(args, commitResultSchema, { ...run, cwd: work.path });
+  const { branch, ship, request } = await runWtx(args, commitResultSchema, { ...run, cwd: work.path });
   if (request) return { code: 'in_review', message: `A draft is open: ${request.url}`, url: request.url };
   const where = ship.remote === null ? `on ${hostname()}, and not pushed` : `and pushed to ${ship.remote}`;
   return outcome('committed', `${branch} is committed ${where}.`);
@@ -172,4 +191,41 @@ async function relayProgressDuring<T>(
     await relaying;
     await relay().catch((error: unknown) => log(messageOf(error)));
   }
+}
+
+/** Runs a command of wtx as a child, whose whole process tree ends with the job. Its error is thrown as ours. */
+export async function runWtx<T>(
+  args: readonly string[],
+  result: z.ZodType<T>,
+  { cwd, signal, log }: JobRun & { cwd: string },
+): Promise<T> {
+  const [node, script] = selfCommand;
+  signal.throwIfAborted();
+  log(`$ wt ${args.join(' ')}`);
+  let partial = '';
+  const { exitCode, stdout, stderr } = await runJob(node, [script, ...args, '--json'], {
+    cwd,
+    signal,
+    env: { ...JOB_SETTINGS, NO_COLOR: '1' },
+    onOutput: (text, stream) => {
+      if (stream === 'stdout') return;
+      const lines = (partial + text).split('\n');
+      partial = lines.pop() ?? '';
+      lines.forEach((line) => log(line));
+    },
+  });
+  if (partial !== '') log(partial);
+  signal.throwIfAborted();
+
+  const document = tryJson(stdout);
+  const success = result.safeParse(document);
+  if (exitCode === 0 && success.success) return success.data;
+  const error = failureSchema.safeParse(document).data?.error;
+  if (error) {
+    const { code, message, hint, details } = error;
+    throw new WtxError('failed', code, message, { hint: hint ?? undefined, details });
+  }
+  throw failed('command_crashed', `wt ${args[0] ?? ''} ended with exit code ${exitCode} and no result.`, {
+    details: linesOf(stderr).slice(-STDERR_TAIL_LINES),
+  });
 }

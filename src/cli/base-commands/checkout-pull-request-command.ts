@@ -2,8 +2,8 @@ import { Args, Flags } from '@oclif/core';
 import {
   checkoutPullRequest,
   type CheckoutPullRequestResult,
-} from '../workflows/checkout-pull-request/checkout-pull-request.ts';
-import { WtxCommand } from './base-commands/wtx-command.ts';
+} from '../../workflows/checkout-pull-request/checkout-pull-request.ts';
+import { WtxCommand } from './wtx-command.ts';
 
 /** `pr` and `mr` are one command in two forges' words. Either works on both. */
 export abstract class CheckoutPullRequestCommand extends WtxCommand<

@@ -1,10 +1,14 @@
-import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
 import type { Stage } from '../../core/agents/task.ts';
-import { formatDuration, singleLine } from '../../system/text.ts';
+import type { UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
+import { formatDuration, plural, singleLine } from '../../system/text.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
+import type { DashboardOverview, DashboardProblem, DashboardRow } from '../../workflows/dashboard/rows.ts';
 import { paint } from '../colours.ts';
 import { formatCostIfAny } from '../render/status.ts';
-import type { TableColumn } from '../render/table.ts';
+import { renderTable, terminalWidth, type TableColumn } from '../render/table.ts';
 import { describeChangeCounts, worktreeLabel } from '../render/worktrees.ts';
+
+export const NO_WORKTREES = 'There are no worktrees to show. Make one: wt start <ticket>';
 
 const STAGE_WORDS: Record<Stage, string> = {
   planning: 'planning',
@@ -16,6 +20,42 @@ const STAGE_WORDS: Record<Stage, string> = {
   finished: 'finished',
 };
 const CI_MARKS = { passed: '✓', failed: '✗', pending: '…' };
+
+/** The dashboard for a pipe. */
+export function renderDashboardSnapshot({ worktrees, unfinished }: DashboardOverview): string {
+  const blocks =
+    worktrees.length === 0
+      ? [NO_WORKTREES]
+      : [renderTable(dashboardColumns(worktrees), worktrees, terminalWidth()), dashboardTotals(worktrees)];
+  const operations = unfinished.map(
+    ({ message, resume }) => `${singleLine(message)}\n  ${paint.cyan(singleLine(resume))}`,
+  );
+  return [...blocks, ...(operations.length === 0 ? [] : [operations.join('\n')])].join('\n\n');
+}
+
+/** The command comes first, since the screen cuts a line that is too long. */
+export function unfinishedFooterLine({ message, resume }: UnfinishedOperation): string {
+  return `${paint.cyan(singleLine(resume))}  ${singleLine(message)}`;
+}
+
+export function dashboardTotals(rows: readonly DashboardRow[]): string {
+  const needy = rows.filter(({ needs }) => needs !== null).length;
+  const working = rows.filter(({ agent }) => agent?.state === 'working').length;
+  return joinWithDots(
+    needy > 0 && paint.yellow.bold(`● ${needy} ${needy === 1 ? 'needs' : 'need'} you`),
+    working > 0 && paint.green(`○ ${working} working`),
+    plural(rows.length, 'worktree'),
+    formatCostIfAny(rows.reduce((sum, { costUsd }) => sum + costUsd, 0)),
+  );
+}
+
+export function describeDashboardProblem({ repository, message }: DashboardProblem): string {
+  return singleLine(repository === null ? message : `${abbreviateHome(repository)}: ${message}`);
+}
+
+export function joinWithDots(...parts: (string | 0 | false | null)[]): string {
+  return parts.filter(Boolean).join(paint.dim(' · '));
+}
 
 /** In a narrow terminal the highest `drop` goes first. */
 export function dashboardColumns(
