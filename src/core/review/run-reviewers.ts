@@ -22,8 +22,6 @@ export interface FilteredFindings {
   misplaced: number;
 }
 
-export type CommitVerdict = 'pass' | 'warn' | 'fail';
-
 /** Runs the reviewers in parallel. `context` is added to each prompt, and must have its outside text fenced. */
 export async function runReviewers(
   panel: ReviewPanel,
@@ -81,7 +79,7 @@ export async function filterAndMergeReports(
   };
 }
 
-export function commitVerdict(findings: readonly Finding[]): CommitVerdict {
+export function commitVerdict(findings: readonly Finding[]): 'pass' | 'warn' | 'fail' {
   if (findings.some(({ severity }) => severity === 'critical')) return 'fail';
   return findings.some(({ severity }) => severity === 'important') ? 'warn' : 'pass';
 }

@@ -6,10 +6,14 @@ import { failed, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import { requireGatesPass } from '../../core/gates/run-gates.ts';
 import type { Step } from '../../core/operations/steps.ts';
-import { applyEdits, describeEdit, type EditedTree } from '../../core/review/apply-edits.ts';
 import { describeFinding, type ReviewerReport } from '../../core/review/findings.ts';
 import { commitVerdict, filterAndMergeReports } from '../../core/review/run-reviewers.ts';
-import type { ProposedEdit } from '../../core/review/simplifiers.ts';
+import {
+  type ProposedEdit,
+  applyEdits,
+  describeEdit,
+  type EditedTree,
+} from '../../core/review/simplifiers.ts';
 import { unreviewedSummary, type ReviewSummary } from '../../core/review/summary.ts';
 import { commitWriteContext, mayAskOptional, type CommitContext } from './context.ts';
 import type { CommitPlan, PendingChange } from './plan-commit.ts';

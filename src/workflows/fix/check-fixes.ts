@@ -12,13 +12,18 @@ import { askPanelAgent } from '../../core/review/panel.ts';
 import { installDependencies } from '../../core/worktrees/setup/install.ts';
 import { committedFixes, fixCommandLine, fixPanel, updateFixState, type FixContext } from './context.ts';
 import { reworkFixes } from './make-fixes.ts';
-import { VERIFIER_RULES } from './prompts.ts';
 import { hasUncheckedFixes, type FixWorkspace } from './workspace.ts';
 
 /** How the problem starts when there are tests, and they could not be started. */
 export const TESTS_COULD_NOT_RUN = 'The tests could not run';
 
 const MAX_OUTPUT_LINES = 80;
+
+const VERIFIER_RULES = `Someone has tried to fix the review threads below, and the diff is everything that they changed. Your working directory holds the result. You can read and search it, and cannot run anything.
+
+For each thread, work out from the thread itself what would satisfy it, then trace the code to see whether it now does. A fix is not met if it covers only the example given, hides the symptom, changes only a comment or a test, or breaks a caller. It is met if it removes the cause by another route than the one suggested. Answer once for every thread, by its ID.
+
+Under \`strayChanges\`, list each change in the diff that no thread calls for, and each test or check that was weakened. Tests for the fixes are not stray.`;
 
 const verifierSchema = z.object({
   threads: z.array(

@@ -13,8 +13,7 @@ import {
   markdownCodeSpan,
   threadsAwaitingFix,
 } from '../../core/review/threads.ts';
-import type { Ui } from '../../core/ui/ui.ts';
-import type { ReviewContext } from './context.ts';
+import type { ReviewAction, ReviewActionResult, ReviewContext } from './context.ts';
 import { findingAsMarkdown, reportAsMarkdown, reportedLocation } from './format-report.ts';
 import type { ReviewReport } from './report.ts';
 import { countsTowardVerdict, isApprovingVerdict } from './verdict.ts';
@@ -28,28 +27,17 @@ export const REVIEW_ACTION_TITLES = {
   open: 'Open it in the browser',
 } as const;
 
-export type ReviewAction = keyof typeof REVIEW_ACTION_TITLES;
-
-export interface ReviewActionResult {
-  action: ReviewAction;
-  status: 'done' | 'refused' | 'failed';
-  /** The error's code, unless it was done. */
-  code: string | null;
-  message: string;
-  /** Links to whatever the action made. */
-  urls: string[];
-}
-
 type Output = Pick<ReviewActionResult, 'message' | 'urls'>;
 
-/** A failure is a result, so it neither stops the next action nor hides the review. Null: the action is not allowed. */
+/** Adds the outcome to the context. A failure neither stops the next action nor hides the review. */
 export async function runReviewAction(
-  { project: { repo, ui }, pullRequest: target }: ReviewContext,
+  context: ReviewContext,
   report: ReviewReport,
   action: ReviewAction,
-  force = false,
-): Promise<ReviewActionResult | null> {
-  if (target === null || (report.verdict === null && action !== 'open')) return null;
+): Promise<void> {
+  const { project, pullRequest: target, actionResults } = context;
+  if (target === null || (report.verdict === null && action !== 'open')) return;
+  const { repo, ui } = project;
   const { number, url } = target.request;
   // Two runs that both read the threads before either wrote would both post.
   const lock = { kind: 'post', subject: number, activity: `posting on ${target.label}` } as const;
@@ -57,18 +45,18 @@ export async function runReviewAction(
     threads: () => withRepositoryLock(repo, lock, () => postThreads(target, report)),
     summary: () => withRepositoryLock(repo, lock, () => postSummary(target, report)),
     issues: () => withRepositoryLock(repo, lock, () => createIssues(target, report)),
-    approve: () => approve(ui, target, report, force),
+    approve: () => approve(context, target, report),
     open: () => openInBrowser(url).then(() => ({ message: 'Opened', urls: [url] })),
   };
   try {
     const done = await ui.track(REVIEW_ACTION_TITLES[action], actions[action]);
     ui.note(`${done.message}${done.urls.length > 0 ? `: ${done.urls.join(' ')}` : '.'}`);
-    return { action, status: 'done', code: null, ...done };
+    actionResults.push({ action, status: 'done', code: null, ...done });
   } catch (error) {
     if (!(error instanceof WtxError) || error.kind === 'interrupted') throw error;
     ui.warn(error.message, error.hint ?? undefined);
     const status = error.kind === 'refused' ? 'refused' : 'failed';
-    return { action, status, code: error.code, message: error.message, urls: [] };
+    actionResults.push({ action, status, code: error.code, message: error.message, urls: [] });
   }
 }
 
@@ -131,18 +119,17 @@ async function createIssues(
 }
 
 async function approve(
-  ui: Ui,
+  context: ReviewContext,
   target: PullRequestTarget,
   report: ReviewReport,
-  force: boolean,
 ): Promise<Output> {
   const { verdict, failedReviewers } = report;
   const objection = !isApprovingVerdict(verdict)
     ? `The verdict is ${verdict ?? 'missing'}.`
     : failedReviewers.length > 0 && `The ${failedReviewers.join(' and ')} review could not be done.`;
-  if (objection !== false && !force) {
+  if (objection !== false && !context.forceApproval) {
     const question = { message: `${objection} Approve anyway?`, flag: '--force', fallback: false };
-    if (!(await ui.confirm(question))) {
+    if (!(await context.project.ui.confirm(question))) {
       throw refused('not_approvable', `${objection} ${target.label} was not approved.`, {
         hint: `To approve it anyway: wt review ${target.request.number} --approve --force`,
       });

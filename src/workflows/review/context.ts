@@ -33,8 +33,23 @@ export interface ReviewContext extends ReviewSubject {
   commits: Commit[];
   /** Why each reviewer that has no opinion has none. */
   failures: Map<string, string>;
+  /** Approve whatever the review says. */
+  forceApproval?: boolean;
+  actionResults: ReviewActionResult[];
   costUsd: number;
   agentRuns: number;
+}
+
+export type ReviewAction = 'threads' | 'summary' | 'issues' | 'approve' | 'open';
+
+export interface ReviewActionResult {
+  action: ReviewAction;
+  status: 'done' | 'refused' | 'failed';
+  /** The error's code, unless it was done. */
+  code: string | null;
+  message: string;
+  /** Links to whatever the action made. */
+  urls: string[];
 }
 
 /** In characters. With the diff, the prompt has to leave a model room to read files. */
@@ -50,7 +65,16 @@ export async function readReviewContext(project: Project, target: ReviewTarget):
     });
   }
   const commits = await commitsBetween(project.repo.commonDir, diff.from, diff.to);
-  return { ...subject, project, label, commits, failures: new Map(), costUsd: 0, agentRuns: 0 };
+  return {
+    ...subject,
+    project,
+    label,
+    commits,
+    failures: new Map(),
+    actionResults: [],
+    costUsd: 0,
+    agentRuns: 0,
+  };
 }
 
 async function readSubject(project: Project, target: ReviewTarget): Promise<ReviewSubject> {

@@ -69,9 +69,8 @@ export function reportedLocation({ file, line, removedLine }: Finding): string {
 /** Such as "1 critical, 2 important". */
 export function describeFindingCounts(report: ReviewReport): string {
   const present = SEVERITIES.filter((severity) => counted(report, severity).length > 0);
-  return (
-    present.map((severity) => `${counted(report, severity).length} ${severity}`).join(', ') || 'no findings'
-  );
+  const counts = present.map((severity) => `${counted(report, severity).length} ${severity}`);
+  return counts.join(', ') || 'no findings';
 }
 
 function counted({ findings }: ReviewReport, severity: Severity): ReviewedFinding[] {

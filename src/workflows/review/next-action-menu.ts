@@ -1,27 +1,17 @@
 import { hasCode, messageOf } from '../../system/errors.ts';
 import type { Choice } from '../../core/ui/ui.ts';
-import {
-  REVIEW_ACTION_TITLES,
-  runReviewAction,
-  seriousFindings,
-  type ReviewAction,
-  type ReviewActionResult,
-} from './actions.ts';
+import { REVIEW_ACTION_TITLES, runReviewAction, seriousFindings } from './actions.ts';
 import { checkConcern, reviewAreaAgain } from './ask-reviewers.ts';
-import type { ReviewContext } from './context.ts';
+import type { ReviewAction, ReviewContext } from './context.ts';
 import { REVIEWER_NAMES } from './opinions.ts';
 import type { ReviewReport } from './report.ts';
 
-/** Offers what to do with a report, until the user is done or has asked the reviewers something that changes it. */
-export async function offerNextActions(
-  context: ReviewContext,
-  report: ReviewReport,
-  force?: boolean,
-): Promise<{ results: ReviewActionResult[]; hasNewReport: boolean }> {
+/** Offers what to do with a report. False when the user is done, and true when a follow-up has changed the report. */
+export async function offerNextActions(context: ReviewContext, report: ReviewReport): Promise<boolean> {
   const { ui } = context.project;
-  const results: ReviewActionResult[] = [];
+  const earlier = context.actionResults.length;
   const isDone = (action: ReviewAction): boolean =>
-    results.some((each) => each.action === action && each.status === 'done');
+    context.actionResults.slice(earlier).some((each) => each.action === action && each.status === 'done');
   for (;;) {
     // "Done" comes first: an Enter that was typed ahead must post nothing.
     const choices: Choice<ReviewAction[] | 'again' | 'concern' | 'done'>[] = [
@@ -31,15 +21,9 @@ export async function offerNextActions(
       { label: 'Check one concern', value: 'concern', description: '--concern <text>' },
     ];
     const choice = await ui.select({ message: 'What next?', flag: '--report-only', choices });
-    if (choice === 'done') return { results, hasNewReport: false };
-    if (typeof choice === 'string') {
-      if (await askFollowUp(context, choice)) return { results, hasNewReport: true };
-      continue;
-    }
-    for (const action of choice) {
-      const result = await runReviewAction(context, report, action, force);
-      if (result) results.push(result);
-    }
+    if (choice === 'done') return false;
+    if (Array.isArray(choice)) for (const action of choice) await runReviewAction(context, report, action);
+    else if (await askFollowUp(context, choice)) return true;
   }
 }
 

@@ -8,14 +8,14 @@ import type { Step, StepReport } from '../../core/operations/steps.ts';
 import type { Project } from '../../core/project/project.ts';
 import { readReviewOverrides } from '../../core/review/overrides.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
+import { REVIEW_ACTION_TITLES, runReviewAction } from './actions.ts';
+import { askMissingReviewers, checkConcern, reviewAreaAgain, validateReviewArea } from './ask-reviewers.ts';
 import {
-  REVIEW_ACTION_TITLES,
-  runReviewAction,
+  readReviewContext,
   type ReviewAction,
   type ReviewActionResult,
-} from './actions.ts';
-import { askMissingReviewers, checkConcern, reviewAreaAgain, validateReviewArea } from './ask-reviewers.ts';
-import { readReviewContext, type ReviewContext } from './context.ts';
+  type ReviewContext,
+} from './context.ts';
 import { reportAsMarkdown } from './format-report.ts';
 import { offerNextActions } from './next-action-menu.ts';
 import { pruneOpinions, updateOpinions } from './opinions.ts';
@@ -47,7 +47,7 @@ export type ReviewResult =
 
 /** `wt review`: three reviewers read a pull request or a local branch, and the user decides what to do with the report. */
 export async function reviewPullRequest(project: Project, options: ReviewOptions): Promise<ReviewResult> {
-  const { again = [], concerns = [], actions = [], force } = options;
+  const { again = [], concerns = [], actions = [] } = options;
   const output = await outputPath(project, options.output);
   const target = await checkTarget(project, options);
   const { label } = target;
@@ -55,46 +55,46 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
   // Both are read when a step first needs them, so a dry run fetches nothing.
   const context = once(() => prepareReview(project, target, options));
   const firstReport = once(async () => showReport(await context(), options));
-  const results: ReviewActionResult[] = [];
-  const step = (name: string, title: string, run: (context: ReviewContext) => Promise<unknown>): Step => ({
-    name,
-    title,
-    ownsTerminal: true,
-    run: async () => run(await context()),
-  });
   const save = async (report: ReviewReport): Promise<void> =>
     output === undefined ? undefined : writeText(output, `${reportAsMarkdown(report)}\n`);
-  const act = async (action: ReviewAction): Promise<void> => {
-    const result = await runReviewAction(await context(), await firstReport(), action, force);
-    if (result) results.push(result);
-  };
+
+  const steps = [
+    'request' in target && step('fetch', `Fetch ${label} with its threads and CI state`, context),
+    step('review', `Run the process, code and security reviewers on ${label}`, async () =>
+      askMissingReviewers(await context()),
+    ),
+    ...again.map((area) =>
+      step('again', `Review ${area} again`, async () => reviewAreaAgain(await context(), area)),
+    ),
+    ...concerns.map((text) =>
+      step('concern', `Check the concern: ${text}`, async () => checkConcern(await context(), text.trim())),
+    ),
+    step('report', 'Show the report', firstReport),
+    output !== undefined && step('output', `Write the report to ${output}`, () => firstReport().then(save)),
+    ...actions.map((action) =>
+      step(action, REVIEW_ACTION_TITLES[action], async () =>
+        runReviewAction(await context(), await firstReport(), action),
+      ),
+    ),
+  ];
 
   return runOperation(project, { command: 'review', subject: label }, async (operation) => {
-    await operation.run([
-      ...('request' in target
-        ? [step('fetch', `Fetch ${label} with its threads and CI state`, context)]
-        : []),
-      step('review', `Run the process, code and security reviewers on ${label}`, askMissingReviewers),
-      ...again.map((area) => step('again', `Review ${area} again`, (read) => reviewAreaAgain(read, area))),
-      ...concerns.map((text) =>
-        step('concern', `Check the concern: ${text}`, (read) => checkConcern(read, text.trim())),
-      ),
-      step('report', 'Show the report', firstReport),
-      ...(output ? [step('output', `Write the report to ${output}`, () => firstReport().then(save))] : []),
-      ...actions.map((action) => step(action, REVIEW_ACTION_TITLES[action], () => act(action))),
-    ]);
+    await operation.run(steps.filter((each) => each !== false));
     if (project.dryRun) return { steps: operation.steps };
 
     let report = await firstReport();
-    while (options.showMenu && project.ui.interactive && actions.length === 0) {
-      const chosen = await offerNextActions(await context(), report, force);
-      results.push(...chosen.results);
-      if (!chosen.hasNewReport) break;
+    const hasMenu = options.showMenu && project.ui.interactive && actions.length === 0;
+    while (hasMenu && (await offerNextActions(await context(), report))) {
       report = await showReport(await context(), options);
       await save(report);
     }
-    return { ...report, actions: results };
+    return { ...report, actions: (await context()).actionResults };
   });
+}
+
+/** Each of review's steps shows its own progress. */
+function step(name: string, title: string, run: Step['run']): Step {
+  return { name, title, run, ownsTerminal: true };
 }
 
 async function checkTarget(project: Project, options: ReviewOptions): Promise<ReviewTarget> {
@@ -117,7 +117,7 @@ async function prepareReview(
   for (const area of options.again ?? []) validateReviewArea(context, area);
   await pruneOpinions(project);
   if (options.fresh) await updateOpinions(context, () => ({ reviewers: {}, concerns: [] }));
-  return context;
+  return { ...context, forceApproval: options.force };
 }
 
 async function showReport(context: ReviewContext, options: ReviewOptions): Promise<ReviewReport> {
