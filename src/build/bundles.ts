@@ -65,8 +65,9 @@ export async function bundleLauncher(root: string, buildId: string): Promise<voi
   };
   const options = { outdir: join(root, 'dist'), define: { BUILD_ID: JSON.stringify(buildId) } };
   await writeScripts(root, [], { ...options, entryPoints: ['src/cli/launch.ts'], plugins: [splitOffParts] });
-  // `system/process.ts` names execa for jobs, which no part runs.
-  await writeScripts(root, [], { ...options, entryPoints: parts, external: ['execa'], plugins: [LAZY_WRAP] });
+  // No part runs a job, for which system/process.ts names execa, and help rarely has text that needs wrap-ansi.
+  const external = ['execa', 'wrap-ansi'];
+  await writeScripts(root, [], { ...options, entryPoints: parts, external, plugins: [LAZY_WRAP] });
 }
 
 export async function bundleLibrary(root: string): Promise<void> {

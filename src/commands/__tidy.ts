@@ -1,13 +1,13 @@
-import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { refreshSpares } from '../core/worktrees/spare/refill.ts';
+import { WtxCommand, type EmptyResult } from '../cli/base-commands/wtx-command.ts';
 import { tidyTrash } from '../core/trash/expire-and-discard.ts';
+import { refreshSpares } from '../core/worktrees/spare/refill.ts';
 
 /** Started in the background by every removal. */
-export default class Tidy extends WtxCommand<typeof Tidy, object> {
+export default class Tidy extends WtxCommand<typeof Tidy, EmptyResult> {
   static override hidden = true;
   static override summary = 'Shrink and expire the entries of the trash, and bring the spares up to date';
 
-  protected async perform(): Promise<object> {
+  protected async perform(): Promise<EmptyResult> {
     const project = await this.project();
     await tidyTrash(project);
     await refreshSpares(project);

@@ -2,16 +2,18 @@ import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag } from '../cli/flags.ts';
 import { parseDuration } from '../core/settings/schema/values.ts';
+import { badUsage } from '../system/errors.ts';
+import { plural, singleLine } from '../system/text.ts';
 import {
   cleanUp,
   emptyTrash,
   type CleanupResult,
   type EmptyTrashResult,
 } from '../workflows/cleanup/cleanup.ts';
-import { badUsage } from '../system/errors.ts';
-import { plural, singleLine } from '../system/text.ts';
 
-export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupResult | EmptyTrashResult> {
+export type CleanupCommandResult = CleanupResult | EmptyTrashResult;
+
+export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupCommandResult> {
   static override section = 'Removing' as const;
   static override summary = 'Move merged worktrees and their branches to the trash';
   static override examples = ['wt cleanup', 'wt cleanup --stale 30d', 'wt cleanup --trash'];
@@ -28,7 +30,7 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupResult | 
     }),
   };
 
-  protected async perform(): Promise<CleanupResult | EmptyTrashResult> {
+  protected async perform(): Promise<CleanupCommandResult> {
     const { stale, trash, 'no-fetch': noFetch } = this.flags;
     const staleMs = stale === undefined ? undefined : parseDuration(stale);
     if (staleMs === null) {
@@ -42,7 +44,7 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupResult | 
       : cleanUp(project, { staleMs, fetch: !noFetch, endAgent: this.flags['end-agent'] });
   }
 
-  protected render(result: CleanupResult | EmptyTrashResult): string {
+  protected render(result: CleanupCommandResult): string {
     if ('purged' in result)
       return `Deleted ${plural(result.purged.length, 'entry', 'entries')} from the trash.`;
     const ending = result.removed.length === 0 ? 'There is nothing to clean up.' : 'To undo this: wt undo';
@@ -53,7 +55,7 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupResult | 
     ].join('\n');
   }
 
-  protected override renderDryRun(result: CleanupResult | EmptyTrashResult): string {
+  protected override renderDryRun(result: CleanupCommandResult): string {
     return [...('kept' in result ? keptLines(result) : []), super.renderDryRun(result)].join('\n');
   }
 }

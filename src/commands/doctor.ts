@@ -1,10 +1,9 @@
 import { listSignIns } from '../adapters/sign-ins.ts';
-import { paint } from '../cli/colours.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { diagnoseShell } from '../cli/shell/diagnose.ts';
-import { adapterAndServerFileKinds } from '../cli/stored-file-kinds.ts';
-import { runDoctor, type DoctorReport } from '../workflows/doctor/doctor.ts';
+import { paint } from '../cli/colours.ts';
+import { adapterAndServerFileKinds, diagnoseShell } from '../cli/doctor-checks.ts';
 import { singleLine } from '../system/text.ts';
+import { runDoctor, type DoctorReport } from '../workflows/doctor/doctor.ts';
 
 const MARKS = {
   ok: paint.green('✓'),

@@ -9,7 +9,9 @@ import {
   type FinishResult,
 } from '../workflows/finish/finish.ts';
 
-export default class Finish extends WtxCommand<typeof Finish, FinishResult | FinishAbortResult> {
+export type FinishCommandResult = FinishResult | FinishAbortResult;
+
+export default class Finish extends WtxCommand<typeof Finish, FinishCommandResult> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Merge a branch, close its ticket and clean up';
   static override description =
@@ -46,7 +48,7 @@ export default class Finish extends WtxCommand<typeof Finish, FinishResult | Fin
   };
   static override completes = { target: 'linked-worktrees', into: 'branches' } as const;
 
-  protected async perform(): Promise<FinishResult | FinishAbortResult> {
+  protected async perform(): Promise<FinishCommandResult> {
     const { merge, into, review, fix, ready, again, trust, abort } = this.flags;
     const others = { wait: !this.flags['no-wait'], endAgent: this.flags['end-agent'] };
     const [project, subject] = [await this.project(), this.args.target];
@@ -54,7 +56,7 @@ export default class Finish extends WtxCommand<typeof Finish, FinishResult | Fin
     return finish(project, { subject, merge, into, review, fix, ready, again, trust, ...others });
   }
 
-  protected render(result: FinishResult | FinishAbortResult): string {
+  protected render(result: FinishCommandResult): string {
     return 'aborted' in result ? renderFinishAbort(result) : renderFinishResult(result);
   }
 }

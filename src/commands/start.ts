@@ -2,10 +2,12 @@ import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderStatus, renderStatuses } from '../cli/render/status.ts';
 import { parseDuration } from '../core/settings/schema/values.ts';
-import { start, type StartResult, type StartSeveralResult } from '../workflows/start/start.ts';
 import { badUsage } from '../system/errors.ts';
+import { start, type StartResult, type StartSeveralResult } from '../workflows/start/start.ts';
 
-export default class Start extends WtxCommand<typeof Start, StartResult | StartSeveralResult> {
+export type StartCommandResult = StartResult | StartSeveralResult;
+
+export default class Start extends WtxCommand<typeof Start, StartCommandResult> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Take a ticket to an approved plan and a working agent';
   static override description =
@@ -53,7 +55,7 @@ export default class Start extends WtxCommand<typeof Start, StartResult | StartS
   };
   static override completes = { base: 'branches' } as const;
 
-  protected async perform(): Promise<StartResult | StartSeveralResult> {
+  protected async perform(): Promise<StartCommandResult> {
     const { flags } = this;
     const { revise, chain, route, team, base } = flags;
     return start(this.context, this.words, {
@@ -70,7 +72,7 @@ export default class Start extends WtxCommand<typeof Start, StartResult | StartS
     });
   }
 
-  protected render(result: StartResult | StartSeveralResult): string {
+  protected render(result: StartCommandResult): string {
     return 'tickets' in result ? renderStatuses(result.tickets) : renderStatus(result);
   }
 }

@@ -6,10 +6,13 @@ export const MAX_PROSE_WIDTH = 110;
 
 /** Breaks text between words. A word that is wider than `width`, such as a URL, stays whole. */
 export function wrapWords(text: string, width: number): string[] {
-  // Measuring every word is slow, so a short ASCII line skips the library.
-  const fits = (line: string): boolean =>
-    width === Infinity || (line.length <= width && /^[ -~]*$/.test(line));
-  return text.split('\n').flatMap((line) => (fits(line) ? line : wrapAnsi(line, width).split('\n')));
+  return text.split('\n').flatMap((line) => {
+    if (width === Infinity) return line;
+    if (/[^ -~]/.test(line)) return wrapAnsi(line, width).split('\n');
+    // ASCII needs no measuring. The library would add a tenth to the time that help takes.
+    if (line.length <= width) return line;
+    return line.match(new RegExp(`\\S.{0,${Math.max(0, width - 1)}}(?= |$)|\\S+`, 'g')) ?? '';
+  });
 }
 
 /** Indents outside text under `lead`, and wraps it on a terminal. Indented lines are code, and are not wrapped. */

@@ -12,12 +12,10 @@ const TINY = ['fastest-levenshtein'];
 /** The packages that a bundle may hold besides. Any other bundle of the launcher may hold none. */
 const ALLOWED: Record<string, string[]> = {
   'launch-report-failure.cjs': ['chalk'],
-  // wrap-ansi and what it requires are initialised only for a line that is too long.
-  'launch-help.cjs':
-    'ansi-regex ansi-styles chalk color-convert color-name emoji-regex is-fullwidth-code-point string-width strip-ansi wrap-ansi'.split(
-      ' ',
-    ),
+  'launch-help.cjs': ['chalk'],
 };
+/** Required on first use only, which the last test below confirms. */
+const ON_DEMAND: Record<string, string[]> = { 'launch-help.cjs': ['wrap-ansi'] };
 /** `list` reads the settings, so it needs zod and the parsers, but none of these. */
 const NOT_FOR_LIST =
   /^(@oclif|@inquirer|@linear|@modelcontextprotocol|@secretlint)\/|^(bullmq|execa|ink|ioredis|log-update|react|simple-git|undici)$/;
@@ -51,10 +49,10 @@ test('the launcher holds no package, and loads only its parts', () => {
   });
 });
 
-test.for(parts)('%s holds only the packages allowed to it, and loads none', (part) => {
+test.for(parts)('%s holds and loads only the packages allowed to it', (part) => {
   expect({ packages: packagesIn(part), loads: loadedBy(part) }).toEqual({
     packages: ALLOWED[part] ?? [],
-    loads: [],
+    loads: ON_DEMAND[part] ?? [],
   });
 });
 
@@ -69,6 +67,7 @@ test("list's bundle holds no heavy package, and requires none", () => {
 
 test.for([
   [['--help'], ['launch-help.cjs']],
+  [['help', 'config', 'setup'], ['launch-help.cjs']],
   [['init', 'zsh'], ['launch-init.cjs']],
   [['status', '--line'], ['launch-status-line.cjs']],
   [['__complete', '--', 'fish', 'wt switch f'], ['launch-complete.cjs']],

@@ -1,6 +1,7 @@
 import cliTruncate from 'cli-truncate';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import wrapAnsi from 'wrap-ansi';
 import { displayWidth, padToWidth, truncateToWidth } from '../../../src/cli/render/width.ts';
 import { wrapWords } from '../../../src/cli/render/wrap.ts';
 
@@ -20,6 +21,14 @@ test('a truncated and padded cell is exactly as wide as its column', () => {
 test('the shortcut for ASCII truncates as the library does', () => {
   const property = fc.property(textOf('a', 'b', ' ', '/', '↑'), width, position, (cell, columns, end) => {
     expect(truncateToWidth(cell, columns, end)).toBe(cliTruncate(cell, columns, { position: end }));
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+test('the shortcut for ASCII wraps as the library does', () => {
+  const words = fc.array(fc.stringMatching(/^[a-z.]{1,12}$/), { minLength: 1, maxLength: 12 });
+  const property = fc.property(words, width, (list, columns) => {
+    expect(wrapWords(list.join(' '), columns)).toEqual(wrapAnsi(list.join(' '), columns).split('\n'));
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
 });

@@ -1,4 +1,4 @@
-// The stored files of the layers above core, which core's `doctor` cannot import.
+// What `wt doctor` checks in the layers above its workflow: the shell, and the files of adapters and servers.
 import { LOCAL_TICKET_FORMAT } from '../adapters/trackers/local/ticket-files.ts';
 import { dataPath } from '../core/storage/data-paths.ts';
 import type { Repository } from '../git/repository.ts';
@@ -6,12 +6,24 @@ import { DISPATCH_JOB_FORMAT } from '../servers/dispatch/queues/embedded-queue.t
 import { POLL_FORMAT } from '../servers/dispatch/triggers/poll.ts';
 import { damagedFile } from '../system/json-documents.ts';
 import { peekJson, textField } from '../system/plain-json.ts';
-import { userPath } from '../system/user-directories.ts';
+import { abbreviateHome, userPath } from '../system/user-directories.ts';
+import { okFinding, warnFinding, type DoctorFinding } from '../workflows/doctor/diagnosis.ts';
 import {
   reportDamageUnless,
   storedFileKind,
   type StoredFileKind,
 } from '../workflows/doctor/stored-file-kinds.ts';
+import { hasShellIntegration } from './shell/handoff.ts';
+import { detectShell, findLoadingStartupFile } from './shell/startup-file.ts';
+
+export async function diagnoseShell(): Promise<DoctorFinding[]> {
+  const shell = detectShell();
+  const file = shell && (await findLoadingStartupFile(shell));
+  if (file !== null) return [okFinding(`${abbreviateHome(file)} loads the wt function.`)];
+  if (hasShellIntegration()) return [okFinding('The wt function is loaded in this shell.')];
+  const fix = shell === null ? 'wtx init <bash|zsh|fish> --install' : 'wtx init --install';
+  return [warnFinding('No start-up file loads the wt function, so wtx cannot change your directory.', fix)];
+}
 
 export function adapterAndServerFileKinds(repo: Repository | null): StoredFileKind[] {
   const state = userPath('state');
