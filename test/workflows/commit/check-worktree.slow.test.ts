@@ -103,5 +103,8 @@ test('a dry run shows the level, reviewers and labels, and runs and writes nothi
     /FULL \(overridden.*\n.*security/,
   );
   expect(listing()).toEqual(before);
-  expect([runsOf(box, 'gate'), model.calls.length]).toEqual([0, 0]);
+  expect({ gateRuns: runsOf(box, 'gate'), modelCalls: model.calls.length }).toEqual({
+    gateRuns: 0,
+    modelCalls: 0,
+  });
 });

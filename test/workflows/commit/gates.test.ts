@@ -28,7 +28,10 @@ test('a failure shows its output, a hang meets the time limit, and only passes a
 
   box.home.write({ mended: '' });
   await repo.json(...COMMIT);
-  expect([runsOf(box, 'lint'), runsOf(box, 'test')]).toEqual([1, 2]);
+  expect({ lintRuns: runsOf(box, 'lint'), testRuns: runsOf(box, 'test') }).toEqual({
+    lintRuns: 1,
+    testRuns: 2,
+  });
 });
 
 test('the gates judge what is staged, with its dependencies, and the unstaged part survives', async () => {
@@ -53,7 +56,10 @@ test('the gates judge what is staged, with its dependencies, and the unstaged pa
   await repo.json(...COMMIT);
   expect(repo.git('show', 'HEAD:lib/a.js')).toBe('good');
   expect(repo.git('status', '--porcelain')).toBe(' M lib/a.js\n?? notes.txt');
-  expect([repo.read('lib/a.js'), repo.read('node_modules/dep/index.js')]).toEqual(['bad\n', 'dep\n']);
+  expect({ ownFile: repo.read('lib/a.js'), dependency: repo.read('node_modules/dep/index.js') }).toEqual({
+    ownFile: 'bad\n',
+    dependency: 'dep\n',
+  });
   expect(readdirSync(box.env.TMPDIR).filter((name) => name.startsWith('wtx-'))).toEqual([]);
 });
 
@@ -62,7 +68,10 @@ test('a gate that rewrites a file vouches for neither version; one that adds a f
   repo.write({ 'a.js': 'messy\n' });
   expect(await repo.error(1, ...COMMIT)).toMatchObject({ code: 'files_changed', details: ['a.js'] });
   await repo.json(...COMMIT);
-  expect([repo.git('show', 'HEAD:a.js'), runsOf(box, 'format')]).toEqual(['tidy', 2]);
+  expect({ committed: repo.git('show', 'HEAD:a.js'), formatRuns: runsOf(box, 'format') }).toEqual({
+    committed: 'tidy',
+    formatRuns: 2,
+  });
 
   box.settings({ workflow: { quality_gates: ['touch report.xml'] } });
   const { stderr } = await repo.write({ 'a.js': 'more\n' }).wtx(...COMMIT);
@@ -85,7 +94,10 @@ test("the user's hooks run, and what one stages has to pass the gates too", asyn
   hook(repo, 'pre-commit', 'echo formatted > a.js; git add a.js');
   const { stderr } = await repo.write({ 'a.js': 'one\n' }).wtx(...COMMIT);
   expect(stderr).toContain('A git hook changed the commit after it was checked: a.js');
-  expect([repo.git('show', 'HEAD:a.js'), repo.git('status', '--porcelain')]).toEqual(['formatted', '']);
+  expect({ committed: repo.git('show', 'HEAD:a.js'), status: repo.git('status', '--porcelain') }).toEqual({
+    committed: 'formatted',
+    status: '',
+  });
 });
 
 test("the user's signing runs", async () => {

@@ -59,5 +59,8 @@ test("in a fork's code, commit runs nothing unasked and publishes nothing", asyn
 
   await repo.json('pr', '1', '--trust');
   expect(await worktree.json('commit', '-m', 'fix: mend')).toMatchObject({ ship: { method: 'local' } });
-  expect([forge.remote.branches(), forge.requests.length]).toEqual([['main'], 1]);
+  expect({ branches: forge.remote.branches(), pullRequests: forge.requests.length }).toEqual({
+    branches: ['main'],
+    pullRequests: 1,
+  });
 });

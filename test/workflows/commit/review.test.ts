@@ -113,7 +113,10 @@ test('what is edited during the review stays out of the commit, and what is stag
   during(() => repo.write({ 'a.js': 'unchecked\n' }));
   const { stderr } = await repo.write({ 'a.js': 'checked\n' }).wtx(...COMMIT);
   expect(stderr).toContain('changed while the checks ran: a.js');
-  expect([repo.git('show', 'HEAD:a.js'), repo.read('a.js')]).toEqual(['checked', 'unchecked\n']);
+  expect({ committed: repo.git('show', 'HEAD:a.js'), onDisk: repo.read('a.js') }).toEqual({
+    committed: 'checked',
+    onDisk: 'unchecked\n',
+  });
 
   during(() => repo.write({ 'b.js': 'late\n' }).git('add', 'b.js'));
   expect(await repo.error(1, ...COMMIT)).toMatchObject({ code: 'files_changed', details: ['b.js'] });
@@ -142,5 +145,8 @@ test('a large diff goes as a file with a summary, with binary and oddly named fi
   const start = Number(/"big\.js" \(added, \+3001 -0\): from line (\d+)/.exec(prompt)?.[1]);
   expect(file.split('\n')[start - 1]).toContain('big.js');
   expect(prompt).not.toContain('+line');
-  expect([committedFiles(repo).length, repo.git('status', '--porcelain')]).toEqual([7, '']);
+  expect({ files: committedFiles(repo).length, status: repo.git('status', '--porcelain') }).toEqual({
+    files: 7,
+    status: '',
+  });
 });

@@ -23,7 +23,10 @@ test('an edit is applied and shown, then the gates and only the affected reviewe
   const { stdout, stderr } = await repo.wtx(...COMMIT);
   expect(stderr).toContain('- x === true\n  + x');
   expect(stdout).toMatch(/pass \(1 minor\).*\nSimplified +1 edit/);
-  expect([repo.git('show', 'HEAD:a.js'), repo.git('status', '--porcelain')]).toEqual(['if (x) go();', '']);
+  expect({ committed: repo.git('show', 'HEAD:a.js'), status: repo.git('status', '--porcelain') }).toEqual({
+    committed: 'if (x) go();',
+    status: '',
+  });
   expect(runsOf(box, 'gate')).toBe(2);
   expect(model.runs(/code reviewer/)[1].prompt).toContain('+if (x) go();');
   expect(takeAgents(model).filter((name) => name?.endsWith('reviewer'))).toEqual([
@@ -46,7 +49,10 @@ test('edits are reverted when the gates then fail, and when no commit comes of t
   box.settings({ workflow: { quality_gates: ['grep -q needed a.js'] } });
   const { stderr } = await repo.wtx(...COMMIT);
   expect(stderr).toContain("The simplifiers' edits were reverted. A quality gate failed");
-  expect([repo.git('show', 'HEAD:a.js'), repo.git('status', '--porcelain')]).toEqual(['needed', '']);
+  expect({ committed: repo.git('show', 'HEAD:a.js'), status: repo.git('status', '--porcelain') }).toEqual({
+    committed: 'needed',
+    status: '',
+  });
   expect(takeAgents(model)).toEqual([]);
 });
 
@@ -84,8 +90,8 @@ test('an edit reaches nothing but the changed lines of a wholly staged, regular 
     'staged\nunstaged\n',
     'outside\n',
   ]);
-  expect([repo.git('show', 'HEAD:part.js'), repo.git('status', '--porcelain')]).toEqual([
-    'staged',
-    ' M part.js',
-  ]);
+  expect({ committed: repo.git('show', 'HEAD:part.js'), status: repo.git('status', '--porcelain') }).toEqual({
+    committed: 'staged',
+    status: ' M part.js',
+  });
 });

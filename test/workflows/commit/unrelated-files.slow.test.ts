@@ -31,7 +31,10 @@ test('unrelated files can cancel the commit, or move to a worktree of their own'
 
   const { moved } = await repo.json('commit', '--unrelated', 'move');
   expect(moved.branch).toBe('docs/typo');
-  expect([committedFiles(repo), repo.git('status', '--porcelain')]).toEqual([['a.js'], '']);
+  expect({ committed: committedFiles(repo), status: repo.git('status', '--porcelain') }).toEqual({
+    committed: ['a.js'],
+    status: '',
+  });
   expect(repo.at(moved.path).git('status', '--porcelain')).toBe(' M typo.md\n?? logo.bin');
   expect(repo.at(moved.path).read('typo.md')).toBe('the\n');
   expect(box.home.read('seen')).toBe('the\nteh\n');
@@ -61,6 +64,9 @@ test('in a terminal it asks about unrelated files, edits, the message and what w
   const { ms } = JSON.parse(box.home.read('result')).steps.find(({ name }) => name === 'ticket');
   expect(ms).toBeLessThan(Date.now() - lastSeenAsking - THINKING_MS);
   expect(repo.git('log', '-1', '--format=%s')).toBe('feat: my own words (ENG-1)');
-  expect([repo.git('show', 'HEAD:a.js'), committedFiles(repo).length]).toEqual(['hello you', 3]);
+  expect({ committed: repo.git('show', 'HEAD:a.js'), files: committedFiles(repo).length }).toEqual({
+    committed: 'hello you',
+    files: 3,
+  });
   expect(linear.ticket('ENG-1').comments[0].body).toContain('### Learned\n\nGreetings are cached.');
 });

@@ -10,7 +10,10 @@ async function expectRerunToFinish({ repo, linear, model, implementer }: Awaited
   expect(linear.issues).toHaveLength(2);
   expect(linear.ticket('ENG-2')).toMatchObject({ state: 'In Progress', comments: [expect.anything()] });
   expect(repo.branches()).toHaveLength(2);
-  expect([model.runs().length, implementer.runs.length]).toEqual([1, 1]);
+  expect({ plannerRuns: model.runs().length, agentRuns: implementer.runs.length }).toEqual({
+    plannerRuns: 1,
+    agentRuns: 1,
+  });
 }
 
 async function scene() {
@@ -54,6 +57,9 @@ test('starts at the same moment share one plan and one agent', async () => {
   const outcomes = results.map(({ stdout }) => JSON.parse(stdout).error?.code ?? 'done');
   expect(outcomes.filter((outcome) => outcome !== 'agent_running')).toContain('done');
   expect(outcomes.filter((outcome) => !['done', 'agent_running'].includes(outcome))).toEqual([]);
-  expect([model.runs().length, implementer.runs.length]).toEqual([1, 1]);
+  expect({ plannerRuns: model.runs().length, agentRuns: implementer.runs.length }).toEqual({
+    plannerRuns: 1,
+    agentRuns: 1,
+  });
   expect(linear.ticket('ENG-1').comments).toHaveLength(1);
 });

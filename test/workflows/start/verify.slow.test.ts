@@ -31,7 +31,11 @@ test('a headless run ends at its time limit, and verified work is not run again'
 
   implementer.does('touch greet.js');
   const { stage, next, agent } = await repo.json('start', 'ENG-1');
-  expect([stage, next, agent.state]).toEqual(['implementing', 'wt commit', 'exited']);
+  expect({ stage, next, agent: agent.state }).toEqual({
+    stage: 'implementing',
+    next: 'wt commit',
+    agent: 'exited',
+  });
   expect(repo.read(agent.log)).toMatch(/Stopped because it ran past[^]*Ended/);
 
   implementer.does('exit 1');
@@ -42,7 +46,7 @@ test('a headless run ends at its time limit, and verified work is not run again'
 test('--no-launch runs no agent, and leaves the planning to a later start', async () => {
   const { repo, implementer, model } = await world();
   expect((await repo.json('start', 'ENG-1', '--no-launch')).stage).toBe('implementing');
-  expect([model.calls, implementer.runs]).toEqual([[], []]);
+  expect({ modelCalls: model.calls, agentRuns: implementer.runs }).toEqual({ modelCalls: [], agentRuns: [] });
   expect((await repo.error(4, 'start', 'ENG-1')).code).toBe('plan_not_approved');
   implementer.does('touch greet.js');
   expect((await repo.json('start', 'ENG-1', '--no-plan')).tasks).toBeNull();
