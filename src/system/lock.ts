@@ -120,12 +120,13 @@ async function tryToTake(path: string, holder: string): Promise<boolean> {
   }
 }
 
-/** Clears a dead holder by its unique name, which cannot remove whoever took the lock meanwhile. */
+/** Clears each dead holder by its unique name, which cannot remove whoever took the lock meanwhile. */
 async function livingHolder(path: string): Promise<number | null> {
+  let living: number | null = null;
   for (const holder of (await unlessMissing(readdir(path))) ?? []) {
     const pid = pidIfAlive(holder);
-    if (pid !== null) return pid;
-    await rm(join(path, holder), { recursive: true, force: true });
+    if (pid === null) await rm(join(path, holder), { recursive: true, force: true });
+    else living ??= pid;
   }
-  return null;
+  return living;
 }
