@@ -1,5 +1,5 @@
-import type { Stage } from '../../core/branches/stages.ts';
 import { readStage } from '../../core/agents/task.ts';
+import type { Stage } from '../../core/branches/stages.ts';
 import type { Ticket } from '../../core/contracts/tracker.ts';
 import type { RepositoryLock } from '../../core/operations/locks.ts';
 import type { Project } from '../../core/project/project.ts';

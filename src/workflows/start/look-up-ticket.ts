@@ -1,15 +1,18 @@
 import { randomUUID } from 'node:crypto';
+import { isValidBranchName } from '../../git/refs.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf, refused, WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { readStage } from '../../core/agents/task.ts';
 import { readKnownBranches } from '../../core/branches/known-branches.ts';
-import { teamKeyOf } from '../../core/contracts/ticket-ids.ts';
+import { branchNameFor, summariseDescription, withoutInvisible } from '../../core/branches/naming.ts';
+import { isLocalTicket, teamKeyOf } from '../../core/contracts/ticket-ids.ts';
 import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';
 import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
 import { runOperation } from '../../core/operations/run-operation.ts';
 import type { StepReport } from '../../core/operations/steps.ts';
 import type { Context, Project, TicketScope } from '../../core/project/project.ts';
+import { badSettings } from '../../core/settings/files/document.ts';
 import {
   createTicketFromDescription,
   findTicketForDescription,
@@ -21,11 +24,13 @@ import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
 import { readTicket } from '../../core/tickets/read-and-write.ts';
 import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import type { WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { resolveBranchArgument } from '../create/branch-name.ts';
 import { checkCanCreateWorktree } from '../create/create.ts';
 import { chooseRepository } from './choose-repository.ts';
 import type { StartOptions } from './launch-options.ts';
 import { parseTicketArguments, pickTicket, type TicketArgument } from './ticket-arguments.ts';
-import { chooseTicketBranch } from './ticket-branch.ts';
+
+const PATTERN_SETTING = 'workflow.branch_pattern';
 
 /** A ticket, where it is worked on, and how far this command has come with it. */
 export interface TicketRun {
@@ -146,4 +151,34 @@ async function branchPastPlanning(project: Project, id: string): Promise<string 
   const branch = (await findTicketWorktree(project, await listWorktrees(project.repo), id))?.branch ?? null;
   const stage = branch === null ? null : await readStage(project.repo, branch);
   return stage === null || stage === 'planning' ? null : branch;
+}
+
+/** The branch that a ticket has, under whatever title or ID it had then. Else a name for a new one. */
+async function chooseTicketBranch(project: Project, ticket: Ticket): Promise<string> {
+  const { local, remote } = await readKnownBranches(project.repo);
+  // Another clone may have pushed the branch of its own ticket with this number.
+  const candidates = isLocalTicket(ticket.id) ? local : [...local, ...remote];
+  for (const id of [ticket.id, ...ticket.previousIds]) {
+    const { branch } = await resolveBranchArgument(project, id, { fetch: false });
+    if (candidates.includes(branch)) return branch;
+  }
+
+  const pattern = project.settings.workflow.branch_pattern;
+  if (pattern !== null) return fillPattern(project, pattern, ticket);
+  const suggested = ticket.suggestedBranch && withoutInvisible(ticket.suggestedBranch);
+  const isUsable = suggested !== null && (await isValidBranchName(project.repo.commonDir, suggested));
+  return isUsable ? suggested : branchNameFor(ticket.title, ticket.id);
+}
+
+function fillPattern({ profile }: Project, pattern: string, { id, title }: Ticket): string {
+  const values = new Map(Object.entries({ ticket: id, ...summariseDescription(title) }));
+  const wrong = (problem: string): Error =>
+    badSettings(profile.originOf(PATTERN_SETTING) ?? 'Settings', `${PATTERN_SETTING}: ${problem}`);
+  // Two tickets of the same title must not share a branch.
+  if (!/\{\.?ticket\}/.test(pattern)) throw wrong('it must hold {.ticket}.');
+  return pattern.replace(/\{\.?([^{}]*)\}/g, (placeholder, name: string) => {
+    const value = values.get(name);
+    if (value === undefined) throw wrong(`${placeholder} is not one of {.ticket}, {.type} and {.slug}.`);
+    return value;
+  });
 }

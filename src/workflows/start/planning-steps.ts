@@ -4,8 +4,8 @@ import { isAgentRunning, readAgentStatus } from '../../core/agents/agent-status.
 import { FAILURES_FILE, FEEDBACK_FILE, TICKET_FILE } from '../../core/agents/file-names.ts';
 import { agentFolder, forgetAgentLaunch } from '../../core/agents/launch-record.ts';
 import { readPlan } from '../../core/agents/plan.ts';
-import { isCommittedStage } from '../../core/branches/stages.ts';
 import { enterStage, readTask, stageOf, updateTask, type Task } from '../../core/agents/task.ts';
+import { isCommittedStage } from '../../core/branches/stages.ts';
 import type { TicketChange } from '../../core/contracts/ticket-writes.ts';
 import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';
 import type { Step } from '../../core/operations/steps.ts';

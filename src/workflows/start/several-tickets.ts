@@ -11,10 +11,11 @@ import type { TicketRun } from './look-up-ticket.ts';
 import { collectTicketResults, isTicketFailure, type StartSeveralResult } from './result.ts';
 
 const PHASES = ['plan', 'approve', 'implement'] as const;
+type Phase = (typeof PHASES)[number];
 const PLANNERS_AT_ONCE = 4;
 
 /** Ends a ticket's previous phase, and resolves when it may begin this one. */
-export type WaitForTurn = (phase: (typeof PHASES)[number]) => Promise<void>;
+export type WaitForTurn = (phase: Phase) => Promise<void>;
 
 export type StartTicket = (run: TicketRun, waitForTurn?: WaitForTurn) => Promise<void>;
 
@@ -35,28 +36,27 @@ export async function startSideBySide(
     reached[index] = rank;
     arrivals.emit('arrival');
   };
-  const waitForTurn =
-    (index: number): WaitForTurn =>
-    async (phase) => {
-      const rank = PHASES.indexOf(phase);
-      const isTurn = (): boolean =>
-        reached.every((each) => each >= rank) &&
-        reached.slice(0, index).filter((each) => each === rank).length < atOnce[phase];
-      arrive(index, rank);
-      while (!isTurn() && !stop.signal.aborted) await once(arrivals, 'arrival');
-      stop.signal.throwIfAborted();
-    };
-  await Promise.all(
-    runs.map((run, index) =>
-      keepFailure(run, startTicket(run, waitForTurn(index)))
-        .catch((error: unknown) => {
-          // An interruption or a bug ends the whole command, so the tickets that wait must not go on.
-          stop.abort(error);
-          throw error;
-        })
-        .finally(() => arrive(index, PHASES.length)),
-    ),
-  );
+  const waitForTurn = async (index: number, phase: Phase): Promise<void> => {
+    const rank = PHASES.indexOf(phase);
+    const isTurn = (): boolean =>
+      reached.every((each) => each >= rank) &&
+      reached.slice(0, index).filter((each) => each === rank).length < atOnce[phase];
+    arrive(index, rank);
+    while (!isTurn() && !stop.signal.aborted) await once(arrivals, 'arrival');
+    stop.signal.throwIfAborted();
+  };
+  const start = async (run: TicketRun, index: number): Promise<void> => {
+    try {
+      await startTicket(run, (phase) => waitForTurn(index, phase));
+    } catch (error) {
+      // An interruption or a bug ends the whole command, so the tickets that wait must stop too.
+      if (!isTicketFailure(error)) stop.abort(error);
+      keepFailure(run, error);
+    } finally {
+      arrive(index, PHASES.length);
+    }
+  };
+  await Promise.all(runs.map(start));
   return collectTicketResults(runs);
 }
 
@@ -70,7 +70,7 @@ export async function startInChain(
   for (const [index, run] of all.entries()) {
     const skipped = isClosed(run) ? ` is ${run.ticket?.state.name ?? ''}: skipped` : '';
     run.project.ui.note(`[${index + 1}/${all.length}] ${run.id}${skipped}`);
-    if (!isClosed(run)) await keepFailure(run, startTicket(run));
+    if (!isClosed(run)) await startTicket(run).catch((error: unknown) => keepFailure(run, error));
     if (run.error) break;
   }
   return collectTicketResults(all.filter((run) => !(run.project.dryRun && isClosed(run))));
@@ -101,9 +101,7 @@ async function confirmTested({ project, worktree }: StartContext): Promise<void>
   });
 }
 
-async function keepFailure(run: TicketRun, work: Promise<void>): Promise<void> {
-  await work.catch((error: unknown) => {
-    if (!isTicketFailure(error)) throw error;
-    run.error = error;
-  });
+function keepFailure(run: TicketRun, error: unknown): void {
+  if (!isTicketFailure(error)) throw error;
+  run.error = error;
 }

@@ -59,19 +59,16 @@ function startTicket(
   return runOperation(project, operationOptions, async (operation) => {
     await waitForTurn?.('plan');
     const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base: options.base });
-    const context: StartContext = {
-      project,
-      options,
-      ticket,
-      worktree: { path, branch, ticket: id, port },
-    };
-    run.worktree = context.worktree;
+    const worktree = { path, branch, ticket: id, port };
+    const context: StartContext = { project, options, ticket, worktree };
+    run.worktree = worktree;
     run.stepLists.push(steps, operation.steps);
     if (!waitForTurn) enterWorktree(project, path);
 
+    const lock = ticketLock(context);
     const onlyResumesCommit = options.chain === true && isCommittedStage(await currentStage(context));
     if (!onlyResumesCommit) {
-      await operation.run(await planningSteps(context), { lock: ticketLock(context) }); // brief, plan, announce
+      await operation.run(await planningSteps(context), { lock }); // brief, plan, announce
       await waitForTurn?.('approve');
       await operation.run(await approvalSteps(context)); // revise, approve
       await waitForTurn?.('implement');
@@ -90,9 +87,8 @@ function whileStarting<T>([first, ...others]: readonly TicketRun[], work: () => 
 
 async function startAlone(run: TicketRun, startOne: StartTicket): Promise<StartResult> {
   await startOne(run).catch(async (error: unknown) => {
-    throw isTicketFailure(error) && run.worktree
-      ? withStartResult(error, await buildStartResult(run))
-      : error;
+    if (!isTicketFailure(error) || run.worktree === undefined) throw error;
+    throw withStartResult(error, await buildStartResult(run));
   });
   return buildStartResult(run);
 }

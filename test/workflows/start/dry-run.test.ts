@@ -13,7 +13,8 @@ test.for([
   { args: ['ENG-1', '--no-plan'], steps: ['brief', 'announce', 'implement', 'verify'] },
   { args: ['add a farewell', '--plan-only'], steps: ['ticket', 'brief', 'plan', 'announce', 'show'] },
 ])('a dry run of start $args changes nothing, and lists the steps that then run', async ({ args, steps }) => {
-  const { repo, linear, model } = await world();
+  const { repo, linear, model, implementer } = await world();
+  if (args.includes('--no-plan')) implementer.does('echo hello > greet.js');
 
   const planned = await repo.json('start', ...args, '--yes', '--dry-run');
   expect({
