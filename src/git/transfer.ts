@@ -1,3 +1,4 @@
+import { reportEffect } from '../system/outside-effects.ts';
 import { resolve } from 'node:path';
 import { childEnvironment, type Variables } from '../system/child-environment.ts';
 import { failed, messageOf, WtxError } from '../system/errors.ts';
@@ -5,7 +6,7 @@ import { interruption, throwIfInterrupted } from '../system/interruption.ts';
 import { hideSecrets } from '../system/secrets.ts';
 import { linesOf } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
-import { branchRef, remoteRef } from './refs.ts';
+import { branchRef, remoteRef, resolveCommit } from './refs.ts';
 import { locateRepository } from './repository.ts';
 import { allowingDotGit, withGitSettings } from './config-variables.ts';
 import { setRef } from './write-refs.ts';
@@ -15,6 +16,8 @@ export interface TransferOptions {
   onProgress?: (text: string) => void;
   /** For the pre-push hook. */
   env?: Variables;
+  /** Gets what git wrote to stderr, which is where it reports the refs that it changed. */
+  onReport?: (text: string) => void;
 }
 
 export interface PushTarget {
@@ -24,14 +27,27 @@ export interface PushTarget {
   branch: string;
 }
 
+/** Null stands for no branch, at either end. */
+type RemoteMove = Pick<PushTarget, 'remote' | 'branch'> & { from: string | null; to: string | null };
+
 type Arguments = readonly [verb: string, ...rest: string[]];
 
 const RELATIVE_PATH_NOT_FOUND = /^fatal: '(\.\.?\/.*)' does not appear to be a git repository$/;
+/** `   1a2b3c4..5d6e7f8  x -> y`, or ` * [new branch]  x -> y` in any language. */
+const PUSHED_REF = /^(?: {3}([0-9a-f]+)\.\.[0-9a-f]+| \* \[.*\]) .* -> /m;
 const PROGRESS_LINE = /\r|^(remote: )?(Enumerating|Counting|Compressing|Writing|Delta|Total) /;
 
 /** Sends a commit to a branch by an explicit refspec, so that `push.default` has no say. Never forces. */
 export async function pushBranch(cwd: string, push: PushTarget, options?: TransferOptions): Promise<void> {
-  await transfer(cwd, ['push', '--', push.remote, `${push.source}:${branchRef(push.branch)}`], options);
+  const { remote, source, branch } = push;
+  let report = '';
+  const onReport = (text: string): void => void (report = text);
+  await transfer(cwd, ['push', '--', remote, `${source}:${branchRef(branch)}`], { ...options, onReport });
+  // The tracking ref may be stale, so only git's report tells where the remote's branch was.
+  const [pushed, before] = PUSHED_REF.exec(report) ?? [];
+  if (pushed === undefined) return;
+  const from = before === undefined ? null : ((await resolveCommit(cwd, before)) ?? before);
+  await reportPush({ remote, branch, from, to: source });
 }
 
 /** For a named remote. In a single-branch clone git does not move the tracking ref itself. */
@@ -40,18 +56,17 @@ export async function pushAndTrack(cwd: string, push: PushTarget, options?: Tran
   await setRef(cwd, remoteRef(push.remote, push.branch), push.source);
 }
 
-/** Moves a remote's branch only if it is still at `from`. Null stands for no branch, at either end. */
-export async function pushWithLease(
-  cwd: string,
-  { remote, branch, from, to }: { remote: string; branch: string; from: string | null; to: string | null },
-  options?: TransferOptions,
-): Promise<void> {
-  const ref = branchRef(branch);
-  await transfer(
-    cwd,
-    ['push', `--force-with-lease=${ref}:${from ?? ''}`, '--', remote, `${to ?? ''}:${ref}`],
-    options,
-  );
+/** Moves a remote's branch only if it is still at `from`. */
+export async function pushWithLease(cwd: string, move: RemoteMove, options?: TransferOptions): Promise<void> {
+  const ref = branchRef(move.branch);
+  const lease = `--force-with-lease=${ref}:${move.from ?? ''}`;
+  await transfer(cwd, ['push', lease, '--', move.remote, `${move.to ?? ''}:${ref}`], options);
+  await reportPush(move);
+}
+
+function reportPush({ remote, branch, from, to }: RemoteMove): Promise<void> {
+  const verb = to === null ? 'Deleted' : `Pushed ${to.slice(0, 7)} to`;
+  return reportEffect(`${verb} ${remote}/${branch}`, { kind: 'push', remote, branch, from: to, to: from });
 }
 
 export async function fetchRefs(
@@ -90,7 +105,7 @@ export async function transfer(cwd: string, args: Arguments, options: TransferOp
 async function runTransfer(
   cwd: string,
   args: Arguments,
-  { timeoutMs, onProgress, env: forHooks }: TransferOptions,
+  { timeoutMs, onProgress, onReport, env: forHooks }: TransferOptions,
   variables: Variables = {},
 ): Promise<string> {
   const { simpleGit } = await import('simple-git');
@@ -114,9 +129,11 @@ async function runTransfer(
     ),
     unsafe: { allowUnsafeConfigEnvCount: true, allowAbbreviatedOptions: true },
     // It also takes a silent non-zero exit for success.
-    errors: (error, { exitCode, stdErr }) =>
-      error ??
-      (exitCode === 0 ? undefined : Buffer.concat([...stdErr, Buffer.from(`exit code ${exitCode}`)])),
+    errors: (error, { exitCode, stdErr }) => {
+      const report = Buffer.concat(stdErr).toString();
+      onReport?.(report);
+      return error ?? (exitCode === 0 ? undefined : Buffer.from(`${report}exit code ${exitCode}`));
+    },
     progress: onProgress && (({ stage, progress }) => onProgress(`${stage} ${progress}%`)),
   });
 

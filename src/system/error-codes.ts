@@ -90,6 +90,7 @@ export const ERROR_CODES = {
     transfer_failed: 'A fetch, a push or a submodule update failed.',
     trash_failed: 'The trash could not take the worktree, so it was left whole.',
     triage_failed: 'The agent could not triage any thread.',
+    uncommitted_changes: 'The worktree stays after its merge, because it has uncommitted changes.',
     undeletable: 'This user may not delete some of the files.',
     unexpected: 'An error that wtx has no explanation for. Please report it.',
     unrelated_histories: 'The branch shares no history with its target.',

@@ -23,6 +23,8 @@ export interface OperationOptions extends OperationRecords {
   subject: string;
   /** Held for the whole operation. A dry run takes no lock. */
   lock?: RepositoryLock;
+  /** For a command that only starts another program. Run in a loop, it would crowd real changes out of the log. */
+  unlogged?: boolean;
 }
 
 /** One command's work on one subject, while it runs. */
@@ -54,7 +56,8 @@ export function runOperation<Result>(
   work: (operation: Operation) => Promise<Result>,
 ): Promise<Result> {
   const { command, subject, lock } = options;
-  if (project.dryRun) return work(newOperation(project, command, null));
+  if (project.dryRun || options.unlogged)
+    return withLockIfAny(project, lock, () => work(newOperation(project, command, null)));
 
   return withLockIfAny(project, lock, async () => {
     const log = new OperationLog(project.repo, {

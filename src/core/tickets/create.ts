@@ -1,3 +1,4 @@
+import { reportEffect } from '../../system/outside-effects.ts';
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import * as z from 'zod';
@@ -49,6 +50,7 @@ export async function createTicket(
   );
   try {
     const ticket = await tracker.create({ ...draft, uuid });
+    await reportEffect(`Created ${ticket.id}`);
     await rm(file, { force: true });
     return ticket;
   } catch (error) {

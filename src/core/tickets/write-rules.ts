@@ -1,4 +1,5 @@
 // What a write means, whichever tracker applies it.
+import { reportEffect } from '../../system/outside-effects.ts';
 import { digest } from '../../system/digest.ts';
 import { WtxError } from '../../system/errors.ts';
 import { sameName, unknownNameError } from './name-matching.ts';
@@ -93,4 +94,10 @@ export function parentCommentFor(
 ): string | null {
   const parent = comments.find(({ id }) => id === parentId);
   return parent?.parentId ?? parent?.id ?? null;
+}
+
+/** Logs a change of state. It falls to the tracker, since only that knows the state that the ticket left. */
+export async function reportTicketMove(ticket: string, from: string, to: string): Promise<void> {
+  const inverse = { kind: 'move_ticket', ticket, from: to, to: from } as const;
+  if (from !== to) await reportEffect(`Moved ${ticket} from ${from} to ${to}`, inverse);
 }

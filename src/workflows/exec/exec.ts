@@ -45,7 +45,7 @@ export async function execInWorktrees(project: Project, options: ExecOptions): P
     },
   });
   const subject = worktrees.map(({ branch, path }) => branch ?? path).join(', ');
-  const steps = await runOperation(project, { command: 'exec', subject }, (operation) =>
+  const steps = await runOperation(project, { command: 'exec', subject, unlogged: true }, (operation) =>
     operation.run(worktrees.map(execStep)),
   );
   return project.dryRun ? { results, steps } : { results };

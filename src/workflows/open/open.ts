@@ -39,7 +39,7 @@ export async function openWorktreeIn(
   const title = `Open ${worktree.path} in ${name(project)}`;
   const steps = await runOperation(
     project,
-    { command: 'open', subject: found.branch ?? found.path },
+    { command: 'open', subject: found.branch ?? found.path, unlogged: true },
     (operation) =>
       operation.run([{ name: 'open', title, ownsTerminal: true, run: () => open(project, worktree) }]),
   );

@@ -14,19 +14,21 @@ export function forgeIssues(driver: IssueDriver): ForgeIssues {
     closedBy: (request) => driver.closedBy(request),
 
     create: (issue) =>
-      writeOnce(
-        async () =>
+      writeOnce({
+        look: async () =>
           (await driver.mine(RECENT_ISSUES)).find(
             ({ body }) => splitPostMark(body).mark === postMarkOf(issue.key),
           ) ?? null,
-        () =>
+        write: () =>
           driver.create(inertMarkdown(singleLine(issue.title)).slice(0, LONGEST_TITLE), withPostMark(issue)),
-      ),
+        effect: 'Opened an issue',
+      }),
 
     close: (number) =>
-      writeOnce(
-        () => driver.get(number).then((issue) => (issue.open ? null : issue)),
-        () => driver.close(number),
-      ),
+      writeOnce({
+        look: () => driver.get(number).then((issue) => (issue.open ? null : issue)),
+        write: () => driver.close(number),
+        effect: `Closed issue ${number}`,
+      }),
   };
 }

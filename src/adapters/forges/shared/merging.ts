@@ -28,10 +28,12 @@ export function forgeMerging(site: DetectedForge, { merging, requests }: ForgeDr
   async function submit(request: PullRequest, order: ForgeMergeOptions): Promise<PullRequest> {
     const read = (): Promise<PullRequest> => requests.get(request.number);
     try {
-      return await writeOrFind(
-        () => merging.submit(request, order).then(() => pollForge(read, isUnderWay, READ_BACK_WAIT_MS)),
-        () => read().then((now) => (isUnderWay(now) ? now : null)),
-      );
+      return await writeOrFind({
+        write: () =>
+          merging.submit(request, order).then(() => pollForge(read, isUnderWay, READ_BACK_WAIT_MS)),
+        look: () => read().then((now) => (isUnderWay(now) ? now : null)),
+        effect: `Merged pull request ${request.number}, or queued its merge`,
+      });
     } catch (error) {
       // The token has just read this pull request, so 401 (GitLab) and 404 (GitHub) are about the right to merge.
       if (isForgeRefusal(error, 401, 403, 404))

@@ -31,13 +31,18 @@ export function forgePullRequests(driver: PullRequestDriver): ForgePullRequests 
     },
 
     open: (request) =>
-      writeOnce(
-        async () => {
+      writeOnce({
+        look: async () => {
           const found = await driver.find(request.branch);
           return found?.state === 'open' ? found : null;
         },
-        () => driver.create({ ...request, title: singleLine(request.title), body: safeToPost(request.body) }),
-      ),
+        write: () =>
+          driver.create({ ...request, title: singleLine(request.title), body: safeToPost(request.body) }),
+        effect: ({ number }) => ({
+          description: `Opened pull request ${number}`,
+          inverse: { kind: 'close_pull_request', number },
+        }),
+      }),
 
     async update(number, { title, body, base, draft }) {
       const current = await driver.get(number);
@@ -49,17 +54,26 @@ export function forgePullRequests(driver: PullRequestDriver): ForgePullRequests 
       };
       const changes = differences(current, wanted);
       if (Object.keys(changes).length === 0) return current;
-      return writeOrFind(
-        () => driver.edit(current, changes).then(() => driver.get(number)),
-        () => getIf(number, (request) => Object.keys(differences(request, wanted)).length === 0),
-      );
+      return writeOrFind({
+        write: () => driver.edit(current, changes).then(() => driver.get(number)),
+        look: () => getIf(number, (request) => Object.keys(differences(request, wanted)).length === 0),
+        effect: ({ base: from }) => ({
+          description: `Changed the ${Object.keys(changes).join(' and ')} of pull request ${number}`,
+          inverse:
+            from === current.base ? null : { kind: 'retarget_pull_request', number, from, to: current.base },
+        }),
+      });
     },
 
     close: (number) =>
-      writeOnce(
-        () => getIf(number, ({ state }) => state !== 'open'),
-        () => driver.close(number).then(() => driver.get(number)),
-      ),
+      writeOnce({
+        look: () => getIf(number, ({ state }) => state !== 'open'),
+        write: () => driver.close(number).then(() => driver.get(number)),
+        effect: () => ({
+          description: `Closed pull request ${number}`,
+          inverse: { kind: 'reopen_pull_request', number },
+        }),
+      }),
   };
 }
 

@@ -12,10 +12,11 @@ export function forgeReviews(site: DetectedForge, { reviews, requests }: ForgeDr
       const { number, head } = request;
       if ((await requests.get(number)).head !== head) throw headMovedError(site, number, head);
       try {
-        await writeOnce(
-          async () => (await reviews.hasApproved(request)) || null,
-          () => reviews.approve(request).then(() => true),
-        );
+        await writeOnce({
+          look: async () => (await reviews.hasApproved(request)) || null,
+          write: () => reviews.approve(request).then(() => true),
+          effect: `Approved pull request ${number}`,
+        });
       } catch (error) {
         if (isForgeRefusal(error, 409)) throw headMovedError(site, number, head);
         // GitLab says 401 for "not allowed", and GitHub 422 for one's own pull request.

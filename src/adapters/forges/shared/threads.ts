@@ -29,10 +29,12 @@ export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThr
       const earlier = await look(number, post.key);
       return (
         ifCurrent(earlier) ??
-        writeOrFind(
-          () => (earlier === null ? threads.comment(number, text) : threads.edit(number, earlier, text)),
-          () => look(number, post.key).then(ifCurrent),
-        )
+        writeOrFind({
+          write: () =>
+            earlier === null ? threads.comment(number, text) : threads.edit(number, earlier, text),
+          look: () => look(number, post.key).then(ifCurrent),
+          effect: `Commented on pull request ${number}`,
+        })
       );
     },
 
@@ -41,10 +43,11 @@ export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThr
       const reply = threads.replier(number, thread);
       const quote = reply === null ? `> In reply to ${thread.comments[0]?.url ?? 'a comment'}\n\n` : '';
       const text = withPostMark({ key, body: `${quote}${post.body}` });
-      return writeOnce(
-        () => look(number, key),
-        () => reply?.(text) ?? threads.comment(number, text),
-      );
+      return writeOnce({
+        look: () => look(number, key),
+        write: () => reply?.(text) ?? threads.comment(number, text),
+        effect: `Replied to a thread of pull request ${number}`,
+      });
     },
 
     async resolve(number, thread) {
@@ -52,10 +55,11 @@ export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThr
         (await threads.list(number)).find(({ id }) => id === thread.id)?.state ?? 'plain';
       // On GitLab a reply makes a thread of a plain comment.
       if (thread.state === 'plain' && (await stateNow()) === 'plain') return false;
-      return writeOrFind(
-        () => threads.resolve(number, thread).then(() => true),
-        async () => (await stateNow()) === 'resolved' || null,
-      );
+      return writeOrFind({
+        write: () => threads.resolve(number, thread).then(() => true),
+        look: async () => (await stateNow()) === 'resolved' || null,
+        effect: `Resolved a thread of pull request ${number}`,
+      });
     },
   };
 }
@@ -82,10 +86,11 @@ async function startThreads(
     return { key, status: 'posted' };
   });
   for (const batch of batchesOf([...fresh], threads.batchSize)) {
-    await writeOrFind(
-      () => diff.post(batch.map(([, comment]) => comment)).then(() => true),
-      () => threads.list(number).then((now) => batch.every(([key]) => postedWith(key, now)) || null),
-    );
+    await writeOrFind({
+      write: () => diff.post(batch.map(([, comment]) => comment)).then(() => true),
+      look: () => threads.list(number).then((now) => batch.every(([key]) => postedWith(key, now)) || null),
+      effect: `Commented on lines of pull request ${number}`,
+    });
   }
   return results;
 }

@@ -1,5 +1,5 @@
 import { noteOwnMove } from '../../../core/tickets/own-moves.ts';
-import { toWriteOutcome } from '../../../core/tickets/write-rules.ts';
+import { reportTicketMove, toWriteOutcome } from '../../../core/tickets/write-rules.ts';
 import type { TicketWriteOutcome } from '../../../core/contracts/tracker.ts';
 import type { TicketWrite } from '../../../core/contracts/ticket-writes.ts';
 import { hasCode, WtxError } from '../../../system/errors.ts';
@@ -70,6 +70,7 @@ async function writeBatch(
     const { mutations, outcomes } = await toMutations(client, snapshot, writes);
     if (snapshot.state.name !== before) await noteOwnMove(snapshot.uuid, snapshot.state.name);
     await sendMutations(client, mutations);
+    await reportTicketMove(id, before, snapshot.state.name);
     return outcomes;
   } catch (error) {
     // The snapshot now shows writes that may not have happened.

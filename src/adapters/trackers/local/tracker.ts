@@ -1,5 +1,5 @@
 import { LOCAL_TICKET_PREFIX } from '../../../core/contracts/ticket-ids.ts';
-import { findTicketState, toWriteOutcome } from '../../../core/tickets/write-rules.ts';
+import { findTicketState, reportTicketMove, toWriteOutcome } from '../../../core/tickets/write-rules.ts';
 import {
   isTicketClosed,
   type Ticket,
@@ -45,9 +45,13 @@ export function localTracker(repo: Repository): Tracker {
 
     async write(id, writes) {
       let outcomes: TicketWriteOutcome[] = [];
+      let [before, after] = ['', ''];
       await updateLocalTicket(repo, id, (ticket) => {
+        before = ticket.state;
         outcomes = apply(ticket, writes);
+        after = ticket.state;
       });
+      await reportTicketMove(id, before, after);
       return outcomes;
     },
 

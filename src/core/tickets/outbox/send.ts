@@ -1,3 +1,4 @@
+import { reportEffect } from '../../../system/outside-effects.ts';
 import { hasCode, isInterruption, WtxError } from '../../../system/errors.ts';
 import type { TicketScope } from '../../project/project.ts';
 import type { TicketWriteOutcome } from '../../contracts/tracker.ts';
@@ -82,6 +83,9 @@ export async function sendOutboxEntries(
   }));
   try {
     const outcomes = await (await scope.services.tracker(scope, ticket)).write(ticket, writes);
+    for (const [index, write] of writes.entries())
+      if (write.kind !== 'state' && outcomes[index]?.status === 'done')
+        await reportEffect(`Wrote to ${ticket}: ${describeTicketAction(write)}`);
     return entries.map((entry, index) => {
       const outcome = outcomes[index];
       if (!outcome) throw new RangeError('A tracker gives an outcome for every write.');

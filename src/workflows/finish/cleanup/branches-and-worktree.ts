@@ -9,7 +9,7 @@ import { findTrashEntries } from '../../../core/trash/trash-entry.ts';
 import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
-import { failed, refused, WtxError } from '../../../system/errors.ts';
+import { failed, WtxError } from '../../../system/errors.ts';
 import { shellWord } from '../../../system/text.ts';
 import { removeBranch, removeWorktree, resumeRemoval } from '../../remove/remove.ts';
 import { isWorkingAgentRefusal } from '../../remove/running-processes.ts';
@@ -149,7 +149,7 @@ function inOneLine({ journal: { branch, request } }: FinishContext, error: unkno
   const files = error instanceof WtxError && error.code === 'uncommitted_changes' ? error.details : [];
   if (files.length === 0) return error;
   const hint = `To take them along: wt remove --force ${shellWord(branch)}`;
-  return refused('uncommitted_changes', `It has uncommitted changes: ${files.join(', ')}. ${hint}`);
+  return failed('uncommitted_changes', `It has uncommitted changes: ${files.join(', ')}. ${hint}`);
 }
 
 /** False if the branch is not in the trash, so that something other than wtx removed it. */
