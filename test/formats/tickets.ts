@@ -56,7 +56,7 @@ export const TICKET_FORMATS: Record<string, StoredFormat> = {
     open: (_, root) => new JobFiles(root.at('queue').path, () => undefined).read(JOB),
   },
   'dispatch-redis': {
-    source: 'servers/dispatch/queues/redis-jobs.ts',
+    source: 'servers/dispatch/queues/redis-queue.ts',
     at: 'from redis',
     open: (_, root) => {
       const { id, status, step, retries } = {
@@ -75,7 +75,7 @@ export const TICKET_FORMATS: Record<string, StoredFormat> = {
         cardsIn: () => [UUID, 'unseen'].map((uuid) => ({ uuid, updatedAt: '2026-01-03T00:00:00.000Z' })),
         lastMove: ({ uuid }: { uuid: string }) => Promise.resolve(void asked.push(uuid)),
       };
-      await pollBoard(just({ scope: withTracker(project, { board }) }));
+      await pollBoard(just(withTracker(project, { board })));
       return asked;
     },
     gives: ['unseen'],

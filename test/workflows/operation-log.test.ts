@@ -39,7 +39,7 @@ test('pushes and a pull request are logged with their inverses, and a merge with
   const worktree = await repo.create('feat/a');
   const push = { kind: 'push', remote: 'origin', branch: 'feat/a' };
 
-  const first = await worktree.write({ 'a.txt': 'a\n' }).json('commit', '-m', 'feat: a', '--pr');
+  const first = await worktree.write({ 'a.txt': 'a\n' }).json('commit', '-m', 'feat: a');
   expect(inversesOf(entryOf(repo, 'commit'))).toEqual([
     { ...push, from: first.commit, to: null },
     { kind: 'close_pull_request', number: 1 },

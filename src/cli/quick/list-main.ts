@@ -10,17 +10,10 @@ export function printList(
   { cwd, headStart }: { cwd: string; headStart: EarlyStatuses | null },
 ): Promise<void> {
   return runCommandLine(argv, start, async () => {
-    const [
-      { openProject },
-      { surveyWorktrees },
-      { renderWorktreeList, LIST_PROGRESS_TITLE },
-      { terminalUi },
-    ] = await Promise.all([
-      import('../../core/location/open-project.ts'),
-      import('../../workflows/list/summaries.ts'),
-      import('../render/worktrees.ts'),
-      import('../ui/terminal-ui.ts'),
-    ]);
+    const { openProject } = await import('../../core/location/open-project.ts');
+    const { surveyWorktrees } = await import('../../workflows/list/summaries.ts');
+    const { renderWorktreeList, LIST_PROGRESS_TITLE } = await import('../render/worktrees.ts');
+    const { terminalUi } = await import('../ui/terminal-ui.ts');
     const ui = terminalUi({ assumeYes: false, verbose: false });
     const project = await openProject({ cwd, dryRun: false, assumeYes: false, ui });
     const surveyed = await ui.track(LIST_PROGRESS_TITLE, () => surveyWorktrees(project, headStart));

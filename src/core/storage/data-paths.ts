@@ -16,10 +16,6 @@ export function branchDataPath(
   return dataPath(repo, 'branches', fileNameFor(branch), ...parts);
 }
 
-export function lockPath(repo: Repository, name: string): string {
-  return dataPath(repo, 'locks', fileNameFor(name));
-}
-
 /** The saved state of a command's unfinished run. */
 export function runPath(repo: Pick<Repository, 'commonDir'>, command: string, subject: string): string {
   return dataPath(repo, 'runs', `${command}-${fileNameFor(subject)}.json`);

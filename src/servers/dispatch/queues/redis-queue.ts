@@ -139,7 +139,7 @@ async function readJob(queue: RedisQueue, id: string): Promise<DispatchJob | nul
 }
 
 /** Null for anything else that has been put in the queue. */
-function fromRedisJob(stored: RedisJob, state: RedisState): DispatchJob | null {
+export function fromRedisJob(stored: RedisJob, state: RedisState): DispatchJob | null {
   const data = jobDataSchema.safeParse(stored.data);
   if (!data.success) return null;
   const { cancelledAt, ...spec } = data.data;
