@@ -1,27 +1,83 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import tseslint from 'typescript-eslint';
 
-// Highest first. A layer may import only from those after it.
-const layers = ['build', 'commands', 'cli', 'servers', 'adapters', 'core', 'git', 'system'];
-const upwardImports = layers.slice(1).map((layer, index) => ({
-  target: `src/${layer}`,
-  from: layers.slice(0, index + 1).map((higher) => `src/${higher}`),
-  message: 'Imports run downward only: see docs/architecture.md.',
-}));
+// Both lists are lowest first: a folder may import only those before it. docs/architecture.md explains them.
+const LAYERS = ['system', 'git', 'core', 'workflows', 'adapters', 'servers', 'cli', 'commands', 'build'];
+const CORE_FOLDERS = [
+  'ui',
+  'storage',
+  'settings',
+  'contracts',
+  'project',
+  'operations',
+  'branches',
+  'tickets',
+  'forge',
+  'worktrees',
+  'gates',
+  'agents',
+  'trash',
+  'review',
+  'versioning',
+  'unfinished',
+  'location',
+];
+
+const namesIn = (folder) => readdirSync(new URL(folder, import.meta.url));
+const unordered = namesIn('src/core').filter((name) => !CORE_FOLDERS.includes(name));
+if (unordered.length > 0) throw new Error(`Give src/core/${unordered[0]} a place in CORE_FOLDERS.`);
+
+const inOrder = (parent, folders) =>
+  folders.slice(0, -1).map((folder, index) => ({
+    target: `${parent}/${folder}`,
+    from: folders.slice(index + 1).map((higher) => `${parent}/${higher}`),
+    message: `${parent}/${folder} may import only the folders below it: see docs/architecture.md.`,
+  }));
+
+const entryFiles = new Map([
+  ...CORE_FOLDERS.map((name) => [`src/core/${name}`, 'index.ts']),
+  ...namesIn('src/workflows').map((name) => [`src/workflows/${name}`, `${name}.ts`]),
+]);
+const places = [
+  ...entryFiles.keys(),
+  ...namesIn('src').flatMap((name) => (['core', 'workflows'].includes(name) ? [] : [`src/${name}`])),
+];
+const outside = (folder) => places.filter((place) => place !== folder);
+
+const importRules = [
+  ...inOrder('src', LAYERS),
+  ...inOrder('src/core', CORE_FOLDERS),
+  ...[...entryFiles].map(([folder, entry]) => ({
+    target: outside(folder),
+    from: folder,
+    except: [entry],
+    message: `Import it from ${folder}/${entry}, and export it there if it is missing.`,
+  })),
+  {
+    target: outside('src/git'),
+    from: 'src/git/run.ts',
+    message: "Git's arguments belong in a named function in src/git.",
+  },
+];
 
 const spawning = { group: ['execa', 'node:child_process'], message: 'Spawn through system/process.ts.' };
 const terminal = {
   group: ['@oclif/*', '@inquirer/*', 'chalk'],
   message: 'Only the CLI talks to a terminal.',
 };
+const refWrites = {
+  selector: "Literal[value='update-ref']",
+  message: 'Refs are written by git/write-refs.ts.',
+};
 
 export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
   {
-    files: ['bin/**', 'test/**/*.cjs'],
+    files: ['*.js', 'bin/**', 'test/**/*.cjs'],
     languageOptions: { globals: { console: 'readonly', process: 'readonly', URL: 'readonly' } },
   },
   { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
@@ -44,14 +100,16 @@ export default defineConfig(
         { considerDefaultExhaustiveForUnions: true },
       ],
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
-      'import-x/no-restricted-paths': ['error', { zones: upwardImports }],
+      'import-x/no-restricted-paths': ['error', { zones: importRules }],
       'no-console': 'error',
       'no-restricted-imports': ['error', { patterns: [spawning] }],
+      'no-restricted-syntax': ['error', refWrites],
     },
   },
   {
-    files: ['src/{adapters,core,git}/**'],
+    files: ['src/{adapters,workflows,core,git}/**'],
     rules: { 'no-restricted-imports': ['error', { patterns: [spawning, terminal] }] },
   },
+  { files: ['src/git/write-refs.ts'], rules: { 'no-restricted-syntax': 'off' } },
   { files: ['src/system/**'], rules: { 'no-restricted-imports': ['error', { patterns: [terminal] }] } },
 );

@@ -1,7 +1,6 @@
-import { agentDefinitionFor, type AdapterDefinitions } from '../core/contracts/adapters.ts';
-import type { Tracker } from '../core/contracts/tracker.ts';
-import { requireForge } from '../core/forge/detect.ts';
-import type { Services, Project, TicketScope } from '../core/project/project.ts';
+import { agentDefinitionFor, type AdapterDefinitions, type Tracker } from '../core/contracts/index.ts';
+import { requireForge } from '../core/forge/index.ts';
+import type { Project, Services, TicketScope } from '../core/project/index.ts';
 import { AGENTS } from './agents/registry.ts';
 import { FORGES } from './forges/registry.ts';
 import { TRACKERS } from './trackers/registry.ts';

@@ -1,7 +1,6 @@
-import type { ForgeHost } from '../core/contracts/forge.ts';
-import type { SignIn } from '../core/contracts/sign-in.ts';
-import { forgeAt, publicForges } from '../core/forge/detect.ts';
-import type { TicketScope } from '../core/project/project.ts';
+import type { ForgeHost, SignIn } from '../core/contracts/index.ts';
+import { forgeAt, publicForges } from '../core/forge/index.ts';
+import type { TicketScope } from '../core/project/index.ts';
 import { primaryRemote } from '../git/remotes.ts';
 
 /** A row for each tracker that signs in, and for each forge host. */

@@ -3,6 +3,7 @@ import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import { basename, join } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { bypassEntryFiles } from './entry-files.ts';
 import { loadLazily, replaceCode } from './patches.ts';
 
 /** Large packages that few runs need. They stay out of the bundle, which every run reads. */
@@ -79,6 +80,7 @@ export async function bundleLibrary(root: string): Promise<void> {
     format: 'esm',
     splitting: true,
     packages: 'external',
+    plugins: [bypassEntryFiles],
   });
 }
 
@@ -98,6 +100,7 @@ async function writeScripts(root: string, onDemand: string[], options: BuildOpti
     minifySyntax: true,
     lineLimit: 200,
     define: { ...options.define, 'import.meta.dirname': '__dirname' },
+    plugins: [...(options.plugins ?? []), bypassEntryFiles],
     metafile: true,
     write: false,
   });

@@ -1,13 +1,13 @@
 import type { Command, Plugin } from '@oclif/core';
 import {
+  HELP_ORDER,
   leafCommandName,
   parentCommandName,
   type ArgumentEntry,
   type Catalog,
   type CommandEntry,
-  type FlagEntry,
-  HELP_ORDER,
   type CompletionSource,
+  type FlagEntry,
   type HelpSection,
 } from '../cli/catalog.ts';
 import { globalFlags } from '../cli/flags.ts';

@@ -2,7 +2,7 @@ import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Plugin, settings } from '@oclif/core';
 import { CATALOG_FILE } from '../cli/catalog.ts';
-import { settingsJsonSchema } from '../core/settings/json-schema.ts';
+import { settingsJsonSchema } from '../core/settings/index.ts';
 import { run } from '../system/process.ts';
 import { bundleCli, bundleLauncher, bundleLibrary } from './bundles.ts';
 import { buildCatalog } from './catalog.ts';

@@ -1,18 +1,20 @@
 // What `wt doctor` checks in the layers above its workflow: the shell, and the files of adapters and servers.
 import { LOCAL_TICKET_FORMAT } from '../adapters/trackers/local/ticket-files.ts';
-import { dataPath } from '../core/storage/data-paths.ts';
+import { dataPath } from '../core/storage/index.ts';
 import type { Repository } from '../git/repository.ts';
 import { DISPATCH_JOB_FORMAT } from '../servers/dispatch/queues/embedded-queue.ts';
 import { POLL_FORMAT } from '../servers/dispatch/triggers/poll.ts';
 import { damagedFile } from '../system/json-documents.ts';
 import { peekJson, textField } from '../system/plain-json.ts';
 import { abbreviateHome, userPath } from '../system/user-directories.ts';
-import { okFinding, warnFinding, type DoctorFinding } from '../workflows/doctor/diagnosis.ts';
 import {
+  okFinding,
   reportDamageUnless,
   storedFileKind,
+  warnFinding,
+  type DoctorFinding,
   type StoredFileKind,
-} from '../workflows/doctor/stored-file-kinds.ts';
+} from '../workflows/doctor/doctor.ts';
 import { hasShellIntegration } from './shell/handoff.ts';
 import { detectShell, findLoadingStartupFile } from './shell/startup-file.ts';
 

@@ -1,5 +1,5 @@
 import { Flags, Interfaces } from '@oclif/core';
-import type { CreateOptions } from '../workflows/create/options.ts';
+import type { CreateOptions } from '../workflows/create/create.ts';
 
 const helpGroup = 'GLOBAL';
 

@@ -1,4 +1,4 @@
-import { tryQuickPaths, guessCommandWord } from './quick/quick-paths.ts';
+import { guessCommandWord, tryQuickPaths } from './quick/quick-paths.ts';
 import { recoverWorkingDirectory } from './working-directory.ts';
 
 // The entry point. Every run pays for what this file imports, so it stays small and leaves the rest to the bundle.

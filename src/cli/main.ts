@@ -1,10 +1,10 @@
 import { Config, Errors, settings } from '@oclif/core';
 import { packageRoot } from '../system/installation.ts';
 import { readCatalog, type Catalog } from './catalog.ts';
-import { runCommandLine } from './run-command-line.ts';
 import { printHelp } from './help/pages.ts';
 import { explainParseError, unknownCommandError } from './help/usage-errors.ts';
 import { readInvocation, type Invocation } from './invocation.ts';
+import { runCommandLine } from './run-command-line.ts';
 import type { StartDirectory } from './working-directory.ts';
 
 export function main(argv: string[], start: StartDirectory): Promise<void> {

@@ -1,5 +1,5 @@
-import { text } from 'node:stream/consumers';
 import { addAbortSignal } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { interruption } from '../system/interruption.ts';
 
 export function readStdin(): Promise<string> {

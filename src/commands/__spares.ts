@@ -1,6 +1,6 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand, type EmptyResult } from '../cli/base-commands/wtx-command.ts';
-import { refillSpares } from '../core/worktrees/spare/refill.ts';
+import { refillSpares } from '../core/worktrees/index.ts';
 
 /** Started in the background after a worktree is made. */
 export default class Spares extends WtxCommand<typeof Spares, EmptyResult> {

@@ -1,6 +1,6 @@
 import { WtxCommand, type EmptyResult } from '../cli/base-commands/wtx-command.ts';
-import { tidyTrash } from '../core/trash/expire-and-discard.ts';
-import { refreshSpares } from '../core/worktrees/spare/refill.ts';
+import { tidyTrash } from '../core/trash/index.ts';
+import { refreshSpares } from '../core/worktrees/index.ts';
 
 /** Started in the background by every removal. */
 export default class Tidy extends WtxCommand<typeof Tidy, EmptyResult> {

@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag } from '../cli/flags.ts';
-import { parseDuration } from '../core/settings/schema/values.ts';
+import { parseDuration } from '../core/settings/index.ts';
 import { badUsage } from '../system/errors.ts';
 import { plural, singleLine } from '../system/text.ts';
 import {

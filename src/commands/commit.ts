@@ -1,9 +1,9 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderCommit, renderCommitDryRun } from '../cli/render/commit.ts';
-import { REVIEW_LEVELS, type ReviewLevel } from '../core/settings/schema/workflow.ts';
-import { commit, UNRELATED_CHOICES, type Committed } from '../workflows/commit/commit.ts';
+import { REVIEW_LEVELS, type ReviewLevel } from '../core/settings/index.ts';
 import { badUsage } from '../system/errors.ts';
+import { commit, UNRELATED_CHOICES, type Committed } from '../workflows/commit/commit.ts';
 
 export default class Commit extends WtxCommand<typeof Commit, Committed> {
   static override section = 'Ticket lifecycle' as const;

@@ -1,7 +1,7 @@
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFields } from '../cli/render/fields.ts';
 import { worktreeLabel } from '../cli/render/worktrees.ts';
-import { describeCurrentWorktree, type CurrentWorktree } from '../core/worktrees/current.ts';
+import { describeCurrentWorktree, type CurrentWorktree } from '../core/worktrees/index.ts';
 
 export default class Current extends WtxCommand<typeof Current, CurrentWorktree> {
   static override section = 'Worktrees' as const;

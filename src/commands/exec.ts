@@ -1,7 +1,7 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { combinedExitCode, execInWorktrees, type ExecResult } from '../workflows/exec/exec.ts';
 import { badUsage } from '../system/errors.ts';
+import { combinedExitCode, execInWorktrees, type ExecResult } from '../workflows/exec/exec.ts';
 
 export default class Exec extends WtxCommand<typeof Exec, ExecResult> {
   static override section = 'Worktrees' as const;

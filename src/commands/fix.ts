@@ -1,9 +1,13 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderFixResult, renderTriage } from '../cli/render/fix.ts';
-import { fixPullRequest, type FixCommandResult } from '../workflows/fix/fix.ts';
-import { IF_MOVED_CHOICES, type FixOptions } from '../workflows/fix/context.ts';
 import { EXIT_CODES } from '../system/errors.ts';
+import {
+  fixPullRequest,
+  IF_MOVED_CHOICES,
+  type FixCommandResult,
+  type FixOptions,
+} from '../workflows/fix/fix.ts';
 
 export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
   static override section = 'Pull and merge requests' as const;

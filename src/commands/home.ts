@@ -1,6 +1,6 @@
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { hintAtShellFunction } from '../cli/shell/handoff.ts';
-import { returnHome, type HomeResult } from '../core/location/return-home.ts';
+import { returnHome, type HomeResult } from '../core/location/index.ts';
 
 export default class Home extends WtxCommand<typeof Home, HomeResult> {
   static override section = 'Worktrees' as const;

@@ -1,8 +1,8 @@
 import { Flags } from '@oclif/core';
-import { QUICK_COMMAND_ALIASES } from '../cli/quick/arguments.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { QUICK_COMMAND_ALIASES } from '../cli/quick/arguments.ts';
 import { renderFullList } from '../cli/render/full-list.ts';
-import { renderWorktreeList, LIST_PROGRESS_TITLE } from '../cli/render/worktrees.ts';
+import { LIST_PROGRESS_TITLE, renderWorktreeList } from '../cli/render/worktrees.ts';
 import { describeWorktrees, describeWorktreesFully, type ListResult } from '../workflows/list/list.ts';
 
 export default class List extends WtxCommand<typeof List, ListResult> {

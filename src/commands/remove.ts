@@ -2,8 +2,8 @@ import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag, ignoreRunningFlag } from '../cli/flags.ts';
 import { hasFailedStep, renderRemoval } from '../cli/render/removal.ts';
-import { removeTarget, type RemovalResult } from '../workflows/remove/remove.ts';
 import { badUsage } from '../system/errors.ts';
+import { removeTarget, type RemovalResult } from '../workflows/remove/remove.ts';
 
 export default class Remove extends WtxCommand<typeof Remove, RemovalResult> {
   static override section = 'Removing' as const;

@@ -1,10 +1,13 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderReview } from '../cli/render/review.ts';
-import type { ReviewAction } from '../workflows/review/context.ts';
-import { reviewPullRequest, type ReviewResult } from '../workflows/review/review.ts';
-import { isApprovingVerdict } from '../workflows/review/verdict.ts';
 import { EXIT_CODES } from '../system/errors.ts';
+import {
+  isApprovingVerdict,
+  reviewPullRequest,
+  type ReviewAction,
+  type ReviewResult,
+} from '../workflows/review/review.ts';
 
 const repeatable = { multiple: true, multipleNonGreedy: true } as const;
 

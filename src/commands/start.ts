@@ -1,7 +1,7 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderStatus, renderStatuses } from '../cli/render/status.ts';
-import { parseDuration } from '../core/settings/schema/values.ts';
+import { parseDuration } from '../core/settings/index.ts';
 import { badUsage } from '../system/errors.ts';
 import { start, type StartResult, type StartSeveralResult } from '../workflows/start/start.ts';
 

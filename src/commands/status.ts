@@ -1,10 +1,10 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { renderStatus } from '../cli/render/status.ts';
 import { renderStatusLine } from '../cli/quick/status-line.ts';
-import { readBriefStatus, type BriefStatus } from '../core/agents/brief-status.ts';
+import { renderStatus } from '../cli/render/status.ts';
+import { readBriefStatus, type BriefStatus } from '../core/agents/index.ts';
+import { resolveWorktree } from '../core/worktrees/index.ts';
 import { readWorktreeStatus, type WorktreeStatus } from '../workflows/status/status.ts';
-import { resolveWorktree } from '../core/worktrees/resolve-worktree.ts';
 
 export type StatusResult = WorktreeStatus | BriefStatus;
 

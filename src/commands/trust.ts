@@ -1,8 +1,8 @@
 import { Flags } from '@oclif/core';
-import { paint } from '../cli/colours.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { paint } from '../cli/colours.ts';
+import { describeRepositoryCommand } from '../core/settings/index.ts';
 import { grantTrust, listTrust, withdrawTrust, type TrustResult } from '../workflows/trust/trust.ts';
-import { describeRepositoryCommand } from '../core/settings/trust.ts';
 
 export default class Trust extends WtxCommand<typeof Trust, TrustResult> {
   static override section = 'Set-up' as const;

@@ -3,8 +3,8 @@ import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { reposFlag } from '../cli/flags.ts';
 import { hasFailedStep } from '../cli/render/removal.ts';
 import { renderTable } from '../cli/render/table.ts';
-import { listTrash, undo, type TrashItem, type UndoResult } from '../workflows/undo/undo.ts';
 import { formatDuration, plural, singleLine } from '../system/text.ts';
+import { listTrash, undo, type TrashItem, type UndoResult } from '../workflows/undo/undo.ts';
 
 export type UndoCommandResult = UndoResult | { entries: TrashItem[] };
 

@@ -1,7 +1,7 @@
 // Git's entry for a linked worktree. Adding one writes no files: `checkOutTree` does that.
+import { withoutHooks } from './disable-hooks.ts';
 import type { Repository } from './repository.ts';
 import { git } from './run.ts';
-import { withoutHooks } from './disable-hooks.ts';
 
 const ADD = ['worktree', 'add', '--quiet', '--no-checkout'];
 

@@ -2,9 +2,9 @@ import { availableParallelism } from 'node:os';
 import type { Variables } from '../system/child-environment.ts';
 import { runJob, type JobOptions, type JobResult } from '../system/process.ts';
 import type { GitConfig } from './config.ts';
+import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { resolveHead } from './refs.ts';
 import { git, gitFailure, gitList } from './run.ts';
-import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { nulSeparated } from './staging.ts';
 
 /** The number of checkout workers is capped, because several agents may create worktrees on one disk at once. */

@@ -1,6 +1,6 @@
 import type { Variables } from '../system/child-environment.ts';
-import type { GitConfig } from './config.ts';
 import { withGitSettings, type GitSetting } from './config-variables.ts';
+import type { GitConfig } from './config.ts';
 
 /** A relative `core.hooksPath` or `core.fsmonitor` names a program of whichever branch is checked out. */
 const NO_HOOKS: readonly GitSetting[] = [

@@ -3,12 +3,12 @@ import { basename, join } from 'node:path';
 import { exists, writeText } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch-folder.ts';
 import { readGitConfig } from './config.ts';
+import { NO_HOOK_FLAGS, withoutHooks } from './disable-hooks.ts';
 import { linkGitCryptKeys } from './git-crypt.ts';
 import { gitDirOf } from './git-dir.ts';
 import { resolveHead } from './refs.ts';
 import type { Repository } from './repository.ts';
 import { git, gitList } from './run.ts';
-import { NO_HOOK_FLAGS, withoutHooks } from './disable-hooks.ts';
 import { detachHead } from './write-refs.ts';
 
 const SPARSE_PATTERNS = 'info/sparse-checkout';

@@ -1,8 +1,8 @@
 // Changes to a worktree's index. Paths go through stdin, where any number of them fit and none is a flag or a pattern.
 import type { Variables } from '../system/child-environment.ts';
+import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { PLAIN_INDEX, SCRATCH_INDEX } from './index-entries.ts';
 import { git, tryGit } from './run.ts';
-import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 
 const PATHS_ON_STDIN = ['--pathspec-from-file=-', '--pathspec-file-nul'];
 

@@ -7,12 +7,12 @@ import { failed, hasCode, isInterruption, WtxError } from '../system/errors.ts';
 import { exists } from '../system/files.ts';
 import { listIndex } from './index-entries.ts';
 import { resolveCommit } from './refs.ts';
+import { revertWrittenFiles } from './revert-written-files.ts';
 import { git } from './run.ts';
 import { listChanges } from './status.ts';
 import { transfer } from './transfer.ts';
 import { SUBMODULE_MODE } from './trees.ts';
 import { clearIndexLock } from './unfinished-write.ts';
-import { revertWrittenFiles } from './revert-written-files.ts';
 import { WriteNote } from './write-notes.ts';
 
 const schema = z.object({

@@ -1,14 +1,14 @@
-import { reportEffect } from '../system/outside-effects.ts';
 import { resolve } from 'node:path';
 import { childEnvironment, type Variables } from '../system/child-environment.ts';
 import { failed, messageOf, WtxError } from '../system/errors.ts';
 import { interruption, throwIfInterrupted } from '../system/interruption.ts';
+import { reportEffect } from '../system/outside-effects.ts';
 import { hideSecrets } from '../system/secrets.ts';
 import { linesOf } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
+import { allowingDotGit, withGitSettings } from './config-variables.ts';
 import { branchRef, remoteRef, resolveCommit } from './refs.ts';
 import { locateRepository } from './repository.ts';
-import { allowingDotGit, withGitSettings } from './config-variables.ts';
 import { setRef } from './write-refs.ts';
 
 export interface TransferOptions {

@@ -13,9 +13,9 @@ import { pausesWithin, poll } from '../system/retry.ts';
 import { gitDirOf } from './git-dir.ts';
 import { readReflog } from './reflog.ts';
 import { resolveCommit, treeOf } from './refs.ts';
+import { pathsWithWork, revertWrittenFiles } from './revert-written-files.ts';
 import { WriteNote } from './write-notes.ts';
 import { moveRef } from './write-refs.ts';
-import { pathsWithWork, revertWrittenFiles } from './revert-written-files.ts';
 
 /** A worktree in which git is about to write files or run hooks for one of wtx's commands. */
 export interface WriteContext {

@@ -1,9 +1,9 @@
 // Every way in which wtx has git change the files of an existing worktree. Each can be cut short, and then be run again.
+import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { PLAIN_INDEX } from './index-entries.ts';
 import { PLAIN_MERGE } from './merging.ts';
 import { resolveHead } from './refs.ts';
 import { git } from './run.ts';
-import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { addAllFiles, treeOfFiles, withIndexCopy } from './snapshots.ts';
 import { changeTree, compareTrees, pathsOfChanges } from './trees.ts';
 import { revertUnfinishedWrite, withRevertibleWrite, type WriteContext } from './unfinished-write.ts';

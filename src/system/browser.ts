@@ -1,6 +1,6 @@
 import { failed } from './errors.ts';
-import { startInBackground } from './process.ts';
 import { findProgram } from './find-program.ts';
+import { startInBackground } from './process.ts';
 
 /** Opens a web page with `$BROWSER`, else the system's opener. Any other kind of URL could start any program. */
 export async function openInBrowser(url: string): Promise<void> {

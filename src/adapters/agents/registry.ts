@@ -1,4 +1,4 @@
-import type { AdapterDefinitions } from '../../core/contracts/adapters.ts';
+import type { AdapterDefinitions } from '../../core/contracts/index.ts';
 import { claudeDefinition } from './claude/definition.ts';
 
 export const AGENTS: AdapterDefinitions['agents'] = [claudeDefinition];

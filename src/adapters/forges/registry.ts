@@ -1,4 +1,4 @@
-import type { AdapterDefinitions } from '../../core/contracts/adapters.ts';
+import type { AdapterDefinitions } from '../../core/contracts/index.ts';
 import { githubDefinition } from './github/definition.ts';
 import { gitlabDefinition } from './gitlab/definition.ts';
 

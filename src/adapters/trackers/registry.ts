@@ -1,4 +1,4 @@
-import type { AdapterDefinitions } from '../../core/contracts/adapters.ts';
+import type { AdapterDefinitions } from '../../core/contracts/index.ts';
 import { linearDefinition } from './linear/definition.ts';
 import { localTrackerDefinition } from './local/definition.ts';
 

@@ -1,9 +1,9 @@
 import {
+  HELP_SECTIONS,
   type ArgumentEntry,
   type Catalog,
   type CommandEntry,
   type FlagEntry,
-  HELP_SECTIONS,
 } from '../../cli/catalog.ts';
 import { usageLines } from '../../cli/help/pages.ts';
 import { markdownCode, markdownPage, markdownProse, markdownShellBlock, markdownTable } from './markdown.ts';

@@ -1,6 +1,5 @@
 import * as z from 'zod';
-import { projectFileSchema, userFileSchema } from '../../core/settings/schema/settings-schema.ts';
-import { durationValue } from '../../core/settings/schema/values.ts';
+import { durationValue, projectFileSchema, userFileSchema } from '../../core/settings/index.ts';
 import { markdownCode, markdownPage, markdownProse, markdownTable } from './markdown.ts';
 
 type Node = z.core.JSONSchema.JSONSchema;

@@ -1,8 +1,8 @@
 import { Args, type Command } from '@oclif/core';
-import type { TicketScope } from '../../core/project/project.ts';
-import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
-import { WtxCommand } from './wtx-command.ts';
+import { openTicketScope } from '../../core/location/index.ts';
+import type { TicketScope } from '../../core/project/index.ts';
 import type { HelpSection } from '../catalog.ts';
+import { WtxCommand } from './wtx-command.ts';
 
 export const ticketArgument = Args.string({ required: true, description: 'A ticket ID or a Linear URL' });
 

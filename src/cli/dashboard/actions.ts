@@ -1,9 +1,7 @@
-import { isAgentRunning } from '../../core/agents/agent-status.ts';
-import { whereAgentRuns } from '../../core/agents/claim-launch.ts';
-import { openAgent } from '../../core/agents/launch.ts';
-import { findTargetBranch } from '../../core/branches/base-branch.ts';
-import { openProject } from '../../core/location/open-project.ts';
-import type { Context, Project } from '../../core/project/project.ts';
+import { isAgentRunning, openAgent, whereAgentRuns } from '../../core/agents/index.ts';
+import { findTargetBranch } from '../../core/branches/index.ts';
+import { openProject } from '../../core/location/index.ts';
+import type { Context, Project } from '../../core/project/index.ts';
 import { readPagerCommand, showDiffInPager, showLogInPager } from '../../git/pager.ts';
 import { mergeBase, treeOf } from '../../git/refs.ts';
 import { treeOfFiles, withScratchObjects } from '../../git/snapshots.ts';
@@ -11,7 +9,7 @@ import type { Variables } from '../../system/child-environment.ts';
 import { selfCommand } from '../../system/installation.ts';
 import { runAttached } from '../../system/process.ts';
 import { isInsideTmux, showWindow } from '../../system/tmux.ts';
-import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
+import type { DashboardRow } from '../../workflows/dashboard/dashboard.ts';
 import { HANDOFF_VARIABLE } from '../shell/handoff.ts';
 import type { RowAction } from './controls.ts';
 

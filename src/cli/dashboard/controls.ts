@@ -1,6 +1,6 @@
 import type { Key } from 'ink';
 import { singleLine } from '../../system/text.ts';
-import type { DashboardRow } from '../../workflows/dashboard/rows.ts';
+import type { DashboardRow } from '../../workflows/dashboard/dashboard.ts';
 import { rowLabel } from './table.ts';
 
 const ACTION_KEYS = {

@@ -1,6 +1,10 @@
 import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
-import type { AttentionReason, DashboardOverview, DashboardRow } from '../../workflows/dashboard/rows.ts';
+import type {
+  AttentionReason,
+  DashboardOverview,
+  DashboardRow,
+} from '../../workflows/dashboard/dashboard.ts';
 import { paint } from '../colours.ts';
 import { formatCostIfAny } from '../render/status.ts';
 import { renderTable } from '../render/table.ts';

@@ -1,14 +1,17 @@
 import { EventEmitter, on } from 'node:events';
 import type { Key } from 'ink';
-import { openProject } from '../../core/location/open-project.ts';
-import type { Context } from '../../core/project/project.ts';
-import { enterWorktree } from '../../core/worktrees/navigation.ts';
+import { openProject } from '../../core/location/index.ts';
+import type { Context } from '../../core/project/index.ts';
+import { enterWorktree } from '../../core/worktrees/index.ts';
 import { exists } from '../../system/files.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
-import { OverviewWatch } from '../../workflows/dashboard/overview-watch.ts';
-import type { DashboardRow, DashboardScope } from '../../workflows/dashboard/rows.ts';
+import {
+  OverviewWatch,
+  type DashboardRow,
+  type DashboardScope,
+} from '../../workflows/dashboard/dashboard.ts';
 import { paint } from '../colours.ts';
 import { reportFailure } from '../report-failure.ts';
 import { hintAtShellFunction } from '../shell/handoff.ts';

@@ -1,6 +1,6 @@
-import type { EarlyStatuses } from '../../workflows/list/uncommitted-changes.ts';
-import { runCommandLine } from '../run-command-line.ts';
+import type { EarlyStatuses } from '../../workflows/list/list.ts';
 import { printResult } from '../output.ts';
+import { runCommandLine } from '../run-command-line.ts';
 import type { StartDirectory } from '../working-directory.ts';
 
 /** The entry of `list`'s own bundle: what the command does, without oclif. */
@@ -10,8 +10,8 @@ export function printList(
   { cwd, headStart }: { cwd: string; headStart: EarlyStatuses | null },
 ): Promise<void> {
   return runCommandLine(argv, start, async () => {
-    const { openProject } = await import('../../core/location/open-project.ts');
-    const { surveyWorktrees } = await import('../../workflows/list/summaries.ts');
+    const { openProject } = await import('../../core/location/index.ts');
+    const { surveyWorktrees } = await import('../../workflows/list/list.ts');
     const { renderWorktreeList, LIST_PROGRESS_TITLE } = await import('../render/worktrees.ts');
     const { terminalUi } = await import('../ui/terminal-ui.ts');
     const ui = terminalUi({ assumeYes: false, verbose: false });

@@ -1,5 +1,5 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { startStatusesEarly } from '../../workflows/list/uncommitted-changes.ts';
+import { startStatusesEarly } from '../../workflows/list/list.ts';
 import { loadBundle } from '../code-cache.ts';
 import { hideShellHandoff } from '../shell/handoff.ts';
 import type { StartDirectory } from '../working-directory.ts';

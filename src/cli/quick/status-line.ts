@@ -1,4 +1,4 @@
-import { readBriefStatus, type BriefStatus } from '../../core/agents/brief-status.ts';
+import { readBriefStatus, type BriefStatus } from '../../core/agents/index.ts';
 import { printDirectly } from '../output.ts';
 import { splitDirectoryFlags } from './arguments.ts';
 

@@ -1,6 +1,5 @@
 import { fstatSync, realpathSync } from 'node:fs';
-import { findReadyWorktree } from '../../core/worktrees/find-ready-worktree.ts';
-import { arrivalDirectory, saveShellMove } from '../../core/worktrees/shell-moves.ts';
+import { arrivalDirectory, findReadyWorktree, saveShellMove } from '../../core/worktrees/index.ts';
 import { printDirectly } from '../output.ts';
 import { handToShell, hasShellIntegration } from '../shell/handoff.ts';
 import { isCommandOrAlias, splitDirectoryFlags } from './arguments.ts';

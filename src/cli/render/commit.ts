@@ -1,8 +1,8 @@
-import type { Committed } from '../../workflows/commit/commit.ts';
-import { describeReview } from '../../core/review/summary.ts';
+import { describeReview } from '../../core/review/index.ts';
 import { formatCost, formatDuration, plural, singleLine } from '../../system/text.ts';
-import { renderFields } from './fields.ts';
+import type { Committed } from '../../workflows/commit/commit.ts';
 import { renderPlannedSteps } from '../base-commands/wtx-command.ts';
+import { renderFields } from './fields.ts';
 
 const TICKET_UPDATES = {
   updated: 'updated',

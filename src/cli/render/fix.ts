@@ -1,6 +1,6 @@
-import type { FixReport, FixResult, TriagedThread } from '../../workflows/fix/result.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { formatCost, plural, singleLine } from '../../system/text.ts';
+import type { FixReport, FixResult, TriagedThread } from '../../workflows/fix/fix.ts';
 import { paint } from '../colours.ts';
 import { wrapIndented } from './wrap.ts';
 

@@ -1,9 +1,9 @@
-import type { FullWorktreeSummary } from '../../workflows/list/list.ts';
 import { singleLine } from '../../system/text.ts';
+import type { FullWorktreeSummary } from '../../workflows/list/list.ts';
 import { paint } from '../colours.ts';
 import { describePullRequestState } from './pull-requests.ts';
 import { renderTable, type TableColumn } from './table.ts';
-import { worktreeLabel, WORKTREE_COLUMNS } from './worktrees.ts';
+import { WORKTREE_COLUMNS, worktreeLabel } from './worktrees.ts';
 
 const PULL_REQUEST: TableColumn<FullWorktreeSummary> = {
   heading: 'PULL REQUEST',

@@ -1,4 +1,4 @@
-import type { BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
+import type { BranchPullRequest } from '../../core/forge/index.ts';
 
 const REVIEWS = {
   approved: 'approved',

@@ -1,5 +1,5 @@
+import { shellWord, singleLine, truncateList } from '../../system/text.ts';
 import type { RemovalResult } from '../../workflows/remove/remove.ts';
-import { truncateList, shellWord, singleLine } from '../../system/text.ts';
 
 /** `repository` is named in the way back, for a removal that `wt undo` would not find from here. */
 export function renderRemoval(removal: RemovalResult, repository?: string): string {

@@ -1,15 +1,16 @@
-import {
-  findingDetails,
-  outlineReport,
-  describeReviewScope,
-  describeFindingCounts,
-  reportedLocation,
-  type ReportSection,
-} from '../../workflows/review/format-report.ts';
-import type { ReviewedFinding, ReviewReport } from '../../workflows/review/report.ts';
-import type { ReviewVerdict } from '../../workflows/review/verdict.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { formatCost, plural, singleLine } from '../../system/text.ts';
+import {
+  describeFindingCounts,
+  describeReviewScope,
+  findingDetails,
+  outlineReport,
+  reportedLocation,
+  type ReportSection,
+  type ReviewedFinding,
+  type ReviewReport,
+  type ReviewVerdict,
+} from '../../workflows/review/review.ts';
 import { paint } from '../colours.ts';
 import { wrapIndented } from './wrap.ts';
 

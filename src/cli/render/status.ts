@@ -1,7 +1,7 @@
-import type { AgentStatus } from '../../core/agents/agent-status.ts';
-import type { StartResult } from '../../workflows/start/start.ts';
+import type { AgentStatus } from '../../core/agents/index.ts';
 import { formatCost, formatDuration, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
+import type { StartResult } from '../../workflows/start/start.ts';
 import { renderFields } from './fields.ts';
 import { describePullRequestState } from './pull-requests.ts';
 import { renderTable, terminalWidth } from './table.ts';

@@ -1,6 +1,6 @@
-import type { WorktreeSummary } from '../../workflows/list/summaries.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
+import type { WorktreeSummary } from '../../workflows/list/list.ts';
 import { paint } from '../colours.ts';
 import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import type { Context } from '../../core/project/project.ts';
+import type { Context } from '../../core/project/index.ts';
 import { onFile } from '../../system/errors.ts';
 
 /** The shell function names a temporary file in this variable, and goes to the path that it finds there afterwards. */

@@ -1,5 +1,5 @@
 import type { createLogUpdate } from 'log-update';
-import type { Progress } from '../../core/ui/ui.ts';
+import type { Progress } from '../../core/ui/index.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { paintStderr } from '../colours.ts';
 

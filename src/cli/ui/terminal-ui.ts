@@ -1,6 +1,5 @@
 import { isatty } from 'node:tty';
-import type { Choice, Question, Ui } from '../../core/ui/ui.ts';
-import { isAnsweredByYes, unattendedUi } from '../../core/ui/unattended-ui.ts';
+import { isAnsweredByYes, unattendedUi, type Choice, type Question, type Ui } from '../../core/ui/index.ts';
 import { onDamage } from '../../system/damaged-files.ts';
 import { interrupted } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';

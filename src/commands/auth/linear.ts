@@ -1,9 +1,9 @@
 import { isatty } from 'node:tty';
 import { Flags } from '@oclif/core';
 import { askForLinearKey, signInToLinear, signOutOfLinear } from '../../adapters/trackers/linear/sign-in.ts';
-import { readStdin } from '../../cli/text-input.ts';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import type { SignIn } from '../../core/contracts/sign-in.ts';
+import { readStdin } from '../../cli/text-input.ts';
+import type { SignIn } from '../../core/contracts/index.ts';
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';

@@ -1,7 +1,7 @@
 import { listSignIns } from '../../adapters/sign-ins.ts';
-import { renderTable } from '../../cli/render/table.ts';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import type { SignIn } from '../../core/contracts/sign-in.ts';
+import { renderTable } from '../../cli/render/table.ts';
+import type { SignIn } from '../../core/contracts/index.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 

@@ -1,6 +1,6 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
-import { settingsJsonSchema, type SettingsJsonSchema } from '../../core/settings/json-schema.ts';
+import { settingsJsonSchema, type SettingsJsonSchema } from '../../core/settings/index.ts';
 
 export default class ConfigSchema extends WtxCommand<typeof ConfigSchema, SettingsJsonSchema> {
   static override section = 'Set-up' as const;

@@ -1,8 +1,8 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
-import { setUpSettings, type ConfigSetupResult } from '../../workflows/config-setup/config-setup.ts';
-import { escapeInvisible } from '../../core/settings/escape-invisible.ts';
+import { escapeInvisible } from '../../core/settings/index.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
+import { setUpSettings, type ConfigSetupResult } from '../../workflows/config-setup/config-setup.ts';
 
 export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, ConfigSetupResult> {
   static override section = 'Set-up' as const;

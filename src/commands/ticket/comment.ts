@@ -1,7 +1,7 @@
 import { Args, Flags } from '@oclif/core';
-import { textOrStdin } from '../../cli/text-input.ts';
 import { ticketArgument, TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { describeTicketEdit, commentOnTicket, type TicketEdit } from '../../core/tickets/edit.ts';
+import { textOrStdin } from '../../cli/text-input.ts';
+import { commentOnTicket, describeTicketEdit, type TicketEdit } from '../../core/tickets/index.ts';
 
 export default class TicketComment extends TicketCommand<typeof TicketComment, TicketEdit> {
   static override summary = 'Comment on a ticket';

@@ -1,7 +1,7 @@
 import { Args, Flags } from '@oclif/core';
-import { textOrStdin } from '../../cli/text-input.ts';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { createTicket } from '../../core/tickets/create.ts';
+import { textOrStdin } from '../../cli/text-input.ts';
+import { createTicket } from '../../core/tickets/index.ts';
 import { singleLine } from '../../system/text.ts';
 
 export interface TicketCreateResult {

@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { ticketArgument, TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { describeTicketEdit, editTicket, type TicketEdit } from '../../core/tickets/edit.ts';
+import { describeTicketEdit, editTicket, type TicketEdit } from '../../core/tickets/index.ts';
 
 export default class TicketLabel extends TicketCommand<typeof TicketLabel, TicketEdit> {
   static override summary = 'Add labels to a ticket, or remove them';

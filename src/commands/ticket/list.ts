@@ -1,7 +1,7 @@
 import { Args, Flags } from '@oclif/core';
-import { renderTable, terminalWidth } from '../../cli/render/table.ts';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { searchTickets, type TicketSearchResult } from '../../core/tickets/search.ts';
+import { renderTable, terminalWidth } from '../../cli/render/table.ts';
+import { searchTickets, type TicketSearchResult } from '../../core/tickets/index.ts';
 import { singleLine } from '../../system/text.ts';
 
 export default class TicketList extends TicketCommand<typeof TicketList, TicketSearchResult> {

@@ -1,6 +1,6 @@
 import { Args } from '@oclif/core';
 import { ticketArgument, TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { describeTicketEdit, editTicket, type TicketEdit } from '../../core/tickets/edit.ts';
+import { describeTicketEdit, editTicket, type TicketEdit } from '../../core/tickets/index.ts';
 
 export default class TicketMove extends TicketCommand<typeof TicketMove, TicketEdit> {
   static override summary = 'Move a ticket to a state';

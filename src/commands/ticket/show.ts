@@ -1,7 +1,6 @@
 import { Args } from '@oclif/core';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { requireCurrentTicket } from '../../core/tickets/references.ts';
-import { showTicket, type ShownTicket } from '../../core/tickets/show.ts';
+import { requireCurrentTicket, showTicket, type ShownTicket } from '../../core/tickets/index.ts';
 
 export default class TicketShow extends TicketCommand<typeof TicketShow, ShownTicket> {
   static override summary = 'Print a whole ticket as Markdown';

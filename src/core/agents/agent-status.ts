@@ -1,7 +1,7 @@
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import type { TmuxWindow } from '../../system/tmux.ts';
-import { agentPresence, type AgentState } from '../worktrees/agent-presence.ts';
+import { agentPresence, type AgentState } from '../worktrees/index.ts';
 import {
   agentFolder,
   agentLogFile,

@@ -3,11 +3,10 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateFromFiles } from '../../git/names/from-files.ts';
 import { fieldOf, textField } from '../../system/plain-json.ts';
-import { peekAgentState, LAUNCH_RECORD_FILE, type AgentState } from '../worktrees/agent-presence.ts';
-import { branchDataPath, dataPath } from '../storage/data-paths.ts';
-import { peekRecord } from '../branches/record-file.ts';
+import { peekRecord, peekStage, type Stage } from '../branches/index.ts';
+import { branchDataPath, dataPath } from '../storage/index.ts';
+import { LAUNCH_RECORD_FILE, peekAgentState, type AgentState } from '../worktrees/index.ts';
 import { parsePlan, PLAN_FILE, planProgress, type PlanProgress } from './plan.ts';
-import { peekStage, type Stage } from '../branches/stages.ts';
 
 /** Where the work in a directory stands, as far as a few small files tell. */
 export interface BriefStatus {

@@ -7,9 +7,13 @@ import { isWithin } from '../../system/files.ts';
 import { isIdle, programOf } from '../../system/folder-occupants.ts';
 import { descendantsOf, type RunningProcess } from '../../system/process-table.ts';
 import { socketIn } from '../../system/tmux.ts';
-import { dataPath } from '../storage/data-paths.ts';
-import { agentPresence } from '../worktrees/agent-presence.ts';
-import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, readAgentReport } from '../worktrees/agent-report.ts';
+import { dataPath } from '../storage/index.ts';
+import {
+  AGENT_FOLDER_VARIABLE,
+  AGENT_LAUNCH_VARIABLE,
+  agentPresence,
+  readAgentReport,
+} from '../worktrees/index.ts';
 import { agentFolder, readLaunchRecord, type LaunchRecord } from './launch-record.ts';
 
 type WorktreeKey = Pick<Worktree, 'path' | 'branch'>;

@@ -5,10 +5,9 @@ import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { branchDataPath } from '../storage/data-paths.ts';
-import { branchDataKey } from '../branches/record.ts';
-import { LAUNCH_RECORD_FILE } from '../worktrees/agent-presence.ts';
-import { AGENT_REPORT_FILE } from '../worktrees/agent-report.ts';
+import { branchDataKey } from '../branches/index.ts';
+import { branchDataPath } from '../storage/index.ts';
+import { AGENT_REPORT_FILE, LAUNCH_RECORD_FILE } from '../worktrees/index.ts';
 
 const processIdentity = z.object({ pid: z.int().positive(), startedAt: z.string().nullable() });
 

@@ -1,20 +1,25 @@
 import { failed } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { isAlive } from '../../system/liveness.ts';
-import type { Agent, AgentSession } from '../contracts/agent.ts';
-import { ticketImageFolders } from '../tickets/images.ts';
-import { agentName, checkAgentInstalled } from './require-agent.ts';
-import { readStage } from './task.ts';
-import type { Project } from '../project/project.ts';
-import { prepareEnvironment } from '../worktrees/environment/isolate-dependencies.ts';
-import { leaveWorktree } from '../worktrees/navigation.ts';
-import { readRecord } from '../branches/record.ts';
-import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
-import { claimLaunch, recordLaunchEnd, whereAgentRuns, type LaunchClaim } from './claim-launch.ts';
-import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
-import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, readAgentReport } from '../worktrees/agent-report.ts';
-import { agentFolder, readLaunchRecord } from './launch-record.ts';
+import { readRecord } from '../branches/index.ts';
+import type { Agent, AgentSession } from '../contracts/index.ts';
+import type { Project } from '../project/index.ts';
+import { ticketImageFolders } from '../tickets/index.ts';
+import {
+  AGENT_FOLDER_VARIABLE,
+  AGENT_LAUNCH_VARIABLE,
+  leaveWorktree,
+  prepareEnvironment,
+  readAgentReport,
+  worktreeVariables,
+  type WorktreeFacts,
+} from '../worktrees/index.ts';
 import { isAgentRunning, readAgentStatus, type AgentStatus } from './agent-status.ts';
+import { claimLaunch, recordLaunchEnd, whereAgentRuns, type LaunchClaim } from './claim-launch.ts';
+import { agentFolder, readLaunchRecord } from './launch-record.ts';
+import { agentName, checkAgentInstalled } from './require-agent.ts';
+import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
+import { readStage } from './task.ts';
 import { openAgentWindow } from './tmux-window.ts';
 
 export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<AgentSession, 'stdout'> {

@@ -3,11 +3,11 @@ import { failed, onFile } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { printable, shellWord, singleLine } from '../../system/text.ts';
-import type { AgentSession, HeadlessOutcome, HeadlessRunOptions } from '../contracts/agent.ts';
+import type { AgentSession, HeadlessOutcome, HeadlessRunOptions } from '../contracts/index.ts';
+import type { Project } from '../project/index.ts';
+import type { WorktreeFacts } from '../worktrees/index.ts';
+import { agentFolder, agentLogFile, amendLaunchRecord } from './launch-record.ts';
 import { addAgentCost } from './task.ts';
-import type { Project } from '../project/project.ts';
-import type { WorktreeFacts } from '../worktrees/variables.ts';
-import { agentFolder, amendLaunchRecord, agentLogFile } from './launch-record.ts';
 
 /** The settings in `agent.headless` are the defaults. */
 export type HeadlessLimits = Partial<Pick<HeadlessRunOptions, 'timeLimit' | 'costLimitUsd'>>;

@@ -1,10 +1,8 @@
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { branchDataPath } from '../storage/data-paths.ts';
-import { STAGES, TASK_FILE, type Stage } from '../branches/stages.ts';
-
-export { STAGES, type Stage };
+import { STAGES, TASK_FILE, type Stage } from '../branches/index.ts';
+import { branchDataPath } from '../storage/index.ts';
 
 const schema = z.object({
   /** Every stage entered, oldest first. The last is the present one. */

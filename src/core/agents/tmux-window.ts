@@ -4,8 +4,8 @@ import { selfCommand } from '../../system/installation.ts';
 import { identifyProcess } from '../../system/liveness.ts';
 import { shellWord } from '../../system/text.ts';
 import { isInsideTmux, openWindow } from '../../system/tmux.ts';
-import type { Project } from '../project/project.ts';
-import { readWorktreeFacts, type WorktreeFacts } from '../worktrees/variables.ts';
+import type { Project } from '../project/index.ts';
+import { readWorktreeFacts, type WorktreeFacts } from '../worktrees/index.ts';
 import { claimLaunch, recordLaunchEnd } from './claim-launch.ts';
 import { agentFolder, amendLaunchRecord, readLaunchRecord } from './launch-record.ts';
 

@@ -2,7 +2,7 @@ import { branchRef, currentBranch, listRefs, remoteRef, type Ref } from '../../g
 import { primaryRemote, upstreamOf, type Upstream } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { badUsage } from '../../system/errors.ts';
-import type { LocalProject } from '../project/project.ts';
+import type { LocalProject } from '../project/index.ts';
 import type { WorktreeRecord } from './record.ts';
 
 const USUAL_NAMES = ['main', 'master', 'trunk', 'develop'];

@@ -5,7 +5,7 @@ import { unlessDamaged } from '../../system/damaged-files.ts';
 import { fileNameFor } from '../../system/digest.ts';
 import { listDirectory } from '../../system/files.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { dataPath } from '../storage/data-paths.ts';
+import { dataPath } from '../storage/index.ts';
 import { STAGES } from './stages.ts';
 
 const cleanupResult = z.object({

@@ -14,8 +14,8 @@
 import * as z from 'zod';
 import { commitsBetween, hasCommitsBeyond } from '../../git/commits.ts';
 import { containsChangesOf, hasRewriteOf, hasWorkOf } from '../../git/containment.ts';
-import { tryMerge } from '../../git/merging.ts';
 import { newestSharedCommits } from '../../git/merge-own-changes.ts';
+import { tryMerge } from '../../git/merging.ts';
 import { isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
 import { compareTrees } from '../../git/trees.ts';
 

@@ -17,17 +17,17 @@ import { readReflog } from '../../git/reflog.ts';
 import { branchRef, listRefs, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
-import { openCommitFacts } from '../storage/commit-facts.ts';
+import type { LocalProject } from '../project/index.ts';
+import { openCommitFacts } from '../storage/index.ts';
+import { baseRefNames, permanentBranches } from './base-branch.ts';
 import { listFinishJournals, readFinishJournal, type FinishJournal } from './finish-journal.ts';
-import type { LocalProject } from '../project/project.ts';
-import { permanentBranches, baseRefNames } from './base-branch.ts';
 import {
   classifyInheritedCommits,
   inheritanceSchema,
   newestInherited,
   NOTHING_INHERITED,
-  type Inheritance,
   type FinishedMerge,
+  type Inheritance,
   type ParentEvidence,
 } from './inheritance.ts';
 import { readRecords, writeRecord, type WorktreeRecord } from './record.ts';

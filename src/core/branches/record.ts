@@ -8,9 +8,9 @@ import { unlessDamaged } from '../../system/damaged-files.ts';
 import type { WtxError } from '../../system/errors.ts';
 import { listDirectory } from '../../system/files.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { branchDataPath, dataPath } from '../storage/data-paths.ts';
-import type { LocalProject } from '../project/project.ts';
-import { ticketInBranch } from '../contracts/ticket-ids.ts';
+import { ticketInBranch } from '../contracts/index.ts';
+import type { LocalProject } from '../project/index.ts';
+import { branchDataPath, dataPath } from '../storage/index.ts';
 import { RECORD_FILE, RECORD_FORMAT_VERSION } from './record-file.ts';
 
 const schema = z.object({

@@ -5,9 +5,9 @@ import { fetchRefs, gitReported } from '../../git/transfer.ts';
 import { setSymbolicRef } from '../../git/write-refs.ts';
 import { hasCode, WtxError } from '../../system/errors.ts';
 import { retry } from '../../system/retry.ts';
-import { withRepositoryLock } from '../operations/locks.ts';
-import type { Project } from '../project/project.ts';
-import { durationMs } from '../settings/schema/values.ts';
+import { withRepositoryLock } from '../operations/index.ts';
+import type { Project } from '../project/index.ts';
+import { durationMs } from '../settings/index.ts';
 
 /**
  * Brings a remote's default branch and `branches` up to date, in one round trip when nothing has moved.

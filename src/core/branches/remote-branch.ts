@@ -9,8 +9,8 @@ import type { Repository } from '../../git/repository.ts';
 import { pushWithLease } from '../../git/transfer.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { failed, hasCode } from '../../system/errors.ts';
-import type { Project } from '../project/project.ts';
-import { permanentBranches, baseRefNames } from './base-branch.ts';
+import type { Project } from '../project/index.ts';
+import { baseRefNames, permanentBranches } from './base-branch.ts';
 import { readRecord } from './record.ts';
 
 /** A branch of the same name on a remote, and the only commit at which it may be deleted. */

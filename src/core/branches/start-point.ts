@@ -4,7 +4,7 @@ import { listRemotes, primaryRemote, upstreamOf } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { badUsage, type WtxError } from '../../system/errors.ts';
 import { closestMatch } from '../../system/text.ts';
-import type { Project } from '../project/project.ts';
+import type { Project } from '../project/index.ts';
 import { baseBranch, baseRefNames } from './base-branch.ts';
 import { splitRemoteBranch, type KnownBranches } from './known-branches.ts';
 

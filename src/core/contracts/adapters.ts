@@ -3,8 +3,8 @@
 import { basename } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import type { WtxError } from '../../system/errors.ts';
-import type { Settings } from '../settings/schema/settings-schema.ts';
-import type { Ui } from '../ui/ui.ts';
+import type { Settings } from '../settings/index.ts';
+import type { Ui } from '../ui/index.ts';
 import type { Agent } from './agent.ts';
 import type { ForgeDefinition } from './forge.ts';
 import type { SignIn } from './sign-in.ts';

@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import type { Variables } from '../../system/child-environment.ts';
-import type { AgentRole } from '../settings/schema/user-only.ts';
+import type { AgentRole } from '../settings/index.ts';
 
 /** A coding agent. Core decides when one runs and what it is told; the adapter knows how. */
 export interface Agent {

@@ -1,5 +1,5 @@
-import type { Settings } from '../settings/schema/settings-schema.ts';
-import type { Ui } from '../ui/ui.ts';
+import type { Settings } from '../settings/index.ts';
+import type { Ui } from '../ui/index.ts';
 import type { ForgeChecks } from './forge-checks.ts';
 import type { ForgeIssues, ForgeReviews, ForgeThreads } from './forge-discussions.ts';
 import type { ForgeMerging, ForgePullRequests } from './forge-pull-requests.ts';

@@ -1,6 +1,6 @@
 import type { WtxError } from '../../system/errors.ts';
+import type { TicketLink, TicketStateType, TicketWrite } from './ticket-writes.ts';
 import type { TrackerBoard } from './tracker-board.ts';
-import type { TicketStateType, TicketLink, TicketWrite } from './ticket-writes.ts';
 
 export interface TicketState {
   name: string;

@@ -1,10 +1,9 @@
 import { failed, isInterruption, messageOf } from '../../system/errors.ts';
 import { cancellable } from '../../system/interruption.ts';
-import type { Project } from '../project/project.ts';
-import { readRecords } from '../branches/record.ts';
-import type { PullRequestKey, PullRequestStatus } from '../contracts/forge-pull-requests.ts';
+import { readRecords } from '../branches/index.ts';
+import type { Forge, PullRequestKey, PullRequestStatus } from '../contracts/index.ts';
+import type { Project } from '../project/index.ts';
 import { detectForge, pullRequestLabel } from './detect.ts';
-import type { Forge } from '../contracts/forge.ts';
 
 export interface BranchPullRequest extends PullRequestStatus {
   /** `#42` or `!15`. */

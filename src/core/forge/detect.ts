@@ -2,8 +2,8 @@ import type { GitConfig } from '../../git/config.ts';
 import { primaryRemote } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
 import { abbreviateHome, userPath } from '../../system/user-directories.ts';
-import type { ForgeHost, ForgeSite, DetectedForge, ForgeDefinition, ForgeWords } from '../contracts/forge.ts';
-import type { Project } from '../project/project.ts';
+import type { DetectedForge, ForgeDefinition, ForgeHost, ForgeSite, ForgeWords } from '../contracts/index.ts';
+import type { Project } from '../project/index.ts';
 
 interface DetectionScope extends Pick<Project, 'services' | 'settings'> {
   repo: { config: GitConfig };

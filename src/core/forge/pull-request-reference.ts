@@ -1,9 +1,8 @@
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import type { ForgeSite, Forge } from '../contracts/forge.ts';
-import type { Project } from '../project/project.ts';
-import { withoutWebRoot, forgeDefinitions, forgeWords, pullRequestLabel } from './detect.ts';
-import type { PullRequest } from '../contracts/forge-pull-requests.ts';
+import type { Forge, ForgeSite, PullRequest } from '../contracts/index.ts';
+import type { Project } from '../project/index.ts';
+import { forgeDefinitions, forgeWords, pullRequestLabel, withoutWebRoot } from './detect.ts';
 
 /** Nine digits always fit the 32 bits that GraphQL gives a number. */
 const NUMBER = /^[#!]?([1-9]\d{0,8})$/;

@@ -1,14 +1,13 @@
-import { listRefs, branchRef, resolveCommit } from '../../git/refs.ts';
+import { branchRef, listRefs, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
-import { deleteRefs } from '../../git/write-refs.ts';
-import { isInterruption, failed } from '../../system/errors.ts';
-import type { Forge } from '../contracts/forge.ts';
-import { withRepositoryLock } from '../operations/locks.ts';
-import { withShortForgeTimeout } from './branch-pull-requests.ts';
 import { fetchRefs } from '../../git/transfer.ts';
+import { deleteRefs } from '../../git/write-refs.ts';
+import { failed, isInterruption } from '../../system/errors.ts';
 import { poll } from '../../system/retry.ts';
-import type { Project } from '../project/project.ts';
-import type { PullRequest } from '../contracts/forge-pull-requests.ts';
+import type { Forge, PullRequest } from '../contracts/index.ts';
+import { withRepositoryLock } from '../operations/index.ts';
+import type { Project } from '../project/index.ts';
+import { withShortForgeTimeout } from './branch-pull-requests.ts';
 import { pullRequestLabel } from './detect.ts';
 
 /** Outside `refs/heads`, so that a fork's `main` can never overwrite the user's. */

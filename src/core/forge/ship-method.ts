@@ -1,8 +1,8 @@
 import { primaryRemote } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
+import type { WorktreeRecord } from '../branches/index.ts';
+import type { Project } from '../project/index.ts';
 import { detectForge } from './detect.ts';
-import type { Project } from '../project/project.ts';
-import type { WorktreeRecord } from '../branches/record.ts';
 
 export type Shipping = { method: 'local'; remote: null } | { method: 'pr' | 'push'; remote: string };
 

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { dataPath } from '../storage/data-paths.ts';
+import { dataPath } from '../storage/index.ts';
 
 /** Digests of a tree and a command, oldest first. */
 const schema = z.object({ passes: z.array(z.string()) });

@@ -3,16 +3,16 @@ import { hasEditedSubmodule, hasHiddenEdits, treeOfFiles } from '../../git/snaps
 import { compareTrees } from '../../git/trees.ts';
 import { failed, refused, type WtxError } from '../../system/errors.ts';
 import { runShell } from '../../system/process.ts';
-import { truncateMiddle, linesOf, joinTruncated } from '../../system/text.ts';
-import { durationMs } from '../settings/schema/values.ts';
-import { confirmCommandsTrusted, TRUST_HINT } from '../settings/trust.ts';
-import type { Project } from '../project/project.ts';
+import { joinTruncated, linesOf, truncateMiddle } from '../../system/text.ts';
+import type { Project } from '../project/index.ts';
+import { confirmCommandsTrusted, durationMs, TRUST_HINT } from '../settings/index.ts';
 import {
   hasForeignEnvironment,
   isolateDependencies,
   warnOfEnvironmentLeaks,
-} from '../worktrees/environment/isolate-dependencies.ts';
-import { worktreeVariables, type WorktreeFacts } from '../worktrees/variables.ts';
+  worktreeVariables,
+  type WorktreeFacts,
+} from '../worktrees/index.ts';
 import { gatesPassedOnTree, rememberGatePasses } from './remembered-passes.ts';
 
 /** Commands that run in parallel. A nested list runs in order, as far as its first failure. */
@@ -114,7 +114,7 @@ async function runGatesInScratchCheckout(
   gates: Gates,
 ): Promise<GateRun> {
   const { repo, ui } = project;
-  const { borrowIgnoredFiles } = await import('../worktrees/environment/borrow-ignored-files.ts');
+  const { borrowIgnoredFiles } = await import('../worktrees/index.ts');
   const work = async (path: string): Promise<GateRun> => {
     const linked = await borrowIgnoredFiles(repo, worktree.path, path, gates.flat());
     if (linked.length > 0)

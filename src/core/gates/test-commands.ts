@@ -1,4 +1,4 @@
-import { detectToolchain } from '../settings/detect-toolchain.ts';
+import { detectToolchain } from '../settings/index.ts';
 
 /** The commands that run a checkout's tests, told from its files, for a project that has set no quality gates. */
 export async function detectTestCommands(directory: string): Promise<string[]> {

@@ -14,11 +14,11 @@ import {
 } from '../../git/worktree-links.ts';
 import { hasCode } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
-import type { Context, Project } from '../project/project.ts';
-import { resolveProfile } from '../settings/profile.ts';
-import { dataPath } from '../storage/data-paths.ts';
+import type { Context, Project } from '../project/index.ts';
+import { resolveProfile } from '../settings/index.ts';
+import { dataPath } from '../storage/index.ts';
+import { brokenFolderRefusal, strayFolderRefusal } from '../worktrees/index.ts';
 import { peekHomes } from './remembered-homes.ts';
-import { brokenFolderRefusal, strayFolderRefusal } from '../worktrees/broken-folder-errors.ts';
 
 /** Finds the repository around `context.cwd`, and adds it and its settings to the context. */
 export async function openProject<Given extends Pick<Context, 'cwd' | 'ui'>>(

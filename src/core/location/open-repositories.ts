@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { badUsage } from '../../system/errors.ts';
 import { unlessMissing } from '../../system/files.ts';
 import { expandHome } from '../../system/user-directories.ts';
-import type { Project } from '../project/project.ts';
+import type { Project } from '../project/index.ts';
 import { openProject } from './open-project.ts';
 
 /**

@@ -1,6 +1,6 @@
 import { hasCode } from '../../system/errors.ts';
-import { resolveProfile } from '../settings/profile.ts';
-import type { Context, TicketScope } from '../project/project.ts';
+import type { Context, TicketScope } from '../project/index.ts';
+import { resolveProfile } from '../settings/index.ts';
 import { openProject } from './open-project.ts';
 
 /** The project where there is one. A hosted tracker's tickets need none. */

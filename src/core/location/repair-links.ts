@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import { writeLastLocation, readLastLocation, type RepositoryLocation } from '../../git/last-location.ts';
+import { readLastLocation, writeLastLocation, type RepositoryLocation } from '../../git/last-location.ts';
 import { dotGitFileText, writeBackLink } from '../../git/relink.ts';
 import { locateRepository, type Repository } from '../../git/repository.ts';
 import {
@@ -14,18 +14,18 @@ import {
 import { hasCode, messageOf } from '../../system/errors.ts';
 import { isWithin, writeAtomically } from '../../system/files.ts';
 import { plural } from '../../system/text.ts';
-import { withRepositoryLock } from '../operations/locks.ts';
-import type { Ui } from '../ui/ui.ts';
-import { peekHomes } from './remembered-homes.ts';
+import { withRepositoryLock } from '../operations/index.ts';
+import type { Ui } from '../ui/index.ts';
+import { relinkSubmodules } from '../worktrees/index.ts';
 import { isSecondMountOf } from './container-mounts.ts';
 import { findWorktreeMoves, guessCommonDirs, pathAndAncestors, type WorktreeMove } from './detect-moves.ts';
+import { peekHomes } from './remembered-homes.ts';
 import {
   readStoredWorktreePaths,
   relocatedPath,
   rewriteStoredPaths,
   type LocationChange,
 } from './rewrite-stored-paths.ts';
-import { relinkSubmodules } from '../worktrees/inner-repositories.ts';
 
 /** For a directory in a worktree that git cannot use. False if no repository is proved to be its own. */
 export async function repairFromInside(cwd: string, ui: Ui): Promise<boolean> {

@@ -4,8 +4,8 @@ import { messageOf } from '../../system/errors.ts';
 import { canonicalPath, exists, isWithin } from '../../system/files.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { trace } from '../../system/trace.ts';
-import type { Context } from '../project/project.ts';
-import { goHome, rememberShellMove } from '../worktrees/navigation.ts';
+import type { Context } from '../project/index.ts';
+import { goHome, rememberShellMove } from '../worktrees/index.ts';
 import { openProject } from './open-project.ts';
 import { homesFile } from './remembered-homes.ts';
 

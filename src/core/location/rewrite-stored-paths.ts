@@ -8,10 +8,9 @@ import { findFolderFault, listLinkedFolders } from '../../git/worktree-links.ts'
 import { exists, isWithin, listDirectory, writeAtomically } from '../../system/files.ts';
 import { withLock } from '../../system/lock.ts';
 import { fieldOf, peekJson, textField } from '../../system/plain-json.ts';
-import { LAUNCH_RECORD_FILE } from '../worktrees/agent-presence.ts';
-import { branchDataPath, dataPath, runPath } from '../storage/data-paths.ts';
-import { RECORD_FILE } from '../branches/record-file.ts';
-import { branchDataKey } from '../branches/record.ts';
+import { branchDataKey, RECORD_FILE } from '../branches/index.ts';
+import { branchDataPath, dataPath, runPath } from '../storage/index.ts';
+import { LAUNCH_RECORD_FILE } from '../worktrees/index.ts';
 import { pathAndAncestors, pathsIfMovedAlong, type WorktreeMove } from './detect-moves.ts';
 import { homesFile } from './remembered-homes.ts';
 

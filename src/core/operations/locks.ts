@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Repository } from '../../git/repository.ts';
 import { fileNameFor } from '../../system/digest.ts';
 import { isLockHeld, withLock, withSharedLock, type LockOptions } from '../../system/lock.ts';
-import { dataPath } from '../storage/data-paths.ts';
+import { dataPath } from '../storage/index.ts';
 
 /**
  * Every kind of lock in a repository, outermost first. Code that holds a lock may take only those of the same or a

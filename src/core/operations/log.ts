@@ -6,12 +6,12 @@ import { listRefs } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { messageOf, type WtxError } from '../../system/errors.ts';
 import { listDirectory } from '../../system/files.ts';
+import { writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { identifyProcess } from '../../system/liveness.ts';
 import type { Inverse, OutsideEffect } from '../../system/outside-effects.ts';
 import { hideSecrets } from '../../system/secrets.ts';
-import { writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { trace } from '../../system/trace.ts';
-import { dataPath } from '../storage/data-paths.ts';
+import { dataPath } from '../storage/index.ts';
 
 const ENTRIES_KEPT = 1000;
 

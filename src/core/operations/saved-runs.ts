@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import type { Project } from '../project/project.ts';
-import { runPath } from '../storage/data-paths.ts';
+import type { Project } from '../project/index.ts';
+import { runPath } from '../storage/index.ts';
 
 /** Names the file in which a command keeps its progress on one subject, until every step has succeeded. */
 export interface SavedRun<State extends object> {

@@ -1,5 +1,5 @@
 import { WtxError } from '../../system/errors.ts';
-import type { Ui } from '../ui/ui.ts';
+import type { Ui } from '../ui/index.ts';
 
 /** For a step that may fail with only a warning: that has the error's message, and git's reason is in its details. */
 export function showDetailsAndThrow(ui: Ui, error: unknown): never {

@@ -1,8 +1,8 @@
 import { channel } from 'node:diagnostics_channel';
 import { isInterruption, messageOf } from '../../system/errors.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
-import type { Project } from '../project/project.ts';
-import type { Progress } from '../ui/ui.ts';
+import type { Project } from '../project/index.ts';
+import type { Progress } from '../ui/index.ts';
 
 /** One named change that an operation makes. `State` is for steps that keep their progress in a saved run. */
 export interface Step<State = object> {

@@ -1,11 +1,7 @@
 import type { Repository } from '../../git/repository.ts';
-import type { AdapterDefinitions } from '../contracts/adapters.ts';
-import type { Agent } from '../contracts/agent.ts';
-import type { Profile } from '../settings/profile.ts';
-import type { Settings } from '../settings/schema/settings-schema.ts';
-import type { Forge } from '../contracts/forge.ts';
-import type { Tracker } from '../contracts/tracker.ts';
-import type { Ui } from '../ui/ui.ts';
+import type { AdapterDefinitions, Agent, Forge, Tracker } from '../contracts/index.ts';
+import type { Profile, Settings } from '../settings/index.ts';
+import type { Ui } from '../ui/index.ts';
 
 /** What a front end gives to core for one command or request. */
 export interface Context {

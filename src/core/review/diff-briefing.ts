@@ -3,7 +3,7 @@ import type { DiffLine, FileDiff } from '../../git/diff.ts';
 import { digest } from '../../system/digest.ts';
 import { writeText } from '../../system/files.ts';
 import { withScratchFolder } from '../../system/scratch-folder.ts';
-import { fenceUntrusted } from '../agents/untrusted-text.ts';
+import { fenceUntrusted } from '../agents/index.ts';
 import { isGeneratedFile } from './path-kinds.ts';
 
 /** A diff as agents get it. */

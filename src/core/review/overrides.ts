@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { singleLine } from '../../system/text.ts';
-import { parseSettingsFile } from '../settings/files/read.ts';
+import { parseSettingsFile } from '../settings/index.ts';
 import type { ReviewerReport } from './findings.ts';
 import { globMatcher } from './path-kinds.ts';
 import { readRulesFiles, validateRulesFile, type RulesSource } from './rules-files.ts';

@@ -4,9 +4,9 @@ import * as z from 'zod';
 import type { Variables } from '../../system/child-environment.ts';
 import { digest } from '../../system/digest.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import type { AgentAnswer, AgentQuestion } from '../contracts/agent.ts';
-import type { Project } from '../project/project.ts';
-import { UNTRUSTED_NOTICE } from '../agents/untrusted-text.ts';
+import { UNTRUSTED_NOTICE } from '../agents/index.ts';
+import type { AgentAnswer, AgentQuestion } from '../contracts/index.ts';
+import type { Project } from '../project/index.ts';
 import type { DiffBriefing } from './diff-briefing.ts';
 import { withRelativePaths } from './report-locations.ts';
 

@@ -2,13 +2,10 @@ import { readDiff, type Diff } from '../../git/diff.ts';
 import { mergeBase } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { badUsage, failed } from '../../system/errors.ts';
-import type { Forge } from '../contracts/forge.ts';
-import { choosePullRequest } from '../forge/pull-request-reference.ts';
-import { pullRequestRef, fetchPullRequestHead } from '../forge/pull-request-refs.ts';
-import type { PullRequest } from '../contracts/forge-pull-requests.ts';
-import { pullRequestLabel } from '../forge/detect.ts';
-import type { Project } from '../project/project.ts';
-import { readBranchRecord } from '../branches/record.ts';
+import { readBranchRecord } from '../branches/index.ts';
+import type { Forge, PullRequest } from '../contracts/index.ts';
+import { choosePullRequest, fetchPullRequestHead, pullRequestLabel, pullRequestRef } from '../forge/index.ts';
+import type { Project } from '../project/index.ts';
 
 /** An open pull request, with the forge that holds it. */
 export interface PullRequestTarget {

@@ -1,8 +1,7 @@
 import { changedLineCount, pathsInDiff, type FileDiff } from '../../git/diff.ts';
 import { plural } from '../../system/text.ts';
-import type { Settings } from '../settings/schema/settings-schema.ts';
-import { REVIEW_LEVELS, type ReviewLevel } from '../settings/schema/workflow.ts';
-import { isSensitiveByDefault, globMatcher, needsNoReview } from './path-kinds.ts';
+import { REVIEW_LEVELS, type ReviewLevel, type Settings } from '../settings/index.ts';
+import { globMatcher, isSensitiveByDefault, needsNoReview } from './path-kinds.ts';
 
 export interface ReviewLevelChoice {
   level: ReviewLevel;

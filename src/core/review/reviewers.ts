@@ -1,12 +1,10 @@
 import * as z from 'zod';
 import { pathsInDiff, type FileDiff } from '../../git/diff.ts';
-import { badSettings } from '../settings/files/document.ts';
-import type { SettingsFile } from '../settings/files/read.ts';
-import type { ReviewLevel } from '../settings/schema/workflow.ts';
-import { isUiComponent, isRouteOrHook, globMatcher, type PathMatcher } from './path-kinds.ts';
-import { readRulesFiles, validateRulesFile, type RulesSource } from './rules-files.ts';
-import { REVIEWER_FOCUS } from './reviewer-prompts.ts';
+import { badSettings, type ReviewLevel, type SettingsFile } from '../settings/index.ts';
+import { globMatcher, isRouteOrHook, isUiComponent, type PathMatcher } from './path-kinds.ts';
 import { isAtLeastLevel } from './review-level.ts';
+import { REVIEWER_FOCUS } from './reviewer-prompts.ts';
+import { readRulesFiles, validateRulesFile, type RulesSource } from './rules-files.ts';
 
 export interface Reviewer {
   name: string;
@@ -74,6 +72,6 @@ async function parseReviewerFile({ source, text }: SettingsFile): Promise<FrontM
   const focus = text.slice(head.length).trim();
   if (focus === '') throw badSettings(source, 'a reviewer needs a prompt, and this file has none.');
   if (yaml === undefined) return { focus };
-  const document = (await import('../settings/files/yaml.ts')).parseYamlSettings(source, yaml);
+  const document = (await import('../settings/index.ts')).parseYamlSettings(source, yaml);
   return { focus, ...validateRulesFile({ ...document, value: document.value ?? {} }, frontMatterSchema) };
 }

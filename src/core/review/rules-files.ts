@@ -5,9 +5,14 @@ import { currentBranch } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { badUsage } from '../../system/errors.ts';
 import { listDirectory } from '../../system/files.ts';
-import { settingLocation, type SettingsDocument } from '../settings/files/document.ts';
-import { loadSettingsText, readSettingsFile, type SettingsFile } from '../settings/files/read.ts';
-import type { Project } from '../project/project.ts';
+import type { Project } from '../project/index.ts';
+import {
+  loadSettingsText,
+  readSettingsFile,
+  settingLocation,
+  type SettingsDocument,
+  type SettingsFile,
+} from '../settings/index.ts';
 
 export type RulesSource = Pick<Project, 'repo' | 'ui'>;
 

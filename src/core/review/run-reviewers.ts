@@ -1,7 +1,7 @@
 import type { Diff } from '../../git/diff.ts';
 import { failed } from '../../system/errors.ts';
-import { mergeReports } from './merge-reports.ts';
 import { reviewAnswerSchema, type Finding, type ReviewerReport } from './findings.ts';
+import { mergeReports } from './merge-reports.ts';
 import { isSuppressed, type ReviewOverride } from './overrides.ts';
 import { askPanelAgent, type ReviewPanel } from './panel.ts';
 import { keepReportsAtRealLines } from './report-locations.ts';

@@ -2,8 +2,8 @@ import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { plural } from '../../system/text.ts';
-import { REVIEW_LEVELS } from '../settings/schema/workflow.ts';
-import { branchDataPath } from '../storage/data-paths.ts';
+import { REVIEW_LEVELS } from '../settings/index.ts';
+import { branchDataPath } from '../storage/index.ts';
 import { findingSchema, SEVERITIES } from './findings.ts';
 import type { ReviewLevelChoice } from './review-level.ts';
 

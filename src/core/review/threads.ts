@@ -1,6 +1,6 @@
 // A pull request's threads, as `review` writes them and `fix` reads them.
 import { singleLine } from '../../system/text.ts';
-import type { ForgeComment, ForgeThread } from '../contracts/forge-discussions.ts';
+import type { ForgeComment, ForgeThread } from '../contracts/index.ts';
 
 /** A pasted log can be far longer than anything said about it. */
 const MAX_COMMENT_LENGTH = 12_000;

@@ -1,7 +1,7 @@
 import { listRemotes, primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { registerSecret } from '../../system/secrets.ts';
-import type { Ui } from '../ui/ui.ts';
+import type { Ui } from '../ui/index.ts';
 import { badSettings, settingLocation } from './files/document.ts';
 import { settingsSchema, type Settings } from './schema/settings-schema.ts';
 import { mapScalars, shapeOf } from './shape.ts';

@@ -7,7 +7,7 @@ import { canonicalPath } from '../../system/files.ts';
 import { tryJson } from '../../system/plain-json.ts';
 import { closestMatch } from '../../system/text.ts';
 import { expandHome, userPath } from '../../system/user-directories.ts';
-import type { Ui } from '../ui/ui.ts';
+import type { Ui } from '../ui/index.ts';
 import { badSettings, settingLocation, subDocument, type SettingsDocument } from './files/document.ts';
 import { folderInBranch, folderOnDisk, type SettingsFolder } from './files/folder.ts';
 import {

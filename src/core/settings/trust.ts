@@ -2,8 +2,8 @@ import { basename } from 'node:path';
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { dataPath } from '../storage/data-paths.ts';
-import type { Ui } from '../ui/ui.ts';
+import { dataPath } from '../storage/index.ts';
+import type { Ui } from '../ui/index.ts';
 import { escapeInvisible } from './escape-invisible.ts';
 import type { Profile, RepositoryCommand } from './profile.ts';
 

@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { closestMatch, shorten } from '../../system/text.ts';
-import type { Ui } from '../ui/ui.ts';
+import type { Ui } from '../ui/index.ts';
 import { escapeInvisible } from './escape-invisible.ts';
 import { badSettings, settingLocation, type SettingsDocument } from './files/document.ts';
 import { normaliseSettings } from './normalise.ts';

@@ -2,7 +2,7 @@ import { locateRepository } from '../../git/repository.ts';
 import { badUsage, hasCode } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { closestMatch } from '../../system/text.ts';
-import type { Ui } from '../ui/ui.ts';
+import type { Ui } from '../ui/index.ts';
 import { resolveProfile } from './profile.ts';
 import { settingsSchema } from './schema/settings-schema.ts';
 import {

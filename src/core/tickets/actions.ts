@@ -1,5 +1,5 @@
 import { shorten, singleLine } from '../../system/text.ts';
-import type { TicketWrites, TicketAction, TicketWriteOf } from '../contracts/ticket-writes.ts';
+import type { TicketAction, TicketWriteOf, TicketWrites } from '../contracts/index.ts';
 
 export function toTicketActions({ change = {}, comments = [], links = [] }: TicketWrites): TicketAction[] {
   const { title, description, state, forwardOnly = false, claim } = change;

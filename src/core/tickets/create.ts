@@ -1,16 +1,15 @@
-import { reportEffect } from '../../system/outside-effects.ts';
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import { digest } from '../../system/digest.ts';
 import { badUsage, WtxError } from '../../system/errors.ts';
 import { updateDocument } from '../../system/json-documents.ts';
+import { reportEffect } from '../../system/outside-effects.ts';
 import { singleLine } from '../../system/text.ts';
-import type { TicketScope } from '../project/project.ts';
+import { isLocalTicket, teamKeyOf, type Ticket, type TicketDraft } from '../contracts/index.ts';
+import type { TicketScope } from '../project/index.ts';
 import { requireTicketText } from './edit.ts';
-import { isLocalTicket, teamKeyOf } from '../contracts/ticket-ids.ts';
 import { outboxPath } from './outbox/queue-files.ts';
-import type { Ticket, TicketDraft } from '../contracts/tracker.ts';
 import { requireTicketId } from './references.ts';
 
 export const TICKET_DRAFT_FORMAT = {

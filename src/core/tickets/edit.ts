@@ -2,13 +2,13 @@
 import { randomUUID } from 'node:crypto';
 import { badUsage, hasCode, WtxError } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
-import type { TicketScope } from '../project/project.ts';
-import { toTicketActions, describeTicketAction } from './actions.ts';
-import { submitTicketActions } from './outbox/send.ts';
-import { readTicket } from './read-and-write.ts';
+import type { TicketWrites } from '../contracts/index.ts';
+import type { TicketScope } from '../project/index.ts';
+import { describeTicketAction, toTicketActions } from './actions.ts';
 import { ticketThreads } from './markdown.ts';
 import { actionIdentity, outboxQueueFor, readOutboxQueue } from './outbox/queue-files.ts';
-import type { TicketWrites } from '../contracts/ticket-writes.ts';
+import { submitTicketActions } from './outbox/send.ts';
+import { readTicket } from './read-and-write.ts';
 import { requireTicketId } from './references.ts';
 
 export interface TicketEdit {

@@ -5,10 +5,10 @@ import { fileNameFor } from '../../system/digest.ts';
 import { hasCode } from '../../system/errors.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { shorten, singleLine } from '../../system/text.ts';
-import { dataPath } from '../storage/data-paths.ts';
-import type { Project } from '../project/project.ts';
+import { isTicketClosed, type Ticket } from '../contracts/index.ts';
+import type { Project } from '../project/index.ts';
+import { dataPath } from '../storage/index.ts';
 import { readTicket } from './read-and-write.ts';
-import { isTicketClosed, type Ticket } from '../contracts/tracker.ts';
 
 export interface UncreatedTicket {
   project: Project;

@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { digest } from '../../system/digest.ts';
 import { failed, hasCode, isInterruption, messageOf } from '../../system/errors.ts';
-import { listDirectory, writeAtomically, exists } from '../../system/files.ts';
+import { exists, listDirectory, writeAtomically } from '../../system/files.ts';
 import { plural } from '../../system/text.ts';
 import { userPath } from '../../system/user-directories.ts';
-import type { TicketScope } from '../project/project.ts';
-import type { TrackerUploads } from '../contracts/tracker.ts';
+import type { TrackerUploads } from '../contracts/index.ts';
+import type { TicketScope } from '../project/index.ts';
 
 /** Bounded, so that text full of unclosed brackets is still read in time proportional to its length. */
 const IMAGE = /(!\[[^[\]\n]{0,500}\]\()<?(https?:\/\/[^\s<>()]{1,2000})>?/g;

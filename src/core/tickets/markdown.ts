@@ -1,7 +1,7 @@
 import { printable, singleLine } from '../../system/text.ts';
-import type { TicketScope } from '../project/project.ts';
+import type { Ticket, TicketComment } from '../contracts/index.ts';
+import type { TicketScope } from '../project/index.ts';
 import { localiseImages } from './images.ts';
-import type { Ticket, TicketComment } from '../contracts/tracker.ts';
 
 export interface TicketThread {
   /** From 1, oldest first. People name a thread by it, as they never see a comment's UUID. */

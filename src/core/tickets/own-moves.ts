@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { readDocument, updateDocument } from '../../system/json-documents.ts';
 import { userPath } from '../../system/user-directories.ts';
-import type { BoardMove } from '../contracts/tracker-board.ts';
+import type { BoardMove } from '../contracts/index.ts';
 import { sameName } from './name-matching.ts';
 
 const moveNoteSchema = z.object({

@@ -1,9 +1,13 @@
 // How workflows read and change tickets. edit.ts is for changes that a person asks for.
 import { isInterruption, WtxError } from '../../system/errors.ts';
-import type { TicketScope } from '../project/project.ts';
-import { DISPATCH_COMMENT_HEADING } from '../contracts/tracker-board.ts';
-import type { Ticket, TicketComment } from '../contracts/tracker.ts';
-import type { TicketAction, TicketWrites } from '../contracts/ticket-writes.ts';
+import {
+  DISPATCH_COMMENT_HEADING,
+  type Ticket,
+  type TicketAction,
+  type TicketComment,
+  type TicketWrites,
+} from '../contracts/index.ts';
+import type { TicketScope } from '../project/index.ts';
 import { toTicketActions } from './actions.ts';
 import { submitTicketActions } from './outbox/send.ts';
 import { parseTicketReference, requireTicketId } from './references.ts';

@@ -1,8 +1,8 @@
-import { badUsage } from '../../system/errors.ts';
-import { parseTicketId } from '../contracts/ticket-ids.ts';
-import type { Context, Project } from '../project/project.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
-import { readRecord, ticketOf } from '../branches/record.ts';
+import { badUsage } from '../../system/errors.ts';
+import { readRecord, ticketOf } from '../branches/index.ts';
+import { parseTicketId } from '../contracts/index.ts';
+import type { Context, Project } from '../project/index.ts';
 
 /** The ID in capitals, if the text is an ID or a ticket's URL. */
 export function parseTicketReference({ services }: Pick<Context, 'services'>, text: string): string | null {

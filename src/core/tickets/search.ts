@@ -1,6 +1,5 @@
-import type { TicketScope } from '../project/project.ts';
-import { isLocalTicket } from '../contracts/ticket-ids.ts';
-import type { TicketQuery, TicketSummary } from '../contracts/tracker.ts';
+import { isLocalTicket, type TicketQuery, type TicketSummary } from '../contracts/index.ts';
+import type { TicketScope } from '../project/index.ts';
 import { parseTicketReference } from './references.ts';
 
 export interface TicketSearchResult {

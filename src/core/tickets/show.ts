@@ -1,7 +1,7 @@
-import type { TicketScope } from '../project/project.ts';
-import { readTicket } from './read-and-write.ts';
+import type { Ticket, TicketComment } from '../contracts/index.ts';
+import type { TicketScope } from '../project/index.ts';
 import { renderTicket, ticketThreads } from './markdown.ts';
-import type { Ticket, TicketComment } from '../contracts/tracker.ts';
+import { readTicket } from './read-and-write.ts';
 
 type ShownComment = Pick<TicketComment, 'author' | 'body' | 'createdAt'>;
 

@@ -1,5 +1,5 @@
 // What a ticket's comments say about earlier work on it.
-import type { Ticket, TicketComment } from '../contracts/tracker.ts';
+import type { Ticket, TicketComment } from '../contracts/index.ts';
 
 export const PLAN_HEADING = '## Implementation Plan';
 

@@ -1,10 +1,16 @@
 // What a write means, whichever tracker applies it.
-import { reportEffect } from '../../system/outside-effects.ts';
 import { digest } from '../../system/digest.ts';
 import { WtxError } from '../../system/errors.ts';
+import { reportEffect } from '../../system/outside-effects.ts';
+import {
+  isTicketClosed,
+  TICKET_STATE_TYPES,
+  type TicketState,
+  type TicketWriteOf,
+  type TicketWriteOutcome,
+  type WantedState,
+} from '../contracts/index.ts';
 import { sameName, unknownNameError } from './name-matching.ts';
-import { isTicketClosed, type TicketState, type TicketWriteOutcome } from '../contracts/tracker.ts';
-import { TICKET_STATE_TYPES, type WantedState, type TicketWriteOf } from '../contracts/ticket-writes.ts';
 
 /** Thrown by a rule for a late write that a newer change has superseded. */
 class OutdatedWriteError extends Error {}

@@ -8,9 +8,9 @@ import { exists, listDirectory, unlessMissing } from '../../system/files.ts';
 import { removeFolder } from '../../system/folders.ts';
 import { selfCommand } from '../../system/installation.ts';
 import { startInBackground } from '../../system/process.ts';
-import { withRepositoryLock } from '../operations/locks.ts';
-import type { Project } from '../project/project.ts';
-import { durationMs } from '../settings/schema/values.ts';
+import { withRepositoryLock } from '../operations/index.ts';
+import type { Project } from '../project/index.ts';
+import { durationMs } from '../settings/index.ts';
 import { shrinkTrashEntry } from './shrink.ts';
 import {
   isFullyInTrash,

@@ -15,11 +15,10 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { moveRef, setRefs } from '../../git/write-refs.ts';
 import { exists, readText, unlessMissing, writeText } from '../../system/files.ts';
 import { isMoveHalfDone, moveFolder } from '../../system/folders.ts';
-import { branchDataKey } from '../branches/record.ts';
-import { withWorktreesLock } from '../operations/locks.ts';
-import { savedRunPath } from '../operations/saved-runs.ts';
-import { branchDataPath } from '../storage/data-paths.ts';
-import { creationRun } from '../worktrees/creation-state.ts';
+import { branchDataKey } from '../branches/index.ts';
+import { savedRunPath, withWorktreesLock } from '../operations/index.ts';
+import { branchDataPath } from '../storage/index.ts';
+import { creationRun } from '../worktrees/index.ts';
 import { discardTrashEntry } from './expire-and-discard.ts';
 import {
   hasRemovalBegun,

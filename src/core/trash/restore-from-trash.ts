@@ -15,9 +15,9 @@ import { refused } from '../../system/errors.ts';
 import { exists, listDirectory, readText, unlessMissing, writeText } from '../../system/files.ts';
 import { isMoveHalfDone, moveFolder } from '../../system/folders.ts';
 import { shellWord } from '../../system/text.ts';
-import { findClashingBranch, readKnownBranches } from '../branches/known-branches.ts';
-import { withWorktreesLock } from '../operations/locks.ts';
-import { relinkSubmodules } from '../worktrees/inner-repositories.ts';
+import { findClashingBranch, readKnownBranches } from '../branches/index.ts';
+import { withWorktreesLock } from '../operations/index.ts';
+import { relinkSubmodules } from '../worktrees/index.ts';
 import { moveStoredData, releaseTransitLock } from './move-to-trash.ts';
 import {
   saveTrashEntry,

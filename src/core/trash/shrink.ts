@@ -14,7 +14,7 @@ import { absoluteBytePath, foldersAbove, joinBytePath, type BytePath } from '../
 import { hasCode, onFile } from '../../system/errors.ts';
 import { exists, unlessMissing, writeText } from '../../system/files.ts';
 import { removeFolder } from '../../system/folders.ts';
-import { findDotGits } from '../worktrees/inner-repositories.ts';
+import { findDotGits } from '../worktrees/index.ts';
 import { explainDamagedTrashEntry, trashPath, type TrashEntry } from './trash-entry.ts';
 
 const file = z.object({

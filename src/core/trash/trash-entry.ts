@@ -7,12 +7,11 @@ import { exists, listDirectory } from '../../system/files.ts';
 import { isMoveHalfDone } from '../../system/folders.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { shellWord } from '../../system/text.ts';
-import { mentionsTicket, parseTicketId } from '../contracts/ticket-ids.ts';
-import { TICKET_STATE_TYPES } from '../contracts/ticket-writes.ts';
-import type { RepositoryLock } from '../operations/locks.ts';
-import type { Project } from '../project/project.ts';
-import { dataPath } from '../storage/data-paths.ts';
-import { resolveTypedPath } from '../worktrees/resolve-worktree.ts';
+import { mentionsTicket, parseTicketId, TICKET_STATE_TYPES } from '../contracts/index.ts';
+import type { RepositoryLock } from '../operations/index.ts';
+import type { Project } from '../project/index.ts';
+import { dataPath } from '../storage/index.ts';
+import { resolveTypedPath } from '../worktrees/index.ts';
 
 const ENTRY_ID = /^\d{8}-\d{6}-[0-9a-f]{6}$/;
 const oid = z.string().regex(/^[0-9a-f]{40,64}$/);

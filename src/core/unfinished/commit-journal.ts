@@ -2,8 +2,8 @@ import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { branchDataPath } from '../storage/data-paths.ts';
-import { reviewSummarySchema } from '../review/summary.ts';
+import { reviewSummarySchema } from '../review/index.ts';
+import { branchDataPath } from '../storage/index.ts';
 
 const treePair = z.object({ from: z.string(), to: z.string() });
 const aside = treePair.extend({ branch: z.string(), files: z.array(z.string()) });

@@ -8,8 +8,8 @@ import {
   listFinishJournals,
   readFinishJournal,
   type FinishJournal,
-} from '../branches/finish-journal.ts';
-import { dataPath } from '../storage/data-paths.ts';
+} from '../branches/index.ts';
+import { dataPath } from '../storage/index.ts';
 import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT, type FinishRunNote } from './finish-run-note.ts';
 import {
   findForEach,

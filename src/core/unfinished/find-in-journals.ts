@@ -3,21 +3,33 @@ import { join } from 'node:path';
 import { reportDamage, unlessDamaged } from '../../system/damaged-files.ts';
 import { failed } from '../../system/errors.ts';
 import { exists, listDirectory } from '../../system/files.ts';
-import { isAgentRunning, statusOfLaunch } from '../agents/agent-status.ts';
-import { FAILURES_FILE } from '../agents/file-names.ts';
-import { agentFolder, readLaunchRecord } from '../agents/launch-record.ts';
-import { openTasks, readPlan } from '../agents/plan.ts';
-import { readTask, stageOf, type Task } from '../agents/task.ts';
-import { listFinishJournals, readFinishJournal } from '../branches/finish-journal.ts';
-import { branchDataKey, recordFor, ticketOf } from '../branches/record.ts';
-import { dataPath, runPath } from '../storage/data-paths.ts';
+import {
+  agentFolder,
+  FAILURES_FILE,
+  isAgentRunning,
+  openTasks,
+  readLaunchRecord,
+  readPlan,
+  readTask,
+  stageOf,
+  statusOfLaunch,
+  type Task,
+} from '../agents/index.ts';
+import {
+  branchDataKey,
+  listFinishJournals,
+  readFinishJournal,
+  recordFor,
+  ticketOf,
+} from '../branches/index.ts';
+import { dataPath, runPath } from '../storage/index.ts';
 import {
   hasRemovalBegun,
   listTrashEntries,
   trashEntryName,
   trashEntrySubject,
   type TrashEntry,
-} from '../trash/trash-entry.ts';
+} from '../trash/index.ts';
 import { CommitJournal } from './commit-journal.ts';
 import { readFixState } from './fix-state.ts';
 import {

@@ -1,7 +1,7 @@
 // Finds every operation that was begun and has not ended, for `doctor`, `status` and the dashboard.
 // The dashboard polls it, so it reads files and starts no process.
-import { readRecords } from '../branches/record.ts';
-import type { Project } from '../project/project.ts';
+import { readRecords } from '../branches/index.ts';
+import type { Project } from '../project/index.ts';
 import { findUnfinishedFinishes } from './find-finishes.ts';
 import { findGitOperations, findInterruptedWrites } from './find-git-operations.ts';
 import {
@@ -12,8 +12,6 @@ import {
   findUnfinishedStarts,
 } from './find-in-journals.ts';
 import { UnfinishedSearch, type SearchedWorktree, type UnfinishedOperation } from './unfinished-search.ts';
-
-export type { UnfinishedOperation } from './unfinished-search.ts';
 
 /** Of two operations in one worktree, the one that has to be resumed first comes first. */
 export async function findUnfinished(

@@ -4,9 +4,9 @@ import { explainError, messageOf } from '../../system/errors.ts';
 import type { DocumentFormat } from '../../system/json-documents.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { trace } from '../../system/trace.ts';
-import { readFinishJournal } from '../branches/finish-journal.ts';
-import { deleteSavedRun, readSavedRun, writeSavedRun } from '../operations/saved-runs.ts';
-import type { Project } from '../project/project.ts';
+import { readFinishJournal } from '../branches/index.ts';
+import { deleteSavedRun, readSavedRun, writeSavedRun } from '../operations/index.ts';
+import type { Project } from '../project/index.ts';
 
 const schema = z.object({
   key: z.string(),

@@ -4,9 +4,9 @@ import type { Worktree } from '../../git/worktrees.ts';
 import { reportDamage, unlessDamaged } from '../../system/damaged-files.ts';
 import { explainError, hasCode } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import type { WorktreeRecord } from '../branches/record.ts';
-import { isRepositoryLockHeld, type RepositoryLock } from '../operations/locks.ts';
-import type { Project } from '../project/project.ts';
+import type { WorktreeRecord } from '../branches/index.ts';
+import { isRepositoryLockHeld, type RepositoryLock } from '../operations/index.ts';
+import type { Project } from '../project/index.ts';
 
 /** Something that was begun, has not reached its end, and is not running now. */
 export interface UnfinishedOperation {

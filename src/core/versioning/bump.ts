@@ -4,8 +4,8 @@ import { findFilesInTree, readBlobs } from '../../git/objects.ts';
 import { changeTree, compareTrees, storeEdit, type TreeChange } from '../../git/trees.ts';
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import { globMatcher } from '../review/path-kinds.ts';
-import type { Settings } from '../settings/schema/settings-schema.ts';
+import { globMatcher } from '../review/index.ts';
+import type { Settings } from '../settings/index.ts';
 import { isNewerVersion, isVersion, nextVersion, type VersionSignals } from './next-version.ts';
 import { locateVersions, lockFilePathsFor, withVersion, type LocatedVersionFile } from './version-file.ts';
 

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import type { FileDiff } from '../../git/diff.ts';
 import { plural, printable, singleLine } from '../../system/text.ts';
-import { mentionsTicket } from '../contracts/ticket-ids.ts';
-import { summariseDescription } from '../branches/naming.ts';
+import { summariseDescription } from '../branches/index.ts';
+import { mentionsTicket } from '../contracts/index.ts';
 
 export const COMMIT_TYPES = [
   'feat',

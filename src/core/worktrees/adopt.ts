@@ -1,11 +1,14 @@
 import type { Worktree } from '../../git/worktrees.ts';
-import { baseBranch } from '../branches/base-branch.ts';
-import { branchDataKey, readRecord, ticketOf, type WorktreeRecord } from '../branches/record.ts';
-import { findForkPoint } from '../branches/start-point.ts';
-import { withWorktreesLock } from '../operations/locks.ts';
-import { readSavedRun, writeSavedRun } from '../operations/saved-runs.ts';
-import type { StepReport } from '../operations/steps.ts';
-import type { Project } from '../project/project.ts';
+import {
+  baseBranch,
+  branchDataKey,
+  findForkPoint,
+  readRecord,
+  ticketOf,
+  type WorktreeRecord,
+} from '../branches/index.ts';
+import { readSavedRun, withWorktreesLock, writeSavedRun, type StepReport } from '../operations/index.ts';
+import type { Project } from '../project/index.ts';
 import { brokenFolderRefusal } from './broken-folder-errors.ts';
 import { COMPLETED_CREATION, creationRun } from './creation-state.ts';
 import { followBranchRename } from './follow-branch-rename.ts';

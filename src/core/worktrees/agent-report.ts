@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { identifyProcess, type ProcessIdentity } from '../../system/liveness.ts';
 import { fieldOf, peekJson, replaceJson, textField } from '../../system/plain-json.ts';
-import type { AgentConversation } from '../contracts/agent.ts';
+import type { AgentConversation } from '../contracts/index.ts';
 
 /** Tell a hook the branch's data folder, and which launch it belongs to. */
 export const AGENT_FOLDER_VARIABLE = 'WT_AGENT_DATA';

@@ -7,7 +7,7 @@ import { isCutShort } from '../../git/revert-written-files.ts';
 import { bytePathOf } from '../../system/byte-paths.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { listDirectory, unlessMissing } from '../../system/files.ts';
-import type { Project } from '../project/project.ts';
+import type { Project } from '../project/index.ts';
 
 /** An index that takes the real one's place only once every file is there, so a checkout is never half done. */
 export interface DraftIndex {

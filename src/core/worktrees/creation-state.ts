@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { Worktree } from '../../git/worktrees.ts';
-import { branchDataKey } from '../branches/record.ts';
-import type { SavedRun } from '../operations/saved-runs.ts';
+import { branchDataKey } from '../branches/index.ts';
+import type { SavedRun } from '../operations/index.ts';
 
 const trees = z.object({ index: z.string(), files: z.string() });
 

@@ -1,6 +1,6 @@
-import type { Project } from '../project/project.ts';
+import { readRecord, ticketOf } from '../branches/index.ts';
+import type { Project } from '../project/index.ts';
 import { portOf } from './ports.ts';
-import { readRecord, ticketOf } from '../branches/record.ts';
 import { resolveWorktree } from './resolve-worktree.ts';
 import type { WorktreeFacts } from './variables.ts';
 

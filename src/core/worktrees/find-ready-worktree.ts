@@ -2,8 +2,8 @@
 import { existsSync } from 'node:fs';
 import { locateFromFiles, readWorktreesFromFiles } from '../../git/names/from-files.ts';
 import { fieldOf } from '../../system/plain-json.ts';
-import { branchDataPath, runPath } from '../storage/data-paths.ts';
-import { peekRecord } from '../branches/record-file.ts';
+import { peekRecord } from '../branches/index.ts';
+import { branchDataPath, runPath } from '../storage/index.ts';
 
 export interface ReadyWorktree {
   commonDir: string;

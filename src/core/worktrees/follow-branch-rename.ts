@@ -2,10 +2,10 @@ import { readReflog } from '../../git/reflog.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
-import { branchDataPath } from '../storage/data-paths.ts';
-import { withWorktreesLock } from '../operations/locks.ts';
-import type { Project } from '../project/project.ts';
-import { moveBranchData, readBranchRecord, readRecords, writeRecord } from '../branches/record.ts';
+import { moveBranchData, readBranchRecord, readRecords, writeRecord } from '../branches/index.ts';
+import { withWorktreesLock } from '../operations/index.ts';
+import type { Project } from '../project/index.ts';
+import { branchDataPath } from '../storage/index.ts';
 import { LAUNCH_RECORD_FILE, peekAgentState } from './agent-presence.ts';
 
 const RENAMED_FROM = /^Branch: renamed refs\/heads\/(\S+) to /;

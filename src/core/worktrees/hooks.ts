@@ -3,10 +3,9 @@ import { unlessDamaged } from '../../system/damaged-files.ts';
 import { failed, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { runShell } from '../../system/process.ts';
-import { readRecord } from '../branches/record.ts';
-import type { Project } from '../project/project.ts';
-import type { Settings } from '../settings/schema/settings-schema.ts';
-import { confirmCommandsTrusted, TRUST_HINT } from '../settings/trust.ts';
+import { readRecord } from '../branches/index.ts';
+import type { Project } from '../project/index.ts';
+import { confirmCommandsTrusted, TRUST_HINT, type Settings } from '../settings/index.ts';
 import { prepareEnvironment } from './environment/isolate-dependencies.ts';
 import { worktreeVariables, type WorktreeFacts } from './variables.ts';
 

@@ -5,7 +5,7 @@ import { linkGitCryptKeys } from '../../git/git-crypt.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import type { Repository } from '../../git/repository.ts';
 import { removeFolder } from '../../system/folders.ts';
-import { withWorktreesLock } from '../operations/locks.ts';
+import { withWorktreesLock } from '../operations/index.ts';
 
 /** Adds a detached worktree of wtx's own, with no files yet, and returns its admin folder. `lock` is from `internalLockReason`. */
 export function registerInternalWorktree(

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { mainCheckoutPath } from '../../git/main-checkout.ts';
 import { readDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import type { Project } from '../project/project.ts';
+import type { Project } from '../project/index.ts';
 import { arrivalDirectory, lastMoveFile, MOVE_FORMAT_VERSION, saveShellMove } from './shell-moves.ts';
 
 const schema = z.object({ from: z.string(), to: z.string() });

@@ -1,7 +1,7 @@
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
 import { failed, hasCode } from '../../system/errors.ts';
-import { branchDataKey, readRecords, writeRecord, type WorktreeRecord } from '../branches/record.ts';
+import { branchDataKey, readRecords, writeRecord, type WorktreeRecord } from '../branches/index.ts';
 
 const FIRST_PORT = 10_000;
 const BLOCK_SIZE = 10;

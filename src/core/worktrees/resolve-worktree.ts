@@ -4,9 +4,9 @@ import { badUsage, type WtxError } from '../../system/errors.ts';
 import { canonicalPath } from '../../system/files.ts';
 import { closestMatch } from '../../system/text.ts';
 import { expandHome } from '../../system/user-directories.ts';
-import { readRecords, recordFor } from '../branches/record.ts';
-import { mentionsTicket, parseTicketId } from '../contracts/ticket-ids.ts';
-import type { Project } from '../project/project.ts';
+import { readRecords, recordFor } from '../branches/index.ts';
+import { mentionsTicket, parseTicketId } from '../contracts/index.ts';
+import type { Project } from '../project/index.ts';
 import { refuseUnlessOwnFolder } from './broken-folder-errors.ts';
 import { followBranchRename } from './follow-branch-rename.ts';
 

@@ -3,7 +3,7 @@ import { mkdirSync, statSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import { replaceJson } from '../../system/plain-json.ts';
-import { dataPath } from '../storage/data-paths.ts';
+import { dataPath } from '../storage/index.ts';
 
 export const MOVE_FORMAT_VERSION = 1;
 

@@ -10,7 +10,7 @@ import type { Variables } from '../../system/child-environment.ts';
 import { listDirectory, readText } from '../../system/files.ts';
 import { identifyProcess, isAlive } from '../../system/liveness.ts';
 import { withScratchFolder } from '../../system/scratch-folder.ts';
-import { withWorktreesLock } from '../operations/locks.ts';
+import { withWorktreesLock } from '../operations/index.ts';
 import { registerInternalWorktree, unregisterInternalWorktree } from './internal-worktrees.ts';
 
 export interface TemporaryWorktree extends DisposableCheckout {

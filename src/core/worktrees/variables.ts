@@ -4,11 +4,11 @@ import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
-import type { Project } from '../project/project.ts';
+import { readRecord, ticketOf } from '../branches/index.ts';
+import type { Project } from '../project/index.ts';
 import { listCheckoutsFrom } from './environment/checkouts.ts';
 import { repointedVariables } from './environment/repoint-variables.ts';
 import { portOf } from './ports.ts';
-import { readRecord, ticketOf } from '../branches/record.ts';
 
 export interface WorktreeFacts {
   path: string;

@@ -1,7 +1,7 @@
-import type { TrackerBoard, TrackerWebhook } from '../../core/contracts/tracker-board.ts';
-import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
-import type { Context, TicketScope } from '../../core/project/project.ts';
-import { durationMs } from '../../core/settings/schema/values.ts';
+import type { TrackerBoard, TrackerWebhook } from '../../core/contracts/index.ts';
+import { openTicketScope } from '../../core/location/index.ts';
+import type { Context, TicketScope } from '../../core/project/index.ts';
+import { durationMs } from '../../core/settings/index.ts';
 import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { registerSecret } from '../../system/secrets.ts';

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
-import { parseTicketId } from '../../core/contracts/ticket-ids.ts';
+import { parseTicketId } from '../../core/contracts/index.ts';
 import { failed, hasCode, messageOf } from '../../system/errors.ts';
 import { HttpRefusal } from '../../system/http.ts';
 import type { DispatchContext, DispatchCredentials } from './dispatch-context.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { parseTicketId } from '../../core/contracts/ticket-ids.ts';
+import { parseTicketId } from '../../core/contracts/index.ts';
 import { digest } from '../../system/digest.ts';
 
 export const JOB_KINDS = ['plan', 'build'] as const;

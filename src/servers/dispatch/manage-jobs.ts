@@ -1,5 +1,5 @@
 // What `dispatch status`, `logs`, `cancel` and `retry` do, on either queue.
-import { parseTicketReference } from '../../core/tickets/references.ts';
+import { parseTicketReference } from '../../core/tickets/index.ts';
 import { badUsage, paused, refused } from '../../system/errors.ts';
 import { sleep } from '../../system/interruption.ts';
 import { pausesWithin, poll } from '../../system/retry.ts';

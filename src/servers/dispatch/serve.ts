@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import type { Context } from '../../core/project/project.ts';
-import { durationMs } from '../../core/settings/schema/values.ts';
-import { sameName } from '../../core/tickets/name-matching.ts';
+import type { Context } from '../../core/project/index.ts';
+import { durationMs } from '../../core/settings/index.ts';
+import { sameName } from '../../core/tickets/index.ts';
 import { badUsage, hasCode, isInterruption, messageOf } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
 import { joinTruncated, singleLine } from '../../system/text.ts';

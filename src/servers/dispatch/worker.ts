@@ -1,6 +1,6 @@
-import { agentName } from '../../core/agents/require-agent.ts';
-import type { Context, TicketScope } from '../../core/project/project.ts';
-import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
+import { agentName } from '../../core/agents/index.ts';
+import type { Context, TicketScope } from '../../core/project/index.ts';
+import { deliverWaitingWrites } from '../../core/tickets/index.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
 import {

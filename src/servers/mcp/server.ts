@@ -1,5 +1,5 @@
 import { finished } from 'node:stream/promises';
-import type { Context } from '../../core/project/project.ts';
+import type { Context } from '../../core/project/index.ts';
 import { interruption } from '../../system/interruption.ts';
 import { ticketTools } from './ticket-tools.ts';
 import { worktreeTools } from './worktree-tools.ts';

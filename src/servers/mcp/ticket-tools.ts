@@ -1,11 +1,15 @@
 import * as z from 'zod';
-import type { TicketSummary } from '../../core/contracts/tracker.ts';
-import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
-import { createTicket } from '../../core/tickets/create.ts';
-import { commentOnTicket, describeTicketEdit, editTicket } from '../../core/tickets/edit.ts';
-import { renderTicket } from '../../core/tickets/markdown.ts';
-import { readTicket } from '../../core/tickets/read-and-write.ts';
-import { searchTickets } from '../../core/tickets/search.ts';
+import type { TicketSummary } from '../../core/contracts/index.ts';
+import { openTicketScope } from '../../core/location/index.ts';
+import {
+  commentOnTicket,
+  createTicket,
+  describeTicketEdit,
+  editTicket,
+  readTicket,
+  renderTicket,
+  searchTickets,
+} from '../../core/tickets/index.ts';
 import { badUsage } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { defineMcpTool, type McpTool } from './tool.ts';

@@ -1,8 +1,8 @@
 import type { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
 import type * as z from 'zod';
-import type { Context } from '../../core/project/project.ts';
-import { unattendedUi } from '../../core/ui/unattended-ui.ts';
+import type { Context } from '../../core/project/index.ts';
+import { unattendedUi } from '../../core/ui/index.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { printable } from '../../system/text.ts';

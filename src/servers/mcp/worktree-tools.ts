@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { openProject } from '../../core/location/open-project.ts';
-import { requireTicketId } from '../../core/tickets/references.ts';
+import { openProject } from '../../core/location/index.ts';
+import { requireTicketId } from '../../core/tickets/index.ts';
 import { createWorktree } from '../../workflows/create/create.ts';
-import { describeWorktrees, type WorktreeSummary } from '../../workflows/list/summaries.ts';
+import { describeWorktrees, type WorktreeSummary } from '../../workflows/list/list.ts';
 import { defineMcpTool, type McpTool } from './tool.ts';
 
 const list = defineMcpTool({

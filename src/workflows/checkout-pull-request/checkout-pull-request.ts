@@ -1,6 +1,14 @@
-import type { ForgeSite } from '../../core/contracts/forge.ts';
-import { choosePullRequest } from '../../core/forge/pull-request-reference.ts';
-import { fetchPullRequestHead } from '../../core/forge/pull-request-refs.ts';
+import { readRecords, type WorktreeRecord } from '../../core/branches/index.ts';
+import type { ForgeSite, PullRequest } from '../../core/contracts/index.ts';
+import {
+  choosePullRequest,
+  fetchPullRequestHead,
+  forgeWords,
+  pullRequestLabel,
+} from '../../core/forge/index.ts';
+import { runOperation, withWorktreesLock, type Step } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { enterWorktree, type OpenedWorktree } from '../../core/worktrees/index.ts';
 import { setUpstream } from '../../git/config.ts';
 import { branchRef, isAncestor, listRefs, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
@@ -8,15 +16,7 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { fastForward } from '../../git/write-files.ts';
 import { moveRef, setRef } from '../../git/write-refs.ts';
 import { hasCode } from '../../system/errors.ts';
-import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
-import type { Project } from '../../core/project/project.ts';
-import { withWorktreesLock } from '../../core/operations/locks.ts';
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { createWorktree, type OpenedWorktree } from '../create/create.ts';
-import { enterWorktree } from '../../core/worktrees/navigation.ts';
-import { readRecords, type WorktreeRecord } from '../../core/branches/record.ts';
+import { createWorktree } from '../create/create.ts';
 
 export interface CheckoutPullRequestOptions {
   /** Answers whether a fork's code may get secrets and run its set-up. */

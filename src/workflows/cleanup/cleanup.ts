@@ -1,26 +1,22 @@
-import { primaryRemote, upstreamOf } from '../../git/remotes.ts';
-import { refused } from '../../system/errors.ts';
-import { joinTruncated, plural } from '../../system/text.ts';
-import { findTargetBranch } from '../../core/branches/base-branch.ts';
-import { refreshFromRemote } from '../../core/branches/refresh-from-remote.ts';
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
+import { findTargetBranch, refreshFromRemote } from '../../core/branches/index.ts';
+import { runOperation, type StepReport } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
 import {
   changeIfFullyInTrash,
   discardTrashEntry,
-  sweepDiscardedEntries,
-  tidyTrashInBackground,
-} from '../../core/trash/expire-and-discard.ts';
-import {
   findTrashEntries,
   isFullyInTrash,
   listTrashEntries,
   newTrashEntryId,
+  sweepDiscardedEntries,
+  tidyTrashInBackground,
   trashEntryName,
   type TrashEntry,
-} from '../../core/trash/trash-entry.ts';
-import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
+} from '../../core/trash/index.ts';
+import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
+import { primaryRemote, upstreamOf } from '../../git/remotes.ts';
+import { refused } from '../../system/errors.ts';
+import { joinTruncated, plural } from '../../system/text.ts';
 import { removeWorktree, resumeRemoval, type RemovalResult } from '../remove/remove.ts';
 import {
   isCleanupCandidate,

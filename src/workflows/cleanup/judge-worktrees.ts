@@ -1,4 +1,12 @@
 import pLimit from 'p-limit';
+import {
+  permanentBranches,
+  readRecords,
+  withIntegrationStatus,
+  type IntegrationStatus,
+} from '../../core/branches/index.ts';
+import { pullRequestsIfReachable } from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
 import { commitDateOf } from '../../git/commits.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readReflog } from '../../git/reflog.ts';
@@ -7,11 +15,6 @@ import type { FolderFault } from '../../git/worktree-links.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { WtxError } from '../../system/errors.ts';
 import { formatDuration, plural } from '../../system/text.ts';
-import { pullRequestsIfReachable } from '../../core/forge/branch-pull-requests.ts';
-import type { Project } from '../../core/project/project.ts';
-import { permanentBranches } from '../../core/branches/base-branch.ts';
-import { withIntegrationStatus, type IntegrationStatus } from '../../core/branches/integration.ts';
-import { readRecords } from '../../core/branches/record.ts';
 import { checkRemoval, isWorkingAgentRefusal } from '../remove/remove.ts';
 
 export interface CleanupOptions {

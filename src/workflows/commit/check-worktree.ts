@@ -1,14 +1,18 @@
+import {
+  baseBranch,
+  baseRefNames,
+  readRecord,
+  ticketOf,
+  type WorktreeRecord,
+} from '../../core/branches/index.ts';
+import { mentionsTicket, parseTicketId, teamKeyOf, ticketInBranch } from '../../core/contracts/index.ts';
+import { shippingFor, type Shipping } from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { requireTicketId } from '../../core/tickets/index.ts';
+import { resolveWorktree, revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { listConflictedFiles } from '../../git/operation-in-progress.ts';
 import { resumeSubmoduleUpdate } from '../../git/submodules.ts';
 import { badUsage, refused } from '../../system/errors.ts';
-import { baseBranch, baseRefNames } from '../../core/branches/base-branch.ts';
-import { readRecord, ticketOf, type WorktreeRecord } from '../../core/branches/record.ts';
-import { mentionsTicket, parseTicketId, teamKeyOf, ticketInBranch } from '../../core/contracts/ticket-ids.ts';
-import { shippingFor, type Shipping } from '../../core/forge/ship-method.ts';
-import type { Project } from '../../core/project/project.ts';
-import { requireTicketId } from '../../core/tickets/references.ts';
-import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
-import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
 import type { CommitOptions, CommitWorktree } from './context.ts';
 
 /** Refuses unless the current worktree can be committed in, and decides which ticket the work is for. */

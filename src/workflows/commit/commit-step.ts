@@ -1,4 +1,13 @@
 import { join } from 'node:path';
+import type { Step } from '../../core/operations/index.ts';
+import {
+  deriveCommitMessage,
+  formatCommitMessage,
+  isConventional,
+  subjectOfMessage,
+  withTicketInSubject,
+} from '../../core/versioning/index.ts';
+import { warnOfMissingGitHooks } from '../../core/worktrees/index.ts';
 import { commitAsJob, commitInTerminal } from '../../git/make-commit.ts';
 import { currentBranch, resolveCommit } from '../../git/refs.ts';
 import { treeOfFiles, treeOfIndex } from '../../git/snapshots.ts';
@@ -8,15 +17,6 @@ import { failed, refused } from '../../system/errors.ts';
 import { writeText } from '../../system/files.ts';
 import { withScratchFolder } from '../../system/scratch-folder.ts';
 import { joinTruncated, linesOf, plural } from '../../system/text.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import {
-  deriveCommitMessage,
-  formatCommitMessage,
-  isConventional,
-  subjectOfMessage,
-  withTicketInSubject,
-} from '../../core/versioning/commit-message.ts';
-import { warnOfMissingGitHooks } from '../../core/worktrees/setup/missing-git-hooks.ts';
 import { commitWriteContext, mayAskOptional, type CommitContext, type CommitWorktree } from './context.ts';
 import type { CommitPlan, PendingChange } from './plan-commit.ts';
 import { headCommit, isCommitOfAttempt, recordCommit } from './recovery.ts';

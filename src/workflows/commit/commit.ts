@@ -1,8 +1,8 @@
+import { runOperation, type Operation } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { deliverWaitingWrites } from '../../core/tickets/index.ts';
+import { commitJournalPath } from '../../core/unfinished/index.ts';
 import { branchRef } from '../../git/refs.ts';
-import { runOperation, type Operation } from '../../core/operations/run-operation.ts';
-import type { Project } from '../../core/project/project.ts';
-import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
-import { commitJournalPath } from '../../core/unfinished/commit-journal.ts';
 import { overlapNotice } from '../list/list.ts';
 import { checkCommitAllowed } from './check-worktree.ts';
 import { commitStep } from './commit-step.ts';
@@ -17,8 +17,9 @@ import { reviewStep } from './review-step.ts';
 import { updateTicketStep } from './ticket-step.ts';
 import { moveUnrelatedStep } from './unrelated-files.ts';
 
-export { UNRELATED_CHOICES } from './context.ts';
-export type { CommitOptions, Committed };
+export { UNRELATED_CHOICES, type CommitOptions } from './context.ts';
+export type { Committed } from './result.ts';
+export { findSecrets } from './secret-scan.ts';
 
 /** Checks, reviews, commits and ships the work in the worktree that `project` was opened in. */
 export async function commit(project: Project, options: CommitOptions = {}): Promise<Committed> {

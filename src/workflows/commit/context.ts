@@ -1,13 +1,12 @@
+import type { Ticket, TicketLink } from '../../core/contracts/index.ts';
+import type { Shipping } from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import type { ReviewLevel } from '../../core/settings/index.ts';
+import { branchDataPath } from '../../core/storage/index.ts';
+import { tryReadTicket } from '../../core/tickets/index.ts';
+import { CommitJournal } from '../../core/unfinished/index.ts';
+import { worktreeVariables, type WorktreeFacts } from '../../core/worktrees/index.ts';
 import type { WriteContext } from '../../git/unfinished-write.ts';
-import type { TicketLink } from '../../core/contracts/ticket-writes.ts';
-import type { Ticket } from '../../core/contracts/tracker.ts';
-import type { Shipping } from '../../core/forge/ship-method.ts';
-import type { Project } from '../../core/project/project.ts';
-import type { ReviewLevel } from '../../core/settings/schema/workflow.ts';
-import { branchDataPath } from '../../core/storage/data-paths.ts';
-import { tryReadTicket } from '../../core/tickets/read-and-write.ts';
-import { CommitJournal } from '../../core/unfinished/commit-journal.ts';
-import { worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
 
 export const UNRELATED_CHOICES = ['move', 'keep', 'cancel'] as const;
 export type UnrelatedChoice = (typeof UNRELATED_CHOICES)[number];

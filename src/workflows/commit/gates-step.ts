@@ -1,9 +1,9 @@
+import { requireGatesPass } from '../../core/gates/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import { unreviewedSummary } from '../../core/review/index.ts';
+import type { UndeliveredCommit } from '../../core/unfinished/index.ts';
 import { stableUuid } from '../../system/digest.ts';
 import { plural } from '../../system/text.ts';
-import { requireGatesPass } from '../../core/gates/run-gates.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { unreviewedSummary } from '../../core/review/summary.ts';
-import type { UndeliveredCommit } from '../../core/unfinished/commit-journal.ts';
 import { readTicketOnce, type CommitContext } from './context.ts';
 import type { CommitPlan } from './plan-commit.ts';
 import { hasUnpushedCommits } from './push-step.ts';

@@ -1,3 +1,21 @@
+import { agentName, readPlan } from '../../core/agents/index.ts';
+import { refuseUntrustedGates } from '../../core/gates/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  chooseReviewers,
+  chooseReviewLevel,
+  INTENT_REVIEWER,
+  loadReviewers,
+  readReviewOverrides,
+  unreviewedSummary,
+  type Reviewer,
+  type ReviewLevelChoice,
+  type ReviewOverride,
+  type ReviewSummary,
+} from '../../core/review/index.ts';
+import type { UnrelatedMove } from '../../core/unfinished/index.ts';
+import type { MessageParts } from '../../core/versioning/index.ts';
+import { isolateDependencies } from '../../core/worktrees/index.ts';
 import { readDiff, type Diff, type FileDiff } from '../../git/diff.ts';
 import { refuseDecryptedFiles } from '../../git/git-crypt.ts';
 import { resolveHeadAndTree } from '../../git/refs.ts';
@@ -7,22 +25,6 @@ import type { Variables } from '../../system/child-environment.ts';
 import { digest } from '../../system/digest.ts';
 import { refused } from '../../system/errors.ts';
 import { joinTruncated } from '../../system/text.ts';
-import { readPlan } from '../../core/agents/plan.ts';
-import { agentName } from '../../core/agents/require-agent.ts';
-import { refuseUntrustedGates } from '../../core/gates/run-gates.ts';
-import type { Project } from '../../core/project/project.ts';
-import { readReviewOverrides, type ReviewOverride } from '../../core/review/overrides.ts';
-import { chooseReviewLevel, type ReviewLevelChoice } from '../../core/review/review-level.ts';
-import {
-  chooseReviewers,
-  INTENT_REVIEWER,
-  loadReviewers,
-  type Reviewer,
-} from '../../core/review/reviewers.ts';
-import { unreviewedSummary, type ReviewSummary } from '../../core/review/summary.ts';
-import type { UnrelatedMove } from '../../core/unfinished/commit-journal.ts';
-import type { MessageParts } from '../../core/versioning/commit-message.ts';
-import { isolateDependencies } from '../../core/worktrees/environment/isolate-dependencies.ts';
 import type { CommitContext } from './context.ts';
 import { confirmSecrets } from './secret-scan.ts';
 

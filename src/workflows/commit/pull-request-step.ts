@@ -1,7 +1,7 @@
+import { readStage } from '../../core/agents/index.ts';
+import { detectForge, forgeWords, pullRequestLabel } from '../../core/forge/index.ts';
+import type { Step } from '../../core/operations/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
-import { readStage } from '../../core/agents/task.ts';
-import { detectForge, forgeWords, pullRequestLabel } from '../../core/forge/detect.ts';
-import type { Step } from '../../core/operations/steps.ts';
 import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
 import { hasUndeliveredCommit, readTicketOnce, type CommitContext } from './context.ts';
 

@@ -1,4 +1,7 @@
 import { join } from 'node:path';
+import { forcePushHint, unpushedSubmodulesRefusal } from '../../core/forge/index.ts';
+import { withWorktreesLock, type Step } from '../../core/operations/index.ts';
+import type { Progress } from '../../core/ui/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { setUpstream } from '../../git/config.ts';
 import { branchRef, remoteRef, resolveCommit } from '../../git/refs.ts';
@@ -7,10 +10,6 @@ import { findUnpushedSubmodules } from '../../git/unpushed-submodules.ts';
 import { failed, WtxError } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { shellWord } from '../../system/text.ts';
-import { unpushedSubmodulesRefusal, forcePushHint } from '../../core/forge/push-refusals.ts';
-import { withWorktreesLock } from '../../core/operations/locks.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { Progress } from '../../core/ui/ui.ts';
 import {
   commitWriteContext,
   hasUndeliveredCommit,

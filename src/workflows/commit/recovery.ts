@@ -1,3 +1,7 @@
+import { enterStage } from '../../core/agents/index.ts';
+import { requireGatesPass } from '../../core/gates/index.ts';
+import { clearAnswerCache, saveLastReview } from '../../core/review/index.ts';
+import type { CommitAttempt } from '../../core/unfinished/index.ts';
 import { recentCommits, type LoggedCommit } from '../../git/commits.ts';
 import { branchRef } from '../../git/refs.ts';
 import { treeOfIndex } from '../../git/snapshots.ts';
@@ -6,11 +10,6 @@ import { rewriteFiles } from '../../git/write-files.ts';
 import { moveRef } from '../../git/write-refs.ts';
 import { hasCode } from '../../system/errors.ts';
 import { joinTruncated } from '../../system/text.ts';
-import { enterStage } from '../../core/agents/task.ts';
-import { requireGatesPass } from '../../core/gates/run-gates.ts';
-import { clearAnswerCache } from '../../core/review/panel.ts';
-import { saveLastReview } from '../../core/review/summary.ts';
-import type { CommitAttempt } from '../../core/unfinished/commit-journal.ts';
 import { commitAnswersFolder, commitWriteContext, type CommitContext } from './context.ts';
 import { fingerprintOfChange, readPendingChange, type PendingChange } from './plan-commit.ts';
 

@@ -1,7 +1,7 @@
+import type { Shipping } from '../../core/forge/index.ts';
+import type { StepReport } from '../../core/operations/index.ts';
+import { describeReview, unreviewedSummary, type ReviewSummary } from '../../core/review/index.ts';
 import { singleLine } from '../../system/text.ts';
-import type { Shipping } from '../../core/forge/ship-method.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import { describeReview, unreviewedSummary, type ReviewSummary } from '../../core/review/summary.ts';
 import { commandAfterCommit } from '../status/status.ts';
 import type { CommitContext, CommitDelivery } from './context.ts';
 import type { CommitPlan, PendingChange } from './plan-commit.ts';

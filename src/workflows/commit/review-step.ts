@@ -1,20 +1,23 @@
+import { requireGatesPass } from '../../core/gates/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import {
+  applyEdits,
+  commitVerdict,
+  describeEdit,
+  describeFinding,
+  filterAndMergeReports,
+  unreviewedSummary,
+  type EditedTree,
+  type ProposedEdit,
+  type ReviewerReport,
+  type ReviewSummary,
+} from '../../core/review/index.ts';
 import { readDiff, type Diff } from '../../git/diff.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { compareTrees, pathsOfChanges } from '../../git/trees.ts';
 import { rewriteFiles } from '../../git/write-files.ts';
 import { failed, hasCode, messageOf, refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
-import { requireGatesPass } from '../../core/gates/run-gates.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { describeFinding, type ReviewerReport } from '../../core/review/findings.ts';
-import { commitVerdict, filterAndMergeReports } from '../../core/review/run-reviewers.ts';
-import {
-  type ProposedEdit,
-  applyEdits,
-  describeEdit,
-  type EditedTree,
-} from '../../core/review/simplifiers.ts';
-import { unreviewedSummary, type ReviewSummary } from '../../core/review/summary.ts';
 import { commitWriteContext, mayAskOptional, type CommitContext } from './context.ts';
 import type { CommitPlan, PendingChange } from './plan-commit.ts';
 import { revertAttempt } from './recovery.ts';

@@ -1,21 +1,22 @@
 import * as z from 'zod';
+import { addAgentCost, fenceUntrusted, readPlan, readTask } from '../../core/agents/index.ts';
+import {
+  askPanelAgent,
+  combineReviewerResults,
+  INTENT_REVIEWER,
+  proposeEdits,
+  runReviewers,
+  throwUnlessAllAnswered,
+  withDiffBriefing,
+  type ProposedEdit,
+  type Reviewer,
+  type ReviewerReport,
+  type ReviewPanel,
+} from '../../core/review/index.ts';
+import { COMMIT_TYPES } from '../../core/versioning/index.ts';
 import type { Diff } from '../../git/diff.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
-import { readPlan } from '../../core/agents/plan.ts';
-import { addAgentCost, readTask } from '../../core/agents/task.ts';
-import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
-import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import type { ReviewerReport } from '../../core/review/findings.ts';
-import { askPanelAgent, type ReviewPanel } from '../../core/review/panel.ts';
-import { INTENT_REVIEWER, type Reviewer } from '../../core/review/reviewers.ts';
-import {
-  combineReviewerResults,
-  runReviewers,
-  throwUnlessAllAnswered,
-} from '../../core/review/run-reviewers.ts';
-import { proposeEdits, type ProposedEdit } from '../../core/review/simplifiers.ts';
-import { COMMIT_TYPES } from '../../core/versioning/commit-message.ts';
 import { commitAnswersFolder, readTicketOnce, type CommitContext } from './context.ts';
 import type { CommitPlan } from './plan-commit.ts';
 import { findSecrets } from './secret-scan.ts';

@@ -1,7 +1,7 @@
+import type { Project } from '../../core/project/index.ts';
+import { globMatcher } from '../../core/review/index.ts';
 import { addedLines, type FileDiff } from '../../git/diff.ts';
 import { refused } from '../../system/errors.ts';
-import type { Project } from '../../core/project/project.ts';
-import { globMatcher } from '../../core/review/path-kinds.ts';
 
 const ENV_FILE = /(^|\/)(\.env([._-][^/]+)?|[^/]+\.env)$/i;
 const SAMPLE_FILE =

@@ -1,14 +1,12 @@
+import { planProgress, readPlan, readTask } from '../../core/agents/index.ts';
+import type { WantedState } from '../../core/contracts/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { describeReview, globMatcher } from '../../core/review/index.ts';
+import { writeToTicket, type TicketDelivery } from '../../core/tickets/index.ts';
+import type { UndeliveredCommit } from '../../core/unfinished/index.ts';
 import { pathsInDiff, type FileDiff } from '../../git/diff.ts';
 import { singleLine } from '../../system/text.ts';
-import { planProgress, readPlan } from '../../core/agents/plan.ts';
-import { readTask } from '../../core/agents/task.ts';
-import type { WantedState } from '../../core/contracts/ticket-writes.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { globMatcher } from '../../core/review/path-kinds.ts';
-import { describeReview } from '../../core/review/summary.ts';
-import { writeToTicket, type TicketDelivery } from '../../core/tickets/read-and-write.ts';
-import type { UndeliveredCommit } from '../../core/unfinished/commit-journal.ts';
 import { mayAskOptional, type CommitContext, type CommitWorktree } from './context.ts';
 
 const DEFAULT_LABELS: Readonly<Record<string, readonly string[]>> = {

@@ -1,12 +1,12 @@
+import { branchNameFor } from '../../core/branches/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import type { UnrelatedMove } from '../../core/unfinished/index.ts';
 import { pathsInDiff, type Diff } from '../../git/diff.ts';
 import { freeBranchName, treeOf } from '../../git/refs.ts';
 import { changeTree, compareTrees, patchTree } from '../../git/trees.ts';
 import { rewriteFiles } from '../../git/write-files.ts';
 import { failed, isInterruption, refused } from '../../system/errors.ts';
 import { joinTruncated } from '../../system/text.ts';
-import { branchNameFor } from '../../core/branches/naming.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { UnrelatedMove } from '../../core/unfinished/commit-journal.ts';
 import { commitWriteContext, mayAskOptional, type CommitContext, type UnrelatedChoice } from './context.ts';
 import type { WriterAnswer } from './run-agents.ts';
 

@@ -1,6 +1,6 @@
-import { defaultBranch } from '../../core/branches/base-branch.ts';
-import type { Project } from '../../core/project/project.ts';
-import type { Toolchain } from '../../core/settings/detect-toolchain.ts';
+import { defaultBranch } from '../../core/branches/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import type { Toolchain } from '../../core/settings/index.ts';
 import { branchRef, listRefs, remoteRef } from '../../git/refs.ts';
 import { listRemotes } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';

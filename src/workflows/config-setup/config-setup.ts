@@ -1,12 +1,16 @@
 import { chmod, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { Step, StepReport } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { detectToolchain } from '../../core/settings/detect-toolchain.ts';
-import { readSettingsFile, type SettingsFile } from '../../core/settings/files/read.ts';
-import { PROJECT_SETTINGS_FILES, projectSettingsFolders } from '../../core/settings/sources.ts';
-import { recordTrust, TRUST_HINT } from '../../core/settings/trust.ts';
+import { runOperation, type Step, type StepReport } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  detectToolchain,
+  PROJECT_SETTINGS_FILES,
+  projectSettingsFolders,
+  readSettingsFile,
+  recordTrust,
+  TRUST_HINT,
+  type SettingsFile,
+} from '../../core/settings/index.ts';
 import { refused } from '../../system/errors.ts';
 import { canonicalPath, isWithin, unlessMissing, writeAtomically } from '../../system/files.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';

@@ -2,13 +2,20 @@ import { extname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { applyEdits, modify } from 'jsonc-parser';
 import { isMap, isNode, parseDocument } from 'yaml';
-import { escapeInvisible } from '../../core/settings/escape-invisible.ts';
-import { settingLocation, type SettingsDocument } from '../../core/settings/files/document.ts';
-import { parseSettingsFile, type SettingsFile } from '../../core/settings/files/read.ts';
-import { projectFileSchema } from '../../core/settings/schema/settings-schema.ts';
-import { nestAt, overlaySettings, valueAt, type SettingValues } from '../../core/settings/shape.ts';
-import { validateSettings } from '../../core/settings/validate.ts';
-import { unattendedUi } from '../../core/ui/unattended-ui.ts';
+import {
+  escapeInvisible,
+  nestAt,
+  overlaySettings,
+  parseSettingsFile,
+  projectFileSchema,
+  settingLocation,
+  validateSettings,
+  valueAt,
+  type SettingsDocument,
+  type SettingsFile,
+  type SettingValues,
+} from '../../core/settings/index.ts';
+import { unattendedUi } from '../../core/ui/index.ts';
 import { hasCode, refused } from '../../system/errors.ts';
 
 export interface SettingAddition {

@@ -1,9 +1,8 @@
-import { readRecord } from '../../core/branches/record.ts';
-import { runGates } from '../../core/gates/run-gates.ts';
-import { detectTestCommands } from '../../core/gates/test-commands.ts';
-import type { Project } from '../../core/project/project.ts';
-import { confirmCommandsTrusted, TRUST_HINT } from '../../core/settings/trust.ts';
-import type { AnyOpenedWorktree } from '../../core/worktrees/adopt.ts';
+import { readRecord } from '../../core/branches/index.ts';
+import { detectTestCommands, runGates } from '../../core/gates/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { confirmCommandsTrusted, TRUST_HINT } from '../../core/settings/index.ts';
+import type { AnyOpenedWorktree } from '../../core/worktrees/index.ts';
 import { failed } from '../../system/errors.ts';
 import { linesOf } from '../../system/text.ts';
 

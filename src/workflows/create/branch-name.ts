@@ -1,15 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { readKnownBranches, splitRemoteBranch } from '../../core/branches/known-branches.ts';
-import { branchNameFor, summariseDescription } from '../../core/branches/naming.ts';
-import { readRecords, ticketOf } from '../../core/branches/record.ts';
 import {
-  LOCAL_TICKET_PREFIX,
-  mentionsTicket,
-  parseTicketId,
-  teamKeyOf,
-} from '../../core/contracts/ticket-ids.ts';
-import type { Project } from '../../core/project/project.ts';
-import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
+  branchNameFor,
+  readKnownBranches,
+  readRecords,
+  splitRemoteBranch,
+  summariseDescription,
+  ticketOf,
+} from '../../core/branches/index.ts';
+import { LOCAL_TICKET_PREFIX, mentionsTicket, parseTicketId, teamKeyOf } from '../../core/contracts/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { findTicketWorktree } from '../../core/worktrees/index.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { badUsage } from '../../system/errors.ts';
 import type { CreateCommandOptions, CreateOptions } from './options.ts';
@@ -55,7 +55,7 @@ export async function resolveBranchArgument(
   const branch = await findBranchOfTicket(project, id, { names, isCertain });
   if (branch !== null) return { branch, ticket: id };
   if (!isCertain) return { branch: typed };
-  const { tryReadTicket } = await import('../../core/tickets/read-and-write.ts');
+  const { tryReadTicket } = await import('../../core/tickets/index.ts');
   // The title only makes the name nicer, so a tracker that is absent, offline or unaware stops nothing.
   const ticket = fetch || teamKeyOf(id) === LOCAL_TICKET_PREFIX ? await tryReadTicket(project, id) : null;
   return { branch: ticket === null ? id : branchNameFor(ticket.title, id), ticket: id };

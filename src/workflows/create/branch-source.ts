@@ -1,12 +1,15 @@
-import { baseBranch, defaultBranch } from '../../core/branches/base-branch.ts';
 import {
+  baseBranch,
+  defaultBranch,
+  findStartPoint,
+  isHeadAlias,
   readKnownBranches,
   refuseClashingBranchName,
   splitRemoteBranch,
   type KnownBranches,
-} from '../../core/branches/known-branches.ts';
-import { findStartPoint, isHeadAlias, type StartPoint } from '../../core/branches/start-point.ts';
-import type { Project } from '../../core/project/project.ts';
+  type StartPoint,
+} from '../../core/branches/index.ts';
+import type { Project } from '../../core/project/index.ts';
 import { currentBranch, resolveCommit } from '../../git/refs.ts';
 import { listRemotes, primaryRemote, upstreamOf } from '../../git/remotes.ts';
 import { badUsage, failed, type WtxError } from '../../system/errors.ts';
@@ -77,7 +80,7 @@ export async function fetchBranchAndBase(
   const qualified = base === null ? null : splitRemoteBranch(repo, base);
   const names = [options.branch, qualified?.branch ?? base].filter((name) => name !== null);
   const wanted = names.filter((name) => !isHeadAlias(name));
-  const { refreshFromRemote } = await import('../../core/branches/refresh-from-remote.ts');
+  const { refreshFromRemote } = await import('../../core/branches/index.ts');
   for (const remote of new Set([primary, options.remote ?? primary, qualified?.remote ?? primary])) {
     const present = await refreshFromRemote(project, remote, wanted);
     if (present !== null) advertised.set(remote, present);

@@ -1,24 +1,23 @@
 import { isAbsolute } from 'node:path';
-import { readKnownBranches, refuseInvalidBranchName } from '../../core/branches/known-branches.ts';
-import { findStartPoint } from '../../core/branches/start-point.ts';
-import { openRepositories } from '../../core/location/open-repositories.ts';
-import { runOperation, type Operation } from '../../core/operations/run-operation.ts';
-import { readSavedRun } from '../../core/operations/saved-runs.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { unattendedUi } from '../../core/ui/unattended-ui.ts';
+import { findStartPoint, readKnownBranches, refuseInvalidBranchName } from '../../core/branches/index.ts';
+import { openRepositories } from '../../core/location/index.ts';
+import { readSavedRun, runOperation, type Operation, type Step } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { unattendedUi } from '../../core/ui/index.ts';
 import {
   adoptWorktree,
+  checkPlacementSettings,
+  COMPLETED_CREATION,
+  creationRun,
   describeReopened,
+  enterWorktree,
+  refillSparesInBackground,
+  resolveWorktree,
+  warnOfMissingGitHooks,
   type AnyOpenedWorktree,
+  type CreationState,
   type OpenedWorktree,
-} from '../../core/worktrees/adopt.ts';
-import { COMPLETED_CREATION, creationRun, type CreationState } from '../../core/worktrees/creation-state.ts';
-import { enterWorktree } from '../../core/worktrees/navigation.ts';
-import { checkPlacementSettings } from '../../core/worktrees/placement/place-worktree.ts';
-import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { warnOfMissingGitHooks } from '../../core/worktrees/setup/missing-git-hooks.ts';
-import { refillSparesInBackground } from '../../core/worktrees/spare/refill.ts';
+} from '../../core/worktrees/index.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { hasCode } from '../../system/errors.ts';
@@ -48,7 +47,6 @@ import {
   type CreationContext,
 } from './steps.ts';
 
-export type { OpenedWorktree } from '../../core/worktrees/adopt.ts';
 export { resolveBranchArgument } from './branch-name.ts';
 export type { CreateOptions } from './options.ts';
 
@@ -177,7 +175,7 @@ export async function createAndEnter(
   if (project.dryRun) return created;
   if (verify) created.baseline = await (await import('./baseline.ts')).takeBaseline(project, created);
   if (startAgent)
-    await (await import('../../core/agents/launch.ts')).openAgent(project, created, { stdout: 'stderr' });
+    await (await import('../../core/agents/index.ts')).openAgent(project, created, { stdout: 'stderr' });
   return created;
 }
 

@@ -1,12 +1,16 @@
 import { rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { readKnownBranches } from '../../core/branches/known-branches.ts';
-import { readBranchRecord, readRecords, recordFor } from '../../core/branches/record.ts';
-import { findStartPoint } from '../../core/branches/start-point.ts';
-import { withWorktreesLock } from '../../core/operations/locks.ts';
-import type { Project } from '../../core/project/project.ts';
-import { unattendedUi } from '../../core/ui/unattended-ui.ts';
-import { resolveTypedPath } from '../../core/worktrees/resolve-worktree.ts';
+import {
+  findStartPoint,
+  readBranchRecord,
+  readKnownBranches,
+  readRecords,
+  recordFor,
+} from '../../core/branches/index.ts';
+import { withWorktreesLock } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { unattendedUi } from '../../core/ui/index.ts';
+import { resolveTypedPath } from '../../core/worktrees/index.ts';
 import { discardWorktree } from '../../git/add-worktree.ts';
 import type { Repository } from '../../git/repository.ts';
 import { listChanges } from '../../git/status.ts';
@@ -95,7 +99,7 @@ export async function warnOfExistingWork(
       startAgain,
     );
   if (mustExist) return;
-  const { withIntegrationStatus } = await import('../../core/branches/integration.ts');
+  const { withIntegrationStatus } = await import('../../core/branches/index.ts');
   const record = await readBranchRecord(project.repo, branch);
   const [status] = await withIntegrationStatus(project, [{ path, branch, head }], record ? [record] : []);
   if (status?.integration === 'merged')

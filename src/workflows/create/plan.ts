@@ -1,12 +1,22 @@
-import { baseBranch } from '../../core/branches/base-branch.ts';
-import { readKnownBranches, type KnownBranches } from '../../core/branches/known-branches.ts';
-import { readBranchRecord, ticketOf, type WorktreeRecord } from '../../core/branches/record.ts';
-import { findForkPoint, findStartPoint } from '../../core/branches/start-point.ts';
-import { readSavedRun } from '../../core/operations/saved-runs.ts';
-import type { Project } from '../../core/project/project.ts';
-import { creationRun, type CreationState } from '../../core/worktrees/creation-state.ts';
-import { placeWorktree, type WorktreePlace } from '../../core/worktrees/placement/place-worktree.ts';
-import { choosePort } from '../../core/worktrees/ports.ts';
+import {
+  baseBranch,
+  findForkPoint,
+  findStartPoint,
+  readBranchRecord,
+  readKnownBranches,
+  ticketOf,
+  type KnownBranches,
+  type WorktreeRecord,
+} from '../../core/branches/index.ts';
+import { readSavedRun } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  choosePort,
+  creationRun,
+  placeWorktree,
+  type CreationState,
+  type WorktreePlace,
+} from '../../core/worktrees/index.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { findBranchSource, type BranchSource } from './branch-source.ts';
 import type { CreationOptions } from './options.ts';

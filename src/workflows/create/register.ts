@@ -4,13 +4,10 @@ import {
   readBranchRecord,
   writeRecord,
   type WorktreeRecord,
-} from '../../core/branches/record.ts';
-import { withWorktreesLock } from '../../core/operations/locks.ts';
-import { deleteSavedRun } from '../../core/operations/saved-runs.ts';
-import type { Project } from '../../core/project/project.ts';
-import { creationRun } from '../../core/worktrees/creation-state.ts';
-import { hideFromCheckout } from '../../core/worktrees/placement/place-worktree.ts';
-import { claimPort } from '../../core/worktrees/ports.ts';
+} from '../../core/branches/index.ts';
+import { deleteSavedRun, withWorktreesLock } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { claimPort, creationRun, hideFromCheckout } from '../../core/worktrees/index.ts';
 import { addEmptyWorktree, discardWorktree } from '../../git/add-worktree.ts';
 import { removeBranchConfig, setUpstream } from '../../git/config.ts';
 import { isGitCryptUnlocked, linkGitCryptKeys, usesGitCrypt } from '../../git/git-crypt.ts';

@@ -1,18 +1,29 @@
 import { join } from 'node:path';
-import type { WorktreeRecord } from '../../core/branches/record.ts';
-import { rememberHome } from '../../core/location/return-home.ts';
-import { withWorktreesLock } from '../../core/operations/locks.ts';
-import type { Operation } from '../../core/operations/run-operation.ts';
-import { showDetailsAndThrow } from '../../core/operations/show-details.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { checkOutFiles, isCheckedOut, type DraftIndex } from '../../core/worktrees/checkout.ts';
-import type { CreationState, RecordedCreationStep } from '../../core/worktrees/creation-state.ts';
-import { refuseUntrustedCommands, runHook, runHooks } from '../../core/worktrees/hooks.ts';
-import { copyAndLinkFiles } from '../../core/worktrees/setup/copy-and-link.ts';
-import { findFilesToProvide, type FilesToProvide } from '../../core/worktrees/setup/ignored-files.ts';
-import { installDependencies, installersToRun } from '../../core/worktrees/setup/install.ts';
-import { worktreeVariables } from '../../core/worktrees/variables.ts';
+import type { WorktreeRecord } from '../../core/branches/index.ts';
+import { rememberHome } from '../../core/location/index.ts';
+import {
+  showDetailsAndThrow,
+  withWorktreesLock,
+  type Operation,
+  type Step,
+} from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  checkOutFiles,
+  copyAndLinkFiles,
+  findFilesToProvide,
+  installDependencies,
+  installersToRun,
+  isCheckedOut,
+  refuseUntrustedCommands,
+  runHook,
+  runHooks,
+  worktreeVariables,
+  type CreationState,
+  type DraftIndex,
+  type FilesToProvide,
+  type RecordedCreationStep,
+} from '../../core/worktrees/index.ts';
 import { callPostCheckoutHook } from '../../git/checkout.ts';
 import { exists } from '../../system/files.ts';
 import { describeBranchSource, type CreationPlan } from './plan.ts';
@@ -89,7 +100,7 @@ async function fillWorktree(context: CreationContext, tree: string): Promise<Dra
   const { project, install } = context;
   const { path, untrusted } = context.record;
   if (project.settings.worktree.spare === 0 || untrusted) return checkOutFiles(project, path, tree);
-  const { fillFromSpare } = await import('../../core/worktrees/spare/claim.ts');
+  const { fillFromSpare } = await import('../../core/worktrees/index.ts');
   const claimed = await fillFromSpare(project, { path, tree, wantsDependencies: install });
   context.hasNodeModules = claimed?.hasNodeModules;
   return claimed?.index ?? checkOutFiles(project, path, tree);

@@ -2,8 +2,8 @@
 // as part of the checkout, and `clearSourceWorktree` once the new worktree holds all of it.
 import { copyFile, lstat, rmdir, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import type { Project } from '../../core/project/project.ts';
-import type { CarriedChanges, WorktreeTrees } from '../../core/worktrees/creation-state.ts';
+import type { Project } from '../../core/project/index.ts';
+import type { CarriedChanges, WorktreeTrees } from '../../core/worktrees/index.ts';
 import { checkOutSkippedFiles, restoreFilesFromIndex } from '../../git/checkout.ts';
 import { listHiddenEdits, outlineIndex } from '../../git/index-entries.ts';
 import { listIntendedToAdd } from '../../git/list-files.ts';

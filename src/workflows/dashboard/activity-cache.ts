@@ -1,12 +1,18 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import {
+  agentFolder,
+  isAgentRunning,
+  PLAN_FILE,
+  planProgress,
+  readAgentStatus,
+  readPlan,
+  readTask,
+  stageOf,
+} from '../../core/agents/index.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { messageOf } from '../../system/errors.ts';
-import { agentFolder } from '../../core/agents/launch-record.ts';
-import { isAgentRunning, readAgentStatus } from '../../core/agents/agent-status.ts';
-import { PLAN_FILE, planProgress, readPlan } from '../../core/agents/plan.ts';
-import { readTask, stageOf } from '../../core/agents/task.ts';
 import type { WorktreeActivity } from './rows.ts';
 
 type Located = Pick<Worktree, 'path' | 'branch'>;

@@ -1,11 +1,10 @@
 // `wt dashboard`: every worktree of one or more repositories, most urgent first. `readOverview` reads it once, and
 // `OverviewWatch` keeps it current for the live view in cli/dashboard.
 import pLimit from 'p-limit';
-import { withShortForgeTimeout } from '../../core/forge/branch-pull-requests.ts';
-import { openRepository } from '../../core/location/open-project.ts';
-import { listRememberedRepositories } from '../../core/location/return-home.ts';
-import type { Context } from '../../core/project/project.ts';
-import { resolveProfile } from '../../core/settings/profile.ts';
+import { withShortForgeTimeout } from '../../core/forge/index.ts';
+import { listRememberedRepositories, openRepository } from '../../core/location/index.ts';
+import type { Context } from '../../core/project/index.ts';
+import { resolveProfile } from '../../core/settings/index.ts';
 import { locateRepository } from '../../git/repository.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
@@ -13,6 +12,15 @@ import { throwIfInterrupted } from '../../system/interruption.ts';
 import { expandHome } from '../../system/user-directories.ts';
 import { monitorsFor, overviewOf, SURVEYS_AT_ONCE } from './repository-monitor.ts';
 import type { DashboardOverview, DashboardProblem, DashboardScope } from './rows.ts';
+
+export { OverviewWatch } from './overview-watch.ts';
+export type {
+  AttentionReason,
+  DashboardOverview,
+  DashboardProblem,
+  DashboardRow,
+  DashboardScope,
+} from './rows.ts';
 
 export async function readOverview(context: Context, scope: DashboardScope): Promise<DashboardOverview> {
   const monitors = monitorsFor(context, scope);

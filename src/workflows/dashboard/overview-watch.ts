@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import type { Context } from '../../core/project/project.ts';
+import type { Context } from '../../core/project/index.ts';
 import { cancellable, cancellation, interruption, sleep } from '../../system/interruption.ts';
 import { monitorsFor, overviewOf, SURVEYS_AT_ONCE, type RepositoryMonitor } from './repository-monitor.ts';
 import type { DashboardOverview, DashboardScope } from './rows.ts';

@@ -1,18 +1,17 @@
 import { join } from 'node:path';
-import { readRecords, recordFor, ticketOf } from '../../core/branches/record.ts';
-import { pullRequestsOfBranches, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
-import { openProject } from '../../core/location/open-project.ts';
-import type { Context, Project } from '../../core/project/project.ts';
-import { dataPath } from '../../core/storage/data-paths.ts';
-import { unattendedUi } from '../../core/ui/unattended-ui.ts';
-import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
+import { readRecords, recordFor, ticketOf } from '../../core/branches/index.ts';
+import { pullRequestsOfBranches, type BranchPullRequest } from '../../core/forge/index.ts';
+import { openProject } from '../../core/location/index.ts';
+import type { Context, Project } from '../../core/project/index.ts';
+import { dataPath } from '../../core/storage/index.ts';
+import { unattendedUi } from '../../core/ui/index.ts';
+import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/index.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import type { Repository } from '../../git/repository.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
-import { findCollisions, type Collisions } from '../list/overlaps.ts';
-import { surveyWorktrees, type WorktreeSummary } from '../list/summaries.ts';
+import { findCollisions, surveyWorktrees, type Collisions, type WorktreeSummary } from '../list/list.ts';
 import { ActivityCache, modificationStamp } from './activity-cache.ts';
 import {
   attentionNeededBy,

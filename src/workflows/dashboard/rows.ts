@@ -1,11 +1,9 @@
-import type { AgentStatus } from '../../core/agents/agent-status.ts';
-import type { PlanProgress } from '../../core/agents/plan.ts';
-import type { Stage } from '../../core/agents/task.ts';
-import type { BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
-import type { UnfinishedOperation } from '../../core/unfinished/find-unfinished.ts';
+import type { AgentStatus, PlanProgress } from '../../core/agents/index.ts';
+import type { Stage } from '../../core/branches/index.ts';
+import type { BranchPullRequest } from '../../core/forge/index.ts';
+import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
 import type { Repository } from '../../git/repository.ts';
-import type { Collisions } from '../list/overlaps.ts';
-import type { WorktreeSummary } from '../list/summaries.ts';
+import type { Collisions, WorktreeSummary } from '../list/list.ts';
 
 /** What wtx's own files say about a worktree. Reading it starts no process. */
 export interface WorktreeActivity {

@@ -1,16 +1,14 @@
+import { readTask } from '../../core/agents/index.ts';
+import { judgeRemoteBranch, permanentBranches, readRecords, recordFor } from '../../core/branches/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { readTicket } from '../../core/tickets/index.ts';
+import { trashEntryName } from '../../core/trash/index.ts';
+import { readWorktreeFacts } from '../../core/worktrees/index.ts';
 import { summarizeUnsharedCommits } from '../../git/commits.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { hasCode, isInterruption, messageOf, refused } from '../../system/errors.ts';
 import { plural, singleLine, truncateList } from '../../system/text.ts';
-import { readTask } from '../../core/agents/task.ts';
-import { permanentBranches } from '../../core/branches/base-branch.ts';
-import { readRecords, recordFor } from '../../core/branches/record.ts';
-import { judgeRemoteBranch } from '../../core/branches/remote-branch.ts';
-import type { Project } from '../../core/project/project.ts';
-import { readTicket } from '../../core/tickets/read-and-write.ts';
-import { trashEntryName } from '../../core/trash/trash-entry.ts';
-import { readWorktreeFacts } from '../../core/worktrees/variables.ts';
 import {
   checkRemoval,
   describeAgentToEnd,

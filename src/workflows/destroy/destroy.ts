@@ -1,6 +1,6 @@
+import { openRepositories } from '../../core/location/index.ts';
+import type { Project } from '../../core/project/index.ts';
 import { refused } from '../../system/errors.ts';
-import { openRepositories } from '../../core/location/open-repositories.ts';
-import type { Project } from '../../core/project/project.ts';
 import {
   checkRemoval,
   confirmEndingAgent,

@@ -1,13 +1,11 @@
-import { agentName } from '../../core/agents/require-agent.ts';
-import { readKnownBranches } from '../../core/branches/known-branches.ts';
-import { findStartPoint } from '../../core/branches/start-point.ts';
-import type { SignIn } from '../../core/contracts/sign-in.ts';
-import type { Context, Project, TicketScope } from '../../core/project/project.ts';
-import { resolveProfile } from '../../core/settings/profile.ts';
-import { TRUST_HINT, untrustedCommands } from '../../core/settings/trust.ts';
-import { unattendedUi } from '../../core/ui/unattended-ui.ts';
-import type { UnfinishedOperation } from '../../core/unfinished/unfinished-search.ts';
-import { checkPlacementSettings } from '../../core/worktrees/placement/place-worktree.ts';
+import { agentName } from '../../core/agents/index.ts';
+import { findStartPoint, readKnownBranches } from '../../core/branches/index.ts';
+import type { SignIn } from '../../core/contracts/index.ts';
+import type { Context, Project, TicketScope } from '../../core/project/index.ts';
+import { resolveProfile, TRUST_HINT, untrustedCommands } from '../../core/settings/index.ts';
+import { unattendedUi } from '../../core/ui/index.ts';
+import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
+import { checkPlacementSettings } from '../../core/worktrees/index.ts';
 import { locateRepository } from '../../git/repository.ts';
 import { checkGitVersion } from '../../git/version.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
@@ -26,6 +24,9 @@ import {
 } from './diagnosis.ts';
 import { findLeftovers } from './leftovers.ts';
 import { repositoryFileKinds, userFileKinds, type StoredFileKind } from './stored-file-kinds.ts';
+
+export { okFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
+export { reportDamageUnless, storedFileKind, type StoredFileKind } from './stored-file-kinds.ts';
 
 /** What only the front end can look at. */
 export interface DoctorProbes {

@@ -1,13 +1,12 @@
-import { findWorktreeMoves, type WorktreeMove } from '../../core/location/detect-moves.ts';
-import type { Project } from '../../core/project/project.ts';
-import { listWaitingWrites } from '../../core/tickets/outbox/sync.ts';
-import { findUnfinished } from '../../core/unfinished/find-unfinished.ts';
-import type { UnfinishedOperation } from '../../core/unfinished/unfinished-search.ts';
-import { brokenFolderRefusal, missingFolderHint } from '../../core/worktrees/broken-folder-errors.ts';
+import { findWorktreeMoves, type WorktreeMove } from '../../core/location/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { listWaitingWrites } from '../../core/tickets/index.ts';
+import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/index.ts';
+import { brokenFolderRefusal, missingFolderHint } from '../../core/worktrees/index.ts';
 import { readLastLocation } from '../../git/last-location.ts';
 import { findFolderFault, listedPathOf } from '../../git/worktree-links.ts';
 import { plural, shellWord } from '../../system/text.ts';
-import { surveyWorktrees, type WorktreeSummary } from '../list/summaries.ts';
+import { surveyWorktrees, type WorktreeSummary } from '../list/list.ts';
 import { okFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
 
 /** What an unfinished command, a lost disk or a merge elsewhere has left behind. */

@@ -1,32 +1,35 @@
 // Every kind of file in docs/reference/stored-data.md that can be damaged, and how to read one.
 import { basename, dirname } from 'node:path';
-import { readLaunchRecord } from '../../core/agents/launch-record.ts';
-import { TASK_FORMAT } from '../../core/agents/task.ts';
-import { FINISH_JOURNAL_FORMAT } from '../../core/branches/finish-journal.ts';
-import { RECORD_FILE } from '../../core/branches/record-file.ts';
-import { RECORD_FORMAT } from '../../core/branches/record.ts';
-import { TASK_FILE } from '../../core/branches/stages.ts';
-import { HOMES_FORMAT } from '../../core/location/return-home.ts';
-import { OPERATION_LOG_FORMAT } from '../../core/operations/log.ts';
-import type { Project } from '../../core/project/project.ts';
-import { CACHED_ANSWER_FORMAT } from '../../core/review/panel.ts';
-import { LAST_REVIEW_FORMAT } from '../../core/review/summary.ts';
-import { TRUST_FORMAT } from '../../core/settings/trust.ts';
-import { dataPath } from '../../core/storage/data-paths.ts';
-import { TICKET_DRAFT_FORMAT } from '../../core/tickets/create.ts';
-import { DESCRIPTION_FORMAT } from '../../core/tickets/from-description.ts';
-import { OUTBOX_FORMAT } from '../../core/tickets/outbox/queue-files.ts';
-import { OWN_MOVES_FORMAT } from '../../core/tickets/own-moves.ts';
-import { readOmittedFiles } from '../../core/trash/shrink.ts';
-import { explainDamagedTrashEntry, readTrashEntry } from '../../core/trash/trash-entry.ts';
-import { COMMIT_JOURNAL_FORMAT } from '../../core/unfinished/commit-journal.ts';
-import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../core/unfinished/finish-run-note.ts';
-import { FIX_STATE_FORMAT } from '../../core/unfinished/fix-state.ts';
-import { LAUNCH_RECORD_FILE } from '../../core/worktrees/agent-presence.ts';
-import { AGENT_REPORT_FILE, readAgentReport } from '../../core/worktrees/agent-report.ts';
-import { creationRun } from '../../core/worktrees/creation-state.ts';
-import { previousWorktreePath } from '../../core/worktrees/navigation.ts';
-import { readSpareSeal, spareWithId } from '../../core/worktrees/spare/store.ts';
+import { readLaunchRecord, TASK_FORMAT } from '../../core/agents/index.ts';
+import { FINISH_JOURNAL_FORMAT, RECORD_FILE, RECORD_FORMAT, TASK_FILE } from '../../core/branches/index.ts';
+import { HOMES_FORMAT } from '../../core/location/index.ts';
+import { OPERATION_LOG_FORMAT } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { CACHED_ANSWER_FORMAT, LAST_REVIEW_FORMAT } from '../../core/review/index.ts';
+import { TRUST_FORMAT } from '../../core/settings/index.ts';
+import { dataPath } from '../../core/storage/index.ts';
+import {
+  DESCRIPTION_FORMAT,
+  OUTBOX_FORMAT,
+  OWN_MOVES_FORMAT,
+  TICKET_DRAFT_FORMAT,
+} from '../../core/tickets/index.ts';
+import { explainDamagedTrashEntry, readOmittedFiles, readTrashEntry } from '../../core/trash/index.ts';
+import {
+  COMMIT_JOURNAL_FORMAT,
+  FINISH_RUN_COMMAND,
+  FINISH_RUN_FORMAT,
+  FIX_STATE_FORMAT,
+} from '../../core/unfinished/index.ts';
+import {
+  AGENT_REPORT_FILE,
+  creationRun,
+  LAUNCH_RECORD_FILE,
+  previousWorktreePath,
+  readAgentReport,
+  readSpareSeal,
+  spareWithId,
+} from '../../core/worktrees/index.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readLastLocation } from '../../git/last-location.ts';
 import { readSubmoduleUpdate } from '../../git/submodules.ts';
@@ -36,7 +39,7 @@ import { reportDamage } from '../../system/damaged-files.ts';
 import { damagedFile, readDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { fieldOf, peekJson } from '../../system/plain-json.ts';
 import { userPath } from '../../system/user-directories.ts';
-import { OPINIONS_FORMAT } from '../review/opinions.ts';
+import { OPINIONS_FORMAT } from '../review/review.ts';
 
 export interface StoredFileKind {
   folder: string;

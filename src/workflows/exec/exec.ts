@@ -1,11 +1,13 @@
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { Step, StepReport } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { adoptWorktree } from '../../core/worktrees/adopt.ts';
-import { brokenFolderRefusal } from '../../core/worktrees/broken-folder-errors.ts';
-import { prepareEnvironment } from '../../core/worktrees/environment/isolate-dependencies.ts';
-import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { readWorktreeFacts, worktreeVariables } from '../../core/worktrees/variables.ts';
+import { runOperation, type Step, type StepReport } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  adoptWorktree,
+  brokenFolderRefusal,
+  prepareEnvironment,
+  readWorktreeFacts,
+  resolveWorktree,
+  worktreeVariables,
+} from '../../core/worktrees/index.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';

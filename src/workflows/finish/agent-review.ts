@@ -1,20 +1,20 @@
-import { readPlan } from '../../core/agents/plan.ts';
-import { addAgentCost } from '../../core/agents/task.ts';
-import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
-import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import { readReviewOverrides } from '../../core/review/overrides.ts';
-import { chooseReviewers, INTENT_REVIEWER, loadReviewers } from '../../core/review/reviewers.ts';
+import { addAgentCost, fenceUntrusted, readPlan } from '../../core/agents/index.ts';
 import {
+  chooseReviewers,
   filterAndMergeReports,
+  INTENT_REVIEWER,
+  loadReviewers,
+  readReviewOverrides,
   runReviewers,
   throwUnlessAllAnswered,
+  withDiffBriefing,
   type ReviewerResults,
-} from '../../core/review/run-reviewers.ts';
-import { branchDataPath } from '../../core/storage/data-paths.ts';
-import { tryReadTicket } from '../../core/tickets/read-and-write.ts';
+} from '../../core/review/index.ts';
+import { branchDataPath } from '../../core/storage/index.ts';
+import { tryReadTicket } from '../../core/tickets/index.ts';
 import type { Diff } from '../../git/diff.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
-import { findSecrets } from '../commit/secret-scan.ts';
+import { findSecrets } from '../commit/commit.ts';
 import type { FinishContext } from './finish-context.ts';
 import type { PreMergeProblem } from './pre-merge-checks.ts';
 

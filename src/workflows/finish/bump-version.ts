@@ -1,8 +1,13 @@
-import { permanentBranches } from '../../core/branches/base-branch.ts';
-import { readBranchRecord } from '../../core/branches/record.ts';
-import { withoutSections } from '../../core/forge/description-sections.ts';
-import { applyBumps, BUMP_TRAILER, planBumps, versionsBumpedBy } from '../../core/versioning/bump.ts';
-import { commitTypeOfBranch, withTicketInSubject } from '../../core/versioning/commit-message.ts';
+import { permanentBranches, readBranchRecord } from '../../core/branches/index.ts';
+import { withoutSections } from '../../core/forge/index.ts';
+import {
+  applyBumps,
+  BUMP_TRAILER,
+  commitTypeOfBranch,
+  planBumps,
+  versionsBumpedBy,
+  withTicketInSubject,
+} from '../../core/versioning/index.ts';
 import { checkOutAndCommit } from '../../git/make-commit.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';

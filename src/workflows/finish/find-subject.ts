@@ -1,20 +1,23 @@
-import { permanentBranches } from '../../core/branches/base-branch.ts';
 import {
   hasCleanupFailed,
   listFinishJournals,
+  permanentBranches,
+  readRecord,
+  readRecords,
+  recordFor,
   type FinishJournal,
-} from '../../core/branches/finish-journal.ts';
-import { readRecord, readRecords, recordFor } from '../../core/branches/record.ts';
-import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import type { Forge } from '../../core/contracts/forge.ts';
-import { parseTicketId } from '../../core/contracts/ticket-ids.ts';
-import { pullRequestLabel, requireForge } from '../../core/forge/detect.ts';
-import { looksLikePullRequest, parsePullRequestNumber } from '../../core/forge/pull-request-reference.ts';
-import { shippingFor } from '../../core/forge/ship-method.ts';
-import type { Project } from '../../core/project/project.ts';
-import { dataPath } from '../../core/storage/data-paths.ts';
-import { followBranchRename } from '../../core/worktrees/follow-branch-rename.ts';
-import { findWorktree, noSuchWorktree } from '../../core/worktrees/resolve-worktree.ts';
+} from '../../core/branches/index.ts';
+import { parseTicketId, type Forge, type PullRequest } from '../../core/contracts/index.ts';
+import {
+  looksLikePullRequest,
+  parsePullRequestNumber,
+  pullRequestLabel,
+  requireForge,
+  shippingFor,
+} from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { dataPath } from '../../core/storage/index.ts';
+import { findWorktree, followBranchRename, noSuchWorktree } from '../../core/worktrees/index.ts';
 import { branchRef, isValidBranchName, resolveCommit } from '../../git/refs.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { badUsage, refused } from '../../system/errors.ts';

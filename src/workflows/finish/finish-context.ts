@@ -1,11 +1,9 @@
-import { writeFinishJournal, type FinishJournal } from '../../core/branches/finish-journal.ts';
-import type { ForgeMergeOptions, PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import type { Forge } from '../../core/contracts/forge.ts';
-import { fetchPullRequestHead } from '../../core/forge/pull-request-refs.ts';
-import type { Operation } from '../../core/operations/run-operation.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { worktreeVariables } from '../../core/worktrees/variables.ts';
+import { writeFinishJournal, type FinishJournal } from '../../core/branches/index.ts';
+import type { Forge, ForgeMergeOptions, PullRequest } from '../../core/contracts/index.ts';
+import { fetchPullRequestHead } from '../../core/forge/index.ts';
+import type { Operation, Step } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { worktreeVariables } from '../../core/worktrees/index.ts';
 import { resolveCommit } from '../../git/refs.ts';
 import { primaryRemote } from '../../git/remotes.ts';
 import type { WriteContext } from '../../git/unfinished-write.ts';

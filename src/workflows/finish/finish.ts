@@ -4,11 +4,10 @@ import {
   readFinishJournal,
   type FinishJournal,
   type RecordedMerge,
-} from '../../core/branches/finish-journal.ts';
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { withFinishRunNote } from '../../core/unfinished/finish-run-note.ts';
+} from '../../core/branches/index.ts';
+import { runOperation, type StepReport } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { withFinishRunNote } from '../../core/unfinished/index.ts';
 import { branchRef } from '../../git/refs.ts';
 import { bumpVersionStep } from './bump-version.ts';
 import { addSummaryTask, notifySlackTask, postFinishHooksTask } from './cleanup/announce-merge.ts';
@@ -37,6 +36,8 @@ import { mergeIntoTargetStep, noteIfNotPushed, repeatUntilMerged } from './merge
 import { concludePausedMergeStep, mergeTargetIntoBranchStep } from './merge-target-into-branch.ts';
 import { checkWorkStep } from './pre-merge-checks.ts';
 import { ensureWorktreeStep, fetchBranchStep, pullRequestStep, pushHeadStep } from './publish-branch.ts';
+
+export { describeTimeAndCost } from './cleanup/announce-merge.ts';
 
 /**
  * Merges exactly what was checked, then leaves nothing behind. After a pause, a failure or a kill, running it again

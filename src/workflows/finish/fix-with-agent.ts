@@ -1,8 +1,6 @@
 import * as z from 'zod';
-import { agentName } from '../../core/agents/require-agent.ts';
-import { addAgentCost } from '../../core/agents/task.ts';
-import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
-import { withTicketInSubject } from '../../core/versioning/commit-message.ts';
+import { addAgentCost, agentName, fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
+import { withTicketInSubject } from '../../core/versioning/index.ts';
 import { commitStaged } from '../../git/make-commit.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { stageFiles } from '../../git/staging.ts';

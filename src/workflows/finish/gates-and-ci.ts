@@ -1,8 +1,7 @@
-import type { CiStatus } from '../../core/contracts/forge-checks.ts';
-import type { Forge } from '../../core/contracts/forge.ts';
-import { requireGatesPass, runGates, throwUnlessGatesPassed } from '../../core/gates/run-gates.ts';
-import { durationMs } from '../../core/settings/schema/values.ts';
-import type { Progress } from '../../core/ui/ui.ts';
+import type { CiStatus, Forge } from '../../core/contracts/index.ts';
+import { requireGatesPass, runGates, throwUnlessGatesPassed } from '../../core/gates/index.ts';
+import { durationMs } from '../../core/settings/index.ts';
+import type { Progress } from '../../core/ui/index.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';

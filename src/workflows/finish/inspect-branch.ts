@@ -1,10 +1,9 @@
 import { join } from 'node:path';
-import { requireAgent } from '../../core/agents/require-agent.ts';
-import { unpushedSubmodulesRefusal } from '../../core/forge/push-refusals.ts';
-import { refuseUntrustedGates } from '../../core/gates/run-gates.ts';
-import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
-import { isolateDependencies } from '../../core/worktrees/environment/isolate-dependencies.ts';
-import { describeMissingGitHooks } from '../../core/worktrees/setup/missing-git-hooks.ts';
+import { requireAgent } from '../../core/agents/index.ts';
+import { unpushedSubmodulesRefusal } from '../../core/forge/index.ts';
+import { refuseUntrustedGates } from '../../core/gates/index.ts';
+import { deliverWaitingWrites } from '../../core/tickets/index.ts';
+import { describeMissingGitHooks, isolateDependencies } from '../../core/worktrees/index.ts';
 import { mainCheckoutPath } from '../../git/main-checkout.ts';
 import { listChanges } from '../../git/status.ts';
 import { resumeSubmoduleUpdate } from '../../git/submodules.ts';

@@ -1,17 +1,18 @@
 // A branch's name can be used again, so a journal or a pull request of that name may be about other commits.
-import { baseRefNames } from '../../core/branches/base-branch.ts';
 import {
+  baseRefNames,
   hasCleanupFailed,
   newFinishJournal,
+  readBranchRecord,
   readFinishJournal,
+  readRecord,
+  ticketOf,
   type FinishJournal,
-} from '../../core/branches/finish-journal.ts';
-import { readBranchRecord, readRecord, ticketOf } from '../../core/branches/record.ts';
-import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { shippingFor } from '../../core/forge/ship-method.ts';
-import type { Project } from '../../core/project/project.ts';
-import { refuseUnlessOwnFolder } from '../../core/worktrees/broken-folder-errors.ts';
-import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
+} from '../../core/branches/index.ts';
+import type { PullRequest } from '../../core/contracts/index.ts';
+import { shippingFor } from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { refuseUnlessOwnFolder, revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { hasWorkOf } from '../../git/containment.ts';
 import { branchRef, isAncestor, isValidBranchName, listRefs, resolveCommit } from '../../git/refs.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';

@@ -1,5 +1,5 @@
 // The commits that `finish` itself makes: their messages, and which of them it may drop again.
-import { subjectOfMessage } from '../../core/versioning/commit-message.ts';
+import { subjectOfMessage } from '../../core/versioning/index.ts';
 import { hookAcceptsMessage } from '../../git/make-commit.ts';
 import { isOnRemoteBranch, resolveCommit } from '../../git/refs.ts';
 import { withSubmodulesFollowing } from '../../git/submodules.ts';

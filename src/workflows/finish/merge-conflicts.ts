@@ -1,6 +1,6 @@
 // A merge of the target into the branch that has stopped before its commit: resolving it, or aborting it.
-import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
-import { applyBumps, planBumpReverts, versionsBumpedBy } from '../../core/versioning/bump.ts';
+import { fenceUntrusted } from '../../core/agents/index.ts';
+import { applyBumps, planBumpReverts, versionsBumpedBy } from '../../core/versioning/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { commitBackup } from '../../git/make-commit.ts';
 import { isVirtualCommit, tryMerge, virtualCommit, type TrialMerge } from '../../git/merging.ts';

@@ -1,12 +1,14 @@
 // What is known of the merge into the target, however it is made: whether it has happened, its message, and its record.
-import type { Stage } from '../../core/branches/stages.ts';
-import { enterStage, readTask, type Task } from '../../core/agents/task.ts';
-import type { RecordedMerge } from '../../core/branches/finish-journal.ts';
-import { withIntegrationStatus } from '../../core/branches/integration.ts';
-import { readBranchRecord } from '../../core/branches/record.ts';
-import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import { pullRequestLabel } from '../../core/forge/detect.ts';
-import { isConventional, withTicketInSubject } from '../../core/versioning/commit-message.ts';
+import { enterStage, readTask, type Task } from '../../core/agents/index.ts';
+import {
+  readBranchRecord,
+  withIntegrationStatus,
+  type RecordedMerge,
+  type Stage,
+} from '../../core/branches/index.ts';
+import type { PullRequest } from '../../core/contracts/index.ts';
+import { pullRequestLabel } from '../../core/forge/index.ts';
+import { isConventional, withTicketInSubject } from '../../core/versioning/index.ts';
 import type { Commit } from '../../git/commits.ts';
 import { readAuthorIdentity } from '../../git/identity.ts';
 import { isAncestor, resolveCommit } from '../../git/refs.ts';

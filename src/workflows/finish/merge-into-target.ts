@@ -1,5 +1,5 @@
-import { detectForge, howToNameForge } from '../../core/forge/detect.ts';
-import { withRepositoryLock } from '../../core/operations/locks.ts';
+import { detectForge, howToNameForge } from '../../core/forge/index.ts';
+import { withRepositoryLock } from '../../core/operations/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { branchRef, remoteRef } from '../../git/refs.ts';
 import { primaryRemote } from '../../git/remotes.ts';

@@ -1,4 +1,4 @@
-import { versionsBumpedBy } from '../../core/versioning/bump.ts';
+import { versionsBumpedBy } from '../../core/versioning/index.ts';
 import { hasMergeCommitsBetween } from '../../git/commits.ts';
 import { commitTree, commitWithOtherParents, hasCommitHooks } from '../../git/make-commit.ts';
 import { treeOf } from '../../git/refs.ts';

@@ -1,5 +1,4 @@
-import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import type { Forge } from '../../core/contracts/forge.ts';
+import type { Forge, PullRequest } from '../../core/contracts/index.ts';
 import { supersededInMerges } from '../../git/merge-own-changes.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';

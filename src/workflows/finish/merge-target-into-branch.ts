@@ -1,4 +1,4 @@
-import { withTicketInSubject } from '../../core/versioning/commit-message.ts';
+import { withTicketInSubject } from '../../core/versioning/index.ts';
 import { commitStaged, writeMergeHead } from '../../git/make-commit.ts';
 import { SUPERSEDED_TRAILER, type OwnMerge } from '../../git/merge-own-changes.ts';
 import { mergeIntoWorktree, tryMerge } from '../../git/merging.ts';

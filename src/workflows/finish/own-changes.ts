@@ -4,12 +4,16 @@
 //      ╲
 //       P───C      branch: P is superseded, so only C is its own, and P is its fork commit
 import { rm } from 'node:fs/promises';
-import { baseRefNames, permanentBranches } from '../../core/branches/base-branch.ts';
-import { NOTHING_INHERITED, type Inheritance } from '../../core/branches/inheritance.ts';
-import { openLineage } from '../../core/branches/lineage.ts';
-import { readBranchRecord } from '../../core/branches/record.ts';
-import { dataPath } from '../../core/storage/data-paths.ts';
-import { versionsBumpedBy } from '../../core/versioning/bump.ts';
+import {
+  baseRefNames,
+  NOTHING_INHERITED,
+  openLineage,
+  permanentBranches,
+  readBranchRecord,
+  type Inheritance,
+} from '../../core/branches/index.ts';
+import { dataPath } from '../../core/storage/index.ts';
+import { versionsBumpedBy } from '../../core/versioning/index.ts';
 import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
 import {
   mergeOwnChanges,

@@ -1,8 +1,7 @@
-import { openTasks, PLAN_FILE, readPlan } from '../../core/agents/plan.ts';
-import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
-import { isGeneratedFile } from '../../core/review/path-kinds.ts';
-import type { FinishCheckName } from '../../core/settings/schema/workflow.ts';
-import { isConventional } from '../../core/versioning/commit-message.ts';
+import { fenceUntrusted, openTasks, PLAN_FILE, readPlan, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
+import { isGeneratedFile } from '../../core/review/index.ts';
+import type { FinishCheckName } from '../../core/settings/index.ts';
+import { isConventional } from '../../core/versioning/index.ts';
 import { addedLines, readDiff, type Diff, type FileDiff } from '../../git/diff.ts';
 import { refuseDecryptedFiles } from '../../git/git-crypt.ts';
 import { failed } from '../../system/errors.ts';

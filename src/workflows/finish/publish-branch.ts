@@ -1,6 +1,5 @@
 // The steps that bring the local branch, the remote branch and the pull request to one commit.
-import { forgeWords } from '../../core/forge/detect.ts';
-import { forcePushHint } from '../../core/forge/push-refusals.ts';
+import { forcePushHint, forgeWords } from '../../core/forge/index.ts';
 import { reflogHasCommit } from '../../git/reflog.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { withSubmodulesFollowing } from '../../git/submodules.ts';

@@ -1,8 +1,7 @@
 // The branch that is merged into: which of its commits to land on, and how to move it.
-import { upstreamOfBase } from '../../core/branches/base-branch.ts';
-import { readBranchRecord } from '../../core/branches/record.ts';
-import type { Project } from '../../core/project/project.ts';
-import { revertInterruptedWrite } from '../../core/worktrees/interrupted-write.ts';
+import { readBranchRecord, upstreamOfBase } from '../../core/branches/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { countDivergence } from '../../git/containment.ts';
 import { newestSharedCommits } from '../../git/merge-own-changes.ts';
 import { readReflog } from '../../git/reflog.ts';

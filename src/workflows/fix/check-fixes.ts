@@ -1,15 +1,14 @@
 // The checks on committed fixes: the tests and the verifier, a rework of what they find, and the user's last word.
 import * as z from 'zod';
+import { fenceUntrusted } from '../../core/agents/index.ts';
+import { runGates, type GateResult } from '../../core/gates/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import { askPanelAgent, withDiffBriefing } from '../../core/review/index.ts';
+import { installDependencies } from '../../core/worktrees/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { forceCheckOut } from '../../git/disposable-checkout.ts';
 import { failed, hasCode, messageOf } from '../../system/errors.ts';
 import { linesOf, truncateMiddle } from '../../system/text.ts';
-import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
-import { runGates, type GateResult } from '../../core/gates/run-gates.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import { askPanelAgent } from '../../core/review/panel.ts';
-import { installDependencies } from '../../core/worktrees/setup/install.ts';
 import { committedFixes, fixCommandLine, fixPanel, updateFixState, type FixContext } from './context.ts';
 import { reworkFixes } from './make-fixes.ts';
 import { hasUncheckedFixes, type FixWorkspace } from './workspace.ts';

@@ -1,11 +1,11 @@
 // From a pull request's unresolved threads to the fixes that the user wants: `--threads`, the triage, and `--apply`.
+import { requireAgent } from '../../core/agents/index.ts';
+import type { ForgeThread } from '../../core/contracts/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import { threadLocation, threadTranscript } from '../../core/review/index.ts';
+import type { ThreadFix } from '../../core/unfinished/index.ts';
 import { badUsage, refused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { requireAgent } from '../../core/agents/require-agent.ts';
-import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { threadLocation, threadTranscript } from '../../core/review/threads.ts';
-import type { ThreadFix } from '../../core/unfinished/fix-state.ts';
 import { fixCommandLine, parseThreadIds, shortThreadId, type FixContext } from './context.ts';
 import type { TriagedThread } from './result.ts';
 import { triageThreads } from './triage-threads.ts';

@@ -1,5 +1,5 @@
+import type { ThreadFix } from '../../core/unfinished/index.ts';
 import { singleLine } from '../../system/text.ts';
-import type { ThreadFix } from '../../core/unfinished/fix-state.ts';
 
 const CONVENTIONAL = /^[a-z]+(\([^)]*\))?!?: /;
 const MAX_SUBJECT_LENGTH = 72;

@@ -1,15 +1,19 @@
+import type { ForgeThread } from '../../core/contracts/index.ts';
+import type { Operation } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  costMeter,
+  fetchPullRequestDiff,
+  threadsAwaitingFix,
+  type DiffBriefing,
+  type PullRequestTarget,
+  type ReviewPanel,
+} from '../../core/review/index.ts';
+import { fixPaths, writeFixState, type FixState, type ThreadFix } from '../../core/unfinished/index.ts';
+import type { TemporaryWorktree } from '../../core/worktrees/index.ts';
 import type { FileDiff } from '../../git/diff.ts';
 import { digest } from '../../system/digest.ts';
 import { settleAll } from '../../system/settle-all.ts';
-import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
-import type { Operation } from '../../core/operations/run-operation.ts';
-import type { Project } from '../../core/project/project.ts';
-import type { DiffBriefing } from '../../core/review/diff-briefing.ts';
-import { costMeter, type ReviewPanel } from '../../core/review/panel.ts';
-import { fetchPullRequestDiff, type PullRequestTarget } from '../../core/review/pull-request.ts';
-import { threadsAwaitingFix } from '../../core/review/threads.ts';
-import { fixPaths, writeFixState, type FixState, type ThreadFix } from '../../core/unfinished/fix-state.ts';
-import type { TemporaryWorktree } from '../../core/worktrees/temporary.ts';
 import type { ThreadReplyResult, TriagedThread } from './result.ts';
 
 export const IF_MOVED_CHOICES = ['rebase', 'separate', 'stop'] as const;

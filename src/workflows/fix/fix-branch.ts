@@ -1,5 +1,8 @@
 // The local branch `wtx-fix-<number>`, which holds the fixes from their first commit until they are pushed.
 import { isDeepStrictEqual } from 'node:util';
+import type { Step } from '../../core/operations/index.ts';
+import { deleteFixState, readFixState, type FixState } from '../../core/unfinished/index.ts';
+import { withTemporaryWorktree, type TemporaryWorktree } from '../../core/worktrees/index.ts';
 import { commitsBetween } from '../../git/commits.ts';
 import { cherryPick, listUnmergedFiles } from '../../git/disposable-checkout.ts';
 import { branchRef, freeBranchName, isAncestor, resolveCommit } from '../../git/refs.ts';
@@ -7,9 +10,6 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { moveRef } from '../../git/write-refs.ts';
 import { hasCode, paused, refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { deleteFixState, readFixState, type FixState } from '../../core/unfinished/fix-state.ts';
-import { withTemporaryWorktree, type TemporaryWorktree } from '../../core/worktrees/temporary.ts';
 import { fixCommandLine, parseThreadIds, updateFixState, type FixContext } from './context.ts';
 import { markIfPushed } from './push-fixes.ts';
 

@@ -1,12 +1,11 @@
+import { runOperation, type Operation, type Step, type StepReport } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { findOpenPullRequest, openPullRequestOf } from '../../core/review/index.ts';
+import { fixPaths } from '../../core/unfinished/index.ts';
+import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { badUsage } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle-all.ts';
-import { runOperation, type Operation } from '../../core/operations/run-operation.ts';
-import type { Step, StepReport } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { findOpenPullRequest, openPullRequestOf } from '../../core/review/pull-request.ts';
-import { fixPaths } from '../../core/unfinished/fix-state.ts';
-import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
 import { acceptCheckedFixes, reworkStep, testFixesStep, verifyFixesStep } from './check-fixes.ts';
 import { triageStep } from './choose-fixes.ts';
 import { readFixContext, type FixContext, type FixOptions } from './context.ts';
@@ -16,6 +15,9 @@ import { pushFixesStep } from './push-fixes.ts';
 import { replyStep, resolveEarlierStep } from './reply-to-threads.ts';
 import type { FixResult } from './result.ts';
 import { prepareWorkspaceStep, withFixWorkspace } from './workspace.ts';
+
+export { IF_MOVED_CHOICES, type FixOptions } from './context.ts';
+export type { FixReport, FixResult, TriagedThread } from './result.ts';
 
 export type FixCommandResult = FixResult | { steps: readonly StepReport[] };
 

@@ -1,5 +1,10 @@
 // The fixer: the one agent that edits files. wtx stages and commits what it leaves.
 import * as z from 'zod';
+import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import { relativeToCheckout, withDiffBriefing, withRelativePaths } from '../../core/review/index.ts';
+import type { ThreadFix } from '../../core/unfinished/index.ts';
+import type { TemporaryWorktree } from '../../core/worktrees/index.ts';
 import { lastSubjectOf } from '../../git/commits.ts';
 import {
   commitAllowingEmpty,
@@ -13,12 +18,6 @@ import {
 import { failed, hasCode } from '../../system/errors.ts';
 import { retry } from '../../system/retry.ts';
 import { plural } from '../../system/text.ts';
-import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import { relativeToCheckout, withRelativePaths } from '../../core/review/report-locations.ts';
-import type { ThreadFix } from '../../core/unfinished/fix-state.ts';
-import type { TemporaryWorktree } from '../../core/worktrees/temporary.ts';
 import { fixCommitMessage } from './commit-message.ts';
 import { committedFixes, hasUnpushedFix, MAX_REWORKS, updateFixState, type FixContext } from './context.ts';
 import { saveToFixBranch } from './fix-branch.ts';

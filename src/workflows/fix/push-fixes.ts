@@ -1,12 +1,11 @@
+import { forgeWords } from '../../core/forge/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import { fetchPullRequestDiff, markdownCodeSpan, requireOpenPullRequest } from '../../core/review/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { pushBranch } from '../../git/transfer.ts';
 import { hasCode, paused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { forgeWords } from '../../core/forge/detect.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { fetchPullRequestDiff, requireOpenPullRequest } from '../../core/review/pull-request.ts';
-import { markdownCodeSpan } from '../../core/review/threads.ts';
 import {
   committedFixes,
   fixCommandLine,

@@ -1,9 +1,9 @@
+import type { ForgeThread } from '../../core/contracts/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import { endingReplyByWtx, hasReplySince, threadLocation } from '../../core/review/index.ts';
+import { deleteFixState, type FixState, type ThreadFix } from '../../core/unfinished/index.ts';
 import { isInterruption, messageOf } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { endingReplyByWtx, hasReplySince, threadLocation } from '../../core/review/threads.ts';
-import { deleteFixState, type FixState, type ThreadFix } from '../../core/unfinished/fix-state.ts';
 import { TESTS_COULD_NOT_RUN } from './check-fixes.ts';
 import { committedFixes, shortThreadId, type FixContext } from './context.ts';
 import { deleteFixBranch } from './fix-branch.ts';

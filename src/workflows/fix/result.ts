@@ -1,4 +1,4 @@
-import type { FixCheck, ThreadFix } from '../../core/unfinished/fix-state.ts';
+import type { FixCheck, ThreadFix } from '../../core/unfinished/index.ts';
 
 export interface FixResult {
   label: string;

@@ -1,14 +1,19 @@
 import * as z from 'zod';
+import { fenceUntrusted } from '../../core/agents/index.ts';
+import type { ForgeThread } from '../../core/contracts/index.ts';
+import {
+  askPanelAgent,
+  MIN_CONFIDENCE,
+  threadLocation,
+  threadTranscript,
+  withDiffBriefing,
+  type PanelAnswer,
+  type ReviewPanel,
+} from '../../core/review/index.ts';
+import { withTemporaryWorktree } from '../../core/worktrees/index.ts';
 import { failed } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle-all.ts';
 import { singleLine } from '../../system/text.ts';
-import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
-import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
-import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import { MIN_CONFIDENCE } from '../../core/review/merge-reports.ts';
-import { askPanelAgent, type PanelAnswer, type ReviewPanel } from '../../core/review/panel.ts';
-import { threadLocation, threadTranscript } from '../../core/review/threads.ts';
-import { withTemporaryWorktree } from '../../core/worktrees/temporary.ts';
 import { fixPanel, shortThreadId, type FixContext } from './context.ts';
 import type { TriagedThread } from './result.ts';
 

@@ -1,12 +1,11 @@
 // Where the fixes are made and tested, and which commands test them.
+import { requireAgent } from '../../core/agents/index.ts';
+import { detectTestCommands, refuseUntrustedGates, type Gates } from '../../core/gates/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import type { FixCheck } from '../../core/unfinished/index.ts';
+import { withTemporaryWorktree, type TemporaryWorktree } from '../../core/worktrees/index.ts';
 import { requireCommitterIdentity } from '../../git/identity.ts';
 import { refused } from '../../system/errors.ts';
-import { requireAgent } from '../../core/agents/require-agent.ts';
-import { refuseUntrustedGates, type Gates } from '../../core/gates/run-gates.ts';
-import { detectTestCommands } from '../../core/gates/test-commands.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { FixCheck } from '../../core/unfinished/fix-state.ts';
-import { withTemporaryWorktree, type TemporaryWorktree } from '../../core/worktrees/temporary.ts';
 import { fixCommandLine, hasUnpushedFix, type FixContext } from './context.ts';
 
 /** Makes the worktree on the first call, so that a dry run, or a run with nothing to check, makes none. */

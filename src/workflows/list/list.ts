@@ -1,11 +1,12 @@
+import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
 import { plural } from '../../system/text.ts';
-import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
-import type { Project } from '../../core/project/project.ts';
-import { surveyWorktrees, type WorktreeSummary } from './summaries.ts';
 import { findCollisions, type Collisions } from './overlaps.ts';
+import { surveyWorktrees, type WorktreeSummary } from './summaries.ts';
 
-export { describeWorktrees } from './summaries.ts';
-export { findCollisions, surveyWorktrees, type Collisions, type WorktreeSummary };
+export { findCollisions, type Collisions } from './overlaps.ts';
+export { describeWorktrees, surveyWorktrees, type WorktreeSummary } from './summaries.ts';
+export { startStatusesEarly, type EarlyStatuses } from './uncommitted-changes.ts';
 
 export interface FullWorktreeSummary extends WorktreeSummary, Collisions {
   request: BranchPullRequest | null;

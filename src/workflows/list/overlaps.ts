@@ -1,15 +1,19 @@
 // The conflict forecast: which worktrees change the same files, and whether their commits would conflict.
 import pLimit from 'p-limit';
 import * as z from 'zod';
+import {
+  findTargetBranch,
+  openLineage,
+  readRecords,
+  recordFor,
+  type Lineage,
+} from '../../core/branches/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { openCommitFacts } from '../../core/storage/index.ts';
 import { tryMerge, virtualCommit } from '../../git/merging.ts';
 import { mergeBase } from '../../git/refs.ts';
 import { listChangedPaths } from '../../git/trees.ts';
-import { openCommitFacts } from '../../core/storage/commit-facts.ts';
-import type { Project } from '../../core/project/project.ts';
-import { findTargetBranch } from '../../core/branches/base-branch.ts';
-import { openLineage, type Lineage } from '../../core/branches/lineage.ts';
 import type { SurveyedWorktree } from './summaries.ts';
-import { readRecords, recordFor } from '../../core/branches/record.ts';
 
 /** Another worktree that changes some of the same files, in commits or not. */
 export interface Overlap {

@@ -1,16 +1,22 @@
+import { readAgentStatus, readTask, stageOf, type AgentStatus } from '../../core/agents/index.ts';
+import {
+  readRecords,
+  recordFor,
+  ticketOf,
+  withIntegrationStatus,
+  type IntegrationStatus,
+  type Stage,
+  type WorktreeRecord,
+} from '../../core/branches/index.ts';
+import type { LocalProject } from '../../core/project/index.ts';
+import { portOf } from '../../core/worktrees/index.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readReflog } from '../../git/reflog.ts';
 import type { FileStatus } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { reportDamage, unlessDamaged, withDamageListener } from '../../system/damaged-files.ts';
 import type { WtxError } from '../../system/errors.ts';
-import { readAgentStatus, type AgentStatus } from '../../core/agents/agent-status.ts';
-import { readTask, stageOf, type Stage } from '../../core/agents/task.ts';
-import type { LocalProject } from '../../core/project/project.ts';
 import { readUncommittedChanges, type EarlyStatuses } from './uncommitted-changes.ts';
-import { withIntegrationStatus, type IntegrationStatus } from '../../core/branches/integration.ts';
-import { portOf } from '../../core/worktrees/ports.ts';
-import { readRecords, recordFor, ticketOf, type WorktreeRecord } from '../../core/branches/record.ts';
 
 export interface WorktreeSummary extends IntegrationStatus {
   path: string;

@@ -1,11 +1,11 @@
 // `list` begins here before it loads anything else, so this stays free of zod and the settings.
 import { statSync } from 'node:fs';
-import { listChangesWithoutLock } from '../../git/status-without-lock.ts';
+import { dataPath } from '../../core/storage/index.ts';
 import { locateFromFiles, readCheckoutsFromFiles } from '../../git/names/from-files.ts';
 import type { Repository } from '../../git/repository.ts';
+import { listChangesWithoutLock } from '../../git/status-without-lock.ts';
 import type { FileStatus } from '../../git/status.ts';
 import { linkedGitDirOf } from '../../git/worktree-links.ts';
-import { dataPath } from '../../core/storage/data-paths.ts';
 
 /** Statuses that were begun for the worktrees that git's files name, before git itself was asked which there are. */
 export interface EarlyStatuses {

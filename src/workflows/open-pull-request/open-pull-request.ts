@@ -1,26 +1,25 @@
+import { enterStage, readPlan, readTask } from '../../core/agents/index.ts';
+import {
+  baseBranch,
+  baseRefNames,
+  readBranchRecord,
+  withIntegrationStatus,
+} from '../../core/branches/index.ts';
+import type { Forge, PullRequest, Ticket, TicketLink } from '../../core/contracts/index.ts';
+import {
+  forgeWords,
+  pullRequestLabel,
+  withSections,
+  type DescriptionSections,
+} from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { describeReview, readLastReview } from '../../core/review/index.ts';
+import { tryReadTicket, writeToTicket } from '../../core/tickets/index.ts';
+import { deriveCommitMessage, isConventional, withTicketInSubject } from '../../core/versioning/index.ts';
 import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
 import { branchRef, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { singleLine } from '../../system/text.ts';
-import { readPlan } from '../../core/agents/plan.ts';
-import { enterStage, readTask } from '../../core/agents/task.ts';
-import { baseBranch, baseRefNames } from '../../core/branches/base-branch.ts';
-import { withIntegrationStatus } from '../../core/branches/integration.ts';
-import { readBranchRecord } from '../../core/branches/record.ts';
-import type { PullRequest } from '../../core/contracts/forge-pull-requests.ts';
-import type { Forge } from '../../core/contracts/forge.ts';
-import type { TicketLink } from '../../core/contracts/ticket-writes.ts';
-import type { Ticket } from '../../core/contracts/tracker.ts';
-import { withSections, type DescriptionSections } from '../../core/forge/description-sections.ts';
-import { forgeWords, pullRequestLabel } from '../../core/forge/detect.ts';
-import type { Project } from '../../core/project/project.ts';
-import { describeReview, readLastReview } from '../../core/review/summary.ts';
-import { tryReadTicket, writeToTicket } from '../../core/tickets/read-and-write.ts';
-import {
-  deriveCommitMessage,
-  isConventional,
-  withTicketInSubject,
-} from '../../core/versioning/commit-message.ts';
 
 interface PublishOptions {
   /** It has to be pushed already. */

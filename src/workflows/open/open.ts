@@ -1,11 +1,13 @@
-import { openAgent } from '../../core/agents/launch.ts';
-import { agentName, requireAgent } from '../../core/agents/require-agent.ts';
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { adoptWorktree } from '../../core/worktrees/adopt.ts';
-import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { readWorktreeFacts, worktreeVariables, type WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { agentName, openAgent, requireAgent } from '../../core/agents/index.ts';
+import { runOperation, type StepReport } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  adoptWorktree,
+  readWorktreeFacts,
+  resolveWorktree,
+  worktreeVariables,
+  type WorktreeFacts,
+} from '../../core/worktrees/index.ts';
 import { failed } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
 import { runAttached } from '../../system/process.ts';

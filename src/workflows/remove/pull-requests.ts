@@ -1,7 +1,11 @@
-import { retargetStackedPullRequests } from '../../core/forge/branch-pull-requests.ts';
-import { detectForge, pullRequestLabel, forgeWords } from '../../core/forge/detect.ts';
-import type { Project } from '../../core/project/project.ts';
-import { saveTrashEntry, type TrashEntry } from '../../core/trash/trash-entry.ts';
+import {
+  detectForge,
+  forgeWords,
+  pullRequestLabel,
+  retargetStackedPullRequests,
+} from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { saveTrashEntry, type TrashEntry } from '../../core/trash/index.ts';
 
 export interface PullRequestVerdict {
   /** The user's own open pull request, which goes with the branch. */

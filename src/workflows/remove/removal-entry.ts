@@ -1,12 +1,12 @@
 // A removal's trash entry is drafted from the caller's options, and the removal's result is read from it.
+import { permanentBranches } from '../../core/branches/index.ts';
+import type { StepReport } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { newTrashEntryId, type TrashEntry } from '../../core/trash/index.ts';
+import { readWorktreeFacts } from '../../core/worktrees/index.ts';
 import { readBranchConfig } from '../../git/config.ts';
 import { isAncestor, resolveCommit } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
-import { permanentBranches } from '../../core/branches/base-branch.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { newTrashEntryId, type TrashEntry } from '../../core/trash/trash-entry.ts';
-import { readWorktreeFacts } from '../../core/worktrees/variables.ts';
 import type { CheckedRemoval } from './safety-checks.ts';
 
 export interface BranchRemovalOptions {

@@ -1,30 +1,25 @@
 // Each function gives one step of a removal, or none where it has nothing to do. `remove.ts` puts them in order.
+import type { AgentProcesses } from '../../core/agents/index.ts';
+import { deleteRemoteBranch, reparentChildBranches } from '../../core/branches/index.ts';
+import { showDetailsAndThrow, type Step } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { writeToTicket } from '../../core/tickets/index.ts';
+import {
+  abandonRemoval,
+  hasRemovalBegun,
+  pinTrashedObjects,
+  saveTrashEntry,
+  trashAdminDir,
+  trashBranch,
+  trashEntryName,
+  trashEntrySubject,
+  trashWorktreeFiles,
+  type TrashEntry,
+} from '../../core/trash/index.ts';
+import { readWorktreeFacts, runHooks } from '../../core/worktrees/index.ts';
 import { EMPTY_INDEX, type IndexOutline } from '../../git/index-entries.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { failed, hasCode, isInterruption, messageOf, WtxError } from '../../system/errors.ts';
-import type { AgentProcesses } from '../../core/agents/find-processes.ts';
-import { reparentChildBranches } from '../../core/branches/lineage.ts';
-import { deleteRemoteBranch } from '../../core/branches/remote-branch.ts';
-import { showDetailsAndThrow } from '../../core/operations/show-details.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { writeToTicket } from '../../core/tickets/read-and-write.ts';
-import {
-  abandonRemoval,
-  pinTrashedObjects,
-  trashAdminDir,
-  trashBranch,
-  trashWorktreeFiles,
-} from '../../core/trash/move-to-trash.ts';
-import {
-  hasRemovalBegun,
-  saveTrashEntry,
-  trashEntryName,
-  trashEntrySubject,
-  type TrashEntry,
-} from '../../core/trash/trash-entry.ts';
-import { runHooks } from '../../core/worktrees/hooks.ts';
-import { readWorktreeFacts } from '../../core/worktrees/variables.ts';
 import { closeBranchPullRequest } from './pull-requests.ts';
 import { describeAgentToEnd } from './running-processes.ts';
 
@@ -59,7 +54,7 @@ export async function endAgentStep(
   if (found.isCaller) project.ui.note('The agent that runs this command keeps running until you leave it.');
   const what = describeAgentToEnd(found);
   const run = async (): Promise<void> => {
-    await (await import('../../core/agents/end-agent.ts')).endAgent(project.repo, worktree, found);
+    await (await import('../../core/agents/index.ts')).endAgent(project.repo, worktree, found);
     if (what !== null) project.ui.note(`Ended ${what}.`);
   };
   if (what !== null) return [{ name: 'agent', title: `End ${what}`, run }];

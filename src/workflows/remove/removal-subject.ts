@@ -1,10 +1,10 @@
+import type { Project } from '../../core/project/index.ts';
+import { findTrashEntries, trashPath, type TrashEntry } from '../../core/trash/index.ts';
+import { findWorktree, noSuchWorktree, resolveWorktree } from '../../core/worktrees/index.ts';
 import { findBareMainWorktree } from '../../git/main-checkout.ts';
 import { branchRef, isValidBranchName, resolveCommit } from '../../git/refs.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { isWithin } from '../../system/files.ts';
-import type { Project } from '../../core/project/project.ts';
-import { findWorktree, noSuchWorktree, resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { findTrashEntries, trashPath, type TrashEntry } from '../../core/trash/trash-entry.ts';
 
 /** What a target means to a command that removes. An entry is a removal to resume, or one that is done already. */
 export type RemovalSubject =

@@ -1,25 +1,25 @@
 // Every worktree and branch that wtx removes leaves through this file, for the trash. `destroy`, `cleanup` and `finish`
 // call it too. The trash entry is the removal's journal: it is stored first, and a rerun completes what it says.
+import { runOperation, type Operation } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  abandonRemoval,
+  hasRemovalBegun,
+  listTrashEntries,
+  readTrashEntry,
+  saveTrashEntry,
+  tidyTrashInBackground,
+  trashEntrySubject,
+  trashLock,
+  trashPath,
+  type TrashEntry,
+} from '../../core/trash/index.ts';
+import { leaveWorktree } from '../../core/worktrees/index.ts';
 import { EMPTY_INDEX } from '../../git/index-entries.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
-import { runOperation, type Operation } from '../../core/operations/run-operation.ts';
-import type { Project } from '../../core/project/project.ts';
-import { tidyTrashInBackground } from '../../core/trash/expire-and-discard.ts';
-import { abandonRemoval } from '../../core/trash/move-to-trash.ts';
-import {
-  hasRemovalBegun,
-  listTrashEntries,
-  readTrashEntry,
-  saveTrashEntry,
-  trashEntrySubject,
-  trashLock,
-  trashPath,
-  type TrashEntry,
-} from '../../core/trash/trash-entry.ts';
-import { leaveWorktree } from '../../core/worktrees/navigation.ts';
 import {
   describeRemoval,
   draftTrashEntry,
@@ -38,10 +38,11 @@ import {
 import { notableIgnoredFiles } from './worktree-contents.ts';
 
 export { judgePullRequests, type PullRequestVerdict } from './pull-requests.ts';
-export { findRemovalSubject } from './removal-subject.ts';
+export type { BranchRemovalOptions, RemovalResult } from './removal-entry.ts';
+export { findRemovalSubject, resolveRemovalSubject, type RemovalSubject } from './removal-subject.ts';
 export { confirmEndingAgent, describeAgentToEnd, isWorkingAgentRefusal } from './running-processes.ts';
-export { checkRemoval, notableIgnoredFiles, resolveRemovalSubject };
-export type { BranchRemovalOptions, RemovalCheckOptions, RemovalResult, RemovalSubject };
+export { checkRemoval, type RemovalCheckOptions } from './safety-checks.ts';
+export { notableIgnoredFiles } from './worktree-contents.ts';
 
 export interface RemoveOptions extends RemovalCheckOptions {
   /** With no target, means the current worktree and never shows a picker. */

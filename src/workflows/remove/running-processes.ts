@@ -1,12 +1,11 @@
 // What a removal does about running processes: it ends wtx's own agent, and refuses for any other.
+import { agentPaneShowsActivity, findAgentProcesses, type AgentProcesses } from '../../core/agents/index.ts';
+import type { Project } from '../../core/project/index.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { refused, WtxError } from '../../system/errors.ts';
 import { occupantsOf } from '../../system/folder-occupants.ts';
 import { listProcesses } from '../../system/process-table.ts';
 import { truncateList } from '../../system/text.ts';
-import { findAgentProcesses, type AgentProcesses } from '../../core/agents/find-processes.ts';
-import { agentPaneShowsActivity } from '../../core/agents/pane-activity.ts';
-import type { Project } from '../../core/project/project.ts';
 
 export interface EndAgentOptions {
   /** Ends the worktree's agent even while it works, without asking. */

@@ -1,4 +1,8 @@
 import { join } from 'node:path';
+import type { AgentProcesses } from '../../core/agents/index.ts';
+import { permanentBranches, readRecords } from '../../core/branches/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { refuseUnlessOwnFolder } from '../../core/worktrees/index.ts';
 import { adminDirNamed, adminNameOf } from '../../git/admin-dir.ts';
 import { findBareMainWorktree } from '../../git/main-checkout.ts';
 import { IN_TRANSIT } from '../../git/worktree-links.ts';
@@ -6,11 +10,6 @@ import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { plural, shellWord, singleLine, truncateList } from '../../system/text.ts';
-import type { AgentProcesses } from '../../core/agents/find-processes.ts';
-import { permanentBranches } from '../../core/branches/base-branch.ts';
-import { readRecords } from '../../core/branches/record.ts';
-import type { Project } from '../../core/project/project.ts';
-import { refuseUnlessOwnFolder } from '../../core/worktrees/broken-folder-errors.ts';
 import {
   confirmEndingAgent,
   findAgentToEnd,
@@ -89,7 +88,7 @@ export async function refuseUnlessBranchDeletable(
     throw refused('base_branch', `${branch} is a base or default branch, which wtx never deletes.`, { hint });
   }
   if (allowed === 'any') return;
-  const { withIntegrationStatus } = await import('../../core/branches/integration.ts');
+  const { withIntegrationStatus } = await import('../../core/branches/index.ts');
   const [status] = await withIntegrationStatus(project, [tip], await readRecords(project.repo));
   if (status?.integration === 'merged' || status?.integration === 'fresh') return;
   const message = `${branch} is not ${status?.integration === 'unmerged' ? '' : 'known to be '}merged.`;

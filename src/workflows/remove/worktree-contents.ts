@@ -1,14 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import { join, posix } from 'node:path';
+import type { Project } from '../../core/project/index.ts';
+import { findDotGits, holdsUniqueWork, loadProvidedFileCheck } from '../../core/worktrees/index.ts';
 import { EMPTY_INDEX, listHiddenEdits, outlineIndex, type IndexOutline } from '../../git/index-entries.ts';
 import { listChangedAndIgnored } from '../../git/status.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { absoluteBytePath, decodeBytePath, type BytePath } from '../../system/byte-paths.ts';
 import { hasCode } from '../../system/errors.ts';
 import { linesOf } from '../../system/text.ts';
-import type { Project } from '../../core/project/project.ts';
-import { findDotGits, holdsUniqueWork } from '../../core/worktrees/inner-repositories.ts';
-import { loadProvidedFileCheck } from '../../core/worktrees/setup/provided-files.ts';
 
 /** What a worktree holds beyond its commit. */
 export interface WorktreeContents {

@@ -1,18 +1,18 @@
 // What can be done with a review's report: post it, file issues, approve, or open the pull request.
-import { openInBrowser } from '../../system/browser.ts';
-import { refused, WtxError } from '../../system/errors.ts';
-import { plural, singleLine } from '../../system/text.ts';
-import type { CommentPlace, ForgeThread } from '../../core/contracts/forge-discussions.ts';
-import { withRepositoryLock } from '../../core/operations/locks.ts';
-import type { Finding } from '../../core/review/findings.ts';
-import { SAME_AREA_LINES } from '../../core/review/merge-reports.ts';
-import type { PullRequestTarget } from '../../core/review/pull-request.ts';
+import type { CommentPlace, ForgeThread } from '../../core/contracts/index.ts';
+import { withRepositoryLock } from '../../core/operations/index.ts';
 import {
   isPostedByWtx,
   isSummaryWithFindings,
   markdownCodeSpan,
+  SAME_AREA_LINES,
   threadsAwaitingFix,
-} from '../../core/review/threads.ts';
+  type Finding,
+  type PullRequestTarget,
+} from '../../core/review/index.ts';
+import { openInBrowser } from '../../system/browser.ts';
+import { refused, WtxError } from '../../system/errors.ts';
+import { plural, singleLine } from '../../system/text.ts';
 import type { ReviewAction, ReviewActionResult, ReviewContext } from './context.ts';
 import { findingAsMarkdown, reportAsMarkdown, reportedLocation } from './format-report.ts';
 import type { ReviewReport } from './report.ts';

@@ -1,14 +1,18 @@
 import { posix } from 'node:path';
+import { fenceUntrusted, requireAgent } from '../../core/agents/index.ts';
+import {
+  askPanelAgent,
+  costMeter,
+  REVIEW_RULES,
+  REVIEWER_FOCUS,
+  withDiffBriefing,
+  type PanelAnswer,
+} from '../../core/review/index.ts';
+import { withTemporaryWorktree } from '../../core/worktrees/index.ts';
 import { pathsInDiff } from '../../git/diff.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle-all.ts';
 import { singleLine } from '../../system/text.ts';
-import { requireAgent } from '../../core/agents/require-agent.ts';
-import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
-import { withDiffBriefing } from '../../core/review/diff-briefing.ts';
-import { askPanelAgent, costMeter, type PanelAnswer } from '../../core/review/panel.ts';
-import { REVIEW_RULES, REVIEWER_FOCUS } from '../../core/review/reviewer-prompts.ts';
-import { withTemporaryWorktree } from '../../core/worktrees/temporary.ts';
 import { reviewBackground, type ReviewContext } from './context.ts';
 import { opinionSchema, readOpinions, REVIEWER_NAMES, updateOpinions, type Opinion } from './opinions.ts';
 

@@ -1,18 +1,18 @@
 // What one run of `wt review` knows about the change, and what of it the reviewers are told.
+import { fenceUntrusted } from '../../core/agents/index.ts';
+import type { CiStatus, ForgeThread } from '../../core/contracts/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  diffSinceMergeBase,
+  fetchPullRequestDiff,
+  hasTruncatedComment,
+  threadTranscript,
+  type PullRequestTarget,
+} from '../../core/review/index.ts';
 import { commitsBetween, type Commit } from '../../git/commits.ts';
 import type { Diff } from '../../git/diff.ts';
 import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
-import { fenceUntrusted } from '../../core/agents/untrusted-text.ts';
-import type { CiStatus } from '../../core/contracts/forge-checks.ts';
-import type { ForgeThread } from '../../core/contracts/forge-discussions.ts';
-import type { Project } from '../../core/project/project.ts';
-import {
-  diffSinceMergeBase,
-  fetchPullRequestDiff,
-  type PullRequestTarget,
-} from '../../core/review/pull-request.ts';
-import { hasTruncatedComment, threadTranscript } from '../../core/review/threads.ts';
 import type { ReviewTarget } from './target.ts';
 
 interface ReviewSubject {

@@ -1,7 +1,12 @@
 // The wording of a review's report, which the terminal shares, and its form as Markdown.
+import {
+  findingLocation,
+  markdownCodeSpan,
+  SEVERITIES,
+  type Finding,
+  type Severity,
+} from '../../core/review/index.ts';
 import { plural, printable, singleLine } from '../../system/text.ts';
-import { findingLocation, SEVERITIES, type Finding, type Severity } from '../../core/review/findings.ts';
-import { markdownCodeSpan } from '../../core/review/threads.ts';
 import type { ReviewedFinding, ReviewReport } from './report.ts';
 import { countsTowardVerdict } from './verdict.ts';
 

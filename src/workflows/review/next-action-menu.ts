@@ -1,5 +1,5 @@
+import type { Choice } from '../../core/ui/index.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
-import type { Choice } from '../../core/ui/ui.ts';
 import { REVIEW_ACTION_TITLES, runReviewAction, seriousFindings } from './actions.ts';
 import { checkConcern, reviewAreaAgain } from './ask-reviewers.ts';
 import type { ReviewAction, ReviewContext } from './context.ts';

@@ -1,13 +1,13 @@
 import { rm } from 'node:fs/promises';
 import * as z from 'zod';
+import { listFetchedPullRequests } from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { reviewAnswerSchema } from '../../core/review/index.ts';
+import { dataPath } from '../../core/storage/index.ts';
 import { listRefs } from '../../git/refs.ts';
 import { digest, fileNameFor } from '../../system/digest.ts';
 import { listDirectory } from '../../system/files.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { dataPath } from '../../core/storage/data-paths.ts';
-import { listFetchedPullRequests } from '../../core/forge/pull-request-refs.ts';
-import type { Project } from '../../core/project/project.ts';
-import { reviewAnswerSchema } from '../../core/review/findings.ts';
 import type { ReviewContext } from './context.ts';
 
 export const REVIEWER_NAMES = ['process', 'code', 'security'] as const;

@@ -1,11 +1,13 @@
+import type { CiStatus } from '../../core/contracts/index.ts';
+import {
+  filterAndMergeReports,
+  MIN_CONFIDENCE,
+  readReviewOverrides,
+  type Finding,
+} from '../../core/review/index.ts';
 import { changedLineCount } from '../../git/diff.ts';
-import type { CiStatus } from '../../core/contracts/forge-checks.ts';
-import { MIN_CONFIDENCE } from '../../core/review/merge-reports.ts';
-import type { Finding } from '../../core/review/findings.ts';
-import { readReviewOverrides } from '../../core/review/overrides.ts';
-import { filterAndMergeReports } from '../../core/review/run-reviewers.ts';
-import { readOpinions, REVIEWER_NAMES } from './opinions.ts';
 import { reviewBackground, type ReviewContext } from './context.ts';
+import { readOpinions, REVIEWER_NAMES } from './opinions.ts';
 import { clearancesAgainst, reviewVerdict, type Clearance, type ReviewVerdict } from './verdict.ts';
 
 export interface ReviewedFinding extends Finding {

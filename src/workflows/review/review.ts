@@ -1,13 +1,12 @@
 import { stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { runOperation, type Step, type StepReport } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { readReviewOverrides } from '../../core/review/index.ts';
+import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
 import { badUsage } from '../../system/errors.ts';
 import { unlessMissing, writeText } from '../../system/files.ts';
 import { expandHome } from '../../system/user-directories.ts';
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { Step, StepReport } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { readReviewOverrides } from '../../core/review/overrides.ts';
-import { sweepTemporaryWorktrees } from '../../core/worktrees/temporary.ts';
 import { REVIEW_ACTION_TITLES, runReviewAction } from './actions.ts';
 import { askMissingReviewers, checkConcern, reviewAreaAgain, validateReviewArea } from './ask-reviewers.ts';
 import {
@@ -21,6 +20,19 @@ import { offerNextActions } from './next-action-menu.ts';
 import { pruneOpinions, updateOpinions } from './opinions.ts';
 import { buildReviewReport, type ReviewReport } from './report.ts';
 import { findReviewTarget, type ReviewTarget } from './target.ts';
+
+export type { ReviewAction } from './context.ts';
+export {
+  describeFindingCounts,
+  describeReviewScope,
+  findingDetails,
+  outlineReport,
+  reportedLocation,
+  type ReportSection,
+} from './format-report.ts';
+export { OPINIONS_FORMAT } from './opinions.ts';
+export type { ReviewedFinding, ReviewReport } from './report.ts';
+export { isApprovingVerdict, type ReviewVerdict } from './verdict.ts';
 
 export interface ReviewOptions {
   /** A pull request's number or URL, or a local branch. */

@@ -1,21 +1,14 @@
+import { baseBranch, readBranchRecord, upstreamOfBase } from '../../core/branches/index.ts';
+import { detectForge, looksLikePullRequest, pullRequestRef } from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { findOpenPullRequest, openPullRequestOf, type PullRequestTarget } from '../../core/review/index.ts';
+import { findWorktree } from '../../core/worktrees/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { branchRef, currentBranch, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
 import { plural, shellWord } from '../../system/text.ts';
-import { pullRequestRef } from '../../core/forge/pull-request-refs.ts';
-import { looksLikePullRequest } from '../../core/forge/pull-request-reference.ts';
-import { detectForge } from '../../core/forge/detect.ts';
-import type { Project } from '../../core/project/project.ts';
-import { baseBranch, upstreamOfBase } from '../../core/branches/base-branch.ts';
-import { readBranchRecord } from '../../core/branches/record.ts';
-import { findWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import {
-  findOpenPullRequest,
-  openPullRequestOf,
-  type PullRequestTarget,
-} from '../../core/review/pull-request.ts';
 
 interface LocalTarget {
   /** The branch's name. */

@@ -1,19 +1,20 @@
 // A ticket can be larger than an argument may be, so an agent's material is kept in files.
 import { rename, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { excludePath } from '../../git/exclude.ts';
-import { listTrackedFiles } from '../../git/list-files.ts';
-import { refused } from '../../system/errors.ts';
-import { readText, unlessMissing, writeAtomically } from '../../system/files.ts';
 import {
   AGENT_FILES_FOLDER,
   FAILURES_FILE,
   FEEDBACK_FILE,
+  fenceUntrusted,
+  PLAN_FILE,
   PREVIOUS_PLAN_FILE,
   TICKET_FILE,
-} from '../../core/agents/file-names.ts';
-import { PLAN_FILE } from '../../core/agents/plan.ts';
-import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
+  UNTRUSTED_NOTICE,
+} from '../../core/agents/index.ts';
+import { excludePath } from '../../git/exclude.ts';
+import { listTrackedFiles } from '../../git/list-files.ts';
+import { refused } from '../../system/errors.ts';
+import { readText, unlessMissing, writeAtomically } from '../../system/files.ts';
 import type { StartContext } from './context.ts';
 
 const AGENT_FILES = [PLAN_FILE, PREVIOUS_PLAN_FILE, TICKET_FILE, FEEDBACK_FILE, FAILURES_FILE];

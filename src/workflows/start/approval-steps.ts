@@ -1,8 +1,7 @@
+import { PLAN_FILE, readPlan } from '../../core/agents/index.ts';
+import { withRepositoryLock, type Step } from '../../core/operations/index.ts';
+import type { Choice } from '../../core/ui/index.ts';
 import { failed, hasCode, messageOf, paused, refused } from '../../system/errors.ts';
-import { PLAN_FILE, readPlan } from '../../core/agents/plan.ts';
-import { withRepositoryLock } from '../../core/operations/locks.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { Choice } from '../../core/ui/ui.ts';
 import { writePlan } from './agent-files.ts';
 import { currentStage, ticketLock, type StartContext } from './context.ts';
 import { postPlanToTicket } from './plan-comment.ts';

@@ -1,13 +1,13 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
+import { openProject } from '../../core/location/index.ts';
+import type { Project, TicketScope } from '../../core/project/index.ts';
+import { sameName } from '../../core/tickets/index.ts';
+import { findTicketWorktree } from '../../core/worktrees/index.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode } from '../../system/errors.ts';
 import { canonicalPath, exists } from '../../system/files.ts';
 import { abbreviateHome, expandHome } from '../../system/user-directories.ts';
-import { openProject } from '../../core/location/open-project.ts';
-import type { Project, TicketScope } from '../../core/project/project.ts';
-import { sameName } from '../../core/tickets/name-matching.ts';
-import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
 
 interface Route {
   /** A team's key. */

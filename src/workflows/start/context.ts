@@ -1,9 +1,9 @@
-import { readStage } from '../../core/agents/task.ts';
-import type { Stage } from '../../core/branches/stages.ts';
-import type { Ticket } from '../../core/contracts/tracker.ts';
-import type { RepositoryLock } from '../../core/operations/locks.ts';
-import type { Project } from '../../core/project/project.ts';
-import type { WorktreeFacts } from '../../core/worktrees/variables.ts';
+import { readStage } from '../../core/agents/index.ts';
+import type { Stage } from '../../core/branches/index.ts';
+import type { Ticket } from '../../core/contracts/index.ts';
+import type { RepositoryLock } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import type { WorktreeFacts } from '../../core/worktrees/index.ts';
 import type { ResolvedStartOptions } from './launch-options.ts';
 
 /** What the steps of one ticket share. */

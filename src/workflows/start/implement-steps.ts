@@ -1,3 +1,28 @@
+import {
+  agentFolder,
+  agentName,
+  enterStage,
+  FAILURES_FILE,
+  isAgentRunning,
+  noteAgentRunning,
+  openAgentWindow,
+  openTasks,
+  PLAN_FILE,
+  readAgentStatus,
+  readLaunchRecord,
+  readPlan,
+  readTask,
+  runAgent,
+  whereAgentRuns,
+  worktreeOfLaunch,
+  type AgentStatus,
+} from '../../core/agents/index.ts';
+import { isCommittedStage, readRecord } from '../../core/branches/index.ts';
+import { runGates, throwUnlessGatesPassed } from '../../core/gates/index.ts';
+import { runOperation, type Step } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { readLastReview } from '../../core/review/index.ts';
+import { leaveWorktree } from '../../core/worktrees/index.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
 import { listChanges } from '../../git/status.ts';
 import { failed, hasCode, messageOf, paused, WtxError } from '../../system/errors.ts';
@@ -6,23 +31,6 @@ import { throwIfInterrupted } from '../../system/interruption.ts';
 import { runAttached } from '../../system/process.ts';
 import { plural } from '../../system/text.ts';
 import { closePaneStartedWith, showWindow, socketIn } from '../../system/tmux.ts';
-import { isAgentRunning, readAgentStatus, type AgentStatus } from '../../core/agents/agent-status.ts';
-import { whereAgentRuns } from '../../core/agents/claim-launch.ts';
-import { FAILURES_FILE } from '../../core/agents/file-names.ts';
-import { agentFolder, readLaunchRecord } from '../../core/agents/launch-record.ts';
-import { noteAgentRunning, runAgent } from '../../core/agents/launch.ts';
-import { openTasks, PLAN_FILE, readPlan } from '../../core/agents/plan.ts';
-import { agentName } from '../../core/agents/require-agent.ts';
-import { enterStage, readTask } from '../../core/agents/task.ts';
-import { openAgentWindow, worktreeOfLaunch } from '../../core/agents/tmux-window.ts';
-import { readRecord } from '../../core/branches/record.ts';
-import { isCommittedStage } from '../../core/branches/stages.ts';
-import { runGates, throwUnlessGatesPassed } from '../../core/gates/run-gates.ts';
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { readLastReview } from '../../core/review/summary.ts';
-import { leaveWorktree } from '../../core/worktrees/navigation.ts';
 import { readLocalStatus } from '../status/status.ts';
 import { readAgentFile, removeAgentFile, writeAgentFile } from './agent-files.ts';
 import { currentStage, type StartContext } from './context.ts';

@@ -1,12 +1,14 @@
+import {
+  checkAgentInstalled,
+  requireAgent,
+  type AgentMode,
+  type HeadlessLimits,
+} from '../../core/agents/index.ts';
+import { detectForge, shippingFor } from '../../core/forge/index.ts';
+import { refuseUntrustedGates } from '../../core/gates/index.ts';
+import type { Project } from '../../core/project/index.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
-import type { AgentMode } from '../../core/agents/launch-record.ts';
-import { checkAgentInstalled, requireAgent } from '../../core/agents/require-agent.ts';
-import type { HeadlessLimits } from '../../core/agents/run-headless.ts';
-import { detectForge } from '../../core/forge/detect.ts';
-import { shippingFor } from '../../core/forge/ship-method.ts';
-import { refuseUntrustedGates } from '../../core/gates/run-gates.ts';
-import type { Project } from '../../core/project/project.ts';
 
 export interface StartOptions extends HeadlessLimits {
   /** False: no agent runs, not even the planner. */

@@ -1,31 +1,31 @@
 import { randomUUID } from 'node:crypto';
+import { readStage } from '../../core/agents/index.ts';
+import {
+  branchNameFor,
+  readKnownBranches,
+  summariseDescription,
+  withoutInvisible,
+} from '../../core/branches/index.ts';
+import { isLocalTicket, isTicketClosed, teamKeyOf, type Ticket } from '../../core/contracts/index.ts';
+import { openTicketScope } from '../../core/location/index.ts';
+import { runOperation, type StepReport } from '../../core/operations/index.ts';
+import type { Context, Project, TicketScope } from '../../core/project/index.ts';
+import { badSettings } from '../../core/settings/index.ts';
+import {
+  createTicketFromDescription,
+  deliverWaitingWrites,
+  findTicketForDescription,
+  readTicket,
+  sameName,
+  titleOfDescription,
+  type UncreatedTicket,
+} from '../../core/tickets/index.ts';
+import { findTicketWorktree, type WorktreeFacts } from '../../core/worktrees/index.ts';
 import { isValidBranchName } from '../../git/refs.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf, refused, WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import { readStage } from '../../core/agents/task.ts';
-import { readKnownBranches } from '../../core/branches/known-branches.ts';
-import { branchNameFor, summariseDescription, withoutInvisible } from '../../core/branches/naming.ts';
-import { isLocalTicket, teamKeyOf } from '../../core/contracts/ticket-ids.ts';
-import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';
-import { openTicketScope } from '../../core/location/open-ticket-scope.ts';
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import type { Context, Project, TicketScope } from '../../core/project/project.ts';
-import { badSettings } from '../../core/settings/files/document.ts';
-import {
-  createTicketFromDescription,
-  findTicketForDescription,
-  titleOfDescription,
-  type UncreatedTicket,
-} from '../../core/tickets/from-description.ts';
-import { sameName } from '../../core/tickets/name-matching.ts';
-import { deliverWaitingWrites } from '../../core/tickets/outbox/sync.ts';
-import { readTicket } from '../../core/tickets/read-and-write.ts';
-import { findTicketWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import type { WorktreeFacts } from '../../core/worktrees/variables.ts';
-import { resolveBranchArgument } from '../create/branch-name.ts';
-import { checkCanCreateWorktree } from '../create/create.ts';
+import { checkCanCreateWorktree, resolveBranchArgument } from '../create/create.ts';
 import { chooseRepository } from './choose-repository.ts';
 import type { StartOptions } from './launch-options.ts';
 import { parseTicketArguments, pickTicket, type TicketArgument } from './ticket-arguments.ts';

@@ -1,18 +1,16 @@
 // Keeps the plan in the worktree and the one comment on the ticket the same.
-import { digest, stableUuid } from '../../system/digest.ts';
-import { printable } from '../../system/text.ts';
-import { readPlan } from '../../core/agents/plan.ts';
-import { readTask, updateTask, type Task } from '../../core/agents/task.ts';
-import type { TicketChange } from '../../core/contracts/ticket-writes.ts';
-import type { Ticket, TicketComment } from '../../core/contracts/tracker.ts';
-import { listWaitingWrites } from '../../core/tickets/outbox/sync.ts';
-import { writeToTicket } from '../../core/tickets/read-and-write.ts';
+import { readPlan, readTask, updateTask, type Task } from '../../core/agents/index.ts';
+import type { Ticket, TicketChange, TicketComment } from '../../core/contracts/index.ts';
 import {
   commentThatOpensRound,
   findPostedPlan,
   isPlanComment,
+  listWaitingWrites,
   PLAN_HEADING,
-} from '../../core/tickets/work-history.ts';
+  writeToTicket,
+} from '../../core/tickets/index.ts';
+import { digest, stableUuid } from '../../system/digest.ts';
+import { printable } from '../../system/text.ts';
 import { archivePlan, writePlan } from './agent-files.ts';
 import type { StartContext } from './context.ts';
 

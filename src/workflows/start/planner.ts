@@ -1,9 +1,8 @@
 import * as z from 'zod';
+import { addAgentCost } from '../../core/agents/index.ts';
+import { PLAN_HEADING, ticketImageFolders } from '../../core/tickets/index.ts';
 import { failed } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import { addAgentCost } from '../../core/agents/task.ts';
-import { ticketImageFolders } from '../../core/tickets/images.ts';
-import { PLAN_HEADING } from '../../core/tickets/work-history.ts';
 import { writePlan } from './agent-files.ts';
 import type { StartContext } from './context.ts';
 import { plannerPrompt, type PlanRevision } from './prompts.ts';

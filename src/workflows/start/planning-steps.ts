@@ -1,17 +1,30 @@
 // A round is one pass from planning to a commit. A ticket that comes back gets another.
+import {
+  agentFolder,
+  enterStage,
+  FAILURES_FILE,
+  FEEDBACK_FILE,
+  forgetAgentLaunch,
+  isAgentRunning,
+  readAgentStatus,
+  readPlan,
+  readTask,
+  stageOf,
+  TICKET_FILE,
+  updateTask,
+  type Task,
+} from '../../core/agents/index.ts';
+import { isCommittedStage } from '../../core/branches/index.ts';
+import { isTicketClosed, type Ticket, type TicketChange } from '../../core/contracts/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import {
+  describeRework,
+  findPostedPlan,
+  findRework,
+  renderTicket,
+  writeToTicket,
+} from '../../core/tickets/index.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { isAgentRunning, readAgentStatus } from '../../core/agents/agent-status.ts';
-import { FAILURES_FILE, FEEDBACK_FILE, TICKET_FILE } from '../../core/agents/file-names.ts';
-import { agentFolder, forgetAgentLaunch } from '../../core/agents/launch-record.ts';
-import { readPlan } from '../../core/agents/plan.ts';
-import { enterStage, readTask, stageOf, updateTask, type Task } from '../../core/agents/task.ts';
-import { isCommittedStage } from '../../core/branches/stages.ts';
-import type { TicketChange } from '../../core/contracts/ticket-writes.ts';
-import { isTicketClosed, type Ticket } from '../../core/contracts/tracker.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { renderTicket } from '../../core/tickets/markdown.ts';
-import { writeToTicket } from '../../core/tickets/read-and-write.ts';
-import { describeRework, findPostedPlan, findRework } from '../../core/tickets/work-history.ts';
 import { archivePlan, prepareAgentFolder, removeAgentFile, writeAgentFile } from './agent-files.ts';
 import { currentStage, type StartContext } from './context.ts';
 import { copyPlanFromTicket, planCommentIdOf, postPlanToTicket, syncPlanWithTicket } from './plan-comment.ts';

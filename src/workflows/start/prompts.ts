@@ -1,7 +1,13 @@
-import { FAILURES_FILE, FEEDBACK_FILE, TICKET_FILE } from '../../core/agents/file-names.ts';
-import { PLAN_FILE, readPlan } from '../../core/agents/plan.ts';
-import { readTask } from '../../core/agents/task.ts';
-import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/untrusted-text.ts';
+import {
+  FAILURES_FILE,
+  FEEDBACK_FILE,
+  fenceUntrusted,
+  PLAN_FILE,
+  readPlan,
+  readTask,
+  TICKET_FILE,
+  UNTRUSTED_NOTICE,
+} from '../../core/agents/index.ts';
 import { readAgentFile } from './agent-files.ts';
 import type { StartContext } from './context.ts';
 

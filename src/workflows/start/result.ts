@@ -1,7 +1,7 @@
+import { readPlan } from '../../core/agents/index.ts';
+import type { StepReport } from '../../core/operations/index.ts';
 import { isInterruption, WtxError } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import { readPlan } from '../../core/agents/plan.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
 import { readLocalStatus, type WorktreeStatus } from '../status/status.ts';
 import type { TicketRun } from './look-up-ticket.ts';
 

@@ -1,9 +1,9 @@
 import { EventEmitter, once } from 'node:events';
+import { isTicketClosed } from '../../core/contracts/index.ts';
+import { openProject } from '../../core/location/index.ts';
+import type { Step } from '../../core/operations/index.ts';
+import { CommitJournal } from '../../core/unfinished/index.ts';
 import { paused } from '../../system/errors.ts';
-import { isTicketClosed } from '../../core/contracts/tracker.ts';
-import { openProject } from '../../core/location/open-project.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import { CommitJournal } from '../../core/unfinished/commit-journal.ts';
 import { commit } from '../commit/commit.ts';
 import { currentStage, type StartContext } from './context.ts';
 import type { ResolvedStartOptions } from './launch-options.ts';

@@ -1,9 +1,8 @@
+import { isCommittedStage } from '../../core/branches/index.ts';
+import { runOperation, withRepositoryLock } from '../../core/operations/index.ts';
+import type { Context } from '../../core/project/index.ts';
+import { enterWorktree } from '../../core/worktrees/index.ts';
 import { branchRef } from '../../git/refs.ts';
-import { isCommittedStage } from '../../core/branches/stages.ts';
-import { withRepositoryLock } from '../../core/operations/locks.ts';
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { Context } from '../../core/project/project.ts';
-import { enterWorktree } from '../../core/worktrees/navigation.ts';
 import { createWorktree } from '../create/create.ts';
 import { approvalSteps } from './approval-steps.ts';
 import { currentStage, ticketLock, type StartContext } from './context.ts';
@@ -27,7 +26,7 @@ import {
 } from './several-tickets.ts';
 
 export { runAgentWindow } from './implement-steps.ts';
-export type { StartOptions, StartResult, StartSeveralResult };
+export type { StartResult, StartSeveralResult } from './result.ts';
 
 /** Takes tickets, by ID, URL or description, from wherever each one stands towards verified work. */
 export async function start(

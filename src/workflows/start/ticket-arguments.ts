@@ -1,6 +1,6 @@
+import type { Context, TicketScope } from '../../core/project/index.ts';
+import { currentTicket, parseTicketReference, requireTicketId } from '../../core/tickets/index.ts';
 import { badUsage } from '../../system/errors.ts';
-import type { Context, TicketScope } from '../../core/project/project.ts';
-import { currentTicket, parseTicketReference, requireTicketId } from '../../core/tickets/references.ts';
 import { isProject } from './choose-repository.ts';
 
 export type TicketArgument = { id: string } | { description: string };

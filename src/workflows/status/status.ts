@@ -1,20 +1,25 @@
 import { join } from 'node:path';
+import {
+  FAILURES_FILE,
+  openTasks,
+  planProgress,
+  readAgentStatus,
+  readPlan,
+  readTask,
+  stageOf,
+  type AgentStatus,
+  type PlanProgress,
+} from '../../core/agents/index.ts';
+import type { Stage } from '../../core/branches/index.ts';
+import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { listWaitingWrites, type WaitingWrite } from '../../core/tickets/index.ts';
+import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/index.ts';
+import { readWorktreeFacts, resolveWorktree, type WorktreeFacts } from '../../core/worktrees/index.ts';
 import { findGitOperation } from '../../git/operation-in-progress.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
-import { readAgentStatus, type AgentStatus } from '../../core/agents/agent-status.ts';
-import { FAILURES_FILE } from '../../core/agents/file-names.ts';
-import { openTasks, planProgress, readPlan, type PlanProgress } from '../../core/agents/plan.ts';
-import type { Stage } from '../../core/branches/stages.ts';
-import { readTask, stageOf } from '../../core/agents/task.ts';
-import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/branch-pull-requests.ts';
-import type { Project } from '../../core/project/project.ts';
-import { listWaitingWrites, type WaitingWrite } from '../../core/tickets/outbox/sync.ts';
-import { findUnfinished } from '../../core/unfinished/find-unfinished.ts';
-import type { UnfinishedOperation } from '../../core/unfinished/unfinished-search.ts';
-import { resolveWorktree } from '../../core/worktrees/resolve-worktree.ts';
-import { readWorktreeFacts, type WorktreeFacts } from '../../core/worktrees/variables.ts';
 
 export interface WorktreeStatus extends WorktreeFacts {
   title: string | null;

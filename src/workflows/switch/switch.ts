@@ -1,15 +1,21 @@
-import { baseBranch } from '../../core/branches/base-branch.ts';
-import { readSavedRun } from '../../core/operations/saved-runs.ts';
-import type { Project } from '../../core/project/project.ts';
-import { adoptWorktree, describeReopened, type AnyOpenedWorktree } from '../../core/worktrees/adopt.ts';
-import { creationRun } from '../../core/worktrees/creation-state.ts';
-import { enterWorktree, previousWorktreePath } from '../../core/worktrees/navigation.ts';
-import { findWorktree, noSuchWorktree } from '../../core/worktrees/resolve-worktree.ts';
+import { baseBranch } from '../../core/branches/index.ts';
+import { readSavedRun } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  adoptWorktree,
+  creationRun,
+  describeReopened,
+  enterWorktree,
+  findWorktree,
+  noSuchWorktree,
+  previousWorktreePath,
+  type AnyOpenedWorktree,
+} from '../../core/worktrees/index.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { badUsage } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
-import type { CreateOptions } from '../create/options.ts';
+import type { CreateOptions } from '../create/create.ts';
 
 export interface SwitchOptions extends Pick<CreateOptions, 'base' | 'remote' | 'fetch' | 'install'> {
   /** Makes the branch if there is none. */
@@ -48,7 +54,7 @@ async function visit(project: Project, worktree: Worktree, options: SwitchOption
   const record = await adoptWorktree(project, worktree);
   const unfinished = await readSavedRun(project, creationRun(record));
   if (unfinished === null) return describeReopened(worktree, record);
-  const { isCheckedOut } = await import('../../core/worktrees/checkout.ts');
+  const { isCheckedOut } = await import('../../core/worktrees/index.ts');
   if (!(await isCheckedOut(worktree.path, unfinished.done.includes('checkout'))))
     return (await import('../create/create.ts')).reopenWorktree(project, worktree, options);
   project.ui.note(
@@ -79,7 +85,7 @@ async function previousTarget(project: Project, worktrees: readonly Worktree[]):
 
 /** Offers the other worktrees, the previous one first, then the branches that have none. */
 async function pickTarget(project: Project, worktrees: readonly Worktree[]): Promise<string> {
-  const { readKnownBranches } = await import('../../core/branches/known-branches.ts');
+  const { readKnownBranches } = await import('../../core/branches/index.ts');
   const [{ local, remote }, last] = await Promise.all([
     readKnownBranches(project.repo),
     previousWorktreePath(project),

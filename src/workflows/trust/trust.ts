@@ -1,14 +1,13 @@
 // `wt trust`: lists, approves or forgets the commands that a repository's own settings name.
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { Step, StepReport } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import type { RepositoryCommand } from '../../core/settings/profile.ts';
+import { runOperation, type Step, type StepReport } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
 import {
   describeRepositoryCommand,
   recordTrust,
   revokeTrust,
   untrustedCommands,
-} from '../../core/settings/trust.ts';
+  type RepositoryCommand,
+} from '../../core/settings/index.ts';
 import { refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 

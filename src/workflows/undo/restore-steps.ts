@@ -1,23 +1,20 @@
 // Each `…Step` function gives one step of an undo, or none where it has nothing to do. `undo.ts` puts them in order.
 import { posix } from 'node:path';
-import type { Worktree } from '../../git/worktrees.ts';
-import { readRecord } from '../../core/branches/record.ts';
-import { restoreRemoteBranch } from '../../core/branches/remote-branch.ts';
-import { readSavedRun, writeSavedRun } from '../../core/operations/saved-runs.ts';
-import { showDetailsAndThrow } from '../../core/operations/show-details.ts';
-import type { Step } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { readTicket, writeToTicket } from '../../core/tickets/read-and-write.ts';
-import { trashWorktreeFiles } from '../../core/trash/move-to-trash.ts';
+import { readRecord, restoreRemoteBranch } from '../../core/branches/index.ts';
+import { readSavedRun, showDetailsAndThrow, writeSavedRun, type Step } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import { readTicket, writeToTicket } from '../../core/tickets/index.ts';
 import {
   restoreAdminDir,
+  restoreOmittedFiles,
   restoreTrashedBranch,
   restoreWorktreeFiles,
-} from '../../core/trash/restore-from-trash.ts';
-import { restoreOmittedFiles } from '../../core/trash/shrink.ts';
-import { trashEntryName, type TrashEntry } from '../../core/trash/trash-entry.ts';
-import { COMPLETED_CREATION, creationRun } from '../../core/worktrees/creation-state.ts';
-import { installersToRun } from '../../core/worktrees/setup/install.ts';
+  trashEntryName,
+  trashWorktreeFiles,
+  type TrashEntry,
+} from '../../core/trash/index.ts';
+import { COMPLETED_CREATION, creationRun, installersToRun } from '../../core/worktrees/index.ts';
+import type { Worktree } from '../../git/worktrees.ts';
 
 export function refillStep({ repo }: Project, entry: TrashEntry): Step[] {
   const { worktree } = entry;

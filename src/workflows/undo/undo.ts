@@ -1,23 +1,23 @@
+import { openRepositories } from '../../core/location/index.ts';
+import { runOperation, type StepReport } from '../../core/operations/index.ts';
+import type { Project } from '../../core/project/index.ts';
+import {
+  checkTrashEntryReadable,
+  discardTrashEntry,
+  findTrashEntries,
+  readTrashEntry,
+  refuseIfRestoreWouldOverwrite,
+  trashEntryExpiry,
+  trashEntryName,
+  trashEntrySubject,
+  trashLock,
+  type TrashEntry,
+} from '../../core/trash/index.ts';
 import { branchRef, currentBranch } from '../../git/refs.ts';
 import { decodeBytePath } from '../../system/byte-paths.ts';
 import { badUsage, messageOf, refused, type WtxError } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { shellWord } from '../../system/text.ts';
-import { openRepositories } from '../../core/location/open-repositories.ts';
-import { runOperation } from '../../core/operations/run-operation.ts';
-import type { StepReport } from '../../core/operations/steps.ts';
-import type { Project } from '../../core/project/project.ts';
-import { discardTrashEntry, trashEntryExpiry } from '../../core/trash/expire-and-discard.ts';
-import { refuseIfRestoreWouldOverwrite } from '../../core/trash/restore-from-trash.ts';
-import {
-  checkTrashEntryReadable,
-  findTrashEntries,
-  readTrashEntry,
-  trashEntryName,
-  trashEntrySubject,
-  trashLock,
-  type TrashEntry,
-} from '../../core/trash/trash-entry.ts';
 import * as steps from './restore-steps.ts';
 
 export interface UndoOptions {

@@ -1,5 +1,5 @@
 import { expect, vi } from 'vitest';
-import type { Stage } from '../../../src/core/agents/task.ts';
+import type { Stage } from '../../../src/core/branches/stages.ts';
 import { fileNameFor } from '../../../src/system/digest.ts';
 import type { Folder } from '../../support/sandbox.ts';
 import type { Terminal } from '../../support/terminal.ts';

@@ -1,7 +1,7 @@
-import type { Agent } from '../../../core/contracts/agent.ts';
-import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
-import { runJob } from '../../../system/process.ts';
+import type { Agent } from '../../../core/contracts/index.ts';
+import type { Settings } from '../../../core/settings/index.ts';
 import { findProgram } from '../../../system/find-program.ts';
+import { runJob } from '../../../system/process.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import { askClaude } from './ask.ts';
 import { conversationHasMessages, launchClaude, runClaudeHeadless } from './launch.ts';

@@ -1,7 +1,6 @@
 import * as z from 'zod';
-import type { AgentAnswer, AgentQuestion } from '../../../core/contracts/agent.ts';
-import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
-import { durationMs } from '../../../core/settings/schema/values.ts';
+import type { AgentAnswer, AgentQuestion } from '../../../core/contracts/index.ts';
+import { durationMs, type Settings } from '../../../core/settings/index.ts';
 import { run, runJob } from '../../../system/process.ts';
 import { singleLine } from '../../../system/text.ts';
 import { readClaudeResult } from './run-result.ts';

@@ -1,4 +1,4 @@
-import type { AgentDefinition } from '../../../core/contracts/adapters.ts';
+import type { AgentDefinition } from '../../../core/contracts/index.ts';
 
 export const claudeDefinition: AgentDefinition = {
   name: 'claude',

@@ -1,12 +1,12 @@
 // Claude Code waits for these answers, so nothing here loads execa, zod or the settings.
-import { whyCommandIsBlocked } from '../../../core/agents/commit-guard/blocked-commands.ts';
+import { whyCommandIsBlocked } from '../../../core/agents/index.ts';
+import { peekStage } from '../../../core/branches/index.ts';
 import {
   AGENT_FOLDER_VARIABLE,
   AGENT_LAUNCH_VARIABLE,
   recordAgentEvent,
   type AgentReport,
-} from '../../../core/worktrees/agent-report.ts';
-import { peekStage } from '../../../core/branches/stages.ts';
+} from '../../../core/worktrees/index.ts';
 import { fieldOf, textField } from '../../../system/plain-json.ts';
 
 /** The state that each event shows the agent to be in. A permission is known to be given once its tool has run. */
@@ -49,7 +49,5 @@ export async function recordHookEvent(event: unknown, pid: number): Promise<stri
     // A report that cannot be stored is no reason to disturb the agent.
   }
   const stage = name === 'SessionStart' && (source === 'compact' || source === 'clear') && peekStage(folder);
-  return stage
-    ? (await import('../../../core/agents/task-reminder.ts')).taskReminder(worktreePath, stage)
-    : null;
+  return stage ? (await import('../../../core/agents/index.ts')).taskReminder(worktreePath, stage) : null;
 }

@@ -1,19 +1,18 @@
 import type {
-  AgentSession,
   AgentConversation,
+  AgentSession,
   HeadlessOutcome,
   HeadlessRunOptions,
-} from '../../../core/contracts/agent.ts';
-import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
-import { durationMs } from '../../../core/settings/schema/values.ts';
+} from '../../../core/contracts/index.ts';
+import { durationMs, type Settings } from '../../../core/settings/index.ts';
 import { readText } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { runAttached, runJob } from '../../../system/process.ts';
 import { shellWord } from '../../../system/text.ts';
 import { IGNORE_FOLDER_SETTINGS } from './ask.ts';
 import { STATE_AFTER_HOOK_EVENT } from './hooks.ts';
-import { streamEventReader } from './stream-events.ts';
 import { CLAUDE_PRINTED_NO_RESULT, readClaudeResult } from './run-result.ts';
+import { streamEventReader } from './stream-events.ts';
 
 type AgentSettings = Settings['agent'];
 

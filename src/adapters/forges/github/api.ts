@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { DetectedForge } from '../../../core/contracts/forge.ts';
-import { pageFields, pageOf, allPages } from '../../graphql-pages.ts';
+import type { DetectedForge } from '../../../core/contracts/index.ts';
+import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
 import type { ForgeClient, GraphqlVariables } from '../shared/client.ts';
 import { pullRequestNotFound } from '../shared/errors.ts';
 

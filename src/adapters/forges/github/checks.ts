@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { CiCheck, ForgeChecks } from '../../../core/contracts/forge-checks.ts';
-import { allPages, pageOf, pageFields } from '../../graphql-pages.ts';
-import { summariseChecks, latestOfEachRun, ciLogTail } from '../shared/ci.ts';
+import type { CiCheck, ForgeChecks } from '../../../core/contracts/index.ts';
+import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
+import { ciLogTail, latestOfEachRun, summariseChecks } from '../shared/ci.ts';
 import { isForgeRefusal } from '../shared/errors.ts';
 import { nodesOf, type GitHubApi } from './api.ts';
 

@@ -1,4 +1,4 @@
-import type { DetectedForge } from '../../../core/contracts/forge.ts';
+import type { DetectedForge } from '../../../core/contracts/index.ts';
 import type { ForgeClient } from '../shared/client.ts';
 import { forgeConnector, forgeSignInCheck } from '../shared/connect.ts';
 import type { ForgeDriver } from '../shared/driver.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { ForgeIssue } from '../../../core/contracts/forge-discussions.ts';
-import { allPages, pageOf, pageFields } from '../../graphql-pages.ts';
+import type { ForgeIssue } from '../../../core/contracts/index.ts';
+import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
 import type { IssueDriver } from '../shared/driver.ts';
 import { ForgeRefusal } from '../shared/errors.ts';
 import { githubUser, NODE_ID, type GitHubApi } from './api.ts';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import type { MergeReadiness } from '../../../core/contracts/forge-pull-requests.ts';
+import type { MergeReadiness } from '../../../core/contracts/index.ts';
 import type { MergeDriver } from '../shared/driver.ts';
 import { EMPTY_MUTATION_RESULT, type GitHubApi } from './api.ts';
-import { githubPullRequest, PULL_REQUEST_SELECTION, fromGithubPullRequest } from './pull-request-fields.ts';
+import { fromGithubPullRequest, githubPullRequest, PULL_REQUEST_SELECTION } from './pull-request-fields.ts';
 
 const standing = githubPullRequest.extend({
   mergeable: z.string(),

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import type { PullRequest, PullRequestFork } from '../../../core/contracts/forge-pull-requests.ts';
-import { allPages, pageOf, pageFields } from '../../graphql-pages.ts';
+import type { PullRequest, PullRequestFork } from '../../../core/contracts/index.ts';
+import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
 import {
   forkCloneUrl,
-  pickBranchPullRequest,
   MOST_PULL_REQUESTS_PER_BRANCH,
+  pickBranchPullRequest,
 } from '../shared/branch-matching.ts';
 import type { PullRequestDriver } from '../shared/driver.ts';
 import { EMPTY_MUTATION_RESULT, type GitHubApi } from './api.ts';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/forge-pull-requests.ts';
+import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/index.ts';
 import { pickBranchPullRequest } from '../shared/branch-matching.ts';
 import { nodesOf, type GitHubApi } from './api.ts';
-import { NEWEST_FIRST, githubOutline, OUTLINE_FIELDS, fromGithubOutline } from './pull-request-fields.ts';
+import { fromGithubOutline, githubOutline, NEWEST_FIRST, OUTLINE_FIELDS } from './pull-request-fields.ts';
 
 const FIELDS = `${OUTLINE_FIELDS} reviewDecision latestOpinionatedReviews(first: 20) { nodes { state } }
   commits(last: 1) { nodes { commit { statusCheckRollup { state } } } }`;

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { ForgeComment, ForgeThread } from '../../../core/contracts/forge-discussions.ts';
-import { allPages, pageOf, pageFields } from '../../graphql-pages.ts';
+import type { ForgeComment, ForgeThread } from '../../../core/contracts/index.ts';
+import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
 import type { PositionedComment, ThreadDriver } from '../shared/driver.ts';
 import { splitPostMark } from '../shared/post-marks.ts';
-import { AUTHOR_FIELDS, githubAuthor, EMPTY_MUTATION_RESULT, type GitHubApi } from './api.ts';
+import { AUTHOR_FIELDS, EMPTY_MUTATION_RESULT, githubAuthor, type GitHubApi } from './api.ts';
 
 const COMMENT = {
   fields: `id url body viewerDidAuthor ${AUTHOR_FIELDS}`,

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { DetectedForge } from '../../../core/contracts/forge.ts';
+import type { DetectedForge } from '../../../core/contracts/index.ts';
 import type { ForgeClient } from '../shared/client.ts';
 import { isForgeRefusal, pullRequestNotFound } from '../shared/errors.ts';
 import { gitlabMergeRequest, type GitLabMergeRequest } from './merge-request-fields.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { CiCheck, ForgeChecks } from '../../../core/contracts/forge-checks.ts';
-import { summariseChecks, latestOfEachRun, ciLogTail } from '../shared/ci.ts';
+import type { CiCheck, ForgeChecks } from '../../../core/contracts/index.ts';
+import { ciLogTail, latestOfEachRun, summariseChecks } from '../shared/ci.ts';
 import { isForgeRefusal, unlessNotFound } from '../shared/errors.ts';
 import type { GitLabApi } from './api.ts';
 import { gitlabPipeline, stateOfPipeline, type GitLabPipeline } from './merge-request-fields.ts';

@@ -1,4 +1,4 @@
-import type { ForgeDefinition } from '../../../core/contracts/forge.ts';
+import type { ForgeDefinition } from '../../../core/contracts/index.ts';
 
 export const gitlabDefinition: ForgeDefinition = {
   name: 'gitlab',

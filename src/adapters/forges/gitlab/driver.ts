@@ -1,12 +1,12 @@
-import type { DetectedForge } from '../../../core/contracts/forge.ts';
+import type { DetectedForge } from '../../../core/contracts/index.ts';
 import type { ForgeClient } from '../shared/client.ts';
 import { forgeConnector, forgeSignInCheck } from '../shared/connect.ts';
 import type { ForgeDriver } from '../shared/driver.ts';
 import { GitLabApi, gitlabUser } from './api.ts';
 import { gitlabChecks } from './checks.ts';
 import { gitlabIssues } from './issues.ts';
-import { gitlabMerging } from './merging.ts';
 import { gitlabMergeRequests } from './merge-requests.ts';
+import { gitlabMerging } from './merging.ts';
 import { gitlabReviews } from './reviews.ts';
 import { gitlabThreads } from './threads.ts';
 

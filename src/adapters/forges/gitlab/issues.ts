@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { ForgeIssue } from '../../../core/contracts/forge-discussions.ts';
+import type { ForgeIssue } from '../../../core/contracts/index.ts';
 import type { IssueDriver } from '../shared/driver.ts';
 import type { GitLabApi } from './api.ts';
 

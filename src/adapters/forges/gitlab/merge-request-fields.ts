@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { PullRequest } from '../../../core/contracts/forge-pull-requests.ts';
+import type { PullRequest } from '../../../core/contracts/index.ts';
 import { shaSchema } from '../shared/client.ts';
 
 /** A merge request is `locked` while it is being merged. */

@@ -1,16 +1,16 @@
 import * as z from 'zod';
-import type { PullRequest, PullRequestFork } from '../../../core/contracts/forge-pull-requests.ts';
+import type { PullRequest, PullRequestFork } from '../../../core/contracts/index.ts';
 import {
   forkCloneUrl,
-  pickBranchPullRequest,
   MOST_PULL_REQUESTS_PER_BRANCH,
+  pickBranchPullRequest,
 } from '../shared/branch-matching.ts';
 import type { RestQuery } from '../shared/client.ts';
 import type { PullRequestDriver } from '../shared/driver.ts';
 import { unlessNotFound } from '../shared/errors.ts';
 import { pollForge } from '../shared/write-once.ts';
 import type { GitLabApi } from './api.ts';
-import { withDraftPrefix, gitlabMergeRequest, fromGitlabMergeRequest } from './merge-request-fields.ts';
+import { fromGitlabMergeRequest, gitlabMergeRequest, withDraftPrefix } from './merge-request-fields.ts';
 import { gitlabStatuses } from './statuses.ts';
 
 const PREPARATION_WAIT_MS = 10_000;

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { MergeReadiness } from '../../../core/contracts/forge-pull-requests.ts';
+import type { MergeReadiness } from '../../../core/contracts/index.ts';
 import type { MergeDriver } from '../shared/driver.ts';
 import { notMergeableError } from '../shared/errors.ts';
 import type { GitLabApi } from './api.ts';
-import { gitlabMergeRequest, fromGitlabMergeRequest } from './merge-request-fields.ts';
+import { fromGitlabMergeRequest, gitlabMergeRequest } from './merge-request-fields.ts';
 
 const STILL_CHECKING = ['unchecked', 'checking', 'preparing', 'approvals_syncing'];
 

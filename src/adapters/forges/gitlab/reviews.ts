@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { ForgeReview } from '../../../core/contracts/forge-discussions.ts';
+import type { ForgeReview } from '../../../core/contracts/index.ts';
 import type { ReviewDriver } from '../shared/driver.ts';
 import { gitlabAuthor, type GitLabApi } from './api.ts';
 

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/forge-pull-requests.ts';
-import { pageFields, pageOf, allPages } from '../../graphql-pages.ts';
+import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/index.ts';
+import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
 import { pickBranchPullRequest } from '../shared/branch-matching.ts';
 import { ForgeRefusal } from '../shared/errors.ts';
 import type { GitLabApi } from './api.ts';
-import { withoutDraftPrefix, gitlabState, stateOfPipeline } from './merge-request-fields.ts';
+import { gitlabState, stateOfPipeline, withoutDraftPrefix } from './merge-request-fields.ts';
 
 const FIELDS = `iid webUrl title state draft autoMergeEnabled sourceBranch targetBranch diffHeadSha
   sourceProjectId targetProjectId approved approvedBy { nodes { username } }

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { ForgeComment, ForgeThread } from '../../../core/contracts/forge-discussions.ts';
+import type { ForgeComment, ForgeThread } from '../../../core/contracts/index.ts';
 import type { ThreadDriver } from '../shared/driver.ts';
 import { headMovedError } from '../shared/errors.ts';
 import { splitPostMark } from '../shared/post-marks.ts';

@@ -1,4 +1,4 @@
-import type { PullRequest } from '../../../core/contracts/forge-pull-requests.ts';
+import type { PullRequest } from '../../../core/contracts/index.ts';
 
 /** How far back to look. A popular repository has thousands of pull requests from forks' branches called `main`. */
 export const MOST_PULL_REQUESTS_PER_BRANCH = 300;

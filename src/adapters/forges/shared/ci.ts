@@ -1,4 +1,4 @@
-import type { CiCheck, CiStatus } from '../../../core/contracts/forge-checks.ts';
+import type { CiCheck, CiStatus } from '../../../core/contracts/index.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable } from '../../../system/text.ts';
 

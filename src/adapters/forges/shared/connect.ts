@@ -1,4 +1,4 @@
-import type { DetectedForge, ForgeDefinition } from '../../../core/contracts/forge.ts';
+import type { DetectedForge, ForgeDefinition } from '../../../core/contracts/index.ts';
 import { hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
 import { ForgeClient } from './client.ts';
 import type { ForgeDriver } from './driver.ts';

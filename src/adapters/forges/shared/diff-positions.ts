@@ -1,4 +1,4 @@
-import type { CommentPlace } from '../../../core/contracts/forge-discussions.ts';
+import type { CommentPlace } from '../../../core/contracts/index.ts';
 import { parseHunks } from '../../../git/diff.ts';
 
 export interface ForgeFileDiff {

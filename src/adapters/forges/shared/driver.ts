@@ -1,20 +1,18 @@
-import type { ForgeChecks } from '../../../core/contracts/forge-checks.ts';
 import type {
+  ForgeChecks,
   ForgeComment,
   ForgeIssue,
-  ForgeReview,
-  PullRequestRevision,
-  ForgeThread,
-} from '../../../core/contracts/forge-discussions.ts';
-import type {
-  PullRequest,
   ForgeMergeOptions,
-  NewPullRequest,
-  MergeReadiness,
-  PullRequestChanges,
   ForgePullRequests,
-} from '../../../core/contracts/forge-pull-requests.ts';
-import type { ForgeFileDiff, DiffPosition } from './diff-positions.ts';
+  ForgeReview,
+  ForgeThread,
+  MergeReadiness,
+  NewPullRequest,
+  PullRequest,
+  PullRequestChanges,
+  PullRequestRevision,
+} from '../../../core/contracts/index.ts';
+import type { DiffPosition, ForgeFileDiff } from './diff-positions.ts';
 
 /**
  * What differs between forges: single reads and writes. The rules that make writes safe to repeat, keep text inert

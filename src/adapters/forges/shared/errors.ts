@@ -1,6 +1,5 @@
-import type { MergeReadiness } from '../../../core/contracts/forge-pull-requests.ts';
-import type { ForgeHost, DetectedForge } from '../../../core/contracts/forge.ts';
-import { pullRequestLabel, forgeWords } from '../../../core/forge/detect.ts';
+import type { DetectedForge, ForgeHost, MergeReadiness } from '../../../core/contracts/index.ts';
+import { forgeWords, pullRequestLabel } from '../../../core/forge/index.ts';
 import { failed, hasCode, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { singleLine } from '../../../system/text.ts';

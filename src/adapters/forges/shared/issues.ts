@@ -1,8 +1,8 @@
-import type { ForgeIssues } from '../../../core/contracts/forge-discussions.ts';
-import { inertMarkdown } from '../../../core/forge/inert-markdown.ts';
+import type { ForgeIssues } from '../../../core/contracts/index.ts';
+import { inertMarkdown } from '../../../core/forge/index.ts';
 import { singleLine } from '../../../system/text.ts';
 import type { IssueDriver } from './driver.ts';
-import { withPostMark, postMarkOf, splitPostMark } from './post-marks.ts';
+import { postMarkOf, splitPostMark, withPostMark } from './post-marks.ts';
 import { writeOnce } from './write-once.ts';
 
 /** A search would reach further back, but its index lags behind a write. */

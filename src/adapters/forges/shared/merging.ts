@@ -1,10 +1,10 @@
 import type {
-  PullRequest,
+  DetectedForge,
   ForgeMergeOptions,
   ForgeMerging,
-} from '../../../core/contracts/forge-pull-requests.ts';
-import type { DetectedForge } from '../../../core/contracts/forge.ts';
-import { pullRequestLabel } from '../../../core/forge/detect.ts';
+  PullRequest,
+} from '../../../core/contracts/index.ts';
+import { pullRequestLabel } from '../../../core/forge/index.ts';
 import { failed } from '../../../system/errors.ts';
 import type { ForgeDriver, MergeDriver } from './driver.ts';
 import { forbiddenError, headMovedError, isForgeRefusal, notMergeableError } from './errors.ts';

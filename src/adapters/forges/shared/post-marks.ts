@@ -1,5 +1,5 @@
-import type { ForgePost } from '../../../core/contracts/forge-discussions.ts';
-import { inertMarkdown } from '../../../core/forge/inert-markdown.ts';
+import type { ForgePost } from '../../../core/contracts/index.ts';
+import { inertMarkdown } from '../../../core/forge/index.ts';
 import { digest } from '../../../system/digest.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 

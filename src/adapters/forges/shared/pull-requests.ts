@@ -1,8 +1,4 @@
-import type {
-  PullRequest,
-  PullRequestChanges,
-  ForgePullRequests,
-} from '../../../core/contracts/forge-pull-requests.ts';
+import type { ForgePullRequests, PullRequest, PullRequestChanges } from '../../../core/contracts/index.ts';
 import { singleLine } from '../../../system/text.ts';
 import { batchesOf, type PullRequestDriver } from './driver.ts';
 import { safeToPost } from './post-marks.ts';

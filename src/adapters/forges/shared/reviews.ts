@@ -1,5 +1,4 @@
-import type { ForgeReviews } from '../../../core/contracts/forge-discussions.ts';
-import type { DetectedForge } from '../../../core/contracts/forge.ts';
+import type { DetectedForge, ForgeReviews } from '../../../core/contracts/index.ts';
 import type { ForgeDriver } from './driver.ts';
 import { forbiddenError, headMovedError, isForgeRefusal } from './errors.ts';
 import { writeOnce } from './write-once.ts';

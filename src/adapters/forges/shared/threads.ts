@@ -1,17 +1,17 @@
 import type {
+  DetectedForge,
   ForgeComment,
+  ForgeThread,
+  ForgeThreads,
   InlinePost,
   InlinePostResult,
   PullRequestRevision,
-  ForgeThread,
-  ForgeThreads,
-} from '../../../core/contracts/forge-discussions.ts';
-import type { DetectedForge } from '../../../core/contracts/forge.ts';
+} from '../../../core/contracts/index.ts';
+import { findDiffPosition } from './diff-positions.ts';
 import { batchesOf, type ForgeDriver, type PositionedComment } from './driver.ts';
 import { headMovedError } from './errors.ts';
-import { withPostMark, postMarkOf, splitPostMark } from './post-marks.ts';
+import { postMarkOf, splitPostMark, withPostMark } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';
-import { findDiffPosition } from './diff-positions.ts';
 
 export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThreads {
   const { threads } = driver;

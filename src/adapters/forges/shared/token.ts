@@ -1,8 +1,8 @@
 import { homedir } from 'node:os';
-import type { ForgeHost } from '../../../core/contracts/forge.ts';
+import type { ForgeHost } from '../../../core/contracts/index.ts';
 import { failed } from '../../../system/errors.ts';
-import { runJob } from '../../../system/process.ts';
 import { findProgram } from '../../../system/find-program.ts';
+import { runJob } from '../../../system/process.ts';
 import { registerSecret } from '../../../system/secrets.ts';
 
 export interface ForgeToken {

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { ForgeHost } from '../../../core/contracts/forge.ts';
-import type { Ui } from '../../../core/ui/ui.ts';
+import type { ForgeHost } from '../../../core/contracts/index.ts';
+import type { Ui } from '../../../core/ui/index.ts';
 import { httpRequest, type HttpReply } from '../../../system/http.ts';
 import { sleep } from '../../../system/interruption.ts';
 import { tryJson } from '../../../system/plain-json.ts';

@@ -1,5 +1,5 @@
-import { reportEffect, type OutsideEffect } from '../../../system/outside-effects.ts';
 import { isInterruption } from '../../../system/errors.ts';
+import { reportEffect, type OutsideEffect } from '../../../system/outside-effects.ts';
 import { pausesWithin, poll } from '../../../system/retry.ts';
 import { isForgeRefusal, isOutcomeUnknown } from './errors.ts';
 

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import type { TrackerBoard, BoardCard, BoardMove } from '../../../core/contracts/tracker-board.ts';
+import type { BoardCard, BoardMove, TrackerBoard } from '../../../core/contracts/index.ts';
 import { pageFields, pageOf } from '../../graphql-pages.ts';
 import type { LinearClient } from './client.ts';
+import { linearStateSpan, PAGE_SIZE, STATE_SPAN_FIELDS } from './fields.ts';
 import { readIssues, readLinearList } from './paging.ts';
-import { PAGE_SIZE, STATE_SPAN_FIELDS, linearStateSpan } from './fields.ts';
-import { TEAM_LIST, STATE_LIST } from './teams.ts';
+import { STATE_LIST, TEAM_LIST } from './teams.ts';
 
 const CARDS = {
   fields: 'uuid: id id: identifier updatedAt',

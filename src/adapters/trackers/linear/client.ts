@@ -1,6 +1,5 @@
 import * as z from 'zod';
-import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
-import { durationMs } from '../../../core/settings/schema/values.ts';
+import { durationMs, type Settings } from '../../../core/settings/index.ts';
 import { badUsage, failed, hasCode, type WtxError } from '../../../system/errors.ts';
 import { describeNetworkError, honourProxy } from '../../../system/http.ts';
 import { interruption, sleep, throwIfInterrupted } from '../../../system/interruption.ts';

@@ -1,15 +1,18 @@
 import * as z from 'zod';
-import type { TrackerScope } from '../../../core/contracts/adapters.ts';
-import { teamKeyOf } from '../../../core/contracts/ticket-ids.ts';
-import { noteOwnMove } from '../../../core/tickets/own-moves.ts';
-import type { Ticket, TicketDraft } from '../../../core/contracts/tracker.ts';
+import {
+  teamKeyOf,
+  type Ticket,
+  type TicketDraft,
+  type TrackerScope,
+} from '../../../core/contracts/index.ts';
+import { noteOwnMove } from '../../../core/tickets/index.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { pageFields, pageOf } from '../../graphql-pages.ts';
+import { ISSUE_FIELDS, linearIssue, linearWorkspace, PAGE_SIZE, WORKSPACE_FIELDS } from './fields.ts';
 import { labelsAfterWrite, usableLabels } from './labels.ts';
 import { readLinearList } from './paging.ts';
 import { completeTicket, readIssue } from './read.ts';
 import type { LinearSession } from './session.ts';
-import { ISSUE_FIELDS, linearIssue, PAGE_SIZE, WORKSPACE_FIELDS, linearWorkspace } from './fields.ts';
 import { defaultLinearTeam, findLinearTeam, TEAM_LIST } from './teams.ts';
 
 interface ResolvedDraft {

@@ -1,5 +1,4 @@
-import type { TrackerDefinition } from '../../../core/contracts/adapters.ts';
-import { LOCAL_TICKET_PREFIX, isLocalTicket } from '../../../core/contracts/ticket-ids.ts';
+import { isLocalTicket, LOCAL_TICKET_PREFIX, type TrackerDefinition } from '../../../core/contracts/index.ts';
 import { failed } from '../../../system/errors.ts';
 
 export const linearDefinition: TrackerDefinition = {

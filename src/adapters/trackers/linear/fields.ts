@@ -1,7 +1,6 @@
 // Each selection of Linear's fields, beside the schema that validates it.
 import * as z from 'zod';
-import type { TicketSummary } from '../../../core/contracts/tracker.ts';
-import { TICKET_STATE_TYPES } from '../../../core/contracts/ticket-writes.ts';
+import { TICKET_STATE_TYPES, type TicketSummary } from '../../../core/contracts/index.ts';
 import { pageFields, pageOf } from '../../graphql-pages.ts';
 
 export const PAGE_SIZE = 250;

@@ -1,10 +1,10 @@
-import { sameName, unknownNameError } from '../../../core/tickets/name-matching.ts';
-import type { TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
+import type { TicketWriteOf } from '../../../core/contracts/index.ts';
+import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
 import { badUsage } from '../../../system/errors.ts';
 import type { GraphqlPage } from '../../graphql-pages.ts';
 import type { LinearClient } from './client.ts';
-import { readLinearList } from './paging.ts';
 import { LABEL_FIELDS, linearLabel, SHARED_LABEL_FILTER, type LinearLabel } from './fields.ts';
+import { readLinearList } from './paging.ts';
 
 /** The first pages of a team's labels and of the workspace's, as far as they have been read. */
 export interface LabelPages {

@@ -1,10 +1,9 @@
 // What has happened to a ticket while a write waited, so that the write undoes none of it.
 import * as z from 'zod';
-import type { TicketTextField } from '../../../core/tickets/actions.ts';
-import { wordsFingerprint } from '../../../core/tickets/write-rules.ts';
-import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
+import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/index.ts';
+import { wordsFingerprint, type TicketTextField } from '../../../core/tickets/index.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
-import { PAGE_SIZE, STATE_SPAN_FIELDS, linearStateSpan } from './fields.ts';
+import { linearStateSpan, PAGE_SIZE, STATE_SPAN_FIELDS } from './fields.ts';
 
 export const HISTORY_FIELDS = `title description
   stateHistory(first: ${PAGE_SIZE}) { nodes { ${STATE_SPAN_FIELDS} } }

@@ -1,17 +1,17 @@
 import * as z from 'zod';
-import { textFieldsOf } from '../../../core/tickets/actions.ts';
+import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/index.ts';
 import {
-  findTicketState,
   commentNeedsRewrite,
-  stateAfterWrite,
+  findTicketState,
   parentCommentFor,
-} from '../../../core/tickets/write-rules.ts';
-import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
+  stateAfterWrite,
+  textFieldsOf,
+} from '../../../core/tickets/index.ts';
 import type { LinearClient } from './client.ts';
 import { linearRefused } from './errors.ts';
+import type { LinearLabel } from './fields.ts';
 import { labelsAfterWrite } from './labels.ts';
 import { changedSinceError, labelsChangedSince, textNeedsWriting, wasMovedSince } from './late-writes.ts';
-import type { LinearLabel } from './fields.ts';
 import type { TicketSnapshot } from './ticket-snapshot.ts';
 
 const INPUT_TYPES = {

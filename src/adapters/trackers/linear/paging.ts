@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { pageFields, pageOf, allPages, type GraphqlPage } from '../../graphql-pages.ts';
+import { allPages, pageFields, pageOf, type GraphqlPage } from '../../graphql-pages.ts';
 import type { LinearClient } from './client.ts';
 import { PAGE_SIZE } from './fields.ts';
 

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { Ticket } from '../../../core/contracts/tracker.ts';
+import type { Ticket } from '../../../core/contracts/index.ts';
+import * as shapes from './fields.ts';
 import { lookUpByIdOrUuid, rememberTicketUuid } from './moved-tickets.ts';
 import { readLinearList } from './paging.ts';
 import type { LinearSession } from './session.ts';
-import * as shapes from './fields.ts';
 import { toTicketSnapshot } from './ticket-snapshot.ts';
 
 const { CHILD_FIELDS, COMMENT_FIELDS, ISSUE_FIELDS, LINK_FIELDS, WORKSPACE_FIELDS } = shapes;

@@ -1,10 +1,14 @@
-import { parseTicketId, teamKeyOf } from '../../../core/contracts/ticket-ids.ts';
-import { sameName, unknownNameError } from '../../../core/tickets/name-matching.ts';
-import type { TicketQuery, TicketSummary } from '../../../core/contracts/tracker.ts';
+import {
+  parseTicketId,
+  teamKeyOf,
+  type TicketQuery,
+  type TicketSummary,
+} from '../../../core/contracts/index.ts';
+import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
 import type { LinearClient } from './client.ts';
+import { linearSummary, SUMMARY_FIELDS, toTicketSummary } from './fields.ts';
 import { readIssues, readLinearList } from './paging.ts';
-import { toTicketSummary, SUMMARY_FIELDS, linearSummary } from './fields.ts';
-import { findLinearTeam, TEAM_LIST, STATE_LIST } from './teams.ts';
+import { findLinearTeam, STATE_LIST, TEAM_LIST } from './teams.ts';
 
 export async function searchIssues(client: LinearClient, query: TicketQuery): Promise<TicketSummary[]> {
   const found = await readIssues(

@@ -1,5 +1,5 @@
-import type { TrackerScope } from '../../../core/contracts/adapters.ts';
-import type { Ui } from '../../../core/ui/ui.ts';
+import type { TrackerScope } from '../../../core/contracts/index.ts';
+import type { Ui } from '../../../core/ui/index.ts';
 import { LinearClient } from './client.ts';
 import type { TicketSnapshot } from './ticket-snapshot.ts';
 

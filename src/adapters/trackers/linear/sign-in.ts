@@ -1,9 +1,8 @@
 import * as z from 'zod';
-import type { TrackerScope } from '../../../core/contracts/adapters.ts';
-import type { SignIn } from '../../../core/contracts/sign-in.ts';
+import type { SignIn, TrackerScope } from '../../../core/contracts/index.ts';
 import { badUsage, failed, hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
-import { LINEAR_API, LinearClient } from './client.ts';
 import { findLinearKey, forgetLinearKey, linearKeyFile, storeLinearKey } from './api-key.ts';
+import { LINEAR_API, LinearClient } from './client.ts';
 
 const WHERE_KEYS_ARE_MADE = 'https://linear.app/settings/account/security';
 

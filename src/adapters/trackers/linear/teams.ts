@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { TrackerScope } from '../../../core/contracts/adapters.ts';
-import { sameName, unknownNameError } from '../../../core/tickets/name-matching.ts';
+import type { TrackerScope } from '../../../core/contracts/index.ts';
+import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
 import { badUsage } from '../../../system/errors.ts';
 import { canonicalPath } from '../../../system/files.ts';
 import { expandHome } from '../../../system/user-directories.ts';

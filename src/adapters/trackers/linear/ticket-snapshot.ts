@@ -1,22 +1,21 @@
 import * as z from 'zod';
-import type { SavedComment } from '../../../core/tickets/write-rules.ts';
-import type { TicketState } from '../../../core/contracts/tracker.ts';
-import type { TicketWrite } from '../../../core/contracts/ticket-writes.ts';
+import type { TicketState, TicketWrite } from '../../../core/contracts/index.ts';
+import type { SavedComment } from '../../../core/tickets/index.ts';
 import type { LinearClient } from './client.ts';
-import type { LabelPages } from './labels.ts';
-import { needsTicketHistory, HISTORY_FIELDS, historySchema, type LinearHistory } from './late-writes.ts';
-import { lookUpByIdOrUuid } from './moved-tickets.ts';
 import {
   COMMENT_FIELDS,
   linearComment,
+  linearWorkspace as workspaceShape,
+  linearWritableIssue,
   PAGE_SIZE,
   WORKSPACE_FIELDS,
-  linearWorkspace as workspaceShape,
   WRITABLE_FIELDS,
-  linearWritableIssue,
   type LinearLabel,
   type LinearWorkspace,
 } from './fields.ts';
+import type { LabelPages } from './labels.ts';
+import { HISTORY_FIELDS, historySchema, needsTicketHistory, type LinearHistory } from './late-writes.ts';
+import { lookUpByIdOrUuid } from './moved-tickets.ts';
 
 /** A ticket as a write needs it: what it holds now, and the UUID behind each name. */
 export interface TicketSnapshot {

@@ -1,5 +1,4 @@
-import type { TrackerScope } from '../../../core/contracts/adapters.ts';
-import type { Tracker } from '../../../core/contracts/tracker.ts';
+import type { Tracker, TrackerScope } from '../../../core/contracts/index.ts';
 import { linearBoard } from './board.ts';
 import { createIssue, resolveDraftIds } from './create.ts';
 import { readIssue } from './read.ts';

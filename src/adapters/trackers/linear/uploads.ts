@@ -1,4 +1,4 @@
-import type { TrackerUploads } from '../../../core/contracts/tracker.ts';
+import type { TrackerUploads } from '../../../core/contracts/index.ts';
 import { failed } from '../../../system/errors.ts';
 import { httpRequest } from '../../../system/http.ts';
 import { isPrivateChannel, LINEAR_API, type LinearClient } from './client.ts';

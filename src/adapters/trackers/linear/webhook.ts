@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { BoardMove, WebhookReader } from '../../../core/contracts/tracker-board.ts';
+import type { BoardMove, WebhookReader } from '../../../core/contracts/index.ts';
 import { messageOf } from '../../../system/errors.ts';
 import { HttpRefusal } from '../../../system/http.ts';
 

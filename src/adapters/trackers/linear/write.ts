@@ -1,11 +1,9 @@
-import { noteOwnMove } from '../../../core/tickets/own-moves.ts';
-import { reportTicketMove, toWriteOutcome } from '../../../core/tickets/write-rules.ts';
-import type { TicketWriteOutcome } from '../../../core/contracts/tracker.ts';
-import type { TicketWrite } from '../../../core/contracts/ticket-writes.ts';
+import type { TicketWrite, TicketWriteOutcome } from '../../../core/contracts/index.ts';
+import { noteOwnMove, reportTicketMove, toWriteOutcome } from '../../../core/tickets/index.ts';
 import { hasCode, WtxError } from '../../../system/errors.ts';
 import type { LinearClient } from './client.ts';
 import { usableLabels } from './labels.ts';
-import { sendMutations, mutationFor, type LinearMutation } from './mutations.ts';
+import { mutationFor, sendMutations, type LinearMutation } from './mutations.ts';
 import type { LinearSession } from './session.ts';
 import { readTicketSnapshot, type TicketSnapshot } from './ticket-snapshot.ts';
 

@@ -1,11 +1,11 @@
-import { sameName } from '../../../core/tickets/name-matching.ts';
+import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/index.ts';
 import {
-  findTicketState,
   commentNeedsRewrite,
-  stateAfterWrite,
+  findTicketState,
   parentCommentFor,
-} from '../../../core/tickets/write-rules.ts';
-import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/ticket-writes.ts';
+  sameName,
+  stateAfterWrite,
+} from '../../../core/tickets/index.ts';
 import { LOCAL_TICKET_STATES, type LocalTicket } from './ticket-files.ts';
 
 /** Changes the ticket in place, on behalf of `me`. */

@@ -1,5 +1,4 @@
-import type { TrackerDefinition } from '../../../core/contracts/adapters.ts';
-import { isLocalTicket } from '../../../core/contracts/ticket-ids.ts';
+import { isLocalTicket, type TrackerDefinition } from '../../../core/contracts/index.ts';
 import { badUsage } from '../../../system/errors.ts';
 
 export const localTrackerDefinition: TrackerDefinition = {

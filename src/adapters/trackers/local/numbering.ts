@@ -1,11 +1,9 @@
 // A number is never given twice: a new ticket would inherit the worktree, branch and history of the lost one.
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { branchDataPath, dataPath } from '../../../core/storage/data-paths.ts';
-import { listFinishJournals } from '../../../core/branches/finish-journal.ts';
-import { TASK_FILE } from '../../../core/branches/stages.ts';
-import { LOCAL_TICKET_PREFIX, ticketInBranch } from '../../../core/contracts/ticket-ids.ts';
-import { readRecords } from '../../../core/branches/record.ts';
+import { listFinishJournals, readRecords, TASK_FILE } from '../../../core/branches/index.ts';
+import { LOCAL_TICKET_PREFIX, ticketInBranch } from '../../../core/contracts/index.ts';
+import { branchDataPath, dataPath } from '../../../core/storage/index.ts';
 import { listRefs } from '../../../git/refs.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { exists, listDirectory } from '../../../system/files.ts';

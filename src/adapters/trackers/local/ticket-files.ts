@@ -1,20 +1,19 @@
 import * as z from 'zod';
-import { dataPath } from '../../../core/storage/data-paths.ts';
-import { LOCAL_TICKET_PREFIX, parseTicketId } from '../../../core/contracts/ticket-ids.ts';
-import { sameName } from '../../../core/tickets/name-matching.ts';
+import { LOCAL_TICKET_PREFIX, parseTicketId, type TicketState } from '../../../core/contracts/index.ts';
+import { dataPath } from '../../../core/storage/index.ts';
+import { sameName } from '../../../core/tickets/index.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
 import { listDirectory } from '../../../system/files.ts';
-import { withLock } from '../../../system/lock.ts';
 import {
   readDocument,
   updateDocument,
   writeDocument,
   type DocumentFormat,
 } from '../../../system/json-documents.ts';
+import { withLock } from '../../../system/lock.ts';
 import { markTicketNumberUsed, nextTicketNumber } from './numbering.ts';
-import type { TicketState } from '../../../core/contracts/tracker.ts';
 
 export const LOCAL_TICKET_STATES: readonly TicketState[] = [
   { name: 'Backlog', type: 'backlog' },

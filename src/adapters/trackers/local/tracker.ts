@@ -1,24 +1,24 @@
-import { LOCAL_TICKET_PREFIX } from '../../../core/contracts/ticket-ids.ts';
-import { findTicketState, reportTicketMove, toWriteOutcome } from '../../../core/tickets/write-rules.ts';
 import {
   isTicketClosed,
+  LOCAL_TICKET_PREFIX,
   type Ticket,
   type TicketQuery,
   type TicketSummary,
-  type Tracker,
+  type TicketWrite,
   type TicketWriteOutcome,
-} from '../../../core/contracts/tracker.ts';
-import type { TicketWrite } from '../../../core/contracts/ticket-writes.ts';
+  type Tracker,
+} from '../../../core/contracts/index.ts';
+import { findTicketState, reportTicketMove, toWriteOutcome } from '../../../core/tickets/index.ts';
 import type { Repository } from '../../../git/repository.ts';
+import { applyLocalWrite, distinctLabels } from './apply-write.ts';
 import {
-  updateLocalTicket,
   insertLocalTicket,
-  readLocalTickets,
-  readLocalTicket,
   LOCAL_TICKET_STATES,
+  readLocalTicket,
+  readLocalTickets,
+  updateLocalTicket,
   type LocalTicket,
 } from './ticket-files.ts';
-import { applyLocalWrite, distinctLabels } from './apply-write.ts';
 
 /** Tickets kept with the repository, for people who use no hosted tracker. */
 export function localTracker(repo: Repository): Tracker {

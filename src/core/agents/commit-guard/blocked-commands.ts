@@ -1,4 +1,4 @@
-import { isCommittedStage, peekStage } from '../../branches/stages.ts';
+import { isCommittedStage, peekStage } from '../../branches/index.ts';
 import { parseShellCommands } from './parse-shell.ts';
 
 const SHELLS = ['sh', 'bash', 'zsh', 'dash', 'ksh', 'fish'];

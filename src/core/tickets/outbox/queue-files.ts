@@ -2,15 +2,14 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { listDirectory } from '../../../system/files.ts';
-import { withLock } from '../../../system/lock.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
+import { withLock } from '../../../system/lock.ts';
 import { userPath } from '../../../system/user-directories.ts';
-import { dataPath } from '../../storage/data-paths.ts';
-import type { TicketScope } from '../../project/project.ts';
-import { parseTicketId } from '../../contracts/ticket-ids.ts';
+import { parseTicketId, ticketActionSchema, type TicketAction } from '../../contracts/index.ts';
+import type { TicketScope } from '../../project/index.ts';
+import { dataPath } from '../../storage/index.ts';
 import { textFieldsOf } from '../actions.ts';
 import { wordsFingerprint } from '../write-rules.ts';
-import { ticketActionSchema, type TicketAction } from '../../contracts/ticket-writes.ts';
 
 const entrySchema = z.object({
   action: ticketActionSchema,

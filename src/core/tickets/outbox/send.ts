@@ -1,17 +1,16 @@
-import { reportEffect } from '../../../system/outside-effects.ts';
 import { hasCode, isInterruption, WtxError } from '../../../system/errors.ts';
-import type { TicketScope } from '../../project/project.ts';
-import type { TicketWriteOutcome } from '../../contracts/tracker.ts';
+import { reportEffect } from '../../../system/outside-effects.ts';
+import type { TicketAction, TicketWriteOutcome } from '../../contracts/index.ts';
+import type { TicketScope } from '../../project/index.ts';
 import { describeTicketAction } from '../actions.ts';
 import {
-  enqueueActions,
   actionIdentity,
+  enqueueActions,
   outboxQueueFor,
   saveOutboxQueue,
   withOutboxQueue,
   type OutboxEntry,
 } from './queue-files.ts';
-import type { TicketAction } from '../../contracts/ticket-writes.ts';
 
 export interface OutboxSubmission {
   /** The ticket's writes that the tracker could not take yet. */

@@ -1,15 +1,8 @@
 import pLimit from 'p-limit';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { hasCode, isInterruption, messageOf, WtxError } from '../../../system/errors.ts';
-import type { TicketScope } from '../../project/project.ts';
-import { describeTicketAction, authoredTextsOf } from '../actions.ts';
-import {
-  entriesLeftAfter,
-  sendOutboxEntries,
-  warnOfUnsentWrites,
-  warnOfWaitingWrites,
-  type SendAttempt,
-} from './send.ts';
+import type { TicketScope } from '../../project/index.ts';
+import { authoredTextsOf, describeTicketAction } from '../actions.ts';
 import {
   listOutboxQueues,
   readOutboxQueue,
@@ -18,6 +11,13 @@ import {
   type OutboxEntry,
   type OutboxQueue,
 } from './queue-files.ts';
+import {
+  entriesLeftAfter,
+  sendOutboxEntries,
+  warnOfUnsentWrites,
+  warnOfWaitingWrites,
+  type SendAttempt,
+} from './send.ts';
 
 export interface WaitingWrite {
   ticket: string;

@@ -1,5 +1,5 @@
 import { findNodeAtLocation, parseTree, type JSONPath, type Node, type ParseError } from 'jsonc-parser';
-import type { VersionSpan, VersionFormat } from './version-format.ts';
+import type { VersionFormat, VersionSpan } from './version-format.ts';
 
 export const jsonManifestFormat: VersionFormat = {
   locate: (text) => spansAt(parse(text), [['version']]),

@@ -1,4 +1,4 @@
-import type { VersionSpan, VersionFormat } from './version-format.ts';
+import type { VersionFormat, VersionSpan } from './version-format.ts';
 
 const GRADLE_COMMENT_OR_STRING =
   /"""[^]*?"""|'''[^]*?'''|\/\*[^]*?\*\/|\/\/.*|"(?:\\.|[^"\\\n])*"|'[^'\n]*'/g;

@@ -1,5 +1,5 @@
 import { parse } from 'smol-toml';
-import type { VersionedPackage, VersionSpan, VersionFormat } from './version-format.ts';
+import type { VersionedPackage, VersionFormat, VersionSpan } from './version-format.ts';
 
 type KeyPath = readonly (string | number)[];
 

@@ -7,7 +7,7 @@ import type { Repository } from '../../../git/repository.ts';
 import { isWithin, unlessMissing } from '../../../system/files.ts';
 import { linesOf } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
-import { decodeSettingsText } from '../../settings/files/read.ts';
+import { decodeSettingsText } from '../../settings/index.ts';
 
 const USUAL_FOLDERS = ['.worktrees', 'worktrees'];
 const AGENT_FILES = ['AGENTS.md', 'CLAUDE.md'];

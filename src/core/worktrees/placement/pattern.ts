@@ -5,7 +5,7 @@ import { digest } from '../../../system/digest.ts';
 import { badUsage, type WtxError } from '../../../system/errors.ts';
 import { closestMatch } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
-import type { Settings } from '../../settings/schema/settings-schema.ts';
+import type { Settings } from '../../settings/index.ts';
 
 type Placement = Settings['worktree'];
 

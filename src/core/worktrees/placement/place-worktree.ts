@@ -8,7 +8,7 @@ import { digest } from '../../../system/digest.ts';
 import { badUsage, refused, type WtxError } from '../../../system/errors.ts';
 import { canonicalPath, isWithin, listDirectory, unlessMissing } from '../../../system/files.ts';
 import { whyPathTooLong } from '../../../system/path-length.ts';
-import type { Project } from '../../project/project.ts';
+import type { Project } from '../../project/index.ts';
 import { resolveTypedPath } from '../resolve-worktree.ts';
 import { bareLayoutPattern, conventionalPattern } from './existing-layout.ts';
 import { containerOfPattern, renderPathPattern, STRATEGY_PATTERNS } from './pattern.ts';

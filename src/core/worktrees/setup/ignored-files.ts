@@ -6,8 +6,8 @@ import { findBareDefaultBranch } from '../../../git/main-checkout.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';
 import { linesOf } from '../../../system/text.ts';
-import type { Project } from '../../project/project.ts';
-import { readSettingsFile } from '../../settings/files/read.ts';
+import type { Project } from '../../project/index.ts';
+import { readSettingsFile } from '../../settings/index.ts';
 
 /** Patterns in gitignore syntax. */
 interface PathSelector {

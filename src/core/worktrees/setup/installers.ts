@@ -4,7 +4,7 @@ import { listDirectory, readText } from '../../../system/files.ts';
 import { findProgram } from '../../../system/find-program.ts';
 import { readSmallTextOrEmpty } from '../../../system/lenient-reads.ts';
 import { tryJson } from '../../../system/plain-json.ts';
-import { detectToolchain } from '../../settings/detect-toolchain.ts';
+import { detectToolchain } from '../../settings/index.ts';
 
 /** How a package manager installs a project's dependencies. */
 export interface Installer {

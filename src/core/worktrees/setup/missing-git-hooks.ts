@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { exists } from '../../../system/files.ts';
 import { shellWord } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
-import type { Project } from '../../project/project.ts';
+import type { Project } from '../../project/index.ts';
 
 /** Git says nothing when `core.hooksPath` leads nowhere, as it does when it names an ignored folder such as husky's. */
 export async function describeMissingGitHooks(

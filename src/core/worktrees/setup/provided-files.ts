@@ -9,9 +9,9 @@ import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
-import { branchDataKey, readRecord } from '../../branches/record.ts';
-import type { Project } from '../../project/project.ts';
-import { branchDataPath } from '../../storage/data-paths.ts';
+import { branchDataKey, readRecord } from '../../branches/index.ts';
+import type { Project } from '../../project/index.ts';
+import { branchDataPath } from '../../storage/index.ts';
 
 const schema = z.object({ files: z.array(z.object({ path: z.string(), fingerprint: z.string() })) });
 const format: DocumentFormat<z.infer<typeof schema>> = { version: 1, schema, disposable: true };

@@ -8,7 +8,7 @@ import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { exists } from '../../../system/files.ts';
 import { settleAll } from '../../../system/settle-all.ts';
 import { trace } from '../../../system/trace.ts';
-import type { Project } from '../../project/project.ts';
+import type { Project } from '../../project/index.ts';
 import { startDraftIndex, type DraftIndex } from '../checkout.ts';
 import {
   breakSpareSeal,

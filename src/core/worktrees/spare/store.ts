@@ -6,8 +6,8 @@ import { hasCode } from '../../../system/errors.ts';
 import { listDirectory } from '../../../system/files.ts';
 import { removeFolder } from '../../../system/folders.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
-import { withRepositoryLock, withWorktreesLock } from '../../operations/locks.ts';
-import { dataPath } from '../../storage/data-paths.ts';
+import { withRepositoryLock, withWorktreesLock } from '../../operations/index.ts';
+import { dataPath } from '../../storage/index.ts';
 import { unregisterInternalWorktree } from '../internal-worktrees.ts';
 
 const schema = z.object({

@@ -8,7 +8,7 @@ import { digest } from '../../../system/digest.ts';
 import { readText } from '../../../system/files.ts';
 import { run } from '../../../system/process.ts';
 import { expandHome, userPath } from '../../../system/user-directories.ts';
-import type { Project } from '../../project/project.ts';
+import type { Project } from '../../project/index.ts';
 import type { Spare, SpareSeal } from './store.ts';
 
 /** Git settings that change what a checkout writes. */

@@ -1,8 +1,8 @@
 import { hostname } from 'node:os';
-import { openTicketScope } from '../../../core/location/open-ticket-scope.ts';
-import type { TicketScope } from '../../../core/project/project.ts';
-import { durationMs } from '../../../core/settings/schema/values.ts';
-import { unattendedUi } from '../../../core/ui/unattended-ui.ts';
+import { openTicketScope } from '../../../core/location/index.ts';
+import type { TicketScope } from '../../../core/project/index.ts';
+import { durationMs } from '../../../core/settings/index.ts';
+import { unattendedUi } from '../../../core/ui/index.ts';
 import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, singleLine } from '../../../system/text.ts';

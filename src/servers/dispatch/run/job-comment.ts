@@ -1,9 +1,7 @@
-import type { PlanTask } from '../../../core/agents/plan.ts';
-import { DISPATCH_COMMENT_HEADING } from '../../../core/contracts/tracker-board.ts';
-import type { Ticket } from '../../../core/contracts/tracker.ts';
-import type { TicketScope } from '../../../core/project/project.ts';
-import { writeToTicket } from '../../../core/tickets/read-and-write.ts';
-import { findPostedPlan } from '../../../core/tickets/work-history.ts';
+import type { PlanTask } from '../../../core/agents/index.ts';
+import { DISPATCH_COMMENT_HEADING, type Ticket } from '../../../core/contracts/index.ts';
+import type { TicketScope } from '../../../core/project/index.ts';
+import { findPostedPlan, writeToTicket } from '../../../core/tickets/index.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';

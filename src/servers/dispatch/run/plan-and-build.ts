@@ -1,16 +1,13 @@
 // What a job runs. Each command resumes from where it last stopped, so a job is resumed by running them again.
 import { hostname } from 'node:os';
 import * as z from 'zod';
-import { agentFolder, agentLogFile } from '../../../core/agents/launch-record.ts';
-import { readPlan } from '../../../core/agents/plan.ts';
-import { STAGES } from '../../../core/agents/task.ts';
-import { isTicketClosed } from '../../../core/contracts/tracker.ts';
-import { openProject } from '../../../core/location/open-project.ts';
-import type { Project, TicketScope } from '../../../core/project/project.ts';
-import { listWaitingWrites } from '../../../core/tickets/outbox/sync.ts';
-import { readTicket } from '../../../core/tickets/read-and-write.ts';
-import { PLAN_HEADING } from '../../../core/tickets/work-history.ts';
-import type { WorktreeFacts } from '../../../core/worktrees/variables.ts';
+import { agentFolder, agentLogFile, readPlan } from '../../../core/agents/index.ts';
+import { STAGES } from '../../../core/branches/index.ts';
+import { isTicketClosed } from '../../../core/contracts/index.ts';
+import { openProject } from '../../../core/location/index.ts';
+import type { Project, TicketScope } from '../../../core/project/index.ts';
+import { listWaitingWrites, PLAN_HEADING, readTicket } from '../../../core/tickets/index.ts';
+import type { WorktreeFacts } from '../../../core/worktrees/index.ts';
 import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { readText } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';

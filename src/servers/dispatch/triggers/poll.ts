@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { BoardCard, TrackerBoard } from '../../../core/contracts/tracker-board.ts';
+import type { BoardCard, TrackerBoard } from '../../../core/contracts/index.ts';
 import { digest } from '../../../system/digest.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { readDocument, updateDocument } from '../../../system/json-documents.ts';

@@ -1,8 +1,12 @@
-import { isLocalTicket, parseTicketId, teamKeyOf } from '../../../core/contracts/ticket-ids.ts';
-import type { BoardMove, TicketMover } from '../../../core/contracts/tracker-board.ts';
-import type { Settings } from '../../../core/settings/schema/settings-schema.ts';
-import { sameName } from '../../../core/tickets/name-matching.ts';
-import { isOwnMove } from '../../../core/tickets/own-moves.ts';
+import {
+  isLocalTicket,
+  parseTicketId,
+  teamKeyOf,
+  type BoardMove,
+  type TicketMover,
+} from '../../../core/contracts/index.ts';
+import type { Settings } from '../../../core/settings/index.ts';
+import { isOwnMove, sameName } from '../../../core/tickets/index.ts';
 import { withLock } from '../../../system/lock.ts';
 import { singleLine } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';

@@ -1,5 +1,5 @@
-import type { RecordedMerge } from '../../../core/branches/finish-journal.ts';
-import { runHooks } from '../../../core/worktrees/hooks.ts';
+import type { RecordedMerge } from '../../../core/branches/index.ts';
+import { runHooks } from '../../../core/worktrees/index.ts';
 import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { failed, isInterruption, messageOf } from '../../../system/errors.ts';
 import { httpRequest } from '../../../system/http.ts';

@@ -1,18 +1,19 @@
-import { permanentBranches } from '../../../core/branches/base-branch.ts';
-import type { RecordedMerge } from '../../../core/branches/finish-journal.ts';
-import { reparentChildBranches } from '../../../core/branches/lineage.ts';
-import { deleteRemoteBranch, judgeRemoteBranch } from '../../../core/branches/remote-branch.ts';
-import { retargetStackedPullRequests } from '../../../core/forge/branch-pull-requests.ts';
-import { pullRequestLabel } from '../../../core/forge/detect.ts';
-import { withRepositoryLock } from '../../../core/operations/locks.ts';
-import { findTrashEntries } from '../../../core/trash/trash-entry.ts';
+import {
+  deleteRemoteBranch,
+  judgeRemoteBranch,
+  permanentBranches,
+  reparentChildBranches,
+  type RecordedMerge,
+} from '../../../core/branches/index.ts';
+import { pullRequestLabel, retargetStackedPullRequests } from '../../../core/forge/index.ts';
+import { withRepositoryLock } from '../../../core/operations/index.ts';
+import { findTrashEntries } from '../../../core/trash/index.ts';
 import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../../git/refs.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { failed, WtxError } from '../../../system/errors.ts';
 import { shellWord } from '../../../system/text.ts';
-import { removeBranch, removeWorktree, resumeRemoval } from '../../remove/remove.ts';
-import { isWorkingAgentRefusal } from '../../remove/running-processes.ts';
+import { isWorkingAgentRefusal, removeBranch, removeWorktree, resumeRemoval } from '../../remove/remove.ts';
 import type { FinishContext } from '../finish-context.ts';
 import { advanceTarget, fetchRemoteBranchTip } from '../target-branch.ts';
 import {

@@ -1,14 +1,13 @@
-import { readBranchRecord } from '../../../core/branches/record.ts';
-import type { TicketWrites } from '../../../core/contracts/ticket-writes.ts';
-import { isTicketClosed } from '../../../core/contracts/tracker.ts';
-import type { Project } from '../../../core/project/project.ts';
-import { listWaitingWrites } from '../../../core/tickets/outbox/sync.ts';
+import { readBranchRecord } from '../../../core/branches/index.ts';
+import { isTicketClosed, type TicketWrites } from '../../../core/contracts/index.ts';
+import type { Project } from '../../../core/project/index.ts';
 import {
   isUnknownTicketError,
+  listWaitingWrites,
   readTicket,
   tryReadTicket,
   writeToTicket,
-} from '../../../core/tickets/read-and-write.ts';
+} from '../../../core/tickets/index.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { failed } from '../../../system/errors.ts';
 import { taskDone, taskSkipped, type CleanupTask, type CleanupTaskOutcome } from './run-cleanup.ts';

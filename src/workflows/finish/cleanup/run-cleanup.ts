@@ -3,10 +3,10 @@ import {
   pruneFinishJournals,
   type FinishCleanupResult,
   type RecordedMerge,
-} from '../../../core/branches/finish-journal.ts';
-import type { Step } from '../../../core/operations/steps.ts';
-import { dataPath } from '../../../core/storage/data-paths.ts';
-import { goHome } from '../../../core/worktrees/navigation.ts';
+} from '../../../core/branches/index.ts';
+import type { Step } from '../../../core/operations/index.ts';
+import { dataPath } from '../../../core/storage/index.ts';
+import { goHome } from '../../../core/worktrees/index.ts';
 import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';

@@ -1,5 +1,5 @@
-import { resolveProfile } from '../../../../core/settings/profile.ts';
-import type { Context } from '../../../../core/project/project.ts';
+import type { Context } from '../../../../core/project/index.ts';
+import { resolveProfile } from '../../../../core/settings/index.ts';
 import { failed } from '../../../../system/errors.ts';
 import { findProgram } from '../../../../system/find-program.ts';
 import { expandHome } from '../../../../system/user-directories.ts';

@@ -3,9 +3,9 @@ import { resolve } from 'node:path';
 import * as z from 'zod';
 import { failed } from '../../../../system/errors.ts';
 import { readText } from '../../../../system/files.ts';
+import { findProgram } from '../../../../system/find-program.ts';
 import { selfCommand } from '../../../../system/installation.ts';
 import { runJob } from '../../../../system/process.ts';
-import { findProgram } from '../../../../system/find-program.ts';
 import { linesOf } from '../../../../system/text.ts';
 import type { ClaudeInstallStatus } from './skill.ts';
 
