@@ -2,7 +2,6 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { agentName } from '../../src/core/agents/require-agent.ts';
 import { detectForge, pullRequestLabel, requireForge } from '../../src/core/forge/detect.ts';
 import { parsePullRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
-import type { Services } from '../../src/core/project/project.ts';
 import { parseTicketReference } from '../../src/core/tickets/references.ts';
 import { commit, openProject, services, unattendedUi } from '../../src/index.ts';
 import { ForgeServer } from '../support/forge/server.ts';

@@ -139,8 +139,10 @@ function fastForwardStep(project: Project, branch: string, head: string): Step {
       if (holder === undefined) return moveRef(cwd, branchRef(branch), tip, head);
       try {
         const context = { path: holder.path, command: 'pr', branch, env: {} };
-        if (!holder.isMissing && holder.operation === null)
-          return await fastForward(context, head, { runHooks: false });
+        if (!holder.isMissing && holder.operation === null) {
+          await fastForward(context, head, { runHooks: false });
+          return;
+        }
       } catch (error) {
         if (!hasCode(error, 'git_failed') || (await hasUnfinishedWrite(holder.path))) throw error;
       }

@@ -57,7 +57,8 @@ async function pushToPullRequest(context: FixContext): Promise<void> {
   if (await isHeadUnmoved(context)) {
     try {
       await push(context, fork?.url ?? forge.site.remote, context.request.branch);
-      return await markPushed(context);
+      await markPushed(context);
+      return;
     } catch (error) {
       // If the head has moved by now, someone else pushed first.
       if (!hasCode(error, 'transfer_failed') || (await isHeadUnmoved(context))) throw error;

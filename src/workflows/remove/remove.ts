@@ -28,7 +28,7 @@ import {
   type RemovalResult,
 } from './removal-entry.ts';
 import * as steps from './removal-steps.ts';
-import { resolveRemovalSubject, type RemovalSubject } from './removal-subject.ts';
+import { resolveRemovalSubject } from './removal-subject.ts';
 import {
   checkAndConfirmRemoval,
   checkRemoval,

@@ -71,7 +71,6 @@ export async function planAndBuild(run: JobRun): Promise<JobOutcome> {
 
   const project = await openProject({ ...run.scope, cwd: planned.path });
   const work = await implement(run, project, planned);
-  const { stage, branch, path } = work;
   // A commit that this job began is completed. Any other change in a worktree that is in review is a person's.
   if (work.stage === 'in_review' && run.job.step !== 'commit')
     return outcome(
