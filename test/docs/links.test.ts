@@ -39,3 +39,11 @@ test('the README leads to every page', () => {
   const linked = relativeLinksIn('README.md').map(({ target }) => target);
   expect(guides.filter((page) => !linked.includes(page))).toEqual([]);
 });
+
+test.for(['docs/architecture.md', 'docs/contributing.md'])('every source path in %s exists', (page) => {
+  const named = readFileSync(join(root, page), 'utf8').match(
+    /(?<=`)(src|test|commands|cli|servers|adapters|workflows|core|git|system|build)\/[\w./-]+(?=`)/g,
+  );
+  const exists = (path: string) => [path, `src/${path}`].some((each) => existsSync(join(root, each)));
+  expect(named.filter((path) => !exists(path))).toEqual([]);
+});

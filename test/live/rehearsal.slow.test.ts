@@ -36,19 +36,19 @@ test.for(FORGES)('the smoke test passes on %s, and leaves its branches as they w
   const { linear, forge, run, refs, refsBefore } = await onLoopback(type);
   const { exitCode, stderr } = await run();
   expect(exitCode, stderr).toBe(0);
-  expect([forge.request(1).state, forge.request(2).state]).toEqual(['merged', 'closed']);
-  expect([linear.ticket('SMOKE-1').state, refs()]).toEqual(['Done', refsBefore]);
+  expect(forge.request(1).state).toEqual('merged');
+  expect(forge.request(2).state).toEqual('closed');
+  expect(linear.ticket('SMOKE-1').state).toEqual('Done');
+  expect(refs()).toEqual(refsBefore);
 });
 
 test('a smoke test that fails half-way says so, and cleans up', async () => {
   const { linear, forge, run, refs, refsBefore } = await onLoopback('github');
   forge.ci = () => [{ name: 'test', state: 'failed' }];
   expect(await run()).toMatchObject({ exitCode: 1, stderr: expect.stringContaining('wtx finish --yes') });
-  expect([forge.request(1).state, linear.ticket('SMOKE-1').state, refs()]).toEqual([
-    'closed',
-    'Canceled',
-    refsBefore,
-  ]);
+  expect(forge.request(1).state).toEqual('closed');
+  expect(linear.ticket('SMOKE-1').state).toEqual('Canceled');
+  expect(refs()).toEqual(refsBefore);
 });
 
 test('it names the variables that are missing, and takes no everyday key instead', async () => {

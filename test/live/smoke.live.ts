@@ -60,10 +60,8 @@ async function deliver(repo: Folder, ticket: string, prefix: string) {
   repo.git('fetch', '--quiet', 'origin');
   expect(repo.git('show', `origin/${prefix}/base:${file}`)).toBe('hello');
   const { state, links } = await repo.json('ticket', 'show', ticket);
-  expect([state.type, links.map(({ url }) => url)]).toEqual([
-    'completed',
-    expect.arrayContaining([request.url]),
-  ]);
+  expect(state.type).toEqual('completed');
+  expect(links.map(({ url }) => url)).toEqual(expect.arrayContaining([request.url]));
 }
 
 async function abandon(repo: Folder, branch: string) {

@@ -48,7 +48,8 @@ test('a diff applied to the old lines gives the new ones, and status names the s
     for (const { oldLine, text } of lines) if (oldLine !== null) expect(old[oldLine - 1]).toBe(text);
     const patched = old.filter((_, index) => !lines.some(({ oldLine }) => oldLine === index + 1));
     for (const { newLine, text } of lines) if (newLine !== null) patched.splice(newLine - 1, 0, text);
-    expect([patched, isBinary]).toEqual([split(at('after')[path]), false]);
+    expect(patched).toEqual(split(at('after')[path]));
+    expect(isBinary).toEqual(false);
   }
 });
 

@@ -29,9 +29,9 @@ test('16 lifecycles at once each get their own ticket, commit and version', asyn
   for (const { n } of lives) expect(repo.read(`part-${n}.txt`)).toBe(`${n}\n`);
 
   const { worktrees, trashEntries, litter } = await endStateOf(repo);
-  expect([repo.branches(), Object.keys(worktrees)]).toEqual([
-    ['feat/a', 'main'],
-    ['/app', '/feat-a'],
-  ]);
-  expect([repo.git('status', '--porcelain'), trashEntries, litter]).toEqual(['', COUNT, []]);
+  expect(repo.branches()).toEqual(['feat/a', 'main']);
+  expect(Object.keys(worktrees)).toEqual(['/app', '/feat-a']);
+  expect(repo.git('status', '--porcelain')).toEqual('');
+  expect(trashEntries).toEqual(COUNT);
+  expect(litter).toEqual([]);
 });

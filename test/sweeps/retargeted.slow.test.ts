@@ -19,7 +19,8 @@ test('a request that is retargeted while CI runs pauses finish, and is then chec
   const paused = await work.wtx('finish', '--yes', '--json');
   expect(JSON.parse(paused.stdout).error).toMatchObject({ code: 'retargeted' });
   expect(remote.git('rev-parse', 'main', 'release')).toBe(`${began}\n${began}`);
-  expect([work.has(), linear.ticket('ENG-1').state === 'Done']).toEqual([true, false]);
+  expect(work.has()).toEqual(true);
+  expect(linear.ticket('ENG-1').state === 'Done').toEqual(false);
 
   expect(await work.json('finish', '--yes')).toMatchObject({ target: 'release', version: '1.0.1' });
   expect(remote.git('rev-parse', 'main')).toBe(began);

@@ -45,23 +45,14 @@ export function breaksInErrorCodes(released: ErrorCodes, current: ErrorCodes): s
  *
  *     refused('busy', …), new WtxError('refused', 'busy', …), or any other argument for a parameter named `code`
  *     { code: 'cancelled', … }
- *     { busy: 'refused' } or { busy: { kind: 'refused', … } }, in a constant whose name has "error" in it
+ *
+ * A row in the table of codes is no declaration, since it could outlive the last use of its code.
  */
 function declarationsIn(node: ts.Node, checker: ts.TypeChecker): Declaration[] {
   if (ts.isCallExpression(node) || ts.isNewExpression(node)) return declarationsInCall(node, checker);
   if (ts.isPropertyAssignment(node) && node.name.getText() === 'code' && ts.isStringLiteral(node.initializer))
     return [{ codes: [node.initializer.text], kinds: [] }];
-  if (!ts.isVariableDeclaration(node) || !/error/i.test(node.name.getText())) return [];
-  const rows =
-    nodesOf(node).find(ts.isObjectLiteralExpression)?.properties.filter(ts.isPropertyAssignment) ?? [];
-  return rows
-    .map(({ name, initializer }) => ({
-      codes: [name.getText().replaceAll("'", '')],
-      kinds: nodesOf(initializer)
-        .filter(ts.isStringLiteral)
-        .map(({ text }) => text),
-    }))
-    .filter(({ kinds }) => kinds.some((kind) => EXIT_OF_KIND.has(kind)));
+  return [];
 }
 
 function declarationsInCall(

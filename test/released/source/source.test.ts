@@ -1,5 +1,7 @@
 import type ts from 'typescript';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { ERROR_CODES } from '../../../src/system/error-codes.ts';
+import { EXIT_CODES } from '../../../src/system/errors.ts';
 import { CLONE, readRecord, recordPath, RELEASES } from '../releases.ts';
 import { breaksForReaders, breaksInSample, type Shape } from '../shape.ts';
 import { commandResultsOf } from './command-results.ts';
@@ -15,6 +17,16 @@ beforeAll(() => {
     RELEASES.map((release) => recordPath(release, 'program.ts')),
   );
   return () => (program = undefined);
+});
+
+test('the table of error codes has exactly the codes that commands exit with', () => {
+  const inTable = Object.entries(ERROR_CODES).flatMap(([kind, codes]) =>
+    Object.keys(codes).map((code) => `${code} exits with ${EXIT_CODES[kind]}`),
+  );
+  const inUse = Object.entries(errorCodesOf(program, CLONE)).flatMap(([code, exits]) =>
+    exits.map((exit) => `${code} exits with ${exit}`),
+  );
+  expect(inTable.sort()).toEqual(inUse.sort());
 });
 
 describe.for(RELEASES)('release $version', (release) => {

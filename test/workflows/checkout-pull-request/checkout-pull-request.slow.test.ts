@@ -24,7 +24,8 @@ describe.for(FORGES)('on %s', (type) => {
     expect(opened).toMatchObject({ branch: 'feat/a', status: 'created', request: { number: 1 } });
     const worktree = repo.at(opened.path);
     expect(worktree.git('rev-parse', 'HEAD', '@{upstream}')).toBe(`${request.head}\n${request.head}`);
-    expect([worktree.has('.env'), box.home.has('hook-ran')]).toEqual([true, true]);
+    expect(worktree.has('.env')).toEqual(true);
+    expect(box.home.has('hook-ran')).toEqual(true);
 
     const second = forge.push('feat/a', { 'two.txt': '2' });
     expect(await repo.json(command, '#1')).toMatchObject({ path: opened.path, status: 'reopened' });
@@ -53,11 +54,14 @@ describe.for(FORGES)('on %s', (type) => {
     const opened = await repo.json(command, '1', '--yes');
     const worktree = repo.at(opened.path);
     expect(opened.branch).toBe(`${command}-1-main-2`);
-    expect([repo.git('rev-parse', 'main'), worktree.git('rev-parse', 'HEAD')]).toEqual([main, request.head]);
-    expect([worktree.has('.env'), box.home.has('hook-ran')]).toEqual([false, false]);
+    expect(repo.git('rev-parse', 'main')).toEqual(main);
+    expect(worktree.git('rev-parse', 'HEAD')).toEqual(request.head);
+    expect(worktree.has('.env')).toEqual(false);
+    expect(box.home.has('hook-ran')).toEqual(false);
 
     expect(await repo.json(command, '1', '--trust')).toMatchObject({ path: opened.path, ready: true });
-    expect([worktree.has('.env'), box.home.has('hook-ran')]).toEqual([true, true]);
+    expect(worktree.has('.env')).toEqual(true);
+    expect(box.home.has('hook-ran')).toEqual(true);
     expect((await repo.json('list', '--full')).worktrees[1].request).toMatchObject({ number: 1 });
   });
 
