@@ -57,14 +57,24 @@ export function isInterruption(error: unknown): boolean {
   return error instanceof WtxError && error.kind === 'interrupted';
 }
 
-/** Matches wtx's own codes and Node's, such as `ENOENT`. */
-export function hasCode(error: unknown, ...codes: (ErrorCode | Uppercase<string>)[]): boolean {
+/** One of wtx's own codes or of Node's, such as `ENOENT`. */
+type AnyErrorCode = ErrorCode | Uppercase<string>;
+
+export function hasCode(error: unknown, ...codes: AnyErrorCode[]): boolean {
   return (
     typeof error === 'object' &&
     error !== null &&
     'code' in error &&
     codes.some((code) => code === error.code)
   );
+}
+
+/** Gives null where `work` fails with one of `codes`. Any other failure is still a failure. */
+export function unlessCode<T>(work: Promise<T>, ...codes: AnyErrorCode[]): Promise<T | null> {
+  return work.catch((error: unknown) => {
+    if (hasCode(error, ...codes)) return null;
+    throw error;
+  });
 }
 
 export function messageOf(error: unknown): string {

@@ -45,6 +45,7 @@ export {
   recordFor,
   ticketOf,
   writeRecord,
+  type PathAndBranch,
   type WorktreeRecord,
 } from './record.ts';
 export { refreshFromRemote } from './refresh-from-remote.ts';

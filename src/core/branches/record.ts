@@ -49,7 +49,7 @@ export const RECORD_FORMAT: DocumentFormat<WorktreeRecord> = {
 
 const LEFT_BRANCH = /^(?:checkout: moving from |Branch: renamed refs\/heads\/)(\S+) to /;
 
-type PathAndBranch = Pick<Worktree, 'path' | 'branch'>;
+export type PathAndBranch = Pick<Worktree, 'path' | 'branch'>;
 
 /** The name that a worktree's data is kept under. A colon cannot be part of a branch name. */
 export function branchDataKey({ path, branch }: PathAndBranch): string {

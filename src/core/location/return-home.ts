@@ -5,7 +5,7 @@ import { canonicalPath, exists, isWithin } from '../../system/files.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { trace } from '../../system/trace.ts';
 import type { Context } from '../project/index.ts';
-import { goHome, rememberShellMove } from '../worktrees/index.ts';
+import { goHome, rememberMove } from '../worktrees/index.ts';
 import { openProject } from './open-project.ts';
 import { homesFile } from './remembered-homes.ts';
 
@@ -23,7 +23,7 @@ export async function returnHome(context: Context, shellDirectory?: string): Pro
   const main = isStranded ? await rememberedHome(await canonicalPath(shellDirectory)) : null;
   const project = await openProject({ ...context, cwd: main ?? context.cwd });
   const home = goHome(project, await mainCheckoutPath(project.repo));
-  rememberShellMove(project, home.path);
+  rememberMove(project, home.path);
   return home;
 }
 

@@ -42,10 +42,9 @@ const manifestSchema = z.object({
 export async function detectToolchain(directory: string): Promise<Toolchain> {
   const names = new Set(await listDirectory(directory));
   const read: Reader = async (name) => {
-    const stats = await unlessMissing(stat(join(directory, name)));
-    return stats?.isFile() && stats.size <= LARGEST_MANIFEST
-      ? ((await readText(join(directory, name))) ?? '')
-      : '';
+    const path = join(directory, name);
+    const stats = await unlessMissing(stat(path));
+    return stats?.isFile() && stats.size <= LARGEST_MANIFEST ? ((await readText(path)) ?? '') : '';
   };
   const found = [
     await node(names, read),
@@ -81,9 +80,8 @@ async function node(names: ReadonlySet<string>, read: Reader): Promise<Ecosystem
 async function python(names: ReadonlySet<string>, read: Reader): Promise<Ecosystem | null> {
   const manager = managerOf(PYTHON_LOCKS, names);
   if (manager === undefined) return null;
-  const declared = (await Promise.all(['pyproject.toml', 'Pipfile', 'requirements.txt'].map(read))).join(
-    '\n',
-  );
+  const manifests = await Promise.all(['pyproject.toml', 'Pipfile', 'requirements.txt'].map(read));
+  const declared = manifests.join('\n');
   const tools = { ruff: 'ruff check .', mypy: 'mypy .', pytest: 'pytest' };
   const prefix = manager === 'pip' ? '.venv/bin/' : `${manager} run `;
   const gates = Object.entries(tools).filter(([tool]) => new RegExp(`\\b${tool}\\b`).test(declared));

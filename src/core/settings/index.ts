@@ -11,12 +11,12 @@ export {
 } from './files/read.ts';
 export { parseYamlSettings } from './files/yaml.ts';
 export { settingsJsonSchema, type SettingsJsonSchema } from './json-schema.ts';
+export { nestAt, overlaySettings, valueAt, type SettingValues } from './keys.ts';
 export { resolveProfile, type Profile, type RepositoryCommand } from './profile.ts';
 export { projectFileSchema, userFileSchema, type Settings } from './schema/settings-schema.ts';
 export type { AgentRole } from './schema/user-only.ts';
 export { durationMs, durationValue, parseDuration } from './schema/values.ts';
 export { REVIEW_LEVELS, type FinishCheckName, type ReviewLevel } from './schema/workflow.ts';
-export { nestAt, overlaySettings, valueAt, type SettingValues } from './shape.ts';
 export { PROJECT_SETTINGS_FILES, projectSettingsFolders } from './sources.ts';
 export {
   confirmCommandsTrusted,

@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { isMapping, type SettingValues } from './keys.ts';
 import { projectFileSchema, userFileSchema } from './schema/settings-schema.ts';
-import { isMapping, type SettingValues } from './shape.ts';
 
 /** A JSON Schema of draft 7. */
 export type SettingsJsonSchema = SettingValues & { title: string };

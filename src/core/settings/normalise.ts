@@ -1,12 +1,6 @@
 import { expandHome } from '../../system/user-directories.ts';
-import {
-  foldKey,
-  isMapping,
-  unionOptionFor,
-  type KeyPath,
-  type SettingShape,
-  type SettingValues,
-} from './shape.ts';
+import { foldKey, isMapping, type KeyPath, type SettingValues } from './keys.ts';
+import { unionOptionFor, type SettingShape } from './shape.ts';
 
 export interface KeyProblemHandlers {
   unknownKey(path: KeyPath, known: readonly string[]): void;

@@ -1,19 +1,13 @@
 import { listRemotes, primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { registerSecret } from '../../system/secrets.ts';
+import { closestMatch } from '../../system/text.ts';
 import type { Ui } from '../ui/index.ts';
 import { badSettings, settingLocation } from './files/document.ts';
+import { overlaySettings, valueAt, type KeyPath } from './keys.ts';
 import { settingsSchema, type Settings } from './schema/settings-schema.ts';
 import { mapScalars, shapeOf } from './shape.ts';
-import {
-  environmentLayers,
-  layerThatSets,
-  mergeLayers,
-  projectLayers,
-  readUserSettings,
-  withProfileLayer,
-  type SettingsLayer,
-} from './sources.ts';
+import { environmentLayers, projectLayers, readUserSettings, type SettingsLayer } from './sources.ts';
 
 export interface Profile {
   settings: Settings;
@@ -34,18 +28,16 @@ export interface RepositoryCommand {
 
 /** The settings in force in a repository or, given none, the user's alone. */
 export async function resolveProfile(repo: Repository | null, ui: Ui): Promise<Profile> {
-  const [user, project] = await Promise.all([
-    readUserSettings(repo, ui),
-    repo ? projectLayers(repo, ui) : [],
-  ]);
-  const layers = withProfileLayer([...user.layers, ...project, ...environmentLayers(ui)], user.profiles);
+  const [user, own] = await Promise.all([readUserSettings(repo, ui), repo ? projectLayers(repo, ui) : []]);
+  const layers = withProfileLayer([...user.layers, ...own, ...environmentLayers(ui)], user.profiles);
   const originOf = (key: string | readonly string[]): string | null => {
     const path = typeof key === 'string' ? key.split('.') : key;
     const layer = layerThatSets(layers, path);
     return layer ? settingLocation(layer, path) : null;
   };
 
-  const parsed = settingsSchema.safeParse(mergeLayers(layers));
+  // Later layers win.
+  const parsed = settingsSchema.safeParse(layers.map(({ value }) => value).reduce(overlaySettings, {}));
   if (!parsed.success) {
     // Each layer is valid alone, so this is a rule that spans several settings.
     const key = parsed.error.issues[0]?.path.join('.') ?? '';
@@ -54,6 +46,26 @@ export async function resolveProfile(repo: Repository | null, ui: Ui): Promise<P
   const settings = repo ? withPlainBranchNames(parsed.data, repo, originOf) : parsed.data;
   const repositoryCommands = layers.length === 0 ? [] : collectCommandsAndSecrets(settings, layers);
   return { settings, originOf, repositoryCommands };
+}
+
+function layerThatSets(layers: readonly SettingsLayer[], path: KeyPath): SettingsLayer | undefined {
+  return layers.findLast(({ value }) => valueAt(value, path) !== undefined);
+}
+
+/** Inserts the chosen profile just below the layer that names it. */
+function withProfileLayer(
+  layers: readonly SettingsLayer[],
+  profiles: ReadonlyMap<string, SettingsLayer>,
+): readonly SettingsLayer[] {
+  const chooser = layerThatSets(layers, ['profile']);
+  const name = chooser?.value.profile;
+  if (chooser === undefined || typeof name !== 'string') return layers;
+  const profile = profiles.get(name);
+  if (profile !== undefined) return layers.toSpliced(layers.indexOf(chooser), 0, profile);
+  const meant = closestMatch(name, [...profiles.keys()]);
+  const advice = meant === null ? 'Add it under `profiles:`.' : `Did you mean ${meant}?`;
+  const reason = `the user's settings have no profile ${JSON.stringify(name)}. ${advice}`;
+  throw badSettings(settingLocation(chooser, ['profile']), reason);
 }
 
 /** Finds the repository's commands among the values in force, and registers the secrets, which output then hides. */
@@ -93,8 +105,6 @@ function withPlainBranchNames(
   };
   const { workflow } = settings;
   const ship = { ...workflow.ship, target: plain('workflow.ship.target', workflow.ship.target) };
-  return {
-    ...settings,
-    workflow: { ...workflow, base_branch: plain('workflow.base_branch', workflow.base_branch), ship },
-  };
+  const base_branch = plain('workflow.base_branch', workflow.base_branch);
+  return { ...settings, workflow: { ...workflow, base_branch, ship } };
 }

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { isMapping, type KeyPath } from './keys.ts';
 
 /** What the schema expects at one place, without zod's wrappers. Everything generic about settings walks this. */
 export type SettingShape = Marks & Form;
@@ -17,9 +18,6 @@ type Form =
   | { kind: 'union'; options: readonly SettingShape[] }
   | { kind: 'choice'; choices: readonly unknown[] }
   | { kind: 'text' | 'number' | 'boolean' | 'other' };
-
-export type KeyPath = readonly (string | number)[];
-export type SettingValues = Readonly<Record<string, unknown>>;
 
 export function shapeOf(schema: z.core.$ZodType): SettingShape {
   const meta = z.globalRegistry.get(schema);
@@ -60,19 +58,15 @@ export function mapScalars(
   const shape = unionOptionFor(within, value);
   const descend = (part: unknown, key: string | number): unknown => {
     const child = childShape(shape, key);
-    return child
-      ? mapScalars(part, { ...child, secret: child.secret || shape.secret }, change, [...path, key])
-      : part;
+    if (child === undefined) return part;
+    return mapScalars(part, { ...child, secret: child.secret || shape.secret }, change, [...path, key]);
   };
   if (Array.isArray(value)) return value.map(descend);
   if (!isMapping(value)) return change(value, shape, path);
   return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, descend(part, key)]));
 }
 
-interface NamedSetting {
-  path: readonly string[];
-  shape: SettingShape;
-}
+type NamedSetting = { path: readonly string[]; shape: SettingShape };
 
 /** Every setting that has a name of its own, in the schema's order. A list or a map is one setting. */
 export function settingsIn(shape: SettingShape, path: readonly string[] = []): NamedSetting[] {
@@ -80,43 +74,6 @@ export function settingsIn(shape: SettingShape, path: readonly string[] = []): N
   return [...shape.fields].flatMap(([key, field]) =>
     settingsIn({ ...field, secret: field.secret || shape.secret }, [...path, key]),
   );
-}
-
-export function valueAt(value: unknown, path: KeyPath): unknown {
-  return path.reduce(
-    (part, key) =>
-      typeof part === 'object' && part !== null && Object.hasOwn(part, key)
-        ? (part as SettingValues)[key]
-        : undefined,
-    value,
-  );
-}
-
-/** The settings that hold nothing but `value`, at `path`. */
-export function nestAt(path: readonly string[], value: unknown): unknown {
-  return path.reduceRight((inner, key) => ({ [key]: inner }), value);
-}
-
-/** Sections and maps merge key by key. Any other value, a list too, replaces the one below it. */
-export function overlaySettings(below: unknown, above: unknown): unknown {
-  if (!isMapping(below) || !isMapping(above)) return above;
-  const changed = Object.entries(above).map(
-    ([key, value]) => [key, overlaySettings(valueAt(below, [key]), value)] as const,
-  );
-  return { ...below, ...Object.fromEntries(changed) };
-}
-
-export function isMapping(value: unknown): value is SettingValues {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
-}
-
-/** What `baseBranch`, `base-branch` and `BASE_BRANCH` have in common. */
-export function foldKey(word: string): string {
-  return word.toLowerCase().replace(/[\s_-]/g, '');
-}
-
-export function dottedKey(path: KeyPath): string {
-  return path.map((key, index) => (typeof key === 'number' ? `[${key}]` : index ? `.${key}` : key)).join('');
 }
 
 function kindsFor(value: unknown): SettingShape['kind'][] {

@@ -5,28 +5,14 @@ import { listRemotes } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { canonicalPath } from '../../system/files.ts';
 import { tryJson } from '../../system/plain-json.ts';
-import { closestMatch } from '../../system/text.ts';
 import { expandHome, userPath } from '../../system/user-directories.ts';
 import type { Ui } from '../ui/index.ts';
-import { badSettings, settingLocation, subDocument, type SettingsDocument } from './files/document.ts';
+import { subDocument, type SettingsDocument } from './files/document.ts';
 import { folderInBranch, folderOnDisk, type SettingsFolder } from './files/folder.ts';
-import {
-  projectFileSchema,
-  settingsSchema,
-  userFileSchema,
-  worktreercSchema,
-} from './schema/settings-schema.ts';
-import {
-  isMapping,
-  nestAt,
-  overlaySettings,
-  settingsIn,
-  shapeOf,
-  valueAt,
-  type KeyPath,
-  type SettingShape,
-  type SettingValues,
-} from './shape.ts';
+import { isMapping, nestAt, valueAt, type SettingValues } from './keys.ts';
+import { projectFileSchema, settingsSchema, userFileSchema } from './schema/settings-schema.ts';
+import { worktreercSchema } from './schema/worktree.ts';
+import { settingsIn, shapeOf, type SettingShape } from './shape.ts';
 import { validateSettings } from './validate.ts';
 
 /** What one source sets, validated. */
@@ -34,33 +20,6 @@ export interface SettingsLayer extends SettingsDocument {
   value: SettingValues;
   /** It came with the repository, so its commands need trust. */
   fromRepository: boolean;
-}
-
-/** Later layers win. */
-export function mergeLayers(layers: readonly SettingsLayer[]): unknown {
-  return layers.map(({ value }) => value).reduce(overlaySettings, {});
-}
-
-export function layerThatSets(layers: readonly SettingsLayer[], path: KeyPath): SettingsLayer | undefined {
-  return layers.findLast(({ value }) => valueAt(value, path) !== undefined);
-}
-
-/** Inserts the chosen profile just below the layer that names it. */
-export function withProfileLayer(
-  layers: readonly SettingsLayer[],
-  profiles: ReadonlyMap<string, SettingsLayer>,
-): readonly SettingsLayer[] {
-  const chooser = layerThatSets(layers, ['profile']);
-  const name = chooser?.value.profile;
-  if (chooser === undefined || typeof name !== 'string') return layers;
-  const profile = profiles.get(name);
-  if (profile !== undefined) return layers.toSpliced(layers.indexOf(chooser), 0, profile);
-  const meant = closestMatch(name, [...profiles.keys()]);
-  const advice = meant === null ? 'Add it under `profiles:`.' : `Did you mean ${meant}?`;
-  throw badSettings(
-    settingLocation(chooser, ['profile']),
-    `the user's settings have no profile ${JSON.stringify(name)}. ${advice}`,
-  );
 }
 
 export const PROJECT_SETTINGS_FILES = [
@@ -127,13 +86,9 @@ export async function projectLayers(repo: Repository, ui: Ui): Promise<SettingsL
   for (const source of own?.shadowed ?? []) {
     ui.warn(`${source} is ignored: ${own?.document.source ?? ''} comes first.`, 'Keep one of them.');
   }
-  const layers = [notes, own]
-    .filter((found) => found !== null)
-    .map(({ document }) => ({
-      ...document,
-      value: validateSettings(document, projectFileSchema, ui),
-      fromRepository: true,
-    }));
+  const layers = [notes?.document, own?.document]
+    .filter((file) => file !== undefined)
+    .map((file) => ({ ...file, value: validateSettings(file, projectFileSchema, ui), fromRepository: true }));
   return worktreerc ? [fromWorktreerc(worktreerc.document, ui), ...layers] : layers;
 }
 

@@ -33,7 +33,8 @@ export async function confirmCommandsTrusted(
     flag: 'wt trust',
     fallback: false,
   });
-  if (approved) await recordTrust(scope, pending);
+  const texts = pending.map(({ command }) => command);
+  if (approved) await recordTrust(scope, texts);
   return approved;
 }
 
@@ -44,13 +45,10 @@ export async function untrustedCommands(scope: TrustScope): Promise<RepositoryCo
   return named.filter(({ command }) => !approved.includes(command));
 }
 
-export async function recordTrust(
-  scope: TrustScope,
-  commands: readonly { command: string }[],
-): Promise<void> {
+export async function recordTrust(scope: TrustScope, commands: readonly string[]): Promise<void> {
   await updateDocument(trustFile(scope), TRUST_FORMAT, (stored) => ({
     repository: scope.repo.commonDir,
-    commands: [...new Set([...approvedIn(scope, stored), ...commands.map(({ command }) => command)])],
+    commands: [...new Set([...approvedIn(scope, stored), ...commands])],
   }));
 }
 

@@ -3,22 +3,10 @@ import { closestMatch, shorten } from '../../system/text.ts';
 import type { Ui } from '../ui/index.ts';
 import { escapeInvisible } from './escape-invisible.ts';
 import { badSettings, settingLocation, type SettingsDocument } from './files/document.ts';
+import { dottedKey, foldKey, isMapping, valueAt, type KeyPath, type SettingValues } from './keys.ts';
 import { normaliseSettings } from './normalise.ts';
 import { userFileSchema } from './schema/settings-schema.ts';
-import {
-  childShape,
-  dottedKey,
-  foldKey,
-  isMapping,
-  mapScalars,
-  settingsIn,
-  shapeOf,
-  unionOptionFor,
-  valueAt,
-  type KeyPath,
-  type SettingShape,
-  type SettingValues,
-} from './shape.ts';
+import { childShape, mapScalars, settingsIn, shapeOf, unionOptionFor, type SettingShape } from './shape.ts';
 
 const MOST_REPORTS = 10;
 const LONGEST_QUOTE = 60;

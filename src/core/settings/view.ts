@@ -1,19 +1,12 @@
 import { locateRepository } from '../../git/repository.ts';
-import { badUsage, hasCode } from '../../system/errors.ts';
+import { badUsage, unlessCode } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { closestMatch } from '../../system/text.ts';
 import type { Ui } from '../ui/index.ts';
+import { foldKey, isMapping, nestAt, overlaySettings } from './keys.ts';
 import { resolveProfile } from './profile.ts';
 import { settingsSchema } from './schema/settings-schema.ts';
-import {
-  foldKey,
-  isMapping,
-  mapScalars,
-  nestAt,
-  overlaySettings,
-  shapeOf,
-  type SettingShape,
-} from './shape.ts';
+import { mapScalars, shapeOf, type SettingShape } from './shape.ts';
 
 export interface SettingsView {
   /** Nested, as in a file. */
@@ -35,10 +28,7 @@ export async function viewSettings(
   { cwd, ui }: { cwd: string; ui: Ui },
   key?: string,
 ): Promise<SettingsView> {
-  const repo = await locateRepository(cwd).catch((error: unknown) => {
-    if (hasCode(error, 'not_a_repository')) return null;
-    throw error;
-  });
+  const repo = await unlessCode(locateRepository(cwd), 'not_a_repository');
   const profile = await resolveProfile(repo, ui);
   const all = flattenSettings(hideSecretSettings(profile.settings, shapeOf(settingsSchema)));
   const shown = key === undefined ? all : select(all, key);

@@ -58,10 +58,7 @@ export async function adoptWorktree(
 }
 
 /** The branch comes from git, since it may have been renamed or switched after the record was made. */
-export function describeReopened(
-  { branch }: Pick<Worktree, 'branch'>,
-  record: WorktreeRecord,
-): AnyOpenedWorktree {
+export function describeReopened(branch: string | null, record: WorktreeRecord): AnyOpenedWorktree {
   const { path, base, ticket, port } = record;
   return { path, branch, base, status: 'reopened', ticket, port, ready: true, steps: [] };
 }

@@ -20,7 +20,7 @@ export async function checkOutFiles(project: Project, path: string, tree: string
   // A run that was killed just after adding the worktree has not linked them.
   await linkGitCryptKeys(project.repo, gitDirOf(path));
   const index = await startDraftIndex(path);
-  if ((await listDirectory(path)).length > 1) await setAsideEditedFiles(project, path, tree, index.env);
+  if ((await listDirectory(path)).length > 1) await setAsideEdits(project, path, tree, index.env);
   await checkOutTree(path, tree, index.env, project.repo.config);
   return index;
 }
@@ -33,26 +33,20 @@ export async function startDraftIndex(path: string): Promise<DraftIndex> {
   return { env: { GIT_INDEX_FILE: draft }, publish: () => rename(draft, join(gitDir, 'index')) };
 }
 
-/** An index with no entries proves nothing unless wtx `gotToTheEnd`: a shell prompt's `git status` can write one. */
-export async function isCheckedOut(path: string, gotToTheEnd: boolean): Promise<boolean> {
+/** A shell prompt's `git status` can write an empty index, so that counts only if wtx recorded the checkout as done. */
+export async function isCheckedOut(path: string, isRecordedAsDone: boolean): Promise<boolean> {
   const index = await unlessMissing(open(join(gitDirOf(path), 'index')));
   if (index === null) return false;
   const { buffer: header } = await index.read(Buffer.alloc(12), 0, 12, 0).finally(() => index.close());
-  return gotToTheEnd || header.readUInt32BE(8) > 0;
+  return isRecordedAsDone || header.readUInt32BE(8) > 0;
 }
 
 /** After a checkout was cut short, a file that differs and is not merely half written was edited since. */
-async function setAsideEditedFiles(
-  { ui }: Project,
-  path: string,
-  tree: string,
-  env: Variables,
-): Promise<void> {
+async function setAsideEdits({ ui }: Project, path: string, tree: string, env: Variables): Promise<void> {
   for (const name of await listFilesDifferingFromTree(path, tree, env)) {
-    const file = join(path, name);
     if (await isCutShort(path, bytePathOf(name), `${tree}:${name}`)) continue;
     const kept = `${name}.kept-${Date.now()}`;
-    await rename(file, join(path, kept));
+    await rename(join(path, name), join(path, kept));
     ui.warn(`${name} differed from what was being checked out. It was kept as ${kept}.`);
   }
 }

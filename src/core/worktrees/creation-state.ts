@@ -1,6 +1,5 @@
 import * as z from 'zod';
-import type { Worktree } from '../../git/worktrees.ts';
-import { branchDataKey } from '../branches/index.ts';
+import { branchDataKey, type PathAndBranch } from '../branches/index.ts';
 import type { SavedRun } from '../operations/index.ts';
 
 const trees = z.object({ index: z.string(), files: z.string() });
@@ -25,32 +24,23 @@ const schema = z.object({
   changes: carriedChanges.nullable(),
 });
 
-export type WorktreeTrees = z.infer<typeof trees>;
 export type CarriedChanges = z.infer<typeof carriedChanges>;
 /** How far `create` has come. It exists from just before a worktree is made until its set-up is complete. */
 export type CreationState = z.infer<typeof schema>;
 
 /** The steps whose success `done` records, in their order. */
-const RECORDED_STEPS = [
-  'checkout',
-  'clear-source',
-  'git-hook',
-  'provide',
-  'submodules',
-  'install',
-  'hooks',
-] as const;
+const STEPS = ['checkout', 'clear-source', 'git-hook', 'provide', 'submodules', 'install', 'hooks'] as const;
 
-export type RecordedCreationStep = (typeof RECORDED_STEPS)[number];
+export type RecordedCreationStep = (typeof STEPS)[number];
 
 /** The state of a worktree that needs nothing more. Save it without a step, and the next `create` runs that step. */
 export const COMPLETED_CREATION: CreationState = {
   event: 'checkout',
-  done: [...RECORDED_STEPS],
+  done: [...STEPS],
   hooksRun: [],
   changes: null,
 };
 
-export function creationRun(worktree: Pick<Worktree, 'path' | 'branch'>): SavedRun<CreationState> {
+export function creationRun(worktree: PathAndBranch): SavedRun<CreationState> {
   return { command: 'create', subject: branchDataKey(worktree), format: { version: 1, schema } };
 }

@@ -13,15 +13,9 @@ export interface CurrentWorktree extends WorktreeFacts {
 
 export async function describeCurrentWorktree(project: Project): Promise<CurrentWorktree> {
   const worktree = await resolveWorktree(project);
-  const { path, branch, head, isMain } = worktree;
+  const { path, branch, head, isMain: main } = worktree;
   const record = await readRecord(project.repo, worktree);
-  return {
-    path,
-    branch,
-    head,
-    main: isMain,
-    base: record?.base ?? null,
-    ticket: ticketOf(project, branch, record),
-    port: portOf(project.repo, path, record),
-  };
+  const ticket = ticketOf(project, branch, record);
+  const port = portOf(project.repo, path, record);
+  return { path, branch, head, main, base: record?.base ?? null, ticket, port };
 }

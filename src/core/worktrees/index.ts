@@ -22,7 +22,6 @@ export {
   type CarriedChanges,
   type CreationState,
   type RecordedCreationStep,
-  type WorktreeTrees,
 } from './creation-state.ts';
 export { describeCurrentWorktree, type CurrentWorktree } from './current.ts';
 export { borrowIgnoredFiles } from './environment/borrow-ignored-files.ts';
@@ -37,13 +36,7 @@ export { followBranchRename } from './follow-branch-rename.ts';
 export { refuseUntrustedCommands, runHook, runHooks } from './hooks.ts';
 export { findDotGits, holdsUniqueWork, relinkSubmodules } from './inner-repositories.ts';
 export { revertInterruptedWrite } from './interrupted-write.ts';
-export {
-  enterWorktree,
-  goHome,
-  leaveWorktree,
-  previousWorktreePath,
-  rememberShellMove,
-} from './navigation.ts';
+export { enterWorktree, goHome, leaveWorktree, previousWorktreePath, rememberMove } from './navigation.ts';
 export {
   checkPlacementSettings,
   hideFromCheckout,
@@ -60,12 +53,13 @@ export {
 } from './resolve-worktree.ts';
 export { copyAndLinkFiles } from './setup/copy-and-link.ts';
 export { findFilesToProvide, type FilesToProvide } from './setup/ignored-files.ts';
-export { installDependencies, installersToRun } from './setup/install.ts';
+export { installDependencies } from './setup/install.ts';
+export { installersToRun } from './setup/installers.ts';
 export { describeMissingGitHooks, warnOfMissingGitHooks } from './setup/missing-git-hooks.ts';
 export { loadProvidedFileCheck } from './setup/provided-files.ts';
 export { arrivalDirectory, saveShellMove } from './shell-moves.ts';
 export { fillFromSpare } from './spare/claim.ts';
-export { refillSpares, refillSparesInBackground, refreshSpares } from './spare/refill.ts';
+export { refillSpares, refreshSpares, startSpareRefill } from './spare/refill.ts';
 export { readSpareSeal, spareWithId } from './spare/store.ts';
 export { sweepTemporaryWorktrees, withTemporaryWorktree, type TemporaryWorktree } from './temporary.ts';
 export { readWorktreeFacts, worktreeVariables, type WorktreeFacts } from './variables.ts';

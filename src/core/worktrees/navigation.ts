@@ -1,21 +1,17 @@
 import * as z from 'zod';
 import { mainCheckoutPath } from '../../git/main-checkout.ts';
-import { readDocument, type DocumentFormat } from '../../system/json-documents.ts';
+import { readDocument } from '../../system/json-documents.ts';
 import type { Project } from '../project/index.ts';
 import { arrivalDirectory, lastMoveFile, MOVE_FORMAT_VERSION, saveShellMove } from './shell-moves.ts';
 
 const schema = z.object({ from: z.string(), to: z.string() });
-const format: DocumentFormat<z.infer<typeof schema>> = {
-  version: MOVE_FORMAT_VERSION,
-  schema,
-  disposable: true,
-};
+const format = { version: MOVE_FORMAT_VERSION, schema, disposable: true } as const;
 
 /** Moves the shell to a worktree, and into the same subdirectory as now if that worktree has it. */
 export function enterWorktree(project: Project, path: string): void {
   if (project.dryRun) return;
   project.ui.moveShell(arrivalDirectory(path, project.repo.currentPath, project.cwd));
-  rememberShellMove(project, path);
+  rememberMove(project, path);
 }
 
 /** In a bare repository, `mainCheckoutPath` gives a better `path` than the default. */
@@ -30,7 +26,7 @@ export async function leaveWorktree(project: Project, path: string): Promise<voi
   goHome(project, home === path ? project.repo.mainPath : home);
 }
 
-export function rememberShellMove({ repo, dryRun }: Project, to: string): void {
+export function rememberMove({ repo, dryRun }: Project, to: string): void {
   if (!dryRun && repo.currentPath !== null) saveShellMove(repo, repo.currentPath, to);
 }
 

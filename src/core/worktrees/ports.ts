@@ -48,13 +48,11 @@ function blockFor(repo: Repository, key: string, offset: number): number {
 
 async function isBlockInUse(first: number): Promise<boolean> {
   const { createServer } = await import('node:net');
-  const probes = Array.from(
-    { length: BLOCK_SIZE },
-    (_, index) =>
-      new Promise<boolean>((resolve) => {
-        const server = createServer().once('error', (error) => resolve(hasCode(error, 'EADDRINUSE')));
-        server.listen(first + index, '127.0.0.1', () => server.close(() => resolve(false)));
-      }),
-  );
+  const isInUse = (port: number): Promise<boolean> =>
+    new Promise((resolve) => {
+      const server = createServer().once('error', (error) => resolve(hasCode(error, 'EADDRINUSE')));
+      server.listen(port, '127.0.0.1', () => server.close(() => resolve(false)));
+    });
+  const probes = Array.from({ length: BLOCK_SIZE }, (_, index) => isInUse(first + index));
   return (await Promise.all(probes)).includes(true);
 }

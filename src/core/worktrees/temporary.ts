@@ -68,9 +68,8 @@ async function findAbandoned(repo: Repository): Promise<{ adminDir: string; pid:
   const entries = (await listDirectory(join(repo.commonDir, 'worktrees'))).map(async (name) => {
     const adminDir = adminDirNamed(repo, name);
     const [, pid, startedAt] = OWNER.exec((await readText(join(adminDir, 'locked'))) ?? '') ?? [];
-    return pid === undefined || isAlive({ pid: Number(pid), startedAt: startedAt || null })
-      ? []
-      : [{ adminDir, pid }];
+    if (pid === undefined || isAlive({ pid: Number(pid), startedAt: startedAt || null })) return [];
+    return [{ adminDir, pid }];
   });
   return (await Promise.all(entries)).flat();
 }

@@ -1,10 +1,9 @@
 import { existsSync } from 'node:fs';
 import { primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
-import type { Worktree } from '../../git/worktrees.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
-import { readRecord, ticketOf } from '../branches/index.ts';
+import { readRecord, ticketOf, type PathAndBranch } from '../branches/index.ts';
 import type { Project } from '../project/index.ts';
 import { listCheckoutsFrom } from './environment/checkouts.ts';
 import { repointedVariables } from './environment/repoint-variables.ts';
@@ -21,10 +20,8 @@ export interface WorktreeFacts {
  * The variables for every hook, gate, installer, `exec` and agent. Each `WT_` variable is set, if only to an empty string.
  * Those of the user's that lead into another checkout, such as PATH and VIRTUAL_ENV, lead into this one instead.
  */
-export function worktreeVariables(
-  repo: Repository,
-  { path, branch, ticket, port }: WorktreeFacts,
-): Variables {
+export function worktreeVariables(repo: Repository, facts: WorktreeFacts): Variables {
+  const { path, branch, ticket, port } = facts;
   const address = primaryRemote(repo.config)?.address;
   // A hook runs in the main checkout while the worktree does not exist.
   const here = existsSync(path) ? path : repo.mainPath;
@@ -42,10 +39,7 @@ export function worktreeVariables(
 }
 
 /** These facts hold no safety mark, so a worktree whose record is damaged still has them, and can be removed. */
-export async function readWorktreeFacts(
-  project: Project,
-  worktree: Pick<Worktree, 'path' | 'branch'>,
-): Promise<WorktreeFacts> {
+export async function readWorktreeFacts(project: Project, worktree: PathAndBranch): Promise<WorktreeFacts> {
   const { path, branch } = worktree;
   const record = await unlessDamaged(readRecord(project.repo, worktree));
   const port = portOf(project.repo, path, record);

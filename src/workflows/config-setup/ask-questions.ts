@@ -7,7 +7,7 @@ import { badUsage } from '../../system/errors.ts';
 import type { SettingAddition } from './draft-settings.ts';
 
 /** Each flag answers one question. */
-export interface ConfigSetupOptions {
+export interface SetupFlags {
   base?: string;
   install?: string;
   gates?: readonly string[];
@@ -23,7 +23,7 @@ interface SetupAnswers {
 export async function askSetupQuestions(
   project: Project,
   toolchain: Toolchain,
-  options: ConfigSetupOptions,
+  options: SetupFlags,
 ): Promise<SetupAnswers> {
   const canAsk = project.ui.interactive && !project.assumeYes;
   const isUnset = (key: string): boolean => project.profile.originOf(key) === null;
@@ -38,6 +38,7 @@ export async function askSetupQuestions(
   const chosenGates = options.gates ?? (canAsk && suggested ? await askGates(project, suggested) : undefined);
   const gates = chosenGates ?? (suggested?.length ? suggested : undefined);
 
+  const isInstallCommand = install !== undefined && install !== 'auto' && install !== 'false';
   const additions: SettingAddition[] = [
     { section: 'workflow', key: 'base_branch', value: base },
     { section: 'workflow', key: 'quality_gates', value: gates },
@@ -45,10 +46,7 @@ export async function askSetupQuestions(
   ];
   return {
     additions: additions.filter(({ value }) => value !== undefined),
-    chosenCommands: [
-      ...(chosenGates ?? []),
-      ...(install === undefined || ['auto', 'false'].includes(install) ? [] : [install]),
-    ],
+    chosenCommands: [...(chosenGates ?? []), ...(isInstallCommand ? [install] : [])],
   };
 }
 
@@ -73,9 +71,8 @@ async function askGates({ ui }: Project, suggested: readonly string[]): Promise<
     const choices = suggested.map((command) => ({ label: command, value: command, checked: true }));
     return ui.selectMany({ message: 'Which commands must pass before a commit?', flag, choices });
   }
-  const answer = (
-    await ui.input({ message: 'A command that must pass before a commit (Enter for none):', flag })
-  ).trim();
+  const message = 'A command that must pass before a commit (Enter for none):';
+  const answer = (await ui.input({ message, flag })).trim();
   return answer === '' ? [] : [answer];
 }
 

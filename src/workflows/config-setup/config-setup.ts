@@ -14,7 +14,7 @@ import {
 import { refused } from '../../system/errors.ts';
 import { canonicalPath, isWithin, unlessMissing, writeAtomically } from '../../system/files.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
-import { askSetupQuestions, type ConfigSetupOptions } from './ask-questions.ts';
+import { askSetupQuestions, type SetupFlags } from './ask-questions.ts';
 import { describeAddition, draftSettings, type SettingAddition } from './draft-settings.ts';
 
 export interface ConfigSetupResult {
@@ -33,10 +33,7 @@ interface TargetFile {
 const NEW_FILE = { name: '.wtxrc.yaml', text: '# Settings for wtx. To see all of them: wt config view\n' };
 
 /** `wt config setup`: adds to the repository's settings file what it does not have yet. */
-export async function setUpSettings(
-  project: Project,
-  options: ConfigSetupOptions,
-): Promise<ConfigSetupResult> {
+export async function setUpSettings(project: Project, options: SetupFlags): Promise<ConfigSetupResult> {
   const target = await findTargetFile(project);
   const path = join(target.directory, target.name);
   const toolchain = await detectToolchain(target.directory);
@@ -44,12 +41,23 @@ export async function setUpSettings(
   const { added } = await draftSettings(await readTargetFile(target), additions);
   await confirmAdditions(project, path, added);
 
+  const commands = chosenCommands.map((command) => command.trim());
+  const trust: Step = {
+    name: 'trust',
+    title: 'Trust the commands you chose',
+    isDone: () => commands.length === 0,
+    run: () => recordTrust(project, commands),
+  };
+  const write: Step = {
+    name: 'write',
+    title: `Add to ${target.name}: ${added.map(describeAddition).join('; ')}`,
+    isDone: () => added.length === 0,
+    run: () => writeAdditions(target, added),
+  };
   const subject = project.repo.name;
-  const lock = { kind: 'config setup', subject } as const;
-  const steps = await runOperation(project, { command: 'config setup', subject, lock }, (operation) =>
-    // Trust comes first: a second run does not ask again about gates that are already in the file.
-    operation.run([trustStep(project, chosenCommands), writeStep(target, added)]),
-  );
+  const about = { command: 'config setup', subject, lock: { kind: 'config setup', subject } } as const;
+  // Trust comes first: a second run does not ask again about gates that are already in the file.
+  const steps = await runOperation(project, about, (operation) => operation.run([trust, write]));
 
   const gates = added.find(({ key }) => key === 'quality_gates')?.value;
   const isUnseen = (gate: unknown): boolean => !chosenCommands.includes(String(gate));
@@ -64,25 +72,6 @@ async function confirmAdditions(project: Project, path: string, added: SettingAd
   const question = { message: `Add these to ${abbreviateHome(path)}?`, details: added.map(describeAddition) };
   if (!(await project.ui.confirm({ ...question, flag: '--yes', initial: true })))
     throw refused('declined', 'Nothing was written.');
-}
-
-function trustStep(project: Project, chosenCommands: readonly string[]): Step {
-  const commands = chosenCommands.map((command) => ({ command: command.trim() }));
-  return {
-    name: 'trust',
-    title: 'Trust the commands you chose',
-    isDone: () => commands.length === 0,
-    run: () => recordTrust(project, commands),
-  };
-}
-
-function writeStep(target: TargetFile, added: readonly SettingAddition[]): Step {
-  return {
-    name: 'write',
-    title: `Add to ${target.name}: ${added.map(describeAddition).join('; ')}`,
-    isDone: () => added.length === 0,
-    run: () => writeAdditions(target, added),
-  };
 }
 
 /** The file in force, else an empty one that is there, else a new one. */

@@ -16,7 +16,7 @@ import {
   type SettingValues,
 } from '../../core/settings/index.ts';
 import { unattendedUi } from '../../core/ui/index.ts';
-import { hasCode, refused } from '../../system/errors.ts';
+import { refused, unlessCode } from '../../system/errors.ts';
 
 export interface SettingAddition {
   section: string;
@@ -24,27 +24,19 @@ export interface SettingAddition {
   value: unknown;
 }
 
-interface SettingsDraft {
-  text: string;
-  added: SettingAddition[];
-}
-
 /** The file with the additions that it lacks. It is read back, and refused unless they are all that changed. */
 export async function draftSettings(
   file: SettingsFile,
   additions: readonly SettingAddition[],
-): Promise<SettingsDraft> {
+): Promise<{ text: string; added: SettingAddition[] }> {
   const document = await parse(file);
   const before = valuesOf(document);
   const added: SettingAddition[] = [];
   let expected: unknown = before;
   for (const addition of additions) {
     const path = [addition.section, addition.key];
-    const answer = valuesOf({
-      source: 'Your answer',
-      value: nestAt(path, addition.value),
-      lineOf: () => null,
-    });
+    const value = nestAt(path, addition.value);
+    const answer = valuesOf({ source: 'Your answer', value, lineOf: () => null });
     const present = valueAt(before, path);
     if (isDeepStrictEqual(present, valueAt(answer, path))) continue;
     if (present !== undefined) {
@@ -56,15 +48,8 @@ export async function draftSettings(
     expected = overlaySettings(expected, answer);
   }
 
-  const text = added.reduce(
-    (edited, addition) => addSettingToText({ name: file.name, text: edited }, addition),
-    file.text,
-  );
-  const readBack = parse({ ...file, text }).then(valuesOf);
-  const after = await readBack.catch((error: unknown) => {
-    if (hasCode(error, 'bad_settings')) return null;
-    throw error;
-  });
+  const text = added.reduce((edited, addition) => addSettingToText(file.name, edited, addition), file.text);
+  const after = await unlessCode(parse({ ...file, text }).then(valuesOf), 'bad_settings');
   if (isDeepStrictEqual(after, expected)) return { text, added };
   const message = `wtx cannot add to ${file.source} without disturbing what is there.`;
   throw refused('cannot_edit_settings', message, {
@@ -88,7 +73,7 @@ function valuesOf(document: SettingsDocument): SettingValues {
 }
 
 /** A file's text with one more setting, and with its comments and other settings where they were. */
-function addSettingToText({ name, text }: Omit<SettingsFile, 'source'>, addition: SettingAddition): string {
+function addSettingToText(name: string, text: string, addition: SettingAddition): string {
   if (extname(name) === '.toml') return addToToml(text, addition);
   if (extname(name) === '.json') return addToJson(text, name === 'package.json' ? ['wtx'] : [], addition);
   return addToYaml(text, addition);
@@ -109,19 +94,14 @@ function addToYaml(text: string, { section, key, value }: SettingAddition): stri
   const existing = document.get(section, true);
   if (isMap(existing)) existing.set(key, node);
   else {
-    const comments = isNode(existing)
-      ? [existing.commentBefore, existing.comment].filter(Boolean).join('\n')
-      : '';
-    document.set(section, Object.assign(document.createNode({ [key]: node }), { commentBefore: comments }));
+    const comments = isNode(existing) ? [existing.commentBefore, existing.comment] : [];
+    const commentBefore = comments.filter(Boolean).join('\n');
+    document.set(section, Object.assign(document.createNode({ [key]: node }), { commentBefore }));
   }
   return document.toString({ indent, lineWidth: 0, flowCollectionPadding: false });
 }
 
-function addToJson(
-  text: string,
-  prefix: readonly string[],
-  { section, key, value }: SettingAddition,
-): string {
+function addToJson(text: string, prefix: string[], { section, key, value }: SettingAddition): string {
   const indent = indentIn(text);
   const formattingOptions = { insertSpaces: !indent.startsWith('\t'), tabSize: indent.length };
   return applyEdits(text, modify(text, [...prefix, section, key], value, { formattingOptions }));

@@ -48,7 +48,6 @@ async function whyBaselineCannotRun(
   if (!worktree.ready) return 'the set-up is unfinished';
   if (gateCount === 0) return 'no tests were found, and workflow.quality_gates is empty';
   const gates = project.settings.workflow.quality_gates.flat();
-  return (await confirmCommandsTrusted(project, gates))
-    ? null
-    : `the quality gates are not trusted. ${TRUST_HINT}`;
+  if (await confirmCommandsTrusted(project, gates)) return null;
+  return `the quality gates are not trusted. ${TRUST_HINT}`;
 }

@@ -24,9 +24,8 @@ export async function chooseBranch(
 ): Promise<ResolvedBranch> {
   if (options.temporary) {
     const name = argument?.trim() ?? randomBytes(3).toString('hex');
-    return {
-      branch: `temp/${/\s/.test(name) ? summariseDescription(name).slug : name.replace(/^temp\//, '')}`,
-    };
+    const slug = /\s/.test(name) ? summariseDescription(name).slug : name.replace(/^temp\//, '');
+    return { branch: `temp/${slug}` };
   }
   const message = 'What will you work on? Give a branch, a ticket or a description.';
   const typed = (argument ?? (await project.ui.input({ message, flag: 'one as its argument' }))).trim();

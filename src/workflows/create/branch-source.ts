@@ -24,7 +24,7 @@ export type BranchSource =
   | ({ kind: 'new' } & StartPoint);
 
 /** For each remote that answered, those of the wanted branches that it has. */
-type RemoteBranches = ReadonlyMap<string, ReadonlySet<string>>;
+type Advertised = ReadonlyMap<string, ReadonlySet<string>>;
 
 /** Takes the local branch, else the commit in `startAt`, else a remote's branch, else a new branch from the base. */
 export async function findBranchSource(
@@ -67,10 +67,7 @@ export async function findBranchSource(
 }
 
 /** Fetches the branch and its base from every remote that either may come from. */
-export async function fetchBranchAndBase(
-  project: Project,
-  options: CreationOptions,
-): Promise<RemoteBranches> {
+export async function fetchBranchAndBase(project: Project, options: CreationOptions): Promise<Advertised> {
   const { repo, settings } = project;
   const advertised = new Map<string, ReadonlySet<string>>();
   const primary = primaryRemote(repo.config)?.name;

@@ -11,8 +11,8 @@ import {
   creationRun,
   describeReopened,
   enterWorktree,
-  refillSparesInBackground,
   resolveWorktree,
+  startSpareRefill,
   warnOfMissingGitHooks,
   type AnyOpenedWorktree,
   type CreationState,
@@ -25,12 +25,7 @@ import { shellWord } from '../../system/text.ts';
 import type { BaselineStatus } from './baseline.ts';
 import { chooseBranch } from './branch-name.ts';
 import { fetchBranchAndBase } from './branch-source.ts';
-import {
-  findExistingWorktree,
-  listWorktreesAndBranches,
-  refuseOptionsForNewWorktree,
-  warnOfExistingWork,
-} from './existing-worktree.ts';
+import { findExistingWorktree, refuseUnusableOptions, warnOfExistingWork } from './existing-worktree.ts';
 import type { CreateCommandOptions, CreateOptions, CreationOptions } from './options.ts';
 import { describeBranchSource, planCreation } from './plan.ts';
 import {
@@ -77,8 +72,7 @@ async function createOrReopen(project: Project, options: CreationOptions): Promi
   const lock = { kind: 'open', subject, activity: `setting up ${subject}` } as const;
 
   return runOperation(project, { command: 'create', subject, lock }, async (operation) => {
-    const listing = await listWorktreesAndBranches(project, branch);
-    const existing = await findExistingWorktree(project, listing, options);
+    const { existing, ...listing } = await findExistingWorktree(project, options);
     if (existing) {
       const reopened = await reopen(project, operation, existing, options);
       // A run that had steps has only resumed the one that made the branch.
@@ -108,8 +102,8 @@ async function reopen(
   const { path, withChanges, install = true } = options;
   const record = await adoptWorktree(project, worktree, options);
   const state = await readSavedRun(project, creationRun(record));
-  await refuseOptionsForNewWorktree(project, worktree, { path, withChanges: withChanges && !state?.changes });
-  if (state === null) return describeReopened(worktree, record);
+  await refuseUnusableOptions(project, worktree, { path, withChanges: withChanges && !state?.changes });
+  if (state === null) return describeReopened(worktree.branch, record);
   const resumed = await runCreation({ project, operation, plan: null, record, event: state.event, install });
   return { ...resumed, branch: worktree.branch };
 }
@@ -124,13 +118,13 @@ async function runCreation(context: CreationContext): Promise<AnyOpenedWorktree>
   const initial = plan?.state ?? COMPLETED_CREATION;
   const steps = await operation.resume(creationSteps(context), { saved, initial, lock });
   const ready = steps.every(({ status }) => status !== 'failed');
-  const opened = { ...describeReopened({ branch }, context.record), ready, steps };
+  const opened = { ...describeReopened(branch, context.record), ready, steps };
   if (project.dryRun) return opened;
   if (untrusted) {
     project.ui.note('The code is untrusted, so no files were copied and nothing was installed or run.');
     return opened;
   }
-  await refillSparesInBackground(project, path, context);
+  await startSpareRefill(project, path, context.install);
   const hint = `To finish it: wt create ${shellWord(branch ?? path)}`;
   if (ready) await warnOfMissingGitHooks(project, path);
   else project.ui.warn('The worktree is there, but its set-up is unfinished.', hint);
@@ -207,13 +201,11 @@ export async function checkCanCreateWorktree(
 ): Promise<void> {
   const { branch = null } = options;
   const quiet = { ...project, dryRun: true, ui: unattendedUi() };
-  const rehearse = async (): Promise<unknown> =>
-    branch === null
-      ? Promise.all([
-          findStartPoint(quiet, await readKnownBranches(project.repo), options.base),
-          checkPlacementSettings(quiet),
-        ])
-      : createOrReopen(quiet, { ...options, branch });
+  const rehearse = async (): Promise<unknown> => {
+    if (branch !== null) return createOrReopen(quiet, { ...options, branch });
+    const branches = await readKnownBranches(project.repo);
+    return Promise.all([findStartPoint(quiet, branches, options.base), checkPlacementSettings(quiet)]);
+  };
   try {
     await rehearse();
   } catch (error) {

@@ -15,7 +15,7 @@ import { discardWorktree } from '../../git/add-worktree.ts';
 import type { Repository } from '../../git/repository.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
-import { hasCode, refused, type WtxError } from '../../system/errors.ts';
+import { refused, unlessCode, type WtxError } from '../../system/errors.ts';
 import { listDirectory, unlessMissing } from '../../system/files.ts';
 import { shellWord } from '../../system/text.ts';
 import type { CreateOptions, CreationOptions } from './options.ts';
@@ -24,8 +24,21 @@ import type { RepositoryListing } from './plan.ts';
 /** What git locks a worktree with while it adds it, in the C locale. */
 const WHILE_ADDING = 'initializing';
 
-/** The worktree of the branch. For a detached HEAD, the one at `path`, or else one made at `base` and still there. */
+/** Lists the worktrees and the branches, and finds the worktree that the options ask for if it is there already. */
 export async function findExistingWorktree(
+  project: Project,
+  options: CreationOptions,
+): Promise<RepositoryListing & { existing?: Worktree }> {
+  const { repo, dryRun } = project;
+  const { branch } = options;
+  const [listed, branches] = await Promise.all([listWorktrees(repo), readKnownBranches(repo)]);
+  const mayBeHalfAdded = branch !== null && !dryRun && listed.some(({ lock }) => lock === WHILE_ADDING);
+  const listing = { worktrees: mayBeHalfAdded ? await dropHalfAdded(repo, branch) : listed, branches };
+  return { ...listing, existing: await findWanted(project, listing, options) };
+}
+
+/** The worktree of the branch. For a detached HEAD, the one at `path`, or else one made at `base` and still there. */
+async function findWanted(
   project: Project,
   { worktrees, branches }: RepositoryListing,
   { branch, base, path }: CreationOptions,
@@ -37,24 +50,12 @@ export async function findExistingWorktree(
     return detached.find((each) => each.path === wanted);
   }
   const quiet = { ...project, ui: unattendedUi() };
-  const start = await findStartPoint(quiet, branches, base).catch((error: unknown) => {
-    // The base may yet come with a fetch.
-    if (!hasCode(error, 'no_such_base', 'no_commits')) throw error;
-  });
+  // The base may yet come with a fetch.
+  const start = await unlessCode(findStartPoint(quiet, branches, base), 'no_such_base', 'no_commits');
   const records = await readRecords(project.repo);
   return detached.find(
     (each) => each.head === start?.commit && recordFor(records, each)?.startCommit === start.commit,
   );
-}
-
-export async function listWorktreesAndBranches(
-  project: Project,
-  branch: string | null,
-): Promise<RepositoryListing> {
-  const { repo, dryRun } = project;
-  const [worktrees, branches] = await Promise.all([listWorktrees(repo), readKnownBranches(repo)]);
-  const mayBeHalfAdded = branch !== null && !dryRun && worktrees.some(({ lock }) => lock === WHILE_ADDING);
-  return { worktrees: mayBeHalfAdded ? await dropHalfAdded(repo, branch) : worktrees, branches };
 }
 
 /** Drops the entry that git leaves if it is killed while adding this branch's worktree. It holds no files yet. */
@@ -71,7 +72,7 @@ function dropHalfAdded(repo: Repository, branch: string): Promise<Worktree[]> {
 }
 
 /** Refuses `--path` and `--with-changes` where reopening would only seem to have honoured them. */
-export async function refuseOptionsForNewWorktree(
+export async function refuseUnusableOptions(
   project: Project,
   { path, branch }: Worktree,
   options: Pick<CreateOptions, 'path' | 'withChanges'>,
@@ -93,11 +94,8 @@ export async function warnOfExistingWork(
 ): Promise<void> {
   if (branch === null || startAt !== undefined) return;
   const startAgain = `For new work, choose another name, or first delete this branch: wt destroy ${shellWord(branch)}`;
-  if (base !== undefined)
-    project.ui.warn(
-      `${branch} already exists, so it keeps its commits and does not start from --base ${base}.`,
-      startAgain,
-    );
+  const ignoresBase = `${branch} already exists, so it keeps its commits and does not start from --base`;
+  if (base !== undefined) project.ui.warn(`${ignoresBase} ${base}.`, startAgain);
   if (mustExist) return;
   const { withIntegrationStatus } = await import('../../core/branches/index.ts');
   const record = await readBranchRecord(project.repo, branch);

@@ -34,11 +34,10 @@ export interface CreateOptions {
 /** `CreateOptions` in which a null `branch` asks for a detached worktree at `base`. */
 export type CreationOptions = Omit<CreateOptions, 'branch'> & { branch: string | null };
 
+type FlagOption = 'base' | 'remote' | 'path' | 'fetch' | 'install' | 'withChanges' | 'temporary';
+
 /** The options that stand for a flag of `wt create`. */
-export interface CreateCommandOptions extends Pick<
-  CreateOptions,
-  'base' | 'remote' | 'path' | 'fetch' | 'install' | 'withChanges' | 'temporary'
-> {
+export interface CreateCommandOptions extends Pick<CreateOptions, FlagOption> {
   detach?: boolean;
   /** Other repositories that get a worktree for the same branch. */
   repos?: readonly string[];

@@ -40,15 +40,12 @@ export interface CreationContext {
   event: CreationState['event'];
   /** False: dependencies are not installed. */
   install: boolean;
-  /** True once a spare has brought them. */
+  /** True once a spare has brought `node_modules`. */
   hasNodeModules?: boolean;
 }
 
 type CreationStep = Step<CreationState>;
-
-interface RecordedStep extends CreationStep {
-  name: RecordedCreationStep;
-}
+type RecordedStep = CreationStep & { name: RecordedCreationStep };
 
 export function preHooksStep({ project, record, event }: CreationContext): CreationStep {
   const hooks = `pre_${event}` as const;

@@ -3,7 +3,7 @@
 import { copyFile, lstat, rmdir, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Project } from '../../core/project/index.ts';
-import type { CarriedChanges, WorktreeTrees } from '../../core/worktrees/index.ts';
+import type { CarriedChanges } from '../../core/worktrees/index.ts';
 import { checkOutSkippedFiles, restoreFilesFromIndex } from '../../git/checkout.ts';
 import { listHiddenEdits, outlineIndex } from '../../git/index-entries.ts';
 import { listIntendedToAdd } from '../../git/list-files.ts';
@@ -105,8 +105,7 @@ export async function clearSourceWorktree(project: Project, changes: CarriedChan
   const { source, head, before } = changes;
   if (!(await exists(source)) || (await resolveCommit(source, 'HEAD')) !== head) return;
   const now = await snapshotTrees(source);
-  const between = (from: string, to: string, kinds?: string): Promise<string[]> =>
-    listChangedPaths(source, from, to, kinds);
+  const between = listChangedPaths.bind(null, source);
   const editedAgain = async (part: 'index' | 'files'): Promise<string[]> => {
     const uncommitted = new Set(await between(head, now[part]));
     return (await between(before[part], now[part])).filter((name) => uncommitted.has(name));
@@ -142,7 +141,7 @@ async function isFile(path: string): Promise<boolean> {
 }
 
 /** A worktree's index and files as trees. It touches neither, nor the stash, which all worktrees share. */
-function snapshotTrees(path: string): Promise<WorktreeTrees> {
+function snapshotTrees(path: string): Promise<CarriedChanges['before']> {
   return withIndexCopy(path, async (env) => {
     const index = await writeIndexAsTree(path, env);
     // A name that ends in a slash is another repository, which stays where it is.

@@ -39,12 +39,9 @@ export async function openWorktreeIn(
   const worktree = await readWorktreeFacts(project, found);
   const { name, open } = TOOLS[tool];
   const title = `Open ${worktree.path} in ${name(project)}`;
-  const steps = await runOperation(
-    project,
-    { command: 'open', subject: found.branch ?? found.path, unlogged: true },
-    (operation) =>
-      operation.run([{ name: 'open', title, ownsTerminal: true, run: () => open(project, worktree) }]),
-  );
+  const step = { name: 'open', title, ownsTerminal: true, run: () => open(project, worktree) };
+  const about = { command: 'open', subject: found.branch ?? found.path, unlogged: true };
+  const steps = await runOperation(project, about, (operation) => operation.run([step]));
   return project.dryRun ? { ...worktree, steps } : worktree;
 }
 

@@ -42,9 +42,7 @@ export async function switchWorktree(
       : (named ?? (await pickTarget(project, worktrees)));
   const found = await findWorktree(project, worktrees, target);
   if (found === null && /^[/~.]|^$/.test(target)) throw noSuchWorktree(target, worktrees);
-  const opened = found
-    ? await visit(project, found, options)
-    : await createForBranch(project, target, options);
+  const opened = await (found ? visit(project, found, options) : openBranch(project, target, options));
   enterWorktree(project, opened.path);
   return opened;
 }
@@ -53,21 +51,16 @@ export async function switchWorktree(
 async function visit(project: Project, worktree: Worktree, options: SwitchOptions): Promise<SwitchResult> {
   const record = await adoptWorktree(project, worktree);
   const unfinished = await readSavedRun(project, creationRun(record));
-  if (unfinished === null) return describeReopened(worktree, record);
+  if (unfinished === null) return describeReopened(worktree.branch, record);
   const { isCheckedOut } = await import('../../core/worktrees/index.ts');
   if (!(await isCheckedOut(worktree.path, unfinished.done.includes('checkout'))))
     return (await import('../create/create.ts')).reopenWorktree(project, worktree, options);
-  project.ui.note(
-    `Its set-up is unfinished. To finish it: wt create ${shellWord(worktree.branch ?? worktree.path)}`,
-  );
-  return { ...describeReopened(worktree, record), ready: false };
+  const name = shellWord(worktree.branch ?? worktree.path);
+  project.ui.note(`Its set-up is unfinished. To finish it: wt create ${name}`);
+  return { ...describeReopened(worktree.branch, record), ready: false };
 }
 
-async function createForBranch(
-  project: Project,
-  target: string,
-  options: SwitchOptions,
-): Promise<SwitchResult> {
+async function openBranch(project: Project, target: string, options: SwitchOptions): Promise<SwitchResult> {
   const { createWorktree, resolveBranchArgument } = await import('../create/create.ts');
   const { create = false, ...rest } = options;
   const named = await resolveBranchArgument(project, target, { fetch: create && options.fetch !== false });
@@ -86,10 +79,8 @@ async function previousTarget(project: Project, worktrees: readonly Worktree[]):
 /** Offers the other worktrees, the previous one first, then the branches that have none. */
 async function pickTarget(project: Project, worktrees: readonly Worktree[]): Promise<string> {
   const { readKnownBranches } = await import('../../core/branches/index.ts');
-  const [{ local, remote }, last] = await Promise.all([
-    readKnownBranches(project.repo),
-    previousWorktreePath(project),
-  ]);
+  const { local, remote } = await readKnownBranches(project.repo);
+  const last = await previousWorktreePath(project);
   const open = worktrees
     .filter(({ path, isMissing }) => path !== project.repo.currentPath && !isMissing)
     .toSorted((a, b) => Number(b.path === last) - Number(a.path === last))
@@ -103,14 +94,9 @@ async function pickTarget(project: Project, worktrees: readonly Worktree[]): Pro
     .filter((branch) => !taken.has(branch))
     .map((branch) => ({ label: `${branch} (no worktree yet)`, value: branch }));
   const choices = [...open, ...closed];
+  const hint = 'Make one: wt create';
   if (choices.length === 0)
-    throw badUsage('no_such_worktree', 'There is no other worktree or branch.', {
-      hint: 'Make one: wt create',
-    });
-  return project.ui.select({
-    message: 'Switch to which worktree?',
-    flag: 'a branch as its argument',
-    searchable: true,
-    choices,
-  });
+    throw badUsage('no_such_worktree', 'There is no other worktree or branch.', { hint });
+  const message = 'Switch to which worktree?';
+  return project.ui.select({ message, flag: 'a branch as its argument', searchable: true, choices });
 }

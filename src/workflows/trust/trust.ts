@@ -32,15 +32,16 @@ export async function grantTrust(project: Project): Promise<TrustResult> {
     throw refused('declined', 'Nothing new is trusted.');
   }
   const title = `Trust ${plural(pending.length, 'command')}`;
-  return change(project, { name: 'trust', title, run: () => recordTrust(project, pending) });
+  const commands = pending.map(({ command }) => command);
+  return runTrustStep(project, { name: 'trust', title, run: () => recordTrust(project, commands) });
 }
 
 export function withdrawTrust(project: Project): Promise<TrustResult> {
   const title = 'Forget every approval in this repository';
-  return change(project, { name: 'revoke', title, run: () => revokeTrust(project) });
+  return runTrustStep(project, { name: 'revoke', title, run: () => revokeTrust(project) });
 }
 
-async function change(project: Project, step: Step): Promise<TrustResult> {
+async function runTrustStep(project: Project, step: Step): Promise<TrustResult> {
   const options = { command: 'trust', subject: project.repo.name };
   const steps = await runOperation(project, options, (operation) => operation.run([step]));
   return { ...(await listTrust(project)), steps };

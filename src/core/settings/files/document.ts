@@ -1,5 +1,5 @@
 import { badUsage, type WtxError } from '../../../system/errors.ts';
-import { valueAt, type KeyPath } from '../shape.ts';
+import { valueAt, type KeyPath } from '../keys.ts';
 
 /** Parsed settings that have not been validated, with the line on which each was written. */
 export interface SettingsDocument {

@@ -26,10 +26,8 @@ export async function folderInBranch(gitDir: string, branch: string): Promise<Se
   const files = await listFilesInBranch(gitDir, branch);
   const readFile = async (name: string): Promise<SettingsFile | null> => {
     const file = files.find(({ path }) => path === name);
-    if (file === undefined) return null;
-    return loadSettingsText({ name, source: `${branch}:${name}` }, file.size, () =>
-      readBlob(gitDir, file.object),
-    );
+    const source = `${branch}:${name}`;
+    return file ? loadSettingsText({ name, source }, file.size, () => readBlob(gitDir, file.object)) : null;
   };
   return {
     directory: null,

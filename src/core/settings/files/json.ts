@@ -1,5 +1,5 @@
 import { getNodeValue, parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
-import { foldKey, type KeyPath } from '../shape.ts';
+import { foldKey, type KeyPath } from '../keys.ts';
 import { badSettings, lineAtOffset, type SettingsDocument } from './document.ts';
 
 /** Comments and trailing commas are welcome. */
@@ -42,10 +42,8 @@ function offsetOf(root: Node, path: KeyPath): number {
     // One value may stand for a list of one.
     if (typeof key === 'number' && node?.type !== 'array') continue;
     const children: Node[] = node?.children ?? [];
-    const child =
-      typeof key === 'number'
-        ? children[key]
-        : children.find((each) => foldKey(keyOf(each)) === foldKey(key));
+    const hasKey = (each: Node): boolean => foldKey(keyOf(each)) === foldKey(String(key));
+    const child = typeof key === 'number' ? children[key] : children.find(hasKey);
     if (child === undefined) break;
     offset = child.offset;
     node = child.type === 'property' ? child.children?.[1] : child;

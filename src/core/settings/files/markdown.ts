@@ -1,6 +1,6 @@
 import { hasCode } from '../../../system/errors.ts';
+import { foldKey, isMapping } from '../keys.ts';
 import { workflowSection } from '../schema/workflow.ts';
-import { foldKey, isMapping } from '../shape.ts';
 import type { SettingsDocument } from './document.ts';
 import { parseYamlSettings } from './yaml.ts';
 

@@ -79,24 +79,19 @@ function utf16In([first, second]: Uint8Array): string | null {
 /** One line pasted from an old editor must not garble the UTF-8 in all the others. */
 function guessByLine(bytes: Uint8Array): string {
   const western = new TextDecoder('windows-1252');
-  return (
-    Buffer.from(bytes)
-      .toString('latin1')
-      .split('\n')
-      .map((line) => Buffer.from(line, 'latin1'))
-      // Without `stream`, some versions of Node read Windows-1252 as Latin-1 and lose the euro sign and curly quotes.
-      .map((line) => (isUtf8(line) ? line.toString() : western.decode(line, { stream: true })))
-      .join('\n')
-  );
+  // Without `stream`, some versions of Node read Windows-1252 as Latin-1 and lose the euro sign and curly quotes.
+  const decode = (line: Buffer): string =>
+    isUtf8(line) ? line.toString() : western.decode(line, { stream: true });
+  const lines = Buffer.from(bytes).toString('latin1').split('\n');
+  return lines.map((line) => decode(Buffer.from(line, 'latin1'))).join('\n');
 }
 
 /** Null if the file sets nothing. Only the parser that it needs is loaded. */
 export async function parseSettingsFile(file: SettingsFile): Promise<SettingsDocument | null> {
   try {
     const document = await parseByName(file);
-    return document?.value === undefined || document.value === null
-      ? null
-      : { ...document, isGuessed: file.isGuessed };
+    if (document?.value === undefined || document.value === null) return null;
+    return { ...document, isGuessed: file.isGuessed };
   } catch (error) {
     throw error instanceof RangeError ? badSettings(file.source, 'it is nested too deeply.') : error;
   }

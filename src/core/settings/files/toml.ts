@@ -1,5 +1,5 @@
 import { parse, TomlError } from 'smol-toml';
-import { foldKey, type KeyPath } from '../shape.ts';
+import { foldKey, type KeyPath } from '../keys.ts';
 import { badSettings, type SettingsDocument } from './document.ts';
 
 const TABLE = /^\[\[?([^[\]]+)\]\]?\s*(#.*)?$/;
@@ -8,11 +8,8 @@ const ASSIGNMENT = /^([^=#]+)=/;
 export function parseTomlSettings(source: string, text: string): SettingsDocument {
   try {
     const value = parse(text);
-    return {
-      source,
-      value: Object.keys(value).length > 0 ? value : null,
-      lineOf: (path) => lineOf(text, path),
-    };
+    const isEmpty = Object.keys(value).length === 0;
+    return { source, value: isEmpty ? null : value, lineOf: (path) => lineOf(text, path) };
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     const reason = error.message.replace(/^Invalid TOML document: /, '').split('\n')[0] ?? '';
@@ -28,10 +25,8 @@ function lineOf(text: string, path: KeyPath): number | null {
   const repeats = new Map<string, number>();
   let table: string[] = [];
   let best = { line: 0, depth: 0 };
-  for (const [index, line] of text
-    .split('\n')
-    .map((each) => each.trim())
-    .entries()) {
+  const lines = text.split('\n').map((line) => line.trim());
+  for (const [index, line] of lines.entries()) {
     const heading = TABLE.exec(line)?.[1];
     if (heading !== undefined) table = keysIn(heading);
     if (heading !== undefined && line.startsWith('[[')) {

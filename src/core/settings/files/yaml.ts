@@ -1,15 +1,5 @@
-import {
-  isAlias,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  parseDocument,
-  visit,
-  type Document,
-  type YAMLMap,
-} from 'yaml';
-import { foldKey, type KeyPath } from '../shape.ts';
+import * as yaml from 'yaml';
+import { foldKey, type KeyPath } from '../keys.ts';
 import { badSettings, lineAtOffset, type SettingsDocument } from './document.ts';
 
 const MOST_ALIASES = 100;
@@ -26,16 +16,9 @@ export function parseYamlSettings(source: string, written: string): SettingsDocu
     throw badSettings(`${source}:${lineAtOffset(text, offset)}`, reason);
   };
   // The library's own check for repeated keys takes quadratic time.
-  const document = parseDocument(text, {
-    merge: true,
-    uniqueKeys: false,
-    prettyErrors: false,
-    logLevel: 'error',
-  });
-  const [fault] = [
-    ...document.errors,
-    ...document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED'),
-  ];
+  const options = { merge: true, uniqueKeys: false, prettyErrors: false, logLevel: 'error' } as const;
+  const document = yaml.parseDocument(text, options);
+  const fault = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
   if (fault?.code === 'MULTIPLE_DOCS') refuse(fault.pos[0], 'a second YAML document begins here.');
   if (fault) {
     const line = text.split('\n')[lineAtOffset(text, fault.pos[0]) - 1] ?? '';
@@ -45,7 +28,7 @@ export function parseYamlSettings(source: string, written: string): SettingsDocu
   }
 
   let aliases = 0;
-  visit(document, {
+  yaml.visit(document, {
     // The schema decides what is a number or a boolean, so that the branch `1.10` does not become `1.1`.
     Scalar: (_key, node) => {
       if (['number', 'boolean'].includes(typeof node.value) || node.source === '~') node.value = node.source;
@@ -65,7 +48,7 @@ export function parseYamlSettings(source: string, written: string): SettingsDocu
   return { source, value: expand(source, document), lineOf };
 }
 
-function expand(source: string, document: Document): unknown {
+function expand(source: string, document: yaml.Document): unknown {
   try {
     return document.toJS({ maxAliasCount: MOST_ALIASES });
   } catch {
@@ -73,28 +56,28 @@ function expand(source: string, document: Document): unknown {
   }
 }
 
-function repeatedKeyIn(map: YAMLMap): { name: string; offset: number } | null {
+function repeatedKeyIn(map: yaml.YAMLMap): { name: string; offset: number } | null {
   const seen = new Set<string>();
   for (const { key } of map.items) {
-    if (!isScalar(key) || typeof key.value !== 'string') continue;
+    if (!yaml.isScalar(key) || typeof key.value !== 'string') continue;
     if (seen.has(key.value)) return { name: key.value, offset: key.range?.[0] ?? 0 };
     seen.add(key.value);
   }
   return null;
 }
 
-function offsetOf(document: Document, path: KeyPath): number {
+function offsetOf(document: yaml.Document, path: KeyPath): number {
   let node: unknown = document.contents;
   let offset = document.contents?.range?.[0] ?? 0;
   for (const key of path) {
-    if (isAlias(node)) node = node.resolve(document);
+    if (yaml.isAlias(node)) node = node.resolve(document);
     // One value may stand for a list of one.
-    if (typeof key === 'number' && !isSeq(node)) continue;
-    const pair = isMap(node)
+    if (typeof key === 'number' && !yaml.isSeq(node)) continue;
+    const pair = yaml.isMap(node)
       ? node.items.find((item) => foldKey(String(item.key)) === foldKey(String(key)))
       : null;
-    const marker = isSeq(node) ? node.items[Number(key)] : pair?.key;
-    if (!isNode(marker)) break;
+    const marker = yaml.isSeq(node) ? node.items[Number(key)] : pair?.key;
+    if (!yaml.isNode(marker)) break;
     offset = marker.range?.[0] ?? offset;
     node = pair ? pair.value : marker;
   }

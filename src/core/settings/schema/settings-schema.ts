@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { userOnlySections } from './user-only.ts';
-import { textValue } from './values.ts';
+import { textOrNull, textValue } from './values.ts';
 import { workflowSection } from './workflow.ts';
 import { hooksSection, worktreeSection } from './worktree.ts';
 
@@ -8,10 +8,7 @@ const anywhere = {
   worktree: worktreeSection.prefault({}),
   hooks: hooksSection.prefault({}),
   workflow: workflowSection.prefault({}),
-  profile: textValue
-    .nullable()
-    .default(null)
-    .describe("One of the user's profiles, laid under this file's values."),
+  profile: textOrNull.describe("One of the user's profiles, laid under this file's values."),
 };
 
 export const settingsSchema = z.object({ ...anywhere, ...userOnlySections });
@@ -29,11 +26,4 @@ export const userFileSchema = settingsSchema.extend({
     .record(textValue, settingsSchema)
     .default({})
     .describe("Settings for some repositories, by the main checkout's path or a glob over the remotes."),
-});
-
-/** What wtx reads of `.worktreerc.yml`. */
-export const worktreercSchema = z.object({
-  worktree: z
-    .object({ copy: worktreeSection.shape.copy, post_create: hooksSection.shape.post_create })
-    .prefault({}),
 });

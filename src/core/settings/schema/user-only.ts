@@ -1,10 +1,10 @@
 // The sections that only the user's own file can set.
 import * as z from 'zod';
-import { durationValue, textValue, timeLimit } from './values.ts';
+import { durationValue, textList, textOrNull, textValue, timeLimit } from './values.ts';
 
 const models = z.object({
   planner: textValue.default('sonnet').describe('Writes the plan in `start`.'),
-  implementer: textValue.nullable().default(null).describe("Implements it. Null: Claude Code's own default."),
+  implementer: textOrNull.describe("Implements it. Null: Claude Code's own default."),
   reviewer: textValue.default('sonnet').describe('Reviews in `commit` and `finish`.'),
   simplifier: textValue.default('sonnet').describe('Proposes simplifications in `commit`.'),
   writer: textValue.default('haiku').describe('Writes commit messages.'),
@@ -19,13 +19,12 @@ export type AgentRole = keyof z.infer<typeof models>;
 const headless = z.object({
   timeout: timeLimit.default('1h').describe('The time limit of one headless implementation run.'),
   max_cost: z.number().positive().default(10).describe('Its cost limit, in US dollars.'),
-  allow: z
-    .array(textValue)
-    .default([])
-    .describe('Permission rules beyond editing files and running the gates, such as `Bash(npm run *)`.'),
+  allow: textList.describe(
+    'Permission rules beyond editing files and running the gates, such as `Bash(npm run *)`.',
+  ),
 });
 
-const agentSection = z.object({
+export const agentSection = z.object({
   command: textValue.default('claude').describe('The Claude Code program: a name on PATH, or a path.'),
   models: models.prefault({}),
   timeout: timeLimit.default('15m').describe('The time limit of one planner, reviewer or fixer.'),
@@ -34,10 +33,7 @@ const agentSection = z.object({
 
 const linearSection = z.object({
   api_url: z.url().nullable().default(null).describe("Linear's GraphQL endpoint. Null: Linear's own."),
-  team: textValue
-    .nullable()
-    .default(null)
-    .describe('The key of the team that new tickets go to. Null: work it out, or ask.'),
+  team: textOrNull.describe('The key of the team that new tickets go to. Null: work it out, or ask.'),
   mark_started: z.boolean().default(true).describe('Whether `start` moves a ticket to its started state.'),
   timeout: timeLimit.default('5s').describe('The time limit of each request to Linear.'),
 });
@@ -69,7 +65,7 @@ const forge = z.object({
     .describe('The root of its REST API. By default `https://<host>/api/v3` (GitHub) or `/api/v4` (GitLab).'),
 });
 
-const forgesSection = z
+export const forgesSection = z
   .record(textValue, forge)
   .default({})
   .describe('Self-hosted forges, by the host in the remote URL. Tokens are sent to these hosts.');
@@ -90,20 +86,16 @@ const states = z.object({
 
 const dispatchSection = z.object({
   states: states.prefault({}),
-  teams: z.array(textValue).default([]).describe('The keys of the teams to serve. Empty: every team.'),
-  people: z
-    .array(textValue)
-    .default([])
-    .describe('Whose moves start jobs, by email address or Linear ID. Empty: everyone in the workspace.'),
+  teams: textList.describe('The keys of the teams to serve. Empty: every team.'),
+  people: textList.describe(
+    'Whose moves start jobs, by email address or Linear ID. Empty: everyone in the workspace.',
+  ),
   parallel: z.int().positive().default(2).describe('How many jobs one server or worker runs at once.'),
   timeout: timeLimit.default('2h').describe('The time limit of each attempt at a job.'),
   max_cost: z.number().positive().default(20).describe('What agents may cost on one ticket, in US dollars.'),
   poll_interval: timeLimit.default('30s').describe('How often `--poll` looks at the board.'),
   keep: durationValue.default('14d').describe('How long a finished job and its log are kept.'),
-  queue: textValue
-    .nullable()
-    .default(null)
-    .describe('A Redis URL, as for `--queue`. Null: the embedded queue.'),
+  queue: textOrNull.describe('A Redis URL, as for `--queue`. Null: the embedded queue.'),
   lease: timeLimit.default('30s').describe("On Redis, how long until a silent worker's job goes to another."),
 });
 

@@ -4,6 +4,8 @@ import * as z from 'zod';
 export const commandValue = z.string().trim().min(1).meta({ runs: true });
 
 export const textValue = z.string().min(1);
+export const textOrNull = textValue.nullable().default(null);
+export const textList = z.array(textValue).default([]);
 
 const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 } as const;
 const DURATION = /^(\d+(?:\.\d+)?)\s*(ms|[smhdw])$/;
@@ -22,7 +24,7 @@ export function parseDuration(value: string): number | null {
   return unit === undefined ? null : Math.round(Number(amount) * UNIT_MS[unit as keyof typeof UNIT_MS]);
 }
 
-/** For a setting that `duration` has validated. */
+/** For a setting that `durationValue` has validated. */
 export function durationMs(value: string): number {
   const ms = parseDuration(value);
   if (ms === null) throw new TypeError(`Not a duration: ${value}`);

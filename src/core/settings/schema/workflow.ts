@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { commandValue, textValue, timeLimit } from './values.ts';
+import { commandValue, textList, textOrNull, textValue, timeLimit } from './values.ts';
 
 export const REVIEW_LEVELS = ['NONE', 'LIGHT', 'FULL'] as const;
 export type ReviewLevel = (typeof REVIEW_LEVELS)[number];
@@ -43,10 +43,7 @@ export type FinishCheckName = keyof z.infer<typeof checks>;
 const finishSection = z.object({
   mode: z.enum(['confirm', 'auto']).default('confirm').describe('`auto` merges without asking.'),
   checks: checks.prefault({}),
-  directives: z
-    .array(textValue)
-    .default([])
-    .describe('What the agents of `finish --review` should look out for.'),
+  directives: textList.describe('What the agents of `finish --review` should look out for.'),
   ci_timeout: timeLimit.default('30m').describe('How long `finish` waits for CI before it pauses.'),
   close_parent: z
     .boolean()
@@ -54,18 +51,13 @@ const finishSection = z.object({
     .describe('Close a parent ticket once all its children are closed.'),
 });
 
-const versioningSection = z
-  .array(
-    z.object({
-      files: z.array(textValue).min(1).describe('Files that hold one version. The first says what it is.'),
-      when: z
-        .array(textValue)
-        .default(['**'])
-        .describe('Globs, as in `.gitignore`. A changed path has to match one.'),
-    }),
-  )
-  .default([])
-  .describe('Version files that `finish` bumps, and the changed paths that call for it.');
+const versionFiles = z.object({
+  files: z.array(textValue).min(1).describe('Files that hold one version. The first says what it is.'),
+  when: z
+    .array(textValue)
+    .default(['**'])
+    .describe('Globs, as in `.gitignore`. A changed path has to match one.'),
+});
 
 const ship = z.object({
   method: z.enum(['auto', 'pr', 'push', 'local']).default('auto').describe('How a change leaves its branch.'),
@@ -73,24 +65,15 @@ const ship = z.object({
     .enum(['commit', 'finish'])
     .default('commit')
     .describe('The command that opens the pull request.'),
-  target: textValue.nullable().default(null).describe('The branch to merge into. Null: the base branch.'),
+  target: textOrNull.describe('The branch to merge into. Null: the base branch.'),
   merge: z.enum(['squash', 'merge', 'rebase']).default('squash').describe('How `finish` merges.'),
-  linear_status: textValue
-    .nullable()
-    .default(null)
-    .describe("The ticket's state after a commit. Null: leave it."),
-  deploy_hint: textValue
-    .nullable()
-    .default(null)
-    .describe('A line shown after a commit, on how it gets deployed.'),
+  linear_status: textOrNull.describe("The ticket's state after a commit. Null: leave it."),
+  deploy_hint: textOrNull.describe('A line shown after a commit, on how it gets deployed.'),
 });
 
 export const workflowSection = z.object({
-  base_branch: textValue
-    .nullable()
-    .default(null)
-    .describe("Where branches start. Null: the remote's default."),
-  branch_pattern: textValue.nullable().default(null).describe("How `start` names a ticket's branch."),
+  base_branch: textOrNull.describe("Where branches start. Null: the remote's default."),
+  branch_pattern: textOrNull.describe("How `start` names a ticket's branch."),
   direct_to_main: z.boolean().default(false).describe('Allow `commit` on the base branch.'),
   quality_gates: z
     .array(z.union([commandValue, z.array(commandValue)]))
@@ -105,5 +88,8 @@ export const workflowSection = z.object({
   review: reviewSection.prefault({}),
   labels: labelsSection.prefault({}),
   finish: finishSection.prefault({}),
-  versioning: versioningSection,
+  versioning: z
+    .array(versionFiles)
+    .default([])
+    .describe('Version files that `finish` bumps, and the changed paths that call for it.'),
 });

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { commandValue, textValue, timeLimit } from './values.ts';
+import { commandValue, textList, textOrNull, textValue, timeLimit } from './values.ts';
 
 const STRATEGIES = [
   'parent-worktrees',
@@ -16,13 +16,13 @@ const STRATEGIES = [
 export const worktreeSection = z.object({
   strategy: z.enum(STRATEGIES).default('parent-worktrees').describe('Where worktrees go.'),
   root: textValue.default('~/dev/worktrees').describe('The folder that `{.worktreeRoot}` stands for.'),
-  pattern: textValue.nullable().default(null).describe('A path pattern. It overrides `strategy`.'),
+  pattern: textOrNull.describe('A path pattern. It overrides `strategy`.'),
   separator: z.string().default('/').describe('What a slash in a branch name becomes in a path.'),
   copy: z
     .array(textValue)
     .default(['.env*', '.claude/settings.local.json'])
     .describe('Git-ignored files to copy from the main checkout, in gitignore syntax.'),
-  link: z.array(textValue).default([]).describe('Git-ignored files or folders to link to the main checkout.'),
+  link: textList.describe('Git-ignored files or folders to link to the main checkout.'),
   install: z
     .union([z.literal('auto'), z.literal(false), commandValue])
     .default('auto')
@@ -47,4 +47,11 @@ export const hooksSection = z.object({
   pre_remove: commands.describe('Run in a worktree before it is removed. A failure stops it.'),
   post_remove: commands.describe('Run in the main checkout after a worktree is removed.'),
   post_finish: commands.describe('Run in the main checkout after `finish` has merged.'),
+});
+
+/** What wtx reads of `.worktreerc.yml`. */
+export const worktreercSchema = z.object({
+  worktree: z
+    .object({ copy: worktreeSection.shape.copy, post_create: hooksSection.shape.post_create })
+    .prefault({}),
 });

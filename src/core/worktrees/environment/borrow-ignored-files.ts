@@ -168,12 +168,8 @@ function isEnvironment(path: string): boolean {
  * A worktree with no packages of its own finds those of `lender`, by lying inside that checkout or through a nested
  * `node_modules` that is linked to it. A scratch checkout does neither.
  */
-async function borrowMissingPackages(
-  borrower: Borrower,
-  worktreePath: string,
-  lender: string,
-): Promise<void> {
-  const [own, lent] = [join(worktreePath, 'node_modules'), join(lender, 'node_modules')];
+async function borrowMissingPackages(borrower: Borrower, worktree: string, lender: string): Promise<void> {
+  const [own, lent] = [join(worktree, 'node_modules'), join(lender, 'node_modules')];
   const hasPackages =
     existsSync(join(own, '.pnpm')) ||
     installedPackageNames(own).some((name) => linkTargetOf(join(own, name)) === null);

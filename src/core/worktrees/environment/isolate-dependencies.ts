@@ -6,10 +6,10 @@ import { dirname, join, relative } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
 import { pathsNotIgnored } from '../../../git/list-files.ts';
 import type { Repository } from '../../../git/repository.ts';
-import type { Worktree } from '../../../git/worktrees.ts';
 import { exists } from '../../../system/files.ts';
 import { linkTargetOf, realPathOf } from '../../../system/lenient-reads.ts';
 import { joinTruncated } from '../../../system/text.ts';
+import type { PathAndBranch } from '../../branches/index.ts';
 import { withRepositoryLock } from '../../operations/index.ts';
 import type { Project } from '../../project/index.ts';
 import type { Ui } from '../../ui/index.ts';
@@ -18,8 +18,6 @@ import { enclosingCheckout, listCheckoutsFrom, type Checkouts } from './checkout
 import { findEnvironmentLeaks, findProjectFolders, VENV_NAMES } from './leaks.ts';
 import { isSharingUnfinished, isTiedToCheckout, shareFolder } from './shared-folders.ts';
 import { findWorkspaceLinks } from './workspace-links.ts';
-
-type PathAndBranch = Pick<Worktree, 'path' | 'branch'>;
 
 /** One command may check a worktree several times, and warns of each leak once. */
 const shownLeaks = new WeakMap<Ui, Set<string>>();

@@ -22,17 +22,17 @@ export const VENV_NAMES = ['.venv', 'venv'];
 /** The ways in which a command may still reach another checkout's code, each as a clause for a warning. */
 export function findEnvironmentLeaks(checkouts: Checkouts, projectFolders: readonly string[]): string[] {
   const env = { ...process.env, ...repointedVariables(checkouts) };
-  const reachable = reachableSitePackages(checkouts.here, env);
   const nested = projectFolders
     .filter((folder) => folder !== checkouts.here)
     .flatMap((folder) => VENV_NAMES.flatMap((name) => sitePackagesOf(join(folder, name))));
-  const python = [
-    ...[...reachable, ...nested].flatMap((folder) => pythonLeaks(checkouts, folder)),
-    ...editableLeaks(checkouts, env, [...reachable, ...nested]),
-  ];
-  return [
-    ...new Set([...python, ...nodeLeaks(checkouts, env, projectFolders), ...pathLeaks(checkouts, env)]),
-  ];
+  const sitePackages = [...reachableSitePackages(checkouts.here, env), ...nested];
+  const leaks = new Set([
+    ...sitePackages.flatMap((folder) => pythonLeaks(checkouts, folder)),
+    ...editableLeaks(checkouts, env, sitePackages),
+    ...nodeLeaks(checkouts, env, projectFolders),
+    ...pathLeaks(checkouts, env),
+  ]);
+  return [...leaks];
 }
 
 /** PYTHONPATH is a weak defence against an editable install: a command may set its own, and `python -I` ignores it. */

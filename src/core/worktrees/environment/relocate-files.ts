@@ -1,17 +1,4 @@
-import {
-  chmodSync,
-  constants,
-  copyFileSync,
-  linkSync,
-  lstatSync,
-  mkdirSync,
-  readFileSync,
-  readlinkSync,
-  symlinkSync,
-  utimesSync,
-  writeFileSync,
-  type Stats,
-} from 'node:fs';
+import * as fs from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -21,7 +8,7 @@ import { throwIfInterrupted } from '../../../system/interruption.ts';
 import { locateInCheckout, samePathHere, type Checkouts } from './checkouts.ts';
 
 /** A file or folder on its way into the checkout `checkouts.here`. */
-export interface FileRelocation {
+export interface Relocation {
   checkouts: Checkouts;
   /** With no link on the way to it. */
   from: string;
@@ -51,49 +38,43 @@ const LONGEST_SHEBANG = 127;
  * Copies ignored files into another checkout so that they work there: links and recorded paths that led into a checkout
  * lead into the new one. It never overwrites, and it leaves out other checkouts and the `.git` files that lead to them.
  */
-export function relocateFiles(relocation: FileRelocation): Promise<void> {
-  return copyEntry(relocation, '', basename(relocation.to) === 'node_modules' ? 'node' : null);
+export function relocateFiles(copy: Relocation): Promise<void> {
+  return copyEntry(copy, '', basename(copy.to) === 'node_modules' ? 'node' : null);
 }
 
-async function copyEntry(relocation: FileRelocation, route: string, ecosystem: Ecosystem): Promise<void> {
-  const [source, target] = [join(relocation.from, route), join(relocation.draft ?? relocation.to, route)];
-  const stats = lstatSync(source, { throwIfNoEntry: false });
-  const present = lstatSync(target, { throwIfNoEntry: false });
+async function copyEntry(copy: Relocation, route: string, ecosystem: Ecosystem): Promise<void> {
+  const [source, target] = [join(copy.from, route), join(copy.draft ?? copy.to, route)];
+  const stats = fs.lstatSync(source, { throwIfNoEntry: false });
+  const present = fs.lstatSync(target, { throwIfNoEntry: false });
   if (stats === undefined || (present && !(present.isDirectory() && stats.isDirectory()))) return;
   try {
-    if (stats.isDirectory() && relocation.linksPackages && !present && PACKAGE_ROUTE.test(route))
-      symlinkSync(source, target);
-    else if (stats.isDirectory()) await copyFolder(relocation, route, ecosystem, stats);
-    else if (stats.isSymbolicLink()) symlinkSync(linkText(relocation, route, ecosystem), target);
-    else if (!stats.isFile()) symlinkSync(source, target);
-    else if (basename(source) !== '.git') copyFile(relocation, { source, target, stats }, ecosystem);
+    if (stats.isDirectory() && copy.linksPackages && !present && PACKAGE_ROUTE.test(route))
+      fs.symlinkSync(source, target);
+    else if (stats.isDirectory()) await copyFolder(copy, route, ecosystem, stats);
+    else if (stats.isSymbolicLink()) fs.symlinkSync(linkText(copy, route, ecosystem), target);
+    else if (!stats.isFile()) fs.symlinkSync(source, target);
+    else if (basename(source) !== '.git') copyFile(copy, { source, target, stats }, ecosystem);
   } catch (error) {
     // A command could not have read the original either, or a running tool has just deleted it.
     if (!hasCode(error, 'EACCES', 'ENOENT')) throw error;
   }
 }
 
-async function copyFolder(
-  relocation: FileRelocation,
-  route: string,
-  outer: Ecosystem,
-  stats: Stats,
-): Promise<void> {
+async function copyFolder(copy: Relocation, route: string, outer: Ecosystem, stats: fs.Stats): Promise<void> {
   throwIfInterrupted();
-  const source = join(relocation.from, route);
+  const source = join(copy.from, route);
   // Bytecode is checked by size and time only, so it could pass for that of another version of the source.
-  if (relocation.checkouts.all.includes(source) || (outer === null && basename(source) === '__pycache__'))
-    return;
+  if (copy.checkouts.all.includes(source) || (outer === null && basename(source) === '__pycache__')) return;
   const names = await readdir(source);
   const isPython = names.includes('pyvenv.cfg') || names.includes('conda-meta');
   const ecosystem = outer ?? (isPython ? 'python' : basename(source) === 'node_modules' ? 'node' : null);
-  mkdirSync(join(relocation.draft ?? relocation.to, route), { recursive: true, mode: stats.mode | 0o700 });
-  for (const name of names) await copyEntry(relocation, join(route, name), ecosystem);
+  fs.mkdirSync(join(copy.draft ?? copy.to, route), { recursive: true, mode: stats.mode | 0o700 });
+  for (const name of names) await copyEntry(copy, join(route, name), ecosystem);
 }
 
-function linkText({ checkouts, from, to }: FileRelocation, route: string, ecosystem: Ecosystem): string {
+function linkText({ checkouts, from, to }: Relocation, route: string, ecosystem: Ecosystem): string {
   const source = join(from, route);
-  const text = readlinkSync(source);
+  const text = fs.readlinkSync(source);
   const target = resolve(dirname(source), text);
   const fromNewPlace = (path: string): string => relative(dirname(join(to, route)), path) || '.';
   if (isWithin(from, target)) return isAbsolute(text) ? fromNewPlace(join(to, relative(from, target))) : text;
@@ -106,31 +87,26 @@ function linkText({ checkouts, from, to }: FileRelocation, route: string, ecosys
 }
 
 function copyFile(
-  relocation: FileRelocation,
-  { source, target, stats }: { source: string; target: string; stats: Stats },
+  copy: Relocation,
+  { source, target, stats }: { source: string; target: string; stats: fs.Stats },
   ecosystem: Ecosystem,
 ): void {
   const holdsPaths = ecosystem !== null && HOLDS_PATHS[ecosystem].test(source);
-  const rewritten =
-    holdsPaths && stats.size <= LARGEST_SCRIPT_BYTES ? rewritePaths(relocation, source) : null;
+  const rewritten = holdsPaths && stats.size <= LARGEST_SCRIPT_BYTES ? rewritePaths(copy, source) : null;
+  const mayShare = copy.sharesFiles && !holdsPaths && !EDITED_IN_PLACE.test(source);
   if (rewritten !== null) {
-    onFile(target, () => writeFileSync(target, rewritten));
-    chmodSync(target, stats.mode);
-  } else if (
-    !relocation.sharesFiles ||
-    holdsPaths ||
-    EDITED_IN_PLACE.test(source) ||
-    !tryLink(source, target)
-  ) {
-    copyFileSync(source, target, constants.COPYFILE_FICLONE);
+    onFile(target, () => fs.writeFileSync(target, rewritten));
+    fs.chmodSync(target, stats.mode);
+  } else if (!mayShare || !tryLink(source, target)) {
+    fs.copyFileSync(source, target, fs.constants.COPYFILE_FICLONE);
     // Build tools compare times. With its old time, a build's output is older than freshly checked-out sources.
-    utimesSync(target, stats.atime, stats.mtime);
+    fs.utimesSync(target, stats.atime, stats.mtime);
   }
 }
 
 function tryLink(source: string, target: string): boolean {
   try {
-    linkSync(source, target);
+    fs.linkSync(source, target);
     return true;
   } catch (error) {
     if (hasCode(error, 'EXDEV', 'EPERM', 'EMLINK', 'ENOTSUP')) return false;
@@ -139,8 +115,8 @@ function tryLink(source: string, target: string): boolean {
 }
 
 /** The file's text with the new place for the old. Null if it is binary or needs no change. */
-function rewritePaths({ checkouts, from, to }: FileRelocation, file: string): string | null {
-  const bytes = readFileSync(file);
+function rewritePaths({ checkouts, from, to }: Relocation, file: string): string | null {
+  const bytes = fs.readFileSync(file);
   const text = bytes.toString();
   if (bytes.includes(0) || !bytes.equals(Buffer.from(text))) return null;
   const isOrigin = basename(file) === 'direct_url.json';

@@ -84,9 +84,8 @@ async function candidatePaths(
     renderPathPattern(pattern, { ...input, branch: `${folder}-${mark}` });
   const whole = flattened(flat);
   const shortened = flattened(Array.from(flat).slice(0, LONGEST_FLATTENED).join(''));
-  const fitting = [usual, whyPathTooLong(whole) === null ? whole : shortened, `${usual}-${mark}`].filter(
-    (candidate) => whyPathTooLong(candidate) === null,
-  );
+  const fits = (candidate: string): boolean => whyPathTooLong(candidate) === null;
+  const fitting = [usual, fits(whole) ? whole : shortened, `${usual}-${mark}`].filter(fits);
   return {
     paths: await Promise.all(fitting.map(canonicalPath)),
     container: await canonicalPath(containerOfPattern(pattern, input)),
@@ -143,9 +142,8 @@ async function checkoutAround(repo: Repository, path: string): Promise<Repositor
   if (isWithin(repo.mainPath, path)) return repo;
   if (!repo.commonDir.split(sep).includes('modules')) return null;
   const outer = await findSuperproject(repo.mainPath);
-  return outer !== null && isWithin(outer, path)
-    ? { ...(await locateRepository(outer)), mainPath: outer }
-    : null;
+  if (outer === null || !isWithin(outer, path)) return null;
+  return { ...(await locateRepository(outer)), mainPath: outer };
 }
 
 /** Only `proj.git` can hold worktrees, since it is its own main folder, and only under names that git does not use. */

@@ -1,16 +1,5 @@
-import { existsSync } from 'node:fs';
-import {
-  constants,
-  copyFile,
-  lstat,
-  mkdir,
-  readlink,
-  realpath,
-  rename,
-  rm,
-  stat,
-  symlink,
-} from 'node:fs/promises';
+import { constants, existsSync } from 'node:fs';
+import { copyFile, lstat, mkdir, readlink, realpath, rename, rm, stat, symlink } from 'node:fs/promises';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
 import { pathsNotIgnored } from '../../../git/list-files.ts';
@@ -45,10 +34,7 @@ export async function copyAndLinkFiles(
   for (const name of await pathsNotIgnored(source, exposed))
     skipped.set(name, 'git does not ignore it, so a copy could be committed');
 
-  const place = async (
-    names: readonly string[],
-    make: (from: string, to: string) => Promise<boolean>,
-  ): Promise<string[]> => {
+  const place = async (names: string[], make: typeof linkTo): Promise<string[]> => {
     const own = [];
     for (const name of names.filter((each) => !skipped.has(each))) {
       try {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import ignore from 'ignore';
 import { listUntrackedPaths } from '../../../git/list-files.ts';
 import { findBareDefaultBranch } from '../../../git/main-checkout.ts';
-import { hasCode } from '../../../system/errors.ts';
+import { unlessCode } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';
 import { linesOf } from '../../../system/text.ts';
 import type { Project } from '../../project/index.ts';
@@ -78,11 +78,7 @@ async function select(
     const matches = selector.matches(entry);
     if (matches && (!isFolder || wholeFolders)) selected.add(path);
     else if (isFolder && (matches || selector.leadsInto(entry))) {
-      const children = await readdir(join(checkout, path), { withFileTypes: true }).catch(
-        (error: unknown) => {
-          if (!hasCode(error, 'EACCES')) throw error;
-        },
-      );
+      const children = await unlessCode(readdir(join(checkout, path), { withFileTypes: true }), 'EACCES');
       const marker = NEVER_COPIED.find(({ file }) => children?.some(({ name }) => name === file));
       if (children && !marker) {
         for (const child of children) await visit(`${entry}${child.name}${child.isDirectory() ? '/' : ''}`);
@@ -104,15 +100,12 @@ function selectorOf(written: readonly string[]): PathSelector {
 
 /** `a/b/*.pem` leads through `/a/`, and so through all below it. A bare name, or a leading wildcard, leads nowhere. */
 function foldersOnTheWay(pattern: string): string[] {
-  const folders = pattern
-    .trimEnd()
-    .replace(/^\/|\/$/g, '')
-    .split('/')
-    .slice(0, -1);
+  const bare = pattern.trimEnd().replace(/^\/|\/$/g, '');
+  const folders = bare.split('/').slice(0, -1);
   const named = folders.findIndex((folder) => !/^\*+$/.test(folder));
   return named === -1
     ? []
-    : folders.slice(named).map((_, depth) => `/${folders.slice(0, named + depth + 1).join('/')}/`);
+    : folders.map((_, last) => `/${folders.slice(0, last + 1).join('/')}/`).slice(named);
 }
 
 /** Neither a negation nor a comment. */

@@ -1,40 +1,20 @@
-import { join } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
 import { listUntrackedPaths } from '../../../git/list-files.ts';
 import { failed, hasCode, messageOf } from '../../../system/errors.ts';
-import { linkTargetOf } from '../../../system/lenient-reads.ts';
 import { runJob, runShell, type JobOptions, type JobResult } from '../../../system/process.ts';
 import { linesOf } from '../../../system/text.ts';
 import type { Project } from '../../project/index.ts';
 import type { Progress } from '../../ui/index.ts';
 import { listCheckoutsFrom } from '../environment/checkouts.ts';
 import { withoutForeignEnvironments } from '../environment/repoint-variables.ts';
-import { isSharedFolder } from '../environment/shared-folders.ts';
 import { refuseUntrustedCommands } from '../hooks.ts';
 import { worktreeVariables, type WorktreeFacts } from '../variables.ts';
-import {
-  findLockedInstallers,
-  findUnlockedInstallers,
-  type Installer,
-  type SkippedInstall,
-} from './installers.ts';
+import { installersToRun, type Installer } from './installers.ts';
 
 const LINES_SHOWN = 30;
 /** An environment that is active in the shell is another checkout's, and Python's tools would install into it. */
 const NO_ACTIVE_ENVIRONMENT = { VIRTUAL_ENV: undefined, POETRY_ACTIVE: undefined, PIPENV_ACTIVE: undefined };
 const INSTALLED_FOLDER = /(^|\/)(node_modules|\.venv|[^/]+\.egg-info)\/$/;
-
-/** Leaves out an installer whose folder is shared through `worktree.link`, since it would empty or rewrite that. */
-export async function installersToRun(
-  directory: string,
-  { hasNodeModules = false } = {},
-): Promise<(Installer | SkippedInstall)[]> {
-  const locked = await findLockedInstallers(directory);
-  const isLinked = (folder: string): boolean => linkTargetOf(folder) !== null || isSharedFolder(folder);
-  return [...locked, ...(await findUnlockedInstallers(directory, locked))]
-    .filter(({ fills }) => !(hasNodeModules && fills === 'node_modules'))
-    .filter(({ fills }) => fills === undefined || !isLinked(join(directory, fills)));
-}
 
 /** One installer's failure does not keep the others from installing. */
 export async function installDependencies(

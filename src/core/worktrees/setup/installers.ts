@@ -2,9 +2,10 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import { listDirectory, readText } from '../../../system/files.ts';
 import { findProgram } from '../../../system/find-program.ts';
-import { readSmallTextOrEmpty } from '../../../system/lenient-reads.ts';
+import { linkTargetOf, readSmallTextOrEmpty } from '../../../system/lenient-reads.ts';
 import { tryJson } from '../../../system/plain-json.ts';
 import { detectToolchain } from '../../settings/index.ts';
+import { isSharedFolder } from '../environment/shared-folders.ts';
 
 /** How a package manager installs a project's dependencies. */
 export interface Installer {
@@ -48,7 +49,7 @@ const WITHOUT_LOCK_FILE: readonly Installer[] = [
 ];
 
 /** Dependencies that wtx does not install, with the warning that says why. */
-export interface SkippedInstall extends Pick<Installer, 'fills'> {
+interface SkippedInstall extends Pick<Installer, 'fills'> {
   obstacle: string;
   hint: string;
 }
@@ -74,12 +75,23 @@ const pyprojectSchema = z.object({
   tool: z.object({ poetry: z.object({ dependencies: table, group: table }).optional() }).default({}),
 });
 
-/** The installers of those of a checkout's package managers that have a lock file. */
+/** Leaves out an installer whose folder is shared through `worktree.link`, since it would empty or rewrite that. */
+export async function installersToRun(
+  directory: string,
+  { hasNodeModules = false } = {},
+): Promise<(Installer | SkippedInstall)[]> {
+  const locked = await findLockedInstallers(directory);
+  const isLinked = (folder: string): boolean => linkTargetOf(folder) !== null || isSharedFolder(folder);
+  return [...locked, ...(await findUnlockedInstallers(directory, locked))]
+    .filter((choice) => choice !== null)
+    .filter(({ fills }) => !(hasNodeModules && fills === 'node_modules'))
+    .filter(({ fills }) => fills === undefined || !isLinked(join(directory, fills)));
+}
+
+/** An installer for each of a checkout's package managers that has a lock file. */
 export async function findLockedInstallers(directory: string): Promise<Installer[]> {
-  const [files, { packageManagers }] = await Promise.all([
-    listDirectory(directory),
-    detectToolchain(directory),
-  ]);
+  const files = await listDirectory(directory);
+  const { packageManagers } = await detectToolchain(directory);
   const found = INSTALLERS.filter(
     ({ name, lockFiles }) => packageManagers.includes(name) && lockFiles.some((file) => files.includes(file)),
   );
@@ -90,21 +102,17 @@ export async function findLockedInstallers(directory: string): Promise<Installer
 }
 
 /** How to install what a checkout's manifests ask for where no lock file does. None of the commands writes one. */
-export async function findUnlockedInstallers(
-  directory: string,
-  locked: readonly Installer[],
-): Promise<(Installer | SkippedInstall)[]> {
+async function findUnlockedInstallers(directory: string, locked: Installer[]): Promise<InstallChoice[]> {
   const files = await listDirectory(directory);
   const lacksLock = (manifest: string, folder: string): boolean =>
     files.includes(manifest) && !locked.some(({ fills }) => fills === folder);
   const python = lacksLock('pyproject.toml', '.venv') ? await forPyproject(directory, files) : null;
+  const lacksGemLock = files.includes('Gemfile') && !files.includes('Gemfile.lock');
   return [
     lacksLock('package.json', 'node_modules') ? forPackageJson(directory, files) : null,
     python ?? (lacksLock('Pipfile', '.venv') ? wouldWriteLock('Pipfile', 'Pipenv', '.venv') : null),
-    files.includes('Gemfile') && !files.includes('Gemfile.lock')
-      ? wouldWriteLock('Gemfile', 'Bundler')
-      : null,
-  ].filter((finding) => finding !== null);
+    lacksGemLock ? wouldWriteLock('Gemfile', 'Bundler') : null,
+  ];
 }
 
 function forPackageJson(directory: string, files: readonly string[]): InstallChoice {

@@ -4,12 +4,11 @@ import { lstat, readdir, readlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import type { Repository } from '../../../git/repository.ts';
-import type { Worktree } from '../../../git/worktrees.ts';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
-import { hasCode } from '../../../system/errors.ts';
+import { unlessCode } from '../../../system/errors.ts';
 import { unlessMissing } from '../../../system/files.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
-import { branchDataKey, readRecord } from '../../branches/index.ts';
+import { branchDataKey, readRecord, type PathAndBranch } from '../../branches/index.ts';
 import type { Project } from '../../project/index.ts';
 import { branchDataPath } from '../../storage/index.ts';
 
@@ -18,17 +17,14 @@ const format: DocumentFormat<z.infer<typeof schema>> = { version: 1, schema, dis
 
 const LINK = 'link ';
 
-type PathAndBranch = Pick<Worktree, 'path' | 'branch'>;
-
 /**
  * Gives a test of a path, relative to the worktree. It is true for a link that wtx made, for a file that wtx copied
  * and nobody has changed since, and for a folder that holds nothing else.
  */
 export async function loadProvidedFileCheck(
-  project: Project,
+  { repo }: Project,
   worktree: PathAndBranch,
 ): Promise<(relativePath: string) => Promise<boolean>> {
-  const { repo } = project;
   const record = await unlessDamaged(readRecord(repo, worktree));
   const stored = await readDocument(fileOf(repo, record ?? worktree), format);
   const provided = new Map(stored?.files.map(({ path, fingerprint }) => [path, fingerprint]));
@@ -50,15 +46,13 @@ export async function readProvidedLinks(
   repo: Repository,
   worktree: PathAndBranch,
 ): Promise<{ name: string; target: string }[]> {
-  try {
-    const stored = await readDocument(fileOf(repo, (await readRecord(repo, worktree)) ?? worktree), format);
-    return (stored?.files ?? []).flatMap(({ path, fingerprint }) =>
-      fingerprint.startsWith(LINK) ? [{ name: path, target: fingerprint.slice(LINK.length) }] : [],
-    );
-  } catch (error) {
-    if (hasCode(error, 'damaged_state')) return [];
-    throw error;
-  }
+  const read = readRecord(repo, worktree).then((found) =>
+    readDocument(fileOf(repo, found ?? worktree), format),
+  );
+  const files = (await unlessCode(read, 'damaged_state'))?.files ?? [];
+  return files.flatMap(({ path, fingerprint }) =>
+    fingerprint.startsWith(LINK) ? [{ name: path, target: fingerprint.slice(LINK.length) }] : [],
+  );
 }
 
 /** Notes how the copies and links look now. */

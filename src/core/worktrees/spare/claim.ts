@@ -10,14 +10,7 @@ import { settleAll } from '../../../system/settle-all.ts';
 import { trace } from '../../../system/trace.ts';
 import type { Project } from '../../project/index.ts';
 import { startDraftIndex, type DraftIndex } from '../checkout.ts';
-import {
-  breakSpareSeal,
-  listSpares,
-  readSpareSeal,
-  withSpareLock,
-  type Spare,
-  type SpareSeal,
-} from './store.ts';
+import { breakSeal, listSpares, readSpareSeal, withSpareLock, type Spare, type SpareSeal } from './store.ts';
 import { allowsSpares, currentSpareConditions, isSpareUntouched, spareGitEnvironment } from './validity.ts';
 
 /** A worktree that git has added, and that has no files yet. */
@@ -68,12 +61,12 @@ async function takeSpare(spare: Spare, seal: SpareSeal, claim: SpareClaim): Prom
     isSpareUntouched(spare, seal, env),
     listChangedPaths(claim.path, seal.commit, claim.tree),
   ]).catch(() => [false, []] as const);
-  if (!isWhole) return breakSpareSeal(spare).then(() => null);
+  if (!isWhole) return breakSeal(spare).then(() => null);
   // Other attributes can give other content to files that git would see no need to write again.
   if (changed.some((path) => ATTRIBUTES.test(path)) || !(await haveSameFileDefaults(spare.files, claim.path)))
     return null;
 
-  await breakSpareSeal(spare);
+  await breakSeal(spare);
   const { installed } = seal;
   // The project's own install scripts may read any file.
   const isInstallStale = changed.some((path) => installed?.ranOwnScripts || INSTALL_INPUT.test(path));

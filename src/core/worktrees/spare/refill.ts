@@ -5,7 +5,7 @@ import { checkOutTree } from '../../../git/checkout.ts';
 import { internalLockReason } from '../../../git/internal-worktrees.ts';
 import { listModifiedFiles, listUntrackedPaths, trackedFileMatches } from '../../../git/list-files.ts';
 import { repositoryDirectory } from '../../../git/main-checkout.ts';
-import { hasCode } from '../../../system/errors.ts';
+import { unlessCode } from '../../../system/errors.ts';
 import { exists, listDirectory } from '../../../system/files.ts';
 import { removeFolder } from '../../../system/folders.ts';
 import { selfCommand } from '../../../system/installation.ts';
@@ -45,7 +45,8 @@ const OWN_SCRIPT = '"(pre|post)?(install|prepare|prepublish)"[[:space:]]*:';
 export async function refillSpares(project: Project, { install }: { install: boolean }): Promise<void> {
   const { repo } = project;
   if (project.dryRun) return;
-  const refill = async (): Promise<void> => {
+  const lock = { kind: 'spares', waitMs: LONGEST_WAIT_MS, activity: 'making spares' } as const;
+  await withRepositoryLock(repo, lock, async () => {
     const { base, commit } = await findStartPoint(project, await readKnownBranches(repo));
     const isPossible = allowsSpares(repo) && !(await readBranchRecord(repo, base))?.untrusted;
     const wanted = isPossible ? project.settings.worktree.spare : 0;
@@ -60,15 +61,13 @@ export async function refillSpares(project: Project, { install }: { install: boo
       else (seal.commit === commit ? current : behind).push(spare);
     }
     for (let count = current.length; count < wanted; count += 1) {
-      await makeSpare(project, { commit, conditions }, install);
+      await makeSpare(project, { commit, conditions, install });
       // One that is behind is better than none, so it stays until another is ready.
       const replaced = behind.pop();
       if (replaced) await discardSpare(repo, replaced);
     }
     for (const spare of behind) await discardSpare(repo, spare);
-  };
-  const lock = { kind: 'spares', waitMs: LONGEST_WAIT_MS, activity: 'making spares' } as const;
-  await withRepositoryLock(repo, lock, refill);
+  });
 }
 
 /** A removal usually follows a merge, which leaves the spares behind. New ones are installed only if the old were. */
@@ -79,11 +78,8 @@ export async function refreshSpares(project: Project): Promise<void> {
 }
 
 /** Call this once the worktree at `path` is made. If installing was turned off for it, the spares get none either. */
-export async function refillSparesInBackground(
-  { repo, settings }: Project,
-  path: string,
-  { install }: { install: boolean },
-): Promise<void> {
+export async function startSpareRefill(project: Project, path: string, install: boolean): Promise<void> {
+  const { repo, settings } = project;
   const isDue =
     settings.worktree.spare > 0
       ? // A spare cannot be moved to another file system.
@@ -94,14 +90,11 @@ export async function refillSparesInBackground(
   if (isDue) startInBackground(node, args, { cwd: repositoryDirectory(repo) });
 }
 
+type WantedSpare = Omit<SpareSeal, 'installed'> & { install: boolean };
+
 /** No ignored file is copied or linked into a spare, and no hook runs in it. Those wait for the worktree. */
-async function makeSpare(
-  project: Project,
-  seal: Omit<SpareSeal, 'installed'>,
-  install: boolean,
-): Promise<void> {
+async function makeSpare(project: Project, { commit, conditions, install }: WantedSpare): Promise<void> {
   const { repo } = project;
-  const { commit } = seal;
   const spare = spareWithId(repo, randomBytes(6).toString('hex'));
   const env = spareGitEnvironment(spare);
   try {
@@ -113,7 +106,7 @@ async function makeSpare(
     const [installed] = await Promise.all([install ? preinstall(project, spare) : null, tick]);
     // This also undoes whatever an installer did to tracked files.
     await checkOutTree(spare.files, commit, env);
-    await writeSpareSeal(spare, { ...seal, installed });
+    await writeSpareSeal(spare, { commit, conditions, installed });
   } catch (error) {
     await discardSpare(repo, spare);
     throw error;
@@ -133,13 +126,8 @@ async function preinstall(project: Project, spare: Spare): Promise<SpareSeal['in
   if (needsProvidedFile || (await exists(join(spare.files, '.gitmodules')))) return null;
 
   const job = { cwd: spare.files, env: repointedVariables(listCheckoutsFrom(project.repo, spare.files)) };
-  const succeeded = await runInstaller(project, installer, job).then(
-    () => true,
-    (error: unknown) => {
-      if (hasCode(error, 'install_failed', 'program_missing')) return false;
-      throw error;
-    },
-  );
+  const installing = runInstaller(project, installer, job).then(() => true);
+  const succeeded = await unlessCode(installing, 'install_failed', 'program_missing');
   const env = spareGitEnvironment(spare);
   const [paths, modified] = await Promise.all([
     listUntrackedPaths(spare.files, 'all', { env }),
@@ -153,7 +141,7 @@ async function preinstall(project: Project, spare: Spare): Promise<SpareSeal['in
 }
 
 /** Whether a file or a link that the installer left holds the spare's path, which a move would make wrong. */
-async function embedsSparePath(spare: Spare, paths: readonly string[]): Promise<boolean> {
+async function embedsSparePath(spare: Spare, paths: string[]): Promise<boolean> {
   const [search, hasLink] = await Promise.all([
     run('grep', ['-rqF', '-D', 'skip', '-e', spare.id, '--', ...paths], { cwd: spare.files }),
     findsInSpare(spare, paths, ['-lname', `*${spare.id}*`]),

@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import { adminDirNamed } from '../../../git/admin-dir.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { hasCode } from '../../../system/errors.ts';
+import { unlessCode } from '../../../system/errors.ts';
 import { listDirectory } from '../../../system/files.ts';
 import { removeFolder } from '../../../system/folders.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
@@ -59,33 +59,27 @@ export async function listSpares(repo: Repository): Promise<Spare[]> {
 }
 
 export function readSpareSeal(spare: Spare): Promise<SpareSeal | null> {
-  return readDocument(spare.seal, format).catch((error: unknown) => {
-    if (hasCode(error, 'damaged_state')) return null;
-    throw error;
-  });
+  return unlessCode(readDocument(spare.seal, format), 'damaged_state');
 }
 
 export function writeSpareSeal(spare: Spare, seal: SpareSeal): Promise<void> {
   return writeDocument(spare.seal, format, seal);
 }
 
-export function breakSpareSeal(spare: Spare): Promise<void> {
+export function breakSeal(spare: Spare): Promise<void> {
   return rm(spare.seal, { force: true });
 }
 
 /** Runs `work` as the only holder of a spare. It does not wait: if another has the spare, the result is null. */
 export function withSpareLock<T>(repo: Repository, spare: Spare, work: () => Promise<T>): Promise<T | null> {
   const lock = { kind: 'spare', subject: spare.id, waitMs: 0 } as const;
-  return withRepositoryLock(repo, lock, work).catch((error: unknown) => {
-    if (hasCode(error, 'busy')) return null;
-    throw error;
-  });
+  return unlessCode(withRepositoryLock(repo, lock, work), 'busy');
 }
 
 /** Leaves alone a spare that someone is taking. */
 export async function discardSpare(repo: Repository, spare: Spare): Promise<void> {
   await withSpareLock(repo, spare, async () => {
-    await breakSpareSeal(spare);
+    await breakSeal(spare);
     await withWorktreesLock(repo, () => unregisterInternalWorktree(spare.adminDir));
     await removeFolder(spare.folder);
   });

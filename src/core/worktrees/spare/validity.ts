@@ -53,13 +53,8 @@ export async function isSpareUntouched(spare: Spare, seal: SpareSeal, env: Varia
 }
 
 /** Whether anything at or below `paths` passes a test of `find`. A search that fails counts as a find. */
-export async function findsInSpare(
-  spare: Spare,
-  paths: readonly string[],
-  test: readonly string[],
-): Promise<boolean> {
-  const { exitCode, stdout } = await run('find', [...paths.map((path) => `./${path}`), ...test], {
-    cwd: spare.files,
-  });
+export async function findsInSpare(spare: Spare, paths: string[], test: string[]): Promise<boolean> {
+  const args = [...paths.map((path) => `./${path}`), ...test];
+  const { exitCode, stdout } = await run('find', args, { cwd: spare.files });
   return exitCode !== 0 || stdout !== '';
 }
