@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { Commit } from '../../git/commits.ts';
 import { findFilesInTree, readBlobs } from '../../git/objects.ts';
-import { changeTree, compareTrees, storeEdit, type TreeChange } from '../../git/trees.ts';
+import { changeTree, compareTrees, storeEdit } from '../../git/trees.ts';
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
 import { globMatcher } from '../review/index.ts';
@@ -11,9 +11,7 @@ import { locateVersions, lockFilePathsFor, withVersion, type LocatedVersionFile 
 
 type VersioningRule = Settings['workflow']['versioning'][number];
 
-interface CommittedVersionFile extends LocatedVersionFile {
-  mode: string;
-}
+type CommittedFile = LocatedVersionFile & { mode: string };
 
 interface MergeToVersion {
   /** The target's tip, and the tree that merging the branch into it gives. */
@@ -70,20 +68,14 @@ export async function planBumps(
   return [...bumps.values()];
 }
 
-/** A new tree: `tree` with the versions written. One bump at a time, since two packages may share a lock file. */
-export async function applyBumps(
-  worktreePath: string,
-  tree: string,
-  bumps: readonly VersionBump[],
-): Promise<string> {
+/** `tree` with the versions written. `cwd` is a worktree. One bump at a time, since two packages may share a lock file. */
+export async function applyBumps(cwd: string, tree: string, bumps: readonly VersionBump[]): Promise<string> {
   let bumped = tree;
   for (const { files, to } of bumps) {
-    const changes = await storeWithVersion(
-      worktreePath,
-      await readVersionFiles(worktreePath, bumped, files),
-      to,
-    );
-    if (changes.length > 0) bumped = await changeTree(worktreePath, bumped, changes);
+    const edits = (await readVersionFiles(cwd, bumped, files))
+      .filter((file) => withVersion(file, to) !== file.content)
+      .map((file) => storeEdit(cwd, file, Buffer.from(withVersion(file, to), 'latin1')));
+    if (edits.length > 0) bumped = await changeTree(cwd, bumped, await Promise.all(edits));
   }
   return bumped;
 }
@@ -105,19 +97,17 @@ async function readSides(
   cwd: string,
   rule: VersioningRule,
   { tip, tree }: Pick<MergeToVersion, 'tip' | 'tree'>,
-): Promise<{ rule: VersioningRule; before: CommittedVersionFile[]; after: CommittedVersionFile[] }> {
-  const [before, after] = await Promise.all([
-    readVersionFiles(cwd, tip, rule.files),
-    readVersionFiles(cwd, tree, rule.files),
-  ]);
+): Promise<{ rule: VersioningRule; before: CommittedFile[]; after: CommittedFile[] }> {
+  const read = (side: string): Promise<CommittedFile[]> => readVersionFiles(cwd, side, rule.files);
+  const [before, after] = await Promise.all([read(tip), read(tree)]);
   return { rule, before, after };
 }
 
-function isSameButForVersion(first: CommittedVersionFile, second: CommittedVersionFile): boolean {
+function isSameButForVersion(first: CommittedFile, second: CommittedFile): boolean {
   return first.path === second.path && withVersion(first, '') === withVersion(second, '');
 }
 
-function refuseUnlessVersioned({ files }: VersioningRule, found: readonly CommittedVersionFile[]): void {
+function refuseUnlessVersioned({ files }: VersioningRule, found: readonly CommittedFile[]): void {
   for (const path of files) {
     const version = found.find((file) => file.path === posix.normalize(path))?.version;
     if (version && isVersion(version)) continue;
@@ -138,25 +128,11 @@ async function readVersionFiles(
   cwd: string,
   tree: string,
   files: readonly string[],
-): Promise<CommittedVersionFile[]> {
+): Promise<CommittedFile[]> {
   const named = files.map((file) => posix.normalize(file));
   const paths = [...new Set([...named, ...named.flatMap(lockFilePathsFor)])];
   const entries = await findFilesInTree(cwd, tree, paths);
   const blobs = await readBlobs(cwd, entries, ({ oid }) => oid);
-  const located = locateVersions(
-    blobs.map(([{ path }, bytes]) => ({ path, content: bytes.toString('latin1') })),
-  );
-  return located.map((file, index) => ({ ...file, mode: entries[index]?.mode ?? '100644' }));
-}
-
-/** Stores the files as they are at `version`, and returns those that differ. */
-function storeWithVersion(
-  cwd: string,
-  files: readonly CommittedVersionFile[],
-  version: string,
-): Promise<TreeChange[]> {
-  const changes = files
-    .filter((file) => withVersion(file, version) !== file.content)
-    .map((file) => storeEdit(cwd, file, Buffer.from(withVersion(file, version), 'latin1')));
-  return Promise.all(changes);
+  const texts = blobs.map(([{ path }, bytes]) => ({ path, content: bytes.toString('latin1') }));
+  return locateVersions(texts).map((file, index) => ({ ...file, mode: entries[index]?.mode ?? '100644' }));
 }

@@ -64,9 +64,8 @@ export function deriveCommitMessage(
   files: readonly FileDiff[],
 ): string {
   const type = commitTypeOfBranch(branch);
-  if (title !== null && asSummary(title) !== '') {
+  if (title !== null && asSummary(title) !== '')
     return `${type ?? summariseDescription(title).type}: ${asSummary(title)}`;
-  }
   const all = (status: FileDiff['status']): boolean => files.every((file) => file.status === status);
   const verb = all('added') ? 'add' : all('deleted') ? 'remove' : 'update';
   const what =

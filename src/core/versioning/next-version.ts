@@ -21,10 +21,8 @@ export function isVersion(text: string): boolean {
 
 /** The version that follows `current`, which is the target's. A milestone that it has reached already is ignored. */
 export function nextVersion(current: string, signals: VersionSignals): string {
-  const named = signals.milestone
-    ?.trim()
-    .replace(/^v/i, '')
-    .replace(/^\d+\.\d+$/, '$&.0');
+  const milestone = signals.milestone?.trim().replace(/^v/i, '');
+  const named = milestone?.replace(/^\d+\.\d+$/, '$&.0');
   if (named !== undefined && isVersion(named) && gt(named, current)) return named;
   const level = levelOf(signals);
   if (level === 'none') return current;

@@ -1,14 +1,9 @@
 import { posix } from 'node:path';
 import { bytePathOf } from '../../system/byte-paths.ts';
 import { badUsage } from '../../system/errors.ts';
-import {
-  jsonManifestFormat,
-  marketplaceFormat,
-  packageJsonFormat,
-  packageLockFormat,
-} from './formats/json.ts';
-import { gradleFormat, setupCfgFormat, versionTxtFormat } from './formats/plain-text.ts';
-import { cargoLockFormat, cargoTomlFormat, pyprojectFormat, uvLockFormat } from './formats/toml.ts';
+import { JSON_FORMATS } from './formats/json.ts';
+import { PLAIN_TEXT_FORMATS } from './formats/plain-text.ts';
+import { TOML_FORMATS } from './formats/toml.ts';
 import type { VersionedPackage, VersionFormat, VersionSpan } from './formats/version-format.ts';
 
 /** `content` has one character a byte, so that no encoding can be damaged. */
@@ -23,19 +18,8 @@ export interface LocatedVersionFile extends VersionFile {
   version: string | null;
 }
 
-const FORMATS: readonly [RegExp, VersionFormat][] = [
-  [/^package\.json$/, packageJsonFormat],
-  [/^(package-lock|npm-shrinkwrap)\.json$/, packageLockFormat],
-  [/^marketplace\.json$/, marketplaceFormat],
-  [/\.jsonc?$/, jsonManifestFormat],
-  [/^Cargo\.toml$/, cargoTomlFormat],
-  [/^Cargo\.lock$/, cargoLockFormat],
-  [/^pyproject\.toml$/, pyprojectFormat],
-  [/^uv\.lock$/, uvLockFormat],
-  [/^setup\.cfg$/, setupCfgFormat],
-  [/\.gradle(\.kts)?$/, gradleFormat],
-  [/^version(\.txt)?$/i, versionTxtFormat],
-];
+/** The first that matches a file's name is used. */
+const FORMATS = [...JSON_FORMATS, ...TOML_FORMATS, ...PLAIN_TEXT_FORMATS];
 
 /** Finds the version in each of the files of one rule. */
 export function locateVersions(files: readonly VersionFile[]): LocatedVersionFile[] {
@@ -77,7 +61,7 @@ function parseable({ content }: VersionFile): string {
 }
 
 function formatOf(path: string): VersionFormat {
-  const format = FORMATS.find(([name]) => name.test(posix.basename(path)))?.[1];
+  const format = FORMATS.find(({ fileName }) => fileName.test(posix.basename(path)));
   if (format !== undefined) return format;
   throw badUsage('bad_version_file', `wtx does not know where ${path} keeps a version.`, {
     hint: 'In workflow.versioning, name a JSON manifest, Cargo.toml, pyproject.toml, setup.cfg, a Gradle script or version.txt',

@@ -2,28 +2,28 @@ import { parse } from 'smol-toml';
 import type { VersionedPackage, VersionFormat, VersionSpan } from './version-format.ts';
 
 type KeyPath = readonly (string | number)[];
+type IsOwnEntry = (owner: VersionedPackage, entry: Readonly<Record<string, unknown>>) => boolean;
 
 const PROBE = 'wtx-probe';
 
-export const cargoTomlFormat = manifestFormat([['package'], ['workspace', 'package']], ['Cargo.lock']);
-export const pyprojectFormat = manifestFormat([['project'], ['tool', 'poetry']], ['uv.lock']);
-
 /** A crate with no `source` is the repository's own. Those at the manifest's version inherit it, in a workspace. */
-export const cargoLockFormat = lockFileFormat(
-  'Cargo.toml',
-  (owner, entry) =>
-    entry.source === undefined &&
-    (owner.name === null ? entry.version === owner.version : entry.name === owner.name),
-);
+const isOwnCrate: IsOwnEntry = (owner, { source, name, version }) =>
+  source === undefined && (owner.name === null ? version === owner.version : name === owner.name);
 
-export const uvLockFormat = lockFileFormat(
-  'pyproject.toml',
-  (owner, { name }) => name === owner.name?.toLowerCase().replace(/[-_.]+/g, '-'),
-);
+const isOwnUvPackage: IsOwnEntry = (owner, { name }) =>
+  name === owner.name?.toLowerCase().replace(/[-_.]+/g, '-');
 
-function manifestFormat(tables: readonly KeyPath[], locks: readonly string[]): VersionFormat {
+export const TOML_FORMATS: readonly VersionFormat[] = [
+  manifestFormat(/^Cargo\.toml$/, [['package'], ['workspace', 'package']], 'Cargo.lock'),
+  lockFileFormat(/^Cargo\.lock$/, 'Cargo.toml', isOwnCrate),
+  manifestFormat(/^pyproject\.toml$/, [['project'], ['tool', 'poetry']], 'uv.lock'),
+  lockFileFormat(/^uv\.lock$/, 'pyproject.toml', isOwnUvPackage),
+];
+
+function manifestFormat(fileName: RegExp, tables: readonly KeyPath[], lock: string): VersionFormat {
   return {
-    locks,
+    fileName,
+    locks: [lock],
     locate: (text) => tables.flatMap((table) => spanOf(text, [...table, 'version'])),
     nameIn: (text) =>
       tables
@@ -33,11 +33,9 @@ function manifestFormat(tables: readonly KeyPath[], locks: readonly string[]): V
   };
 }
 
-function lockFileFormat(
-  manifestName: string,
-  isOwn: (owner: VersionedPackage, entry: Readonly<Record<string, unknown>>) => boolean,
-): VersionFormat {
+function lockFileFormat(fileName: RegExp, manifestName: string, isOwn: IsOwnEntry): VersionFormat {
   return {
+    fileName,
     locate(text, owners) {
       const entries = valueAt(text, ['package']);
       if (!Array.isArray(entries)) return [];

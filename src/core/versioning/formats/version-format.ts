@@ -15,6 +15,8 @@ export interface VersionedPackage {
 }
 
 export interface VersionFormat {
+  /** Matches the file's name, without its folder. */
+  fileName: RegExp;
   /** Where the version stands, the leading place first. Empty if the file has none, or cannot be parsed. */
   locate(text: string, owners: readonly VersionedPackage[]): VersionSpan[];
   /** The package's name, for a manifest. */
