@@ -57,7 +57,7 @@ export function commitJournalPath(repo: Repository, branch: string): string {
   return branchDataPath(repo, branch, 'commit.json');
 }
 
-/** What a run of `commit` leaves for the next. It is no saved run, because it decides which steps there are. */
+/** What a run of `commit` leaves for the next. Unlike a saved run, it decides which steps the next run has. */
 export class CommitJournal {
   private constructor(
     private readonly file: string,
@@ -73,15 +73,13 @@ export class CommitJournal {
   async save(changes: Partial<JournalEntries>): Promise<void> {
     const entries = { ...this.entries, ...changes };
     const isBlank = entries.attempt === null && entries.made.length === 0 && entries.edited === null;
-    await (isBlank
-      ? rm(this.file, { force: true })
-      : writeDocument(this.file, COMMIT_JOURNAL_FORMAT, entries));
+    if (isBlank) await rm(this.file, { force: true });
+    else await writeDocument(this.file, COMMIT_JOURNAL_FORMAT, entries);
     this.entries = entries;
   }
 
   amend({ commit }: UndeliveredCommit, changes: Partial<UndeliveredCommit>): Promise<void> {
-    return this.save({
-      made: this.entries.made.map((each) => (each.commit === commit ? { ...each, ...changes } : each)),
-    });
+    const made = this.entries.made.map((each) => (each.commit === commit ? { ...each, ...changes } : each));
+    return this.save({ made });
   }
 }

@@ -38,20 +38,16 @@ export function findInterruptedWrites(search: UnfinishedSearch): Promise<Unfinis
     const { command, branch } = write;
     const path = search.worktrees.find((each) => each.branch === branch)?.path ?? null;
     const message = `wt ${command} of ${branch} stopped while git was writing files in ${written}.`;
-    const resume = commandToResumeWrite(search, write, path ?? written);
+    const resume = commandToResume(search, command, branch, path ?? written);
     return { command, branch, path, message, resume, abort: null };
   });
 }
 
-function commandToResumeWrite(
-  search: UnfinishedSearch,
-  { command, branch }: { command: string; branch: string },
-  path: string,
-): string {
+function commandToResume(search: UnfinishedSearch, command: string, branch: string, path: string): string {
   if (command === 'commit') return search.commandIn(path, 'wt', command);
   if (command !== 'pr') return search.wtCommand(command, branch);
   // Only a fork's pull request has its number stored. Without one, `wt pr` offers the open ones.
-  const number = search.records.find((record) => record.branch === branch)?.forkRequest;
+  const number = search.recordOf(branch)?.forkRequest;
   return search.wtCommand(command, ...(number === undefined ? [] : [String(number)]));
 }
 
@@ -60,7 +56,7 @@ async function isRevertingSeveral(path: string): Promise<boolean> {
   return (await readText(join(gitDirOf(path), 'sequencer/todo')))?.startsWith('revert ') ?? false;
 }
 
-/** Git may be waiting for an editor or a hook. Without /proc that would take a process to find out, so it is assumed not to. */
+/** Git may be waiting for an editor or a hook. Without /proc, finding out takes a process, so git counts as not running. */
 async function isGitRunning(path: string, operation: string): Promise<boolean> {
   if (!existsSync('/proc/self/stat')) return false;
   return (await listProcesses()).some(({ cwd, argv }) => {

@@ -1,6 +1,7 @@
-// The unfinished runs of `create`, `commit`, `start`, `fix`, removal and `undo`, from what each has stored.
+// The unfinished runs of `create`, `commit`, `finish`, `start`, `fix`, removal and `undo`, from what each has stored.
 import { join } from 'node:path';
-import { reportDamage, unlessDamaged } from '../../system/damaged-files.ts';
+import type { Repository } from '../../git/repository.ts';
+import { reportDamage } from '../../system/damaged-files.ts';
 import { failed } from '../../system/errors.ts';
 import { exists, listDirectory } from '../../system/files.ts';
 import {
@@ -15,13 +16,7 @@ import {
   statusOfLaunch,
   type Task,
 } from '../agents/index.ts';
-import {
-  branchDataKey,
-  listFinishJournals,
-  readFinishJournal,
-  recordFor,
-  ticketOf,
-} from '../branches/index.ts';
+import { branchDataKey, recordFor, ticketOf } from '../branches/index.ts';
 import { dataPath, runPath } from '../storage/index.ts';
 import {
   hasRemovalBegun,
@@ -31,6 +26,7 @@ import {
   type TrashEntry,
 } from '../trash/index.ts';
 import { CommitJournal } from './commit-journal.ts';
+import { findUnfinishedFinishes } from './find-finishes.ts';
 import { readFixState } from './fix-state.ts';
 import {
   findForEach,
@@ -39,8 +35,22 @@ import {
   type UnfinishedSearch,
 } from './unfinished-search.ts';
 
+export async function findInJournals(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+  // Work cannot be resumed in a folder that is missing or not ours. A removal and a clean-up do without the folder.
+  const hasFolder = ({ path }: UnfinishedOperation): boolean => path === null || search.isOwnFolder(path);
+  const found = await Promise.all([
+    findUnfinishedRemovals(search),
+    findUnfinishedCreations(search).then((all) => all.filter(hasFolder)),
+    findUnfinishedCommits(search).then((all) => all.filter(hasFolder)),
+    findUnfinishedFinishes(search).then((all) => all.filter((one) => one.abort === null || hasFolder(one))),
+    findUnfinishedFixes(search),
+    findUnfinishedStarts(search).then((all) => all.filter(hasFolder)),
+  ]);
+  return found.flat();
+}
+
 /** A `create` has its record before it has its worktree, so both are searched. */
-export function findUnfinishedCreations(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+function findUnfinishedCreations(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   const { project, worktrees, records } = search;
   const withBranch = records.filter(({ branch }) => branch !== null);
   const subjects = new Map([...withBranch, ...worktrees].map((subject) => [branchDataKey(subject), subject]));
@@ -48,18 +58,13 @@ export function findUnfinishedCreations(search: UnfinishedSearch): Promise<Unfin
     if (!(await exists(runPath(project.repo, 'create', key)))) return null;
     if (await search.isLocked(key, 'open', 'create')) return null;
     const hasWorktree = worktrees.some((worktree) => branchDataKey(worktree) === key);
-    return {
-      command: 'create',
-      branch,
-      path: hasWorktree ? path : null,
-      message: `The set-up of ${branch ?? path} is unfinished.`,
-      resume: search.wtCommand('create', branch ?? path),
-      abort: null,
-    };
+    const message = `The set-up of ${branch ?? path} is unfinished.`;
+    const resume = search.wtCommand('create', branch ?? path);
+    return { command: 'create', branch, path: hasWorktree ? path : null, message, resume, abort: null };
   });
 }
 
-export function findUnfinishedCommits(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+function findUnfinishedCommits(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   return findForEach(search.worktrees, async ({ path, branch }) => {
     if (branch === null) return null;
     const { attempt, made } = (await CommitJournal.open(search.project.repo, branch)).entries;
@@ -75,14 +80,14 @@ export function findUnfinishedCommits(search: UnfinishedSearch): Promise<Unfinis
   });
 }
 
-export function findUnfinishedStarts(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+function findUnfinishedStarts(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   const { project, worktrees, records } = search;
   return findForEach(worktrees, async (worktree) => {
     const { path, branch } = worktree;
     const task = branch === null ? null : await readTask(project.repo, branch);
     const ticket = ticketOf(project, branch, recordFor(records, worktree));
     if (task === null || ticket === null) return null;
-    const state = await stateOfStart(search, worktree, task);
+    const state = await stateOfStart(project.repo, worktree, task);
     if (state === null || (await search.isLocked(ticket, 'starting'))) return null;
     const [message, resume] = [`wt start of ${ticket} ${state}.`, search.wtCommand('start', ticket)];
     return { command: 'start', branch, path, message, resume, abort: null };
@@ -91,7 +96,7 @@ export function findUnfinishedStarts(search: UnfinishedSearch): Promise<Unfinish
 
 /** Null once the work is a person's, as it is from the beginning with `--no-launch`. */
 async function stateOfStart(
-  { project }: UnfinishedSearch,
+  repo: Repository,
   worktree: SearchedWorktree,
   task: Task,
 ): Promise<string | null> {
@@ -101,7 +106,7 @@ async function stateOfStart(
   if (stage === 'awaiting_approval') return 'is paused until its plan is approved';
   if (stage !== 'implementing') return null;
 
-  const folder = agentFolder(project.repo, worktree);
+  const folder = agentFolder(repo, worktree);
   const launch = await readLaunchRecord(folder);
   if (launch === null || isAgentRunning(statusOfLaunch(folder, launch))) return null;
   if (openTasks(await readPlan(worktree.path)).length > 0) return 'stopped with tasks still open';
@@ -109,14 +114,13 @@ async function stateOfStart(
   return launch.ending === null ? 'was cut short while its agent worked' : null;
 }
 
-export async function findUnfinishedFixes(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+async function findUnfinishedFixes(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   const { repo } = search.project;
   const numbers = (await listDirectory(dataPath(repo, 'fixes'))).filter((name) => /^\d+$/.test(name));
   return findForEach(numbers, async (number) => {
     const work = await readFixState(repo, Number(number));
     if (work === null || (await search.isLocked(number, 'fix'))) return null;
-    const journals = await listFinishJournals(repo);
-    if (journals.some(({ merged, request }) => merged !== null && request?.number === Number(number)))
+    if (search.finishes.some(({ merged, request }) => merged && request?.number === Number(number)))
       return null;
 
     // The pull request's own branch is not stored, but its worktree is at the commit that the fixes are made on.
@@ -125,23 +129,16 @@ export async function findUnfinishedFixes(search: UnfinishedSearch): Promise<Unf
       work.delivery !== null
         ? 'are pushed, but not every thread has its reply'
         : `are not pushed yet${work.branch === null ? '' : `, and wait on ${work.branch}`}`;
-    return {
-      command: 'fix',
-      branch: worktree?.branch ?? work.branch,
-      path: worktree?.path ?? null,
-      message: `The fixes for pull request ${number} ${state}.`,
-      resume: search.wtCommand(
-        'fix',
-        number,
-        ...(work.check !== null && work.delivery === null ? ['--push'] : []),
-      ),
-      abort: null,
-    };
+    const message = `The fixes for pull request ${number} ${state}.`;
+    const flags = work.check !== null && work.delivery === null ? ['--push'] : [];
+    const { branch = null, path = null } = worktree ?? {};
+    const resume = search.wtCommand('fix', number, ...flags);
+    return { command: 'fix', branch: branch ?? work.branch, path, message, resume, abort: null };
   });
 }
 
 /** Removals and undos that stopped half-way. */
-export async function findUnfinishedRemovals(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
+async function findUnfinishedRemovals(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   const { project, worktrees } = search;
   const warn = (message: string): void => reportDamage(failed('damaged_state', message));
   const entries = await listTrashEntries({ ...project, ui: { ...project.ui, warn } });
@@ -154,25 +151,18 @@ export async function findUnfinishedRemovals(search: UnfinishedSearch): Promise<
       const message = `${trashEntryName(entry)} is only partly restored.`;
       return { ...found, command: 'undo', message, resume };
     }
-    if (await isPartOfFinish(search, entry)) return null;
-    const words = await wordsToResume(search, entry);
+    // `finish` resumes the removal that it began, and is reported in its place.
+    const finish = search.finishes.find(({ key }) => key === entry.branch);
+    if (finish?.complete === false && finish.merged?.head === entry.head) return null;
+    const words = await wordsToResume(project.repo, entry);
     const message = `The removal of ${trashEntryName(entry)} is unfinished.`;
     return { ...found, command: words[0], message, resume: search.wtCommand(...words) };
   });
 }
 
-/** `finish` resumes the removal that it began, and is reported in its place. */
-async function isPartOfFinish({ project }: UnfinishedSearch, { branch, head }: TrashEntry): Promise<boolean> {
-  const journal = branch === null ? null : await unlessDamaged(readFinishJournal(project.repo, branch));
-  return journal?.complete === false && journal.merged?.head === head;
-}
-
-async function wordsToResume(
-  { project }: UnfinishedSearch,
-  entry: TrashEntry,
-): Promise<[string, ...string[]]> {
+async function wordsToResume(repo: Repository, entry: TrashEntry): Promise<[string, ...string[]]> {
   // By its ID, `remove` does what the entry intends and no more. The name may belong to a new branch by now.
-  if (await hasRemovalBegun(project.repo, entry)) return ['remove', entry.id];
+  if (await hasRemovalBegun(repo, entry)) return ['remove', entry.id];
   // Nothing has moved yet, so the removal starts over and needs its flags again.
   if (entry.remoteBranch ?? entry.request ?? entry.ticketMove) return ['destroy', trashEntryName(entry)];
   const force = entry.worktree?.changes === 0 ? [] : ['--force'];

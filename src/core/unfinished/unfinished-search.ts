@@ -4,7 +4,7 @@ import type { Worktree } from '../../git/worktrees.ts';
 import { reportDamage, unlessDamaged } from '../../system/damaged-files.ts';
 import { explainError, hasCode } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import type { WorktreeRecord } from '../branches/index.ts';
+import type { FinishJournal, WorktreeRecord } from '../branches/index.ts';
 import { isRepositoryLockHeld, type RepositoryLock } from '../operations/index.ts';
 import type { Project } from '../project/index.ts';
 
@@ -30,6 +30,7 @@ export class UnfinishedSearch {
     readonly project: Project,
     readonly worktrees: readonly SearchedWorktree[],
     readonly records: readonly WorktreeRecord[],
+    readonly finishes: readonly FinishJournal[],
     /** The repository that the person is in, which for `dashboard --all` may be another one, or none. */
     readonly here: Pick<Repository, 'commonDir' | 'currentPath'> | null,
   ) {}
@@ -50,6 +51,10 @@ export class UnfinishedSearch {
     for (const kind of kinds)
       if (await isRepositoryLockHeld(this.project.repo, { kind, subject })) return true;
     return false;
+  }
+
+  recordOf(branch: string): WorktreeRecord | undefined {
+    return this.records.find((record) => record.branch === branch);
   }
 
   isOwnFolder(path: string): boolean {

@@ -2,13 +2,13 @@ import { join } from 'node:path';
 import { withDamageListener } from '../../system/damaged-files.ts';
 import { explainError, isInterruption } from '../../system/errors.ts';
 import { exists, listDirectory } from '../../system/files.ts';
-import { catchAsFailFinding, failFinding, okFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
+import { failFinding, okFinding, orFailure, warnFinding, type DoctorFinding } from './diagnosis.ts';
 import type { StoredFileKind } from './stored-file-kinds.ts';
 
 /** Reads every stored file. One that wtx works without is a warning, and one that stops a command is a failure. */
 export async function findDamagedFiles(kinds: readonly StoredFileKind[]): Promise<DoctorFinding[]> {
   const findings: DoctorFinding[] = [];
-  for (const kind of kinds) findings.push(...(await catchAsFailFinding(() => checkKind(kind))));
+  for (const kind of kinds) findings.push(...(await orFailure(() => checkKind(kind))));
   return findings.length > 0 ? findings : [okFinding('No stored file is damaged.')];
 }
 

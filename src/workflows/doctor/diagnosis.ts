@@ -20,14 +20,7 @@ export const failFinding = findingWith('fail');
 export const skippedFinding = findingWith('skipped');
 
 /** A check that throws has failed, and the others still run. */
-export async function diagnose(
-  name: Diagnosis['name'],
-  check: () => Promise<DoctorFinding[]>,
-): Promise<Diagnosis[]> {
-  return (await catchAsFailFinding(check)).map((finding) => ({ name, ...finding }));
-}
-
-export function catchAsFailFinding(check: () => Promise<DoctorFinding[]>): Promise<DoctorFinding[]> {
+export function orFailure(check: () => Promise<DoctorFinding[]>): Promise<DoctorFinding[]> {
   return check().catch((error: unknown) => {
     if (isInterruption(error)) throw error;
     if (!(error instanceof WtxError)) return [failFinding(messageOf(error))];

@@ -13,10 +13,9 @@ import { hasCode } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import { findDamagedFiles } from './damaged-files.ts';
 import {
-  catchAsFailFinding,
-  diagnose,
   failFinding,
   okFinding,
+  orFailure,
   skippedFinding,
   warnFinding,
   type Diagnosis,
@@ -44,10 +43,8 @@ export interface DoctorReport {
 /** Works with no git, no repository and broken settings, since that is when it is needed. It changes nothing. */
 export function runDoctor(context: Context, probes: DoctorProbes): Promise<DoctorReport> {
   // The `data` check names every damaged file, so the other checks skip them in silence.
-  return withDamageListener(
-    () => undefined,
-    () => runChecks({ ...context, dryRun: true }, probes),
-  );
+  const ignore = (): void => undefined;
+  return withDamageListener(ignore, () => runChecks({ ...context, dryRun: true }, probes));
 }
 
 async function runChecks(context: Context, probes: DoctorProbes): Promise<DoctorReport> {
@@ -59,17 +56,13 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
   });
   const settings = await diagnose('settings', async () => {
     const { repo = null } = found;
-    const warnings: DoctorFinding[] = [];
-    const profile = await resolveProfile(repo, {
-      ...context.ui,
-      warn: (message, hint) => warnings.push(warnFinding(message, hint)),
-    });
+    const findings: DoctorFinding[] = [];
+    const warn = (message: string, hint?: string): unknown => findings.push(warnFinding(message, hint));
+    const profile = await resolveProfile(repo, { ...context.ui, warn });
     found.scope = { ...context, repo, settings: profile.settings };
     if (repo) found.project = { ...found.scope, repo, profile };
     const { project } = found;
-    const findings = project
-      ? [...warnings, ...(await checkTrust(project)), ...(await checkCreation(project))]
-      : warnings;
+    if (project) findings.push(...(await checkTrust(project)), ...(await checkCreation(project)));
     return findings.length > 0 ? findings : [okFinding(repo ? 'Valid.' : 'Your own are valid.')];
   });
 
@@ -97,9 +90,15 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
   return { checks: [...git, ...settings, ...rest.flat()], unfinished };
 }
 
+async function diagnose(
+  name: Diagnosis['name'],
+  check: () => Promise<DoctorFinding[]>,
+): Promise<Diagnosis[]> {
+  return (await orFailure(check)).map((finding) => ({ name, ...finding }));
+}
+
 function unlessOutside(error: unknown): undefined {
-  if (hasCode(error, 'not_a_repository')) return undefined;
-  throw error;
+  if (!hasCode(error, 'not_a_repository')) throw error;
 }
 
 async function checkTrust(project: Project): Promise<DoctorFinding[]> {
@@ -111,7 +110,7 @@ async function checkTrust(project: Project): Promise<DoctorFinding[]> {
 /** Settings that are valid in form may still name a base that is not there, or give no path. */
 function checkCreation(project: Project): Promise<DoctorFinding[]> {
   const quiet = { ...project, ui: unattendedUi() };
-  return catchAsFailFinding(async () => {
+  return orFailure(async () => {
     await checkPlacementSettings(quiet);
     if (project.settings.workflow.base_branch !== null)
       await findStartPoint(quiet, await readKnownBranches(project.repo));

@@ -19,10 +19,9 @@ export async function findLeftovers(
   // The command that resumes an operation is better advice for its worktree than any general one.
   const isIn = (commands: readonly string[], { path }: WorktreeSummary): boolean =>
     unfinished.some((operation) => operation.path === path && commands.includes(operation.command));
-  const others = worktrees.filter((worktree) => !isIn(['remove', 'destroy', 'undo', 'finish'], worktree));
-  const merged = others.filter(
-    ({ main, missing, integration }) => !main && !missing && integration === 'merged',
-  );
+  const merged = worktrees
+    .filter(({ main, missing, integration }) => !main && !missing && integration === 'merged')
+    .filter((worktree) => !isIn(['remove', 'destroy', 'undo', 'finish'], worktree));
   const moves = findWorktreeMoves(project.repo, readLastLocation(project.repo), null);
   const findings = worktrees
     .filter((worktree) => !isIn(['remove', 'destroy', 'undo'], worktree))
