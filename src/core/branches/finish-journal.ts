@@ -83,11 +83,8 @@ export function readFinishJournal(repo: Repository, key: string): Promise<Finish
 }
 
 export function writeFinishJournal(repo: Repository, journal: FinishJournal): Promise<void> {
-  const updatedAt = new Date().toISOString();
-  return writeDocument(finishJournalPath(repo, journal.key), FINISH_JOURNAL_FORMAT, {
-    ...journal,
-    updatedAt,
-  });
+  const stamped = { ...journal, updatedAt: new Date().toISOString() };
+  return writeDocument(finishJournalPath(repo, journal.key), FINISH_JOURNAL_FORMAT, stamped);
 }
 
 export function deleteFinishJournal(repo: Repository, key: string): Promise<void> {
@@ -97,12 +94,9 @@ export function deleteFinishJournal(repo: Repository, key: string): Promise<void
 /** Newest first. A damaged one is skipped: only `readFinishJournal`, for its own branch, refuses it. */
 export async function listFinishJournals(repo: Repository): Promise<FinishJournal[]> {
   const names = (await listDirectory(dataPath(repo, 'finishes'))).filter((name) => name.endsWith('.json'));
-  const all = await Promise.all(
-    names.map((name) => unlessDamaged(readDocument(dataPath(repo, 'finishes', name), FINISH_JOURNAL_FORMAT))),
-  );
-  return all
-    .filter((each) => each !== null)
-    .sort((a, b) => Date.parse(b.updatedAt) - Date.parse(a.updatedAt));
+  const reads = names.map((name) => readDocument(dataPath(repo, 'finishes', name), FINISH_JOURNAL_FORMAT));
+  const all = await Promise.all(reads.map((read) => unlessDamaged(read)));
+  return all.filter((one) => one !== null).sort((a, b) => Date.parse(b.updatedAt) - Date.parse(a.updatedAt));
 }
 
 export async function pruneFinishJournals(repo: Repository): Promise<void> {

@@ -60,31 +60,26 @@ export interface LineageEvidence {
 }
 
 /** `head` is the branch's commit, and `tip` the target's. */
-interface Tips {
-  head: string;
-  tip: string;
-}
+type Tips = Record<'head' | 'tip', string>;
+type LineageQuestion = LineageEvidence & Tips & { cwd: string };
+type ParentQuestion = LineageQuestion & { parent: ParentEvidence; mergedHeads: string[] };
 
-export async function classifyInheritedCommits(
-  cwd: string,
-  tips: Tips,
-  evidence: LineageEvidence,
-): Promise<Inheritance> {
-  const { parent, ownCommits } = evidence;
-  const mergedHeads = await relatedMergedHeads(cwd, tips, evidence);
+export async function classifyInheritedCommits(question: LineageQuestion): Promise<Inheritance> {
+  const { cwd, head, tip, parent, ownCommits } = question;
+  const mergedHeads = await relatedMergedHeads(question);
   const result: Inheritance = { superseded: [], unmerged: [], reverted: [] };
-  for (const commit of await newestSharedCommits(cwd, tips, mergedHeads)) {
-    const isOwn = await includesAny(cwd, { head: commit, tip: tips.tip }, ownCommits);
-    result[isOwn && (await hasRevertedSome(cwd, tips.tip, commit)) ? 'reverted' : 'superseded'].push(commit);
+  for (const commit of await newestSharedCommits(cwd, { head, tip }, mergedHeads)) {
+    const isOwn = await includesAny(cwd, { head: commit, tip }, ownCommits);
+    result[isOwn && (await hasRevertedSome(cwd, tip, commit)) ? 'reverted' : 'superseded'].push(commit);
   }
   if (parent === null) return result;
 
-  for (const commit of await newestInherited(cwd, tips, parent, ownCommits)) {
+  for (const commit of await newestInherited(cwd, { head, tip }, parent, ownCommits)) {
     if (await isInHistoryOf(cwd, commit, result.superseded)) continue;
     const isDealtWith =
       (await isInHistoryOf(cwd, commit, mergedHeads)) ||
-      (await hasFinalStateOfParent(cwd, tips.tip, commit, parent, mergedHeads)) ||
-      (await hasRewrittenVersion(cwd, tips.tip, commit, parent, evidence.merges));
+      (await hasFinalStateOfParent(commit, { ...question, parent, mergedHeads })) ||
+      (await hasRewrittenVersion(commit, question));
     result[isDealtWith ? 'superseded' : 'unmerged'].push(commit);
   }
   return result;
@@ -116,7 +111,7 @@ export async function newestInherited(
 }
 
 /** The heads that finishes have merged, of those that matter to this branch. A merge that was reset away does not count. */
-function relatedMergedHeads(cwd: string, tips: Tips, { merges, parent }: LineageEvidence): Promise<string[]> {
+function relatedMergedHeads({ cwd, merges, parent, ...tips }: LineageQuestion): Promise<string[]> {
   // There are up to a hundred, and usually none matters, so they are ruled out by halves.
   const search = async (some: readonly FinishedMerge[]): Promise<string[]> => {
     const [first] = some;
@@ -140,13 +135,8 @@ function relatedMergedHeads(cwd: string, tips: Tips, { merges, parent }: Lineage
  *      ╲
  *       P───R     parent: R reverts P, which the branch has inherited
  */
-async function hasFinalStateOfParent(
-  cwd: string,
-  tip: string,
-  inherited: string,
-  parent: ParentEvidence,
-  mergedHeads: readonly string[],
-): Promise<boolean> {
+async function hasFinalStateOfParent(inherited: string, question: ParentQuestion): Promise<boolean> {
+  const { cwd, tip, parent, mergedHeads } = question;
   const last = await newestOf(cwd, parent.heads);
   // The parent has rewritten the commit, unless it has merely not pushed it yet.
   if (parent.isTarget && !parent.isBaseBranch)
@@ -159,16 +149,11 @@ async function hasFinalStateOfParent(
 }
 
 /** Whether the target has a squashed, rebased or amended version of the commit. */
-async function hasRewrittenVersion(
-  cwd: string,
-  tip: string,
-  commit: string,
-  { isBaseBranch }: ParentEvidence,
-  merges: readonly FinishedMerge[],
-): Promise<boolean> {
+async function hasRewrittenVersion(commit: string, question: LineageQuestion): Promise<boolean> {
+  const { cwd, tip, parent, merges } = question;
   if ((await containsChangesOf(cwd, tip, commit)) || (await hasRewriteOf(cwd, [tip], commit))) return true;
   // A record without `formerParent` may have been moved to the base when its amended parent was finished.
-  for (const merge of isBaseBranch ? merges : []) {
+  for (const merge of parent?.isBaseBranch ? merges : []) {
     if ((await hasRewriteOf(cwd, [merge.head], commit)) && (await isStillMerged(cwd, tip, merge)))
       return true;
   }

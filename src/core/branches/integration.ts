@@ -87,13 +87,9 @@ export async function withIntegrationStatus<T extends Tip>(
     return { integration, ahead: closest.ahead, behind: closest.behind };
   }
 
-  const withStatus = async (worktree: T): Promise<T & IntegrationStatus> => ({
-    ...worktree,
-    ...(await statusOf(worktree).catch(unknownIfGitFailed)),
-  });
-  const compared = await Promise.all(worktrees.map(withStatus));
+  const statuses = await Promise.all(worktrees.map((each) => statusOf(each).catch(unknownIfGitFailed)));
   if (!project.dryRun) await Promise.all([facts.save(), lineage.save()]);
-  return compared;
+  return worktrees.map((worktree, index) => ({ ...worktree, ...(statuses[index] ?? UNKNOWN) }));
 }
 
 /** In a rebase or a bisection HEAD is somewhere on the way, and the branch's work is where the branch still points. */

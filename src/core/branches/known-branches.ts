@@ -22,9 +22,8 @@ const PLAINLY_VALID = /^(?!HEAD$)\w[\w-]*(\/[\w-]+)*$/;
 
 export async function readKnownBranches(repo: Repository): Promise<KnownBranches> {
   const refs = await listRefs(repo.commonDir, 'refs/heads', 'refs/remotes');
-  const tips = new Map(
-    refs.filter(({ target }) => target === null).map(({ name, commit }) => [name, commit]),
-  );
+  const direct = refs.filter(({ target }) => target === null);
+  const tips = new Map(direct.map(({ name, commit }) => [name, commit]));
   const under = (prefix: string): string[] =>
     [...tips.keys()].filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
   return {
@@ -46,11 +45,8 @@ export async function refuseInvalidBranchName(repo: Repository, branch: string):
   // Git keeps a branch as a file, whose whole path has to fit too.
   const excess =
     whyPathTooLong(branch, LONGEST_PART_BYTES) ?? whyPathTooLong(join(repo.commonDir, branchRef(branch)));
-  if (excess !== null) {
-    throw badUsage('invalid_branch', `The branch name is too long: ${excess}.`, {
-      hint: 'Choose a shorter name.',
-    });
-  }
+  const hint = 'Choose a shorter name.';
+  if (excess !== null) throw badUsage('invalid_branch', `The branch name is too long: ${excess}.`, { hint });
   const isValid = PLAINLY_VALID.test(branch) || (await isValidBranchName(repo.commonDir, branch));
   if (isValid && !branch.startsWith('refs/')) return;
   throw badUsage('invalid_branch', `"${branch}" is not a valid branch name.`, {

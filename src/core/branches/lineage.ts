@@ -77,8 +77,8 @@ export async function openLineage(
     }
     const evidence = { merges, ownCommits, parent };
     const key = [tip.head, target.head, digest(JSON.stringify(evidence))];
-    const tips = { head: tip.head, tip: target.head };
-    return facts.get(key, () => classifyInheritedCommits(cwd, tips, evidence));
+    const question = { ...evidence, cwd, head: tip.head, tip: target.head };
+    return facts.get(key, () => classifyInheritedCommits(question));
   };
 
   /** Most branches fork from a commit that the target still has. Once that is cached, they cost no git process. */
@@ -133,10 +133,8 @@ export async function reparentChildBranches(
     const head = record.branch === null ? null : await resolveCommit(cwd, branchRef(record.branch));
     const fork = forkCommitOf(record);
     const own = await ownCommitsOf(repo, record.branch);
-    const [later] =
-      head === null
-        ? []
-        : await newestInherited(cwd, { head, tip: fork }, { fork, heads: [parent.head], history }, own);
+    const evidence = { fork, heads: [parent.head], history };
+    const [later] = head === null ? [] : await newestInherited(cwd, { head, tip: fork }, evidence, own);
     await writeRecord(repo, {
       ...record,
       forkCommit: later ?? record.forkCommit,
@@ -169,21 +167,19 @@ async function evidenceOfParent(
 ): Promise<ParentEvidence | null> {
   if (record === undefined) return null;
   const { repo } = project;
+  const { base } = record;
   const fork = forkCommitOf(record);
-  const isTarget = record.base === target.branch;
+  const isTarget = base === target.branch;
   const former = record.formerParent ? [record.formerParent.head] : [];
-  if ((await permanentBranches(project)).includes(record.base)) {
+  if ((await permanentBranches(project)).includes(base)) {
     // Work that starts from develop and ships to main is meant to take develop's commits along.
     return isTarget ? { fork, heads: former, history: former, isTarget, isBaseBranch: true } : null;
   }
-  const names = baseRefNames(repo, record.base, [record]);
-  const [refs, made] = await Promise.all([
-    listRefs(repo.commonDir, ...names),
-    formerHeadsOf(repo, record.base),
-  ]);
+  const names = baseRefNames(repo, base, [record]);
+  const [refs, made] = await Promise.all([listRefs(repo.commonDir, ...names), formerHeadsOf(repo, base)]);
   const present = names.flatMap((name) => refs.find((ref) => ref.name === name)?.commit ?? []);
   // A former parent that was merged into the present one is only part of that one's history.
-  const wasDeleted = record.formerParent?.branch === record.base;
+  const wasDeleted = record.formerParent?.branch === base;
   const [heads, history] = wasDeleted ? [[...former, ...present], made] : [present, [...former, ...made]];
   return { fork, heads, history, isTarget, isBaseBranch: false };
 }

@@ -19,11 +19,8 @@ const TYPE_BY_WORDING: readonly (readonly [string, RegExp])[] = [
 ];
 
 const CONVENTIONAL_PREFIX = /^(feat|fix|docs|style|refactor|perf|test|build|ci|chore|revert)(\([^)]*\))?!?:/;
-const FILLERS = new Set(
-  'a an the to of for in on at by and or with from is are be it its that this when we our my please'.split(
-    ' ',
-  ),
-);
+const FILLERS =
+  /^(a|an|the|to|of|for|in|on|at|by|and|or|with|from|is|are|be|it|its|that|this|when|we|our|my|please)$/;
 /** Keycaps, circles, underlines and strokes, and the dot that lowercasing İ leaves on an i that has its own. */
 const DECORATION = /\p{Me}|[\u0332-\u0338]|[\u20D0-\u20FF]|(?<=i)\u0307/gu;
 /** No spelling puts more than three of the accents that all scripts share on one letter. */
@@ -36,7 +33,7 @@ const LONGEST_SLUG = 50;
 export function summariseDescription(description: string): { type: string; slug: string } {
   const text = withoutInvisible(description.replaceAll('\u200B', ' ')).normalize('NFC').trim().toLowerCase();
   const [prefix = '', declared] = CONVENTIONAL_PREFIX.exec(text) ?? [];
-  const words = wordsOf(text.slice(prefix.length)).filter((word) => !FILLERS.has(word));
+  const words = wordsOf(text.slice(prefix.length)).filter((word) => !FILLERS.test(word));
   const opener = declared === undefined ? TYPE_BY_OPENER.get(words[0] ?? '') : undefined;
   const implied = TYPE_BY_WORDING.find(([, wording]) => wording.test(words.join(' ')))?.[0];
   const telling = words.slice(opener === undefined ? 0 : 1).slice(0, MOST_WORDS);

@@ -62,25 +62,15 @@ export async function readRecords(
   report?: (damage: WtxError) => void,
 ): Promise<WorktreeRecord[]> {
   const folders = await listDirectory(dataPath(repo, 'branches'));
-  const records = await Promise.all(
-    folders.map((folder) =>
-      unlessDamaged(readDocument(dataPath(repo, 'branches', folder, RECORD_FILE), RECORD_FORMAT), report),
-    ),
-  );
-  return records.filter((record) => record !== null);
+  const files = folders.map((folder) => dataPath(repo, 'branches', folder, RECORD_FILE));
+  const reads = files.map((file) => unlessDamaged(readDocument(file, RECORD_FORMAT), report));
+  return (await Promise.all(reads)).filter((record) => record !== null);
 }
 
 /** The record of the worktree's branch, else the one made for its folder: then someone has switched or renamed the branch. */
-export function recordFor(
-  records: readonly WorktreeRecord[],
-  worktree: PathAndBranch,
-): WorktreeRecord | null {
-  const key = branchDataKey(worktree);
-  return (
-    records.find((record) => branchDataKey(record) === key) ??
-    records.find(({ path }) => path === worktree.path) ??
-    null
-  );
+export function recordFor(records: readonly WorktreeRecord[], of: PathAndBranch): WorktreeRecord | null {
+  const own = records.find((record) => branchDataKey(record) === branchDataKey(of));
+  return own ?? records.find(({ path }) => path === of.path) ?? null;
 }
 
 export async function readRecord(repo: Repository, worktree: PathAndBranch): Promise<WorktreeRecord | null> {
@@ -110,14 +100,10 @@ export function writeRecord(repo: Repository, record: WorktreeRecord): Promise<v
   return writeDocument(branchDataPath(repo, branchDataKey(record), RECORD_FILE), RECORD_FORMAT, record);
 }
 
-/** Everything stored under `former` becomes that of the record's branch. A kill half-way leaves it to be done again. */
-export async function moveBranchData(
-  repo: Repository,
-  former: string,
-  record: WorktreeRecord,
-): Promise<void> {
-  await writeDocument(branchDataPath(repo, former, RECORD_FILE), RECORD_FORMAT, record);
-  await rename(branchDataPath(repo, former), branchDataPath(repo, branchDataKey(record)));
+/** Everything stored under `from` becomes that of the record's branch. A kill half-way leaves it to be done again. */
+export async function moveBranchData(repo: Repository, from: string, record: WorktreeRecord): Promise<void> {
+  await writeDocument(branchDataPath(repo, from, RECORD_FILE), RECORD_FORMAT, record);
+  await rename(branchDataPath(repo, from), branchDataPath(repo, branchDataKey(record)));
 }
 
 /** Drops everything stored about a branch. */

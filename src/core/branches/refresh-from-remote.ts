@@ -29,10 +29,8 @@ export async function refreshFromRemote(
     });
   } catch (error) {
     if (!(error instanceof WtxError) || !hasCode(error, 'transfer_failed')) throw error;
-    ui.warn(
-      `Could not fetch from ${remote}, so what was fetched before is used: ${error.details[0] ?? error.message}`,
-      'To skip the attempt, add --no-fetch',
-    );
+    const message = `Could not fetch from ${remote}, so what was fetched before is used`;
+    ui.warn(`${message}: ${error.details[0] ?? error.message}`, 'To skip the attempt, add --no-fetch');
   }
   return advertised ? new Set(advertised.tips.keys()) : null;
 }

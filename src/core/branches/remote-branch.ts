@@ -60,11 +60,8 @@ export async function judgeRemoteBranch(
 }
 
 /** The lease makes the remote refuse if anyone has pushed since. */
-export async function deleteRemoteBranch(
-  repo: Repository,
-  branch: string,
-  { remote, commit }: RemoteBranch,
-): Promise<void> {
+export async function deleteRemoteBranch(repo: Repository, branch: string, at: RemoteBranch): Promise<void> {
+  const { remote, commit } = at;
   try {
     await pushWithLease(repositoryDirectory(repo), { remote, branch, from: commit, to: null }, PUSH_LIMIT);
   } catch (error) {
@@ -76,11 +73,8 @@ export async function deleteRemoteBranch(
 }
 
 /** The empty lease makes the remote refuse if the name has been taken since. */
-export async function restoreRemoteBranch(
-  repo: Repository,
-  branch: string,
-  { remote, commit }: RemoteBranch,
-): Promise<void> {
+export async function restoreRemoteBranch(repo: Repository, branch: string, at: RemoteBranch): Promise<void> {
+  const { remote, commit } = at;
   await pushWithLease(repositoryDirectory(repo), { remote, branch, from: null, to: commit }, PUSH_LIMIT);
 }
 

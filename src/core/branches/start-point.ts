@@ -103,11 +103,10 @@ export async function findForkPoint(
   { branch, tip, base }: { branch: string | null; tip: string; base: string },
 ): Promise<string> {
   const cwd = repo.commonDir;
-  const bases = baseRefNames(repo, base);
   const first = (branch === null ? undefined : (await readReflog(cwd, branchRef(branch)))[0]?.commit) ?? tip;
 
   let latest: string | null = null;
-  for (const ref of bases) {
+  for (const ref of baseRefNames(repo, base)) {
     const fork = (await resolveCommit(cwd, ref)) === null ? null : await mergeBase(cwd, ref, first);
     if (fork !== null && (latest === null || (await isAncestor(cwd, latest, fork)))) latest = fork;
   }

@@ -55,9 +55,8 @@ async function reviewBranch(context: FinishContext, cwd: string, { files }: Diff
   const answerCache = context.isFork ? undefined : branchDataPath(repo, journal.branch, 'finish-review');
   const onCost = async (usd: number): Promise<unknown> =>
     answerCache && addAgentCost(repo, journal.branch, usd);
+  const extras = { context: [...asks, ...intent] };
   return withDiffBriefing(files, withheld, (briefing) =>
-    runReviewers({ project, cwd, briefing, foreign, answerCache, onCost }, reviewers, {
-      context: [...asks, ...intent],
-    }),
+    runReviewers({ project, cwd, briefing, foreign, answerCache, onCost }, reviewers, extras),
   );
 }

@@ -43,12 +43,8 @@ async function bumpVersion(context: FinishContext): Promise<void> {
   const texts = [withoutSections(pullRequest?.body ?? ''), ...newestFirst];
   const signals = { milestone: pullRequest?.milestone ?? null, texts, branch: journal.branch };
   const earlier = commits.flatMap(versionsBumpedBy);
-  const bumps = await planBumps(gitDir, project.settings.workflow.versioning, {
-    tip,
-    tree,
-    earlier,
-    signals,
-  });
+  const { versioning } = project.settings.workflow;
+  const bumps = await planBumps(gitDir, versioning, { tip, tree, earlier, signals });
   const version = bumps.find(({ from, to }) => from !== to)?.to ?? null;
   if (context.isFork) {
     if (version !== null) context.warn('The version is not bumped: wtx does not commit to a fork.');

@@ -44,7 +44,7 @@ export async function findFinishSubject(project: Project, name: string | undefin
   if (worktree) return ofWorktree(project, worktree);
   if (looksLikePullRequest(name)) {
     const number = parsePullRequestNumber(project, name, requireForge(project));
-    return ofPullRequest(project, worktrees, await (await services.forge(project)).requests.get(number));
+    return ofPullRequest(project, await (await services.forge(project)).requests.get(number));
   }
 
   const isValid = await isValidBranchName(cwd, name);
@@ -57,7 +57,7 @@ export async function findFinishSubject(project: Project, name: string | undefin
   if (journal) return ofJournal(journal, worktrees);
   const pullRequest = isValid ? await (await forgeIfUsed(project))?.requests.find(name) : null;
   if (!pullRequest) throw noSuchWorktree(name, worktrees);
-  return ofPullRequest(project, worktrees, pullRequest);
+  return ofPullRequest(project, pullRequest);
 }
 
 /** The current worktree. If a killed run has left the shell in the main checkout or the trash, that run is resumed. */
@@ -75,33 +75,30 @@ async function findDefaultSubject(project: Project, worktrees: readonly Worktree
   if (resumed) return ofJournal(resumed, worktrees);
   if (current && isWork(current)) return ofWorktree(project, current);
 
-  const choices = await listChoices(project, worktrees.filter(isWork));
-  if (choices.length > 0) {
-    const question = { message: 'What do you want to finish?', flag: 'a branch or a pull request number' };
-    return findFinishSubject(project, await ui.select({ ...question, choices, searchable: true }));
-  }
+  const chosen = await askForSubject(project, worktrees.filter(isWork));
+  if (chosen !== null) return findFinishSubject(project, chosen);
   if (journals[0]) return ofJournal(journals[0], worktrees);
   throw badUsage('nothing_to_finish', 'There is no branch or pull request to finish.', {
     hint: 'Begin one: wt start',
   });
 }
 
-async function listChoices(
-  project: Project,
-  worktrees: readonly Worktree[],
-): Promise<{ label: string; value: string }[]> {
+/** Offers the open pull requests, and then the branches that have none. Null if there is nothing to offer. */
+async function askForSubject(project: Project, worktrees: readonly Worktree[]): Promise<string | null> {
   const forge = await forgeIfUsed(project);
   const open = (await forge?.requests.list({ limit: 100 })) ?? [];
   const others = worktrees
     .flatMap(({ branch }) => branch ?? [])
     .filter((branch) => !open.some((each) => !each.fromFork && each.branch === branch));
-  return [
+  const choices = [
     ...open.map(({ number, title, branch, url }) => ({
       label: `${forge ? pullRequestLabel(forge.site, number) : ''} ${title} (${branch})`,
       value: url,
     })),
     ...others.map((branch) => ({ label: branch, value: branch })),
   ];
+  const question = { message: 'What do you want to finish?', flag: 'a branch or a pull request number' };
+  return choices.length === 0 ? null : project.ui.select({ ...question, choices, searchable: true });
 }
 
 async function forgeIfUsed(project: Project): Promise<Forge | null> {
@@ -122,19 +119,13 @@ async function ofBranch(project: Project, branch: string, worktree: Worktree | n
   return ofFork(await (await project.services.forge(project)).requests.get(number), worktree);
 }
 
-async function ofPullRequest(
-  project: Project,
-  worktrees: readonly Worktree[],
-  pullRequest: PullRequest,
-): Promise<FinishSubject> {
+async function ofPullRequest({ repo }: Project, pullRequest: PullRequest): Promise<FinishSubject> {
   const { branch, number, fromFork } = pullRequest;
-  if (fromFork) {
-    const records = await readRecords(project.repo);
-    const copy = worktrees.find((each) => recordFor(records, each)?.forkRequest === number);
-    return ofFork(pullRequest, copy ?? null);
-  }
-  const worktree = worktrees.find((each) => each.branch === branch) ?? null;
-  return { key: branch, branch, worktree, pullRequest };
+  const records = fromFork ? await readRecords(repo) : [];
+  const isItsOwn = (each: Worktree): boolean =>
+    fromFork ? recordFor(records, each)?.forkRequest === number : each.branch === branch;
+  const worktree = (await listWorktrees(repo)).find(isItsOwn) ?? null;
+  return fromFork ? ofFork(pullRequest, worktree) : { key: branch, branch, worktree, pullRequest };
 }
 
 function ofFork(pullRequest: PullRequest, worktree: Worktree | null): FinishSubject {

@@ -141,3 +141,7 @@ export class FinishContext {
       await fetchPullRequestHead(this.project, this.forge, pullRequest);
   }
 }
+
+export function storedPullRequest({ number, url, fromFork }: PullRequest): FinishJournal['request'] {
+  return { number, url, fromFork };
+}

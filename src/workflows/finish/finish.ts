@@ -9,6 +9,7 @@ import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { withFinishRunNote } from '../../core/unfinished/index.ts';
 import { branchRef } from '../../git/refs.ts';
+import { refused } from '../../system/errors.ts';
 import { bumpVersionStep } from './bump-version.ts';
 import { addSummaryTask, notifySlackTask, postFinishHooksTask } from './cleanup/announce-merge.ts';
 import {
@@ -23,12 +24,7 @@ import { runFinishCleanup } from './cleanup/run-cleanup.ts';
 import { findFinishSubject } from './find-subject.ts';
 import { FinishContext, type FinishOptions } from './finish-context.ts';
 import { qualityGatesStep, waitForCiStep } from './gates-and-ci.ts';
-import {
-  inspectBranch,
-  noteOverlappingWork,
-  refuseUnlessAbortable,
-  refuseUnsafeCommits,
-} from './inspect-branch.ts';
+import { inspectBranch, noteOverlappingWork, refuseUnsafeCommits } from './inspect-branch.ts';
 import { loadFinishStart } from './load-start.ts';
 import { dropUndoableCommits } from './make-commits.ts';
 import { abortTargetMerge, isPausedInMerge } from './merge-conflicts.ts';
@@ -151,6 +147,19 @@ async function runFinishOperation<Result>(
       return work(context).finally(() => context.showHeldWarnings());
     }),
   );
+}
+
+function refuseUnlessAbortable({ journal, pullRequest }: FinishContext): void {
+  if (journal.merged || pullRequest?.state === 'merged') {
+    throw refused('already_merged', `${journal.branch} is merged already, so there is nothing to abort.`, {
+      hint: 'Do what is left: wt finish',
+    });
+  }
+  if (pullRequest?.queued) {
+    throw refused('queued', `${pullRequest.url} is queued, and will be merged.`, {
+      hint: 'Take it out of the queue there, then run the same command again.',
+    });
+  }
 }
 
 function resultOf(context: FinishContext, alreadyMerged: boolean): FinishResult {

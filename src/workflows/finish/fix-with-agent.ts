@@ -39,10 +39,7 @@ export async function runWithAgentFixes(context: FinishContext, steps: readonly 
  * Gives an agent one try, and returns the files that differ afterwards, whatever it says of them. Null if there is no
  * try left, or no agent.
  */
-export async function askAgentToFix(
-  context: FinishContext,
-  instructions: string[],
-): Promise<string[] | null> {
+export async function askAgentToFix(context: FinishContext, ...task: string[]): Promise<string[] | null> {
   if (context.fixesLeft === 0 || context.isFork) return null;
   const { project, journal, path, start } = context;
   const agent = await project.services.agent(project);
@@ -52,7 +49,7 @@ export async function askAgentToFix(
   }
   context.fixesLeft -= 1;
   const before = await treeOfFiles(path);
-  const prompt = [ROLE_PROMPT, UNTRUSTED_NOTICE, ...instructions].join('\n\n');
+  const prompt = [ROLE_PROMPT, UNTRUSTED_NOTICE, ...task].join('\n\n');
   const reply = await project.ui.track('fixer', () =>
     agent.ask({ role: 'fixer', cwd: path, access: 'edit', prompt, answer, foreign: start.foreign }),
   );
@@ -65,7 +62,7 @@ export async function askAgentToFix(
 async function commitAgentFix(context: FinishContext, failure: WtxError): Promise<boolean> {
   const output = fenceUntrusted('output', hideSecrets([failure.message, ...failure.details].join('\n')));
   let changed: string[] | null = [];
-  while (changed?.length === 0) changed = await askAgentToFix(context, [FIX_PROMPT, output]);
+  while (changed?.length === 0) changed = await askAgentToFix(context, FIX_PROMPT, output);
   if (changed === null) return false;
   await refuseIfBranchMoved(context);
   await stageFiles(context.path, changed);

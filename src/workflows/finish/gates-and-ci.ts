@@ -81,10 +81,8 @@ async function ciFailure(forge: Forge, { checks }: CiStatus): Promise<WtxError> 
   const failures = checks.filter(({ state }) => state === 'failed');
   const reports = failures.map(async (check, index) => {
     const output = linesOf(index < MAX_LOGS ? await forge.checks.output(check) : check.summary);
-    return [
-      check.url === null ? check.name : `${check.name}: ${check.url}`,
-      ...output.map((line) => `  ${line}`),
-    ];
+    const heading = check.url === null ? check.name : `${check.name}: ${check.url}`;
+    return [heading, ...output.map((line) => `  ${line}`)];
   });
   return failed('ci_failed', `CI failed: ${failures.map(({ name }) => name).join(', ')}`, {
     details: (await Promise.all(reports)).flat(),

@@ -17,7 +17,7 @@ import { overlapNotice } from '../list/list.ts';
 import type { FinishContext } from './finish-context.ts';
 import { dropUndoableCommits } from './make-commits.ts';
 import { abortTargetMerge, isPausedInMerge } from './merge-conflicts.ts';
-import { findExistingMerge, recordMerge } from './merge-facts.ts';
+import { findMerge, recordMerge } from './merge-facts.ts';
 import { confirmMerge } from './merge-into-target.ts';
 import { mergeQueuePause } from './merge-on-forge.ts';
 import { forkCommit, refuseDoubtfulCommits, requireSharedHistory } from './own-changes.ts';
@@ -58,19 +58,6 @@ export async function noteOverlappingWork({ project, journal: { path } }: Finish
   if (notice !== null) project.ui.note(notice);
 }
 
-export function refuseUnlessAbortable({ journal, pullRequest }: FinishContext): void {
-  if (journal.merged || pullRequest?.state === 'merged') {
-    throw refused('already_merged', `${journal.branch} is merged already, so there is nothing to abort.`, {
-      hint: 'Do what is left: wt finish',
-    });
-  }
-  if (pullRequest?.queued) {
-    throw refused('queued', `${pullRequest.url} is queued, and will be merged.`, {
-      hint: 'Take it out of the queue there, then run the same command again.',
-    });
-  }
-}
-
 /** A dry run fetches nothing, so it may not have a pull request's commits. */
 async function hasHead(context: FinishContext): Promise<boolean> {
   return context.pullRequest === null || context.hasCommit(context.head);
@@ -107,9 +94,8 @@ async function refuseUnlessClean({ path, branch, isMissing, operation }: Worktre
   }
   if (operation !== null) {
     const message = `A git ${operation} of ${branch ?? 'HEAD'} is under way in ${path}.`;
-    throw refused('operation_in_progress', message, {
-      hint: 'Complete it or abort it, then run the same command again.',
-    });
+    const hint = 'Complete it or abort it, then run the same command again.';
+    throw refused('operation_in_progress', message, { hint });
   }
   const changes = await listChanges(path);
   // Only a dry run gets here with an unfinished write, which the real one reverts first.
@@ -124,9 +110,9 @@ async function refuseUnlessClean({ path, branch, isMissing, operation }: Worktre
 async function refuseUnpushedSubmodules(context: FinishContext): Promise<void> {
   const { project, journal, head } = context;
   if (journal.path === null || context.isFork) return;
-  const [fork, mayFetch] = [await forkCommit(context), !project.dryRun];
+  const fork = await forkCommit(context);
   const unpushed = [];
-  for (const each of await findUnpushedSubmodules(journal.path, fork, head, { mayFetch })) {
+  for (const each of await findUnpushedSubmodules(journal.path, fork, head, { mayFetch: !project.dryRun })) {
     // The main checkout outlasts every worktree, which is all that a local merge needs.
     const main = journal.method === 'local' ? await mainCheckoutPath(project.repo) : null;
     if (main === null || !(await holdsCommit(join(main, each.path), each.commit))) unpushed.push(each);
@@ -143,7 +129,7 @@ async function adoptExistingMerge(context: FinishContext): Promise<boolean> {
     if (pullRequest) await context.fetchCommitsOf(pullRequest);
     if (await hasHead(context)) await requireSharedHistory(context);
   }
-  const merge = await findExistingMerge(context);
+  const merge = await findMerge(context);
   if (merge === null) return false;
 
   await confirmCleanup(context);

@@ -20,7 +20,7 @@ import { badUsage, refused } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { chooseTargetBranch } from '../open-pull-request/open-pull-request.ts';
 import type { FinishSubject } from './find-subject.ts';
-import type { FinishOptions, FinishStart } from './finish-context.ts';
+import { storedPullRequest, type FinishOptions, type FinishStart } from './finish-context.ts';
 
 /** Works out where the branch stands, and whether its journal still applies. It fetches nothing. */
 export async function loadFinishStart(
@@ -45,12 +45,13 @@ export async function loadFinishStart(
     stored.method !== 'pr' &&
     (hasNewTarget || (await wasMergeUndone(project, stored)));
   const saved = isUnmergedAgain ? withoutMerge(stored) : stored;
-  const isResumed = saved !== null && (await canResumeFinish(project, saved, subject, localTip));
-  const method = subject.pullRequest ? 'pr' : isResumed ? saved.method : shippingFor(project, record).method;
+  let { pullRequest } = subject;
+  const isResumed =
+    saved !== null && !pullRequest && (await canResumeFinish(repo.commonDir, saved, localTip));
+  const method = pullRequest ? 'pr' : isResumed ? saved.method : shippingFor(project, record).method;
   const forge = method === 'pr' ? await project.services.forge(project) : null;
   const common = { worktree, forge, foreign: isFork || record?.untrusted === true };
 
-  let pullRequest = isResumed ? null : subject.pullRequest;
   if (forge && !isResumed && pullRequest === null) {
     const found = await forge.requests.find(branch);
     if (found && (await isOfTheseCommits(project, found, localTip, again))) pullRequest = found;
@@ -75,11 +76,7 @@ export async function loadFinishStart(
     port: record?.port ?? null,
     target,
     ticket: isFork ? (record?.ticket ?? null) : ticketOf(project, branch, record),
-    request: pullRequest && {
-      number: pullRequest.number,
-      url: pullRequest.url,
-      fromFork: pullRequest.fromFork,
-    },
+    request: pullRequest && storedPullRequest(pullRequest),
   });
   return { ...common, journal, pullRequest, head };
 }
@@ -104,20 +101,14 @@ async function wasMergeUndone({ repo }: Project, { merged, target }: FinishJourn
 }
 
 /** Whether the journal's merge is of this branch, so that only the clean-up is left. */
-async function canResumeFinish(
-  { repo: { commonDir } }: Project,
-  journal: FinishJournal,
-  { pullRequest }: FinishSubject,
-  localTip: string | null,
-): Promise<boolean> {
+async function canResumeFinish(cwd: string, journal: FinishJournal, tip: string | null): Promise<boolean> {
   if (journal.merged === null) return false;
-  if (pullRequest !== null) return pullRequest.number === journal.request?.number;
   const { head } = journal.merged;
-  if (localTip === null || localTip === head) return true;
+  if (tip === null || tip === head) return true;
   // With later commits, a complete clean-up has nothing left to do, and a failed one must not hold them up for ever.
   if (journal.complete || hasCleanupFailed(journal)) return false;
-  if ((await resolveCommit(commonDir, head)) === null) return false;
-  return (await isAncestor(commonDir, localTip, head)) || isAncestor(commonDir, head, localTip);
+  if ((await resolveCommit(cwd, head)) === null) return false;
+  return (await isAncestor(cwd, tip, head)) || isAncestor(cwd, head, tip);
 }
 
 /** True for an open pull request, and for a merged one unless it is of an earlier branch with this name. */

@@ -38,10 +38,8 @@ export async function withAcceptedMessage<T>(
     for (const message of [...others, ...borrowed.map(({ subject, body }) => `${subject}\n\n${body}`)])
       if (await isAccepted(message)) return commit(whole(message));
     const message = `The commit-msg hook rejects "${subjectOfMessage(first)}", and every other message that wtx tried.`;
-    throw failed(error.code, message, {
-      details: error.details,
-      hint: `wtx also tries the branch's last message. Reword that so the hook accepts it, then run the same command again: git -C ${shellWord(context.path)} commit --amend`,
-    });
+    const hint = `wtx also tries the branch's last message. Reword that so the hook accepts it, then run the same command again: git -C ${shellWord(context.path)} commit --amend`;
+    throw failed(error.code, message, { details: error.details, hint });
   }
 }
 

@@ -62,11 +62,8 @@ export async function abortTargetMerge(context: FinishContext): Promise<string |
   const touched = new Set([...merged, ...(await listConflictedFiles(path))]);
   let kept: string | null = null;
   if ((await compareTrees(path, tree, onDisk)).some((change) => touched.has(change.path))) {
-    const commit = await commitBackup(
-      path,
-      onDisk,
-      `The files of ${journal.branch} when a merge was aborted`,
-    );
+    const message = `The files of ${journal.branch} when a merge was aborted`;
+    const commit = await commitBackup(path, onDisk, message);
     kept = `refs/wtx/aborted/${commit.slice(0, 12)}`;
     await setRef(path, kept, commit);
     project.ui.note(`Your edits to the merged files are kept. See them: git show ${kept}`);
@@ -131,7 +128,7 @@ async function resolveWithAgent(context: FinishContext, conflicts: string[]): Pr
   const edited = new Set<string>();
   let open = conflicts;
   while (open.length > 0) {
-    const changed = await askAgentToFix(context, [RESOLVE_PROMPT, fenceUntrusted('files', open.join('\n'))]);
+    const changed = await askAgentToFix(context, RESOLVE_PROMPT, fenceUntrusted('files', open.join('\n')));
     if (changed === null)
       throw conflictPause(context, `${plural(conflicts.length, 'file')} in conflict`, conflicts);
     for (const file of changed) edited.add(file);

@@ -1,11 +1,6 @@
 // What is known of the merge into the target, however it is made: whether it has happened, its message, and its record.
 import { enterStage, readTask, type Task } from '../../core/agents/index.ts';
-import {
-  readBranchRecord,
-  withIntegrationStatus,
-  type RecordedMerge,
-  type Stage,
-} from '../../core/branches/index.ts';
+import { readBranchRecord, withIntegrationStatus, type RecordedMerge } from '../../core/branches/index.ts';
 import type { PullRequest } from '../../core/contracts/index.ts';
 import { pullRequestLabel } from '../../core/forge/index.ts';
 import { isConventional, withTicketInSubject } from '../../core/versioning/index.ts';
@@ -21,10 +16,7 @@ import { ownCommitsWithoutBumps } from './own-changes.ts';
 export type MergeFacts = Pick<RecordedMerge, 'head' | 'commit' | 'version'> & { title?: string };
 
 /** The merge, if it has happened already: by an earlier run that was cut short, by the forge's queue or by hand. */
-export async function findExistingMerge(
-  context: FinishContext,
-  tip = context.tip,
-): Promise<MergeFacts | null> {
+export async function findMerge(context: FinishContext, tip = context.tip): Promise<MergeFacts | null> {
   const { project, pullRequest, gitDir, head } = context;
   const { attempt, path, branch, target } = context.journal;
   if (pullRequest) return pullRequest.state === 'merged' ? mergeOfPullRequest(context, pullRequest) : null;
@@ -91,7 +83,7 @@ export async function recordMerge(context: FinishContext, facts: MergeFacts): Pr
 
 /** A stage that was entered several times counts once, with the sum. */
 function timeInStages(history: Task['history']): RecordedMerge['stages'] {
-  const totals = new Map<Stage, number>();
+  const totals = new Map<Task['history'][number]['stage'], number>();
   for (const [index, { stage, at }] of history.entries()) {
     const left = history[index + 1]?.at;
     if (left && stage !== 'finished')

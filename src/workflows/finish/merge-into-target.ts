@@ -8,7 +8,7 @@ import { shellWord } from '../../system/text.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
 import { runWithAgentFixes } from './fix-with-agent.ts';
 import { dropUndoableCommits } from './make-commits.ts';
-import { findExistingMerge, recordMerge } from './merge-facts.ts';
+import { findMerge, recordMerge } from './merge-facts.ts';
 import { mergeLocally } from './merge-locally.ts';
 import { mergeOnForge } from './merge-on-forge.ts';
 import { fetchTargetTip } from './target-branch.ts';
@@ -19,19 +19,16 @@ export const mergeIntoTargetStep: FinishStep = (context) => ({
   name: 'merge',
   title: describeMerge(context),
   async run() {
-    const { forge, journal } = context;
-    const { request } = journal;
-    const merge = await (forge && request
-      ? mergeOnForge(context, forge, request.number)
-      : mergeLocally(context));
+    const [forge, number] = [context.forge, context.journal.request?.number];
+    const merge = await (forge && number ? mergeOnForge(context, forge, number) : mergeLocally(context));
     if (merge) await recordMerge(context, merge);
   },
 });
 
 /**
  * Prepares the branch and merges it, and starts again whenever the target has moved meanwhile. Runs in one repository
- * take turns at this, so they never move the target under each other. What may take for ever, a person or an agent,
- * comes before the turn.
+ * take turns at this, so they never move the target under each other. Waiting for a person or an agent has no
+ * limit, so that happens before the turn.
  */
 export async function repeatUntilMerged(
   context: FinishContext,
@@ -75,10 +72,8 @@ export async function confirmMerge(context: FinishContext): Promise<void> {
 }
 
 /** With a remote, people take "Merged" to mean that their team has it, so a local merge says otherwise. */
-export async function noteIfNotPushed({
-  project,
-  journal: { method, target },
-}: FinishContext): Promise<void> {
+export async function noteIfNotPushed({ project, journal }: FinishContext): Promise<void> {
+  const { method, target } = journal;
   const { repo, settings, ui, dryRun } = project;
   const remote = primaryRemote(repo.config);
   if (method !== 'local' || dryRun || remote === null) return;
@@ -107,7 +102,7 @@ async function withTargetLock({ project, journal }: FinishContext, work: () => P
 async function wasMergedMeanwhile(context: FinishContext): Promise<boolean> {
   const { forge, pullRequest } = context;
   if (forge && pullRequest) context.pullRequest = await forge.requests.get(pullRequest.number);
-  const merge = await findExistingMerge(context);
+  const merge = await findMerge(context);
   if (merge) await recordMerge(context, merge);
   return merge !== null;
 }

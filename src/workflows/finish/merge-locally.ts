@@ -8,13 +8,7 @@ import { pushBranch } from '../../git/transfer.ts';
 import { failed, isInterruption } from '../../system/errors.ts';
 import type { FinishContext } from './finish-context.ts';
 import { refuseIfBranchMoved, withAcceptedMessage } from './make-commits.ts';
-import {
-  findExistingMerge,
-  mergeCommitMessage,
-  mergeTitle,
-  nothingToMerge,
-  type MergeFacts,
-} from './merge-facts.ts';
+import { findMerge, mergeCommitMessage, mergeTitle, nothingToMerge, type MergeFacts } from './merge-facts.ts';
 import { baseCommitBeyondParent, inheritedCommits, listOwnCommits } from './own-changes.ts';
 import { advanceTarget, fetchTargetTip } from './target-branch.ts';
 
@@ -35,7 +29,7 @@ export async function mergeLocally(context: FinishContext): Promise<MergeFacts |
     const newTip = isInterruption(error) ? tip : await fetchTargetTip(context).catch(() => tip);
     if (newTip === tip) throw error;
     // A push whose reply was lost has moved the target too.
-    return findExistingMerge(context, newTip);
+    return findMerge(context, newTip);
   }
 }
 

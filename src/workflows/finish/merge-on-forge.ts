@@ -48,15 +48,13 @@ export function mergeQueuePause({ url }: PullRequest): WtxError {
 
 /** A forge pins the head but not the base, which can move in the last instant. */
 async function warnUnlessAsChecked(context: FinishContext, { mergeCommit }: PullRequest): Promise<void> {
-  const { project, journal, gitDir, head, tip } = context;
-  const { ui } = project;
+  const { gitDir, head, tip } = context;
+  const [{ ui }, { target }] = [context.project, context.journal];
   try {
     if (mergeCommit === null || !(await context.hasCommit(mergeCommit))) await fetchTargetTip(context);
     if (mergeCommit === null) return;
     if ((await treeOf(gitDir, mergeCommit)) === (await tryMerge(gitDir, head, tip)).tree) return;
-    ui.warn(
-      `${journal.target} moved during the merge, so what it holds now is not the tree that was checked.`,
-    );
+    ui.warn(`${target} moved during the merge, so what it holds now is not the tree that was checked.`);
   } catch (error) {
     if (isInterruption(error)) throw error;
     ui.warn(`The merge could not be compared with the checked tree: ${messageOf(error)}`);

@@ -108,12 +108,8 @@ function mergeMessages({ journal }: FinishContext, { superseded }: OwnMerge): Me
   };
 }
 
-async function pauseIfForkConflicts({
-  gitDir,
-  journal: { target },
-  head,
-  tip,
-}: FinishContext): Promise<void> {
+async function pauseIfForkConflicts({ gitDir, journal, head, tip }: FinishContext): Promise<void> {
+  const { target } = journal;
   const { conflicts, isClean } = await tryMerge(gitDir, head, tip);
   if (isClean) return;
   throw paused('conflict', `The pull request conflicts with ${target}, and wtx does not commit to a fork.`, {

@@ -135,12 +135,11 @@ export async function refuseDoubtfulCommits(context: FinishContext): Promise<voi
     context.warn(`${doubt} Those changes are merged too.`);
     return;
   }
+  const rebase = `git rebase --onto ${tip.slice(0, 12)} ${newest.slice(0, 12)}`;
+  const finish = `wt finish ${shellWord(branch)} --into ${shellWord(target)}`;
   throw refused(reverted.length > 0 ? 'merged_and_reverted' : 'parent_not_merged', doubt, {
     details: truncateList(commits.map(({ id, subject }) => singleLine(`${id.slice(0, 7)} ${subject}`))),
-    hint: [
-      `To leave them out, run this in its worktree first: git rebase --onto ${tip.slice(0, 12)} ${newest.slice(0, 12)}`,
-      `To merge them too: wt finish ${shellWord(branch)} --into ${shellWord(target)}`,
-    ].join('\n'),
+    hint: `To leave them out, run this in its worktree first: ${rebase}\nTo merge them too: ${finish}`,
   });
 }
 

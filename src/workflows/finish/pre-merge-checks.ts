@@ -74,14 +74,12 @@ export async function runPreMergeChecks(context: FinishContext, { review = false
     return;
   }
   const fixPrompt = promptToFix([...blocking, ...others]);
+  const reported = blocking.map(({ check, file, line, message }) => ({ check, file, line, message }));
   project.ui.show(fixPrompt);
   throw failed('blocked', `${journal.branch} is not ready to merge: ${plural(blocking.length, 'problem')}.`, {
     details: truncateList(blocking.map(describePreMergeProblem)),
     hint: 'Fix them, or paste the prompt above into your agent. Then run the same command again.',
-    data: {
-      fixPrompt,
-      problems: blocking.map(({ check, file, line, message }) => ({ check, file, line, message })),
-    },
+    data: { fixPrompt, problems: reported },
   });
 }
 
@@ -118,11 +116,8 @@ async function findUnconventionalMessages(context: FinishContext): Promise<PreMe
 
 async function findUntickedTasks({ journal: { path } }: FinishContext): Promise<PreMergeProblem[]> {
   const tasks = openTasks(path === null ? null : await readPlan(path));
-  return tasks.map(({ line, text }) => ({
-    file: PLAN_FILE,
-    line,
-    message: `an unticked task: ${quote(text)}`,
-  }));
+  const file = PLAN_FILE;
+  return tasks.map(({ line, text }) => ({ file, line, message: `an unticked task: ${quote(text)}` }));
 }
 
 async function findUnresolvedThreads({ forge, pullRequest }: FinishContext): Promise<PreMergeProblem[]> {

@@ -9,8 +9,8 @@ import { failed } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { createWorktree } from '../create/create.ts';
 import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
-import type { FinishContext, FinishStep } from './finish-context.ts';
-import { fetchRemoteBranchTip } from './target-branch.ts';
+import { storedPullRequest, type FinishContext, type FinishStep } from './finish-context.ts';
+import { fetchBranchTip } from './target-branch.ts';
 
 export const ensureWorktreeStep: FinishStep = (context) => ({
   name: 'worktree',
@@ -69,8 +69,7 @@ export const pullRequestStep: FinishStep = (context) => {
         forge && pullRequest?.fromFork
           ? await forge.requests.update(pullRequest.number, changes)
           : (await publishPullRequest(project, { branch, path, ticket, ...changes })).request;
-      const { number, url, fromFork } = context.pullRequest;
-      await context.save({ request: { number, url, fromFork } });
+      await context.save({ request: storedPullRequest(context.pullRequest) });
     },
   };
 };
@@ -78,7 +77,7 @@ export const pullRequestStep: FinishStep = (context) => {
 async function fastForwardToRemote(context: FinishContext, remote: string): Promise<void> {
   const { path, head } = context;
   const { branch } = context.journal;
-  const theirs = await fetchRemoteBranchTip(path, remote, branch);
+  const theirs = await fetchBranchTip(path, remote, branch);
   if (theirs === null || (await isAncestor(path, theirs, head))) return;
   if (await isAncestor(path, head, theirs)) {
     await withSubmodulesFollowing(path, () => fastForward(context.writeContext(), theirs));
@@ -88,11 +87,7 @@ async function fastForwardToRemote(context: FinishContext, remote: string): Prom
   // Without a pull request the remote branch is only a copy, and may be of this branch before a rebase.
   if (context.forge === null && (await reflogHasCommit(path, branchRef(branch), theirs))) return;
   const pull = `git pull --no-rebase ${shellWord(remote)} ${shellWord(branch)}`;
-  throw failed(
-    'branch_diverged',
-    `${branch} and ${remote}/${branch} each have commits that the other lacks.`,
-    {
-      hint: `wtx never force-pushes. Merge them, then resume: ${pull} && wt finish\n${forcePushHint(remote, branch)}`,
-    },
-  );
+  const message = `${branch} and ${remote}/${branch} each have commits that the other lacks.`;
+  const hint = `wtx never force-pushes. Merge them, then resume: ${pull} && wt finish\n${forcePushHint(remote, branch)}`;
+  throw failed('branch_diverged', message, { hint });
 }

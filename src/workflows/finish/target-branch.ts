@@ -28,7 +28,7 @@ export async function fetchTargetTip(context: FinishContext): Promise<string> {
   const { project, remote, gitDir } = context;
   const { branch, target, method } = context.journal;
   const { repo } = project;
-  if (remote !== null && !project.dryRun) await fetchRemoteBranchTip(gitDir, remote, target);
+  if (remote !== null && !project.dryRun) await fetchBranchTip(gitDir, remote, target);
   const shippedTo = remote === null ? null : remoteRef(remote, target);
   const [local, theirs] = await Promise.all([
     method === 'pr' ? null : resolveCommit(gitDir, branchRef(target)),
@@ -45,7 +45,7 @@ export async function fetchTargetTip(context: FinishContext): Promise<string> {
     const ref = remoteRef(source.remote, source.branch);
     const newest = ref === shippedTo ? null : await resolveCommit(gitDir, ref);
     if (newest === null || newest === tip || (tip === null && method === 'pr')) continue;
-    tip = tip === null ? newest : await pastUpstreamCommits(context, tip, { ...source, newest });
+    tip = tip === null ? newest : await pastUpstreamCommits(context, tip, source);
   }
   if (tip !== null) return tip;
   throw badUsage('no_target', `There is no branch ${target} to merge into.`, {
@@ -70,26 +70,23 @@ async function tipToPush(context: FinishContext, local: string, theirs: string):
  *            ╲
  *             A   branch, which lands on U
  */
-async function pastUpstreamCommits(
-  context: FinishContext,
-  tip: string,
-  upstream: Upstream & { newest: string },
-): Promise<string> {
+async function pastUpstreamCommits(context: FinishContext, tip: string, source: Upstream): Promise<string> {
   const { gitDir, head } = context;
   const { branch, target, method } = context.journal;
-  const shared = (await context.hasCommit(head)) ? await mergeBase(gitDir, upstream.newest, head) : null;
+  const newest = remoteRef(source.remote, source.branch);
+  const shared = (await context.hasCommit(head)) ? await mergeBase(gitDir, newest, head) : null;
   if (shared === null || (await isAncestor(gitDir, shared, tip))) return tip;
   if (method === 'pr') {
-    const [fork, source] = [context.remote ?? '', `${upstream.remote}/${upstream.branch}`];
-    throw refused('target_behind', `${branch} has commits of ${source} that ${fork}/${target} lacks.`, {
-      hint: `They would be merged as this branch's own. First update it: git push ${shellWord(fork)} ${shellWord(`${source}:${target}`)}`,
+    const [fork, upstream] = [context.remote ?? '', `${source.remote}/${source.branch}`];
+    throw refused('target_behind', `${branch} has commits of ${upstream} that ${fork}/${target} lacks.`, {
+      hint: `They would be merged as this branch's own. First update it: git push ${shellWord(fork)} ${shellWord(`${upstream}:${target}`)}`,
     });
   }
   if (await isAncestor(gitDir, tip, shared)) return shared;
   // If the target once had them, it was rewritten here, and the branch's lineage deals with that.
   const former = (await readReflog(gitDir, branchRef(target))).map(({ commit }) => commit);
   if ((await newestSharedCommits(gitDir, { head: shared, tip }, former)).includes(shared)) return tip;
-  throw targetDiverged(target, upstream);
+  throw targetDiverged(target, source);
 }
 
 function targetDiverged(target: string, { remote, branch }: Upstream): WtxError {
@@ -99,11 +96,7 @@ function targetDiverged(target: string, { remote, branch }: Upstream): WtxError 
 }
 
 /** Null if the remote has no such branch. */
-export async function fetchRemoteBranchTip(
-  cwd: string,
-  remote: string,
-  branch: string,
-): Promise<string | null> {
+export async function fetchBranchTip(cwd: string, remote: string, branch: string): Promise<string | null> {
   const refspec = `+${branchRef(branch)}:${remoteRef(remote, branch)}`;
   // Another fetch or push, of the user's or of wtx's, may be moving the same ref.
   const isRace = (error: unknown): boolean => gitReported(error, /cannot lock ref|unable to update local/);

@@ -6,13 +6,7 @@ import { httpRequest } from '../../../system/http.ts';
 import { reportEffect } from '../../../system/outside-effects.ts';
 import { formatCost, formatDuration } from '../../../system/text.ts';
 import { updatePullRequestDescription } from '../../open-pull-request/open-pull-request.ts';
-import {
-  saveTaskResult,
-  taskDone,
-  taskSkipped,
-  type CleanupTask,
-  type CleanupTaskOutcome,
-} from './run-cleanup.ts';
+import { saveTaskResult, taskDone, taskSkipped, type CleanupTask, type TaskOutcome } from './run-cleanup.ts';
 
 const NEVER_SENT = /was refused|could not be resolved/;
 const MAYBE_SENT = taskSkipped('the message may have arrived, so it is not sent again');
@@ -27,9 +21,8 @@ export const addSummaryTask: CleanupTask = ({ forge, journal: { request, target 
     const facts = Object.entries({ Version: merged.version, Time: time, "Agents' cost": cost });
     const lines = facts.flatMap(([label, value]) => (value === null ? [] : [`- ${label}: ${value}`]));
     const heading = `**Merged** into \`${target}\`${merged.commit === null ? '' : ` as ${merged.commit}`}`;
-    await updatePullRequestDescription(forge, request.number, {
-      summary: `${heading}\n\n${lines.join('\n')}`,
-    });
+    const summary = `${heading}\n\n${lines.join('\n')}`;
+    await updatePullRequestDescription(forge, request.number, { summary });
     return taskDone("added to the pull request's description");
   },
 });
@@ -70,7 +63,7 @@ export function describeTimeAndCost(
   return { time, cost: spent.costUsd > 0 ? formatCost(spent.costUsd) : null };
 }
 
-async function postToSlack(url: string, text: string): Promise<CleanupTaskOutcome> {
+async function postToSlack(url: string, text: string): Promise<TaskOutcome> {
   // Slack reads `<!channel>` and `<@user>` as mentions.
   const escaped = text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
   const body = JSON.stringify({ text: escaped });

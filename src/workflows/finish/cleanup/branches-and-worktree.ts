@@ -3,7 +3,6 @@ import {
   judgeRemoteBranch,
   permanentBranches,
   reparentChildBranches,
-  type RecordedMerge,
 } from '../../../core/branches/index.ts';
 import { pullRequestLabel, retargetStackedPullRequests } from '../../../core/forge/index.ts';
 import { withRepositoryLock } from '../../../core/operations/index.ts';
@@ -15,14 +14,8 @@ import { failed, WtxError } from '../../../system/errors.ts';
 import { shellWord } from '../../../system/text.ts';
 import { isWorkingAgentRefusal, removeBranch, removeWorktree, resumeRemoval } from '../../remove/remove.ts';
 import type { FinishContext } from '../finish-context.ts';
-import { advanceTarget, fetchRemoteBranchTip } from '../target-branch.ts';
-import {
-  taskDone,
-  taskResult,
-  taskSkipped,
-  type CleanupTask,
-  type CleanupTaskOutcome,
-} from './run-cleanup.ts';
+import { advanceTarget, fetchBranchTip } from '../target-branch.ts';
+import { taskDone, taskResult, taskSkipped, type CleanupTask, type TaskOutcome } from './run-cleanup.ts';
 
 export const retargetStackedTask: CleanupTask = ({ project, forge, journal, isFork }, { head }) => ({
   resource: 'stacked',
@@ -41,8 +34,8 @@ export const retargetStackedTask: CleanupTask = ({ project, forge, journal, isFo
 export const fastForwardTargetTask: CleanupTask = (context) => {
   const { project, remote, gitDir } = context;
   const { target } = context.journal;
-  const update = async (): Promise<CleanupTaskOutcome> => {
-    const theirs = await fetchRemoteBranchTip(gitDir, remote ?? '', target);
+  const update = async (): Promise<TaskOutcome> => {
+    const theirs = await fetchBranchTip(gitDir, remote ?? '', target);
     const local = await resolveCommit(gitDir, branchRef(target));
     if (local === null || theirs === null) return taskSkipped();
     if (!(await isAncestor(gitDir, theirs, local))) {
@@ -68,9 +61,10 @@ export const deleteRemoteBranchTask: CleanupTask = (context, merged) => ({
     const { project, journal, remote, gitDir } = context;
     if (taskResult(context, 'stacked')?.status === 'failed')
       throw failed('stacked', 'It stays until the pull requests that are stacked on it are retargeted.');
-    const tip = await fetchRemoteBranchTip(gitDir, remote ?? '', journal.branch);
+    const tip = await fetchBranchTip(gitDir, remote ?? '', journal.branch);
     if (tip === null) return taskSkipped('the remote has no such branch');
-    if (!(await isMerged(context, merged, tip))) return taskSkipped('it has commits that were not merged');
+    if (!(await isMerged(context, merged.head, tip)))
+      return taskSkipped('it has commits that were not merged');
     const verdict = await judgeRemoteBranch(project, journal.branch, tip);
     if (verdict === null) return taskSkipped('the remote has no such branch');
     if (verdict.keptBecause !== null) return taskSkipped(verdict.keptBecause);
@@ -93,7 +87,7 @@ export const trashWorktreeTask: CleanupTask = (context, merged) => ({
     if (worktree.isMain || worktree.path === (await mainCheckoutPath(project.repo)))
       return taskSkipped('the main checkout stays');
     if (worktree.branch !== journal.branch) return taskSkipped('it is on another branch now');
-    if (!(await isMerged(context, merged, worktree.head))) return keptForLaterCommits(context);
+    if (!(await isMerged(context, merged.head, worktree.head))) return keptForLaterCommits(context);
     const removal = { deleteBranch: true, upTo: merged.head, endAgent: options.endAgent };
     await removeWorktree(project, worktree, removal).catch((error: unknown) => {
       throw inOneLine(context, error);
@@ -112,7 +106,7 @@ export const deleteBranchTask: CleanupTask = (context, merged) => ({
     const head = await resolveCommit(gitDir, branchRef(branch));
     if (head === null)
       return (await resumeCutShortRemoval(context)) ? taskDone(`deleted ${branch}`) : taskSkipped();
-    if (!(await isMerged(context, merged, head))) return keptForLaterCommits(context);
+    if (!(await isMerged(context, merged.head, head))) return keptForLaterCommits(context);
     if (taskResult(context, 'worktree')?.status === 'failed')
       throw failed('in_use', 'It stays as long as its worktree.');
     const checkout = (await listWorktrees(project.repo)).find((worktree) => worktree.branch === branch);
@@ -123,25 +117,22 @@ export const deleteBranchTask: CleanupTask = (context, merged) => ({
 });
 
 /** Only the merged commit and its ancestors are merged. A branch's name, or its absence on the remote, proves nothing. */
-async function isMerged(
-  context: FinishContext,
-  { head }: RecordedMerge,
-  tip: string | null,
-): Promise<boolean> {
+async function isMerged(context: FinishContext, head: string, tip: string | null): Promise<boolean> {
   const { gitDir, remote, journal } = context;
   if (tip === null || tip === head) return tip !== null;
   if (remote !== null && !(await context.hasCommit(head)))
-    await fetchRemoteBranchTip(gitDir, remote, journal.branch);
+    await fetchBranchTip(gitDir, remote, journal.branch);
   return (await context.hasCommit(head)) && isAncestor(gitDir, tip, head);
 }
 
-function keptForLaterCommits({ journal }: FinishContext): CleanupTaskOutcome {
+function keptForLaterCommits({ journal }: FinishContext): TaskOutcome {
   const command = `wt finish ${shellWord(journal.branch)}${journal.method === 'pr' ? ' --again' : ''}`;
   return taskSkipped(`kept: it has commits that were not merged. To merge them too: ${command}`);
 }
 
 /** Only the message of a task's error is stored and shown later, so it has to hold the cause and the way out. */
 function inOneLine({ journal: { branch, request } }: FinishContext, error: unknown): unknown {
+  // The agent may have stopped by the time that this is shown, so the message is in the past tense.
   if (isWorkingAgentRefusal(error)) {
     const subject = request?.fromFork ? String(request.number) : shellWord(branch);
     return failed('in_use', `Its agent was still working. To end it: wt finish --end-agent ${subject}`);

@@ -10,7 +10,7 @@ import {
 } from '../../../core/tickets/index.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { failed } from '../../../system/errors.ts';
-import { taskDone, taskSkipped, type CleanupTask, type CleanupTaskOutcome } from './run-cleanup.ts';
+import { taskDone, taskSkipped, type CleanupTask, type TaskOutcome } from './run-cleanup.ts';
 
 const COMPLETE = { state: { type: 'completed' }, forwardOnly: true } as const;
 
@@ -22,7 +22,7 @@ export const closeTicketTask: CleanupTask = ({ project, journal }, { head, commi
     const { ticket, branch, target, request } = journal;
     if (ticket === null) return taskSkipped();
     if ((await readBranchRecord(project.repo, target))?.ticket === ticket)
-      return taskSkipped(`${ticket} stays open: its work goes on in ${target}`);
+      return taskSkipped(`${ticket} stays open: its work continues in ${target}`);
     const where = `${commit === null ? '' : ` as ${commit.slice(0, 12)}`}${request ? ` by ${request.url}` : ''}`;
     const body = `Merged \`${branch}\` into \`${target}\`${where}${version === null ? '' : `\n\nVersion ${version}`}`;
     const comments = [{ id: stableUuid('merged', ticket, head), body }];
@@ -62,7 +62,7 @@ export const closeIssuesTask: CleanupTask = ({ forge, journal: { request } }) =>
   },
 });
 
-async function close(project: Project, id: string, writes: TicketWrites): Promise<CleanupTaskOutcome> {
+async function close(project: Project, id: string, writes: TicketWrites): Promise<TaskOutcome> {
   const delivery = await writeToTicket(project, id, writes);
   if (delivery.skipped) return taskSkipped(`no tracker knows ${id}`);
   if (delivery.waiting + delivery.rejected > 0)

@@ -13,16 +13,16 @@ import { isWithin } from '../../../system/files.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import type { FinishContext } from '../finish-context.ts';
 
-export type CleanupTaskOutcome = Omit<FinishCleanupResult, 'resource'>;
+export type TaskOutcome = Omit<FinishCleanupResult, 'resource'>;
 
 /** Describes the work on one resource after the merge. `run` is safe to repeat, and may fail by throwing. */
 export type CleanupTask = (
   context: FinishContext,
   merged: RecordedMerge,
-) => { resource: string; title: string; applies: boolean; run: () => Promise<CleanupTaskOutcome> };
+) => { resource: string; title: string; applies: boolean; run: () => Promise<TaskOutcome> };
 
-export const taskDone = (detail: string): CleanupTaskOutcome => ({ status: 'done', detail });
-export const taskSkipped = (detail = ''): CleanupTaskOutcome => ({ status: 'skipped', detail });
+export const taskDone = (detail: string): TaskOutcome => ({ status: 'done', detail });
+export const taskSkipped = (detail = ''): TaskOutcome => ({ status: 'skipped', detail });
 
 /** Runs each task as a step. Their results are stored, so a rerun does only those that have none or have failed. */
 export async function runFinishCleanup(context: FinishContext, list: readonly CleanupTask[]): Promise<void> {
@@ -51,8 +51,7 @@ export function saveTaskResult(context: FinishContext, result: FinishCleanupResu
 }
 
 function stepOf(context: FinishContext, { resource, title, applies, run }: ReturnType<CleanupTask>): Step {
-  const save = (outcome: CleanupTaskOutcome): Promise<void> =>
-    saveTaskResult(context, { resource, ...outcome });
+  const save = (outcome: TaskOutcome): Promise<void> => saveTaskResult(context, { resource, ...outcome });
   return {
     name: resource,
     title,
