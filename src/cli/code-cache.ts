@@ -32,10 +32,7 @@ export function loadBundle<Name extends keyof Bundles>(name: Name, command = '')
   // Memory costs when it is first touched, not when it is reserved. So both files go through one roomy buffer.
   const buffer = Buffer.allocUnsafeSlow(statSync(file).size * 4);
   const source = readWrapped(file, buffer);
-  const cachedData = caches.reduce<Buffer | undefined>(
-    (found, cache) => found ?? tryToRead(cache, buffer),
-    undefined,
-  );
+  const cachedData = readFirst(caches, buffer);
   const script = new Script(source, { filename: file, cachedData });
   if (cachedData === undefined || script.cachedDataRejected) {
     // At exit the cache also holds every function that the command called.
@@ -52,10 +49,8 @@ export function loadBundle<Name extends keyof Bundles>(name: Name, command = '')
 
 /** Beside the bundle where that can be written, else with the user. */
 function cacheFiles(bundle: string, command: string): string[] {
-  const name = join(
-    BUILD_ID,
-    `${process.version}-${process.arch}-${bundle}-${/^[a-z]+$/.test(command) ? command : 'other'}`,
-  );
+  const label = /^[a-z]+$/.test(command) ? command : 'other';
+  const name = join(BUILD_ID, `${process.version}-${process.arch}-${bundle}-${label}`);
   return [join(packageRoot, 'dist/code-cache', name), userPath('cache', 'code', name)];
 }
 
@@ -66,11 +61,11 @@ function readWrapped(file: string, buffer: Buffer): string {
   return buffer.toString('latin1', 0, end + buffer.write('\n})', end));
 }
 
-function tryToRead(cache: string, buffer: Buffer): Buffer | undefined {
+function readFirst([cache, ...others]: readonly string[], buffer: Buffer): Buffer | undefined {
   try {
-    return buffer.subarray(0, readInto(cache, buffer, 0));
+    return cache === undefined ? undefined : buffer.subarray(0, readInto(cache, buffer, 0));
   } catch {
-    return undefined;
+    return readFirst(others, buffer);
   }
 }
 

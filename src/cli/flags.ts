@@ -3,16 +3,17 @@ import type { CreateOptions } from '../workflows/create/create.ts';
 
 const helpGroup = 'GLOBAL';
 
+/** A flag that may be given several times, with one value each time. */
+export const repeatableFlag = Flags.custom({ multiple: true, multipleNonGreedy: true });
+
 export const globalFlags = {
   json: Flags.boolean({ helpGroup, summary: 'Print the result as one JSON document.' }),
   yes: Flags.boolean({ helpGroup, char: 'y', summary: 'Answer confirmations with yes.' }),
   'dry-run': Flags.boolean({ helpGroup, summary: 'Print the steps and change nothing.' }),
-  directory: Flags.string({
+  directory: repeatableFlag({
     helpGroup,
     char: 'C',
     helpValue: '<dir>',
-    multiple: true,
-    multipleNonGreedy: true,
     summary: 'Run as if started in this directory.',
   }),
   verbose: Flags.boolean({ helpGroup, summary: 'Show each process and HTTP request.' }),
@@ -36,16 +37,14 @@ export function readCheckoutFlags(
 }
 
 export const ignoreRunningFlag = Flags.boolean({
-  summary: 'Go ahead although a process is working in the worktree.',
+  summary: 'Continue even if a process is working in the worktree.',
 });
 
 export const endAgentFlag = Flags.boolean({
   summary: "End the worktree's agent even while it works, without asking.",
 });
 
-export const reposFlag = Flags.string({
+export const reposFlag = repeatableFlag({
   helpValue: '<dirs>',
-  multiple: true,
-  multipleNonGreedy: true,
   summary: 'Do the same in these repositories, separated by commas.',
 });

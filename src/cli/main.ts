@@ -5,10 +5,9 @@ import { printHelp } from './help/pages.ts';
 import { explainParseError, unknownCommandError } from './help/usage-errors.ts';
 import { readInvocation, type Invocation } from './invocation.ts';
 import { runCommandLine } from './run-command-line.ts';
-import type { StartDirectory } from './working-directory.ts';
 
-export function main(argv: string[], start: StartDirectory): Promise<void> {
-  return runCommandLine(argv, start, async () => {
+export function main(argv: string[], wasCwdDeleted: boolean): Promise<void> {
+  return runCommandLine(argv, wasCwdDeleted, async () => {
     const catalog = readCatalog();
     const line = readInvocation(catalog, argv);
     if (!printHelp(catalog, line)) await runCommand(catalog, line);

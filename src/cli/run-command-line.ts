@@ -6,7 +6,6 @@ import { paintStderr } from './colours.ts';
 import { watchOutputStreams } from './output.ts';
 import { reportCrash, reportFailure } from './report-failure.ts';
 import { hideShellHandoff } from './shell/handoff.ts';
-import type { StartDirectory } from './working-directory.ts';
 
 /** How long cleaning up may take before wtx leaves anyway. */
 const CLEAN_UP_MS = 10_000;
@@ -14,7 +13,7 @@ const CLEAN_UP_MS = 10_000;
 /** Sets the process up for a command, and reports its failure. zod's schemas should be imported inside `work`. */
 export async function runCommandLine(
   argv: readonly string[],
-  { wasDeleted: wasStranded }: StartDirectory,
+  wasCwdDeleted: boolean,
   work: () => Promise<void>,
 ): Promise<void> {
   hideShellHandoff();
@@ -26,14 +25,14 @@ export async function runCommandLine(
   process
     .removeAllListeners('uncaughtException')
     .on('uncaughtException', (error) => reportCrash(error, argv));
-  if (wasStranded) {
+  if (wasCwdDeleted) {
     const warning = `The current directory was deleted, so wt starts from ${printable(process.cwd())}.`;
     process.stderr.write(`${paintStderr.yellow.bold('warning:')} ${warning}\n`);
   }
   try {
     await work();
   } catch (error) {
-    reportFailure(wasStranded ? withHomeHint(error) : error, argv);
+    reportFailure(wasCwdDeleted ? withHomeHint(error) : error, argv);
   }
 }
 

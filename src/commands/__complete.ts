@@ -19,7 +19,7 @@ export default class Complete extends WtxCommand<typeof Complete, CompleteResult
     return { reply: await completeLine(this.args, readNamesFromGit) };
   }
 
-  protected render({ reply }: CompleteResult): string {
+  protected override render({ reply }: CompleteResult): string {
     return reply ?? '';
   }
 }

@@ -12,8 +12,4 @@ export default class Spares extends WtxCommand<typeof Spares, EmptyResult> {
     await refillSpares(await this.project(), { install: this.flags.install });
     return {};
   }
-
-  protected render(): string {
-    return '';
-  }
 }

@@ -13,8 +13,4 @@ export default class Tidy extends WtxCommand<typeof Tidy, EmptyResult> {
     await refreshSpares(project);
     return {};
   }
-
-  protected render(): string {
-    return '';
-  }
 }

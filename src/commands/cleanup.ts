@@ -44,15 +44,12 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupCommandRe
       : cleanUp(project, { staleMs, fetch: !noFetch, endAgent: this.flags['end-agent'] });
   }
 
-  protected render(result: CleanupCommandResult): string {
+  protected override render(result: CleanupCommandResult): string {
     if ('purged' in result)
       return `Deleted ${plural(result.purged.length, 'entry', 'entries')} from the trash.`;
     const ending = result.removed.length === 0 ? 'There is nothing to clean up.' : 'To undo this: wt undo';
-    return [
-      ...result.removed.map((name) => `Removed ${singleLine(name)}`),
-      ...keptLines(result),
-      ending,
-    ].join('\n');
+    const removed = result.removed.map((name) => `Removed ${singleLine(name)}`);
+    return [...removed, ...keptLines(result), ending].join('\n');
   }
 
   protected override renderDryRun(result: CleanupCommandResult): string {

@@ -1,5 +1,6 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { repeatableFlag } from '../cli/flags.ts';
 import { renderCommit, renderCommitDryRun } from '../cli/render/commit.ts';
 import { REVIEW_LEVELS, type ReviewLevel } from '../core/settings/index.ts';
 import { badUsage } from '../system/errors.ts';
@@ -17,12 +18,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
     'wt commit --review full',
   ];
   static override flags = {
-    message: Flags.string({
-      char: 'm',
-      multiple: true,
-      multipleNonGreedy: true,
-      summary: 'The commit message. Each further one is a paragraph.',
-    }),
+    message: repeatableFlag({ char: 'm', summary: 'The commit message. Each further one is a paragraph.' }),
     ticket: Flags.string({ helpValue: '<id>', summary: 'The ticket that the commit is for.' }),
     review: Flags.string({
       helpValue: '<level>',
@@ -56,13 +52,8 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
     });
   }
 
-  protected render(result: Committed): string {
-    return renderCommit(result);
-  }
-
-  protected override renderDryRun(result: Committed): string {
-    return renderCommitDryRun(result);
-  }
+  protected override render = renderCommit;
+  protected override renderDryRun = renderCommitDryRun;
 }
 
 /** Any letter case will do: summaries and settings spell a level in capitals. */

@@ -1,13 +1,8 @@
 import { Args } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import {
-  completionScript,
-  SHELL_NAMES,
-  type ShellName,
-  type ShellScriptResult,
-} from '../cli/shell/shells.ts';
+import { completionScript, SHELL_NAMES, type ScriptResult, type ShellName } from '../cli/shell/shells.ts';
 
-export default class Completion extends WtxCommand<typeof Completion, ShellScriptResult> {
+export default class Completion extends WtxCommand<typeof Completion, ScriptResult> {
   static override section = 'Set-up' as const;
   static override summary = 'Print Tab completion for wtx, without the wt function';
   static override description = '`wtx init` includes this. Use it for a completions folder or a package.';
@@ -23,12 +18,12 @@ export default class Completion extends WtxCommand<typeof Completion, ShellScrip
     }),
   };
 
-  protected perform(): Promise<ShellScriptResult> {
+  protected perform(): Promise<ScriptResult> {
     const { shell } = this.args;
     return Promise.resolve({ shell, script: completionScript(shell, ['wtx']) });
   }
 
-  protected render({ script }: ShellScriptResult): string {
+  protected override render({ script }: ScriptResult): string {
     return script;
   }
 }

@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { checkoutFlags, readCheckoutFlags } from '../cli/flags.ts';
+import { checkoutFlags, readCheckoutFlags, repeatableFlag } from '../cli/flags.ts';
 import { hintAtShellFunction } from '../cli/shell/handoff.ts';
 import { createAndEnter, type CreateResult } from '../workflows/create/create.ts';
 
@@ -26,10 +26,8 @@ export default class Create extends WtxCommand<typeof Create, CreateResult> {
       summary: 'Check out a commit without a branch.',
     }),
     'with-changes': Flags.boolean({ summary: 'Move your uncommitted work into the new worktree.' }),
-    repos: Flags.string({
+    repos: repeatableFlag({
       helpValue: '<dirs>',
-      multiple: true,
-      multipleNonGreedy: true,
       exclusive: ['path', 'with-changes', 'verify'],
       summary: 'Make the same worktree in these other repositories too, separated by commas.',
     }),
@@ -53,7 +51,7 @@ export default class Create extends WtxCommand<typeof Create, CreateResult> {
     return created;
   }
 
-  protected render({ path }: CreateResult): string {
+  protected override render({ path }: CreateResult): string {
     return path;
   }
 }

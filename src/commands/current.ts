@@ -13,7 +13,7 @@ export default class Current extends WtxCommand<typeof Current, CurrentWorktree>
     return describeCurrentWorktree(await this.project());
   }
 
-  protected render(worktree: CurrentWorktree): string {
+  protected override render(worktree: CurrentWorktree): string {
     const { path, main, base, ticket, port } = worktree;
     return renderFields({
       Branch: worktreeLabel(worktree),

@@ -45,7 +45,7 @@ export default class Dashboard extends WtxCommand<typeof Dashboard, DashboardRes
     return overview;
   }
 
-  protected render(result: DashboardResult): string {
+  protected override render(result: DashboardResult): string {
     return 'path' in result ? printable(result.path ?? '') : renderDashboardSnapshot(result);
   }
 }

@@ -37,7 +37,7 @@ export default class Destroy extends WtxCommand<typeof Destroy, DestroyResult> {
     });
   }
 
-  protected render(destroyed: DestroyResult): string {
+  protected override render(destroyed: DestroyResult): string {
     return [destroyed, ...destroyed.repos]
       .map((removal) => renderRemoval(removal, this.flags.repos && removal.repository))
       .join('\n\n');

@@ -28,7 +28,7 @@ export default class Doctor extends WtxCommand<typeof Doctor, DoctorReport> {
     });
   }
 
-  protected render({ checks }: DoctorReport): string {
+  protected override render({ checks }: DoctorReport): string {
     const lines = checks.flatMap(({ name, status, message, fix }) => [
       `${MARKS[status]} ${name.padEnd(NAME_WIDTH)}  ${singleLine(message)}`,
       ...(fix === null ? [] : [`${' '.repeat(NAME_WIDTH + 4)}${paint.cyan(singleLine(fix))}`]),

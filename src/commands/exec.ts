@@ -33,23 +33,13 @@ export default class Exec extends WtxCommand<typeof Exec, ExecResult> {
       });
     }
     const stdout = json ? 'stderr' : 'stdout';
-    const executed = await execInWorktrees(await this.project(), {
-      command: [program, ...args],
-      target: targets[0],
-      all,
-      stdout,
-    });
+    const options = { command: [program, ...args], target: targets[0], all, stdout } as const;
+    const executed = await execInWorktrees(await this.project(), options);
     const failures = executed.results.filter(({ exitCode }) => exitCode !== 0);
     if (all && failures.length > 0)
       this.context.ui.warn(`It failed in ${failures.map(({ branch, path }) => branch ?? path).join(', ')}.`);
     return executed;
   }
 
-  protected render(): string {
-    return '';
-  }
-
-  protected override exitCodeFor(result: ExecResult): number {
-    return combinedExitCode(result);
-  }
+  protected override exitCodeFor = combinedExitCode;
 }

@@ -49,14 +49,14 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
   static override completes = { target: 'linked-worktrees', into: 'branches' } as const;
 
   protected async perform(): Promise<FinishCommandResult> {
-    const { merge, into, review, fix, ready, again, trust, abort } = this.flags;
-    const others = { wait: !this.flags['no-wait'], endAgent: this.flags['end-agent'] };
+    const { merge, into, review, fix, ready, again, trust, abort, 'end-agent': endAgent } = this.flags;
     const [project, subject] = [await this.project(), this.args.target];
     if (abort) return abortFinish(project, subject);
-    return finish(project, { subject, merge, into, review, fix, ready, again, trust, ...others });
+    const wait = !this.flags['no-wait'];
+    return finish(project, { subject, merge, into, review, fix, ready, again, trust, wait, endAgent });
   }
 
-  protected render(result: FinishCommandResult): string {
+  protected override render(result: FinishCommandResult): string {
     return 'aborted' in result ? renderFinishAbort(result) : renderFinishResult(result);
   }
 }

@@ -1,13 +1,9 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { repeatableFlag } from '../cli/flags.ts';
 import { renderFixResult, renderTriage } from '../cli/render/fix.ts';
 import { EXIT_CODES } from '../system/errors.ts';
-import {
-  fixPullRequest,
-  IF_MOVED_CHOICES,
-  type FixCommandResult,
-  type FixOptions,
-} from '../workflows/fix/fix.ts';
+import { fixPullRequest, IF_MOVED_CHOICES, type FixCommandResult } from '../workflows/fix/fix.ts';
 
 export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
   static override section = 'Pull and merge requests' as const;
@@ -31,10 +27,8 @@ export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
       helpValue: '<which>',
       summary: 'The threads to fix: valid, all (those that need a person too), none, or IDs.',
     }),
-    test: Flags.string({
+    test: repeatableFlag({
       helpValue: '<command>',
-      multiple: true,
-      multipleNonGreedy: true,
       summary: 'Test the fixes with this, in place of the quality gates or the detected tests.',
     }),
     'no-test': Flags.boolean({ exclusive: ['test'], summary: 'Run no tests.' }),
@@ -60,23 +54,9 @@ export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
   };
 
   protected async perform(): Promise<FixCommandResult> {
-    return fixPullRequest(await this.project(), this.options());
-  }
-
-  protected render(result: FixCommandResult): string {
-    return 'steps' in result ? '' : renderFixResult(result);
-  }
-
-  protected override exitCodeFor(result: FixCommandResult): number {
-    if ('steps' in result) return 0;
-    const isFruitless = result.fixes.length > 0 && result.fixes.every(({ status }) => status === 'declined');
-    return isFruitless || result.replies.some(({ error }) => error !== null) ? EXIT_CODES.failed : 0;
-  }
-
-  private options(): FixOptions {
     const { flags } = this;
     const { threads, apply, separate, resolve, fresh } = flags;
-    return {
+    return fixPullRequest(await this.project(), {
       target: this.args.target,
       threads,
       apply,
@@ -90,6 +70,16 @@ export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
       push: flags['no-push'] ? false : flags.push || undefined,
       ifMoved: flags['if-moved'],
       showTriage: flags.json ? undefined : (triaged) => process.stdout.write(`${renderTriage(triaged)}\n`),
-    };
+    });
+  }
+
+  protected override render(result: FixCommandResult): string {
+    return 'steps' in result ? '' : renderFixResult(result);
+  }
+
+  protected override exitCodeFor(result: FixCommandResult): number {
+    if ('steps' in result) return 0;
+    const isFruitless = result.fixes.length > 0 && result.fixes.every(({ status }) => status === 'declined');
+    return isFruitless || result.replies.some(({ error }) => error !== null) ? EXIT_CODES.failed : 0;
   }
 }

@@ -13,7 +13,7 @@ export default class Home extends WtxCommand<typeof Home, HomeResult> {
     return home;
   }
 
-  protected render({ path }: HomeResult): string {
+  protected override render({ path }: HomeResult): string {
     return path;
   }
 }

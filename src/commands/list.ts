@@ -14,21 +14,18 @@ export default class List extends WtxCommand<typeof List, ListResult> {
   static override examples = ['wt list', 'wt list --full'];
   static override flags = {
     full: Flags.boolean({
-      summary: 'Cut nothing, and add overlaps and each pull request with its review and CI.',
+      summary: 'Truncate nothing, and add overlaps and each pull request with its review and CI.',
     }),
   };
 
   protected async perform(): Promise<ListResult> {
     const project = await this.project();
     const describe = this.flags.full ? describeWorktreesFully : describeWorktrees;
-    return {
-      worktrees: await project.ui.track<ListResult['worktrees']>(LIST_PROGRESS_TITLE, () =>
-        describe(project),
-      ),
-    };
+    const read = async (): Promise<ListResult> => ({ worktrees: await describe(project) });
+    return project.ui.track(LIST_PROGRESS_TITLE, read);
   }
 
-  protected render({ worktrees }: ListResult): string {
+  protected override render({ worktrees }: ListResult): string {
     const full = worktrees.filter((worktree) => 'overlaps' in worktree);
     return full.length > 0 ? renderFullList(full) : renderWorktreeList(worktrees);
   }

@@ -7,13 +7,9 @@ export default class Mcp extends WtxCommand<typeof Mcp, EmptyResult> {
   static override description = 'Speaks the Model Context Protocol on stdin and stdout, until stdin closes.';
   static override examples = ['wt mcp', 'claude mcp add wtx -- wtx mcp'];
 
+  /** There is no `render`, because stdout belongs to the protocol. */
   protected async perform(): Promise<EmptyResult> {
     await serveMcp(this.context, this.config.version);
     return {};
-  }
-
-  /** Stdout belongs to the protocol. */
-  protected render(): string {
-    return '';
   }
 }

@@ -24,8 +24,4 @@ export default class Open extends WtxCommand<typeof Open, OpenResult> {
     const tool = editor ? 'editor' : tmux ? inTmux : 'agent';
     return openWorktreeIn(await this.project(), this.args.target, tool);
   }
-
-  protected render(): string {
-    return '';
-  }
 }

@@ -36,9 +36,7 @@ export default class Remove extends WtxCommand<typeof Remove, RemovalResult> {
     });
   }
 
-  protected render(removal: RemovalResult): string {
-    return renderRemoval(removal);
-  }
+  protected override render = renderRemoval;
 
   protected override exitCodeFor(removal: RemovalResult): number {
     return hasFailedStep(removal) ? 1 : 0;

@@ -1,5 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { repeatableFlag } from '../cli/flags.ts';
 import { renderReview } from '../cli/render/review.ts';
 import { EXIT_CODES } from '../system/errors.ts';
 import {
@@ -8,8 +9,6 @@ import {
   type ReviewAction,
   type ReviewResult,
 } from '../workflows/review/review.ts';
-
-const repeatable = { multiple: true, multipleNonGreedy: true } as const;
 
 export default class Review extends WtxCommand<typeof Review, ReviewResult> {
   static override section = 'Pull and merge requests' as const;
@@ -36,12 +35,11 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
       summary: 'Also write the report here, as Markdown.',
     }),
     fresh: Flags.boolean({ summary: 'Review again, even if this commit has been reviewed.' }),
-    again: Flags.string({
-      ...repeatable,
+    again: repeatableFlag({
       helpValue: '<area>',
       summary: 'Review one area again: process, code, security, or a changed file or folder.',
     }),
-    concern: Flags.string({ ...repeatable, helpValue: '<text>', summary: 'Have one concern checked.' }),
+    concern: repeatableFlag({ helpValue: '<text>', summary: 'Have one concern checked.' }),
     post: Flags.boolean({ summary: 'Post the summary and the inline threads.' }),
     'post-summary': Flags.boolean({ summary: 'Post the summary.' }),
     'post-threads': Flags.boolean({ summary: 'Post the inline threads.' }),
@@ -73,13 +71,9 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
       force,
       actions: this.actions(),
       showMenu: !json && !yes && !this.flags['report-only'],
+      // The report is printed as soon as it is ready, before the menu, so there is no `render`.
       show: json ? undefined : (report) => process.stdout.write(`${renderReview(report)}\n`),
     });
-  }
-
-  /** The report was printed as soon as it was ready, before the menu. */
-  protected render(): string {
-    return '';
   }
 
   protected override exitCodeFor(result: ReviewResult): number {

@@ -72,7 +72,7 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
     });
   }
 
-  protected render(result: StartCommandResult): string {
+  protected override render(result: StartCommandResult): string {
     return 'tickets' in result ? renderStatuses(result.tickets) : renderStatus(result);
   }
 }

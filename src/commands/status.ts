@@ -25,7 +25,7 @@ export default class Status extends WtxCommand<typeof Status, StatusResult> {
     return readBriefStatus((await resolveWorktree(await this.project(), target)).path);
   }
 
-  protected render(status: StatusResult): string {
+  protected override render(status: StatusResult): string {
     return 'othersWaiting' in status ? renderStatusLine(status) : renderStatus(status);
   }
 }

@@ -28,16 +28,13 @@ export default class Switch extends WtxCommand<typeof Switch, SwitchResult> {
       throw badUsage('bad_usage', '-m takes no branch.', { hint: 'See --help' });
     if (create && target === undefined)
       throw badUsage('bad_usage', '-b needs a branch.', { hint: 'See --help' });
-    const opened = await switchWorktree(await this.project(), target, {
-      ...readCheckoutFlags(this.flags),
-      create,
-      main,
-    });
+    const options = { ...readCheckoutFlags(this.flags), create, main };
+    const opened = await switchWorktree(await this.project(), target, options);
     hintAtShellFunction(this.context);
     return opened;
   }
 
-  protected render({ path }: SwitchResult): string {
+  protected override render({ path }: SwitchResult): string {
     return path;
   }
 }

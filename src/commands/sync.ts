@@ -30,7 +30,7 @@ export default class Sync extends TicketCommand<typeof Sync, SyncReport> {
     return discard ? discardWrites(scope, force ? 'all' : 'rejected', ticket) : syncWrites(scope, ticket);
   }
 
-  protected render({ delivered, dropped, waiting }: SyncReport): string {
+  protected override render({ delivered, dropped, waiting }: SyncReport): string {
     const line = (label: string, { ticket, summary }: WaitingWrite): string =>
       `${label.padEnd(9)}  ${ticket}  ${singleLine(summary)}`;
     const lines = [

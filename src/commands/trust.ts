@@ -21,14 +21,11 @@ export default class Trust extends WtxCommand<typeof Trust, TrustResult> {
     return this.flags.revoke ? withdrawTrust(project) : grantTrust(project);
   }
 
-  protected render({ commands }: TrustResult): string {
+  protected override render({ commands }: TrustResult): string {
     if (commands.length === 0) return "The repository's settings name no commands.";
-    return commands
-      .map(
-        (each) =>
-          `${each.trusted ? paint.green('trusted  ') : paint.yellow('untrusted')}  ${describeRepositoryCommand(each)}`,
-      )
-      .join('\n');
+    const mark = (trusted: boolean): string =>
+      trusted ? paint.green('trusted  ') : paint.yellow('untrusted');
+    return commands.map((each) => `${mark(each.trusted)}  ${describeRepositoryCommand(each)}`).join('\n');
   }
 
   protected override renderDryRun(report: TrustResult): string {

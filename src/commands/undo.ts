@@ -10,7 +10,7 @@ export type UndoCommandResult = UndoResult | { entries: TrashItem[] };
 
 export default class Undo extends WtxCommand<typeof Undo, UndoCommandResult> {
   static override section = 'Removing' as const;
-  static override summary = 'Bring back what wt removed';
+  static override summary = 'Restore what wt removed';
   static override examples = ['wt undo', 'wt undo feat/login --push', 'wt undo --list'];
   static override args = {
     target: Args.string({ description: 'A branch, a ticket ID, a path or an ID from --list' }),
@@ -29,7 +29,7 @@ export default class Undo extends WtxCommand<typeof Undo, UndoCommandResult> {
     return undo(project, { target: args.target, repos: flags.repos, push: flags.push });
   }
 
-  protected render(result: UndoCommandResult): string {
+  protected override render(result: UndoCommandResult): string {
     if ('entries' in result) return renderTrash(result.entries);
     return result.restored
       .map(({ branch, path, remotePushed }) => {

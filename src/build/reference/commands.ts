@@ -5,7 +5,7 @@ import {
   type CommandEntry,
   type FlagEntry,
 } from '../../cli/catalog.ts';
-import { usageLines } from '../../cli/help/pages.ts';
+import { flagLabel, usageLines } from '../../cli/help/pages.ts';
 import { markdownCode, markdownPage, markdownProse, markdownShellBlock, markdownTable } from './markdown.ts';
 
 export function commandReference({ commands, globalFlags }: Catalog): string {
@@ -33,36 +33,24 @@ function describe(command: CommandEntry): string[] {
     ...args.map((arg) => [markdownCode(arg.name), explain(arg)]),
     ...flags.filter(({ hidden }) => !hidden).map(flagRow),
   ];
+  const also =
+    aliases.length > 0 && `Also ${aliases.map((alias) => markdownCode(`wt ${alias}`)).join(', ')}.`;
   return [
     `### wt ${name}`,
     usageLines(command).map(markdownCode).join(' or '),
-    [
-      sentence(summary),
-      markdownProse(description ?? ''),
-      aliases.length > 0 ? `Also ${aliases.map((alias) => markdownCode(`wt ${alias}`)).join(', ')}.` : '',
-    ]
-      .filter(Boolean)
-      .join(' '),
+    [sentence(summary), markdownProse(description ?? ''), also].filter(Boolean).join(' '),
     markdownTable(['Argument or flag', 'Meaning'], inputs),
     markdownShellBlock(examples.map((each) => [each.command, each.description].filter(Boolean).join('  # '))),
   ];
 }
 
 function flagRow(flag: FlagEntry): string[] {
-  return [
-    markdownCode([flag.spellings.join(', '), flag.placeholder].filter(Boolean).join(' ')),
-    explain(flag),
-  ];
+  return [markdownCode(flagLabel(flag)), explain(flag)];
 }
 
 function explain({ summary, options, default: fallback }: ArgumentEntry): string {
-  return [
-    sentence(summary),
-    options && `One of ${options.map(markdownCode).join(', ')}.`,
-    fallback && `Default: ${markdownCode(fallback)}.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  const choices = options ? ` One of ${options.map(markdownCode).join(', ')}.` : '';
+  return `${sentence(summary)}${choices}${fallback ? ` Default: ${markdownCode(fallback)}.` : ''}`;
 }
 
 function sentence(text: string): string {

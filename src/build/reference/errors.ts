@@ -15,13 +15,11 @@ export function errorReference(): string {
     'With `--json`, a command that fails prints one of these as `error.code`. [Scripting](../scripting.md) shows the whole document, and [Dispatch](../dispatch.md) lists the codes of its HTTP replies.',
     ...KINDS.flatMap(([kind, summary]) => [
       `## Exit code ${EXIT_CODES[kind]}: ${summary}`,
-      markdownTable(
-        ['Code', 'Meaning'],
-        Object.entries(ERROR_CODES[kind]).map(([name, meaning]) => [
-          markdownCode(name),
-          markdownProse(meaning),
-        ]),
-      ),
+      markdownTable(['Code', 'Meaning'], Object.entries(ERROR_CODES[kind]).map(codeRow)),
     ]),
   ]);
+}
+
+function codeRow([code, meaning]: [string, string]): string[] {
+  return [markdownCode(code), markdownProse(meaning)];
 }

@@ -35,10 +35,8 @@ function rowsOf([key, node]: Field): string[][] {
     ? []
     : [...fieldsOf(node.items, `${key}[].`), ...fieldsOf(node.additionalProperties, `${key}.<name>.`)];
   const fallback = node.default === undefined ? '' : markdownCode(showValue(node.default));
-  return [
-    [markdownCode(key), typeOf(node), fallback, markdownProse(node.description ?? '')],
-    ...inner.flatMap(rowsOf),
-  ];
+  const row = [markdownCode(key), typeOf(node), fallback, markdownProse(node.description ?? '')];
+  return [row, ...inner.flatMap(rowsOf)];
 }
 
 function fieldsOf(parent: Node['items'], prefix: string): Field[] {

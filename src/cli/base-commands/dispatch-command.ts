@@ -1,5 +1,9 @@
 import { Args, Flags, type Command } from '@oclif/core';
-import type { RunningService } from '../../servers/dispatch/dispatch-context.ts';
+import {
+  openDispatch,
+  type DispatchContext,
+  type RunningService,
+} from '../../servers/dispatch/dispatch-context.ts';
 import type { HelpSection } from '../catalog.ts';
 import { WtxCommand } from './wtx-command.ts';
 
@@ -10,29 +14,39 @@ export const queueFlag = Flags.string({
 
 export const jobArgument = Args.string({ required: true, description: "A job's ID, or a ticket" });
 
-/** Prints its result as soon as it is up, and then runs until it is told to stop. */
-export abstract class ServiceCommand<Self extends typeof Command, Result extends object> extends WtxCommand<
+/** A command that works with the job queue, which stays open until the command ends. */
+export abstract class DispatchCommand<Self extends typeof Command, Result extends object> extends WtxCommand<
   Self,
   Result
 > {
   static override section: HelpSection = 'Tickets and agents';
 
-  private stopped: Promise<unknown> | undefined;
-
-  protected abstract launch(): Promise<RunningService<Result>>;
+  private opened: DispatchContext | undefined;
+  /** Set only by a server or a worker. */
+  private loops: Promise<unknown> | undefined;
 
   override async run(): Promise<void> {
-    await super.run();
-    await this.stopped;
-  }
-
-  protected async perform(): Promise<Result> {
-    const { result, stopped } = await this.launch();
-    this.stopped = stopped;
-    return result;
+    try {
+      await super.run();
+      await this.loops;
+    } finally {
+      await this.opened?.queue.close();
+    }
   }
 
   protected override renderDryRun(result: Result): string {
-    return `Dry run. It would run like this:\n${this.render(result)}`;
+    const text = super.renderDryRun(result);
+    return this.loops ? `Dry run. It would run like this:\n${text}` : text;
+  }
+
+  protected async dispatch(): Promise<DispatchContext> {
+    const { queue } = this.flags as { queue?: string };
+    return (this.opened ??= await openDispatch(this.context, queue));
+  }
+
+  /** For a server or a worker: its result is printed as soon as it is up, and the command ends when its loops do. */
+  protected keepRunning({ result, loops }: RunningService<Result>): Result {
+    this.loops = Promise.all(loops);
+    return result;
   }
 }

@@ -34,11 +34,11 @@ export abstract class WtxCommand<Self extends typeof Command, Result extends obj
   protected context!: Context;
 
   protected abstract perform(): Promise<Result>;
-  /** What goes to stdout without `--json`. Outside text in it has to pass through `printable`. */
-  protected abstract render(result: Result): string;
+  /** What goes to stdout without `--json`: nothing, if it is left out. Outside text has to pass through `printable`. */
+  protected render?(result: Result): string;
 
   protected renderDryRun(result: Result): string {
-    return renderPlannedSteps(result) ?? this.render(result);
+    return renderPlannedSteps(result) ?? this.render?.(result) ?? '';
   }
 
   /** For a result that is worth printing but is no success, such as a review that says no. */
@@ -52,9 +52,9 @@ export abstract class WtxCommand<Self extends typeof Command, Result extends obj
     watchOutputStreams();
     const { json, 'dry-run': dryRun } = await this.readInput();
     const result = await this.perform();
-    const render = (): string => (dryRun ? this.renderDryRun(result) : this.render(result));
+    const render = (): string | undefined => (dryRun ? this.renderDryRun(result) : this.render?.(result));
     const text = json ? JSON.stringify(result, null, 2) : render();
-    if (text !== '') printResult(`${text}\n`);
+    if (text) printResult(`${text}\n`);
     process.exitCode = this.exitCodeFor?.(result) ?? 0;
   }
 

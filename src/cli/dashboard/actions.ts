@@ -19,19 +19,10 @@ const SHORTEST_READ_MS = 700;
 /** Runs with the terminal to itself. Returns whether it left something there to read. */
 export type TerminalTask = () => Promise<boolean>;
 
-const STAGES_OF_START: readonly DashboardRow['stage'][] = [
-  null,
-  'planning',
-  'awaiting_approval',
-  'implementing',
-];
+const START_STAGES: DashboardRow['stage'][] = [null, 'planning', 'awaiting_approval', 'implementing'];
 
 /** What a key does on a row or, as text, why it does nothing there. */
-export function terminalTaskFor(
-  context: Context,
-  action: RowAction,
-  row: DashboardRow,
-): TerminalTask | string {
+export function taskForAction(context: Context, action: RowAction, row: DashboardRow): TerminalTask | string {
   if (row.missing && action !== 'destroy') return 'Its folder is missing.';
   const log = row.agent?.log;
   switch (action) {
@@ -56,13 +47,12 @@ function agentTask(context: Context, row: DashboardRow): TerminalTask | string {
   if (isAgentRunning(agent)) {
     const { window, log } = agent;
     if (window) return () => showWindow(window).then(() => false);
-    return log
-      ? () => pageFile(row, log)
-      : `Its agent runs ${whereAgentRuns(agent)}, outside wt's tmux windows.`;
+    if (log) return () => pageFile(row, log);
+    return `Its agent runs ${whereAgentRuns(agent)}, outside wt's tmux windows.`;
   }
   // In tmux the agent gets a window, so that the dashboard keeps running.
   const mode = isInsideTmux() ? 'tmux' : 'terminal';
-  if (ticket !== null && STAGES_OF_START.includes(stage))
+  if (ticket !== null && START_STAGES.includes(stage))
     return () => runWtx(context, path, mode === 'tmux' ? ['start', '--tmux'] : ['start'], ticket);
   return async () => {
     await openAgent(await openProject({ ...context, cwd: path }), row, { mode });

@@ -6,12 +6,12 @@ import type {
   DashboardRow,
 } from '../../workflows/dashboard/dashboard.ts';
 import { paint } from '../colours.ts';
+import { describePullRequestState } from '../render/pull-requests.ts';
 import { formatCostIfAny } from '../render/status.ts';
 import { renderTable } from '../render/table.ts';
-import { worktreeLabel } from '../render/worktrees.ts';
+import { coarseAge, worktreeLabel } from '../render/worktrees.ts';
 import type { DashboardControls } from './controls.ts';
 import {
-  coarseAge,
   dashboardColumns,
   dashboardTotals,
   describeDashboardProblem,
@@ -32,7 +32,6 @@ const ADVICE: Record<AttentionReason, string> = {
   base_conflict: 'It would conflict with the base. Press Enter to go there.',
   merge: 'Its pull request looks ready. Press f to finish.',
 };
-const REVIEWS = { approved: 'approved', changes_requested: 'changes requested', required: 'needs a review' };
 
 const KEYS = [
   ['↑ ↓ j k', 'Move. Also PgUp, PgDn, g and G'],
@@ -159,49 +158,35 @@ function keyHints(width: number): string {
 }
 
 /** The lines of the panel under the table: what the row had no room for, the most useful first. */
-function rowDetails(row: DashboardRow, everyRow: readonly DashboardRow[]): string[] {
+function rowDetails(row: DashboardRow, rows: DashboardRow[]): string[] {
+  const { request, ahead, behind } = row;
   const cost = formatCostIfAny(row.costUsd);
   const heading = `${paint.bold(rowLabel(row))}  ${paint.dim(singleLine(abbreviateHome(row.path)))}`;
   return [
     heading,
     ...(row.needs ? [paint.yellow(ADVICE[row.needs])] : []),
     ...row.unfinished.map(({ resume }) => field('Resume', singleLine(resume))),
-    ...describeOverlaps(row, everyRow).map((text) => field('Overlap', text)),
-    field('PR', describePullRequest(row)),
+    ...describeOverlaps(row, rows).map((text) => field('Overlap', text)),
+    field('PR', request ? joinWithDots(describePullRequestState(request), singleLine(request.url)) : ''),
     field('Agent', joinWithDots(describeAgent(row), cost && `${cost} in headless runs`)),
     field('Next', singleLine(row.tasks?.open[0] ?? '')),
     field(
       'Branch',
-      joinWithDots(
-        worktreeLabel(row),
-        row.ahead && `${row.ahead} ahead`,
-        row.behind && `${row.behind} behind`,
-      ),
+      joinWithDots(worktreeLabel(row), ahead && `${ahead} ahead`, behind && `${behind} behind`),
     ),
   ].filter((line) => line !== '');
 }
 
-function describeOverlaps(
-  { overlaps, conflictsWithBase }: DashboardRow,
-  everyRow: readonly DashboardRow[],
-): string[] {
+function describeOverlaps({ overlaps, conflictsWithBase }: DashboardRow, rows: DashboardRow[]): string[] {
   const others = overlaps
     .toSorted((a, b) => Number(b.conflicts) - Number(a.conflicts))
     .map(({ path, branch, files, conflicts }) => {
-      const name = singleLine(everyRow.find((row) => row.path === path)?.ticket ?? branch ?? path);
+      const name = singleLine(rows.find((row) => row.path === path)?.ticket ?? branch ?? path);
       const verdict = conflicts ? paint.red(`would conflict with ${name}`) : `${name} also changes`;
       return `${verdict}${conflicts ? ':' : ''} ${singleLine(files.slice(0, 20).join(', '))}`;
     });
   const lines = [...(conflictsWithBase ? [paint.red('would conflict with the base')] : []), ...others];
   return lines.length <= 2 ? lines : [...lines.slice(0, 1), `and ${lines.length - 1} more: wt list --full`];
-}
-
-function describePullRequest({ request }: DashboardRow): string {
-  if (request === null) return '';
-  const { label, state, draft, queued, ci, review, url } = request;
-  if (state !== 'open') return joinWithDots(`${label} ${state}`, singleLine(url));
-  const standing = queued ? 'queued' : draft ? 'draft' : 'open';
-  return joinWithDots(`${label} ${standing}`, ci && `CI ${ci}`, review && REVIEWS[review], singleLine(url));
 }
 
 function describeAgent({ agent }: DashboardRow): string {

@@ -15,7 +15,7 @@ import {
 import { paint } from '../colours.ts';
 import { reportFailure } from '../report-failure.ts';
 import { hintAtShellFunction } from '../shell/handoff.ts';
-import { terminalTaskFor, type TerminalTask } from './actions.ts';
+import { taskForAction, type TerminalTask } from './actions.ts';
 import { DashboardControls, type KeyIntent } from './controls.ts';
 import { composeFrame } from './frame.ts';
 import { DashboardScreen, waitForKey } from './screen.ts';
@@ -82,7 +82,7 @@ export class LiveDashboard {
     if (intent === 'quit') return { goTo: null };
     const { action, row } = intent;
     if (action === 'go' && !row.missing) return { goTo: row };
-    const task = action === 'go' ? 'Its folder is missing.' : terminalTaskFor(this.context, action, row);
+    const task = action === 'go' ? 'Its folder is missing.' : taskForAction(this.context, action, row);
     if (typeof task !== 'string') return { task, title: `${action}: ${rowLabel(row)}` };
     this.controls.notice = singleLine(task);
     return null;

@@ -1,6 +1,6 @@
 import type { Stage } from '../../core/branches/index.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
-import { formatDuration, plural, singleLine } from '../../system/text.ts';
+import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import type {
   DashboardOverview,
@@ -10,7 +10,7 @@ import type {
 import { paint } from '../colours.ts';
 import { formatCostIfAny } from '../render/status.ts';
 import { renderTable, terminalWidth, type TableColumn } from '../render/table.ts';
-import { describeChangeCounts, worktreeLabel } from '../render/worktrees.ts';
+import { coarseAge, describeChangeCounts, worktreeLabel } from '../render/worktrees.ts';
 
 export const NO_WORKTREES = 'There are no worktrees to show. Make one: wt start <ticket>';
 
@@ -94,7 +94,7 @@ export function dashboardColumns(
     { heading: 'OVERLAP', cell: describeOverlaps, style: styleOverlaps, drop: 2 },
     {
       heading: 'COST',
-      cell: ({ costUsd }) => formatCostIfAny(costUsd),
+      cell: (row) => formatCostIfAny(row.costUsd),
       style: (text) => paint.dim(text),
       drop: 5,
     },
@@ -106,12 +106,6 @@ export function rowLabel(row: DashboardRow): string {
   const name = worktreeLabel(row);
   if (title !== null) return singleLine(`${ticket ?? name} ${title}`);
   return ticket === null || name.toUpperCase().includes(ticket) ? name : singleLine(`${ticket} ${name}`);
-}
-
-/** Whole minutes at the finest, so that an idle screen is not redrawn every second. Empty under a minute. */
-export function coarseAge(since: string): string {
-  const ms = Date.now() - Date.parse(since);
-  return ms >= 60_000 ? (formatDuration(ms).split(' ')[0] ?? '') : '';
 }
 
 function markOf({ needs, agent }: DashboardRow): string {

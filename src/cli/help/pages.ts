@@ -10,14 +10,13 @@ import {
 import { paint } from '../colours.ts';
 import { hasFlag, type Invocation } from '../invocation.ts';
 import { printDirectly } from '../output.ts';
-import { MAX_PROSE_WIDTH, wrapWords } from '../render/wrap.ts';
+import { proseWidth, wrapWords } from '../render/wrap.ts';
 
 type HelpRow = readonly [label: string, text: string];
 const INDENT = '  ';
 const NARROWEST_TEXT = 24;
 
 const HELP_FLAG: HelpRow = ['-h, --help', 'Show help.'];
-
 const VERSION_FLAG: HelpRow = ['    --version', 'Show the version.'];
 
 /** Prints the help or the version that a line asks for. False if it asks for neither. */
@@ -91,8 +90,12 @@ function commandRow({ name, aliases, summary }: CommandEntry): HelpRow {
   return [leafCommandName(name) + otherNames, summary];
 }
 
+export function flagLabel({ spellings, placeholder }: FlagEntry): string {
+  return [spellings.join(', '), placeholder].filter(Boolean).join(' ');
+}
+
 function flagRow(flag: FlagEntry): HelpRow {
-  const label = [flag.spellings.join(', '), flag.placeholder].filter(Boolean).join(' ');
+  const label = flagLabel(flag);
   return [label.startsWith('--') ? `    ${label}` : label, explain(flag)];
 }
 
@@ -117,10 +120,10 @@ function labelWidth(rows: readonly HelpRow[]): number {
 
 /** Two columns. In a terminal too narrow for them, the text goes under its label. */
 function columns(rows: readonly HelpRow[], width = labelWidth(rows)): string[] {
-  const room = pageWidth() - width - 2 * INDENT.length;
+  const room = proseWidth() - width - 2 * INDENT.length;
   return rows.flatMap(([label, text]) =>
     room < NARROWEST_TEXT
-      ? [paint.cyan(label), ...wrapWords(text, pageWidth() - 2 * INDENT.length).map((line) => INDENT + line)]
+      ? [paint.cyan(label), ...wrapWords(text, proseWidth() - 2 * INDENT.length).map((line) => INDENT + line)]
       : wrapWords(text, room).map(
           (line, index) => paint.cyan((index === 0 ? label : '').padEnd(width)) + INDENT + line,
         ),
@@ -128,9 +131,5 @@ function columns(rows: readonly HelpRow[], width = labelWidth(rows)): string[] {
 }
 
 function paragraph(text: string): string {
-  return wrapWords(text, pageWidth()).join('\n');
-}
-
-function pageWidth(): number {
-  return Math.min(process.stdout.columns || MAX_PROSE_WIDTH, MAX_PROSE_WIDTH);
+  return wrapWords(text, proseWidth()).join('\n');
 }

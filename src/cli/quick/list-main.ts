@@ -1,15 +1,14 @@
 import type { EarlyStatuses } from '../../workflows/list/list.ts';
 import { printResult } from '../output.ts';
 import { runCommandLine } from '../run-command-line.ts';
-import type { StartDirectory } from '../working-directory.ts';
 
 /** The entry of `list`'s own bundle: what the command does, without oclif. */
 export function printList(
   argv: readonly string[],
-  start: StartDirectory,
+  wasCwdDeleted: boolean,
   { cwd, headStart }: { cwd: string; headStart: EarlyStatuses | null },
 ): Promise<void> {
-  return runCommandLine(argv, start, async () => {
+  return runCommandLine(argv, wasCwdDeleted, async () => {
     const { openProject } = await import('../../core/location/index.ts');
     const { surveyWorktrees } = await import('../../workflows/list/list.ts');
     const { renderWorktreeList, LIST_PROGRESS_TITLE } = await import('../render/worktrees.ts');

@@ -2,11 +2,10 @@ import { existsSync, realpathSync } from 'node:fs';
 import { startStatusesEarly } from '../../workflows/list/list.ts';
 import { loadBundle } from '../code-cache.ts';
 import { hideShellHandoff } from '../shell/handoff.ts';
-import type { StartDirectory } from '../working-directory.ts';
 import { isCommandOrAlias, splitDirectoryFlags } from './arguments.ts';
 
 /** Answers `list` and `list --json`. Git's statuses take longest, so everything else is loaded while they run. */
-export async function answerList(argv: readonly string[], start: StartDirectory): Promise<boolean> {
+export async function answerList(argv: readonly string[], wasCwdDeleted: boolean): Promise<boolean> {
   const { directory, words } = splitDirectoryFlags(argv);
   const [command, ...others] = words.filter((word) => word !== '--json');
   // With the slash, only a directory exists.
@@ -14,6 +13,6 @@ export async function answerList(argv: readonly string[], start: StartDirectory)
   hideShellHandoff();
   const cwd = realpathSync.native(directory);
   const headStart = startStatusesEarly(cwd);
-  await loadBundle('list').printList(argv, start, { cwd, headStart });
+  await loadBundle('list').printList(argv, wasCwdDeleted, { cwd, headStart });
   return true;
 }

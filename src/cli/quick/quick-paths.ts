@@ -1,10 +1,9 @@
 // Quick paths answer the calls that are too frequent to wait for oclif. The build makes each file imported below a
 // bundle of its own, and test/cli/quick/bundles.test.ts keeps heavy packages out of them.
-import type { StartDirectory } from '../working-directory.ts';
 import { isCommandOrAlias } from './arguments.ts';
 
 /** Each condition is a cheap first look. A quick path that is not sure prints nothing and returns false. */
-export async function tryQuickPaths(argv: readonly string[], start: StartDirectory): Promise<boolean> {
+export async function tryQuickPaths(argv: readonly string[], wasCwdDeleted: boolean): Promise<boolean> {
   const [first] = argv;
   const hasOtherFlags = argv.some((word) => /^-(?!C$|-json$)/.test(word));
   const isPlainList = isCommandOrAlias('list', guessCommandWord(argv)) && !hasOtherFlags;
@@ -15,7 +14,7 @@ export async function tryQuickPaths(argv: readonly string[], start: StartDirecto
     (first === '__complete' && (await (await import('./complete.ts')).answerCompletion(argv))) ||
     (argv.includes('--line') && (await import('./status-line.ts')).answerStatusLine(argv)) ||
     (isSwitch && (await (await import('./switch.ts')).answerSwitch(argv))) ||
-    (isPlainList && (await (await import('./list.ts')).answerList(argv, start))) ||
+    (isPlainList && (await (await import('./list.ts')).answerList(argv, wasCwdDeleted))) ||
     (first === 'init' && (await import('./init.ts')).answerInit(argv)) ||
     (isHelp && (await import('./help.ts')).answerHelp(argv))
   );

@@ -12,29 +12,16 @@ const TICKET_UPDATES = {
 } as const;
 
 export function renderCommit(result: Committed): string {
-  const {
-    status,
-    commit = '',
-    subject,
-    branch,
-    ship,
-    review,
-    ticket,
-    ticketUpdate,
-    labels,
-    moved,
-    request,
-  } = result;
+  const { status, branch, ship, review, ticket, ticketUpdate, labels, moved, request } = result;
   if (status === 'unchanged') return singleLine(`Nothing to commit on ${branch}.`);
   const labelled = labels.length > 0 && ticketUpdate === 'updated' ? ` (${labels.join(', ')})` : '';
   const times = result.steps
     .filter((step) => step.status === 'done')
     .map(({ name, ms }) => `${name} ${formatDuration(ms)}`);
   return renderFields({
-    Commit: `${commit.slice(0, 7)} ${subject ?? ''}`,
+    Commit: `${result.commit?.slice(0, 7) ?? ''} ${result.subject ?? ''}`,
     Branch: `${branch}, ${ship.remote === null ? 'not pushed' : `pushed to ${ship.remote}`}`,
-    Request:
-      request && `${request.label} ${request.status}${request.draft ? ' as a draft' : ''}: ${request.url}`,
+    PR: request && `${request.label} ${request.status}${request.draft ? ' as a draft' : ''}: ${request.url}`,
     Review: describeReview(review),
     Simplified: review.simplified.length > 0 ? plural(review.simplified.length, 'edit') : null,
     Moved: moved && `${plural(moved.files.length, 'file')} to ${moved.branch} at ${moved.path}`,

@@ -1,7 +1,7 @@
 import type { DispatchJob } from '../../servers/dispatch/job.ts';
 import { formatDuration, singleLine } from '../../system/text.ts';
 import { paint } from '../colours.ts';
-import { renderTable, terminalWidth } from './table.ts';
+import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 
 const COLOURS = {
   waiting: 'dim',
@@ -11,27 +11,17 @@ const COLOURS = {
   cancelled: 'yellow',
 } as const;
 
+const COLUMNS: readonly TableColumn<DispatchJob>[] = [
+  { heading: 'JOB', cell: ({ id }) => id },
+  { heading: 'STATUS', cell: (job) => job.status, style: (text, job) => paint[COLOURS[job.status]](text) },
+  { heading: 'TASKS', cell: ({ tasks }) => (tasks ? `${tasks.done}/${tasks.total}` : '') },
+  { heading: 'AGE', cell: ({ createdAt }) => formatDuration(Date.now() - Date.parse(createdAt)), drop: 1 },
+  { heading: 'BY', cell: ({ by, source }) => singleLine(by ?? source), cut: 'end', drop: 2 },
+  { heading: 'DETAIL', cell: (job) => singleLine(detailOf(job)), cut: 'end' },
+];
+
 export function renderDispatchJobs(jobs: readonly DispatchJob[]): string {
-  return renderTable(
-    [
-      { heading: 'JOB', cell: ({ id }) => id },
-      {
-        heading: 'STATUS',
-        cell: ({ status }) => status,
-        style: (text, { status }) => paint[COLOURS[status]](text),
-      },
-      { heading: 'TASKS', cell: ({ tasks }) => (tasks ? `${tasks.done}/${tasks.total}` : '') },
-      {
-        heading: 'AGE',
-        cell: ({ createdAt }) => formatDuration(Date.now() - Date.parse(createdAt)),
-        drop: 1,
-      },
-      { heading: 'BY', cell: ({ by, source }) => singleLine(by ?? source), cut: 'end', drop: 2 },
-      { heading: 'DETAIL', cell: (job) => singleLine(detailOf(job)), cut: 'end' },
-    ],
-    jobs,
-    terminalWidth(),
-  );
+  return renderTable(COLUMNS, jobs, terminalWidth());
 }
 
 function detailOf({ status, step, worker, outcome }: DispatchJob): string {

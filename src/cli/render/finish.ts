@@ -13,15 +13,14 @@ export function renderFinishResult(result: FinishResult): string {
     resource.replaceAll('_', ' '),
     status === 'done' || detail === '' ? detail : `${status}: ${detail}`,
   ]);
-  const fields = { version, request: request?.url, ...Object.fromEntries(parts) };
+  const fields = { version, 'pull request': request?.url, ...Object.fromEntries(parts) };
   const { time, cost } = describeTimeAndCost(result);
+  const retry = `To retry what failed: wt finish ${shellWord(String(request?.number ?? branch))}`;
   const hasFailed = cleanup.some(({ status }) => status === 'failed');
   return [
     singleLine(alreadyMerged ? `${branch} was already merged ${where}.` : `Merged ${branch} ${where}.`),
     renderFields({ ...fields, time, agents: cost }),
-    ...(hasFailed
-      ? [singleLine(`To retry what failed: wt finish ${shellWord(String(request?.number ?? branch))}`)]
-      : []),
+    ...(hasFailed ? [singleLine(retry)] : []),
   ].join('\n');
 }
 

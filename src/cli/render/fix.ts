@@ -54,10 +54,8 @@ function renderThread({ id, place, author, confidence, title, reason, fix, verdi
 
 function renderFix({ place, title, status, note, commits }: FixReport): string {
   const [colour, mark] = MARKS[status];
-  const where = [
-    ...commits.map((commit) => commit.slice(0, 7)),
-    ...(status === 'verified' ? [] : [status]),
-  ].join(', ');
+  const hashes = commits.map((commit) => commit.slice(0, 7));
+  const where = (status === 'verified' ? hashes : [...hashes, status]).join(', ');
   const line = `${paint[colour](mark)} ${singleLine(`${place}: ${title}`)} ${paint.dim(`(${where})`)}`;
   return note.trim() === '' ? line : `${line}\n${wrapIndented(note, '    ')}`;
 }

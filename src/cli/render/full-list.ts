@@ -11,12 +11,8 @@ const PULL_REQUEST: TableColumn<FullWorktreeSummary> = {
 };
 
 export function renderFullList(worktrees: readonly FullWorktreeSummary[]): string {
-  const beforePath = WORKTREE_COLUMNS.length - 1;
-  const columns = (WORKTREE_COLUMNS as readonly TableColumn<FullWorktreeSummary>[]).toSpliced(
-    beforePath,
-    0,
-    PULL_REQUEST,
-  );
+  // It goes before the last column, which is the path.
+  const columns = [...WORKTREE_COLUMNS.slice(0, -1), PULL_REQUEST, ...WORKTREE_COLUMNS.slice(-1)];
   return [renderTable(columns, worktrees), ...renderCollisions(worktrees)].join('\n');
 }
 

@@ -1,7 +1,7 @@
 import { shellWord, singleLine, truncateList } from '../../system/text.ts';
 import type { RemovalResult } from '../../workflows/remove/remove.ts';
 
-/** `repository` is named in the way back, for a removal that `wt undo` would not find from here. */
+/** `repository` goes into the command that undoes it, for a removal that `wt undo` would not find from here. */
 export function renderRemoval(removal: RemovalResult, repository?: string): string {
   const { id, path, branch, branchDeleted, remoteDeleted, ignored, steps } = removal;
   const name = branch ?? path ?? id;
@@ -15,21 +15,16 @@ export function renderRemoval(removal: RemovalResult, repository?: string): stri
   ];
   const stays = branch !== null && !branchDeleted ? ` The branch ${branch} stays.` : '';
   const all = [gone.slice(0, -1).join(', '), gone.at(-1)].filter(Boolean).join(' and ');
-  const isRemoteLeft = hasFailedStep({
-    steps: steps.filter((step) => ['request', 'remote'].includes(step.name)),
-  });
-  return [
+  const remoteSteps = steps.filter((step) => ['request', 'remote'].includes(step.name));
+  const lines = [
     `Removed ${all || 'nothing'}.${stays}`,
-    ...(removal.closedRequest === null ? [] : [`Closed ${removal.closedRequest}`]),
-    ...(ignored.length === 0
-      ? []
-      : [`Ignored files went to the trash too: ${truncateList(ignored).join(', ')}`]),
-    ...(hasFailedStep(removal) ? ['A step failed. Run the same command again to retry it.'] : []),
-    ...(isRemoteLeft ? ['To leave the remote branch where it is, add --keep-remote.'] : []),
+    removal.closedRequest !== null && `Closed ${removal.closedRequest}`,
+    ignored.length > 0 && `Ignored files went to the trash too: ${truncateList(ignored).join(', ')}`,
+    hasFailedStep(removal) && 'A step failed. Run the same command again to retry it.',
+    hasFailedStep({ steps: remoteSteps }) && 'To leave the remote branch where it is, add --keep-remote.',
     undo,
-  ]
-    .map(singleLine)
-    .join('\n');
+  ];
+  return lines.flatMap((line) => (line ? singleLine(line) : [])).join('\n');
 }
 
 export function hasFailedStep({ steps }: Pick<RemovalResult, 'steps'>): boolean {

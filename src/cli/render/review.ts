@@ -9,17 +9,16 @@ import {
   type ReportSection,
   type ReviewedFinding,
   type ReviewReport,
-  type ReviewVerdict,
 } from '../../workflows/review/review.ts';
 import { paint } from '../colours.ts';
 import { wrapIndented } from './wrap.ts';
 
-const VERDICT_COLOURS: Readonly<Record<ReviewVerdict, 'red' | 'yellow' | 'green'>> = {
+const VERDICT_COLOURS = {
   BLOCK: 'red',
   REQUEST_CHANGES: 'red',
   APPROVE_WITH_FIXES: 'yellow',
   APPROVE: 'green',
-};
+} as const;
 const SEVERITY_COLOURS = { critical: 'red', important: 'yellow', minor: 'cyan' } as const;
 
 /** The verdict comes last, where a long report leaves it on the screen. */

@@ -4,7 +4,7 @@ import { abbreviateHome } from '../../system/user-directories.ts';
 import type { StartResult } from '../../workflows/start/start.ts';
 import { renderFields } from './fields.ts';
 import { describePullRequestState } from './pull-requests.ts';
-import { renderTable, terminalWidth } from './table.ts';
+import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 
 type ShownStatus = Omit<StartResult, 'plan' | 'steps'>;
 
@@ -16,6 +16,7 @@ export function renderStatus(status: ShownStatus): string {
     (write) => `${ticket ? '' : `${write.ticket}: `}${write.summary}${write.failure ? ' (rejected)' : ''}`,
   );
   const [nextTask] = tasks?.open ?? [];
+  const isUntried = stage === 'awaiting_user_test' && next === 'wt commit';
   return renderFields({
     Ticket: ticket && `${ticket} ${title ?? ''}`,
     Branch: branch,
@@ -23,7 +24,7 @@ export function renderStatus(status: ShownStatus): string {
     Stage: stage,
     Tasks: tasks && `${tasks.done} of ${tasks.total} done${nextTask ? `; next: ${nextTask}` : ''}`,
     Agent: agent && describeAgent(agent),
-    Request: status.request && `${describePullRequestState(status.request)}: ${status.request.url}`,
+    PR: status.request && `${describePullRequestState(status.request)}: ${status.request.url}`,
     Log: agent?.log && abbreviateHome(agent.log),
     Cost: formatCostIfAny(costUsd),
     Unsent: writes.length > 0 ? `${writes.join(', ')} (send now: wt sync)` : null,
@@ -31,25 +32,20 @@ export function renderStatus(status: ShownStatus): string {
       message,
       `Resume: ${resume}${abort === null ? '' : ` (or abort: ${abort})`}`,
     ]),
-    Next:
-      next &&
-      (stage === 'awaiting_user_test' && next === 'wt commit' ? `try the change, then: ${next}` : next),
+    Next: isUntried ? `try the change, then: ${next}` : next,
   });
 }
 
 export function renderStatuses(statuses: readonly ShownStatus[]): string {
-  return renderTable<ShownStatus>(
-    [
-      { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '' },
-      { heading: 'TITLE', cell: ({ title }) => singleLine(title ?? ''), cut: 'end', drop: 1 },
-      { heading: 'STAGE', cell: ({ stage }) => stage ?? 'skipped' },
-      { heading: 'TASKS', cell: ({ tasks }) => (tasks ? `${tasks.done}/${tasks.total}` : '') },
-      { heading: 'COST', cell: ({ costUsd }) => formatCostIfAny(costUsd), drop: 2 },
-      { heading: 'PATH', cell: ({ path }) => singleLine(abbreviateHome(path ?? '')), cut: 'start' },
-    ],
-    statuses,
-    terminalWidth(),
-  );
+  const columns: TableColumn<ShownStatus>[] = [
+    { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '' },
+    { heading: 'TITLE', cell: ({ title }) => singleLine(title ?? ''), cut: 'end', drop: 1 },
+    { heading: 'STAGE', cell: ({ stage }) => stage ?? 'skipped' },
+    { heading: 'TASKS', cell: ({ tasks }) => (tasks ? `${tasks.done}/${tasks.total}` : '') },
+    { heading: 'COST', cell: ({ costUsd }) => formatCostIfAny(costUsd), drop: 2 },
+    { heading: 'PATH', cell: ({ path }) => singleLine(abbreviateHome(path ?? '')), cut: 'start' },
+  ];
+  return renderTable(columns, statuses, terminalWidth());
 }
 
 export function formatCostIfAny(amount: number): string {

@@ -44,11 +44,8 @@ export function terminalWidth(): number {
 
 function measure<Row>(column: TableColumn<Row>, rows: readonly Row[]): SizedColumn<Row> {
   const cells = rows.map(column.cell);
-  return {
-    ...column,
-    cells,
-    width: cells.reduce((most, cell) => Math.max(most, displayWidth(cell)), column.heading.length),
-  };
+  const width = cells.reduce((most, cell) => Math.max(most, displayWidth(cell)), column.heading.length);
+  return { ...column, cells, width };
 }
 
 function fitColumns<Row>(columns: readonly SizedColumn<Row>[], maxWidth: number): SizedColumn<Row>[] {
@@ -56,10 +53,8 @@ function fitColumns<Row>(columns: readonly SizedColumn<Row>[], maxWidth: number)
   if (totalWidth(readable) <= maxWidth) return readable;
   const [leastNeeded] = columns.filter(({ drop }) => drop).sort((a, b) => (b.drop ?? 0) - (a.drop ?? 0));
   if (leastNeeded === undefined) return shrink(columns, maxWidth, NARROWEST);
-  return fitColumns(
-    columns.filter((column) => column !== leastNeeded),
-    maxWidth,
-  );
+  const others = columns.filter((column) => column !== leastNeeded);
+  return fitColumns(others, maxWidth);
 }
 
 /** Narrows the columns that may be dropped first and, among equals, the widest. */

@@ -70,9 +70,13 @@ function styleState(text: string, { integration, locked, missing, operation }: W
 }
 
 function describeAge({ lastActiveAt }: WorktreeSummary): string {
-  if (lastActiveAt === null) return '';
-  const ms = Date.now() - Date.parse(lastActiveAt);
-  return ms < 60_000 ? 'now' : (formatDuration(ms).split(' ')[0] ?? '');
+  return lastActiveAt === null ? '' : coarseAge(lastActiveAt) || 'now';
+}
+
+/** Whole minutes at the finest, so that an idle dashboard is not redrawn every second. Empty under a minute. */
+export function coarseAge(since: string): string {
+  const ms = Date.now() - Date.parse(since);
+  return ms >= 60_000 ? (formatDuration(ms).split(' ')[0] ?? '') : '';
 }
 
 function counts(bySymbol: Record<string, number>): string {

@@ -2,7 +2,12 @@ import wrapAnsi from 'wrap-ansi';
 import { printable } from '../../system/text.ts';
 
 /** Longer lines of prose are hard to read, however wide the terminal is. */
-export const MAX_PROSE_WIDTH = 110;
+const MAX_PROSE_WIDTH = 110;
+
+/** A pipe has no width, and some terminals report 0. */
+export function proseWidth(): number {
+  return Math.min(process.stdout.columns || MAX_PROSE_WIDTH, MAX_PROSE_WIDTH);
+}
 
 /** Breaks text between words. A word that is wider than `width`, such as a URL, stays whole. */
 export function wrapWords(text: string, width: number): string[] {
@@ -17,8 +22,7 @@ export function wrapWords(text: string, width: number): string[] {
 
 /** Indents outside text under `lead`, and wraps it on a terminal. Indented lines are code, and are not wrapped. */
 export function wrapIndented(text: string, lead: string): string {
-  const { isTTY, columns } = process.stdout;
-  const width = isTTY ? Math.min(columns, MAX_PROSE_WIDTH) - lead.length : Infinity;
+  const width = process.stdout.isTTY ? proseWidth() - lead.length : Infinity;
   return printable(text)
     .trim()
     .split('\n')

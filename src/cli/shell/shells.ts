@@ -3,7 +3,7 @@ import { HANDOFF_VARIABLE } from './handoff.ts';
 export const SHELL_NAMES = ['bash', 'zsh', 'fish', 'powershell'] as const;
 export type ShellName = (typeof SHELL_NAMES)[number];
 
-export type ShellScriptResult = { shell: ShellName; script: string };
+export type ScriptResult = { shell: ShellName; script: string };
 
 export const DEFAULT_FUNCTION_NAME = 'wt';
 

@@ -41,7 +41,7 @@ export class ProgressBoard {
   /** Writes above the live lines. */
   write(text: string): void {
     if (text === '') return;
-    this.erase();
+    this.screen?.clear();
     process.stderr.write(text);
     this.isMidLine = !text.endsWith('\n');
   }
@@ -52,7 +52,7 @@ export class ProgressBoard {
 
   /** Draws nothing while a prompt or another program has the terminal. That time is not counted as work. */
   async hold<T>(task: () => Promise<T>): Promise<T> {
-    this.erase();
+    this.screen?.clear();
     this.holds += 1;
     const began = Date.now();
     try {
@@ -84,19 +84,14 @@ export class ProgressBoard {
     if (slow.length === 0 || this.isMidLine) return;
 
     const frame = paintStderr.cyan(FRAMES.charAt(Math.floor(Date.now() / FRAME_MS) % FRAMES.length));
-    this.screen?.(
-      slow
-        .map((work) => `${frame} ${work.title} ${elapsed(work)} ${paintStderr.dim(work.status)}`)
-        .join('\n'),
+    const lines = slow.map(
+      (work) => `${frame} ${work.title} ${elapsed(work)} ${paintStderr.dim(work.status)}`,
     );
+    this.screen?.(lines.join('\n'));
   }
 
   private slowWork(): TrackedWork[] {
     return [...this.work].filter((work) => Date.now() - work.began >= SHOW_AFTER_MS);
-  }
-
-  private erase(): void {
-    this.screen?.clear();
   }
 }
 

@@ -105,16 +105,10 @@ function terminalPrompts(board: ProgressBoard): Prompts {
   };
 }
 
-function toInquirer<T>({
-  label,
-  description,
-  ...choice
-}: Choice<T>): Omit<Choice<T>, 'label'> & { name: string } {
-  return {
-    ...choice,
-    name: printable(label).replaceAll('\n', ' '),
-    description: description && printable(description),
-  };
+function toInquirer<T>(choice: Choice<T>): Omit<Choice<T>, 'label'> & { name: string } {
+  const { label, description, ...rest } = choice;
+  const name = printable(label).replaceAll('\n', ' ');
+  return { ...rest, name, description: description && printable(description) };
 }
 
 function matching<T extends { name: string }>(choices: readonly T[], term = ''): T[] {

@@ -28,14 +28,13 @@ export default class AuthLinear extends TicketCommand<typeof AuthLinear, SignIn>
     return signInToLinear(scope, await (isatty(0) ? askForLinearKey(scope) : readStdin()));
   }
 
-  protected render({ user, source }: SignIn): string {
+  protected override render({ user, source }: SignIn): string {
     if (user === null || source === null) return 'No Linear key is stored now.';
     return singleLine(`Signed in to Linear as ${user}. The key is in ${abbreviateHome(source)}`);
   }
 
   protected override renderDryRun({ user }: SignIn): string {
-    return singleLine(
-      `Dry run. ${user === null ? 'The stored key would be deleted.' : `The key of ${user} would be stored.`}`,
-    );
+    if (user === null) return 'Dry run. The stored key would be deleted.';
+    return singleLine(`Dry run. The key of ${user} would be stored.`);
   }
 }

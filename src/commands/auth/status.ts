@@ -1,13 +1,20 @@
 import { listSignIns } from '../../adapters/sign-ins.ts';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { renderTable } from '../../cli/render/table.ts';
+import { renderTable, type TableColumn } from '../../cli/render/table.ts';
 import type { SignIn } from '../../core/contracts/index.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 
-export interface AuthStatusResult {
-  services: SignIn[];
-}
+export type AuthStatusResult = { services: SignIn[] };
+
+const COLUMNS: readonly TableColumn<SignIn>[] = [
+  { heading: 'SERVICE', cell: ({ service }) => service },
+  { heading: 'HOST', cell: ({ host }) => host },
+  { heading: 'STATUS', cell: ({ status }) => status.replace('_', ' ') },
+  { heading: 'USER', cell: ({ user }) => singleLine(user ?? '') },
+  { heading: 'FROM', cell: ({ source }) => abbreviateHome(source ?? '') },
+  { heading: 'NOTE', cell: ({ note }) => singleLine(note ?? '') },
+];
 
 export default class AuthStatus extends TicketCommand<typeof AuthStatus, AuthStatusResult> {
   static override section = 'Set-up' as const;
@@ -19,18 +26,8 @@ export default class AuthStatus extends TicketCommand<typeof AuthStatus, AuthSta
     return { services: await listSignIns(await this.scope()) };
   }
 
-  protected render({ services }: AuthStatusResult): string {
-    return renderTable(
-      [
-        { heading: 'SERVICE', cell: ({ service }) => service },
-        { heading: 'HOST', cell: ({ host }) => host },
-        { heading: 'STATUS', cell: ({ status }) => status.replace('_', ' ') },
-        { heading: 'USER', cell: ({ user }) => singleLine(user ?? '') },
-        { heading: 'FROM', cell: ({ source }) => abbreviateHome(source ?? '') },
-        { heading: 'NOTE', cell: ({ note }) => singleLine(note ?? '') },
-      ],
-      services,
-    );
+  protected override render({ services }: AuthStatusResult): string {
+    return renderTable(COLUMNS, services);
   }
 
   protected override exitCodeFor({ services }: AuthStatusResult): number {

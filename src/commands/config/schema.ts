@@ -14,7 +14,7 @@ export default class ConfigSchema extends WtxCommand<typeof ConfigSchema, Settin
     return Promise.resolve(settingsJsonSchema(this.flags.user ? 'user' : 'project'));
   }
 
-  protected render(schema: SettingsJsonSchema): string {
+  protected override render(schema: SettingsJsonSchema): string {
     return JSON.stringify(schema, null, 2);
   }
 }

@@ -1,5 +1,6 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
+import { repeatableFlag } from '../../cli/flags.ts';
 import { escapeInvisible } from '../../core/settings/index.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { setUpSettings, type ConfigSetupResult } from '../../workflows/config-setup/config-setup.ts';
@@ -17,10 +18,8 @@ export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, ConfigSe
       helpValue: '<how>',
       summary: 'How to install dependencies: auto, false or a command.',
     }),
-    gate: Flags.string({
+    gate: repeatableFlag({
       helpValue: '<command>',
-      multiple: true,
-      multipleNonGreedy: true,
       summary: 'A command that must pass before a commit. Repeat it for several.',
     }),
     'no-gates': Flags.boolean({ summary: 'Have no quality gates.', exclusive: ['gate'] }),
@@ -31,7 +30,7 @@ export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, ConfigSe
     return setUpSettings(await this.project(), { base, install, gates: noGates ? [] : gate });
   }
 
-  protected render({ path, added }: ConfigSetupResult): string {
+  protected override render({ path, added }: ConfigSetupResult): string {
     const lines = Object.entries(added).map(([key, value]) => `  ${key}: ${JSON.stringify(value)}`);
     if (lines.length === 0) return 'There is nothing to add. See the settings: wt config view';
     return [`Added to ${abbreviateHome(path)}:`, ...lines].map(escapeInvisible).join('\n');

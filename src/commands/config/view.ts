@@ -22,7 +22,7 @@ export default class ConfigView extends WtxCommand<typeof ConfigView, SettingsVi
     return viewSettings(this.context, this.args.key);
   }
 
-  protected render(view: SettingsView): string {
+  protected override render(view: SettingsView): string {
     return renderSettings(view, this.context.cwd);
   }
 }

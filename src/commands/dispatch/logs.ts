@@ -1,12 +1,9 @@
 import { Flags } from '@oclif/core';
-import { jobArgument, queueFlag } from '../../cli/base-commands/dispatch-command.ts';
-import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
-import { withDispatch } from '../../servers/dispatch/dispatch-context.ts';
+import { DispatchCommand, jobArgument, queueFlag } from '../../cli/base-commands/dispatch-command.ts';
 import { readJobLog, type DispatchLogsResult } from '../../servers/dispatch/manage-jobs.ts';
 import { printable } from '../../system/text.ts';
 
-export default class DispatchLogs extends WtxCommand<typeof DispatchLogs, DispatchLogsResult> {
-  static override section = 'Tickets and agents' as const;
+export default class DispatchLogs extends DispatchCommand<typeof DispatchLogs, DispatchLogsResult> {
   static override summary = "Print a job's log";
   static override description = 'A ticket stands for its unfinished job, or else its latest.';
   static override examples = ['wt dispatch logs ENG-391', 'wt dispatch logs ENG-391 --follow'];
@@ -16,16 +13,14 @@ export default class DispatchLogs extends WtxCommand<typeof DispatchLogs, Dispat
     queue: queueFlag,
   };
 
-  protected perform(): Promise<DispatchLogsResult> {
-    const { follow, json, queue } = this.flags;
+  protected async perform(): Promise<DispatchLogsResult> {
+    const { follow, json } = this.flags;
     const print = (line: string): void =>
       void (json ? process.stderr : process.stdout).write(`${printable(line)}\n`);
-    return withDispatch(this.context, queue, (dispatch) =>
-      readJobLog(dispatch, this.args.job, follow ? print : undefined),
-    );
+    return readJobLog(await this.dispatch(), this.args.job, follow ? print : undefined);
   }
 
-  protected render({ job, lines }: DispatchLogsResult): string {
+  protected override render({ job, lines }: DispatchLogsResult): string {
     if (lines.length === 0) return `${job.id} has not started.`;
     return this.flags.follow ? '' : printable(lines.join('\n'));
   }

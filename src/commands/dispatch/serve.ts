@@ -1,14 +1,9 @@
 import { Flags } from '@oclif/core';
-import { queueFlag, ServiceCommand } from '../../cli/base-commands/dispatch-command.ts';
+import { DispatchCommand, queueFlag } from '../../cli/base-commands/dispatch-command.ts';
 import { renderFields } from '../../cli/render/fields.ts';
-import type { RunningService } from '../../servers/dispatch/dispatch-context.ts';
-import {
-  DEFAULT_DISPATCH_PORT,
-  serveDispatch,
-  type DispatchServeResult,
-} from '../../servers/dispatch/serve.ts';
+import { DEFAULT_PORT, serveDispatch, type DispatchServeResult } from '../../servers/dispatch/serve.ts';
 
-export default class DispatchServe extends ServiceCommand<typeof DispatchServe, DispatchServeResult> {
+export default class DispatchServe extends DispatchCommand<typeof DispatchServe, DispatchServeResult> {
   static override summary = 'Plan and build tickets as they move on the board';
   static override description =
     'A ticket that enters Plan gets a plan. One that enters Build is implemented, checked and opened as a draft. Webhooks need LINEAR_WEBHOOK_SECRET, and POST /dispatch/<plan|build>/<ticket> needs WTX_DISPATCH_TOKEN.';
@@ -22,7 +17,7 @@ export default class DispatchServe extends ServiceCommand<typeof DispatchServe, 
       helpValue: '<n>',
       min: 0,
       max: 65_535,
-      summary: `The port to listen on: ${DEFAULT_DISPATCH_PORT} by default, any free one for 0.`,
+      summary: `The port to listen on: ${DEFAULT_PORT} by default, any free one for 0.`,
     }),
     host: Flags.string({
       helpValue: '<address>',
@@ -35,21 +30,12 @@ export default class DispatchServe extends ServiceCommand<typeof DispatchServe, 
     queue: queueFlag,
   };
 
-  protected launch(): Promise<RunningService<DispatchServeResult>> {
-    const { port, host, poll, queue } = this.flags;
-    return serveDispatch(this.context, { port, host, poll, queue });
+  protected async perform(): Promise<DispatchServeResult> {
+    return this.keepRunning(await serveDispatch(await this.dispatch(), this.flags));
   }
 
-  protected render({
-    url,
-    webhookUrl,
-    polls,
-    queue,
-    runsJobs,
-    states,
-    teams,
-    people,
-  }: DispatchServeResult): string {
+  protected override render(result: DispatchServeResult): string {
+    const { url, webhookUrl, polls, queue, runsJobs, states, teams, people } = result;
     const hearsMoves = webhookUrl !== null || polls;
     return renderFields({
       Listening: url,

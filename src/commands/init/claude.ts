@@ -1,5 +1,4 @@
 import { installIntoClaude, type ClaudeInstallation } from '../../adapters/agents/claude/install/install.ts';
-import type { ClaudeInstallStatus } from '../../adapters/agents/claude/install/skill.ts';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
@@ -15,18 +14,14 @@ export default class InitClaude extends WtxCommand<typeof InitClaude, ClaudeInst
     return installIntoClaude(this.context);
   }
 
-  protected render({ skill, server }: ClaudeInstallation): string {
+  protected override render({ skill, server }: ClaudeInstallation): string {
     return [
       this.describe('skill', skill, 'delete that file'),
       this.describe('MCP server', server, 'run `claude mcp remove --scope user wtx`'),
     ].join('\n');
   }
 
-  private describe(
-    part: string,
-    { file, status }: { file: string; status: ClaudeInstallStatus },
-    undo: string,
-  ): string {
+  private describe(part: string, { file, status }: ClaudeInstallation['skill'], undo: string): string {
     const place = singleLine(abbreviateHome(file));
     const { dryRun } = this.context;
     return {

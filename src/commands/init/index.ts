@@ -6,14 +6,14 @@ import {
   isFunctionName,
   isShellName,
   SHELL_NAMES,
-  type ShellScriptResult,
+  type ScriptResult,
 } from '../../cli/shell/shells.ts';
 import { detectShell, installShellFunction, type ShellInstallation } from '../../cli/shell/startup-file.ts';
 import { badUsage } from '../../system/errors.ts';
 import { printable } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 
-export type InitResult = ShellInstallation | ShellScriptResult;
+export type InitResult = ShellInstallation | ScriptResult;
 
 export default class Init extends WtxCommand<typeof Init, InitResult> {
   static override section = 'Set-up' as const;
@@ -47,12 +47,11 @@ export default class Init extends WtxCommand<typeof Init, InitResult> {
         hint: `Use letters, digits, - and _, and no word of the shell's own: wtx init ${shell} --name w`,
       });
     }
-    return this.flags.install
-      ? await installShellFunction(shell, name, this.context)
-      : { shell, script: initScript(shell, name) };
+    if (this.flags.install) return installShellFunction(shell, name, this.context);
+    return { shell, script: initScript(shell, name) };
   }
 
-  protected render(result: InitResult): string {
+  protected override render(result: InitResult): string {
     if ('script' in result) return result.script;
     const file = printable(abbreviateHome(result.file));
     return {

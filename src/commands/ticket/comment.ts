@@ -26,7 +26,5 @@ export default class TicketComment extends TicketCommand<typeof TicketComment, T
     return commentOnTicket(await this.scope(), this.args.ticket, body, this.flags['reply-to']);
   }
 
-  protected render(edit: TicketEdit): string {
-    return describeTicketEdit(edit);
-  }
+  protected override render = describeTicketEdit;
 }

@@ -1,5 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
+import { repeatableFlag } from '../../cli/flags.ts';
 import { textOrStdin } from '../../cli/text-input.ts';
 import { createTicket } from '../../core/tickets/index.ts';
 import { singleLine } from '../../system/text.ts';
@@ -25,12 +26,7 @@ export default class TicketCreate extends TicketCommand<typeof TicketCreate, Tic
     }),
     team: Flags.string({ helpValue: '<key>', summary: 'The team to make it in. WT: a local ticket.' }),
     parent: Flags.string({ helpValue: '<ticket>', summary: 'Make it a sub-ticket of this one.' }),
-    label: Flags.string({
-      helpValue: '<name>',
-      multiple: true,
-      multipleNonGreedy: true,
-      summary: 'A label. Repeat it for more.',
-    }),
+    label: repeatableFlag({ helpValue: '<name>', summary: 'A label. Repeat it for more.' }),
   };
 
   protected async perform(): Promise<TicketCreateResult> {
@@ -42,7 +38,7 @@ export default class TicketCreate extends TicketCommand<typeof TicketCreate, Tic
     return { ticket: ticket?.id ?? null, title: ticket?.title ?? title, url: ticket?.url ?? null };
   }
 
-  protected render({ ticket, title }: TicketCreateResult): string {
+  protected override render({ ticket, title }: TicketCreateResult): string {
     return singleLine(ticket ?? `Dry run. A ticket "${title}" would be made.`);
   }
 }

@@ -1,5 +1,6 @@
-import { Args, Flags } from '@oclif/core';
+import { Args } from '@oclif/core';
 import { ticketArgument, TicketCommand } from '../../cli/base-commands/ticket-command.ts';
+import { repeatableFlag } from '../../cli/flags.ts';
 import { describeTicketEdit, editTicket, type TicketEdit } from '../../core/tickets/index.ts';
 
 export default class TicketLabel extends TicketCommand<typeof TicketLabel, TicketEdit> {
@@ -14,12 +15,7 @@ export default class TicketLabel extends TicketCommand<typeof TicketLabel, Ticke
     labels: Args.string({ description: 'The labels to add' }),
   };
   static override flags = {
-    remove: Flags.string({
-      helpValue: '<name>',
-      multiple: true,
-      multipleNonGreedy: true,
-      summary: 'A label to remove. Repeat it for more.',
-    }),
+    remove: repeatableFlag({ helpValue: '<name>', summary: 'A label to remove. Repeat it for more.' }),
   };
 
   protected async perform(): Promise<TicketEdit> {
@@ -27,7 +23,5 @@ export default class TicketLabel extends TicketCommand<typeof TicketLabel, Ticke
     return editTicket(await this.scope(), this.args.ticket, { change });
   }
 
-  protected render(edit: TicketEdit): string {
-    return describeTicketEdit(edit);
-  }
+  protected override render = describeTicketEdit;
 }

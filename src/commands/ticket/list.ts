@@ -1,8 +1,16 @@
 import { Args, Flags } from '@oclif/core';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
-import { renderTable, terminalWidth } from '../../cli/render/table.ts';
+import { renderTable, terminalWidth, type TableColumn } from '../../cli/render/table.ts';
 import { searchTickets, type TicketSearchResult } from '../../core/tickets/index.ts';
 import { singleLine } from '../../system/text.ts';
+
+const COLUMNS: readonly TableColumn<TicketSearchResult['tickets'][number]>[] = [
+  { heading: 'TICKET', cell: ({ id }) => singleLine(id) },
+  { heading: 'STATE', cell: ({ state }) => singleLine(state.name) },
+  { heading: 'TITLE', cell: ({ title }) => singleLine(title), cut: 'end' },
+  { heading: 'ASSIGNEE', cell: ({ assignee }) => singleLine(assignee ?? ''), cut: 'end' },
+  { heading: 'LABELS', cell: ({ labels }) => singleLine(labels.join(', ')), cut: 'end' },
+];
 
 export default class TicketList extends TicketCommand<typeof TicketList, TicketSearchResult> {
   static override summary = 'List open tickets, newest first';
@@ -24,31 +32,14 @@ export default class TicketList extends TicketCommand<typeof TicketList, TicketS
 
   protected async perform(): Promise<TicketSearchResult> {
     const { mine, all, team, state, limit } = this.flags;
-    const result = await searchTickets(await this.scope(), {
-      text: this.args.text,
-      open: !all,
-      mine,
-      team,
-      state,
-      limit,
-    });
+    const query = { text: this.args.text, open: !all, mine, team, state, limit };
+    const result = await searchTickets(await this.scope(), query);
     if (result.tickets.length === 0) this.context.ui.note('No tickets match.');
     if (result.more) this.context.ui.note(`More than ${limit} match. Narrow the search, or raise --limit.`);
     return result;
   }
 
-  protected render({ tickets }: TicketSearchResult): string {
-    if (tickets.length === 0) return '';
-    return renderTable(
-      [
-        { heading: 'TICKET', cell: ({ id }) => singleLine(id) },
-        { heading: 'STATE', cell: ({ state }) => singleLine(state.name) },
-        { heading: 'TITLE', cell: ({ title }) => singleLine(title), cut: 'end' },
-        { heading: 'ASSIGNEE', cell: ({ assignee }) => singleLine(assignee ?? ''), cut: 'end' },
-        { heading: 'LABELS', cell: ({ labels }) => singleLine(labels.join(', ')), cut: 'end' },
-      ],
-      tickets,
-      terminalWidth(),
-    );
+  protected override render({ tickets }: TicketSearchResult): string {
+    return tickets.length === 0 ? '' : renderTable(COLUMNS, tickets, terminalWidth());
   }
 }

@@ -14,7 +14,5 @@ export default class TicketMove extends TicketCommand<typeof TicketMove, TicketE
     return editTicket(await this.scope(), this.args.ticket, { change: { state: { name: this.args.state } } });
   }
 
-  protected render(edit: TicketEdit): string {
-    return describeTicketEdit(edit);
-  }
+  protected override render = describeTicketEdit;
 }

@@ -18,7 +18,7 @@ export default class TicketShow extends TicketCommand<typeof TicketShow, ShownTi
     return showTicket(project, await requireCurrentTicket(project));
   }
 
-  protected render({ markdown }: ShownTicket): string {
+  protected override render({ markdown }: ShownTicket): string {
     return markdown;
   }
 }

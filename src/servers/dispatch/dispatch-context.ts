@@ -19,7 +19,10 @@ export interface DispatchContext extends TicketScope {
 const RETRY_DELAY_MS = 15_000;
 
 /** The caller closes the queue. */
-async function openDispatch(context: Context, queueFlag: string | undefined): Promise<DispatchContext> {
+export async function openDispatch(
+  context: Context,
+  queueFlag: string | undefined,
+): Promise<DispatchContext> {
   const opened = await openTicketScope(context);
   // A server and its jobs outlast the worktree that it was started in.
   const scope = { ...opened, cwd: opened.repo ? repositoryDirectory(opened.repo) : opened.cwd };
@@ -36,19 +39,6 @@ async function openDispatch(context: Context, queueFlag: string | undefined): Pr
   const url = redisUrl(address);
   const { redisQueue } = await import('./queues/redis-queue.ts');
   return { ...scope, queue: await redisQueue(url, options), isShared: true };
-}
-
-export async function withDispatch<T>(
-  context: Context,
-  queueFlag: string | undefined,
-  work: (dispatch: DispatchContext) => Promise<T>,
-): Promise<T> {
-  const dispatch = await openDispatch(context, queueFlag);
-  try {
-    return await work(dispatch);
-  } finally {
-    await dispatch.queue.close();
-  }
 }
 
 /** The tracker's answers are cached for as long as a `Ui` lives, so a server takes a new one for each round. */
@@ -79,24 +69,8 @@ function redisUrl(address: string): URL {
 /** A server or a worker that has started. */
 export interface RunningService<Result> {
   result: Result;
-  /** Settles once it has stopped, after a signal. */
-  stopped: Promise<unknown>;
-}
-
-/** Keeps the queue open for as long as any of the loops runs. */
-export async function startService<Result>(
-  context: Context,
-  queueFlag: string | undefined,
-  begin: (dispatch: DispatchContext) => Promise<{ result: Result; loops: Promise<void>[] }>,
-): Promise<RunningService<Result>> {
-  const dispatch = await openDispatch(context, queueFlag);
-  try {
-    const { result, loops } = await begin(dispatch);
-    return { result, stopped: Promise.all(loops).finally(() => dispatch.queue.close()) };
-  } catch (error) {
-    await dispatch.queue.close();
-    throw error;
-  }
+  /** Each settles once it has stopped, after a signal. */
+  loops: Promise<void>[];
 }
 
 export interface DispatchCredentials {

@@ -15,15 +15,15 @@ const MOST_CONNECTIONS = 512;
 /** How long requests under way get to finish when the server stops. */
 const CLOSE_MS = 2000;
 
-export interface Reply {
+interface Reply {
   status: number;
   body: object;
   headers?: Record<string, string>;
 }
 
-export interface HttpListener {
+interface HttpListener {
   url: string;
-  close(): Promise<void>;
+  close: () => Promise<void>;
 }
 
 const NO_MOVE = { status: 'ignored', reason: 'no ticket moved' };
@@ -81,13 +81,8 @@ async function handleJobPost(
     throw new HttpRefusal(400, 'invalid_ticket', 'That is not a ticket ID, such as ENG-391.');
   if (!servesTeamOf(settings.dispatch, ticket))
     throw new HttpRefusal(403, 'team_not_served', `The team of ${ticket} is not in dispatch.teams.`);
-  const options = {
-    kind,
-    ticket,
-    source: 'api',
-    by: null,
-    directory: dispatch.isShared ? null : cwd,
-  } as const;
+  const directory = dispatch.isShared ? null : cwd;
+  const options = { kind, ticket, source: 'api', by: null, directory } as const;
   const body = await queueJob(dispatch, options, header(request, 'idempotency-key'));
   if (body.status === 'queued') ui.note(`${body.job} is queued.`);
   return { status: body.status === 'queued' ? 202 : 200, body };

@@ -21,13 +21,13 @@ export const jobSpecSchema = z.object({
 });
 export type JobSpec = z.infer<typeof jobSpecSchema>;
 
-export type NewJobOptions = Omit<JobSpec, 'id' | 'movedAt' | 'createdAt'>;
+export type NewJob = Omit<JobSpec, 'id' | 'movedAt' | 'createdAt'>;
 
 export const jobOutcomeSchema = z.object({
   /** For scripts: `planned`, `in_review`, or an error's code. */
   code: z.string(),
   message: z.string(),
-  /** Of the pull or merge request. */
+  /** The URL of the pull request. */
   url: z.string().nullable(),
 });
 export type JobOutcome = z.infer<typeof jobOutcomeSchema>;
@@ -60,7 +60,7 @@ export const dispatchJobSchema = z.object({
 export type DispatchJob = z.infer<typeof dispatchJobSchema>;
 
 /** `occasion` names what caused the job. The same one gives the same ID, by which a queue detects a duplicate. */
-export function newJobSpec(options: NewJobOptions, occasion: string, movedAt: string | null = null): JobSpec {
+export function newJobSpec(options: NewJob, occasion: string, movedAt: string | null = null): JobSpec {
   const id = `${options.ticket}-${options.kind}-${digest(occasion).slice(0, 8)}`;
   return { id, ...options, movedAt, createdAt: new Date().toISOString() };
 }

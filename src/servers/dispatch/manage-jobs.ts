@@ -16,8 +16,16 @@ type SomeJobs = [DispatchJob, ...DispatchJob[]];
 
 const CANCEL_WAIT_MS = 60_000;
 
+export async function listJobs(dispatch: DispatchContext, target?: string): Promise<DispatchStatusResult> {
+  const { queue } = dispatch;
+  return {
+    queue: queue.name,
+    jobs: await (target === undefined ? queue.list() : findJobs(dispatch, target)),
+  };
+}
+
 /** The jobs that an ID or a ticket names, oldest first. It throws if there are none. */
-export async function findJobs(dispatch: DispatchContext, target: string): Promise<SomeJobs> {
+async function findJobs(dispatch: DispatchContext, target: string): Promise<SomeJobs> {
   const { queue } = dispatch;
   const ticket = parseTicketReference(dispatch, target);
   const [first, ...others] = (await queue.list()).filter(

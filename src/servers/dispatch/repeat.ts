@@ -1,9 +1,14 @@
+import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { messageOf } from '../../system/errors.ts';
 
 /** Waits, but no longer than until the signal aborts. */
 export async function sleepUnlessAborted(ms: number, signal: AbortSignal): Promise<void> {
   await setTimeout(ms, undefined, { signal }).catch(() => undefined);
+}
+
+export async function untilAborted(signal: AbortSignal): Promise<void> {
+  if (!signal.aborted) await once(signal, 'abort');
 }
 
 interface RepeatOptions {

@@ -1,5 +1,3 @@
-import { once } from 'node:events';
-import type { Context } from '../../core/project/index.ts';
 import { durationMs } from '../../core/settings/index.ts';
 import { sameName } from '../../core/tickets/index.ts';
 import { badUsage, hasCode, isInterruption, messageOf } from '../../system/errors.ts';
@@ -7,23 +5,21 @@ import { interruption } from '../../system/interruption.ts';
 import { joinTruncated, singleLine } from '../../system/text.ts';
 import {
   requireBoard,
-  startService,
   takeCredentials,
   type DispatchContext,
   type DispatchCredentials,
   type RunningService,
 } from './dispatch-context.ts';
-import { dispatchRouter, listenHttp, type HttpListener } from './http-server.ts';
-import { repeatUntilAborted, sleepUnlessAborted } from './repeat.ts';
+import { dispatchRouter, listenHttp } from './http-server.ts';
+import { repeatUntilAborted, sleepUnlessAborted, untilAborted } from './repeat.ts';
 import { pollBoard } from './triggers/poll.ts';
 import { watchedStates } from './triggers/queue-job.ts';
 import { checkCanRunJobs, runJobs } from './worker.ts';
 
-export const DEFAULT_DISPATCH_PORT = 4780;
+export const DEFAULT_PORT = 4780;
 const LOOPBACK = '127.0.0.1';
 
 interface ServeOptions {
-  queue?: string;
   host?: string;
   port?: number;
   poll: boolean;
@@ -43,42 +39,30 @@ export interface DispatchServeResult {
 }
 
 /** Returns once the server is up. It keeps running until wtx is told to stop. */
-export function serveDispatch(
-  context: Context,
+export async function serveDispatch(
+  dispatch: DispatchContext,
   options: ServeOptions,
 ): Promise<RunningService<DispatchServeResult>> {
-  return startService(context, options.queue, async (dispatch) => {
-    const credentials = takeCredentials(context);
-    const { host = LOOPBACK, port = DEFAULT_DISPATCH_PORT, poll: polls } = options;
-    const listens = !polls || options.port !== undefined || options.host !== undefined;
-    const describe = (url: string | null): DispatchServeResult => {
-      const { states, teams, people } = dispatch.settings.dispatch;
-      const webhookUrl = url && credentials.webhook && `${url}${credentials.webhook.path}`;
-      return {
-        url,
-        webhookUrl,
-        polls,
-        queue: dispatch.queue.name,
-        runsJobs: !dispatch.isShared,
-        states,
-        teams,
-        people,
-      };
-    };
-    await checkReadiness(dispatch, options, listens ? credentials : null);
-    if (dispatch.dryRun) return { result: describe(listens ? `http://${host}:${port}` : null), loops: [] };
+  const credentials = takeCredentials(dispatch);
+  const { host = LOOPBACK, port = DEFAULT_PORT, poll: polls } = options;
+  const listens = !polls || options.port !== undefined || options.host !== undefined;
+  const describe = (url: string | null): DispatchServeResult => {
+    const { queue, isShared, settings } = dispatch;
+    const { states, teams, people } = settings.dispatch;
+    const webhookUrl = url && credentials.webhook && `${url}${credentials.webhook.path}`;
+    return { url, webhookUrl, polls, queue: queue.name, runsJobs: !isShared, states, teams, people };
+  };
+  await checkReadiness(dispatch, options, listens ? credentials : null);
+  if (dispatch.dryRun) return { result: describe(listens ? `http://${host}:${port}` : null), loops: [] };
 
-    if (polls) await pollFirst(dispatch);
-    const listener = listens
-      ? await listenHttp(host, port, await dispatchRouter(dispatch, credentials))
-      : null;
-    const loops = [
-      ...(listener ? [closeOnStop(listener)] : []),
-      ...(polls ? [keepPolling(dispatch)] : []),
-      ...(dispatch.isShared ? [] : [runJobs(dispatch)]),
-    ];
-    return { result: describe(listener?.url ?? null), loops };
-  });
+  if (polls) await pollFirst(dispatch);
+  const listener = listens ? await listenHttp(host, port, await dispatchRouter(dispatch, credentials)) : null;
+  const loops = [
+    ...(listener ? [untilAborted(interruption).then(listener.close)] : []),
+    ...(polls ? [keepPolling(dispatch)] : []),
+    ...(dispatch.isShared ? [] : [runJobs(dispatch)]),
+  ];
+  return { result: describe(listener?.url ?? null), loops };
 }
 
 async function checkReadiness(
@@ -118,11 +102,6 @@ async function keepPolling(dispatch: DispatchContext): Promise<void> {
   const onError = (message: string): void => dispatch.ui.warn(message);
   await sleepUnlessAborted(everyMs, interruption);
   await repeatUntilAborted(() => pollBoard(dispatch), { everyMs, until: interruption, onError });
-}
-
-async function closeOnStop(listener: HttpListener): Promise<void> {
-  if (!interruption.aborted) await once(interruption, 'abort');
-  await listener.close();
 }
 
 /** A state or a team that the board lacks would silently start nothing. It only warns, as they may be added later. */

@@ -1,11 +1,10 @@
 import { agentName } from '../../core/agents/index.ts';
-import type { Context, TicketScope } from '../../core/project/index.ts';
+import type { TicketScope } from '../../core/project/index.ts';
 import { deliverWaitingWrites } from '../../core/tickets/index.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
 import {
   requireBoard,
-  startService,
   takeCredentials,
   withEmptyTicketCache,
   type DispatchContext,
@@ -23,35 +22,25 @@ export interface DispatchWorkerResult {
 const DELIVER_MS = 60_000;
 
 /** Returns once it is connected. It keeps running until wtx is told to stop. */
-export function startWorker(
-  context: Context,
-  queueFlag: string | undefined,
-): Promise<RunningService<DispatchWorkerResult>> {
-  return startService(context, queueFlag, async (dispatch) => {
-    takeCredentials(context);
-    if (!dispatch.isShared) {
-      throw badUsage('queue_missing', 'A worker takes its jobs from Redis, and no queue is named.', {
-        hint: 'Name one with --queue redis://host:6379. On one machine, wt dispatch serve runs the jobs itself.',
-      });
-    }
-    await checkCanRunJobs(dispatch);
-    const result = { queue: dispatch.queue.name, parallel: dispatch.settings.dispatch.parallel };
-    return { result, loops: context.dryRun ? [] : [runJobs(dispatch)] };
-  });
+export async function startWorker(dispatch: DispatchContext): Promise<RunningService<DispatchWorkerResult>> {
+  takeCredentials(dispatch);
+  if (!dispatch.isShared) {
+    throw badUsage('queue_missing', 'A worker takes its jobs from Redis, and no queue is named.', {
+      hint: 'Name one with --queue redis://host:6379. On one machine, wt dispatch serve runs the jobs itself.',
+    });
+  }
+  await checkCanRunJobs(dispatch);
+  const result = { queue: dispatch.queue.name, parallel: dispatch.settings.dispatch.parallel };
+  return { result, loops: dispatch.dryRun ? [] : [runJobs(dispatch)] };
 }
 
 export async function runJobs(dispatch: DispatchContext): Promise<void> {
-  const { parallel } = dispatch.settings.dispatch;
+  const options = { parallel: dispatch.settings.dispatch.parallel, signal: interruption };
+  const deliver = (): Promise<void> => deliverWaitingWrites(withEmptyTicketCache(dispatch));
+  const onError = (message: string): void => dispatch.ui.warn(message);
   await Promise.all([
-    dispatch.queue.work((job, attempt) => attemptJob(dispatch, job, attempt), {
-      parallel,
-      signal: interruption,
-    }),
-    repeatUntilAborted(() => deliverWaitingWrites(withEmptyTicketCache(dispatch)), {
-      everyMs: DELIVER_MS,
-      until: interruption,
-      onError: (message) => dispatch.ui.warn(message),
-    }),
+    dispatch.queue.work((job, attempt) => attemptJob(dispatch, job, attempt), options),
+    repeatUntilAborted(deliver, { everyMs: DELIVER_MS, until: interruption, onError }),
   ]);
 }
 

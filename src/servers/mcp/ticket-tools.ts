@@ -57,10 +57,8 @@ const search = defineMcpTool({
     limit: z.int().min(1).max(100).default(25),
   }),
   async run(context, { include_closed: includeClosed, ...query }) {
-    const { tickets, more } = await searchTickets(await openTicketScope(context), {
-      ...query,
-      open: !includeClosed,
-    });
+    const scope = await openTicketScope(context);
+    const { tickets, more } = await searchTickets(scope, { ...query, open: !includeClosed });
     if (tickets.length === 0) return 'No tickets match.';
     const ending = more ? '\n\nMore tickets match. Narrow the search, or raise the limit.' : '';
     return `${UNTRUSTED}\n\n${tickets.map(summaryLine).join('\n')}${ending}`;
@@ -80,9 +78,8 @@ const create = defineMcpTool({
   }),
   async run(context, draft) {
     const ticket = await createTicket(await openTicketScope(context), draft);
-    return ticket
-      ? `Made ${ticket.id}: ${ticket.title}\n\n${ticket.url ?? ''}`
-      : 'Dry run. No ticket was made.';
+    if (!ticket) return 'Dry run. No ticket was made.';
+    return `Made ${ticket.id}: ${ticket.title}\n\n${ticket.url ?? ''}`;
   },
 });
 
@@ -102,14 +99,8 @@ const update = defineMcpTool({
   }),
   async run(context, { id, state: name, title, description, ...rest }) {
     const state = name === undefined ? undefined : { name };
-    const change = {
-      state,
-      title,
-      description,
-      addLabels: rest.add_labels,
-      removeLabels: rest.remove_labels,
-      claim: rest.assign_to_me,
-    };
+    const { add_labels: addLabels, remove_labels: removeLabels, assign_to_me: claim } = rest;
+    const change = { state, title, description, addLabels, removeLabels, claim };
     return describeTicketEdit(await editTicket(await openTicketScope(context), id, { change }));
   },
 });

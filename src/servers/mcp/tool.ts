@@ -21,13 +21,8 @@ export type McpTool = (server: McpServer, base: Context) => void;
 /** An installer can print thousands of lines, and an agent pays for each. */
 const LONGEST_NOTES = 2000;
 
-export function defineMcpTool<Input>({
-  name,
-  description,
-  readOnly,
-  input,
-  run,
-}: ToolDefinition<Input>): McpTool {
+export function defineMcpTool<Input>(definition: ToolDefinition<Input>): McpTool {
+  const { name, description, readOnly, input, run } = definition;
   return (server, base) => {
     const config = { description, inputSchema: input, annotations: { readOnlyHint: readOnly } };
     server.registerTool(name, config, (values) => answer(base, (context) => run(context, values)));

@@ -25,13 +25,9 @@ const create = defineMcpTool({
       .describe("Where a new branch starts. By default, the repository's base branch"),
     ticket: z.string().optional().describe('The ID of the ticket that the work is for'),
   }),
-  async run(context, { branch, base, ticket }) {
-    const options = {
-      branch,
-      base,
-      ticket: ticket === undefined ? undefined : requireTicketId(context, ticket),
-    };
-    const opened = await createWorktree(await openProject(context), options);
+  async run(context, { branch, base, ticket: typed }) {
+    const ticket = typed === undefined ? undefined : requireTicketId(context, typed);
+    const opened = await createWorktree(await openProject(context), { branch, base, ticket });
     const outcome = opened.status === 'created' ? 'Created' : 'Reopened';
     return `${context.dryRun ? 'Dry run. Would open' : outcome} the worktree of \`${opened.branch}\` at \`${opened.path}\``;
   },

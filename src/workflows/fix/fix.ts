@@ -16,7 +16,7 @@ import { replyStep, resolveEarlierStep } from './reply-to-threads.ts';
 import type { FixResult } from './result.ts';
 import { prepareWorkspaceStep, withFixWorkspace } from './workspace.ts';
 
-export { IF_MOVED_CHOICES, type FixOptions } from './context.ts';
+export { IF_MOVED_CHOICES } from './context.ts';
 export type { FixReport, FixResult, TriagedThread } from './result.ts';
 
 export type FixCommandResult = FixResult | { steps: readonly StepReport[] };

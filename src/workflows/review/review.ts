@@ -32,7 +32,7 @@ export {
 } from './format-report.ts';
 export { OPINIONS_FORMAT } from './opinions.ts';
 export type { ReviewedFinding, ReviewReport } from './report.ts';
-export { isApprovingVerdict, type ReviewVerdict } from './verdict.ts';
+export { isApprovingVerdict } from './verdict.ts';
 
 export interface ReviewOptions {
   /** A pull request's number or URL, or a local branch. */

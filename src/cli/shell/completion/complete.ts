@@ -38,29 +38,21 @@ interface Offer {
 type OfferedValues = Pick<Offer, 'candidates' | 'source'>;
 const CONTROL_CHARACTER = /\p{Cc}/gu;
 
-type RepositorySource = Exclude<CompletionSource, 'files' | 'directories'>;
 type NameReader = (directory: string) => RepositoryNames | null | Promise<RepositoryNames>;
 
 /** The reply to one Tab. Null if it needs names that `readNames` cannot give. */
 export async function completeLine(input: CompletionInput, readNames: NameReader): Promise<string | null> {
   const { candidates, source, directory, prefix } = completionOfferFor(readCatalog(), input.line);
   if (source === 'files' || source === 'directories') return source;
-  let found: Candidate[] = [];
-  if (source !== undefined) {
-    const names = await readNames(directory);
-    if (names === null) return null;
-    found = repositoryCandidates(source, names);
-  }
-  return formatCompletionReply(
-    input,
-    [...candidates, ...found].map(({ value, description }) => ({ value: prefix + value, description })),
-  );
+  const names = source && (await readNames(directory));
+  if (names === null) return null;
+  const all = source && names ? [...candidates, ...repositoryCandidates(source, names)] : candidates;
+  const prefixed = all.map(({ value, description }) => ({ value: prefix + value, description }));
+  return formatCompletionReply(input, prefixed);
 }
 
-function repositoryCandidates(
-  source: RepositorySource,
-  { refs, remotes, worktrees }: RepositoryNames,
-): Candidate[] {
+function repositoryCandidates(source: CompletionSource, names: RepositoryNames): Candidate[] {
+  const { refs, remotes, worktrees } = names;
   if (source === 'remotes') return remotes.map((value) => ({ value }));
   if (source !== 'branches') {
     return worktrees
@@ -133,14 +125,9 @@ export function formatCompletionReply(input: CompletionInput, candidates: readon
   return ['words', ...linesFor(input, safe)].join('\n');
 }
 
-function linesFor(
-  { shell, line, replaced = '' }: CompletionInput,
-  candidates: readonly Candidate[],
-): string[] {
-  if (shell === 'fish') return candidates.map((candidate) => described(candidate, '\t', (text) => text));
-  if (shell === 'zsh') {
-    return candidates.map((candidate) => described(candidate, ':', (text) => text.replace(/[:\\]/g, '\\$&')));
-  }
+function linesFor({ shell, line, replaced = '' }: CompletionInput, candidates: Candidate[]): string[] {
+  if (shell === 'fish') return candidates.map((candidate) => fieldsOf(candidate).join('\t'));
+  if (shell === 'zsh') return candidates.map((candidate) => fieldsOf(candidate).map(escapeForZsh).join(':'));
   const { current } = splitShellLine(line);
   const values = candidates.map(({ value }) => value).filter((value) => value.startsWith(current));
   if (shell === 'powershell') return values.map(quoteForPowerShell);
@@ -148,13 +135,12 @@ function linesFor(
   return values.map((value) => escapeForBash(value.slice(kept.current.length), kept.openQuote));
 }
 
-function described(
-  { value, description }: Candidate,
-  separator: string,
-  escape: (text: string) => string,
-): string {
-  if (!description) return escape(value);
-  return escape(value) + separator + escape(description.replace(CONTROL_CHARACTER, ' ').replace(/\.$/, ''));
+function fieldsOf({ value, description }: Candidate): string[] {
+  return description ? [value, description.replace(CONTROL_CHARACTER, ' ').replace(/\.$/, '')] : [value];
+}
+
+function escapeForZsh(text: string): string {
+  return text.replace(/[:\\]/g, '\\$&');
 }
 
 /** PowerShell takes typographic quotes for quotes too. */

@@ -1,6 +1,6 @@
-export type ShellQuote = '' | "'" | '"';
+type ShellQuote = '' | "'" | '"';
 
-export interface TypedLine {
+interface TypedLine {
   /** The finished words, the program's name first. */
   before: string[];
   /** The word under the cursor, which may be empty. */

@@ -1,12 +1,12 @@
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import pLimit from 'p-limit';
 import * as z from 'zod';
 import { isDamage } from '../../../system/damaged-files.ts';
 import { hasCode, messageOf } from '../../../system/errors.ts';
 import { listDirectory, readText } from '../../../system/files.ts';
-import { readDocument, updateDocument, type DocumentFormat } from '../../../system/json-documents.ts';
+import { readDocument, updateDocument } from '../../../system/json-documents.ts';
 import { identifyProcess, isAlive } from '../../../system/liveness.ts';
 import { withLock } from '../../../system/lock.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
@@ -18,6 +18,7 @@ import {
   isJobFinished,
   isJobOfTicket,
   mustWaitForEarlierJob,
+  type DispatchJob,
   type JobOutcome,
 } from '../job.ts';
 import { repeatUntilAborted } from '../repeat.ts';
@@ -39,13 +40,9 @@ const schema = dispatchJobSchema.extend({
 
 type StoredJob = z.infer<typeof schema>;
 
-export const DISPATCH_JOB_FORMAT: DocumentFormat<StoredJob> = {
-  version: 1,
-  schema,
-  ifLost: 'the job is forgotten',
-};
-const FILES_AT_ONCE = 16;
+export const DISPATCH_JOB_FORMAT = { version: 1, schema, ifLost: 'the job is forgotten' };
 
+const FILES_AT_ONCE = 16;
 const PRUNE_MS = 3_600_000;
 /** The programs that a killed worker had started take a moment to end with it. */
 const SETTLE_MS = 2000;
@@ -67,12 +64,7 @@ export function embeddedQueue(folder: string, options: QueueOptions): JobQueue {
   return {
     name: abbreviateHome(folder),
     add: (spec) => files.create({ ...spec, ...NEW_JOB }),
-    list: async (ticket) =>
-      (await files.all(ticket)).map((stored) =>
-        dispatchJobSchema.parse(
-          stored.status === 'running' && !isHeld(stored) ? { ...stored, status: 'waiting' } : stored,
-        ),
-      ),
+    list: async (ticket) => (await files.all(ticket)).map(asListed),
     readLog: (id) => files.readLog(id),
     cancel: async (id) => {
       await files.amend(id, (stored) =>
@@ -82,6 +74,12 @@ export function embeddedQueue(folder: string, options: QueueOptions): JobQueue {
     work: (runner, worker) => new EmbeddedWorker(files, runner, { ...options, ...worker }).work(),
     close: () => Promise.resolve(),
   };
+}
+
+/** A job whose worker has died is waiting, although its file still says that it runs. */
+function asListed(stored: StoredJob): DispatchJob {
+  const status = stored.status === 'running' && !isHeld(stored) ? 'waiting' : stored.status;
+  return dispatchJobSchema.parse({ ...stored, status });
 }
 
 function isHeld({ owner }: StoredJob): boolean {
@@ -140,15 +138,12 @@ class EmbeddedWorker {
 
   private async run(stored: StoredJob, cancelled: AbortSignal): Promise<void> {
     const { id } = stored;
+    const warn = (error: unknown): void => this.options.warn(messageOf(error));
     const result = await this.runner(dispatchJobSchema.parse(stored), {
       cancelled,
       released: this.options.signal,
       log: (line) => this.files.appendToLog(id, line),
-      report: async (changes) => {
-        await this.files
-          .amend(id, () => changes)
-          .catch((error: unknown) => this.options.warn(messageOf(error)));
-      },
+      report: async (changes) => void (await this.files.amend(id, () => changes).catch(warn)),
     });
     this.results.set(id, result);
     this.running.delete(id);
@@ -201,11 +196,9 @@ export class JobFiles {
 
   async all(ticket?: string): Promise<StoredJob[]> {
     const names = await listDirectory(join(this.folder, 'jobs'));
-    const ids = names.filter((name) => name.endsWith('.json')).map((name) => name.slice(0, -'.json'.length));
-    const jobs = await pLimit(FILES_AT_ONCE).map(
-      ids.filter((id) => isJobOfTicket(ticket, id)),
-      (id) => this.read(id),
-    );
+    const ids = names.filter((name) => name.endsWith('.json')).map((name) => basename(name, '.json'));
+    const wanted = ids.filter((id) => isJobOfTicket(ticket, id));
+    const jobs = await pLimit(FILES_AT_ONCE).map(wanted, (id) => this.read(id));
     return jobs.filter((one) => one !== null).sort(compareJobsByAge);
   }
 
@@ -224,10 +217,8 @@ export class JobFiles {
   }
 
   async create(fresh: StoredJob): Promise<boolean> {
-    return (
-      (await updateDocument(this.jobFile(fresh.id), DISPATCH_JOB_FORMAT, (stored) => stored ?? fresh)) ===
-      fresh
-    );
+    const stored = await updateDocument(this.jobFile(fresh.id), DISPATCH_JOB_FORMAT, (old) => old ?? fresh);
+    return stored === fresh;
   }
 
   /** Leaves a finished job alone, and returns the job as it now is. */

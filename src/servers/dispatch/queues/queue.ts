@@ -4,14 +4,14 @@ export interface JobQueue {
   /** The name to show. It holds no password. */
   readonly name: string;
   /** Returns once the job is stored, or false if the queue has had its ID before. */
-  add(request: JobSpec): Promise<boolean>;
+  add(spec: JobSpec): Promise<boolean>;
   /** Oldest first. */
   list(ticket?: string): Promise<DispatchJob[]>;
   readLog(id: string): Promise<string[]>;
   /** A waiting job never starts. A running one is told to stop, by whichever process runs it. */
   cancel(id: string): Promise<void>;
-  /** Runs jobs until `terms.signal` aborts. Those that were running then wait to be resumed. */
-  work(runner: JobRunner, terms: WorkerOptions): Promise<void>;
+  /** Runs jobs until `options.signal` aborts. Those that were running then wait to be resumed. */
+  work(runner: JobRunner, options: WorkerOptions): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -16,7 +16,7 @@ import {
   type JobReport,
   type JobSpec,
 } from '../job.ts';
-import { repeatUntilAborted } from '../repeat.ts';
+import { repeatUntilAborted, untilAborted } from '../repeat.ts';
 import {
   MAX_JOB_ATTEMPTS,
   QUEUE_POLL_MS,
@@ -28,8 +28,8 @@ import {
 } from './queue.ts';
 
 type RedisJob = BullMq.Job<unknown, unknown>;
-
 type RedisQueue = BullMq.Queue<RedisJob>;
+
 /** The format's version is in the name, so that a worker never takes a job that it cannot read. */
 const QUEUE_NAME = 'wtx-dispatch-1';
 /** The server writes a job's `data` and the worker its `progress`, so neither overwrites the other. */
@@ -44,10 +44,9 @@ const STATUSES = {
 } as const;
 
 type RedisState = keyof typeof STATUSES;
-
 const UNFINISHED_STATES: readonly RedisState[] = ['waiting', 'delayed', 'active'];
-
 const ALL_STATES: readonly RedisState[] = [...UNFINISHED_STATES, 'completed', 'failed'];
+
 /** More than the runner allows, so that it is the one to give up, and tells the ticket why. */
 const MOST_STALLS = 20;
 const WARN_EVERY_MS = 60_000;
@@ -186,7 +185,7 @@ async function runRedisWorker(context: RedisWorkerContext): Promise<void> {
   });
   // Another worker has, or will have, a job whose lock is gone.
   worker.on('lockRenewalFailed', (ids) => ids.forEach((id) => worker.cancelJob(id)));
-  if (!signal.aborted) await once(signal, 'abort');
+  await untilAborted(signal);
   await worker.close();
 }
 
@@ -219,10 +218,8 @@ async function processJob(
 
 /** A job is active before it looks, so of two that look, at least one sees the other. */
 async function isBehindAnother(queue: RedisQueue, job: DispatchJob): Promise<boolean> {
-  return readJobs(queue, UNFINISHED_STATES, job.ticket).then(
-    (jobs) => mustWaitForEarlierJob(job, jobs),
-    () => true,
-  );
+  const jobs = await readJobs(queue, UNFINISHED_STATES, job.ticket).catch(() => null);
+  return jobs === null || mustWaitForEarlierJob(job, jobs);
 }
 
 async function runAttempt(
@@ -238,14 +235,10 @@ async function runAttempt(
     return stored.updateProgress(reported).catch(onError);
   };
   const [cancel, stop] = [new AbortController(), new AbortController()];
-  const checkCancelled = async (): Promise<void> => {
+  const poll = async (): Promise<void> => {
     if (isCancelled(await context.queue.getJob(job.id))) cancel.abort();
   };
-  const watching = repeatUntilAborted(checkCancelled, {
-    everyMs: QUEUE_POLL_MS,
-    until: stop.signal,
-    onError,
-  });
+  const watching = repeatUntilAborted(poll, { everyMs: QUEUE_POLL_MS, until: stop.signal, onError });
   const log = (line: string): void => void stored.log(line).catch(onError);
   const result: AttemptResult = isCancelled(stored)
     ? CANCELLED_RESULT

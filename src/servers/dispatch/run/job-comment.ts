@@ -43,20 +43,15 @@ export class JobComment {
   show(changes: Partial<JobProgress>): Promise<void> {
     this.progress = { ...this.progress, ...changes };
     const { step, tasks } = this.progress;
-    const count =
-      tasks.length > 0 ? ` ${tasks.filter(({ done }) => done).length} of ${tasks.length} tasks done.` : '';
+    const done = tasks.filter((task) => task.done).length;
+    const count = tasks.length > 0 ? ` ${done} of ${tasks.length} tasks done.` : '';
     return this.write([`**${STEPS[step ?? 'plan']}…**${count}`]);
   }
 
   end({ status, outcome, details = [] }: AttemptSummary): Promise<void> {
-    const retry = status === 'failed' || status === 'cancelled';
-    return this.write([
-      `**${ENDINGS[status]}** ${outcome.message}`,
-      codeBlock(details),
-      retry
-        ? `To resume, move the ticket out and in again, or run \`wt dispatch retry ${this.job.ticket}\`.`
-        : '',
-    ]);
+    const advice = `To resume, move the ticket out and in again, or run \`wt dispatch retry ${this.job.ticket}\`.`;
+    const retry = status === 'failed' || status === 'cancelled' ? advice : '';
+    return this.write([`**${ENDINGS[status]}** ${outcome.message}`, codeBlock(details), retry]);
   }
 
   /** A comment that cannot be written gets a warning, and never fails the job. */

@@ -15,6 +15,7 @@ import { tryJson } from '../../../system/plain-json.ts';
 import { runJob } from '../../../system/process.ts';
 import { formatCost, linesOf } from '../../../system/text.ts';
 import type { DispatchJob, JobOutcome, JobReport } from '../job.ts';
+import type { JobAttempt } from '../queues/queue.ts';
 import { repeatUntilAborted } from '../repeat.ts';
 import type { JobComment } from './job-comment.ts';
 
@@ -31,13 +32,11 @@ const JOB_SETTINGS = {
 /** Each change of the checklist is a request to Linear, which allows 2,500 an hour. */
 const WATCH_MS = 2000;
 
-interface JobRun {
+interface JobRun extends Pick<JobAttempt, 'log' | 'report'> {
   scope: TicketScope;
   job: DispatchJob;
   comment: JobComment;
   signal: AbortSignal;
-  log: (line: string) => void;
-  report: (changes: Partial<JobReport>) => Promise<void>;
 }
 
 const startResultSchema = z.object({
@@ -71,18 +70,13 @@ export async function planAndBuild(run: JobRun): Promise<JobOutcome> {
 
   const project = await openProject({ ...run.scope, cwd: planned.path });
   const work = await implement(run, project, planned);
+  const { stage, branch, path } = work;
   // A commit that this job began is completed. Any other change in a worktree that is in review is a person's.
-  if (work.stage === 'in_review' && run.job.step !== 'commit')
-    return outcome(
-      'in_review',
-      `${work.branch} is in review already. A comment on the ticket asks for more.`,
-    );
-  if (work.stage === 'awaiting_user_test' || project.settings.workflow.user_testing === 'required') {
-    if (work.stage === 'committed') return outcome('committed', `${work.branch} is committed already.`);
-    return outcome(
-      'awaiting_user_test',
-      `It is ready to try, on ${hostname()} in ${work.path}. Then: wt commit`,
-    );
+  if (stage === 'in_review' && run.job.step !== 'commit')
+    return outcome('in_review', `${branch} is in review already. A comment on the ticket asks for more.`);
+  if (stage === 'awaiting_user_test' || project.settings.workflow.user_testing === 'required') {
+    if (stage === 'committed') return outcome('committed', `${branch} is committed already.`);
+    return outcome('awaiting_user_test', `It is ready to try, on ${hostname()} in ${path}. Then: wt commit`);
   }
   return commit(run, work);
 }
@@ -190,7 +184,7 @@ async function relayProgressDuring<T>(
 }
 
 /** Runs a command of wtx as a child, whose whole process tree ends with the job. Its error is thrown as ours. */
-export async function runWtx<T>(
+async function runWtx<T>(
   args: readonly string[],
   result: z.ZodType<T>,
   { cwd, signal, log }: JobRun & { cwd: string },

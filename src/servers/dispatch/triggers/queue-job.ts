@@ -11,14 +11,7 @@ import { withLock } from '../../../system/lock.ts';
 import { singleLine } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
 import type { DispatchContext } from '../dispatch-context.ts';
-import {
-  isJobFinished,
-  JOB_KINDS,
-  newJobSpec,
-  type JobKind,
-  type JobSpec,
-  type NewJobOptions,
-} from '../job.ts';
+import { isJobFinished, JOB_KINDS, newJobSpec, type JobKind, type JobSpec, type NewJob } from '../job.ts';
 
 export interface QueueJobResult {
   /** `duplicate`: that job was there already. */
@@ -26,7 +19,7 @@ export interface QueueJobResult {
   job: string;
 }
 
-export type TicketMoveResult = QueueJobResult | { status: 'ignored'; reason: string };
+type TicketMoveResult = QueueJobResult | { status: 'ignored'; reason: string };
 
 type DispatchRules = Settings['dispatch'];
 /** A webhook and a poll take a move's time from different records of Linear's, which need not agree to the millisecond. */
@@ -38,7 +31,7 @@ const SAME_MOVE_MS = 5000;
  */
 export async function queueJob(
   { queue, dryRun }: DispatchContext,
-  options: NewJobOptions,
+  options: NewJob,
   key?: string,
 ): Promise<QueueJobResult> {
   const jobs = key === undefined ? await queue.list(options.ticket) : [];

@@ -6,8 +6,8 @@ import {
 import { WtxCommand } from './wtx-command.ts';
 
 /** `pr` and `mr` are one command in two forges' words. Either works on both. */
-export abstract class CheckoutPullRequestCommand extends WtxCommand<
-  typeof CheckoutPullRequestCommand,
+export abstract class PullRequestCommand extends WtxCommand<
+  typeof PullRequestCommand,
   CheckoutPullRequestResult
 > {
   static override section = 'Pull and merge requests' as const;
@@ -27,7 +27,7 @@ export abstract class CheckoutPullRequestCommand extends WtxCommand<
     return checkoutPullRequest(await this.project(), this.args.request, { trust, install: !noSetup });
   }
 
-  protected render({ path }: CheckoutPullRequestResult): string {
+  protected override render({ path }: CheckoutPullRequestResult): string {
     return path ?? '';
   }
 }
