@@ -5,7 +5,7 @@ import { withSkillDigest } from '../../../../src/adapters/agents/claude/install/
 import { readInvocation } from '../../../../src/cli/invocation.ts';
 import { ScriptedModel } from '../../../support/claude/model.ts';
 import { Sandbox } from '../../../support/sandbox.ts';
-import catalog from '../../dist/catalog.json' with { type: 'json' };
+import catalog from '../../../../dist/catalog.json' with { type: 'json' };
 
 const SKILL_FILE = '.claude/skills/wtx/SKILL.md';
 const statuses = ({ skill, server }) => [skill.status, server.status];

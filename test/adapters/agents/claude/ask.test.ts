@@ -1,9 +1,9 @@
 import { expect, test, vi, type TestContext } from 'vitest';
 import * as z from 'zod';
-import { claudeAgent } from '../../../src/adapters/agents/claude/agent.ts';
-import { agentSection as agentSettings } from '../../../src/core/settings/schema/user-only.ts';
-import { ScriptedModel } from '../../support/claude/model.ts';
-import { Sandbox } from '../../support/sandbox.ts';
+import { claudeAgent } from '../../../../src/adapters/agents/claude/agent.ts';
+import { agentSection as agentSettings } from '../../../../src/core/settings/schema/user-only.ts';
+import { ScriptedModel } from '../../../support/claude/model.ts';
+import { Sandbox } from '../../../support/sandbox.ts';
 
 const answer = z.object({ verdict: z.enum(['pass', 'fail']), line: z.int().nullable() });
 
