@@ -2,6 +2,7 @@ import { readReflog } from '../../git/reflog.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
+import { damagedFile } from '../../system/json-documents.ts';
 import { moveBranchData, readBranchRecord, readRecords, writeRecord } from '../branches/index.ts';
 import { withWorktreesLock } from '../operations/index.ts';
 import type { Project } from '../project/index.ts';
@@ -22,8 +23,10 @@ export async function followBranchRename(
       const record = await readBranchRecord(repo, former);
       if (record?.path !== path) return;
       // An agent that may still be running keeps writing to the folder that it was given.
-      const hasHadAgent = await exists(branchDataPath(repo, former, LAUNCH_RECORD_FILE));
-      if (hasHadAgent && peekAgentState(branchDataPath(repo, former)) !== 'exited') return;
+      const launch = branchDataPath(repo, former, LAUNCH_RECORD_FILE);
+      const state = (await exists(launch)) ? peekAgentState(branchDataPath(repo, former)) : 'exited';
+      if (state === null) throw damagedFile(launch, 'It does not say whether the agent still runs.', {});
+      if (state !== 'exited') return;
       for (const child of await readRecords(repo)) {
         if (child.base === former) await writeRecord(repo, { ...child, base: branch });
       }
