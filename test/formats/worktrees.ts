@@ -7,7 +7,7 @@ import { OPERATION_LOG_FORMAT } from '../../src/core/operations/log.ts';
 import { readDocument } from '../../src/system/json-documents.ts';
 import { readSavedRun } from '../../src/core/operations/saved-runs.ts';
 import { creationRun } from '../../src/core/worktrees/creation-state.ts';
-import { listRememberedRepositories } from '../../src/core/location/return-home.ts';
+import { listRememberedRepositories } from '../../src/core/location/remembered-homes.ts';
 import { previousWorktreePath } from '../../src/core/worktrees/navigation.ts';
 import { readBranchRecord } from '../../src/core/branches/record.ts';
 import { loadProvidedFileCheck } from '../../src/core/worktrees/setup/provided-files.ts';
@@ -74,7 +74,7 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     gives: '/code/app',
   },
   homes: {
-    source: 'core/location/return-home.ts',
+    source: 'core/location/remembered-homes.ts',
     at: `${STATE}/homes.json`,
     open: listRememberedRepositories,
     gives: ['/code/app'],

@@ -121,13 +121,9 @@ export function pathsIfMovedAlong(formerMain: string, main: string, path: string
 
 /** The end of a worktree's former path, below each folder that leads to one of the `landmarks`. */
 function guessWorktreePaths(formerPath: string, main: string, landmarks: readonly string[]): string[] {
-  const parents = [
-    join(dirname(main), `${repositoryName(main)}.worktrees`),
-    ...[main, ...landmarks].flatMap(pathAndAncestors),
-  ];
-  return [...new Set(parents)].flatMap((parent) =>
-    endingsOf(formerPath).map((ending) => join(parent, ending)),
-  );
+  const usual = join(dirname(main), `${repositoryName(main)}.worktrees`);
+  const parents = new Set([usual, ...[main, ...landmarks].flatMap(pathAndAncestors)]);
+  return [...parents].flatMap((parent) => endingsBelow(parent, formerPath));
 }
 
 /** The git directories that the worktree at `path` may belong to, given the admin folder that its `.git` file names. */
@@ -137,13 +133,12 @@ export function guessCommonDirs(path: string, formerAdminDir: string): string[] 
   const formerParent = dirname(inner === '' ? former : dirname(former));
   const guesses = [
     former,
-    ...pathAndAncestors(path).flatMap((parent) => endingsOf(former).map((ending) => join(parent, ending))),
+    ...pathAndAncestors(path).flatMap((parent) => endingsBelow(parent, former)),
     ...pathAndAncestors(path).map((parent) => join(parent.replace(/\.worktrees$/, ''), inner)),
     ...listFolderOrEmpty(formerParent).map((name) => join(formerParent, name, inner)),
   ];
-  return [...new Set(guesses)].filter((guess) =>
-    existsSync(join(guess, 'worktrees', basename(formerAdminDir))),
-  );
+  const admin = join('worktrees', basename(formerAdminDir));
+  return [...new Set(guesses)].filter((guess) => existsSync(join(guess, admin)));
 }
 
 /** A path and the folders above it, innermost first. */
@@ -151,9 +146,10 @@ export function pathAndAncestors(path: string): string[] {
   return dirname(path) === path ? [path] : [path, ...pathAndAncestors(dirname(path))];
 }
 
-function endingsOf(path: string): string[] {
+/** For `/x` and `/a/b`, these are `/x/a/b` and `/x/b`. */
+function endingsBelow(parent: string, path: string): string[] {
   const parts = path.split(sep).filter(Boolean);
-  return parts.map((_, index) => parts.slice(index).join(sep));
+  return parts.map((_, index) => join(parent, ...parts.slice(index)));
 }
 
 function repositoryName(main: string): string {

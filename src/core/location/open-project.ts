@@ -14,11 +14,11 @@ import {
 } from '../../git/worktree-links.ts';
 import { hasCode } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
-import type { Context, Project } from '../project/index.ts';
+import type { Context, Project, TicketScope } from '../project/index.ts';
 import { resolveProfile } from '../settings/index.ts';
 import { dataPath } from '../storage/index.ts';
 import { brokenFolderRefusal, strayFolderRefusal } from '../worktrees/index.ts';
-import { peekHomes } from './remembered-homes.ts';
+import { readHomes } from './remembered-homes.ts';
 
 /** Finds the repository around `context.cwd`, and adds it and its settings to the context. */
 export async function openProject<Given extends Pick<Context, 'cwd' | 'ui'>>(
@@ -28,6 +28,16 @@ export async function openProject<Given extends Pick<Context, 'cwd' | 'ui'>>(
   const repo = await openRepository({ cwd: context.cwd, ui: context.ui, dryRun });
   const profile = await resolveProfile(repo, context.ui);
   return { ...context, repo, profile, settings: profile.settings };
+}
+
+/** The project where there is one. A hosted tracker's tickets need none. */
+export async function openTicketScope(context: Context): Promise<TicketScope> {
+  try {
+    return await openProject(context);
+  } catch (error) {
+    if (!hasCode(error, 'not_a_repository')) throw error;
+    return { ...context, repo: null, settings: (await resolveProfile(null, context.ui)).settings };
+  }
 }
 
 /** The repository that `cwd` belongs to, with its links and stored paths up to date. A dry run repairs nothing. */
@@ -55,12 +65,12 @@ export async function openRepository(context: Pick<Context, 'cwd' | 'ui' | 'dryR
 
 async function locateOwnRepository(cwd: string): Promise<Repository> {
   const directory = realPathIfExists(cwd) ?? cwd;
-  const repo = await locateRepository(cwd).catch((error: unknown) => {
-    if (hasCode(error, 'not_a_repository', 'git_failed')) refuseInUnlinkedFolder(directory, null);
+  const repo = await locateRepository(cwd).catch(async (error: unknown) => {
+    if (hasCode(error, 'not_a_repository', 'git_failed')) await refuseInUnlinkedFolder(directory, null);
     throw error;
   });
   refuseInStrayFolder(repo);
-  if (directory !== repo.currentPath) refuseInUnlinkedFolder(directory, repo);
+  if (directory !== repo.currentPath) await refuseInUnlinkedFolder(directory, repo);
   return repo;
 }
 
@@ -70,20 +80,18 @@ function refuseInStrayFolder({ commonDir, currentPath, mainPath }: Repository): 
   const adminDir = realPathIfExists(gitDirOf(currentPath));
   if (adminDir === null || dirname(adminDir) !== join(commonDir, 'worktrees')) return;
   if (findFolderFault(commonDir, currentPath) === null || isInTransit(adminDir)) return;
-  const listed = listLinkedFolders(commonDir).find(
-    (folder) => basename(folder.adminDir) === basename(adminDir),
-  );
+  const listed = listLinkedFolders(commonDir).find((each) => basename(each.adminDir) === basename(adminDir));
   throw strayFolderRefusal(currentPath, listed);
 }
 
 /** Without its `.git` file, git takes a worktree for a subfolder of whichever checkout lies around it. */
-function refuseInUnlinkedFolder(directory: string, found: Repository | null): void {
+async function refuseInUnlinkedFolder(directory: string, found: Repository | null): Promise<void> {
   const top = found?.currentPath ?? null;
   const isPassedOver = (path: string): boolean =>
     isWithin(path, directory) && (top === null || !isWithin(path, top));
   const isBroken = ({ path, fault }: ListedFolder): boolean =>
     (fault === 'unlinked' || fault === 'gone') && isPassedOver(path);
-  const remembered = peekHomes()
+  const remembered = (await readHomes({ asClue: true }))
     .filter(({ path }) => isPassedOver(path))
     .map(({ main }) => ({ mainPath: main, commonDir: existsSync(gitDirOf(main)) ? gitDirOf(main) : main }));
   for (const repo of [...(found ? [found] : []), ...remembered]) {

@@ -10,12 +10,9 @@ import { openProject } from './open-project.ts';
  * The projects of a task that spans repositories: this one first, then each one named, once.
  * An entry of `list` is a path, or several with commas between them.
  */
-export async function openRepositories(
-  project: Project,
-  list: string | readonly string[],
-): Promise<[Project, ...Project[]]> {
-  const names = [list].flat().flatMap((entry) => entry.split(',').map((name) => name.trim()));
-  const projects: [Project, ...Project[]] = [project];
+export async function openRepositories(project: Project, list: readonly string[]): Promise<Project[]> {
+  const names = list.flatMap((entry) => entry.split(',').map((name) => name.trim()));
+  const projects = [project];
   for (const name of names.filter((name) => name !== '')) {
     const other = await openProject({ ...project, cwd: await resolveRepositoryDirectory(project, name) });
     if (projects.every(({ repo }) => repo.commonDir !== other.repo.commonDir)) projects.push(other);

@@ -19,7 +19,7 @@ import type { Ui } from '../ui/index.ts';
 import { relinkSubmodules } from '../worktrees/index.ts';
 import { isSecondMountOf } from './container-mounts.ts';
 import { findWorktreeMoves, guessCommonDirs, pathAndAncestors, type WorktreeMove } from './detect-moves.ts';
-import { peekHomes } from './remembered-homes.ts';
+import { readHomes } from './remembered-homes.ts';
 import {
   readStoredWorktreePaths,
   relocatedPath,
@@ -29,9 +29,8 @@ import {
 
 /** For a directory in a worktree that git cannot use. False if no repository is proved to be its own. */
 export async function repairFromInside(cwd: string, ui: Ui): Promise<boolean> {
-  const here = pathAndAncestors(realPathIfExists(cwd) ?? cwd).find((folder) =>
-    existsSync(join(folder, '.git')),
-  );
+  const folders = pathAndAncestors(realPathIfExists(cwd) ?? cwd);
+  const here = folders.find((folder) => existsSync(join(folder, '.git')));
   const target = here === undefined ? null : linkedGitDirOf(here);
   if (here === undefined || target === null) return false;
   for (const commonDir of guessCommonDirs(here, target)) {
@@ -103,7 +102,8 @@ async function detectLocationChange(repo: Repository, here: string | null): Prom
 /** For data from before wtx stored the location. The user's list of homes says where the worktrees were made from. */
 async function recallLocation(repo: Repository): Promise<RepositoryLocation | null> {
   const paths = await readStoredWorktreePaths(repo);
-  const mains = peekHomes().flatMap(({ path, main }) => (paths.includes(path) ? [main] : []));
+  const homes = await readHomes({ asClue: true });
+  const mains = homes.flatMap(({ path, main }) => (paths.includes(path) ? [main] : []));
   const [mainPath] = mains;
   if (mainPath === undefined || mains.includes(repo.mainPath)) return null;
   return { mainPath, commonDir: resolve(mainPath, relative(repo.mainPath, repo.commonDir)) };
