@@ -40,13 +40,10 @@ export async function tidyTrash(project: Project): Promise<void> {
     if (!isExpired && (await exists(trashPath(repo, found.id, 'shrunk')))) continue;
     // Taking the lock makes folders, which must not happen in a repository that was deleted meanwhile.
     if (!(await exists(trashPath(repo, found.id, 'entry.json')))) continue;
-    try {
-      await changeIfFullyInTrash(repo, found, isExpired ? discardTrashEntry : shrinkTrashEntry, {
-        waitMs: 0,
-      });
-    } catch (error) {
+    const change = isExpired ? discardTrashEntry : shrinkTrashEntry;
+    await changeIfFullyInTrash(repo, found, change, { waitMs: 0 }).catch((error: unknown) => {
       if (!hasCode(error, 'busy')) ui.warn(`${trashEntryName(found)} was left as it is: ${messageOf(error)}`);
-    }
+    });
   }
   await sweepDiscardedEntries(repo);
 }

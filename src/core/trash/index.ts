@@ -9,13 +9,13 @@ export {
 } from './expire-and-discard.ts';
 export {
   abandonRemoval,
-  pinTrashedObjects,
+  pinObjects,
   trashAdminDir,
   trashBranch,
   trashWorktreeFiles,
 } from './move-to-trash.ts';
 export {
-  refuseIfRestoreWouldOverwrite,
+  refuseOverwrite,
   restoreAdminDir,
   restoreTrashedBranch,
   restoreWorktreeFiles,
@@ -26,14 +26,17 @@ export {
   explainDamagedTrashEntry,
   findTrashEntries,
   hasRemovalBegun,
+  hasWorktree,
   isFullyInTrash,
   listTrashEntries,
   newTrashEntryId,
   readTrashEntry,
   saveTrashEntry,
+  summarizeTrashEntry,
   trashEntryName,
   trashEntrySubject,
   trashLock,
   trashPath,
   type TrashEntry,
+  type TrashEntrySummary,
 } from './trash-entry.ts';

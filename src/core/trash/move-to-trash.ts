@@ -22,21 +22,18 @@ import { creationRun } from '../worktrees/index.ts';
 import { discardTrashEntry } from './expire-and-discard.ts';
 import {
   hasRemovalBegun,
+  hasWorktree,
   trashEntrySubject,
   trashPath,
-  type TrashedWorktree,
   type TrashEntry,
+  type WorktreeEntry,
 } from './trash-entry.ts';
 
 /**
  * Keeps `git gc` from everything that only this worktree or branch refers to. It writes trees of what is staged,
  * and nothing else: untracked and ignored files hold secrets, and stay out of the object store.
  */
-export async function pinTrashedObjects(
-  repo: Repository,
-  entry: TrashEntry,
-  index: IndexOutline,
-): Promise<void> {
+export async function pinObjects(repo: Repository, entry: TrashEntry, index: IndexOutline): Promise<void> {
   const cwd = repo.commonDir;
   const adminDir = entry.worktree && adminDirNamed(repo, entry.worktree.admin);
   const mayHaveStaged = !index.isEmpty && entry.worktree?.changes !== 0;
@@ -47,15 +44,9 @@ export async function pinTrashedObjects(
   ]);
   const inReflog = objectsNamedIn(reflog?.toString('latin1') ?? '');
   const conflictSides = index.marked.filter(({ stage }) => stage > 0).map(({ oid }) => oid);
-  const named = [
-    entry.head ?? '',
-    entry.remoteBranch?.commit ?? '',
-    conflictSides,
-    inReflog,
-    ...found,
-  ].flat();
+  const named = [entry.head ?? '', entry.remoteBranch?.commit ?? '', conflictSides, inReflog, ...found];
   // A reflog starts from all zeros, and may name objects that are long gone.
-  const types = await objectTypes(cwd, new Set(named.filter((oid) => /[^0]/.test(oid))));
+  const types = await objectTypes(cwd, new Set(named.flat().filter((oid) => /[^0]/.test(oid))));
   const commits = [...types.keys()].filter((oid) => types.get(oid) === 'commit');
   const others = [...types.keys()].filter((oid) => types.get(oid) !== 'commit');
   const pinned = [...(await independentCommits(cwd, commits)), ...others];
@@ -64,31 +55,23 @@ export async function pinTrashedObjects(
 }
 
 /** The point of no return: before it the worktree is whole, and after it the removal only has to be finished. */
-export async function trashWorktreeFiles(
-  repo: Repository,
-  entry: TrashEntry,
-  worktree: TrashedWorktree,
-): Promise<void> {
-  const files = trashPath(repo, entry.id, 'files');
-  if (!(await hasRemovalBegun(repo, entry))) await writeText(gitLockFile(repo, worktree), IN_TRANSIT);
-  if (!(await exists(files)) || (await isMoveHalfDone(worktree.path, files)))
-    await moveFolder(worktree.path, files);
+export async function trashWorktreeFiles(repo: Repository, entry: WorktreeEntry): Promise<void> {
+  const [{ path }, files] = [entry.worktree, trashPath(repo, entry.id, 'files')];
+  if (!(await hasRemovalBegun(repo, entry))) await writeText(gitLockFile(repo, entry), IN_TRANSIT);
+  if (!(await exists(files)) || (await isMoveHalfDone(path, files))) await moveFolder(path, files);
   // Without a `.git` file, a shell that was carried along is simply in the git directory, where `wt undo` works.
   await unlessMissing(rename(join(files, '.git'), trashPath(repo, entry.id, 'link')));
 }
 
 /** Takes the worktree off git's list by moving its admin folder, which holds its index, HEAD and reflog. */
-export async function trashAdminDir(
-  repo: Repository,
-  entry: TrashEntry,
-  worktree: TrashedWorktree,
-): Promise<void> {
-  const [adminDir, saved] = [adminDirNamed(repo, worktree.admin), trashPath(repo, entry.id, 'admin')];
+export async function trashAdminDir(repo: Repository, entry: WorktreeEntry): Promise<void> {
+  const { path, admin } = entry.worktree;
+  const [adminDir, saved] = [adminDirNamed(repo, admin), trashPath(repo, entry.id, 'admin')];
   if (!(await exists(saved))) {
     await withWorktreesLock(repo, async () => {
-      const isReplaced = findFolderFault(repo.commonDir, worktree.path) === null;
-      if (!isReplaced && (await isAdminDirOf(adminDir, worktree.path))) await rename(adminDir, saved);
-      await removeEmptyParents(worktree.path, entry.branch);
+      const isReplaced = findFolderFault(repo.commonDir, path) === null;
+      if (!isReplaced && (await isAdminDirOf(adminDir, path))) await rename(adminDir, saved);
+      await removeEmptyParents(path, entry.branch);
     });
   }
   await moveStoredData(repo, entry, 'set-up.json', 'to trash');
@@ -135,19 +118,19 @@ export async function moveStoredData(
 
 /** Forgets a removal that has not begun. */
 export async function abandonRemoval(repo: Repository, entry: TrashEntry): Promise<void> {
-  if (entry.worktree !== null) await releaseTransitLock(repo, entry.worktree);
+  if (hasWorktree(entry)) await releaseTransitLock(repo, entry);
   await discardTrashEntry(repo, entry);
 }
 
 /** Removes the lock that keeps `git worktree prune` away from a worktree while its folder is being moved. */
-export async function releaseTransitLock(repo: Repository, worktree: TrashedWorktree): Promise<void> {
-  const file = gitLockFile(repo, worktree);
+export async function releaseTransitLock(repo: Repository, entry: WorktreeEntry): Promise<void> {
+  const file = gitLockFile(repo, entry);
   // The file is empty if the disk was full.
   if ([IN_TRANSIT, ''].includes((await readText(file)) ?? 'absent')) await rm(file, { force: true });
 }
 
-function gitLockFile(repo: Repository, { admin }: TrashedWorktree): string {
-  return join(adminDirNamed(repo, admin), 'locked');
+function gitLockFile(repo: Repository, { worktree }: WorktreeEntry): string {
+  return join(adminDirNamed(repo, worktree.admin), 'locked');
 }
 
 /** Only folders that the branch's name gave rise to, such as `feat`. Any other may be there on purpose. */

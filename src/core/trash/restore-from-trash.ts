@@ -23,11 +23,11 @@ import {
   saveTrashEntry,
   trashEntryName,
   trashPath,
-  type TrashedWorktree,
   type TrashEntry,
+  type WorktreeEntry,
 } from './trash-entry.ts';
 
-export async function refuseIfRestoreWouldOverwrite(repo: Repository, entry: TrashEntry): Promise<void> {
+export async function refuseOverwrite(repo: Repository, entry: TrashEntry): Promise<void> {
   const { worktree, branch } = entry;
   if (worktree && (await isPathTaken(repo, entry.id, worktree.path))) {
     const message = `${trashEntryName(entry)} cannot come back: something else is at ${worktree.path}.`;
@@ -76,11 +76,8 @@ async function restoreConfig(repo: Repository, branch: string, saved: [string, s
 }
 
 /** Puts the worktree back on git's list, still locked. It updates the entry in place. */
-export function restoreAdminDir(
-  repo: Repository,
-  entry: TrashEntry,
-  worktree: TrashedWorktree,
-): Promise<void> {
+export function restoreAdminDir(repo: Repository, entry: WorktreeEntry): Promise<void> {
+  const { worktree } = entry;
   return withWorktreesLock(repo, async () => {
     const saved = trashPath(repo, entry.id, 'admin');
     const isInTrash = await exists(saved);
@@ -98,11 +95,8 @@ export function restoreAdminDir(
   });
 }
 
-export async function restoreWorktreeFiles(
-  repo: Repository,
-  entry: TrashEntry,
-  worktree: TrashedWorktree,
-): Promise<void> {
+export async function restoreWorktreeFiles(repo: Repository, entry: WorktreeEntry): Promise<void> {
+  const { worktree } = entry;
   const files = trashPath(repo, entry.id, 'files');
   const isInTrash = await exists(files);
   if (isInTrash) {
@@ -116,7 +110,7 @@ export async function restoreWorktreeFiles(
     await mkdir(dirname(worktree.path), { recursive: true });
     await moveFolder(files, worktree.path);
   }
-  await releaseTransitLock(repo, worktree);
+  await releaseTransitLock(repo, entry);
   await refreshIndex(worktree.path);
 }
 

@@ -2,7 +2,7 @@
 // `undo` writes those files again from the commit.
 import { createHash, randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
-import { mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
+import { mkdir, readFile, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import * as z from 'zod';
@@ -17,7 +17,7 @@ import { removeFolder } from '../../system/folders.ts';
 import { findDotGits } from '../worktrees/index.ts';
 import { explainDamagedTrashEntry, trashPath, type TrashEntry } from './trash-entry.ts';
 
-const file = z.object({
+const fileSchema = z.object({
   path: z.string(),
   mode: z.int(),
   size: z.int(),
@@ -30,12 +30,12 @@ const schema = z.object({
   index: z.boolean(),
   /** The folders that lead to the files, outermost first. */
   folders: z.array(z.object({ path: z.string(), mode: z.int() })),
-  files: z.array(file),
+  files: z.array(fileSchema),
 });
 
 /** What a shrunk entry leaves out, because its commit gives the very same bytes. The entry's format covers it. */
 type OmittedFiles = z.infer<typeof schema>;
-type OmittedFile = z.infer<typeof file>;
+type OmittedFile = z.infer<typeof fileSchema>;
 
 /** The most that is held in memory at once, and so the largest file that can be left out. */
 const BATCH_BYTES = 128 * 1024 * 1024;
@@ -52,12 +52,8 @@ export async function shrinkTrashEntry(repo: Repository, entry: TrashEntry): Pro
     await dropFolder(root, folder, trashPath(repo, entry.id, 'bin'));
 
   if (entry.worktree?.hasFiles && entry.head !== null) {
-    let omitted = await readOmittedFiles(repo, entry);
-    if (omitted === null) {
-      omitted = await findOmittable(repo, entry, await listTree(repo.commonDir, entry.head));
-      await writeOmittedFiles(repo, entry, omitted);
-    }
-    dropFiles(root, omitted);
+    const omitted = (await readOmittedFiles(repo, entry)) ?? (await recordOmittable(repo, entry, entry.head));
+    await dropFiles(root, omitted);
     if (omitted.index) await rm(indexOf(repo, entry), { force: true });
   }
   await removeFolder(trashPath(repo, entry.id, 'bin')).catch(ignoreCodes('undeletable'));
@@ -79,21 +75,24 @@ function ignoreCodes(...codes: (Uppercase<string> | 'undeletable')[]): (error: u
   };
 }
 
-async function findOmittable(repo: Repository, entry: TrashEntry, tree: Tree): Promise<OmittedFiles> {
+/** Finds what the entry can do without, and stores the list. */
+async function recordOmittable(repo: Repository, entry: TrashEntry, head: string): Promise<OmittedFiles> {
+  const tree = await listTree(repo.commonDir, head);
   const root = trashPath(repo, entry.id, 'files');
   const tracked = new Set([...tree.keys()].flatMap(foldersAbove));
   const identical = [...identicalFiles(root, '', tree, tracked)];
   const stored = await objectTypes(repo.commonDir, new Set(identical.map(({ oid }) => oid)));
   const files = identical.filter(({ oid }) => stored.has(oid)).map(({ file }) => file);
-  const folders = [...new Set(files.flatMap(({ path }) => foldersAbove(path)))];
-  return {
-    index: await isIndexOmittable(repo, entry, tree),
-    folders: folders.map((path) => ({
-      path,
-      mode: fs.lstatSync(absoluteBytePath(root, path)).mode & 0o7777,
-    })),
-    files,
-  };
+  const modeOf = (path: BytePath): number => fs.lstatSync(absoluteBytePath(root, path)).mode & 0o7777;
+  const above = new Set(files.flatMap(({ path }) => foldersAbove(path)));
+  const folders = [...above].map((path) => ({ path, mode: modeOf(path) }));
+  const omitted = { index: await isIndexOmittable(repo, entry, tree), folders, files };
+
+  // `writeAtomically` would make the folder, and so revive a repository that has just been deleted.
+  const draft = trashPath(repo, entry.id, 'draft');
+  await writeFile(draft, gzipSync(JSON.stringify(omitted)), { mode: 0o600, flush: true });
+  await rename(draft, trashPath(repo, entry.id, 'omitted.json.gz'));
+  return omitted;
 }
 
 /** Compares raw bytes: git calls a file clean that a filter changes, and no filter is sure to give it back. */
@@ -140,20 +139,15 @@ async function isIndexOmittable(repo: Repository, entry: TrashEntry, tree: Tree)
   return index.length === tree.size && index.every(matchesTree);
 }
 
-function dropFiles(root: string, { files, folders }: OmittedFiles): void {
+async function dropFiles(root: string, { files, folders }: OmittedFiles): Promise<void> {
   for (const { path, size, mtimeMs } of files) {
     // An editor that still had the file open may have saved since it was compared.
     const stats = statOf(root, path);
     if (stats?.size === size && Math.round(stats.mtimeMs) === mtimeMs)
       fs.unlinkSync(absoluteBytePath(root, path));
   }
-  for (const { path } of folders.toReversed()) {
-    try {
-      fs.rmdirSync(absoluteBytePath(root, path));
-    } catch (error) {
-      if (!hasCode(error, 'ENOTEMPTY', 'EEXIST', 'ENOENT')) throw error;
-    }
-  }
+  for (const { path } of folders.toReversed())
+    await rmdir(absoluteBytePath(root, path)).catch(ignoreCodes('ENOTEMPTY', 'EEXIST', 'ENOENT'));
 }
 
 function indexOf(repo: Repository, entry: TrashEntry): string {
@@ -169,18 +163,6 @@ export async function readOmittedFiles(repo: Repository, entry: TrashEntry): Pro
   return unlessMissing(readFile(path))
     .then((packed) => packed && schema.parse(JSON.parse(gunzipSync(packed).toString())))
     .catch(explainDamagedTrashEntry(path));
-}
-
-/** Unlike `writeAtomically` it makes no folder, which would revive a repository that has just been deleted. */
-async function writeOmittedFiles(repo: Repository, { id }: TrashEntry, omitted: OmittedFiles): Promise<void> {
-  const draft = await open(trashPath(repo, id, 'draft'), 'w', 0o600);
-  try {
-    await draft.writeFile(gzipSync(JSON.stringify(omitted)));
-    await draft.datasync();
-  } finally {
-    await draft.close();
-  }
-  await rename(trashPath(repo, id, 'draft'), trashPath(repo, id, 'omitted.json.gz'));
 }
 
 /** Makes a shrunk entry whole again, inside the trash. */

@@ -54,7 +54,13 @@ const schema = z.object({
 
 /** One removal: first the intention, then the record of what `undo` has to bring back. */
 export type TrashEntry = z.infer<typeof schema>;
-export type TrashedWorktree = z.infer<typeof worktree>;
+export type WorktreeEntry = TrashEntry & { worktree: z.infer<typeof worktree> };
+
+/** How the results of `remove` and `undo` name an entry. `wt undo` takes the `id`. */
+export interface TrashEntrySummary extends Pick<TrashEntry, 'id' | 'branch' | 'ticket'> {
+  /** Null when there was only a branch. */
+  path: string | null;
+}
 
 const format: DocumentFormat<TrashEntry> = { version: 1, schema };
 
@@ -77,11 +83,16 @@ export function trashPath(repo: Repository, name = '', part?: EntryPart): string
 }
 
 export function newTrashEntryId(): string {
-  const time = new Date()
-    .toISOString()
-    .replace(/[-:]|\..*/g, '')
-    .replace('T', '-');
+  const time = new Date().toISOString().slice(0, 19).replace(/[-:]/g, '').replace('T', '-');
   return `${time}-${randomBytes(3).toString('hex')}`;
+}
+
+export function hasWorktree(entry: TrashEntry): entry is WorktreeEntry {
+  return entry.worktree !== null;
+}
+
+export function summarizeTrashEntry({ id, worktree, branch, ticket }: TrashEntry): TrashEntrySummary {
+  return { id, path: worktree?.path ?? null, branch, ticket };
 }
 
 export function trashEntryName(entry: TrashEntry): string {
@@ -98,10 +109,8 @@ export function trashLock(subject: string): RepositoryLock {
 }
 
 /** False while the entry is only an intention, and its worktree is still whole. */
-export async function hasRemovalBegun(
-  repo: Repository,
-  { id, worktree, phase }: TrashEntry,
-): Promise<boolean> {
+export async function hasRemovalBegun(repo: Repository, entry: TrashEntry): Promise<boolean> {
+  const { id, worktree, phase } = entry;
   if (phase !== 'removing' || worktree === null) return true;
   if (!worktree.hasFiles) return exists(trashPath(repo, id, 'admin'));
   const files = trashPath(repo, id, 'files');
@@ -140,19 +149,19 @@ export async function listTrashEntries({ repo, ui }: Project): Promise<TrashEntr
 
 /** The entries whose removal has begun, newest first. A target is a whole branch name, ticket ID, path or entry ID. */
 export async function findTrashEntries(project: Project, target?: string): Promise<TrashEntry[]> {
-  let entries = await listTrashEntries(project);
-  const exact = entries.filter(
-    ({ id, branch }) => target === undefined || id === target || branch === target,
-  );
-  if (exact.length > 0 || entries.length === 0 || !target) entries = exact;
-  else {
-    const [id, path] = [parseTicketId(target), await resolveTypedPath(project, target)];
-    const hasTicket = ({ ticket, branch }: TrashEntry): boolean =>
-      id !== null && (ticket ? ticket === id : mentionsTicket(branch ?? '', id));
-    entries = entries.filter((entry) => entry.worktree?.path === path || hasTicket(entry));
-  }
+  const all = await listTrashEntries(project);
+  const entries = target === undefined ? all : await entriesNamed(project, all, target);
   const begun = await Promise.all(entries.map((entry) => hasRemovalBegun(project.repo, entry)));
   return entries.filter((_, position) => begun[position]);
+}
+
+async function entriesNamed(project: Project, entries: TrashEntry[], target: string): Promise<TrashEntry[]> {
+  const exact = entries.filter(({ id, branch }) => id === target || branch === target);
+  if (exact.length > 0 || entries.length === 0 || target === '') return exact;
+  const [id, path] = [parseTicketId(target), await resolveTypedPath(project, target)];
+  const hasTicket = ({ ticket, branch }: TrashEntry): boolean =>
+    id !== null && (ticket ? ticket === id : mentionsTicket(branch ?? '', id));
+  return entries.filter((entry) => entry.worktree?.path === path || hasTicket(entry));
 }
 
 /** Throws if the entry that an ID names, or with no target the newest, cannot be read. No older one may stand in for it. */

@@ -57,10 +57,8 @@ export async function cleanUp(project: Project, options: CleanupOptions): Promis
   const common = { command, batch: unfinished[0]?.batch ?? newTrashEntryId(), endAgent: options.endAgent };
   for (const { worktree, reason } of chosen) {
     try {
-      const removal = await removeWorktree(project, worktree, {
-        ...common,
-        deleteBranch: reason === 'merged',
-      });
+      const deleteBranch = reason === 'merged';
+      const removal = await removeWorktree(project, worktree, { ...common, deleteBranch });
       removals.push(removal);
       const [name, ignored] = [worktree.branch ?? worktree.path, joinTruncated(removal.ignored)];
       if (removal.ignored.length > 0)
@@ -87,24 +85,18 @@ async function fetchTargetBranch(project: Project): Promise<void> {
     await refreshFromRemote(project, upstream.remote, [upstream.branch]);
 }
 
-async function chooseWorktrees(
-  { ui, dryRun, assumeYes }: Project,
-  candidates: CleanupVerdict[],
-): Promise<CleanupVerdict[]> {
+async function chooseWorktrees(project: Project, candidates: CleanupVerdict[]): Promise<CleanupVerdict[]> {
+  const { ui, dryRun, assumeYes } = project;
   if (candidates.length === 0 || dryRun || assumeYes) return candidates;
-  const labelOf = ({ worktree, detail }: CleanupVerdict): string =>
-    `${worktree.branch ?? worktree.path} (${detail})`;
-  if (ui.interactive && candidates.some(({ reason }) => reason === 'stale')) {
-    const choices = candidates.map((value) => ({
-      label: labelOf(value),
-      value,
-      checked: value.reason === 'merged',
-    }));
+  const choices = candidates.map((value) => {
+    const { worktree, reason, detail } = value;
+    return { label: `${worktree.branch ?? worktree.path} (${detail})`, value, checked: reason === 'merged' };
+  });
+  if (ui.interactive && candidates.some(({ reason }) => reason === 'stale'))
     return ui.selectMany({ message: 'Which worktrees go to the trash?', flag: '--yes', choices });
-  }
   const message = `Move ${plural(candidates.length, 'worktree')} to the trash?`;
-  if (await ui.confirm({ message, details: candidates.map(labelOf), flag: '--yes', initial: true }))
-    return candidates;
+  const details = choices.map(({ label }) => label);
+  if (await ui.confirm({ message, details, flag: '--yes', initial: true })) return candidates;
   throw refused('declined', 'Nothing was removed.');
 }
 

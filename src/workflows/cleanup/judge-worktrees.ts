@@ -34,6 +34,7 @@ export interface CleanupVerdict {
   detail: string;
 }
 
+type ComparedWorktree = Worktree & IntegrationStatus;
 type CleanupReason = Omit<CleanupVerdict, 'worktree'>;
 
 const FOLDER_FAULT_DETAILS: Readonly<Record<FolderFault, string>> = {
@@ -55,28 +56,23 @@ export async function judgeWorktrees(project: Project, options: CleanupOptions):
   const inDoubt = worktrees.filter(({ integration }) => ['unmerged', 'unknown'].includes(integration));
   if (options.fetch) await markMergedOnForge(project, inDoubt);
 
-  async function judge(worktree: Worktree & IntegrationStatus): Promise<CleanupReason> {
+  async function judge(worktree: ComparedWorktree): Promise<CleanupReason> {
     if (worktree.fault !== null || worktree.isMissing)
       return { reason: 'missing', detail: FOLDER_FAULT_DETAILS[worktree.fault ?? 'gone'] };
     if (permanent.includes(worktree.branch ?? ''))
       return { reason: 'base_branch', detail: 'it is a base or default branch' };
     let found = reasonFromHistory(worktree);
-    if (found.reason !== 'merged') found = (await reasonIfStale(worktree, options)) ?? found;
+    if (found.reason !== 'merged') found = (await reasonIfStale(worktree, options.staleMs)) ?? found;
     // A lock or a git operation in progress is worth naming even for a worktree that would stay anyway.
     if (!isCleanupCandidate(found) && worktree.lock === null && worktree.operation === null) return found;
-    return checkRemoval(project, worktree, { endAgent: options.endAgent }).then(
-      () => found,
-      reasonFromRefusal,
-    );
+    const { endAgent } = options;
+    return checkRemoval(project, worktree, { endAgent }).then(() => found, reasonFromRefusal);
   }
   return pLimit(2).map(worktrees, async (worktree) => ({ worktree, ...(await judge(worktree)) }));
 }
 
 /** A worktree counts as merged if its tip is the merged head of its pull request, or behind it. A name alone proves nothing. */
-async function markMergedOnForge(
-  project: Project,
-  worktrees: (Worktree & IntegrationStatus)[],
-): Promise<void> {
+async function markMergedOnForge(project: Project, worktrees: ComparedWorktree[]): Promise<void> {
   const cwd = project.repo.commonDir;
   const branches = worktrees.flatMap(({ branch }) => branch ?? []);
   const consequence = 'A branch that was merged on the forge may be missed';
@@ -101,7 +97,7 @@ export function reasonFromRefusal(error: unknown): CleanupReason {
   return { reason: error.code, detail: error.message + wayOut };
 }
 
-function reasonFromHistory({ branch, integration, ahead }: Worktree & IntegrationStatus): CleanupReason {
+function reasonFromHistory({ branch, integration, ahead }: ComparedWorktree): CleanupReason {
   if (branch === null) return { reason: 'detached', detail: 'it has no branch' };
   const details = {
     merged: 'merged',
@@ -112,16 +108,10 @@ function reasonFromHistory({ branch, integration, ahead }: Worktree & Integratio
   return { reason: integration, detail: details[integration] };
 }
 
-async function reasonIfStale(
-  { path, head }: Worktree,
-  { staleMs }: CleanupOptions,
-): Promise<CleanupReason | null> {
+async function reasonIfStale({ path, head }: Worktree, staleMs?: number): Promise<CleanupReason | null> {
   if (staleMs === undefined || head === null) return null;
-  const [moves, committed] = await Promise.all([
-    readReflog(gitDirOf(path), 'HEAD'),
-    commitDateOf(path, head),
-  ]);
-  const idleMs = Date.now() - Math.max(moves.at(-1)?.at.getTime() ?? 0, committed.getTime());
+  const [log, committed] = await Promise.all([readReflog(gitDirOf(path), 'HEAD'), commitDateOf(path, head)]);
+  const idleMs = Date.now() - Math.max(log.at(-1)?.at.getTime() ?? 0, committed.getTime());
   if (idleMs < staleMs) return null;
   return { reason: 'stale', detail: `idle for ${formatDuration(idleMs)}; its branch stays` };
 }

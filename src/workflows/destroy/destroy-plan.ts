@@ -15,6 +15,7 @@ import {
   judgePullRequests,
   notableIgnoredFiles,
   type BranchRemovalOptions,
+  type CheckedRemoval,
   type PullRequestVerdict,
   type RemovalCheckOptions,
   type RemovalSubject,
@@ -44,7 +45,8 @@ export async function planDestroy(
     return { project, subject, name: trashEntryName(entry), branch: entry.branch, options, losses: [] };
   }
   const { path, branch, head } = subject.kind === 'worktree' ? subject.worktree : { path: '', ...subject };
-  const losses = subject.kind === 'worktree' ? await worktreeLosses(project, subject.worktree, options) : [];
+  const checked = subject.kind === 'worktree' && (await checkRemoval(project, subject.worktree, options));
+  const losses = checked ? await worktreeLosses(project, checked) : [];
   const plan = { project, subject, name: branch ?? path, branch, options: { ...options }, losses };
   if (branch !== null && (await permanentBranches(project)).includes(branch)) {
     const message = `${branch} is a base or default branch, which wtx never deletes.`;
@@ -67,19 +69,15 @@ export async function planDestroy(
   return plan;
 }
 
-async function worktreeLosses(
-  project: Project,
-  worktree: Worktree,
-  options: RemovalCheckOptions,
-): Promise<string[]> {
-  const { contents, agent } = await checkRemoval(project, worktree, options);
+async function worktreeLosses(project: Project, checked: CheckedRemoval): Promise<string[]> {
+  const { seen: worktree, contents, agent } = checked;
   const running = [describeAgentToEnd(agent) ?? []].flat();
   if (worktree.isMissing) return [`git's record of the missing worktree ${worktree.path}`, ...running];
   const changes =
     contents.changes === null
       ? ['any uncommitted changes (git could not list them)']
       : countAndList(contents.changes, 'uncommitted change');
-  const ignored = countAndList(await notableIgnoredFiles(project, worktree, contents), 'ignored file');
+  const ignored = countAndList(await notableIgnoredFiles(project, checked), 'ignored file');
   return [`the worktree ${worktree.path}`, ...changes, ...ignored, ...running];
 }
 
@@ -91,12 +89,9 @@ async function planRemoteBranch(project: Project, branch: string): Promise<Outsi
   const keptBecause = verdict?.keptBecause ?? found.keptBecause;
   const own = verdict?.own;
   const losses: string[] = [];
-  if (keptBecause !== null) project.ui.note(`The remote branch ${name} stays: ${keptBecause}.`);
-  else if (verdict) losses.push(`the remote branch ${name}`);
-  else
-    losses.push(
-      `the remote branch ${name} and any open pull request of yours from it, once the forge answers`,
-    );
+  const pending = verdict ? '' : ' and any open pull request of yours from it, once the forge answers';
+  if (keptBecause === null) losses.push(`the remote branch ${name}${pending}`);
+  else project.ui.note(`The remote branch ${name} stays: ${keptBecause}.`);
   if (own)
     losses.push(`the open ${own.name} is closed, and wt undo does not reopen it: ${singleLine(own.title)}`);
   const remoteBranch = keptBecause === null ? { remote: found.remote, commit: found.commit } : null;

@@ -81,9 +81,9 @@ async function checkAllBeforeRemovingAny(plans: Plans): Promise<void> {
   const questions: (() => Promise<void>)[] = [];
   for (const { project, subject, options } of plans) {
     if (subject.kind !== 'worktree') continue;
-    const { agent } = await checkRemoval(project, subject.worktree, options);
+    const checked = await checkRemoval(project, subject.worktree, options);
     questions.push(async () => {
-      if (await confirmEndingAgent(project, subject.worktree, agent, options)) options.endAgent = true;
+      if (await confirmEndingAgent(project, checked)) options.endAgent = true;
     });
   }
   for (const ask of questions) await ask();

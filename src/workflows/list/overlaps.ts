@@ -7,6 +7,7 @@ import {
   readRecords,
   recordFor,
   type Lineage,
+  type WorktreeRecord,
 } from '../../core/branches/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { openCommitFacts } from '../../core/storage/index.ts';
@@ -36,12 +37,12 @@ const divergenceSchema = z.object({
   conflicts: z.boolean(),
 });
 type Divergence = z.infer<typeof divergenceSchema>;
-type Compare = (first: string, second: string) => Promise<Divergence>;
 
 interface Forecast {
   cwd: string;
-  compare: Compare;
+  compare: (first: string, second: string) => Promise<Divergence>;
   lineage: Lineage;
+  records: readonly WorktreeRecord[];
   target: { branch: string; commits: readonly string[] };
 }
 
@@ -57,6 +58,8 @@ interface Changes extends Collisions {
   uncommitted: ReadonlySet<string>;
 }
 
+type PairOverlap = Pick<Overlap, 'files' | 'conflicts'> & { a: Changes; b: Changes };
+
 /** The collisions of each worktree, by its path. With `only`, the other worktrees are not compared among themselves. */
 export async function findCollisions(
   project: Project,
@@ -70,21 +73,13 @@ export async function findCollisions(
     openCommitFacts(project.repo, 'partings', divergenceSchema),
   ]);
   const limit = pLimit(4);
-  const compare: Compare = (first, second) =>
-    facts.get([first, second], () => limit(comparePair, project.repo.commonDir, first, second));
+  const cwd = project.repo.commonDir;
+  const compare: Forecast['compare'] = (a, b) => facts.get([a, b], () => limit(comparePair, cwd, a, b));
+  const forecast: Forecast = { cwd, compare, lineage, target, records };
 
-  const forecast: Forecast = { cwd: project.repo.commonDir, compare, lineage, target };
-  const all = await Promise.all(
-    surveyed.map((worktree) =>
-      changesOf(forecast, worktree, recordFor(records, worktree.summary)?.base ?? null),
-    ),
-  );
-  const pairs = pairsSharingFiles(all).filter(
-    (pair) => only === undefined || pair.some(({ path }) => path === only),
-  );
-  const found = await Promise.all(
-    pairs.map(async ([a, b]) => ({ a, b, ...(await overlapOf(forecast, a, b)) })),
-  );
+  const all = await Promise.all(surveyed.map((each) => changesOf(forecast, each)));
+  const pairs = pairsSharingFiles(all).filter(([a, b]) => !only || [a.path, b.path].includes(only));
+  const found = await Promise.all(pairs.map(([a, b]) => overlapOf(forecast, a, b)));
   for (const { a, b, files, conflicts } of found.filter(({ files }) => files.length > 0)) {
     a.overlaps.push({ branch: b.branch, path: b.path, files, conflicts });
     b.overlaps.push({ branch: a.branch, path: a.path, files, conflicts });
@@ -93,11 +88,8 @@ export async function findCollisions(
   return new Map(all.map(({ path, overlaps, conflictsWithBase }) => [path, { overlaps, conflictsWithBase }]));
 }
 
-async function changesOf(
-  { cwd, compare, lineage, target }: Forecast,
-  { summary, changes }: SurveyedWorktree,
-  parent: string | null,
-): Promise<Changes> {
+async function changesOf(forecast: Forecast, { summary, changes }: SurveyedWorktree): Promise<Changes> {
+  const { cwd, compare, lineage, target, records } = forecast;
   const { branch, path, integration } = summary;
   const head = summary.head ?? '';
   const againstBases = await Promise.all(
@@ -116,7 +108,7 @@ async function changesOf(
     branch,
     path,
     head,
-    parent,
+    parent: recordFor(records, summary)?.base ?? null,
     ownWork,
     committed: new Set(closest?.first),
     uncommitted: new Set(changes?.map((change) => change.path)),
@@ -139,11 +131,7 @@ function pairsSharingFiles(all: readonly Changes[]): [Changes, Changes][] {
   });
 }
 
-async function overlapOf(
-  forecast: Forecast,
-  a: Changes,
-  b: Changes,
-): Promise<Pick<Overlap, 'files' | 'conflicts'>> {
+async function overlapOf(forecast: Forecast, a: Changes, b: Changes): Promise<PairOverlap> {
   // Commits that both have, as a stacked branch has its parent's, are nobody's collision.
   const hasCommits = a.committed.size + b.committed.size > 0 && a.head !== '' && b.head !== '';
   const since = hasCommits
@@ -152,10 +140,9 @@ async function overlapOf(
   const filesOf = (work: Changes, changed: readonly string[] = []): Set<string> =>
     new Set([...changed.filter((file) => work.committed.has(file)), ...work.uncommitted]);
   const theirs = filesOf(b, since?.second);
-  return {
-    files: [...filesOf(a, since?.first)].filter((file) => theirs.has(file)).sort(),
-    conflicts: a.committed.size > 0 && b.committed.size > 0 && since?.conflicts === true,
-  };
+  const files = [...filesOf(a, since?.first)].filter((file) => theirs.has(file)).sort();
+  const conflicts = a.committed.size > 0 && b.committed.size > 0 && since?.conflicts === true;
+  return { a, b, files, conflicts };
 }
 
 /** The commit that stands for `work` when it is compared with `other`. A parent may have rewritten what its child has. */

@@ -16,7 +16,7 @@ import type { FileStatus } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { reportDamage, unlessDamaged, withDamageListener } from '../../system/damaged-files.ts';
 import type { WtxError } from '../../system/errors.ts';
-import { readUncommittedChanges, type EarlyStatuses } from './uncommitted-changes.ts';
+import { readUncommitted, type EarlyStatuses } from './uncommitted-changes.ts';
 
 export interface WorktreeSummary extends IntegrationStatus {
   path: string;
@@ -27,7 +27,7 @@ export interface WorktreeSummary extends IntegrationStatus {
   /** Also true when its changes cannot be read. */
   dirty: boolean;
   /** Numbers of files. Null when they cannot be read. */
-  changes: ChangeCounts | null;
+  changes: Record<'staged' | 'unstaged' | 'untracked' | 'conflicted', number> | null;
   ticket: string | null;
   stage: Stage | null;
   port: number | null;
@@ -39,8 +39,6 @@ export interface WorktreeSummary extends IntegrationStatus {
   /** When the worktree was made, or its HEAD last moved. */
   lastActiveAt: string | null;
 }
-
-export type ChangeCounts = Record<'staged' | 'unstaged' | 'untracked' | 'conflicted', number>;
 
 /** A summary, with the changes behind its counts. */
 export interface SurveyedWorktree {
@@ -69,10 +67,7 @@ export async function surveyWorktrees(
     const compared = await withIntegrationStatus(project, worktrees, records);
     return Promise.all(compared.map((each) => summarise(project, each, recordFor(records, each))));
   };
-  const [byPath, summaries] = await Promise.all([
-    readUncommittedChanges(project, paths, early),
-    summariseAll(),
-  ]);
+  const [byPath, summaries] = await Promise.all([readUncommitted(project, paths, early), summariseAll()]);
   return summaries.map((summary) => {
     const changes = byPath.get(summary.path) ?? null;
     const dirty = changes === null || changes.length > 0;
@@ -116,7 +111,7 @@ function warnOfDamage({ ui }: LocalProject): (damage: WtxError) => void {
   return (damage) => reportDamage(damage, ({ message }) => ui.warn(message, DAMAGE_HINT));
 }
 
-function countChanges(changes: readonly FileStatus[]): ChangeCounts {
+function countChanges(changes: readonly FileStatus[]): WorktreeSummary['changes'] {
   const resolved = changes.filter(({ conflicted }) => !conflicted);
   return {
     staged: resolved.filter(({ staged }) => staged).length,

@@ -31,7 +31,7 @@ export function startStatusesEarly(cwd: string): EarlyStatuses | null {
 }
 
 /** The changes in each worktree, by its path. One that git cannot read is left out. */
-export async function readUncommittedChanges(
+export async function readUncommitted(
   { repo, dryRun }: { repo: Repository; dryRun: boolean },
   paths: readonly string[],
   early?: EarlyStatuses | null,

@@ -2,7 +2,12 @@
 import { permanentBranches } from '../../core/branches/index.ts';
 import type { StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { newTrashEntryId, type TrashEntry } from '../../core/trash/index.ts';
+import {
+  newTrashEntryId,
+  summarizeTrashEntry,
+  type TrashEntry,
+  type TrashEntrySummary,
+} from '../../core/trash/index.ts';
 import { readWorktreeFacts } from '../../core/worktrees/index.ts';
 import { readBranchConfig } from '../../git/config.ts';
 import { isAncestor, resolveCommit } from '../../git/refs.ts';
@@ -22,13 +27,7 @@ export interface BranchRemovalOptions {
   batch?: string;
 }
 
-export interface RemovalResult {
-  /** The trash entry, as `wt undo` takes it. */
-  id: string;
-  /** Null when there was only a branch. */
-  path: string | null;
-  branch: string | null;
-  ticket: string | null;
+export interface RemovalResult extends TrashEntrySummary {
   branchDeleted: boolean;
   remoteDeleted: boolean;
   /** The URL of the pull request that was closed. */
@@ -40,8 +39,7 @@ export interface RemovalResult {
 
 export async function draftWorktreeEntry(
   project: Project,
-  seen: Worktree,
-  { worktree, admin, contents }: CheckedRemoval,
+  { seen, worktree, admin, contents }: CheckedRemoval,
   options: BranchRemovalOptions,
 ): Promise<TrashEntry> {
   const { path, isMissing, head, branch } = worktree;
@@ -91,10 +89,7 @@ export function describeRemoval(entry: TrashEntry, steps: readonly StepReport[])
   const hasFailed = (step: string): boolean =>
     steps.some(({ name, status }) => name === step && status === 'failed');
   return {
-    id: entry.id,
-    path: entry.worktree?.path ?? null,
-    branch: entry.branch,
-    ticket: entry.ticket,
+    ...summarizeTrashEntry(entry),
     branchDeleted: entry.deletedBranch !== null,
     remoteDeleted: entry.remoteBranch !== null && !hasFailed('remote') && !hasFailed('request'),
     closedRequest: hasFailed('request') ? null : (entry.request?.url ?? null),

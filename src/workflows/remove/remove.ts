@@ -37,11 +37,11 @@ import {
 } from './safety-checks.ts';
 import { notableIgnoredFiles } from './worktree-contents.ts';
 
-export { judgePullRequests, type PullRequestVerdict } from './pull-requests.ts';
+export { judgePullRequests, type PullRequestVerdict } from './judge-pull-requests.ts';
 export type { BranchRemovalOptions, RemovalResult } from './removal-entry.ts';
 export { findRemovalSubject, resolveRemovalSubject, type RemovalSubject } from './removal-subject.ts';
 export { confirmEndingAgent, describeAgentToEnd, isWorkingAgentRefusal } from './running-processes.ts';
-export { checkRemoval, type RemovalCheckOptions } from './safety-checks.ts';
+export { checkRemoval, type CheckedRemoval, type RemovalCheckOptions } from './safety-checks.ts';
 export { notableIgnoredFiles } from './worktree-contents.ts';
 
 export interface RemoveOptions extends RemovalCheckOptions {
@@ -77,16 +77,16 @@ export function removeWorktree(
     // A hook may have changed files, and an idle agent may have gone back to work meanwhile.
     if (hooks.length > 0) checked = await checkAndConfirmRemoval(project, seen, checked.options);
     // The agent is ended last, so that a refusal leaves it running.
-    const ended = await operation.run(await steps.endAgentStep(project, seen, checked.agent));
+    const ended = await operation.run(await steps.endAgentStep(project, checked));
     // The agent may have written files while it ended, and its supervisor may still be exiting.
     if (ended.length > 0)
       checked = await checkRemoval(project, seen, { ...options, ignoreRunning: true, endAgent: false });
 
-    const { worktree, contents } = checked;
-    const entry = await draftWorktreeEntry(project, seen, checked, options);
-    const ignored = await notableIgnoredFiles(project, worktree, contents);
+    const entry = await draftWorktreeEntry(project, checked, options);
+    const ignored = await notableIgnoredFiles(project, checked);
     if (isWithin(seen.path, process.cwd())) await leaveWorktree(project, seen.path);
-    return { ...(await runRemovalSteps({ project, entry, index: contents.index }, operation)), ignored };
+    const result = await runRemovalSteps({ project, entry, index: checked.contents.index }, operation);
+    return { ...result, ignored };
   });
 }
 

@@ -6,6 +6,7 @@ import { refused, WtxError } from '../../system/errors.ts';
 import { occupantsOf } from '../../system/folder-occupants.ts';
 import { listProcesses } from '../../system/process-table.ts';
 import { truncateList } from '../../system/text.ts';
+import type { CheckedRemoval } from './safety-checks.ts';
 
 export interface EndAgentOptions {
   /** Ends the worktree's agent even while it works, without asking. */
@@ -61,16 +62,11 @@ export function describeAgentToEnd(found: AgentProcesses | null): string | null 
 }
 
 /** Asks before a working agent is ended, and returns whether it did. `--yes` is no answer to this question. */
-export async function confirmEndingAgent(
-  project: Project,
-  worktree: Worktree,
-  found: AgentProcesses | null,
-  options: EndAgentOptions,
-): Promise<boolean> {
-  if (!isWorking(found) || options.endAgent || project.dryRun) return false;
-  const message = `The agent of ${worktree.branch ?? worktree.path} is still working. End it?`;
-  if (await project.ui.confirm({ message, flag: '--end-agent' })) return true;
-  throw workingAgentRefusal(worktree);
+export async function confirmEndingAgent({ ui, dryRun }: Project, check: CheckedRemoval): Promise<boolean> {
+  if (!isWorking(check.agent) || check.options.endAgent || dryRun) return false;
+  const message = `The agent of ${check.seen.branch ?? check.seen.path} is still working. End it?`;
+  if (await ui.confirm({ message, flag: '--end-agent' })) return true;
+  throw workingAgentRefusal(check.seen);
 }
 
 function isWorking(found: AgentProcesses | null): boolean {

@@ -26,7 +26,9 @@ export interface RemovalCheckOptions extends EndAgentOptions {
 }
 
 export interface CheckedRemoval {
-  /** As it is now, which may not be as the caller saw it before a prompt. */
+  /** The worktree as the caller saw it, perhaps before a prompt. */
+  seen: Worktree;
+  /** The worktree as it is now. */
   worktree: Worktree;
   /** The name of its folder in `<git dir>/worktrees`. */
   admin: string;
@@ -61,7 +63,7 @@ export async function checkRemoval(
   if (!isForeign) refuseInnerRepositories(path, worktrees, contents);
   if (!isForeign && !options.ignoreRunning) await refuseIfOccupied(project, worktree);
   if (!options.withChanges) refuseUncommitted(worktree, contents);
-  return { worktree, admin, contents, options, agent: await findAgentToEnd(project, seen, options) };
+  return { seen, worktree, admin, contents, options, agent: await findAgentToEnd(project, seen, options) };
 }
 
 /** Also asks whether to end a working agent. The result's `options` hold the answer, so that it is asked only once. */
@@ -71,7 +73,7 @@ export async function checkAndConfirmRemoval(
   options: RemovalCheckOptions,
 ): Promise<CheckedRemoval> {
   const checked = await checkRemoval(project, seen, options);
-  if (!(await confirmEndingAgent(project, seen, checked.agent, options))) return checked;
+  if (!(await confirmEndingAgent(project, checked))) return checked;
   // Anything may have changed while the question was open.
   return checkRemoval(project, seen, { ...options, endAgent: true });
 }
@@ -106,9 +108,8 @@ async function refuseMainCheckout({ repo }: Project, worktree: Worktree, target?
     throw refused('main_checkout', `${home.path} serves as this bare repository's main checkout.`, { hint });
   }
   if (!worktree.isMain && !isWithin(worktree.path, repo.commonDir)) return;
-  throw refused('main_checkout', 'The main checkout cannot be removed.', {
-    hint: 'Name a worktree: wt list',
-  });
+  const hint = 'Name a worktree: wt list';
+  throw refused('main_checkout', 'The main checkout cannot be removed.', { hint });
 }
 
 function refuseIfHeldByGit({ path, branch, lock, operation }: Worktree): void {
@@ -142,8 +143,6 @@ function refuseUncommitted({ path, branch, isMissing }: Worktree, { changes }: W
       ? `Git cannot tell whether ${path} has uncommitted changes.`
       : `${path} has ${plural(changes.length, 'uncommitted change')}.`;
   const hint = `Commit them, or take them along to the trash: wt remove --force ${shellWord(branch ?? path)}`;
-  throw refused('uncommitted_changes', message, {
-    details: truncateList(changes ?? []).map(singleLine),
-    hint,
-  });
+  const details = truncateList(changes ?? []).map(singleLine);
+  throw refused('uncommitted_changes', message, { details, hint });
 }

@@ -8,6 +8,7 @@ import type { Worktree } from '../../git/worktrees.ts';
 import { absoluteBytePath, decodeBytePath, type BytePath } from '../../system/byte-paths.ts';
 import { hasCode } from '../../system/errors.ts';
 import { linesOf } from '../../system/text.ts';
+import type { CheckedRemoval } from './safety-checks.ts';
 
 /** What a worktree holds beyond its commit. */
 export interface WorktreeContents {
@@ -21,6 +22,8 @@ export interface WorktreeContents {
   index: IndexOutline;
 }
 
+const UNKNOWN_CONTENTS = { changes: null, ignored: [], rebuildable: [], innerRepositories: [] };
+
 export async function readWorktreeContents(
   { path, isMissing }: Worktree,
   adminDir: string,
@@ -31,14 +34,7 @@ export async function readWorktreeContents(
     unlessGitFails(outlineIndex(adminDir, { GIT_DIR: adminDir })),
   ]);
   const hidden = status && index && (await unlessGitFails(listHiddenEdits(path, index)));
-  if (!status || !index || !hidden)
-    return {
-      changes: null,
-      ignored: [],
-      rebuildable: [],
-      innerRepositories: [],
-      index: index ?? EMPTY_INDEX,
-    };
+  if (!status || !index || !hidden) return { ...UNKNOWN_CONTENTS, index: index ?? EMPTY_INDEX };
 
   const { changed, ignored: allIgnored } = status;
   const rebuildable = await findRebuildable(path, allIgnored, index, rebuildableNames);
@@ -56,13 +52,10 @@ export async function readWorktreeContents(
 }
 
 /** The ignored files that a person may miss: all but wtx's own unchanged copies. */
-export async function notableIgnoredFiles(
-  project: Project,
-  worktree: Worktree,
-  { ignored }: WorktreeContents,
-): Promise<string[]> {
+export async function notableIgnoredFiles(project: Project, checked: CheckedRemoval): Promise<string[]> {
+  const { ignored } = checked.contents;
   if (ignored.length === 0) return [];
-  const isOwn = await loadProvidedFileCheck(project, worktree);
+  const isOwn = await loadProvidedFileCheck(project, checked.worktree);
   // `.wtx` holds the plan, which wtx put there and the ticket has too.
   const candidates = ignored.filter((path) => !path.startsWith('.wtx/'));
   const own = await Promise.all(candidates.map(isOwn));
@@ -92,11 +85,9 @@ async function ignoresItsFolder(gitignore: Buffer): Promise<boolean> {
   return lines.filter((line) => !line.startsWith('#')).join() === '*';
 }
 
-async function unlessGitFails<T>(question: Promise<T>): Promise<T | null> {
-  try {
-    return await question;
-  } catch (error) {
-    if (hasCode(error, 'git_failed')) return null;
-    throw error;
-  }
+function unlessGitFails<T>(question: Promise<T>): Promise<T | null> {
+  return question.catch((error: unknown) => {
+    if (!hasCode(error, 'git_failed')) throw error;
+    return null;
+  });
 }

@@ -5,6 +5,7 @@ import { readSavedRun, showDetailsAndThrow, writeSavedRun, type Step } from '../
 import type { Project } from '../../core/project/index.ts';
 import { readTicket, writeToTicket } from '../../core/tickets/index.ts';
 import {
+  hasWorktree,
   restoreAdminDir,
   restoreOmittedFiles,
   restoreTrashedBranch,
@@ -17,11 +18,10 @@ import { COMPLETED_CREATION, creationRun, installersToRun } from '../../core/wor
 import type { Worktree } from '../../git/worktrees.ts';
 
 export function refillStep({ repo }: Project, entry: TrashEntry): Step[] {
-  const { worktree } = entry;
-  if (!worktree?.hasFiles) return [];
+  if (!hasWorktree(entry) || !entry.worktree.hasFiles) return [];
   const run = async (): Promise<void> => {
     // A removal that was killed may have moved only some of the files.
-    if (entry.phase === 'removing') await trashWorktreeFiles(repo, entry, worktree);
+    if (entry.phase === 'removing') await trashWorktreeFiles(repo, entry);
     await restoreOmittedFiles(repo, entry);
   };
   return [{ name: 'refill', title: `Write the unchanged files of ${trashEntryName(entry)} again`, run }];
@@ -33,17 +33,15 @@ export function restoreBranchStep({ repo }: Project, entry: TrashEntry): Step[] 
 }
 
 export function reregisterStep({ repo }: Project, entry: TrashEntry): Step[] {
-  const { worktree } = entry;
-  if (worktree === null) return [];
-  const title = `Put ${worktree.path} on git's list of worktrees`;
-  return [{ name: 'register', title, run: () => restoreAdminDir(repo, entry, worktree) }];
+  if (!hasWorktree(entry)) return [];
+  const title = `Put ${entry.worktree.path} on git's list of worktrees`;
+  return [{ name: 'register', title, run: () => restoreAdminDir(repo, entry) }];
 }
 
 export function restoreFilesStep({ repo }: Project, entry: TrashEntry): Step[] {
-  const { worktree } = entry;
-  if (!worktree?.hasFiles) return [];
-  const title = `Move the files to ${worktree.path}`;
-  return [{ name: 'files', title, run: () => restoreWorktreeFiles(repo, entry, worktree) }];
+  if (!hasWorktree(entry) || !entry.worktree.hasFiles) return [];
+  const title = `Move the files to ${entry.worktree.path}`;
+  return [{ name: 'files', title, run: () => restoreWorktreeFiles(repo, entry) }];
 }
 
 export function restoreTicketStep(project: Project, { ticket, ticketMove }: TrashEntry): Step[] {

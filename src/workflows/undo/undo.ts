@@ -6,12 +6,14 @@ import {
   discardTrashEntry,
   findTrashEntries,
   readTrashEntry,
-  refuseIfRestoreWouldOverwrite,
+  refuseOverwrite,
+  summarizeTrashEntry,
   trashEntryExpiry,
   trashEntryName,
   trashEntrySubject,
   trashLock,
   type TrashEntry,
+  type TrashEntrySummary,
 } from '../../core/trash/index.ts';
 import { branchRef, currentBranch } from '../../git/refs.ts';
 import { decodeBytePath } from '../../system/byte-paths.ts';
@@ -28,11 +30,7 @@ export interface UndoOptions {
   push?: boolean;
 }
 
-interface Restoration {
-  id: string;
-  path: string | null;
-  branch: string | null;
-  ticket: string | null;
+interface Restoration extends TrashEntrySummary {
   /** Its branch had moved on or was in use, so the worktree is back on a detached HEAD at its old commit. */
   detached: boolean;
   /** The rebuildable folders that did not come back. */
@@ -45,16 +43,10 @@ export interface UndoResult {
   steps: StepReport[];
 }
 
-export interface TrashItem {
-  id: string;
-  path: string | null;
-  branch: string | null;
-  head: string | null;
-  ticket: string | null;
+export interface TrashItem extends TrashEntrySummary, Pick<TrashEntry, 'head' | 'removedAt'> {
   /** Files with uncommitted changes. Null if that is not known. */
   changes: number | null;
   branchDeleted: boolean;
-  removedAt: string;
   expiresAt: string;
 }
 
@@ -67,7 +59,7 @@ export async function undo(here: Project, options: UndoOptions = {}): Promise<Un
     chosen.push(...(await chooseEntries(project, target)).map((entry) => ({ project, entry })));
   }
   if (chosen.length === 0) throw nothingToUndo(options.target);
-  for (const { project, entry } of chosen) await refuseIfRestoreWouldOverwrite(project.repo, entry);
+  for (const { project, entry } of chosen) await refuseOverwrite(project.repo, entry);
 
   const result: UndoResult = { restored: [], steps: [] };
   for (const { project, entry } of chosen) {
@@ -82,39 +74,34 @@ export async function undo(here: Project, options: UndoOptions = {}): Promise<Un
 function restoreEntry(project: Project, found: TrashEntry, push: boolean): Promise<UndoResult> {
   const { repo, ui, dryRun } = project;
   const [subject, refs] = [trashEntrySubject(found), found.branch === null ? [] : [branchRef(found.branch)]];
-  return runOperation(
-    project,
-    { command: 'undo', subject, refs, lock: trashLock(subject) },
-    async (operation) => {
-      const entry = await readTrashEntry(repo, found.id);
-      if (entry === null) return { restored: [], steps: [] };
-      await refuseIfRestoreWouldOverwrite(repo, entry);
-      const reports = await operation.run([
-        ...steps.refillStep(project, entry),
-        ...steps.restoreBranchStep(project, entry),
-        ...steps.reregisterStep(project, entry),
-        ...steps.restoreFilesStep(project, entry),
-        ...steps.restoreTicketStep(project, entry),
-        ...(push ? steps.pushAgainStep(project, entry) : []),
-      ]);
-      const restoration = await describeRestoration(project, entry, reports);
-      if (!dryRun) {
-        await explainWhatIsNotRestored(project, entry, restoration);
-        const warn = (error: unknown): void => ui.warn(`Part of its entry is left: ${messageOf(error)}`);
-        await discardTrashEntry(repo, entry).catch(warn);
-      }
-      return { restored: [restoration], steps: reports };
-    },
-  );
+  const options = { command: 'undo', subject, refs, lock: trashLock(subject) };
+  return runOperation(project, options, async (operation) => {
+    const entry = await readTrashEntry(repo, found.id);
+    if (entry === null) return { restored: [], steps: [] };
+    await refuseOverwrite(repo, entry);
+    const reports = await operation.run([
+      ...steps.refillStep(project, entry),
+      ...steps.restoreBranchStep(project, entry),
+      ...steps.reregisterStep(project, entry),
+      ...steps.restoreFilesStep(project, entry),
+      ...steps.restoreTicketStep(project, entry),
+      ...(push ? steps.pushAgainStep(project, entry) : []),
+    ]);
+    const remotePushed = reports.some(({ name, status }) => name === 'remote' && status === 'done');
+    const restored = await inspect(project, entry, remotePushed);
+    if (!dryRun) {
+      await explainLosses(project, entry, restored);
+      const warn = (error: unknown): void => ui.warn(`Part of its entry is left: ${messageOf(error)}`);
+      await discardTrashEntry(repo, entry).catch(warn);
+    }
+    return { restored: [restored], steps: reports };
+  });
 }
 
 export async function listTrash(project: Project, target?: string): Promise<TrashItem[]> {
   return (await findTrashEntries(project, target)).map((entry) => ({
-    id: entry.id,
-    path: entry.worktree?.path ?? null,
-    branch: entry.branch,
+    ...summarizeTrashEntry(entry),
     head: entry.head,
-    ticket: entry.ticket,
     changes: entry.worktree?.changes ?? null,
     branchDeleted: entry.deletedBranch !== null,
     removedAt: entry.removedAt,
@@ -138,33 +125,19 @@ async function offerPush({ ui, dryRun, assumeYes }: Project, entry: TrashEntry):
   return ui.confirm({ message, flag: '--yes', initial: true, fallback: false });
 }
 
-async function describeRestoration(
-  { dryRun }: Project,
-  entry: TrashEntry,
-  reports: StepReport[],
-): Promise<Restoration> {
-  const { id, branch, ticket, worktree } = entry;
-  const path = worktree?.hasFiles && !dryRun ? worktree.path : null;
+async function inspect({ dryRun }: Project, entry: TrashEntry, remotePushed: boolean): Promise<Restoration> {
+  const { branch, worktree } = entry;
   const folders = (worktree?.rebuildable ?? []).map(decodeBytePath);
   const areBack = await Promise.all(folders.map((folder) => exists(`${worktree?.path ?? ''}/${folder}`)));
-  return {
-    id,
-    path: worktree?.path ?? null,
-    branch,
-    ticket,
-    detached: path !== null && (await currentBranch(path)) !== branch,
-    dropped: folders.filter((_, position) => !areBack[position]),
-    remotePushed: reports.some(({ name, status }) => name === 'remote' && status === 'done'),
-  };
+  const dropped = folders.filter((_, position) => !areBack[position]);
+  const detached = !dryRun && worktree?.hasFiles === true && (await currentBranch(worktree.path)) !== branch;
+  return { ...summarizeTrashEntry(entry), detached, dropped, remotePushed };
 }
 
-async function explainWhatIsNotRestored(
-  project: Project,
-  entry: TrashEntry,
-  restoration: Restoration,
-): Promise<void> {
+/** Says what did not come back, and how to get it. */
+async function explainLosses(project: Project, entry: TrashEntry, restored: Restoration): Promise<void> {
   const { ui } = project;
-  const { path, branch, detached, dropped, remotePushed } = restoration;
+  const { path, branch, detached, dropped, remotePushed } = restored;
   const name = trashEntryName(entry);
   if (path !== null && dropped.length > 0) {
     // The set-up belongs to the branch, which a worktree that came back detached no longer has.
@@ -185,9 +158,7 @@ async function explainWhatIsNotRestored(
 }
 
 function nothingToUndo(target?: string): WtxError {
-  return target === undefined
-    ? refused('trash_empty', 'The trash is empty: there is nothing to undo.')
-    : badUsage('not_in_trash', `Nothing in the trash has the branch, ticket, path or ID "${target}".`, {
-        hint: 'See what is there: wt undo --list',
-      });
+  if (target === undefined) return refused('trash_empty', 'The trash is empty: there is nothing to undo.');
+  const message = `Nothing in the trash has the branch, ticket, path or ID "${target}".`;
+  return badUsage('not_in_trash', message, { hint: 'See what is there: wt undo --list' });
 }

@@ -1,11 +1,6 @@
-import {
-  detectForge,
-  forgeWords,
-  pullRequestLabel,
-  retargetStackedPullRequests,
-} from '../../core/forge/index.ts';
+import { detectForge, forgeWords, pullRequestLabel } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { saveTrashEntry, type TrashEntry } from '../../core/trash/index.ts';
+import type { TrashEntry } from '../../core/trash/index.ts';
 
 export interface PullRequestVerdict {
   /** The user's own open pull request, which goes with the branch. */
@@ -30,24 +25,4 @@ export async function judgePullRequests(project: Project, branch: string): Promi
   return author === user
     ? { own: { closing: { number, url, base }, name: nameOf(number), title }, keptBecause: null }
     : { own: null, keptBecause: `${nameOf(number)} is ${author}'s` };
-}
-
-/** Closes the entry's pull request. If the forge could not be asked when the removal was planned, it is asked now. */
-export async function closeBranchPullRequest(
-  project: Project,
-  entry: TrashEntry,
-  branch: string,
-): Promise<void> {
-  if (entry.forgeUnasked && entry.remoteBranch !== null) {
-    const { own, keptBecause } = await judgePullRequests(project, branch);
-    if (keptBecause !== null) {
-      project.ui.note(`The remote branch ${entry.remoteBranch.remote}/${branch} stays: ${keptBecause}.`);
-      entry.remoteBranch = null;
-    }
-    await saveTrashEntry(project.repo, entry, { request: own?.closing ?? null, forgeUnasked: false });
-  }
-  if (entry.request === null) return;
-  const forge = await project.services.forge(project);
-  if (entry.remoteBranch !== null) await retargetStackedPullRequests(forge, branch, entry.request.base);
-  await forge.requests.close(entry.request.number);
 }
