@@ -51,7 +51,8 @@ export async function implementSteps(context: StartContext): Promise<Step[]> {
     const title = `Check on the running agent of ${worktree.ticket}`;
     return [{ ...step, title, run: () => joinAgent(context, agent) }];
   }
-  if (options.mode === 'tmux') {
+  // A dry run opens no window, and lists the steps that the window would run.
+  if (options.mode === 'tmux' && !project.dryRun) {
     const title = `Run ${agentName(project)} on ${worktree.ticket} and then the quality gates, ${PLACES.tmux}`;
     return [{ ...step, title, run: () => openAgentWindow(project, worktree, { implement: true }) }];
   }

@@ -31,6 +31,31 @@ test.for([
   });
 });
 
+test('a dry run with --tmux lists the steps that the window would run, and opens none', async () => {
+  const { box, repo } = await world();
+  box.script('tmux', `touch '${box.root.path}/tmux-ran'`);
+
+  const planned = await repo.json('start', 'ENG-1', '--no-plan', '--tmux', '--dry-run');
+
+  expect({ steps: own(namesOf(planned, 'planned')), tmuxRan: box.root.has('tmux-ran') }).toEqual({
+    steps: ['brief', 'announce', 'implement', 'verify'],
+    tmuxRan: false,
+  });
+});
+
+test('a dry run of --revise refuses where the real run does, and only there', async () => {
+  const { repo } = await world();
+  const revise = ['start', 'ENG-1', '--revise', 'Do it in French'];
+  expect(namesOf(await repo.json(...revise, '--dry-run'), 'planned')).toContain('revise');
+
+  await repo.json('start', 'ENG-1', '--yes');
+
+  expect({
+    dryRun: await repo.error(3, ...revise, '--dry-run'),
+    realRun: await repo.error(3, ...revise),
+  }).toMatchObject({ dryRun: { code: 'no_plan_to_revise' }, realRun: { code: 'no_plan_to_revise' } });
+});
+
 test('tickets that start side by side each get one entry in the log, with their own branch', async () => {
   const { repo, linear } = await world();
   linear.addTicket('ENG-2');
