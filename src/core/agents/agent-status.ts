@@ -1,5 +1,4 @@
 import type { Repository } from '../../git/repository.ts';
-import type { Worktree } from '../../git/worktrees.ts';
 import type { TmuxWindow } from '../../system/tmux.ts';
 import { agentPresence, type AgentState } from '../worktrees/index.ts';
 import {
@@ -8,6 +7,7 @@ import {
   readLaunchRecord,
   type AgentMode,
   type LaunchRecord,
+  type WorktreeKey,
 } from './launch-record.ts';
 
 export interface AgentStatus {
@@ -22,10 +22,7 @@ export interface AgentStatus {
 }
 
 /** Null where wtx has launched none. It reads two small files and runs nothing, so a list can ask for every row. */
-export async function readAgentStatus(
-  repo: Repository,
-  worktree: Pick<Worktree, 'path' | 'branch'>,
-): Promise<AgentStatus | null> {
+export async function readAgentStatus(repo: Repository, worktree: WorktreeKey): Promise<AgentStatus | null> {
   const folder = agentFolder(repo, worktree);
   const launch = await readLaunchRecord(folder);
   return launch && statusOfLaunch(folder, launch);

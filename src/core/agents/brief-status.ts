@@ -19,19 +19,11 @@ export interface BriefStatus {
   othersWaiting: number;
 }
 
-const EMPTY_STATUS: BriefStatus = {
-  ticket: null,
-  branch: null,
-  stage: null,
-  tasks: null,
-  agent: null,
-  othersWaiting: 0,
-};
-
 /** Empty outside a worktree. It never throws: a file that cannot be read is left out. */
 export function readBriefStatus(directory: string): BriefStatus {
   const place = unlessUnreadable(() => locateFromFiles(directory));
-  if (place === null) return EMPTY_STATUS;
+  if (place === null)
+    return { ticket: null, branch: null, stage: null, tasks: null, agent: null, othersWaiting: 0 };
   const root = dataPath(place, 'branches');
   const folders = (unlessUnreadable(() => readdirSync(root)) ?? []).map((name) => join(root, name));
   // With no branch to go by, the record names the folder.

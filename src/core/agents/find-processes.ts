@@ -1,7 +1,6 @@
 // Tells which running processes belong to a worktree's agent. A stored process ID proves nothing, since the system
 // reuses it. The proof is the launch's random ID, in an agent's environment and in the arguments of its window.
 import type { Repository } from '../../git/repository.ts';
-import type { Worktree } from '../../git/worktrees.ts';
 import { hasCode } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { isIdle, programOf } from '../../system/folder-occupants.ts';
@@ -14,9 +13,8 @@ import {
   agentPresence,
   readAgentReport,
 } from '../worktrees/index.ts';
-import { agentFolder, readLaunchRecord, type LaunchRecord } from './launch-record.ts';
+import { agentFolder, readLaunchRecord, type LaunchRecord, type WorktreeKey } from './launch-record.ts';
 
-type WorktreeKey = Pick<Worktree, 'path' | 'branch'>;
 type ProcessTable = readonly RunningProcess[];
 
 export interface RunningAgent {
@@ -58,37 +56,27 @@ export async function findAgentProcesses(
   table: ProcessTable,
 ): Promise<AgentProcesses> {
   const { path } = worktree;
-  const launchedHere = await launchedIn(
-    path,
-    table.filter(({ cwd }) => cwd !== null && isWithin(path, cwd)),
-  );
+  const inside = table.filter(({ cwd }) => cwd !== null && isWithin(path, cwd));
+  const launchedHere = await launchedIn(path, inside);
   const launches = await readLaunchRecords(repo, worktree, launchedHere);
   const agents = await Promise.all(launches.map((stored) => findAgent(path, stored, table)));
   const agent = agents.find((found) => found !== null) ?? null;
   const supervisor = table.filter(({ pid }) => agent?.main.some(({ parent }) => parent === pid));
   const tree = agent ? [...agent.main, ...agent.children] : [];
 
-  if (agent && (tree.some(isThisProcess) || process.env[AGENT_LAUNCH_VARIABLE] === agent.launch.launchId)) {
+  const ownLaunchId = process.env[AGENT_LAUNCH_VARIABLE];
+  if (agent && (tree.some(({ pid }) => pid === process.pid) || ownLaunchId === agent.launch.launchId)) {
     // MCP servers share the agent's process group. A background shell has its own, and could still be writing files.
     const servers = tree.filter(({ group }) => agent.main.some((main) => main.group === group));
     return { agent: null, orphans: [], windows: [], spared: [...supervisor, ...servers], isCaller: true };
   }
   // A tmux server that an agent started hands its variables on to terminals that are a person's.
-  const detached = launchedHere.filter((running) => !running.hasTerminal && !isIdle(running));
+  const detached = launchedHere.filter((each) => !each.hasTerminal && !isIdle(each) && !tree.includes(each));
   // A wtx that is itself such an orphan must not end its own callers or pipeline.
-  const isOrphanItself = process.env[AGENT_LAUNCH_VARIABLE] !== undefined && process.env.WT_PATH === path;
-  const orphans = isOrphanItself
-    ? []
-    : await withoutOtherLaunches(
-        table,
-        detached.filter((running) => !tree.includes(running)),
-      );
+  const isOrphanItself = ownLaunchId !== undefined && process.env.WT_PATH === path;
+  const orphans = isOrphanItself ? [] : await withoutOtherLaunches(table, detached);
   const windows = launches.length === 0 ? [] : await findWindows(path, launches, tree, table);
   return { agent, orphans, windows, spared: supervisor, isCaller: false };
-}
-
-function isThisProcess({ pid }: RunningProcess): boolean {
-  return pid === process.pid;
 }
 
 /** The processes that have the variables which wtx gives to an agent of this worktree, or to one launch of it. */
@@ -151,15 +139,11 @@ async function findAgent(
 async function withoutOtherLaunches(table: ProcessTable, processes: ProcessTable): Promise<RunningProcess[]> {
   const family = [...processes, ...descendantsOf(table, processes)];
   const environments = await Promise.all(family.map((running) => running.environment()));
-  const launches = new Map(
-    family.map(({ pid }, index) => [pid, environments[index]?.get(AGENT_LAUNCH_VARIABLE)]),
-  );
+  const launchIds = new Map(family.map(({ pid }, at) => [pid, environments[at]?.get(AGENT_LAUNCH_VARIABLE)]));
   const supervisors = family.filter(({ pid }) => {
-    const own = launches.get(pid);
-    return (
-      own !== undefined &&
-      family.some((child) => child.parent === pid && (launches.get(child.pid) ?? own) !== own)
-    );
+    const own = launchIds.get(pid);
+    const hasOtherId = (child: RunningProcess): boolean => (launchIds.get(child.pid) ?? own) !== own;
+    return own !== undefined && family.some((child) => child.parent === pid && hasOtherId(child));
   });
   const others = new Set([...supervisors, ...descendantsOf(table, supervisors)]);
   return processes.filter((running) => !others.has(running));

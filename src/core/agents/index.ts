@@ -4,13 +4,7 @@ export { readBriefStatus, type BriefStatus } from './brief-status.ts';
 export { whereAgentRuns } from './claim-launch.ts';
 export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
 export { endAgent } from './end-agent.ts';
-export {
-  AGENT_FILES_FOLDER,
-  FAILURES_FILE,
-  FEEDBACK_FILE,
-  PREVIOUS_PLAN_FILE,
-  TICKET_FILE,
-} from './file-names.ts';
+export { AGENT_FILES_FOLDER, FAILURES_FILE, TICKET_FILE } from './file-names.ts';
 export { findAgentProcesses, type AgentProcesses } from './find-processes.ts';
 export {
   agentFolder,

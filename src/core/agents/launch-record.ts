@@ -32,7 +32,9 @@ export type AgentMode = LaunchRecord['mode'];
 
 const format: DocumentFormat<LaunchRecord> = { version: 1, schema };
 
-export function agentFolder(repo: Repository, worktree: Pick<Worktree, 'path' | 'branch'>): string {
+export type WorktreeKey = Pick<Worktree, 'path' | 'branch'>;
+
+export function agentFolder(repo: Repository, worktree: WorktreeKey): string {
   return branchDataPath(repo, branchDataKey(worktree));
 }
 

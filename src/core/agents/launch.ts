@@ -55,9 +55,19 @@ export async function runAgent(
   let succeeded = false;
   try {
     await prepareEnvironment(project, worktree);
-    const resume = await resumableConversation(agent, folder);
+    const conversation = readAgentReport(folder)?.conversation;
+    const resume = conversation && (await agent.canResume(conversation)) ? conversation.id : undefined;
+    const [stage, record, alsoReads] = await Promise.all([
+      worktree.branch === null ? null : readStage(project.repo, worktree.branch),
+      readRecord(project.repo, worktree),
+      ticketImageFolders(),
+    ]);
     const session: AgentSession = {
-      ...(await sessionSettings(project, worktree)),
+      cwd: worktree.path,
+      name: worktree.ticket ?? undefined,
+      guarded: stage !== null && project.settings.workflow.user_testing === 'required',
+      foreign: record?.untrusted,
+      alsoReads,
       env: {
         ...worktreeVariables(project.repo, worktree),
         [AGENT_FOLDER_VARIABLE]: folder,
@@ -69,7 +79,7 @@ export async function runAgent(
     };
     const run =
       options.mode === 'headless'
-        ? runHeadlessAgent(project, worktree, { launchId, session, limits: options })
+        ? runHeadlessAgent(project, { worktree, launchId, session, limits: options })
         : runInTerminal(project, agent, session);
     await run.finally(() => throwIfEndedForRemoval(project, worktree));
     succeeded = true;
@@ -99,27 +109,4 @@ async function runInTerminal(project: Project, agent: Agent, session: AgentSessi
   throw failed('agent_failed', `${agentName(project)} exited with code ${exitCode}.`, {
     hint: 'Its work is kept. Run the same command again to resume.',
   });
-}
-
-async function resumableConversation(agent: Agent, folder: string): Promise<string | undefined> {
-  const conversation = readAgentReport(folder)?.conversation;
-  return conversation && (await agent.canResume(conversation)) ? conversation.id : undefined;
-}
-
-async function sessionSettings(
-  { repo, settings }: Project,
-  worktree: WorktreeFacts,
-): Promise<Omit<AgentSession, 'env'>> {
-  const [stage, record, alsoReads] = await Promise.all([
-    worktree.branch === null ? null : readStage(repo, worktree.branch),
-    readRecord(repo, worktree),
-    ticketImageFolders(),
-  ]);
-  return {
-    cwd: worktree.path,
-    name: worktree.ticket ?? undefined,
-    guarded: stage !== null && settings.workflow.user_testing === 'required',
-    foreign: record?.untrusted,
-    alsoReads,
-  };
 }

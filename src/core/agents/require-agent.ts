@@ -6,13 +6,8 @@ import type { Project } from '../project/index.ts';
 export async function requireAgent(project: Project): Promise<void> {
   const agent = await project.services.agent(project);
   if (await agent.isInstalled()) return;
-  throw failed(
-    'agent_missing',
-    `${agentName(project)} (${project.settings.agent.command}) is not installed.`,
-    {
-      hint: agent.installHint,
-    },
-  );
+  const message = `${agentName(project)} (${project.settings.agent.command}) is not installed.`;
+  throw failed('agent_missing', message, { hint: agent.installHint });
 }
 
 /** For messages. It loads no adapter, so a dry run can use it. */

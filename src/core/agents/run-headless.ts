@@ -3,7 +3,7 @@ import { failed, onFile } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { printable, shellWord, singleLine } from '../../system/text.ts';
-import type { AgentSession, HeadlessOutcome, HeadlessRunOptions } from '../contracts/index.ts';
+import type { AgentSession, HeadlessRunOptions } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import type { WorktreeFacts } from '../worktrees/index.ts';
 import { agentFolder, agentLogFile, amendLaunchRecord } from './launch-record.ts';
@@ -13,6 +13,7 @@ import { addAgentCost } from './task.ts';
 export type HeadlessLimits = Partial<Pick<HeadlessRunOptions, 'timeLimit' | 'costLimitUsd'>>;
 
 interface HeadlessRun {
+  worktree: WorktreeFacts;
   launchId: string;
   session: AgentSession;
   limits: HeadlessLimits;
@@ -20,11 +21,8 @@ interface HeadlessRun {
 
 const PROGRESS_LENGTH = 60;
 
-export async function runHeadlessAgent(
-  project: Project,
-  worktree: WorktreeFacts,
-  run: HeadlessRun,
-): Promise<void> {
+export async function runHeadlessAgent(project: Project, run: HeadlessRun): Promise<void> {
+  const { worktree, session, limits } = run;
   const { settings, ui } = project;
   const agent = await project.services.agent(project);
   const logPath = agentLogFile(agentFolder(project.repo, worktree));
@@ -34,11 +32,11 @@ export async function runHeadlessAgent(
       appendFileSync(log, `${new Date().toISOString()} ${printable(hideSecrets(line))}\n`),
     );
   try {
-    write(run.session.resume === undefined ? 'Started.' : 'Resumed.');
+    write(session.resume === undefined ? 'Started.' : 'Resumed.');
     const outcome = await ui.track(`Implement ${worktree.ticket ?? worktree.path}`, (progress) =>
-      agent.runHeadless(run.session, {
-        timeLimit: run.limits.timeLimit ?? settings.agent.headless.timeout,
-        costLimitUsd: run.limits.costLimitUsd ?? settings.agent.headless.max_cost,
+      agent.runHeadless(session, {
+        timeLimit: limits.timeLimit ?? settings.agent.headless.timeout,
+        costLimitUsd: limits.costLimitUsd ?? settings.agent.headless.max_cost,
         // wtx runs these on the agent's work anyway, so letting it do so gives it nothing new.
         commands: settings.workflow.quality_gates.flat(),
         onEvent: (line) => {
@@ -47,7 +45,7 @@ export async function runHeadlessAgent(
         },
       }),
     );
-    await countCost(project, worktree, run, outcome);
+    await countCost(project, run, outcome.costUsd);
     write(outcome.failure === null ? 'Ended.' : `Stopped because ${outcome.failure}.`);
     if (outcome.failure === null) return;
     throw failed('agent_failed', `The agent stopped because ${outcome.failure}.`, {
@@ -59,12 +57,8 @@ export async function runHeadlessAgent(
 }
 
 /** A resumed conversation reports its running total, of which only the increase is new. */
-async function countCost(
-  { repo }: Project,
-  worktree: WorktreeFacts,
-  { launchId, session }: HeadlessRun,
-  { costUsd }: HeadlessOutcome,
-): Promise<void> {
+async function countCost({ repo }: Project, run: HeadlessRun, costUsd: number): Promise<void> {
+  const { worktree, launchId, session } = run;
   const folder = agentFolder(repo, worktree);
   let increase = 0;
   await amendLaunchRecord(folder, launchId, ({ countedUsd }) => {

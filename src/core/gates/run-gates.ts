@@ -1,12 +1,13 @@
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
 import { hasEditedSubmodule, hasHiddenEdits, treeOfFiles } from '../../git/snapshots.ts';
 import { compareTrees } from '../../git/trees.ts';
-import { failed, refused, type WtxError } from '../../system/errors.ts';
+import { failed, refused } from '../../system/errors.ts';
 import { runShell } from '../../system/process.ts';
 import { joinTruncated, linesOf, truncateMiddle } from '../../system/text.ts';
 import type { Project } from '../project/index.ts';
 import { confirmCommandsTrusted, durationMs, TRUST_HINT } from '../settings/index.ts';
 import {
+  borrowIgnoredFiles,
   hasForeignEnvironment,
   isolateDependencies,
   warnOfEnvironmentLeaks,
@@ -25,7 +26,6 @@ export interface GateResult {
   remembered: boolean;
   timedOut: boolean;
   output: string;
-  ms: number;
 }
 
 interface GateRun {
@@ -34,13 +34,13 @@ interface GateRun {
   rewritten: string[];
 }
 
+/** A checkout that holds `tree`. A scratch checkout has its submodules from `origin`. */
+type GateCheckout = WorktreeFacts & { tree: string; origin?: string };
+
 const MAX_LINES_SHOWN = 200;
 
 /** Call this before changing anything, so that a refusal leaves no trace. */
-export async function refuseUntrustedGates(
-  project: Project,
-  gates = configuredGates(project),
-): Promise<void> {
+export async function refuseUntrustedGates(project: Project, gates = gatesOf(project)): Promise<void> {
   const commands = gates.flat();
   if (project.dryRun || (await confirmCommandsTrusted(project, commands))) return;
   throw refused('untrusted_gates', "The repository's quality gates are not trusted yet.", {
@@ -53,12 +53,13 @@ export async function refuseUntrustedGates(
 export async function runGates(
   project: Project,
   worktree: WorktreeFacts,
-  gates = configuredGates(project),
+  gates = gatesOf(project),
 ): Promise<GateResult[]> {
   if (gates.flat().length === 0) return [];
   await refuseUntrustedGates(project, gates);
   await isolateDependencies(project, worktree);
-  return (await runGatesInCheckout(project, worktree, await treeOfFiles(worktree.path), gates)).results;
+  const tree = await treeOfFiles(worktree.path);
+  return (await runInCheckout(project, { ...worktree, tree }, gates)).results;
 }
 
 /**
@@ -69,26 +70,37 @@ export async function requireGatesPass(
   project: Project,
   worktree: WorktreeFacts,
   tree: string,
-): Promise<GateResult[]> {
-  const gates = configuredGates(project);
+): Promise<void> {
+  const { repo, ui } = project;
+  const gates = gatesOf(project);
   const commands = gates.flat();
-  const known = await gatesPassedOnTree(project.repo, tree, commands);
-  if (known.length === commands.length) return commands.map(rememberedPass);
+  if ((await gatesPassedOnTree(repo, tree, commands)).length === commands.length) return;
   await refuseUntrustedGates(project);
   await isolateDependencies(project, worktree);
 
   const [onDisk, hidesEdits, isForeign] = await Promise.all([
     treeOfFiles(worktree.path),
     hasHiddenEdits(worktree.path),
-    hasForeignEnvironment(project.repo, worktree.path),
+    hasForeignEnvironment(repo, worktree.path),
   ]);
   const isOnDisk = onDisk === tree && !hidesEdits && !isForeign;
+  const runInScratch = async (path: string): Promise<GateRun> => {
+    const linked = await borrowIgnoredFiles(repo, worktree.path, path, commands);
+    if (linked.length > 0)
+      ui.note(`Too large to copy, so the gates use the originals: ${joinTruncated(linked)}.`);
+    return runInCheckout(project, { ...worktree, path, tree, origin: worktree.path }, gates);
+  };
   const { results, rewritten } = isOnDisk
-    ? await runGatesInCheckout(project, worktree, tree, gates)
-    : await runGatesInScratchCheckout(project, worktree, tree, gates);
+    ? await runInCheckout(project, { ...worktree, tree }, gates)
+    : await withScratchCheckout(repo, worktree.path, tree, runInScratch, { keepSparse: true });
   throwUnlessGatesPassed(results);
-  if (rewritten.length > 0) throw filesChanged(rewritten, isOnDisk);
-  return results;
+  if (rewritten.length === 0) return;
+  throw failed('files_changed', 'Files changed while the gates ran, so their result does not count.', {
+    details: rewritten,
+    hint: isOnDisk
+      ? 'A gate rewrote them, or someone is still editing. Look at the changes, then run the same command again.'
+      : 'A gate rewrote them in a copy of what is staged. Run it yourself, stage the result, then run the same command again.',
+  });
 }
 
 export function throwUnlessGatesPassed(results: readonly GateResult[]): void {
@@ -103,90 +115,44 @@ export function throwUnlessGatesPassed(results: readonly GateResult[]): void {
   });
 }
 
-function configuredGates(project: Project): Gates {
+function gatesOf(project: Project): Gates {
   return project.settings.workflow.quality_gates;
 }
 
-async function runGatesInScratchCheckout(
-  project: Project,
-  worktree: WorktreeFacts,
-  tree: string,
-  gates: Gates,
-): Promise<GateRun> {
-  const { repo, ui } = project;
-  const { borrowIgnoredFiles } = await import('../worktrees/index.ts');
-  const work = async (path: string): Promise<GateRun> => {
-    const linked = await borrowIgnoredFiles(repo, worktree.path, path, gates.flat());
-    if (linked.length > 0)
-      ui.note(`Too large to copy, so the gates use the originals: ${joinTruncated(linked)}.`);
-    return runGatesInCheckout(project, { ...worktree, path }, tree, gates, worktree.path);
-  };
-  return withScratchCheckout(repo, worktree.path, tree, work, { keepSparse: true });
-}
-
-/** `checkout` holds `tree`, and has its submodules from `origin`. */
-async function runGatesInCheckout(
-  project: Project,
-  checkout: WorktreeFacts,
-  tree: string,
-  gates: Gates,
-  origin = checkout.path,
-): Promise<GateRun> {
-  const extras = await Promise.all([hasEditedSubmodule(origin), hasHiddenEdits(checkout.path)]);
+async function runInCheckout(project: Project, checkout: GateCheckout, gates: Gates): Promise<GateRun> {
+  const { path, tree, origin = path } = checkout;
+  const extras = await Promise.all([hasEditedSubmodule(origin), hasHiddenEdits(path)]);
   const isExactlyTree = !extras.includes(true);
   const known = isExactlyTree ? await gatesPassedOnTree(project.repo, tree, gates.flat()) : [];
-  const mayLeak = await warnOfEnvironmentLeaks(
-    project,
-    checkout.path,
-    ' A pass of the gates is not remembered.',
-  );
-  const sequences = gates.map((sequence) => runGateSequence(project, checkout, [sequence].flat(), known));
+  const mayLeak = await warnOfEnvironmentLeaks(project, path, ' A pass of the gates is not remembered.');
+  const sequences = gates.map(async (gate) => {
+    const commands = [gate].flat();
+    // A later command may need what an earlier one builds, so a sequence is skipped whole or not at all.
+    const isKnown = commands.every((command) => known.includes(command));
+    return isKnown ? commands.map(rememberedPass) : runInOrder(project, checkout, commands);
+  });
   const results = (await Promise.all(sequences)).flat();
   if (results.every(({ remembered }) => remembered)) return { results, rewritten: [] };
 
-  const changes = await compareTrees(checkout.path, tree, await treeOfFiles(checkout.path));
+  const changes = await compareTrees(path, tree, await treeOfFiles(path));
   const passes = results.filter(({ passed }) => passed).map(({ command }) => command);
   if (isExactlyTree && !mayLeak && changes.length === 0) await rememberGatePasses(project.repo, tree, passes);
   // A new file, such as a report, leaves what was checked as it was.
-  return { results, rewritten: changes.filter(({ kind }) => kind !== 'added').map(({ path }) => path) };
+  return { results, rewritten: changes.filter(({ kind }) => kind !== 'added').map((change) => change.path) };
 }
 
-async function runGateSequence(
-  project: Project,
-  checkout: WorktreeFacts,
-  commands: readonly string[],
-  known: readonly string[],
-): Promise<GateResult[]> {
-  // A later command may need what an earlier one builds, so a sequence is skipped whole or not at all.
-  if (commands.every((command) => known.includes(command))) return commands.map(rememberedPass);
+async function runInOrder(project: Project, place: WorktreeFacts, commands: string[]): Promise<GateResult[]> {
+  const timeoutMs = durationMs(project.settings.workflow.gate_timeout);
   const results: GateResult[] = [];
   for (const command of commands) {
-    const result = await project.ui.track(command, () => runGate(project, checkout, command));
-    results.push(result);
-    if (!result.passed) break;
+    const options = { cwd: place.path, env: worktreeVariables(project.repo, place), timeoutMs };
+    const { exitCode, output, timedOut } = await project.ui.track(command, () => runShell(command, options));
+    results.push({ command, passed: exitCode === 0, remembered: false, timedOut, output });
+    if (exitCode !== 0) break;
   }
   return results;
 }
 
-async function runGate(project: Project, checkout: WorktreeFacts, command: string): Promise<GateResult> {
-  const began = Date.now();
-  const { exitCode, output, timedOut } = await runShell(command, {
-    cwd: checkout.path,
-    env: worktreeVariables(project.repo, checkout),
-    timeoutMs: durationMs(project.settings.workflow.gate_timeout),
-  });
-  return { command, passed: exitCode === 0, remembered: false, timedOut, output, ms: Date.now() - began };
-}
-
 function rememberedPass(command: string): GateResult {
-  return { command, passed: true, remembered: true, timedOut: false, output: '', ms: 0 };
-}
-
-function filesChanged(paths: readonly string[], isOnDisk: boolean): WtxError {
-  return failed('files_changed', 'Files changed while the gates ran, so their result does not count.', {
-    details: paths,
-    hint: isOnDisk
-      ? 'A gate rewrote them, or someone is still editing. Look at the changes, then run the same command again.'
-      : 'A gate rewrote them in a copy of what is staged. Run it yourself, stage the result, then run the same command again.',
-  });
+  return { command, passed: true, remembered: true, timedOut: false, output: '' };
 }

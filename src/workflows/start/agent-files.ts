@@ -4,10 +4,8 @@ import { basename, join } from 'node:path';
 import {
   AGENT_FILES_FOLDER,
   FAILURES_FILE,
-  FEEDBACK_FILE,
   fenceUntrusted,
   PLAN_FILE,
-  PREVIOUS_PLAN_FILE,
   TICKET_FILE,
   UNTRUSTED_NOTICE,
 } from '../../core/agents/index.ts';
@@ -17,6 +15,9 @@ import { refused } from '../../system/errors.ts';
 import { readText, unlessMissing, writeAtomically } from '../../system/files.ts';
 import type { StartContext } from './context.ts';
 
+/** What was built and what is wrong with it, for a ticket that came back. */
+export const FEEDBACK_FILE = `${AGENT_FILES_FOLDER}/feedback.md`;
+const PREVIOUS_PLAN_FILE = `${AGENT_FILES_FOLDER}/plan.previous.md`;
 const AGENT_FILES = [PLAN_FILE, PREVIOUS_PLAN_FILE, TICKET_FILE, FEEDBACK_FILE, FAILURES_FILE];
 const NOTICE = `${UNTRUSTED_NOTICE}\n\n`;
 

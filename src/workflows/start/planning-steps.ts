@@ -3,7 +3,6 @@ import {
   agentFolder,
   enterStage,
   FAILURES_FILE,
-  FEEDBACK_FILE,
   forgetAgentLaunch,
   isAgentRunning,
   readAgentStatus,
@@ -25,7 +24,13 @@ import {
   writeToTicket,
 } from '../../core/tickets/index.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { archivePlan, prepareAgentFolder, removeAgentFile, writeAgentFile } from './agent-files.ts';
+import {
+  archivePlan,
+  FEEDBACK_FILE,
+  prepareAgentFolder,
+  removeAgentFile,
+  writeAgentFile,
+} from './agent-files.ts';
 import { currentStage, type StartContext } from './context.ts';
 import { copyPlanFromTicket, planCommentIdOf, postPlanToTicket, syncPlanWithTicket } from './plan-comment.ts';
 import { runPlanner } from './planner.ts';
@@ -69,7 +74,7 @@ async function newPlanSteps(context: StartContext, ticket: Ticket, task: Task | 
   return [
     {
       name: 'plan',
-      title: posted ? `Take the plan from ${ticket.id}` : `Plan ${ticket.id}`,
+      title: posted ? `Copy the plan from ${ticket.id}` : `Plan ${ticket.id}`,
       isDone: async () => isSkipped || !canPlan || (await isPastPlanning()) || (await hasPlan()),
       run: () => (posted ? copyPlanFromTicket(context, posted) : runPlanner(context)),
     },

@@ -1,6 +1,5 @@
 import {
   FAILURES_FILE,
-  FEEDBACK_FILE,
   fenceUntrusted,
   PLAN_FILE,
   readPlan,
@@ -8,7 +7,7 @@ import {
   TICKET_FILE,
   UNTRUSTED_NOTICE,
 } from '../../core/agents/index.ts';
-import { readAgentFile } from './agent-files.ts';
+import { FEEDBACK_FILE, readAgentFile } from './agent-files.ts';
 import type { StartContext } from './context.ts';
 
 /** Four parts of this size still fit in the 128 KiB that Linux allows one argument. */
@@ -61,17 +60,14 @@ export async function resumingPrompt(context: StartContext): Promise<string> {
   );
 }
 
-function rules({ project, options }: StartContext): string[] {
+function rules({ project, options }: StartContext): (string | false)[] {
   const gates = project.settings.workflow.quality_gates.flat();
   return [
     'Leave your changes uncommitted, and do not push: `wt commit` checks and commits them later. End by saying how ' +
       'a person can try the change. The `wtx` MCP server reads other tickets.',
-    gates.length === 0
-      ? ''
-      : `When you stop, wtx runs these itself, and they must pass:\n${gates.join('\n')}`,
-    options.mode === 'headless'
-      ? 'Nobody is watching, so ask nothing. A command that needs permission will be denied.'
-      : '',
+    gates.length > 0 && `When you stop, wtx runs these itself, and they must pass:\n${gates.join('\n')}`,
+    options.mode === 'headless' &&
+      'Nobody is watching, so ask nothing. A command that needs permission will be denied.',
   ];
 }
 

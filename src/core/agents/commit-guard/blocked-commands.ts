@@ -1,6 +1,8 @@
 import { isCommittedStage, peekStage } from '../../branches/index.ts';
 import { parseShellCommands } from './parse-shell.ts';
 
+type Words = readonly string[];
+
 const SHELLS = ['sh', 'bash', 'zsh', 'dash', 'ksh', 'fish'];
 const WTX = ['wt', 'wtx'];
 const WATCHED = ['git', 'eval', ...SHELLS, ...WTX];
@@ -31,11 +33,7 @@ export function findBlockedCommand(script: string, seen = new Set<string>()): st
 }
 
 /** Nested wrappers reach the same words by exponentially many ways, and a hook that runs out of time blocks nothing. */
-function blockedInWords(
-  words: readonly string[],
-  input: readonly string[],
-  seen: Set<string>,
-): string | null {
+function blockedInWords(words: Words, input: Words, seen: Set<string>): string | null {
   const key = JSON.stringify([words, input]);
   if (seen.has(key)) return null;
   seen.add(key);
@@ -53,7 +51,7 @@ function blockedInWords(
   return firstFound(starts, (index) => blockedInWords(args.slice(index), input, seen));
 }
 
-function blockedInWtx(args: readonly string[], input: readonly string[], seen: Set<string>): string | null {
+function blockedInWtx(args: Words, input: Words, seen: Set<string>): string | null {
   const subcommand = subcommandOf(args);
   if (subcommand === 'exec') return blockedInWords(args.slice(args.lastIndexOf('--') + 1), input, seen);
   if (subcommand === 'start' && args.includes('--chain')) return 'wtx start --chain';
@@ -61,16 +59,12 @@ function blockedInWtx(args: readonly string[], input: readonly string[], seen: S
 }
 
 /** A subcommand that is only known at run time could be any, so it is blocked. */
-function blockedSubcommand(
-  program: string,
-  args: readonly string[],
-  blocked: readonly string[],
-): string | null {
+function blockedSubcommand(program: string, args: Words, blocked: Words): string | null {
   const subcommand = subcommandOf(args) ?? '';
   return blocked.includes(subcommand) || subcommand.includes('$') ? `${program} ${subcommand}` : null;
 }
 
-function subcommandOf(args: readonly string[]): string | undefined {
+function subcommandOf(args: Words): string | undefined {
   return args.find((word, index) => !word.startsWith('-') && !OPTIONS_WITH_VALUE.has(args[index - 1] ?? ''));
 }
 
