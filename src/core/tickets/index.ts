@@ -22,13 +22,7 @@ export {
   type WaitingWrite,
 } from './outbox/sync.ts';
 export { isOwnMove, noteOwnMove, OWN_MOVES_FORMAT } from './own-moves.ts';
-export {
-  isUnknownTicketError,
-  readTicket,
-  tryReadTicket,
-  writeToTicket,
-  type TicketDelivery,
-} from './read-and-write.ts';
+export { isUnknownTicketError, readTicket, tryReadTicket, writeToTicket } from './read-and-write.ts';
 export { currentTicket, parseTicketReference, requireCurrentTicket, requireTicketId } from './references.ts';
 export { searchTickets, type TicketSearchResult } from './search.ts';
 export { showTicket, type ShownTicket } from './show.ts';

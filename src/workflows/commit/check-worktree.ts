@@ -26,7 +26,7 @@ export async function checkCommitAllowed(project: Project, options: CommitOption
     await revertInterruptedWrite(project, currentPath);
     await resumeSubmoduleUpdate(currentPath);
   }
-  const [worktree, base] = await Promise.all([resolveWorktree(project), baseBranch(project)]);
+  const [worktree, defaultBase] = await Promise.all([resolveWorktree(project), baseBranch(project)]);
   const { path, branch, head, operation } = worktree;
   if (head === null) {
     throw badUsage('no_commits', 'This branch has no commits yet.', {
@@ -44,7 +44,7 @@ export async function checkCommitAllowed(project: Project, options: CommitOption
 
   const { direct_to_main, ship } = project.settings.workflow;
   // Where work starts from a branch such as `preview`, `main` is further downstream still.
-  const isMainline = [base, ship.target, 'main', 'master'].includes(branch);
+  const isMainline = [defaultBase, ship.target, 'main', 'master'].includes(branch);
   if (isMainline && !direct_to_main) {
     throw refused('on_base_branch', `${branch} is a base branch, and workflow.direct_to_main is off.`, {
       hint: 'Move the changes to a branch of their own: wt create <branch> --with-changes',
@@ -53,19 +53,11 @@ export async function checkCommitAllowed(project: Project, options: CommitOption
   const shipping = await chooseShipping(project, record);
   const ticket =
     options.ticket === undefined
-      ? ((await resolveTicketMismatch(project, branch, ticketOf(project, branch, record))) ??
-        ticketInMessage(options.message))
+      ? ((await chooseTicket(project, branch, record)) ?? ticketInMessage(options.message))
       : requireTicketId(project, options.ticket);
-  return {
-    path,
-    branch,
-    ticket,
-    port: record?.port ?? null,
-    base: record?.base ?? base,
-    baseRefs: baseRefNames(project.repo, record?.base ?? base, [record]),
-    isMainline,
-    shipping,
-  };
+  const base = record?.base ?? defaultBase;
+  const baseRefs = baseRefNames(project.repo, base, [record]);
+  return { path, branch, ticket, port: record?.port ?? null, base, baseRefs, isMainline, shipping };
 }
 
 /** A copy of a fork's branch is not ours to publish, and committing in it runs its gates and git hooks. */
@@ -95,11 +87,13 @@ function refuseMidOperation(operation: string | null, conflicts: readonly string
   }
 }
 
-async function resolveTicketMismatch(
+/** Asks if the worktree's record and its branch name different tickets. */
+async function chooseTicket(
   project: Project,
   branch: string,
-  recorded: string | null,
+  record: WorktreeRecord | null,
 ): Promise<string | null> {
+  const recorded = ticketOf(project, branch, record);
   if (recorded === null || mentionsTicket(branch, recorded)) return recorded;
   const named = ticketOf(project, branch, null) ?? ticketInBranch(branch, [teamKeyOf(recorded)]);
   if (named === null) return recorded;

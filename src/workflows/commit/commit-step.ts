@@ -134,15 +134,12 @@ async function warnOfLaterEdits(context: CommitContext, { change, outcome }: Com
   );
 }
 
-function runGitCommit(
-  context: CommitContext,
-  message: string,
-): Promise<{ exitCode: number; output: string }> {
+function runGitCommit(context: CommitContext, text: string): Promise<{ exitCode: number; output: string }> {
   const { ui } = context.project;
   const where = commitWriteContext(context);
   return withScratchFolder(async (folder) => {
     const file = join(folder, 'message');
-    await writeText(file, `${message}\n`);
+    await writeText(file, `${text}\n`);
     // A hook, or the prompt for a signing key's passphrase, may need the terminal.
     if (ui.interactive)
       return { exitCode: await ui.lendTerminal(() => commitInTerminal(where, file)), output: '' };

@@ -1,12 +1,12 @@
 import { runOperation, type Operation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { deliverWaitingWrites } from '../../core/tickets/index.ts';
-import { commitJournalPath } from '../../core/unfinished/index.ts';
+import { CommitJournal, commitJournalPath } from '../../core/unfinished/index.ts';
 import { branchRef } from '../../git/refs.ts';
 import { overlapNotice } from '../list/list.ts';
 import { checkCommitAllowed } from './check-worktree.ts';
 import { commitStep } from './commit-step.ts';
-import { openCommitContext, type CommitContext, type CommitOptions } from './context.ts';
+import type { CommitContext, CommitOptions } from './context.ts';
 import { adoptUnpushedSteps, gatesStep } from './gates-step.ts';
 import { planCommit, readPendingChange } from './plan-commit.ts';
 import { pullRequestSteps } from './pull-request-step.ts';
@@ -29,9 +29,11 @@ export async function commit(project: Project, options: CommitOptions = {}): Pro
   const lock = { kind: 'commit journal', subject: branch, activity: `committing to ${branch}` } as const;
   const records = { refs: [branchRef(branch)], journal: commitJournalPath(project.repo, branch) };
   const operationOptions = { command: 'commit', subject: branch, lock, ...records };
-  const result = await runOperation(project, operationOptions, async (operation) =>
-    runCommit(await openCommitContext(project, options, worktree), operation),
-  );
+  const result = await runOperation(project, operationOptions, async (operation) => {
+    const journal = await CommitJournal.open(project.repo, branch);
+    const delivery = { moved: null, request: null, ticketUpdate: null };
+    return runCommit({ project, options, worktree, journal, delivery, costUsd: 0 }, operation);
+  });
   if (options.chain && !project.dryRun) project.ui.note(summarizeCommit(result));
   return result;
 }

@@ -4,7 +4,7 @@ import type { Project } from '../../core/project/index.ts';
 import type { ReviewLevel } from '../../core/settings/index.ts';
 import { branchDataPath } from '../../core/storage/index.ts';
 import { tryReadTicket } from '../../core/tickets/index.ts';
-import { CommitJournal } from '../../core/unfinished/index.ts';
+import type { CommitJournal } from '../../core/unfinished/index.ts';
 import { worktreeVariables, type WorktreeFacts } from '../../core/worktrees/index.ts';
 import type { WriteContext } from '../../git/unfinished-write.ts';
 
@@ -72,16 +72,6 @@ export interface CommitContext {
   ticket?: Promise<Ticket | null>;
   /** The pull request's link. It goes to the ticket with the progress comment, to save a round trip. */
   link?: TicketLink | null;
-}
-
-export async function openCommitContext(
-  project: Project,
-  options: CommitOptions,
-  worktree: CommitWorktree,
-): Promise<CommitContext> {
-  const journal = await CommitJournal.open(project.repo, worktree.branch);
-  const delivery = { moved: null, request: null, ticketUpdate: null };
-  return { project, options, worktree, journal, delivery, costUsd: 0 };
 }
 
 export function hasUndeliveredCommit({ assumesCommit, journal }: CommitContext): boolean {

@@ -29,7 +29,7 @@ export function gatesStep(context: CommitContext, tree: string, plan?: CommitPla
 /** Commits made with plain git, or rebased since, pass the gates too before they are pushed. */
 export async function adoptUnpushedSteps(context: CommitContext): Promise<Step[]> {
   const { worktree, journal, options } = context;
-  if (!(await hasUnpushedCommits(worktree))) return [];
+  if (!(await hasUnpushedCommits(context))) return [];
   const { commit, tree, authoredAt, subject } = await headCommit(worktree.path);
   const { ticket } = worktree;
   const { made } = journal.entries;

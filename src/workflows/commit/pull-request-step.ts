@@ -10,12 +10,11 @@ export async function pullRequestSteps(context: CommitContext): Promise<Step[]> 
   const { project, worktree, options, journal } = context;
   const isWanted = project.settings.workflow.ship.open_pr === 'commit' || options.draft !== undefined;
   const site = detectForge(project);
-  if (worktree.shipping.method !== 'pr' || worktree.isMainline || site === null) {
-    if (options.draft || (isWanted && site === null && worktree.shipping.method === 'pr')) {
-      project.ui.warn(
-        'No pull request is opened: that needs ship.method pr, a feature branch and a remote on a known forge.',
-      );
-    }
+  const shipsByPullRequest = worktree.shipping.method === 'pr';
+  if (!shipsByPullRequest || worktree.isMainline || site === null) {
+    const needs = 'ship.method pr, a feature branch and a remote on a known forge';
+    if (options.draft || (isWanted && site === null && shipsByPullRequest))
+      project.ui.warn(`No pull request is opened: that needs ${needs}.`);
     return [];
   }
   if (!isWanted) return [];

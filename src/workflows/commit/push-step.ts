@@ -10,12 +10,7 @@ import { findUnpushedSubmodules } from '../../git/unpushed-submodules.ts';
 import { failed, WtxError } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { shellWord } from '../../system/text.ts';
-import {
-  commitWriteContext,
-  hasUndeliveredCommit,
-  type CommitContext,
-  type CommitWorktree,
-} from './context.ts';
+import { commitWriteContext, hasUndeliveredCommit, type CommitContext } from './context.ts';
 import { headCommit } from './recovery.ts';
 
 export function pushSteps(context: CommitContext): Step[] {
@@ -25,14 +20,14 @@ export function pushSteps(context: CommitContext): Step[] {
   const step: Step = {
     name: 'push',
     title: `Push ${worktree.branch} to ${remote}`,
-    isDone: async () => !hasUndeliveredCommit(context) && !(await hasUnpushedCommits(worktree)),
+    isDone: async () => !hasUndeliveredCommit(context) && !(await hasUnpushedCommits(context)),
     run: ({ progress }) => push(context, remote, progress),
   };
   return [step];
 }
 
 /** Whether the branch has commits of its own that its remote branch lacks, as last seen. */
-export async function hasUnpushedCommits(worktree: CommitWorktree): Promise<boolean> {
+export async function hasUnpushedCommits({ worktree }: CommitContext): Promise<boolean> {
   const { path, branch, base, baseRefs, shipping } = worktree;
   if (shipping.remote === null) return false;
   const known = [remoteRef(shipping.remote, branch), ...(base === branch ? [] : baseRefs)];
@@ -44,12 +39,12 @@ async function push(context: CommitContext, remote: string, onProgress: Progress
   const { project, worktree, journal } = context;
   const { path, branch } = worktree;
   const source = (journal.entries.made.at(-1) ?? (await headCommit(path))).commit;
-  if (await hasUnpushedCommits(worktree)) {
+  if (await hasUnpushedCommits(context)) {
     await checkSubmodules(context, remote, source);
     const { env } = commitWriteContext(context);
     await pushAndTrack(path, { remote, source, branch }, { onProgress, env }).catch((error: unknown) => {
       const isRefused = error instanceof WtxError && error.code === 'transfer_failed';
-      throw isRefused ? pushFailed(error, remote, worktree) : error;
+      throw isRefused ? pushFailed(context, remote, error) : error;
     });
   }
   if (project.repo.config.get(`branch.${branch}.merge`) === branchRef(branch)) return;
@@ -67,13 +62,12 @@ async function checkSubmodules(context: CommitContext, remote: string, commit: s
   if (unpushed.length === 0) return;
   const error = unpushedSubmodulesRefusal(unpushed);
   if (isMainline) throw error;
-  context.project.ui.warn(
-    `${error.message} ${error.details.join('; ')}.`,
-    'Push it before you run wt finish.',
-  );
+  const warning = `${error.message} ${error.details.join('; ')}.`;
+  context.project.ui.warn(warning, 'Push it before you run wt finish.');
 }
 
-function pushFailed({ details }: WtxError, remote: string, { branch, isMainline }: CommitWorktree): WtxError {
+function pushFailed({ worktree }: CommitContext, remote: string, { details }: WtxError): WtxError {
+  const { branch, isMainline } = worktree;
   const isBehind = details.some((line) => /\((fetch first|non-fast-forward)\)/.test(line));
   const pull = `The remote has other commits, and wtx never force-pushes. Rebase onto them, then resume: git pull --rebase ${shellWord(remote)} ${shellWord(branch)} && wt commit`;
   return failed('push_failed', `The work is committed, but ${branch} could not be pushed to ${remote}.`, {

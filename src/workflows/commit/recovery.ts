@@ -8,7 +8,7 @@ import { treeOfIndex } from '../../git/snapshots.ts';
 import { compareTrees, pathsOfChanges, restage } from '../../git/trees.ts';
 import { rewriteFiles } from '../../git/write-files.ts';
 import { moveRef } from '../../git/write-refs.ts';
-import { hasCode } from '../../system/errors.ts';
+import { hasCode, WtxError } from '../../system/errors.ts';
 import { joinTruncated } from '../../system/text.ts';
 import { commitAnswersFolder, commitWriteContext, type CommitContext } from './context.ts';
 import { fingerprintOfChange, readPendingChange, type PendingChange } from './plan-commit.ts';
@@ -32,18 +32,16 @@ export async function recoverInterruptedCommit(context: CommitContext): Promise<
 
 /** Puts the index and the files back as they were, unless the attempt became a commit. */
 export async function revertAttempt(context: CommitContext): Promise<void> {
-  const { journal, worktree } = context;
+  const { project, journal, worktree } = context;
   const { attempt } = journal.entries;
   if (attempt === null || (await headCommit(worktree.path)).commit !== attempt.parent) return;
   if (attempt.commit !== null) await restage(worktree.path, await treeOfIndex(worktree.path), attempt.index);
-  if (attempt.edits !== null) {
-    const stuck = await rewriteFiles(commitWriteContext(context), attempt.edits.to, attempt.edits.from);
-    if (stuck.length > 0) {
-      context.project.ui.warn(
-        `These changed after they were simplified, and are left as they are: ${joinTruncated(stuck)}`,
-      );
-    }
-  }
+  const { edits } = attempt;
+  const stuck = edits ? await rewriteFiles(commitWriteContext(context), edits.to, edits.from) : [];
+  if (stuck.length > 0)
+    project.ui.warn(
+      `These changed after they were simplified, and are left as they are: ${joinTruncated(stuck)}`,
+    );
   await journal.save({ attempt: null });
 }
 
@@ -58,20 +56,13 @@ export async function recordCommit(context: CommitContext, head: LoggedCommit): 
   await saveLastReview(project.repo, worktree.branch, { commit, review: attempt.commit.review });
   if (!worktree.isMainline) await enterStage(project.repo, worktree.branch, 'committed');
   await clearAnswerCache(commitAnswersFolder(context));
-  await journal.save({
-    made: [...made, { ...attempt.commit, commit, tree, authoredAt, subject }],
-    attempt: null,
-    leftovers: null,
-    edited: null,
-  });
+  const entry = { ...attempt.commit, commit, tree, authoredAt, subject };
+  await journal.save({ made: [...made, entry], attempt: null, leftovers: null, edited: null });
 }
 
 export function isCommitOfAttempt({ parent, commit }: CommitAttempt, head: LoggedCommit): boolean {
-  return (
-    commit !== null &&
-    head.parents === parent &&
-    (head.tree === commit.tree || head.subject.includes(commit.subject))
-  );
+  if (commit === null || head.parents !== parent) return false;
+  return head.tree === commit.tree || head.subject.includes(commit.subject);
 }
 
 /** Runs the gates again if a pre-commit hook staged changes of its own, such as a formatter's. */
@@ -87,13 +78,21 @@ async function recheckAfterHook(
   project.ui.warn(
     `A git hook changed the commit after it was checked: ${paths}. Any gates run again on the result.`,
   );
+  const failure = await findGateFailure(context, head.tree);
+  if (failure === null) return;
+  await moveRef(worktree.path, branchRef(worktree.branch), head.commit, attempt.parent);
+  await revertAttempt(context);
+  project.ui.warn("The commit was reverted. The hook's changes are still in your files.");
+  throw failure;
+}
+
+/** The error of the gates on `tree`, for a caller that has to revert before it reports one. Null if they pass. */
+export async function findGateFailure(context: CommitContext, tree: string): Promise<WtxError | null> {
   try {
-    await requireGatesPass(project, worktree, head.tree);
+    await requireGatesPass(context.project, context.worktree, tree);
+    return null;
   } catch (error) {
-    if (!hasCode(error, 'gate_failed', 'files_changed')) throw error;
-    await moveRef(worktree.path, branchRef(worktree.branch), head.commit, attempt.parent);
-    await revertAttempt(context);
-    project.ui.warn("The commit was reverted. The hook's changes are still in your files.");
+    if (error instanceof WtxError && hasCode(error, 'gate_failed', 'files_changed')) return error;
     throw error;
   }
 }

@@ -16,11 +16,11 @@ import { readDiff, type Diff } from '../../git/diff.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { compareTrees, pathsOfChanges } from '../../git/trees.ts';
 import { rewriteFiles } from '../../git/write-files.ts';
-import { failed, hasCode, messageOf, refused } from '../../system/errors.ts';
+import { failed, refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import { commitWriteContext, mayAskOptional, type CommitContext } from './context.ts';
 import type { CommitPlan, PendingChange } from './plan-commit.ts';
-import { revertAttempt } from './recovery.ts';
+import { findGateFailure, revertAttempt } from './recovery.ts';
 import { runCommitAgents } from './run-agents.ts';
 import { planUnrelatedMove } from './unrelated-files.ts';
 
@@ -58,11 +58,7 @@ async function reviewChange(context: CommitContext, plan: CommitPlan): Promise<C
     // The reviewers of the simplified files look again. The other reviewers' reports still hold.
     diff = await readDiff(worktree.path, diff.from, edited.tree);
     const again = reviewers.filter(({ covers }) => edited.applied.some(({ file }) => covers(file)));
-    const second = await runCommitAgents(context, diff, {
-      reviewers: again,
-      simplifies: false,
-      writer: null,
-    });
+    const second = await runCommitAgents(context, diff, { reviewers: again });
     const kept = reports.filter(({ reviewer }) => !again.some(({ name }) => name === reviewer));
     review = await summarize(diff, [...kept, ...second.reports]);
     review.simplified = edited.applied.map(({ file, reason }) => ({ file, reason }));
@@ -115,8 +111,10 @@ async function simplify(
   await journal.save({ attempt: { parent, index, edits: { from: diff.to, to: edited.tree }, commit: null } });
   const blocked = await rewriteFiles(commitWriteContext(context), diff.to, edited.tree);
   const failure =
-    blocked.length > 0 ? 'Their files changed meanwhile.' : await findGateFailure(context, edited.tree);
-  if (failure === null) return edited;
+    blocked.length > 0
+      ? 'Their files changed meanwhile.'
+      : (await findGateFailure(context, edited.tree))?.message;
+  if (failure === undefined) return edited;
   await revertAttempt(context);
   project.ui.warn(`The simplifiers' edits were reverted. ${failure}`);
   return null;
@@ -124,31 +122,17 @@ async function simplify(
 
 async function chooseEdits(context: CommitContext, diff: Diff, edits: ProposedEdit[]): Promise<EditedTree> {
   const { project, worktree, options } = context;
-  const editedSince = pathsOfChanges(
-    await compareTrees(worktree.path, diff.to, await treeOfFiles(worktree.path)),
-  );
+  const onDisk = await treeOfFiles(worktree.path);
+  const editedSince = pathsOfChanges(await compareTrees(worktree.path, diff.to, onDisk));
   const edited = await applyEdits(worktree.path, diff, edits, editedSince);
+  const { applied, skipped } = edited;
   if (options.chain) return edited;
-  for (const { edit, why } of edited.skipped) project.ui.note(`Skipped an edit to ${edit.file}: ${why}.`);
-  if (edited.applied.length === 0) return edited;
+  for (const { edit, why } of skipped) project.ui.note(`Skipped an edit to ${edit.file}: ${why}.`);
+  if (applied.length === 0) return edited;
 
-  project.ui.show(['Simplified:', ...edited.applied.map(describeEdit)].join('\n\n'));
+  project.ui.show(['Simplified:', ...applied.map(describeEdit)].join('\n\n'));
   if (!mayAskOptional(context)) return edited;
-  const choices = edited.applied.map((value) => ({
-    label: `${value.file}: ${value.reason}`,
-    value,
-    checked: true,
-  }));
+  const choices = applied.map((value) => ({ label: `${value.file}: ${value.reason}`, value, checked: true }));
   const kept = await project.ui.selectMany({ message: 'Keep these edits?', flag: '--yes', choices });
-  return kept.length === edited.applied.length ? edited : applyEdits(worktree.path, diff, kept, editedSince);
-}
-
-async function findGateFailure({ project, worktree }: CommitContext, tree: string): Promise<string | null> {
-  try {
-    await requireGatesPass(project, worktree, tree);
-    return null;
-  } catch (error) {
-    if (hasCode(error, 'gate_failed', 'files_changed')) return messageOf(error);
-    throw error;
-  }
+  return kept.length === applied.length ? edited : applyEdits(worktree.path, diff, kept, editedSince);
 }

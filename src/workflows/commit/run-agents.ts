@@ -57,12 +57,11 @@ interface Intent {
   background: string[];
 }
 
+type Agents = Pick<CommitPlan, 'reviewers'> & Partial<Pick<CommitPlan, 'simplifies' | 'writer'>>;
+
 /** Runs every agent at once on one diff. Throws if a reviewer gives no answer. */
-export function runCommitAgents(
-  context: CommitContext,
-  diff: Diff,
-  { reviewers, simplifies, writer }: Pick<CommitPlan, 'reviewers' | 'simplifies' | 'writer'>,
-): Promise<Answers> {
+export function runCommitAgents(context: CommitContext, diff: Diff, agents: Agents): Promise<Answers> {
+  const { reviewers, simplifies, writer = null } = agents;
   const general = reviewers.filter(({ name }) => name !== INTENT_REVIEWER);
   const ofIntent = reviewers.filter(({ name }) => name === INTENT_REVIEWER);
   const needsWriter = ({ title }: Intent): boolean =>
@@ -80,9 +79,7 @@ export function runCommitAgents(
     ]);
     if (ofIntent.length > 0 && !intentReviews)
       context.project.ui.warn('The ticket could not be read, so the change was not checked against it.');
-    const reviews = combineReviewerResults(
-      intentReviews ? [generalReviews, intentReviews] : [generalReviews],
-    );
+    const reviews = combineReviewerResults([generalReviews, ...(intentReviews ? [intentReviews] : [])]);
     throwUnlessAllAnswered(reviews);
     const ran = intentReviews ? [...reviewers] : general;
     return { reviewers: ran, reports: reviews.reports, edits, written, leftOut: panel.briefing.leftOut };
@@ -114,24 +111,20 @@ async function askWriter(panel: ReviewPanel, { background }: Intent): Promise<Wr
   return null;
 }
 
+type PanelWork = (panel: ReviewPanel) => Promise<Answers>;
+
 /** The agents read files too, and those have to be the ones that will be committed. */
-async function withPanel<T>(
-  context: CommitContext,
-  diff: Diff,
-  work: (panel: ReviewPanel) => Promise<T>,
-): Promise<T> {
+async function withPanel(context: CommitContext, diff: Diff, work: PanelWork): Promise<Answers> {
   const { project, worktree } = context;
   const onCost = (costUsd: number): Promise<unknown> => {
     context.costUsd += costUsd;
     return addAgentCost(project.repo, worktree.branch, costUsd);
   };
   const secrets = findSecrets(diff.files).map(({ path }) => path);
-  const inCheckout = (cwd: string): Promise<T> =>
+  const inCheckout = (cwd: string): Promise<Answers> =>
     withDiffBriefing(diff.files, secrets, (briefing) =>
       work({ project, cwd, briefing, onCost, answerCache: commitAnswersFolder(context) }),
     );
-  const isOnDisk = (await treeOfFiles(worktree.path)) === diff.to;
-  return isOnDisk
-    ? inCheckout(worktree.path)
-    : withScratchCheckout(project.repo, worktree.path, diff.to, inCheckout);
+  if ((await treeOfFiles(worktree.path)) === diff.to) return inCheckout(worktree.path);
+  return withScratchCheckout(project.repo, worktree.path, diff.to, inCheckout);
 }

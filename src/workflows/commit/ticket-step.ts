@@ -3,7 +3,7 @@ import type { WantedState } from '../../core/contracts/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { describeReview, globMatcher } from '../../core/review/index.ts';
-import { writeToTicket, type TicketDelivery } from '../../core/tickets/index.ts';
+import { writeToTicket } from '../../core/tickets/index.ts';
 import type { UndeliveredCommit } from '../../core/unfinished/index.ts';
 import { pathsInDiff, type FileDiff } from '../../git/diff.ts';
 import { singleLine } from '../../system/text.ts';
@@ -16,7 +16,7 @@ const DEFAULT_LABELS: Readonly<Record<string, readonly string[]>> = {
 };
 
 export function updateTicketStep(context: CommitContext): Step {
-  const { worktree, journal, delivery } = context;
+  const { worktree, journal } = context;
   return {
     name: 'ticket',
     title: `Update ${worktree.ticket ?? 'the ticket'}`,
@@ -24,12 +24,7 @@ export function updateTicketStep(context: CommitContext): Step {
       !(context.assumesCommit && worktree.ticket) &&
       journal.entries.made.every(({ ticket }) => ticket === null),
     run: async () => {
-      for (const made of journal.entries.made) {
-        if (made.ticket === null) continue;
-        const { skipped, rejected, waiting } = await postProgress(context, made, made.ticket);
-        if (skipped) delivery.ticketUpdate = 'unknown_ticket';
-        else delivery.ticketUpdate = rejected > 0 ? 'rejected' : waiting > 0 ? 'waiting' : 'updated';
-      }
+      for (const made of journal.entries.made) await postProgress(context, made);
     },
   };
 }
@@ -44,20 +39,20 @@ export function labelsForFiles({ settings }: Project, files: readonly FileDiff[]
 }
 
 /** Sets the ticket's state and labels, and adds a comment under the plan, all in one delivery. */
-async function postProgress(
-  context: CommitContext,
-  made: UndeliveredCommit,
-  ticket: string,
-): Promise<TicketDelivery> {
-  const { project, worktree } = context;
+async function postProgress(context: CommitContext, made: UndeliveredCommit): Promise<void> {
+  const { project, worktree, delivery } = context;
+  const { ticket } = made;
+  if (ticket === null) return;
   const learned = made.learned ?? (await askWhatWasLearned(context, made));
   const body = await progressComment(worktree, { ...made, learned });
   const task = await readTask(project.repo, worktree.branch);
-  return writeToTicket(project, ticket, {
+  const { skipped, rejected, waiting } = await writeToTicket(project, ticket, {
     change: { state: stateAfterCommit(context), addLabelsIfKnown: made.labels },
     comments: [{ id: made.commentId, body, parentId: task?.planCommentId ?? undefined }],
     links: context.link && ticket === worktree.ticket ? [context.link] : [],
   });
+  if (skipped) delivery.ticketUpdate = 'unknown_ticket';
+  else delivery.ticketUpdate = rejected > 0 ? 'rejected' : waiting > 0 ? 'waiting' : 'updated';
 }
 
 function stateAfterCommit({ project, worktree }: CommitContext): WantedState | undefined {

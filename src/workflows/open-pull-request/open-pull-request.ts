@@ -27,15 +27,14 @@ interface PublishOptions {
   /** The branch's worktree, which holds the plan. */
   path: string | null;
   ticket: string | null;
-  /** Each of these three also changes an open pull request. Left out, that one keeps what it has. */
-  title?: string;
+  /** These two also change an open pull request. Left out, it keeps what it has. */
   draft?: boolean;
   base?: string;
   /** The ticket, from a caller that has read it already. That caller then also writes the `link` to it. */
   known?: Ticket | null;
 }
 
-interface PublishedPullRequest {
+interface Published {
   request: PullRequest;
   status: 'opened' | 'updated';
   /** Null if the ticket has it already. */
@@ -46,38 +45,34 @@ interface PublishedPullRequest {
 const LONGEST_PLAN = 30_000;
 
 /** Opens or updates the branch's pull request, and links it on the ticket. Safe to repeat. Not for a dry run. */
-export async function publishPullRequest(
-  project: Project,
-  options: PublishOptions,
-): Promise<PublishedPullRequest> {
+export async function publishPullRequest(project: Project, options: PublishOptions): Promise<Published> {
+  const { branch, draft, known } = options;
   const forge = await project.services.forge(project);
   const [found, ticket] = await Promise.all([
-    forge.requests.find(options.branch),
-    options.ticket === null || options.known !== undefined
-      ? (options.known ?? null)
-      : tryReadTicket(project, options.ticket),
+    forge.requests.find(branch),
+    options.ticket === null || known !== undefined ? (known ?? null) : tryReadTicket(project, options.ticket),
   ]);
-  const sections = await sectionsFor(project, options, ticket);
   const isOpen = found?.state === 'open';
-  const request = isOpen
-    ? await forge.requests.update(found.number, {
-        title: options.title,
-        draft: options.draft,
-        base: options.base,
-        body: withSections(found.body, sections),
-      })
-    : await createPullRequest(project, forge, options, {
-        mergedHead: found?.state === 'merged' ? found.head : undefined,
-        title: ticket?.title,
-        body: withSections('', sections),
-      });
+  const body = withSections(isOpen ? found.body : '', await sectionsFor(project, options, ticket));
+  const open = async (): Promise<PullRequest> => {
+    const base = options.base ?? (await chooseTargetBranch(project, branch, forge));
+    const [commits, task] = await Promise.all([
+      readNewCommits(project, branch, base, found?.state === 'merged' ? [found.head] : []),
+      readTask(project.repo, branch),
+    ]);
+    const summary = { branch, commits, ticket: options.ticket, title: ticket?.title ?? task?.title ?? null };
+    return forge.requests.open({ branch, base, title: titleForBranch(summary), draft, body });
+  };
+  const request = await (isOpen
+    ? forge.requests.update(found.number, { draft, base: options.base, body })
+    : open());
 
   const label = `${forgeWords(forge.site).abbreviation} ${pullRequestLabel(forge.site, request.number)}`;
   const isLinked = ticket?.links.some(({ url }) => url === request.url);
   const link = isLinked ? null : { url: request.url, title: `${label}: ${request.title}` };
-  if (link && options.ticket !== null && options.known === undefined)
+  if (link && options.ticket !== null && known === undefined)
     await writeToTicket(project, options.ticket, { links: [link] });
-  await enterStage(project.repo, options.branch, 'in_review');
+  await enterStage(project.repo, branch, 'in_review');
   return { request, status: isOpen ? 'updated' : 'opened', link };
 }
 
@@ -91,26 +86,17 @@ export async function updatePullRequestDescription(
   return forge.requests.update(number, { body: withSections(body, sections) });
 }
 
-async function createPullRequest(
-  project: Project,
-  forge: Forge,
-  { branch, ticket, draft, ...options }: PublishOptions,
-  known: { title?: string; body: string; mergedHead?: string },
-): Promise<PullRequest> {
-  const { repo } = project;
-  const base = options.base ?? (await chooseTargetBranch(project, branch, forge));
+/** Leaves out the commits that the branch forked from, and those of an earlier pull request that was `merged`. */
+async function readNewCommits(
+  { repo }: Project,
+  branch: string,
+  base: string,
+  merged: string[],
+): Promise<Commit[]> {
   const record = await readBranchRecord(repo, branch);
-  const [commits, task] = await Promise.all([
-    commitsOnlyIn(repo.commonDir, branchRef(branch), [
-      ...baseRefNames(repo, base, [record]),
-      ...(record ? [record.forkCommit ?? record.startCommit].filter((commit) => commit !== '') : []),
-      ...(known.mergedHead === undefined ? [] : [known.mergedHead]),
-    ]),
-    readTask(repo, branch),
-  ]);
-  const title =
-    options.title ?? titleForBranch({ branch, ticket, commits, title: known.title ?? task?.title ?? null });
-  return forge.requests.open({ branch, base, title, draft, body: known.body });
+  const fork = record?.forkCommit ?? record?.startCommit;
+  const older = [...baseRefNames(repo, base, [record]), ...(fork ? [fork] : []), ...merged];
+  return commitsOnlyIn(repo.commonDir, branchRef(branch), older);
 }
 
 /** What cannot be read now, such as the ticket while offline, is left out and so stays as it was. */
@@ -151,12 +137,10 @@ interface BranchSummary {
 
 /** A conventional subject for a whole branch, with its ticket: the most significant commit's, else from the title. */
 export function titleForBranch({ branch, ticket, title, commits }: BranchSummary): string {
-  const conventional = commits.map(({ subject }) => subject).filter(isConventional);
+  const conventional = commits.map((commit) => commit.subject).filter(isConventional);
   const ranked = [/^[^:]+!:/, /^feat/, /^/].flatMap((kind) => conventional.filter((line) => kind.test(line)));
-  return withTicketInSubject(
-    ranked[0] ?? deriveCommitMessage(branch, title ?? commits[0]?.subject ?? branch, []),
-    ticket,
-  );
+  const subject = ranked[0] ?? deriveCommitMessage(branch, title ?? commits[0]?.subject ?? branch, []);
+  return withTicketInSubject(subject, ticket);
 }
 
 /**

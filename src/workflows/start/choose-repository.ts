@@ -28,7 +28,7 @@ export async function chooseRepository(scope: TicketScope, route: Route): Promis
   const chosen = route.label === undefined ? null : findByLabel(destinations, route.label);
   if (destinations.length === 0) return requireCurrentProject(scope);
 
-  const started = chosen ? null : await projectWithWorktree(scope, destinations, route.id);
+  const started = chosen || route.id === null ? null : await findStarted(scope, destinations, route.id);
   const project = started ?? (await open(scope, chosen ?? (await choose(scope, destinations, route))));
   if (project.repo.commonDir !== scope.repo?.commonDir) {
     scope.ui.note(`${route.id ?? 'The ticket'} belongs in ${abbreviateHome(project.repo.mainPath)}.`);
@@ -65,16 +65,12 @@ function findByLabel(destinations: readonly Destination[], wanted: string): Dest
   });
 }
 
-async function projectWithWorktree(
-  scope: TicketScope,
-  destinations: readonly Destination[],
-  id: string | null,
-): Promise<Project | null> {
-  if (id === null) return null;
+/** The repository in which the ticket has a worktree already. */
+async function findStarted(scope: TicketScope, places: Destination[], id: string): Promise<Project | null> {
   const hasWorktree = async (project: Project): Promise<boolean> =>
     (await findTicketWorktree(project, await listWorktrees(project.repo), id)) !== null;
   if (isProject(scope) && (await hasWorktree(scope))) return scope;
-  for (const destination of destinations.length > 1 ? destinations : []) {
+  for (const destination of places.length > 1 ? places : []) {
     const project = await open(scope, destination).catch((error: unknown) => {
       if (hasCode(error, 'bad_route')) return null;
       throw error;

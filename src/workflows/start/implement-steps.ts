@@ -36,9 +36,6 @@ import { readAgentFile, removeAgentFile, writeAgentFile } from './agent-files.ts
 import { currentStage, type StartContext } from './context.ts';
 import { openingPrompt, resumingPrompt } from './prompts.ts';
 
-/** The codes for work that is incomplete, as opposed to wrong. */
-const INCOMPLETE_WORK_CODES = ['tasks_open', 'no_changes'] as const;
-
 const PLACES = { terminal: 'in this terminal', tmux: 'in a tmux window', headless: 'headless' } as const;
 
 /** The steps that run the agent on approved work and verify what it leaves, or that have a tmux window do both. */
@@ -76,12 +73,7 @@ function agentSteps(context: StartContext, isUnattended: boolean): Step[] {
       title: 'Check the tasks and run the quality gates',
       ownsTerminal: true,
       applies: () => isStillOpen(context),
-      run: () =>
-        verifyWork(context).catch((error: unknown) => {
-          // A person may leave at any point, so their unfinished work is no failure.
-          if (isUnattended || !hasCode(error, ...INCOMPLETE_WORK_CODES)) throw error;
-          project.ui.note(`${messageOf(error)} The gates were not run.`);
-        }),
+      run: () => verifyWork(context, isUnattended),
     },
   ];
 }
@@ -161,19 +153,22 @@ async function isStillOpen(context: StartContext): Promise<boolean> {
  * Judges the work by the checkboxes, the files and the gates, whatever the agent has said. Throws what is lacking,
  * having left it in a file for the agent's next run.
  */
-async function verifyWork(context: StartContext): Promise<void> {
+async function verifyWork(context: StartContext, isUnattended: boolean): Promise<void> {
   const { project, worktree } = context;
   try {
     await checkTasks(context);
     await checkForChanges(context);
     throwUnlessGatesPassed(await runGates(project, worktree));
   } catch (error) {
-    const isForAgent = hasCode(error, ...INCOMPLETE_WORK_CODES, 'gate_failed', 'plan_missing');
-    if (isForAgent && error instanceof WtxError) {
-      await writeAgentFile(context, FAILURES_FILE, [error.message, ...error.details].join('\n'));
-      await enterStage(project.repo, worktree.branch, 'implementing');
-    }
-    throw error;
+    const isIncomplete = hasCode(error, 'tasks_open', 'no_changes');
+    const isForAgent = isIncomplete || hasCode(error, 'gate_failed', 'plan_missing');
+    if (!isForAgent || !(error instanceof WtxError)) throw error;
+    await writeAgentFile(context, FAILURES_FILE, [error.message, ...error.details].join('\n'));
+    await enterStage(project.repo, worktree.branch, 'implementing');
+    // A person may leave at any point, so their incomplete work is no failure.
+    if (isUnattended || !isIncomplete) throw error;
+    project.ui.note(`${error.message} The gates were not run.`);
+    return;
   }
   await removeAgentFile(context, FAILURES_FILE);
   if (project.settings.workflow.user_testing === 'required')
@@ -184,7 +179,7 @@ async function checkTasks({ project, worktree }: StartContext): Promise<void> {
   const [plan, task] = await Promise.all([readPlan(worktree.path), readTask(project.repo, worktree.branch)]);
   if (plan === null && task?.planDigest) {
     throw failed('plan_missing', `${PLAN_FILE} is gone, so its tasks cannot be checked.`, {
-      hint: `Take it from the ticket again: wt start ${worktree.ticket}`,
+      hint: `Copy it from the ticket again: wt start ${worktree.ticket}`,
     });
   }
   const open = openTasks(plan);

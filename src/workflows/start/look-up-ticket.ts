@@ -72,35 +72,26 @@ export async function confirmIfClosed(found: Found): Promise<void> {
   throw refused('declined', `${id} was left as it is.`);
 }
 
-export function createTicketIfNeeded(found: Found): Promise<TicketRun> {
-  if (!('description' in found)) return Promise.resolve(found);
+export async function createTicketIfNeeded(found: Found): Promise<TicketRun> {
+  if (!('description' in found)) return found;
+  const { project, team } = found;
   const title = titleOfDescription(found.description);
-  return runOperation(found.project, { command: 'start', subject: title }, async (operation) => {
-    const created: { ticket?: Ticket } = {};
-    const create = async (): Promise<Ticket> => (created.ticket = await createTicketFromDescription(found));
-    const steps = await operation.run([
-      { name: 'ticket', title: `Create a ticket titled "${title}"`, run: create },
-    ]);
-    const run = await newRun(found.project, created.ticket ?? (await placeholderTicket(found, title)));
-    return { ...run, stepLists: [steps], isPlaceholder: created.ticket === undefined };
+  return runOperation(project, { command: 'start', subject: title }, async (operation) => {
+    let created: Ticket | undefined;
+    const run = async (): Promise<Ticket> => (created = await createTicketFromDescription(found));
+    const steps = await operation.run([{ name: 'ticket', title: `Create a ticket titled "${title}"`, run }]);
+    const ticket = created ?? (await placeholderTicket(project, title, team));
+    return { ...(await newRun(project, ticket)), stepLists: [steps], isPlaceholder: project.dryRun };
   });
 }
 
 /** Stands in for the ticket that a dry run does not create, so that the later steps can be listed. */
-async function placeholderTicket({ project, team }: UncreatedTicket, title: string): Promise<Ticket> {
+async function placeholderTicket(project: Project, title: string, team?: string): Promise<Ticket> {
   const id = `${await (await project.services.tracker(project, team)).rehearseCreate({ title, team })}-NEW`;
   project.ui.note(`${id} stands for the new ticket, whose ID and branch name are not known yet.`);
-  const summary = {
-    id,
-    title,
-    assignee: null,
-    labels: [],
-    url: null,
-    description: '',
-    suggestedBranch: null,
-  };
+  const blank = { description: '', assignee: null, labels: [], url: null, suggestedBranch: null };
   const related = { previousIds: [], parent: null, children: [], links: [], comments: [] };
-  return { ...summary, ...related, uuid: randomUUID(), state: { name: 'New', type: 'unstarted' } };
+  return { id, title, uuid: randomUUID(), state: { name: 'New', type: 'unstarted' }, ...blank, ...related };
 }
 
 async function lookUp(scope: TicketScope, argument: TicketArgument, options: StartOptions): Promise<Found> {

@@ -18,7 +18,16 @@ export interface StartSeveralResult {
   steps: StepReport[];
 }
 
-export async function buildStartResult(run: TicketRun): Promise<StartResult> {
+/** Returns how one ticket stands once `work` has ended, or throws its failure with that attached. */
+export async function resultOfRun(run: TicketRun, work: Promise<void>): Promise<StartResult> {
+  await work.catch(async (error: unknown) => {
+    if (!isTicketFailure(error) || run.worktree === undefined) throw error;
+    throw withStartResult(error, await buildStartResult(run));
+  });
+  return buildStartResult(run);
+}
+
+async function buildStartResult(run: TicketRun): Promise<StartResult> {
   const { project, worktree, isPlaceholder } = run;
   const steps = run.stepLists.flat();
   if (worktree === undefined || isPlaceholder) {
@@ -54,7 +63,7 @@ export function isTicketFailure(error: unknown): error is WtxError {
 }
 
 /** Attaches the result to the error, so that `--json` says where the work stands as well as why it stopped. */
-export function withStartResult(error: WtxError, result: object, summary: readonly string[] = []): WtxError {
+function withStartResult(error: WtxError, result: object, summary: readonly string[] = []): WtxError {
   const { kind, code, message, hint, details, data } = error;
   const context = { hint: hint ?? undefined, details: [...details, ...summary], cause: error };
   return new WtxError(kind, code, message, { ...context, data: { ...data, ...result } });

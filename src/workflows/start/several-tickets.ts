@@ -17,7 +17,7 @@ const PLANNERS_AT_ONCE = 4;
 /** Ends a ticket's previous phase, and resolves when it may begin this one. */
 export type WaitForTurn = (phase: Phase) => Promise<void>;
 
-export type StartTicket = (run: TicketRun, waitForTurn?: WaitForTurn) => Promise<void>;
+type StartTicket = (run: TicketRun, waitForTurn?: WaitForTurn) => Promise<void>;
 
 /** Plans side by side, asks about one plan after another, then runs all agents. A failure stops only its own ticket. */
 export async function startSideBySide(
@@ -61,10 +61,7 @@ export async function startSideBySide(
 }
 
 /** One ticket after another, up to the first that stops. Each ticket's own stage tells a rerun where to resume. */
-export async function startInChain(
-  all: readonly TicketRun[],
-  startTicket: StartTicket,
-): Promise<StartSeveralResult> {
+export async function startInChain(all: TicketRun[], startTicket: StartTicket): Promise<StartSeveralResult> {
   // A ticket that was finished while the chain was stopped must not be reopened by the rerun.
   const isClosed = ({ ticket }: TicketRun): boolean => ticket !== null && isTicketClosed(ticket);
   for (const [index, run] of all.entries()) {

@@ -10,20 +10,8 @@ import { implementSteps } from './implement-steps.ts';
 import { resolveLaunchOptions, type ResolvedStartOptions, type StartOptions } from './launch-options.ts';
 import { confirmIfClosed, createTicketIfNeeded, lookUpTickets, type TicketRun } from './look-up-ticket.ts';
 import { planningSteps } from './planning-steps.ts';
-import {
-  buildStartResult,
-  isTicketFailure,
-  withStartResult,
-  type StartResult,
-  type StartSeveralResult,
-} from './result.ts';
-import {
-  chainCommitStep,
-  startInChain,
-  startSideBySide,
-  type StartTicket,
-  type WaitForTurn,
-} from './several-tickets.ts';
+import { resultOfRun, type StartResult, type StartSeveralResult } from './result.ts';
+import { chainCommitStep, startInChain, startSideBySide, type WaitForTurn } from './several-tickets.ts';
 
 export { runAgentWindow } from './implement-steps.ts';
 export type { StartResult, StartSeveralResult } from './result.ts';
@@ -40,37 +28,35 @@ export async function start(
   const runs: [TicketRun, ...TicketRun[]] = [await createTicketIfNeeded(first)];
   for (const found of others) runs.push(await createTicketIfNeeded(found));
 
-  const startOne: StartTicket = (run, waitForTurn) => startTicket(run, options, waitForTurn);
+  const startOne = (run: TicketRun, turn?: WaitForTurn): Promise<void> => startTicket(run, options, turn);
   return whileStarting<StartResult | StartSeveralResult>(runs, () => {
     if (options.chain) return startInChain(runs, startOne);
-    return runs.length > 1 ? startSideBySide(runs, options, startOne) : startAlone(runs[0], startOne);
+    return runs.length > 1
+      ? startSideBySide(runs, options, startOne)
+      : resultOfRun(runs[0], startOne(runs[0]));
   });
 }
 
-/** All that happens to one ticket. `waitForTurn` is given where several are started side by side. */
-function startTicket(
-  run: TicketRun,
-  options: ResolvedStartOptions,
-  waitForTurn?: WaitForTurn,
-): Promise<void> {
+/** All that happens to one ticket. `waitFor` is given where several are started side by side. */
+function startTicket(run: TicketRun, options: ResolvedStartOptions, waitFor?: WaitForTurn): Promise<void> {
   const { project, id, branch, ticket } = run;
   const operationOptions = { command: 'start', subject: id, refs: [branchRef(branch)] };
   return runOperation(project, operationOptions, async (operation) => {
-    await waitForTurn?.('plan');
+    await waitFor?.('plan');
     const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base: options.base });
     const worktree = { path, branch, ticket: id, port };
     const context: StartContext = { project, options, ticket, worktree };
     run.worktree = worktree;
     run.stepLists.push(steps, operation.steps);
-    if (!waitForTurn) enterWorktree(project, path);
+    if (!waitFor) enterWorktree(project, path);
 
     const lock = ticketLock(context);
     const onlyResumesCommit = options.chain === true && isCommittedStage(await currentStage(context));
     if (!onlyResumesCommit) {
       await operation.run(await planningSteps(context), { lock }); // brief, plan, announce
-      await waitForTurn?.('approve');
+      await waitFor?.('approve');
       await operation.run(await approvalSteps(context)); // revise, approve
-      await waitForTurn?.('implement');
+      await waitFor?.('implement');
       await operation.run(await implementSteps(context)); // implement, verify
     }
     if (options.chain) await operation.run([chainCommitStep(context, run, onlyResumesCommit)]);
@@ -82,12 +68,4 @@ function whileStarting<T>([first, ...others]: readonly TicketRun[], work: () => 
   if (first === undefined || first.project.dryRun) return work();
   const lock = { kind: 'starting', subject: first.id, shared: true } as const;
   return withRepositoryLock(first.project.repo, lock, () => whileStarting(others, work));
-}
-
-async function startAlone(run: TicketRun, startOne: StartTicket): Promise<StartResult> {
-  await startOne(run).catch(async (error: unknown) => {
-    if (!isTicketFailure(error) || run.worktree === undefined) throw error;
-    throw withStartResult(error, await buildStartResult(run));
-  });
-  return buildStartResult(run);
 }

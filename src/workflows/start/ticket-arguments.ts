@@ -51,11 +51,7 @@ export async function pickTicket(scope: TicketScope): Promise<TicketArgument> {
       hint: 'Describe the work instead: wt start "add a greeting"',
     });
   }
-  const id = await scope.ui.select({
-    message: 'Which ticket?',
-    flag: 'a ticket ID',
-    searchable: true,
-    choices: [...first, ...choices.filter((choice) => choice !== here)],
-  });
-  return { id };
+  const question = { message: 'Which ticket?', flag: 'a ticket ID', searchable: true };
+  const others = choices.filter((choice) => choice !== here);
+  return { id: await scope.ui.select({ ...question, choices: [...first, ...others] }) };
 }

@@ -44,10 +44,9 @@ export async function readWorktreeStatus(project: Project, target?: string): Pro
     listWorktrees(project.repo),
   ]);
   const worktree = await readWorktreeFacts(project, resolved);
-  const branches = worktree.branch === null ? [] : [worktree.branch];
   const [status, requests, operations] = await Promise.all([
     readLocalStatus(project, worktree),
-    pullRequestsToShow(project, branches),
+    pullRequestsToShow(project, worktree.branch === null ? [] : [worktree.branch]),
     findUnfinished(project, worktrees),
   ]);
   const own = operations.filter(({ path }) => path === worktree.path);
@@ -66,7 +65,7 @@ export async function readWorktreeStatus(project: Project, target?: string): Pro
 /** Reads local files only. */
 export async function readLocalStatus(project: Project, worktree: WorktreeFacts): Promise<WorktreeStatus> {
   const { path, branch, ticket } = worktree;
-  const [task, plan, agent, waiting, hasFailed] = await Promise.all([
+  const [task, plan, agent, waitingWrites, hasFailed] = await Promise.all([
     branch === null ? null : readTask(project.repo, branch),
     readPlan(path),
     readAgentStatus(project.repo, worktree),
@@ -81,7 +80,7 @@ export async function readLocalStatus(project: Project, worktree: WorktreeFacts)
     tasks: plan && planProgress(plan),
     agent,
     costUsd: task?.costUsd ?? 0,
-    waitingWrites: waiting,
+    waitingWrites,
     next: await nextCommand({ path, ticket, stage, agent }, openTasks(plan).length > 0 || hasFailed),
   };
 }
