@@ -1,9 +1,9 @@
 import cliTruncate from 'cli-truncate';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import wrapAnsi from 'wrap-ansi';
 import { displayWidth, padToWidth, truncateToWidth } from '../../../src/cli/render/width.ts';
-import { wrapWords } from '../../../src/cli/render/wrap.ts';
+import { wrapIndented, wrapWords } from '../../../src/cli/render/wrap.ts';
 
 const position = fc.constantFrom('start' as const, 'end' as const);
 const width = fc.integer({ min: 1, max: 20 });
@@ -40,4 +40,11 @@ test.for([
   ['漢字 漢字 漢字', Infinity, ['漢字 漢字 漢字']],
 ] as const)('%j wraps at %d columns', ([text, columns, lines]) => {
   expect(wrapWords(text, columns)).toEqual(lines);
+});
+
+test('a terminal that reports a width of 0 does not get one word a line', () => {
+  const { isTTY, columns } = process.stdout;
+  onTestFinished(() => void Object.assign(process.stdout, { isTTY, columns }));
+  Object.assign(process.stdout, { isTTY: true, columns: 0 });
+  expect(wrapIndented('two words', '  ')).toBe('  two words');
 });
