@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { branchRef } from './refs.ts';
-import { git, tryGit } from './run.ts';
+import { gitBytes, tryGit } from './run.ts';
 
-export async function readBlob(cwd: string, object: string): Promise<Buffer> {
-  return Buffer.from(await git(cwd, ['cat-file', 'blob', object], { encoding: 'latin1' }), 'latin1');
+export function readBlob(cwd: string, object: string): Promise<Buffer> {
+  return gitBytes(cwd, ['cat-file', 'blob', object]);
 }
 
 /** Null unless the content is UTF-8, which is what can be edited as a string without damage. */

@@ -35,22 +35,14 @@ function checkoutWorkerFlags(config: GitConfig): string[] {
 }
 
 /** The files on disk that `tree` has with other content. It reads `tree` into the index that `env` names. */
-export async function listFilesDifferingFromTree(
-  path: string,
-  tree: string,
-  env: Variables,
-): Promise<string[]> {
-  await git(path, [...NO_HOOK_FLAGS, 'read-tree', tree], { env });
+export async function listFilesUnlikeTree(cwd: string, tree: string, env: Variables): Promise<string[]> {
+  await git(cwd, [...NO_HOOK_FLAGS, 'read-tree', tree], { env });
   const diff = ['diff', '--name-only', '-z', '--diff-filter=MT', '--ignore-submodules'];
-  return gitList(path, [...NO_HOOK_FLAGS, ...diff], { env });
+  return gitList(cwd, [...NO_HOOK_FLAGS, ...diff], { env });
 }
 
 /** Writes staged files that a sparse checkout left out. */
-export async function checkOutSkippedFiles(
-  cwd: string,
-  paths: readonly string[],
-  env: Variables,
-): Promise<void> {
+export async function checkOutSkippedFiles(cwd: string, paths: string[], env: Variables): Promise<void> {
   const args = ['checkout-index', '--ignore-skip-worktree-bits', '-z', '--stdin'];
   if (paths.length > 0) await git(cwd, args, { env, input: nulSeparated(paths) });
 }

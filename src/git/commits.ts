@@ -1,6 +1,7 @@
 import type { Variables } from '../system/child-environment.ts';
-import { linesOf } from '../system/text.ts';
-import { git, gitList, gitValue } from './run.ts';
+import { git, gitLines, gitList, gitValue } from './run.ts';
+
+type Revisions = readonly string[];
 
 export interface Commit {
   id: string;
@@ -11,7 +12,7 @@ export interface Commit {
 }
 
 /** The commits that `tip` has and none of `others` has, oldest first, without merges. Missing `others` are ignored. */
-export function commitsOnlyIn(cwd: string, tip: string, others: readonly string[]): Promise<Commit[]> {
+export function commitsOnlyIn(cwd: string, tip: string, others: Revisions): Promise<Commit[]> {
   return readCommits(cwd, ['--no-merges', '--ignore-missing', ...rangeOf(tip, others)]);
 }
 
@@ -21,11 +22,7 @@ export function commitsBetween(cwd: string, from: string, to: string): Promise<C
 }
 
 /** Whether `tip` has a commit that none of `others` has. Missing `others` are ignored. */
-export async function hasCommitsBeyond(
-  cwd: string,
-  tip: string,
-  others: readonly string[],
-): Promise<boolean> {
+export async function hasCommitsBeyond(cwd: string, tip: string, others: Revisions): Promise<boolean> {
   return (await git(cwd, ['rev-list', '-1', '--ignore-missing', ...rangeOf(tip, others)])) !== '';
 }
 
@@ -41,14 +38,10 @@ export interface LoggedCommit {
 export async function recentCommits(path: string, count: number): Promise<LoggedCommit[]> {
   const format = '--format=%H%x00%T%x00%P%x00%at%x00%s';
   const flags = ['--no-commit-header', '--encoding=UTF-8', format, `--max-count=${count}`];
-  const output = await git(path, ['rev-list', ...flags, 'HEAD', '--']);
-  return output
-    .trimEnd()
-    .split('\n')
-    .map((line) => {
-      const [commit = '', tree = '', parents = '', authoredAt = '', subject = ''] = line.split('\0');
-      return { commit, tree, parents, authoredAt, subject };
-    });
+  return (await gitLines(path, ['rev-list', ...flags, 'HEAD', '--'])).map((line) => {
+    const [commit = '', tree = '', parents = '', authoredAt = '', subject = ''] = line.split('\0');
+    return { commit, tree, parents, authoredAt, subject };
+  });
 }
 
 export async function hasMergeCommitsBetween(cwd: string, from: string, to: string): Promise<boolean> {
@@ -56,28 +49,22 @@ export async function hasMergeCommitsBetween(cwd: string, from: string, to: stri
 }
 
 /** The short ID and the subject of each commit of `tip` that no tag has, and no branch but `branch`, here or on a remote. */
-export async function summarizeUnsharedCommits(
-  cwd: string,
-  tip: string,
-  branch: string | null,
-): Promise<string[]> {
+export function summarizeUnsharedCommits(cwd: string, tip: string, branch: string | null): Promise<string[]> {
   const except = (prefix: string): string[] => (branch === null ? [] : [`--exclude=${prefix}${branch}`]);
   const others = [...except(''), '--branches', ...except('*/'), '--remotes', '--tags'];
-  return linesOf(
-    await git(cwd, ['log', '--no-show-signature', '--format=%h %s', tip, '--not', ...others, '--']),
-  );
+  return gitLines(cwd, ['log', '--no-show-signature', '--format=%h %s', tip, '--not', ...others, '--']);
 }
 
 /** The authors of the commits that `tip` has and none of `others` has, newest first. Missing commits are ignored. */
 export async function listAuthorEmails(
   cwd: string,
   tip: string,
-  others: readonly string[],
+  others: Revisions,
   most = -1,
 ): Promise<string[]> {
   const flags = ['--no-show-signature', '--ignore-missing', '--format=<%ae>', `--max-count=${most}`];
   // The brackets keep an empty address from being an empty line.
-  return linesOf(await git(cwd, ['log', ...flags, ...rangeOf(tip, others)])).map((line) => line.slice(1, -1));
+  return (await gitLines(cwd, ['log', ...flags, ...rangeOf(tip, others)])).map((line) => line.slice(1, -1));
 }
 
 export async function commitDateOf(cwd: string, commit: string): Promise<Date> {
@@ -99,6 +86,6 @@ async function readCommits(cwd: string, selection: readonly string[]): Promise<C
   });
 }
 
-function rangeOf(tip: string, others: readonly string[]): string[] {
+function rangeOf(tip: string, others: Revisions): string[] {
   return ['--end-of-options', tip, ...others.map((other) => `^${other}`), '--'];
 }

@@ -4,22 +4,21 @@ import { askGit, git, gitList, tryGit } from './run.ts';
 export type GitConfig = ReadonlyMap<string, string>;
 
 export async function readGitConfig(cwd: string): Promise<GitConfig> {
-  const entries = await gitList(cwd, ['config', '--list', '-z']);
-  return new Map(
-    entries.map((entry) => {
-      const end = entry.indexOf('\n');
-      return end === -1 ? [entry, 'true'] : [entry.slice(0, end), entry.slice(end + 1)];
-    }),
-  );
+  return new Map(await listSettings(cwd));
 }
 
 /** The branch's section of the repository's own config, with every value of a key that has several. */
 export async function readBranchConfig(cwd: string, branch: string): Promise<[string, string][]> {
   const prefix = `branch.${branch}.`;
-  return (await gitList(cwd, ['config', '--local', '--list', '-z'])).flatMap((setting) => {
-    const [key = '', ...lines] = setting.split('\n');
-    const isOwn = key.startsWith(prefix) && !key.slice(prefix.length).includes('.');
-    return isOwn ? [[key, lines.length === 0 ? 'true' : lines.join('\n')]] : [];
+  const isOwn = (key: string): boolean => key.startsWith(prefix) && !key.slice(prefix.length).includes('.');
+  return (await listSettings(cwd, '--local')).filter(([key]) => isOwn(key));
+}
+
+/** A key without a value means true. */
+async function listSettings(cwd: string, ...scope: string[]): Promise<[string, string][]> {
+  return (await gitList(cwd, ['config', ...scope, '--list', '-z'])).map((entry) => {
+    const end = entry.indexOf('\n');
+    return end === -1 ? [entry, 'true'] : [entry.slice(0, end), entry.slice(end + 1)];
   });
 }
 

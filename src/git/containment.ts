@@ -1,8 +1,7 @@
-import { linesOf } from '../system/text.ts';
 import { hasMergeCommitsBetween } from './commits.ts';
 import { tryMerge } from './merging.ts';
 import { isAncestor, mergeBase, resolveCommit, treeOf } from './refs.ts';
-import { git, gitList, gitValue } from './run.ts';
+import { git, gitLines, gitList, gitValue } from './run.ts';
 import { listChangedPaths } from './trees.ts';
 
 /** Plumbing's own diff, so that no setting of the user's changes a patch ID. */
@@ -16,9 +15,8 @@ export async function countDivergence(
   base: string,
   tip: string,
 ): Promise<{ ahead: number; behind: number }> {
-  const [behind, ahead] = (
-    await gitValue(cwd, ['rev-list', '--count', '--left-right', `${base}...${tip}`])
-  ).split('\t');
+  const counts = await gitValue(cwd, ['rev-list', '--count', '--left-right', `${base}...${tip}`]);
+  const [behind, ahead] = counts.split('\t');
   return { ahead: Number(ahead), behind: Number(behind) };
 }
 
@@ -41,9 +39,7 @@ export async function containsChangesOf(cwd: string, base: string, tip: string):
   if (merged.isClean && merged.tree === baseTree) return true;
 
   // The base may have edited the same lines since. Then only its history shows that the change arrived.
-  const landed = new Set(
-    await patchIdsOfCommits(cwd, `${fork}..${base}`, paths.length > MOST_PATHS ? [] : paths),
-  );
+  const landed = new Set(await patchIdsOfCommits(cwd, `${fork}..${base}`, paths));
   if (landed.size === 0) return false;
   const [whole = ''] = await patchIds(cwd, await git(cwd, ['diff-tree', ...PATCH, fork, tip]));
   if (landed.has(whole)) return true;
@@ -60,12 +56,12 @@ export async function containsChangesOf(cwd: string, base: string, tip: string):
  *       ──B──
  */
 export async function cameByMerge(cwd: string, base: string, ancestor: string): Promise<boolean> {
-  const line = linesOf(await git(cwd, ['rev-list', '--first-parent', '--parents', `${ancestor}..${base}`]));
+  const line = await gitLines(cwd, ['rev-list', '--first-parent', '--parents', `${ancestor}..${base}`]);
   return line.length > 0 && line.at(-1)?.split(' ')[1] !== ancestor;
 }
 
 async function patchIdsOfCommits(cwd: string, range: string, paths: readonly string[]): Promise<string[]> {
-  const limit = ['--', ...paths.map((path) => `:(literal)${path}`)];
+  const limit = ['--', ...(paths.length > MOST_PATHS ? [] : paths).map((path) => `:(literal)${path}`)];
   const commits = await git(cwd, ['rev-list', '--no-merges', '--full-history', range, ...limit]);
   if (commits === '') return [];
   return patchIds(cwd, await git(cwd, ['diff-tree', '--stdin', ...PATCH, ...limit], { input: commits }));
@@ -73,9 +69,8 @@ async function patchIdsOfCommits(cwd: string, range: string, paths: readonly str
 
 /** Verbatim, because a change of indentation alone can be a change of meaning. */
 async function patchIds(cwd: string, patches: string): Promise<string[]> {
-  return linesOf(await git(cwd, ['patch-id', '--verbatim'], { input: patches })).map(
-    (line) => line.split(' ')[0] ?? '',
-  );
+  const lines = await gitLines(cwd, ['patch-id', '--verbatim'], { input: patches });
+  return lines.map((line) => line.split(' ')[0] ?? '');
 }
 
 /**
@@ -91,15 +86,12 @@ export async function hasRewriteOf(
   const format = `--format=%H%x00%at %ae${sameSubject ? ' %s' : ''}`;
   const list = async (...selection: string[]): Promise<string[][]> => {
     const args = ['rev-list', '--no-commit-header', '--ignore-missing', format, ...selection, '--'];
-    return linesOf(await git(cwd, args)).map((line) => line.split('\0'));
+    return (await gitLines(cwd, args)).map((line) => line.split('\0'));
   };
   const filesOf = (id: string): Promise<string[]> =>
     gitList(cwd, ['diff-tree', '-r', '-z', '--root', '--name-only', '--no-commit-id', id]);
-  const [[original], others, files] = await Promise.all([
-    list('-1', commit),
-    list(...tips, `^${commit}`),
-    filesOf(commit),
-  ]);
+  const queries = [list('-1', commit), list(...tips, `^${commit}`), filesOf(commit)] as const;
+  const [[original], others, files] = await Promise.all(queries);
   for (const [id = ''] of others.filter(([, authorship]) => authorship === original?.[1])) {
     if ((await filesOf(id)).some((file) => files.includes(file))) return true;
   }

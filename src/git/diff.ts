@@ -24,7 +24,7 @@ export interface FileDiff {
   hunks: Hunk[];
 }
 
-export interface Hunk {
+interface Hunk {
   header: string;
   lines: DiffLine[];
 }
@@ -39,17 +39,11 @@ export interface DiffLine {
 const STATUSES: Readonly<Record<string, FileDiff['status']>> = { A: 'added', D: 'deleted', R: 'renamed' };
 
 /** What changed between two trees or commits, line by line. No setting or diff driver of the user's has a say. */
-export async function readDiff(
-  cwd: string,
-  from: string,
-  to: string,
-  objects: Variables = {},
-): Promise<Diff> {
+export async function readDiff(cwd: string, from: string, to: string, objects?: Variables): Promise<Diff> {
   const format = ['-r', '-z', '--raw', '--patch', '--find-renames', '--no-abbrev'];
   const plain = ['--no-ext-diff', '--no-textconv', '--ignore-submodules=none', '--submodule=short'];
-  const output = await git(cwd, ['diff-tree', ...format, ...plain, '--end-of-options', from, to, '--'], {
-    env: { ...objects, GIT_DIFF_OPTS: undefined },
-  });
+  const args = ['diff-tree', ...format, ...plain, '--end-of-options', from, to, '--'];
+  const output = await git(cwd, args, { env: { ...objects, GIT_DIFF_OPTS: undefined } });
   return { from, to, files: parseDiff(output) };
 }
 
@@ -75,10 +69,7 @@ function parseDiff(output: string): FileDiff[] {
   const end = output.indexOf('\0\0');
   if (end === -1) return [];
   const fields = output.slice(0, end).split('\0').reverse();
-  const patches = output
-    .slice(end + 2)
-    .split('\ndiff --git ')
-    .reverse();
+  const patches = output.slice(end + 2).split('\ndiff --git ');
   const files: FileDiff[] = [];
   for (let record = fields.pop(); record !== undefined; record = fields.pop()) {
     const [oldMode = '', mode = '', , object = '', score = ''] = record.slice(1).split(' ');
@@ -86,7 +77,7 @@ function parseDiff(output: string): FileDiff[] {
     const oldPath = fields.pop() ?? '';
     const path = status === 'renamed' ? (fields.pop() ?? '') : oldPath;
     // A file that became a link is shown as a removal and an addition.
-    const own = patches.splice(score === 'T' ? -2 : -1).reverse();
+    const own = patches.splice(0, score === 'T' ? 2 : 1);
     const hunks = own.flatMap(parseHunks);
     const lines = hunks.flatMap((hunk) => hunk.lines);
     files.push({

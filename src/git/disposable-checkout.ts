@@ -11,12 +11,8 @@ export interface DisposableCheckout {
   pinnedEnv: Variables;
 }
 
-function gitIn(
-  { path, pinnedEnv }: DisposableCheckout,
-  args: readonly string[],
-  input?: string,
-): Promise<string> {
-  return git(path, args, { env: pinnedEnv, input });
+function gitIn(checkout: DisposableCheckout, args: readonly string[], input?: string): Promise<string> {
+  return git(checkout.path, args, { env: checkout.pinnedEnv, input });
 }
 
 export async function checkOutHead(checkout: DisposableCheckout): Promise<void> {
@@ -44,13 +40,9 @@ export async function stageEverything(checkout: DisposableCheckout): Promise<voi
 }
 
 /** Deletes and unstages the paths that are tracked files, and passes over the others. */
-export async function removeTrackedFiles(
-  checkout: DisposableCheckout,
-  paths: readonly string[],
-): Promise<void> {
-  const tracked = new Set(
-    paths.length === 0 ? [] : await listTrackedFiles(checkout.path, [], checkout.pinnedEnv),
-  );
+export async function removeTrackedFiles(checkout: DisposableCheckout, paths: string[]): Promise<void> {
+  if (paths.length === 0) return;
+  const tracked = new Set(await listTrackedFiles(checkout.path, [], checkout.pinnedEnv));
   const files = paths.filter((path) => tracked.has(path));
   if (files.length > 0)
     await gitIn(checkout, ['--literal-pathspecs', 'rm', '--quiet', '--force', '--', ...files]);
@@ -81,9 +73,4 @@ export async function commitAllowingEmpty(checkout: DisposableCheckout, message:
 export async function cherryPick(checkout: DisposableCheckout, commit: string): Promise<string> {
   await gitIn(checkout, ['cherry-pick', '--keep-redundant-commits', commit]);
   return resolveHead(checkout.path, checkout.pinnedEnv);
-}
-
-export async function listUnmergedFiles({ path, pinnedEnv }: DisposableCheckout): Promise<string[]> {
-  const args = ['diff-files', '--name-only', '--diff-filter=U', '-z'];
-  return [...new Set(await gitList(path, args, { env: pinnedEnv }))];
 }

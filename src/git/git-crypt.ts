@@ -12,7 +12,7 @@ import { compareTrees } from './trees.ts';
 
 const FOLDER = 'git-crypt';
 const FILTER = /^git-crypt(-.+)?$/;
-const ENCRYPTED_START = Buffer.from('\0GITCRYPT\0');
+const HEADER = Buffer.from('\0GITCRYPT\0');
 
 /** It starts no process, so that a repository without git-crypt pays nothing for the question. */
 export function usesGitCrypt(repo: Repository, checkout = repo.mainPath): boolean {
@@ -61,9 +61,7 @@ export async function refuseDecryptedFiles(
   const filters = await readFilterAttributes(worktreePath, input);
   const secrets = files.filter((_, index) => FILTER.test(filters[index] ?? ''));
   const decrypted = (await readBlobs(worktreePath, secrets, ({ object }) => object))
-    .filter(
-      ([, blob]) => blob.length > 0 && !blob.subarray(0, ENCRYPTED_START.length).equals(ENCRYPTED_START),
-    )
+    .filter(([, blob]) => blob.length > 0 && !blob.subarray(0, HEADER.length).equals(HEADER))
     .map(([{ path }]) => path);
   if (decrypted.length === 0) return;
   throw refused('not_encrypted', 'Files that git-crypt should encrypt would be committed as plain text.', {

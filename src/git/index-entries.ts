@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { absoluteBytePath, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { withScratchFolder } from '../system/scratch-folder.ts';
-import { git, gitList } from './run.ts';
+import { git, gitBytePaths } from './run.ts';
 
-export interface IndexEntry {
+interface IndexEntry {
   /** As `git ls-files -v` gives it. `H` is an ordinary entry. */
   tag: string;
   mode: string;
@@ -30,16 +30,14 @@ export const EMPTY_INDEX: IndexOutline = { isEmpty: true, marked: [], tracksBelo
 const LIST = ['ls-files', '-z', '-v', '--cached', '--resolve-undo', '--sparse'];
 
 /** Settings that would make git write more than the one file that it is given as its index. */
-export const PLAIN_INDEX = ['splitIndex', 'fsmonitor', 'ignoreStat'].flatMap((key) => [
-  '-c',
-  `core.${key}=false`,
-]);
+const EXTRA_WRITES = ['core.splitIndex', 'core.fsmonitor', 'core.ignoreStat'];
+export const PLAIN_INDEX = EXTRA_WRITES.flatMap((key) => ['-c', `${key}=false`]);
 
 /** For an index that is made from nothing, where the patterns of a sparse checkout must not hide an entry. */
 export const SCRATCH_INDEX = [...PLAIN_INDEX, '-c', 'core.sparseCheckout=false'];
 
 export async function listIndex(cwd: string, env?: Variables): Promise<IndexEntry[]> {
-  return (await gitList(cwd, [...LIST, '--stage'], { env, encoding: 'latin1' })).map((line) => {
+  return (await gitBytePaths(cwd, [...LIST, '--stage'], env)).map((line) => {
     const tab = line.indexOf('\t');
     // By column, since there is a line for every file: `H 100644 <oid> 0`.
     return {
@@ -74,11 +72,15 @@ export async function listHiddenEdits(worktreePath: string, index: IndexOutline)
   return marked.length === 0 ? [] : listFilesDifferingFrom(worktreePath, marked);
 }
 
+/** Whether a file marked assume-unchanged or skip-worktree has edits, which `treeOfFiles` leaves out as git does. */
+export async function hasHiddenEdits(worktreePath: string): Promise<boolean> {
+  return (await listHiddenEdits(worktreePath, await outlineIndex(worktreePath))).length > 0;
+}
+
 /** The entries whose file on disk is missing or has other content, whatever the worktree's own index says. */
 export function listFilesDifferingFrom(cwd: string, entries: readonly NewIndexEntry[]): Promise<BytePath[]> {
-  return withScratchIndex(cwd, entries, (env) =>
-    gitList(cwd, [...SCRATCH_INDEX, 'ls-files', '-z', '--modified'], { env, encoding: 'latin1' }),
-  );
+  const args = [...SCRATCH_INDEX, 'ls-files', '-z', '--modified'];
+  return withScratchIndex(cwd, entries, (env) => gitBytePaths(cwd, args, env));
 }
 
 /** Lends the variables that make git use a throwaway index with only these entries. */
@@ -100,10 +102,8 @@ export async function setIndexEntries(
   entries: readonly NewIndexEntry[],
   { env, flags = [] }: { env?: Variables; flags?: readonly string[] } = {},
 ): Promise<void> {
-  const input = Buffer.from(
-    entries.map(({ mode, oid, path }) => `${mode} ${oid}\t${path}\0`).join(''),
-    'latin1',
-  );
+  const records = entries.map(({ mode, oid, path }) => `${mode} ${oid}\t${path}\0`).join('');
+  const input = Buffer.from(records, 'latin1');
   await git(cwd, [...flags, 'update-index', '-z', '--index-info'], { env, input });
 }
 

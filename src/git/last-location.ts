@@ -12,9 +12,7 @@ export interface RepositoryLocation {
 }
 
 /** Where the repository was when wtx stored its paths. Git keeps no trace of a move or a copy. */
-export function readLastLocation({
-  commonDir,
-}: Pick<RepositoryLocation, 'commonDir'>): RepositoryLocation | null {
+export function readLastLocation({ commonDir }: { commonDir: string }): RepositoryLocation | null {
   const stored = peekJson(locationFile(commonDir));
   const last = { commonDir: textField(stored, 'commonDir'), mainPath: textField(stored, 'mainPath') };
   if (fieldOf(stored, 'format') !== FORMAT || last.commonDir === null || last.mainPath === null) return null;

@@ -9,9 +9,8 @@ export function listTrackedFiles(cwd: string, paths: readonly string[], env?: Va
 
 /** The files in a worktree's index that have one of these names, at any depth. It reads no folder. */
 export function findTrackedFiles(worktreePath: string, names: readonly string[]): Promise<string[]> {
-  return gitList(worktreePath, ['ls-files', '-z', '--', ...names.map((name) => `:(glob)**/${name}`)], {
-    env: { GIT_LITERAL_PATHSPECS: undefined },
-  });
+  const args = ['ls-files', '-z', '--', ...names.map((name) => `:(glob)**/${name}`)];
+  return gitList(worktreePath, args, { env: { GIT_LITERAL_PATHSPECS: undefined } });
 }
 
 /** Whether a tracked file of this name, at any depth, has a line that matches an extended regular expression. */
@@ -45,9 +44,8 @@ export function listUntrackedPaths(
 export async function pathsNotIgnored(checkout: string, names: readonly string[]): Promise<string[]> {
   if (names.length === 0) return [];
   const input = names.map((name) => `./${name}\0`).join('');
-  const ignored = new Set(
-    (await askGit(checkout, ['check-ignore', '--no-index', '-z', '--stdin'], { input }))?.split('\0'),
-  );
+  const output = await askGit(checkout, ['check-ignore', '--no-index', '-z', '--stdin'], { input });
+  const ignored = new Set(output?.split('\0'));
   return names.filter((name) => !ignored.has(`./${name}`));
 }
 

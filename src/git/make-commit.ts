@@ -12,9 +12,9 @@ import { branchRef, treeOf } from './refs.ts';
 import { askGit, git, gitValue, tryGit } from './run.ts';
 import { compareTrees, pathsOfChanges, restage } from './trees.ts';
 import { withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
-import { moveRef, moveRefCommand } from './write-refs.ts';
+import { moveRef, moveRefArguments } from './write-refs.ts';
 
-export interface CommitDraft {
+interface CommitDraft {
   tree: string;
   parents: readonly [first: string, second?: string];
   message: string;
@@ -29,11 +29,8 @@ export async function commitStaged({ path, env }: WriteContext, message: string)
 
 /** Commits what is staged as a person would, with the terminal for hooks and signing. Returns git's exit code. */
 export function commitInTerminal({ path, env }: WriteContext, messageFile: string): Promise<number> {
-  return runAttached('git', ['commit', '--quiet', '--file', messageFile], {
-    cwd: path,
-    env,
-    stdout: 'stderr',
-  });
+  const args = ['commit', '--quiet', '--file', messageFile];
+  return runAttached('git', args, { cwd: path, env, stdout: 'stderr' });
 }
 
 /** `commitInTerminal` without a terminal. The hooks end with wtx. */
@@ -72,7 +69,7 @@ export async function commitWithOtherParents(
   const ref = branchRef(branch);
   const planned = { from: head, to: head, movesIndex: false, rewound: { ref, parent } };
   const made = await withRevertibleWrite(context, planned, () =>
-    withFallbackOnKill(moveRefCommand(ref, parent, head), { cwd: path }, async () => {
+    withFallbackOnKill(['git', ...moveRefArguments(ref, parent, head)], { cwd: path }, async () => {
       await moveRef(path, ref, head, parent);
       if (second !== undefined) await writeMergeHead(path, second);
       await commitStaged(context, message);

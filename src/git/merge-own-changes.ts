@@ -10,11 +10,10 @@
  * Git's merge base of C and S is M, so it takes P for the branch's work and brings it back. The right base is P. Here P
  * is "superseded", and a virtual commit with S's files and the parents S and P stands in for the target.
  */
-import { linesOf } from '../system/text.ts';
 import { tryMerge, virtualCommit, type TrialMerge } from './merging.ts';
 import { mergeBase } from './refs.ts';
-import { git } from './run.ts';
-import { changeTree, compareTrees, pathsOfChanges } from './trees.ts';
+import { git, gitLines } from './run.ts';
+import { compareTrees, pathsOfChanges, takeFiles } from './trees.ts';
 
 /** On a merge commit: it was made from this base, so the commit named needs no further care. */
 export const SUPERSEDED_TRAILER = 'Wtx-Superseded';
@@ -53,9 +52,8 @@ export async function mergeOwnChanges(
   const own = await keepEarlierResolutions(cwd, { head, tip, superseded }, trial, plain);
   if (own.tree === plain.tree && own.isClean === plain.isClean) return plain;
   // The two results also differ where the branch itself has undone an inherited change.
-  const changedSince = pathsOfChanges(
-    (await Promise.all(superseded.map((commit) => compareTrees(cwd, commit, tip)))).flat(),
-  );
+  const sinceSuperseded = await Promise.all(superseded.map((commit) => compareTrees(cwd, commit, tip)));
+  const changedSince = pathsOfChanges(sinceSuperseded.flat());
   const leftOut = [...pathsOfChanges(await compareTrees(cwd, plain.tree, own.tree))].filter(
     (path) => changedSince.has(path) && !plain.conflicts.includes(path) && !own.conflicts.includes(path),
   );
@@ -86,9 +84,9 @@ export async function newestSharedCommits(
   others: readonly string[],
 ): Promise<string[]> {
   if (others.length === 0) return [];
-  const list = async (excluded: readonly string[]): Promise<string[]> => {
+  const list = (excluded: readonly string[]): Promise<string[]> => {
     const input = [head, ...[tip, ...excluded].map((commit) => `^${commit}`), ''].join('\n');
-    return linesOf(await git(cwd, ['rev-list', '--parents', '--ignore-missing', '--stdin'], { input }));
+    return gitLines(cwd, ['rev-list', '--parents', '--ignore-missing', '--stdin'], { input });
   };
   const [all, unshared] = await Promise.all([list([]), list(others).then((lines) => new Set(lines))]);
   const shared = all.filter((line) => !unshared.has(line)).map((line) => line.split(' '));
@@ -112,9 +110,7 @@ async function keepEarlierResolutions(
   const earlier = await Promise.all(superseded.map((commit) => tryMerge(cwd, mergedBefore, commit)));
   const resolved = suspects.filter((path) => earlier.some(({ conflicts }) => conflicts.includes(path)));
   if (resolved.length === 0) return own;
-  const changes = (await compareTrees(cwd, own.tree, plain.tree)).filter(({ path }) =>
-    resolved.includes(path),
-  );
   const conflicts = own.conflicts.filter((path) => !resolved.includes(path));
-  return { tree: await changeTree(cwd, own.tree, changes), conflicts, isClean: conflicts.length === 0 };
+  const tree = await takeFiles(cwd, own.tree, plain.tree, resolved);
+  return { tree, conflicts, isClean: conflicts.length === 0 };
 }

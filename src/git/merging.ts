@@ -1,5 +1,5 @@
 import type { Variables } from '../system/child-environment.ts';
-import { WtxError } from '../system/errors.ts';
+import type { WtxError } from '../system/errors.ts';
 import { gitFailure, gitValue, tryGit } from './run.ts';
 
 export interface TrialMerge {
@@ -11,14 +11,8 @@ export interface TrialMerge {
 }
 
 /** Settings and branch options must not turn a merge into something else, or let it overwrite an ignored file. */
-export const PLAIN_MERGE = [
-  'merge',
-  '--quiet',
-  '--no-squash',
-  '--commit',
-  '--no-autostash',
-  '--no-overwrite-ignore',
-];
+const OVERRIDES = ['--no-squash', '--commit', '--no-autostash', '--no-overwrite-ignore'];
+export const PLAIN_MERGE = ['merge', '--quiet', ...OVERRIDES];
 
 /**
  * Merges `theirs` into a worktree, never by fast-forward. Git's failure is returned and not thrown, since stopping at a

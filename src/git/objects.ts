@@ -1,7 +1,6 @@
 import type { BytePath } from '../system/byte-paths.ts';
 import { failed } from '../system/errors.ts';
-import { linesOf } from '../system/text.ts';
-import { git, gitList } from './run.ts';
+import { gitBytePaths, gitBytes, gitLines, gitList } from './run.ts';
 
 export interface TreeEntry {
   mode: string;
@@ -16,7 +15,7 @@ const MOST_ARGUMENTS = 1000;
 export async function listTree(cwd: string, commit: string): Promise<Map<BytePath, TreeEntry>> {
   const args = [AS_STORED, 'ls-tree', '-r', '-z', '--full-tree', '--end-of-options', commit];
   return new Map(
-    (await gitList(cwd, args, { encoding: 'latin1' })).map((line) => {
+    (await gitBytePaths(cwd, args)).map((line) => {
       const tab = line.indexOf('\t');
       const [mode = '', , oid = ''] = line.slice(0, tab).split(' ');
       return [line.slice(tab + 1), { mode, oid }];
@@ -42,19 +41,15 @@ export async function findFilesInTree(
 /** Leaves out the commits that another one reaches. Of very many commits, a few such may remain. */
 export async function independentCommits(cwd: string, commits: readonly string[]): Promise<string[]> {
   if (commits.length <= 1) return [...commits];
-  const output = await git(cwd, [
-    AS_STORED,
-    'merge-base',
-    '--independent',
-    ...commits.slice(0, MOST_ARGUMENTS),
-  ]);
-  return [...linesOf(output), ...(await independentCommits(cwd, commits.slice(MOST_ARGUMENTS)))];
+  const [batch, rest] = [commits.slice(0, MOST_ARGUMENTS), commits.slice(MOST_ARGUMENTS)];
+  const independent = await gitLines(cwd, [AS_STORED, 'merge-base', '--independent', ...batch]);
+  return [...independent, ...(await independentCommits(cwd, rest))];
 }
 
 /** The type of each of these objects that the repository has. */
 export async function objectTypes(cwd: string, oids: Iterable<string>): Promise<Map<string, string>> {
   const args = [AS_STORED, 'cat-file', '--buffer', '--batch-check=%(objectname) %(objecttype)'];
-  const lines = linesOf(await git(cwd, args, { input: oneALine(oids) }));
+  const lines = await gitLines(cwd, args, { input: onePerLine(oids) });
   return new Map(
     lines.flatMap((line) => {
       const [oid = '', type = 'missing'] = line.split(' ');
@@ -70,10 +65,7 @@ export async function readBlobs<T>(
   oidOf: (item: T) => string,
 ): Promise<[T, Buffer][]> {
   const args = [AS_STORED, 'cat-file', '--buffer', '--batch=%(objectsize)'];
-  const output = Buffer.from(
-    await git(cwd, args, { input: oneALine(items.map(oidOf)), encoding: 'latin1' }),
-    'latin1',
-  );
+  const output = await gitBytes(cwd, args, onePerLine(items.map(oidOf)));
   let offset = 0;
   return items.map((item) => {
     const start = output.indexOf('\n', offset) + 1;
@@ -85,6 +77,6 @@ export async function readBlobs<T>(
   });
 }
 
-function oneALine(oids: Iterable<string>): string {
+function onePerLine(oids: Iterable<string>): string {
   return [...oids].map((oid) => `${oid}\n`).join('');
 }

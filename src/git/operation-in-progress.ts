@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Variables } from '../system/child-environment.ts';
 import { listDirectory, readText } from '../system/files.ts';
 import { gitDirOf } from './git-dir.ts';
 import { askGit, gitList } from './run.ts';
@@ -34,8 +35,7 @@ export async function findGitOperation(worktreePath: string): Promise<GitOperati
   const gitDir = gitDirOf(worktreePath);
   const found = await findMarker(gitDir);
   if (found === undefined) return null;
-  const origin =
-    found.branchFile === undefined ? '' : ((await readText(join(gitDir, found.branchFile))) ?? '');
+  const origin = (found.branchFile && (await readText(join(gitDir, found.branchFile)))) ?? '';
   const branch = origin.trim().replace(/^refs\/heads\//, '');
   return { name: found.name, branch: /^(|detached HEAD|[0-9a-f]{40,})$/.test(branch) ? null : branch };
 }
@@ -54,6 +54,6 @@ async function findMarker(gitDir: string): Promise<Marker | undefined> {
   return undefined;
 }
 
-export function listConflictedFiles(worktreePath: string): Promise<string[]> {
-  return gitList(worktreePath, ['diff', '--name-only', '--diff-filter=U', '-z']);
+export async function listConflictedFiles(cwd: string, env?: Variables): Promise<string[]> {
+  return [...new Set(await gitList(cwd, ['diff-files', '--name-only', '--diff-filter=U', '-z'], { env }))];
 }

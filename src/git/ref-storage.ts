@@ -3,8 +3,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { listDirectory, unlessMissing, writeText } from '../system/files.ts';
-import { linesOf } from '../system/text.ts';
-import { git } from './run.ts';
+import { gitLines } from './run.ts';
 import { detachHead, setSymbolicRef } from './write-refs.ts';
 
 const OBJECT_NAME = /(?<=^|^[0-9a-f]+ )[0-9a-f]{40,64}\b/gm;
@@ -54,8 +53,8 @@ export async function setStoredHead(commonDir: string, adminDir: string, target:
 }
 
 async function objectsInReftable(commonDir: string, adminDir: string): Promise<string[]> {
-  const ask = async (gitDir: string, args: string[]): Promise<string[]> =>
-    linesOf(await git(commonDir, args, { env: { GIT_DIR: gitDir } }));
+  const ask = (gitDir: string, args: string[]): Promise<string[]> =>
+    gitLines(commonDir, args, { env: { GIT_DIR: gitDir } });
   const logged = ['rev-list', '--no-walk', '--single-worktree', '--reflog'];
   const [refs, moves, loggedHere, loggedInMain] = await Promise.all([
     ask(adminDir, ['for-each-ref', '--include-root-refs', '--format=%(objectname)', ...PER_WORKTREE_REFS]),

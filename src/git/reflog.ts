@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { readText, unlessMissing } from '../system/files.ts';
 import { linesOf } from '../system/text.ts';
 import { usesReftable } from './ref-storage.ts';
-import { git, tryGit } from './run.ts';
+import { gitLines, tryGit } from './run.ts';
 
 export interface ReflogEntry {
   /** The commit that the ref moved to. */
@@ -21,10 +21,8 @@ const LINE = /^\S+ (\S+) ([^\t]*?) ?<([^\t]*)> (\d+) ([+-]\d+)(?:\t(.*))?$/s;
 
 /** Oldest first. Empty where git keeps no log of the ref. It starts git only for a reftable. */
 export async function readReflog(gitDir: string, ref: string): Promise<ReflogEntry[]> {
-  const text = usesReftable(gitDir)
-    ? await askForReflog(gitDir, ref)
-    : await readText(reflogFile(gitDir, ref));
-  return parseReflog(text ?? '');
+  if (usesReftable(gitDir)) return parseReflog(await askForReflog(gitDir, ref));
+  return parseReflog((await readText(reflogFile(gitDir, ref))) ?? '');
 }
 
 /** A ref's log in the format of git's reflog files, whichever storage holds it. Empty if it has none. */
@@ -35,7 +33,7 @@ export async function exportReflog(gitDir: string, ref: string): Promise<Buffer>
 
 /** Whether the ref has ever pointed at the commit, as far back as its log goes. */
 export async function reflogHasCommit(cwd: string, ref: string, commit: string): Promise<boolean> {
-  return linesOf(await git(cwd, ['rev-list', '--walk-reflogs', ref, '--'])).includes(commit);
+  return (await gitLines(cwd, ['rev-list', '--walk-reflogs', ref, '--'])).includes(commit);
 }
 
 /** Whether a remote-tracking ref began with a push from this repository, and not with a fetch. */
@@ -60,15 +58,11 @@ export function reflogFile(gitDir: string, ref: string): string {
 async function askForReflog(gitDir: string, ref: string): Promise<string> {
   const format = ['--no-show-signature', '--date=raw', '--format=%H%x00%gn <%ge>%x00%gD%x00%gs'];
   const args = ['log', '--walk-reflogs', '--ignore-missing', ...format, '--end-of-options', ref, '--'];
-  const output = await git(gitDir, args, { env: { GIT_DIR: gitDir } });
-  let previous: string | undefined;
-  return linesOf(output)
-    .toReversed()
-    .map((line) => {
-      const [commit = '', person, selector = '', message] = line.split('\0');
-      const from = previous ?? '0'.repeat(commit.length);
-      previous = commit;
-      return `${from} ${commit} ${person ?? ''} ${/@\{(.*)\}$/.exec(selector)?.[1] ?? ''}\t${message ?? ''}\n`;
-    })
-    .join('');
+  const lines = await gitLines(gitDir, args, { env: { GIT_DIR: gitDir } });
+  const entries = lines.toReversed().map((line, index, all) => {
+    const [commit = '', person = '', selector = '', message = ''] = line.split('\0');
+    const from = all[index - 1]?.split('\0')[0] ?? '0'.repeat(commit.length);
+    return `${from} ${commit} ${person} ${/@\{(.*)\}$/.exec(selector)?.[1] ?? ''}\t${message}\n`;
+  });
+  return entries.join('');
 }

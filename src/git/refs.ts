@@ -40,9 +40,8 @@ export async function isValidBranchName(cwd: string, branch: string): Promise<bo
 
 /** True for equal commits too. */
 export async function isAncestor(cwd: string, ancestor: string, descendant: string): Promise<boolean> {
-  return (
-    (await askGit(cwd, ['merge-base', '--is-ancestor', '--end-of-options', ancestor, descendant])) !== null
-  );
+  const args = ['merge-base', '--is-ancestor', '--end-of-options', ancestor, descendant];
+  return (await askGit(cwd, args)) !== null;
 }
 
 /** With several `others`, the base that a merge of `first` with all of them would use. */

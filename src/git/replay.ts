@@ -3,7 +3,7 @@ import { commitTree } from './make-commit.ts';
 import { tryMerge, virtualCommit } from './merging.ts';
 import { treeOf } from './refs.ts';
 import { gitValue } from './run.ts';
-import { changeTree, compareTrees } from './trees.ts';
+import { takeFiles } from './trees.ts';
 
 interface ReplayOptions {
   base: string;
@@ -15,10 +15,8 @@ interface ReplayOptions {
 }
 
 /** Copies commits onto `base` as a rebase does, but without touching the worktree's files. Returns the new tip. */
-export async function replayOnto(
-  cwd: string,
-  { base, commits, tree, alsoMerges }: ReplayOptions,
-): Promise<string> {
+export async function replayOnto(cwd: string, options: ReplayOptions): Promise<string> {
+  const { base, commits, tree, alsoMerges } = options;
   let [tip, tipTree] = [base, await treeOf(cwd, base)];
   for (const commit of commits) {
     const next = commit === commits.at(-1) ? tree : await cherryPickTree(cwd, tipTree, commit, tree);
@@ -38,9 +36,5 @@ async function cherryPickTree(cwd: string, onto: string, commit: Commit, resolve
   // Giving both sides the commit's parent makes that the merge base, which older gits have no flag for.
   const ours = await virtualCommit(cwd, onto, [`${commit.id}^`]);
   const { tree, conflicts } = await tryMerge(cwd, ours, commit.id);
-  if (conflicts.length === 0) return tree;
-  const resolutions = (await compareTrees(cwd, tree, resolved)).filter(({ path }) =>
-    conflicts.includes(path),
-  );
-  return changeTree(cwd, tree, resolutions);
+  return conflicts.length === 0 ? tree : takeFiles(cwd, tree, resolved, conflicts);
 }

@@ -27,21 +27,11 @@ export interface Repository {
 
 export async function locateRepository(cwd: string): Promise<Repository> {
   // Of several failures the first in this list is reported: an old git explains whatever else went wrong.
-  const [, location, config] = await settleAll([
-    checkGitVersion(),
-    askGitForLocation(cwd),
-    readGitConfig(cwd),
-  ]);
+  const [, location, config] = await settleAll([checkGitVersion(), readLocation(cwd), readGitConfig(cwd)]);
   const isBare = config.get('core.bare') === 'true';
   const mainPath = await mainPathOf(location, config);
-  return {
-    commonDir: location.commonDir,
-    mainPath,
-    name: basename(mainPath).replace(/(.)\.git$/, '$1'),
-    isBare,
-    currentPath: location.top,
-    config,
-  };
+  const name = basename(mainPath).replace(/(.)\.git$/, '$1');
+  return { commonDir: location.commonDir, mainPath, name, isBare, currentPath: location.top, config };
 }
 
 interface GitLocation {
@@ -50,7 +40,7 @@ interface GitLocation {
   top: string | null;
 }
 
-async function askGitForLocation(cwd: string): Promise<GitLocation> {
+async function readLocation(cwd: string): Promise<GitLocation> {
   // Outside a work tree git fails at the last question, having answered the others.
   const args = ['rev-parse', '--path-format=absolute', '--git-common-dir', '--git-dir', '--show-toplevel'];
   const result = await tryGit(cwd, args, { env: { LC_ALL: 'C' } });

@@ -64,15 +64,10 @@ async function appendEntries(commonDir: string, ref: string, entries: readonly R
 }
 
 /** Moves a draft branch through the entries, so that a kill never leaves the real one on an old commit. */
-async function replayAndRename(
-  commonDir: string,
-  branch: string,
-  tip: string,
-  entries: readonly ReflogEntry[],
-): Promise<void> {
+async function replayAndRename(cwd: string, branch: string, tip: string, log: ReflogEntry[]): Promise<void> {
   const draft = `wtx-restoring-${digest(branch).slice(0, 8)}`;
-  await deleteRefs(commonDir, [branchRef(draft)]);
-  for (const entry of entries) await replayReflogEntry(commonDir, branchRef(draft), entry);
-  await moveRef(commonDir, branchRef(draft), entries.at(-1)?.commit ?? null, tip);
-  await renameBranch(commonDir, draft, branch);
+  await deleteRefs(cwd, [branchRef(draft)]);
+  for (const entry of log) await replayReflogEntry(cwd, branchRef(draft), entry);
+  await moveRef(cwd, branchRef(draft), log.at(-1)?.commit ?? null, tip);
+  await renameBranch(cwd, draft, branch);
 }

@@ -3,7 +3,7 @@ import { lstatSync, type Stats } from 'node:fs';
 import { readFile, rm, rmdir } from 'node:fs/promises';
 import { absoluteBytePath, decodeBytePath, foldersAbove, type BytePath } from '../system/byte-paths.ts';
 import { listFilesDifferingFrom, outlineIndex, SCRATCH_INDEX, withScratchIndex } from './index-entries.ts';
-import { git, gitList } from './run.ts';
+import { git, gitBytePaths } from './run.ts';
 import { refreshIndex, unstagePaths } from './staging.ts';
 import { listChanges } from './status.ts';
 import { compareTrees, SUBMODULE_MODE, toIndexEntry, type TreeChange } from './trees.ts';
@@ -75,26 +75,21 @@ export async function isCutShort(path: string, rawPath: BytePath, object: string
   const stats = statOf(path, rawPath);
   if (!stats?.isFile() || stats.size % BLOCK_BYTES !== 0) return false;
   if (stats.size === 0) return true;
-  const whole = await git(path, ['cat-file', '--filters', `--path=${decodeBytePath(rawPath)}`, object], {
-    encoding: 'latin1',
-  });
+  const args = ['cat-file', '--filters', `--path=${decodeBytePath(rawPath)}`, object];
+  const whole = await git(path, args, { encoding: 'latin1' });
   return whole.startsWith(await readFile(absoluteBytePath(path, rawPath), 'latin1'));
 }
 
 /** The paths that must not be reverted: a person's earlier work, later commits, and what a sparse checkout omits. */
-async function pathsToLeave(
-  path: string,
-  { from, movesIndex, notOurs }: InterruptedWrite,
-): Promise<Set<BytePath>> {
+async function pathsToLeave(path: string, write: InterruptedWrite): Promise<Set<BytePath>> {
   const [committed, { marked }] = await Promise.all([
-    movesIndex ? compareTrees(path, from, 'HEAD') : [],
+    write.movesIndex ? compareTrees(path, write.from, 'HEAD') : [],
     outlineIndex(path),
   ]);
-  const sparse = marked.some(({ tag }) => /s/i.test(tag))
-    ? await gitList(path, ['ls-files', '-z', '-t'], { encoding: 'latin1' })
-    : [];
+  const isSparse = marked.some(({ tag }) => /s/i.test(tag));
+  const sparse = isSparse ? await gitBytePaths(path, ['ls-files', '-z', '-t']) : [];
   return new Set([
-    ...notOurs,
+    ...write.notOurs,
     ...committed.map(({ rawPath }) => rawPath),
     ...sparse.filter((line) => line.startsWith('S')).map((line) => line.slice(2)),
   ]);
@@ -103,11 +98,7 @@ async function pathsToLeave(
 /** Git may have got as far as the index. An entry that holds anything else was staged by a person. */
 async function unstage(path: string, changes: readonly TreeChange[], to: string): Promise<void> {
   const differingFrom = async (tree: string, ...flags: string[]): Promise<Set<BytePath>> =>
-    new Set(
-      await gitList(path, ['diff-index', '--cached', '--name-only', '-z', ...flags, tree, '--'], {
-        encoding: 'latin1',
-      }),
-    );
+    new Set(await gitBytePaths(path, ['diff-index', '--cached', '--name-only', '-z', ...flags, tree, '--']));
   const [staged, notNew] = await Promise.all([differingFrom('HEAD'), differingFrom(to, '--diff-filter=u')]);
   const paths = changes.map(({ rawPath }) => rawPath).filter((name) => staged.has(name) && !notNew.has(name));
   await unstagePaths(path, 'HEAD', paths, 'latin1');

@@ -1,42 +1,56 @@
 // How the other files of this folder start git. Code outside it calls their named functions, and never these.
 import { constants } from 'node:os';
+import type { BytePath } from '../system/byte-paths.ts';
+import type { Variables } from '../system/child-environment.ts';
 import { failed, hasCode, type WtxError } from '../system/errors.ts';
 import { run, type RunResult } from '../system/process.ts';
 import { linesOf } from '../system/text.ts';
 import { allowingDotGit } from './config-variables.ts';
 
-export type GitOptions = Omit<Parameters<typeof run>[2], 'cwd'>;
+type Arguments = readonly string[];
+type GitOptions = Omit<Parameters<typeof run>[2], 'cwd'>;
 
 /** Runs git and returns its whole output. Any exit code but 0 is an error. */
-export async function git(cwd: string, args: readonly string[], options?: GitOptions): Promise<string> {
+export async function git(cwd: string, args: Arguments, options?: GitOptions): Promise<string> {
   const result = await tryGit(cwd, args, options);
   if (result.exitCode !== 0) throw gitFailure(args, result);
   return result.stdout;
 }
 
 /** As `git`, for output that is one value: the final newline is removed. */
-export async function gitValue(cwd: string, args: readonly string[], options?: GitOptions): Promise<string> {
+export async function gitValue(cwd: string, args: Arguments, options?: GitOptions): Promise<string> {
   return withoutNewline(await git(cwd, args, options));
 }
 
 /** As `git`, for the NUL-separated output that `-z` asks for. */
-export async function gitList(cwd: string, args: readonly string[], options?: GitOptions): Promise<string[]> {
+export async function gitList(cwd: string, args: Arguments, options?: GitOptions): Promise<string[]> {
   return (await git(cwd, args, options)).split('\0').filter((entry) => entry !== '');
 }
 
+/** As `git`, for output with one value a line. Blank lines are dropped. */
+export async function gitLines(cwd: string, args: Arguments, options?: GitOptions): Promise<string[]> {
+  return linesOf(await git(cwd, args, options));
+}
+
+/** As `gitList`, for entries with file names, which need not be UTF-8. */
+export function gitBytePaths(cwd: string, args: Arguments, env?: Variables): Promise<BytePath[]> {
+  return gitList(cwd, args, { env, encoding: 'latin1' });
+}
+
+/** As `git`, for output that need not be text. */
+export async function gitBytes(cwd: string, args: Arguments, input?: string): Promise<Buffer> {
+  return Buffer.from(await git(cwd, args, { input, encoding: 'latin1' }), 'latin1');
+}
+
 /** For a question that git answers "no" or "none" with exit code 1, which gives null. A worse code is an error. */
-export async function askGit(
-  cwd: string,
-  args: readonly string[],
-  options?: GitOptions,
-): Promise<string | null> {
+export async function askGit(cwd: string, args: Arguments, options?: GitOptions): Promise<string | null> {
   const result = await tryGit(cwd, args, options);
   if (result.exitCode > 1) throw gitFailure(args, result);
   return result.exitCode === 0 ? withoutNewline(result.stdout) : null;
 }
 
 /** Runs git, and leaves the exit code to the caller. */
-export async function tryGit(cwd: string, args: readonly string[], options?: GitOptions): Promise<RunResult> {
+export async function tryGit(cwd: string, args: Arguments, options?: GitOptions): Promise<RunResult> {
   try {
     return await run('git', args, { ...options, cwd, env: allowingDotGit(cwd, options?.env) });
   } catch (error) {
@@ -47,11 +61,11 @@ export async function tryGit(cwd: string, args: readonly string[], options?: Git
   }
 }
 
-export function gitFailure(args: readonly string[], result: RunResult): WtxError {
+export function gitFailure(args: Arguments, result: RunResult): WtxError {
   const verb = args.find((arg, index) => !arg.startsWith('-') && args[index - 1] !== '-c') ?? '';
   return failed('git_failed', `git ${verb} failed with exit code ${result.exitCode}.`, {
     details: linesOf(result.stderr || result.stdout || describeSignal(result.exitCode)),
-    hint: 'Deal with what git reports, then run the same command again.',
+    hint: 'Fix what git reports, then run the same command again.',
   });
 }
 

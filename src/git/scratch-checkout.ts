@@ -8,7 +8,7 @@ import { linkGitCryptKeys } from './git-crypt.ts';
 import { gitDirOf } from './git-dir.ts';
 import { resolveHead } from './refs.ts';
 import type { Repository } from './repository.ts';
-import { git, gitList } from './run.ts';
+import { git, gitBytes } from './run.ts';
 import { detachHead } from './write-refs.ts';
 
 const SPARSE_PATTERNS = 'info/sparse-checkout';
@@ -36,11 +36,6 @@ export function withScratchCheckout<T>(
   });
 }
 
-export async function submodulePaths(checkoutPath: string): Promise<string[]> {
-  const staged = await gitList(checkoutPath, ['ls-files', '-z', '--stage']);
-  return staged.flatMap((entry) => /^160000 [^\t]+\t(.+)$/s.exec(entry)?.[1] ?? []);
-}
-
 async function makeGitDir(repo: Repository, path: string, head: string): Promise<void> {
   const gitDir = join(path, '.git');
   await mkdir(gitDir, { recursive: true });
@@ -65,17 +60,14 @@ async function copySparseSettings(worktreePath: string, path: string): Promise<s
   await mkdir(join(path, '.git/info'));
   await copyFile(patterns, join(path, '.git', SPARSE_PATTERNS));
   const cone = String(config.get('core.sparsecheckoutcone') === 'true');
-  await writeText(
-    join(path, '.git/config.worktree'),
-    `[core]\nsparseCheckout = true\nsparseCheckoutCone = ${cone}\n`,
-  );
+  const settings = `[core]\nsparseCheckout = true\nsparseCheckoutCone = ${cone}\n`;
+  await writeText(join(path, '.git/config.worktree'), settings);
   return ['-c', 'core.sparseCheckout=true', '-c', `core.sparseCheckoutCone=${cone}`];
 }
 
 async function writeChangedFiles(path: string, tree: string): Promise<void> {
   const flags = ['-r', '-z', '--name-only', '--no-renames', '--diff-filter=d'];
-  const changed = ['diff-tree', ...flags, 'HEAD', tree, '--'];
-  const input = Buffer.from(await git(path, changed, { encoding: 'latin1' }), 'latin1');
+  const input = await gitBytes(path, ['diff-tree', ...flags, 'HEAD', tree, '--']);
   const write = ['checkout-index', '--force', '--index', '--ignore-skip-worktree-bits', '-z', '--stdin'];
   await git(path, [...NO_HOOK_FLAGS, ...write], { input });
 }

@@ -2,18 +2,12 @@ import { copyFile, mkdir, stat, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
 import { absoluteBytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
-import { exists, unlessMissing, writeText } from '../system/files.ts';
+import { unlessMissing, writeText } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch-folder.ts';
 import { gitDirOf } from './git-dir.ts';
-import {
-  listHiddenEdits,
-  outlineIndex,
-  PLAIN_INDEX,
-  setIndexEntries,
-  type IndexOutline,
-} from './index-entries.ts';
+import { PLAIN_INDEX, setIndexEntries, type IndexOutline } from './index-entries.ts';
 import type { Repository } from './repository.ts';
-import { git, gitFailure, gitList, gitValue, tryGit } from './run.ts';
+import { git, gitBytePaths, gitFailure, gitValue, tryGit } from './run.ts';
 import { isSpecialFile } from './special-files.ts';
 
 /** The tree of a worktree's files as they are on disk, without the ignored ones. The index is not touched. */
@@ -32,7 +26,7 @@ export async function addAllFiles(worktreePath: string, env: Variables): Promise
   if (result.exitCode === 0) return;
   // Special files are rare, so they are looked for only once git has failed.
   const list = [...PLAIN_INDEX, 'ls-files', '-z', '--others', '--modified', '--exclude-standard'];
-  const changed = await gitList(worktreePath, list, { env, encoding: 'latin1' });
+  const changed = await gitBytePaths(worktreePath, list, env);
   const special = changed.filter((path) => isSpecialFile(absoluteBytePath(worktreePath, path)));
   if (special.length === 0) throw gitFailure(add, result);
   // Git refuses to exclude an ignored file by its plain name, so each name is written as a pattern.
@@ -58,27 +52,14 @@ export function stagedObjects(adminDir: string, index: IndexOutline): Promise<st
   return withScratchFolder(async (folder) => {
     const env = { GIT_INDEX_FILE: join(folder, 'index'), GIT_DIR: adminDir };
     await copyFile(join(adminDir, 'index'), env.GIT_INDEX_FILE);
-    const conflicts = index.marked
-      .filter(({ tag }) => /m/i.test(tag))
-      .map((entry) => ({ ...entry, mode: '0' }));
-    if (conflicts.length > 0) await setIndexEntries(adminDir, conflicts, { env, flags: PLAIN_INDEX });
+    const conflicts = index.marked.filter(({ tag }) => /m/i.test(tag));
+    const removals = conflicts.map((entry) => ({ ...entry, mode: '0' }));
+    if (removals.length > 0) await setIndexEntries(adminDir, removals, { env, flags: PLAIN_INDEX });
     return Promise.all([
       gitValue(adminDir, [...PLAIN_INDEX, 'write-tree', '--missing-ok'], { env }),
       gitValue(adminDir, ['hash-object', '--stdin'], { env, input: '' }),
     ]);
   });
-}
-
-/** Whether a file marked assume-unchanged or skip-worktree has edits, which `treeOfFiles` leaves out as git does. */
-export async function hasHiddenEdits(worktreePath: string): Promise<boolean> {
-  return (await listHiddenEdits(worktreePath, await outlineIndex(worktreePath))).length > 0;
-}
-
-/** Whether a submodule holds anything but the commit that is staged for it. */
-export async function hasEditedSubmodule(worktreePath: string): Promise<boolean> {
-  if (!(await exists(join(worktreePath, '.gitmodules')))) return false;
-  const args = ['--no-optional-locks', 'status', '--porcelain=v2', '--ignore-submodules=none'];
-  return /^[12] \S\S S(?!\.{3})/m.test(await git(worktreePath, args));
 }
 
 /** Lends the variables that make git use a throwaway copy of the worktree's index. */

@@ -26,7 +26,7 @@ export async function markIntentToAdd(cwd: string, paths: readonly string[], env
   if (paths.length > 0) await git(cwd, args, { env, input: nulSeparated(paths) });
 }
 
-/** Takes these entries back to what `commit` has. Byte paths need the encoding `latin1`. */
+/** Resets these entries to what `commit` has. Byte paths need the encoding `latin1`. */
 export async function unstagePaths(
   cwd: string,
   commit: string,

@@ -1,8 +1,15 @@
 import { existsSync, linkSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { run } from '../system/process.ts';
 import { gitDirOf } from './git-dir.ts';
-import { listChangesInParallel } from './parallel-status.ts';
-import type { FileStatus } from './status.ts';
+import { parseFileStatus, STATUS_ARGUMENTS, withoutSpecialFiles, type FileStatus } from './status.ts';
+
+interface StatusQuery {
+  path: string;
+  /** Stands in for the worktree's own index, and may be refreshed. Null: its own is read, and never written. */
+  privateIndex: string | null;
+}
 
 /**
  * Reads many worktrees' changes quickly without ever taking their `index.lock`, which would fail an agent's commit.
@@ -14,18 +21,18 @@ export async function listChangesWithoutLock(
   paths: readonly string[],
   folder: string | null,
 ): Promise<Map<string, FileStatus[]>> {
-  const questions = paths.map((path) => ({ path, privateIndex: folder && linkPrivateIndex(path, folder) }));
-  const answers = await listChangesInParallel(questions);
+  const queries = paths.map((path) => ({ path, privateIndex: folder && linkPrivateIndex(path, folder) }));
+  const answers = await listChangesInParallel(queries);
 
   // A copy that git could not read may be damaged. The next run makes a new one.
-  for (const { path, privateIndex } of questions)
+  for (const { path, privateIndex } of queries)
     if (privateIndex !== null && !answers.has(path)) rmSync(privateIndex, { force: true });
   // Had another wtx swept a copy meanwhile, git would have seen an empty index.
-  const doubtful = questions.filter(({ privateIndex }) => privateIndex !== null && !existsSync(privateIndex));
+  const doubtful = queries.filter(({ privateIndex }) => privateIndex !== null && !existsSync(privateIndex));
   for (const { path } of doubtful) answers.delete(path);
   const again = await listChangesInParallel(doubtful.map(({ path }) => ({ path, privateIndex: null })));
 
-  if (folder !== null) removeStaleCopies(folder, new Set(questions.map(({ privateIndex }) => privateIndex)));
+  if (folder !== null) removeStaleCopies(folder, new Set(queries.map(({ privateIndex }) => privateIndex)));
   return new Map([...answers, ...again]);
 }
 
@@ -56,4 +63,64 @@ function removeStaleCopies(folder: string, inUse: ReadonlySet<string | null>): v
     const copy = join(folder, name);
     if (/^index(-\d+){3}(\.lock)?$/.test(name) && !inUse.has(copy)) rmSync(copy, { force: true });
   }
+}
+
+/**
+ * The changes in each worktree, by its path. One that git cannot read is left out.
+ * One shell runs them all, in lanes, because starting a process from Node costs half as much as a status does.
+ */
+async function listChangesInParallel(queries: StatusQuery[]): Promise<Map<string, FileStatus[]>> {
+  if (queries.length === 0) return new Map();
+  // Lanes do not end together, and with some to spare no core is left idle while the last one runs.
+  const lanes = Math.min(availableParallelism() + 2, queries.length);
+  const words = queries.flatMap(({ path, privateIndex }, index) => [
+    String(Math.floor((index * lanes) / queries.length)),
+    path,
+    privateIndex ?? '',
+  ]);
+  const script = laneScript(lanes, queries.length > lanes);
+  const { stdout } = await run('/bin/sh', ['-c', script, 'status', ...words], { cwd: '/' });
+  const answers = parseStatuses(stdout);
+  // After a lane that was killed, every answer would be misplaced.
+  if (answers.length !== queries.length) return new Map();
+  return new Map(
+    queries.flatMap(({ path }, index) =>
+      answers[index] ? [[path, withoutSpecialFiles(path, answers[index])]] : [],
+    ),
+  );
+}
+
+/**
+ * Takes a lane, a path and an index for each worktree, and ends each answer with an entry for git's exit code.
+ * A lane prints its own answers and then passes on those of the next, which keeps them whole and in order.
+ * A wtx that leaves early ends only the shell, so each lane looks for it before it starts another git.
+ */
+function laneScript(lanes: number, isEveryCoreBusy: boolean): string {
+  // Git's own threads help only while a core is free.
+  const status = `git ${isEveryCoreBusy ? '-c core.preloadIndex=false' : ''} -C "$2" ${STATUS_ARGUMENTS.join(' ')}`;
+  const stages = Array.from({ length: lanes }, (_, lane) => `lane ${lane} "$@" </dev/null`);
+  return `lane() {
+    own=$1; shift
+    while [ $# -gt 0 ] && kill -0 $$; do
+      if [ "$1" = "$own" ]; then
+        if [ -n "$3" ]; then GIT_INDEX_FILE=$3 GIT_OPTIONAL_LOCKS=1 ${status}; else GIT_OPTIONAL_LOCKS=0 ${status}; fi
+        printf '\\000=%s\\000' $?
+      fi
+      shift 3
+    done
+  }
+  ${stages.reduceRight((later, stage) => `${later} | { ${stage}; command -p cat; }`)}`;
+}
+
+/** Null for a status that failed. */
+function parseStatuses(output: string): (FileStatus[] | null)[] {
+  const answers: (FileStatus[] | null)[] = [];
+  let changes: FileStatus[] = [];
+  for (const entry of output.split('\0').filter(Boolean)) {
+    if (entry.startsWith('=')) {
+      answers.push(entry === '=0' ? changes : null);
+      changes = [];
+    } else changes.push(parseFileStatus(entry));
+  }
+  return answers;
 }

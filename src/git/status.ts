@@ -1,5 +1,5 @@
 import { absoluteBytePath, type BytePath } from '../system/byte-paths.ts';
-import { gitList } from './run.ts';
+import { gitBytePaths, gitList } from './run.ts';
 import { isSpecialFile } from './special-files.ts';
 
 export interface FileStatus {
@@ -11,14 +11,8 @@ export interface FileStatus {
 }
 
 /** The flags override every setting that could hide a change. */
-export const STATUS_ARGUMENTS = [
-  'status',
-  '--porcelain',
-  '-z',
-  '--no-renames',
-  '--untracked-files=all',
-  '--ignore-submodules=none',
-];
+const STATUS = ['status', '--porcelain', '-z', '--no-renames', '--ignore-submodules=none'];
+export const STATUS_ARGUMENTS = [...STATUS, '--untracked-files=all'];
 
 /** Overrides the settings that let `git status` trust a cache or skip files. They apply to submodules too. */
 export const SEE_EVERYTHING = [
@@ -36,15 +30,12 @@ export async function listChanges(worktreePath: string): Promise<FileStatus[]> {
 }
 
 /** For judging what a removal would lose: it trusts no cache. Git lists a whole folder with a slash at its end. */
-export async function listChangedAndIgnored(
-  worktreePath: string,
-): Promise<{ changed: BytePath[]; ignored: BytePath[] }> {
-  const flags = ['--porcelain', '-z', '--no-renames', '--ignored=matching', '--ignore-submodules=none'];
-  const options = { env: { GIT_OPTIONAL_LOCKS: '0' }, encoding: 'latin1' } as const;
-  const lines = await gitList(worktreePath, [...SEE_EVERYTHING, 'status', ...flags], options);
+export async function listChangedAndIgnored(cwd: string): Promise<Record<'changed' | 'ignored', BytePath[]>> {
+  const args = [...SEE_EVERYTHING, ...STATUS, '--ignored=matching'];
+  const lines = await gitBytePaths(cwd, args, { GIT_OPTIONAL_LOCKS: '0' });
   const pathOf = (line: string): BytePath => line.slice(3);
   const isSpecial = (line: string): boolean =>
-    /^[ ?]/.test(line) && isSpecialFile(absoluteBytePath(worktreePath, pathOf(line)));
+    /^[ ?]/.test(line) && isSpecialFile(absoluteBytePath(cwd, pathOf(line)));
   return {
     changed: lines.filter((line) => !line.startsWith('!!') && !isSpecial(line)).map(pathOf),
     ignored: lines.filter((line) => line.startsWith('!!')).map(pathOf),

@@ -20,8 +20,6 @@ const schema = z.object({
   following: z.array(z.object({ path: z.string(), commit: z.string(), notOurs: z.array(z.string()) })),
 });
 
-type SubmoduleUpdate = z.infer<typeof schema>;
-
 const NOTE = new WriteNote('wtx-submodule-update.json', { version: 1, schema });
 
 /** Copies the submodules' URLs to the config that all worktrees share. */
@@ -34,6 +32,13 @@ export async function checkOutSubmodules(worktreePath: string): Promise<void> {
   await transfer(worktreePath, ['submodule', 'update', '--init', '--recursive']);
 }
 
+/** Whether a submodule holds anything but the commit that is staged for it. */
+export async function hasEditedSubmodule(worktreePath: string): Promise<boolean> {
+  if (!(await exists(join(worktreePath, '.gitmodules')))) return false;
+  const args = ['--no-optional-locks', 'status', '--porcelain=v2', '--ignore-submodules=none'];
+  return /^[12] \S\S S(?!\.{3})/m.test(await git(worktreePath, args));
+}
+
 /** Runs a merge or a reset, and then moves the submodules too. One that was at a commit of the user's choosing stays. */
 export async function withSubmodulesFollowing<T>(worktreePath: string, move: () => Promise<T>): Promise<T> {
   if (!(await exists(join(worktreePath, '.gitmodules')))) return move();
@@ -41,17 +46,19 @@ export async function withSubmodulesFollowing<T>(worktreePath: string, move: () 
   const following = [...earlier];
   for (const [path, commit] of await stagedSubmodules(worktreePath)) {
     const submodule = join(worktreePath, path);
-    if (earlier.some((each) => each.path === path) || (await headOf(submodule)) !== commit) continue;
+    const isNoted = earlier.some((each) => each.path === path);
+    if (isNoted || (await resolveInSubmodule(submodule)) !== commit) continue;
     const notOurs = (await listChanges(submodule)).map((change) => bytePathOf(change.path));
     following.push({ path, commit, notOurs });
   }
-  return NOTE.guard(worktreePath, { following }, move, {
-    onSuccess: () => resumeSubmoduleUpdate(worktreePath),
-    onFailure: async (error) => {
-      // A move that failed by itself has moved nothing, but submodules noted by an earlier one are still behind.
-      if (earlier.length === 0 && !isInterruption(error)) await NOTE.remove(worktreePath);
-    },
+  await NOTE.write(worktreePath, { following });
+  const result = await move().catch(async (error: unknown) => {
+    // A move that failed by itself has moved nothing, but submodules noted by an earlier one are still behind.
+    if (earlier.length === 0 && !isInterruption(error)) await NOTE.remove(worktreePath);
+    throw error;
   });
+  await resumeSubmoduleUpdate(worktreePath);
+  return result;
 }
 
 /** Brings the submodules that an earlier move left behind to their staged commits. Throws `transfer_failed`. */
@@ -62,7 +69,7 @@ export async function resumeSubmoduleUpdate(worktreePath: string): Promise<void>
   const behind: string[] = [];
   for (const { path, commit: from, notOurs } of note.following) {
     const submodule = join(worktreePath, path);
-    const [head, to] = [await headOf(submodule), staged.get(path)];
+    const [head, to] = [await resolveInSubmodule(submodule), staged.get(path)];
     // At any other commit, someone has put it there. At `to`, its own submodules may still be behind.
     if (to === undefined || to === from || (head !== from && head !== to)) continue;
     if (head === from && (await resolveCommit(submodule, to)) !== null) {
@@ -75,21 +82,19 @@ export async function resumeSubmoduleUpdate(worktreePath: string): Promise<void>
   await NOTE.remove(worktreePath);
 }
 
-export function readSubmoduleUpdate(worktreePath: string): Promise<SubmoduleUpdate | null> {
+export function readSubmoduleUpdate(worktreePath: string): Promise<z.infer<typeof schema> | null> {
   return NOTE.read(worktreePath);
 }
 
 /** The commit that the index has for each submodule, by its path. One in conflict is left out. */
-async function stagedSubmodules(worktreePath: string): Promise<Map<string, string>> {
-  const links = (await listIndex(worktreePath)).filter(
-    ({ mode, stage }) => mode === SUBMODULE_MODE && stage === 0,
-  );
+export async function stagedSubmodules(cwd: string): Promise<Map<string, string>> {
+  const links = (await listIndex(cwd)).filter(({ mode, stage }) => mode === SUBMODULE_MODE && stage === 0);
   return new Map(links.map(({ path, oid }) => [decodeBytePath(path), oid]));
 }
 
 /** Null for a submodule that is not checked out, where git would answer for the repository around it. */
-async function headOf(submodule: string): Promise<string | null> {
-  return (await exists(join(submodule, '.git'))) ? resolveCommit(submodule, 'HEAD') : null;
+export async function resolveInSubmodule(submodule: string, revision = 'HEAD'): Promise<string | null> {
+  return (await exists(join(submodule, '.git'))) ? resolveCommit(submodule, revision) : null;
 }
 
 async function updateSubmodules(worktreePath: string, paths: readonly string[]): Promise<void> {

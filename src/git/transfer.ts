@@ -20,7 +20,7 @@ export interface TransferOptions {
   onReport?: (text: string) => void;
 }
 
-export interface PushTarget {
+interface PushTarget {
   remote: string;
   /** A commit. */
   source: string;
@@ -75,11 +75,8 @@ export async function fetchRefs(
   refspecs: readonly string[],
   options: TransferOptions & { skipSubmodules?: boolean } = {},
 ): Promise<void> {
-  const flags = [
-    '--no-tags',
-    '--no-write-fetch-head',
-    ...(options.skipSubmodules ? ['--no-recurse-submodules'] : []),
-  ];
+  const flags = ['--no-tags', '--no-write-fetch-head'];
+  if (options.skipSubmodules) flags.push('--no-recurse-submodules');
   await transfer(cwd, ['fetch', ...flags, '--', remote, ...refspecs], options);
 }
 
@@ -98,26 +95,17 @@ export async function transfer(cwd: string, args: Arguments, options: TransferOp
       error instanceof WtxError ? RELATIVE_PATH_NOT_FOUND.exec(error.details[0] ?? '')?.[1] : undefined;
     if (path === undefined) throw error;
     const absolute = resolve((await locateRepository(cwd)).mainPath, path);
-    return runTransfer(cwd, args, options, withGitSettings({}, [[`url.${absolute}.insteadOf`, path]]));
+    const env = withGitSettings(options.env ?? {}, [[`url.${absolute}.insteadOf`, path]]);
+    return runTransfer(cwd, args, { ...options, env });
   }
 }
 
-async function runTransfer(
-  cwd: string,
-  args: Arguments,
-  { timeoutMs, onProgress, onReport, env: forHooks }: TransferOptions,
-  variables: Variables = {},
-): Promise<string> {
+async function runTransfer(cwd: string, args: Arguments, options: TransferOptions): Promise<string> {
+  const { timeoutMs, onProgress, onReport } = options;
   const { simpleGit } = await import('simple-git');
   // Callers tell one failed fetch from another by git's words. A push runs the user's hooks, and keeps their language.
-  const env = childEnvironment(
-    allowingDotGit(cwd, {
-      ...forHooks,
-      ...variables,
-      PWD: cwd,
-      ...(args[0] === 'fetch' && { LANGUAGE: 'en' }),
-    }),
-  );
+  const language = args[0] === 'fetch' && { LANGUAGE: 'en' };
+  const env = childEnvironment(allowingDotGit(cwd, { ...options.env, PWD: cwd, ...language }));
   const deadline = timeoutMs === undefined ? [] : [AbortSignal.timeout(timeoutMs)];
   const client = simpleGit({
     baseDir: cwd,
@@ -147,7 +135,7 @@ async function runTransfer(
     const report = linesOf(hideSecrets(messageOf(error))).filter((line) => !PROGRESS_LINE.test(line));
     throw failed('transfer_failed', `git ${args[0]} ${timedOut ? 'timed out' : 'failed'}.`, {
       details: timedOut ? [] : report,
-      hint: 'Deal with what git reports, then run the same command again.',
+      hint: 'Fix what git reports, then run the same command again.',
     });
   }
 }

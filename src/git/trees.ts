@@ -1,6 +1,6 @@
 import { bytePathOf, decodeBytePath, type BytePath } from '../system/byte-paths.ts';
 import { PLAIN_INDEX, setIndexEntries, type NewIndexEntry } from './index-entries.ts';
-import { git, gitList, gitValue } from './run.ts';
+import { git, gitBytePaths, gitBytes, gitList, gitValue } from './run.ts';
 import { withIndexCopy, writeIndexAsTree } from './snapshots.ts';
 
 export const SUBMODULE_MODE = '160000';
@@ -17,7 +17,7 @@ export interface TreeChange {
 export async function compareTrees(cwd: string, from: string, to: string): Promise<TreeChange[]> {
   if (from === to) return [];
   const args = ['diff-tree', '-r', '-z', '--no-renames', '--ignore-submodules=none', from, to, '--'];
-  const fields = await gitList(cwd, args, { encoding: 'latin1' });
+  const fields = await gitBytePaths(cwd, args);
   return fields.flatMap((field, index) => {
     if (index % 2 === 1) return [];
     const [, mode = '', , object = '', status] = field.split(' ');
@@ -44,39 +44,34 @@ export async function storeEdit(
 }
 
 /** A new tree: `tree` with the changes made. */
-export function changeTree(
-  worktreePath: string,
-  tree: string,
-  changes: readonly TreeChange[],
-): Promise<string> {
-  return withIndexCopy(worktreePath, async (env) => {
-    await git(worktreePath, [...PLAIN_INDEX, 'read-tree', tree], { env });
-    await setIndexEntries(worktreePath, changes.map(toIndexEntry), { env });
-    return writeIndexAsTree(worktreePath, env);
+export function changeTree(cwd: string, tree: string, changes: readonly TreeChange[]): Promise<string> {
+  return withIndexCopy(cwd, async (env) => {
+    await git(cwd, [...PLAIN_INDEX, 'read-tree', tree], { env });
+    await setIndexEntries(cwd, changes.map(toIndexEntry), { env });
+    return writeIndexAsTree(cwd, env);
   });
 }
 
+/** A new tree: `tree` with these paths as `from` has them. */
+export async function takeFiles(cwd: string, tree: string, from: string, paths: string[]): Promise<string> {
+  const changes = (await compareTrees(cwd, tree, from)).filter(({ path }) => paths.includes(path));
+  return changeTree(cwd, tree, changes);
+}
+
 /** A new tree: `tree` with the patch from `from` to `to` applied. Fails if the patch does not fit. */
-export async function patchTree(
-  worktreePath: string,
-  tree: string,
-  { from, to }: { from: string; to: string },
-): Promise<string> {
-  const patch = await git(worktreePath, ['diff-tree', '-r', '--binary', from, to, '--'], {
-    encoding: 'latin1',
-  });
-  const input = Buffer.from(patch, 'latin1');
-  return withIndexCopy(worktreePath, async (env) => {
-    await git(worktreePath, ['read-tree', tree], { env });
-    await git(worktreePath, ['apply', '--cached', '--whitespace=nowarn'], { env, input });
-    return gitValue(worktreePath, ['write-tree'], { env });
+export async function patchTree(cwd: string, tree: string, from: string, to: string): Promise<string> {
+  const input = await gitBytes(cwd, ['diff-tree', '-r', '--binary', from, to, '--']);
+  return withIndexCopy(cwd, async (env) => {
+    await git(cwd, ['read-tree', tree], { env });
+    await git(cwd, ['apply', '--cached', '--whitespace=nowarn'], { env, input });
+    return gitValue(cwd, ['write-tree'], { env });
   });
 }
 
 /** Takes the index from one tree to another in a single write. No file changes. */
-export async function restage(worktreePath: string, from: string, to: string): Promise<void> {
-  const changes = await compareTrees(worktreePath, from, to);
-  if (changes.length > 0) await setIndexEntries(worktreePath, changes.map(toIndexEntry));
+export async function restage(cwd: string, from: string, to: string): Promise<void> {
+  const changes = await compareTrees(cwd, from, to);
+  if (changes.length > 0) await setIndexEntries(cwd, changes.map(toIndexEntry));
 }
 
 export function pathsOfChanges(changes: readonly TreeChange[]): Set<string> {

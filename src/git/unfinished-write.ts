@@ -4,7 +4,7 @@ import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import * as z from 'zod';
 import type { Variables } from '../system/child-environment.ts';
-import { isInterruption, refused, WtxError } from '../system/errors.ts';
+import { isInterruption, refused, type WtxError } from '../system/errors.ts';
 import { exists, readText } from '../system/files.ts';
 import { identifyProcess, isAlive } from '../system/liveness.ts';
 import { withLock } from '../system/lock.ts';
@@ -46,7 +46,7 @@ const schema = z.object({
 });
 
 type UnfinishedWrite = z.infer<typeof schema>;
-export type PlannedWrite = Pick<UnfinishedWrite, 'from' | 'to' | 'movesIndex'> &
+type PlannedWrite = Pick<UnfinishedWrite, 'from' | 'to' | 'movesIndex'> &
   Partial<Pick<UnfinishedWrite, 'rewound'>>;
 
 const NOTE = new WriteNote('wtx-unfinished-write.json', { version: 1, schema });
@@ -61,22 +61,15 @@ export async function withRevertibleWrite<T>(
   await revertUnfinishedWrite(path);
   const notOurs = planned.movesIndex ? await pathsWithWork(path, planned.from, planned.to) : [];
   const reflogLength = (await readReflog(gitDirOf(path), 'HEAD')).length;
-  const note = {
-    command,
-    branch,
-    ...identifyProcess(process.pid),
-    rewound: null,
-    ...planned,
-    notOurs,
-    reflogLength,
-  };
-  return NOTE.guard(path, note, write, {
-    onSuccess: () => NOTE.remove(path),
-    onFailure: async (error) => {
-      // Writing files again may be as slow as what the user has just interrupted.
-      if (!isInterruption(error) || note.rewound) await revertUnfinishedWrite(path).catch(() => undefined);
-    },
+  const writer = { command, branch, ...identifyProcess(process.pid) };
+  await NOTE.write(path, { ...writer, rewound: null, ...planned, notOurs, reflogLength });
+  const result = await write().catch(async (error: unknown) => {
+    // Writing files again may be as slow as what the user has just interrupted.
+    if (!isInterruption(error) || planned.rewound) await revertUnfinishedWrite(path).catch(() => undefined);
+    throw error;
   });
+  await NOTE.remove(path);
+  return result;
 }
 
 /** Returns the files that it put back, or null if no earlier run had left a write unfinished there. */

@@ -36,19 +36,12 @@ export async function findUnpushedSubmodules(
     if (!(await isOnRemote(submodule, commit, mayFetch))) unpushed.push({ path, commit, clone: submodule });
     if ((await resolveCommit(submodule, commit)) === null) continue;
     const earlier = await askGit(worktreePath, ['rev-parse', '--quiet', '--verify', `${from}:${path}`]);
-    const before =
-      earlier !== null && (await resolveCommit(submodule, earlier)) !== null
-        ? earlier
-        : await emptyTree(submodule);
+    const hasEarlier = earlier !== null && (await resolveCommit(submodule, earlier)) !== null;
+    const before = hasEarlier ? earlier : await emptyTree(submodule);
     const nested = await findUnpushedSubmodules(submodule, before, commit, { mayFetch });
     unpushed.push(...nested.map((inner) => ({ ...inner, path: `${path}/${inner.path}` })));
   }
   return unpushed;
-}
-
-/** False too for a submodule that is not checked out, where git would answer for the repository around it. */
-export async function holdsCommit(submodule: string, commit: string): Promise<boolean> {
-  return (await exists(join(submodule, '.git'))) && (await resolveCommit(submodule, commit)) !== null;
 }
 
 /** The submodule's folder or, after `git submodule deinit`, the git directory that is kept for it. */
@@ -76,11 +69,7 @@ async function isOnRemote(submodule: string, commit: string, mayFetch: boolean):
   return false;
 }
 
-async function hasCommitsOutside(
-  cwd: string,
-  commit: string,
-  advertised: readonly string[],
-): Promise<boolean> {
+async function hasCommitsOutside(cwd: string, commit: string, advertised: string[]): Promise<boolean> {
   // A stacked branch can point at a commit that only its parent's worktree has.
   if ((await resolveCommit(cwd, commit)) === null) return !advertised.includes(commit);
   const input = advertised.map((object) => `^${object}\n`).join('');

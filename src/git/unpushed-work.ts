@@ -1,10 +1,9 @@
 import { dirname, join } from 'node:path';
 import { readText } from '../system/files.ts';
-import { linesOf } from '../system/text.ts';
 import { gitDirOf } from './git-dir.ts';
 import { objectsNamedIn } from './ref-storage.ts';
 import { readReflog } from './reflog.ts';
-import { git } from './run.ts';
+import { git, gitLines } from './run.ts';
 import { SEE_EVERYTHING } from './status.ts';
 
 const MADE_HERE =
@@ -17,10 +16,10 @@ export async function hasUnpushedWork(checkout: string): Promise<boolean> {
   const gitDir = gitDirOf(checkout);
   // A tool that fetches one commit by its name leaves no remote-tracking branch.
   const fetched = objectsNamedIn((await readText(join(gitDir, 'FETCH_HEAD'))) ?? '');
-  const notFromRemote = async (refs: string): Promise<string[]> => {
+  const notFromRemote = (refs: string): Promise<string[]> => {
     const input = fetched.map((commit) => `^${commit}\n`).join('');
     const args = ['rev-list', '--ignore-missing', '--stdin', refs, '--not', '--remotes'];
-    return linesOf(await git(checkout, args, { env, input }));
+    return gitLines(checkout, args, { env, input });
   };
   const [changes, commits] = await Promise.all([
     git(checkout, [...SEE_EVERYTHING, 'status', '--porcelain'], { env }),

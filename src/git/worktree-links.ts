@@ -33,9 +33,8 @@ export function listLinkedFolders(commonDir: string): ListedFolder[] {
     const path = listedPathOf(adminDir);
     if (path === null) return [];
     // Nearly always the link is spelled exactly so, which needs no look at symbolic links.
-    return [
-      { adminDir, path, fault: linkedGitDirOf(path) === adminDir ? null : findFolderFault(commonDir, path) },
-    ];
+    const fault = linkedGitDirOf(path) === adminDir ? null : findFolderFault(commonDir, path);
+    return [{ adminDir, path, fault }];
   });
 }
 
@@ -87,10 +86,8 @@ export function isInTransit(adminDir: string): boolean {
 }
 
 export function isSamePlace(path: string | null, other: string): boolean {
-  return (
-    path === other ||
-    (path !== null && (realPathIfExists(path) ?? path) === (realPathIfExists(other) ?? other))
-  );
+  if (path === null) return false;
+  return path === other || (realPathIfExists(path) ?? path) === (realPathIfExists(other) ?? other);
 }
 
 /** Unlike `isSamePlace`, it also holds for two mounts of one folder. */

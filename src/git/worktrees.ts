@@ -30,12 +30,8 @@ export async function listWorktrees(repo: Repository): Promise<Worktree[]> {
   // Git fails if it reads an entry in the instant that another git is writing it.
   const output = await retry(list, (error) => hasCode(error, 'git_failed'), [0]);
   const entries = output.split('\0\0').filter(Boolean).map(parseEntry);
-  const worktrees = entries.flatMap((entry, index) =>
-    entry.has('bare') || isInternalLockReason(entry.get('locked'))
-      ? []
-      : [toWorktree(repo, entry, index === 0)],
-  );
-  return Promise.all(worktrees);
+  const shown = entries.filter((entry) => !entry.has('bare') && !isInternalLockReason(entry.get('locked')));
+  return Promise.all(shown.map((entry) => toWorktree(repo, entry, entry === entries[0])));
 }
 
 function parseEntry(entry: string): Map<string, string> {

@@ -9,15 +9,11 @@ import { changeTree, compareTrees, pathsOfChanges } from './trees.ts';
 import { revertUnfinishedWrite, withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
 
 /** Fails, having changed nothing, rather than overwrite any file that git does not have. */
-export async function fastForward(
-  context: WriteContext,
-  commit: string,
-  { runHooks = true } = {},
-): Promise<void> {
-  await moveHead(context, commit, [...(runHooks ? [] : NO_HOOK_FLAGS), ...PLAIN_MERGE, '--ff-only', commit]);
+export function fastForward(context: WriteContext, commit: string, { runHooks = true } = {}): Promise<void> {
+  return moveHead(context, commit, [...(runHooks ? [] : NO_HOOK_FLAGS), ...PLAIN_MERGE, '--ff-only', commit]);
 }
 
-/** Takes the branch back to an earlier commit. It refuses rather than overwrite an edit. */
+/** Resets the branch to an earlier commit. It refuses rather than overwrite an edit. */
 export async function resetKeepingEdits(context: WriteContext, commit: string): Promise<void> {
   await moveHead(context, commit, ['reset', '--quiet', '--keep', commit]);
 }
@@ -38,13 +34,11 @@ export async function rewriteFiles(context: WriteContext, from: string, to: stri
   const safe = wanted.filter(({ path }) => !sinceFrom.has(path));
   if (safe.length > 0) {
     const target = await changeTree(cwd, onDisk, safe);
+    const args = [...PLAIN_INDEX, 'read-tree', '-m', '-u', '--no-recurse-submodules', onDisk, target];
+    const planned = { from: onDisk, to: target, movesIndex: false };
     await withIndexCopy(cwd, async (env) => {
       await addAllFiles(cwd, env);
-      await withRevertibleWrite(context, { from: onDisk, to: target, movesIndex: false }, () =>
-        git(cwd, [...PLAIN_INDEX, 'read-tree', '-m', '-u', '--no-recurse-submodules', onDisk, target], {
-          env,
-        }),
-      );
+      await withRevertibleWrite(context, planned, () => git(cwd, args, { env }));
     });
   }
   return wanted.map(({ path }) => path).filter((path) => sinceFrom.has(path) && sinceTo.has(path));

@@ -7,13 +7,10 @@ import { gitDirOf } from './git-dir.ts';
 
 /** One kind of note. A worktree has at most one of each, in its own git directory. */
 export class WriteNote<Note extends object> {
-  private readonly fileName: string;
-  private readonly format: DocumentFormat<Note>;
-
-  constructor(fileName: string, format: DocumentFormat<Note>) {
-    this.fileName = fileName;
-    this.format = format;
-  }
+  constructor(
+    private readonly fileName: string,
+    private readonly format: DocumentFormat<Note>,
+  ) {}
 
   fileIn(worktreePath: string): string {
     return join(gitDirOf(worktreePath), this.fileName);
@@ -23,26 +20,11 @@ export class WriteNote<Note extends object> {
     return readDocument(this.fileIn(worktreePath), this.format);
   }
 
-  remove(worktreePath: string): Promise<void> {
-    return rm(this.fileIn(worktreePath), { force: true });
+  write(worktreePath: string, note: Note): Promise<void> {
+    return writeDocument(this.fileIn(worktreePath), this.format, note);
   }
 
-  /** Stores the note and runs `write`. The note stays until a handler removes it, as it does after a kill. */
-  async guard<T>(
-    worktreePath: string,
-    note: Note,
-    write: () => Promise<T>,
-    {
-      onSuccess,
-      onFailure,
-    }: { onSuccess: () => Promise<void>; onFailure: (error: unknown) => Promise<void> },
-  ): Promise<T> {
-    await writeDocument(this.fileIn(worktreePath), this.format, note);
-    const result = await write().catch(async (error: unknown) => {
-      await onFailure(error);
-      throw error;
-    });
-    await onSuccess();
-    return result;
+  remove(worktreePath: string): Promise<void> {
+    return rm(this.fileIn(worktreePath), { force: true });
   }
 }

@@ -3,22 +3,16 @@ import type { Variables } from '../system/child-environment.ts';
 import type { ReflogEntry } from './reflog.ts';
 import { git, tryGit } from './run.ts';
 
-/** Moves a ref only if it is still at `from` (null: it must not exist), so that a concurrent commit is never lost. */
-export async function moveRef(
-  cwd: string,
-  ref: string,
-  from: string | null,
-  to: string | null,
-): Promise<void> {
+/** Null stands for a ref that does not exist. */
+type RefValue = string | null;
+
+/** Moves a ref only if it is still at `from`, so that a concurrent commit is never lost. */
+export async function moveRef(cwd: string, ref: string, from: RefValue, to: RefValue): Promise<void> {
   await git(cwd, moveRefArguments(ref, from, to));
 }
 
-/** `moveRef` as a command line, for a process that outlives wtx. */
-export function moveRefCommand(ref: string, from: string, to: string): [string, ...string[]] {
-  return ['git', ...moveRefArguments(ref, from, to)];
-}
-
-function moveRefArguments(ref: string, from: string | null, to: string | null): string[] {
+/** `moveRef`'s arguments, also for a git that outlives wtx. */
+export function moveRefArguments(ref: string, from: RefValue, to: RefValue): string[] {
   return ['update-ref', '-m', 'wtx', ...(to === null ? ['-d', ref] : [ref, to]), from ?? ''];
 }
 
@@ -27,15 +21,10 @@ export async function setRef(cwd: string, ref: string, object: string): Promise<
   await git(cwd, ['update-ref', ref, object]);
 }
 
-/** `setRef` for many refs, in one transaction. Null deletes a ref. */
-export async function setRefs(
-  cwd: string,
-  refs: readonly (readonly [ref: string, object: string | null])[],
-): Promise<void> {
-  const input = refs
-    .map(([ref, object]) => (object === null ? `delete ${ref}\n` : `update ${ref} ${object}\n`))
-    .join('');
-  if (input !== '') await git(cwd, ['update-ref', '--stdin'], { input });
+/** `setRef` for many refs, in one transaction. */
+export async function setRefs(cwd: string, refs: (readonly [ref: string, to: RefValue])[]): Promise<void> {
+  const lines = refs.map(([ref, to]) => (to === null ? `delete ${ref}\n` : `update ${ref} ${to}\n`));
+  if (lines.length > 0) await git(cwd, ['update-ref', '--stdin'], { input: lines.join('') });
 }
 
 export function deleteRefs(cwd: string, refs: readonly string[]): Promise<void> {
@@ -43,13 +32,8 @@ export function deleteRefs(cwd: string, refs: readonly string[]): Promise<void> 
   return setRefs(cwd, deletions);
 }
 
-export async function setSymbolicRef(
-  cwd: string,
-  ref: string,
-  target: string,
-  env?: Variables,
-): Promise<void> {
-  await git(cwd, ['symbolic-ref', ref, target], { env });
+export async function setSymbolicRef(cwd: string, ref: string, to: string, env?: Variables): Promise<void> {
+  await git(cwd, ['symbolic-ref', ref, to], { env });
 }
 
 /** Points HEAD itself at a commit. No file changes. */

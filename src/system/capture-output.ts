@@ -12,7 +12,7 @@ export interface ProcessExit {
   isMaxBuffer: boolean;
 }
 
-export interface CapturedOutput extends ProcessExit {
+interface CapturedOutput extends ProcessExit {
   stdout: Uint8Array;
   stderr: Uint8Array;
 }
@@ -39,16 +39,13 @@ export function captureOutput(
       });
     const endUnstarted = (error: unknown): void => end({ code: (error as NodeJS.ErrnoException).code });
     try {
-      const child = spawn(file, args, {
-        cwd,
-        env,
-        stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
-      });
+      const stdin = input === undefined ? 'ignore' : 'pipe';
+      const child = spawn(file, args, { cwd, env, stdio: [stdin, 'pipe', 'pipe'] });
       running.add(child);
-      child.on('error', endUnstarted).on('close', () => running.delete(child));
-      child.on('close', (exitCode, signal) =>
-        end({ exitCode: exitCode ?? undefined, signal: signal ?? undefined }),
-      );
+      child.on('error', endUnstarted).on('close', (exitCode, signal) => {
+        running.delete(child);
+        end({ exitCode: exitCode ?? undefined, signal: signal ?? undefined });
+      });
       for (const name of ['stdout', 'stderr'] as const) {
         child[name]?.on('data', (chunk: Buffer) => {
           if ((size += chunk.length) > MOST_OUTPUT_BYTES) child.kill();

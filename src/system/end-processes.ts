@@ -24,11 +24,7 @@ export async function endProcesses(
 
 /** Gives another process the grace period to do something. False if it has not. */
 export function waitBriefly(isDone: () => boolean | Promise<boolean>): Promise<boolean> {
-  return poll(
-    () => isDone(),
-    (done) => done,
-    pausesWithin(GRACE_MS, PAUSE_MS),
-  );
+  return poll(isDone, Boolean, pausesWithin(GRACE_MS, PAUSE_MS));
 }
 
 function send(pid: number, signal: NodeJS.Signals): void {

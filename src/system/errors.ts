@@ -61,12 +61,8 @@ export function isInterruption(error: unknown): boolean {
 type AnyErrorCode = ErrorCode | Uppercase<string>;
 
 export function hasCode(error: unknown, ...codes: AnyErrorCode[]): boolean {
-  return (
-    typeof error === 'object' &&
-    error !== null &&
-    'code' in error &&
-    codes.some((code) => code === error.code)
-  );
+  if (typeof error !== 'object' || error === null || !('code' in error)) return false;
+  return codes.some((code) => code === error.code);
 }
 
 /** Gives null where `work` fails with one of `codes`. Any other failure is still a failure. */

@@ -4,6 +4,8 @@ import { mkdir, open, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { hasCode, onFile, withPath } from './errors.ts';
 
+type Content = string | Uint8Array;
+
 /** Turns "no such file" into null. Any other failure is still a failure. */
 export async function unlessMissing<T>(operation: Promise<T>): Promise<T | null> {
   try {
@@ -36,11 +38,7 @@ function readSynchronously<T>(read: () => T): Promise<T | null> {
 }
 
 /** A reader sees the old content or the new, wherever the writer is killed. Private to the user by default. */
-export async function writeAtomically(
-  path: string,
-  content: string | Uint8Array,
-  mode = 0o600,
-): Promise<void> {
+export async function writeAtomically(path: string, content: Content, mode = 0o600): Promise<void> {
   await mkdir(dirname(path), { recursive: true, mode: 0o700 });
   const draft = join(dirname(path), `.${randomUUID()}.tmp`);
   try {
@@ -59,11 +57,7 @@ export async function writeAtomically(
 }
 
 /** Writes in place, for a file that no reader can meet half written. Unlike Node's, its failure names the file. */
-export function writeText(
-  path: string | Buffer,
-  content: string | Uint8Array,
-  flag: 'w' | 'a' = 'w',
-): Promise<void> {
+export function writeText(path: string | Buffer, content: Content, flag: 'w' | 'a' = 'w'): Promise<void> {
   return writeFile(path, content, { flag }).catch((error: unknown) => {
     throw withPath(error, String(path));
   });

@@ -4,6 +4,7 @@ import { unlessDamaged } from './damaged-files.ts';
 import { failed, refused, type WtxError } from './errors.ts';
 import { readText, writeAtomically } from './files.ts';
 import { withLock } from './lock.ts';
+import { tryJson } from './plain-json.ts';
 import { shellWord } from './text.ts';
 
 /** What to do about a damaged file of a format. By default it is refused, and never overwritten. */
@@ -67,18 +68,10 @@ export function updateDocument<T extends object, Changed extends T | null>(
   });
 }
 
-function openEnvelope(
-  path: string,
-  text: string,
-  format: Recovery & { version: number },
-): z.infer<typeof envelope> {
+function openEnvelope(path: string, text: string, format: DocumentFormat<object>): z.infer<typeof envelope> {
   const { version } = format;
-  let document: z.infer<typeof envelope>;
-  try {
-    document = envelope.parse(JSON.parse(text));
-  } catch {
-    throw damagedFile(path, 'It is not a JSON object with a format version.', format);
-  }
+  const document = envelope.safeParse(tryJson(text)).data;
+  if (!document) throw damagedFile(path, 'It is not a JSON object with a format version.', format);
   if (document.format > version) {
     const message = `${path} was written by a newer wtx (format ${document.format}; this one reads ${version}).`;
     throw refused('newer_format', message, { hint: 'Upgrade wtx. The file was left as it is.' });

@@ -2,6 +2,7 @@
 // empty answer, because the programs that search these folders pass over such a path too.
 import { existsSync, readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { hasCode } from './errors.ts';
 
 const LARGEST_TEXT_BYTES = 1024 * 1024;
 
@@ -34,5 +35,15 @@ export function unlessUnreadable<T>(read: () => T): T | null {
     return read();
   } catch {
     return null;
+  }
+}
+
+/** Null for a missing path only. Any other failure is still a failure. */
+export function unlessAbsent<T>(operation: () => T): T | null {
+  try {
+    return operation();
+  } catch (error) {
+    if (hasCode(error, 'ENOENT', 'ENOTDIR')) return null;
+    throw error;
   }
 }

@@ -8,12 +8,10 @@ export interface ProcessIdentity {
   startedAt: string | null;
 }
 
-interface ProcessStat {
-  isZombie: boolean;
+export interface ProcessStat extends ProcessIdentity {
   parent: number;
   group: number;
   hasTerminal: boolean;
-  startedAt: string | null;
 }
 
 export function identifyProcess(pid: number): ProcessIdentity {
@@ -31,13 +29,14 @@ export function isAlive({ pid, startedAt }: ProcessIdentity): boolean {
 }
 
 /** What `/proc` says of a process. Null if it has ended, or the system has no `/proc`. */
-export function readProcessStat(pid: number): ProcessStat | null {
+export function readProcessStat(pid: number): (ProcessStat & { isZombie: boolean }) | null {
   const stat = unlessUnreadable(() => readFileSync(`/proc/${pid}/stat`, 'utf8'));
   if (stat === null) return null;
   // The program's name comes before, in brackets, and may hold anything.
   const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
   const [state, parent, group, , terminal] = fields;
   return {
+    pid,
     isZombie: state === 'Z',
     parent: Number(parent),
     group: Number(group),

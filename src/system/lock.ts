@@ -19,11 +19,7 @@ export interface LockOptions {
  * A lock is a directory with one file that names its holder. Lock libraries judge staleness by age, which blocks
  * a rerun after a kill and steals from a laptop that slept. Asking whether the holder lives does neither.
  */
-export async function withLock<T>(
-  path: string,
-  work: () => Promise<T>,
-  options: LockOptions = {},
-): Promise<T> {
+export async function withLock<T>(path: string, work: () => Promise<T>, options?: LockOptions): Promise<T> {
   const holder = newHolderName();
   const firstMade = await mkdir(dirname(path), { recursive: true, mode: 0o700 });
   await acquire(path, holder, options);
@@ -88,7 +84,7 @@ export async function clearAbandonedLocks(folder: string): Promise<void> {
   }
 }
 
-async function acquire(path: string, holder: string, options: LockOptions): Promise<void> {
+async function acquire(path: string, holder: string, options: LockOptions = {}): Promise<void> {
   const deadline = Date.now() + (options.waitMs ?? 120_000);
   for (let attempt = 0; !(await tryToTake(path, holder)); attempt += 1) {
     const pid = await livingHolder(path);

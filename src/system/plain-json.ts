@@ -1,4 +1,4 @@
-// For paths that are too hot to load zod. Everything else goes through `store.ts`.
+// For paths that are too hot to load zod. Everything else goes through `json-documents.ts`.
 import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { hasCode, withPath } from './errors.ts';
 import { unlessUnreadable } from './lenient-reads.ts';

@@ -1,17 +1,11 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { failed } from './errors.ts';
 import { unlessUnreadable } from './lenient-reads.ts';
-import { readProcessStat } from './liveness.ts';
+import { readProcessStat, type ProcessStat } from './liveness.ts';
 import { run } from './process.ts';
 import { linesOf } from './text.ts';
 
-export interface RunningProcess {
-  pid: number;
-  parent: number;
-  group: number;
-  /** As in `ProcessIdentity`. */
-  startedAt: string | null;
-  hasTerminal: boolean;
+export interface RunningProcess extends ProcessStat {
   /** Null where it is another user's, and so not ours to see. */
   cwd: string | null;
   argv: () => string[];
@@ -40,17 +34,12 @@ function listFromProc(): RunningProcess[] {
   return readdirSync('/proc').flatMap((name) => {
     const stat = /^\d+$/.test(name) ? readProcessStat(Number(name)) : null;
     if (stat === null) return [];
-    const { parent, group, startedAt, hasTerminal } = stat;
     const words = (file: string): string[] =>
       unlessUnreadable(() => readFileSync(`/proc/${name}/${file}`, 'utf8').match(/[^\0]+/g)) ?? [];
     const link = (path: string): string | null =>
       unlessUnreadable(() => readlinkSync(`/proc/${name}/${path}`));
     return {
-      pid: Number(name),
-      parent,
-      group,
-      startedAt,
-      hasTerminal,
+      ...stat,
       cwd: link('cwd'),
       argv: () => words('cmdline'),
       environment: () => Promise.resolve(parseVariables(words('environ'))),
@@ -61,11 +50,10 @@ function listFromProc(): RunningProcess[] {
 
 /** For systems without `/proc`, such as macOS. */
 export async function listFromLsof(): Promise<RunningProcess[]> {
+  const columns = ['pid=', 'ppid=', 'pgid=', 'tty=', 'args='].flatMap((key) => ['-o', key]);
   const [lsof, ps] = await Promise.all([
     run('lsof', ['-w', '-d', 'cwd', '-F0pn'], { cwd: '/' }),
-    run('ps', ['-A', '-ww', ...['pid=', 'ppid=', 'pgid=', 'tty=', 'args='].flatMap((key) => ['-o', key])], {
-      cwd: '/',
-    }),
+    run('ps', ['-A', '-ww', ...columns], { cwd: '/' }),
   ]);
   const found = lsof.stdout.matchAll(/^p(\d+)\0\n(?:fcwd\0)?n([^\0]*)\0/gm);
   const directories = new Map([...found].map(([, pid, cwd]) => [Number(pid), cwd]));
@@ -93,12 +81,8 @@ export async function listFromLsof(): Promise<RunningProcess[]> {
 /** `ps` prints the variables after the arguments, with only a space between them. */
 async function environmentFromPs(pid: number, command: string): Promise<Map<string, string>> {
   const { stdout } = await run('ps', ['eww', '-o', 'args=', '-p', String(pid)], { cwd: '/' });
-  return parseVariables(
-    stdout
-      .trim()
-      .slice(command.length)
-      .split(/ (?=\w+=)/),
-  );
+  const variables = stdout.trim().slice(command.length);
+  return parseVariables(variables.split(/ (?=\w+=)/));
 }
 
 function parseVariables(assignments: readonly string[]): Map<string, string> {

@@ -49,10 +49,8 @@ export async function run(
     encoding?: 'utf8' | 'latin1';
   },
 ): Promise<RunResult> {
-  const result = await captureOutput(file, args, {
-    ...traceAndPrepareSpawn(file, args, options),
-    input: options.input,
-  });
+  const { input } = options;
+  const result = await captureOutput(file, args, { ...prepareSpawn(file, args, options), input });
   if (result.signal === 'SIGINT') throw interrupted();
   return resultOf(result, exitCodeOf(result, file, options), options.encoding);
 }
@@ -65,7 +63,7 @@ export async function runJob(file: string, args: readonly string[], options: Job
   const deadline = options.timeoutMs === undefined ? undefined : AbortSignal.timeout(options.timeoutMs);
   const watchdog = startWatchdog();
   const child = execa(file, args, {
-    ...traceAndPrepareSpawn(file, args, options),
+    ...prepareSpawn(file, args, options),
     ...(input === undefined ? { stdin: 'ignore' } : { input }),
     ...EXECA_OPTIONS,
     encoding: 'buffer',
@@ -105,13 +103,9 @@ export async function runAttached(
 ): Promise<number> {
   const { execa } = await import('execa');
   const stdio = ['inherit', options.stdout === 'stderr' ? 2 : 'inherit', 'inherit'] as const;
+  const attached = { ...EXECA_OPTIONS, stdio, cancelSignal: interruption };
   const result = await leavingCtrlCToChild(() =>
-    execa(file, args, {
-      ...traceAndPrepareSpawn(file, args, options),
-      ...EXECA_OPTIONS,
-      stdio,
-      cancelSignal: interruption,
-    }),
+    execa(file, args, { ...prepareSpawn(file, args, options), ...attached }),
   );
   throwIfInterrupted();
   return exitCodeOf(result, file, options);
@@ -123,23 +117,15 @@ export function startInBackground(
   args: readonly string[],
   options: SpawnOptions,
 ): number | null {
-  const child = spawn(file, args, {
-    ...traceAndPrepareSpawn(file, args, options),
-    stdio: 'ignore',
-    detached: true,
-  });
+  const child = spawn(file, args, { ...prepareSpawn(file, args, options), stdio: 'ignore', detached: true });
   child.on('error', () => undefined).unref();
   return child.pid ?? null;
 }
 
-function traceAndPrepareSpawn(
-  file: string,
-  args: readonly string[],
-  options: SpawnOptions,
-): { cwd: string; env: Record<string, string> } {
+/** Also reports the command for `--verbose`. */
+function prepareSpawn(file: string, args: readonly string[], options: SpawnOptions): Required<SpawnOptions> {
   trace(`$ ${[file, ...args].join(' ')}  (in ${options.cwd})`);
-  const env = childEnvironment({ PWD: options.cwd, ...options.env });
-  return { cwd: options.cwd, env };
+  return { cwd: options.cwd, env: childEnvironment({ PWD: options.cwd, ...options.env }) };
 }
 
 function resultOf(
@@ -147,11 +133,8 @@ function resultOf(
   exitCode: number,
   encoding: BufferEncoding = 'utf8',
 ): RunResult {
-  return {
-    exitCode,
-    stdout: Buffer.from(streams.stdout).toString(encoding),
-    stderr: Buffer.from(streams.stderr).toString(),
-  };
+  const stdout = Buffer.from(streams.stdout).toString(encoding);
+  return { exitCode, stdout, stderr: Buffer.from(streams.stderr).toString() };
 }
 
 function exitCodeOf(ending: ProcessExit, file: string, { cwd }: SpawnOptions): number {

@@ -1,5 +1,5 @@
 /**
- * As `Promise.all`, but a failure waits for the rest, so that each gets to clean up before the caller goes on.
+ * As `Promise.all`, but a failure waits for the rest, so that each gets to clean up before the caller continues.
  * Of several failures it reports the first in the list.
  */
 export async function settleAll<T extends readonly unknown[] | []>(

@@ -12,7 +12,7 @@ export interface TmuxWindow {
   socket: string;
 }
 
-export interface WindowOptions {
+interface WindowOptions {
   name: string;
   cwd: string;
   /** A program and at least one argument, since tmux gives a lone word to a shell. Given none, the user's shell. */
@@ -50,21 +50,20 @@ export async function showWindow({ id, socket }: TmuxWindow): Promise<void> {
  * would not do: a restarted server gives it to another window. A pane or a server that is gone is no error.
  */
 export async function closePaneStartedWith(socket: string, word: string): Promise<void> {
-  try {
-    const panes = await tmux(['-S', socket, 'list-panes', '-a', '-F', '#{pane_id} #{pane_start_command}']);
-    const pane = linesOf(panes)
-      .find((line) => line.includes(word))
-      ?.match(/^%\d+/)?.[0];
-    if (pane !== undefined) await tmux(['-S', socket, 'kill-pane', '-t', pane]);
-  } catch (error) {
-    if (!hasCode(error, 'tmux_failed', 'program_missing')) throw error;
-  }
+  const panes = await tryTmux(['-S', socket, 'list-panes', '-a', '-F', '#{pane_id} #{pane_start_command}']);
+  const line = linesOf(panes ?? '').find((each) => each.includes(word));
+  const pane = line?.match(/^%\d+/)?.[0];
+  if (pane !== undefined) await tryTmux(['-S', socket, 'kill-pane', '-t', pane]);
 }
 
 /** The text that a pane such as `%3` shows. Null if it cannot be read. */
 export async function readPane(socket: string, pane: string): Promise<string | null> {
-  if (!/^%\d+$/.test(pane)) return null;
-  return tmux(['-S', socket, 'capture-pane', '-p', '-t', pane]).catch((error: unknown) => {
+  return /^%\d+$/.test(pane) ? tryTmux(['-S', socket, 'capture-pane', '-p', '-t', pane]) : null;
+}
+
+/** Null if tmux fails, as it does for a pane or a server that is gone, or is not installed. */
+function tryTmux(args: readonly string[]): Promise<string | null> {
+  return tmux(args).catch((error: unknown) => {
     if (!hasCode(error, 'tmux_failed', 'program_missing')) throw error;
     return null;
   });

@@ -1,5 +1,7 @@
+import { hasHiddenEdits } from '../../git/index-entries.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
-import { hasEditedSubmodule, hasHiddenEdits, treeOfFiles } from '../../git/snapshots.ts';
+import { treeOfFiles } from '../../git/snapshots.ts';
+import { hasEditedSubmodule } from '../../git/submodules.ts';
 import { compareTrees } from '../../git/trees.ts';
 import { failed, refused } from '../../system/errors.ts';
 import { runShell } from '../../system/process.ts';

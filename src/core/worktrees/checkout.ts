@@ -1,6 +1,6 @@
 import { open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { checkOutTree, listFilesDifferingFromTree } from '../../git/checkout.ts';
+import { checkOutTree, listFilesUnlikeTree } from '../../git/checkout.ts';
 import { linkGitCryptKeys } from '../../git/git-crypt.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { isCutShort } from '../../git/revert-written-files.ts';
@@ -43,7 +43,7 @@ export async function isCheckedOut(path: string, isRecordedAsDone: boolean): Pro
 
 /** After a checkout was cut short, a file that differs and is not merely half written was edited since. */
 async function setAsideEdits({ ui }: Project, path: string, tree: string, env: Variables): Promise<void> {
-  for (const name of await listFilesDifferingFromTree(path, tree, env)) {
+  for (const name of await listFilesUnlikeTree(path, tree, env)) {
     if (await isCutShort(path, bytePathOf(name), `${tree}:${name}`)) continue;
     const kept = `${name}.kept-${Date.now()}`;
     await rename(join(path, name), join(path, kept));

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, type Dirent } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { hasCode } from '../../system/errors.ts';
+import { unlessAbsent } from '../../system/lenient-reads.ts';
 import { gitDirOf } from '../git-dir.ts';
 import { isInternalLockReason } from '../internal-worktrees.ts';
 import { NO_NAMES, type RepositoryNames } from './repository-names.ts';
@@ -21,17 +21,10 @@ export function readNamesFromFiles(directory: string): RepositoryNames | null {
     const commonDir = resolve(gitDir, read(gitDir, 'commondir') ?? '.');
     const worktrees = readWorktreesFromFiles(commonDir);
     if (worktrees === null) return null;
-    return {
-      refs: [
-        ...new Set([
-          ...packedRefs(commonDir),
-          ...looseRefs(commonDir, 'refs/heads'),
-          ...looseRefs(commonDir, 'refs/remotes'),
-        ]),
-      ],
-      remotes: [...new Set(read(commonDir, 'config')?.match(/(?<=^\s*\[remote ").+(?="\])/gm))],
-      worktrees,
-    };
+    const loose = ['refs/heads', 'refs/remotes'].flatMap((folder) => looseRefs(commonDir, folder));
+    const packed = read(commonDir, 'packed-refs')?.match(/refs\/(heads|remotes)\/.+/g) ?? [];
+    const remotes = read(commonDir, 'config')?.match(/(?<=^\s*\[remote ").+(?="\])/gm);
+    return { refs: [...new Set([...packed, ...loose])], remotes: [...new Set(remotes)], worktrees };
   } catch {
     return null;
   }
@@ -40,12 +33,11 @@ export function readNamesFromFiles(directory: string): RepositoryNames | null {
 /** The worktrees that have a branch. Null for a layout that only git can read. */
 export function readWorktreesFromFiles(commonDir: string): RepositoryNames['worktrees'] | null {
   const checkouts = readCheckoutsFromFiles(commonDir);
-  return (
-    checkouts?.flatMap(({ path, gitDir }) => {
-      const branch = branchOf(gitDir);
-      return branch === null ? [] : [{ branch, path, isMain: gitDir === commonDir }];
-    }) ?? null
-  );
+  if (checkouts === null) return null;
+  return checkouts.flatMap(({ path, gitDir }) => {
+    const branch = branchOf(gitDir);
+    return branch === null ? [] : [{ branch, path, isMain: gitDir === commonDir }];
+  });
 }
 
 /** Every worktree but wtx's own. Null for a layout that only git can read. */
@@ -54,10 +46,8 @@ export function readCheckoutsFromFiles(commonDir: string): Checkout[] | null {
   if (config === null || NEEDS_GIT.test(config)) return null;
   const isBare = /^\s*bare\s*=\s*true/im.test(config);
   if (!isBare && basename(commonDir) !== '.git') return null;
-  return [
-    ...(isBare ? [] : [{ path: dirname(commonDir), gitDir: commonDir }]),
-    ...linkedCheckouts(commonDir),
-  ];
+  const linked = linkedCheckouts(commonDir);
+  return isBare ? linked : [{ path: dirname(commonDir), gitDir: commonDir }, ...linked];
 }
 
 /** The worktree that a directory is in, for display. `branch` is null when detached, or if only git can read it. */
@@ -78,10 +68,6 @@ function findGitDir(directory: string): string | null {
   if (existsSync(join(directory, '.git'))) return gitDirOf(directory);
   if (['HEAD', 'objects', 'refs'].every((name) => existsSync(join(directory, name)))) return directory;
   return dirname(directory) === directory ? null : findGitDir(dirname(directory));
-}
-
-function packedRefs(commonDir: string): string[] {
-  return read(commonDir, 'packed-refs')?.match(/refs\/(heads|remotes)\/.+/g) ?? [];
 }
 
 function looseRefs(commonDir: string, folder: string): string[] {
@@ -117,13 +103,4 @@ function read(directory: string, file: string): string | null {
 
 function list(directory: string, folder: string): Dirent[] {
   return unlessAbsent(() => readdirSync(join(directory, folder), { withFileTypes: true })) ?? [];
-}
-
-function unlessAbsent<T>(operation: () => T): T | null {
-  try {
-    return operation();
-  } catch (error) {
-    if (hasCode(error, 'ENOENT', 'ENOTDIR')) return null;
-    throw error;
-  }
 }

@@ -58,7 +58,7 @@ async function moveFiles(context: CommitContext, { branch, from, to }: Unrelated
   const { createWorktree } = await import('../create/create.ts');
   const { path } = await createWorktree(project, { branch, base: worktree.base });
   const start = await treeOf(path, 'HEAD');
-  const moved = await patchTree(path, start, { from, to });
+  const moved = await patchTree(path, start, from, to);
   const blocked = await rewriteFiles(commitWriteContext(context, path), start, moved);
   if (blocked.length > 0)
     throw failed('files_changed', `${path} has its own changes to ${joinTruncated(blocked)}.`);

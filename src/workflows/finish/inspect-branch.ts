@@ -6,10 +6,10 @@ import { deliverWaitingWrites } from '../../core/tickets/index.ts';
 import { describeMissingGitHooks, isolateDependencies } from '../../core/worktrees/index.ts';
 import { mainCheckoutPath } from '../../git/main-checkout.ts';
 import { listChanges } from '../../git/status.ts';
-import { resumeSubmoduleUpdate } from '../../git/submodules.ts';
+import { resolveInSubmodule, resumeSubmoduleUpdate } from '../../git/submodules.ts';
 import { pushBranch } from '../../git/transfer.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
-import { findUnpushedSubmodules, holdsCommit } from '../../git/unpushed-submodules.ts';
+import { findUnpushedSubmodules } from '../../git/unpushed-submodules.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { failed, refused } from '../../system/errors.ts';
 import { plural, shellWord, singleLine, truncateList } from '../../system/text.ts';
@@ -115,7 +115,7 @@ async function refuseUnpushedSubmodules(context: FinishContext): Promise<void> {
   for (const each of await findUnpushedSubmodules(journal.path, fork, head, { mayFetch: !project.dryRun })) {
     // The main checkout outlasts every worktree, which is all that a local merge needs.
     const main = journal.method === 'local' ? await mainCheckoutPath(project.repo) : null;
-    if (main === null || !(await holdsCommit(join(main, each.path), each.commit))) unpushed.push(each);
+    if (main === null || !(await resolveInSubmodule(join(main, each.path), each.commit))) unpushed.push(each);
   }
   if (unpushed.length > 0) throw unpushedSubmodulesRefusal(unpushed);
 }

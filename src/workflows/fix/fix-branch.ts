@@ -4,7 +4,8 @@ import type { Step } from '../../core/operations/index.ts';
 import { deleteFixState, readFixState, type FixState } from '../../core/unfinished/index.ts';
 import { withTemporaryWorktree, type TemporaryWorktree } from '../../core/worktrees/index.ts';
 import { commitsBetween } from '../../git/commits.ts';
-import { cherryPick, listUnmergedFiles } from '../../git/disposable-checkout.ts';
+import { cherryPick } from '../../git/disposable-checkout.ts';
+import { listConflictedFiles } from '../../git/operation-in-progress.ts';
 import { branchRef, freeBranchName, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { moveRef } from '../../git/write-refs.ts';
@@ -149,7 +150,9 @@ async function pauseOnConflict(
   error: unknown,
 ): Promise<never> {
   const { label, request, state } = context;
-  const details = hasCode(error, 'git_failed') ? await listUnmergedFiles(worktree) : [];
+  const details = hasCode(error, 'git_failed')
+    ? await listConflictedFiles(worktree.path, worktree.pinnedEnv)
+    : [];
   if (details.length === 0) throw error;
   const message = `The fixes conflict with the new commits of ${label}. They are kept on ${state.branch ?? ''}.`;
   const hint = `Rebase that branch onto ${request.head.slice(0, 7)} and run the same command again, or start over: ${fixCommandLine(context, '--fresh')}`;

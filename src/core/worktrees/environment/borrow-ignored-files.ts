@@ -3,7 +3,7 @@ import { mkdir, symlink } from 'node:fs/promises';
 import { basename, dirname, join, relative } from 'node:path';
 import { listUntrackedPaths } from '../../../git/list-files.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { submodulePaths } from '../../../git/scratch-checkout.ts';
+import { stagedSubmodules } from '../../../git/submodules.ts';
 import { canonicalPath, exists, isWithin } from '../../../system/files.ts';
 import { linkTargetOf, listFolderOrEmpty, realPathOf } from '../../../system/lenient-reads.ts';
 import { enclosingCheckout, listCheckoutsFrom, locateInCheckout, type Checkouts } from './checkouts.ts';
@@ -54,7 +54,7 @@ export async function borrowIgnoredFiles(
   const borrower = { checkouts, copiesPackages: commands.some((line) => INSTALLS.test(line)) };
   const [ignored, submodules] = await Promise.all([
     listUntrackedPaths(worktreePath, 'ignored'),
-    submodulePaths(scratchPath),
+    stagedSubmodules(scratchPath).then((staged) => [...staged.keys()]),
   ]);
   const inSubmodules = submodules
     .flatMap((path) => listFolderOrEmpty(join(worktreePath, path)).map((name) => join(path, name)))
