@@ -1,9 +1,5 @@
 import { shellWord, singleLine } from '../../system/text.ts';
-import {
-  describeTimeAndCost,
-  type FinishAbortResult,
-  type FinishResult,
-} from '../../workflows/finish/finish.ts';
+import { describeTimeAndCost, type FinishAbortResult, type FinishResult } from '../../workflows/finish/finish.ts';
 import { renderFields } from './fields.ts';
 
 export function renderFinishResult(result: FinishResult): string {
