@@ -1,5 +1,15 @@
 import type { Command, Plugin } from '@oclif/core';
-import { HELP_ORDER, leafCommandName, parentCommandName, type ArgumentEntry, type Catalog, type CommandEntry, type CompletionSource, type FlagEntry, type HelpSection } from '../cli/catalog.ts';
+import {
+  HELP_ORDER,
+  leafCommandName,
+  parentCommandName,
+  type ArgumentEntry,
+  type Catalog,
+  type CommandEntry,
+  type CompletionSource,
+  type FlagEntry,
+  type HelpSection,
+} from '../cli/catalog.ts';
 import { globalFlags } from '../cli/flags.ts';
 
 type Sources = Readonly<Record<string, CompletionSource>>;

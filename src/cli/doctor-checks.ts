@@ -7,7 +7,14 @@ import { POLL_FORMAT } from '../servers/dispatch/triggers/poll.ts';
 import { damagedFile } from '../system/json-documents.ts';
 import { peekJson, textField } from '../system/plain-json.ts';
 import { abbreviateHome, userPath } from '../system/user-directories.ts';
-import { okFinding, reportDamageUnless, storedFileKind, warnFinding, type DoctorFinding, type StoredFileKind } from '../workflows/doctor/doctor.ts';
+import {
+  okFinding,
+  reportDamageUnless,
+  storedFileKind,
+  warnFinding,
+  type DoctorFinding,
+  type StoredFileKind,
+} from '../workflows/doctor/doctor.ts';
 import { hasShellIntegration } from './shell/handoff.ts';
 import { detectShell, findLoadingStartupFile } from './shell/startup-file.ts';
 

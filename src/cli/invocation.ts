@@ -1,4 +1,10 @@
-import { findCatalogCommand, flagsOfCommand, type Catalog, type CommandEntry, type FlagEntry } from './catalog.ts';
+import {
+  findCatalogCommand,
+  flagsOfCommand,
+  type Catalog,
+  type CommandEntry,
+  type FlagEntry,
+} from './catalog.ts';
 
 /** A command line, read just far enough to route it, explain it or complete it. Validating is left to oclif. */
 export interface Invocation {

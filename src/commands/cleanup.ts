@@ -4,7 +4,12 @@ import { endAgentFlag } from '../cli/flags.ts';
 import { parseDuration } from '../core/settings/index.ts';
 import { badUsage } from '../system/errors.ts';
 import { plural, singleLine } from '../system/text.ts';
-import { cleanUp, emptyTrash, type CleanupResult, type EmptyTrashResult } from '../workflows/cleanup/cleanup.ts';
+import {
+  cleanUp,
+  emptyTrash,
+  type CleanupResult,
+  type EmptyTrashResult,
+} from '../workflows/cleanup/cleanup.ts';
 
 export type CleanupCommandResult = CleanupResult | EmptyTrashResult;
 

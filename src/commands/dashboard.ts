@@ -3,7 +3,11 @@ import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { describeDashboardProblem, renderDashboardSnapshot } from '../cli/dashboard/table.ts';
 import { printable } from '../system/text.ts';
-import { findDashboardScope, readOverview, type DashboardOverview } from '../workflows/dashboard/dashboard.ts';
+import {
+  findDashboardScope,
+  readOverview,
+  type DashboardOverview,
+} from '../workflows/dashboard/dashboard.ts';
 
 /** The live view ends in the worktree that the user went to, if any. */
 export type DashboardResult = DashboardOverview | { path: string | null };

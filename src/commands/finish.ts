@@ -2,7 +2,12 @@ import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag } from '../cli/flags.ts';
 import { renderFinishAbort, renderFinishResult } from '../cli/render/finish.ts';
-import { abortFinish, finish, type FinishAbortResult, type FinishResult } from '../workflows/finish/finish.ts';
+import {
+  abortFinish,
+  finish,
+  type FinishAbortResult,
+  type FinishResult,
+} from '../workflows/finish/finish.ts';
 
 export type FinishCommandResult = FinishResult | FinishAbortResult;
 

@@ -3,7 +3,12 @@ import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { repeatableFlag } from '../cli/flags.ts';
 import { renderReview } from '../cli/render/review.ts';
 import { EXIT_CODES } from '../system/errors.ts';
-import { isApprovingVerdict, reviewPullRequest, type ReviewAction, type ReviewResult } from '../workflows/review/review.ts';
+import {
+  isApprovingVerdict,
+  reviewPullRequest,
+  type ReviewAction,
+  type ReviewResult,
+} from '../workflows/review/review.ts';
 
 export default class Review extends WtxCommand<typeof Review, ReviewResult> {
   static override section = 'Pull and merge requests' as const;

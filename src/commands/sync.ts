@@ -1,6 +1,12 @@
 import { Args, Flags } from '@oclif/core';
 import { TicketCommand } from '../cli/base-commands/ticket-command.ts';
-import { discardWrites, requireTicketId, syncWrites, type SyncReport, type WaitingWrite } from '../core/tickets/index.ts';
+import {
+  discardWrites,
+  requireTicketId,
+  syncWrites,
+  type SyncReport,
+  type WaitingWrite,
+} from '../core/tickets/index.ts';
 import { singleLine } from '../system/text.ts';
 
 export default class Sync extends TicketCommand<typeof Sync, SyncReport> {

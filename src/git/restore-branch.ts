@@ -6,7 +6,15 @@ import { objectTypes } from './objects.ts';
 import { usesReftable } from './ref-storage.ts';
 import { parseReflog, readReflog, reflogFile, type ReflogEntry } from './reflog.ts';
 import { branchRef, resolveCommit } from './refs.ts';
-import { appendToReflog, canAppendToReflog, createRefWithoutReflog, deleteRefs, moveRef, renameBranch, replayReflogEntry } from './write-refs.ts';
+import {
+  appendToReflog,
+  canAppendToReflog,
+  createRefWithoutReflog,
+  deleteRefs,
+  moveRef,
+  renameBranch,
+  replayReflogEntry,
+} from './write-refs.ts';
 
 /**
  * Makes a deleted branch again, with the log that `exportReflog` gave. A branch that exists is not moved, and keeps

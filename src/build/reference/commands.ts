@@ -1,4 +1,10 @@
-import { HELP_SECTIONS, type ArgumentEntry, type Catalog, type CommandEntry, type FlagEntry } from '../../cli/catalog.ts';
+import {
+  HELP_SECTIONS,
+  type ArgumentEntry,
+  type Catalog,
+  type CommandEntry,
+  type FlagEntry,
+} from '../../cli/catalog.ts';
 import { flagLabel, usageLines } from '../../cli/help/pages.ts';
 import { markdownCode, markdownPage, markdownProse, markdownShellBlock, markdownTable } from './markdown.ts';
 

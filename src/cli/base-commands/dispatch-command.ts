@@ -1,5 +1,9 @@
 import { Args, Flags, type Command } from '@oclif/core';
-import { openDispatch, type DispatchContext, type RunningService } from '../../servers/dispatch/dispatch-context.ts';
+import {
+  openDispatch,
+  type DispatchContext,
+  type RunningService,
+} from '../../servers/dispatch/dispatch-context.ts';
 import type { HelpSection } from '../catalog.ts';
 import { WtxCommand } from './wtx-command.ts';
 

@@ -1,5 +1,8 @@
 import { Args, Flags } from '@oclif/core';
-import { checkoutPullRequest, type CheckoutPullRequestResult } from '../../workflows/checkout-pull-request/checkout-pull-request.ts';
+import {
+  checkoutPullRequest,
+  type CheckoutPullRequestResult,
+} from '../../workflows/checkout-pull-request/checkout-pull-request.ts';
 import { WtxCommand } from './wtx-command.ts';
 
 /** `pr` and `mr` are one command in two forges' words. Either works on both. */

@@ -1,13 +1,25 @@
 import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
-import type { AttentionReason, DashboardOverview, DashboardRow } from '../../workflows/dashboard/dashboard.ts';
+import type {
+  AttentionReason,
+  DashboardOverview,
+  DashboardRow,
+} from '../../workflows/dashboard/dashboard.ts';
 import { paint } from '../colours.ts';
 import { describePullRequestState } from '../render/pull-requests.ts';
 import { formatCostIfAny } from '../render/status.ts';
 import { renderTable } from '../render/table.ts';
 import { coarseAge, worktreeLabel } from '../render/worktrees.ts';
 import type { DashboardControls } from './controls.ts';
-import { dashboardColumns, dashboardTotals, describeDashboardProblem, joinWithDots, NO_WORKTREES, rowLabel, unfinishedFooterLine } from './table.ts';
+import {
+  dashboardColumns,
+  dashboardTotals,
+  describeDashboardProblem,
+  joinWithDots,
+  NO_WORKTREES,
+  rowLabel,
+  unfinishedFooterLine,
+} from './table.ts';
 
 const ADVICE: Record<AttentionReason, string> = {
   answer: 'Its agent is waiting for you. Press a to go to it.',

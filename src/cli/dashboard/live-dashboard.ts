@@ -7,7 +7,11 @@ import { exists } from '../../system/files.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
-import { OverviewWatch, type DashboardRow, type DashboardScope } from '../../workflows/dashboard/dashboard.ts';
+import {
+  OverviewWatch,
+  type DashboardRow,
+  type DashboardScope,
+} from '../../workflows/dashboard/dashboard.ts';
 import { paint } from '../colours.ts';
 import { reportFailure } from '../report-failure.ts';
 import { hintAtShellFunction } from '../shell/handoff.ts';

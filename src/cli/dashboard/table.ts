@@ -2,7 +2,11 @@ import type { Stage } from '../../core/branches/index.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
-import type { DashboardOverview, DashboardProblem, DashboardRow } from '../../workflows/dashboard/dashboard.ts';
+import type {
+  DashboardOverview,
+  DashboardProblem,
+  DashboardRow,
+} from '../../workflows/dashboard/dashboard.ts';
 import { paint } from '../colours.ts';
 import { formatCostIfAny } from '../render/status.ts';
 import { renderTable, terminalWidth, type TableColumn } from '../render/table.ts';

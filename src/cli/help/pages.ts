@@ -1,4 +1,12 @@
-import { HELP_SECTIONS, leafCommandName, subcommandsOf, type ArgumentEntry, type Catalog, type CommandEntry, type FlagEntry } from '../catalog.ts';
+import {
+  HELP_SECTIONS,
+  leafCommandName,
+  subcommandsOf,
+  type ArgumentEntry,
+  type Catalog,
+  type CommandEntry,
+  type FlagEntry,
+} from '../catalog.ts';
 import { paint } from '../colours.ts';
 import { hasFlag, type Invocation } from '../invocation.ts';
 import { printDirectly } from '../output.ts';

@@ -1,7 +1,13 @@
 import type { ErrorCode } from '../../system/error-codes.ts';
 import { badUsage, type WtxError } from '../../system/errors.ts';
 import { closestMatch, linesOf } from '../../system/text.ts';
-import { commandWordsAfter, flagsOfCommand, leafCommandName, type ArgumentEntry, type Catalog } from '../catalog.ts';
+import {
+  commandWordsAfter,
+  flagsOfCommand,
+  leafCommandName,
+  type ArgumentEntry,
+  type Catalog,
+} from '../catalog.ts';
 import type { Invocation } from '../invocation.ts';
 import { usageLines } from './pages.ts';
 

@@ -1,5 +1,9 @@
 import { shellWord, singleLine } from '../../system/text.ts';
-import { describeTimeAndCost, type FinishAbortResult, type FinishResult } from '../../workflows/finish/finish.ts';
+import {
+  describeTimeAndCost,
+  type FinishAbortResult,
+  type FinishResult,
+} from '../../workflows/finish/finish.ts';
 import { renderFields } from './fields.ts';
 
 export function renderFinishResult(result: FinishResult): string {

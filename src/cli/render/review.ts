@@ -1,6 +1,15 @@
 import { hideSecrets } from '../../system/secrets.ts';
 import { formatCost, plural, singleLine } from '../../system/text.ts';
-import { describeFindingCounts, describeReviewScope, findingDetails, outlineReport, reportedLocation, type ReportSection, type ReviewedFinding, type ReviewReport } from '../../workflows/review/review.ts';
+import {
+  describeFindingCounts,
+  describeReviewScope,
+  findingDetails,
+  outlineReport,
+  reportedLocation,
+  type ReportSection,
+  type ReviewedFinding,
+  type ReviewReport,
+} from '../../workflows/review/review.ts';
 import { paint } from '../colours.ts';
 import { wrapIndented } from './wrap.ts';
 

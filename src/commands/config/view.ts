@@ -2,7 +2,12 @@ import { Args } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { paint } from '../../cli/colours.ts';
 import { displayWidth, padToWidth } from '../../cli/render/width.ts';
-import { escapeInvisible, flattenSettings, viewSettings, type SettingsView } from '../../core/settings/index.ts';
+import {
+  escapeInvisible,
+  flattenSettings,
+  viewSettings,
+  type SettingsView,
+} from '../../core/settings/index.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 
 export default class ConfigView extends WtxCommand<typeof ConfigView, SettingsView> {

@@ -1,6 +1,13 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
-import { DEFAULT_FUNCTION_NAME, initScript, isFunctionName, isShellName, SHELL_NAMES, type ScriptResult } from '../../cli/shell/shells.ts';
+import {
+  DEFAULT_FUNCTION_NAME,
+  initScript,
+  isFunctionName,
+  isShellName,
+  SHELL_NAMES,
+  type ScriptResult,
+} from '../../cli/shell/shells.ts';
 import { detectShell, installShellFunction, type ShellInstallation } from '../../cli/shell/startup-file.ts';
 import { badUsage } from '../../system/errors.ts';
 import { printable } from '../../system/text.ts';

@@ -1,7 +1,14 @@
 import type { Repository } from '../../git/repository.ts';
 import type { TmuxWindow } from '../../system/tmux.ts';
 import { agentPresence, type AgentState } from '../worktrees/index.ts';
-import { agentFolder, agentLogFile, readLaunchRecord, type AgentMode, type LaunchRecord, type WorktreeKey } from './launch-record.ts';
+import {
+  agentFolder,
+  agentLogFile,
+  readLaunchRecord,
+  type AgentMode,
+  type LaunchRecord,
+  type WorktreeKey,
+} from './launch-record.ts';
 
 export interface AgentStatus {
   state: AgentState;

@@ -2,7 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { refused } from '../../system/errors.ts';
 import { identifyProcess } from '../../system/liveness.ts';
 import { isAgentRunning, statusOfLaunch, type AgentStatus } from './agent-status.ts';
-import { amendLaunchRecord, replaceLaunchRecord, type AgentMode, type LaunchRecord } from './launch-record.ts';
+import {
+  amendLaunchRecord,
+  replaceLaunchRecord,
+  type AgentMode,
+  type LaunchRecord,
+} from './launch-record.ts';
 
 export interface LaunchClaim {
   mode: AgentMode;

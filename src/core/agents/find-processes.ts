@@ -7,7 +7,12 @@ import { isIdle, programOf } from '../../system/folder-occupants.ts';
 import { descendantsOf, type RunningProcess } from '../../system/process-table.ts';
 import { socketIn } from '../../system/tmux.ts';
 import { dataPath } from '../storage/index.ts';
-import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, agentPresence, readAgentReport } from '../worktrees/index.ts';
+import {
+  AGENT_FOLDER_VARIABLE,
+  AGENT_LAUNCH_VARIABLE,
+  agentPresence,
+  readAgentReport,
+} from '../worktrees/index.ts';
 import { agentFolder, readLaunchRecord, type LaunchRecord, type WorktreeKey } from './launch-record.ts';
 
 type ProcessTable = readonly RunningProcess[];

@@ -6,13 +6,28 @@ export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
 export { endAgent } from './end-agent.ts';
 export { AGENT_FILES_FOLDER, FAILURES_FILE, TICKET_FILE } from './file-names.ts';
 export { findAgentProcesses, type AgentProcesses } from './find-processes.ts';
-export { agentFolder, agentLogFile, forgetAgentLaunch, readLaunchRecord, type AgentMode } from './launch-record.ts';
+export {
+  agentFolder,
+  agentLogFile,
+  forgetAgentLaunch,
+  readLaunchRecord,
+  type AgentMode,
+} from './launch-record.ts';
 export { noteAgentRunning, openAgent, runAgent } from './launch.ts';
 export { agentPaneShowsActivity } from './pane-activity.ts';
 export { openTasks, PLAN_FILE, planProgress, readPlan, type PlanProgress, type PlanTask } from './plan.ts';
 export { agentName, checkAgentInstalled, requireAgent } from './require-agent.ts';
 export type { HeadlessLimits } from './run-headless.ts';
 export { taskReminder } from './task-reminder.ts';
-export { addAgentCost, enterStage, readStage, readTask, stageOf, TASK_FORMAT, updateTask, type Task } from './task.ts';
+export {
+  addAgentCost,
+  enterStage,
+  readStage,
+  readTask,
+  stageOf,
+  TASK_FORMAT,
+  updateTask,
+  type Task,
+} from './task.ts';
 export { openAgentWindow, worktreeOfLaunch } from './tmux-window.ts';
 export { fenceUntrusted, UNTRUSTED_NOTICE } from './untrusted-text.ts';

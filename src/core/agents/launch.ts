@@ -5,7 +5,15 @@ import { readRecord } from '../branches/index.ts';
 import type { Agent, AgentSession } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import { ticketImageFolders } from '../tickets/index.ts';
-import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, leaveWorktree, prepareEnvironment, readAgentReport, worktreeVariables, type WorktreeFacts } from '../worktrees/index.ts';
+import {
+  AGENT_FOLDER_VARIABLE,
+  AGENT_LAUNCH_VARIABLE,
+  leaveWorktree,
+  prepareEnvironment,
+  readAgentReport,
+  worktreeVariables,
+  type WorktreeFacts,
+} from '../worktrees/index.ts';
 import { isAgentRunning, readAgentStatus, type AgentStatus } from './agent-status.ts';
 import { claimLaunch, recordLaunchEnd, whereAgentRuns, type LaunchClaim } from './claim-launch.ts';
 import { agentFolder, readLaunchRecord } from './launch-record.ts';

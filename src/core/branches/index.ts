@@ -1,13 +1,53 @@
 // What wtx knows about a branch: its name, its record, its base, its own commits, and whether it is merged.
-export { baseBranch, baseRefNames, defaultBranch, findTargetBranch, permanentBranches, upstreamOfBase } from './base-branch.ts';
-export { deleteFinishJournal, FINISH_JOURNAL_FORMAT, finishJournalPath, hasCleanupFailed, listFinishJournals, newFinishJournal, pruneFinishJournals, readFinishJournal, writeFinishJournal, type FinishCleanupResult, type FinishJournal, type RecordedMerge } from './finish-journal.ts';
+export {
+  baseBranch,
+  baseRefNames,
+  defaultBranch,
+  findTargetBranch,
+  permanentBranches,
+  upstreamOfBase,
+} from './base-branch.ts';
+export {
+  deleteFinishJournal,
+  FINISH_JOURNAL_FORMAT,
+  finishJournalPath,
+  hasCleanupFailed,
+  listFinishJournals,
+  newFinishJournal,
+  pruneFinishJournals,
+  readFinishJournal,
+  writeFinishJournal,
+  type FinishCleanupResult,
+  type FinishJournal,
+  type RecordedMerge,
+} from './finish-journal.ts';
 export { NOTHING_INHERITED, type Inheritance } from './inheritance.ts';
 export { withIntegrationStatus, type IntegrationStatus } from './integration.ts';
-export { findClashingBranch, readKnownBranches, refuseClashingBranchName, refuseInvalidBranchName, splitRemoteBranch, type KnownBranches } from './known-branches.ts';
+export {
+  findClashingBranch,
+  readKnownBranches,
+  refuseClashingBranchName,
+  refuseInvalidBranchName,
+  splitRemoteBranch,
+  type KnownBranches,
+} from './known-branches.ts';
 export { openLineage, reparentChildBranches, type Lineage } from './lineage.ts';
 export { branchNameFor, summariseDescription, withoutInvisible } from './naming.ts';
 export { peekRecord, RECORD_FILE } from './record-file.ts';
-export { branchDataKey, deleteBranchData, moveBranchData, readBranchRecord, readRecord, readRecords, RECORD_FORMAT, recordFor, ticketOf, writeRecord, type PathAndBranch, type WorktreeRecord } from './record.ts';
+export {
+  branchDataKey,
+  deleteBranchData,
+  moveBranchData,
+  readBranchRecord,
+  readRecord,
+  readRecords,
+  RECORD_FORMAT,
+  recordFor,
+  ticketOf,
+  writeRecord,
+  type PathAndBranch,
+  type WorktreeRecord,
+} from './record.ts';
 export { refreshFromRemote } from './refresh-from-remote.ts';
 export { deleteRemoteBranch, judgeRemoteBranch, restoreRemoteBranch } from './remote-branch.ts';
 export { isCommittedStage, peekStage, STAGES, TASK_FILE, type Stage } from './stages.ts';

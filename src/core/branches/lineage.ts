@@ -21,7 +21,15 @@ import type { LocalProject } from '../project/index.ts';
 import { openCommitFacts } from '../storage/index.ts';
 import { baseRefNames, permanentBranches } from './base-branch.ts';
 import { listFinishJournals, readFinishJournal, type FinishJournal } from './finish-journal.ts';
-import { classifyInheritedCommits, inheritanceSchema, newestInherited, NOTHING_INHERITED, type FinishedMerge, type Inheritance, type ParentEvidence } from './inheritance.ts';
+import {
+  classifyInheritedCommits,
+  inheritanceSchema,
+  newestInherited,
+  NOTHING_INHERITED,
+  type FinishedMerge,
+  type Inheritance,
+  type ParentEvidence,
+} from './inheritance.ts';
 import { readRecords, writeRecord, type WorktreeRecord } from './record.ts';
 
 export interface BranchTip {

@@ -1,12 +1,86 @@
 // What wtx needs from a tracker, a forge and an agent. `src/adapters` implements these.
-export { agentDefinitionFor, type AdapterDefinitions, type AgentDefinition, type TrackerDefinition, type TrackerScope } from './adapters.ts';
-export type { Agent, AgentAnswer, AgentConversation, AgentQuestion, AgentSession, HeadlessOutcome, HeadlessRunOptions } from './agent.ts';
+export {
+  agentDefinitionFor,
+  type AdapterDefinitions,
+  type AgentDefinition,
+  type TrackerDefinition,
+  type TrackerScope,
+} from './adapters.ts';
+export type {
+  Agent,
+  AgentAnswer,
+  AgentConversation,
+  AgentQuestion,
+  AgentSession,
+  HeadlessOutcome,
+  HeadlessRunOptions,
+} from './agent.ts';
 export type { CiCheck, CiStatus, ForgeChecks } from './forge-checks.ts';
-export type { CommentPlace, ForgeComment, ForgeIssue, ForgeIssues, ForgePost, ForgeReview, ForgeReviews, ForgeThread, ForgeThreads, InlinePost, InlinePostResult, PullRequestRevision } from './forge-discussions.ts';
-export type { ForgeMergeOptions, ForgeMerging, ForgePullRequests, MergeReadiness, NewPullRequest, PullRequest, PullRequestChanges, PullRequestFork, PullRequestKey, PullRequestStatus } from './forge-pull-requests.ts';
+export type {
+  CommentPlace,
+  ForgeComment,
+  ForgeIssue,
+  ForgeIssues,
+  ForgePost,
+  ForgeReview,
+  ForgeReviews,
+  ForgeThread,
+  ForgeThreads,
+  InlinePost,
+  InlinePostResult,
+  PullRequestRevision,
+} from './forge-discussions.ts';
+export type {
+  ForgeMergeOptions,
+  ForgeMerging,
+  ForgePullRequests,
+  MergeReadiness,
+  NewPullRequest,
+  PullRequest,
+  PullRequestChanges,
+  PullRequestFork,
+  PullRequestKey,
+  PullRequestStatus,
+} from './forge-pull-requests.ts';
 export type { DetectedForge, Forge, ForgeDefinition, ForgeHost, ForgeSite, ForgeWords } from './forge.ts';
 export type { SignIn } from './sign-in.ts';
-export { isLocalTicket, LOCAL_TICKET_PREFIX, mentionsTicket, parseTicketId, teamKeyOf, ticketInBranch } from './ticket-ids.ts';
-export { TICKET_STATE_TYPES, ticketActionSchema, type TicketAction, type TicketChange, type TicketLink, type TicketWrite, type TicketWriteOf, type TicketWrites, type WantedState } from './ticket-writes.ts';
-export { DISPATCH_COMMENT_HEADING, type BoardCard, type BoardMove, type TicketMover, type TrackerBoard, type TrackerWebhook, type WebhookReader } from './tracker-board.ts';
-export { isTicketClosed, type Ticket, type TicketComment, type TicketDraft, type TicketQuery, type TicketState, type TicketSummary, type TicketWriteOutcome, type Tracker, type TrackerUploads } from './tracker.ts';
+export {
+  isLocalTicket,
+  LOCAL_TICKET_PREFIX,
+  mentionsTicket,
+  parseTicketId,
+  teamKeyOf,
+  ticketInBranch,
+} from './ticket-ids.ts';
+export {
+  TICKET_STATE_TYPES,
+  ticketActionSchema,
+  type TicketAction,
+  type TicketChange,
+  type TicketLink,
+  type TicketWrite,
+  type TicketWriteOf,
+  type TicketWrites,
+  type WantedState,
+} from './ticket-writes.ts';
+export {
+  DISPATCH_COMMENT_HEADING,
+  type BoardCard,
+  type BoardMove,
+  type TicketMover,
+  type TrackerBoard,
+  type TrackerWebhook,
+  type WebhookReader,
+} from './tracker-board.ts';
+export {
+  isTicketClosed,
+  type Ticket,
+  type TicketComment,
+  type TicketDraft,
+  type TicketQuery,
+  type TicketState,
+  type TicketSummary,
+  type TicketWriteOutcome,
+  type Tracker,
+  type TrackerUploads,
+} from './tracker.ts';

@@ -1,7 +1,22 @@
 // Finding a repository's forge and its pull requests, and fetching their commits.
-export { pullRequestsIfReachable, pullRequestsOfBranches, pullRequestsToShow, retargetStackedPullRequests, withShortForgeTimeout, type BranchPullRequest } from './branch-pull-requests.ts';
+export {
+  pullRequestsIfReachable,
+  pullRequestsOfBranches,
+  pullRequestsToShow,
+  retargetStackedPullRequests,
+  withShortForgeTimeout,
+  type BranchPullRequest,
+} from './branch-pull-requests.ts';
 export { withoutSections, withSections, type DescriptionSections } from './description-sections.ts';
-export { detectForge, forgeAt, forgeWords, howToNameForge, publicForges, pullRequestLabel, requireForge } from './detect.ts';
+export {
+  detectForge,
+  forgeAt,
+  forgeWords,
+  howToNameForge,
+  publicForges,
+  pullRequestLabel,
+  requireForge,
+} from './detect.ts';
 export { inertMarkdown } from './inert-markdown.ts';
 export { choosePullRequest, looksLikePullRequest, parsePullRequestNumber } from './pull-request-reference.ts';
 export { fetchPullRequestHead, listFetchedPullRequests, pullRequestRef } from './pull-request-refs.ts';

@@ -1,3 +1,10 @@
 // The quality gates: running a repository's checks, and remembering the trees that passed.
-export { refuseUntrustedGates, requireGatesPass, runGates, throwUnlessGatesPassed, type GateResult, type Gates } from './run-gates.ts';
+export {
+  refuseUntrustedGates,
+  requireGatesPass,
+  runGates,
+  throwUnlessGatesPassed,
+  type GateResult,
+  type Gates,
+} from './run-gates.ts';
 export { detectTestCommands } from './test-commands.ts';

@@ -8,7 +8,14 @@ import { runShell } from '../../system/process.ts';
 import { joinTruncated, linesOf, truncateMiddle } from '../../system/text.ts';
 import type { Project } from '../project/index.ts';
 import { confirmCommandsTrusted, durationMs, TRUST_HINT } from '../settings/index.ts';
-import { borrowIgnoredFiles, hasForeignEnvironment, isolateDependencies, warnOfEnvironmentLeaks, worktreeVariables, type WorktreeFacts } from '../worktrees/index.ts';
+import {
+  borrowIgnoredFiles,
+  hasForeignEnvironment,
+  isolateDependencies,
+  warnOfEnvironmentLeaks,
+  worktreeVariables,
+  type WorktreeFacts,
+} from '../worktrees/index.ts';
 import { gatesPassedOnTree, rememberGatePasses } from './remembered-passes.ts';
 
 /** Commands that run in parallel. A nested list runs in order, as far as its first failure. */

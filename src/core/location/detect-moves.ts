@@ -4,7 +4,17 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import type { RepositoryLocation } from '../../git/last-location.ts';
-import { findFolderFault, isInTransit, isSamePlace, linkedGitDirOf, listedPathOf, listLinkedFolders, readBackLink, readDotGitLink, realPathIfExists } from '../../git/worktree-links.ts';
+import {
+  findFolderFault,
+  isInTransit,
+  isSamePlace,
+  linkedGitDirOf,
+  listedPathOf,
+  listLinkedFolders,
+  readBackLink,
+  readDotGitLink,
+  realPathIfExists,
+} from '../../git/worktree-links.ts';
 import { listFolderOrEmpty } from '../../system/lenient-reads.ts';
 import { isSecondMountOf } from './container-mounts.ts';
 

@@ -5,7 +5,13 @@ import { basename, dirname, join } from 'node:path';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readLastLocation } from '../../git/last-location.ts';
 import { locateRepository, type Repository } from '../../git/repository.ts';
-import { findFolderFault, isInTransit, listLinkedFolders, realPathIfExists, type ListedFolder } from '../../git/worktree-links.ts';
+import {
+  findFolderFault,
+  isInTransit,
+  listLinkedFolders,
+  realPathIfExists,
+  type ListedFolder,
+} from '../../git/worktree-links.ts';
 import { hasCode } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import type { Context, Project, TicketScope } from '../project/index.ts';

@@ -3,7 +3,14 @@ import { join, relative, resolve } from 'node:path';
 import { readLastLocation, writeLastLocation, type RepositoryLocation } from '../../git/last-location.ts';
 import { dotGitFileText, writeBackLink } from '../../git/relink.ts';
 import { locateRepository, type Repository } from '../../git/repository.ts';
-import { isInTransit, isSamePlace, linkedGitDirOf, listLinkedFolders, readDotGitLink, realPathIfExists } from '../../git/worktree-links.ts';
+import {
+  isInTransit,
+  isSamePlace,
+  linkedGitDirOf,
+  listLinkedFolders,
+  readDotGitLink,
+  realPathIfExists,
+} from '../../git/worktree-links.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
 import { isWithin, writeAtomically } from '../../system/files.ts';
 import { plural } from '../../system/text.ts';
@@ -13,7 +20,12 @@ import { relinkSubmodules } from '../worktrees/index.ts';
 import { isSecondMountOf } from './container-mounts.ts';
 import { findWorktreeMoves, guessCommonDirs, pathAndAncestors, type WorktreeMove } from './detect-moves.ts';
 import { readHomes } from './remembered-homes.ts';
-import { readStoredWorktreePaths, relocatedPath, rewriteStoredPaths, type LocationChange } from './rewrite-stored-paths.ts';
+import {
+  readStoredWorktreePaths,
+  relocatedPath,
+  rewriteStoredPaths,
+  type LocationChange,
+} from './rewrite-stored-paths.ts';
 
 /** For a directory in a worktree that git cannot use. False if no repository is proved to be its own. */
 export async function repairFromInside(cwd: string, ui: Ui): Promise<boolean> {

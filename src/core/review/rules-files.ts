@@ -6,7 +6,13 @@ import type { Repository } from '../../git/repository.ts';
 import { badUsage } from '../../system/errors.ts';
 import { listDirectory } from '../../system/files.ts';
 import type { Project } from '../project/index.ts';
-import { loadSettingsText, readSettingsFile, settingLocation, type SettingsDocument, type SettingsFile } from '../settings/index.ts';
+import {
+  loadSettingsText,
+  readSettingsFile,
+  settingLocation,
+  type SettingsDocument,
+  type SettingsFile,
+} from '../settings/index.ts';
 
 export type RulesSource = Pick<Project, 'repo' | 'ui'>;
 

@@ -2,7 +2,13 @@
 export { detectToolchain, type Toolchain } from './detect-toolchain.ts';
 export { escapeInvisible } from './escape-invisible.ts';
 export { badSettings, settingLocation, type SettingsDocument } from './files/document.ts';
-export { decodeSettingsText, loadSettingsText, parseSettingsFile, readSettingsFile, type SettingsFile } from './files/read.ts';
+export {
+  decodeSettingsText,
+  loadSettingsText,
+  parseSettingsFile,
+  readSettingsFile,
+  type SettingsFile,
+} from './files/read.ts';
 export { parseYamlSettings } from './files/yaml.ts';
 export { settingsJsonSchema, type SettingsJsonSchema } from './json-schema.ts';
 export { nestAt, overlaySettings, valueAt, type SettingValues } from './keys.ts';
@@ -12,6 +18,14 @@ export type { AgentRole } from './schema/user-only.ts';
 export { durationMs, durationValue, parseDuration } from './schema/values.ts';
 export { REVIEW_LEVELS, type FinishCheckName, type ReviewLevel } from './schema/workflow.ts';
 export { PROJECT_SETTINGS_FILES, projectSettingsFolders } from './sources.ts';
-export { confirmCommandsTrusted, describeRepositoryCommand, recordTrust, revokeTrust, TRUST_FORMAT, TRUST_HINT, untrustedCommands } from './trust.ts';
+export {
+  confirmCommandsTrusted,
+  describeRepositoryCommand,
+  recordTrust,
+  revokeTrust,
+  TRUST_FORMAT,
+  TRUST_HINT,
+  untrustedCommands,
+} from './trust.ts';
 export { validateSettings } from './validate.ts';
 export { flattenSettings, viewSettings, type SettingsView } from './view.ts';

@@ -2,16 +2,45 @@
 export { textFieldsOf, type TicketTextField } from './actions.ts';
 export { createTicket, TICKET_DRAFT_FORMAT } from './create.ts';
 export { commentOnTicket, describeTicketEdit, editTicket, type TicketEdit } from './edit.ts';
-export { createTicketFromDescription, DESCRIPTION_FORMAT, findTicketForDescription, titleOfDescription, type UncreatedTicket } from './from-description.ts';
+export {
+  createTicketFromDescription,
+  DESCRIPTION_FORMAT,
+  findTicketForDescription,
+  titleOfDescription,
+  type UncreatedTicket,
+} from './from-description.ts';
 export { ticketImageFolders } from './images.ts';
 export { renderTicket } from './markdown.ts';
 export { sameName, unknownNameError } from './name-matching.ts';
 export { OUTBOX_FORMAT } from './outbox/queue-files.ts';
-export { deliverWaitingWrites, discardWrites, listWaitingWrites, syncWrites, type SyncReport, type WaitingWrite } from './outbox/sync.ts';
+export {
+  deliverWaitingWrites,
+  discardWrites,
+  listWaitingWrites,
+  syncWrites,
+  type SyncReport,
+  type WaitingWrite,
+} from './outbox/sync.ts';
 export { isOwnMove, noteOwnMove, OWN_MOVES_FORMAT } from './own-moves.ts';
 export { isUnknownTicketError, readTicket, tryReadTicket, writeToTicket } from './read-and-write.ts';
 export { currentTicket, parseTicketReference, requireCurrentTicket, requireTicketId } from './references.ts';
 export { searchTickets, type TicketSearchResult } from './search.ts';
 export { showTicket, type ShownTicket } from './show.ts';
-export { commentThatOpensRound, describeRework, findPostedPlan, findRework, isPlanComment, PLAN_HEADING } from './work-history.ts';
-export { commentNeedsRewrite, findTicketState, parentCommentFor, reportTicketMove, stateAfterWrite, toWriteOutcome, wordsFingerprint, type SavedComment } from './write-rules.ts';
+export {
+  commentThatOpensRound,
+  describeRework,
+  findPostedPlan,
+  findRework,
+  isPlanComment,
+  PLAN_HEADING,
+} from './work-history.ts';
+export {
+  commentNeedsRewrite,
+  findTicketState,
+  parentCommentFor,
+  reportTicketMove,
+  stateAfterWrite,
+  toWriteOutcome,
+  wordsFingerprint,
+  type SavedComment,
+} from './write-rules.ts';

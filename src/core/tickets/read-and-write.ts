@@ -1,6 +1,12 @@
 // How workflows read and change tickets. edit.ts is for changes that a person asks for.
 import { isInterruption, WtxError } from '../../system/errors.ts';
-import { DISPATCH_COMMENT_HEADING, type Ticket, type TicketAction, type TicketComment, type TicketWrites } from '../contracts/index.ts';
+import {
+  DISPATCH_COMMENT_HEADING,
+  type Ticket,
+  type TicketAction,
+  type TicketComment,
+  type TicketWrites,
+} from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
 import { toTicketActions } from './actions.ts';
 import { submitTicketActions } from './outbox/send.ts';

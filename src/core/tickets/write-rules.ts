@@ -2,7 +2,14 @@
 import { digest } from '../../system/digest.ts';
 import { WtxError } from '../../system/errors.ts';
 import { reportEffect } from '../../system/outside-effects.ts';
-import { isTicketClosed, TICKET_STATE_TYPES, type TicketState, type TicketWriteOf, type TicketWriteOutcome, type WantedState } from '../contracts/index.ts';
+import {
+  isTicketClosed,
+  TICKET_STATE_TYPES,
+  type TicketState,
+  type TicketWriteOf,
+  type TicketWriteOutcome,
+  type WantedState,
+} from '../contracts/index.ts';
 import { sameName, unknownNameError } from './name-matching.ts';
 
 /** Thrown by a rule for a late write that a newer change has superseded. */

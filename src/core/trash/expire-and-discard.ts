@@ -12,7 +12,16 @@ import { withRepositoryLock } from '../operations/index.ts';
 import type { Project } from '../project/index.ts';
 import { durationMs } from '../settings/index.ts';
 import { shrinkTrashEntry } from './shrink.ts';
-import { isFullyInTrash, listTrashEntries, readTrashEntry, trashEntryName, trashEntrySubject, trashLock, trashPath, type TrashEntry } from './trash-entry.ts';
+import {
+  isFullyInTrash,
+  listTrashEntries,
+  readTrashEntry,
+  trashEntryName,
+  trashEntrySubject,
+  trashLock,
+  trashPath,
+  type TrashEntry,
+} from './trash-entry.ts';
 
 const DISCARDED_PREFIX = 'discarded-';
 

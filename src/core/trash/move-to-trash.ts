@@ -20,7 +20,14 @@ import { savedRunPath, withWorktreesLock } from '../operations/index.ts';
 import { branchDataPath } from '../storage/index.ts';
 import { creationRun } from '../worktrees/index.ts';
 import { discardTrashEntry } from './expire-and-discard.ts';
-import { hasRemovalBegun, hasWorktree, trashEntrySubject, trashPath, type TrashEntry, type WorktreeEntry } from './trash-entry.ts';
+import {
+  hasRemovalBegun,
+  hasWorktree,
+  trashEntrySubject,
+  trashPath,
+  type TrashEntry,
+  type WorktreeEntry,
+} from './trash-entry.ts';
 
 /**
  * Keeps `git gc` from everything that only this worktree or branch refers to. It writes trees of what is staged,

@@ -19,7 +19,13 @@ import { findClashingBranch, readKnownBranches } from '../branches/index.ts';
 import { withWorktreesLock } from '../operations/index.ts';
 import { relinkSubmodules } from '../worktrees/index.ts';
 import { moveStoredData, releaseTransitLock } from './move-to-trash.ts';
-import { saveTrashEntry, trashEntryName, trashPath, type TrashEntry, type WorktreeEntry } from './trash-entry.ts';
+import {
+  saveTrashEntry,
+  trashEntryName,
+  trashPath,
+  type TrashEntry,
+  type WorktreeEntry,
+} from './trash-entry.ts';
 
 export async function refuseOverwrite(repo: Repository, entry: TrashEntry): Promise<void> {
   const { worktree, branch } = entry;

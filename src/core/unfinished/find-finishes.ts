@@ -5,7 +5,12 @@ import { readDocument } from '../../system/json-documents.ts';
 import { hasCleanupFailed, type FinishJournal } from '../branches/index.ts';
 import { dataPath } from '../storage/index.ts';
 import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT, type FinishRunNote } from './finish-run-note.ts';
-import { findForEach, type SearchedWorktree, type UnfinishedOperation, type UnfinishedSearch } from './unfinished-search.ts';
+import {
+  findForEach,
+  type SearchedWorktree,
+  type UnfinishedOperation,
+  type UnfinishedSearch,
+} from './unfinished-search.ts';
 
 /** What is stored of one branch's `finish`. A run can be killed before it has a journal, and an earlier release left no note. */
 interface StoredFinish {

@@ -4,14 +4,36 @@ import type { Repository } from '../../git/repository.ts';
 import { reportDamage } from '../../system/damaged-files.ts';
 import { failed } from '../../system/errors.ts';
 import { exists, listDirectory } from '../../system/files.ts';
-import { agentFolder, FAILURES_FILE, isAgentRunning, openTasks, readLaunchRecord, readPlan, readTask, stageOf, statusOfLaunch, type Task } from '../agents/index.ts';
+import {
+  agentFolder,
+  FAILURES_FILE,
+  isAgentRunning,
+  openTasks,
+  readLaunchRecord,
+  readPlan,
+  readTask,
+  stageOf,
+  statusOfLaunch,
+  type Task,
+} from '../agents/index.ts';
 import { branchDataKey, recordFor, ticketOf } from '../branches/index.ts';
 import { dataPath, runPath } from '../storage/index.ts';
-import { hasRemovalBegun, listTrashEntries, trashEntryName, trashEntrySubject, type TrashEntry } from '../trash/index.ts';
+import {
+  hasRemovalBegun,
+  listTrashEntries,
+  trashEntryName,
+  trashEntrySubject,
+  type TrashEntry,
+} from '../trash/index.ts';
 import { CommitJournal } from './commit-journal.ts';
 import { findUnfinishedFinishes } from './find-finishes.ts';
 import { readFixState } from './fix-state.ts';
-import { findForEach, type SearchedWorktree, type UnfinishedOperation, type UnfinishedSearch } from './unfinished-search.ts';
+import {
+  findForEach,
+  type SearchedWorktree,
+  type UnfinishedOperation,
+  type UnfinishedSearch,
+} from './unfinished-search.ts';
 
 export async function findInJournals(search: UnfinishedSearch): Promise<UnfinishedOperation[]> {
   // Work cannot be resumed in a folder that is missing or not ours. A removal and a clean-up do without the folder.

@@ -1,6 +1,22 @@
 // The journals of `commit`, `finish` and `fix`, and the search for work that was begun and not ended.
-export { COMMIT_JOURNAL_FORMAT, CommitJournal, commitJournalPath, type CommitAttempt, type UndeliveredCommit, type UnrelatedMove } from './commit-journal.ts';
+export {
+  COMMIT_JOURNAL_FORMAT,
+  CommitJournal,
+  commitJournalPath,
+  type CommitAttempt,
+  type UndeliveredCommit,
+  type UnrelatedMove,
+} from './commit-journal.ts';
 export { findUnfinished } from './find-unfinished.ts';
 export { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT, withFinishRunNote } from './finish-run-note.ts';
-export { deleteFixState, FIX_STATE_FORMAT, fixPaths, readFixState, writeFixState, type FixCheck, type FixState, type ThreadFix } from './fix-state.ts';
+export {
+  deleteFixState,
+  FIX_STATE_FORMAT,
+  fixPaths,
+  readFixState,
+  writeFixState,
+  type FixCheck,
+  type FixState,
+  type ThreadFix,
+} from './fix-state.ts';
 export type { UnfinishedOperation } from './unfinished-search.ts';

@@ -1,5 +1,12 @@
 import type { Worktree } from '../../git/worktrees.ts';
-import { baseBranch, branchDataKey, findForkPoint, readRecord, ticketOf, type WorktreeRecord } from '../branches/index.ts';
+import {
+  baseBranch,
+  branchDataKey,
+  findForkPoint,
+  readRecord,
+  ticketOf,
+  type WorktreeRecord,
+} from '../branches/index.ts';
 import { readSavedRun, withWorktreesLock, writeSavedRun, type StepReport } from '../operations/index.ts';
 import type { Project } from '../project/index.ts';
 import { brokenFolderRefusal } from './broken-folder-errors.ts';

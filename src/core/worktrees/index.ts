@@ -1,22 +1,56 @@
 // Where worktrees go, how one is found, and what it is given: files, dependencies, ports, variables, hooks.
 export { adoptWorktree, describeReopened, type AnyOpenedWorktree, type OpenedWorktree } from './adopt.ts';
 export { agentPresence, LAUNCH_RECORD_FILE, peekAgentState, type AgentState } from './agent-presence.ts';
-export { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, AGENT_REPORT_FILE, readAgentReport, recordAgentEvent, type AgentReport } from './agent-report.ts';
-export { brokenFolderRefusal, missingFolderHint, refuseUnlessOwnFolder, strayFolderRefusal } from './broken-folder-errors.ts';
+export {
+  AGENT_FOLDER_VARIABLE,
+  AGENT_LAUNCH_VARIABLE,
+  AGENT_REPORT_FILE,
+  readAgentReport,
+  recordAgentEvent,
+  type AgentReport,
+} from './agent-report.ts';
+export {
+  brokenFolderRefusal,
+  missingFolderHint,
+  refuseUnlessOwnFolder,
+  strayFolderRefusal,
+} from './broken-folder-errors.ts';
 export { checkOutFiles, isCheckedOut, type DraftIndex } from './checkout.ts';
-export { COMPLETED_CREATION, creationRun, type CarriedChanges, type CreationState, type RecordedCreationStep } from './creation-state.ts';
+export {
+  COMPLETED_CREATION,
+  creationRun,
+  type CarriedChanges,
+  type CreationState,
+  type RecordedCreationStep,
+} from './creation-state.ts';
 export { describeCurrentWorktree, type CurrentWorktree } from './current.ts';
 export { borrowIgnoredFiles } from './environment/borrow-ignored-files.ts';
-export { hasForeignEnvironment, isolateDependencies, prepareEnvironment, warnOfEnvironmentLeaks } from './environment/isolate-dependencies.ts';
+export {
+  hasForeignEnvironment,
+  isolateDependencies,
+  prepareEnvironment,
+  warnOfEnvironmentLeaks,
+} from './environment/isolate-dependencies.ts';
 export { findReadyWorktree } from './find-ready-worktree.ts';
 export { followBranchRename } from './follow-branch-rename.ts';
 export { refuseUntrustedCommands, runHook, runHooks } from './hooks.ts';
 export { findDotGits, holdsUniqueWork, relinkSubmodules } from './inner-repositories.ts';
 export { revertInterruptedWrite } from './interrupted-write.ts';
 export { enterWorktree, goHome, leaveWorktree, previousWorktreePath, rememberMove } from './navigation.ts';
-export { checkPlacementSettings, hideFromCheckout, placeWorktree, type WorktreePlace } from './placement/place-worktree.ts';
+export {
+  checkPlacementSettings,
+  hideFromCheckout,
+  placeWorktree,
+  type WorktreePlace,
+} from './placement/place-worktree.ts';
 export { choosePort, claimPort, portOf } from './ports.ts';
-export { findTicketWorktree, findWorktree, noSuchWorktree, resolveTypedPath, resolveWorktree } from './resolve-worktree.ts';
+export {
+  findTicketWorktree,
+  findWorktree,
+  noSuchWorktree,
+  resolveTypedPath,
+  resolveWorktree,
+} from './resolve-worktree.ts';
 export { copyAndLinkFiles } from './setup/copy-and-link.ts';
 export { findFilesToProvide, type FilesToProvide } from './setup/ignored-files.ts';
 export { installDependencies } from './setup/install.ts';

@@ -3,7 +3,13 @@ import { sameName } from '../../core/tickets/index.ts';
 import { badUsage, hasCode, isInterruption, messageOf } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
 import { joinTruncated, singleLine } from '../../system/text.ts';
-import { requireBoard, takeCredentials, type DispatchContext, type DispatchCredentials, type RunningService } from './dispatch-context.ts';
+import {
+  requireBoard,
+  takeCredentials,
+  type DispatchContext,
+  type DispatchCredentials,
+  type RunningService,
+} from './dispatch-context.ts';
 import { dispatchRouter, listenHttp } from './http-server.ts';
 import { repeatUntilAborted, sleepUnlessAborted, untilAborted } from './repeat.ts';
 import { pollBoard } from './triggers/poll.ts';

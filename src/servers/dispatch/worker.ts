@@ -3,7 +3,13 @@ import type { TicketScope } from '../../core/project/index.ts';
 import { deliverWaitingWrites } from '../../core/tickets/index.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
-import { requireBoard, takeCredentials, withEmptyTicketCache, type DispatchContext, type RunningService } from './dispatch-context.ts';
+import {
+  requireBoard,
+  takeCredentials,
+  withEmptyTicketCache,
+  type DispatchContext,
+  type RunningService,
+} from './dispatch-context.ts';
 import { repeatUntilAborted } from './repeat.ts';
 import { attemptJob } from './run/attempt.ts';
 

@@ -1,7 +1,15 @@
 import * as z from 'zod';
 import type { TicketSummary } from '../../core/contracts/index.ts';
 import { openTicketScope } from '../../core/location/index.ts';
-import { commentOnTicket, createTicket, describeTicketEdit, editTicket, readTicket, renderTicket, searchTickets } from '../../core/tickets/index.ts';
+import {
+  commentOnTicket,
+  createTicket,
+  describeTicketEdit,
+  editTicket,
+  readTicket,
+  renderTicket,
+  searchTickets,
+} from '../../core/tickets/index.ts';
 import { badUsage } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { defineMcpTool, type McpTool } from './tool.ts';

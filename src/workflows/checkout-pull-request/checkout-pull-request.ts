@@ -1,6 +1,11 @@
 import { readRecords, type WorktreeRecord } from '../../core/branches/index.ts';
 import type { ForgeSite, PullRequest } from '../../core/contracts/index.ts';
-import { choosePullRequest, fetchPullRequestHead, forgeWords, pullRequestLabel } from '../../core/forge/index.ts';
+import {
+  choosePullRequest,
+  fetchPullRequestHead,
+  forgeWords,
+  pullRequestLabel,
+} from '../../core/forge/index.ts';
 import { runOperation, withWorktreesLock, type Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { enterWorktree, type OpenedWorktree } from '../../core/worktrees/index.ts';

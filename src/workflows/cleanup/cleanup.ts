@@ -1,13 +1,30 @@
 import { findTargetBranch, refreshFromRemote } from '../../core/branches/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { changeIfFullyInTrash, discardTrashEntry, findTrashEntries, isFullyInTrash, listTrashEntries, newTrashEntryId, sweepDiscardedEntries, tidyTrashInBackground, trashEntryName, type TrashEntry } from '../../core/trash/index.ts';
+import {
+  changeIfFullyInTrash,
+  discardTrashEntry,
+  findTrashEntries,
+  isFullyInTrash,
+  listTrashEntries,
+  newTrashEntryId,
+  sweepDiscardedEntries,
+  tidyTrashInBackground,
+  trashEntryName,
+  type TrashEntry,
+} from '../../core/trash/index.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
 import { primaryRemote, upstreamOf } from '../../git/remotes.ts';
 import { refused } from '../../system/errors.ts';
 import { joinTruncated, plural } from '../../system/text.ts';
 import { removeWorktree, resumeRemoval, type RemovalResult } from '../remove/remove.ts';
-import { isCleanupCandidate, judgeWorktrees, reasonFromRefusal, type CleanupOptions, type CleanupVerdict } from './judge-worktrees.ts';
+import {
+  isCleanupCandidate,
+  judgeWorktrees,
+  reasonFromRefusal,
+  type CleanupOptions,
+  type CleanupVerdict,
+} from './judge-worktrees.ts';
 
 export interface CleanupResult {
   /** Branch names, or the path of a worktree that had none. */

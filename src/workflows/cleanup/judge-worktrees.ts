@@ -1,5 +1,10 @@
 import pLimit from 'p-limit';
-import { permanentBranches, readRecords, withIntegrationStatus, type IntegrationStatus } from '../../core/branches/index.ts';
+import {
+  permanentBranches,
+  readRecords,
+  withIntegrationStatus,
+  type IntegrationStatus,
+} from '../../core/branches/index.ts';
 import { pullRequestsIfReachable } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { commitDateOf } from '../../git/commits.ts';

@@ -1,4 +1,10 @@
-import { baseBranch, baseRefNames, readRecord, ticketOf, type WorktreeRecord } from '../../core/branches/index.ts';
+import {
+  baseBranch,
+  baseRefNames,
+  readRecord,
+  ticketOf,
+  type WorktreeRecord,
+} from '../../core/branches/index.ts';
 import { mentionsTicket, parseTicketId, teamKeyOf, ticketInBranch } from '../../core/contracts/index.ts';
 import { shippingFor, type Shipping } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';

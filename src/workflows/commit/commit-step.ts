@@ -1,6 +1,12 @@
 import { join } from 'node:path';
 import type { Step } from '../../core/operations/index.ts';
-import { deriveCommitMessage, formatCommitMessage, isConventional, subjectOfMessage, withTicketInSubject } from '../../core/versioning/index.ts';
+import {
+  deriveCommitMessage,
+  formatCommitMessage,
+  isConventional,
+  subjectOfMessage,
+  withTicketInSubject,
+} from '../../core/versioning/index.ts';
 import { warnOfMissingGitHooks } from '../../core/worktrees/index.ts';
 import { commitAsJob, commitInTerminal } from '../../git/make-commit.ts';
 import { currentBranch, resolveCommit } from '../../git/refs.ts';

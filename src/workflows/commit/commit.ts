@@ -21,7 +21,6 @@ export { UNRELATED_CHOICES, type CommitOptions } from './context.ts';
 export type { Committed } from './result.ts';
 export { findSecrets } from './secret-scan.ts';
 
-
 /** Checks, reviews, commits and ships the work in the worktree that `project` was opened in. */
 export async function commit(project: Project, options: CommitOptions = {}): Promise<Committed> {
   const worktree = await checkCommitAllowed(project, options);

@@ -1,7 +1,18 @@
 import { agentName, readPlan } from '../../core/agents/index.ts';
 import { refuseUntrustedGates } from '../../core/gates/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { chooseReviewers, chooseReviewLevel, INTENT_REVIEWER, loadReviewers, readReviewOverrides, unreviewedSummary, type Reviewer, type ReviewLevelChoice, type ReviewOverride, type ReviewSummary } from '../../core/review/index.ts';
+import {
+  chooseReviewers,
+  chooseReviewLevel,
+  INTENT_REVIEWER,
+  loadReviewers,
+  readReviewOverrides,
+  unreviewedSummary,
+  type Reviewer,
+  type ReviewLevelChoice,
+  type ReviewOverride,
+  type ReviewSummary,
+} from '../../core/review/index.ts';
 import type { UnrelatedMove } from '../../core/unfinished/index.ts';
 import type { MessageParts } from '../../core/versioning/index.ts';
 import { isolateDependencies } from '../../core/worktrees/index.ts';

@@ -1,6 +1,17 @@
 import { requireGatesPass } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
-import { applyEdits, commitVerdict, describeEdit, describeFinding, filterAndMergeReports, unreviewedSummary, type EditedTree, type ProposedEdit, type ReviewerReport, type ReviewSummary } from '../../core/review/index.ts';
+import {
+  applyEdits,
+  commitVerdict,
+  describeEdit,
+  describeFinding,
+  filterAndMergeReports,
+  unreviewedSummary,
+  type EditedTree,
+  type ProposedEdit,
+  type ReviewerReport,
+  type ReviewSummary,
+} from '../../core/review/index.ts';
 import { readDiff, type Diff } from '../../git/diff.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { compareTrees, pathsOfChanges } from '../../git/trees.ts';

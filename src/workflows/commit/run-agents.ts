@@ -1,6 +1,18 @@
 import * as z from 'zod';
 import { addAgentCost, fenceUntrusted, readPlan, readTask } from '../../core/agents/index.ts';
-import { askPanelAgent, combineReviewerResults, INTENT_REVIEWER, proposeEdits, runReviewers, throwUnlessAllAnswered, withDiffBriefing, type ProposedEdit, type Reviewer, type ReviewerReport, type ReviewPanel } from '../../core/review/index.ts';
+import {
+  askPanelAgent,
+  combineReviewerResults,
+  INTENT_REVIEWER,
+  proposeEdits,
+  runReviewers,
+  throwUnlessAllAnswered,
+  withDiffBriefing,
+  type ProposedEdit,
+  type Reviewer,
+  type ReviewerReport,
+  type ReviewPanel,
+} from '../../core/review/index.ts';
 import { COMMIT_TYPES } from '../../core/versioning/index.ts';
 import type { Diff } from '../../git/diff.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';

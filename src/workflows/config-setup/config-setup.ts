@@ -2,7 +2,15 @@ import { chmod, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { runOperation, type Step, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { detectToolchain, PROJECT_SETTINGS_FILES, projectSettingsFolders, readSettingsFile, recordTrust, TRUST_HINT, type SettingsFile } from '../../core/settings/index.ts';
+import {
+  detectToolchain,
+  PROJECT_SETTINGS_FILES,
+  projectSettingsFolders,
+  readSettingsFile,
+  recordTrust,
+  TRUST_HINT,
+  type SettingsFile,
+} from '../../core/settings/index.ts';
 import { refused } from '../../system/errors.ts';
 import { canonicalPath, isWithin, unlessMissing, writeAtomically } from '../../system/files.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';

@@ -2,7 +2,19 @@ import { extname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { applyEdits, modify } from 'jsonc-parser';
 import { isMap, isNode, parseDocument } from 'yaml';
-import { escapeInvisible, nestAt, overlaySettings, parseSettingsFile, projectFileSchema, settingLocation, validateSettings, valueAt, type SettingsDocument, type SettingsFile, type SettingValues } from '../../core/settings/index.ts';
+import {
+  escapeInvisible,
+  nestAt,
+  overlaySettings,
+  parseSettingsFile,
+  projectFileSchema,
+  settingLocation,
+  validateSettings,
+  valueAt,
+  type SettingsDocument,
+  type SettingsFile,
+  type SettingValues,
+} from '../../core/settings/index.ts';
 import { unattendedUi } from '../../core/ui/index.ts';
 import { refused, unlessCode } from '../../system/errors.ts';
 

@@ -1,5 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { branchNameFor, readKnownBranches, readRecords, splitRemoteBranch, summariseDescription, ticketOf } from '../../core/branches/index.ts';
+import {
+  branchNameFor,
+  readKnownBranches,
+  readRecords,
+  splitRemoteBranch,
+  summariseDescription,
+  ticketOf,
+} from '../../core/branches/index.ts';
 import { LOCAL_TICKET_PREFIX, mentionsTicket, parseTicketId, teamKeyOf } from '../../core/contracts/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { findTicketWorktree } from '../../core/worktrees/index.ts';

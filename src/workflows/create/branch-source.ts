@@ -1,4 +1,14 @@
-import { baseBranch, defaultBranch, findStartPoint, isHeadAlias, readKnownBranches, refuseClashingBranchName, splitRemoteBranch, type KnownBranches, type StartPoint } from '../../core/branches/index.ts';
+import {
+  baseBranch,
+  defaultBranch,
+  findStartPoint,
+  isHeadAlias,
+  readKnownBranches,
+  refuseClashingBranchName,
+  splitRemoteBranch,
+  type KnownBranches,
+  type StartPoint,
+} from '../../core/branches/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { currentBranch, resolveCommit } from '../../git/refs.ts';
 import { listRemotes, primaryRemote, upstreamOf } from '../../git/remotes.ts';

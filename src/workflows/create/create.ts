@@ -4,7 +4,20 @@ import { openRepositories } from '../../core/location/index.ts';
 import { readSavedRun, runOperation, type Operation, type Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { unattendedUi } from '../../core/ui/index.ts';
-import { adoptWorktree, checkPlacementSettings, COMPLETED_CREATION, creationRun, describeReopened, enterWorktree, resolveWorktree, startSpareRefill, warnOfMissingGitHooks, type AnyOpenedWorktree, type CreationState, type OpenedWorktree } from '../../core/worktrees/index.ts';
+import {
+  adoptWorktree,
+  checkPlacementSettings,
+  COMPLETED_CREATION,
+  creationRun,
+  describeReopened,
+  enterWorktree,
+  resolveWorktree,
+  startSpareRefill,
+  warnOfMissingGitHooks,
+  type AnyOpenedWorktree,
+  type CreationState,
+  type OpenedWorktree,
+} from '../../core/worktrees/index.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { hasCode } from '../../system/errors.ts';
@@ -15,11 +28,22 @@ import { fetchBranchAndBase } from './branch-source.ts';
 import { findExistingWorktree, refuseUnusableOptions, warnOfExistingWork } from './existing-worktree.ts';
 import type { CreateCommandOptions, CreateOptions, CreationOptions } from './options.ts';
 import { describeBranchSource, planCreation } from './plan.ts';
-import { addWorktreeStep, asSetup, checkoutStep, clearSourceStep, copyAndLinkStep, installStep, postCheckoutHookStep, postHooksStep, preHooksStep, submodulesStep, type CreationContext } from './steps.ts';
+import {
+  addWorktreeStep,
+  asSetup,
+  checkoutStep,
+  clearSourceStep,
+  copyAndLinkStep,
+  installStep,
+  postCheckoutHookStep,
+  postHooksStep,
+  preHooksStep,
+  submodulesStep,
+  type CreationContext,
+} from './steps.ts';
 
 export { resolveBranchArgument } from './branch-name.ts';
 export type { CreateOptions } from './options.ts';
-
 
 export interface CreateResult extends AnyOpenedWorktree {
   /** With `repos`: every repository's worktree, this one's first. */

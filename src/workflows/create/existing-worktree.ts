@@ -1,6 +1,12 @@
 import { rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { findStartPoint, readBranchRecord, readKnownBranches, readRecords, recordFor } from '../../core/branches/index.ts';
+import {
+  findStartPoint,
+  readBranchRecord,
+  readKnownBranches,
+  readRecords,
+  recordFor,
+} from '../../core/branches/index.ts';
 import { withWorktreesLock } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { unattendedUi } from '../../core/ui/index.ts';

@@ -1,7 +1,22 @@
-import { baseBranch, findForkPoint, findStartPoint, readBranchRecord, readKnownBranches, ticketOf, type KnownBranches, type WorktreeRecord } from '../../core/branches/index.ts';
+import {
+  baseBranch,
+  findForkPoint,
+  findStartPoint,
+  readBranchRecord,
+  readKnownBranches,
+  ticketOf,
+  type KnownBranches,
+  type WorktreeRecord,
+} from '../../core/branches/index.ts';
 import { readSavedRun } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { choosePort, creationRun, placeWorktree, type CreationState, type WorktreePlace } from '../../core/worktrees/index.ts';
+import {
+  choosePort,
+  creationRun,
+  placeWorktree,
+  type CreationState,
+  type WorktreePlace,
+} from '../../core/worktrees/index.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { findBranchSource, type BranchSource } from './branch-source.ts';
 import type { CreationOptions } from './options.ts';

@@ -1,4 +1,10 @@
-import { branchDataKey, deleteBranchData, readBranchRecord, writeRecord, type WorktreeRecord } from '../../core/branches/index.ts';
+import {
+  branchDataKey,
+  deleteBranchData,
+  readBranchRecord,
+  writeRecord,
+  type WorktreeRecord,
+} from '../../core/branches/index.ts';
 import { deleteSavedRun, withWorktreesLock } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { claimPort, creationRun, hideFromCheckout } from '../../core/worktrees/index.ts';

@@ -1,9 +1,29 @@
 import { join } from 'node:path';
 import type { WorktreeRecord } from '../../core/branches/index.ts';
 import { rememberHome } from '../../core/location/index.ts';
-import { showDetailsAndThrow, withWorktreesLock, type Operation, type Step } from '../../core/operations/index.ts';
+import {
+  showDetailsAndThrow,
+  withWorktreesLock,
+  type Operation,
+  type Step,
+} from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { checkOutFiles, copyAndLinkFiles, findFilesToProvide, installDependencies, installersToRun, isCheckedOut, refuseUntrustedCommands, runHook, runHooks, worktreeVariables, type CreationState, type DraftIndex, type FilesToProvide, type RecordedCreationStep } from '../../core/worktrees/index.ts';
+import {
+  checkOutFiles,
+  copyAndLinkFiles,
+  findFilesToProvide,
+  installDependencies,
+  installersToRun,
+  isCheckedOut,
+  refuseUntrustedCommands,
+  runHook,
+  runHooks,
+  worktreeVariables,
+  type CreationState,
+  type DraftIndex,
+  type FilesToProvide,
+  type RecordedCreationStep,
+} from '../../core/worktrees/index.ts';
 import { callPostCheckoutHook } from '../../git/checkout.ts';
 import { exists } from '../../system/files.ts';
 import { describeBranchSource, type CreationPlan } from './plan.ts';

@@ -1,6 +1,15 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { agentFolder, isAgentRunning, PLAN_FILE, planProgress, readAgentStatus, readPlan, readTask, stageOf } from '../../core/agents/index.ts';
+import {
+  agentFolder,
+  isAgentRunning,
+  PLAN_FILE,
+  planProgress,
+  readAgentStatus,
+  readPlan,
+  readTask,
+  stageOf,
+} from '../../core/agents/index.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { messageOf } from '../../system/errors.ts';

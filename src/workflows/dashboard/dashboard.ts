@@ -14,8 +14,13 @@ import { monitorsFor, overviewOf, SURVEYS_AT_ONCE } from './repository-monitor.t
 import type { DashboardOverview, DashboardProblem, DashboardScope } from './rows.ts';
 
 export { OverviewWatch } from './overview-watch.ts';
-export type { AttentionReason, DashboardOverview, DashboardProblem, DashboardRow, DashboardScope } from './rows.ts';
-
+export type {
+  AttentionReason,
+  DashboardOverview,
+  DashboardProblem,
+  DashboardRow,
+  DashboardScope,
+} from './rows.ts';
 
 export async function readOverview(context: Context, scope: DashboardScope): Promise<DashboardOverview> {
   const monitors = monitorsFor(context, scope);

@@ -13,7 +13,14 @@ import { withDamageListener } from '../../system/damaged-files.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
 import { findCollisions, surveyWorktrees, type Collisions, type WorktreeSummary } from '../list/list.ts';
 import { ActivityCache, modificationStamp } from './activity-cache.ts';
-import { attentionNeededBy, compareByUrgency, type DashboardOverview, type DashboardProblem, type DashboardRow, type DashboardScope } from './rows.ts';
+import {
+  attentionNeededBy,
+  compareByUrgency,
+  type DashboardOverview,
+  type DashboardProblem,
+  type DashboardRow,
+  type DashboardScope,
+} from './rows.ts';
 
 export const SURVEYS_AT_ONCE = 3;
 

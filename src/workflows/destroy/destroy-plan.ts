@@ -9,7 +9,17 @@ import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { hasCode, isInterruption, messageOf, refused } from '../../system/errors.ts';
 import { plural, singleLine, truncateList } from '../../system/text.ts';
-import { checkRemoval, describeAgentToEnd, judgePullRequests, notableIgnoredFiles, type BranchRemovalOptions, type CheckedRemoval, type PullRequestVerdict, type RemovalCheckOptions, type RemovalSubject } from '../remove/remove.ts';
+import {
+  checkRemoval,
+  describeAgentToEnd,
+  judgePullRequests,
+  notableIgnoredFiles,
+  type BranchRemovalOptions,
+  type CheckedRemoval,
+  type PullRequestVerdict,
+  type RemovalCheckOptions,
+  type RemovalSubject,
+} from '../remove/remove.ts';
 
 /** What `destroy` will do in one repository. */
 export interface DestroyPlan {

@@ -1,7 +1,17 @@
 import { openRepositories } from '../../core/location/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { refused } from '../../system/errors.ts';
-import { checkRemoval, confirmEndingAgent, findRemovalSubject, removeBranch, removeWorktree, resolveRemovalSubject, resumeRemoval, type RemovalCheckOptions, type RemovalResult } from '../remove/remove.ts';
+import {
+  checkRemoval,
+  confirmEndingAgent,
+  findRemovalSubject,
+  removeBranch,
+  removeWorktree,
+  resolveRemovalSubject,
+  resumeRemoval,
+  type RemovalCheckOptions,
+  type RemovalResult,
+} from '../remove/remove.ts';
 import { planDestroy, type DestroyPlan } from './destroy-plan.ts';
 
 export interface DestroyOptions extends Omit<RemovalCheckOptions, 'withChanges'> {

@@ -12,13 +12,20 @@ import { withDamageListener } from '../../system/damaged-files.ts';
 import { hasCode } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import { findDamagedFiles } from './damaged-files.ts';
-import { failFinding, okFinding, orFailure, skippedFinding, warnFinding, type Diagnosis, type DoctorFinding } from './diagnosis.ts';
+import {
+  failFinding,
+  okFinding,
+  orFailure,
+  skippedFinding,
+  warnFinding,
+  type Diagnosis,
+  type DoctorFinding,
+} from './diagnosis.ts';
 import { findLeftovers } from './leftovers.ts';
 import { repositoryFileKinds, userFileKinds, type StoredFileKind } from './stored-file-kinds.ts';
 
 export { okFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
 export { reportDamageUnless, storedFileKind, type StoredFileKind } from './stored-file-kinds.ts';
-
 
 /** What only the front end can look at. */
 export interface DoctorProbes {

@@ -8,10 +8,28 @@ import type { Project } from '../../core/project/index.ts';
 import { CACHED_ANSWER_FORMAT, LAST_REVIEW_FORMAT } from '../../core/review/index.ts';
 import { TRUST_FORMAT } from '../../core/settings/index.ts';
 import { dataPath } from '../../core/storage/index.ts';
-import { DESCRIPTION_FORMAT, OUTBOX_FORMAT, OWN_MOVES_FORMAT, TICKET_DRAFT_FORMAT } from '../../core/tickets/index.ts';
+import {
+  DESCRIPTION_FORMAT,
+  OUTBOX_FORMAT,
+  OWN_MOVES_FORMAT,
+  TICKET_DRAFT_FORMAT,
+} from '../../core/tickets/index.ts';
 import { explainDamagedTrashEntry, readOmittedFiles, readTrashEntry } from '../../core/trash/index.ts';
-import { COMMIT_JOURNAL_FORMAT, FINISH_RUN_COMMAND, FINISH_RUN_FORMAT, FIX_STATE_FORMAT } from '../../core/unfinished/index.ts';
-import { AGENT_REPORT_FILE, creationRun, LAUNCH_RECORD_FILE, previousWorktreePath, readAgentReport, readSpareSeal, spareWithId } from '../../core/worktrees/index.ts';
+import {
+  COMMIT_JOURNAL_FORMAT,
+  FINISH_RUN_COMMAND,
+  FINISH_RUN_FORMAT,
+  FIX_STATE_FORMAT,
+} from '../../core/unfinished/index.ts';
+import {
+  AGENT_REPORT_FILE,
+  creationRun,
+  LAUNCH_RECORD_FILE,
+  previousWorktreePath,
+  readAgentReport,
+  readSpareSeal,
+  spareWithId,
+} from '../../core/worktrees/index.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readLastLocation } from '../../git/last-location.ts';
 import { readSubmoduleUpdate } from '../../git/submodules.ts';

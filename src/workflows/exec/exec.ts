@@ -1,6 +1,13 @@
 import { runOperation, type Step, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { adoptWorktree, brokenFolderRefusal, prepareEnvironment, readWorktreeFacts, resolveWorktree, worktreeVariables } from '../../core/worktrees/index.ts';
+import {
+  adoptWorktree,
+  brokenFolderRefusal,
+  prepareEnvironment,
+  readWorktreeFacts,
+  resolveWorktree,
+  worktreeVariables,
+} from '../../core/worktrees/index.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';

@@ -1,5 +1,15 @@
 import { addAgentCost, fenceUntrusted, readPlan } from '../../core/agents/index.ts';
-import { chooseReviewers, filterAndMergeReports, INTENT_REVIEWER, loadReviewers, readReviewOverrides, runReviewers, throwUnlessAllAnswered, withDiffBriefing, type ReviewerResults } from '../../core/review/index.ts';
+import {
+  chooseReviewers,
+  filterAndMergeReports,
+  INTENT_REVIEWER,
+  loadReviewers,
+  readReviewOverrides,
+  runReviewers,
+  throwUnlessAllAnswered,
+  withDiffBriefing,
+  type ReviewerResults,
+} from '../../core/review/index.ts';
 import { branchDataPath } from '../../core/storage/index.ts';
 import { tryReadTicket } from '../../core/tickets/index.ts';
 import type { Diff } from '../../git/diff.ts';

@@ -1,6 +1,13 @@
 import { permanentBranches, readBranchRecord } from '../../core/branches/index.ts';
 import { withoutSections } from '../../core/forge/index.ts';
-import { applyBumps, BUMP_TRAILER, commitTypeOfBranch, planBumps, versionsBumpedBy, withTicketInSubject } from '../../core/versioning/index.ts';
+import {
+  applyBumps,
+  BUMP_TRAILER,
+  commitTypeOfBranch,
+  planBumps,
+  versionsBumpedBy,
+  withTicketInSubject,
+} from '../../core/versioning/index.ts';
 import { checkOutAndCommit } from '../../git/make-commit.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';

@@ -1,6 +1,20 @@
-import { hasCleanupFailed, listFinishJournals, permanentBranches, readRecord, readRecords, recordFor, type FinishJournal } from '../../core/branches/index.ts';
+import {
+  hasCleanupFailed,
+  listFinishJournals,
+  permanentBranches,
+  readRecord,
+  readRecords,
+  recordFor,
+  type FinishJournal,
+} from '../../core/branches/index.ts';
 import { parseTicketId, type Forge, type PullRequest } from '../../core/contracts/index.ts';
-import { looksLikePullRequest, parsePullRequestNumber, pullRequestLabel, requireForge, shippingFor } from '../../core/forge/index.ts';
+import {
+  looksLikePullRequest,
+  parsePullRequestNumber,
+  pullRequestLabel,
+  requireForge,
+  shippingFor,
+} from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { dataPath } from '../../core/storage/index.ts';
 import { findWorktree, followBranchRename, noSuchWorktree } from '../../core/worktrees/index.ts';

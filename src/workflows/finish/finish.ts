@@ -1,4 +1,10 @@
-import { deleteFinishJournal, finishJournalPath, readFinishJournal, type FinishJournal, type RecordedMerge } from '../../core/branches/index.ts';
+import {
+  deleteFinishJournal,
+  finishJournalPath,
+  readFinishJournal,
+  type FinishJournal,
+  type RecordedMerge,
+} from '../../core/branches/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { withFinishRunNote } from '../../core/unfinished/index.ts';
@@ -6,7 +12,13 @@ import { branchRef } from '../../git/refs.ts';
 import { refused } from '../../system/errors.ts';
 import { bumpVersionStep } from './bump-version.ts';
 import { addSummaryTask, notifySlackTask, postFinishHooksTask } from './cleanup/announce-merge.ts';
-import { deleteBranchTask, deleteRemoteBranchTask, fastForwardTargetTask, retargetStackedTask, trashWorktreeTask } from './cleanup/branches-and-worktree.ts';
+import {
+  deleteBranchTask,
+  deleteRemoteBranchTask,
+  fastForwardTargetTask,
+  retargetStackedTask,
+  trashWorktreeTask,
+} from './cleanup/branches-and-worktree.ts';
 import { closeIssuesTask, closeParentTicketTask, closeTicketTask } from './cleanup/close-tickets.ts';
 import { runFinishCleanup } from './cleanup/run-cleanup.ts';
 import { findFinishSubject } from './find-subject.ts';
@@ -22,7 +34,6 @@ import { checkWorkStep } from './pre-merge-checks.ts';
 import { ensureWorktreeStep, fetchBranchStep, pullRequestStep, pushHeadStep } from './publish-branch.ts';
 
 export { describeTimeAndCost } from './cleanup/announce-merge.ts';
-
 
 /**
  * Merges exactly what was checked, then leaves nothing behind. After a pause, a failure or a kill, running it again

@@ -1,5 +1,14 @@
 // A branch's name can be used again, so a journal or a pull request of that name may be about other commits.
-import { baseRefNames, hasCleanupFailed, newFinishJournal, readBranchRecord, readFinishJournal, readRecord, ticketOf, type FinishJournal } from '../../core/branches/index.ts';
+import {
+  baseRefNames,
+  hasCleanupFailed,
+  newFinishJournal,
+  readBranchRecord,
+  readFinishJournal,
+  readRecord,
+  ticketOf,
+  type FinishJournal,
+} from '../../core/branches/index.ts';
 import type { PullRequest } from '../../core/contracts/index.ts';
 import { shippingFor } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';

@@ -9,7 +9,13 @@ import { withRevertibleWrite } from '../../git/unfinished-write.ts';
 import { paused, type WtxError } from '../../system/errors.ts';
 import { joinTruncated } from '../../system/text.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
-import { dropUndoableCommits, recordNewHead, refuseIfBranchMoved, withAcceptedMessage, type MessageCandidates } from './make-commits.ts';
+import {
+  dropUndoableCommits,
+  recordNewHead,
+  refuseIfBranchMoved,
+  withAcceptedMessage,
+  type MessageCandidates,
+} from './make-commits.ts';
 import { abortTargetMerge, isPausedInMerge, resolveMergeConflicts } from './merge-conflicts.ts';
 import { inheritedCommits, planTargetMerge } from './own-changes.ts';
 

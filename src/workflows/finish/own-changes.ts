@@ -4,11 +4,24 @@
 //      ╲
 //       P───C      branch: P is superseded, so only C is its own, and P is its fork commit
 import { rm } from 'node:fs/promises';
-import { baseRefNames, NOTHING_INHERITED, openLineage, permanentBranches, readBranchRecord, type Inheritance } from '../../core/branches/index.ts';
+import {
+  baseRefNames,
+  NOTHING_INHERITED,
+  openLineage,
+  permanentBranches,
+  readBranchRecord,
+  type Inheritance,
+} from '../../core/branches/index.ts';
 import { dataPath } from '../../core/storage/index.ts';
 import { versionsBumpedBy } from '../../core/versioning/index.ts';
 import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
-import { mergeOwnChanges, newestSharedCommits, targetWithSuperseded, unhandledSuperseded, type OwnMerge } from '../../git/merge-own-changes.ts';
+import {
+  mergeOwnChanges,
+  newestSharedCommits,
+  targetWithSuperseded,
+  unhandledSuperseded,
+  type OwnMerge,
+} from '../../git/merge-own-changes.ts';
 import { branchRef, isAncestor, listRefs, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { upstreamOf } from '../../git/remotes.ts';
 import { deepenUntilRelated, isShallow } from '../../git/shallow.ts';

@@ -1,7 +1,14 @@
 import type { ForgeThread } from '../../core/contracts/index.ts';
 import type { Operation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { costMeter, fetchPullRequestDiff, threadsAwaitingFix, type DiffBriefing, type PullRequestTarget, type ReviewPanel } from '../../core/review/index.ts';
+import {
+  costMeter,
+  fetchPullRequestDiff,
+  threadsAwaitingFix,
+  type DiffBriefing,
+  type PullRequestTarget,
+  type ReviewPanel,
+} from '../../core/review/index.ts';
 import { fixPaths, writeFixState, type FixState, type ThreadFix } from '../../core/unfinished/index.ts';
 import type { TemporaryWorktree } from '../../core/worktrees/index.ts';
 import type { FileDiff } from '../../git/diff.ts';

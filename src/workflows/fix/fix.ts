@@ -19,7 +19,6 @@ import { prepareWorkspaceStep, withFixWorkspace } from './workspace.ts';
 export { IF_MOVED_CHOICES } from './context.ts';
 export type { FixReport, FixResult, TriagedThread } from './result.ts';
 
-
 export type FixCommandResult = FixResult | { steps: readonly StepReport[] };
 
 /** `wt fix`: turns a pull request's unresolved threads into checked commits, and replies on the threads. */

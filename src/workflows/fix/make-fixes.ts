@@ -6,7 +6,15 @@ import { relativeToCheckout, withDiffBriefing, withRelativePaths } from '../../c
 import type { ThreadFix } from '../../core/unfinished/index.ts';
 import type { TemporaryWorktree } from '../../core/worktrees/index.ts';
 import { lastSubjectOf } from '../../git/commits.ts';
-import { commitAllowingEmpty, discardEdits, listStagedFiles, listStagedFilteredFiles, removeTrackedFiles, softReset, stageEverything } from '../../git/disposable-checkout.ts';
+import {
+  commitAllowingEmpty,
+  discardEdits,
+  listStagedFiles,
+  listStagedFilteredFiles,
+  removeTrackedFiles,
+  softReset,
+  stageEverything,
+} from '../../git/disposable-checkout.ts';
 import { failed, hasCode } from '../../system/errors.ts';
 import { retry } from '../../system/retry.ts';
 import { plural } from '../../system/text.ts';

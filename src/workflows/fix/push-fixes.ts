@@ -6,7 +6,13 @@ import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { pushBranch } from '../../git/transfer.ts';
 import { hasCode, paused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { committedFixes, fixCommandLine, hasUnpushedFix, updateFixState, type FixContext } from './context.ts';
+import {
+  committedFixes,
+  fixCommandLine,
+  hasUnpushedFix,
+  updateFixState,
+  type FixContext,
+} from './context.ts';
 
 const FORK_WARNING = "The fork's commits would be on a branch of this repository, where CI may hold secrets.";
 

@@ -1,7 +1,15 @@
 import * as z from 'zod';
 import { fenceUntrusted } from '../../core/agents/index.ts';
 import type { ForgeThread } from '../../core/contracts/index.ts';
-import { askPanelAgent, MIN_CONFIDENCE, threadLocation, threadTranscript, withDiffBriefing, type PanelAnswer, type ReviewPanel } from '../../core/review/index.ts';
+import {
+  askPanelAgent,
+  MIN_CONFIDENCE,
+  threadLocation,
+  threadTranscript,
+  withDiffBriefing,
+  type PanelAnswer,
+  type ReviewPanel,
+} from '../../core/review/index.ts';
 import { withTemporaryWorktree } from '../../core/worktrees/index.ts';
 import { failed } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle-all.ts';

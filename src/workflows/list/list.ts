@@ -8,7 +8,6 @@ export { findCollisions, type Collisions } from './overlaps.ts';
 export { describeWorktrees, surveyWorktrees, type WorktreeSummary } from './summaries.ts';
 export { startStatusesEarly, type EarlyStatuses } from './uncommitted-changes.ts';
 
-
 export interface FullWorktreeSummary extends WorktreeSummary, Collisions {
   request: BranchPullRequest | null;
 }

@@ -1,7 +1,14 @@
 // The conflict forecast: which worktrees change the same files, and whether their commits would conflict.
 import pLimit from 'p-limit';
 import * as z from 'zod';
-import { findTargetBranch, openLineage, readRecords, recordFor, type Lineage, type WorktreeRecord } from '../../core/branches/index.ts';
+import {
+  findTargetBranch,
+  openLineage,
+  readRecords,
+  recordFor,
+  type Lineage,
+  type WorktreeRecord,
+} from '../../core/branches/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { openCommitFacts } from '../../core/storage/index.ts';
 import { tryMerge, virtualCommit } from '../../git/merging.ts';

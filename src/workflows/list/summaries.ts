@@ -1,5 +1,13 @@
 import { readAgentStatus, readTask, stageOf, type AgentStatus } from '../../core/agents/index.ts';
-import { readRecords, recordFor, ticketOf, withIntegrationStatus, type IntegrationStatus, type Stage, type WorktreeRecord } from '../../core/branches/index.ts';
+import {
+  readRecords,
+  recordFor,
+  ticketOf,
+  withIntegrationStatus,
+  type IntegrationStatus,
+  type Stage,
+  type WorktreeRecord,
+} from '../../core/branches/index.ts';
 import type { LocalProject } from '../../core/project/index.ts';
 import { portOf } from '../../core/worktrees/index.ts';
 import { gitDirOf } from '../../git/git-dir.ts';

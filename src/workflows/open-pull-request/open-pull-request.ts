@@ -1,7 +1,17 @@
 import { enterStage, readPlan, readTask } from '../../core/agents/index.ts';
-import { baseBranch, baseRefNames, readBranchRecord, withIntegrationStatus } from '../../core/branches/index.ts';
+import {
+  baseBranch,
+  baseRefNames,
+  readBranchRecord,
+  withIntegrationStatus,
+} from '../../core/branches/index.ts';
 import type { Forge, PullRequest, Ticket, TicketLink } from '../../core/contracts/index.ts';
-import { forgeWords, pullRequestLabel, withSections, type DescriptionSections } from '../../core/forge/index.ts';
+import {
+  forgeWords,
+  pullRequestLabel,
+  withSections,
+  type DescriptionSections,
+} from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { describeReview, readLastReview } from '../../core/review/index.ts';
 import { tryReadTicket, writeToTicket } from '../../core/tickets/index.ts';

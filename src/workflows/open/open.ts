@@ -1,7 +1,13 @@
 import { agentName, openAgent, requireAgent } from '../../core/agents/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { adoptWorktree, readWorktreeFacts, resolveWorktree, worktreeVariables, type WorktreeFacts } from '../../core/worktrees/index.ts';
+import {
+  adoptWorktree,
+  readWorktreeFacts,
+  resolveWorktree,
+  worktreeVariables,
+  type WorktreeFacts,
+} from '../../core/worktrees/index.ts';
 import { failed } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
 import { runAttached } from '../../system/process.ts';

@@ -2,7 +2,12 @@
 import { permanentBranches } from '../../core/branches/index.ts';
 import type { StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { newTrashEntryId, summarizeTrashEntry, type TrashEntry, type TrashEntrySummary } from '../../core/trash/index.ts';
+import {
+  newTrashEntryId,
+  summarizeTrashEntry,
+  type TrashEntry,
+  type TrashEntrySummary,
+} from '../../core/trash/index.ts';
 import { readWorktreeFacts } from '../../core/worktrees/index.ts';
 import { readBranchConfig } from '../../git/config.ts';
 import { isAncestor, resolveCommit } from '../../git/refs.ts';

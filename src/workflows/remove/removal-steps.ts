@@ -4,7 +4,19 @@ import { retargetStackedPullRequests } from '../../core/forge/index.ts';
 import { showDetailsAndThrow, type Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { writeToTicket } from '../../core/tickets/index.ts';
-import { abandonRemoval, hasRemovalBegun, hasWorktree, pinObjects, saveTrashEntry, trashAdminDir, trashBranch, trashEntryName, trashEntrySubject, trashWorktreeFiles, type TrashEntry } from '../../core/trash/index.ts';
+import {
+  abandonRemoval,
+  hasRemovalBegun,
+  hasWorktree,
+  pinObjects,
+  saveTrashEntry,
+  trashAdminDir,
+  trashBranch,
+  trashEntryName,
+  trashEntrySubject,
+  trashWorktreeFiles,
+  type TrashEntry,
+} from '../../core/trash/index.ts';
 import { readWorktreeFacts, runHooks } from '../../core/worktrees/index.ts';
 import { EMPTY_INDEX, type IndexOutline } from '../../git/index-entries.ts';
 import type { Worktree } from '../../git/worktrees.ts';

@@ -2,17 +2,39 @@
 // call it too. The trash entry is the removal's journal: it is stored first, and a rerun completes what it says.
 import { runOperation, type Operation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { abandonRemoval, hasRemovalBegun, listTrashEntries, readTrashEntry, saveTrashEntry, tidyTrashInBackground, trashEntrySubject, trashLock, trashPath, type TrashEntry } from '../../core/trash/index.ts';
+import {
+  abandonRemoval,
+  hasRemovalBegun,
+  listTrashEntries,
+  readTrashEntry,
+  saveTrashEntry,
+  tidyTrashInBackground,
+  trashEntrySubject,
+  trashLock,
+  trashPath,
+  type TrashEntry,
+} from '../../core/trash/index.ts';
 import { leaveWorktree } from '../../core/worktrees/index.ts';
 import { EMPTY_INDEX } from '../../git/index-entries.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
-import { describeRemoval, draftTrashEntry, draftWorktreeEntry, type BranchRemovalOptions, type RemovalResult } from './removal-entry.ts';
+import {
+  describeRemoval,
+  draftTrashEntry,
+  draftWorktreeEntry,
+  type BranchRemovalOptions,
+  type RemovalResult,
+} from './removal-entry.ts';
 import * as steps from './removal-steps.ts';
 import { resolveRemovalSubject } from './removal-subject.ts';
-import { checkAndConfirmRemoval, checkRemoval, refuseUnlessBranchDeletable, type RemovalCheckOptions } from './safety-checks.ts';
+import {
+  checkAndConfirmRemoval,
+  checkRemoval,
+  refuseUnlessBranchDeletable,
+  type RemovalCheckOptions,
+} from './safety-checks.ts';
 import { notableIgnoredFiles } from './worktree-contents.ts';
 
 export { judgePullRequests, type PullRequestVerdict } from './judge-pull-requests.ts';
@@ -21,7 +43,6 @@ export { findRemovalSubject, resolveRemovalSubject, type RemovalSubject } from '
 export { confirmEndingAgent, describeAgentToEnd, isWorkingAgentRefusal } from './running-processes.ts';
 export { checkRemoval, type CheckedRemoval, type RemovalCheckOptions } from './safety-checks.ts';
 export { notableIgnoredFiles } from './worktree-contents.ts';
-
 
 export interface RemoveOptions extends RemovalCheckOptions {
   /** With no target, means the current worktree and never shows a picker. */

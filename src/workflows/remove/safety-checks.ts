@@ -10,7 +10,12 @@ import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { plural, shellWord, singleLine, truncateList } from '../../system/text.ts';
-import { confirmEndingAgent, findAgentToEnd, refuseIfOccupied, type EndAgentOptions } from './running-processes.ts';
+import {
+  confirmEndingAgent,
+  findAgentToEnd,
+  refuseIfOccupied,
+  type EndAgentOptions,
+} from './running-processes.ts';
 import { readWorktreeContents, type WorktreeContents } from './worktree-contents.ts';
 
 export interface RemovalCheckOptions extends EndAgentOptions {

@@ -1,6 +1,13 @@
 import { posix } from 'node:path';
 import { fenceUntrusted, requireAgent } from '../../core/agents/index.ts';
-import { askPanelAgent, costMeter, REVIEW_RULES, REVIEWER_FOCUS, withDiffBriefing, type PanelAnswer } from '../../core/review/index.ts';
+import {
+  askPanelAgent,
+  costMeter,
+  REVIEW_RULES,
+  REVIEWER_FOCUS,
+  withDiffBriefing,
+  type PanelAnswer,
+} from '../../core/review/index.ts';
 import { withTemporaryWorktree } from '../../core/worktrees/index.ts';
 import { pathsInDiff } from '../../git/diff.ts';
 import { badUsage, failed } from '../../system/errors.ts';

@@ -2,7 +2,13 @@
 import { fenceUntrusted } from '../../core/agents/index.ts';
 import type { CiStatus, ForgeThread } from '../../core/contracts/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { diffSinceMergeBase, fetchPullRequestDiff, hasTruncatedComment, threadTranscript, type PullRequestTarget } from '../../core/review/index.ts';
+import {
+  diffSinceMergeBase,
+  fetchPullRequestDiff,
+  hasTruncatedComment,
+  threadTranscript,
+  type PullRequestTarget,
+} from '../../core/review/index.ts';
 import { commitsBetween, type Commit } from '../../git/commits.ts';
 import type { Diff } from '../../git/diff.ts';
 import { badUsage, hasCode, messageOf } from '../../system/errors.ts';

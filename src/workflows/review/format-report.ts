@@ -1,5 +1,11 @@
 // The wording of a review's report, which the terminal shares, and its form as Markdown.
-import { findingLocation, markdownCodeSpan, SEVERITIES, type Finding, type Severity } from '../../core/review/index.ts';
+import {
+  findingLocation,
+  markdownCodeSpan,
+  SEVERITIES,
+  type Finding,
+  type Severity,
+} from '../../core/review/index.ts';
 import { plural, printable, singleLine } from '../../system/text.ts';
 import type { ReviewedFinding, ReviewReport } from './report.ts';
 import { countsTowardVerdict } from './verdict.ts';

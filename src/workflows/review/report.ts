@@ -1,5 +1,10 @@
 import type { CiStatus } from '../../core/contracts/index.ts';
-import { filterAndMergeReports, MIN_CONFIDENCE, readReviewOverrides, type Finding } from '../../core/review/index.ts';
+import {
+  filterAndMergeReports,
+  MIN_CONFIDENCE,
+  readReviewOverrides,
+  type Finding,
+} from '../../core/review/index.ts';
 import { changedLineCount } from '../../git/diff.ts';
 import { reviewBackground, type ReviewContext } from './context.ts';
 import { readOpinions, REVIEWER_NAMES } from './opinions.ts';

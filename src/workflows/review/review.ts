@@ -9,7 +9,12 @@ import { unlessMissing, writeText } from '../../system/files.ts';
 import { expandHome } from '../../system/user-directories.ts';
 import { REVIEW_ACTION_TITLES, runReviewAction } from './actions.ts';
 import { askMissingReviewers, checkConcern, reviewAreaAgain, validateReviewArea } from './ask-reviewers.ts';
-import { readReviewContext, type ReviewAction, type ReviewActionResult, type ReviewContext } from './context.ts';
+import {
+  readReviewContext,
+  type ReviewAction,
+  type ReviewActionResult,
+  type ReviewContext,
+} from './context.ts';
 import { reportAsMarkdown } from './format-report.ts';
 import { offerNextActions } from './next-action-menu.ts';
 import { pruneOpinions, updateOpinions } from './opinions.ts';
@@ -17,11 +22,17 @@ import { buildReviewReport, type ReviewReport } from './report.ts';
 import { findReviewTarget, type ReviewTarget } from './target.ts';
 
 export type { ReviewAction } from './context.ts';
-export { describeFindingCounts, describeReviewScope, findingDetails, outlineReport, reportedLocation, type ReportSection } from './format-report.ts';
+export {
+  describeFindingCounts,
+  describeReviewScope,
+  findingDetails,
+  outlineReport,
+  reportedLocation,
+  type ReportSection,
+} from './format-report.ts';
 export { OPINIONS_FORMAT } from './opinions.ts';
 export type { ReviewedFinding, ReviewReport } from './report.ts';
 export { isApprovingVerdict } from './verdict.ts';
-
 
 export interface ReviewOptions {
   /** A pull request's number or URL, or a local branch. */

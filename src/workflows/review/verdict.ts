@@ -1,4 +1,9 @@
-import { MIN_CONFIDENCE, reportsScoringAtLeast, SAME_AREA_LINES, type Finding } from '../../core/review/index.ts';
+import {
+  MIN_CONFIDENCE,
+  reportsScoringAtLeast,
+  SAME_AREA_LINES,
+  type Finding,
+} from '../../core/review/index.ts';
 
 export type ReviewVerdict = 'BLOCK' | 'REQUEST_CHANGES' | 'APPROVE_WITH_FIXES' | 'APPROVE';
 

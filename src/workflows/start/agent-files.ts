@@ -1,7 +1,14 @@
 // A ticket can be larger than an argument may be, so an agent's material is kept in files.
 import { rename, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { AGENT_FILES_FOLDER, FAILURES_FILE, fenceUntrusted, PLAN_FILE, TICKET_FILE, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
+import {
+  AGENT_FILES_FOLDER,
+  FAILURES_FILE,
+  fenceUntrusted,
+  PLAN_FILE,
+  TICKET_FILE,
+  UNTRUSTED_NOTICE,
+} from '../../core/agents/index.ts';
 import { excludePath } from '../../git/exclude.ts';
 import { listTrackedFiles } from '../../git/list-files.ts';
 import { refused } from '../../system/errors.ts';

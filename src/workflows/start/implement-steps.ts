@@ -1,4 +1,22 @@
-import { agentFolder, agentName, enterStage, FAILURES_FILE, isAgentRunning, noteAgentRunning, openAgentWindow, openTasks, PLAN_FILE, readAgentStatus, readLaunchRecord, readPlan, readTask, runAgent, whereAgentRuns, worktreeOfLaunch, type AgentStatus } from '../../core/agents/index.ts';
+import {
+  agentFolder,
+  agentName,
+  enterStage,
+  FAILURES_FILE,
+  isAgentRunning,
+  noteAgentRunning,
+  openAgentWindow,
+  openTasks,
+  PLAN_FILE,
+  readAgentStatus,
+  readLaunchRecord,
+  readPlan,
+  readTask,
+  runAgent,
+  whereAgentRuns,
+  worktreeOfLaunch,
+  type AgentStatus,
+} from '../../core/agents/index.ts';
 import { isCommittedStage, readRecord } from '../../core/branches/index.ts';
 import { runGates, throwUnlessGatesPassed } from '../../core/gates/index.ts';
 import { runOperation, type Step } from '../../core/operations/index.ts';

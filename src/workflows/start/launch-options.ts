@@ -1,4 +1,9 @@
-import { checkAgentInstalled, requireAgent, type AgentMode, type HeadlessLimits } from '../../core/agents/index.ts';
+import {
+  checkAgentInstalled,
+  requireAgent,
+  type AgentMode,
+  type HeadlessLimits,
+} from '../../core/agents/index.ts';
 import { detectForge, shippingFor } from '../../core/forge/index.ts';
 import { refuseUntrustedGates } from '../../core/gates/index.ts';
 import type { Project } from '../../core/project/index.ts';

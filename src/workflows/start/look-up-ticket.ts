@@ -1,12 +1,25 @@
 import { randomUUID } from 'node:crypto';
 import { readStage } from '../../core/agents/index.ts';
-import { branchNameFor, readKnownBranches, summariseDescription, withoutInvisible } from '../../core/branches/index.ts';
+import {
+  branchNameFor,
+  readKnownBranches,
+  summariseDescription,
+  withoutInvisible,
+} from '../../core/branches/index.ts';
 import { isLocalTicket, isTicketClosed, teamKeyOf, type Ticket } from '../../core/contracts/index.ts';
 import { openTicketScope } from '../../core/location/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Context, Project, TicketScope } from '../../core/project/index.ts';
 import { badSettings } from '../../core/settings/index.ts';
-import { createTicketFromDescription, deliverWaitingWrites, findTicketForDescription, readTicket, sameName, titleOfDescription, type UncreatedTicket } from '../../core/tickets/index.ts';
+import {
+  createTicketFromDescription,
+  deliverWaitingWrites,
+  findTicketForDescription,
+  readTicket,
+  sameName,
+  titleOfDescription,
+  type UncreatedTicket,
+} from '../../core/tickets/index.ts';
 import { findTicketWorktree, type WorktreeFacts } from '../../core/worktrees/index.ts';
 import { isValidBranchName } from '../../git/refs.ts';
 import { listWorktrees } from '../../git/worktrees.ts';

@@ -1,7 +1,14 @@
 // Keeps the plan in the worktree and the one comment on the ticket the same.
 import { readPlan, readTask, updateTask, type Task } from '../../core/agents/index.ts';
 import type { Ticket, TicketChange, TicketComment } from '../../core/contracts/index.ts';
-import { commentThatOpensRound, findPostedPlan, isPlanComment, listWaitingWrites, PLAN_HEADING, writeToTicket } from '../../core/tickets/index.ts';
+import {
+  commentThatOpensRound,
+  findPostedPlan,
+  isPlanComment,
+  listWaitingWrites,
+  PLAN_HEADING,
+  writeToTicket,
+} from '../../core/tickets/index.ts';
 import { digest, stableUuid } from '../../system/digest.ts';
 import { printable } from '../../system/text.ts';
 import { archivePlan, writePlan } from './agent-files.ts';

@@ -1,11 +1,36 @@
 // A round is one pass from planning to a commit. A ticket that comes back gets another.
-import { agentFolder, enterStage, FAILURES_FILE, forgetAgentLaunch, isAgentRunning, readAgentStatus, readPlan, readTask, stageOf, TICKET_FILE, updateTask, type Task } from '../../core/agents/index.ts';
+import {
+  agentFolder,
+  enterStage,
+  FAILURES_FILE,
+  forgetAgentLaunch,
+  isAgentRunning,
+  readAgentStatus,
+  readPlan,
+  readTask,
+  stageOf,
+  TICKET_FILE,
+  updateTask,
+  type Task,
+} from '../../core/agents/index.ts';
 import { isCommittedStage } from '../../core/branches/index.ts';
 import { isTicketClosed, type Ticket, type TicketChange } from '../../core/contracts/index.ts';
 import type { Step } from '../../core/operations/index.ts';
-import { describeRework, findPostedPlan, findRework, renderTicket, writeToTicket } from '../../core/tickets/index.ts';
+import {
+  describeRework,
+  findPostedPlan,
+  findRework,
+  renderTicket,
+  writeToTicket,
+} from '../../core/tickets/index.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { archivePlan, FEEDBACK_FILE, prepareAgentFolder, removeAgentFile, writeAgentFile } from './agent-files.ts';
+import {
+  archivePlan,
+  FEEDBACK_FILE,
+  prepareAgentFolder,
+  removeAgentFile,
+  writeAgentFile,
+} from './agent-files.ts';
 import { currentStage, type StartContext } from './context.ts';
 import { copyPlanFromTicket, planCommentIdOf, postPlanToTicket, syncPlanWithTicket } from './plan-comment.ts';
 import { runPlanner } from './planner.ts';

@@ -1,4 +1,12 @@
-import { FAILURES_FILE, fenceUntrusted, PLAN_FILE, readPlan, readTask, TICKET_FILE, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
+import {
+  FAILURES_FILE,
+  fenceUntrusted,
+  PLAN_FILE,
+  readPlan,
+  readTask,
+  TICKET_FILE,
+  UNTRUSTED_NOTICE,
+} from '../../core/agents/index.ts';
 import { FEEDBACK_FILE, readAgentFile } from './agent-files.ts';
 import type { StartContext } from './context.ts';
 

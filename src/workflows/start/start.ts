@@ -16,7 +16,6 @@ import { chainCommitStep, startInChain, startSideBySide, type WaitForTurn } from
 export { runAgentWindow } from './implement-steps.ts';
 export type { StartResult, StartSeveralResult } from './result.ts';
 
-
 /** Takes tickets, by ID, URL or description, from wherever each one stands towards verified work. */
 export async function start(
   context: Context,

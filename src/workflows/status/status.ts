@@ -1,5 +1,15 @@
 import { join } from 'node:path';
-import { FAILURES_FILE, openTasks, planProgress, readAgentStatus, readPlan, readTask, stageOf, type AgentStatus, type PlanProgress } from '../../core/agents/index.ts';
+import {
+  FAILURES_FILE,
+  openTasks,
+  planProgress,
+  readAgentStatus,
+  readPlan,
+  readTask,
+  stageOf,
+  type AgentStatus,
+  type PlanProgress,
+} from '../../core/agents/index.ts';
 import type { Stage } from '../../core/branches/index.ts';
 import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';

@@ -1,7 +1,16 @@
 import { baseBranch } from '../../core/branches/index.ts';
 import { readSavedRun } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { adoptWorktree, creationRun, describeReopened, enterWorktree, findWorktree, noSuchWorktree, previousWorktreePath, type AnyOpenedWorktree } from '../../core/worktrees/index.ts';
+import {
+  adoptWorktree,
+  creationRun,
+  describeReopened,
+  enterWorktree,
+  findWorktree,
+  noSuchWorktree,
+  previousWorktreePath,
+  type AnyOpenedWorktree,
+} from '../../core/worktrees/index.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { badUsage } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';

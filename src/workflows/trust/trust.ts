@@ -1,7 +1,13 @@
 // `wt trust`: lists, approves or forgets the commands that a repository's own settings name.
 import { runOperation, type Step, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { describeRepositoryCommand, recordTrust, revokeTrust, untrustedCommands, type RepositoryCommand } from '../../core/settings/index.ts';
+import {
+  describeRepositoryCommand,
+  recordTrust,
+  revokeTrust,
+  untrustedCommands,
+  type RepositoryCommand,
+} from '../../core/settings/index.ts';
 import { refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 

@@ -4,7 +4,16 @@ import { readRecord, restoreRemoteBranch } from '../../core/branches/index.ts';
 import { readSavedRun, showDetailsAndThrow, writeSavedRun, type Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { readTicket, writeToTicket } from '../../core/tickets/index.ts';
-import { hasWorktree, restoreAdminDir, restoreOmittedFiles, restoreTrashedBranch, restoreWorktreeFiles, trashEntryName, trashWorktreeFiles, type TrashEntry } from '../../core/trash/index.ts';
+import {
+  hasWorktree,
+  restoreAdminDir,
+  restoreOmittedFiles,
+  restoreTrashedBranch,
+  restoreWorktreeFiles,
+  trashEntryName,
+  trashWorktreeFiles,
+  type TrashEntry,
+} from '../../core/trash/index.ts';
 import { COMPLETED_CREATION, creationRun, installersToRun } from '../../core/worktrees/index.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 

@@ -1,7 +1,20 @@
 import { openRepositories } from '../../core/location/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { checkTrashEntryReadable, discardTrashEntry, findTrashEntries, readTrashEntry, refuseOverwrite, summarizeTrashEntry, trashEntryExpiry, trashEntryName, trashEntrySubject, trashLock, type TrashEntry, type TrashEntrySummary } from '../../core/trash/index.ts';
+import {
+  checkTrashEntryReadable,
+  discardTrashEntry,
+  findTrashEntries,
+  readTrashEntry,
+  refuseOverwrite,
+  summarizeTrashEntry,
+  trashEntryExpiry,
+  trashEntryName,
+  trashEntrySubject,
+  trashLock,
+  type TrashEntry,
+  type TrashEntrySummary,
+} from '../../core/trash/index.ts';
 import { branchRef, currentBranch } from '../../git/refs.ts';
 import { decodeBytePath } from '../../system/byte-paths.ts';
 import { badUsage, messageOf, refused, type WtxError } from '../../system/errors.ts';

@@ -1,7 +1,12 @@
 // Claude Code waits for these answers, so nothing here loads execa, zod or the settings.
 import { whyCommandIsBlocked } from '../../../core/agents/index.ts';
 import { peekStage } from '../../../core/branches/index.ts';
-import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, recordAgentEvent, type AgentReport } from '../../../core/worktrees/index.ts';
+import {
+  AGENT_FOLDER_VARIABLE,
+  AGENT_LAUNCH_VARIABLE,
+  recordAgentEvent,
+  type AgentReport,
+} from '../../../core/worktrees/index.ts';
 import { fieldOf, textField } from '../../../system/plain-json.ts';
 
 /** The state that each event shows the agent to be in. A permission is known to be given once its tool has run. */

@@ -1,4 +1,9 @@
-import type { AgentConversation, AgentSession, HeadlessOutcome, HeadlessRunOptions } from '../../../core/contracts/index.ts';
+import type {
+  AgentConversation,
+  AgentSession,
+  HeadlessOutcome,
+  HeadlessRunOptions,
+} from '../../../core/contracts/index.ts';
 import { durationMs, type Settings } from '../../../core/settings/index.ts';
 import { readText } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';

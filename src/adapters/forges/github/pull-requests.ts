@@ -1,7 +1,11 @@
 import * as z from 'zod';
 import type { PullRequest, PullRequestFork } from '../../../core/contracts/index.ts';
 import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
-import { forkCloneUrl, MOST_PULL_REQUESTS_PER_BRANCH, pickBranchPullRequest } from '../shared/branch-matching.ts';
+import {
+  forkCloneUrl,
+  MOST_PULL_REQUESTS_PER_BRANCH,
+  pickBranchPullRequest,
+} from '../shared/branch-matching.ts';
 import type { PullRequestDriver } from '../shared/driver.ts';
 import { EMPTY_MUTATION_RESULT, type GitHubApi } from './api.ts';
 import { NEWEST_FIRST, PULL_REQUEST_SELECTION } from './pull-request-fields.ts';

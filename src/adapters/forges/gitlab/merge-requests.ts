@@ -1,6 +1,10 @@
 import * as z from 'zod';
 import type { PullRequest, PullRequestFork } from '../../../core/contracts/index.ts';
-import { forkCloneUrl, MOST_PULL_REQUESTS_PER_BRANCH, pickBranchPullRequest } from '../shared/branch-matching.ts';
+import {
+  forkCloneUrl,
+  MOST_PULL_REQUESTS_PER_BRANCH,
+  pickBranchPullRequest,
+} from '../shared/branch-matching.ts';
 import type { RestQuery } from '../shared/client.ts';
 import type { PullRequestDriver } from '../shared/driver.ts';
 import { unlessNotFound } from '../shared/errors.ts';

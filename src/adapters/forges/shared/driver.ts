@@ -1,4 +1,17 @@
-import type { ForgeChecks, ForgeComment, ForgeIssue, ForgeMergeOptions, ForgePullRequests, ForgeReview, ForgeThread, MergeReadiness, NewPullRequest, PullRequest, PullRequestChanges, PullRequestRevision } from '../../../core/contracts/index.ts';
+import type {
+  ForgeChecks,
+  ForgeComment,
+  ForgeIssue,
+  ForgeMergeOptions,
+  ForgePullRequests,
+  ForgeReview,
+  ForgeThread,
+  MergeReadiness,
+  NewPullRequest,
+  PullRequest,
+  PullRequestChanges,
+  PullRequestRevision,
+} from '../../../core/contracts/index.ts';
 import type { DiffPosition, ForgeFileDiff } from './diff-positions.ts';
 
 /**

@@ -1,4 +1,9 @@
-import type { DetectedForge, ForgeMergeOptions, ForgeMerging, PullRequest } from '../../../core/contracts/index.ts';
+import type {
+  DetectedForge,
+  ForgeMergeOptions,
+  ForgeMerging,
+  PullRequest,
+} from '../../../core/contracts/index.ts';
 import { pullRequestLabel } from '../../../core/forge/index.ts';
 import { failed } from '../../../system/errors.ts';
 import type { ForgeDriver, MergeDriver } from './driver.ts';

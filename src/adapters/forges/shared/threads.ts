@@ -1,4 +1,12 @@
-import type { DetectedForge, ForgeComment, ForgeThread, ForgeThreads, InlinePost, InlinePostResult, PullRequestRevision } from '../../../core/contracts/index.ts';
+import type {
+  DetectedForge,
+  ForgeComment,
+  ForgeThread,
+  ForgeThreads,
+  InlinePost,
+  InlinePostResult,
+  PullRequestRevision,
+} from '../../../core/contracts/index.ts';
 import { findDiffPosition } from './diff-positions.ts';
 import { batchesOf, type ForgeDriver, type PositionedComment } from './driver.ts';
 import { headMovedError } from './errors.ts';

@@ -1,5 +1,10 @@
 import * as z from 'zod';
-import { teamKeyOf, type Ticket, type TicketDraft, type TrackerScope } from '../../../core/contracts/index.ts';
+import {
+  teamKeyOf,
+  type Ticket,
+  type TicketDraft,
+  type TrackerScope,
+} from '../../../core/contracts/index.ts';
 import { noteOwnMove } from '../../../core/tickets/index.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { pageFields, pageOf } from '../../graphql-pages.ts';

@@ -1,6 +1,12 @@
 import * as z from 'zod';
 import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/index.ts';
-import { commentNeedsRewrite, findTicketState, parentCommentFor, stateAfterWrite, textFieldsOf } from '../../../core/tickets/index.ts';
+import {
+  commentNeedsRewrite,
+  findTicketState,
+  parentCommentFor,
+  stateAfterWrite,
+  textFieldsOf,
+} from '../../../core/tickets/index.ts';
 import type { LinearClient } from './client.ts';
 import { linearRefused } from './errors.ts';
 import type { LinearLabel } from './fields.ts';

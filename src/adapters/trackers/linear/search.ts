@@ -1,4 +1,9 @@
-import { parseTicketId, teamKeyOf, type TicketQuery, type TicketSummary } from '../../../core/contracts/index.ts';
+import {
+  parseTicketId,
+  teamKeyOf,
+  type TicketQuery,
+  type TicketSummary,
+} from '../../../core/contracts/index.ts';
 import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
 import type { LinearClient } from './client.ts';
 import { linearSummary, SUMMARY_FIELDS, toTicketSummary } from './fields.ts';

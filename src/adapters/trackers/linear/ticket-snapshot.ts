@@ -2,7 +2,17 @@ import * as z from 'zod';
 import type { TicketState, TicketWrite } from '../../../core/contracts/index.ts';
 import type { SavedComment } from '../../../core/tickets/index.ts';
 import type { LinearClient } from './client.ts';
-import { COMMENT_FIELDS, linearComment, linearWorkspace as workspaceShape, linearWritableIssue, PAGE_SIZE, WORKSPACE_FIELDS, WRITABLE_FIELDS, type LinearLabel, type LinearWorkspace } from './fields.ts';
+import {
+  COMMENT_FIELDS,
+  linearComment,
+  linearWorkspace as workspaceShape,
+  linearWritableIssue,
+  PAGE_SIZE,
+  WORKSPACE_FIELDS,
+  WRITABLE_FIELDS,
+  type LinearLabel,
+  type LinearWorkspace,
+} from './fields.ts';
 import type { LabelPages } from './labels.ts';
 import { HISTORY_FIELDS, historySchema, needsTicketHistory, type LinearHistory } from './late-writes.ts';
 import { lookUpByIdOrUuid } from './moved-tickets.ts';

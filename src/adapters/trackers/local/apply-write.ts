@@ -1,5 +1,11 @@
 import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/index.ts';
-import { commentNeedsRewrite, findTicketState, parentCommentFor, sameName, stateAfterWrite } from '../../../core/tickets/index.ts';
+import {
+  commentNeedsRewrite,
+  findTicketState,
+  parentCommentFor,
+  sameName,
+  stateAfterWrite,
+} from '../../../core/tickets/index.ts';
 import { LOCAL_TICKET_STATES, type LocalTicket } from './ticket-files.ts';
 
 /** Changes the ticket in place, on behalf of `me`. */

@@ -6,7 +6,12 @@ import type { Repository } from '../../../git/repository.ts';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
 import { listDirectory } from '../../../system/files.ts';
-import { readDocument, updateDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
+import {
+  readDocument,
+  updateDocument,
+  writeDocument,
+  type DocumentFormat,
+} from '../../../system/json-documents.ts';
 import { withLock } from '../../../system/lock.ts';
 import { markTicketNumberUsed, nextTicketNumber } from './numbering.ts';
 

@@ -1,8 +1,24 @@
-import { isTicketClosed, LOCAL_TICKET_PREFIX, type Ticket, type TicketQuery, type TicketSummary, type TicketWrite, type TicketWriteOutcome, type Tracker } from '../../../core/contracts/index.ts';
+import {
+  isTicketClosed,
+  LOCAL_TICKET_PREFIX,
+  type Ticket,
+  type TicketQuery,
+  type TicketSummary,
+  type TicketWrite,
+  type TicketWriteOutcome,
+  type Tracker,
+} from '../../../core/contracts/index.ts';
 import { findTicketState, reportTicketMove, toWriteOutcome } from '../../../core/tickets/index.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { applyLocalWrite, distinctLabels } from './apply-write.ts';
-import { insertLocalTicket, LOCAL_TICKET_STATES, readLocalTicket, readLocalTickets, updateLocalTicket, type LocalTicket } from './ticket-files.ts';
+import {
+  insertLocalTicket,
+  LOCAL_TICKET_STATES,
+  readLocalTicket,
+  readLocalTickets,
+  updateLocalTicket,
+  type LocalTicket,
+} from './ticket-files.ts';
 
 /** Tickets kept with the repository, for people who use no hosted tracker. */
 export function localTracker(repo: Repository): Tracker {

@@ -1,7 +1,14 @@
 import { resolve } from 'node:path';
 import type { RepositoryNames } from '../../../git/names/repository-names.ts';
 import { abbreviateHome, expandHome } from '../../../system/user-directories.ts';
-import { commandWordsAfter, flagsOfCommand, readCatalog, type ArgumentEntry, type Catalog, type CompletionSource } from '../../catalog.ts';
+import {
+  commandWordsAfter,
+  flagsOfCommand,
+  readCatalog,
+  type ArgumentEntry,
+  type Catalog,
+  type CompletionSource,
+} from '../../catalog.ts';
 import { flagValues, hasFlag, readInvocation, type Invocation } from '../../invocation.ts';
 import { escapeForBash, splitShellLine } from './shell-words.ts';
 

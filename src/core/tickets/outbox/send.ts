@@ -3,7 +3,14 @@ import { reportEffect } from '../../../system/outside-effects.ts';
 import type { TicketAction, TicketWriteOutcome } from '../../contracts/index.ts';
 import type { TicketScope } from '../../project/index.ts';
 import { describeTicketAction } from '../actions.ts';
-import { actionIdentity, enqueueActions, outboxQueueFor, saveOutboxQueue, withOutboxQueue, type OutboxEntry } from './queue-files.ts';
+import {
+  actionIdentity,
+  enqueueActions,
+  outboxQueueFor,
+  saveOutboxQueue,
+  withOutboxQueue,
+  type OutboxEntry,
+} from './queue-files.ts';
 
 export interface OutboxSubmission {
   /** The ticket's writes that the tracker could not take yet. */

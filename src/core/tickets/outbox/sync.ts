@@ -3,8 +3,21 @@ import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { hasCode, isInterruption, messageOf, WtxError } from '../../../system/errors.ts';
 import type { TicketScope } from '../../project/index.ts';
 import { authoredTextsOf, describeTicketAction } from '../actions.ts';
-import { listOutboxQueues, readOutboxQueue, saveOutboxQueue, withOutboxQueue, type OutboxEntry, type OutboxQueue } from './queue-files.ts';
-import { entriesLeftAfter, sendOutboxEntries, warnOfUnsentWrites, warnOfWaitingWrites, type SendAttempt } from './send.ts';
+import {
+  listOutboxQueues,
+  readOutboxQueue,
+  saveOutboxQueue,
+  withOutboxQueue,
+  type OutboxEntry,
+  type OutboxQueue,
+} from './queue-files.ts';
+import {
+  entriesLeftAfter,
+  sendOutboxEntries,
+  warnOfUnsentWrites,
+  warnOfWaitingWrites,
+  type SendAttempt,
+} from './send.ts';
 
 export interface WaitingWrite {
   ticket: string;

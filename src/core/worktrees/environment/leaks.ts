@@ -5,7 +5,13 @@ import type { Variables } from '../../../system/child-environment.ts';
 import { isWithin } from '../../../system/files.ts';
 import { listFolderOrEmpty } from '../../../system/lenient-reads.ts';
 import { enclosingCheckout, locateInCheckout, samePathHere, type Checkouts } from './checkouts.ts';
-import { foreignEditables, foreignProjects, isPythonEnvironment, reachableSitePackages, sitePackagesOf } from './python.ts';
+import {
+  foreignEditables,
+  foreignProjects,
+  isPythonEnvironment,
+  reachableSitePackages,
+  sitePackagesOf,
+} from './python.ts';
 import { repointedVariables } from './repoint-variables.ts';
 import { findWorkspaceLinks } from './workspace-links.ts';
 

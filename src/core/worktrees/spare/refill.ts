@@ -21,7 +21,15 @@ import { registerInternalWorktree } from '../internal-worktrees.ts';
 import { findFilesToProvide } from '../setup/ignored-files.ts';
 import { runInstaller } from '../setup/install.ts';
 import { findLockedInstallers } from '../setup/installers.ts';
-import { discardSpare, listSpares, readSpareSeal, spareWithId, writeSpareSeal, type Spare, type SpareSeal } from './store.ts';
+import {
+  discardSpare,
+  listSpares,
+  readSpareSeal,
+  spareWithId,
+  writeSpareSeal,
+  type Spare,
+  type SpareSeal,
+} from './store.ts';
 import { allowsSpares, currentSpareConditions, findsInSpare, spareGitEnvironment } from './validity.ts';
 
 /** Nobody waits for a refill, and the one before it may be installing. */

@@ -10,9 +10,26 @@ import { readDocument, updateDocument } from '../../../system/json-documents.ts'
 import { identifyProcess, isAlive } from '../../../system/liveness.ts';
 import { withLock } from '../../../system/lock.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
-import { CANCELLED_OUTCOME, compareJobsByAge, dispatchJobSchema, EMPTY_JOB_REPORT, isJobFinished, isJobOfTicket, mustWaitForEarlierJob, type DispatchJob, type JobOutcome } from '../job.ts';
+import {
+  CANCELLED_OUTCOME,
+  compareJobsByAge,
+  dispatchJobSchema,
+  EMPTY_JOB_REPORT,
+  isJobFinished,
+  isJobOfTicket,
+  mustWaitForEarlierJob,
+  type DispatchJob,
+  type JobOutcome,
+} from '../job.ts';
 import { repeatUntilAborted } from '../repeat.ts';
-import { QUEUE_POLL_MS, type AttemptResult, type JobQueue, type JobRunner, type QueueOptions, type WorkerOptions } from './queue.ts';
+import {
+  QUEUE_POLL_MS,
+  type AttemptResult,
+  type JobQueue,
+  type JobRunner,
+  type QueueOptions,
+  type WorkerOptions,
+} from './queue.ts';
 
 const schema = dispatchJobSchema.extend({
   /** The process that runs it. */

@@ -3,9 +3,29 @@ import { once } from 'node:events';
 import type * as BullMq from 'bullmq';
 import * as z from 'zod';
 import { failed, messageOf, type WtxError } from '../../../system/errors.ts';
-import { CANCELLED_OUTCOME, CANCELLED_RESULT, compareJobsByAge, EMPTY_JOB_REPORT, isJobOfTicket, jobReportSchema, jobSpecSchema, mustWaitForEarlierJob, type DispatchJob, type JobReport, type JobSpec } from '../job.ts';
+import {
+  CANCELLED_OUTCOME,
+  CANCELLED_RESULT,
+  compareJobsByAge,
+  EMPTY_JOB_REPORT,
+  isJobOfTicket,
+  jobReportSchema,
+  jobSpecSchema,
+  mustWaitForEarlierJob,
+  type DispatchJob,
+  type JobReport,
+  type JobSpec,
+} from '../job.ts';
 import { repeatUntilAborted, untilAborted } from '../repeat.ts';
-import { MAX_JOB_ATTEMPTS, QUEUE_POLL_MS, type AttemptResult, type JobQueue, type JobRunner, type QueueOptions, type WorkerOptions } from './queue.ts';
+import {
+  MAX_JOB_ATTEMPTS,
+  QUEUE_POLL_MS,
+  type AttemptResult,
+  type JobQueue,
+  type JobRunner,
+  type QueueOptions,
+  type WorkerOptions,
+} from './queue.ts';
 
 type RedisJob = BullMq.Job<unknown, unknown>;
 type RedisQueue = BullMq.Queue<RedisJob>;

@@ -1,4 +1,10 @@
-import { isLocalTicket, parseTicketId, teamKeyOf, type BoardMove, type TicketMover } from '../../../core/contracts/index.ts';
+import {
+  isLocalTicket,
+  parseTicketId,
+  teamKeyOf,
+  type BoardMove,
+  type TicketMover,
+} from '../../../core/contracts/index.ts';
 import type { Settings } from '../../../core/settings/index.ts';
 import { isOwnMove, sameName } from '../../../core/tickets/index.ts';
 import { withLock } from '../../../system/lock.ts';

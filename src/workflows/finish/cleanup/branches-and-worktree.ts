@@ -1,4 +1,9 @@
-import { deleteRemoteBranch, judgeRemoteBranch, permanentBranches, reparentChildBranches } from '../../../core/branches/index.ts';
+import {
+  deleteRemoteBranch,
+  judgeRemoteBranch,
+  permanentBranches,
+  reparentChildBranches,
+} from '../../../core/branches/index.ts';
 import { pullRequestLabel, retargetStackedPullRequests } from '../../../core/forge/index.ts';
 import { withRepositoryLock } from '../../../core/operations/index.ts';
 import { findTrashEntries } from '../../../core/trash/index.ts';

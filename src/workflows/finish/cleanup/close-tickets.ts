@@ -1,7 +1,13 @@
 import { readBranchRecord } from '../../../core/branches/index.ts';
 import { isTicketClosed, type TicketWrites } from '../../../core/contracts/index.ts';
 import type { Project } from '../../../core/project/index.ts';
-import { isUnknownTicketError, listWaitingWrites, readTicket, tryReadTicket, writeToTicket } from '../../../core/tickets/index.ts';
+import {
+  isUnknownTicketError,
+  listWaitingWrites,
+  readTicket,
+  tryReadTicket,
+  writeToTicket,
+} from '../../../core/tickets/index.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { failed } from '../../../system/errors.ts';
 import { taskDone, taskSkipped, type CleanupTask, type TaskOutcome } from './run-cleanup.ts';

@@ -1,4 +1,9 @@
-import { hasCleanupFailed, pruneFinishJournals, type FinishCleanupResult, type RecordedMerge } from '../../../core/branches/index.ts';
+import {
+  hasCleanupFailed,
+  pruneFinishJournals,
+  type FinishCleanupResult,
+  type RecordedMerge,
+} from '../../../core/branches/index.ts';
 import type { Step } from '../../../core/operations/index.ts';
 import { dataPath } from '../../../core/storage/index.ts';
 import { goHome } from '../../../core/worktrees/index.ts';
