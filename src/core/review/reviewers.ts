@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { pathsInDiff, type FileDiff } from '../../git/diff.ts';
-import { badSettings, type ReviewLevel, type SettingsFile } from '../settings/index.ts';
+import { badSettings, parseSettingsFile, type ReviewLevel, type SettingsFile } from '../settings/index.ts';
 import { globMatcher, isRouteOrHook, isUiComponent, type PathMatcher } from './path-kinds.ts';
 import { isAtLeastLevel } from './review-level.ts';
 import { REVIEWER_FOCUS } from './reviewer-prompts.ts';
@@ -66,12 +66,12 @@ export function chooseReviewers(
   );
 }
 
-async function parseReviewerFile({ source, text }: SettingsFile): Promise<FrontMatter & { focus: string }> {
+async function parseReviewerFile(file: SettingsFile): Promise<FrontMatter & { focus: string }> {
+  const { source, text } = file;
   const [head = '', yaml] =
     /^\s*---[ \t]*(\n(?:.*\n)*?)[ \t]*---[ \t]*$/m.exec(/^\s*---/.test(text) ? text : '') ?? [];
   const focus = text.slice(head.length).trim();
   if (focus === '') throw badSettings(source, 'a reviewer needs a prompt, and this file has none.');
-  if (yaml === undefined) return { focus };
-  const document = (await import('../settings/index.ts')).parseYamlSettings(source, yaml);
-  return { focus, ...validateRulesFile({ ...document, value: document.value ?? {} }, frontMatterSchema) };
+  const document = yaml && (await parseSettingsFile({ ...file, name: 'front-matter.yaml', text: yaml }));
+  return { focus, ...(document && validateRulesFile(document, frontMatterSchema)) };
 }

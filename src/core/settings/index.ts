@@ -9,7 +9,6 @@ export {
   readSettingsFile,
   type SettingsFile,
 } from './files/read.ts';
-export { parseYamlSettings } from './files/yaml.ts';
 export { settingsJsonSchema, type SettingsJsonSchema } from './json-schema.ts';
 export { nestAt, overlaySettings, valueAt, type SettingValues } from './keys.ts';
 export { resolveProfile, type Profile, type RepositoryCommand } from './profile.ts';

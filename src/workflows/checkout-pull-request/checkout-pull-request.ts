@@ -12,7 +12,7 @@ import { enterWorktree, type OpenedWorktree } from '../../core/worktrees/index.t
 import { setUpstream } from '../../git/config.ts';
 import { branchRef, isAncestor, listRefs, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
-import { listWorktrees } from '../../git/worktrees.ts';
+import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { fastForward } from '../../git/write-files.ts';
 import { moveRef, setRef } from '../../git/write-refs.ts';
 import { hasCode } from '../../system/errors.ts';
@@ -31,6 +31,8 @@ export interface CheckoutPullRequestResult extends Omit<OpenedWorktree, 'path' |
   request: Pick<PullRequest, 'number' | 'url' | 'title' | 'state' | 'head' | 'fromFork'>;
 }
 
+const NOT_CREATED_YET = { path: null, port: null, status: 'created', ticket: null, ready: false } as const;
+
 /** `wt pr` and `wt mr`: opens a worktree at a pull request's head, and enters it. */
 export async function checkoutPullRequest(
   project: Project,
@@ -40,9 +42,7 @@ export async function checkoutPullRequest(
   const forge = await project.services.forge(project);
   const { site } = forge;
   let request = await choosePullRequest(project, forge, reference);
-  const { number, url, title, state, fromFork, base } = request;
-  const label = pullRequestLabel(site, number);
-  project.ui.note(`${label} ${title}${state === 'open' ? '' : ` (${state})`}`);
+  const label = pullRequestLabel(site, request.number);
   const { branch, record } = await localBranchFor(project, site, request);
 
   const refs = [branchRef(branch)];
@@ -50,7 +50,8 @@ export async function checkoutPullRequest(
     const fetchHead = async (): Promise<unknown> =>
       (request = await fetchPullRequestHead(project, forge, request));
     await operation.run([{ name: 'fetch', title: `Fetch ${label}`, ownsTerminal: true, run: fetchHead }]);
-    const { head } = request;
+    const { number, url, title, state, head, fromFork, base } = request;
+    project.ui.note(`${label} ${title}${state === 'open' ? '' : ` (${state})`}`);
     const isTrusted = !fromFork || (await askForTrust(project, request, record, options.trust));
     await operation.run([fastForwardStep(project, branch, head)]);
 
@@ -65,15 +66,7 @@ export async function checkoutPullRequest(
     steps.push(...(await operation.run([trackStep(project, branch, site.remote, request)])));
 
     if (opened !== null) enterWorktree(project, opened.path);
-    const planned = {
-      path: null,
-      port: null,
-      branch,
-      base,
-      status: 'created',
-      ticket: null,
-      ready: false,
-    } as const;
+    const planned = { ...NOT_CREATED_YET, branch, base };
     return { ...(opened ?? planned), steps, request: { number, url, title, state, head, fromFork } };
   });
 }
@@ -112,8 +105,7 @@ async function askForTrust(
 }
 
 /** Moves an existing local branch forward to the pull request's head, and never over any work. */
-function fastForwardStep(project: Project, branch: string, head: string): Step {
-  const { repo, ui } = project;
+function fastForwardStep({ repo, ui }: Project, branch: string, head: string): Step {
   const cwd = repo.commonDir;
   const short = head.slice(0, 12);
   return {
@@ -123,35 +115,36 @@ function fastForwardStep(project: Project, branch: string, head: string): Step {
     applies: async () => ![null, head].includes(await resolveCommit(cwd, branchRef(branch))),
     run: async () => {
       const tip = await resolveCommit(cwd, branchRef(branch));
-      if (tip === null) return;
-      if (await isAncestor(cwd, head, tip)) {
-        ui.warn(`${branch} has commits that the pull request lacks.`);
-        return;
-      }
-      if (!(await isAncestor(cwd, tip, head))) {
+      if (tip === null || tip === head) return;
+      if (await isAncestor(cwd, head, tip)) ui.warn(`${branch} has commits that the pull request lacks.`);
+      else if (!(await isAncestor(cwd, tip, head))) {
         ui.warn(
           `${branch} has diverged from the pull request, by local commits or a forced push, so it was left as it is.`,
           `If git log ${short}..HEAD shows nothing to keep, take the pull request's version: git reset --keep ${short}`,
         );
-        return;
+      } else {
+        const holder = (await listWorktrees(repo)).find((worktree) => worktree.branch === branch);
+        if (holder === undefined) return moveRef(cwd, branchRef(branch), tip, head);
+        if (await tryFastForward(holder, branch, head)) return;
+        ui.warn(
+          `${branch} is behind the pull request, but local work is in the way, so it was left as it is.`,
+          `Commit or stash that work, then: git merge --ff-only ${short}`,
+        );
       }
-      const holder = (await listWorktrees(repo)).find((worktree) => worktree.branch === branch);
-      if (holder === undefined) return moveRef(cwd, branchRef(branch), tip, head);
-      try {
-        const context = { path: holder.path, command: 'pr', branch, env: {} };
-        if (!holder.isMissing && holder.operation === null) {
-          await fastForward(context, head, { runHooks: false });
-          return;
-        }
-      } catch (error) {
-        if (!hasCode(error, 'git_failed') || (await hasUnfinishedWrite(holder.path))) throw error;
-      }
-      ui.warn(
-        `${branch} is behind the pull request, but local work is in the way, so it was left as it is.`,
-        `Commit or stash that work, then: git merge --ff-only ${short}`,
-      );
     },
   };
+}
+
+/** False if local work is in the way. */
+async function tryFastForward(worktree: Worktree, branch: string, head: string): Promise<boolean> {
+  if (worktree.isMissing || worktree.operation !== null) return false;
+  try {
+    await fastForward({ path: worktree.path, command: 'pr', branch, env: {} }, head, { runHooks: false });
+    return true;
+  } catch (error) {
+    if (!hasCode(error, 'git_failed') || (await hasUnfinishedWrite(worktree.path))) throw error;
+    return false;
+  }
 }
 
 /** Lets `git pull` get the pull request's later commits. An upstream that the user chose stays. */

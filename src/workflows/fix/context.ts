@@ -101,7 +101,8 @@ export function committedFixes({ state }: FixContext): ThreadFix[] {
 /** Whether some fix that is not pushed yet has this status. A dry run asks no agent, so it assumes that one will. */
 export function hasUnpushedFix(context: FixContext, status: 'pending' | 'made'): boolean {
   const { project, options, state, awaiting } = context;
-  if (project.dryRun && state.fixes.length === 0) return awaiting.length > 0 && options.apply !== 'none';
+  if (project.dryRun && options.apply === 'none') return false;
+  if (project.dryRun && state.fixes.length === 0) return awaiting.length > 0;
   return state.delivery === null && state.fixes.some((fix) => fix.status === status);
 }
 

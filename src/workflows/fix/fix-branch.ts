@@ -62,11 +62,11 @@ export async function resumeEarlierFixes(context: FixContext): Promise<void> {
 
   const waiting = `${plural(saved.fixes.length, 'fix', 'fixes')} from an earlier run, on ${context.state.branch ?? ''}`;
   const startOver = fixCommandLine(context, '--fresh');
-  if (!matchesApplyFlag(saved, options.apply)) {
-    const hint = `Leave out --apply to resume them, or start over: ${startOver}`;
-    throw refused('fixes_waiting', `${context.label} has ${waiting}.`, { hint });
-  }
-  project.ui.note(`Resuming ${waiting}. To start over: ${startOver}`);
+  const hint = `Leave out --apply to resume them, or start over: ${startOver}`;
+  if (matchesApplyFlag(saved, options.apply))
+    project.ui.note(`Resuming ${waiting}. To start over: ${startOver}`);
+  else if (project.dryRun) project.ui.warn(`A real run would refuse: ${context.label} has ${waiting}.`, hint);
+  else throw refused('fixes_waiting', `${context.label} has ${waiting}.`, { hint });
   if (saved.delivery !== null || (!project.dryRun && (await markIfPushed(context)))) return;
 
   const tests = options.tests ?? saved.tests;

@@ -23,7 +23,7 @@ test('a dry run lists the steps that its flags leave, and changes nothing', asyn
   });
 });
 
-test("a dry run takes up an earlier run's fixes as a real one would, and leaves their state alone", async () => {
+test("a dry run resumes an earlier run's fixes, warns where a real one would refuse, and leaves their state alone", async () => {
   const { repo, plan } = await setUpDryRuns();
   expect(await run(repo, 'fix', '1', '--apply', 'valid')).toMatchObject({ branch: 'wtx-fix-1' });
   const state = repo.read('.git/wtx/fixes/1/work.json');
@@ -31,7 +31,11 @@ test("a dry run takes up an earlier run's fixes as a real one would, and leaves 
   expect(await plan()).toEqual(['push', 'reply']);
   expect(await plan('--test', 'true')).toEqual(['prepare', 'test', 'verify', 'push', 'reply']);
   expect(await plan('--fresh')).toEqual(FROM_THE_START);
-  expect((await repo.error(3, 'fix', '1', '--dry-run', '--apply', 'none')).code).toBe('fixes_waiting');
+  expect(await plan('--apply', 'none')).toEqual([]);
+  expect(await repo.wtx('fix', '1', '--dry-run', '--apply', 'abcdef')).toMatchObject({
+    exitCode: 0,
+    stderr: expect.stringContaining('A real run would refuse'),
+  });
   repo.git('branch', '--delete', '--force', 'wtx-fix-1');
   expect(await plan()).toEqual(FROM_THE_START);
   expect(repo.read('.git/wtx/fixes/1/work.json')).toBe(state);
