@@ -1,7 +1,7 @@
 import { failed, isInterruption, messageOf } from '../../system/errors.ts';
 import { cancellable } from '../../system/interruption.ts';
 import { readRecords } from '../branches/index.ts';
-import type { Forge, PullRequestKey, PullRequestStatus } from '../contracts/index.ts';
+import type { Forge, PullRequestStatus } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import { detectForge, pullRequestLabel } from './detect.ts';
 
@@ -10,26 +10,25 @@ export interface BranchPullRequest extends PullRequestStatus {
   label: string;
 }
 
+type ByBranch = Map<string, BranchPullRequest>;
+
 const SHORT_TIMEOUT = { seconds: 5, branches: 25 };
 
 /** Each local branch's pull request, with its review and CI state, fetched in a batch. Empty where there is no forge. */
 export async function pullRequestsOfBranches(
   project: Project,
   branches: readonly string[],
-): Promise<Map<string, BranchPullRequest>> {
+): Promise<ByBranch> {
   if (branches.length === 0 || detectForge(project) === null) return new Map();
   const [forge, records] = await Promise.all([project.services.forge(project), readRecords(project.repo)]);
   const fromForks = new Map(records.map(({ branch, forkRequest }) => [branch, forkRequest]));
-  const keyOf = (branch: string): PullRequestKey => fromForks.get(branch) ?? branch;
-  const statuses = await forge.requests.statuses(branches.map(keyOf));
-  return new Map(
-    branches.flatMap((branch) => {
-      const status = statuses.get(keyOf(branch));
-      return status
-        ? [[branch, { ...status, label: pullRequestLabel(forge.site, status.number) }] as const]
-        : [];
-    }),
-  );
+  const statuses = await forge.requests.statuses(branches.map((branch) => fromForks.get(branch) ?? branch));
+  const found: ByBranch = new Map();
+  for (const branch of branches) {
+    const status = statuses.get(fromForks.get(branch) ?? branch);
+    if (status) found.set(branch, { ...status, label: pullRequestLabel(forge.site, status.number) });
+  }
+  return found;
 }
 
 /** For a command that is still of use without the forge. A failure becomes a warning that says what it costs. */
@@ -37,7 +36,7 @@ export async function pullRequestsIfReachable(
   project: Project,
   branches: readonly string[],
   consequence: string,
-): Promise<Map<string, BranchPullRequest>> {
+): Promise<ByBranch> {
   try {
     return await project.ui.track('Ask the forge', () => pullRequestsOfBranches(project, branches));
   } catch (error) {
@@ -48,14 +47,10 @@ export async function pullRequestsIfReachable(
 }
 
 /** For a command that only displays pull requests, which is not worth a long wait. */
-export function pullRequestsToShow(
-  project: Project,
-  branches: readonly string[],
-): Promise<Map<string, BranchPullRequest>> {
-  return withShortForgeTimeout(
-    () => pullRequestsIfReachable(project, branches, 'Pull requests are not shown'),
-    branches.length,
-  );
+export function pullRequestsToShow(project: Project, branches: readonly string[]): Promise<ByBranch> {
+  const ask = (): Promise<ByBranch> =>
+    pullRequestsIfReachable(project, branches, 'Pull requests are not shown');
+  return withShortForgeTimeout(ask, branches.length);
 }
 
 /** Makes the HTTP calls of `work` fail after a few seconds, and a few more for each further batch of branches. */

@@ -1,6 +1,6 @@
 import { digest } from '../../system/digest.ts';
 
-/** The parts of a request's description that wtx writes. Null removes one; one left out stays as it is. */
+/** The parts of a pull request's description that wtx writes. Null removes one; one left out stays as it is. */
 export type DescriptionSections = Partial<Record<'ticket' | 'plan' | 'review' | 'summary', string | null>>;
 
 const SECTION = /<!-- wtx:([a-z]+) ([\da-f]{8}) -->((?:(?!<!-- wtx:)[^])*?)<!-- \/wtx:\1 -->/g;

@@ -38,14 +38,14 @@ export function parsePullRequestNumber(
   });
 }
 
-/** Captures host, repository and number. It knows every forge's URLs, so as to tell whose repository one is of. */
+/** Captures host, repository and number. It matches every forge's URLs, so that an error can name the repository. */
 function webPagePattern(project: Pick<Project, 'services'>): RegExp {
   const paths = forgeDefinitions(project).flatMap(({ pullRequestPaths }) => pullRequestPaths);
   const repository = String.raw`^https?://(?:www\.)?([^/:]+)(?::\d+)?/(.+?)`;
   return new RegExp(String.raw`${repository}/(?:${paths.join('|')})/([1-9]\d{0,8})(?:[/?#.]|$)`, 'i');
 }
 
-const MOST_OFFERED = 200;
+const MAX_OFFERED = 200;
 
 /** The pull request that `42`, `#42`, `!15` or a URL names. With no reference, the user picks an open one. */
 export async function choosePullRequest(
@@ -58,20 +58,14 @@ export async function choosePullRequest(
   if (reference !== undefined) return forge.requests.get(parsePullRequestNumber(project, reference, site));
 
   const { noun } = forgeWords(site);
-  const open = await ui.track(`List open ${noun}s`, () => forge.requests.list({ limit: MOST_OFFERED }));
-  if (open.length === 0) {
+  const open = await ui.track(`List open ${noun}s`, () => forge.requests.list({ limit: MAX_OFFERED }));
+  if (open.length === 0)
     throw badUsage('no_open_requests', `${site.owner}/${site.name} has no open ${noun}.`);
-  }
   const choices = open.map((request) => {
     const notes = [request.author, request.branch, ...(request.draft ? ['draft'] : [])].join(', ');
     const label = singleLine(`${pullRequestLabel(site, request.number)} ${request.title} (${notes})`);
     return { label, value: request };
   });
-  return ui.select({
-    message: `Which ${noun}?`,
-    details: ui.interactive ? [] : choices.map(({ label }) => label),
-    flag: 'its number',
-    choices,
-    searchable: true,
-  });
+  const details = ui.interactive ? [] : choices.map(({ label }) => label);
+  return ui.select({ message: `Which ${noun}?`, details, flag: 'its number', choices, searchable: true });
 }

@@ -14,6 +14,7 @@ import { pullRequestLabel } from './detect.ts';
 const ROOT = 'refs/wtx/requests';
 /** Below this, pruning is not worth a call to the forge. */
 const PRUNE_FROM = 10;
+const ENDS = ['head', 'base'] as const;
 const REFETCH_PAUSES_MS = [0, 500];
 
 export function pullRequestRef(number: number, end: 'head' | 'base'): string {
@@ -27,16 +28,14 @@ export async function listFetchedPullRequests(repo: Repository): Promise<number[
 }
 
 /** Lets git collect the commits of pull requests that are merged or closed. If it fails, the next fetch tries again. */
-async function pruneEndedPullRequestRefs(repo: Repository, forge: Forge, inUse: number): Promise<void> {
+async function pruneEndedRefs(repo: Repository, forge: Forge, inUse: number): Promise<void> {
   const others = (await listFetchedPullRequests(repo)).filter((number) => number !== inUse);
   if (others.length < PRUNE_FROM) return;
   try {
     const statuses = await withShortForgeTimeout(() => forge.requests.statuses(others));
     const ended = [...statuses.values()].filter(({ state }) => state !== 'open');
-    await deleteRefs(
-      repo.commonDir,
-      ended.flatMap(({ number }) => [pullRequestRef(number, 'head'), pullRequestRef(number, 'base')]),
-    );
+    const refs = ended.flatMap(({ number }) => ENDS.map((end) => pullRequestRef(number, end)));
+    await deleteRefs(repo.commonDir, refs);
   } catch (error) {
     if (isInterruption(error)) throw error;
   }
@@ -53,19 +52,13 @@ export async function fetchPullRequestHead(
   { withBase = false } = {},
 ): Promise<PullRequest> {
   const label = pullRequestLabel(forge.site, request.number);
-  const { current, hasArrived } = await poll<{ current: PullRequest; hasArrived: boolean }>(
-    async (previous) => {
-      const latest = previous ? await forge.requests.get(request.number) : request;
-      return {
-        current: latest,
-        hasArrived: (await fetchOnce(project, forge, latest, withBase)) === latest.head,
-      };
-    },
-    (fetched) => fetched.hasArrived,
-    REFETCH_PAUSES_MS,
-  );
-  if (hasArrived) {
-    await pruneEndedPullRequestRefs(project.repo, forge, request.number);
+  let current = request;
+  const hasArrived = async (previous?: boolean): Promise<boolean> => {
+    if (previous !== undefined) current = await forge.requests.get(request.number);
+    return (await fetchOnce(project, forge, current, withBase)) === current.head;
+  };
+  if (await poll(hasArrived, Boolean, REFETCH_PAUSES_MS)) {
+    await pruneEndedRefs(project.repo, forge, request.number);
     return current;
   }
   throw failed('head_moved', `${label} keeps changing, or the remote does not have its latest commit yet.`, {
@@ -79,10 +72,8 @@ function fetchOnce(
   { number, headRef, base }: PullRequest,
   withBase: boolean,
 ): Promise<string | null> {
-  const refspecs = [
-    `+${headRef}:${pullRequestRef(number, 'head')}`,
-    ...(withBase ? [`+${branchRef(base)}:${pullRequestRef(number, 'base')}`] : []),
-  ];
+  const refspecs = [`+${headRef}:${pullRequestRef(number, 'head')}`];
+  if (withBase) refspecs.push(`+${branchRef(base)}:${pullRequestRef(number, 'base')}`);
   return withRepositoryLock(repo, { kind: 'fetch request', subject: number }, async () => {
     await ui.track(`Fetch ${pullRequestLabel(site, number)}`, (onProgress) =>
       fetchRefs(repo.mainPath, site.remote, refspecs, { onProgress, skipSubmodules: true }),

@@ -42,9 +42,8 @@ export function withDiffBriefing<T>(
     fingerprint: digest(whole, ...ordered.map(({ object }) => object)),
     leftOut: files.filter((file) => !isShown(file)).map(({ path }) => path),
   };
-  if (lines.length <= MAX_INLINE_SIZE.lines && whole.length <= MAX_INLINE_SIZE.characters) {
+  if (lines.length <= MAX_INLINE_SIZE.lines && whole.length <= MAX_INLINE_SIZE.characters)
     return work({ ...facts, alsoReads: [], text: `${LEGEND}\n\n${fenceUntrusted('diff', whole)}` });
-  }
 
   return withScratchFolder(async (folder) => {
     const path = join(folder, 'change.diff');
@@ -71,12 +70,10 @@ function tableOfContents(files: readonly FileDiff[], sections: readonly string[]
 
 function describeFile({ path, oldPath, status, mode, oldMode, isBinary, added, removed }: FileDiff): string {
   const hasNotableMode = status === 'added' ? mode !== '100644' : status !== 'deleted' && mode !== oldMode;
-  const notes = [
-    status === 'renamed' ? `renamed from ${JSON.stringify(oldPath)}` : status,
-    isBinary ? 'binary' : `+${added} -${removed}`,
-    ...(hasNotableMode ? [`mode ${mode}`] : []),
-    ...(isGeneratedFile(path) ? ['generated'] : []),
-  ];
+  const change = status === 'renamed' ? `renamed from ${JSON.stringify(oldPath)}` : status;
+  const notes = [change, isBinary ? 'binary' : `+${added} -${removed}`];
+  if (hasNotableMode) notes.push(`mode ${mode}`);
+  if (isGeneratedFile(path)) notes.push('generated');
   return `${JSON.stringify(path)} (${notes.join(', ')})`;
 }
 

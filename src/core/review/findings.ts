@@ -62,10 +62,7 @@ export function findingLocation({ file, line }: Pick<Finding, 'file' | 'line'>):
 export function describeFinding(found: Finding): string[] {
   const { severity, title, evidence, fix, reviewers, reports } = found;
   const others = new Set(reports.map((each) => each.title).filter((other) => other !== title));
-  return [
-    `${severity}: ${findingLocation(found)}: ${title} (${reviewers.join(', ')})`,
-    ...[evidence, fix && `Fix: ${fix}`, ...[...others].map((other) => `Also: ${other}`)]
-      .flatMap((text) => (text === '' ? [] : text.split('\n')))
-      .map((line) => `  ${line}`),
-  ];
+  const details = [evidence, fix && `Fix: ${fix}`, ...[...others].map((other) => `Also: ${other}`)];
+  const lines = details.flatMap((text) => (text === '' ? [] : text.split('\n'))).map((line) => `  ${line}`);
+  return [`${severity}: ${findingLocation(found)}: ${title} (${reviewers.join(', ')})`, ...lines];
 }

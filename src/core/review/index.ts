@@ -1,5 +1,5 @@
 // The review engine: it chooses reviewers, runs them at once, and turns their answers into a verdict.
-export { withDiffBriefing, type DiffBriefing } from './diff-briefing.ts';
+export { withDiffBriefing } from './diff-briefing.ts';
 export {
   describeFinding,
   findingLocation,
@@ -7,15 +7,13 @@ export {
   SEVERITIES,
   type Finding,
   type ReviewerReport,
-  type Severity,
 } from './findings.ts';
-export { MIN_CONFIDENCE, reportsScoringAtLeast, SAME_AREA_LINES } from './merge-reports.ts';
+export { MIN_CONFIDENCE, SAME_AREA_LINES, scoredReports } from './merge-reports.ts';
 export { readReviewOverrides, type ReviewOverride } from './overrides.ts';
 export {
   askPanelAgent,
   CACHED_ANSWER_FORMAT,
-  clearAnswerCache,
-  costMeter,
+  foreignPanel,
   type PanelAnswer,
   type ReviewPanel,
 } from './panel.ts';
@@ -51,12 +49,12 @@ export {
   type ReviewSummary,
 } from './summary.ts';
 export {
+  codeSpan,
   endingReplyByWtx,
   hasReplySince,
   hasTruncatedComment,
   isPostedByWtx,
   isSummaryWithFindings,
-  markdownCodeSpan,
   threadLocation,
   threadsAwaitingFix,
   threadTranscript,

@@ -32,7 +32,7 @@ function groupByArea(reports: readonly ReviewerReport[]): ReviewerReport[][] {
 /** The most severe report that counts leads its area, so a sure minor report cannot lift a doubtful critical one. */
 function mergeArea(area: readonly ReviewerReport[], least: number): Finding[] {
   const reports = area.toSorted(bySeverity);
-  const [lead] = [MIN_CONFIDENCE, least].flatMap((bar) => reportsScoringAtLeast(bar, reports));
+  const [lead] = [MIN_CONFIDENCE, least].flatMap((bar) => scoredReports(bar, reports));
   if (lead === undefined) return [];
   const { reviewer, ...finding } = lead;
   const reviewers = [...new Set([reviewer, ...reports.map((each) => each.reviewer)])];
@@ -40,7 +40,7 @@ function mergeArea(area: readonly ReviewerReport[], least: number): Finding[] {
 }
 
 /** The reports of one area that score at least `bar`, most severe first, each with its score as its confidence. */
-export function reportsScoringAtLeast(bar: number, area: readonly ReviewerReport[]): ReviewerReport[] {
+export function scoredReports(bar: number, area: readonly ReviewerReport[]): ReviewerReport[] {
   const agreeing = new Set(area.map(({ reviewer }) => reviewer)).size;
   const bonus = AGREEMENT_BONUS[Math.min(agreeing, 3)] ?? 0;
   const scoreOf = ({ confidence, caveats }: ReviewerReport): number =>

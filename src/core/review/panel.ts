@@ -1,4 +1,3 @@
-import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import type { Variables } from '../../system/child-environment.ts';
@@ -25,7 +24,7 @@ export interface ReviewPanel {
   onCost: (costUsd: number) => Promise<unknown>;
 }
 
-export interface PanelQuestion<T> extends Pick<AgentQuestion<T>, 'role' | 'answer'> {
+interface Question<T> extends Pick<AgentQuestion<T>, 'role' | 'answer'> {
   /** Such as "code reviewer". */
   title: string;
   /** The parts of the prompt that come before the diff. Outside text in them must be fenced by `fenceUntrusted`. */
@@ -41,10 +40,7 @@ export const CACHED_ANSWER_FORMAT: DocumentFormat<{ answer: unknown }> = {
 };
 
 /** Asks one agent about the change, and once more if it fails. Call it several times at once for a panel. */
-export async function askPanelAgent<T>(
-  panel: ReviewPanel,
-  question: PanelQuestion<T>,
-): Promise<PanelAnswer<T>> {
+export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>): Promise<PanelAnswer<T>> {
   const { project, cwd, briefing, foreign, env, answerCache } = panel;
   const { title, role, answer, instructions } = question;
   const key = digest(title, project.settings.agent.models[role] ?? '', briefing.fingerprint, ...instructions);
@@ -71,11 +67,12 @@ export async function askPanelAgent<T>(
   return outcome;
 }
 
-/** An `onCost` that only keeps the sum. */
-export function costMeter(total: { costUsd: number }): ReviewPanel['onCost'] {
-  return (costUsd) => Promise.resolve((total.costUsd += costUsd));
-}
-
-export async function clearAnswerCache(folder: string): Promise<void> {
-  await rm(folder, { recursive: true, force: true });
+/** A panel for someone else's code, in a sealed worktree. It adds what its agents cost to `run.costUsd`. */
+export function foreignPanel(
+  run: { project: Project; costUsd: number; answerCache?: string },
+  { path: cwd, env }: { path: string; env: Variables },
+  briefing: DiffBriefing,
+): ReviewPanel {
+  const onCost = (costUsd: number): Promise<number> => Promise.resolve((run.costUsd += costUsd));
+  return { project: run.project, answerCache: run.answerCache, cwd, env, briefing, foreign: true, onCost };
 }

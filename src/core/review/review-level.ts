@@ -10,23 +10,19 @@ export interface ReviewLevelChoice {
   overridden: boolean;
 }
 
-type LevelSettings = Pick<Settings['workflow']['review'], 'max_level' | 'sensitive_paths'>;
+type LevelRules = Pick<Settings['workflow']['review'], 'max_level' | 'sensitive_paths'>;
 
 const LIGHT_REVIEW_LIMITS = { files: 9, lines: 200 };
 
 /** How deep a review the change gets. A level that was `asked` for wins, even over `max_level`. */
 export function chooseReviewLevel(
   files: readonly FileDiff[],
-  rules: LevelSettings,
+  rules: LevelRules,
   asked?: ReviewLevel,
 ): ReviewLevelChoice {
   const { level, reason } = levelForFiles(files, rules);
-  if (asked !== undefined)
-    return {
-      level: asked,
-      reason: `overridden by a flag; triage said ${level}: ${reason}`,
-      overridden: true,
-    };
+  const overriding = `overridden by a flag; triage said ${level}: ${reason}`;
+  if (asked !== undefined) return { level: asked, reason: overriding, overridden: true };
   if (isAtLeastLevel(rules.max_level, level)) return { level, reason, overridden: false };
   return { level: rules.max_level, reason: `capped by review.max_level: ${reason}`, overridden: false };
 }
@@ -35,10 +31,7 @@ export function isAtLeastLevel(level: ReviewLevel, least: ReviewLevel): boolean 
   return REVIEW_LEVELS.indexOf(level) >= REVIEW_LEVELS.indexOf(least);
 }
 
-function levelForFiles(
-  files: readonly FileDiff[],
-  rules: LevelSettings,
-): { level: ReviewLevel; reason: string } {
+function levelForFiles(files: readonly FileDiff[], rules: LevelRules): Omit<ReviewLevelChoice, 'overridden'> {
   const paths = pathsInDiff(files);
   const isSensitive =
     rules.sensitive_paths === null ? isSensitiveByDefault : globMatcher(rules.sensitive_paths);

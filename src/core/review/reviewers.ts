@@ -40,7 +40,7 @@ const frontMatterSchema = z.object({
   paths: z.preprocess((globs) => [globs].flat(), z.array(z.string().min(1))).optional(),
 });
 
-type FrontMatter = z.infer<typeof frontMatterSchema>;
+type ReviewerFile = z.infer<typeof frontMatterSchema> & { focus: string };
 
 /** The built-in reviewers, replaced and added to by `.claude/reviewers/<name>.md`. */
 export async function loadReviewers(project: RulesSource): Promise<Reviewer[]> {
@@ -61,12 +61,10 @@ export function chooseReviewers(
   files: readonly FileDiff[],
 ): Reviewer[] {
   const paths = pathsInDiff(files);
-  return all.filter(
-    (reviewer) => isAtLeastLevel(level, reviewer.level) && paths.some((path) => reviewer.covers(path)),
-  );
+  return all.filter((each) => isAtLeastLevel(level, each.level) && paths.some((path) => each.covers(path)));
 }
 
-async function parseReviewerFile(file: SettingsFile): Promise<FrontMatter & { focus: string }> {
+async function parseReviewerFile(file: SettingsFile): Promise<ReviewerFile> {
   const { source, text } = file;
   const [head = '', yaml] =
     /^\s*---[ \t]*(\n(?:.*\n)*?)[ \t]*---[ \t]*$/m.exec(/^\s*---/.test(text) ? text : '') ?? [];

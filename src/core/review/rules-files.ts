@@ -27,14 +27,13 @@ export async function readRulesFiles(
 ): Promise<SettingsFile[]> {
   const path = join(repo.mainPath, folder);
   const present = (await listDirectory(path)).filter((name) => names.test(name)).sort();
-  const files =
+  const reads =
     repo.isBare && present.length === 0
       ? await readFromDefaultBranch(repo, folder, names)
       : await Promise.all(present.map((name) => readSettingsFile(join(path, name))));
-  const found = files.filter((file) => file !== null);
-  for (const { source } of found.filter(({ isGuessed }) => isGuessed)) {
+  const found = reads.filter((file) => file !== null);
+  for (const { source } of found.filter(({ isGuessed }) => isGuessed))
     ui.warn(`${source} is not UTF-8, so it was read as Windows-1252.`, 'Save it as UTF-8.');
-  }
   return found;
 }
 
@@ -46,11 +45,10 @@ async function readFromDefaultBranch(
   const branch = await currentBranch(repo.commonDir);
   if (branch === null) return [];
   const files = await listFilesInBranch(repo.commonDir, branch, folder);
-  const reads = files.map(async ({ path, object, size }) => {
+  const wanted = files.filter(({ path }) => names.test(basename(path)));
+  const reads = wanted.map(({ path, object, size }) => {
     const file = { name: basename(path), source: `${branch}:${path}` };
-    return names.test(file.name)
-      ? loadSettingsText(file, size, () => readBlob(repo.commonDir, object))
-      : null;
+    return loadSettingsText(file, size, () => readBlob(repo.commonDir, object));
   });
   return Promise.all(reads);
 }

@@ -28,20 +28,13 @@ export async function runReviewers(
   reviewers: readonly Pick<Reviewer, 'name' | 'focus'>[],
   { context = [] }: { context?: readonly string[] } = {},
 ): Promise<ReviewerResults> {
-  const reviews = await Promise.all(
-    reviewers.map(async ({ name: reviewer, focus }): Promise<ReviewerResults> => {
-      const instructions = [focus, REVIEW_RULES, ...context];
-      const outcome = await askPanelAgent(panel, {
-        title: `${reviewer} reviewer`,
-        role: 'reviewer',
-        instructions,
-        answer: reviewAnswerSchema,
-      });
-      if (!outcome.ok) return { reports: [], failures: [{ reviewer, reason: outcome.reason }] };
-      return { reports: outcome.value.findings.map((found) => ({ ...found, reviewer })), failures: [] };
-    }),
-  );
-  return combineReviewerResults(reviews);
+  const reviews = reviewers.map(async ({ name: reviewer, focus }): Promise<ReviewerResults> => {
+    const question = { title: `${reviewer} reviewer`, instructions: [focus, REVIEW_RULES, ...context] };
+    const outcome = await askPanelAgent(panel, { ...question, role: 'reviewer', answer: reviewAnswerSchema });
+    if (!outcome.ok) return { reports: [], failures: [{ reviewer, reason: outcome.reason }] };
+    return { reports: outcome.value.findings.map((found) => ({ ...found, reviewer })), failures: [] };
+  });
+  return combineReviewerResults(await Promise.all(reviews));
 }
 
 export function combineReviewerResults(reviews: readonly ReviewerResults[]): ReviewerResults {
@@ -55,9 +48,7 @@ export function throwUnlessAllAnswered({ failures }: ReviewerResults): void {
   if (failures.length === 0) return;
   const names = failures.map(({ reviewer }) => reviewer);
   throw failed('reviewer_failed', `The review is incomplete: no answer from ${names.join(', ')}.`, {
-    details: failures.map(
-      ({ reviewer, reason }) => `The ${reviewer} reviewer failed twice, because ${reason}`,
-    ),
+    details: failures.map((each) => `The ${each.reviewer} reviewer failed twice, because ${each.reason}`),
     hint: 'Run the same command again.',
     data: { failedReviewers: names },
   });

@@ -35,13 +35,8 @@ export type ProposedEdit = z.infer<typeof editSchema> & { simplifier: string };
 export async function proposeEdits(panel: ReviewPanel): Promise<ProposedEdit[]> {
   const proposals = Object.entries(SIMPLIFIER_FOCUS).map(async ([simplifier, focus]) => {
     const title = `${simplifier} simplifier`;
-    const instructions = [focus, SIMPLIFY_RULES];
-    const outcome = await askPanelAgent(panel, {
-      title,
-      role: 'simplifier',
-      instructions,
-      answer: answerSchema,
-    });
+    const question = { title, instructions: [focus, SIMPLIFY_RULES], answer: answerSchema };
+    const outcome = await askPanelAgent(panel, { ...question, role: 'simplifier' });
     if (outcome.ok) return outcome.value.edits.map((each) => ({ ...each, simplifier }));
     panel.project.ui.warn(`The ${title} failed twice, because ${outcome.reason}`);
     return [];
@@ -97,12 +92,9 @@ export async function applyEdits(
 }
 
 export function describeEdit({ file, simplifier, reason, old_text, new_text }: ProposedEdit): string {
-  const lines = (text: string): string[] => (text === '' ? [] : text.trimEnd().split('\n'));
-  return [
-    `${file}: ${reason} (${simplifier})`,
-    ...lines(old_text).map((line) => `  - ${line}`),
-    ...lines(new_text).map((line) => `  + ${line}`),
-  ].join('\n');
+  const signed = (sign: string, text: string): string =>
+    text && `\n${text.trimEnd()}`.replaceAll('\n', `\n  ${sign} `);
+  return `${file}: ${reason} (${simplifier})${signed('-', old_text)}${signed('+', new_text)}`;
 }
 
 function isEditable({ path, mode, isBinary }: FileDiff): boolean {
@@ -111,12 +103,7 @@ function isEditable({ path, mode, isBinary }: FileDiff): boolean {
 }
 
 /** Where the edit goes, or why it cannot. */
-function locateEdit(
-  edit: ProposedEdit,
-  content: string,
-  file: FileDiff,
-  taken: readonly Span[],
-): Span | string {
+function locateEdit(edit: ProposedEdit, content: string, file: FileDiff, taken: Span[]): Span | string {
   const inFileStyle = (text: string): string =>
     content.includes('\r\n') ? text.replace(/\r?\n/g, '\r\n') : text;
   const [old, replacement] = [inFileStyle(edit.old_text), inFileStyle(edit.new_text)];
@@ -136,10 +123,8 @@ function locateEdit(
 }
 
 function replaceSpans(content: string, spans: readonly Span[]): string {
-  return spans
-    .toSorted((a, b) => b.start - a.start)
-    .reduce(
-      (text, { start, end, replacement }) => text.slice(0, start) + replacement + text.slice(end),
-      content,
-    );
+  let text = content;
+  for (const { start, end, replacement } of spans.toSorted((a, b) => b.start - a.start))
+    text = text.slice(0, start) + replacement + text.slice(end);
+  return text;
 }

@@ -25,13 +25,9 @@ export const reviewSummarySchema = z.object({
 
 export type ReviewSummary = z.infer<typeof reviewSummarySchema>;
 
-const lastReviewSchema = z.object({ commit: z.string(), review: reviewSummarySchema });
-export type LastReview = z.infer<typeof lastReviewSchema>;
-export const LAST_REVIEW_FORMAT: DocumentFormat<LastReview> = {
-  version: 1,
-  schema: lastReviewSchema,
-  disposable: true,
-};
+const schema = z.object({ commit: z.string(), review: reviewSummarySchema });
+type LastReview = z.infer<typeof schema>;
+export const LAST_REVIEW_FORMAT: DocumentFormat<LastReview> = { version: 1, schema, disposable: true };
 
 export function unreviewedSummary(choice: ReviewLevelChoice): ReviewSummary {
   const nothing = { findings: [], suppressed: 0, misplaced: 0, leftOut: [], simplified: [] };
@@ -42,13 +38,13 @@ export function unreviewedSummary(choice: ReviewLevelChoice): ReviewSummary {
 export function describeReview(review: ReviewSummary): string {
   const { level, reason, reviewers, verdict, findings, suppressed, misplaced, leftOut } = review;
   if (verdict === null) return `not reviewed (${reason})`;
+  const severities = findings.map(({ severity }) => severity);
+  const count = (amount: number, label: string): string[] => (amount === 0 ? [] : [`${amount} ${label}`]);
   const counts = [
-    ...SEVERITIES.map(
-      (severity) => [findings.filter((each) => each.severity === severity).length, severity] as const,
-    ),
-    [suppressed, 'suppressed'] as const,
-    [misplaced, 'dropped for naming no real line'] as const,
-  ].flatMap(([count, label]) => (count === 0 ? [] : [`${count} ${label}`]));
+    ...SEVERITIES.flatMap((label) => count(severities.filter((each) => each === label).length, label)),
+    ...count(suppressed, 'suppressed'),
+    ...count(misplaced, 'dropped for naming no real line'),
+  ];
   if (leftOut.length > 0) counts.push(`${plural(leftOut.length, 'binary or secret file')} not read`);
   const outcome = counts.length === 0 ? verdict : `${verdict} (${counts.join(', ')})`;
   return `${outcome} · ${level} (${reason}) · ${reviewers.join(', ')}`;

@@ -59,7 +59,7 @@ export function hasReplySince({ comments }: ForgeThread, transcript: string): bo
 }
 
 /** A Markdown code span for a comment. No backtick in the text can end it. */
-export function markdownCodeSpan(text: string): string {
+export function codeSpan(text: string): string {
   const longest = Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length));
   const [ticks, gap] = ['`'.repeat(longest + 1), longest > 0 ? ' ' : ''];
   return `${ticks}${gap}${singleLine(text)}${gap}${ticks}`;

@@ -1,6 +1,7 @@
+import { rm } from 'node:fs/promises';
 import { enterStage } from '../../core/agents/index.ts';
 import { requireGatesPass } from '../../core/gates/index.ts';
-import { clearAnswerCache, saveLastReview } from '../../core/review/index.ts';
+import { saveLastReview } from '../../core/review/index.ts';
 import type { CommitAttempt } from '../../core/unfinished/index.ts';
 import { recentCommits, type LoggedCommit } from '../../git/commits.ts';
 import { branchRef } from '../../git/refs.ts';
@@ -55,7 +56,7 @@ export async function recordCommit(context: CommitContext, head: LoggedCommit): 
   const { commit, tree, authoredAt, subject } = head;
   await saveLastReview(project.repo, worktree.branch, { commit, review: attempt.commit.review });
   if (!worktree.isMainline) await enterStage(project.repo, worktree.branch, 'committed');
-  await clearAnswerCache(commitAnswersFolder(context));
+  await rm(commitAnswersFolder(context), { recursive: true, force: true });
   const entry = { ...attempt.commit, commit, tree, authoredAt, subject };
   await journal.save({ made: [...made, entry], attempt: null, leftovers: null, edited: null });
 }

@@ -47,22 +47,15 @@ export async function findDashboardScope(context: Context, all: boolean): Promis
   });
   // A deleted repository is dropped silently, but a setting that points nowhere is reported.
   const isThere = await Promise.all(remembered.map((path) => exists(path).catch(() => true)));
-  const configured = await Promise.all(
-    settings.teams
-      .flatMap(({ directory, routing_options = [] }) => [
-        ...(directory === undefined ? [] : [directory]),
-        ...routing_options.map(({ target_dir }) => target_dir),
-      ])
-      .map((path) => mainPathOf(expandHome(path))),
+  const teamFolders = settings.teams.flatMap(({ directory = [], routing_options = [] }) =>
+    [directory, routing_options.map(({ target_dir }) => target_dir)].flat(),
   );
+  const configured = await Promise.all(teamFolders.map((path) => mainPathOf(expandHome(path))));
   const directories = [...own, ...remembered.filter((_, index) => isThere[index]), ...configured];
   return { current, directories: [...new Set(directories)], problems };
 }
 
 /** A team's directory may be a link, or a folder deep in a monorepo. One that fails is reported when it is opened. */
-function mainPathOf(directory: string): Promise<string> {
-  return locateRepository(directory).then(
-    ({ mainPath }) => mainPath,
-    () => directory,
-  );
+async function mainPathOf(directory: string): Promise<string> {
+  return (await locateRepository(directory).catch(() => null))?.mainPath ?? directory;
 }

@@ -36,11 +36,9 @@ export class OverviewWatch {
   /** Watches for as long as `work` runs. Its signal aborts on Ctrl-C, and if a loop throws. */
   async during<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     const end = new AbortController();
-    const loops = (): Promise<unknown> =>
-      Promise.all(
-        this.monitors.flatMap((one) => [this.survey(one), this.checkFiles(one), this.askForge(one)]),
-      );
-    cancellable(end.signal, loops).catch((error: unknown) => end.abort(error));
+    const loops = (): Promise<never>[] =>
+      this.monitors.flatMap((one) => [this.survey(one), this.checkFiles(one), this.askForge(one)]);
+    cancellable(end.signal, () => Promise.all(loops())).catch((error: unknown) => end.abort(error));
     try {
       return await work(AbortSignal.any([interruption, end.signal]));
     } catch (error) {
@@ -103,14 +101,11 @@ export class OverviewWatch {
       failures = failure === null ? 0 : failures + 1;
       this.onChange();
       while (Date.now() < (failure?.retryAt ?? 0)) await sleep(TICK_MS);
-      await this.waitFor(refreshes, () =>
-        forgeInterval({
-          branches: monitor.branches().length,
-          repositories: this.monitors.length,
-          failures,
-          expectsChange: monitor.hasRunningCi() || monitor.tips() !== tips,
-        }),
-      );
+      await this.waitFor(refreshes, () => {
+        const [branches, repositories] = [monitor.branches().length, this.monitors.length];
+        const expectsChange = monitor.hasRunningCi() || monitor.tips() !== tips;
+        return forgeInterval({ branches, repositories, failures, expectsChange });
+      });
     }
   }
 

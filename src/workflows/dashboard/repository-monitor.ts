@@ -100,10 +100,9 @@ export class RepositoryMonitor {
   }
 
   problems(): DashboardProblem[] {
-    const messages = [...this.failures.values(), ...this.damagedFiles, this.activities.failure].filter(
-      (text) => text !== null,
-    );
-    return [...new Set(messages)].map((message) => ({ repository: this.context.cwd, message }));
+    const messages = new Set([...this.failures.values(), ...this.damagedFiles]);
+    if (this.activities.failure !== null) messages.add(this.activities.failure);
+    return [...messages].map((message) => ({ repository: this.context.cwd, message }));
   }
 
   /** The branches that may have a pull request. */

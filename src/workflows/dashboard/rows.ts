@@ -15,28 +15,17 @@ export interface WorktreeActivity {
   costUsd: number;
 }
 
-export interface DashboardRow extends WorktreeSummary, WorktreeActivity, Collisions {
+interface RowFacts extends WorktreeSummary, WorktreeActivity, Collisions {
   /** `path` is the main checkout. */
   repository: { name: string; path: string };
   request: BranchPullRequest | null;
   unfinished: UnfinishedOperation[];
+}
+
+export interface DashboardRow extends RowFacts {
   /** Why it needs a person. Null if it does not. */
   needs: AttentionReason | null;
 }
-
-/** The most pressing first. */
-const ATTENTION_REASONS = [
-  'answer',
-  'conflict',
-  'approval',
-  'test',
-  'ci_failed',
-  'changes_requested',
-  'stalled',
-  'base_conflict',
-  'merge',
-] as const;
-export type AttentionReason = (typeof ATTENTION_REASONS)[number];
 
 /** Something that could not be read. The rest is shown without it. */
 export interface DashboardProblem {
@@ -61,9 +50,8 @@ export interface DashboardOverview {
   problems: DashboardProblem[];
 }
 
-type RowFacts = Omit<DashboardRow, 'needs'>;
-
-const ATTENTION_RULES: Record<AttentionReason, (row: RowFacts) => boolean> = {
+/** The most pressing first. */
+const ATTENTION_RULES = {
   answer: ({ agent }) => agent?.state === 'waiting',
   conflict: ({ changes }) => (changes?.conflicted ?? 0) > 0,
   approval: ({ stage }) => stage === 'awaiting_approval',
@@ -75,7 +63,10 @@ const ATTENTION_RULES: Record<AttentionReason, (row: RowFacts) => boolean> = {
   base_conflict: ({ conflictsWithBase, stage, request }) =>
     conflictsWithBase && request?.state !== 'merged' && (stage !== null || request?.state === 'open'),
   merge: isReadyToMerge,
-};
+} satisfies Record<string, (row: RowFacts) => boolean>;
+
+export type AttentionReason = keyof typeof ATTENTION_RULES;
+const ATTENTION_REASONS = Object.keys(ATTENTION_RULES) as AttentionReason[];
 
 /** While its agent works, a worktree needs nobody. */
 export function attentionNeededBy(row: RowFacts): AttentionReason | null {

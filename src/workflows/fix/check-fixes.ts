@@ -3,13 +3,13 @@ import * as z from 'zod';
 import { fenceUntrusted } from '../../core/agents/index.ts';
 import { runGates, type GateResult } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
-import { askPanelAgent, withDiffBriefing } from '../../core/review/index.ts';
+import { askPanelAgent, foreignPanel, withDiffBriefing } from '../../core/review/index.ts';
 import { installDependencies } from '../../core/worktrees/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { forceCheckOut } from '../../git/disposable-checkout.ts';
 import { failed, hasCode, messageOf } from '../../system/errors.ts';
 import { linesOf, truncateMiddle } from '../../system/text.ts';
-import { committedFixes, fixCommandLine, fixPanel, updateFixState, type FixContext } from './context.ts';
+import { committedFixes, fixCommand, updateFixState, type FixContext } from './context.ts';
 import { reworkFixes } from './make-fixes.ts';
 import { hasUncheckedFixes, type FixWorkspace } from './workspace.ts';
 
@@ -85,14 +85,13 @@ async function verify(context: FixContext, workspace: FixWorkspace): Promise<Fix
   const worktree = await workspace.agentWorktree();
   const { files } = await readDiff(project.repo.commonDir, state.base, state.tip);
   const threads = fixes.map(({ id, transcript }) => `Thread ${id}:\n${fenceUntrusted('thread', transcript)}`);
+  const coversEveryFix = (given: z.infer<typeof verifierSchema>): boolean =>
+    fixes.every((fix) => given.threads.some(({ id }) => id === fix.id));
   const answer = await withDiffBriefing(files, [], (briefing) =>
-    askPanelAgent(fixPanel(context, worktree, briefing), {
+    askPanelAgent(foreignPanel(context, worktree, briefing), {
       title: 'verifier of the fixes',
       role: 'fixer',
-      answer: verifierSchema.refine(
-        (given) => fixes.every((fix) => given.threads.some(({ id }) => id === fix.id)),
-        'it passed over a thread',
-      ),
+      answer: verifierSchema.refine(coversEveryFix, 'it skipped a thread'),
       instructions: [VERIFIER_RULES, `The fixes were made on commit ${state.base}.`, ...threads],
     }),
   );
@@ -137,7 +136,7 @@ export async function acceptCheckedFixes(context: FixContext, workspace: FixWork
     throw failed('fixes_unverified', `${message} They are kept on ${branch ?? ''}, and nothing was pushed.`, {
       details: ui.interactive ? [] : problems,
       data: { branch, tests },
-      hint: `Commit to that branch and run the same command again, or accept them as they are: ${fixCommandLine(context, '--accept-failures')}`,
+      hint: `Commit to that branch and run the same command again, or accept them as they are: ${fixCommand(context, '--accept-failures')}`,
     });
   }
   await updateFixState(context, { check: { tests, verified: verification.verified, problems } });

@@ -6,9 +6,8 @@ import { threadLocation, threadTranscript } from '../../core/review/index.ts';
 import type { ThreadFix } from '../../core/unfinished/index.ts';
 import { badUsage, refused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { fixCommandLine, parseThreadIds, shortThreadId, type FixContext } from './context.ts';
-import type { TriagedThread } from './result.ts';
-import { triageThreads } from './triage-threads.ts';
+import { fixCommand, parseThreadIds, shortThreadId, type FixContext } from './context.ts';
+import { triageThreads, type TriagedThread } from './triage-threads.ts';
 
 const MAX_THREADS_PER_RUN = 25;
 /** Most severe last. */
@@ -31,7 +30,7 @@ export function triageStep(context: FixContext): Step {
       if (threads.length === 0) return;
       if (threads.length < open.length) {
         const leftOut = plural(open.length - threads.length, 'unresolved thread');
-        const hint = `To take them all: ${fixCommandLine(context, '--threads all')}`;
+        const hint = `To take them all: ${fixCommand(context, '--threads all')}`;
         project.ui.warn(`This run leaves out ${leftOut}.`, hint);
       }
       await requireAgent(project);
@@ -42,12 +41,9 @@ export function triageStep(context: FixContext): Step {
   };
 }
 
-async function chooseThreads(
-  { project: { ui }, options }: FixContext,
-  open: ForgeThread[],
-): Promise<ForgeThread[]> {
+async function chooseThreads({ project, options }: FixContext, open: ForgeThread[]): Promise<ForgeThread[]> {
   const ask = (): Promise<string | null> =>
-    ui.select({
+    project.ui.select({
       message: `There are ${open.length} unresolved threads. Which should be triaged?`,
       flag: '--threads',
       fallback: 'top',
@@ -62,7 +58,7 @@ async function chooseThreads(
   if (choice === 'top') return open.slice(0, MAX_THREADS_PER_RUN);
   if (choice !== null) return pickByIds(open, shortThreadId, choice, '--threads takes top, all');
   const choices = open.map((thread) => ({ label: describeThread(thread), value: thread }));
-  return ui.selectMany({ message: 'Which threads?', flag: '--threads', choices });
+  return project.ui.selectMany({ message: 'Which threads?', flag: '--threads', choices });
 }
 
 async function chooseFixes(context: FixContext): Promise<TriagedThread[]> {
@@ -88,7 +84,7 @@ function askWhatToFix(context: FixContext, valid: number, all: number): Promise<
   if (!ui.interactive) {
     throw refused('answer_needed', 'Nothing is changed until you choose what to fix.', {
       data: { threads: context.triaged },
-      hint: `--apply takes valid, all, or IDs separated by commas: ${fixCommandLine(context, '--apply valid')}`,
+      hint: `--apply takes valid, all, or IDs separated by commas: ${fixCommand(context, '--apply valid')}`,
     });
   }
   const choices = [

@@ -1,20 +1,13 @@
 import type { ForgeThread } from '../../core/contracts/index.ts';
 import type { Operation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import {
-  costMeter,
-  fetchPullRequestDiff,
-  threadsAwaitingFix,
-  type DiffBriefing,
-  type PullRequestTarget,
-  type ReviewPanel,
-} from '../../core/review/index.ts';
+import { fetchPullRequestDiff, threadsAwaitingFix, type PullRequestTarget } from '../../core/review/index.ts';
 import { fixPaths, writeFixState, type FixState, type ThreadFix } from '../../core/unfinished/index.ts';
-import type { TemporaryWorktree } from '../../core/worktrees/index.ts';
 import type { FileDiff } from '../../git/diff.ts';
 import { digest } from '../../system/digest.ts';
 import { settleAll } from '../../system/settle-all.ts';
-import type { ThreadReplyResult, TriagedThread } from './result.ts';
+import type { ThreadReplyResult } from './result.ts';
+import type { TriagedThread } from './triage-threads.ts';
 
 export const IF_MOVED_CHOICES = ['rebase', 'separate', 'stop'] as const;
 export const MAX_REWORKS = 2;
@@ -57,6 +50,8 @@ export interface FixContext extends PullRequestTarget {
   /** The pull request has moved, and the user chose to rebase the fixes. */
   needsRebase: boolean;
   replies: ThreadReplyResult[];
+  /** The folder in which the answers of the triage and the verifier are kept. */
+  answerCache: string;
   costUsd: number;
 }
 
@@ -72,18 +67,17 @@ export async function readFixContext(
   const { request } = fetched ?? target;
   const noCommits = { base: request.head, tip: request.head, branch: null, moving: false };
   const choices = { perFix: options.perFix ?? false, tests: options.tests ?? null };
+  const nothingYet = { triaged: [], needsRebase: false, replies: [], costUsd: 0 };
   return {
     ...target,
     ...run,
+    ...nothingYet,
     request,
     changedFiles: fetched?.diff.files ?? [],
     threads,
     awaiting: threadsAwaitingFix(threads),
-    triaged: [],
     state: { ...noCommits, ...choices, reworksLeft: MAX_REWORKS, fixes: [], check: null, delivery: null },
-    needsRebase: false,
-    replies: [],
-    costUsd: 0,
+    answerCache: fixPaths(project.repo, request.number).answers,
   };
 }
 
@@ -106,18 +100,6 @@ export function hasUnpushedFix(context: FixContext, status: 'pending' | 'made'):
   return state.delivery === null && state.fixes.some((fix) => fix.status === status);
 }
 
-/** For the read-only agents: the judges of threads, and the verifier. */
-export function fixPanel(
-  context: FixContext,
-  worktree: TemporaryWorktree,
-  briefing: DiffBriefing,
-): ReviewPanel {
-  const { project, request } = context;
-  const answerCache = fixPaths(project.repo, request.number).answers;
-  const { path: cwd, env } = worktree;
-  return { project, cwd, env, briefing, answerCache, foreign: true, onCost: costMeter(context) };
-}
-
 /** Short enough to type. Unlike a position in a list, it still means the same thread when others come and go. */
 export function shortThreadId(thread: Pick<ForgeThread, 'id'>): string {
   return digest(thread.id).slice(0, 6);
@@ -127,6 +109,6 @@ export function parseThreadIds(list: string): string[] {
   return list.split(',').map((id) => id.trim().toLowerCase());
 }
 
-export function fixCommandLine({ request }: FixContext, flags: string): string {
+export function fixCommand({ request }: FixContext, flags: string): string {
   return `wt fix ${request.number} ${flags}`;
 }

@@ -11,7 +11,7 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { moveRef } from '../../git/write-refs.ts';
 import { hasCode, paused, refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
-import { fixCommandLine, parseThreadIds, updateFixState, type FixContext } from './context.ts';
+import { fixCommand, parseThreadIds, updateFixState, type FixContext } from './context.ts';
 import { markIfPushed } from './push-fixes.ts';
 
 /** Puts new commits on the branch at once, so that no failure or kill from here on can lose them. */
@@ -49,7 +49,7 @@ async function branchTip({ project }: FixContext, { branch }: FixState): Promise
   return branch === null ? null : resolveCommit(project.repo.commonDir, branchRef(branch));
 }
 
-/** Takes up an earlier run's fixes, as their branch has them now. */
+/** Resumes an earlier run's fixes, as their branch has them now. */
 export async function resumeEarlierFixes(context: FixContext): Promise<void> {
   const { project, request, options } = context;
   const saved = options.fresh ? null : await readFixState(project.repo, request.number);
@@ -61,7 +61,7 @@ export async function resumeEarlierFixes(context: FixContext): Promise<void> {
   if (saved.delivery === null) await followBranch(context);
 
   const waiting = `${plural(saved.fixes.length, 'fix', 'fixes')} from an earlier run, on ${context.state.branch ?? ''}`;
-  const startOver = fixCommandLine(context, '--fresh');
+  const startOver = fixCommand(context, '--fresh');
   const hint = `Leave out --apply to resume them, or start over: ${startOver}`;
   if (matchesApplyFlag(saved, options.apply))
     project.ui.note(`Resuming ${waiting}. To start over: ${startOver}`);
@@ -122,13 +122,18 @@ async function followBranch(context: FixContext): Promise<void> {
  */
 export function rebaseFixesStep(context: FixContext): Step {
   const { project, request, label, state } = context;
+  const pauseOnConflict = async ({ path, pinnedEnv }: TemporaryWorktree, error: unknown): Promise<never> => {
+    const details = hasCode(error, 'git_failed') ? await listConflictedFiles(path, pinnedEnv) : [];
+    if (details.length === 0) throw error;
+    const message = `The fixes conflict with the new commits of ${label}. They are kept on ${state.branch ?? ''}.`;
+    const hint = `Rebase that branch onto ${request.head.slice(0, 7)} and run the same command again, or start over: ${fixCommand(context, '--fresh')}`;
+    throw paused('rebase_conflict', message, { details, data: { branch: state.branch }, hint });
+  };
   const rebase = async (worktree: TemporaryWorktree): Promise<void> => {
     const replayed = new Map<string, string>();
     let tip = request.head;
     for (const { id } of await commitsBetween(project.repo.commonDir, state.base, state.tip)) {
-      tip = await cherryPick(worktree, id).catch((error: unknown) =>
-        pauseOnConflict(context, worktree, error),
-      );
+      tip = await cherryPick(worktree, id).catch((error: unknown) => pauseOnConflict(worktree, error));
       replayed.set(id, tip);
     }
     const newCommit = (old: string): string => replayed.get(old) ?? tip;
@@ -142,19 +147,4 @@ export function rebaseFixesStep(context: FixContext): Step {
     applies: () => context.needsRebase,
     run: () => withTemporaryWorktree(project.repo, request.head, rebase),
   };
-}
-
-async function pauseOnConflict(
-  context: FixContext,
-  worktree: TemporaryWorktree,
-  error: unknown,
-): Promise<never> {
-  const { label, request, state } = context;
-  const details = hasCode(error, 'git_failed')
-    ? await listConflictedFiles(worktree.path, worktree.pinnedEnv)
-    : [];
-  if (details.length === 0) throw error;
-  const message = `The fixes conflict with the new commits of ${label}. They are kept on ${state.branch ?? ''}.`;
-  const hint = `Rebase that branch onto ${request.head.slice(0, 7)} and run the same command again, or start over: ${fixCommandLine(context, '--fresh')}`;
-  throw paused('rebase_conflict', message, { details, data: { branch: state.branch }, hint });
 }

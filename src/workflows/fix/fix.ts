@@ -17,7 +17,8 @@ import type { FixResult } from './result.ts';
 import { prepareWorkspaceStep, withFixWorkspace } from './workspace.ts';
 
 export { IF_MOVED_CHOICES } from './context.ts';
-export type { FixReport, FixResult, TriagedThread } from './result.ts';
+export type { FixReport, FixResult } from './result.ts';
+export type { TriagedThread } from './triage-threads.ts';
 
 export type FixCommandResult = FixResult | { steps: readonly StepReport[] };
 

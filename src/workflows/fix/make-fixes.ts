@@ -57,22 +57,19 @@ export function makeFixesStep(context: FixContext, workspace: FixWorkspace): Ste
     applies: () => hasUnpushedFix(context, 'pending'),
     run: async () => {
       const worktree = await workspace.agentWorktree();
-      if (!perFix)
-        await makeFixes(context, worktree, `Make ${plural(pending.length, 'fix', 'fixes')}`, pending);
-      else for (const fix of pending) await makeFixes(context, worktree, `Fix ${fix.place}`, [fix]);
+      for (const turn of perFix ? pending.map((fix) => [fix]) : [pending])
+        await makeFixes(context, worktree, turn);
     },
   };
 }
 
-async function makeFixes(
-  context: FixContext,
-  worktree: TemporaryWorktree,
-  title: string,
-  pending: readonly ThreadFix[],
-): Promise<void> {
-  const answer = await askFixer(context, worktree, title, pending.map(describeFix));
+async function makeFixes(context: FixContext, worktree: TemporaryWorktree, turn: ThreadFix[]): Promise<void> {
+  const title = context.state.perFix
+    ? `Fix ${turn[0]?.place ?? ''}`
+    : `Make ${plural(turn.length, 'fix', 'fixes')}`;
+  const answer = await askFixer(context, worktree, title, turn.map(describeFix));
   const isChanged = await stageEdits(worktree, answer.deleted);
-  const outcomes = pending.map((fix) => withOutcome(fix, answer, isChanged));
+  const outcomes = turn.map((fix) => withOutcome(fix, answer, isChanged));
   const fixes = context.state.fixes.map((fix) => outcomes.find(({ id }) => id === fix.id) ?? fix);
   const made = outcomes.filter(({ status }) => status === 'made');
   if (made.length === 0) {

@@ -1,18 +1,12 @@
 import { forgeWords } from '../../core/forge/index.ts';
 import type { Step } from '../../core/operations/index.ts';
-import { fetchPullRequestDiff, markdownCodeSpan, requireOpenPullRequest } from '../../core/review/index.ts';
+import { codeSpan, fetchPullRequestDiff, requireOpenPullRequest } from '../../core/review/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { pushBranch } from '../../git/transfer.ts';
 import { hasCode, paused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import {
-  committedFixes,
-  fixCommandLine,
-  hasUnpushedFix,
-  updateFixState,
-  type FixContext,
-} from './context.ts';
+import { committedFixes, fixCommand, hasUnpushedFix, updateFixState, type FixContext } from './context.ts';
 
 const FORK_WARNING = "The fork's commits would be on a branch of this repository, where CI may hold secrets.";
 
@@ -67,12 +61,12 @@ async function pushToPullRequest(context: FixContext): Promise<void> {
   if (await markIfPushed(context)) return;
 
   const problem = `${context.label} changed while the fixes were made.`;
-  const choice = context.options.ifMoved ?? (await askAboutMove(context, problem));
+  const choice = context.options.ifMoved ?? (await askAboutMove(context, `${problem} What now?`));
   if (choice === 'separate') return openSeparatePullRequest(context);
   if (choice === 'stop') {
     throw paused('head_moved', `${problem} The fixes are kept on ${state.branch ?? ''}.`, {
       data: { branch: state.branch },
-      hint: `--if-moved takes rebase or separate: ${fixCommandLine(context, '--push --if-moved rebase')}`,
+      hint: `--if-moved takes rebase or separate: ${fixCommand(context, '--push --if-moved rebase')}`,
     });
   }
   context.needsRebase = true;
@@ -112,19 +106,14 @@ async function markPushed(context: FixContext): Promise<void> {
   await updateFixState(context, { delivery: { separateRequest: null } });
 }
 
-function askAboutMove({ project, forge, request }: FixContext, problem: string): Promise<string> {
+function askAboutMove({ project, forge, request }: FixContext, message: string): Promise<string> {
   const description = request.fromFork ? FORK_WARNING : undefined;
   const choices = [
     { label: 'Rebase the fixes and check them again', value: 'rebase' },
     { label: `Open a separate ${forgeWords(forge.site).noun}`, value: 'separate', description },
     { label: 'Stop, and keep them on their branch', value: 'stop' },
   ];
-  return project.ui.select({
-    message: `${problem} What now?`,
-    flag: '--if-moved',
-    fallback: 'stop',
-    choices,
-  });
+  return project.ui.select({ message, flag: '--if-moved', fallback: 'stop', choices });
 }
 
 async function offerSeparatePullRequest(context: FixContext): Promise<void> {
@@ -136,7 +125,7 @@ async function offerSeparatePullRequest(context: FixContext): Promise<void> {
     return openSeparatePullRequest(context);
   throw paused('fork_not_pushable', `${problem} The fixes are kept on ${state.branch ?? ''}.`, {
     data: { branch: state.branch },
-    hint: `To open a ${noun} of your own with them: ${fixCommandLine(context, '--separate')}`,
+    hint: `To open a ${noun} of your own with them: ${fixCommand(context, '--separate')}`,
   });
 }
 
@@ -148,9 +137,7 @@ async function openSeparatePullRequest(context: FixContext): Promise<void> {
   const [base, intro] = request.fromFork
     ? [request.base, `The commits of ${label}, with fixes for its review:`]
     : [request.branch, `Fixes for the review of ${label}:`];
-  const list = committedFixes(context).map(
-    ({ place, title }) => `- ${markdownCodeSpan(place)}: ${markdownCodeSpan(title)}`,
-  );
+  const list = committedFixes(context).map(({ place, title }) => `- ${codeSpan(place)}: ${codeSpan(title)}`);
   const body = [intro, '', ...list].join('\n');
   const { url } = await project.ui.track(`Open a ${forgeWords(forge.site).noun}`, () =>
     forge.requests.open({ branch, base, title: `Address review comments on ${label}`, body }),

@@ -1,4 +1,5 @@
 import type { FixCheck, ThreadFix } from '../../core/unfinished/index.ts';
+import type { TriagedThread } from './triage-threads.ts';
 
 export interface FixResult {
   label: string;
@@ -17,21 +18,6 @@ export interface FixResult {
   separateRequest: string | null;
   replies: ThreadReplyResult[];
   costUsd: number;
-}
-
-export interface TriagedThread {
-  id: string;
-  verdict: 'VALID' | 'INVALID' | 'NEEDS_HUMAN';
-  confidence: number;
-  title: string;
-  reason: string;
-  /** The proposed fix. Empty if there is none. */
-  fix: string;
-  file: string | null;
-  line: number | null;
-  place: string;
-  author: string;
-  url: string;
 }
 
 export interface FixReport extends Pick<ThreadFix, 'id' | 'place' | 'title' | 'note' | 'commits'> {

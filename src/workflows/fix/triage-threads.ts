@@ -3,6 +3,7 @@ import { fenceUntrusted } from '../../core/agents/index.ts';
 import type { ForgeThread } from '../../core/contracts/index.ts';
 import {
   askPanelAgent,
+  foreignPanel,
   MIN_CONFIDENCE,
   threadLocation,
   threadTranscript,
@@ -14,8 +15,7 @@ import { withTemporaryWorktree } from '../../core/worktrees/index.ts';
 import { failed } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle-all.ts';
 import { singleLine } from '../../system/text.ts';
-import { fixPanel, shortThreadId, type FixContext } from './context.ts';
-import type { TriagedThread } from './result.ts';
+import { shortThreadId, type FixContext } from './context.ts';
 
 const THREAD_TRIAGE_RULES = `Reviewers left the threads below on this change. Judge each one against the code, which is your working directory. You can read and search it, and cannot change or run anything. Lines may have moved since a comment was written.
 
@@ -42,6 +42,14 @@ const verdictSchema = z.object({
 type Judgement = z.infer<typeof verdictSchema>;
 type JudgeAnswer = PanelAnswer<{ threads: Judgement[] }>;
 
+export interface TriagedThread extends Judgement {
+  file: string | null;
+  line: number | null;
+  place: string;
+  author: string;
+  url: string;
+}
+
 const MIN_THREADS_TO_GROUP = 5;
 const MAX_AGENTS = 8;
 
@@ -51,7 +59,7 @@ export async function triageThreads(context: FixContext, threads: ForgeThread[])
   const groups = groupThreads(threads);
   const answers = await withDiffBriefing(changedFiles, [], (briefing) =>
     withTemporaryWorktree(project.repo, request.head, (worktree) => {
-      const panel = fixPanel(context, worktree, briefing);
+      const panel = foreignPanel(context, worktree, briefing);
       return settleAll(groups.map((group) => judgeGroup(panel, group, request.head)));
     }),
   );

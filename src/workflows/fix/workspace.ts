@@ -6,7 +6,7 @@ import type { FixCheck } from '../../core/unfinished/index.ts';
 import { withTemporaryWorktree, type TemporaryWorktree } from '../../core/worktrees/index.ts';
 import { requireCommitterIdentity } from '../../git/identity.ts';
 import { refused } from '../../system/errors.ts';
-import { fixCommandLine, hasUnpushedFix, type FixContext } from './context.ts';
+import { fixCommand, hasUnpushedFix, type FixContext } from './context.ts';
 
 /** Makes the worktree on the first call, so that a dry run, or a run with nothing to check, makes none. */
 type LazyWorktree = () => Promise<TemporaryWorktree>;
@@ -98,7 +98,7 @@ async function chooseTests(context: FixContext, checkout: string): Promise<Gates
     await refuseUntrustedGates(project, gates);
     return gates;
   }
-  const hint = `No tests were found. Name them: ${fixCommandLine(context, '--test <command>')}`;
+  const hint = `No tests were found. Name them: ${fixCommand(context, '--test <command>')}`;
   project.ui.warn('The fixes will not be tested.', gates.length === 0 && !state.tests ? hint : undefined);
   return [];
 }

@@ -2,9 +2,9 @@
 import type { CommentPlace, ForgeThread } from '../../core/contracts/index.ts';
 import { withRepositoryLock } from '../../core/operations/index.ts';
 import {
+  codeSpan,
   isPostedByWtx,
   isSummaryWithFindings,
-  markdownCodeSpan,
   SAME_AREA_LINES,
   threadsAwaitingFix,
   type Finding,
@@ -16,10 +16,10 @@ import { plural, singleLine } from '../../system/text.ts';
 import type { ReviewAction, ReviewActionResult, ReviewContext } from './context.ts';
 import { findingAsMarkdown, reportAsMarkdown, reportedLocation } from './format-report.ts';
 import type { ReviewReport } from './report.ts';
-import { countsTowardVerdict, isApprovingVerdict } from './verdict.ts';
+import { isApprovingVerdict, isCounted } from './verdict.ts';
 
 /** In the order that they run. Threads come first, since the summary spells out what found no place in one. */
-export const REVIEW_ACTION_TITLES = {
+export const ACTION_TITLES = {
   threads: 'Post a thread for each finding',
   summary: 'Post the summary',
   issues: 'Create issues for the critical and important findings',
@@ -49,7 +49,7 @@ export async function runReviewAction(
     open: () => openInBrowser(url).then(() => ({ message: 'Opened', urls: [url] })),
   };
   try {
-    const done = await ui.track(REVIEW_ACTION_TITLES[action], actions[action]);
+    const done = await ui.track(ACTION_TITLES[action], actions[action]);
     ui.note(`${done.message}${done.urls.length > 0 ? `: ${done.urls.join(' ')}` : '.'}`);
     actionResults.push({ action, status: 'done', code: null, ...done });
   } catch (error) {
@@ -74,7 +74,7 @@ async function postSummary({ forge, request }: PullRequestTarget, report: Review
 }
 
 async function postThreads({ forge, request }: PullRequestTarget, report: ReviewReport): Promise<Output> {
-  const findings = report.findings.filter(countsTowardVerdict);
+  const findings = report.findings.filter(isCounted);
   // A thread that `wt fix` has answered is not read again, so what is still wrong there needs a new one.
   const open = threadsAwaitingFix(await forge.threads.list(request.number));
   const fresh = findings.filter((finding) => threadsOn(finding, findings, open).length === 0);
@@ -87,25 +87,21 @@ async function postThreads({ forge, request }: PullRequestTarget, report: Review
   const count = (wanted: string): number => results.filter(({ status }) => status === wanted).length;
   const already = findings.length - fresh.length + count('already_posted');
   const outside = fresh.length - posts.length + count('outside_diff');
-  const parts = [
-    `Posted ${plural(count('posted'), 'thread')}`,
-    ...(already > 0 ? [`${already} already there`] : []),
-    ...(outside > 0 ? [`${plural(outside, 'finding')} outside the diff can only go in the summary`] : []),
-  ];
+  const parts = [`Posted ${plural(count('posted'), 'thread')}`];
+  if (already > 0) parts.push(`${already} already there`);
+  if (outside > 0) parts.push(`${plural(outside, 'finding')} outside the diff can only go in the summary`);
   return { message: parts.join('; '), urls: [] };
 }
 
 export function seriousFindings({ findings }: ReviewReport): ReviewReport['findings'] {
-  return findings.filter((finding) => countsTowardVerdict(finding) && finding.severity !== 'minor');
+  return findings.filter((finding) => isCounted(finding) && finding.severity !== 'minor');
 }
 
-async function createIssues(
-  { forge, request, label }: PullRequestTarget,
-  report: ReviewReport,
-): Promise<Output> {
+async function createIssues(target: PullRequestTarget, report: ReviewReport): Promise<Output> {
+  const { forge, request, label } = target;
   const urls = [];
   for (const finding of seriousFindings(report)) {
-    const origin = `Found in ${label} (${request.url}), at ${markdownCodeSpan(reportedLocation(finding))} of ${request.head}.`;
+    const origin = `Found in ${label} (${request.url}), at ${codeSpan(reportedLocation(finding))} of ${request.head}.`;
     const { url } = await forge.issues.create({
       // A second review words a finding differently, so only one with no line is known by its words.
       key: `finding ${request.number} ${reportedLocation(finding)} ${finding.line === null ? finding.title : ''}`,
@@ -142,12 +138,8 @@ async function approve(
 /** Once the findings in an older commit's summary are answered, `wt fix` ignores it, so new findings need a new one. */
 function summaryKey({ head }: ReviewReport, threads: readonly ForgeThread[]): string {
   const open = threadsAwaitingFix(threads);
-  const answered = threads.filter(
-    (thread) =>
-      isSummaryWithFindings(thread) &&
-      !open.includes(thread) &&
-      !thread.comments[0]?.body.includes(head.slice(0, 7)),
-  );
+  const closed = threads.filter((thread) => isSummaryWithFindings(thread) && !open.includes(thread));
+  const answered = closed.filter(({ comments }) => !comments[0]?.body.includes(head.slice(0, 7)));
   return ['review summary', ...answered.map(({ id }) => id)].join(' ');
 }
 

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { fenceUntrusted, requireAgent } from '../../core/agents/index.ts';
 import {
   askPanelAgent,
-  costMeter,
+  foreignPanel,
   REVIEW_RULES,
   REVIEWER_FOCUS,
   withDiffBriefing,
@@ -84,7 +84,8 @@ export async function reviewAreaAgain(context: ReviewContext, area: string): Pro
   await settleAll(reviews);
 }
 
-export async function checkConcern(context: ReviewContext, concern: string): Promise<void> {
+export async function checkConcern(context: ReviewContext, text: string): Promise<void> {
+  const concern = text.trim();
   if ((await readOpinions(context)).concerns.some((known) => known.concern === concern)) return;
   const opinion = await askOrThrow(context, 'concern', [concernFocus(concern)]);
   await updateOpinions(context, ({ concerns }) => ({ concerns: [...concerns, { concern, opinion }] }));
@@ -120,12 +121,10 @@ async function ask(context: ReviewContext, name: string, focus: string[]): Promi
   await requireAgent(project);
   context.agentRuns += 1;
   const instructions = [...focus, REVIEW_RULES, PULL_REQUEST_RULES, ...reviewBackground(context).parts];
+  const question = { title: `${name} reviewer`, answer: opinionSchema, instructions };
   return withDiffBriefing(diff.files, [], (briefing) =>
-    withTemporaryWorktree(project.repo, diff.to, ({ path: cwd, env }) =>
-      askPanelAgent(
-        { project, cwd, env, briefing, foreign: true, onCost: costMeter(context) },
-        { title: `${name} reviewer`, role: 'request_reviewer', answer: opinionSchema, instructions },
-      ),
+    withTemporaryWorktree(project.repo, diff.to, (worktree) =>
+      askPanelAgent(foreignPanel(context, worktree, briefing), { ...question, role: 'request_reviewer' }),
     ),
   );
 }

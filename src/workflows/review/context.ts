@@ -65,16 +65,8 @@ export async function readReviewContext(project: Project, target: ReviewTarget):
     });
   }
   const commits = await commitsBetween(project.repo.commonDir, diff.from, diff.to);
-  return {
-    ...subject,
-    project,
-    label,
-    commits,
-    failures: new Map(),
-    actionResults: [],
-    costUsd: 0,
-    agentRuns: 0,
-  };
+  const noResultsYet = { failures: new Map<string, string>(), actionResults: [], costUsd: 0, agentRuns: 0 };
+  return { ...subject, project, label, commits, ...noResultsYet };
 }
 
 async function readSubject(project: Project, target: ReviewTarget): Promise<ReviewSubject> {
@@ -99,20 +91,16 @@ async function readSubject(project: Project, target: ReviewTarget): Promise<Revi
 /** The parts of a reviewer's prompt besides the diff and, in words for the report, what did not fit. */
 export function reviewBackground(context: ReviewContext): { parts: string[]; leftOut: string[] } {
   const { pullRequest, branch, base, commits, threads, ci } = context;
-  const log = commits.map(({ id, subject, body }) =>
-    `--- ${id.slice(0, 7)}\n${subject}\n\n${body}`.trimEnd(),
-  );
+  const log = commits.map((each) => `--- ${each.id.slice(0, 7)}\n${each.subject}\n\n${each.body}`.trimEnd());
   const messages = fitInBudget(log.toReversed(), BUDGET.commits);
   const transcripts = fitInBudget(threads.toSorted(unresolvedFirst).map(threadTranscript), BUDGET.threads);
   const request = pullRequest?.request;
+  const description = request && `Title: ${request.title}\n\n${request.body || '(no description)'}`;
   const heading = `Branch ${branch}, to be merged into ${base}`;
   const checks = ci?.checks.map(({ name, state }) => `${name}: ${state}`) ?? [];
   const parts = [
-    request
-      ? fenceUntrusted(
-          'description',
-          `${heading}\nTitle: ${request.title}\n\n${request.body || '(no description)'}`,
-        )
+    description
+      ? fenceUntrusted('description', `${heading}\n${description}`)
       : `This is a local branch. It has no description, threads or CI yet, and that is no fault.\n\n${fenceUntrusted('branch', heading)}`,
     `Its commits, newest first:\n${fenceUntrusted('commits', messages.text)}`,
     ...(threads.length > 0 ? [`Its threads:\n${fenceUntrusted('threads', transcripts.text)}`] : []),

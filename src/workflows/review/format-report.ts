@@ -1,14 +1,8 @@
 // The wording of a review's report, which the terminal shares, and its form as Markdown.
-import {
-  findingLocation,
-  markdownCodeSpan,
-  SEVERITIES,
-  type Finding,
-  type Severity,
-} from '../../core/review/index.ts';
+import { codeSpan, findingLocation, SEVERITIES, type Finding } from '../../core/review/index.ts';
 import { plural, printable, singleLine } from '../../system/text.ts';
 import type { ReviewedFinding, ReviewReport } from './report.ts';
-import { countsTowardVerdict } from './verdict.ts';
+import { isCounted } from './verdict.ts';
 
 /** One part of a report, before it is set as Markdown or for a terminal. */
 export interface ReportSection {
@@ -22,12 +16,13 @@ const SEVERITY_LABELS = { critical: 'Critical', important: 'Important', minor: '
 
 /** The sections that have anything in them, in the order that they are read. */
 export function outlineReport(report: ReviewReport): ReportSection[] {
-  const { reviewers, findings, concerns } = report;
+  const { reviewers, findings, concerns, failedReviewers, leftOut } = report;
   const remarksOf = (reviewer: string): Omit<ReportSection, 'heading'> => {
     const { summary = '', notes } = reviewers.find(({ name }) => name === reviewer) ?? {};
     return { paragraphs: summary.trim() === '' ? [] : [summary], points: notes };
   };
-  const doubtful = findings.filter((finding) => !countsTowardVerdict(finding));
+  const doubtful = findings.filter((finding) => !isCounted(finding));
+  const notDone = failedReviewers.map((name) => `The ${name} review could not be done.`);
   const sections: ReportSection[] = [
     { heading: 'Summary', ...remarksOf('code') },
     { heading: 'Strengths', points: [...new Set(reviewers.flatMap(({ strengths }) => strengths))] },
@@ -35,12 +30,12 @@ export function outlineReport(report: ReviewReport): ReportSection[] {
     { heading: 'Less certain (not counted)', findings: doubtful },
     { heading: 'Process', ...remarksOf('process') },
     { heading: 'Security', ...remarksOf('security') },
-    ...concerns.map(({ concern, answer }) => ({
-      heading: `Concern: ${singleLine(concern)}`,
-      paragraphs: [answer],
+    ...concerns.map((each) => ({
+      heading: `Concern: ${singleLine(each.concern)}`,
+      paragraphs: [each.answer],
     })),
     { heading: 'Agreement', points: agreements(findings) },
-    { heading: 'Not covered', points: coverageGaps(report) },
+    { heading: 'Not covered', points: [...notDone, ...leftOut.map((what) => `Left out: ${what}.`)] },
   ];
   return sections.filter((each) =>
     [each.paragraphs, each.points, each.findings].some((list) => list?.length),
@@ -55,10 +50,7 @@ export function findingDetails(finding: ReviewedFinding): { label: string; text:
     { label: '', text: evidence },
     { label: 'Exploit', text: reports.find(({ exploit }) => exploit?.trim())?.exploit ?? '' },
     { label: 'Fix', text: fix },
-    ...others.map((other) => ({
-      label: 'Also here',
-      text: `${other.title.replace(/\.?$/, '.')} ${other.fix}`,
-    })),
+    ...others.map((each) => ({ label: 'Also here', text: `${each.title.replace(/\.?$/, '.')} ${each.fix}` })),
     ...disputedBy.map(({ reviewer, reason }) => ({
       label: 'Needs a person',
       text: `The ${reviewer} review holds this to be right: ${reason}`,
@@ -78,8 +70,8 @@ export function describeFindingCounts(report: ReviewReport): string {
   return counts.join(', ') || 'no findings';
 }
 
-function counted({ findings }: ReviewReport, severity: Severity): ReviewedFinding[] {
-  return findings.filter((finding) => countsTowardVerdict(finding) && finding.severity === severity);
+function counted({ findings }: ReviewReport, severity: Finding['severity']): ReviewedFinding[] {
+  return findings.filter((finding) => isCounted(finding) && finding.severity === severity);
 }
 
 export function describeReviewScope({ head, size, ci }: ReviewReport): string {
@@ -97,13 +89,6 @@ function agreements(findings: readonly ReviewedFinding[]): string[] {
   });
 }
 
-function coverageGaps({ failedReviewers, leftOut }: ReviewReport): string[] {
-  return [
-    ...failedReviewers.map((name) => `The ${name} review could not be done.`),
-    ...leftOut.map((what) => `Left out: ${what}.`),
-  ];
-}
-
 /** The whole report. A finding that `hasThread` is only named, since its thread says the rest. */
 export function reportAsMarkdown(
   report: ReviewReport,
@@ -115,7 +100,7 @@ export function reportAsMarkdown(
       ...paragraphs.map(withClosedFences),
       points.map((point) => `- ${singleLine(point)}`).join('\n'),
       ...findings.flatMap((finding) => {
-        const heading = `**${singleLine(finding.title)}**  \n${markdownCodeSpan(reportedLocation(finding))} · ${describeConfidence(finding)}`;
+        const heading = `**${singleLine(finding.title)}**  \n${codeSpan(reportedLocation(finding))} · ${describeConfidence(finding)}`;
         return hasThread(finding) ? [`${heading} · see its thread`] : [heading, ...detailParagraphs(finding)];
       }),
     ],

@@ -1,6 +1,6 @@
 import type { Choice } from '../../core/ui/index.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
-import { REVIEW_ACTION_TITLES, runReviewAction, seriousFindings } from './actions.ts';
+import { ACTION_TITLES, runReviewAction, seriousFindings } from './actions.ts';
 import { checkConcern, reviewAreaAgain } from './ask-reviewers.ts';
 import type { ReviewAction, ReviewContext } from './context.ts';
 import { REVIEWER_NAMES } from './opinions.ts';
@@ -46,11 +46,9 @@ async function askFollowUp(context: ReviewContext, kind: 'again' | 'concern'): P
 
 function forgeChoices(report: ReviewReport): Choice<ReviewAction[]>[] {
   if (report.request === null) return [];
-  const offer = (action: ReviewAction, flag: string): Choice<ReviewAction[]> => ({
-    label: REVIEW_ACTION_TITLES[action],
-    value: [action],
-    description: flag,
-  });
+  const offer = (action: ReviewAction, description: string): Choice<ReviewAction[]> => {
+    return { label: ACTION_TITLES[action], value: [action], description };
+  };
   if (report.verdict === null) return [offer('open', '--web')];
   const both: ReviewAction[] = ['threads', 'summary'];
   const hasFindings = report.findings.length > 0;

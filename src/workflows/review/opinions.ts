@@ -36,7 +36,7 @@ export const opinionSchema = reviewAnswerSchema.extend({
 
 export type Opinion = z.infer<typeof opinionSchema>;
 
-const storedSchema = z.object({
+const schema = z.object({
   /** A digest of the commits compared and the model. */
   of: z.string(),
   reviewers: z.partialRecord(z.enum(REVIEWER_NAMES), opinionSchema),
@@ -44,13 +44,9 @@ const storedSchema = z.object({
 });
 
 /** The reviewers' answers on one head. New comments and CI results, which posting itself causes, do not void it. */
-type Opinions = z.infer<typeof storedSchema>;
+type Opinions = z.infer<typeof schema>;
 
-export const OPINIONS_FORMAT: DocumentFormat<Opinions> = {
-  version: 1,
-  schema: storedSchema,
-  disposable: true,
-};
+export const OPINIONS_FORMAT: DocumentFormat<Opinions> = { version: 1, schema, disposable: true };
 
 export async function readOpinions(context: ReviewContext): Promise<Opinions> {
   return forCurrentHead(context, await readDocument(opinionsFile(context), OPINIONS_FORMAT));

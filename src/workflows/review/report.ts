@@ -1,14 +1,15 @@
 import type { CiStatus } from '../../core/contracts/index.ts';
-import {
-  filterAndMergeReports,
-  MIN_CONFIDENCE,
-  readReviewOverrides,
-  type Finding,
-} from '../../core/review/index.ts';
+import { filterAndMergeReports, readReviewOverrides, type Finding } from '../../core/review/index.ts';
 import { changedLineCount } from '../../git/diff.ts';
 import { reviewBackground, type ReviewContext } from './context.ts';
 import { readOpinions, REVIEWER_NAMES } from './opinions.ts';
-import { clearancesAgainst, reviewVerdict, type Clearance, type ReviewVerdict } from './verdict.ts';
+import {
+  clearancesAgainst,
+  isCounted,
+  reviewVerdict,
+  type Clearance,
+  type ReviewVerdict,
+} from './verdict.ts';
 
 export interface ReviewedFinding extends Finding {
   /** Reviewers contradict each other about it. */
@@ -59,7 +60,7 @@ export async function buildReviewReport(context: ReviewContext, all = false): Pr
 
   const rules = { overrides: await readReviewOverrides(project), leastConfidence: DOUBTFUL };
   const { findings, ...dropped } = await filterAndMergeReports(project.repo.commonDir, diff, reports, rules);
-  const shown = findings.filter(({ confidence }) => confidence >= (all ? DOUBTFUL : MIN_CONFIDENCE));
+  const shown = all ? findings : findings.filter(isCounted);
   const binaries = diff.files.filter(({ isBinary }) => isBinary).map(({ path }) => `the content of ${path}`);
   const pull = context.pullRequest?.request;
   return {

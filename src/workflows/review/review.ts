@@ -7,14 +7,9 @@ import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
 import { badUsage } from '../../system/errors.ts';
 import { unlessMissing, writeText } from '../../system/files.ts';
 import { expandHome } from '../../system/user-directories.ts';
-import { REVIEW_ACTION_TITLES, runReviewAction } from './actions.ts';
+import { ACTION_TITLES, runReviewAction } from './actions.ts';
 import { askMissingReviewers, checkConcern, reviewAreaAgain, validateReviewArea } from './ask-reviewers.ts';
-import {
-  readReviewContext,
-  type ReviewAction,
-  type ReviewActionResult,
-  type ReviewContext,
-} from './context.ts';
+import { readReviewContext, type ReviewAction, type ReviewContext } from './context.ts';
 import { reportAsMarkdown } from './format-report.ts';
 import { offerNextActions } from './next-action-menu.ts';
 import { pruneOpinions, updateOpinions } from './opinions.ts';
@@ -55,7 +50,7 @@ export interface ReviewOptions {
 }
 
 export type ReviewResult =
-  (ReviewReport & { actions: ReviewActionResult[] }) | { steps: readonly StepReport[] };
+  (ReviewReport & { actions: ReviewContext['actionResults'] }) | { steps: readonly StepReport[] };
 
 /** `wt review`: three reviewers read a pull request or a local branch, and the user decides what to do with the report. */
 export async function reviewPullRequest(project: Project, options: ReviewOptions): Promise<ReviewResult> {
@@ -70,23 +65,21 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
   const save = async (report: ReviewReport): Promise<void> =>
     output === undefined ? undefined : writeText(output, `${reportAsMarkdown(report)}\n`);
 
+  /** Each of review's steps shows its own progress. */
+  const step = (name: string, title: string, run: (context: ReviewContext) => unknown): Step => {
+    return { name, title, ownsTerminal: true, run: () => context().then(run) };
+  };
   const steps = [
     'request' in target && step('fetch', `Fetch ${label} with its threads and CI state`, context),
-    step('review', `Run the process, code and security reviewers on ${label}`, async () =>
-      askMissingReviewers(await context()),
-    ),
-    ...again.map((area) =>
-      step('again', `Review ${area} again`, async () => reviewAreaAgain(await context(), area)),
-    ),
+    step('review', `Run the process, code and security reviewers on ${label}`, askMissingReviewers),
+    ...again.map((area) => step('again', `Review ${area} again`, (run) => reviewAreaAgain(run, area))),
     ...concerns.map((text) =>
-      step('concern', `Check the concern: ${text}`, async () => checkConcern(await context(), text.trim())),
+      step('concern', `Check the concern: ${text}`, (run) => checkConcern(run, text)),
     ),
     step('report', 'Show the report', firstReport),
     output !== undefined && step('output', `Write the report to ${output}`, () => firstReport().then(save)),
-    ...actions.map((action) =>
-      step(action, REVIEW_ACTION_TITLES[action], async () =>
-        runReviewAction(await context(), await firstReport(), action),
-      ),
+    ...actions.map((name) =>
+      step(name, ACTION_TITLES[name], async (run) => runReviewAction(run, await firstReport(), name)),
     ),
   ];
 
@@ -102,11 +95,6 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
     }
     return { ...report, actions: (await context()).actionResults };
   });
-}
-
-/** Each of review's steps shows its own progress. */
-function step(name: string, title: string, run: Step['run']): Step {
-  return { name, title, run, ownsTerminal: true };
 }
 
 async function checkTarget(project: Project, options: ReviewOptions): Promise<ReviewTarget> {
@@ -148,10 +136,7 @@ async function showReport(context: ReviewContext, options: ReviewOptions): Promi
 async function outputPath({ cwd }: Project, output?: string): Promise<string | undefined> {
   if (output === undefined) return undefined;
   const path = resolve(cwd, expandHome(output));
-  const [folder, present] = await Promise.all([
-    unlessMissing(stat(dirname(path))),
-    unlessMissing(stat(path)),
-  ]);
+  const [folder, present] = await Promise.all([dirname(path), path].map((each) => unlessMissing(stat(each))));
   if (folder?.isDirectory() && !present?.isDirectory()) return path;
   throw badUsage('bad_output', `The report cannot be written to ${path}.`, {
     hint: 'Give --output the name of a file in a folder that exists.',

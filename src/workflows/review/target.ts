@@ -28,10 +28,7 @@ export async function findReviewTarget(
 ): Promise<ReviewTarget> {
   if (named !== undefined && looksLikePullRequest(named)) {
     if (base === undefined) return findOpenPullRequest(project, named);
-    throw badUsage(
-      'bad_usage',
-      '--base is for a local branch. A pull request is compared with its own base.',
-    );
+    throw badUsage('bad_usage', '--base is for a local branch. A pull request has its own base.');
   }
   if (named !== undefined) return localTarget(project, named, base);
 

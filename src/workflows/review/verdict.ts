@@ -1,9 +1,4 @@
-import {
-  MIN_CONFIDENCE,
-  reportsScoringAtLeast,
-  SAME_AREA_LINES,
-  type Finding,
-} from '../../core/review/index.ts';
+import { MIN_CONFIDENCE, SAME_AREA_LINES, scoredReports, type Finding } from '../../core/review/index.ts';
 
 export type ReviewVerdict = 'BLOCK' | 'REQUEST_CHANGES' | 'APPROVE_WITH_FIXES' | 'APPROVE';
 
@@ -21,7 +16,7 @@ const MAX_FAILED_REVIEWERS = 1;
 /** Null when too few reviewers answered. The doubtful findings that `--all` shows never count. */
 export function reviewVerdict(findings: readonly Finding[], failedReviewers: number): ReviewVerdict | null {
   if (failedReviewers > MAX_FAILED_REVIEWERS) return null;
-  const counted = findings.filter(countsTowardVerdict);
+  const counted = findings.filter(isCounted);
   if (counted.some(isExploitable)) return 'BLOCK';
   const important = counted.filter(({ severity }) => severity === 'important').length;
   if (counted.some(({ severity }) => severity === 'critical') || important > MAX_IMPORTANT_TO_APPROVE)
@@ -33,7 +28,8 @@ export function isApprovingVerdict(verdict: ReviewVerdict | null): boolean {
   return verdict === 'APPROVE' || verdict === 'APPROVE_WITH_FIXES';
 }
 
-export function countsTowardVerdict({ confidence }: Pick<Finding, 'confidence'>): boolean {
+/** Whether a finding is certain enough to count toward the verdict. */
+export function isCounted({ confidence }: Pick<Finding, 'confidence'>): boolean {
   return confidence >= MIN_CONFIDENCE;
 }
 
@@ -50,7 +46,7 @@ export function clearancesAgainst(finding: Finding, clearances: readonly Clearan
 
 /** One report must say both: a crash beside a minor weakness is no critical vulnerability. */
 function isExploitable({ reports }: Finding): boolean {
-  return reportsScoringAtLeast(MIN_CONFIDENCE, reports).some(
+  return scoredReports(MIN_CONFIDENCE, reports).some(
     ({ severity, exploit }) => severity === 'critical' && Boolean(exploit?.trim()),
   );
 }

@@ -60,7 +60,7 @@ test('a verifier or an install that fails is no pass, and a person can mend the 
   const { details } = await repo.error(1, 'fix', '1', '--yes', '--test', 'true');
   expect(details).toEqual([
     expect.stringContaining('could not run'),
-    expect.stringContaining('passed over a thread'),
+    expect.stringContaining('skipped a thread'),
   ]);
 
   repo.git('switch', '--quiet', 'wtx-fix-1');
