@@ -50,11 +50,11 @@ export {
 } from './summary.ts';
 export {
   codeSpan,
-  endingReplyByWtx,
   hasReplySince,
   hasTruncatedComment,
   isPostedByWtx,
   isSummaryWithFindings,
+  lastReplyByWtx,
   threadLocation,
   threadsAwaitingFix,
   threadTranscript,

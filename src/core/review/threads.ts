@@ -13,7 +13,7 @@ export function threadsAwaitingFix(threads: readonly ForgeThread[]): ForgeThread
   const ownComments = threads.flatMap(({ comments }) => comments).filter(isPostedByWtx);
   return threads.filter((thread) => {
     const [first] = thread.comments;
-    if (first === undefined || thread.state === 'resolved' || endingReplyByWtx(thread) !== null) return false;
+    if (first === undefined || thread.state === 'resolved' || lastReplyByWtx(thread) !== null) return false;
     if (thread.place === null && isPostedByWtx(first) && !isSummaryWithFindings(thread)) return false;
     // Where a comment takes no replies, the answer is a new comment that links to it.
     return !ownComments.some(({ body }) => body.startsWith(`> In reply to ${first.url}\n`));
@@ -30,7 +30,7 @@ export function isPostedByWtx({ mine, mark }: ForgeComment): boolean {
 }
 
 /** The thread's last reply, if wtx posted it. */
-export function endingReplyByWtx({ comments }: ForgeThread): ForgeComment | null {
+export function lastReplyByWtx({ comments }: ForgeThread): ForgeComment | null {
   const last = comments.slice(1).at(-1);
   return last && isPostedByWtx(last) ? last : null;
 }

@@ -1,6 +1,6 @@
 import type { ForgeThread } from '../../core/contracts/index.ts';
 import type { Step } from '../../core/operations/index.ts';
-import { endingReplyByWtx, hasReplySince, threadLocation } from '../../core/review/index.ts';
+import { hasReplySince, lastReplyByWtx, threadLocation } from '../../core/review/index.ts';
 import { deleteFixState, type FixState, type ThreadFix } from '../../core/unfinished/index.ts';
 import { isInterruption, messageOf } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
@@ -56,7 +56,7 @@ async function replyToFixedThreads(context: FixContext): Promise<void> {
 export function resolveEarlierStep(context: FixContext): Step {
   const { forge, request, options } = context;
   const fixed = context.threads.filter(
-    (thread) => thread.state === 'unresolved' && endingReplyByWtx(thread)?.body.startsWith(FIXED_IN),
+    (thread) => thread.state === 'unresolved' && lastReplyByWtx(thread)?.body.startsWith(FIXED_IN),
   );
   return {
     name: 'resolve',
