@@ -1,9 +1,10 @@
-// Which ticket a description became, so that the same words go on with it instead of making another.
+// Which ticket a description became, so that the same description resumes it instead of making another.
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import { fileNameFor } from '../../system/digest.ts';
 import { hasCode } from '../../system/errors.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
+import { reportEffect } from '../../system/outside-effects.ts';
 import { shorten, singleLine } from '../../system/text.ts';
 import { isTicketClosed, type Ticket } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
@@ -54,12 +55,9 @@ export async function createTicketFromDescription(draft: UncreatedTicket): Promi
   );
   const title = titleOfDescription(description);
   const tracker = await project.services.tracker(project, team);
-  const ticket = await tracker.create({
-    uuid,
-    title,
-    team,
-    description: title === description ? '' : description,
-  });
+  const body = title === description ? '' : description;
+  const ticket = await tracker.create({ uuid, title, team, description: body });
+  await reportEffect(`Created ${ticket.id}`);
   await updateDocument(descriptionFile(draft), DESCRIPTION_FORMAT, () => ({ uuid, ticket: ticket.id }));
   project.ui.note(`Created ${ticket.id}.`);
   return ticket;
@@ -70,9 +68,6 @@ export function titleOfDescription(description: string): string {
 }
 
 function descriptionFile({ project, description, team = '' }: UncreatedTicket): string {
-  return dataPath(
-    project.repo,
-    'descriptions',
-    `${fileNameFor(`${description}\n${team.toUpperCase()}`)}.json`,
-  );
+  const name = fileNameFor(`${description}\n${team.toUpperCase()}`);
+  return dataPath(project.repo, 'descriptions', `${name}.json`);
 }

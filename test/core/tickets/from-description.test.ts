@@ -1,0 +1,17 @@
+import { expect, it } from 'vitest';
+import { createTicketFromDescription } from '../../../src/core/tickets/from-description.ts';
+import { listenForEffects } from '../../../src/system/outside-effects.ts';
+import { Sandbox } from '../../support/sandbox.ts';
+import { command } from './support.ts';
+
+it('reports the ticket that a description becomes, for the operation log', async () => {
+  const project = await command(new Sandbox().repo());
+  const effects = [];
+
+  await listenForEffects(
+    async (effect) => void effects.push(effect),
+    () => createTicketFromDescription({ project, description: 'Greet people', supersedes: null }),
+  );
+
+  expect(effects).toEqual([{ description: 'Created WT-1', inverse: null }]);
+});
