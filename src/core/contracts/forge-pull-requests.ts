@@ -32,7 +32,7 @@ export interface NewPullRequest {
 
 export type PullRequestChanges = Partial<Pick<PullRequest, 'title' | 'body' | 'base' | 'draft'>>;
 
-/** For display and clean-up. To decide on a merge, ask `Checks` and `Merging`. */
+/** For display and clean-up. To decide on a merge, ask `ForgeChecks` and `ForgeMerging`. */
 export interface PullRequestStatus extends Pick<
   PullRequest,
   'number' | 'url' | 'title' | 'state' | 'draft' | 'queued' | 'base' | 'head'

@@ -31,7 +31,7 @@ export interface Project extends Context {
   settings: Settings;
 }
 
-/** A project will do, but Linear's tickets can be reached outside a repository too. */
+/** A project will do, but a hosted tracker's tickets can be reached outside a repository too. */
 export interface TicketScope extends Context {
   repo: Repository | null;
   settings: Settings;

@@ -27,11 +27,7 @@ export async function createTicket(
   requireTicketText('title', title);
   for (const label of wanted.labels ?? []) requireTicketText('label', label);
   const parent = wanted.parent === undefined ? undefined : requireTicketId(scope, wanted.parent);
-  if (
-    parent !== undefined &&
-    wanted.team !== undefined &&
-    isLocalTicket(parent) !== isLocalTicket(wanted.team)
-  ) {
+  if (parent && wanted.team !== undefined && isLocalTicket(parent) !== isLocalTicket(wanted.team)) {
     throw badUsage('mixed_trackers', `${parent} cannot be the parent of a ticket in another tracker.`);
   }
   const tracker = await scope.services.tracker(scope, wanted.team ?? (parent && teamKeyOf(parent)));
@@ -42,11 +38,7 @@ export async function createTicket(
   }
 
   const file = outboxPath(scope, 'drafts', `${digest(JSON.stringify(draft)).slice(0, 20)}.json`);
-  const { uuid } = await updateDocument(
-    file,
-    TICKET_DRAFT_FORMAT,
-    (saved) => saved ?? { uuid: randomUUID() },
-  );
+  const { uuid } = await updateDocument(file, TICKET_DRAFT_FORMAT, (old) => old ?? { uuid: randomUUID() });
   try {
     const ticket = await tracker.create({ ...draft, uuid });
     await reportEffect(`Created ${ticket.id}`);

@@ -41,12 +41,8 @@ export async function editTicket(
     return { ticket, changes, status: 'planned' };
   }
 
-  const { waiting, withdrawn } = await submitTicketActions(
-    scope,
-    ticket,
-    actions,
-    (error) => !hasCode(error, 'tracker_unavailable'),
-  );
+  const isMistake = (error: WtxError): boolean => !hasCode(error, 'tracker_unavailable');
+  const { waiting, withdrawn } = await submitTicketActions(scope, ticket, actions, isMistake);
   const [first] = withdrawn;
   if (first === undefined) return { ticket, changes, status: waiting > 0 ? 'waiting' : 'done' };
   const { kind, code, message, hint } = first.error;

@@ -37,11 +37,8 @@ export async function localiseImages(
       failures.push(error);
     }
   });
-  if (failures.length > 0) {
-    scope.ui.warn(
-      `Could not download ${plural(hosted.length - paths.size, 'image')}: ${messageOf(failures[0])}`,
-    );
-  }
+  const missing = plural(hosted.length - paths.size, 'image');
+  if (failures.length > 0) scope.ui.warn(`Could not download ${missing}: ${messageOf(failures[0])}`);
   return markdown.replace(IMAGE, (image, opening: string, url: string) => {
     const path = paths.get(url);
     return path === undefined ? image : `${opening}${path}`;

@@ -10,8 +10,7 @@ export {
   type UncreatedTicket,
 } from './from-description.ts';
 export { ticketImageFolders } from './images.ts';
-export { renderTicket } from './markdown.ts';
-export { sameName, unknownNameError } from './name-matching.ts';
+export { renderTicket, showTicket, type ShownTicket } from './markdown.ts';
 export { OUTBOX_FORMAT } from './outbox/queue-files.ts';
 export {
   deliverWaitingWrites,
@@ -22,10 +21,15 @@ export {
   type WaitingWrite,
 } from './outbox/sync.ts';
 export { isOwnMove, noteOwnMove, OWN_MOVES_FORMAT } from './own-moves.ts';
-export { isUnknownTicketError, readTicket, tryReadTicket, writeToTicket } from './read-and-write.ts';
+export {
+  isUnknownTicketError,
+  readTicket,
+  searchTickets,
+  tryReadTicket,
+  writeToTicket,
+  type TicketSearchResult,
+} from './read-and-write.ts';
 export { currentTicket, parseTicketReference, requireCurrentTicket, requireTicketId } from './references.ts';
-export { searchTickets, type TicketSearchResult } from './search.ts';
-export { showTicket, type ShownTicket } from './show.ts';
 export {
   commentThatOpensRound,
   describeRework,
@@ -39,8 +43,10 @@ export {
   findTicketState,
   parentCommentFor,
   reportTicketMove,
+  sameName,
   stateAfterWrite,
   toWriteOutcome,
+  unknownNameError,
   wordsFingerprint,
   type SavedComment,
 } from './write-rules.ts';

@@ -1,7 +1,9 @@
+// A ticket as people, agents and scripts read it.
 import { printable, singleLine } from '../../system/text.ts';
 import type { Ticket, TicketComment } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
 import { localiseImages } from './images.ts';
+import { readTicket } from './read-and-write.ts';
 
 export interface TicketThread {
   /** From 1, oldest first. People name a thread by it, as they never see a comment's UUID. */
@@ -32,10 +34,7 @@ function ticketMarkdown(ticket: Ticket): string {
     `# ${id}: ${singleLine(title)}`,
     list(facts.flatMap(([name, value]) => (value ? [`${name}: ${value}`] : []))),
     printable(ticket.description).trimEnd(),
-    section(
-      'Sub-tickets',
-      list(children.map((child) => `${child.id} (${child.state.name}): ${child.title}`)),
-    ),
+    section('Sub-tickets', list(children.map((sub) => `${sub.id} (${sub.state.name}): ${sub.title}`))),
     section('Links', list(links.map((link) => `[${link.title}](${link.url})`))),
     section(`Comments (${comments.length})`, ticketThreads(comments).map(threadMarkdown).join('\n\n')),
   ];
@@ -76,4 +75,28 @@ function section(heading: string, body: string): string {
 
 function list(items: readonly string[]): string {
   return items.map((item) => `- ${singleLine(item)}`).join('\n');
+}
+
+type ShownComment = Pick<TicketComment, 'author' | 'body' | 'createdAt'>;
+
+/** A ticket for scripts: threads by number, and no UUIDs. */
+export interface ShownTicket extends Omit<Ticket, 'uuid' | 'comments'> {
+  uuid: undefined;
+  comments: (ShownComment & { number: number; replies: ShownComment[] })[];
+  markdown: string;
+}
+
+export async function showTicket(scope: TicketScope, reference: string): Promise<ShownTicket> {
+  const ticket = await readTicket(scope, reference);
+  const present = ({ author, body, createdAt }: ShownComment): ShownComment => ({ author, body, createdAt });
+  return {
+    ...ticket,
+    uuid: undefined,
+    comments: ticketThreads(ticket.comments).map(({ number, first, replies }) => ({
+      number,
+      ...present(first),
+      replies: replies.map(present),
+    })),
+    markdown: await renderTicket(scope, ticket),
+  };
 }

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { readDocument, updateDocument } from '../../system/json-documents.ts';
 import { userPath } from '../../system/user-directories.ts';
 import type { BoardMove } from '../contracts/index.ts';
-import { sameName } from './name-matching.ts';
+import { sameName } from './write-rules.ts';
 
 const moveNoteSchema = z.object({
   uuid: z.string(),
@@ -34,18 +34,16 @@ export async function noteOwnMove(uuid: string, state: string | null): Promise<v
     const last = kept.findLast((note) => note.uuid === uuid);
     // A write that is sent again is still one move. A second note would hide a person's next move.
     const isResent = last?.state === state && last.movedAt === null && msApart(last, at) <= TOLERANCE_MS;
-    return {
-      moves: [...kept.filter((note) => !(isResent && note === last)), { uuid, state, at, movedAt: null }],
-    };
+    const others = kept.filter((note) => !(isResent && note === last));
+    return { moves: [...others, { uuid, state, at, movedAt: null }] };
   }).catch(() => {
     // A home directory that is read-only must not stop a move, and no dispatch server can run from one.
   });
 }
 
 export async function isOwnMove(move: BoardMove): Promise<boolean> {
-  const notes = ((await readDocument(notesFile(), OWN_MOVES_FORMAT))?.moves ?? []).filter((note) =>
-    explainsMove(note, move),
-  );
+  const stored = await readDocument(notesFile(), OWN_MOVES_FORMAT);
+  const notes = stored?.moves.filter((note) => explainsMove(note, move)) ?? [];
   const { earlier } = move;
   if (earlier !== null)
     return notes.some((note) => earlier.every((at) => msApart(note, at) >= msApart(note, move.at)));

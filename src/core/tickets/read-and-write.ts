@@ -2,9 +2,12 @@
 import { isInterruption, WtxError } from '../../system/errors.ts';
 import {
   DISPATCH_COMMENT_HEADING,
+  isLocalTicket,
   type Ticket,
   type TicketAction,
   type TicketComment,
+  type TicketQuery,
+  type TicketSummary,
   type TicketWrites,
 } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
@@ -43,13 +46,8 @@ export async function writeToTicket(
   const actions = toTicketActions(writes).filter(
     (action) => scope.settings.linear.mark_started || !marksStarted(action),
   );
-  const { waiting, rejected, withdrawn } = await submitTicketActions(
-    scope,
-    id,
-    actions,
-    isUnknownTicketError,
-  );
-  return { waiting, rejected, skipped: withdrawn.length > 0 };
+  const { withdrawn, ...counts } = await submitTicketActions(scope, id, actions, isUnknownTicketError);
+  return { ...counts, skipped: withdrawn.length > 0 };
 }
 
 /** Takes an ID in any letter case, or a ticket's URL. The ticket has another `id` if it has moved team. */
@@ -84,4 +82,27 @@ function hasTracker(scope: TicketScope, id: string): Promise<boolean> {
     () => true,
     (error: unknown) => !isUnknownTicketError(error),
   );
+}
+
+export interface TicketSearchResult {
+  tickets: TicketSummary[];
+  /** More tickets match than the limit allows. */
+  more: boolean;
+}
+
+/** Naming a state overrides `open`, so that asking for "Done" finds something. */
+export async function searchTickets(
+  scope: TicketScope,
+  query: TicketQuery & { limit: number },
+): Promise<TicketSearchResult> {
+  const id = parseTicketReference(scope, query.text ?? '');
+  const idOrTeam = query.team ?? (id !== null && isLocalTicket(id) ? id : undefined);
+  const tracker = await scope.services.tracker(scope, idOrTeam);
+  const found = await tracker.search({
+    ...query,
+    text: id ?? query.text,
+    open: query.open && query.state === undefined,
+    limit: query.limit + 1,
+  });
+  return { tickets: found.slice(0, query.limit), more: found.length > query.limit };
 }

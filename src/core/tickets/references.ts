@@ -7,10 +7,9 @@ import type { Context, Project } from '../project/index.ts';
 /** The ID in capitals, if the text is an ID or a ticket's URL. */
 export function parseTicketReference({ services }: Pick<Context, 'services'>, text: string): string | null {
   const trimmed = text.trim();
-  const inUrls = services.definitions?.trackers.flatMap(
-    ({ ticketUrl }) => ticketUrl?.exec(trimmed)?.[1] ?? [],
-  );
-  return parseTicketId(inUrls?.[0] ?? trimmed);
+  const trackers = services.definitions?.trackers ?? [];
+  const [inUrl] = trackers.flatMap(({ ticketUrl }) => ticketUrl?.exec(trimmed)?.[1] ?? []);
+  return parseTicketId(inUrl ?? trimmed);
 }
 
 export function requireTicketId(context: Pick<Context, 'services'>, reference: string): string {

@@ -24,7 +24,8 @@ type TicketHistory = Pick<Ticket, 'comments' | 'links'>;
 export function findRework({ comments, links }: TicketHistory): Rework | null {
   const progress = comments.filter(({ body }) => PROGRESS.test(body));
   const last = progress.at(-1);
-  if (last) return toRework(progress.map(bodyOf), comments.slice(comments.indexOf(last)).filter(isFeedback));
+  const built = progress.map(({ body }) => body);
+  if (last) return toRework(built, comments.slice(comments.indexOf(last)).filter(isFeedback));
 
   // Work that wtx did not commit has left weaker traces, so it takes a complaint to count.
   const requests = links
@@ -34,9 +35,8 @@ export function findRework({ comments, links }: TicketHistory): Rework | null {
   if (!claim && requests.length === 0) return null;
   const since = comments.slice(claim ? comments.indexOf(claim) + 1 : 0).filter(isFeedback);
   const complaint = since.findIndex(({ body }) => COMPLAINT.test(body));
-  return complaint === -1
-    ? null
-    : toRework([...requests, ...(claim ? [claim.body] : [])], since.slice(complaint));
+  if (complaint === -1) return null;
+  return toRework([...requests, ...(claim ? [claim.body] : [])], since.slice(complaint));
 }
 
 /** The comment after which the present round of work begins: the one that brought the ticket back, or its last merge. */
@@ -49,9 +49,8 @@ export function commentThatOpensRound(ticket: TicketHistory): TicketComment | nu
 export function findPostedPlan(ticket: TicketHistory): TicketComment | null {
   const { comments } = ticket;
   const opener = commentThatOpensRound(ticket);
-  return (
-    comments.slice(opener ? comments.indexOf(opener) : 0).findLast(({ body }) => isPlanComment(body)) ?? null
-  );
+  const round = comments.slice(opener ? comments.indexOf(opener) : 0);
+  return round.findLast(({ body }) => isPlanComment(body)) ?? null;
 }
 
 export function isPlanComment(markdown: string): boolean {
@@ -75,8 +74,4 @@ function isFeedback({ author, body }: TicketComment): boolean {
 /** A merged branch may be called `fix/broken-link`, which is no complaint. */
 function saysImplemented({ body }: TicketComment): boolean {
   return MERGED.test(body) || (IMPLEMENTED.test(body) && !COMPLAINT.test(body) && !isPlanComment(body));
-}
-
-function bodyOf({ body }: TicketComment): string {
-  return body;
 }

@@ -1,6 +1,6 @@
 // What a write means, whichever tracker applies it.
 import { digest } from '../../system/digest.ts';
-import { WtxError } from '../../system/errors.ts';
+import { badUsage, WtxError } from '../../system/errors.ts';
 import { reportEffect } from '../../system/outside-effects.ts';
 import {
   isTicketClosed,
@@ -10,7 +10,6 @@ import {
   type TicketWriteOutcome,
   type WantedState,
 } from '../contracts/index.ts';
-import { sameName, unknownNameError } from './name-matching.ts';
 
 /** Thrown by a rule for a late write that a newer change has superseded. */
 class OutdatedWriteError extends Error {}
@@ -28,21 +27,15 @@ export function toWriteOutcome(apply: () => void): TicketWriteOutcome {
 }
 
 /** `states` are in the order of the team's board. */
-export function findTicketState<State extends TicketState>(
-  states: readonly State[],
-  wanted: WantedState,
-): State {
+export function findTicketState<T extends TicketState>(states: readonly T[], wanted: WantedState): T {
   const ofType = states.filter(({ type }) => 'type' in wanted && type === wanted.type);
   const state =
     'name' in wanted
       ? states.find(({ name }) => sameName(name, wanted.name))
       : (ofType.find(({ name }) => sameName(name, 'In Progress')) ?? ofType[0]);
   if (state) return state;
-  throw unknownNameError(
-    'state',
-    'name' in wanted ? wanted.name : wanted.type,
-    states.map(({ name }) => name),
-  );
+  const names = states.map(({ name }) => name);
+  throw unknownNameError('state', 'name' in wanted ? wanted.name : wanted.type, names);
 }
 
 /** Where the write takes the ticket, or null if it stays. */
@@ -106,4 +99,16 @@ export function parentCommentFor(
 export async function reportTicketMove(ticket: string, from: string, to: string): Promise<void> {
   const inverse = { kind: 'move_ticket', ticket, from: to, to: from } as const;
   if (from !== to) await reportEffect(`Moved ${ticket} from ${from} to ${to}`, inverse);
+}
+
+export function sameName(first: string, second: string): boolean {
+  return first.toLowerCase() === second.toLowerCase();
+}
+
+/** The error for a wrong name. Its hint lists the right ones. */
+export function unknownNameError(kind: 'state' | 'label' | 'team', name: string, known: string[]): WtxError {
+  const choices = [...new Set(known)].join(', ');
+  return badUsage(`unknown_${kind}`, `There is no ${kind} "${name}".`, {
+    hint: choices === '' ? `There are no ${kind}s to choose from.` : `Choose one of: ${choices}`,
+  });
 }

@@ -1,9 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { readTicket, tryReadTicket, writeToTicket } from '../../../src/core/tickets/read-and-write.ts';
+import {
+  readTicket,
+  tryReadTicket,
+  writeToTicket,
+  searchTickets,
+} from '../../../src/core/tickets/read-and-write.ts';
 import { createTicket } from '../../../src/core/tickets/create.ts';
 import { editTicket } from '../../../src/core/tickets/edit.ts';
-import { searchTickets } from '../../../src/core/tickets/search.ts';
 import { LINEAR_OAUTH_TOKEN } from '../../support/linear/server.ts';
 import { command, withLinear } from '../../core/tickets/support.ts';
 

@@ -12,11 +12,8 @@ export function claudeAgent(configured: Settings['agent']): Agent {
     installHint: 'Install it: npm install -g @anthropic-ai/claude-code',
     isInstalled: async () => (await findProgram(settings.command)) !== null,
     version: async () => {
-      const { exitCode, stdout } = await runJob(settings.command, ['--version'], {
-        cwd: '/',
-        timeoutMs: 20_000,
-      });
-      return exitCode === 0 ? stdout.trim() : null;
+      const job = await runJob(settings.command, ['--version'], { cwd: '/', timeoutMs: 20_000 });
+      return job.exitCode === 0 ? job.stdout.trim() : null;
     },
     launch: (session) => launchClaude(settings, session),
     runHeadless: (session, options) => runClaudeHeadless(settings, session, options),

@@ -21,12 +21,8 @@ export async function askClaude<T>(
 ): Promise<AgentAnswer<T>> {
   const { cwd, env, prompt } = question;
   const args = await argumentsFor(settings, question);
-  const result = await runJob(settings.command, args, {
-    cwd,
-    env,
-    input: prompt,
-    timeoutMs: durationMs(settings.timeout),
-  });
+  const timeoutMs = durationMs(settings.timeout);
+  const result = await runJob(settings.command, args, { cwd, env, input: prompt, timeoutMs });
 
   const { costUsd, failure, structuredOutput } = readClaudeResult(result, settings.timeout);
   if (failure !== null) return { ok: false, reason: failure, costUsd };
@@ -34,11 +30,8 @@ export async function askClaude<T>(
   if (structuredOutput === undefined) return { ok: false, reason: 'it ended without an answer', costUsd };
   const answer = question.answer.safeParse(structuredOutput);
   if (answer.success) return { ok: true, value: answer.data, costUsd };
-  return {
-    ok: false,
-    reason: `its answer was malformed: ${singleLine(z.prettifyError(answer.error))}`,
-    costUsd,
-  };
+  const reason = `its answer was malformed: ${singleLine(z.prettifyError(answer.error))}`;
+  return { ok: false, reason, costUsd };
 }
 
 async function argumentsFor<T>(settings: Settings['agent'], question: AgentQuestion<T>): Promise<string[]> {

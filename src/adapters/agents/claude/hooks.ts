@@ -31,11 +31,9 @@ export function guardToolCall(event: unknown): string | null {
 
 /** Records the agent's state. Returns a reminder of the task if the agent has just lost its context. */
 export async function recordHookEvent(event: unknown, pid: number): Promise<string | null> {
-  const {
-    [AGENT_FOLDER_VARIABLE]: folder,
-    [AGENT_LAUNCH_VARIABLE]: launchId,
-    WT_PATH: worktreePath,
-  } = process.env;
+  const folder = process.env[AGENT_FOLDER_VARIABLE];
+  const launchId = process.env[AGENT_LAUNCH_VARIABLE];
+  const worktreePath = process.env.WT_PATH;
   const [name, source, id, transcript] = ['hook_event_name', 'source', 'session_id', 'transcript_path'].map(
     (field) => textField(event, field),
   );

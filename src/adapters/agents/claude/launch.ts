@@ -11,8 +11,7 @@ import { runAttached, runJob } from '../../../system/process.ts';
 import { shellWord } from '../../../system/text.ts';
 import { IGNORE_FOLDER_SETTINGS } from './ask.ts';
 import { STATE_AFTER_HOOK_EVENT } from './hooks.ts';
-import { CLAUDE_PRINTED_NO_RESULT, readClaudeResult } from './run-result.ts';
-import { streamEventReader } from './stream-events.ts';
+import { CLAUDE_PRINTED_NO_RESULT, readClaudeResult, streamEventReader } from './run-result.ts';
 
 type AgentSettings = Settings['agent'];
 
@@ -63,11 +62,7 @@ export async function conversationHasMessages({ transcript }: AgentConversation)
   return (await readText(transcript))?.includes('"type":"user"') ?? false;
 }
 
-function sessionArguments(
-  settings: AgentSettings,
-  session: AgentSession,
-  allowed: readonly string[],
-): string[] {
+function sessionArguments(settings: AgentSettings, session: AgentSession, allowed: string[]): string[] {
   const { resume, name, guarded = false, alsoReads = [] } = session;
   const model = settings.models.implementer;
   const [node, wtx] = selfCommand;
@@ -84,15 +79,12 @@ function sessionArguments(
 
 function hooksFor(guarded: boolean): object {
   const hook = `${selfCommand.map(shellWord).join(' ')} __hook`;
-  const commands = new Map(
-    [...STATE_AFTER_HOOK_EVENT.keys()].map((event) => [event, `exec ${hook} report "$PPID"`]),
-  );
+  const report = `exec ${hook} report "$PPID"`;
+  const commands = new Map([...STATE_AFTER_HOOK_EVENT.keys()].map((event) => [event, report]));
   // Only exit code 2 blocks, so a guard that crashes or is missing has to end in it too.
   if (guarded) commands.set('PreToolUse', `${hook} guard || exit 2`);
-  return Object.fromEntries(
-    [...commands].map(([event, command]) => [
-      event,
-      [{ matcher: MATCHERS[event], hooks: [{ type: 'command', command }] }],
-    ]),
-  );
+  const hooks: Record<string, object[]> = {};
+  for (const [event, command] of commands)
+    hooks[event] = [{ matcher: MATCHERS[event], hooks: [{ type: 'command', command }] }];
+  return hooks;
 }

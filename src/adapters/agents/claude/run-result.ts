@@ -1,3 +1,4 @@
+// What a headless run of Claude Code prints: its events as they come, then its result.
 import * as z from 'zod';
 import { tryJson } from '../../../system/plain-json.ts';
 import type { JobResult } from '../../../system/process.ts';
@@ -19,6 +20,7 @@ const resultMessage = z.object({
   total_cost_usd: z.number().nonnegative().catch(0),
   structured_output: z.unknown().optional(),
 });
+type ResultMessage = z.infer<typeof resultMessage>;
 
 /** Reads how a headless run ended. Its result is the last line of stdout, in `json` and `stream-json` alike. */
 export function readClaudeResult(job: JobResult, timeLimit: string): ClaudeRunResult {
@@ -30,11 +32,7 @@ export function readClaudeResult(job: JobResult, timeLimit: string): ClaudeRunRe
   };
 }
 
-function failureOf(
-  job: JobResult,
-  message: z.infer<typeof resultMessage> | null,
-  timeLimit: string,
-): string | null {
+function failureOf(job: JobResult, message: ResultMessage | null, timeLimit: string): string | null {
   if (job.timedOut) return `it ran past its time limit of ${timeLimit}`;
   if (message?.subtype === 'error_max_budget_usd') return 'it reached its cost limit';
   if (message?.is_error)
@@ -44,7 +42,7 @@ function failureOf(
   return message === null ? CLAUDE_PRINTED_NO_RESULT : null;
 }
 
-function parseResult(text: string): z.infer<typeof resultMessage> | null {
+function parseResult(text: string): ResultMessage | null {
   const printed = tryJson(text);
   // With `verbose` in the user's settings, the `json` format is an array of every message.
   return resultMessage.safeParse(Array.isArray(printed) ? printed.at(-1) : printed).data ?? null;
@@ -52,4 +50,43 @@ function parseResult(text: string): z.infer<typeof resultMessage> | null {
 
 function brief(text: string): string {
   return singleLine(text).slice(0, 300) || 'no reason given';
+}
+
+const block = z.object({
+  text: z.string().optional(),
+  name: z.string().optional(),
+  input: z.record(z.string(), z.unknown()).optional(),
+  is_error: z.boolean().optional(),
+  content: z.unknown().optional(),
+});
+const event = z.object({
+  type: z.enum(['assistant', 'user']),
+  message: z.object({ content: z.array(block) }),
+});
+
+const LONGEST_DETAIL = 500;
+
+/** Turns the chunks of a `stream-json` run into lines for people. */
+export function streamEventReader(say: (line: string) => void): (chunk: string) => void {
+  let unfinished = '';
+  return (chunk) => {
+    const lines = (unfinished + chunk).split('\n');
+    unfinished = lines.pop() ?? '';
+    for (const line of lines.flatMap(describeEvent)) say(line);
+  };
+}
+
+function describeEvent(line: string): string[] {
+  const printed = tryJson(line);
+  if (printed === null) return line.trim() === '' ? [] : [detail(line)];
+  const { data } = event.safeParse(printed);
+  return (data?.message.content ?? []).flatMap(({ text, name, input, is_error: isError, content }) => {
+    if (name !== undefined) return [`> ${name} ${detail(input?.command ?? input?.file_path ?? input)}`];
+    if (isError) return [`! ${detail(content)}`];
+    return data?.type === 'assistant' && text ? [text] : [];
+  });
+}
+
+function detail(value: unknown = ''): string {
+  return singleLine(typeof value === 'string' ? value : JSON.stringify(value)).slice(0, LONGEST_DETAIL);
 }

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import type { DetectedForge } from '../../../core/contracts/index.ts';
 import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
-import type { ForgeClient, GraphqlVariables } from '../shared/client.ts';
+import type { ForgeClient, QueryValues } from '../shared/client.ts';
 import { pullRequestNotFound } from '../shared/errors.ts';
 
 /** A piece of a query: the variables that it declares, and the fields that it asks for. */
-export interface GraphqlSelection<T> {
+export interface QueryPart<T> {
   declares?: string;
   fields: string;
   schema: z.ZodType<T>;
@@ -37,35 +37,26 @@ export class GitHubApi {
     this.path = `/repos/${encodeURIComponent(site.owner)}/${encodeURIComponent(site.name)}`;
   }
 
-  async repository<T>(
-    { declares = '', fields, schema }: GraphqlSelection<T>,
-    variables: GraphqlVariables = {},
-  ): Promise<T> {
+  async repository<T>({ declares = '', fields, schema }: QueryPart<T>, values: QueryValues = {}): Promise<T> {
     const query = `query($owner: String!, $name: String! ${declares}) { repository(owner: $owner, name: $name) { ${fields} } }`;
     const { owner, name } = this.site;
-    return (await this.client.graphql(query, { owner, name, ...variables }, z.object({ repository: schema })))
-      .repository;
+    const reply = z.object({ repository: schema });
+    return (await this.client.graphql(query, { owner, name, ...values }, reply)).repository;
   }
 
-  async pullRequest<T>(
-    number: number,
-    selection: GraphqlSelection<T>,
-    variables: GraphqlVariables = {},
-  ): Promise<T> {
-    const { pullRequest } = await this.repository(
-      {
-        declares: `$number: Int! ${selection.declares ?? ''}`,
-        fields: `pullRequest(number: $number) { ${selection.fields} }`,
-        schema: z.object({ pullRequest: selection.schema.nullable() }),
-      },
-      { number, ...variables },
-    );
+  async pullRequest<T>(number: number, part: QueryPart<T>, values: QueryValues = {}): Promise<T> {
+    const whole = {
+      declares: `$number: Int! ${part.declares ?? ''}`,
+      fields: `pullRequest(number: $number) { ${part.fields} }`,
+      schema: z.object({ pullRequest: part.schema.nullable() }),
+    };
+    const { pullRequest } = await this.repository(whole, { number, ...values });
     if (pullRequest === null) throw pullRequestNotFound(this.site, number);
     return pullRequest;
   }
 
   /** Every node of one of a pull request's connections. */
-  connection<T>(number: number, name: string, node: GraphqlSelection<T>): Promise<T[]> {
+  connection<T>(number: number, name: string, node: QueryPart<T>): Promise<T[]> {
     const selection = {
       declares: '$after: String',
       fields: `page: ${name}(first: 100, after: $after) ${pageFields(node.fields)}`,
@@ -78,7 +69,7 @@ export class GitHubApi {
     return (await this.pullRequest(number, NODE_ID)).id;
   }
 
-  async mutate<T>(name: string, input: GraphqlVariables, result: GraphqlSelection<T>): Promise<T> {
+  async mutate<T>(name: string, input: QueryValues, result: QueryPart<T>): Promise<T> {
     const type = `${name.charAt(0).toUpperCase()}${name.slice(1)}Input`;
     const query = `mutation($input: ${type}!) { result: ${name}(input: $input) { ${result.fields} } }`;
     return (await this.client.graphql(query, { input }, z.object({ result: result.schema }))).result;
@@ -86,7 +77,7 @@ export class GitHubApi {
 }
 
 export const NODE_ID = { fields: 'id', schema: z.object({ id: z.string() }) };
-export const EMPTY_MUTATION_RESULT = { fields: 'clientMutationId', schema: z.object({}) };
+export const NO_FIELDS = { fields: 'clientMutationId', schema: z.object({}) };
 
 export async function githubUser(client: ForgeClient): Promise<string> {
   const reply = z.object({ viewer: z.object({ login: z.string() }) });

@@ -64,24 +64,17 @@ export function githubChecks(api: GitHubApi): ForgeChecks {
         suites = object?.checkSuites ?? [];
         return object?.statusCheckRollup?.contexts ?? NO_PAGE;
       });
-      const runs = latestOfEachRun(
-        contexts.filter((each) => 'databaseId' in each),
-        (run) => run.databaseId,
-        identityOf,
-      );
-      const statuses = contexts.filter((each) => 'context' in each);
-      return summariseChecks(
-        [...runs.map(fromRun), ...statuses.map(fromStatus), ...withoutJobs(suites)],
-        () => expectsCi(api, commit),
-      );
+      const allRuns = contexts.filter((each) => 'databaseId' in each);
+      const runs = latestOfEachRun(allRuns, (run) => run.databaseId, identityOf).map(fromRun);
+      const statuses = contexts.filter((each) => 'context' in each).map(fromStatus);
+      return summariseChecks([...runs, ...statuses, ...withoutJobs(suites)], () => expectsCi(api, commit));
     },
 
     async output({ id, summary }) {
       const job = /^job:(\d+)$/.exec(id)?.[1];
+      if (job === undefined) return ciLogTail(summary);
       try {
-        return ciLogTail(
-          job === undefined ? summary : await api.client.download(`${api.path}/actions/jobs/${job}/logs`),
-        );
+        return ciLogTail(await api.client.download(`${api.path}/actions/jobs/${job}/logs`));
       } catch (error) {
         if (!isForgeRefusal(error, 403, 404, 410)) throw error;
         return ciLogTail(`${summary}\n(The log could not be read: ${error.reason}.)`);
@@ -140,6 +133,7 @@ function withoutJobs(suites: readonly z.infer<typeof suite>[]): CiCheck[] {
 
 const CHECKED = 'statusCheckRollup { state }';
 const checked = z.object({ statusCheckRollup: z.object({}).nullish() });
+const treeEntry = z.object({ object: z.object({ text: z.string().nullish() }).nullable() });
 
 const SIGNS = {
   declares: '$workflows: String!',
@@ -147,11 +141,7 @@ const SIGNS = {
     defaultBranchRef { target { ... on Commit { ${CHECKED} } } }
     pullRequests(last: 5) { nodes { commits(last: 1) { nodes { commit { ${CHECKED} } } } } }`,
   schema: z.object({
-    workflows: z
-      .object({
-        entries: z.array(z.object({ object: z.object({ text: z.string().nullish() }).nullable() })).nullish(),
-      })
-      .nullable(),
+    workflows: z.object({ entries: z.array(treeEntry).nullish() }).nullable(),
     defaultBranchRef: z.object({ target: checked.nullable() }).nullable(),
     pullRequests: nodesOf(z.object({ commits: nodesOf(z.object({ commit: checked })) })),
   }),
@@ -159,14 +149,9 @@ const SIGNS = {
 
 /** A workflow that a push may start, or checks on recent work, which is all that an outside CI service leaves. */
 async function expectsCi(api: GitHubApi, commit: string): Promise<boolean> {
-  const { workflows, defaultBranchRef, pullRequests } = await api.repository(SIGNS, {
-    workflows: `${commit}:.github/workflows`,
-  });
-  const recent = [defaultBranchRef?.target, ...pullRequests.map(({ commits }) => commits[0]?.commit)];
-  return (
-    recent.some((each) => each?.statusCheckRollup) ||
-    (workflows?.entries ?? []).some(({ object }) =>
-      /\b(push|pull_request(_target)?)\b/.test(object?.text ?? ''),
-    )
-  );
+  const signs = await api.repository(SIGNS, { workflows: `${commit}:.github/workflows` });
+  const tips = signs.pullRequests.map(({ commits }) => commits[0]?.commit);
+  if ([signs.defaultBranchRef?.target, ...tips].some((each) => each?.statusCheckRollup)) return true;
+  const files = signs.workflows?.entries ?? [];
+  return files.some(({ object }) => /\b(push|pull_request(_target)?)\b/.test(object?.text ?? ''));
 }

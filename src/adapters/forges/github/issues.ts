@@ -8,12 +8,10 @@ import { NEWEST_FIRST } from './pull-request-fields.ts';
 
 const FIELDS = 'number url title closed';
 const issue = z.object({ number: z.int(), url: z.string(), title: z.string(), closed: z.boolean() });
-const toIssue = ({ number, url, title, closed }: z.infer<typeof issue>): ForgeIssue => ({
-  number,
-  url,
-  title,
-  open: !closed,
-});
+
+function toIssue({ number, url, title, closed }: z.infer<typeof issue>): ForgeIssue {
+  return { number, url, title, open: !closed };
+}
 
 const RESULT = {
   fields: `issue { ${FIELDS} }`,
@@ -43,12 +41,9 @@ export function githubIssues(api: GitHubApi): IssueDriver {
     get: async (number) => toIssue(await read(number)),
 
     async closedBy(request) {
-      const node = {
-        fields: `${FIELDS} repository { id }`,
-        schema: issue.extend({ repository: NODE_ID.schema }),
-      };
+      const schema = issue.extend({ repository: NODE_ID.schema });
       const [issues, { id }] = await Promise.all([
-        api.connection(request, 'closingIssuesReferences', node),
+        api.connection(request, 'closingIssuesReferences', { fields: `${FIELDS} repository { id }`, schema }),
         api.repository(NODE_ID),
       ]);
       return issues.filter(({ repository }) => repository.id === id).map(toIssue);

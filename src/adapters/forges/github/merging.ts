@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import type { MergeReadiness } from '../../../core/contracts/index.ts';
 import type { MergeDriver } from '../shared/driver.ts';
-import { EMPTY_MUTATION_RESULT, type GitHubApi } from './api.ts';
-import { fromGithubPullRequest, githubPullRequest, PULL_REQUEST_SELECTION } from './pull-request-fields.ts';
+import { NO_FIELDS, type GitHubApi } from './api.ts';
+import { fromGithubPullRequest, githubPullRequest, PULL_REQUEST } from './pull-request-fields.ts';
 
 const standing = githubPullRequest.extend({
   mergeable: z.string(),
@@ -12,13 +12,14 @@ const standing = githubPullRequest.extend({
 });
 
 const STANDING = {
-  fields: `${PULL_REQUEST_SELECTION.fields} mergeable mergeStateStatus reviewDecision isMergeQueueEnabled`,
+  fields: `${PULL_REQUEST.fields} mergeable mergeStateStatus reviewDecision isMergeQueueEnabled`,
   schema: standing,
 };
 const QUEUE = {
   fields: 'id isMergeQueueEnabled',
   schema: z.object({ id: z.string(), isMergeQueueEnabled: z.boolean() }),
 };
+const merged = z.object({ merged: z.boolean() });
 
 export function githubMerging(api: GitHubApi): MergeDriver {
   return {
@@ -32,25 +33,12 @@ export function githubMerging(api: GitHubApi): MergeDriver {
     async submit({ number }, { head, method, message }) {
       const { id, isMergeQueueEnabled } = await api.pullRequest(number, QUEUE);
       if (isMergeQueueEnabled) {
-        await api.mutate(
-          'enqueuePullRequest',
-          { pullRequestId: id, expectedHeadOid: head },
-          EMPTY_MUTATION_RESULT,
-        );
+        await api.mutate('enqueuePullRequest', { pullRequestId: id, expectedHeadOid: head }, NO_FIELDS);
         return;
       }
-      const body = {
-        sha: head,
-        merge_method: method,
-        commit_title: message?.subject,
-        commit_message: message?.body,
-      };
-      await api.client.write(
-        'PUT',
-        `${api.path}/pulls/${number}/merge`,
-        body,
-        z.object({ merged: z.boolean() }),
-      );
+      const text = { commit_title: message?.subject, commit_message: message?.body };
+      const body = { sha: head, merge_method: method, ...text };
+      await api.client.write('PUT', `${api.path}/pulls/${number}/merge`, body, merged);
     },
   };
 }

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { PullRequest } from '../../../core/contracts/index.ts';
+import type { PullRequest, PullRequestStatus } from '../../../core/contracts/index.ts';
 import { shaSchema } from '../shared/client.ts';
 import { AUTHOR_FIELDS, githubAuthor } from './api.ts';
 
@@ -20,10 +20,7 @@ export const githubOutline = z.object({
   isCrossRepository: z.boolean(),
 });
 
-type Outline = Pick<
-  PullRequest,
-  'number' | 'url' | 'title' | 'state' | 'draft' | 'queued' | 'base' | 'head' | 'fromFork'
->;
+type Outline = Omit<PullRequestStatus, 'review' | 'ci'> & Pick<PullRequest, 'fromFork'>;
 
 export function fromGithubOutline(pull: z.infer<typeof githubOutline>): Outline {
   return {
@@ -59,7 +56,7 @@ export function fromGithubPullRequest(pull: z.infer<typeof githubPullRequest>): 
   };
 }
 
-export const PULL_REQUEST_SELECTION = {
+export const PULL_REQUEST = {
   fields: `${OUTLINE_FIELDS} body ${AUTHOR_FIELDS} headRefName milestone { title } mergeCommit { oid }`,
   schema: githubPullRequest.transform(fromGithubPullRequest),
 };

@@ -1,23 +1,21 @@
 import * as z from 'zod';
 import type { PullRequest, PullRequestFork } from '../../../core/contracts/index.ts';
 import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
-import {
-  forkCloneUrl,
-  MOST_PULL_REQUESTS_PER_BRANCH,
-  pickBranchPullRequest,
-} from '../shared/branch-matching.ts';
+import type { QueryValues } from '../shared/client.ts';
 import type { PullRequestDriver } from '../shared/driver.ts';
-import { EMPTY_MUTATION_RESULT, type GitHubApi } from './api.ts';
-import { NEWEST_FIRST, PULL_REQUEST_SELECTION } from './pull-request-fields.ts';
+import { forkCloneUrl, MOST_PER_BRANCH, pickForBranch } from '../shared/pull-requests.ts';
+import { NO_FIELDS, type GitHubApi } from './api.ts';
+import { NEWEST_FIRST, PULL_REQUEST } from './pull-request-fields.ts';
 import { githubStatuses } from './statuses.ts';
 
+const MAY_PUSH = ['WRITE', 'MAINTAIN', 'ADMIN'];
 const numbered = z.object({ number: z.int() });
 
 const SEARCH = {
   declares: '$branch: String, $base: String, $states: [PullRequestState!], $first: Int!, $after: String',
   fields: `pullRequests(headRefName: $branch, baseRefName: $base, states: $states, first: $first, after: $after, ${NEWEST_FIRST})
-    ${pageFields(PULL_REQUEST_SELECTION.fields)}`,
-  schema: z.object({ pullRequests: pageOf(PULL_REQUEST_SELECTION.schema) }),
+    ${pageFields(PULL_REQUEST.fields)}`,
+  schema: z.object({ pullRequests: pageOf(PULL_REQUEST.schema) }),
 };
 
 const FORK = {
@@ -33,31 +31,25 @@ const FORK = {
 
 export function githubPullRequests(api: GitHubApi): PullRequestDriver {
   const { client, path } = api;
-  const search = (
-    filter: { branch?: string; base?: string; states?: string[] },
-    limit = Infinity,
-  ): Promise<PullRequest[]> =>
-    allPages(
-      async (after) =>
-        (await api.repository(SEARCH, { ...filter, first: Math.min(limit, 100), after })).pullRequests,
+  const search = (filter: QueryValues, limit = Infinity): Promise<PullRequest[]> => {
+    const values = { ...filter, first: Math.min(limit, 100) };
+    return allPages(
+      async (after) => (await api.repository(SEARCH, { ...values, after })).pullRequests,
       limit,
     );
+  };
 
   return {
-    get: (number) => api.pullRequest(number, PULL_REQUEST_SELECTION),
-    find: async (branch) => pickBranchPullRequest(await search({ branch }, MOST_PULL_REQUESTS_PER_BRANCH)),
+    get: (number) => api.pullRequest(number, PULL_REQUEST),
+    find: async (branch) => pickForBranch(await search({ branch }, MOST_PER_BRANCH)),
     list: ({ base, limit } = {}) => search({ base, states: ['OPEN'] }, limit),
     statuses: (keys) => githubStatuses(api, keys),
     fork: (number) => readFork(api, number),
 
     async create({ branch, base, title, body, draft = false }) {
-      const { number } = await client.write(
-        'POST',
-        `${path}/pulls`,
-        { head: branch, base, title, body, draft },
-        numbered,
-      );
-      return api.pullRequest(number, PULL_REQUEST_SELECTION);
+      const fields = { head: branch, base, title, body, draft };
+      const { number } = await client.write('POST', `${path}/pulls`, fields, numbered);
+      return api.pullRequest(number, PULL_REQUEST);
     },
 
     async edit({ number }, { draft, ...fields }) {
@@ -65,7 +57,7 @@ export function githubPullRequests(api: GitHubApi): PullRequestDriver {
         await client.write('PATCH', `${path}/pulls/${number}`, fields, numbered);
       if (draft === undefined) return;
       const mutation = draft ? 'convertPullRequestToDraft' : 'markPullRequestReadyForReview';
-      await api.mutate(mutation, { pullRequestId: await api.pullRequestId(number) }, EMPTY_MUTATION_RESULT);
+      await api.mutate(mutation, { pullRequestId: await api.pullRequestId(number) }, NO_FIELDS);
     },
 
     async close(number) {
@@ -75,14 +67,10 @@ export function githubPullRequests(api: GitHubApi): PullRequestDriver {
 }
 
 async function readFork(api: GitHubApi, number: number): Promise<PullRequestFork | null> {
-  const {
-    isCrossRepository,
-    maintainerCanModify,
-    headRepository: fork,
-  } = await api.pullRequest(number, FORK);
-  if (!isCrossRepository || fork === null) return null;
+  const { headRepository: fork, ...pull } = await api.pullRequest(number, FORK);
+  if (!pull.isCrossRepository || fork === null) return null;
   return {
     url: forkCloneUrl(api.site.remoteUrl, { https: `${fork.url}.git`, ssh: fork.sshUrl }),
-    pushable: maintainerCanModify || ['WRITE', 'MAINTAIN', 'ADMIN'].includes(fork.viewerPermission ?? ''),
+    pushable: pull.maintainerCanModify || MAY_PUSH.includes(fork.viewerPermission ?? ''),
   };
 }

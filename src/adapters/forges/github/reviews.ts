@@ -36,12 +36,8 @@ export function githubReviews(api: GitHubApi): ReviewDriver {
       ),
 
     async approve({ number, head }) {
-      await api.client.write(
-        'POST',
-        `${api.path}/pulls/${number}/reviews`,
-        { commit_id: head, event: 'APPROVE' },
-        z.object({ id: z.int() }),
-      );
+      const body = { commit_id: head, event: 'APPROVE' };
+      await api.client.write('POST', `${api.path}/pulls/${number}/reviews`, body, z.object({ id: z.int() }));
     },
   };
 }

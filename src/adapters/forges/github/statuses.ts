@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/index.ts';
-import { pickBranchPullRequest } from '../shared/branch-matching.ts';
+import { pickForBranch } from '../shared/pull-requests.ts';
 import { nodesOf, type GitHubApi } from './api.ts';
 import { fromGithubOutline, githubOutline, NEWEST_FIRST, OUTLINE_FIELDS } from './pull-request-fields.ts';
 
@@ -17,12 +17,10 @@ const status = githubOutline
   })
   .transform((pull) => ({
     ...fromGithubOutline(pull),
-    review: reviewOf([
-      pull.reviewDecision,
-      ...(pull.latestOpinionatedReviews ?? []).map(({ state }) => state),
-    ]),
+    review: reviewOf(pull.reviewDecision, pull.latestOpinionatedReviews ?? []),
     ci: ciOf(pull.commits[0]?.commit.statusCheckRollup?.state),
   }));
+const byAlias = z.record(z.string(), z.union([z.null(), status, nodesOf(status).transform(pickForBranch)]));
 
 /** One query, with an alias and a variable for each key. */
 export async function githubStatuses(
@@ -33,19 +31,9 @@ export async function githubStatuses(
     typeof key === 'number'
       ? `k${index}: pullRequest(number: $k${index}) { ${FIELDS} }`
       : `k${index}: pullRequests(headRefName: $k${index}, first: 10, ${NEWEST_FIRST}) { nodes { ${FIELDS} } }`;
-  const found = await api.repository(
-    {
-      declares: keys
-        .map((key, index) => `$k${index}: ${typeof key === 'number' ? 'Int' : 'String'}!`)
-        .join(' '),
-      fields: keys.map(fieldOf).join('\n'),
-      schema: z.record(
-        z.string(),
-        z.union([z.null(), status, nodesOf(status).transform(pickBranchPullRequest)]),
-      ),
-    },
-    Object.fromEntries(keys.map((key, index) => [`k${index}`, key])),
-  );
+  const declares = keys.map((key, index) => `$k${index}: ${typeof key === 'number' ? 'Int' : 'String'}!`);
+  const part = { declares: declares.join(' '), fields: keys.map(fieldOf).join('\n'), schema: byAlias };
+  const found = await api.repository(part, Object.fromEntries(keys.map((key, index) => [`k${index}`, key])));
   return new Map(
     keys.flatMap((key, index) => {
       const request = found[`k${index}`];
@@ -55,7 +43,8 @@ export async function githubStatuses(
 }
 
 /** The decision is null unless the branch requires reviews, so the reviews count too. */
-function reviewOf(states: readonly (string | null)[]): PullRequestStatus['review'] {
+function reviewOf(decision: string | null, reviews: { state: string }[]): PullRequestStatus['review'] {
+  const states = [decision, ...reviews.map(({ state }) => state)];
   if (states.includes('CHANGES_REQUESTED')) return 'changes_requested';
   if (states.includes('REVIEW_REQUIRED')) return 'required';
   return states.includes('APPROVED') ? 'approved' : null;

@@ -1,27 +1,19 @@
 import * as z from 'zod';
 import type { ForgeComment, ForgeThread } from '../../../core/contracts/index.ts';
 import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
+import type { QueryValues } from '../shared/client.ts';
 import type { PositionedComment, ThreadDriver } from '../shared/driver.ts';
 import { splitPostMark } from '../shared/post-marks.ts';
-import { AUTHOR_FIELDS, EMPTY_MUTATION_RESULT, githubAuthor, type GitHubApi } from './api.ts';
+import { AUTHOR_FIELDS, githubAuthor, NO_FIELDS, type GitHubApi } from './api.ts';
 
+const text = z.string();
 const COMMENT = {
   fields: `id url body viewerDidAuthor ${AUTHOR_FIELDS}`,
   schema: z
-    .object({
-      id: z.string(),
-      url: z.string(),
-      body: z.string(),
-      viewerDidAuthor: z.boolean(),
-      author: githubAuthor,
-    })
-    .transform(({ id, url, body, viewerDidAuthor, author: by }): ForgeComment => ({
-      id,
-      url,
-      mine: viewerDidAuthor,
-      ...by,
-      ...splitPostMark(body),
-    })),
+    .object({ id: text, url: text, body: text, viewerDidAuthor: z.boolean(), author: githubAuthor })
+    .transform(({ id, url, body, viewerDidAuthor: mine, author }): ForgeComment => {
+      return { id, url, mine, ...author, ...splitPostMark(body) };
+    }),
 };
 
 const COMMENTS = pageFields(COMMENT.fields);
@@ -48,16 +40,10 @@ const changedFile = z
 
 export function githubThreads(api: GitHubApi): ThreadDriver {
   const { client, path } = api;
-  const post = async (
-    mutation: string,
-    input: Record<string, string>,
-    field: string,
-  ): Promise<ForgeComment> => {
-    const result = {
-      fields: `posted: ${field} { ${COMMENT.fields} }`,
-      schema: z.object({ posted: COMMENT.schema }),
-    };
-    return (await api.mutate(mutation, input, result)).posted;
+  const post = async (mutation: string, input: QueryValues, field: string): Promise<ForgeComment> => {
+    const fields = `posted: ${field} { ${COMMENT.fields} }`;
+    const schema = z.object({ posted: COMMENT.schema });
+    return (await api.mutate(mutation, input, { fields, schema })).posted;
   };
 
   return {
@@ -76,12 +62,8 @@ export function githubThreads(api: GitHubApi): ThreadDriver {
     async comment(number, body) {
       const schema = z.object({ commentEdge: z.object({ node: COMMENT.schema }) });
       const input = { subjectId: await api.pullRequestId(number), body };
-      return (
-        await api.mutate('addComment', input, {
-          fields: `commentEdge { node { ${COMMENT.fields} } }`,
-          schema,
-        })
-      ).commentEdge.node;
+      const fields = `commentEdge { node { ${COMMENT.fields} } }`;
+      return (await api.mutate('addComment', input, { fields, schema })).commentEdge.node;
     },
 
     edit: (_number, { id }, body) => post('updateIssueComment', { id, body }, 'issueComment'),
@@ -93,7 +75,7 @@ export function githubThreads(api: GitHubApi): ThreadDriver {
             post('addPullRequestReviewThreadReply', { pullRequestReviewThreadId: id, body }, 'comment'),
 
     async resolve(_number, { id }) {
-      await api.mutate('resolveReviewThread', { threadId: id }, EMPTY_MUTATION_RESULT);
+      await api.mutate('resolveReviewThread', { threadId: id }, NO_FIELDS);
     },
   };
 }
@@ -113,12 +95,7 @@ async function listThreads(api: GitHubApi, number: number): Promise<ForgeThread[
   const general = [...comments, ...reviews.filter(({ body }) => body.trim() !== '')];
   return [
     ...threads.filter((thread) => thread.comments.length > 0),
-    ...general.map((comment): ForgeThread => ({
-      id: comment.id,
-      place: null,
-      state: 'plain',
-      comments: [comment],
-    })),
+    ...general.map((one): ForgeThread => ({ id: one.id, place: null, state: 'plain', comments: [one] })),
   ];
 }
 

@@ -46,18 +46,15 @@ export class GitLabApi {
   }
 
   mergeRequest(number: number): Promise<GitLabMergeRequest> {
-    return this.about(number, this.client.get(this.requestPath(number), gitlabMergeRequest));
+    return this.about(number, (path) => this.client.get(path, gitlabMergeRequest));
   }
 
-  /** Turns a 404 under a merge request's path into `request_not_found`, unless it is the project that is missing. */
-  async about<T>(number: number, call: Promise<T>): Promise<T> {
-    try {
-      return await call;
-    } catch (error) {
-      throw isForgeRefusal(error, 404) && !/project/i.test(error.reason)
-        ? pullRequestNotFound(this.site, number)
-        : error;
-    }
+  /** Reads under a merge request's path. A 404 is `request_not_found`, unless it is the project that is missing. */
+  about<T>(number: number, read: (path: string) => Promise<T>): Promise<T> {
+    return read(this.requestPath(number)).catch((error: unknown) => {
+      const isMissing = isForgeRefusal(error, 404) && !/project/i.test(error.reason);
+      throw isMissing ? pullRequestNotFound(this.site, number) : error;
+    });
   }
 
   async me(): Promise<string> {

@@ -13,6 +13,7 @@ const job = z.object({
   web_url: z.string(),
   failure_reason: z.string().nullish(),
 });
+const parents = z.object({ parent_ids: z.array(z.string()) });
 
 export function gitlabChecks(api: GitLabApi): ForgeChecks {
   return {
@@ -59,20 +60,13 @@ async function headPipeline(api: GitLabApi, number: number, commit: string): Pro
   if (!head) return [];
   if (head.sha === commit) return [head];
   if (head.ref !== `refs/merge-requests/${number}/merge`) return [];
-  const trial = await unlessNotFound(
-    api.client.get(
-      `${api.path}/repository/commits/${head.sha}`,
-      z.object({ parent_ids: z.array(z.string()) }),
-    ),
-  );
+  const trial = await unlessNotFound(api.client.get(`${api.path}/repository/commits/${head.sha}`, parents));
   return trial?.parent_ids.includes(commit) ? [head] : [];
 }
 
 /** The pipeline has the last word: it also knows of child pipelines, outside statuses and broken YAML. */
-async function checksOf(
-  api: GitLabApi,
-  { id, project_id: project, status, web_url: url }: GitLabPipeline,
-): Promise<CiCheck[]> {
+async function checksOf(api: GitLabApi, pipeline: GitLabPipeline): Promise<CiCheck[]> {
+  const { id, project_id: project, status, web_url: url } = pipeline;
   const jobs = await unlessNotFound(api.client.all(`/projects/${project}/pipelines/${id}/jobs`, job));
   const checks = (jobs ?? []).map((each): CiCheck => {
     const isOptional = each.allow_failure && ['failed', 'canceled', 'manual'].includes(each.status);
@@ -86,10 +80,8 @@ async function checksOf(
   });
   const state = stateOfPipeline(status);
   if (checks.some((check) => check.state === state)) return checks;
-  return [
-    ...checks,
-    { id: `pipeline:${id}`, name: 'pipeline', state, url, summary: `The pipeline's status is ${status}.` },
-  ];
+  const summary = `The pipeline's status is ${status}.`;
+  return [...checks, { id: `pipeline:${id}`, name: 'pipeline', state, url, summary }];
 }
 
 async function expectsCi(api: GitLabApi, commit: string): Promise<boolean> {
@@ -101,10 +93,7 @@ async function expectsCi(api: GitLabApi, commit: string): Promise<boolean> {
     ),
   ]);
   if (project.builds_access_level === 'disabled') return false;
-  return (
-    Boolean(project.only_allow_merge_if_pipeline_succeeds) ||
-    Boolean(project.ci_config_path) ||
-    earlier.length > 0 ||
-    file !== null
-  );
+  const isConfigured =
+    Boolean(project.only_allow_merge_if_pipeline_succeeds) || Boolean(project.ci_config_path);
+  return isConfigured || earlier.length > 0 || file !== null;
 }

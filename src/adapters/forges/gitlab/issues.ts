@@ -27,20 +27,13 @@ export function gitlabIssues(api: GitLabApi): IssueDriver {
 
     async closedBy(request) {
       const { target_project_id: project } = await api.mergeRequest(request);
-      const issues = await client.all(
-        `${api.requestPath(request)}/closes_issues`,
-        z.union([issue, outsideIssue]),
-      );
+      const issues = await client.all(`${api.requestPath(request)}/closes_issues`, issue.or(outsideIssue));
       return issues.flatMap((each) => (each?.project_id === project ? [toIssue(each)] : []));
     },
 
     async mine(limit) {
-      const issues = await client.all(
-        path,
-        issue,
-        { scope: 'created_by_me', order_by: 'created_at', sort: 'desc' },
-        limit,
-      );
+      const query = { scope: 'created_by_me', order_by: 'created_at', sort: 'desc' };
+      const issues = await client.all(path, issue, query, limit);
       return issues.map((each) => ({ ...toIssue(each), body: each.description ?? '' }));
     },
 

@@ -18,6 +18,8 @@ export const gitlabPipeline = z.object({
 
 export type GitLabPipeline = z.infer<typeof gitlabPipeline>;
 
+const commit = shaSchema.nullable();
+
 /** A list leaves out `head_pipeline` and `diff_refs`, and a new merge request has no commits until it is prepared. */
 export const gitlabMergeRequest = z.object({
   iid: z.int(),
@@ -33,24 +35,18 @@ export const gitlabMergeRequest = z.object({
   source_project_id: z.int().nullable(),
   target_project_id: z.int(),
   allow_collaboration: z.boolean().nullish(),
-  sha: shaSchema.nullable(),
+  sha: commit,
   milestone: z.object({ title: z.string() }).nullable(),
-  merge_commit_sha: shaSchema.nullable(),
-  squash_commit_sha: shaSchema.nullable(),
+  merge_commit_sha: commit,
+  squash_commit_sha: commit,
   detailed_merge_status: z.string(),
   head_pipeline: gitlabPipeline.nullish(),
-  diff_refs: z
-    .object({
-      base_sha: shaSchema.nullable(),
-      start_sha: shaSchema.nullable(),
-      head_sha: shaSchema.nullable(),
-    })
-    .nullish(),
+  diff_refs: z.object({ base_sha: commit, start_sha: commit, head_sha: commit }).nullish(),
 });
 
 export type GitLabMergeRequest = z.infer<typeof gitlabMergeRequest>;
 
-export function fromGitlabMergeRequest(request: GitLabMergeRequest): PullRequest {
+export function fromMergeRequest(request: GitLabMergeRequest): PullRequest {
   // A fast-forward makes no commit of its own.
   const landed = request.merge_commit_sha ?? request.squash_commit_sha ?? request.sha;
   return {

@@ -1,16 +1,12 @@
 import * as z from 'zod';
 import type { PullRequest, PullRequestFork } from '../../../core/contracts/index.ts';
-import {
-  forkCloneUrl,
-  MOST_PULL_REQUESTS_PER_BRANCH,
-  pickBranchPullRequest,
-} from '../shared/branch-matching.ts';
 import type { RestQuery } from '../shared/client.ts';
 import type { PullRequestDriver } from '../shared/driver.ts';
 import { unlessNotFound } from '../shared/errors.ts';
+import { forkCloneUrl, MOST_PER_BRANCH, pickForBranch } from '../shared/pull-requests.ts';
 import { pollForge } from '../shared/write-once.ts';
 import type { GitLabApi } from './api.ts';
-import { fromGitlabMergeRequest, gitlabMergeRequest, withDraftPrefix } from './merge-request-fields.ts';
+import { fromMergeRequest, gitlabMergeRequest, withDraftPrefix } from './merge-request-fields.ts';
 import { gitlabStatuses } from './statuses.ts';
 
 const PREPARATION_WAIT_MS = 10_000;
@@ -26,38 +22,26 @@ const forkProject = z.object({
 export function gitlabMergeRequests(api: GitLabApi): PullRequestDriver {
   const { client } = api;
   const path = `${api.path}/merge_requests`;
-  const get = async (number: number): Promise<PullRequest> =>
-    fromGitlabMergeRequest(await api.mergeRequest(number));
-  const search = async (query: RestQuery, limit?: number): Promise<PullRequest[]> =>
-    (
-      await client.all(path, gitlabMergeRequest, { ...query, order_by: 'created_at', sort: 'desc' }, limit)
-    ).map(fromGitlabMergeRequest);
+  const get = (number: number): Promise<PullRequest> => api.mergeRequest(number).then(fromMergeRequest);
+  async function search(filter: RestQuery, limit?: number): Promise<PullRequest[]> {
+    const query = { ...filter, order_by: 'created_at', sort: 'desc' };
+    return (await client.all(path, gitlabMergeRequest, query, limit)).map(fromMergeRequest);
+  }
 
   return {
     get,
     find: async (branch) =>
-      pickBranchPullRequest(
-        await search({ source_branch: branch, state: 'all' }, MOST_PULL_REQUESTS_PER_BRANCH),
-      ),
+      pickForBranch(await search({ source_branch: branch, state: 'all' }, MOST_PER_BRANCH)),
     list: ({ base, limit } = {}) => search({ target_branch: base, state: 'opened' }, limit),
     statuses: (keys) => gitlabStatuses(api, keys),
     fork: (number) => readFork(api, number),
 
     async create({ branch, base, title, body, draft = false }) {
-      const fields = {
-        source_branch: branch,
-        target_branch: base,
-        title: withDraftPrefix(title, draft),
-        description: body,
-      };
-      const request = fromGitlabMergeRequest(await client.write('POST', path, fields, gitlabMergeRequest));
-      return request.head
-        ? request
-        : pollForge(
-            () => get(request.number),
-            ({ head }) => head !== '',
-            PREPARATION_WAIT_MS,
-          );
+      const text = { title: withDraftPrefix(title, draft), description: body };
+      const fields = { source_branch: branch, target_branch: base, ...text };
+      const request = fromMergeRequest(await client.write('POST', path, fields, gitlabMergeRequest));
+      const read = (): Promise<PullRequest> => get(request.number);
+      return request.head ? request : pollForge(read, ({ head }) => head !== '', PREPARATION_WAIT_MS);
     },
 
     async edit(current, { title, body, base, draft }) {
@@ -77,18 +61,15 @@ export function gitlabMergeRequests(api: GitLabApi): PullRequestDriver {
 }
 
 async function readFork(api: GitLabApi, number: number): Promise<PullRequestFork | null> {
-  const {
-    source_project_id: source,
-    target_project_id: target,
-    allow_collaboration,
-  } = await api.mergeRequest(number);
-  if (source === null || source === target) return null;
+  const request = await api.mergeRequest(number);
+  const source = request.source_project_id;
+  if (source === null || source === request.target_project_id) return null;
   const fork = await unlessNotFound(api.client.get(`/projects/${source}`, forkProject));
   if (fork === null) return null;
   return {
     url: forkCloneUrl(api.site.remoteUrl, { https: fork.http_url_to_repo, ssh: fork.ssh_url_to_repo }),
     pushable:
-      allow_collaboration === true ||
+      request.allow_collaboration === true ||
       Object.values(fork.permissions ?? {}).some((each) => (each?.access_level ?? 0) >= DEVELOPER),
   };
 }

@@ -3,7 +3,7 @@ import type { MergeReadiness } from '../../../core/contracts/index.ts';
 import type { MergeDriver } from '../shared/driver.ts';
 import { notMergeableError } from '../shared/errors.ts';
 import type { GitLabApi } from './api.ts';
-import { fromGitlabMergeRequest, gitlabMergeRequest } from './merge-request-fields.ts';
+import { fromMergeRequest, gitlabMergeRequest } from './merge-request-fields.ts';
 
 const STILL_CHECKING = ['unchecked', 'checking', 'preparing', 'approvals_syncing'];
 
@@ -23,7 +23,7 @@ export function gitlabMerging(api: GitLabApi): MergeDriver {
   return {
     async readiness(number) {
       const found = await api.mergeRequest(number);
-      const request = fromGitlabMergeRequest(found);
+      const request = fromMergeRequest(found);
       const [state, reason] = obstacleOf(request.state, found.detailed_merge_status);
       return { request, state, reason, willQueue: false };
     },
@@ -42,12 +42,8 @@ export function gitlabMerging(api: GitLabApi): MergeDriver {
       }
       // The usual call would jump the train.
       if (project.merge_trains_enabled) {
-        await api.client.write(
-          'POST',
-          `${api.path}/merge_trains/merge_requests/${request.number}`,
-          order,
-          z.unknown(),
-        );
+        const train = `${api.path}/merge_trains/merge_requests/${request.number}`;
+        await api.client.write('POST', train, order, z.unknown());
         return;
       }
       const text = message && `${message.subject}\n\n${message.body}`.trim();

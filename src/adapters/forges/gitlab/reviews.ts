@@ -4,29 +4,22 @@ import type { ReviewDriver } from '../shared/driver.ts';
 import { gitlabAuthor, type GitLabApi } from './api.ts';
 
 const approvals = z.object({ approved_by: z.array(z.object({ user: gitlabAuthor })) });
+const reviewer = z.object({ user: gitlabAuthor, state: z.string() });
 
 export function gitlabReviews(api: GitLabApi): ReviewDriver {
   const { client } = api;
-  const approvers = async (number: number): Promise<z.infer<typeof gitlabAuthor>[]> =>
-    (await api.about(number, client.get(`${api.requestPath(number)}/approvals`, approvals))).approved_by.map(
-      (each) => each.user,
-    );
+  async function approvers(number: number): Promise<z.infer<typeof gitlabAuthor>[]> {
+    const found = await api.about(number, (path) => client.get(`${path}/approvals`, approvals));
+    return found.approved_by.map((each) => each.user);
+  }
 
   return {
     async list(number) {
       const [approved, reviewers] = await Promise.all([
         approvers(number),
-        api.about(
-          number,
-          client.all(
-            `${api.requestPath(number)}/reviewers`,
-            z.object({ user: gitlabAuthor, state: z.string() }),
-          ),
-        ),
+        api.about(number, (path) => client.all(`${path}/reviewers`, reviewer)),
       ]);
-      const objectors = reviewers
-        .filter(({ state }) => state === 'requested_changes')
-        .map((each) => each.user);
+      const objectors = reviewers.flatMap(({ user, state }) => (state === 'requested_changes' ? [user] : []));
       return [
         ...approved
           .filter(({ author }) => !objectors.some((objector) => objector.author === author))

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/index.ts';
 import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
-import { pickBranchPullRequest } from '../shared/branch-matching.ts';
 import { ForgeRefusal } from '../shared/errors.ts';
+import { pickForBranch } from '../shared/pull-requests.ts';
 import type { GitLabApi } from './api.ts';
 import { gitlabState, stateOfPipeline, withoutDraftPrefix } from './merge-request-fields.ts';
 
@@ -56,13 +56,10 @@ export async function gitlabStatuses(
     branches.length > 0 ? search(api, { branches }) : [],
     numbers.length > 0 ? search(api, { numbers }) : [],
   ]);
-  const statuses = new Map<PullRequestKey, PullRequestStatus>(
-    numbered.map((each) => [each.iid, toStatus(each)]),
-  );
+  const statuses = new Map<PullRequestKey, PullRequestStatus>();
+  for (const each of numbered) statuses.set(each.iid, toStatus(each));
   for (const branch of branches) {
-    const chosen = pickBranchPullRequest(
-      ofBranches.filter(({ sourceBranch }) => sourceBranch === branch).map(toStatus),
-    );
+    const chosen = pickForBranch(ofBranches.filter((each) => each.sourceBranch === branch).map(toStatus));
     if (chosen !== null) statuses.set(branch, chosen);
   }
   return statuses;

@@ -57,13 +57,8 @@ export function gitlabThreads(api: GitLabApi): ThreadDriver {
         async post(batch) {
           for (const { body, position: at } of batch) {
             const lines = { old_line: at.oldLine ?? undefined, new_line: at.newLine ?? undefined };
-            const where = {
-              position_type: 'text',
-              ...commits,
-              old_path: at.oldPath,
-              new_path: at.newPath,
-              ...lines,
-            };
+            const paths = { old_path: at.oldPath, new_path: at.newPath };
+            const where = { position_type: 'text', ...commits, ...paths, ...lines };
             await client.write('POST', discussions(number), { body, position: where }, discussion);
           }
         },
@@ -73,10 +68,8 @@ export function gitlabThreads(api: GitLabApi): ThreadDriver {
     // A note, where a discussion would have to be resolved before the merge.
     comment: (number, body) => write('POST', number, `${api.requestPath(number)}/notes`, body),
     edit: (number, { id }, body) => write('PUT', number, `${api.requestPath(number)}/notes/${id}`, body),
-    replier:
-      (number, { id }) =>
-      (body) =>
-        write('POST', number, `${discussions(number)}/${id}/notes`, body),
+    replier: (number, thread) => (body) =>
+      write('POST', number, `${discussions(number)}/${thread.id}/notes`, body),
 
     async resolve(number, { id }) {
       await client.write('PUT', `${discussions(number)}/${id}`, { resolved: true }, discussion);
@@ -88,7 +81,7 @@ async function listThreads(api: GitLabApi, number: number): Promise<ForgeThread[
   const [me, request, found] = await Promise.all([
     api.me(),
     api.mergeRequest(number),
-    api.about(number, api.client.all(`${api.requestPath(number)}/discussions`, discussion)),
+    api.about(number, (path) => api.client.all(`${path}/discussions`, discussion)),
   ]);
   return found.flatMap(({ id, notes: all }) => {
     const notes = all.filter(({ system }) => !system);
@@ -99,13 +92,8 @@ async function listThreads(api: GitLabApi, number: number): Promise<ForgeThread[
 }
 
 function toComment({ id, body, author }: Note, requestUrl: string, me: string): ForgeComment {
-  return {
-    id: String(id),
-    url: `${requestUrl}#note_${id}`,
-    ...author,
-    mine: author.author === me,
-    ...splitPostMark(body),
-  };
+  const url = `${requestUrl}#note_${id}`;
+  return { id: String(id), url, ...author, mine: author.author === me, ...splitPostMark(body) };
 }
 
 function stateOf(notes: readonly Note[]): ForgeThread['state'] {

@@ -1,21 +1,19 @@
 import * as z from 'zod';
 import type { HttpReply } from '../../../system/http.ts';
 import { badForgeReply, ForgeRefusal } from './errors.ts';
-import { replyJson, sendForgeCall, type ForgeCall, type ForgeConnection } from './transport.ts';
+import { replyJson, sendCall, type ForgeCall, type ForgeConnection } from './transport.ts';
 
 export type RestQuery = Readonly<Record<string, string | number | boolean | undefined>>;
-export type GraphqlVariables = Readonly<Record<string, unknown>>;
+export type QueryValues = Readonly<Record<string, unknown>>;
 
 export const shaSchema = z.string().regex(/^[\da-f]{40,64}$/);
 
-const graphqlReply = z.object({
-  data: z.unknown().optional(),
-  errors: z
-    .array(
-      z.object({ message: z.string(), type: z.string().optional(), path: z.array(z.unknown()).default([]) }),
-    )
-    .default([]),
+const graphqlError = z.object({
+  message: z.string(),
+  type: z.string().optional(),
+  path: z.array(z.unknown()).default([]),
 });
+const graphqlReply = z.object({ data: z.unknown().optional(), errors: z.array(graphqlError).default([]) });
 
 const STATUS_OF_ERROR = new Map([
   ['NOT_FOUND', 404],
@@ -44,32 +42,26 @@ export class ForgeClient {
     while (url !== undefined && items.length < limit) {
       if (seen.has(url)) throw badForgeReply(this.connection.forge, 'its pages go round in a circle');
       seen.add(url);
-      url = await sendForgeCall(
-        this.connection,
-        { method: 'GET', url, kind: 'read' },
-        (reply): string | undefined => {
-          items.push(...this.validate(z.array(item), replyJson(reply)));
-          return /<([^>]+)>;\s*rel="next"/.exec(reply.headers.get('link') ?? '')?.[1];
-        },
-      );
+      const call: ForgeCall = { method: 'GET', url, kind: 'read' };
+      url = await sendCall(this.connection, call, (reply): string | undefined => {
+        items.push(...this.validate(z.array(item), replyJson(reply)));
+        return /<([^>]+)>;\s*rel="next"/.exec(reply.headers.get('link') ?? '')?.[1];
+      });
     }
     return items.slice(0, limit);
   }
 
   download(path: string): Promise<string> {
     const call: ForgeCall = { method: 'GET', url: this.url(path), kind: 'download' };
-    return sendForgeCall(this.connection, call, (reply) => reply.body.toString());
+    return sendCall(this.connection, call, (reply) => reply.body.toString());
   }
 
   /** In a query, a nested object that does not exist is null, for the schema to allow or not. */
-  graphql<T>(query: string, variables: GraphqlVariables, schema: z.ZodType<T>): Promise<T> {
+  graphql<T>(query: string, variables: QueryValues, schema: z.ZodType<T>): Promise<T> {
     const url = `${this.connection.forge.apiUrl.replace(/\/v[34]$/, '')}/graphql`;
     const kind = query.trimStart().startsWith('mutation') ? 'write' : 'read';
-    return sendForgeCall(
-      this.connection,
-      { method: 'POST', url, body: { query, variables }, kind },
-      (reply) => this.validate(schema, this.dataIn(reply)),
-    );
+    const call: ForgeCall = { method: 'POST', url, body: { query, variables }, kind };
+    return sendCall(this.connection, call, (reply) => this.validate(schema, this.dataIn(reply)));
   }
 
   private dataIn(reply: HttpReply): unknown {
@@ -78,25 +70,20 @@ export class ForgeClient {
     if (error === undefined) return data;
     // A query that timed out comes back as an error of no type.
     const untyped = /went wrong|time(d )?out|internal server/i.test(error.message) ? 500 : 422;
-    throw new ForgeRefusal(
-      this.connection.forge,
-      STATUS_OF_ERROR.get(error.type ?? '') ?? untyped,
-      error.message,
-    );
+    const status = STATUS_OF_ERROR.get(error.type ?? '') ?? untyped;
+    throw new ForgeRefusal(this.connection.forge, status, error.message);
   }
 
   private call<T>(call: ForgeCall, schema: z.ZodType<T>): Promise<T> {
-    return sendForgeCall(this.connection, call, (reply) => this.validate(schema, replyJson(reply)));
+    return sendCall(this.connection, call, (reply) => this.validate(schema, replyJson(reply)));
   }
 
   private validate<T>(schema: z.ZodType<T>, value: unknown): T {
     const result = schema.safeParse(value);
     if (result.success) return result.data;
     const field = result.error.issues[0]?.path.join('.');
-    throw badForgeReply(
-      this.connection.forge,
-      field ? `${field} is missing or wrong` : 'it is not the JSON of its API',
-    );
+    const problem = field ? `${field} is missing or wrong` : 'it is not the JSON of its API';
+    throw badForgeReply(this.connection.forge, problem);
   }
 
   private url(path: string, query: RestQuery = {}): string {

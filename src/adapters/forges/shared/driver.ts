@@ -4,7 +4,7 @@ import type {
   ForgeIssue,
   ForgeMergeOptions,
   ForgePullRequests,
-  ForgeReview,
+  ForgeReviews,
   ForgeThread,
   MergeReadiness,
   NewPullRequest,
@@ -12,7 +12,6 @@ import type {
   PullRequestChanges,
   PullRequestRevision,
 } from '../../../core/contracts/index.ts';
-import type { DiffPosition, ForgeFileDiff } from './diff-positions.ts';
 
 /**
  * What differs between forges: single reads and writes. The rules that make writes safe to repeat, keep text inert
@@ -42,10 +41,23 @@ export interface MergeDriver {
   submit(request: PullRequest, order: ForgeMergeOptions): Promise<void>;
 }
 
-export interface ReviewDriver {
-  list(number: number): Promise<ForgeReview[]>;
+export interface ReviewDriver extends ForgeReviews {
   hasApproved(request: PullRequestRevision): Promise<boolean>;
-  approve(request: PullRequestRevision): Promise<void>;
+}
+
+export interface ForgeFileDiff {
+  oldPath: string;
+  newPath: string;
+  /** The hunks. Empty for a binary file, a plain rename, or a diff too large for the forge to show. */
+  patch: string;
+}
+
+/** An added line has no old number, a removed one no new number, and an unchanged one both. */
+export interface DiffPosition {
+  oldPath: string;
+  newPath: string;
+  oldLine: number | null;
+  newLine: number | null;
 }
 
 export interface PositionedComment {

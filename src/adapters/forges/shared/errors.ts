@@ -41,13 +41,11 @@ export function isOutcomeUnknown(error: unknown): boolean {
   return hasCode(error, 'network_failed', 'forge_unavailable', 'forge_bad_reply');
 }
 
-export async function unlessNotFound<T>(reading: Promise<T>): Promise<T | null> {
-  try {
-    return await reading;
-  } catch (error) {
+export function unlessNotFound<T>(reading: Promise<T>): Promise<T | null> {
+  return reading.catch((error: unknown) => {
     if (isForgeRefusal(error, 404)) return null;
     throw error;
-  }
+  });
 }
 
 export function badForgeReply({ host }: ForgeHost, problem: string): WtxError {
@@ -83,12 +81,9 @@ export function notMergeableError(site: DetectedForge, { request, state, reason 
   });
 }
 
-export function forbiddenError(
-  site: DetectedForge,
-  action: 'merge' | 'approve',
-  number: number,
-  reason?: string,
-): WtxError {
+type Action = 'merge' | 'approve';
+
+export function forbiddenError(site: DetectedForge, action: Action, number: number, reason = ''): WtxError {
   const message = `You are not allowed to ${action} ${pullRequestLabel(site, number)}${reason ? `: ${reason}` : ''}.`;
   return failed(`${action}_forbidden`, message, {
     hint: `Ask someone who may ${action} it, or check whose token is in use: wt auth status`,

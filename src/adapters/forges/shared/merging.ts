@@ -1,14 +1,16 @@
+// Approving and merging, each pinned to the commit that was checked.
 import type {
   DetectedForge,
   ForgeMergeOptions,
   ForgeMerging,
+  ForgeReviews,
   PullRequest,
 } from '../../../core/contracts/index.ts';
 import { pullRequestLabel } from '../../../core/forge/index.ts';
 import { failed } from '../../../system/errors.ts';
 import type { ForgeDriver, MergeDriver } from './driver.ts';
 import { forbiddenError, headMovedError, isForgeRefusal, notMergeableError } from './errors.ts';
-import { pollForge, writeOrFind } from './write-once.ts';
+import { pollForge, writeOnce, writeOrFind } from './write-once.ts';
 
 const MERGEABILITY_WAIT_MS = 30_000;
 /** A forge hears of a push a moment after git has returned. */
@@ -65,6 +67,29 @@ export function forgeMerging(site: DetectedForge, { merging, requests }: ForgeDr
       throw failed('merge_unconfirmed', message, {
         hint: `See ${request.url}, then run the same command again.`,
       });
+    },
+  };
+}
+
+export function forgeReviews(site: DetectedForge, { reviews, requests }: ForgeDriver): ForgeReviews {
+  return {
+    list: (number) => reviews.list(number),
+
+    async approve(request) {
+      const { number, head } = request;
+      if ((await requests.get(number)).head !== head) throw headMovedError(site, number, head);
+      try {
+        await writeOnce({
+          look: async () => (await reviews.hasApproved(request)) || null,
+          write: () => reviews.approve(request).then(() => true),
+          effect: `Approved pull request ${number}`,
+        });
+      } catch (error) {
+        if (isForgeRefusal(error, 409)) throw headMovedError(site, number, head);
+        // GitLab says 401 for "not allowed", and GitHub 422 for one's own pull request.
+        if (isForgeRefusal(error, 401)) throw forbiddenError(site, 'approve', number);
+        throw isForgeRefusal(error, 403, 422) ? forbiddenError(site, 'approve', number, error.reason) : error;
+      }
     },
   };
 }

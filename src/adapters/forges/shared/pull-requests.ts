@@ -7,13 +7,8 @@ import { writeOnce, writeOrFind } from './write-once.ts';
 const STATUSES_A_CALL = 25;
 
 export function forgePullRequests(driver: PullRequestDriver): ForgePullRequests {
-  const getIf = async (
-    number: number,
-    test: (request: PullRequest) => boolean,
-  ): Promise<PullRequest | null> => {
-    const request = await driver.get(number);
-    return test(request) ? request : null;
-  };
+  const getIf = (number: number, test: (found: PullRequest) => boolean): Promise<PullRequest | null> =>
+    driver.get(number).then((found) => (test(found) ? found : null));
   return {
     get: (number) => driver.get(number),
     find: (branch) => driver.find(branch),
@@ -28,10 +23,7 @@ export function forgePullRequests(driver: PullRequestDriver): ForgePullRequests 
 
     open: (request) =>
       writeOnce({
-        look: async () => {
-          const found = await driver.find(request.branch);
-          return found?.state === 'open' ? found : null;
-        },
+        look: () => driver.find(request.branch).then((found) => (found?.state === 'open' ? found : null)),
         write: () =>
           driver.create({ ...request, title: singleLine(request.title), body: safeToPost(request.body) }),
         effect: ({ number }) => ({
@@ -42,12 +34,8 @@ export function forgePullRequests(driver: PullRequestDriver): ForgePullRequests 
 
     async update(number, { title, body, base, draft }) {
       const current = await driver.get(number);
-      const wanted = {
-        title: title && singleLine(title),
-        body: body && safeToPost(body, current.body),
-        base,
-        draft,
-      };
+      const text = { title: title && singleLine(title), body: body && safeToPost(body, current.body) };
+      const wanted = { ...text, base, draft };
       const changes = differences(current, wanted);
       if (Object.keys(changes).length === 0) return current;
       return writeOrFind({
@@ -74,10 +62,8 @@ export function forgePullRequests(driver: PullRequestDriver): ForgePullRequests 
 }
 
 /** A forge may change line endings and trim a description. */
-function differences(
-  current: PullRequest,
-  { title, body, base, draft }: PullRequestChanges,
-): PullRequestChanges {
+function differences(current: PullRequest, wanted: PullRequestChanges): PullRequestChanges {
+  const { title, body, base, draft } = wanted;
   const plain = (text: string): string => text.replaceAll('\r', '').trim();
   return {
     ...(title !== undefined && title !== current.title && { title }),
@@ -85,4 +71,18 @@ function differences(
     ...(base !== undefined && base !== current.base && { base }),
     ...(draft !== undefined && draft !== current.draft && { draft }),
   };
+}
+
+/** How far back to look. A popular repository has thousands of pull requests from forks' branches called `main`. */
+export const MOST_PER_BRANCH = 300;
+
+/** Given newest first: the open one, else the latest. One from a fork only shares the branch's name. */
+export function pickForBranch<T extends Pick<PullRequest, 'state' | 'fromFork'>>(requests: T[]): T | null {
+  const ours = requests.filter(({ fromFork }) => !fromFork);
+  return ours.find(({ state }) => state === 'open') ?? ours[0] ?? null;
+}
+
+/** The URL in the protocol that the user already reaches this forge by. */
+export function forkCloneUrl(remoteUrl: string, urls: { https: string; ssh: string }): string {
+  return /^https?:/i.test(remoteUrl) ? urls.https : urls.ssh;
 }

@@ -1,4 +1,5 @@
 import type {
+  CommentPlace,
   DetectedForge,
   ForgeComment,
   ForgeThread,
@@ -7,8 +8,14 @@ import type {
   InlinePostResult,
   PullRequestRevision,
 } from '../../../core/contracts/index.ts';
-import { findDiffPosition } from './diff-positions.ts';
-import { batchesOf, type ForgeDriver, type PositionedComment } from './driver.ts';
+import { parseHunks } from '../../../git/diff.ts';
+import {
+  batchesOf,
+  type DiffPosition,
+  type ForgeDriver,
+  type ForgeFileDiff,
+  type PositionedComment,
+} from './driver.ts';
 import { headMovedError } from './errors.ts';
 import { postMarkOf, splitPostMark, withPostMark } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';
@@ -27,15 +34,12 @@ export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThr
       const ifCurrent = (comment: ForgeComment | null): ForgeComment | null =>
         comment?.body.trim() === splitPostMark(text).body.trim() ? comment : null;
       const earlier = await look(number, post.key);
-      return (
-        ifCurrent(earlier) ??
-        writeOrFind({
-          write: () =>
-            earlier === null ? threads.comment(number, text) : threads.edit(number, earlier, text),
-          look: () => look(number, post.key).then(ifCurrent),
-          effect: `Commented on pull request ${number}`,
-        })
-      );
+      if (earlier !== null && ifCurrent(earlier)) return earlier;
+      return writeOrFind({
+        write: () => (earlier ? threads.edit(number, earlier, text) : threads.comment(number, text)),
+        look: () => look(number, post.key).then(ifCurrent),
+        effect: `Commented on pull request ${number}`,
+      });
     },
 
     reply(number, thread, post) {
@@ -98,7 +102,20 @@ async function startThreads(
 /** Only the user's own comments count: anyone could copy a mark into theirs. */
 function postedWith(key: string, threads: readonly ForgeThread[]): ForgeComment | null {
   const wanted = postMarkOf(key);
-  return (
-    threads.flatMap(({ comments }) => comments).find(({ mine, mark }) => mine && mark === wanted) ?? null
-  );
+  const comments = threads.flatMap((thread) => thread.comments);
+  return comments.find(({ mine, mark }) => mine && mark === wanted) ?? null;
+}
+
+/** Null when the diff does not show that line. */
+function findDiffPosition(files: readonly ForgeFileDiff[], place: CommentPlace): DiffPosition | null {
+  const { path, line, side } = place;
+  const byNewName = files.find(({ newPath }) => newPath === path);
+  const byOldName = files.find(({ oldPath }) => oldPath === path);
+  const file = side === 'new' ? (byNewName ?? byOldName) : (byOldName ?? byNewName);
+  if (file === undefined) return null;
+  const found = parseHunks(file.patch)
+    .flatMap(({ lines }) => lines)
+    .find(({ oldLine, newLine }) => (side === 'new' ? newLine : oldLine) === line);
+  if (found === undefined) return null;
+  return { oldPath: file.oldPath, newPath: file.newPath, oldLine: found.oldLine, newLine: found.newLine };
 }

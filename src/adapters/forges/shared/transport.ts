@@ -29,16 +29,12 @@ const RATE_LIMIT = { longestWaitMs: 61_000, mostWaits: 3 };
 const MOST_REDIRECTS = 3;
 
 /** Sends a call until `read` accepts a reply, or trying again would be unsafe or of no use. */
-export function sendForgeCall<T>(
-  connection: ForgeConnection,
-  call: ForgeCall,
-  read: (reply: HttpReply) => T,
-): Promise<T> {
-  const { forge, ui } = connection;
+export function sendCall<T>(to: ForgeConnection, call: ForgeCall, read: (reply: HttpReply) => T): Promise<T> {
+  const { forge, ui } = to;
   const pauses = call.kind === 'write' ? [] : BACK_OFF_MS.map((ms) => ms * (0.5 + Math.random() / 2));
   const limited = { waits: 0, ms: 0 };
   const send = async (): Promise<T> => {
-    const reply = await followRedirects(connection, call);
+    const reply = await followRedirects(to, call);
     const wait = rateLimitWait(reply);
     if (wait === null && reply.status >= 300) throw new ForgeRefusal(forge, reply.status, reasonIn(reply));
     if (wait === null) return read(reply);
@@ -53,7 +49,7 @@ export function sendForgeCall<T>(
   return retry(send, isOutcomeUnknown, pauses);
 }
 
-/** The token goes to the API's origin alone. A download may go on without it, as logs are kept in other storage. */
+/** The token goes to the API's origin alone. A download may continue without it, as logs are kept in other storage. */
 async function followRedirects({ forge, token }: ForgeConnection, call: ForgeCall): Promise<HttpReply> {
   const api = new URL(forge.apiUrl);
   let url = new URL(call.url);

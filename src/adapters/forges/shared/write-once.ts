@@ -22,39 +22,27 @@ export async function writeOnce<T>(change: ForgeWrite<T>): Promise<T> {
 }
 
 /** Sends a write once. If its outcome is unclear, looks for the result, and fails with the cause if there is none. */
-export async function writeOrFind<T>({ effect, ...change }: ForgeWrite<T>): Promise<T> {
-  const result = await sendOrFind(change);
+export async function writeOrFind<T>({ write, look, effect }: ForgeWrite<T>): Promise<T> {
+  const result = await write().catch((cause: unknown) => findAfterFailure(look, cause));
   const { description, inverse } =
     typeof effect === 'string' ? { description: effect, inverse: null } : effect(result);
   await reportEffect(description, inverse);
   return result;
 }
 
-async function sendOrFind<T>({ write, look }: Omit<ForgeWrite<T>, 'effect'>): Promise<T> {
+async function findAfterFailure<T>(look: ForgeWrite<T>['look'], cause: unknown): Promise<T> {
+  const isUnknown = isOutcomeUnknown(cause);
+  if (!isUnknown && !isForgeRefusal(cause, ...CLASHES)) throw cause;
   try {
-    return await write();
-  } catch (cause) {
-    const isUnknown = isOutcomeUnknown(cause);
-    if (!isUnknown && !isForgeRefusal(cause, ...CLASHES)) throw cause;
-    const pauses = isUnknown ? LOOK_AGAIN_AFTER_MS : [];
-    const found = await poll(
-      () => look(),
-      (result) => result !== null,
-      pauses,
-    ).catch((error: unknown) => {
-      if (isInterruption(error)) throw error;
-      return null;
-    });
-    if (found === null) throw cause;
-    return found;
+    const found = await poll(look, (result) => result !== null, isUnknown ? LOOK_AGAIN_AFTER_MS : []);
+    if (found !== null) return found;
+  } catch (error) {
+    if (isInterruption(error)) throw error;
   }
+  throw cause;
 }
 
-/** Asks again, less and less often, until `isSettled` or the time is up. Returns the last answer either way. */
-export function pollForge<T>(
-  ask: () => Promise<T>,
-  isSettled: (answer: T) => boolean,
-  limitMs: number,
-): Promise<T> {
-  return poll(() => ask(), isSettled, pausesWithin(limitMs, 100, 3000));
+/** Asks again, less and less often, until `isDone` or `ms` have passed. Returns the last answer either way. */
+export function pollForge<T>(ask: () => Promise<T>, isDone: (answer: T) => boolean, ms: number): Promise<T> {
+  return poll(ask, isDone, pausesWithin(ms, 100, 3000));
 }

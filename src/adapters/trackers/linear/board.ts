@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import type { BoardCard, BoardMove, TrackerBoard } from '../../../core/contracts/index.ts';
-import { pageFields, pageOf } from '../../graphql-pages.ts';
+import { pageOf } from '../../graphql-pages.ts';
 import type { LinearClient } from './client.ts';
-import { linearStateSpan, PAGE_SIZE, STATE_SPAN_FIELDS } from './fields.ts';
-import { readIssues, readLinearList } from './paging.ts';
+import { firstPageOf, SPAN_LIST } from './fields.ts';
+import { readIssues, readList } from './paging.ts';
 import { STATE_LIST, TEAM_LIST } from './teams.ts';
 
 const CARDS = {
@@ -13,7 +13,6 @@ const CARDS = {
 
 const USER = '{ id name email }';
 const user = z.object({ id: z.string(), name: z.string(), email: z.string() }).nullable();
-const SPANS = { field: 'stateHistory', fields: STATE_SPAN_FIELDS, node: linearStateSpan };
 const CHANGES = {
   field: 'history',
   fields: `createdAt toStateId actor ${USER}`,
@@ -23,41 +22,31 @@ const MOVES = `query Moves($id: String!) {
   issue(id: $id) {
     state { id name }
     creator ${USER}
-    stateHistory(first: ${PAGE_SIZE}) ${pageFields(SPANS.fields)}
-    history(first: ${PAGE_SIZE}) ${pageFields(CHANGES.fields)}
+    ${firstPageOf(SPAN_LIST)} ${firstPageOf(CHANGES)}
   }
 }`;
 const moves = z.object({
   issue: z.object({
     state: z.object({ id: z.string(), name: z.string() }),
     creator: user,
-    stateHistory: pageOf(SPANS.node),
+    stateHistory: pageOf(SPAN_LIST.node),
     history: pageOf(CHANGES.node),
   }),
 });
 
 export function linearBoard(client: LinearClient): TrackerBoard {
   return {
-    cardsIn: (states, teams) => readCards(client, states, teams),
+    cardsIn(states, teams) {
+      const inState = { or: states.map((name) => ({ state: { name: { eqIgnoreCase: name } } })) };
+      const inTeam = { or: teams.map((key) => ({ team: { key: { eqIgnoreCase: key } } })) };
+      return readIssues(client, CARDS, { and: teams.length > 0 ? [inState, inTeam] : [inState] });
+    },
     lastMove: (card) => readLastMove(client, card),
     names: async () => {
-      const [states, teams] = await Promise.all([
-        readLinearList(client, STATE_LIST),
-        readLinearList(client, TEAM_LIST),
-      ]);
+      const [states, teams] = await Promise.all([readList(client, STATE_LIST), readList(client, TEAM_LIST)]);
       return { states: states.map(({ name }) => name), teams: teams.map(({ key }) => key) };
     },
   };
-}
-
-function readCards(
-  client: LinearClient,
-  states: readonly string[],
-  teams: readonly string[],
-): Promise<BoardCard[]> {
-  const inState = { or: states.map((name) => ({ state: { name: { eqIgnoreCase: name } } })) };
-  const inTeam = { or: teams.map((key) => ({ team: { key: { eqIgnoreCase: key } } })) };
-  return readIssues(client, CARDS, { and: teams.length > 0 ? [inState, inTeam] : [inState] });
 }
 
 /** `history` names people but merges changes that are close in time, so the times come from `stateHistory`. */
@@ -65,8 +54,8 @@ async function readLastMove(client: LinearClient, { uuid, id, updatedAt }: Board
   const { issue } = await client.request({ query: MOVES, variables: { id: uuid }, data: moves, retry: true });
   const owner = { field: 'issue', id: uuid } as const;
   const [spans, changes] = await Promise.all([
-    readLinearList(client, { ...SPANS, owner }, issue.stateHistory),
-    readLinearList(client, { ...CHANGES, owner }, issue.history),
+    readList(client, SPAN_LIST, issue.stateHistory, owner),
+    readList(client, CHANGES, issue.history, owner),
   ]);
   const [at = updatedAt, ...earlier] = spans
     .filter(({ stateId }) => stateId === issue.state.id)

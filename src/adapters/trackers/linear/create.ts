@@ -7,10 +7,10 @@ import {
 } from '../../../core/contracts/index.ts';
 import { noteOwnMove } from '../../../core/tickets/index.ts';
 import { hasCode } from '../../../system/errors.ts';
-import { pageFields, pageOf } from '../../graphql-pages.ts';
-import { ISSUE_FIELDS, linearIssue, linearWorkspace, PAGE_SIZE, WORKSPACE_FIELDS } from './fields.ts';
+import { pageOf } from '../../graphql-pages.ts';
+import { firstPageOf, ISSUE_FIELDS, linearIssue, linearWorkspace, WORKSPACE_FIELDS } from './fields.ts';
 import { labelsAfterWrite, usableLabels } from './labels.ts';
-import { readLinearList } from './paging.ts';
+import { readList } from './paging.ts';
 import { completeTicket, readIssue } from './read.ts';
 import type { LinearSession } from './session.ts';
 import { defaultLinearTeam, findLinearTeam, TEAM_LIST } from './teams.ts';
@@ -53,13 +53,13 @@ export async function resolveDraftIds(
   const { client } = session;
   const [known, parent] = await Promise.all([
     client.request({
-      query: `query BeforeCreate { teams(first: ${PAGE_SIZE}) ${pageFields(TEAM_LIST.fields)} ${WORKSPACE_FIELDS} }`,
+      query: `query BeforeCreate { ${firstPageOf(TEAM_LIST)} ${WORKSPACE_FIELDS} }`,
       data: linearWorkspace.extend({ teams: pageOf(TEAM_LIST.node) }),
       retry: true,
     }),
     draft.parent === undefined ? null : readIssue(session, draft.parent, true),
   ]);
-  const teams = await readLinearList(client, TEAM_LIST, known.teams);
+  const teams = await readList(client, TEAM_LIST, known.teams);
   const named = draft.team ?? (parent && teamKeyOf(parent.id));
   const team = named === null ? await defaultLinearTeam(scope, teams) : findLinearTeam(teams, named);
 

@@ -1,22 +1,11 @@
 import * as z from 'zod';
 import { failed, type WtxError } from '../../../system/errors.ts';
 
+const details = z.object({ code: z.string().optional(), userPresentableMessage: z.string().nullish() });
+const errorList = z.array(z.object({ message: z.string(), extensions: details.optional() })).catch([]);
 /** The SDK's error also holds the query and its variables, so nothing but the reply is taken from it. */
 const rejection = z.object({
-  response: z.object({
-    status: z.number(),
-    headers: z.custom<Headers>().optional(),
-    errors: z
-      .array(
-        z.object({
-          message: z.string(),
-          extensions: z
-            .object({ code: z.string().optional(), userPresentableMessage: z.string().nullish() })
-            .optional(),
-        }),
-      )
-      .catch([]),
-  }),
+  response: z.object({ status: z.number(), headers: z.custom<Headers>().optional(), errors: errorList }),
 });
 
 export interface LinearFailure {
@@ -31,11 +20,8 @@ export function classifyLinearError(thrown: unknown): LinearFailure | null {
   if (response === undefined) return null;
   const { status, errors, headers } = response;
   const has = (code: string): boolean => errors.some(({ extensions }) => extensions?.code === code);
-  const said = errors
-    .map(({ message, extensions }) =>
-      [message, extensions?.userPresentableMessage].filter(Boolean).join(': '),
-    )
-    .join('; ');
+  const parts = errors.map(({ message, extensions }) => [message, extensions?.userPresentableMessage]);
+  const said = parts.map((each) => each.filter(Boolean).join(': ')).join('; ');
 
   if (status === 429 || has('RATELIMITED'))
     return rateLimit(Number(headers?.get('x-ratelimit-requests-reset')));

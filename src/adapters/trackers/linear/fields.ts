@@ -14,17 +14,31 @@ const stateType = z.preprocess(
 );
 const state = z.object({ name: z.string(), type: stateType });
 
-export const LABEL_FIELDS = 'id name isGroup parent { id groupType }';
-export const linearLabel = z.object({
-  id,
-  name: z.string(),
-  isGroup: z.boolean(),
-  parent: z.object({ id, groupType: z.string().nullable() }).nullable(),
-});
-export type LinearLabel = z.infer<typeof linearLabel>;
+/** A list in Linear's API: the field that holds it, and what is read of each node. */
+export interface LinearList<Node> {
+  field: string;
+  /** Fixed arguments of the field. */
+  filter?: string;
+  fields: string;
+  node: z.ZodType<Node>;
+}
 
-export const COMMENT_FIELDS = 'id parentId body createdAt editedAt user { name } externalUser { name }';
-export const linearComment = z.object({
+/** The selection for a list's first page. */
+export function firstPageOf({ field, filter = '', fields }: LinearList<unknown>): string {
+  return `${field}(first: ${PAGE_SIZE} ${filter}) ${pageFields(fields)}`;
+}
+
+const group = z.object({ id, groupType: z.string().nullable() });
+const label = z.object({ id, name: z.string(), isGroup: z.boolean(), parent: group.nullable() });
+export type LinearLabel = z.infer<typeof label>;
+export const LABEL_LIST = { field: 'labels', fields: 'id name isGroup parent { id groupType }', node: label };
+export const SHARED_LABELS = {
+  ...LABEL_LIST,
+  field: 'issueLabels',
+  filter: 'filter: { team: { null: true } }',
+};
+
+const comment = z.object({
   id,
   parentId: id.nullable(),
   body: z.string(),
@@ -33,72 +47,65 @@ export const linearComment = z.object({
   user: person,
   externalUser: person,
 });
+const COMMENT_FIELDS = 'id parentId body createdAt editedAt user { name } externalUser { name }';
+export const COMMENT_LIST = { field: 'comments', fields: COMMENT_FIELDS, node: comment };
 
-export const CHILD_FIELDS = 'identifier title state { name type }';
-export const linearChild = z.object({ identifier: z.string(), title: z.string(), state });
+const child = z.object({ identifier: z.string(), title: z.string(), state });
+export const CHILD_LIST = { field: 'children', fields: 'identifier title state { name type }', node: child };
 
 /** A ticket's stay in one state. */
-export const STATE_SPAN_FIELDS = 'stateId startedAt';
-export const linearStateSpan = z.object({ stateId: z.string(), startedAt: z.string() });
+const span = z.object({ stateId: z.string(), startedAt: z.string() });
+export const SPAN_LIST = { field: 'stateHistory', fields: 'stateId startedAt', node: span };
 
-export const LINK_FIELDS = 'url title';
-export const linearLink = z.object({ url: z.string(), title: z.string() });
+const link = z.object({ url: z.string(), title: z.string() });
+export const LINK_LIST = { field: 'attachments', fields: 'url title', node: link };
 
 /** Few enough labels that a page of tickets stays under the limit of 10,000 points a query. */
-export const SUMMARY_FIELDS = `${CHILD_FIELDS} url assignee { name } labels(first: 50) { nodes { name } }`;
-export const linearSummary = linearChild.extend({
+export const SUMMARY_FIELDS = `${CHILD_LIST.fields} url assignee { name } labels(first: 50) { nodes { name } }`;
+export const linearSummary = child.extend({
   url: z.string(),
   assignee: person,
   labels: z.object({ nodes: z.array(z.object({ name: z.string() })) }),
 });
 
 export function toTicketSummary(issue: z.infer<typeof linearSummary>): TicketSummary {
-  const { identifier, title, assignee, labels, url } = issue;
-  return {
-    id: identifier,
-    title,
-    state: issue.state,
-    assignee: assignee?.name ?? null,
-    labels: labels.nodes.map(({ name }) => name),
-    url,
-  };
+  const { identifier, title, assignee, url } = issue;
+  const labels = issue.labels.nodes.map(({ name }) => name);
+  return { id: identifier, title, state: issue.state, assignee: assignee?.name ?? null, labels, url };
 }
 
 /** What a write needs to know about a ticket, apart from its comments. */
-export const WRITABLE_FIELDS = `id ${CHILD_FIELDS} assignee { name } labels(first: ${PAGE_SIZE}) { nodes { ${LABEL_FIELDS} } }
+export const WRITABLE_FIELDS = `id ${CHILD_LIST.fields} assignee { name } labels(first: ${PAGE_SIZE}) { nodes { ${LABEL_LIST.fields} } }
   team {
     id
     states(first: ${PAGE_SIZE}) { nodes { id name type position } }
-    labels(first: ${PAGE_SIZE}) ${pageFields(LABEL_FIELDS)}
+    ${firstPageOf(LABEL_LIST)}
   }`;
-export const linearWritableIssue = linearChild.extend({
+export const linearWritableIssue = child.extend({
   id,
   assignee: person,
-  labels: z.object({ nodes: z.array(linearLabel) }),
+  labels: z.object({ nodes: z.array(label) }),
   team: z.object({
     id,
     states: z.object({ nodes: z.array(state.extend({ id, position: z.number() })) }),
-    labels: pageOf(linearLabel),
+    labels: pageOf(label),
   }),
 });
 
 export const ISSUE_FIELDS = `${WRITABLE_FIELDS} url description branchName previousIdentifiers parent { identifier }
-  children(first: ${PAGE_SIZE}) ${pageFields(CHILD_FIELDS)}
-  attachments(first: ${PAGE_SIZE}) ${pageFields(LINK_FIELDS)}
-  comments(first: ${PAGE_SIZE}) ${pageFields(COMMENT_FIELDS)}`;
+  ${firstPageOf(CHILD_LIST)} ${firstPageOf(LINK_LIST)} ${firstPageOf(COMMENT_LIST)}`;
 export const linearIssue = linearWritableIssue.extend({
   url: z.string(),
   description: z.string().nullable(),
   branchName: z.string(),
   previousIdentifiers: z.array(z.string()),
   parent: z.object({ identifier: z.string() }).nullable(),
-  children: pageOf(linearChild),
-  attachments: pageOf(linearLink),
-  comments: pageOf(linearComment),
+  children: pageOf(child),
+  attachments: pageOf(link),
+  comments: pageOf(comment),
 });
 
-export const SHARED_LABEL_FILTER = 'filter: { team: { null: true } }';
 /** What a write needs to know about the workspace. */
-export const WORKSPACE_FIELDS = `viewer { id } issueLabels(first: ${PAGE_SIZE}, ${SHARED_LABEL_FILTER}) ${pageFields(LABEL_FIELDS)}`;
-export const linearWorkspace = z.object({ viewer: z.object({ id }), issueLabels: pageOf(linearLabel) });
+export const WORKSPACE_FIELDS = `viewer { id } ${firstPageOf(SHARED_LABELS)}`;
+export const linearWorkspace = z.object({ viewer: z.object({ id }), issueLabels: pageOf(label) });
 export type LinearWorkspace = z.infer<typeof linearWorkspace>;

@@ -3,8 +3,8 @@ import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
 import { badUsage } from '../../../system/errors.ts';
 import type { GraphqlPage } from '../../graphql-pages.ts';
 import type { LinearClient } from './client.ts';
-import { LABEL_FIELDS, linearLabel, SHARED_LABEL_FILTER, type LinearLabel } from './fields.ts';
-import { readLinearList } from './paging.ts';
+import { LABEL_LIST, SHARED_LABELS, type LinearLabel } from './fields.ts';
+import { readList } from './paging.ts';
 
 /** The first pages of a team's labels and of the workspace's, as far as they have been read. */
 export interface LabelPages {
@@ -15,14 +15,9 @@ export interface LabelPages {
 
 /** The labels that a ticket of the team can carry. A group or another team's label would fail a whole update. */
 export async function usableLabels(client: LinearClient, pages: LabelPages): Promise<LinearLabel[]> {
-  const shape = { fields: LABEL_FIELDS, node: linearLabel };
   const lists = await Promise.all([
-    readLinearList(
-      client,
-      { ...shape, field: 'labels', owner: { field: 'team', id: pages.teamId } },
-      pages.team,
-    ),
-    readLinearList(client, { ...shape, field: 'issueLabels', filter: SHARED_LABEL_FILTER }, pages.shared),
+    readList(client, LABEL_LIST, pages.team, { field: 'team', id: pages.teamId }),
+    readList(client, SHARED_LABELS, pages.shared),
   ]);
   return lists.flat().filter(({ isGroup }) => !isGroup);
 }

@@ -3,10 +3,10 @@ import * as z from 'zod';
 import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/index.ts';
 import { wordsFingerprint, type TicketTextField } from '../../../core/tickets/index.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
-import { linearStateSpan, PAGE_SIZE, STATE_SPAN_FIELDS } from './fields.ts';
+import { PAGE_SIZE, SPAN_LIST } from './fields.ts';
 
 export const HISTORY_FIELDS = `title description
-  stateHistory(first: ${PAGE_SIZE}) { nodes { ${STATE_SPAN_FIELDS} } }
+  stateHistory(first: ${PAGE_SIZE}) { nodes { ${SPAN_LIST.fields} } }
   history(first: ${PAGE_SIZE}) { nodes { updatedAt toTitle updatedDescription addedLabelIds removedLabelIds } }`;
 
 const labelIds = z.array(z.string()).nullable();
@@ -21,28 +21,26 @@ const edit = z.object({
 export const historySchema = z.object({
   title: z.string(),
   description: z.string().nullable(),
-  stateHistory: z.object({ nodes: z.array(linearStateSpan) }),
+  stateHistory: z.object({ nodes: z.array(SPAN_LIST.node) }),
   history: z.object({ nodes: z.array(edit) }),
 });
 export type LinearHistory = z.infer<typeof historySchema>;
+/** Undefined unless a write is late. */
+type History = LinearHistory | undefined;
 
-export function needsTicketHistory({ kind, lateSince }: TicketWrite): boolean {
+export function needsHistory({ kind, lateSince }: TicketWrite): boolean {
   return lateSince !== undefined && ['state', 'text', 'labels'].includes(kind);
 }
 
 /** The move happened and only its reply was lost. Repeating it would overrule whoever has moved the ticket back. */
-export function wasMovedSince(
-  history: LinearHistory | undefined,
-  write: TicketWrite,
-  targetId: string,
-): boolean {
+export function wasMovedSince(history: History, write: TicketWrite, targetId: string): boolean {
   const spans = history?.stateHistory.nodes ?? [];
   return spans.some(({ stateId, startedAt }) => stateId === targetId && isSince(write, startedAt));
 }
 
 /** False if only the write's reply was lost. Throws if somebody has put other words there since. */
 export function textNeedsWriting(
-  history: LinearHistory | undefined,
+  history: History,
   write: TicketWriteOf<'text'>,
   field: TicketTextField,
 ): boolean {
@@ -55,11 +53,9 @@ export function textNeedsWriting(
 }
 
 /** The IDs of the labels that were added or removed while the write waited. */
-export function labelsChangedSince(history: LinearHistory | undefined, write: TicketWrite): string[] {
-  return editsSince(history, write).flatMap((entry) => [
-    ...(entry.addedLabelIds ?? []),
-    ...(entry.removedLabelIds ?? []),
-  ]);
+export function labelsChangedSince(history: History, write: TicketWrite): string[] {
+  const edits = editsSince(history, write);
+  return edits.flatMap((entry) => [...(entry.addedLabelIds ?? []), ...(entry.removedLabelIds ?? [])]);
 }
 
 /** A rejection, so that the write is kept: whoever made the newer change never saw it. */
@@ -69,7 +65,7 @@ export function changedSinceError(subject: string): WtxError {
   });
 }
 
-function editsSince(history: LinearHistory | undefined, write: TicketWrite): z.infer<typeof edit>[] {
+function editsSince(history: History, write: TicketWrite): z.infer<typeof edit>[] {
   return history?.history.nodes.filter(({ updatedAt }) => isSince(write, updatedAt)) ?? [];
 }
 

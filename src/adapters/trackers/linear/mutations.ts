@@ -33,22 +33,17 @@ export function mutationFor(
   write: TicketWrite,
   usableLabels: readonly LinearLabel[],
 ): LinearMutation | null {
-  const update = (input: LinearMutation['input']): LinearMutation => ({
-    field: 'issueUpdate',
-    id: snapshot.uuid,
-    input,
-  });
+  const { uuid: id, history, states } = snapshot;
+  const update = (input: LinearMutation['input']): LinearMutation => ({ field: 'issueUpdate', id, input });
   switch (write.kind) {
     case 'text': {
-      const fields = textFieldsOf(write).filter((field) => textNeedsWriting(snapshot.history, write, field));
-      return fields.length > 0
-        ? update(Object.fromEntries(fields.map((field) => [field, write[field]])))
-        : null;
+      const fields = textFieldsOf(write).filter((field) => textNeedsWriting(history, write, field));
+      if (fields.length === 0) return null;
+      return update(Object.fromEntries(fields.map((field) => [field, write[field]])));
     }
     case 'state': {
-      if (wasMovedSince(snapshot.history, write, findTicketState(snapshot.states, write.state).id))
-        return null;
-      const target = stateAfterWrite(snapshot.states, snapshot.state, write);
+      if (wasMovedSince(history, write, findTicketState(states, write.state).id)) return null;
+      const target = stateAfterWrite(states, snapshot.state, write);
       snapshot.state = target ?? snapshot.state;
       return target && update({ stateId: target.id });
     }
@@ -63,10 +58,7 @@ export function mutationFor(
     case 'comment':
       return commentMutation(snapshot, write);
     case 'link':
-      return {
-        field: 'attachmentCreate',
-        input: { issueId: snapshot.uuid, url: write.url, title: write.title },
-      };
+      return { field: 'attachmentCreate', input: { issueId: id, url: write.url, title: write.title } };
   }
 }
 
@@ -93,11 +85,8 @@ function labelChanges(
 ): LinearMutation['input'] | null {
   const changedIds = labelsChangedSince(snapshot.history, write);
   const isChanged = ({ id }: LinearLabel): boolean => changedIds.includes(id);
-  const after = labelsAfterWrite(
-    snapshot.labels,
-    write.lenient ? usable.filter((label) => !isChanged(label)) : usable,
-    write,
-  );
+  const candidates = write.lenient ? usable.filter((label) => !isChanged(label)) : usable;
+  const after = labelsAfterWrite(snapshot.labels, candidates, write);
   const [added, removed] = [missingFrom(snapshot.labels, after), missingFrom(after, snapshot.labels)];
   const overruled = [...added, ...removed].find(isChanged);
   if (overruled) throw changedSinceError(`The label "${overruled.name}"`);
@@ -107,10 +96,8 @@ function labelChanges(
   return { addedLabelIds: added.map(({ id }) => id), removedLabelIds: removed.map(({ id }) => id) };
 }
 
-function commentMutation(
-  { comments, uuid }: TicketSnapshot,
-  write: TicketWriteOf<'comment'>,
-): LinearMutation | null {
+function commentMutation(snapshot: TicketSnapshot, write: TicketWriteOf<'comment'>): LinearMutation | null {
+  const { comments, uuid } = snapshot;
   const { id, body } = write;
   const saved = comments.find((comment) => comment.id === id);
   if (saved === undefined) {

@@ -1,27 +1,17 @@
 import * as z from 'zod';
 import { allPages, pageFields, pageOf, type GraphqlPage } from '../../graphql-pages.ts';
 import type { LinearClient } from './client.ts';
-import { PAGE_SIZE } from './fields.ts';
+import { PAGE_SIZE, type LinearList } from './fields.ts';
 
 const TICKETS_PER_PAGE = 100;
 
-export interface LinearList<Node> {
-  /** The field that holds the list, and the ticket or team that it belongs to, if any. */
-  field: string;
-  owner?: { field: 'issue' | 'team'; id: string };
-  /** Fixed arguments of the field. */
-  filter?: string;
-  fields: string;
-  node: z.ZodType<Node>;
-}
-
-/** The whole list, given its first page or none. */
-export function readLinearList<Node>(
+/** The whole list, given its first page or none. `owner` is the ticket or team that it belongs to, if any. */
+export function readList<Node>(
   client: LinearClient,
-  list: LinearList<Node>,
+  { field, filter = '', fields, node }: LinearList<Node>,
   first?: GraphqlPage<Node>,
+  owner?: { field: 'issue' | 'team'; id: string },
 ): Promise<Node[]> {
-  const { field, owner, filter = '', fields, node } = list;
   const selection = `list: ${field}(first: ${PAGE_SIZE}, after: $after ${filter}) ${pageFields(fields)}`;
   const holder = z.object({ list: pageOf(node) });
   const query = owner

@@ -2,15 +2,13 @@ import * as z from 'zod';
 import type { Ticket } from '../../../core/contracts/index.ts';
 import * as shapes from './fields.ts';
 import { lookUpByIdOrUuid, rememberTicketUuid } from './moved-tickets.ts';
-import { readLinearList } from './paging.ts';
+import { readList } from './paging.ts';
 import type { LinearSession } from './session.ts';
 import { toTicketSnapshot } from './ticket-snapshot.ts';
 
-const { CHILD_FIELDS, COMMENT_FIELDS, ISSUE_FIELDS, LINK_FIELDS, WORKSPACE_FIELDS } = shapes;
-
 /** One request, unless a list is longer than a page. */
 export async function readIssue(session: LinearSession, id: string, retry: boolean): Promise<Ticket> {
-  const query = `query Ticket($id: String!) { issue(id: $id) { ${ISSUE_FIELDS} } ${WORKSPACE_FIELDS} }`;
+  const query = `query Ticket($id: String!) { issue(id: $id) { ${shapes.ISSUE_FIELDS} } ${shapes.WORKSPACE_FIELDS} }`;
   const data = shapes.linearWorkspace.extend({ issue: shapes.linearIssue });
   const reply = await lookUpByIdOrUuid(session.client, id, (key) =>
     session.client.request({ query, variables: { id: key }, data, retry }),
@@ -28,21 +26,9 @@ export async function completeTicket(
   const { client, snapshots } = session;
   const owner = { field: 'issue', id: issue.id } as const;
   const [newestFirst, children, links] = await Promise.all([
-    readLinearList(
-      client,
-      { owner, field: 'comments', fields: COMMENT_FIELDS, node: shapes.linearComment },
-      issue.comments,
-    ),
-    readLinearList(
-      client,
-      { owner, field: 'children', fields: CHILD_FIELDS, node: shapes.linearChild },
-      issue.children,
-    ),
-    readLinearList(
-      client,
-      { owner, field: 'attachments', fields: LINK_FIELDS, node: shapes.linearLink },
-      issue.attachments,
-    ),
+    readList(client, shapes.COMMENT_LIST, issue.comments, owner),
+    readList(client, shapes.CHILD_LIST, issue.children, owner),
+    readList(client, shapes.LINK_LIST, issue.attachments, owner),
     session.storesUuids && rememberTicketUuid(client, issue.identifier, issue.id),
   ]);
   const comments = newestFirst.toReversed().sort((a, b) => Date.parse(a.createdAt) - Date.parse(b.createdAt));

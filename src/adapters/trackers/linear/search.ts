@@ -7,20 +7,17 @@ import {
 import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
 import type { LinearClient } from './client.ts';
 import { linearSummary, SUMMARY_FIELDS, toTicketSummary } from './fields.ts';
-import { readIssues, readLinearList } from './paging.ts';
+import { readIssues, readList } from './paging.ts';
 import { findLinearTeam, STATE_LIST, TEAM_LIST } from './teams.ts';
 
+const SUMMARIES = { fields: SUMMARY_FIELDS, node: linearSummary };
+
 export async function searchIssues(client: LinearClient, query: TicketQuery): Promise<TicketSummary[]> {
-  const found = await readIssues(
-    client,
-    { fields: SUMMARY_FIELDS, node: linearSummary },
-    filterFor(query),
-    query.limit,
-  );
+  const found = await readIssues(client, SUMMARIES, filterFor(query), query.limit);
   if (found.length > 0) return found.map(toTicketSummary);
   // Linear answers a misspelt name with an empty list, and so it does a team's name in place of its key.
   if (query.team !== undefined) {
-    const { key } = findLinearTeam(await readLinearList(client, TEAM_LIST), query.team);
+    const { key } = findLinearTeam(await readList(client, TEAM_LIST), query.team);
     if (!sameName(key, query.team)) return searchIssues(client, { ...query, team: key });
   }
   if (query.state !== undefined) await checkState(client, query.state);
@@ -41,14 +38,11 @@ function mentionsOf(text: string): object[] {
   const mentions = [{ title: { containsIgnoreCase: text } }, { description: { containsIgnoreCase: text } }];
   const id = parseTicketId(text);
   if (id === null) return mentions;
-  const isThatTicket = [
-    { team: { key: { eq: teamKeyOf(id) } } },
-    { number: { eq: Number(id.split('-')[1]) } },
-  ];
-  return [...mentions, { and: isThatTicket }];
+  const inTeam = { team: { key: { eq: teamKeyOf(id) } } };
+  return [...mentions, { and: [inTeam, { number: { eq: Number(id.split('-')[1]) } }] }];
 }
 
 async function checkState(client: LinearClient, state: string): Promise<void> {
-  const names = (await readLinearList(client, STATE_LIST)).map(({ name }) => name);
+  const names = (await readList(client, STATE_LIST)).map(({ name }) => name);
   if (!names.some((name) => sameName(name, state))) throw unknownNameError('state', state, names);
 }

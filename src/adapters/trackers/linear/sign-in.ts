@@ -14,11 +14,8 @@ export async function checkLinearSignIn(scope: TrackerScope): Promise<SignIn> {
     return { ...row, status: 'signed_in', user: await whoseKey(scope, key.value), note: null };
   } catch (error) {
     if (isInterruption(error)) throw error;
-    return {
-      ...row,
-      status: hasCode(error, 'linear_bad_key') ? 'rejected' : 'unreachable',
-      note: messageOf(error),
-    };
+    const status = hasCode(error, 'linear_bad_key') ? 'rejected' : 'unreachable';
+    return { ...row, status, note: messageOf(error) };
   }
 }
 
@@ -64,14 +61,8 @@ async function whoseKey({ settings }: TrackerScope, key: string): Promise<string
 
 function signedOut({ settings }: TrackerScope): SignIn {
   const { host } = new URL(settings.linear.api_url ?? LINEAR_API);
-  return {
-    service: 'Linear',
-    host,
-    status: 'signed_out',
-    user: null,
-    source: null,
-    note: 'Sign in: wt auth linear',
-  };
+  const note = 'Sign in: wt auth linear';
+  return { service: 'Linear', host, status: 'signed_out', user: null, source: null, note };
 }
 
 function warnOfVariable({ ui }: TrackerScope): void {

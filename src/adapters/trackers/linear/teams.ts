@@ -15,18 +15,12 @@ export function findLinearTeam(teams: readonly LinearTeam[], wanted: string): Li
   const found =
     teams.find(({ key }) => sameName(key, wanted)) ?? teams.find(({ name }) => sameName(name, wanted));
   if (found) return found;
-  throw unknownNameError(
-    'team',
-    wanted,
-    teams.map(({ key }) => key),
-  );
+  const keys = teams.map(({ key }) => key);
+  throw unknownNameError('team', wanted, keys);
 }
 
 /** A new ticket's team, in order: the setting, the team routed to this repository, the only one, or a prompt. */
-export async function defaultLinearTeam(
-  scope: TrackerScope,
-  teams: readonly LinearTeam[],
-): Promise<LinearTeam> {
+export async function defaultLinearTeam(scope: TrackerScope, teams: LinearTeam[]): Promise<LinearTeam> {
   const { settings, ui } = scope;
   if (settings.linear.team !== null) return findLinearTeam(teams, settings.linear.team);
   const routed = await prefixesRoutedHere(scope);

@@ -2,19 +2,9 @@ import * as z from 'zod';
 import type { TicketState, TicketWrite } from '../../../core/contracts/index.ts';
 import type { SavedComment } from '../../../core/tickets/index.ts';
 import type { LinearClient } from './client.ts';
-import {
-  COMMENT_FIELDS,
-  linearComment,
-  linearWorkspace as workspaceShape,
-  linearWritableIssue,
-  PAGE_SIZE,
-  WORKSPACE_FIELDS,
-  WRITABLE_FIELDS,
-  type LinearLabel,
-  type LinearWorkspace,
-} from './fields.ts';
+import * as shapes from './fields.ts';
 import type { LabelPages } from './labels.ts';
-import { HISTORY_FIELDS, historySchema, needsTicketHistory, type LinearHistory } from './late-writes.ts';
+import { HISTORY_FIELDS, historySchema, needsHistory, type LinearHistory } from './late-writes.ts';
 import { lookUpByIdOrUuid } from './moved-tickets.ts';
 
 /** A ticket as a write needs it: what it holds now, and the UUID behind each name. */
@@ -24,7 +14,7 @@ export interface TicketSnapshot {
   viewerId: string;
   state: TicketState;
   isAssigned: boolean;
-  labels: LinearLabel[];
+  labels: shapes.LinearLabel[];
   comments: SavedComment[];
   /** In the order of the board. */
   states: (TicketState & { id: string })[];
@@ -35,15 +25,15 @@ export interface TicketSnapshot {
 
 const BEFORE_WRITE = `query BeforeWrite($id: String!, $commentIds: [ID!], $withComments: Boolean!, $withPast: Boolean!) {
   issue(id: $id) {
-    ${WRITABLE_FIELDS}
-    comments(first: ${PAGE_SIZE}, filter: { id: { in: $commentIds } }) @include(if: $withComments) { nodes { ${COMMENT_FIELDS} } }
+    ${shapes.WRITABLE_FIELDS}
+    comments(first: ${shapes.PAGE_SIZE}, filter: { id: { in: $commentIds } }) @include(if: $withComments) { nodes { ${shapes.COMMENT_LIST.fields} } }
   }
   past: issue(id: $id) @include(if: $withPast) { ${HISTORY_FIELDS} }
-  ${WORKSPACE_FIELDS}
+  ${shapes.WORKSPACE_FIELDS}
 }`;
-const beforeWrite = workspaceShape.extend({
-  issue: linearWritableIssue.extend({
-    comments: z.object({ nodes: z.array(linearComment) }).default(() => ({ nodes: [] })),
+const before = shapes.linearWorkspace.extend({
+  issue: shapes.linearWritableIssue.extend({
+    comments: z.object({ nodes: z.array(shapes.COMMENT_LIST.node) }).default(() => ({ nodes: [] })),
   }),
   past: historySchema.optional(),
 });
@@ -57,25 +47,16 @@ export async function readTicketSnapshot(
   const commentIds = writes.flatMap((write) =>
     write.kind === 'comment' ? [write.id, write.parentId ?? write.id] : [],
   );
-  const variables = {
-    commentIds,
-    withComments: commentIds.length > 0,
-    withPast: writes.some(needsTicketHistory),
-  };
+  const wanted = { commentIds, withComments: commentIds.length > 0, withPast: writes.some(needsHistory) };
   const reply = await lookUpByIdOrUuid(client, id, (key) =>
-    client.request({
-      query: BEFORE_WRITE,
-      variables: { ...variables, id: key },
-      data: beforeWrite,
-      retry: false,
-    }),
+    client.request({ query: BEFORE_WRITE, variables: { ...wanted, id: key }, data: before, retry: false }),
   );
   return { ...toTicketSnapshot(reply.issue, reply, reply.issue.comments.nodes), history: reply.past };
 }
 
 export function toTicketSnapshot(
-  issue: z.infer<typeof linearWritableIssue>,
-  workspace: LinearWorkspace,
+  issue: z.infer<typeof shapes.linearWritableIssue>,
+  workspace: shapes.LinearWorkspace,
   comments: SavedComment[],
 ): TicketSnapshot {
   const { team } = issue;

@@ -1,11 +1,16 @@
-import type { Tracker, TrackerScope } from '../../../core/contracts/index.ts';
+import type { Tracker, TrackerScope, TrackerUploads } from '../../../core/contracts/index.ts';
+import { failed } from '../../../system/errors.ts';
+import { httpRequest } from '../../../system/http.ts';
 import { linearBoard } from './board.ts';
+import { isPrivateChannel, LINEAR_API, type LinearClient } from './client.ts';
 import { createIssue, resolveDraftIds } from './create.ts';
 import { readIssue } from './read.ts';
 import { searchIssues } from './search.ts';
 import { linearSessionFor } from './session.ts';
-import { linearUploads } from './uploads.ts';
 import { rehearseIssueWrites, writeIssue } from './write.ts';
+
+const MOST_REDIRECTS = 5;
+const DOWNLOAD_TIMEOUT_MS = 15_000;
 
 export function linearTracker(scope: TrackerScope, key: string): Tracker {
   const session = linearSessionFor(scope, key);
@@ -18,5 +23,28 @@ export function linearTracker(scope: TrackerScope, key: string): Tracker {
     rehearseCreate: async (draft) => (await resolveDraftIds(scope, session, draft)).teamKey,
     board: linearBoard(session.client),
     uploads: linearUploads(session.client),
+  };
+}
+
+/** The key of a custom endpoint must not go to Linear's servers, so such an endpoint serves its own uploads. */
+function linearUploads({ url: api, authorization }: LinearClient): TrackerUploads {
+  const origin = api.origin === new URL(LINEAR_API).origin ? 'https://uploads.linear.app' : api.origin;
+  return {
+    origin,
+    async download(address) {
+      let url = new URL(address);
+      for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects += 1) {
+        const headers = url.origin === origin ? { authorization } : undefined;
+        const reply = await httpRequest(url.href, { headers, timeoutMs: DOWNLOAD_TIMEOUT_MS });
+        if (reply.status === 200)
+          return { contentType: reply.headers.get('content-type') ?? '', content: reply.body };
+        const location = reply.headers.get('location');
+        if (location === null || !URL.canParse(location, url.href))
+          throw failed('download_failed', `HTTP ${reply.status}.`);
+        url = new URL(location, url);
+        if (!isPrivateChannel(url) || (url.protocol !== api.protocol && api.protocol === 'https:')) break;
+      }
+      throw failed('download_failed', 'It redirects too often, or away from https.');
+    },
   };
 }

@@ -39,12 +39,8 @@ function refusalFor(error: unknown): HttpRefusal {
   const reason = messageOf(error);
   if (reason.includes('webhook signature'))
     return new HttpRefusal(401, 'bad_signature', 'The signature is wrong.');
-  if (reason.includes('webhook timestamp'))
-    return new HttpRefusal(
-      400,
-      'bad_timestamp',
-      "webhookTimestamp is not within a minute of this machine's clock.",
-    );
+  const stale = "webhookTimestamp is not within a minute of this machine's clock.";
+  if (reason.includes('webhook timestamp')) return new HttpRefusal(400, 'bad_timestamp', stale);
   return new HttpRefusal(400, 'bad_payload', 'The body is not JSON.');
 }
 
@@ -56,15 +52,8 @@ function moveIn(payload: unknown): BoardMove | null {
   if (!isNew && updatedFrom?.stateId === undefined) return null;
   // The time of the change is what makes a repeat known. The delivery's own header is not signed.
   const at = data.updatedAt ?? createdAt ?? new Date(webhookTimestamp).toISOString();
-  return {
-    uuid: data.id,
-    id: data.identifier,
-    state: data.state.name,
-    at,
-    by: actor ?? null,
-    isNew,
-    earlier: null,
-  };
+  const { id: uuid, identifier: id, state } = data;
+  return { uuid, id, state: state.name, at, by: actor ?? null, isNew, earlier: null };
 }
 
 function checked<T>(schema: z.ZodType<T>, payload: unknown): T {

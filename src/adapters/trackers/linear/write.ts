@@ -7,17 +7,16 @@ import { mutationFor, sendMutations, type LinearMutation } from './mutations.ts'
 import type { LinearSession } from './session.ts';
 import { readTicketSnapshot, type TicketSnapshot } from './ticket-snapshot.ts';
 
+type Writes = readonly TicketWrite[];
+type Outcomes = TicketWriteOutcome[];
+
 const WRITES_PER_REQUEST = 25;
 /** After this long, somebody may well have moved or taken the ticket. */
 const SNAPSHOT_LIFE_MS = 30_000;
 
 /** Two requests, or one when the ticket has just been read. */
-export async function writeIssue(
-  session: LinearSession,
-  id: string,
-  writes: readonly TicketWrite[],
-): Promise<TicketWriteOutcome[]> {
-  const outcomes: TicketWriteOutcome[] = [];
+export async function writeIssue(session: LinearSession, id: string, writes: Writes): Promise<Outcomes> {
+  const outcomes: Outcomes = [];
   for (let from = 0; from < writes.length; from += WRITES_PER_REQUEST) {
     const batch = writes.slice(from, from + WRITES_PER_REQUEST);
     try {
@@ -34,16 +33,12 @@ export async function writeIssue(
 export async function rehearseIssueWrites(
   client: LinearClient,
   id: string,
-  writes: readonly TicketWrite[],
-): Promise<TicketWriteOutcome[]> {
+  writes: Writes,
+): Promise<Outcomes> {
   return (await toMutations(client, await readTicketSnapshot(client, id, writes), writes)).outcomes;
 }
 
-async function writeAlone(
-  session: LinearSession,
-  id: string,
-  write: TicketWrite,
-): Promise<TicketWriteOutcome[]> {
+async function writeAlone(session: LinearSession, id: string, write: TicketWrite): Promise<Outcomes> {
   try {
     return await writeBatch(session, id, [write]);
   } catch (error) {
@@ -53,11 +48,7 @@ async function writeAlone(
   }
 }
 
-async function writeBatch(
-  session: LinearSession,
-  id: string,
-  writes: readonly TicketWrite[],
-): Promise<TicketWriteOutcome[]> {
+async function writeBatch(session: LinearSession, id: string, writes: Writes): Promise<Outcomes> {
   const { client, snapshots } = session;
   const known = snapshots.get(id);
   const canReuse = known !== undefined && writes.every((write) => canRelyOn(known, write));
@@ -81,8 +72,8 @@ async function writeBatch(
 async function toMutations(
   client: LinearClient,
   snapshot: TicketSnapshot,
-  writes: readonly TicketWrite[],
-): Promise<{ mutations: LinearMutation[]; outcomes: TicketWriteOutcome[] }> {
+  writes: Writes,
+): Promise<{ mutations: LinearMutation[]; outcomes: Outcomes }> {
   const labels = writes.some(({ kind }) => kind === 'labels')
     ? await usableLabels(client, snapshot.labelPages)
     : [];

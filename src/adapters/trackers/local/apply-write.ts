@@ -1,12 +1,11 @@
 import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/index.ts';
 import {
   commentNeedsRewrite,
-  findTicketState,
   parentCommentFor,
   sameName,
   stateAfterWrite,
 } from '../../../core/tickets/index.ts';
-import { LOCAL_TICKET_STATES, type LocalTicket } from './ticket-files.ts';
+import { LOCAL_STATES, localState, type LocalTicket } from './ticket-files.ts';
 
 /** Changes the ticket in place, on behalf of `me`. */
 export function applyLocalWrite(ticket: LocalTicket, write: TicketWrite, me: string): void {
@@ -16,12 +15,7 @@ export function applyLocalWrite(ticket: LocalTicket, write: TicketWrite, me: str
       ticket.description = write.description ?? ticket.description;
       return;
     case 'state':
-      ticket.state =
-        stateAfterWrite(
-          LOCAL_TICKET_STATES,
-          findTicketState(LOCAL_TICKET_STATES, { name: ticket.state }),
-          write,
-        )?.name ?? ticket.state;
+      ticket.state = stateAfterWrite(LOCAL_STATES, localState(ticket.state), write)?.name ?? ticket.state;
       return;
     case 'claim':
       ticket.assignee ??= me;
@@ -35,10 +29,8 @@ export function applyLocalWrite(ticket: LocalTicket, write: TicketWrite, me: str
       saveComment(ticket, write, me);
       return;
     case 'link':
-      ticket.links = [
-        ...ticket.links.filter(({ url }) => url !== write.url),
-        { url: write.url, title: write.title },
-      ];
+      ticket.links = ticket.links.filter(({ url }) => url !== write.url);
+      ticket.links.push({ url: write.url, title: write.title });
   }
 }
 
@@ -51,14 +43,8 @@ function saveComment({ comments }: LocalTicket, write: TicketWriteOf<'comment'>,
   const now = new Date().toISOString();
   const saved = comments.find((comment) => comment.id === id);
   if (saved === undefined) {
-    comments.push({
-      id,
-      parentId: parentCommentFor(comments, write),
-      author,
-      body,
-      createdAt: now,
-      editedAt: null,
-    });
+    const parentId = parentCommentFor(comments, write);
+    comments.push({ id, parentId, author, body, createdAt: now, editedAt: null });
   } else if (commentNeedsRewrite(saved, write)) {
     Object.assign(saved, { body, editedAt: now });
   }

@@ -6,14 +6,11 @@ export const localTrackerDefinition: TrackerDefinition = {
   displayName: 'Local tickets',
   holds: isLocalTicket,
   connect: async ({ repo }) => repo && (await import('./tracker.ts')).localTracker(repo),
-  notSetUpError: ({ cwd }, idOrTeam) =>
-    badUsage(
-      'not_a_repository',
-      `Local tickets are kept in a git repository, and ${cwd} is not inside one.`,
-      {
-        hint: idOrTeam
-          ? 'Go to it, or name it with -C <dir>'
-          : 'Go to one, or see how to sign in to a tracker: wt auth status',
-      },
-    ),
+  notSetUpError({ cwd }, idOrTeam) {
+    const message = `Local tickets are kept in a git repository, and ${cwd} is not inside one.`;
+    const hint = idOrTeam
+      ? 'Go to it, or name it with -C <dir>'
+      : 'Go to one, or see how to sign in to a tracker: wt auth status';
+    return badUsage('not_a_repository', message, { hint });
+  },
 };

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { LOCAL_TICKET_PREFIX, parseTicketId, type TicketState } from '../../../core/contracts/index.ts';
 import { dataPath } from '../../../core/storage/index.ts';
-import { sameName } from '../../../core/tickets/index.ts';
+import { findTicketState, sameName } from '../../../core/tickets/index.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
@@ -15,7 +15,7 @@ import {
 import { withLock } from '../../../system/lock.ts';
 import { markTicketNumberUsed, nextTicketNumber } from './numbering.ts';
 
-export const LOCAL_TICKET_STATES: readonly TicketState[] = [
+export const LOCAL_STATES: readonly TicketState[] = [
   { name: 'Backlog', type: 'backlog' },
   { name: 'Todo', type: 'unstarted' },
   { name: 'In Progress', type: 'started' },
@@ -24,6 +24,10 @@ export const LOCAL_TICKET_STATES: readonly TicketState[] = [
   { name: 'Canceled', type: 'canceled' },
 ];
 
+export function localState(name: string): TicketState {
+  return findTicketState(LOCAL_STATES, { name });
+}
+
 const schema = z.object({
   id: z.string(),
   uuid: z.string(),
@@ -31,7 +35,7 @@ const schema = z.object({
   description: z.string(),
   state: z
     .string()
-    .refine((name) => LOCAL_TICKET_STATES.some((known) => sameName(known.name, name)), 'Unknown state'),
+    .refine((name) => LOCAL_STATES.some((known) => sameName(known.name, name)), 'Unknown state'),
   assignee: z.string().nullable(),
   labels: z.array(z.string()),
   parent: z.string().nullable(),

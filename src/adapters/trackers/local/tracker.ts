@@ -8,12 +8,12 @@ import {
   type TicketWriteOutcome,
   type Tracker,
 } from '../../../core/contracts/index.ts';
-import { findTicketState, reportTicketMove, toWriteOutcome } from '../../../core/tickets/index.ts';
+import { reportTicketMove, toWriteOutcome } from '../../../core/tickets/index.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { applyLocalWrite, distinctLabels } from './apply-write.ts';
 import {
   insertLocalTicket,
-  LOCAL_TICKET_STATES,
+  localState,
   readLocalTicket,
   readLocalTickets,
   updateLocalTicket,
@@ -31,15 +31,9 @@ export function localTracker(repo: Repository): Tracker {
 
     async create({ uuid, title, description = '', labels = [], parent }) {
       const parentId = parent === undefined ? null : (await readLocalTicket(repo, parent)).id;
+      const given = { uuid, title, description, labels: distinctLabels(labels), parent: parentId };
       const fresh = { state: 'Todo', assignee: null, links: [], comments: [] };
-      const { id } = await insertLocalTicket(repo, {
-        uuid,
-        title,
-        description,
-        labels: distinctLabels(labels),
-        parent: parentId,
-        ...fresh,
-      });
+      const { id } = await insertLocalTicket(repo, { ...given, ...fresh });
       return get(repo, id);
     },
 
@@ -73,40 +67,26 @@ async function get(repo: Repository, id: string): Promise<Ticket> {
     previousIds: [],
     suggestedBranch: null,
     children: children.map(summarise).map(({ id, title, state }) => ({ id, title, state })),
-    comments: stored.comments.map(({ id, parentId, author, body, createdAt }) => ({
-      id,
-      parentId,
-      author,
-      body,
-      createdAt,
-    })),
+    comments: stored.comments.map(({ id, parentId, author, body, createdAt }) => {
+      return { id, parentId, author, body, createdAt };
+    }),
   };
 }
 
 /** An unassigned ticket counts as mine, since nobody else sees this repository's tickets. */
 async function search(repo: Repository, query: TicketQuery, me: string): Promise<TicketSummary[]> {
   const text = query.text?.toLowerCase() ?? '';
-  const state =
-    query.state === undefined ? null : findTicketState(LOCAL_TICKET_STATES, { name: query.state });
+  const state = query.state === undefined ? null : localState(query.state);
   const mentions = ({ id, title, description }: LocalTicket): boolean =>
     id.toLowerCase() === text || [title, description].some((field) => field.toLowerCase().includes(text));
   return (await readLocalTickets(repo))
     .filter((ticket) => mentions(ticket) && (!query.mine || (ticket.assignee ?? me) === me))
     .map(summarise)
-    .filter(
-      (ticket) =>
-        !(query.open && isTicketClosed(ticket)) && (state === null || ticket.state.name === state.name),
-    )
+    .filter((ticket) => !(query.open && isTicketClosed(ticket)))
+    .filter((ticket) => state === null || ticket.state.name === state.name)
     .slice(0, query.limit);
 }
 
 function summarise({ id, title, state, assignee, labels }: LocalTicket): TicketSummary {
-  return {
-    id,
-    title,
-    state: findTicketState(LOCAL_TICKET_STATES, { name: state }),
-    assignee,
-    labels,
-    url: null,
-  };
+  return { id, title, state: localState(state), assignee, labels, url: null };
 }

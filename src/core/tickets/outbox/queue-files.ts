@@ -40,7 +40,7 @@ export function outboxQueueFor(scope: TicketScope, ticket: string): OutboxQueue 
 }
 
 /** The repository's queues, and those of writes made outside any repository. */
-export async function listOutboxQueues(scope: TicketScope): Promise<OutboxQueue[]> {
+export async function listQueues(scope: TicketScope): Promise<OutboxQueue[]> {
   const queues: OutboxQueue[] = [];
   for (const directory of new Set([outboxPath({ ...scope, repo: null }), outboxPath(scope)])) {
     for (const name of await listDirectory(directory)) {
@@ -55,13 +55,13 @@ export async function readOutboxQueue({ file }: OutboxQueue): Promise<OutboxEntr
   return (await readDocument(file, OUTBOX_FORMAT))?.writes ?? [];
 }
 
-/** Call it inside `withOutboxQueue`. */
-export function saveOutboxQueue({ file }: OutboxQueue, writes: OutboxEntry[]): Promise<void> {
+/** Call it inside `withQueue`. */
+export function saveQueue({ file }: OutboxQueue, writes: OutboxEntry[]): Promise<void> {
   return writes.length === 0 ? rm(file, { force: true }) : writeDocument(file, OUTBOX_FORMAT, { writes });
 }
 
 /** The lock is held while sending, which keeps writes in order between processes. */
-export function withOutboxQueue<T>(
+export function withQueue<T>(
   queue: OutboxQueue,
   work: (entries: OutboxEntry[]) => Promise<T>,
   waitMs?: number,
@@ -71,10 +71,7 @@ export function withOutboxQueue<T>(
 }
 
 /** A write takes the place of a waiting one that it repeats or rewrites. */
-export function enqueueActions(
-  waiting: readonly OutboxEntry[],
-  actions: readonly TicketAction[],
-): OutboxEntry[] {
+export function enqueueActions(waiting: OutboxEntry[], actions: readonly TicketAction[]): OutboxEntry[] {
   const entries = [...waiting];
   const queuedAt = new Date().toISOString();
   for (const next of actions) {

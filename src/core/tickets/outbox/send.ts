@@ -7,8 +7,8 @@ import {
   actionIdentity,
   enqueueActions,
   outboxQueueFor,
-  saveOutboxQueue,
-  withOutboxQueue,
+  saveQueue,
+  withQueue,
   type OutboxEntry,
 } from './queue-files.ts';
 
@@ -32,31 +32,27 @@ export function submitTicketActions(
   callerHandles: (error: WtxError) => boolean,
 ): Promise<OutboxSubmission> {
   const queue = outboxQueueFor(scope, ticket);
-  return withOutboxQueue(queue, async (waiting) => {
+  return withQueue(queue, async (waiting) => {
     const entries = enqueueActions(waiting, actions);
     const fresh = new Set(entries.filter((entry) => !waiting.includes(entry)));
-    await saveOutboxQueue(queue, entries);
-    const attempts = await sendOutboxEntries(
-      scope,
-      ticket,
-      entries.filter(({ failure }) => failure === null),
-      fresh,
-    );
+    await saveQueue(queue, entries);
+    const due = entries.filter(({ failure }) => failure === null);
+    const attempts = await sendEntries(scope, ticket, due, fresh);
 
     const withdrawn = attempts.flatMap((attempt) =>
       fresh.has(attempt.entry) && 'error' in attempt && callerHandles(attempt.error) ? [attempt] : [],
     );
     const kept = attempts.filter((attempt) => !withdrawn.some(({ entry }) => entry === attempt.entry));
-    warnOfUnsentWrites(scope, ticket, kept);
+    warnOfUnsent(scope, kept);
     // A withdrawn action may have replaced a waiting write, which is restored.
     const staying = entries.flatMap((queued) =>
       withdrawn.some(({ entry }) => entry === queued)
         ? waiting.filter(({ action }) => actionIdentity(action) === actionIdentity(queued.action))
         : [queued],
     );
-    await saveOutboxQueue(queue, entriesLeftAfter(staying, kept));
+    await saveQueue(queue, entriesLeftAfter(staying, kept));
     return {
-      waiting: warnOfWaitingWrites(scope, [[ticket, kept]]),
+      waiting: warnOfWaiting(scope, kept),
       withdrawn: withdrawn.map(({ entry, error }) => ({ action: entry.action, error })),
       rejected: kept.filter(({ entry, status }) => fresh.has(entry) && status === 'rejected').length,
     };
@@ -64,12 +60,12 @@ export function submitTicketActions(
 }
 
 /** `waiting`: the tracker could not be asked, so the write may or may not have been applied. */
-export type SendAttempt = { entry: OutboxEntry } & (
+export type SendAttempt = { ticket: string; entry: OutboxEntry } & (
   TicketWriteOutcome | { status: 'waiting'; error: WtxError }
 );
 
 /** Sends a ticket's writes as one batch. Those that are not `fresh` have waited, and are marked as late. */
-export async function sendOutboxEntries(
+export async function sendEntries(
   scope: TicketScope,
   ticket: string,
   entries: readonly OutboxEntry[],
@@ -88,20 +84,17 @@ export async function sendOutboxEntries(
     return entries.map((entry, index) => {
       const outcome = outcomes[index];
       if (!outcome) throw new RangeError('A tracker gives an outcome for every write.');
-      return { entry, ...outcome };
+      return { ticket, entry, ...outcome };
     });
   } catch (error) {
     if (!(error instanceof WtxError) || isInterruption(error)) throw error;
     const status = hasCode(error, 'ticket_not_found') ? 'rejected' : 'waiting';
-    return entries.map((entry) => ({ entry, status, error }));
+    return entries.map((entry) => ({ ticket, entry, status, error }));
   }
 }
 
 /** What stays in the queue after the attempts. */
-export function entriesLeftAfter(
-  entries: readonly OutboxEntry[],
-  attempts: readonly SendAttempt[],
-): OutboxEntry[] {
+export function entriesLeftAfter(entries: OutboxEntry[], attempts: SendAttempt[]): OutboxEntry[] {
   const attemptOf = new Map(attempts.map((attempt) => [attempt.entry, attempt]));
   return entries.flatMap((entry) => {
     const attempt = attemptOf.get(entry);
@@ -111,12 +104,8 @@ export function entriesLeftAfter(
 }
 
 /** Warns of each write that was dropped or rejected. */
-export function warnOfUnsentWrites(
-  { ui }: TicketScope,
-  ticket: string,
-  attempts: readonly SendAttempt[],
-): void {
-  for (const attempt of attempts) {
+export function warnOfUnsent({ ui }: TicketScope, attempts: readonly SendAttempt[]): void {
+  for (const { ticket, ...attempt } of attempts) {
     const what = describeTicketAction(attempt.entry.action);
     if (attempt.status === 'outdated') ui.warn(`${ticket}: did not ${what}: ${attempt.reason}.`);
     if (attempt.status === 'rejected') {
@@ -129,19 +118,13 @@ export function warnOfUnsentWrites(
 }
 
 /** One warning for all that is waiting. Returns how many writes that is. */
-export function warnOfWaitingWrites(
-  { ui }: TicketScope,
-  byTicket: readonly [string, readonly SendAttempt[]][],
-): number {
-  const waiting = byTicket.flatMap(([ticket, attempts]) =>
-    attempts.flatMap((attempt) => (attempt.status === 'waiting' ? [{ ticket, ...attempt }] : [])),
-  );
+export function warnOfWaiting({ ui }: TicketScope, attempts: readonly SendAttempt[]): number {
+  const waiting = attempts.filter((attempt) => attempt.status === 'waiting');
   const [first] = waiting;
   if (first === undefined) return 0;
   const lines = waiting.map(({ ticket, entry }) => `\n  ${ticket}: ${describeTicketAction(entry.action)}`);
-  const cause = hasCode(first.error, 'tracker_unavailable')
-    ? first.error.message
-    : messageWithHint(first.error);
+  const { error } = first;
+  const cause = hasCode(error, 'tracker_unavailable') ? error.message : messageWithHint(error);
   ui.warn(
     `${cause} Waiting to be sent:${lines.join('')}`,
     'The next start, commit or finish sends them, and so does: wt sync',

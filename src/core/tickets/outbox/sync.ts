@@ -4,20 +4,14 @@ import { hasCode, isInterruption, messageOf, WtxError } from '../../../system/er
 import type { TicketScope } from '../../project/index.ts';
 import { authoredTextsOf, describeTicketAction } from '../actions.ts';
 import {
-  listOutboxQueues,
+  listQueues,
   readOutboxQueue,
-  saveOutboxQueue,
-  withOutboxQueue,
+  saveQueue,
+  withQueue,
   type OutboxEntry,
   type OutboxQueue,
 } from './queue-files.ts';
-import {
-  entriesLeftAfter,
-  sendOutboxEntries,
-  warnOfUnsentWrites,
-  warnOfWaitingWrites,
-  type SendAttempt,
-} from './send.ts';
+import { entriesLeftAfter, sendEntries, warnOfUnsent, warnOfWaiting, type SendAttempt } from './send.ts';
 
 export interface WaitingWrite {
   ticket: string;
@@ -49,19 +43,14 @@ export async function listWaitingWrites(scope: TicketScope, ticketId?: string): 
 /** Runs as a workflow starts, and never fails it. A ticket that another wtx is updating is skipped. */
 export async function deliverWaitingWrites(scope: TicketScope): Promise<void> {
   if (scope.dryRun) return;
-  const results = await pLimit(TICKETS_AT_ONCE).map(
-    await listOutboxQueues(scope),
-    async (queue): Promise<[string, SendAttempt[]]> => {
-      try {
-        return [queue.ticket, await deliverQueue(scope, queue, ({ failure }) => failure === null, 0)];
-      } catch (error) {
-        if (isInterruption(error)) throw error;
-        if (!hasCode(error, 'busy')) scope.ui.warn(messageOf(error), 'See what is wrong: wt sync');
-        return [queue.ticket, []];
-      }
-    },
+  const attempts = await pLimit(TICKETS_AT_ONCE).map(await listQueues(scope), (queue) =>
+    deliverQueue(scope, queue, ({ failure }) => failure === null, 0).catch((error: unknown) => {
+      if (isInterruption(error)) throw error;
+      if (!hasCode(error, 'busy')) scope.ui.warn(messageOf(error), 'See what is wrong: wt sync');
+      return [];
+    }),
   );
-  warnOfWaitingWrites(scope, results);
+  warnOfWaiting(scope, attempts.flat());
 }
 
 /** Sends everything, rejected writes too. */
@@ -103,25 +92,14 @@ async function syncQueues(scope: TicketScope, queues: readonly OutboxQueue[]): P
   const stillWaiting = async (): Promise<WaitingWrite[]> =>
     (await Promise.all(queues.map(describeQueue))).flat();
   if (scope.dryRun) return { delivered: [], dropped: [], waiting: await stillWaiting() };
-  const results = await pLimit(TICKETS_AT_ONCE).map(
-    queues,
-    async (queue): Promise<[string, SendAttempt[]]> => [
-      queue.ticket,
-      await deliverQueue(scope, queue, () => true),
-    ],
-  );
-  warnOfWaitingWrites(scope, results);
+  const sent = await pLimit(TICKETS_AT_ONCE).map(queues, (queue) => deliverQueue(scope, queue, () => true));
+  const attempts = sent.flat();
+  warnOfWaiting(scope, attempts);
   const withStatus = (wanted: SendAttempt['status']): WaitingWrite[] =>
-    results.flatMap(([ticket, attempts]) =>
-      attempts
-        .filter(({ status }) => status === wanted)
-        .map(({ entry }) => toWaitingWrite(ticket, { ...entry, failure: null })),
-    );
-  return {
-    delivered: withStatus('done'),
-    dropped: withStatus('outdated'),
-    waiting: await stillWaiting(),
-  };
+    attempts
+      .filter(({ status }) => status === wanted)
+      .map(({ ticket, entry }) => toWaitingWrite(ticket, { ...entry, failure: null }));
+  return { delivered: withStatus('done'), dropped: withStatus('outdated'), waiting: await stillWaiting() };
 }
 
 async function discardFromQueues(
@@ -137,9 +115,9 @@ async function discardFromQueues(
         report[stays(entry) ? 'waiting' : 'dropped'].push(toWaitingWrite(queue.ticket, entry));
         if (!stays(entry)) for (const text of authoredTextsOf(entry.action)) scope.ui.show(text);
       }
-      if (!scope.dryRun) await saveOutboxQueue(queue, entries.filter(stays));
+      if (!scope.dryRun) await saveQueue(queue, entries.filter(stays));
     };
-    await (scope.dryRun ? discard(await readOutboxQueue(queue)) : withOutboxQueue(queue, discard));
+    await (scope.dryRun ? discard(await readOutboxQueue(queue)) : withQueue(queue, discard));
   }
   return report;
 }
@@ -151,19 +129,17 @@ function deliverQueue(
   waitMs?: number,
 ): Promise<SendAttempt[]> {
   const work = async (entries: OutboxEntry[]): Promise<SendAttempt[]> => {
-    const attempts = await sendOutboxEntries(scope, queue.ticket, entries.filter(isDue));
-    warnOfUnsentWrites(scope, queue.ticket, attempts);
+    const attempts = await sendEntries(scope, queue.ticket, entries.filter(isDue));
+    warnOfUnsent(scope, attempts);
     if (attempts.some(({ status }) => status !== 'waiting'))
-      await saveOutboxQueue(queue, entriesLeftAfter(entries, attempts));
+      await saveQueue(queue, entriesLeftAfter(entries, attempts));
     return attempts;
   };
-  return withOutboxQueue(queue, work, waitMs);
+  return withQueue(queue, work, waitMs);
 }
 
 async function queuesOf(scope: TicketScope, ticketId?: string): Promise<OutboxQueue[]> {
-  return (await listOutboxQueues(scope)).filter(
-    ({ ticket }) => ticket === (ticketId?.toUpperCase() ?? ticket),
-  );
+  return (await listQueues(scope)).filter(({ ticket }) => ticket === (ticketId?.toUpperCase() ?? ticket));
 }
 
 async function describeQueue(queue: OutboxQueue): Promise<WaitingWrite[]> {

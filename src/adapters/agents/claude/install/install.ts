@@ -4,12 +4,12 @@ import { failed } from '../../../../system/errors.ts';
 import { findProgram } from '../../../../system/find-program.ts';
 import { expandHome } from '../../../../system/user-directories.ts';
 import { claudeAgent } from '../agent.ts';
-import { registerMcpServer, type McpServerInstallation } from './mcp-server.ts';
-import { installSkill, type SkillInstallation } from './skill.ts';
+import { registerMcpServer } from './mcp-server.ts';
+import { installSkill, type InstalledFile } from './skill.ts';
 
 export interface ClaudeInstallation {
-  skill: SkillInstallation;
-  server: McpServerInstallation;
+  skill: InstalledFile;
+  server: InstalledFile;
 }
 
 /** Teaches the user's own Claude Code sessions about wtx. Those that wtx launches need none of it. */
@@ -18,6 +18,6 @@ export async function installIntoClaude(context: Context): Promise<ClaudeInstall
   const claude = await findProgram(expandHome(agent.command));
   if (claude === null)
     throw failed('program_missing', 'Claude Code was not found.', { hint: claudeAgent(agent).installHint });
-  const server = await registerMcpServer(claude, context);
-  return { skill: await installSkill(context), server };
+  const server = await registerMcpServer(claude, context.dryRun);
+  return { skill: await installSkill(context.dryRun), server };
 }

@@ -7,13 +7,7 @@ import { findProgram } from '../../../../system/find-program.ts';
 import { selfCommand } from '../../../../system/installation.ts';
 import { runJob } from '../../../../system/process.ts';
 import { linesOf } from '../../../../system/text.ts';
-import type { ClaudeInstallStatus } from './skill.ts';
-
-export interface McpServerInstallation {
-  /** Where Claude Code keeps it. */
-  file: string;
-  status: ClaudeInstallStatus;
-}
+import type { ClaudeInstallStatus, InstalledFile } from './skill.ts';
 
 const NAME = 'wtx';
 const TIME_LIMIT_MS = 60_000;
@@ -28,10 +22,7 @@ const plainServer = z.strictObject({
 });
 
 /** For all of the user's projects. Claude Code makes the change, since running sessions write to that file too. */
-export async function registerMcpServer(
-  claude: string,
-  { dryRun }: { dryRun: boolean },
-): Promise<McpServerInstallation> {
+export async function registerMcpServer(claude: string, dryRun: boolean): Promise<InstalledFile> {
   const file = resolve(process.env.CLAUDE_CONFIG_DIR || homedir(), '.claude.json');
   const wanted = [...(await lastingCommand()), 'mcp'];
   const status = statusOf(await registeredServer(file), wanted);
@@ -69,13 +60,10 @@ async function registeredServer(file: string): Promise<unknown> {
 }
 
 async function runMcp(claude: string, args: readonly string[]): Promise<void> {
-  const { exitCode, output } = await runJob(claude, ['mcp', ...args], {
-    cwd: homedir(),
-    timeoutMs: TIME_LIMIT_MS,
-  });
-  if (exitCode === 0) return;
+  const job = await runJob(claude, ['mcp', ...args], { cwd: homedir(), timeoutMs: TIME_LIMIT_MS });
+  if (job.exitCode === 0) return;
   throw failed('agent_failed', 'Claude Code could not register the MCP server.', {
-    details: linesOf(output),
+    details: linesOf(job.output),
     hint: 'Fix the error above, then run the same command again.',
   });
 }

@@ -7,14 +7,15 @@ import { CLAUDE_SKILL_TEXT } from './skill-text.ts';
 /** `kept`: the user has one of their own, which is left alone. */
 export type ClaudeInstallStatus = 'added' | 'updated' | 'present' | 'kept';
 
-export interface SkillInstallation {
+export interface InstalledFile {
+  /** Where Claude Code keeps it. */
   file: string;
   status: ClaudeInstallStatus;
 }
 
 const DIGEST_LINE = /<!-- wtx init claude updates this file until you edit it\. \w+ -->\n$/;
 
-export async function installSkill({ dryRun }: { dryRun: boolean }): Promise<SkillInstallation> {
+export async function installSkill(dryRun: boolean): Promise<InstalledFile> {
   const file = resolve(process.env.CLAUDE_CONFIG_DIR || join(homedir(), '.claude'), 'skills/wtx/SKILL.md');
   const wanted = withSkillDigest(`${CLAUDE_SKILL_TEXT}\n`);
   const found = await readText(file);
