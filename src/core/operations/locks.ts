@@ -6,7 +6,7 @@ import { dataPath } from '../storage/index.ts';
 
 /**
  * Every kind of lock in a repository, outermost first. Code that holds a lock may take only those of the same or a
- * later kind, so that two processes never wait for each other. The names are shared with other versions of wtx.
+ * later kind, so that two processes never wait for each other. A kind is part of its lock's file name.
  */
 const LOCK_ORDER = [
   'starting', // A ticket, for as long as `start` works on it. It is shared, and keeps nobody out.

@@ -52,7 +52,7 @@ export async function openingPrompt(context: StartContext): Promise<string> {
 export async function resumingPrompt(context: StartContext): Promise<string> {
   const hasPlan = (await readPlan(context.worktree.path)) !== null;
   return paragraphs(
-    `Go on with ${context.worktree.ticket} from where it stands. The ticket is in ${TICKET_FILE}, and may have new comments.`,
+    `Continue ${context.worktree.ticket} from where it stands. The ticket is in ${TICKET_FILE}, and may have new comments.`,
     hasPlan && `Do the open tasks in ${PLAN_FILE}, and tick each one there when it is done.`,
     ...rules(context),
     UNTRUSTED_NOTICE,

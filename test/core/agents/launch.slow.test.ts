@@ -21,7 +21,7 @@ test('the real Claude Code gets the terminal, reports its state, is reminded aft
   let stopThinking = () => {};
   const thinking = new Promise<void>((resolve) => (stopThinking = resolve));
   model.when(/Implement WT-1/, () => thinking.then(() => bash('touch greet.js')), { text: 'First sitting.' });
-  model.when(/Go on with WT-1/, { text: 'Second sitting.' });
+  model.when(/Continue WT-1/, { text: 'Second sitting.' });
   model.when(/What is left/, { text: 'Two things.' });
   const terminal = await Terminal.open(context, repo);
   const status = () => repo.json('status', 'WT-1');
@@ -52,7 +52,7 @@ test('the real Claude Code gets the terminal, reports its state, is reminded aft
   await terminal.run('stty sane');
   const exitCode = terminal.start(`wtx start WT-1 --json > ${box.root.path}/result`);
   await terminal.waitFor('Second sitting.');
-  expect(model.runs(/Go on with WT-1/)[0].prompt).toContain('Implement WT-1');
+  expect(model.runs(/Continue WT-1/)[0].prompt).toContain('Implement WT-1');
 
   await say('/compact');
   await terminal.waitFor('Compacted');
@@ -87,7 +87,7 @@ test('headless, the real Claude Code reads Linear through wtx, is stopped from c
     bash('git add . && git commit -m "feat: greet"'),
     bash(`node -e "fs.writeFileSync('unasked', '')"`),
   );
-  model.when(/Go on with ENG-1/, bash('tick'));
+  model.when(/Continue ENG-1/, bash('tick'));
 
   expect((await repo.error(4, 'start', 'ENG-1', '--headless', '--yes')).code).toBe('tasks_open');
   const { toolResults } = model.calls.at(-1);
@@ -104,7 +104,7 @@ test('headless, the real Claude Code reads Linear through wtx, is stopped from c
 
 test('a headless run stops at its cost limit, and each rerun has the limit anew and is counted once', async (context) => {
   const { repo, model } = await withClaudeCode(context);
-  model.when(/(Implement|Go on with) WT-1/, ...Array(50).fill(bash('pwd')));
+  model.when(/(Implement|Continue) WT-1/, ...Array(50).fill(bash('pwd')));
   const runOnce = async () => {
     const result = await repo.wtx('start', 'add a greeting', '--no-plan', '--max-cost', '0.02', '--json');
     return { ...JSON.parse(result.stdout), calls: model.calls.splice(0).length };
