@@ -1,4 +1,4 @@
-// What wtx knows about a branch: its name, its record, its base, its own commits, and whether it is merged.
+// What wtx knows about a branch: its name, its record, its base, its own commits, its stage, and whether it is merged.
 export {
   baseBranch,
   baseRefNames,

@@ -1,7 +1,7 @@
 import { failed, isInterruption, messageOf } from '../../system/errors.ts';
 import { cancellable } from '../../system/interruption.ts';
 import { readRecords } from '../branches/index.ts';
-import type { Forge, PullRequestStatus } from '../contracts/index.ts';
+import type { PullRequestStatus } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import { detectForge, pullRequestLabel } from './detect.ts';
 
@@ -64,15 +64,4 @@ export async function withShortForgeTimeout<T>(work: () => Promise<T>, branchCou
   } finally {
     clearTimeout(timer);
   }
-}
-
-/** Call this before deleting a branch, or the forge closes the pull requests stacked on it. Returns their numbers. */
-export async function retargetStackedPullRequests(
-  { requests }: Forge,
-  branch: string,
-  base: string,
-): Promise<number[]> {
-  const stacked = (await requests.list({ base: branch })).map(({ number }) => number);
-  for (const number of stacked) await requests.update(number, { base });
-  return stacked;
 }

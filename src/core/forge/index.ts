@@ -1,9 +1,8 @@
-// Finding a repository's forge and its pull requests, and fetching their commits.
+// Which forge a remote is on, and what the workflows share about pull requests: finding, fetching and retargeting them.
 export {
   pullRequestsIfReachable,
   pullRequestsOfBranches,
   pullRequestsToShow,
-  retargetStackedPullRequests,
   withShortForgeTimeout,
   type BranchPullRequest,
 } from './branch-pull-requests.ts';
@@ -21,4 +20,5 @@ export { inertMarkdown } from './inert-markdown.ts';
 export { choosePullRequest, looksLikePullRequest, parsePullRequestNumber } from './pull-request-reference.ts';
 export { fetchPullRequestHead, listFetchedPullRequests, pullRequestRef } from './pull-request-refs.ts';
 export { forcePushHint, unpushedSubmodulesRefusal } from './push-refusals.ts';
+export { retargetStackedPullRequests } from './retarget-stacked.ts';
 export { shippingFor, type Shipping } from './ship-method.ts';

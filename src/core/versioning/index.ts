@@ -1,4 +1,4 @@
-// Conventional commit messages, the next version that they call for, and the files that hold a version.
+// Choosing a branch's next version, the files that hold a version, and writing conventional commit messages.
 export { applyBumps, BUMP_TRAILER, planBumpReverts, planBumps, versionsBumpedBy } from './bump.ts';
 export {
   COMMIT_TYPES,

@@ -96,8 +96,8 @@ export async function unpackChanges(path: string, changes: CarriedChanges, env: 
   await stageTree(path, after.index, env);
 
   const added = new Set(await listChangedPaths(path, after.index, after.files, 'A'));
-  const announced = (await listIntendedToAdd(source)).filter((name) => added.has(name));
-  await markIntentToAdd(path, announced, env);
+  const intentToAdd = (await listIntendedToAdd(source)).filter((name) => added.has(name));
+  await markIntentToAdd(path, intentToAdd, env);
 }
 
 /** Takes the changes out of the worktree they came from, except those that were edited again meanwhile. */

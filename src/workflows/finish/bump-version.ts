@@ -24,8 +24,8 @@ export const bumpVersionStep: FinishStep = (context) => ({
 });
 
 /**
- * A target that is itself work gets its own bump when it lands, and would mistake one made now for a person's choice.
- * Only its ticket or its name tells it from a line such as `release/1.x`, where a bump is due.
+ * Whether the target is a feature branch. That gets its own bump when it is merged, and would take one made now for a
+ * person's choice. Only its ticket or its name tells it from a release branch such as `release/1.x`, where a bump is due.
  */
 async function isTargetUnmergedWork({ project, journal }: FinishContext): Promise<boolean> {
   const [own, target] = await Promise.all(

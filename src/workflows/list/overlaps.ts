@@ -25,6 +25,7 @@ export interface Overlap {
   conflicts: boolean;
 }
 
+/** All that the forecast says about one worktree. */
 export interface Collisions {
   overlaps: Overlap[];
   conflictsWithBase: boolean;
@@ -52,7 +53,7 @@ interface Changes extends Collisions {
   head: string;
   /** The branch that it is stacked on. */
   parent: string | null;
-  /** The head or, if it has superseded commits, a virtual commit with only its own changes on top of the target. */
+  /** The head or, if its parent's commits were squashed or rewritten, a virtual commit with only its own changes. */
   ownWork: string;
   committed: ReadonlySet<string>;
   uncommitted: ReadonlySet<string>;
@@ -70,6 +71,7 @@ export async function findCollisions(
   const [target, lineage, facts] = await Promise.all([
     findTargetBranch(project, records),
     openLineage(project, records),
+    // 'partings' is the name of the cache's file.
     openCommitFacts(project.repo, 'partings', divergenceSchema),
   ]);
   const limit = pLimit(4);
@@ -135,7 +137,7 @@ async function overlapOf(forecast: Forecast, a: Changes, b: Changes): Promise<Pa
   // Commits that both have, as a stacked branch has its parent's, are nobody's collision.
   const hasCommits = a.committed.size + b.committed.size > 0 && a.head !== '' && b.head !== '';
   const since = hasCommits
-    ? await forecast.compare(await asSeenBy(forecast, a, b), await asSeenBy(forecast, b, a))
+    ? await forecast.compare(await commitToCompare(forecast, a, b), await commitToCompare(forecast, b, a))
     : null;
   const filesOf = (work: Changes, changed: readonly string[] = []): Set<string> =>
     new Set([...changed.filter((file) => work.committed.has(file)), ...work.uncommitted]);
@@ -145,8 +147,13 @@ async function overlapOf(forecast: Forecast, a: Changes, b: Changes): Promise<Pa
   return { a, b, files, conflicts };
 }
 
-/** The commit that stands for `work` when it is compared with `other`. A parent may have rewritten what its child has. */
-async function asSeenBy({ lineage }: Forecast, work: Changes, other: Changes): Promise<string> {
+/**
+ * The commit that stands for `work` when it is compared with `other`. A parent may have rewritten what its child has:
+ *
+ *     main ─┬─ P ── C    child      Git would see P and P' as rival changes. So the parent is represented by a commit
+ *           └─ P'        parent     with the content of P' that also descends from P.
+ */
+async function commitToCompare({ lineage }: Forecast, work: Changes, other: Changes): Promise<string> {
   if (work.branch !== null && other.parent === work.branch) return lineage.baseFor(other, work);
   return other.branch !== null && work.parent === other.branch ? work.head : work.ownWork;
 }

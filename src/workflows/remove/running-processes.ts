@@ -22,8 +22,8 @@ const END_AGENT_HINT =
 export async function refuseIfOccupied({ repo }: Project, worktree: Worktree): Promise<void> {
   const occupants = await occupantsOf(worktree.path, async (table) => {
     const { agent, orphans, windows, spared } = await findAgentProcesses(repo, worktree, table);
-    const hosted = windows.flatMap(({ processes }) => processes);
-    return [...(agent?.main ?? []), ...(agent?.children ?? []), ...orphans, ...hosted, ...spared];
+    const inWindows = windows.flatMap(({ processes }) => processes);
+    return [...(agent?.main ?? []), ...(agent?.children ?? []), ...orphans, ...inWindows, ...spared];
   });
   if (occupants.length === 0) return;
   const names = occupants.map(({ program, pid }) => `${program} (process ${pid})`);

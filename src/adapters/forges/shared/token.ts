@@ -45,7 +45,7 @@ async function fromProgram({ definition, host }: ForgeHost): Promise<ForgeToken 
   const { program, args } = definition.token.client;
   const path = await findProgram(program);
   if (path === null) return null;
-  // Away from the repository, whose own settings for the client have no say. The limit is for a keyring that never answers.
+  // Away from the repository, whose own settings for the client have no say. The timeout is for a keyring that never answers.
   const { exitCode, stdout } = await runJob(path, [...args, host], { cwd: homedir(), timeoutMs: 20_000 });
   const value = stdout.trim();
   return exitCode === 0 && value !== '' ? { value, source: program } : null;

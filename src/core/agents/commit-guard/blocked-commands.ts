@@ -32,7 +32,7 @@ export function findBlockedCommand(script: string, seen = new Set<string>()): st
   return firstFound(commands, ({ words }) => blockedInWords(words, input, seen));
 }
 
-/** Nested wrappers reach the same words by exponentially many ways, and a hook that runs out of time blocks nothing. */
+/** `seen` skips words that were checked already. Nested wrappers could otherwise time the hook out, which blocks nothing. */
 function blockedInWords(words: Words, input: Words, seen: Set<string>): string | null {
   const key = JSON.stringify([words, input]);
   if (seen.has(key)) return null;

@@ -53,7 +53,7 @@ export async function deliverWaitingWrites(scope: TicketScope): Promise<void> {
   warnOfWaiting(scope, attempts.flat());
 }
 
-/** Sends everything, rejected writes too. */
+/** `wt sync`: sends everything, rejected writes too, and reports what became of each write. */
 export function syncWrites(scope: TicketScope, ticketId?: string): Promise<SyncReport> {
   return onUndamagedQueues(scope, ticketId, (queues) => syncQueues(scope, queues));
 }

@@ -90,7 +90,7 @@ export const trashWorktreeTask: CleanupTask = (context, merged) => ({
     if (!(await isMerged(context, merged.head, worktree.head))) return keptForLaterCommits(context);
     const removal = { deleteBranch: true, upTo: merged.head, endAgent: options.endAgent };
     await removeWorktree(project, worktree, removal).catch((error: unknown) => {
-      throw inOneLine(context, error);
+      throw withHintInMessage(context, error);
     });
     return trashed;
   },
@@ -131,7 +131,7 @@ function keptForLaterCommits({ journal }: FinishContext): TaskOutcome {
 }
 
 /** Only the message of a task's error is stored and shown later, so it has to hold the cause and the way out. */
-function inOneLine({ journal: { branch, request } }: FinishContext, error: unknown): unknown {
+function withHintInMessage({ journal: { branch, request } }: FinishContext, error: unknown): unknown {
   // The agent may have stopped by the time that this is shown, so the message is in the past tense.
   if (isWorkingAgentRefusal(error)) {
     const subject = request?.fromFork ? String(request.number) : shellWord(branch);
