@@ -13,7 +13,7 @@ import { expandHome } from '../../system/user-directories.ts';
 import { monitorsFor, overviewOf, SURVEYS_AT_ONCE } from './repository-monitor.ts';
 import type { DashboardOverview, DashboardProblem, DashboardScope } from './rows.ts';
 
-export { OverviewWatch } from './overview-watch.ts';
+export { OverviewWatch } from './refresh-schedule.ts';
 export type {
   AttentionReason,
   DashboardOverview,

@@ -12,7 +12,7 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
 import { findCollisions, surveyWorktrees, type Collisions, type WorktreeSummary } from '../list/list.ts';
-import { ActivityCache, modificationStamp } from './activity-cache.ts';
+import { ActivityCache, modificationStamp } from './agent-and-task-cache.ts';
 import {
   attentionNeededBy,
   compareByUrgency,

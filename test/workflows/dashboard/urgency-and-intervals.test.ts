@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { DashboardControls } from '../../../src/cli/dashboard/controls.ts';
 import { compareByUrgency, attentionNeededBy } from '../../../src/workflows/dashboard/rows.ts';
-import { forgeInterval, surveyInterval } from '../../../src/workflows/dashboard/overview-watch.ts';
+import { forgeInterval, surveyInterval } from '../../../src/workflows/dashboard/refresh-schedule.ts';
 
 const QUIET = { ticket: null, title: null, stage: null, agent: null, request: null, head: 'a', main: false };
 const request = (fields = {}) => ({ state: 'open', head: 'a', ci: 'passed', review: null, ...fields });
