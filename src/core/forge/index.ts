@@ -16,6 +16,12 @@ export {
   pullRequestLabel,
   requireForge,
 } from './detect.ts';
+export {
+  findOpenPullRequest,
+  openPullRequestOf,
+  requireOpenPullRequest,
+  type PullRequestTarget,
+} from './find-open-pull-request.ts';
 export { inertMarkdown } from './inert-markdown.ts';
 export { choosePullRequest, looksLikePullRequest, parsePullRequestNumber } from './pull-request-reference.ts';
 export { fetchPullRequestHead, listFetchedPullRequests, pullRequestRef } from './pull-request-refs.ts';

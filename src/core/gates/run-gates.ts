@@ -51,7 +51,7 @@ export async function refuseUntrustedGates(project: Project, gates = gatesOf(pro
   });
 }
 
-/** Runs the profile's gates, or the given ones, on a worktree's files as they are. */
+/** Runs the configured gates, or the given ones, on a worktree's files as they are. */
 export async function runGates(
   project: Project,
   worktree: WorktreeFacts,
@@ -65,7 +65,7 @@ export async function runGates(
 }
 
 /**
- * Runs the profile's gates on exactly `tree`, in a scratch checkout if the worktree holds anything else or is linked to
+ * Runs the configured gates on exactly `tree`, in a scratch checkout if the worktree holds anything else or is linked to
  * another checkout's environment. Throws `gate_failed`, or `files_changed` if the tree did not stay as it was while they ran.
  */
 export async function requireGatesPass(

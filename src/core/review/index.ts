@@ -13,19 +13,12 @@ export { readReviewOverrides, type ReviewOverride } from './overrides.ts';
 export {
   askPanelAgent,
   CACHED_ANSWER_FORMAT,
-  foreignPanel,
+  sealedPanel,
   type PanelAnswer,
   type ReviewPanel,
 } from './panel.ts';
 export { globMatcher, isGeneratedFile } from './path-kinds.ts';
-export {
-  diffSinceMergeBase,
-  fetchPullRequestDiff,
-  findOpenPullRequest,
-  openPullRequestOf,
-  requireOpenPullRequest,
-  type PullRequestTarget,
-} from './pull-request.ts';
+export { diffSinceMergeBase, fetchPullRequestDiff } from './read-diff.ts';
 export { relativeToCheckout, withRelativePaths } from './report-locations.ts';
 export { chooseReviewLevel, type ReviewLevelChoice } from './review-level.ts';
 export { REVIEW_RULES, REVIEWER_FOCUS } from './reviewer-prompts.ts';

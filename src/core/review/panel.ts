@@ -68,7 +68,7 @@ export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>
 }
 
 /** A panel for someone else's code, in a sealed worktree. It adds what its agents cost to `run.costUsd`. */
-export function foreignPanel(
+export function sealedPanel(
   run: { project: Project; costUsd: number; answerCache?: string },
   { path: cwd, env }: { path: string; env: Variables },
   briefing: DiffBriefing,

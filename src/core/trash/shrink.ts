@@ -33,7 +33,7 @@ const schema = z.object({
   files: z.array(fileSchema),
 });
 
-/** What a shrunk entry leaves out, because its commit gives the very same bytes. The entry's format covers it. */
+/** What a shrunk entry leaves out, because its commit gives the very same bytes. It shares the entry's format version. */
 type OmittedFiles = z.infer<typeof schema>;
 type OmittedFile = z.infer<typeof fileSchema>;
 
@@ -65,7 +65,7 @@ async function dropFolder(root: string, folder: BytePath, bin: string): Promise<
   const isReal = [...foldersAbove(folder), folder].every((path) => statOf(root, path)?.isDirectory());
   if (!isReal || findDotGits(root, folder).length > 0) return;
   await mkdir(bin).catch(ignoreCodes('EEXIST'));
-  // Each gets a place of its own, since another user's files may remain of the one before. Their folder cannot be moved.
+  // The name is random, since undeletable files may remain under the last one. Another user's folder stays where it is.
   await rename(absoluteBytePath(root, folder), join(bin, randomUUID())).catch(ignoreCodes('EACCES', 'EPERM'));
 }
 

@@ -18,7 +18,7 @@ export interface Committed extends CommitDelivery {
   review: ReviewSummary;
   labels: string[];
   ship: Shipping;
-  /** The command that comes next, or the profile's `deploy_hint`. */
+  /** The command that comes next, or the setting `deploy_hint`. */
   next: string | null;
   costUsd: number;
   steps: StepReport[];

@@ -109,7 +109,7 @@ export class OverviewWatch {
     }
   }
 
-  /** `interval` is asked on each tick, since a change can shorten it. A refresh after `refreshes` ends the wait. */
+  /** `interval` is asked on each tick, since a change can shorten it. A refresh that the user asks for ends the wait. */
   private async waitFor(refreshes: number, interval: () => number): Promise<void> {
     const start = performance.now();
     do await sleep(TICK_MS);

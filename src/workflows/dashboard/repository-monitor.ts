@@ -26,7 +26,7 @@ export const SURVEYS_AT_ONCE = 3;
 
 const NO_COLLISIONS: Collisions = { overlaps: [], conflictsWithBase: false };
 
-/** What only a survey can tell. Unlike changes that cannot be read, these are not `dirty`. */
+/** Placeholders until git has been asked. `dirty` is false, so that a row does not flash a warning while it loads. */
 const NOT_YET_KNOWN = {
   changes: null,
   dirty: false,

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { fenceUntrusted } from '../../core/agents/index.ts';
 import { runGates, type GateResult } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
-import { askPanelAgent, foreignPanel, withDiffBriefing } from '../../core/review/index.ts';
+import { askPanelAgent, sealedPanel, withDiffBriefing } from '../../core/review/index.ts';
 import { installDependencies } from '../../core/worktrees/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { forceCheckOut } from '../../git/disposable-checkout.ts';
@@ -88,7 +88,7 @@ async function verify(context: FixContext, workspace: FixWorkspace): Promise<Fix
   const coversEveryFix = (given: z.infer<typeof verifierSchema>): boolean =>
     fixes.every((fix) => given.threads.some(({ id }) => id === fix.id));
   const answer = await withDiffBriefing(files, [], (briefing) =>
-    askPanelAgent(foreignPanel(context, worktree, briefing), {
+    askPanelAgent(sealedPanel(context, worktree, briefing), {
       title: 'verifier of the fixes',
       role: 'fixer',
       answer: verifierSchema.refine(coversEveryFix, 'it skipped a thread'),

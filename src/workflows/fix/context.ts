@@ -1,7 +1,8 @@
 import type { ForgeThread } from '../../core/contracts/index.ts';
+import type { PullRequestTarget } from '../../core/forge/index.ts';
 import type { Operation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { fetchPullRequestDiff, threadsAwaitingFix, type PullRequestTarget } from '../../core/review/index.ts';
+import { fetchPullRequestDiff, threadsAwaitingFix } from '../../core/review/index.ts';
 import { fixPaths, writeFixState, type FixState, type ThreadFix } from '../../core/unfinished/index.ts';
 import type { FileDiff } from '../../git/diff.ts';
 import { digest } from '../../system/digest.ts';

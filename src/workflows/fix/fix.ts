@@ -1,19 +1,19 @@
+import { findOpenPullRequest, openPullRequestOf } from '../../core/forge/index.ts';
 import { runOperation, type Operation, type Step, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { findOpenPullRequest, openPullRequestOf } from '../../core/review/index.ts';
 import { fixPaths } from '../../core/unfinished/index.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { badUsage } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle-all.ts';
 import { acceptCheckedFixes, reworkStep, testFixesStep, verifyFixesStep } from './check-fixes.ts';
-import { triageStep } from './choose-fixes.ts';
 import { readFixContext, type FixContext, type FixOptions } from './context.ts';
 import { rebaseFixesStep, resumeEarlierFixes } from './fix-branch.ts';
 import { makeFixesStep } from './make-fixes.ts';
 import { pushFixesStep } from './push-fixes.ts';
 import { replyStep, resolveEarlierStep } from './reply-to-threads.ts';
 import type { FixResult } from './result.ts';
+import { triageStep } from './triage-step.ts';
 import { prepareWorkspaceStep, withFixWorkspace } from './workspace.ts';
 
 export { IF_MOVED_CHOICES } from './context.ts';

@@ -1,6 +1,6 @@
-import { forgeWords } from '../../core/forge/index.ts';
+import { forgeWords, requireOpenPullRequest } from '../../core/forge/index.ts';
 import type { Step } from '../../core/operations/index.ts';
-import { codeSpan, fetchPullRequestDiff, requireOpenPullRequest } from '../../core/review/index.ts';
+import { codeSpan, fetchPullRequestDiff } from '../../core/review/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { pushBranch } from '../../git/transfer.ts';

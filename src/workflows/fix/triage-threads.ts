@@ -3,8 +3,8 @@ import { fenceUntrusted } from '../../core/agents/index.ts';
 import type { ForgeThread } from '../../core/contracts/index.ts';
 import {
   askPanelAgent,
-  foreignPanel,
   MIN_CONFIDENCE,
+  sealedPanel,
   threadLocation,
   threadTranscript,
   withDiffBriefing,
@@ -59,7 +59,7 @@ export async function triageThreads(context: FixContext, threads: ForgeThread[])
   const groups = groupThreads(threads);
   const answers = await withDiffBriefing(changedFiles, [], (briefing) =>
     withTemporaryWorktree(project.repo, request.head, (worktree) => {
-      const panel = foreignPanel(context, worktree, briefing);
+      const panel = sealedPanel(context, worktree, briefing);
       return settleAll(groups.map((group) => judgeGroup(panel, group, request.head)));
     }),
   );

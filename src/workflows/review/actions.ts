@@ -1,5 +1,6 @@
 // What can be done with a review's report: post it, file issues, approve, or open the pull request.
 import type { CommentPlace, ForgeThread } from '../../core/contracts/index.ts';
+import type { PullRequestTarget } from '../../core/forge/index.ts';
 import { withRepositoryLock } from '../../core/operations/index.ts';
 import {
   codeSpan,
@@ -8,7 +9,6 @@ import {
   SAME_AREA_LINES,
   threadsAwaitingFix,
   type Finding,
-  type PullRequestTarget,
 } from '../../core/review/index.ts';
 import { openInBrowser } from '../../system/browser.ts';
 import { refused, WtxError } from '../../system/errors.ts';

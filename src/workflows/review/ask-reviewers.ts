@@ -2,9 +2,9 @@ import { posix } from 'node:path';
 import { fenceUntrusted, requireAgent } from '../../core/agents/index.ts';
 import {
   askPanelAgent,
-  foreignPanel,
   REVIEW_RULES,
   REVIEWER_FOCUS,
+  sealedPanel,
   withDiffBriefing,
   type PanelAnswer,
 } from '../../core/review/index.ts';
@@ -124,7 +124,7 @@ async function ask(context: ReviewContext, name: string, focus: string[]): Promi
   const question = { title: `${name} reviewer`, answer: opinionSchema, instructions };
   return withDiffBriefing(diff.files, [], (briefing) =>
     withTemporaryWorktree(project.repo, diff.to, (worktree) =>
-      askPanelAgent(foreignPanel(context, worktree, briefing), { ...question, role: 'request_reviewer' }),
+      askPanelAgent(sealedPanel(context, worktree, briefing), { ...question, role: 'request_reviewer' }),
     ),
   );
 }

@@ -1,13 +1,13 @@
 // What one run of `wt review` knows about the change, and what of it the reviewers are told.
 import { fenceUntrusted } from '../../core/agents/index.ts';
 import type { CiStatus, ForgeThread } from '../../core/contracts/index.ts';
+import type { PullRequestTarget } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
   diffSinceMergeBase,
   fetchPullRequestDiff,
   hasTruncatedComment,
   threadTranscript,
-  type PullRequestTarget,
 } from '../../core/review/index.ts';
 import { commitsBetween, type Commit } from '../../git/commits.ts';
 import type { Diff } from '../../git/diff.ts';

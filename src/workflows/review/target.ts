@@ -1,7 +1,13 @@
 import { baseBranch, readBranchRecord, upstreamOfBase } from '../../core/branches/index.ts';
-import { detectForge, looksLikePullRequest, pullRequestRef } from '../../core/forge/index.ts';
+import {
+  detectForge,
+  findOpenPullRequest,
+  looksLikePullRequest,
+  openPullRequestOf,
+  pullRequestRef,
+  type PullRequestTarget,
+} from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { findOpenPullRequest, openPullRequestOf, type PullRequestTarget } from '../../core/review/index.ts';
 import { findWorktree } from '../../core/worktrees/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { branchRef, currentBranch, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';

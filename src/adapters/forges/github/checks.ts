@@ -125,8 +125,11 @@ function withoutJobs(suites: readonly z.infer<typeof suite>[]): CiCheck[] {
     if (each.workflowRun === null) continue;
     const { url, event, workflow } = each.workflowRun;
     const id = `workflow:${workflow.name}:${event}`;
-    const isToldByJobs = each.status === 'COMPLETED' && (each.checkRuns?.totalCount ?? 0) > 0;
-    checks.set(id, isToldByJobs ? null : { id, name: workflow.name, state: stateOf(each), url, summary: '' });
+    const hasOwnJobChecks = each.status === 'COMPLETED' && (each.checkRuns?.totalCount ?? 0) > 0;
+    checks.set(
+      id,
+      hasOwnJobChecks ? null : { id, name: workflow.name, state: stateOf(each), url, summary: '' },
+    );
   }
   return [...checks.values()].filter((check) => check !== null);
 }
@@ -135,7 +138,7 @@ const CHECKED = 'statusCheckRollup { state }';
 const checked = z.object({ statusCheckRollup: z.object({}).nullish() });
 const treeEntry = z.object({ object: z.object({ text: z.string().nullish() }).nullable() });
 
-const SIGNS = {
+const SIGNS_OF_CI = {
   declares: '$workflows: String!',
   fields: `workflows: object(expression: $workflows) { ... on Tree { entries { object { ... on Blob { text } } } } }
     defaultBranchRef { target { ... on Commit { ${CHECKED} } } }
@@ -149,7 +152,7 @@ const SIGNS = {
 
 /** A workflow that a push may start, or checks on recent work, which is all that an outside CI service leaves. */
 async function expectsCi(api: GitHubApi, commit: string): Promise<boolean> {
-  const signs = await api.repository(SIGNS, { workflows: `${commit}:.github/workflows` });
+  const signs = await api.repository(SIGNS_OF_CI, { workflows: `${commit}:.github/workflows` });
   const tips = signs.pullRequests.map(({ commits }) => commits[0]?.commit);
   if ([signs.defaultBranchRef?.target, ...tips].some((each) => each?.statusCheckRollup)) return true;
   const files = signs.workflows?.entries ?? [];

@@ -1,11 +1,9 @@
-import { readDiff, type Diff } from '../../git/diff.ts';
-import { mergeBase } from '../../git/refs.ts';
-import type { Repository } from '../../git/repository.ts';
-import { badUsage, failed } from '../../system/errors.ts';
+import { badUsage } from '../../system/errors.ts';
 import { readBranchRecord } from '../branches/index.ts';
 import type { Forge, PullRequest } from '../contracts/index.ts';
-import { choosePullRequest, fetchPullRequestHead, pullRequestLabel, pullRequestRef } from '../forge/index.ts';
 import type { Project } from '../project/index.ts';
+import { pullRequestLabel } from './detect.ts';
+import { choosePullRequest } from './pull-request-reference.ts';
 
 /** An open pull request, with the forge that holds it. */
 export interface PullRequestTarget {
@@ -33,23 +31,4 @@ export async function openPullRequestOf(project: Project, branch: string): Promi
   const number = (await readBranchRecord(project.repo, branch))?.forkRequest;
   const request = await (number === undefined ? forge.requests.find(branch) : forge.requests.get(number));
   return request?.state === 'open' ? requireOpenPullRequest(forge, request) : null;
-}
-
-/** Fetches the pull request's current head, and reads what it changes. */
-export async function fetchPullRequestDiff(
-  project: Project,
-  known: PullRequestTarget,
-): Promise<PullRequestTarget & { diff: Diff }> {
-  const request = await fetchPullRequestHead(project, known.forge, known.request, { withBase: true });
-  const diff = await diffSinceMergeBase(project.repo, pullRequestRef(request.number, 'base'), request.head);
-  return { ...known, request, diff };
-}
-
-/** What `head` changes since it left `base`, as a forge shows it. */
-export async function diffSinceMergeBase(repo: Repository, base: string, head: string): Promise<Diff> {
-  const forkPoint = await mergeBase(repo.commonDir, base, head);
-  if (forkPoint !== null) return readDiff(repo.commonDir, forkPoint, head);
-  throw failed('no_common_history', 'The branch and its base have no commit in common here.', {
-    hint: 'If this is a shallow clone: git fetch --unshallow',
-  });
 }
