@@ -11,7 +11,7 @@ export {
 } from './files/read.ts';
 export { settingsJsonSchema, type SettingsJsonSchema } from './json-schema.ts';
 export { nestAt, overlaySettings, valueAt, type SettingValues } from './keys.ts';
-export { resolveProfile, type Profile, type RepositoryCommand } from './profile.ts';
+export { resolveProfile, type Profile, type RepositoryCommand } from './resolve-settings.ts';
 export { projectFileSchema, userFileSchema, type Settings } from './schema/settings-schema.ts';
 export type { AgentRole } from './schema/user-only.ts';
 export { durationMs, durationValue, parseDuration } from './schema/values.ts';

@@ -5,7 +5,7 @@ import { readDocument, updateDocument, type DocumentFormat } from '../../system/
 import { dataPath } from '../storage/index.ts';
 import type { Ui } from '../ui/index.ts';
 import { escapeInvisible } from './escape-invisible.ts';
-import type { Profile, RepositoryCommand } from './profile.ts';
+import type { Profile, RepositoryCommand } from './resolve-settings.ts';
 
 const schema = z.object({ repository: z.string(), commands: z.array(z.string()) });
 /** A damaged file trusts nothing, which is safe, and `wt trust` writes it anew. */

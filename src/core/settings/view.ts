@@ -4,7 +4,7 @@ import { hideSecrets } from '../../system/secrets.ts';
 import { closestMatch } from '../../system/text.ts';
 import type { Ui } from '../ui/index.ts';
 import { foldKey, isMapping, nestAt, overlaySettings } from './keys.ts';
-import { resolveProfile } from './profile.ts';
+import { resolveProfile } from './resolve-settings.ts';
 import { settingsSchema } from './schema/settings-schema.ts';
 import { mapScalars, shapeOf, type SettingShape } from './shape.ts';
 
