@@ -34,7 +34,7 @@ const inOrder = (parent, folders) =>
   folders.slice(0, -1).map((folder, index) => ({
     target: `${parent}/${folder}`,
     from: folders.slice(index + 1).map((higher) => `${parent}/${higher}`),
-    message: `${parent}/${folder} may import only the folders below it: see docs/architecture.md.`,
+    message: `${parent}/${folder} may import only the folders before it in eslint.config.js. docs/architecture.md explains the order.`,
   }));
 
 const entryFiles = new Map([

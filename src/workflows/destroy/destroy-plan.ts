@@ -121,7 +121,7 @@ async function planTicket(project: Project, path: string, branch: string): Promi
   try {
     const { state } = await readTicket(project, ticket);
     if (state.type !== 'started') return null;
-    const losses = [`${ticket} is no longer ${state.name}, and goes back to not started`];
+    const losses = [`the state ${state.name} of ${ticket}, which goes back to not started`];
     return { losses, outside: { ticketMove: { from: state.name, to: 'unstarted' } } };
   } catch (error) {
     if (isInterruption(error)) throw error;

@@ -24,11 +24,11 @@ export function refillStep({ repo }: Project, entry: TrashEntry): Step[] {
     if (entry.phase === 'removing') await trashWorktreeFiles(repo, entry);
     await restoreOmittedFiles(repo, entry);
   };
-  return [{ name: 'refill', title: `Write the unchanged files of ${trashEntryName(entry)} again`, run }];
+  return [{ name: 'refill', title: `Check out the unmodified files of ${trashEntryName(entry)}`, run }];
 }
 
 export function restoreBranchStep({ repo }: Project, entry: TrashEntry): Step[] {
-  const what = entry.branch === null ? 'the stored data' : `what is missing of the branch ${entry.branch}`;
+  const what = entry.branch === null ? 'the stored data' : `the branch ${entry.branch} and its data`;
   return [{ name: 'branch', title: `Restore ${what}`, run: () => restoreTrashedBranch(repo, entry) }];
 }
 
