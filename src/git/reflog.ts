@@ -4,18 +4,7 @@ import { readText, unlessMissing } from '../system/files.ts';
 import { linesOf } from '../system/text.ts';
 import { usesReftable } from './ref-storage.ts';
 import { gitLines, tryGit } from './run.ts';
-
-export interface ReflogEntry {
-  /** The commit that the ref moved to. */
-  commit: string;
-  name: string;
-  email: string;
-  at: Date;
-  /** Such as "+0100". */
-  zone: string;
-  /** Such as "commit: add a greeting". */
-  message: string;
-}
+import type { ReflogEntry } from './write-refs.ts';
 
 const LINE = /^\S+ (\S+) ([^\t]*?) ?<([^\t]*)> (\d+) ([+-]\d+)(?:\t(.*))?$/s;
 

@@ -4,7 +4,7 @@ import { digest } from '../system/digest.ts';
 import { writeAtomically } from '../system/files.ts';
 import { objectTypes } from './objects.ts';
 import { usesReftable } from './ref-storage.ts';
-import { parseReflog, readReflog, reflogFile, type ReflogEntry } from './reflog.ts';
+import { parseReflog, readReflog, reflogFile } from './reflog.ts';
 import { branchRef, resolveCommit } from './refs.ts';
 import {
   appendToReflog,
@@ -14,6 +14,7 @@ import {
   moveRef,
   renameBranch,
   replayReflogEntry,
+  type ReflogEntry,
 } from './write-refs.ts';
 
 /**

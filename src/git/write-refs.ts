@@ -1,7 +1,18 @@
 // Every direct write of a ref. Otherwise a ref moves only as part of a commit, a merge, a reset, a fetch or a push.
 import type { Variables } from '../system/child-environment.ts';
-import type { ReflogEntry } from './reflog.ts';
 import { git, tryGit } from './run.ts';
+
+export interface ReflogEntry {
+  /** The commit that the ref moved to. */
+  commit: string;
+  name: string;
+  email: string;
+  at: Date;
+  /** Such as "+0100". */
+  zone: string;
+  /** Such as "commit: add a greeting". */
+  message: string;
+}
 
 /** Null stands for a ref that does not exist. */
 type RefValue = string | null;

@@ -10,8 +10,11 @@ export interface MorePoints {
   afterWrites?: RegExp;
 }
 
-/** Every rename but a lock's, and but the discarding of a trash entry, after which a rerun would be a second undo. */
-export const EFFECTS: MorePoints = { afterWrites: /^(?!.*(\/locks\/|\.lock$|discarded-))/ };
+/**
+ * Every rename but a lock's. The discarding of a trash entry is left out too, and so is the operation log, whose last
+ * write follows it: by then an undo is complete, and a rerun would be a second undo.
+ */
+export const EFFECTS: MorePoints = { afterWrites: /^(?!.*(\/locks\/|\/operations\/|\.lock$|discarded-))/ };
 
 /**
  * Options for `Folder.run` that make wtx kill itself at a point: a name such as "after create/add", or the nth that

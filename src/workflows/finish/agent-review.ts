@@ -15,8 +15,7 @@ import { tryReadTicket } from '../../core/tickets/index.ts';
 import type { Diff } from '../../git/diff.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
 import { findSecrets } from '../commit/commit.ts';
-import type { FinishContext } from './finish-context.ts';
-import type { PreMergeProblem } from './pre-merge-checks.ts';
+import type { FinishContext, PreMergeProblem } from './finish-context.ts';
 
 /** For `--review`: runs the reviewers of `commit` on the whole branch. One that gives no answer fails the run. */
 export async function agentReviewProblems(context: FinishContext, diff: Diff): Promise<PreMergeProblem[]> {

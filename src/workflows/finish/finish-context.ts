@@ -145,3 +145,12 @@ export class FinishContext {
 export function storedPullRequest({ number, url, fromFork }: PullRequest): FinishJournal['request'] {
   return { number, url, fromFork };
 }
+
+/** What one of the checks before a merge has found. */
+export interface PreMergeProblem {
+  file: string | null;
+  line: number | null;
+  message: string;
+  /** It only warns, even where its check blocks. */
+  minor?: boolean;
+}

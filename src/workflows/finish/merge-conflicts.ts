@@ -15,10 +15,10 @@ import { rewriteFiles } from '../../git/write-files.ts';
 import { setRef } from '../../git/write-refs.ts';
 import { paused, type WtxError } from '../../system/errors.ts';
 import { plural, shellWord } from '../../system/text.ts';
-import type { FinishContext } from './finish-context.ts';
+import type { FinishContext, PreMergeProblem } from './finish-context.ts';
 import { askAgentToFix } from './fix-with-agent.ts';
 import { forkCommit, listOwnCommits, planTargetMerge } from './own-changes.ts';
-import { describePreMergeProblem, findConflictMarkers, type PreMergeProblem } from './pre-merge-checks.ts';
+import { describePreMergeProblem, findConflictMarkers } from './pre-merge-checks.ts';
 
 const RESOLVE_PROMPT =
   'A merge of the target branch into this one has stopped at conflicts in the files below. Resolve each so that ' +

@@ -6,16 +6,8 @@ import { addedLines, readDiff, type Diff, type FileDiff } from '../../git/diff.t
 import { refuseDecryptedFiles } from '../../git/git-crypt.ts';
 import { failed } from '../../system/errors.ts';
 import { plural, shorten, singleLine, truncateList } from '../../system/text.ts';
-import type { FinishContext, FinishStep } from './finish-context.ts';
+import type { FinishContext, FinishStep, PreMergeProblem } from './finish-context.ts';
 import { forkCommit, listOwnCommits } from './own-changes.ts';
-
-export interface PreMergeProblem {
-  file: string | null;
-  line: number | null;
-  message: string;
-  /** It only warns, even where its check blocks. */
-  minor?: boolean;
-}
 
 type Check = (context: FinishContext, diff: Diff) => PreMergeProblem[] | Promise<PreMergeProblem[]>;
 

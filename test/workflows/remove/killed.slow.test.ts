@@ -20,7 +20,7 @@ function scene(parent?: string) {
 }
 
 test.for(['beside the repository', '/dev/shm'])(
-  'destroy and undo, killed anywhere, go on: %s',
+  'destroy and undo, killed anywhere, resume: %s',
   async (place, context) => {
     const isFar = place.startsWith('/');
     if (isFar && !existsSync(place)) context.skip(`needs ${place}`);
