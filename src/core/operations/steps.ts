@@ -60,14 +60,18 @@ export async function runStepList<State>(
   steps: readonly Step<State>[],
   stepState: StepState<State>,
 ): Promise<StepReport[]> {
+  const { project, command, onReport } = runner;
   const reports: StepReport[] = [];
   for (const step of steps) {
     if (step.applies && !(await step.applies())) continue;
-    const report = runner.project.dryRun
-      ? await planStep(step, stepState.state)
-      : await runStep(runner, step, stepState);
+    throwIfInterrupted();
+    boundaries.publish({ command, step: step.name, phase: 'before' });
+    const report = await (project.dryRun
+      ? planStep(step, stepState.state)
+      : runStep(runner, step, stepState));
+    boundaries.publish({ command, step: step.name, phase: 'after' });
     reports.push(report);
-    runner.onReport(report);
+    onReport(report);
   }
   return reports;
 }
@@ -77,17 +81,19 @@ async function planStep<State>({ name, title, isDone }: Step<State>, state: Stat
 }
 
 async function runStep<State>(
-  { project: { ui }, command, beforeChange }: StepRunner,
+  { project: { ui }, beforeChange }: StepRunner,
   step: Step<State>,
   stepState: StepState<State>,
 ): Promise<StepReport> {
   const { name, title } = step;
   const clock = (): number => performance.now() - (ui.waitedMs?.() ?? 0);
   const began = clock();
-  const end = (status: StepReport['status'], failure?: { error: string }): StepReport => {
-    boundaries.publish({ command, step: name, phase: 'after' });
-    return { name, title, status, ms: Math.max(0, Math.round(clock() - began)), ...failure };
-  };
+  const end = (status: StepReport['status']): StepReport => ({
+    name,
+    title,
+    status,
+    ms: Math.max(0, Math.round(clock() - began)),
+  });
   const run = (progress: Progress): Promise<unknown> =>
     step.run({
       get state() {
@@ -97,8 +103,6 @@ async function runStep<State>(
       progress,
     });
 
-  throwIfInterrupted();
-  boundaries.publish({ command, step: name, phase: 'before' });
   try {
     if (await step.isDone?.(stepState.state)) return end('skipped');
     await beforeChange();
@@ -107,6 +111,6 @@ async function runStep<State>(
   } catch (error) {
     if (!step.bestEffort || isInterruption(error)) throw error;
     ui.warn(`Could not ${title.charAt(0).toLowerCase()}${title.slice(1)}: ${messageOf(error)}`);
-    return end('failed', { error: messageOf(error) });
+    return { ...end('failed'), error: messageOf(error) };
   }
 }
