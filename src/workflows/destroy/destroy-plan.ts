@@ -5,7 +5,7 @@ import { readTicket } from '../../core/tickets/index.ts';
 import { trashEntryName } from '../../core/trash/index.ts';
 import { readWorktreeFacts } from '../../core/worktrees/index.ts';
 import { summarizeUnsharedCommits } from '../../git/commits.ts';
-import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
+import { listWorktrees } from '../../git/worktrees.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { hasCode, isInterruption, messageOf, refused } from '../../system/errors.ts';
 import { plural, singleLine, truncateList } from '../../system/text.ts';

@@ -62,7 +62,7 @@ export async function findFinishSubject(project: Project, name: string | undefin
 
 /** The current worktree. If a killed run has left the shell in the main checkout or the trash, that run is resumed. */
 async function findDefaultSubject(project: Project, worktrees: readonly Worktree[]): Promise<FinishSubject> {
-  const { repo, ui, cwd } = project;
+  const { repo, cwd } = project;
   const permanent = await permanentBranches(project);
   const isWork = ({ branch, isMain }: Worktree): boolean =>
     branch === null ? !isMain : !permanent.includes(branch);

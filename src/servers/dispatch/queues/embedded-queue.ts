@@ -143,7 +143,9 @@ class EmbeddedWorker {
       cancelled,
       released: this.options.signal,
       log: (line) => this.files.appendToLog(id, line),
-      report: async (changes) => void (await this.files.amend(id, () => changes).catch(warn)),
+      report: async (changes) => {
+        await this.files.amend(id, () => changes).catch(warn);
+      },
     });
     this.results.set(id, result);
     this.running.delete(id);

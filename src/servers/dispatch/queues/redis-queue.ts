@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import type * as BullMq from 'bullmq';
 import * as z from 'zod';
 import { failed, messageOf, type WtxError } from '../../../system/errors.ts';
