@@ -9,9 +9,9 @@ import { readText } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { runAttached, runJob } from '../../../system/process.ts';
 import { shellWord } from '../../../system/text.ts';
-import { IGNORE_FOLDER_SETTINGS } from './ask.ts';
 import { STATE_AFTER_HOOK_EVENT } from './hooks.ts';
 import { CLAUDE_PRINTED_NO_RESULT, readClaudeResult, streamEventReader } from './run-result.ts';
+import { withSessionSettings } from './session-settings.ts';
 
 type AgentSettings = Settings['agent'];
 
@@ -19,18 +19,16 @@ const MATCHERS: Readonly<Record<string, string>> = {
   Notification: 'permission_prompt|idle_prompt|elicitation_dialog',
   PreToolUse: 'Bash|PowerShell|Monitor',
 };
-/** The tools of `wt mcp` that change nothing. */
-const READING_TOOLS = ['get_ticket', 'search_tickets', 'list_worktrees'].map((tool) => `mcp__wtx__${tool}`);
 
 export function launchClaude(settings: AgentSettings, session: AgentSession): Promise<number> {
-  const { cwd, env, prompt, stdout } = session;
-  const args = [
-    ...sessionArguments(settings, session, []),
-    ...(session.foreign ? IGNORE_FOLDER_SETTINGS : []),
+  const { cwd, prompt, stdout } = session;
+  const request = { settings, session, headless: null, ownSettings: ownSettings(session) };
+  return withSessionSettings(request, ({ args, env }) => {
     // After `--` the prompt cannot be taken for a flag, or be swallowed by one that takes a list.
-    ...(prompt === undefined ? [] : ['--', prompt]),
-  ];
-  return runAttached(settings.command, args, { cwd, env, stdout });
+    const promptArguments = prompt === undefined ? [] : ['--', prompt];
+    const allArguments = [...sessionArguments(settings, session), ...args, ...promptArguments];
+    return runAttached(settings.command, allArguments, { cwd, env, stdout });
+  });
 }
 
 export async function runClaudeHeadless(
@@ -38,20 +36,21 @@ export async function runClaudeHeadless(
   session: AgentSession,
   options: HeadlessRunOptions,
 ): Promise<HeadlessOutcome> {
-  const allowed = [...options.commands.map((command) => `Bash(${command})`), ...settings.headless.allow];
-  const args = [
+  const headlessArguments = [
     ...['--print', '--output-format', 'stream-json', '--verbose'],
-    ...['--permission-mode', 'acceptEdits', '--max-budget-usd', String(options.costLimitUsd)],
-    ...IGNORE_FOLDER_SETTINGS,
-    ...sessionArguments(settings, session, allowed),
+    ...['--max-budget-usd', String(options.costLimitUsd)],
+    ...sessionArguments(settings, session),
   ];
-  const job = await runJob(settings.command, args, {
-    cwd: session.cwd,
-    env: session.env,
-    input: session.prompt,
-    timeoutMs: durationMs(options.timeLimit),
-    onOutput: streamEventReader(options.onEvent),
-  });
+  const request = { settings, session, headless: options, ownSettings: ownSettings(session) };
+  const job = await withSessionSettings(request, ({ args, env }) =>
+    runJob(settings.command, [...headlessArguments, ...args], {
+      cwd: session.cwd,
+      env,
+      input: session.prompt,
+      timeoutMs: durationMs(options.timeLimit),
+      onOutput: streamEventReader(options.onEvent),
+    }),
+  );
   const { failure, costUsd } = readClaudeResult(job, options.timeLimit);
   // The work is judged by the files, so a clean exit needs no closing message.
   return { failure: failure === CLAUDE_PRINTED_NO_RESULT ? null : failure, costUsd };
@@ -62,19 +61,20 @@ export async function conversationHasMessages({ transcript }: AgentConversation)
   return (await readText(transcript))?.includes('"type":"user"') ?? false;
 }
 
-function sessionArguments(settings: AgentSettings, session: AgentSession, allowed: string[]): string[] {
-  const { resume, name, guarded = false, alsoReads = [] } = session;
+function sessionArguments(settings: AgentSettings, session: AgentSession): string[] {
+  const { resume, name } = session;
   const model = settings.models.implementer;
   const [node, wtx] = selfCommand;
-  const permissions = { allow: [...READING_TOOLS, ...allowed] };
   return [
     ...['--mcp-config', JSON.stringify({ mcpServers: { wtx: { command: node, args: [wtx, 'mcp'] } } })],
-    ...alsoReads.flatMap((folder) => ['--add-dir', folder]),
-    ...['--settings', JSON.stringify({ hooks: hooksFor(guarded), permissions })],
     ...(model === null ? [] : ['--model', model]),
     ...(name === undefined ? [] : ['--name', name]),
     ...(resume === undefined ? [] : ['--resume', resume]),
   ];
+}
+
+function ownSettings({ guarded = false }: AgentSession): Record<string, unknown> {
+  return { hooks: hooksFor(guarded) };
 }
 
 function hooksFor(guarded: boolean): object {
