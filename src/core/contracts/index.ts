@@ -7,6 +7,14 @@ export {
   type TrackerScope,
 } from './adapters.ts';
 export type {
+  AgentAskDecision,
+  AgentAskKind,
+  AgentHookAnswer,
+  AgentHookEvent,
+  AgentHookEventOf,
+  AgentHookFacts,
+} from './agent-hooks.ts';
+export type {
   Agent,
   AgentAnswer,
   AgentConversation,

@@ -73,10 +73,15 @@ test('any text is read to its end, and cannot hide a command before it', () => {
 
 test('the guard fails closed, and opens once a person has committed', async () => {
   const repo = new Sandbox().repo();
-  const push = JSON.stringify({ tool_name: 'Bash', tool_input: { command: 'git push' } });
+  const push = JSON.stringify({
+    hook_event_name: 'PreToolUse',
+    tool_name: 'Bash',
+    tool_input: { command: 'git push' },
+  });
   const guard = async (task: string, input = push) => {
     repo.write({ 'data/task.json': task });
-    return (await repo.run('wtx', ['__hook', 'guard'], { input, env: { WT_AGENT_DATA: 'data' } })).exitCode;
+    const env = { WT_AGENT_DATA: 'data', WT_AGENT_LAUNCH: 'launch', WT_PATH: repo.path };
+    return (await repo.run('wtx', ['__hook', 'guard'], { input, env })).exitCode;
   };
   const at = (stage: string) => JSON.stringify({ history: [{ stage: 'committed' }, { stage }] });
 

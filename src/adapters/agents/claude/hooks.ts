@@ -1,51 +1,129 @@
-// Claude Code waits for these answers, so nothing here loads execa, zod or the settings.
-import { whyCommandIsBlocked } from '../../../core/agents/index.ts';
-import { peekStage } from '../../../core/branches/index.ts';
-import {
-  AGENT_FOLDER_VARIABLE,
-  AGENT_LAUNCH_VARIABLE,
-  recordAgentEvent,
-  type AgentReport,
-} from '../../../core/worktrees/index.ts';
+// Translates between Claude Code's hooks and wtx's events. Claude Code waits for the answer, so nothing here loads zod.
+import type {
+  AgentAskDecision,
+  AgentHookAnswer,
+  AgentHookEvent,
+  AgentHookFacts,
+} from '../../../core/contracts/index.ts';
 import { fieldOf, textField } from '../../../system/plain-json.ts';
 
-/** The state that each event shows the agent to be in. A permission is known to be given once its tool has run. */
-export const STATE_AFTER_HOOK_EVENT: ReadonlyMap<string, AgentReport['state']> = new Map([
-  ['SessionStart', 'waiting'],
-  ['UserPromptSubmit', 'working'],
-  ['PermissionRequest', 'waiting'],
-  ['PostToolUse', 'working'],
-  ['PostToolUseFailure', 'working'],
-  ['Notification', 'waiting'],
-  ['Stop', 'waiting'],
-  ['StopFailure', 'waiting'],
-]);
+export const SHELL_TOOLS = ['Bash', 'PowerShell', 'Monitor'];
+export const EDIT_TOOLS = ['Edit', 'Write', 'MultiEdit', 'NotebookEdit'];
+const QUESTION_TOOL = 'AskUserQuestion';
+const PLAN_TOOL = 'ExitPlanMode';
+/** With this exit code Claude Code drops the tool call, and shows stderr to the model. */
+const BLOCK = 2;
 
-/** Why a tool call must not run, or null. A call that cannot be read is refused. */
-export function guardToolCall(event: unknown): string | null {
-  const input = fieldOf(event, 'tool_input');
-  const folder = process.env[AGENT_FOLDER_VARIABLE];
-  if (!input || !folder) return 'wtx could not check this command, so it was not run.';
-  return whyCommandIsBlocked(textField(input, 'command') ?? '', folder);
+export interface ClaudeHookReply {
+  stdout?: string;
+  stderr?: string;
+  exitCode?: number;
 }
 
-/** Records the agent's state. Returns a reminder of the task if the agent has just lost its context. */
-export async function recordHookEvent(event: unknown, pid: number): Promise<string | null> {
-  const folder = process.env[AGENT_FOLDER_VARIABLE];
-  const launchId = process.env[AGENT_LAUNCH_VARIABLE];
-  const worktreePath = process.env.WT_PATH;
-  const [name, source, id, transcript] = ['hook_event_name', 'source', 'session_id', 'transcript_path'].map(
-    (field) => textField(event, field),
+/** Null for a payload that cannot be read, or that wtx has no use for. */
+export function readClaudeHookEvent(payload: unknown): AgentHookEvent | null {
+  const facts = factsOf(payload);
+  const [id, transcript] = [textField(payload, 'session_id'), textField(payload, 'transcript_path')];
+  return (
+    facts && {
+      ...facts,
+      conversation: id && transcript ? { id, transcript } : null,
+      inbox: process.env.CLAUDE_CODE_MESSAGING_SOCKET ?? null,
+      isFromSubagent: textField(payload, 'agent_id') !== null,
+    }
   );
-  if (!folder || !launchId || !worktreePath || !name || !id || !transcript) return null;
+}
 
-  // Compaction can come in the middle of a turn.
-  const state = source === 'compact' ? null : (STATE_AFTER_HOOK_EVENT.get(name) ?? null);
-  try {
-    recordAgentEvent(folder, { launchId, state, pid, conversation: { id, transcript } });
-  } catch {
-    // A report that cannot be stored is no reason to disturb the agent.
+export function claudeHookReply(payload: unknown, answer: AgentHookAnswer): ClaudeHookReply {
+  const { block, context, keepGoing, decision } = answer;
+  if (block !== undefined) return { stderr: `${block}\n`, exitCode: BLOCK };
+  const print = (reply: object): ClaudeHookReply => ({ stdout: `${JSON.stringify(reply)}\n` });
+  if (keepGoing !== undefined)
+    return print({ decision: 'block', reason: [context, keepGoing].filter(Boolean).join('\n\n') });
+  const hookEventName = textField(payload, 'hook_event_name');
+  if (decision !== undefined)
+    return print({ hookSpecificOutput: { hookEventName, decision: permissionDecision(payload, decision) } });
+  return context === undefined
+    ? {}
+    : print({ hookSpecificOutput: { hookEventName, additionalContext: context } });
+}
+
+function factsOf(payload: unknown): AgentHookFacts | null {
+  const text = (name: string): string | null => textField(payload, name);
+  const [tool, input] = [text('tool_name') ?? '', fieldOf(payload, 'tool_input')];
+  const lastMessage = text('last_assistant_message');
+  switch (text('hook_event_name')) {
+    case 'SessionStart':
+      return { kind: 'session_started', cause: startCause(text('source')) };
+    case 'UserPromptSubmit':
+      return { kind: 'turn_started', prompt: text('prompt') ?? '' };
+    case 'PreToolUse':
+      return input ? beforeTool(tool, input, text('cwd')) : null;
+    case 'PostToolUse':
+    case 'PostToolUseFailure':
+      return { kind: 'tool_finished', tool, input };
+    case 'PermissionRequest': {
+      const asks = tool === QUESTION_TOOL ? 'question' : tool === PLAN_TOOL ? 'plan' : 'permission';
+      return { kind: 'asks', asks, tool, input, summary: summariseToolCall(tool, input) };
+    }
+    case 'Notification':
+      // A session that an earlier wtx launched also sends the reminders that follow other events.
+      return /^(idle|permission)_prompt$/.test(text('notification_type') ?? '')
+        ? null
+        : { kind: 'shows_dialog', summary: text('message') };
+    case 'Stop': {
+      const tasks = fieldOf(payload, 'background_tasks');
+      const hasBackgroundWork = Array.isArray(tasks) && tasks.length > 0;
+      const wasKeptGoing = fieldOf(payload, 'stop_hook_active') === true;
+      return { kind: 'turn_ended', lastMessage, wasKeptGoing, hasBackgroundWork };
+    }
+    case 'StopFailure':
+      return { kind: 'turn_failed', lastMessage, isUsageLimit: text('error') === 'rate_limit' };
+    case 'SessionEnd':
+      return { kind: 'session_ended', isCleared: text('reason') === 'clear' };
+    default:
+      return null;
   }
-  const stage = name === 'SessionStart' && (source === 'compact' || source === 'clear') && peekStage(folder);
-  return stage ? (await import('../../../core/agents/index.ts')).taskReminder(worktreePath, stage) : null;
+}
+
+function startCause(source: string | null): 'new' | 'resumed' | 'cleared' | 'compacted' {
+  if (source === 'compact') return 'compacted';
+  if (source === 'clear') return 'cleared';
+  return source === 'resume' ? 'resumed' : 'new';
+}
+
+function beforeTool(tool: string, input: unknown, cwd: string | null): AgentHookFacts | null {
+  if (!EDIT_TOOLS.includes(tool))
+    return { kind: 'before_command', command: textField(input, 'command') ?? '', cwd };
+  const path = editedPath(input);
+  return path === null ? null : { kind: 'before_edit', path };
+}
+
+function editedPath(input: unknown): string | null {
+  return textField(input, 'file_path') ?? textField(input, 'notebook_path');
+}
+
+/** What a person has to read in order to answer: the command, the questions, the plan, or the tool and its subject. */
+function summariseToolCall(tool: string, input: unknown): string {
+  const questions = fieldOf(input, 'questions');
+  if (tool === QUESTION_TOOL && Array.isArray(questions))
+    return questions.map((question) => textField(question, 'question') ?? '').join('\n');
+  if (tool === PLAN_TOOL) return textField(input, 'plan') ?? '';
+  const command = SHELL_TOOLS.includes(tool) ? textField(input, 'command') : null;
+  return command ?? `${tool} ${editedPath(input) ?? textField(input, 'url') ?? JSON.stringify(input ?? {})}`;
+}
+
+function permissionDecision(payload: unknown, decision: AgentAskDecision): object {
+  if (!decision.allow) return { behavior: 'deny', message: decision.reason };
+  const [tool, input] = [textField(payload, 'tool_name'), fieldOf(payload, 'tool_input')];
+  const { answers, acceptEdits } = decision;
+  // A question and a plan ignore an allow that does not hand their input back.
+  const needsInput = (tool === QUESTION_TOOL || tool === PLAN_TOOL) && typeof input === 'object';
+  return {
+    behavior: 'allow',
+    updatedInput: needsInput ? { ...input, answers } : undefined,
+    updatedPermissions: acceptEdits
+      ? [{ type: 'setMode', mode: 'acceptEdits', destination: 'session' }]
+      : undefined,
+  };
 }

@@ -8,17 +8,11 @@ import { durationMs, type Settings } from '../../../core/settings/index.ts';
 import { readText } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { runAttached, runJob } from '../../../system/process.ts';
-import { shellWord } from '../../../system/text.ts';
-import { STATE_AFTER_HOOK_EVENT } from './hooks.ts';
+import { hooksFor } from './registered-hooks.ts';
 import { CLAUDE_PRINTED_NO_RESULT, readClaudeResult, streamEventReader } from './run-result.ts';
 import { withSessionSettings } from './session-settings.ts';
 
 type AgentSettings = Settings['agent'];
-
-const MATCHERS: Readonly<Record<string, string>> = {
-  Notification: 'permission_prompt|idle_prompt|elicitation_dialog',
-  PreToolUse: 'Bash|PowerShell|Monitor',
-};
 
 export function launchClaude(settings: AgentSettings, session: AgentSession): Promise<number> {
   const { cwd, prompt, stdout } = session;
@@ -75,16 +69,4 @@ function sessionArguments(settings: AgentSettings, session: AgentSession): strin
 
 function ownSettings({ guarded = false }: AgentSession): Record<string, unknown> {
   return { hooks: hooksFor(guarded) };
-}
-
-function hooksFor(guarded: boolean): object {
-  const hook = `${selfCommand.map(shellWord).join(' ')} __hook`;
-  const report = `exec ${hook} report "$PPID"`;
-  const commands = new Map([...STATE_AFTER_HOOK_EVENT.keys()].map((event) => [event, report]));
-  // Only exit code 2 blocks, so a guard that crashes or is missing has to end in it too.
-  if (guarded) commands.set('PreToolUse', `${hook} guard || exit 2`);
-  const hooks: Record<string, object[]> = {};
-  for (const [event, command] of commands)
-    hooks[event] = [{ matcher: MATCHERS[event], hooks: [{ type: 'command', command }] }];
-  return hooks;
 }

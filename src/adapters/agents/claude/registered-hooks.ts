@@ -1,0 +1,39 @@
+import { selfCommand } from '../../../system/installation.ts';
+import { shellWord } from '../../../system/text.ts';
+import { EDIT_TOOLS, SHELL_TOOLS } from './hooks.ts';
+
+interface RegisteredHook {
+  event: string;
+  /** The matchers of one event must not overlap, so that each event starts one process. */
+  matcher?: string;
+  /** Claude Code's own limit is 600 seconds, and under 2 for `SessionEnd`. */
+  timeoutSeconds?: number;
+  /** In a guarded session, the tool call is dropped unless this hook runs to its end. */
+  guards?: boolean;
+}
+
+const REGISTERED_HOOKS: readonly RegisteredHook[] = [
+  { event: 'SessionStart' },
+  { event: 'UserPromptSubmit' },
+  { event: 'PreToolUse', matcher: SHELL_TOOLS.join('|'), guards: true },
+  { event: 'PreToolUse', matcher: EDIT_TOOLS.join('|') },
+  { event: 'PermissionRequest' },
+  { event: 'PostToolUse' },
+  { event: 'PostToolUseFailure' },
+  { event: 'Notification', matcher: 'elicitation_dialog' },
+  { event: 'Stop' },
+  { event: 'StopFailure' },
+  { event: 'SessionEnd', timeoutSeconds: 10 },
+];
+
+/** The `hooks` of the settings that wtx gives a session. */
+export function hooksFor(guarded: boolean): object {
+  const hook = `${selfCommand.map(shellWord).join(' ')} __hook`;
+  const hooks: Record<string, object[]> = {};
+  for (const { event, matcher, timeoutSeconds, guards } of REGISTERED_HOOKS) {
+    // Only exit code 2 blocks, so a guard that crashes or is missing has to end in it too.
+    const command = guarded && guards ? `${hook} guard "$PPID" || exit 2` : `exec ${hook} report "$PPID"`;
+    (hooks[event] ??= []).push({ matcher, hooks: [{ type: 'command', command, timeout: timeoutSeconds }] });
+  }
+  return hooks;
+}

@@ -1,0 +1,18 @@
+import type { AgentHookAnswer, AgentHookEvent, AgentHookEventOf } from '../../core/contracts/index.ts';
+
+/** The agent whose hook is running. */
+export interface HookedAgent {
+  /** Its branch's data folder. */
+  folder: string;
+  launchId: string;
+  worktreePath: string;
+  pid: number;
+  /** The commit guard applies to this call. */
+  isGuarded: boolean;
+}
+
+/** One thing that wtx does on an event. It returns null if it has nothing to tell the agent. */
+export type HookReaction<Kind extends AgentHookEvent['kind']> = (
+  event: AgentHookEventOf<Kind>,
+  agent: HookedAgent,
+) => AgentHookAnswer | null | Promise<AgentHookAnswer | null>;
