@@ -15,6 +15,7 @@ export {
 } from './launch-record.ts';
 export { noteAgentRunning, openAgent, runAgent } from './launch.ts';
 export { agentPaneShowsActivity } from './pane-activity.ts';
+export { markRequestShown, readPendingRequest, type AgentRequest } from './pending-requests.ts';
 export { openTasks, PLAN_FILE, planProgress, readPlan, type PlanProgress, type PlanTask } from './plan.ts';
 export { agentName, checkAgentInstalled, requireAgent } from './require-agent.ts';
 export type { HeadlessLimits } from './run-headless.ts';

@@ -24,6 +24,13 @@ export type AgentHookFacts =
 
 export type AgentAskKind = 'permission' | 'question' | 'plan';
 
+export interface AgentAskQuestion {
+  text: string;
+  /** The label of each choice. Any other text is an answer too. */
+  options: string[];
+  allowsSeveral: boolean;
+}
+
 export type AgentHookEventOf<Kind extends AgentHookEvent['kind']> = Extract<AgentHookEvent, { kind: Kind }>;
 
 export interface AgentHookAnswer {

@@ -9,6 +9,7 @@ export {
 export type {
   AgentAskDecision,
   AgentAskKind,
+  AgentAskQuestion,
   AgentHookAnswer,
   AgentHookEvent,
   AgentHookEventOf,
