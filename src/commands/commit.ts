@@ -1,4 +1,4 @@
-import { Flags } from '@oclif/core';
+import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { repeatableFlag } from '../cli/flags.ts';
 import { renderCommit, renderCommitDryRun } from '../cli/render/commit.ts';
@@ -14,9 +14,13 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
   static override examples = [
     'wt commit',
     'wt commit -m "feat: greet"',
+    'wt commit ENG-391',
     'wt commit --dry-run',
     'wt commit --review full',
   ];
+  static override args = {
+    target: Args.string({ description: 'A branch, a ticket ID or a path. By default, the current worktree' }),
+  };
   static override flags = {
     message: repeatableFlag({ char: 'm', summary: 'The commit message. Each further one is a paragraph.' }),
     ticket: Flags.string({ helpValue: '<id>', summary: 'The ticket that the commit is for.' }),
@@ -37,10 +41,12 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
       summary: "What was learned, for the ticket's progress comment.",
     }),
   };
+  static override completes = { target: 'worktrees' } as const;
 
   protected async perform(): Promise<Committed> {
     const { flags } = this;
     return commit(await this.project(), {
+      target: this.args.target,
       message: flags.message?.join('\n\n'),
       ticket: flags.ticket,
       review: flags['no-review'] ? 'NONE' : levelNamed(flags.review),

@@ -53,6 +53,14 @@ export function interrupted(): WtxError {
   });
 }
 
+/** The same error, from a caller that knows better what to do next. */
+export function withHint(error: WtxError, hint: string): WtxError {
+  const { kind, code, message, details, data, cause } = error;
+  return Object.assign(new WtxError(kind, code, message, { hint, details, data, cause }), {
+    stack: error.stack,
+  });
+}
+
 export function isInterruption(error: unknown): boolean {
   return error instanceof WtxError && error.kind === 'interrupted';
 }

@@ -9,34 +9,43 @@ import { mentionsTicket, parseTicketId, teamKeyOf, ticketInBranch } from '../../
 import { shippingFor, type Shipping } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { requireTicketId } from '../../core/tickets/index.ts';
-import { resolveWorktree, revertInterruptedWrite } from '../../core/worktrees/index.ts';
+import { findUnfinished } from '../../core/unfinished/index.ts';
+import { brokenFolderRefusal, resolveWorktree, revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { listConflictedFiles } from '../../git/operation-in-progress.ts';
 import { resumeSubmoduleUpdate } from '../../git/submodules.ts';
+import type { Worktree } from '../../git/worktrees.ts';
 import { badUsage, refused } from '../../system/errors.ts';
 import type { CommitOptions, CommitWorktree } from './context.ts';
 
-/** Refuses unless the current worktree can be committed in, and decides which ticket the work is for. */
-export async function checkCommitAllowed(project: Project, options: CommitOptions): Promise<CommitWorktree> {
+/** Refuses unless the worktree can be committed in, and decides which ticket the work is for. */
+export async function checkCommitAllowed(
+  project: Project,
+  worktree: Worktree,
+  options: CommitOptions,
+): Promise<CommitWorktree> {
   if (options.message?.trim() === '') {
     throw badUsage('empty_message', 'The commit message is empty.', { hint: 'Write one, or leave -m out.' });
   }
+  const { path, branch, head, fault } = worktree;
+  if (fault !== null) throw brokenFolderRefusal(project.repo, { path, branch, fault });
   // Files that an interrupted git left half written must not be committed as someone's work.
-  const { currentPath } = project.repo;
-  if (currentPath !== null && !project.dryRun) {
-    await revertInterruptedWrite(project, currentPath);
-    await resumeSubmoduleUpdate(currentPath);
+  if (!project.dryRun) {
+    await revertInterruptedWrite(project, path);
+    await resumeSubmoduleUpdate(path);
   }
-  const [worktree, defaultBase] = await Promise.all([resolveWorktree(project), baseBranch(project)]);
-  const { path, branch, head, operation } = worktree;
   if (head === null) {
     throw badUsage('no_commits', 'This branch has no commits yet.', {
       hint: 'Make the first with git: git commit --allow-empty -m "chore: begin"',
     });
   }
-  const [conflicts, record] = await Promise.all([
+  const [conflicts, record, defaultBase, { operation }] = await Promise.all([
     listConflictedFiles(path),
     readRecord(project.repo, worktree),
+    baseBranch(project),
+    // Reverting a half-done write may have ended the merge that it was part of.
+    worktree.operation === null ? worktree : resolveWorktree(project, path),
   ]);
+  if (operation === 'merge') await refuseDuringFinish(project, worktree, conflicts);
   refuseMidOperation(operation, conflicts);
   if (branch === null) {
     throw refused('detached', 'HEAD is on no branch.', { hint: 'Make one: git switch -c <branch>' });
@@ -70,6 +79,27 @@ async function chooseShipping(project: Project, record: WorktreeRecord | null): 
   if (record?.forkRequest === undefined) return shippingFor(project, record);
   project.ui.note("This branch is a copy of a fork's, so it is not pushed.");
   return { method: 'local', remote: null };
+}
+
+/** A merge that `finish` began is for `finish` to conclude, which also commits it. */
+async function refuseDuringFinish(
+  project: Project,
+  worktree: Worktree,
+  conflicts: readonly string[],
+): Promise<void> {
+  const unfinished = (await findUnfinished(project, [worktree])).filter(({ path }) => path === worktree.path);
+  const finish = unfinished.find(({ command }) => command === 'finish');
+  if (finish === undefined || unfinished.some(({ command }) => command === 'git merge')) return;
+  const back = finish.abort === null ? '' : `To go back, run ${finish.abort}. `;
+  if (conflicts.length === 0) {
+    throw refused('operation_in_progress', 'wt finish is paused in a merge here, and will commit it.', {
+      hint: `${back}To resume: ${finish.resume}`,
+    });
+  }
+  throw refused('conflict', 'wt finish is paused here, and some files have unresolved conflicts.', {
+    details: conflicts,
+    hint: `${back}Otherwise resolve and stage them, then: ${finish.resume}`,
+  });
 }
 
 function refuseMidOperation(operation: string | null, conflicts: readonly string[]): void {

@@ -2,7 +2,9 @@ import { runOperation, type Operation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { deliverWaitingWrites } from '../../core/tickets/index.ts';
 import { CommitJournal, commitJournalPath } from '../../core/unfinished/index.ts';
+import { resolveWorktree } from '../../core/worktrees/index.ts';
 import { branchRef } from '../../git/refs.ts';
+import type { Worktree } from '../../git/worktrees.ts';
 import { overlapNotice } from '../list/list.ts';
 import { checkCommitAllowed } from './check-worktree.ts';
 import { commitStep } from './commit-step.ts';
@@ -14,6 +16,7 @@ import { pushSteps } from './push-step.ts';
 import { cleanUpAfterFailure, recoverInterruptedCommit } from './recovery.ts';
 import { buildCommitResult, summarizeCommit, type Committed } from './result.ts';
 import { reviewStep } from './review-step.ts';
+import { nameTargetInError, nameTargetInHint, nameTargetInWarnings } from './target-hints.ts';
 import { updateTicketStep } from './ticket-step.ts';
 import { moveUnrelatedStep } from './unrelated-files.ts';
 
@@ -21,9 +24,30 @@ export { UNRELATED_CHOICES, type CommitOptions } from './context.ts';
 export type { Committed } from './result.ts';
 export { findSecrets } from './secret-scan.ts';
 
-/** Checks, reviews, commits and ships the work in the worktree that `project` was opened in. */
+/** Checks, reviews, commits and ships the work in the target's worktree, or in the one that `project` was opened in. */
 export async function commit(project: Project, options: CommitOptions = {}): Promise<Committed> {
-  const worktree = await checkCommitAllowed(project, options);
+  const found = await resolveWorktree(project, options.target);
+  if (options.target === undefined || found.path === project.repo.currentPath)
+    return commitIn(project, found, options);
+
+  const target = { name: options.target, path: found.path };
+  try {
+    const result = await commitIn(
+      { ...project, ui: nameTargetInWarnings(project.ui, target) },
+      found,
+      options,
+    );
+    const isOwnHint = project.settings.workflow.ship.deploy_hint === null;
+    return result.next !== null && isOwnHint
+      ? { ...result, next: nameTargetInHint(result.next, target) }
+      : result;
+  } catch (error) {
+    throw nameTargetInError(error, target);
+  }
+}
+
+async function commitIn(project: Project, found: Worktree, options: CommitOptions): Promise<Committed> {
+  const worktree = await checkCommitAllowed(project, found, options);
   await deliverWaitingWrites(project);
   const { branch } = worktree;
   const lock = { kind: 'commit journal', subject: branch, activity: `committing to ${branch}` } as const;

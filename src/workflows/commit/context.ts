@@ -12,6 +12,8 @@ export const UNRELATED_CHOICES = ['move', 'keep', 'cancel'] as const;
 export type UnrelatedChoice = (typeof UNRELATED_CHOICES)[number];
 
 export interface CommitOptions {
+  /** The worktree's branch, ticket or path. Left out, it is the one that the project was opened in. */
+  target?: string;
   /** Left out, a model writes the message, or it is derived from the ticket. */
   message?: string;
   /** Overrides the worktree's ticket. */
