@@ -18,6 +18,7 @@ const CORE_FOLDERS = [
   'forge',
   'worktrees',
   'gates',
+  'checkpoints',
   'agents',
   'trash',
   'review',

@@ -1,7 +1,12 @@
 // Tells the files that an interrupted git wrote from those that a person edited, and reverts only the first kind.
-import { lstatSync, type Stats } from 'node:fs';
 import { readFile, rm, rmdir } from 'node:fs/promises';
-import { absoluteBytePath, decodeBytePath, foldersAbove, type BytePath } from '../system/byte-paths.ts';
+import {
+  absoluteBytePath,
+  decodeBytePath,
+  foldersAbove,
+  statWithin,
+  type BytePath,
+} from '../system/byte-paths.ts';
 import { listFilesDifferingFrom, outlineIndex, SCRATCH_INDEX, withScratchIndex } from './index-entries.ts';
 import { git, gitBytePaths } from './run.ts';
 import { refreshIndex, unstagePaths } from './staging.ts';
@@ -26,7 +31,7 @@ export async function pathsWithWork(path: string, from: string, to: string): Pro
   if (changes.length === 0) return [];
   const uncommitted = new Set((await listChanges(path)).map((change) => change.path));
   const isTaken = ({ kind, rawPath }: TreeChange): boolean =>
-    kind === 'added' && statOf(path, rawPath)?.isDirectory() === false;
+    kind === 'added' && statWithin(path, rawPath)?.isDirectory() === false;
   return changes
     .filter((change) => uncommitted.has(change.path) || isTaken(change))
     .map(({ rawPath }) => rawPath);
@@ -54,14 +59,14 @@ export async function revertWrittenFiles(path: string, write: InterruptedWrite):
     const next = newerByPath.get(old.rawPath);
     if (next === undefined || isOld.has(old.rawPath) || [old.mode, next.mode].includes(SUBMODULE_MODE))
       continue;
-    if (write.wasTidiedUp && statOf(path, old.rawPath) === undefined) continue;
+    if (write.wasTidiedUp && statWithin(path, old.rawPath) === undefined) continue;
     if (isNew.has(old.rawPath) ? movesIndex : await isBroken(path, [next, old])) reverted.push(old);
   }
   for (const { rawPath } of reverted.filter(({ kind }) => kind === 'deleted'))
     await deleteFile(path, rawPath);
   // A folder that is still in a file's place holds something that git did not write.
   const restored = reverted.filter(
-    ({ kind, rawPath }) => kind !== 'deleted' && !statOf(path, rawPath)?.isDirectory(),
+    ({ kind, rawPath }) => kind !== 'deleted' && !statWithin(path, rawPath)?.isDirectory(),
   );
   await withScratchIndex(path, restored.map(toIndexEntry), (env) =>
     git(path, [...SCRATCH_INDEX, 'checkout-index', '--all', '--force'], { env }),
@@ -72,7 +77,7 @@ export async function revertWrittenFiles(path: string, write: InterruptedWrite):
 
 /** Whether a file holds only the beginning of what git would write for a blob. */
 export async function isCutShort(path: string, rawPath: BytePath, object: string): Promise<boolean> {
-  const stats = statOf(path, rawPath);
+  const stats = statWithin(path, rawPath);
   if (!stats?.isFile() || stats.size % BLOCK_BYTES !== 0) return false;
   if (stats.size === 0) return true;
   const args = ['cat-file', '--filters', `--path=${decodeBytePath(rawPath)}`, object];
@@ -109,29 +114,22 @@ async function matchingOnDisk(path: string, changes: readonly TreeChange[]): Pro
   const files = changes.filter(({ kind }) => kind !== 'deleted');
   const modified = new Set(await listFilesDifferingFrom(path, files.map(toIndexEntry)));
   const matches = ({ kind, rawPath }: TreeChange): boolean =>
-    kind === 'deleted' ? (statOf(path, rawPath)?.isDirectory() ?? true) : !modified.has(rawPath);
+    kind === 'deleted' ? (statWithin(path, rawPath)?.isDirectory() ?? true) : !modified.has(rawPath);
   return new Set(changes.filter(matches).map(({ rawPath }) => rawPath));
 }
 
 /** Git deletes a file before it writes the next version. An earlier revert may have been cut short as well. */
 async function isBroken(path: string, versions: readonly TreeChange[]): Promise<boolean> {
   for (const { rawPath, kind, object } of versions) {
-    if (statOf(path, rawPath) === undefined) return true;
+    if (statWithin(path, rawPath) === undefined) return true;
     if (kind !== 'deleted' && (await isCutShort(path, rawPath, object))) return true;
   }
   return false;
 }
 
 /** Deletes the file, and the folders that this leaves empty. */
-async function deleteFile(root: string, rawPath: BytePath): Promise<void> {
+export async function deleteFile(root: string, rawPath: BytePath): Promise<void> {
   await rm(absoluteBytePath(root, rawPath), { force: true });
   for (const folder of foldersAbove(rawPath).toReversed())
     await rmdir(absoluteBytePath(root, folder)).catch(() => undefined);
-}
-
-/** Undefined also if a folder above the path has been replaced by a link or a file. */
-function statOf(root: string, rawPath: BytePath): Stats | undefined {
-  const look = (name: BytePath): Stats | undefined =>
-    lstatSync(absoluteBytePath(root, name), { throwIfNoEntry: false });
-  return foldersAbove(rawPath).every((folder) => look(folder)?.isDirectory()) ? look(rawPath) : undefined;
 }

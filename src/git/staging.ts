@@ -21,9 +21,15 @@ export async function stageFilesInCopy(cwd: string, paths: readonly string[], en
   await git(cwd, args, { env, input: nulSeparated(paths) });
 }
 
-export async function markIntentToAdd(cwd: string, paths: readonly string[], env: Variables): Promise<void> {
+/** Byte paths need the encoding `latin1`. */
+export async function markIntentToAdd(
+  cwd: string,
+  paths: readonly string[],
+  env: Variables,
+  encoding?: 'latin1',
+): Promise<void> {
   const args = ['--literal-pathspecs', 'add', '--force', '--intent-to-add', ...PATHS_ON_STDIN];
-  if (paths.length > 0) await git(cwd, args, { env, input: nulSeparated(paths) });
+  if (paths.length > 0) await git(cwd, args, { env, input: Buffer.from(nulSeparated(paths), encoding) });
 }
 
 /** Resets these entries to what `commit` has. Byte paths need the encoding `latin1`. */

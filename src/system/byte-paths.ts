@@ -1,3 +1,5 @@
+import { lstatSync, type Stats } from 'node:fs';
+
 /**
  * A relative path with one character for each byte, as `latin1` decoding gives it. A file name need not be UTF-8,
  * and an ordinary string would turn one that is not into the name of no file.
@@ -24,4 +26,11 @@ export function joinBytePath(folder: BytePath, name: BytePath): BytePath {
 export function foldersAbove(path: BytePath): BytePath[] {
   const names = path.split('/');
   return names.slice(1).map((_, index) => names.slice(0, index + 1).join('/'));
+}
+
+/** What is at a path below `root`. Undefined also if a folder above it has been replaced by a link or a file. */
+export function statWithin(root: string, path: BytePath): Stats | undefined {
+  const look = (name: BytePath): Stats | undefined =>
+    lstatSync(absoluteBytePath(root, name), { throwIfNoEntry: false });
+  return foldersAbove(path).every((folder) => look(folder)?.isDirectory()) ? look(path) : undefined;
 }

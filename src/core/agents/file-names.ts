@@ -1,6 +1,1 @@
-/** Where `start` leaves things for the agent, relative to the worktree. The plan is there too. */
-export const AGENT_FILES_FOLDER = '.wtx';
-
-export const TICKET_FILE = `${AGENT_FILES_FOLDER}/ticket.md`;
-/** Why the last verification failed. */
-export const FAILURES_FILE = `${AGENT_FILES_FOLDER}/failures.md`;
+export { AGENT_FILES_FOLDER, FAILURES_FILE, TICKET_FILE } from '../storage/index.ts';

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { readText } from '../../system/files.ts';
+import { PLAN_FILE } from '../storage/index.ts';
 
-/** Relative to the worktree. */
-export const PLAN_FILE = '.wtx/plan.md';
+export { PLAN_FILE } from '../storage/index.ts';
 
 export interface ImplementationPlan {
   markdown: string;
