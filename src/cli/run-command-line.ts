@@ -50,7 +50,7 @@ function handleSignals(): void {
     process.on(signal, () => {
       if (signal === 'SIGINT' && childHandlesCtrlC()) return;
       if (interruption.aborted) process.exit(EXIT_CODES.interrupted);
-      interrupt();
+      interrupt(signal);
       setTimeout(() => process.exit(EXIT_CODES.interrupted), CLEAN_UP_MS).unref();
     });
   }

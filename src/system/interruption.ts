@@ -11,9 +11,16 @@ export const interruption: AbortSignal = controller.signal;
 
 const scope = new AsyncLocalStorage<AbortSignal>();
 let childrenOnTerminal = 0;
+let firstSignal: NodeJS.Signals | undefined;
 
-export function interrupt(): void {
+export function interrupt(signal?: NodeJS.Signals): void {
+  firstSignal ??= signal;
   controller.abort(interrupted());
+}
+
+/** The terminal has gone, or the system is shutting down. Ctrl-C, by contrast, is a person's wish. */
+export function wasTerminated(): boolean {
+  return firstSignal === 'SIGHUP' || firstSignal === 'SIGTERM';
 }
 
 export function throwIfInterrupted(): void {

@@ -1,6 +1,6 @@
 import { failed, hasCode } from './errors.ts';
 import { run, runAttached } from './process.ts';
-import { linesOf, singleLine } from './text.ts';
+import { linesOf, shellWord, singleLine } from './text.ts';
 
 /** Where windows go when wtx itself runs outside tmux. */
 const SESSION = 'wtx';
@@ -37,8 +37,10 @@ export async function openWindow(options: WindowOptions): Promise<TmuxWindow & {
 export async function showWindow({ id, socket }: TmuxWindow): Promise<void> {
   await tmux(['-S', socket, 'select-window', '-t', id]);
   if (process.env.TMUX?.startsWith(`${socket},`)) {
-    await tmux(['switch-client', '-t', id]);
-    return;
+    if ((await tryTmux(['switch-client', '-t', id])) !== null) return;
+    throw failed('tmux_failed', `No tmux client is attached, so window ${id} cannot be shown.`, {
+      hint: `Attach one: tmux -S ${shellWord(socket)} attach -t ${id}`,
+    });
   }
   const env = { TMUX: undefined };
   const exitCode = await runAttached('tmux', ['-S', socket, 'attach-session', '-t', id], { cwd: '/', env });
@@ -72,6 +74,10 @@ function tryTmux(args: readonly string[]): Promise<string | null> {
 /** The socket of the server that a value of `$TMUX` names. */
 export function socketIn(variable: string | undefined): string | undefined {
   return variable?.replace(/,\d+,-?\d+$/, '') || undefined;
+}
+
+export function serverPidIn(variable: string | undefined): number | undefined {
+  return Number(/,(\d+),-?\d+$/.exec(variable ?? '')?.[1]) || undefined;
 }
 
 export function isInsideTmux(): boolean {

@@ -1,13 +1,18 @@
 import { claudeHookReply, readClaudeHookEvent } from '../../adapters/agents/claude/hooks.ts';
+import { postToClaudeInbox } from '../../adapters/agents/claude/messages.ts';
 import { peekJson } from '../../system/plain-json.ts';
 import { reactToAgentEvent } from '../../workflows/agent-hook/agent-hook.ts';
 import { printDirectly, printErrorDirectly } from '../output.ts';
 
-/** Answers `__hook report <pid>` and `__hook guard [pid]`, with Claude Code's event on stdin. */
+/** Answers `__hook report <pid>`, `__hook guard [pid]` and `__hook mailbox <pid>`, with Claude Code's event on stdin. */
 export async function answerAgentHook([, job, pid]: readonly string[]): Promise<boolean> {
   const payload = peekJson(0);
-  const caller = { pid: Number(pid ?? process.ppid), isGuarded: job !== 'report' };
-  const answer = await reactToAgentEvent(readClaudeHookEvent(payload), caller);
+  const caller = {
+    pid: Number(pid ?? process.ppid),
+    isGuarded: job !== 'report' && job !== 'mailbox',
+    postToInbox: postToClaudeInbox,
+  };
+  const answer = await reactToAgentEvent(readClaudeHookEvent(payload, job), caller);
   const { stdout, stderr, exitCode } = claudeHookReply(payload, answer);
   if (stdout !== undefined) printDirectly(stdout);
   if (stderr !== undefined) printErrorDirectly(stderr);

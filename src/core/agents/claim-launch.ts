@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { refused } from '../../system/errors.ts';
-import { identifyProcess } from '../../system/liveness.ts';
+import { identifyProcess, isAlive } from '../../system/liveness.ts';
+import { serverPidIn } from '../../system/tmux.ts';
 import { isAgentRunning, statusOfLaunch, type AgentStatus } from './agent-status.ts';
 import {
   amendLaunchRecord,
@@ -9,14 +10,17 @@ import {
   type LaunchRecord,
 } from './launch-record.ts';
 
-export interface LaunchClaim {
+export interface LaunchClaim extends Pick<LaunchRecord, 'skipsBrief'> {
   mode: AgentMode;
-  /** The ID of the launch that opened this process's tmux window, which this process now supervises. */
+  /** The ID of the launch that opened this process's tmux window or started it in the background, which this process now supervises. */
   handover?: string;
 }
 
 /** Makes this process the supervisor of the worktree's one agent, or throws `agent_running`. */
-export function claimLaunch(folder: string, { mode, handover }: LaunchClaim): Promise<LaunchRecord> {
+export function claimLaunch(
+  folder: string,
+  { mode, handover, skipsBrief }: LaunchClaim,
+): Promise<LaunchRecord> {
   const supervisor = identifyProcess(process.pid);
   return replaceLaunchRecord(folder, (last) => {
     if (last !== null && last.launchId === handover) return { ...last, supervisor, ending: null };
@@ -33,13 +37,29 @@ export function claimLaunch(folder: string, { mode, handover }: LaunchClaim): Pr
       window: null,
       launchedAt: new Date().toISOString(),
       ending: null,
+      skipsBrief,
       countedUsd: last?.countedUsd ?? 0,
     };
   });
 }
 
-export function recordLaunchEnd(folder: string, launchId: string, succeeded: boolean): Promise<void> {
-  return amendLaunchRecord(folder, launchId, () => ({ ending: { at: new Date().toISOString(), succeeded } }));
+export function recordLaunchEnd(
+  folder: string,
+  launchId: string,
+  succeeded: boolean,
+  cutOff = false,
+): Promise<void> {
+  const server = cutOff ? serverPidIn(process.env.TMUX) : undefined;
+  const how = cutOff && { cutOff, tmuxServer: server === undefined ? undefined : identifyProcess(server) };
+  return amendLaunchRecord(folder, launchId, () => ({
+    ending: { at: new Date().toISOString(), succeeded, ...how },
+  }));
+}
+
+/** Whether an agent that is not running was ended by a reboot, a closed terminal or a killed tmux server. */
+export function wasAgentCutOff({ ending, stopped, endedBy }: LaunchRecord): boolean {
+  if (stopped === true || endedBy !== undefined) return false;
+  return ending === null || (ending.cutOff === true && !(ending.tmuxServer && isAlive(ending.tmuxServer)));
 }
 
 export function whereAgentRuns({ mode, window, pid }: AgentStatus): string {

@@ -1,7 +1,8 @@
 // Launching and watching a coding agent, and the task, plan and stages of its work.
 export { isAgentRunning, readAgentStatus, statusOfLaunch, type AgentStatus } from './agent-status.ts';
 export { readBriefStatus, type BriefStatus } from './brief-status.ts';
-export { whereAgentRuns } from './claim-launch.ts';
+export { wasAgentCutOff, whereAgentRuns } from './claim-launch.ts';
+export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
 export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
 export { endAgent } from './end-agent.ts';
 export { AGENT_FILES_FOLDER, FAILURES_FILE, TICKET_FILE } from './file-names.ts';
@@ -12,13 +13,57 @@ export {
   forgetAgentLaunch,
   readLaunchRecord,
   type AgentMode,
+  type LaunchRecord,
 } from './launch-record.ts';
 export { noteAgentRunning, openAgent, runAgent } from './launch.ts';
+export {
+  AGENT_MESSAGES_FOLDER,
+  hasMessageMark,
+  isMessageStored,
+  listMessages,
+  listWaitingMessages,
+  markMessage,
+  openMailbox,
+  readInbox,
+  readStoredMessage,
+  ringBell,
+  storeMessage,
+  type MessageSender,
+  type PostToInbox,
+} from './mailbox.ts';
+export { formatMessage, messageIdsIn } from './message-text.ts';
 export { agentPaneShowsActivity } from './pane-activity.ts';
-export { markRequestShown, readPendingRequest, type AgentRequest } from './pending-requests.ts';
+export {
+  AGENT_REQUESTS_FOLDER,
+  closeRequest,
+  isRequestOpen,
+  listPendingRequests,
+  listStoredRequests,
+  markAnswerTaken,
+  markRequestShown,
+  readPendingRequest,
+  readRequestAnswer,
+  readStoredRequest,
+  storeRequest,
+  storeRequestAnswer,
+  wasAnswerTaken,
+  wasRequestShown,
+  type AgentRequest,
+} from './pending-requests.ts';
 export { openTasks, PLAN_FILE, planProgress, readPlan, type PlanProgress, type PlanTask } from './plan.ts';
+export { postWaitingMessages } from './post-messages.ts';
 export { agentName, checkAgentInstalled, requireAgent } from './require-agent.ts';
 export type { HeadlessLimits } from './run-headless.ts';
+export { resumeAgent } from './resume-agent.ts';
+export {
+  checkMessageText,
+  newMessage,
+  noAgentError,
+  sendToAgent,
+  tellAgent,
+  type MessageDelivery,
+} from './send-to-agent.ts';
+export { stopAgent } from './stop-agent.ts';
 export { taskReminder } from './task-reminder.ts';
 export {
   addAgentCost,

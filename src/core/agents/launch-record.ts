@@ -5,6 +5,7 @@ import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
+import { withLock } from '../../system/lock.ts';
 import { branchDataKey } from '../branches/index.ts';
 import { branchDataPath } from '../storage/index.ts';
 import { AGENT_REPORT_FILE, LAUNCH_RECORD_FILE } from '../worktrees/index.ts';
@@ -19,9 +20,22 @@ const schema = z.object({
   window: z.object({ id: z.string(), socket: z.string() }).nullable(),
   launchedAt: z.iso.datetime(),
   /** Null while the agent runs, and for ever if its supervisor was killed. */
-  ending: z.object({ at: z.iso.datetime(), succeeded: z.boolean() }).nullable(),
-  /** The wtx that is ending the agent in order to remove its worktree. */
+  ending: z
+    .object({
+      at: z.iso.datetime(),
+      succeeded: z.boolean(),
+      /** A signal ended it that nobody meant for this agent, such as a shutdown's. */
+      cutOff: z.boolean().optional(),
+      /** The tmux server that it ran in. If that still lives, it was only the window that a person closed. */
+      tmuxServer: processIdentity.optional(),
+    })
+    .nullable(),
+  /** The wtx that is ending the agent, in order to remove its worktree unless `stopped` is set. */
   endedBy: processIdentity.optional(),
+  /** `wt stop` ended it. */
+  stopped: z.boolean().optional(),
+  /** A resumed conversation is given only its waiting messages, and is not told to continue its task. */
+  skipsBrief: z.boolean().optional(),
   /** How much of the conversation's cost has been added to the task. */
   countedUsd: z.number(),
 });
@@ -45,6 +59,11 @@ export function agentLogFile(folder: string): string {
 
 export function readLaunchRecord(folder: string): Promise<LaunchRecord | null> {
   return readDocument(join(folder, LAUNCH_RECORD_FILE), format);
+}
+
+/** Waits for a change that is under way, such as a headless run's last look for messages before it ends. */
+export function readSettledLaunch(folder: string): Promise<LaunchRecord | null> {
+  return withLock(`${join(folder, LAUNCH_RECORD_FILE)}.lock`, () => readLaunchRecord(folder));
 }
 
 export function replaceLaunchRecord(

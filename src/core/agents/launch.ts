@@ -1,5 +1,6 @@
-import { failed } from '../../system/errors.ts';
+import { failed, paused, unlessCode, WtxError } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
+import { wasTerminated } from '../../system/interruption.ts';
 import { isAlive } from '../../system/liveness.ts';
 import { readRecord } from '../branches/index.ts';
 import type { Agent, AgentSession } from '../contracts/index.ts';
@@ -16,11 +17,17 @@ import {
 } from '../worktrees/index.ts';
 import { isAgentRunning, readAgentStatus, type AgentStatus } from './agent-status.ts';
 import { claimLaunch, recordLaunchEnd, whereAgentRuns, type LaunchClaim } from './claim-launch.ts';
-import { agentFolder, readLaunchRecord } from './launch-record.ts';
+import { agentFolder, amendLaunchRecord, readLaunchRecord } from './launch-record.ts';
+import { listWaitingMessages, type AgentMessage } from './mailbox.ts';
+import { composeOpeningPrompt, dropOpeningMessages, settleMailbox } from './opening-messages.ts';
+import { forgetRequests } from './pending-requests.ts';
 import { agentName, checkAgentInstalled } from './require-agent.ts';
 import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
 import { readStage } from './task.ts';
 import { openAgentWindow } from './tmux-window.ts';
+
+/** What a program exits with after SIGHUP, SIGKILL and SIGTERM. */
+const SIGNAL_EXIT_CODES = [129, 137, 143];
 
 export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<AgentSession, 'stdout'> {
   /** What to say first. Without it the agent waits for the person. */
@@ -40,61 +47,105 @@ export async function openAgent(
   const agent = await readAgentStatus(project.repo, worktree);
   if (isAgentRunning(agent)) noteAgentRunning(project, agent);
   else if (mode === 'tmux') await openAgentWindow(project, worktree);
-  else await runAgent(project, worktree, { mode, stdout });
+  else if ((await unlessCode(runAgent(project, worktree, { mode, stdout }), 'agent_stopped')) === null)
+    project.ui.note('The agent was stopped.');
 }
 
-/** Runs the worktree's agent until it exits. Throws `agent_running`, `agent_failed` or `agent_ended`. */
+/**
+ * Runs the worktree's agent until it exits. Throws `agent_running`, `agent_failed`, `agent_stopped` or `agent_ended`.
+ * A headless agent that ends with messages still waiting is resumed for them.
+ */
 export async function runAgent(
   project: Project,
   worktree: WorktreeFacts,
   options: RunAgentOptions,
 ): Promise<void> {
-  const agent = await project.services.agent(project);
   const folder = agentFolder(project.repo, worktree);
-  const { launchId } = await claimLaunch(folder, options);
-  let succeeded = false;
+  const { launchId, skipsBrief = false } = await claimLaunch(folder, options);
   try {
     await prepareEnvironment(project, worktree);
-    const conversation = readAgentReport(folder)?.conversation;
-    const resume = conversation && (await agent.canResume(conversation)) ? conversation.id : undefined;
-    const [stage, record, alsoReads] = await Promise.all([
-      worktree.branch === null ? null : readStage(project.repo, worktree.branch),
-      readRecord(project.repo, worktree),
-      ticketImageFolders(),
-    ]);
-    const session: AgentSession = {
-      cwd: worktree.path,
-      name: worktree.ticket ?? undefined,
-      guarded: stage !== null && project.settings.workflow.user_testing === 'required',
-      foreign: record?.untrusted,
-      alsoReads,
-      env: {
-        ...worktreeVariables(project.repo, worktree),
-        [AGENT_FOLDER_VARIABLE]: folder,
-        [AGENT_LAUNCH_VARIABLE]: launchId,
-      },
-      prompt: await options.prompt?.(resume !== undefined),
-      resume,
-      stdout: options.stdout,
-    };
-    const run =
-      options.mode === 'headless'
-        ? runHeadlessAgent(project, { worktree, launchId, session, limits: options })
-        : runInTerminal(project, agent, session);
-    await run.finally(() => throwIfEndedForRemoval(project, worktree));
-    succeeded = true;
-  } finally {
-    await recordLaunchEnd(folder, launchId, succeeded);
+    let offered = await runSession(project, worktree, { ...options, launchId, skipsBrief });
+    while (!(await endUnlessMessagesWait(folder, launchId, offered)))
+      offered = await runSession(project, worktree, { ...options, launchId, skipsBrief: true });
+  } catch (error) {
+    await recordLaunchEnd(folder, launchId, false, wasTerminated() || endedBySignal(error));
+    throw error;
   }
+}
+
+/** Returns the messages that were in its opening prompt. */
+async function runSession(
+  project: Project,
+  worktree: WorktreeFacts,
+  options: RunAgentOptions & { launchId: string; skipsBrief: boolean },
+): Promise<AgentMessage[]> {
+  const { launchId, skipsBrief } = options;
+  const agent = await project.services.agent(project);
+  const folder = agentFolder(project.repo, worktree);
+  const conversation = readAgentReport(folder)?.conversation;
+  const resume = conversation && (await agent.canResume(conversation)) ? conversation.id : undefined;
+  const [stage, record, alsoReads] = await Promise.all([
+    worktree.branch === null ? null : readStage(project.repo, worktree.branch),
+    readRecord(project.repo, worktree),
+    ticketImageFolders(),
+  ]);
+  const brief = resume !== undefined && skipsBrief ? undefined : await options.prompt?.(resume !== undefined);
+  forgetRequests(folder);
+  await settleMailbox(folder, agent, conversation);
+  await throwIfEndedOnPurpose(project, worktree);
+  const opening = composeOpeningPrompt(folder, agent, brief);
+  // The messages that this run was to carry have turned out to be delivered.
+  if (options.mode === 'headless' && skipsBrief && opening.prompt === undefined) return [];
+  const session: AgentSession = {
+    cwd: worktree.path,
+    name: worktree.ticket ?? undefined,
+    guarded: stage !== null && project.settings.workflow.user_testing === 'required',
+    foreign: record?.untrusted,
+    alsoReads,
+    env: {
+      ...worktreeVariables(project.repo, worktree),
+      [AGENT_FOLDER_VARIABLE]: folder,
+      [AGENT_LAUNCH_VARIABLE]: launchId,
+    },
+    prompt: opening.prompt,
+    resume,
+    stdout: options.stdout,
+  };
+  const run =
+    options.mode === 'headless'
+      ? runHeadlessAgent(project, { worktree, launchId, session, limits: options })
+      : runInTerminal(project, agent, session);
+  await run.finally(() => throwIfEndedOnPurpose(project, worktree));
+  if (readAgentReport(folder)?.launchId !== launchId) dropOpeningMessages(folder, opening);
+  return opening.messages;
+}
+
+/** The look and the ending are one change of the record, so a sender either is seen here or sees that the agent has exited. */
+async function endUnlessMessagesWait(
+  folder: string,
+  launchId: string,
+  offered: readonly AgentMessage[],
+): Promise<boolean> {
+  let hasEnded = true;
+  await amendLaunchRecord(folder, launchId, ({ mode }) => {
+    const isNew = ({ id }: AgentMessage): boolean => !offered.some((message) => message.id === id);
+    hasEnded = mode !== 'headless' || !listWaitingMessages(folder).some(isNew);
+    return hasEnded ? { ending: { at: new Date().toISOString(), succeeded: true } } : {};
+  });
+  return hasEnded;
 }
 
 export function noteAgentRunning({ ui }: Project, agent: AgentStatus): void {
   ui.note(`Its agent is already running, ${whereAgentRuns(agent)}.`);
 }
 
-/** Whatever the agent's exit code, nothing may be verified or written in a worktree that is on its way to the trash. */
-async function throwIfEndedForRemoval(project: Project, worktree: WorktreeFacts): Promise<void> {
-  const remover = (await readLaunchRecord(agentFolder(project.repo, worktree)))?.endedBy;
+/** Whatever the agent's exit code, its work is not verified once it was stopped, or its worktree is on its way to the trash. */
+async function throwIfEndedOnPurpose(project: Project, worktree: WorktreeFacts): Promise<void> {
+  const { endedBy: remover, stopped } = (await readLaunchRecord(agentFolder(project.repo, worktree))) ?? {};
+  if (stopped === true)
+    throw paused('agent_stopped', 'The agent was stopped.', {
+      hint: 'Its work is kept. Run the same command again to resume.',
+    });
   // A removal that was killed before it ended the agent has left only its mark.
   if (remover === undefined || !isAlive(remover)) return;
   if (isWithin(worktree.path, project.cwd)) await leaveWorktree(project, worktree.path);
@@ -108,5 +159,11 @@ async function runInTerminal(project: Project, agent: Agent, session: AgentSessi
   if (exitCode === 0) return;
   throw failed('agent_failed', `${agentName(project)} exited with code ${exitCode}.`, {
     hint: 'Its work is kept. Run the same command again to resume.',
+    cause: exitCode,
   });
+}
+
+/** At a shutdown the agent's signal can come before that of wtx. */
+function endedBySignal(error: unknown): boolean {
+  return error instanceof WtxError && SIGNAL_EXIT_CODES.some((code) => code === error.cause);
 }

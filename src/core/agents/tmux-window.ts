@@ -16,10 +16,10 @@ import { agentFolder, amendLaunchRecord, readLaunchRecord } from './launch-recor
 export async function openAgentWindow(
   project: Project,
   worktree: WorktreeFacts,
-  { implement = false } = {},
+  { implement = false, skipsBrief }: { implement?: boolean; skipsBrief?: boolean } = {},
 ): Promise<void> {
   const folder = agentFolder(project.repo, worktree);
-  const { launchId } = await claimLaunch(folder, { mode: 'tmux' });
+  const { launchId } = await claimLaunch(folder, { mode: 'tmux', skipsBrief });
   const { pid, ...window } = await openWindow({
     name: worktree.ticket ?? 'agent',
     cwd: project.repo.mainPath,

@@ -14,12 +14,21 @@ export type AgentHookFacts =
   | { kind: 'before_command'; command: string; cwd: string | null }
   | { kind: 'before_edit'; path: string }
   | { kind: 'tool_finished'; tool: string; input: unknown }
-  | { kind: 'asks'; asks: AgentAskKind; tool: string; input: unknown; summary: string }
+  | {
+      kind: 'asks';
+      asks: AgentAskKind;
+      tool: string;
+      input: unknown;
+      summary: string;
+      questions?: AgentAskQuestion[];
+    }
   /** The agent shows a dialog that no `asks` event describes. */
   | { kind: 'shows_dialog'; summary: string | null }
   /** `wasKeptGoing` is true if a hook has already refused to let this turn end. */
   | { kind: 'turn_ended'; lastMessage: string | null; wasKeptGoing: boolean; hasBackgroundWork: boolean }
   | { kind: 'turn_failed'; lastMessage: string | null; isUsageLimit: boolean }
+  /** The session has started, or the file that it watches has changed. The agent does not wait for the answer. */
+  | { kind: 'checks_mailbox' }
   | { kind: 'session_ended'; isCleared: boolean };
 
 export type AgentAskKind = 'permission' | 'question' | 'plan';
@@ -34,7 +43,7 @@ export interface AgentAskQuestion {
 export type AgentHookEventOf<Kind extends AgentHookEvent['kind']> = Extract<AgentHookEvent, { kind: Kind }>;
 
 export interface AgentHookAnswer {
-  /** Stops the command or the edit, and tells the model why. */
+  /** Stops the command or the edit, and tells the model why. It also drops a prompt. */
   block?: string;
   /** Text for the model to read. */
   context?: string;
@@ -43,6 +52,10 @@ export interface AgentHookAnswer {
   /** The turn ends, but nobody is notified, because wtx itself will take the next step. */
   needsNobody?: boolean;
   decision?: AgentAskDecision;
+  /** When a session starts: a file whose changes cause `checks_mailbox`. */
+  watch?: string;
+  /** For `checks_mailbox`: starts a turn with this text. */
+  wake?: string;
 }
 
 /** `answers` maps the text of each question to its answer. With `acceptEdits`, a plan's edits need no further permission. */

@@ -17,6 +17,12 @@ export interface Agent {
   canResume(conversation: AgentConversation): Promise<boolean>;
   /** One headless run that ends in validated data. It can never run a command. */
   ask<T>(question: AgentQuestion<T>): Promise<AgentAnswer<T>>;
+  /** Writes text to the inbox that a session's hooks have named. False if nothing listens there. It is no receipt. */
+  postToInbox?: (inbox: string, text: string) => Promise<boolean>;
+  /** Rewrites text for an opening prompt, so that the agent takes no part of it for a file to attach. */
+  asPlainText?(text: string): string;
+  /** Whether the model has read the text in that conversation. Null if that cannot be told. */
+  transcriptHas?(transcript: string, text: string): Promise<boolean | null>;
 }
 
 export interface AgentSession {

@@ -1,38 +1,44 @@
 // What wtx does when an agent's hook reports an event. This is a quick path: no zod, no settings and no packages.
 import type { AgentHookAnswer, AgentHookEvent, AgentHookEventOf } from '../../core/contracts/index.ts';
 import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE } from '../../core/worktrees/index.ts';
+import { awaitAnswer, closeAllRequests, closeFinishedRequest, openRequest } from './answer-requests.ts';
+import { guardAnswers } from './guard-answers.ts';
 import { guardCommits } from './guard-commits.ts';
 import type { HookedAgent, HookReaction } from './reaction.ts';
+import { collectMessages, ringForWaitingMessages, takeMessages, watchMailbox } from './receive-messages.ts';
 import { recordOutcome, recordState } from './record-state.ts';
 import { remindOfTask } from './remind-of-task.ts';
+import { wakeForMessage } from './wake-for-message.ts';
 
 type EventKind = AgentHookEvent['kind'];
 
 /** These run before the reactions to a shell command. One that throws blocks the command. */
-const GUARDS: readonly HookReaction<'before_command'>[] = [guardCommits];
+const GUARDS: readonly HookReaction<'before_command'>[] = [guardAnswers, guardCommits];
 
 /**
  * The reactions run in order, until one blocks, decides or keeps the turn going. Their contexts are joined.
  * One that throws is skipped, since wtx's own trouble is no reason to disturb the agent.
  */
 const REACTIONS: { [Kind in EventKind]: readonly HookReaction<Kind>[] } = {
-  session_started: [remindOfTask],
+  session_started: [watchMailbox, remindOfTask],
 
-  turn_started: [],
+  turn_started: [collectMessages],
 
   before_command: [],
 
   before_edit: [],
 
-  tool_finished: [],
+  tool_finished: [closeFinishedRequest, collectMessages],
 
-  asks: [],
+  asks: [openRequest, awaitAnswer],
 
   shows_dialog: [],
 
-  turn_ended: [],
+  turn_ended: [closeAllRequests, ringForWaitingMessages],
 
-  turn_failed: [],
+  turn_failed: [closeAllRequests, ringForWaitingMessages],
+
+  checks_mailbox: [wakeForMessage],
 
   session_ended: [],
 };
@@ -42,7 +48,7 @@ const UNCHECKED: AgentHookAnswer = { block: 'wtx could not check this command, s
 /** `event` is null if the hook's input could not be read. */
 export async function reactToAgentEvent(
   event: AgentHookEvent | null,
-  caller: Pick<HookedAgent, 'pid' | 'isGuarded'>,
+  caller: Pick<HookedAgent, 'pid' | 'isGuarded' | 'postToInbox'>,
 ): Promise<AgentHookAnswer> {
   const { [AGENT_FOLDER_VARIABLE]: folder, [AGENT_LAUNCH_VARIABLE]: launchId, WT_PATH } = process.env;
   if (!event || !folder || !launchId || !WT_PATH) return caller.isGuarded ? UNCHECKED : {};
@@ -50,6 +56,9 @@ export async function reactToAgentEvent(
 
   const objection = event.kind === 'before_command' ? await runGuards(event, agent) : null;
   if (objection !== null) return objection;
+  // A prompt that is dropped starts no turn, so it must leave the state as it is.
+  const repeated = event.kind === 'turn_started' && (await unlessItThrows(() => takeMessages(event, agent)));
+  if (repeated) return repeated;
   await unlessItThrows(() => recordState(event, agent));
   const answer = await runReactions(event.kind, event, agent);
   await unlessItThrows(() => recordOutcome(event, agent, answer));

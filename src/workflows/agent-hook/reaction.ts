@@ -1,3 +1,4 @@
+import type { PostToInbox } from '../../core/agents/index.ts';
 import type { AgentHookAnswer, AgentHookEvent, AgentHookEventOf } from '../../core/contracts/index.ts';
 
 /** The agent whose hook is running. */
@@ -9,6 +10,7 @@ export interface HookedAgent {
   pid: number;
   /** The commit guard applies to this call. */
   isGuarded: boolean;
+  postToInbox: PostToInbox;
 }
 
 /** One thing that wtx does on an event. It returns null if it has nothing to tell the agent. */

@@ -1,5 +1,6 @@
 import {
   agentFolder,
+  agentLogFile,
   agentName,
   enterStage,
   FAILURES_FILE,
@@ -25,11 +26,12 @@ import { readLastReview } from '../../core/review/index.ts';
 import { leaveWorktree } from '../../core/worktrees/index.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
 import { listChanges } from '../../git/status.ts';
-import { failed, hasCode, messageOf, paused, WtxError } from '../../system/errors.ts';
-import { exists } from '../../system/files.ts';
+import { failed, hasCode, messageOf, paused, unlessCode, WtxError } from '../../system/errors.ts';
+import { exists, writeText } from '../../system/files.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { runAttached } from '../../system/process.ts';
-import { plural } from '../../system/text.ts';
+import { hideSecrets } from '../../system/secrets.ts';
+import { plural, printable } from '../../system/text.ts';
 import { closePaneStartedWith, showWindow, socketIn } from '../../system/tmux.ts';
 import { readLocalStatus } from '../status/status.ts';
 import { readAgentFile, removeAgentFile, writeAgentFile } from './agent-files.ts';
@@ -78,25 +80,42 @@ function agentSteps(context: StartContext, isUnattended: boolean): Step[] {
   ];
 }
 
-/** What an agent's tmux window runs. It ends in a shell, so that the outcome stays on the screen. */
+/**
+ * What an agent's tmux window runs, and what `send` starts in the background for a headless agent. A window ends in a
+ * shell, so that the outcome stays on the screen.
+ */
 export async function runAgentWindow(project: Project, handover: string, implement: boolean): Promise<void> {
   const worktree = await worktreeOfLaunch(project, handover);
   const { path, branch, ticket } = worktree;
-  const options = { mode: 'tmux', launch: true, handover } as const;
+  const folder = agentFolder(project.repo, worktree);
+  const mode = (await readLaunchRecord(folder))?.mode === 'headless' ? 'headless' : 'tmux';
+  const options = { mode, launch: true, handover } as const;
   try {
     if (implement && branch !== null && ticket !== null) {
       const context = { project, options, worktree: { ...worktree, branch, ticket }, ticket: null };
       const operation = { command: 'start', subject: ticket, refs: [branchRef(branch)] };
-      await runOperation(project, operation, (running) => running.run(agentSteps(context, false)));
+      // An agent that is ended because its work is merged or discarded has not failed, and the log must not say so.
+      const steps = await runOperation(project, operation, (running) =>
+        unlessCode(running.run(agentSteps(context, false)), 'agent_ended'),
+      );
+      if (steps === null) return;
       const { stage, next } = await readLocalStatus(project, worktree);
       if (next !== null) project.ui.note(`${ticket} is at ${stage ?? ''}. Next: ${next}`);
     } else await runAgent(project, worktree, options);
   } catch (error) {
     throwIfInterrupted();
     // The wtx that ended the agent closes the window.
-    if (hasCode(error, 'agent_ended')) return;
-    project.ui.warn([messageOf(error), ...(error instanceof WtxError ? error.details : [])].join('\n'));
+    if (hasCode(error, 'agent_ended', 'agent_stopped')) return;
+    const problem = [messageOf(error), ...(error instanceof WtxError ? error.details : [])].join('\n');
+    if (mode === 'tmux') project.ui.warn(problem);
+    else
+      await writeText(
+        agentLogFile(folder),
+        `${new Date().toISOString()} ${printable(hideSecrets(problem))}\n`,
+        'a',
+      );
   }
+  if (mode === 'headless') return;
   if (await exists(path)) await runAttached(process.env.SHELL ?? 'sh', [], { cwd: path });
   // A removal that ran inside this window has left it open, and `remain-on-exit` would keep it for ever.
   const socket = socketIn(process.env.TMUX);

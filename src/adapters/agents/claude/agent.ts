@@ -5,6 +5,7 @@ import { runJob } from '../../../system/process.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import { askClaude } from './ask.ts';
 import { conversationHasMessages, launchClaude, runClaudeHeadless } from './launch.ts';
+import { claudeTranscriptHas, escapeMentions, postToClaudeInbox } from './messages.ts';
 
 export function claudeAgent(configured: Settings['agent']): Agent {
   const settings = { ...configured, command: expandHome(configured.command) };
@@ -19,5 +20,8 @@ export function claudeAgent(configured: Settings['agent']): Agent {
     runHeadless: (session, options) => runClaudeHeadless(settings, session, options),
     canResume: conversationHasMessages,
     ask: (question) => askClaude(settings, question),
+    postToInbox: postToClaudeInbox,
+    asPlainText: escapeMentions,
+    transcriptHas: claudeTranscriptHas,
   };
 }

@@ -1,17 +1,18 @@
 // Translates between Claude Code's hooks and wtx's events. Claude Code waits for the answer, so nothing here loads zod.
 import type {
   AgentAskDecision,
+  AgentAskQuestion,
   AgentHookAnswer,
   AgentHookEvent,
   AgentHookFacts,
 } from '../../../core/contracts/index.ts';
-import { fieldOf, textField } from '../../../system/plain-json.ts';
+import { fieldOf, listField, textField } from '../../../system/plain-json.ts';
 
 export const SHELL_TOOLS = ['Bash', 'PowerShell', 'Monitor'];
 export const EDIT_TOOLS = ['Edit', 'Write', 'MultiEdit', 'NotebookEdit'];
 const QUESTION_TOOL = 'AskUserQuestion';
 const PLAN_TOOL = 'ExitPlanMode';
-/** With this exit code Claude Code drops the tool call, and shows stderr to the model. */
+/** With this exit code Claude Code drops the tool call, and shows stderr to the model. A background hook wakes it. */
 const BLOCK = 2;
 
 export interface ClaudeHookReply {
@@ -21,8 +22,8 @@ export interface ClaudeHookReply {
 }
 
 /** Null for a payload that cannot be read, or that wtx has no use for. */
-export function readClaudeHookEvent(payload: unknown): AgentHookEvent | null {
-  const facts = factsOf(payload);
+export function readClaudeHookEvent(payload: unknown, job?: string): AgentHookEvent | null {
+  const facts = job === 'mailbox' ? ({ kind: 'checks_mailbox' } as const) : factsOf(payload);
   const [id, transcript] = [textField(payload, 'session_id'), textField(payload, 'transcript_path')];
   return (
     facts && {
@@ -35,7 +36,7 @@ export function readClaudeHookEvent(payload: unknown): AgentHookEvent | null {
 }
 
 export function claudeHookReply(payload: unknown, answer: AgentHookAnswer): ClaudeHookReply {
-  const { block, context, keepGoing, decision } = answer;
+  const { block = answer.wake, context, keepGoing, decision, watch } = answer;
   if (block !== undefined) return { stderr: `${block}\n`, exitCode: BLOCK };
   const print = (reply: object): ClaudeHookReply => ({ stdout: `${JSON.stringify(reply)}\n` });
   if (keepGoing !== undefined)
@@ -43,9 +44,10 @@ export function claudeHookReply(payload: unknown, answer: AgentHookAnswer): Clau
   const hookEventName = textField(payload, 'hook_event_name');
   if (decision !== undefined)
     return print({ hookSpecificOutput: { hookEventName, decision: permissionDecision(payload, decision) } });
-  return context === undefined
+  const watchPaths = watch === undefined ? undefined : [watch];
+  return (context ?? watch) === undefined
     ? {}
-    : print({ hookSpecificOutput: { hookEventName, additionalContext: context } });
+    : print({ hookSpecificOutput: { hookEventName, additionalContext: context, watchPaths } });
 }
 
 function factsOf(payload: unknown): AgentHookFacts | null {
@@ -64,7 +66,14 @@ function factsOf(payload: unknown): AgentHookFacts | null {
       return { kind: 'tool_finished', tool, input };
     case 'PermissionRequest': {
       const asks = tool === QUESTION_TOOL ? 'question' : tool === PLAN_TOOL ? 'plan' : 'permission';
-      return { kind: 'asks', asks, tool, input, summary: summariseToolCall(tool, input) };
+      return {
+        kind: 'asks',
+        asks,
+        tool,
+        input,
+        summary: summariseToolCall(tool, input),
+        questions: asks === 'question' ? questionsOf(input) : [],
+      };
     }
     case 'Notification':
       // A session that an earlier wtx launched also sends the reminders that follow other events.
@@ -111,6 +120,14 @@ function summariseToolCall(tool: string, input: unknown): string {
   if (tool === PLAN_TOOL) return textField(input, 'plan') ?? '';
   const command = SHELL_TOOLS.includes(tool) ? textField(input, 'command') : null;
   return command ?? `${tool} ${editedPath(input) ?? textField(input, 'url') ?? JSON.stringify(input ?? {})}`;
+}
+
+function questionsOf(input: unknown): AgentAskQuestion[] {
+  return listField(input, 'questions').map((question) => ({
+    text: textField(question, 'question') ?? '',
+    options: listField(question, 'options').map((option) => textField(option, 'label') ?? ''),
+    allowsSeveral: fieldOf(question, 'multiSelect') === true,
+  }));
 }
 
 function permissionDecision(payload: unknown, decision: AgentAskDecision): object {

@@ -16,7 +16,7 @@ type AgentSettings = Settings['agent'];
 
 export function launchClaude(settings: AgentSettings, session: AgentSession): Promise<number> {
   const { cwd, prompt, stdout } = session;
-  const request = { settings, session, headless: null, ownSettings: ownSettings(session) };
+  const request = { settings, session, headless: null, ownSettings: ownSettings(session, false) };
   return withSessionSettings(request, ({ args, env }) => {
     // After `--` the prompt cannot be taken for a flag, or be swallowed by one that takes a list.
     const promptArguments = prompt === undefined ? [] : ['--', prompt];
@@ -35,7 +35,7 @@ export async function runClaudeHeadless(
     ...['--max-budget-usd', String(options.costLimitUsd)],
     ...sessionArguments(settings, session),
   ];
-  const request = { settings, session, headless: options, ownSettings: ownSettings(session) };
+  const request = { settings, session, headless: options, ownSettings: ownSettings(session, true) };
   const job = await withSessionSettings(request, ({ args, env }) =>
     runJob(settings.command, [...headlessArguments, ...args], {
       cwd: session.cwd,
@@ -67,6 +67,6 @@ function sessionArguments(settings: AgentSettings, session: AgentSession): strin
   ];
 }
 
-function ownSettings({ guarded = false }: AgentSession): Record<string, unknown> {
-  return { hooks: hooksFor(guarded) };
+function ownSettings({ guarded = false }: AgentSession, isHeadless: boolean): Record<string, unknown> {
+  return { hooks: hooksFor(guarded, isHeadless) };
 }

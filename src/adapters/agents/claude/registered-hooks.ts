@@ -12,12 +12,15 @@ interface RegisteredHook {
   guards?: boolean;
 }
 
+/** For hooks that wait for a person. After that, only the agent's own dialog takes an answer. */
+const WEEK_SECONDS = 7 * 24 * 3600;
+
 const REGISTERED_HOOKS: readonly RegisteredHook[] = [
   { event: 'SessionStart' },
   { event: 'UserPromptSubmit' },
   { event: 'PreToolUse', matcher: SHELL_TOOLS.join('|'), guards: true },
   { event: 'PreToolUse', matcher: EDIT_TOOLS.join('|') },
-  { event: 'PermissionRequest' },
+  { event: 'PermissionRequest', timeoutSeconds: WEEK_SECONDS },
   { event: 'PostToolUse' },
   { event: 'PostToolUseFailure' },
   { event: 'Notification', matcher: 'elicitation_dialog' },
@@ -27,7 +30,7 @@ const REGISTERED_HOOKS: readonly RegisteredHook[] = [
 ];
 
 /** The `hooks` of the settings that wtx gives a session. */
-export function hooksFor(guarded: boolean): object {
+export function hooksFor(guarded: boolean, isHeadless: boolean): object {
   const hook = `${selfCommand.map(shellWord).join(' ')} __hook`;
   const hooks: Record<string, object[]> = {};
   for (const { event, matcher, timeoutSeconds, guards } of REGISTERED_HOOKS) {
@@ -35,5 +38,14 @@ export function hooksFor(guarded: boolean): object {
     const command = guarded && guards ? `${hook} guard "$PPID" || exit 2` : `exec ${hook} report "$PPID"`;
     (hooks[event] ??= []).push({ matcher, hooks: [{ type: 'command', command, timeout: timeoutSeconds }] });
   }
+  // These run in the background and can wake an idle session. A headless one is never idle.
+  const mailbox = {
+    type: 'command',
+    command: `exec ${hook} mailbox "$PPID"`,
+    asyncRewake: true,
+    timeout: WEEK_SECONDS,
+  };
+  for (const event of isHeadless ? [] : ['SessionStart', 'FileChanged'])
+    (hooks[event] ??= []).push({ hooks: [mailbox] });
   return hooks;
 }

@@ -1,0 +1,74 @@
+// The agent's side of `wt send --allow`. The hook waits for an answer while the agent's own dialog stays usable.
+import { join } from 'node:path';
+import {
+  closeRequest,
+  isRequestOpen,
+  listStoredRequests,
+  markAnswerTaken,
+  readRequestAnswer,
+  storeRequest,
+} from '../../core/agents/index.ts';
+import type { AgentHookAnswer, AgentHookEvent, AgentHookEventOf } from '../../core/contracts/index.ts';
+import { LAUNCH_RECORD_FILE } from '../../core/worktrees/index.ts';
+import { identifyProcess, isAlive } from '../../system/liveness.ts';
+import { peekJson, textField } from '../../system/plain-json.ts';
+import type { HookedAgent } from './reaction.ts';
+
+const PAUSE_MS = 100;
+
+export async function openRequest(
+  event: AgentHookEventOf<'asks'>,
+  { folder, launchId }: HookedAgent,
+): Promise<null> {
+  const isHeadless = textField(peekJson(join(folder, LAUNCH_RECORD_FILE)), 'mode') === 'headless';
+  // A headless run has nobody to wait for. A background subagent's dialog stays hidden for as long as a hook waits.
+  if (isHeadless || event.isFromSubagent) return null;
+  const { asks: kind, tool, summary, questions = [] } = event;
+  const id = (await import('node:crypto')).randomBytes(3).toString('hex');
+  const request = { id, kind, tool, summary, questions, askedAt: new Date().toISOString() };
+  // The answer to a question or a plan changes the call's input, so only the tool is left to know it by.
+  const call = kind === 'permission' ? describeCall(event) : tool;
+  storeRequest(folder, { request, launchId, waiter: identifyProcess(process.pid), call });
+  return null;
+}
+
+export async function awaitAnswer(
+  _: AgentHookEvent,
+  { folder, pid }: HookedAgent,
+): Promise<AgentHookAnswer | null> {
+  const id = listStoredRequests(folder).findLast(({ waiter }) => waiter.pid === process.pid)?.request.id;
+  if (id === undefined) return null;
+  const agent = identifyProcess(pid);
+  while (isRequestOpen(folder, id) && isAlive(agent)) {
+    const decision = readRequestAnswer(folder, id);
+    if (decision !== null) {
+      markAnswerTaken(folder, id);
+      closeRequest(folder, id);
+      return { decision };
+    }
+    await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+  }
+  closeRequest(folder, id);
+  return null;
+}
+
+/** A Yes in the agent's own dialog leaves the hook waiting, where it would swallow a later answer. */
+export function closeFinishedRequest(
+  event: AgentHookEventOf<'tool_finished'>,
+  { folder }: HookedAgent,
+): null {
+  const finished = listStoredRequests(folder).find(
+    ({ call, waiter }) => (call === event.tool || call === describeCall(event)) && isAlive(waiter),
+  );
+  if (finished !== undefined && !event.isFromSubagent) closeRequest(folder, finished.request.id);
+  return null;
+}
+
+export function closeAllRequests(_: AgentHookEvent, { folder }: HookedAgent): null {
+  for (const { request } of listStoredRequests(folder)) closeRequest(folder, request.id);
+  return null;
+}
+
+function describeCall({ tool, input }: { tool: string; input: unknown }): string {
+  return `${tool} ${JSON.stringify(input)}`;
+}
