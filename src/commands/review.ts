@@ -28,7 +28,7 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
   };
   static override flags = {
     base: Flags.string({ helpValue: '<branch>', summary: 'Compare a local branch with this one.' }),
-    all: Flags.boolean({ summary: 'Also show findings with a confidence of 50 to 69.' }),
+    all: Flags.boolean({ summary: 'Also show the findings that do not count, and why.' }),
     output: Flags.string({
       char: 'o',
       helpValue: '<file>',
@@ -46,7 +46,7 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
     'create-issues': Flags.boolean({ summary: 'Create an issue for each critical or important finding.' }),
     approve: Flags.boolean({ summary: 'Approve the pull request, if a complete review allows it.' }),
     force: Flags.boolean({
-      summary: 'With --approve: approve even if the review says no or lacks a reviewer.',
+      summary: 'With --approve: approve even if the review says no or is incomplete.',
     }),
     web: Flags.boolean({ summary: 'Open the pull request in the browser.' }),
     'report-only': Flags.boolean({ summary: 'Show the report and offer nothing.' }),
@@ -72,7 +72,7 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
       actions: this.actions(),
       showMenu: !json && !yes && !this.flags['report-only'],
       // The report is printed as soon as it is ready, before the menu, so there is no `render`.
-      show: json ? undefined : (report) => process.stdout.write(`${renderReview(report)}\n`),
+      show: json ? undefined : (report) => process.stdout.write(`${renderReview(report, all)}\n`),
     });
   }
 

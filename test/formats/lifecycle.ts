@@ -6,7 +6,7 @@ import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../src/core/unfinished
 import { gatesPassedOnTree, readGatePasses } from '../../src/core/gates/remembered-passes.ts';
 import { createTicketFromDescription } from '../../src/core/tickets/from-description.ts';
 import { readTask } from '../../src/core/agents/task.ts';
-import { reviewAnswerSchema } from '../../src/core/review/findings.ts';
+import { reviewAnswerSchema } from '../../src/core/review/read-answer.ts';
 import { readFixState } from '../../src/core/unfinished/fix-state.ts';
 import { askPanelAgent } from '../../src/core/review/panel.ts';
 import { readOpinions } from '../../src/workflows/review/opinions.ts';

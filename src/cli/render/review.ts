@@ -2,15 +2,20 @@ import { hideSecrets } from '../../system/secrets.ts';
 import { formatCost, plural, singleLine } from '../../system/text.ts';
 import {
   describeFindingCounts,
+  describeGaps,
   describeReviewScope,
+  describeVerdict,
   findingDetails,
   outlineReport,
   reportedLocation,
+  unshownFindings,
   type ReportSection,
+  type ReportTable,
   type ReviewedFinding,
   type ReviewReport,
 } from '../../workflows/review/review.ts';
 import { paint } from '../colours.ts';
+import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 import { wrapIndented } from './wrap.ts';
 
 const VERDICT_COLOURS = {
@@ -22,31 +27,47 @@ const VERDICT_COLOURS = {
 const SEVERITY_COLOURS = { critical: 'red', important: 'yellow', minor: 'cyan' } as const;
 
 /** The verdict comes last, where a long report leaves it on the screen. */
-export function renderReview(report: ReviewReport): string {
-  const { label, request, branch, base, verdict } = report;
+export function renderReview(report: ReviewReport, listsFiltered = false): string {
+  const { label, request, branch, base, verdict, complete } = report;
   const heading = [
     paint.bold(singleLine(`${label} ${request?.title ?? ''}`)),
     paint.dim(singleLine(`${branch} into ${base}, ${describeReviewScope(report)}`)),
   ];
-  const outcome =
-    verdict === null ? paint.red.bold('No verdict') : paint[VERDICT_COLOURS[verdict]].bold(verdict);
-  const missing =
-    report.failedReviewers.length > 0 ? `, without the ${report.failedReviewers.join(' and ')} review` : '';
+  const colour = verdict === null ? 'red' : VERDICT_COLOURS[verdict];
+  const outcome = paint[colour === 'green' && !complete ? 'yellow' : colour].bold(describeVerdict(report));
   const ending = [
-    `${outcome}  ${describeFindingCounts(report)}${missing}`,
-    ...footnotes(report).map((line) => paint.dim(line)),
+    `${outcome}  ${describeFindingCounts(report)}`,
+    ...describeGaps(report),
+    ...footnotes(report, listsFiltered).map((line) => paint.dim(line)),
   ];
-  const blocks = [heading, ...outlineReport(report).map(renderSection), ending];
+  const blocks = [heading, ...outlineReport(report, listsFiltered).map(renderSection), ending];
   return hideSecrets(blocks.map((lines) => lines.join('\n')).join('\n\n'));
 }
 
-function renderSection({ heading, paragraphs = [], points = [], findings = [] }: ReportSection): string[] {
+function renderSection({
+  heading,
+  paragraphs = [],
+  points = [],
+  findings = [],
+  table,
+}: ReportSection): string[] {
   return [
     paint.bold(heading),
     ...paragraphs.map((text) => wrapIndented(text, '  ')),
     ...points.map((point) => wrapIndented(singleLine(point), '  - ')),
     ...(findings.length > 0 ? [findings.map(renderFinding).join('\n\n')] : []),
+    ...(table ? [renderReportTable(table)] : []),
   ];
+}
+
+function renderReportTable({ headings, rows }: ReportTable): string {
+  const cuts = ['start', 'end'] as const;
+  const columns = headings.map((heading, at): TableColumn<string[]> => ({
+    heading,
+    cell: (row) => row[at] ?? '',
+    cut: cuts[at],
+  }));
+  return renderTable(columns, rows, terminalWidth() - 2).replace(/^/gm, '  ');
 }
 
 function renderFinding(finding: ReviewedFinding): string {
@@ -61,11 +82,16 @@ function renderFinding(finding: ReviewedFinding): string {
   ].join('\n');
 }
 
-function footnotes({ hidden: { doubtful, suppressed, misplaced }, reused, costUsd }: ReviewReport): string[] {
+function footnotes(report: ReviewReport, listsFiltered: boolean): string[] {
+  const { reused, costUsd } = report;
+  const unshown = listsFiltered ? [] : unshownFindings(report);
+  const count = (wanted: string): number => unshown.filter(({ filter }) => filter === wanted).length;
+  const [doubtful, suppressed, misplaced] = [count('doubtful'), count('overridden'), count('misplaced')];
   return [
     doubtful > 0 && `${plural(doubtful, 'less certain finding')} not shown: add --all`,
-    suppressed > 0 && `${plural(suppressed, 'finding')} suppressed by .claude/review-overrides.json`,
-    misplaced > 0 && `${plural(misplaced, 'finding')} dropped for naming no real file or line`,
+    suppressed > 0 &&
+      `${plural(suppressed, 'finding')} suppressed by .claude/review-overrides.json: add --all`,
+    misplaced > 0 && `${plural(misplaced, 'minor finding')} about no real file not shown: add --all`,
     reused
       ? 'Kept from an earlier review of this commit. For a new one: add --fresh'
       : `Cost ${formatCost(costUsd)}`,

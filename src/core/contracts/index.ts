@@ -60,6 +60,7 @@ export {
   parseTicketId,
   teamKeyOf,
   ticketInBranch,
+  ticketInSubject,
 } from './ticket-ids.ts';
 export {
   TICKET_STATE_TYPES,

@@ -35,3 +35,9 @@ export function ticketInBranch(branch: string, knownPrefixes: readonly string[] 
 export function mentionsTicket(text: string, id: string): boolean {
   return new RegExp(`(?<![\\p{L}\\p{N}])${id.replace(/[^\w-]/g, '')}(?![\\p{L}\\p{N}])`, 'iu').test(text);
 }
+
+/** Looks only at the end of the subject, where wtx puts the ID, since `UTF-8` elsewhere has the same shape. */
+export function ticketInSubject(message = ''): string | null {
+  const [subject = ''] = message.trim().split('\n');
+  return parseTicketId(/\(([A-Z\d]+-\d+)\)\s*$/.exec(subject)?.[1] ?? '');
+}

@@ -1,14 +1,19 @@
 // The review engine: it chooses reviewers, runs them at once, and turns their answers into a verdict.
 export { withDiffBriefing } from './diff-briefing.ts';
+export { filterAndMergeReports } from './filter-reports.ts';
 export {
+  describeFilteredFinding,
   describeFinding,
+  describeMove,
   findingLocation,
-  reviewAnswerSchema,
+  needsAttention,
   SEVERITIES,
+  type FilteredFinding,
   type Finding,
   type ReviewerReport,
 } from './findings.ts';
-export { MIN_CONFIDENCE, SAME_AREA_LINES, scoredReports } from './merge-reports.ts';
+export { readIntent, type ChangeIntent } from './intent.ts';
+export { bySeverity, MIN_CONFIDENCE, scoredReports } from './merge-reports.ts';
 export { readReviewOverrides, type ReviewOverride } from './overrides.ts';
 export {
   askPanelAgent,
@@ -18,22 +23,19 @@ export {
   type ReviewPanel,
 } from './panel.ts';
 export { globMatcher, isGeneratedFile } from './path-kinds.ts';
+export { readableItems, reviewAnswerSchema } from './read-answer.ts';
 export { diffSinceMergeBase, fetchPullRequestDiff } from './read-diff.ts';
 export { relativeToCheckout, withRelativePaths } from './report-locations.ts';
 export { chooseReviewLevel, type ReviewLevelChoice } from './review-level.ts';
 export { REVIEW_RULES, REVIEWER_FOCUS } from './reviewer-prompts.ts';
 export { chooseReviewers, INTENT_REVIEWER, loadReviewers, type Reviewer } from './reviewers.ts';
-export {
-  combineReviewerResults,
-  commitVerdict,
-  filterAndMergeReports,
-  runReviewers,
-  throwUnlessAllAnswered,
-  type ReviewerResults,
-} from './run-reviewers.ts';
+export { runReviewers, throwUnlessAllAnswered, type ReviewerResults } from './run-reviewers.ts';
+export { NEARBY_LINES, saysTheSame } from './same-fault.ts';
 export { applyEdits, describeEdit, proposeEdits, type EditedTree, type ProposedEdit } from './simplifiers.ts';
 export {
+  commitVerdict,
   describeReview,
+  describeReviewDetails,
   LAST_REVIEW_FORMAT,
   readLastReview,
   reviewSummarySchema,
@@ -52,3 +54,4 @@ export {
   threadsAwaitingFix,
   threadTranscript,
 } from './threads.ts';
+export { describeUnreadFile, listUnreadFiles, type UnreadFile } from './unread-files.ts';

@@ -30,9 +30,12 @@ export async function readReviewOverrides(project: RulesSource): Promise<ReviewO
   return overrides.filter(({ expires }) => (expires ?? today) >= today);
 }
 
-export function isSuppressed(report: ReviewerReport, overrides: readonly ReviewOverride[]): boolean {
+export function findOverride(
+  report: ReviewerReport,
+  overrides: readonly ReviewOverride[],
+): ReviewOverride | undefined {
   const fold = (text: string): string => singleLine(text).normalize().toLowerCase();
-  return overrides.some(
+  return overrides.find(
     ({ file, match, reviewer }) =>
       (reviewer === undefined || fold(reviewer) === report.reviewer) &&
       (file === undefined ||

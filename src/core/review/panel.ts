@@ -29,6 +29,8 @@ interface Question<T> extends Pick<AgentQuestion<T>, 'role' | 'answer'> {
   title: string;
   /** The parts of the prompt that come before the diff. Outside text in them must be fenced by `fenceUntrusted`. */
   instructions: readonly string[];
+  /** `answer` repairs what it reads, so the second try may hand it what the agent's own check would reject. */
+  repairsAnswer?: boolean;
 }
 
 export type PanelAnswer<T> = { ok: true; value: T } | { ok: false; reason: string };
@@ -50,7 +52,7 @@ export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>
 
   const opening = `You are the ${title} for a code change.`;
   const prompt = [opening, UNTRUSTED_NOTICE, ...instructions, briefing.text].join('\n\n');
-  const ask = async (): Promise<AgentAnswer<T>> => {
+  const ask = async (answer: Question<T>['answer']): Promise<AgentAnswer<T>> => {
     const agent = await project.services.agent(project);
     const { alsoReads } = briefing;
     const reply = await agent.ask({ role, cwd, prompt, answer, foreign, env, access: 'read', alsoReads });
@@ -58,13 +60,20 @@ export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>
     return reply.ok ? { ...reply, value: withRelativePaths(reply.value, cwd) } : reply;
   };
   const outcome = await project.ui.track(title, async (progress) => {
-    const first = await ask();
+    const first = await ask(answer);
     if (first.ok) return first;
     progress(`trying again, because ${first.reason}`);
-    return ask();
+    return ask(question.repairsAnswer ? withFormAsAdvice(answer) : answer);
   });
   if (outcome.ok && file !== null) await writeDocument(file, CACHED_ANSWER_FORMAT, { answer: outcome.value });
   return outcome;
+}
+
+/** The same reading of an answer, behind a schema that describes the form and admits any object. */
+function withFormAsAdvice<T>(answer: z.ZodType<T>): z.ZodType<T> {
+  const form = JSON.stringify(z.toJSONSchema(answer, { io: 'input', target: 'draft-7' }));
+  const advice = { type: 'object', description: `Your answer, in this form: ${form}` };
+  return z.unknown().meta(advice).pipe(answer);
 }
 
 /** A panel for someone else's code, in a sealed worktree. It adds what its agents cost to `run.costUsd`. */

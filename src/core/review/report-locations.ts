@@ -1,7 +1,6 @@
 import { posix } from 'node:path';
-import { countLines } from '../../git/blobs.ts';
 import type { Diff, FileDiff } from '../../git/diff.ts';
-import type { ReviewerReport } from './findings.ts';
+import { findingLocation, type ReviewerReport } from './findings.ts';
 
 /** A path as a model may write it (absolute, or with `./`), from the top of the checkout at `cwd`. */
 export function relativeToCheckout(cwd: string, path: string): string {
@@ -19,40 +18,73 @@ export function withRelativePaths<T>(answer: T, cwd: string): T {
   }) as T;
 }
 
-/** The reports whose file and line exist. A deleted file, or a line cut from the end of one, exists in the old version. */
-export async function keepReportsAtRealLines(
-  cwd: string,
-  diff: Diff,
-  given: readonly ReviewerReport[],
-): Promise<ReviewerReport[]> {
-  const reports = given.flatMap((report) => mapToNewVersion(diff, report) ?? []);
-  const lengths = new Map<string, number | null>();
-  for (const file of new Set(reports.flatMap((report) => report.file ?? []))) {
-    const changed = diff.files.find(({ path }) => path === file);
-    const lastRemoved =
-      changed?.hunks.at(-1)?.lines.findLast(({ newLine }) => newLine === null)?.oldLine ?? 0;
-    const length = await countLines(cwd, diff.to, file);
-    lengths.set(file, changed ? Math.max(length ?? 0, lastRemoved) : length);
-  }
-  return reports.filter(({ file, line }) => file === null || (line ?? 0) <= (lengths.get(file) ?? -1));
-}
+/** A line this far past the end of a file is a miscount. One that is further off says nothing about the place. */
+const MAX_MISCOUNT = 5;
 
 /**
- * Puts a report in the new version's terms, so that reports of one area meet: a renamed file gets its new name, and a
- * removed line the number of the line now in its place. Null if its only place is a removed line that does not exist.
+ * Gives every report a place that exists, in the new version's terms, so that reports of one fault meet. A report whose
+ * own place does not exist gets `reportedAt`, and the nearest that does: a line, the file, or the whole change.
  */
-function mapToNewVersion(diff: Diff, report: ReviewerReport): ReviewerReport | null {
-  const { removedLine, ...rest } = report;
-  const changed =
-    diff.files.find(({ path }) => path === report.file) ??
-    diff.files.find(({ oldPath }) => oldPath === report.file);
-  const placed = { ...rest, file: changed?.path ?? report.file };
+export async function placeReports(
+  diff: Diff,
+  reports: readonly ReviewerReport[],
+  lengthOf: (path: string) => Promise<number | null>,
+): Promise<ReviewerReport[]> {
+  const placed = [];
+  for (const report of reports) placed.push(await placeReport(diff, report, lengthOf));
+  return placed;
+}
+
+async function placeReport(
+  diff: Diff,
+  { removedLine, ...report }: ReviewerReport,
+  lengthOf: (path: string) => Promise<number | null>,
+): Promise<ReviewerReport> {
+  if (report.file === null || report.file === '.') return { ...report, file: null, line: null };
+  const named = { file: report.file, line: report.line ?? removedLine ?? null };
+  const moved = { reportedAt: findingLocation(named) };
+  const file = await findNamedFile(diff, report.file, lengthOf);
+  if (file === null) return { ...report, ...moved, file: null, line: null };
+
+  const changed = diff.files.find(({ path }) => path === file);
+  const isMisnamed = report.file !== file && report.file !== changed?.oldPath;
+  const inFile = { ...report, ...(isMisnamed && moved), file };
   // In a deleted file, every line number refers to the old version.
   const removed = removedLine ?? (changed?.status === 'deleted' ? report.line : null);
-  if (removed === null) return placed;
-  const line = changed ? lineInPlaceOf(changed, removed) : null;
-  if (line !== null) return { ...placed, line, removedLine: removed };
-  return report.line === null ? null : placed;
+  const inItsPlace = changed && removed !== null ? lineInPlaceOf(changed, removed) : null;
+  if (removed !== null && inItsPlace !== null) return { ...inFile, line: inItsPlace, removedLine: removed };
+  if (report.line === null) return removed === null ? inFile : { ...inFile, ...moved };
+
+  const length = (await lengthOf(file)) ?? 0;
+  if (report.line <= length) return inFile;
+  // A line that was cut from the end of the file exists only in the old version.
+  const beforeCut = changed ? lineInPlaceOf(changed, report.line) : null;
+  if (beforeCut !== null) return { ...inFile, line: beforeCut, removedLine: report.line };
+  const isMiscount = length > 0 && report.line - length <= MAX_MISCOUNT;
+  return { ...inFile, ...moved, line: isMiscount ? length : null };
+}
+
+/** The file that a reviewer meant, by its new name. Null if there is none, or if it could be one of several. */
+async function findNamedFile(
+  { files }: Diff,
+  named: string,
+  lengthOf: (path: string) => Promise<number | null>,
+): Promise<string | null> {
+  const tidied = posix.normalize(named.replace(/^[`'"\s]+|[`'"\s]+$/g, '').replaceAll('\\', '/'));
+  const withoutDiffPrefix = tidied.replace(/^[ab]\//, '');
+  for (const name of new Set([named, tidied, withoutDiffPrefix])) {
+    const changed = files.find(({ path }) => path === name) ?? files.find(({ oldPath }) => oldPath === name);
+    if (changed) return changed.path;
+    if (!name.startsWith('../') && (await lengthOf(name)) !== null) return name;
+  }
+  // A path from another folder has too many leading parts, or too few.
+  const fold = (path: string): string => `/${path.normalize().toLowerCase()}`;
+  const wanted = fold(withoutDiffPrefix);
+  const [longest] = files
+    .filter(({ path }) => wanted.endsWith(fold(path)))
+    .sort((a, b) => b.path.length - a.path.length);
+  const [only, another] = files.filter(({ path }) => fold(path).endsWith(wanted));
+  return longest?.path ?? (another ? null : only?.path) ?? null;
 }
 
 function lineInPlaceOf({ hunks }: FileDiff, removed: number): number | null {

@@ -10,7 +10,7 @@ Severity is the harm if you are right:
 
 Confidence is how likely you are to be right, whatever the harm: 90 or more if you traced it through the code, 70 if one reasonable assumption is unchecked, 50 if it is a suspicion. Leave out anything lower.
 
-Give one finding for each cause, at the line where it should be fixed. Many changes have nothing wrong with them, and then an empty list is the right answer: a false alarm costs the author time and teaches them to ignore the next one.`;
+Give one finding for each cause, at the line where it should be fixed. In its title, name the kind of fault and the function or variable that has it, in the usual words. Many changes have nothing wrong with them, and then an empty list is the right answer: a false alarm costs the author time and teaches them to ignore the next one.`;
 
 export const REVIEWER_FOCUS = {
   code: `Decide whether the change is correct.

@@ -1,10 +1,7 @@
-import type { Diff } from '../../git/diff.ts';
 import { failed } from '../../system/errors.ts';
-import { reviewAnswerSchema, type Finding, type ReviewerReport } from './findings.ts';
-import { mergeReports } from './merge-reports.ts';
-import { isSuppressed, type ReviewOverride } from './overrides.ts';
+import type { ReviewerReport } from './findings.ts';
 import { askPanelAgent, type ReviewPanel } from './panel.ts';
-import { keepReportsAtRealLines } from './report-locations.ts';
+import { reviewAnswerSchema } from './read-answer.ts';
 import { REVIEW_RULES } from './reviewer-prompts.ts';
 import type { Reviewer } from './reviewers.ts';
 
@@ -12,14 +9,6 @@ export interface ReviewerResults {
   reports: ReviewerReport[];
   /** Reviewers that gave no valid answer in two tries. A missing answer never counts as a pass. */
   failures: { reviewer: string; reason: string }[];
-}
-
-export interface FilteredFindings {
-  findings: Finding[];
-  /** Reports that an override hid. */
-  suppressed: number;
-  /** Reports about a file or a line that does not exist. */
-  misplaced: number;
 }
 
 /** Runs the reviewers in parallel. `context` is added to each prompt, and must have its outside text fenced. */
@@ -30,14 +19,19 @@ export async function runReviewers(
 ): Promise<ReviewerResults> {
   const reviews = reviewers.map(async ({ name: reviewer, focus }): Promise<ReviewerResults> => {
     const question = { title: `${reviewer} reviewer`, instructions: [focus, REVIEW_RULES, ...context] };
-    const outcome = await askPanelAgent(panel, { ...question, role: 'reviewer', answer: reviewAnswerSchema });
+    const outcome = await askPanelAgent(panel, {
+      ...question,
+      role: 'reviewer',
+      answer: reviewAnswerSchema,
+      repairsAnswer: true,
+    });
     if (!outcome.ok) return { reports: [], failures: [{ reviewer, reason: outcome.reason }] };
     return { reports: outcome.value.findings.map((found) => ({ ...found, reviewer })), failures: [] };
   });
   return combineReviewerResults(await Promise.all(reviews));
 }
 
-export function combineReviewerResults(reviews: readonly ReviewerResults[]): ReviewerResults {
+function combineReviewerResults(reviews: readonly ReviewerResults[]): ReviewerResults {
   return {
     reports: reviews.flatMap(({ reports }) => reports),
     failures: reviews.flatMap(({ failures }) => failures),
@@ -52,25 +46,4 @@ export function throwUnlessAllAnswered({ failures }: ReviewerResults): void {
     hint: 'Run the same command again.',
     data: { failedReviewers: names },
   });
-}
-
-/** Turns the reviewers' reports into findings. Overrides come before merging, so one never hides its neighbours. */
-export async function filterAndMergeReports(
-  cwd: string,
-  diff: Diff,
-  reports: readonly ReviewerReport[],
-  rules: { overrides: readonly ReviewOverride[]; leastConfidence?: number },
-): Promise<FilteredFindings> {
-  const placed = await keepReportsAtRealLines(cwd, diff, reports);
-  const kept = placed.filter((report) => !isSuppressed(report, rules.overrides));
-  return {
-    findings: mergeReports(kept, rules.leastConfidence),
-    suppressed: placed.length - kept.length,
-    misplaced: reports.length - placed.length,
-  };
-}
-
-export function commitVerdict(findings: readonly Finding[]): 'pass' | 'warn' | 'fail' {
-  if (findings.some(({ severity }) => severity === 'critical')) return 'fail';
-  return findings.some(({ severity }) => severity === 'important') ? 'warn' : 'pass';
 }

@@ -5,7 +5,7 @@ import {
   ticketOf,
   type WorktreeRecord,
 } from '../../core/branches/index.ts';
-import { mentionsTicket, parseTicketId, teamKeyOf, ticketInBranch } from '../../core/contracts/index.ts';
+import { mentionsTicket, teamKeyOf, ticketInBranch, ticketInSubject } from '../../core/contracts/index.ts';
 import { shippingFor, type Shipping } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { requireTicketId } from '../../core/tickets/index.ts';
@@ -62,7 +62,7 @@ export async function checkCommitAllowed(
   const shipping = await chooseShipping(project, record);
   const ticket =
     options.ticket === undefined
-      ? ((await chooseTicket(project, branch, record)) ?? ticketInMessage(options.message))
+      ? ((await chooseTicket(project, branch, record)) ?? ticketInSubject(options.message))
       : requireTicketId(project, options.ticket);
   const base = record?.base ?? defaultBase;
   const baseRefs = baseRefNames(project.repo, base, [record]);
@@ -135,10 +135,4 @@ async function chooseTicket(
       { label: `${recorded} (the worktree's)`, value: recorded },
     ],
   });
-}
-
-/** Looks only at the end of the subject, where wtx puts the ID, since `UTF-8` elsewhere has the same shape. */
-function ticketInMessage(message = ''): string | null {
-  const [subject = ''] = message.trim().split('\n');
-  return parseTicketId(/\(([A-Z\d]+-\d+)\)\s*$/.exec(subject)?.[1] ?? '');
 }

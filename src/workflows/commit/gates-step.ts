@@ -12,8 +12,7 @@ import { headCommit } from './recovery.ts';
 export function gatesStep(context: CommitContext, tree: string, plan?: CommitPlan): Step {
   const { project, worktree } = context;
   const commands = project.settings.workflow.quality_gates.flat();
-  const needsTicket =
-    plan?.hasAgent && (plan.writer !== null || (plan.triage.level === 'FULL' && plan.reviewers.length > 0));
+  const needsTicket = plan?.hasAgent && (plan.writer !== null || plan.reviewers.length > 0);
   return {
     name: 'gates',
     title: `Run ${plural(commands.length, 'quality gate')}`,

@@ -4,8 +4,10 @@ import {
   applyEdits,
   commitVerdict,
   describeEdit,
-  describeFinding,
+  describeReviewDetails,
   filterAndMergeReports,
+  listUnreadFiles,
+  needsAttention,
   unreviewedSummary,
   type EditedTree,
   type ProposedEdit,
@@ -39,19 +41,23 @@ async function reviewChange(context: CommitContext, plan: CommitPlan): Promise<C
   const { project, worktree } = context;
   const { change, triage, overrides } = plan;
   const answers = await runCommitAgents(context, change.diff, plan);
-  const { reviewers, written, leftOut } = answers;
+  const { reviewers, reports, written } = answers;
   const aside = await planUnrelatedMove(context, change.diff, written?.unrelated ?? null);
   let diff = aside ? await readDiff(worktree.path, change.diff.from, aside.from) : change.diff;
   if (aside) await requireGatesPass(project, worktree, diff.to);
   if (reviewers.length === 0) return { diff, review: unreviewedSummary(triage), written, aside };
 
   const summarize = async (reviewed: Diff, reports: ReviewerReport[]): Promise<ReviewSummary> => {
-    const merged = await filterAndMergeReports(worktree.path, reviewed, reports, { overrides });
+    const merged = await filterAndMergeReports(worktree.path, reviewed, reports, {
+      overrides,
+      setAside: aside?.files,
+    });
     const names = reviewers.map(({ name }) => name);
-    const verdict = commitVerdict(merged.findings);
-    return { ...unreviewedSummary(triage), ...merged, reviewers: names, verdict, leftOut };
+    const unread = listUnreadFiles(reviewed.files);
+    const verdict = commitVerdict(merged.findings, unread);
+    const leftOut = unread.map(({ path }) => path);
+    return { ...unreviewedSummary(triage), ...merged, reviewers: names, verdict, leftOut, unread };
   };
-  const reports = answers.reports.filter(({ file }) => file === null || !aside?.files.includes(file));
   let review = await summarize(diff, reports);
   const edited = review.verdict === 'fail' ? null : await simplify(context, change, diff, answers.edits);
   if (edited) {
@@ -59,7 +65,10 @@ async function reviewChange(context: CommitContext, plan: CommitPlan): Promise<C
     diff = await readDiff(worktree.path, diff.from, edited.tree);
     const again = reviewers.filter(({ covers }) => edited.applied.some(({ file }) => covers(file)));
     const second = await runCommitAgents(context, diff, { reviewers: again });
-    const kept = reports.filter(({ reviewer }) => !again.some(({ name }) => name === reviewer));
+    // A critical report that did not count stays in sight, even if the second look does not repeat it.
+    const kept = reports.filter(
+      ({ reviewer, severity }) => severity === 'critical' || !again.some(({ name }) => name === reviewer),
+    );
     review = await summarize(diff, [...kept, ...second.reports]);
     review.simplified = edited.applied.map(({ file, reason }) => ({ file, reason }));
   }
@@ -68,8 +77,8 @@ async function reviewChange(context: CommitContext, plan: CommitPlan): Promise<C
 }
 
 async function enforceVerdict({ project, options }: CommitContext, review: ReviewSummary): Promise<void> {
-  const { verdict, findings, simplified } = review;
-  const details = findings.flatMap(describeFinding);
+  const { verdict, findings, filtered = [], unread = [], simplified } = review;
+  const details = describeReviewDetails(review);
   const count = (severity: string): string =>
     plural(findings.filter((finding) => finding.severity === severity).length, `${severity} problem`);
   if (verdict === 'fail') {
@@ -83,7 +92,13 @@ async function enforceVerdict({ project, options }: CommitContext, review: Revie
     });
   }
   if (verdict === 'warn' && !project.assumeYes) {
-    const found = `The review found ${count('important')}.`;
+    const code = unread.filter(({ isCode }) => isCode);
+    const found = [
+      ...(findings.some(({ severity }) => severity === 'important')
+        ? [`The review found ${count('important')}.`]
+        : []),
+      ...(code.length > 0 ? [`No reviewer could read ${plural(code.length, 'file')} of code.`] : []),
+    ].join(' ');
     const question = { message: `${found} Commit anyway?`, details, flag: '--yes', fallback: false };
     if (await project.ui.confirm(question)) return;
     throw refused('review_warned', `${found} Nothing was committed.`, {
@@ -92,7 +107,8 @@ async function enforceVerdict({ project, options }: CommitContext, review: Revie
       data: { review },
     });
   }
-  if (details.length > 0 && !options.chain) project.ui.show(details.join('\n'));
+  const mustBeSeen = filtered.some(needsAttention) || unread.some(({ isCode }) => isCode);
+  if (details.length > 0 && (mustBeSeen || !options.chain)) project.ui.show(details.join('\n'));
 }
 
 /** Applies the simplifiers' edits to the tree and the files, and runs the gates again. Null if none is kept. */

@@ -1,16 +1,18 @@
 import * as z from 'zod';
-import { addAgentCost, fenceUntrusted, readPlan, readTask } from '../../core/agents/index.ts';
+import { addAgentCost, readTask } from '../../core/agents/index.ts';
 import {
   askPanelAgent,
-  combineReviewerResults,
   INTENT_REVIEWER,
   proposeEdits,
+  readIntent,
   runReviewers,
   throwUnlessAllAnswered,
   withDiffBriefing,
+  type ChangeIntent,
   type ProposedEdit,
   type Reviewer,
   type ReviewerReport,
+  type ReviewerResults,
   type ReviewPanel,
 } from '../../core/review/index.ts';
 import { COMMIT_TYPES } from '../../core/versioning/index.ts';
@@ -47,14 +49,6 @@ interface Answers {
   reports: ReviewerReport[];
   edits: ProposedEdit[];
   written: WriterAnswer | null;
-  leftOut: string[];
-}
-
-/** What the work was meant to be. */
-interface Intent {
-  title: string | null;
-  /** The ticket and the plan, fenced for a prompt. Empty if there is neither. */
-  background: string[];
 }
 
 type Agents = Pick<CommitPlan, 'reviewers'> & Partial<Pick<CommitPlan, 'simplifies' | 'writer'>>;
@@ -62,48 +56,47 @@ type Agents = Pick<CommitPlan, 'reviewers'> & Partial<Pick<CommitPlan, 'simplifi
 /** Runs every agent at once on one diff. Throws if a reviewer gives no answer. */
 export function runCommitAgents(context: CommitContext, diff: Diff, agents: Agents): Promise<Answers> {
   const { reviewers, simplifies, writer = null } = agents;
-  const general = reviewers.filter(({ name }) => name !== INTENT_REVIEWER);
-  const ofIntent = reviewers.filter(({ name }) => name === INTENT_REVIEWER);
-  const needsWriter = ({ title }: Intent): boolean =>
+  const needsWriter = ({ title }: ChangeIntent): boolean =>
     writer === 'message' || (writer === 'relevance' && title !== null);
+  const review = async (
+    panel: ReviewPanel,
+    { background, leftOut }: ChangeIntent,
+  ): Promise<ReviewerResults & Pick<Answers, 'reviewers'>> => {
+    const able = reviewers.filter(({ name }) => background.length > 0 || name !== INTENT_REVIEWER);
+    if (reviewers.length > 0 && leftOut.length > 0)
+      context.project.ui.warn(`The reviewers were not shown ${leftOut.join('; ')}.`);
+    return { ...(await runReviewers(panel, able, { context: background })), reviewers: able };
+  };
   return withPanel(context, diff, async (panel) => {
-    // Only the agents that need the ticket wait for it.
-    const intent = ofIntent.length > 0 || writer !== null ? readChangeIntent(context) : null;
-    const [generalReviews, intentReviews, edits, written] = await Promise.all([
-      runReviewers(panel, general),
-      intent?.then(({ background }) =>
-        background.length > 0 ? runReviewers(panel, ofIntent, { context: background }) : null,
-      ),
+    // The simplifiers do not wait for the ticket.
+    const intent = readChangeIntent(context);
+    const [reviewed, edits, written] = await Promise.all([
+      intent.then((known) => review(panel, known)),
       simplifies ? proposeEdits(panel) : [],
-      intent?.then((known) => (needsWriter(known) ? askWriter(panel, known) : null)) ?? null,
+      intent.then((known) => (needsWriter(known) ? askWriter(panel, known) : null)),
     ]);
-    if (ofIntent.length > 0 && !intentReviews)
-      context.project.ui.warn('The ticket could not be read, so the change was not checked against it.');
-    const reviews = combineReviewerResults([generalReviews, ...(intentReviews ? [intentReviews] : [])]);
-    throwUnlessAllAnswered(reviews);
-    const ran = intentReviews ? [...reviewers] : general;
-    return { reviewers: ran, reports: reviews.reports, edits, written, leftOut: panel.briefing.leftOut };
+    throwUnlessAllAnswered(reviewed);
+    return { reviewers: reviewed.reviewers, reports: reviewed.reports, edits, written };
   });
 }
 
 /** Offline, the title stored by `start` stands in for the ticket. */
-export async function readChangeIntent(context: CommitContext): Promise<Intent> {
+export async function readChangeIntent(context: CommitContext): Promise<ChangeIntent> {
   const { project, worktree, options } = context;
-  const [ticket, plan, task] = await Promise.all([
+  const [ticket, task] = await Promise.all([
     readTicketOnce(context),
-    readPlan(worktree.path),
     options.ticket === undefined ? readTask(project.repo, worktree.branch) : null,
   ]);
-  const title = ticket?.title ?? task?.title ?? null;
-  const background = [
-    ...(title === null ? [] : [fenceUntrusted('ticket', `${title}\n\n${ticket?.description ?? ''}`.trim())]),
-    ...(plan === null ? [] : [fenceUntrusted('plan', plan.markdown)]),
-  ];
-  return { title, background };
+  return readIntent(project, {
+    ticketId: worktree.ticket,
+    ticket,
+    storedTitle: task?.title,
+    worktreePath: worktree.path,
+  });
 }
 
 /** One agent writes the message and looks for unrelated files. Neither is a check, so a failure only gives null. */
-async function askWriter(panel: ReviewPanel, { background }: Intent): Promise<WriterAnswer | null> {
+async function askWriter(panel: ReviewPanel, { background }: ChangeIntent): Promise<WriterAnswer | null> {
   const question = { title: 'commit message writer', role: 'writer', answer: writerAnswer } as const;
   const outcome = await askPanelAgent(panel, { ...question, instructions: [WRITER_TASK, ...background] });
   if (outcome.ok) return outcome.value;

@@ -1,9 +1,15 @@
-import { addAgentCost, fenceUntrusted, readPlan } from '../../core/agents/index.ts';
+import { addAgentCost, readTask } from '../../core/agents/index.ts';
 import {
   chooseReviewers,
+  describeFilteredFinding,
+  describeMove,
+  describeUnreadFile,
   filterAndMergeReports,
+  findingLocation,
   INTENT_REVIEWER,
+  listUnreadFiles,
   loadReviewers,
+  readIntent,
   readReviewOverrides,
   runReviewers,
   throwUnlessAllAnswered,
@@ -11,7 +17,6 @@ import {
   type ReviewerResults,
 } from '../../core/review/index.ts';
 import { branchDataPath } from '../../core/storage/index.ts';
-import { tryReadTicket } from '../../core/tickets/index.ts';
 import type { Diff } from '../../git/diff.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
 import { findSecrets } from '../commit/commit.ts';
@@ -26,9 +31,19 @@ export async function agentReviewProblems(context: FinishContext, diff: Diff): P
     : reviewBranch(context, journal.path, diff));
   throwUnlessAllAnswered(reviews);
   const overrides = await readReviewOverrides(project);
-  const { findings } = await filterAndMergeReports(repo.commonDir, diff, reviews.reports, { overrides });
-  return findings.map(({ file, line, severity, title, fix }) => {
-    const message = `${severity}: ${title}${fix === '' ? '' : ` Fix: ${fix}`}`;
+  const { findings, filtered } = await filterAndMergeReports(repo.commonDir, diff, reviews.reports, {
+    overrides,
+  });
+  // These are no problems to fix, so they go past the list of problems, and its limit.
+  for (const found of filtered) context.warn(`Not counted: ${describeFilteredFinding(found)}`);
+  for (const file of listUnreadFiles(diff.files))
+    context.warn(`No reviewer read ${describeUnreadFile(file)}.`);
+  return findings.map((found) => {
+    const { file, line, severity, title, fix } = found;
+    const place = file === null && found.reportedAt !== undefined ? `${findingLocation(found)}: ` : '';
+    const message = [`${place}${severity}: ${title}`, fix && `Fix: ${fix}`, describeMove(found)]
+      .filter(Boolean)
+      .join(' ');
     return { file, line, message, minor: severity !== 'critical' };
   });
 }
@@ -37,15 +52,13 @@ async function reviewBranch(context: FinishContext, cwd: string, { files }: Diff
   const { project, journal } = context;
   const { repo, settings } = project;
   const { foreign } = context.start;
-  const [all, ticket, plan] = await Promise.all([
+  const task = context.isFork ? null : await readTask(repo, journal.branch);
+  const sources = { ticketId: journal.ticket, storedTitle: task?.title, worktreePath: foreign ? null : cwd };
+  const [all, { background: intent, leftOut }] = await Promise.all([
     loadReviewers(project),
-    journal.ticket === null ? null : tryReadTicket(project, journal.ticket),
-    foreign ? null : readPlan(cwd),
+    readIntent(project, sources),
   ]);
-  const intent = [
-    ...(ticket ? [fenceUntrusted('ticket', `${ticket.title}\n\n${ticket.description}`)] : []),
-    ...(plan ? [fenceUntrusted('plan', plan.markdown)] : []),
-  ];
+  for (const what of leftOut) context.warn(`The reviewers were not shown ${what}.`);
   const asks = settings.workflow.finish.directives.map((line) => `The project also asks of you: ${line}`);
   const usable = all.filter(({ name }) => intent.length > 0 || name !== INTENT_REVIEWER);
   const reviewers = chooseReviewers(usable, 'FULL', files);

@@ -62,7 +62,10 @@ export async function runPreMergeChecks(context: FinishContext, { review = false
   const blocking = problems.filter(({ check, minor }) => levels[check] === 'block' && !minor);
   const others = problems.filter((problem) => !blocking.includes(problem));
   if (blocking.length === 0) {
-    for (const line of truncateList(others.map(describePreMergeProblem))) context.warn(line);
+    // The reviewers' findings are never cut short: no other command would list them again.
+    const found = others.filter(({ check }) => check === 'review').map(describePreMergeProblem);
+    const rest = others.filter(({ check }) => check !== 'review').map(describePreMergeProblem);
+    for (const line of [...truncateList(rest), ...found]) context.warn(line);
     return;
   }
   const fixPrompt = promptToFix([...blocking, ...others]);

@@ -1,21 +1,15 @@
 // What can be done with a review's report: post it, file issues, approve, or open the pull request.
-import type { CommentPlace, ForgeThread } from '../../core/contracts/index.ts';
-import type { PullRequestTarget } from '../../core/forge/index.ts';
+import type { ForgeThread } from '../../core/contracts/index.ts';
+import { inertMarkdown, type PullRequestTarget } from '../../core/forge/index.ts';
 import { withRepositoryLock } from '../../core/operations/index.ts';
-import {
-  codeSpan,
-  isPostedByWtx,
-  isSummaryWithFindings,
-  SAME_AREA_LINES,
-  threadsAwaitingFix,
-  type Finding,
-} from '../../core/review/index.ts';
+import { codeSpan, isSummaryWithFindings, saysTheSame, threadsAwaitingFix } from '../../core/review/index.ts';
 import { openInBrowser } from '../../system/browser.ts';
 import { refused, WtxError } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import type { ReviewAction, ReviewActionResult, ReviewContext } from './context.ts';
-import { findingAsMarkdown, reportAsMarkdown, reportedLocation } from './format-report.ts';
-import type { ReviewReport } from './report.ts';
+import { findingsWithThreads, inlinePlace } from './existing-threads.ts';
+import { describeGaps, findingAsMarkdown, reportAsMarkdown, reportedLocation } from './format-report.ts';
+import type { ReviewedFinding, ReviewReport } from './report.ts';
 import { isApprovingVerdict, isCounted } from './verdict.ts';
 
 /** In the order that they run. Threads come first, since the summary spells out what found no place in one. */
@@ -26,6 +20,9 @@ export const ACTION_TITLES = {
   approve: 'Approve',
   open: 'Open it in the browser',
 } as const;
+
+/** An issue's title of this length may have been cut. */
+const LONG_ISSUE_TITLE = 200;
 
 type Output = Pick<ReviewActionResult, 'message' | 'urls'>;
 
@@ -63,12 +60,8 @@ export async function runReviewAction(
 /** A later review edits the summary. It spells out every finding that no thread does. */
 async function postSummary({ forge, request }: PullRequestTarget, report: ReviewReport): Promise<Output> {
   const threads = await forge.threads.list(request.number);
-  const open = threadsAwaitingFix(threads);
-  const body = reportAsMarkdown(report, (finding) =>
-    threadsOn(finding, report.findings, open).some(({ comments }) =>
-      comments[0]?.body.includes(singleLine(finding.title)),
-    ),
-  );
+  const threaded = findingsWithThreads(report.findings.filter(isCounted), threadsAwaitingFix(threads));
+  const body = reportAsMarkdown(report, { hasThread: (finding) => threaded.has(finding) });
   const { url } = await forge.threads.comment(request.number, { key: summaryKey(report, threads), body });
   return { message: 'Posted the summary', urls: [url] };
 }
@@ -77,10 +70,11 @@ async function postThreads({ forge, request }: PullRequestTarget, report: Review
   const findings = report.findings.filter(isCounted);
   // A thread that `wt fix` has answered is not read again, so what is still wrong there needs a new one.
   const open = threadsAwaitingFix(await forge.threads.list(request.number));
-  const fresh = findings.filter((finding) => threadsOn(finding, findings, open).length === 0);
+  const threaded = findingsWithThreads(findings, open);
+  const fresh = findings.filter((finding) => !threaded.has(finding));
   const posts = fresh.flatMap((finding) => {
     const place = inlinePlace(finding);
-    const key = `finding ${request.head} ${reportedLocation(finding)}`;
+    const key = `finding ${request.head} ${reportedLocation(finding)} ${finding.severity} ${finding.title}`;
     return place === null ? [] : [{ key, place, body: findingAsMarkdown(finding) }];
   });
   const results = await forge.threads.start(request, posts);
@@ -99,19 +93,26 @@ export function seriousFindings({ findings }: ReviewReport): ReviewReport['findi
 
 async function createIssues(target: PullRequestTarget, report: ReviewReport): Promise<Output> {
   const { forge, request, label } = target;
-  const urls = [];
+  const urls: string[] = [];
   for (const finding of seriousFindings(report)) {
+    const { title, line } = finding;
     const origin = `Found in ${label} (${request.url}), at ${codeSpan(reportedLocation(finding))} of ${request.head}.`;
-    const { url } = await forge.issues.create({
-      // A second review words a finding differently, so only one with no line is known by its words.
-      key: `finding ${request.number} ${reportedLocation(finding)} ${finding.line === null ? finding.title : ''}`,
-      title: finding.title,
-      body: `${origin}\n\n${findingAsMarkdown(finding)}`,
-    });
-    urls.push(url);
+    const draft = { title, body: `${origin}\n\n${findingAsMarkdown(finding)}` };
+    // A second review words a finding differently, so the first issue about a line is known by the line alone.
+    const key = `finding ${request.number} ${reportedLocation(finding)} ${line === null ? title : ''}`;
+    const first = await forge.issues.create({ ...draft, key });
+    const isOwn = line === null || (!urls.includes(first.url) && isIssueOf(finding, first.title));
+    urls.push(isOwn ? first.url : (await forge.issues.create({ ...draft, key: `${key}${title}` })).url);
   }
   if (urls.length === 0) return { message: 'No finding is serious enough for an issue', urls };
   return { message: `Filed ${plural(urls.length, 'issue')}`, urls };
+}
+
+/** A forge gets a title made inert and cut to its limit. */
+function isIssueOf(finding: ReviewedFinding, issueTitle: string): boolean {
+  const asSent = inertMarkdown(singleLine(finding.title));
+  const isCut = issueTitle.length >= LONG_ISSUE_TITLE && asSent.startsWith(issueTitle);
+  return asSent === issueTitle || isCut || saysTheSame(finding, { title: issueTitle, evidence: '' });
 }
 
 async function approve(
@@ -119,10 +120,10 @@ async function approve(
   target: PullRequestTarget,
   report: ReviewReport,
 ): Promise<Output> {
-  const { verdict, failedReviewers } = report;
+  const { verdict, complete } = report;
   const objection = !isApprovingVerdict(verdict)
     ? `The verdict is ${verdict ?? 'missing'}.`
-    : failedReviewers.length > 0 && `The ${failedReviewers.join(' and ')} review could not be done.`;
+    : !complete && describeGaps(report).join(' ');
   if (objection !== false && !context.forceApproval) {
     const question = { message: `${objection} Approve anyway?`, flag: '--force', fallback: false };
     if (!(await context.project.ui.confirm(question))) {
@@ -141,31 +142,4 @@ function summaryKey({ head }: ReviewReport, threads: readonly ForgeThread[]): st
   const closed = threads.filter((thread) => isSummaryWithFindings(thread) && !open.includes(thread));
   const answered = closed.filter(({ comments }) => !comments[0]?.body.includes(head.slice(0, 7)));
   return ['review summary', ...answered.map(({ id }) => id)].join(' ');
-}
-
-function inlinePlace({ file, line, removedLine }: Finding): CommentPlace | null {
-  if (file === null || line === null) return null;
-  return removedLine === undefined
-    ? { path: file, line, side: 'new' }
-    : { path: file, line: removedLine, side: 'old' };
-}
-
-/**
- * Of the open threads, those that earlier reviews started on this area. A later review words a finding
- * differently and may put it a line or two away, but a thread on another finding's very line is that finding's.
- */
-function threadsOn(finding: Finding, all: readonly Finding[], open: readonly ForgeThread[]): ForgeThread[] {
-  return open.filter((thread) => {
-    const [first] = thread.comments;
-    if (first === undefined || !isPostedByWtx(first)) return false;
-    const gap = lineDistance(finding, thread);
-    return gap === 0 || (gap <= SAME_AREA_LINES && !all.some((other) => lineDistance(other, thread) === 0));
-  });
-}
-
-function lineDistance(finding: Finding, { place }: ForgeThread): number {
-  const own = inlinePlace(finding);
-  if (own === null || place?.path !== own.path || place.line === null) return Infinity;
-  const line = place.side === 'old' ? finding.removedLine : finding.line;
-  return line === undefined || line === null ? Infinity : Math.abs(line - place.line);
 }

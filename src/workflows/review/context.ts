@@ -1,16 +1,20 @@
 // What one run of `wt review` knows about the change, and what of it the reviewers are told.
-import { fenceUntrusted } from '../../core/agents/index.ts';
-import type { CiStatus, ForgeThread } from '../../core/contracts/index.ts';
+import { fenceUntrusted, readTask } from '../../core/agents/index.ts';
+import { readBranchRecord, ticketOf } from '../../core/branches/index.ts';
+import { ticketInSubject, type CiStatus, type ForgeThread } from '../../core/contracts/index.ts';
 import type { PullRequestTarget } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
   diffSinceMergeBase,
   fetchPullRequestDiff,
   hasTruncatedComment,
+  readIntent,
   threadTranscript,
+  type ChangeIntent,
 } from '../../core/review/index.ts';
 import { commitsBetween, type Commit } from '../../git/commits.ts';
 import type { Diff } from '../../git/diff.ts';
+import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import type { ReviewTarget } from './target.ts';
@@ -31,6 +35,8 @@ export interface ReviewContext extends ReviewSubject {
   /** `#42`, `!15` or the branch. */
   label: string;
   commits: Commit[];
+  /** Read when the first reviewer needs it, so a review that is reused asks no tracker. */
+  intent?: Promise<ChangeIntent>;
   /** Why each reviewer that has no opinion has none. */
   failures: Map<string, string>;
   /** Approve whatever the review says. */
@@ -88,7 +94,30 @@ async function readSubject(project: Project, target: ReviewTarget): Promise<Revi
   return { pullRequest, branch, base, diff, threads, ci };
 }
 
-/** The parts of a reviewer's prompt besides the diff and, in words for the report, what did not fit. */
+/** A fork gets no ticket: a stranger chooses its branch's name and its title, and a review may be posted in public. */
+export async function readReviewIntent({
+  project,
+  pullRequest,
+  branch,
+}: ReviewContext): Promise<ChangeIntent> {
+  const request = pullRequest?.request;
+  const titled = ticketInSubject(request?.title ?? '');
+  if (request?.fromFork) {
+    const named = ticketOf(project, branch, null) ?? titled;
+    const leftOut = named === null ? [] : [`the ticket ${named}, because the change comes from a fork`];
+    return { title: null, background: [], leftOut };
+  }
+  const [record, task, worktrees] = await Promise.all([
+    readBranchRecord(project.repo, branch),
+    readTask(project.repo, branch),
+    listWorktrees(project.repo),
+  ]);
+  const ticketId = ticketOf(project, branch, record) ?? titled;
+  const worktreePath = worktrees.find((each) => each.branch === branch)?.path ?? null;
+  return readIntent(project, { ticketId, storedTitle: task?.title, worktreePath });
+}
+
+/** The parts of a reviewer's prompt besides the diff and the ticket and, in words for the report, what did not fit. */
 export function reviewBackground(context: ReviewContext): { parts: string[]; leftOut: string[] } {
   const { pullRequest, branch, base, commits, threads, ci } = context;
   const log = commits.map((each) => `--- ${each.id.slice(0, 7)}\n${each.subject}\n\n${each.body}`.trimEnd());

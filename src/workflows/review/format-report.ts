@@ -1,6 +1,15 @@
 // The wording of a review's report, which the terminal shares, and its form as Markdown.
-import { codeSpan, findingLocation, SEVERITIES, type Finding } from '../../core/review/index.ts';
-import { plural, printable, singleLine } from '../../system/text.ts';
+import {
+  codeSpan,
+  describeFilteredFinding,
+  describeMove,
+  findingLocation,
+  needsAttention,
+  SEVERITIES,
+  type FilteredFinding,
+  type Finding,
+} from '../../core/review/index.ts';
+import { joinTruncated, plural, printable, singleLine } from '../../system/text.ts';
 import type { ReviewedFinding, ReviewReport } from './report.ts';
 import { isCounted } from './verdict.ts';
 
@@ -10,36 +19,64 @@ export interface ReportSection {
   paragraphs?: string[];
   points?: string[];
   findings?: ReviewedFinding[];
+  table?: ReportTable;
+}
+
+export interface ReportTable {
+  headings: string[];
+  /** The first cell of each is a location. */
+  rows: string[][];
 }
 
 const SEVERITY_LABELS = { critical: 'Critical', important: 'Important', minor: 'Minor' };
+const STAND_LABELS = { found: 'found', disputes: 'disputes', silent: '-', failed: 'failed' };
 
 /** The sections that have anything in them, in the order that they are read. */
-export function outlineReport(report: ReviewReport): ReportSection[] {
-  const { reviewers, findings, concerns, failedReviewers, leftOut } = report;
+export function outlineReport(report: ReviewReport, listsFiltered = false): ReportSection[] {
+  const { reviewers, findings, concerns, failedReviewers, leftOut, unread } = report;
   const remarksOf = (reviewer: string): Omit<ReportSection, 'heading'> => {
     const { summary = '', notes } = reviewers.find(({ name }) => name === reviewer) ?? {};
     return { paragraphs: summary.trim() === '' ? [] : [summary], points: notes };
   };
-  const doubtful = findings.filter((finding) => !isCounted(finding));
+  const doubtful = findings.filter((finding) => !isCounted(finding) && finding.severity !== 'critical');
+  const grave = report.filtered
+    .filter(needsAttention)
+    .map((finding) => ({ ...finding, needsHuman: true, disputedBy: [] }));
+  const reasons = new Map(unread.map(({ path, reason }) => [`the content of ${path}`, ` (${reason})`]));
   const notDone = failedReviewers.map((name) => `The ${name} review could not be done.`);
   const sections: ReportSection[] = [
     { heading: 'Summary', ...remarksOf('code') },
     { heading: 'Strengths', points: [...new Set(reviewers.flatMap(({ strengths }) => strengths))] },
     ...SEVERITIES.map((each) => ({ heading: SEVERITY_LABELS[each], findings: counted(report, each) })),
+    { heading: 'Critical if true (not counted)', findings: grave },
     { heading: 'Less certain (not counted)', findings: doubtful },
+    {
+      heading: 'Filtered out',
+      points: listsFiltered ? unshownFindings(report).map(describeFilteredFinding) : [],
+    },
     { heading: 'Process', ...remarksOf('process') },
     { heading: 'Security', ...remarksOf('security') },
     ...concerns.map((each) => ({
       heading: `Concern: ${singleLine(each.concern)}`,
       paragraphs: [each.answer],
     })),
-    { heading: 'Agreement', points: agreements(findings) },
-    { heading: 'Not covered', points: [...notDone, ...leftOut.map((what) => `Left out: ${what}.`)] },
+    { heading: 'Agreement', table: agreementTable(report) },
+    {
+      heading: 'Not covered',
+      points: [...notDone, ...leftOut.map((what) => `Left out: ${what}${reasons.get(what) ?? ''}.`)],
+    },
+    { heading: 'Recommendations', points: report.recommendations },
   ];
   return sections.filter((each) =>
-    [each.paragraphs, each.points, each.findings].some((list) => list?.length),
+    [each.paragraphs, each.points, each.findings, each.table?.rows].some((list) => list?.length),
   );
+}
+
+/** The filtered findings that the report does not spell out. */
+export function unshownFindings({ findings, filtered }: ReviewReport): FilteredFinding[] {
+  const isShown = ({ reports, severity }: Finding): boolean =>
+    findings.some((shown) => shown.reports === reports && shown.severity === severity);
+  return filtered.filter((finding) => !needsAttention(finding) && !isShown(finding));
 }
 
 /** Labelled paragraphs about one finding. The evidence has no label. */
@@ -50,7 +87,12 @@ export function findingDetails(finding: ReviewedFinding): { label: string; text:
     { label: '', text: evidence },
     { label: 'Exploit', text: reports.find(({ exploit }) => exploit?.trim())?.exploit ?? '' },
     { label: 'Fix', text: fix },
-    ...others.map((each) => ({ label: 'Also here', text: `${each.title.replace(/\.?$/, '.')} ${each.fix}` })),
+    { label: 'Place', text: describeMove(finding) },
+    { label: 'Not counted', text: finding.why ?? '' },
+    ...others.map((each) => ({
+      label: 'Also reported as',
+      text: `${each.title.replace(/\.?$/, '.')} ${each.fix}`,
+    })),
     ...disputedBy.map(({ reviewer, reason }) => ({
       label: 'Needs a person',
       text: `The ${reviewer} review holds this to be right: ${reason}`,
@@ -58,8 +100,8 @@ export function findingDetails(finding: ReviewedFinding): { label: string; text:
   ].filter(({ text }) => text.trim() !== '');
 }
 
-export function reportedLocation({ file, line, removedLine }: Finding): string {
-  const location = findingLocation({ file, line: removedLine ?? line });
+export function reportedLocation({ file, line, removedLine, reportedAt }: Finding): string {
+  const location = findingLocation({ file, line: removedLine ?? line, reportedAt });
   return removedLine === undefined ? location : `${location} (removed)`;
 }
 
@@ -67,7 +109,23 @@ export function reportedLocation({ file, line, removedLine }: Finding): string {
 export function describeFindingCounts(report: ReviewReport): string {
   const present = SEVERITIES.filter((severity) => counted(report, severity).length > 0);
   const counts = present.map((severity) => `${counted(report, severity).length} ${severity}`);
-  return counts.join(', ') || 'no findings';
+  const grave = report.filtered.filter(needsAttention).length;
+  return [...counts, ...(grave > 0 ? [`${grave} critical but not counted`] : [])].join(', ') || 'no findings';
+}
+
+/** The verdict, which never stands alone if part of the review is missing. */
+export function describeVerdict(report: ReviewReport): string {
+  if (report.verdict === null) return 'No verdict';
+  return report.complete ? report.verdict : `${report.verdict}, but INCOMPLETE`;
+}
+
+/** What an incomplete review lacks, in whole sentences. */
+export function describeGaps({ failedReviewers, unread }: ReviewReport): string[] {
+  const code = unread.filter(({ isCode }) => isCode).map(({ path }) => singleLine(path));
+  return [
+    ...(failedReviewers.length > 0 ? [`The ${failedReviewers.join(' and ')} review could not be done.`] : []),
+    ...(code.length > 0 ? [`No reviewer read ${joinTruncated(code)}.`] : []),
+  ];
 }
 
 function counted({ findings }: ReviewReport, severity: Finding['severity']): ReviewedFinding[] {
@@ -80,32 +138,47 @@ export function describeReviewScope({ head, size, ci }: ReviewReport): string {
   return [`at ${head.slice(0, 7)}`, amounts, ...checks].join(', ');
 }
 
-function agreements(findings: readonly ReviewedFinding[]): string[] {
-  return findings.flatMap((finding) => {
-    const [agreed, against] = [finding.reviewers, finding.disputedBy.map(({ reviewer }) => reviewer)];
-    if (agreed.length === 1 && against.length === 0) return [];
-    const dispute = against.length === 0 ? '' : `; disputed by ${[...new Set(against)].join(' and ')}`;
-    return [`${reportedLocation(finding)}: found by ${agreed.join(' and ')}${dispute}`];
-  });
+function agreementTable({ agreement, findings }: ReviewReport): ReportTable {
+  const locations = findings.map(reportedLocation);
+  return {
+    headings: ['Place', 'Finding', ...Object.keys(agreement[0]?.reviewers ?? {})],
+    rows: agreement.map(({ title, reviewers }, at) => [
+      singleLine(locations[at] ?? ''),
+      singleLine(title),
+      ...Object.values(reviewers).map((stand) => STAND_LABELS[stand]),
+    ]),
+  };
 }
 
-/** The whole report. A finding that `hasThread` is only named, since its thread says the rest. */
-export function reportAsMarkdown(
-  report: ReviewReport,
-  hasThread: (finding: ReviewedFinding) => boolean = () => false,
-): string {
-  const sections = outlineReport(report).flatMap(
-    ({ heading, paragraphs = [], points = [], findings = [] }) => [
+function tableAsMarkdown({ headings, rows }: ReportTable): string {
+  const body = rows.map(([place = '', ...rest]) => [codeSpan(place), ...rest]);
+  const lines = [headings, headings.map(() => '---'), ...body];
+  return lines
+    .map((cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`)
+    .join('\n');
+}
+
+interface MarkdownOptions {
+  /** Such a finding is only named, since its thread says the rest. */
+  hasThread?: (finding: ReviewedFinding) => boolean;
+  listsFiltered?: boolean;
+}
+
+export function reportAsMarkdown(report: ReviewReport, options: MarkdownOptions = {}): string {
+  const { hasThread = () => false, listsFiltered } = options;
+  const sections = outlineReport(report, listsFiltered).flatMap(
+    ({ heading, paragraphs = [], points = [], findings = [], table }) => [
       `### ${heading}`,
       ...paragraphs.map(withClosedFences),
       points.map((point) => `- ${singleLine(point)}`).join('\n'),
+      table ? tableAsMarkdown(table) : '',
       ...findings.flatMap((finding) => {
         const heading = `**${singleLine(finding.title)}**  \n${codeSpan(reportedLocation(finding))} · ${describeConfidence(finding)}`;
         return hasThread(finding) ? [`${heading} · see its thread`] : [heading, ...detailParagraphs(finding)];
       }),
     ],
   );
-  const heading = `## Review of ${report.label}: ${report.verdict ?? 'no verdict'}`;
+  const heading = `## Review of ${report.label}: ${describeVerdict(report).replace(/^No/, 'no')}`;
   const scope = `${describeFindingCounts(report).replace(/^n/, 'N')} · ${describeReviewScope(report)}`;
   return printable([heading, scope, ...sections].filter((block) => block !== '').join('\n\n'));
 }
@@ -115,6 +188,14 @@ export function findingAsMarkdown(finding: ReviewedFinding): string {
   const heading = `**${SEVERITY_LABELS[finding.severity]}: ${singleLine(finding.title)}**`;
   const footer = `<sub>${describeConfidence(finding)}</sub>`;
   return printable([heading, ...detailParagraphs(finding), footer].join('\n\n'));
+}
+
+/** The finding that `findingAsMarkdown` wrote. Null for any other comment. */
+export function findingInMarkdown(body: string): Pick<Finding, 'severity' | 'title' | 'evidence'> | null {
+  const [, label, title, evidence = ''] =
+    /^\s*\*\*(\w+): (.+)\*\*\s*?(?:\n([^]*?))?(?:\n\*\*Fix:|\n<sub>|$)/.exec(body) ?? [];
+  const severity = SEVERITIES.find((each) => SEVERITY_LABELS[each] === label);
+  return severity && title ? { severity, title, evidence } : null;
 }
 
 function describeConfidence({ confidence, reviewers }: ReviewedFinding): string {

@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import { listFetchedPullRequests } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { reviewAnswerSchema } from '../../core/review/index.ts';
+import { readableItems, reviewAnswerSchema } from '../../core/review/index.ts';
 import { dataPath } from '../../core/storage/index.ts';
 import { listRefs } from '../../git/refs.ts';
 import { digest, fileNameFor } from '../../system/digest.ts';
@@ -21,15 +21,18 @@ const clearanceSchema = z.object({
 /** One reviewer's whole answer. The descriptions reach the model. */
 export const opinionSchema = reviewAnswerSchema.extend({
   summary: z
-    .string()
+    .preprocess((given) => (typeof given === 'string' ? given : ''), z.string())
     .describe('What the change does and how it stands within your concern, in two or three sentences.'),
-  strengths: z
-    .array(z.string())
+  strengths: readableItems(z.string())
     .default([])
     .describe('At most three specific things done well. No flattery.'),
-  notes: z.array(z.string()).default([]).describe('What is worth knowing and is no defect.'),
-  cleared: z
-    .array(clearanceSchema)
+  notes: readableItems(z.string()).default([]).describe('What is worth knowing and is no defect.'),
+  recommendations: readableItems(z.string())
+    .optional()
+    .describe(
+      'At most three next steps that no finding covers, such as a test to add or a safer order of release.',
+    ),
+  cleared: readableItems(clearanceSchema)
     .default([])
     .describe('Code that looks wrong, and that you established is right.'),
 });
@@ -41,6 +44,8 @@ const schema = z.object({
   of: z.string(),
   reviewers: z.partialRecord(z.enum(REVIEWER_NAMES), opinionSchema),
   concerns: z.array(z.object({ concern: z.string(), opinion: opinionSchema })),
+  /** What of the ticket and the plan a reviewer lacked when it answered. */
+  intentLeftOut: z.array(z.string()).optional(),
 });
 
 /** The reviewers' answers on one head. New comments and CI results, which posting itself causes, do not void it. */

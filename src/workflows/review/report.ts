@@ -1,20 +1,30 @@
 import type { CiStatus } from '../../core/contracts/index.ts';
-import { filterAndMergeReports, readReviewOverrides, type Finding } from '../../core/review/index.ts';
+import {
+  bySeverity,
+  filterAndMergeReports,
+  listUnreadFiles,
+  readReviewOverrides,
+  type FilteredFinding,
+  type Finding,
+  type UnreadFile,
+} from '../../core/review/index.ts';
 import { changedLineCount } from '../../git/diff.ts';
 import { reviewBackground, type ReviewContext } from './context.ts';
 import { readOpinions, REVIEWER_NAMES } from './opinions.ts';
-import {
-  clearancesAgainst,
-  isCounted,
-  reviewVerdict,
-  type Clearance,
-  type ReviewVerdict,
-} from './verdict.ts';
+import { recommendNextSteps } from './recommendations.ts';
+import { clearancesAgainst, reviewVerdict, type Clearance, type ReviewVerdict } from './verdict.ts';
 
 export interface ReviewedFinding extends Finding {
   /** Reviewers contradict each other about it. */
   needsHuman: boolean;
   disputedBy: Clearance[];
+  /** Why it does not count, if it does not. */
+  why?: string;
+}
+
+/** Where each reviewer stands on one finding. */
+export interface AgreementRow extends Pick<Finding, 'file' | 'line' | 'severity' | 'title'> {
+  reviewers: Record<string, 'found' | 'disputes' | 'silent' | 'failed'>;
 }
 
 export interface ReviewReport {
@@ -28,28 +38,38 @@ export interface ReviewReport {
   ci: CiStatus['state'] | null;
   /** Null when two or more reviewers failed. */
   verdict: ReviewVerdict | null;
+  /** False if a reviewer failed or code went unread. The verdict then covers only the rest. */
+  complete: boolean;
   findings: ReviewedFinding[];
+  /** Everything that was reported and does not count, with or without `--all`. */
+  filtered: FilteredFinding[];
+  /** One row for each of `findings`, in the same order. */
+  agreement: AgreementRow[];
+  /** What to do next, most pressing first. */
+  recommendations: string[];
   /** The reviewers that answered. */
   reviewers: { name: string; summary: string; strengths: string[]; notes: string[] }[];
   failedReviewers: string[];
   failures: { reviewer: string; reason: string }[];
   concerns: { concern: string; answer: string }[];
-  /** Findings that are not shown: those that `--all` would add, overridden ones, and those at no real place. */
+  /** Counts of what is not in `findings`: what `--all` would add to it, what was overridden, and what is minor and in no file. */
   hidden: { doubtful: number; suppressed: number; misplaced: number };
   /** What the reviewers were not shown. */
   leftOut: string[];
+  /** The files of `leftOut`. */
+  unread: UnreadFile[];
   /** No agent ran: every answer was kept from an earlier run on this head. */
   reused: boolean;
   costUsd: number;
 }
 
-/** From this confidence on, `--all` shows a finding. */
+/** From this confidence on, `--all` shows a finding in full. */
 const DOUBTFUL = 50;
 
 /** The report on the opinions that are stored so far. */
 export async function buildReviewReport(context: ReviewContext, all = false): Promise<ReviewReport> {
   const { project, diff } = context;
-  const { reviewers, concerns } = await readOpinions(context);
+  const { reviewers, concerns, intentLeftOut = [] } = await readOpinions(context);
   const answered = REVIEWER_NAMES.flatMap((name) => (reviewers[name] ? [{ name, ...reviewers[name] }] : []));
   const failedReviewers = REVIEWER_NAMES.filter((name) => reviewers[name] === undefined);
   const opinions = [...answered, ...concerns.map(({ opinion }) => ({ name: 'concern', ...opinion }))];
@@ -58,10 +78,23 @@ export async function buildReviewReport(context: ReviewContext, all = false): Pr
   const reports = opinions.flatMap(({ name, findings }) => signed(findings, name));
   const clearances = opinions.flatMap(({ name, cleared }) => signed(cleared, name));
 
-  const rules = { overrides: await readReviewOverrides(project), leastConfidence: DOUBTFUL };
-  const { findings, ...dropped } = await filterAndMergeReports(project.repo.commonDir, diff, reports, rules);
-  const shown = all ? findings : findings.filter(isCounted);
-  const binaries = diff.files.filter(({ isBinary }) => isBinary).map(({ path }) => `the content of ${path}`);
+  const rules = { overrides: await readReviewOverrides(project) };
+  const { findings, filtered, ...dropped } = await filterAndMergeReports(
+    project.repo.commonDir,
+    diff,
+    reports,
+    rules,
+  );
+  const doubtful = filtered.filter(
+    ({ filter, confidence }) => filter === 'doubtful' && confidence >= DOUBTFUL,
+  );
+  const shown = (all ? [...findings, ...doubtful].sort(bySeverity) : findings).map((finding) => {
+    const disputedBy = clearancesAgainst(finding, clearances);
+    return { ...finding, needsHuman: disputedBy.length > 0, disputedBy };
+  });
+  const unread = listUnreadFiles(diff.files);
+  const columns = [...REVIEWER_NAMES, ...(concerns.length > 0 ? ['concern'] : [])];
+  const advice = opinions.flatMap(({ recommendations = [] }) => recommendations);
   const pull = context.pullRequest?.request;
   return {
     label: context.label,
@@ -72,10 +105,13 @@ export async function buildReviewReport(context: ReviewContext, all = false): Pr
     size: { commits: context.commits.length, files: diff.files.length, lines: changedLineCount(diff.files) },
     ci: context.ci?.state ?? null,
     verdict: reviewVerdict(findings, failedReviewers.length),
-    findings: shown.map((finding) => {
-      const disputedBy = clearancesAgainst(finding, clearances);
-      return { ...finding, needsHuman: disputedBy.length > 0, disputedBy };
-    }),
+    complete: failedReviewers.length === 0 && !unread.some(({ isCode }) => isCode),
+    findings: shown,
+    filtered,
+    agreement: shown.map((finding) => agreementOn(finding, columns, failedReviewers)),
+    recommendations: [
+      ...new Set([...recommendNextSteps({ findings: shown, filtered, unread, failedReviewers }), ...advice]),
+    ],
     reviewers: answered.map(({ name, summary, strengths, notes }) => ({ name, summary, strengths, notes })),
     failedReviewers,
     failures: failedReviewers.map((reviewer) => ({
@@ -83,9 +119,34 @@ export async function buildReviewReport(context: ReviewContext, all = false): Pr
       reason: context.failures.get(reviewer) ?? 'another review has replaced its answer',
     })),
     concerns: concerns.map(({ concern, opinion }) => ({ concern, answer: opinion.summary })),
-    hidden: { doubtful: findings.length - shown.length, ...dropped },
-    leftOut: [...binaries, ...reviewBackground(context).leftOut],
+    hidden: { doubtful: all ? 0 : doubtful.length, ...dropped },
+    leftOut: [
+      ...unread.map(({ path }) => `the content of ${path}`),
+      ...intentLeftOut,
+      ...reviewBackground(context).leftOut,
+    ],
+    unread,
     reused: context.agentRuns === 0,
     costUsd: context.costUsd,
+  };
+}
+
+function agreementOn(
+  finding: ReviewedFinding,
+  columns: readonly string[],
+  failed: readonly string[],
+): AgreementRow {
+  const { file, line, severity, title, reviewers, disputedBy } = finding;
+  const standOf = (name: string): AgreementRow['reviewers'][string] => {
+    if (reviewers.includes(name)) return 'found';
+    if (disputedBy.some(({ reviewer }) => reviewer === name)) return 'disputes';
+    return failed.includes(name) ? 'failed' : 'silent';
+  };
+  return {
+    file,
+    line,
+    severity,
+    title,
+    reviewers: Object.fromEntries(columns.map((name) => [name, standOf(name)])),
   };
 }

@@ -19,11 +19,15 @@ import { findReviewTarget, type ReviewTarget } from './target.ts';
 export type { ReviewAction } from './context.ts';
 export {
   describeFindingCounts,
+  describeGaps,
   describeReviewScope,
+  describeVerdict,
   findingDetails,
   outlineReport,
   reportedLocation,
+  unshownFindings,
   type ReportSection,
+  type ReportTable,
 } from './format-report.ts';
 export { OPINIONS_FORMAT } from './opinions.ts';
 export type { ReviewedFinding, ReviewReport } from './report.ts';
@@ -63,7 +67,9 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
   const context = once(() => prepareReview(project, target, options));
   const firstReport = once(async () => showReport(await context(), options));
   const save = async (report: ReviewReport): Promise<void> =>
-    output === undefined ? undefined : writeText(output, `${reportAsMarkdown(report)}\n`);
+    output === undefined
+      ? undefined
+      : writeText(output, `${reportAsMarkdown(report, { listsFiltered: options.all })}\n`);
 
   /** Each of review's steps shows its own progress. */
   const step = (name: string, title: string, run: (context: ReviewContext) => unknown): Step => {
@@ -116,7 +122,8 @@ async function prepareReview(
   const [context] = await Promise.all([readReviewContext(project, target), readReviewOverrides(project)]);
   for (const area of options.again ?? []) validateReviewArea(context, area);
   await pruneOpinions(project);
-  if (options.fresh) await updateOpinions(context, () => ({ reviewers: {}, concerns: [] }));
+  if (options.fresh)
+    await updateOpinions(context, () => ({ reviewers: {}, concerns: [], intentLeftOut: [] }));
   return { ...context, forceApproval: options.force };
 }
 

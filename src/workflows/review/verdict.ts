@@ -1,4 +1,4 @@
-import { MIN_CONFIDENCE, SAME_AREA_LINES, scoredReports, type Finding } from '../../core/review/index.ts';
+import { MIN_CONFIDENCE, NEARBY_LINES, scoredReports, type Finding } from '../../core/review/index.ts';
 
 export type ReviewVerdict = 'BLOCK' | 'REQUEST_CHANGES' | 'APPROVE_WITH_FIXES' | 'APPROVE';
 
@@ -33,14 +33,14 @@ export function isCounted({ confidence }: Pick<Finding, 'confidence'>): boolean 
   return confidence >= MIN_CONFIDENCE;
 }
 
-/** The clearances of a finding's area by reviewers who did not report it. Only a person can settle such a dispute. */
+/** The clearances near a finding, by reviewers who did not report it. Only a person can settle such a dispute. */
 export function clearancesAgainst(finding: Finding, clearances: readonly Clearance[]): Clearance[] {
   return clearances.filter(
     ({ reviewer, file, line }) =>
       !finding.reviewers.includes(reviewer) &&
       file === finding.file &&
       finding.line !== null &&
-      Math.abs(line - finding.line) <= SAME_AREA_LINES,
+      Math.abs(line - finding.line) <= NEARBY_LINES,
   );
 }
 

@@ -1,7 +1,7 @@
 import { chmodSync, rmSync, symlinkSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { filterAndMergeReports } from '../../../src/core/review/run-reviewers.ts';
+import { filterAndMergeReports } from '../../../src/core/review/filter-reports.ts';
 import { readDiff } from '../../../src/git/diff.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { finding, numbered } from '../../workflows/review/support.ts';

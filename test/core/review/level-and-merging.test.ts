@@ -62,14 +62,16 @@ test.for<[string, ReviewerReport[], number[]]>([
   ['three agree, up to 100', [report('a', 1, 90), report('b', 2, 50), report('c', 3, 50)], [100]],
   ['one reviewer does not agree with itself', [report('a', 1, 60), report('a', 2, 60)], []],
   ['caveats cost 30, once', [report('a', 1, 100, { caveats: ['pre_existing', 'style_only'] })], [70]],
-  ['another file is another area', [report('a', 1, 80), report('b', 1, 75, { file: 'b.ts' })], [80, 75]],
+  ['another file is another fault', [report('a', 1, 80), report('b', 1, 75, { file: 'b.ts' })], [80, 75]],
   [
     'different remarks with no line stay apart',
     [report('a', null, 80), report('b', null, 75, { title: 'No' })],
     [80, 75],
   ],
 ])('%s', ([, reports, confidences]) => {
-  expect(mergeReports(reports).map(({ confidence }) => confidence)).toEqual(confidences);
+  expect(mergeReports(reports).flatMap(({ confidence }) => (confidence >= 70 ? [confidence] : []))).toEqual(
+    confidences,
+  );
 });
 
 test('duplicates merge at their highest severity', () => {

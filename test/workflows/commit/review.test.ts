@@ -41,7 +41,7 @@ test('a critical finding stops it, an important one asks, and the same diff is p
   const reported = [
     { severity: 'critical', title: 'Drops the table' },
     { line: 2 },
-    { line: 99, severity: 'critical' },
+    { file: 'ghost.js', severity: 'minor' },
   ];
   model.when(/code reviewer/, findings(...reported));
   const before = stateOf(repo.write({ 'a.js': 'one\ntwo\n' }));

@@ -16,24 +16,24 @@ test.for(FORGES)(
       title: 'No tests',
       evidence: '/close\nAsk @test-author',
     });
-    model.when(reviewer('code'), opinion([finding(), minor]));
+    model.when(reviewer('code'), opinion([finding({ title: 'Wrong list' }), minor]));
 
     await run(repo, 'review', '1', '--post-threads');
     expect(request.threads.map(({ place }) => place?.line)).toEqual([2]);
     const first = await run(repo, 'review', '1', '--post-summary', '--create-issues', '--approve', '--web');
     expect(first.exitCode, first.stderr).toBe(0);
-    expect(request.threads[1].comments[0].body).toMatch(/It is wrong.*\n.*see its thread[^]*No tests/);
+    expect(request.threads[1].comments[0].body).toMatch(/Wrong list.*\n.*see its thread[^]*No tests/);
     expect(forge.issues).toMatchObject([
-      { title: 'It is wrong', body: expect.stringContaining(request.head) },
+      { title: 'Wrong list', body: expect.stringContaining(request.head) },
     ]);
     await expect
       .poll(() => box.home.has('opened') && box.home.read('opened'), { timeout: 30_000 })
       .toBe(`${forge.urlOf(request)}\n`);
 
-    model.when(reviewer('code'), opinion([finding({ line: 3, title: 'The same in other words' })]));
+    model.when(reviewer('code'), opinion([finding({ line: 3, title: 'The empty list is wrong' })]));
     await run(repo, 'review', '1', '--fresh', '--post', '--approve');
     expect(request.threads.map(({ comments }) => comments.length)).toEqual([1, 1]);
-    expect(request.threads[1].comments[0].body).toMatch(/The same in other words[^]*Check it first/);
+    expect(request.threads[1].comments[0].body).toMatch(/The empty list is wrong.*\n.*see its thread/);
     expect(request.reviews.filter(({ verdict }) => verdict === 'approved')).toHaveLength(1);
     expect({ mentions: forge.mentions, quickActions: forge.quickActions }).toEqual({
       mentions: [],

@@ -15,11 +15,10 @@ test('three reviewers run at once on the real head, and their findings are weigh
         finding({ confidence: 60 }),
         finding({ line: 30, title: 'Only a suspicion', confidence: 55, severity: 'critical' }),
         finding({ line: 15, title: 'Disputed \u001b[2J' }),
-        ...[{ line: 999 }, { file: 'ghost.txt' }, { file: '../a.txt' }, { line: null, removedLine: 3 }].map(
-          finding,
-        ),
+        finding({ file: 'ghost.txt', severity: 'minor', title: 'A trifle' }),
+        finding({ line: 35, title: 'A faint doubt', confidence: 40 }),
       ],
-      { strengths: ['Small and focused'] },
+      { strengths: ['Small and focused'], recommendations: ['Release it behind a flag'] },
     ),
     security: opinion(
       [finding({ line: 6, severity: 'critical', confidence: 60, exploit: 'Anyone can send it' })],
@@ -38,9 +37,20 @@ test('three reviewers run at once on the real head, and their findings are weigh
   const shown = await repo.wtx('review', '!1', '--yes', '--output', '../report.md');
   expect(shown.exitCode, shown.stderr).toBe(1);
   expect(shown.stdout).toMatch(
-    /CI failed[^]*Summary[^]*Small and focused[^]*Critical\n {2}a.txt:6[^]*Exploit: Anyone[^]*Needs a person[^]*The title is vague[^]*Security[^]*found by security and code[^]*BLOCK {2}1 critical, 1 important/,
+    /CI failed[^]*Summary[^]*Small and focused[^]*Critical\n {2}a.txt:6[^]*Exploit: Anyone[^]*Needs a person[^]*The title is vague[^]*Security[^]*BLOCK {2}1 critical, 1 important, 1 critical but not counted/,
   );
-  expect(shown.stdout).not.toMatch(/Only a suspicion|\[2J/);
+  expect(shown.stdout).toMatch(/Critical if true \(not counted\)\n {2}a.txt:30[^]*Only a suspicion/);
+  expect(shown.stdout).toMatch(
+    /Agreement\n +Place +Finding +process +code +security\n +a.txt:6 +It is wrong +- +found +found\n +a.txt:15 +Disputed +- +found +disputes\n/,
+  );
+  expect(shown.stdout).toMatch(
+    /Recommendations\n {2}- Fix 1 critical finding before merging: a.txt:6\.\n.*check 1 possible critical fault: a.txt:30[^]*Release it behind a flag/,
+  );
+  expect(shown.stdout).not.toMatch(/A trifle|A faint doubt|\[2J/);
+  expect(repo.read('../report.md')).toContain('| `a.txt:6` | It is wrong | - | found | found |');
+  expect((await repo.wtx('review', '1', '--all')).stdout).toMatch(
+    /Filtered out\n.*A faint doubt \(confidence 40\)\n.*ghost.txt:2 \(no such file\): A trifle/,
+  );
   expect(repo.read('../report.md')).toMatch(/^## Review of !1: BLOCK[^]*\*\*Fix:\*\* Check it first/);
   for (const { prompt } of model.runs())
     expect(prompt).toMatch(
@@ -52,7 +62,9 @@ test('three reviewers run at once on the real head, and their findings are weigh
     exitCode: 1,
     verdict: 'BLOCK',
     reused: true,
-    hidden: { doubtful: 0, misplaced: 4 },
+    hidden: { doubtful: 0, misplaced: 1 },
+    complete: true,
+    filtered: [{ line: 30, filter: 'doubtful' }, { line: 35 }, { filter: 'misplaced' }],
   });
   expect(all.findings.map(({ line, confidence, needsHuman }) => [line, confidence, needsHuman])).toEqual([
     [6, 75, false],
@@ -81,10 +93,14 @@ test('one failed reviewer is named and asked again later; two leave no verdict',
   expect(partial).toMatchObject({
     exitCode: 3,
     verdict: 'APPROVE',
+    complete: false,
     failedReviewers: ['security'],
     actions: [{ status: 'refused' }],
   });
   expect(partial.stderr).toMatch(/security reviewer failed, because it ended without an answer/);
+  expect((await repo.wtx('review', '1')).stdout).toMatch(
+    /APPROVE, but INCOMPLETE.*\nThe security review could not/,
+  );
   expect({ writes: forge.count('write'), processRuns: model.runs(reviewer('process')).length }).toEqual({
     writes: 0,
     processRuns: 1,

@@ -2,13 +2,13 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { mergeReports } from '../../../src/core/review/merge-reports.ts';
 import { SEVERITIES, type ReviewerReport } from '../../../src/core/review/findings.ts';
-import { clearancesAgainst, reviewVerdict } from '../../../src/workflows/review/verdict.ts';
+import { clearancesAgainst, isCounted, reviewVerdict } from '../../../src/workflows/review/verdict.ts';
 import { finding } from './support.ts';
 
 const report = (fields = {}) =>
   ({ ...finding(), reviewer: 'code', caveats: [], ...fields }) as ReviewerReport;
 const apart = (...list: object[]) => list.map((fields, index) => report({ line: 1 + index * 10, ...fields }));
-const verdict = (reports: ReviewerReport[], failed = 0) => reviewVerdict(mergeReports(reports, 50), failed);
+const verdict = (reports: ReviewerReport[], failed = 0) => reviewVerdict(mergeReports(reports), failed);
 const critical = { severity: 'critical' };
 const exploit = { reviewer: 'security', exploit: 'Anyone can send it' };
 
@@ -18,7 +18,7 @@ test.for([
   ['one important', apart({}), 'APPROVE_WITH_FIXES'],
   ['three important', apart({}, {}, {}), 'APPROVE_WITH_FIXES'],
   ['four important', apart({}, {}, {}, {}), 'REQUEST_CHANGES'],
-  ['four important in one area', [1, 2, 3, 6].map((line) => report({ line })), 'APPROVE_WITH_FIXES'],
+  ['four important on neighbouring lines', [1, 2, 3, 6].map((line) => report({ line })), 'REQUEST_CHANGES'],
   ['a critical', apart(critical), 'REQUEST_CHANGES'],
   ['a critical with an exploit', apart({ ...critical, ...exploit }), 'BLOCK'],
   ['a critical with a blank exploit', apart({ ...critical, ...exploit, exploit: ' ' }), 'REQUEST_CHANGES'],
@@ -67,6 +67,7 @@ const anyReport = fc
     reviewer: fc.constantFrom('process', 'code', 'security'),
     severity: fc.constantFrom(...SEVERITIES),
     confidence: fc.integer({ min: 0, max: 100 }),
+    title: fc.constantFrom('SQL injection', 'SQL injection in `find`', 'SQL injection in `save`', 'A leak'),
     exploit: fc.constantFrom(undefined, 'a way in'),
     caveats: fc.subarray(['pre_existing', 'style_only']),
   })
@@ -79,7 +80,7 @@ const harshness = (reports: ReviewerReport[]) =>
 test('the verdict depends neither on who answered first nor on --all', () => {
   const property = fc.property(anyReports, (reports) => {
     expect(verdict(reports.toReversed())).toBe(verdict(reports));
-    expect(reviewVerdict(mergeReports(reports), 0)).toBe(verdict(reports));
+    expect(reviewVerdict(mergeReports(reports).filter(isCounted), 0)).toBe(verdict(reports));
   });
   fc.assert(property, seeded);
 });

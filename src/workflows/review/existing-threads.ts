@@ -1,0 +1,50 @@
+// Which findings already have a thread from an earlier review.
+import type { CommentPlace, ForgeThread } from '../../core/contracts/index.ts';
+import {
+  isPostedByWtx,
+  NEARBY_LINES,
+  saysTheSame,
+  SEVERITIES,
+  type Finding,
+} from '../../core/review/index.ts';
+import { findingInMarkdown } from './format-report.ts';
+
+export function inlinePlace({ file, line, removedLine }: Finding): CommentPlace | null {
+  if (file === null || line === null) return null;
+  return removedLine === undefined
+    ? { path: file, line, side: 'new' }
+    : { path: file, line: removedLine, side: 'old' };
+}
+
+/** A thread stands for one finding only: the nearest that is the same fault. */
+export function findingsWithThreads(
+  findings: readonly Finding[],
+  open: readonly ForgeThread[],
+): Set<Finding> {
+  const pairs = open
+    .flatMap((thread) => findings.map((finding) => ({ thread, finding, gap: lineDistance(finding, thread) })))
+    .filter(({ thread, finding, gap }) => gap <= NEARBY_LINES && reportsFault(thread, finding))
+    .sort((a, b) => a.gap - b.gap);
+  const [threaded, taken] = [new Set<Finding>(), new Set<ForgeThread>()];
+  for (const { thread, finding } of pairs) {
+    if (threaded.has(finding) || taken.has(thread)) continue;
+    threaded.add(finding);
+    taken.add(thread);
+  }
+  return threaded;
+}
+
+/** A fault that has turned out graver than its thread says needs a new one. */
+function reportsFault({ comments: [first] }: ForgeThread, finding: Finding): boolean {
+  const posted = first && isPostedByWtx(first) ? findingInMarkdown(first.body) : null;
+  if (posted === null || SEVERITIES.indexOf(finding.severity) < SEVERITIES.indexOf(posted.severity))
+    return false;
+  return finding.reports.some((report) => saysTheSame(report, posted));
+}
+
+function lineDistance(finding: Finding, { place }: ForgeThread): number {
+  const own = inlinePlace(finding);
+  if (own === null || place?.path !== own.path || place.line === null) return Infinity;
+  const line = place.side === 'old' ? finding.removedLine : finding.line;
+  return line === undefined || line === null ? Infinity : Math.abs(line - place.line);
+}
