@@ -1,5 +1,9 @@
 // Questions about a checkout's files: which are tracked, ignored or modified.
+import { open } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { Variables } from '../system/child-environment.ts';
+import { listDirectory, unlessMissing } from '../system/files.ts';
+import { gitDirOf } from './git-dir.ts';
 import { askGit, git, gitList } from './run.ts';
 
 /** The tracked files at or below `paths`. Without any, all of them. */
@@ -55,8 +59,27 @@ export function listModifiedFiles(cwd: string, env: Variables): Promise<string[]
 }
 
 /** The files that were added with `git add --intent-to-add`. */
-export function listIntendedToAdd(cwd: string): Promise<string[]> {
-  return gitList(cwd, ['diff-files', '-z', '--name-only', '--ita-invisible-in-index', '--diff-filter=A']);
+export async function listIntendedToAdd(worktreePath: string): Promise<string[]> {
+  if (await hasPlainIndex(worktreePath)) return [];
+  return gitList(worktreePath, [
+    'diff-files',
+    '-z',
+    '--name-only',
+    '--ita-invisible-in-index',
+    '--diff-filter=A',
+  ]);
+}
+
+/** Version 2 of git's index has no room for such a mark. Most indexes have that version, which spares a process. */
+async function hasPlainIndex(worktreePath: string): Promise<boolean> {
+  const file = await unlessMissing(open(join(gitDirOf(worktreePath), 'index')));
+  if (file === null) return true;
+  const { buffer } = await file.read(Buffer.alloc(12), 0, 12, 0).finally(() => file.close());
+  // A split index keeps its entries in another file, whose version this one does not tell.
+  const isSplit = (await listDirectory(gitDirOf(worktreePath))).some((name) =>
+    name.startsWith('sharedindex.'),
+  );
+  return buffer.readUInt32BE(4) === 2 && !isSplit;
 }
 
 /** The `filter` attribute of each of the NUL-separated paths, in order. It may be `unspecified` or `unset`. */

@@ -5,6 +5,7 @@ import { failed, refused, type WtxError } from './errors.ts';
 import { readText, writeAtomically } from './files.ts';
 import { withLock } from './lock.ts';
 import { tryJson } from './plain-json.ts';
+import { runningRecorder, type DocumentContent } from './running-recorder.ts';
 import { shellWord } from './text.ts';
 
 /** What to do about a damaged file of a format. By default it is refused, and never overwritten. */
@@ -19,6 +20,11 @@ interface Recovery {
 export interface DocumentFormat<T extends object> extends Recovery {
   version: number;
   schema: z.ZodType<T>;
+  /**
+   * `wt undo` reverts what an operation writes to such a document: all of it, or only the fields given here, each with
+   * the value that it has in a new document.
+   */
+  undoable?: true | Partial<T>;
   /** Keyed by the version that each one upgrades from. */
   migrations?: Readonly<Record<number, (older: Record<string, unknown>) => Record<string, unknown>>>;
 }
@@ -51,8 +57,42 @@ export async function writeDocument<T extends object>(
   document: T,
 ): Promise<void> {
   const check = readText(path).then((existing) => existing !== null && openEnvelope(path, existing, format));
-  await (format.disposable ? unlessDamaged(check, () => undefined) : check);
-  await writeAtomically(path, `${JSON.stringify({ format: format.version, ...document }, null, 2)}\n`);
+  const former = await (format.disposable ? unlessDamaged(check, () => undefined) : check);
+  const text = documentText({ format: format.version, ...document });
+  if (format.undoable) {
+    const before = undoablePart(format, former || null);
+    runningRecorder()?.addDocumentChange(path, before, undoablePart(format, envelope.parse(tryJson(text))));
+  }
+  await writeAtomically(path, text);
+}
+
+/** `updateDocument` for `wt undo`, which knows no format. A damaged document is left as it is. */
+export function updatePlainDocument(
+  path: string,
+  change: (current: DocumentContent) => DocumentContent,
+): Promise<void> {
+  return withLock(`${path}.lock`, async () => {
+    const text = await readText(path);
+    const current = text === null ? null : envelope.safeParse(tryJson(text)).data;
+    if (current === undefined) return;
+    const changed = change(current);
+    if (JSON.stringify(changed) === JSON.stringify(current)) return;
+    runningRecorder()?.addDocumentChange(path, current, changed);
+    await (changed === null ? rm(path, { force: true }) : writeAtomically(path, documentText(changed)));
+  });
+}
+
+function undoablePart(
+  { undoable, version }: DocumentFormat<object>,
+  content: DocumentContent,
+): DocumentContent {
+  if (typeof undoable !== 'object') return content;
+  const fields = Object.entries<unknown>({ format: version, ...undoable });
+  return Object.fromEntries(fields.map(([field, blank]) => [field, content?.[field] ?? blank]));
+}
+
+function documentText(content: object): string {
+  return `${JSON.stringify(content, null, 2)}\n`;
 }
 
 /** Reads, changes and writes under a lock. Returning null from `change` deletes the document. */

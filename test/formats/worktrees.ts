@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import * as z from 'zod';
 import { openCommitFacts } from '../../src/core/storage/commit-facts.ts';
 import { untrustedCommands } from '../../src/core/settings/trust.ts';
-import { OPERATION_LOG_FORMAT } from '../../src/core/operations/log.ts';
+import { OPERATION_LOG_FORMAT } from '../../src/core/operations/log-entry.ts';
 import { readDocument } from '../../src/system/json-documents.ts';
 import { readSavedRun } from '../../src/core/operations/saved-runs.ts';
 import { creationRun } from '../../src/core/worktrees/creation-state.ts';
@@ -38,7 +38,7 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     open: (project) => readSavedRun(project, creationRun({ path: '/code/a', branch: 'feat/a' })),
   },
   operation: {
-    source: 'core/operations/log.ts',
+    source: 'core/operations/log-entry.ts',
     at: `${DATA}/operations/20260101T120000000Z-0a1b2c.json`,
     open: (_, root) =>
       readDocument(root.at(`${DATA}/operations/20260101T120000000Z-0a1b2c.json`).path, OPERATION_LOG_FORMAT),

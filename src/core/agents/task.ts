@@ -23,6 +23,7 @@ export type Task = z.infer<typeof schema>;
 export const TASK_FORMAT: DocumentFormat<Task> = {
   version: 1,
   schema,
+  undoable: { history: [], planCommentId: null, planDigest: null },
   ifLost: "wtx forgets the branch's stage and cost",
 };
 const NEW_TASK: Task = { history: [], title: null, planCommentId: null, planDigest: null, costUsd: 0 };

@@ -59,6 +59,7 @@ export type FinishCleanupResult = z.infer<typeof cleanupResult>;
 export const FINISH_JOURNAL_FORMAT: DocumentFormat<FinishJournal> = {
   version: 1,
   schema,
+  undoable: true,
   ifLost: 'finish checks the branch from the beginning, and a paused merge is yours to conclude',
 };
 const MAX_COMPLETE_JOURNALS = 100;

@@ -44,6 +44,7 @@ export type WorktreeRecord = z.infer<typeof schema>;
 export const RECORD_FORMAT: DocumentFormat<WorktreeRecord> = {
   version: RECORD_FORMAT_VERSION,
   schema,
+  undoable: true,
   ifLost: "wtx forgets the branch's base and fork point, and treats its code as trusted",
 };
 

@@ -88,7 +88,10 @@ async function renameDetachedData(repo: Repository, from: string, to: string): P
   const formerKey = branchDataKey({ path: from, branch: null });
   const key = branchDataKey({ path: to, branch: null });
   for (const [former, present] of [
-    [runPath(repo, 'create', formerKey), runPath(repo, 'create', key)],
+    [
+      runPath(repo, { command: 'create', subject: formerKey }),
+      runPath(repo, { command: 'create', subject: key }),
+    ],
     [branchDataPath(repo, formerKey), branchDataPath(repo, key)],
   ] as const) {
     if ((await exists(former)) && !(await exists(present))) await rename(former, present);

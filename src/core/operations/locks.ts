@@ -9,6 +9,7 @@ import { dataPath } from '../storage/index.ts';
  * later kind, so that two processes never wait for each other. A kind is part of its lock's file name.
  */
 const LOCK_ORDER = [
+  'undo', // The repository, while an operation is undone.
   'starting', // A ticket, for as long as `start` works on it. It is shared, and keeps nobody out.
   'start', // A ticket, while `start` prepares it. Never held while a person or an agent works.
   'fix', // A pull request's number.

@@ -1,21 +1,13 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
-import { explainError } from '../../system/errors.ts';
+import { explainError, isInterruption } from '../../system/errors.ts';
 import { clearAbandonedLocks } from '../../system/lock.ts';
-import { listenForEffects } from '../../system/outside-effects.ts';
+import { withRecorder } from '../../system/running-recorder.ts';
 import type { Project } from '../project/index.ts';
-import { dataPath } from '../storage/index.ts';
+import { dataPath, runPath } from '../storage/index.ts';
+import type { RecordedChange } from './changes.ts';
 import { withRepositoryLock, type RepositoryLock } from './locks.ts';
-import { OperationLog } from './log.ts';
-import { deleteSavedRun, readSavedRun, savedRunPath, writeSavedRun, type SavedRun } from './saved-runs.ts';
+import { OperationLog, type OperationRecords } from './log.ts';
+import { deleteSavedRun, readSavedRun, writeSavedRun, type SavedRun } from './saved-runs.ts';
 import { runStepList, type Step, type StepReport, type StepRunner } from './steps.ts';
-
-/** What the log records about the subject of an operation. */
-export interface OperationRecords {
-  /** The subject's own refs, by full name. Other refs are not recorded, since other agents commit meanwhile. */
-  refs?: readonly string[];
-  /** The file in which the command keeps its progress. */
-  journal?: string;
-}
 
 export interface OperationOptions extends OperationRecords {
   command: string;
@@ -29,6 +21,8 @@ export interface OperationOptions extends OperationRecords {
 
 /** One command's work on one subject, while it runs. */
 export interface Operation {
+  /** Of its entry in the log. A dry run has none. */
+  readonly id: string | undefined;
   /** The report of every step so far. */
   readonly steps: readonly StepReport[];
   /** Runs steps in order, and skips those that are done. A dry run only reports them. */
@@ -38,13 +32,11 @@ export interface Operation {
     steps: readonly Step<State>[],
     options: { saved: SavedRun<State>; initial: State; lock?: RepositoryLock },
   ): Promise<StepReport[]>;
-  /** Adds to the log what was not known at the start. Call it before the refs change. */
+  /** Adds to the log what was not known at the start. */
   record(records: OperationRecords): Promise<void>;
 }
 
-type OperationProject = Pick<Project, 'repo' | 'ui' | 'dryRun'>;
-
-const runningLog = new AsyncLocalStorage<OperationLog>();
+type OperationProject = Pick<Project, 'repo' | 'settings' | 'ui' | 'dryRun'>;
 
 /**
  * The one way to change a repository. `work` inspects, refuses what is unsafe, and makes its changes as steps of the
@@ -55,27 +47,45 @@ export function runOperation<Result>(
   options: OperationOptions,
   work: (operation: Operation) => Promise<Result>,
 ): Promise<Result> {
-  const { command, subject, lock } = options;
-  if (project.dryRun || options.unlogged)
+  const { command, subject, lock, unlogged, ...records } = options;
+  if (project.dryRun || unlogged)
     return withLockIfAny(project, lock, () => work(newOperation(project, command, null)));
 
   return withLockIfAny(project, lock, async () => {
-    const log = new OperationLog(project.repo, {
-      command,
-      subject,
-      parent: runningLog.getStore()?.id ?? null,
-    });
-    await Promise.all([log.watch(options), clearAbandonedLocks(dataPath(project.repo, 'locks'))]);
-    const logged = (): Promise<Result> => runningLog.run(log, work, newOperation(project, command, log));
+    const log = new OperationLog(project, { command, subject });
+    const isOutermost = OperationLog.running() === null;
+    await Promise.all([
+      log.record(records),
+      isOutermost && clearAbandonedLocks(dataPath(project.repo, 'locks')),
+    ]);
+    const operation = newOperation(project, command, log);
+    const hasFailedStep = (): boolean => operation.steps.some(({ status }) => status === 'failed');
     try {
-      const result = await listenForEffects((effect) => log.addEffect(effect), logged);
-      await log.end(null);
+      const result = await withRecorder(log, () => work(operation));
+      await log.end(null, hasFailedStep());
       return result;
     } catch (error) {
-      await log.end(explainError(error));
+      await log.end(explainError(error), hasFailedStep());
       throw error;
     }
   });
+}
+
+/** `Operation.record` for code that is not handed the operation. Outside one, and in a dry run, it does nothing. */
+export async function recordInOperation(records: OperationRecords): Promise<void> {
+  await OperationLog.running()?.record(records);
+}
+
+/** Records a change and then makes it, so that a kill cannot hide it. `make` has to change nothing if it fails. */
+export async function withRecordedChange(change: RecordedChange, make: () => Promise<void>): Promise<void> {
+  const log = OperationLog.running();
+  await log?.record({ changes: [change] });
+  try {
+    await make();
+  } catch (error) {
+    if (!isInterruption(error)) await log?.withdraw(change);
+    throw error;
+  }
 }
 
 function newOperation(project: OperationProject, command: string, log: OperationLog | null): Operation {
@@ -87,6 +97,7 @@ function newOperation(project: OperationProject, command: string, log: Operation
     onReport: (report) => reports.push(report),
   };
   return {
+    id: log?.id,
     steps: reports,
     run: (steps, { lock } = {}) =>
       withLockIfAny(project, lock, () =>
@@ -94,10 +105,10 @@ function newOperation(project: OperationProject, command: string, log: Operation
       ),
     resume: (steps, { saved, initial, lock }) =>
       withLockIfAny(project, lock, async () => {
-        await log?.watch({ journal: savedRunPath(project, saved) });
+        await log?.record({ journal: runPath(project.repo, saved) });
         return resumeSteps(project, runner, steps, { saved, initial });
       }),
-    record: async (records) => log?.watch(records),
+    record: async (records) => log?.record(records),
   };
 }
 

@@ -12,16 +12,12 @@ export interface SavedRun<State extends object> {
 
 type InRepository = Pick<Project, 'repo'>;
 
-export function savedRunPath({ repo }: InRepository, run: { command: string; subject: string }): string {
-  return runPath(repo, run.command, run.subject);
-}
-
 /** Null if no run is unfinished. */
 export function readSavedRun<State extends object>(
   project: InRepository,
   run: SavedRun<State>,
 ): Promise<State | null> {
-  return readDocument(savedRunPath(project, run), run.format);
+  return readDocument(runPath(project.repo, run), run.format);
 }
 
 export function writeSavedRun<State extends object>(
@@ -29,12 +25,12 @@ export function writeSavedRun<State extends object>(
   run: SavedRun<State>,
   state: State,
 ): Promise<void> {
-  return writeDocument(savedRunPath(project, run), run.format, state);
+  return writeDocument(runPath(project.repo, run), run.format, state);
 }
 
 export function deleteSavedRun(
   project: InRepository,
   run: { command: string; subject: string },
 ): Promise<void> {
-  return rm(savedRunPath(project, run), { force: true });
+  return rm(runPath(project.repo, run), { force: true });
 }

@@ -40,7 +40,12 @@ export type ReviewSummary = z.infer<typeof reviewSummarySchema>;
 
 const schema = z.object({ commit: z.string(), review: reviewSummarySchema });
 type LastReview = z.infer<typeof schema>;
-export const LAST_REVIEW_FORMAT: DocumentFormat<LastReview> = { version: 1, schema, disposable: true };
+export const LAST_REVIEW_FORMAT: DocumentFormat<LastReview> = {
+  version: 1,
+  schema,
+  disposable: true,
+  undoable: true,
+};
 
 export function unreviewedSummary(choice: ReviewLevelChoice): ReviewSummary {
   const nothing = {

@@ -15,6 +15,6 @@ export function branchDataPath(repo: DataOwner, branch: string, ...parts: string
 }
 
 /** The saved state of a command's unfinished run. */
-export function runPath(repo: DataOwner, command: string, subject: string): string {
+export function runPath(repo: DataOwner, { command, subject }: { command: string; subject: string }): string {
   return dataPath(repo, 'runs', `${command}-${fileNameFor(subject)}.json`);
 }

@@ -16,8 +16,8 @@ import { moveRef, setRefs } from '../../git/write-refs.ts';
 import { exists, readText, unlessMissing, writeText } from '../../system/files.ts';
 import { isMoveHalfDone, moveFolder } from '../../system/folders.ts';
 import { branchDataKey } from '../branches/index.ts';
-import { savedRunPath, withWorktreesLock } from '../operations/index.ts';
-import { branchDataPath } from '../storage/index.ts';
+import { withWorktreesLock } from '../operations/index.ts';
+import { branchDataPath, runPath } from '../storage/index.ts';
 import { creationRun } from '../worktrees/index.ts';
 import { discardTrashEntry } from './expire-and-discard.ts';
 import {
@@ -108,7 +108,7 @@ export async function moveStoredData(
 ): Promise<void> {
   const owner = { path: trashEntrySubject(entry), branch: entry.branch };
   const live =
-    part === 'data' ? branchDataPath(repo, branchDataKey(owner)) : savedRunPath({ repo }, creationRun(owner));
+    part === 'data' ? branchDataPath(repo, branchDataKey(owner)) : runPath(repo, creationRun(owner));
   const trashed = trashPath(repo, entry.id, part);
   const [from, to] = direction === 'to trash' ? [live, trashed] : [trashed, live];
   if (!(await exists(from)) || (await exists(to))) return;

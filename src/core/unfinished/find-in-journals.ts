@@ -55,7 +55,7 @@ function findUnfinishedCreations(search: UnfinishedSearch): Promise<UnfinishedOp
   const withBranch = records.filter(({ branch }) => branch !== null);
   const subjects = new Map([...withBranch, ...worktrees].map((subject) => [branchDataKey(subject), subject]));
   return findForEach([...subjects], async ([key, { path, branch }]) => {
-    if (!(await exists(runPath(project.repo, 'create', key)))) return null;
+    if (!(await exists(runPath(project.repo, { command: 'create', subject: key })))) return null;
     if (await search.isLocked(key, 'open', 'create')) return null;
     const hasWorktree = worktrees.some((worktree) => branchDataKey(worktree) === key);
     const message = `The set-up of ${branch ?? path} is unfinished.`;

@@ -25,6 +25,7 @@ export function findReadyWorktree(cwd: string, branch: string): ReadyWorktree | 
     return null;
 
   const isRecorded = fieldOf(peekRecord(branchDataPath(here, branch)), 'path') === target.path;
-  if (!(isRecorded || target.isMain) || existsSync(runPath(here, 'create', branch))) return null;
+  if (!(isRecorded || target.isMain) || existsSync(runPath(here, { command: 'create', subject: branch })))
+    return null;
   return { commonDir: here.commonDir, from: here.path, to: target.path };
 }

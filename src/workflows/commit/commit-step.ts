@@ -8,6 +8,7 @@ import {
   withTicketInSubject,
 } from '../../core/versioning/index.ts';
 import { warnOfMissingGitHooks } from '../../core/worktrees/index.ts';
+import { listIntendedToAdd } from '../../git/list-files.ts';
 import { commitAsJob, commitInTerminal } from '../../git/make-commit.ts';
 import { currentBranch, resolveCommit } from '../../git/refs.ts';
 import { treeOfFiles, treeOfIndex } from '../../git/snapshots.ts';
@@ -73,9 +74,10 @@ async function makeCommit(context: CommitContext, plan: CommitPlan, message: str
   const { project, options, worktree, journal } = context;
   const { change } = plan;
   const { diff, review, aside } = plan.outcome;
-  const [index] = await Promise.all([
+  const [index, onDisk, intentToAdd] = await Promise.all([
     requireUnchanged(worktree, change),
-    warnOfLaterEdits(context, plan),
+    treeOfFiles(worktree.path).then((now) => warnOfLaterEdits(context, plan, now).then(() => now)),
+    listIntendedToAdd(worktree.path),
     warnOfMissingGitHooks(project, worktree.path),
   ]);
   const intended = {
@@ -95,7 +97,8 @@ async function makeCommit(context: CommitContext, plan: CommitPlan, message: str
 
   const { exitCode, output } = await runGitCommit(context, message);
   const head = await headCommit(worktree.path);
-  if (exitCode === 0 || isCommitOfAttempt(attempt, head)) return recordCommit(context, head);
+  if (exitCode === 0 || isCommitOfAttempt(attempt, head))
+    return recordCommit(context, head, { onDisk, intentToAdd });
   throw failed('commit_failed', `git commit failed with exit code ${exitCode}.`, {
     details: linesOf(output),
     hint: 'Fix the error that git or its hook printed, then run the same command again.',
@@ -118,9 +121,12 @@ async function requireUnchanged(worktree: CommitWorktree, change: PendingChange)
   });
 }
 
-async function warnOfLaterEdits(context: CommitContext, { change, outcome }: CommitPlan): Promise<void> {
+async function warnOfLaterEdits(
+  context: CommitContext,
+  { change, outcome }: CommitPlan,
+  now: string,
+): Promise<void> {
   const { project, worktree } = context;
-  const now = await treeOfFiles(worktree.path);
   if (now === change.onDisk) return;
   const [touched, uncommitted] = await Promise.all([
     compareTrees(worktree.path, change.onDisk, now).then(pathsOfChanges),

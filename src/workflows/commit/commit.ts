@@ -67,6 +67,7 @@ async function runCommit(context: CommitContext, operation: Operation): Promise<
   if (!project.dryRun) await recoverInterruptedCommit(context);
   const change = await readPendingChange(context);
   const plan = await planCommit(context, change);
+  if (plan) await operation.record({ startsAfresh: true });
   const steps = [
     ...(plan
       ? [gatesStep(context, change.diff.to, plan), reviewStep(context, plan), commitStep(context, plan)]

@@ -13,6 +13,7 @@ import { hasCode, WtxError } from '../../system/errors.ts';
 import { joinTruncated } from '../../system/text.ts';
 import { commitAnswersFolder, commitWriteContext, type CommitContext } from './context.ts';
 import { fingerprintOfChange, readPendingChange, type PendingChange } from './plan-commit.ts';
+import { recordCommitForUndo, type SeenBeforeCommit } from './undo-records.ts';
 
 const MAX_COMMITS_SEARCHED = 200;
 
@@ -47,11 +48,16 @@ export async function revertAttempt(context: CommitContext): Promise<void> {
 }
 
 /** Records the commit that the attempt ended in, once it is sure to hold a tree that passed the gates. */
-export async function recordCommit(context: CommitContext, head: LoggedCommit): Promise<void> {
+export async function recordCommit(
+  context: CommitContext,
+  head: LoggedCommit,
+  seen?: SeenBeforeCommit,
+): Promise<void> {
   const { project, worktree, journal } = context;
   const { attempt, made } = journal.entries;
   if (!attempt?.commit) return;
   await recheckAfterHook(context, attempt, head);
+  await recordCommitForUndo(worktree, attempt, head, seen);
 
   const { commit, tree, authoredAt, subject } = head;
   await saveLastReview(project.repo, worktree.branch, { commit, review: attempt.commit.review });

@@ -1,8 +1,8 @@
 import { branchNameFor } from '../../core/branches/index.ts';
-import type { Step } from '../../core/operations/index.ts';
+import { recordInOperation, type Step } from '../../core/operations/index.ts';
 import type { UnrelatedMove } from '../../core/unfinished/index.ts';
 import { pathsInDiff, type Diff } from '../../git/diff.ts';
-import { freeBranchName, treeOf } from '../../git/refs.ts';
+import { freeBranchName, resolveHeadAndTree } from '../../git/refs.ts';
 import { changeTree, compareTrees, patchTree } from '../../git/trees.ts';
 import { rewriteFiles } from '../../git/write-files.ts';
 import { failed, isInterruption, refused } from '../../system/errors.ts';
@@ -57,8 +57,10 @@ async function moveFiles(context: CommitContext, { branch, from, to }: Unrelated
   const { project, worktree } = context;
   const { createWorktree } = await import('../create/create.ts');
   const { path } = await createWorktree(project, { branch, base: worktree.base });
-  const start = await treeOf(path, 'HEAD');
+  const { commit: head, tree: start } = await resolveHeadAndTree(path);
   const moved = await patchTree(path, start, from, to);
+  const holds = { index: start, files: moved };
+  await recordInOperation({ changes: [{ kind: 'added', path, branch, head, isNewBranch: true, holds }] });
   const blocked = await rewriteFiles(commitWriteContext(context, path), start, moved);
   if (blocked.length > 0)
     throw failed('files_changed', `${path} has its own changes to ${joinTruncated(blocked)}.`);

@@ -17,6 +17,7 @@ import {
   type CreationState,
   type WorktreePlace,
 } from '../../core/worktrees/index.ts';
+import { listIntendedToAdd } from '../../git/list-files.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { findBranchSource, type BranchSource } from './branch-source.ts';
 import type { CreationOptions } from './options.ts';
@@ -27,6 +28,8 @@ export interface CreationPlan {
   place: WorktreePlace;
   record: WorktreeRecord;
   state: CreationState;
+  /** Of the changes that move along, the paths that `git add --intent-to-add` has marked. */
+  intentToAdd: string[];
 }
 
 export interface RepositoryListing {
@@ -69,7 +72,8 @@ export async function planCreation(
   // A killed run may have made the branch and no more. The branch then still gets the hooks for a new one.
   const killed = source.kind === 'local' ? await readSavedRun(project, creationRun(record)) : null;
   const event = source.kind === 'new' ? 'create' : killed?.done.length === 0 ? killed.event : 'checkout';
-  return { source, place, record, state: { event, done: [], hooksRun: [], changes } };
+  const intentToAdd = changes === null ? [] : await listIntendedToAdd(changes.source);
+  return { source, place, record, state: { event, done: [], hooksRun: [], changes }, intentToAdd };
 }
 
 async function lineageOf(

@@ -5,6 +5,7 @@ import {
   showDetailsAndThrow,
   withWorktreesLock,
   type Operation,
+  type OperationRecords,
   type Step,
 } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
@@ -67,8 +68,31 @@ export function addWorktreeStep(context: CreationContext, plan: CreationPlan): C
       [context.record] = await Promise.all([
         registerWorktree(project, plan),
         rememberHome(record.path, project.repo.mainPath),
+        context.operation.record(creationRecords(plan)),
       ]);
     },
+  };
+}
+
+/** What `wt undo` needs to know of a new worktree, and of the one that its changes come from. */
+function creationRecords(plan: CreationPlan): OperationRecords {
+  const { source, record, state } = plan;
+  const { path, branch } = record;
+  const summary = `Created a worktree for ${describeBranchSource(plan)}`;
+  const isNewBranch = branch !== null && source.kind !== 'local';
+  const added = { kind: 'added', path, branch, head: source.commit, isNewBranch } as const;
+  if (state.changes === null) return { summary, changes: [{ ...added, holds: null }] };
+  const { source: from, head, before, after } = state.changes;
+  const cleared = { path: from, branch: null, after: head };
+  return {
+    summary: `${summary}, with the changes of ${from}`,
+    changes: [
+      { ...added, holds: after },
+      { kind: 'index', ...cleared, before: before.index, intentToAdd: plan.intentToAdd },
+      { kind: 'files', ...cleared, before: before.files },
+    ],
+    files: after.files,
+    keep: [head, before.index, before.files, after.files],
   };
 }
 

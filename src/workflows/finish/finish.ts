@@ -80,6 +80,7 @@ export function abortFinish(project: Project, subject?: string): Promise<FinishA
     refuseUnlessAbortable(context);
     const aborted = (await readFinishJournal(project.repo, key)) !== null;
     let kept: string | null = null;
+    await operation.record({ summary: `Aborted the merge into ${target}` });
     await operation.run([
       {
         name: 'drop_merge',

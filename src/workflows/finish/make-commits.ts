@@ -1,4 +1,5 @@
 // The commits that `finish` itself makes: their messages, and which of them it may drop again.
+import { recordInOperation } from '../../core/operations/index.ts';
 import { subjectOfMessage } from '../../core/versioning/index.ts';
 import { hookAcceptsMessage } from '../../git/make-commit.ts';
 import { isOnRemoteBranch, resolveCommit } from '../../git/refs.ts';
@@ -55,7 +56,7 @@ export async function refuseIfBranchMoved({ path, head, journal: { branch } }: F
 export async function recordNewHead(context: FinishContext, commit: { undoable: boolean }): Promise<void> {
   const { undoable } = context.journal;
   const from = undoable?.to === context.head ? undoable.from : context.head;
-  context.head = (await resolveCommit(context.path, 'HEAD')) ?? context.head;
+  await moveHeadTo(context, (await resolveCommit(context.path, 'HEAD')) ?? context.head);
   await context.save({ bringingIn: null, undoable: commit.undoable ? { from, to: context.head } : null });
 }
 
@@ -71,6 +72,15 @@ export async function dropUndoableCommits(context: FinishContext): Promise<void>
   if (path === null || undoable === null || (await resolveCommit(path, 'HEAD')) !== undoable.to) return;
   if (await isOnRemoteBranch(path, undoable.to)) return;
   await withSubmodulesFollowing(path, () => resetKeepingEdits(context.writeContext(), undoable.from));
-  context.head = undoable.from;
+  await moveHeadTo(context, undoable.from);
   await context.save({ undoable: null });
+}
+
+/** Notes, for `wt undo` too, that wtx has moved the branch. */
+function moveHeadTo(context: FinishContext, after: string): Promise<void> {
+  const { head: before, journal } = context;
+  context.head = after;
+  return recordInOperation({
+    changes: [{ kind: 'branch', branch: journal.branch, before, after, filesFollow: true }],
+  });
 }

@@ -78,7 +78,21 @@ export async function recordMerge(context: FinishContext, facts: MergeFacts): Pr
     : await (dryRun ? readTask(repo, branch) : enterStage(repo, branch, 'finished'));
   const title = facts.title ?? (await mergeTitle(context));
   const merged = { ...facts, title, stages: timeInStages(task?.history ?? []), costUsd: task?.costUsd ?? 0 };
+  await logMerge(context, merged);
   await context.save({ merged, attempt: null, bringingIn: null, undoable: null });
+}
+
+async function logMerge(context: FinishContext, merged: RecordedMerge): Promise<void> {
+  const { operation, journal, gitDir, tip } = context;
+  const { method, target, request } = journal;
+  const summary = `Merged into ${target}${merged.version === null ? '' : ` as ${merged.version}`}: ${merged.title}`;
+  if (method === 'local') return operation.record({ summary });
+  // For a merge that was only found on the remote, the tip is already past it and does not say where it began.
+  const isNew =
+    method === 'push' && merged.commit !== null && !(await isAncestor(gitDir, merged.commit, tip));
+  const before = isNew ? tip : null;
+  const where = { branch: target, before, after: merged.commit, url: request?.url ?? null };
+  return operation.record({ summary, changes: [{ kind: 'remote_merge', ...where }] });
 }
 
 /** A stage that was entered several times counts once, with the sum. */

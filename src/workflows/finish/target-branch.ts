@@ -1,6 +1,7 @@
 // The branch that is merged into: which of its commits to land on, and how to move it.
 import { readBranchRecord, upstreamOfBase } from '../../core/branches/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import { withRecordedChange } from '../../core/operations/index.ts';
 import { revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { countDivergence } from '../../git/containment.ts';
 import { newestSharedCommits } from '../../git/merge-own-changes.ts';
@@ -13,7 +14,7 @@ import { resumeSubmoduleUpdate, withSubmodulesFollowing } from '../../git/submod
 import { fetchRefs, gitReported } from '../../git/transfer.ts';
 import { compareTrees } from '../../git/trees.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
-import { listWorktrees } from '../../git/worktrees.ts';
+import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { fastForward } from '../../git/write-files.ts';
 import { moveRef } from '../../git/write-refs.ts';
 import { decodeBytePath } from '../../system/byte-paths.ts';
@@ -114,13 +115,14 @@ export async function fetchBranchTip(cwd: string, remote: string, branch: string
 export async function advanceTarget(context: FinishContext, commit: string): Promise<void> {
   const { project, gitDir } = context;
   const { target } = context.journal;
-  const path = await targetCheckout(context);
-  if (path === null) {
+  const checkout = await targetCheckout(context);
+  if (checkout === null) {
     const from = await resolveCommit(gitDir, branchRef(target));
     if (from !== null && !(await isAncestor(gitDir, from, commit)))
       throw failed('target_moved', `${target} has gained other commits.`);
-    return moveRef(gitDir, branchRef(target), from, commit);
+    return recordingMerge(context, from, commit, () => moveRef(gitDir, branchRef(target), from, commit));
   }
+  const { path, head } = checkout;
   const move = (): Promise<void> =>
     fastForward(context.writeContext(path), commit).catch(async (error: unknown) => {
       if (!hasCode(error, 'git_failed') || (await hasUnfinishedWrite(path))) throw error;
@@ -128,7 +130,21 @@ export async function advanceTarget(context: FinishContext, commit: string): Pro
       throw blocking.length > 0 ? unsavedWorkRefusal(target, path, blocking.map(decodeBytePath)) : error;
     });
   // The target has moved by the time a submodule fails to follow, so that is no reason to stop.
-  await withSubmodulesFollowing(path, move).catch((error: unknown) => warnOfSubmodule(project, error));
+  await withSubmodulesFollowing(path, () => recordingMerge(context, head, commit, move)).catch(
+    (error: unknown) => warnOfSubmodule(project, error),
+  );
+}
+
+/** After a merge on the remote, the local target only catches up, and `wt undo` has nothing to revert in that. */
+function recordingMerge(
+  { remote, journal, head, tip }: FinishContext,
+  before: string | null,
+  after: string,
+  move: () => Promise<void>,
+): Promise<void> {
+  if (remote !== null) return move();
+  const commits = { before: before ?? tip, after, inherited: tip, isFastForward: after === head };
+  return withRecordedChange({ kind: 'branch', branch: journal.target, ...commits, filesFollow: true }, move);
 }
 
 /** A run that was cut short after the target moved may have left the submodules of its checkout behind. */
@@ -146,7 +162,7 @@ function warnOfSubmodule({ ui }: Project, error: unknown): void {
 
 /** Refuses early if a local merge would have to overwrite unsaved files. `advanceTarget` checks again. */
 export async function refuseIfTargetIsBusy(context: FinishContext): Promise<void> {
-  const path = await targetCheckout(context);
+  const path = (await targetCheckout(context))?.path ?? null;
   if (path === null || (context.project.dryRun && (await hasUnfinishedWrite(path)))) return;
   const unsaved = (await listChanges(path)).map((change) => change.path);
   if (unsaved.length === 0) return;
@@ -155,8 +171,8 @@ export async function refuseIfTargetIsBusy(context: FinishContext): Promise<void
   if (both.length > 0) throw unsavedWorkRefusal(context.journal.target, path, both);
 }
 
-/** The path of the worktree that has the target checked out. One that cannot be written to is refused. */
-async function targetCheckout({ project, journal: { target } }: FinishContext): Promise<string | null> {
+/** The worktree that has the target checked out. One that cannot be written to is refused. */
+async function targetCheckout({ project, journal: { target } }: FinishContext): Promise<Worktree | null> {
   const checkout = (await listWorktrees(project.repo)).find(({ branch }) => branch === target);
   if (checkout === undefined) return null;
   const { path, isMissing, operation } = checkout;
@@ -168,7 +184,7 @@ async function targetCheckout({ project, journal: { target } }: FinishContext): 
     throw refused('target_busy', `${target} is checked out in ${path}, ${why}.`, { hint });
   }
   await revertInterruptedWrite(project, path);
-  return path;
+  return checkout;
 }
 
 function unsavedWorkRefusal(target: string, path: string, files: readonly string[]): WtxError {

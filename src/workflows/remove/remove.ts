@@ -94,7 +94,11 @@ export function removeWorktree(
 async function runRemovalSteps(removal: steps.RemovalContext, operation: Operation): Promise<RemovalResult> {
   const { entry } = removal;
   const { repo, dryRun } = removal.project;
-  await operation.record({ journal: trashPath(repo, entry.id, 'entry.json') });
+  const { id, batch, branch, head } = entry;
+  await operation.record({
+    journal: trashPath(repo, id, 'entry.json'),
+    changes: [{ kind: 'trashed', entry: id, batch, path: entry.worktree?.path ?? null, branch, head }],
+  });
   if (entry.phase === 'removing') {
     const local = [
       ...steps.pinCommitsStep(removal),

@@ -43,6 +43,8 @@ export interface TicketRun {
   readonly stepLists: (readonly StepReport[])[];
   /** In a dry run, the ticket does not exist yet. */
   readonly isPlaceholder?: boolean;
+  /** The entry of the operation log in which this command created the ticket. */
+  readonly createdIn?: string;
   /** Set once the worktree is open. */
   worktree?: WorktreeFacts;
   error?: WtxError;
@@ -81,7 +83,12 @@ export async function createTicketIfNeeded(found: Found): Promise<TicketRun> {
     const run = async (): Promise<Ticket> => (created = await createTicketFromDescription(found));
     const steps = await operation.run([{ name: 'ticket', title: `Create a ticket titled "${title}"`, run }]);
     const ticket = created ?? (await placeholderTicket(project, title, team));
-    return { ...(await newRun(project, ticket)), stepLists: [steps], isPlaceholder: project.dryRun };
+    return {
+      ...(await newRun(project, ticket)),
+      stepLists: [steps],
+      isPlaceholder: project.dryRun,
+      createdIn: operation.id,
+    };
   });
 }
 

@@ -40,7 +40,8 @@ export async function start(
 /** All that happens to one ticket. `waitFor` is given where several are started side by side. */
 function startTicket(run: TicketRun, options: ResolvedStartOptions, waitFor?: WaitForTurn): Promise<void> {
   const { project, id, branch, ticket } = run;
-  const operationOptions = { command: 'start', subject: id, refs: [branchRef(branch)] };
+  const records = { continues: run.createdIn, summary: ticket === null ? id : `${id}: ${ticket.title}` };
+  const operationOptions = { command: 'start', subject: id, refs: [branchRef(branch)], ...records };
   return runOperation(project, operationOptions, async (operation) => {
     await waitFor?.('plan');
     const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base: options.base });

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { createTicketFromDescription } from '../../../src/core/tickets/from-description.ts';
-import { listenForEffects } from '../../../src/system/outside-effects.ts';
+import { withRecorder } from '../../../src/system/running-recorder.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { command } from './support.ts';
 
@@ -8,9 +8,8 @@ it('reports the ticket that a description becomes, for the operation log', async
   const project = await command(new Sandbox().repo());
   const effects = [];
 
-  await listenForEffects(
-    async (effect) => void effects.push(effect),
-    () => createTicketFromDescription({ project, description: 'Greet people', supersedes: null }),
+  await withRecorder({ addEffect: async (effect) => void effects.push(effect) }, () =>
+    createTicketFromDescription({ project, description: 'Greet people', supersedes: null }),
   );
 
   expect(effects).toEqual([{ description: 'Created WT-1', inverse: null }]);

@@ -94,7 +94,8 @@ export async function updateLocalTicket(
   id: string,
   change: (ticket: LocalTicket) => void,
 ): Promise<void> {
-  await updateDocument(fileOf(repo, id), LOCAL_TICKET_FORMAT, (ticket) => {
+  // Only changes are undoable. A ticket that an operation has created stays, with the words that a person gave it.
+  await updateDocument(fileOf(repo, id), { ...LOCAL_TICKET_FORMAT, undoable: true }, (ticket) => {
     if (ticket === null) throw notFound(id);
     change(ticket);
     return ticket;

@@ -51,6 +51,8 @@ export function submitTicketActions(
         : [queued],
     );
     await saveQueue(queue, entriesLeftAfter(staying, kept));
+    for (const { entry } of kept.filter(({ entry, status }) => fresh.has(entry) && status === 'waiting'))
+      await reportEffect(`Queued for ${ticket}: ${describeTicketAction(entry.action)}`);
     return {
       waiting: warnOfWaiting(scope, kept),
       withdrawn: withdrawn.map(({ entry, error }) => ({ action: entry.action, error })),
@@ -80,7 +82,7 @@ export async function sendEntries(
     const outcomes = await (await scope.services.tracker(scope, ticket)).write(ticket, writes);
     for (const [index, write] of writes.entries())
       if (write.kind !== 'state' && outcomes[index]?.status === 'done')
-        await reportEffect(`Wrote to ${ticket}: ${describeTicketAction(write)}`);
+        await reportEffect(`Wrote to ${ticket}: ${describeTicketAction(write)}`, null, ticket);
     return entries.map((entry, index) => {
       const outcome = outcomes[index];
       if (!outcome) throw new RangeError('A tracker gives an outcome for every write.');

@@ -1,6 +1,7 @@
 import pLimit from 'p-limit';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { hasCode, isInterruption, messageOf, WtxError } from '../../../system/errors.ts';
+import { withRecorder } from '../../../system/running-recorder.ts';
 import type { TicketScope } from '../../project/index.ts';
 import { authoredTextsOf, describeTicketAction } from '../actions.ts';
 import {
@@ -44,11 +45,14 @@ export async function listWaitingWrites(scope: TicketScope, ticketId?: string): 
 export async function deliverWaitingWrites(scope: TicketScope): Promise<void> {
   if (scope.dryRun) return;
   const attempts = await pLimit(TICKETS_AT_ONCE).map(await listQueues(scope), (queue) =>
-    deliverQueue(scope, queue, ({ failure }) => failure === null, 0).catch((error: unknown) => {
-      if (isInterruption(error)) throw error;
-      if (!hasCode(error, 'busy')) scope.ui.warn(messageOf(error), 'See what is wrong: wt sync');
-      return [];
-    }),
+    // These writes are earlier commands'. Undoing the one that happens to deliver them must not revert them.
+    withRecorder(null, () => deliverQueue(scope, queue, ({ failure }) => failure === null, 0)).catch(
+      (error: unknown) => {
+        if (isInterruption(error)) throw error;
+        if (!hasCode(error, 'busy')) scope.ui.warn(messageOf(error), 'See what is wrong: wt sync');
+        return [];
+      },
+    ),
   );
   warnOfWaiting(scope, attempts.flat());
 }

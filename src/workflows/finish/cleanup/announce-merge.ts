@@ -34,6 +34,7 @@ export const postFinishHooksTask: CleanupTask = ({ project, journal: { branch, t
   async run() {
     const path = await mainCheckoutPath(project.repo);
     const result = await runHooks(project, 'post_finish', { path, branch, ticket, port });
+    if (result === 'done') await reportEffect('Ran the post_finish hooks');
     if (result === 'failed') throw failed('hook_failed', 'A post_finish hook failed.');
     return result === 'done' ? taskDone('ran the hooks') : taskSkipped('the hooks are not trusted');
   },
