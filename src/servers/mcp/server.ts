@@ -9,13 +9,13 @@ const INSTRUCTIONS =
 
 /** Returns once stdin ends or wtx is told to stop. Calls that are under way still finish and reply. */
 export async function serveMcp(context: Context, version: string): Promise<void> {
-  const [{ McpServer }, { StdioServerTransport }] = await Promise.all([
+  const [{ McpServer }, { LineTransport }] = await Promise.all([
     import('@modelcontextprotocol/sdk/server/mcp.js'),
-    import('@modelcontextprotocol/sdk/server/stdio.js'),
+    import('./transport.ts'),
   ]);
   const server = new McpServer({ name: 'wtx', version }, { instructions: INSTRUCTIONS });
   for (const register of [...ticketTools, ...worktreeTools]) register(server, context);
-  await server.connect(new StdioServerTransport());
+  await server.connect(new LineTransport(process.stdin, process.stdout));
   await finished(process.stdin, { signal: interruption, writable: false }).catch(() =>
     process.stdin.destroy(),
   );

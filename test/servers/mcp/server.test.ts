@@ -2,7 +2,7 @@ import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
-import { paginateText } from '../../../src/servers/mcp/ticket-tools.ts';
+import { paginateText } from '../../../src/servers/mcp/pages.ts';
 import { LinearServer } from '../../support/linear/server.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
 

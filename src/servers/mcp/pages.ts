@@ -1,0 +1,29 @@
+import { HeadAndTail } from '../../system/head-and-tail.ts';
+
+/** In characters. Clients cut or refuse a reply that is much longer. */
+export const PAGE_SIZE = 20_000;
+/** Room for what a reply adds to a page: the notice, the page's number and warnings. */
+const MARGIN = 3000;
+
+/** Cuts the middle out of a text that no page would hold. Hints and warnings come last, so the end stays. */
+export function fitOnPage(text: string): string {
+  if (text.length <= PAGE_SIZE + MARGIN) return text;
+  const kept = new HeadAndTail({ head: PAGE_SIZE - MARGIN, tail: MARGIN });
+  kept.add(text);
+  return kept.toString();
+}
+
+/** Cuts text into pages that add up to it, at the end of a line where one is near. */
+export function paginateText(text: string, size: number): string[] {
+  const pages: string[] = [];
+  let start = 0;
+  while (text.length - start > size) {
+    const window = text.slice(start, start + size);
+    const afterLine = window.lastIndexOf('\n') + 1;
+    const splitsCharacter = /[\uD800-\uDBFF]$/.test(window);
+    const page = window.slice(0, afterLine > size / 2 ? afterLine : size - Number(splitsCharacter));
+    pages.push(page);
+    start += page.length;
+  }
+  return [...pages, text.slice(start)];
+}
