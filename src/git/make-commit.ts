@@ -35,7 +35,7 @@ export function commitInTerminal({ path, env }: WriteContext, messageFile: strin
 
 /** `commitInTerminal` without a terminal. The hooks end with wtx. */
 export function commitAsJob({ path, env }: WriteContext, messageFile: string): Promise<JobResult> {
-  return runJob('git', ['commit', '--quiet', '--file', messageFile], { cwd: path, env });
+  return runJob('git', ['commit', '--quiet', '--file', messageFile], { cwd: path, env, keepsLog: 'always' });
 }
 
 /** Takes the worktree's files from `head` to `tree`, and commits that. A failure leaves the worktree as it was. */

@@ -1,7 +1,10 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import type { constants } from 'node:os';
+import { HeadAndTail } from './head-and-tail.ts';
 
-export const MOST_OUTPUT_BYTES = 500_000_000;
+const MOST_OUTPUT_BYTES = 500_000_000;
+/** Git sends its hooks' output to stderr, and a hook may print without end. */
+const STDERR_LIMITS = { head: 16_000, tail: 16_000 };
 
 /** How a process ended. The fields are named as in execa's result, so that one function can read both. */
 export interface ProcessExit {
@@ -13,8 +16,8 @@ export interface ProcessExit {
 }
 
 interface CapturedOutput extends ProcessExit {
-  stdout: Uint8Array;
-  stderr: Uint8Array;
+  stdout: Buffer;
+  stderr: string;
 }
 
 const running = new Set<ChildProcess>();
@@ -27,15 +30,16 @@ export function captureOutput(
   args: readonly string[],
   { cwd, env, input }: { cwd: string; env: NodeJS.ProcessEnv; input?: string | Uint8Array },
 ): Promise<CapturedOutput> {
-  const chunks = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
+  const chunks: Buffer[] = [];
+  const stderr = new HeadAndTail(STDERR_LIMITS);
   let size = 0;
   return new Promise((resolve) => {
     const end = (ending: Omit<ProcessExit, 'isMaxBuffer'>): void =>
       resolve({
         ...ending,
         isMaxBuffer: size > MOST_OUTPUT_BYTES,
-        stdout: Buffer.concat(chunks.stdout),
-        stderr: Buffer.concat(chunks.stderr),
+        stdout: Buffer.concat(chunks),
+        stderr: stderr.toString(),
       });
     const endUnstarted = (error: unknown): void => end({ code: (error as NodeJS.ErrnoException).code });
     try {
@@ -46,12 +50,11 @@ export function captureOutput(
         running.delete(child);
         end({ exitCode: exitCode ?? undefined, signal: signal ?? undefined });
       });
-      for (const name of ['stdout', 'stderr'] as const) {
-        child[name]?.on('data', (chunk: Buffer) => {
-          if ((size += chunk.length) > MOST_OUTPUT_BYTES) child.kill();
-          else chunks[name].push(chunk);
-        });
-      }
+      child.stdout?.on('data', (chunk: Buffer) => {
+        if ((size += chunk.length) > MOST_OUTPUT_BYTES) child.kill();
+        else chunks.push(chunk);
+      });
+      child.stderr?.setEncoding('utf8').on('data', (text: string) => stderr.add(text));
       // A program may end without reading all of its input. Its exit code says whether that was a fault.
       child.stdin?.on('error', () => undefined).end(input);
     } catch (error) {

@@ -1,10 +1,12 @@
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
-import { captureOutput, MOST_OUTPUT_BYTES, type ProcessExit } from './capture-output.ts';
+import { StringDecoder } from 'node:string_decoder';
+import { captureOutput, type ProcessExit } from './capture-output.ts';
 import { childEnvironment, type Variables } from './child-environment.ts';
 import { failed, interrupted } from './errors.ts';
 import { interruption, leavingCtrlCToChild, throwIfInterrupted } from './interruption.ts';
+import type { JobOutputOptions, KeptOutput } from './job-output.ts';
 import { startWatchdog, superviseGroup } from './process-group.ts';
 import { trace } from './trace.ts';
 
@@ -23,7 +25,7 @@ export interface RunResult {
   stderr: string;
 }
 
-export interface JobOptions extends RunOptions {
+export interface JobOptions extends RunOptions, JobOutputOptions {
   timeoutMs?: number;
   /** Ends the job early. It then counts as failed. */
   signal?: AbortSignal;
@@ -31,9 +33,7 @@ export interface JobOptions extends RunOptions {
   onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
 }
 
-export interface JobResult extends RunResult {
-  /** Both streams, in the order they arrived. */
-  output: string;
+export interface JobResult extends RunResult, KeptOutput {
   timedOut: boolean;
 }
 
@@ -52,12 +52,13 @@ export async function run(
   const { input } = options;
   const result = await captureOutput(file, args, { ...prepareSpawn(file, args, options), input });
   if (result.signal === 'SIGINT') throw interrupted();
-  return resultOf(result, exitCodeOf(result, file, options), options.encoding);
+  const exitCode = exitCodeOf(result, file, options);
+  return { exitCode, stdout: result.stdout.toString(options.encoding), stderr: result.stderr };
 }
 
 /** Runs a gate, a hook or a headless agent. Its whole process tree ends on a time limit, on Ctrl-C and with wtx. */
 export async function runJob(file: string, args: readonly string[], options: JobOptions): Promise<JobResult> {
-  const { execa } = await import('execa');
+  const [{ execa }, { JobOutput }] = await Promise.all([import('execa'), import('./job-output.ts')]);
   throwIfInterrupted();
   const { input } = options;
   const deadline = options.timeoutMs === undefined ? undefined : AbortSignal.timeout(options.timeoutMs);
@@ -67,32 +68,32 @@ export async function runJob(file: string, args: readonly string[], options: Job
     ...(input === undefined ? { stdin: 'ignore' } : { input }),
     ...EXECA_OPTIONS,
     encoding: 'buffer',
-    stripFinalNewline: false,
-    maxBuffer: MOST_OUTPUT_BYTES,
+    buffer: false,
     detached: true,
   });
   const release = superviseGroup(child, watchdog, [interruption, deadline, options.signal]);
-  let output = '';
-  for (const stream of [child.stdout, child.stderr]) {
-    const decoder = new TextDecoder();
-    stream.on('data', (chunk: Uint8Array) => {
-      const text = decoder.decode(chunk, { stream: true });
-      output += text;
-      options.onOutput?.(text, stream === child.stdout ? 'stdout' : 'stderr');
+  const output = new JobOutput(options);
+  for (const stream of ['stdout', 'stderr'] as const) {
+    const decoder = new StringDecoder();
+    child[stream].on('data', (chunk: Buffer) => {
+      const text = decoder.write(chunk);
+      output.add(text, stream);
+      options.onOutput?.(text, stream);
     });
   }
   const result = await child.finally(release);
+  if (interruption.aborted) output.discard();
   throwIfInterrupted();
   const timedOut = deadline?.aborted === true;
   const stopped = options.signal?.aborted === true;
   // A job that traps the signal and exits 0 has still not finished its work.
   const exitCode = exitCodeOf(result, file, options) || (timedOut || stopped ? 1 : 0);
-  return { ...resultOf(result, exitCode), output, timedOut };
+  return { ...output.end({ hasFailed: exitCode !== 0 }), exitCode, timedOut };
 }
 
 /** For a command from the user's settings. Values reach it as variables, never as part of `command`. */
 export function runShell(command: string, options: JobOptions): Promise<JobResult> {
-  return runJob('sh', ['-c', command], options);
+  return runJob('sh', ['-c', command], { keepsLog: 'if it fails', ...options });
 }
 
 /** Gives a program the terminal, and returns its exit code. `stdout: 'stderr'` keeps wtx's own result clean. */
@@ -126,15 +127,6 @@ export function startInBackground(
 function prepareSpawn(file: string, args: readonly string[], options: SpawnOptions): Required<SpawnOptions> {
   trace(`$ ${[file, ...args].join(' ')}  (in ${options.cwd})`);
   return { cwd: options.cwd, env: childEnvironment({ PWD: options.cwd, ...options.env }) };
-}
-
-function resultOf(
-  streams: { stdout: Uint8Array; stderr: Uint8Array },
-  exitCode: number,
-  encoding: BufferEncoding = 'utf8',
-): RunResult {
-  const stdout = Buffer.from(streams.stdout).toString(encoding);
-  return { exitCode, stdout, stderr: Buffer.from(streams.stderr).toString() };
 }
 
 function exitCodeOf(ending: ProcessExit, file: string, { cwd }: SpawnOptions): number {

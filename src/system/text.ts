@@ -42,9 +42,12 @@ export function joinTruncated(names: readonly string[]): string {
 }
 
 /** Cuts the middle out of a program's output: a compiler's first error and a test runner's summary are at its ends. */
-export function truncateMiddle(lines: readonly string[], most: number): readonly string[] {
+export function truncateMiddle(
+  lines: readonly string[],
+  most: number,
+  gap = `… ${plural(lines.length - most, 'line')} left out …`,
+): readonly string[] {
   if (lines.length <= most) return lines;
-  const gap = `… ${plural(lines.length - most, 'line')} left out …`;
   return [...lines.slice(0, most / 2), gap, ...lines.slice(-most / 2)];
 }
 

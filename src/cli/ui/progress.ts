@@ -6,6 +6,8 @@ import { paintStderr } from '../colours.ts';
 /** Quicker work is over before a spinner could be read. */
 const SHOW_AFTER_MS = 400;
 const FRAME_MS = 80;
+/** A status may be a program's last line, of any length. */
+const LONGEST_STATUS = 200;
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 
 interface TrackedWork {
@@ -24,13 +26,17 @@ export class ProgressBoard {
   private holds = 0;
   private isMidLine = false;
 
-  async track<T>(title: string, task: (progress: Progress) => Promise<T>): Promise<T> {
+  async track<T>(
+    title: string,
+    task: (progress: Progress) => Promise<T>,
+    hasFailed?: (result: T) => boolean,
+  ): Promise<T> {
     const work: TrackedWork = { title: singleLine(title), status: '', began: Date.now(), shown: false };
     this.work.add(work);
     this.timer ??= setInterval(() => void this.draw(), FRAME_MS).unref();
     try {
-      const result = await task((status) => (work.status = singleLine(status)));
-      this.end(work, paintStderr.green('✓'));
+      const result = await task((status) => (work.status = singleLine(status.slice(0, LONGEST_STATUS))));
+      this.end(work, hasFailed?.(result) ? paintStderr.red('✗') : paintStderr.green('✓'));
       return result;
     } catch (error) {
       this.end(work, paintStderr.red('✗'));

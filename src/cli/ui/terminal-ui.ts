@@ -39,7 +39,7 @@ export function terminalUi({ assumeYes, verbose }: { assumeYes: boolean; verbose
     warn,
     show: (text) => board.writeLine(`\n${clean(text).trimEnd()}\n`),
     relay: (text) => board.write(text),
-    track: (title, work) => board.track(title, work),
+    track: (title, work, hasFailed) => board.track(title, work, hasFailed),
     lendTerminal: (work) => board.hold(work),
     moveShell: handToShell,
     confirm: (question) =>

@@ -10,8 +10,12 @@ export interface Ui {
   /** Output of a hook or an installer, as it arrives. */
   relay(text: string): void;
 
-  /** Shows progress while `work` runs, a line for each piece of work that is under way. */
-  track<T>(title: string, work: (progress: Progress) => Promise<T>): Promise<T>;
+  /** Shows progress while `work` runs, a line for each piece of work that is under way. `hasFailed` is for work that returns its failure. */
+  track<T>(
+    title: string,
+    work: (progress: Progress) => Promise<T>,
+    hasFailed?: (result: T) => boolean,
+  ): Promise<T>;
   /** Holds progress back while another program uses the terminal. */
   lendTerminal<T>(work: () => Promise<T>): Promise<T>;
   /** Has the user's shell go to a directory once wtx exits, even if the command fails later. */

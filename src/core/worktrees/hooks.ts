@@ -64,7 +64,8 @@ export async function runHook(
   const { exitCode } = await runShell(command, {
     cwd: (await exists(worktree.path)) ? worktree.path : await mainCheckoutPath(repo),
     env: worktreeVariables(repo, worktree),
-    onOutput: (text) => ui.relay(text),
+    relay: (text) => ui.relay(text),
+    keepsLog: 'always',
   });
   if (exitCode === 0) return;
   throw failed('hook_failed', `The ${name} hook "${command}" failed with exit code ${exitCode}.`, {

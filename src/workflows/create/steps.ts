@@ -151,7 +151,12 @@ export function postCheckoutHookStep(context: CreationContext): CreationStep {
     isDone: async () => untrusted === true || !(await mayHaveHook()),
     run: async () => {
       const env = worktreeVariables(repo, context.record);
-      const { exitCode } = await callPostCheckoutHook({ cwd: path, env, onOutput: (text) => ui.relay(text) });
+      const { exitCode } = await callPostCheckoutHook({
+        cwd: path,
+        env,
+        keepsLog: 'always',
+        relay: (text) => ui.relay(text),
+      });
       if (exitCode !== 0)
         ui.warn(`Git's post-checkout hook failed with exit code ${exitCode}. The worktree is whole.`);
     },

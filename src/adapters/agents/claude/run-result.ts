@@ -1,5 +1,6 @@
 // What a headless run of Claude Code prints: its events as they come, then its result.
 import * as z from 'zod';
+import { lineReader } from '../../../system/line-reader.ts';
 import { tryJson } from '../../../system/plain-json.ts';
 import type { JobResult } from '../../../system/process.ts';
 import { linesOf, singleLine } from '../../../system/text.ts';
@@ -65,15 +66,11 @@ const event = z.object({
 });
 
 const LONGEST_DETAIL = 500;
+const LONGEST_TEXT = 20_000;
 
 /** Turns the chunks of a `stream-json` run into lines for people. */
 export function streamEventReader(say: (line: string) => void): (chunk: string) => void {
-  let unfinished = '';
-  return (chunk) => {
-    const lines = (unfinished + chunk).split('\n');
-    unfinished = lines.pop() ?? '';
-    for (const line of lines.flatMap(describeEvent)) say(line);
-  };
+  return lineReader((line) => describeEvent(line).forEach((words) => say(words))).add;
 }
 
 function describeEvent(line: string): string[] {
@@ -83,7 +80,7 @@ function describeEvent(line: string): string[] {
   return (data?.message.content ?? []).flatMap(({ text, name, input, is_error: isError, content }) => {
     if (name !== undefined) return [`> ${name} ${detail(input?.command ?? input?.file_path ?? input)}`];
     if (isError) return [`! ${detail(content)}`];
-    return data?.type === 'assistant' && text ? [text] : [];
+    return data?.type === 'assistant' && text ? [text.slice(0, LONGEST_TEXT)] : [];
   });
 }
 

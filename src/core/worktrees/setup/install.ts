@@ -30,6 +30,7 @@ export async function installDependencies(
   const job: JobOptions = {
     cwd: worktree.path,
     env: { ...variables, ...NO_ACTIVE_ENVIRONMENT, PATH },
+    keepsLog: 'if it fails',
     onOutput: (text) => progress(linesOf(text).at(-1) ?? ''),
   };
   if (install !== 'auto' && install !== false) {

@@ -11,6 +11,7 @@ import type { WorktreeFacts } from '../../../core/worktrees/index.ts';
 import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { readText } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';
+import { lineReader } from '../../../system/line-reader.ts';
 import { tryJson } from '../../../system/plain-json.ts';
 import { runJob } from '../../../system/process.ts';
 import { formatCost, linesOf } from '../../../system/text.ts';
@@ -20,6 +21,7 @@ import { repeatUntilAborted } from '../repeat.ts';
 import type { JobComment } from './job-comment.ts';
 
 const SMALLEST_BUDGET_USD = 0.01;
+const LONGEST_LOGGED_LINE = 10_000;
 const STDERR_TAIL_LINES = 10;
 
 /** Whatever the profile says, a job leaves the board to people and the base branch alone, and opens its pull request. */
@@ -192,19 +194,16 @@ async function runWtx<T>(
   const [node, script] = selfCommand;
   signal.throwIfAborted();
   log(`$ wt ${args.join(' ')}`);
-  let partial = '';
+  const errorLines = lineReader(log, LONGEST_LOGGED_LINE);
   const { exitCode, stdout, stderr } = await runJob(node, [script, ...args, '--json'], {
     cwd,
     signal,
     env: { ...JOB_SETTINGS, NO_COLOR: '1' },
     onOutput: (text, stream) => {
-      if (stream === 'stdout') return;
-      const lines = (partial + text).split('\n');
-      partial = lines.pop() ?? '';
-      lines.forEach((line) => log(line));
+      if (stream === 'stderr') errorLines.add(text);
     },
   });
-  if (partial !== '') log(partial);
+  errorLines.end();
   signal.throwIfAborted();
 
   const document = tryJson(stdout);
