@@ -23,7 +23,10 @@ export function renderCommit(result: Committed): string {
     Branch: `${branch}, ${ship.remote === null ? 'not pushed' : `pushed to ${ship.remote}`}`,
     PR: request && `${request.label} ${request.status}${request.draft ? ' as a draft' : ''}: ${request.url}`,
     Review: describeReview(review),
-    Simplified: review.simplified.length > 0 ? plural(review.simplified.length, 'edit') : null,
+    Simplified:
+      review.simplified.length > 0
+        ? plural(review.simplified.length, 'edit')
+        : describeSkippedSimplifiers(result),
     Moved: moved && `${plural(moved.files.length, 'file')} to ${moved.branch} at ${moved.path}`,
     Ticket: ticket && `${ticket} ${ticketUpdate === null ? '' : TICKET_UPDATES[ticketUpdate]}${labelled}`,
     Time: times.join(' · '),
@@ -39,8 +42,13 @@ export function renderCommitDryRun(result: Committed): string {
   const fields = renderFields({
     Level: `${review.level} (${review.reason})`,
     Reviewers: review.reviewers.join(', ') || 'none',
+    Simplifiers: describeSkippedSimplifiers(result),
     Labels: labels.join(', ') || 'none',
     Ticket: ticket,
   });
   return `${fields}\n\n${steps}`;
+}
+
+function describeSkippedSimplifiers({ simplifiersSkipped }: Committed): string | null {
+  return simplifiersSkipped === undefined ? null : `skipped, since ${simplifiersSkipped}`;
 }

@@ -8,3 +8,4 @@ export {
   type Gates,
 } from './run-gates.ts';
 export { detectTestCommands } from './test-commands.ts';
+export { hintForGateReports } from './written-files.ts';

@@ -5,7 +5,7 @@ import { hasEditedSubmodule } from '../../git/submodules.ts';
 import { compareTrees } from '../../git/trees.ts';
 import { failed, refused } from '../../system/errors.ts';
 import { runShell } from '../../system/process.ts';
-import { joinTruncated, linesOf, truncateMiddle } from '../../system/text.ts';
+import { joinTruncated, linesOf } from '../../system/text.ts';
 import type { Project } from '../project/index.ts';
 import { confirmCommandsTrusted, durationMs, TRUST_HINT } from '../settings/index.ts';
 import {
@@ -16,7 +16,8 @@ import {
   worktreeVariables,
   type WorktreeFacts,
 } from '../worktrees/index.ts';
-import { gatesPassedOnTree, rememberGatePasses } from './remembered-passes.ts';
+import { gatesPassedOnTree, rememberCreatedFiles, rememberGatePasses } from './remembered-passes.ts';
+import { rewrittenFilesFailure } from './written-files.ts';
 
 /** Commands that run in parallel. A nested list runs in order, as far as its first failure. */
 export type Gates = readonly (string | readonly string[])[];
@@ -38,8 +39,6 @@ interface GateRun {
 
 /** A checkout that holds `tree`. A scratch checkout has its submodules from `origin`. */
 type GateCheckout = WorktreeFacts & { tree: string; origin?: string };
-
-const MAX_LINES_SHOWN = 200;
 
 /** Call this before changing anything, so that a refusal leaves no trace. */
 export async function refuseUntrustedGates(project: Project, gates = gatesOf(project)): Promise<void> {
@@ -96,13 +95,7 @@ export async function requireGatesPass(
     ? await runInCheckout(project, { ...worktree, tree }, gates)
     : await withScratchCheckout(repo, worktree.path, tree, runInScratch, { keepSparse: true });
   throwUnlessGatesPassed(results);
-  if (rewritten.length === 0) return;
-  throw failed('files_changed', 'Files changed while the gates ran, so their result does not count.', {
-    details: rewritten,
-    hint: isOnDisk
-      ? 'A gate rewrote them, or someone is still editing. Look at the changes, then run the same command again.'
-      : 'A gate rewrote them in a copy of what is staged. Run it yourself, stage the result, then run the same command again.',
-  });
+  if (rewritten.length > 0) throw await rewrittenFilesFailure(repo, worktree.path, { rewritten, isOnDisk });
 }
 
 export function throwUnlessGatesPassed(results: readonly GateResult[]): void {
@@ -111,7 +104,7 @@ export function throwUnlessGatesPassed(results: readonly GateResult[]): void {
   throw failed('gate_failed', `A quality gate failed: ${failures.map(({ command }) => command).join(', ')}`, {
     details: failures.flatMap(({ command, output, timedOut }) => [
       `$ ${command}${timedOut ? ' (timed out)' : ''}`,
-      ...truncateMiddle(linesOf(output), MAX_LINES_SHOWN),
+      ...linesOf(output),
     ]),
     hint: 'Fix it, then run the same command again.',
   });
@@ -139,6 +132,8 @@ async function runInCheckout(project: Project, checkout: GateCheckout, gates: Ga
   const changes = await compareTrees(path, tree, await treeOfFiles(path));
   const passes = results.filter(({ passed }) => passed).map(({ command }) => command);
   if (isExactlyTree && !mayLeak && changes.length === 0) await rememberGatePasses(project.repo, tree, passes);
+  const created = changes.filter(({ kind }) => kind === 'added').map((change) => change.path);
+  if (created.length > 0) await rememberCreatedFiles(project.repo, created);
   // A new file, such as a report, leaves what was checked as it was.
   return { results, rewritten: changes.filter(({ kind }) => kind !== 'added').map((change) => change.path) };
 }
@@ -148,7 +143,11 @@ async function runInOrder(project: Project, place: WorktreeFacts, commands: stri
   const results: GateResult[] = [];
   for (const command of commands) {
     const options = { cwd: place.path, env: worktreeVariables(project.repo, place), timeoutMs };
-    const { exitCode, output, timedOut } = await project.ui.track(command, () => runShell(command, options));
+    const { exitCode, output, timedOut } = await project.ui.track(
+      command,
+      () => runShell(command, options),
+      (job) => job.exitCode !== 0,
+    );
     results.push({ command, passed: exitCode === 0, remembered: false, timedOut, output });
     if (exitCode !== 0) break;
   }

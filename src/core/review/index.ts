@@ -31,7 +31,14 @@ export { REVIEW_RULES, REVIEWER_FOCUS } from './reviewer-prompts.ts';
 export { chooseReviewers, INTENT_REVIEWER, loadReviewers, type Reviewer } from './reviewers.ts';
 export { runReviewers, throwUnlessAllAnswered, type ReviewerResults } from './run-reviewers.ts';
 export { NEARBY_LINES, saysTheSame } from './same-fault.ts';
-export { applyEdits, describeEdit, proposeEdits, type EditedTree, type ProposedEdit } from './simplifiers.ts';
+export {
+  applyEdits,
+  describeEdit,
+  proposeEdits,
+  whyNotSimplify,
+  type EditedTree,
+  type ProposedEdit,
+} from './simplifiers.ts';
 export {
   commitVerdict,
   describeReview,

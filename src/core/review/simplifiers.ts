@@ -1,14 +1,15 @@
 // The agents that propose simpler code for a commit, and how their edits are applied.
 import * as z from 'zod';
 import { readTextBlob } from '../../git/blobs.ts';
-import type { Diff, FileDiff } from '../../git/diff.ts';
+import { addedLines, type Diff, type FileDiff } from '../../git/diff.ts';
 import { changeTree, storeEdit, type TreeChange } from '../../git/trees.ts';
+import { plural } from '../../system/text.ts';
 import { askPanelAgent, type ReviewPanel } from './panel.ts';
 import { isGeneratedFile } from './path-kinds.ts';
 
 const SIMPLIFY_RULES = `You can read and search the repository, which is your working directory and holds the code after the change. You cannot edit or run anything: you propose edits, and they are applied for you with no further discussion.
 
-So propose only what the author would accept at a glance. Behaviour must stay exactly the same, including errors, the order of side effects and public names. Keep to the lines that this change touched, and to the style of the code around them. Do not reformat, fix bugs or trade clarity for fewer lines.
+So propose only what the author would accept at a glance. Behaviour must stay exactly the same, including errors, the order of side effects and public names. Keep to the lines that this change added, since an edit that alters any other is skipped, and to the style of the code around them. Do not reformat, fix bugs or trade clarity for fewer lines.
 
 Each edit is applied or skipped by itself, and has to leave the code working by itself. \`old_text\` is copied exactly from the file, without the diff's numbers and signs, and occurs in the file once. If the change is already simple, the right answer is an empty list.`;
 
@@ -30,6 +31,17 @@ const editSchema = z.object({
 const answerSchema = z.object({ edits: z.array(editSchema) });
 
 export type ProposedEdit = z.infer<typeof editSchema> & { simplifier: string };
+
+/** Three agent runs are out of proportion for this many lines, or fewer. */
+const A_FEW_LINES = 5;
+
+/** Why the change is not worth simplifying, or null if it is. Only the lines that an edit could reach count. */
+export function whyNotSimplify(files: readonly FileDiff[]): string | null {
+  const lines = files.filter(isEditable).reduce((sum, { added }) => sum + added, 0);
+  return lines > A_FEW_LINES
+    ? null
+    : `the change adds ${lines === 0 ? 'no source line' : `only ${plural(lines, 'line')}`}`;
+}
 
 /** Runs the simplifiers at once. They vouch for nothing, so one that fails costs only its suggestions. */
 export async function proposeEdits(panel: ReviewPanel): Promise<ProposedEdit[]> {
@@ -114,12 +126,35 @@ function locateEdit(edit: ProposedEdit, content: string, file: FileDiff, taken: 
   if (content.includes(old, start + 1)) return 'its text is in the file more than once';
   if (taken.some((span) => start < span.end && span.start < end)) return 'it overlaps an earlier edit';
 
-  const lineAt = (offset: number): number => content.slice(0, offset).split('\n').length;
-  const [first, last] = [lineAt(start), lineAt(end - 1)];
-  const isInDiff = file.hunks.some(({ lines }) =>
-    lines.some(({ newLine }) => newLine !== null && first <= newLine && newLine <= last),
-  );
-  return isInDiff ? { start, end, replacement } : 'it is outside the changed lines';
+  const span = { start, end, replacement };
+  const changed = new Set(addedLines(file).map(({ line }) => line));
+  const isWithinChange = keepsOtherLines(content, replaceSpans(content, [...taken, span]), changed);
+  return isWithinChange ? span : 'it is outside the changed lines';
+}
+
+/**
+ * Whether `after` differs from `before` only where the `changed` lines were. An edit may quote other lines to be unique,
+ * so it is judged by its effect: each run of other lines has to be there still, whole and in order.
+ */
+export function keepsOtherLines(before: string, after: string, changed: ReadonlySet<number>): boolean {
+  // With a newline before each line and after the last, a run can match only whole lines.
+  const runs = ['\n'];
+  for (const [index, line] of before.split('\n').entries()) {
+    if (!changed.has(index + 1)) runs.push(`${runs.pop() ?? ''}${line}\n`);
+    else if (runs.length === 1 || runs.at(-1) !== '\n') runs.push('\n');
+  }
+  const text = `\n${after}\n`;
+  const [first = '', ...middle] = runs;
+  const last = middle.pop();
+  if (last === undefined) return text === first;
+  if (!text.startsWith(first)) return false;
+  let position = first.length - 1;
+  for (const run of middle) {
+    const found = text.indexOf(run, position);
+    if (found === -1) return false;
+    position = found + run.length - 1;
+  }
+  return text.endsWith(last) && text.length - last.length >= position;
 }
 
 function replaceSpans(content: string, spans: readonly Span[]): string {

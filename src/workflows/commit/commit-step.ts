@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { hintForGateReports } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import {
   deriveCommitMessage,
@@ -134,9 +135,10 @@ async function warnOfLaterEdits(
   ]);
   const paths = [...touched].filter((path) => uncommitted.has(path));
   if (paths.length === 0) return;
+  const advice = (await hintForGateReports(project.repo, paths)) ?? 'See them: git status';
   project.ui.warn(
     `These files changed while the checks ran: ${joinTruncated(paths)}`,
-    'What was checked is committed, and the later changes are not. See them: git status',
+    `What was checked is committed, and the later changes are not. ${advice}`,
   );
 }
 

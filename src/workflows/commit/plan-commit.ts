@@ -1,5 +1,5 @@
 import { agentName, readPlan } from '../../core/agents/index.ts';
-import { refuseUntrustedGates } from '../../core/gates/index.ts';
+import { hintForGateReports, refuseUntrustedGates } from '../../core/gates/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
   chooseReviewers,
@@ -8,6 +8,7 @@ import {
   loadReviewers,
   readReviewOverrides,
   unreviewedSummary,
+  whyNotSimplify,
   type Reviewer,
   type ReviewLevelChoice,
   type ReviewOverride,
@@ -45,6 +46,8 @@ export interface CommitPlan {
   readonly reviewers: readonly Reviewer[];
   readonly overrides: readonly ReviewOverride[];
   readonly simplifies: boolean;
+  /** Why the simplifiers do not run, although they are turned on. */
+  readonly simplifiersSkipped: string | null;
   /** What the message writer is for. `relevance` runs it only if there is a ticket to compare the files with. */
   readonly writer: 'message' | 'relevance' | null;
   /** The change as it will be committed. The review step replaces it. */
@@ -82,6 +85,8 @@ export async function planCommit(context: CommitContext, change: PendingChange):
   await refuseUntrustedGates(project);
   const added = files.filter(({ status }) => status === 'added').map(({ path }) => path);
   if (added.length > 0 && !options.chain) project.ui.note(`New: ${joinTruncated(added)}`);
+  const ignoreHint = await hintForGateReports(project.repo, added);
+  if (ignoreHint !== null) project.ui.warn('The change may include what a gate wrote.', ignoreHint);
   warnOfInnerRepositories(project, files);
   context.assumesCommit = project.dryRun;
   return plan;
@@ -117,11 +122,13 @@ async function planReview(context: CommitContext, change: PendingChange): Promis
   const hasIntent = worktree.ticket !== null || plan !== null;
   const able = all.filter(({ name }) => hasIntent || name !== INTENT_REVIEWER);
   const reviewers = chosen.level === 'NONE' ? [] : chooseReviewers(able, chosen.level, diff.files);
-  const simplifies = isReviewed && rules.simplify && options.simplify !== false;
+  const maySimplify = isReviewed && hasAgent && rules.simplify && options.simplify !== false;
+  const simplifiersSkipped = maySimplify ? whyNotSimplify(diff.files) : null;
+  const simplifies = maySimplify && simplifiersSkipped === null;
   const mayHaveUnrelated = reviewers.length > 0 && worktree.ticket !== null && diff.files.length > 1;
   const writer = options.message === undefined ? 'message' : mayHaveUnrelated ? 'relevance' : null;
   const outcome = { diff, review: unreviewedSummary(triage), aside: null };
-  return { change, triage, hasAgent, reviewers, overrides, simplifies, writer, outcome };
+  return { change, triage, hasAgent, reviewers, overrides, simplifies, simplifiersSkipped, writer, outcome };
 }
 
 /** `git add` warns of this, but its output is not shown. A new submodule comes with a change to `.gitmodules`. */

@@ -16,6 +16,8 @@ export interface Committed extends CommitDelivery {
   branch: string;
   ticket: string | null;
   review: ReviewSummary;
+  /** Why the simplifiers did not run, although they are turned on. */
+  simplifiersSkipped?: string;
   labels: string[];
   ship: Shipping;
   /** The command that comes next, or the setting `deploy_hint`. */
@@ -44,6 +46,7 @@ export async function buildCommitResult(
     branch: worktree.branch,
     ticket: made?.ticket ?? worktree.ticket,
     review: made?.review ?? planned,
+    simplifiersSkipped: plan?.simplifiersSkipped ?? undefined,
     labels: made?.labels ?? labelsForFiles(project, change.diff.files),
     ship: worktree.shipping,
     ...context.delivery,

@@ -1,10 +1,16 @@
 import type { CiStatus, Forge } from '../../core/contracts/index.ts';
-import { requireGatesPass, runGates, throwUnlessGatesPassed } from '../../core/gates/index.ts';
+import {
+  hintForGateReports,
+  requireGatesPass,
+  runGates,
+  throwUnlessGatesPassed,
+} from '../../core/gates/index.ts';
 import { durationMs } from '../../core/settings/index.ts';
 import type { Progress } from '../../core/ui/index.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
+import { listChanges } from '../../git/status.ts';
 import { failed, paused, type WtxError } from '../../system/errors.ts';
 import { sleep } from '../../system/interruption.ts';
 import { formatDuration, linesOf } from '../../system/text.ts';
@@ -32,6 +38,7 @@ async function runQualityGates(context: FinishContext): Promise<void> {
   const { branch, ticket, port } = context.journal;
   if (!context.start.foreign) {
     await requireGatesPass(project, { path: context.path, branch, ticket, port }, await treeOf(gitDir, head));
+    await warnOfGateReports(context);
     return;
   }
   const message = "The quality gates would run someone else's code on this machine. Run them?";
@@ -45,6 +52,13 @@ async function runQualityGates(context: FinishContext): Promise<void> {
   await withScratchCheckout(project.repo, project.repo.mainPath, tree, async (path) =>
     throwUnlessGatesPassed(await runGates(project, { path, branch, ticket, port })),
   );
+}
+
+/** Such a file does not stop the merge, but it would keep the worktree from being removed, or stop a rerun. */
+async function warnOfGateReports(context: FinishContext): Promise<void> {
+  const paths = (await listChanges(context.path)).map(({ path }) => path);
+  const hint = await hintForGateReports(context.project.repo, paths);
+  if (hint !== null) context.warn(hint);
 }
 
 /** Waits for CI on exactly the commit being finished, or until the pull request is no longer open. */

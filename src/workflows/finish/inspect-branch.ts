@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { requireAgent } from '../../core/agents/index.ts';
 import { unpushedSubmodulesRefusal } from '../../core/forge/index.ts';
-import { refuseUntrustedGates } from '../../core/gates/index.ts';
+import { hintForGateReports, refuseUntrustedGates } from '../../core/gates/index.ts';
 import { deliverWaitingWrites } from '../../core/tickets/index.ts';
 import { describeMissingGitHooks, isolateDependencies } from '../../core/worktrees/index.ts';
 import { mainCheckoutPath } from '../../git/main-checkout.ts';
@@ -68,7 +68,7 @@ async function refuseUnlessFinishable(context: FinishContext): Promise<void> {
   const { worktree, foreign } = context.start;
   // A submodule that is still behind would pass for an uncommitted change, and committing that would revert it.
   if (worktree?.isMissing === false && !project.dryRun) await resumeSubmoduleUpdate(worktree.path);
-  if (worktree && !(await isPausedInMerge(context))) await refuseUnlessClean(worktree);
+  if (worktree && !(await isPausedInMerge(context))) await refuseUnlessClean(context, worktree);
   if (pullRequest?.state === 'merged') return;
   if (pullRequest?.state === 'closed') {
     throw failed('request_closed', `${pullRequest.url} was closed without being merged.`, {
@@ -86,7 +86,10 @@ async function refuseUnlessFinishable(context: FinishContext): Promise<void> {
   if (!foreign || options.trust) await refuseUntrustedGates(project);
 }
 
-async function refuseUnlessClean({ path, branch, isMissing, operation }: Worktree): Promise<void> {
+async function refuseUnlessClean(
+  { project }: FinishContext,
+  { path, branch, isMissing, operation }: Worktree,
+): Promise<void> {
   if (isMissing) {
     throw refused('worktree_missing', `${path} is missing.`, {
       hint: `Restore it, or forget it and keep the branch: wt remove ${shellWord(branch ?? path)}`,
@@ -100,9 +103,13 @@ async function refuseUnlessClean({ path, branch, isMissing, operation }: Worktre
   const changes = await listChanges(path);
   // Only a dry run gets here with an unfinished write, which the real one reverts first.
   if (changes.length === 0 || (await hasUnfinishedWrite(path))) return;
+  const ignoreHint = await hintForGateReports(
+    project.repo,
+    changes.map((change) => change.path),
+  );
   throw refused('uncommitted_changes', `${path} has ${plural(changes.length, 'uncommitted change')}.`, {
     details: truncateList(changes.map((change) => singleLine(change.path))),
-    hint: 'Commit them first: wt commit',
+    hint: ignoreHint === null ? 'Commit them first: wt commit' : `${ignoreHint} Then: wt commit`,
   });
 }
 

@@ -73,3 +73,6 @@ export function committedFiles(repo: Folder) {
 /** A gate that counts its runs in `$HOME/<name>`. */
 export const counting = (name: string, command = 'true') => `echo >> "$HOME/${name}"; ${command}`;
 export const runsOf = (box: Sandbox, name: string) => (box.home.has(name) ? box.home.read(name).length : 0);
+
+/** Makes a change long enough for the simplifiers to run. */
+export const FILLER = { 'filler.js': 'line();\n'.repeat(6) };

@@ -17,7 +17,9 @@ async function scene() {
   const model = (await standIn(box))
     .when(/reuse simplifier/, edits(['a.js', 'long', 'short']))
     .when(/message writer/, { answer: { type: 'feat', summary: 'greet', unrelated } });
-  repo.write({ 'a.js': 'long\n', 'part.js': 'staged\n', 'stray.md': 'stray\n' }).git('add', '--all');
+  repo
+    .write({ 'a.js': 'long\n', 'part.js': 'staged\n', 'stray.md': 'stray\n'.repeat(6) })
+    .git('add', '--all');
   repo.write({ 'part.js': 'staged\nunstaged\n' });
   for (const name of HOOKS) hook(repo, name, killIf(`in ${name}`));
 
@@ -39,7 +41,7 @@ test('killed at any step, gate or hook of git and run again, commit ends as if u
   expect(end.litter).toEqual([]);
   expect(end.outside).toMatchObject({
     pushed: 'feat: greet (ENG-1)\n\na.js\npart.js',
-    files: ['short\n', 'staged\nunstaged\n', 'stray\n'],
+    files: ['short\n', 'staged\nunstaged\n', 'stray\n'.repeat(6)],
     comments: 1,
     agents: 6,
   });

@@ -5,7 +5,7 @@ import { ScriptedModel } from '../../support/claude/model.ts';
 import { ForgeServer } from '../../support/forge/server.ts';
 import { LinearServer } from '../../support/linear/server.ts';
 import { Sandbox } from '../../support/sandbox.ts';
-import { agreeable, edits, findings, takeAgents } from './fixtures.ts';
+import { agreeable, edits, FILLER, findings, takeAgents } from './fixtures.ts';
 
 /** A repository with a trusted profile and a remote, Linear, and the real Claude Code. */
 async function project(context: TestContext, workflow: object, files = {}) {
@@ -93,7 +93,7 @@ test('one validation script', async (context) => {
   expect(model.calls).toEqual([]);
 
   const { review } = await worktree
-    .write({ 'auth.js': 'if (x === true) go();\n' })
+    .write({ ...FILLER, 'auth.js': 'if (x === true) go();\n' })
     .json('commit', '-m', 'fix: go');
   expect(review).toMatchObject({ level: 'LIGHT', verdict: 'pass', simplified: [{ file: 'auth.js' }] });
   expect(remote.git('show', 'feat/ENG-1:auth.js')).toBe('if (x) go();');

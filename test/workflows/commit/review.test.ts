@@ -19,7 +19,7 @@ test('reviewers, simplifiers and the writer all run at once, read-only, on one d
     };
   });
   repo.write({
-    'auth.js': 'export const greeting = 1;\n',
+    'auth.js': `export const greeting = 1;\n${'greet();\n'.repeat(5)}`,
     '.wtx/plan.md': '- [x] Say hello\n',
     '.git/info/exclude': '.wtx',
   });

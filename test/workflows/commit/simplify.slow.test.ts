@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import {
   counting,
   edits,
+  FILLER,
   findings,
   hook,
   onBranch,
@@ -18,7 +19,7 @@ test('an edit is applied and shown, then the gates and only the affected reviewe
   const { box, repo } = onBranch({ quality_gates: [counting('gate')] });
   const model = (await standIn(box)).when(/reuse simplifier/, edits(['a.js', 'x === true', 'x']));
   model.when(/ui-consistency reviewer/, findings({ file: 'Cart.tsx', severity: 'minor' }));
-  repo.write({ 'a.js': 'if (x === true) go();\n', 'Cart.tsx': 'cart\n' });
+  repo.write({ ...FILLER, 'a.js': 'if (x === true) go();\n', 'Cart.tsx': 'cart\n' });
 
   const { stdout, stderr } = await repo.wtx(...COMMIT);
   expect(stderr).toContain('- x === true\n  + x');
@@ -39,7 +40,7 @@ test('an edit is applied and shown, then the gates and only the affected reviewe
 test('edits are reverted when the gates then fail, and when no commit comes of them', async () => {
   const { box, repo } = onBranch({}, { 'a.js': '' });
   const model = (await standIn(box)).when(/quality simplifier/, edits(['a.js', 'needed', 'broken']));
-  const before = stateOf(repo.write({ 'a.js': 'needed\n' }));
+  const before = stateOf(repo.write({ ...FILLER, 'a.js': 'needed\n' }));
 
   hook(repo, 'pre-commit', 'grep -q needed a.js');
   expect(await repo.error(1, ...COMMIT)).toMatchObject({ code: 'commit_failed' });
@@ -58,11 +59,17 @@ test('edits are reverted when the gates then fail, and when no commit comes of t
 
 test('an edit reaches nothing but the changed lines of a wholly staged, regular file', async () => {
   const long = `top\n${'middle\n'.repeat(20)}`;
-  const { box, repo } = onBranch({}, { 'old.js': 'old\n', 'long.js': long });
+  const { box, repo } = onBranch({}, { 'old.js': 'old\n', 'long.js': long, 'near.js': 'context\n' });
   box.root.write({ 'outside.js': 'outside\n' });
   symlinkSync('../outside.js', `${repo.path}/link.js`);
   repo
-    .write({ 'part.js': 'staged\n', 'long.js': `${long}end\n`, 'dos.js': 'one\r\ntwo\r\n' })
+    .write({
+      ...FILLER,
+      'near.js': 'context\nnew\n',
+      'part.js': 'staged\n',
+      'long.js': `${long}end\n`,
+      'dos.js': 'one\r\ntwo\r\n',
+    })
     .git('add', '--all');
   repo.write({ 'part.js': 'staged\nunstaged\n' });
   const model = await standIn(box);
@@ -75,6 +82,9 @@ test('an edit reaches nothing but the changed lines of a wholly staged, regular 
       ['part.js', 'staged', 'x'],
       ['long.js', 'top', 'x'],
       ['long.js', 'middle', 'x'],
+      ['near.js', 'context', 'x'],
+      ['near.js', 'context\nnew', 'x\nnew'],
+      ['near.js', 'context\nnew', 'context\nnewer'],
       ['./dos.js', 'one\ntwo', '$&\nthree'],
       ['dos.js', 'two', 'x'],
     ),
@@ -83,7 +93,8 @@ test('an edit reaches nothing but the changed lines of a wholly staged, regular 
   model.when(/code reviewer/, ({ cwd = '' }) => ((seen = repo.at(cwd).read('part.js')), findings()));
 
   const { stderr } = await repo.wtx(...COMMIT);
-  expect(stderr.match(/Skipped an edit/g)).toHaveLength(7);
+  expect(stderr.match(/Skipped an edit/g)).toHaveLength(9);
+  expect(repo.git('show', 'HEAD:near.js')).toBe('context\nnewer');
   expect(seen).toBe('staged\n');
   expect(['dos.js', 'part.js', 'link.js'].map((name) => repo.read(name))).toEqual([
     '$&\r\nthree\r\n',
@@ -94,4 +105,15 @@ test('an edit reaches nothing but the changed lines of a wholly staged, regular 
     committed: 'staged',
     status: ' M part.js',
   });
+});
+
+test('a few lines get no simplifiers, and one line in a sensitive path is still reviewed in full', async () => {
+  const { box, repo } = onBranch();
+  const model = await standIn(box);
+  repo.write({ 'auth.js': 'allow();\n' });
+
+  expect((await repo.wtx(...COMMIT, '--dry-run')).stdout).toMatch(/Simplifiers +skipped/);
+  const { stdout } = await repo.wtx(...COMMIT);
+  expect(stdout).toMatch(/Review +pass · FULL.*\nSimplified +skipped, since the change adds only 1 line/);
+  expect(takeAgents(model)).toEqual(['code reviewer', 'security reviewer']);
 });

@@ -1,4 +1,4 @@
-import { edits, findings, onBranch, standIn } from '../../../workflows/commit/fixtures.ts';
+import { edits, FILLER, findings, onBranch, standIn } from '../../../workflows/commit/fixtures.ts';
 import { ForgeServer } from '../../../support/forge/server.ts';
 import { LinearServer } from '../../../support/linear/server.ts';
 import type { Scene } from '../scene.ts';
@@ -32,7 +32,7 @@ export const committing: Scene = {
     model
       .when(/reuse simplifier/, edits(['a.js', 'long', 'short']))
       .when(/message writer/, { answer: { type: 'feat', summary: 'greet', unrelated } });
-    repo.write({ 'stray.md': 'stray\n' });
+    repo.write({ ...FILLER, 'stray.md': 'stray\n' });
     await cli.print(repo, 'commit --review FULL --unrelated move --yes');
     await cli.print(repo, 'commit', { when: 'nothing has changed' });
 
