@@ -20,6 +20,8 @@ interface HeadlessRun {
 }
 
 const PROGRESS_LENGTH = 60;
+/** In characters, for one run. An agent that prints without end must not fill the disk. */
+const MOST_LOGGED = 5_000_000;
 
 export async function runHeadlessAgent(project: Project, run: HeadlessRun): Promise<void> {
   const { worktree, session, limits } = run;
@@ -31,6 +33,7 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
     onFile(logPath, () =>
       appendFileSync(log, `${new Date().toISOString()} ${printable(hideSecrets(line))}\n`),
     );
+  let logged = 0;
   try {
     write(session.resume === undefined ? 'Started.' : 'Resumed.');
     const outcome = await ui.track(`Implement ${worktree.ticket ?? worktree.path}`, (progress) =>
@@ -40,7 +43,10 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
         // wtx runs these on the agent's work anyway, so letting it do so gives it nothing new.
         commands: settings.workflow.quality_gates.flat(),
         onEvent: (line) => {
+          if (logged > MOST_LOGGED) return;
+          logged += line.length;
           write(line);
+          if (logged > MOST_LOGGED) write('The rest of what this run says and does is not logged.');
           progress(singleLine(hideSecrets(line)).slice(0, PROGRESS_LENGTH));
         },
       }),
