@@ -9,3 +9,9 @@ export function gitDirOf(worktreePath: string): string {
   const pointer = /^gitdir: (.+)/.exec(text ?? '')?.[1];
   return pointer ? resolve(worktreePath, pointer) : dotGit;
 }
+
+/** The git directory that all of a repository's worktrees share, read from one of them without starting git. */
+export function commonDirOf(worktreePath: string): string {
+  const gitDir = gitDirOf(worktreePath);
+  return resolve(gitDir, unlessAbsent(() => readFileSync(join(gitDir, 'commondir'), 'utf8'))?.trim() ?? '.');
+}

@@ -14,6 +14,7 @@ import { loadProvidedFileCheck } from '../../src/core/worktrees/setup/provided-f
 import { readSpareSeal, spareWithId } from '../../src/core/worktrees/spare/store.ts';
 import { readTrashEntry } from '../../src/core/trash/trash-entry.ts';
 import { readOmittedFiles } from '../../src/core/trash/shrink.ts';
+import { readCheckpoint, readCurrentTurn } from '../../src/core/checkpoints/index.ts';
 import { readSubmoduleUpdate } from '../../src/git/submodules.ts';
 import { readUnfinishedWrite } from '../../src/git/unfinished-write.ts';
 import { readLastLocation } from '../../src/git/last-location.ts';
@@ -66,6 +67,16 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     source: 'git/submodules.ts',
     at: '.git/wtx-submodule-update.json',
     open: (_, { path }) => readSubmoduleUpdate(path),
+  },
+  checkpoint: {
+    source: 'core/checkpoints/checkpoint-files.ts',
+    at: '.git/wtx-checkpoints/20260102T030405000Z-abcdef.json',
+    open: (_, root) => readCheckpoint(root.at('.git').path, '20260102T030405000Z-abcdef'),
+  },
+  'agent-turn': {
+    source: 'core/checkpoints/current-turn.ts',
+    at: '.git/wtx-checkpoints/turn.json',
+    open: (_, { path }) => readCurrentTurn(path),
   },
   'last-move': {
     source: 'core/worktrees/navigation.ts',

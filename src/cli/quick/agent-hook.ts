@@ -17,5 +17,7 @@ export async function answerAgentHook([, job, pid]: readonly string[]): Promise<
   if (stdout !== undefined) printDirectly(stdout);
   if (stderr !== undefined) printErrorDirectly(stderr);
   if (exitCode !== undefined) process.exitCode = exitCode;
+  // A checkpoint that took too long leaves its git running, and the agent must not wait for that.
+  if (answer.warning !== undefined) process.exit();
   return true;
 }

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { locateFromFiles } from '../../git/names/from-files.ts';
 import { fieldOf, textField } from '../../system/plain-json.ts';
 import { peekRecord, peekStage, type Stage } from '../branches/index.ts';
-import { branchDataPath, dataPath } from '../storage/index.ts';
+import { branchDataPath, dataPath, PLAN_FILE } from '../storage/index.ts';
 import { LAUNCH_RECORD_FILE, peekAgentState, type AgentState } from '../worktrees/index.ts';
-import { parsePlan, PLAN_FILE, planProgress, type PlanProgress } from './plan.ts';
+import { parsePlan, planProgress, type PlanProgress } from './plan.ts';
 
 /** Where the work in a directory stands, as far as a few small files tell. */
 export interface BriefStatus {

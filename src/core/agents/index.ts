@@ -4,8 +4,9 @@ export { readBriefStatus, type BriefStatus } from './brief-status.ts';
 export { wasAgentCutOff, whereAgentRuns } from './claim-launch.ts';
 export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
 export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
+export { findDiscardedWork } from './commit-guard/discarding-commands.ts';
 export { endAgent } from './end-agent.ts';
-export { AGENT_FILES_FOLDER, FAILURES_FILE, TICKET_FILE } from './file-names.ts';
+export { AGENT_FILES_FOLDER, FAILURES_FILE, PLAN_FILE, TICKET_FILE } from '../storage/index.ts';
 export { findAgentProcesses, type AgentProcesses } from './find-processes.ts';
 export {
   agentFolder,
@@ -50,7 +51,7 @@ export {
   wasRequestShown,
   type AgentRequest,
 } from './pending-requests.ts';
-export { openTasks, PLAN_FILE, planProgress, readPlan, type PlanProgress, type PlanTask } from './plan.ts';
+export { openTasks, planProgress, readPlan, type PlanProgress, type PlanTask } from './plan.ts';
 export { postWaitingMessages } from './post-messages.ts';
 export { agentName, checkAgentInstalled, requireAgent } from './require-agent.ts';
 export type { HeadlessLimits } from './run-headless.ts';

@@ -3,6 +3,7 @@ import { isWithin } from '../../system/files.ts';
 import { wasTerminated } from '../../system/interruption.ts';
 import { isAlive } from '../../system/liveness.ts';
 import { readRecord } from '../branches/index.ts';
+import { withTurnCheckpoints } from '../checkpoints/index.ts';
 import type { Agent, AgentSession } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import { ticketImageFolders } from '../tickets/index.ts';
@@ -111,11 +112,12 @@ async function runSession(
     resume,
     stdout: options.stdout,
   };
-  const run =
+  const run = (): Promise<void> =>
     options.mode === 'headless'
       ? runHeadlessAgent(project, { worktree, launchId, session, limits: options })
       : runInTerminal(project, agent, session);
-  await run.finally(() => throwIfEndedOnPurpose(project, worktree));
+  const turn = { path: worktree.path, prompt: session.prompt ?? '' };
+  await withTurnCheckpoints(project.ui, turn, run).finally(() => throwIfEndedOnPurpose(project, worktree));
   if (readAgentReport(folder)?.launchId !== launchId) dropOpeningMessages(folder, opening);
   return opening.messages;
 }

@@ -2,8 +2,6 @@ import { join } from 'node:path';
 import { readText } from '../../system/files.ts';
 import { PLAN_FILE } from '../storage/index.ts';
 
-export { PLAN_FILE } from '../storage/index.ts';
-
 export interface ImplementationPlan {
   markdown: string;
   tasks: PlanTask[];

@@ -1,6 +1,6 @@
 import type { Stage } from '../branches/index.ts';
-import { TICKET_FILE } from './file-names.ts';
-import { openTasks, PLAN_FILE, readPlan } from './plan.ts';
+import { PLAN_FILE, TICKET_FILE } from '../storage/index.ts';
+import { openTasks, readPlan } from './plan.ts';
 import { fenceUntrusted, UNTRUSTED_NOTICE } from './untrusted-text.ts';
 
 /** An agent may cut what a hook prints at 10,000 characters. */

@@ -12,12 +12,13 @@ import {
   type Snapshot,
   type SnapshotChange,
 } from '../../git/worktree-snapshot/snapshot.ts';
+import { hasCode } from '../../system/errors.ts';
 import { listFolderOrEmpty } from '../../system/lenient-reads.ts';
 import { fieldOf, peekJson, replaceJson, textField } from '../../system/plain-json.ts';
 
 const FORMAT = 1;
 const RECORD_NAME = /^(\d{8}T\d{9}Z-[0-9a-f]{6})\.json$/;
-const KINDS = ['before_turn', 'turn', 'before_command', 'before_restore'] as const;
+const KINDS = ['before_turn', 'turn', 'before_command', 'before_restore', 'exit'] as const;
 const OUTCOMES = ['done', 'interrupted', 'failed'] as const;
 
 export type TurnOutcome = (typeof OUTCOMES)[number];
@@ -70,7 +71,12 @@ export function readCheckpoint(gitDir: string, id: string): Checkpoint | null {
 }
 
 export function writeCheckpoint(gitDir: string, checkpoint: Checkpoint): void {
-  mkdirSync(checkpointFolder(gitDir), { recursive: true, mode: 0o700 });
+  // Never `recursive`, which would make a git directory anew that has just gone into the trash.
+  try {
+    mkdirSync(checkpointFolder(gitDir), { mode: 0o700 });
+  } catch (error) {
+    if (!hasCode(error, 'EEXIST')) throw error;
+  }
   replaceJson(checkpointFile(gitDir, checkpoint.id), FORMAT, checkpoint);
 }
 

@@ -1,4 +1,5 @@
 import { decodeBytePath } from '../../system/byte-paths.ts';
+import { messageOf, WtxError } from '../../system/errors.ts';
 import { plural, shorten, singleLine } from '../../system/text.ts';
 import type { Checkpoint } from './checkpoint-files.ts';
 
@@ -14,6 +15,7 @@ export function describeCheckpoint(checkpoint: Checkpoint): string {
     turn: `after ${turn}${outcome === 'done' || outcome === null ? '' : ` (${outcome})`}`,
     before_command: `before ${subject}`,
     before_restore: `before restoring ${subject}`,
+    exit: 'when the agent exited',
   }[kind];
   const changed = checkpoint.changes.map(({ path }) => path);
   const files = kind === 'turn' && changeCount > 0 ? `: ${nameSome(changed, changeCount)}` : '';
@@ -24,4 +26,11 @@ export function describeCheckpoint(checkpoint: Checkpoint): string {
 function nameSome(paths: readonly string[], count: number): string {
   const named = paths.slice(0, FILES_NAMED).map(singleLine).join(', ');
   return count > FILES_NAMED ? `${named} and ${plural(count - FILES_NAMED, 'more file')}` : named;
+}
+
+/** The warning for a checkpoint that could not be taken. */
+export function describeCheckpointFailure(error: unknown): string {
+  const details = error instanceof WtxError ? error.details.slice(0, 1) : [];
+  const reason = singleLine([messageOf(error), ...details].join(' '));
+  return `wtx could not take a checkpoint, so wt undo cannot return to this point: ${reason}`;
 }

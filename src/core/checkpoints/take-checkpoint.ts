@@ -53,7 +53,7 @@ export async function saveCheckpoint(
       id,
       at,
       kind,
-      subject: shorten(hideSecrets(subject.trim()), LONGEST_SUBJECT),
+      subject: subjectToStore(subject),
       outcome: outcome ?? null,
     },
     changes: changes.slice(0, CHANGES_KEPT),
@@ -69,6 +69,10 @@ export async function saveCheckpoint(
   writeCheckpoint(gitDir, checkpoint);
   await dropOldCheckpoints(worktreePath);
   return checkpoint;
+}
+
+export function subjectToStore(text: string): string {
+  return shorten(hideSecrets(text.trim()), LONGEST_SUBJECT);
 }
 
 /** The first checkpoint has only its uncommitted files to show. So has one whose forerunner has lost its objects. */

@@ -47,6 +47,8 @@ export interface AgentHookAnswer {
   block?: string;
   /** Text for the model to read. */
   context?: string;
+  /** Text for the person to read. */
+  warning?: string;
   /** Refuses to let the turn end, and tells the model why. */
   keepGoing?: string;
   /** The turn ends, but nobody is notified, because wtx itself will take the next step. */

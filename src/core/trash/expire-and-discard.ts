@@ -7,7 +7,9 @@ import { hasCode, messageOf, WtxError } from '../../system/errors.ts';
 import { exists, listDirectory, unlessMissing } from '../../system/files.ts';
 import { removeFolder } from '../../system/folders.ts';
 import { selfCommand } from '../../system/installation.ts';
+import { listFolderOrEmpty } from '../../system/lenient-reads.ts';
 import { startInBackground } from '../../system/process.ts';
+import { releaseCheckpointsIn, releaseOrphanedCheckpoints } from '../checkpoints/index.ts';
 import { withRepositoryLock } from '../operations/index.ts';
 import type { Project } from '../project/index.ts';
 import { durationMs } from '../settings/index.ts';
@@ -24,6 +26,7 @@ import {
 } from './trash-entry.ts';
 
 const DISCARDED_PREFIX = 'discarded-';
+const SHORTEST_ORPHAN_AGE_MS = 3_600_000;
 
 /** The slow part of a removal, left to a wtx that nobody waits for. If that is killed, the next one catches up. */
 export function tidyTrashInBackground({ repo, dryRun }: Project): void {
@@ -46,6 +49,16 @@ export async function tidyTrash(project: Project): Promise<void> {
     });
   }
   await sweepDiscardedEntries(repo);
+  await expireOrphanedCheckpoints(project);
+}
+
+/** A worktree that git itself removed leaves the refs of its checkpoints. They last as long as a trash entry would. */
+function expireOrphanedCheckpoints({ repo, settings }: Project): Promise<void> {
+  // A checkpoint's refs are written just before its file, so a new one must not be taken for an orphan.
+  const age = Math.max(durationMs(settings.trash.keep), SHORTEST_ORPHAN_AGE_MS);
+  return releaseOrphanedCheckpoints(repo, new Date(Math.max(0, Date.now() - age)), () =>
+    listFolderOrEmpty(trashPath(repo)).map((name) => trashPath(repo, name, 'admin')),
+  );
 }
 
 export function trashEntryExpiry({ settings }: Project, entry: TrashEntry): Date {
@@ -90,6 +103,7 @@ function eraseDiscarded(repo: Repository, id: string): Promise<WtxError | null> 
   return withRepositoryLock(repo, { kind: 'discard', subject: id }, async () => {
     const pins = (await listRefs(repo.commonDir, `refs/wtx/trash/${id}`)).map(({ name }) => name);
     await deleteRefs(repo.commonDir, pins);
+    await releaseCheckpointsIn(repo, trashPath(repo, DISCARDED_PREFIX + id, 'admin'));
     try {
       await removeFolder(trashPath(repo, DISCARDED_PREFIX + id));
       return null;

@@ -8,6 +8,13 @@ import type { HookedAgent, HookReaction } from './reaction.ts';
 import { collectMessages, ringForWaitingMessages, takeMessages, watchMailbox } from './receive-messages.ts';
 import { recordOutcome, recordState } from './record-state.ts';
 import { remindOfTask } from './remind-of-task.ts';
+import {
+  noteActivity,
+  saveAfterTurn,
+  saveBeforeDiscard,
+  saveBeforeTurn,
+  saveUnendedTurn,
+} from './take-checkpoints.ts';
 import { wakeForMessage } from './wake-for-message.ts';
 
 type EventKind = AgentHookEvent['kind'];
@@ -22,25 +29,25 @@ const GUARDS: readonly HookReaction<'before_command'>[] = [guardAnswers, guardCo
 const REACTIONS: { [Kind in EventKind]: readonly HookReaction<Kind>[] } = {
   session_started: [watchMailbox, remindOfTask],
 
-  turn_started: [collectMessages],
+  turn_started: [saveBeforeTurn, collectMessages],
 
-  before_command: [],
+  before_command: [saveBeforeDiscard, noteActivity],
 
-  before_edit: [],
+  before_edit: [noteActivity],
 
-  tool_finished: [closeFinishedRequest, collectMessages],
+  tool_finished: [noteActivity, closeFinishedRequest, collectMessages],
 
   asks: [openRequest, awaitAnswer],
 
   shows_dialog: [],
 
-  turn_ended: [closeAllRequests, ringForWaitingMessages],
+  turn_ended: [saveAfterTurn, closeAllRequests, ringForWaitingMessages],
 
-  turn_failed: [closeAllRequests, ringForWaitingMessages],
+  turn_failed: [saveAfterTurn, closeAllRequests, ringForWaitingMessages],
 
   checks_mailbox: [wakeForMessage],
 
-  session_ended: [],
+  session_ended: [saveUnendedTurn],
 };
 
 const UNCHECKED: AgentHookAnswer = { block: 'wtx could not check this command, so it was not run.' };

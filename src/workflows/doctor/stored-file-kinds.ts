@@ -2,6 +2,7 @@
 import { basename, dirname } from 'node:path';
 import { readLaunchRecord, TASK_FORMAT } from '../../core/agents/index.ts';
 import { FINISH_JOURNAL_FORMAT, RECORD_FILE, RECORD_FORMAT, TASK_FILE } from '../../core/branches/index.ts';
+import { checkpointFolder, readCheckpoint, readCurrentTurn } from '../../core/checkpoints/index.ts';
 import { HOMES_FORMAT } from '../../core/location/index.ts';
 import { OPERATION_LOG_FORMAT } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
@@ -117,6 +118,17 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     ...checkouts.flatMap((path) => [
       { folder: gitDirOf(path), pattern: 'wtx-unfinished-write.json', read: () => readUnfinishedWrite(path) },
       { folder: gitDirOf(path), pattern: 'wtx-submodule-update.json', read: () => readSubmoduleUpdate(path) },
+      {
+        folder: checkpointFolder(gitDirOf(path)),
+        pattern: '2*.json',
+        read: (file: string) =>
+          reportDamageUnless(file, readCheckpoint(gitDirOf(path), basename(file, '.json')) !== null),
+      },
+      {
+        folder: checkpointFolder(gitDirOf(path)),
+        pattern: 'turn.json',
+        read: (file: string) => reportDamageUnless(file, readCurrentTurn(path) !== null),
+      },
     ]),
   ];
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { addAgentCost, agentName, fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
+import { withTurnCheckpoints } from '../../core/checkpoints/index.ts';
 import { withTicketInSubject } from '../../core/versioning/index.ts';
 import { commitStaged } from '../../git/make-commit.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
@@ -50,8 +51,10 @@ export async function askAgentToFix(context: FinishContext, ...task: string[]): 
   context.fixesLeft -= 1;
   const before = await treeOfFiles(path);
   const prompt = [ROLE_PROMPT, UNTRUSTED_NOTICE, ...task].join('\n\n');
-  const reply = await project.ui.track('fixer', () =>
-    agent.ask({ role: 'fixer', cwd: path, access: 'edit', prompt, answer, foreign: start.foreign }),
+  const reply = await withTurnCheckpoints(project.ui, { path, prompt: 'wt finish --fix' }, () =>
+    project.ui.track('fixer', () =>
+      agent.ask({ role: 'fixer', cwd: path, access: 'edit', prompt, answer, foreign: start.foreign }),
+    ),
   );
   await addAgentCost(project.repo, journal.branch, reply.costUsd);
   if (!reply.ok) project.ui.warn(`The fixer failed, because ${reply.reason}`);

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import type { Project } from '../../core/project/index.ts';
+import { AGENT_FILES_FOLDER } from '../../core/storage/index.ts';
 import { findDotGits, holdsUniqueWork, loadProvidedFileCheck } from '../../core/worktrees/index.ts';
 import { EMPTY_INDEX, listHiddenEdits, outlineIndex, type IndexOutline } from '../../git/index-entries.ts';
 import { listChangedAndIgnored } from '../../git/status.ts';
@@ -45,6 +46,8 @@ export async function readWorktreeContents(
     .map((name) => name.slice(0, -1));
   const innerRepositories: string[] = [];
   for (const inner of folders.flatMap((folder) => findDotGits(path, folder)).map(decodeBytePath)) {
+    // The plan's folder is an empty repository only so that `git clean` passes over it.
+    if (inner === AGENT_FILES_FOLDER) continue;
     if (await holdsUniqueWork(join(path, inner), path)) innerRepositories.push(inner);
   }
   const changes = [...new Set([...changed, ...hidden])].map(decodeBytePath);

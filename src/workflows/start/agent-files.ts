@@ -11,6 +11,7 @@ import {
 } from '../../core/agents/index.ts';
 import { excludePath } from '../../git/exclude.ts';
 import { listTrackedFiles } from '../../git/list-files.ts';
+import { shieldFromClean } from '../../git/shield-from-clean.ts';
 import { refused } from '../../system/errors.ts';
 import { readText, unlessMissing, writeAtomically } from '../../system/files.ts';
 import type { StartContext } from './context.ts';
@@ -31,6 +32,7 @@ export async function prepareAgentFolder({ project, worktree }: StartContext): P
     });
   }
   await excludePath(project.repo, AGENT_FILES_FOLDER);
+  await shieldFromClean(worktree.path, AGENT_FILES_FOLDER);
 }
 
 /** Stores untrusted text. The file itself marks it as such, since an agent may read it long after the prompt is forgotten. */

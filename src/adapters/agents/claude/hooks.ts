@@ -36,18 +36,19 @@ export function readClaudeHookEvent(payload: unknown, job?: string): AgentHookEv
 }
 
 export function claudeHookReply(payload: unknown, answer: AgentHookAnswer): ClaudeHookReply {
-  const { block = answer.wake, context, keepGoing, decision, watch } = answer;
+  const { block = answer.wake, context, keepGoing, decision, watch, warning } = answer;
   if (block !== undefined) return { stderr: `${block}\n`, exitCode: BLOCK };
-  const print = (reply: object): ClaudeHookReply => ({ stdout: `${JSON.stringify(reply)}\n` });
+  const print = (reply: object): ClaudeHookReply => ({
+    stdout: `${JSON.stringify({ ...reply, systemMessage: warning })}\n`,
+  });
   if (keepGoing !== undefined)
     return print({ decision: 'block', reason: [context, keepGoing].filter(Boolean).join('\n\n') });
   const hookEventName = textField(payload, 'hook_event_name');
   if (decision !== undefined)
     return print({ hookSpecificOutput: { hookEventName, decision: permissionDecision(payload, decision) } });
   const watchPaths = watch === undefined ? undefined : [watch];
-  return (context ?? watch) === undefined
-    ? {}
-    : print({ hookSpecificOutput: { hookEventName, additionalContext: context, watchPaths } });
+  if ((context ?? watch) === undefined) return warning === undefined ? {} : print({});
+  return print({ hookSpecificOutput: { hookEventName, additionalContext: context, watchPaths } });
 }
 
 function factsOf(payload: unknown): AgentHookFacts | null {

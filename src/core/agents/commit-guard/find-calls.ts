@@ -1,4 +1,4 @@
-// Finds the calls of git and wtx in a shell script, through wrappers, nested shells and `wt exec`.
+// Finds the calls of git, wtx and other programs in a shell script, through wrappers, nested shells and `wt exec`.
 import { parseShellCommands } from './parse-shell.ts';
 
 type Words = readonly string[];
@@ -22,42 +22,63 @@ export interface WatchedCall {
   args: Words;
 }
 
+export interface ProgramCall extends Omit<WatchedCall, 'program'> {
+  program: string;
+  /** Another program starts it, such as `xargs`. */
+  isWrapped: boolean;
+}
+
 interface CallSearch {
-  judge: (call: WatchedCall) => string | null;
+  otherPrograms: Words;
   /** Words that were checked already. Nested wrappers could otherwise time the hook out, which blocks nothing. */
   seen: Set<string>;
 }
 
-/** The first name that `judge` gives to a call in the script. */
-export function findWatchedCall(script: string, judge: CallSearch['judge']): string | null {
-  return findInScript(script, { judge, seen: new Set() });
+/** The first name that `judge` gives to a call of git or wtx in the script. */
+export function findWatchedCall(script: string, judge: (call: WatchedCall) => string | null): string | null {
+  const names = listCalls(script).map(({ program, subcommand, args }) =>
+    judge({ program: program === 'git' ? 'git' : 'wtx', subcommand, args }),
+  );
+  return names.find((name) => name !== null) ?? null;
 }
 
-function findInScript(script: string, search: CallSearch): string | null {
+/** The calls of git, wtx and the other programs, in the script's order. */
+export function listCalls(script: string, otherPrograms: Words = []): ProgramCall[] {
+  return listInScript(script, { otherPrograms, seen: new Set() });
+}
+
+function listInScript(script: string, search: CallSearch): ProgramCall[] {
   const commands = parseShellCommands(script);
   const input = commands.flatMap((command) => command.input);
-  return firstFound(commands, ({ words }) => findInWords(words, input, search));
+  return commands.flatMap(({ words }) => listInWords(words, input, search));
 }
 
-function findInWords(words: Words, input: Words, search: CallSearch): string | null {
-  const key = JSON.stringify([words, input]);
-  if (search.seen.has(key)) return null;
-  search.seen.add(key);
+function listInWords(words: Words, input: Words, search: CallSearch, isWrapped = false): ProgramCall[] {
   const first = words.findIndex((word) => !/^\w+\+?=/.test(word));
-  if (first === -1) return null;
+  if (first === -1) return [];
   const [program = '', ...args] = words.slice(first);
   const [name, subcommand] = [programName(program), subcommandOf(args) ?? ''];
-  if (name === 'git') return search.judge({ program: 'git', subcommand, args });
-  if (WTX.includes(name)) {
-    return subcommand === 'exec'
-      ? findInWords(args.slice(args.lastIndexOf('--') + 1), input, search)
-      : search.judge({ program: 'wtx', subcommand, args });
-  }
-  if (name === 'eval') return findInScript(args.join(' '), search);
-  if (SHELLS.includes(name)) return firstFound([...args, ...input], (script) => findInScript(script, search));
-  if (!WRAPPERS.has(name)) return null;
-  const starts = args.flatMap((word, index) => (WATCHED.includes(programName(word)) ? [index] : []));
-  return firstFound(starts, (index) => findInWords(args.slice(index), input, search));
+  const isWtx = WTX.includes(name);
+  const isListed = name === 'git' || (isWtx && subcommand !== 'exec') || search.otherPrograms.includes(name);
+  const own = isListed ? [{ program: isWtx ? 'wtx' : name, subcommand, args, isWrapped }] : [];
+  // The outer wrapper looks at all the words that follow.
+  return isWrapped && WRAPPERS.has(name) ? own : [...own, ...listStartedBy(name, args, input, search)];
+}
+
+/** The calls that a shell, a wrapper or `wt exec` makes in turn. */
+function listStartedBy(name: string, args: Words, input: Words, search: CallSearch): ProgramCall[] {
+  const key = JSON.stringify([name, args, input]);
+  if (search.seen.has(key)) return [];
+  search.seen.add(key);
+  if (WTX.includes(name) && subcommandOf(args) === 'exec')
+    return listInWords(args.slice(args.lastIndexOf('--') + 1), input, search);
+  if (name === 'eval') return listInScript(args.join(' '), search);
+  if (SHELLS.includes(name)) return [...args, ...input].flatMap((script) => listInScript(script, search));
+  if (!WRAPPERS.has(name)) return [];
+  const watched = [...WATCHED, ...search.otherPrograms];
+  return args.flatMap((word, index) =>
+    watched.includes(programName(word)) ? listInWords(args.slice(index), input, search, true) : [],
+  );
 }
 
 function subcommandOf(args: Words): string | undefined {
@@ -67,8 +88,4 @@ function subcommandOf(args: Words): string | undefined {
 /** `/usr/bin/git`, `wtx@latest` and `bin/wtx.cjs` all count as `git` or `wtx`. */
 function programName(word: string): string {
   return word.slice(word.lastIndexOf('/') + 1).replace(/(@.*|\.cjs|\.exe)$/, '');
-}
-
-function firstFound<T>(items: readonly T[], look: (item: T) => string | null): string | null {
-  return items.map((item) => look(item)).find((found) => found !== null) ?? null;
 }

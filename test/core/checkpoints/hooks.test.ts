@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { describeCheckpoint, listCheckpoints } from '../../../src/core/checkpoints/index.ts';
+import { Sandbox } from '../../support/sandbox.ts';
+import { hookedAgent, timeline } from './hooked-agent.ts';
+
+test("a turn's checkpoint names the agent's files, and never a person's", async () => {
+  const repo = new Sandbox().repo();
+  const agent = hookedAgent(repo);
+  await agent.prompt('add a');
+  repo.write({ 'a.txt': 'a\n', 'wiped.txt': 'w\n' });
+  await agent.run('rm wiped.txt');
+  await agent.hook('Stop');
+
+  await agent.prompt('only talk');
+  await agent.hook('Stop');
+
+  repo.write({ 'person.txt': 'p\n' });
+  await agent.prompt('add b');
+  repo.write({ 'b.txt': 'b\n' });
+  await agent.hook('PostToolUse', { tool_name: 'Write' });
+  // Esc fires no hook.
+  repo.write({ 'person.txt': 'edited after Esc\n' });
+  await agent.prompt('add c');
+  repo.write({ 'c.txt': 'c\n' });
+  await agent.hook('StopFailure', { error: 'server_error' });
+
+  expect(timeline(repo)).toEqual([
+    'before_turn | add a',
+    'before_command | rm wiped.txt | a.txt wiped.txt',
+    'turn | add a | done | a.txt',
+    'before_turn | add b | person.txt',
+    'turn | add b | interrupted | b.txt',
+    'before_turn | add c',
+    'turn | add c | failed | c.txt',
+  ]);
+  expect(describeCheckpoint(listCheckpoints(repo.path)[0])).toBe('after "add c" (failed): c.txt');
+});
+
+test('a harmless command starts no git, and a checkpoint that fails warns without blocking', async () => {
+  const box = new Sandbox();
+  const agent = hookedAgent(box.repo());
+  box.script('git', `echo "$*" >> '${box.root.path}/git-calls'; echo 'fatal: made-up fault' >&2; exit 128`);
+
+  const harmless = await agent.beforeCommand('npm test && git status');
+  expect({ exitCode: harmless.exitCode, stdout: harmless.stdout, ranGit: box.root.has('git-calls') }).toEqual(
+    { exitCode: 0, stdout: '', ranGit: false },
+  );
+  const { exitCode, stdout } = await agent.beforeCommand('git reset --hard');
+  expect({ exitCode, reply: JSON.parse(stdout), ranGit: box.root.has('git-calls') }).toEqual({
+    exitCode: 0,
+    reply: { systemMessage: expect.stringMatching(/^wtx could not take a checkpoint.*made-up fault$/) },
+    ranGit: true,
+  });
+});
