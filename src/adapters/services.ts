@@ -11,7 +11,7 @@ const definitions: AdapterDefinitions = { trackers: TRACKERS, forges: FORGES, ag
 export const services: Services = {
   definitions,
   tracker: connectTracker,
-  agent: ({ settings }) => agentDefinitionFor(definitions, settings).connect(settings.agent),
+  agent: (scope) => agentDefinitionFor(definitions, scope.settings).connect(scope.settings.agent, scope),
   async forge(project) {
     const site = requireForge({ ...project, services });
     return await site.definition.connect(site, project.ui);

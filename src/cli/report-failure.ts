@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { withDeniedCalls } from '../system/denied-calls.ts';
 import { EXIT_CODES, explainError, interrupted } from '../system/errors.ts';
 import { interruption } from '../system/interruption.ts';
 import { hideSecrets } from '../system/secrets.ts';
@@ -20,7 +21,7 @@ export function reportFailure(thrown: unknown, argv: readonly string[]): void {
 
   if (flags.includes('--json') && !hasPrintedResult()) {
     const document = { ...error.data, error: { code: error.code, message, hint, details } };
-    printResult(`${JSON.stringify(document, null, 2)}\n`);
+    printResult(`${JSON.stringify(withDeniedCalls(document), null, 2)}\n`);
   }
   const label = error.kind === 'paused' ? paintStderr.yellow.bold('paused:') : paintStderr.red.bold('error:');
   const lines = [

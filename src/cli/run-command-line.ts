@@ -1,4 +1,5 @@
 import { config as configureZod } from 'zod';
+import { collectDeniedCalls } from '../system/denied-calls.ts';
 import { badUsage, EXIT_CODES, hasCode, messageOf } from '../system/errors.ts';
 import { childHandlesCtrlC, interrupt, interruption } from '../system/interruption.ts';
 import { printable } from '../system/text.ts';
@@ -18,6 +19,7 @@ export async function runCommandLine(
 ): Promise<void> {
   hideShellHandoff();
   handleSignals();
+  collectDeniedCalls();
   // A run uses most schemas once, so compiling them costs more than it saves.
   configureZod({ jitless: true });
   watchOutputStreams();

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { branchRef } from './refs.ts';
-import { gitBytes, tryGit } from './run.ts';
+import { gitBytes, gitList, tryGit } from './run.ts';
 
 export function readBlob(cwd: string, object: string): Promise<Buffer> {
   return gitBytes(cwd, ['cat-file', 'blob', object]);
@@ -17,6 +17,28 @@ export async function countLines(cwd: string, revision: string, path: string): P
   if (path.includes('\0')) return null;
   const { exitCode, stdout } = await tryGit(cwd, ['cat-file', 'blob', `${revision}:${path}`]);
   return exitCode === 0 ? stdout.replace(/\n$/, '').split('\n').length : null;
+}
+
+/** The files and links of a commit at or below `paths`, at any depth. Without any paths, all of them. */
+export async function listFilesInCommit(
+  cwd: string,
+  commit: string,
+  paths: readonly string[],
+): Promise<{ path: string; object: string; size: number; isLink: boolean }[]> {
+  const entries = await gitList(cwd, [
+    'ls-tree',
+    '-r',
+    '--long',
+    '--full-tree',
+    '-z',
+    commit,
+    '--',
+    ...paths,
+  ]);
+  return entries.flatMap((entry) => {
+    const [, mode, object = '', size, path = ''] = /^(\d+) blob (\w+) +(\d+)\t(.+)$/s.exec(entry) ?? [];
+    return mode === undefined ? [] : [{ path, object, size: Number(size), isLink: mode === '120000' }];
+  });
 }
 
 /** The regular files at the top of a branch, or directly in one of its folders. None if the branch has no commit. */

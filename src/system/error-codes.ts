@@ -194,6 +194,7 @@ export const ERROR_CODES = {
     no_plan_to_revise: 'The ticket has no plan that awaits approval.',
     not_approvable: 'The review does not allow an approval.',
     not_encrypted: 'Files that git-crypt should encrypt would be committed as plain text.',
+    not_own_ticket: 'An unattended agent tried to comment on a ticket other than its own.',
     nothing_to_finish: 'The branch has no changes that its target lacks.',
     on_base_branch: 'The command does not work on a base branch.',
     operation_in_progress: 'A git merge, rebase or the like is under way.',

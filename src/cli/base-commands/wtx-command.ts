@@ -5,6 +5,7 @@ import { services } from '../../adapters/services.ts';
 import { openProject } from '../../core/location/index.ts';
 import type { StepReport } from '../../core/operations/index.ts';
 import type { Context, Project } from '../../core/project/index.ts';
+import { withDeniedCalls } from '../../system/denied-calls.ts';
 import { badUsage } from '../../system/errors.ts';
 import { unlessMissing } from '../../system/files.ts';
 import { singleLine } from '../../system/text.ts';
@@ -53,7 +54,7 @@ export abstract class WtxCommand<Self extends typeof Command, Result extends obj
     const { json, 'dry-run': dryRun } = await this.readInput();
     const result = await this.perform();
     const render = (): string | undefined => (dryRun ? this.renderDryRun(result) : this.render?.(result));
-    const text = json ? JSON.stringify(result, null, 2) : render();
+    const text = json ? JSON.stringify(withDeniedCalls(result), null, 2) : render();
     if (text) printResult(`${text}\n`);
     process.exitCode = this.exitCodeFor?.(result) ?? 0;
   }

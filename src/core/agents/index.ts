@@ -1,10 +1,17 @@
 // Launching and watching a coding agent, and the task, plan and stages of its work.
 export { isAgentRunning, readAgentStatus, statusOfLaunch, type AgentStatus } from './agent-status.ts';
+export {
+  describeAllowedChecks,
+  findAllowedChecks,
+  OTHER_TICKET_REFUSAL,
+  OWN_TICKET_VARIABLE,
+} from './allowed-checks.ts';
 export { readBriefStatus, type BriefStatus } from './brief-status.ts';
 export { wasAgentCutOff, whereAgentRuns } from './claim-launch.ts';
 export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
 export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
 export { findDiscardedWork } from './commit-guard/discarding-commands.ts';
+export { parseShellCommands } from './commit-guard/parse-shell.ts';
 export { endAgent } from './end-agent.ts';
 export { AGENT_FILES_FOLDER, FAILURES_FILE, PLAN_FILE, TICKET_FILE } from '../storage/index.ts';
 export { findAgentProcesses, type AgentProcesses } from './find-processes.ts';
@@ -53,6 +60,7 @@ export {
 } from './pending-requests.ts';
 export { openTasks, planProgress, readPlan, type PlanProgress, type PlanTask } from './plan.ts';
 export { postWaitingMessages } from './post-messages.ts';
+export { describeDeniedCall, reportDeniedCalls } from './report-denied.ts';
 export { agentName, checkAgentInstalled, requireAgent } from './require-agent.ts';
 export type { HeadlessLimits } from './run-headless.ts';
 export { resumeAgent } from './resume-agent.ts';

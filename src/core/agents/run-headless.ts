@@ -6,6 +6,7 @@ import { printable, shellWord, singleLine } from '../../system/text.ts';
 import type { AgentSession, HeadlessRunOptions } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import type { WorktreeFacts } from '../worktrees/index.ts';
+import { findAllowedChecks } from './allowed-checks.ts';
 import { agentFolder, agentLogFile, amendLaunchRecord } from './launch-record.ts';
 import { addAgentCost } from './task.ts';
 
@@ -27,6 +28,8 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
   const { worktree, session, limits } = run;
   const { settings, ui } = project;
   const agent = await project.services.agent(project);
+  const { commands } = await findAllowedChecks(project, { path: worktree.path, foreign: session.foreign });
+  const mayComment = settings.agent.headless.comment && !session.foreign;
   const logPath = agentLogFile(agentFolder(project.repo, worktree));
   const log = openSync(logPath, 'a', 0o600);
   const write = (line: string): void =>
@@ -40,8 +43,8 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
       agent.runHeadless(session, {
         timeLimit: limits.timeLimit ?? settings.agent.headless.timeout,
         costLimitUsd: limits.costLimitUsd ?? settings.agent.headless.max_cost,
-        // wtx runs these on the agent's work anyway, so letting it do so gives it nothing new.
-        commands: settings.workflow.quality_gates.flat(),
+        commands,
+        ownTicket: (mayComment && worktree.ticket) || undefined,
         onEvent: (line) => {
           if (logged > MOST_LOGGED) return;
           logged += line.length;

@@ -44,11 +44,18 @@ export interface TrackerDefinition {
   webhook?: TrackerWebhook;
 }
 
+/** What an agent may know of the command that runs it. The repository's rules for agents are read from `repo`. */
+export interface AgentScope {
+  settings: Settings;
+  repo?: Repository | null;
+  ui?: Ui;
+}
+
 export interface AgentDefinition {
   /** Also the name of its program, by which `agent.command` selects it. */
   name: string;
   displayName: string;
-  connect(settings: Settings['agent']): Promise<Agent>;
+  connect(settings: Settings['agent'], scope: AgentScope): Promise<Agent>;
 }
 
 /** A program that no definition is named after, such as a wrapper script, is taken for the default agent. */

@@ -15,8 +15,10 @@ export interface Agent {
   runHeadless(session: AgentSession, options: HeadlessRunOptions): Promise<HeadlessOutcome>;
   /** False for a conversation that never got a message, or that the agent has since deleted. */
   canResume(conversation: AgentConversation): Promise<boolean>;
-  /** One headless run that ends in validated data. It can never run a command. */
+  /** One headless run that ends in validated data. It runs no command unless the question names some. */
   ask<T>(question: AgentQuestion<T>): Promise<AgentAnswer<T>>;
+  /** Those of a checkout's `paths` that the user's or the repository's rules keep the agent from reading. */
+  findDeniedFiles?(place: Pick<AgentSession, 'cwd' | 'foreign'>, paths: readonly string[]): Promise<string[]>;
   /** Writes text to the inbox that a session's hooks have named. False if nothing listens there. It is no receipt. */
   postToInbox?: (inbox: string, text: string) => Promise<boolean>;
   /** Rewrites text for an opening prompt, so that the agent takes no part of it for a file to attach. */
@@ -53,8 +55,10 @@ export interface HeadlessRunOptions {
   /** A duration such as `30m`. */
   timeLimit: string;
   costLimitUsd: number;
-  /** Shell commands that it may run unasked. */
+  /** Shell commands that it may run unasked, also with further arguments. */
   commands: readonly string[];
+  /** The one ticket that it may comment on. */
+  ownTicket?: string;
   /** Gets a line for people about each thing that the agent says or does. */
   onEvent: (line: string) => void;
 }
@@ -75,6 +79,8 @@ export interface AgentQuestion<T> {
   answer: z.ZodType<T>;
   /** `edit` may also change files under `cwd`. */
   access: 'read' | 'edit';
+  /** Shell commands that it may run, also with further arguments. They are ignored on foreign code. */
+  commands?: readonly string[];
   /** Someone else wrote the code in `cwd`, so the agent is confined as far as it can be. */
   foreign?: boolean;
   /** Added to the user's environment. */

@@ -3,6 +3,7 @@ export {
   agentDefinitionFor,
   type AdapterDefinitions,
   type AgentDefinition,
+  type AgentScope,
   type TrackerDefinition,
   type TrackerScope,
 } from './adapters.ts';

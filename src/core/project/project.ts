@@ -1,5 +1,5 @@
 import type { Repository } from '../../git/repository.ts';
-import type { AdapterDefinitions, Agent, Forge, Tracker } from '../contracts/index.ts';
+import type { AdapterDefinitions, Agent, AgentScope, Forge, Tracker } from '../contracts/index.ts';
 import type { Profile, Settings } from '../settings/index.ts';
 import type { Ui } from '../ui/index.ts';
 
@@ -19,7 +19,7 @@ export interface Services {
   definitions?: AdapterDefinitions;
   /** The tracker that holds a ticket or a team. Given neither, the one that new tickets go to. */
   tracker(scope: TicketScope, idOrTeam?: string): Promise<Tracker>;
-  agent(scope: { settings: Settings }): Promise<Agent>;
+  agent(scope: AgentScope): Promise<Agent>;
   /** The forge that the remote is on. Throws `no_forge` or `forge_token_missing`; `detectForge` only looks. */
   forge(project: Project): Promise<Forge>;
 }

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { OTHER_TICKET_REFUSAL, OWN_TICKET_VARIABLE } from '../../core/agents/index.ts';
 import type { TicketSummary } from '../../core/contracts/index.ts';
 import { openTicketScope } from '../../core/location/index.ts';
 import {
@@ -8,9 +9,10 @@ import {
   editTicket,
   readTicket,
   renderTicket,
+  requireTicketId,
   searchTickets,
 } from '../../core/tickets/index.ts';
-import { badUsage } from '../../system/errors.ts';
+import { badUsage, refused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { PAGE_SIZE, paginateText } from './pages.ts';
 import { defineMcpTool, type McpTool } from './tool.ts';
@@ -113,8 +115,12 @@ const comment = defineMcpTool({
     body: z.string().describe('Markdown'),
     reply_to: z.int().min(1).optional().describe('The number that get_ticket shows on a thread'),
   }),
-  run: async (context, { id, body, reply_to: replyTo }) =>
-    describeTicketEdit(await commentOnTicket(await openTicketScope(context), id, body, replyTo)),
+  async run(context, { id, body, reply_to: replyTo }) {
+    const own = process.env[OWN_TICKET_VARIABLE];
+    if (own && requireTicketId(context, id) !== own)
+      throw refused('not_own_ticket', `${OTHER_TICKET_REFUSAL}, ${own}.`);
+    return describeTicketEdit(await commentOnTicket(await openTicketScope(context), id, body, replyTo));
+  },
 });
 
 export const ticketTools: readonly McpTool[] = [getTicket, search, create, update, comment];

@@ -1,12 +1,15 @@
 import {
+  describeAllowedChecks,
   FAILURES_FILE,
   fenceUntrusted,
+  findAllowedChecks,
   PLAN_FILE,
   readPlan,
   readTask,
   TICKET_FILE,
   UNTRUSTED_NOTICE,
 } from '../../core/agents/index.ts';
+import { readRecord } from '../../core/branches/index.ts';
 import { FEEDBACK_FILE, readAgentFile } from './agent-files.ts';
 import type { StartContext } from './context.ts';
 
@@ -14,6 +17,14 @@ import type { StartContext } from './context.ts';
 const LONGEST_PART_BYTES = 28_000;
 
 const CONVENTIONS = 'Follow CLAUDE.md and AGENTS.md where the repository has them.';
+
+const RUN_CHECKS = 'Run these checks yourself before you end, and fix what they find.';
+
+/** `wt commit` takes the change's learnings from the list under `Learned:`. */
+const CLOSING_MESSAGE =
+  'End with a short closing message: what you did, what you assumed, and how a person can try the change. If you ' +
+  'learned something about this project that the next person should know, finish with the line "Learned:" and a ' +
+  '"- " item for each such thing. Otherwise leave that line out.';
 
 export interface PlanRevision {
   plan: string;
@@ -42,7 +53,7 @@ export async function openingPrompt(context: StartContext): Promise<string> {
     plan &&
       `A person has approved the plan in ${PLAN_FILE}. Work through its tasks in order, and tick each one in that ` +
         'file ("- [x]") as soon as it is done. If a task proves wrong, leave it open and say why.',
-    ...rules(context),
+    ...(await rules(context)),
     ...(await ticketBackground(context)),
     plan && quoteOrPointTo('The plan', PLAN_FILE, fenceUntrusted('plan', plan.markdown)),
     await lastFailures(context),
@@ -54,20 +65,36 @@ export async function resumingPrompt(context: StartContext): Promise<string> {
   return paragraphs(
     `Continue ${context.worktree.ticket} from where it stands. The ticket is in ${TICKET_FILE}, and may have new comments.`,
     hasPlan && `Do the open tasks in ${PLAN_FILE}, and tick each one there when it is done.`,
-    ...rules(context),
+    ...(await rules(context)),
     UNTRUSTED_NOTICE,
     await lastFailures(context),
   );
 }
 
-function rules({ project, options }: StartContext): (string | false)[] {
+async function rules(context: StartContext): Promise<(string | false | null)[]> {
+  const { project, options } = context;
   const gates = project.settings.workflow.quality_gates.flat();
   return [
-    'Leave your changes uncommitted, and do not push: `wt commit` checks and commits them later. End by saying how ' +
-      'a person can try the change. The `wtx` MCP server reads other tickets.',
-    gates.length > 0 && `When you stop, wtx runs these itself, and they must pass:\n${gates.join('\n')}`,
-    options.mode === 'headless' &&
-      'Nobody is watching, so ask nothing. A command that needs permission will be denied.',
+    'Leave your changes uncommitted, and do not push: `wt commit` checks and commits them later. The `wtx` MCP ' +
+      'server reads other tickets.',
+    gates.length > 0 &&
+      `When you stop, wtx runs these quality gates, and they must pass:\n${gates.join('\n')}`,
+    ...(options.mode === 'headless' ? await unattendedRules(context) : [gates.length > 0 && RUN_CHECKS]),
+    CLOSING_MESSAGE,
+  ];
+}
+
+async function unattendedRules({ project, worktree }: StartContext): Promise<(string | false | null)[]> {
+  const foreign = (await readRecord(project.repo, worktree))?.untrusted;
+  const checks = describeAllowedChecks(await findAllowedChecks(project, { path: worktree.path, foreign }));
+  return [
+    'Nobody is watching, so ask nothing. A command that needs permission will be denied: do not work around that, ' +
+      'and say in your closing message what you could not run.',
+    checks,
+    checks && RUN_CHECKS,
+    project.settings.agent.headless.comment &&
+      !foreign &&
+      `You may comment on ${worktree.ticket}, and on no other ticket, if people need to know something before you end.`,
   ];
 }
 

@@ -48,7 +48,8 @@ test("after SIGKILL no agent lives on, and the next run removes the worktrees bu
   process.kill('SIGKILL');
   await process;
   await expect.poll(living, patiently).toEqual([]);
-  expect(leftovers(repo)).toHaveLength(6);
+  // Each of three reviewers leaves a worktree, its folder, and the folder of its settings.
+  expect(leftovers(repo)).toHaveLength(9);
 
   repo.git('worktree', 'add', '--quiet', '--detach', '../unmounted');
   await repo.run('mv', ['../unmounted', '../elsewhere']);

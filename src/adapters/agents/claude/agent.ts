@@ -1,14 +1,15 @@
-import type { Agent } from '../../../core/contracts/index.ts';
-import type { Settings } from '../../../core/settings/index.ts';
+import type { Agent, AgentScope } from '../../../core/contracts/index.ts';
 import { findProgram } from '../../../system/find-program.ts';
 import { runJob } from '../../../system/process.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import { askClaude } from './ask.ts';
 import { conversationHasMessages, launchClaude, runClaudeHeadless } from './launch.ts';
 import { claudeTranscriptHas, escapeMentions, postToClaudeInbox } from './messages.ts';
+import { findDeniedFiles } from './rules/rules.ts';
 
-export function claudeAgent(configured: Settings['agent']): Agent {
-  const settings = { ...configured, command: expandHome(configured.command) };
+export function claudeAgent(scope: AgentScope): Agent {
+  const configured = scope.settings.agent;
+  const settings = { ...configured, command: expandHome(configured.command), scope };
   return {
     installHint: 'Install it: npm install -g @anthropic-ai/claude-code',
     isInstalled: async () => (await findProgram(settings.command)) !== null,
@@ -20,6 +21,7 @@ export function claudeAgent(configured: Settings['agent']): Agent {
     runHeadless: (session, options) => runClaudeHeadless(settings, session, options),
     canResume: conversationHasMessages,
     ask: (question) => askClaude(settings, question),
+    findDeniedFiles: (place, paths) => findDeniedFiles(scope, place, paths),
     postToInbox: postToClaudeInbox,
     asPlainText: escapeMentions,
     transcriptHas: claudeTranscriptHas,

@@ -1,29 +1,25 @@
 import * as z from 'zod';
+import { reportDeniedCalls } from '../../../core/agents/index.ts';
 import type { AgentAnswer, AgentQuestion } from '../../../core/contracts/index.ts';
-import { durationMs, type Settings } from '../../../core/settings/index.ts';
-import { run, runJob } from '../../../system/process.ts';
+import { durationMs } from '../../../core/settings/index.ts';
+import { run, runJob, type JobResult } from '../../../system/process.ts';
 import { singleLine } from '../../../system/text.ts';
+import { DeniedCallReader } from './denied-calls.ts';
+import { readRunRules } from './rules/rules.ts';
 import { readClaudeResult } from './run-result.ts';
+import { commandRules, withRunSettings, type ClaudeSetup } from './run-settings.ts';
 
-const ACCESS_FLAGS = {
-  read: ['--tools', 'Read,Grep,Glob'],
-  edit: ['--tools', 'Read,Grep,Glob,Edit,Write', '--permission-mode', 'acceptEdits'],
-} as const;
-
-/** Headless, Claude Code asks for no trust and would run the hooks and MCP servers that the folder names. */
-export const IGNORE_FOLDER_SETTINGS = ['--setting-sources', 'user', '--strict-mcp-config'];
+const TOOLS = { read: ['Read', 'Grep', 'Glob'], edit: ['Read', 'Grep', 'Glob', 'Edit', 'Write'] };
+/** The user's own settings may allow git, and wtx has to check what an agent wrote before it is committed. */
+const COMMITTING_RULES = ['Bash(git commit *)', 'Bash(git push *)'];
 
 const helpTexts = new Map<string, Promise<string>>();
 
 export async function askClaude<T>(
-  settings: Settings['agent'],
+  settings: ClaudeSetup,
   question: AgentQuestion<T>,
 ): Promise<AgentAnswer<T>> {
-  const { cwd, env, prompt } = question;
-  const args = await argumentsFor(settings, question);
-  const timeoutMs = durationMs(settings.timeout);
-  const result = await runJob(settings.command, args, { cwd, env, input: prompt, timeoutMs });
-
+  const result = await runQuestion(settings, question);
   const { costUsd, failure, structuredOutput } = readClaudeResult(result, settings.timeout);
   if (failure !== null) return { ok: false, reason: failure, costUsd };
   // A model that never gives its answer still ends with exit code 0.
@@ -34,18 +30,40 @@ export async function askClaude<T>(
   return { ok: false, reason, costUsd };
 }
 
-async function argumentsFor<T>(settings: Settings['agent'], question: AgentQuestion<T>): Promise<string[]> {
+async function runQuestion<T>(settings: ClaudeSetup, question: AgentQuestion<T>): Promise<JobResult> {
+  const { cwd, prompt, role, access, foreign, alsoReads } = question;
+  const commands = foreign ? [] : (question.commands ?? []);
+  const runsCommands = commands.length > 0;
+  const allow = runsCommands ? [...commandRules(commands), ...settings.headless.allow] : [];
+  const deny = runsCommands ? COMMITTING_RULES : [];
+  const rules = await readRunRules(settings.scope, question);
+  const loads = foreign && (await hasFlag(settings.command, '--restricted')) ? 'none' : 'user';
+  const request = { rules, loads, isUnattended: true, env: question.env, alsoReads, allow, deny } as const;
+
+  const result = await withRunSettings(request, ({ args, env, hasSkills }) => {
+    const tools = [...TOOLS[access], ...(hasSkills ? ['Skill'] : []), ...(runsCommands ? ['Bash'] : [])];
+    const allArguments = [...questionArguments(settings, question), '--tools', tools.join(','), ...args];
+    const timeoutMs = durationMs(settings.timeout);
+    return runJob(settings.command, allArguments, { cwd, env, input: prompt, timeoutMs });
+  });
+  const denied = new DeniedCallReader();
+  denied.read(result.stdout);
+  const agent = role === 'request_reviewer' ? 'reviewer' : role;
+  reportDeniedCalls(
+    settings.scope.ui,
+    denied.end({ agent, rules, allow, deny, takesAllowSetting: runsCommands }),
+  );
+  return result;
+}
+
+function questionArguments<T>(settings: ClaudeSetup, question: AgentQuestion<T>): string[] {
   const model = settings.models[question.role];
-  const isRestricted = question.foreign === true && (await hasFlag(settings.command, '--restricted'));
   return [
     '--print',
     ...['--output-format', 'json', '--no-session-persistence'],
     ...['--json-schema', JSON.stringify(z.toJSONSchema(question.answer, { io: 'input', target: 'draft-7' }))],
     ...(model === null ? [] : ['--model', model]),
-    ...IGNORE_FOLDER_SETTINGS,
-    ...(isRestricted ? ['--restricted'] : []),
-    ...ACCESS_FLAGS[question.access],
-    ...(question.alsoReads ?? []).flatMap((folder) => ['--add-dir', folder]),
+    ...(question.access === 'edit' ? ['--permission-mode', 'acceptEdits'] : []),
   ];
 }
 

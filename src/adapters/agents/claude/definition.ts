@@ -3,5 +3,5 @@ import type { AgentDefinition } from '../../../core/contracts/index.ts';
 export const claudeDefinition: AgentDefinition = {
   name: 'claude',
   displayName: 'Claude Code',
-  connect: async (settings) => (await import('./agent.ts')).claudeAgent(settings),
+  connect: async (_settings, scope) => (await import('./agent.ts')).claudeAgent(scope),
 };

@@ -4,17 +4,15 @@ import type {
   HeadlessOutcome,
   HeadlessRunOptions,
 } from '../../../core/contracts/index.ts';
-import { durationMs, type Settings } from '../../../core/settings/index.ts';
+import { durationMs } from '../../../core/settings/index.ts';
 import { readText } from '../../../system/files.ts';
-import { selfCommand } from '../../../system/installation.ts';
 import { runAttached, runJob } from '../../../system/process.ts';
 import { hooksFor } from './registered-hooks.ts';
 import { CLAUDE_PRINTED_NO_RESULT, readClaudeResult, streamEventReader } from './run-result.ts';
+import type { ClaudeSetup } from './run-settings.ts';
 import { withSessionSettings } from './session-settings.ts';
 
-type AgentSettings = Settings['agent'];
-
-export function launchClaude(settings: AgentSettings, session: AgentSession): Promise<number> {
+export function launchClaude(settings: ClaudeSetup, session: AgentSession): Promise<number> {
   const { cwd, prompt, stdout } = session;
   const request = { settings, session, headless: null, ownSettings: ownSettings(session, false) };
   return withSessionSettings(request, ({ args, env }) => {
@@ -26,7 +24,7 @@ export function launchClaude(settings: AgentSettings, session: AgentSession): Pr
 }
 
 export async function runClaudeHeadless(
-  settings: AgentSettings,
+  settings: ClaudeSetup,
   session: AgentSession,
   options: HeadlessRunOptions,
 ): Promise<HeadlessOutcome> {
@@ -36,13 +34,17 @@ export async function runClaudeHeadless(
     ...sessionArguments(settings, session),
   ];
   const request = { settings, session, headless: options, ownSettings: ownSettings(session, true) };
-  const job = await withSessionSettings(request, ({ args, env }) =>
+  const readEvents = streamEventReader(options.onEvent);
+  const job = await withSessionSettings(request, ({ args, env, watchOutput }) =>
     runJob(settings.command, [...headlessArguments, ...args], {
       cwd: session.cwd,
       env,
       input: session.prompt,
       timeoutMs: durationMs(options.timeLimit),
-      onOutput: streamEventReader(options.onEvent),
+      onOutput: (chunk, stream) => {
+        readEvents(chunk);
+        if (stream === 'stdout') watchOutput(chunk);
+      },
     }),
   );
   const { failure, costUsd } = readClaudeResult(job, options.timeLimit);
@@ -55,12 +57,10 @@ export async function conversationHasMessages({ transcript }: AgentConversation)
   return (await readText(transcript))?.includes('"type":"user"') ?? false;
 }
 
-function sessionArguments(settings: AgentSettings, session: AgentSession): string[] {
+function sessionArguments(settings: ClaudeSetup, session: AgentSession): string[] {
   const { resume, name } = session;
   const model = settings.models.implementer;
-  const [node, wtx] = selfCommand;
   return [
-    ...['--mcp-config', JSON.stringify({ mcpServers: { wtx: { command: node, args: [wtx, 'mcp'] } } })],
     ...(model === null ? [] : ['--model', model]),
     ...(name === undefined ? [] : ['--name', name]),
     ...(resume === undefined ? [] : ['--resume', resume]),

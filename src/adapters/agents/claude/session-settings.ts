@@ -1,14 +1,17 @@
-// The arguments that decide which settings a session loads, and what it may do unasked.
+// What an implementing session loads, which of wtx's tools it gets, and what it may do unasked.
+import { OWN_TICKET_VARIABLE, reportDeniedCalls } from '../../../core/agents/index.ts';
 import type { AgentSession, HeadlessRunOptions } from '../../../core/contracts/index.ts';
-import type { Settings } from '../../../core/settings/index.ts';
-import type { Variables } from '../../../system/child-environment.ts';
-import { IGNORE_FOLDER_SETTINGS } from './ask.ts';
+import { selfCommand } from '../../../system/installation.ts';
+import { COMMENT_TOOL, DeniedCallReader } from './denied-calls.ts';
+import { readRunRules } from './rules/rules.ts';
+import { commandRules, withRunSettings, type ClaudeInvocation, type ClaudeSetup } from './run-settings.ts';
 
 /** The tools of `wt mcp` that change nothing. */
 const READING_TOOLS = ['get_ticket', 'search_tickets', 'list_worktrees'].map((tool) => `mcp__wtx__${tool}`);
+const RULES_FOR_ANY_COMMENT = new Set([COMMENT_TOOL, 'mcp__wtx', 'mcp__wtx__*']);
 
 export interface SessionRequest {
-  settings: Settings['agent'];
+  settings: ClaudeSetup;
   session: AgentSession;
   /** Null when a person is at the terminal. */
   headless: HeadlessRunOptions | null;
@@ -16,25 +19,48 @@ export interface SessionRequest {
   ownSettings: Readonly<Record<string, unknown>>;
 }
 
-export interface ClaudeInvocation {
-  args: string[];
-  env: Variables;
+interface SessionInvocation extends ClaudeInvocation {
+  /** Takes what a headless run prints, to find the calls that were denied. They are reported once the run has ended. */
+  watchOutput: (chunk: string) => void;
 }
 
 /** Calls `run` with the session's arguments and environment, which hold only until `run` has ended. */
-export function withSessionSettings<T>(
+export async function withSessionSettings<T>(
   { settings, session, headless, ownSettings }: SessionRequest,
-  run: (invocation: ClaudeInvocation) => Promise<T>,
+  run: (invocation: SessionInvocation) => Promise<T>,
 ): Promise<T> {
-  const allowed = headless
-    ? [...headless.commands.map((command) => `Bash(${command})`), ...settings.headless.allow]
-    : [];
-  const permissions = { allow: [...READING_TOOLS, ...allowed] };
-  const args = [
-    ...(headless ? ['--permission-mode', 'acceptEdits'] : []),
-    ...(headless || session.foreign ? IGNORE_FOLDER_SETTINGS : []),
-    ...(session.alsoReads ?? []).flatMap((folder) => ['--add-dir', folder]),
-    ...['--settings', JSON.stringify({ ...ownSettings, permissions })],
+  const { env, alsoReads, foreign } = session;
+  const isUnattended = headless !== null;
+  const rules = await readRunRules(settings.scope, session, !isUnattended);
+  const usersRules = [...settings.headless.allow, ...rules.usersAllowRules];
+  const ownTicket = headless?.ownTicket;
+  const allow = [
+    ...READING_TOOLS,
+    ...(headless ? [...commandRules(headless.commands), ...settings.headless.allow] : []),
+    ...(ownTicket === undefined ? [] : [COMMENT_TOOL]),
   ];
-  return run({ args, env: session.env });
+  // A permission rule cannot name a ticket, so the server is told which one it may comment on.
+  const onlyTicket = usersRules.some((rule) => RULES_FOR_ANY_COMMENT.has(rule)) ? undefined : ownTicket;
+  const sessionArguments = [
+    ...['--mcp-config', mcpConfig(onlyTicket)],
+    ...(isUnattended ? ['--permission-mode', 'acceptEdits'] : []),
+  ];
+  const loads = isUnattended || foreign ? 'user' : 'all';
+  const denied = new DeniedCallReader();
+  try {
+    return await withRunSettings(
+      { rules, loads, isUnattended, env, alsoReads, allow, ownSettings },
+      (invocation) =>
+        run({ ...invocation, args: [...sessionArguments, ...invocation.args], watchOutput: denied.read }),
+    );
+  } finally {
+    const calls = denied.end({ agent: 'implementer', rules, allow, foreign, takesAllowSetting: true });
+    reportDeniedCalls(settings.scope.ui, calls, headless?.onEvent);
+  }
+}
+
+function mcpConfig(onlyTicket: string | undefined): string {
+  const [command, wtx] = selfCommand;
+  const env = { [OWN_TICKET_VARIABLE]: onlyTicket };
+  return JSON.stringify({ mcpServers: { wtx: { command, args: [wtx, 'mcp'], env } } });
 }

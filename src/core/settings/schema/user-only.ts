@@ -19,9 +19,12 @@ export type AgentRole = keyof z.infer<typeof models>;
 const headless = z.object({
   timeout: timeLimit.default('1h').describe('The time limit of one headless implementation run.'),
   max_cost: z.number().positive().default(10).describe('Its cost limit, in US dollars.'),
-  allow: textList.describe(
-    'Permission rules beyond editing files and running the gates, such as `Bash(npm run *)`.',
-  ),
+  run_checks: z
+    .boolean()
+    .default(true)
+    .describe('Whether it, and the fixer of `finish`, may run the gates and the detected tests and linters.'),
+  comment: z.boolean().default(true).describe('Whether it may comment on its own ticket.'),
+  allow: textList.describe('Permission rules beyond these and editing files, such as `Bash(npm run *)`.'),
 });
 
 export const agentSection = z.object({

@@ -20,7 +20,7 @@ async function setUp(context: TestContext, settings = {}) {
   const model = await ScriptedModel.withClaudeCode(context, box);
   for (const [name, value] of Object.entries(box.env)) vi.stubEnv(name, value);
   context.onTestFinished(() => void vi.unstubAllEnvs());
-  const agent = claudeAgent(agentSettings.parse(settings));
+  const agent = claudeAgent({ settings: { agent: agentSettings.parse(settings) } });
   const ask = (more = {}) =>
     agent.ask({ role: 'reviewer', cwd: repo.path, prompt: '--judge it', answer, access: 'read', ...more });
   return { box, repo, model, ask };

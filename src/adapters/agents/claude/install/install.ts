@@ -14,10 +14,12 @@ export interface ClaudeInstallation {
 
 /** Teaches the user's own Claude Code sessions about wtx. Those that wtx launches need none of it. */
 export async function installIntoClaude(context: Context): Promise<ClaudeInstallation> {
-  const { agent } = (await resolveProfile(null, context.ui)).settings;
-  const claude = await findProgram(expandHome(agent.command));
+  const { settings } = await resolveProfile(null, context.ui);
+  const claude = await findProgram(expandHome(settings.agent.command));
   if (claude === null)
-    throw failed('program_missing', 'Claude Code was not found.', { hint: claudeAgent(agent).installHint });
+    throw failed('program_missing', 'Claude Code was not found.', {
+      hint: claudeAgent({ settings }).installHint,
+    });
   const server = await registerMcpServer(claude, context.dryRun);
   return { skill: await installSkill(context.dryRun), server };
 }

@@ -1,0 +1,102 @@
+// The arguments that decide which settings a run of Claude Code loads, and what it may do unasked.
+import { writeFile } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import type { AgentScope } from '../../../core/contracts/index.ts';
+import type { Settings } from '../../../core/settings/index.ts';
+import type { Variables } from '../../../system/child-environment.ts';
+import { withScratchFolder } from '../../../system/scratch-folder.ts';
+import { absolutePattern } from './rules/restrictions.ts';
+import { warnOfSignInLeftOut, writeGuidance, type RunRules } from './rules/rules.ts';
+import { signInSettings } from './rules/sign-in.ts';
+
+/** The `agent` settings, with the command that uses them. */
+export type ClaudeSetup = Settings['agent'] & { scope: AgentScope };
+
+export interface RunRequest {
+  rules: RunRules;
+  /**
+   * Which settings files Claude Code loads by itself. Under `--print` it asks for no trust, and with `all` it would
+   * run the hooks, MCP servers and helpers that the folder names.
+   */
+  loads: 'all' | 'user' | 'none';
+  /** Nobody can answer a question about a permission. */
+  isUnattended: boolean;
+  env?: Variables;
+  alsoReads?: readonly string[];
+  allow: readonly string[];
+  deny?: readonly string[];
+  /** Claude Code settings of wtx's own, such as its hooks. Claude Code takes only one `--settings`. */
+  ownSettings?: Readonly<Record<string, unknown>>;
+}
+
+export interface ClaudeInvocation {
+  args: string[];
+  env: Variables;
+  hasSkills: boolean;
+}
+
+const IGNORE_FOLDER_SETTINGS = ['--setting-sources', 'user', '--strict-mcp-config'];
+const LOADING_FLAGS = {
+  all: [],
+  user: IGNORE_FOLDER_SETTINGS,
+  none: [...IGNORE_FOLDER_SETTINGS, '--restricted'],
+};
+
+/** Calls `run` with arguments that name private files, which last until it has ended. No secret is an argument. */
+export function withRunSettings<T>(
+  request: RunRequest,
+  run: (invocation: ClaudeInvocation) => Promise<T>,
+): Promise<T> {
+  const { rules, loads, alsoReads = [] } = request;
+  return withScratchFolder(async (scratch) => {
+    const [file, folder] = [join(scratch, 'settings.json'), join(scratch, 'guidance')];
+    const { hasInstructions, plugin } =
+      loads === 'all'
+        ? { hasInstructions: false, plugin: null }
+        : await writeGuidance(rules, folder, { withUsers: loads === 'none' });
+    const settings = {
+      ...request.ownSettings,
+      ...(loads !== 'all' && isolatedSettings(request)),
+      permissions: permissionsOf(request, scratch, file),
+    };
+    await writeFile(file, JSON.stringify(settings), { mode: 0o600 });
+    const folders = [...alsoReads, ...(hasInstructions || plugin !== null ? [folder] : [])];
+    const args = [
+      ...LOADING_FLAGS[loads],
+      ...folders.flatMap((each) => ['--add-dir', each]),
+      ...(plugin === null ? [] : ['--plugin-dir', plugin]),
+      ...['--settings', file],
+    ];
+    const env = {
+      ...request.env,
+      ...(hasInstructions && { CLAUDE_CODE_ADDITIONAL_DIRECTORIES_CLAUDE_MD: '1' }),
+    };
+    return run({ args, env, hasSkills: plugin !== null });
+  });
+}
+
+/** Rules that allow each command as it is, and with any further arguments. */
+export function commandRules(commands: readonly string[]): string[] {
+  return commands.flatMap((command) => [`Bash(${command.trim()})`, `Bash(${command.trim()} *)`]);
+}
+
+function isolatedSettings({ rules, env = {} }: RunRequest): Record<string, unknown> {
+  warnOfSignInLeftOut(rules);
+  const { repo } = rules.scope;
+  const signIn = signInSettings(rules.ownFiles, repo?.mainPath ?? homedir(), Object.keys(env));
+  return { ...signIn, disableSkillShellExecution: true };
+}
+
+function permissionsOf(request: RunRequest, scratch: string, settingsFile: string): object {
+  const { rules, isUnattended, allow, deny = [] } = request;
+  // With nobody to ask, `ask` means no. Left as it is, it would still let Grep show the file.
+  const asked = rules.restrictions.filter(({ kind }) => kind === 'ask' && !isUnattended);
+  const denied = rules.restrictions.filter((restriction) => !asked.includes(restriction));
+  const ownFiles = [`Read(${absolutePattern(settingsFile)})`, `Edit(${absolutePattern(scratch)}/**)`];
+  return {
+    allow,
+    ask: asked.map(({ rule }) => rule),
+    deny: [...denied.map(({ rule }) => rule), ...deny, ...ownFiles],
+  };
+}
