@@ -1,5 +1,7 @@
 import { readAgentReport } from '../../src/core/worktrees/agent-report.ts';
 import { readLaunchRecord } from '../../src/core/agents/launch-record.ts';
+import { readStoredMessage } from '../../src/core/agents/mailbox.ts';
+import { readStoredRequest } from '../../src/core/agents/pending-requests.ts';
 import { CommitJournal } from '../../src/core/unfinished/commit-journal.ts';
 import { readFinishJournal } from '../../src/core/branches/finish-journal.ts';
 import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../src/core/unfinished/finish-run-note.ts';
@@ -43,6 +45,16 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/worktrees/agent-report.ts',
     at: `${BRANCH}/agent-report.json`,
     open: (_, root) => readAgentReport(root.at(BRANCH).path),
+  },
+  'agent-message': {
+    source: 'core/agents/mailbox.ts',
+    at: `${BRANCH}/messages/1a2b3c4d.json`,
+    open: (_, root) => readStoredMessage(root.at(`${BRANCH}/messages/1a2b3c4d.json`).path),
+  },
+  'agent-request': {
+    source: 'core/agents/pending-requests.ts',
+    at: `${BRANCH}/requests/1a2b3c.json`,
+    open: (_, root) => readStoredRequest(root.at(`${BRANCH}/requests/1a2b3c.json`).path),
   },
   'gate-passes': {
     source: 'core/gates/remembered-passes.ts',

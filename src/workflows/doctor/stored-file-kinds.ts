@@ -1,6 +1,13 @@
 // Every kind of file in docs/reference/stored-data.md that can be damaged, and how to read one.
 import { basename, dirname } from 'node:path';
-import { readLaunchRecord, TASK_FORMAT } from '../../core/agents/index.ts';
+import {
+  AGENT_MESSAGES_FOLDER,
+  AGENT_REQUESTS_FOLDER,
+  readLaunchRecord,
+  readStoredMessage,
+  readStoredRequest,
+  TASK_FORMAT,
+} from '../../core/agents/index.ts';
 import { FINISH_JOURNAL_FORMAT, RECORD_FILE, RECORD_FORMAT, TASK_FILE } from '../../core/branches/index.ts';
 import { checkpointFolder, readCheckpoint, readCurrentTurn } from '../../core/checkpoints/index.ts';
 import { HOMES_FORMAT } from '../../core/location/index.ts';
@@ -88,6 +95,12 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     readBy(`branches/*/${LAUNCH_RECORD_FILE}`, (file) => readLaunchRecord(dirname(file))),
     readBy(`branches/*/${AGENT_REPORT_FILE}`, (file) =>
       reportDamageUnless(file, readAgentReport(dirname(file)) !== null),
+    ),
+    readBy(`branches/*/${AGENT_MESSAGES_FOLDER}/*.json`, (file) =>
+      reportDamageUnless(file, readStoredMessage(file) !== null),
+    ),
+    readBy(`branches/*/${AGENT_REQUESTS_FOLDER}/*.json`, (file) =>
+      reportDamageUnless(file, readStoredRequest(file) !== null),
     ),
     withList('branches/*/provisions.json', 'files'),
     storedFileKind(folder, 'runs/create-*.json', creationRun({ path: '', branch: null }).format),
