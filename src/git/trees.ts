@@ -1,4 +1,5 @@
 import { bytePathOf, decodeBytePath, type BytePath } from '../system/byte-paths.ts';
+import type { Variables } from '../system/child-environment.ts';
 import { PLAIN_INDEX, setIndexEntries, type NewIndexEntry } from './index-entries.ts';
 import { git, gitBytePaths, gitBytes, gitList, gitValue } from './run.ts';
 import { withIndexCopy, writeIndexAsTree } from './snapshots.ts';
@@ -14,10 +15,15 @@ export interface TreeChange {
   object: string;
 }
 
-export async function compareTrees(cwd: string, from: string, to: string): Promise<TreeChange[]> {
+export async function compareTrees(
+  cwd: string,
+  from: string,
+  to: string,
+  objects?: Variables,
+): Promise<TreeChange[]> {
   if (from === to) return [];
   const args = ['diff-tree', '-r', '-z', '--no-renames', '--ignore-submodules=none', from, to, '--'];
-  const fields = await gitBytePaths(cwd, args);
+  const fields = await gitBytePaths(cwd, args, objects);
   return fields.flatMap((field, index) => {
     if (index % 2 === 1) return [];
     const [, mode = '', , object = '', status] = field.split(' ');

@@ -2,6 +2,7 @@ import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, loadavg, release, tmpdir, totalmem, type } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { CHECKPOINTS } from './cases/checkpoints.ts';
 import { COMMIT } from './cases/commit.ts';
 import { CREATE, CREATE_FROM_SPARE, REMOVE } from './cases/create-remove.ts';
 import { LIST } from './cases/list.ts';
@@ -11,7 +12,7 @@ import { installCheckout, installPackage, installPeer, type Peer } from './insta
 import { measureCase, measureScale, renderTable, type Row } from './rows.ts';
 import { World } from './world.ts';
 
-const CASES = [...START_UP, LIST, CREATE, CREATE_FROM_SPARE, REMOVE, COMMIT];
+const CASES = [...START_UP, ...CHECKPOINTS, LIST, CREATE, CREATE_FROM_SPARE, REMOVE, COMMIT];
 
 const USAGE = `Usage: npm run bench -- [row...] [--runs <n>] [--checkout] [--no-peer] [--scale]
 

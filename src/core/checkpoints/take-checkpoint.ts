@@ -9,6 +9,7 @@ import {
 import { snapshotWorktree } from '../../git/worktree-snapshot/take-snapshot.ts';
 import { setRefs } from '../../git/write-refs.ts';
 import { bytePathOf, statWithin } from '../../system/byte-paths.ts';
+import type { Variables } from '../../system/child-environment.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { shorten } from '../../system/text.ts';
 import { newHistoryId, PLAN_FILE, TICKET_FILE } from '../storage/index.ts';
@@ -31,8 +32,8 @@ export interface CheckpointReason extends Pick<Checkpoint, 'kind' | 'subject'> {
 }
 
 /** HEAD, the index, the files, the plan and the ticket, as they are now. No ref keeps it yet. */
-export function takeSnapshot(worktreePath: string): Promise<Snapshot> {
-  return snapshotWorktree(worktreePath, [PLAN_FILE, TICKET_FILE]);
+export function takeSnapshot(worktreePath: string, objects?: Variables): Promise<Snapshot> {
+  return snapshotWorktree(worktreePath, [PLAN_FILE, TICKET_FILE], objects);
 }
 
 /** Keeps a snapshot that was just taken as the worktree's newest checkpoint. */

@@ -1,5 +1,6 @@
 // What a snapshot of a worktree holds, how two compare, and the refs that keep one from `git gc`.
 import { decodeBytePath, type BytePath } from '../../system/byte-paths.ts';
+import type { Variables } from '../../system/child-environment.ts';
 import { fieldOf, textField } from '../../system/plain-json.ts';
 import { gitValue } from '../run.ts';
 import { compareTrees, SUBMODULE_MODE } from '../trees.ts';
@@ -55,9 +56,14 @@ export function isSameSnapshot(a: Snapshot, b: Snapshot): boolean {
 }
 
 /** The files whose content on disk differs. A file that either snapshot left out is not among them. */
-export async function compareSnapshots(cwd: string, from: Snapshot, to: Snapshot): Promise<SnapshotChange[]> {
+export async function compareSnapshots(
+  cwd: string,
+  from: Snapshot,
+  to: Snapshot,
+  objects?: Variables,
+): Promise<SnapshotChange[]> {
   const isUnknown = leftOutBy(from, to);
-  const inTrees = (await compareTrees(cwd, from.files, to.files))
+  const inTrees = (await compareTrees(cwd, from.files, to.files, objects))
     .filter(({ rawPath, mode }) => mode === SUBMODULE_MODE || !isUnknown(rawPath))
     .map(({ path, kind }) => ({ path, status: kind }));
   const named = new Set(inTrees.map(({ path }) => path));

@@ -30,18 +30,23 @@ interface IndexCopy {
   env: Variables;
 }
 
-/** `extraPaths` are files to hold even though git ignores them. */
-export async function snapshotWorktree(path: string, extraPaths: readonly string[]): Promise<Snapshot> {
+/** `extraPaths` are files to hold even though git ignores them. A dry run passes `withScratchObjects`' variables. */
+export async function snapshotWorktree(
+  path: string,
+  extraPaths: readonly string[],
+  objects: Variables = {},
+): Promise<Snapshot> {
   // Without this, git would answer for a repository around the folder.
   if (!(await exists(join(gitDirOf(path), 'HEAD'))))
     throw failed('git_failed', `${path} is not a worktree any more, so its files cannot be saved.`);
-  return withIndexCopy(path, async (env) => {
+  return withIndexCopy(path, async (index) => {
+    const env = { ...objects, ...index };
     const copy = { path, env };
     const [status, hidden, written, extraFiles, mergeHead] = await settleAll([
       readSnapshotStatus(path, env),
       outlineIndex(path, env).then((index) => listHiddenEdits(path, index)),
       tryGit(path, [...ON_COPY, 'write-tree'], { env }),
-      storeExtraFiles(path, extraPaths),
+      storeExtraFiles(copy, extraPaths),
       readText(join(gitDirOf(path), 'MERGE_HEAD')),
     ]);
     const { branch, head, conflicts, intentToAdd } = status;
@@ -145,13 +150,16 @@ async function storeFiles(
   ];
 }
 
-async function storeExtraFiles(root: string, paths: readonly string[]): Promise<Snapshot['extraFiles']> {
+async function storeExtraFiles(
+  { path: root, env }: IndexCopy,
+  paths: readonly string[],
+): Promise<Snapshot['extraFiles']> {
   const present = paths.filter((path) => {
     const stats = statWithin(root, bytePathOf(path));
     return stats?.isFile() && stats.size <= LARGEST_UNTRACKED_FILE;
   });
   if (present.length === 0) return [];
-  const oids = await gitLines(root, ['hash-object', '-w', '--no-filters', '--', ...present]);
+  const oids = await gitLines(root, ['hash-object', '-w', '--no-filters', '--', ...present], { env });
   return present.map((path, index) => ({ path, oid: oids[index] ?? '' }));
 }
 

@@ -15,6 +15,7 @@ import { adminDirNamed, adminNameOf } from '../../git/admin-dir.ts';
 import { branchRef } from '../../git/refs.ts';
 import { dotGitFileText } from '../../git/relink.ts';
 import { shieldFromClean } from '../../git/shield-from-clean.ts';
+import { withScratchObjects } from '../../git/snapshots.ts';
 import { listStash, storeInStash } from '../../git/stash.ts';
 import { readBackLink } from '../../git/worktree-links.ts';
 import { restoreSnapshot } from '../../git/worktree-snapshot/restore-snapshot.ts';
@@ -76,7 +77,7 @@ export async function restoreCheckpoint(
   ]);
   if (project.dryRun && worktree.isMissing) return result;
   await revertInterruptedWrite(project, path);
-  const present = await takeSnapshot(path);
+  const present = project.dryRun ? await previewRestore(project, result, target) : await takeSnapshot(path);
   refuseIfHeadMoved(worktree, present);
   const isDone = (): boolean => isSameSnapshot(present, target);
   await operation.run([
@@ -120,7 +121,6 @@ export async function restoreCheckpoint(
         tellAgent(project, worktree, noteForAgent(checkpoint, result.changed, head !== present.head)),
     },
   ]);
-  if (project.dryRun) result.changed = await compareSnapshots(path, present, target);
   const lost = target.leftOut
     .filter((each) => statWithin(path, each.path) === undefined)
     .map(describeLeftOut);
@@ -155,6 +155,15 @@ async function confirmIfAgentWorks({ repo, ui, dryRun }: Project, worktree: Work
   if (dryRun || (await readAgentStatus(repo, worktree))?.state !== 'working') return;
   const message = `The agent in ${worktree.branch ?? worktree.path} is working. Restore the checkpoint anyway?`;
   if (!(await ui.confirm({ message, flag: '--yes' }))) throw refused('declined', 'Nothing was restored.');
+}
+
+/** Fills in the files that would change, and returns the present. Nothing is added to the object store. */
+function previewRestore({ repo }: Project, result: RestoredCheckpoint, target: Snapshot): Promise<Snapshot> {
+  return withScratchObjects(repo, async (objects) => {
+    const present = await takeSnapshot(result.path, objects);
+    result.changed = await compareSnapshots(result.path, present, target, objects);
+    return present;
+  });
 }
 
 /** What may be rewritten was decided for the commit that HEAD had then. */
