@@ -20,7 +20,7 @@ export async function measureCase(world: World, peer: Peer, each: Case, runs = e
   const results = await race(world, [contenders.wtx, contenders.baseline, ...rival], runs);
   const [own, baseline] = results.slice(0, 2).map(figure);
   const peak = await peakMemory(world, contenders.wtx);
-  const { target, mostMegabytes } = each;
+  const { target, mostMs, mostMegabytes } = each;
   return {
     Work: each.work,
     Baseline: each.baseline,
@@ -28,7 +28,9 @@ export async function measureCase(world: World, peer: Peer, each: Case, runs = e
     'Baseline time': ms(baseline),
     wtx: ms(own),
     Ratio: times(own / baseline),
-    Target: `${target}× ${verdict(own / baseline <= target)}`,
+    Target: mostMs
+      ? `${ms(mostMs)} ${verdict(own <= mostMs)}`
+      : `${target}× ${verdict(own / baseline <= target)}`,
     'Peak memory':
       mb(peak) + (mostMegabytes ? `, under ${mostMegabytes} ${verdict(peak < mostMegabytes)}` : ''),
     'agent-worktree': contenders.peer ? peerCell(results.at(2), baseline) : '-',

@@ -8,6 +8,7 @@ const LONGEST_WAIT_MS = 300_000;
 /** Where a benchmark runs: a scratch folder with its own HOME, and an environment that inherits only PATH. */
 export class World {
   readonly env: Record<string, string>;
+  private readonly kept: number[] = [];
 
   constructor(readonly root: string) {
     this.env = {
@@ -54,9 +55,28 @@ export class World {
   /** Waits for what wtx left running in the background, so that it never slows the next run. */
   async settle(): Promise<void> {
     const deadline = Date.now() + LONGEST_WAIT_MS;
-    while (this.run(this.root, ['ps', '-A', '-ww', '-o', 'args=']).includes(this.root)) {
+    while (this.hasBackgroundWork()) {
       if (Date.now() > deadline) throw new Error('Background work did not end.');
       await sleep(100);
     }
+  }
+
+  /** For a server that a row measures against. `settle` waits neither for it nor for its descendants. */
+  keepRunning(pid: number): void {
+    this.kept.push(pid);
+  }
+
+  endKeptProcesses(): void {
+    for (const pid of this.kept.splice(0)) process.kill(pid, 'SIGTERM');
+  }
+
+  private hasBackgroundWork(): boolean {
+    const lines = this.run(this.root, ['ps', '-A', '-ww', '-o', 'pid=', '-o', 'ppid=', '-o', 'args=']).split(
+      '\n',
+    );
+    const table = lines.map((line) => ({ line, ids: line.trim().split(/\s+/, 2).map(Number) }));
+    const kept = new Set(this.kept);
+    for (const pid of kept) for (const { ids } of table) if (ids[1] === pid) kept.add(ids[0]);
+    return table.some(({ line, ids }) => !kept.has(ids[0]) && line.includes(this.root));
   }
 }

@@ -7,7 +7,9 @@ export interface Case {
   work: string;
   baseline: string;
   /** The most that wtx may take, as a multiple of the baseline. */
-  target: number;
+  target?: number;
+  /** In place of `target`, for work that a person waits for. */
+  mostMs?: number;
   mostMegabytes?: number;
   runs: number;
   prepare(world: World): Promise<Contenders>;
