@@ -28,7 +28,7 @@ export function reportDeniedCalls(
   }
 }
 
-export function describeDeniedCall(call: Omit<DeniedCall, 'path'>): { message: string; hint: string } {
+export function describeDeniedCall(call: DeniedCall): { message: string; hint: string } {
   const { agent, tool, input, reason, setting, rules } = call;
   const message = `The ${agent} was denied ${tool}(${input}), because ${reason}.`;
   if (setting === null) return { message, hint: 'No setting of wtx allows it.' };

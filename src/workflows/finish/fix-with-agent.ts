@@ -1,7 +1,15 @@
 import * as z from 'zod';
-import { addAgentCost, agentName, fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
+import {
+  addAgentCost,
+  agentName,
+  describeAllowedChecks,
+  fenceUntrusted,
+  findAllowedChecks,
+  UNTRUSTED_NOTICE,
+} from '../../core/agents/index.ts';
 import { withTurnCheckpoints } from '../../core/checkpoints/index.ts';
 import { withTicketInSubject } from '../../core/versioning/index.ts';
+import { worktreeVariables } from '../../core/worktrees/index.ts';
 import { commitStaged } from '../../git/make-commit.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { stageFiles } from '../../git/staging.ts';
@@ -17,8 +25,9 @@ const answer = z.object({ summary: z.string().describe('What you changed and why
 const ROLE_PROMPT = 'You are the fixer for a branch that is about to be merged.';
 const FIX_PROMPT =
   'Checks fail on this branch, with the output below. Find the cause in the code and fix it with the smallest ' +
-  'change. Never weaken, skip or delete a check or a test to make it pass. You cannot run commands: wtx runs the ' +
-  'checks again afterwards.';
+  'change. Never weaken, skip or delete a check or a test to make it pass. wtx runs the checks again afterwards.';
+const LEAVE_NOTHING =
+  'Every file that you leave changed is committed, so remove what a command leaves behind.';
 
 /** Runs the steps. With `--fix`, an agent gets each failure of the gates or of CI, and the steps run again. */
 export async function runWithAgentFixes(context: FinishContext, steps: readonly FinishStep[]): Promise<void> {
@@ -50,11 +59,16 @@ export async function askAgentToFix(context: FinishContext, ...task: string[]): 
   }
   context.fixesLeft -= 1;
   const before = await treeOfFiles(path);
-  const prompt = [ROLE_PROMPT, UNTRUSTED_NOTICE, ...task].join('\n\n');
+  const { foreign } = start;
+  const checks = await findAllowedChecks(project, { path, foreign });
+  const allowed = describeAllowedChecks(checks);
+  const running = allowed === null ? ['You cannot run commands.'] : [allowed, LEAVE_NOTHING];
+  const prompt = [ROLE_PROMPT, UNTRUSTED_NOTICE, ...running, ...task].join('\n\n');
+  const { branch, ticket, port } = journal;
+  const env = worktreeVariables(project.repo, { path, branch, ticket, port });
+  const question = { cwd: path, prompt, answer, foreign, env, commands: checks.commands };
   const reply = await withTurnCheckpoints(project.ui, { path, prompt: 'wt finish --fix' }, () =>
-    project.ui.track('fixer', () =>
-      agent.ask({ role: 'fixer', cwd: path, access: 'edit', prompt, answer, foreign: start.foreign }),
-    ),
+    project.ui.track('fixer', () => agent.ask({ ...question, role: 'fixer', access: 'edit' })),
   );
   await addAgentCost(project.repo, journal.branch, reply.costUsd);
   if (!reply.ok) project.ui.warn(`The fixer failed, because ${reply.reason}`);

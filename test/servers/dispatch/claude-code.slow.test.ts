@@ -20,12 +20,16 @@ test('the real Claude Code plans, implements and reviews a ticket that is only e
   model.when(
     /Implement APP-1 in this worktree/,
     { tool: 'Write', input: { file_path: `${path}/greet.js`, content: 'export default "hello";\n' } },
+    { tool: 'Bash', input: { command: 'node build.js --all' } },
     { tool: 'Read', input: plan },
     { tool: 'Edit', input: { ...plan, old_string: '[ ]', new_string: '[x]', replace_all: true } },
   );
   const { job } = await server.deliver(move('APP-1', 'Build'));
   await eventually(thread, 300_000).toMatch(new RegExp(`\\*\\*(Done|Failed)[^]*${job}`));
   expect(thread()).toMatch(/A draft is open[^]*\[x\] Write greet.js\n- \[x\] Test it/);
+  expect(thread()).toMatch(
+    /1 call denied[^]*Bash\(node build.js --all\)[^]*agent.headless.allow: .*node build.js/,
+  );
   expect(forge.requests).toMatchObject([{ draft: true, branch }]);
   expect(forge.remote.git('show', `${branch}:greet.js`)).toContain('hello');
   expect(model.runs(/You are the code reviewer/)).toHaveLength(1);

@@ -1,11 +1,12 @@
-import type { PlanTask } from '../../../core/agents/index.ts';
+import { describeDeniedCall, type PlanTask } from '../../../core/agents/index.ts';
 import { DISPATCH_COMMENT_HEADING, type Ticket } from '../../../core/contracts/index.ts';
 import type { TicketScope } from '../../../core/project/index.ts';
 import { findPostedPlan, writeToTicket } from '../../../core/tickets/index.ts';
+import type { DeniedCall } from '../../../system/denied-calls.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
-import { printable, singleLine } from '../../../system/text.ts';
+import { plural, printable, singleLine } from '../../../system/text.ts';
 import type { DispatchJob, JobOutcome, JobReport } from '../job.ts';
 
 export interface AttemptSummary {
@@ -24,12 +25,14 @@ const STEPS = { plan: 'Planning', implement: 'Implementing', commit: 'Checking a
 const ENDINGS = { done: 'Done.', failed: 'Failed.', cancelled: 'Stopped.', again: 'Will try again.' };
 const MOST_DETAILS = 40;
 const LONGEST_DETAIL = 300;
+const LONGEST_DENIAL = 700;
 
 /** A job's one comment on its ticket. Every attempt, on any machine, rewrites the same one. */
 export class JobComment {
   private progress: JobProgress = { step: null, tasks: [] };
   private parentId: string | undefined;
   private shown = '';
+  private readonly denied = new Set<string>();
 
   constructor(
     private readonly scope: TicketScope,
@@ -38,6 +41,11 @@ export class JobComment {
 
   replyTo(ticket: Ticket): void {
     this.parentId = findPostedPlan(ticket)?.id;
+  }
+
+  /** They appear when the comment is next written. */
+  addDeniedCalls(calls: readonly DeniedCall[]): void {
+    for (const { message, hint } of calls.map(describeDeniedCall)) this.denied.add(`${message}\n  ${hint}`);
   }
 
   show(changes: Partial<JobProgress>): Promise<void> {
@@ -58,7 +66,13 @@ export class JobComment {
   private async write(blocks: readonly string[]): Promise<void> {
     const { id, ticket, createdAt } = this.job;
     const tasks = this.progress.tasks.map(({ text, done }) => `- [${done ? 'x' : ' '}] ${singleLine(text)}`);
-    const parts = [DISPATCH_COMMENT_HEADING, ...blocks, tasks.join('\n'), `Job \`${id}\``];
+    const parts = [
+      DISPATCH_COMMENT_HEADING,
+      ...blocks,
+      ...deniedBlocks([...this.denied]),
+      tasks.join('\n'),
+      `Job \`${id}\``,
+    ];
     const body = printable(hideSecrets(parts.filter(Boolean).join('\n\n')));
     if (body === this.shown) return;
     this.shown = body;
@@ -71,10 +85,17 @@ export class JobComment {
   }
 }
 
+function deniedBlocks(denied: readonly string[]): string[] {
+  if (denied.length === 0) return [];
+  const shown = denied.slice(0, MOST_DETAILS / 2);
+  const rest = denied.length > shown.length ? " The job's log has them all." : '';
+  return [`**${plural(denied.length, 'call')} denied.**${rest}`, codeBlock(shown, LONGEST_DENIAL)];
+}
+
 /** The fence is longer than any run of backticks in the text, so the text cannot close the block. */
-function codeBlock(details: readonly string[]): string {
+function codeBlock(details: readonly string[], longest = LONGEST_DETAIL): string {
   const lines = hideSecrets(details.join('\n')).split('\n').slice(-MOST_DETAILS);
-  const text = printable(lines.map((line) => line.slice(0, LONGEST_DETAIL)).join('\n')).trim();
+  const text = printable(lines.map((line) => line.slice(0, longest)).join('\n')).trim();
   const fence = '`'.repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
   return text === '' ? '' : `${fence}\n${text}\n${fence}`;
 }

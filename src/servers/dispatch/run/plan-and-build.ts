@@ -66,6 +66,17 @@ const failureSchema = z.object({
   }),
 });
 
+const deniedCall = z.object({
+  agent: z.string(),
+  path: z.string(),
+  tool: z.string(),
+  input: z.string(),
+  reason: z.string(),
+  setting: z.string().nullable(),
+  rules: z.array(z.string()),
+});
+const deniedSchema = z.object({ denied: z.array(deniedCall) });
+
 export async function planAndBuild(run: JobRun): Promise<JobOutcome> {
   const planned = await plan(run);
   if (run.job.kind === 'plan') return outcome('planned', 'The plan is on the ticket.');
@@ -189,7 +200,7 @@ async function relayProgressDuring<T>(
 async function runWtx<T>(
   args: readonly string[],
   result: z.ZodType<T>,
-  { cwd, signal, log }: JobRun & { cwd: string },
+  { cwd, signal, log, comment }: JobRun & { cwd: string },
 ): Promise<T> {
   const [node, script] = selfCommand;
   signal.throwIfAborted();
@@ -204,9 +215,10 @@ async function runWtx<T>(
     },
   });
   errorLines.end();
+  const document = tryJson(stdout);
+  comment.addDeniedCalls(deniedSchema.safeParse(document).data?.denied ?? []);
   signal.throwIfAborted();
 
-  const document = tryJson(stdout);
   const success = result.safeParse(document);
   if (exitCode === 0 && success.success) return success.data;
   const error = failureSchema.safeParse(document).data?.error;
