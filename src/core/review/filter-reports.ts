@@ -2,7 +2,7 @@
 import { countLines } from '../../git/blobs.ts';
 import type { Diff } from '../../git/diff.ts';
 import type { FilteredFinding, Finding, ReviewerReport } from './findings.ts';
-import { bySeverity, mergeReports, MIN_CONFIDENCE } from './merge-reports.ts';
+import { asPercentage, bySeverity, mergeReports, MIN_CONFIDENCE } from './merge-reports.ts';
 import { findOverride, type ReviewOverride } from './overrides.ts';
 import { placeReports } from './report-locations.ts';
 
@@ -81,12 +81,6 @@ export async function sortReports(
   };
 }
 
-/** Reviewers leave out what is under 50, so 0.95 is a fraction and 9 is out of ten. */
-function asPercentage(confidence: number): number {
-  if (confidence > 10) return confidence;
-  return Math.round(confidence * (confidence <= 1 ? 100 : 10));
-}
-
 function filterFor(report: ReviewerReport, overrides: readonly ReviewOverride[]): Filter | null {
   const override = findOverride(report, overrides);
   if (override) return { filter: 'overridden', why: `overridden: ${override.reason}` };
@@ -103,7 +97,7 @@ function filteredReport(report: ReviewerReport, filter: Filter): FilteredFinding
 
 function asDoubtful(finding: Finding): FilteredFinding {
   const reasons = [
-    `confidence ${Math.round(finding.confidence)}`,
+    `confidence ${Math.round(finding.confidence)}, under ${MIN_CONFIDENCE}`,
     ...finding.caveats.map((each) => CAVEAT_WORDS[each]),
   ];
   return { ...finding, filter: 'doubtful', why: reasons.join('; ') };

@@ -86,11 +86,20 @@ export function describeMove({ file, reportedAt }: Finding): string {
   return `The reviewer named ${reportedAt}, which does not exist.`;
 }
 
+/** The merged reports that have other words or another line, so that a reader can tell if they are another fault. */
+export function describeOtherReports({ title, line, reports }: Finding): string[] {
+  const others = reports.filter((each) => each.title !== title || each.line !== line);
+  const lines = others.map((each) => {
+    const place = each.line === line ? '' : ` at ${findingLocation(each)}`;
+    return `${each.title.replace(/\.$/, '')} (${each.reviewer}${place}). ${each.fix}`.trim();
+  });
+  return [...new Set(lines)];
+}
+
 /** For a terminal, an error's details or a prompt. */
 export function describeFinding(found: Finding): string[] {
-  const { severity, title, evidence, fix, reviewers, reports } = found;
-  const others = new Set(reports.map((each) => each.title).filter((other) => other !== title));
-  const also = [...others].map((other) => `Also: ${other}`);
+  const { severity, title, evidence, fix, reviewers } = found;
+  const also = describeOtherReports(found).map((other) => `Also: ${other}`);
   const details = [evidence, fix && `Fix: ${fix}`, ...also, describeMove(found)];
   const lines = details.flatMap((text) => (text === '' ? [] : text.split('\n'))).map((line) => `  ${line}`);
   return [`${severity}: ${findingLocation(found)}: ${title} (${reviewers.join(', ')})`, ...lines];

@@ -5,6 +5,7 @@ export {
   describeFilteredFinding,
   describeFinding,
   describeMove,
+  describeOtherReports,
   findingLocation,
   needsAttention,
   SEVERITIES,
@@ -13,7 +14,7 @@ export {
   type ReviewerReport,
 } from './findings.ts';
 export { readIntent, type ChangeIntent } from './intent.ts';
-export { bySeverity, MIN_CONFIDENCE, scoredReports } from './merge-reports.ts';
+export { asPercentage, bySeverity, MIN_CONFIDENCE, scoredReports } from './merge-reports.ts';
 export { readReviewOverrides, type ReviewOverride } from './overrides.ts';
 export {
   askPanelAgent,

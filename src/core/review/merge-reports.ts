@@ -8,6 +8,12 @@ const CAVEAT_PENALTY = 30;
 /** A finding counts from this confidence on. */
 export const MIN_CONFIDENCE = 70;
 
+/** Nobody reports what they are 9% sure of, so 9 is out of ten, and 0.95 is a fraction. */
+export function asPercentage(confidence: number): number {
+  if (confidence > 10) return confidence;
+  return Math.round(confidence * (confidence <= 1 ? 100 : 10));
+}
+
 /** One finding for each fault, with its score as its confidence, however low. Most severe first. */
 export function mergeReports(reports: readonly ReviewerReport[]): Finding[] {
   return groupByFault(reports).flatMap(mergeFault).sort(bySeverity);

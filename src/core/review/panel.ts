@@ -59,12 +59,16 @@ export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>
     if (reply.costUsd > 0) await panel.onCost(reply.costUsd);
     return reply.ok ? { ...reply, value: withRelativePaths(reply.value, cwd) } : reply;
   };
-  const outcome = await project.ui.track(title, async (progress) => {
-    const first = await ask(answer);
-    if (first.ok) return first;
-    progress(`trying again, because ${first.reason}`);
-    return ask(question.repairsAnswer ? withFormAsAdvice(answer) : answer);
-  });
+  const outcome = await project.ui.track(
+    title,
+    async (progress) => {
+      const first = await ask(answer);
+      if (first.ok) return first;
+      progress(`trying again, because ${first.reason}`);
+      return ask(question.repairsAnswer ? withFormAsAdvice(answer) : answer);
+    },
+    ({ ok }) => !ok,
+  );
   if (outcome.ok && file !== null) await writeDocument(file, CACHED_ANSWER_FORMAT, { answer: outcome.value });
   return outcome;
 }

@@ -14,15 +14,21 @@ const FILLER = new Set(
 
 type Claim = Pick<ReviewerReport, 'title' | 'evidence'>;
 
-/** The titles mostly share their words, and one of them has no word that the other report lacks. */
-export function saysTheSame(a: Claim, b: Claim): boolean {
-  const [first, second] = [keyWords(a.title), keyWords(b.title)];
+/**
+ * The titles mostly share their words, and one has no word that the other lacks. For reports on one line, the word may be
+ * in the other's evidence. Elsewhere that proves nothing, since evidence quotes the neighbouring lines.
+ */
+export function saysTheSame(a: Claim, b: Claim, areOnOneLine: boolean): boolean {
   if (hasSameTitle(a, b)) return true;
+  const [first, second] = [keyWords(a.title), keyWords(b.title)];
   const shared = first.filter((word) => second.includes(word)).length;
-  if (shared < 2 || shared * 2 <= Math.min(first.length, second.length)) return false;
+  const shortest = Math.min(first.length, second.length);
+  if (shared < 2 || shared * 2 <= shortest) return false;
+  if (shared === shortest) return true;
   // "No check of user" and "No check of order" follow one pattern, and each one's evidence may well name both.
-  if (first.length === second.length && first.filter((word, at) => word !== second[at]).length === 1)
-    return false;
+  const swapsOneWord =
+    first.length === second.length && first.filter((word, at) => word !== second[at]).length === 1;
+  if (!areOnOneLine || swapsOneWord || (namesOtherCode(a, second) && namesOtherCode(b, first))) return false;
   const isFoundIn = (words: string[], { title, evidence }: Claim): boolean => {
     const known = new Set(keyWords(`${title} ${evidence}`));
     return words.every((word) => known.has(word));
@@ -30,11 +36,18 @@ export function saysTheSame(a: Claim, b: Claim): boolean {
   return isFoundIn(first, b) || isFoundIn(second, a);
 }
 
+/** Whether the title has a name in backticks that is not among the words. */
+function namesOtherCode({ title }: Claim, words: readonly string[]): boolean {
+  return (title.match(/`[^`]+`/g) ?? []).flatMap(keyWords).some((name) => !words.includes(name));
+}
+
 /** Groups of reports that are each one fault, whatever order they come in. */
 export function groupByFault(given: readonly ReviewerReport[]): ReviewerReport[][] {
   const sortKey = ({ file, line, title, reviewer, evidence }: ReviewerReport): string =>
     JSON.stringify([file, line, title, reviewer, evidence]);
-  const reports = given.toSorted((a, b) => sortKey(a).localeCompare(sortKey(b), 'en', { numeric: true }));
+  const reports = given.toSorted(
+    (a, b) => (a.line ?? 0) - (b.line ?? 0) || sortKey(a).localeCompare(sortKey(b)),
+  );
   const pairs = reports.flatMap((a, at) =>
     reports.slice(at + 1).flatMap((b) => (isSameFault(a, b) ? [{ a, b, gap: lineGap(a, b) }] : [])),
   );
@@ -52,7 +65,7 @@ export function groupByFault(given: readonly ReviewerReport[]): ReviewerReport[]
 
 function isSameFault(a: ReviewerReport, b: ReviewerReport): boolean {
   if (a.file !== b.file || (a.file === null && a.reportedAt !== b.reportedAt)) return false;
-  if (a.reviewer !== b.reviewer) return lineGap(a, b) <= NEARBY_LINES && saysTheSame(a, b);
+  if (a.reviewer !== b.reviewer) return lineGap(a, b) <= NEARBY_LINES && saysTheSame(a, b, a.line === b.line);
   // A reviewer gives one finding for each cause, so two of its own are one only if it repeated itself.
   return (
     a.line === b.line &&

@@ -3,6 +3,7 @@ import {
   chooseReviewers,
   describeFilteredFinding,
   describeMove,
+  describeOtherReports,
   describeUnreadFile,
   filterAndMergeReports,
   findingLocation,
@@ -41,7 +42,8 @@ export async function agentReviewProblems(context: FinishContext, diff: Diff): P
   return findings.map((found) => {
     const { file, line, severity, title, fix } = found;
     const place = file === null && found.reportedAt !== undefined ? `${findingLocation(found)}: ` : '';
-    const message = [`${place}${severity}: ${title}`, fix && `Fix: ${fix}`, describeMove(found)]
+    const also = describeOtherReports(found).map((other) => `Also: ${other}`);
+    const message = [`${place}${severity}: ${title}`, fix && `Fix: ${fix}`, ...also, describeMove(found)]
       .filter(Boolean)
       .join(' ');
     return { file, line, message, minor: severity !== 'critical' };

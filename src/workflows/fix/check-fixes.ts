@@ -3,7 +3,13 @@ import * as z from 'zod';
 import { fenceUntrusted } from '../../core/agents/index.ts';
 import { runGates, type GateResult } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
-import { askPanelAgent, sealedPanel, withDiffBriefing } from '../../core/review/index.ts';
+import {
+  askPanelAgent,
+  describeUnreadFile,
+  listUnreadFiles,
+  sealedPanel,
+  withDiffBriefing,
+} from '../../core/review/index.ts';
 import { installDependencies } from '../../core/worktrees/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { forceCheckOut } from '../../git/disposable-checkout.ts';
@@ -106,7 +112,10 @@ async function verify(context: FixContext, workspace: FixWorkspace): Promise<Fix
     else verified.push(id);
   }
   const strays = answer.value.strayChanges.map((change) => `No thread calls for this: ${change}`);
-  return { verified, faults: [...faults, ...strays], gaps: [] };
+  const unread = listUnreadFiles(files).filter(({ isCode }) => isCode);
+  const gaps = unread.map((file) => `The verifier could not read ${describeUnreadFile(file)}.`);
+  // Any of the fixes may lie in a file that was not read.
+  return { verified: gaps.length > 0 ? [] : verified, faults: [...faults, ...strays], gaps };
 }
 
 export function reworkStep(context: FixContext, workspace: FixWorkspace): Step {

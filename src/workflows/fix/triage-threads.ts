@@ -3,6 +3,7 @@ import { fenceUntrusted } from '../../core/agents/index.ts';
 import type { ForgeThread } from '../../core/contracts/index.ts';
 import {
   askPanelAgent,
+  asPercentage,
   MIN_CONFIDENCE,
   sealedPanel,
   threadLocation,
@@ -107,7 +108,8 @@ function judgeGroup(panel: ReviewPanel, group: readonly ForgeThread[], head: str
 function withVerdict(thread: ForgeThread, answer?: JudgeAnswer): TriagedThread {
   const [id, first] = [shortThreadId(thread), thread.comments[0]];
   const given = answer?.ok ? answer.value.threads.find((each) => each.id === id) : undefined;
-  const judgement: Judgement = given ?? {
+  const scaled = given && { ...given, confidence: asPercentage(given.confidence) };
+  const judgement: Judgement = scaled ?? {
     id,
     verdict: 'NEEDS_HUMAN',
     confidence: 0,

@@ -1,8 +1,14 @@
 // What can be done with a review's report: post it, file issues, approve, or open the pull request.
-import type { ForgeThread } from '../../core/contracts/index.ts';
+import type { ForgeIssue, ForgeThread } from '../../core/contracts/index.ts';
 import { inertMarkdown, type PullRequestTarget } from '../../core/forge/index.ts';
 import { withRepositoryLock } from '../../core/operations/index.ts';
-import { codeSpan, isSummaryWithFindings, saysTheSame, threadsAwaitingFix } from '../../core/review/index.ts';
+import {
+  codeSpan,
+  isSummaryWithFindings,
+  needsAttention,
+  saysTheSame,
+  threadsAwaitingFix,
+} from '../../core/review/index.ts';
 import { openInBrowser } from '../../system/browser.ts';
 import { refused, WtxError } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
@@ -23,6 +29,8 @@ export const ACTION_TITLES = {
 
 /** An issue's title of this length may have been cut. */
 const LONG_ISSUE_TITLE = 200;
+/** Beyond these, and for a finding with no line, an issue is known by its title. */
+const ISSUE_KEYS_OF_A_LINE = ['', '2', '3'];
 
 type Output = Pick<ReviewActionResult, 'message' | 'urls'>;
 
@@ -92,27 +100,55 @@ export function seriousFindings({ findings }: ReviewReport): ReviewReport['findi
 }
 
 async function createIssues(target: PullRequestTarget, report: ReviewReport): Promise<Output> {
-  const { forge, request, label } = target;
   const urls: string[] = [];
-  for (const finding of seriousFindings(report)) {
-    const { title, line } = finding;
-    const origin = `Found in ${label} (${request.url}), at ${codeSpan(reportedLocation(finding))} of ${request.head}.`;
-    const draft = { title, body: `${origin}\n\n${findingAsMarkdown(finding)}` };
-    // A second review words a finding differently, so the first issue about a line is known by the line alone.
-    const key = `finding ${request.number} ${reportedLocation(finding)} ${line === null ? title : ''}`;
-    const first = await forge.issues.create({ ...draft, key });
-    const isOwn = line === null || (!urls.includes(first.url) && isIssueOf(finding, first.title));
-    urls.push(isOwn ? first.url : (await forge.issues.create({ ...draft, key: `${key}${title}` })).url);
-  }
+  for (const finding of seriousFindings(report)) urls.push(await fileIssue(target, finding, urls));
   if (urls.length === 0) return { message: 'No finding is serious enough for an issue', urls };
   return { message: `Filed ${plural(urls.length, 'issue')}`, urls };
 }
 
+/**
+ * A second review words a finding differently, so an issue is known by its line and a number. Each number finds an
+ * earlier issue or makes a new one, until one is about this fault. `taken` are the issues of this review's other findings.
+ */
+async function fileIssue(
+  { forge, request, label }: PullRequestTarget,
+  finding: ReviewedFinding,
+  taken: readonly string[],
+): Promise<string> {
+  const { title, line } = finding;
+  const origin = `Found in ${label} (${request.url}), at ${codeSpan(reportedLocation(finding))} of ${request.head}.`;
+  const body = `${origin}\n\n${findingAsMarkdown(finding)}`;
+  const findOrCreate = (suffix: string): Promise<ForgeIssue> =>
+    forge.issues.create({
+      title,
+      body,
+      key: `finding ${request.number} ${reportedLocation(finding)} ${suffix}`,
+    });
+  for (const suffix of line === null ? [] : ISSUE_KEYS_OF_A_LINE) {
+    const issue = await findOrCreate(suffix);
+    if (!taken.includes(issue.url) && isIssueOf(finding, issue.title)) return issue.url;
+  }
+  return (await findOrCreate(title)).url;
+}
+
 /** A forge gets a title made inert and cut to its limit. */
-function isIssueOf(finding: ReviewedFinding, issueTitle: string): boolean {
-  const asSent = inertMarkdown(singleLine(finding.title));
-  const isCut = issueTitle.length >= LONG_ISSUE_TITLE && asSent.startsWith(issueTitle);
-  return asSent === issueTitle || isCut || saysTheSame(finding, { title: issueTitle, evidence: '' });
+function isIssueOf({ reports }: ReviewedFinding, issueTitle: string): boolean {
+  return reports.some((report) => {
+    const asSent = inertMarkdown(singleLine(report.title));
+    const isCut = issueTitle.length >= LONG_ISSUE_TITLE && asSent.startsWith(issueTitle);
+    return asSent === issueTitle || isCut || saysTheSame(report, { title: issueTitle, evidence: '' }, true);
+  });
+}
+
+/** Why a person has to decide on the approval. Empty if the review allows it. */
+function objectionsToApproval(report: ReviewReport): string[] {
+  if (!isApprovingVerdict(report.verdict)) return [`The verdict is ${report.verdict ?? 'missing'}.`];
+  // A caveat is a reason to let a fault pass. Mere doubt is not.
+  const unsettled = report.filtered.filter((found) => needsAttention(found) && found.caveats.length === 0);
+  const doubts = unsettled.map((found) =>
+    singleLine(`A reviewer suspects a critical fault at ${reportedLocation(found)}.`),
+  );
+  return [...describeGaps(report), ...doubts];
 }
 
 async function approve(
@@ -120,11 +156,8 @@ async function approve(
   target: PullRequestTarget,
   report: ReviewReport,
 ): Promise<Output> {
-  const { verdict, complete } = report;
-  const objection = !isApprovingVerdict(verdict)
-    ? `The verdict is ${verdict ?? 'missing'}.`
-    : !complete && describeGaps(report).join(' ');
-  if (objection !== false && !context.forceApproval) {
+  const objection = objectionsToApproval(report).join(' ');
+  if (objection !== '' && !context.forceApproval) {
     const question = { message: `${objection} Approve anyway?`, flag: '--force', fallback: false };
     if (!(await context.project.ui.confirm(question))) {
       throw refused('not_approvable', `${objection} ${target.label} was not approved.`, {

@@ -23,7 +23,7 @@ export function findingsWithThreads(
 ): Set<Finding> {
   const pairs = open
     .flatMap((thread) => findings.map((finding) => ({ thread, finding, gap: lineDistance(finding, thread) })))
-    .filter(({ thread, finding, gap }) => gap <= NEARBY_LINES && reportsFault(thread, finding))
+    .filter(({ thread, finding, gap }) => gap <= NEARBY_LINES && reportsFault(thread, finding, gap === 0))
     .sort((a, b) => a.gap - b.gap);
   const [threaded, taken] = [new Set<Finding>(), new Set<ForgeThread>()];
   for (const { thread, finding } of pairs) {
@@ -35,11 +35,11 @@ export function findingsWithThreads(
 }
 
 /** A fault that has turned out graver than its thread says needs a new one. */
-function reportsFault({ comments: [first] }: ForgeThread, finding: Finding): boolean {
+function reportsFault({ comments: [first] }: ForgeThread, finding: Finding, isOnItsLine: boolean): boolean {
   const posted = first && isPostedByWtx(first) ? findingInMarkdown(first.body) : null;
   if (posted === null || SEVERITIES.indexOf(finding.severity) < SEVERITIES.indexOf(posted.severity))
     return false;
-  return finding.reports.some((report) => saysTheSame(report, posted));
+  return finding.reports.some((report) => saysTheSame(report, posted, isOnItsLine));
 }
 
 function lineDistance(finding: Finding, { place }: ForgeThread): number {

@@ -3,6 +3,7 @@ import {
   codeSpan,
   describeFilteredFinding,
   describeMove,
+  describeOtherReports,
   findingLocation,
   needsAttention,
   SEVERITIES,
@@ -81,18 +82,14 @@ export function unshownFindings({ findings, filtered }: ReviewReport): FilteredF
 
 /** Labelled paragraphs about one finding. The evidence has no label. */
 export function findingDetails(finding: ReviewedFinding): { label: string; text: string }[] {
-  const { title, evidence, fix, reports, disputedBy } = finding;
-  const others = reports.filter((report) => report.title !== title);
+  const { evidence, fix, reports, disputedBy } = finding;
   return [
     { label: '', text: evidence },
     { label: 'Exploit', text: reports.find(({ exploit }) => exploit?.trim())?.exploit ?? '' },
     { label: 'Fix', text: fix },
     { label: 'Place', text: describeMove(finding) },
     { label: 'Not counted', text: finding.why ?? '' },
-    ...others.map((each) => ({
-      label: 'Also reported as',
-      text: `${each.title.replace(/\.?$/, '.')} ${each.fix}`,
-    })),
+    ...describeOtherReports(finding).map((text) => ({ label: 'Also reported as', text })),
     ...disputedBy.map(({ reviewer, reason }) => ({
       label: 'Needs a person',
       text: `The ${reviewer} review holds this to be right: ${reason}`,

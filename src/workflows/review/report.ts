@@ -89,7 +89,7 @@ export async function buildReviewReport(context: ReviewContext, all = false): Pr
     ({ filter, confidence }) => filter === 'doubtful' && confidence >= DOUBTFUL,
   );
   const shown = (all ? [...findings, ...doubtful].sort(bySeverity) : findings).map((finding) => {
-    const disputedBy = clearancesAgainst(finding, clearances);
+    const disputedBy = clearancesAgainst(finding, clearances, findings);
     return { ...finding, needsHuman: disputedBy.length > 0, disputedBy };
   });
   const unread = listUnreadFiles(diff.files);

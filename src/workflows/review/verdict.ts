@@ -33,15 +33,20 @@ export function isCounted({ confidence }: Pick<Finding, 'confidence'>): boolean 
   return confidence >= MIN_CONFIDENCE;
 }
 
-/** The clearances near a finding, by reviewers who did not report it. Only a person can settle such a dispute. */
-export function clearancesAgainst(finding: Finding, clearances: readonly Clearance[]): Clearance[] {
-  return clearances.filter(
-    ({ reviewer, file, line }) =>
-      !finding.reviewers.includes(reviewer) &&
-      file === finding.file &&
-      finding.line !== null &&
-      Math.abs(line - finding.line) <= NEARBY_LINES,
-  );
+/**
+ * The clearances near a finding, by reviewers who did not report it. Only a person can settle such a dispute. A
+ * clearance of another finding's very line is about that finding.
+ */
+export function clearancesAgainst(
+  finding: Finding,
+  clearances: readonly Clearance[],
+  all: readonly Finding[] = [],
+): Clearance[] {
+  return clearances.filter(({ reviewer, file, line }) => {
+    if (finding.reviewers.includes(reviewer) || file !== finding.file || finding.line === null) return false;
+    const isOfAnother = all.some((other) => other.file === file && other.line === line);
+    return line === finding.line || (Math.abs(line - finding.line) <= NEARBY_LINES && !isOfAnother);
+  });
 }
 
 /** One report must say both: a crash beside a minor weakness is no critical vulnerability. */

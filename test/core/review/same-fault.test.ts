@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { describeFinding } from '../../../src/core/review/findings.ts';
 import { mergeReports } from '../../../src/core/review/merge-reports.ts';
 import { saysTheSame } from '../../../src/core/review/same-fault.ts';
 
@@ -18,6 +19,11 @@ test.for([
   [false, 'SQL injection through `name` in `run`', 'Command injection through the `name` parameter of `run`'],
   [false, 'No null check of `user` | user.id + order.id', 'No null check of `order` | user.id + order.id'],
   [false, 'No null check of `user`', 'No null check of the order total'],
+  [
+    false,
+    'No null check of `user` | user.id + order.sum',
+    'No null check of the `order` sum | user.id + order.sum',
+  ],
   [false, 'Fault A', 'Fault B'],
   [false, 'Distinct fault A', 'Distinct fault B'],
   [false, 'Wrong value of `a`', 'Wrong value of `b`'],
@@ -26,7 +32,10 @@ test.for([
   [false, '除以零', '内存泄漏'],
   [false, 'It is a bug', 'This is a problem'],
 ] as const)('%s: "%s" and "%s"', ([expected, a, b]) => {
-  expect([saysTheSame(claim(a), claim(b)), saysTheSame(claim(b), claim(a))]).toEqual([expected, expected]);
+  expect([saysTheSame(claim(a), claim(b), true), saysTheSame(claim(b), claim(a), true)]).toEqual([
+    expected,
+    expected,
+  ]);
 });
 
 const merged = (...list: [reviewer: string, line: number, title: string, more?: object][]) =>
@@ -47,6 +56,36 @@ test('a fault that is repeated on neighbouring lines is matched line by line', (
   expect(merged(['a', 3, 'No await'], ['a', 4, 'No await'], ['b', 4, 'No await'])).toEqual([
     'important 85: a4 b4',
     'important 70: a3',
+  ]);
+});
+
+test('evidence joins two titles only on one line', () => {
+  const evidence = 'The handle is never closed, so it leaks';
+  const onLines = (line: number) =>
+    merged(
+      ['a', 3, 'The file handle leaks', { evidence }],
+      ['b', line, 'The file handle is never closed', { evidence }],
+    );
+  expect({ one: onLines(3).length, two: onLines(4).length }).toEqual({ one: 1, two: 2 });
+});
+
+test('a merged report from another line is still shown, with its line', () => {
+  const usual = {
+    file: 'a.js',
+    severity: 'minor',
+    confidence: 80,
+    title: 'No await',
+    evidence: '',
+    fix: '',
+    caveats: [],
+  };
+  const [found] = mergeReports([
+    { ...usual, reviewer: 'a', line: 3 },
+    { ...usual, reviewer: 'b', line: 4 },
+  ] as never);
+  expect(describeFinding(found)).toEqual([
+    'minor: a.js:3: No await (a, b)',
+    '  Also: No await (b at a.js:4).',
   ]);
 });
 

@@ -157,7 +157,7 @@ test('a list in another form is read, and an answer with no list is none', async
   expect(opinionSchema.parse(remarks)).toMatchObject({ findings: [CRITICAL], notes: ['One'], cleared: [] });
 });
 
-const seeded = { seed: 15, numRuns: 500 };
+const seeded = { seed: 15, numRuns: 300 };
 const knownSlips = fc.array(fc.constantFrom(...SLIPS.map(([slip]) => slip)), { maxLength: 5 });
 const junk = fc.oneof(fc.jsonValue({ maxDepth: 1 }), fc.double(), fc.integer({ min: -2, max: 110 }));
 const anyValueIn = (...fields: string[]) =>

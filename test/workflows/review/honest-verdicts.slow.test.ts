@@ -4,15 +4,16 @@ import { expect, test } from 'vitest';
 import { ScriptedModel } from '../../support/claude/model.ts';
 import { FORGES } from '../../support/forge/server.ts';
 import { Sandbox } from '../../support/sandbox.ts';
+import { fixer, FIXER, judge, JUDGE, setUpFix } from '../fix/support.ts';
 import { finding, numbered, opinion, reviewer, run, setUp } from './support.ts';
 
 /** A branch with one commit for `review` and `finish`. `edit` gives `commit` a change of its own. */
-async function branchWithReviewers(branch = 'feat', files = {}) {
+async function branchWithReviewers(files = {}) {
   const box = new Sandbox();
   box.settings({ workflow: { review: { simplify: false } } });
   const repo = box.repo({ 'gone.js': 'one\ntwo\n', 'old.js': numbered('old') });
   const work = repo.at('../work');
-  repo.git('worktree', 'add', '--quiet', '-b', branch, work.path);
+  repo.git('worktree', 'add', '--quiet', '-b', 'feat', work.path);
   work.git('rm', '--quiet', 'gone.js');
   work.git('mv', 'old.js', 'new.js');
   work.commit({ 'src/c.js': numbered('c', 10), ...files }, 'feat: add c');
@@ -108,8 +109,8 @@ test('what does not count is listed with its reason, and a doubtful critical fin
   );
   const filtered = [
     { title: 'A known alarm', filter: 'overridden', why: 'overridden: It is a test table.' },
-    { title: 'An old hole', filter: 'doubtful', why: 'confidence 60; it was there before' },
-    { title: 'Perhaps drops the table', filter: 'doubtful', why: 'confidence 30' },
+    { title: 'An old hole', filter: 'doubtful', why: 'confidence 60, under 70; it was there before' },
+    { title: 'Perhaps drops the table', filter: 'doubtful', why: 'confidence 30, under 70' },
   ];
 
   const { stdout } = await work.wtx('review');
@@ -134,7 +135,7 @@ test('what does not count is listed with its reason, and a doubtful critical fin
 
 test('code that no reviewer read is never a plain pass, and a picture is only named', async () => {
   const hidden = { 'src/hidden.js': '// \0\nsteal();\n', 'logo.png': new Uint8Array([137, 0, 1]) };
-  const { work } = await branchWithReviewers('feat', hidden);
+  const { work } = await branchWithReviewers(hidden);
   const unread = [
     { path: 'logo.png', isCode: false },
     { path: 'src/hidden.js', isCode: true },
@@ -188,7 +189,7 @@ test.for(FORGES)(
       code: 'found',
       security: 'found',
     });
-    const headings = () => request.threads.map(({ comments }) => comments[0].body.split('\n')[0]);
+    const headings = () => request.threads.map(({ comments }) => /^\*\*.*/m.exec(comments[0].body)[0]);
     expect(headings().slice(4).sort()).toEqual([
       '**Critical: The handle is never closed**',
       '**Important: A race on the counter**',
@@ -208,6 +209,16 @@ test.for(FORGES)(
   },
 );
 
+test('a suspected critical fault stops an approval that nobody has confirmed', async () => {
+  const { repo, forge, model } = await setUp();
+  model.when(reviewer('code'), opinion([finding({ severity: 'critical', confidence: 55 })]));
+  expect(await run(repo, 'review', '1', '--approve', '--yes')).toMatchObject({
+    exitCode: 3,
+    actions: [{ code: 'not_approvable', message: expect.stringContaining('critical fault at a.txt:2') }],
+  });
+  expect(forge.count('approve')).toBe(0);
+});
+
 test('a second look at one path keeps a finding that misspells it', async () => {
   const { work, model } = await branchWithReviewers();
   model.when(/second, closer look/, opinion([critical('Drops the table', { file: 'b/src/c.js' })]));
@@ -217,13 +228,25 @@ test('a second look at one path keeps a finding that misspells it', async () => 
   });
 });
 
+test("fix reads a judge's confidence of 0.9 as 90, and does not pass code that its verifier could not read", async () => {
+  const { repo, model } = await setUpFix(['Check the list'], 'github', { base: { 'b.js': 'b\n' } });
+  model.when(FIXER, fixer('// \0', 'b.js')).when(JUDGE, (call) => ({
+    answer: { threads: judge(call).answer.threads.map((each) => ({ ...each, confidence: 0.9 })) },
+  }));
+  expect(await repo.error(1, 'fix', '1', '--apply', 'valid', '--no-test')).toMatchObject({
+    code: 'fixes_unverified',
+    details: [expect.stringMatching(/^The verifier could not read b.js/)],
+  });
+});
+
 const fenced = (label: string, text: string) =>
   new RegExp(`<(untrusted-${label}-\\w+)>[^<]*${text}[^<]*</\\1>`);
 
 test('every reviewer of review, commit and finish gets the ticket, its parent and the plan, fenced', async () => {
-  const { repo, work, model, edit } = await branchWithReviewers('feat/WT-2-greet');
+  const { repo, work, model, edit } = await branchWithReviewers();
   await repo.json('ticket', 'create', 'Be polite', '--description', 'The whole epic');
   await repo.json('ticket', 'create', 'Greet', '--description', 'Say hello by name', '--parent', 'WT-1');
+  work.git('branch', '--move', 'feat/WT-2-greet');
   repo.write({ '.git/info/exclude': '.wtx' });
   work.write({ '.wtx/plan.md': '- [x] Add the greeting\n' });
 

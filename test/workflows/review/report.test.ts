@@ -49,7 +49,7 @@ test('three reviewers run at once on the real head, and their findings are weigh
   expect(shown.stdout).not.toMatch(/A trifle|A faint doubt|\[2J/);
   expect(repo.read('../report.md')).toContain('| `a.txt:6` | It is wrong | - | found | found |');
   expect((await repo.wtx('review', '1', '--all')).stdout).toMatch(
-    /Filtered out\n.*A faint doubt \(confidence 40\)\n.*ghost.txt:2 \(no such file\): A trifle/,
+    /Filtered out\n.*A faint doubt \(confidence 40, under 70\)\n.*ghost.txt:2 \(no such file\): A trifle/,
   );
   expect(repo.read('../report.md')).toMatch(/^## Review of !1: BLOCK[^]*\*\*Fix:\*\* Check it first/);
   for (const { prompt } of model.runs())

@@ -103,3 +103,10 @@ test.for([
   const clearance = { reviewer: 'security', file: 'a.txt', line: 10, reason: 'It is guarded', ...fields };
   expect(clearancesAgainst(mergeReports([report({ line: 10 })])[0], [clearance])).toHaveLength(count);
 });
+
+test("a clearance of one finding's line does not dispute its neighbour", () => {
+  const findings = mergeReports([report({ line: 3 }), report({ line: 4 })]);
+  const clearance = { reviewer: 'security', file: 'a.txt', line: 4, reason: 'It is guarded' };
+  const disputed = findings.filter((each) => clearancesAgainst(each, [clearance], findings).length > 0);
+  expect(disputed).toMatchObject([{ line: 4 }]);
+});
