@@ -3,6 +3,7 @@ import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { QUICK_COMMAND_ALIASES } from '../cli/quick/arguments.ts';
 import { renderFullList } from '../cli/render/full-list.ts';
 import { LIST_PROGRESS_TITLE, renderWorktreeList } from '../cli/render/worktrees.ts';
+import { markRequestsShown } from '../core/agents/index.ts';
 import { describeWorktrees, describeWorktreesFully, type ListResult } from '../workflows/list/list.ts';
 
 export default class List extends WtxCommand<typeof List, ListResult> {
@@ -22,7 +23,10 @@ export default class List extends WtxCommand<typeof List, ListResult> {
     const project = await this.project();
     const describe = this.flags.full ? describeWorktreesFully : describeWorktrees;
     const read = async (): Promise<ListResult> => ({ worktrees: await describe(project) });
-    return project.ui.track(LIST_PROGRESS_TITLE, read);
+    const result = await project.ui.track(LIST_PROGRESS_TITLE, read);
+    // The table cuts a request short, which is not enough to allow it on.
+    if (this.flags.json) markRequestsShown(project.repo, result.worktrees);
+    return result;
   }
 
   protected override render({ worktrees }: ListResult): string {

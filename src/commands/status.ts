@@ -2,7 +2,7 @@ import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { renderStatusLine } from '../cli/quick/status-line.ts';
 import { renderStatus } from '../cli/render/status.ts';
-import { readBriefStatus, type BriefStatus } from '../core/agents/index.ts';
+import { markRequestsShown, readBriefStatus, type BriefStatus } from '../core/agents/index.ts';
 import { resolveWorktree } from '../core/worktrees/index.ts';
 import { readWorktreeStatus, type WorktreeStatus } from '../workflows/status/status.ts';
 
@@ -20,7 +20,12 @@ export default class Status extends WtxCommand<typeof Status, StatusResult> {
 
   protected async perform(): Promise<StatusResult> {
     const { target } = this.args;
-    if (!this.flags.line) return readWorktreeStatus(await this.project(), target);
+    if (!this.flags.line) {
+      const project = await this.project();
+      const status = await readWorktreeStatus(project, target);
+      markRequestsShown(project.repo, [status]);
+      return status;
+    }
     if (target === undefined) return readBriefStatus(this.context.cwd);
     return readBriefStatus((await resolveWorktree(await this.project(), target)).path);
   }

@@ -63,6 +63,69 @@ export async function readPane(socket: string, pane: string): Promise<string | n
   return /^%\d+$/.test(pane) ? tryTmux(['-S', socket, 'capture-pane', '-p', '-t', pane]) : null;
 }
 
+/** The pane that this process runs in. */
+export function ownPane(): { id: string; socket: string } | null {
+  const [socket, id] = [socketIn(process.env.TMUX), process.env.TMUX_PANE];
+  return socket !== undefined && id !== undefined && /^%\d+$/.test(id) ? { id, socket } : null;
+}
+
+/** Takes a window, or a pane in it. One that is gone is no error. */
+export async function renameWindow(
+  { id, socket }: TmuxWindow,
+  rename: (name: string) => string,
+): Promise<void> {
+  const printed = await tryTmux(['-u', '-S', socket, 'display-message', '-p', '-t', id, '#{window_name}']);
+  const [name] = linesOf(printed ?? '');
+  // tmux prints a backslash in a name as two.
+  if (name !== undefined)
+    await tryTmux([
+      '-S',
+      socket,
+      'rename-window',
+      '-t',
+      id,
+      '--',
+      unexpanded(rename(name.replaceAll('\\\\', '\\'))),
+    ]);
+}
+
+/** Where a pane is, or a window's current pane. Null if it is gone. */
+export async function readPanePlace({
+  id,
+  socket,
+}: TmuxWindow): Promise<Record<'session' | 'window' | 'tty', string> | null> {
+  const format = '#{session_id} #{window_id} #{pane_tty}';
+  const printed = await tryTmux(['-S', socket, 'display-message', '-p', '-t', id, format]);
+  const [session, window, tty] = (printed ?? '').trim().split(' ');
+  return session && window && tty ? { session, window, tty } : null;
+}
+
+/** A terminal that is attached to a tmux server. */
+export interface TmuxClient {
+  session: string;
+  /** The window that it shows. */
+  window: string;
+  tty: string;
+  /** Its `$TERM`. */
+  terminal: string;
+  /** False only if the terminal has said that it lost the focus, which takes tmux's `focus-events`. */
+  isFocused: boolean;
+}
+
+/** Leaves out programs that drive tmux in control mode, whose input is not a terminal's. */
+export async function listTmuxClients(socket: string): Promise<TmuxClient[]> {
+  const format =
+    '#{client_control_mode} #{session_id} #{window_id} #{client_tty} #{client_flags} #{client_termname}';
+  return linesOf((await tryTmux(['-S', socket, 'list-clients', '-F', format])) ?? '').flatMap((line) => {
+    const [isControl, session, window, tty, flags = '', terminal = ''] = line.split(' ');
+    // Before 3.2, tmux gives no flags.
+    const isFocused = flags === '' || flags.split(',').includes('focused');
+    return isControl !== '1' && session && window && tty
+      ? [{ session, window, tty, terminal, isFocused }]
+      : [];
+  });
+}
+
 /** Null if tmux fails, as it does for a pane or a server that is gone, or is not installed. */
 function tryTmux(args: readonly string[]): Promise<string | null> {
   return tmux(args).catch((error: unknown) => {
@@ -92,7 +155,7 @@ async function tmux(args: readonly string[]): Promise<string> {
   return stdout;
 }
 
-/** tmux expands formats in names and directories, and `#(…)` would run a command. */
+/** tmux expands formats in names and directories, and `#(…)` would run a command. It leaves a `#` before `[` as it is. */
 function unexpanded(text: string): string {
-  return text.replaceAll('#', '##');
+  return text.replace(/#+\[?/g, (hashes) => (hashes.endsWith('[') ? hashes : hashes.repeat(2)));
 }

@@ -7,6 +7,7 @@ import { readFinishJournal } from '../../src/core/branches/finish-journal.ts';
 import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../src/core/unfinished/finish-run-note.ts';
 import { gatesPassedOnTree, readGatePasses } from '../../src/core/gates/remembered-passes.ts';
 import { createTicketFromDescription } from '../../src/core/tickets/from-description.ts';
+import { readAgentUsage } from '../../src/core/agents/usage.ts';
 import { readTask } from '../../src/core/agents/task.ts';
 import { reviewAnswerSchema } from '../../src/core/review/read-answer.ts';
 import { readFixState } from '../../src/core/unfinished/fix-state.ts';
@@ -55,6 +56,11 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/agents/pending-requests.ts',
     at: `${BRANCH}/requests/1a2b3c.json`,
     open: (_, root) => readStoredRequest(root.at(`${BRANCH}/requests/1a2b3c.json`).path),
+  },
+  'agent-usage': {
+    source: 'core/agents/usage.ts',
+    at: `${BRANCH}/agent-usage.json`,
+    open: (_, root) => readAgentUsage(root.at(BRANCH).path),
   },
   'gate-passes': {
     source: 'core/gates/remembered-passes.ts',

@@ -10,7 +10,7 @@ import type {
 import { paint } from '../colours.ts';
 import { formatCostIfAny } from '../render/status.ts';
 import { renderTable, terminalWidth, type TableColumn } from '../render/table.ts';
-import { coarseAge, describeChangeCounts, worktreeLabel } from '../render/worktrees.ts';
+import { agentCell, coarseAge, describeChangeCounts, worktreeLabel } from '../render/worktrees.ts';
 
 export const NO_WORKTREES = 'There are no worktrees to show. Make one: wt start <ticket>';
 
@@ -126,7 +126,10 @@ function styleStage(text: string, { stage, missing, operation, needs }: Dashboar
 }
 
 function describeAgent({ agent }: DashboardRow): string {
-  return agent?.state === 'waiting' ? `waiting ${coarseAge(agent.since)}`.trim() : (agent?.state ?? '');
+  if (agent === null) return '';
+  return agent.state === 'waiting'
+    ? `${agentCell(agent)} ${coarseAge(agent.since)}`.trim()
+    : agentCell(agent);
 }
 
 function styleAgent(text: string, { agent, needs }: DashboardRow): string {

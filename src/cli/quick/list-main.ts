@@ -17,6 +17,8 @@ export function printList(
     const project = await openProject({ cwd, dryRun: false, assumeYes: false, ui });
     const surveyed = await ui.track(LIST_PROGRESS_TITLE, () => surveyWorktrees(project, headStart));
     const worktrees = surveyed.map(({ summary }) => summary);
+    if (argv.includes('--json'))
+      (await import('../../core/agents/index.ts')).markRequestsShown(project.repo, worktrees);
     const text = argv.includes('--json')
       ? JSON.stringify({ worktrees }, null, 2)
       : renderWorktreeList(worktrees);

@@ -10,6 +10,9 @@ export async function tryQuickPaths(argv: readonly string[], wasCwdDeleted: bool
   const isSwitch = isCommandOrAlias('switch', argv.at(-2));
   const isHelp = argv.length === 0 || argv.some((word) => /^(help|-h|--help|--version)$/.test(word));
   return (
+    (first === '__hook' &&
+      argv[1] === 'usage' &&
+      (await import('./agent-usage.ts')).answerAgentUsage(argv)) ||
     (first === '__hook' && (await (await import('./agent-hook.ts')).answerAgentHook(argv))) ||
     (first === '__complete' && (await (await import('./complete.ts')).answerCompletion(argv))) ||
     (argv.includes('--line') && (await import('./status-line.ts')).answerStatusLine(argv)) ||

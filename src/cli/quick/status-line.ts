@@ -15,7 +15,7 @@ export function answerStatusLine(argv: readonly string[]): boolean {
 
 /** Plain text, since every kind of prompt marks colours in its own way. */
 export function renderStatusLine(status: BriefStatus): string {
-  const { ticket, branch, stage, tasks, agent, othersWaiting } = status;
+  const { ticket, branch, stage, tasks, agent, reason, othersWaiting, othersBlocked } = status;
   const work = [
     safeForPrompt(ticket ?? branch ?? ''),
     stage?.replaceAll('_', ' '),
@@ -23,8 +23,11 @@ export function renderStatusLine(status: BriefStatus): string {
   ];
   return [
     work.filter(Boolean).join(' '),
-    agent !== null && agent !== 'exited' && `agent ${agent}`,
-    othersWaiting > 0 && `${othersWaiting} waiting elsewhere`,
+    agent !== null &&
+      agent !== 'exited' &&
+      `agent ${agent}${reason === null || reason === 'done' ? '' : `: ${reason}`}`,
+    othersWaiting > 0 &&
+      `${othersWaiting} waiting elsewhere${othersBlocked > 0 ? `, ${othersBlocked} blocked` : ''}`,
   ]
     .filter(Boolean)
     .join(' · ');

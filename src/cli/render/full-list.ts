@@ -3,7 +3,7 @@ import type { FullWorktreeSummary } from '../../workflows/list/list.ts';
 import { paint } from '../colours.ts';
 import { describePullRequestState } from './pull-requests.ts';
 import { renderTable, type TableColumn } from './table.ts';
-import { WORKTREE_COLUMNS, worktreeLabel } from './worktrees.ts';
+import { renderWaitingAgents, WORKTREE_COLUMNS, worktreeLabel } from './worktrees.ts';
 
 const PULL_REQUEST: TableColumn<FullWorktreeSummary> = {
   heading: 'PULL REQUEST',
@@ -13,7 +13,11 @@ const PULL_REQUEST: TableColumn<FullWorktreeSummary> = {
 export function renderFullList(worktrees: readonly FullWorktreeSummary[]): string {
   // It goes before the last column, which is the path.
   const columns = [...WORKTREE_COLUMNS.slice(0, -1), PULL_REQUEST, ...WORKTREE_COLUMNS.slice(-1)];
-  return [renderTable(columns, worktrees), ...renderCollisions(worktrees)].join('\n');
+  return [
+    renderTable(columns, worktrees),
+    ...renderWaitingAgents(worktrees),
+    ...renderCollisions(worktrees),
+  ].join('\n');
 }
 
 /** A line for each pair of worktrees that change the same files, and for each that conflicts with the base. */

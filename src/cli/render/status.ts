@@ -1,5 +1,15 @@
-import type { AgentStatus } from '../../core/agents/index.ts';
-import { formatCost, formatDuration, singleLine } from '../../system/text.ts';
+import { describeAgentReason, type AgentStatus } from '../../core/agents/index.ts';
+import { escapeInvisible } from '../../core/settings/index.ts';
+import { isAskingReason } from '../../core/worktrees/index.ts';
+import {
+  formatCost,
+  formatDuration,
+  linesOf,
+  plural,
+  shorten,
+  singleLine,
+  truncateMiddle,
+} from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import type { StartResult } from '../../workflows/start/start.ts';
 import { renderFields } from './fields.ts';
@@ -8,15 +18,15 @@ import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 
 type ShownStatus = Omit<StartResult, 'plan' | 'steps'>;
 
-const AGENT_STATES = { working: 'working', waiting: 'waiting for you', exited: 'exited' } as const;
+const MOST_QUOTED_LINES = 8;
+const LONGEST_QUOTED_LINE = 400;
 
 export function renderStatus(status: ShownStatus): string {
-  const { ticket, title, branch, path, stage, tasks, agent, costUsd, waitingWrites, next } = status;
+  const { ticket, title, branch, path, stage, tasks, agent, waitingWrites } = status;
   const writes = waitingWrites.map(
     (write) => `${ticket ? '' : `${write.ticket}: `}${write.summary}${write.failure ? ' (rejected)' : ''}`,
   );
   const [nextTask] = tasks?.open ?? [];
-  const isUntried = stage === 'awaiting_user_test' && next === 'wt commit';
   return renderFields({
     Ticket: ticket && `${ticket} ${title ?? ''}`,
     Branch: branch,
@@ -24,15 +34,20 @@ export function renderStatus(status: ShownStatus): string {
     Stage: stage,
     Tasks: tasks && `${tasks.done} of ${tasks.total} done${nextTask ? `; next: ${nextTask}` : ''}`,
     Agent: agent && describeAgent(agent),
+    Asks: agent && quoteRequest(agent),
+    Said: agent && quoteLastMessage(agent),
+    Notify: agent?.notifyFailure && `failed. ${agent.notifyFailure}`,
+    Changes: describeChanges(status),
+    Base: describeDivergence(status),
     PR: status.request && `${describePullRequestState(status.request)}: ${status.request.url}`,
     Log: agent?.log && abbreviateHome(agent.log),
-    Cost: formatCostIfAny(costUsd),
+    Cost: describeSpending(status),
     Unsent: writes.length > 0 ? `${writes.join(', ')} (send now: wt sync)` : null,
     Unfinished: status.unfinished?.flatMap(({ message, resume, abort }) => [
       message,
       `Resume: ${resume}${abort === null ? '' : ` (or abort: ${abort})`}`,
     ]),
-    Next: isUntried ? `try the change, then: ${next}` : next,
+    Next: describeNext(status),
   });
 }
 
@@ -52,8 +67,60 @@ export function formatCostIfAny(amount: number): string {
   return amount < 0.005 ? '' : formatCost(amount);
 }
 
-function describeAgent({ state, since, mode, window }: AgentStatus): string {
-  if (state === 'exited') return AGENT_STATES.exited;
+function describeAgent(agent: AgentStatus): string {
+  const { name, state, reason, since, mode, window } = agent;
+  const why = describeAgentReason(agent);
+  if (state === 'exited') return reason === 'done' ? state : `${state}: ${why}`;
+  const age = formatDuration(Math.max(0, Date.now() - Date.parse(since)));
   const place = window ? `, tmux window ${window.id}` : mode === 'headless' ? ', headless' : '';
-  return `${AGENT_STATES[state]} (${formatDuration(Math.max(0, Date.now() - Date.parse(since)))}${place})`;
+  return `${state === 'working' ? state : `waiting for you: ${why}`} (${name}, ${age}${place})`;
+}
+
+/** A request is shown whole and with its invisible characters spelt out, since the person may allow it on sight. */
+function quoteRequest({ request, lastMessage, reason }: AgentStatus): string[] {
+  if (!isAskingReason(reason)) return [];
+  if (request === null)
+    return linesOf(lastMessage ?? 'Something before it starts, such as whether to trust the folder.');
+  const questions = request.questions.map(({ text, options }) => `${text} (${options.join(' / ')})`);
+  return (questions.length > 0 ? questions : linesOf(request.summary)).map(escapeInvisible);
+}
+
+function quoteLastMessage({ lastMessage, reason }: AgentStatus): readonly string[] {
+  if (reason === null || isAskingReason(reason)) return [];
+  return truncateMiddle(linesOf(lastMessage ?? ''), MOST_QUOTED_LINES).map((line) =>
+    shorten(line, LONGEST_QUOTED_LINE),
+  );
+}
+
+function describeChanges({ changes }: ShownStatus): string | null {
+  const counts = Object.entries(changes ?? {}).filter(([, count]) => count > 0);
+  return changes && (counts.map(([kind, count]) => `${count} ${kind}`).join(', ') || 'none uncommitted');
+}
+
+function describeDivergence({ ahead, behind }: ShownStatus): string | null {
+  return ahead || behind ? `${plural(ahead ?? 0, 'commit')} ahead, ${behind ?? 0} behind` : null;
+}
+
+function describeSpending({ costUsd, tokens: { input, cached, output } }: ShownStatus): string {
+  const count = (tokens: number): string =>
+    tokens < 1e3
+      ? String(tokens)
+      : tokens < 1e6
+        ? `${(tokens / 1e3).toFixed(1)}k`
+        : `${(tokens / 1e6).toFixed(1)}M`;
+  const used =
+    output > 0 &&
+    `${count(input)} tokens in, ${cached > 0 ? `${count(cached)} cached, ` : ''}${count(output)} out`;
+  return [formatCostIfAny(costUsd), used].filter(Boolean).join(' · ');
+}
+
+/** Adds what the person has to do before or after typing the command. */
+function describeNext({ next, stage, changes, agent }: ShownStatus): string | null {
+  if (next === null) return null;
+  if (next.endsWith(' -')) return `${next} (type your ${agent?.request ? 'answer' : 'reply'}, then Ctrl-D)`;
+  if (next.includes(' --allow ')) return `${next} (or --deny)`;
+  if ((changes?.conflicted ?? 0) > 0) return `resolve and stage the conflicts, then: ${next}`;
+  return stage === 'awaiting_user_test' && next.startsWith('wt commit')
+    ? `try the change, then: ${next}`
+    : next;
 }

@@ -1,10 +1,13 @@
-import { formatDuration, singleLine } from '../../system/text.ts';
+import { describeAgentReason, formatClockTime, type AgentStatus } from '../../core/agents/index.ts';
+import { isBlockedReason } from '../../core/worktrees/index.ts';
+import { formatDuration, shorten, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import type { WorktreeSummary } from '../../workflows/list/list.ts';
 import { paint } from '../colours.ts';
 import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 
 export const LIST_PROGRESS_TITLE = 'Look at each worktree';
+const LONGEST_QUOTE = 160;
 
 /** The columns of `wt list`. In a narrow terminal the highest `drop` goes first. */
 export const WORKTREE_COLUMNS: readonly TableColumn<WorktreeSummary>[] = [
@@ -19,8 +22,8 @@ export const WORKTREE_COLUMNS: readonly TableColumn<WorktreeSummary>[] = [
   { heading: 'STAGE', cell: ({ stage }) => stage?.replaceAll('_', ' ') ?? '', cut: 'end' },
   {
     heading: 'AGENT',
-    cell: ({ agent }) => agent?.state ?? '',
-    style: (text, { agent }) => (agent?.state === 'waiting' ? paint.yellow.bold(text) : text),
+    cell: ({ agent }) => (agent ? agentCell(agent) : ''),
+    style: styleAgentCell,
   },
   {
     heading: 'CHANGES',
@@ -41,7 +44,39 @@ export const WORKTREE_COLUMNS: readonly TableColumn<WorktreeSummary>[] = [
 
 export function renderWorktreeList(worktrees: readonly WorktreeSummary[]): string {
   if (worktrees.length === 0) return 'There are no worktrees yet. Make one: wt create <branch>';
-  return renderTable(WORKTREE_COLUMNS, worktrees, terminalWidth());
+  return [renderTable(WORKTREE_COLUMNS, worktrees, terminalWidth()), ...renderWaitingAgents(worktrees)].join(
+    '\n',
+  );
+}
+
+/** The state, and the reason unless that goes without saying. */
+export function agentCell({ state, reason, resumesAt }: AgentStatus): string {
+  if (reason === null || (state === 'exited' && reason === 'done')) return state;
+  return `${state}: ${reason}${resumesAt === null ? '' : ` until ${formatClockTime(resumesAt)}`}`;
+}
+
+function styleAgentCell(text: string, { agent }: WorktreeSummary): string {
+  if (isBlockedReason(agent?.reason ?? null)) return paint.yellow.bold(text);
+  return agent?.state === 'waiting' ? paint.yellow(text) : text;
+}
+
+/** A line for each agent that waits, with what it last said. Those that are blocked come first. */
+export function renderWaitingAgents(worktrees: readonly WorktreeSummary[]): string[] {
+  const waiting = worktrees
+    .flatMap(({ agent, ...worktree }) =>
+      agent?.state === 'waiting' && agent.lastMessage ? [{ ...worktree, agent }] : [],
+    )
+    .sort((a, b) => Number(isBlockedReason(b.agent.reason)) - Number(isBlockedReason(a.agent.reason)));
+  const columns: TableColumn<(typeof waiting)[number]>[] = [
+    { heading: 'WAITING', cell: (row) => row.ticket ?? worktreeLabel(row), cut: 'end' },
+    { heading: 'WHY', cell: ({ agent }) => describeAgentReason(agent), style: styleAgentCell },
+    {
+      heading: 'LAST MESSAGE',
+      cell: ({ agent }) => shorten(singleLine(agent.lastMessage ?? ''), LONGEST_QUOTE),
+      cut: 'end',
+    },
+  ];
+  return waiting.length === 0 ? [] : ['', renderTable(columns, waiting, terminalWidth())];
 }
 
 export function worktreeLabel({ branch, head }: Pick<WorktreeSummary, 'branch' | 'head'>): string {

@@ -1,6 +1,14 @@
 import type { Repository } from '../../git/repository.ts';
+import { hideSecrets } from '../../system/secrets.ts';
+import { printable } from '../../system/text.ts';
 import type { TmuxWindow } from '../../system/tmux.ts';
-import { agentPresence, type AgentState } from '../worktrees/index.ts';
+import {
+  agentPresence,
+  isAskingReason,
+  shortenMiddle,
+  type AgentReason,
+  type AgentState,
+} from '../worktrees/index.ts';
 import {
   agentFolder,
   agentLogFile,
@@ -9,9 +17,21 @@ import {
   type LaunchRecord,
   type WorktreeKey,
 } from './launch-record.ts';
+import { markRequestShown, readPendingRequest, type AgentRequest } from './pending-requests.ts';
+import { readAgentUsage } from './usage.ts';
 
 export interface AgentStatus {
+  /** Which agent it is, such as `claude`. */
+  name: string;
   state: AgentState;
+  /** Why it waits or has exited. Null while it works. */
+  reason: AgentReason | null;
+  /** What its open dialog asks or, without one, what it said when its last turn ended. Safe to print. */
+  lastMessage: string | null;
+  /** When its usage limit ends. Null unless the reason is `limit` and the agent has given a time. */
+  resumesAt: string | null;
+  /** The open dialog, if `wt send` can answer it. Its text is as the model wrote it, apart from secrets. */
+  request: AgentRequest | null;
   /** When it entered that state. For one that was killed, when it was last heard of. */
   since: string;
   mode: AgentMode;
@@ -19,9 +39,15 @@ export interface AgentStatus {
   pid: number | null;
   window: TmuxWindow | null;
   log: string | null;
+  /** Why the last notification about it was not delivered. */
+  notifyFailure: string | null;
 }
 
-/** Null where wtx has launched none. It reads two small files and runs nothing, so a list can ask for every row. */
+const LONGEST_MESSAGE = 4000;
+/** A record without a name is from when wtx ran one kind of agent. */
+const FIRST_AGENT = 'claude';
+
+/** Null where wtx has launched none. It reads a few small files and runs nothing, so a list can ask for every row. */
 export async function readAgentStatus(repo: Repository, worktree: WorktreeKey): Promise<AgentStatus | null> {
   const folder = agentFolder(repo, worktree);
   const launch = await readLaunchRecord(folder);
@@ -35,9 +61,45 @@ export function isAgentRunning(
 }
 
 export function statusOfLaunch(folder: string, launch: LaunchRecord): AgentStatus {
-  const { mode, ending, window } = launch;
-  const { state, pid, report } = agentPresence(folder, launch);
-  const since = ending?.at ?? report?.since ?? launch.launchedAt;
-  const log = mode === 'headless' ? agentLogFile(folder) : null;
-  return { state, since, mode, pid, window: state === 'exited' ? null : window, log };
+  const { launchId, mode, ending, window, heldUpAt } = launch;
+  const { state, reason, pid, report } = agentPresence(folder, launch);
+  const isAsking = isAskingReason(reason);
+  const request = isAsking ? readPendingRequest(folder, launchId) : null;
+  const said = isAsking ? (request?.summary ?? report?.dialog?.summary) : report?.message;
+  const message = reason === 'error' && report?.reason !== 'error' ? (ending?.failure ?? said) : said;
+  const heldUpSince = isAsking && report?.reason === undefined ? heldUpAt : undefined;
+  return {
+    name: launch.agentName ?? FIRST_AGENT,
+    state,
+    reason,
+    lastMessage: message === undefined ? null : safeAgentText(message),
+    resumesAt: reason === 'limit' ? limitEndAfter(folder, report?.since ?? '') : null,
+    request: request && { ...request, summary: hideSecrets(request.summary) },
+    since: ending?.at ?? heldUpSince ?? report?.since ?? launch.launchedAt,
+    mode,
+    pid,
+    window: state === 'exited' ? null : window,
+    log: mode === 'headless' ? agentLogFile(folder) : null,
+    notifyFailure: launch.notifyFailure ?? null,
+  };
+}
+
+/** For a command that prints these agents' requests once. A bare `wt send --allow` answers only what was shown. */
+export function markRequestsShown(
+  repo: Repository,
+  worktrees: readonly (WorktreeKey & { agent: AgentStatus | null })[],
+): void {
+  for (const worktree of worktrees)
+    if (worktree.agent?.request) markRequestShown(agentFolder(repo, worktree), worktree.agent.request.id);
+}
+
+/** Escapes go first, since one inside a secret would keep it from being recognised. */
+export function safeAgentText(text: string, longest = LONGEST_MESSAGE): string {
+  return shortenMiddle(hideSecrets(printable(text)).trim(), longest);
+}
+
+/** The stored time may be that of an earlier limit. */
+function limitEndAfter(folder: string, reachedAt: string): string | null {
+  const { limitEndsAt } = readAgentUsage(folder);
+  return limitEndsAt !== null && limitEndsAt > reachedAt ? limitEndsAt : null;
 }

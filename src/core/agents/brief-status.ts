@@ -5,7 +5,14 @@ import { locateFromFiles } from '../../git/names/from-files.ts';
 import { fieldOf, textField } from '../../system/plain-json.ts';
 import { peekRecord, peekStage, type Stage } from '../branches/index.ts';
 import { branchDataPath, dataPath, PLAN_FILE } from '../storage/index.ts';
-import { LAUNCH_RECORD_FILE, peekAgentState, type AgentState } from '../worktrees/index.ts';
+import {
+  LAUNCH_RECORD_FILE,
+  isBlockedReason,
+  peekAgentPresence,
+  type AgentPresence,
+  type AgentReason,
+  type AgentState,
+} from '../worktrees/index.ts';
 import { parsePlan, planProgress, type PlanProgress } from './plan.ts';
 
 /** Where the work in a directory stands, as far as a few small files tell. */
@@ -15,15 +22,28 @@ export interface BriefStatus {
   stage: Stage | null;
   tasks: PlanProgress | null;
   agent: AgentState | null;
+  /** Why that agent is not working. */
+  reason: AgentReason | null;
   /** How many agents in the repository's other worktrees wait for a person. */
   othersWaiting: number;
+  /** How many of those have stopped short of the end of their turn. */
+  othersBlocked: number;
 }
 
 /** Empty outside a worktree. It never throws: a file that cannot be read is left out. */
 export function readBriefStatus(directory: string): BriefStatus {
   const place = unlessUnreadable(() => locateFromFiles(directory));
   if (place === null)
-    return { ticket: null, branch: null, stage: null, tasks: null, agent: null, othersWaiting: 0 };
+    return {
+      ticket: null,
+      branch: null,
+      stage: null,
+      tasks: null,
+      agent: null,
+      reason: null,
+      othersWaiting: 0,
+      othersBlocked: 0,
+    };
   const root = dataPath(place, 'branches');
   const folders = (unlessUnreadable(() => readdirSync(root)) ?? []).map((name) => join(root, name));
   // With no branch to go by, the record names the folder.
@@ -33,19 +53,24 @@ export function readBriefStatus(directory: string): BriefStatus {
       : branchDataPath(place, place.branch);
   const record = own && peekRecord(own);
   const plan = unlessUnreadable(() => parsePlan(readFileSync(join(place.path, PLAN_FILE), 'utf8')));
+  const agent = own ? peekAgentPresence(own) : null;
+  const waiting = folders.flatMap((folder) => (folder === own ? [] : waitingAgentIn(folder)));
   return {
     ticket: textField(record, 'ticket'),
     branch: place.branch,
     stage: own ? peekStage(own) : null,
     tasks: plan?.tasks.length ? planProgress(plan) : null,
-    agent: own ? peekAgentState(own) : null,
-    othersWaiting: folders.filter((folder) => folder !== own && isWaiting(folder)).length,
+    agent: agent?.state ?? null,
+    reason: agent?.reason ?? null,
+    othersWaiting: waiting.length,
+    othersBlocked: waiting.filter(({ reason }) => isBlockedReason(reason)).length,
   };
 }
 
 /** Looking first is several times quicker than failing to read. */
-function isWaiting(folder: string): boolean {
-  return existsSync(join(folder, LAUNCH_RECORD_FILE)) && peekAgentState(folder) === 'waiting';
+function waitingAgentIn(folder: string): AgentPresence[] {
+  const agent = existsSync(join(folder, LAUNCH_RECORD_FILE)) ? peekAgentPresence(folder) : null;
+  return agent?.state === 'waiting' ? [agent] : [];
 }
 
 function unlessUnreadable<T>(read: () => T): T | null {

@@ -38,6 +38,8 @@ export function claimLaunch(
       launchedAt: new Date().toISOString(),
       ending: null,
       skipsBrief,
+      agentName: last?.agentName,
+      expectsPrompt: true,
       countedUsd: last?.countedUsd ?? 0,
     };
   });
@@ -47,12 +49,12 @@ export function recordLaunchEnd(
   folder: string,
   launchId: string,
   succeeded: boolean,
-  cutOff = false,
+  { cutOff = false, failure }: { cutOff?: boolean; failure?: string } = {},
 ): Promise<void> {
   const server = cutOff ? serverPidIn(process.env.TMUX) : undefined;
   const how = cutOff && { cutOff, tmuxServer: server === undefined ? undefined : identifyProcess(server) };
   return amendLaunchRecord(folder, launchId, () => ({
-    ending: { at: new Date().toISOString(), succeeded, ...how },
+    ending: { at: new Date().toISOString(), succeeded, failure, ...how },
   }));
 }
 

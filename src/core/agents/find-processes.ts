@@ -124,7 +124,7 @@ async function findAgent(
   const main = await launchedIn(path, candidates, launch.launchId);
   if (main.length === 0) return null;
   const { state, report } = agentPresence(folder, launch);
-  const isWorking = launch.mode === 'headless' || state === 'working';
+  const isWorking = launch.mode === 'headless' || (report !== null && state === 'working');
   const children = await withoutOtherLaunches(table, descendantsOf(table, main));
   return { folder, launch, isWorking, isSilent: report === null, main, children };
 }

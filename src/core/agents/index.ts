@@ -1,5 +1,12 @@
 // Launching and watching a coding agent, and the task, plan and stages of its work.
-export { isAgentRunning, readAgentStatus, statusOfLaunch, type AgentStatus } from './agent-status.ts';
+export {
+  isAgentRunning,
+  markRequestsShown,
+  readAgentStatus,
+  safeAgentText,
+  statusOfLaunch,
+  type AgentStatus,
+} from './agent-status.ts';
 export {
   describeAllowedChecks,
   findAllowedChecks,
@@ -12,6 +19,7 @@ export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
 export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
 export { findDiscardedWork } from './commit-guard/discarding-commands.ts';
 export { parseShellCommands } from './commit-guard/parse-shell.ts';
+export { describeAgentReason, formatClockTime } from './describe-reason.ts';
 export { endAgent } from './end-agent.ts';
 export { AGENT_FILES_FOLDER, FAILURES_FILE, PLAN_FILE, TICKET_FILE } from '../storage/index.ts';
 export { findAgentProcesses, type AgentProcesses } from './find-processes.ts';
@@ -40,6 +48,7 @@ export {
   type PostToInbox,
 } from './mailbox.ts';
 export { formatMessage, messageIdsIn } from './message-text.ts';
+export { notifyPerson, type AgentNeed } from './notifications/notify.ts';
 export { agentPaneShowsActivity } from './pane-activity.ts';
 export {
   AGENT_REQUESTS_FOLDER,
@@ -84,5 +93,13 @@ export {
   updateTask,
   type Task,
 } from './task.ts';
-export { openAgentWindow, worktreeOfLaunch } from './tmux-window.ts';
+export { commandToShowWindow, openAgentWindow, worktreeOfLaunch } from './tmux-window.ts';
 export { fenceUntrusted, UNTRUSTED_NOTICE } from './untrusted-text.ts';
+export {
+  addTokens,
+  AGENT_USAGE_FILE,
+  amountField,
+  branchSpending,
+  countAgentUsage,
+  NO_TOKENS,
+} from './usage.ts';

@@ -24,6 +24,8 @@ const schema = z.object({
     .object({
       at: z.iso.datetime(),
       succeeded: z.boolean(),
+      /** Why it failed. Absent if it did not, or was interrupted. */
+      failure: z.string().optional(),
       /** A signal ended it that nobody meant for this agent, such as a shutdown's. */
       cutOff: z.boolean().optional(),
       /** The tmux server that it ran in. If that still lives, it was only the window that a person closed. */
@@ -36,7 +38,14 @@ const schema = z.object({
   stopped: z.boolean().optional(),
   /** A resumed conversation is given only its waiting messages, and is not told to continue its task. */
   skipsBrief: z.boolean().optional(),
-  /** How much of the conversation's cost has been added to the task. */
+  agentName: z.string().optional(),
+  /** It is starting, and needs nobody until it has had a turn. False once it has been opened without a prompt. */
+  expectsPrompt: z.boolean().optional(),
+  /** When it was found to be asking something before its first turn. */
+  heldUpAt: z.iso.datetime().optional(),
+  /** Why the last notification was not delivered. */
+  notifyFailure: z.string().optional(),
+  /** The conversation's cost that an earlier release added to the task. The next launch moves it to the usage file. */
   countedUsd: z.number(),
 });
 

@@ -1,7 +1,8 @@
-import { failed, paused, unlessCode, WtxError } from '../../system/errors.ts';
+import { failed, isInterruption, messageOf, paused, unlessCode, WtxError } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { wasTerminated } from '../../system/interruption.ts';
 import { isAlive } from '../../system/liveness.ts';
+import { hideSecrets } from '../../system/secrets.ts';
 import { readRecord } from '../branches/index.ts';
 import { withTurnCheckpoints } from '../checkpoints/index.ts';
 import type { Agent, AgentSession } from '../contracts/index.ts';
@@ -20,10 +21,12 @@ import { isAgentRunning, readAgentStatus, type AgentStatus } from './agent-statu
 import { claimLaunch, recordLaunchEnd, whereAgentRuns, type LaunchClaim } from './claim-launch.ts';
 import { agentFolder, amendLaunchRecord, readLaunchRecord } from './launch-record.ts';
 import { listWaitingMessages, type AgentMessage } from './mailbox.ts';
+import { notifyOfExit } from './notifications/notify.ts';
 import { composeOpeningPrompt, dropOpeningMessages, settleMailbox } from './opening-messages.ts';
 import { forgetRequests } from './pending-requests.ts';
 import { agentName, checkAgentInstalled } from './require-agent.ts';
 import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
+import { superviseAgent } from './supervise.ts';
 import { readStage } from './task.ts';
 import { openAgentWindow } from './tmux-window.ts';
 
@@ -33,6 +36,8 @@ const SIGNAL_EXIT_CODES = [129, 137, 143];
 export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<AgentSession, 'stdout'> {
   /** What to say first. Without it the agent waits for the person. */
   prompt?: (isResumed: boolean) => Promise<string>;
+  /** The caller checks the work next, and notifies the person of the outcome. */
+  isVerifiedAfter?: boolean;
 }
 
 /**
@@ -69,9 +74,13 @@ export async function runAgent(
     while (!(await endUnlessMessagesWait(folder, launchId, offered)))
       offered = await runSession(project, worktree, { ...options, launchId, skipsBrief: true });
   } catch (error) {
-    await recordLaunchEnd(folder, launchId, false, wasTerminated() || endedBySignal(error));
+    const cutOff = wasTerminated() || endedBySignal(error);
+    const failure = cutOff || isInterruption(error) ? undefined : hideSecrets(messageOf(error));
+    await recordLaunchEnd(folder, launchId, false, { cutOff, failure });
+    if (failure !== undefined) await notifyOfExit(project, worktree);
     throw error;
   }
+  if (!options.isVerifiedAfter) await notifyOfExit(project, worktree);
 }
 
 /** Returns the messages that were in its opening prompt. */
@@ -112,10 +121,13 @@ async function runSession(
     resume,
     stdout: options.stdout,
   };
+  const { mode } = options;
   const run = (): Promise<void> =>
-    options.mode === 'headless'
-      ? runHeadlessAgent(project, { worktree, launchId, session, limits: options })
-      : runInTerminal(project, agent, session);
+    superviseAgent(project, { worktree, launchId, mode, session, observer: agent.observer }, () =>
+      mode === 'headless'
+        ? runHeadlessAgent(project, { worktree, launchId, session, limits: options })
+        : runInTerminal(project, agent, session),
+    );
   const turn = { path: worktree.path, prompt: session.prompt ?? '' };
   await withTurnCheckpoints(project.ui, turn, run).finally(() => throwIfEndedOnPurpose(project, worktree));
   if (readAgentReport(folder)?.launchId !== launchId) dropOpeningMessages(folder, opening);

@@ -3,12 +3,13 @@ import { failed, onFile } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { printable, shellWord, singleLine } from '../../system/text.ts';
-import type { AgentSession, HeadlessRunOptions } from '../contracts/index.ts';
+import type { Agent, AgentSession, HeadlessRunOptions } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
-import type { WorktreeFacts } from '../worktrees/index.ts';
+import { readAgentReport, type WorktreeFacts } from '../worktrees/index.ts';
 import { findAllowedChecks } from './allowed-checks.ts';
-import { agentFolder, agentLogFile, amendLaunchRecord } from './launch-record.ts';
+import { agentFolder, agentLogFile } from './launch-record.ts';
 import { addAgentCost } from './task.ts';
+import { countAgentUsage } from './usage.ts';
 
 /** The settings in `agent.headless` are the defaults. */
 export type HeadlessLimits = Partial<Pick<HeadlessRunOptions, 'timeLimit' | 'costLimitUsd'>>;
@@ -54,7 +55,7 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
         },
       }),
     );
-    await countCost(project, run, outcome.costUsd);
+    await countCost(project, run, agent, outcome.costUsd);
     write(outcome.failure === null ? 'Ended.' : `Stopped because ${outcome.failure}.`);
     if (outcome.failure === null) return;
     throw failed('agent_failed', `The agent stopped because ${outcome.failure}.`, {
@@ -65,15 +66,25 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
   }
 }
 
-/** A resumed conversation reports its running total, of which only the increase is new. */
-async function countCost({ repo }: Project, run: HeadlessRun, costUsd: number): Promise<void> {
-  const { worktree, launchId, session } = run;
+/** A resumed conversation reports its running total, of which only the increase is new. A run that was cut short reports none. */
+async function countCost(
+  { repo }: Project,
+  run: HeadlessRun,
+  { observer }: Agent,
+  costUsd: number,
+): Promise<void> {
+  const { worktree, launchId } = run;
   const folder = agentFolder(repo, worktree);
-  let increase = 0;
-  await amendLaunchRecord(folder, launchId, ({ countedUsd }) => {
-    const counted = session.resume === undefined ? 0 : countedUsd;
-    increase = Math.max(0, costUsd - counted);
-    return { countedUsd: counted + increase };
-  });
-  if (worktree.branch !== null && (await exists(folder))) await addAgentCost(repo, worktree.branch, increase);
+  if (!(await exists(folder))) return;
+  const report = readAgentReport(folder);
+  const conversation = report?.launchId === launchId ? report.conversation : null;
+  const conversationId = conversation?.id ?? run.session.resume;
+  const increase =
+    conversationId === undefined
+      ? costUsd
+      : countAgentUsage(folder, { launchId, conversationId, isInteractive: false }, (marks) => {
+          const reading = conversation && observer?.usage(conversation, marks);
+          return { ...reading, totalUsd: costUsd || reading?.totalUsd };
+        });
+  if (worktree.branch !== null) await addAgentCost(repo, worktree.branch, increase);
 }

@@ -25,7 +25,13 @@ export type AgentHookFacts =
   /** The agent shows a dialog that no `asks` event describes. */
   | { kind: 'shows_dialog'; summary: string | null }
   /** `wasKeptGoing` is true if a hook has already refused to let this turn end. */
-  | { kind: 'turn_ended'; lastMessage: string | null; wasKeptGoing: boolean; hasBackgroundWork: boolean }
+  | {
+      kind: 'turn_ended';
+      lastMessage: string | null;
+      wasKeptGoing: boolean;
+      hasBackgroundWork: boolean;
+      awaitsSubagent: boolean;
+    }
   | { kind: 'turn_failed'; lastMessage: string | null; isUsageLimit: boolean }
   /** The session has started, or the file that it watches has changed. The agent does not wait for the answer. */
   | { kind: 'checks_mailbox' }

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import type { Variables } from '../../system/child-environment.ts';
 import type { AgentRole } from '../settings/index.ts';
+import type { AgentConversation, AgentObserver } from './agent-activity.ts';
 
 /** A coding agent. Core decides when one runs and what it is told; the adapter knows how. */
 export interface Agent {
@@ -19,6 +20,8 @@ export interface Agent {
   ask<T>(question: AgentQuestion<T>): Promise<AgentAnswer<T>>;
   /** Those of a checkout's `paths` that the user's or the repository's rules keep the agent from reading. */
   findDeniedFiles?(place: Pick<AgentSession, 'cwd' | 'foreign'>, paths: readonly string[]): Promise<string[]>;
+  /** Without it, wtx knows only what the agent's hooks report. */
+  readonly observer?: AgentObserver;
   /** Writes text to the inbox that a session's hooks have named. False if nothing listens there. It is no receipt. */
   postToInbox?: (inbox: string, text: string) => Promise<boolean>;
   /** Rewrites text for an opening prompt, so that the agent takes no part of it for a file to attach. */
@@ -45,11 +48,7 @@ export interface AgentSession {
   alsoReads?: readonly string[];
 }
 
-export interface AgentConversation {
-  id: string;
-  /** The file that the agent keeps it in. */
-  transcript: string;
-}
+export type { AgentConversation };
 
 export interface HeadlessRunOptions {
   /** A duration such as `30m`. */

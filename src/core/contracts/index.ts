@@ -8,6 +8,13 @@ export {
   type TrackerScope,
 } from './adapters.ts';
 export type {
+  AgentActivity,
+  AgentObserver,
+  AgentTokens,
+  AgentUsageReading,
+  TranscriptMark,
+} from './agent-activity.ts';
+export type {
   AgentAskDecision,
   AgentAskKind,
   AgentAskQuestion,

@@ -13,7 +13,7 @@ export { settingsJsonSchema, type SettingsJsonSchema } from './json-schema.ts';
 export { nestAt, overlaySettings, valueAt, type SettingValues } from './keys.ts';
 export { resolveProfile, type Profile, type RepositoryCommand } from './resolve-settings.ts';
 export { projectFileSchema, userFileSchema, type Settings } from './schema/settings-schema.ts';
-export type { AgentRole } from './schema/user-only.ts';
+export type { AgentRole, NotifyEvent } from './schema/user-only.ts';
 export { durationMs, durationValue, parseDuration } from './schema/values.ts';
 export { REVIEW_LEVELS, type FinishCheckName, type ReviewLevel } from './schema/workflow.ts';
 export { PROJECT_SETTINGS_FILES, projectSettingsFolders } from './sources.ts';

@@ -1,8 +1,8 @@
 // The status line loads this file, so it stays free of zod.
 import { join } from 'node:path';
 import { isAlive, type ProcessIdentity } from '../../system/liveness.ts';
-import { fieldOf, peekJson, textField } from '../../system/plain-json.ts';
-import { readAgentReport, type AgentReport } from './agent-report.ts';
+import { fieldOf, identityField, peekJson, textField } from '../../system/plain-json.ts';
+import { readAgentReport, type AgentReason, type AgentReport } from './agent-report.ts';
 
 export const LAUNCH_RECORD_FILE = 'agent.json';
 
@@ -13,34 +13,76 @@ interface Launch {
   launchId: string;
   mode: string;
   supervisor: ProcessIdentity;
-  ending: object | null;
+  ending: { succeeded: boolean; failure?: string } | null;
+  endedBy?: ProcessIdentity;
+  expectsPrompt?: boolean;
+  heldUpAt?: string;
 }
 
 export interface AgentPresence {
   state: AgentState;
+  /** Null while it works. */
+  reason: AgentReason | null;
   pid: number | null;
   /** The latest report of this launch. */
   report: AgentReport | null;
 }
 
-export function agentPresence(folder: string, { launchId, mode, supervisor, ending }: Launch): AgentPresence {
+/** Whether an agent with this reason has stopped short of the end of its turn. */
+export function isBlockedReason(reason: AgentReason | null): boolean {
+  return reason !== null && reason !== 'done' && reason !== 'interrupted';
+}
+
+export function agentPresence(folder: string, launch: Launch): AgentPresence {
+  const { launchId, supervisor, ending } = launch;
   const latest = readAgentReport(folder);
   const report = latest?.launchId === launchId ? latest : null;
   // A killed agent records no ending, and an agent can outlive its supervisor, so the processes are checked.
   const living = ending ? undefined : [report?.process, supervisor].find((each) => each && isAlive(each));
-  if (!living) return { state: 'exited', pid: null, report };
-  // Before its first report an interactive agent is asking something, such as whether to trust the folder.
-  return { state: mode === 'headless' ? 'working' : (report?.state ?? 'waiting'), pid: living.pid, report };
+  if (!living) return { state: 'exited', reason: whyItExited(launch, report), pid: null, report };
+  const reason = launch.mode === 'headless' ? null : whyItWaits(launch, report);
+  return { state: reason === null ? 'working' : 'waiting', reason, pid: living.pid, report };
 }
 
-/** The state of the agent in a branch's data folder. Null if it has had none, or that cannot be told. */
+/** The agent in a branch's data folder. Null if it has had none, or that cannot be told. */
+export function peekAgentPresence(folder: string): AgentPresence | null {
+  const stored = peekJson(join(folder, LAUNCH_RECORD_FILE));
+  const [launchId, mode] = [textField(stored, 'launchId'), textField(stored, 'mode')];
+  const [supervisor, ending] = [identityField(stored, 'supervisor'), fieldOf(stored, 'ending')];
+  if (!launchId || !mode || !supervisor) return null;
+  return agentPresence(folder, {
+    launchId,
+    mode,
+    supervisor,
+    ending:
+      ending === null
+        ? null
+        : {
+            succeeded: fieldOf(ending, 'succeeded') === true,
+            failure: textField(ending, 'failure') ?? undefined,
+          },
+    endedBy: identityField(stored, 'endedBy') ?? undefined,
+    expectsPrompt: fieldOf(stored, 'expectsPrompt') === true,
+    heldUpAt: textField(stored, 'heldUpAt') ?? undefined,
+  });
+}
+
 export function peekAgentState(folder: string): AgentState | null {
-  const session = peekJson(join(folder, LAUNCH_RECORD_FILE));
-  const [launchId, mode] = [textField(session, 'launchId'), textField(session, 'mode')];
-  const supervisor = fieldOf(session, 'supervisor');
-  const pid = fieldOf(supervisor, 'pid');
-  if (!launchId || !mode || typeof pid !== 'number' || pid <= 0) return null;
-  if (fieldOf(session, 'ending') !== null) return 'exited';
-  const startedAt = textField(supervisor, 'startedAt');
-  return agentPresence(folder, { launchId, mode, supervisor: { pid, startedAt }, ending: null }).state;
+  return peekAgentPresence(folder)?.state ?? null;
+}
+
+function whyItWaits({ expectsPrompt, heldUpAt }: Launch, report: AgentReport | null): AgentReason | null {
+  if (report !== null && !report.isFresh)
+    return report.state === 'working' ? null : (report.reason ?? 'done');
+  // Before its first turn an agent may ask something that no hook reports, such as whether to trust the folder.
+  if (heldUpAt !== undefined && heldUpAt > (report?.since ?? '')) return 'question';
+  return expectsPrompt ? null : 'done';
+}
+
+function whyItExited({ mode, ending, endedBy }: Launch, report: AgentReport | null): AgentReason {
+  if (report?.reason === 'limit' || report?.reason === 'error') return report.reason;
+  const hadEndedItsTurn = report?.state === 'waiting' && (report.reason ?? 'done') === 'done';
+  if (ending?.failure !== undefined && endedBy === undefined) return 'error';
+  const hasEndedWell = ending?.succeeded === true && (report === null || mode === 'headless');
+  return hadEndedItsTurn || hasEndedWell ? 'done' : 'interrupted';
 }

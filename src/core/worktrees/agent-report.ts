@@ -1,7 +1,7 @@
 // What an agent says about itself through its hooks. This runs after each tool call, so it stays free of zod.
 import { join } from 'node:path';
-import { identifyProcess, type ProcessIdentity } from '../../system/liveness.ts';
-import { fieldOf, peekJson, replaceJson, textField } from '../../system/plain-json.ts';
+import type { ProcessIdentity } from '../../system/liveness.ts';
+import { fieldOf, identityField, peekJson, replaceJson, textField } from '../../system/plain-json.ts';
 import type { AgentConversation } from '../contracts/index.ts';
 
 /** Tell a hook the branch's data folder, and which launch it belongs to. */
@@ -11,49 +11,89 @@ export const AGENT_LAUNCH_VARIABLE = 'WT_AGENT_LAUNCH';
 export const AGENT_REPORT_FILE = 'agent-report.json';
 const FORMAT = 1;
 
+const REASONS = ['permission', 'question', 'plan', 'error', 'limit', 'interrupted', 'done'] as const;
+
+/** Why an agent is not working. */
+export type AgentReason = (typeof REASONS)[number];
+
 export interface AgentReport {
   launchId: string;
   state: 'working' | 'waiting';
   since: string;
   process: ProcessIdentity;
   conversation: AgentConversation;
+  /** Absent while it works, and before its first turn. */
+  reason?: AgentReason;
+  /** The session has opened, and has had no turn in this launch. */
+  isFresh?: true;
+  /** What it said when its last turn ended. */
+  message?: string;
+  /** What its open dialog asks, and the tool call whose end shows that the dialog was answered. */
+  dialog?: { summary: string; call: string };
+  /** Nobody is to be notified of this wait. */
+  isQuiet?: true;
 }
 
-export interface AgentEvent extends Pick<AgentReport, 'launchId' | 'conversation'> {
-  /** Null leaves the state as it was. */
-  state: AgentReport['state'] | null;
-  pid: number;
+export type AgentStateChange = Pick<
+  AgentReport,
+  'state' | 'reason' | 'isFresh' | 'message' | 'dialog' | 'isQuiet'
+>;
+
+/** Whether the agent has a dialog open, which no message can close. */
+export function isAskingReason(reason: AgentReason | null | undefined): boolean {
+  return reason === 'permission' || reason === 'question' || reason === 'plan';
 }
 
 /** Null for anything but a whole report: the next one replaces it. */
 export function readAgentReport(folder: string): AgentReport | null {
-  return parseReport(peekJson(join(folder, AGENT_REPORT_FILE)));
+  const stored = peekJson(join(folder, AGENT_REPORT_FILE));
+  const [launchId, state, since] = ['launchId', 'state', 'since'].map((name) => textField(stored, name));
+  const [id, transcript] = textsOf(fieldOf(stored, 'conversation'), 'id', 'transcript');
+  const [summary, call] = textsOf(fieldOf(stored, 'dialog'), 'summary', 'call');
+  const agentProcess = identityField(stored, 'process');
+  if (fieldOf(stored, 'format') !== FORMAT || (state !== 'working' && state !== 'waiting')) return null;
+  if (!launchId || !since || !id || !transcript || !agentProcess) return null;
+  return {
+    launchId,
+    state,
+    since,
+    process: agentProcess,
+    conversation: { id, transcript },
+    reason: REASONS.find((known) => known === fieldOf(stored, 'reason')),
+    isFresh: fieldOf(stored, 'isFresh') === true || undefined,
+    message: textField(stored, 'message') ?? undefined,
+    dialog: summary ? { summary, call: call ?? '' } : undefined,
+    isQuiet: fieldOf(stored, 'isQuiet') === true || undefined,
+  };
 }
 
-/** It makes no folder, so that an agent that outlives its branch leaves nothing behind. */
-export function recordAgentEvent(folder: string, { launchId, state, pid, conversation }: AgentEvent): void {
-  const last = readAgentReport(folder);
-  const unchanged = last?.launchId === launchId && last.state === (state ?? last.state) ? last : null;
-  if (unchanged?.conversation.id === conversation.id) return;
-
+/**
+ * Records that the agent has entered a state now. Its last message stays until there is another. It makes no folder,
+ * so that an agent that outlives its branch leaves nothing behind.
+ */
+export function recordAgentState(
+  folder: string,
+  agent: Pick<AgentReport, 'launchId' | 'process' | 'conversation' | 'message'>,
+  change: AgentStateChange,
+): void {
   const report: AgentReport = {
-    launchId,
-    state: unchanged?.state ?? state ?? 'working',
-    since: unchanged?.since ?? new Date().toISOString(),
-    process: identifyProcess(pid),
-    conversation,
+    ...change,
+    launchId: agent.launchId,
+    since: new Date().toISOString(),
+    process: agent.process,
+    conversation: agent.conversation,
+    message: change.message ?? agent.message,
   };
   replaceJson(join(folder, AGENT_REPORT_FILE), FORMAT, report);
 }
 
-function parseReport(stored: unknown): AgentReport | null {
-  const [launchId, state, since] = ['launchId', 'state', 'since'].map((name) => textField(stored, name));
-  const [id, transcript] = ['id', 'transcript'].map((name) =>
-    textField(fieldOf(stored, 'conversation'), name),
-  );
-  const pid = fieldOf(fieldOf(stored, 'process'), 'pid');
-  if (fieldOf(stored, 'format') !== FORMAT || (state !== 'working' && state !== 'waiting')) return null;
-  if (!launchId || !since || !id || !transcript || typeof pid !== 'number' || pid <= 0) return null;
-  const startedAt = textField(fieldOf(stored, 'process'), 'startedAt');
-  return { launchId, state, since, process: { pid, startedAt }, conversation: { id, transcript } };
+/** An agent's message has its subject at the start and its conclusion at the end. No character is split. */
+export function shortenMiddle(text: string, longest: number): string {
+  if (text.length <= longest) return text;
+  const start = text.slice(0, longest / 2).replace(/[\uD800-\uDBFF]$/, '');
+  return `${start} … ${text.slice(-longest / 2).replace(/^[\uDC00-\uDFFF]/, '')}`;
+}
+
+function textsOf(value: unknown, ...names: string[]): (string | null)[] {
+  return names.map((name) => textField(value, name));
 }

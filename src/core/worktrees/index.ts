@@ -1,13 +1,25 @@
 // Where worktrees go, how one is found, and what it is given: files, dependencies, ports, variables, hooks.
 export { adoptWorktree, describeReopened, type AnyOpenedWorktree, type OpenedWorktree } from './adopt.ts';
-export { agentPresence, LAUNCH_RECORD_FILE, peekAgentState, type AgentState } from './agent-presence.ts';
+export {
+  agentPresence,
+  isBlockedReason,
+  LAUNCH_RECORD_FILE,
+  peekAgentPresence,
+  peekAgentState,
+  type AgentPresence,
+  type AgentState,
+} from './agent-presence.ts';
 export {
   AGENT_FOLDER_VARIABLE,
   AGENT_LAUNCH_VARIABLE,
   AGENT_REPORT_FILE,
+  isAskingReason,
   readAgentReport,
-  recordAgentEvent,
+  recordAgentState,
+  shortenMiddle,
+  type AgentReason,
   type AgentReport,
+  type AgentStateChange,
 } from './agent-report.ts';
 export {
   brokenFolderRefusal,

@@ -1,34 +1,93 @@
+// Turns each event into the state that `status`, the dashboard and the agent's supervisor read.
 import type { AgentHookAnswer, AgentHookEvent } from '../../core/contracts/index.ts';
-import { recordAgentEvent, type AgentReport } from '../../core/worktrees/index.ts';
+import {
+  isAskingReason,
+  readAgentReport,
+  recordAgentState,
+  shortenMiddle,
+  type AgentReport,
+  type AgentStateChange,
+} from '../../core/worktrees/index.ts';
+import { identifyProcess } from '../../system/liveness.ts';
+import { hideSecrets } from '../../system/secrets.ts';
 import type { HookedAgent } from './reaction.ts';
+
+/** More than is ever shown, so that the cut does not fall inside a secret that a reader would have hidden. */
+const LONGEST_STORED_TEXT = 8000;
+const WORKING: AgentStateChange = { state: 'working' };
 
 /** Runs before the reactions, one of which may wait a long time for a person. */
 export function recordState(event: AgentHookEvent, agent: HookedAgent): void {
-  switch (event.kind) {
-    case 'session_started':
-      // Compaction can come in the middle of a turn.
-      return record(event, agent, event.cause === 'compacted' ? null : 'waiting');
-    case 'turn_started':
-    case 'tool_finished':
-      return record(event, agent, 'working');
-    case 'asks':
-    case 'shows_dialog':
-    case 'turn_failed':
-      return record(event, agent, 'waiting');
-    default:
-  }
+  record(event, agent, (last) => stateAfter(event, last));
 }
 
 /** Runs after the reactions, since a turn has not ended if one of them keeps it going. */
 export function recordOutcome(event: AgentHookEvent, agent: HookedAgent, answer: AgentHookAnswer): void {
-  if (answer.keepGoing !== undefined || answer.decision !== undefined) record(event, agent, 'working');
-  else if (event.kind === 'turn_ended') record(event, agent, 'waiting');
+  if (answer.keepGoing !== undefined || answer.decision !== undefined) record(event, agent, () => WORKING);
+  else if (event.kind === 'turn_ended') {
+    const isQuiet = answer.needsNobody || event.awaitsSubagent || undefined;
+    const message = storable(event.lastMessage);
+    record(event, agent, () => ({ state: 'waiting', reason: 'done', message, isQuiet }));
+  }
+}
+
+/** Null leaves the state as it was. `last` is this launch's report. */
+function stateAfter(event: AgentHookEvent, last: AgentReport | null): AgentStateChange | null {
+  switch (event.kind) {
+    case 'session_started':
+      // Compaction can come in the middle of a turn.
+      if (event.cause === 'compacted') return last === null ? WORKING : null;
+      if (last === null) return { state: 'waiting', isFresh: true };
+      return { state: 'waiting', reason: 'done', isQuiet: true };
+    case 'turn_started':
+      return WORKING;
+    case 'tool_finished': {
+      // Other calls, and subagents, may finish while a dialog is open.
+      const isOtherCall = last?.dialog && ![event.tool, describeCall(event), ''].includes(last.dialog.call);
+      return last?.state === 'working' || isOtherCall ? null : WORKING;
+    }
+    case 'asks': {
+      // The answer to a question or a plan changes the call's input, so only the tool is left to know it by.
+      const call = event.asks === 'permission' ? describeCall(event) : event.tool;
+      return { state: 'waiting', reason: event.asks, dialog: dialogOf(event.summary, call) };
+    }
+    case 'shows_dialog':
+      if (isAskingReason(last?.reason)) return null;
+      return { state: 'waiting', reason: 'question', dialog: dialogOf(event.summary, '') };
+    case 'turn_failed': {
+      const reason = event.isUsageLimit ? 'limit' : 'error';
+      return { state: 'waiting', reason, message: storable(event.lastMessage) };
+    }
+    default:
+      return null;
+  }
 }
 
 function record(
   { conversation }: AgentHookEvent,
   { folder, launchId, pid }: HookedAgent,
-  state: AgentReport['state'] | null,
+  decide: (last: AgentReport | null) => AgentStateChange | null,
 ): void {
-  if (conversation !== null) recordAgentEvent(folder, { launchId, state, pid, conversation });
+  if (conversation === null) return;
+  const stored = readAgentReport(folder);
+  const last = stored?.launchId === launchId ? stored : null;
+  const isSameConversation = stored?.conversation.id === conversation.id;
+  const change = decide(last) ?? (isSameConversation ? null : last);
+  if (change === null) return;
+  const message = isSameConversation ? stored.message : undefined;
+  recordAgentState(folder, { launchId, process: identifyProcess(pid), conversation, message }, change);
+}
+
+function dialogOf(text: string | null, call: string): AgentReport['dialog'] {
+  const summary = storable(text);
+  return summary === undefined ? undefined : { summary, call };
+}
+
+function describeCall({ tool, input }: { tool: string; input: unknown }): string {
+  return storable(`${tool} ${JSON.stringify(input)}`) ?? '';
+}
+
+/** Only the agent's own environment tells which of its words are secrets, so they are hidden before they are stored. */
+function storable(text: string | null): string | undefined {
+  return text?.trim() ? shortenMiddle(hideSecrets(text), LONGEST_STORED_TEXT) : undefined;
 }

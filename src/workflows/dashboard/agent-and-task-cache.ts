@@ -2,7 +2,9 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import {
   agentFolder,
+  branchSpending,
   isAgentRunning,
+  NO_TOKENS,
   PLAN_FILE,
   planProgress,
   readAgentStatus,
@@ -17,7 +19,14 @@ import type { WorktreeActivity } from './rows.ts';
 
 type Located = Pick<Worktree, 'path' | 'branch'>;
 
-const NO_ACTIVITY: WorktreeActivity = { title: null, stage: null, tasks: null, agent: null, costUsd: 0 };
+const NO_ACTIVITY: WorktreeActivity = {
+  title: null,
+  stage: null,
+  tasks: null,
+  agent: null,
+  costUsd: 0,
+  tokens: NO_TOKENS,
+};
 
 /** Each worktree's activity, read again only where it may have changed. */
 export class ActivityCache {
@@ -57,7 +66,7 @@ async function readActivity(repo: Repository, worktree: Located): Promise<Worktr
     stage: stageOf(task),
     tasks: plan && planProgress(plan),
     agent,
-    costUsd: task?.costUsd ?? 0,
+    ...branchSpending(agentFolder(repo, worktree), task),
   };
 }
 

@@ -1,7 +1,9 @@
 import type { AgentStatus, PlanProgress } from '../../core/agents/index.ts';
 import type { Stage } from '../../core/branches/index.ts';
+import type { AgentTokens } from '../../core/contracts/index.ts';
 import type { BranchPullRequest } from '../../core/forge/index.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
+import { isAskingReason, isBlockedReason } from '../../core/worktrees/index.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Collisions, WorktreeSummary } from '../list/list.ts';
 
@@ -13,6 +15,7 @@ export interface WorktreeActivity {
   tasks: PlanProgress | null;
   agent: AgentStatus | null;
   costUsd: number;
+  tokens: AgentTokens;
 }
 
 interface RowFacts extends WorktreeSummary, WorktreeActivity, Collisions {
@@ -78,6 +81,7 @@ export function attentionNeededBy(row: RowFacts): AttentionReason | null {
 export function compareByUrgency(a: DashboardRow, b: DashboardRow): number {
   return (
     rankOf(a) - rankOf(b) ||
+    blockageRankOf(a) - blockageRankOf(b) ||
     compareText(waitingSince(a), waitingSince(b)) ||
     compareText(a.repository.path, b.repository.path) ||
     compareText(nameForOrder(a), nameForOrder(b))
@@ -96,6 +100,12 @@ function isReadyToMerge({ request, head, dirty, changes }: RowFacts): boolean {
 function rankOf({ needs, agent, stage, main }: DashboardRow): number {
   if (needs !== null) return ATTENTION_REASONS.indexOf(needs);
   return ATTENTION_REASONS.length + [agent?.state === 'working', stage !== null, !main, true].indexOf(true);
+}
+
+/** An open dialog comes first, since one key answers it, then an error or a limit, then an agent that is done. */
+function blockageRankOf({ agent }: DashboardRow): number {
+  const reason = agent?.reason ?? null;
+  return [isAskingReason(reason), isBlockedReason(reason), true].indexOf(true);
 }
 
 function waitingSince({ agent }: DashboardRow): string {

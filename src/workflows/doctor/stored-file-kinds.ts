@@ -3,6 +3,7 @@ import { basename, dirname } from 'node:path';
 import {
   AGENT_MESSAGES_FOLDER,
   AGENT_REQUESTS_FOLDER,
+  AGENT_USAGE_FILE,
   readLaunchRecord,
   readStoredMessage,
   readStoredRequest,
@@ -102,6 +103,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     readBy(`branches/*/${AGENT_REQUESTS_FOLDER}/*.json`, (file) =>
       reportDamageUnless(file, readStoredRequest(file) !== null),
     ),
+    withList(`branches/*/${AGENT_USAGE_FILE}`, 'conversations'),
     withList('branches/*/provisions.json', 'files'),
     storedFileKind(folder, 'runs/create-*.json', creationRun({ path: '', branch: null }).format),
     storedFileKind(folder, `runs/${FINISH_RUN_COMMAND}-*.json`, FINISH_RUN_FORMAT),

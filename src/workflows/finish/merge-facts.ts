@@ -1,5 +1,5 @@
 // What is known of the merge into the target, however it is made: whether it has happened, its message, and its record.
-import { enterStage, readTask, type Task } from '../../core/agents/index.ts';
+import { agentFolder, branchSpending, enterStage, readTask, type Task } from '../../core/agents/index.ts';
 import { readBranchRecord, withIntegrationStatus, type RecordedMerge } from '../../core/branches/index.ts';
 import type { PullRequest } from '../../core/contracts/index.ts';
 import { pullRequestLabel } from '../../core/forge/index.ts';
@@ -77,7 +77,8 @@ export async function recordMerge(context: FinishContext, facts: MergeFacts): Pr
     ? null
     : await (dryRun ? readTask(repo, branch) : enterStage(repo, branch, 'finished'));
   const title = facts.title ?? (await mergeTitle(context));
-  const merged = { ...facts, title, stages: timeInStages(task?.history ?? []), costUsd: task?.costUsd ?? 0 };
+  const costUsd = task === null ? 0 : branchSpending(agentFolder(repo, { path: '', branch }), task).costUsd;
+  const merged = { ...facts, title, stages: timeInStages(task?.history ?? []), costUsd };
   await logMerge(context, merged);
   await context.save({ merged, attempt: null, bringingIn: null, undoable: null });
 }

@@ -5,7 +5,7 @@ import { findCollisions, type Collisions } from './overlaps.ts';
 import { surveyWorktrees, type WorktreeSummary } from './summaries.ts';
 
 export { findCollisions, type Collisions } from './overlaps.ts';
-export { describeWorktrees, surveyWorktrees, type WorktreeSummary } from './summaries.ts';
+export { describeWorktreeAt, describeWorktrees, surveyWorktrees, type WorktreeSummary } from './summaries.ts';
 export { startStatusesEarly, type EarlyStatuses } from './uncommitted-changes.ts';
 
 export interface FullWorktreeSummary extends WorktreeSummary, Collisions {

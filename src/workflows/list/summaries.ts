@@ -60,7 +60,23 @@ export async function surveyWorktrees(
   project: LocalProject,
   early?: EarlyStatuses | null,
 ): Promise<SurveyedWorktree[]> {
-  const worktrees = await listWorktrees(project.repo);
+  return survey(project, await listWorktrees(project.repo), early);
+}
+
+/** Null if git no longer lists it. */
+export async function describeWorktreeAt(
+  project: LocalProject,
+  path: string,
+): Promise<WorktreeSummary | null> {
+  const found = (await listWorktrees(project.repo)).filter((worktree) => worktree.path === path);
+  return (await survey(project, found))[0]?.summary ?? null;
+}
+
+async function survey(
+  project: LocalProject,
+  worktrees: readonly Worktree[],
+  early?: EarlyStatuses | null,
+): Promise<SurveyedWorktree[]> {
   const paths = worktrees.filter(({ isMissing }) => !isMissing).map(({ path }) => path);
   const summariseAll = async (): Promise<Omit<WorktreeSummary, 'dirty' | 'changes'>[]> => {
     const records = await readRecords(project.repo, warnOfDamage(project));

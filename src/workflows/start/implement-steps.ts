@@ -6,6 +6,7 @@ import {
   FAILURES_FILE,
   isAgentRunning,
   noteAgentRunning,
+  notifyPerson,
   openAgentWindow,
   openTasks,
   PLAN_FILE,
@@ -26,7 +27,15 @@ import { readLastReview } from '../../core/review/index.ts';
 import { leaveWorktree } from '../../core/worktrees/index.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
 import { listChanges } from '../../git/status.ts';
-import { failed, hasCode, messageOf, paused, unlessCode, WtxError } from '../../system/errors.ts';
+import {
+  failed,
+  hasCode,
+  isInterruption,
+  messageOf,
+  paused,
+  unlessCode,
+  WtxError,
+} from '../../system/errors.ts';
 import { exists, writeText } from '../../system/files.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { runAttached } from '../../system/process.ts';
@@ -75,7 +84,7 @@ function agentSteps(context: StartContext, isUnattended: boolean): Step[] {
       title: 'Check the tasks and run the quality gates',
       ownsTerminal: true,
       applies: () => isStillOpen(context),
-      run: () => verifyWork(context, isUnattended),
+      run: () => verifyAndNotify(context, isUnattended),
     },
   ];
 }
@@ -128,11 +137,13 @@ async function runImplementer(context: StartContext): Promise<void> {
     (isResumed ? resumingPrompt : openingPrompt)(context);
   // Once the work is done the agent gets no prompt, since it is the person who has something to say.
   const prompt = (await currentStage(context)) === 'implementing' ? writePrompt : undefined;
-  await runAgent(project, worktree, { ...options, prompt }).catch(async (error: unknown) => {
-    // `start` would otherwise leave the shell in the removed worktree.
-    if (hasCode(error, 'agent_ended')) await leaveWorktree(project, worktree.path);
-    throw error;
-  });
+  await runAgent(project, worktree, { ...options, prompt, isVerifiedAfter: true }).catch(
+    async (error: unknown) => {
+      // `start` would otherwise leave the shell in the removed worktree.
+      if (hasCode(error, 'agent_ended')) await leaveWorktree(project, worktree.path);
+      throw error;
+    },
+  );
 }
 
 async function joinAgent({ project, worktree, options }: StartContext, agent: AgentStatus): Promise<void> {
@@ -166,6 +177,22 @@ async function isStillOpen(context: StartContext): Promise<boolean> {
   const stage = await currentStage(context);
   if (stage === null || isCommittedStage(stage)) return false;
   return context.project.dryRun || exists(context.worktree.path);
+}
+
+/** A person who has just left the agent needs no telling, and a chain takes the next step itself. */
+async function verifyAndNotify(context: StartContext, isUnattended: boolean): Promise<void> {
+  const { project, worktree, options } = context;
+  const isHeadless = options.mode === 'headless';
+  await verifyWork(context, isUnattended).catch(async (error: unknown) => {
+    const need = {
+      event: 'error',
+      headline: 'its work failed the checks',
+      message: messageOf(error),
+    } as const;
+    if (isHeadless && !isInterruption(error)) await notifyPerson(project, worktree, need);
+    throw error;
+  });
+  if (isHeadless && !options.chain) await notifyPerson(project, worktree, { event: 'done' });
 }
 
 /**

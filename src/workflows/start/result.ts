@@ -1,4 +1,4 @@
-import { readPlan } from '../../core/agents/index.ts';
+import { NO_TOKENS, readPlan } from '../../core/agents/index.ts';
 import type { StepReport } from '../../core/operations/index.ts';
 import { isInterruption, WtxError } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
@@ -33,7 +33,8 @@ async function buildStartResult(run: TicketRun): Promise<StartResult> {
   if (worktree === undefined || isPlaceholder) {
     const ticket = { ticket: isPlaceholder ? null : run.id, title: run.ticket?.title ?? null };
     const noWorktree = { path: null, branch: null, port: null, stage: null, tasks: null, agent: null };
-    return { ...ticket, ...noWorktree, costUsd: 0, waitingWrites: [], next: null, plan: null, steps };
+    const noWork = { changes: null, ahead: null, behind: null, costUsd: 0, tokens: NO_TOKENS };
+    return { ...ticket, ...noWorktree, ...noWork, waitingWrites: [], next: null, plan: null, steps };
   }
   const [status, plan] = await Promise.all([readLocalStatus(project, worktree), readPlan(worktree.path)]);
   return { ...status, plan: plan?.markdown ?? null, steps };

@@ -1,5 +1,7 @@
 import { join } from 'node:path';
 import {
+  agentFolder,
+  branchSpending,
   FAILURES_FILE,
   openTasks,
   planProgress,
@@ -11,6 +13,7 @@ import {
   type PlanProgress,
 } from '../../core/agents/index.ts';
 import type { Stage } from '../../core/branches/index.ts';
+import type { AgentTokens } from '../../core/contracts/index.ts';
 import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { listWaitingWrites, type WaitingWrite } from '../../core/tickets/index.ts';
@@ -20,23 +23,39 @@ import { findGitOperation } from '../../git/operation-in-progress.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { exists } from '../../system/files.ts';
+import { describeWorktreeAt, type WorktreeSummary } from '../list/list.ts';
+import { nextCommand, type NextCommandFacts } from './next-command.ts';
 
-export interface WorktreeStatus extends WorktreeFacts {
+export interface WorktreeStatus extends WorktreeFacts, Pick<WorktreeSummary, 'changes' | 'ahead' | 'behind'> {
   title: string | null;
   stage: Stage | null;
   /** Null where there is no plan. */
   tasks: PlanProgress | null;
   agent: AgentStatus | null;
-  /** What headless agents have cost on this branch, in US dollars. */
+  /** What agents have cost on this branch, in US dollars. */
   costUsd: number;
+  /** Of the worktree's own agent, without planners and reviewers. */
+  tokens: AgentTokens;
   waitingWrites: WaitingWrite[];
   /** Absent where the forge was not asked. */
   request?: BranchPullRequest | null;
   /** The whole repository's, with this worktree's first. Absent from the result of `start`. */
   unfinished?: UnfinishedOperation[];
-  /** The command that moves the work on. Null while that is up to the agent. */
+  /** The command that moves the work on. Null while that is up to the agent, or there is none. */
   next: string | null;
 }
+
+/** What stands in for a worktree that git no longer lists. */
+const GONE = {
+  head: null,
+  changes: null,
+  dirty: false,
+  ahead: null,
+  behind: null,
+  integration: 'unknown',
+  missing: true,
+  operation: null,
+} as const;
 
 export async function readWorktreeStatus(project: Project, target?: string): Promise<WorktreeStatus> {
   const [resolved, worktrees] = await Promise.all([
@@ -44,8 +63,8 @@ export async function readWorktreeStatus(project: Project, target?: string): Pro
     listWorktrees(project.repo),
   ]);
   const worktree = await readWorktreeFacts(project, resolved);
-  const [status, requests, operations] = await Promise.all([
-    readLocalStatus(project, worktree),
+  const [{ status, facts }, requests, operations] = await Promise.all([
+    inspectWorktree(project, worktree),
     pullRequestsToShow(project, worktree.branch === null ? [] : [worktree.branch]),
     findUnfinished(project, worktrees),
   ]);
@@ -53,63 +72,58 @@ export async function readWorktreeStatus(project: Project, target?: string): Pro
   // An operation whose worktree is gone is the main checkout's to resume.
   const orphaned =
     worktree.path === project.repo.mainPath ? operations.filter(({ path }) => path === null) : [];
-  const due = status.agent?.state === 'working' ? undefined : [...own, ...orphaned][0];
+  const request = requests.get(worktree.branch ?? '') ?? null;
+  const isHere = worktree.path === project.repo.currentPath;
+  // Git's own operation has to end before any of wtx's can resume.
+  const due = own.find(({ command }) => command.startsWith('git ')) ?? [...own, ...orphaned][0];
   return {
     ...status,
-    request: requests.get(worktree.branch ?? '') ?? null,
+    request,
     unfinished: [...new Set([...own, ...orphaned, ...operations])],
-    next: due?.resume ?? status.next,
+    next: nextCommand({ ...facts, isHere, request, due }),
   };
 }
 
-/** Reads local files only. */
+/** Asks no forge. `next` is for a shell that is in the worktree. */
 export async function readLocalStatus(project: Project, worktree: WorktreeFacts): Promise<WorktreeStatus> {
+  const { status, facts } = await inspectWorktree(project, worktree);
+  return { ...status, next: nextCommand({ ...facts, isHere: true }) };
+}
+
+async function inspectWorktree(
+  project: Project,
+  worktree: WorktreeFacts,
+): Promise<{ status: Omit<WorktreeStatus, 'next'>; facts: Omit<NextCommandFacts, 'isHere'> }> {
   const { path, branch, ticket } = worktree;
-  const [task, plan, agent, waitingWrites, hasFailed] = await Promise.all([
+  const [task, plan, agent, summary, waitingWrites, hasFailed] = await Promise.all([
     branch === null ? null : readTask(project.repo, branch),
     readPlan(path),
     readAgentStatus(project.repo, worktree),
+    describeWorktreeAt(project, path),
     listWaitingWrites(project, ticket ?? undefined),
     exists(join(path, FAILURES_FILE)),
   ]);
   const stage = stageOf(task);
-  return {
+  const inGit = summary ?? GONE;
+  const { changes, ahead, behind } = inGit;
+  const status = {
     ...worktree,
     title: task?.title ?? null,
     stage,
     tasks: plan && planProgress(plan),
     agent,
-    costUsd: task?.costUsd ?? 0,
+    changes,
+    ahead,
+    behind,
+    ...branchSpending(agentFolder(project.repo, worktree), task),
     waitingWrites,
-    next: await nextCommand({ path, ticket, stage, agent }, openTasks(plan).length > 0 || hasFailed),
   };
+  const hasWorkLeft = openTasks(plan).length > 0 || hasFailed;
+  return { status, facts: { ...inGit, path, branch, ticket, stage, agent, hasWorkLeft } };
 }
 
 /** `finish` refuses uncommitted changes, except those of a merge that it has paused in. */
 export async function commandAfterCommit(path: string): Promise<string> {
   const mayCommit = (await exists(path)) && (await findGitOperation(path)) === null;
   return mayCommit && (await listChanges(path)).length > 0 ? 'wt commit' : 'wt finish';
-}
-
-async function nextCommand(
-  { path, ticket, stage, agent }: Pick<WorktreeStatus, 'path' | 'ticket' | 'stage' | 'agent'>,
-  isUnfinished: boolean,
-): Promise<string | null> {
-  const start = ticket && `wt start ${ticket}`;
-  switch (stage) {
-    case null:
-    case 'planning':
-    case 'awaiting_approval':
-      return start;
-    case 'implementing':
-      if (agent?.state === 'working') return null;
-      return isUnfinished ? start : 'wt commit';
-    case 'awaiting_user_test':
-      return 'wt commit';
-    case 'committed':
-    case 'in_review':
-      return commandAfterCommit(path);
-    case 'finished':
-      return null;
-  }
 }

@@ -54,7 +54,7 @@ test('in a terminal each ticket gets a tmux window, a rerun makes no twin, and t
   implementer.does(`until [ -e ${box.root.path}/go ]; do sleep 0.1; done; ${DO_THE_WORK}`);
   const terminal = await Terminal.open(context, repo);
   const windows = () =>
-    terminal.tmux('list-windows', '-F', '#{window_id} #{window_name}').trim().split('\n').slice(1);
+    terminal.tmux('list-windows', '-F', '#{window_id} #{s/ .*//:window_name}').trim().split('\n').slice(1);
 
   expect(await terminal.run('wtx start ENG-1 ENG-2 --yes')).toBe(0);
   expect(await terminal.run('wtx start ENG-1 --tmux')).toBe(0);

@@ -6,6 +6,7 @@ import { askClaude } from './ask.ts';
 import { conversationHasMessages, launchClaude, runClaudeHeadless } from './launch.ts';
 import { claudeTranscriptHas, escapeMentions, postToClaudeInbox } from './messages.ts';
 import { findDeniedFiles } from './rules/rules.ts';
+import { claudeObserver } from './observer.ts';
 
 export function claudeAgent(scope: AgentScope): Agent {
   const configured = scope.settings.agent;
@@ -22,6 +23,7 @@ export function claudeAgent(scope: AgentScope): Agent {
     canResume: conversationHasMessages,
     ask: (question) => askClaude(settings, question),
     findDeniedFiles: (place, paths) => findDeniedFiles(scope, place, paths),
+    observer: claudeObserver,
     postToInbox: postToClaudeInbox,
     asPlainText: escapeMentions,
     transcriptHas: claudeTranscriptHas,

@@ -82,10 +82,11 @@ function factsOf(payload: unknown): AgentHookFacts | null {
         ? null
         : { kind: 'shows_dialog', summary: text('message') };
     case 'Stop': {
-      const tasks = fieldOf(payload, 'background_tasks');
-      const hasBackgroundWork = Array.isArray(tasks) && tasks.length > 0;
+      const tasks = listField(payload, 'background_tasks');
+      const hasBackgroundWork = tasks.length > 0;
+      const awaitsSubagent = tasks.some((task) => textField(task, 'type') === 'subagent');
       const wasKeptGoing = fieldOf(payload, 'stop_hook_active') === true;
-      return { kind: 'turn_ended', lastMessage, wasKeptGoing, hasBackgroundWork };
+      return { kind: 'turn_ended', lastMessage, wasKeptGoing, hasBackgroundWork, awaitsSubagent };
     }
     case 'StopFailure':
       return { kind: 'turn_failed', lastMessage, isUsageLimit: text('error') === 'rate_limit' };

@@ -11,6 +11,7 @@ import { hooksFor } from './registered-hooks.ts';
 import { CLAUDE_PRINTED_NO_RESULT, readClaudeResult, streamEventReader } from './run-result.ts';
 import type { ClaudeSetup } from './run-settings.ts';
 import { withSessionSettings } from './session-settings.ts';
+import { statusLineFor } from './status-line.ts';
 
 export function launchClaude(settings: ClaudeSetup, session: AgentSession): Promise<number> {
   const { cwd, prompt, stdout } = session;
@@ -67,6 +68,9 @@ function sessionArguments(settings: ClaudeSetup, session: AgentSession): string[
   ];
 }
 
-function ownSettings({ guarded = false }: AgentSession, isHeadless: boolean): Record<string, unknown> {
-  return { hooks: hooksFor(guarded, isHeadless) };
+function ownSettings(session: AgentSession, isHeadless: boolean): Record<string, unknown> {
+  return {
+    hooks: hooksFor(session.guarded ?? false, isHeadless),
+    statusLine: isHeadless ? undefined : statusLineFor(session),
+  };
 }

@@ -73,13 +73,35 @@ export const forgesSection = z
   .default({})
   .describe('Self-hosted forges, by the host in the remote URL. Tokens are sent to these hosts.');
 
+const webhookUrl = z
+  .url({ protocol: /^https?$/ })
+  .meta({ secret: true })
+  .nullable()
+  .default(null);
+
 const slackSection = z.object({
-  webhook_url: z
-    .url({ protocol: /^https?$/ })
-    .meta({ secret: true })
-    .nullable()
-    .default(null)
-    .describe('An incoming webhook that `finish` tells of each merge.'),
+  webhook_url: webhookUrl.describe('An incoming webhook that `finish` tells of each merge.'),
+});
+
+const NOTIFY_EVENTS = ['permission', 'question', 'plan', 'done', 'limit', 'error'] as const;
+
+export type NotifyEvent = (typeof NOTIFY_EVENTS)[number];
+
+const notifySection = z.object({
+  terminal: z
+    .boolean()
+    .default(true)
+    .describe('When an agent needs you, ring the bell and send the notification escape.'),
+  desktop: z
+    .boolean()
+    .default(false)
+    .describe('Also show a desktop notification, with `notify-send` or `osascript`.'),
+  slack: webhookUrl.describe('Also post to this incoming webhook.'),
+  command: textOrNull.describe('Also run this shell command, with JSON on stdin.'),
+  on: z
+    .array(z.enum(NOTIFY_EVENTS))
+    .default([...NOTIFY_EVENTS])
+    .describe('The needs to be told of.'),
 });
 
 const states = z.object({
@@ -136,5 +158,6 @@ export const userOnlySections = {
   agent: agentSection.prefault({}),
   linear: linearSection.prefault({}),
   slack: slackSection.prefault({}),
+  notify: notifySection.prefault({}),
   dispatch: dispatchSection.prefault({}),
 };

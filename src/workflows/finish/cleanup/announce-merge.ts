@@ -1,9 +1,9 @@
 import type { RecordedMerge } from '../../../core/branches/index.ts';
 import { runHooks } from '../../../core/worktrees/index.ts';
 import { mainCheckoutPath } from '../../../git/main-checkout.ts';
-import { failed, isInterruption, messageOf } from '../../../system/errors.ts';
-import { httpRequest } from '../../../system/http.ts';
+import { failed, hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
 import { reportEffect } from '../../../system/outside-effects.ts';
+import { postToSlack } from '../../../system/slack.ts';
 import { formatCost, formatDuration } from '../../../system/text.ts';
 import { updatePullRequestDescription } from '../../open-pull-request/open-pull-request.ts';
 import { saveTaskResult, taskDone, taskSkipped, type CleanupTask, type TaskOutcome } from './run-cleanup.ts';
@@ -50,7 +50,7 @@ export const notifySlackTask: CleanupTask = (context, { title, version }) => ({
     // Slack cannot be asked what it has got, so the message counts as sent from now on, unless it surely fails.
     await saveTaskResult(context, { resource: 'slack', ...MAYBE_SENT });
     const news = `${repo.name}: merged into ${target}${version === null ? '' : ` as ${version}`}: ${title}`;
-    return postToSlack(settings.slack.webhook_url ?? '', request ? `${news}\n${request.url}` : news);
+    return announceInSlack(settings.slack.webhook_url ?? '', request ? `${news}\n${request.url}` : news);
   },
 });
 
@@ -64,16 +64,15 @@ export function describeTimeAndCost(
   return { time, cost: spent.costUsd > 0 ? formatCost(spent.costUsd) : null };
 }
 
-async function postToSlack(url: string, text: string): Promise<TaskOutcome> {
-  // Slack reads `<!channel>` and `<@user>` as mentions.
-  const escaped = text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
-  const body = JSON.stringify({ text: escaped });
-  const headers = { 'content-type': 'application/json' };
-  const reply = await httpRequest(url, { method: 'POST', headers, body }).catch((error: unknown) => {
-    if (isInterruption(error) || NEVER_SENT.test(messageOf(error))) throw error;
-    return null;
-  });
-  if (reply && reply.status >= 300) throw failed('slack_failed', `Slack answered with HTTP ${reply.status}.`);
-  await reportEffect(`${reply ? 'Announced' : 'May have announced'} the merge in Slack`);
-  return reply ? taskDone('posted') : MAYBE_SENT;
+async function announceInSlack(url: string, text: string): Promise<TaskOutcome> {
+  const hasArrived = await postToSlack(url, text).then(
+    () => true,
+    (error: unknown) => {
+      if (isInterruption(error) || hasCode(error, 'slack_failed') || NEVER_SENT.test(messageOf(error)))
+        throw error;
+      return false;
+    },
+  );
+  await reportEffect(`${hasArrived ? 'Announced' : 'May have announced'} the merge in Slack`);
+  return hasArrived ? taskDone('posted') : MAYBE_SENT;
 }

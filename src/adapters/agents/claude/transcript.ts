@@ -1,0 +1,101 @@
+// Reads Claude Code's transcripts, which are JSON lines. Its status line loads this, so it stays free of zod.
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { addTokens, amountField, NO_TOKENS } from '../../../core/agents/index.ts';
+import type { AgentConversation, AgentUsageReading, TranscriptMark } from '../../../core/contracts/index.ts';
+import { listFolderOrEmpty, unlessUnreadable } from '../../../system/lenient-reads.ts';
+import { fieldOf, listField, textField, tryJson } from '../../../system/plain-json.ts';
+
+const CHUNK_BYTES = 4 * 1024 * 1024;
+const TAIL_BYTES = 32 * 1024;
+const NEWLINE = 10;
+
+/** The tokens that the conversation and its subagents have used since `marks`, and the end of a limit that it met. */
+export function readTranscriptUsage(
+  { transcript }: AgentConversation,
+  marks: readonly TranscriptMark[],
+): AgentUsageReading {
+  const subagents = join(transcript.replace(/\.jsonl$/, ''), 'subagents');
+  const names = listFolderOrEmpty(subagents).filter((name) => name.endsWith('.jsonl'));
+  let newTokens = NO_TOKENS;
+  let limitEndsAt: string | undefined;
+  const moved = [transcript, ...names.map((name) => join(subagents, name))].map((path) => {
+    const file = basename(path);
+    const start = { file, offset: 0, messageId: '', tokens: NO_TOKENS };
+    const mark = { ...(marks.find((each) => each.file === file) ?? start) };
+    for (const { lines, end } of wholeLinesAfter(path, mark.offset)) {
+      mark.offset = end;
+      for (const row of lines.filter((line) => line.includes('"usage"')).map(tryJson)) {
+        limitEndsAt = timeOfEpoch(amountField(fieldOf(row, 'quotaLimits'), 'resetsAt')) ?? limitEndsAt;
+        const message = readReply(row);
+        if (message === null) continue;
+        // Each block of a reply is a line of its own, with the reply's usage so far.
+        if (message.messageId === mark.messageId) newTokens = addTokens(newTokens, mark.tokens, -1);
+        newTokens = addTokens(newTokens, message.tokens);
+        Object.assign(mark, message);
+      }
+    }
+    return mark;
+  });
+  return { newTokens, marks: moved, limitEndsAt };
+}
+
+/** The total that Claude Code saves as it exits. */
+export function readSavedCost({ transcript }: AgentConversation): number | undefined {
+  const saved = lastRows(transcript).findLast((row) => textField(row, 'type') === 'cost-state');
+  return amountField(saved, 'totalCostUSD') || undefined;
+}
+
+/** When the person interrupted the agent, in milliseconds since 1970, if nothing has been said since. */
+export function readInterruptionTime({ transcript }: AgentConversation): number | null {
+  const last = lastRows(transcript).findLast((row) => fieldOf(row, 'message') !== undefined);
+  const [block] = textField(last, 'type') === 'user' ? listField(fieldOf(last, 'message'), 'content') : [];
+  if (!textField(block, 'text')?.startsWith('[Request interrupted by user')) return null;
+  return Date.parse(textField(last, 'timestamp') ?? '') || null;
+}
+
+export function timeOfEpoch(seconds: number): string | undefined {
+  const time = new Date(seconds * 1000);
+  return seconds > 0 && !Number.isNaN(time.getTime()) ? time.toISOString() : undefined;
+}
+
+function readReply(row: unknown): Pick<TranscriptMark, 'messageId' | 'tokens'> | null {
+  const message = fieldOf(row, 'message');
+  const messageId = textField(message, 'id');
+  if (textField(row, 'type') !== 'assistant' || messageId === null) return null;
+  const count = (name: string): number => amountField(fieldOf(message, 'usage'), `${name}_tokens`);
+  const input = count('input') + count('cache_creation_input');
+  return { messageId, tokens: { input, cached: count('cache_read_input'), output: count('output') } };
+}
+
+/** A chunk at a time, since a transcript can outgrow memory. A line longer than a chunk comes in unreadable pieces. */
+function* wholeLinesAfter(path: string, offset: number): Generator<{ lines: string[]; end: number }> {
+  for (let end = offset; ;) {
+    const chunk = readBytes(path, () => end, CHUNK_BYTES);
+    const length = chunk.lastIndexOf(NEWLINE) + 1 || (chunk.length === CHUNK_BYTES ? CHUNK_BYTES : 0);
+    if (length === 0) return;
+    end += length;
+    yield { lines: chunk.toString('utf8', 0, length).split('\n'), end };
+  }
+}
+
+function lastRows(path: string): unknown[] {
+  const tail = readBytes(path, (size) => Math.max(0, size - TAIL_BYTES), TAIL_BYTES);
+  return tail.toString().split('\n').map(tryJson);
+}
+
+/** Empty if the file cannot be read. */
+function readBytes(path: string, startIn: (size: number) => number, most: number): Buffer {
+  const read = unlessUnreadable(() => {
+    const file = openSync(path, 'r');
+    try {
+      const { size } = fstatSync(file);
+      const start = startIn(size);
+      const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(most, size - start)));
+      return bytes.subarray(0, readSync(file, bytes, 0, bytes.length, start));
+    } finally {
+      closeSync(file);
+    }
+  });
+  return read ?? Buffer.alloc(0);
+}

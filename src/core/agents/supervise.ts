@@ -1,0 +1,190 @@
+// While an agent runs, the wtx that started it watches it. So a hook only writes a file, and there is no daemon.
+import { unlessUnreadable } from '../../system/lenient-reads.ts';
+import { ownPane, readPane } from '../../system/tmux.ts';
+import {
+  agentDefinitionFor,
+  type AgentActivity,
+  type AgentObserver,
+  type AgentSession,
+} from '../contracts/index.ts';
+import type { Project } from '../project/index.ts';
+import {
+  isAskingReason,
+  peekAgentPresence,
+  readAgentReport,
+  recordAgentState,
+  type AgentPresence,
+  type AgentReport,
+  type WorktreeFacts,
+} from '../worktrees/index.ts';
+import { agentFolder, amendLaunchRecord, type AgentMode } from './launch-record.ts';
+import { notifyPerson } from './notifications/notify.ts';
+import { showStateInWindowName } from './tmux-window.ts';
+import { countAgentUsage, readAgentUsage } from './usage.ts';
+
+export interface SupervisedSession {
+  worktree: WorktreeFacts;
+  launchId: string;
+  mode: AgentMode;
+  session: AgentSession;
+  observer: AgentObserver | undefined;
+}
+
+const LOOK_EVERY_MS = 250;
+/** An agent that has not begun its first turn after this long is taken to be asking something. */
+const START_UP_MS = 15_000;
+/** The hook for a failed turn may report a moment after the agent has gone idle. */
+const LATE_HOOK_MS = 400;
+/** Reading a pane starts a process, so it is done on every third look, and only until the first turn. */
+const LOOKS_PER_PANE_READ = 3;
+/** A turn's end is no need yet while the agent is still busy, since a queued message may follow it. */
+const LONGEST_HOLD_MS = 3000;
+
+/** Runs one session. Meanwhile it corrects the agent's state, shows it in the window's name, and notifies the person. */
+export async function superviseAgent(
+  project: Project,
+  supervised: SupervisedSession,
+  run: () => Promise<void>,
+): Promise<void> {
+  const folder = agentFolder(project.repo, supervised.worktree);
+  await recordSessionStart(project, folder, supervised);
+  const watcher = supervised.mode === 'headless' ? null : new AgentWatcher(project, folder, supervised);
+  try {
+    await run();
+  } finally {
+    await watcher?.stop();
+    countRemainingUsage(folder, supervised);
+  }
+}
+
+async function recordSessionStart(
+  { services: { definitions }, settings }: Project,
+  folder: string,
+  { launchId, session: { prompt, resume } }: SupervisedSession,
+): Promise<void> {
+  const agentName = definitions && agentDefinitionFor(definitions, settings).name;
+  await amendLaunchRecord(folder, launchId, ({ countedUsd }) => {
+    if (
+      resume !== undefined &&
+      countedUsd > 0 &&
+      !readAgentUsage(folder).conversations.some(({ id }) => id === resume)
+    ) {
+      const source = { launchId: '', conversationId: resume, isInteractive: false };
+      countAgentUsage(folder, source, () => ({ totalUsd: countedUsd }));
+    }
+    return { agentName, expectsPrompt: prompt !== undefined, countedUsd: 0 };
+  });
+}
+
+/** The status line is not called again for a turn that ends just before the agent exits. A headless run counts its own cost. */
+function countRemainingUsage(folder: string, { launchId, mode, observer }: SupervisedSession): void {
+  const report = readAgentReport(folder);
+  if (report?.launchId !== launchId || observer === undefined || mode === 'headless') return;
+  const source = { launchId, conversationId: report.conversation.id, isInteractive: true };
+  unlessUnreadable(() =>
+    countAgentUsage(folder, source, (marks) => observer.usage(report.conversation, marks)),
+  );
+}
+
+class AgentWatcher {
+  private readonly startedAt = Date.now();
+  private readonly timer = setInterval(() => this.lookUnlessLooking(), LOOK_EVERY_MS).unref();
+  private readonly notifications = new Set<Promise<unknown>>();
+  private looking: Promise<void> | null = null;
+  private looks = 0;
+  private shownState = '';
+  /** The need that the last look found, and the last one that was notified. */
+  private seenNeed: string | null = null;
+  private notifiedNeed: string | null = null;
+
+  constructor(
+    private readonly project: Project,
+    private readonly folder: string,
+    private readonly supervised: SupervisedSession,
+  ) {}
+
+  async stop(): Promise<void> {
+    clearInterval(this.timer);
+    await this.looking;
+    await Promise.allSettled([this.showState('exited'), ...this.notifications]);
+  }
+
+  /** A look that fails, on a full disk or in a folder that is being removed, must not end the agent. */
+  private lookUnlessLooking(): void {
+    this.looking ??= this.look()
+      .catch(() => undefined)
+      .finally(() => (this.looking = null));
+  }
+
+  private async look(): Promise<void> {
+    this.looks += 1;
+    const presence = peekAgentPresence(this.folder);
+    if (presence === null || presence.state === 'exited') return;
+    const { report, reason } = presence;
+    const isStarting = report === null || report.isFresh === true;
+    const activity = isStarting
+      ? null
+      : this.supervised.observer?.activity(report.process.pid, report.conversation);
+    if (isStarting) await this.noticeHoldUp(presence);
+    else if (activity && this.correct(report, activity)) return;
+    this.notifyOnce(presence, activity?.isBusy === true);
+    await this.showState(reason ?? 'working');
+  }
+
+  /** Records what no hook reports: that the person has interrupted the agent, or has answered its dialog. */
+  private correct(report: AgentReport, { isBusy, since }: AgentActivity): boolean {
+    if (since <= Date.parse(report.since) || (!isBusy && Date.now() - since < LATE_HOOK_MS)) return false;
+    const isAsking = isAskingReason(report.reason);
+    const isStale = isBusy
+      ? isAsking || report.reason === 'interrupted'
+      : isAsking || report.state === 'working';
+    // A hook that has reported meanwhile knows better.
+    if (!isStale || readAgentReport(this.folder)?.since !== report.since) return false;
+    recordAgentState(
+      this.folder,
+      report,
+      isBusy ? { state: 'working' } : { state: 'waiting', reason: 'interrupted' },
+    );
+    return true;
+  }
+
+  private async noticeHoldUp({ report, reason }: AgentPresence): Promise<void> {
+    // An agent that has opened without a prompt has nothing to begin.
+    if (reason === 'question' || (report !== null && reason === 'done')) return;
+    const isOverdue = Date.now() - (report ? Date.parse(report.since) : this.startedAt) > START_UP_MS;
+    // The time is taken first, so that a report that comes while the pane is read counts as later.
+    const heldUpAt = new Date().toISOString();
+    if (
+      isOverdue ||
+      (report === null && this.looks % LOOKS_PER_PANE_READ === 0 && (await this.paneShowsDialog()))
+    )
+      await amendLaunchRecord(this.folder, this.supervised.launchId, () => ({ heldUpAt }));
+  }
+
+  private async paneShowsDialog(): Promise<boolean> {
+    const pane = ownPane();
+    const screen = pane && (await readPane(pane.socket, pane.id));
+    return screen !== null && this.supervised.observer?.showsDialog(screen) === true;
+  }
+
+  /** A need has to be seen twice, so that one that is gone at once makes no noise. */
+  private notifyOnce({ reason, report }: AgentPresence, isBusy: boolean): void {
+    const isIdleFromStart = reason === 'done' && (report === null || report.isFresh === true);
+    const isNeed = reason !== null && reason !== 'interrupted' && !isIdleFromStart && !report?.isQuiet;
+    const need = isNeed ? `${reason} ${report?.since ?? ''}` : null;
+    const isSettled = need === this.seenNeed;
+    this.seenNeed = need;
+    if (!isNeed || !isSettled || need === this.notifiedNeed) return;
+    if (isBusy && report && Date.now() - Date.parse(report.since) < LONGEST_HOLD_MS) return;
+    this.notifiedNeed = need;
+    const sending = notifyPerson(this.project, this.supervised.worktree, { event: reason });
+    this.notifications.add(sending);
+    void sending.finally(() => this.notifications.delete(sending));
+  }
+
+  private async showState(state: string): Promise<void> {
+    if (this.supervised.mode !== 'tmux' || state === this.shownState) return;
+    this.shownState = state;
+    await showStateInWindowName(state);
+  }
+}

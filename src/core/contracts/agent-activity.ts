@@ -1,0 +1,46 @@
+// An agent's conversation, and what can be learnt about it without its hooks.
+
+export interface AgentConversation {
+  id: string;
+  /** The file that the agent keeps it in. */
+  transcript: string;
+}
+
+export interface AgentObserver {
+  /** Whether the agent with this process ID is in a turn. Null if that cannot be told. It starts no process. */
+  activity(pid: number, conversation: AgentConversation): AgentActivity | null;
+  /** Whether the text of the agent's terminal shows a dialog. */
+  showsDialog(screen: string): boolean;
+  /** What the conversation has used since `marks`, as far as the agent's own files tell. */
+  usage(conversation: AgentConversation, marks: readonly TranscriptMark[]): AgentUsageReading;
+}
+
+export interface AgentActivity {
+  isBusy: boolean;
+  /** In milliseconds since 1970. */
+  since: number;
+}
+
+export interface AgentTokens {
+  input: number;
+  /** Input that was read from the model's cache, which `input` leaves out. */
+  cached: number;
+  output: number;
+}
+
+export interface AgentUsageReading {
+  /** The cost of the whole conversation, in US dollars. */
+  totalUsd?: number;
+  newTokens?: AgentTokens;
+  marks?: TranscriptMark[];
+  /** When the usage limit that the agent has reached ends. */
+  limitEndsAt?: string;
+}
+
+/** How far one file of a transcript has been counted. A later line may correct the tokens of its last message. */
+export interface TranscriptMark {
+  file: string;
+  offset: number;
+  messageId: string;
+  tokens: AgentTokens;
+}

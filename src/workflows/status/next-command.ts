@@ -1,0 +1,89 @@
+// The command that moves a worktree's work on. Each rule answers only with a command that will not be refused.
+import { commandToShowWindow, type AgentStatus } from '../../core/agents/index.ts';
+import type { Stage } from '../../core/branches/index.ts';
+import type { BranchPullRequest } from '../../core/forge/index.ts';
+import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
+import { isBlockedReason } from '../../core/worktrees/index.ts';
+import { shellWord } from '../../system/text.ts';
+import type { WorktreeSummary } from '../list/list.ts';
+
+export interface NextCommandFacts extends Pick<
+  WorktreeSummary,
+  'path' | 'branch' | 'head' | 'ticket' | 'dirty' | 'integration' | 'missing' | 'operation'
+> {
+  stage: Stage | null;
+  agent: AgentStatus | null;
+  /** A task is open, or the last verification failed. */
+  hasWorkLeft: boolean;
+  /** The person's shell is in the worktree, so `commit` and `finish` need no target. */
+  isHere: boolean;
+  request?: BranchPullRequest | null;
+  /** The operation that was left unfinished there. */
+  due?: Pick<UnfinishedOperation, 'command' | 'resume'>;
+}
+
+/** Null where there is nothing to run: the agent works, or wtx waits for something outside. */
+export function nextCommand(facts: NextCommandFacts): string | null {
+  const { agent, due, stage } = facts;
+  if (agent?.state === 'working') return null;
+  if (agent?.resumesAt && Date.parse(agent.resumesAt) > Date.now()) return null;
+  if (agent?.state === 'waiting' && isBlockedReason(agent.reason)) return unblockAgent(facts, agent);
+  if (due && !(due.command === 'finish' && hasCiFailed(facts) && facts.operation === null)) return due.resume;
+  if (facts.missing || facts.operation !== null || stage === 'finished') return null;
+  if (hasCiFailed(facts)) return facts.dirty ? inWorktree(facts, 'commit') : askAgentToFixCi(facts);
+  if (stage === null || stage === 'planning' || stage === 'awaiting_approval') return resumeWork(facts);
+  if (stage === 'implementing' && facts.hasWorkLeft) return resumeWork(facts);
+  if (facts.dirty) return inWorktree(facts, 'commit');
+  return facts.integration === 'fresh' ? resumeWork(facts) : finishOrWhatHoldsIt(facts);
+}
+
+function unblockAgent(facts: NextCommandFacts, { reason, request, window }: AgentStatus): string | null {
+  if (reason === 'error' || reason === 'limit') return sendCommand(facts, 'continue');
+  // `wt send` cannot answer a dialog that no hook waits in, such as whether to trust the folder.
+  if (request === null) return window && commandToShowWindow(window);
+  return request.kind === 'question'
+    ? sendCommand(facts, '-')
+    : sendCommand(facts, '--allow', '--request', request.id);
+}
+
+/** `start` would only point at an agent that is running. That one is waiting to be told something. */
+function resumeWork(facts: NextCommandFacts): string | null {
+  const { agent, stage, ticket } = facts;
+  const isPlanned = stage !== null && stage !== 'planning' && stage !== 'awaiting_approval';
+  if (agent?.state === 'waiting' && isPlanned) return sendCommand(facts, '-');
+  return ticket && `wt start ${ticket}`;
+}
+
+function finishOrWhatHoldsIt(facts: NextCommandFacts): string | null {
+  const { request, head } = facts;
+  if (request?.state === 'closed' || request?.queued) return null;
+  if (request?.state !== 'open') return inWorktree(facts, 'finish');
+  if (request.review === 'changes_requested' && request.head === head) return `wt fix ${request.number}`;
+  return `${inWorktree(facts, 'finish')}${request.draft ? ' --ready' : ''}`;
+}
+
+/** A failure on an earlier commit says nothing about the present one. */
+function hasCiFailed({ request, head }: NextCommandFacts): boolean {
+  return request?.state === 'open' && request.ci === 'failed' && request.head === head;
+}
+
+function askAgentToFixCi(facts: NextCommandFacts): string {
+  if (facts.agent === null) return `wt open ${targetOf(facts)}`;
+  return sendCommand(
+    facts,
+    `CI failed on ${facts.request?.label ?? 'the pull request'}. Find out why, and fix it.`,
+  );
+}
+
+function sendCommand(facts: NextCommandFacts, ...words: string[]): string {
+  return `wt send ${targetOf(facts)} ${words.map(shellWord).join(' ')}`;
+}
+
+function inWorktree(facts: NextCommandFacts, command: 'commit' | 'finish'): string {
+  return facts.isHere ? `wt ${command}` : `wt ${command} ${targetOf(facts)}`;
+}
+
+/** `finish` would take a branch that is named with a number for a pull request. */
+function targetOf({ ticket, branch, path }: NextCommandFacts): string {
+  return shellWord(ticket ?? (branch === null || /^\d+$/.test(branch) ? path : branch));
+}
