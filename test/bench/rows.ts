@@ -17,8 +17,11 @@ const verdict = (isMet: boolean): string => (isMet ? 'met' : 'MISSED');
 export async function measureCase(world: World, peer: Peer, each: Case, runs = each.runs): Promise<Row> {
   const contenders = await each.prepare(world);
   const rival = 'program' in peer && contenders.peer ? [contenders.peer(peer.program)] : [];
-  const results = await race(world, [contenders.wtx, contenders.baseline, ...rival], runs);
-  const [own, baseline] = results.slice(0, 2).map(figure);
+  const overhead = contenders.overhead ? [contenders.overhead] : [];
+  const results = await race(world, [...overhead, contenders.wtx, contenders.baseline, ...rival], runs);
+  const [anyway = 0] = results.splice(0, overhead.length).map(figure);
+  const [whole, baseline] = results.slice(0, 2).map(figure);
+  const own = whole - anyway;
   const peak = await peakMemory(world, contenders.wtx);
   const { target, mostMs, mostMegabytes } = each;
   return {

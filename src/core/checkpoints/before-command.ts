@@ -1,15 +1,16 @@
 import { gitDirOf } from '../../git/git-dir.ts';
 import { listStash } from '../../git/stash.ts';
-import { isSameSnapshot } from '../../git/worktree-snapshot/snapshot.ts';
+import { describeLeftOut, isSameSnapshot } from '../../git/worktree-snapshot/snapshot.ts';
 import { settleAll } from '../../system/settle-all.ts';
-import { findLatestCheckpoint, type Checkpoint } from './checkpoint-files.ts';
+import { joinTruncated, singleLine } from '../../system/text.ts';
+import { findLatestCheckpoint } from './checkpoint-files.ts';
 import { saveCheckpoint, takeSnapshot } from './take-checkpoint.ts';
 
-/** Saves what a command is about to discard. Null if the checkpoint before the last such command holds all of it. */
+/** Saves what a command is about to discard. Returns a warning if it has to leave some of that out. */
 export async function checkpointBeforeCommand(
   worktreePath: string,
   { command, dropsStash }: { command: string; dropsStash: boolean },
-): Promise<Checkpoint | null> {
+): Promise<string | null> {
   const [snapshot, stash] = await settleAll([
     takeSnapshot(worktreePath),
     dropsStash ? listStash(worktreePath) : [],
@@ -19,7 +20,10 @@ export async function checkpointBeforeCommand(
     last?.kind === 'before_command' &&
     isSameSnapshot(last.snapshot, snapshot) &&
     stash.every(({ commit }) => last.stash.some((entry) => entry.commit === commit));
-  return isSaved
+  if (isSaved) return null;
+  await saveCheckpoint(worktreePath, snapshot, { kind: 'before_command', subject: command, stash });
+  const unsaved = snapshot.leftOut.filter(({ reason }) => reason !== 'ignored').map(describeLeftOut);
+  return unsaved.length === 0
     ? null
-    : saveCheckpoint(worktreePath, snapshot, { kind: 'before_command', subject: command, stash });
+    : singleLine(`wtx's checkpoint before this command leaves out ${joinTruncated(unsaved)}.`);
 }

@@ -1,5 +1,4 @@
-// A worktree's checkpoints are files in its own git directory, so they go wherever git's record of the worktree goes:
-// through a rename, a move, and into the trash and back. The agent's hook reads them, so this file stays free of zod.
+// One file for each checkpoint. The agent's hook reads them, so this file stays free of zod.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { gitDirOf } from '../../git/git-dir.ts';
@@ -15,6 +14,7 @@ import {
 import { hasCode } from '../../system/errors.ts';
 import { listFolderOrEmpty } from '../../system/lenient-reads.ts';
 import { fieldOf, peekJson, replaceJson, textField } from '../../system/plain-json.ts';
+import { checkpointFolder } from './checkpoint-folder.ts';
 
 const FORMAT = 1;
 const RECORD_NAME = /^(\d{8}T\d{9}Z-[0-9a-f]{6})\.json$/;
@@ -44,10 +44,6 @@ export interface Checkpoint {
 
 export interface WorktreeCheckpoint extends Checkpoint {
   worktreePath: string;
-}
-
-export function checkpointFolder(gitDir: string): string {
-  return join(gitDir, 'wtx-checkpoints');
 }
 
 export function checkpointFile(gitDir: string, id: string): string {

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { fieldOf, peekJson, replaceJson, textField } from '../../system/plain-json.ts';
-import { checkpointFolder } from './checkpoint-files.ts';
+import { checkpointFolder } from './checkpoint-folder.ts';
 
 const FORMAT = 1;
 

@@ -1,14 +1,21 @@
 // Reads a worktree into the object store. All of it happens on a copy of the index, so it needs no lock of git's.
 import { join } from 'node:path';
-import { absoluteBytePath, bytePathOf, statWithin, type BytePath } from '../../system/byte-paths.ts';
+import {
+  absoluteBytePath,
+  bytePathOf,
+  decodeBytePath,
+  foldersAbove,
+  statWithin,
+  type BytePath,
+} from '../../system/byte-paths.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { failed } from '../../system/errors.ts';
 import { exists, readText } from '../../system/files.ts';
+import { readSmallTextOrEmpty } from '../../system/lenient-reads.ts';
 import { settleAll } from '../../system/settle-all.ts';
 import { NO_HOOK_FLAGS } from '../disable-hooks.ts';
 import { gitDirOf } from '../git-dir.ts';
 import { listHiddenEdits, outlineIndex, PLAIN_INDEX } from '../index-entries.ts';
-import { readFilterAttributes } from '../list-files.ts';
 import { git, gitFailure, gitLines, gitValue, tryGit } from '../run.ts';
 import { withIndexCopy } from '../snapshots.ts';
 import { isSpecialFile } from '../special-files.ts';
@@ -23,7 +30,8 @@ const MOST_UNTRACKED_BYTES = 100 * MEGABYTE;
 /** When this many tries to store files fail, the fault is not in a few files. */
 const MOST_FAILED_TRIES = 64;
 
-const ON_COPY = [...PLAIN_INDEX, ...NO_HOOK_FLAGS, '-c', 'core.safecrlf=false'];
+/** A copy that is thrown away needs no checksum, which is much of the cost of writing a large index. */
+const ON_COPY = [...PLAIN_INDEX, ...NO_HOOK_FLAGS, '-c', 'core.safecrlf=false', '-c', 'index.skipHash=true'];
 
 interface IndexCopy {
   path: string;
@@ -72,11 +80,10 @@ async function stageFilesOnDisk(
     (path) => !isSpecialFile(absoluteBytePath(copy.path, path)),
   );
   for (const flag of ['--no-assume-unchanged', '--no-skip-worktree']) await updateIndex(copy, [flag], hidden);
-  const [filterFlags] = await settleAll([
-    flagsRequiringEncryption(copy, present),
-    updateIndex(copy, ['--force-remove'], deleted),
-  ]);
-  const unreadable = await storeFiles(copy, present, filterFlags, { failures: 0 });
+  await updateIndex(copy, ['--force-remove'], deleted);
+  const unreadable = await storeFiles(copy, present, flagsRequiringEncryption(copy.path, present), {
+    failures: 0,
+  });
   return {
     hasChanges: deleted.length + present.length > 0,
     leftOut: [
@@ -114,15 +121,17 @@ async function chooseUntrackedFiles(
 }
 
 /** In a locked repository git-crypt's filter is missing, and git would store plain text. A required filter fails instead. */
-async function flagsRequiringEncryption(
-  { path, env }: IndexCopy,
-  paths: readonly BytePath[],
-): Promise<string[]> {
-  if (paths.length === 0) return [];
-  const filters = new Set(await readFilterAttributes(path, Buffer.from(nulSeparated(paths), 'latin1'), env));
-  return [...filters]
-    .filter((name) => /^git-crypt(-[\w-]+)?$/.test(name))
-    .flatMap((name) => ['-c', `filter.${name}.required=true`]);
+function flagsRequiringEncryption(root: string, paths: readonly BytePath[]): string[] {
+  const folders = new Set(['', ...paths.flatMap(foldersAbove)]);
+  const ofNamedKeys = [...folders].flatMap(
+    (folder) =>
+      readSmallTextOrEmpty(join(root, decodeBytePath(folder), '.gitattributes')).match(/git-crypt-[\w-]+/g) ??
+      [],
+  );
+  return [...new Set(['git-crypt', ...ofNamedKeys])].flatMap((name) => [
+    '-c',
+    `filter.${name}.required=true`,
+  ]);
 }
 
 /** Returns the files that git could not store. One such file fails its whole batch, which is then tried in halves. */

@@ -18,6 +18,8 @@ export interface Case {
 export interface Contenders {
   wtx: Contender;
   baseline: Contender;
+  /** A process that would run without the work too. Its time is taken off wtx's. */
+  overhead?: Contender;
   /** Absent where agent-worktree has no such command. */
   peer?: (program: string) => Contender;
 }

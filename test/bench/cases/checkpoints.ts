@@ -41,7 +41,7 @@ function edit(cwd: string): void {
 
 const CHECKPOINT: Case = {
   name: 'checkpoint',
-  work: `a checkpoint by the hook, ${CHANGED_FILES} of 20,000 files changed`,
+  work: `what a checkpoint adds to a hook, ${CHANGED_FILES} of 20,000 files changed`,
   baseline: 'git status',
   target: 3,
   runs: 21,
@@ -57,6 +57,7 @@ const CHECKPOINT: Case = {
         };
         return { ...hookCall(world, cwd, beforeCommand('git reset --hard')), check };
       },
+      overhead: () => hookCall(world, cwd, beforeCommand('git status')),
       baseline: () => {
         edit(cwd);
         return { cwd, command: ['git', 'status'], check: (stdout) => assert.match(stdout, /new\.js/) };

@@ -1,9 +1,13 @@
 import { expect, test } from 'vitest';
 import { findDiscardedWork } from '../../../src/core/agents/index.ts';
+import { findWorktreesAt } from '../../../src/core/checkpoints/index.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 
 const OWN = '/nowhere/app';
-const judge = (script: string) => findDiscardedWork(script, { cwd: `${OWN}/src`, worktreePath: OWN });
+function judge(script: string, own = OWN) {
+  const { places, dropsStash } = findDiscardedWork(script, { cwd: own, worktreePath: own });
+  return { worktrees: findWorktreesAt(places, own), dropsStash };
+}
 
 test.for([
   'git reset --hard',
@@ -73,7 +77,7 @@ test("a command that reaches another worktree names that one, but never a strang
   box.repo({}, 'stranger');
   repo.write({ '.git/wtx/location.json': '{}' });
   for (const path of [own, other]) repo.git('worktree', 'add', '--quiet', '--detach', path);
-  const named = (script: string) => findDiscardedWork(script, { cwd: own, worktreePath: own }).worktrees;
+  const named = (script: string) => judge(script, own).worktrees;
   expect({
     flag: named('git -C ../other reset --hard'),
     cd: named('cd ../other && git checkout .'),

@@ -1,17 +1,12 @@
-// Which worktrees a shell script may discard work in. It errs towards naming one: that costs a checkpoint and no more.
-import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
-import { commonDirOf } from '../../../git/git-dir.ts';
-import { isWithin } from '../../../system/files.ts';
-import { realPathOf } from '../../../system/lenient-reads.ts';
-import { dataPath } from '../../storage/index.ts';
+// Where a shell script may discard work. It errs towards naming a place: that costs a checkpoint and no more.
+import { resolve } from 'node:path';
 import { listCalls, type ProgramCall } from './find-calls.ts';
 
 type Words = readonly string[];
 
 export interface DiscardedWork {
-  worktrees: string[];
+  /** Absolute paths, which may hold a shell's patterns. */
+  places: string[];
   dropsStash: boolean;
 }
 
@@ -52,7 +47,7 @@ const CHANGES_FOLDER = ['cd', 'pushd'];
 /** Each `cd` could double the folders that a script may be in. */
 const MOST_FOLDERS = 32;
 
-/** It starts no process, and reads the disk only for a script that discards something. */
+/** `worktreePath` stands in for a path that is only known at run time. */
 export function findDiscardedWork(
   script: string,
   { cwd, worktreePath }: { cwd: string; worktreePath: string },
@@ -67,7 +62,7 @@ export function findDiscardedWork(
       : from.map((folder) =>
           resolve(
             folder,
-            path.replace(/^~/, () => homedir()),
+            path.replace(/^~/, () => process.env.HOME ?? worktreePath),
           ),
         );
   for (const call of calls) {
@@ -87,7 +82,7 @@ export function findDiscardedWork(
     }
   }
   return {
-    worktrees: [...new Set([...new Set(places)].flatMap((place) => worktreesAt(place, worktreePath)))],
+    places: [...new Set(places)],
     dropsStash: calls.some(dropsStash),
   };
 }
@@ -104,15 +99,4 @@ function dropsStash(call: ProgramCall): boolean {
 
 function subcommandArguments({ args, subcommand }: ProgramCall): Words {
   return args.slice(args.indexOf(subcommand) + 1);
-}
-
-/** The agent's own worktree if the place is in it or around it, and another worktree that wtx knows if the place is there. */
-function worktreesAt(place: string, ownWorktree: string): string[] {
-  const beforePattern = /[*?[]/.test(place) ? dirname(`${place.replace(/[*?[].*/s, '')}x`) : place;
-  const [real, own] = [realPathOf(beforePattern), realPathOf(ownWorktree)];
-  const isOwn = isWithin(own, real) || isWithin(real, own);
-  let root = real;
-  while (!existsSync(join(root, '.git')) && root !== dirname(root)) root = dirname(root);
-  const isOther = root !== own && existsSync(dataPath({ commonDir: commonDirOf(root) }));
-  return [...(isOwn ? [ownWorktree] : []), ...(isOther ? [root] : [])];
 }
