@@ -1,7 +1,8 @@
+import { linesOf } from '../system/text.ts';
 import { hasMergeCommitsBetween } from './commits.ts';
 import { tryMerge } from './merging.ts';
 import { isAncestor, mergeBase, resolveCommit, treeOf } from './refs.ts';
-import { git, gitLines, gitList, gitValue } from './run.ts';
+import { git, gitLines, gitList, gitValue, gitWithPipe, streamGit } from './run.ts';
 import { listChangedPaths } from './trees.ts';
 
 /** Plumbing's own diff, so that no setting of the user's changes a patch ID. */
@@ -41,7 +42,7 @@ export async function containsChangesOf(cwd: string, base: string, tip: string):
   // The base may have edited the same lines since. Then only its history shows that the change arrived.
   const landed = new Set(await patchIdsOfCommits(cwd, `${fork}..${base}`, paths));
   if (landed.size === 0) return false;
-  const [whole = ''] = await patchIds(cwd, await git(cwd, ['diff-tree', ...PATCH, fork, tip]));
+  const [whole = ''] = await patchIds(cwd, streamGit(cwd, ['diff-tree', ...PATCH, fork, tip]));
   if (landed.has(whole)) return true;
   // A merge commit can carry changes of its own, and has no patch to compare.
   if (await hasMergeCommitsBetween(cwd, fork, tip)) return false;
@@ -64,12 +65,12 @@ async function patchIdsOfCommits(cwd: string, range: string, paths: readonly str
   const limit = ['--', ...(paths.length > MOST_PATHS ? [] : paths).map((path) => `:(literal)${path}`)];
   const commits = await git(cwd, ['rev-list', '--no-merges', '--full-history', range, ...limit]);
   if (commits === '') return [];
-  return patchIds(cwd, await git(cwd, ['diff-tree', '--stdin', ...PATCH, ...limit], { input: commits }));
+  return patchIds(cwd, streamGit(cwd, ['diff-tree', '--stdin', ...PATCH, ...limit], { input: commits }));
 }
 
 /** Verbatim, because a change of indentation alone can be a change of meaning. */
-async function patchIds(cwd: string, patches: string): Promise<string[]> {
-  const lines = await gitLines(cwd, ['patch-id', '--verbatim'], { input: patches });
+async function patchIds(cwd: string, patches: AsyncIterable<Buffer>): Promise<string[]> {
+  const lines = linesOf(await gitWithPipe(cwd, ['patch-id', '--verbatim'], { input: patches }));
   return lines.map((line) => line.split(' ')[0] ?? '');
 }
 

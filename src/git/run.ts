@@ -4,6 +4,7 @@ import type { BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { failed, hasCode, type WtxError } from '../system/errors.ts';
 import { run, type RunResult } from '../system/process.ts';
+import { streamOutput, type StreamOptions } from '../system/stream-output.ts';
 import { linesOf } from '../system/text.ts';
 import { allowingDotGit } from './config-variables.ts';
 
@@ -40,6 +41,28 @@ export function gitBytePaths(cwd: string, args: Arguments, env?: Variables): Pro
 /** As `git`, for output that need not be text. */
 export async function gitBytes(cwd: string, args: Arguments, input?: string): Promise<Buffer> {
   return Buffer.from(await git(cwd, args, { input, encoding: 'latin1' }), 'latin1');
+}
+
+/** As `git`, for output of any size, which comes in pieces. */
+export async function* streamGit(
+  cwd: string,
+  args: Arguments,
+  options: Omit<StreamOptions, 'cwd'> & { highestExitCode?: number } = {},
+): AsyncGenerator<Buffer, void> {
+  const result = yield* streamOutput('git', args, { ...options, cwd, env: allowingDotGit(cwd, options.env) });
+  const hasComplained = result.exitCode !== 0 && /^(error|fatal):/m.test(result.stderr);
+  if (hasComplained || result.exitCode > (options.highestExitCode ?? 0)) throw gitFailure(args, result);
+}
+
+/** As `git`, with the output of another git as its input, which is never held whole. */
+export async function gitWithPipe(
+  cwd: string,
+  args: Arguments,
+  options: { input: AsyncIterable<Buffer>; env?: Variables },
+): Promise<string> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of streamGit(cwd, args, options)) chunks.push(chunk);
+  return Buffer.concat(chunks).toString();
 }
 
 /** For a question that git answers "no" or "none" with exit code 1, which gives null. A worse code is an error. */

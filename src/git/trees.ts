@@ -1,7 +1,7 @@
 import { bytePathOf, decodeBytePath, type BytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
 import { PLAIN_INDEX, setIndexEntries, type NewIndexEntry } from './index-entries.ts';
-import { git, gitBytePaths, gitBytes, gitList, gitValue } from './run.ts';
+import { git, gitBytePaths, gitList, gitValue, gitWithPipe, streamGit } from './run.ts';
 import { withIndexCopy, writeIndexAsTree } from './snapshots.ts';
 
 export const SUBMODULE_MODE = '160000';
@@ -65,11 +65,11 @@ export async function takeFiles(cwd: string, tree: string, from: string, paths: 
 }
 
 /** A new tree: `tree` with the patch from `from` to `to` applied. Fails if the patch does not fit. */
-export async function patchTree(cwd: string, tree: string, from: string, to: string): Promise<string> {
-  const input = await gitBytes(cwd, ['diff-tree', '-r', '--binary', from, to, '--']);
+export function patchTree(cwd: string, tree: string, from: string, to: string): Promise<string> {
+  const input = streamGit(cwd, ['diff-tree', '-r', '--binary', from, to, '--']);
   return withIndexCopy(cwd, async (env) => {
     await git(cwd, ['read-tree', tree], { env });
-    await git(cwd, ['apply', '--cached', '--whitespace=nowarn'], { env, input });
+    await gitWithPipe(cwd, ['apply', '--cached', '--whitespace=nowarn'], { env, input });
     return gitValue(cwd, ['write-tree'], { env });
   });
 }

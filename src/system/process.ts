@@ -124,12 +124,12 @@ export function startInBackground(
 }
 
 /** Also reports the command for `--verbose`. */
-function prepareSpawn(file: string, args: readonly string[], options: SpawnOptions): Required<SpawnOptions> {
+export function prepareSpawn(file: string, args: readonly string[], options: SpawnOptions): Required<SpawnOptions> {
   trace(`$ ${[file, ...args].join(' ')}  (in ${options.cwd})`);
   return { cwd: options.cwd, env: childEnvironment({ PWD: options.cwd, ...options.env }) };
 }
 
-function exitCodeOf(ending: ProcessExit, file: string, { cwd }: SpawnOptions): number {
+export function exitCodeOf(ending: ProcessExit, file: string, { cwd }: SpawnOptions): number {
   if (ending.isMaxBuffer) throw failed('output_too_large', `${file} printed more than wtx can hold.`);
   if (ending.exitCode !== undefined) return ending.exitCode;
   if (ending.signal !== undefined) return 128 + constants.signals[ending.signal];
