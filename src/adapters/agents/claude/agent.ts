@@ -4,7 +4,7 @@ import { runJob } from '../../../system/process.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import { askClaude } from './ask.ts';
 import { conversationHasMessages, launchClaude, runClaudeHeadless } from './launch.ts';
-import { claudeTranscriptHas, escapeMentions, postToClaudeInbox } from './messages.ts';
+import { claudeTranscriptHas, escapeMentions, escapeOutsideMentions, postToClaudeInbox } from './messages.ts';
 import { findDeniedFiles } from './rules/rules.ts';
 import { claudeObserver } from './observer.ts';
 
@@ -18,14 +18,18 @@ export function claudeAgent(scope: AgentScope): Agent {
       const job = await runJob(settings.command, ['--version'], { cwd: '/', timeoutMs: 20_000 });
       return job.exitCode === 0 ? job.stdout.trim() : null;
     },
-    launch: (session) => launchClaude(settings, session),
-    runHeadless: (session, options) => runClaudeHeadless(settings, session, options),
+    launch: (session) => launchClaude(settings, withSafePrompt(session)),
+    runHeadless: (session, options) => runClaudeHeadless(settings, withSafePrompt(session), options),
     canResume: conversationHasMessages,
-    ask: (question) => askClaude(settings, question),
+    ask: (question) => askClaude(settings, withSafePrompt(question)),
     findDeniedFiles: (place, paths) => findDeniedFiles(scope, place, paths),
     observer: claudeObserver,
     postToInbox: postToClaudeInbox,
     asPlainText: escapeMentions,
     transcriptHas: claudeTranscriptHas,
   };
+}
+
+function withSafePrompt<T extends { prompt?: string }>(run: T): T {
+  return run.prompt === undefined ? run : { ...run, prompt: escapeOutsideMentions(run.prompt) };
 }

@@ -26,6 +26,14 @@ export function escapeMentions(text: string): string {
   return escaped === text ? text : `${escaped}\n[wtx added the backslash before each at sign. Ignore it.]`;
 }
 
+/**
+ * A ticket or a diff that says `@~/.netrc` would have that file attached, with no permission asked. A mention of a file
+ * in the checkout stays, since it is usually code, and deny rules hold for it.
+ */
+export function escapeOutsideMentions(prompt: string): string {
+  return prompt.replace(/(?<![!-~])@(?=[~/]|[^\s@]*\.\.\/|"(?:[~/]|[^"]*\.\.\/))/g, '\\@');
+}
+
 /** The transcript also notes text that was only queued, or that a hook dropped. The model has read neither. */
 export function claudeTranscriptHas(transcript: string, text: string): Promise<boolean | null> {
   const lines = unlessUnreadable(() => readFileSync(transcript, 'utf8'))?.split('\n');

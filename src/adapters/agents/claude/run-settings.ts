@@ -6,7 +6,7 @@ import type { AgentScope } from '../../../core/contracts/index.ts';
 import type { Settings } from '../../../core/settings/index.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { withScratchFolder } from '../../../system/scratch-folder.ts';
-import { absolutePattern } from './rules/restrictions.ts';
+import { absolutePattern, type Restriction } from './rules/restrictions.ts';
 import { warnOfSignInLeftOut, writeGuidance, type RunRules } from './rules/rules.ts';
 import { signInSettings } from './rules/sign-in.ts';
 
@@ -89,14 +89,18 @@ function isolatedSettings({ rules, env = {} }: RunRequest): Record<string, unkno
 }
 
 function permissionsOf(request: RunRequest, scratch: string, settingsFile: string): object {
-  const { rules, isUnattended, allow, deny = [] } = request;
+  const { rules, loads, isUnattended, allow, deny = [] } = request;
   // With nobody to ask, `ask` means no. Left as it is, it would still let Grep show the file.
-  const asked = rules.restrictions.filter(({ kind }) => kind === 'ask' && !isUnattended);
-  const denied = rules.restrictions.filter((restriction) => !asked.includes(restriction));
+  const kindOf = ({ kind }: Restriction): string => (isUnattended ? 'deny' : kind);
+  // Claude Code applies the user's own file by itself, with the exceptions that a copy would lose.
+  const usersFile = loads === 'none' ? null : rules.sources.user.nameOf('settings.json');
+  const copied = rules.restrictions.filter((each) => each.source !== usersFile || each.kind !== kindOf(each));
+  const listed = (kind: string): string[] =>
+    copied.filter((each) => kindOf(each) === kind).map(({ rule }) => rule);
   const ownFiles = [`Read(${absolutePattern(settingsFile)})`, `Edit(${absolutePattern(scratch)}/**)`];
   return {
     allow,
-    ask: asked.map(({ rule }) => rule),
-    deny: [...denied.map(({ rule }) => rule), ...deny, ...ownFiles],
+    ask: listed('ask'),
+    deny: [...listed('deny'), ...deny, ...ownFiles],
   };
 }

@@ -175,7 +175,13 @@ test("the planner and a headless implementer keep the repository's rules, and ru
   });
   const grep = { tool: 'Grep', input: { pattern: 'SECRET', output_mode: 'content' } };
   model.when(PLANNER, read('.env'), { answer: PLAN });
-  const { path } = await repo.json('start', 'add a greeting', '--plan-only');
+  box.home.write({ notes: 'SECRET of the home folder' });
+  await repo.json(
+    'ticket',
+    'create',
+    'add a greeting as in @~/notes or @../../../home/notes or @.env please',
+  );
+  const { path } = await repo.json('start', 'WT-1', '--plan-only');
   const work = repo.at(path);
   // The branch drops every rule.
   work.git('rm', '--quiet', '.claude/rules/plain.md');

@@ -26,14 +26,14 @@ const PATH_TOOLS = new Set(['Read', 'Edit', 'Write', 'MultiEdit', 'NotebookEdit'
 
 /**
  * Joins the files' rules into one list. An exception such as `Read(!.env.example)` lifts the rules before it, so only
- * the first file keeps its exceptions: those of a later one would lift another file's rules.
+ * the first `deny` list keeps its exceptions: those of a later list would lift another's rules.
  */
 export function joinRestrictions(files: readonly RestrictingFile[]): Restriction[] {
   const shared = new Set<string>();
   return files.flatMap(({ settings: { source, permissions }, anchors, isShared }, index) =>
     (['deny', 'ask'] as const).flatMap((kind) =>
       permissions[kind].flatMap((written) => {
-        if (written === '' || (index > 0 && isException(written))) return [];
+        if (written === '' || (isException(written) && (index > 0 || kind === 'ask'))) return [];
         if (isShared && shared.has(kind + written)) return [];
         if (isShared) shared.add(kind + written);
         return anchorRule(written, anchors).map((rule) => ({ kind, written, rule, source }));

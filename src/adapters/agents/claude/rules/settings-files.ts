@@ -20,6 +20,8 @@ export const SIGN_IN_HELPERS = [
 ] as const;
 
 const RULE = /^[\w*.-]+(\(.+\))?$/s;
+/** A tool in lower case, or a character from a web page that only looks like a space or like nothing. */
+const MISTYPED_RULE = /^(read|edit|write|bash)\b|[\u00A0\u200B\u202F]/;
 
 const rules = z.array(z.string().trim()).default([]);
 const permissions = z.object({ allow: rules, ask: rules, deny: rules });
@@ -87,8 +89,8 @@ function findSlips(
       (key) => `${source}: Claude Code ignores the key ${JSON.stringify(key)}, so it denies nothing.`,
     ),
     ...[...deny, ...ask]
-      .filter((rule) => !RULE.test(rule) || /^(read|edit|write|bash)\b/.test(rule))
-      .map((rule) => `${source}: ${JSON.stringify(rule)} is not a permission rule, so it denies nothing.`),
+      .filter((rule) => !RULE.test(rule) || MISTYPED_RULE.test(rule))
+      .map((rule) => `${source}: ${JSON.stringify(rule)} is mistyped, so it probably denies nothing.`),
   ];
 }
 
