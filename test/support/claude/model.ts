@@ -6,10 +6,10 @@ import { text } from 'node:stream/consumers';
 import { onTestFinished, type TestContext } from 'vitest';
 import { needProgram } from '../needs.ts';
 import type { Sandbox } from '../sandbox.ts';
-import { streamOf, textOf, type Block, type Message } from './wire.ts';
+import { streamOf, textOf, usageLimitHeaders, type Block, type Message } from './wire.ts';
 
-/** `answer` is a call of the structured-output tool. `refuse` is an error from the API. */
-export type Reply = Block | { answer: object } | { refuse: string };
+/** `answer` is a call of the structured-output tool. `refuse` is an error from the API. `limitUntil` needs `useSubscription`. */
+export type Reply = Block | { answer: object } | { refuse: string } | { limitUntil: Date };
 export type Turn = Reply | ((call: Call) => Reply | Promise<Reply>);
 
 export interface Call {
@@ -45,6 +45,13 @@ export class ScriptedModel {
   static async withStandIn(box: Sandbox) {
     box.script('claude', `exec node '${join(import.meta.dirname, 'stand-in.cjs')}' "$@"`);
     return new ScriptedModel().serve(box);
+  }
+
+  /** Signs Claude Code in with a made-up subscription, since only that has usage limits. */
+  useSubscription(box: Sandbox) {
+    delete box.env.ANTHROPIC_API_KEY;
+    box.env.CLAUDE_CODE_OAUTH_TOKEN = 'made-up-token-for-loopback-tests';
+    return this;
   }
 
   /** Replies to a prompt that matches, a turn at a time, then says "Done.". A later script overrides an earlier. */
@@ -97,6 +104,10 @@ export class ScriptedModel {
     if ('refuse' in reply) {
       const error = { type: 'error', error: { type: 'invalid_request_error', message: reply.refuse } };
       return response.writeHead(400, { 'content-type': 'application/json' }).end(JSON.stringify(error));
+    }
+    if ('limitUntil' in reply) {
+      const error = { type: 'error', error: { type: 'rate_limit_error', message: 'Limit reached.' } };
+      return response.writeHead(429, usageLimitHeaders(reply.limitUntil)).end(JSON.stringify(error));
     }
     const block = 'answer' in reply ? { tool: 'StructuredOutput', input: reply.answer } : reply;
     response.writeHead(200, { 'content-type': 'text/event-stream' }).end(streamOf(body.model, block));

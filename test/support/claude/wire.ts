@@ -45,3 +45,22 @@ export function textOf(content: Content = '', type = 'text'): string {
     .map((block) => block.text ?? textOf(block.content))
     .join('\n');
 }
+
+/** The headers of a reply that says that a subscription's five-hour limit is reached. */
+export function usageLimitHeaders(until: Date) {
+  const reset = String(Math.floor(until.getTime() / 1000));
+  const limit = {
+    status: 'rejected',
+    reset,
+    'representative-claim': 'five_hour',
+    '5h-utilization': '1.0',
+    '5h-reset': reset,
+    '5h-status': 'rejected',
+    'overage-status': 'rejected',
+  };
+  const headers = Object.entries(limit).map(([name, value]) => [
+    `anthropic-ratelimit-unified-${name}`,
+    value,
+  ]);
+  return { 'content-type': 'application/json', ...Object.fromEntries(headers) };
+}
