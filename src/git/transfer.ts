@@ -4,9 +4,10 @@ import { failed, messageOf, WtxError } from '../system/errors.ts';
 import { interruption, throwIfInterrupted } from '../system/interruption.ts';
 import { reportEffect } from '../system/outside-effects.ts';
 import { hideSecrets } from '../system/secrets.ts';
-import { linesOf } from '../system/text.ts';
+import { linesOf, truncateMiddle } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
 import { allowingDotGit, withGitSettings } from './config-variables.ts';
+import { limitCollectedOutput } from './limit-output.ts';
 import { branchRef, remoteRef, resolveCommit } from './refs.ts';
 import { locateRepository } from './repository.ts';
 import { setRef } from './write-refs.ts';
@@ -100,6 +101,8 @@ export async function transfer(cwd: string, args: Arguments, options: TransferOp
   }
 }
 
+const MOST_LINES_SHOWN = 200;
+
 async function runTransfer(cwd: string, args: Arguments, options: TransferOptions): Promise<string> {
   const { timeoutMs, onProgress, onReport } = options;
   const { simpleGit } = await import('simple-git');
@@ -125,6 +128,10 @@ async function runTransfer(cwd: string, args: Arguments, options: TransferOption
     progress: onProgress && (({ stage, progress }) => onProgress(`${stage} ${progress}%`)),
   });
 
+  // A pre-push hook may print without end.
+  if (args[0] === 'push')
+    client.outputHandler((_git, stdout, stderr) => [stdout, stderr].forEach(limitCollectedOutput));
+
   trace(`$ git ${args.join(' ')}  (in ${cwd})`);
   try {
     // Left to simple-git, `--progress` would come last, where git takes it for a refspec.
@@ -134,7 +141,7 @@ async function runTransfer(cwd: string, args: Arguments, options: TransferOption
     const timedOut = deadline.some((signal) => signal.aborted);
     const report = linesOf(hideSecrets(messageOf(error))).filter((line) => !PROGRESS_LINE.test(line));
     throw failed('transfer_failed', `git ${args[0]} ${timedOut ? 'timed out' : 'failed'}.`, {
-      details: timedOut ? [] : report,
+      details: timedOut ? [] : truncateMiddle(report, MOST_LINES_SHOWN),
       hint: 'Fix what git reports, then run the same command again.',
     });
   }

@@ -54,13 +54,17 @@ test('one line of 20 MB is cut, its log is whole and holds no secret, and a pass
 
 test("hooks, installers and git's hooks are bounded too", async () => {
   const box = new Sandbox();
-  const loud = failing(lines(200));
+  const loud = failing(lines(150));
   box.settings({ hooks: { post_create: [loud] }, worktree: { install: loud } });
   const repo = box.repo();
   hook(repo, 'post-checkout', loud);
   const created = await repo.run('wtx', ['create', 'a', '--json'], SMALL_HEAP);
-  expect(created.stderr.match(/last\nMore of the output is in /g)).toHaveLength(3);
-  expect(created.stderr.length).toBeLessThan(600_000);
+  // The hook of wtx does not run after a failed install, so it gets a worktree of its own.
+  const hooked = await repo.run('wtx', ['create', 'b', '--no-setup'], SMALL_HEAP);
+  for (const { stderr } of [created, hooked]) {
+    expect(stderr.match(/last\nMore of the output is in /g)).toHaveLength(2);
+    expect(stderr.length).toBeLessThan(600_000);
+  }
 
   const worktree = repo.at(JSON.parse(created.stdout).path);
   worktree.commit({ 'a.js': 'one\n' }, 'feat: a');
@@ -72,6 +76,15 @@ test("hooks, installers and git's hooks are bounded too", async () => {
     expect({ exitCode, isShort: stderr.length < 50_000 }).toEqual({ exitCode: 1, isShort: true });
     expect(stderr).toMatch(/first\n.*left out.*last\n/s);
   }
+});
+
+test('a pre-push hook is bounded, and git still gives its reason', async () => {
+  const { box, repo } = onBranch({ ship: { method: 'push' } });
+  box.remote(repo);
+  hook(repo, 'pre-push', `exec >&2; ${failing(lines(150))}`);
+  const { stderr } = await repo.write({ 'a.js': 'one\n' }).run('wtx', COMMIT, SMALL_HEAP);
+  expect(stderr).toMatch(/first\n.*left out.*last\n +error: failed to push/s);
+  expect(stderr.length).toBeLessThan(50_000);
 });
 
 test("an agent's endless output fails a review, and leaves a bounded log of a headless run", async () => {
