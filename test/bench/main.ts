@@ -6,13 +6,14 @@ import { CHECKPOINTS } from './cases/checkpoints.ts';
 import { COMMIT } from './cases/commit.ts';
 import { CREATE, CREATE_FROM_SPARE, REMOVE } from './cases/create-remove.ts';
 import { LIST } from './cases/list.ts';
+import { LOUD_GATES } from './cases/loud-gates.ts';
 import { SCALE_CASES } from './cases/scale.ts';
 import { START_UP } from './cases/start-up.ts';
 import { installCheckout, installPackage, installPeer, type Peer } from './install.ts';
 import { measureCase, measureScale, renderTable, type Row } from './rows.ts';
 import { World } from './world.ts';
 
-const CASES = [...START_UP, ...CHECKPOINTS, LIST, CREATE, CREATE_FROM_SPARE, REMOVE, COMMIT];
+const CASES = [...START_UP, ...CHECKPOINTS, LIST, CREATE, CREATE_FROM_SPARE, REMOVE, COMMIT, ...LOUD_GATES];
 
 const USAGE = `Usage: npm run bench -- [row...] [--runs <n>] [--checkout] [--no-peer] [--scale]
 
