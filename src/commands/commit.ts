@@ -15,6 +15,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
     'wt commit',
     'wt commit -m "feat: greet"',
     'wt commit ENG-391',
+    'wt commit --fix',
     'wt commit --dry-run',
     'wt commit --review full',
   ];
@@ -29,6 +30,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
       summary: 'Review at this level (none, light or full), whatever triage says.',
     }),
     'no-review': Flags.boolean({ exclusive: ['review'], summary: 'The same as --review none.' }),
+    fix: Flags.boolean({ summary: 'Have the agent fix what the gates or the review find, at most twice.' }),
     'no-simplify': Flags.boolean({ summary: 'Run no simplifiers.' }),
     'allow-secrets': Flags.boolean({ summary: 'Commit files that look like secrets.' }),
     unrelated: Flags.option({ options: UNRELATED_CHOICES })({
@@ -38,7 +40,8 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
     draft: Flags.boolean({ allowNo: true, summary: 'Make the pull request a draft, or mark it as ready.' }),
     learned: Flags.string({
       helpValue: '<text>',
-      summary: "What was learned, for the ticket's progress comment.",
+      summary:
+        "What was learned, for the ticket's progress comment. By default, what the agent says it learned.",
     }),
   };
   static override completes = { target: 'worktrees' } as const;
@@ -50,6 +53,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
       message: flags.message?.join('\n\n'),
       ticket: flags.ticket,
       review: flags['no-review'] ? 'NONE' : levelNamed(flags.review),
+      fix: flags.fix,
       simplify: !flags['no-simplify'],
       allowSecrets: flags['allow-secrets'],
       unrelated: flags.unrelated,

@@ -39,6 +39,19 @@ export async function tryMerge(cwd: string, ours: string, theirs: string): Promi
   return { tree, conflicts, isClean: result.exitCode === 0 };
 }
 
+/** Makes in `ours` the changes that lead from `base` to `theirs`. All three are trees. */
+export async function mergeTrees(
+  cwd: string,
+  base: string,
+  ours: string,
+  theirs: string,
+): Promise<TrialMerge> {
+  if (ours === base) return { tree: theirs, conflicts: [], isClean: true };
+  const parents = [await virtualCommit(cwd, base, [])];
+  const sides = await Promise.all([virtualCommit(cwd, ours, parents), virtualCommit(cwd, theirs, parents)]);
+  return tryMerge(cwd, ...sides);
+}
+
 /** The date is later than that of any real parent, which keeps git's walks through history short. */
 const VIRTUAL_IDENTITY = Object.fromEntries(
   ['AUTHOR', 'COMMITTER'].flatMap((role) => [

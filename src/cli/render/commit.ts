@@ -1,5 +1,5 @@
 import { describeReview } from '../../core/review/index.ts';
-import { formatCost, formatDuration, plural, singleLine } from '../../system/text.ts';
+import { formatCost, formatDuration, joinTruncated, plural, singleLine } from '../../system/text.ts';
 import type { Committed } from '../../workflows/commit/commit.ts';
 import { renderPlannedSteps } from '../base-commands/wtx-command.ts';
 import { renderFields } from './fields.ts';
@@ -23,6 +23,7 @@ export function renderCommit(result: Committed): string {
     Branch: `${branch}, ${ship.remote === null ? 'not pushed' : `pushed to ${ship.remote}`}`,
     PR: request && `${request.label} ${request.status}${request.draft ? ' as a draft' : ''}: ${request.url}`,
     Review: describeReview(review),
+    Fixed: joinTruncated([...new Set(result.fixes?.flatMap(({ files }) => files))]) || null,
     Simplified:
       review.simplified.length > 0
         ? plural(review.simplified.length, 'edit')

@@ -22,6 +22,15 @@ export { parseShellCommands } from './commit-guard/parse-shell.ts';
 export { describeAgentReason, formatClockTime } from './describe-reason.ts';
 export { endAgent } from './end-agent.ts';
 export { AGENT_FILES_FOLDER, FAILURES_FILE, PLAN_FILE, TICKET_FILE } from '../storage/index.ts';
+export {
+  clearFailures,
+  describeFailures,
+  hasFailures,
+  hasUntouchedFindings,
+  promptForFailedCommit,
+  recordFailures,
+} from './failures.ts';
+export { checkFixerInstalled, FIX_CHECKS_PROMPT, runFixer, type FixerRun } from './fixer.ts';
 export { findAgentProcesses, type AgentProcesses } from './find-processes.ts';
 export {
   agentFolder,

@@ -19,6 +19,7 @@ import {
 } from '../worktrees/index.ts';
 import { isAgentRunning, readAgentStatus, type AgentStatus } from './agent-status.ts';
 import { claimLaunch, recordLaunchEnd, whereAgentRuns, type LaunchClaim } from './claim-launch.ts';
+import { promptForFailedCommit } from './failures.ts';
 import { agentFolder, amendLaunchRecord, readLaunchRecord } from './launch-record.ts';
 import { listWaitingMessages, type AgentMessage } from './mailbox.ts';
 import { notifyOfExit } from './notifications/notify.ts';
@@ -34,7 +35,7 @@ import { openAgentWindow } from './tmux-window.ts';
 const SIGNAL_EXIT_CODES = [129, 137, 143];
 
 export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<AgentSession, 'stdout'> {
-  /** What to say first. Without it the agent waits for the person. */
+  /** What to say first. Without it the agent waits for the person, unless a commit has failed since its last run. */
   prompt?: (isResumed: boolean) => Promise<string>;
   /** The caller checks the work next, and notifies the person of the outcome. */
   isVerifiedAfter?: boolean;
@@ -100,10 +101,11 @@ async function runSession(
     ticketImageFolders(),
   ]);
   const brief = resume !== undefined && skipsBrief ? undefined : await options.prompt?.(resume !== undefined);
+  const failures = await promptForFailedCommit(worktree.path, readAgentReport(folder)?.since);
   forgetRequests(folder);
   await settleMailbox(folder, agent, conversation);
   await throwIfEndedOnPurpose(project, worktree);
-  const opening = composeOpeningPrompt(folder, agent, brief);
+  const opening = composeOpeningPrompt(folder, agent, brief ?? failures ?? undefined);
   // The messages that this run was to carry have turned out to be delivered.
   if (options.mode === 'headless' && skipsBrief && opening.prompt === undefined) return [];
   const session: AgentSession = {

@@ -13,6 +13,8 @@ const schema = z.object({
   planCommentId: z.uuid().nullable(),
   /** Of the plan when the file and that comment last agreed. It tells which of the two has been edited since. */
   planDigest: z.string().nullable().default(null),
+  /** Digests of the learnings that commits have taken for the ticket. */
+  takenLearnings: z.array(z.string()).optional(),
   /** What agents have cost on this branch, in US dollars. */
   costUsd: z.number(),
 });

@@ -66,7 +66,18 @@ export async function checkCommitAllowed(
       : requireTicketId(project, options.ticket);
   const base = record?.base ?? defaultBase;
   const baseRefs = baseRefNames(project.repo, base, [record]);
-  return { path, branch, ticket, port: record?.port ?? null, base, baseRefs, isMainline, shipping };
+  const isForeign = record?.untrusted === true || record?.forkRequest !== undefined;
+  return {
+    path,
+    branch,
+    ticket,
+    port: record?.port ?? null,
+    base,
+    baseRefs,
+    isMainline,
+    isForeign,
+    shipping,
+  };
 }
 
 /** A copy of a fork's branch is not ours to publish, and committing in it runs its gates and git hooks. */

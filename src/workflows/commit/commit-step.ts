@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { clearFailures } from '../../core/agents/index.ts';
 import { hintForGateReports } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import {
@@ -20,6 +21,7 @@ import { writeText } from '../../system/files.ts';
 import { withScratchFolder } from '../../system/scratch-folder.ts';
 import { joinTruncated, linesOf, plural } from '../../system/text.ts';
 import { commitWriteContext, mayAskOptional, type CommitContext, type CommitWorktree } from './context.ts';
+import { chooseLearnings } from './learnings.ts';
 import type { CommitPlan, PendingChange } from './plan-commit.ts';
 import { headCommit, isCommitOfAttempt, recordCommit } from './recovery.ts';
 import { readChangeIntent } from './run-agents.ts';
@@ -29,7 +31,10 @@ export function commitStep(context: CommitContext, plan: CommitPlan): Step {
   return {
     name: 'commit',
     title: `Commit ${plural(plan.change.diff.files.length, 'file')} to ${context.worktree.branch}`,
-    run: async () => makeCommit(context, plan, await chooseMessage(context, plan)),
+    run: async () => {
+      await clearFailures(context.worktree.path);
+      await makeCommit(context, plan, await chooseMessage(context, plan));
+    },
   };
 }
 
@@ -72,7 +77,7 @@ async function proposeMessage(context: CommitContext, outcome: CommitPlan['outco
 
 /** Commits exactly the reviewed tree, through `git commit`, so that the user's hooks and signing run as usual. */
 async function makeCommit(context: CommitContext, plan: CommitPlan, message: string): Promise<void> {
-  const { project, options, worktree, journal } = context;
+  const { project, worktree, journal } = context;
   const { change } = plan;
   const { diff, review, aside } = plan.outcome;
   const [index, onDisk, intentToAdd] = await Promise.all([
@@ -86,7 +91,7 @@ async function makeCommit(context: CommitContext, plan: CommitPlan, message: str
     ticket: worktree.ticket,
     commentId: stableUuid('progress', worktree.ticket ?? '', change.parent, diff.to),
     labels: labelsForFiles(project, diff.files),
-    learned: options.learned ?? null,
+    learned: await chooseLearnings(context),
     review,
     aside,
     tree: diff.to,

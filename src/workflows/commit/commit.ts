@@ -9,6 +9,13 @@ import { overlapNotice } from '../list/list.ts';
 import { checkCommitAllowed } from './check-worktree.ts';
 import { commitStep } from './commit-step.ts';
 import type { CommitContext, CommitOptions } from './context.ts';
+import {
+  readCheckFailure,
+  storeFailure,
+  tellRunningAgentOfFailure,
+  withFixHint,
+} from './fix/check-failure.ts';
+import { MOST_FIXES, plannedFixSteps, tryToFix } from './fix/fix-and-check-again.ts';
 import { adoptUnpushedSteps, gatesStep } from './gates-step.ts';
 import { planCommit, readPendingChange } from './plan-commit.ts';
 import { pullRequestSteps } from './pull-request-step.ts';
@@ -56,12 +63,19 @@ async function commitIn(project: Project, found: Worktree, options: CommitOption
   const result = await runOperation(project, operationOptions, async (operation) => {
     const journal = await CommitJournal.open(project.repo, branch);
     const delivery = { moved: null, request: null, ticketUpdate: null };
-    return runCommit({ project, options, worktree, journal, delivery, costUsd: 0 }, operation);
+    const fixing = {
+      triesLeft: options.fix ? MOST_FIXES : 0,
+      withoutSimplifiers: false,
+      made: [],
+      steps: [],
+    };
+    return runCommit({ project, options, worktree, journal, delivery, fixing, costUsd: 0 }, operation);
   });
   if (options.chain && !project.dryRun) project.ui.note(summarizeCommit(result));
   return result;
 }
 
+/** One round of the checks and the commit. After an agent's fix, another follows. */
 async function runCommit(context: CommitContext, operation: Operation): Promise<Committed> {
   const { project, options, worktree, journal } = context;
   if (!project.dryRun) await recoverInterruptedCommit(context);
@@ -70,7 +84,12 @@ async function runCommit(context: CommitContext, operation: Operation): Promise<
   if (plan) await operation.record({ startsAfresh: true });
   const steps = [
     ...(plan
-      ? [gatesStep(context, change.diff.to, plan), reviewStep(context, plan), commitStep(context, plan)]
+      ? [
+          gatesStep(context, change.diff.to, plan),
+          reviewStep(context, plan),
+          ...(await plannedFixSteps(context)),
+          commitStep(context, plan),
+        ]
       : await adoptUnpushedSteps(context)),
     moveUnrelatedStep(context),
     ...pushSteps(context),
@@ -87,7 +106,15 @@ async function runCommit(context: CommitContext, operation: Operation): Promise<
     if (!project.dryRun) await journal.save({ made: [], leftovers: null });
     return result;
   } catch (error) {
-    if (!project.dryRun) await cleanUpAfterFailure(context, change);
-    throw error;
+    if (project.dryRun) throw error;
+    await cleanUpAfterFailure(context, change);
+    const failure = await readCheckFailure(error);
+    if (failure === null) throw error;
+    await storeFailure(context, failure);
+    // A run that only resumes leaves the uncommitted changes alone, and a fix would be mixed with them.
+    const mayFix = plan !== null || change.diff.files.length === 0;
+    if (mayFix && (await tryToFix(context, operation, change, failure))) return runCommit(context, operation);
+    await tellRunningAgentOfFailure(context);
+    throw await withFixHint(context, failure);
   }
 }

@@ -1,5 +1,6 @@
 import type { Ticket, TicketLink } from '../../core/contracts/index.ts';
 import type { Shipping } from '../../core/forge/index.ts';
+import type { StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import type { ReviewLevel } from '../../core/settings/index.ts';
 import { branchDataPath } from '../../core/storage/index.ts';
@@ -22,10 +23,12 @@ export interface CommitOptions {
   review?: ReviewLevel;
   /** False turns the simplifiers off. */
   simplify?: boolean;
+  /** An agent fixes what the gates or the review find, and the checks run again. */
+  fix?: boolean;
   allowSecrets?: boolean;
   /** What to do with files that seem unrelated to the ticket. */
   unrelated?: UnrelatedChoice;
-  /** Goes into the progress comment. */
+  /** Goes into the progress comment, in place of what the agent says it learned. */
   learned?: string;
   /** Whether the pull request is a draft. Left out, a new one is not, and an open one stays as it is. */
   draft?: boolean;
@@ -42,7 +45,24 @@ export interface CommitWorktree extends WorktreeFacts {
   baseRefs: string[];
   /** A commit here needs no `finish`. */
   isMainline: boolean;
+  /** The code is someone else's. */
+  isForeign: boolean;
   shipping: Shipping;
+}
+
+/** One try of an agent that changed something. */
+export interface CommitFix {
+  files: string[];
+  /** In the agent's own words. Null if it gave none. */
+  summary: string | null;
+}
+
+/** What `--fix` carries from one round of the checks to the next. */
+interface FixProgress {
+  triesLeft: number;
+  withoutSimplifiers: boolean;
+  made: CommitFix[];
+  steps: StepReport[];
 }
 
 /** What became of the commits once they were made. */
@@ -68,6 +88,7 @@ export interface CommitContext {
   readonly journal: CommitJournal;
   /** Filled in by the steps that follow the commit. */
   readonly delivery: CommitDelivery;
+  readonly fixing: FixProgress;
   costUsd: number;
   /** A dry run makes no commit, so the later steps learn from this that there would be one. */
   assumesCommit?: boolean;

@@ -1,3 +1,4 @@
+import { clearFailures } from '../../core/agents/index.ts';
 import { requireGatesPass } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import { unreviewedSummary } from '../../core/review/index.ts';
@@ -5,6 +6,7 @@ import type { UndeliveredCommit } from '../../core/unfinished/index.ts';
 import { stableUuid } from '../../system/digest.ts';
 import { plural } from '../../system/text.ts';
 import { readTicketOnce, type CommitContext } from './context.ts';
+import { chooseLearnings, noteLearningsTaken } from './learnings.ts';
 import type { CommitPlan } from './plan-commit.ts';
 import { hasUnpushedCommits } from './push-step.ts';
 import { headCommit } from './recovery.ts';
@@ -27,7 +29,7 @@ export function gatesStep(context: CommitContext, tree: string, plan?: CommitPla
 
 /** Commits made with plain git, or rebased since, pass the gates too before they are pushed. */
 export async function adoptUnpushedSteps(context: CommitContext): Promise<Step[]> {
-  const { worktree, journal, options } = context;
+  const { worktree, journal } = context;
   if (!(await hasUnpushedCommits(context))) return [];
   const { commit, tree, authoredAt, subject } = await headCommit(worktree.path);
   const { ticket } = worktree;
@@ -42,13 +44,17 @@ export async function adoptUnpushedSteps(context: CommitContext): Promise<Step[]
     review: unreviewedSummary({ level: 'NONE', reason: 'it was committed earlier', overridden: false }),
     labels: [],
     aside: null,
-    learned: options.learned ?? null,
+    learned: await chooseLearnings(context),
   };
   const adopt: Step = {
     name: 'adopt',
     title: `Include ${commit.slice(0, 7)}, which is not pushed yet`,
     isDone: () => made.at(-1)?.commit === commit,
-    run: () => journal.save({ made: [...made, adopted] }),
+    run: async () => {
+      await clearFailures(worktree.path);
+      await journal.save({ made: [...made, adopted] });
+      await noteLearningsTaken(context, adopted.learned);
+    },
   };
   return made.at(-1)?.tree === tree ? [adopt] : [gatesStep(context, tree), adopt];
 }

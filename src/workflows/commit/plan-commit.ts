@@ -122,7 +122,12 @@ async function planReview(context: CommitContext, change: PendingChange): Promis
   const hasIntent = worktree.ticket !== null || plan !== null;
   const able = all.filter(({ name }) => hasIntent || name !== INTENT_REVIEWER);
   const reviewers = chosen.level === 'NONE' ? [] : chooseReviewers(able, chosen.level, diff.files);
-  const maySimplify = isReviewed && hasAgent && rules.simplify && options.simplify !== false;
+  const maySimplify =
+    isReviewed &&
+    hasAgent &&
+    rules.simplify &&
+    options.simplify !== false &&
+    !context.fixing.withoutSimplifiers;
   const simplifiersSkipped = maySimplify ? whyNotSimplify(diff.files) : null;
   const simplifies = maySimplify && simplifiersSkipped === null;
   const mayHaveUnrelated = reviewers.length > 0 && worktree.ticket !== null && diff.files.length > 1;

@@ -12,6 +12,7 @@ import { moveRef } from '../../git/write-refs.ts';
 import { hasCode, WtxError } from '../../system/errors.ts';
 import { joinTruncated } from '../../system/text.ts';
 import { commitAnswersFolder, commitWriteContext, type CommitContext } from './context.ts';
+import { noteLearningsTaken } from './learnings.ts';
 import { fingerprintOfChange, readPendingChange, type PendingChange } from './plan-commit.ts';
 import { recordCommitForUndo, type SeenBeforeCommit } from './undo-records.ts';
 
@@ -62,6 +63,7 @@ export async function recordCommit(
   const { commit, tree, authoredAt, subject } = head;
   await saveLastReview(project.repo, worktree.branch, { commit, review: attempt.commit.review });
   if (!worktree.isMainline) await enterStage(project.repo, worktree.branch, 'committed');
+  await noteLearningsTaken(context, attempt.commit.learned);
   await rm(commitAnswersFolder(context), { recursive: true, force: true });
   const entry = { ...attempt.commit, commit, tree, authoredAt, subject };
   await journal.save({ made: [...made, entry], attempt: null, leftovers: null, edited: null });

@@ -3,7 +3,7 @@ import type { StepReport } from '../../core/operations/index.ts';
 import { describeReview, unreviewedSummary, type ReviewSummary } from '../../core/review/index.ts';
 import { singleLine } from '../../system/text.ts';
 import { commandAfterCommit } from '../status/status.ts';
-import type { CommitContext, CommitDelivery } from './context.ts';
+import type { CommitContext, CommitDelivery, CommitFix } from './context.ts';
 import type { CommitPlan, PendingChange } from './plan-commit.ts';
 import { labelsForFiles } from './ticket-step.ts';
 
@@ -18,6 +18,8 @@ export interface Committed extends CommitDelivery {
   review: ReviewSummary;
   /** Why the simplifiers did not run, although they are turned on. */
   simplifiersSkipped?: string;
+  /** What an agent changed, a try at a time. Only with `--fix`. */
+  fixes?: CommitFix[];
   labels: string[];
   ship: Shipping;
   /** The command that comes next, or the setting `deploy_hint`. */
@@ -47,12 +49,13 @@ export async function buildCommitResult(
     ticket: made?.ticket ?? worktree.ticket,
     review: made?.review ?? planned,
     simplifiersSkipped: plan?.simplifiersSkipped ?? undefined,
+    fixes: context.options.fix ? context.fixing.made : undefined,
     labels: made?.labels ?? labelsForFiles(project, change.diff.files),
     ship: worktree.shipping,
     ...context.delivery,
     next: project.settings.workflow.ship.deploy_hint ?? (await nextCommand(context)),
     costUsd: Number(context.costUsd.toFixed(6)),
-    steps,
+    steps: [...context.fixing.steps, ...steps],
   };
 }
 

@@ -21,6 +21,7 @@ import { rewriteFiles } from '../../git/write-files.ts';
 import { failed, refused } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import { commitWriteContext, mayAskOptional, type CommitContext } from './context.ts';
+import { hasFindingsToFix } from './fix/check-failure.ts';
 import type { CommitPlan, PendingChange } from './plan-commit.ts';
 import { findGateFailure, revertAttempt } from './recovery.ts';
 import { runCommitAgents } from './run-agents.ts';
@@ -76,7 +77,10 @@ async function reviewChange(context: CommitContext, plan: CommitPlan): Promise<C
   return { diff, review, written, aside };
 }
 
-async function enforceVerdict({ project, options }: CommitContext, review: ReviewSummary): Promise<void> {
+async function enforceVerdict(
+  { project, options, fixing }: CommitContext,
+  review: ReviewSummary,
+): Promise<void> {
   const { verdict, findings, filtered = [], unread = [], simplified } = review;
   const details = describeReviewDetails(review);
   const count = (severity: string): string =>
@@ -91,7 +95,9 @@ async function enforceVerdict({ project, options }: CommitContext, review: Revie
       data: { review },
     });
   }
-  if (verdict === 'warn' && !project.assumeYes) {
+  // With `--fix` the agent gets its tries before anyone is asked to accept a warning, even by `--yes`.
+  const isForAgent = fixing.triesLeft > 0 && hasFindingsToFix(review);
+  if (verdict === 'warn' && (isForAgent || !project.assumeYes)) {
     const code = unread.filter(({ isCode }) => isCode);
     const found = [
       ...(findings.some(({ severity }) => severity === 'important')
@@ -100,7 +106,7 @@ async function enforceVerdict({ project, options }: CommitContext, review: Revie
       ...(code.length > 0 ? [`No reviewer could read ${plural(code.length, 'file')} of code.`] : []),
     ].join(' ');
     const question = { message: `${found} Commit anyway?`, details, flag: '--yes', fallback: false };
-    if (await project.ui.confirm(question)) return;
+    if (!isForAgent && (await project.ui.confirm(question))) return;
     throw refused('review_warned', `${found} Nothing was committed.`, {
       details: project.ui.interactive ? [] : details,
       hint: 'Fix it and run the same command again, or commit as it is with --yes',

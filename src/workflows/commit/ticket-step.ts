@@ -7,7 +7,7 @@ import { writeToTicket } from '../../core/tickets/index.ts';
 import type { UndeliveredCommit } from '../../core/unfinished/index.ts';
 import { pathsInDiff, type FileDiff } from '../../git/diff.ts';
 import { singleLine } from '../../system/text.ts';
-import { mayAskOptional, type CommitContext, type CommitWorktree } from './context.ts';
+import type { CommitContext, CommitWorktree } from './context.ts';
 
 const DEFAULT_LABELS: Readonly<Record<string, readonly string[]>> = {
   frontend: ['*.{tsx,jsx,vue,svelte,astro,html,css,scss,sass,less}', '{frontend,components}'],
@@ -43,7 +43,7 @@ async function postProgress(context: CommitContext, made: UndeliveredCommit): Pr
   const { project, worktree, delivery } = context;
   const { ticket } = made;
   if (ticket === null) return;
-  const learned = made.learned ?? (await askWhatWasLearned(context, made));
+  const learned = made.learned ?? context.options.learned ?? null;
   const body = await progressComment(worktree, { ...made, learned });
   const task = await readTask(project.repo, worktree.branch);
   const { skipped, rejected, waiting } = await writeToTicket(project, ticket, {
@@ -59,18 +59,6 @@ function stateAfterCommit({ project, worktree }: CommitContext): WantedState | u
   const name = project.settings.workflow.ship.linear_status;
   if (name !== null) return { name };
   return worktree.isMainline ? { type: 'completed' } : undefined;
-}
-
-async function askWhatWasLearned(context: CommitContext, made: UndeliveredCommit): Promise<string> {
-  const { project, options, journal } = context;
-  if (options.learned !== undefined) return options.learned;
-  if (made.review.level === 'NONE' || !mayAskOptional(context)) return '';
-  const learned = await project.ui.input({
-    message: 'Did you learn anything worth noting on the ticket? (Enter to skip)',
-    flag: '--learned',
-  });
-  await journal.amend(made, { learned });
-  return learned;
 }
 
 async function progressComment(worktree: CommitWorktree, made: UndeliveredCommit): Promise<string> {

@@ -2,8 +2,10 @@ import {
   agentFolder,
   agentLogFile,
   agentName,
+  clearFailures,
   enterStage,
-  FAILURES_FILE,
+  hasFailures,
+  hasUntouchedFindings,
   isAgentRunning,
   noteAgentRunning,
   notifyPerson,
@@ -14,6 +16,7 @@ import {
   readLaunchRecord,
   readPlan,
   readTask,
+  recordFailures,
   runAgent,
   whereAgentRuns,
   worktreeOfLaunch,
@@ -43,7 +46,6 @@ import { hideSecrets } from '../../system/secrets.ts';
 import { plural, printable } from '../../system/text.ts';
 import { closePaneStartedWith, showWindow, socketIn } from '../../system/tmux.ts';
 import { readLocalStatus } from '../status/status.ts';
-import { readAgentFile, removeAgentFile, writeAgentFile } from './agent-files.ts';
 import { currentStage, type StartContext } from './context.ts';
 import { openingPrompt, resumingPrompt } from './prompts.ts';
 
@@ -65,8 +67,13 @@ export async function implementSteps(context: StartContext): Promise<Step[]> {
     return [{ ...step, title, run: () => openAgentWindow(project, worktree, { implement: true }) }];
   }
   const isUnattended = options.mode === 'headless' || options.chain === true;
-  if (isUnattended && (await currentStage(context)) !== 'implementing') return [];
+  if (isUnattended && !(await hasWorkForAgent(context))) return [];
   return agentSteps(context, isUnattended);
+}
+
+/** A failed `commit` leaves work for the agent at any stage. */
+async function hasWorkForAgent(context: StartContext): Promise<boolean> {
+  return (await currentStage(context)) === 'implementing' || hasFailures(context.worktree.path);
 }
 
 function agentSteps(context: StartContext, isUnattended: boolean): Step[] {
@@ -83,7 +90,7 @@ function agentSteps(context: StartContext, isUnattended: boolean): Step[] {
       name: 'verify',
       title: 'Check the tasks and run the quality gates',
       ownsTerminal: true,
-      applies: () => isStillOpen(context),
+      applies: async () => (await isStillOpen(context)) || hasFailures(worktree.path),
       run: () => verifyAndNotify(context, isUnattended),
     },
   ];
@@ -136,7 +143,7 @@ async function runImplementer(context: StartContext): Promise<void> {
   const writePrompt = (isResumed: boolean): Promise<string> =>
     (isResumed ? resumingPrompt : openingPrompt)(context);
   // Once the work is done the agent gets no prompt, since it is the person who has something to say.
-  const prompt = (await currentStage(context)) === 'implementing' ? writePrompt : undefined;
+  const prompt = (await hasWorkForAgent(context)) ? writePrompt : undefined;
   await runAgent(project, worktree, { ...options, prompt, isVerifiedAfter: true }).catch(
     async (error: unknown) => {
       // `start` would otherwise leave the shell in the removed worktree.
@@ -164,12 +171,12 @@ async function onlyNeedsVerifying(context: StartContext): Promise<boolean> {
   const { project, worktree } = context;
   // The steps that a dry run has only listed would begin a new round, with a new agent.
   if (context.assumedStage !== undefined) return false;
-  const [launch, plan, failures] = await Promise.all([
+  const [launch, plan, hasFailed] = await Promise.all([
     readLaunchRecord(agentFolder(project.repo, worktree)),
     readPlan(worktree.path),
-    readAgentFile(context, FAILURES_FILE),
+    hasFailures(worktree.path),
   ]);
-  return launch?.ending?.succeeded === true && openTasks(plan).length === 0 && failures === null;
+  return launch?.ending?.succeeded === true && openTasks(plan).length === 0 && !hasFailed;
 }
 
 /** The work may have been committed, or the worktree removed, while the agent ran. */
@@ -201,23 +208,33 @@ async function verifyAndNotify(context: StartContext, isUnattended: boolean): Pr
  */
 async function verifyWork(context: StartContext, isUnattended: boolean): Promise<void> {
   const { project, worktree } = context;
+  // Committed work is here only for a failed `commit`, which leaves its stage as it is.
+  const [isOpen, findingsStand] = await Promise.all([
+    isStillOpen(context),
+    hasUntouchedFindings(worktree.path),
+  ]);
   try {
-    await checkTasks(context);
-    await checkForChanges(context);
+    if (isOpen) await checkTasks(context);
+    if (isOpen) await checkForChanges(context);
     throwUnlessGatesPassed(await runGates(project, worktree));
   } catch (error) {
     const isIncomplete = hasCode(error, 'tasks_open', 'no_changes');
     const isForAgent = isIncomplete || hasCode(error, 'gate_failed', 'plan_missing');
     if (!isForAgent || !(error instanceof WtxError)) throw error;
-    await writeAgentFile(context, FAILURES_FILE, [error.message, ...error.details].join('\n'));
-    await enterStage(project.repo, worktree.branch, 'implementing');
+    const failures = [error.message, ...error.details].join('\n');
+    if (!findingsStand) await recordFailures(project.repo, worktree.path, failures, 'start');
+    if (isOpen) await enterStage(project.repo, worktree.branch, 'implementing');
     // A person may leave at any point, so their incomplete work is no failure.
     if (isUnattended || !isIncomplete) throw error;
     project.ui.note(`${error.message} The gates were not run.`);
     return;
   }
-  await removeAgentFile(context, FAILURES_FILE);
-  if (project.settings.workflow.user_testing === 'required')
+  if (findingsStand)
+    project.ui.warn(
+      "No file has changed since the last commit's review failed, so its findings still stand.",
+    );
+  else await clearFailures(worktree.path);
+  if (isOpen && project.settings.workflow.user_testing === 'required')
     await enterStage(project.repo, worktree.branch, 'awaiting_user_test');
 }
 

@@ -1,8 +1,8 @@
 // A round is one pass from planning to a commit. A ticket that comes back gets another.
 import {
   agentFolder,
+  clearFailures,
   enterStage,
-  FAILURES_FILE,
   forgetAgentLaunch,
   isAgentRunning,
   readAgentStatus,
@@ -141,7 +141,8 @@ async function beginRound(context: StartContext, task: Task | null): Promise<voi
   const { project, worktree, ticket } = context;
   const rework = ticket && findRework(ticket);
   if (isCommittedStage(stageOf(task))) await archivePlan(context);
-  await removeAgentFile(context, FAILURES_FILE);
+  // What a commit found in uncommitted work holds in the new round too.
+  if (stageOf(task) === 'finished') await clearFailures(worktree.path);
   if (rework) {
     const comments = plural(rework.feedback.length, 'comment');
     project.ui.note(`${worktree.ticket} came back, with ${comments} to address.`);

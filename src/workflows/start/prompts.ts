@@ -1,6 +1,6 @@
 import {
   describeAllowedChecks,
-  FAILURES_FILE,
+  describeFailures,
   fenceUntrusted,
   findAllowedChecks,
   PLAN_FILE,
@@ -56,7 +56,7 @@ export async function openingPrompt(context: StartContext): Promise<string> {
     ...(await rules(context)),
     ...(await ticketBackground(context)),
     plan && quoteOrPointTo('The plan', PLAN_FILE, fenceUntrusted('plan', plan.markdown)),
-    await lastFailures(context),
+    await describeFailures(context.worktree.path),
   );
 }
 
@@ -67,7 +67,7 @@ export async function resumingPrompt(context: StartContext): Promise<string> {
     hasPlan && `Do the open tasks in ${PLAN_FILE}, and tick each one there when it is done.`,
     ...(await rules(context)),
     UNTRUSTED_NOTICE,
-    await lastFailures(context),
+    await describeFailures(context.worktree.path),
   );
 }
 
@@ -112,12 +112,6 @@ async function ticketBackground(context: StartContext): Promise<(string | null)[
       'This ticket was implemented before and has come back. Address what is wrong. Do not start over.',
     feedback && quoteOrPointTo('What was built, and what people say about it', FEEDBACK_FILE, feedback),
   ];
-}
-
-async function lastFailures(context: StartContext): Promise<string | null> {
-  const found = await readAgentFile(context, FAILURES_FILE);
-  const what = 'wtx checked the work, and it is not finished. What to fix';
-  return found && quoteOrPointTo(what, FAILURES_FILE, found);
 }
 
 function quoteOrPointTo(what: string, file: string, fenced: string): string {

@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { LinearServer } from '../../support/linear/server.ts';
 import { Terminal } from '../../support/terminal.ts';
-import { committedFiles, edits, onBranch, standIn, stateOf } from './fixtures.ts';
+import { committedFiles, edits, FILLER, onBranch, standIn, stateOf } from './fixtures.ts';
 
 const THINKING_MS = 3000;
 
@@ -40,33 +40,31 @@ test('unrelated files can cancel the commit, or move to a worktree of their own'
   expect(box.home.read('seen')).toBe('the\nteh\n');
 });
 
-test('in a terminal it asks about unrelated files, edits, the message and what was learned', async (context) => {
+test('in a terminal it asks about unrelated files, edits and the message', async (context) => {
   const { box, repo, linear, model } = await withStrayFiles({});
   model.when(/reuse simplifier/, edits(['a.js', 'hello', 'hi'], ['a.js', 'there', 'you']));
   box.script('editor', 'echo "feat: my own words" > "$1"');
   box.env.EDITOR = 'editor';
+  repo.write({ 'a.js': `hello there\n${FILLER['filler.js']}` });
   const terminal = await Terminal.open(context, repo);
 
   const exitCode = terminal.start('wtx commit --json > "$HOME/result"');
   await terminal.waitFor('Keep them in this commit');
   terminal.press('Enter');
   await terminal.waitFor('Keep these edits?');
+  const lastSeenAsking = Date.now();
   terminal.press('Space', 'Enter');
   await terminal.waitFor('Edit it first');
-  const lastSeenAsking = Date.now();
-  terminal.press('Down', 'Enter');
-  await terminal.waitFor('Did you learn anything');
   await setTimeout(THINKING_MS);
-  terminal.type('Greetings are cached.');
-  terminal.press('Enter');
+  terminal.press('Down', 'Enter');
 
   expect(await exitCode()).toBe(0);
-  const { ms } = JSON.parse(box.home.read('result')).steps.find(({ name }) => name === 'ticket');
+  const { ms } = JSON.parse(box.home.read('result')).steps.find(({ name }) => name === 'commit');
   expect(ms).toBeLessThan(Date.now() - lastSeenAsking - THINKING_MS);
   expect(repo.git('log', '-1', '--format=%s')).toBe('feat: my own words (ENG-1)');
   expect({ committed: repo.git('show', 'HEAD:a.js'), files: committedFiles(repo).length }).toEqual({
-    committed: 'hello you',
+    committed: `hello you\n${FILLER['filler.js']}`.trimEnd(),
     files: 3,
   });
-  expect(linear.ticket('ENG-1').comments[0].body).toContain('### Learned\n\nGreetings are cached.');
+  expect(linear.ticket('ENG-1').comments[0].body).toContain('feat: my own words');
 });

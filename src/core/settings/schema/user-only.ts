@@ -11,7 +11,9 @@ const models = z.object({
   request_reviewer: textValue
     .default('best')
     .describe('Reviews in `review`. `best` is the most capable model.'),
-  fixer: textValue.default('sonnet').describe('Triages, fixes and verifies in `fix` and `finish --fix`.'),
+  fixer: textValue
+    .default('sonnet')
+    .describe('Triages, fixes and verifies in `fix`, `commit --fix` and `finish --fix`.'),
 });
 
 export type AgentRole = keyof z.infer<typeof models>;

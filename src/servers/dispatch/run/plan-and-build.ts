@@ -1,7 +1,7 @@
 // What a job runs. Each command resumes from where it last stopped, so a job is resumed by running them again.
 import { hostname } from 'node:os';
 import * as z from 'zod';
-import { agentFolder, agentLogFile, readPlan } from '../../../core/agents/index.ts';
+import { agentFolder, agentLogFile, hasFailures, readPlan } from '../../../core/agents/index.ts';
 import { STAGES } from '../../../core/branches/index.ts';
 import { isTicketClosed } from '../../../core/contracts/index.ts';
 import { openProject } from '../../../core/location/index.ts';
@@ -119,7 +119,8 @@ async function checkPosted({ scope }: JobRun, { ticket }: StartOutput): Promise<
 }
 
 async function implement(run: JobRun, project: Project, work: StartOutput): Promise<StartOutput> {
-  if (work.stage === 'committed' || work.stage === 'in_review') return work;
+  const isCommitted = work.stage === 'committed' || work.stage === 'in_review';
+  if (isCommitted && !(await hasFailures(work.path))) return work;
   const budget = Math.min(budgetLeft(run, work), project.settings.agent.headless.max_cost);
   const args = ['start', work.ticket, '--headless', '--yes', '--max-cost', budget.toFixed(2)];
   if (run.job.step !== 'commit') await enterStep(run, 'implement');

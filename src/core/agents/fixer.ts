@@ -1,0 +1,79 @@
+// The agent behind `commit --fix` and `finish --fix`. It edits files, and wtx checks the result.
+import * as z from 'zod';
+import { treeOfFiles } from '../../git/snapshots.ts';
+import type { Project } from '../project/index.ts';
+import { worktreeVariables, type WorktreeFacts } from '../worktrees/index.ts';
+import { describeAllowedChecks, findAllowedChecks } from './allowed-checks.ts';
+import { agentName } from './require-agent.ts';
+import { addAgentCost } from './task.ts';
+import { UNTRUSTED_NOTICE } from './untrusted-text.ts';
+
+export const FIX_CHECKS_PROMPT =
+  'Checks fail on this branch, with the output below. Find the cause in the code and fix it with the smallest ' +
+  'change. Never weaken, skip or delete a check or a test to make it pass. wtx runs the checks again afterwards.';
+const LEAVE_NOTHING =
+  'Every file that you leave changed is committed, so remove what a command leaves behind.';
+
+const answer = z.object({ summary: z.string().describe('What you changed and why, in one sentence.') });
+
+export interface FixerTask {
+  worktree: WorktreeFacts & { branch: string };
+  /** Someone else wrote the code there. */
+  foreign: boolean;
+  /** The folder is a copy without dependencies, where no check could run. */
+  isBareCopy?: boolean;
+  /** The first paragraph of the prompt. */
+  role: string;
+  paragraphs: readonly string[];
+}
+
+export interface FixerRun {
+  /** The trees of the files before and after. They tell what it changed, whatever it says. */
+  before: string;
+  after: string;
+  /** Null if the run failed. */
+  summary: string | null;
+  costUsd: number;
+}
+
+/** If the agent is missing, a warning says how to install it. */
+export async function checkFixerInstalled(project: Project): Promise<boolean> {
+  const agent = await project.services.agent(project);
+  const isInstalled = await agent.isInstalled();
+  if (!isInstalled)
+    project.ui.warn(`--fix needs ${agentName(project)}, which is not installed.`, agent.installHint);
+  return isInstalled;
+}
+
+export async function runFixer(
+  project: Project,
+  { worktree, foreign, isBareCopy, role, paragraphs }: FixerTask,
+): Promise<FixerRun> {
+  const agent = await project.services.agent(project);
+  const { path: cwd, branch } = worktree;
+  const before = await treeOfFiles(cwd);
+  const checks = isBareCopy ? null : await findAllowedChecks(project, { path: cwd, foreign });
+  const allowed = checks && describeAllowedChecks(checks);
+  const running = allowed === null ? ['You cannot run commands.'] : [allowed, LEAVE_NOTHING];
+  const prompt = [role, UNTRUSTED_NOTICE, ...running, ...paragraphs].join('\n\n');
+  const env = worktreeVariables(project.repo, worktree);
+  const reply = await project.ui.track(
+    'fixer',
+    () =>
+      agent.ask({
+        role: 'fixer',
+        cwd,
+        access: 'edit',
+        prompt,
+        answer,
+        foreign,
+        env,
+        commands: checks?.commands,
+      }),
+    ({ ok }) => !ok,
+  );
+  await addAgentCost(project.repo, branch, reply.costUsd);
+  if (!reply.ok) project.ui.warn(`The fixer failed, because ${reply.reason}`);
+  const summary = reply.ok ? reply.value.summary : null;
+  return { before, after: await treeOfFiles(cwd), summary, costUsd: reply.costUsd };
+}

@@ -1,0 +1,82 @@
+// A fix by the agent that is open in the worktree. It knows the work, and a second one would edit the same files.
+import {
+  fenceUntrusted,
+  isAgentRunning,
+  promptForFailedCommit,
+  readAgentStatus,
+  sendToAgent,
+  UNTRUSTED_NOTICE,
+  whereAgentRuns,
+  type AgentStatus,
+} from '../../../core/agents/index.ts';
+import { durationMs } from '../../../core/settings/index.ts';
+import { treeOfFiles } from '../../../git/snapshots.ts';
+import { listChangedPaths } from '../../../git/trees.ts';
+import { paused, type WtxError } from '../../../system/errors.ts';
+import { pausesWithin, poll } from '../../../system/retry.ts';
+import { shellWord, shorten } from '../../../system/text.ts';
+import type { CommitContext, CommitFix } from '../context.ts';
+import type { PendingChange } from '../plan-commit.ts';
+import type { CheckFailure } from './check-failure.ts';
+import { isStagedChange, stageFixOnDisk } from './stage-fix.ts';
+
+const POLL_MS = { first: 100, longest: 500 };
+/** In characters, which keeps a message within its limit in bytes. */
+const LONGEST_QUOTE = 10_000;
+const DIALOGS: readonly AgentStatus['reason'][] = ['permission', 'question', 'plan'];
+
+/** Throws `agent_running`, with the failure handed over, unless the agent takes it at once and ends that turn. */
+export async function fixWithRunningAgent(
+  context: CommitContext,
+  change: PendingChange,
+  failure: CheckFailure,
+): Promise<CommitFix> {
+  const { project, worktree } = context;
+  const wasIdle = (await readAgentStatus(project.repo, worktree))?.state !== 'working';
+  const before = await treeOfFiles(worktree.path);
+  const { status } = await sendToAgent(project, worktree, await messageFor(context, failure));
+  // What a busy agent writes next is not only the fix, and nobody has asked to commit the rest.
+  if (!wasIdle || status === 'queued') throw handedOver(context, change, failure);
+
+  const agent = await waitForTurnToEnd(context);
+  if (isAgentRunning(agent) && agent.reason !== 'done') throw handedOver(context, change, failure);
+  const after = await treeOfFiles(worktree.path);
+  const files = await listChangedPaths(worktree.path, before, after);
+  if (files.length > 0) await stageFixOnDisk(context, change, { before, after }, failure);
+  return { files, summary: agent?.lastMessage ?? null };
+}
+
+async function messageFor(context: CommitContext, failure: CheckFailure): Promise<string> {
+  const stored = await promptForFailedCommit(context.worktree.path);
+  const quoted = (): string => fenceUntrusted('failures', shorten(failure.text, LONGEST_QUOTE));
+  const task = stored ?? `${UNTRUSTED_NOTICE}\n\nFix what these checks found:\n${quoted()}`;
+  return `${task}\n\nDo not stage or commit anything: wtx is waiting to do that when your turn ends.`;
+}
+
+/** A person at the terminal can go and answer the agent's dialog. With nobody there, a dialog ends the wait. */
+function waitForTurnToEnd({ project, worktree }: CommitContext): Promise<AgentStatus | null> {
+  const { ui, repo, settings } = project;
+  const pauses = pausesWithin(durationMs(settings.agent.headless.timeout), POLL_MS.first, POLL_MS.longest);
+  return ui.track("Wait for the agent's fix", (progress) => {
+    const hasEnded = (agent: AgentStatus | null): boolean => {
+      if (!isAgentRunning(agent)) return true;
+      const isAsking = DIALOGS.includes(agent.reason);
+      progress(`it ${isAsking ? 'waits for your answer' : 'works'} ${whereAgentRuns(agent)}`);
+      return agent.state === 'waiting' && !(isAsking && ui.interactive);
+    };
+    return poll(() => readAgentStatus(repo, worktree), hasEnded, pauses);
+  });
+}
+
+function handedOver({ worktree }: CommitContext, change: PendingChange, { error }: CheckFailure): WtxError {
+  const stage = isStagedChange(change) ? 'Stage its fix before you commit. ' : '';
+  return paused(
+    'agent_running',
+    `${error.message} The worktree's agent was sent this, and has not finished.`,
+    {
+      details: error.details,
+      hint: `${stage}To check again once it is done: wt wait ${shellWord(worktree.branch)} && wt commit --fix`,
+      data: error.data,
+    },
+  );
+}
