@@ -26,9 +26,11 @@ export async function checkpointBeforeTurn(worktreePath: string, prompt: string)
 
 export async function checkpointAfterTurn(worktreePath: string, outcome: TurnOutcome): Promise<void> {
   const [snapshot, turn] = [await takeSnapshot(worktreePath), readCurrentTurn(worktreePath)];
-  if (differsFromLastTurn(worktreePath, snapshot)) {
-    // A turn that is over, and has had no tool call since, cannot have changed anything.
-    if (turn?.isOver) return;
+  const hasChanged = differsFromLastTurn(worktreePath, snapshot);
+  // An agent that has called no tool since its last turn has changed nothing, so someone else has.
+  if (hasChanged && turn?.isOver)
+    await saveCheckpoint(worktreePath, snapshot, { kind: 'before_turn', subject: '' });
+  else if (hasChanged) {
     const { changes } = await listChangesDuring(worktreePath, snapshot, turn?.resumedAt ?? null, null);
     await saveCheckpoint(worktreePath, snapshot, {
       kind: 'turn',

@@ -16,7 +16,6 @@ import { deleteFile, isCutShort } from '../revert-written-files.ts';
 import { git } from '../run.ts';
 import { compareTrees, SUBMODULE_MODE, toIndexEntry, type TreeChange } from '../trees.ts';
 import { findIgnoredBy } from './ignore-rules.ts';
-import { isIgnoreFile } from './read-status.ts';
 import { compareExtraFiles, leftOutBy, type Snapshot, type SnapshotChange } from './snapshot.ts';
 
 export interface RestoredFiles {
@@ -65,7 +64,7 @@ async function chooseChanges(
   const submodules = new Set(
     [...changes, ...backwards].filter(({ mode }) => mode === SUBMODULE_MODE).map(({ rawPath }) => rawPath),
   );
-  const [isUnknown, ignored] = [leftOutBy(target), await findIgnoredThen(root, present, target, changes)];
+  const [isUnknown, ignored] = [leftOutBy(target), await findIgnoredThen(root, target, changes)];
   const isUnsaved = leftOutBy({
     ...present,
     leftOut: present.leftOut.filter(({ reason }) => reason !== 'ignored'),
@@ -84,19 +83,19 @@ async function chooseChanges(
   };
 }
 
-/** An untracked file that was ignored when the snapshot was taken may well have been there, so it is not deleted. */
+/** A file that was ignored and untracked when the snapshot was taken may well have been there, so it is not deleted. */
 async function findIgnoredThen(
   root: string,
-  present: Snapshot,
-  target: Snapshot,
+  { staged, files }: Snapshot,
   changes: readonly TreeChange[],
 ): Promise<ReadonlyMap<BytePath, BytePath>> {
-  if (!changes.some(({ rawPath }) => isIgnoreFile(rawPath))) return new Map();
-  const deleted = new Set(changes.filter(({ kind }) => kind === 'deleted').map(({ rawPath }) => rawPath));
-  const untracked = (await compareTrees(root, present.staged, present.files))
-    .filter(({ kind, rawPath }) => kind === 'added' && deleted.has(rawPath) && !isIgnoreFile(rawPath))
-    .map(({ rawPath }) => rawPath);
-  return findIgnoredBy(root, target.files, untracked);
+  const deleted = changes.filter(({ kind }) => kind === 'deleted').map(({ rawPath }) => rawPath);
+  const tracked = new Set((await compareTrees(root, staged, files)).map(({ rawPath }) => rawPath));
+  return findIgnoredBy(
+    root,
+    files,
+    deleted.filter((path) => !tracked.has(path)),
+  );
 }
 
 /** What a sparse checkout omits changes only in the index, unless the snapshot has an unstaged edit to it. */

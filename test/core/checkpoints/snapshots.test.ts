@@ -116,6 +116,7 @@ test('deleting .gitignore neither stores the files that it hid, nor lets a resto
   for (const file of ['.gitignore', 'sub/.gitignore']) rmSync(`${repo.path}/${file}`);
 
   const { leftOut } = await takeSnapshot(repo.path);
+  repo.git('add', 'node_modules');
   await restore(repo, snapshot);
   expect({
     leftOut: leftOut.map(({ path }) => path),
