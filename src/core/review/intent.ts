@@ -6,7 +6,7 @@ import { shorten } from '../../system/text.ts';
 import { fenceUntrusted, PLAN_FILE, readPlan } from '../agents/index.ts';
 import type { Ticket } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
-import { findPostedPlan, tryReadTicket } from '../tickets/index.ts';
+import { findPostedPlan, hasTracker, tryReadTicket } from '../tickets/index.ts';
 
 export interface ChangeIntent {
   title: string | null;
@@ -49,11 +49,13 @@ export async function readIntent(project: Project, sources: IntentSources): Prom
     },
     { label: 'plan', lead: 'The plan:', text: ownPlan ?? (ticket && findPostedPlan(ticket)?.body) },
   ].flatMap(({ text, ...part }) => (text ? [{ ...part, text, quoted: shorten(text, MAX_LENGTH) }] : []));
+  // A branch may be named after a ticket in a tracker that wtx does not know, and then nothing is missing.
+  const isUnreadable = ticketId !== null && !ticket && (await hasTracker(project, ticketId));
   return {
     title: ticket?.title ?? storedTitle,
     background: parts.map(({ label, lead, quoted }) => `${lead}\n${fenceUntrusted(label, quoted)}`),
     leftOut: [
-      ...(ticketId !== null && !ticket ? [`the ticket ${ticketId}, which could not be read`] : []),
+      ...(isUnreadable ? [`the ticket ${ticketId}, which could not be read`] : []),
       ...(ticket?.parent && !parent ? [`the parent ticket ${ticket.parent}, which could not be read`] : []),
       ...parts.flatMap(({ label, text, quoted }) =>
         text === quoted ? [] : [`the end of the ${label.replace('-', ' ')}`],

@@ -23,10 +23,9 @@ const LONGEST_MADE_UP_TITLE = 200;
 /** Such as `a.js:12`, `a.js:12:3`, `a.js:12-14` and `a.js#L12`. */
 const LINE_IN_PATH = /(?::|#L)(\d+)(?:[-:]L?\d+)?$/;
 
-const { $schema: _draft, ...findingForm } = z.toJSONSchema(reportedFindingSchema, {
-  io: 'input',
-  target: 'draft-7',
-});
+const findingForm = z.toJSONSchema(reportedFindingSchema, { io: 'input', target: 'draft-7' });
+// Only the top of a schema may name its draft.
+delete findingForm.$schema;
 
 /** An answer with no list of findings is no answer. Reading what this has read changes nothing, so it can be stored. */
 export const reviewAnswerSchema = z.object({

@@ -55,6 +55,8 @@ async function placeReport(
   if (removed !== null && inItsPlace !== null) return { ...inFile, line: inItsPlace, removedLine: removed };
   if (report.line === null) return removed === null ? inFile : { ...inFile, ...moved };
 
+  // A file that was too large for the diff is too large to load for its length.
+  if (changed?.unread === 'large_file') return inFile;
   const length = (await lengthOf(file)) ?? 0;
   if (report.line <= length) return inFile;
   // A line that was cut from the end of the file exists only in the old version.

@@ -22,6 +22,7 @@ export {
 } from './outbox/sync.ts';
 export { isOwnMove, noteOwnMove, OWN_MOVES_FORMAT } from './own-moves.ts';
 export {
+  hasTracker,
   isUnknownTicketError,
   readTicket,
   searchTickets,

@@ -77,7 +77,7 @@ function marksStarted(action: TicketAction): boolean {
 }
 
 /** A tracker that is set up wrongly still counts: its writes wait until that is fixed. */
-function hasTracker(scope: TicketScope, id: string): Promise<boolean> {
+export function hasTracker(scope: TicketScope, id: string): Promise<boolean> {
   return scope.services.tracker(scope, id).then(
     () => true,
     (error: unknown) => !isUnknownTicketError(error),

@@ -53,7 +53,7 @@ test('a critical finding stops it, an important one asks, and the same diff is p
   const overrides = [{ file: '*.js', match: 'drops the TABLE', reason: 'It is a test table.' }];
   repo.write({
     '.claude/review-overrides.json': JSON.stringify({ overrides }),
-    '.git/info/exclude': '.claude',
+    '.git/info/exclude': '.claude\n.wtx',
   });
   expect(await repo.error(3, ...COMMIT)).toMatchObject({ code: 'review_warned' });
   expect(stateOf(repo)).toEqual(before);

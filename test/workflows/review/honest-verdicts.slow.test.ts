@@ -22,6 +22,8 @@ async function branchWithReviewers(files = {}) {
   return { box, repo, work, model, edit };
 }
 
+/** A comment that makes a file of code binary. */
+const NOT_TEXT = `// ${'\0\u0001'.repeat(50)}`;
 const COMMIT = ['commit', '-m', 'feat: edit c'];
 const FINISH = ['finish', '--review', '--yes'];
 const critical = (title: string, slip = {}) =>
@@ -134,7 +136,10 @@ test('what does not count is listed with its reason, and a doubtful critical fin
 });
 
 test('code that no reviewer read is never a plain pass, and a picture is only named', async () => {
-  const hidden = { 'src/hidden.js': '// \0\nsteal();\n', 'logo.png': new Uint8Array([137, 0, 1]) };
+  const hidden = {
+    'src/hidden.js': `${NOT_TEXT}\nsteal();\n`,
+    'logo.png': new Uint8Array([137, 0, 1, 2, 3]),
+  };
   const { work } = await branchWithReviewers(hidden);
   const unread = [
     { path: 'logo.png', isCode: false },
@@ -145,9 +150,9 @@ test('code that no reviewer read is never a plain pass, and a picture is only na
     /APPROVE, but INCOMPLETE.*\nNo reviewer read src\/hidden.js\./,
   );
 
-  work.write({ 'logo.png': new Uint8Array([137, 0, 2]), 'b.js': 'b\n' });
+  work.write({ 'logo.png': new Uint8Array([137, 0, 1, 2, 4]), 'b.js': 'b\n' });
   expect((await work.json(...COMMIT)).review).toMatchObject({ verdict: 'pass', unread: [unread[0]] });
-  work.write({ 'src/hidden.js': '// \0\nstealMore();\n' });
+  work.write({ 'src/hidden.js': `${NOT_TEXT}\nstealMore();\n` });
   expect(await work.error(3, ...COMMIT)).toMatchObject({
     code: 'review_warned',
     details: [expect.stringMatching(/^not read: src\/hidden.js \(/)],
@@ -230,7 +235,7 @@ test('a second look at one path keeps a finding that misspells it', async () => 
 
 test("fix reads a judge's confidence of 0.9 as 90, and does not pass code that its verifier could not read", async () => {
   const { repo, model } = await setUpFix(['Check the list'], 'github', { base: { 'b.js': 'b\n' } });
-  model.when(FIXER, fixer('// \0', 'b.js')).when(JUDGE, (call) => ({
+  model.when(FIXER, fixer(NOT_TEXT, 'b.js')).when(JUDGE, (call) => ({
     answer: { threads: judge(call).answer.threads.map((each) => ({ ...each, confidence: 0.9 })) },
   }));
   expect(await repo.error(1, 'fix', '1', '--apply', 'valid', '--no-test')).toMatchObject({
@@ -276,6 +281,9 @@ test("a pull request gets its title's ticket and the posted plan, a fork's gets 
     expect.stringMatching(/WT-1.*a fork/),
   ]);
   expect(model.runs(/A private matter/)).toHaveLength(3);
+
+  const untracked = forge.addRequest({ branch: 'PROJ-7-elsewhere' });
+  expect((await repo.json('review', `${untracked.number}`)).leftOut).toEqual([]);
 
   const lost = forge.addRequest({ branch: 'WT-9-lost' });
   await repo.json('review', `${lost.number}`);
