@@ -30,7 +30,7 @@ export const HELP_ORDER: readonly string[] = [
   ...['create', 'switch', 'list', 'current', 'home', 'open', 'exec'],
   ...['remove', 'destroy', 'cleanup', 'undo'],
   ...['pr', 'mr', 'review', 'fix'],
-  ...['ticket', 'sync', 'mcp', 'dispatch', 'dashboard'],
+  ...['send', 'wait', 'stop', 'ticket', 'sync', 'mcp', 'dispatch', 'dashboard'],
   ...['init', 'completion', 'config', 'auth', 'trust', 'doctor'],
 ];
 

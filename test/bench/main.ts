@@ -8,12 +8,17 @@ import { CREATE, CREATE_FROM_SPARE, REMOVE } from './cases/create-remove.ts';
 import { LIST } from './cases/list.ts';
 import { LOUD_GATES } from './cases/loud-gates.ts';
 import { SCALE_CASES } from './cases/scale.ts';
+import { SEND } from './cases/send.ts';
 import { START_UP } from './cases/start-up.ts';
 import { installCheckout, installPackage, installPeer, type Peer } from './install.ts';
 import { measureCase, measureScale, renderTable, type Row } from './rows.ts';
 import { World } from './world.ts';
 
+<<<<<<< Updated upstream
 const CASES = [...START_UP, ...CHECKPOINTS, LIST, CREATE, CREATE_FROM_SPARE, REMOVE, COMMIT, ...LOUD_GATES];
+=======
+const CASES = [...START_UP, ...CHECKPOINTS, LIST, CREATE, CREATE_FROM_SPARE, REMOVE, COMMIT, SEND];
+>>>>>>> Stashed changes
 
 const USAGE = `Usage: npm run bench -- [row...] [--runs <n>] [--checkout] [--no-peer] [--scale]
 
@@ -27,6 +32,7 @@ With --scale: ${SCALE_CASES.map(({ name }) => name).join(', ')}`;
 
 const options = readOptions();
 const world = new World(realpathSync(mkdtempSync(join(tmpdir(), 'wtx-bench-'))));
+process.on('exit', () => world.endKeptProcesses());
 process.on('exit', () => rmSync(world.root, { recursive: true, force: true, maxRetries: 10 }));
 process.on('SIGINT', () => process.exit(130));
 
@@ -49,6 +55,7 @@ for (const each of options.cases) {
     rows.push({ Work: each.work, Target: 'FAILED' });
     process.exitCode = 1;
   }
+  world.endKeptProcesses();
   await world.settle();
 }
 

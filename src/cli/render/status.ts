@@ -1,5 +1,4 @@
-import { describeAgentReason, type AgentStatus } from '../../core/agents/index.ts';
-import { escapeInvisible } from '../../core/settings/index.ts';
+import { describeAgentReason, describeRequest, type AgentStatus } from '../../core/agents/index.ts';
 import { isAskingReason } from '../../core/worktrees/index.ts';
 import {
   formatCost,
@@ -81,8 +80,7 @@ function quoteRequest({ request, lastMessage, reason }: AgentStatus): string[] {
   if (!isAskingReason(reason)) return [];
   if (request === null)
     return linesOf(lastMessage ?? 'Something before it starts, such as whether to trust the folder.');
-  const questions = request.questions.map(({ text, options }) => `${text} (${options.join(' / ')})`);
-  return (questions.length > 0 ? questions : linesOf(request.summary)).map(escapeInvisible);
+  return describeRequest(request);
 }
 
 function quoteLastMessage({ lastMessage, reason }: AgentStatus): readonly string[] {

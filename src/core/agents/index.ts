@@ -1,4 +1,5 @@
 // Launching and watching a coding agent, and the task, plan and stages of its work.
+export { waitForAgents } from './agent-at-work.ts';
 export {
   isAgentRunning,
   markRequestsShown,
@@ -13,6 +14,14 @@ export {
   OTHER_TICKET_REFUSAL,
   OWN_TICKET_VARIABLE,
 } from './allowed-checks.ts';
+export {
+  chooseAgent,
+  chooseAgents,
+  listWorktreeAgents,
+  readWorktreeAgent,
+  type AgentChoice,
+  type WorktreeAgent,
+} from './choose-agents.ts';
 export { readBriefStatus, type BriefStatus } from './brief-status.ts';
 export { wasAgentCutOff, whereAgentRuns } from './claim-launch.ts';
 export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
@@ -20,6 +29,7 @@ export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
 export { findDiscardedWork } from './commit-guard/discarding-commands.ts';
 export { parseShellCommands } from './commit-guard/parse-shell.ts';
 export { describeAgentReason, formatClockTime } from './describe-reason.ts';
+export { describeRequest } from './describe-request.ts';
 export { endAgent } from './end-agent.ts';
 export { AGENT_FILES_FOLDER, FAILURES_FILE, PLAN_FILE, TICKET_FILE } from '../storage/index.ts';
 export {

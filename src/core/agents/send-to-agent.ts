@@ -6,6 +6,7 @@ import { identityField, makeSubfolder } from '../../system/plain-json.ts';
 import { pausesWithin, poll } from '../../system/retry.ts';
 import { printable, shellWord } from '../../system/text.ts';
 import type { Project } from '../project/index.ts';
+import { isAskingReason } from '../worktrees/index.ts';
 import { statusOfLaunch } from './agent-status.ts';
 import {
   agentFolder,
@@ -29,13 +30,14 @@ import {
   type AgentMessage,
   type MessageSender,
 } from './mailbox.ts';
-import { readPendingRequest } from './pending-requests.ts';
 import { postWaitingMessages } from './post-messages.ts';
 
 /** A message has to fit into an opening prompt, which is one argument. */
 export const LONGEST_MESSAGE_BYTES = 50_000;
 /** How long an idle agent gets to give a receipt. The fallback route needs about five seconds. */
 const RECEIPT_MS = 10_000;
+/** A session that has just started may not have been watching the bell yet. */
+const RING_EVERY_MS = 2000;
 /** For this long, the same text counts as the rerun of a `send` that was killed. */
 const RERUN_MS = 10 * 60_000;
 
@@ -137,12 +139,11 @@ async function deliver(project: Project, worktree: WorktreeKey, id: string): Pro
   if (found !== 'exited') {
     await postToRunningAgent(project, folder, launch);
     // An idle agent becomes busy a moment before its receipt exists, so only its exit ends the wait early.
-    if (found === 'agent')
-      await poll(
-        async () => isRead() || (await obstacle()) === 'exited',
-        Boolean,
-        pausesWithin(RECEIPT_MS, 10, 40),
-      );
+    const isOver = async (): Promise<boolean> => isRead() || (await obstacle()) === 'exited';
+    for (let rings = 0; found === 'agent' && rings < RECEIPT_MS / RING_EVERY_MS; rings += 1) {
+      if (await poll(isOver, Boolean, pausesWithin(RING_EVERY_MS, 10, 40))) break;
+      ringBell(folder);
+    }
     found = await obstacle();
   }
   if (!(await exists(folder))) throw noAgentError(worktree);
@@ -159,9 +160,9 @@ async function deliver(project: Project, worktree: WorktreeKey, id: string): Pro
 }
 
 function findObstacle(folder: string, launch: LaunchRecord): 'exited' | 'step' | 'dialog' | 'agent' {
-  const { state } = statusOfLaunch(folder, launch);
+  const { state, reason } = statusOfLaunch(folder, launch);
   if (state === 'exited') return 'exited';
-  if (readPendingRequest(folder, launch.launchId) !== null) return 'dialog';
+  if (isAskingReason(reason)) return 'dialog';
   return state === 'working' ? 'step' : 'agent';
 }
 

@@ -55,6 +55,8 @@ export interface AgentDefinition {
   /** Also the name of its program, by which `agent.command` selects it. */
   name: string;
   displayName: string;
+  /** A variable that it sets for the shell commands that it runs. */
+  shellVariable?: string;
   connect(settings: Settings['agent'], scope: AgentScope): Promise<Agent>;
 }
 

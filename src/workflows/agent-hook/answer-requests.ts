@@ -9,12 +9,15 @@ import {
   storeRequest,
 } from '../../core/agents/index.ts';
 import type { AgentHookAnswer, AgentHookEvent, AgentHookEventOf } from '../../core/contracts/index.ts';
-import { LAUNCH_RECORD_FILE } from '../../core/worktrees/index.ts';
+import { isAskingReason, LAUNCH_RECORD_FILE, readAgentReport } from '../../core/worktrees/index.ts';
 import { identifyProcess, isAlive } from '../../system/liveness.ts';
 import { peekJson, textField } from '../../system/plain-json.ts';
 import type { HookedAgent } from './reaction.ts';
+import { describeCall } from './record-state.ts';
 
 const PAUSE_MS = 100;
+/** Between two dialogs of one turn, the agent counts as working for a moment. */
+const DIALOG_GONE_MS = 500;
 
 export async function openRequest(
   event: AgentHookEventOf<'asks'>,
@@ -39,7 +42,9 @@ export async function awaitAnswer(
   const id = listStoredRequests(folder).findLast(({ waiter }) => waiter.pid === process.pid)?.request.id;
   if (id === undefined) return null;
   const agent = identifyProcess(pid);
-  while (isRequestOpen(folder, id) && isAlive(agent)) {
+  // The report shows an answer in the agent's own dialog long before a slow command has finished.
+  for (let goneMs = 0; goneMs < DIALOG_GONE_MS && isRequestOpen(folder, id) && isAlive(agent);) {
+    goneMs = isAskingReason(readAgentReport(folder)?.reason) ? 0 : goneMs + PAUSE_MS;
     const decision = readRequestAnswer(folder, id);
     if (decision !== null) {
       markAnswerTaken(folder, id);
@@ -67,8 +72,4 @@ export function closeFinishedRequest(
 export function closeAllRequests(_: AgentHookEvent, { folder }: HookedAgent): null {
   for (const { request } of listStoredRequests(folder)) closeRequest(folder, request.id);
   return null;
-}
-
-function describeCall({ tool, input }: { tool: string; input: unknown }): string {
-  return `${tool} ${JSON.stringify(input)}`;
 }

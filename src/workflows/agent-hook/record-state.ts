@@ -1,4 +1,5 @@
 // Turns each event into the state that `status`, the dashboard and the agent's supervisor read.
+import { listStoredRequests } from '../../core/agents/index.ts';
 import type { AgentHookAnswer, AgentHookEvent } from '../../core/contracts/index.ts';
 import {
   isAskingReason,
@@ -8,7 +9,7 @@ import {
   type AgentReport,
   type AgentStateChange,
 } from '../../core/worktrees/index.ts';
-import { identifyProcess } from '../../system/liveness.ts';
+import { identifyProcess, isAlive } from '../../system/liveness.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import type { HookedAgent } from './reaction.ts';
 
@@ -23,12 +24,21 @@ export function recordState(event: AgentHookEvent, agent: HookedAgent): void {
 
 /** Runs after the reactions, since a turn has not ended if one of them keeps it going. */
 export function recordOutcome(event: AgentHookEvent, agent: HookedAgent, answer: AgentHookAnswer): void {
-  if (answer.keepGoing !== undefined || answer.decision !== undefined) record(event, agent, () => WORKING);
+  if (answer.keepGoing !== undefined) record(event, agent, () => WORKING);
+  else if (answer.decision !== undefined) record(event, agent, () => nextDialog(agent) ?? WORKING);
   else if (event.kind === 'turn_ended') {
     const isQuiet = answer.needsNobody || event.awaitsSubagent || undefined;
     const message = storable(event.lastMessage);
     record(event, agent, () => ({ state: 'waiting', reason: 'done', message, isQuiet }));
   }
+}
+
+/** Calls that run side by side each have a dialog, and the next opens when one is answered. */
+function nextDialog({ folder }: HookedAgent): AgentStateChange | undefined {
+  const next = listStoredRequests(folder).find(({ waiter }) => isAlive(waiter));
+  return (
+    next && { state: 'waiting', reason: next.request.kind, dialog: dialogOf(next.request.summary, next.call) }
+  );
 }
 
 /** Null leaves the state as it was. `last` is this launch's report. */
@@ -83,7 +93,7 @@ function dialogOf(text: string | null, call: string): AgentReport['dialog'] {
   return summary === undefined ? undefined : { summary, call };
 }
 
-function describeCall({ tool, input }: { tool: string; input: unknown }): string {
+export function describeCall({ tool, input }: { tool: string; input: unknown }): string {
   return storable(`${tool} ${JSON.stringify(input)}`) ?? '';
 }
 

@@ -5,10 +5,9 @@ import {
   listWaitingMessages,
   markMessage,
   postWaitingMessages,
-  readPendingRequest,
 } from '../../core/agents/index.ts';
 import type { AgentHookAnswer, AgentHookEvent } from '../../core/contracts/index.ts';
-import { peekAgentState } from '../../core/worktrees/index.ts';
+import { isAskingReason, peekAgentPresence } from '../../core/worktrees/index.ts';
 import { isAlive } from '../../system/liveness.ts';
 import type { HookedAgent } from './reaction.ts';
 
@@ -24,14 +23,15 @@ export async function wakeForMessage(
   { inbox }: AgentHookEvent,
   agent: HookedAgent,
 ): Promise<AgentHookAnswer | null> {
-  const { folder, launchId, pid } = agent;
+  const { folder, pid } = agent;
   for (let idleMs = 0; isAlive({ pid, startedAt: null }); idleMs += PAUSE_MS) {
     const [oldest] = listWaitingMessages(folder).filter(({ id }) => !hasMessageMark(folder, id, 'woken'));
     if (oldest === undefined) break;
     // A session that has just started needs a moment to open its inbox.
     await pause(PAUSE_MS);
     const isPosted = inbox !== null && (await postWaitingMessages(folder, inbox, agent.postToInbox));
-    if (peekAgentState(folder) !== 'waiting' || readPendingRequest(folder, launchId) !== null) idleMs = 0;
+    const presence = peekAgentPresence(folder);
+    if (presence?.state !== 'waiting' || isAskingReason(presence.reason)) idleMs = 0;
     if (isPosted && idleMs < IGNORED_MS) continue;
     const isStillUnread = !hasMessageMark(folder, oldest.id, 'read');
     return isStillUnread && markMessage(folder, oldest.id, 'woken') ? { wake: formatMessage(oldest) } : null;

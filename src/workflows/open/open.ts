@@ -13,6 +13,8 @@ import { findProgram } from '../../system/find-program.ts';
 import { runAttached } from '../../system/process.ts';
 import { isInsideTmux, openWindow, showWindow } from '../../system/tmux.ts';
 
+export { resumeCutOffAgents, type ResumeAllResult } from './resume-all.ts';
+
 const TOOLS = {
   agent: { name: agentName, open: openInAgent({ stdout: 'stderr' }) },
   'agent-in-tmux': {

@@ -57,7 +57,10 @@ export async function attemptJob(
     const cause = deadline.aborted
       ? failed('timed_out', `It ran past dispatch.timeout, which is ${timeout}.`)
       : error;
-    summary = attempt.cancelled.aborted ? CANCELLED_RESULT : failureSummary(job, cause);
+    summary =
+      attempt.cancelled.aborted || hasCode(cause, 'agent_stopped')
+        ? CANCELLED_RESULT
+        : failureSummary(job, cause);
   }
   const { status, outcome } = summary;
   const retry = status === 'again' ? ' It will be tried again.' : '';

@@ -5,6 +5,7 @@ import { dispatching, dispatchWorker } from './dispatch.ts';
 import { finishingLocally, finishingOnForge } from './finish.ts';
 import { fixing, reviewing } from './review.ts';
 import { settingUp } from './set-up.ts';
+import { steering } from './steering.ts';
 import { linearTickets, localTickets } from './tickets.ts';
 import { creating, listing, removing } from './worktrees.ts';
 
@@ -17,6 +18,7 @@ export const SCENES: Scene[] = [
   linearTickets,
   starting,
   agentInTmux,
+  steering,
   committing,
   finishingLocally,
   finishingOnForge,
