@@ -2,18 +2,16 @@ import * as z from 'zod';
 import { reportDeniedCalls } from '../../../core/agents/index.ts';
 import type { AgentAnswer, AgentQuestion } from '../../../core/contracts/index.ts';
 import { durationMs } from '../../../core/settings/index.ts';
-import { run, runJob, type JobResult } from '../../../system/process.ts';
+import { runJob, type JobResult } from '../../../system/process.ts';
 import { singleLine } from '../../../system/text.ts';
 import { DeniedCallReader } from './denied-calls.ts';
 import { readRunRules } from './rules/rules.ts';
 import { readClaudeResult } from './run-result.ts';
-import { commandRules, withRunSettings, type ClaudeSetup } from './run-settings.ts';
+import { commandRules, hasFlag, withRunSettings, type ClaudeSetup } from './run-settings.ts';
 
 const TOOLS = { read: ['Read', 'Grep', 'Glob'], edit: ['Read', 'Grep', 'Glob', 'Edit', 'Write'] };
 /** The user's own settings may allow git, and wtx has to check what an agent wrote before it is committed. */
 const COMMITTING_RULES = ['Bash(git commit *)', 'Bash(git push *)'];
-
-const helpTexts = new Map<string, Promise<string>>();
 
 export async function askClaude<T>(
   settings: ClaudeSetup,
@@ -65,10 +63,4 @@ function questionArguments<T>(settings: ClaudeSetup, question: AgentQuestion<T>)
     ...(model === null ? [] : ['--model', model]),
     ...(question.access === 'edit' ? ['--permission-mode', 'acceptEdits'] : []),
   ];
-}
-
-async function hasFlag(command: string, flag: string): Promise<boolean> {
-  const help = helpTexts.get(command) ?? run(command, ['--help'], { cwd: '/' }).then(({ stdout }) => stdout);
-  helpTexts.set(command, help);
-  return (await help).includes(flag);
 }

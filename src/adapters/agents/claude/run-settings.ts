@@ -5,7 +5,9 @@ import { join } from 'node:path';
 import type { AgentScope } from '../../../core/contracts/index.ts';
 import type { Settings } from '../../../core/settings/index.ts';
 import type { Variables } from '../../../system/child-environment.ts';
+import { run as runProgram } from '../../../system/process.ts';
 import { withScratchFolder } from '../../../system/scratch-folder.ts';
+import { expandHome } from '../../../system/user-directories.ts';
 import { absolutePattern, type Restriction } from './rules/restrictions.ts';
 import { warnOfSignInLeftOut, writeGuidance, type RunRules } from './rules/rules.ts';
 import { signInSettings } from './rules/sign-in.ts';
@@ -48,29 +50,34 @@ export function withRunSettings<T>(
   request: RunRequest,
   run: (invocation: ClaudeInvocation) => Promise<T>,
 ): Promise<T> {
-  const { rules, loads, alsoReads = [] } = request;
+  const { rules, loads, isUnattended, alsoReads = [] } = request;
   return withScratchFolder(async (scratch) => {
     const [file, folder] = [join(scratch, 'settings.json'), join(scratch, 'guidance')];
     const { hasInstructions, plugin } =
       loads === 'all'
         ? { hasInstructions: false, plugin: null }
         : await writeGuidance(rules, folder, { withUsers: loads === 'none' });
+    const folders = [...alsoReads, ...(hasInstructions || plugin !== null ? [folder] : [])];
+    // In a terminal, `--add-dir` asks whether to trust the folder, and Enter ends the session. A rule asks nothing.
+    const readable = isUnattended ? [] : folders.map((each) => `Read(${absolutePattern(each)}/**)`);
     const settings = {
       ...request.ownSettings,
       ...(loads !== 'all' && isolatedSettings(request)),
-      permissions: permissionsOf(request, scratch, file),
+      permissions: { allow: [...request.allow, ...readable], ...restrictionsOf(request, scratch, file) },
     };
     await writeFile(file, JSON.stringify(settings), { mode: 0o600 });
-    const folders = [...alsoReads, ...(hasInstructions || plugin !== null ? [folder] : [])];
     const args = [
       ...LOADING_FLAGS[loads],
-      ...folders.flatMap((each) => ['--add-dir', each]),
+      ...(isUnattended ? folders.flatMap((each) => ['--add-dir', each]) : []),
+      ...(hasInstructions && !isUnattended
+        ? await systemPromptArguments(rules, join(folder, 'CLAUDE.md'))
+        : []),
       ...(plugin === null ? [] : ['--plugin-dir', plugin]),
       ...['--settings', file],
     ];
     const env = {
       ...request.env,
-      ...(hasInstructions && { CLAUDE_CODE_ADDITIONAL_DIRECTORIES_CLAUDE_MD: '1' }),
+      ...(hasInstructions && isUnattended && { CLAUDE_CODE_ADDITIONAL_DIRECTORIES_CLAUDE_MD: '1' }),
     };
     return run({ args, env, hasSkills: plugin !== null });
   });
@@ -81,6 +88,13 @@ export function commandRules(commands: readonly string[]): string[] {
   return commands.flatMap((command) => [`Bash(${command.trim()})`, `Bash(${command.trim()} *)`]);
 }
 
+/** A resumed conversation would otherwise keep its first system prompt, which may lack the instructions. */
+async function systemPromptArguments({ scope }: RunRules, instructions: string): Promise<string[]> {
+  const flag = '--system-prompt-snapshot';
+  const keepsFirst = await hasFlag(expandHome(scope.settings.agent.command), flag);
+  return ['--append-system-prompt-file', instructions, ...(keepsFirst ? [flag, 'off'] : [])];
+}
+
 function isolatedSettings({ rules, env = {} }: RunRequest): Record<string, unknown> {
   warnOfSignInLeftOut(rules);
   const { repo } = rules.scope;
@@ -88,8 +102,8 @@ function isolatedSettings({ rules, env = {} }: RunRequest): Record<string, unkno
   return { ...signIn, disableSkillShellExecution: true };
 }
 
-function permissionsOf(request: RunRequest, scratch: string, settingsFile: string): object {
-  const { rules, loads, isUnattended, allow, deny = [] } = request;
+function restrictionsOf(request: RunRequest, scratch: string, settingsFile: string): object {
+  const { rules, loads, isUnattended, deny = [] } = request;
   // With nobody to ask, `ask` means no. Left as it is, it would still let Grep show the file.
   const kindOf = ({ kind }: Restriction): string => (isUnattended ? 'deny' : kind);
   // Claude Code applies the user's own file by itself, with the exceptions that a copy would lose.
@@ -99,8 +113,17 @@ function permissionsOf(request: RunRequest, scratch: string, settingsFile: strin
     copied.filter((each) => kindOf(each) === kind).map(({ rule }) => rule);
   const ownFiles = [`Read(${absolutePattern(settingsFile)})`, `Edit(${absolutePattern(scratch)}/**)`];
   return {
-    allow,
     ask: listed('ask'),
     deny: [...listed('deny'), ...deny, ...ownFiles],
   };
+}
+
+const helpTexts = new Map<string, Promise<string>>();
+
+/** Whether the installed version knows a flag. */
+export async function hasFlag(command: string, flag: string): Promise<boolean> {
+  const help =
+    helpTexts.get(command) ?? runProgram(command, ['--help'], { cwd: '/' }).then(({ stdout }) => stdout);
+  helpTexts.set(command, help);
+  return (await help).includes(flag);
 }

@@ -6,6 +6,7 @@ import { expect, onTestFinished, test, type TestContext } from 'vitest';
 import { ScriptedModel } from '../../../support/claude/model.ts';
 import { ForgeServer } from '../../../support/forge/server.ts';
 import { Sandbox } from '../../../support/sandbox.ts';
+import { Terminal } from '../../../support/terminal.ts';
 import { local } from '../../../workflows/finish/support.ts';
 import { opinion, reviewer, run } from '../../../workflows/review/support.ts';
 import { PLAN, PLANNER } from '../../../workflows/start/fixtures.ts';
@@ -312,6 +313,33 @@ test("on a fork's code it runs no check and comments nowhere", async (context) =
     rules: marksIn(model.calls[0].prompt),
     denied: result.denied.map(({ input }) => input),
   }).toEqual({ npm: [], ran: [], rules: ['MARK_main'], denied: ['npm test', 'WT-1'] });
+});
+
+test("a person's agent on a fork's code has the main checkout's rules, and runs nothing of the fork's", async (context) => {
+  const box = new Sandbox();
+  const model = await ScriptedModel.withClaudeCode(context, box);
+  const repo = box.repo({ 'CLAUDE.md': 'MARK_main', key: 'MARK_key', '.gitignore': '*.local.*' });
+  repo.write({ '.claude/skills/judge/SKILL.md': '---\ndescription: MARK_main_skill\n---\n' });
+  repo.write({ '.claude/settings.local.json': json({ permissions: { deny: ['Read(/key)'] } }) });
+  box.home.write({ '.claude/settings.json': json({ permissions: { defaultMode: 'default' } }) });
+  const forge = await ForgeServer.start('github', repo);
+  const files = { ...codeThatMustNotRun(box), 'CLAUDE.md': 'MARK_fork' };
+  forge.addRequest({ branch: 'feat', files, author: 'test-author', fork: true });
+  const { branch } = await repo.json('pr', '1');
+  model.when(IMPLEMENTER, read('key'), { text: 'That was all.' });
+  const terminal = await Terminal.open(context, repo);
+
+  terminal.start(`wtx start "add a greeting" --no-plan --base ${branch}`);
+  await terminal.waitFor('That was all.');
+
+  const { prompt, toolResults } = model.calls.findLast(
+    (call) => IMPLEMENTER.test(call.prompt) && call.turn === 1,
+  );
+  expect({ seen: marksIn(prompt + toolResults), toolResults, ran: whatRan(box) }).toEqual({
+    seen: ['MARK_main', 'MARK_main_skill'],
+    toolResults: expect.stringContaining('denied'),
+    ran: [],
+  });
 });
 
 test("finish's fixer may run the gate with arguments, and may not commit", async (context) => {
