@@ -32,7 +32,7 @@ export interface FileDiff {
   hunks: Hunk[];
 }
 
-export type UnreadReason = 'binary' | 'large_file' | 'large_change';
+export type UnreadReason = 'binary' | 'large_file' | 'large_change' | 'denied';
 
 interface Hunk {
   header: string;
@@ -56,6 +56,7 @@ const UNREAD_WORDS: Readonly<Record<UnreadReason, string>> = {
   binary: 'binary',
   large_file: `over ${MOST_FILE_BYTES / 1_000_000} MB`,
   large_change: 'too much changed',
+  denied: 'a deny rule covers it',
 };
 
 /** What changed between two trees or commits, line by line. No attribute, setting or diff driver has a say. */

@@ -1,4 +1,5 @@
 // The review engine: it chooses reviewers, runs them at once, and turns their answers into a verdict.
+export { withoutDeniedContent } from './denied-files.ts';
 export { withDiffBriefing } from './diff-briefing.ts';
 export { filterAndMergeReports } from './filter-reports.ts';
 export {

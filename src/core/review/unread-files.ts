@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { FileDiff } from '../../git/diff.ts';
+import { describeUnread, type FileDiff } from '../../git/diff.ts';
 import { singleLine } from '../../system/text.ts';
 import { globMatcher, isGeneratedFile, needsNoReview } from './path-kinds.ts';
 
@@ -23,7 +23,7 @@ const isData = globMatcher(['*.{csv,tsv,jsonl,ndjson,geojson,log,dat,xml,svg,po}
 
 export function listUnreadFiles(files: readonly FileDiff[]): UnreadFile[] {
   return files.flatMap((file) =>
-    file.isBinary ? [{ path: file.path, reason: 'binary', isCode: isCode(file) }] : [],
+    file.unread ? [{ path: file.path, reason: describeUnread(file), isCode: isCode(file) }] : [],
   );
 }
 

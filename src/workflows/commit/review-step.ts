@@ -9,6 +9,7 @@ import {
   listUnreadFiles,
   needsAttention,
   unreviewedSummary,
+  withoutDeniedContent,
   type EditedTree,
   type ProposedEdit,
   type ReviewerReport,
@@ -41,7 +42,8 @@ export function reviewStep(context: CommitContext, plan: CommitPlan): Step {
 async function reviewChange(context: CommitContext, plan: CommitPlan): Promise<CommitPlan['outcome']> {
   const { project, worktree } = context;
   const { change, triage, overrides } = plan;
-  const answers = await runCommitAgents(context, change.diff, plan);
+  const forAgents = (whole: Diff): Promise<Diff> => withoutDeniedContent(project, whole, worktree.path);
+  const answers = await runCommitAgents(context, await forAgents(change.diff), plan);
   const { reviewers, reports, written } = answers;
   const aside = await planUnrelatedMove(context, change.diff, written?.unrelated ?? null);
   let diff = aside ? await readDiff(worktree.path, change.diff.from, aside.from) : change.diff;
@@ -54,7 +56,7 @@ async function reviewChange(context: CommitContext, plan: CommitPlan): Promise<C
       setAside: aside?.files,
     });
     const names = reviewers.map(({ name }) => name);
-    const unread = listUnreadFiles(reviewed.files);
+    const unread = listUnreadFiles((await forAgents(reviewed)).files);
     const verdict = commitVerdict(merged.findings, unread);
     const leftOut = unread.map(({ path }) => path);
     return { ...unreviewedSummary(triage), ...merged, reviewers: names, verdict, leftOut, unread };
@@ -65,7 +67,7 @@ async function reviewChange(context: CommitContext, plan: CommitPlan): Promise<C
     // The reviewers of the simplified files look again. The other reviewers' reports still hold.
     diff = await readDiff(worktree.path, diff.from, edited.tree);
     const again = reviewers.filter(({ covers }) => edited.applied.some(({ file }) => covers(file)));
-    const second = await runCommitAgents(context, diff, { reviewers: again });
+    const second = await runCommitAgents(context, await forAgents(diff), { reviewers: again });
     // A critical report that did not count stays in sight, even if the second look does not repeat it.
     const kept = reports.filter(
       ({ reviewer, severity }) => severity === 'critical' || !again.some(({ name }) => name === reviewer),

@@ -2,7 +2,7 @@ import type { ForgeThread } from '../../core/contracts/index.ts';
 import type { PullRequestTarget } from '../../core/forge/index.ts';
 import type { Operation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { fetchPullRequestDiff, threadsAwaitingFix } from '../../core/review/index.ts';
+import { fetchPullRequestDiff, threadsAwaitingFix, withoutDeniedContent } from '../../core/review/index.ts';
 import { fixPaths, writeFixState, type FixState, type ThreadFix } from '../../core/unfinished/index.ts';
 import type { FileDiff } from '../../git/diff.ts';
 import { digest } from '../../system/digest.ts';
@@ -74,7 +74,7 @@ export async function readFixContext(
     ...run,
     ...nothingYet,
     request,
-    changedFiles: fetched?.diff.files ?? [],
+    changedFiles: fetched ? (await withoutDeniedContent(project, fetched.diff)).files : [],
     threads,
     awaiting: threadsAwaitingFix(threads),
     state: { ...noCommits, ...choices, reworksLeft: MAX_REWORKS, fixes: [], check: null, delivery: null },

@@ -10,6 +10,7 @@ import {
   hasTruncatedComment,
   readIntent,
   threadTranscript,
+  withoutDeniedContent,
   type ChangeIntent,
 } from '../../core/review/index.ts';
 import { commitsBetween, type Commit } from '../../git/commits.ts';
@@ -64,6 +65,7 @@ const BUDGET = { threads: 160_000, commits: 40_000 };
 export async function readReviewContext(project: Project, target: ReviewTarget): Promise<ReviewContext> {
   const { label } = target;
   const subject = await readSubject(project, target);
+  subject.diff = await withoutDeniedContent(project, subject.diff);
   const { diff, base } = subject;
   if (diff.files.length === 0) {
     throw badUsage('nothing_to_review', `${label} has no changes against ${base}.`, {
