@@ -12,6 +12,7 @@ const CORE_FOLDERS = [
   'settings',
   'contracts',
   'project',
+  'secrets',
   'operations',
   'branches',
   'tickets',

@@ -1,4 +1,9 @@
-import { agentDefinitionFor, type AdapterDefinitions, type Tracker } from '../core/contracts/index.ts';
+import {
+  agentDefinitionFor,
+  type AdapterDefinitions,
+  type Agent,
+  type Tracker,
+} from '../core/contracts/index.ts';
 import { requireForge } from '../core/forge/index.ts';
 import type { Project, Services, TicketScope } from '../core/project/index.ts';
 import { AGENTS } from './agents/registry.ts';
@@ -11,12 +16,26 @@ const definitions: AdapterDefinitions = { trackers: TRACKERS, forges: FORGES, ag
 export const services: Services = {
   definitions,
   tracker: connectTracker,
-  agent: (scope) => agentDefinitionFor(definitions, scope.settings).connect(scope.settings.agent, scope),
+  agent: async (scope) =>
+    withMaskedPrompts(
+      await agentDefinitionFor(definitions, scope.settings).connect(scope.settings.agent, scope),
+    ),
   async forge(project) {
     const site = requireForge({ ...project, services });
     return await site.definition.connect(site, project.ui);
   },
 };
+
+/** A prompt quotes tickets, threads and logs, and any of them may hold a secret. */
+function withMaskedPrompts(agent: Agent): Agent {
+  return {
+    ...agent,
+    async ask(question) {
+      const { maskSecrets } = await import('../core/secrets/index.ts');
+      return agent.ask({ ...question, prompt: await maskSecrets(question.prompt) });
+    },
+  };
+}
 
 async function connectTracker(scope: TicketScope, idOrTeam?: string): Promise<Tracker> {
   const candidates = TRACKERS.filter((definition) => idOrTeam === undefined || definition.holds(idOrTeam));

@@ -11,6 +11,7 @@ const LOADED_ON_DEMAND = [
   '@inquirer/prompts',
   '@linear/sdk',
   '@modelcontextprotocol/sdk',
+  '@secretlint',
   'bullmq',
   'ink',
   'react',

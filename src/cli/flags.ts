@@ -40,6 +40,11 @@ export const ignoreRunningFlag = Flags.boolean({
   summary: 'Continue even if a process is working in the worktree.',
 });
 
+export const allowSecretFlag = repeatableFlag({
+  helpValue: '<id>',
+  summary: 'Allow this finding of the secret scan, and remember that it is harmless.',
+});
+
 export const endAgentFlag = Flags.boolean({
   summary: "End the worktree's agent even while it works, without asking.",
 });

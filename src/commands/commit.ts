@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { repeatableFlag } from '../cli/flags.ts';
+import { allowSecretFlag, repeatableFlag } from '../cli/flags.ts';
 import { renderCommit, renderCommitDryRun } from '../cli/render/commit.ts';
 import { REVIEW_LEVELS, type ReviewLevel } from '../core/settings/index.ts';
 import { badUsage } from '../system/errors.ts';
@@ -32,7 +32,8 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
     'no-review': Flags.boolean({ exclusive: ['review'], summary: 'The same as --review none.' }),
     fix: Flags.boolean({ summary: 'Have the agent fix what the gates or the review find, at most twice.' }),
     'no-simplify': Flags.boolean({ summary: 'Run no simplifiers.' }),
-    'allow-secrets': Flags.boolean({ summary: 'Commit files that look like secrets.' }),
+    'allow-secret': allowSecretFlag,
+    'allow-secrets': Flags.boolean({ summary: 'Allow and remember every finding of the secret scan.' }),
     unrelated: Flags.option({ options: UNRELATED_CHOICES })({
       helpValue: '<choice>',
       summary: 'What to do with files that seem unrelated to the ticket. With no terminal: keep.',
@@ -55,6 +56,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
       review: flags['no-review'] ? 'NONE' : levelNamed(flags.review),
       fix: flags.fix,
       simplify: !flags['no-simplify'],
+      allowSecret: flags['allow-secret'],
       allowSecrets: flags['allow-secrets'],
       unrelated: flags.unrelated,
       learned: flags.learned,

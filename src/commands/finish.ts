@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { endAgentFlag } from '../cli/flags.ts';
+import { allowSecretFlag, endAgentFlag } from '../cli/flags.ts';
 import { renderFinishAbort, renderFinishResult } from '../cli/render/finish.ts';
 import {
   abortFinish,
@@ -40,6 +40,7 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
       summary: "Open a new pull request for commits made after the branch's last merge",
     }),
     trust: Flags.boolean({ summary: 'Run the gates on code from a fork' }),
+    'allow-secret': allowSecretFlag,
     'end-agent': endAgentFlag,
     abort: Flags.boolean({
       summary: 'Abort a paused finish, keeping your work',
@@ -52,8 +53,21 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
     const { merge, into, review, fix, ready, again, trust, abort, 'end-agent': endAgent } = this.flags;
     const [project, subject] = [await this.project(), this.args.target];
     if (abort) return abortFinish(project, subject);
+    const allowSecret = this.flags['allow-secret'];
     const wait = !this.flags['no-wait'];
-    return finish(project, { subject, merge, into, review, fix, ready, again, trust, wait, endAgent });
+    return finish(project, {
+      subject,
+      merge,
+      into,
+      review,
+      fix,
+      ready,
+      again,
+      trust,
+      wait,
+      endAgent,
+      allowSecret,
+    });
   }
 
   protected override render(result: FinishCommandResult): string {

@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
-import { repeatableFlag } from '../cli/flags.ts';
+import { allowSecretFlag, repeatableFlag } from '../cli/flags.ts';
 import { renderFixResult, renderTriage } from '../cli/render/fix.ts';
 import { EXIT_CODES } from '../system/errors.ts';
 import { fixPullRequest, IF_MOVED_CHOICES, type FixCommandResult } from '../workflows/fix/fix.ts';
@@ -42,6 +42,7 @@ export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
       exclusive: ['push', 'separate'],
       summary: 'Leave the fixes on their local branch.',
     }),
+    'allow-secret': allowSecretFlag,
     'if-moved': Flags.option({
       options: IF_MOVED_CHOICES,
       summary: "What to do if the pull request's branch has moved.",
@@ -68,6 +69,7 @@ export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
       acceptFailures: flags['accept-failures'],
       perFix: flags['per-fix'],
       push: flags['no-push'] ? false : flags.push || undefined,
+      allowSecret: flags['allow-secret'],
       ifMoved: flags['if-moved'],
       showTriage: flags.json ? undefined : (triaged) => process.stdout.write(`${renderTriage(triaged)}\n`),
     });

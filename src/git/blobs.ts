@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer';
+import { unlessCode } from '../system/errors.ts';
+import { countLineBreaks } from '../system/text.ts';
 import { branchRef } from './refs.ts';
-import { gitBytes, gitList, tryGit } from './run.ts';
+import { gitBytes, gitList, streamGit, tryGit } from './run.ts';
 
 export function readBlob(cwd: string, object: string): Promise<Buffer> {
   return gitBytes(cwd, ['cat-file', 'blob', object]);
@@ -15,8 +17,15 @@ export async function readTextBlob(cwd: string, object: string): Promise<string 
 /** How many lines a file has in a tree or a commit. Null if there is no such file. */
 export async function countLines(cwd: string, revision: string, path: string): Promise<number | null> {
   if (path.includes('\0')) return null;
-  const { exitCode, stdout } = await tryGit(cwd, ['cat-file', 'blob', `${revision}:${path}`]);
-  return exitCode === 0 ? stdout.replace(/\n$/, '').split('\n').length : null;
+  const count = async (): Promise<number> => {
+    let [breaks, endsInBreak] = [0, false];
+    for await (const chunk of streamGit(cwd, ['cat-file', 'blob', `${revision}:${path}`])) {
+      breaks += countLineBreaks(chunk);
+      endsInBreak = chunk.at(-1) === 0x0a;
+    }
+    return endsInBreak ? breaks : breaks + 1;
+  };
+  return unlessCode(count(), 'git_failed');
 }
 
 /** The files and links of a commit at or below `paths`, at any depth. Without any paths, all of them. */

@@ -21,15 +21,25 @@ export interface TransferOptions {
   onReport?: (text: string) => void;
 }
 
+/**
+ * A commit that may leave this machine. Nothing else can be pushed, so a push cannot miss the scan:
+ * `scanBeforePush` in core/secrets makes one.
+ */
+export type ScannedCommit = string & { readonly isScanned: true };
+
+/** For putting a remote's branch back where it was, which sends nothing that the remote has not had. */
+export function formerRemoteTip(commit: string): ScannedCommit {
+  return commit as ScannedCommit;
+}
+
 interface PushTarget {
   remote: string;
-  /** A commit. */
-  source: string;
+  source: ScannedCommit;
   branch: string;
 }
 
 /** Null stands for no branch, at either end. */
-type RemoteMove = Pick<PushTarget, 'remote' | 'branch'> & { from: string | null; to: string | null };
+type RemoteMove = Pick<PushTarget, 'remote' | 'branch'> & { from: string | null; to: ScannedCommit | null };
 
 type Arguments = readonly [verb: string, ...rest: string[]];
 
@@ -43,7 +53,10 @@ export async function pushBranch(cwd: string, push: PushTarget, options?: Transf
   const { remote, source, branch } = push;
   let report = '';
   const onReport = (text: string): void => void (report = text);
-  await transfer(cwd, ['push', '--', remote, `${source}:${branchRef(branch)}`], { ...options, onReport });
+  await transferFromAnyCheckout(cwd, ['push', '--', remote, `${source}:${branchRef(branch)}`], {
+    ...options,
+    onReport,
+  });
   // The tracking ref may be stale, so only git's report tells where the remote's branch was.
   const [pushed, before] = PUSHED_REF.exec(report) ?? [];
   if (pushed === undefined) return;
@@ -61,7 +74,7 @@ export async function pushAndTrack(cwd: string, push: PushTarget, options?: Tran
 export async function pushWithLease(cwd: string, move: RemoteMove, options?: TransferOptions): Promise<void> {
   const ref = branchRef(move.branch);
   const lease = `--force-with-lease=${ref}:${move.from ?? ''}`;
-  await transfer(cwd, ['push', lease, '--', move.remote, `${move.to ?? ''}:${ref}`], options);
+  await transferFromAnyCheckout(cwd, ['push', lease, '--', move.remote, `${move.to ?? ''}:${ref}`], options);
   await reportPush(move);
 }
 
@@ -86,8 +99,20 @@ export function gitReported(error: unknown, words: RegExp): boolean {
   return error instanceof WtxError && error.details.some((line) => words.test(line));
 }
 
-/** Runs a git command that talks to a remote, with progress. Throws `transfer_failed` with git's words as details. */
-export async function transfer(cwd: string, args: Arguments, options: TransferOptions = {}): Promise<string> {
+/** Runs a git command that reads from a remote, with progress. Throws `transfer_failed` with git's words as details. */
+export function transfer(
+  cwd: string,
+  args: readonly [verb: 'fetch' | 'ls-remote' | 'submodule', ...rest: string[]],
+  options?: TransferOptions,
+): Promise<string> {
+  return transferFromAnyCheckout(cwd, args, options);
+}
+
+async function transferFromAnyCheckout(
+  cwd: string,
+  args: Arguments,
+  options: TransferOptions = {},
+): Promise<string> {
   try {
     return await runTransfer(cwd, args, options);
   } catch (error) {

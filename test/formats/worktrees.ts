@@ -2,6 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import * as z from 'zod';
 import { openCommitFacts } from '../../src/core/storage/commit-facts.ts';
+import { readAllowedSecrets } from '../../src/core/secrets/allowed-secrets.ts';
 import { untrustedCommands } from '../../src/core/settings/trust.ts';
 import { OPERATION_LOG_FORMAT } from '../../src/core/operations/log-entry.ts';
 import { readDocument } from '../../src/system/json-documents.ts';
@@ -109,6 +110,12 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     open: async ({ repo }) =>
       (await openCommitFacts(repo, 'comparisons', z.unknown())).get([A, B], () => Promise.resolve(null)),
     gives: { ahead: 1, behind: 2, contained: 'no' },
+  },
+  'allowed-secrets': {
+    source: 'core/secrets/allowed-secrets.ts',
+    at: `${DATA}/allowed-secrets.json`,
+    open: readAllowedSecrets,
+    gives: ['3fa2c191bd07'],
   },
   trust: {
     source: 'core/settings/trust.ts',

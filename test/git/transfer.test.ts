@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { pushBranch } from '../../src/git/transfer.ts';
+import { pushBranch, type ScannedCommit } from '../../src/git/transfer.ts';
 import { Sandbox } from '../support/sandbox.ts';
 
 test("a push keeps the user's git environment, and drops what a calling hook exported", async (context) => {
@@ -18,7 +18,7 @@ test("a push keeps the user's git environment, and drops what a calling hook exp
   for (const [name, value] of Object.entries({ ...variables, GIT_DIR: '/nowhere' })) vi.stubEnv(name, value);
   context.onTestFinished(() => void vi.unstubAllEnvs());
 
-  await pushBranch(repo.path, { remote: 'origin', source: 'HEAD', branch: 'feat/a' });
+  await pushBranch(repo.path, { remote: 'origin', source: 'HEAD' as ScannedCommit, branch: 'feat/a' });
 
   expect(remote.branches()).toContain('feat/a');
   for (const [name, value] of Object.entries(variables))
@@ -32,6 +32,6 @@ test('a push that a hook stops without a word is a failure', async () => {
   box.remote(repo);
   box.script('pre-push', 'exit 1');
   repo.git('config', 'core.hooksPath', `${box.root.path}/bin`);
-  const push = pushBranch(repo.path, { remote: 'origin', source: 'HEAD', branch: 'feat/a' });
+  const push = pushBranch(repo.path, { remote: 'origin', source: 'HEAD' as ScannedCommit, branch: 'feat/a' });
   await expect(push).rejects.toMatchObject({ code: 'transfer_failed' });
 });

@@ -49,16 +49,16 @@ test('inert text looks the same, starts no line with a command, and is inert alr
   fc.assert(property, SEEDED);
 });
 
-test("a post keeps its own mark, even if its text starts with another's", () => {
-  const property = fc.property(anyText, anyText, word, (key, otherKey, body) => {
-    const quoted = withPostMark({ key: otherKey, body });
+test("a post keeps its own mark, even if its text starts with another's", async () => {
+  const property = fc.asyncProperty(anyText, anyText, word, async (key, otherKey, body) => {
+    const quoted = await withPostMark({ key: otherKey, body });
     expect(splitPostMark(quoted)).toEqual({ body, mark: postMarkOf(otherKey) });
-    expect(splitPostMark(withPostMark({ key, body: quoted }))).toEqual({
+    expect(splitPostMark(await withPostMark({ key, body: quoted }))).toEqual({
       body: quoted,
       mark: postMarkOf(key),
     });
   });
-  fc.assert(property, SEEDED);
+  await fc.assert(property, SEEDED);
 });
 
 test('a message names its ticket once, in its subject, and keeps its body', () => {

@@ -1,5 +1,5 @@
 import { services } from '../../src/adapters/services.ts';
-import { withPostMark } from '../../src/adapters/forges/shared/post-marks.ts';
+import { inertMarkdown } from '../../src/core/forge/index.ts';
 import { readInvocation } from '../../src/cli/invocation.ts';
 import { splitShellLine } from '../../src/cli/shell/completion/shell-words.ts';
 import { findBlockedCommand } from '../../src/core/agents/commit-guard/blocked-commands.ts';
@@ -7,7 +7,7 @@ import type { ForgeSite } from '../../src/core/contracts/forge.ts';
 import { parseDuration } from '../../src/core/settings/schema/values.ts';
 import { parsePullRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
 import { withTicketInSubject, formatCommitMessage } from '../../src/core/versioning/commit-message.ts';
-import { findSecrets } from '../../src/workflows/commit/secret-scan.ts';
+import { matchOwnRules } from '../../src/core/secrets/find-in-text.ts';
 import { findDebugLeftovers } from '../../src/workflows/finish/pre-merge-checks.ts';
 import { parsePlan } from '../../src/core/agents/plan.ts';
 import { withSections } from '../../src/core/forge/description-sections.ts';
@@ -18,6 +18,7 @@ import { branchNameFor } from '../../src/core/branches/naming.ts';
 import { renderPathPattern } from '../../src/core/worktrees/placement/pattern.ts';
 import type { FileDiff } from '../../src/git/diff.ts';
 import { parseRemoteUrl, type RemoteAddress } from '../../src/git/remotes.ts';
+import { hideSecrets } from '../../src/system/secrets.ts';
 import { singleLine } from '../../src/system/text.ts';
 import { SAMPLE_CATALOG } from '../cli/sample-catalog.ts';
 
@@ -72,15 +73,15 @@ export const PARSERS: Record<string, [parse: (text: string) => unknown, length: 
     ['<!-- wtx:plan 01234567 -->', '<!-- wtx:', '<!-- /wtx:plan -->'],
   ],
   posts: [
-    (body) => withPostMark({ key: '', body }),
+    (body) => inertMarkdown(hideSecrets(body), ''),
     DOCUMENT,
     ['`', '@', '/', '<!', '>', '&#0', '0', 'http://', '\\'],
   ],
   'terminal text': [singleLine, DOCUMENT, ['\x1b', '[', '\x1b]', ';', '1']],
   'secrets in a diff': [
-    (text) => findSecrets(adding(text)),
+    matchOwnRules,
     DOCUMENT,
-    ['-----BEGIN ', '-', 'AKIA', 'A', 'xoxb-', '1'],
+    ['-----BEGIN ', '-', 'AKIA', 'A', 'xoxb-', '1', 'token=', '://a:', 'eyJ', '-----BEGIN PRIVATE KEY-----'],
   ],
   'leftovers in a diff': [
     (text) => findDebugLeftovers(adding(text)),

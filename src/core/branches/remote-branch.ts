@@ -6,7 +6,7 @@ import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../git/refs.
 import { readRemoteTips, type RemoteTips } from '../../git/remote-tips.ts';
 import { listRemotes, primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
-import { pushWithLease } from '../../git/transfer.ts';
+import { formerRemoteTip, pushWithLease } from '../../git/transfer.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { failed, hasCode } from '../../system/errors.ts';
 import type { Project } from '../project/index.ts';
@@ -75,7 +75,11 @@ export async function deleteRemoteBranch(repo: Repository, branch: string, at: R
 /** The empty lease makes the remote refuse if the name has been taken since. */
 export async function restoreRemoteBranch(repo: Repository, branch: string, at: RemoteBranch): Promise<void> {
   const { remote, commit } = at;
-  await pushWithLease(repositoryDirectory(repo), { remote, branch, from: null, to: commit }, PUSH_LIMIT);
+  await pushWithLease(
+    repositoryDirectory(repo),
+    { remote, branch, from: null, to: formerRemoteTip(commit) },
+    PUSH_LIMIT,
+  );
 }
 
 function askRemote(repo: Repository, remote: string, branch: string): Promise<RemoteTips> {

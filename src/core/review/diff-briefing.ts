@@ -1,9 +1,11 @@
 import { join } from 'node:path';
-import type { DiffLine, FileDiff } from '../../git/diff.ts';
+import { describeUnread, type DiffLine, type FileDiff } from '../../git/diff.ts';
+import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
 import { writeText } from '../../system/files.ts';
 import { withScratchFolder } from '../../system/scratch-folder.ts';
 import { fenceUntrusted } from '../agents/index.ts';
+import { maskSecretsInDiff } from '../secrets/index.ts';
 import { isGeneratedFile } from './path-kinds.ts';
 
 /** A diff as agents get it. */
@@ -14,33 +16,32 @@ export interface DiffBriefing {
   alsoReads: string[];
   /** The same for the same diff, wherever its file is. */
   fingerprint: string;
-  /** Files whose content no agent is shown. */
-  leftOut: string[];
 }
 
 const MAX_INLINE_SIZE = { lines: 3000, characters: 240_000 };
 const MAX_LISTED_FILES = 1000;
 
 const LEGEND =
-  'Each line of the diff starts with its number in the new file, then + if it was added or - if it was removed. A removed line has its old number, in brackets.';
+  'Each line of the diff starts with its number in the new file, then + if it was added or - if it was removed. A removed line has its old number, in brackets. A value that may be a secret is shown as ***.';
 
-/** Runs `work` with a briefing on the files' changes. The content of `withheld` files, such as secrets, is left out. */
-export function withDiffBriefing<T>(
+/** Runs `work` with a briefing on the files' changes. Secrets are masked, and a file that was not read is only named. */
+export async function withDiffBriefing<T>(
+  repo: Repository,
   files: readonly FileDiff[],
-  withheld: readonly string[],
   work: (briefing: DiffBriefing) => Promise<T>,
 ): Promise<T> {
-  const isShown = ({ path, isBinary }: FileDiff): boolean => !isBinary && !withheld.includes(path);
-  const ordered = files.toSorted((a, b) => Number(isGeneratedFile(a.path)) - Number(isGeneratedFile(b.path)));
+  const masked = await maskSecretsInDiff(repo.commonDir, files);
+  const ordered = masked.toSorted(
+    (a, b) => Number(isGeneratedFile(a.path)) - Number(isGeneratedFile(b.path)),
+  );
   const sections = ordered.map((file) => [
     `=== ${describeFile(file)}`,
-    ...(isShown(file) ? numberedLines(file) : ['(content not shown)']),
+    ...(file.unread ? ['(content not shown)'] : numberedLines(file)),
   ]);
   const lines = sections.flat();
   const whole = lines.join('\n');
   const facts = {
     fingerprint: digest(whole, ...ordered.map(({ object }) => object)),
-    leftOut: files.filter((file) => !isShown(file)).map(({ path }) => path),
   };
   if (lines.length <= MAX_INLINE_SIZE.lines && whole.length <= MAX_INLINE_SIZE.characters)
     return work({ ...facts, alsoReads: [], text: `${LEGEND}\n\n${fenceUntrusted('diff', whole)}` });
@@ -68,10 +69,11 @@ function tableOfContents(files: readonly FileDiff[], sections: readonly string[]
   return [...entries, ...(unlisted > 0 ? [`${unlisted} more files: from line ${start}`] : [])].join('\n');
 }
 
-function describeFile({ path, oldPath, status, mode, oldMode, isBinary, added, removed }: FileDiff): string {
+function describeFile(file: FileDiff): string {
+  const { path, oldPath, status, mode, oldMode, added, removed } = file;
   const hasNotableMode = status === 'added' ? mode !== '100644' : status !== 'deleted' && mode !== oldMode;
   const change = status === 'renamed' ? `renamed from ${JSON.stringify(oldPath)}` : status;
-  const notes = [change, isBinary ? 'binary' : `+${added} -${removed}`];
+  const notes = [change, file.unread ? describeUnread(file) : `+${added} -${removed}`];
   if (hasNotableMode) notes.push(`mode ${mode}`);
   if (isGeneratedFile(path)) notes.push('generated');
   return `${JSON.stringify(path)} (${notes.join(', ')})`;
@@ -83,5 +85,5 @@ function numberedLines({ hunks }: FileDiff): string[] {
 
 function numberedLine({ oldLine, newLine, text }: DiffLine): string {
   const sign = oldLine === null ? '+' : newLine === null ? '-' : ' ';
-  return `${String(newLine ?? `[${oldLine ?? ''}]`).padStart(5)} ${sign}${text}`;
+  return `${String(newLine ?? `[${oldLine ?? ''}]`).padStart(5)} ${sign}${text.replaceAll('\0', '␀')}`;
 }

@@ -13,7 +13,7 @@ export const unreadFileSchema = z.object({
 /** A changed file whose content no reviewer was shown. */
 export type UnreadFile = z.infer<typeof unreadFileSchema>;
 
-/** One NUL byte in a comment makes such a file binary, and it still runs. */
+/** Such a file may run even if most of it is not text. */
 const isSource = globMatcher([
   '*.{js,jsx,mjs,cjs,ts,tsx,mts,cts,vue,svelte,astro,html,py,rb,php,pl,lua,r,sh,bash,zsh,fish,ps1,bat,cmd,sql,tf}',
   '*.{go,rs,c,h,cc,cpp,hpp,m,mm,cs,fs,vb,java,kt,kts,scala,groovy,gradle,clj,swift,dart,ex,exs,erl,hs,ml,zig}',

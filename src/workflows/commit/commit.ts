@@ -1,5 +1,6 @@
 import { runOperation, type Operation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import { allowSecrets } from '../../core/secrets/index.ts';
 import { deliverWaitingWrites } from '../../core/tickets/index.ts';
 import { CommitJournal, commitJournalPath } from '../../core/unfinished/index.ts';
 import { resolveWorktree } from '../../core/worktrees/index.ts';
@@ -29,10 +30,10 @@ import { moveUnrelatedStep } from './unrelated-files.ts';
 
 export { UNRELATED_CHOICES, type CommitOptions } from './context.ts';
 export type { Committed } from './result.ts';
-export { findSecrets } from './secret-scan.ts';
 
 /** Checks, reviews, commits and ships the work in the target's worktree, or in the one that `project` was opened in. */
 export async function commit(project: Project, options: CommitOptions = {}): Promise<Committed> {
+  await allowSecrets(project, options.allowSecret);
   const found = await resolveWorktree(project, options.target);
   if (options.target === undefined || found.path === project.repo.currentPath)
     return commitIn(project, found, options);

@@ -2,6 +2,7 @@ import type { Ticket, TicketLink } from '../../core/contracts/index.ts';
 import type { Shipping } from '../../core/forge/index.ts';
 import type { StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import type { SecretOptions } from '../../core/secrets/index.ts';
 import type { ReviewLevel } from '../../core/settings/index.ts';
 import { branchDataPath } from '../../core/storage/index.ts';
 import { tryReadTicket } from '../../core/tickets/index.ts';
@@ -12,7 +13,7 @@ import type { WriteContext } from '../../git/unfinished-write.ts';
 export const UNRELATED_CHOICES = ['move', 'keep', 'cancel'] as const;
 export type UnrelatedChoice = (typeof UNRELATED_CHOICES)[number];
 
-export interface CommitOptions {
+export interface CommitOptions extends SecretOptions {
   /** The worktree's branch, ticket or path. Left out, it is the one that the project was opened in. */
   target?: string;
   /** Left out, a model writes the message, or it is derived from the ticket. */
@@ -25,6 +26,7 @@ export interface CommitOptions {
   simplify?: boolean;
   /** An agent fixes what the gates or the review find, and the checks run again. */
   fix?: boolean;
+  /** Allows and remembers every finding of the secret scan. */
   allowSecrets?: boolean;
   /** What to do with files that seem unrelated to the ticket. */
   unrelated?: UnrelatedChoice;

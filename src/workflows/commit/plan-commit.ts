@@ -14,6 +14,7 @@ import {
   type ReviewOverride,
   type ReviewSummary,
 } from '../../core/review/index.ts';
+import { scanBeforeCommit } from '../../core/secrets/index.ts';
 import type { UnrelatedMove } from '../../core/unfinished/index.ts';
 import type { MessageParts } from '../../core/versioning/index.ts';
 import { isolateDependencies } from '../../core/worktrees/index.ts';
@@ -27,7 +28,6 @@ import { digest } from '../../system/digest.ts';
 import { refused } from '../../system/errors.ts';
 import { joinTruncated } from '../../system/text.ts';
 import type { CommitContext } from './context.ts';
-import { confirmSecrets } from './secret-scan.ts';
 
 /** The worktree at one moment. Later steps work on these trees, whatever happens to the files meanwhile. */
 export interface PendingChange {
@@ -54,7 +54,10 @@ export interface CommitPlan {
   outcome: { diff: Diff; review: ReviewSummary; written?: MessageParts | null; aside: UnrelatedMove | null };
 }
 
-export function readPendingChange({ project, worktree: { path } }: CommitContext): Promise<PendingChange> {
+/** Throws if it holds a secret. That is checked here, because a dry run's objects are gone afterwards. */
+export function readPendingChange(context: CommitContext): Promise<PendingChange> {
+  const { project, options } = context;
+  const { path } = context.worktree;
   const snapshot = async (objects: Variables): Promise<PendingChange> => {
     const [head, index, onDisk] = await Promise.all([
       resolveHeadAndTree(path),
@@ -62,7 +65,10 @@ export function readPendingChange({ project, worktree: { path } }: CommitContext
       treeOfFiles(path, objects),
     ]);
     const diff = await readDiff(path, head.tree, index === head.tree ? onDisk : index, objects);
-    return { parent: head.commit, index, onDisk, diff };
+    const change = { parent: head.commit, index, onDisk, diff };
+    if (isNewWork(context, change))
+      await scanBeforeCommit(project, { cwd: path, objects }, diff.files, options);
+    return change;
   };
   return project.dryRun ? withScratchObjects(project.repo, snapshot) : snapshot({});
 }
@@ -78,9 +84,12 @@ export async function planCommit(context: CommitContext, change: PendingChange):
   const { files } = change.diff;
   if (!project.dryRun) await refuseDecryptedFiles(project.repo, worktree.path, change.diff);
   await isolateDependencies(project, worktree);
-  if (!isNewWork(context, change)) return null;
+  if (!isNewWork(context, change)) {
+    if (files.length > 0)
+      project.ui.note('Resuming the last commit. The other changes here wait for the next wt commit.');
+    return null;
+  }
 
-  if (!options.allowSecrets) await confirmSecrets(project, files);
   const plan = await planReview(context, change);
   await refuseUntrustedGates(project);
   const added = files.filter(({ status }) => status === 'added').map(({ path }) => path);
@@ -93,12 +102,10 @@ export async function planCommit(context: CommitContext, change: PendingChange):
 }
 
 /** A run that failed after its commit is only resumed: what it left uncommitted was left on purpose. */
-function isNewWork({ journal, project }: CommitContext, change: PendingChange): boolean {
+function isNewWork({ journal }: CommitContext, change: PendingChange): boolean {
   const { made, leftovers } = journal.entries;
   if (change.diff.files.length === 0) return false;
-  if (made.length === 0 || (leftovers !== null && leftovers !== fingerprintOfChange(change))) return true;
-  project.ui.note('Resuming the last commit. The other changes here wait for the next wt commit.');
-  return false;
+  return made.length === 0 || (leftovers !== null && leftovers !== fingerprintOfChange(change));
 }
 
 async function planReview(context: CommitContext, change: PendingChange): Promise<CommitPlan> {

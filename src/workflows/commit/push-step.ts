@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { forcePushHint, unpushedSubmodulesRefusal } from '../../core/forge/index.ts';
 import { withWorktreesLock, type Step } from '../../core/operations/index.ts';
+import { scanBeforePush } from '../../core/secrets/index.ts';
 import type { Progress } from '../../core/ui/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { setUpstream } from '../../git/config.ts';
@@ -38,8 +39,9 @@ export async function hasUnpushedCommits({ worktree }: CommitContext): Promise<b
 async function push(context: CommitContext, remote: string, onProgress: Progress): Promise<void> {
   const { project, worktree, journal } = context;
   const { path, branch } = worktree;
-  const source = (journal.entries.made.at(-1) ?? (await headCommit(path))).commit;
+  const tip = (journal.entries.made.at(-1) ?? (await headCommit(path))).commit;
   if (await hasUnpushedCommits(context)) {
+    const source = await scanBeforePush(project, tip, context.options);
     await checkSubmodules(context, remote, source);
     const { env } = commitWriteContext(context);
     await pushAndTrack(path, { remote, source, branch }, { onProgress, env }).catch((error: unknown) => {

@@ -21,7 +21,6 @@ import { withScratchCheckout } from '../../git/scratch-checkout.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { commitAnswersFolder, readTicketOnce, type CommitContext } from './context.ts';
 import type { CommitPlan } from './plan-commit.ts';
-import { findSecrets } from './secret-scan.ts';
 
 const writerAnswer = z.object({
   type: z.enum(COMMIT_TYPES),
@@ -113,9 +112,8 @@ async function withPanel(context: CommitContext, diff: Diff, work: PanelWork): P
     context.costUsd += costUsd;
     return addAgentCost(project.repo, worktree.branch, costUsd);
   };
-  const secrets = findSecrets(diff.files).map(({ path }) => path);
   const inCheckout = (cwd: string): Promise<Answers> =>
-    withDiffBriefing(diff.files, secrets, (briefing) =>
+    withDiffBriefing(project.repo, diff.files, (briefing) =>
       work({ project, cwd, briefing, onCost, answerCache: commitAnswersFolder(context) }),
     );
   if ((await treeOfFiles(worktree.path)) === diff.to) return inCheckout(worktree.path);

@@ -15,6 +15,7 @@ import { HOMES_FORMAT } from '../../core/location/index.ts';
 import { OPERATION_LOG_FORMAT } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { CACHED_ANSWER_FORMAT, LAST_REVIEW_FORMAT } from '../../core/review/index.ts';
+import { ALLOWED_SECRETS_FORMAT } from '../../core/secrets/index.ts';
 import { TRUST_FORMAT } from '../../core/settings/index.ts';
 import { dataPath } from '../../core/storage/index.ts';
 import {
@@ -115,6 +116,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     storedFileKind(folder, 'descriptions/*.json', DESCRIPTION_FORMAT),
     ...outboxKinds(folder),
     storedFileKind(folder, 'trust.json', TRUST_FORMAT),
+    storedFileKind(folder, 'allowed-secrets.json', ALLOWED_SECRETS_FORMAT),
     withList('gate-passes.json', 'passes'),
     readBy('location.json', (file) => reportDamageUnless(file, readLastLocation(repo) !== null)),
     readBy('last-move.json', () => previousWorktreePath(project)),

@@ -20,7 +20,6 @@ import {
 import { branchDataPath } from '../../core/storage/index.ts';
 import type { Diff } from '../../git/diff.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
-import { findSecrets } from '../commit/commit.ts';
 import type { FinishContext, PreMergeProblem } from './finish-context.ts';
 
 /** For `--review`: runs the reviewers of `commit` on the whole branch. One that gives no answer fails the run. */
@@ -64,13 +63,12 @@ async function reviewBranch(context: FinishContext, cwd: string, { files }: Diff
   const asks = settings.workflow.finish.directives.map((line) => `The project also asks of you: ${line}`);
   const usable = all.filter(({ name }) => intent.length > 0 || name !== INTENT_REVIEWER);
   const reviewers = chooseReviewers(usable, 'FULL', files);
-  const withheld = findSecrets(files).map(({ path }) => path);
   // A fork's branch name may be that of an unrelated branch here.
   const answerCache = context.isFork ? undefined : branchDataPath(repo, journal.branch, 'finish-review');
   const onCost = async (usd: number): Promise<unknown> =>
     answerCache && addAgentCost(repo, journal.branch, usd);
   const extras = { context: [...asks, ...intent] };
-  return withDiffBriefing(files, withheld, (briefing) =>
+  return withDiffBriefing(project.repo, files, (briefing) =>
     runReviewers({ project, cwd, briefing, foreign, answerCache, onCost }, reviewers, extras),
   );
 }

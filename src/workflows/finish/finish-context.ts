@@ -3,6 +3,7 @@ import type { Forge, ForgeMergeOptions, PullRequest } from '../../core/contracts
 import { fetchPullRequestHead } from '../../core/forge/index.ts';
 import type { Operation, Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import type { SecretOptions } from '../../core/secrets/index.ts';
 import { worktreeVariables } from '../../core/worktrees/index.ts';
 import { resolveCommit } from '../../git/refs.ts';
 import { primaryRemote } from '../../git/remotes.ts';
@@ -11,7 +12,7 @@ import type { Worktree } from '../../git/worktrees.ts';
 
 const MAX_FIX_ATTEMPTS = 3;
 
-export interface FinishOptions {
+export interface FinishOptions extends SecretOptions {
   /** A branch, a ticket ID, a path, or a pull request's number or URL. By default, the current worktree. */
   subject?: string;
   /** The branch to merge into, in place of the one that the settings or the pull request name. */

@@ -7,6 +7,7 @@ import {
 } from '../../core/branches/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import { allowSecrets } from '../../core/secrets/index.ts';
 import { withFinishRunNote } from '../../core/unfinished/index.ts';
 import { branchRef } from '../../git/refs.ts';
 import { refused } from '../../system/errors.ts';
@@ -41,6 +42,7 @@ export { describeTimeAndCost } from './cleanup/announce-merge.ts';
  */
 export function finish(project: Project, options: FinishOptions = {}): Promise<FinishResult> {
   return runFinishOperation(project, options, async (context) => {
+    await allowSecrets(project, options.allowSecret);
     const { alreadyMerged } = await inspectBranch(context);
 
     if (!alreadyMerged) {

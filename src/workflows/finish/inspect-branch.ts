@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { requireAgent } from '../../core/agents/index.ts';
 import { unpushedSubmodulesRefusal } from '../../core/forge/index.ts';
 import { hintForGateReports, refuseUntrustedGates } from '../../core/gates/index.ts';
+import { scanBeforePush } from '../../core/secrets/index.ts';
 import { deliverWaitingWrites } from '../../core/tickets/index.ts';
 import { describeMissingGitHooks, isolateDependencies } from '../../core/worktrees/index.ts';
 import { mainCheckoutPath } from '../../git/main-checkout.ts';
@@ -143,8 +144,10 @@ async function adoptExistingMerge(context: FinishContext): Promise<boolean> {
   const run = async (): Promise<void> => {
     if (pullRequest) await context.fetchCommitsOf(pullRequest);
     // A merge by hand may be in the local target only.
-    if (remote !== null && journal.method === 'push')
-      await pushBranch(project.repo.mainPath, { remote, source: context.tip, branch: journal.target });
+    if (remote !== null && journal.method === 'push') {
+      const source = await scanBeforePush(project, context.tip);
+      await pushBranch(project.repo.mainPath, { remote, source, branch: journal.target });
+    }
     await abortTargetMerge(context);
     // wtx's own unpushed commits would pass for work made after the merge.
     if (merge.head !== context.head) await dropUndoableCommits(context);

@@ -1,10 +1,11 @@
+import { scanBeforePush } from '../../core/secrets/index.ts';
 import { versionsBumpedBy } from '../../core/versioning/index.ts';
 import { hasMergeCommitsBetween } from '../../git/commits.ts';
 import { commitTree, commitWithOtherParents, hasCommitHooks } from '../../git/make-commit.ts';
 import { treeOf } from '../../git/refs.ts';
 import { replayOnto } from '../../git/replay.ts';
 import { treeOfIndex } from '../../git/snapshots.ts';
-import { pushBranch } from '../../git/transfer.ts';
+import { pushBranch, type ScannedCommit } from '../../git/transfer.ts';
 import { failed, isInterruption } from '../../system/errors.ts';
 import type { FinishContext } from './finish-context.ts';
 import { refuseIfBranchMoved, withAcceptedMessage } from './make-commits.ts';
@@ -17,13 +18,14 @@ export async function mergeLocally(context: FinishContext): Promise<MergeFacts |
   const { journal, remote, path, head, tip, version } = context;
   const title = await mergeTitle(context);
   const commit = await makeTargetCommit(context);
+  const push = remote === null ? null : { remote, source: await scanTargetCommit(context, commit) };
   const attempt = { head, version, commit };
   await context.save({ attempt });
   if (remote === null && (await fetchTargetTip(context)) !== tip) return null;
   try {
     const { env } = context.writeContext();
-    if (remote === null) await advanceTarget(context, commit);
-    else await pushBranch(path, { remote, source: commit, branch: journal.target }, { env });
+    if (push === null) await advanceTarget(context, commit);
+    else await pushBranch(path, { ...push, branch: journal.target }, { env });
     return { ...attempt, title };
   } catch (error) {
     const newTip = isInterruption(error) ? tip : await fetchTargetTip(context).catch(() => tip);
@@ -31,6 +33,18 @@ export async function mergeLocally(context: FinishContext): Promise<MergeFacts |
     // A push whose reply was lost has moved the target too.
     return findMerge(context, newTip);
   }
+}
+
+/** A squash leaves the branch's own commits behind, so their history needs no rewriting. */
+function scanTargetCommit(
+  { project, journal, mergeMethod }: FinishContext,
+  commit: string,
+): Promise<ScannedCommit> {
+  const squashRemoval = `Take each value out of ${journal.branch} and commit that, then run the same command again. If a commit's message or an unpushed commit of ${journal.target} has it, edit that commit: git rebase -i`;
+  const rebaseRemoval = `A new commit that deletes a secret leaves it in the history. Edit the commit that added it, with git rebase -i, or take it out and merge only the result: wt finish --merge squash`;
+  return scanBeforePush(project, commit, {
+    removal: mergeMethod === 'squash' ? squashRemoval : rebaseRemoval,
+  });
 }
 
 /**

@@ -2,7 +2,7 @@ import { fenceUntrusted, openTasks, PLAN_FILE, readPlan, UNTRUSTED_NOTICE } from
 import { isGeneratedFile } from '../../core/review/index.ts';
 import type { FinishCheckName } from '../../core/settings/index.ts';
 import { isConventional } from '../../core/versioning/index.ts';
-import { addedLines, readDiff, type Diff, type FileDiff } from '../../git/diff.ts';
+import { addedLines, listUnread, readDiff, type Diff, type FileDiff } from '../../git/diff.ts';
 import { refuseDecryptedFiles } from '../../git/git-crypt.ts';
 import { failed } from '../../system/errors.ts';
 import { plural, shorten, singleLine, truncateList } from '../../system/text.ts';
@@ -54,6 +54,8 @@ export async function runPreMergeChecks(context: FinishContext, { review = false
   const levels = project.settings.workflow.finish.checks;
   const diff = await readDiff(context.gitDir, await forkCommit(context), context.head);
   if (journal.path !== null && !context.isFork) await refuseDecryptedFiles(project.repo, journal.path, diff);
+  const unread = diff.files.filter((file) => file.unread && file.status !== 'deleted');
+  if (unread.length > 0) context.warn(singleLine(`The checks could not read: ${listUnread(unread)}`));
   const runs = (Object.keys(CHECKS) as FinishCheckName[])
     .filter((check) => levels[check] !== 'off' && (review || check !== 'review'))
     .map(async (check) => (await CHECKS[check](context, diff)).map((problem) => ({ check, ...problem })));

@@ -1,5 +1,6 @@
 // The steps that bring the local branch, the remote branch and the pull request to one commit.
 import { forcePushHint, forgeWords } from '../../core/forge/index.ts';
+import { scanBeforePush } from '../../core/secrets/index.ts';
 import { reflogHasCommit } from '../../git/reflog.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { withSubmodulesFollowing } from '../../git/submodules.ts';
@@ -49,9 +50,10 @@ export const pushHeadStep: FinishStep = (context) => {
     isDone: () => context.isFork || (context.pullRequest !== null && isPushed()),
     async run({ progress }) {
       const { path, env } = context.writeContext();
+      const source = await scanBeforePush(context.project, context.head);
       // Once others may have wtx's commits, it must no longer drop them.
       await context.save({ undoable: null });
-      await pushAndTrack(path, { remote, source: context.head, branch }, { onProgress: progress, env });
+      await pushAndTrack(path, { remote, source, branch }, { onProgress: progress, env });
     },
   };
 };

@@ -93,7 +93,7 @@ async function verify(context: FixContext, workspace: FixWorkspace): Promise<Fix
   const threads = fixes.map(({ id, transcript }) => `Thread ${id}:\n${fenceUntrusted('thread', transcript)}`);
   const coversEveryFix = (given: z.infer<typeof verifierSchema>): boolean =>
     fixes.every((fix) => given.threads.some(({ id }) => id === fix.id));
-  const answer = await withDiffBriefing(files, [], (briefing) =>
+  const answer = await withDiffBriefing(project.repo, files, (briefing) =>
     askPanelAgent(sealedPanel(context, worktree, briefing), {
       title: 'verifier of the fixes',
       role: 'fixer',

@@ -3,6 +3,7 @@ import type { PullRequestTarget } from '../../core/forge/index.ts';
 import type { Operation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { fetchPullRequestDiff, threadsAwaitingFix, withoutDeniedContent } from '../../core/review/index.ts';
+import type { SecretOptions } from '../../core/secrets/index.ts';
 import { fixPaths, writeFixState, type FixState, type ThreadFix } from '../../core/unfinished/index.ts';
 import type { FileDiff } from '../../git/diff.ts';
 import { digest } from '../../system/digest.ts';
@@ -14,7 +15,7 @@ export const IF_MOVED_CHOICES = ['rebase', 'separate', 'stop'] as const;
 export const MAX_REWORKS = 2;
 
 /** Most of these answer a question that a terminal would ask. */
-export interface FixOptions {
+export interface FixOptions extends SecretOptions {
   /** A pull request's number or URL. */
   target?: string;
   /** `top`, `all` or thread IDs. */

@@ -1,6 +1,7 @@
 import { findOpenPullRequest, openPullRequestOf } from '../../core/forge/index.ts';
 import { runOperation, type Operation, type Step, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import { allowSecrets } from '../../core/secrets/index.ts';
 import { fixPaths } from '../../core/unfinished/index.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
 import { currentBranch } from '../../git/refs.ts';
@@ -26,6 +27,7 @@ export type FixCommandResult = FixResult | { steps: readonly StepReport[] };
 export async function fixPullRequest(project: Project, options: FixOptions): Promise<FixCommandResult> {
   if (options.tests?.some((command) => command.trim() === ''))
     throw badUsage('bad_usage', '--test is empty.');
+  await allowSecrets(project, options.allowSecret);
   if (!project.dryRun) await sweepTemporaryWorktrees(project.repo);
   const branch = options.target === undefined ? await currentBranch(project.cwd) : null;
   const own = branch === null ? null : await openPullRequestOf(project, branch);

@@ -126,7 +126,7 @@ function askFixer(
   task: readonly string[],
 ): Promise<FixerAnswer> {
   const { project, changedFiles } = context;
-  return withDiffBriefing(changedFiles, [], async ({ text, alsoReads }) => {
+  return withDiffBriefing(project.repo, changedFiles, async ({ text, alsoReads }) => {
     const opening = 'You are the fixer for a code change.';
     const change = `The change that the threads are about, before any fix:\n${text}`;
     const prompt = [opening, UNTRUSTED_NOTICE, FIXER_RULES, ...task, change].join('\n\n');

@@ -1,6 +1,7 @@
 import { forgeWords, requireOpenPullRequest } from '../../core/forge/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import { codeSpan, fetchPullRequestDiff } from '../../core/review/index.ts';
+import { scanBeforePush } from '../../core/secrets/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { pushBranch } from '../../git/transfer.ts';
@@ -82,9 +83,12 @@ async function isHeadUnmoved(context: FixContext): Promise<boolean> {
   return request.head === state.base;
 }
 
-function push({ project, state }: FixContext, remote: string, branch: string): Promise<void> {
+async function push(context: FixContext, remote: string, branch: string): Promise<void> {
+  const { project, state } = context;
+  const removal = `The fixes are kept on ${state.branch ?? ''}. To make them again without its history: ${fixCommand(context, '--fresh')}`;
+  const source = await scanBeforePush(project, state.tip, { published: [state.base], removal });
   return project.ui.track(`Push to ${branch}`, (onProgress) =>
-    pushBranch(project.repo.mainPath, { remote, source: state.tip, branch }, { onProgress }),
+    pushBranch(project.repo.mainPath, { remote, source, branch }, { onProgress }),
   );
 }
 

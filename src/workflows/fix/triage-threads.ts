@@ -58,7 +58,7 @@ const MAX_AGENTS = 8;
 export async function triageThreads(context: FixContext, threads: ForgeThread[]): Promise<TriagedThread[]> {
   const { project, request, changedFiles } = context;
   const groups = groupThreads(threads);
-  const answers = await withDiffBriefing(changedFiles, [], (briefing) =>
+  const answers = await withDiffBriefing(context.project.repo, changedFiles, (briefing) =>
     withTemporaryWorktree(project.repo, request.head, (worktree) => {
       const panel = sealedPanel(context, worktree, briefing);
       return settleAll(groups.map((group) => judgeGroup(panel, group, request.head)));

@@ -141,7 +141,7 @@ async function withReviewers<T>(context: ReviewContext, work: (ask: AskReviewer)
     }));
   }
   const shared = [REVIEW_RULES, PULL_REQUEST_RULES, ...intent.background, ...reviewBackground(context).parts];
-  return withDiffBriefing(diff.files, [], (briefing) =>
+  return withDiffBriefing(context.project.repo, diff.files, (briefing) =>
     work((name, focus) => {
       context.agentRuns += 1;
       const question = { title: `${name} reviewer`, instructions: [...focus, ...shared] };

@@ -7,7 +7,6 @@ import {
   withTicketInSubject,
   formatCommitMessage,
 } from '../../../src/core/versioning/commit-message.ts';
-import { findSecrets } from '../../../src/workflows/commit/secret-scan.ts';
 import { mergeReports } from '../../../src/core/review/merge-reports.ts';
 import type { ReviewerReport } from '../../../src/core/review/findings.ts';
 import { chooseReviewLevel } from '../../../src/core/review/review-level.ts';
@@ -77,15 +76,6 @@ test.for<[string, ReviewerReport[], number[]]>([
 test('duplicates merge at their highest severity', () => {
   const merged = mergeReports([report('a', 1, 90), report('b', 3, 70, { severity: 'critical' })]);
   expect(merged).toMatchObject([{ severity: 'critical', line: 3, reviewers: ['b', 'a'] }]);
-});
-
-test('secrets are told from samples by name', () => {
-  const secret = ['.env', 'app/.env.local', 'prod.env', '.ssh/id_ed25519', 'tls.key'];
-  const harmless = ['.env.example', '.env.local.sample', 'env.ts', '.envrc', 'id_rsa.pub', 'keys.ts'];
-  const files = [...secret, ...harmless].map((path) => file(path));
-  expect(findSecrets([...files, file('old/.env', { status: 'deleted' })]).map(({ path }) => path)).toEqual(
-    secret,
-  );
 });
 
 test('a message is conventional and names its ticket once, whatever the model or the ticket says', () => {

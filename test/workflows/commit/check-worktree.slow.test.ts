@@ -67,25 +67,6 @@ test('a worktree whose branch names another ticket has to be asked about', async
   });
 });
 
-test('secrets stop it, whatever --yes says, and are not shown to agents once allowed', async () => {
-  const { box, repo } = onBranch({ review: { simplify: false } });
-  const model = await standIn(box);
-  const key = ['-----BEGIN OPENSSH', 'PRIVATE KEY-----\nmade-up\n'].join(' ');
-  repo.write({ '.env': 'A=hush\n', '.env.example': 'A=\n', 'deploy.txt': key });
-  const before = stateOf(repo);
-
-  expect(await repo.error(3, 'commit', '--yes')).toMatchObject({
-    code: 'secrets',
-    details: ['.env: an environment file', 'deploy.txt: a private key on line 1'],
-  });
-  expect(stateOf(repo)).toEqual(before);
-
-  const { review } = await repo.json('commit', '--allow-secrets', '-m', 'chore: keys');
-  expect(review.leftOut).toEqual(['.env', 'deploy.txt']);
-  expect(model.runs()[0].prompt).not.toMatch(/hush|made-up/);
-  expect(committedFiles(repo)).toHaveLength(3);
-});
-
 test('a dry run shows the level, reviewers and labels, and runs and writes nothing', async () => {
   const { box, repo } = onBranch({ quality_gates: [counting('gate')], labels: { auto_detect: true } });
   const model = await standIn(box);

@@ -1,5 +1,6 @@
 import type { ForgeIssues } from '../../../core/contracts/index.ts';
 import { inertMarkdown } from '../../../core/forge/index.ts';
+import { maskSecrets } from '../../../core/secrets/index.ts';
 import { singleLine } from '../../../system/text.ts';
 import type { IssueDriver } from './driver.ts';
 import { postMarkOf, splitPostMark, withPostMark } from './post-marks.ts';
@@ -19,8 +20,11 @@ export function forgeIssues(driver: IssueDriver): ForgeIssues {
           (await driver.mine(RECENT_ISSUES)).find(
             ({ body }) => splitPostMark(body).mark === postMarkOf(issue.key),
           ) ?? null,
-        write: () =>
-          driver.create(inertMarkdown(singleLine(issue.title)).slice(0, LONGEST_TITLE), withPostMark(issue)),
+        write: async () =>
+          driver.create(
+            inertMarkdown(await maskSecrets(singleLine(issue.title))).slice(0, LONGEST_TITLE),
+            await withPostMark(issue),
+          ),
         effect: 'Opened an issue',
       }),
 

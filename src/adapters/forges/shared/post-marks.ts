@@ -1,5 +1,6 @@
 import type { ForgePost } from '../../../core/contracts/index.ts';
 import { inertMarkdown } from '../../../core/forge/index.ts';
+import { maskSecrets } from '../../../core/secrets/index.ts';
 import { digest } from '../../../system/digest.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 
@@ -12,8 +13,8 @@ export function postMarkOf(key: string): string {
   return digest(key).slice(0, 16);
 }
 
-export function withPostMark({ key, body }: ForgePost): string {
-  const text = safeToPost(body.trim());
+export async function withPostMark({ key, body }: ForgePost): Promise<string> {
+  const text = await safeToPost(body.trim());
   const ending = text.length > LONGEST_TEXT ? '\n\n(Cut short: the forge takes no more.)' : '';
   return `<!-- wtx:${postMarkOf(key)} -->\n\n${text.slice(0, LONGEST_TEXT)}${ending}`;
 }
@@ -23,8 +24,11 @@ export function splitPostMark(text: string): { body: string; mark: string | null
 }
 
 /** Logs and models' words end up in posts, and either may hold a secret. */
-export function safeToPost(text: string, existing = ''): string {
+export async function safeToPost(text: string, existing = ''): Promise<string> {
   const theirs = new Set(existing.split(/\r?\n/));
-  const lines = text.split(/\r?\n/).map((line) => (theirs.has(line) ? line : hideSecrets(line)));
+  const masked = (await maskSecrets(text)).split(/\r?\n/);
+  const lines = text
+    .split(/\r?\n/)
+    .map((line, index) => (theirs.has(line) ? line : hideSecrets(masked[index] ?? '')));
   return inertMarkdown(lines.join('\n'), existing);
 }

@@ -1,4 +1,5 @@
 import type { ForgePullRequests, PullRequest, PullRequestChanges } from '../../../core/contracts/index.ts';
+import { maskSecrets } from '../../../core/secrets/index.ts';
 import { singleLine } from '../../../system/text.ts';
 import { batchesOf, type PullRequestDriver } from './driver.ts';
 import { safeToPost } from './post-marks.ts';
@@ -24,8 +25,12 @@ export function forgePullRequests(driver: PullRequestDriver): ForgePullRequests 
     open: (request) =>
       writeOnce({
         look: () => driver.find(request.branch).then((found) => (found?.state === 'open' ? found : null)),
-        write: () =>
-          driver.create({ ...request, title: singleLine(request.title), body: safeToPost(request.body) }),
+        write: async () =>
+          driver.create({
+            ...request,
+            title: await maskSecrets(singleLine(request.title)),
+            body: await safeToPost(request.body),
+          }),
         effect: ({ number }) => ({
           description: `Opened pull request ${number}`,
           inverse: { kind: 'close_pull_request', number },
@@ -34,7 +39,10 @@ export function forgePullRequests(driver: PullRequestDriver): ForgePullRequests 
 
     async update(number, { title, body, base, draft }) {
       const current = await driver.get(number);
-      const text = { title: title && singleLine(title), body: body && safeToPost(body, current.body) };
+      const text = {
+        title: title && (await maskSecrets(singleLine(title))),
+        body: body && (await safeToPost(body, current.body)),
+      };
       const wanted = { ...text, base, draft };
       const changes = differences(current, wanted);
       if (Object.keys(changes).length === 0) return current;

@@ -30,7 +30,7 @@ export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThr
     start: (request, posts) => startThreads(site, driver, request, posts),
 
     async comment(number, post) {
-      const text = withPostMark(post);
+      const text = await withPostMark(post);
       const ifCurrent = (comment: ForgeComment | null): ForgeComment | null =>
         comment?.body.trim() === splitPostMark(text).body.trim() ? comment : null;
       const earlier = await look(number, post.key);
@@ -42,11 +42,11 @@ export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThr
       });
     },
 
-    reply(number, thread, post) {
+    async reply(number, thread, post) {
       const key = `${thread.id}:${post.key}`;
       const reply = threads.replier(number, thread);
       const quote = reply === null ? `> In reply to ${thread.comments[0]?.url ?? 'a comment'}\n\n` : '';
-      const text = withPostMark({ key, body: `${quote}${post.body}` });
+      const text = await withPostMark({ key, body: `${quote}${post.body}` });
       return writeOnce({
         look: () => look(number, key),
         write: () => reply?.(text) ?? threads.comment(number, text),
@@ -81,12 +81,13 @@ async function startThreads(
   if ((await requests.get(number)).head !== head) throw headMovedError(site, number, head);
 
   const fresh = new Map<string, PositionedComment>();
-  const results = posts.map((post): InlinePostResult => {
+  const bodies = await Promise.all(posts.map(withPostMark));
+  const results = posts.map((post, index): InlinePostResult => {
     const { key } = post;
     if (fresh.has(key) || postedWith(key, existing)) return { key, status: 'already_posted' };
     const position = findDiffPosition(diff.files, post.place);
     if (position === null) return { key, status: 'outside_diff' };
-    fresh.set(key, { position, body: withPostMark(post) });
+    fresh.set(key, { position, body: bodies[index] ?? '' });
     return { key, status: 'posted' };
   });
   for (const batch of batchesOf([...fresh], threads.batchSize)) {
