@@ -62,7 +62,9 @@ export function runCommitAgents(context: CommitContext, diff: Diff, agents: Agen
     { background, leftOut }: ChangeIntent,
   ): Promise<ReviewerResults & Pick<Answers, 'reviewers'>> => {
     const able = reviewers.filter(({ name }) => background.length > 0 || name !== INTENT_REVIEWER);
-    if (reviewers.length > 0 && leftOut.length > 0)
+    if (able.length < reviewers.length)
+      context.project.ui.warn('The ticket could not be read, so the change was not checked against it.');
+    else if (reviewers.length > 0 && leftOut.length > 0)
       context.project.ui.warn(`The reviewers were not shown ${leftOut.join('; ')}.`);
     return { ...(await runReviewers(panel, able, { context: background })), reviewers: able };
   };

@@ -161,6 +161,18 @@ test('code that no reviewer read is never a plain pass, and a picture is only na
   expect((await work.json(...FINISH)).warnings.join('\n')).toContain('No reviewer read src/hidden.js');
 });
 
+test('too large a change is named with its reason, and only code makes the review incomplete', async () => {
+  const long = `${'x'.repeat(2_100_000)}\n`;
+  const { work } = await branchWithReviewers({ 'rows.csv': long, 'src/long.js': long });
+  expect(await run(work, 'review')).toMatchObject({
+    complete: false,
+    unread: [
+      { path: 'rows.csv', reason: 'too much changed', isCode: false },
+      { path: 'src/long.js', reason: 'too much changed', isCode: true },
+    ],
+  });
+});
+
 test.for(FORGES)(
   '%s: neighbouring faults each count, and each gets one thread and one issue',
   async (type) => {
