@@ -14,11 +14,17 @@ import { installCheckout, installPackage, installPeer, type Peer } from './insta
 import { measureCase, measureScale, renderTable, type Row } from './rows.ts';
 import { World } from './world.ts';
 
-<<<<<<< Updated upstream
-const CASES = [...START_UP, ...CHECKPOINTS, LIST, CREATE, CREATE_FROM_SPARE, REMOVE, COMMIT, ...LOUD_GATES];
-=======
-const CASES = [...START_UP, ...CHECKPOINTS, LIST, CREATE, CREATE_FROM_SPARE, REMOVE, COMMIT, SEND];
->>>>>>> Stashed changes
+const CASES = [
+  ...START_UP,
+  ...CHECKPOINTS,
+  LIST,
+  CREATE,
+  CREATE_FROM_SPARE,
+  REMOVE,
+  COMMIT,
+  ...LOUD_GATES,
+  SEND,
+];
 
 const USAGE = `Usage: npm run bench -- [row...] [--runs <n>] [--checkout] [--no-peer] [--scale]
 
