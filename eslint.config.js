@@ -22,6 +22,7 @@ const CORE_FOLDERS = [
   'checkpoints',
   'agents',
   'trash',
+  'history',
   'review',
   'versioning',
   'unfinished',

@@ -21,6 +21,8 @@ export type CompletionSource =
   /** Local and remote branches. */
   | 'branches'
   | 'remotes'
+  /** The IDs of the latest operations and checkpoints. */
+  | 'history'
   | 'directories'
   | 'files';
 
@@ -28,7 +30,7 @@ export type CompletionSource =
 export const HELP_ORDER: readonly string[] = [
   ...['start', 'commit', 'finish', 'status'],
   ...['create', 'switch', 'list', 'current', 'home', 'open', 'exec'],
-  ...['remove', 'destroy', 'cleanup', 'undo'],
+  ...['remove', 'destroy', 'cleanup', 'history', 'undo'],
   ...['pr', 'mr', 'review', 'fix'],
   ...['send', 'wait', 'stop', 'ticket', 'sync', 'mcp', 'dispatch', 'dashboard'],
   ...['init', 'completion', 'config', 'auth', 'trust', 'doctor'],

@@ -1,4 +1,5 @@
 import { WtxCommand, type EmptyResult } from '../cli/base-commands/wtx-command.ts';
+import { releaseExpiredPins } from '../core/operations/index.ts';
 import { tidyTrash } from '../core/trash/index.ts';
 import { refreshSpares } from '../core/worktrees/index.ts';
 
@@ -10,6 +11,7 @@ export default class Tidy extends WtxCommand<typeof Tidy, EmptyResult> {
   protected async perform(): Promise<EmptyResult> {
     const project = await this.project();
     await tidyTrash(project);
+    await releaseExpiredPins(project);
     await refreshSpares(project);
     return {};
   }

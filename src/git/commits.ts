@@ -26,6 +26,18 @@ export async function hasCommitsBeyond(cwd: string, tip: string, others: Revisio
   return (await git(cwd, ['rev-list', '-1', '--ignore-missing', ...rangeOf(tip, others)])) !== '';
 }
 
+/** The commits on the line of first parents from `tip` that none of `others` has, newest first. */
+export async function firstParentCommits(
+  cwd: string,
+  tip: string,
+  others: Revisions,
+): Promise<{ id: string; isMerge: boolean }[]> {
+  const lines = await gitLines(cwd, ['rev-list', '--first-parent', '--parents', ...rangeOf(tip, others)]);
+  return lines
+    .map((line) => line.split(' '))
+    .map(([id = '', ...parents]) => ({ id, isMerge: parents.length > 1 }));
+}
+
 export interface LoggedCommit {
   commit: string;
   tree: string;

@@ -1,5 +1,5 @@
 import type { Variables } from '../system/child-environment.ts';
-import { askGit, git, gitValue, tryGit } from './run.ts';
+import { askGit, git, gitLines, gitValue, tryGit } from './run.ts';
 
 /** Git is always given a ref's full name, because a short one can also mean a tag, a file or a flag. */
 export function branchRef(branch: string): string {
@@ -52,6 +52,17 @@ export function mergeBase(cwd: string, first: string, ...others: string[]): Prom
 /** Whether any remote-tracking branch contains the commit. */
 export async function isOnRemoteBranch(cwd: string, commit: string): Promise<boolean> {
   return (await git(cwd, ['for-each-ref', '--count=1', `--contains=${commit}`, 'refs/remotes'])) !== '';
+}
+
+/** The remote-tracking branches that contain the commit, by names such as `origin/main`. */
+export async function remoteBranchesContaining(cwd: string, commit: string): Promise<string[]> {
+  const refs = await gitLines(cwd, [
+    'for-each-ref',
+    '--format=%(refname:lstrip=2)',
+    `--contains=${commit}`,
+    'refs/remotes',
+  ]);
+  return refs.filter((name) => !name.endsWith('/HEAD'));
 }
 
 export interface Ref {

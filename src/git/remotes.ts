@@ -29,6 +29,11 @@ export function primaryRemote(config: GitConfig): Remote | null {
   return remotes.find((remote) => remote.name === 'origin') ?? remotes[0] ?? null;
 }
 
+/** False in a single-branch clone, and wherever the remote's last refspec is not the usual one. */
+export function tracksEveryBranch(config: GitConfig, remote: string): boolean {
+  return config.get(`remote.${remote}.fetch`)?.endsWith(`refs/heads/*:refs/remotes/${remote}/*`) === true;
+}
+
 export function parseRemoteUrl(url: string): RemoteAddress | null {
   const match = url.includes('://')
     ? /^(?!file:)[a-z+]+:\/\/(?:[^/]*@)?([^/:]+)(?::\d*)?\/(.+)$/i.exec(url)

@@ -2,11 +2,13 @@
 import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { PLAIN_INDEX } from './index-entries.ts';
 import { PLAIN_MERGE } from './merging.ts';
-import { resolveHead } from './refs.ts';
+import { branchRef, resolveHead } from './refs.ts';
 import { git } from './run.ts';
 import { addAllFiles, treeOfFiles, withIndexCopy } from './snapshots.ts';
+import { refreshIndex } from './staging.ts';
 import { changeTree, compareTrees, pathsOfChanges } from './trees.ts';
 import { revertUnfinishedWrite, withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
+import { moveRef } from './write-refs.ts';
 
 /** Fails, having changed nothing, rather than overwrite any file that git does not have. */
 export function fastForward(context: WriteContext, commit: string, { runHooks = true } = {}): Promise<void> {
@@ -16,6 +18,19 @@ export function fastForward(context: WriteContext, commit: string, { runHooks = 
 /** Resets the branch to an earlier commit. It refuses rather than overwrite an edit. */
 export async function resetKeepingEdits(context: WriteContext, commit: string): Promise<void> {
   await moveHead(context, commit, ['reset', '--quiet', '--keep', commit]);
+}
+
+/**
+ * Moves the worktree's branch, only if it is still at `from`, and its files and index along. Unlike a reset, it leaves
+ * what is staged for other files staged. The caller has made sure that no ignored file is in the way.
+ */
+export async function moveCheckedOutBranch(context: WriteContext, from: string, to: string): Promise<void> {
+  const { path, branch } = context;
+  await withRevertibleWrite(context, { from, to, movesIndex: true }, async () => {
+    await refreshIndex(path);
+    await git(path, ['read-tree', '-m', '-u', '--no-recurse-submodules', from, to]);
+    await moveRef(path, branchRef(branch), from, to);
+  });
 }
 
 /**

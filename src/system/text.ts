@@ -80,6 +80,12 @@ export function formatDuration(ms: number): string {
   return hours < 24 ? `${hours}h ${minutes % 60}m` : `${Math.floor(hours / 24)}d ${hours % 24}h`;
 }
 
+/** Such as "5m ago". */
+export function formatAge(isoTime: string): string {
+  const ms = Date.now() - Date.parse(isoTime);
+  return ms < 10_000 ? 'just now' : `${formatDuration(ms).split(' ')[0] ?? ''} ago`;
+}
+
 export function formatCost(usd: number): string {
   return `$${usd.toFixed(2)}`;
 }

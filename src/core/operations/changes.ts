@@ -37,8 +37,9 @@ const treeEdit = z.object({
   ...checkout,
   before: oid,
   after: oid,
-  /** The paths that `git add --intent-to-add` had marked before. A tree cannot hold those. */
+  /** The paths that `git add --intent-to-add` had marked before, and afterwards. A tree cannot hold those. */
   intentToAdd: z.array(z.string()).optional(),
+  intentToAddAfter: z.array(z.string()).optional(),
 });
 
 /** A worktree, a branch or both were created, or came back from the trash. */
@@ -139,11 +140,11 @@ export function joinChanges(earlier: RecordedChange, later: RecordedChange): Rec
 
 function subjectOf(change: RecordedChange): string {
   if (change.kind === 'document') return `document ${change.file}`;
-  return `${change.kind} ${change.branch ?? ('path' in change ? change.path : '') ?? ''}`;
+  return [change.kind, change.branch, 'path' in change ? change.path : null].join(' ');
 }
 
 function isRealChange(change: RecordedChange): boolean {
   if (!('after' in change) || change.kind === 'remote_merge') return true;
-  if (change.kind === 'index' && change.intentToAdd?.length) return true;
+  if (change.kind === 'index' && (change.intentToAdd?.length || change.intentToAddAfter?.length)) return true;
   return !isDeepStrictEqual(change.before, change.after);
 }

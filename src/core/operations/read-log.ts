@@ -18,6 +18,8 @@ export interface LoggedOperation {
   /** When it last changed a branch or a worktree, or else when it began. */
   at: string;
   status: OperationLogEntry['status'] | 'killed';
+  /** It is done, and no step is left for a rerun. */
+  isComplete: boolean;
   error: OperationLogEntry['error'];
   summary: string | null;
   /** What all its entries come to. */
@@ -56,7 +58,7 @@ export function operationsFromEntries(entries: readonly OperationLogEntry[]): Lo
   for (const undo of newestFirst) {
     const undone = undo.undoes === null ? undefined : newestFirst.find(({ id }) => id === undo.undoes);
     if (undone === undefined || undo.undoneBy !== null) continue;
-    if (undo.status === 'done') undone.undoneBy ??= undo.id;
+    if (undo.isComplete) undone.undoneBy ??= undo.id;
     else undone.isPartlyUndone ||= undo.changes.length > 0;
   }
   return newestFirst.sort((a, b) => Date.parse(b.at) - Date.parse(a.at));
@@ -99,7 +101,7 @@ function groupEntries(entries: readonly OperationLogEntry[]): EntryGroup[] {
       (branch !== undefined && branchesOf(run)[0] === branch) ||
       (run.command === entry.command && run.subject === entry.subject);
     unfinished = unfinished.filter((each) => !isOvertaken(lastRunOf(each)));
-    if (entry.status !== 'done' || entry.hasFailedStep) unfinished.push(group);
+    if (!isComplete(entry)) unfinished.push(group);
   }
   for (const entry of entries) {
     let root = entry;
@@ -128,6 +130,7 @@ function describeGroup(group: EntryGroup): LoggedOperation {
     branch: [last, ...entries].flatMap(branchesOf)[0] ?? null,
     at: changedAt === undefined ? last.startedAt : new Date(changedAt).toISOString(),
     status: isRunning ? 'running' : last.status === 'running' ? 'killed' : last.status,
+    isComplete: isComplete(last),
     error: last.error,
     summary: runs.findLast(({ summary }) => summary !== undefined)?.summary ?? null,
     changes: netChanges(timed.map(({ change }) => change)),
@@ -137,6 +140,10 @@ function describeGroup(group: EntryGroup): LoggedOperation {
     isPartlyUndone: false,
     entries,
   };
+}
+
+function isComplete({ status, hasFailedStep }: OperationLogEntry): boolean {
+  return status === 'done' && !hasFailedStep;
 }
 
 function lastRunOf({ runs }: EntryGroup): OperationLogEntry {

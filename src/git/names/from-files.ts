@@ -24,7 +24,12 @@ export function readNamesFromFiles(directory: string): RepositoryNames | null {
     const loose = ['refs/heads', 'refs/remotes'].flatMap((folder) => looseRefs(commonDir, folder));
     const packed = read(commonDir, 'packed-refs')?.match(/refs\/(heads|remotes)\/.+/g) ?? [];
     const remotes = read(commonDir, 'config')?.match(/(?<=^\s*\[remote ").+(?="\])/gm);
-    return { refs: [...new Set([...packed, ...loose])], remotes: [...new Set(remotes)], worktrees };
+    return {
+      commonDir,
+      refs: [...new Set([...packed, ...loose])],
+      remotes: [...new Set(remotes)],
+      worktrees,
+    };
   } catch {
     return null;
   }

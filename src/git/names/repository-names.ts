@@ -1,5 +1,7 @@
 /** A repository's branches, remotes and worktrees, for Tab completion. Too loosely read to base a change on. */
 export interface RepositoryNames {
+  /** Null outside a repository. */
+  commonDir: string | null;
   /** The full names of local and remote-tracking branches. */
   refs: string[];
   remotes: string[];
@@ -7,4 +9,4 @@ export interface RepositoryNames {
   worktrees: { branch: string; path: string; isMain: boolean }[];
 }
 
-export const NO_NAMES: RepositoryNames = { refs: [], remotes: [], worktrees: [] };
+export const NO_NAMES: RepositoryNames = { commonDir: null, refs: [], remotes: [], worktrees: [] };

@@ -1,4 +1,5 @@
 import { findTargetBranch, refreshFromRemote } from '../../core/branches/index.ts';
+import { releasePinsOfRemoval } from '../../core/history/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
@@ -117,7 +118,11 @@ export async function emptyTrash(project: Project): Promise<EmptyTrashResult> {
   const purges = entries.map((entry) => ({
     name: 'purge',
     title: `Delete ${describeEntry(entry)} for good`,
-    run: () => changeIfFullyInTrash(repo, entry, discardTrashEntry),
+    run: () =>
+      changeIfFullyInTrash(repo, entry, async () => {
+        await releasePinsOfRemoval(repo, entry);
+        await discardTrashEntry(repo, entry);
+      }),
   }));
   const steps = await runOperation(project, { command: 'cleanup', subject: 'trash' }, (operation) =>
     operation.run(purges),

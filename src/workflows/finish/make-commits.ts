@@ -72,15 +72,16 @@ export async function dropUndoableCommits(context: FinishContext): Promise<void>
   if (path === null || undoable === null || (await resolveCommit(path, 'HEAD')) !== undoable.to) return;
   if (await isOnRemoteBranch(path, undoable.to)) return;
   await withSubmodulesFollowing(path, () => resetKeepingEdits(context.writeContext(), undoable.from));
-  await moveHeadTo(context, undoable.from);
+  await moveHeadTo(context, undoable.from, [undoable.to]);
   await context.save({ undoable: null });
 }
 
-/** Notes, for `wt undo` too, that wtx has moved the branch. */
-function moveHeadTo(context: FinishContext, after: string): Promise<void> {
+/** Notes, for `wt undo` too, that wtx has moved the branch. `keep` are the commits that it has left behind. */
+function moveHeadTo(context: FinishContext, after: string, keep: readonly string[] = []): Promise<void> {
   const { head: before, journal } = context;
   context.head = after;
   return recordInOperation({
     changes: [{ kind: 'branch', branch: journal.branch, before, after, filesFollow: true }],
+    keep,
   });
 }

@@ -1,4 +1,4 @@
-// Each `…Step` function gives one step of an undo, or none where it has nothing to do. `undo.ts` puts them in order.
+// Each `…Step` function gives one step of a restore, or none where it has nothing to do. `restore-removal.ts` orders them.
 import { posix } from 'node:path';
 import { readRecord, restoreRemoteBranch } from '../../core/branches/index.ts';
 import { readSavedRun, showDetailsAndThrow, writeSavedRun, type Step } from '../../core/operations/index.ts';

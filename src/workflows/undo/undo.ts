@@ -1,164 +1,116 @@
-import { openRepositories } from '../../core/location/index.ts';
-import { runOperation, type StepReport } from '../../core/operations/index.ts';
+// The three ways to say what `wt undo` is to revert: an ID from `wt history`, the last operation, or a removal.
+import { findHistoryItem, summarizeOperation } from '../../core/history/index.ts';
+import { changesOfKind, type LoggedOperation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import {
-  checkTrashEntryReadable,
-  discardTrashEntry,
-  findTrashEntries,
-  readTrashEntry,
-  refuseOverwrite,
-  summarizeTrashEntry,
-  trashEntryExpiry,
-  trashEntryName,
-  trashEntrySubject,
-  trashLock,
-  type TrashEntry,
-  type TrashEntrySummary,
-} from '../../core/trash/index.ts';
-import { branchRef, currentBranch } from '../../git/refs.ts';
-import { decodeBytePath } from '../../system/byte-paths.ts';
-import { badUsage, messageOf, refused, type WtxError } from '../../system/errors.ts';
-import { exists } from '../../system/files.ts';
-import { shellWord } from '../../system/text.ts';
-import * as steps from './restore-steps.ts';
+import { shortHistoryId } from '../../core/storage/index.ts';
+import { trashEntryName, type TrashEntry } from '../../core/trash/index.ts';
+import { hasCode, refused, withHint, WtxError } from '../../system/errors.ts';
+import { formatAge } from '../../system/text.ts';
+import { undoToCheckpoint } from './checkpoint-operation.ts';
+import type { UndoOperationOptions, UndoOperationResult } from './context.ts';
+import { findLastOperation } from './find-last.ts';
+import { chooseRemovals, restoreRemovals, type UndoOptions, type UndoResult } from './restore-removal.ts';
+import { undoOperation } from './undo-operation.ts';
 
-export interface UndoOptions {
-  /** A branch, a ticket ID, a path or an entry's ID. Given none, everything that the last command removed. */
-  target?: string;
-  repos?: readonly string[];
-  /** Whether to push a deleted remote branch again. Without it, the user is asked. */
-  push?: boolean;
+export { readRepositoryState, type UndoOperationOptions, type UndoOperationResult } from './context.ts';
+export { listTrash, type TrashItem, type UndoOptions, type UndoResult } from './restore-removal.ts';
+export { findUndoObstacle } from './undo-operation.ts';
+
+/** `wt undo --op`: reverts that operation, or restores that checkpoint. */
+export async function undoById(
+  project: Project,
+  id: string,
+  options: UndoOperationOptions = {},
+): Promise<UndoOperationResult> {
+  const item = await findHistoryItem(project, id);
+  const result = await (item.kind === 'operation'
+    ? undoOperation(project, item.operation, options)
+    : undoToCheckpoint(project, item));
+  return { ...result, undone: id === item.id ? id : result.undone };
 }
 
-interface Restoration extends TrashEntrySummary {
-  /** Its branch had moved on or was in use, so the worktree is back on a detached HEAD at its old commit. */
-  detached: boolean;
-  /** The rebuildable folders that did not come back. */
-  dropped: string[];
-  remotePushed: boolean;
-}
-
-export interface UndoResult {
-  restored: Restoration[];
-  steps: StepReport[];
-}
-
-export interface TrashItem extends TrashEntrySummary, Pick<TrashEntry, 'head' | 'removedAt'> {
-  /** Files with uncommitted changes. Null if that is not known. */
-  changes: number | null;
-  branchDeleted: boolean;
-  expiresAt: string;
-}
-
-/** Restores removals from the trash. If any of them would overwrite something, none is restored. */
-export async function undo(here: Project, options: UndoOptions = {}): Promise<UndoResult> {
-  const chosen: { project: Project; entry: TrashEntry }[] = [];
-  for (const project of await openRepositories(here, options.repos ?? [])) {
-    // Across repositories it is one task that comes back, not whatever each lost last.
-    const target = options.target ?? chosen[0]?.entry.branch ?? undefined;
-    chosen.push(...(await chooseEntries(project, target)).map((entry) => ({ project, entry })));
+/** `wt undo --last`. A person is shown which operation that is, since another terminal may have run a later one. */
+export async function undoLast(
+  project: Project,
+  { target, ...options }: UndoOperationOptions & { target?: string } = {},
+): Promise<UndoOperationResult> {
+  const last = await findLastOperation(project, target);
+  if (last === null) {
+    throw refused(
+      'nothing_to_undo',
+      `There is no operation left to undo${target === undefined ? ' here' : ` for ${target}`}.`,
+      {
+        hint: 'See what has happened: wt history',
+      },
+    );
   }
-  if (chosen.length === 0) throw nothingToUndo(options.target);
-  for (const { project, entry } of chosen) await refuseOverwrite(project.repo, entry);
-
-  const result: UndoResult = { restored: [], steps: [] };
-  for (const { project, entry } of chosen) {
-    const undone = await restoreEntry(project, entry, options.push ?? (await offerPush(project, entry)));
-    result.restored.push(...undone.restored);
-    result.steps.push(...undone.steps);
+  if (project.ui.interactive && !project.dryRun && !project.assumeYes) {
+    // A refusal comes before the question, and not after it.
+    const { steps } = await undoOperation({ ...project, dryRun: true }, last, options);
+    const question = {
+      message: `Undo ${describeOperation(last)}?`,
+      details: steps.map(({ title }) => title),
+    };
+    if (!(await project.ui.confirm({ ...question, flag: '--yes', initial: true })))
+      throw refused('declined', 'Nothing was undone.');
   }
-  return result;
+  return undoOperation(project, last, options);
 }
 
-/** Restores an entry and takes it out of the trash. The result is empty if another wtx got there first. */
-function restoreEntry(project: Project, found: TrashEntry, push: boolean): Promise<UndoResult> {
-  const { repo, ui, dryRun } = project;
-  const [subject, refs] = [trashEntrySubject(found), found.branch === null ? [] : [branchRef(found.branch)]];
-  const options = { command: 'undo', subject, refs, lock: trashLock(subject) };
-  return runOperation(project, options, async (operation) => {
-    const entry = await readTrashEntry(repo, found.id);
-    if (entry === null) return { restored: [], steps: [] };
-    await refuseOverwrite(repo, entry);
-    const reports = await operation.run([
-      ...steps.refillStep(project, entry),
-      ...steps.restoreBranchStep(project, entry),
-      ...steps.reregisterStep(project, entry),
-      ...steps.restoreFilesStep(project, entry),
-      ...steps.restoreTicketStep(project, entry),
-      ...(push ? steps.pushAgainStep(project, entry) : []),
-    ]);
-    const remotePushed = reports.some(({ name, status }) => name === 'remote' && status === 'done');
-    const restored = await inspect(project, entry, remotePushed);
-    if (!dryRun) {
-      await explainLosses(project, entry, restored);
-      const warn = (error: unknown): void => ui.warn(`Part of its entry is left: ${messageOf(error)}`);
-      await discardTrashEntry(repo, entry).catch(warn);
-    }
-    return { restored: [restored], steps: reports };
+/** `wt undo` with no ID restores a removal. With no target either, it makes sure that the last removal is what is meant. */
+export async function undo(
+  project: Project,
+  options: UndoOptions & UndoOperationOptions = {},
+): Promise<UndoResult | UndoOperationResult> {
+  const isBare = options.target === undefined && !options.repos?.length;
+  const chosen = await chooseRemovals(project, options).catch(async (error: unknown) => {
+    const last = isBare && hasCode(error, 'trash_empty') ? await findLastOperation(project) : null;
+    if (last === null || !(error instanceof WtxError)) throw error;
+    throw withHint(error, `To undo ${describeOperation(last)}: wt undo --last`);
   });
+  const entries = chosen.map(({ entry }) => entry);
+  const isResumed = entries.some(({ phase }) => phase === 'restoring');
+  const last = isBare && !isResumed ? await findLastOperation(project) : null;
+  if (last !== null && (await isMeantInstead(project, last, entries)))
+    return undoOperation(project, last, options);
+  return restoreRemovals(chosen, options);
 }
 
-export async function listTrash(project: Project, target?: string): Promise<TrashItem[]> {
-  return (await findTrashEntries(project, target)).map((entry) => ({
-    ...summarizeTrashEntry(entry),
-    head: entry.head,
-    changes: entry.worktree?.changes ?? null,
-    branchDeleted: entry.deletedBranch !== null,
-    removedAt: entry.removedAt,
-    expiresAt: trashEntryExpiry(project, entry).toISOString(),
-  }));
-}
-
-/** With no target, everything that the last command removed. A half-done `undo` comes before anything newer. */
-async function chooseEntries(project: Project, target?: string): Promise<TrashEntry[]> {
-  await checkTrashEntryReadable(project, target);
-  const entries = await findTrashEntries(project, target);
-  const first = entries.find(({ phase }) => phase === 'restoring') ?? entries[0];
-  if (first === undefined) return [];
-  return target === undefined ? entries.filter(({ batch }) => batch === first.batch) : [first];
-}
-
-async function offerPush({ ui, dryRun, assumeYes }: Project, entry: TrashEntry): Promise<boolean> {
-  if (entry.remoteBranch === null) return false;
-  if (dryRun) return assumeYes;
-  const message = `Push ${trashEntryName(entry)} to ${entry.remoteBranch.remote} again?`;
-  return ui.confirm({ message, flag: '--yes', initial: true, fallback: false });
-}
-
-async function inspect({ dryRun }: Project, entry: TrashEntry, remotePushed: boolean): Promise<Restoration> {
-  const { branch, worktree } = entry;
-  const folders = (worktree?.rebuildable ?? []).map(decodeBytePath);
-  const areBack = await Promise.all(folders.map((folder) => exists(`${worktree?.path ?? ''}/${folder}`)));
-  const dropped = folders.filter((_, position) => !areBack[position]);
-  const detached = !dryRun && worktree?.hasFiles === true && (await currentBranch(worktree.path)) !== branch;
-  return { ...summarizeTrashEntry(entry), detached, dropped, remotePushed };
-}
-
-/** Says what did not come back, and how to get it. */
-async function explainLosses(project: Project, entry: TrashEntry, restored: Restoration): Promise<void> {
-  const { ui } = project;
-  const { path, branch, detached, dropped, remotePushed } = restored;
-  const name = trashEntryName(entry);
-  if (path !== null && dropped.length > 0) {
-    // The set-up belongs to the branch, which a worktree that came back detached no longer has.
-    const isScheduled = !detached && (await steps.scheduleInstall(project, { path, branch }, dropped));
-    const target = branch === null ? `--detach --path ${shellWord(path)}` : shellWord(branch);
-    ui.note(`Not kept, since they can be rebuilt: ${dropped.join(', ')}`);
-    if (isScheduled) ui.note(`To install the dependencies again: wt create ${target}`);
+/** Asks a person. Anyone else gets the removal, as ever, and is told if something has happened since. */
+async function isMeantInstead(
+  { ui, assumeYes, dryRun }: Project,
+  last: LoggedOperation,
+  entries: readonly TrashEntry[],
+): Promise<boolean> {
+  const madeThem = changesOfKind(last.changes, 'trashed').some(({ entry }) =>
+    entries.some(({ id }) => id === entry),
+  );
+  const isLater = !madeThem && entries.every(({ removedAt }) => removedAt < last.at);
+  const isFinish = madeThem && last.command === 'finish';
+  if (!isLater && !isFinish) return false;
+  const names = entries.map(trashEntryName).join(', ');
+  if (!ui.interactive || assumeYes || dryRun) {
+    if (isLater) {
+      const message = `The removal of ${names} is not the last thing that happened. That is ${describeOperation(last)}, which stays.`;
+      ui.warn(message, `To undo that: wt undo --op ${shortHistoryId(last.id)}`);
+    }
+    return false;
   }
-  if (detached) {
-    const warning = `${name} has moved on or is checked out elsewhere, so the worktree is back on a detached HEAD.`;
-    ui.warn(warning, 'To give it a branch, in the worktree: git switch -c <name>');
-  }
-  if (entry.request) ui.note(`Its pull request is still closed. To reopen it, go to ${entry.request.url}`);
-  if (entry.remoteBranch && !remotePushed) {
-    const { remote } = entry.remoteBranch;
-    ui.note(`${name} was not pushed again. To do so: git push ${shellWord(remote)} ${shellWord(name)}`);
-  }
+  const removal = {
+    label: `Restore ${names} from the trash`,
+    value: false,
+    description: isFinish ? 'It stays merged' : 'The last removal',
+  };
+  const operation = {
+    label: `Undo ${describeOperation(last)}`,
+    value: true,
+    description: 'The last thing that happened',
+  };
+  return ui.select({ message: 'Which do you mean?', flag: '--last', choices: [removal, operation] });
 }
 
-function nothingToUndo(target?: string): WtxError {
-  if (target === undefined) return refused('trash_empty', 'The trash is empty: there is nothing to undo.');
-  const message = `Nothing in the trash has the branch, ticket, path or ID "${target}".`;
-  return badUsage('not_in_trash', message, { hint: 'See what is there: wt undo --list' });
+function describeOperation(operation: LoggedOperation): string {
+  const { command, branch, subject, at } = operation;
+  const summary = summarizeOperation(operation);
+  return `the ${command} of ${branch ?? subject} (${summary === '' ? '' : `${summary}, `}${formatAge(at)})`;
 }

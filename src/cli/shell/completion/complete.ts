@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { peekRecentHistory } from '../../../core/history/index.ts';
 import type { RepositoryNames } from '../../../git/names/repository-names.ts';
 import { abbreviateHome, expandHome } from '../../../system/user-directories.ts';
 import {
@@ -54,6 +55,8 @@ export async function completeLine(input: CompletionInput, readNames: NameReader
 function repositoryCandidates(source: CompletionSource, names: RepositoryNames): Candidate[] {
   const { refs, remotes, worktrees } = names;
   if (source === 'remotes') return remotes.map((value) => ({ value }));
+  if (source === 'history')
+    return peekRecentHistory(names).map(({ id, description }) => ({ value: id, description }));
   if (source !== 'branches') {
     return worktrees
       .filter(({ isMain }) => source === 'worktrees' || !isMain)

@@ -52,7 +52,7 @@ export function submitTicketActions(
     );
     await saveQueue(queue, entriesLeftAfter(staying, kept));
     for (const { entry } of kept.filter(({ entry, status }) => fresh.has(entry) && status === 'waiting'))
-      await reportEffect(`Queued for ${ticket}: ${describeTicketAction(entry.action)}`);
+      await reportEffect(`Queued for ${ticket}: ${describeTicketAction(entry.action)}`, null, ticket);
     return {
       waiting: warnOfWaiting(scope, kept),
       withdrawn: withdrawn.map(({ entry, error }) => ({ action: entry.action, error })),

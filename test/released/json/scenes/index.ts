@@ -7,12 +7,13 @@ import { fixing, reviewing } from './review.ts';
 import { settingUp } from './set-up.ts';
 import { steering } from './steering.ts';
 import { linearTickets, localTickets } from './tickets.ts';
-import { creating, listing, removing } from './worktrees.ts';
+import { creating, listing, removing, undoing } from './worktrees.ts';
 
 export const SCENES: Scene[] = [
   creating,
   listing,
   removing,
+  undoing,
   settingUp,
   localTickets,
   linearTickets,

@@ -65,6 +65,21 @@ export const listing: Scene = {
   },
 };
 
+export const undoing: Scene = {
+  name: 'undoing',
+  commands: ['history', 'undo'],
+  async play(cli) {
+    const box = new Sandbox();
+    cli.installIn(box);
+    const repo = box.repo();
+    await repo.create('feat/a');
+    await cli.print(repo, 'undo --last --dry-run');
+    await cli.print(repo, 'undo --last');
+    await cli.print(repo, 'history');
+    await cli.printError(repo, 'undo --op 000000', 2, 'not_in_history');
+  },
+};
+
 export const removing: Scene = {
   name: 'removing',
   commands: ['remove', 'destroy', 'cleanup', 'undo'],

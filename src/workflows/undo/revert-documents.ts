@@ -1,0 +1,71 @@
+// Reverts what an operation wrote to wtx's own documents: records, stages, finish's journal and local tickets.
+import { isDeepStrictEqual } from 'node:util';
+import { changesOfKind, type ChangeOfKind, type Step } from '../../core/operations/index.ts';
+import { dataPath } from '../../core/storage/index.ts';
+import { updatePlainDocument } from '../../system/json-documents.ts';
+import type { DocumentContent } from '../../system/running-recorder.ts';
+import type { UndoContext } from './context.ts';
+
+type DocumentEdit = ChangeOfKind<'document'>;
+
+export function documentSteps(context: UndoContext): Step[] {
+  const edits = changesOfKind(context.undone.changes, 'document').toReversed();
+  const stepFor = (name: string, title: string, some: readonly DocumentEdit[]): Step[] =>
+    some.length === 0 ? [] : [{ name, title, run: () => revertDocuments(context, some) }];
+  const tickets = new Set(edits.flatMap((edit) => localTicketOf(edit) ?? []));
+  return [
+    ...stepFor(
+      'records',
+      "Put back wtx's records of the branches",
+      edits.filter((edit) => localTicketOf(edit) === null),
+    ),
+    ...[...tickets].flatMap((ticket) =>
+      stepFor(
+        'ticket',
+        `Put ${ticket} back as it was`,
+        edits.filter((edit) => localTicketOf(edit) === ticket),
+      ),
+    ),
+  ];
+}
+
+export function localTicketOf({ file }: DocumentEdit): string | null {
+  return /^tickets\/(.+)\.json$/.exec(file)?.[1] ?? null;
+}
+
+async function revertDocuments(
+  { project, notUndone }: UndoContext,
+  edits: readonly DocumentEdit[],
+): Promise<void> {
+  for (const edit of edits) {
+    await updatePlainDocument(dataPath(project.repo, edit.file), (present) => {
+      const { content, kept } = revertFields(present, edit);
+      const ticket = localTicketOf(edit);
+      if (ticket !== null && kept.length > 0) {
+        const description = `Changed the ${kept.join(' and ')} of ${ticket}, which someone has changed again since`;
+        notUndone.push({ description, hint: `See it: wt ticket show ${ticket}` });
+      }
+      return content;
+    });
+  }
+}
+
+/** Each field goes back only if it is still as the operation left it. `kept` names those that are not. */
+export function revertFields(
+  present: DocumentContent,
+  { before, after }: Pick<DocumentEdit, 'before' | 'after'>,
+): { content: DocumentContent; kept: string[] } {
+  if (present === null || before === null || after === null)
+    return { content: isDeepStrictEqual(present, after) ? before : present, kept: [] };
+  const differs = (a: Record<string, unknown>, b: Record<string, unknown>) => (field: string) =>
+    !isDeepStrictEqual(a[field], b[field]);
+  const due = Object.keys({ ...before, ...after })
+    .filter(differs(before, after))
+    .filter(differs(before, present));
+  // After a migration, the same field may mean something else.
+  const kept = present.format === after.format ? due.filter(differs(after, present)) : due;
+  const reverted = due
+    .filter((field) => !kept.includes(field))
+    .map((field) => [field, before[field]] as const);
+  return { content: { ...present, ...Object.fromEntries(reverted) }, kept };
+}
