@@ -15,6 +15,7 @@ import {
   runReviewers,
   throwUnlessAllAnswered,
   withDiffBriefing,
+  withoutDeniedContent,
   type ReviewerResults,
 } from '../../core/review/index.ts';
 import { branchDataPath } from '../../core/storage/index.ts';
@@ -26,9 +27,11 @@ import type { FinishContext, PreMergeProblem } from './finish-context.ts';
 export async function agentReviewProblems(context: FinishContext, diff: Diff): Promise<PreMergeProblem[]> {
   const { project, journal, head } = context;
   const { repo } = project;
+  const ownPath = context.start.foreign ? null : journal.path;
+  const shown = await withoutDeniedContent(project, diff, ownPath ?? undefined);
   const reviews = await (journal.path === null
-    ? withScratchCheckout(repo, repo.mainPath, head, (path) => reviewBranch(context, path, diff))
-    : reviewBranch(context, journal.path, diff));
+    ? withScratchCheckout(repo, repo.mainPath, head, (path) => reviewBranch(context, path, shown))
+    : reviewBranch(context, journal.path, shown));
   throwUnlessAllAnswered(reviews);
   const overrides = await readReviewOverrides(project);
   const { findings, filtered } = await filterAndMergeReports(repo.commonDir, diff, reviews.reports, {
@@ -36,7 +39,7 @@ export async function agentReviewProblems(context: FinishContext, diff: Diff): P
   });
   // These are no problems to fix, so they go past the list of problems, and its limit.
   for (const found of filtered) context.warn(`Not counted: ${describeFilteredFinding(found)}`);
-  for (const file of listUnreadFiles(diff.files))
+  for (const file of listUnreadFiles(shown.files))
     context.warn(`No reviewer read ${describeUnreadFile(file)}.`);
   return findings.map((found) => {
     const { file, line, severity, title, fix } = found;

@@ -9,6 +9,7 @@ import {
   listUnreadFiles,
   sealedPanel,
   withDiffBriefing,
+  withoutDeniedContent,
 } from '../../core/review/index.ts';
 import { installDependencies } from '../../core/worktrees/index.ts';
 import { readDiff } from '../../git/diff.ts';
@@ -89,7 +90,8 @@ async function verify(context: FixContext, workspace: FixWorkspace): Promise<Fix
   const { project, state } = context;
   const fixes = committedFixes(context);
   const worktree = await workspace.agentWorktree();
-  const { files } = await readDiff(project.repo.commonDir, state.base, state.tip);
+  const diff = await readDiff(project.repo.commonDir, state.base, state.tip);
+  const { files } = await withoutDeniedContent(project, diff);
   const threads = fixes.map(({ id, transcript }) => `Thread ${id}:\n${fenceUntrusted('thread', transcript)}`);
   const coversEveryFix = (given: z.infer<typeof verifierSchema>): boolean =>
     fixes.every((fix) => given.threads.some(({ id }) => id === fix.id));

@@ -15,10 +15,19 @@ test('no agent is briefed with a denied file, and the person is told that it wen
   model.when(reviewer(), opinion());
   const reviewed = await run(work, 'review');
 
+  agreeable(model);
+  const finished = await run(work, 'finish', '--yes', '--review');
+
   const unread = [{ path: 'vault/prices.js', reason: 'a deny rule covers it', isCode: true }];
   expect({
     quoted: [...new Set(model.calls.flatMap(({ prompt }) => prompt.match(/CONFIDENTIAL|PUBLIC/g) ?? []))],
     commit: committed.review.unread,
     review: reviewed.unread,
-  }).toEqual({ quoted: ['PUBLIC'], commit: unread, review: unread });
+    finish: finished.warnings,
+  }).toEqual({
+    quoted: ['PUBLIC'],
+    commit: unread,
+    review: unread,
+    finish: [expect.stringContaining('No reviewer read vault/prices.js')],
+  });
 });
