@@ -29,8 +29,8 @@ export default class Doctor extends WtxCommand<typeof Doctor, DoctorReport> {
   }
 
   protected override render({ checks }: DoctorReport): string {
-    const lines = checks.flatMap(({ name, status, message, fix }) => [
-      `${MARKS[status]} ${name.padEnd(NAME_WIDTH)}  ${singleLine(message)}`,
+    const lines = checks.flatMap(({ name, label = name, status, message, fix }) => [
+      `${MARKS[status]} ${label.padEnd(NAME_WIDTH)}  ${singleLine(message)}`,
       ...(fix === null ? [] : [`${' '.repeat(NAME_WIDTH + 4)}${paint.cyan(singleLine(fix))}`]),
     ]);
     return lines.join('\n');

@@ -79,7 +79,9 @@ function describeAgent(agent: AgentStatus): string {
 function quoteRequest({ request, lastMessage, reason }: AgentStatus): string[] {
   if (!isAskingReason(reason)) return [];
   if (request === null)
-    return linesOf(lastMessage ?? 'Something before it starts, such as whether to trust the folder.');
+    return linesOf(
+      lastMessage ?? 'Something that only its terminal shows, such as whether to trust the folder.',
+    );
   return describeRequest(request);
 }
 

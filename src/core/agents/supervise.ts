@@ -9,7 +9,6 @@ import {
 } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import {
-  isAskingReason,
   peekAgentPresence,
   readAgentReport,
   recordAgentState,
@@ -17,6 +16,7 @@ import {
   type AgentReport,
   type WorktreeFacts,
 } from '../worktrees/index.ts';
+import { correctionOf } from './correct-state.ts';
 import { agentFolder, amendLaunchRecord, type AgentMode } from './launch-record.ts';
 import { notifyPerson } from './notifications/notify.ts';
 import { showStateInWindowName } from './tmux-window.ts';
@@ -33,11 +33,9 @@ export interface SupervisedSession {
 const LOOK_EVERY_MS = 250;
 /** An agent that has not begun its first turn after this long is taken to be asking something. */
 const START_UP_MS = 15_000;
-/** The hook for a failed turn may report a moment after the agent has gone idle. */
-const LATE_HOOK_MS = 400;
 /** Reading a pane starts a process, so it is done on every third look, and only until the first turn. */
 const LOOKS_PER_PANE_READ = 3;
-/** A turn's end is no need yet while the agent is still busy, since a queued message may follow it. */
+/** A notification waits this long for an agent that is still busy, as with a queued message, or for the end of a limit. */
 const LONGEST_HOLD_MS = 3000;
 
 /** Runs one session. Meanwhile it corrects the agent's state, shows it in the window's name, and notifies the person. */
@@ -127,25 +125,24 @@ class AgentWatcher {
       : this.supervised.observer?.activity(report.process.pid, report.conversation);
     if (isStarting) await this.noticeHoldUp(presence);
     else if (activity && this.correct(report, activity)) return;
-    this.notifyOnce(presence, activity?.isBusy === true);
+    const isRecent = report !== null && Date.now() - Date.parse(report.since) < LONGEST_HOLD_MS;
+    const lacksLimitEnd = isRecent && reason === 'limit' && !this.findLimitEnd(report);
+    this.notifyOnce(presence, isRecent && (activity?.state === 'busy' || lacksLimitEnd));
     await this.showState(reason ?? 'working');
   }
 
-  /** Records what no hook reports: that the person has interrupted the agent, or has answered its dialog. */
-  private correct(report: AgentReport, { isBusy, since }: AgentActivity): boolean {
-    if (since <= Date.parse(report.since) || (!isBusy && Date.now() - since < LATE_HOOK_MS)) return false;
-    const isAsking = isAskingReason(report.reason);
-    const isStale = isBusy
-      ? isAsking || report.reason === 'interrupted'
-      : isAsking || report.state === 'working';
+  private correct(report: AgentReport, activity: AgentActivity): boolean {
+    const correction = correctionOf(report, activity);
     // A hook that has reported meanwhile knows better.
-    if (!isStale || readAgentReport(this.folder)?.since !== report.since) return false;
-    recordAgentState(
-      this.folder,
-      report,
-      isBusy ? { state: 'working' } : { state: 'waiting', reason: 'interrupted' },
-    );
+    if (correction === null || readAgentReport(this.folder)?.since !== report.since) return false;
+    recordAgentState(this.folder, report, correction);
     return true;
+  }
+
+  /** The agent writes the end of a limit to its transcript a moment after its hook has reported the limit. */
+  private findLimitEnd({ since }: AgentReport): boolean {
+    countRemainingUsage(this.folder, this.supervised);
+    return (readAgentUsage(this.folder).limitEndsAt ?? '') > since;
   }
 
   private async noticeHoldUp({ report, reason }: AgentPresence): Promise<void> {
@@ -168,16 +165,16 @@ class AgentWatcher {
   }
 
   /** A need has to be seen twice, so that one that is gone at once makes no noise. */
-  private notifyOnce({ reason, report }: AgentPresence, isBusy: boolean): void {
+  private notifyOnce({ reason, report }: AgentPresence, isHeld: boolean): void {
     const isIdleFromStart = reason === 'done' && (report === null || report.isFresh === true);
     const isNeed = reason !== null && reason !== 'interrupted' && !isIdleFromStart && !report?.isQuiet;
     const need = isNeed ? `${reason} ${report?.since ?? ''}` : null;
     const isSettled = need === this.seenNeed;
     this.seenNeed = need;
-    if (!isNeed || !isSettled || need === this.notifiedNeed) return;
-    if (isBusy && report && Date.now() - Date.parse(report.since) < LONGEST_HOLD_MS) return;
+    if (!isNeed || !isSettled || isHeld || need === this.notifiedNeed) return;
     this.notifiedNeed = need;
-    const sending = notifyPerson(this.project, this.supervised.worktree, { event: reason });
+    const headline = report === null || report.isFresh ? 'asks something before it starts' : undefined;
+    const sending = notifyPerson(this.project, this.supervised.worktree, { event: reason, headline });
     this.notifications.add(sending);
     void sending.finally(() => this.notifications.delete(sending));
   }

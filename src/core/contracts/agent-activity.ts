@@ -16,7 +16,8 @@ export interface AgentObserver {
 }
 
 export interface AgentActivity {
-  isBusy: boolean;
+  /** `permission` and `question` are dialogs in the middle of a turn. */
+  state: 'busy' | 'idle' | 'permission' | 'question';
   /** In milliseconds since 1970. */
   since: number;
 }

@@ -74,7 +74,7 @@ function stateAfter(event: AgentHookEvent, last: AgentReport | null): AgentState
 }
 
 function record(
-  { conversation }: AgentHookEvent,
+  { kind, conversation }: AgentHookEvent,
   { folder, launchId, pid }: HookedAgent,
   decide: (last: AgentReport | null) => AgentStateChange | null,
 ): void {
@@ -82,7 +82,10 @@ function record(
   const stored = readAgentReport(folder);
   const last = stored?.launchId === launchId ? stored : null;
   const isSameConversation = stored?.conversation.id === conversation.id;
-  const change = decide(last) ?? (isSameConversation ? null : last);
+  // Other events can come late, and still name the conversation that was cleared.
+  const mayMove =
+    !isSameConversation && last !== null && (kind === 'session_started' || kind === 'tool_finished');
+  const change = decide(last) ?? (mayMove ? last : null);
   if (change === null) return;
   const message = isSameConversation ? stored.message : undefined;
   recordAgentState(folder, { launchId, process: identifyProcess(pid), conversation, message }, change);

@@ -1,8 +1,8 @@
-import { agentName } from '../../core/agents/index.ts';
+import { agentName, DESKTOP_NOTIFIER } from '../../core/agents/index.ts';
 import { findStartPoint, readKnownBranches } from '../../core/branches/index.ts';
-import type { SignIn } from '../../core/contracts/index.ts';
+import { agentDefinitionFor, type SignIn } from '../../core/contracts/index.ts';
 import type { Context, Project, TicketScope } from '../../core/project/index.ts';
-import { resolveProfile, TRUST_HINT, untrustedCommands } from '../../core/settings/index.ts';
+import { resolveProfile, TRUST_HINT, untrustedCommands, type Settings } from '../../core/settings/index.ts';
 import { unattendedUi } from '../../core/ui/index.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
 import { checkPlacementSettings } from '../../core/worktrees/index.ts';
@@ -10,6 +10,7 @@ import { locateRepository } from '../../git/repository.ts';
 import { checkGitVersion } from '../../git/version.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
 import { hasCode } from '../../system/errors.ts';
+import { findProgram } from '../../system/find-program.ts';
 import { plural } from '../../system/text.ts';
 import { findDamagedFiles } from './damaged-files.ts';
 import {
@@ -63,6 +64,7 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
     if (repo) found.project = { ...found.scope, repo, profile };
     const { project } = found;
     if (project) findings.push(...(await checkTrust(project)), ...(await checkCreation(project)));
+    findings.push(...(await checkDesktopNotifier(profile.settings)));
     return findings.length > 0 ? findings : [okFinding(repo ? 'Valid.' : 'Your own are valid.')];
   });
 
@@ -118,13 +120,29 @@ function checkCreation(project: Project): Promise<DoctorFinding[]> {
   });
 }
 
+async function checkDesktopNotifier({ notify }: Settings): Promise<DoctorFinding[]> {
+  if (!notify.desktop || (await findProgram(DESKTOP_NOTIFIER)) !== null) return [];
+  return [
+    warnFinding(
+      `notify.desktop is on, but ${DESKTOP_NOTIFIER} was not found.`,
+      'Install it, or turn notify.desktop off.',
+    ),
+  ];
+}
+
 async function checkAgent(scope: TicketScope): Promise<DoctorFinding[]> {
+  const { definitions } = scope.services;
+  const label = definitions && agentDefinitionFor(definitions, scope.settings).name;
+  return [{ label, ...(await checkAgentRuns(scope)) }];
+}
+
+async function checkAgentRuns(scope: TicketScope): Promise<DoctorFinding> {
   const agent = await scope.services.agent(scope);
   const [name, hint] = [agentName(scope), agent.installHint];
   if (!(await agent.isInstalled()))
-    return [warnFinding(`${name} was not found, so nothing is planned, implemented or reviewed.`, hint)];
+    return warnFinding(`${name} was not found, so nothing is planned, implemented or reviewed.`, hint);
   const version = await agent.version();
-  return [version === null ? failFinding(`${name} is there, but does not run.`, hint) : okFinding(version)];
+  return version === null ? failFinding(`${name} is there, but does not run.`, hint) : okFinding(version);
 }
 
 function checkSignIn({ service, host, status, user, note }: SignIn): DoctorFinding {

@@ -3,9 +3,18 @@ import { fieldOf, peekJson, textField } from '../../../system/plain-json.ts';
 import { claudeUserPath } from './status-line.ts';
 import { readInterruptionTime, readSavedCost, readTranscriptUsage } from './transcript.ts';
 
+const STATES = new Map<string | null, AgentActivity['state']>([
+  ['busy', 'busy'],
+  ['idle', 'idle'],
+  // One of Claude Code's own, such as its settings, which it shows between turns.
+  ['dialog open', 'idle'],
+  ['permission prompt', 'permission'],
+  ['input needed', 'question'],
+]);
+
 export const claudeObserver: AgentObserver = {
   activity: readActivity,
-  showsDialog: (screen) => screen.includes('Enter to confirm'),
+  showsDialog: (screen) => /enter to confirm/i.test(screen),
   usage: (conversation, marks) => ({
     ...readTranscriptUsage(conversation, marks),
     totalUsd: readSavedCost(conversation),
@@ -18,12 +27,10 @@ export const claudeObserver: AgentObserver = {
  */
 function readActivity(pid: number, conversation: AgentConversation): AgentActivity | null {
   const session = peekJson(claudeUserPath('sessions', `${pid}.json`));
-  const [status, changedAt] = [textField(session, 'status'), fieldOf(session, 'statusUpdatedAt')];
-  const since = typeof changedAt === 'number' ? changedAt : null;
-  // `dialog open` is one of Claude Code's own, such as its settings, which it shows between turns.
-  const isIdle = status === 'idle' || textField(session, 'waitingFor') === 'dialog open';
-  if (isIdle && since !== null) return { isBusy: false, since };
+  const state = STATES.get(textField(session, 'waitingFor') ?? textField(session, 'status'));
+  const since = fieldOf(session, 'statusUpdatedAt');
+  const listed = state !== undefined && typeof since === 'number' ? { state, since } : null;
+  if (listed !== null && listed.state !== 'busy') return listed;
   const interruptedAt = readInterruptionTime(conversation);
-  if (interruptedAt !== null) return { isBusy: false, since: interruptedAt };
-  return status === 'busy' && since !== null ? { isBusy: true, since } : null;
+  return interruptedAt === null ? listed : { state: 'idle', since: interruptedAt };
 }

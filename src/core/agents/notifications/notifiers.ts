@@ -32,6 +32,8 @@ interface Notifier {
   send: (notification: AgentNotification, launch: LaunchRecord | null) => Promise<void>;
 }
 
+export const DESKTOP_NOTIFIER = process.platform === 'darwin' ? 'osascript' : 'notify-send';
+
 const TIME_LIMIT_MS = 10_000;
 const LONGEST_POP_UP = 200;
 const MAC_SCRIPT = [
@@ -59,11 +61,11 @@ async function notifyOnDesktop({ title, message }: AgentNotification): Promise<v
   const options = { cwd: '/', timeoutMs: TIME_LIMIT_MS };
   // A Linux desktop reads the body as markup, and `notify-send` expands its backslashes.
   const plainBody = escapeMarkup(body).replaceAll('\\', '\\\\');
-  throwIfFailed(
-    process.platform === 'darwin'
-      ? await runJob('osascript', [...MAC_SCRIPT.flatMap((line) => ['-e', line]), heading, body], options)
-      : await runJob('notify-send', ['--app-name=wtx', '--', heading, plainBody], options),
-  );
+  const args =
+    DESKTOP_NOTIFIER === 'osascript'
+      ? [...MAC_SCRIPT.flatMap((line) => ['-e', line]), heading, body]
+      : ['--app-name=wtx', '--', heading, plainBody];
+  throwIfFailed(await runJob(DESKTOP_NOTIFIER, args, options));
 }
 
 /** In a code block, Slack shows the model's words as they are and makes no links of them. */
