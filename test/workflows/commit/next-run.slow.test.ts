@@ -57,7 +57,7 @@ test('the real Claude Code that is open gets the fix to do, and what it learned 
   const write = (content: string) => ({ tool: 'Write', input: { file_path: 'greet.js', content } });
   const model = (await ScriptedModel.withClaudeCode(context, box))
     .when(/Implement ENG-1/, write('a bug\n'), { text: 'First sitting.' })
-    .when(/wtx is waiting to do that/, write('hello\n'), {
+    .when(/that is done for you/, write('hello\n'), {
       text: 'Fixed.\n\nLearned:\n- Greetings are cached.',
     });
   const terminal = await Terminal.open(context, repo);
@@ -99,4 +99,27 @@ test("a dispatch job's retry gives the agent what the review of its commit found
   await repo.json('dispatch', 'retry', 'APP-1');
   await eventually(async () => (await jobsOf(repo))[1]).toBe('APP-1 build done in_review');
   expect(implementer.prompt).toMatch(/not finished[^]*Rude/);
+});
+
+test('a busy agent is sent the failure, and no second agent edits beside it', async () => {
+  const { box, repo, model, implementer } = await world({ workflow: { quality_gates: [GATE] } });
+  implementer.does(
+    `[ -e greet.js ] && { echo hello > greet.js; exit; }
+     echo 'a bug' > greet.js; until [ -e "$HOME/go" ]; do sleep 0.05; done`,
+  );
+  const worktree = await repo.create('feat/ENG-1');
+  const started = repo.wtx(...START);
+  await vi.waitFor(() => expect(worktree.has('greet.js')).toBe(true), { timeout: 60_000 });
+
+  expect(await repo.error(4, 'commit', 'ENG-1', '--fix')).toMatchObject({
+    code: 'agent_running',
+    hint: 'To check again once it is done: wt wait feat/ENG-1 && wt commit ENG-1 --fix',
+  });
+  box.home.write({ go: '' });
+  expect((await started).exitCode).toBe(0);
+  expect(implementer.prompt).toMatch(/\[wtx message [^]*\na bug\n/);
+  expect({ fixers: model.runs(/You are the fixer/), hasFailures: worktree.has(FAILURES) }).toEqual({
+    fixers: [],
+    hasFailures: false,
+  });
 });

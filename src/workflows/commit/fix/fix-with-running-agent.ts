@@ -50,7 +50,7 @@ async function messageFor(context: CommitContext, failure: CheckFailure): Promis
   const stored = await promptForFailedCommit(context.worktree.path);
   const quoted = (): string => fenceUntrusted('failures', shorten(failure.text, LONGEST_QUOTE));
   const task = stored ?? `${UNTRUSTED_NOTICE}\n\nFix what these checks found:\n${quoted()}`;
-  return `${task}\n\nDo not stage or commit anything: wtx is waiting to do that when your turn ends.`;
+  return `${task}\n\nDo not stage or commit anything: that is done for you once your turn has ended.`;
 }
 
 /** A person at the terminal can go and answer the agent's dialog. With nobody there, a dialog ends the wait. */
