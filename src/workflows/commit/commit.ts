@@ -114,7 +114,11 @@ async function runCommit(context: CommitContext, operation: Operation): Promise<
     await storeFailure(context, failure);
     // A run that only resumes leaves the uncommitted changes alone, and a fix would be mixed with them.
     const mayFix = plan !== null || change.diff.files.length === 0;
-    if (mayFix && (await tryToFix(context, operation, change, failure))) return runCommit(context, operation);
+    if (mayFix && (await tryToFix(context, operation, change, failure))) {
+      // What `--allow-secrets` allowed is remembered. It must not cover what an agent has written since.
+      const allowsNew = options.allowSecrets === true && context.fixing.made.length === 0;
+      return runCommit({ ...context, options: { ...options, allowSecrets: allowsNew } }, operation);
+    }
     await tellRunningAgentOfFailure(context);
     throw await withFixHint(context, failure);
   }

@@ -1,5 +1,6 @@
 // What an agent learned, as the implementer's prompt asks it to say at the end of its closing message.
 import { readAgentStatus, readTask, updateTask } from '../../core/agents/index.ts';
+import { maskSecrets } from '../../core/secrets/index.ts';
 import { digest } from '../../system/digest.ts';
 import { printable, shorten } from '../../system/text.ts';
 import type { CommitContext } from './context.ts';
@@ -27,7 +28,7 @@ export async function chooseLearnings({ project, options, worktree }: CommitCont
   if (options.learned !== undefined || worktree.ticket === null) return options.learned ?? null;
   const said = learningsIn((await readAgentStatus(project.repo, worktree))?.lastMessage ?? '');
   if (said === null) return null;
-  const learned = shorten(said, LONGEST);
+  const learned = shorten(await maskSecrets(said), LONGEST);
   const { takenLearnings = [] } = (await readTask(project.repo, worktree.branch)) ?? {};
   if (takenLearnings.includes(digest(learned))) return null;
   project.ui.note(`The agent learned this, which goes on the ticket:\n${learned}`);

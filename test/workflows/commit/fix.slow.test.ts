@@ -90,8 +90,12 @@ test('it stops after two tries, after a try that changes nothing, and at a secre
 
   const token = ['ghp', 'r8Kq2ZmT5vXw9LbN3cYd7HfJ1sPa6GeU4oWi'].join('_');
   model.when(FIXER, writing(repo, { 'a.js': `const token = '${token}';\n` }));
-  expect(await repo.error(3, ...FIX, '--yes')).toMatchObject({ code: 'secrets' });
+  expect(await repo.error(3, ...FIX, '--yes', '--allow-secrets')).toMatchObject({ code: 'secrets' });
   expect(repo.git('log', '--format=%s')).toBe('chore: begin');
+
+  box.settings({ workflow: { quality_gates: ['! cat a.js'] } });
+  await repo.error(1, 'commit', '--allow-secrets');
+  expect(repo.read(FAILURES)).toMatch(/const token = '(?!ghp_\w{36})/);
 });
 
 test('the fix of what is staged is staged, and unstaged work is neither lost nor committed', async () => {

@@ -13,6 +13,7 @@ import {
   reviewSummarySchema,
   type ReviewSummary,
 } from '../../../core/review/index.ts';
+import { maskSecrets } from '../../../core/secrets/index.ts';
 import { FAILURES_FILE } from '../../../core/storage/index.ts';
 import { AGENT_FOLDER_VARIABLE } from '../../../core/worktrees/index.ts';
 import { hasCode, isInterruption, messageOf, withHint, WtxError } from '../../../system/errors.ts';
@@ -35,7 +36,7 @@ export async function readCheckFailure(error: unknown): Promise<CheckFailure | n
   if (review !== null && !hasFindingsToFix(review)) return null;
   // A terminal has shown a warning's findings with its question, so the error itself does not have them.
   const details = review === null ? error.details : describeReviewDetails(review);
-  return { error, review, text: await Promise.resolve(hideSecrets([error.message, ...details].join('\n'))) };
+  return { error, review, text: await maskSecrets(hideSecrets([error.message, ...details].join('\n'))) };
 }
 
 export function hasFindingsToFix({ findings }: ReviewSummary): boolean {
