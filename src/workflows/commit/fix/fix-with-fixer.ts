@@ -37,7 +37,8 @@ async function fixAndStage(
   const needsCopy = isStagedChange(change) && (await treeOfFiles(path)) !== change.index;
   const run = await (needsCopy ? withScratchCheckout(project.repo, path, change.index, fixIn) : fixIn(path));
   const files = await listChangedPaths(path, run.before, run.after);
-  if (files.length > 0) await (needsCopy ? applyFixOfStaged : stageFixOnDisk)(context, change, run, failure);
+  if (files.length > 0)
+    await (needsCopy ? applyFixOfStaged : stageFixOnDisk)(context, { ...run, change, failure });
   return { files, summary: run.summary };
 }
 

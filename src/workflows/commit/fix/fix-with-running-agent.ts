@@ -42,7 +42,7 @@ export async function fixWithRunningAgent(
   if (isAgentRunning(agent) && agent.reason !== 'done') throw handedOver(context, change, failure);
   const after = await treeOfFiles(worktree.path);
   const files = await listChangedPaths(worktree.path, before, after);
-  if (files.length > 0) await stageFixOnDisk(context, change, { before, after }, failure);
+  if (files.length > 0) await stageFixOnDisk(context, { change, failure, before, after });
   return { files, summary: agent?.lastMessage ?? null };
 }
 

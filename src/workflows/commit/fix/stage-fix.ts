@@ -10,8 +10,10 @@ import { commitWriteContext, type CommitContext } from '../context.ts';
 import type { PendingChange } from '../plan-commit.ts';
 import type { CheckFailure } from './check-failure.ts';
 
-/** The trees that an agent found and left. */
-interface FixTrees {
+interface UnstagedFix {
+  change: PendingChange;
+  failure: CheckFailure;
+  /** The trees that the agent found and left. */
   before: string;
   after: string;
 }
@@ -21,12 +23,8 @@ export function isStagedChange({ index, diff }: PendingChange): boolean {
 }
 
 /** For a fix that was made in the worktree itself. */
-export async function stageFixOnDisk(
-  context: CommitContext,
-  change: PendingChange,
-  fix: FixTrees,
-  failure: CheckFailure,
-): Promise<void> {
+export async function stageFixOnDisk(context: CommitContext, fix: UnstagedFix): Promise<void> {
+  const { change, failure } = fix;
   const { path } = context.worktree;
   await requireSameHead(path, change);
   const index = await treeOfIndex(path);
@@ -47,12 +45,8 @@ export async function stageFixOnDisk(
 }
 
 /** For a fix that was made in a copy of what is staged. It reaches the index and the files whole, or not at all. */
-export async function applyFixOfStaged(
-  context: CommitContext,
-  change: PendingChange,
-  fix: FixTrees,
-  failure: CheckFailure,
-): Promise<void> {
+export async function applyFixOfStaged(context: CommitContext, fix: UnstagedFix): Promise<void> {
+  const { change, failure } = fix;
   const { path } = context.worktree;
   await requireSameHead(path, change);
   const [index, onDisk] = await Promise.all([treeOfIndex(path), treeOfFiles(path)]);
