@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { unlessCode } from '../system/errors.ts';
 import { countLineBreaks } from '../system/text.ts';
 import { branchRef } from './refs.ts';
-import { gitBytes, gitList, streamGit, tryGit } from './run.ts';
+import { askGit, gitBytes, gitList, streamGit, tryGit } from './run.ts';
 
 export function readBlob(cwd: string, object: string): Promise<Buffer> {
   return gitBytes(cwd, ['cat-file', 'blob', object]);
@@ -12,6 +12,18 @@ export function readBlob(cwd: string, object: string): Promise<Buffer> {
 export async function readTextBlob(cwd: string, object: string): Promise<string | null> {
   const bytes = await readBlob(cwd, object);
   return isUtf8(bytes) ? bytes.toString() : null;
+}
+
+/** Those of a tree's `paths` that have a conflict marker. Git searches them, so they may be of any size. */
+export async function filesWithConflictMarkers(
+  cwd: string,
+  tree: string,
+  paths: readonly string[],
+): Promise<string[]> {
+  if (paths.length === 0) return [];
+  const search = ['grep', '--text', '--no-color', '--full-name', '-l', '-z', '-E', '^(<{7}|>{7}) '];
+  const found = await askGit(cwd, ['--literal-pathspecs', ...search, tree, '--', ...paths]);
+  return (found?.split('\0').slice(0, -1) ?? []).map((name) => name.slice(`${tree}:`.length));
 }
 
 /** How many lines a file has in a tree or a commit. Null if there is no such file. */

@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { CHECKPOINTS } from './cases/checkpoints.ts';
 import { COMMIT } from './cases/commit.ts';
 import { CREATE, CREATE_FROM_SPARE, REMOVE } from './cases/create-remove.ts';
+import { LARGE_FILES } from './cases/large-files.ts';
 import { LIST } from './cases/list.ts';
 import { LOUD_GATES } from './cases/loud-gates.ts';
 import { SCALE_CASES } from './cases/scale.ts';
@@ -23,6 +24,7 @@ const CASES = [
   REMOVE,
   COMMIT,
   ...LOUD_GATES,
+  ...LARGE_FILES,
   SEND,
 ];
 

@@ -33,7 +33,9 @@ export async function measureCase(world: World, peer: Peer, each: Case, runs = e
     Ratio: times(own / baseline),
     Target: mostMs
       ? `${ms(mostMs)} ${verdict(own <= mostMs)}`
-      : `${target}× ${verdict(own / baseline <= target)}`,
+      : target
+        ? `${target}× ${verdict(own / baseline <= target)}`
+        : '-',
     'Peak memory':
       mb(peak) + (mostMegabytes ? `, under ${mostMegabytes} ${verdict(peak < mostMegabytes)}` : ''),
     'agent-worktree': contenders.peer ? peerCell(results.at(2), baseline) : '-',

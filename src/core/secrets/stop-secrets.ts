@@ -20,6 +20,8 @@ interface PushScanOptions extends ScanOptions {
   published?: readonly string[];
   /** How to take a secret out, where wtx made the commits and no checked-out branch has them. */
   removal?: string;
+  /** The command that takes `--allow-secret`, where another one, such as a chain, may be running it. */
+  command?: string;
 }
 
 /** More findings than this are listed, and not asked about one by one. */
@@ -44,9 +46,9 @@ export async function scanBeforeCommit(
   const inMessage = await scanMessage(options.message ?? '', null);
   const open = await findUnallowed(project, source, blobs, inMessage, options);
   if (open.length === 0) return;
-  throw refused('secrets', 'Some files look like secrets. Nothing was committed.', {
+  throw refused('secrets', 'The change seems to hold secrets, so nothing was committed.', {
     details: truncateList(open.map(describeFinding)),
-    hint: `Take each value out, or unstage its file and add it to .gitignore.\n${allowHint(open)}`,
+    hint: `Take each value out, or unstage its file and add it to .gitignore.\n${allowHint(open, 'wt commit')}`,
     data: { secrets: open },
   });
 }
@@ -71,7 +73,7 @@ export async function scanBeforePush(
   const removal = options.removal ?? (await rewriteHint(cwd, first));
   throw refused('secrets', 'The commits to be pushed seem to hold secrets, so they were not pushed.', {
     details: truncateList(open.map(describeFinding)),
-    hint: `${removal}\n${allowHint(open)}`,
+    hint: `${removal}\n${allowHint(open, options.command)}`,
     data: { secrets: open },
   });
 }
@@ -136,8 +138,8 @@ function describeFinding({ id, kind, path, line, commit }: SecretFinding): strin
   return `${singleLine(path ?? 'The commit message')}: ${kind}${where} [${id}]`;
 }
 
-function allowHint([first]: readonly SecretFinding[]): string {
-  return `For each one that is harmless, run the same command with its ID, as in: --allow-secret ${first?.id ?? ''}`;
+function allowHint([first]: readonly SecretFinding[], command = 'the same command with'): string {
+  return `If a finding is harmless, allow it by its ID. Run ${command} --allow-secret ${first?.id ?? ''}`;
 }
 
 async function rewriteHint(cwd: string, first: string): Promise<string> {

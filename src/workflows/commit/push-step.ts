@@ -41,7 +41,7 @@ async function push(context: CommitContext, remote: string, onProgress: Progress
   const { path, branch } = worktree;
   const tip = (journal.entries.made.at(-1) ?? (await headCommit(path))).commit;
   if (await hasUnpushedCommits(context)) {
-    const source = await scanBeforePush(project, tip, context.options);
+    const source = await scanBeforePush(project, tip, { ...context.options, command: 'wt commit' });
     await checkSubmodules(context, remote, source);
     const { env } = commitWriteContext(context);
     await pushAndTrack(path, { remote, source, branch }, { onProgress, env }).catch((error: unknown) => {

@@ -1,6 +1,7 @@
 // A merge of the target into the branch that has stopped before its commit: resolving it, or aborting it.
 import { fenceUntrusted } from '../../core/agents/index.ts';
 import { applyBumps, planBumpReverts, versionsBumpedBy } from '../../core/versioning/index.ts';
+import { filesWithConflictMarkers } from '../../git/blobs.ts';
 import { readDiff } from '../../git/diff.ts';
 import { commitBackup } from '../../git/make-commit.ts';
 import { isVirtualCommit, tryMerge, virtualCommit, type TrialMerge } from '../../git/merging.ts';
@@ -142,10 +143,25 @@ async function resolveWithAgent(context: FinishContext, conflicts: string[]): Pr
 
 /** The conflict markers in `tree` that neither side of the merge had. */
 async function newConflictMarkers(path: string, tree: string): Promise<PreMergeProblem[]> {
-  const [ours = [], theirs = []] = await Promise.all(
-    ['HEAD', 'MERGE_HEAD'].map(async (side) => findConflictMarkers((await readDiff(path, side, tree)).files)),
+  const [ours, theirs] = await Promise.all([
+    readDiff(path, 'HEAD', tree),
+    readDiff(path, 'MERGE_HEAD', tree),
+  ]);
+  const theirMarkers = findConflictMarkers(theirs.files);
+  const markers = findConflictMarkers(ours.files).filter(({ file, line }) =>
+    theirMarkers.some((other) => other.file === file && other.line === line),
   );
-  return ours.filter(({ file, line }) => theirs.some((other) => other.file === file && other.line === line));
+  // A lock file may be too large to read, and must not be committed with its markers for that.
+  const unread = ours.files.filter((file) => {
+    const other = theirs.files.find((each) => each.path === file.path);
+    return other !== undefined && !file.isBinary && (file.unread ?? other.unread) !== null;
+  });
+  const marked = await filesWithConflictMarkers(
+    path,
+    tree,
+    unread.map((file) => file.path),
+  );
+  return [...markers, ...marked.map((file) => ({ file, line: null, message: 'a conflict marker' }))];
 }
 
 function conflictPause(context: FinishContext, state: string, files: string[], details = files): WtxError {

@@ -132,3 +132,15 @@ test('a file past a limit is named by the scan, the review and finish, and never
     'The checks could not read: big.csv (over 10 MB), logo.png (binary), tall.csv (too much changed)',
   );
 });
+test('finish does not conclude a merge whose markers are in a file that is too large to read', async () => {
+  const lock = (first: string) => ({ 'big.lock': `${first}\n${'a locked package\n'.repeat(600_000)}` });
+  const { repo } = onBranch({}, lock('base'));
+  repo.commit(lock('ours'));
+  repo.git('switch', '--quiet', 'main');
+  const main = repo.commit(lock('theirs'));
+  repo.git('switch', '--quiet', 'feat/greet');
+  await repo.error(4, 'finish', '--yes');
+  repo.git('add', '--all');
+  expect((await repo.error(4, 'finish', '--yes')).details.join()).toContain('big.lock');
+  expect(repo.git('rev-parse', 'main')).toBe(main);
+});
