@@ -43,6 +43,8 @@ function largeFileCase(command: 'commit' | 'finish', shape: Shape): Case {
       world.git(repo, 'config', 'remote.origin.url', remote);
       world.git(repo, 'config', 'remote.origin.fetch', '+refs/heads/*:refs/remotes/origin/*');
       world.git(repo, 'fetch', '--quiet', 'origin');
+      // Git would spend minutes on deltas between such similar files.
+      world.git(repo, 'config', 'pack.window', '0');
       const wtx = (): Trial => {
         const branch = freshName();
         const cwd = worktreeWithData(world, repo, branch, shape);
