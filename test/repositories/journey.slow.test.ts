@@ -1,5 +1,7 @@
 // One task, from start to undo, in every kind of repository and on both gits. A new command belongs in this journey.
 import { describe, expect, test } from 'vitest';
+import { listCheckpoints } from '../../src/core/checkpoints/index.ts';
+import { hookedAgent } from '../core/checkpoints/hooked-agent.ts';
 import { backgroundWorkEnded } from '../support/background.ts';
 import { useNewestGit } from '../support/needs.ts';
 import { Sandbox, type Folder } from '../support/sandbox.ts';
@@ -26,6 +28,18 @@ describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
       const worktree = repo.at(path);
       await kind.expectReady?.(worktree);
       expect(worktree.git('status', '--porcelain')).toBe('');
+
+      // An agent discards its edit, and the checkpoint brings it back.
+      const edited = worktree.write(edit).git('status', '--porcelain');
+      await hookedAgent(worktree).run('git reset --hard && git clean -fd');
+      expect(worktree.git('status', '--porcelain')).toBe('');
+      const [{ id, snapshot }] = listCheckpoints(path);
+      await kind.expectStored?.(snapshot.files);
+      await worktree.json('undo', '--op', id);
+      expect({ files: read(worktree, edit), status: worktree.git('status', '--porcelain') }).toEqual({
+        files: edit,
+        status: edited,
+      });
 
       // Edit and commit.
       if (gate) {
@@ -66,6 +80,7 @@ describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
         hasWorktree: false,
         config,
       });
+      await kind.expectStored?.('main');
       await kind.expectMerged?.();
 
       // Undo, once the trash has been shrunk and git has collected its garbage.

@@ -17,6 +17,8 @@ export interface Kind {
   gate?: { command: string; failsOn: Record<string, string> };
   /** What is special about a worktree that is ready for work. */
   expectReady?: (worktree: Folder) => unknown;
+  /** What is special about a tree or a commit that holds the edit. */
+  expectStored?: (tree: string) => unknown;
   /** What is special about the repository once the task is merged. */
   expectMerged?: () => unknown;
 }
@@ -91,7 +93,8 @@ export const KINDS: Record<string, MakeKind> = {
       repo,
       edit: { 'new.bin': 'larger\n' },
       expectReady: (worktree) => expect(worktree.read('old.bin')).toBe('large\n'),
-      expectMerged: () => expect(repo.git('cat-file', 'blob', 'main:new.bin')).toContain('oid sha256:'),
+      expectStored: (tree) =>
+        expect(repo.git('cat-file', 'blob', `${tree}:new.bin`)).toContain('oid sha256:'),
     };
   },
 
@@ -107,7 +110,8 @@ export const KINDS: Record<string, MakeKind> = {
       repo,
       edit: { 'new.private': 'also plain\n' },
       expectReady: (worktree) => expect(worktree.read('old.private')).toBe('plain\n'),
-      expectMerged: () => expect(repo.git('cat-file', 'blob', 'main:new.private')).toMatch(/^\0GITCRYPT/),
+      expectStored: (tree) =>
+        expect(repo.git('cat-file', 'blob', `${tree}:new.private`)).toMatch(/^\0GITCRYPT/),
     };
   },
 

@@ -49,12 +49,11 @@ export async function restoreCheckpoint(
   project: Project,
   operation: Operation,
   checkpoint: WorktreeCheckpoint,
-  { yes = false }: { yes?: boolean } = {},
 ): Promise<RestoredCheckpoint> {
   const { worktreePath: path, id } = checkpoint;
   const worktrees = await listWorktrees(project.repo);
   const worktree = await findRestorableWorktree(worktrees, checkpoint);
-  if (!yes) await confirmIfAgentWorks(project, worktree);
+  await confirmIfAgentWorks(project, worktree);
   const { branch, head, notUndone } = await chooseCheckpointHead(
     project.repo,
     worktrees,
