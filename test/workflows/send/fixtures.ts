@@ -1,5 +1,5 @@
 import { expect, vi, type TestContext } from 'vitest';
-import { ScriptedModel, type Turn } from '../../support/claude/model.ts';
+import { ScriptedModel, type Reply } from '../../support/claude/model.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { Terminal } from '../../support/terminal.ts';
 
@@ -7,7 +7,7 @@ export const bash = (command: string) => ({ tool: 'Bash', input: { command } });
 export const soon = <T>(check: () => T | Promise<T>) => vi.waitFor(check, { timeout: 60_000, interval: 100 });
 
 /** A reply that the model holds back, which keeps the agent busy until the test releases it. */
-export function heldReply(reply: Exclude<Turn, Function> = { text: 'Done.' }) {
+export function heldReply(reply: Reply = { text: 'Done.' }) {
   let [arrive, release] = [() => {}, () => {}];
   const asked = new Promise<void>((resolve) => (arrive = resolve));
   const released = new Promise<void>((resolve) => (release = resolve));

@@ -1,0 +1,89 @@
+// Orders of events that the real Claude Code cannot be made to produce on demand, played through wtx's own hook.
+import { expect, test } from 'vitest';
+import { tellAgent } from '../../../src/core/agents/send-to-agent.ts';
+import { branchDataPath } from '../../../src/core/storage/index.ts';
+import { Sandbox } from '../../support/sandbox.ts';
+import { Terminal } from '../../support/terminal.ts';
+import { soon } from './fixtures.ts';
+
+/** Two working agents, `a` and `b`, whose process is the test's own. */
+async function playedAgents() {
+  const repo = new Sandbox().repo();
+  const data = { commonDir: `${repo.path}/.git` };
+  const [a, b] = await Promise.all(
+    ['a', 'b'].map(async (branch) => {
+      const { path } = await repo.create(branch);
+      const [folder, launchId] = [repo.at(branchDataPath(data, branch)), crypto.randomUUID()];
+      const supervisor = { pid: process.pid, startedAt: null };
+      const launch = { launchId, mode: 'terminal', supervisor, window: null, ending: null, countedUsd: 0 };
+      folder.write({ 'agent.json': JSON.stringify({ format: 1, ...launch, launchedAt: new Date() }) });
+      const env = { WT_AGENT_DATA: folder.path, WT_AGENT_LAUNCH: launchId, WT_PATH: path };
+      const hook = (name: string, fields: object = {}) => {
+        const input = JSON.stringify({
+          hook_event_name: name,
+          session_id: 's',
+          transcript_path: '/none',
+          ...fields,
+        });
+        return repo.run('wtx', ['__hook', 'report', String(process.pid)], { env, input });
+      };
+      await hook('UserPromptSubmit', { prompt: 'work' });
+      const tell = (text: string) => tellAgent({ repo: data } as never, { path, branch }, text);
+      return { folder, env, hook, tell };
+    }),
+  );
+  return { repo, a, b };
+}
+
+test('a second copy of a message is dropped, and a note is read once without starting a turn', async () => {
+  const { repo, a } = await playedAgents();
+  const [{ messageId }] = (await repo.json('send', 'a', 'hello')).results;
+  const prompt = `[wtx message ${messageId}, sent by your user]\nhello`;
+  const first = await a.hook('UserPromptSubmit', { prompt });
+  await a.hook('Stop');
+  const second = await a.hook('UserPromptSubmit', { prompt });
+  await a.tell('two files were restored');
+
+  expect({ first: first.exitCode, second: second.exitCode }).toEqual({ first: 0, second: 2 });
+  expect((await repo.json('wait', '--any')).agents).toMatchObject([
+    { branch: 'a', reason: 'done', unreadMessages: 0 },
+  ]);
+  const turns = [await a.hook('UserPromptSubmit', { prompt: 'go on' }), await a.hook('PostToolUse')];
+  expect(turns.map(({ stdout }) => stdout.includes('two files were restored'))).toEqual([true, false]);
+});
+
+test("of two dialogs each gets its own answer, once, and another agent's text answers no question", async () => {
+  const { repo, a, b } = await playedAgents();
+  const pending = async () => (await repo.json('status', 'a')).agent.request;
+  const questions = [{ question: 'Which store?', options: [{ label: 'Redis' }] }];
+  const asked = a.hook('PermissionRequest', { tool_name: 'AskUserQuestion', tool_input: { questions } });
+  await soon(async () => expect((await pending())?.kind).toBe('question'));
+  const fetched = a.hook('PermissionRequest', {
+    tool_name: 'WebFetch',
+    tool_input: { url: 'http://127.0.0.1/' },
+  });
+  await soon(() => expect(a.folder.read('agent-report.json')).toContain('WebFetch'));
+
+  const fromAgent = await repo.run('wtx', ['send', 'a', '1', '--json'], { env: b.env });
+  expect(JSON.parse(fromAgent.stdout).results).toMatchObject([{ status: 'queued', answered: null }]);
+  await repo.json('send', 'a', '1');
+  expect((await asked).stdout).toContain('"answers":{"Which store?":"Redis"}');
+
+  const { id } = await pending();
+  const answers = await Promise.all(
+    ['--allow', '--deny'].map((flag) => repo.wtx('send', 'a', flag, '--request', id)),
+  );
+  expect(answers.map(({ exitCode }) => exitCode).sort()).toEqual([0, 3]);
+  expect((await fetched).stdout).toContain(answers[0].exitCode === 0 ? '"allow"' : '"deny"');
+});
+
+test('showing a window with no tmux client attached says how to attach one', async (context) => {
+  const repo = new Sandbox().repo();
+  const terminal = await Terminal.open(context, repo);
+  repo.box.env.TMUX = terminal.tmux('display', '-p', '#{socket_path},#{pid},0').trim();
+
+  expect(await repo.error(1, 'open', '--tmux')).toMatchObject({
+    message: expect.stringContaining('No tmux client is attached'),
+    hint: expect.stringContaining('attach -t @'),
+  });
+});
