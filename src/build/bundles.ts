@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
-import { basename, join } from 'node:path';
+import { basename, join, relative, resolve } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { bypassEntryFiles } from './entry-files.ts';
 import { loadLazily, replaceCode } from './patches.ts';
@@ -30,6 +30,8 @@ const OCLIF_PATCHES = [
 /** These take 20 to 40 ms to load Unicode's data, and only text that is not ASCII needs them. */
 const LAZY_WIDTH = loadLazily('/src/cli/render/width.ts', ['cli-truncate', 'string-width']);
 const LAZY_WRAP = loadLazily('/src/cli/render/wrap.ts', ['wrap-ansi']);
+
+const RARE_REACTIONS = 'rare-reactions.cjs';
 
 const NODE_BUNDLE = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning' } as const;
 
@@ -69,7 +71,39 @@ export async function bundleLauncher(root: string, buildId: string): Promise<voi
   await writeScripts(root, [], { ...options, entryPoints: ['src/cli/launch.ts'], plugins: [splitOffParts] });
   // No part runs a job, for which system/process.ts names execa, and help rarely has text that needs wrap-ansi.
   const external = ['execa', 'wrap-ansi'];
-  await writeScripts(root, [], { ...options, entryPoints: parts, external, plugins: [LAZY_WRAP] });
+  const rareModules = new Set<string>();
+  const plugins = [LAZY_WRAP, deferRareReactions(root, rareModules)];
+  await writeScripts(root, [], { ...options, entryPoints: parts, external, plugins });
+  const getters = [...rareModules].sort().map((file) => `get '${file}'() { return require('./${file}'); }`);
+  await writeScripts(root, [], {
+    stdin: { contents: `export const modules = { ${getters.join(',')} };`, resolveDir: root },
+    outfile: join(root, 'dist', RARE_REACTIONS),
+    define: options.define,
+    external,
+  });
+}
+
+/**
+ * An agent's hook runs after every tool call, and V8 reads all of a bundle before it runs any. So what the hook's
+ * reactions load with `import()` is left out, and added to `found` for a second bundle.
+ */
+function deferRareReactions(root: string, found: Set<string>): Plugin {
+  const namespace = 'rare-reaction';
+  return {
+    name: namespace,
+    setup(bundler) {
+      bundler.onResolve({ filter: /\.ts$/ }, ({ kind, path, importer, resolveDir }) =>
+        kind === 'dynamic-import' && importer.includes('/src/workflows/agent-hook/')
+          ? { namespace, path: relative(root, resolve(resolveDir, path)) }
+          : null,
+      );
+      bundler.onResolve({ filter: /\.cjs$/, namespace }, ({ path }) => ({ path, external: true }));
+      bundler.onLoad({ filter: /./, namespace }, ({ path }) => {
+        found.add(path);
+        return { contents: `module.exports = require('./${RARE_REACTIONS}').modules['${path}'];`, loader: 'js' };
+      });
+    },
+  };
 }
 
 export async function bundleLibrary(root: string): Promise<void> {

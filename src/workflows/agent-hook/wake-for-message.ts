@@ -1,4 +1,3 @@
-import { setTimeout as pause } from 'node:timers/promises';
 import {
   formatMessage,
   hasMessageMark,
@@ -28,7 +27,7 @@ export async function wakeForMessage(
     const [oldest] = listWaitingMessages(folder).filter(({ id }) => !hasMessageMark(folder, id, 'woken'));
     if (oldest === undefined) break;
     // A session that has just started needs a moment to open its inbox.
-    await pause(PAUSE_MS);
+    await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     const isPosted = inbox !== null && (await postWaitingMessages(folder, inbox, agent.postToInbox));
     const presence = peekAgentPresence(folder);
     if (presence?.state !== 'waiting' || isAskingReason(presence.reason)) idleMs = 0;

@@ -15,7 +15,7 @@ const ALLOWED: Record<string, string[]> = {
   'launch-help.cjs': ['chalk'],
 };
 /** Required on first use only, which the last test below confirms. */
-const ON_DEMAND: Record<string, string[]> = { 'launch-help.cjs': ['wrap-ansi'] };
+const ON_DEMAND: Record<string, string[]> = { 'launch-help.cjs': ['wrap-ansi'], 'launch-agent-hook.cjs': ['./rare-reactions.cjs'] };
 /** `list` reads the settings, so it needs zod and the parsers, but none of these. */
 const NOT_FOR_LIST =
   /^(@oclif|@inquirer|@linear|@modelcontextprotocol|@secretlint)\/|^(bullmq|execa|ink|ioredis|log-update|react|simple-git|undici)$/;
@@ -49,7 +49,7 @@ test('the launcher holds no package, and loads only its parts', () => {
   });
 });
 
-test.for(parts)('%s holds and loads only the packages allowed to it', (part) => {
+test.for([...parts, 'rare-reactions.cjs'])('%s holds and loads only the packages allowed to it', (part) => {
   expect({ packages: packagesIn(part), loads: loadedBy(part) }).toEqual({
     packages: ALLOWED[part] ?? [],
     loads: ON_DEMAND[part] ?? [],
@@ -72,6 +72,7 @@ test.for([
   [['status', '--line'], ['launch-status-line.cjs']],
   [['__complete', '--', 'fish', 'wt switch f'], ['launch-complete.cjs']],
   [['__hook', 'report', '1'], ['launch-agent-hook.cjs']],
+  [['__hook', 'usage'], ['launch-agent-usage.cjs']],
   [['switch', 'feat/a'], ['launch-switch.cjs']],
   [['list'], ['launch-list.cjs', 'list.cjs']],
 ])('wtx %j loads only its own bundles', async ([words, bundles]) => {
