@@ -100,7 +100,10 @@ function deferRareReactions(root: string, found: Set<string>): Plugin {
       bundler.onResolve({ filter: /\.cjs$/, namespace }, ({ path }) => ({ path, external: true }));
       bundler.onLoad({ filter: /./, namespace }, ({ path }) => {
         found.add(path);
-        return { contents: `module.exports = require('./${RARE_REACTIONS}').modules['${path}'];`, loader: 'js' };
+        return {
+          contents: `module.exports = require('./${RARE_REACTIONS}').modules['${path}'];`,
+          loader: 'js',
+        };
       });
     },
   };

@@ -132,6 +132,8 @@ export async function runAgentWindow(project: Project, handover: string, impleme
       );
   }
   if (mode === 'headless') return;
+  // tmux takes a pane's directory from what runs in front. From here on that is the shell, and wtx must not hold the folder.
+  process.chdir('/');
   if (await exists(path)) await runAttached(process.env.SHELL ?? 'sh', [], { cwd: path });
   // A removal that ran inside this window has left it open, and `remain-on-exit` would keep it for ever.
   const socket = socketIn(process.env.TMUX);

@@ -15,7 +15,10 @@ const ALLOWED: Record<string, string[]> = {
   'launch-help.cjs': ['chalk'],
 };
 /** Required on first use only, which the last test below confirms. */
-const ON_DEMAND: Record<string, string[]> = { 'launch-help.cjs': ['wrap-ansi'], 'launch-agent-hook.cjs': ['./rare-reactions.cjs'] };
+const ON_DEMAND: Record<string, string[]> = {
+  'launch-help.cjs': ['wrap-ansi'],
+  'launch-agent-hook.cjs': ['./rare-reactions.cjs'],
+};
 /** `list` reads the settings, so it needs zod and the parsers, but none of these. */
 const NOT_FOR_LIST =
   /^(@oclif|@inquirer|@linear|@modelcontextprotocol|@secretlint)\/|^(bullmq|execa|ink|ioredis|log-update|react|simple-git|undici)$/;
