@@ -200,7 +200,7 @@ export const ERROR_CODES = {
     not_approvable: 'The review does not allow an approval.',
     not_encrypted: 'Files that git-crypt should encrypt would be committed as plain text.',
     not_own_ticket: 'An unattended agent tried to comment on a ticket other than its own.',
-    not_undoable: 'The operation changed only a remote, a forge or a tracker.',
+    not_undoable: 'wtx cannot revert anything that the operation changed, such as a push.',
     nothing_to_finish: 'The branch has no changes that its target lacks.',
     nothing_to_undo: 'The operation changed nothing, or has been undone already.',
     on_base_branch: 'The command does not work on a base branch.',

@@ -1,8 +1,9 @@
 import { rm } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import * as z from 'zod';
 import { unlessDamaged } from './damaged-files.ts';
 import { failed, refused, type WtxError } from './errors.ts';
-import { readText, writeAtomically } from './files.ts';
+import { exists, readText, writeAtomically } from './files.ts';
 import { withLock } from './lock.ts';
 import { tryJson } from './plain-json.ts';
 import { runningRecorder, type DocumentContent } from './running-recorder.ts';
@@ -67,11 +68,13 @@ export async function writeDocument<T extends object>(
 }
 
 /** `updateDocument` for `wt undo`, which knows no format. A damaged document is left as it is. */
-export function updatePlainDocument(
+export async function updatePlainDocument(
   path: string,
   change: (current: DocumentContent) => DocumentContent,
 ): Promise<void> {
-  return withLock(`${path}.lock`, async () => {
+  // The lock would make the folder, and an empty one keeps a branch's data from coming back from the trash.
+  if (!(await exists(dirname(path)))) return;
+  await withLock(`${path}.lock`, async () => {
     const text = await readText(path);
     const current = text === null ? null : envelope.safeParse(tryJson(text)).data;
     if (current === undefined) return;

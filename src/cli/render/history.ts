@@ -9,7 +9,7 @@ const SHORT_REASONS: Readonly<Record<string, string>> = {
   already_pushed: 'pushed',
   busy: 'still running',
   changed_since: 'later work',
-  not_undoable: 'outside wtx',
+  not_undoable: 'only by hand',
   nothing_to_undo: 'nothing to undo',
   operation_in_progress: 'git is mid-way',
   too_old: 'no longer kept',

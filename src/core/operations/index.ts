@@ -5,7 +5,12 @@ export { OPERATION_LOG_FORMAT } from './log-entry.ts';
 export { peekRecentOperations } from './log-ids.ts';
 export { isRunByAgent, type OperationRecords } from './log.ts';
 export { hasLogEntryExpired, listPinnedLogEntries, releaseExpiredPins, releasePinsOf } from './pins.ts';
-export { readOperationLog, subjectsOfOperation, type LoggedOperation } from './read-log.ts';
+export {
+  findUnreadableEntryAfter,
+  readOperationLog,
+  subjectsOfOperation,
+  type LoggedOperation,
+} from './read-log.ts';
 export { recordInOperation, runOperation, withRecordedChange, type Operation } from './run-operation.ts';
 export { deleteSavedRun, readSavedRun, writeSavedRun, type SavedRun } from './saved-runs.ts';
 export { showDetailsAndThrow } from './show-details.ts';

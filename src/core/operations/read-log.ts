@@ -1,9 +1,10 @@
 // Reads the log as a person thinks of it. One operation can have many entries: those that ran inside it, the runs that
 // resumed it, and the removals of one `cleanup`.
 import type { Repository } from '../../git/repository.ts';
-import { hasCode } from '../../system/errors.ts';
+import { messageOf } from '../../system/errors.ts';
 import { readDocument } from '../../system/json-documents.ts';
 import { isAlive } from '../../system/liveness.ts';
+import { trace } from '../../system/trace.ts';
 import { changesOfKind, netChanges, type RecordedChange } from './changes.ts';
 import { logEntryPath, OPERATION_LOG_FORMAT, type OperationLogEntry } from './log-entry.ts';
 import { listLogEntryIds } from './log-ids.ts';
@@ -35,21 +36,36 @@ export interface LoggedOperation {
   entries: readonly OperationLogEntry[];
 }
 
+type LogOwner = Pick<Repository, 'commonDir'>;
+
 /** The entries of one operation. `runs` are those of the command itself. */
 interface EntryGroup {
   runs: [OperationLogEntry, ...OperationLogEntry[]];
   entries: OperationLogEntry[];
 }
 
-/** Newest first. An entry that is damaged, or that a newer wtx wrote, is left out. */
-export async function readOperationLog(repo: Pick<Repository, 'commonDir'>): Promise<LoggedOperation[]> {
-  const read = (id: string): Promise<OperationLogEntry | null> =>
-    readDocument(logEntryPath(repo, id), OPERATION_LOG_FORMAT).catch((error: unknown) => {
-      if (hasCode(error, 'newer_format')) return null;
-      throw error;
-    });
-  const entries = await Promise.all(listLogEntryIds(repo).map(read));
+/** Newest first, from the latest `most` entries. One that is damaged, or that cannot be read, is left out. */
+export async function readOperationLog(repo: LogOwner, most = Infinity): Promise<LoggedOperation[]> {
+  const entries = await Promise.all(
+    listLogEntryIds(repo)
+      .slice(-most)
+      .map((id) => readEntry(repo, id)),
+  );
   return operationsFromEntries(entries.filter((entry) => entry !== null));
+}
+
+/** The file of an entry that began after this one and that `readOperationLog` leaves out, if there is one. */
+export async function findUnreadableEntryAfter(repo: LogOwner, id: string): Promise<string | null> {
+  for (const later of listLogEntryIds(repo).filter((each) => each > id))
+    if ((await readEntry(repo, later)) === null) return logEntryPath(repo, later);
+  return null;
+}
+
+function readEntry(repo: LogOwner, id: string): Promise<OperationLogEntry | null> {
+  return readDocument(logEntryPath(repo, id), OPERATION_LOG_FORMAT).catch((error: unknown) => {
+    trace(`Left out of the operation log: ${messageOf(error)}`);
+    return null;
+  });
 }
 
 /** Takes the entries oldest first, and gives the operations newest first. */

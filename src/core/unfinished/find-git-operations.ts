@@ -45,6 +45,7 @@ export function findInterruptedWrites(search: UnfinishedSearch): Promise<Unfinis
 
 function commandToResume(search: UnfinishedSearch, command: string, branch: string, path: string): string {
   if (command === 'commit') return search.commandIn(path, 'wt', command);
+  if (command === 'undo') return search.wtCommand(command, '--last', branch);
   if (command !== 'pr') return search.wtCommand(command, branch);
   // Only a fork's pull request has its number stored. Without one, `wt pr` offers the open ones.
   const number = search.recordOf(branch)?.forkRequest;

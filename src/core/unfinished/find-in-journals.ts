@@ -28,6 +28,7 @@ import {
 import { CommitJournal } from './commit-journal.ts';
 import { findUnfinishedFinishes } from './find-finishes.ts';
 import { readFixState } from './fix-state.ts';
+import { findUnfinishedUndos } from './find-undos.ts';
 import {
   findForEach,
   type SearchedWorktree,
@@ -39,6 +40,7 @@ export async function findInJournals(search: UnfinishedSearch): Promise<Unfinish
   // Work cannot be resumed in a folder that is missing or not ours. A removal and a clean-up do without the folder.
   const hasFolder = ({ path }: UnfinishedOperation): boolean => path === null || search.isOwnFolder(path);
   const found = await Promise.all([
+    findUnfinishedUndos(search),
     findUnfinishedRemovals(search),
     findUnfinishedCreations(search).then((all) => all.filter(hasFolder)),
     findUnfinishedCommits(search).then((all) => all.filter(hasFolder)),

@@ -87,7 +87,10 @@ async function logMerge(context: FinishContext, merged: RecordedMerge): Promise<
   const { operation, journal, gitDir, tip } = context;
   const { method, target, request } = journal;
   const summary = `Merged into ${target}${merged.version === null ? '' : ` as ${merged.version}`}: ${merged.title}`;
-  if (method === 'local') return operation.record({ summary });
+  if (method === 'local')
+    return operation.record({
+      summary: merged.commit === null ? `Cleaned up after a merge into ${target} by hand` : summary,
+    });
   // For a merge that was only found on the remote, the tip is already past it and does not say where it began.
   const isNew =
     method === 'push' && merged.commit !== null && !(await isAncestor(gitDir, merged.commit, tip));

@@ -262,5 +262,8 @@ async function explainLosses(project: Project, entry: TrashEntry, restored: Rest
 function nothingToUndo(target?: string): WtxError {
   if (target === undefined) return refused('trash_empty', 'The trash is empty: there is nothing to undo.');
   const message = `Nothing in the trash has the branch, ticket, path or ID "${target}".`;
-  return badUsage('not_in_trash', message, { hint: 'See what is there: wt undo --list' });
+  const hint = /^[0-9a-f]{6}$/.test(target)
+    ? `For an ID from wt history: wt undo --op ${target}`
+    : 'See what is there: wt undo --list';
+  return badUsage('not_in_trash', message, { hint });
 }

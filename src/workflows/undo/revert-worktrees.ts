@@ -47,7 +47,7 @@ export async function restoreSteps(context: UndoContext): Promise<Step[]> {
 }
 
 /** Null if it is back already. Something that came back and was removed again has another entry by now. */
-export function findEntryToRestore({ state }: UndoContext, removal: Removal): TrashEntry | null {
+export function findEntryToRestore({ state, undone }: UndoContext, removal: Removal): TrashEntry | null {
   const { path, branch, head } = removal;
   const own = state.trash.find(({ id }) => id === removal.entry);
   if (own) return own;
@@ -56,6 +56,9 @@ export function findEntryToRestore({ state }: UndoContext, removal: Removal): Tr
     (entry) => entry.branch === branch && entry.head === head && (entry.worktree?.path ?? null) === path,
   );
   if (later) return later;
+  const isTrashedAgain =
+    undone.isPartlyUndone && changesOfKind(undone.changes, 'added').some((added) => added.path === path);
+  if (isTrashedAgain) return null;
   throw refused('too_old', `The trash no longer has ${branch ?? path ?? 'it'} as this left it.`, {
     hint: 'See what is there: wt undo --list',
   });
@@ -82,6 +85,22 @@ async function planTrashing(
   const { path, branch, head, isNewBranch, holds } = addition;
   const worktree = findCheckout(state.worktrees, addition);
   const tip = branch === null ? (worktree?.head ?? null) : (state.tips.get(branch) ?? null);
+  const options = { ...context.options, withChanges: holds !== null };
+  const trashWorktree = async (): Promise<void> => {
+    const present = findCheckout(await listWorktrees(project.repo), addition);
+    if (present)
+      await removeWorktree(project, present, {
+        ...options,
+        deleteBranch: isNewBranch,
+        upTo: head ?? undefined,
+      });
+  };
+  // `finish` adds a worktree for a branch that has none, and trashes both. They come back together, and only the branch stays.
+  const removal = changesOfKind(undone.changes, 'trashed').find(
+    (each) => path !== null && each.path === path,
+  );
+  const entry = removal && findEntryToRestore(context, removal);
+  if (entry && entry.phase !== 'removing') return trashWorktree;
   if (undone.isPartlyUndone) {
     const entries = await findTrashEntries(project, branch ?? path ?? '');
     const cutShort = entries.find(({ phase }) => phase === 'removing');
@@ -105,20 +124,12 @@ async function planTrashing(
 
   refuseIfCheckoutBusy(worktree);
   await refuseLaterWork(context, worktree, holds);
-  const options = { ...context.options, withChanges: holds !== null };
   if (
     context.options !== null &&
     (await confirmEndingAgent(project, await checkRemoval(project, worktree, options)))
   )
     options.endAgent = true;
-  return async () => {
-    const present = findCheckout(await listWorktrees(project.repo), addition) ?? worktree;
-    await removeWorktree(project, present, {
-      ...options,
-      deleteBranch: isNewBranch,
-      upTo: head ?? undefined,
-    });
-  };
+  return trashWorktree;
 }
 
 async function refuseLaterWork(

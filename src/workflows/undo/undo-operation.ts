@@ -161,7 +161,14 @@ function refuseUnlessTicketChanged({ undone }: UndoContext): void {
     const hint = `To give it up: wt finish --abort ${shellWord(branch ?? undone.subject)}`;
     throw refused('operation_in_progress', 'That wt finish is paused, and has merged nothing.', { hint });
   }
-  if (effects.length > 0) throw refused('not_undoable', 'All that it did is beyond what wtx can undo.');
+  // An agent may commit while `start`, `commit` or `finish` runs, and those record their own moves exactly.
+  const hasMovedBranch =
+    !['start', 'commit', 'finish'].includes(command) &&
+    undone.entries.some(({ refs }) =>
+      Object.values(refs).some(({ before, after = before }) => before !== after),
+    );
+  if (effects.length > 0 || hasMovedBranch)
+    throw refused('not_undoable', 'All that it did is beyond what wtx can undo.');
   throw refused('nothing_to_undo', 'It changed nothing that could be undone.');
 }
 

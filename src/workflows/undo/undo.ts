@@ -1,10 +1,14 @@
 // The three ways to say what `wt undo` is to revert: an ID from `wt history`, the last operation, or a removal.
 import { findHistoryItem, summarizeOperation } from '../../core/history/index.ts';
-import { changesOfKind, type LoggedOperation } from '../../core/operations/index.ts';
+import {
+  changesOfKind,
+  findUnreadableEntryAfter,
+  type LoggedOperation,
+} from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { shortHistoryId } from '../../core/storage/index.ts';
 import { trashEntryName, type TrashEntry } from '../../core/trash/index.ts';
-import { hasCode, refused, withHint, WtxError } from '../../system/errors.ts';
+import { failed, hasCode, refused, withHint, WtxError } from '../../system/errors.ts';
 import { formatAge } from '../../system/text.ts';
 import { undoToCheckpoint } from './checkpoint-operation.ts';
 import type { UndoOperationOptions, UndoOperationResult } from './context.ts';
@@ -41,6 +45,16 @@ export async function undoLast(
       `There is no operation left to undo${target === undefined ? ' here' : ` for ${target}`}.`,
       {
         hint: 'See what has happened: wt history',
+      },
+    );
+  }
+  const unreadable = await findUnreadableEntryAfter(project.repo, last.id);
+  if (unreadable !== null) {
+    throw failed(
+      'damaged_state',
+      `${unreadable} cannot be read, so wtx cannot tell which operation was the last.`,
+      {
+        hint: 'Choose one by its ID, for --op: wt history',
       },
     );
   }
@@ -86,7 +100,8 @@ async function isMeantInstead(
     entries.some(({ id }) => id === entry),
   );
   const isLater = !madeThem && entries.every(({ removedAt }) => removedAt < last.at);
-  const isFinish = madeThem && last.command === 'finish';
+  const isFinish =
+    madeThem && last.command === 'finish' && changesOfKind(last.changes, 'remote_merge').length === 0;
   if (!isLater && !isFinish) return false;
   const names = entries.map(trashEntryName).join(', ');
   if (!ui.interactive || assumeYes || dryRun) {
