@@ -83,10 +83,14 @@ describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
       await kind.expectStored?.('main');
       await kind.expectMerged?.();
 
-      // Undo, once the trash has been shrunk and git has collected its garbage.
+      // Undo the finish, once the trash has been shrunk and git has collected its garbage.
       await backgroundWorkEnded(repo);
       repo.git('gc', '--quiet', '--prune=now');
-      await repo.json('undo');
+      await repo.json('undo', '--last');
+      expect({ main: repo.git('rev-parse', 'main'), status: repo.git('status', '--porcelain') }).toEqual({
+        main: moved,
+        status: '',
+      });
       expect(await repo.json('create', branch)).toMatchObject({ path, status: 'reopened', ready: true });
       await kind.expectReady?.(worktree);
       expect({
