@@ -132,7 +132,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
       const entry = await readTrashEntry(repo, parentName(file)).catch(() => null);
       return entry && readOmittedFiles(repo, entry);
     }),
-    ...checkouts.flatMap((path) => [
+    ...checkouts.flatMap((path): StoredFileKind[] => [
       { folder: gitDirOf(path), pattern: 'wtx-unfinished-write.json', read: () => readUnfinishedWrite(path) },
       { folder: gitDirOf(path), pattern: 'wtx-submodule-update.json', read: () => readSubmoduleUpdate(path) },
       {
