@@ -9,9 +9,8 @@ import { loadLazily, replaceCode } from './patches.ts';
 /** Large packages that few runs need. They stay out of the bundle, which every run reads. */
 const LOADED_ON_DEMAND = [
   '@inquirer/prompts',
-  '@linear/sdk',
+  '@linear/sdk/webhooks',
   '@modelcontextprotocol/sdk',
-  '@secretlint',
   'bullmq',
   'ink',
   'react',
@@ -27,6 +26,12 @@ const OCLIF_PATCHES = [
   // The bundle holds no package.json for oclif to check Node's version against.
   replaceCode(/@oclif\/core\/lib\/index\.js$/, 'process.env.OCLIF_DISABLE_ENGINE_WARNING', '"1"'),
 ];
+/** Linear's SDK makes an object for each of its queries, and wtx uses none. The mark lets esbuild drop them. */
+const DROP_LINEAR_QUERIES = replaceCode(
+  /@linear\/sdk\/dist\/index\.mjs$/,
+  'new TypedDocumentString(',
+  '/* @__PURE__ */ new TypedDocumentString(',
+);
 /** These take 20 to 40 ms to load Unicode's data, and only text that is not ASCII needs them. */
 const LAZY_WIDTH = loadLazily('/src/cli/render/width.ts', ['cli-truncate', 'string-width']);
 const LAZY_WRAP = loadLazily('/src/cli/render/wrap.ts', ['wrap-ansi']);
@@ -48,8 +53,13 @@ export async function bundleCli(root: string): Promise<string> {
     });
   const listEntry = "export * from './src/cli/quick/list-main.ts';";
   const codes = await Promise.all([
-    bundle('cli', await cliEntry(root), LOADED_ON_DEMAND, [...OCLIF_PATCHES, LAZY_WIDTH, LAZY_WRAP]),
-    bundle('list', listEntry, [...LOADED_ON_DEMAND, 'execa', 'log-update'], [LAZY_WIDTH]),
+    bundle('cli', await cliEntry(root), LOADED_ON_DEMAND, [
+      ...OCLIF_PATCHES,
+      DROP_LINEAR_QUERIES,
+      LAZY_WIDTH,
+      LAZY_WRAP,
+    ]),
+    bundle('list', listEntry, [...LOADED_ON_DEMAND, '@secretlint', 'execa', 'log-update'], [LAZY_WIDTH]),
   ]);
   return createHash('sha256').update(codes.join('')).digest('hex').slice(0, 12);
 }

@@ -1,12 +1,14 @@
 import { config as configureZod } from 'zod';
 import { collectDeniedCalls } from '../system/denied-calls.ts';
 import { badUsage, EXIT_CODES, hasCode, messageOf } from '../system/errors.ts';
+import { beforeFirstRequest } from '../system/http.ts';
 import { childHandlesCtrlC, interrupt, interruption } from '../system/interruption.ts';
 import { printable } from '../system/text.ts';
 import { paintStderr } from './colours.ts';
 import { watchOutputStreams } from './output.ts';
 import { reportCrash, reportFailure } from './report-failure.ts';
 import { hideShellHandoff } from './shell/handoff.ts';
+import { turnOffWasmOptimiser } from './wasm-optimiser.ts';
 
 /** How long cleaning up may take before wtx leaves anyway. */
 const CLEAN_UP_MS = 10_000;
@@ -22,6 +24,7 @@ export async function runCommandLine(
   collectDeniedCalls();
   // A run uses most schemas once, so compiling them costs more than it saves.
   configureZod({ jitless: true });
+  beforeFirstRequest(turnOffWasmOptimiser);
   watchOutputStreams();
   // The launcher's handler is in another bundle, which knows neither this one's errors nor its secrets.
   process

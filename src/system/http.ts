@@ -16,7 +16,8 @@ export interface HttpReply {
 }
 
 const PROXY_VARIABLES = ['HTTPS_PROXY', 'https_proxy', 'HTTP_PROXY', 'http_proxy'];
-let proxyReady: Promise<void> | undefined;
+let fetchReady: Promise<void> | undefined;
+let tuneProcess: (() => Promise<void>) | undefined;
 
 /**
  * One request, with a time limit that covers the body. It neither retries nor follows a redirect: only the caller
@@ -25,7 +26,7 @@ let proxyReady: Promise<void> | undefined;
  */
 export async function httpRequest(url: string, options: HttpRequest = {}): Promise<HttpReply> {
   const { method = 'GET', timeoutMs = 30_000, headers, body } = options;
-  await honourProxy();
+  await prepareFetch();
   const deadline = AbortSignal.timeout(timeoutMs);
   try {
     const signal = AbortSignal.any([cancellation(), deadline]);
@@ -43,14 +44,25 @@ export async function httpRequest(url: string, options: HttpRequest = {}): Promi
   }
 }
 
-/** Node's `fetch` ignores the proxy variables. Call this before handing requests to a client library. */
-export function honourProxy(): Promise<void> {
-  proxyReady ??= (async () => {
-    if (!PROXY_VARIABLES.some((name) => process.env[name])) return;
-    const { EnvHttpProxyAgent, setGlobalDispatcher } = await import('undici');
-    setGlobalDispatcher(new EnvHttpProxyAgent());
+/** For the CLI, which owns its process. A program that uses wtx as a library keeps its own settings. */
+export function beforeFirstRequest(tune: () => Promise<void>): void {
+  tuneProcess = tune;
+}
+
+/** Call this before handing requests to a client library. */
+export function prepareFetch(): Promise<void> {
+  fetchReady ??= (async () => {
+    await tuneProcess?.();
+    await honourProxy();
   })();
-  return proxyReady;
+  return fetchReady;
+}
+
+/** Node's `fetch` ignores the proxy variables. */
+async function honourProxy(): Promise<void> {
+  if (!PROXY_VARIABLES.some((name) => process.env[name])) return;
+  const { EnvHttpProxyAgent, setGlobalDispatcher } = await import('undici');
+  setGlobalDispatcher(new EnvHttpProxyAgent());
 }
 
 export function describeNetworkError(error: unknown): string {

@@ -44,6 +44,11 @@ test("the full CLI's bundle shows the heavy packages, so these checks can see th
   expect(loadedBy('cli.cjs')).toContain('@inquirer/prompts');
 });
 
+test("the full CLI's bundle holds only the small part of Linear's SDK that sends requests", () => {
+  const inputs = JSON.parse(read('.inputs/cli.cjs.json'));
+  expect(inputs['node_modules/@linear/sdk/dist/index.mjs'].bytesInOutput).toBeLessThan(50_000);
+});
+
 test('the launcher holds no package, and loads only its parts', () => {
   expect(parts).toContain('launch-switch.cjs');
   expect({ packages: packagesIn('launch.cjs'), loads: loadedBy('launch.cjs') }).toEqual({

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { durationMs, type Settings } from '../../../core/settings/index.ts';
 import { badUsage, failed, hasCode, type WtxError } from '../../../system/errors.ts';
-import { describeNetworkError, honourProxy } from '../../../system/http.ts';
+import { describeNetworkError, prepareFetch } from '../../../system/http.ts';
 import { interruption, sleep, throwIfInterrupted } from '../../../system/interruption.ts';
 import { poll } from '../../../system/retry.ts';
 import { registerSecret } from '../../../system/secrets.ts';
@@ -67,12 +67,11 @@ export class LinearClient {
   }
 
   private async send({ query, variables }: LinearQuery<unknown>): Promise<LinearReply> {
-    const [sdk] = await Promise.all([import('@linear/sdk'), honourProxy()]);
+    const [sdk] = await Promise.all([import('./sdk.ts'), prepareFetch()]);
     const deadline = AbortSignal.timeout(this.timeoutMs);
     // A client for each request, because a client's calls all share one abort signal.
-    const { client } = new sdk.LinearClient({
-      apiKey: this.authorization,
-      apiUrl: this.url.href,
+    const client = new sdk.LinearGraphQLClient(this.url.href, {
+      headers: { Authorization: this.authorization, 'User-Agent': 'wtx' },
       signal: AbortSignal.any([interruption, deadline]),
       redirect: 'manual',
     });
