@@ -1,9 +1,28 @@
 import type { Variables } from '../system/child-environment.ts';
 import { runAttached } from '../system/process.ts';
-import { gitValue } from './run.ts';
+import { allowingDotGit } from './config-variables.ts';
+import { gitFailure, gitValue } from './run.ts';
+import type { TreeComparison } from './work-diff.ts';
 
-export async function showDiffInPager(cwd: string, from: string, to: string, env: Variables): Promise<void> {
-  await runAttached('git', ['--paginate', 'diff', '--stat', '--patch', from, to, '--'], { cwd, env });
+/** The last is for a screen that is about to be redrawn, so it pages even where `pager.diff` is off. */
+const DIFF_COMMANDS = {
+  patch: ['diff'],
+  stat: ['diff', '--stat'],
+  'paged-stat-and-patch': ['--paginate', 'diff', '--stat', '--patch'],
+} as const;
+/** Git's exit code when the reader of its output has quit first. */
+const BROKEN_PIPE = 141;
+
+export type DiffView = keyof typeof DIFF_COMMANDS;
+
+export async function showDiffInPager(
+  { cwd, from, to, paths, env }: TreeComparison,
+  view: DiffView,
+): Promise<void> {
+  const args = [...DIFF_COMMANDS[view], from, to, '--', ...paths];
+  const exitCode = await runAttached('git', args, { cwd, env: allowingDotGit(cwd, env) });
+  if (exitCode !== 0 && exitCode !== BROKEN_PIPE)
+    throw gitFailure(args, { exitCode, stdout: '', stderr: '' });
 }
 
 export async function showLogInPager(cwd: string, range: string, env: Variables): Promise<void> {

@@ -8,6 +8,7 @@ import { listRemotes } from './remotes.ts';
 import { askGit, git, gitValue, tryGit } from './run.ts';
 import { transfer } from './transfer.ts';
 import { compareTrees, SUBMODULE_MODE } from './trees.ts';
+import { emptyTree } from './work-diff.ts';
 
 export interface UnpushedSubmodule {
   /** From the top of the outermost worktree. */
@@ -75,8 +76,4 @@ async function hasCommitsOutside(cwd: string, commit: string, advertised: string
   const input = advertised.map((object) => `^${object}\n`).join('');
   const args = ['rev-list', '-1', '--ignore-missing', '--stdin', commit, '--not', '--remotes'];
   return (await git(cwd, args, { input })) !== '';
-}
-
-function emptyTree(cwd: string): Promise<string> {
-  return gitValue(cwd, ['hash-object', '-t', 'tree', '--stdin'], { input: '' });
 }

@@ -2,9 +2,8 @@ import { isAgentRunning, openAgent, whereAgentRuns } from '../../core/agents/ind
 import { findTargetBranch } from '../../core/branches/index.ts';
 import { openProject } from '../../core/location/index.ts';
 import type { Context, Project } from '../../core/project/index.ts';
-import { readPagerCommand, showDiffInPager, showLogInPager } from '../../git/pager.ts';
-import { mergeBase, treeOf } from '../../git/refs.ts';
-import { treeOfFiles, withScratchObjects } from '../../git/snapshots.ts';
+import { readPagerCommand, showLogInPager } from '../../git/pager.ts';
+import { mergeBase } from '../../git/refs.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { selfCommand } from '../../system/installation.ts';
 import { runAttached } from '../../system/process.ts';
@@ -68,17 +67,19 @@ async function runWtx({ dryRun }: Context, cwd: string, words: string[], target?
   return true;
 }
 
-/** Pages every change since the fork point, committed or not, new files included. Nothing is written to the repository. */
 async function pageDiff(context: Context, row: DashboardRow): Promise<boolean> {
   const project = await openProject({ ...context, cwd: row.path });
-  const from = (await forkPoint(project, row)) ?? 'HEAD';
-  return withScratchObjects(project.repo, async (objects) => {
-    const files = await treeOfFiles(row.path, objects);
-    if (files !== (await treeOf(row.path, from)))
-      return page((env) => showDiffInPager(row.path, from, files, { ...env, ...objects }));
-    context.ui.note('It has no changes against the base.');
-    return true;
+  const { diffWorktree } = await import('../../workflows/diff/diff.ts');
+  let hasPaged = false;
+  const wasBrief = await page(async (pagerEnv) => {
+    const { files } = await diffWorktree(project, {
+      target: row.path,
+      view: 'paged-stat-and-patch',
+      pagerEnv,
+    });
+    hasPaged = files.length > 0;
   });
+  return wasBrief || !hasPaged;
 }
 
 /** Pages the branch's own commits or, if it has none, its history. */

@@ -33,6 +33,7 @@ export {
 } from './known-branches.ts';
 export { openLineage, reparentChildBranches, type Lineage } from './lineage.ts';
 export { branchNameFor, summariseDescription, withoutInvisible } from './naming.ts';
+export { findOwnWorkBase } from './own-work-base.ts';
 export { peekRecord, RECORD_FILE } from './record-file.ts';
 export {
   branchDataKey,

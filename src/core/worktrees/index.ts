@@ -60,6 +60,7 @@ export {
   findTicketWorktree,
   findWorktree,
   noSuchWorktree,
+  pickLinkedWorktree,
   resolveTypedPath,
   resolveWorktree,
 } from './resolve-worktree.ts';

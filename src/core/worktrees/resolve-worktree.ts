@@ -31,6 +31,16 @@ export async function resolveWorktree(project: Project, target?: string): Promis
   });
 }
 
+/** Asks for one of the worktrees other than the main checkout. Null if there is none. */
+export async function pickLinkedWorktree(project: Project, message: string): Promise<Worktree | null> {
+  const choices = (await listWorktrees(project.repo))
+    .filter(({ isMain, isMissing }) => !isMain && !isMissing)
+    .map(({ branch, path }) => ({ label: branch ?? path, value: path }));
+  if (choices.length === 0) return null;
+  const question = { message, flag: 'a target as its argument', choices, searchable: true };
+  return resolveWorktree(project, await project.ui.select(question));
+}
+
 /** A target is a whole branch name, a whole ticket ID in any letter case, or a path. Never part of one. */
 export async function findWorktree(
   project: Project,

@@ -67,7 +67,7 @@ export const listing: Scene = {
 
 export const undoing: Scene = {
   name: 'undoing',
-  commands: ['history', 'undo'],
+  commands: ['history', 'undo', 'diff'],
   async play(cli) {
     const box = new Sandbox();
     cli.installIn(box);
@@ -77,6 +77,7 @@ export const undoing: Scene = {
     await cli.print(repo, 'undo --last');
     await cli.print(repo, 'history');
     await cli.printError(repo, 'undo --op 000000', 2, 'not_in_history');
+    await cli.print(repo.write({ 'new.txt': 'new\n' }), 'diff');
   },
 };
 
