@@ -21,10 +21,11 @@ export async function build(root: string, options: { types: boolean }): Promise<
   if (options.types) await emitTypes(root);
 }
 
+/** Checking the types too would more than double the time of an install from git. `npm run typecheck` does that. */
 async function emitTypes(root: string): Promise<void> {
   const compiler = join(root, 'node_modules/typescript/bin/tsc');
   const flags = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
-  const result = await run(process.execPath, [compiler, ...flags], { cwd: root });
+  const result = await run(process.execPath, [compiler, '--noCheck', ...flags], { cwd: root });
   if (result.exitCode !== 0) throw new Error(`tsc failed:\n${result.stdout}`);
 }
 
