@@ -3,6 +3,8 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { interrupted } from './errors.ts';
 
+const PARENT_CHECK_MS = 200;
+
 const controller = new AbortController();
 setMaxListeners(0, controller.signal);
 
@@ -16,6 +18,12 @@ let firstSignal: NodeJS.Signals | undefined;
 export function interrupt(signal?: NodeJS.Signals): void {
   firstSignal ??= signal;
   controller.abort(interrupted());
+}
+
+/** For a helper whose caller may be killed without a word to its children. */
+export function interruptWhenParentExits(): void {
+  const parent = process.ppid;
+  setInterval(() => process.ppid === parent || interrupt(), PARENT_CHECK_MS).unref();
 }
 
 /** The terminal has gone, or the system is shutting down. Ctrl-C, by contrast, is a person's wish. */

@@ -1,3 +1,4 @@
+import { readAgentGates } from '../../src/core/worktrees/agent-gates.ts';
 import { readAgentReport } from '../../src/core/worktrees/agent-report.ts';
 import { readLaunchRecord } from '../../src/core/agents/launch-record.ts';
 import { readStoredMessage } from '../../src/core/agents/mailbox.ts';
@@ -56,6 +57,11 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/agents/pending-requests.ts',
     at: `${BRANCH}/requests/1a2b3c.json`,
     open: (_, root) => readStoredRequest(root.at(`${BRANCH}/requests/1a2b3c.json`).path),
+  },
+  'agent-gates': {
+    source: 'core/worktrees/agent-gates.ts',
+    at: `${BRANCH}/agent-gates.json`,
+    open: (_, root) => readAgentGates(root.at(BRANCH).path),
   },
   'agent-usage': {
     source: 'core/agents/usage.ts',

@@ -1,5 +1,5 @@
 import { describeAgentReason, describeRequest, type AgentStatus } from '../../core/agents/index.ts';
-import { isAskingReason } from '../../core/worktrees/index.ts';
+import { isAskingReason, MOST_SENT_BACK, type AgentGates } from '../../core/worktrees/index.ts';
 import {
   formatCost,
   formatDuration,
@@ -35,6 +35,7 @@ export function renderStatus(status: ShownStatus): string {
     Agent: agent && describeAgent(agent),
     Asks: agent && quoteRequest(agent),
     Said: agent && quoteLastMessage(agent),
+    Gates: agent?.gates && describeGates(agent.gates),
     Notify: agent?.notifyFailure && `failed. ${agent.notifyFailure}`,
     Changes: describeChanges(status),
     Base: describeDivergence(status),
@@ -73,6 +74,18 @@ function describeAgent(agent: AgentStatus): string {
   const age = formatDuration(Math.max(0, Date.now() - Date.parse(since)));
   const place = window ? `, tmux window ${window.id}` : mode === 'headless' ? ', headless' : '';
   return `${state === 'working' ? state : `waiting for you: ${why}`} (${name}, ${age}${place})`;
+}
+
+function describeGates({ state, sentBack, problem }: AgentGates): string {
+  const words = {
+    running: 'running',
+    fixing: `sent back to the agent (try ${sentBack} of ${MOST_SENT_BACK}).`,
+    passed: 'passed',
+    failed:
+      sentBack === 0 ? 'failed.' : `still failing after ${plural(sentBack, 'try', 'tries')} by the agent.`,
+    not_run: 'could not run.',
+  };
+  return singleLine(`${words[state]} ${problem ?? ''}`);
 }
 
 /** A request is shown whole and with its invisible characters spelt out, since the person may allow it on sight. */

@@ -40,13 +40,14 @@ function describeAwaited({
   state,
   reason,
   resumesAt,
+  gates,
   lastMessage,
   request,
   unreadMessages,
 }: AwaitedAgent): string[] {
   const name = singleLine(branch ?? path);
   const unread = unreadMessages > 0 ? `, with ${plural(unreadMessages, 'unread message')}` : '';
-  const heading = `${name}: ${describeAgentReason({ reason, resumesAt })}${state === 'exited' ? ', and has exited' : ''}${unread}`;
+  const heading = `${name}: ${describeAgentReason({ reason, resumesAt, gates })}${state === 'exited' ? ', and has exited' : ''}${unread}`;
   if (request === null) return lastMessage ? [heading, `  ${quote(lastMessage)}`] : [heading];
   const how = request.kind === 'question' ? '<answer>' : '--allow';
   const answer = `Answer: wt send ${shellWord(name)} --request ${request.id} ${how}${request.kind === 'question' ? '' : '  (or --deny)'}`;

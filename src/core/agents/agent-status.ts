@@ -4,8 +4,10 @@ import { printable } from '../../system/text.ts';
 import type { TmuxWindow } from '../../system/tmux.ts';
 import {
   agentPresence,
+  describeAgentGates,
   isAskingReason,
   shortenMiddle,
+  type AgentGates,
   type AgentReason,
   type AgentState,
 } from '../worktrees/index.ts';
@@ -30,6 +32,8 @@ export interface AgentStatus {
   lastMessage: string | null;
   /** When its usage limit ends. Null unless the reason is `limit` and the agent has given a time. */
   resumesAt: string | null;
+  /** The quality gates at the end of its turn. Null if they have not run since it was last asked for something. */
+  gates: AgentGates | null;
   /** The open dialog, if `wt send` can answer it. Its text is as the model wrote it, apart from secrets. */
   request: AgentRequest | null;
   /** When it entered that state. For one that was killed, when it was last heard of. */
@@ -74,6 +78,7 @@ export function statusOfLaunch(folder: string, launch: LaunchRecord): AgentStatu
     reason,
     lastMessage: message === undefined ? null : safeAgentText(message),
     resumesAt: reason === 'limit' ? limitEndAfter(folder, report?.since ?? '') : null,
+    gates: describeAgentGates(folder, state === 'working'),
     request: request && { ...request, summary: hideSecrets(request.summary) },
     since: ending?.at ?? heldUpSince ?? report?.since ?? launch.launchedAt,
     mode,

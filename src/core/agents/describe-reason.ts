@@ -16,8 +16,11 @@ const DAY_MS = 86_400_000;
 export function describeAgentReason({
   reason,
   resumesAt,
-}: Pick<AgentStatus, 'reason' | 'resumesAt'>): string {
+  gates,
+}: Pick<AgentStatus, 'reason' | 'resumesAt'> & Partial<Pick<AgentStatus, 'gates'>>): string {
   if (reason === null) return 'working';
+  if (reason === 'error' && gates?.state === 'failed') return 'fails its gates';
+  if (reason === 'error' && gates?.state === 'not_run') return 'its gates could not run';
   return resumesAt === null ? WORDS[reason] : `${WORDS[reason]} until ${formatClockTime(resumesAt)}`;
 }
 

@@ -14,6 +14,7 @@ import {
   leaveWorktree,
   prepareEnvironment,
   readAgentReport,
+  recordAgentLaunched,
   worktreeVariables,
   type WorktreeFacts,
 } from '../worktrees/index.ts';
@@ -70,6 +71,7 @@ export async function runAgent(
   const folder = agentFolder(project.repo, worktree);
   const { launchId, skipsBrief = false } = await claimLaunch(folder, options);
   try {
+    recordAgentLaunched(folder);
     await prepareEnvironment(project, worktree);
     let offered = await runSession(project, worktree, { ...options, launchId, skipsBrief });
     while (!(await endUnlessMessagesWait(folder, launchId, offered)))

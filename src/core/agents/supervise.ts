@@ -168,7 +168,7 @@ class AgentWatcher {
   private notifyOnce({ reason, report }: AgentPresence, isHeld: boolean): void {
     const isIdleFromStart = reason === 'done' && (report === null || report.isFresh === true);
     const isNeed = reason !== null && reason !== 'interrupted' && !isIdleFromStart && !report?.isQuiet;
-    const need = isNeed ? `${reason} ${report?.since ?? ''}` : null;
+    const need = isNeed ? `${report?.reason ?? reason} ${report?.since ?? ''}` : null;
     const isSettled = need === this.seenNeed;
     this.seenNeed = need;
     if (!isNeed || !isSettled || isHeld || need === this.notifiedNeed) return;

@@ -7,6 +7,7 @@ export {
 } from './around-turns.ts';
 export { checkpointBeforeCommand } from './before-command.ts';
 export {
+  findLatestCheckpoint,
   listCheckpointIds,
   listCheckpoints,
   listRepositoryCheckpoints,

@@ -10,7 +10,8 @@ export type AgentHookEvent = AgentHookFacts & {
 
 export type AgentHookFacts =
   | { kind: 'session_started'; cause: 'new' | 'resumed' | 'cleared' | 'compacted' }
-  | { kind: 'turn_started'; prompt: string }
+  /** `isAutomatic` is true for a prompt that the agent gave itself, as when a background task has ended. */
+  | { kind: 'turn_started'; prompt: string; isAutomatic?: boolean }
   | { kind: 'before_command'; command: string; cwd: string | null }
   | { kind: 'before_edit'; path: string }
   | { kind: 'tool_finished'; tool: string; input: unknown }

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { isAlive, type ProcessIdentity } from '../../system/liveness.ts';
 import { fieldOf, identityField, peekJson, textField } from '../../system/plain-json.ts';
+import { isStuckAtGates } from './agent-gates.ts';
 import { readAgentReport, type AgentReason, type AgentReport } from './agent-report.ts';
 
 export const LAUNCH_RECORD_FILE = 'agent.json';
@@ -39,8 +40,11 @@ export function agentPresence(folder: string, launch: Launch): AgentPresence {
   const report = latest?.launchId === launchId ? latest : null;
   // A killed agent records no ending, and an agent can outlive its supervisor, so the processes are checked.
   const living = ending ? undefined : [report?.process, supervisor].find((each) => each && isAlive(each));
-  if (!living) return { state: 'exited', reason: whyItExited(launch, report), pid: null, report };
-  const reason = launch.mode === 'headless' ? null : whyItWaits(launch, report);
+  const unlessStuck = (reason: AgentReason | null): AgentReason | null =>
+    reason === 'done' && isStuckAtGates(folder) ? 'error' : reason;
+  if (!living)
+    return { state: 'exited', reason: unlessStuck(whyItExited(launch, report)), pid: null, report };
+  const reason = launch.mode === 'headless' ? null : unlessStuck(whyItWaits(launch, report));
   return { state: reason === null ? 'working' : 'waiting', reason, pid: living.pid, report };
 }
 
@@ -65,6 +69,10 @@ export function peekAgentPresence(folder: string): AgentPresence | null {
     expectsPrompt: fieldOf(stored, 'expectsPrompt') === true,
     heldUpAt: textField(stored, 'heldUpAt') ?? undefined,
   });
+}
+
+export function isHeadlessLaunch(folder: string): boolean {
+  return textField(peekJson(join(folder, LAUNCH_RECORD_FILE)), 'mode') === 'headless';
 }
 
 export function peekAgentState(folder: string): AgentState | null {

@@ -1,8 +1,23 @@
 // Where worktrees go, how one is found, and what it is given: files, dependencies, ports, variables, hooks.
 export { adoptWorktree, describeReopened, type AnyOpenedWorktree, type OpenedWorktree } from './adopt.ts';
 export {
+  AGENT_GATES_FILE,
+  currentGatesState,
+  describeAgentGates,
+  DISPATCH_JOB_VARIABLE,
+  forgetAgentGates,
+  MOST_SENT_BACK,
+  readAgentGates,
+  recordAgentAsked,
+  recordAgentLaunched,
+  recordGatesState,
+  type AgentGates,
+  type AgentGatesRecord,
+} from './agent-gates.ts';
+export {
   agentPresence,
   isBlockedReason,
+  isHeadlessLaunch,
   LAUNCH_RECORD_FILE,
   peekAgentPresence,
   peekAgentState,

@@ -2,6 +2,7 @@
 import type { AgentHookAnswer, AgentHookEvent, AgentHookEventOf } from '../../core/contracts/index.ts';
 import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE } from '../../core/worktrees/index.ts';
 import { awaitAnswer, closeAllRequests, closeFinishedRequest, openRequest } from './answer-requests.ts';
+import { noteWhoAsks, runGatesAfterTurn } from './gates-after-turn.ts';
 import { guardAnswers } from './guard-answers.ts';
 import { guardCommits } from './guard-commits.ts';
 import type { HookedAgent, HookReaction } from './reaction.ts';
@@ -29,7 +30,7 @@ const GUARDS: readonly HookReaction<'before_command'>[] = [guardAnswers, guardCo
 const REACTIONS: { [Kind in EventKind]: readonly HookReaction<Kind>[] } = {
   session_started: [watchMailbox, remindOfTask],
 
-  turn_started: [saveBeforeTurn, collectMessages],
+  turn_started: [saveBeforeTurn, noteWhoAsks, collectMessages],
 
   before_command: [saveBeforeDiscard, noteActivity],
 
@@ -41,7 +42,7 @@ const REACTIONS: { [Kind in EventKind]: readonly HookReaction<Kind>[] } = {
 
   shows_dialog: [],
 
-  turn_ended: [saveAfterTurn, closeAllRequests, ringForWaitingMessages],
+  turn_ended: [saveAfterTurn, closeAllRequests, ringForWaitingMessages, runGatesAfterTurn],
 
   turn_failed: [saveAfterTurn, closeAllRequests, ringForWaitingMessages],
 
@@ -96,7 +97,8 @@ async function runReactions<Kind extends EventKind>(
   for (const react of REACTIONS[kind]) {
     const next = await unlessItThrows(() => react(event, agent));
     const context = [answer.context, next?.context].filter(Boolean).join('\n\n');
-    answer = { ...answer, ...next, context: context || undefined };
+    const warning = [answer.warning, next?.warning].filter(Boolean).join('\n');
+    answer = { ...answer, ...next, context: context || undefined, warning: warning || undefined };
     if ((answer.block ?? answer.keepGoing ?? answer.decision) !== undefined) break;
   }
   return answer;

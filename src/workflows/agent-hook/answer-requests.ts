@@ -1,5 +1,4 @@
 // The agent's side of `wt send --allow`. The hook waits for an answer while the agent's own dialog stays usable.
-import { join } from 'node:path';
 import {
   closeRequest,
   isRequestOpen,
@@ -9,9 +8,8 @@ import {
   storeRequest,
 } from '../../core/agents/index.ts';
 import type { AgentHookAnswer, AgentHookEvent, AgentHookEventOf } from '../../core/contracts/index.ts';
-import { isAskingReason, LAUNCH_RECORD_FILE, readAgentReport } from '../../core/worktrees/index.ts';
+import { isAskingReason, isHeadlessLaunch, readAgentReport } from '../../core/worktrees/index.ts';
 import { identifyProcess, isAlive } from '../../system/liveness.ts';
-import { peekJson, textField } from '../../system/plain-json.ts';
 import type { HookedAgent } from './reaction.ts';
 import { describeCall } from './record-state.ts';
 
@@ -23,9 +21,8 @@ export async function openRequest(
   event: AgentHookEventOf<'asks'>,
   { folder, launchId }: HookedAgent,
 ): Promise<null> {
-  const isHeadless = textField(peekJson(join(folder, LAUNCH_RECORD_FILE)), 'mode') === 'headless';
   // A headless run has nobody to wait for. A background subagent's dialog stays hidden for as long as a hook waits.
-  if (isHeadless || event.isFromSubagent) return null;
+  if (isHeadlessLaunch(folder) || event.isFromSubagent) return null;
   const { asks: kind, tool, summary, questions = [] } = event;
   const id = (await import('node:crypto')).randomBytes(3).toString('hex');
   const request = { id, kind, tool, summary, questions, askedAt: new Date().toISOString() };

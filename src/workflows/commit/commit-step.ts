@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { clearFailures } from '../../core/agents/index.ts';
+import { agentFolder, clearFailures } from '../../core/agents/index.ts';
 import { hintForGateReports } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import {
@@ -9,7 +9,7 @@ import {
   subjectOfMessage,
   withTicketInSubject,
 } from '../../core/versioning/index.ts';
-import { warnOfMissingGitHooks } from '../../core/worktrees/index.ts';
+import { forgetAgentGates, warnOfMissingGitHooks } from '../../core/worktrees/index.ts';
 import { listIntendedToAdd } from '../../git/list-files.ts';
 import { commitAsJob, commitInTerminal } from '../../git/make-commit.ts';
 import { currentBranch, resolveCommit } from '../../git/refs.ts';
@@ -33,6 +33,7 @@ export function commitStep(context: CommitContext, plan: CommitPlan): Step {
     title: `Commit ${plural(plan.change.diff.files.length, 'file')} to ${context.worktree.branch}`,
     run: async () => {
       await clearFailures(context.worktree.path);
+      forgetAgentGates(agentFolder(context.project.repo, context.worktree));
       await makeCommit(context, plan, await chooseMessage(context, plan));
     },
   };

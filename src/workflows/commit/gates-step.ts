@@ -1,8 +1,9 @@
-import { clearFailures } from '../../core/agents/index.ts';
+import { agentFolder, clearFailures } from '../../core/agents/index.ts';
 import { requireGatesPass } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import { unreviewedSummary } from '../../core/review/index.ts';
 import type { UndeliveredCommit } from '../../core/unfinished/index.ts';
+import { forgetAgentGates } from '../../core/worktrees/index.ts';
 import { stableUuid } from '../../system/digest.ts';
 import { plural } from '../../system/text.ts';
 import { readTicketOnce, type CommitContext } from './context.ts';
@@ -52,6 +53,7 @@ export async function adoptUnpushedSteps(context: CommitContext): Promise<Step[]
     isDone: () => made.at(-1)?.commit === commit,
     run: async () => {
       await clearFailures(worktree.path);
+      forgetAgentGates(agentFolder(context.project.repo, worktree));
       await journal.save({ made: [...made, adopted] });
       await noteLearningsTaken(context, adopted.learned);
     },

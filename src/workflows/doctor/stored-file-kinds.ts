@@ -32,6 +32,7 @@ import {
   FIX_STATE_FORMAT,
 } from '../../core/unfinished/index.ts';
 import {
+  AGENT_GATES_FILE,
   AGENT_REPORT_FILE,
   creationRun,
   LAUNCH_RECORD_FILE,
@@ -105,6 +106,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
       reportDamageUnless(file, readStoredRequest(file) !== null),
     ),
     withList(`branches/*/${AGENT_USAGE_FILE}`, 'conversations'),
+    withList(`branches/*/${AGENT_GATES_FILE}`, 'output'),
     withList('branches/*/provisions.json', 'files'),
     storedFileKind(folder, 'runs/create-*.json', creationRun({ path: '', branch: null }).format),
     storedFileKind(folder, `runs/${FINISH_RUN_COMMAND}-*.json`, FINISH_RUN_FORMAT),

@@ -17,7 +17,10 @@ export interface StartContext {
   assumedStage?: Stage;
 }
 
-export async function currentStage({ project, worktree, assumedStage }: StartContext): Promise<Stage | null> {
+/** The part that is also known at the end of an agent's turn, where no `start` runs. */
+export type TaskContext = Pick<StartContext, 'project' | 'worktree' | 'assumedStage'>;
+
+export async function currentStage({ project, worktree, assumedStage }: TaskContext): Promise<Stage | null> {
   return assumedStage ?? readStage(project.repo, worktree.branch);
 }
 

@@ -2,52 +2,35 @@ import {
   agentFolder,
   agentLogFile,
   agentName,
-  clearFailures,
-  enterStage,
   hasFailures,
-  hasUntouchedFindings,
   isAgentRunning,
   noteAgentRunning,
   notifyPerson,
   openAgentWindow,
   openTasks,
-  PLAN_FILE,
   readAgentStatus,
   readLaunchRecord,
   readPlan,
-  readTask,
-  recordFailures,
   runAgent,
   whereAgentRuns,
   worktreeOfLaunch,
   type AgentStatus,
 } from '../../core/agents/index.ts';
-import { isCommittedStage, readRecord } from '../../core/branches/index.ts';
-import { runGates, throwUnlessGatesPassed } from '../../core/gates/index.ts';
 import { runOperation, type Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { readLastReview } from '../../core/review/index.ts';
 import { leaveWorktree } from '../../core/worktrees/index.ts';
-import { branchRef, resolveCommit } from '../../git/refs.ts';
-import { listChanges } from '../../git/status.ts';
-import {
-  failed,
-  hasCode,
-  isInterruption,
-  messageOf,
-  paused,
-  unlessCode,
-  WtxError,
-} from '../../system/errors.ts';
+import { branchRef } from '../../git/refs.ts';
+import { hasCode, isInterruption, messageOf, paused, unlessCode, WtxError } from '../../system/errors.ts';
 import { exists, writeText } from '../../system/files.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { runAttached } from '../../system/process.ts';
 import { hideSecrets } from '../../system/secrets.ts';
-import { plural, printable } from '../../system/text.ts';
+import { printable } from '../../system/text.ts';
 import { closePaneStartedWith, showWindow, socketIn } from '../../system/tmux.ts';
 import { readLocalStatus } from '../status/status.ts';
 import { currentStage, type StartContext } from './context.ts';
 import { openingPrompt, resumingPrompt } from './prompts.ts';
+import { isStillOpen, verifyWork } from './verify-work.ts';
 
 const PLACES = { terminal: 'in this terminal', tmux: 'in a tmux window', headless: 'headless' } as const;
 
@@ -181,18 +164,11 @@ async function onlyNeedsVerifying(context: StartContext): Promise<boolean> {
   return launch?.ending?.succeeded === true && openTasks(plan).length === 0 && !hasFailed;
 }
 
-/** The work may have been committed, or the worktree removed, while the agent ran. */
-async function isStillOpen(context: StartContext): Promise<boolean> {
-  const stage = await currentStage(context);
-  if (stage === null || isCommittedStage(stage)) return false;
-  return context.project.dryRun || exists(context.worktree.path);
-}
-
 /** A person who has just left the agent needs no telling, and a chain takes the next step itself. */
 async function verifyAndNotify(context: StartContext, isUnattended: boolean): Promise<void> {
   const { project, worktree, options } = context;
   const isHeadless = options.mode === 'headless';
-  await verifyWork(context, isUnattended).catch(async (error: unknown) => {
+  await verifyWork(context, { isUnattended }).catch(async (error: unknown) => {
     const need = {
       event: 'error',
       headline: 'its work failed the checks',
@@ -202,69 +178,4 @@ async function verifyAndNotify(context: StartContext, isUnattended: boolean): Pr
     throw error;
   });
   if (isHeadless && !options.chain) await notifyPerson(project, worktree, { event: 'done' });
-}
-
-/**
- * Judges the work by the checkboxes, the files and the gates, whatever the agent has said. Throws what is lacking,
- * having left it in a file for the agent's next run.
- */
-async function verifyWork(context: StartContext, isUnattended: boolean): Promise<void> {
-  const { project, worktree } = context;
-  // Committed work is here only for a failed `commit`, which leaves its stage as it is.
-  const [isOpen, findingsStand] = await Promise.all([
-    isStillOpen(context),
-    hasUntouchedFindings(worktree.path),
-  ]);
-  try {
-    if (isOpen) await checkTasks(context);
-    if (isOpen) await checkForChanges(context);
-    throwUnlessGatesPassed(await runGates(project, worktree));
-  } catch (error) {
-    const isIncomplete = hasCode(error, 'tasks_open', 'no_changes');
-    const isForAgent = isIncomplete || hasCode(error, 'gate_failed', 'plan_missing');
-    if (!isForAgent || !(error instanceof WtxError)) throw error;
-    const failures = [error.message, ...error.details].join('\n');
-    if (!findingsStand) await recordFailures(project.repo, worktree.path, failures, 'start');
-    if (isOpen) await enterStage(project.repo, worktree.branch, 'implementing');
-    // A person may leave at any point, so their incomplete work is no failure.
-    if (isUnattended || !isIncomplete) throw error;
-    project.ui.note(`${error.message} The gates were not run.`);
-    return;
-  }
-  if (findingsStand)
-    project.ui.warn(
-      "No file has changed since the last commit's review failed, so its findings still stand.",
-    );
-  else await clearFailures(worktree.path);
-  if (isOpen && project.settings.workflow.user_testing === 'required')
-    await enterStage(project.repo, worktree.branch, 'awaiting_user_test');
-}
-
-async function checkTasks({ project, worktree }: StartContext): Promise<void> {
-  const [plan, task] = await Promise.all([readPlan(worktree.path), readTask(project.repo, worktree.branch)]);
-  if (plan === null && task?.planDigest) {
-    throw failed('plan_missing', `${PLAN_FILE} is gone, so its tasks cannot be checked.`, {
-      hint: `Copy it from the ticket again: wt start ${worktree.ticket}`,
-    });
-  }
-  const open = openTasks(plan);
-  if (open.length === 0) return;
-  throw paused('tasks_open', `${worktree.ticket} has ${plural(open.length, 'open task')}.`, {
-    details: open.map(({ text }) => `[ ] ${text}`),
-    hint: 'Run the same command again to resume.',
-  });
-}
-
-async function checkForChanges({ project, worktree }: StartContext): Promise<void> {
-  const [changes, head, record, lastReview] = await Promise.all([
-    listChanges(worktree.path),
-    resolveCommit(worktree.path, 'HEAD'),
-    readRecord(project.repo, worktree),
-    readLastReview(project.repo, worktree.branch),
-  ]);
-  // A ticket that came back begins its round at the last commit of the one before.
-  if (changes.length > 0 || (head !== record?.startCommit && head !== lastReview?.commit)) return;
-  throw paused('no_changes', `No file has been changed for ${worktree.ticket}.`, {
-    hint: 'Run the same command again to resume.',
-  });
 }

@@ -10,6 +10,8 @@ import {
   UNTRUSTED_NOTICE,
 } from '../../core/agents/index.ts';
 import { readRecord } from '../../core/branches/index.ts';
+import { untrustedCommands } from '../../core/settings/index.ts';
+import { MOST_SENT_BACK } from '../../core/worktrees/index.ts';
 import { FEEDBACK_FILE, readAgentFile } from './agent-files.ts';
 import type { StartContext } from './context.ts';
 
@@ -77,11 +79,25 @@ async function rules(context: StartContext): Promise<(string | false | null)[]> 
   return [
     'Leave your changes uncommitted, and do not push: `wt commit` checks and commits them later. The `wtx` MCP ' +
       'server reads other tickets.',
-    gates.length > 0 &&
-      `When you stop, wtx runs these quality gates, and they must pass:\n${gates.join('\n')}`,
+    gates.length > 0 && `${await whenGatesRun(context)} They must pass:\n${gates.join('\n')}`,
     ...(options.mode === 'headless' ? await unattendedRules(context) : [gates.length > 0 && RUN_CHECKS]),
     CLOSING_MESSAGE,
   ];
+}
+
+async function whenGatesRun({ project, worktree }: StartContext): Promise<string> {
+  const gates = project.settings.workflow.quality_gates.flat();
+  const [record, untrusted, plan] = await Promise.all([
+    readRecord(project.repo, worktree),
+    untrustedCommands(project),
+    readPlan(worktree.path),
+  ]);
+  if (record?.untrusted || untrusted.some(({ command }) => gates.includes(command)))
+    return 'wtx runs these quality gates before the work is committed.';
+  return (
+    `When you end a turn in which you changed files, with ${plan ? 'every task ticked and ' : ''}nothing running in ` +
+    `the background, wtx runs these quality gates, and sends failures back to you at most ${MOST_SENT_BACK} times.`
+  );
 }
 
 async function unattendedRules({ project, worktree }: StartContext): Promise<(string | false | null)[]> {

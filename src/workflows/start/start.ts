@@ -14,6 +14,7 @@ import { resultOfRun, type StartResult, type StartSeveralResult } from './result
 import { chainCommitStep, startInChain, startSideBySide, type WaitForTurn } from './several-tickets.ts';
 
 export { runAgentWindow } from './implement-steps.ts';
+export { verifyTurn, type TurnVerdict } from './verify-turn.ts';
 export type { StartResult, StartSeveralResult } from './result.ts';
 
 /** Takes tickets, by ID, URL or description, from wherever each one stands towards verified work. */

@@ -1,5 +1,5 @@
 // The command that moves a worktree's work on. Each rule answers only with a command that will not be refused.
-import { commandToShowWindow, type AgentStatus } from '../../core/agents/index.ts';
+import { commandToShowWindow, FAILURES_FILE, type AgentStatus } from '../../core/agents/index.ts';
 import type { Stage } from '../../core/branches/index.ts';
 import type { BranchPullRequest } from '../../core/forge/index.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
@@ -15,6 +15,7 @@ export interface NextCommandFacts extends Pick<
   agent: AgentStatus | null;
   /** A task is open, or the last verification failed. */
   hasWorkLeft: boolean;
+  hasUntrustedGates?: boolean;
   /** The person's shell is in the worktree, so `commit` and `finish` need no target. */
   isHere: boolean;
   request?: BranchPullRequest | null;
@@ -27,7 +28,10 @@ export function nextCommand(facts: NextCommandFacts): string | null {
   const { agent, due, stage } = facts;
   if (agent?.state === 'working') return null;
   if (agent?.resumesAt && Date.parse(agent.resumesAt) > Date.now()) return null;
-  if (agent?.state === 'waiting' && isBlockedReason(agent.reason)) return unblockAgent(facts, agent);
+  const couldNotRunGates = agent?.gates?.state === 'not_run';
+  if (couldNotRunGates && facts.hasUntrustedGates) return 'wt trust';
+  if (agent?.state === 'waiting' && isBlockedReason(agent.reason) && !couldNotRunGates)
+    return unblockAgent(facts, agent);
   if (due && !(due.command === 'finish' && hasCiFailed(facts) && facts.operation === null)) return due.resume;
   if (facts.missing || facts.operation !== null || stage === 'finished') return null;
   if (hasCiFailed(facts)) return facts.dirty ? inWorktree(facts, 'commit') : askAgentToFixCi(facts);
@@ -37,7 +41,12 @@ export function nextCommand(facts: NextCommandFacts): string | null {
   return facts.integration === 'fresh' ? resumeWork(facts) : finishOrWhatHoldsIt(facts);
 }
 
-function unblockAgent(facts: NextCommandFacts, { reason, request, window }: AgentStatus): string | null {
+function unblockAgent(
+  facts: NextCommandFacts,
+  { reason, request, window, gates }: AgentStatus,
+): string | null {
+  if (reason === 'error' && gates?.state === 'failed')
+    return sendCommand(facts, `The gates still fail: see ${FAILURES_FILE}. Try another way.`);
   if (reason === 'error' || reason === 'limit') return sendCommand(facts, 'continue');
   // `wt send` cannot answer a dialog that no hook waits in, such as whether to trust the folder.
   if (request === null) return window && commandToShowWindow(window);

@@ -16,6 +16,7 @@ import type { Stage } from '../../core/branches/index.ts';
 import type { AgentTokens } from '../../core/contracts/index.ts';
 import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import { untrustedCommands } from '../../core/settings/index.ts';
 import { listWaitingWrites, type WaitingWrite } from '../../core/tickets/index.ts';
 import { findUnfinished, type UnfinishedOperation } from '../../core/unfinished/index.ts';
 import { readWorktreeFacts, resolveWorktree, type WorktreeFacts } from '../../core/worktrees/index.ts';
@@ -119,7 +120,11 @@ async function inspectWorktree(
     waitingWrites,
   };
   const hasWorkLeft = openTasks(plan).length > 0 || hasFailed;
-  return { status, facts: { ...inGit, path, branch, ticket, stage, agent, hasWorkLeft } };
+  const gates = project.settings.workflow.quality_gates.flat();
+  const hasUntrustedGates =
+    agent?.gates?.state === 'not_run' &&
+    (await untrustedCommands(project)).some(({ command }) => gates.includes(command));
+  return { status, facts: { ...inGit, path, branch, ticket, stage, agent, hasWorkLeft, hasUntrustedGates } };
 }
 
 /** `finish` refuses uncommitted changes, except those of a merge that it has paused in. */

@@ -20,7 +20,7 @@ export interface WaitOptions extends AgentChoice {
 
 export interface AwaitedAgent extends Pick<
   AgentStatus,
-  'state' | 'reason' | 'resumesAt' | 'lastMessage' | 'request'
+  'state' | 'reason' | 'resumesAt' | 'gates' | 'lastMessage' | 'request'
 > {
   branch: string | null;
   path: string;
@@ -69,13 +69,14 @@ export async function wait(project: Project, options: WaitOptions): Promise<Wait
 const WORKING = { state: 'working', reason: null } as const;
 
 function describeAgent({ worktree: { branch, path }, folder, status }: WorktreeAgent): AwaitedAgent {
-  const { state, reason, resumesAt, lastMessage, request } = status;
+  const { state, reason, resumesAt, gates, lastMessage, request } = status;
   return {
     branch,
     path,
     state,
     reason,
     resumesAt,
+    gates,
     lastMessage,
     request,
     unreadMessages: listWaitingMessages(folder).length,

@@ -58,8 +58,14 @@ function factsOf(payload: unknown): AgentHookFacts | null {
   switch (text('hook_event_name')) {
     case 'SessionStart':
       return { kind: 'session_started', cause: startCause(text('source')) };
-    case 'UserPromptSubmit':
-      return { kind: 'turn_started', prompt: text('prompt') ?? '' };
+    case 'UserPromptSubmit': {
+      const prompt = text('prompt') ?? '';
+      return {
+        kind: 'turn_started',
+        prompt,
+        isAutomatic: prompt.includes('<task-notification>') || undefined,
+      };
+    }
     case 'PreToolUse':
       return input ? beforeTool(tool, input, text('cwd')) : null;
     case 'PostToolUse':

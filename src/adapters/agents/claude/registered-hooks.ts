@@ -24,7 +24,8 @@ const REGISTERED_HOOKS: readonly RegisteredHook[] = [
   { event: 'PostToolUse' },
   { event: 'PostToolUseFailure' },
   { event: 'Notification', matcher: 'elicitation_dialog' },
-  { event: 'Stop' },
+  // The gates run here, and have a time limit of their own.
+  { event: 'Stop', timeoutSeconds: WEEK_SECONDS },
   { event: 'StopFailure' },
   { event: 'SessionEnd', timeoutSeconds: 10 },
 ];

@@ -79,7 +79,7 @@ function composeNotification(
   { event, headline, message = agent?.lastMessage ?? undefined, ...need }: AgentNeed,
 ): AgentNotification {
   const resumesAt = need.resumesAt ?? agent?.resumesAt ?? null;
-  const words = headline ?? describeAgentReason({ reason: event, resumesAt });
+  const words = headline ?? describeAgentReason({ reason: event, resumesAt, gates: agent?.gates });
   return {
     event,
     title: singleLine(`${ticket ?? branch ?? path} (${repo.name}): ${words}`),

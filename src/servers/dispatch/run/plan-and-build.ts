@@ -7,7 +7,7 @@ import { isTicketClosed } from '../../../core/contracts/index.ts';
 import { openProject } from '../../../core/location/index.ts';
 import type { Project, TicketScope } from '../../../core/project/index.ts';
 import { listWaitingWrites, PLAN_HEADING, readTicket } from '../../../core/tickets/index.ts';
-import type { WorktreeFacts } from '../../../core/worktrees/index.ts';
+import { DISPATCH_JOB_VARIABLE, type WorktreeFacts } from '../../../core/worktrees/index.ts';
 import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { readText } from '../../../system/files.ts';
 import { selfCommand } from '../../../system/installation.ts';
@@ -201,7 +201,7 @@ async function relayProgressDuring<T>(
 async function runWtx<T>(
   args: readonly string[],
   result: z.ZodType<T>,
-  { cwd, signal, log, comment }: JobRun & { cwd: string },
+  { cwd, job, signal, log, comment }: JobRun & { cwd: string },
 ): Promise<T> {
   const [node, script] = selfCommand;
   signal.throwIfAborted();
@@ -210,7 +210,7 @@ async function runWtx<T>(
   const { exitCode, stdout, stderr } = await runJob(node, [script, ...args, '--json'], {
     cwd,
     signal,
-    env: { ...JOB_SETTINGS, NO_COLOR: '1' },
+    env: { ...JOB_SETTINGS, [DISPATCH_JOB_VARIABLE]: job.id, NO_COLOR: '1' },
     onOutput: (text, stream) => {
       if (stream === 'stderr') errorLines.add(text);
     },
