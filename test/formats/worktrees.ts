@@ -7,6 +7,8 @@ import { untrustedCommands } from '../../src/core/settings/trust.ts';
 import { OPERATION_LOG_FORMAT } from '../../src/core/operations/log-entry.ts';
 import { readDocument } from '../../src/system/json-documents.ts';
 import { readSavedRun } from '../../src/core/operations/saved-runs.ts';
+import { renameRun } from '../../src/core/unfinished/rename-run.ts';
+import { readLastLaunch } from '../../src/core/worktrees/agent-folder.ts';
 import { creationRun } from '../../src/core/worktrees/creation-state.ts';
 import { listRememberedRepositories } from '../../src/core/location/remembered-homes.ts';
 import { previousWorktreePath } from '../../src/core/worktrees/navigation.ts';
@@ -38,6 +40,16 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/worktrees/creation-state.ts',
     at: `${DATA}/runs/create-feat-a-d54ad782bf58.json`,
     open: (project) => readSavedRun(project, creationRun({ path: '/code/a', branch: 'feat/a' })),
+  },
+  'rename-run': {
+    source: 'core/unfinished/rename-run.ts',
+    at: `${DATA}/runs/rename-feat-a-d54ad782bf58.json`,
+    open: (project) => readSavedRun(project, renameRun('feat/a')),
+  },
+  'last-launch': {
+    source: 'core/worktrees/agent-folder.ts',
+    at: '.git/wtx-last-launch.json',
+    open: async (_, { path }) => readLastLaunch(path),
   },
   operation: {
     source: 'core/operations/log-entry.ts',

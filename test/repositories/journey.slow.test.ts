@@ -23,8 +23,13 @@ describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
       box.settings({ workflow: { quality_gates: gate ? [gate.command] : [] } });
       const config = repo.git('config', '--local', '--list');
 
-      // Start.
-      const { path, branch } = await repo.json('start', 'add a task', '--no-launch');
+      // Start, and rename to a folder of another depth.
+      const started = await repo.json('start', 'add a task', '--no-launch');
+      const { path, branch } = await repo.json('rename', started.branch, 'team/feat/task');
+      expect({ branch, isOldFolderLeft: repo.has(started.path) }).toEqual({
+        branch: 'team/feat/task',
+        isOldFolderLeft: false,
+      });
       const worktree = repo.at(path);
       await kind.expectReady?.(worktree);
       expect(worktree.git('status', '--porcelain')).toBe('');

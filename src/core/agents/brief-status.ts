@@ -1,13 +1,14 @@
 // This runs before every prompt of a shell, so it starts no process and stays free of zod and the settings.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateFromFiles } from '../../git/names/from-files.ts';
 import { fieldOf, textField } from '../../system/plain-json.ts';
-import { peekRecord, peekStage, type Stage } from '../branches/index.ts';
-import { branchDataPath, dataPath, PLAN_FILE } from '../storage/index.ts';
+import { listBranchDataFolders, peekRecord, peekStage, type Stage } from '../branches/index.ts';
+import { branchDataPath, PLAN_FILE } from '../storage/index.ts';
 import {
-  LAUNCH_RECORD_FILE,
+  findAgentFolder,
   isBlockedReason,
+  LAUNCH_RECORD_FILE,
   peekAgentPresence,
   type AgentPresence,
   type AgentReason,
@@ -44,13 +45,13 @@ export function readBriefStatus(directory: string): BriefStatus {
       othersWaiting: 0,
       othersBlocked: 0,
     };
-  const root = dataPath(place, 'branches');
-  const folders = (unlessUnreadable(() => readdirSync(root)) ?? []).map((name) => join(root, name));
+  const folders = unlessUnreadable(() => listBranchDataFolders(place)) ?? [];
   // With no branch to go by, the record names the folder.
-  const own =
+  const named =
     place.branch === null
       ? folders.find((folder) => fieldOf(peekRecord(folder), 'path') === place.path)
       : branchDataPath(place, place.branch);
+  const own = named && findAgentFolder(named, place.path);
   const record = own && peekRecord(own);
   const plan = unlessUnreadable(() => parsePlan(readFileSync(join(place.path, PLAN_FILE), 'utf8')));
   const agent = own ? peekAgentPresence(own) : null;

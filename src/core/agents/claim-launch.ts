@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { refused } from '../../system/errors.ts';
 import { identifyProcess, isAlive } from '../../system/liveness.ts';
 import { serverPidIn } from '../../system/tmux.ts';
+import { saveLastLaunch } from '../worktrees/index.ts';
 import { isAgentRunning, statusOfLaunch, type AgentStatus } from './agent-status.ts';
 import {
   amendLaunchRecord,
@@ -17,12 +18,12 @@ export interface LaunchClaim extends Pick<LaunchRecord, 'skipsBrief'> {
 }
 
 /** Makes this process the supervisor of the worktree's one agent, or throws `agent_running`. */
-export function claimLaunch(
-  folder: string,
+export async function claimLaunch(
+  { folder, path }: { folder: string; path: string },
   { mode, handover, skipsBrief }: LaunchClaim,
 ): Promise<LaunchRecord> {
   const supervisor = identifyProcess(process.pid);
-  return replaceLaunchRecord(folder, (last) => {
+  const launch = await replaceLaunchRecord(folder, (last) => {
     if (last !== null && last.launchId === handover) return { ...last, supervisor, ending: null };
     const agent = last && statusOfLaunch(folder, last);
     if (isAgentRunning(agent)) {
@@ -43,6 +44,8 @@ export function claimLaunch(
       countedUsd: last?.countedUsd ?? 0,
     };
   });
+  saveLastLaunch(path, folder, launch.launchId);
+  return launch;
 }
 
 export function recordLaunchEnd(

@@ -108,6 +108,7 @@ export {
   enterStage,
   readStage,
   readTask,
+  readWorktreeTask,
   stageOf,
   TASK_FORMAT,
   updateTask,

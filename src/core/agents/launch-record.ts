@@ -8,7 +8,7 @@ import { readDocument, updateDocument, type DocumentFormat } from '../../system/
 import { withLock } from '../../system/lock.ts';
 import { branchDataKey } from '../branches/index.ts';
 import { branchDataPath } from '../storage/index.ts';
-import { AGENT_REPORT_FILE, LAUNCH_RECORD_FILE } from '../worktrees/index.ts';
+import { AGENT_REPORT_FILE, findAgentFolder, LAUNCH_RECORD_FILE } from '../worktrees/index.ts';
 
 const processIdentity = z.object({ pid: z.int().positive(), startedAt: z.string().nullable() });
 
@@ -57,8 +57,9 @@ const format: DocumentFormat<LaunchRecord> = { version: 1, schema };
 
 export type WorktreeKey = Pick<Worktree, 'path' | 'branch'>;
 
+/** Its branch's data folder, unless the worktree has left the branch that its agent was launched on. */
 export function agentFolder(repo: Repository, worktree: WorktreeKey): string {
-  return branchDataPath(repo, branchDataKey(worktree));
+  return findAgentFolder(branchDataPath(repo, branchDataKey(worktree)), worktree.path);
 }
 
 /** Headless runs append to it. */

@@ -29,7 +29,7 @@ import { forgetRequests } from './pending-requests.ts';
 import { agentName, checkAgentInstalled } from './require-agent.ts';
 import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
 import { superviseAgent } from './supervise.ts';
-import { readStage } from './task.ts';
+import { readWorktreeTask, stageOf } from './task.ts';
 import { openAgentWindow } from './tmux-window.ts';
 
 /** What a program exits with after SIGHUP, SIGKILL and SIGTERM. */
@@ -69,7 +69,7 @@ export async function runAgent(
   options: RunAgentOptions,
 ): Promise<void> {
   const folder = agentFolder(project.repo, worktree);
-  const { launchId, skipsBrief = false } = await claimLaunch(folder, options);
+  const { launchId, skipsBrief = false } = await claimLaunch({ folder, path: worktree.path }, options);
   try {
     recordAgentLaunched(folder);
     await prepareEnvironment(project, worktree);
@@ -98,7 +98,7 @@ async function runSession(
   const conversation = readAgentReport(folder)?.conversation;
   const resume = conversation && (await agent.canResume(conversation)) ? conversation.id : undefined;
   const [stage, record, alsoReads] = await Promise.all([
-    worktree.branch === null ? null : readStage(project.repo, worktree.branch),
+    readWorktreeTask(project.repo, worktree).then(stageOf),
     readRecord(project.repo, worktree),
     ticketImageFolders(),
   ]);

@@ -27,7 +27,10 @@ export async function resumeAgent(project: Project, key: WorktreeKey, lastMode: 
   // A headless agent may run the gates unasked.
   await refuseUntrustedGates(project);
   const folder = agentFolder(project.repo, worktree);
-  const { launchId } = await claimLaunch(folder, { mode: 'headless', skipsBrief: true });
+  const { launchId } = await claimLaunch(
+    { folder, path: worktree.path },
+    { mode: 'headless', skipsBrief: true },
+  );
   const [node, wtx] = selfCommand;
   const args = [wtx, '__agent', launchId, ...(implement ? ['--implement'] : [])];
   const pid = startInBackground(node, args, { cwd: project.repo.mainPath });

@@ -1,8 +1,10 @@
+import { join } from 'node:path';
 import * as z from 'zod';
 import type { Repository } from '../../git/repository.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { STAGES, TASK_FILE, type Stage } from '../branches/index.ts';
 import { branchDataPath } from '../storage/index.ts';
+import { agentFolder, type WorktreeKey } from './launch-record.ts';
 
 const schema = z.object({
   /** Every stage entered, oldest first. The last is the present one. */
@@ -32,6 +34,12 @@ const NEW_TASK: Task = { history: [], title: null, planCommentId: null, planDige
 
 export function readTask(repo: Repository, branch: string): Promise<Task | null> {
   return readDocument(branchDataPath(repo, branch, TASK_FILE), TASK_FORMAT);
+}
+
+/** Its branch's task or, where the worktree has left the branch that its agent was launched on, that branch's. */
+export async function readWorktreeTask(repo: Repository, worktree: WorktreeKey): Promise<Task | null> {
+  const own = worktree.branch === null ? null : await readTask(repo, worktree.branch);
+  return own ?? readDocument(join(agentFolder(repo, worktree), TASK_FILE), TASK_FORMAT);
 }
 
 export function stageOf(task: Task | null): Stage | null {

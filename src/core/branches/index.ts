@@ -34,11 +34,10 @@ export {
 export { openLineage, reparentChildBranches, type Lineage } from './lineage.ts';
 export { branchNameFor, summariseDescription, withoutInvisible } from './naming.ts';
 export { findOwnWorkBase } from './own-work-base.ts';
-export { peekRecord, RECORD_FILE } from './record-file.ts';
+export { listBranchDataFolders, peekRecord, RECORD_FILE } from './record-file.ts';
 export {
   branchDataKey,
   deleteBranchData,
-  moveBranchData,
   readBranchRecord,
   readRecord,
   readRecords,

@@ -1,4 +1,5 @@
-import { rename, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
 import * as z from 'zod';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { readReflog } from '../../git/reflog.ts';
@@ -6,12 +7,11 @@ import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import type { WtxError } from '../../system/errors.ts';
-import { listDirectory } from '../../system/files.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { ticketInBranch } from '../contracts/index.ts';
 import type { LocalProject } from '../project/index.ts';
-import { branchDataPath, dataPath } from '../storage/index.ts';
-import { RECORD_FILE, RECORD_FORMAT_VERSION } from './record-file.ts';
+import { branchDataPath } from '../storage/index.ts';
+import { listBranchDataFolders, RECORD_FILE, RECORD_FORMAT_VERSION } from './record-file.ts';
 
 const schema = z.object({
   path: z.string(),
@@ -62,8 +62,7 @@ export async function readRecords(
   repo: Repository,
   report?: (damage: WtxError) => void,
 ): Promise<WorktreeRecord[]> {
-  const folders = await listDirectory(dataPath(repo, 'branches'));
-  const files = folders.map((folder) => dataPath(repo, 'branches', folder, RECORD_FILE));
+  const files = listBranchDataFolders(repo).map((folder) => join(folder, RECORD_FILE));
   const reads = files.map((file) => unlessDamaged(readDocument(file, RECORD_FORMAT), report));
   return (await Promise.all(reads)).filter((record) => record !== null);
 }
@@ -99,12 +98,6 @@ export function readBranchRecord(repo: Repository, branch: string): Promise<Work
 
 export function writeRecord(repo: Repository, record: WorktreeRecord): Promise<void> {
   return writeDocument(branchDataPath(repo, branchDataKey(record), RECORD_FILE), RECORD_FORMAT, record);
-}
-
-/** Everything stored under `from` becomes that of the record's branch. A kill half-way leaves it to be done again. */
-export async function moveBranchData(repo: Repository, from: string, record: WorktreeRecord): Promise<void> {
-  await writeDocument(branchDataPath(repo, from, RECORD_FILE), RECORD_FORMAT, record);
-  await rename(branchDataPath(repo, from), branchDataPath(repo, branchDataKey(record)));
 }
 
 /** Drops everything stored about a branch. */

@@ -83,6 +83,8 @@ function withPresentNames(
   const rename = (branch: string): string => names.find(({ former }) => former === branch)?.now ?? branch;
   const folderOf = (branch: string): string => `${relative(dataPath(repo), branchDataPath(repo, branch))}/`;
   const follow = (change: RecordedChange): RecordedChange => {
+    // A rename is undone only while the name that it gave is still in use.
+    if (change.kind === 'renamed') return change;
     if (change.kind !== 'document')
       return change.branch === null ? change : { ...change, branch: rename(change.branch) };
     const moved = names.find(({ former }) => change.file.startsWith(folderOf(former)));

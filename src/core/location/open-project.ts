@@ -17,7 +17,7 @@ import { isWithin } from '../../system/files.ts';
 import type { Context, Project, TicketScope } from '../project/index.ts';
 import { resolveProfile } from '../settings/index.ts';
 import { dataPath } from '../storage/index.ts';
-import { brokenFolderRefusal, strayFolderRefusal } from '../worktrees/index.ts';
+import { brokenFolderRefusal, dropUnusedForwardingLinks, strayFolderRefusal } from '../worktrees/index.ts';
 import { readHomes } from './remembered-homes.ts';
 
 /** Finds the repository around `context.cwd`, and adds it and its settings to the context. */
@@ -56,6 +56,7 @@ export async function openRepository(context: Pick<Context, 'cwd' | 'ui' | 'dryR
       ui.warn(`The repository was at ${last.mainPath}. A dry run does not repair its paths.`);
     return repo;
   }
+  dropUnusedForwardingLinks(repo);
   const lacksLocation =
     last === null && ['branches', 'trash'].some((name) => existsSync(dataPath(repo, name)));
   if (hasMoved || lacksLocation || listLinkedFolders(repo.commonDir).some(({ fault }) => fault !== null))

@@ -65,7 +65,7 @@ export async function repairRepository(repo: Repository, ui: Ui, here: string | 
 async function applyRepair(repo: Repository, ui: Ui, change: LocationChange): Promise<void> {
   const { moves, formerMain, isCopy } = change;
   await rewriteStoredPaths(repo, change);
-  for (const move of moves) await relink(move);
+  for (const move of moves) await relinkWorktree(move);
   for (const { adminDir, path, fault } of listLinkedFolders(repo.commonDir)) {
     if (fault === 'gone' && isInTransit(adminDir)) await writeBackLink(adminDir, relocatedPath(change, path));
   }
@@ -76,7 +76,7 @@ async function applyRepair(repo: Repository, ui: Ui, change: LocationChange): Pr
     ui.note(`Repaired the links of ${plural(repaired.length, 'worktree')} after ${cause}.`);
 }
 
-async function relink({ adminDir, to }: WorktreeMove): Promise<void> {
+export async function relinkWorktree({ adminDir, to }: Pick<WorktreeMove, 'adminDir' | 'to'>): Promise<void> {
   await relinkSubmodules(to, adminDir);
   if (linkedGitDirOf(to) !== adminDir)
     await writeAtomically(join(to, '.git'), dotGitFileText(to, adminDir, readDotGitLink(to)), 0o666);

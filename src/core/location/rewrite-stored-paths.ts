@@ -51,9 +51,26 @@ export async function rewriteStoredPaths(repo: Repository, change: LocationChang
     await forgetOriginalsFinishes(repo, change);
     // The agents and tmux windows that these name are the original's.
     for (const file of documents.filter((name) => basename(name) === LAUNCH_RECORD_FILE)) await rm(file);
-  } else if (await exists(homesFile())) {
+  } else await replaceInHomes(replacements);
+}
+
+/** For one worktree that wtx has moved. The log and the trash tell of the past, and keep the paths that they have. */
+export async function replaceWorktreePath(
+  repo: Repository,
+  formerPaths: readonly string[],
+  path: string,
+): Promise<void> {
+  const replacements = new Map(formerPaths.map((former) => [former, path]));
+  for (const former of formerPaths) await renameDetachedData(repo, former, path);
+  const isCurrent = (file: string): boolean =>
+    isWithin(dataPath(repo, 'branches'), file) || file === dataPath(repo, 'last-move.json');
+  for (const file of (await listDocuments(repo)).filter(isCurrent)) await replaceIn(file, replacements);
+  await replaceInHomes(replacements);
+}
+
+async function replaceInHomes(replacements: Replacements): Promise<void> {
+  if (await exists(homesFile()))
     await withLock(`${homesFile()}.lock`, () => replaceIn(homesFile(), replacements));
-  }
 }
 
 async function listDocuments(repo: Repository): Promise<string[]> {

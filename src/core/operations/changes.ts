@@ -72,6 +72,14 @@ const checkpointRestore = z.object({
   holds: z.object({ index: oid, files: oid }),
 });
 
+/** A worktree was given this branch name and this path. `folder` is where it was, relative to that path. */
+const renaming = z.object({
+  kind: z.literal('renamed'),
+  branch: z.string(),
+  path: z.string(),
+  from: z.object({ branch: z.string(), folder: z.string() }),
+});
+
 /** A stored document of a format that is `undoable` was written. `file` is relative to the repository's stored data. */
 const documentEdit = z.object({
   kind: z.literal('document'),
@@ -87,6 +95,7 @@ export const changeSchema = z.discriminatedUnion('kind', [
   addition,
   removal,
   checkpointRestore,
+  renaming,
   documentEdit,
 ]);
 

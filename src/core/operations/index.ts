@@ -1,6 +1,12 @@
 // The one way to change a repository: steps, the dry run, resuming, locks, and the log that `wt undo` reverts by.
 export { changesOfKind, type ChangeOfKind, type RecordedChange } from './changes.ts';
-export { isRepositoryLockHeld, withRepositoryLock, withWorktreesLock, type RepositoryLock } from './locks.ts';
+export {
+  isRepositoryLockHeld,
+  withRepositoryLock,
+  withRepositoryLocks,
+  withWorktreesLock,
+  type RepositoryLock,
+} from './locks.ts';
 export { OPERATION_LOG_FORMAT } from './log-entry.ts';
 export { peekRecentOperations } from './log-ids.ts';
 export { isRunByAgent, type OperationRecords } from './log.ts';

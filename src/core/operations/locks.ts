@@ -66,6 +66,17 @@ export function withRepositoryLock<T>(
     : withLock(lockPath(repo, lock), locked, lock);
 }
 
+/** Takes several locks, in the order given. */
+export function withRepositoryLocks<T>(
+  repo: LockOwner,
+  [first, ...others]: readonly RepositoryLock[],
+  work: () => Promise<T>,
+): Promise<T> {
+  return first === undefined
+    ? work()
+    : withRepositoryLock(repo, first, () => withRepositoryLocks(repo, others, work));
+}
+
 /** Takes the lock that every change to git's list of worktrees needs. */
 export function withWorktreesLock<T>(repo: LockOwner, work: () => Promise<T>): Promise<T> {
   return withRepositoryLock(repo, { kind: 'worktrees' }, work);

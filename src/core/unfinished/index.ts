@@ -19,4 +19,5 @@ export {
   type FixState,
   type ThreadFix,
 } from './fix-state.ts';
+export { RENAME_RUN_FORMAT, renameRun, type RenameState } from './rename-run.ts';
 export type { UnfinishedOperation } from './unfinished-search.ts';

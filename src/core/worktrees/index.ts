@@ -1,5 +1,6 @@
 // Where worktrees go, how one is found, and what it is given: files, dependencies, ports, variables, hooks.
 export { adoptWorktree, describeReopened, type AnyOpenedWorktree, type OpenedWorktree } from './adopt.ts';
+export { findAgentFolder, LAST_LAUNCH_FILE, readLastLaunch, saveLastLaunch } from './agent-folder.ts';
 export {
   AGENT_GATES_FILE,
   currentGatesState,
@@ -58,8 +59,16 @@ export {
   prepareEnvironment,
   warnOfEnvironmentLeaks,
 } from './environment/isolate-dependencies.ts';
+export { repointMovedFiles } from './environment/repoint-moved-files.ts';
 export { findReadyWorktree } from './find-ready-worktree.ts';
-export { followBranchRename } from './follow-branch-rename.ts';
+export {
+  followBranchRename,
+  forgetEarlierBranch,
+  formerNamesOf,
+  moveBranchData,
+  releaseBranchName,
+} from './follow-branch-rename.ts';
+export { dropUnusedForwardingLinks, isForwardingLink } from './forwarding-links.ts';
 export { refuseUntrustedCommands, runHook, runHooks } from './hooks.ts';
 export { findDotGits, holdsUniqueWork, relinkSubmodules } from './inner-repositories.ts';
 export { revertInterruptedWrite } from './interrupted-write.ts';
@@ -68,6 +77,7 @@ export {
   checkPlacementSettings,
   hideFromCheckout,
   placeWorktree,
+  worktreeContainer,
   type WorktreePlace,
 } from './placement/place-worktree.ts';
 export { choosePort, claimPort, portOf } from './ports.ts';

@@ -14,6 +14,7 @@ import {
   choosePort,
   creationRun,
   placeWorktree,
+  releaseBranchName,
   type CreationState,
   type WorktreePlace,
 } from '../../core/worktrees/index.ts';
@@ -45,6 +46,7 @@ export async function planCreation(
   const { repo } = project;
   const { branch, path, byTask } = options;
   const source = await findBranchSource(project, options, branches);
+  if (branch !== null) await releaseBranchName(project, branch);
   // Data left by an earlier branch of this name is not this branch's.
   const known = branch !== null && source.kind === 'local' ? await readBranchRecord(repo, branch) : null;
   const ticket = options.ticket ?? ticketOf(project, branch, known);

@@ -1,20 +1,13 @@
-import {
-  branchDataKey,
-  deleteBranchData,
-  readBranchRecord,
-  writeRecord,
-  type WorktreeRecord,
-} from '../../core/branches/index.ts';
+import { branchDataKey, deleteBranchData, type WorktreeRecord } from '../../core/branches/index.ts';
 import { deleteSavedRun, withWorktreesLock } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { claimPort, creationRun, hideFromCheckout } from '../../core/worktrees/index.ts';
+import { claimPort, creationRun, forgetEarlierBranch, hideFromCheckout } from '../../core/worktrees/index.ts';
 import { addEmptyWorktree, discardWorktree } from '../../git/add-worktree.ts';
 import { removeBranchConfig, setUpstream } from '../../git/config.ts';
 import { isGitCryptUnlocked, linkGitCryptKeys, usesGitCrypt } from '../../git/git-crypt.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
 import { recordMainCheckout, type Repository } from '../../git/repository.ts';
-import { listWorktrees } from '../../git/worktrees.ts';
 import { createBranch, moveRef } from '../../git/write-refs.ts';
 import type { CreationPlan } from './plan.ts';
 
@@ -67,15 +60,6 @@ async function shareGitCrypt({ repo, ui }: Project, path: string): Promise<void>
     'The repository is locked, so the files that git-crypt encrypts stay encrypted in this worktree.',
     'To decrypt them, run this in it: git-crypt unlock',
   );
-}
-
-/** Drops the data of an earlier branch of this name. If that was renamed, its worktree keeps the record. */
-async function forgetEarlierBranch(repo: Repository, key: string): Promise<void> {
-  const old = await readBranchRecord(repo, key);
-  const renamed = old && (await listWorktrees(repo)).find(({ path }) => path === old.path);
-  if (renamed && (await readBranchRecord(repo, branchDataKey(renamed))) === null)
-    await writeRecord(repo, { ...old, branch: renamed.branch });
-  await deleteBranchData(repo, key);
 }
 
 async function revertRegistration(project: Project, plan: CreationPlan, madeBranch: boolean): Promise<void> {

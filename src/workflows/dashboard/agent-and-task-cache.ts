@@ -9,7 +9,7 @@ import {
   planProgress,
   readAgentStatus,
   readPlan,
-  readTask,
+  readWorktreeTask,
   stageOf,
 } from '../../core/agents/index.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -57,7 +57,7 @@ export class ActivityCache {
 
 async function readActivity(repo: Repository, worktree: Located): Promise<WorktreeActivity> {
   const [task, plan, agent] = await Promise.all([
-    worktree.branch === null ? null : readTask(repo, worktree.branch),
+    readWorktreeTask(repo, worktree),
     readPlan(worktree.path),
     readAgentStatus(repo, worktree),
   ]);

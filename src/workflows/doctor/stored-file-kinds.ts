@@ -30,14 +30,17 @@ import {
   FINISH_RUN_COMMAND,
   FINISH_RUN_FORMAT,
   FIX_STATE_FORMAT,
+  RENAME_RUN_FORMAT,
 } from '../../core/unfinished/index.ts';
 import {
   AGENT_GATES_FILE,
   AGENT_REPORT_FILE,
   creationRun,
+  LAST_LAUNCH_FILE,
   LAUNCH_RECORD_FILE,
   previousWorktreePath,
   readAgentReport,
+  readLastLaunch,
   readSpareSeal,
   spareWithId,
 } from '../../core/worktrees/index.ts';
@@ -110,6 +113,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     withList('branches/*/provisions.json', 'files'),
     storedFileKind(folder, 'runs/create-*.json', creationRun({ path: '', branch: null }).format),
     storedFileKind(folder, `runs/${FINISH_RUN_COMMAND}-*.json`, FINISH_RUN_FORMAT),
+    storedFileKind(folder, 'runs/rename-*.json', RENAME_RUN_FORMAT),
     storedFileKind(folder, 'operations/*.json', OPERATION_LOG_FORMAT),
     storedFileKind(folder, 'finishes/*.json', FINISH_JOURNAL_FORMAT),
     storedFileKind(folder, 'reviews/*.json', OPINIONS_FORMAT),
@@ -136,6 +140,11 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     }),
     ...checkouts.flatMap((path): StoredFileKind[] => [
       { folder: gitDirOf(path), pattern: 'wtx-unfinished-write.json', read: () => readUnfinishedWrite(path) },
+      {
+        folder: gitDirOf(path),
+        pattern: LAST_LAUNCH_FILE,
+        read: (file) => reportDamageUnless(file, readLastLaunch(path) !== null),
+      },
       { folder: gitDirOf(path), pattern: 'wtx-submodule-update.json', read: () => readSubmoduleUpdate(path) },
       {
         folder: checkpointFolder(gitDirOf(path)),

@@ -20,6 +20,7 @@ import { dataPath } from '../../core/storage/index.ts';
 import { findWorktree, followBranchRename, noSuchWorktree } from '../../core/worktrees/index.ts';
 import { branchRef, isValidBranchName, resolveCommit } from '../../git/refs.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
+import { unlessDamaged } from '../../system/damaged-files.ts';
 import { badUsage, refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { shellWord } from '../../system/text.ts';
@@ -37,8 +38,8 @@ export interface FinishSubject {
 export async function findFinishSubject(project: Project, name: string | undefined): Promise<FinishSubject> {
   const { repo, cwd, services } = project;
   const worktrees = await listWorktrees(repo);
-  // The branch's parent may have been renamed too.
-  for (const each of worktrees) await followBranchRename(project, each);
+  // The branch's parent may have been renamed too. Another branch's damaged file is no reason to stop.
+  for (const each of worktrees) await unlessDamaged(followBranchRename(project, each));
   if (name === undefined) return findDefaultSubject(project, worktrees);
   const worktree = await findWorktree(project, worktrees, name);
   if (worktree) return ofWorktree(project, worktree);
@@ -106,6 +107,7 @@ async function forgeIfUsed(project: Project): Promise<Forge | null> {
 }
 
 async function ofWorktree(project: Project, worktree: Worktree): Promise<FinishSubject> {
+  await followBranchRename(project, worktree);
   if (worktree.branch !== null) return ofBranch(project, worktree.branch, worktree);
   throw refused('detached', `${worktree.path} is on no branch, so there is nothing to finish.`, {
     hint: `Make one: git -C ${shellWord(worktree.path)} switch -c <branch>`,

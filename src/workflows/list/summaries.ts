@@ -1,4 +1,4 @@
-import { readAgentStatus, readTask, stageOf, type AgentStatus } from '../../core/agents/index.ts';
+import { readAgentStatus, readWorktreeTask, stageOf, type AgentStatus } from '../../core/agents/index.ts';
 import {
   readRecords,
   recordFor,
@@ -98,7 +98,7 @@ async function summarise(
 ): Promise<Omit<WorktreeSummary, 'dirty' | 'changes'>> {
   const { path, branch, head, ahead, behind, integration, operation } = worktree;
   const [task, agent, moves] = await Promise.all([
-    branch === null ? null : unlessDamaged(readTask(project.repo, branch), warnOfDamage(project)),
+    unlessDamaged(readWorktreeTask(project.repo, worktree), warnOfDamage(project)),
     unlessDamaged(readAgentStatus(project.repo, worktree), warnOfDamage(project)),
     readReflog(gitDirOf(path), 'HEAD'),
   ]);

@@ -40,7 +40,14 @@ import { notableIgnoredFiles } from './worktree-contents.ts';
 export { judgePullRequests, type PullRequestVerdict } from './judge-pull-requests.ts';
 export type { BranchRemovalOptions, RemovalResult } from './removal-entry.ts';
 export { findRemovalSubject, resolveRemovalSubject, type RemovalSubject } from './removal-subject.ts';
-export { confirmEndingAgent, describeAgentToEnd, isWorkingAgentRefusal } from './running-processes.ts';
+export {
+  confirmEndingAgent,
+  describeAgentToEnd,
+  findAgentToEnd,
+  isAgentWorking,
+  isWorkingAgentRefusal,
+  refuseIfOccupied,
+} from './running-processes.ts';
 export { checkRemoval, type CheckedRemoval, type RemovalCheckOptions } from './safety-checks.ts';
 export { notableIgnoredFiles } from './worktree-contents.ts';
 

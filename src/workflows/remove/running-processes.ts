@@ -28,7 +28,7 @@ export async function refuseIfOccupied({ repo }: Project, worktree: Worktree): P
   if (occupants.length === 0) return;
   const names = occupants.map(({ program, pid }) => `${program} (process ${pid})`);
   throw refused('in_use', `${worktree.path} is in use by ${truncateList(names).join(', ')}.`, {
-    hint: 'Stop what runs there, then run the same command again. remove and destroy also take --ignore-running',
+    hint: 'Stop what runs there, then run the same command again. remove, destroy and rename also take --ignore-running',
   });
 }
 
@@ -47,7 +47,7 @@ export async function findAgentToEnd(
   const { agent } = found;
   if (agent?.isSilent && !agent.isWorking && (await agentPaneShowsActivity(agent)))
     found = { ...found, agent: { ...agent, isWorking: true } };
-  if (isWorking(found) && !endAgent && !ui.interactive) throw workingAgentRefusal(worktree);
+  if (isAgentWorking(found) && !endAgent && !ui.interactive) throw workingAgentRefusal(worktree);
   return found;
 }
 
@@ -56,20 +56,20 @@ export function describeAgentToEnd(found: AgentProcesses | null): string | null 
   if (found === null) return null;
   const hasWindow = found.windows.some(({ processes }) => processes.length > 0);
   if (found.agent !== null)
-    return `the ${isWorking(found) ? 'working' : 'idle'} agent${hasWindow ? ' and its tmux window' : ''}`;
+    return `the ${isAgentWorking(found) ? 'working' : 'idle'} agent${hasWindow ? ' and its tmux window' : ''}`;
   if (found.orphans.length > 0) return 'what the agent left running';
   return hasWindow ? "the agent's tmux window" : null;
 }
 
 /** Asks before a working agent is ended, and returns whether it did. `--yes` is no answer to this question. */
 export async function confirmEndingAgent({ ui, dryRun }: Project, check: CheckedRemoval): Promise<boolean> {
-  if (!isWorking(check.agent) || check.options.endAgent || dryRun) return false;
+  if (!isAgentWorking(check.agent) || check.options.endAgent || dryRun) return false;
   const message = `The agent of ${check.seen.branch ?? check.seen.path} is still working. End it?`;
   if (await ui.confirm({ message, flag: '--end-agent' })) return true;
   throw workingAgentRefusal(check.seen);
 }
 
-function isWorking(found: AgentProcesses | null): boolean {
+export function isAgentWorking(found: AgentProcesses | null): boolean {
   return found !== null && (found.agent?.isWorking ?? found.windows.some((window) => window.isRunningGates));
 }
 

@@ -7,7 +7,7 @@ import {
   planProgress,
   readAgentStatus,
   readPlan,
-  readTask,
+  readWorktreeTask,
   stageOf,
   type AgentStatus,
   type PlanProgress,
@@ -97,7 +97,7 @@ async function inspectWorktree(
 ): Promise<{ status: Omit<WorktreeStatus, 'next'>; facts: Omit<NextCommandFacts, 'isHere'> }> {
   const { path, branch, ticket } = worktree;
   const [task, plan, agent, summary, waitingWrites, hasFailed] = await Promise.all([
-    branch === null ? null : readTask(project.repo, branch),
+    readWorktreeTask(project.repo, worktree),
     readPlan(path),
     readAgentStatus(project.repo, worktree),
     describeWorktreeAt(project, path),

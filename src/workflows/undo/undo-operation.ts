@@ -9,7 +9,7 @@ import {
   releaseExpiredPins,
   runOperation,
   subjectsOfOperation,
-  withRepositoryLock,
+  withRepositoryLocks,
   type LoggedOperation,
   type RepositoryLock,
   type Step,
@@ -36,6 +36,7 @@ import { branchSteps } from './revert-branches.ts';
 import { documentSteps, localTicketOf } from './revert-documents.ts';
 import { editSteps } from './revert-edits.ts';
 import { listLastingEffects, ticketSteps } from './revert-effects.ts';
+import { renameSteps } from './revert-rename.ts';
 import { restoreSteps, trashSteps } from './revert-worktrees.ts';
 
 /** The steps of an undo, in order. If any of them would be unsafe, this refuses, and so none runs. */
@@ -43,6 +44,7 @@ async function planUndo(context: UndoContext): Promise<Step[]> {
   refuseUnlessSettled(context);
   refuseIfMergedOnRemote(context);
   const steps = [
+    ...(await renameSteps(context)),
     ...(await branchSteps(context, 'present')), // First, since other agents are the most likely to move these.
     ...(await restoreSteps(context)),
     ...(await branchSteps(context, 'trashed')),
@@ -73,7 +75,7 @@ export async function undoOperation(
     lock: UNDO_LOCK,
   } as const;
   const result = await runOperation(project, about, (operation) =>
-    withLocks(project, dryRun ? [] : locksOfBranches(found), async () => {
+    withRepositoryLocks(repo, dryRun ? [] : locksOfBranches(found), async () => {
       if (found.isPartlyUndone) await revertInterruptedWrites(project, found);
       // Another wtx may have undone or resumed it while this one waited.
       const state = await readRepositoryState(project);
@@ -195,16 +197,6 @@ function locksOfBranches({ changes }: LoggedOperation): RepositoryLock[] {
   return (['finishing', 'merge into', 'commit journal'] as const).flatMap((kind) =>
     [...branches].sort().map((subject) => ({ kind, subject, activity: `working on ${subject}` })),
   );
-}
-
-function withLocks<T>(
-  project: Project,
-  [first, ...others]: readonly RepositoryLock[],
-  work: () => Promise<T>,
-): Promise<T> {
-  return first === undefined
-    ? work()
-    : withRepositoryLock(project.repo, first, () => withLocks(project, others, work));
 }
 
 /** The files that an interrupted undo has half written would otherwise pass for later work. */

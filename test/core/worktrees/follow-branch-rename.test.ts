@@ -27,3 +27,13 @@ test.for(['{', '{"format":1}'])(
     expect(stored()).toEqual(['hello']);
   },
 );
+
+test("a renamed branch's damaged agent.json does not stop finish elsewhere", async () => {
+  const repo = new Sandbox().repo();
+  await repo.create('old');
+  dataOf(repo, 'old').write({ 'agent.json': '{' });
+  repo.git('branch', '-m', 'old', 'new');
+  (await repo.create('other')).commit({ 'other.txt': 'other\n' });
+  await repo.json('finish', 'other', '--yes');
+  expect(repo.read('other.txt')).toBe('other\n');
+});

@@ -16,6 +16,7 @@ const ACTIONS = {
   start: (n: number) => ['start', `WT-${1 + (n % 2)}`, '--no-launch', '--yes'],
   commit: (n: number) => ['commit', '-m', `feat: step ${n}`],
   finish: (n: number) => ['finish', '--yes', '--merge', ['squash', 'merge', 'rebase'][n % 3]],
+  rename: (n: number, branch: string) => ['rename', `${branch}${n % 2 === 0 ? '/' : '-'}r${n}`],
   remove: () => ['remove', '--force'],
   destroy: () => ['destroy', '--yes'],
 };
@@ -36,7 +37,7 @@ const edit = fc.tuple(
 const move = fc.record({
   // Each `ship` is a commit of everything and a finish, since a finish alone would mostly be refused.
   action: fc.constantFrom<Action | 'ship'>(
-    ...(Object.keys(ACTIONS) as Action[]).filter((name) => name !== 'finish'),
+    ...(Object.keys(ACTIONS) as Action[]).filter((name) => name !== 'finish' && name !== 'rename'),
     'commit',
     'ship',
     'ship',
@@ -82,7 +83,9 @@ test('random operations and edits, undone in reverse, pass through the same file
 
     const run = async (worktree: Folder, action: Action, n: number, isRedone: boolean) => {
       const [before, logged] = [stateOf(repo), operationsOf(repo).length];
-      const { exitCode } = await worktree.wtx(...ACTIONS[action](n));
+      const { exitCode } = await worktree.wtx(
+        ...ACTIONS[action](n, worktree.git('branch', '--show-current')),
+      );
       if (exitCode === 4) await worktree.json('finish', '--abort');
       const after = stateOf(repo);
       // A refusal, such as of a finish with uncommitted work, is a case too.
@@ -107,6 +110,8 @@ test('random operations and edits, undone in reverse, pass through the same file
 
     for (const [n, { action, where, edits, isRedone }] of moves.entries()) {
       if (worktreesOf(repo).length === 1) await run(repo, 'start', n, false);
+      // A rename comes between the other moves, so that those before and after it are undone under either name.
+      if (n % 3 === 1) await run(worktreesOf(repo)[1], 'rename', n, !isRedone);
       const linked = worktreesOf(repo).slice(1);
       const worktree = linked[where % linked.length];
       reversals.push(editByHand(worktree, edits, `text ${n}\n`));

@@ -21,7 +21,7 @@ export interface Relocation {
   linksPackages?: boolean;
 }
 
-type Ecosystem = 'node' | 'python' | null;
+export type Ecosystem = 'node' | 'python' | null;
 
 /** The files in which package managers record where an environment is. */
 const HOLDS_PATHS = {
@@ -66,10 +66,19 @@ async function copyFolder(copy: Relocation, route: string, outer: Ecosystem, sta
   // Bytecode is checked by size and time only, so it could pass for that of another version of the source.
   if (copy.checkouts.all.includes(source) || (outer === null && basename(source) === '__pycache__')) return;
   const names = await readdir(source);
-  const isPython = names.includes('pyvenv.cfg') || names.includes('conda-meta');
-  const ecosystem = outer ?? (isPython ? 'python' : basename(source) === 'node_modules' ? 'node' : null);
+  const ecosystem = outer ?? ecosystemOf(source, names);
   fs.mkdirSync(join(copy.draft ?? copy.to, route), { recursive: true, mode: stats.mode | 0o700 });
   for (const name of names) await copyEntry(copy, join(route, name), ecosystem);
+}
+
+/** `names` are those of the folder's entries. */
+export function ecosystemOf(folder: string, names: readonly string[]): Ecosystem {
+  if (names.includes('pyvenv.cfg') || names.includes('conda-meta')) return 'python';
+  return basename(folder) === 'node_modules' ? 'node' : null;
+}
+
+export function holdsPaths(file: string, ecosystem: Ecosystem): boolean {
+  return ecosystem !== null && HOLDS_PATHS[ecosystem].test(file);
 }
 
 function linkText({ checkouts, from, to }: Relocation, route: string, ecosystem: Ecosystem): string {
@@ -91,9 +100,12 @@ function copyFile(
   { source, target, stats }: { source: string; target: string; stats: fs.Stats },
   ecosystem: Ecosystem,
 ): void {
-  const holdsPaths = ecosystem !== null && HOLDS_PATHS[ecosystem].test(source);
-  const rewritten = holdsPaths && stats.size <= LARGEST_SCRIPT_BYTES ? rewritePaths(copy, source) : null;
-  const mayShare = copy.sharesFiles && !holdsPaths && !EDITED_IN_PLACE.test(source);
+  const { checkouts, from, to } = copy;
+  const mayHoldPaths = holdsPaths(source, ecosystem);
+  const rewritten = mayHoldPaths
+    ? rewritePaths(source, [[from, to], ...checkouts.all.map((root) => [root, checkouts.here] as const)])
+    : null;
+  const mayShare = copy.sharesFiles && !mayHoldPaths && !EDITED_IN_PLACE.test(source);
   if (rewritten !== null) {
     onFile(target, () => fs.writeFileSync(target, rewritten));
     fs.chmodSync(target, stats.mode);
@@ -114,8 +126,12 @@ function tryLink(source: string, target: string): boolean {
   }
 }
 
-/** The file's text with the new place for the old. Null if it is binary or needs no change. */
-function rewritePaths({ checkouts, from, to }: Relocation, file: string): string | null {
+/** The file's text with the new place for the old. The first place that matches counts. Null if it is binary or needs no change. */
+export function rewritePaths(
+  file: string,
+  changes: readonly (readonly [from: string, to: string])[],
+): string | null {
+  if (fs.statSync(file).size > LARGEST_SCRIPT_BYTES) return null;
   const bytes = fs.readFileSync(file);
   const text = bytes.toString();
   if (bytes.includes(0) || !bytes.equals(Buffer.from(text))) return null;
@@ -124,10 +140,7 @@ function rewritePaths({ checkouts, from, to }: Relocation, file: string): string
   if (isOrigin && !/"editable":\s*true/.test(text)) return null;
 
   const spell = (path: string): string => (isOrigin ? pathToFileURL(path).pathname : path);
-  const moves = new Map([
-    [spell(from), spell(to)],
-    ...checkouts.all.map((root) => [spell(root), spell(checkouts.here)] as const),
-  ]);
+  const moves = new Map(changes.map(([from, to]) => [spell(from), spell(to)]));
   const places = [...moves.keys()].map((path) => path.replace(/[.*+?^${}()|[\]\\]/g, '\\$&'));
   const pattern = new RegExp(`(?<![\\w.-])(${places.join('|')})(?![\\w.-])`, 'g');
   const moved = text.replace(pattern, (path) => moves.get(path) ?? path);

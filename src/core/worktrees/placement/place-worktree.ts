@@ -1,5 +1,5 @@
 import { lstat } from 'node:fs/promises';
-import { relative, resolve, sep } from 'node:path';
+import { join, relative, resolve, sep } from 'node:path';
 import { excludePath } from '../../../git/exclude.ts';
 import { listTrackedFiles } from '../../../git/list-files.ts';
 import { findSuperproject, locateRepository, type Repository } from '../../../git/repository.ts';
@@ -20,6 +20,8 @@ export interface PlacementOptions {
   path?: string;
   /** One of a task's several repositories: with no placement set, they go side by side. */
   byTask?: boolean;
+  /** The folder of the worktree that is to move, which counts as gone. */
+  vacated?: string;
 }
 
 const ELSEWHERE = 'Choose another place with --path <dir>';
@@ -54,10 +56,22 @@ export async function placeWorktree(
   const overlapped = (path: string): Worktree | undefined => worktrees.find((other) => clashes(path, other));
   const path = paths.find((candidate) => !overlapped(candidate));
   if (!path) throw taken(`${wanted} would overlap the worktree at ${overlapped(wanted)?.path ?? ''}.`);
-  const stats = await unlessMissing(lstat(path));
-  const isFree = stats === null || (stats.isDirectory() && (await listDirectory(path)).length === 0);
-  if (!isFree) throw taken(`${path} exists and is not an empty folder.`);
+  if (!(await isFree(path, options.vacated))) throw taken(`${path} exists and is not an empty folder.`);
   return { path, container };
+}
+
+async function isFree(path: string, vacated: string | undefined): Promise<boolean> {
+  if (vacated !== undefined && isWithin(vacated, path)) return true;
+  const stats = await unlessMissing(lstat(path));
+  if (stats === null || !stats.isDirectory()) return stats === null;
+  const [first, ...others] = (await listDirectory(path)).map((name) => join(path, name));
+  const holdsOnlyVacated = vacated !== undefined && others.length === 0 && isWithin(first ?? path, vacated);
+  return first === undefined || (holdsOnlyVacated && isFree(first, vacated));
+}
+
+/** The folder in which the settings put a branch's worktree and its siblings. */
+export async function worktreeContainer(project: Project, options: PlacementOptions): Promise<string | null> {
+  return (await candidatePaths(project, options)).container;
 }
 
 /** Throws if the settings give no path for any branch. */

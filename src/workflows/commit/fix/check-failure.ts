@@ -16,6 +16,7 @@ import {
 import { maskSecrets } from '../../../core/secrets/index.ts';
 import { FAILURES_FILE } from '../../../core/storage/index.ts';
 import { AGENT_FOLDER_VARIABLE } from '../../../core/worktrees/index.ts';
+import { isSamePlace } from '../../../git/worktree-links.ts';
 import { hasCode, isInterruption, messageOf, withHint, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import type { CommitContext } from '../context.ts';
@@ -76,7 +77,7 @@ export async function tellRunningAgentOfFailure(context: CommitContext): Promise
 
 /** Whether the worktree's own agent runs this command, and so waits for it and reads its output. */
 export function isCalledByAgent({ project, worktree }: CommitContext): boolean {
-  return process.env[AGENT_FOLDER_VARIABLE] === agentFolder(project.repo, worktree);
+  return isSamePlace(process.env[AGENT_FOLDER_VARIABLE] ?? null, agentFolder(project.repo, worktree));
 }
 
 /** The error to report, which says that an agent could try if none has. */

@@ -67,7 +67,7 @@ export const listing: Scene = {
 
 export const undoing: Scene = {
   name: 'undoing',
-  commands: ['history', 'undo', 'diff'],
+  commands: ['history', 'undo', 'diff', 'rename'],
   async play(cli) {
     const box = new Sandbox();
     cli.installIn(box);
@@ -78,6 +78,8 @@ export const undoing: Scene = {
     await cli.print(repo, 'history');
     await cli.printError(repo, 'undo --op 000000', 2, 'not_in_history');
     await cli.print(repo.write({ 'new.txt': 'new\n' }), 'diff');
+    await repo.create('feat/b');
+    await cli.print(repo, 'rename feat/b feat/c');
   },
 };
 
