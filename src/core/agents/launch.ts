@@ -107,7 +107,7 @@ async function runSession(
   forgetRequests(folder);
   await settleMailbox(folder, agent, conversation);
   await throwIfEndedOnPurpose(project, worktree);
-  const opening = composeOpeningPrompt(folder, agent, brief ?? failures ?? undefined);
+  const opening = composeOpeningPrompt(folder, brief ?? failures ?? undefined);
   // The messages that this run was to carry have turned out to be delivered.
   if (options.mode === 'headless' && skipsBrief && opening.prompt === undefined) return [];
   const session: AgentSession = {

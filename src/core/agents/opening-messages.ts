@@ -14,8 +14,8 @@ import {
 } from './mailbox.ts';
 import { formatMessage, messageMarker } from './message-text.ts';
 
-/** Linux allows an argument 128 kB. Messages that do not fit are posted once the agent runs. */
-const LONGEST_PROMPT_BYTES = 120_000;
+/** Linux allows an argument 128 KiB, and escaping may add a third. Messages that do not fit are posted once the agent runs. */
+const LONGEST_PROMPT_BYTES = 96_000;
 
 export interface OpeningPrompt {
   prompt: string | undefined;
@@ -38,11 +38,11 @@ export async function settleMailbox(folder: string, agent: Agent, last?: AgentCo
 }
 
 /** Adds the waiting messages to what wtx itself has to say first, and keeps them off every other route. */
-export function composeOpeningPrompt(folder: string, agent: Agent, brief?: string): OpeningPrompt {
+export function composeOpeningPrompt(folder: string, brief?: string): OpeningPrompt {
   const parts = brief === undefined ? [] : [brief];
   const messages: AgentMessage[] = [];
   for (const message of listWaitingMessages(folder)) {
-    const text = agent.asPlainText?.(formatMessage(message)) ?? formatMessage(message);
+    const text = formatMessage(message);
     if (parts.length > 0 && Buffer.byteLength([...parts, text].join('\n\n')) > LONGEST_PROMPT_BYTES) break;
     for (const mark of ['posted', 'woken'] as const) markMessage(folder, message.id, mark);
     parts.push(text);

@@ -24,8 +24,6 @@ export interface Agent {
   readonly observer?: AgentObserver;
   /** Writes text to the inbox that a session's hooks have named. False if nothing listens there. It is no receipt. */
   postToInbox?: (inbox: string, text: string) => Promise<boolean>;
-  /** Rewrites text for an opening prompt, so that the agent takes no part of it for a file to attach. */
-  asPlainText?(text: string): string;
   /** Whether the model has read the text in that conversation. Null if that cannot be told. */
   transcriptHas?(transcript: string, text: string): Promise<boolean | null>;
 }

@@ -1,6 +1,5 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { escapeMentions } from '../../../src/adapters/agents/claude/messages.ts';
 import { whyAnswerIsBlocked } from '../../../src/core/agents/commit-guard/blocked-answers.ts';
 import { describeRequest } from '../../../src/core/agents/describe-request.ts';
 import { readQuestionAnswers } from '../../../src/workflows/send/question-answers.ts';
@@ -49,14 +48,6 @@ test.for([
   ['echo wt send a --allow', false],
 ] as const)('the guard blocks %j: %s', ([script, isBlocked]) => {
   expect(whyAnswerIsBlocked(script) !== null).toBe(isBlocked);
-});
-
-test.for([
-  ['@a.txt and (@"b c")', '\\@a.txt and (\\@"b c")'],
-  ['見て。@a.txt', '見て。\\@a.txt'],
-  ['me@example.com @ home', 'me@example.com @ home'],
-])('in an opening prompt %j becomes %j', ([text, escaped]) => {
-  expect(escapeMentions(text).split('\n')[0]).toBe(escaped);
 });
 
 test('a request shows the control characters that would hide a part of its command', () => {

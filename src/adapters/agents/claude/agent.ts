@@ -4,7 +4,8 @@ import { runJob } from '../../../system/process.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import { askClaude } from './ask.ts';
 import { conversationHasMessages, launchClaude, runClaudeHeadless } from './launch.ts';
-import { claudeTranscriptHas, escapeMentions, escapeOutsideMentions, postToClaudeInbox } from './messages.ts';
+import { escapeMentions } from './mentions.ts';
+import { claudeTranscriptHas, postToClaudeInbox } from './messages.ts';
 import { findDeniedFiles } from './rules/rules.ts';
 import { claudeObserver } from './observer.ts';
 
@@ -25,11 +26,10 @@ export function claudeAgent(scope: AgentScope): Agent {
     findDeniedFiles: (place, paths) => findDeniedFiles(scope, place, paths),
     observer: claudeObserver,
     postToInbox: postToClaudeInbox,
-    asPlainText: escapeMentions,
     transcriptHas: claudeTranscriptHas,
   };
 }
 
-function withSafePrompt<T extends { prompt?: string }>(run: T): T {
-  return run.prompt === undefined ? run : { ...run, prompt: escapeOutsideMentions(run.prompt) };
+function withSafePrompt<T extends { cwd: string; prompt?: string }>(run: T): T {
+  return run.prompt === undefined ? run : { ...run, prompt: escapeMentions(run.prompt, run.cwd) };
 }

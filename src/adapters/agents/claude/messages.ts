@@ -20,20 +20,6 @@ export async function postToClaudeInbox(socket: string, text: string): Promise<b
   });
 }
 
-/** In a prompt, though not in the inbox, `@name` attaches a file or calls on a subagent. */
-export function escapeMentions(text: string): string {
-  const escaped = text.replace(/(?<![\w\\])@(?=\S)/g, '\\@');
-  return escaped === text ? text : `${escaped}\n[wtx added the backslash before each at sign. Ignore it.]`;
-}
-
-/**
- * A ticket or a diff that says `@~/.netrc` would have that file attached, with no permission asked. A mention of a file
- * in the checkout stays, since it is usually code, and deny rules hold for it.
- */
-export function escapeOutsideMentions(prompt: string): string {
-  return prompt.replace(/(?<![!-~])@(?=[~/]|[^\s@]*\.\.\/|"(?:[~/]|[^"]*\.\.\/))/g, '\\@');
-}
-
 /** The transcript also notes text that was only queued, or that a hook dropped. The model has read neither. */
 export function claudeTranscriptHas(transcript: string, text: string): Promise<boolean | null> {
   const lines = unlessUnreadable(() => readFileSync(transcript, 'utf8'))?.split('\n');
