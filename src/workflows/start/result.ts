@@ -37,7 +37,13 @@ async function buildStartResult(run: TicketRun): Promise<StartResult> {
     return { ...ticket, ...noWorktree, ...noWork, waitingWrites: [], next: null, plan: null, steps };
   }
   const [status, plan] = await Promise.all([readLocalStatus(project, worktree), readPlan(worktree.path)]);
-  return { ...status, plan: plan?.markdown ?? null, steps };
+  return { ...status, next: status.next ?? nextAfterStart(run, status), plan: plan?.markdown ?? null, steps };
+}
+
+/** `status` has no command for an agent that works, or for a worktree that a dry run has not made. */
+function nextAfterStart({ project, id }: TicketRun, { agent, stage }: WorktreeStatus): string | null {
+  if (agent?.state === 'working') return `wt wait ${id}`;
+  return project.dryRun && stage === null ? `wt start ${id}` : null;
 }
 
 /** Returns how every ticket stands, or throws the worst failure with that attached. */

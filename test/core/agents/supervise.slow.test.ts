@@ -69,7 +69,10 @@ test('the real Claude Code shows each reason, names its window, notifies once an
     await terminal.run(`wtx start "add a greeting" --no-plan --tmux --json > ${box.root.path}/started`),
   ).toBe(0);
   const started = JSON.parse(box.root.read('started'));
-  expect(started).toMatchObject({ agent: { name: 'claude', state: 'working', reason: null }, next: null });
+  expect(started).toMatchObject({
+    agent: { name: 'claude', state: 'working', reason: null },
+    next: 'wt wait WT-1',
+  });
   terminal.tmux('select-window', '-t', started.agent.window.id);
 
   const asking = await statusBecomes({ agent: { reason: 'permission', lastMessage: command, request: {} } });

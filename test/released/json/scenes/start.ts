@@ -34,10 +34,11 @@ export const agentInTmux: Scene = {
   async play(cli, test) {
     const { box, repo, implementer } = await world();
     cli.installIn(box);
-    implementer.does('read -r line');
+    implementer.does('echo Enter to confirm; read -r line');
     const terminal = await Terminal.open(test, repo);
     await terminal.run('wtx start ENG-1 --tmux --yes --json > "$HOME/started"');
     await eventually(() => implementer.runs).toEqual(['ENG-1']);
+    await eventually(async () => (await repo.json('status', 'ENG-1')).agent.state).toBe('waiting');
 
     // Whether the agent's process is known yet when `start` prints is a race.
     const started = JSON.parse(box.home.read('started'));
