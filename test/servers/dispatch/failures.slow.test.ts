@@ -36,7 +36,7 @@ test('a failure reaches the ticket with its cause, trust is never granted, and a
   expect((await repo.error(2, 'dispatch', 'logs', 'APP-2')).code).toBe('no_such_job');
 });
 
-test('SIGTERM ends the agent and leaves the job to be resumed; cancel ends both', async () => {
+test('SIGTERM ends the agent and leaves the job to be resumed; cancel and stop end both', async () => {
   const { box, repo, implementer, thread } = await board();
   implementer.does(`echo $$ >> '${box.root.path}/pids'; ${waitFor(box.root, 'never')}`);
   box.root.write({ pids: '' });
@@ -58,6 +58,12 @@ test('SIGTERM ends the agent and leaves the job to be resumed; cancel ends both'
   await eventually(agents).toEqual([false, false]);
   expect(thread()).toContain('It was cancelled.');
   expect(box.root.at('other').branches()).toEqual(['main']);
+
+  await repo.json('dispatch', 'retry', 'APP-1');
+  await eventually(agents).toEqual([false, false, true]);
+  await repo.json('stop', 'APP-1');
+  await eventually(() => jobsOf(repo)).toEqual(Array(2).fill('APP-1 build cancelled cancelled'));
+  expect(agents()).toEqual([false, false, false]);
 });
 
 test('the limits on cost and time stop a job, and a closed ticket stays closed', async () => {

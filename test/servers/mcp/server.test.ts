@@ -96,6 +96,19 @@ it('creates and lists worktrees, keeping hook output off the protocol', async ()
   expect(await call('create_worktree', { branch: 'a..b' })).toMatch(/^ERROR .*branch name/);
 });
 
+it('has only these tools, so that an agent cannot answer what it or another agent asks', async () => {
+  const { client } = await connect(new Sandbox().repo());
+  expect((await client.listTools()).tools.map(({ name }) => name).sort()).toEqual([
+    'comment_on_ticket',
+    'create_ticket',
+    'create_worktree',
+    'get_ticket',
+    'list_worktrees',
+    'search_tickets',
+    'update_ticket',
+  ]);
+});
+
 it('exits when stdin closes', async () => {
   expect(await new Sandbox().home.wtx('mcp')).toMatchObject({ exitCode: 0, stdout: '' });
 });
