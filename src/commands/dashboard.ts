@@ -2,6 +2,8 @@ import { isatty } from 'node:tty';
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { describeDashboardProblem, renderDashboardSnapshot } from '../cli/dashboard/table.ts';
+import { markRequestsShown } from '../core/agents/index.ts';
+import { locateRepository } from '../git/repository.ts';
 import { printable } from '../system/text.ts';
 import {
   findDashboardScope,
@@ -42,6 +44,10 @@ export default class Dashboard extends WtxCommand<typeof Dashboard, DashboardRes
     }
     const overview = await readOverview(context, scope);
     for (const problem of overview.problems) context.ui.warn(describeDashboardProblem(problem));
+    // The table cuts a request short, which is not enough to allow it on.
+    for (const row of overview.worktrees)
+      if (flags.json && row.agent?.request)
+        markRequestsShown(await locateRepository(row.repository.path), [row]);
     return overview;
   }
 

@@ -1,5 +1,6 @@
 // What `send` and `wait` print.
 import { describeAgentReason, describeRequest } from '../../core/agents/index.ts';
+import { isAskingReason } from '../../core/worktrees/index.ts';
 import { plural, shellWord, shorten, singleLine } from '../../system/text.ts';
 import type { SendOutcome, SendResult } from '../../workflows/send/send.ts';
 import type { AwaitedAgent, WaitResult } from '../../workflows/wait/wait.ts';
@@ -9,6 +10,7 @@ const QUEUED = {
   step: 'The agent is working, and reads it at its next step.',
   dialog: 'The agent reads it once its dialog is answered.',
   agent: 'The agent has not confirmed it yet. It is kept until the agent does.',
+  run: "The agent is not running, and another agent's message does not resume it. It is kept for its next run.",
 } as const;
 
 export function renderSent({ results }: SendResult): string {
@@ -48,7 +50,13 @@ function describeAwaited({
   const name = singleLine(branch ?? path);
   const unread = unreadMessages > 0 ? `, with ${plural(unreadMessages, 'unread message')}` : '';
   const heading = `${name}: ${describeAgentReason({ reason, resumesAt, gates })}${state === 'exited' ? ', and has exited' : ''}${unread}`;
-  if (request === null) return lastMessage ? [heading, `  ${quote(lastMessage)}`] : [heading];
+  if (request === null) {
+    const where = isAskingReason(reason) && `Answer in its own window: wt status ${shellWord(name)}`;
+    return [
+      heading,
+      ...[lastMessage && quote(lastMessage), where].flatMap((line) => (line ? `  ${line}` : [])),
+    ];
+  }
   const how = request.kind === 'question' ? '<answer>' : '--allow';
   const answer = `Answer: wt send ${shellWord(name)} --request ${request.id} ${how}${request.kind === 'question' ? '' : '  (or --deny)'}`;
   return [heading, ...[...describeRequest(request), answer].map((line) => `  ${line}`)];

@@ -67,7 +67,7 @@ export {
   type PostToInbox,
 } from './mailbox.ts';
 export { formatMessage, messageIdsIn } from './message-text.ts';
-export { DESKTOP_NOTIFIER } from './notifications/notifiers.ts';
+export { DESKTOP_NOTIFIER, NOTIFIED_REQUEST_VARIABLE } from './notifications/notifiers.ts';
 export { notifyPerson, type AgentNeed } from './notifications/notify.ts';
 export { agentPaneShowsActivity } from './pane-activity.ts';
 export {

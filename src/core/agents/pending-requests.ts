@@ -18,6 +18,7 @@ import {
   textField,
 } from '../../system/plain-json.ts';
 import type { AgentAskDecision, AgentAskKind, AgentAskQuestion } from '../contracts/index.ts';
+import { AGENT_LAUNCH_VARIABLE } from '../worktrees/index.ts';
 
 const FORMAT = 1;
 const KINDS: readonly AgentAskKind[] = ['permission', 'question', 'plan'];
@@ -104,6 +105,8 @@ export function forgetRequests(folder: string): void {
 
 /** Call it where a request is printed once. An answer that names no request goes only to one that was shown. */
 export function markRequestShown(folder: string, id: string): void {
+  // What an agent's `wt status` prints has reached no person.
+  if (process.env[AGENT_LAUNCH_VARIABLE]) return;
   // A read-only repository is no reason for `status` to fail.
   unlessUnreadable(() => writeFileSync(requestFile(folder, id, 'shown'), ''));
 }

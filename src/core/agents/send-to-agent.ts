@@ -6,7 +6,7 @@ import { identityField, makeSubfolder } from '../../system/plain-json.ts';
 import { pausesWithin, poll } from '../../system/retry.ts';
 import { printable, shellWord } from '../../system/text.ts';
 import type { Project } from '../project/index.ts';
-import { isAskingReason } from '../worktrees/index.ts';
+import { AGENT_LAUNCH_VARIABLE, isAskingReason } from '../worktrees/index.ts';
 import { statusOfLaunch } from './agent-status.ts';
 import {
   agentFolder,
@@ -45,8 +45,8 @@ export interface MessageDelivery {
   /** `delivered` only with the agent's receipt. `queued` is stored, and reaches the agent as soon as it can read. */
   status: 'delivered' | 'queued' | 'resumed';
   messageId: string;
-  /** What a queued message waits for: the agent's next step, the answer to its dialog, or any sign of life. */
-  waitsFor: 'step' | 'dialog' | 'agent' | null;
+  /** What a queued message waits for: the agent's next step, the answer to its dialog, any sign of life, or its next run. */
+  waitsFor: 'step' | 'dialog' | 'agent' | 'run' | null;
 }
 
 /** Gives a worktree's agent a message exactly once, and resumes its conversation if it is not running. */
@@ -57,8 +57,13 @@ export async function sendToAgent(
   { from = 'wtx' }: { from?: MessageSender } = {},
 ): Promise<MessageDelivery> {
   const folder = agentFolder(project.repo, worktree);
-  const content = { from, isNote: false, text: checkMessageText(text) };
-  if ((await readLaunchRecord(folder)) === null) throw noAgentError(worktree);
+  const launch = await readLaunchRecord(folder);
+  if (launch === null) throw noAgentError(worktree);
+  const hasExited = statusOfLaunch(folder, launch).state === 'exited';
+  // Each run gets its limits anew, so agents that could start each other's runs could spend without end.
+  const isFromPeer = from === 'agent' && Boolean(process.env[AGENT_LAUNCH_VARIABLE]);
+  const isNote = isFromPeer && (hasExited || launch.mode === 'headless');
+  const content = { from, isNote, text: checkMessageText(text) };
 
   const message = findAbandonedMessage(folder, content) ?? newMessage(content);
   makeSubfolder(folder, AGENT_MESSAGES_FOLDER);
@@ -66,7 +71,9 @@ export async function sendToAgent(
   markMessage(folder, message.id, 'sending', { process: identifyProcess(process.pid) });
   try {
     storeMessage(folder, message);
-    const outcome = await deliver(project, worktree, message.id);
+    const outcome: DeliveryOutcome = isNote
+      ? { status: 'queued', waitsFor: hasExited ? 'run' : 'step' }
+      : await deliver(project, worktree, message.id);
     unmarkMessage(folder, message.id, 'sending');
     return { ...outcome, messageId: message.id };
   } catch (error) {

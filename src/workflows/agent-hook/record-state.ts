@@ -27,9 +27,12 @@ export function recordOutcome(event: AgentHookEvent, agent: HookedAgent, answer:
   if (answer.keepGoing !== undefined) record(event, agent, () => WORKING);
   else if (answer.decision !== undefined) record(event, agent, () => nextDialog(agent) ?? WORKING);
   else if (event.kind === 'turn_ended') {
-    const isQuiet = answer.needsNobody || event.awaitsSubagent || undefined;
+    const done = { state: 'waiting', reason: 'done', isQuiet: answer.needsNobody || undefined } as const;
     const message = storable(event.lastMessage);
-    record(event, agent, () => ({ state: 'waiting', reason: 'done', message, isQuiet }));
+    // A subagent's result starts another turn, and its dialog may be open already.
+    const duringSubagent = (last: AgentReport | null): AgentStateChange =>
+      last?.dialog ? { state: last.state, reason: last.reason, dialog: last.dialog } : WORKING;
+    record(event, agent, (last) => ({ ...(event.awaitsSubagent ? duringSubagent(last) : done), message }));
   }
 }
 

@@ -1,8 +1,10 @@
 // Which request an answer is for. It must never go to one that the person has not seen.
 import {
+  commandToShowWindow,
   describeRequest,
   isAgentRunning,
   listPendingRequests,
+  NOTIFIED_REQUEST_VARIABLE,
   wasRequestShown,
   type AgentRequest,
   type WorktreeAgent,
@@ -11,6 +13,11 @@ import type { Project } from '../../core/project/index.ts';
 import { isAskingReason } from '../../core/worktrees/index.ts';
 import { refused, type WtxError } from '../../system/errors.ts';
 import { shellWord, singleLine } from '../../system/text.ts';
+
+/** The request that `notify.command` was told of, if this wtx runs inside that command. */
+export function notifiedRequestId(): string | undefined {
+  return process.env[NOTIFIED_REQUEST_VARIABLE] || undefined;
+}
 
 /** The request with that ID or, given none, the one that the agent's dialog shows. */
 export function findRequest(agent: WorktreeAgent, id: string | undefined): AgentRequest {
@@ -24,8 +31,11 @@ export function findRequest(agent: WorktreeAgent, id: string | undefined): Agent
     : isAskingReason(status.reason)
       ? 'shows a dialog that can be answered only in its own window'
       : 'asks nothing now. If it did, that has been answered';
+  const window = isAskingReason(status.reason) ? status.window : null;
   throw refused('no_pending_request', `The agent of ${name} ${why}.`, {
-    hint: `See what it is doing: wt status ${shellWord(name)}`,
+    hint: window
+      ? `Go there: ${commandToShowWindow(window)}`
+      : `See what it is doing: wt status ${shellWord(name)}`,
   });
 }
 

@@ -14,7 +14,7 @@ import type { Project } from '../../core/project/index.ts';
 import { badUsage } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { hasAgentVariables, isCalledByAgent, refuseUnlessPerson } from './caller.ts';
-import { confirmRequest, findRequest } from './choose-request.ts';
+import { confirmRequest, findRequest, notifiedRequestId } from './choose-request.ts';
 import { giveAnswer } from './give-answer.ts';
 import { readQuestionAnswers } from './question-answers.ts';
 import type { SendOutcome, SendResult } from './result.ts';
@@ -76,7 +76,8 @@ export async function answerRequest(
   const text = options.text === undefined ? undefined : checkMessageText(options.text);
   await refuseUnlessPerson(project);
   const agent = await chooseAgent(project, options.target);
-  const request = findRequest(agent, options.request);
+  const id = options.request ?? notifiedRequestId();
+  const request = findRequest(agent, id);
   if (allow && request.kind === 'question') {
     throw badUsage(
       'answer_mismatch',
@@ -87,7 +88,7 @@ export async function answerRequest(
       },
     );
   }
-  if (options.request === undefined) await confirmRequest(project, agent, request, allow);
+  if (id === undefined) await confirmRequest(project, agent, request, allow);
 
   const decision = allow ? { allow } : { allow, reason: text ?? 'Your user denied this.' };
   const step = answerStep(project, agent, request, decision);

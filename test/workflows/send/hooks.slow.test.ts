@@ -1,5 +1,6 @@
 // Orders of events that the real Claude Code cannot be made to produce on demand, played through wtx's own hook.
 import { expect, test } from 'vitest';
+import { listWaitingMessages } from '../../../src/core/agents/mailbox.ts';
 import { tellAgent } from '../../../src/core/agents/send-to-agent.ts';
 import { branchDataPath } from '../../../src/core/storage/index.ts';
 import { Sandbox } from '../../support/sandbox.ts';
@@ -75,6 +76,63 @@ test("of two dialogs each gets its own answer, once, and another agent's text an
   );
   expect(answers.map(({ exitCode }) => exitCode).sort()).toEqual([0, 3]);
   expect((await fetched).stdout).toContain(answers[0].exitCode === 0 ? '"allow"' : '"deny"');
+});
+
+test('an answer without an ID goes to what a script was shown or notified of, and not to what an agent has seen', async () => {
+  const { repo, a, b } = await playedAgents();
+  const ask = async (command: string) => {
+    const hook = a.hook('PermissionRequest', { tool_name: 'Bash', tool_input: { command } });
+    const seenByAgent = async () =>
+      JSON.parse((await repo.run('wtx', ['status', 'a', '--json'], { env: b.env })).stdout);
+    await soon(async () => expect((await seenByAgent()).agent.request?.summary).toBe(command));
+    return { hook };
+  };
+  const allow = (WT_REQUEST?: string) =>
+    repo.run('wtx', ['send', 'a', '--allow', '--json'], { env: { WT_REQUEST } });
+
+  const first = await ask('touch one');
+  const { code, ...refusal } = JSON.parse((await allow()).stdout).error;
+  expect({ code, details: refusal.details }).toEqual({ code: 'request_not_shown', details: ['touch one'] });
+  const { request } = (await repo.json('dashboard')).worktrees[0].agent;
+  expect((await allow()).exitCode).toBe(0);
+  expect((await first.hook).stdout).toContain('"allow"');
+
+  const second = await ask('touch two');
+  expect(JSON.parse((await allow(request.id)).stdout).error.code).toBe('request_answered');
+  const { id } = JSON.parse((await allow()).stdout).request;
+  expect((await allow(id)).exitCode).toBe(0);
+  expect((await second.hook).stdout).toContain('"allow"');
+});
+
+test('an agent whose turn ends while its subagent runs is still working, or still asking', async () => {
+  const { repo, a, b } = await playedAgents();
+  await b.hook('PermissionRequest', { agent_id: 'x', tool_name: 'Bash', tool_input: { command: 'ls' } });
+  for (const { hook } of [a, b]) await hook('Stop', { background_tasks: [{ type: 'subagent' }] });
+
+  const { stdout } = await repo.wtx('wait', '--all', '--timeout', '1s', '--json');
+  expect(JSON.parse(stdout).agents).toMatchObject([
+    { branch: 'b', reason: 'permission', lastMessage: 'ls' },
+    { branch: 'a', state: 'working' },
+  ]);
+});
+
+test("an agent's message reaches a headless agent, but neither prolongs nor resumes its run", async () => {
+  const { repo, a, b } = await playedAgents();
+  const amend = (change: object) =>
+    a.folder.write({
+      'agent.json': JSON.stringify({ ...JSON.parse(a.folder.read('agent.json')), ...change }),
+    });
+  const send = async (text: string) =>
+    JSON.parse((await repo.run('wtx', ['send', 'a', text, '--json'], { env: b.env })).stdout).results;
+
+  amend({ mode: 'headless' });
+  expect(await send('ping')).toMatchObject([{ status: 'queued', waitsFor: 'step' }]);
+  expect(listWaitingMessages(a.folder.path)).toEqual([]);
+  expect((await a.hook('PostToolUse')).stdout).toMatch(/another agent.*ping/);
+
+  amend({ ending: { at: new Date(), succeeded: true } });
+  expect(await send('pong')).toMatchObject([{ status: 'queued', waitsFor: 'run' }]);
+  expect((await a.hook('UserPromptSubmit', { prompt: 'go on' })).stdout).toContain('pong');
 });
 
 test('showing a window with no tmux client attached says how to attach one', async (context) => {

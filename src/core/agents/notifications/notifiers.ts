@@ -34,6 +34,9 @@ interface Notifier {
 
 export const DESKTOP_NOTIFIER = process.platform === 'darwin' ? 'osascript' : 'notify-send';
 
+/** Tells a `wt send --allow` that `notify.command` runs which request it was notified of. */
+export const NOTIFIED_REQUEST_VARIABLE = 'WT_REQUEST';
+
 const TIME_LIMIT_MS = 10_000;
 const LONGEST_POP_UP = 200;
 const MAC_SCRIPT = [
@@ -80,6 +83,7 @@ async function runNotifyCommand(command: string, notification: AgentNotification
     [AGENT_FOLDER_VARIABLE]: undefined,
     [AGENT_LAUNCH_VARIABLE]: undefined,
     CLAUDECODE: undefined,
+    [NOTIFIED_REQUEST_VARIABLE]: notification.requestId ?? undefined,
   };
   const input = `${JSON.stringify(notification)}\n`;
   throwIfFailed(
