@@ -30,6 +30,10 @@ export default class Open extends WtxCommand<typeof Open, OpenCommandResult> {
       summary: 'In $VISUAL, $EDITOR or VS Code.',
     }),
     tmux: Flags.boolean({ char: 't', summary: 'In a tmux window: a shell, or with --claude the agent.' }),
+    'no-tmux': Flags.boolean({
+      exclusive: ['tmux', 'all'],
+      summary: 'Run the agent in this terminal, whatever agent.mode says.',
+    }),
     all: Flags.boolean({
       char: 'a',
       exclusive: ['editor'],
@@ -44,7 +48,7 @@ export default class Open extends WtxCommand<typeof Open, OpenCommandResult> {
       throw badUsage('bad_usage', 'Give either a target or --all, not both.');
     if (all) return resumeCutOffAgents(await this.project());
     const inTmux = claude ? 'agent-in-tmux' : 'tmux';
-    const tool = editor ? 'editor' : tmux ? inTmux : 'agent';
+    const tool = editor ? 'editor' : tmux ? inTmux : this.flags['no-tmux'] ? 'agent' : undefined;
     return openWorktreeIn(await this.project(), this.args.target, tool);
   }
 

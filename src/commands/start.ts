@@ -45,6 +45,10 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
       summary: 'Run the agent in a tmux window of its own.',
       exclusive: ['headless', 'chain'],
     }),
+    'no-tmux': Flags.boolean({
+      summary: 'Run the agent in this terminal, whatever agent.mode says.',
+      exclusive: ['tmux'],
+    }),
     headless: Flags.boolean({ summary: 'Run the agent unattended, with a log and limits.' }),
     timeout: Flags.string({ summary: "A headless run's time limit, such as 30m.", helpValue: '<duration>' }),
     'max-cost': Flags.string({ summary: "A headless run's cost limit, in US dollars.", helpValue: '<usd>' }),
@@ -52,6 +56,7 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
     route: Flags.string({ summary: "Choose among the team's repositories.", helpValue: '<label>' }),
     team: Flags.string({ summary: 'The team that a new ticket goes to.', helpValue: '<key>' }),
     base: Flags.string({ summary: 'What a new branch starts from.', helpValue: '<branch>' }),
+    'with-changes': Flags.boolean({ summary: "Move your uncommitted work into the ticket's new worktree." }),
   };
   static override completes = { base: 'branches' } as const;
 
@@ -65,6 +70,8 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
       team,
       base,
       ...limitsFrom(flags.timeout, flags['max-cost']),
+      withChanges: flags['with-changes'],
+      noTmux: flags['no-tmux'],
       launch: !flags['no-launch'],
       plan: flags['plan-only'] ? 'only' : flags['no-plan'] ? 'skip' : undefined,
       mode: flags.tmux ? 'tmux' : flags.headless ? 'headless' : undefined,

@@ -28,6 +28,7 @@ export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
 export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
 export { findDiscardedWork } from './commit-guard/discarding-commands.ts';
 export { parseShellCommands } from './commit-guard/parse-shell.ts';
+export { usesTmuxByDefault } from './default-mode.ts';
 export { describeAgentReason, formatClockTime } from './describe-reason.ts';
 export { describeRequest } from './describe-request.ts';
 export { endAgent } from './end-agent.ts';

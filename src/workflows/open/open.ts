@@ -1,4 +1,4 @@
-import { agentName, openAgent, requireAgent } from '../../core/agents/index.ts';
+import { agentName, openAgent, requireAgent, usesTmuxByDefault } from '../../core/agents/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
@@ -30,16 +30,16 @@ export interface OpenResult extends WorktreeFacts {
   steps?: StepReport[];
 }
 
-/** `wt open`. The shell stays where it is. */
+/** `wt open`. The shell stays where it is. Without a tool, it opens the agent where `agent.mode` says. */
 export async function openWorktreeIn(
   project: Project,
   target: string | undefined,
-  tool: keyof typeof TOOLS,
+  tool?: keyof typeof TOOLS,
 ): Promise<OpenResult> {
   const found = await resolveWorktree(project, target);
   await adoptWorktree(project, found);
   const worktree = await readWorktreeFacts(project, found);
-  const { name, open } = TOOLS[tool];
+  const { name, open } = TOOLS[tool ?? ((await usesTmuxByDefault(project)) ? 'agent-in-tmux' : 'agent')];
   const title = `Open ${worktree.path} in ${name(project)}`;
   const step = { name: 'open', title, ownsTerminal: true, run: () => open(project, worktree) };
   const about = { command: 'open', subject: found.branch ?? found.path, unlogged: true };

@@ -3,7 +3,9 @@
 import { readBranchRecord, readKnownBranches } from '../../core/branches/index.ts';
 import { detectForge, openPullRequestOf } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { listRemotes, upstreamOf } from '../../git/remotes.ts';
+import { branchRef } from '../../git/refs.ts';
+import { listRemotes } from '../../git/remotes.ts';
+import type { Repository } from '../../git/repository.ts';
 import { isInterruption, messageOf, refused } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 
@@ -16,10 +18,9 @@ export async function confirmIfPushed(
 ): Promise<void> {
   const { repo, ui } = project;
   const [known, record] = await Promise.all([readKnownBranches(repo), readBranchRecord(repo, from)]);
-  const upstream = upstreamOf(repo.config, from);
   const remote =
     listRemotes(repo.config).find(({ name }) => known.tipOf(from, name) !== null)?.name ??
-    (upstream?.branch === from ? upstream.remote : null);
+    remoteTracked(repo, from, from);
   // A fork's pull request is known by its number.
   if (remote === null || record?.forkRequest !== undefined) return;
   if (isUndo) {
@@ -38,6 +39,12 @@ export async function confirmIfPushed(
     details.join(' '),
     `To delete the old one: git push ${shellWord(remote)} --delete ${shellWord(from)}`,
   );
+}
+
+/** The remote on which `branch` tracks a branch called `name`, if it does. */
+export function remoteTracked({ config }: Repository, branch: string, name: string): string | null {
+  const remote = config.get(`branch.${branch}.remote`) ?? '.';
+  return remote !== '.' && config.get(`branch.${branch}.merge`) === branchRef(name) ? remote : null;
 }
 
 /** Returns what to tell the user if the forge could not be asked. */

@@ -11,12 +11,12 @@ import { isRepositoryLockHeld } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { findUnfinished } from '../../core/unfinished/index.ts';
 import { readWorktreeFacts } from '../../core/worktrees/index.ts';
-import { upstreamOf } from '../../git/remotes.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { refused } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { shellWord } from '../../system/text.ts';
 import { refuseIfOccupied } from '../remove/remove.ts';
+import { remoteTracked } from './pushed-branch.ts';
 
 export async function refuseUnusableNames(
   project: Project,
@@ -38,7 +38,7 @@ export async function refuseUnusableNames(
     throw refused('branch_taken', `There is a branch ${to} already.`, { hint });
   refuseClashingBranchName(repo, { ...known, local: known.local.filter((name) => name !== from) }, to);
   // The next push would go to that branch, and to its pull request.
-  if (known.remote.includes(to) && !isUndo && upstreamOf(repo.config, from)?.branch !== to)
+  if (known.remote.includes(to) && !isUndo && remoteTracked(repo, from, to) === null)
     throw refused('branch_taken', `A remote has another branch called ${to}.`, { hint });
 }
 

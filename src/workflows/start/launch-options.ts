@@ -1,6 +1,7 @@
 import {
   checkAgentInstalled,
   requireAgent,
+  usesTmuxByDefault,
   type AgentMode,
   type HeadlessLimits,
 } from '../../core/agents/index.ts';
@@ -17,8 +18,12 @@ export interface StartOptions extends HeadlessLimits {
   plan?: 'only' | 'skip';
   /** What to change in a plan that awaits approval. */
   revise?: string;
-  /** By default the terminal, or headless where there is none. */
+  /** By default as `agent.mode` says, or headless where there is no terminal. */
   mode?: AgentMode;
+  /** Ignores `agent.mode: tmux`. */
+  noTmux?: boolean;
+  /** Moves the current worktree's uncommitted work into the ticket's. */
+  withChanges?: boolean;
   chain?: boolean;
   /** The label of one of the team's `routing_options`. */
   route?: string;
@@ -39,11 +44,10 @@ export async function resolveLaunchOptions(
   options: StartOptions,
 ): Promise<ResolvedStartOptions> {
   const [first] = projects;
-  const isSideBySide = projects.length > 1 && !options.chain;
-  // With no terminal the agent would run unattended anyway, but with no limits and no log.
-  const mode = options.mode ?? (!first.ui.interactive ? 'headless' : isSideBySide ? 'tmux' : 'terminal');
   const launch = options.launch !== false && (await findAgent(first, options));
-  if (!launch || options.plan === 'only') return { ...options, mode, launch };
+  const implementsNow = launch && options.plan !== 'only';
+  const mode = options.mode ?? (await defaultMode(projects, options, implementsNow));
+  if (!implementsNow) return { ...options, mode, launch };
 
   if (mode !== 'headless' && (options.timeLimit ?? options.costLimitUsd) !== undefined) {
     throw badUsage('bad_usage', '--timeout and --max-cost can limit only a headless agent.', {
@@ -59,6 +63,23 @@ export async function resolveLaunchOptions(
     for (const project of projects) await refuseUntrustedGates(project);
   if (options.chain) for (const project of projects) await checkCanShip(project);
   return { ...options, mode, launch };
+}
+
+async function defaultMode(
+  [first, ...others]: readonly [Project, ...Project[]],
+  { chain, noTmux }: StartOptions,
+  implementsNow: boolean,
+): Promise<AgentMode> {
+  // With no terminal the agent would run unattended anyway, but with no limits and no log.
+  if (!first.ui.interactive) return 'headless';
+  // A chain waits for each agent in order to commit its work.
+  if (chain) return 'terminal';
+  if (others.length === 0)
+    return implementsNow && !noTmux && (await usesTmuxByDefault(first)) ? 'tmux' : 'terminal';
+  if (!noTmux || !implementsNow) return 'tmux';
+  throw badUsage('bad_usage', 'Several agents cannot share one terminal.', {
+    hint: 'Leave out --no-tmux, or add --headless or --chain',
+  });
 }
 
 /** A plain `start` does the rest if no agent is installed. One that asks for an agent's result cannot. */

@@ -59,6 +59,8 @@ export async function lookUpTickets(
   options: StartOptions,
 ): Promise<[Found, ...Found[]]> {
   const [first, ...others] = parseTicketArguments(context, words);
+  if (options.withChanges && others.length > 0)
+    throw badUsage('bad_usage', '--with-changes can move your work to only one ticket.');
   const scope = await openTicketScope(context);
   const found: [Found, ...Found[]] = [await lookUp(scope, first ?? (await pickTicket(scope)), options)];
   for (const argument of others) found.push(await lookUp(scope, argument, options));
@@ -106,6 +108,12 @@ async function lookUp(scope: TicketScope, argument: TicketArgument, options: Sta
   const prefix =
     'id' in argument ? teamKeyOf(argument.id) : await teamKeyFor(scope, argument.description, options.team);
   const project = await chooseRepository(scope, { prefix, id, label: options.route });
+  if (options.withChanges && project.repo.commonDir !== scope.repo?.commonDir) {
+    throw badUsage(
+      'not_in_worktree',
+      `--with-changes has to be run in the ticket's repository, ${project.repo.mainPath}.`,
+    );
+  }
   await deliverWaitingWrites(project);
   if ('id' in argument) return lookUpById(project, argument.id);
   const known = await findTicketForDescription(project, argument.description, options.team);

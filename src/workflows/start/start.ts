@@ -45,7 +45,8 @@ function startTicket(run: TicketRun, options: ResolvedStartOptions, waitFor?: Wa
   const operationOptions = { command: 'start', subject: id, refs: [branchRef(branch)], ...records };
   return runOperation(project, operationOptions, async (operation) => {
     await waitFor?.('plan');
-    const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base: options.base });
+    const { base, withChanges } = options;
+    const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base, withChanges });
     const worktree = { path, branch, ticket: id, port };
     const context: StartContext = { project, options, ticket, worktree };
     run.worktree = worktree;

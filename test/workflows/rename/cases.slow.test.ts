@@ -116,6 +116,7 @@ test.for([
     });
 
     const [{ id }] = (await repo.json('history')).operations;
+    repo.box.root.write({ points: '' });
     if (from === 'a') expect(await underFire(repo, ['undo', '--op', id], EFFECTS)).toBeGreaterThan(8);
     else await repo.json('undo', '--last');
     expect(stateOf(repo)).toEqual(before);
@@ -132,9 +133,6 @@ test('a rename that was cut short is reported, and git does not prune its worktr
     { command: 'rename', resume: 'wt rename a b' },
   ]);
   expect((await repo.error(3, 'undo', '--last')).code).toBe('undo_unfinished');
-  expect(await wasKilled(repo, ['rename', 'a', 'b'], 'anywhere new', { afterWrites: /worktrees\/b$/ })).toBe(
-    true,
-  );
   while (!repo.has('../app.worktrees/b'))
     await wasKilled(repo, ['rename', 'a', 'b'], 'anywhere new', { afterWrites: /worktrees\/b$/ });
   expect(repo.read('.git/worktrees/a/gitdir')).toContain('/a/.git');

@@ -31,6 +31,10 @@ const headless = z.object({
 
 export const agentSection = z.object({
   command: textValue.default('claude').describe('The Claude Code program: a name on PATH, or a path.'),
+  mode: z
+    .enum(['terminal', 'tmux'])
+    .default('terminal')
+    .describe('Where `start` and `open` run the agent for a person: in the terminal, or in a tmux window.'),
   models: models.prefault({}),
   timeout: timeLimit.default('15m').describe('The time limit of one planner, reviewer or fixer.'),
   headless: headless.prefault({}),
