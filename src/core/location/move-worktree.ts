@@ -5,7 +5,7 @@ import { adminDirNamed } from '../../git/admin-dir.ts';
 import type { Repository } from '../../git/repository.ts';
 import { readDotGitLink } from '../../git/worktree-links.ts';
 import { digest } from '../../system/digest.ts';
-import { refused } from '../../system/errors.ts';
+import { hasCode, messageOf, refused } from '../../system/errors.ts';
 import { isWithin, readText, writeText } from '../../system/files.ts';
 import { isMoveHalfDone, moveFolder } from '../../system/folders.ts';
 import { withRepositoryLock, withWorktreesLock } from '../operations/index.ts';
@@ -50,7 +50,10 @@ export function moveWorktreeFolder(repo: Repository, move: FolderMove): Promise<
     } catch (error) {
       if (adminName !== null && (await adminNameAt(from)) === adminName)
         await rm(lockOf(adminName), { force: true });
-      throw error;
+      if (!hasCode(error, 'ENOTEMPTY', 'EEXIST', 'ENOTDIR', 'EACCES', 'EPERM', 'EROFS', 'EBUSY')) throw error;
+      throw refused('path_taken', `The folder could not be moved to ${to}: ${messageOf(error)}`, {
+        hint: 'Put that right and run the same command again, or choose another place with --path <dir>',
+      });
     }
     const name = (await adminNameAt(to)) ?? '';
     await relinkWorktree({ adminDir: adminDirNamed(repo, name), to });

@@ -78,7 +78,7 @@ export async function planRename(project: Project, options: RenameOptions): Prom
   const to = { branch, path };
 
   const movesFolder = path !== from.path;
-  if (movesFolder || branch !== from.branch) await refuseIfBusy(project, worktrees, worktree);
+  if (movesFolder || branch !== from.branch) await refuseIfBusy(project, worktrees, worktree, options);
   if (movesFolder) await refuseIfFolderHeld(project, worktrees, worktree, options);
   if (branch !== from.branch) await confirmIfPushed(project, from.branch, branch, options);
   const stored = (names: typeof from): RenameState['from'] => ({
@@ -114,8 +114,9 @@ async function planOfUnfinished(
   project: Project,
   worktrees: readonly Worktree[],
   state: RenameState,
-  { target }: RenameOptions,
+  options: RenameOptions,
 ): Promise<RenamePlan | null> {
+  const { target } = options;
   const worktree = worktrees.find(
     ({ branch }) => branch !== null && [state.to.branch, interimBranchOf(state)].includes(branch),
   );
@@ -125,8 +126,23 @@ async function planOfUnfinished(
     branch,
     path: resolve(project.repo.mainPath, folder),
   });
-  const names = { from: present(state.from), to: present(state.to) };
-  return { ...names, worktree, container: null, state, isResumed: true, isNameOwn: true };
+  const [from, to] = [present(state.from), present(state.to)];
+  const plan = { from, to, worktree, container: null, state, isResumed: true, isNameOwn: true };
+  if (worktree.path !== from.path || worktree.isMissing) return plan;
+
+  // The folder has yet to move. `--path` is the way out where it cannot, and an agent may have been started in it since.
+  const place =
+    options.path === undefined
+      ? to
+      : await choosePlace(project, worktrees, worktree, { ...options, branch: to.branch });
+  const agent =
+    (place.path === from.path ? null : await findAgentToStop(project, worktree, options)) ?? state.agent;
+  const folder = relative(project.repo.mainPath, place.path);
+  return {
+    ...plan,
+    to: { ...to, path: place.path },
+    state: { ...state, to: { ...state.to, folder }, agent },
+  };
 }
 
 async function chooseWorktree(

@@ -47,6 +47,7 @@ export async function refuseIfBusy(
   project: Project,
   worktrees: readonly Worktree[],
   worktree: Worktree,
+  { isUndo }: { isUndo?: boolean },
 ): Promise<void> {
   const { repo } = project;
   const [unfinished, journals, { ticket }, agent] = await Promise.all([
@@ -59,6 +60,7 @@ export async function refuseIfBusy(
   const paused = unfinished.find(
     ({ command, path, branch }) =>
       command !== 'start' &&
+      !(isUndo && command === 'undo') &&
       (path === worktree.path || (command === 'finish' && mergingIn.some((name) => name === branch))),
   );
   if (paused) {

@@ -49,7 +49,7 @@ export async function renameWorktree(project: Project, options: RenameOptions): 
 
 export async function runRename(project: Project, plan: RenamePlan): Promise<StepReport[]> {
   const { from, to } = plan;
-  if (from.branch === to.branch && from.path === to.path) return [];
+  if (from.branch === to.branch && from.path === to.path && !plan.isResumed) return [];
   const about = {
     command: 'rename',
     subject: to.branch,
@@ -111,14 +111,18 @@ function recordsStep({ repo }: Project, { from, to }: RenamePlan): Step<RenameSt
   };
 }
 
-function folderStep(project: Project, { from, to, container }: RenamePlan, cwd: string): Step<RenameState> {
+function folderStep(
+  project: Project,
+  { from, to, container, state }: RenamePlan,
+  cwd: string,
+): Step<RenameState> {
   const ownParents = from.path.endsWith(`/${from.branch}`) ? from.branch.split('/').length - 1 : 0;
   return {
     name: 'folder',
     title: `Move the folder to ${to.path}`,
     applies: () => from.path !== to.path,
     run: async ({ save }) => {
-      await save({});
+      await save({ to: state.to });
       await hideFromCheckout(project.repo, { path: to.path, container });
       await moveWorktreeFolder(project.repo, { from: from.path, to: to.path, ownParents });
       if (cwd !== project.cwd || project.repo.currentPath === to.path) project.ui.moveShell(cwd);

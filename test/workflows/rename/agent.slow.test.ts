@@ -9,7 +9,11 @@ test('its conversation resumes in the new folder and window, whether it was idle
     permissions: { allow: ['Bash'] },
   });
   const windows = () =>
-    terminal.tmux('list-windows', '-a', '-F', '#{window_name} #{pane_current_path}').split('\n').slice(1);
+    terminal
+      .tmux('list-windows', '-a', '-F', '#{window_name} #{pane_current_path}')
+      .trim()
+      .split('\n')
+      .slice(1);
   const held = heldReply();
   model.when(/remember the walrus/, { text: 'Noted.' });
   model.when(/where are you/, bash('pwd > where.txt'), held.turn);
@@ -60,6 +64,9 @@ test('plain git loses no agent, and allows no second one', async (context) => {
   await rest(path);
   const checkpoints = async () => (await work.json('history', '.')).operations.length;
 
+  // The gates at the end of a turn move it on.
+  const stage = expect.stringMatching(/implementing|awaiting_user_test/);
+
   let [cost, seen] = [0, await checkpoints()];
   for (const move of [
     ['branch', '-m', 'renamed'],
@@ -68,7 +75,7 @@ test('plain git loses no agent, and allows no second one', async (context) => {
   ]) {
     work.git(...move);
     const row = (await repo.json('list')).worktrees.find((each: { path: string }) => each.path === path);
-    expect(row, move.join(' ')).toMatchObject({ stage: 'implementing', agent: { state: 'waiting' } });
+    expect(row, move.join(' ')).toMatchObject({ stage, agent: { state: 'waiting' } });
     expect((await work.wtx('open', '--claude', '--tmux')).stderr).toContain('already running');
     expect((await send(path, 'try to commit')).status).toBe('delivered');
     await rest(path);
@@ -83,7 +90,7 @@ test('plain git loses no agent, and allows no second one', async (context) => {
 
   expect((await repo.json('stop', path)).stopped).toEqual([path]);
   work.git('switch', '--quiet', 'renamed');
-  expect(await work.json('status')).toMatchObject({ stage: 'implementing', agent: { state: 'exited' } });
+  expect(await work.json('status')).toMatchObject({ stage, agent: { state: 'exited' } });
   expect(readdirSync(`${repo.path}/.git/wtx/branches`).map((name) => name.split('-')[0])).toEqual([
     'renamed',
   ]);

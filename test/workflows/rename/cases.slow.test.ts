@@ -125,6 +125,19 @@ test.for([
   300_000,
 );
 
+test('a folder that cannot be moved stays whole, and --path is the way out', async () => {
+  const repo = new Sandbox().repo();
+  const work = await repo.create('a');
+  expect(await wasKilled(repo, ['rename', 'a', 'b'], 'after rename/records')).toBe(true);
+  work.at('../b').write({ 'theirs.txt': 'in the way\n' });
+  expect((await repo.wtx('rename', 'a', 'b')).exitCode).not.toBe(0);
+  expect((await repo.json('rename', 'a', 'b', '--path', work.path)).path).toBe(work.path);
+  expect({ theirs: work.read('../b/theirs.txt'), litter: (await endStateOf(repo)).litter }).toEqual({
+    theirs: 'in the way\n',
+    litter: [],
+  });
+});
+
 test('a rename that was cut short is reported, and git does not prune its worktree meanwhile', async () => {
   const repo = new Sandbox().repo();
   await repo.create('a');
