@@ -3,14 +3,15 @@ import { pausesWithin, poll } from '../../system/retry.ts';
 import type { Project } from '../project/index.ts';
 import { isAskingReason } from '../worktrees/index.ts';
 import { readWorktreeAgent, type WorktreeAgent } from './choose-agents.ts';
+import { isWorkBeingVerified } from './claim-launch.ts';
 import { listWaitingMessages } from './mailbox.ts';
 
 /** An idle agent that leaves a message unread for longer is stuck, or has its hooks turned off. */
 const ABOUT_TO_READ_MS = 20_000;
 
-/** Also true for an agent that is about to read a message, so that a wait right after `send` waits. */
-function isAgentAtWork({ folder, status }: WorktreeAgent): boolean {
-  if (status.state !== 'waiting') return status.state === 'working';
+/** Also true for an agent that is about to read a message, so that a wait right after `send` waits, and for one whose work is being checked. */
+function isAgentAtWork({ folder, launch, status }: WorktreeAgent): boolean {
+  if (status.state !== 'waiting') return status.state === 'working' || isWorkBeingVerified(launch);
   if (isAskingReason(status.reason)) return false;
   const isRecent = (time: string): boolean => Date.now() - Date.parse(time) < ABOUT_TO_READ_MS;
   return listWaitingMessages(folder).some(({ sentAt }) => isRecent(sentAt) || isRecent(status.since));

@@ -6,6 +6,7 @@ import { saveLastLaunch } from '../worktrees/index.ts';
 import { isAgentRunning, statusOfLaunch, type AgentStatus } from './agent-status.ts';
 import {
   amendLaunchRecord,
+  readLaunchRecord,
   replaceLaunchRecord,
   type AgentMode,
   type LaunchRecord,
@@ -15,16 +16,19 @@ export interface LaunchClaim extends Pick<LaunchRecord, 'skipsBrief'> {
   mode: AgentMode;
   /** The ID of the launch that opened this process's tmux window or started it in the background, which this process now supervises. */
   handover?: string;
+  /** The caller checks the work next, notifies the person of the outcome, and calls `recordWorkVerified`. */
+  isVerifiedAfter?: boolean;
 }
 
 /** Makes this process the supervisor of the worktree's one agent, or throws `agent_running`. */
 export async function claimLaunch(
   { folder, path }: { folder: string; path: string },
-  { mode, handover, skipsBrief }: LaunchClaim,
+  { mode, handover, skipsBrief, isVerifiedAfter: awaitsVerifying }: LaunchClaim,
 ): Promise<LaunchRecord> {
   const supervisor = identifyProcess(process.pid);
   const launch = await replaceLaunchRecord(folder, (last) => {
-    if (last !== null && last.launchId === handover) return { ...last, supervisor, ending: null };
+    if (last !== null && last.launchId === handover)
+      return { ...last, supervisor, ending: null, awaitsVerifying };
     const agent = last && statusOfLaunch(folder, last);
     if (isAgentRunning(agent)) {
       throw refused('agent_running', `An agent is already running there, ${whereAgentRuns(agent)}.`, {
@@ -39,6 +43,7 @@ export async function claimLaunch(
       launchedAt: new Date().toISOString(),
       ending: null,
       skipsBrief,
+      awaitsVerifying,
       agentName: last?.agentName,
       expectsPrompt: true,
       countedUsd: last?.countedUsd ?? 0,
@@ -59,6 +64,18 @@ export function recordLaunchEnd(
   return amendLaunchRecord(folder, launchId, () => ({
     ending: { at: new Date().toISOString(), succeeded, failure, ...how },
   }));
+}
+
+/** Whether the agent has exited well, and the wtx that ran it is still checking its work. */
+export function isWorkBeingVerified({ ending, awaitsVerifying, supervisor }: LaunchRecord): boolean {
+  return awaitsVerifying === true && ending?.succeeded === true && isAlive(supervisor);
+}
+
+/** The supervisor can live on, as the host of a window's shell, so its exit would not tell. */
+export async function recordWorkVerified(folder: string): Promise<void> {
+  const launch = await readLaunchRecord(folder);
+  if (launch?.awaitsVerifying && launch.supervisor.pid === process.pid)
+    await amendLaunchRecord(folder, launch.launchId, () => ({ awaitsVerifying: undefined }));
 }
 
 /** Whether an agent that is not running was ended by a reboot, a closed terminal or a killed tmux server. */

@@ -23,7 +23,7 @@ export {
   type WorktreeAgent,
 } from './choose-agents.ts';
 export { readBriefStatus, type BriefStatus } from './brief-status.ts';
-export { wasAgentCutOff, whereAgentRuns } from './claim-launch.ts';
+export { recordWorkVerified, wasAgentCutOff, whereAgentRuns } from './claim-launch.ts';
 export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
 export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
 export { findDiscardedWork } from './commit-guard/discarding-commands.ts';

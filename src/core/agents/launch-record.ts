@@ -38,6 +38,8 @@ const schema = z.object({
   stopped: z.boolean().optional(),
   /** A resumed conversation is given only its waiting messages, and is not told to continue its task. */
   skipsBrief: z.boolean().optional(),
+  /** The supervisor checks the work once the agent has exited, and has not finished that. */
+  awaitsVerifying: z.boolean().optional(),
   agentName: z.string().optional(),
   /** It is starting, and needs nobody until it has had a turn. False once it has been opened without a prompt. */
   expectsPrompt: z.boolean().optional(),

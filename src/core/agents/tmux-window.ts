@@ -44,7 +44,9 @@ export async function openAgentWindow(
   });
   await amendLaunchRecord(folder, launchId, () => ({ window, supervisor: identifyProcess(pid) }));
   const how = commandToShowWindow(window);
-  project.ui.note(`The agent${worktree.ticket ? ` of ${worktree.ticket}` : ''} has its own window: ${how}`);
+  project.ui.note(
+    `The agent of ${worktree.ticket ?? worktree.branch ?? worktree.path} has its own window: ${how}`,
+  );
 }
 
 /** For the person to paste. Inside another server, tmux refuses to attach unless `TMUX` is unset. */

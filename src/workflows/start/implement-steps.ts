@@ -11,6 +11,7 @@ import {
   readAgentStatus,
   readLaunchRecord,
   readPlan,
+  recordWorkVerified,
   runAgent,
   whereAgentRuns,
   worktreeOfLaunch,
@@ -61,6 +62,7 @@ async function hasWorkForAgent(context: StartContext): Promise<boolean> {
 
 function agentSteps(context: StartContext, isUnattended: boolean): Step[] {
   const { project, worktree, options } = context;
+  const endVerifying = (): Promise<void> => recordWorkVerified(agentFolder(project.repo, worktree));
   return [
     {
       name: 'implement',
@@ -73,8 +75,12 @@ function agentSteps(context: StartContext, isUnattended: boolean): Step[] {
       name: 'verify',
       title: 'Check the tasks and run the quality gates',
       ownsTerminal: true,
-      applies: async () => (await isStillOpen(context)) || hasFailures(worktree.path),
-      run: () => verifyAndNotify(context, isUnattended),
+      applies: async () => {
+        const applies = (await isStillOpen(context)) || (await hasFailures(worktree.path));
+        if (!applies) await endVerifying();
+        return applies;
+      },
+      run: () => verifyAndNotify(context, isUnattended).finally(endVerifying),
     },
   ];
 }

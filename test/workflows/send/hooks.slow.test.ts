@@ -145,3 +145,19 @@ test('showing a window with no tmux client attached says how to attach one', asy
     hint: expect.stringContaining('attach -t @'),
   });
 });
+
+test('wait outlasts the gates that run after an agent has exited, but not the shell in its window', async (context) => {
+  const box = new Sandbox();
+  const repo = box.repo();
+  const terminal = await Terminal.open(context, repo);
+  const gate = `touch ${box.root.path}/running; until [ -e ${box.root.path}/go ]; do sleep 0.1; done`;
+  box.settings({ workflow: { quality_gates: [gate] } });
+  box.script('claude', 'touch greet.js');
+
+  await terminal.run('wtx start "add a greeting" --no-plan --tmux');
+  await soon(() => expect(box.root.has('running')).toBe(true));
+  expect((await repo.error(4, 'wait', 'WT-1', '--timeout', '1s')).code).toBe('still_working');
+  box.root.write({ go: '' });
+  expect((await repo.json('wait', 'WT-1', '--timeout', '60s')).agents).toMatchObject([{ state: 'exited' }]);
+  expect((await repo.json('status', 'WT-1')).stage).toBe('awaiting_user_test');
+});

@@ -10,6 +10,7 @@ import {
   type AgentStatus,
 } from '../../../core/agents/index.ts';
 import { durationMs } from '../../../core/settings/index.ts';
+import { isAskingReason } from '../../../core/worktrees/index.ts';
 import { treeOfFiles } from '../../../git/snapshots.ts';
 import { listChangedPaths } from '../../../git/trees.ts';
 import { paused, type WtxError } from '../../../system/errors.ts';
@@ -23,7 +24,6 @@ import { isStagedChange, stageFixOnDisk } from './stage-fix.ts';
 const POLL_MS = { first: 100, longest: 500 };
 /** In characters, which keeps a message within its limit in bytes. */
 const LONGEST_QUOTE = 10_000;
-const DIALOGS: readonly AgentStatus['reason'][] = ['permission', 'question', 'plan'];
 
 /** Throws `agent_running`, with the failure handed over, unless the agent takes it at once and ends that turn. */
 export async function fixWithRunningAgent(
@@ -60,7 +60,7 @@ function waitForTurnToEnd({ project, worktree }: CommitContext): Promise<AgentSt
   return ui.track("Wait for the agent's fix", (progress) => {
     const hasEnded = (agent: AgentStatus | null): boolean => {
       if (!isAgentRunning(agent)) return true;
-      const isAsking = DIALOGS.includes(agent.reason);
+      const isAsking = isAskingReason(agent.reason);
       progress(`it ${isAsking ? 'waits for your answer' : 'works'} ${whereAgentRuns(agent)}`);
       return agent.state === 'waiting' && !(isAsking && ui.interactive);
     };
