@@ -25,9 +25,9 @@ describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
 
       // Start, and rename to a folder of another depth.
       const started = await repo.json('start', 'add a task', '--no-launch');
-      const { path, branch } = await repo.json('rename', started.branch, 'team/feat/task');
+      const { path, branch } = await repo.json('rename', started.branch, 'feat/WT-1/task');
       expect({ branch, isOldFolderLeft: repo.has(started.path) }).toEqual({
-        branch: 'team/feat/task',
+        branch: 'feat/WT-1/task',
         isOldFolderLeft: false,
       });
       const worktree = repo.at(path);

@@ -95,3 +95,23 @@ test('plain git loses no agent, and allows no second one', async (context) => {
     'renamed',
   ]);
 }, 240_000);
+
+test('a headless agent is resumed headless, and cannot move its own folder', async (context) => {
+  const { repo, model, rest, everythingRead } = await claudeWorld(context, {
+    permissions: { allow: ['Bash'] },
+  });
+  const held = heldReply();
+  model.when(/That interrupted you/, bash('pwd > where.txt'), { text: 'Continued.' });
+  model.when(/add a greeting/i, bash('wtx rename mine'), held.turn);
+  const started = repo.wtx('start', 'add a greeting', '--no-plan', '--headless');
+  await held.asked;
+  expect(everythingRead()).toContain('An agent cannot move the folder that it runs in.');
+
+  const work = repo.at((await repo.json('rename', 'WT-1', 'hello', '--end-agent')).path);
+  held.release();
+  await rest('hello');
+  expect({ start: (await started).exitCode, where: work.read('where.txt') }).toEqual({
+    start: 4,
+    where: `${work.path}\n`,
+  });
+}, 240_000);
