@@ -23,6 +23,7 @@ export {
   type WorktreeAgent,
 } from './choose-agents.ts';
 export { readBriefStatus, type BriefStatus } from './brief-status.ts';
+export { correctionOf } from './correct-state.ts';
 export { recordWorkVerified, wasAgentCutOff, whereAgentRuns } from './claim-launch.ts';
 export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
 export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';

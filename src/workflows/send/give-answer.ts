@@ -1,5 +1,6 @@
 import {
   closeRequest,
+  correctionOf,
   isRequestOpen,
   readWorktreeAgent,
   storeRequestAnswer,
@@ -9,6 +10,7 @@ import {
 } from '../../core/agents/index.ts';
 import type { AgentAskDecision } from '../../core/contracts/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import { readAgentReport } from '../../core/worktrees/index.ts';
 import { waitBriefly } from '../../system/end-processes.ts';
 import { failed } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
@@ -26,7 +28,8 @@ export async function giveAnswer(
   const { id } = request;
   // The dialog may have been answered in the agent's window while a person was reading it here.
   findRequest((await readWorktreeAgent(project, worktree)) ?? agent, id);
-  if (!storeRequestAnswer(folder, id, decision)) throw requestAnsweredError(agent, id);
+  if ((await hasLeftDialog(project, folder)) || !storeRequestAnswer(folder, id, decision))
+    throw requestAnsweredError(agent, id);
   const hasClosed = await waitBriefly(() => !isRequestOpen(folder, id));
   // A hook that is stuck must not pass the answer on later, when the person has been told that it failed.
   if (!hasClosed) closeRequest(folder, id);
@@ -47,4 +50,12 @@ export async function giveAnswer(
     messageId: null,
     answered,
   };
+}
+
+/** No hook reports a Yes in the agent's window, and its report shows one only at the supervisor's next look. */
+async function hasLeftDialog(project: Project, folder: string): Promise<boolean> {
+  const { observer } = await project.services.agent(project);
+  const report = readAgentReport(folder);
+  const activity = report && observer?.activity(report.process.pid, report.conversation);
+  return activity ? correctionOf(report, activity) !== null : false;
 }

@@ -11,7 +11,7 @@ import {
 import type { AgentAskDecision } from '../../core/contracts/index.ts';
 import { runOperation, type Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { badUsage } from '../../system/errors.ts';
+import { badUsage, withHint, WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { hasAgentVariables, isCalledByAgent, refuseUnlessPerson } from './caller.ts';
 import { confirmRequest, findRequest, notifiedRequestId } from './choose-request.ts';
@@ -35,7 +35,7 @@ type SendStep = Pick<Step, 'name' | 'title' | 'bestEffort'> & { send: () => Prom
 export async function sendMessage(project: Project, options: SendOptions): Promise<SendResult> {
   if (options.text !== undefined) checkMessageText(options.text);
   if (options.request !== undefined) await refuseUnlessPerson(project);
-  const agent = await chooseAgent(project, options.target);
+  const agent = await chooseRecipient(project, options);
   const request = options.request === undefined ? agent.status.request : findRequest(agent, options.request);
   if (options.request !== undefined && request?.kind !== 'question') {
     throw badUsage('answer_mismatch', 'That request is not a question, and text approves nothing.', {
@@ -75,7 +75,7 @@ export async function answerRequest(
   const { allow } = options;
   const text = options.text === undefined ? undefined : checkMessageText(options.text);
   await refuseUnlessPerson(project);
-  const agent = await chooseAgent(project, options.target);
+  const agent = await chooseRecipient(project, options);
   const id = options.request ?? notifiedRequestId();
   const request = findRequest(agent, id);
   if (allow && request.kind === 'question') {
@@ -100,6 +100,16 @@ export async function answerRequest(
     };
   };
   return runSendStep(project, agent, { ...step, send });
+}
+
+/** A lone argument is the target, though a person in a worktree may have meant it as the text. */
+function chooseRecipient(project: Project, { target, text }: SendOptions): Promise<WorktreeAgent> {
+  return chooseAgent(project, target).catch((error: unknown) => {
+    const mayBeText = text === undefined && error instanceof WtxError && error.code === 'no_such_worktree';
+    throw mayBeText
+      ? withHint(error, 'The target comes first. For this worktree it is a dot: wt send . <text>')
+      : error;
+  });
 }
 
 function askForText(

@@ -36,7 +36,9 @@ export function nextCommand(facts: NextCommandFacts): string | null {
   if (facts.missing || facts.operation !== null || stage === 'finished') return null;
   if (hasCiFailed(facts)) return facts.dirty ? inWorktree(facts, 'commit') : askAgentToFixCi(facts);
   if (stage === null || stage === 'planning' || stage === 'awaiting_approval') return resumeWork(facts);
-  if (stage === 'implementing' && facts.hasWorkLeft) return resumeWork(facts);
+  // Without a plan, only the agent's own ending tells that the work is half done.
+  const wasCutShort = agent !== null && agent.reason !== 'done' && !couldNotRunGates;
+  if (stage === 'implementing' && (facts.hasWorkLeft || wasCutShort)) return resumeWork(facts);
   if (facts.dirty) return inWorktree(facts, 'commit');
   return facts.integration === 'fresh' ? resumeWork(facts) : finishOrWhatHoldsIt(facts);
 }
@@ -51,7 +53,7 @@ function unblockAgent(
   // `wt send` cannot answer a dialog that no hook waits in, such as whether to trust the folder.
   if (request === null) return window && commandToShowWindow(window);
   return request.kind === 'question'
-    ? sendCommand(facts, '-')
+    ? sendCommand(facts, '--request', request.id, '-')
     : sendCommand(facts, '--allow', '--request', request.id);
 }
 
@@ -60,7 +62,8 @@ function resumeWork(facts: NextCommandFacts): string | null {
   const { agent, stage, ticket } = facts;
   const isPlanned = stage !== null && stage !== 'planning' && stage !== 'awaiting_approval';
   if (agent?.state === 'waiting' && isPlanned) return sendCommand(facts, '-');
-  return ticket && `wt start ${ticket}`;
+  if (ticket !== null) return `wt start ${ticket}`;
+  return agent?.state === 'exited' && agent.reason !== 'done' ? `wt open ${targetOf(facts)}` : null;
 }
 
 function finishOrWhatHoldsIt(facts: NextCommandFacts): string | null {

@@ -108,7 +108,7 @@ test('the real Claude Code shows each reason, names its window, notifies once an
   await say(terminal, 'Pick a colour');
   await statusBecomes({
     agent: { reason: 'question', lastMessage: 'Which colour?' },
-    next: 'wt send WT-1 -',
+    next: expect.stringMatching(/^wt send WT-1 --request \w+ -$/),
   });
   await eventsBecome('permission', 'done', 'question');
   terminal.press('Escape');

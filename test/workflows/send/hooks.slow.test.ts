@@ -104,6 +104,18 @@ test('an answer without an ID goes to what a script was shown or notified of, an
   expect((await second.hook).stdout).toContain('"allow"');
 });
 
+test('a denial that comes just after a Yes in the window is refused, and not reported as taken', async () => {
+  const { repo, a } = await playedAgents();
+  const asked = a.hook('PermissionRequest', { tool_name: 'Bash', tool_input: { command: 'ls' } });
+  await soon(async () => expect((await repo.json('status', 'a')).agent.request).not.toBeNull());
+  const session = JSON.stringify({ status: 'busy', statusUpdatedAt: Date.now() });
+  repo.box.home.write({ [`.claude/sessions/${process.pid}.json`]: session });
+
+  expect((await repo.error(3, 'send', 'a', '--deny')).code).toBe('request_answered');
+  await a.hook('Stop');
+  expect((await asked).stdout).toBe('');
+});
+
 test('an agent whose turn ends while its subagent runs is still working, or still asking', async () => {
   const { repo, a, b } = await playedAgents();
   await b.hook('PermissionRequest', { agent_id: 'x', tool_name: 'Bash', tool_input: { command: 'ls' } });

@@ -84,6 +84,7 @@ test('bad input is refused and stores nothing, and a send that was killed is not
     'bad_usage',
     'invalid_duration',
   ]);
+  expect((await repo.error(2, 'send', 'only a text')).hint).toContain('wt send . <text>');
 
   // This agent has no hooks, so it gives no receipts.
   const prompts = `${box.root.path}/prompts`;

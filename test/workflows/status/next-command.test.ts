@@ -37,7 +37,14 @@ test.for<[string, object, string | null]>([
     { ...asks('plan'), ...FINISH_DUE },
     'wt send ENG-1 --allow --request 1a2b3c',
   ],
-  ['a question', { ...CHANGED, ...asks('question') }, 'wt send ENG-1 -'],
+  ['a question', { ...CHANGED, ...asks('question') }, 'wt send ENG-1 --request 1a2b3c -'],
+  ['a run that an error ended', { ...CHANGED, ...agent('exited', 'error') }, 'wt start ENG-1'],
+  ['a turn that Esc ended', { ...CHANGED, ...agent('waiting', 'interrupted') }, 'wt send ENG-1 -'],
+  [
+    'a stopped agent with no ticket',
+    { stage: null, ticket: null, ...agent('exited', 'interrupted') },
+    'wt open feat/a',
+  ],
   [
     'a dialog that only its window can answer',
     { ...CHANGED, ...agent('waiting', 'question', { window: { id: '@3', socket: '/a b' } }) },

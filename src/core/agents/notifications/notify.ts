@@ -1,4 +1,4 @@
-import { messageOf } from '../../../system/errors.ts';
+import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { singleLine } from '../../../system/text.ts';
 import type { Project } from '../../project/index.ts';
@@ -49,7 +49,9 @@ export async function notifyPerson(
       notifiers.map(({ name, send }) =>
         send(notification, launch).then(
           () => [],
-          (error: unknown) => [`notify.${name}: ${singleLine(hideSecrets(messageOf(error)))}`],
+          // A closed terminal ends a notifier too, which is no fault of its settings.
+          (error: unknown) =>
+            isInterruption(error) ? [] : [`notify.${name}: ${singleLine(hideSecrets(messageOf(error)))}`],
         ),
       ),
     );
