@@ -17,7 +17,7 @@ export const services: Services = {
   definitions,
   tracker: connectTracker,
   agent: async (scope) =>
-    withMaskedPrompts(
+    withCheckedQuestions(
       await agentDefinitionFor(definitions, scope.settings).connect(scope.settings.agent, scope),
     ),
   async forge(project) {
@@ -26,13 +26,14 @@ export const services: Services = {
   },
 };
 
-/** A prompt quotes tickets, threads and logs, and any of them may hold a secret. */
-function withMaskedPrompts(agent: Agent): Agent {
+/** A prompt quotes tickets, threads and logs, and any of them may hold a secret. None is sent at a usage limit. */
+function withCheckedQuestions(agent: Agent): Agent {
   return {
     ...agent,
     async ask(question) {
       const { maskSecrets } = await import('../core/secrets/index.ts');
-      return agent.ask({ ...question, prompt: await maskSecrets(question.prompt) });
+      const { askWithinLimit } = await import('../core/agents/index.ts');
+      return askWithinLimit(agent, { ...question, prompt: await maskSecrets(question.prompt) });
     },
   };
 }

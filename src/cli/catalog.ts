@@ -32,7 +32,7 @@ export const HELP_ORDER: readonly string[] = [
   ...['create', 'switch', 'list', 'diff', 'current', 'home', 'open', 'exec', 'rename'],
   ...['remove', 'destroy', 'cleanup', 'history', 'undo'],
   ...['pr', 'mr', 'review', 'fix'],
-  ...['send', 'wait', 'stop', 'ticket', 'sync', 'mcp', 'dispatch', 'dashboard'],
+  ...['send', 'wait', 'stop', 'limit', 'ticket', 'sync', 'mcp', 'dispatch', 'dashboard'],
   ...['init', 'completion', 'config', 'auth', 'trust', 'doctor'],
 ];
 

@@ -249,6 +249,7 @@ export const ERROR_CODES = {
     still_running: 'The job was told to stop, and its worker has not answered yet.',
     still_working: 'Agents were still working when `wait --timeout` ran out.',
     target_moving: 'The target kept moving while the branch was being checked.',
+    usage_limit: "The agent's account is at a usage limit. `resumesAt` says until when.",
     tasks_open: 'The plan still has open tasks.',
   },
   interrupted: {

@@ -9,6 +9,7 @@ import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../src/core/unfinished
 import { gatesPassedOnTree, readGatePasses } from '../../src/core/gates/remembered-passes.ts';
 import { createTicketFromDescription } from '../../src/core/tickets/from-description.ts';
 import { readAgentUsage } from '../../src/core/agents/usage.ts';
+import { readUsageLimit } from '../../src/core/agents/usage-limit.ts';
 import { readTask } from '../../src/core/agents/task.ts';
 import { reviewAnswerSchema } from '../../src/core/review/read-answer.ts';
 import { readFixState } from '../../src/core/unfinished/fix-state.ts';
@@ -62,6 +63,11 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/worktrees/agent-gates.ts',
     at: `${BRANCH}/agent-gates.json`,
     open: (_, root) => readAgentGates(root.at(BRANCH).path),
+  },
+  'usage-limit': {
+    source: 'core/agents/usage-limit.ts',
+    at: 'state/wtx/limits/default.json',
+    open: () => readUsageLimit({}),
   },
   'agent-usage': {
     source: 'core/agents/usage.ts',

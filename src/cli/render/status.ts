@@ -73,7 +73,7 @@ function describeAgent(agent: AgentStatus): string {
   if (state === 'exited') return reason === 'done' ? state : `${state}: ${why}`;
   const age = formatDuration(Math.max(0, Date.now() - Date.parse(since)));
   const place = window ? `, tmux window ${window.id}` : mode === 'headless' ? ', headless' : '';
-  return `${state === 'working' ? state : `waiting for you: ${why}`} (${name}, ${age}${place})`;
+  return `${state === 'working' ? state : `${mode === 'headless' ? 'paused' : 'waiting for you'}: ${why}`} (${name}, ${age}${place})`;
 }
 
 function describeGates({ state, sentBack, problem }: AgentGates): string {

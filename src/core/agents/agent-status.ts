@@ -77,7 +77,7 @@ export function statusOfLaunch(folder: string, launch: LaunchRecord): AgentStatu
     state,
     reason,
     lastMessage: message === undefined ? null : safeAgentText(message),
-    resumesAt: reason === 'limit' ? limitEndAfter(folder, report?.since ?? '') : null,
+    resumesAt: reason === 'limit' ? (launch.pausedUntil ?? limitEndAfter(folder, report?.since ?? '')) : null,
     gates: describeAgentGates(folder, state === 'working'),
     request: request && { ...request, summary: hideSecrets(request.summary) },
     since: ending?.at ?? heldUpSince ?? report?.since ?? launch.launchedAt,

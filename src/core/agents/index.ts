@@ -126,3 +126,13 @@ export {
   countAgentUsage,
   NO_TOKENS,
 } from './usage.ts';
+export {
+  askWithinLimit,
+  clearUsageLimit,
+  costBeforeLimit,
+  describeUsageLimit,
+  readUsageLimit,
+  USAGE_LIMIT_FORMAT,
+  type UsageLimit,
+} from './usage-limit.ts';
+export { waitingOutLimits } from './wait-out-limit.ts';

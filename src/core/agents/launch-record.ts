@@ -45,6 +45,8 @@ const schema = z.object({
   expectsPrompt: z.boolean().optional(),
   /** When it was found to be asking something before its first turn. */
   heldUpAt: z.iso.datetime().optional(),
+  /** A headless agent waits for a usage limit to end then, or did when its launch ended. */
+  pausedUntil: z.iso.datetime().optional(),
   /** Why the last notification was not delivered. */
   notifyFailure: z.string().optional(),
   /** The conversation's cost that an earlier release added to the task. The next launch moves it to the usage file. */

@@ -1,4 +1,12 @@
-import { failed, isInterruption, messageOf, paused, unlessCode, WtxError } from '../../system/errors.ts';
+import {
+  failed,
+  hasCode,
+  isInterruption,
+  messageOf,
+  paused,
+  unlessCode,
+  WtxError,
+} from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import { wasTerminated } from '../../system/interruption.ts';
 import { isAlive } from '../../system/liveness.ts';
@@ -25,6 +33,7 @@ import { agentFolder, amendLaunchRecord, readLaunchRecord } from './launch-recor
 import { listWaitingMessages, type AgentMessage } from './mailbox.ts';
 import { notifyOfExit } from './notifications/notify.ts';
 import { composeOpeningPrompt, dropOpeningMessages, settleMailbox } from './opening-messages.ts';
+import { runPausingAtLimits } from './pause-headless.ts';
 import { forgetRequests } from './pending-requests.ts';
 import { agentName, checkAgentInstalled } from './require-agent.ts';
 import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
@@ -34,6 +43,8 @@ import { openAgentWindow } from './tmux-window.ts';
 
 /** What a program exits with after SIGHUP, SIGKILL and SIGTERM. */
 const SIGNAL_EXIT_CODES = [129, 137, 143];
+const AFTER_LIMIT_PROMPT = 'A usage limit interrupted you, and has ended. Continue from where you stopped.';
+const SMALLEST_BUDGET_USD = 0.01;
 
 export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<AgentSession, 'stdout'> {
   /** What to say first. Without it the agent waits for the person, unless a commit has failed since its last run. */
@@ -73,12 +84,13 @@ export async function runAgent(
   try {
     recordAgentLaunched(folder);
     await prepareEnvironment(project, worktree);
-    let offered = await runSession(project, worktree, { ...options, launchId, skipsBrief });
+    let offered = await runSessionToItsEnd(project, worktree, { ...options, launchId, skipsBrief });
     while (!(await endUnlessMessagesWait(folder, launchId, offered)))
-      offered = await runSession(project, worktree, { ...options, launchId, skipsBrief: true });
+      offered = await runSessionToItsEnd(project, worktree, { ...options, launchId, skipsBrief: true });
   } catch (error) {
     const cutOff = wasTerminated() || endedBySignal(error);
-    const failure = cutOff || isInterruption(error) ? undefined : hideSecrets(messageOf(error));
+    const isPaused = isInterruption(error) || hasCode(error, 'usage_limit');
+    const failure = cutOff || isPaused ? undefined : hideSecrets(messageOf(error));
     await recordLaunchEnd(folder, launchId, false, { cutOff, failure });
     if (failure !== undefined) await notifyOfExit(project, worktree);
     throw error;
@@ -86,11 +98,35 @@ export async function runAgent(
   if (!options.isVerifiedAfter) await notifyOfExit(project, worktree);
 }
 
+type SessionOptions = RunAgentOptions & { launchId: string; skipsBrief: boolean };
+
+/** An interactive agent waits out a usage limit by itself. A headless one is run again, within what is left of its budget. */
+function runSessionToItsEnd(
+  project: Project,
+  worktree: WorktreeFacts,
+  options: SessionOptions,
+): Promise<AgentMessage[]> {
+  if (options.mode !== 'headless') return runSession(project, worktree, options);
+  const { launchId, costLimitUsd = project.settings.agent.headless.max_cost } = options;
+  const checkStillWanted = async (): Promise<void> => {
+    await throwIfEndedOnPurpose(project, worktree);
+    if ((await readLaunchRecord(agentFolder(project.repo, worktree)))?.launchId !== launchId)
+      throw failed('agent_ended', `The agent was not resumed, because ${worktree.path} has been removed.`);
+  };
+  const prompt = async (isResumed: boolean): Promise<string> =>
+    (isResumed ? undefined : await options.prompt?.(false)) ?? AFTER_LIMIT_PROMPT;
+  return runPausingAtLimits(project, { worktree, launchId, checkStillWanted }, (spentUsd) => {
+    if (spentUsd === null) return runSession(project, worktree, options);
+    const rest = Math.max(costLimitUsd - spentUsd, SMALLEST_BUDGET_USD);
+    return runSession(project, worktree, { ...options, prompt, skipsBrief: false, costLimitUsd: rest });
+  });
+}
+
 /** Returns the messages that were in its opening prompt. */
 async function runSession(
   project: Project,
   worktree: WorktreeFacts,
-  options: RunAgentOptions & { launchId: string; skipsBrief: boolean },
+  options: SessionOptions,
 ): Promise<AgentMessage[]> {
   const { launchId, skipsBrief } = options;
   const agent = await project.services.agent(project);

@@ -9,6 +9,7 @@ import { readAgentReport, type WorktreeFacts } from '../worktrees/index.ts';
 import { findAllowedChecks } from './allowed-checks.ts';
 import { agentFolder, agentLogFile } from './launch-record.ts';
 import { addAgentCost } from './task.ts';
+import { describeUsageLimit, forgetEndedLimit, recordUsageLimit, usageLimitError } from './usage-limit.ts';
 import { countAgentUsage } from './usage.ts';
 
 /** The settings in `agent.headless` are the defaults. */
@@ -55,7 +56,13 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
         },
       }),
     );
-    await countCost(project, run, agent, outcome.costUsd);
+    const costUsd = await countCost(project, run, agent, outcome.costUsd);
+    if (outcome.limit !== undefined) {
+      const limit = await recordUsageLimit(agent, outcome.limit);
+      write(`Paused. ${describeUsageLimit(limit)}`);
+      throw usageLimitError(limit, costUsd);
+    }
+    await forgetEndedLimit(agent);
     write(outcome.failure === null ? 'Ended.' : `Stopped because ${outcome.failure}.`);
     if (outcome.failure === null) return;
     throw failed('agent_failed', `The agent stopped because ${outcome.failure}.`, {
@@ -72,10 +79,10 @@ async function countCost(
   run: HeadlessRun,
   { observer }: Agent,
   costUsd: number,
-): Promise<void> {
+): Promise<number> {
   const { worktree, launchId } = run;
   const folder = agentFolder(repo, worktree);
-  if (!(await exists(folder))) return;
+  if (!(await exists(folder))) return 0;
   const report = readAgentReport(folder);
   const conversation = report?.launchId === launchId ? report.conversation : null;
   const conversationId = conversation?.id ?? run.session.resume;
@@ -87,4 +94,5 @@ async function countCost(
           return { ...reading, totalUsd: costUsd || reading?.totalUsd };
         });
   if (worktree.branch !== null) await addAgentCost(repo, worktree.branch, increase);
+  return increase;
 }

@@ -143,7 +143,8 @@ async function deliver(project: Project, worktree: WorktreeKey, id: string): Pro
     findObstacle(folder, (await readLaunchRecord(folder)) ?? launch);
 
   let found = await obstacle();
-  if (found !== 'exited') {
+  // An agent that is paused at a limit has no process to post to, and its next run takes the message.
+  if (found !== 'exited' && launch.pausedUntil === undefined) {
     await postToRunningAgent(project, folder, launch);
     // An idle agent becomes busy a moment before its receipt exists, so only its exit ends the wait early.
     const isOver = async (): Promise<boolean> => isRead() || (await obstacle()) === 'exited';

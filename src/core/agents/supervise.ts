@@ -20,6 +20,7 @@ import { correctionOf } from './correct-state.ts';
 import { agentFolder, amendLaunchRecord, type AgentMode } from './launch-record.ts';
 import { notifyPerson } from './notifications/notify.ts';
 import { showStateInWindowName } from './tmux-window.ts';
+import { recordUsageLimit } from './usage-limit.ts';
 import { countAgentUsage, readAgentUsage } from './usage.ts';
 
 export interface SupervisedSession {
@@ -174,9 +175,18 @@ class AgentWatcher {
     if (!isNeed || !isSettled || isHeld || need === this.notifiedNeed) return;
     this.notifiedNeed = need;
     const headline = report === null || report.isFresh ? 'asks something before it starts' : undefined;
-    const sending = notifyPerson(this.project, this.supervised.worktree, { event: reason, headline });
+    const sending = Promise.allSettled([
+      notifyPerson(this.project, this.supervised.worktree, { event: reason, headline }),
+      reason === 'limit' && this.shareLimit(),
+    ]);
     this.notifications.add(sending);
     void sending.finally(() => this.notifications.delete(sending));
+  }
+
+  /** Keeps unattended agents of the same account from starting. */
+  private async shareLimit(): Promise<void> {
+    const agent = await this.project.services.agent(this.project);
+    await recordUsageLimit(agent, { endsAt: readAgentUsage(this.folder).limitEndsAt });
   }
 
   private async showState(state: string): Promise<void> {

@@ -20,6 +20,8 @@ export interface Agent {
   ask<T>(question: AgentQuestion<T>): Promise<AgentAnswer<T>>;
   /** Those of a checkout's `paths` that the user's or the repository's rules keep the agent from reading. */
   findDeniedFiles?(place: Pick<AgentSession, 'cwd' | 'foreign'>, paths: readonly string[]): Promise<string[]>;
+  /** Tells apart the sign-ins that have separate usage limits. It is a file's name, and holds no secret. */
+  readonly account?: string;
   /** Without it, wtx knows only what the agent's hooks report. */
   readonly observer?: AgentObserver;
   /** Writes text to the inbox that a session's hooks have named. False if nothing listens there. It is no receipt. */
@@ -65,6 +67,13 @@ export interface HeadlessOutcome {
   failure: string | null;
   /** The cost of the whole conversation, earlier runs included. */
   costUsd: number;
+  limit?: ReachedLimit;
+}
+
+/** The run failed only because the provider refused it for now. */
+export interface ReachedLimit {
+  /** Null if the provider named no time. */
+  endsAt: string | null;
 }
 
 export interface AgentQuestion<T> {
@@ -87,4 +96,6 @@ export interface AgentQuestion<T> {
 }
 
 /** A failed run costs money too, so a failure is a value and not an error. */
-export type AgentAnswer<T> = { costUsd: number } & ({ ok: true; value: T } | { ok: false; reason: string });
+export type AgentAnswer<T> = { costUsd: number } & (
+  { ok: true; value: T } | { ok: false; reason: string; limit?: ReachedLimit }
+);

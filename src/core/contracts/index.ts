@@ -31,6 +31,7 @@ export type {
   AgentSession,
   HeadlessOutcome,
   HeadlessRunOptions,
+  ReachedLimit,
 } from './agent.ts';
 export type { CiCheck, CiStatus, ForgeChecks } from './forge-checks.ts';
 export type {

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import type { Variables } from '../../system/child-environment.ts';
 import { digest } from '../../system/digest.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { UNTRUSTED_NOTICE } from '../agents/index.ts';
+import { costBeforeLimit, UNTRUSTED_NOTICE } from '../agents/index.ts';
 import type { AgentAnswer, AgentQuestion } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import type { DiffBriefing } from './diff-briefing.ts';
@@ -55,7 +55,12 @@ export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>
   const ask = async (answer: Question<T>['answer']): Promise<AgentAnswer<T>> => {
     const agent = await project.services.agent(project);
     const { alsoReads } = briefing;
-    const reply = await agent.ask({ role, cwd, prompt, answer, foreign, env, access: 'read', alsoReads });
+    const reply = await agent
+      .ask({ role, cwd, prompt, answer, foreign, env, access: 'read', alsoReads })
+      .catch(async (error: unknown) => {
+        if (costBeforeLimit(error) > 0) await panel.onCost(costBeforeLimit(error));
+        throw error;
+      });
     if (reply.costUsd > 0) await panel.onCost(reply.costUsd);
     return reply.ok ? { ...reply, value: withRelativePaths(reply.value, cwd) } : reply;
   };

@@ -1,4 +1,5 @@
 import { failed } from '../../system/errors.ts';
+import { settleAll } from '../../system/settle-all.ts';
 import type { ReviewerReport } from './findings.ts';
 import { askPanelAgent, type ReviewPanel } from './panel.ts';
 import { reviewAnswerSchema } from './read-answer.ts';
@@ -28,7 +29,7 @@ export async function runReviewers(
     if (!outcome.ok) return { reports: [], failures: [{ reviewer, reason: outcome.reason }] };
     return { reports: outcome.value.findings.map((found) => ({ ...found, reviewer })), failures: [] };
   });
-  return combineReviewerResults(await Promise.all(reviews));
+  return combineReviewerResults(await settleAll(reviews));
 }
 
 function combineReviewerResults(reviews: readonly ReviewerResults[]): ReviewerResults {

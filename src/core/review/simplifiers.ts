@@ -1,4 +1,5 @@
 // The agents that propose simpler code for a commit, and how their edits are applied.
+import { settleAll } from '../../system/settle-all.ts';
 import * as z from 'zod';
 import { readTextBlob } from '../../git/blobs.ts';
 import { addedLines, type Diff, type FileDiff } from '../../git/diff.ts';
@@ -53,7 +54,7 @@ export async function proposeEdits(panel: ReviewPanel): Promise<ProposedEdit[]> 
     panel.project.ui.warn(`The ${title} failed twice, because ${outcome.reason}`);
     return [];
   });
-  return (await Promise.all(proposals)).flat();
+  return (await settleAll(proposals)).flat();
 }
 
 export interface EditedTree {

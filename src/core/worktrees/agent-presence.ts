@@ -18,6 +18,7 @@ interface Launch {
   endedBy?: ProcessIdentity;
   expectsPrompt?: boolean;
   heldUpAt?: string;
+  pausedUntil?: string;
 }
 
 export interface AgentPresence {
@@ -44,7 +45,12 @@ export function agentPresence(folder: string, launch: Launch): AgentPresence {
     reason === 'done' && isStuckAtGates(folder) ? 'error' : reason;
   if (!living)
     return { state: 'exited', reason: unlessStuck(whyItExited(launch, report)), pid: null, report };
-  const reason = launch.mode === 'headless' ? null : unlessStuck(whyItWaits(launch, report));
+  const reason =
+    launch.mode === 'headless'
+      ? launch.pausedUntil
+        ? 'limit'
+        : null
+      : unlessStuck(whyItWaits(launch, report));
   return { state: reason === null ? 'working' : 'waiting', reason, pid: living.pid, report };
 }
 
@@ -68,6 +74,7 @@ export function peekAgentPresence(folder: string): AgentPresence | null {
     endedBy: identityField(stored, 'endedBy') ?? undefined,
     expectsPrompt: fieldOf(stored, 'expectsPrompt') === true,
     heldUpAt: textField(stored, 'heldUpAt') ?? undefined,
+    pausedUntil: textField(stored, 'pausedUntil') ?? undefined,
   });
 }
 
@@ -87,7 +94,11 @@ function whyItWaits({ expectsPrompt, heldUpAt }: Launch, report: AgentReport | n
   return expectsPrompt ? null : 'done';
 }
 
-function whyItExited({ mode, ending, endedBy }: Launch, report: AgentReport | null): AgentReason {
+function whyItExited(
+  { mode, ending, endedBy, pausedUntil }: Launch,
+  report: AgentReport | null,
+): AgentReason {
+  if (pausedUntil !== undefined) return 'limit';
   if (report?.reason === 'limit' || report?.reason === 'error') return report.reason;
   const hadEndedItsTurn = report?.state === 'waiting' && (report.reason ?? 'done') === 'done';
   if (ending?.failure !== undefined && endedBy === undefined) return 'error';

@@ -38,7 +38,7 @@ export const jobReportSchema = z.object({
   worker: z.string().nullable(),
   step: z.enum(['plan', 'implement', 'commit']).nullable(),
   tasks: z.object({ done: z.int(), total: z.int() }).nullable(),
-  /** How it ended or, while it waits for a retry, why its last attempt failed. */
+  /** How it ended or, while it waits for a retry, why its last attempt failed or is paused. */
   outcome: jobOutcomeSchema.nullable(),
 });
 export type JobReport = z.infer<typeof jobReportSchema>;

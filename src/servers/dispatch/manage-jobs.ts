@@ -62,7 +62,7 @@ export async function cancelJobs(dispatch: DispatchContext, target: string): Pro
   // The newest goes first, or stopping one would start the next.
   for (const job of open.toReversed()) {
     await dispatch.queue.cancel(job.id);
-    if (job.status === 'waiting' && job.worker !== null)
+    if (job.status === 'waiting' && (job.worker ?? job.outcome) !== null)
       await new JobComment(withEmptyTicketCache(dispatch), job).end(CANCELLED_RESULT);
   }
   const jobs = await poll(

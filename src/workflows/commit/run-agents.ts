@@ -1,3 +1,4 @@
+import { settleAll } from '../../system/settle-all.ts';
 import * as z from 'zod';
 import { addAgentCost, readTask } from '../../core/agents/index.ts';
 import {
@@ -71,7 +72,7 @@ export function runCommitAgents(context: CommitContext, diff: Diff, agents: Agen
   return withPanel(context, diff, async (panel) => {
     // The simplifiers do not wait for the ticket.
     const intent = readChangeIntent(context);
-    const [reviewed, edits, written] = await Promise.all([
+    const [reviewed, edits, written] = await settleAll([
       intent.then((known) => review(panel, known)),
       simplifies ? proposeEdits(panel) : [],
       intent.then((known) => (needsWriter(known) ? askWriter(panel, known) : null)),

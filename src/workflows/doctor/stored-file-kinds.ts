@@ -8,6 +8,7 @@ import {
   readStoredMessage,
   readStoredRequest,
   TASK_FORMAT,
+  USAGE_LIMIT_FORMAT,
 } from '../../core/agents/index.ts';
 import { FINISH_JOURNAL_FORMAT, RECORD_FILE, RECORD_FORMAT, TASK_FILE } from '../../core/branches/index.ts';
 import { checkpointFolder, readCheckpoint, readCurrentTurn } from '../../core/checkpoints/index.ts';
@@ -78,6 +79,7 @@ export function userFileKinds(): StoredFileKind[] {
   return [
     storedFileKind(state, 'homes.json', HOMES_FORMAT),
     storedFileKind(state, 'linear/own-moves.json', OWN_MOVES_FORMAT),
+    storedFileKind(state, 'limits/*.json', USAGE_LIMIT_FORMAT),
     ...outboxKinds(state),
   ];
 }

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { addAgentCost } from '../../core/agents/index.ts';
+import { addAgentCost, costBeforeLimit, waitingOutLimits } from '../../core/agents/index.ts';
 import { PLAN_HEADING, ticketImageFolders } from '../../core/tickets/index.ts';
 import { failed } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
@@ -23,14 +23,20 @@ const answer = z.object({
 export async function runPlanner(context: StartContext, revision?: PlanRevision): Promise<void> {
   const { project, worktree } = context;
   const agent = await project.services.agent(project);
-  const result = await agent.ask({
+  const question = {
     role: 'planner',
     cwd: worktree.path,
     prompt: await plannerPrompt(context, revision),
     answer,
     access: 'read',
     alsoReads: await ticketImageFolders(),
-  });
+  } as const;
+  const result = await waitingOutLimits(project, `Planning ${worktree.ticket}`, () =>
+    agent.ask(question).catch(async (error: unknown) => {
+      await addAgentCost(project.repo, worktree.branch, costBeforeLimit(error));
+      throw error;
+    }),
+  );
   await addAgentCost(project.repo, worktree.branch, result.costUsd);
   if (!result.ok) {
     throw failed('planner_failed', `The planner gave no plan because ${result.reason}.`, {

@@ -1,4 +1,5 @@
 import { EventEmitter, once } from 'node:events';
+import { waitingOutLimits } from '../../core/agents/index.ts';
 import { isTicketClosed } from '../../core/contracts/index.ts';
 import { openProject } from '../../core/location/index.ts';
 import type { Step } from '../../core/operations/index.ts';
@@ -85,7 +86,9 @@ export function chainCommitStep(context: StartContext, run: TicketRun, onlyResum
     run: async () => {
       if ((await currentStage(context)) === 'awaiting_user_test') await confirmTested(context);
       const inside = await openProject({ ...project, cwd: worktree.path });
-      run.stepLists.push((await commit(inside, { chain: true })).steps);
+      const commitNow = (): ReturnType<typeof commit> => commit(inside, { chain: true });
+      const { steps } = await waitingOutLimits(project, `The commit of ${worktree.ticket}`, commitNow);
+      run.stepLists.push(steps);
     },
   };
 }

@@ -27,6 +27,7 @@ export interface NextCommandFacts extends Pick<
 export function nextCommand(facts: NextCommandFacts): string | null {
   const { agent, due, stage } = facts;
   if (agent?.state === 'working') return null;
+  if (agent?.state === 'waiting' && agent.mode === 'headless') return null;
   if (agent?.resumesAt && Date.parse(agent.resumesAt) > Date.now()) return null;
   const couldNotRunGates = agent?.gates?.state === 'not_run';
   if (couldNotRunGates && facts.hasUntrustedGates) return 'wt trust';

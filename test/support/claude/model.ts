@@ -8,8 +8,8 @@ import { needProgram } from '../needs.ts';
 import type { Sandbox } from '../sandbox.ts';
 import { streamOf, textOf, usageLimitHeaders, type Block, type Message } from './wire.ts';
 
-/** `answer` is a call of the structured-output tool. `refuse` is an error from the API. `limitUntil` needs `useSubscription`. */
-export type Reply = Block | { answer: object } | { refuse: string } | { limitUntil: Date };
+/** `answer` is a call of the structured-output tool. `refuse` is an error from the API. `limitUntil` needs `useSubscription`, unless it is null: a plain 429. */
+export type Reply = Block | { answer: object } | { refuse: string } | { limitUntil: Date | null };
 export type Turn = Reply | ((call: Call) => Reply | Promise<Reply>);
 
 export interface Call {
@@ -107,7 +107,8 @@ export class ScriptedModel {
     }
     if ('limitUntil' in reply) {
       const error = { type: 'error', error: { type: 'rate_limit_error', message: 'Limit reached.' } };
-      return response.writeHead(429, usageLimitHeaders(reply.limitUntil)).end(JSON.stringify(error));
+      const headers = reply.limitUntil ? usageLimitHeaders(reply.limitUntil) : { 'retry-after': '61' };
+      return response.writeHead(429, headers).end(JSON.stringify(error));
     }
     const block = 'answer' in reply ? { tool: 'StructuredOutput', input: reply.answer } : reply;
     response.writeHead(200, { 'content-type': 'text/event-stream' }).end(streamOf(body.model, block));
@@ -126,6 +127,12 @@ export class ScriptedModel {
       turn: 0,
     };
     const reply = await this.reply(question.prompt, call);
+    if ('limitUntil' in reply) {
+      const resetsAt = reply.limitUntil ? Math.floor(reply.limitUntil.getTime() / 1000) : undefined;
+      const refusal = { type: 'rate_limit_event', rate_limit_info: { status: 'rejected', resetsAt } };
+      const ending = { is_error: true, api_error_status: 429, result: 'Limit reached.' };
+      return response.writeHead(429).end(`${JSON.stringify(refusal)}\n${JSON.stringify(ending)}`);
+    }
     const result = {
       is_error: 'refuse' in reply,
       result: 'refuse' in reply ? reply.refuse : '',

@@ -1,4 +1,5 @@
 import type { Agent, AgentScope } from '../../../core/contracts/index.ts';
+import { digest } from '../../../system/digest.ts';
 import { findProgram } from '../../../system/find-program.ts';
 import { runJob } from '../../../system/process.ts';
 import { expandHome } from '../../../system/user-directories.ts';
@@ -8,6 +9,17 @@ import { escapeMentions } from './mentions.ts';
 import { claudeTranscriptHas, postToClaudeInbox } from './messages.ts';
 import { findDeniedFiles } from './rules/rules.ts';
 import { claudeObserver } from './observer.ts';
+
+/** Each chooses another sign-in or provider than the stored one. */
+const ACCOUNT_VARIABLES = [
+  'CLAUDE_CONFIG_DIR',
+  'CLAUDE_CODE_OAUTH_TOKEN',
+  'ANTHROPIC_API_KEY',
+  'ANTHROPIC_AUTH_TOKEN',
+  'ANTHROPIC_BASE_URL',
+  'CLAUDE_CODE_USE_BEDROCK',
+  'CLAUDE_CODE_USE_VERTEX',
+];
 
 export function claudeAgent(scope: AgentScope): Agent {
   const configured = scope.settings.agent;
@@ -24,6 +36,7 @@ export function claudeAgent(scope: AgentScope): Agent {
     canResume: conversationHasMessages,
     ask: (question) => askClaude(settings, withSafePrompt(question)),
     findDeniedFiles: (place, paths) => findDeniedFiles(scope, place, paths),
+    account: `claude-${digest(...ACCOUNT_VARIABLES.map((name) => process.env[name] ?? '')).slice(0, 12)}`,
     observer: claudeObserver,
     postToInbox: postToClaudeInbox,
     transcriptHas: claudeTranscriptHas,

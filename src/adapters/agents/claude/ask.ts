@@ -3,7 +3,7 @@ import { reportDeniedCalls } from '../../../core/agents/index.ts';
 import type { AgentAnswer, AgentQuestion } from '../../../core/contracts/index.ts';
 import { durationMs } from '../../../core/settings/index.ts';
 import { runJob, type JobResult } from '../../../system/process.ts';
-import { singleLine } from '../../../system/text.ts';
+import { linesOf, singleLine } from '../../../system/text.ts';
 import { DeniedCallReader } from './denied-calls.ts';
 import { readRunRules } from './rules/rules.ts';
 import { readClaudeResult } from './run-result.ts';
@@ -18,8 +18,8 @@ export async function askClaude<T>(
   question: AgentQuestion<T>,
 ): Promise<AgentAnswer<T>> {
   const result = await runQuestion(settings, question);
-  const { costUsd, failure, structuredOutput } = readClaudeResult(result, settings.timeout);
-  if (failure !== null) return { ok: false, reason: failure, costUsd };
+  const { costUsd, failure, structuredOutput, limit } = readClaudeResult(result, settings.timeout);
+  if (failure !== null) return { ok: false, reason: failure, costUsd, limit };
   // A model that never gives its answer still ends with exit code 0.
   if (structuredOutput === undefined) return { ok: false, reason: 'it ended without an answer', costUsd };
   const answer = question.answer.safeParse(structuredOutput);
@@ -45,7 +45,7 @@ async function runQuestion<T>(settings: ClaudeSetup, question: AgentQuestion<T>)
     return runJob(settings.command, allArguments, { cwd, env, input: prompt, timeoutMs });
   });
   const denied = new DeniedCallReader();
-  denied.read(result.stdout);
+  denied.read(linesOf(result.stdout).at(-1) ?? '');
   const agent = role === 'request_reviewer' ? 'reviewer' : role;
   reportDeniedCalls(
     settings.scope.ui,
@@ -58,7 +58,8 @@ function questionArguments<T>(settings: ClaudeSetup, question: AgentQuestion<T>)
   const model = settings.models[question.role];
   return [
     '--print',
-    ...['--output-format', 'json', '--no-session-persistence'],
+    // Only the stream tells when a usage limit ends.
+    ...['--output-format', 'stream-json', '--verbose', '--no-session-persistence'],
     ...['--json-schema', JSON.stringify(z.toJSONSchema(question.answer, { io: 'input', target: 'draft-7' }))],
     ...(model === null ? [] : ['--model', model]),
     ...(question.access === 'edit' ? ['--permission-mode', 'acceptEdits'] : []),

@@ -1,15 +1,18 @@
 // What a headless run of Claude Code prints: its events as they come, then its result.
 import * as z from 'zod';
+import type { ReachedLimit } from '../../../core/contracts/index.ts';
 import { lineReader } from '../../../system/line-reader.ts';
 import { tryJson } from '../../../system/plain-json.ts';
 import type { JobResult } from '../../../system/process.ts';
 import { linesOf, singleLine } from '../../../system/text.ts';
+import { timeOfEpoch } from './transcript.ts';
 
 export interface ClaudeRunResult {
   costUsd: number;
   /** Why the run failed, to follow "because". Null if it did not. */
   failure: string | null;
   structuredOutput: unknown;
+  limit?: ReachedLimit;
 }
 
 export const CLAUDE_PRINTED_NO_RESULT = 'Claude Code printed no result';
@@ -20,6 +23,7 @@ const resultMessage = z.object({
   result: z.string().optional(),
   total_cost_usd: z.number().nonnegative().catch(0),
   structured_output: z.unknown().optional(),
+  api_error_status: z.unknown().optional(),
 });
 type ResultMessage = z.infer<typeof resultMessage>;
 
@@ -30,7 +34,21 @@ export function readClaudeResult(job: JobResult, timeLimit: string): ClaudeRunRe
     costUsd: message?.total_cost_usd ?? 0,
     failure: failureOf(job, message, timeLimit),
     structuredOutput: message?.structured_output ?? undefined,
+    limit:
+      message?.is_error && message.api_error_status === TOO_MANY_REQUESTS ? limitIn(job.stdout) : undefined,
   };
+}
+
+const TOO_MANY_REQUESTS = 429;
+const refusal = z.object({
+  rate_limit_info: z.object({ status: z.literal('rejected'), resetsAt: z.number() }),
+});
+
+/** Only a subscription's limit has a time. Events that allow a request have one too, and are no limit. */
+function limitIn(stdout: string): ReachedLimit {
+  const last = linesOf(stdout).findLast((line) => line.includes('"type":"rate_limit_event"'));
+  const resetsAt = refusal.safeParse(tryJson(last ?? '')).data?.rate_limit_info.resetsAt;
+  return { endsAt: timeOfEpoch(resetsAt ?? 0) ?? null };
 }
 
 function failureOf(job: JobResult, message: ResultMessage | null, timeLimit: string): string | null {

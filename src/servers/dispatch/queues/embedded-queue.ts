@@ -169,6 +169,7 @@ function afterCrash(stored: StoredJob): Partial<StoredJob> {
 
 function afterAttempt(stored: StoredJob, result: AttemptResult, retryDelayMs: number): Partial<StoredJob> {
   if (result.status === 'released') return requeued(stored, 0);
+  if (result.status === 'paused') return { outcome: result.outcome, ...requeued(stored, result.delayMs) };
   const { status, outcome } = result;
   if (status !== 'again') return finishedAs(status, outcome);
   return { outcome, retries: stored.retries + 1, ...requeued(stored, retryDelayMs * 2 ** stored.retries) };

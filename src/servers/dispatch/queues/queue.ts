@@ -42,9 +42,14 @@ export interface JobAttempt {
   report: (changes: Partial<JobReport>) => Promise<void>;
 }
 
-/** `again` asks for another attempt after a delay. `released` hands the job back as it is. */
+/**
+ * `again` asks for another attempt after a delay. `paused` does too, and is not counted as an attempt. `released` hands
+ * the job back as it is.
+ */
 export type AttemptResult =
-  { status: 'done' | 'failed' | 'cancelled' | 'again'; outcome: JobOutcome } | { status: 'released' };
+  | { status: 'done' | 'failed' | 'cancelled' | 'again'; outcome: JobOutcome }
+  | { status: 'paused'; outcome: JobOutcome; delayMs: number }
+  | { status: 'released' };
 
 /** Every attempt included. The runner stops asking for `again` before this. */
 export const MAX_JOB_ATTEMPTS = 5;

@@ -211,6 +211,10 @@ async function processJob(
     await stored.moveToWait(token).catch(() => undefined);
     throw new WaitingError();
   }
+  if (result.status === 'paused') {
+    await stored.moveToDelayed(Date.now() + result.delayMs, token);
+    throw new DelayedError();
+  }
   if (result.status === 'again') throw new Error(result.outcome.message);
   if (result.status !== 'done') throw new UnrecoverableError(result.outcome.message);
 }

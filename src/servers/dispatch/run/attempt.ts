@@ -1,4 +1,5 @@
 import { hostname } from 'node:os';
+import { describeUsageLimit, readUsageLimit, type UsageLimit } from '../../../core/agents/index.ts';
 import { openTicketScope } from '../../../core/location/index.ts';
 import type { TicketScope } from '../../../core/project/index.ts';
 import { durationMs } from '../../../core/settings/index.ts';
@@ -7,7 +8,7 @@ import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts'
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, singleLine } from '../../../system/text.ts';
 import { CANCELLED_RESULT, type DispatchJob } from '../job.ts';
-import { MAX_JOB_ATTEMPTS, type AttemptResult, type JobAttempt } from '../queues/queue.ts';
+import { MAX_JOB_ATTEMPTS, QUEUE_POLL_MS, type AttemptResult, type JobAttempt } from '../queues/queue.ts';
 import { JobComment, type AttemptSummary } from './job-comment.ts';
 import { planAndBuild } from './plan-and-build.ts';
 
@@ -23,6 +24,11 @@ const TRANSIENT_ERRORS = [
   'command_crashed',
   'interrupted',
 ] as const;
+
+/** A paused job looks this often, so that it notices a limit that was cleared, or passes to another account's worker. */
+const LIMIT_CHECK_MS = 15_000;
+
+type EndedAttempt = AttemptSummary & { status: Exclude<AttemptSummary['status'], 'paused'> };
 
 /** Runs one attempt at a job, from where the last one stopped, and reports the result to the ticket and the log. */
 export async function attemptJob(
@@ -41,9 +47,20 @@ export async function attemptJob(
   const deadline = AbortSignal.timeout(durationMs(timeout));
   const signal = AbortSignal.any([attempt.cancelled, attempt.released, deadline]);
 
+  const pause = async (limit: UsageLimit | null, isNews: boolean): Promise<AttemptResult> => {
+    const message = limit === null ? 'A usage limit has just ended.' : describeUsageLimit(limit);
+    const outcome = { code: 'usage_limit', message: `${message} The job resumes by itself.`, url: null };
+    if (isNews) say(`Paused. ${outcome.message}`);
+    if (isNews) await comment.end({ status: 'paused', outcome });
+    const leftMs = limit === null ? 0 : Date.parse(limit.endsAt) - Date.now();
+    return { status: 'paused', outcome, delayMs: Math.max(QUEUE_POLL_MS, Math.min(leftMs, LIMIT_CHECK_MS)) };
+  };
+  const known = await findUsageLimit(server);
+  if (known !== null) return pause(known, job.outcome?.code !== 'usage_limit');
+
   say(`${job.worker === null ? 'Started' : 'Resumed'} on ${hostname()}.`);
   await attempt.report({ worker: hostname(), outcome: null });
-  let summary: AttemptSummary;
+  let summary: EndedAttempt;
   try {
     if (job.crashes >= MAX_JOB_ATTEMPTS) throw failed('worker_died', `Its worker died ${job.crashes} times.`);
     const scope = await openTicketScope({ ...server, ui, cwd: job.directory ?? server.cwd });
@@ -54,6 +71,8 @@ export async function attemptJob(
       say('Left to be resumed.');
       return { status: 'released' };
     }
+    if (hasCode(error, 'usage_limit') && !attempt.cancelled.aborted)
+      return pause(await findUsageLimit(server), true);
     const cause = deadline.aborted
       ? failed('timed_out', `It ran past dispatch.timeout, which is ${timeout}.`)
       : error;
@@ -69,7 +88,15 @@ export async function attemptJob(
   return { status, outcome };
 }
 
-function failureSummary(job: DispatchJob, error: unknown): AttemptSummary {
+/** A record that cannot be read is left to the job's own commands, which report it. */
+function findUsageLimit(server: TicketScope): Promise<UsageLimit | null> {
+  return server.services
+    .agent(server)
+    .then(readUsageLimit)
+    .catch(() => null);
+}
+
+function failureSummary(job: DispatchJob, error: unknown): EndedAttempt {
   const { code, details, hint } = error instanceof WtxError ? error : failed('unexpected', '');
   const canRetry = hasCode(error, ...TRANSIENT_ERRORS) && job.retries + 1 < MAX_JOB_ATTEMPTS;
   const outcome = { code, message: singleLine(hideSecrets(messageOf(error))), url: null };

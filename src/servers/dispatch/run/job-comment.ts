@@ -10,7 +10,7 @@ import { plural, printable, singleLine } from '../../../system/text.ts';
 import type { DispatchJob, JobOutcome, JobReport } from '../job.ts';
 
 export interface AttemptSummary {
-  status: 'done' | 'failed' | 'cancelled' | 'again';
+  status: 'done' | 'failed' | 'cancelled' | 'again' | 'paused';
   outcome: JobOutcome;
   /** A gate's output, the open tasks, what to do next. */
   details?: readonly string[];
@@ -22,7 +22,13 @@ interface JobProgress {
 }
 
 const STEPS = { plan: 'Planning', implement: 'Implementing', commit: 'Checking and committing' };
-const ENDINGS = { done: 'Done.', failed: 'Failed.', cancelled: 'Stopped.', again: 'Will try again.' };
+const ENDINGS = {
+  done: 'Done.',
+  failed: 'Failed.',
+  cancelled: 'Stopped.',
+  again: 'Will try again.',
+  paused: 'Paused.',
+};
 const MOST_DETAILS = 40;
 const LONGEST_DETAIL = 300;
 const LONGEST_DENIAL = 700;

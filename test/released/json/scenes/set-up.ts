@@ -6,7 +6,7 @@ import type { Scene } from '../scene.ts';
 export const settingUp: Scene = {
   name: 'setting-up',
   commands: [
-    ...['config', 'config view', 'config setup', 'config schema', 'trust', 'doctor'],
+    ...['config', 'config view', 'config setup', 'config schema', 'trust', 'doctor', 'limit'],
     ...['init', 'init claude', 'completion', 'auth linear', 'auth status'],
   ],
   async play(cli) {
@@ -30,6 +30,7 @@ export const settingUp: Scene = {
     await cli.print(repo, 'trust --yes --dry-run');
     await cli.print(repo, 'trust --yes');
     await cli.print(repo, 'doctor');
+    await cli.print(repo, 'limit --clear');
 
     await cli.print(repo, 'init bash');
     await cli.print(repo, 'init bash --install --dry-run');
