@@ -10,6 +10,7 @@ import { gatesPassedOnTree, readGatePasses } from '../../src/core/gates/remember
 import { createTicketFromDescription } from '../../src/core/tickets/from-description.ts';
 import { readAgentUsage } from '../../src/core/agents/usage.ts';
 import { readUsageLimit } from '../../src/core/agents/usage-limit.ts';
+import { readOverlapNotes } from '../../src/core/agents/overlap-notes.ts';
 import { readTask } from '../../src/core/agents/task.ts';
 import { reviewAnswerSchema } from '../../src/core/review/read-answer.ts';
 import { readFixState } from '../../src/core/unfinished/fix-state.ts';
@@ -68,6 +69,11 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/agents/usage-limit.ts',
     at: 'state/wtx/limits/default.json',
     open: () => readUsageLimit({}),
+  },
+  'overlap-notes': {
+    source: 'core/agents/overlap-notes.ts',
+    at: `${BRANCH}/overlap-notes.json`,
+    open: (_, root) => readOverlapNotes(root.at(BRANCH).path),
   },
   'agent-usage': {
     source: 'core/agents/usage.ts',

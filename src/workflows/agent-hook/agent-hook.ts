@@ -5,6 +5,7 @@ import { awaitAnswer, closeAllRequests, closeFinishedRequest, openRequest } from
 import { noteWhoAsks, runGatesAfterTurn } from './gates-after-turn.ts';
 import { guardAnswers } from './guard-answers.ts';
 import { guardCommits } from './guard-commits.ts';
+import { noteOverlap } from './note-overlap.ts';
 import type { HookedAgent, HookReaction } from './reaction.ts';
 import { collectMessages, ringForWaitingMessages, takeMessages, watchMailbox } from './receive-messages.ts';
 import { recordOutcome, recordState } from './record-state.ts';
@@ -34,7 +35,7 @@ const REACTIONS: { [Kind in EventKind]: readonly HookReaction<Kind>[] } = {
 
   before_command: [saveBeforeDiscard, noteActivity],
 
-  before_edit: [noteActivity],
+  before_edit: [noteActivity, noteOverlap],
 
   tool_finished: [noteActivity, closeFinishedRequest, collectMessages],
 

@@ -50,7 +50,7 @@ test('the real Claude Code is paused at a limit, and continues its conversation 
 });
 
 test("a chain resumes at the reset, while a person's commit is told the time and a paused agent can be stopped", async () => {
-  const workflow = { user_testing: 'skip', review: { min_level: 'LIGHT' } };
+  const workflow = { user_testing: 'skip' };
   const { repo, model, linear, implementer } = await world({ workflow });
   const REVIEWER = /reviewer for a code change/;
   const soonOver = () => {

@@ -8,6 +8,8 @@ import { commandRules, withRunSettings, type ClaudeInvocation, type ClaudeSetup 
 
 /** The tools of `wt mcp` that change nothing. */
 const READING_TOOLS = ['get_ticket', 'search_tickets', 'list_worktrees'].map((tool) => `mcp__wtx__${tool}`);
+/** What the note about another worktree's change tells an agent to run. */
+const DIFF_COMMANDS = ['wt diff', 'wtx diff'];
 const RULES_FOR_ANY_COMMENT = new Set([COMMENT_TOOL, 'mcp__wtx', 'mcp__wtx__*']);
 
 export interface SessionRequest {
@@ -37,6 +39,7 @@ export async function withSessionSettings<T>(
   const allow = [
     ...READING_TOOLS,
     ...(headless ? [...commandRules(headless.commands), ...settings.headless.allow] : []),
+    ...(headless && !foreign ? commandRules(DIFF_COMMANDS) : []),
     ...(ownTicket === undefined ? [] : [COMMENT_TOOL]),
   ];
   // A permission rule cannot name a ticket, so the server is told which one it may comment on.
