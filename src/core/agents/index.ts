@@ -72,12 +72,13 @@ export { formatMessage, messageIdsIn } from './message-text.ts';
 export { DESKTOP_NOTIFIER, NOTIFIED_REQUEST_VARIABLE } from './notifications/notifiers.ts';
 export { notifyPerson, type AgentNeed } from './notifications/notify.ts';
 export {
-  listCheckoutFolders,
   OVERLAP_NOTES_FILE,
   readOverlapNotes,
-  recordEditedFile,
   stampOfCopies,
+  writeOverlapNotes,
   type CheckoutFolder,
+  type EditedFile,
+  type OverlapNotes,
 } from './overlap-notes.ts';
 export { agentPaneShowsActivity } from './pane-activity.ts';
 export {

@@ -1,7 +1,7 @@
 // Which worktrees change one file, in commits or not. It takes at most five git processes, however many there are.
 import { existsSync, lstatSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { fenceUntrusted, UNTRUSTED_NOTICE, type CheckoutFolder } from '../../core/agents/index.ts';
+import type { CheckoutFolder } from '../../core/agents/index.ts';
 import { peekRecord } from '../../core/branches/index.ts';
 import { branchDataPath } from '../../core/storage/index.ts';
 import { hashFilesAs, readParents, resolveObjects } from '../../git/file-versions.ts';
@@ -9,10 +9,8 @@ import { pathsNotIgnored } from '../../git/list-files.ts';
 import { branchRef, remoteRef } from '../../git/refs.ts';
 import { readSmallTextOrEmpty, unlessUnreadable } from '../../system/lenient-reads.ts';
 import { textField } from '../../system/plain-json.ts';
-import { plural, shellWord } from '../../system/text.ts';
 
 const MOST_COMMITS = 5000;
-const MOST_NAMED = 10;
 const USUAL_REMOTES = ['origin', 'upstream'];
 
 interface Checkouts {
@@ -23,7 +21,7 @@ interface Checkouts {
   candidates: readonly CheckoutFolder[];
 }
 
-interface KnownCheckout extends CheckoutFolder {
+export interface KnownCheckout extends CheckoutFolder {
   /** As a revision that holds in any worktree. */
   head: string;
   branch: string | null;
@@ -76,22 +74,6 @@ export async function findChangingWorktrees(checkouts: Checkouts, file: string):
   });
   const mayBeIgnored = changing.length > 0 && blobs.every((blob) => blob === null);
   return mayBeIgnored && (await pathsNotIgnored(own.path, [file])).length === 0 ? [] : changing;
-}
-
-export function describeOverlap(file: string, found: readonly KnownCheckout[]): string {
-  const lines = found.slice(0, MOST_NAMED).map(({ ticket, branch, path }) => {
-    const target = ticket ?? branch ?? path;
-    return `${target}: wt diff ${shellWord(target.startsWith('-') ? path : target)} -- ${shellWord(file)}`;
-  });
-  const more = found.length > MOST_NAMED ? ` The first ${MOST_NAMED} are listed.` : '';
-  return [
-    `wtx: the file that you are editing is also changed in ${plural(found.length, 'other worktree')}, and the ` +
-      `changes will have to be merged.${more} Each line has the command that shows that change, from the top of this ` +
-      'worktree. Where the shell has no `wt`, type `wtx`. Keep your change compatible and narrow, do not copy or edit ' +
-      'the other work, and mention a real clash in your closing message.',
-    UNTRUSTED_NOTICE,
-    fenceUntrusted('worktrees', lines.join('\n')),
-  ].join('\n\n');
 }
 
 function identify(commonDir: string, checkout: CheckoutFolder): KnownCheckout {
