@@ -171,7 +171,11 @@ test('a headless agent gives its reason and last message, and notifies when it h
   model.useSubscription(box).when(/Implement WT-1/, write, { limitUntil });
   model.when(/Continue WT-1/, { text: 'Finished now.' });
 
-  await repo.wtx(...START, '--headless');
+  const paused = repo.wtx(...START, '--headless');
+  await vi.waitFor(() => expect(notified()).toHaveLength(1), { timeout: 60_000, interval: 100 });
+  paused.kill('SIGINT');
+  expect((await paused).exitCode).toBe(130);
+  await repo.json('limit', '--clear');
   const limited = await status();
   expect(limited.agent).toMatchObject({
     state: 'exited',
