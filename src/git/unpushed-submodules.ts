@@ -5,7 +5,7 @@ import { readGitConfig } from './config.ts';
 import { gitDirOf } from './git-dir.ts';
 import { resolveCommit } from './refs.ts';
 import { listRemotes } from './remotes.ts';
-import { askGit, git, gitValue, tryGit } from './run.ts';
+import { askGit, git, tryGit } from './run.ts';
 import { transfer } from './transfer.ts';
 import { compareTrees, SUBMODULE_MODE } from './trees.ts';
 import { emptyTree } from './work-diff.ts';

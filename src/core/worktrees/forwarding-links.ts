@@ -18,7 +18,8 @@ export function moveAndForward(from: string, to: string): void {
   renameSync(from, to);
   while (isNeeded) {
     try {
-      return symlinkSync(basename(to), from);
+      symlinkSync(basename(to), from);
+      return;
     } catch (error) {
       if (!hasCode(error, 'EEXIST')) throw error;
       // A lock that was taken in that instant has made the folder again. Its holder found nothing there to change.

@@ -7,7 +7,7 @@ import { removeBranchConfig, setUpstream } from '../../git/config.ts';
 import { isGitCryptUnlocked, linkGitCryptKeys, usesGitCrypt } from '../../git/git-crypt.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
-import { recordMainCheckout, type Repository } from '../../git/repository.ts';
+import { recordMainCheckout } from '../../git/repository.ts';
 import { createBranch, moveRef } from '../../git/write-refs.ts';
 import type { CreationPlan } from './plan.ts';
 

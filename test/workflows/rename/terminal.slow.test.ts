@@ -18,5 +18,4 @@ test('in a terminal, diff asks and pages, and the shell follows a rename and its
   expect(await terminal.cwd()).toBe(`${work.path}/b/src`);
   await terminal.run('wt undo --last');
   expect(await terminal.cwd()).toBe(`${work.path}/src`);
-  console.log(terminal.screen());
 });
