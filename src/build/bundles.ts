@@ -8,6 +8,7 @@ import { loadLazily, replaceCode } from './patches.ts';
 
 /** Large packages that few runs need. They stay out of the bundle, which every run reads. */
 const LOADED_ON_DEMAND = [
+  '@inquirer/core',
   '@inquirer/prompts',
   '@linear/sdk/webhooks',
   '@modelcontextprotocol/sdk',

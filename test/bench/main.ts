@@ -9,6 +9,7 @@ import { LARGE_FILES } from './cases/large-files.ts';
 import { LIST } from './cases/list.ts';
 import { LOUD_GATES } from './cases/loud-gates.ts';
 import { SCALE_CASES } from './cases/scale.ts';
+import { DASHBOARD } from './cases/dashboard.ts';
 import { SEND } from './cases/send.ts';
 import { START_UP } from './cases/start-up.ts';
 import { installCheckout, installPackage, installPeer, type Peer } from './install.ts';
@@ -26,6 +27,7 @@ const CASES = [
   ...LOUD_GATES,
   ...LARGE_FILES,
   SEND,
+  DASHBOARD,
 ];
 
 const USAGE = `Usage: npm run bench -- [row...] [--runs <n>] [--checkout] [--no-peer] [--scale]

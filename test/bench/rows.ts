@@ -22,7 +22,7 @@ export async function measureCase(world: World, peer: Peer, each: Case, runs = e
   const [anyway = 0] = results.splice(0, overhead.length).map(figure);
   const [whole, baseline] = results.slice(0, 2).map(figure);
   const own = whole - anyway;
-  const peak = await peakMemory(world, contenders.wtx);
+  const peak = contenders.peakMegabytes?.() ?? (await peakMemory(world, contenders.wtx));
   const { target, mostMs, mostMegabytes } = each;
   return {
     Work: each.work,

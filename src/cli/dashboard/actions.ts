@@ -10,7 +10,7 @@ import { runAttached } from '../../system/process.ts';
 import { isInsideTmux, showWindow } from '../../system/tmux.ts';
 import type { DashboardRow } from '../../workflows/dashboard/dashboard.ts';
 import { HANDOFF_VARIABLE } from '../shell/handoff.ts';
-import type { RowAction } from './controls.ts';
+import type { TerminalIntent } from './intents.ts';
 
 /** A pager that ends sooner than this has only printed, and nobody has read it yet. */
 const SHORTEST_READ_MS = 700;
@@ -21,20 +21,23 @@ export type TerminalTask = () => Promise<boolean>;
 const START_STAGES: DashboardRow['stage'][] = [null, 'planning', 'awaiting_approval', 'implementing'];
 
 /** What a key does on a row or, as text, why it does nothing there. */
-export function taskForAction(context: Context, action: RowAction, row: DashboardRow): TerminalTask | string {
-  if (row.missing && action !== 'destroy') return 'Its folder is missing.';
+export function taskForAction(context: Context, intent: TerminalIntent): TerminalTask | string {
+  const { action, row } = intent;
+  if (row.missing && action !== 'destroy' && action !== 'undo') return 'Its folder is missing.';
   const log = row.agent?.log;
   switch (action) {
     case 'agent':
       return agentTask(context, row);
     case 'diff':
-      return () => pageDiff(context, row);
+      return () => pageDiff(context, row, intent.entry);
     case 'log':
       return () => pageCommits(context, row);
     case 'output':
       return log ? () => pageFile(row, log) : 'Only a headless agent keeps a log, and none has run there.';
     case 'commit':
       return () => runWtx(context, row.path, ['commit']);
+    case 'undo':
+      return () => runWtx(context, row.repository.path, ['undo', '--op', intent.entry]);
     case 'finish':
     case 'destroy':
       return () => runWtx(context, row.repository.path, [action], row.path);
@@ -67,13 +70,14 @@ async function runWtx({ dryRun }: Context, cwd: string, words: string[], target?
   return true;
 }
 
-async function pageDiff(context: Context, row: DashboardRow): Promise<boolean> {
+async function pageDiff(context: Context, row: DashboardRow, since?: string): Promise<boolean> {
   const project = await openProject({ ...context, cwd: row.path });
   const { diffWorktree } = await import('../../workflows/diff/diff.ts');
   let hasPaged = false;
   const wasBrief = await page(async (pagerEnv) => {
     const { files } = await diffWorktree(project, {
       target: row.path,
+      since,
       view: 'paged-stat-and-patch',
       pagerEnv,
     });

@@ -1,15 +1,15 @@
 import { once } from 'node:events';
 import { Writable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
-import type { Instance, Key } from 'ink';
+import type { Instance } from 'ink';
 import type { FunctionComponent, ReactElement } from 'react';
 import { interruption } from '../../system/interruption.ts';
 import { printDirectly } from '../output.ts';
 import type { DashboardFrame, ScreenSize } from './frame.ts';
+import { keyDecoder, MARK_PASTES, STOP_MARKING_PASTES, type KeyPress } from './keyboard.ts';
 
 interface InkViewProps {
   frame: DashboardFrame;
-  onKey: (input: string, key: Key) => void;
 }
 
 interface InkToolkit {
@@ -26,7 +26,7 @@ const CLEAR = '\x1b[H\x1b[2J';
 export class DashboardScreen {
   private readonly view: FunctionComponent<InkViewProps>;
   private drawn: { instance: Instance; size: string; text: string } | null = null;
-  private readonly restore = (): void => printDirectly(LEAVE_ALTERNATE_SCREEN);
+  private readonly restore = (): void => printDirectly(STOP_MARKING_PASTES + LEAVE_ALTERNATE_SCREEN);
 
   private constructor(private readonly toolkit: InkToolkit) {
     this.view = defineInkView(toolkit);
@@ -42,26 +42,26 @@ export class DashboardScreen {
   }
 
   /** Gives the terminal back as it was, however `work` ends, and even if the process exits in the middle of it. */
-  async hold<T>(work: () => Promise<T>): Promise<T> {
+  async hold<T>(onKey: (press: KeyPress) => void, work: () => Promise<T>): Promise<T> {
+    const decode = keyDecoder(onKey);
     process.once('exit', this.restore);
-    printDirectly(ENTER_ALTERNATE_SCREEN);
+    printDirectly(ENTER_ALTERNATE_SCREEN + MARK_PASTES);
+    process.stdin.ref().setRawMode(true).on('data', decode).resume();
     try {
       return await work();
     } finally {
       this.unmount();
+      process.stdin.off('data', decode);
       await releaseKeyboard();
       process.off('exit', this.restore);
       this.restore();
     }
   }
 
-  draw(
-    frame: DashboardFrame,
-    { onKey, onError }: Pick<InkViewProps, 'onKey'> & { onError: (error: unknown) => void },
-  ): void {
+  draw(frame: DashboardFrame, onError: (error: unknown) => void): void {
     const [size, text] = [`${frame.columns}x${frame.rows}`, JSON.stringify(frame)];
     if (this.drawn?.text === text) return;
-    const tree = this.toolkit.react.createElement(this.view, { frame, onKey });
+    const tree = this.toolkit.react.createElement(this.view, { frame });
     if (this.drawn?.size === size) {
       this.drawn.text = text;
       this.drawn.instance.rerender(tree);
@@ -128,15 +128,14 @@ async function loadInkToolkit(): Promise<InkToolkit> {
 }
 
 function defineInkView({ ink, react }: InkToolkit): FunctionComponent<InkViewProps> {
-  const { Box, Text, useInput } = ink;
+  const { Box, Text } = ink;
   const { createElement: element } = react;
   const line = (text: string, key?: number): ReactElement =>
     element(Text, { key, wrap: 'truncate' }, text || ' ');
   const column = { flexDirection: 'column', flexShrink: 0 } as const;
   const panel = { ...column, borderStyle: 'round', borderDimColor: true, paddingX: 1 } as const;
 
-  return function View({ frame, onKey }) {
-    useInput(onKey);
+  return function View({ frame }) {
     return element(
       Box,
       { ...column, width: frame.columns, height: frame.rows, overflow: 'hidden' },

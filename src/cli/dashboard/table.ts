@@ -1,6 +1,8 @@
+import { formatClockTime } from '../../core/agents/index.ts';
 import type { Stage } from '../../core/branches/index.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
-import { plural, singleLine } from '../../system/text.ts';
+import { isBlockedReason } from '../../core/worktrees/index.ts';
+import { plural, shorten, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import type {
   DashboardOverview,
@@ -101,6 +103,20 @@ export function dashboardColumns(
   ];
 }
 
+/** For a wide screen, so that the rows tell what each agent wants without being selected. */
+export const SAYS_COLUMN: TableColumn<DashboardRow> = {
+  heading: 'SAYS',
+  cell: ({ agent }) => (agent?.state === 'waiting' ? shorten(singleLine(agent.lastMessage ?? ''), 120) : ''),
+  style: (text, { agent }) => (isBlockedReason(agent?.reason ?? null) ? text : paint.dim(text)),
+  cut: 'end',
+  drop: 6,
+};
+
+/** The shortest name that tells a row from the others. */
+export function rowName(row: DashboardRow): string {
+  return row.ticket === null ? worktreeLabel(row) : singleLine(row.ticket);
+}
+
 export function rowLabel(row: DashboardRow): string {
   const { ticket, title } = row;
   const name = worktreeLabel(row);
@@ -127,13 +143,14 @@ function styleStage(text: string, { stage, missing, operation, needs }: Dashboar
 
 function describeAgent({ agent }: DashboardRow): string {
   if (agent === null) return '';
-  return agent.state === 'waiting'
-    ? `${agentCell(agent)} ${coarseAge(agent.since)}`.trim()
-    : agentCell(agent);
+  const { state, reason, resumesAt, since } = agent;
+  if (state !== 'waiting' || reason === null) return agentCell(agent);
+  return `${reason} ${resumesAt === null ? coarseAge(since) : `until ${formatClockTime(resumesAt)}`}`.trim();
 }
 
 function styleAgent(text: string, { agent, needs }: DashboardRow): string {
   if (agent?.state === 'working') return paint.green(text);
+  if (isBlockedReason(agent?.reason ?? null)) return paint.yellow.bold(text);
   return needs === 'answer' || needs === 'stalled' ? paint.yellow(text) : paint.dim(text);
 }
 

@@ -2,7 +2,7 @@ import { formatAge, printable, singleLine, truncateList } from '../../system/tex
 import type { HistoryResult, HistoryRow } from '../../workflows/history/history.ts';
 import type { UndoOperationResult } from '../../workflows/undo/undo.ts';
 import { hasFailedStep } from './removal.ts';
-import { renderTable, terminalWidth } from './table.ts';
+import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 
 /** A table has room for a few words. `wt undo --op <id> --dry-run` gives the whole reason. */
 const SHORT_REASONS: Readonly<Record<string, string>> = {
@@ -17,23 +17,21 @@ const SHORT_REASONS: Readonly<Record<string, string>> = {
   worktree_gone: 'no worktree',
 };
 
+export const HISTORY_COLUMNS: readonly TableColumn<HistoryRow>[] = [
+  { heading: 'ID', cell: ({ id }) => id },
+  { heading: 'WHEN', cell: ({ at }) => formatAge(at) },
+  {
+    heading: 'WHAT',
+    cell: ({ command, status }) => (status === 'done' ? command : `${command} (${status})`),
+  },
+  { heading: 'BRANCH', cell: ({ branch }) => singleLine(branch ?? ''), cut: 'end', drop: 1 },
+  { heading: 'UNDOABLE', cell: describeUndoable },
+  { heading: 'SUMMARY', cell: ({ summary }) => singleLine(summary), cut: 'end' },
+];
+
 export function renderHistory({ operations, more }: HistoryResult): string {
   if (operations.length === 0) return 'Nothing has happened yet.';
-  const table = renderTable<HistoryRow>(
-    [
-      { heading: 'ID', cell: ({ id }) => id },
-      { heading: 'WHEN', cell: ({ at }) => formatAge(at) },
-      {
-        heading: 'WHAT',
-        cell: ({ command, status }) => (status === 'done' ? command : `${command} (${status})`),
-      },
-      { heading: 'BRANCH', cell: ({ branch }) => singleLine(branch ?? ''), cut: 'end', drop: 1 },
-      { heading: 'UNDOABLE', cell: describeUndoable },
-      { heading: 'SUMMARY', cell: ({ summary }) => singleLine(summary), cut: 'end' },
-    ],
-    operations,
-    terminalWidth(),
-  );
+  const table = renderTable(HISTORY_COLUMNS, operations, terminalWidth());
   return [table, ...(more ? ['There is more. Raise --limit to see it.'] : [])].join('\n');
 }
 

@@ -17,8 +17,12 @@ export function renderSent({ results }: SendResult): string {
   return results.flatMap(describeOutcome).join('\n');
 }
 
-function describeOutcome({ branch, path, status, waitsFor, messageId, answered }: SendOutcome): string[] {
-  const name = singleLine(branch ?? path);
+function describeOutcome(outcome: SendOutcome): string[] {
+  return describeDelivery(outcome).map((line) => `${singleLine(outcome.branch ?? outcome.path)}: ${line}`);
+}
+
+/** What became of an answer and of a message, a line for each. */
+export function describeDelivery({ status, waitsFor, messageId, answered }: SendOutcome): string[] {
   const fate =
     status === 'resumed'
       ? 'resumed with the message.'
@@ -27,8 +31,8 @@ function describeOutcome({ branch, path, status, waitsFor, messageId, answered }
         : 'delivered.';
   const chosen = answered?.answers.length ? ` → ${quote(answered.answers.join('; '))}` : '';
   return [
-    ...(answered ? [`${name}: ${answered.decision}: ${quote(answered.summary)}${chosen}`] : []),
-    ...(messageId === null ? [] : [`${name}: ${fate}`]),
+    ...(answered ? [`${answered.decision}: ${quote(answered.summary)}${chosen}`] : []),
+    ...(messageId === null ? [] : [fate]),
   ];
 }
 

@@ -89,9 +89,15 @@ function terminalPrompts(board: ProgressBoard): Prompts {
           : select({ message, pageSize: PAGE_SIZE, choices }, where);
       }),
     selectMany: (question) =>
-      ask(question, ({ checkbox }, message) =>
-        checkbox({ message, pageSize: PAGE_SIZE, choices: question.choices.map(toInquirer) }, where),
-      ),
+      ask(question, async ({ checkbox }, message) => {
+        const choices = question.choices.map((choice, position) => ({ ...toInquirer(choice), position }));
+        if (!question.searchable) return checkbox({ message, pageSize: PAGE_SIZE, choices }, where);
+        const { searchableCheckbox } = await import('./searchable-checkbox.ts');
+        const ticked = choices.filter(({ checked }) => checked).map(({ position }) => position);
+        const source = (term: string): typeof choices => matching(choices, term);
+        const picked = await searchableCheckbox({ message, pageSize: PAGE_SIZE, source, ticked }, where);
+        return choices.filter(({ position }) => picked.includes(position)).map(({ value }) => value);
+      }),
     input: (question) =>
       ask(question, ({ input, password }, message) =>
         question.secret

@@ -1,5 +1,5 @@
 import type { Repository } from '../../git/repository.ts';
-import { hideSecrets } from '../../system/secrets.ts';
+import { hideSecrets, hideSecretsInCommand } from '../../system/secrets.ts';
 import { printable } from '../../system/text.ts';
 import type { TmuxWindow } from '../../system/tmux.ts';
 import {
@@ -79,7 +79,7 @@ export function statusOfLaunch(folder: string, launch: LaunchRecord): AgentStatu
     lastMessage: message === undefined ? null : safeAgentText(message),
     resumesAt: reason === 'limit' ? (launch.pausedUntil ?? limitEndAfter(folder, report?.since ?? '')) : null,
     gates: describeAgentGates(folder, state === 'working'),
-    request: request && { ...request, summary: hideSecrets(request.summary) },
+    request: request && { ...request, summary: hideSecretsInCommand(request.summary) },
     since: ending?.at ?? heldUpSince ?? report?.since ?? launch.launchedAt,
     mode,
     pid,

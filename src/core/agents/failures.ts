@@ -8,6 +8,7 @@ import { treeOfFiles } from '../../git/snapshots.ts';
 import { readText, unlessMissing, writeAtomically } from '../../system/files.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { AGENT_FILES_FOLDER, FAILURES_FILE } from '../storage/index.ts';
+import { safeAgentText } from './agent-status.ts';
 import { fenceUntrusted, UNTRUSTED_NOTICE } from './untrusted-text.ts';
 
 /** A prompt is one argument, which it shares with the ticket and the plan. */
@@ -45,6 +46,12 @@ export async function hasFailures(worktreePath: string): Promise<boolean> {
 export async function hasUntouchedFindings(worktreePath: string): Promise<boolean> {
   const reviewed = FOUND_BY_COMMIT.exec((await readFailures(worktreePath))?.text ?? '')?.[1];
   return reviewed !== undefined && reviewed === (await treeOfFiles(worktreePath));
+}
+
+/** For a person to read, and safe to print. Null if nothing has failed. */
+export async function readFailuresToShow(worktreePath: string): Promise<string | null> {
+  const failures = await readFailures(worktreePath);
+  return failures && safeAgentText(FENCED.exec(failures.text)?.[2] ?? failures.text);
 }
 
 /** A paragraph for a prompt that also has `UNTRUSTED_NOTICE`. Null if nothing has failed. */

@@ -38,6 +38,7 @@ export {
   clearFailures,
   describeFailures,
   hasFailures,
+  readFailuresToShow,
   hasUntouchedFindings,
   promptForFailedCommit,
   recordFailures,
@@ -98,7 +99,14 @@ export {
   wasRequestShown,
   type AgentRequest,
 } from './pending-requests.ts';
-export { openTasks, planProgress, readPlan, type PlanProgress, type PlanTask } from './plan.ts';
+export {
+  openTasks,
+  planProgress,
+  readPlan,
+  type ImplementationPlan,
+  type PlanProgress,
+  type PlanTask,
+} from './plan.ts';
 export { postWaitingMessages } from './post-messages.ts';
 export { describeDeniedCall, reportDeniedCalls } from './report-denied.ts';
 export { agentName, checkAgentInstalled, requireAgent } from './require-agent.ts';

@@ -93,6 +93,7 @@ export {
 } from './tracker-board.ts';
 export {
   isTicketClosed,
+  TICKET_PRIORITIES,
   type Ticket,
   type TicketComment,
   type TicketDraft,

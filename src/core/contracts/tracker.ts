@@ -7,6 +7,9 @@ export interface TicketState {
   type: TicketStateType;
 }
 
+/** The most pressing first. */
+export const TICKET_PRIORITIES = ['urgent', 'high', 'medium', 'low'] as const;
+
 export interface TicketSummary {
   /** As people write it: `ENG-391`. */
   id: string;
@@ -15,6 +18,8 @@ export interface TicketSummary {
   assignee: string | null;
   labels: string[];
   url: string | null;
+  /** Absent where it has none. */
+  priority?: (typeof TICKET_PRIORITIES)[number];
 }
 
 export interface Ticket extends TicketSummary {

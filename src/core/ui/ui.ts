@@ -23,7 +23,9 @@ export interface Ui {
 
   confirm(question: Confirmation): Promise<boolean>;
   select<T>(question: Selection<T>): Promise<T>;
-  selectMany<T>(question: Question<T[]> & { choices: readonly Choice<T>[] }): Promise<T[]>;
+  selectMany<T>(
+    question: Question<T[]> & { choices: readonly Choice<T>[]; searchable?: boolean },
+  ): Promise<T[]>;
   input(question: Question<string> & { initial?: string; secret?: boolean }): Promise<string>;
   /** Opens the user's editor. With nobody to ask, the text comes back as it is. */
   edit(text: string, extension: string): Promise<string>;

@@ -1,13 +1,16 @@
-import { stat } from 'node:fs/promises';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import {
+  AGENT_REQUESTS_FOLDER,
   agentFolder,
   branchSpending,
+  FAILURES_FILE,
   isAgentRunning,
   NO_TOKENS,
   PLAN_FILE,
   planProgress,
   readAgentStatus,
+  readFailuresToShow,
   readPlan,
   readWorktreeTask,
   stageOf,
@@ -15,7 +18,8 @@ import {
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { messageOf } from '../../system/errors.ts';
-import type { WorktreeActivity } from './rows.ts';
+import { unlessUnreadable } from '../../system/lenient-reads.ts';
+import type { WorktreeActivity, WorktreeDetails } from './rows.ts';
 
 type Located = Pick<Worktree, 'path' | 'branch'>;
 
@@ -28,9 +32,21 @@ const NO_ACTIVITY: WorktreeActivity = {
   tokens: NO_TOKENS,
 };
 
+/** An agent that is killed touches no file, so a running one is also read again this often. */
+const REREAD_MS = 1500;
+
+type Notes = Pick<WorktreeDetails, 'plan' | 'failures'>;
+
+interface Reading {
+  stamp: string;
+  at: number;
+  activity: WorktreeActivity;
+  notes: Notes;
+}
+
 /** Each worktree's activity, read again only where it may have changed. */
 export class ActivityCache {
-  private known = new Map<string, { stamp: string; activity: WorktreeActivity }>();
+  private known = new Map<string, Reading>();
   /** Why one of them could not be read. */
   failure: string | null = null;
 
@@ -38,40 +54,58 @@ export class ActivityCache {
     return this.known.get(path)?.activity ?? NO_ACTIVITY;
   }
 
-  async update(repo: Repository, worktrees: readonly Located[]): Promise<void> {
+  notesOf({ path }: Located): Notes {
+    return this.known.get(path)?.notes ?? { plan: null, failures: null };
+  }
+
+  /** False if nothing had to be read. */
+  async update(repo: Repository, worktrees: readonly Located[]): Promise<boolean> {
+    const at = performance.now();
+    let hasRead = false;
     const reads = await Promise.allSettled(
-      worktrees.map(async (worktree) => {
-        const known = this.known.get(worktree.path);
-        // Documents are replaced by renaming, which touches their folder. An agent that is killed touches nothing.
-        const stamp = await modificationStamp([agentFolder(repo, worktree), join(worktree.path, PLAN_FILE)]);
-        const isCurrent = known?.stamp === stamp && !isAgentRunning(known.activity.agent);
-        const read = isCurrent ? known : { stamp, activity: await readActivity(repo, worktree) };
-        return [worktree.path, read] as const;
+      worktrees.map(async (worktree): Promise<[string, Reading]> => {
+        const [known, folder] = [this.known.get(worktree.path), agentFolder(repo, worktree)];
+        // Documents are replaced by renaming, which touches their folder.
+        const own = [PLAN_FILE, FAILURES_FILE].map((file) => join(worktree.path, file));
+        const stamp = modificationStamp([folder, join(folder, AGENT_REQUESTS_FOLDER), ...own]);
+        if (known?.stamp === stamp && (at - known.at < REREAD_MS || !isAgentRunning(known.activity.agent)))
+          return [worktree.path, known];
+        hasRead = true;
+        // Reading failures asks git whether their file is tracked, so it waits for a change.
+        const failures =
+          known?.stamp === stamp ? known.notes.failures : await readFailuresToShow(worktree.path);
+        const { activity, plan } = await readActivity(repo, worktree);
+        return [worktree.path, { stamp, at, activity, notes: { plan, failures } }];
       }),
     );
     this.known = new Map(reads.flatMap((read) => (read.status === 'fulfilled' ? [read.value] : [])));
     const rejection = reads.find((read) => read.status === 'rejected');
     this.failure = rejection ? messageOf(rejection.reason) : null;
+    return hasRead;
   }
 }
 
-async function readActivity(repo: Repository, worktree: Located): Promise<WorktreeActivity> {
+async function readActivity(
+  repo: Repository,
+  worktree: Located,
+): Promise<Pick<Reading, 'activity'> & Pick<Notes, 'plan'>> {
   const [task, plan, agent] = await Promise.all([
     readWorktreeTask(repo, worktree),
     readPlan(worktree.path),
     readAgentStatus(repo, worktree),
   ]);
-  return {
+  const activity = {
     title: task?.title ?? null,
     stage: stageOf(task),
     tasks: plan && planProgress(plan),
     agent,
     ...branchSpending(agentFolder(repo, worktree), task),
   };
+  return { activity, plan };
 }
 
-/** Changes when one of the paths is written, appears or goes. */
-export async function modificationStamp(paths: readonly string[]): Promise<string> {
-  const stats = await Promise.all(paths.map((path) => stat(path).catch(() => null)));
+/** Changes when one of the paths is written, appears or goes. Waiting for each answer costs less than a promise for it. */
+export function modificationStamp(paths: readonly string[]): string {
+  const stats = paths.map((path) => unlessUnreadable(() => statSync(path, { throwIfNoEntry: false })));
   return stats.map((found) => (found ? `${found.mtimeMs}:${found.size}` : '')).join();
 }

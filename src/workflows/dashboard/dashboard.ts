@@ -20,6 +20,7 @@ export type {
   DashboardProblem,
   DashboardRow,
   DashboardScope,
+  WorktreeDetails,
 } from './rows.ts';
 
 export async function readOverview(context: Context, scope: DashboardScope): Promise<DashboardOverview> {

@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import type { Context } from '../../core/project/index.ts';
 import { cancellable, cancellation, interruption, sleep } from '../../system/interruption.ts';
 import { monitorsFor, overviewOf, SURVEYS_AT_ONCE, type RepositoryMonitor } from './repository-monitor.ts';
-import type { DashboardOverview, DashboardScope } from './rows.ts';
+import type { DashboardOverview, DashboardRow, DashboardScope, WorktreeDetails } from './rows.ts';
 
 const TICK_MS = 250;
 const SECOND = 1000;
@@ -27,6 +27,12 @@ export class OverviewWatch {
 
   get overview(): DashboardOverview {
     return overviewOf(this.monitors, this.scope);
+  }
+
+  /** What is known now. The files of its commits are read on the first call, and `onChange` follows. */
+  detailsOf(row: DashboardRow): WorktreeDetails {
+    const monitor = this.monitors.find((each) => each.holds(row));
+    return monitor?.detailsOf(row, () => this.onChange()) ?? { plan: null, failures: null, files: [] };
   }
 
   get isLoading(): boolean {
@@ -85,11 +91,12 @@ export class OverviewWatch {
   }
 
   private async checkFiles(monitor: RepositoryMonitor): Promise<never> {
-    for (;;) {
-      const took = await timed(() => monitor.checkFiles());
-      this.onChange();
-      // Checking wtx's own files may take at most a fiftieth of the time.
-      await this.waitFor(this.refreshes, () => Math.max(SECOND / 2, 50 * took));
+    for (let recent: number[] = []; ;) {
+      const start = performance.now();
+      const hasRead = await monitor.checkFiles();
+      recent = [...recent.slice(-4), performance.now() - start];
+      if (hasRead) this.onChange();
+      await this.waitFor(this.refreshes, () => fileCheckInterval(recent));
     }
   }
 
@@ -121,6 +128,11 @@ async function timed(work: () => Promise<void>): Promise<number> {
   const start = performance.now();
   await work();
   return performance.now() - start;
+}
+
+/** Looking for changes may take a fiftieth of the time. The quickest recent check counts, so that one delay causes no more. */
+export function fileCheckInterval(recentMs: readonly number[]): number {
+  return recentMs.length < 3 ? 0 : 50 * Math.min(...recentMs);
 }
 
 interface SurveyHistory {

@@ -13,6 +13,7 @@ import { withDamageListener } from '../../system/damaged-files.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
 import { findCollisions, surveyWorktrees, type Collisions, type WorktreeSummary } from '../list/list.ts';
 import { ActivityCache, modificationStamp } from './agent-and-task-cache.ts';
+import { ChangedFiles } from './changed-files.ts';
 import {
   attentionNeededBy,
   compareByUrgency,
@@ -20,6 +21,7 @@ import {
   type DashboardProblem,
   type DashboardRow,
   type DashboardScope,
+  type WorktreeDetails,
 } from './rows.ts';
 
 export const SURVEYS_AT_ONCE = 3;
@@ -60,6 +62,9 @@ export class RepositoryMonitor {
   private gitFolders: string[] = [];
   private gitStamp = '';
   private readonly activities = new ActivityCache();
+  private readonly changedFiles = new ChangedFiles();
+  /** Which agents were working when the last survey began. One that stops has probably changed files. */
+  private workingStamp = '';
   private operations: UnfinishedOperation[] = [];
   /** Every command of wtx that changes something takes a lock, and so touches that folder. */
   private locksStamp = '';
@@ -69,7 +74,7 @@ export class RepositoryMonitor {
   private readonly failures = new Map<'git' | 'forge', string>();
   /** Whether git has been asked yet, with or without success. */
   isSurveyed = false;
-  /** Whether git's files have changed since the last survey began. */
+  /** Whether git's files have changed, or an agent has begun or stopped working, since the last survey began. */
   hasGitChanged = false;
 
   constructor(
@@ -94,6 +99,15 @@ export class RepositoryMonitor {
     });
   }
 
+  holds({ repository }: DashboardRow): boolean {
+    return repository.path === this.project?.repo.mainPath;
+  }
+
+  detailsOf(row: DashboardRow, onRead: () => void): WorktreeDetails {
+    const files = this.project === null ? [] : this.changedFiles.of(this.project, row, onRead);
+    return { ...this.activities.notesOf(row), files };
+  }
+
   unfinished(): DashboardOverview['unfinished'] {
     const repository = this.project?.repo.mainPath ?? this.context.cwd;
     return this.operations.map((operation) => ({ ...operation, repository }));
@@ -115,7 +129,7 @@ export class RepositoryMonitor {
   }
 
   hasWorkingAgent(): boolean {
-    return this.summaries.some((summary) => this.activities.of(summary).agent?.state === 'working');
+    return this.workingPaths().length > 0;
   }
 
   hasRunningCi(): boolean {
@@ -131,11 +145,13 @@ export class RepositoryMonitor {
 
   /** Runs git in every worktree. The rows are up to date before the overlaps, which can take much longer. */
   async survey(): Promise<void> {
-    [this.gitStamp, this.hasGitChanged] = [await modificationStamp(this.gitFolders), false];
+    [this.gitStamp, this.hasGitChanged] = [modificationStamp(this.gitFolders), false];
+    this.workingStamp = this.workingPaths().join();
     try {
       const project = await openProject(this.context);
       const surveyed = await quietly(() => surveyWorktrees(project));
       const summaries = surveyed.map(({ summary }) => summary);
+      this.changedFiles.update(surveyed);
       await this.setSummaries(project, summaries);
       await this.readOperations(project);
       this.collisions = await quietly(() => findCollisions(project, surveyed));
@@ -146,14 +162,18 @@ export class RepositoryMonitor {
     this.isSurveyed = true;
   }
 
-  /** Rereads wtx's own files, and notes whether git's have changed. It starts no process. */
-  async checkFiles(): Promise<void> {
-    if (this.project !== null) await this.activities.update(this.project.repo, this.summaries);
-    this.hasGitChanged = (await modificationStamp(this.gitFolders)) !== this.gitStamp;
-    if (this.project === null || !this.isSurveyed) return;
+  /** Rereads wtx's own files, and notes whether git's have changed. It starts no process. False if nothing was reread. */
+  async checkFiles(): Promise<boolean> {
+    const { project } = this;
+    if (project === null) return false;
+    const hasRead = await this.activities.update(project.repo, this.summaries);
+    this.hasGitChanged =
+      modificationStamp(this.gitFolders) !== this.gitStamp ||
+      this.workingPaths().join() !== this.workingStamp;
+    if (!this.isSurveyed || stampOfLocks(project) === this.locksStamp) return hasRead;
     // A failure here is the next survey's to report.
-    if ((await stampOfLocks(this.project)) !== this.locksStamp)
-      await this.readOperations(this.project).catch(() => undefined);
+    await this.readOperations(project).catch(() => undefined);
+    return true;
   }
 
   /** Returns null on success. `retryAt` is when a rate limit ends, in epoch milliseconds. */
@@ -172,9 +192,15 @@ export class RepositoryMonitor {
     }
   }
 
+  private workingPaths(): string[] {
+    return this.summaries
+      .filter((each) => this.activities.of(each).agent?.state === 'working')
+      .map(({ path }) => path);
+  }
+
   private async readOperations(project: Project): Promise<void> {
     const damaged: string[] = [];
-    this.locksStamp = await stampOfLocks(project);
+    this.locksStamp = stampOfLocks(project);
     this.operations = await withDamageListener(
       ({ message }) => damaged.push(message),
       () => findUnfinished(project, this.summaries, this.current),
@@ -196,7 +222,7 @@ function quietly<T>(work: () => Promise<T>): Promise<T> {
   return withDamageListener(() => undefined, work);
 }
 
-function stampOfLocks({ repo }: Project): Promise<string> {
+function stampOfLocks({ repo }: Project): string {
   return modificationStamp([dataPath(repo, 'locks')]);
 }
 

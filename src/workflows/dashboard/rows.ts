@@ -1,4 +1,4 @@
-import type { AgentStatus, PlanProgress } from '../../core/agents/index.ts';
+import type { AgentStatus, ImplementationPlan, PlanProgress } from '../../core/agents/index.ts';
 import type { Stage } from '../../core/branches/index.ts';
 import type { AgentTokens } from '../../core/contracts/index.ts';
 import type { BranchPullRequest } from '../../core/forge/index.ts';
@@ -28,6 +28,15 @@ interface RowFacts extends WorktreeSummary, WorktreeActivity, Collisions {
 export interface DashboardRow extends RowFacts {
   /** Why it needs a person. Null if it does not. */
   needs: AttentionReason | null;
+}
+
+/** What only the live view shows, for the selected worktree. */
+export interface WorktreeDetails {
+  plan: ImplementationPlan | null;
+  /** What its last checks found, until they pass. Safe to print. */
+  failures: string | null;
+  /** Those that are uncommitted first. */
+  files: { path: string; state: 'conflicted' | 'untracked' | 'unstaged' | 'staged' | 'committed' }[];
 }
 
 /** Something that could not be read. The rest is shown without it. */
@@ -98,6 +107,9 @@ function isReadyToMerge({ request, head, dirty, changes }: RowFacts): boolean {
 }
 
 function rankOf({ needs, agent, stage, main }: DashboardRow): number {
+  if (needs !== null && isBlockedReason(agent?.reason ?? null)) return 0;
+  // An agent that is done holds nothing up, unlike a conflict or a plan that awaits approval.
+  if (needs === 'answer') return ATTENTION_REASONS.indexOf('test');
   if (needs !== null) return ATTENTION_REASONS.indexOf(needs);
   return ATTENTION_REASONS.length + [agent?.state === 'working', stage !== null, !main, true].indexOf(true);
 }

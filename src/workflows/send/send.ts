@@ -27,6 +27,8 @@ export interface SendOptions {
   text?: string;
   /** The ID of the request that this answers. It is refused once that request has been answered. */
   request?: string;
+  /** The text was written as a message, and must not answer a question that has been asked since. */
+  answersNothing?: boolean;
 }
 
 type SendStep = Pick<Step, 'name' | 'title' | 'bestEffort'> & { send: () => Promise<SendOutcome> };
@@ -42,7 +44,8 @@ export async function sendMessage(project: Project, options: SendOptions): Promi
       hint: 'Run the same command with --allow or --deny',
     });
   }
-  const isAnswer = request?.kind === 'question' && !(await isCalledByAgent(project));
+  const isAnswer =
+    request?.kind === 'question' && !options.answersNothing && !(await isCalledByAgent(project));
   const text = checkMessageText(
     options.text ?? (await askForText(project, agent, isAnswer ? request : null)),
   );

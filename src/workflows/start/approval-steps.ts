@@ -63,6 +63,14 @@ export async function approvalSteps(context: StartContext): Promise<Step[]> {
 async function askForApproval(context: StartContext): Promise<void> {
   const { ui, assumeYes } = context.project;
   const id = context.worktree.ticket;
+  const { approvedPlan } = context.options;
+  if (approvedPlan !== undefined) {
+    if (approvedPlan === (await requirePlanText(context))) return postPlanToTicket(context);
+    throw paused(
+      'plan_not_approved',
+      `The plan for ${id} has changed since it was shown, so it still awaits approval.`,
+    );
+  }
   for (;;) {
     ui.show(await requirePlanText(context));
     const question = { message: `The plan for ${id}`, choices: DECISIONS, flag: '--yes' };

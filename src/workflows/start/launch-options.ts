@@ -18,6 +18,8 @@ export interface StartOptions extends HeadlessLimits {
   plan?: 'only' | 'skip';
   /** What to change in a plan that awaits approval. */
   revise?: string;
+  /** The text of the plan that a person has approved elsewhere. Any other plan is left waiting. */
+  approvedPlan?: string;
   /** By default as `agent.mode` says, or headless where there is no terminal. */
   mode?: AgentMode;
   /** Ignores `agent.mode: tmux`. */

@@ -28,7 +28,8 @@ import { shellWord } from '../../system/text.ts';
 import { checkCanCreateWorktree, resolveBranchArgument } from '../create/create.ts';
 import { chooseRepository } from './choose-repository.ts';
 import type { StartOptions } from './launch-options.ts';
-import { parseTicketArguments, pickTicket, type TicketArgument } from './ticket-arguments.ts';
+import { pickTickets } from './pick-tickets.ts';
+import { parseTicketArguments, type TicketArgument } from './ticket-arguments.ts';
 
 const PATTERN_SETTING = 'workflow.branch_pattern';
 
@@ -58,11 +59,13 @@ export async function lookUpTickets(
   words: readonly string[],
   options: StartOptions,
 ): Promise<[Found, ...Found[]]> {
-  const [first, ...others] = parseTicketArguments(context, words);
+  const typed = parseTicketArguments(context, words);
+  const scope = await openTicketScope(context);
+  const [first, ...others] = typed.length > 0 ? typed : (await pickTickets(scope)).map((id) => ({ id }));
+  if (first === undefined) throw refused('declined', 'No ticket was picked.');
   if (options.withChanges && others.length > 0)
     throw badUsage('bad_usage', '--with-changes can move your work to only one ticket.');
-  const scope = await openTicketScope(context);
-  const found: [Found, ...Found[]] = [await lookUp(scope, first ?? (await pickTicket(scope)), options)];
+  const found: [Found, ...Found[]] = [await lookUp(scope, first, options)];
   for (const argument of others) found.push(await lookUp(scope, argument, options));
   return found;
 }

@@ -15,6 +15,7 @@ import { chainCommitStep, startInChain, startSideBySide, type WaitForTurn } from
 
 export { runAgentWindow } from './implement-steps.ts';
 export { verifyTurn, type TurnVerdict } from './verify-turn.ts';
+export { pickTickets } from './pick-tickets.ts';
 export type { StartResult, StartSeveralResult } from './result.ts';
 
 /** Takes tickets, by ID, URL or description, from wherever each one stands towards verified work. */

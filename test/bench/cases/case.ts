@@ -20,6 +20,8 @@ export interface Contenders {
   baseline: Contender;
   /** A process that would run without the work too. Its time is taken off wtx's. */
   overhead?: Contender;
+  /** For a wtx that keeps running, and is not the program that is timed. */
+  peakMegabytes?: () => number;
   /** Absent where agent-worktree has no such command. */
   peer?: (program: string) => Contender;
 }

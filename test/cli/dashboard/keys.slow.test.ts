@@ -93,14 +93,14 @@ test('a starts the agent in a window and goes to it, and the row follows what it
   terminal.type(' ');
   await see(terminal, /1 working[^]*CHANGES\n❯ ○ +greeting +working/);
   folder.write({ '.wtx/plan.md': '- [x] Greet\n- [ ] Wave\n' });
-  await see(terminal, /greeting +1\/2[^]*Next +Wave/);
+  await see(terminal, /greeting +1\/2[^]*○ Wave/);
 
   terminal.type('a');
   await see(terminal, 'Agent of greeting');
   terminal.press('Stop', 'Enter');
   await see(terminal, 'reported Stop');
   terminal.tmux('select-window', '-t', ':0');
-  await see(terminal, /1 needs you[^]*❯ ● +greeting .*waiting[^]*waiting for you/);
+  await see(terminal, /1 needs you[^]*❯ ● +greeting .*done[^]*stopped with 1 task open/);
 
   const { supervisor } = JSON.parse(dataOf(repo, 'greeting').read('agent.json'));
   for (const pid of [supervisor.pid, Number(box.home.read('agent-pid'))]) process.kill(pid, 'SIGKILL');

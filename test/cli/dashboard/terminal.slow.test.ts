@@ -49,14 +49,14 @@ test('it fits 80 columns, scrolls, filters and follows a resize, and spares the 
   await terminal.run('echo "from" "before"; seq 40');
   const ended = terminal.start('watched');
 
-  const first = await see(terminal, /❯ ● +task-9 .*to test +clean[^]*1–11 of 15/);
+  const first = await see(terminal, /❯ ● +task-9 .*to test +clean[^]*1–8 of 15/);
   expect(first).toMatch(/1 needs you · 15 worktrees · \$1\.50/);
   expect(first).toContain('購物車 totals are wrong');
-  expect(first).toMatch(/^ ↵ go .* \? help {2}q quit$/m);
+  expect(first).toMatch(/^ Tab next .* \? help {2}q quit$/m);
   expect(terminal.tmux('display', '-p', '#{pane_title}')).not.toContain('owned');
 
   terminal.type('G');
-  expect(await see(terminal, /❯ +main[^]*5–15 of 15/)).not.toContain('task-9');
+  expect(await see(terminal, /❯ +main[^]*8–15 of 15/)).not.toContain('task-9');
   terminal.press('Up', 'Up');
   await see(terminal, /❯ +task-13/);
 
@@ -71,7 +71,7 @@ test('it fits 80 columns, scrolls, filters and follows a resize, and spares the 
   terminal.press('Escape');
   await see(terminal, /task-1 .*\n❯ +task-2/);
   terminal.type('?');
-  await see(terminal, 'Any key goes back');
+  await see(terminal, /Keys[^]*Esc back/);
   terminal.type('qq');
   expect(await ended()).toBe(0);
   expectRestored();

@@ -34,6 +34,7 @@ export function issueNode(workspace: Workspace, issue: Issue): object {
     number: Number(id.split('-')[1]),
     title,
     description: issue.description,
+    priority: issue.priority ?? 0,
     url: `https://linear.app/test/issue/${id}/${slug}`,
     branchName: `test/${id.toLowerCase()}-${slug}`,
     state: issue.state,

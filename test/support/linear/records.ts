@@ -44,6 +44,7 @@ export interface Issue {
   /** Each change of its title, description or labels, oldest first. */
   edits: { createdAt: string; actor: User }[];
   updatedAt: string;
+  priority?: number;
   assignee: User | null;
   parent: Issue | null;
   labels: Label[];

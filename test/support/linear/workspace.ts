@@ -8,6 +8,8 @@ export interface IssueSeed {
   /** By name. The signed-in user is "Test User". */
   assignee?: string;
   labels?: string[];
+  /** From 1 for urgent to 4 for low. */
+  priority?: number;
   parent?: string;
   /** Who does it. The signed-in user by default. */
   by?: string;
@@ -80,8 +82,9 @@ export class Workspace {
     return Object.assign(this.edit(id, seed), { edits: [] });
   }
 
-  edit(id: string, { state, assignee, labels, parent, by, ...text }: IssueSeed) {
+  edit(id: string, { state, assignee, labels, parent, priority, by, ...text }: IssueSeed) {
     const issue = this.issue(id);
+    if (priority) issue.priority = priority;
     this.enterState(issue, state ? named(issue.team.states, state) : issue.state, by);
     if (assignee) issue.assignee = this.user(assignee);
     if (parent) issue.parent = this.issue(parent);

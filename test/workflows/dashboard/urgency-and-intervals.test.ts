@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { DashboardControls } from '../../../src/cli/dashboard/controls.ts';
 import { compareByUrgency, attentionNeededBy } from '../../../src/workflows/dashboard/rows.ts';
 import { forgeInterval, surveyInterval } from '../../../src/workflows/dashboard/refresh-schedule.ts';
 
@@ -39,11 +38,13 @@ test.for([
   expect(row('a', fields).needs).toBe(need);
 });
 
-test('the longest wait comes first, and the main checkout last', () => {
+test('the blocked come before the done, the longest wait first, and the main checkout last', () => {
   const rows = [
-    row('z', { agent: { state: 'waiting', since: '2026-01-01T10:00:00Z' } }),
-    row('y', { agent: { state: 'waiting', since: '2026-01-01T11:00:00Z' } }),
-    row('x', { stage: 'awaiting_approval' }),
+    row('zz', { agent: { state: 'waiting', reason: 'question', since: '2026-01-01T12:00:00Z' } }),
+    row('zy', { agent: { state: 'exited', reason: 'error' }, stage: 'implementing' }),
+    row('zx', { stage: 'awaiting_approval' }),
+    row('z', { agent: { state: 'waiting', reason: 'done', since: '2026-01-01T10:00:00Z' } }),
+    row('y', { agent: { state: 'waiting', reason: 'done', since: '2026-01-01T11:00:00Z' } }),
     row('w', { agent: { state: 'working' } }),
     row('v', { stage: 'committed' }),
     row('u-9'),
@@ -51,16 +52,6 @@ test('the longest wait comes first, and the main checkout last', () => {
     row('main', { main: true }),
   ];
   expect(rows.toReversed().sort(compareByUrgency)).toEqual(rows);
-});
-
-test('a confirmation keeps its worktree when rows move, and pasted text cannot give it', () => {
-  const [a, b] = [row('a'), row('b')];
-  const controls = new DashboardControls();
-  expect(controls.press('xy', {}, [a, b])).toBeNull();
-  expect(controls.press('yes', {}, [a, b])).toBeNull();
-  expect(controls.press('f', {}, [a, b])).toBeNull();
-  expect(controls.press('y', {}, [b, a])).toEqual({ action: 'finish', row: a });
-  expect(controls.press('d', {}, [b, a])).toEqual({ action: 'diff', row: a });
 });
 
 test('surveys slow down when nothing changes, and when they are slow', () => {

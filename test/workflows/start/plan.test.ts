@@ -121,7 +121,7 @@ test('in a terminal a person picks the ticket, revises and edits the plan, and a
 
   const exitCode = terminal.start('wt start');
   await choose(/ENG-2 +Mend the footer/, 'greet');
-  await choose(/Which ticket\? greet\s+❯ ENG-1/, 'Enter');
+  await choose(/Which tickets\? greet\s+❯ ◯ ENG-1/, 'Enter');
   await choose(/Write greet.js[^]*❯ Approve/, 'Down', 'Enter');
   await choose(/What should change/, 'in French', 'Enter');
   await choose(/bonjour.js[^]*❯ Approve/, 'Down', 'Down', 'Enter');

@@ -1,12 +1,15 @@
 // Each selection of Linear's fields, beside the schema that validates it.
 import * as z from 'zod';
-import { TICKET_STATE_TYPES, type TicketSummary } from '../../../core/contracts/index.ts';
+import { TICKET_PRIORITIES, TICKET_STATE_TYPES, type TicketSummary } from '../../../core/contracts/index.ts';
 import { pageFields, pageOf } from '../../graphql-pages.ts';
 
 export const PAGE_SIZE = 250;
 
 const id = z.string();
 const person = z.object({ name: z.string() }).nullable();
+
+/** From 1 for urgent to 4 for low, and 0 for none. */
+const priority = z.number().catch(0);
 
 const stateType = z.preprocess(
   (type) => (type === 'duplicate' ? 'canceled' : type),
@@ -61,9 +64,10 @@ const link = z.object({ url: z.string(), title: z.string() });
 export const LINK_LIST = { field: 'attachments', fields: 'url title', node: link };
 
 /** Few enough labels that a page of tickets stays under the limit of 10,000 points a query. */
-export const SUMMARY_FIELDS = `${CHILD_LIST.fields} url assignee { name } labels(first: 50) { nodes { name } }`;
+export const SUMMARY_FIELDS = `${CHILD_LIST.fields} url priority assignee { name } labels(first: 50) { nodes { name } }`;
 export const linearSummary = child.extend({
   url: z.string(),
+  priority,
   assignee: person,
   labels: z.object({ nodes: z.array(z.object({ name: z.string() })) }),
 });
@@ -71,7 +75,16 @@ export const linearSummary = child.extend({
 export function toTicketSummary(issue: z.infer<typeof linearSummary>): TicketSummary {
   const { identifier, title, assignee, url } = issue;
   const labels = issue.labels.nodes.map(({ name }) => name);
-  return { id: identifier, title, state: issue.state, assignee: assignee?.name ?? null, labels, url };
+  const summary = {
+    id: identifier,
+    title,
+    state: issue.state,
+    assignee: assignee?.name ?? null,
+    labels,
+    url,
+  };
+  const named = TICKET_PRIORITIES[issue.priority - 1];
+  return named === undefined ? summary : { ...summary, priority: named };
 }
 
 /** What a write needs to know about a ticket, apart from its comments. */
@@ -92,10 +105,11 @@ export const linearWritableIssue = child.extend({
   }),
 });
 
-export const ISSUE_FIELDS = `${WRITABLE_FIELDS} url description branchName previousIdentifiers parent { identifier }
+export const ISSUE_FIELDS = `${WRITABLE_FIELDS} url priority description branchName previousIdentifiers parent { identifier }
   ${firstPageOf(CHILD_LIST)} ${firstPageOf(LINK_LIST)} ${firstPageOf(COMMENT_LIST)}`;
 export const linearIssue = linearWritableIssue.extend({
   url: z.string(),
+  priority,
   description: z.string().nullable(),
   branchName: z.string(),
   previousIdentifiers: z.array(z.string()),
