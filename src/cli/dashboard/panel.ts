@@ -103,10 +103,13 @@ function unshownPartOf(ask: Ask): string {
 function adviceOnAgent({ dirty, ahead, tasks }: DashboardRow, agent: AgentStatus): string {
   const reason = describeAgentReason(agent);
   if (isAskingReason(agent.reason)) return `Its agent ${reason}, which only its window can answer. Press a.`;
+  if (agent.gates?.problem)
+    return `${singleLine(agent.gates.problem)} Press m to tell its agent how to go on.`;
   if (agent.reason !== 'done') return `Its agent is ${reason}. Press m to tell it how to go on.`;
   if (tasks?.open.length)
     return `Its agent has stopped with ${plural(tasks.open.length, 'task')} open. Press m to reply.`;
-  if (dirty) return 'Its agent is done. Press d for the diff, c to commit, or m to reply.';
+  const passed = agent.gates?.state === 'passed' ? ', and the gates pass' : '';
+  if (dirty) return `Its agent is done${passed}. Press d for the diff, c to commit, m to reply.`;
   return `Its agent is done. Press ${ahead ? 'f to finish, or ' : ''}m to reply.`;
 }
 

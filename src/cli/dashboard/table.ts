@@ -25,6 +25,12 @@ const STAGE_WORDS: Record<Stage, string> = {
   in_review: 'in review',
   finished: 'finished',
 };
+const GATES_WORDS = {
+  running: 'gates running',
+  fixing: 'fixing gates',
+  failed: 'gates failed',
+  not_run: 'gates not run',
+};
 const CI_MARKS = { passed: '✓', failed: '✗', pending: '…' };
 
 /** The dashboard for a pipe. */
@@ -143,7 +149,8 @@ function styleStage(text: string, { stage, missing, operation, needs }: Dashboar
 
 function describeAgent({ agent }: DashboardRow): string {
   if (agent === null) return '';
-  const { state, reason, resumesAt, since } = agent;
+  const { state, reason, resumesAt, since, gates } = agent;
+  if (gates && gates.state !== 'passed') return GATES_WORDS[gates.state];
   if (state !== 'waiting' || reason === null) return agentCell(agent);
   return `${reason} ${resumesAt === null ? coarseAge(since) : `until ${formatClockTime(resumesAt)}`}`.trim();
 }
