@@ -42,7 +42,7 @@ export function keyDecoder(onKey: (press: KeyPress) => void): (chunk: Buffer | s
     if (batch.push({ text, key }) === 1) queueMicrotask(flush);
   };
 
-  // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Node reads no more than this.
+  // Node reads no more of the interface than this.
   emitKeypressEvents(bytes, { escapeCodeTimeout: ESCAPE_MS } as unknown as Interface);
   bytes.on('keypress', (_: unknown, key: Key) => {
     const { sequence = '' } = key;

@@ -22,14 +22,14 @@ export const searchableCheckbox = createPrompt<number[], CheckboxConfig>((config
   const selected = items[active];
 
   useKeypress((key, readline) => {
-    const end = (positions: number[]): void => {
-      setAnswer(positions);
-      done(positions);
-    };
+    const wanted = ticked.length > 0 ? ticked.toSorted((a, b) => a - b) : selected && [selected.position];
+    const picked = key.name === 'escape' ? [] : isEnterKey(key) ? wanted : undefined;
+    if (picked !== undefined) {
+      setAnswer(picked);
+      done(picked);
+      return;
+    }
     const step = key.name === 'up' ? -1 : key.name === 'down' || key.name === 'tab' ? 1 : 0;
-    if (key.name === 'escape') return end([]);
-    if (isEnterKey(key) && ticked.length > 0) return end(ticked.toSorted((a, b) => a - b));
-    if (isEnterKey(key) && selected) return end([selected.position]);
     if (step === 0 && !isEnterKey(key)) {
       setTerm(readline.line);
       setActive(0);
