@@ -38,6 +38,8 @@ const schema = z.object({
   request: z.object({ number: z.int(), url: z.string(), fromFork: z.boolean() }).nullable(),
   /** The unpushed commits, after `from` and up to `to`, that hold nobody's work, so that `--abort` may drop them. */
   undoable: z.object({ from: z.string(), to: z.string() }).nullable(),
+  /** The commit that wtx has begun to make on the branch, by which a rerun knows it for wtx's own. */
+  committing: z.object({ parent: z.string(), tree: z.string() }).optional(),
   /** The target's commit that wtx has begun to merge into the branch. */
   bringingIn: z.string().nullable(),
   /** What was about to be merged. Locally, the target has `commit` if that happened. */
@@ -69,10 +71,10 @@ export function newFinishJournal(
   last: FinishJournal | null,
   facts: Pick<FinishJournal, 'key' | 'branch' | 'target' | 'method' | 'ticket' | 'path' | 'port' | 'request'>,
 ): FinishJournal {
-  const { undoable = null, bringingIn = null, attempt = null } = last ?? {};
+  const { undoable = null, committing, bringingIn = null, attempt = null } = last ?? {};
   const mergedBefore = last?.merged?.head ?? last?.mergedBefore ?? null;
   const unmerged = { merged: null, cleanup: [], complete: false, updatedAt: new Date().toISOString() };
-  return { ...facts, undoable, bringingIn, attempt, mergedBefore, ...unmerged };
+  return { ...facts, undoable, committing, bringingIn, attempt, mergedBefore, ...unmerged };
 }
 
 export function hasCleanupFailed({ cleanup }: Pick<FinishJournal, 'cleanup'>): boolean {

@@ -57,6 +57,7 @@ async function bumpVersion(context: FinishContext): Promise<void> {
   const all = bumps.map(({ to }) => to).join(', ');
   const messages = [withTicketInSubject(`chore: set the version to ${all}`, journal.ticket)] as const;
   await refuseIfBranchMoved(context);
+  await context.save({ committing: { parent: head, tree: bumped } });
   await withAcceptedMessage(context, { messages, trailers: [`${BUMP_TRAILER}: ${all}`] }, (message) =>
     checkOutAndCommit(context.writeContext(), head, bumped, message),
   );

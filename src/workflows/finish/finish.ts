@@ -27,7 +27,7 @@ import { FinishContext, type FinishOptions } from './finish-context.ts';
 import { qualityGatesStep, waitForCiStep } from './gates-and-ci.ts';
 import { inspectBranch, noteOverlappingWork, refuseUnsafeCommits } from './inspect-branch.ts';
 import { loadFinishStart } from './load-start.ts';
-import { dropUndoableCommits } from './make-commits.ts';
+import { dropUndoableCommits, recordCommitOfKilledRun } from './make-commits.ts';
 import { abortTargetMerge, isPausedInMerge } from './merge-conflicts.ts';
 import { mergeIntoTargetStep, noteIfNotPushed, repeatUntilMerged } from './merge-into-target.ts';
 import { concludePausedMergeStep, mergeTargetIntoBranchStep } from './merge-target-into-branch.ts';
@@ -147,6 +147,7 @@ async function runFinishOperation<Result>(
       // A fork's branch may have the name of an unrelated one here.
       const ownBranch = context.isFork && start.worktree === null ? [] : [branch];
       await operation.record({ refs: [...ownBranch, start.journal.target].map(branchRef) });
+      await recordCommitOfKilledRun(context);
       return work(context).finally(() => context.showHeldWarnings());
     }),
   );

@@ -1,6 +1,7 @@
 // The commits that `finish` itself makes: their messages, and which of them it may drop again.
 import { recordInOperation } from '../../core/operations/index.ts';
 import { subjectOfMessage } from '../../core/versioning/index.ts';
+import { recentCommits } from '../../git/commits.ts';
 import { hookAcceptsMessage } from '../../git/make-commit.ts';
 import { isOnRemoteBranch, resolveCommit } from '../../git/refs.ts';
 import { withSubmodulesFollowing } from '../../git/submodules.ts';
@@ -57,7 +58,26 @@ export async function recordNewHead(context: FinishContext, commit: { undoable: 
   const { undoable } = context.journal;
   const from = undoable?.to === context.head ? undoable.from : context.head;
   await moveHeadTo(context, (await resolveCommit(context.path, 'HEAD')) ?? context.head);
-  await context.save({ bringingIn: null, undoable: commit.undoable ? { from, to: context.head } : null });
+  await context.save({
+    committing: undefined,
+    bringingIn: null,
+    undoable: commit.undoable ? { from, to: context.head } : null,
+  });
+}
+
+/** Records the merge or the bump of a run that was killed just after making it. With that parent and tree, it holds nobody's work. */
+export async function recordCommitOfKilledRun(context: FinishContext): Promise<void> {
+  const { committing, path } = context.journal;
+  if (committing === undefined || path === null || context.start.worktree?.isMissing !== false) return;
+  const [last] = await recentCommits(path, 1);
+  if (
+    last?.commit !== context.head ||
+    last.tree !== committing.tree ||
+    !last.parents.startsWith(committing.parent)
+  )
+    return;
+  context.head = committing.parent;
+  await recordNewHead(context, { undoable: true });
 }
 
 /**

@@ -72,7 +72,7 @@ async function mergeTargetIntoBranch(context: FinishContext): Promise<void> {
 async function startMerge(context: FinishContext, plan: OwnMerge, message: string): Promise<boolean> {
   const { path, head, tip } = context;
   const write = context.writeContext();
-  await context.save({ bringingIn: tip });
+  await context.save({ bringingIn: tip, committing: { parent: head, tree: plan.tree } });
   // A stand-in for the target must not become a parent, so `commitMerge` makes that commit.
   const commits = plan.theirs === tip;
   const merge = async (): Promise<WtxError | null> => {

@@ -88,3 +88,16 @@ test('a commit and a finish that were killed and resumed are each one operation,
   await repo.json('undo', '--last');
   expect(stateOf(repo)).toEqual(before);
 });
+
+test('the merge and the bump of a finish that is killed just after each are undone with it', async () => {
+  const { repo, work } = local({ versioning });
+  repo.commit({ 'b.txt': 'b\n' });
+  const before = stateOf(repo);
+  for (const hook of ['post-merge', 'post-commit'])
+    gitHook(repo, hook, `[ "$KILL_AT" != "${hook}" ] || kill -9 "$WTX_UNDER_TEST"`);
+  for (const hook of ['post-merge', 'post-commit'])
+    expect(await wasKilled(work, ['finish', '--yes'], hook)).toBe(true);
+  expect((await work.json('finish', '--yes')).version).toBe('1.1.0');
+  await repo.json('undo', '--last');
+  expect(stateOf(repo)).toEqual(before);
+});
