@@ -7,6 +7,7 @@ import { readGitConfig, type GitConfig } from './config.ts';
 import { gitDirOf } from './git-dir.ts';
 import { readLastLocation, writeLastLocation } from './last-location.ts';
 import { git, gitFailure, gitValue, tryGit } from './run.ts';
+import { SHIELD_KEY } from './shield-from-clean.ts';
 import { checkGitVersion } from './version.ts';
 import { linkedGitDirOf } from './worktree-links.ts';
 
@@ -28,6 +29,7 @@ export interface Repository {
 export async function locateRepository(cwd: string): Promise<Repository> {
   // Of several failures the first in this list is reported: an old git explains whatever else went wrong.
   const [, location, config] = await settleAll([checkGitVersion(), readLocation(cwd), readGitConfig(cwd)]);
+  if (config.has(SHIELD_KEY)) return locateRepository(dirname(dirname(location.commonDir)));
   const isBare = config.get('core.bare') === 'true';
   const mainPath = await mainPathOf(location, config);
   const name = basename(mainPath).replace(/(.)\.git$/, '$1');

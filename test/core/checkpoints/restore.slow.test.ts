@@ -91,6 +91,13 @@ test('an agent without hooks gets checkpoints around its run, and a restore asks
   worktree.git('clean', '-fdxq');
   expect(Object.keys(agentFiles)).toEqual(expect.arrayContaining(['plan.md', 'ticket.md']));
   expect(filesOf(worktree.at('.wtx'))).toEqual(agentFiles);
+
+  // From inside the folder, git refuses and wtx finds the worktree.
+  const inside = worktree.at('.wtx');
+  expect({
+    git: (await inside.run('git', ['clean', '-fdx'])).exitCode,
+    wtx: (await inside.json('status')).path,
+  }).toEqual({ git: 128, wtx: worktree.path });
 });
 
 test('a cleared stash comes back in its order, and so does a worktree that was deleted whole', async () => {
