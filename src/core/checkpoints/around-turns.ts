@@ -13,11 +13,17 @@ import { listChangesSince, saveCheckpoint, subjectToStore, takeSnapshot } from '
 /** A file's time comes from a coarser clock than `Date.now()`, and may lag behind it by this much. */
 const CLOCK_LAG_MS = 20;
 
-export async function checkpointBeforeTurn(worktreePath: string, prompt: string): Promise<void> {
+/** `isMidTurn` says that the agent is still working on the prompt before, which was therefore not interrupted. */
+export async function checkpointBeforeTurn(
+  worktreePath: string,
+  prompt: string,
+  { isMidTurn = false } = {},
+): Promise<void> {
   const snapshot = await takeSnapshot(worktreePath);
   const unended = readCurrentTurn(worktreePath);
   const hasOthersChanges =
-    unended?.isOver === false && (await saveInterruptedTurn(worktreePath, snapshot, unended));
+    unended?.isOver === false &&
+    (await saveTurnSoFar(worktreePath, snapshot, unended, isMidTurn ? undefined : 'interrupted'));
   if (hasOthersChanges || differsFromLastTurn(worktreePath, snapshot))
     await saveCheckpoint(worktreePath, snapshot, { kind: 'before_turn', subject: prompt });
   const turn = { prompt: subjectToStore(prompt), isOver: false, activeAt: Date.now(), resumedAt: null };
@@ -46,7 +52,7 @@ export async function checkpointAfterTurn(worktreePath: string, outcome: TurnOut
 export async function checkpointAtExit(worktreePath: string): Promise<void> {
   const [snapshot, turn] = [await takeSnapshot(worktreePath), readCurrentTurn(worktreePath)];
   const hasOthersChanges =
-    turn?.isOver === false && (await saveInterruptedTurn(worktreePath, snapshot, turn));
+    turn?.isOver === false && (await saveTurnSoFar(worktreePath, snapshot, turn, 'interrupted'));
   if (hasOthersChanges || differsFromLastTurn(worktreePath, snapshot))
     await saveCheckpoint(worktreePath, snapshot, { kind: 'exit', subject: '' });
   if (turn !== null) writeCurrentTurn(worktreePath, { ...turn, isOver: true });
@@ -80,10 +86,11 @@ export async function withTurnCheckpoints<T>(
  * Esc ends a turn without a hook, so that shows only later, when a person may have edited too. The files that changed
  * after the agent's last tool call are not counted as its own. Returns whether there are any.
  */
-async function saveInterruptedTurn(
+async function saveTurnSoFar(
   worktreePath: string,
   snapshot: Snapshot,
   turn: AgentTurn,
+  outcome: TurnOutcome | undefined,
 ): Promise<boolean> {
   if (!differsFromLastTurn(worktreePath, snapshot)) return false;
   const { changes, hasOthers } = await listChangesDuring(
@@ -92,7 +99,7 @@ async function saveInterruptedTurn(
     turn.resumedAt,
     turn.activeAt,
   );
-  const reason = { kind: 'turn', subject: turn.prompt, outcome: 'interrupted', changes } as const;
+  const reason = { kind: 'turn', subject: turn.prompt, outcome, changes } as const;
   if (changes.length > 0) await saveCheckpoint(worktreePath, snapshot, reason);
   return hasOthers;
 }

@@ -1,6 +1,6 @@
 // What wtx does when an agent's hook reports an event. This is a quick path: no zod, no settings and no packages.
 import type { AgentHookAnswer, AgentHookEvent, AgentHookEventOf } from '../../core/contracts/index.ts';
-import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE } from '../../core/worktrees/index.ts';
+import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, readAgentReport } from '../../core/worktrees/index.ts';
 import { awaitAnswer, closeAllRequests, closeFinishedRequest, openRequest } from './answer-requests.ts';
 import { noteWhoAsks, runGatesAfterTurn } from './gates-after-turn.ts';
 import { guardAnswers } from './guard-answers.ts';
@@ -68,10 +68,17 @@ export async function reactToAgentEvent(
   // A prompt that is dropped starts no turn, so it must leave the state as it is.
   const repeated = event.kind === 'turn_started' && (await unlessItThrows(() => takeMessages(event, agent)));
   if (repeated) return repeated;
+  if (event.kind === 'turn_started')
+    agent.wasWorking = (await unlessItThrows(() => isWorking(agent))) === true;
   await unlessItThrows(() => recordState(event, agent));
   const answer = await runReactions(event.kind, event, agent);
   await unlessItThrows(() => recordOutcome(event, agent, answer));
   return answer;
+}
+
+function isWorking({ folder, launchId }: HookedAgent): boolean {
+  const report = readAgentReport(folder);
+  return report?.launchId === launchId && report.state === 'working';
 }
 
 async function runGuards(

@@ -11,6 +11,8 @@ export interface HookedAgent {
   /** The commit guard applies to this call. */
   isGuarded: boolean;
   postToInbox: PostToInbox;
+  /** Whether it was working when a prompt arrived. The reactions run once the prompt has changed its state. */
+  wasWorking?: boolean;
 }
 
 /** One thing that wtx does on an event. It returns null if it has nothing to tell the agent. */

@@ -13,7 +13,7 @@ export async function saveBeforeTurn(
   agent: HookedAgent,
 ): Answer {
   const { checkpointBeforeTurn } = await import('../../core/checkpoints/index.ts');
-  return warnOnFailure(checkpointBeforeTurn(agent.worktreePath, prompt));
+  return warnOnFailure(checkpointBeforeTurn(agent.worktreePath, prompt, { isMidTurn: agent.wasWorking }));
 }
 
 export async function saveAfterTurn(

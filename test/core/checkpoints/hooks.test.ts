@@ -34,6 +34,10 @@ test("a turn's checkpoint names the agent's files, and never a person's", async 
     'turn | add c | failed | c.txt',
   ]);
   expect(describeCheckpoint(listCheckpoints(repo.path)[0])).toBe('after "add c" (failed): c.txt');
+  const beforeTurn = listCheckpoints(repo.path)[1].id.slice(-6);
+  expect((await repo.error(3, 'undo')).hint).toContain(
+    `To go back to before "add c": wt undo --op ${beforeTurn}`,
+  );
 });
 
 test('a harmless command starts no git, and a checkpoint that fails warns without blocking', async () => {
@@ -51,4 +55,15 @@ test('a harmless command starts no git, and a checkpoint that fails warns withou
     reply: { systemMessage: expect.stringMatching(/^wtx could not take a checkpoint.*made-up fault$/) },
     ranGit: true,
   });
+});
+
+test('a prompt that arrives while the agent works does not mark the turn before as interrupted', async () => {
+  const repo = new Sandbox().repo();
+  const { hook } = hookedAgent(repo);
+  const session = { session_id: 'one', transcript_path: repo.box.root.at('agent/transcript').path };
+  await hook('UserPromptSubmit', { ...session, prompt: 'add a' });
+  repo.write({ 'a.txt': 'a\n' });
+  await hook('PostToolUse', { ...session, tool_name: 'Write' });
+  await hook('UserPromptSubmit', { ...session, prompt: 'and b' });
+  expect(timeline(repo)).toEqual(['before_turn | add a', 'turn | add a | a.txt']);
 });

@@ -1,5 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { timeline } from '../../core/checkpoints/hooked-agent.ts';
 import type { Call } from '../../support/claude/model.ts';
 import { ForgeServer } from '../../support/forge/server.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
@@ -58,8 +59,10 @@ test('a gate is fixed and then a finding, and every check runs again on each fix
     committed: repo.git('show', 'HEAD:a.js'),
     gateRuns: runsOf(box, 'gate'),
     hasFailures: repo.has(FAILURES),
+    turns: timeline(repo).filter((line) => line.startsWith('turn')),
   }).toEqual({
     committed: 'fast',
+    turns: Array(2).fill('turn | wt commit --fix | done | a.js'),
     gateRuns: 4,
     hasFailures: false,
   });

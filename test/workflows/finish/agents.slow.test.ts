@@ -15,6 +15,9 @@ test('Claude Code resolves a conflict', async (context) => {
   expect(repo.read('a.txt')).toBe('both\n');
   expect(warnings).toEqual([expect.stringContaining('An agent resolved')]);
   expect(costUsd).toBeGreaterThan(0);
+  expect((await repo.json('history')).operations).toContainEqual(
+    expect.objectContaining({ command: 'checkpoint', summary: 'after "wt finish --fix": a.txt' }),
+  );
 });
 
 test("an agent's word is no evidence, and it gets three tries", async () => {
