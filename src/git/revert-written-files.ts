@@ -3,6 +3,7 @@ import { readFile, rm, rmdir } from 'node:fs/promises';
 import {
   absoluteBytePath,
   decodeBytePath,
+  findFileInTheWay,
   foldersAbove,
   statWithin,
   type BytePath,
@@ -25,16 +26,21 @@ interface InterruptedWrite {
 /** A kill, a full disk and a file size limit all cut a file at a multiple of this. A person's edit rarely does. */
 const BLOCK_BYTES = 512;
 
-/** Of the paths that differ between two trees, those that hold uncommitted work or an ignored file now. */
+/** The uncommitted work and the ignored files that going from one tree to another would overwrite. */
 export async function pathsWithWork(path: string, from: string, to: string): Promise<BytePath[]> {
   const changes = await compareTrees(path, from, to);
   if (changes.length === 0) return [];
   const uncommitted = new Set((await listChanges(path)).map((change) => change.path));
-  const isTaken = ({ kind, rawPath }: TreeChange): boolean =>
-    kind === 'added' && statWithin(path, rawPath)?.isDirectory() === false;
-  return changes
-    .filter((change) => uncommitted.has(change.path) || isTaken(change))
-    .map(({ rawPath }) => rawPath);
+  const deleted = new Set(changes.filter(({ kind }) => kind === 'deleted').map(({ rawPath }) => rawPath));
+  const workAt = ({ kind, mode, path: name, rawPath }: TreeChange): BytePath | undefined => {
+    if (uncommitted.has(name)) return rawPath;
+    if (kind !== 'added') return undefined;
+    const stats = statWithin(path, rawPath);
+    if (stats?.isDirectory() === false) return rawPath;
+    // Git leaves the folder of a submodule as it finds it.
+    return stats && mode === SUBMODULE_MODE ? undefined : findFileInTheWay(path, rawPath, deleted);
+  };
+  return [...new Set(changes.flatMap((change) => workAt(change) ?? []))];
 }
 
 /**

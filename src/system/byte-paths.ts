@@ -1,4 +1,4 @@
-import { lstatSync, type Stats } from 'node:fs';
+import { lstatSync, readdirSync, type Stats } from 'node:fs';
 
 /**
  * A relative path with one character for each byte, as `latin1` decoding gives it. A file name need not be UTF-8,
@@ -33,4 +33,32 @@ export function statWithin(root: string, path: BytePath): Stats | undefined {
   const look = (name: BytePath): Stats | undefined =>
     lstatSync(absoluteBytePath(root, name), { throwIfNoEntry: false });
   return foldersAbove(path).every((folder) => look(folder)?.isDirectory()) ? look(path) : undefined;
+}
+
+/**
+ * A file that would have to go before `path` can be a file: one in the place of a folder above it, or one inside a
+ * folder at `path`. Those that are `leaving` anyway do not count.
+ */
+export function findFileInTheWay(
+  root: string,
+  path: BytePath,
+  leaving: ReadonlySet<BytePath> = new Set(),
+): BytePath | undefined {
+  const above = foldersAbove(path).find((folder) => statWithin(root, folder)?.isDirectory() === false);
+  if (above !== undefined) return leaving.has(above) ? undefined : above;
+  return statWithin(root, path)?.isDirectory() ? findStayingFile(root, path, leaving) : undefined;
+}
+
+function findStayingFile(
+  root: string,
+  folder: BytePath,
+  leaving: ReadonlySet<BytePath>,
+): BytePath | undefined {
+  for (const name of readdirSync(absoluteBytePath(root, folder), 'latin1')) {
+    const path = joinBytePath(folder, name);
+    if (leaving.has(path)) continue;
+    const found = statWithin(root, path)?.isDirectory() ? findStayingFile(root, path, leaving) : path;
+    if (found !== undefined) return found;
+  }
+  return undefined;
 }

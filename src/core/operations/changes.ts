@@ -109,6 +109,11 @@ export function changesOfKind<Kind extends RecordedChange['kind']>(
   return changes.filter((change): change is ChangeOfKind<Kind> => kinds.some((kind) => kind === change.kind));
 }
 
+/** The ID of the local ticket that the document is, if it is one. */
+export function localTicketOf({ file }: ChangeOfKind<'document'>): string | null {
+  return /^tickets\/(.+)\.json$/.exec(file)?.[1] ?? null;
+}
+
 /**
  * What a series of changes, oldest first, comes to. Only the last unbroken run of a branch's moves counts:
  *
@@ -132,7 +137,9 @@ export function netChanges(changes: readonly RecordedChange[]): RecordedChange[]
 export function joinChanges(earlier: RecordedChange, later: RecordedChange): RecordedChange | null {
   if (earlier.kind === 'document' && later.kind === 'document') {
     // Where someone else wrote in between, their part must not be reverted along.
-    const isUnbroken = earlier.before === null || isDeepStrictEqual(earlier.after, later.before);
+    // A new document goes whole all the same, unless it is a ticket, which holds people's words.
+    const goesWhole = earlier.before === null && localTicketOf(earlier) === null;
+    const isUnbroken = goesWhole || isDeepStrictEqual(earlier.after, later.before);
     return isUnbroken ? { ...later, before: earlier.before } : null;
   }
   if (earlier.kind === 'branch' && later.kind === 'branch' && earlier.after === later.before)

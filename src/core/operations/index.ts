@@ -1,5 +1,5 @@
 // The one way to change a repository: steps, the dry run, resuming, locks, and the log that `wt undo` reverts by.
-export { changesOfKind, type ChangeOfKind, type RecordedChange } from './changes.ts';
+export { changesOfKind, localTicketOf, type ChangeOfKind, type RecordedChange } from './changes.ts';
 export {
   isRepositoryLockHeld,
   withRepositoryLock,

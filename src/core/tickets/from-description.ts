@@ -57,7 +57,7 @@ export async function createTicketFromDescription(draft: UncreatedTicket): Promi
   const tracker = await project.services.tracker(project, team);
   const body = title === description ? '' : description;
   const ticket = await tracker.create({ uuid, title, team, description: body });
-  await reportEffect(`Created ${ticket.id}`);
+  await reportEffect(`Created ${ticket.id}`, null, ticket.id);
   await updateDocument(descriptionFile(draft), DESCRIPTION_FORMAT, () => ({ uuid, ticket: ticket.id }));
   project.ui.note(`Created ${ticket.id}.`);
   return ticket;

@@ -31,7 +31,9 @@ export async function refuseOverwrite(repo: Repository, entry: TrashEntry): Prom
   const { worktree, branch } = entry;
   if (worktree && (await isPathTaken(repo, entry.id, worktree.path))) {
     const message = `${trashEntryName(entry)} cannot come back: something else is at ${worktree.path}.`;
-    throw refused('path_taken', message, { hint: `Move that away or remove it, then: wt undo ${entry.id}` });
+    throw refused('path_taken', message, {
+      hint: 'Move that away or remove it, then run the same command again.',
+    });
   }
   if (branch === null || entry.phase === 'restoring') return;
   const branches = await readKnownBranches(repo);

@@ -1,9 +1,8 @@
 // Takes the files on disk from one snapshot to another. It replaces only what the first one holds, so nothing is lost.
-import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import {
-  absoluteBytePath,
   bytePathOf,
+  findFileInTheWay,
   foldersAbove,
   statWithin,
   type BytePath,
@@ -124,8 +123,7 @@ async function findBlockedWrites(root: string, writes: readonly TreeChange[]): P
   for (const change of writes) {
     const { rawPath, kind, object } = change;
     const stats = statWithin(root, rawPath);
-    if (isBelowFile(root, rawPath) || (stats?.isDirectory() && !holdsNoFile(root, rawPath)))
-      blocked.add(change);
+    if (findFileInTheWay(root, rawPath) !== undefined) blocked.add(change);
     else if (kind === 'added' && stats?.isDirectory() === false && !(await isCutShort(root, rawPath, object)))
       occupied.push(change);
   }
@@ -134,16 +132,6 @@ async function findBlockedWrites(root: string, writes: readonly TreeChange[]): P
   );
   for (const change of occupied) if (differing.has(change.rawPath)) blocked.add(change);
   return blocked;
-}
-
-function isBelowFile(root: string, path: BytePath): boolean {
-  return foldersAbove(path).some((folder) => statWithin(root, folder)?.isDirectory() === false);
-}
-
-function holdsNoFile(root: string, folder: BytePath): boolean {
-  return readdirSync(absoluteBytePath(root, folder), 'latin1').every(
-    (name) => statWithin(root, `${folder}/${name}`)?.isDirectory() && holdsNoFile(root, `${folder}/${name}`),
-  );
 }
 
 async function checkOut(root: string, changes: readonly TreeChange[]): Promise<void> {
@@ -160,7 +148,7 @@ async function restoreExtraFiles(root: string, present: Snapshot, target: Snapsh
       target.extraFiles.find(({ path }) => path === change.path),
     ];
     const isTaken = change.status === 'added' && statWithin(root, rawPath) !== undefined;
-    if (isTaken || isBelowFile(root, rawPath)) {
+    if (isTaken || findFileInTheWay(root, rawPath) !== undefined) {
       result.skipped.push(change.path);
       continue;
     }

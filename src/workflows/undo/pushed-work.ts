@@ -26,30 +26,53 @@ export async function refuseIfPushed(context: UndoContext, move: ChangeOfKind<'b
     (await findOnUntrackedBranch(context, branch, oldest.id));
   if (where === undefined) return;
   const commits = made.map(({ id }) => id.slice(0, 12)).join(' ');
-  const revert = revertCommand(
-    context,
-    branch,
-    `${made.some(({ isMerge }) => isMerge) ? '-m 1 ' : ''}${commits}`,
-  );
+  const mainline = made.some(({ isMerge }) => isMerge) ? '-m 1 ' : '';
+  const revert = gitCommandsOn(context, branch, [`revert --no-edit ${mainline}${commits}`]);
   throw pushedRefusal(`${oldest.id.slice(0, 7)} is on ${where}`, `To revert it with a new commit: ${revert}`);
 }
 
-export function refuseIfMergedOnRemote(context: UndoContext): void {
+export async function refuseIfMergedOnRemote(context: UndoContext): Promise<void> {
   const [merge] = changesOfKind(context.undone.changes, 'remote_merge');
   if (merge === undefined) return;
-  const { branch, before, after, url } = merge;
-  const commits =
-    before === null
-      ? after?.slice(0, 12)
-      : `--first-parent ${before.slice(0, 12)}..${after?.slice(0, 12) ?? ''}`;
-  const revert = revertCommand(context, branch, `-m 1 ${commits ?? '<commit>'}`);
-  const how =
-    url === null ? `To revert it with a new commit: ${revert}` : `To revert it, use Revert on ${url}`;
+  const how = await explainRevertOfMerge(context, merge);
   const trashed = changesOfKind(context.undone.changes, 'trashed')[0]?.branch;
   const restore = trashed
     ? `To bring back only the worktree and the branch: wt undo ${shellWord(trashed)}\n`
     : '';
-  throw pushedRefusal(`The merge into ${branch} is on the remote`, `${restore}${how}`);
+  throw pushedRefusal(`The merge into ${merge.branch} is on the remote`, `${restore}${how}`);
+}
+
+export async function branchHasCommit(
+  { project, state }: UndoContext,
+  branch: string,
+  commit: string,
+): Promise<boolean> {
+  const [{ commonDir }, tip] = [project.repo, state.tips.get(branch)];
+  if (tip === undefined || (await resolveCommit(commonDir, commit)) === null) return false;
+  return isAncestor(commonDir, commit, tip);
+}
+
+/** A pull request is reverted on its forge, which knows all its commits and may protect the target. */
+async function explainRevertOfMerge(
+  context: UndoContext,
+  { branch, before, after, url }: ChangeOfKind<'remote_merge'>,
+): Promise<string> {
+  if (url !== null) return `To revert it, use Revert on ${url}`;
+  if (after === null) return `wtx did not make that merge. Find its commits in git log, and use git revert.`;
+  const last = after.slice(0, 12);
+  const commits = before === null ? last : `--first-parent ${before.slice(0, 12)}..${last}`;
+  // Unsaved work in its checkout may have kept the local branch from catching up.
+  const isBehind = context.options !== null && !(await branchHasCommit(context, branch, after));
+  const commands = [...(isBehind ? [pullCommand(context, branch)] : []), `revert --no-edit -m 1 ${commits}`];
+  return `To revert it with a new commit: ${gitCommandsOn(context, branch, commands)}`;
+}
+
+/** It names the remote that took the merge, since the branch need not have an upstream. */
+function pullCommand({ undone }: UndoContext, branch: string): string {
+  const pushes = undone.effects.flatMap(({ inverse }) => (inverse?.kind === 'push' ? [inverse] : []));
+  const remote = pushes.find((push) => push.branch === branch)?.remote;
+  const source = remote === undefined ? [] : [remote, branch].map(shellWord);
+  return ['pull --no-rebase --no-edit', ...source].join(' ');
 }
 
 /** In a single-branch clone a push moves no remote-tracking ref, so only the remote can tell. */
@@ -76,11 +99,15 @@ async function findOnUntrackedBranch(
   return undefined;
 }
 
-function revertCommand({ state }: UndoContext, branch: string, commits: string): string {
+/** A line for any shell in any folder. It cannot rely on `wt switch`, which does not change a script's folder. */
+function gitCommandsOn({ state }: UndoContext, branch: string, commands: readonly string[]): string {
   const path = findCheckout(state.worktrees, { branch })?.path;
-  return path === undefined
-    ? `wt switch ${shellWord(branch)} && git revert --no-edit ${commits}`
-    : `git -C ${shellWord(path)} revert --no-edit ${commits}`;
+  if (path !== undefined)
+    return commands.map((command) => `git -C ${shellWord(path)} ${command}`).join(' && ');
+  const name = shellWord(branch);
+  return [`wt create ${name}`, ...commands.map((command) => `wt exec ${name} -- git ${command}`)].join(
+    ' && ',
+  );
 }
 
 function pushedRefusal(fact: string, hint: string): WtxError {

@@ -2,6 +2,7 @@
 import { openRepositories } from '../../core/location/index.ts';
 import {
   changesOfKind,
+  localTicketOf,
   readOperationLog,
   runOperation,
   type LoggedOperation,
@@ -87,12 +88,14 @@ export async function restoreRemovals(
   for (const { project, entry } of chosen) await refuseOverwrite(project.repo, entry);
   const result: UndoResult = { restored: [], steps: [] };
   for (const { project, entry } of chosen) {
-    const finish = await findFinishThatRemoved(project, entry);
+    const removedBy = await findOperationThatRemoved(project, entry);
+    const finish = removedBy?.command === 'finish' ? removedBy : null;
     const undone = await restoreEntry(
       project,
       entry,
       await chooseRemoteBranchToPush(project, entry, push, finish),
     );
+    if (removedBy !== null) warnIfTicketWentToo(project, removedBy);
     const merge = finish && describeMerge(finish);
     result.restored.push(...undone.restored.map((restored) => ({ ...restored, merge })));
     result.steps.push(...undone.steps);
@@ -156,14 +159,22 @@ async function additionOf(
   };
 }
 
-async function findFinishThatRemoved({ repo }: Project, { id }: TrashEntry): Promise<LoggedOperation | null> {
+async function findOperationThatRemoved(
+  { repo }: Project,
+  { id }: TrashEntry,
+): Promise<LoggedOperation | null> {
   const removed = ({ changes }: LoggedOperation): boolean =>
     changesOfKind(changes, 'trashed').some(({ entry }) => entry === id);
-  return (
-    (await readOperationLog(repo)).find(
-      (operation) => operation.command === 'finish' && removed(operation),
-    ) ?? null
-  );
+  return (await readOperationLog(repo)).find(removed) ?? null;
+}
+
+/** The undo of a `start` also deletes the local ticket that it created, which the trash does not hold. */
+function warnIfTicketWentToo({ ui }: Project, { id, changes }: LoggedOperation): void {
+  for (const edit of changesOfKind(changes, 'document')) {
+    const ticket = edit.after === null ? localTicketOf(edit) : null;
+    if (ticket !== null)
+      ui.warn(`${ticket} was deleted with it.`, `To bring that back too: wt undo --op ${shortHistoryId(id)}`);
+  }
 }
 
 function describeMerge({ id, branch, changes }: LoggedOperation): Restoration['merge'] {

@@ -22,7 +22,7 @@ import {
   undoWriteContext,
   type UndoContext,
 } from './context.ts';
-import { refuseIfPushed } from './pushed-work.ts';
+import { branchHasCommit, refuseIfPushed } from './pushed-work.ts';
 import { findEntryToRestore } from './revert-worktrees.ts';
 
 type BranchMove = ChangeOfKind<'branch'>;
@@ -40,8 +40,11 @@ export async function branchSteps(context: UndoContext, which: 'present' | 'tras
     const tip = state.tips.get(branch) ?? entry?.head ?? null;
     // An undo that was cut short has moved it back, and may have gone on to delete it.
     if (undone.isPartlyUndone && (tip === before || (tip === null && !trashed))) continue;
+    // Undoing the later work first is no use if this is pushed. `wt history` saves itself that check.
+    const isBuiltOn = async (): Promise<boolean> =>
+      context.options !== null && (await branchHasCommit(context, branch, after));
+    if (tip === after || (await isBuiltOn())) await refuseIfPushed(context, move);
     if (tip !== after) throw branchMovedRefusal(branch, tip, after);
-    await refuseIfPushed(context, move);
     const checkout = findCheckout(state.worktrees, move);
     if (checkout && !entry) await refuseIfInTheWay(checkout, move);
     steps.push({
@@ -67,7 +70,7 @@ async function refuseIfInTheWay(
     `${branch} cannot move back: uncommitted work in ${checkout.path} is in the way.`,
     {
       details: truncateList(blocking.map((path) => singleLine(decodeBytePath(path)))),
-      hint: 'Move it aside, for example with git stash, then run the same command again.',
+      hint: 'Move it aside, then run the same command again. git stash -u takes all but ignored files.',
     },
   );
 }

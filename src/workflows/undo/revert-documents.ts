@@ -1,6 +1,6 @@
 // Reverts what an operation wrote to wtx's own documents: records, stages, finish's journal and local tickets.
 import { isDeepStrictEqual } from 'node:util';
-import { changesOfKind, type ChangeOfKind, type Step } from '../../core/operations/index.ts';
+import { changesOfKind, localTicketOf, type ChangeOfKind, type Step } from '../../core/operations/index.ts';
 import { dataPath } from '../../core/storage/index.ts';
 import { updatePlainDocument } from '../../system/json-documents.ts';
 import type { DocumentContent } from '../../system/running-recorder.ts';
@@ -19,18 +19,18 @@ export function documentSteps(context: UndoContext): Step[] {
       "Put back wtx's records of the branches",
       edits.filter((edit) => localTicketOf(edit) === null),
     ),
-    ...[...tickets].flatMap((ticket) =>
-      stepFor(
-        'ticket',
-        `Put ${ticket} back as it was`,
-        edits.filter((edit) => localTicketOf(edit) === ticket),
-      ),
-    ),
+    ...[...tickets].flatMap((ticket) => {
+      const own = edits.filter((edit) => localTicketOf(edit) === ticket);
+      return stepFor('ticket', titleForTicket(ticket, own), own);
+    }),
   ];
 }
 
-export function localTicketOf({ file }: DocumentEdit): string | null {
-  return /^tickets\/(.+)\.json$/.exec(file)?.[1] ?? null;
+/** Takes a ticket's edits newest first. */
+function titleForTicket(ticket: string, edits: readonly DocumentEdit[]): string {
+  return edits.at(-1)?.before === null
+    ? `Delete ${ticket}, unless someone has changed it`
+    : `Put ${ticket} back as it was`;
 }
 
 async function revertDocuments(
@@ -41,10 +41,14 @@ async function revertDocuments(
     await updatePlainDocument(dataPath(project.repo, edit.file), (present) => {
       const { content, kept } = revertFields(present, edit);
       const ticket = localTicketOf(edit);
-      if (ticket !== null && kept.length > 0) {
+      if (ticket === null) return content;
+      const hint = `See it: wt ticket show ${ticket}`;
+      if (kept.length > 0) {
         const description = `Changed the ${kept.join(' and ')} of ${ticket}, which someone has changed again since`;
-        notUndone.push({ description, hint: `See it: wt ticket show ${ticket}` });
+        notUndone.push({ description, hint });
       }
+      if (edit.before === null && content !== null)
+        notUndone.push({ description: `Created ${ticket}, which someone has changed since`, hint });
       return content;
     });
   }

@@ -14,7 +14,7 @@ import { changeTree, compareTrees, toIndexEntry, type TreeChange } from '../../g
 import { clearIndexLock } from '../../git/unfinished-write.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { rewriteFiles } from '../../git/write-files.ts';
-import { bytePathOf, foldersAbove, statWithin } from '../../system/byte-paths.ts';
+import { bytePathOf, findFileInTheWay, foldersAbove, statWithin } from '../../system/byte-paths.ts';
 import { refused } from '../../system/errors.ts';
 import { joinTruncated, shellWord, singleLine, truncateList } from '../../system/text.ts';
 import { findCheckout, refuseIfCheckoutBusy, undoWriteContext, type UndoContext } from './context.ts';
@@ -80,7 +80,7 @@ function refuseUnlessWhole({ path }: Worktree, { kept }: EditReversal): void {
     `The changes cannot move back to ${path}: the same files have changed there since.`,
     {
       details: truncateList(kept.map(singleLine)),
-      hint: 'Move those edits aside, for example with git stash, then run the same command again.',
+      hint: 'Move those edits aside, for example with git stash -u, then run the same command again.',
     },
   );
 }
@@ -97,9 +97,7 @@ async function planReversal(path: string, { kind, before, after }: TreeEdit): Pr
   const later = new Set([...notAsLeft].filter((name) => notAsBefore.has(name)));
   // Git would silently drop a later file for a folder of its name, and the reverse.
   const foldersOfLater = new Set([...later].flatMap(foldersAbove));
-  const emptied = new Set(
-    wanted.filter((change) => change.kind === 'deleted').flatMap(({ rawPath }) => foldersAbove(rawPath)),
-  );
+  const deleted = new Set(wanted.filter((change) => change.kind === 'deleted').map(({ rawPath }) => rawPath));
   const isTaken = ({ rawPath, kind: what }: TreeChange): boolean =>
     later.has(rawPath) ||
     (what === 'added' &&
@@ -107,8 +105,8 @@ async function planReversal(path: string, { kind, before, after }: TreeEdit): Pr
     // No tree shows an ignored file.
     (what === 'added' &&
       kind === 'files' &&
-      !emptied.has(rawPath) &&
-      statWithin(path, rawPath) !== undefined);
+      (statWithin(path, rawPath)?.isDirectory() === false ||
+        findFileInTheWay(path, rawPath, deleted) !== undefined));
   const due = wanted.filter(({ rawPath }) => notAsBefore.has(rawPath));
   return {
     present,

@@ -6,6 +6,7 @@ import { readOperations, summarizeOperation } from '../../core/history/index.ts'
 import {
   changesOfKind,
   hasLogEntryExpired,
+  localTicketOf,
   releaseExpiredPins,
   runOperation,
   subjectsOfOperation,
@@ -33,7 +34,7 @@ import {
 } from './context.ts';
 import { refuseIfMergedOnRemote } from './pushed-work.ts';
 import { branchSteps } from './revert-branches.ts';
-import { documentSteps, localTicketOf } from './revert-documents.ts';
+import { documentSteps } from './revert-documents.ts';
 import { editSteps } from './revert-edits.ts';
 import { listLastingEffects, ticketSteps } from './revert-effects.ts';
 import { renameSteps } from './revert-rename.ts';
@@ -42,7 +43,7 @@ import { restoreSteps, trashSteps } from './revert-worktrees.ts';
 /** The steps of an undo, in order. If any of them would be unsafe, this refuses, and so none runs. */
 async function planUndo(context: UndoContext): Promise<Step[]> {
   refuseUnlessSettled(context);
-  refuseIfMergedOnRemote(context);
+  await refuseIfMergedOnRemote(context);
   const steps = [
     ...(await renameSteps(context)),
     ...(await branchSteps(context, 'present')), // First, since other agents are the most likely to move these.
@@ -71,7 +72,6 @@ export async function undoOperation(
     subject: branch ?? subject,
     refs: branch === null ? [] : [branchRef(branch)],
     undoes: found.id,
-    summary: `Undid ${command} ${shortHistoryId(found.id)}`,
     lock: UNDO_LOCK,
   } as const;
   const result = await runOperation(project, about, (operation) =>
@@ -79,7 +79,9 @@ export async function undoOperation(
       if (found.isPartlyUndone) await revertInterruptedWrites(project, found);
       // Another wtx may have undone or resumed it while this one waited.
       const state = await readRepositoryState(project);
-      const undone = (await readOperations(repo, state.worktrees)).find(({ id }) => id === found.id) ?? found;
+      const operations = await readOperations(repo, state.worktrees);
+      const undone = operations.find(({ id }) => id === found.id) ?? found;
+      await operation.record({ summary: summarizeUndoOf(undone, operations) });
       const context: UndoContext = { project, undone, state, options, restored: [], notUndone: [] };
       const steps = await operation.run(
         await planUndo(context).catch((error: unknown) => throwWithEffects(context, error)),
@@ -117,6 +119,17 @@ export async function findUndoObstacle(
     if (error instanceof WtxError && error.kind !== 'interrupted') return error;
     throw error;
   }
+}
+
+/** Names the operation at the start of a chain of undos, since "Undid undo" would not say whether that stands. */
+function summarizeUndoOf(
+  undone: LoggedOperation,
+  operations: readonly LoggedOperation[],
+  isRedo = false,
+): string {
+  const earlier = operations.find(({ id }) => id === undone.undoes && id < undone.id);
+  if (earlier) return summarizeUndoOf(earlier, operations, !isRedo);
+  return `${isRedo ? 'Redid' : 'Undid'} ${undone.command} ${shortHistoryId(undone.id)}`;
 }
 
 function refuseUnlessSettled({ project, undone, state }: UndoContext): void {

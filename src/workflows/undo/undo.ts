@@ -1,4 +1,5 @@
 // The three ways to say what `wt undo` is to revert: an ID from `wt history`, the last operation, or a removal.
+import { describeCheckpoint, listCheckpoints } from '../../core/checkpoints/index.ts';
 import { findHistoryItem, summarizeOperation } from '../../core/history/index.ts';
 import {
   changesOfKind,
@@ -78,16 +79,33 @@ export async function undo(
 ): Promise<UndoResult | UndoOperationResult> {
   const isBare = options.target === undefined && !options.repos?.length;
   const chosen = await chooseRemovals(project, options).catch(async (error: unknown) => {
-    const last = isBare && hasCode(error, 'trash_empty') ? await findLastOperation(project) : null;
-    if (last === null || !(error instanceof WtxError)) throw error;
-    throw withHint(error, `To undo ${describeOperation(last)}: wt undo --last`);
+    if (!isBare || !(error instanceof WtxError && hasCode(error, 'trash_empty'))) throw error;
+    const last = await findLastOperation(project);
+    const hint =
+      hintAtLaterCheckpoint(project, last?.at) ??
+      (last && `To undo ${describeOperation(last)}: wt undo --last`);
+    throw hint === null ? error : withHint(error, hint);
   });
   const entries = chosen.map(({ entry }) => entry);
   const isResumed = entries.some(({ phase }) => phase === 'restoring');
   const last = isBare && !isResumed ? await findLastOperation(project) : null;
   if (last !== null && (await isMeantInstead(project, last, entries)))
     return undoOperation(project, last, options);
+  const hint = isBare && !isResumed ? hintAtLaterCheckpoint(project, entries[0]?.removedAt) : null;
+  if (hint !== null)
+    project.ui.warn('An agent has worked here since the removal, and what it did stays.', hint);
   return restoreRemovals(chosen, options);
+}
+
+/** An agent's work is no operation, but whoever types `wt undo` after it may well mean that. */
+function hintAtLaterCheckpoint({ repo }: Project, since = ''): string | null {
+  const later = (repo.currentPath === null ? [] : listCheckpoints(repo.currentPath)).filter(
+    ({ at }) => at > since,
+  );
+  const checkpoint = later.find(({ kind }) => kind === 'before_command' || kind === 'before_turn');
+  if (checkpoint === undefined) return null;
+  const restore = `To go back to ${describeCheckpoint(checkpoint)}: wt undo --op ${shortHistoryId(checkpoint.id)}`;
+  return `${restore}\nTo see the other checkpoints: wt history .`;
 }
 
 /** Asks a person. Anyone else gets the removal, as ever, and is told if something has happened since. */

@@ -8,9 +8,9 @@ it('reports the ticket that a description becomes, for the operation log', async
   const project = await command(new Sandbox().repo());
   const effects = [];
 
-  await withRecorder({ addEffect: async (effect) => void effects.push(effect) }, () =>
+  await withRecorder({ addEffect: async (effect) => void effects.push(effect), addDocumentChange() {} }, () =>
     createTicketFromDescription({ project, description: 'Greet people', supersedes: null }),
   );
 
-  expect(effects).toEqual([{ description: 'Created WT-1', inverse: null }]);
+  expect(effects).toEqual([{ description: 'Created WT-1', inverse: null, ticket: 'WT-1' }]);
 });

@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { saveCheckpoint, takeSnapshot } from '../../../src/core/checkpoints/take-checkpoint.ts';
 import { findFilesAfter } from '../../../src/core/history/files-after.ts';
@@ -118,6 +119,76 @@ test('later work is refused whole: a commit on the target, another finish, an ed
   repo.write({ 'a.txt': 'edited\n', 'README.md': 'ignored\n' });
   await expectRefusal(ours.id, { details: ['README.md', 'a.txt'] });
   expect(repo.read('README.md')).toBe('ignored\n');
+});
+
+test('an ignored file is in the way of a folder that comes back, and of a file that replaces its folder', async () => {
+  const { repo, work } = local();
+  repo.commit({ 'out/a': 'a\n', notes: 'a file\n' });
+  work.git('merge', '--quiet', '--no-edit', 'main');
+  work.git('rm', '--quiet', '-r', 'out', 'notes');
+  work.commit({ '.gitignore': 'out\n.env\n', 'notes/a': 'a\n' });
+  await work.json('finish', '--yes');
+  repo.write({ out: 'mine\n', 'notes/deep/.env': 'mine\n' });
+
+  expect({ ...(await repo.error(3, 'undo', '--last')), out: repo.read('out') }).toMatchObject({
+    code: 'changed_since',
+    details: ['notes/deep/.env', 'out'],
+    out: 'mine\n',
+  });
+  for (const name of ['out', 'notes/deep']) rmSync(repo.at(name).path, { recursive: true });
+  await repo.json('undo', '--last');
+  expect([repo.read('out/a'), repo.read('notes')]).toEqual(['a\n', 'a file\n']);
+});
+
+test('the ticket that start created goes and returns with it, unless someone has changed it', async () => {
+  const repo = new Sandbox().repo();
+  const before = stateOf(repo);
+  await repo.json('start', 'Greet people', '--no-launch', '--yes');
+  const after = stateOf(repo);
+  const undo = await repo.json('undo', '--last');
+  expect({ ...stateOf(repo), notUndone: undo.notUndone }).toEqual({ ...before, notUndone: [] });
+  expect((await repo.wtx('undo')).stderr).toContain(`To bring that back too: wt undo --op ${undo.id}`);
+  await repo.json('undo', '--op', undo.id);
+  const [redo, , , start] = await historyOf(repo);
+  expect({ tickets: stateOf(repo).tickets, summary: redo.summary }).toEqual({
+    tickets: after.tickets,
+    summary: `Redid start ${start.id}`,
+  });
+
+  await repo.json('start', 'Wave', '--no-launch', '--yes');
+  await repo.json('ticket', 'comment', 'WT-2', 'Later words');
+  const { notUndone } = await repo.json('undo', '--last');
+  expect({ ticket: stateOf(repo).tickets[1], last: notUndone.at(-1).description }).toMatchObject({
+    ticket: { comments: [{ body: 'Later words' }] },
+    last: 'Created WT-2, which someone has changed since',
+  });
+});
+
+test('the revert of pushed work runs as typed: below a later commit, and on a target that is behind and has no worktree', async () => {
+  const { box, repo, work } = local({ ship: { method: 'push' } });
+  box.remote(repo);
+  box.script('wt', 'exec wtx "$@"');
+  const revert = async (id) => {
+    const { code, hint } = await repo.error(3, 'undo', '--op', id);
+    const { exitCode } = await repo.run('sh', ['-c', hint.split('with a new commit: ')[1]]);
+    expect({ code, exitCode }).toEqual({ code: 'already_pushed', exitCode: 0 });
+  };
+  await work.write({ 'b.txt': 'b\n' }).json('commit', '-m', 'feat: b');
+  work.commit({ 'c.txt': 'c\n' });
+  await revert((await historyOf(repo))[0].id);
+  expect([work.has('b.txt'), work.has('c.txt')]).toEqual([false, true]);
+
+  const start = repo.git('rev-parse', 'main');
+  await work.json('finish', '--yes', '--merge', 'rebase');
+  repo.git('switch', '--quiet', '--create', 'other');
+  repo.git('branch', '--force', 'main', start);
+  const other = repo.git('rev-parse', 'other');
+  await revert((await historyOf(repo))[0].id);
+  expect({
+    diff: repo.git('diff', start, 'main'),
+    base: repo.git('merge-base', 'main', 'other'),
+    other: repo.git('rev-parse', 'other'),
+  }).toEqual({ diff: '', base: other, other });
 });
 
 test.for([false, true])(

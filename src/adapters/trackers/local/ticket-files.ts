@@ -57,6 +57,7 @@ export type LocalTicket = z.infer<typeof schema>;
 export const LOCAL_TICKET_FORMAT: DocumentFormat<LocalTicket> = {
   version: 1,
   schema,
+  undoable: true,
   ifLost: 'the ticket is gone, and its number is not used again',
 };
 const TICKET_FILE = new RegExp(`^${LOCAL_TICKET_PREFIX}-(\\d+)\\.json$`);
@@ -94,8 +95,7 @@ export async function updateLocalTicket(
   id: string,
   change: (ticket: LocalTicket) => void,
 ): Promise<void> {
-  // Only changes are undoable. A ticket that an operation has created stays, with the words that a person gave it.
-  await updateDocument(fileOf(repo, id), { ...LOCAL_TICKET_FORMAT, undoable: true }, (ticket) => {
+  await updateDocument(fileOf(repo, id), LOCAL_TICKET_FORMAT, (ticket) => {
     if (ticket === null) throw notFound(id);
     change(ticket);
     return ticket;
