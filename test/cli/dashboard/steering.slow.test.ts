@@ -43,7 +43,7 @@ test('a long command is read before it is allowed, a late answer keeps its text,
   expect(worktree.has('numbers.txt')).toBe(false);
   await key('Escape', /History +a[^]*\d\w* .*undo /);
 
-  await key('s', 's stop');
+  await key('s', 'm message');
   await key('y', 'Press y to stop the agent of a');
   await key('m', /❯ +a +exited[^]*a: stopped/);
   await key('Enter', '› Not now,↵please');
