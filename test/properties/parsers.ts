@@ -81,7 +81,21 @@ export const PARSERS: Record<string, [parse: (text: string) => unknown, length: 
   'secrets in a diff': [
     matchOwnRules,
     DOCUMENT,
-    ['-----BEGIN ', '-', 'AKIA', 'A', 'xoxb-', '1', 'token=', '://a:', 'eyJ', '-----BEGIN PRIVATE KEY-----'],
+    [
+      '-----BEGIN ',
+      '-',
+      'AKIA',
+      'A',
+      'xoxb-',
+      '1',
+      'token=',
+      'token ',
+      'curl ',
+      'mysql ',
+      '://a:',
+      'eyJ',
+      '-----BEGIN PRIVATE KEY-----',
+    ],
   ],
   'leftovers in a diff': [
     (text) => findDebugLeftovers(adding(text)),

@@ -1,15 +1,12 @@
 // The rules that secretlint's preset lacks. Every repetition before a fixed part is bounded, so that no text is slow to scan.
-import { isPlaceholder, looksGenerated, looksLikePassword, looksLikeToken } from './placeholders.ts';
-
-export interface SecretRule {
-  /** To follow "looks like". */
-  kind: string;
-  /** The secret is the first group that matched or, without one, the whole match. */
-  pattern: RegExp;
-  isReal: (value: string, match: RegExpExecArray) => boolean;
-  /** The rule is for these paths only. Text that is in no file has the empty path. */
-  paths?: RegExp;
-}
+import {
+  isPlaceholder,
+  looksGenerated,
+  looksLikePassword,
+  looksLikeRandomPassword,
+  looksLikeToken,
+} from './placeholders.ts';
+import { textBefore, type SecretRule } from './secret-rule.ts';
 
 const TOKEN_SHAPES: Readonly<Record<string, RegExp>> = {
   'an AWS access key': /(?:AKIA|ASIA)[A-Z2-7]{16}\b/,
@@ -56,28 +53,15 @@ export const TOKEN_RULES: readonly SecretRule[] = Object.entries(TOKEN_SHAPES).m
   isReal: (value, match) => BEFORE_TOKEN.test(textBefore(match)) && looksLikeToken(value),
 }));
 
-/** Files in which a value needs no quotes. */
-const SETTINGS_FILE =
-  /^$|\.(ya?ml|properties|ini|cfg|cnf|conf|toml|sh|bash|zsh|fish|md|txt|env|vars)$|(^|\/)(\.[^/]+|[^/.]+|Dockerfile[^/]*)$/i;
-const SECRET_NAME = String.raw`(?:secret|token|(?:api|access|secret|private|signing|encryption|master|license|auth|app)[_.-]?key|secret_key_base)`;
-const PASSWORD_NAME = String.raw`(?:pass(?:word|wd|phrase)|[_.]pass|[_.]pwd)`;
-const ASSIGNED = String.raw`["'\]]{0,2}[ \t]{0,20}(?::=|=>|:(?: ?str(?:ing)? ?=)?|=)[ \t]{0,20}`;
-const QUOTED = String.raw`["'\x60]([^\s"'\x60]{8,500})["'\x60]`;
-const BARE = String.raw`([^\s"'\x60]{8,500})(?=\s|$)`;
-/** A token by name, but one that pages through results or that is published on purpose. */
-const HARMLESS_NAME =
-  /(page|next|continuation|sync|cursor|csrf|xsrf|idempotency|request|change)[_-]?token|public|publishable/i;
-/** Publishable keys, Ethereum addresses, and JWTs, which have a rule of their own. */
-const JUDGED_BY_SHAPE = /^(pk|phc)[_.]|^0x[\da-f]{40}$|^eyJ[\w-]+\./i;
+/** What comes before the password on the command line of programs that take one without naming it. */
+const BEFORE_PASSWORD_ARGUMENT = [
+  String.raw`\bcurl\b(?:.|\\\n){0,300}? (?:-u|--user) ["']?[^\s:"']{1,100}:`,
+  String.raw`\b(?:mysql|mariadb)\w{0,5} (?:[^\n|;&]{0,200}? )?-p`,
+  String.raw`\b(?:sshpass|mongo\w{0,7}|(?:docker|podman|az) login) (?:[^\n|;&]{0,200}? )?-p `,
+  String.raw`\bConvertTo-SecureString (?:-String )?`,
+  String.raw`\bredis-cli (?:[^\n|;&]{0,200}? )?-a `,
+];
 const LOCAL_HOST = /^(localhost|127\.0\.0\.1|\[::1\]|(.*\.)?(example(\.\w+)?|test|invalid)|[\w-]+)$/i;
-
-function named(name: string, value: string): RegExp {
-  return new RegExp(name + ASSIGNED + value, 'dgi');
-}
-
-function textBefore({ input, index }: RegExpExecArray): string {
-  return input.slice(Math.max(0, index - 40), index);
-}
 
 /** Rules that go by what surrounds a value. Where two rules match one value, the earlier names it. */
 export const CONTEXT_RULES: readonly SecretRule[] = [
@@ -96,7 +80,7 @@ export const CONTEXT_RULES: readonly SecretRule[] = [
   },
   {
     kind: 'a Kubernetes client key',
-    pattern: named('client-key-data', String.raw`"?([A-Za-z\d+/=]{40,})`),
+    pattern: /client-key-data"?: {0,20}"?([A-Za-z\d+/=]{40,})/dg,
     isReal: looksLikeToken,
   },
   {
@@ -113,7 +97,8 @@ export const CONTEXT_RULES: readonly SecretRule[] = [
   },
   {
     kind: 'an Azure key',
-    pattern: /(?:AccountKey|SharedAccessKey)=(?!Eby8vdM02xNO)([A-Za-z\d+/]{40,}=*)/dg,
+    pattern:
+      /(?:AccountKey|SharedAccessKey)=(?!Eby8vdM02xNO)([A-Za-z\d+/]{40,}=*)|\bsv=20[^\s"']{1,300}?&sig=([\w%+/]{43,})/dg,
     isReal: looksLikeToken,
   },
   {
@@ -138,24 +123,26 @@ export const CONTEXT_RULES: readonly SecretRule[] = [
     pattern: /\b(?:Bearer|Authorization: (?:Basic|token)) ([\w+/=.~-]{24,})/dg,
     isReal: isGeneratedAndNoJwt,
   },
-  { kind: 'a key or token', pattern: named(SECRET_NAME, QUOTED), isReal: isSecretByName },
-  { kind: 'a key or token', pattern: named(SECRET_NAME, BARE), isReal: isSecretByName, paths: SETTINGS_FILE },
-  { kind: 'a password', pattern: named(PASSWORD_NAME, QUOTED), isReal: looksLikePassword },
+  {
+    kind: 'a Twilio token',
+    pattern: /\bAC[\da-f]{32}["']?[,:]\s{0,40}["']?([\da-f]{32})\b/dg,
+    isReal: looksLikeToken,
+  },
+  {
+    kind: 'a password in a command',
+    pattern: new RegExp(`(?:${BEFORE_PASSWORD_ARGUMENT.join('|')})["']?([^\\s"'\`]{8,200})`, 'dg'),
+    isReal: looksLikePassword,
+  },
   {
     kind: 'a password',
-    pattern: named(PASSWORD_NAME, BARE),
-    isReal: looksLikePassword,
-    paths: SETTINGS_FILE,
+    // A user and a password as a pair, as in `auth=('bot', '…')` and `smtp.login(user, '…')`.
+    pattern: /(?:auth ?= ?|BasicAuth|\.login|Credentials?)\([^\s,()]{1,100}, ?["']([^\s"']{8,200})["']/dg,
+    isReal: looksLikeRandomPassword,
   },
 ];
 
 function isGeneratedAndNoJwt(value: string): boolean {
   return looksGenerated(value) && !value.startsWith('eyJ');
-}
-
-function isSecretByName(value: string, match: RegExpExecArray): boolean {
-  const name = (/[\w-]*$/.exec(textBefore(match))?.[0] ?? '') + (/^[\w-]*/.exec(match[0])?.[0] ?? '');
-  return looksGenerated(value) && !HARMLESS_NAME.test(name) && !JUDGED_BY_SHAPE.test(value);
 }
 
 /** One that has expired, that is meant for browsers, or that is about the "John Doe" of the docs, opens nothing. */

@@ -48,6 +48,7 @@ export function secrets(seed: number): Sample[] {
   const inCode = (name: string, value: string) => inFile(name, 'src/client.js', "connect('§');\n", value);
   const keyBody = () => `MII${base64(61)}\n${base64(64)}\n${base64(64)}`;
   const password = () => `${letters(5)}7${mixed(8)}`;
+  const strong = () => `${mixed(9)}7${mixed(12)}`;
   return [
     inCode('OpenAI project', `sk-proj-${mixed(74)}T3BlbkFJ${mixed(74)}`),
     inCode('OpenAI legacy', `sk-${mixed(48)}`),
@@ -102,6 +103,30 @@ export function secrets(seed: number): Sample[] {
     inFile('Spring', 'application.properties', 'spring.datasource.password=§\n', password()),
     inFile('Terraform', 'prod.tfvars', 'client_secret = "§"\n', `4${mixed(39)}`),
     inFile('curl', 'README.md', 'curl -H "Authorization: Bearer §"\n', `4${mixed(39)}`),
+    inFile('Django', 'settings.py', "SECRET_KEY = '§'\n", `${mixed(20)}7$(${mixed(9)}^)${mixed(16)}`),
+    inFile('WordPress', 'wp-config.php', "define( 'DB_PASSWORD', '§' );\n", strong()),
+    inFile('mysql', 'backup.sh', 'mysqldump -u root -p§ shop\n', password()),
+    inFile('curl -u', 'smoke.sh', 'curl -s \\\n  -u admin:§ https://ci.acme.io\n', password()),
+    inFile('a flag', 'run.sh', 'vercel deploy --token § --prod\n', strong()),
+    inFile('Kubernetes secret', 'secret.yaml', 'data:\n  db-pass: §\n', strong()),
+    inFile('Kubernetes env', 'pod.yaml', '- name: DB_PASSWORD\n  value: "§"\n', password()),
+    inFile('Dockerfile', 'Dockerfile', 'ENV SENTRY_AUTH_TOKEN §\n', hex(64)),
+    inFile('Compose default', 'compose.yml', 'KEY: ${API_TOKEN:-§}\n', strong()),
+    inFile('a fallback', 'a.js', "const key = process.env.JWT_SECRET || '§';\n", strong()),
+    inFile('a stage', 'a.py', 'API_KEY_PROD = "§"\n', strong()),
+    inFile('Twilio pair', 'sms.js', `twilio('AC${hex(32)}', '§');\n`, hex(32)),
+    inFile('a pair', 'get.py', "requests.get(url, auth=('bot', '§'))\n", strong()),
+    inFile('JDBC', 'Db.java', 'connect("jdbc:postgresql://db/app?user=app&password=§");\n', strong()),
+    inFile('a query', 'get.py', 'get("https://api.acme.io/v1?apikey=§&q=1")\n', hex(32)),
+    inFile('Rust', 'a.rs', 'const API_KEY: &str = "§";\n', strong()),
+    inFile('a header', 'get.sh', "curl -H 'x-api-key: §' https://acme.io\n", strong()),
+    inFile("a vendor's key", 'w.toml', 'MAPBOX_KEY = "§"\n', strong()),
+    inFile('Postman variable', 'p.json', '{"key":"access_token","value":"§"}', strong()),
+    inFile('Azure SAS', 'a.txt', 'https://acme.io/f?sv=2022-11-02&sp=r&sig=§\n', `${mixed(43)}%3D`),
+    inFile('Gradle', 'build.gradle', 'storePassword "§"\n', strong()),
+    inFile('SQL', 'init.sql', "CREATE USER app WITH PASSWORD '§';\n", strong()),
+    inFile('XML attribute', 'web.config', '<add key="ApiKey" value="§" />\n', hex(32)),
+    inFile('XML element', 'strings.xml', '<string name="api_key">§</string>\n', hex(32)),
     inFile('RSA key', 'deploy.txt', pem('RSA PRIVATE KEY', '§'), keyBody()),
     inFile('encrypted key', 'a.pem', pem('ENCRYPTED PRIVATE KEY', '§'), keyBody()),
     inFile(
@@ -173,6 +198,20 @@ export function lookAlikes(seed: number): [path: string, text: string][] {
     ['logo.css', `a { background: url(data:image/png;base64,${base64(3000)}) }\n`],
     ['ids.sql', `insert into keys values ('${hex(8)}-${hex(4)}-${hex(4)}-${hex(4)}-${hex(12)}');\n`],
     ['login.test.js', "signIn({ password: 'password123' });\n"],
+    ['paths.yml', 'private_key: ~/.ssh/id_ed25519\npassword: /run/secrets/db1\n'],
+    [
+      'docs/reset.md',
+      'The password UTF8-encoded, a token base64url-encoded, and a secret AES256-encrypted.\n',
+    ],
+    ['fields.js', "const fields = ['password', 'addressLine1', 'token', 'oauth2AccessTokenV2'];\n"],
+    [
+      'db.sh',
+      'mysql -u root -p"$MYSQL_PWD_2" && mysql -p shop_2024 && docker run -p 8080:8080 -u 1000:1000\n',
+    ],
+    ['ci.sh', 'curl -u "$USER:$API_TOKEN_2" https://ci.acme.io && pass insert work/site2024\n'],
+    ['env.yaml', '- name: DB_PASSWORD\n  value: $(DB_PASSWORD_2)\n'],
+    ['NEWS.md', `- Refresh the token ${hex(40)}\n`],
+    ['cache.yml', `CACHE_KEY: ${hex(32)}\nGPG_KEY: ${hex(40)}\n`],
     ['spinner.css', '.sk-fading-circle-with-a-long-class-name-of-many-words {}\n'],
   ];
 }
