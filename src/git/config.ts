@@ -7,6 +7,11 @@ export async function readGitConfig(cwd: string): Promise<GitConfig> {
   return new Map(await listSettings(cwd));
 }
 
+/** Whether a key is set, and to none of git's words for no. */
+export function isSettingOn(config: GitConfig, key: string): boolean {
+  return !/^(false|no|off|0)$/i.test(config.get(key) ?? 'no');
+}
+
 /** The branch's section of the repository's own config, with every value of a key that has several. */
 export async function readBranchConfig(cwd: string, branch: string): Promise<[string, string][]> {
   const prefix = `branch.${branch}.`;

@@ -1,6 +1,6 @@
 // What a push would send.
 import { isBlobMode } from './diff.ts';
-import { gitList } from './run.ts';
+import { git, gitList } from './run.ts';
 
 /** A version of a file, with the versions that it replaces: one for each parent that has the file. */
 export interface NewBlob {
@@ -45,6 +45,16 @@ export async function readOutgoing(
     commits,
     blobs: parseRawRecords(await gitList(cwd, [AS_STORED, 'diff-tree', ...flags], { input })),
   };
+}
+
+/** The annotated tags that `push.followTags` may send with `tip`. Git keeps no record of which a remote has. */
+export async function readFollowingTags(
+  cwd: string,
+  tip: string,
+): Promise<{ name: string; message: string }[]> {
+  const format = '--format=%(if)%(taggerdate)%(then)%(refname:strip=2) %(contents)%00%(end)';
+  const output = await git(cwd, [AS_STORED, 'for-each-ref', format, `--merged=${tip}`, 'refs/tags']);
+  return [...output.matchAll(/(\S+) ([^\0]*)\0/g)].map(([, name = '', message = '']) => ({ name, message }));
 }
 
 /** A record has a colon for each parent, then the parents' modes and its own, then their objects and its own. */

@@ -6,6 +6,7 @@ import { reportEffect } from '../system/outside-effects.ts';
 import { hideSecrets } from '../system/secrets.ts';
 import { linesOf, truncateMiddle } from '../system/text.ts';
 import { trace } from '../system/trace.ts';
+import { isSettingOn, readGitConfig } from './config.ts';
 import { allowingDotGit, withGitSettings } from './config-variables.ts';
 import { limitCollectedOutput } from './limit-output.ts';
 import { branchRef, remoteRef, resolveCommit } from './refs.ts';
@@ -53,15 +54,32 @@ export async function pushBranch(cwd: string, push: PushTarget, options?: Transf
   const { remote, source, branch } = push;
   let report = '';
   const onReport = (text: string): void => void (report = text);
-  await transferFromAnyCheckout(cwd, ['push', '--', remote, `${source}:${branchRef(branch)}`], {
-    ...options,
-    onReport,
-  });
+  await transferFromAnyCheckout(
+    cwd,
+    ['push', ...(await submoduleFlags(cwd)), '--', remote, `${source}:${branchRef(branch)}`],
+    {
+      ...options,
+      onReport,
+    },
+  );
   // The tracking ref may be stale, so only git's report tells where the remote's branch was.
   const [pushed, before] = PUSHED_REF.exec(report) ?? [];
   if (pushed === undefined) return;
   const from = before === undefined ? null : ((await resolveCommit(cwd, before)) ?? before);
   await reportPush({ remote, branch, from, to: source });
+}
+
+/**
+ * Where git is set to push submodules too, it only checks that they are pushed. Their commits are not scanned, and
+ * with `only` git would report success and leave the branch unpushed.
+ */
+async function submoduleFlags(cwd: string): Promise<string[]> {
+  const config = await readGitConfig(cwd);
+  const recurses = isSettingOn(
+    config,
+    config.has('push.recursesubmodules') ? 'push.recursesubmodules' : 'submodule.recurse',
+  );
+  return recurses ? ['--recurse-submodules=check'] : [];
 }
 
 /** For a named remote. In a single-branch clone git does not move the tracking ref itself. */
@@ -74,7 +92,12 @@ export async function pushAndTrack(cwd: string, push: PushTarget, options?: Tran
 export async function pushWithLease(cwd: string, move: RemoteMove, options?: TransferOptions): Promise<void> {
   const ref = branchRef(move.branch);
   const lease = `--force-with-lease=${ref}:${move.from ?? ''}`;
-  await transferFromAnyCheckout(cwd, ['push', lease, '--', move.remote, `${move.to ?? ''}:${ref}`], options);
+  const alone = ['--no-follow-tags', '--no-recurse-submodules'];
+  await transferFromAnyCheckout(
+    cwd,
+    ['push', lease, ...alone, '--', move.remote, `${move.to ?? ''}:${ref}`],
+    options,
+  );
   await reportPush(move);
 }
 

@@ -14,11 +14,13 @@ export interface SecretFinding {
   /** The same for the same value in the same file, on any line and in any clone. */
   id: string;
   kind: string;
-  /** Null for a commit's message. */
+  /** Null for the message of a commit or a tag. */
   path: string | null;
   line: number | null;
   /** Null for a change that is not committed yet. */
   commit: string | null;
+  /** The tag whose message has it. */
+  tag?: string;
 }
 
 export interface FileScan {

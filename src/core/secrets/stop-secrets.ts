@@ -1,11 +1,12 @@
 // The two places at which a secret stops wtx: before a commit, and before any push.
+import { isSettingOn } from '../../git/config.ts';
 import { isBlobMode, type FileDiff } from '../../git/diff.ts';
-import { readOutgoing, type NewBlob } from '../../git/outgoing.ts';
+import { readFollowingTags, readOutgoing, type NewBlob } from '../../git/outgoing.ts';
 import { resolveCommit } from '../../git/refs.ts';
 import type { BlobSource } from '../../git/stream-blobs.ts';
 import type { ScannedCommit } from '../../git/transfer.ts';
 import { refused } from '../../system/errors.ts';
-import { joinTruncated, singleLine, truncateList } from '../../system/text.ts';
+import { joinTruncated, shellWord, singleLine, truncateList } from '../../system/text.ts';
 import type { LocalProject } from '../project/index.ts';
 import { allowSecrets, readAllowedSecrets, type SecretOptions } from './allowed-secrets.ts';
 import { scanFiles, scanMessage, type SecretFinding } from './scan-files.ts';
@@ -66,11 +67,19 @@ export async function scanBeforePush(
   const { commits, blobs } = await readOutgoing(cwd, commit, options.published ?? []);
   const inMessages: SecretFinding[] = [];
   for (const { id, message } of commits) inMessages.push(...(await scanMessage(message, id)));
+  const tags = isSettingOn(project.repo.config, 'push.followtags')
+    ? await readFollowingTags(cwd, commit)
+    : [];
+  for (const { name, message } of tags)
+    inMessages.push(...(await scanMessage(message, null)).map((finding) => ({ ...finding, tag: name })));
   const open = await findUnallowed(project, { cwd }, blobs, inMessages, options);
   if (open.length === 0) return commit as ScannedCommit;
 
-  const first = commits.find(({ id }) => open.some((finding) => finding.commit === id))?.id ?? commit;
-  const removal = options.removal ?? (await rewriteHint(cwd, first));
+  const first = commits.find(({ id }) => open.some((finding) => finding.commit === id))?.id;
+  const removal =
+    first === undefined
+      ? `Write the tag's message again: git tag --force --annotate ${shellWord(open[0]?.tag ?? '')} ${shellWord(`${open[0]?.tag ?? ''}^{}`)}`
+      : (options.removal ?? (await rewriteHint(cwd, first)));
   throw refused('secrets', 'The commits to be pushed seem to hold secrets, so they were not pushed.', {
     details: truncateList(open.map(describeFinding)),
     hint: `${removal}\n${allowHint(open, options.command)}`,
@@ -133,9 +142,10 @@ async function askAboutFindings(
   return [];
 }
 
-function describeFinding({ id, kind, path, line, commit }: SecretFinding): string {
+function describeFinding({ id, kind, path, line, commit, tag }: SecretFinding): string {
+  const message = tag === undefined ? 'The commit message' : `The message of the tag ${tag}`;
   const where = `${line === null ? '' : ` on line ${line}`}${commit === null ? '' : `, in commit ${commit.slice(0, 7)}`}`;
-  return `${singleLine(path ?? 'The commit message')}: ${kind}${where} [${id}]`;
+  return `${singleLine(path ?? message)}: ${kind}${where} [${id}]`;
 }
 
 function allowHint([first]: readonly SecretFinding[], command = 'the same command with'): string {

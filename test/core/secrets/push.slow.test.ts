@@ -89,3 +89,25 @@ test("a fixer's edit is scanned before it is pushed", async () => {
     pushed: true,
   });
 });
+
+test("git's settings add nothing unscanned to a push, and never keep the branch out of it", async () => {
+  const { box, repo } = onBranch(PUSHING);
+  const remote = box.remote(repo);
+  repo.git('config', 'push.followTags', 'true');
+  repo.git('config', 'push.recurseSubmodules', 'only');
+  repo.git('tag', 'light');
+  repo.git('tag', '--annotate', 'v1', '-m', `Release\n\n${TOKEN}`);
+  const { details, hint } = await repo.write({ 'a.js': 'a\n' }).error(3, ...COMMIT);
+  expect({ details, hint, tags: remote.git('tag') }).toEqual({
+    details: [expect.stringContaining('The message of the tag v1: a GitHub token on line 3')],
+    hint: expect.stringContaining("git tag --force --annotate v1 'v1^{}'"),
+    tags: '',
+  });
+
+  repo.git('tag', '--force', '--annotate', 'v1', 'v1^{}', '-m', 'Release');
+  await repo.json(...COMMIT);
+  expect({ tags: remote.git('tag'), tip: remote.git('rev-parse', 'feat/greet') }).toEqual({
+    tags: 'v1',
+    tip: repo.git('rev-parse', 'HEAD'),
+  });
+});

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { isAlive } from '../../../src/system/liveness.ts';
-import { board, jobsOf, PLANNER, serve, UNATTENDED, waitFor } from './board.ts';
+import { gitHubToken } from '../../core/secrets/corpus.ts';
+import { board, jobsOf, PLANNER, serve, TICK, UNATTENDED, waitFor } from './board.ts';
 import { eventually } from './eventually.ts';
 
 test('a failure reaches the ticket with its cause, trust is never granted, and a retry goes on', async () => {
@@ -34,6 +35,22 @@ test('a failure reaches the ticket with its cause, trust is never granted, and a
   }).toEqual({ main, pullRequests: [], remoteBranches: ['main'] });
   expect((await repo.error(3, 'dispatch', 'retry', 'APP-1')).code).toBe('job_done');
   expect((await repo.error(2, 'dispatch', 'logs', 'APP-2')).code).toBe('no_such_job');
+});
+
+test('neither a job nor a chain pushes a token that the agent committed, and the ticket does not quote it', async () => {
+  const { repo, forge, implementer, thread } = await board();
+  const token = gitHubToken(1);
+  implementer.does(
+    `echo ${token} > a.js; git add a.js; git commit -qm 'feat: a'; echo hello > a.js; ${TICK}`,
+  );
+  await (await serve(repo)).ask('build/APP-1');
+  await eventually(thread).toMatch(/a\.js: a GitHub token on line 1/);
+  const { code } = await repo.error(3, 'start', 'APP-1', '--headless', '--chain', '--yes');
+  expect({ code, isQuoted: thread().includes(token), pushed: forge.remote.branches() }).toEqual({
+    code: 'secrets',
+    isQuoted: false,
+    pushed: ['main'],
+  });
 });
 
 test('SIGTERM ends the agent and leaves the job to be resumed; cancel and stop end both', async () => {
