@@ -142,13 +142,13 @@ function isIssueOf({ reports }: ReviewedFinding, issueTitle: string): boolean {
 
 /** Why a person has to decide on the approval. Empty if the review allows it. */
 function objectionsToApproval(report: ReviewReport): string[] {
-  if (!isApprovingVerdict(report.verdict)) return [`The verdict is ${report.verdict ?? 'missing'}.`];
+  if (!isApprovingVerdict(report.verdict))
+    return [`The verdict is ${report.verdict ?? 'missing'}.`, ...describeGaps(report)];
   // A caveat is a reason to let a fault pass. Mere doubt is not.
   const unsettled = report.filtered.filter((found) => needsAttention(found) && found.caveats.length === 0);
-  const doubts = unsettled.map((found) =>
+  return unsettled.map((found) =>
     singleLine(`A reviewer suspects a critical fault at ${reportedLocation(found)}.`),
   );
-  return [...describeGaps(report), ...doubts];
 }
 
 async function approve(

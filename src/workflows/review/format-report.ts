@@ -113,7 +113,7 @@ export function describeFindingCounts(report: ReviewReport): string {
 /** The verdict, which never stands alone if part of the review is missing. */
 export function describeVerdict(report: ReviewReport): string {
   if (report.verdict === null) return 'No verdict';
-  return report.complete ? report.verdict : `${report.verdict}, but INCOMPLETE`;
+  return report.complete ? report.verdict : `${report.verdict} (the review is INCOMPLETE)`;
 }
 
 /** What an incomplete review lacks, in whole sentences. */

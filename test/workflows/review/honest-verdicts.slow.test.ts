@@ -145,9 +145,14 @@ test('code that no reviewer read is never a plain pass, and a picture is only na
     { path: 'logo.png', isCode: false },
     { path: 'src/hidden.js', isCode: true },
   ];
-  expect(await run(work, 'review')).toMatchObject({ complete: false, unread });
+  expect(await run(work, 'review')).toMatchObject({
+    exitCode: 1,
+    verdict: 'REQUEST_CHANGES',
+    complete: false,
+    unread,
+  });
   expect((await work.wtx('review')).stdout).toMatch(
-    /APPROVE, but INCOMPLETE.*\nNo reviewer read src\/hidden.js\./,
+    /REQUEST_CHANGES \(the review is INCOMPLETE.*\nNo reviewer read src\/hidden.js\./,
   );
 
   work.write({ 'logo.png': new Uint8Array([137, 0, 1, 2, 4]), 'b.js': 'b\n' });
