@@ -9,7 +9,7 @@ import { run as runProgram } from '../../../system/process.ts';
 import { withScratchFolder } from '../../../system/scratch-folder.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import { absolutePattern, type Restriction } from './rules/restrictions.ts';
-import { warnOfSignInLeftOut, writeGuidance, type RunRules } from './rules/rules.ts';
+import { checkTrackedSignIn, writeGuidance, type RunRules } from './rules/rules.ts';
 import { signInSettings } from './rules/sign-in.ts';
 
 /** The `agent` settings, with the command that uses them. */
@@ -96,7 +96,7 @@ async function systemPromptArguments({ scope }: RunRules, instructions: string):
 }
 
 function isolatedSettings({ rules, env = {} }: RunRequest): Record<string, unknown> {
-  warnOfSignInLeftOut(rules);
+  checkTrackedSignIn(rules);
   const { repo } = rules.scope;
   const signIn = signInSettings(rules.ownFiles, repo?.mainPath ?? homedir(), Object.keys(env));
   return { ...signIn, disableSkillShellExecution: true };

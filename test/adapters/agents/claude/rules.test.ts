@@ -8,6 +8,7 @@ import { findAllowedChecks } from '../../../../src/core/agents/allowed-checks.ts
 import { locateRepository } from '../../../../src/git/repository.ts';
 import { ScriptedModel } from '../../../support/claude/model.ts';
 import { Sandbox, type Folder } from '../../../support/sandbox.ts';
+import { standIn } from '../../../workflows/commit/fixtures.ts';
 
 const SHARED = '.claude/settings.json';
 const LOCAL = '.claude/settings.local.json';
@@ -102,7 +103,7 @@ test('no unattended agent starts while the deny rules are unknown, and a watched
 });
 
 test("a tracked settings.local.json is not the user's own, and a branch's broken file is only warned of", async () => {
-  const local = { env: { ANTHROPIC_BASE_URL: 'http://127.0.0.1:1' }, permissions: { ask: ['Bash(make *)'] } };
+  const local = { env: { ANTHROPIC_API_KEY: 'made-up' }, permissions: { ask: ['Bash(make *)'] } };
   const work = worktreeOf(new Sandbox().repo({ [LOCAL]: JSON.stringify(local) })).write({
     [SHARED]: '<<<<<<<',
   });
@@ -110,8 +111,27 @@ test("a tracked settings.local.json is not the user's own, and a branch's broken
   expect({ env: settings.env, deny: settings.permissions.deny[0], warnings }).toEqual({
     env: {},
     deny: 'Bash(make *)',
-    warnings: [expect.stringContaining('not valid JSON'), expect.stringContaining('env.ANTHROPIC_BASE_URL')],
+    warnings: [expect.stringContaining('not valid JSON'), expect.stringContaining('env.ANTHROPIC_API_KEY')],
   });
+});
+
+test('no diff goes around a gateway that a tracked file names, until the user has chosen an endpoint', async () => {
+  const box = new Sandbox();
+  const model = await standIn(box);
+  const naming = (url: string) => JSON.stringify({ env: { ANTHROPIC_BASE_URL: url } });
+  const gateway = naming(`${box.env.ANTHROPIC_BASE_URL}/gateway`);
+  const repo = box.repo({ [SHARED]: gateway, '.gitignore': '*.local.json\n' });
+  repo.git('switch', '--quiet', '--create', 'feat');
+  // Plain Claude Code lets the repository's file override this one.
+  box.home.write({ [SHARED]: naming(box.env.ANTHROPIC_BASE_URL) });
+  const error = await repo.write({ 'a.js': 'a\n' }).error(2, 'commit', '--yes');
+  expect({ code: error.code, hint: error.hint, calls: model.calls }).toEqual({
+    code: 'bad_settings',
+    hint: expect.stringContaining(`copy env.ANTHROPIC_BASE_URL to the main checkout's ${LOCAL}`),
+    calls: [],
+  });
+  const { settings } = await handedOver(repo.write({ [LOCAL]: gateway }));
+  expect(settings.env).toEqual(JSON.parse(gateway).env);
 });
 
 test("a bare repository's rules come from its base branch", async () => {

@@ -293,6 +293,14 @@ test('with no gates, it runs the detected checks and comments on its own ticket,
     error: 'no_changes',
     denied: ['npm test'],
   });
+
+  box.settings({ agent: { headless: { comment: false } } });
+  model.when(/Implement WT-3/, comment('WT-3'), write);
+  const third = await run(repo, 'start', 'a third', '--headless', '--no-plan');
+  expect({ hasComment: await hasComment('WT-3'), denied: third.denied }).toMatchObject({
+    hasComment: false,
+    denied: [{ tool: 'mcp__wtx__comment_on_ticket' }],
+  });
 });
 
 test("on a fork's code it runs no check and comments nowhere", async (context) => {

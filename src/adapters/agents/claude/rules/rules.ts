@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import type { AgentScope } from '../../../../core/contracts/index.ts';
 import type { Ui } from '../../../../core/ui/index.ts';
 import { listTrackedFiles } from '../../../../git/list-files.ts';
-import { hasCode, messageOf } from '../../../../system/errors.ts';
+import { badUsage, hasCode, messageOf } from '../../../../system/errors.ts';
 import { isWithin } from '../../../../system/files.ts';
 import { listInstructionPaths, writeInstructions, type InstructionFile } from './instructions.ts';
 import { quotableReader } from './quotable-files.ts';
@@ -17,7 +17,7 @@ import {
   type Restriction,
 } from './restrictions.ts';
 import { readClaudeSettings, type ClaudeSettingsFile } from './settings-files.ts';
-import { signInLeftOut } from './sign-in.ts';
+import { gatewayLeftOut, signInLeftOut } from './sign-in.ts';
 import { writeSkillsPlugin } from './skills.ts';
 import {
   findRuleSources,
@@ -37,6 +37,8 @@ export interface RunRules {
   restrictions: Restriction[];
   /** The files that only the user writes: their own, then the main checkout's untracked one. */
   ownFiles: ClaudeSettingsFile[];
+  /** The second of those. */
+  localFile: ClaudeSettingsFile | null;
   /** What the user's own file allows. Claude Code applies it by itself. */
   usersAllowRules: string[];
   /** The main checkout's files that any branch can write. */
@@ -83,12 +85,14 @@ export async function readRunRules(scope: AgentScope, place: RunPlace, isWatched
     warnOnce(scope, slip);
 
   const isLocalTracked = local !== null && (await isTrackedInMain(scope, LOCAL));
+  const localFile = isLocalTracked ? null : local;
   return {
     scope,
     cwd,
     sources,
     restrictions: joinRestrictions(files),
-    ownFiles: present(user, isLocalTracked ? null : local),
+    ownFiles: present(user, localFile),
+    localFile,
     usersAllowRules: user?.permissions.allow ?? [],
     trackedFiles: present(shared ?? base, isLocalTracked ? local : null),
   };
@@ -105,9 +109,26 @@ export async function findDeniedFiles(
   return paths.filter((path) => findRestriction(join(place.cwd, path)) !== null);
 }
 
-/** A gateway that the repository names would get the user's key, so it is not used. The user has to know that. */
-export function warnOfSignInLeftOut({ scope, ownFiles, trackedFiles }: RunRules): void {
+/**
+ * A gateway that a tracked file names would get the user's key, so it is not used. Nor may the code go around it, and a
+ * warning would come too late, so this throws `bad_settings`. A helper or a key that is not used is only warned of.
+ */
+export function checkTrackedSignIn({ scope, ownFiles, localFile, trackedFiles }: RunRules): void {
   for (const file of trackedFiles) {
+    const gateway = gatewayLeftOut(file, ownFiles, localFile).join(', ');
+    if (gateway !== '') {
+      const place = scope.repo?.isBare
+        ? 'your own Claude Code settings.json'
+        : `the main checkout's ${LOCAL}, and leave that untracked`;
+      throw badUsage(
+        'bad_settings',
+        `No agent was started, because it would bypass the gateway that ${file.source} names.`,
+        {
+          details: [`wtx does not take ${gateway} from a file that any branch can change.`],
+          hint: `If you trust that gateway, copy ${gateway} to ${place}.`,
+        },
+      );
+    }
     const names = signInLeftOut(file, ownFiles);
     if (names.length === 0) continue;
     const message = `This agent does not use ${names.join(', ')} from ${file.source}, which any branch can change.`;

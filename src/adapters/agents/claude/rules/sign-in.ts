@@ -4,7 +4,9 @@ import { shellWord } from '../../../../system/text.ts';
 import { SIGN_IN_HELPERS, type ClaudeSettingsFile } from './settings-files.ts';
 
 const SECRET_NAME = /TOKEN|SECRET|PASSWORD|KEY|HEADERS/;
-const SIGN_IN_VARIABLE = /^(ANTHROPIC_(\w*BASE_URL|API_KEY|AUTH_TOKEN)|CLAUDE_CODE_USE_\w+|HTTPS?_PROXY)$/i;
+const KEY_VARIABLE = /^ANTHROPIC_(API_KEY|AUTH_TOKEN)$/i;
+const GATEWAY_VARIABLE =
+  /^(ANTHROPIC_\w*BASE_URL|CLAUDE_CODE_USE_(BEDROCK|VERTEX|FOUNDRY|MANTLE|\w*AWS)|HTTPS?_PROXY)$/i;
 
 /**
  * The settings that sign in as `files` do, a later file overriding an earlier. Claude Code runs a helper in the
@@ -30,14 +32,33 @@ export function signInSettings(
   };
 }
 
-/** The names of the sign-in settings that a repository's file has, and that the user's own files do not replace. */
+/** The names of the helpers and keys that a repository's file has, and that the user's own files do not replace. */
 export function signInLeftOut(file: ClaudeSettingsFile, own: readonly ClaudeSettingsFile[]): string[] {
   const helpers = SIGN_IN_HELPERS.filter(
     (name) => file.helpers[name] && own.every((each) => each.helpers[name] === undefined),
   );
   const variables = Object.entries(file.env).filter(
     ([name, value]) =>
-      SIGN_IN_VARIABLE.test(name) && process.env[name] !== value && own.every(({ env }) => !(name in env)),
+      KEY_VARIABLE.test(name) && process.env[name] !== value && own.every(({ env }) => !(name in env)),
   );
   return [...helpers, ...variables.map(([name]) => `env.${name}`)];
+}
+
+/**
+ * The names of the settings by which plain `claude` would reach another endpoint than an agent of wtx. A repository's
+ * file overrides the environment and the user's file, and only the user's `local` file overrides it.
+ */
+export function gatewayLeftOut(
+  file: ClaudeSettingsFile,
+  own: readonly ClaudeSettingsFile[],
+  local: ClaudeSettingsFile | null,
+): string[] {
+  const used = (name: string): string =>
+    own.findLast(({ env }) => name in env)?.env[name] ?? process.env[name] ?? '';
+  return Object.entries(file.env)
+    .filter(
+      ([name, value]) =>
+        GATEWAY_VARIABLE.test(name) && local?.env[name] === undefined && used(name) !== value,
+    )
+    .map(([name]) => `env.${name}`);
 }
