@@ -17,6 +17,9 @@ export interface DeniedCall {
   rules: string[];
 }
 
+/** The `--json` of any command, with the result or the error that it has to print. */
+export type WithDeniedCalls<Document> = Document & { denied?: DeniedCall[] };
+
 let collected: DeniedCall[] | undefined;
 
 /** Nothing is kept until this is called, since a program that uses the library may run for ever. */
@@ -29,6 +32,6 @@ export function recordDeniedCall(call: DeniedCall): void {
 }
 
 /** Adds `denied` to a command's JSON, if anything was. */
-export function withDeniedCalls<T extends object>(document: T): T & { denied?: DeniedCall[] } {
+export function withDeniedCalls<T extends object>(document: T): WithDeniedCalls<T> {
   return collected?.length ? { ...document, denied: collected } : document;
 }

@@ -114,7 +114,7 @@ async function stateOfStart(
   const launch = await readLaunchRecord(folder);
   if (launch === null || isAgentRunning(statusOfLaunch(folder, launch))) return null;
   if (openTasks(await readPlan(worktree.path)).length > 0) return 'stopped with tasks still open';
-  if (await exists(join(worktree.path, FAILURES_FILE))) return 'stopped at failing gates';
+  if (await exists(join(worktree.path, FAILURES_FILE))) return 'stopped at a failed gate or review';
   return launch.ending === null ? 'was cut short while its agent worked' : null;
 }
 

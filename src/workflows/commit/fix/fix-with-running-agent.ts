@@ -6,6 +6,7 @@ import {
   readAgentStatus,
   sendToAgent,
   UNTRUSTED_NOTICE,
+  waitForAgents,
   whereAgentRuns,
   type AgentStatus,
 } from '../../../core/agents/index.ts';
@@ -13,15 +14,14 @@ import { durationMs } from '../../../core/settings/index.ts';
 import { isAskingReason } from '../../../core/worktrees/index.ts';
 import { treeOfFiles } from '../../../git/snapshots.ts';
 import { listChangedPaths } from '../../../git/trees.ts';
+import { listWorktrees } from '../../../git/worktrees.ts';
 import { paused, type WtxError } from '../../../system/errors.ts';
-import { pausesWithin, poll } from '../../../system/retry.ts';
 import { shellWord, shorten } from '../../../system/text.ts';
 import type { CommitContext, CommitFix } from '../context.ts';
 import type { PendingChange } from '../plan-commit.ts';
 import type { CheckFailure } from './check-failure.ts';
 import { isStagedChange, stageFixOnDisk } from './stage-fix.ts';
 
-const POLL_MS = { first: 100, longest: 500 };
 /** In characters, which keeps a message within its limit in bytes. */
 const LONGEST_QUOTE = 10_000;
 
@@ -56,15 +56,16 @@ async function messageFor(context: CommitContext, failure: CheckFailure): Promis
 /** A person at the terminal can go and answer the agent's dialog. With nobody there, a dialog ends the wait. */
 function waitForTurnToEnd({ project, worktree }: CommitContext): Promise<AgentStatus | null> {
   const { ui, repo, settings } = project;
-  const pauses = pausesWithin(durationMs(settings.agent.headless.timeout), POLL_MS.first, POLL_MS.longest);
-  return ui.track("Wait for the agent's fix", (progress) => {
-    const hasEnded = (agent: AgentStatus | null): boolean => {
-      if (!isAgentRunning(agent)) return true;
-      const isAsking = isAskingReason(agent.reason);
-      progress(`it ${isAsking ? 'waits for your answer' : 'works'} ${whereAgentRuns(agent)}`);
-      return agent.state === 'waiting' && !(isAsking && ui.interactive);
-    };
-    return poll(() => readAgentStatus(repo, worktree), hasEnded, pauses);
+  const deadline = Date.now() + durationMs(settings.agent.headless.timeout);
+  return ui.track("Wait for the agent's fix", async (progress) => {
+    const watched = (await listWorktrees(repo)).filter(({ path }) => path === worktree.path);
+    for (;;) {
+      await waitForAgents(project, watched, { limitMs: deadline - Date.now() });
+      const agent = await readAgentStatus(repo, worktree);
+      const canBeAnswered = isAgentRunning(agent) && isAskingReason(agent.reason) && ui.interactive;
+      if (!canBeAnswered || Date.now() >= deadline) return agent;
+      progress(`it has asked you something ${whereAgentRuns(agent)}`);
+    }
   });
 }
 
