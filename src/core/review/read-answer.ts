@@ -21,7 +21,7 @@ const LOW_CONFIDENCE = 50;
 const LONGEST_MADE_UP_TITLE = 200;
 
 /** Such as `a.js:12`, `a.js:12:3`, `a.js:12-14` and `a.js#L12`. */
-const LINE_IN_PATH = /(?::|#L)(\d+)(?:[-:]L?\d+)?$/;
+const LINE_IN_PATH = /(?::L?|#L)(\d+)(?:[-:]L?\d+)?$/;
 
 const findingForm = z.toJSONSchema(reportedFindingSchema, { io: 'input', target: 'draft-7' });
 // Only the top of a schema may name its draft.

@@ -69,7 +69,7 @@ const SLIPS: [slip: object, repaired: object][] = [
     { line },
     { ...AT_3, line: null },
   ]),
-  ...['src/c.js:3', 'src/c.js#L3', 'src/c.js:3:14'].map((file): [object, object] => [
+  ...['src/c.js:3', 'src/c.js:L3', 'src/c.js#L3', 'src/c.js:3:14'].map((file): [object, object] => [
     { file, line: null },
     AT_3,
   ]),
