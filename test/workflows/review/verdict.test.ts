@@ -57,7 +57,8 @@ test.for([
     'APPROVE_WITH_FIXES',
   ],
 ] as [string, ReviewerReport[], string][])('%s', ([, reports, expected]) => {
-  expect([0, 1, 2, 3].map((failed) => verdict(reports, failed))).toEqual([expected, expected, null, null]);
+  const incomplete = expected === 'BLOCK' ? expected : 'REQUEST_CHANGES';
+  expect([0, 1, 2, 3].map((failed) => verdict(reports, failed))).toEqual([expected, incomplete, null, null]);
 });
 
 const anyReport = fc
