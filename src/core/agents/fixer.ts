@@ -72,7 +72,7 @@ export async function runFixer(
       }),
     ({ ok }) => !ok,
   );
-  await addAgentCost(project.repo, branch, reply.costUsd);
+  await addAgentCost(project.repo, branch, reply.costUsd, reply.tokens);
   if (!reply.ok) project.ui.warn(`The fixer failed, because ${reply.reason}`);
   const summary = reply.ok ? reply.value.summary : null;
   return { before, after: await treeOfFiles(cwd), summary, costUsd: reply.costUsd };

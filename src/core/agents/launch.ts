@@ -49,8 +49,6 @@ const SMALLEST_BUDGET_USD = 0.01;
 export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<AgentSession, 'stdout'> {
   /** What to say first. Without it the agent waits for the person, unless a commit has failed since its last run. */
   prompt?: (isResumed: boolean) => Promise<string>;
-  /** The caller checks the work next, and notifies the person of the outcome. */
-  isVerifiedAfter?: boolean;
 }
 
 /**

@@ -5,6 +5,7 @@ import { readDocument, updateDocument, type DocumentFormat } from '../../system/
 import { STAGES, TASK_FILE, type Stage } from '../branches/index.ts';
 import { branchDataPath } from '../storage/index.ts';
 import { agentFolder, type WorktreeKey } from './launch-record.ts';
+import { addTokens, NO_TOKENS } from './usage.ts';
 
 const schema = z.object({
   /** Every stage entered, oldest first. The last is the present one. */
@@ -19,6 +20,8 @@ const schema = z.object({
   takenLearnings: z.array(z.string()).optional(),
   /** What agents have cost on this branch, in US dollars. */
   costUsd: z.number(),
+  /** Of planners, reviewers and fixers. Those of the worktree's own agent are in its usage file. */
+  tokens: z.object({ input: z.number(), cached: z.number(), output: z.number() }).optional(),
 });
 
 /** How far the work on a branch has come. */
@@ -63,8 +66,16 @@ export function enterStage(repo: Repository, branch: string, stage: Stage): Prom
   );
 }
 
-export function addAgentCost(repo: Repository, branch: string, costUsd: number): Promise<Task> {
-  return updateTask(repo, branch, (task) => ({ costUsd: task.costUsd + costUsd }));
+export function addAgentCost(
+  repo: Repository,
+  branch: string,
+  costUsd: number,
+  tokens = NO_TOKENS,
+): Promise<Task> {
+  return updateTask(repo, branch, (task) => ({
+    costUsd: task.costUsd + costUsd,
+    tokens: addTokens(task.tokens ?? NO_TOKENS, tokens),
+  }));
 }
 
 export async function readStage(repo: Repository, branch: string): Promise<Stage | null> {

@@ -82,13 +82,16 @@ export function countAgentUsage(
   return increase;
 }
 
-/** All that agents have cost on a branch, in US dollars, and the tokens of the worktree's own agent. */
+/** All that agents have cost on a branch, in US dollars, and the tokens that they have used. */
 export function branchSpending(
   folder: string,
-  task: { costUsd: number } | null,
+  task: { costUsd: number; tokens?: AgentTokens } | null,
 ): { costUsd: number; tokens: AgentTokens } {
   const { interactiveUsd, tokens } = readAgentUsage(folder);
-  return { costUsd: (task?.costUsd ?? 0) + interactiveUsd, tokens };
+  return {
+    costUsd: (task?.costUsd ?? 0) + interactiveUsd,
+    tokens: addTokens(tokens, task?.tokens ?? NO_TOKENS),
+  };
 }
 
 export const NO_TOKENS: AgentTokens = { input: 0, cached: 0, output: 0 };

@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import type { Variables } from '../../system/child-environment.ts';
 import type { AgentRole } from '../settings/index.ts';
-import type { AgentConversation, AgentObserver } from './agent-activity.ts';
+import type { AgentConversation, AgentObserver, AgentTokens } from './agent-activity.ts';
 
 /** A coding agent. Core decides when one runs and what it is told; the adapter knows how. */
 export interface Agent {
@@ -96,6 +96,6 @@ export interface AgentQuestion<T> {
 }
 
 /** A failed run costs money too, so a failure is a value and not an error. */
-export type AgentAnswer<T> = { costUsd: number } & (
+export type AgentAnswer<T> = { costUsd: number; tokens?: AgentTokens } & (
   { ok: true; value: T } | { ok: false; reason: string; limit?: ReachedLimit }
 );

@@ -4,7 +4,7 @@ import type { Variables } from '../../system/child-environment.ts';
 import { digest } from '../../system/digest.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { costBeforeLimit, UNTRUSTED_NOTICE } from '../agents/index.ts';
-import type { AgentAnswer, AgentQuestion } from '../contracts/index.ts';
+import type { AgentAnswer, AgentQuestion, AgentTokens } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import type { DiffBriefing } from './diff-briefing.ts';
 import { withRelativePaths } from './report-locations.ts';
@@ -21,7 +21,7 @@ export interface ReviewPanel {
   /** A folder where answers are kept, so that the same question about the same diff is paid for once. */
   answerCache?: string;
   /** Told of each run as it ends, failed ones too. */
-  onCost: (costUsd: number) => Promise<unknown>;
+  onCost: (costUsd: number, tokens?: AgentTokens) => Promise<unknown>;
 }
 
 interface Question<T> extends Pick<AgentQuestion<T>, 'role' | 'answer'> {
@@ -61,7 +61,7 @@ export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>
         if (costBeforeLimit(error) > 0) await panel.onCost(costBeforeLimit(error));
         throw error;
       });
-    if (reply.costUsd > 0) await panel.onCost(reply.costUsd);
+    if (reply.costUsd > 0) await panel.onCost(reply.costUsd, reply.tokens);
     return reply.ok ? { ...reply, value: withRelativePaths(reply.value, cwd) } : reply;
   };
   const outcome = await project.ui.track(

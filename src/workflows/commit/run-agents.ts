@@ -111,9 +111,9 @@ type PanelWork = (panel: ReviewPanel) => Promise<Answers>;
 /** The agents read files too, and those have to be the ones that will be committed. */
 async function withPanel(context: CommitContext, diff: Diff, work: PanelWork): Promise<Answers> {
   const { project, worktree } = context;
-  const onCost = (costUsd: number): Promise<unknown> => {
+  const onCost: ReviewPanel['onCost'] = (costUsd, tokens) => {
     context.costUsd += costUsd;
-    return addAgentCost(project.repo, worktree.branch, costUsd);
+    return addAgentCost(project.repo, worktree.branch, costUsd, tokens);
   };
   const inCheckout = (cwd: string): Promise<Answers> =>
     withDiffBriefing(project.repo, diff.files, (briefing) =>

@@ -1,4 +1,5 @@
 import { addAgentCost, readTask } from '../../core/agents/index.ts';
+import type { AgentTokens } from '../../core/contracts/index.ts';
 import {
   chooseReviewers,
   describeFilteredFinding,
@@ -68,8 +69,8 @@ async function reviewBranch(context: FinishContext, cwd: string, { files }: Diff
   const reviewers = chooseReviewers(usable, 'FULL', files);
   // A fork's branch name may be that of an unrelated branch here.
   const answerCache = context.isFork ? undefined : branchDataPath(repo, journal.branch, 'finish-review');
-  const onCost = async (usd: number): Promise<unknown> =>
-    answerCache && addAgentCost(repo, journal.branch, usd);
+  const onCost = async (usd: number, tokens?: AgentTokens): Promise<unknown> =>
+    answerCache && addAgentCost(repo, journal.branch, usd, tokens);
   const extras = { context: [...asks, ...intent] };
   return withDiffBriefing(project.repo, files, (briefing) =>
     runReviewers({ project, cwd, briefing, foreign, answerCache, onCost }, reviewers, extras),

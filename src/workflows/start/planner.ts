@@ -37,7 +37,7 @@ export async function runPlanner(context: StartContext, revision?: PlanRevision)
       throw error;
     }),
   );
-  await addAgentCost(project.repo, worktree.branch, result.costUsd);
+  await addAgentCost(project.repo, worktree.branch, result.costUsd, result.tokens);
   if (!result.ok) {
     throw failed('planner_failed', `The planner gave no plan because ${result.reason}.`, {
       hint: `Run the same command again, or continue without one: wt start ${worktree.ticket} --no-plan`,

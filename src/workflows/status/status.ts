@@ -35,7 +35,6 @@ export interface WorktreeStatus extends WorktreeFacts, Pick<WorktreeSummary, 'ch
   agent: AgentStatus | null;
   /** What agents have cost on this branch, in US dollars. */
   costUsd: number;
-  /** Of the worktree's own agent, without planners and reviewers. */
   tokens: AgentTokens;
   waitingWrites: WaitingWrite[];
   /** Absent where the forge was not asked. */

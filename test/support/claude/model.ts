@@ -138,6 +138,7 @@ export class ScriptedModel {
       result: 'refuse' in reply ? reply.refuse : '',
       structured_output: 'answer' in reply ? reply.answer : undefined,
       total_cost_usd: 0.01,
+      usage: { input_tokens: 1000, output_tokens: 100 },
     };
     response.writeHead(result.is_error ? 400 : 200).end(JSON.stringify(result));
   }

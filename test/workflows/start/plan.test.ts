@@ -78,7 +78,12 @@ test('a planner that returns nothing leaves a state that a rerun finishes', asyn
 
   model.when(PLANNER, { answer: { tasks: ['[x] Already ticked?', '```\n- [x] Hidden?'] } });
   const planned = await repo.json('start', 'ENG-1', '--plan-only');
-  expect(planned).toMatchObject({ stage: 'awaiting_approval', tasks: { done: 0, total: 2 }, costUsd: 0.03 });
+  expect(planned).toMatchObject({
+    stage: 'awaiting_approval',
+    tasks: { done: 0, total: 2 },
+    costUsd: 0.03,
+    tokens: { input: 3000, output: 300 },
+  });
 });
 
 test('a ticket that came back is planned again from what was built and what is wrong', async () => {

@@ -18,14 +18,14 @@ export async function askClaude<T>(
   question: AgentQuestion<T>,
 ): Promise<AgentAnswer<T>> {
   const result = await runQuestion(settings, question);
-  const { costUsd, failure, structuredOutput, limit } = readClaudeResult(result, settings.timeout);
-  if (failure !== null) return { ok: false, reason: failure, costUsd, limit };
+  const { failure, structuredOutput, limit, ...spent } = readClaudeResult(result, settings.timeout);
+  if (failure !== null) return { ok: false, reason: failure, limit, ...spent };
   // A model that never gives its answer still ends with exit code 0.
-  if (structuredOutput === undefined) return { ok: false, reason: 'it ended without an answer', costUsd };
+  if (structuredOutput === undefined) return { ok: false, reason: 'it ended without an answer', ...spent };
   const answer = question.answer.safeParse(structuredOutput);
-  if (answer.success) return { ok: true, value: answer.data, costUsd };
+  if (answer.success) return { ok: true, value: answer.data, ...spent };
   const reason = `its answer was malformed: ${singleLine(z.prettifyError(answer.error))}`;
-  return { ok: false, reason, costUsd };
+  return { ok: false, reason, ...spent };
 }
 
 async function runQuestion<T>(settings: ClaudeSetup, question: AgentQuestion<T>): Promise<JobResult> {

@@ -1,14 +1,15 @@
 // What a headless run of Claude Code prints: its events as they come, then its result.
 import * as z from 'zod';
-import type { ReachedLimit } from '../../../core/contracts/index.ts';
+import type { AgentTokens, ReachedLimit } from '../../../core/contracts/index.ts';
 import { lineReader } from '../../../system/line-reader.ts';
 import { tryJson } from '../../../system/plain-json.ts';
 import type { JobResult } from '../../../system/process.ts';
 import { linesOf, singleLine } from '../../../system/text.ts';
-import { timeOfEpoch } from './transcript.ts';
+import { timeOfEpoch, tokensOfUsage } from './transcript.ts';
 
 export interface ClaudeRunResult {
   costUsd: number;
+  tokens: AgentTokens;
   /** Why the run failed, to follow "because". Null if it did not. */
   failure: string | null;
   structuredOutput: unknown;
@@ -22,6 +23,7 @@ const resultMessage = z.object({
   subtype: z.string().optional(),
   result: z.string().optional(),
   total_cost_usd: z.number().nonnegative().catch(0),
+  usage: z.unknown().optional(),
   structured_output: z.unknown().optional(),
   api_error_status: z.unknown().optional(),
 });
@@ -32,6 +34,7 @@ export function readClaudeResult(job: JobResult, timeLimit: string): ClaudeRunRe
   const message = parseResult(linesOf(job.stdout).at(-1) ?? '') ?? parseResult(job.stdout);
   return {
     costUsd: message?.total_cost_usd ?? 0,
+    tokens: tokensOfUsage(message?.usage),
     failure: failureOf(job, message, timeLimit),
     structuredOutput: message?.structured_output ?? undefined,
     limit:

@@ -2,7 +2,12 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { addTokens, amountField, NO_TOKENS } from '../../../core/agents/index.ts';
-import type { AgentConversation, AgentUsageReading, TranscriptMark } from '../../../core/contracts/index.ts';
+import type {
+  AgentConversation,
+  AgentTokens,
+  AgentUsageReading,
+  TranscriptMark,
+} from '../../../core/contracts/index.ts';
 import { listFolderOrEmpty, unlessUnreadable } from '../../../system/lenient-reads.ts';
 import { fieldOf, listField, textField, tryJson } from '../../../system/plain-json.ts';
 
@@ -63,9 +68,14 @@ function readReply(row: unknown): Pick<TranscriptMark, 'messageId' | 'tokens'> |
   const message = fieldOf(row, 'message');
   const messageId = textField(message, 'id');
   if (textField(row, 'type') !== 'assistant' || messageId === null) return null;
-  const count = (name: string): number => amountField(fieldOf(message, 'usage'), `${name}_tokens`);
+  return { messageId, tokens: tokensOfUsage(fieldOf(message, 'usage')) };
+}
+
+/** `usage` is the API's, in a reply or in the result of a headless run. */
+export function tokensOfUsage(usage: unknown): AgentTokens {
+  const count = (name: string): number => amountField(usage, `${name}_tokens`);
   const input = count('input') + count('cache_creation_input');
-  return { messageId, tokens: { input, cached: count('cache_read_input'), output: count('output') } };
+  return { input, cached: count('cache_read_input'), output: count('output') };
 }
 
 /** A chunk at a time, since a transcript can outgrow memory. A line longer than a chunk comes in unreadable pieces. */
