@@ -16,6 +16,6 @@ test('in a terminal, diff asks and pages, and the shell follows a rename and its
 
   await terminal.run(`cd ${work.path}/src && wt rename a/b`);
   expect(await terminal.cwd()).toBe(`${work.path}/b/src`);
-  await terminal.run('wt undo --last');
+  await terminal.run('wt undo --last --yes');
   expect(await terminal.cwd()).toBe(`${work.path}/src`);
 });
