@@ -14,7 +14,7 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
   static override section = 'Pull and merge requests' as const;
   static override summary = 'Review a pull request or a branch with three independent reviewers';
   static override description =
-    'Nothing from the branch runs, and nothing is posted or approved unasked. A second run on the same commit reuses the review. It exits 1 on BLOCK, on REQUEST_CHANGES and with no verdict. An incomplete review never approves.';
+    'Nothing from the branch runs, and nothing is posted or approved unasked. A second run on the same commit reuses the review. It exits 1 on BLOCK, on REQUEST_CHANGES and with no verdict. Code that no reviewer could read is never approved.';
   static override examples = [
     'wt review 42',
     'wt review 42 --post',
@@ -79,10 +79,8 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
   protected override exitCodeFor(result: ReviewResult): number {
     if ('steps' in result) return 0;
     const statuses = result.actions.map(({ status }) => status);
-    const approves = isApprovingVerdict(result.verdict);
-    if (statuses.includes('failed')) return EXIT_CODES.failed;
-    if (statuses.includes('refused') && (approves || !result.complete)) return EXIT_CODES.refused;
-    return approves ? 0 : EXIT_CODES.failed;
+    if (!isApprovingVerdict(result.verdict) || statuses.includes('failed')) return EXIT_CODES.failed;
+    return statuses.includes('refused') ? EXIT_CODES.refused : 0;
   }
 
   private actions(): ReviewAction[] {

@@ -28,13 +28,13 @@ const SEVERITY_COLOURS = { critical: 'red', important: 'yellow', minor: 'cyan' }
 
 /** The verdict comes last, where a long report leaves it on the screen. */
 export function renderReview(report: ReviewReport, listsFiltered = false): string {
-  const { label, request, branch, base, verdict } = report;
+  const { label, request, branch, base, verdict, complete } = report;
   const heading = [
     paint.bold(singleLine(`${label} ${request?.title ?? ''}`)),
     paint.dim(singleLine(`${branch} into ${base}, ${describeReviewScope(report)}`)),
   ];
   const colour = verdict === null ? 'red' : VERDICT_COLOURS[verdict];
-  const outcome = paint[colour].bold(describeVerdict(report));
+  const outcome = paint[colour === 'green' && !complete ? 'yellow' : colour].bold(describeVerdict(report));
   const ending = [
     `${outcome}  ${describeFindingCounts(report)}`,
     ...describeGaps(report),

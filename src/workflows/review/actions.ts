@@ -146,9 +146,10 @@ function objectionsToApproval(report: ReviewReport): string[] {
     return [`The verdict is ${report.verdict ?? 'missing'}.`, ...describeGaps(report)];
   // A caveat is a reason to let a fault pass. Mere doubt is not.
   const unsettled = report.filtered.filter((found) => needsAttention(found) && found.caveats.length === 0);
-  return unsettled.map((found) =>
+  const doubts = unsettled.map((found) =>
     singleLine(`A reviewer suspects a critical fault at ${reportedLocation(found)}.`),
   );
+  return [...describeGaps(report), ...doubts];
 }
 
 async function approve(

@@ -12,7 +12,7 @@ import {
 } from '../../core/review/index.ts';
 import { joinTruncated, plural, printable, singleLine } from '../../system/text.ts';
 import type { ReviewedFinding, ReviewReport } from './report.ts';
-import { isCounted } from './verdict.ts';
+import { isApprovingVerdict, isCounted } from './verdict.ts';
 
 /** One part of a report, before it is set as Markdown or for a terminal. */
 export interface ReportSection {
@@ -113,7 +113,8 @@ export function describeFindingCounts(report: ReviewReport): string {
 /** The verdict, which never stands alone if part of the review is missing. */
 export function describeVerdict(report: ReviewReport): string {
   if (report.verdict === null) return 'No verdict';
-  return report.complete ? report.verdict : `${report.verdict} (the review is INCOMPLETE)`;
+  if (report.complete) return report.verdict;
+  return `${report.verdict}, ${isApprovingVerdict(report.verdict) ? 'but' : 'and'} INCOMPLETE`;
 }
 
 /** What an incomplete review lacks, in whole sentences. */

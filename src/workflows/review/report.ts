@@ -38,7 +38,7 @@ export interface ReviewReport {
   ci: CiStatus['state'] | null;
   /** Null when two or more reviewers failed. */
   verdict: ReviewVerdict | null;
-  /** False if a reviewer failed or code went unread. The verdict then never approves. */
+  /** False if a reviewer failed or code went unread. `--approve` then needs `--force`. */
   complete: boolean;
   findings: ReviewedFinding[];
   /** Everything that was reported and does not count, with or without `--all`. */
@@ -93,7 +93,7 @@ export async function buildReviewReport(context: ReviewContext, all = false): Pr
     return { ...finding, needsHuman: disputedBy.length > 0, disputedBy };
   });
   const unread = listUnreadFiles(diff.files);
-  const complete = failedReviewers.length === 0 && !unread.some(({ isCode }) => isCode);
+  const hasUnreadCode = unread.some(({ isCode }) => isCode);
   const columns = [...REVIEWER_NAMES, ...(concerns.length > 0 ? ['concern'] : [])];
   const advice = opinions.flatMap(({ recommendations = [] }) => recommendations);
   const pull = context.pullRequest?.request;
@@ -105,8 +105,8 @@ export async function buildReviewReport(context: ReviewContext, all = false): Pr
     head: diff.to,
     size: { commits: context.commits.length, files: diff.files.length, lines: changedLineCount(diff.files) },
     ci: context.ci?.state ?? null,
-    verdict: reviewVerdict(findings, failedReviewers.length, complete),
-    complete,
+    verdict: reviewVerdict(findings, failedReviewers.length, hasUnreadCode),
+    complete: failedReviewers.length === 0 && !hasUnreadCode,
     findings: shown,
     filtered,
     agreement: shown.map((finding) => agreementOn(finding, columns, failedReviewers)),

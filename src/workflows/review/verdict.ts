@@ -14,18 +14,18 @@ const MAX_IMPORTANT_TO_APPROVE = 3;
 const MAX_FAILED_REVIEWERS = 1;
 
 /**
- * Null when too few reviewers answered. An incomplete review never approves, since the fault may be in the part that is
- * missing. The doubtful findings that `--all` shows never count.
+ * Null when too few reviewers answered. Code that nobody read is never approved, whereas after one failed reviewer two
+ * others have still read it all. The doubtful findings that `--all` shows never count.
  */
 export function reviewVerdict(
   findings: readonly Finding[],
   failedReviewers: number,
-  isComplete = failedReviewers === 0,
+  hasUnreadCode = false,
 ): ReviewVerdict | null {
   if (failedReviewers > MAX_FAILED_REVIEWERS) return null;
   const counted = findings.filter(isCounted);
   if (counted.some(isExploitable)) return 'BLOCK';
-  if (!isComplete) return 'REQUEST_CHANGES';
+  if (hasUnreadCode) return 'REQUEST_CHANGES';
   const important = counted.filter(({ severity }) => severity === 'important').length;
   if (counted.some(({ severity }) => severity === 'critical') || important > MAX_IMPORTANT_TO_APPROVE)
     return 'REQUEST_CHANGES';

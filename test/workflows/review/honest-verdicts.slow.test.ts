@@ -152,7 +152,7 @@ test('code that no reviewer read is never a plain pass, and a picture is only na
     unread,
   });
   expect((await work.wtx('review')).stdout).toMatch(
-    /REQUEST_CHANGES \(the review is INCOMPLETE.*\nNo reviewer read src\/hidden.js\./,
+    /REQUEST_CHANGES, and INCOMPLETE.*\nNo reviewer read src\/hidden.js\./,
   );
 
   work.write({ 'logo.png': new Uint8Array([137, 0, 1, 2, 4]), 'b.js': 'b\n' });

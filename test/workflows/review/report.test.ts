@@ -92,18 +92,15 @@ test('one failed reviewer is named and asked again later; two leave no verdict',
   const partial = await run(repo, 'review', '1', '--approve');
   expect(partial).toMatchObject({
     exitCode: 3,
-    verdict: 'REQUEST_CHANGES',
+    verdict: 'APPROVE',
     complete: false,
     failedReviewers: ['security'],
     actions: [{ status: 'refused' }],
   });
   expect(partial.stderr).toMatch(/security reviewer failed, because it ended without an answer/);
-  expect(await repo.wtx('review', '1')).toMatchObject({
-    exitCode: 1,
-    stdout: expect.stringMatching(
-      /REQUEST_CHANGES \(the review is INCOMPLETE.*\nThe security review could not/,
-    ),
-  });
+  expect((await repo.wtx('review', '1')).stdout).toMatch(
+    /APPROVE, but INCOMPLETE.*\nThe security review could not/,
+  );
   expect({ writes: forge.count('write'), processRuns: model.runs(reviewer('process')).length }).toEqual({
     writes: 0,
     processRuns: 1,

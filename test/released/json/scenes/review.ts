@@ -26,8 +26,7 @@ export const reviewing: Scene = {
     await cli.print(repo, 'review 1 --fresh --approve', { when: 'a reviewer fails', exit: 3 });
     repo.git('switch', '--quiet', '--create', 'mine');
     repo.commit({ 'a.txt': 'mine\nand more\n' });
-    // The process reviewer still fails, and an incomplete review is no pass.
-    await cli.print(repo, 'review mine', { exit: 1 });
+    await cli.print(repo, 'review mine');
   },
 };
 
