@@ -124,7 +124,11 @@ export function startInBackground(
 }
 
 /** Also reports the command for `--verbose`. */
-export function prepareSpawn(file: string, args: readonly string[], options: SpawnOptions): Required<SpawnOptions> {
+export function prepareSpawn(
+  file: string,
+  args: readonly string[],
+  options: SpawnOptions,
+): Required<SpawnOptions> {
   trace(`$ ${[file, ...args].join(' ')}  (in ${options.cwd})`);
   return { cwd: options.cwd, env: childEnvironment({ PWD: options.cwd, ...options.env }) };
 }

@@ -57,6 +57,7 @@ test("Claude Code's result is found after any noise, and noise alone is never a 
     expect(ended(`${noise}\n${result}\n`)).toEqual({
       failure: null,
       costUsd: cost,
+      tokens: { input: 0, output: 0, cached: 0 },
       structuredOutput: { answer },
     });
     expect(ended(noise).failure).not.toBeNull();

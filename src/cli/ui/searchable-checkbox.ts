@@ -1,6 +1,7 @@
 // A list that typing filters and Tab ticks. Inquirer has one prompt for each, and none for both.
-import { createPrompt, isEnterKey, useKeypress, usePagination, usePrefix, useState } from '@inquirer/core';
 import { paintStderr } from '../colours.ts';
+
+type InquirerCore = typeof import('@inquirer/core');
 
 interface CheckboxConfig {
   message: string;
@@ -12,7 +13,23 @@ interface CheckboxConfig {
 }
 
 /** Gives the positions of those that are ticked or, with none, of the one that is selected. Esc gives none. */
-export const searchableCheckbox = createPrompt<number[], CheckboxConfig>((config, done) => {
+export async function searchableCheckbox(
+  config: CheckboxConfig,
+  where: { output: NodeJS.WritableStream },
+): Promise<number[]> {
+  const core = await import('@inquirer/core');
+  return core.createPrompt<number[], CheckboxConfig>((given, done) => drawCheckbox(core, given, done))(
+    config,
+    where,
+  );
+}
+
+function drawCheckbox(
+  core: InquirerCore,
+  config: CheckboxConfig,
+  done: (positions: number[]) => void,
+): string | [string, string] {
+  const { isEnterKey, useKeypress, usePagination, usePrefix, useState } = core;
   const { message, pageSize, source } = config;
   const [term, setTerm] = useState('');
   const [active, setActive] = useState(0);
@@ -69,4 +86,4 @@ export const searchableCheckbox = createPrompt<number[], CheckboxConfig>((config
     keys,
   ];
   return [`${question} ${term}`, lines.join('\n')];
-});
+}

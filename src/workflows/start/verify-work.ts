@@ -99,7 +99,10 @@ async function runGatesOnce(
   const keyOf = (tree: string): string => digest(tree, JSON.stringify(gates));
   const [last, before] = [readAgentGates(folder), await treeOfFiles(worktree.path)];
   if (last.checked === keyOf(before)) {
-    if (last.state === 'passed') return recordGatesState(folder, { ...last, state: 'passed' });
+    if (last.state === 'passed') {
+      recordGatesState(folder, { ...last, state: 'passed' });
+      return;
+    }
     if (currentGatesState(last) === 'failed' && failsAs === 'failed') {
       const hint = 'Fix it, then run the same command again.';
       throw failed('gate_failed', last.problem ?? '', { details: last.output, hint });

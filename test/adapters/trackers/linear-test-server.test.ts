@@ -21,12 +21,12 @@ it('fails a test that asks for what is wrong, not modelled or too complex', asyn
   const queries = [
     '{ issue(id: "ENG-1") { nonsense } }',
     '{ projects { nodes { id } } }',
-    '{ issues(filter: { priority: { eq: 1 } }) { nodes { id } } }',
+    '{ issues(filter: { estimate: { eq: 1 } }) { nodes { id } } }',
     '{ issues(first: 250) { nodes { comments { nodes { id } } } } }',
   ];
   for (const query of queries) await ask(query);
   expect(linear.mistakes.splice(0)).toEqual(
-    [/nonsense/, /projects/, /priority/, /too complex/].map((text) => expect.stringMatching(text)),
+    [/nonsense/, /projects/, /estimate/, /too complex/].map((text) => expect.stringMatching(text)),
   );
 });
 

@@ -7,6 +7,9 @@ import { keyDecoder } from '../../../src/cli/dashboard/keyboard.ts';
 import { displayWidth } from '../../../src/cli/render/width.ts';
 import { hideSecretsInCommand } from '../../../src/system/secrets.ts';
 
+/** Only wtx's own colours, so that any other escape is still seen. */
+const COLOUR = new RegExp(`${'\x1b'}\\[\\d+m`, 'g');
+
 const paste = (text: string) => `\x1b[200~${text}\x1b[201~`;
 const question = (text: string, options: string[], allowsSeveral = false) => ({
   text,
@@ -202,7 +205,7 @@ test('a frame fits every terminal, and nothing in it can act on one', () => {
         });
         screen.details = { plan: { tasks }, failures: null, files: [{ path: hostile, state: 'staged' }] };
         const { body, details, footer } = screen.frame(false);
-        const lines = [...body, ...details, ...footer].map((line) => line.replace(/\x1b\[\d+m/g, ''));
+        const lines = [...body, ...details, ...footer].map((line) => line.replace(COLOUR, ''));
         expect(
           {
             unsafe: lines.filter((line) => /[\p{Cc}\p{Bidi_Control}\u2028]/u.test(line)),

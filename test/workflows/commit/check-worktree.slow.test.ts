@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { committedFiles, counting, onBranch, runsOf, standIn, stateOf } from './fixtures.ts';
+import { counting, onBranch, runsOf, standIn } from './fixtures.ts';
 
 test('with no settings and no Claude Code it commits, and says that nothing was reviewed', async () => {
   const { box, repo } = onBranch({}, {}, 'fix/PROJ-7');

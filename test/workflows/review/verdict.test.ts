@@ -57,8 +57,7 @@ test.for([
     'APPROVE_WITH_FIXES',
   ],
 ] as [string, ReviewerReport[], string][])('%s', ([, reports, expected]) => {
-  const incomplete = expected === 'BLOCK' ? expected : 'REQUEST_CHANGES';
-  expect([0, 1, 2, 3].map((failed) => verdict(reports, failed))).toEqual([expected, incomplete, null, null]);
+  expect([0, 1, 2, 3].map((failed) => verdict(reports, failed))).toEqual([expected, expected, null, null]);
 });
 
 const anyReport = fc

@@ -56,7 +56,10 @@ export async function storeFailure(
 ): Promise<void> {
   let reason = `The repository has its own ${FAILURES_FILE}, or a link in the place of its folder.`;
   try {
-    if (isCausedBySimplifiers(failure)) return await clearFailures(worktree.path);
+    if (isCausedBySimplifiers(failure)) {
+      await clearFailures(worktree.path);
+      return;
+    }
     const foundBy = failure.review === null ? 'gates of commit' : 'review of commit';
     if (await recordFailures(project.repo, worktree.path, failure.text, foundBy)) return;
   } catch (error) {

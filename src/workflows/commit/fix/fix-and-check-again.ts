@@ -67,7 +67,10 @@ async function askForFix(
 ): Promise<void> {
   const { project, worktree, fixing } = context;
   const { ui } = project;
-  if (isCalledByAgent(context)) return ui.note("This is the agent's own command, so the fix is left to it.");
+  if (isCalledByAgent(context)) {
+    ui.note("This is the agent's own command, so the fix is left to it.");
+    return;
+  }
   while (fixing.triesLeft > 0) {
     const isRunning = isAgentRunning(await readAgentStatus(project.repo, worktree));
     if (!isRunning && !(await checkFixerInstalled(project))) return;
@@ -80,9 +83,13 @@ async function askForFix(
     const said = summary === null ? '' : ` It says: ${shorten(singleLine(summary), LONGEST_SUMMARY)}`;
     if (files.length > 0) {
       fixing.made.push({ files, summary });
-      return ui.note(`The agent changed ${joinTruncated(files)}.${said}`);
+      ui.note(`The agent changed ${joinTruncated(files)}.${said}`);
+      return;
     }
-    if (isRunning || summary !== null) return ui.warn(`The agent changed nothing.${said}`);
+    if (isRunning || summary !== null) {
+      ui.warn(`The agent changed nothing.${said}`);
+      return;
+    }
   }
 }
 

@@ -28,8 +28,10 @@ export async function stageFixOnDisk(context: CommitContext, fix: UnstagedFix): 
   const { path } = context.worktree;
   await requireSameHead(path, change);
   const index = await treeOfIndex(path);
-  if (!isStagedChange(change) && index === change.index)
-    return requireSomethingLeft(change, fix.after, failure);
+  if (!isStagedChange(change) && index === change.index) {
+    requireSomethingLeft(change, fix.after, failure);
+    return;
+  }
   const merged = await mergeTrees(
     path,
     fix.before,
