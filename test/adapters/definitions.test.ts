@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { agentName } from '../../src/core/agents/require-agent.ts';
+import { agentName } from '../../src/core/agents/launch/require-agent.ts';
 import { detectForge, pullRequestLabel, requireForge } from '../../src/core/forge/detect.ts';
 import { parsePullRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
 import { parseTicketReference } from '../../src/core/tickets/references.ts';

@@ -1,15 +1,15 @@
 import { readAgentGates } from '../../src/core/worktrees/agent-gates.ts';
 import { readAgentReport } from '../../src/core/worktrees/agent-report.ts';
-import { readLaunchRecord } from '../../src/core/agents/launch-record.ts';
-import { readStoredMessage } from '../../src/core/agents/mailbox.ts';
-import { readStoredRequest } from '../../src/core/agents/pending-requests.ts';
+import { readLaunchRecord } from '../../src/core/agents/launch/launch-record.ts';
+import { readStoredMessage } from '../../src/core/agents/messages/mailbox.ts';
+import { readStoredRequest } from '../../src/core/agents/messages/pending-requests.ts';
 import { CommitJournal } from '../../src/core/unfinished/commit-journal.ts';
 import { readFinishJournal } from '../../src/core/branches/finish-journal.ts';
 import { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT } from '../../src/core/unfinished/finish-run-note.ts';
 import { gatesPassedOnTree, readGatePasses } from '../../src/core/gates/remembered-passes.ts';
 import { createTicketFromDescription } from '../../src/core/tickets/from-description.ts';
-import { readAgentUsage } from '../../src/core/agents/usage.ts';
-import { readUsageLimit } from '../../src/core/agents/usage-limit.ts';
+import { readAgentUsage } from '../../src/core/agents/status/usage.ts';
+import { readUsageLimit } from '../../src/core/agents/limits/usage-limit.ts';
 import { readOverlapNotes } from '../../src/core/agents/overlap-notes.ts';
 import { readTask } from '../../src/core/agents/task.ts';
 import { reviewAnswerSchema } from '../../src/core/review/read-answer.ts';
@@ -41,7 +41,7 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     gives: { id: 'ENG-1', uuid: UUID },
   },
   'agent-session': {
-    source: 'core/agents/launch-record.ts',
+    source: 'core/agents/launch/launch-record.ts',
     at: `${BRANCH}/agent.json`,
     open: (_, root) => readLaunchRecord(root.at(BRANCH).path),
   },
@@ -51,12 +51,12 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     open: (_, root) => readAgentReport(root.at(BRANCH).path),
   },
   'agent-message': {
-    source: 'core/agents/mailbox.ts',
+    source: 'core/agents/messages/mailbox.ts',
     at: `${BRANCH}/messages/1a2b3c4d.json`,
     open: (_, root) => readStoredMessage(root.at(`${BRANCH}/messages/1a2b3c4d.json`).path),
   },
   'agent-request': {
-    source: 'core/agents/pending-requests.ts',
+    source: 'core/agents/messages/pending-requests.ts',
     at: `${BRANCH}/requests/1a2b3c.json`,
     open: (_, root) => readStoredRequest(root.at(`${BRANCH}/requests/1a2b3c.json`).path),
   },
@@ -66,7 +66,7 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     open: (_, root) => readAgentGates(root.at(BRANCH).path),
   },
   'usage-limit': {
-    source: 'core/agents/usage-limit.ts',
+    source: 'core/agents/limits/usage-limit.ts',
     at: 'state/wtx/limits/default.json',
     open: () => readUsageLimit({}),
   },
@@ -76,7 +76,7 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     open: (_, root) => readOverlapNotes(root.at(BRANCH).path),
   },
   'agent-usage': {
-    source: 'core/agents/usage.ts',
+    source: 'core/agents/status/usage.ts',
     at: `${BRANCH}/agent-usage.json`,
     open: (_, root) => readAgentUsage(root.at(BRANCH).path),
   },

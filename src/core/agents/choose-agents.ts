@@ -5,9 +5,9 @@ import { badUsage, refused } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import type { Project } from '../project/index.ts';
 import { AGENT_LAUNCH_VARIABLE, resolveWorktree } from '../worktrees/index.ts';
-import { isAgentRunning, statusOfLaunch, type AgentStatus } from './agent-status.ts';
-import { agentFolder, readLaunchRecord, type LaunchRecord } from './launch-record.ts';
-import { noAgentError } from './send-to-agent.ts';
+import { isAgentRunning, statusOfLaunch, type AgentStatus } from './status/agent-status.ts';
+import { agentFolder, readLaunchRecord, type LaunchRecord } from './launch/launch-record.ts';
+import { noAgentError } from './messages/send-to-agent.ts';
 
 export interface WorktreeAgent {
   worktree: Worktree;

@@ -8,7 +8,7 @@ import { treeOfFiles } from '../../git/snapshots.ts';
 import { readText, unlessMissing, writeAtomically } from '../../system/files.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { AGENT_FILES_FOLDER, FAILURES_FILE } from '../storage/index.ts';
-import { safeAgentText } from './agent-status.ts';
+import { safeAgentText } from './status/agent-status.ts';
 import { fenceUntrusted, UNTRUSTED_NOTICE } from './untrusted-text.ts';
 
 /** A prompt is one argument, which it shares with the ticket and the plan. */

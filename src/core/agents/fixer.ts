@@ -4,7 +4,7 @@ import { treeOfFiles } from '../../git/snapshots.ts';
 import type { Project } from '../project/index.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/index.ts';
 import { describeAllowedChecks, findAllowedChecks } from './allowed-checks.ts';
-import { agentName } from './require-agent.ts';
+import { agentName } from './launch/require-agent.ts';
 import { addAgentCost } from './task.ts';
 import { UNTRUSTED_NOTICE } from './untrusted-text.ts';
 

@@ -1,5 +1,12 @@
-// Launching and watching a coding agent, and the task, plan and stages of its work.
-export { waitForAgents } from './agent-at-work.ts';
+// A worktree's coding agent, and the task, plan and stages of its work.
+//   launch/         starting it in a terminal, a tmux window or headless, and watching it while it runs
+//   status/         its state, the reason for that, and what it has cost
+//   messages/       what is sent to it, and what it asks of a person
+//   notifications/  telling a person that it needs them
+//   limits/         pausing at the account's usage limit
+//   commit-guard/   reading its shell commands, to block one or to take a checkpoint first
+//   ending/         stopping it and all that it started
+export { waitForAgents } from './status/agent-at-work.ts';
 export {
   isAgentRunning,
   markRequestsShown,
@@ -7,7 +14,7 @@ export {
   safeAgentText,
   statusOfLaunch,
   type AgentStatus,
-} from './agent-status.ts';
+} from './status/agent-status.ts';
 export {
   describeAllowedChecks,
   findAllowedChecks,
@@ -22,17 +29,17 @@ export {
   type AgentChoice,
   type WorktreeAgent,
 } from './choose-agents.ts';
-export { readBriefStatus, type BriefStatus } from './brief-status.ts';
-export { correctionOf } from './correct-state.ts';
-export { recordWorkVerified, wasAgentCutOff, whereAgentRuns } from './claim-launch.ts';
+export { readBriefStatus, type BriefStatus } from './status/brief-status.ts';
+export { correctionOf } from './status/correct-state.ts';
+export { recordWorkVerified, wasAgentCutOff, whereAgentRuns } from './launch/claim-launch.ts';
 export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
 export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
 export { findDiscardedWork } from './commit-guard/discarding-commands.ts';
 export { parseShellCommands } from './commit-guard/parse-shell.ts';
-export { usesTmuxByDefault } from './default-mode.ts';
-export { describeAgentReason, formatClockTime } from './describe-reason.ts';
-export { describeRequest } from './describe-request.ts';
-export { endAgent } from './end-agent.ts';
+export { usesTmuxByDefault } from './launch/default-mode.ts';
+export { describeAgentReason, formatClockTime } from './status/describe-reason.ts';
+export { describeRequest } from './messages/describe-request.ts';
+export { endAgent } from './ending/end-agent.ts';
 export { AGENT_FILES_FOLDER, FAILURES_FILE, PLAN_FILE, TICKET_FILE } from '../storage/index.ts';
 export {
   clearFailures,
@@ -44,7 +51,7 @@ export {
   recordFailures,
 } from './failures.ts';
 export { checkFixerInstalled, FIX_CHECKS_PROMPT, runFixer, type FixerRun } from './fixer.ts';
-export { findAgentProcesses, type AgentProcesses } from './find-processes.ts';
+export { findAgentProcesses, type AgentProcesses } from './ending/find-processes.ts';
 export {
   agentFolder,
   agentLogFile,
@@ -52,8 +59,8 @@ export {
   readLaunchRecord,
   type AgentMode,
   type LaunchRecord,
-} from './launch-record.ts';
-export { noteAgentRunning, openAgent, runAgent } from './launch.ts';
+} from './launch/launch-record.ts';
+export { noteAgentRunning, openAgent, runAgent } from './launch/launch.ts';
 export {
   AGENT_MESSAGES_FOLDER,
   hasMessageMark,
@@ -68,8 +75,8 @@ export {
   storeMessage,
   type MessageSender,
   type PostToInbox,
-} from './mailbox.ts';
-export { formatMessage, messageIdsIn } from './message-text.ts';
+} from './messages/mailbox.ts';
+export { formatMessage, messageIdsIn } from './messages/message-text.ts';
 export { DESKTOP_NOTIFIER, NOTIFIED_REQUEST_VARIABLE } from './notifications/notifiers.ts';
 export { notifyPerson, type AgentNeed } from './notifications/notify.ts';
 export {
@@ -81,7 +88,7 @@ export {
   type EditedFile,
   type OverlapNotes,
 } from './overlap-notes.ts';
-export { agentPaneShowsActivity } from './pane-activity.ts';
+export { agentPaneShowsActivity } from './status/pane-activity.ts';
 export {
   AGENT_REQUESTS_FOLDER,
   closeRequest,
@@ -98,7 +105,7 @@ export {
   wasAnswerTaken,
   wasRequestShown,
   type AgentRequest,
-} from './pending-requests.ts';
+} from './messages/pending-requests.ts';
 export {
   openTasks,
   planProgress,
@@ -107,11 +114,11 @@ export {
   type PlanProgress,
   type PlanTask,
 } from './plan.ts';
-export { postWaitingMessages } from './post-messages.ts';
+export { postWaitingMessages } from './messages/post-messages.ts';
 export { describeDeniedCall, reportDeniedCalls } from './report-denied.ts';
-export { agentName, checkAgentInstalled, requireAgent } from './require-agent.ts';
-export type { HeadlessLimits } from './run-headless.ts';
-export { resumeAgent } from './resume-agent.ts';
+export { agentName, checkAgentInstalled, requireAgent } from './launch/require-agent.ts';
+export type { HeadlessLimits } from './launch/run-headless.ts';
+export { resumeAgent } from './launch/resume-agent.ts';
 export {
   checkMessageText,
   newMessage,
@@ -119,8 +126,8 @@ export {
   sendToAgent,
   tellAgent,
   type MessageDelivery,
-} from './send-to-agent.ts';
-export { stopAgent } from './stop-agent.ts';
+} from './messages/send-to-agent.ts';
+export { stopAgent } from './ending/stop-agent.ts';
 export { taskReminder } from './task-reminder.ts';
 export {
   addAgentCost,
@@ -133,7 +140,7 @@ export {
   updateTask,
   type Task,
 } from './task.ts';
-export { commandToShowWindow, openAgentWindow, worktreeOfLaunch } from './tmux-window.ts';
+export { commandToShowWindow, openAgentWindow, worktreeOfLaunch } from './launch/tmux-window.ts';
 export { fenceUntrusted, UNTRUSTED_NOTICE } from './untrusted-text.ts';
 export {
   addTokens,
@@ -142,7 +149,7 @@ export {
   branchSpending,
   countAgentUsage,
   NO_TOKENS,
-} from './usage.ts';
+} from './status/usage.ts';
 export {
   askWithinLimit,
   clearUsageLimit,
@@ -151,5 +158,5 @@ export {
   readUsageLimit,
   USAGE_LIMIT_FORMAT,
   type UsageLimit,
-} from './usage-limit.ts';
-export { waitingOutLimits } from './wait-out-limit.ts';
+} from './limits/usage-limit.ts';
+export { waitingOutLimits } from './limits/wait-out-limit.ts';

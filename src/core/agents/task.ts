@@ -4,8 +4,8 @@ import type { Repository } from '../../git/repository.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { STAGES, TASK_FILE, type Stage } from '../branches/index.ts';
 import { branchDataPath } from '../storage/index.ts';
-import { agentFolder, type WorktreeKey } from './launch-record.ts';
-import { addTokens, NO_TOKENS } from './usage.ts';
+import { agentFolder, type WorktreeKey } from './launch/launch-record.ts';
+import { addTokens, NO_TOKENS } from './status/usage.ts';
 
 const schema = z.object({
   /** Every stage entered, oldest first. The last is the present one. */

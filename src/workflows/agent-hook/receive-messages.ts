@@ -1,4 +1,4 @@
-// The agent's side of `wt send`. core/agents/mailbox.ts explains the routes and the receipt.
+// The agent's side of `wt send`. core/agents/messages/mailbox.ts explains the routes and the receipt.
 import {
   formatMessage,
   isMessageStored,

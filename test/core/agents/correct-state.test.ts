@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { correctionOf } from '../../../src/core/agents/correct-state.ts';
+import { correctionOf } from '../../../src/core/agents/status/correct-state.ts';
 
 const REPORTED_AT = 10_000;
 

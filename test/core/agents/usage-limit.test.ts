@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { limitAfterRefusal } from '../../../src/core/agents/usage-limit.ts';
+import { limitAfterRefusal } from '../../../src/core/agents/limits/usage-limit.ts';
 
 const NOW = Date.parse('2026-01-02T12:00:00Z');
 const at = (minutes: number) => new Date(NOW + minutes * 60_000).toISOString();

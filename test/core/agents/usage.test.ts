@@ -1,7 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { readStatusLineInput, statusLineFor } from '../../../src/adapters/agents/claude/status-line.ts';
-import { countAgentUsage, readAgentUsage } from '../../../src/core/agents/usage.ts';
+import { countAgentUsage, readAgentUsage } from '../../../src/core/agents/status/usage.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 
 type Report = [launchId: string, conversationId: string, totalUsd: number, mode?: 'headless'];

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { readClaudeHookEvent } from '../../../src/adapters/agents/claude/hooks.ts';
-import { statusOfLaunch } from '../../../src/core/agents/agent-status.ts';
+import { statusOfLaunch } from '../../../src/core/agents/status/agent-status.ts';
 import { identifyProcess } from '../../../src/system/liveness.ts';
 import { recordOutcome, recordState } from '../../../src/workflows/agent-hook/record-state.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';

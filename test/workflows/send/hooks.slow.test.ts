@@ -1,7 +1,7 @@
 // Orders of events that the real Claude Code cannot be made to produce on demand, played through wtx's own hook.
 import { expect, test } from 'vitest';
-import { listWaitingMessages } from '../../../src/core/agents/mailbox.ts';
-import { tellAgent } from '../../../src/core/agents/send-to-agent.ts';
+import { listWaitingMessages } from '../../../src/core/agents/messages/mailbox.ts';
+import { tellAgent } from '../../../src/core/agents/messages/send-to-agent.ts';
 import { branchDataPath } from '../../../src/core/storage/index.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { Terminal } from '../../support/terminal.ts';

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { whyAnswerIsBlocked } from '../../../src/core/agents/commit-guard/blocked-answers.ts';
-import { describeRequest } from '../../../src/core/agents/describe-request.ts';
+import { describeRequest } from '../../../src/core/agents/messages/describe-request.ts';
 import { readQuestionAnswers } from '../../../src/workflows/send/question-answers.ts';
 import { wasKilled } from '../../support/kill.ts';
 import { Sandbox } from '../../support/sandbox.ts';

@@ -6,7 +6,7 @@ import { linesOf, shorten, singleLine } from '../../../system/text.ts';
 import type { TmuxWindow } from '../../../system/tmux.ts';
 import type { NotifyEvent, Settings } from '../../settings/index.ts';
 import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE } from '../../worktrees/index.ts';
-import type { LaunchRecord } from '../launch-record.ts';
+import type { LaunchRecord } from '../launch/launch-record.ts';
 import { notifyInTerminal } from './terminal.ts';
 
 /** What `notify.command` gets on stdin. */

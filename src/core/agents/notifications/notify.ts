@@ -4,9 +4,9 @@ import { singleLine } from '../../../system/text.ts';
 import type { Project } from '../../project/index.ts';
 import type { NotifyEvent } from '../../settings/index.ts';
 import type { WorktreeFacts } from '../../worktrees/index.ts';
-import { safeAgentText, statusOfLaunch, type AgentStatus } from '../agent-status.ts';
-import { describeAgentReason } from '../describe-reason.ts';
-import { agentFolder, amendLaunchRecord, readLaunchRecord } from '../launch-record.ts';
+import { safeAgentText, statusOfLaunch, type AgentStatus } from '../status/agent-status.ts';
+import { describeAgentReason } from '../status/describe-reason.ts';
+import { agentFolder, amendLaunchRecord, readLaunchRecord } from '../launch/launch-record.ts';
 import { notifiersFor, type AgentNotification } from './notifiers.ts';
 import { isPersonLookingAt } from './terminal.ts';
 

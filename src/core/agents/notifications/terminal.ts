@@ -2,7 +2,7 @@
 import { closeSync, constants, fstatSync, openSync, writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { listTmuxClients, ownPane, readPanePlace } from '../../../system/tmux.ts';
-import type { LaunchRecord } from '../launch-record.ts';
+import type { LaunchRecord } from '../launch/launch-record.ts';
 
 const STDERR = 2;
 const BELL = '\x07';

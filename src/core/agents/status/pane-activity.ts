@@ -1,7 +1,7 @@
 // An agent whose hooks have never reported may be waiting at a question, or working with its hooks turned off.
-import { sleep } from '../../system/interruption.ts';
-import { readPane, socketIn } from '../../system/tmux.ts';
-import type { RunningAgent } from './find-processes.ts';
+import { sleep } from '../../../system/interruption.ts';
+import { readPane, socketIn } from '../../../system/tmux.ts';
+import type { RunningAgent } from '../ending/find-processes.ts';
 
 /** A working agent's display counts seconds, so the pane is watched for more than a second. */
 const SAMPLES = 6;

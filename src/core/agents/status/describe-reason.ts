@@ -1,4 +1,4 @@
-import type { AgentReason } from '../worktrees/index.ts';
+import type { AgentReason } from '../../worktrees/index.ts';
 import type { AgentStatus } from './agent-status.ts';
 
 const WORDS: Record<AgentReason, string> = {

@@ -6,8 +6,8 @@
 //   requests/<id>.taken    The hook has passed that answer to the agent
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listFolderOrEmpty, unlessUnreadable } from '../../system/lenient-reads.ts';
-import { isAlive, type ProcessIdentity } from '../../system/liveness.ts';
+import { listFolderOrEmpty, unlessUnreadable } from '../../../system/lenient-reads.ts';
+import { isAlive, type ProcessIdentity } from '../../../system/liveness.ts';
 import {
   createJson,
   fieldOf,
@@ -16,9 +16,9 @@ import {
   makeSubfolder,
   peekJson,
   textField,
-} from '../../system/plain-json.ts';
-import type { AgentAskDecision, AgentAskKind, AgentAskQuestion } from '../contracts/index.ts';
-import { AGENT_LAUNCH_VARIABLE } from '../worktrees/index.ts';
+} from '../../../system/plain-json.ts';
+import type { AgentAskDecision, AgentAskKind, AgentAskQuestion } from '../../contracts/index.ts';
+import { AGENT_LAUNCH_VARIABLE } from '../../worktrees/index.ts';
 
 const FORMAT = 1;
 const KINDS: readonly AgentAskKind[] = ['permission', 'question', 'plan'];

@@ -1,19 +1,24 @@
 // Tells which running processes belong to a worktree's agent. A stored process ID proves nothing, since the system
 // reuses it. The proof is the launch's random ID, in an agent's environment and in the arguments of its window.
-import type { Repository } from '../../git/repository.ts';
-import { hasCode } from '../../system/errors.ts';
-import { isWithin } from '../../system/files.ts';
-import { isIdle, programOf } from '../../system/folder-occupants.ts';
-import { descendantsOf, type RunningProcess } from '../../system/process-table.ts';
-import { socketIn } from '../../system/tmux.ts';
-import { dataPath } from '../storage/index.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { hasCode } from '../../../system/errors.ts';
+import { isWithin } from '../../../system/files.ts';
+import { isIdle, programOf } from '../../../system/folder-occupants.ts';
+import { descendantsOf, type RunningProcess } from '../../../system/process-table.ts';
+import { socketIn } from '../../../system/tmux.ts';
+import { dataPath } from '../../storage/index.ts';
 import {
   AGENT_FOLDER_VARIABLE,
   AGENT_LAUNCH_VARIABLE,
   agentPresence,
   readAgentReport,
-} from '../worktrees/index.ts';
-import { agentFolder, readLaunchRecord, type LaunchRecord, type WorktreeKey } from './launch-record.ts';
+} from '../../worktrees/index.ts';
+import {
+  agentFolder,
+  readLaunchRecord,
+  type LaunchRecord,
+  type WorktreeKey,
+} from '../launch/launch-record.ts';
 
 type ProcessTable = readonly RunningProcess[];
 

@@ -1,8 +1,8 @@
 // Work that nobody watches waits for a usage limit to end. A command that a person waits for fails at once instead.
-import { hasCode } from '../../system/errors.ts';
-import { sleep } from '../../system/interruption.ts';
-import type { Project } from '../project/index.ts';
-import { DISPATCH_JOB_VARIABLE } from '../worktrees/index.ts';
+import { hasCode } from '../../../system/errors.ts';
+import { sleep } from '../../../system/interruption.ts';
+import type { Project } from '../../project/index.ts';
+import { DISPATCH_JOB_VARIABLE } from '../../worktrees/index.ts';
 import { CLEAR_LIMIT_HINT, describeUsageLimit, readUsageLimit, type UsageLimit } from './usage-limit.ts';
 
 const LOOK_EVERY_MS = 1000;

@@ -1,6 +1,6 @@
 // Messages that no running agent took go into the opening prompt of its next run.
-import { textField } from '../../system/plain-json.ts';
-import type { Agent, AgentConversation } from '../contracts/index.ts';
+import { textField } from '../../../system/plain-json.ts';
+import type { Agent, AgentConversation } from '../../contracts/index.ts';
 import {
   closeMailbox,
   deleteMessage,

@@ -1,5 +1,5 @@
-import type { AgentActivity } from '../contracts/index.ts';
-import { isAskingReason, type AgentReport, type AgentStateChange } from '../worktrees/index.ts';
+import type { AgentActivity } from '../../contracts/index.ts';
+import { isAskingReason, type AgentReport, type AgentStateChange } from '../../worktrees/index.ts';
 
 /** The hook for a failed turn may report a moment after the agent has gone idle. */
 const LATE_FAILURE_MS = 400;

@@ -1,12 +1,17 @@
-import { failed, refused } from '../../system/errors.ts';
-import { identifyProcess } from '../../system/liveness.ts';
-import { listProcesses } from '../../system/process-table.ts';
-import { pausesWithin, poll } from '../../system/retry.ts';
-import type { Project } from '../project/index.ts';
-import { isAgentRunning, readAgentStatus } from './agent-status.ts';
+import { failed, refused } from '../../../system/errors.ts';
+import { identifyProcess } from '../../../system/liveness.ts';
+import { listProcesses } from '../../../system/process-table.ts';
+import { pausesWithin, poll } from '../../../system/retry.ts';
+import type { Project } from '../../project/index.ts';
+import { isAgentRunning, readAgentStatus } from '../status/agent-status.ts';
 import { endAgent } from './end-agent.ts';
 import { findAgentProcesses, type AgentProcesses } from './find-processes.ts';
-import { agentFolder, amendLaunchRecord, readLaunchRecord, type WorktreeKey } from './launch-record.ts';
+import {
+  agentFolder,
+  amendLaunchRecord,
+  readLaunchRecord,
+  type WorktreeKey,
+} from '../launch/launch-record.ts';
 
 /** How long an agent that is just starting gets to appear, or to see that it was stopped. */
 const STARTING_MS = 20_000;

@@ -1,10 +1,15 @@
-import type { Repository } from '../../git/repository.ts';
-import { endProcesses, waitBriefly } from '../../system/end-processes.ts';
-import { identifyProcess, isAlive, type ProcessIdentity } from '../../system/liveness.ts';
-import { listProcesses, type RunningProcess } from '../../system/process-table.ts';
-import { closePaneStartedWith } from '../../system/tmux.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { endProcesses, waitBriefly } from '../../../system/end-processes.ts';
+import { identifyProcess, isAlive, type ProcessIdentity } from '../../../system/liveness.ts';
+import { listProcesses, type RunningProcess } from '../../../system/process-table.ts';
+import { closePaneStartedWith } from '../../../system/tmux.ts';
 import { findAgentProcesses, type AgentProcesses, type RunningAgent } from './find-processes.ts';
-import { amendLaunchRecord, readLaunchRecord, type LaunchRecord, type WorktreeKey } from './launch-record.ts';
+import {
+  amendLaunchRecord,
+  readLaunchRecord,
+  type LaunchRecord,
+  type WorktreeKey,
+} from '../launch/launch-record.ts';
 
 /** Ends a worktree's agent with all that it started, and closes its windows. The conversation can be resumed. */
 export async function endAgent(

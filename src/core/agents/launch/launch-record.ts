@@ -1,14 +1,14 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import type { Repository } from '../../git/repository.ts';
-import type { Worktree } from '../../git/worktrees.ts';
-import { exists } from '../../system/files.ts';
-import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { withLock } from '../../system/lock.ts';
-import { branchDataKey } from '../branches/index.ts';
-import { branchDataPath } from '../storage/index.ts';
-import { AGENT_REPORT_FILE, findAgentFolder, LAUNCH_RECORD_FILE } from '../worktrees/index.ts';
+import type { Repository } from '../../../git/repository.ts';
+import type { Worktree } from '../../../git/worktrees.ts';
+import { exists } from '../../../system/files.ts';
+import { readDocument, updateDocument, type DocumentFormat } from '../../../system/json-documents.ts';
+import { withLock } from '../../../system/lock.ts';
+import { branchDataKey } from '../../branches/index.ts';
+import { branchDataPath } from '../../storage/index.ts';
+import { AGENT_REPORT_FILE, findAgentFolder, LAUNCH_RECORD_FILE } from '../../worktrees/index.ts';
 
 const processIdentity = z.object({ pid: z.int().positive(), startedAt: z.string().nullable() });
 

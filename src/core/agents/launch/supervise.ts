@@ -1,13 +1,13 @@
 // While an agent runs, the wtx that started it watches it. So a hook only writes a file, and there is no daemon.
-import { unlessUnreadable } from '../../system/lenient-reads.ts';
-import { ownPane, readPane } from '../../system/tmux.ts';
+import { unlessUnreadable } from '../../../system/lenient-reads.ts';
+import { ownPane, readPane } from '../../../system/tmux.ts';
 import {
   agentDefinitionFor,
   type AgentActivity,
   type AgentObserver,
   type AgentSession,
-} from '../contracts/index.ts';
-import type { Project } from '../project/index.ts';
+} from '../../contracts/index.ts';
+import type { Project } from '../../project/index.ts';
 import {
   peekAgentPresence,
   readAgentReport,
@@ -15,13 +15,13 @@ import {
   type AgentPresence,
   type AgentReport,
   type WorktreeFacts,
-} from '../worktrees/index.ts';
-import { correctionOf } from './correct-state.ts';
+} from '../../worktrees/index.ts';
+import { correctionOf } from '../status/correct-state.ts';
 import { agentFolder, amendLaunchRecord, type AgentMode } from './launch-record.ts';
-import { notifyPerson } from './notifications/notify.ts';
+import { notifyPerson } from '../notifications/notify.ts';
 import { showStateInWindowName } from './tmux-window.ts';
-import { recordUsageLimit } from './usage-limit.ts';
-import { countAgentUsage, readAgentUsage } from './usage.ts';
+import { recordUsageLimit } from '../limits/usage-limit.ts';
+import { countAgentUsage, readAgentUsage } from '../status/usage.ts';
 
 export interface SupervisedSession {
   worktree: WorktreeFacts;

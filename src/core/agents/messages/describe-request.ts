@@ -1,4 +1,4 @@
-import { escapeInvisible } from '../settings/index.ts';
+import { escapeInvisible } from '../../settings/index.ts';
 import type { AgentRequest } from './pending-requests.ts';
 
 /** All that a person has to read before answering, uncut, since the end of a command matters as much as its start. */

@@ -1,6 +1,6 @@
-import { failed } from '../../system/errors.ts';
-import { agentDefinitionFor } from '../contracts/index.ts';
-import type { Project } from '../project/index.ts';
+import { failed } from '../../../system/errors.ts';
+import { agentDefinitionFor } from '../../contracts/index.ts';
+import type { Project } from '../../project/index.ts';
 
 /** Fails once, before any work, where otherwise every run of the agent would. */
 export async function requireAgent(project: Project): Promise<void> {

@@ -1,5 +1,5 @@
-import { findProgram } from '../../system/find-program.ts';
-import type { Project } from '../project/index.ts';
+import { findProgram } from '../../../system/find-program.ts';
+import type { Project } from '../../project/index.ts';
 
 /** Whether `agent.mode` puts an agent in a tmux window. It is meant for a person, so a script behaves as without it. */
 export async function usesTmuxByDefault({ settings, ui }: Project): Promise<boolean> {

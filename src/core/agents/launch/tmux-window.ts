@@ -1,8 +1,8 @@
-import { listWorktrees } from '../../git/worktrees.ts';
-import { badUsage } from '../../system/errors.ts';
-import { selfCommand } from '../../system/installation.ts';
-import { identifyProcess } from '../../system/liveness.ts';
-import { shellWord } from '../../system/text.ts';
+import { listWorktrees } from '../../../git/worktrees.ts';
+import { badUsage } from '../../../system/errors.ts';
+import { selfCommand } from '../../../system/installation.ts';
+import { identifyProcess } from '../../../system/liveness.ts';
+import { shellWord } from '../../../system/text.ts';
 import {
   isInsideTmux,
   openWindow,
@@ -10,9 +10,9 @@ import {
   renameWindow,
   socketIn,
   type TmuxWindow,
-} from '../../system/tmux.ts';
-import type { Project } from '../project/index.ts';
-import { readWorktreeFacts, type WorktreeFacts } from '../worktrees/index.ts';
+} from '../../../system/tmux.ts';
+import type { Project } from '../../project/index.ts';
+import { readWorktreeFacts, type WorktreeFacts } from '../../worktrees/index.ts';
 import { claimLaunch, recordLaunchEnd } from './claim-launch.ts';
 import { agentFolder, amendLaunchRecord, readLaunchRecord } from './launch-record.ts';
 

@@ -12,7 +12,7 @@
 //   messages/bell           The agent watches this file, and checks for messages when it changes
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listFolderOrEmpty } from '../../system/lenient-reads.ts';
+import { listFolderOrEmpty } from '../../../system/lenient-reads.ts';
 import {
   createJson,
   fieldOf,
@@ -20,7 +20,7 @@ import {
   peekJson,
   replaceJson,
   textField,
-} from '../../system/plain-json.ts';
+} from '../../../system/plain-json.ts';
 
 const FORMAT = 1;
 const MARKS = ['sending', 'posted', 'woken', 'read'] as const;

@@ -6,16 +6,16 @@ import {
   paused,
   unlessCode,
   WtxError,
-} from '../../system/errors.ts';
-import { isWithin } from '../../system/files.ts';
-import { wasTerminated } from '../../system/interruption.ts';
-import { isAlive } from '../../system/liveness.ts';
-import { hideSecrets } from '../../system/secrets.ts';
-import { readRecord } from '../branches/index.ts';
-import { withTurnCheckpoints } from '../checkpoints/index.ts';
-import type { Agent, AgentSession } from '../contracts/index.ts';
-import type { Project } from '../project/index.ts';
-import { ticketImageFolders } from '../tickets/index.ts';
+} from '../../../system/errors.ts';
+import { isWithin } from '../../../system/files.ts';
+import { wasTerminated } from '../../../system/interruption.ts';
+import { isAlive } from '../../../system/liveness.ts';
+import { hideSecrets } from '../../../system/secrets.ts';
+import { readRecord } from '../../branches/index.ts';
+import { withTurnCheckpoints } from '../../checkpoints/index.ts';
+import type { Agent, AgentSession } from '../../contracts/index.ts';
+import type { Project } from '../../project/index.ts';
+import { ticketImageFolders } from '../../tickets/index.ts';
 import {
   AGENT_FOLDER_VARIABLE,
   AGENT_LAUNCH_VARIABLE,
@@ -25,20 +25,20 @@ import {
   recordAgentLaunched,
   worktreeVariables,
   type WorktreeFacts,
-} from '../worktrees/index.ts';
-import { isAgentRunning, readAgentStatus, type AgentStatus } from './agent-status.ts';
+} from '../../worktrees/index.ts';
+import { isAgentRunning, readAgentStatus, type AgentStatus } from '../status/agent-status.ts';
 import { claimLaunch, recordLaunchEnd, whereAgentRuns, type LaunchClaim } from './claim-launch.ts';
-import { promptForFailedCommit } from './failures.ts';
+import { promptForFailedCommit } from '../failures.ts';
 import { agentFolder, amendLaunchRecord, readLaunchRecord } from './launch-record.ts';
-import { listWaitingMessages, type AgentMessage } from './mailbox.ts';
-import { notifyOfExit } from './notifications/notify.ts';
-import { composeOpeningPrompt, dropOpeningMessages, settleMailbox } from './opening-messages.ts';
-import { runPausingAtLimits } from './pause-headless.ts';
-import { forgetRequests } from './pending-requests.ts';
+import { listWaitingMessages, type AgentMessage } from '../messages/mailbox.ts';
+import { notifyOfExit } from '../notifications/notify.ts';
+import { composeOpeningPrompt, dropOpeningMessages, settleMailbox } from '../messages/opening-messages.ts';
+import { runPausingAtLimits } from '../limits/pause-headless.ts';
+import { forgetRequests } from '../messages/pending-requests.ts';
 import { agentName, checkAgentInstalled } from './require-agent.ts';
 import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
 import { superviseAgent } from './supervise.ts';
-import { readWorktreeTask, stageOf } from './task.ts';
+import { readWorktreeTask, stageOf } from '../task.ts';
 import { openAgentWindow } from './tmux-window.ts';
 
 /** What a program exits with after SIGHUP, SIGKILL and SIGTERM. */

@@ -1,16 +1,21 @@
 import { appendFileSync, closeSync, openSync } from 'node:fs';
-import { failed, onFile } from '../../system/errors.ts';
-import { exists } from '../../system/files.ts';
-import { hideSecrets } from '../../system/secrets.ts';
-import { printable, shellWord, singleLine } from '../../system/text.ts';
-import type { Agent, AgentSession, HeadlessRunOptions } from '../contracts/index.ts';
-import type { Project } from '../project/index.ts';
-import { readAgentReport, type WorktreeFacts } from '../worktrees/index.ts';
-import { findAllowedChecks } from './allowed-checks.ts';
+import { failed, onFile } from '../../../system/errors.ts';
+import { exists } from '../../../system/files.ts';
+import { hideSecrets } from '../../../system/secrets.ts';
+import { printable, shellWord, singleLine } from '../../../system/text.ts';
+import type { Agent, AgentSession, HeadlessRunOptions } from '../../contracts/index.ts';
+import type { Project } from '../../project/index.ts';
+import { readAgentReport, type WorktreeFacts } from '../../worktrees/index.ts';
+import { findAllowedChecks } from '../allowed-checks.ts';
 import { agentFolder, agentLogFile } from './launch-record.ts';
-import { addAgentCost } from './task.ts';
-import { describeUsageLimit, forgetEndedLimit, recordUsageLimit, usageLimitError } from './usage-limit.ts';
-import { countAgentUsage } from './usage.ts';
+import { addAgentCost } from '../task.ts';
+import {
+  describeUsageLimit,
+  forgetEndedLimit,
+  recordUsageLimit,
+  usageLimitError,
+} from '../limits/usage-limit.ts';
+import { countAgentUsage } from '../status/usage.ts';
 
 /** The settings in `agent.headless` are the defaults. */
 export type HeadlessLimits = Partial<Pick<HeadlessRunOptions, 'timeLimit' | 'costLimitUsd'>>;

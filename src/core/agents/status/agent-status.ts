@@ -1,7 +1,7 @@
-import type { Repository } from '../../git/repository.ts';
-import { hideSecrets, hideSecretsInCommand } from '../../system/secrets.ts';
-import { printable } from '../../system/text.ts';
-import type { TmuxWindow } from '../../system/tmux.ts';
+import type { Repository } from '../../../git/repository.ts';
+import { hideSecrets, hideSecretsInCommand } from '../../../system/secrets.ts';
+import { printable } from '../../../system/text.ts';
+import type { TmuxWindow } from '../../../system/tmux.ts';
 import {
   agentPresence,
   describeAgentGates,
@@ -10,7 +10,7 @@ import {
   type AgentGates,
   type AgentReason,
   type AgentState,
-} from '../worktrees/index.ts';
+} from '../../worktrees/index.ts';
 import {
   agentFolder,
   agentLogFile,
@@ -18,8 +18,8 @@ import {
   type AgentMode,
   type LaunchRecord,
   type WorktreeKey,
-} from './launch-record.ts';
-import { markRequestShown, readPendingRequest, type AgentRequest } from './pending-requests.ts';
+} from '../launch/launch-record.ts';
+import { markRequestShown, readPendingRequest, type AgentRequest } from '../messages/pending-requests.ts';
 import { readAgentUsage } from './usage.ts';
 
 export interface AgentStatus {

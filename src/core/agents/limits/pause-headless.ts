@@ -1,8 +1,8 @@
 // A headless agent at a usage limit keeps its launch, waits, and then continues its conversation.
-import type { Project } from '../project/index.ts';
-import type { WorktreeFacts } from '../worktrees/index.ts';
-import { agentFolder, amendLaunchRecord } from './launch-record.ts';
-import { notifyPerson } from './notifications/notify.ts';
+import type { Project } from '../../project/index.ts';
+import type { WorktreeFacts } from '../../worktrees/index.ts';
+import { agentFolder, amendLaunchRecord } from '../launch/launch-record.ts';
+import { notifyPerson } from '../notifications/notify.ts';
 import { costBeforeLimit, readUsageLimit, usageLimitError, type UsageLimit } from './usage-limit.ts';
 import { waitingOutLimits } from './wait-out-limit.ts';
 

@@ -1,11 +1,11 @@
 // The usage limit that an agent's account has reached. It is stored for the user, since it holds in every repository.
 import { rm } from 'node:fs/promises';
 import * as z from 'zod';
-import { hasCode, paused, type WtxError } from '../../system/errors.ts';
-import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { userPath } from '../../system/user-directories.ts';
-import type { Agent, AgentAnswer, AgentQuestion, ReachedLimit } from '../contracts/index.ts';
-import { formatClockTime } from './describe-reason.ts';
+import { hasCode, paused, type WtxError } from '../../../system/errors.ts';
+import { readDocument, updateDocument, type DocumentFormat } from '../../../system/json-documents.ts';
+import { userPath } from '../../../system/user-directories.ts';
+import type { Agent, AgentAnswer, AgentQuestion, ReachedLimit } from '../../contracts/index.ts';
+import { formatClockTime } from '../status/describe-reason.ts';
 
 const schema = z.object({
   /** The first refusal of those that have followed one another. */

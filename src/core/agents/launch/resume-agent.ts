@@ -1,15 +1,15 @@
-import { failed } from '../../system/errors.ts';
-import { findProgram } from '../../system/find-program.ts';
-import { selfCommand } from '../../system/installation.ts';
-import { identifyProcess } from '../../system/liveness.ts';
-import { startInBackground } from '../../system/process.ts';
-import { refuseUntrustedGates } from '../gates/index.ts';
-import type { Project } from '../project/index.ts';
-import { readWorktreeFacts } from '../worktrees/index.ts';
+import { failed } from '../../../system/errors.ts';
+import { findProgram } from '../../../system/find-program.ts';
+import { selfCommand } from '../../../system/installation.ts';
+import { identifyProcess } from '../../../system/liveness.ts';
+import { startInBackground } from '../../../system/process.ts';
+import { refuseUntrustedGates } from '../../gates/index.ts';
+import type { Project } from '../../project/index.ts';
+import { readWorktreeFacts } from '../../worktrees/index.ts';
 import { claimLaunch, recordLaunchEnd } from './claim-launch.ts';
 import { agentFolder, amendLaunchRecord, type AgentMode, type WorktreeKey } from './launch-record.ts';
 import { requireAgent } from './require-agent.ts';
-import { readStage } from './task.ts';
+import { readStage } from '../task.ts';
 import { openAgentWindow } from './tmux-window.ts';
 
 /**

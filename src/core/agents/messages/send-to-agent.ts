@@ -1,20 +1,20 @@
 import { randomBytes } from 'node:crypto';
-import { badUsage, hasCode, isInterruption, type WtxError } from '../../system/errors.ts';
-import { exists } from '../../system/files.ts';
-import { identifyProcess, isAlive } from '../../system/liveness.ts';
-import { identityField, makeSubfolder } from '../../system/plain-json.ts';
-import { pausesWithin, poll } from '../../system/retry.ts';
-import { printable, shellWord } from '../../system/text.ts';
-import type { Project } from '../project/index.ts';
-import { AGENT_LAUNCH_VARIABLE, isAskingReason } from '../worktrees/index.ts';
-import { statusOfLaunch } from './agent-status.ts';
+import { badUsage, hasCode, isInterruption, type WtxError } from '../../../system/errors.ts';
+import { exists } from '../../../system/files.ts';
+import { identifyProcess, isAlive } from '../../../system/liveness.ts';
+import { identityField, makeSubfolder } from '../../../system/plain-json.ts';
+import { pausesWithin, poll } from '../../../system/retry.ts';
+import { printable, shellWord } from '../../../system/text.ts';
+import type { Project } from '../../project/index.ts';
+import { AGENT_LAUNCH_VARIABLE, isAskingReason } from '../../worktrees/index.ts';
+import { statusOfLaunch } from '../status/agent-status.ts';
 import {
   agentFolder,
   readLaunchRecord,
   readSettledLaunch,
   type LaunchRecord,
   type WorktreeKey,
-} from './launch-record.ts';
+} from '../launch/launch-record.ts';
 import {
   AGENT_MESSAGES_FOLDER,
   deleteMessage,
@@ -158,7 +158,7 @@ async function deliver(project: Project, worktree: WorktreeKey, id: string): Pro
   if (isRead()) return { status: 'delivered', waitsFor: null };
   if (found !== 'exited') return { status: 'queued', waitsFor: found };
   try {
-    await (await import('./resume-agent.ts')).resumeAgent(project, worktree, launch.mode);
+    await (await import('../launch/resume-agent.ts')).resumeAgent(project, worktree, launch.mode);
     return { status: 'resumed', waitsFor: null };
   } catch (error) {
     // Another command has just resumed it, and that run takes every waiting message.

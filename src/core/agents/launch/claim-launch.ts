@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { refused } from '../../system/errors.ts';
-import { identifyProcess, isAlive } from '../../system/liveness.ts';
-import { serverPidIn } from '../../system/tmux.ts';
-import { saveLastLaunch } from '../worktrees/index.ts';
-import { isAgentRunning, statusOfLaunch, type AgentStatus } from './agent-status.ts';
+import { refused } from '../../../system/errors.ts';
+import { identifyProcess, isAlive } from '../../../system/liveness.ts';
+import { serverPidIn } from '../../../system/tmux.ts';
+import { saveLastLaunch } from '../../worktrees/index.ts';
+import { isAgentRunning, statusOfLaunch, type AgentStatus } from '../status/agent-status.ts';
 import {
   amendLaunchRecord,
   readLaunchRecord,

@@ -3,8 +3,8 @@
 // An agent reports each conversation's running total, and only the increase is new. The totals and what has been
 // counted are in one file, so a write that is lost to another process is made up for by the next, and needs no lock.
 import { join } from 'node:path';
-import { fieldOf, listField, peekJson, replaceJson, textField } from '../../system/plain-json.ts';
-import type { AgentTokens, AgentUsageReading, TranscriptMark } from '../contracts/index.ts';
+import { fieldOf, listField, peekJson, replaceJson, textField } from '../../../system/plain-json.ts';
+import type { AgentTokens, AgentUsageReading, TranscriptMark } from '../../contracts/index.ts';
 
 export const AGENT_USAGE_FILE = 'agent-usage.json';
 const FORMAT = 1;

@@ -1,10 +1,10 @@
 // This runs before every prompt of a shell, so it starts no process and stays free of zod and the settings.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { locateFromFiles } from '../../git/names/from-files.ts';
-import { fieldOf, textField } from '../../system/plain-json.ts';
-import { listBranchDataFolders, peekRecord, peekStage, type Stage } from '../branches/index.ts';
-import { branchDataPath, PLAN_FILE } from '../storage/index.ts';
+import { locateFromFiles } from '../../../git/names/from-files.ts';
+import { fieldOf, textField } from '../../../system/plain-json.ts';
+import { listBranchDataFolders, peekRecord, peekStage, type Stage } from '../../branches/index.ts';
+import { branchDataPath, PLAN_FILE } from '../../storage/index.ts';
 import {
   findAgentFolder,
   isBlockedReason,
@@ -13,8 +13,8 @@ import {
   type AgentPresence,
   type AgentReason,
   type AgentState,
-} from '../worktrees/index.ts';
-import { parsePlan, planProgress, type PlanProgress } from './plan.ts';
+} from '../../worktrees/index.ts';
+import { parsePlan, planProgress, type PlanProgress } from '../plan.ts';
 
 /** Where the work in a directory stands, as far as a few small files tell. */
 export interface BriefStatus {

@@ -1,10 +1,10 @@
-import type { Worktree } from '../../git/worktrees.ts';
-import { pausesWithin, poll } from '../../system/retry.ts';
-import type { Project } from '../project/index.ts';
-import { isAskingReason } from '../worktrees/index.ts';
-import { readWorktreeAgent, type WorktreeAgent } from './choose-agents.ts';
-import { isWorkBeingVerified } from './claim-launch.ts';
-import { listWaitingMessages } from './mailbox.ts';
+import type { Worktree } from '../../../git/worktrees.ts';
+import { pausesWithin, poll } from '../../../system/retry.ts';
+import type { Project } from '../../project/index.ts';
+import { isAskingReason } from '../../worktrees/index.ts';
+import { readWorktreeAgent, type WorktreeAgent } from '../choose-agents.ts';
+import { isWorkBeingVerified } from '../launch/claim-launch.ts';
+import { listWaitingMessages } from '../messages/mailbox.ts';
 
 /** An idle agent that leaves a message unread for longer is stuck, or has its hooks turned off. */
 const ABOUT_TO_READ_MS = 20_000;
