@@ -76,7 +76,7 @@ export {
   type MessageSender,
   type PostToInbox,
 } from './messages/mailbox.ts';
-export { formatMessage, messageIdsIn } from './messages/message-text.ts';
+export { formatMessage, messageIdsIn, withoutMessageHeadings } from './messages/message-text.ts';
 export { DESKTOP_NOTIFIER, NOTIFIED_REQUEST_VARIABLE } from './notifications/notifiers.ts';
 export { notifyPerson, type AgentNeed } from './notifications/notify.ts';
 export {

@@ -1,5 +1,5 @@
 // When an agent's hooks take a checkpoint. Most calls take none, so the code that starts git is loaded on demand.
-import { findDiscardedWork } from '../../core/agents/index.ts';
+import { findDiscardedWork, withoutMessageHeadings } from '../../core/agents/index.ts';
 import { noteAgentActivity, readCurrentTurn } from '../../core/checkpoints/index.ts';
 import type { AgentHookAnswer, AgentHookEvent, AgentHookEventOf } from '../../core/contracts/index.ts';
 import type { HookedAgent } from './reaction.ts';
@@ -13,7 +13,8 @@ export async function saveBeforeTurn(
   agent: HookedAgent,
 ): Answer {
   const { checkpointBeforeTurn } = await import('../../core/checkpoints/index.ts');
-  return warnOnFailure(checkpointBeforeTurn(agent.worktreePath, prompt, { isMidTurn: agent.wasWorking }));
+  const subject = withoutMessageHeadings(prompt);
+  return warnOnFailure(checkpointBeforeTurn(agent.worktreePath, subject, { isMidTurn: agent.wasWorking }));
 }
 
 export async function saveAfterTurn(

@@ -1,5 +1,5 @@
 // The three ways to say what `wt undo` is to revert: an ID from `wt history`, the last operation, or a removal.
-import { describeCheckpoint, listCheckpoints } from '../../core/checkpoints/index.ts';
+import { describeCheckpoint, listRepositoryCheckpoints } from '../../core/checkpoints/index.ts';
 import { findHistoryItem, summarizeOperation } from '../../core/history/index.ts';
 import {
   changesOfKind,
@@ -92,20 +92,27 @@ export async function undo(
   if (last !== null && (await isMeantInstead(project, last, entries)))
     return undoOperation(project, last, options);
   const hint = isBare && !isResumed ? hintAtLaterCheckpoint(project, entries[0]?.removedAt) : null;
-  if (hint !== null)
-    project.ui.warn('An agent has worked here since the removal, and what it did stays.', hint);
+  if (hint !== null) project.ui.warn('An agent has worked since the removal, and what it did stays.', hint);
   return restoreRemovals(chosen, options);
 }
 
-/** An agent's work is no operation, but whoever types `wt undo` after it may well mean that. */
+/**
+ * An agent's work is no operation, but whoever types `wt undo` after it may well mean that. As for `--last`, the main
+ * checkout stands for every worktree.
+ */
 function hintAtLaterCheckpoint({ repo }: Project, since = ''): string | null {
-  const later = (repo.currentPath === null ? [] : listCheckpoints(repo.currentPath)).filter(
-    ({ at }) => at > since,
+  const isAtHome = repo.currentPath === null || repo.currentPath === repo.mainPath;
+  const later = listRepositoryCheckpoints(repo).filter(
+    ({ at, worktreePath }) => at > since && (isAtHome || worktreePath === repo.currentPath),
   );
   const checkpoint = later.find(({ kind }) => kind === 'before_command' || kind === 'before_turn');
   if (checkpoint === undefined) return null;
-  const restore = `To go back to ${describeCheckpoint(checkpoint)}: wt undo --op ${shortHistoryId(checkpoint.id)}`;
-  return `${restore}\nTo see the other checkpoints: wt history .`;
+  const where =
+    checkpoint.worktreePath === repo.currentPath
+      ? ''
+      : ` in ${checkpoint.snapshot.branch ?? checkpoint.worktreePath}`;
+  const restore = `To go back to ${describeCheckpoint(checkpoint)}${where}: wt undo --op ${shortHistoryId(checkpoint.id)}`;
+  return `${restore}\nTo see the other checkpoints: wt history${isAtHome ? '' : ' .'}`;
 }
 
 /** Asks a person. Anyone else gets the removal, as ever, and is told if something has happened since. */

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import type { AgentMessage } from '../../../src/core/agents/messages/mailbox.ts';
+import { formatMessage } from '../../../src/core/agents/messages/message-text.ts';
 import { describeCheckpoint, listCheckpoints } from '../../../src/core/checkpoints/index.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { hookedAgent, timeline } from './hooked-agent.ts';
@@ -20,7 +22,7 @@ test("a turn's checkpoint names the agent's files, and never a person's", async 
   await agent.hook('PostToolUse', { tool_name: 'Write' });
   // Esc fires no hook.
   repo.write({ 'person.txt': 'edited after Esc\n' });
-  await agent.prompt('add c');
+  await agent.prompt(formatMessage({ id: 'abc123', from: 'person', text: 'add c' } as AgentMessage));
   repo.write({ 'c.txt': 'c\n' });
   await agent.hook('StopFailure', { error: 'server_error' });
 
@@ -38,6 +40,17 @@ test("a turn's checkpoint names the agent's files, and never a person's", async 
   expect((await repo.error(3, 'undo')).hint).toContain(
     `To go back to before "add c": wt undo --op ${beforeTurn}`,
   );
+});
+
+test("a bare undo at home names the checkpoint of another worktree's agent, and elsewhere does not", async () => {
+  const repo = new Sandbox().repo();
+  const [a, b] = [await repo.create('a'), await repo.create('b')];
+  await hookedAgent(a.write({ 'work.txt': 'work\n' })).beforeCommand('git clean -fd');
+
+  expect({ atHome: (await repo.error(3, 'undo')).hint, inB: (await b.error(3, 'undo')).hint }).toEqual({
+    atHome: expect.stringContaining('To go back to before git clean -fd in a: wt undo --op'),
+    inB: expect.stringContaining('To undo the create of b'),
+  });
 });
 
 test('a harmless command starts no git, and a checkpoint that fails warns without blocking', async () => {

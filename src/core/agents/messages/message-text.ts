@@ -19,3 +19,8 @@ export function formatMessage({ id, from, text }: AgentMessage): string {
 export function messageIdsIn(prompt: string): string[] {
   return [...new Set([...prompt.matchAll(/\[wtx message (\w+),/g)].flatMap(([, id]) => id ?? []))];
 }
+
+/** A prompt as its sender wrote it, for showing to a person. */
+export function withoutMessageHeadings(prompt: string): string {
+  return prompt.replace(/^\[wtx message \w+, .*\]\n/gm, '');
+}
