@@ -108,9 +108,10 @@ async function refuseUnlessClean(
     project.repo,
     changes.map((change) => change.path),
   );
+  const commit = path === project.repo.currentPath ? 'wt commit' : `wt commit ${shellWord(branch ?? path)}`;
   throw refused('uncommitted_changes', `${path} has ${plural(changes.length, 'uncommitted change')}.`, {
     details: truncateList(changes.map((change) => singleLine(change.path))),
-    hint: ignoreHint === null ? 'Commit them first: wt commit' : `${ignoreHint} Then: wt commit`,
+    hint: ignoreHint === null ? `Commit them first: ${commit}` : `${ignoreHint} Then: ${commit}`,
   });
 }
 

@@ -20,8 +20,7 @@ import {
 import { runOperation, type Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { leaveWorktree } from '../../core/worktrees/index.ts';
-import { branchRef } from '../../git/refs.ts';
-import { hasCode, isInterruption, messageOf, paused, unlessCode, WtxError } from '../../system/errors.ts';
+import { hasCode, isInterruption, messageOf, paused, WtxError } from '../../system/errors.ts';
 import { exists, writeText } from '../../system/files.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { runAttached } from '../../system/process.ts';
@@ -98,12 +97,9 @@ export async function runAgentWindow(project: Project, handover: string, impleme
   try {
     if (implement && branch !== null && ticket !== null) {
       const context = { project, options, worktree: { ...worktree, branch, ticket }, ticket: null };
-      const operation = { command: 'start', subject: ticket, refs: [branchRef(branch)] };
-      // An agent that is ended because its work is merged or discarded has not failed, and the log must not say so.
-      const steps = await runOperation(project, operation, (running) =>
-        unlessCode(running.run(agentSteps(context, false)), 'agent_ended'),
-      );
-      if (steps === null) return;
+      // Checkpoints record what the agent does. An entry that runs for hours would only stand in the way of `undo --last`.
+      const operation = { command: 'start', subject: ticket, unlogged: true };
+      await runOperation(project, operation, (running) => running.run(agentSteps(context, false)));
       const { stage, next } = await readLocalStatus(project, worktree);
       if (next !== null) project.ui.note(`${ticket} is at ${stage ?? ''}. Next: ${next}`);
     } else await runAgent(project, worktree, options);

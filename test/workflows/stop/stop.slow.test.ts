@@ -85,7 +85,7 @@ test('a stopped run is neither a failure nor verified, even if it is stopped whi
   });
 });
 
-test("the log does not call a window's start failed when finish ends its agent", async (context) => {
+test("an agent's window is no operation: the log shows nothing running, and no failure when finish ends it", async (context) => {
   const { repo, implementer } = await world();
   implementer.does(
     `${DO_THE_WORK}; git add greet.js; git commit -qm 'feat: greet'; touch "$HOME/ready"; read -r line`,
@@ -94,8 +94,11 @@ test("the log does not call a window's start failed when finish ends its agent",
   await terminal.run('wtx start ENG-1 --tmux --yes');
   await soon(() => expect(repo.box.home.has('ready')).toBe(true));
 
+  const { operations } = await repo.json('history', 'ENG-1');
+  expect(operations.filter(({ status }: { status: string }) => status === 'running')).toEqual([]);
+
   await repo.json('finish', 'ENG-1', '--yes', '--end-agent');
 
   const starts = operationsOf(repo).filter(({ command }) => command === 'start');
-  expect(starts.map(({ status }) => status)).toEqual(['done', 'done']);
+  expect(starts.map(({ status }) => status)).toEqual(['done']);
 });
