@@ -1,6 +1,5 @@
-import { findTargetBranch } from '../../core/branches/index.ts';
+import { findOwnWorkBase } from '../../core/branches/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { mergeBase } from '../../git/refs.ts';
 import type { FileStatus } from '../../git/status.ts';
 import { listChangedPaths } from '../../git/trees.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
@@ -31,7 +30,7 @@ export class ChangedFiles {
 
   private committedPaths(
     project: Project,
-    { path, head, ahead, integration }: DashboardRow,
+    { path, branch, head, ahead, integration }: DashboardRow,
     onRead: () => void,
   ): string[] {
     if (head === null || !ahead || integration === 'merged') return [];
@@ -42,7 +41,7 @@ export class ChangedFiles {
     // What keeps git from answering here fails the survey too, which reports it.
     withDamageListener(
       () => undefined,
-      () => readCommittedPaths(project, head),
+      () => readCommittedPaths(project, { path, branch }, head),
     ).then(
       (paths) => {
         entry.paths = paths;
@@ -54,9 +53,12 @@ export class ChangedFiles {
   }
 }
 
-async function readCommittedPaths(project: Project, head: string): Promise<string[]> {
-  const cwd = project.repo.commonDir;
-  const { commits } = await findTargetBranch(project);
-  const fork = commits.length === 0 ? null : await mergeBase(cwd, head, ...commits);
-  return fork === null ? [] : listChangedPaths(cwd, fork, head);
+/** Against the same base as `wt diff`, so that a stacked branch does not list its parent's files. */
+async function readCommittedPaths(
+  project: Project,
+  worktree: Pick<DashboardRow, 'path' | 'branch'>,
+  head: string,
+): Promise<string[]> {
+  const { tree } = await findOwnWorkBase(project, worktree, { head, mergeHead: null });
+  return listChangedPaths(project.repo.commonDir, tree, head);
 }
