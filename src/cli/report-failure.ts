@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { withDeniedCalls } from '../system/denied-calls.ts';
 import { EXIT_CODES, explainError, interrupted } from '../system/errors.ts';
 import { interruption } from '../system/interruption.ts';
-import { hideSecrets } from '../system/secrets.ts';
+import { hideSecrets, hideSecretsInCommand } from '../system/secrets.ts';
 import { printable } from '../system/text.ts';
 import { paintStderr } from './colours.ts';
 import { hasPrintedResult, printErrorDirectly, printResult } from './output.ts';
@@ -15,7 +15,9 @@ export function reportFailure(thrown: unknown, argv: readonly string[]): void {
   const error = interruption.aborted ? interrupted() : explainError(thrown);
   const clean = (text: string): string => printable(hideSecrets(text));
   const message = clean(error.message);
-  const details = error.details.map(clean);
+  const details = error.details.map((line) =>
+    error.quotesCommand ? printable(hideSecretsInCommand(line)) : clean(line),
+  );
   const hint = error.hint === null ? null : clean(error.hint);
   process.exitCode = EXIT_CODES[error.kind];
 

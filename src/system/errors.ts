@@ -8,6 +8,8 @@ export interface ErrorContext {
   hint?: string;
   /** Lines shown under the message: the files in conflict, a gate's output. */
   details?: readonly string[];
+  /** The details quote a command that a person may allow, so nothing that a shell would run is masked in them. */
+  quotesCommand?: boolean;
   /** Fields that `--json` prints beside `error`. */
   data?: Readonly<Record<string, unknown>>;
   cause?: unknown;
@@ -20,6 +22,7 @@ export class WtxError extends Error {
   readonly code: string;
   readonly hint: string | null;
   readonly details: readonly string[];
+  readonly quotesCommand?: boolean;
   readonly data: Readonly<Record<string, unknown>>;
 
   constructor(kind: ErrorKind, code: string, message: string, context: ErrorContext = {}) {
@@ -28,6 +31,7 @@ export class WtxError extends Error {
     this.code = code;
     this.hint = context.hint ?? null;
     this.details = context.details ?? [];
+    this.quotesCommand = context.quotesCommand;
     this.data = context.data ?? {};
   }
 }
@@ -55,8 +59,8 @@ export function interrupted(): WtxError {
 
 /** The same error, from a caller that knows better what to do next. */
 export function withHint(error: WtxError, hint: string): WtxError {
-  const { kind, code, message, details, data, cause } = error;
-  return Object.assign(new WtxError(kind, code, message, { hint, details, data, cause }), {
+  const { kind, code, message, details, quotesCommand, data, cause } = error;
+  return Object.assign(new WtxError(kind, code, message, { hint, details, quotesCommand, data, cause }), {
     stack: error.stack,
   });
 }

@@ -10,6 +10,7 @@ import {
 import type { AgentHookAnswer, AgentHookEvent, AgentHookEventOf } from '../../core/contracts/index.ts';
 import { isAskingReason, isHeadlessLaunch, readAgentReport } from '../../core/worktrees/index.ts';
 import { identifyProcess, isAlive } from '../../system/liveness.ts';
+import { hideSecretsInCommand } from '../../system/secrets.ts';
 import type { HookedAgent } from './reaction.ts';
 import { describeCall } from './record-state.ts';
 
@@ -23,7 +24,9 @@ export async function openRequest(
 ): Promise<null> {
   // A headless run has nobody to wait for. A background subagent's dialog stays hidden for as long as a hook waits.
   if (isHeadlessLaunch(folder) || event.isFromSubagent) return null;
-  const { asks: kind, tool, summary, questions = [] } = event;
+  const { asks: kind, tool, questions = [] } = event;
+  // Whoever reads the request has another environment, and would not recognise the agent's secrets.
+  const summary = hideSecretsInCommand(event.summary);
   const id = (await import('node:crypto')).randomBytes(3).toString('hex');
   const request = { id, kind, tool, summary, questions, askedAt: new Date().toISOString() };
   // The answer to a question or a plan changes the call's input, so only the tool is left to know it by.

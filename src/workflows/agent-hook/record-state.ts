@@ -10,7 +10,7 @@ import {
   type AgentStateChange,
 } from '../../core/worktrees/index.ts';
 import { identifyProcess, isAlive } from '../../system/liveness.ts';
-import { hideSecrets } from '../../system/secrets.ts';
+import { hideSecrets, hideSecretsInCommand } from '../../system/secrets.ts';
 import type { HookedAgent } from './reaction.ts';
 
 /** More than is ever shown, so that the cut does not fall inside a secret that a reader would have hidden. */
@@ -95,7 +95,7 @@ function record(
 }
 
 function dialogOf(text: string | null, call: string): AgentReport['dialog'] {
-  const summary = storable(text);
+  const summary = storable(text, hideSecretsInCommand);
   return summary === undefined ? undefined : { summary, call };
 }
 
@@ -104,6 +104,6 @@ export function describeCall({ tool, input }: { tool: string; input: unknown }):
 }
 
 /** Only the agent's own environment tells which of its words are secrets, so they are hidden before they are stored. */
-function storable(text: string | null): string | undefined {
-  return text?.trim() ? shortenMiddle(hideSecrets(text), LONGEST_STORED_TEXT) : undefined;
+function storable(text: string | null, hide = hideSecrets): string | undefined {
+  return text?.trim() ? shortenMiddle(hide(text), LONGEST_STORED_TEXT) : undefined;
 }

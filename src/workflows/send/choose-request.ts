@@ -45,6 +45,7 @@ export function requestAnsweredError({ name }: WorktreeAgent, id: string, next?:
     `The agent of ${name} does not wait for an answer to request ${singleLine(id)}. It was answered or withdrawn.`,
     {
       details: next && [`It now waits for request ${next.id}:`, ...describeRequest(next)],
+      quotesCommand: next?.kind === 'permission',
       hint: `See what it is doing: wt status ${shellWord(name)}`,
     },
   );
@@ -70,6 +71,7 @@ export async function confirmRequest(
     `The agent of ${agent.name} asks something that has not been shown yet.`,
     {
       details,
+      quotesCommand: request.kind === 'permission',
       hint: `If you mean this one: wt send ${shellWord(agent.name)} ${allow ? '--allow' : '--deny'} --request ${request.id}`,
       data: { request },
     },

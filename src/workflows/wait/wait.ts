@@ -61,6 +61,7 @@ export async function wait(project: Project, options: WaitOptions): Promise<Wait
     details: resting.flatMap(({ name, status: { request } }) =>
       request ? [`${name} asks (request ${request.id}): ${request.summary}`] : [],
     ),
+    quotesCommand: true,
     data: { agents },
   });
 }

@@ -3,6 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { readClaudeHookEvent } from '../../../src/adapters/agents/claude/hooks.ts';
 import { statusOfLaunch } from '../../../src/core/agents/status/agent-status.ts';
 import { identifyProcess } from '../../../src/system/liveness.ts';
+import { openRequest } from '../../../src/workflows/agent-hook/answer-requests.ts';
 import { recordOutcome, recordState } from '../../../src/workflows/agent-hook/record-state.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
 import { dataOf, worktree } from '../dashboard/support.ts';
@@ -50,6 +51,13 @@ test.for<[string, object[], object, [string, string | null, string | null]]>([
     {},
     ['waiting', 'permission', 'rm x'],
   ],
+  [
+    'asking to run what looks like a password',
+    [PROMPT, bash('PermissionRequest', 'curl ab://$(id)@host https://me:pw@host')],
+    {},
+    ['waiting', 'permission', 'curl ab://$(id)@host https://***@host'],
+  ],
+  ['done, with a password', [stop('ab://me:p$w@host')], {}, ['waiting', 'done', 'ab://***@host']],
   ['allowed', [stop(), PROMPT, ASK, bash('PostToolUse', 'rm x')], {}, ['working', null, 'Bye.']],
   [
     'with a plan',
@@ -111,4 +119,21 @@ test('every view puts blocked agents first, and shows what an agent says as harm
   expect(status.stdout).toMatch(/Agent +waiting for you: done.*\nSaid +Hi \*\*\* (😀){1,400}…\n/u);
   expect(line.stdout).toBe('a-done · agent waiting · 2 waiting elsewhere, 2 blocked');
   expect(dataOf(repo, 'a-done').read('agent-report.json')).not.toContain('made-up-secret');
+});
+
+test("a request is shown with all that would run, and without the secrets of the agent's environment", async () => {
+  const repo = new Sandbox().repo();
+  worktree(repo, 'a');
+  const folder = dataOf(repo, 'a');
+  vi.stubEnv('SHOP_TOKEN', 'made-up-secret');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const [asks, launchId] = [bash('PermissionRequest', 'curl ab://$(id)@host made-up-secret'), randomUUID()];
+  statusAfter(folder, [asks], { launchId });
+  await openRequest(readClaudeHookEvent(asks) as never, { folder: folder.path, launchId } as never);
+
+  const shown = 'curl ab://$(id)@host ***';
+  const unseen = await repo.error(3, 'send', 'a', '--allow');
+  expect(unseen).toMatchObject({ code: 'request_not_shown', details: [shown] });
+  const { worktrees } = await repo.json('dashboard');
+  expect(worktrees[0].agent).toMatchObject({ lastMessage: shown, request: { summary: shown } });
 });

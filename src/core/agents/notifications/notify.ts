@@ -85,7 +85,8 @@ function composeNotification(
   return {
     event,
     title: singleLine(`${ticket ?? branch ?? path} (${repo.name}): ${words}`),
-    message: message === undefined ? null : safeAgentText(message, LONGEST_MESSAGE),
+    message:
+      message === undefined ? null : safeAgentText(message, { reason: event, longest: LONGEST_MESSAGE }),
     repository: { name: repo.name, path: repo.mainPath },
     branch,
     ticket,

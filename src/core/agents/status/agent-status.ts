@@ -76,7 +76,7 @@ export function statusOfLaunch(folder: string, launch: LaunchRecord): AgentStatu
     name: launch.agentName ?? FIRST_AGENT,
     state,
     reason,
-    lastMessage: message === undefined ? null : safeAgentText(message),
+    lastMessage: message === undefined ? null : safeAgentText(message, { reason }),
     resumesAt: reason === 'limit' ? (launch.pausedUntil ?? limitEndAfter(folder, report?.since ?? '')) : null,
     gates: describeAgentGates(folder, state === 'working'),
     request: request && { ...request, summary: hideSecretsInCommand(request.summary) },
@@ -99,8 +99,12 @@ export function markRequestsShown(
 }
 
 /** Escapes go first, since one inside a secret would keep it from being recognised. */
-export function safeAgentText(text: string, longest = LONGEST_MESSAGE): string {
-  return shortenMiddle(hideSecrets(printable(text)).trim(), longest);
+export function safeAgentText(
+  text: string,
+  { reason, longest = LONGEST_MESSAGE }: { reason?: AgentReason | null; longest?: number } = {},
+): string {
+  const hide = reason === 'permission' ? hideSecretsInCommand : hideSecrets;
+  return shortenMiddle(hide(printable(text)).trim(), longest);
 }
 
 /** The stored time may be that of an earlier limit. */
