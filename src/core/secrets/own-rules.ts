@@ -9,7 +9,7 @@ import {
 import { textBefore, type SecretRule } from './secret-rule.ts';
 
 const TOKEN_SHAPES: Readonly<Record<string, RegExp>> = {
-  'an AWS access key': /(?:AKIA|ASIA)[A-Z2-7]{16}\b/,
+  'an AWS access key': /(?:AKIA|ASIA)[A-Z\d]{16}\b/,
   'an Amazon Bedrock key': /ABSK[A-Za-z\d+/]{100,}=*/,
   'a Google API key': /AIza[\w-]{35}(?![\w-])/,
   'a Google OAuth secret': /GOCSPX-[\w-]{28}|ya29\.[\w-]{50,}|1\/\/0[\w-]{60,}/,
@@ -23,10 +23,13 @@ const TOKEN_SHAPES: Readonly<Record<string, RegExp>> = {
   'a PyPI token': /pypi-AgE[\w-]{50,}/,
   "a package registry's token":
     /rubygems_[\da-f]{48}|oy2[a-z\d]{43}\b|AKCp[A-Za-z\d]{69}|CLOJARS_[a-z\d]{60}/,
-  'a Stripe key': /[sr]k_live_[A-Za-z\d]{24,}|whsec_[A-Za-z\d+/]{32,}/,
+  'a Stripe key': /[sr]k_(?:live|test)_[A-Za-z\d]{24,}|whsec_[A-Za-z\d+/]{32,}/,
   'a Square token': /sq0(?:atp|csp)-[\w-]{22,}/,
   'a Slack token': /xoxe[.-][\w.-]{100,}/,
   'a Telegram bot token': /\d{8,10}:AA[\w-]{33}(?![\w-])/,
+  'a Discord bot token': /[MNO][A-Za-z\d]{23,27}\.[\w-]{6}\.[\w-]{27,38}(?![\w.-])/,
+  'a Mapbox secret token': /sk\.eyJ[\w-]{40,500}\.[\w-]{20,}/,
+  'a Resend key': /re_[A-Za-z\d]{8}_[A-Za-z\d]{24}\b/,
   'a SendGrid key': /SG\.[\w-]{22}\.[\w-]{43}/,
   "a mail service's key": /key-[\da-f]{32}\b|[\da-f]{32}-us\d{1,2}\b|xkeysib-[\da-f]{64}-\w{16}/,
   'a Twilio key': /SK[\da-f]{32}\b/,
@@ -138,6 +141,13 @@ export const CONTEXT_RULES: readonly SecretRule[] = [
     // A user and a password as a pair, as in `auth=('bot', '…')` and `smtp.login(user, '…')`.
     pattern: /(?:auth ?= ?|BasicAuth|\.login|Credentials?)\([^\s,()]{1,100}, ?["']([^\s"']{8,200})["']/dg,
     isReal: looksLikeRandomPassword,
+  },
+  {
+    kind: 'a password',
+    // An address, a user and a password, as PHP's and Java's database drivers take them.
+    pattern:
+      /(?:PDO|mysqli(?:_connect)?|getConnection)\([^,\n]{1,300}, ?[^\s,()]{1,100}, ?["']([^\s"']{8,200})["']/dg,
+    isReal: looksLikePassword,
   },
 ];
 
