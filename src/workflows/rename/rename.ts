@@ -42,6 +42,8 @@ export async function renameWorktree(project: Project, options: RenameOptions): 
   const plan = await planRename(project, options);
   const { from, to } = plan;
   const steps = await runRename(project, plan);
+  if (!project.dryRun && from.branch !== to.branch)
+    project.ui.note(`Renamed ${from.branch} to ${to.branch}.`);
   const worktree = project.dryRun ? plan.worktree : await resolveWorktree(afterMove(project, plan), to.path);
   const record = await adoptWorktree(project, worktree);
   return { ...describeReopened(to.branch, record), path: to.path, steps, from };

@@ -55,7 +55,7 @@ test('a change of case, a pushed branch, a folder placed by hand, the main check
   (await repo.create('a')).git('push', '--quiet', '--set-upstream', 'origin', 'a');
   const { stdout, stderr } = await repo.wtx('rename', 'a', 'A', '--yes');
   expect({ stdout, remote: remote.branches() }).toEqual({ stdout: `${root}/A`, remote: ['a', 'main'] });
-  expect(stderr).toContain('origin/a stays as it is');
+  expect(stderr).toMatch(/origin\/a stays as it is[^]*Renamed a to A\./);
   await repo.json('undo', '--last');
 
   repo.git('branch', '-m', 'a', 'plain');
