@@ -1,10 +1,13 @@
 // The agent behind `commit --fix` and `finish --fix`. It edits files, and wtx checks the result.
 import * as z from 'zod';
 import { treeOfFiles } from '../../git/snapshots.ts';
+import { hasCode } from '../../system/errors.ts';
+import type { AgentAnswer } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/index.ts';
 import { describeAllowedChecks, findAllowedChecks } from './allowed-checks.ts';
 import { agentName } from './launch/require-agent.ts';
+import { costBeforeLimit } from './limits/usage-limit.ts';
 import { addAgentCost } from './task.ts';
 import { UNTRUSTED_NOTICE } from './untrusted-text.ts';
 
@@ -31,7 +34,7 @@ export interface FixerRun {
   /** The trees of the files before and after. They tell what it changed, whatever it says. */
   before: string;
   after: string;
-  /** Null if the run failed. */
+  /** Null if the run failed, or a usage limit cut it short. */
   summary: string | null;
   costUsd: number;
 }
@@ -57,23 +60,30 @@ export async function runFixer(
   const running = allowed === null ? ['You cannot run commands.'] : [allowed, LEAVE_NOTHING];
   const prompt = [role, UNTRUSTED_NOTICE, ...running, ...paragraphs].join('\n\n');
   const env = worktreeVariables(project.repo, worktree);
-  const reply = await project.ui.track(
-    'fixer',
-    () =>
-      agent.ask({
-        role: 'fixer',
-        cwd,
-        access: 'edit',
-        prompt,
-        answer,
-        foreign,
-        env,
-        commands: checks?.commands,
-      }),
-    ({ ok }) => !ok,
-  );
-  await addAgentCost(project.repo, branch, reply.costUsd, reply.tokens);
-  if (!reply.ok) project.ui.warn(`The fixer failed, because ${reply.reason}`);
-  const summary = reply.ok ? reply.value.summary : null;
-  return { before, after: await treeOfFiles(cwd), summary, costUsd: reply.costUsd };
+  const ask = (): Promise<AgentAnswer<z.infer<typeof answer>>> =>
+    agent.ask({
+      role: 'fixer',
+      cwd,
+      access: 'edit',
+      prompt,
+      answer,
+      foreign,
+      env,
+      commands: checks?.commands,
+    });
+  try {
+    const reply = await project.ui.track('fixer', ask, ({ ok }) => !ok);
+    await addAgentCost(project.repo, branch, reply.costUsd, reply.tokens);
+    if (!reply.ok) project.ui.warn(`The fixer failed, because ${reply.reason}`);
+    const summary = reply.ok ? reply.value.summary : null;
+    return { before, after: await treeOfFiles(cwd), summary, costUsd: reply.costUsd };
+  } catch (error) {
+    if (!hasCode(error, 'usage_limit')) throw error;
+    const [costUsd, after] = [costBeforeLimit(error), await treeOfFiles(cwd)];
+    await addAgentCost(project.repo, branch, costUsd);
+    if (after === before) throw error;
+    // Edits left lying would pass for the person's own, and `finish` would refuse to resume. The next question pauses.
+    project.ui.warn('A usage limit interrupted the fixer, so its edits are checked as they are.');
+    return { before, after, summary: null, costUsd };
+  }
 }

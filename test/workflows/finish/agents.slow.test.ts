@@ -34,6 +34,20 @@ test("an agent's word is no evidence, and it gets three tries", async () => {
   expect(subjects(repo)).toEqual(['chore: theirs', 'chore: begin']);
 });
 
+test('the same command resumes after a usage limit has cut a fix short', async () => {
+  const { box, repo, work } = local({ quality_gates: ['test -e second.txt'] });
+  const model = await ScriptedModel.withStandIn(box);
+  const limitUntil = new Date(Date.now() + 3_600_000);
+  model.when(/Checks fail/, () => (work.write({ 'first.txt': '' }), { limitUntil }));
+  expect(await work.error(4, 'finish', '--yes', '--fix')).toMatchObject({ code: 'usage_limit' });
+  expect(model.calls).toHaveLength(1);
+
+  await repo.json('limit', '--clear');
+  model.when(/Checks fail/, () => (work.write({ 'second.txt': '' }), CLAIM));
+  await work.json('finish', '--yes', '--fix');
+  expect([repo.has('first.txt'), repo.has('second.txt')]).toEqual([true, true]);
+});
+
 test('a fix for CI is pushed, and CI has to pass on it', async () => {
   const { box, work, forge } = await onForge('github');
   const isMended = (commit: string) => forge.bare.try(['cat-file', '-e', `${commit}:ok`]) !== null;
