@@ -73,7 +73,8 @@ function describeAgent(agent: AgentStatus): string {
   if (state === 'exited') return reason === 'done' ? state : `${state}: ${why}`;
   const age = formatDuration(Math.max(0, Date.now() - Date.parse(since)));
   const place = window ? `, tmux window ${window.id}` : mode === 'headless' ? ', headless' : '';
-  return `${state === 'working' ? state : `${mode === 'headless' ? 'paused' : 'waiting for you'}: ${why}`} (${name}, ${age}${place})`;
+  const waiting = `${mode === 'headless' ? 'paused' : 'waiting for you'}: ${why}`;
+  return `${state === 'working' ? state : waiting} (${name}, ${age}${place})`;
 }
 
 function describeGates({ state, sentBack, problem }: AgentGates): string {

@@ -45,12 +45,9 @@ export function agentPresence(folder: string, launch: Launch): AgentPresence {
     reason === 'done' && isStuckAtGates(folder) ? 'error' : reason;
   if (!living)
     return { state: 'exited', reason: unlessStuck(whyItExited(launch, report)), pid: null, report };
-  const reason =
-    launch.mode === 'headless'
-      ? launch.pausedUntil
-        ? 'limit'
-        : null
-      : unlessStuck(whyItWaits(launch, report));
+  // A headless agent asks nobody, so it waits only at a usage limit.
+  const whyPaused = launch.pausedUntil === undefined ? null : 'limit';
+  const reason = launch.mode === 'headless' ? whyPaused : unlessStuck(whyItWaits(launch, report));
   return { state: reason === null ? 'working' : 'waiting', reason, pid: living.pid, report };
 }
 
