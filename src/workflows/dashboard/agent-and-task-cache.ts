@@ -32,7 +32,7 @@ const NO_ACTIVITY: WorktreeActivity = {
   tokens: NO_TOKENS,
 };
 
-/** An agent that is killed touches no file, so a running one is also read again this often. */
+/** An agent that is killed touches none of its files, nor does a limit that ends, so those are read again this often. */
 const REREAD_MS = 1500;
 
 type Notes = Pick<WorktreeDetails, 'plan' | 'failures'>;
@@ -68,7 +68,7 @@ export class ActivityCache {
         // Documents are replaced by renaming, which touches their folder.
         const own = [PLAN_FILE, FAILURES_FILE].map((file) => join(worktree.path, file));
         const stamp = modificationStamp([folder, join(folder, AGENT_REQUESTS_FOLDER), ...own]);
-        if (known?.stamp === stamp && (at - known.at < REREAD_MS || !isAgentRunning(known.activity.agent)))
+        if (known?.stamp === stamp && (at - known.at < REREAD_MS || !mayChangeUnseen(known.activity)))
           return [worktree.path, known];
         hasRead = true;
         // Reading failures asks git whether their file is tracked, so it waits for a change.
@@ -83,6 +83,10 @@ export class ActivityCache {
     this.failure = rejection ? messageOf(rejection.reason) : null;
     return hasRead;
   }
+}
+
+function mayChangeUnseen({ agent }: WorktreeActivity): boolean {
+  return agent !== null && (agent.resumesAt !== null || isAgentRunning(agent));
 }
 
 async function readActivity(

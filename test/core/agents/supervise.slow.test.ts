@@ -175,12 +175,15 @@ test('a headless agent gives its reason and last message, and notifies when it h
   await vi.waitFor(() => expect(notified()).toHaveLength(1), { timeout: 60_000, interval: 100 });
   paused.kill('SIGINT');
   expect((await paused).exitCode).toBe(130);
-  await repo.json('limit', '--clear');
   const limited = await status();
-  expect(limited.agent).toMatchObject({
-    state: 'exited',
-    reason: 'limit',
-    resumesAt: limitUntil.toISOString(),
+  expect(limited).toMatchObject({
+    agent: { state: 'exited', reason: 'limit', resumesAt: limitUntil.toISOString() },
+    next: null,
+  });
+  await repo.json('limit', '--clear');
+  expect(await status()).toMatchObject({
+    agent: { state: 'exited', reason: 'limit', resumesAt: null },
+    next: 'wt start WT-1',
   });
 
   const finished = await repo.json('start', 'WT-1', '--headless');

@@ -3,6 +3,8 @@ import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import { hasCode, paused, type WtxError } from '../../../system/errors.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../../system/json-documents.ts';
+import { listFolderOrEmpty } from '../../../system/lenient-reads.ts';
+import { peekJson, textField } from '../../../system/plain-json.ts';
 import { userPath } from '../../../system/user-directories.ts';
 import type { Agent, AgentAnswer, AgentQuestion, ReachedLimit } from '../../contracts/index.ts';
 import { formatClockTime } from '../status/describe-reason.ts';
@@ -33,6 +35,12 @@ export const CLEAR_LIMIT_HINT = 'If it has ended already: wt limit --clear';
 export async function readUsageLimit(agent: Account): Promise<UsageLimit | null> {
   const limit = await readDocument(limitFile(agent), USAGE_LIMIT_FORMAT);
   return limit !== null && Date.parse(limit.endsAt) > Date.now() ? limit : null;
+}
+
+/** Whether the limit with this end still holds. A status has no settings to name the account by, so each is looked at. */
+export function isLimitInForce(endsAt: string): boolean {
+  const endOf = (file: string): string | null => textField(peekJson(limitsPath(file)), 'endsAt');
+  return Date.parse(endsAt) > Date.now() && listFolderOrEmpty(limitsPath()).map(endOf).includes(endsAt);
 }
 
 export function recordUsageLimit(agent: Account, reached: ReachedLimit): Promise<UsageLimit> {
@@ -75,7 +83,7 @@ export function describeUsageLimit({ endsAt, isEstimate }: UsageLimit): string {
     : `The agent's account is at its usage limit until ${time}.`;
 }
 
-/** `cause` is what the run had cost before it was refused, in US dollars. */
+/** `costUsd` is what the run had cost before it was refused. It travels as the cause, for `costBeforeLimit`. */
 export function usageLimitError(limit: UsageLimit, costUsd = 0): WtxError {
   return paused('usage_limit', describeUsageLimit(limit), {
     hint: `Nothing has failed, and the same command resumes then. ${CLEAR_LIMIT_HINT}`,
@@ -102,5 +110,9 @@ export function costBeforeLimit(error: unknown): number {
 }
 
 function limitFile({ account = 'default' }: Account): string {
-  return userPath('state', 'limits', `${account}.json`);
+  return limitsPath(`${account}.json`);
+}
+
+function limitsPath(...parts: string[]): string {
+  return userPath('state', 'limits', ...parts);
 }

@@ -19,6 +19,7 @@ import {
   type LaunchRecord,
   type WorktreeKey,
 } from '../launch/launch-record.ts';
+import { isLimitInForce } from '../limits/usage-limit.ts';
 import { markRequestShown, readPendingRequest, type AgentRequest } from '../messages/pending-requests.ts';
 import { readAgentUsage } from './usage.ts';
 
@@ -30,7 +31,7 @@ export interface AgentStatus {
   reason: AgentReason | null;
   /** What its open dialog asks or, without one, what it said when its last turn ended. Safe to print. */
   lastMessage: string | null;
-  /** When its usage limit ends. Null unless the reason is `limit` and the agent has given a time. */
+  /** When its usage limit ends. Null unless the reason is `limit` and a time is known. After an exit, only while it holds. */
   resumesAt: string | null;
   /** The quality gates at the end of its turn. Null if they have not run since it was last asked for something. */
   gates: AgentGates | null;
@@ -72,12 +73,15 @@ export function statusOfLaunch(folder: string, launch: LaunchRecord): AgentStatu
   const said = isAsking ? (request?.summary ?? report?.dialog?.summary) : report?.message;
   const message = reason === 'error' && report?.reason !== 'error' ? (ending?.failure ?? said) : said;
   const heldUpSince = isAsking && report?.reason === undefined ? heldUpAt : undefined;
+  const limitEnd =
+    reason === 'limit' ? (launch.pausedUntil ?? limitEndAfter(folder, report?.since ?? '')) : null;
   return {
     name: launch.agentName ?? FIRST_AGENT,
     state,
     reason,
     lastMessage: message === undefined ? null : safeAgentText(message, { reason }),
-    resumesAt: reason === 'limit' ? (launch.pausedUntil ?? limitEndAfter(folder, report?.since ?? '')) : null,
+    // One that has exited waits for nothing, so a limit that has passed or been cleared no longer holds it.
+    resumesAt: limitEnd !== null && (state !== 'exited' || isLimitInForce(limitEnd)) ? limitEnd : null,
     gates: describeAgentGates(folder, state === 'working'),
     request: request && { ...request, summary: hideSecretsInCommand(request.summary) },
     since: ending?.at ?? heldUpSince ?? report?.since ?? launch.launchedAt,
