@@ -76,7 +76,7 @@ describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
         hasWorktree: worktree.has(),
         config: repo.git('config', '--local', '--list'),
       }).toEqual({
-        warnings: [],
+        warnings: kind.finishWarnings ?? [],
         failures: [],
         commit: [`${moved} feat: add a task (WT-1)`, ...Object.keys(landed)],
         files: landed,

@@ -19,6 +19,8 @@ export interface Kind {
   expectReady?: (worktree: Folder) => unknown;
   /** What is special about a tree or a commit that holds the edit. */
   expectStored?: (tree: string) => unknown;
+  /** All that `finish` warns of. */
+  finishWarnings?: string[];
   /** What is special about the repository once the task is merged. */
   expectMerged?: () => unknown;
 }
@@ -109,6 +111,8 @@ export const KINDS: Record<string, MakeKind> = {
     return {
       repo,
       edit: { 'new.private': 'also plain\n' },
+      // Git holds only the encrypted text, which no check can read.
+      finishWarnings: ['The checks could not read: new.private (binary)'],
       expectReady: (worktree) => expect(worktree.read('old.private')).toBe('plain\n'),
       expectStored: (tree) =>
         expect(repo.git('cat-file', 'blob', `${tree}:new.private`)).toMatch(/^\0GITCRYPT/),
