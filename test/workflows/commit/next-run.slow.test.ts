@@ -52,7 +52,6 @@ test('the real Claude Code that is open gets the fix to do, and what it learned 
   const repo = box.repo();
   const linear = await LinearServer.start(box);
   linear.addTicket('ENG-1');
-  box.settings({ workflow: { quality_gates: [`sleep 0.6; ${GATE}`] } });
   box.home.write({ '.claude/settings.json': '{ "permissions": { "defaultMode": "acceptEdits" } }' });
   const write = (content: string) => ({ tool: 'Write', input: { file_path: 'greet.js', content } });
   const model = (await ScriptedModel.withClaudeCode(context, box))
@@ -65,6 +64,8 @@ test('the real Claude Code that is open gets the fix to do, and what it learned 
   await terminal.waitFor('First sitting.');
   const isDone = async () => expect((await repo.json('status', 'ENG-1')).agent.reason).toBe('done');
   await vi.waitFor(isDone, { timeout: 60_000, interval: 200 });
+  // Set only now, so that it is `commit` that finds the failure, and not the end of the turn.
+  box.settings({ workflow: { quality_gates: [`sleep 0.6; ${GATE}`] } });
 
   terminal.tmux('new-window', '-c', repo.path, 'bash --norc');
   expect(await terminal.run('wtx commit ENG-1 --fix --no-review -m "feat: greet"')).toBe(0);

@@ -254,12 +254,12 @@ test('a process ID or a window ID that now belongs to someone else is left alone
 });
 
 test("an agent in the user's terminal is ended, its work is not verified, and the shell goes home", async (context) => {
-  const { box, repo, terminal, agentReady } = await agentWorld(context, {
-    prelude: "trap 'exit 0' TERM; echo x > work",
-  });
+  const { box, repo, terminal, agentReady } = await agentWorld(context, { prelude: "trap 'exit 0' TERM" });
   box.settings({ workflow: { quality_gates: ['touch "$HOME/gate"'] } });
   const started = terminal.start('wt start "add a greeting" --no-plan --yes');
   const agent = await agentReady();
+  // Work that comes after the end of the turn is left for the gates at the agent's exit.
+  repo.at((await repo.json('status', 'WT-1')).path).write({ work: 'x\n' });
 
   const { path } = await repo.json('destroy', 'WT-1', '--yes');
 
@@ -287,11 +287,11 @@ test('a headless agent counts as working, and ending it writes nothing back', as
 });
 
 test('a window that is running the gates counts as working', async (context) => {
-  const { box, repo, terminal, agentReady, panes } = await agentWorld(context, { prelude: 'echo x > work' });
+  const { box, repo, terminal, agentReady, panes } = await agentWorld(context);
   box.settings({ workflow: { quality_gates: ['echo $$ > "$HOME/ready"; sleep 600'] } });
   await terminal.run('wt start "add a greeting" --no-plan --tmux --yes');
   await agentReady();
-  terminal.tmux('send-keys', '-t', '@1', 'break', 'Enter');
+  terminal.tmux('send-keys', '-t', '@1', 'echo x > work; break', 'Enter');
   const gate = await agentReady();
 
   expect((await repo.error(3, 'destroy', 'WT-1', '--yes')).message).toContain('still working');

@@ -13,7 +13,10 @@ import {
   type Fixture,
 } from './support.ts';
 
-/** The gate sees what is staged and not what is on disk, both ways round, and changes nothing in the worktree. */
+/**
+ * The gate sees what is staged and not what is on disk, both ways round, and changes nothing in the worktree.
+ * wtx leaves the failure there for the agent, until it is fixed.
+ */
 async function expectStagedJudged(
   worktree: Folder,
   { file, good, broken }: Pick<Fixture, 'file' | 'good' | 'broken'>,
@@ -24,8 +27,10 @@ async function expectStagedJudged(
   };
   let before = stage(broken, good);
   expect((await worktree.error(1, ...COMMIT)).code).toBe('gate_failed');
-  expect(contentsOf(worktree)).toEqual(before);
+  const forAgent = '.wtx/failures.md';
+  expect(contentsOf(worktree)).toEqual({ ...before, [forAgent]: expect.any(String) });
   before = stage(good, broken);
+  delete before[forAgent];
   const { exitCode, stderr } = await worktree.wtx(...COMMIT);
   expect(exitCode, stderr).toBe(0);
   expect(stderr).not.toContain("another checkout's code");
