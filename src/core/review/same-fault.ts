@@ -46,7 +46,8 @@ export function groupByFault(given: readonly ReviewerReport[]): ReviewerReport[]
   const sortKey = ({ file, line, title, reviewer, evidence }: ReviewerReport): string =>
     JSON.stringify([file, line, title, reviewer, evidence]);
   const reports = given.toSorted(
-    (a, b) => (a.line ?? 0) - (b.line ?? 0) || sortKey(a).localeCompare(sortKey(b)),
+    (a, b) =>
+      a.file.localeCompare(b.file) || (a.line ?? 0) - (b.line ?? 0) || sortKey(a).localeCompare(sortKey(b)),
   );
   const pairs = reports.flatMap((a, at) =>
     reports.slice(at + 1).flatMap((b) => (isSameFault(a, b) ? [{ a, b, gap: lineGap(a, b) }] : [])),
