@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
+import { rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
@@ -18,6 +19,8 @@ export const SEND: Case = {
   mostMs: 1000,
   runs: 10,
   async prepare(world) {
+    // An earlier row may have left its stand-in on PATH, and this one needs the real program.
+    rmSync(world.path('bin/claude'), { force: true });
     const cwd = await generate(world, 'send', { files: 1 });
     const answered = { hasCompletedOnboarding: true, customApiKeyResponses: { approved: [KEY.slice(-20)] } };
     world.write(
