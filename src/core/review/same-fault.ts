@@ -47,7 +47,9 @@ export function groupByFault(given: readonly ReviewerReport[]): ReviewerReport[]
     JSON.stringify([file, line, title, reviewer, evidence]);
   const reports = given.toSorted(
     (a, b) =>
-      a.file.localeCompare(b.file) || (a.line ?? 0) - (b.line ?? 0) || sortKey(a).localeCompare(sortKey(b)),
+      (a.file ?? '').localeCompare(b.file ?? '') ||
+      (a.line ?? 0) - (b.line ?? 0) ||
+      sortKey(a).localeCompare(sortKey(b)),
   );
   const pairs = reports.flatMap((a, at) =>
     reports.slice(at + 1).flatMap((b) => (isSameFault(a, b) ? [{ a, b, gap: lineGap(a, b) }] : [])),
