@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { locateFromFiles } from '../../../git/names/from-files.ts';
+import { unlessUnreadable } from '../../../system/lenient-reads.ts';
 import { fieldOf, textField } from '../../../system/plain-json.ts';
 import { listBranchDataFolders, peekRecord, peekStage, type Stage } from '../../branches/index.ts';
 import { branchDataPath, PLAN_FILE } from '../../storage/index.ts';
@@ -72,12 +73,4 @@ export function readBriefStatus(directory: string): BriefStatus {
 function waitingAgentIn(folder: string): AgentPresence[] {
   const agent = existsSync(join(folder, LAUNCH_RECORD_FILE)) ? peekAgentPresence(folder) : null;
   return agent?.state === 'waiting' ? [agent] : [];
-}
-
-function unlessUnreadable<T>(read: () => T): T | null {
-  try {
-    return read();
-  } catch {
-    return null;
-  }
 }

@@ -73,13 +73,13 @@ export async function storeFailure(
 export async function tellRunningAgentOfFailure(context: CommitContext): Promise<void> {
   const { project, worktree } = context;
   const isRunning = isAgentRunning(await readAgentStatus(project.repo, worktree));
-  if (!isRunning || isCalledByAgent(context) || !(await hasFailures(worktree.path))) return;
+  if (!isRunning || isCalledByOwnAgent(context) || !(await hasFailures(worktree.path))) return;
   const note = `wt commit failed its checks. What they found is in ${FAILURES_FILE}, which is deleted once they pass.`;
   await tellAgent(project, worktree, note);
 }
 
 /** Whether the worktree's own agent runs this command, and so waits for it and reads its output. */
-export function isCalledByAgent({ project, worktree }: CommitContext): boolean {
+export function isCalledByOwnAgent({ project, worktree }: CommitContext): boolean {
   return isSamePlace(process.env[AGENT_FOLDER_VARIABLE] ?? null, agentFolder(project.repo, worktree));
 }
 

@@ -10,7 +10,7 @@ import { describeReviewDetails } from '../../../core/review/index.ts';
 import { joinTruncated, shorten, singleLine } from '../../../system/text.ts';
 import type { CommitContext } from '../context.ts';
 import type { PendingChange } from '../plan-commit.ts';
-import { isCalledByAgent, isCausedBySimplifiers, type CheckFailure } from './check-failure.ts';
+import { isCalledByOwnAgent, isCausedBySimplifiers, type CheckFailure } from './check-failure.ts';
 import { fixWithFixer } from './fix-with-fixer.ts';
 import { fixWithRunningAgent } from './fix-with-running-agent.ts';
 
@@ -67,7 +67,7 @@ async function askForFix(
 ): Promise<void> {
   const { project, worktree, fixing } = context;
   const { ui } = project;
-  if (isCalledByAgent(context)) {
+  if (isCalledByOwnAgent(context)) {
     ui.note("This is the agent's own command, so the fix is left to it.");
     return;
   }
