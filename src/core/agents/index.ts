@@ -6,7 +6,7 @@
 //   limits/         pausing at the account's usage limit
 //   commit-guard/   reading its shell commands, to block one or to take a checkpoint first
 //   ending/         stopping it and all that it started
-export { waitForAgents } from './status/agent-at-work.ts';
+export { isAgentAtWork, waitForAgents } from './status/agent-at-work.ts';
 export {
   isAgentRunning,
   markRequestsShown,
@@ -51,6 +51,7 @@ export {
   recordFailures,
 } from './failures.ts';
 export { checkFixerInstalled, FIX_CHECKS_PROMPT, runFixer, type FixerRun } from './fixer.ts';
+export { handToAgent, handToRunningAgent, type AgentAssignment, type HandedWork } from './hand-over.ts';
 export { findAgentProcesses, type AgentProcesses } from './ending/find-processes.ts';
 export {
   agentFolder,

@@ -10,7 +10,7 @@ import { listWaitingMessages } from '../messages/mailbox.ts';
 const ABOUT_TO_READ_MS = 20_000;
 
 /** Also true for an agent that is about to read a message, so that a wait right after `send` waits, and for one whose work is being checked. */
-function isAgentAtWork({ folder, launch, status }: WorktreeAgent): boolean {
+export function isAgentAtWork({ folder, launch, status }: WorktreeAgent): boolean {
   if (status.state !== 'waiting') return status.state === 'working' || isWorkBeingVerified(launch);
   if (isAskingReason(status.reason)) return false;
   const isRecent = (time: string): boolean => Date.now() - Date.parse(time) < ABOUT_TO_READ_MS;
