@@ -3,6 +3,7 @@ import type { Ui } from '../ui/index.ts';
 import type { ForgeChecks } from './forge-checks.ts';
 import type { ForgeIssues, ForgeReviews, ForgeThreads } from './forge-discussions.ts';
 import type { ForgeMerging, ForgePullRequests } from './forge-pull-requests.ts';
+import type { ForgeLabels, ForgeReviewers } from './forge-reviewers-and-labels.ts';
 import type { SignIn } from './sign-in.ts';
 
 /**
@@ -17,6 +18,8 @@ export interface Forge {
   merging: ForgeMerging;
   checks: ForgeChecks;
   reviews: ForgeReviews;
+  reviewers?: ForgeReviewers;
+  labels?: ForgeLabels;
   threads: ForgeThreads;
   issues: ForgeIssues;
 }

@@ -60,6 +60,7 @@ export type {
   PullRequestKey,
   PullRequestStatus,
 } from './forge-pull-requests.ts';
+export type { AddedNames, ForgeLabels, ForgeReviewers } from './forge-reviewers-and-labels.ts';
 export type { DetectedForge, Forge, ForgeDefinition, ForgeHost, ForgeSite, ForgeWords } from './forge.ts';
 export type { SignIn } from './sign-in.ts';
 export {

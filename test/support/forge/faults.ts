@@ -30,6 +30,8 @@ const WRITES = {
   reply: /ThreadReply|^POST \S+\/discussions\/\w+\/notes /,
   resolve: /resolveReviewThread|^PUT \S+\/discussions/,
   approve: /"event":"APPROVE"|^POST \S+\/approve /,
+  reviewer: /requested_reviewers|SetReviewers|Rereview/,
+  label: /addLabelsToLabelable|"add_labels"/,
   issue: /(create|close)Issue|^\S+ \S+\/issues/,
 };
 

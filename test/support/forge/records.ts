@@ -28,6 +28,9 @@ export interface StoredRequest {
   bypassedRules: boolean;
   threads: StoredThread[];
   reviews: StoredReview[];
+  /** Who has been asked to review, and has not answered since. A team is `acme/<team>`. */
+  awaitedReviewers: string[];
+  labels: string[];
   /** How many more reads find its mergeability still unknown. */
   unsettledReads: number;
 }

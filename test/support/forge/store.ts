@@ -17,6 +17,9 @@ export class ForgeStore {
   readonly bare: Bare;
   readonly rules = defaultRules();
   readonly issues: StoredIssue[] = [];
+  /** Who can be asked to review. */
+  readonly members = [USER, 'test-reviewer', 'test-maintainer', 'acme/web-team'];
+  readonly labels = ['bug', 'needs review'];
   /** CI for a commit that `setChecks` has not named. It is asked again on every read. */
   ci: (commit: string) => CheckSeed[] = () => [];
   private readonly stored: StoredRequest[] = [];
@@ -97,7 +100,7 @@ export class ForgeStore {
         fork: fork ? this.fork : null,
         forkGone: false,
       },
-      ...{ threads: [], reviews: [], ...fields },
+      ...{ threads: [], reviews: [], awaitedReviewers: [], labels: [], ...fields },
     };
     this.stored.push(request);
     this.followBranches();
@@ -129,6 +132,7 @@ export class ForgeStore {
   ) {
     const review = { id: this.nextId(), verdict, author, body, commit: request.head };
     request.reviews.push(review);
+    request.awaitedReviewers = request.awaitedReviewers.filter((name) => name !== author);
     return review;
   }
 

@@ -7,6 +7,7 @@ import { githubChecks } from './checks.ts';
 import { githubIssues } from './issues.ts';
 import { githubMerging } from './merging.ts';
 import { githubPullRequests } from './pull-requests.ts';
+import { githubLabels, githubReviewers } from './reviewers-and-labels.ts';
 import { githubReviews } from './reviews.ts';
 import { githubThreads } from './threads.ts';
 
@@ -21,6 +22,8 @@ function githubDriver(client: ForgeClient, site: DetectedForge): ForgeDriver {
     merging: githubMerging(api),
     checks: githubChecks(api),
     reviews: githubReviews(api),
+    reviewers: githubReviewers(api),
+    labels: githubLabels(api),
     threads: githubThreads(api),
     issues: githubIssues(api),
   };

@@ -7,6 +7,7 @@ import { gitlabChecks } from './checks.ts';
 import { gitlabIssues } from './issues.ts';
 import { gitlabMergeRequests } from './merge-requests.ts';
 import { gitlabMerging } from './merging.ts';
+import { gitlabLabels, gitlabReviewers } from './reviewers-and-labels.ts';
 import { gitlabReviews } from './reviews.ts';
 import { gitlabThreads } from './threads.ts';
 
@@ -21,6 +22,8 @@ function gitlabDriver(client: ForgeClient, site: DetectedForge): ForgeDriver {
     merging: gitlabMerging(api),
     checks: gitlabChecks(api),
     reviews: gitlabReviews(api),
+    reviewers: gitlabReviewers(api),
+    labels: gitlabLabels(api),
     threads: gitlabThreads(api),
     issues: gitlabIssues(api),
   };

@@ -53,7 +53,8 @@ export function gitlabThreads(api: GitLabApi): ThreadDriver {
       const { diff_refs: commits } = await api.mergeRequest(number);
       if (commits?.head_sha !== head) throw headMovedError(api.site, number, head);
       return {
-        files: await client.all(`${api.requestPath(number)}/diffs`, fileDiff),
+        // Some self-hosted versions answer 500 for a larger page.
+        files: await client.all(`${api.requestPath(number)}/diffs`, fileDiff, { per_page: 30 }),
         async post(batch) {
           for (const { body, position: at } of batch) {
             const lines = { old_line: at.oldLine ?? undefined, new_line: at.newLine ?? undefined };

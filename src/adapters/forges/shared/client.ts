@@ -38,7 +38,7 @@ export class ForgeClient {
   async all<T>(path: string, item: z.ZodType<T>, query: RestQuery = {}, limit = Infinity): Promise<T[]> {
     const items: T[] = [];
     const seen = new Set<string>();
-    let url: string | undefined = this.url(path, { ...query, per_page: Math.min(limit, 100) });
+    let url: string | undefined = this.url(path, { per_page: Math.min(limit, 100), ...query });
     while (url !== undefined && items.length < limit) {
       if (seen.has(url)) throw badForgeReply(this.connection.forge, 'its pages go round in a circle');
       seen.add(url);

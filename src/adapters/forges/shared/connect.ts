@@ -5,6 +5,7 @@ import type { ForgeDriver } from './driver.ts';
 import { forgeIssues } from './issues.ts';
 import { forgeMerging, forgeReviews } from './merging.ts';
 import { forgePullRequests } from './pull-requests.ts';
+import { forgeLabels, forgeReviewers } from './reviewers-and-labels.ts';
 import { forgeThreads } from './threads.ts';
 import { forgeLoginHint, requireForgeToken } from './token.ts';
 
@@ -22,6 +23,8 @@ export function forgeConnector(
       merging: forgeMerging(site, driver),
       checks: driver.checks,
       reviews: forgeReviews(site, driver),
+      reviewers: driver.reviewers && forgeReviewers(driver.reviewers, driver.requests),
+      labels: driver.labels && forgeLabels(driver.labels),
       threads: forgeThreads(site, driver),
       issues: forgeIssues(driver.issues),
     };

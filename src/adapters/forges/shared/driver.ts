@@ -12,6 +12,7 @@ import type {
   PullRequestChanges,
   PullRequestRevision,
 } from '../../../core/contracts/index.ts';
+import type { LabelDriver, ReviewerDriver } from './reviewers-and-labels.ts';
 
 /**
  * What differs between forges: single reads and writes. The rules that make writes safe to repeat, keep text inert
@@ -23,6 +24,8 @@ export interface ForgeDriver {
   merging: MergeDriver;
   checks: ForgeChecks;
   reviews: ReviewDriver;
+  reviewers?: ReviewerDriver;
+  labels?: LabelDriver;
   threads: ThreadDriver;
   issues: IssueDriver;
 }

@@ -7,6 +7,7 @@ import { mutations } from './mutations.ts';
 import { checkAgainstOpenApi } from './openapi.ts';
 import { queries } from './queries.ts';
 import { restRoutes } from './rest.ts';
+import { labelMutations, reviewerRoutes } from './reviewers-and-labels.ts';
 
 let schema: GraphQLSchema | undefined;
 
@@ -19,8 +20,12 @@ function githubSchema() {
 export function answerAsGitHub(server: ForgeServer, call: Call) {
   // wtx comes as to an Enterprise Server, and gh as to api.github.localhost, by way of a proxy.
   if (['/api/graphql', '/graphql'].includes(call.url.pathname))
-    return runGraphql(githubSchema(), { ...queries(server), ...mutations(server) }, call);
+    return runGraphql(
+      githubSchema(),
+      { ...queries(server), ...mutations(server), ...labelMutations(server) },
+      call,
+    );
   const path = call.url.pathname.replace(/^\/api\/v3/, '');
   checkAgainstOpenApi(call, path);
-  return route(restRoutes(server), call, path);
+  return route({ ...restRoutes(server), ...reviewerRoutes(server) }, call, path);
 }

@@ -11,6 +11,7 @@ import {
 } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 import { commitNode } from './commits.ts';
+import { labelsField } from './reviewers-and-labels.ts';
 
 export const REPOSITORY_ID = 'R_1';
 const MERGE_STATES: Record<string, string> = {
@@ -59,6 +60,7 @@ export function pullRequestNode(server: ForgeServer, request: StoredRequest) {
           sshUrl: `git@${server.host}:test-contributor/app.git`,
           viewerPermission: 'READ',
         },
+    labels: labelsField(request),
     milestone: request.milestone && { title: request.milestone },
     mergeCommit: request.mergeCommit && { oid: request.mergeCommit },
     commits: ({ last }: Paging) => connection([{ commit: commitNode(server, request.head) }], { last }),

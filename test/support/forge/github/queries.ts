@@ -3,6 +3,7 @@ import { USER } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 import { commitNode, objectNode } from './commits.ts';
 import { actorNode, issueNode, pullRequestNode, REPOSITORY_ID, threadNode } from './nodes.ts';
+import { labelField } from './reviewers-and-labels.ts';
 
 interface Search extends Paging {
   states?: string[];
@@ -44,6 +45,7 @@ function repositoryNode(server: ForgeServer) {
     deny('NOT_FOUND', `Could not resolve the number ${number}.`);
   return {
     id: REPOSITORY_ID,
+    label: labelField(server),
     object: (args: Record<string, string>) => objectNode(server, args),
     defaultBranchRef: () => ({ name: 'main', target: commitNode(server, server.bare.tips().get('main')!) }),
     pullRequest: ({ number }: { number: number }) => pullRequestNode(server, numbered(requests, number)),

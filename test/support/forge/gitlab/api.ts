@@ -8,6 +8,7 @@ import { issueRoutes } from './issues.ts';
 import { mergeRoutes } from './merging.ts';
 import { pipelineRoutes } from './pipelines.ts';
 import { requestRoutes } from './requests.ts';
+import { reviewerAndLabelRoutes } from './reviewers-and-labels.ts';
 import { FORK_ID, PROJECT_ID, projectJson, userJson } from './shapes.ts';
 
 export function answerAsGitLab(server: ForgeServer, call: Call) {
@@ -24,6 +25,7 @@ export function answerAsGitLab(server: ForgeServer, call: Call) {
     ...pipelineRoutes(server, isFork),
     ...(!isFork && {
       ...requestRoutes(server),
+      ...reviewerAndLabelRoutes(server),
       ...mergeRoutes(server),
       ...discussionRoutes(server),
       ...issueRoutes(server),

@@ -3,6 +3,7 @@ import { connection, type Paging } from '../graphql.ts';
 import { approvalsOf, standingReviews } from '../merge-rules.ts';
 import type { StoredRequest } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
+import { REVIEWER_MUTATIONS, reviewerMutations } from './reviewers-and-labels.ts';
 import { headPipelineOf, PROJECT_ID, sourceProjectOf, stateOf, titleOf } from './shapes.ts';
 
 /** The part of GitLab's schema that wtx uses, written for these tests: GitLab publishes no package of it. */
@@ -23,6 +24,7 @@ export const schema = buildSchema(`
   type User { username: String!, mergeRequestInteraction: Interaction }
   type Interaction { reviewState: String }
   type Pipeline { sha: String, ref: String, status: String! }
+  ${REVIEWER_MUTATIONS}
 `);
 
 export function graphqlRoot(server: ForgeServer) {
@@ -41,6 +43,7 @@ export function graphqlRoot(server: ForgeServer) {
     );
   };
   return {
+    ...reviewerMutations(server),
     project: ({ fullPath }: { fullPath: string }) => (fullPath === server.path ? { mergeRequests } : null),
   };
 }

@@ -1,5 +1,5 @@
-import { ok, paged, refuse, type Call, type Routes } from '../http.ts';
-import { approvalsOf, obstacleOf, standingReviews } from '../merge-rules.ts';
+import { ok, refuse, type Call, type Routes } from '../http.ts';
+import { approvalsOf, obstacleOf } from '../merge-rules.ts';
 import { USER } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 import { findRequest } from './requests.ts';
@@ -53,12 +53,5 @@ export function mergeRoutes(server: ForgeServer): Routes {
       ok({
         approved_by: approvalsOf(findRequest(server, iid)).map(({ author }) => ({ user: userJson(author) })),
       }),
-    'GET /merge_requests/:iid/reviewers': ({ iid }, call) => {
-      const reviewers = standingReviews(findRequest(server, iid)).map(({ author, verdict }) => ({
-        user: userJson(author),
-        state: verdict === 'approved' ? 'approved' : 'requested_changes',
-      }));
-      return paged(reviewers, call, 20);
-    },
   };
 }

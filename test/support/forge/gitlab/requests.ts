@@ -2,6 +2,7 @@ import { ok, paged, refuse, type Call, type Routes } from '../http.ts';
 import { askMergeability } from '../merge-rules.ts';
 import type { StoredRequest } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
+import { addLabels } from './reviewers-and-labels.ts';
 import { diffRefsOf, headPipelineOf, requestJson, stateOf } from './shapes.ts';
 import { acceptText } from './text.ts';
 
@@ -34,6 +35,8 @@ export function requestRoutes(server: ForgeServer): Routes {
       return ok({ ...requestJson(server, request, askMergeability(server, request)), ...details });
     },
     'GET /merge_requests/:iid/diffs': ({ iid }, call) => {
+      // As some self-hosted versions do.
+      if (Number(call.url.searchParams.get('per_page')) > 30) refuse(500, '500 Internal Server Error');
       const { baseTip, head } = findRequest(server, iid);
       const files = server.bare
         .diff(baseTip, head)
@@ -65,11 +68,12 @@ function open(
 function update(
   server: ForgeServer,
   request: StoredRequest,
-  { body: { title, description, target_branch: base, state_event } }: Call,
+  { body: { title, description, target_branch: base, state_event, add_labels } }: Call,
 ) {
   if (base && !server.bare.tips().has(base)) refuse(400, 'target_branch does not exist');
   if (title !== undefined) Object.assign(request, readTitle(title));
   if (description !== undefined) request.body = acceptText(server, description, request, request.body);
+  if (add_labels !== undefined) addLabels(server, request, add_labels);
   if (base !== undefined) request.base = base;
   if (state_event === 'close' && request.state === 'open') request.state = 'closed';
   return ok(requestJson(server, request));

@@ -73,6 +73,7 @@ export function requestJson(
     },
     ...(request.fork && { allow_collaboration: request.maintainersCanPush }),
     sha: request.head,
+    labels: request.labels,
     milestone: request.milestone && { title: request.milestone },
     merge_when_pipeline_succeeds: request.queued,
     merge_commit_sha: server.rules.linearHistory ? null : mergeCommit,
