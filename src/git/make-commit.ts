@@ -47,18 +47,19 @@ export async function checkOutAndCommit(
 ): Promise<void> {
   const { path } = context;
   await withRevertibleWrite(context, { from: head, to: tree, movesIndex: true }, async () => {
-    await tryGit(path, ['update-index', '-q', '--refresh']);
-    await git(path, ['read-tree', '-m', '-u', '--no-recurse-submodules', head, tree]);
+    await switchFiles(path, head, tree);
     await commitStaged(context, message);
   });
 }
 
 /**
- * Makes a commit with the files of the worktree's `head` and other parents, such as a squash. No ref points at it
- * afterwards. For the hooks to see it as any other commit, the branch stands on the first parent while `git commit` runs:
+ * Makes a commit with other parents than the worktree's `head`, such as a squash. No ref points at it afterwards. For
+ * the hooks to see it as any other commit, the branch stands on the first parent while `git commit` runs:
  *
  *     before and after          meanwhile
  *     T───A───B  branch         T  branch, with the changes of A and B staged
+ *
+ * If `tree` is not that of `head`, the worktree's files go there and back too. No uncommitted work may be in their way.
  */
 export async function commitWithOtherParents(
   context: WriteContext,
@@ -67,18 +68,33 @@ export async function commitWithOtherParents(
 ): Promise<string> {
   const { path, branch } = context;
   const ref = branchRef(branch);
-  const planned = { from: head, to: head, movesIndex: false, rewound: { ref, parent } };
-  const made = await withRevertibleWrite(context, planned, () =>
-    withFallbackOnKill(['git', ...moveRefArguments(ref, parent, head)], { cwd: path }, async () => {
-      await moveRef(path, ref, head, parent);
-      if (second !== undefined) await writeMergeHead(path, second);
-      await commitStaged(context, message);
-      const commit = await gitValue(path, ['rev-parse', '--verify', ref]);
-      await moveRef(path, ref, commit, head);
-      return commit;
-    }),
-  );
-  if ((await treeOf(path, made)) === tree) return made;
+  const movesFiles = (await treeOf(path, head)) !== tree;
+  const planned = {
+    from: head,
+    to: movesFiles ? tree : head,
+    movesIndex: movesFiles,
+    rewound: { ref, parent },
+  };
+  const commitOnParent = async (): Promise<string> => {
+    await moveRef(path, ref, head, parent);
+    if (second !== undefined) await writeMergeHead(path, second);
+    await commitStaged(context, message);
+    const commit = await gitValue(path, ['rev-parse', '--verify', ref]);
+    await moveRef(path, ref, commit, head);
+    return commit;
+  };
+  return withRevertibleWrite(context, planned, async () => {
+    if (movesFiles) await switchFiles(path, head, tree);
+    const restore = ['git', ...moveRefArguments(ref, parent, head)] as const;
+    const made = await withFallbackOnKill(restore, { cwd: path }, commitOnParent);
+    await refuseIfHookChangedFiles(path, made, tree);
+    if (movesFiles) await switchFiles(path, tree, head);
+    return made;
+  });
+}
+
+async function refuseIfHookChangedFiles(path: string, made: string, tree: string): Promise<void> {
+  if ((await treeOf(path, made)) === tree) return;
   // As after any commit that did not happen, the index is as it was. What the hook wrote to the files stays.
   await restage(path, made, tree);
   const changed = 'A git hook changed the files of the commit, so they are not those checked.';
@@ -86,6 +102,12 @@ export async function commitWithOtherParents(
     details: [...pathsOfChanges(await compareTrees(path, tree, made))],
     hint: 'Commit what the hook changes, then run the same command again.',
   });
+}
+
+/** Takes the index and the files from one tree to another. HEAD stays. */
+async function switchFiles(path: string, from: string, to: string): Promise<void> {
+  await tryGit(path, ['update-index', '-q', '--refresh']);
+  await git(path, ['read-tree', '-m', '-u', '--no-recurse-submodules', from, to]);
 }
 
 /** Makes the next commit a merge with `commit`. These are plain files whatever the repository stores its refs in. */

@@ -79,13 +79,13 @@ export async function revertUnfinishedWrite(path: string): Promise<string[] | nu
     const note = await waitForWriter(path);
     if (note === null) return null;
     await clearIndexLock(path);
-    if (note.rewound) await restoreRewoundBranch(path, note.from, note.rewound);
+    if (note.rewound) await restoreRewoundBranch(path, note, note.rewound);
     // With MERGE_HEAD, git got to the end of its files, and someone may be resolving conflicts in them.
     const isComplete = note.movesIndex && (await exists(join(gitDirOf(path), 'MERGE_HEAD')));
     const since = (await readReflog(gitDirOf(path), 'HEAD')).slice(note.reflogLength);
     const wasTidiedUp = since.some(({ message }) => /^(reset|checkout):/.test(message));
-    const reverted =
-      note.rewound || isComplete ? [] : await revertWrittenFiles(path, { ...note, wasTidiedUp });
+    const staysAsItIs = note.rewound ? note.from === note.to : isComplete;
+    const reverted = staysAsItIs ? [] : await revertWrittenFiles(path, { ...note, wasTidiedUp });
     await NOTE.remove(path);
     return reverted;
   });
@@ -126,7 +126,7 @@ export async function clearIndexLock(path: string): Promise<void> {
 /** If someone has committed since, the branch stays as it is: their commit holds all of its changes. */
 async function restoreRewoundBranch(
   path: string,
-  head: string,
+  { from: head, to }: UnfinishedWrite,
   { ref, parent }: NonNullable<UnfinishedWrite['rewound']>,
 ): Promise<void> {
   const gitDir = gitDirOf(path);
@@ -134,7 +134,7 @@ async function restoreRewoundBranch(
     await Promise.all(['MERGE_HEAD', 'MERGE_MODE'].map((name) => rm(join(gitDir, name), { force: true })));
   const now = await resolveCommit(path, ref);
   if (now === null || now === head) return;
-  if (now === parent || (await treeOf(path, now)) === (await treeOf(path, head)))
+  if (now === parent || (await treeOf(path, now)) === (await treeOf(path, to)))
     await moveRef(path, ref, now, head);
 }
 

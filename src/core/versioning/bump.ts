@@ -68,7 +68,7 @@ export async function planBumps(
   return [...bumps.values()];
 }
 
-/** `tree` with the versions written. `cwd` is a worktree. One bump at a time, since two packages may share a lock file. */
+/** `tree` with the versions written. One bump at a time, since two packages may share a lock file. */
 export async function applyBumps(cwd: string, tree: string, bumps: readonly VersionBump[]): Promise<string> {
   let bumped = tree;
   for (const { files, to } of bumps) {

@@ -1,5 +1,12 @@
 // Choosing a branch's next version, the files that hold a version, and writing conventional commit messages.
-export { applyBumps, BUMP_TRAILER, planBumpReverts, planBumps, versionsBumpedBy } from './bump.ts';
+export {
+  applyBumps,
+  BUMP_TRAILER,
+  planBumpReverts,
+  planBumps,
+  versionsBumpedBy,
+  type VersionBump,
+} from './bump.ts';
 export {
   COMMIT_TYPES,
   commitTypeOfBranch,

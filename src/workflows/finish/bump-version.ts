@@ -7,21 +7,32 @@ import {
   planBumps,
   versionsBumpedBy,
   withTicketInSubject,
+  type VersionBump,
 } from '../../core/versioning/index.ts';
 import { checkOutAndCommit } from '../../git/make-commit.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
-import { recordNewHead, refuseIfBranchMoved, withAcceptedMessage } from './make-commits.ts';
+import {
+  recordNewHead,
+  refuseIfBranchMoved,
+  withAcceptedMessage,
+  type MessageCandidates,
+} from './make-commits.ts';
 import { listOwnCommits } from './own-changes.ts';
 
 /** The version follows from the target's, so repeating the step changes nothing until the target moves. */
 export const bumpVersionStep: FinishStep = (context) => ({
   name: 'version',
   title: 'Bump the version',
-  isDone: () => context.project.settings.workflow.versioning.length === 0 || isTargetUnmergedWork(context),
+  isDone: async () => !(await isVersioned(context)),
   run: () => bumpVersion(context),
 });
+
+/** Whether a merge into this target may raise a version at all. */
+export async function isVersioned(context: FinishContext): Promise<boolean> {
+  return context.project.settings.workflow.versioning.length > 0 && !(await isTargetUnmergedWork(context));
+}
 
 /**
  * Whether the target is a feature branch. That gets its own bump when it is merged, and would take one made now for a
@@ -35,9 +46,12 @@ async function isTargetUnmergedWork({ project, journal }: FinishContext): Promis
   return isWork && !(await permanentBranches(project)).includes(journal.target);
 }
 
-async function bumpVersion(context: FinishContext): Promise<void> {
-  const { project, journal, pullRequest, gitDir, head, tip } = context;
-  const { tree } = await tryMerge(gitDir, head, tip);
+/** The bumps that are due in `tree`, which is the branch merged with the target's tip, and the version to report. */
+export async function planVersionBumps(
+  context: FinishContext,
+  tree: string,
+): Promise<{ bumps: VersionBump[]; version: string | null }> {
+  const { project, journal, pullRequest, gitDir, tip } = context;
   const commits = await listOwnCommits(context);
   const newestFirst = commits.toReversed().map(({ subject, body }) => `${subject}\n${body}`);
   const texts = [withoutSections(pullRequest?.body ?? ''), ...newestFirst];
@@ -45,7 +59,19 @@ async function bumpVersion(context: FinishContext): Promise<void> {
   const earlier = commits.flatMap(versionsBumpedBy);
   const { versioning } = project.settings.workflow;
   const bumps = await planBumps(gitDir, versioning, { tip, tree, earlier, signals });
-  const version = bumps.find(({ from, to }) => from !== to)?.to ?? null;
+  return { bumps, version: bumps.find(({ from, to }) => from !== to)?.to ?? null };
+}
+
+export function bumpMessage({ journal }: FinishContext, bumps: readonly VersionBump[]): MessageCandidates {
+  const all = bumps.map(({ to }) => to).join(', ');
+  const message = withTicketInSubject(`chore: set the version to ${all}`, journal.ticket);
+  return { messages: [message], trailers: [`${BUMP_TRAILER}: ${all}`] };
+}
+
+async function bumpVersion(context: FinishContext): Promise<void> {
+  const { gitDir, head, tip } = context;
+  const { tree } = await tryMerge(gitDir, head, tip);
+  const { bumps, version } = await planVersionBumps(context, tree);
   if (context.isFork) {
     if (version !== null) context.warn('The version is not bumped: wtx does not commit to a fork.');
     return;
@@ -54,11 +80,9 @@ async function bumpVersion(context: FinishContext): Promise<void> {
   const bumped = await applyBumps(context.path, tree, bumps);
   if (bumped === tree) return;
 
-  const all = bumps.map(({ to }) => to).join(', ');
-  const messages = [withTicketInSubject(`chore: set the version to ${all}`, journal.ticket)] as const;
   await refuseIfBranchMoved(context);
   await context.save({ committing: { parent: head, tree: bumped } });
-  await withAcceptedMessage(context, { messages, trailers: [`${BUMP_TRAILER}: ${all}`] }, (message) =>
+  await withAcceptedMessage(context, bumpMessage(context, bumps), (message) =>
     checkOutAndCommit(context.writeContext(), head, bumped, message),
   );
   // A hook may have added to the commit, and then it is no longer only wtx's.

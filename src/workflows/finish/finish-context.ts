@@ -66,6 +66,8 @@ export class FinishContext {
   /** The target's commit that `head` is checked against. Empty until the target has been fetched. */
   tip = '';
   version: string | null = null;
+  /** In a batch, the head of the parent that lands just before, and that no journal shows as merged yet. */
+  landingParentHead: string | undefined;
   fixesLeft: number;
   /** Whether the gates may run on someone else's code. Undefined until a person has been asked. */
   trust: boolean | undefined;

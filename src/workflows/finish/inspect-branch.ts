@@ -64,7 +64,7 @@ async function hasHead(context: FinishContext): Promise<boolean> {
   return context.pullRequest === null || context.hasCommit(context.head);
 }
 
-async function refuseUnlessFinishable(context: FinishContext): Promise<void> {
+export async function refuseUnlessFinishable(context: FinishContext): Promise<void> {
   const { project, pullRequest, options } = context;
   const { worktree, foreign } = context.start;
   // A submodule that is still behind would pass for an uncommitted change, and committing that would revert it.

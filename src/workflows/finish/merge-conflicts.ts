@@ -114,13 +114,14 @@ async function mergeAsGitLeftIt(context: FinishContext): Promise<TrialMerge> {
   return tryMerge(context.path, 'HEAD', theirs);
 }
 
-async function mergeWithoutBumps(context: FinishContext, tip: string): Promise<TrialMerge> {
-  const { project, path, head } = context;
+/** The merge of `tip` into the branch as it would be had wtx never bumped the version there. */
+export async function mergeWithoutBumps(context: FinishContext, tip: string): Promise<TrialMerge> {
+  const { project, gitDir, head } = context;
   const earlier = (await listOwnCommits(context)).flatMap(versionsBumpedBy);
   const sides = { tip: await forkCommit(context, tip), tree: head, earlier };
-  const reverts = await planBumpReverts(path, project.settings.workflow.versioning, sides);
-  const reverted = await applyBumps(path, await treeOf(path, head), reverts);
-  return planTargetMerge(context, tip, await virtualCommit(path, reverted, [head]));
+  const reverts = await planBumpReverts(gitDir, project.settings.workflow.versioning, sides);
+  const reverted = await applyBumps(gitDir, await treeOf(gitDir, head), reverts);
+  return planTargetMerge(context, tip, await virtualCommit(gitDir, reverted, [head]));
 }
 
 /** Pauses if `--fix` was not given, or its tries run out. */

@@ -13,7 +13,7 @@ import { mergeLocally } from './merge-locally.ts';
 import { mergeOnForge } from './merge-on-forge.ts';
 import { fetchTargetTip } from './target-branch.ts';
 
-const MAX_ROUNDS = 4;
+export const MAX_ROUNDS = 4;
 
 export const mergeIntoTargetStep: FinishStep = (context) => ({
   name: 'merge',
@@ -86,7 +86,10 @@ export async function noteIfNotPushed({ project, journal }: FinishContext): Prom
 }
 
 /** Whoever holds this lock is the only wtx that moves the target. The wait for it gets a progress line. */
-async function withTargetLock({ project, journal }: FinishContext, work: () => Promise<void>): Promise<void> {
+export async function withTargetLock(
+  { project, journal }: Pick<FinishContext, 'project' | 'journal'>,
+  work: () => Promise<void>,
+): Promise<void> {
   let endWait = (): void => undefined;
   const waiting = new Promise<void>((resolve) => (endWait = resolve));
   const shown = project.ui.track(`Wait for another finish into ${journal.target}`, () => waiting);

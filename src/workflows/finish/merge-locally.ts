@@ -36,13 +36,15 @@ export async function mergeLocally(context: FinishContext): Promise<MergeFacts |
 }
 
 /** A squash leaves the branch's own commits behind, so their history needs no rewriting. */
-function scanTargetCommit(
+export function scanTargetCommit(
   { project, journal, mergeMethod }: FinishContext,
   commit: string,
+  published: readonly string[] = [],
 ): Promise<ScannedCommit> {
   const squashRemoval = `Take each value out of ${journal.branch} and commit that, then run the same command again. If a commit's message or an unpushed commit of ${journal.target} has it, edit that commit: git rebase -i`;
   const rebaseRemoval = `A new commit that deletes a secret leaves it in the history. Edit the commit that added it, with git rebase -i, or take it out and merge only the result: wt finish --merge squash`;
   return scanBeforePush(project, commit, {
+    published,
     removal: mergeMethod === 'squash' ? squashRemoval : rebaseRemoval,
   });
 }

@@ -50,7 +50,7 @@ export const inheritedCommits = oncePerHeadAndTip(async (context, tip): Promise<
   const lineage = await openLineage(project, record ? [record] : []);
   const own = { branch: journal.branch, head };
   const target = { branch: journal.target, head: tip };
-  const found = await lineage.inheritanceOf(own, target);
+  const found = await lineage.inheritanceOf(own, target, context.landingParentHead);
   if (found.unmerged.length === 0 || !forge || !record || record.base === journal.target) return found;
   // The parent may have been merged on the forge, without wtx.
   const parent = await forge.requests.find(record.base);

@@ -26,10 +26,16 @@ import { forkCommit } from './own-changes.ts';
 
 /** The commit that the branch would land on now. */
 export async function fetchTargetTip(context: FinishContext): Promise<string> {
+  const { project, remote, gitDir, journal } = context;
+  if (remote !== null && !project.dryRun) await fetchBranchTip(gitDir, remote, journal.target);
+  return readTargetTip(context);
+}
+
+/** The commit that the branch would land on, as of the last fetch. */
+export async function readTargetTip(context: FinishContext): Promise<string> {
   const { project, remote, gitDir } = context;
   const { branch, target, method } = context.journal;
   const { repo } = project;
-  if (remote !== null && !project.dryRun) await fetchBranchTip(gitDir, remote, target);
   const shippedTo = remote === null ? null : remoteRef(remote, target);
   const [local, theirs] = await Promise.all([
     method === 'pr' ? null : resolveCommit(gitDir, branchRef(target)),
