@@ -25,7 +25,7 @@ export default class DispatchServe extends DispatchCommand<typeof DispatchServe,
     }),
     poll: Flags.boolean({
       default: false,
-      summary: 'Ask Linear for moves. It then listens only if given --port or --host.',
+      summary: 'Ask the tracker for moves and replies. It then listens only if given --port or --host.',
     }),
     queue: queueFlag,
   };
@@ -35,12 +35,12 @@ export default class DispatchServe extends DispatchCommand<typeof DispatchServe,
   }
 
   protected override render(result: DispatchServeResult): string {
-    const { url, webhookUrl, polls, queue, runsJobs, states, teams, people } = result;
+    const { url, webhookUrl, polls, tracker, queue, runsJobs, states, teams, people } = result;
     const hearsMoves = webhookUrl !== null || polls;
     return renderFields({
       Listening: url,
       Webhook: webhookUrl,
-      Polling: polls ? 'Linear' : null,
+      Polling: polls ? tracker : null,
       ...(hearsMoves
         ? {
             Plans: states.plan && `tickets that enter ${states.plan}`,

@@ -23,6 +23,7 @@ export type {
   AgentHookEventOf,
   AgentHookFacts,
 } from './agent-hooks.ts';
+export type { AgentPanel, PanelActivity, PanelPlanStep, PanelPrompt, PanelStop } from './agent-panel.ts';
 export type {
   Agent,
   AgentAnswer,
@@ -86,18 +87,24 @@ export {
 export {
   DISPATCH_COMMENT_HEADING,
   type BoardCard,
+  type BoardEvent,
   type BoardMove,
   type TicketMover,
+  type TicketStanding,
   type TrackerBoard,
   type TrackerWebhook,
   type WebhookReader,
 } from './tracker-board.ts';
 export {
+  describeTicketEnd,
   isTicketClosed,
+  openBlockersOf,
   TICKET_PRIORITIES,
+  type RelatedTicket,
   type Ticket,
   type TicketComment,
   type TicketDraft,
+  type TicketPriority,
   type TicketQuery,
   type TicketState,
   type TicketSummary,

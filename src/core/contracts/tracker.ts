@@ -9,6 +9,7 @@ export interface TicketState {
 
 /** The most pressing first. */
 export const TICKET_PRIORITIES = ['urgent', 'high', 'medium', 'low'] as const;
+export type TicketPriority = (typeof TICKET_PRIORITIES)[number];
 
 export interface TicketSummary {
   /** As people write it: `ENG-391`. */
@@ -19,8 +20,11 @@ export interface TicketSummary {
   labels: string[];
   url: string | null;
   /** Absent where it has none. */
-  priority?: (typeof TICKET_PRIORITIES)[number];
+  priority?: TicketPriority;
 }
+
+/** A ticket as another one names it. */
+export type RelatedTicket = Pick<TicketSummary, 'id' | 'title' | 'state'>;
 
 export interface Ticket extends TicketSummary {
   /** Stays the same when a ticket moves team and gets another `id`. Never shown. */
@@ -30,7 +34,13 @@ export interface Ticket extends TicketSummary {
   description: string;
   suggestedBranch: string | null;
   parent: string | null;
-  children: Pick<TicketSummary, 'id' | 'title' | 'state'>[];
+  children: RelatedTicket[];
+  /** The tickets that must close first, closed ones included. One that cannot be read is given an open state. */
+  blockers?: RelatedTicket[];
+  /** Absent unless it is true. An archived or deleted ticket keeps the state that it had. */
+  archived?: boolean;
+  /** It is in the tracker's trash. Absent unless it is true. */
+  deleted?: boolean;
   links: TicketLink[];
   /** Every comment, oldest first. */
   comments: TicketComment[];
@@ -42,6 +52,9 @@ export interface TicketComment {
   parentId: string | null;
   /** Null for a bot. */
   author: string | null;
+  /** What the author is checked by, since anyone can take anyone's name. Absent for a bot or an outsider. */
+  authorId?: string;
+  authorEmail?: string;
   body: string;
   createdAt: string;
 }
@@ -103,4 +116,15 @@ export interface TrackerUploads {
 
 export function isTicketClosed({ state }: Pick<TicketSummary, 'state'>): boolean {
   return state.type === 'completed' || state.type === 'canceled';
+}
+
+export function openBlockersOf({ blockers = [] }: Pick<Ticket, 'blockers'>): RelatedTicket[] {
+  return blockers.filter((blocker) => !isTicketClosed(blocker));
+}
+
+/** Why no more work should go into a ticket, to follow its ID: `is Done`, `is archived`. Null for a live one. */
+export function describeTicketEnd(ticket: Pick<Ticket, 'state' | 'archived' | 'deleted'>): string | null {
+  if (ticket.deleted) return 'is deleted';
+  if (ticket.archived) return 'is archived';
+  return isTicketClosed(ticket) ? `is ${ticket.state.name}` : null;
 }

@@ -36,6 +36,7 @@ export {
   describeRework,
   findPostedPlan,
   findRework,
+  isFeedback,
   isPlanComment,
   PLAN_HEADING,
 } from './work-history.ts';

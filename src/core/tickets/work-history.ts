@@ -67,7 +67,7 @@ function toRework(built: string[], [first, ...later]: TicketComment[]): Rework |
 }
 
 /** wtx writes under its user's name, so its own comments are known by how they begin. */
-function isFeedback({ author, body }: TicketComment): boolean {
+export function isFeedback({ author, body }: TicketComment): boolean {
   return author !== null && ![PLAN, PROGRESS, MERGED].some((own) => own.test(body));
 }
 

@@ -2,6 +2,7 @@ import type { TrackerBoard, TrackerWebhook } from '../../core/contracts/index.ts
 import { openTicketScope } from '../../core/location/index.ts';
 import type { Context, TicketScope } from '../../core/project/index.ts';
 import { durationMs } from '../../core/settings/index.ts';
+import { isUnknownTicketError } from '../../core/tickets/index.ts';
 import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { registerSecret } from '../../system/secrets.ts';
@@ -46,6 +47,15 @@ export function withEmptyTicketCache(scope: TicketScope): TicketScope {
   return { ...scope, ui: { ...scope.ui } };
 }
 
+/** For what works without a sign-in, such as a server that only stores webhooks for workers. */
+export function findBoard(scope: TicketScope): Promise<TrackerBoard | null> {
+  return requireBoard(scope).catch((error: unknown) => {
+    if (isUnknownTicketError(error)) return null;
+    throw error;
+  });
+}
+
+/** The board of the tracker that new tickets go to, which the setting `tracker` chooses. */
 export async function requireBoard(scope: TicketScope): Promise<TrackerBoard> {
   const { board } = await scope.services.tracker(withEmptyTicketCache(scope));
   if (board) return board;

@@ -6,7 +6,8 @@ import { failed, hasCode, messageOf } from '../../system/errors.ts';
 import { HttpRefusal } from '../../system/http.ts';
 import type { DispatchContext, DispatchCredentials } from './dispatch-context.ts';
 import { JOB_KINDS, type JobKind } from './job.ts';
-import { queueJob, queueJobForMove, servesTeamOf } from './triggers/queue-job.ts';
+import { handleWebhookEvent } from './triggers/board-events.ts';
+import { queueJob, servesTeamOf } from './triggers/queue-job.ts';
 
 const LARGEST_BODY = 1024 * 1024;
 /** Slow clients are cut off and connections are limited, so that nobody can tie the server up. */
@@ -26,7 +27,6 @@ interface HttpListener {
   close: () => Promise<void>;
 }
 
-const NO_MOVE = { status: 'ignored', reason: 'no ticket moved' };
 const JOB_PATH = /^\/dispatch\/([a-z]+)\/([^/]+)$/;
 /** Anyone who can reach the port can cause refusals, and must not be able to fill the log with them. */
 const WARN_EVERY_MS = 60_000;
@@ -45,9 +45,9 @@ export async function dispatchRouter(
     const kind = JOB_KINDS.find((known) => known === word);
     if (path === webhook?.path && readWebhook) {
       const body = await readHttpBody(requirePost(request));
-      const move = readWebhook(body, header(request, webhook.signatureHeader) ?? '');
+      const event = readWebhook(body, header(request, webhook.signatureHeader) ?? '');
       // A tracker takes any reply but 200 for a failure, so an event that starts nothing gets one too.
-      return { status: 200, body: move ? await queueJobForMove(dispatch, move, 'webhook') : NO_MOVE };
+      return { status: 200, body: await handleWebhookEvent(dispatch, event) };
     }
     if (kind && token !== null)
       return handleJobPost(dispatch, requireToken(requirePost(request), token), kind, ticket);

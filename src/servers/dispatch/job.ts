@@ -1,9 +1,17 @@
 import * as z from 'zod';
-import { parseTicketId } from '../../core/contracts/index.ts';
+import { parseTicketId, TICKET_PRIORITIES } from '../../core/contracts/index.ts';
 import { digest } from '../../system/digest.ts';
 
 export const JOB_KINDS = ['plan', 'build'] as const;
 export type JobKind = (typeof JOB_KINDS)[number];
+
+/** What a person wrote to wtx, in its thread or its agent panel. The author has been checked. */
+const jobReplySchema = z.object({ id: z.string(), author: z.string(), text: z.string() });
+export type JobReply = z.infer<typeof jobReplySchema>;
+
+/** Why an open draft goes back to its agent. */
+const jobUpkeepSchema = z.object({ reasons: z.array(z.enum(['ci', 'threads', 'conflict'])) });
+export type JobUpkeep = z.infer<typeof jobUpkeepSchema>;
 
 /** What a job is to do. It is checked on every read: its ID becomes a file name, and its ticket an argument. */
 export const jobSpecSchema = z.object({
@@ -13,11 +21,17 @@ export const jobSpecSchema = z.object({
   source: z.enum(['webhook', 'poll', 'api', 'retry']),
   /** Who moved the ticket. */
   by: z.string().nullable(),
-  /** When, by Linear's clock. Null for a job that was asked for by name. */
+  /** When, by the tracker's clock. Null for a job that was asked for by name. */
   movedAt: z.iso.datetime({ offset: true }).nullable().default(null),
   /** Where to run it. Null on Redis, where each worker uses its own directory. */
   directory: z.string().nullable(),
   createdAt: z.iso.datetime(),
+  /** The ticket's, as it was last seen. */
+  priority: z.enum(TICKET_PRIORITIES).optional(),
+  reply: jobReplySchema.optional(),
+  upkeep: jobUpkeepSchema.optional(),
+  /** The session in the tracker's agent panel that shows this job. */
+  session: z.string().optional(),
 });
 export type JobSpec = z.infer<typeof jobSpecSchema>;
 

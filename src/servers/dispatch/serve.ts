@@ -4,6 +4,7 @@ import { badUsage, hasCode, isInterruption, messageOf } from '../../system/error
 import { interruption } from '../../system/interruption.ts';
 import { joinTruncated, singleLine } from '../../system/text.ts';
 import {
+  findBoard,
   requireBoard,
   takeCredentials,
   type DispatchContext,
@@ -30,6 +31,8 @@ export interface DispatchServeResult {
   url: string | null;
   webhookUrl: string | null;
   polls: boolean;
+  /** The tracker whose board it is. Null if none is set up. */
+  tracker: string | null;
   queue: string;
   /** False on Redis, where workers do. */
   runsJobs: boolean;
@@ -46,11 +49,12 @@ export async function serveDispatch(
   const credentials = takeCredentials(dispatch);
   const { host = LOOPBACK, port = DEFAULT_PORT, poll: polls } = options;
   const listens = !polls || options.port !== undefined || options.host !== undefined;
+  const tracker = (await findBoard(dispatch))?.displayName ?? null;
   const describe = (url: string | null): DispatchServeResult => {
     const { queue, isShared, settings } = dispatch;
     const { states, teams, people } = settings.dispatch;
     const webhookUrl = url && credentials.webhook && `${url}${credentials.webhook.path}`;
-    return { url, webhookUrl, polls, queue: queue.name, runsJobs: !isShared, states, teams, people };
+    return { url, webhookUrl, polls, tracker, queue: queue.name, runsJobs: !isShared, states, teams, people };
   };
   await checkReadiness(dispatch, options, listens ? credentials : null);
   if (dispatch.dryRun) return { result: describe(listens ? `http://${host}:${port}` : null), loops: [] };
@@ -109,13 +113,15 @@ async function warnOfUnknownBoardNames(dispatch: DispatchContext): Promise<void>
   const { settings, ui } = dispatch;
   const wanted = { states: watchedStates(settings.dispatch), teams: settings.dispatch.teams };
   try {
-    const known = await (await requireBoard(dispatch)).names();
+    const board = await requireBoard(dispatch);
+    const { displayName: tracker = 'the tracker' } = board;
+    const known = await board.names();
     for (const kind of ['states', 'teams'] as const) {
       const unknown = wanted[kind].filter((name) => !known[kind].some((each) => sameName(each, name)));
       if (unknown.length === 0) continue;
       ui.warn(
-        `dispatch.${kind} names ${unknown.join(' and ')}, which Linear does not have.`,
-        `Add what is missing in Linear, or choose from: ${singleLine(joinTruncated([...new Set(known[kind])]))}`,
+        `dispatch.${kind} names ${unknown.join(' and ')}, which ${tracker} does not have.`,
+        `Add what is missing in ${tracker}, or choose from: ${singleLine(joinTruncated([...new Set(known[kind])]))}`,
       );
     }
   } catch (error) {

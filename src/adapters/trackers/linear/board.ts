@@ -36,6 +36,7 @@ const moves = z.object({
 
 export function linearBoard(client: LinearClient): TrackerBoard {
   return {
+    displayName: 'Linear',
     cardsIn(states, teams) {
       const inState = { or: states.map((name) => ({ state: { name: { eqIgnoreCase: name } } })) };
       const inTeam = { or: teams.map((key) => ({ team: { key: { eqIgnoreCase: key } } })) };

@@ -8,6 +8,7 @@ import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { plural, printable, singleLine } from '../../../system/text.ts';
 import type { DispatchJob, JobOutcome, JobReport } from '../job.ts';
+import { JobPanel } from '../job-panel.ts';
 
 export interface AttemptSummary {
   status: 'done' | 'failed' | 'cancelled' | 'again' | 'paused';
@@ -39,11 +40,14 @@ export class JobComment {
   private parentId: string | undefined;
   private shown = '';
   private readonly denied = new Set<string>();
+  private readonly panel: JobPanel;
 
   constructor(
     private readonly scope: TicketScope,
     private readonly job: DispatchJob,
-  ) {}
+  ) {
+    this.panel = new JobPanel(scope, job);
+  }
 
   replyTo(ticket: Ticket): void {
     this.parentId = findPostedPlan(ticket)?.id;
@@ -54,18 +58,21 @@ export class JobComment {
     for (const { message, hint } of calls.map(describeDeniedCall)) this.denied.add(`${message}\n  ${hint}`);
   }
 
-  show(changes: Partial<JobProgress>): Promise<void> {
+  async show(changes: Partial<JobProgress>): Promise<void> {
     this.progress = { ...this.progress, ...changes };
     const { step, tasks } = this.progress;
     const done = tasks.filter((task) => task.done).length;
     const count = tasks.length > 0 ? ` ${done} of ${tasks.length} tasks done.` : '';
-    return this.write([`**${STEPS[step ?? 'plan']}…**${count}`]);
+    await this.write([`**${STEPS[step ?? 'plan']}…**${count}`]);
+    await this.panel.show(`${STEPS[step ?? 'plan']}…`, tasks);
   }
 
-  end({ status, outcome, details = [] }: AttemptSummary): Promise<void> {
+  async end({ status, outcome, details = [] }: AttemptSummary): Promise<void> {
     const advice = `To resume, move the ticket out and in again, or run \`wt dispatch retry ${this.job.ticket}\`.`;
     const retry = status === 'failed' || status === 'cancelled' ? advice : '';
-    return this.write([`**${ENDINGS[status]}** ${outcome.message}`, codeBlock(details), retry]);
+    const blocks = [`**${ENDINGS[status]}** ${outcome.message}`, codeBlock(details)];
+    await this.write([...blocks, retry]);
+    await this.panel.end({ status, outcome }, blocks.filter(Boolean).join('\n\n'));
   }
 
   /** A comment that cannot be written gets a warning, and never fails the job. */

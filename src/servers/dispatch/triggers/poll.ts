@@ -1,40 +1,79 @@
 import * as z from 'zod';
 import type { BoardCard, TrackerBoard } from '../../../core/contracts/index.ts';
+import { readTicket } from '../../../core/tickets/index.ts';
 import { digest } from '../../../system/digest.ts';
 import { hasCode } from '../../../system/errors.ts';
 import { readDocument, updateDocument } from '../../../system/json-documents.ts';
 import { joinTruncated, plural } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
-import { requireBoard, type DispatchContext } from '../dispatch-context.ts';
-import { queueJobForMove, watchedStates } from './queue-job.ts';
+import { requireBoard, withEmptyTicketCache, type DispatchContext } from '../dispatch-context.ts';
+import { queueJobForMove, servedTicketId, watchedStates } from './queue-job.ts';
+import { queueJobForReply } from './replies.ts';
 
 const schema = z.object({
   /** The latest change among the tickets that the first look found. Nothing up to then starts a job. */
   since: z.string().nullable(),
   /** By UUID, each ticket's `updatedAt` when it was last looked into. */
   seen: z.record(z.string(), z.string()),
+  /** Comments from this time on have not been looked into. */
+  repliesFrom: z.string().optional(),
 });
 type PollState = z.infer<typeof schema>;
 
 export const POLL_FORMAT = { version: 1, schema, disposable: true };
 
-/** One look at the board. Every time compared is Linear's, so this machine's clock does not matter. */
+/** One look at the board: for moves, then for replies. */
 export async function pollBoard(dispatch: DispatchContext): Promise<void> {
-  const { dispatch: settings } = dispatch.settings;
   const board = await requireBoard(dispatch);
+  const file = pollStateFile(dispatch, board);
+  let state = await readDocument(file, POLL_FORMAT);
+  // Jobs are stored first. After a kill in between, the next look finds repeats.
+  const save = async (next: PollState): Promise<PollState> => {
+    if (JSON.stringify(next) !== JSON.stringify(state)) await updateDocument(file, POLL_FORMAT, () => next);
+    return next;
+  };
+  const now = new Date().toISOString();
+  state = await save({ repliesFrom: now, ...state, ...(await pollMoves(dispatch, board, state)) });
+  await save({ ...state, repliesFrom: await pollReplies(dispatch, board, state.repliesFrom ?? now) });
+}
+
+/** Every time compared is the tracker's, so this machine's clock does not matter. */
+async function pollMoves(
+  dispatch: DispatchContext,
+  board: TrackerBoard,
+  last: PollState | null,
+): Promise<Pick<PollState, 'since' | 'seen'>> {
+  const { dispatch: settings } = dispatch.settings;
   const cards = await board.cardsIn(watchedStates(settings), settings.teams);
-  const file = pollStateFile(dispatch);
-  const last = await readDocument(file, POLL_FORMAT);
   if (last)
     for (const card of cards) await checkCard(dispatch, board, card, last.seen[card.uuid] ?? last.since);
-
-  // Jobs are stored first. After a kill in between, the next look finds repeats.
+  else if (cards.length > 0) {
+    const found = `${plural(cards.length, 'ticket')} already there: ${joinTruncated(cards.map(({ id }) => id))}`;
+    dispatch.ui.note(`The first look leaves alone the ${found}. To start one, move it out and in again.`);
+  }
   const seen = Object.fromEntries(cards.map(({ uuid, updatedAt }) => [uuid, updatedAt]));
-  const next: PollState = { since: last ? last.since : latestChange(cards), seen };
-  if (JSON.stringify(next) !== JSON.stringify(last)) await updateDocument(file, POLL_FORMAT, () => next);
-  if (last !== null || cards.length === 0) return;
-  const found = `${plural(cards.length, 'ticket')} already there: ${joinTruncated(cards.map(({ id }) => id))}`;
-  dispatch.ui.note(`The first look leaves alone the ${found}. To start one, move it out and in again.`);
+  return { since: last ? last.since : latestChange(cards), seen };
+}
+
+/** Gives the time to look from next. */
+async function pollReplies(dispatch: DispatchContext, board: TrackerBoard, from: string): Promise<string> {
+  const cards = (await board.cardsCommentedSince?.(from)) ?? [];
+  for (const card of cards) {
+    const id = servedTicketId(dispatch.settings.dispatch, card.id);
+    if (id === null) continue;
+    const ticket = await readTicket(withEmptyTicketCache(dispatch), id).catch(nullIfGone);
+    if (ticket === null) continue;
+    for (const comment of ticket.comments.filter(
+      ({ createdAt }) => Date.parse(createdAt) >= Date.parse(from),
+    ))
+      await queueJobForReply(dispatch, ticket, comment, 'poll');
+  }
+  return latestChange(cards) ?? from;
+}
+
+function nullIfGone(error: unknown): null {
+  if (hasCode(error, 'linear_not_found', 'ticket_not_found')) return null;
+  throw error;
 }
 
 async function checkCard(
@@ -45,10 +84,7 @@ async function checkCard(
 ): Promise<void> {
   const isNew = (at: string): boolean => knownUntil === null || Date.parse(at) > Date.parse(knownUntil);
   if (!isNew(card.updatedAt)) return;
-  const move = await board.lastMove(card).catch((error: unknown) => {
-    if (hasCode(error, 'linear_not_found')) return null;
-    throw error;
-  });
+  const move = await board.lastMove(card).catch(nullIfGone);
   if (move && isNew(move.at)) await queueJobForMove(dispatch, move, 'poll');
 }
 
@@ -58,8 +94,8 @@ function latestChange(cards: readonly BoardCard[]): string | null {
 }
 
 /** Each set of states and teams has its own file. Otherwise, watching a new one would start every ticket in it. */
-function pollStateFile({ settings: { dispatch, linear } }: DispatchContext): string {
-  const watched = [linear.api_url, watchedStates(dispatch), dispatch.teams.toSorted()];
+function pollStateFile({ settings: { dispatch, linear } }: DispatchContext, board: TrackerBoard): string {
+  const watched = [board.address ?? linear.api_url, watchedStates(dispatch), dispatch.teams.toSorted()];
   const key = digest(JSON.stringify(watched).toLowerCase()).slice(0, 12);
   return userPath('state', 'dispatch', `poll-${key}.json`);
 }

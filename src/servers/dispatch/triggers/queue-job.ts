@@ -1,17 +1,20 @@
-import {
-  isLocalTicket,
-  parseTicketId,
-  teamKeyOf,
-  type BoardMove,
-  type TicketMover,
-} from '../../../core/contracts/index.ts';
+import { isLocalTicket, parseTicketId, teamKeyOf, type BoardMove } from '../../../core/contracts/index.ts';
 import type { Settings } from '../../../core/settings/index.ts';
 import { isOwnMove, sameName } from '../../../core/tickets/index.ts';
 import { withLock } from '../../../system/lock.ts';
 import { singleLine } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
 import type { DispatchContext } from '../dispatch-context.ts';
-import { isJobFinished, JOB_KINDS, newJobSpec, type JobKind, type JobSpec, type NewJob } from '../job.ts';
+import {
+  isJobFinished,
+  JOB_KINDS,
+  newJobSpec,
+  type DispatchJob,
+  type JobKind,
+  type JobSpec,
+  type NewJob,
+} from '../job.ts';
+import { nameOfPerson, reasonToRefuse } from './allowed-people.ts';
 
 export interface QueueJobResult {
   /** `duplicate`: that job was there already. */
@@ -19,10 +22,11 @@ export interface QueueJobResult {
   job: string;
 }
 
-type TicketMoveResult = QueueJobResult | { status: 'ignored'; reason: string };
+/** What became of an event on the board. */
+export type TriggerResult = QueueJobResult | { status: 'ignored'; reason: string };
 
 type DispatchRules = Settings['dispatch'];
-/** A webhook and a poll take a move's time from different records of Linear's, which need not agree to the millisecond. */
+/** A webhook and a poll take a move's time from different records of the tracker's, which need not agree to the millisecond. */
 const SAME_MOVE_MS = 5000;
 
 /**
@@ -48,66 +52,97 @@ export async function queueJobForMove(
   dispatch: DispatchContext,
   move: BoardMove,
   source: 'webhook' | 'poll',
-): Promise<TicketMoveResult> {
+): Promise<TriggerResult> {
   const { settings, ui, cwd } = dispatch;
   const kind = kindFor(settings.dispatch, move.state);
   const ticket = parseTicketId(move.id);
   if (kind === undefined) return { status: 'ignored', reason: 'that state starts nothing' };
   // `WT-n` would be taken for a local ticket of that number.
   if (ticket === null || isLocalTicket(ticket))
-    return { status: 'ignored', reason: 'that is no ID of a Linear ticket' };
+    return { status: 'ignored', reason: 'that is no ID of a ticket on the board' };
 
-  const reason = await reasonToIgnore(settings.dispatch, ticket, move);
+  const reason = await reasonToIgnore(dispatch, ticket, move);
   if (reason !== null) {
     ui.note(`${ticket} entered ${singleLine(move.state)}, but ${reason}.`);
     return { status: 'ignored', reason };
   }
-  const by = move.by && nameOf(move.by);
+  const by = move.by && nameOfPerson(move.by);
   const directory = dispatch.isShared ? null : cwd;
-  const spec = newJobSpec({ kind, ticket, source, by, directory }, `${move.uuid} ${move.at}`, move.at);
-  const lock = userPath('state', 'dispatch', `${ticket}.lock`);
-  const result = await withLock(lock, () => addOnce(dispatch, spec));
-  if (result.status === 'queued') ui.note(`${spec.id} is queued${by === null ? '' : `, for ${by}`}.`);
-  return result;
+  const job = { kind, ticket, source, by, directory, priority: move.priority };
+  return addOnce(dispatch, ticket, () => newJobSpec(job, `${move.uuid} ${move.at}`, move.at));
+}
+
+/** The job takes what it is not given from the ticket's latest one. */
+export type FollowUpJob = Pick<NewJob, 'ticket' | 'source' | 'by'> & Partial<NewJob>;
+
+/** Queues more work on a ticket, for a reply or for a draft's upkeep. The same `occasion` never gives a second job. */
+export function queueFollowUp(
+  dispatch: DispatchContext,
+  job: FollowUpJob,
+  occasion: string,
+): Promise<QueueJobResult> {
+  return addOnce(dispatch, job.ticket, (earlier) => {
+    const last = earlier.at(-1);
+    const inherited = {
+      kind: job.kind ?? last?.kind ?? 'plan',
+      directory: dispatch.isShared ? null : (job.directory ?? last?.directory ?? dispatch.cwd),
+      priority: job.priority ?? last?.priority,
+      session: job.session ?? earlier.findLast(({ session }) => session !== undefined)?.session,
+    };
+    return newJobSpec({ ...job, ...inherited }, occasion);
+  });
 }
 
 export function servesTeamOf({ teams }: DispatchRules, ticket: string): boolean {
   return teams.length === 0 || teams.some((key) => sameName(key, teamKeyOf(ticket)));
 }
 
+/** The ID in capitals, if it is that of a ticket on the board in a team that is served. */
+export function servedTicketId(rules: DispatchRules, word: string | null): string | null {
+  const ticket = parseTicketId(word ?? '');
+  return ticket !== null && !isLocalTicket(ticket) && servesTeamOf(rules, ticket) ? ticket : null;
+}
+
 export function watchedStates({ states }: DispatchRules): string[] {
   return JOB_KINDS.flatMap((kind) => states[kind] ?? []);
 }
 
-/** Detects a move that both a webhook and a poll reported. The queue detects a repeat from one source by its ID. */
-async function addOnce({ queue }: DispatchContext, spec: JobSpec): Promise<QueueJobResult> {
-  const duplicate = (await queue.list(spec.ticket)).find(
-    ({ kind, source, movedAt }) =>
-      kind === spec.kind &&
-      source !== spec.source &&
-      Math.abs(Date.parse(movedAt ?? '') - Date.parse(spec.movedAt ?? '')) <= SAME_MOVE_MS,
-  );
-  if (duplicate) return { status: 'duplicate', job: duplicate.id };
-  return { status: (await queue.add(spec)) ? 'queued' : 'duplicate', job: spec.id };
+function addOnce(
+  { queue, ui }: DispatchContext,
+  ticket: string,
+  specAfter: (earlier: readonly DispatchJob[]) => JobSpec,
+): Promise<QueueJobResult> {
+  return withLock(userPath('state', 'dispatch', `${ticket}.lock`), async () => {
+    const earlier = await queue.list(ticket);
+    const spec = specAfter(earlier);
+    const duplicate = earlier.find((job) => isSameOccasion(job, spec) || isSameMove(job, spec));
+    if (duplicate || !(await queue.add(spec))) return { status: 'duplicate', job: (duplicate ?? spec).id };
+    ui.note(`${spec.id} is queued${spec.by === null ? '' : `, for ${spec.by}`}.`);
+    return { status: 'queued', job: spec.id };
+  });
 }
 
-function kindFor({ states }: DispatchRules, state: string): JobKind | undefined {
+/** An ID ends in its occasion. The kind before that may differ, as a follow-up takes it from the latest job. */
+function isSameOccasion(a: JobSpec, b: JobSpec): boolean {
+  return a.id.split('-').at(-1) === b.id.split('-').at(-1);
+}
+
+/** Detects a move that both a webhook and a poll reported. */
+function isSameMove(a: JobSpec, b: JobSpec): boolean {
+  const msApart = Math.abs(Date.parse(a.movedAt ?? '') - Date.parse(b.movedAt ?? ''));
+  return a.kind === b.kind && a.source !== b.source && msApart <= SAME_MOVE_MS;
+}
+
+export function kindFor({ states }: DispatchRules, state: string): JobKind | undefined {
   return JOB_KINDS.find((kind) => states[kind] !== null && sameName(states[kind], state));
 }
 
-async function reasonToIgnore(rules: DispatchRules, ticket: string, move: BoardMove): Promise<string | null> {
-  if (!servesTeamOf(rules, ticket)) return 'its team is not in dispatch.teams';
+async function reasonToIgnore(
+  dispatch: DispatchContext,
+  ticket: string,
+  move: BoardMove,
+): Promise<string | null> {
+  if (!servesTeamOf(dispatch.settings.dispatch, ticket)) return 'its team is not in dispatch.teams';
   if (await isOwnMove(move)) return 'wtx itself moved it';
-  if (isAllowed(rules, move.by)) return null;
-  return move.by ? `${nameOf(move.by)} is not in dispatch.people` : 'Linear does not say who moved it';
-}
-
-/** Matches by ID or email address and never by name, which anyone can change to anyone else's. */
-function isAllowed({ people }: DispatchRules, by: TicketMover | null): boolean {
-  const known = [by?.id, by?.email].filter((identity) => typeof identity === 'string');
-  return people.length === 0 || people.some((person) => known.some((identity) => sameName(person, identity)));
-}
-
-function nameOf({ name, email, id }: TicketMover): string {
-  return singleLine(name ?? email ?? id);
+  return reasonToRefuse(dispatch, move.by);
 }

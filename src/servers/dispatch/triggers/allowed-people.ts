@@ -1,0 +1,28 @@
+// Who may start or steer a job. Every move, reply and prompt is checked by itself.
+import type { TicketMover } from '../../../core/contracts/index.ts';
+import type { TicketScope } from '../../../core/project/index.ts';
+import { sameName } from '../../../core/tickets/index.ts';
+import { singleLine } from '../../../system/text.ts';
+import { findBoard } from '../dispatch-context.ts';
+
+/** Why this person's word starts nothing, or null if it counts. It throws if the tracker cannot say. */
+export async function reasonToRefuse(scope: TicketScope, person: TicketMover | null): Promise<string | null> {
+  const { people } = scope.settings.dispatch;
+  const board = await findBoard(scope);
+  if (person === null) {
+    const isOpenToAll = people.length === 0 && board?.canSteer === undefined;
+    return isOpenToAll ? null : `${board?.displayName ?? 'the tracker'} does not say who moved it`;
+  }
+  if (!isListed(people, person)) return `${nameOfPerson(person)} is not in dispatch.people`;
+  return (await board?.canSteer?.(person)) === false ? `${nameOfPerson(person)} has no write access` : null;
+}
+
+/** Matches by ID or email address and never by name, which anyone can change to anyone else's. */
+function isListed(people: readonly string[], { id, email }: TicketMover): boolean {
+  const known = [id, email].filter((identity) => typeof identity === 'string');
+  return people.length === 0 || people.some((person) => known.some((identity) => sameName(person, identity)));
+}
+
+export function nameOfPerson({ name, email, id }: TicketMover): string {
+  return singleLine(name ?? email ?? id);
+}

@@ -1,0 +1,53 @@
+// From a person's reply in wtx's thread to a job, whether a webhook told of it or a poll found it.
+import {
+  DISPATCH_COMMENT_HEADING,
+  describeTicketEnd,
+  type Ticket,
+  type TicketComment,
+} from '../../../core/contracts/index.ts';
+import { isFeedback, isPlanComment } from '../../../core/tickets/index.ts';
+import { requireBoard, type DispatchContext } from '../dispatch-context.ts';
+import { nameOfPerson, reasonToRefuse } from './allowed-people.ts';
+import { kindFor, queueFollowUp, type TriggerResult } from './queue-job.ts';
+
+export async function queueJobForReply(
+  dispatch: DispatchContext,
+  ticket: Ticket,
+  comment: TicketComment,
+  source: 'webhook' | 'poll',
+): Promise<TriggerResult> {
+  const { hasFlatComments = false } = await requireBoard(dispatch);
+  if (!followsJobComment(ticket, comment, hasFlatComments))
+    return { status: 'ignored', reason: 'it is no reply to wtx' };
+  if (!isFeedback(comment)) return { status: 'ignored', reason: 'it asks for nothing' };
+
+  const refuse = (reason: string): TriggerResult => {
+    dispatch.ui.note(`${ticket.id} got a reply, but ${reason}.`);
+    return { status: 'ignored', reason };
+  };
+  const ending = describeTicketEnd(ticket);
+  if (ending !== null) return refuse(`it ${ending}`);
+  // Somebody who writes through an integration has a name and no account, and could be anyone.
+  if (comment.authorId === undefined) return refuse('its author has no account');
+  const author = { id: comment.authorId, name: comment.author, email: comment.authorEmail };
+  const refusal = await reasonToRefuse(dispatch, author);
+  if (refusal !== null) return refuse(refusal);
+
+  const by = nameOfPerson(author);
+  const isKnown = (await dispatch.queue.list(ticket.id)).length > 0;
+  const kind = isKnown ? undefined : kindFor(dispatch.settings.dispatch, ticket.state.name);
+  const reply = { id: comment.id, author: by, text: comment.body };
+  const job = { ticket: ticket.id, kind, source, by, reply, priority: ticket.priority };
+  return queueFollowUp(dispatch, job, `reply ${comment.id}`);
+}
+
+/** wtx's thread is one that holds a job's comment, or a plan that a job has posted. */
+function followsJobComment({ comments }: Ticket, comment: TicketComment, isFlat: boolean): boolean {
+  const jobComments = comments
+    .slice(0, comments.indexOf(comment))
+    .filter(({ body }) => body.startsWith(DISPATCH_COMMENT_HEADING));
+  if (isFlat || jobComments.length === 0) return jobComments.length > 0;
+  const root = comments.find(({ id }) => id === comment.parentId);
+  if (root === undefined) return false;
+  return isPlanComment(root.body) || jobComments.some(({ id, parentId }) => (parentId ?? id) === root.id);
+}
