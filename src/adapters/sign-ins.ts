@@ -1,7 +1,7 @@
 import type { ForgeHost, SignIn } from '../core/contracts/index.ts';
 import { forgeAt, publicForges } from '../core/forge/index.ts';
 import type { TicketScope } from '../core/project/index.ts';
-import { primaryRemote } from '../git/remotes.ts';
+import { baseRemote } from '../git/remote-roles.ts';
 
 /** A row for each tracker that signs in, and for each forge host. */
 export function listSignIns(scope: TicketScope): Promise<SignIn[]> {
@@ -13,7 +13,7 @@ export function listSignIns(scope: TicketScope): Promise<SignIn[]> {
 
 /** The repository's forge and those that the user lists. A public forge stands in only for a type that has neither. */
 function forgeHosts(scope: TicketScope): ForgeHost[] {
-  const ours = scope.repo && primaryRemote(scope.repo.config)?.address?.host;
+  const ours = scope.repo && baseRemote(scope.repo)?.address?.host;
   const hosts = [...(ours ? [ours] : []), ...Object.keys(scope.settings.forges)];
   const inUse = hosts.flatMap((host) => forgeAt(scope, host.toLowerCase()) ?? []);
   const standIns = publicForges(scope).filter(({ type }) => !inUse.some((forge) => forge.type === type));

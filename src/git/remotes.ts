@@ -23,8 +23,8 @@ export function listRemotes(config: GitConfig): Remote[] {
   });
 }
 
-/** The remote that work is fetched from and shipped to. */
-export function primaryRemote(config: GitConfig): Remote | null {
+/** The remote that the clone is named after. For where work comes from and goes to, see remote-roles.ts. */
+export function originRemote(config: GitConfig): Remote | null {
   const remotes = listRemotes(config);
   return remotes.find((remote) => remote.name === 'origin') ?? remotes[0] ?? null;
 }
@@ -48,18 +48,4 @@ export function parseRemoteUrl(url: string): RemoteAddress | null {
 export interface Upstream {
   remote: string;
   branch: string;
-}
-
-/** Where a local branch's newer commits come from: what it tracks, else its namesake on the primary remote. */
-export function upstreamOf(config: GitConfig, branch: string): Upstream | null {
-  const remote = config.get(`branch.${branch}.remote`);
-  const primary = primaryRemote(config)?.name;
-  // A branch made with `git branch a origin/main` tracks main, and is still not a copy of it.
-  if (remote !== undefined && remote !== primary && config.has(`remote.${remote}.url`)) {
-    const tracked = /^refs\/heads\/(.+)/.exec(config.get(`branch.${branch}.merge`) ?? '')?.[1];
-    const isCopy =
-      tracked === branch || [tracked, branch].every((name) => /^(main|master|trunk)$/.test(name ?? ''));
-    if (tracked !== undefined && isCopy) return { remote, branch: tracked };
-  }
-  return primary === undefined ? null : { remote: primary, branch };
 }

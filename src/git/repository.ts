@@ -24,6 +24,8 @@ export interface Repository {
   currentPath: string | null;
   /** As it was when the command started. */
   config: GitConfig;
+  /** The remotes that the settings choose, if they choose any. */
+  chosenRemotes?: { push: string | null; base: string | null };
 }
 
 export async function locateRepository(cwd: string): Promise<Repository> {

@@ -1,5 +1,6 @@
 import { branchRef, currentBranch, listRefs, remoteRef, type Ref } from '../../git/refs.ts';
-import { primaryRemote, upstreamOf, type Upstream } from '../../git/remotes.ts';
+import { upstreamOf, workingRemotes } from '../../git/remote-roles.ts';
+import type { Upstream } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { badUsage } from '../../system/errors.ts';
 import type { LocalProject } from '../project/index.ts';
@@ -14,10 +15,9 @@ export async function baseBranch(project: LocalProject, known?: readonly Ref[]):
 
 /** The remote's default branch as last seen, else the likeliest local one. It never uses the network. */
 export async function defaultBranch(repo: Repository, known?: readonly Ref[]): Promise<string> {
-  const remote = primaryRemote(repo.config)?.name;
   const refs = known ?? (await readLikelyBases(repo));
 
-  if (remote !== undefined) {
+  for (const remote of workingRemotes(repo).toReversed()) {
     const announced = refs.find(({ name }) => name === remoteRef(remote, 'HEAD'))?.target;
     if (announced) return announced.slice(remoteRef(remote, '').length);
   }
@@ -54,18 +54,17 @@ export function upstreamOfBase(
   record: WorktreeRecord | null,
 ): Upstream | null {
   const named = record?.base === base ? record.baseRemote : undefined;
-  return named === undefined ? upstreamOf(repo.config, base) : { remote: named, branch: base };
+  return named === undefined ? upstreamOf(repo, base) : { remote: named, branch: base };
 }
 
-/** Every ref that may hold a base's commits: the local branch, the primary remote's, and its upstream on another remote. */
+/** Every ref that may hold a base's commits: the local branch, a fork's, the base remote's, and its upstream on another. */
 export function baseRefNames(
   repo: Repository,
   base: string,
   records: readonly (WorktreeRecord | null)[] = [],
 ): string[] {
-  const primary = primaryRemote(repo.config)?.name;
   const upstreams = [...records, null].flatMap((record) => upstreamOfBase(repo, base, record) ?? []);
-  if (primary !== undefined) upstreams.unshift({ remote: primary, branch: base });
+  upstreams.unshift(...workingRemotes(repo).map((remote) => ({ remote, branch: base })));
   return [...new Set([branchRef(base), ...upstreams.map(({ remote, branch }) => remoteRef(remote, branch))])];
 }
 

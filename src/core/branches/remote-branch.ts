@@ -3,8 +3,8 @@ import { readAuthorIdentityIfSet } from '../../git/identity.ts';
 import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { reflogHasCommit, wasCreatedByPush } from '../../git/reflog.ts';
 import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../git/refs.ts';
+import { namedPushRemotes, pushRemote } from '../../git/remote-roles.ts';
 import { readRemoteTips, type RemoteTips } from '../../git/remote-tips.ts';
-import { listRemotes, primaryRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { formerRemoteTip, pushWithLease } from '../../git/transfer.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
@@ -37,8 +37,9 @@ export async function judgeRemoteBranch(
   expected?: string,
 ): Promise<RemoteBranchVerdict | null> {
   const { repo } = project;
-  const remote = pushRemoteOf(repo, branch);
-  if (remote === null) return null;
+  // A person may have pushed it to another host, where wtx would not.
+  const remote = (namedPushRemotes(repo, branch)[0] ?? pushRemote(repo, branch))?.name;
+  if (remote === undefined) return null;
   const answer = await askRemote(repo, remote, branch).catch((error: unknown) => {
     if (!hasCode(error, 'transfer_failed')) throw error;
     project.ui.warn(`${remote} could not be reached. Going by what was last fetched.`);
@@ -84,13 +85,6 @@ export async function restoreRemoteBranch(repo: Repository, branch: string, at: 
 
 function askRemote(repo: Repository, remote: string, branch: string): Promise<RemoteTips> {
   return readRemoteTips(repositoryDirectory(repo), remote, [branch], { timeoutMs: 30_000 });
-}
-
-function pushRemoteOf({ config }: Repository, branch: string): string | null {
-  const keys = [`branch.${branch}.pushremote`, 'remote.pushdefault', `branch.${branch}.remote`];
-  const named = keys.map((key) => config.get(key));
-  const remotes = listRemotes(config).map(({ name }) => name);
-  return named.find((name) => remotes.includes(name ?? '')) ?? primaryRemote(config)?.name ?? null;
 }
 
 /** The reflog covers a branch that was rebased or amended after its last push. */

@@ -1,11 +1,12 @@
 import { readReflog } from '../../git/reflog.ts';
 import { branchRef, currentBranch, isAncestor, mergeBase, resolveCommit } from '../../git/refs.ts';
-import { listRemotes, primaryRemote, upstreamOf } from '../../git/remotes.ts';
+import { upstreamOf, workingRemotes } from '../../git/remote-roles.ts';
+import { listRemotes } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { badUsage, type WtxError } from '../../system/errors.ts';
 import { closestMatch } from '../../system/text.ts';
 import type { Project } from '../project/index.ts';
-import { baseBranch, baseRefNames } from './base-branch.ts';
+import { baseBranch, baseRefNames, permanentBranches } from './base-branch.ts';
 import { splitRemoteBranch, type KnownBranches } from './known-branches.ts';
 
 export interface StartPoint {
@@ -55,10 +56,18 @@ async function startOfBranch(
   const qualified = local === null ? splitRemoteBranch(repo, name) : null;
   const base = qualified?.branch ?? name;
   const namesakes = listRemotes(repo.config).map(({ name: remote }) => ({ remote, branch: base }));
-  const primary = namesakes.filter(({ remote }) => remote === primaryRemote(repo.config)?.name);
+  const working = workingRemotes(repo, base).map((remote) => ({ remote, branch: base }));
+  // A parent that is pushed to a fork has nothing to do with a branch of the same name in the fork's project.
+  const isParentInFork =
+    working.length > 1 && !(await permanentBranches(project)).includes(base) && local !== null;
   const upstreams = qualified
     ? [qualified]
-    : [upstreamOf(repo.config, base) ?? [], primary, local === null ? namesakes : []].flat();
+    : [
+        isParentInFork ? working : [],
+        upstreamOf(repo, base) ?? [],
+        working,
+        local === null ? namesakes : [],
+      ].flat();
   const upstream = upstreams.find(({ remote, branch }) => branches.tipOf(branch, remote) !== null);
   const theirs = upstream === undefined ? null : branches.tipOf(upstream.branch, upstream.remote);
 
@@ -70,7 +79,7 @@ async function startOfBranch(
   const label = `${upstream.remote}/${upstream.branch}`;
   if (local !== null && !(await contains(theirs, local)))
     ui.warn(`${base} and ${label} have diverged. Commits that are only on your ${base} are left out.`);
-  const isUsual = upstream.remote === upstreamOf(repo.config, base)?.remote;
+  const isUsual = upstream.remote === upstreamOf(repo, base)?.remote;
   return { base, commit: theirs, label, baseRemote: isUsual ? undefined : upstream.remote };
 }
 

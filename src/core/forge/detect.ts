@@ -1,17 +1,16 @@
-import type { GitConfig } from '../../git/config.ts';
-import { primaryRemote } from '../../git/remotes.ts';
+import { baseRemote, type RemoteScope } from '../../git/remote-roles.ts';
 import { badUsage } from '../../system/errors.ts';
 import { abbreviateHome, userPath } from '../../system/user-directories.ts';
 import type { DetectedForge, ForgeDefinition, ForgeHost, ForgeSite, ForgeWords } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 
 interface DetectionScope extends Pick<Project, 'services' | 'settings'> {
-  repo: { config: GitConfig };
+  repo: RemoteScope;
 }
 
-/** The forge that the primary remote is on, or null. It never uses the network. */
+/** The forge that the base remote is on, or null. It never uses the network. */
 export function detectForge(project: DetectionScope): DetectedForge | null {
-  const remote = primaryRemote(project.repo.config);
+  const remote = baseRemote(project.repo);
   if (!remote?.address?.owner) return null;
   const { host, owner, name } = remote.address;
   const forge = forgeAt(project, host);
@@ -23,7 +22,7 @@ export function detectForge(project: DetectionScope): DetectedForge | null {
 export function requireForge(project: DetectionScope): DetectedForge {
   const site = detectForge(project);
   if (site !== null) return site;
-  const host = primaryRemote(project.repo.config)?.address?.host;
+  const host = baseRemote(project.repo)?.address?.host;
   if (host === undefined) {
     throw badUsage('no_forge', `This repository has no remote on ${forgeNames(project)}.`, {
       hint: 'Add one: git remote add origin <url>',

@@ -15,7 +15,7 @@ import {
 import { hasCode } from '../../system/errors.ts';
 import { isWithin } from '../../system/files.ts';
 import type { Context, Project, TicketScope } from '../project/index.ts';
-import { resolveProfile } from '../settings/index.ts';
+import { resolveProfile, withChosenRemotes } from '../settings/index.ts';
 import { dataPath } from '../storage/index.ts';
 import { brokenFolderRefusal, dropUnusedForwardingLinks, strayFolderRefusal } from '../worktrees/index.ts';
 import { readHomes } from './remembered-homes.ts';
@@ -27,7 +27,8 @@ export async function openProject<Given extends Pick<Context, 'cwd' | 'ui'>>(
   const dryRun = 'dryRun' in context && context.dryRun === true;
   const repo = await openRepository({ cwd: context.cwd, ui: context.ui, dryRun });
   const profile = await resolveProfile(repo, context.ui);
-  return { ...context, repo, profile, settings: profile.settings };
+  const { settings } = profile;
+  return { ...context, repo: withChosenRemotes(repo, settings), profile, settings };
 }
 
 /** The project where there is one. A hosted tracker's tickets need none. */

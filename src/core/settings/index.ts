@@ -28,3 +28,4 @@ export {
 } from './trust.ts';
 export { validateSettings } from './validate.ts';
 export { flattenSettings, viewSettings, type SettingsView } from './view.ts';
+export { withChosenRemotes } from './chosen-remotes.ts';

@@ -1,4 +1,5 @@
-import { listRemotes, primaryRemote } from '../../git/remotes.ts';
+import { workingRemotes } from '../../git/remote-roles.ts';
+import { listRemotes } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import { badSettings } from './files/document.ts';
 import type { Settings } from './schema/settings-schema.ts';
@@ -6,18 +7,18 @@ import type { Settings } from './schema/settings-schema.ts';
 /** Reads `origin/develop` as `develop`. Left as written, the base would not be known by its name, and so not be protected. */
 export function withPlainBranchNames(
   settings: Settings,
-  { config }: Repository,
+  repo: Repository,
   originOf: (key: string) => string | null,
 ): Settings {
   const plain = (key: string, written: string | null): string | null => {
     if (written === null) return null;
     const name = written.trim().replace(/^refs\/(heads|remotes)\//, '');
-    const remote = listRemotes(config).find((each) => name.startsWith(`${each.name}/`))?.name;
+    const remote = listRemotes(repo.config).find((each) => name.startsWith(`${each.name}/`))?.name;
     if (remote === undefined || written.includes('refs/heads/')) return name;
     const branch = name.slice(remote.length + 1);
-    const primary = primaryRemote(config)?.name ?? remote;
-    if (remote === primary) return branch;
-    const reason = `${key} cannot be a branch of ${remote}, since wtx works with ${primary}. Write ${branch}.`;
+    const working = workingRemotes(repo);
+    if (working.includes(remote)) return branch;
+    const reason = `${key} cannot be a branch of ${remote}, since wtx works with ${working.join(' and ')}. Write ${branch}.`;
     throw badSettings(originOf(key) ?? 'Settings', reason);
   };
   const { workflow } = settings;

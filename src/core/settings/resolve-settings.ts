@@ -2,6 +2,7 @@ import type { Repository } from '../../git/repository.ts';
 import { registerSecret } from '../../system/secrets.ts';
 import { closestMatch } from '../../system/text.ts';
 import type { Ui } from '../ui/index.ts';
+import { refuseUnknownRemotes, withChosenRemotes } from './chosen-remotes.ts';
 import { badSettings, settingLocation } from './files/document.ts';
 import { overlaySettings, valueAt, type KeyPath } from './keys.ts';
 import { withPlainBranchNames } from './plain-branch-names.ts';
@@ -44,7 +45,10 @@ export async function resolveProfile(repo: Repository | null, ui: Ui): Promise<P
     const key = parsed.error.issues[0]?.path.join('.') ?? '';
     throw badSettings(originOf(key) ?? 'Settings', `${key}: ${parsed.error.issues[0]?.message ?? ''}.`);
   }
-  const settings = repo ? withPlainBranchNames(parsed.data, repo, originOf) : parsed.data;
+  if (repo) refuseUnknownRemotes(repo, parsed.data, originOf);
+  const settings = repo
+    ? withPlainBranchNames(parsed.data, withChosenRemotes(repo, parsed.data), originOf)
+    : parsed.data;
   const repositoryCommands = layers.length === 0 ? [] : collectCommandsAndSecrets(settings, layers);
   return { settings, originOf, repositoryCommands };
 }

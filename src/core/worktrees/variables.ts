@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { primaryRemote } from '../../git/remotes.ts';
+import { originRemote } from '../../git/remotes.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
@@ -22,7 +22,7 @@ export interface WorktreeFacts {
  */
 export function worktreeVariables(repo: Repository, facts: WorktreeFacts): Variables {
   const { path, branch, ticket, port } = facts;
-  const address = primaryRemote(repo.config)?.address;
+  const address = originRemote(repo.config)?.address;
   // A hook runs in the main checkout while the worktree does not exist.
   const here = existsSync(path) ? path : repo.mainPath;
   return {

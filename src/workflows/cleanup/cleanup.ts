@@ -15,7 +15,7 @@ import {
   type TrashEntry,
 } from '../../core/trash/index.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
-import { primaryRemote, upstreamOf } from '../../git/remotes.ts';
+import { baseRemote, upstreamOf } from '../../git/remote-roles.ts';
 import { refused } from '../../system/errors.ts';
 import { joinTruncated, plural } from '../../system/text.ts';
 import { removeWorktree, resumeRemoval, type RemovalResult } from '../remove/remove.ts';
@@ -78,11 +78,11 @@ export async function cleanUp(project: Project, options: CleanupOptions): Promis
 
 /** A merge on the forge shows only in the remote's copy of the branch. */
 async function fetchTargetBranch(project: Project): Promise<void> {
-  const { config } = project.repo;
+  const { repo } = project;
   const { branch } = await findTargetBranch(project);
-  const [primary, upstream] = [primaryRemote(config)?.name, upstreamOf(config, branch)];
-  if (primary !== undefined) await refreshFromRemote(project, primary, [branch]);
-  if (upstream !== null && upstream.remote !== primary)
+  const [base, upstream] = [baseRemote(repo)?.name, upstreamOf(repo, branch)];
+  if (base !== undefined) await refreshFromRemote(project, base, [branch]);
+  if (upstream !== null && upstream.remote !== base)
     await refreshFromRemote(project, upstream.remote, [upstream.branch]);
 }
 

@@ -59,7 +59,7 @@ export async function checkCommitAllowed(
       hint: 'Move the changes to a branch of their own: wt create <branch> --with-changes',
     });
   }
-  const shipping = await chooseShipping(project, record);
+  const shipping = await chooseShipping(project, record, branch);
   const ticket =
     options.ticket === undefined
       ? ((await chooseTicket(project, branch, record)) ?? ticketInSubject(options.message))
@@ -81,13 +81,17 @@ export async function checkCommitAllowed(
 }
 
 /** A copy of a fork's branch is not ours to publish, and committing in it runs its gates and git hooks. */
-async function chooseShipping(project: Project, record: WorktreeRecord | null): Promise<Shipping> {
+async function chooseShipping(
+  project: Project,
+  record: WorktreeRecord | null,
+  branch: string,
+): Promise<Shipping> {
   if (record?.untrusted && !project.dryRun) {
     const message = "This is someone else's code. Run the gates and git's hooks on it?";
     const flag = `the code trusted first: wt pr ${record.forkRequest ?? '<number>'} --trust`;
     if (!(await project.ui.confirm({ message, flag }))) throw refused('declined', 'Nothing was committed.');
   }
-  if (record?.forkRequest === undefined) return shippingFor(project, record);
+  if (record?.forkRequest === undefined) return shippingFor(project, record, branch);
   project.ui.note("This branch is a copy of a fork's, so it is not pushed.");
   return { method: 'local', remote: null };
 }

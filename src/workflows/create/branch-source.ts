@@ -11,7 +11,8 @@ import {
 } from '../../core/branches/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { currentBranch, resolveCommit } from '../../git/refs.ts';
-import { listRemotes, primaryRemote, upstreamOf } from '../../git/remotes.ts';
+import { upstreamOf, workingRemotes } from '../../git/remote-roles.ts';
+import { listRemotes } from '../../git/remotes.ts';
 import { badUsage, failed, type WtxError } from '../../system/errors.ts';
 import { closestMatch, shellWord } from '../../system/text.ts';
 import type { CreationOptions } from './options.ts';
@@ -70,23 +71,23 @@ export async function findBranchSource(
 export async function fetchBranchAndBase(project: Project, options: CreationOptions): Promise<Advertised> {
   const { repo, settings } = project;
   const advertised = new Map<string, ReadonlySet<string>>();
-  const primary = primaryRemote(repo.config)?.name;
-  if (primary === undefined || options.fetch === false || project.dryRun) return advertised;
+  const working = workingRemotes(repo);
+  if (working.length === 0 || options.fetch === false || project.dryRun) return advertised;
 
   const base = options.base ?? settings.workflow.base_branch;
   const qualified = base === null ? null : splitRemoteBranch(repo, base);
   const names = [options.branch, qualified?.branch ?? base].filter((name) => name !== null);
   const wanted = names.filter((name) => !isHeadAlias(name));
   const { refreshFromRemote } = await import('../../core/branches/index.ts');
-  for (const remote of new Set([primary, options.remote ?? primary, qualified?.remote ?? primary])) {
+  for (const remote of new Set([working, options.remote ?? [], qualified?.remote ?? []].flat())) {
     const present = await refreshFromRemote(project, remote, wanted);
     if (present !== null) advertised.set(remote, present);
   }
-  // In a fork, the base usually tracks the project's own remote. The default branch is known only by now.
+  // The base may track yet another remote. The default branch is known only by now.
   const hasOtherRemotes = qualified === null && listRemotes(repo.config).length > 1;
   const name = hasOtherRemotes ? (base ?? (await defaultBranch(repo).catch(() => null))) : null;
-  const upstream = name === null ? null : upstreamOf(repo.config, name);
-  if (upstream !== null && upstream.remote !== primary)
+  const upstream = name === null ? null : upstreamOf(repo, name);
+  if (upstream !== null && !(working.includes(upstream.remote) && upstream.branch === name))
     await refreshFromRemote(project, upstream.remote, [upstream.branch]);
   return advertised;
 }

@@ -2,7 +2,13 @@ import { agentName, DESKTOP_NOTIFIER } from '../../core/agents/index.ts';
 import { findStartPoint, readKnownBranches } from '../../core/branches/index.ts';
 import { agentDefinitionFor, type SignIn } from '../../core/contracts/index.ts';
 import type { Context, Project, TicketScope } from '../../core/project/index.ts';
-import { resolveProfile, TRUST_HINT, untrustedCommands, type Settings } from '../../core/settings/index.ts';
+import {
+  resolveProfile,
+  TRUST_HINT,
+  untrustedCommands,
+  type Settings,
+  withChosenRemotes,
+} from '../../core/settings/index.ts';
 import { unattendedUi } from '../../core/ui/index.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
 import { checkPlacementSettings } from '../../core/worktrees/index.ts';
@@ -56,10 +62,10 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
     return [okFinding(`git ${version}`)];
   });
   const settings = await diagnose('settings', async () => {
-    const { repo = null } = found;
     const findings: DoctorFinding[] = [];
     const warn = (message: string, hint?: string): unknown => findings.push(warnFinding(message, hint));
-    const profile = await resolveProfile(repo, { ...context.ui, warn });
+    const profile = await resolveProfile(found.repo ?? null, { ...context.ui, warn });
+    const repo = found.repo ? withChosenRemotes(found.repo, profile.settings) : null;
     found.scope = { ...context, repo, settings: profile.settings };
     if (repo) found.project = { ...found.scope, repo, profile };
     const { project } = found;

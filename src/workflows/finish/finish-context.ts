@@ -6,7 +6,7 @@ import type { Project } from '../../core/project/index.ts';
 import type { SecretOptions } from '../../core/secrets/index.ts';
 import { worktreeVariables } from '../../core/worktrees/index.ts';
 import { resolveCommit } from '../../git/refs.ts';
-import { primaryRemote } from '../../git/remotes.ts';
+import { baseRemote, pushRemote } from '../../git/remote-roles.ts';
 import type { WriteContext } from '../../git/unfinished-write.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 
@@ -54,8 +54,10 @@ export type FinishStep = (context: FinishContext) => Step;
 export class FinishContext {
   readonly journal: FinishJournal;
   readonly forge: Forge | null;
-  /** Null when the method is `local`. */
+  /** The remote that has the target. Null when the method is `local`. */
   readonly remote: string | null;
+  /** The remote that has the branch: in a clone of a fork, the fork. Null when the method is `local`. */
+  readonly pushRemote: string | null;
   /** Where to run git for what needs no worktree. */
   readonly gitDir: string;
   readonly mergeMethod: ForgeMergeOptions['method'];
@@ -84,7 +86,9 @@ export class FinishContext {
     const { repo, settings, assumeYes, dryRun } = project;
     this.journal = start.journal;
     this.forge = start.forge;
-    this.remote = start.journal.method === 'local' ? null : (primaryRemote(repo.config)?.name ?? null);
+    const { method, branch } = start.journal;
+    this.remote = method === 'local' ? null : (baseRemote(repo)?.name ?? null);
+    this.pushRemote = method === 'local' ? null : (pushRemote(repo, branch)?.name ?? null);
     this.gitDir = repo.commonDir;
     this.mergeMethod = options.merge ?? settings.workflow.ship.merge;
     this.mustConfirm = !assumeYes && !dryRun && settings.workflow.finish.mode === 'confirm';

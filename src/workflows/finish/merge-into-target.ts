@@ -2,7 +2,7 @@ import { detectForge, howToNameForge } from '../../core/forge/index.ts';
 import { withRepositoryLock } from '../../core/operations/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { branchRef, remoteRef } from '../../git/refs.ts';
-import { primaryRemote } from '../../git/remotes.ts';
+import { originRemote } from '../../git/remotes.ts';
 import { paused, refused } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
@@ -75,7 +75,7 @@ export async function confirmMerge(context: FinishContext): Promise<void> {
 export async function noteIfNotPushed({ project, journal }: FinishContext): Promise<void> {
   const { method, target } = journal;
   const { repo, settings, ui, dryRun } = project;
-  const remote = primaryRemote(repo.config);
+  const remote = originRemote(repo.config);
   if (method !== 'local' || dryRun || remote === null) return;
   if (!(await hasCommitsBeyond(repo.commonDir, branchRef(target), [remoteRef(remote.name, target)]))) return;
   const push = `git push ${shellWord(remote.name)} ${shellWord(target)}`;

@@ -23,7 +23,7 @@ import {
   type OwnMerge,
 } from '../../git/merge-own-changes.ts';
 import { branchRef, isAncestor, listRefs, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { upstreamOf } from '../../git/remotes.ts';
+import { upstreamOf } from '../../git/remote-roles.ts';
 import { deepenUntilRelated, isShallow } from '../../git/shallow.ts';
 import { failed, refused, WtxError } from '../../system/errors.ts';
 import { plural, shellWord, singleLine, truncateList } from '../../system/text.ts';
@@ -148,7 +148,7 @@ export async function requireSharedHistory({ project, journal, head, tip }: Fini
   const { repo, ui, dryRun } = project;
   const { branch, target } = journal;
   if ((await mergeBase(repo.commonDir, tip, head)) !== null) return;
-  const upstream = !dryRun && (await isShallow(repo)) ? upstreamOf(repo.config, target) : null;
+  const upstream = !dryRun && (await isShallow(repo)) ? upstreamOf(repo, target) : null;
   let details: readonly string[] = [];
   try {
     const title = 'Fetch older history for the shallow clone';

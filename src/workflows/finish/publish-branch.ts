@@ -30,8 +30,8 @@ export const fetchBranchStep: FinishStep = (context) => ({
   title: `Fetch ${context.journal.branch}`,
   applies: () => context.remote !== null,
   async run() {
-    const { pullRequest, journal, remote } = context;
-    if (!pullRequest?.fromFork) return fastForwardToRemote(context, remote ?? '');
+    const { pullRequest, journal, pushRemote } = context;
+    if (!pullRequest?.fromFork) return fastForwardToRemote(context, pushRemote ?? '');
     await context.fetchCommitsOf(pullRequest);
     if (journal.path !== null && !(await isAncestor(journal.path, 'HEAD', pullRequest.head)))
       context.warn(`${journal.path} has commits that the fork lacks. They are not merged, and they stay.`);
@@ -40,7 +40,7 @@ export const fetchBranchStep: FinishStep = (context) => ({
 
 export const pushHeadStep: FinishStep = (context) => {
   const { branch } = context.journal;
-  const remote = context.forge?.site.remote ?? '';
+  const remote = context.pushRemote ?? '';
   const isPushed = async (): Promise<boolean> =>
     (await resolveCommit(context.gitDir, remoteRef(remote, branch))) === context.head;
   return {

@@ -7,7 +7,8 @@ import { countDivergence } from '../../git/containment.ts';
 import { newestSharedCommits } from '../../git/merge-own-changes.ts';
 import { readReflog } from '../../git/reflog.ts';
 import { branchRef, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { primaryRemote, type Upstream } from '../../git/remotes.ts';
+import { baseRemote } from '../../git/remote-roles.ts';
+import type { Upstream } from '../../git/remotes.ts';
 import { pathsWithWork } from '../../git/revert-written-files.ts';
 import { listChanges } from '../../git/status.ts';
 import { resumeSubmoduleUpdate, withSubmodulesFollowing } from '../../git/submodules.ts';
@@ -45,9 +46,8 @@ export async function readTargetTip(context: FinishContext): Promise<string> {
 
   const upstream = upstreamOfBase(repo, target, context.isFork ? null : await readBranchRecord(repo, branch));
   const sources = upstream ? [upstream] : [];
-  const primary = primaryRemote(repo.config)?.name;
-  if (primary !== undefined && primary !== upstream?.remote)
-    sources.push({ remote: primary, branch: target });
+  const base = baseRemote(repo)?.name;
+  if (base !== undefined && base !== upstream?.remote) sources.push({ remote: base, branch: target });
   for (const source of sources) {
     const ref = remoteRef(source.remote, source.branch);
     const newest = ref === shippedTo ? null : await resolveCommit(gitDir, ref);

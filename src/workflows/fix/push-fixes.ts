@@ -4,6 +4,7 @@ import { codeSpan, fetchPullRequestDiff } from '../../core/review/index.ts';
 import { scanBeforePush } from '../../core/secrets/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
+import { pushRemote } from '../../git/remote-roles.ts';
 import { pushBranch } from '../../git/transfer.ts';
 import { hasCode, paused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
@@ -51,7 +52,7 @@ async function pushToPullRequest(context: FixContext): Promise<void> {
 
   if (await isHeadUnmoved(context)) {
     try {
-      await push(context, fork?.url ?? forge.site.remote, context.request.branch);
+      await push(context, fork?.url ?? remoteFor(context, request.branch), context.request.branch);
       await markPushed(context);
       return;
     } catch (error) {
@@ -81,6 +82,10 @@ async function isHeadUnmoved(context: FixContext): Promise<boolean> {
   context.request = request;
   context.changedFiles = diff.files;
   return request.head === state.base;
+}
+
+function remoteFor({ project, forge }: FixContext, branch: string): string {
+  return pushRemote(project.repo, branch)?.name ?? forge.site.remote;
 }
 
 async function push(context: FixContext, remote: string, branch: string): Promise<void> {
@@ -137,7 +142,7 @@ async function offerSeparatePullRequest(context: FixContext): Promise<void> {
 async function openSeparatePullRequest(context: FixContext): Promise<void> {
   const { project, forge, request, label } = context;
   const branch = context.state.branch ?? '';
-  await push(context, forge.site.remote, branch);
+  await push(context, remoteFor(context, branch), branch);
   const [base, intro] = request.fromFork
     ? [request.base, `The commits of ${label}, with fixes for its review:`]
     : [request.branch, `Fixes for the review of ${label}:`];

@@ -11,6 +11,7 @@ import type { Project } from '../../core/project/index.ts';
 import { findWorktree } from '../../core/worktrees/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { branchRef, currentBranch, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
+import { pushRemote } from '../../git/remote-roles.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
@@ -56,7 +57,8 @@ async function warnOfUnpushed(
   branch: string,
   { forge, request, label }: PullRequestTarget,
 ): Promise<void> {
-  const pushed = [request.head, remoteRef(forge.site.remote, branch), pullRequestRef(request.number, 'head')];
+  const remote = pushRemote(repo, branch)?.name ?? forge.site.remote;
+  const pushed = [request.head, remoteRef(remote, branch), pullRequestRef(request.number, 'head')];
   if (!(await hasCommitsBeyond(repo.commonDir, branchRef(branch), pushed))) return;
   ui.warn(
     `${branch} has commits that ${label} lacks, and the review leaves them out.`,

@@ -5,6 +5,10 @@ import { workflowSection } from './workflow.ts';
 import { hooksSection, worktreeSection } from './worktree.ts';
 
 const anywhere = {
+  remote: textOrNull.describe('The remote that branches are pushed to. Null: as git decides.'),
+  upstream: textOrNull.describe(
+    'The remote that has the base branch and the pull requests. Null: as gh and glab decide.',
+  ),
   worktree: worktreeSection.prefault({}),
   hooks: hooksSection.prefault({}),
   workflow: workflowSection.prefault({}),

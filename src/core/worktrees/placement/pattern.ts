@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { primaryRemote } from '../../../git/remotes.ts';
+import { originRemote } from '../../../git/remotes.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { digest } from '../../../system/digest.ts';
 import { badUsage, type WtxError } from '../../../system/errors.ts';
@@ -64,7 +64,7 @@ function refuseForeignSyntax(pattern: string, root: string): void {
 }
 
 function valuesOf({ repo, settings, branch, ticket }: PathPatternInput): Map<string, string> {
-  const address = primaryRemote(repo.config)?.address;
+  const address = originRemote(repo.config)?.address;
   const folder = branch.split('/').join(settings.separator);
   return new Map([
     ['.repo.Main', repo.mainPath],

@@ -55,13 +55,13 @@ export const fastForwardTargetTask: CleanupTask = (context) => {
 
 export const deleteRemoteBranchTask: CleanupTask = (context, merged) => ({
   resource: 'remote_branch',
-  title: `Delete ${context.journal.branch} on ${context.remote ?? 'the remote'}`,
+  title: `Delete ${context.journal.branch} on ${context.pushRemote ?? 'the remote'}`,
   applies: context.remote !== null && !context.isFork,
   async run() {
-    const { project, journal, remote, gitDir } = context;
+    const { project, journal, pushRemote, gitDir } = context;
     if (taskResult(context, 'stacked')?.status === 'failed')
       throw failed('stacked', 'It stays until the pull requests that are stacked on it are retargeted.');
-    const tip = await fetchBranchTip(gitDir, remote ?? '', journal.branch);
+    const tip = await fetchBranchTip(gitDir, pushRemote ?? '', journal.branch);
     if (tip === null) return taskSkipped('the remote has no such branch');
     if (!(await isMerged(context, merged.head, tip)))
       return taskSkipped('it has commits that were not merged');
@@ -118,10 +118,10 @@ export const deleteBranchTask: CleanupTask = (context, merged) => ({
 
 /** Only the merged commit and its ancestors are merged. A branch's name, or its absence on the remote, proves nothing. */
 async function isMerged(context: FinishContext, head: string, tip: string | null): Promise<boolean> {
-  const { gitDir, remote, journal } = context;
+  const { gitDir, pushRemote, journal } = context;
   if (tip === null || tip === head) return tip !== null;
-  if (remote !== null && !(await context.hasCommit(head)))
-    await fetchBranchTip(gitDir, remote, journal.branch);
+  if (pushRemote !== null && !(await context.hasCommit(head)))
+    await fetchBranchTip(gitDir, pushRemote, journal.branch);
   return (await context.hasCommit(head)) && isAncestor(gitDir, tip, head);
 }
 
