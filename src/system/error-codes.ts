@@ -241,6 +241,7 @@ export const ERROR_CODES = {
     conflict: 'Merging the target into the branch stopped at conflicts.',
     fork_not_pushable: "The fixes are ready, but the fork's branch does not take your pushes.",
     head_moved: 'The pull request changed while its fixes were made.',
+    needs_input: 'An agent has asked something, and waits for the answer. `questions` lists what.',
     no_changes: 'The agent has changed no file.',
     plan_not_approved: 'The plan awaits approval.',
     queued: 'The pull request is in the merge queue, and is not merged yet.',

@@ -30,6 +30,8 @@ export {
   type WorktreeAgent,
 } from './choose-agents.ts';
 export { readBriefStatus, type BriefStatus } from './status/brief-status.ts';
+export { isClosingMessage, splitOffList, splitOffQuestions } from './closing-message-parts.ts';
+export { postClosingMessage, publicAgentText, readClosingMessage } from './closing-message.ts';
 export { correctionOf } from './status/correct-state.ts';
 export { recordWorkVerified, wasAgentCutOff, whereAgentRuns } from './launch/claim-launch.ts';
 export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
@@ -109,6 +111,7 @@ export {
 } from './messages/pending-requests.ts';
 export {
   openTasks,
+  parsePlan,
   planProgress,
   readPlan,
   type ImplementationPlan,

@@ -18,6 +18,30 @@ const schema = z.object({
   planDigest: z.string().nullable().default(null),
   /** Digests of the learnings that commits have taken for the ticket. */
   takenLearnings: z.array(z.string()).optional(),
+  /** The agents' words that were posted on the ticket, oldest first. */
+  messages: z
+    .array(z.object({ kind: z.enum(['summary', 'answer', 'questions']), text: z.string() }))
+    .optional(),
+  /** What an agent waits to be told. `ticketDigest` tells whether people have changed the ticket since. */
+  question: z
+    .object({
+      commentId: z.uuid(),
+      preamble: z.string(),
+      items: z.array(z.string()),
+      ticketDigest: z.string().nullable(),
+    })
+    .optional(),
+  /** What people have said that the next agent has to act on. It stays until that agent's run has ended well. */
+  reply: z.string().optional(),
+  /** The finished work that a reply reopened. If the agent leaves the files as they are, the stage is restored. */
+  beforeReply: z.object({ stage: z.enum(STAGES), tree: z.string() }).optional(),
+  /** The agent met the latest reply with words alone. */
+  onlyAnswered: z.boolean().optional(),
+  /** Digests of the IDs of the comments that were taken as replies, and of those that were in an agent's prompt. */
+  takenReplies: z.array(z.string()).optional(),
+  readComments: z.array(z.string()).optional(),
+  /** A digest of the ticked tasks, as they were last copied to the ticket. */
+  postedTicks: z.string().optional(),
   /** What agents have cost on this branch, in US dollars. */
   costUsd: z.number(),
   /** Of planners, reviewers and fixers. Those of the worktree's own agent are in its usage file. */

@@ -68,6 +68,8 @@ export interface HeadlessOutcome {
   /** The cost of the whole conversation, earlier runs included. */
   costUsd: number;
   limit?: ReachedLimit;
+  /** What the agent said last. */
+  lastMessage?: string;
 }
 
 /** The run failed only because the provider refused it for now. */

@@ -1,5 +1,15 @@
 // Reading and changing tickets in any tracker, with an outbox for the changes that have to wait.
 export { textFieldsOf, type TicketTextField } from './actions.ts';
+export {
+  AGENT_COMMENT_HEADINGS,
+  isAcknowledgement,
+  isCommentByPerson,
+  isFeedback,
+  isOnlyThanks,
+  isOwnComment,
+  isPlanComment,
+  PLAN_HEADING,
+} from './comment-kinds.ts';
 export { createTicket, TICKET_DRAFT_FORMAT } from './create.ts';
 export { commentOnTicket, describeTicketEdit, editTicket, type TicketEdit } from './edit.ts';
 export {
@@ -31,15 +41,7 @@ export {
   type TicketSearchResult,
 } from './read-and-write.ts';
 export { currentTicket, parseTicketReference, requireCurrentTicket, requireTicketId } from './references.ts';
-export {
-  commentThatOpensRound,
-  describeRework,
-  findPostedPlan,
-  findRework,
-  isFeedback,
-  isPlanComment,
-  PLAN_HEADING,
-} from './work-history.ts';
+export { commentThatOpensRound, describeRework, findPostedPlan, findRework } from './work-history.ts';
 export {
   commentNeedsRewrite,
   findTicketState,

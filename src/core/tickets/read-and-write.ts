@@ -1,7 +1,6 @@
 // How workflows read and change tickets. edit.ts is for changes that a person asks for.
 import { isInterruption, WtxError } from '../../system/errors.ts';
 import {
-  DISPATCH_COMMENT_HEADING,
   isLocalTicket,
   type Ticket,
   type TicketAction,
@@ -12,6 +11,7 @@ import {
 } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
 import { toTicketActions } from './actions.ts';
+import { isUnattendedComment } from './comment-kinds.ts';
 import { submitTicketActions } from './outbox/send.ts';
 import { parseTicketReference, requireTicketId } from './references.ts';
 
@@ -54,7 +54,7 @@ export async function writeToTicket(
 export async function readTicket(scope: TicketScope, reference: string, retry = true): Promise<Ticket> {
   const id = requireTicketId(scope, reference);
   const ticket = await (await scope.services.tracker(scope, id)).get(id, { retry });
-  return { ...ticket, comments: ticket.comments.map(withoutDispatchAuthor) };
+  return { ...ticket, comments: ticket.comments.map(withoutBorrowedAuthor) };
 }
 
 /** For work that can continue without the ticket. Tries once, and gives null on failure. */
@@ -67,9 +67,9 @@ export async function tryReadTicket(scope: TicketScope, reference: string): Prom
   }
 }
 
-/** A dispatch job comments under a person's name. Left so, its report would count as that person's feedback. */
-function withoutDispatchAuthor(comment: TicketComment): TicketComment {
-  return comment.body.startsWith(DISPATCH_COMMENT_HEADING) ? { ...comment, author: null } : comment;
+/** A job or an agent comments under a person's name. Left so, its words would count as that person's feedback. */
+function withoutBorrowedAuthor(comment: TicketComment): TicketComment {
+  return isUnattendedComment(comment.body) ? { ...comment, author: null } : comment;
 }
 
 function marksStarted(action: TicketAction): boolean {

@@ -1,14 +1,19 @@
 // What a ticket's comments say about earlier work on it.
 import type { Ticket, TicketComment } from '../contracts/index.ts';
+import {
+  isFeedback,
+  isMergeComment,
+  isOwnComment,
+  isPlanComment,
+  isProgressComment,
+} from './comment-kinds.ts';
 
-export const PLAN_HEADING = '## Implementation Plan';
-
-const PLAN = /^\s*## Implementation Plan[ \t]*(\r?\n|$)/;
-const PROGRESS = /^\s*## Progress\b/;
-const MERGED = /^\s*Merged `.+` into `.+`/;
 const IMPLEMENTED = /\b(implemented|fixed (in|by)|merged|shipped|deployed|released)\b/i;
 const COMPLAINT =
-  /\b(regress(ion|ed)|(does|do|did|is|are)(n['’]?t| not) work(ing)?|(not|no longer|stopped) work(s|ing)|broken?|still (fail|happen|crash|occur|wrong|see)\w*|not fixed|reopen(ed|ing)?)\b/i;
+  /\b(regress(ion|ed)|(does|do|did|is|are)(n['’]?t| not) work(ing)?|(not|no longer|stopped) work(s|ing)|broken?|still (fail|happen|crash|occur|wrong|see)\w*|not fixed|reopen(ed|ing)?|sen(t|ding) ((it|this) )?back|fix(es)? ((is|are) )?(needed|required)|needs? (a fix|fixing))\b/i;
+const BUG = /\bbug(s|gy)?\b/i;
+const BUG_THAT_IS_GONE =
+  /\b(no (more )?bugs?|fixe[ds] ((the|a|this|that) )?bugs?|bugs?[ -]((is|are|was|were) )?(fix(e[ds])?|gone|free))\b/gi;
 const PULL_REQUEST_URL = /\/(pull|merge_requests)\/\d+/;
 
 export interface Rework {
@@ -22,7 +27,7 @@ type TicketHistory = Pick<Ticket, 'comments' | 'links'>;
 
 /** Whether the ticket came back after an implementation, and with what. */
 export function findRework({ comments, links }: TicketHistory): Rework | null {
-  const progress = comments.filter(({ body }) => PROGRESS.test(body));
+  const progress = comments.filter(({ body }) => isProgressComment(body));
   const last = progress.at(-1);
   const built = progress.map(({ body }) => body);
   if (last) return toRework(built, comments.slice(comments.indexOf(last)).filter(isFeedback));
@@ -34,15 +39,15 @@ export function findRework({ comments, links }: TicketHistory): Rework | null {
   const claim = comments.find(saysImplemented);
   if (!claim && requests.length === 0) return null;
   const since = comments.slice(claim ? comments.indexOf(claim) + 1 : 0).filter(isFeedback);
-  const complaint = since.findIndex(({ body }) => COMPLAINT.test(body));
+  const complaint = since.findIndex(isComplaint);
   if (complaint === -1) return null;
   return toRework([...requests, ...(claim ? [claim.body] : [])], since.slice(complaint));
 }
 
 /** The comment after which the present round of work begins: the one that brought the ticket back, or its last merge. */
 export function commentThatOpensRound(ticket: TicketHistory): TicketComment | null {
-  const lastWork = ticket.comments.findLast(({ body }) => PROGRESS.test(body) || MERGED.test(body));
-  return lastWork && MERGED.test(lastWork.body) ? lastWork : (findRework(ticket)?.feedback[0] ?? null);
+  const lastWork = ticket.comments.findLast(({ body }) => isProgressComment(body) || isMergeComment(body));
+  return lastWork && isMergeComment(lastWork.body) ? lastWork : (findRework(ticket)?.feedback[0] ?? null);
 }
 
 /** The latest plan of the present round. An earlier one has been carried out. */
@@ -51,10 +56,6 @@ export function findPostedPlan(ticket: TicketHistory): TicketComment | null {
   const opener = commentThatOpensRound(ticket);
   const round = comments.slice(opener ? comments.indexOf(opener) : 0);
   return round.findLast(({ body }) => isPlanComment(body)) ?? null;
-}
-
-export function isPlanComment(markdown: string): boolean {
-  return PLAN.test(markdown);
 }
 
 export function describeRework({ built, feedback }: Rework): string {
@@ -66,12 +67,14 @@ function toRework(built: string[], [first, ...later]: TicketComment[]): Rework |
   return first ? { built, feedback: [first, ...later] } : null;
 }
 
-/** wtx writes under its user's name, so its own comments are known by how they begin. */
-export function isFeedback({ author, body }: TicketComment): boolean {
-  return author !== null && ![PLAN, PROGRESS, MERGED].some((own) => own.test(body));
+function isComplaint({ body }: TicketComment): boolean {
+  return COMPLAINT.test(body) || BUG.test(body.replace(BUG_THAT_IS_GONE, ''));
 }
 
-/** A merged branch may be called `fix/broken-link`, which is no complaint. */
-function saysImplemented({ body }: TicketComment): boolean {
-  return MERGED.test(body) || (IMPLEMENTED.test(body) && !COMPLAINT.test(body) && !isPlanComment(body));
+/** A merged branch may be called `fix/broken-link`, and an account of a fix may name its bug. Neither is a complaint. */
+function saysImplemented(comment: TicketComment): boolean {
+  const { body } = comment;
+  if (isOwnComment(comment)) return isMergeComment(body);
+  const reportsBug = /^\W*bug\b/i.test(body.replace(BUG_THAT_IS_GONE, ''));
+  return IMPLEMENTED.test(body) && !COMPLAINT.test(body) && !reportsBug;
 }

@@ -28,6 +28,8 @@ export interface AgentReport {
   isFresh?: true;
   /** What it said when its last turn ended. */
   message?: string;
+  /** The latest message of the conversation that had the form of a closing message. */
+  closingMessage?: string;
   /** What its open dialog asks, and the tool call whose end shows that the dialog was answered. */
   dialog?: { summary: string; call: string };
   /** Nobody is to be notified of this wait. */
@@ -36,7 +38,7 @@ export interface AgentReport {
 
 export type AgentStateChange = Pick<
   AgentReport,
-  'state' | 'reason' | 'isFresh' | 'message' | 'dialog' | 'isQuiet'
+  'state' | 'reason' | 'isFresh' | 'message' | 'closingMessage' | 'dialog' | 'isQuiet'
 >;
 
 /** Whether the agent has a dialog open, which no message can close. */
@@ -62,6 +64,7 @@ export function readAgentReport(folder: string): AgentReport | null {
     reason: REASONS.find((known) => known === fieldOf(stored, 'reason')),
     isFresh: fieldOf(stored, 'isFresh') === true || undefined,
     message: textField(stored, 'message') ?? undefined,
+    closingMessage: textField(stored, 'closingMessage') ?? undefined,
     dialog: summary ? { summary, call: call ?? '' } : undefined,
     isQuiet: fieldOf(stored, 'isQuiet') === true || undefined,
   };
@@ -73,7 +76,7 @@ export function readAgentReport(folder: string): AgentReport | null {
  */
 export function recordAgentState(
   folder: string,
-  agent: Pick<AgentReport, 'launchId' | 'process' | 'conversation' | 'message'>,
+  agent: Pick<AgentReport, 'launchId' | 'process' | 'conversation' | 'message' | 'closingMessage'>,
   change: AgentStateChange,
 ): void {
   const report: AgentReport = {
@@ -83,6 +86,7 @@ export function recordAgentState(
     process: agent.process,
     conversation: agent.conversation,
     message: change.message ?? agent.message,
+    closingMessage: change.closingMessage ?? agent.closingMessage,
   };
   replaceJson(join(folder, AGENT_REPORT_FILE), FORMAT, report);
 }

@@ -1,5 +1,5 @@
 // Turns each event into the state that `status`, the dashboard and the agent's supervisor read.
-import { listStoredRequests } from '../../core/agents/index.ts';
+import { isClosingMessage, listStoredRequests } from '../../core/agents/index.ts';
 import type { AgentHookAnswer, AgentHookEvent } from '../../core/contracts/index.ts';
 import {
   isAskingReason,
@@ -29,10 +29,15 @@ export function recordOutcome(event: AgentHookEvent, agent: HookedAgent, answer:
   else if (event.kind === 'turn_ended') {
     const done = { state: 'waiting', reason: 'done', isQuiet: answer.needsNobody || undefined } as const;
     const message = storable(event.lastMessage);
+    const closingMessage = message !== undefined && isClosingMessage(message) ? message : undefined;
     // A subagent's result starts another turn, and its dialog may be open already.
     const duringSubagent = (last: AgentReport | null): AgentStateChange =>
       last?.dialog ? { state: last.state, reason: last.reason, dialog: last.dialog } : WORKING;
-    record(event, agent, (last) => ({ ...(event.awaitsSubagent ? duringSubagent(last) : done), message }));
+    record(event, agent, (last) => ({
+      ...(event.awaitsSubagent ? duringSubagent(last) : done),
+      message,
+      closingMessage,
+    }));
   }
 }
 
@@ -90,8 +95,12 @@ function record(
     !isSameConversation && last !== null && (kind === 'session_started' || kind === 'tool_finished');
   const change = decide(last) ?? (mayMove ? last : null);
   if (change === null) return;
-  const message = isSameConversation ? stored.message : undefined;
-  recordAgentState(folder, { launchId, process: identifyProcess(pid), conversation, message }, change);
+  const { message, closingMessage } = isSameConversation ? stored : {};
+  recordAgentState(
+    folder,
+    { launchId, process: identifyProcess(pid), conversation, message, closingMessage },
+    change,
+  );
 }
 
 function dialogOf(text: string | null, call: string): AgentReport['dialog'] {

@@ -1,26 +1,15 @@
 // What an agent learned, as the implementer's prompt asks it to say at the end of its closing message.
-import { readAgentStatus, readTask, updateTask } from '../../core/agents/index.ts';
+import { readAgentStatus, readTask, splitOffList, updateTask } from '../../core/agents/index.ts';
 import { maskSecrets } from '../../core/secrets/index.ts';
 import { digest } from '../../system/digest.ts';
-import { printable, shorten } from '../../system/text.ts';
+import { shorten } from '../../system/text.ts';
 import type { CommitContext } from './context.ts';
 
-/** "Learned:", also in bold or as a heading, and whatever follows it on the line. */
-const HEADING = /^(?:#+ +Learned:? *$|[*_]*Learned(?::[*_]*|[*_]+:|[*_]+ *$)(.*))/i;
-const LIST_ITEM = /^\s*([-*•]|\d+[.)]) |^\s+\S/;
-const NOTHING = /^\W*(nothing( new| worth noting)?|none|n\/a)\W*$/i;
 const LONGEST = 2000;
 
 /** The list under the message's last "Learned:". Null if there is none. */
 export function learningsIn(message: string): string | null {
-  const lines = printable(message).split('\n');
-  const start = lines.findLastIndex((line) => HEADING.test(line));
-  if (start === -1) return null;
-  const following = lines.slice(start + 1).filter((line) => line.trim() !== '');
-  const end = following.findIndex((line) => !LIST_ITEM.test(line));
-  const sameLine = HEADING.exec(lines[start] ?? '')?.[1] ?? '';
-  const text = [sameLine, ...(end === -1 ? following : following.slice(0, end))].join('\n').trim();
-  return text === '' || NOTHING.test(text) ? null : text;
+  return splitOffList(message, 'Learned').list;
 }
 
 /** `--learned`, or else what the agent has said, unless an earlier commit has taken that. */

@@ -1,4 +1,4 @@
-import { planProgress, readPlan, readTask } from '../../core/agents/index.ts';
+import { planProgress, postClosingMessage, readPlan, readTask } from '../../core/agents/index.ts';
 import type { WantedState } from '../../core/contracts/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
@@ -43,6 +43,8 @@ async function postProgress(context: CommitContext, made: UndeliveredCommit): Pr
   const { project, worktree, delivery } = context;
   const { ticket } = made;
   if (ticket === null) return;
+  // An agent that is still open has had no `start` to post it.
+  if (ticket === worktree.ticket) await postClosingMessage(project, { ...worktree, ticket });
   const learned = made.learned ?? context.options.learned ?? null;
   const body = await progressComment(worktree, { ...made, learned });
   const task = await readTask(project.repo, worktree.branch);

@@ -34,6 +34,13 @@ test.for<[string, string[], string[] | null, string | null]>([
   ['a plan made since the merge', [PLAN, PROGRESS, MERGED, PLAN], null, '3'],
   ['feedback after the merge', [PLAN, PROGRESS, MERGED, 'Make it blue'], ['Make it blue'], null],
   ['a complaint after a merge of work by hand', [MERGED, 'A regression'], ['A regression'], null],
+  ['thanks after progress', [PLAN, PROGRESS, 'Thanks, looks good!'], null, '0'],
+  ["the agent's summary", [PLAN, PROGRESS, '## Summary from the agent\n\nA bug remains'], null, '0'],
+  ...['Bug: the deployed page is blank', 'Found a bug', 'Sent back', 'Fix needed', 'Not working'].map(
+    (words): [string, string[], string[], null] => [words, ['Implemented in abc123', words], [words], null],
+  ),
+  ['a fix that names its bug', ['Implemented: the bug was a race', 'Sent it back'], ['Sent it back'], null],
+  ['a bug that is gone', ['Implemented', 'The bug is fixed', 'No more bugs', 'Nice bug fix'], null, null],
   ['thanks after work by hand', ['bot: merged', 'Thanks'], null, null],
 ])('%s', ([, bodies, feedback, plan]) => {
   const ticket = ticketWith(bodies);

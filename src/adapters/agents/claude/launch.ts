@@ -48,9 +48,9 @@ export async function runClaudeHeadless(
       },
     }),
   );
-  const { failure, costUsd, limit } = readClaudeResult(job, options.timeLimit);
+  const { failure, costUsd, limit, lastMessage } = readClaudeResult(job, options.timeLimit);
   // The work is judged by the files, so a clean exit needs no closing message.
-  return { failure: failure === CLAUDE_PRINTED_NO_RESULT ? null : failure, costUsd, limit };
+  return { failure: failure === CLAUDE_PRINTED_NO_RESULT ? null : failure, costUsd, limit, lastMessage };
 }
 
 /** `--resume` fails for a session in which nothing was said. */

@@ -13,6 +13,7 @@ export interface ClaudeRunResult {
   /** Why the run failed, to follow "because". Null if it did not. */
   failure: string | null;
   structuredOutput: unknown;
+  lastMessage?: string;
   limit?: ReachedLimit;
 }
 
@@ -37,6 +38,7 @@ export function readClaudeResult(job: JobResult, timeLimit: string): ClaudeRunRe
     tokens: tokensOfUsage(message?.usage),
     failure: failureOf(job, message, timeLimit),
     structuredOutput: message?.structured_output ?? undefined,
+    lastMessage: message?.result,
     limit:
       message?.is_error && message.api_error_status === TOO_MANY_REQUESTS ? limitIn(job.stdout) : undefined,
   };

@@ -47,6 +47,8 @@ const schema = z.object({
   heldUpAt: z.iso.datetime().optional(),
   /** A headless agent waits for a usage limit to end then, or did when its launch ended. */
   pausedUntil: z.iso.datetime().optional(),
+  /** What a headless agent said as its run ended well. */
+  lastMessage: z.string().optional(),
   /** Why the last notification was not delivered. */
   notifyFailure: z.string().optional(),
   /** The conversation's cost that an earlier release added to the task. The next launch moves it to the usage file. */

@@ -5,9 +5,9 @@ import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, shellWord, singleLine } from '../../../system/text.ts';
 import type { Agent, AgentSession, HeadlessRunOptions } from '../../contracts/index.ts';
 import type { Project } from '../../project/index.ts';
-import { readAgentReport, type WorktreeFacts } from '../../worktrees/index.ts';
+import { readAgentReport, shortenMiddle, type WorktreeFacts } from '../../worktrees/index.ts';
 import { findAllowedChecks } from '../allowed-checks.ts';
-import { agentFolder, agentLogFile } from './launch-record.ts';
+import { agentFolder, agentLogFile, amendLaunchRecord } from './launch-record.ts';
 import { addAgentCost } from '../task.ts';
 import {
   describeUsageLimit,
@@ -28,6 +28,7 @@ interface HeadlessRun {
 }
 
 const PROGRESS_LENGTH = 60;
+const LONGEST_KEPT_MESSAGE = 8000;
 /** In characters, for one run. An agent that prints without end must not fill the disk. */
 const MOST_LOGGED = 5_000_000;
 
@@ -69,13 +70,19 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
     }
     await forgetEndedLimit(agent);
     write(outcome.failure === null ? 'Ended.' : `Stopped because ${outcome.failure}.`);
-    if (outcome.failure === null) return;
+    if (outcome.failure === null) return await keepLastMessage(project, run, outcome.lastMessage);
     throw failed('agent_failed', `The agent stopped because ${outcome.failure}.`, {
       hint: `Its work is kept, and the same command resumes from there. See what it did: less ${shellWord(logPath)}`,
     });
   } finally {
     closeSync(log);
   }
+}
+
+/** The hook's copy will not do: hooks can be off, and that copy outlasts a run in which the agent said nothing. */
+function keepLastMessage({ repo }: Project, { worktree, launchId }: HeadlessRun, said = ''): Promise<void> {
+  const lastMessage = shortenMiddle(hideSecrets(said), LONGEST_KEPT_MESSAGE) || undefined;
+  return amendLaunchRecord(agentFolder(repo, worktree), launchId, () => ({ lastMessage }));
 }
 
 /** A resumed conversation reports its running total, of which only the increase is new. A run that was cut short reports none. */
