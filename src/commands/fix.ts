@@ -7,13 +7,15 @@ import { fixPullRequest, IF_MOVED_CHOICES, type FixCommandResult } from '../work
 
 export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
   static override section = 'Pull and merge requests' as const;
-  static override summary = "Triage a pull request's unresolved threads, fix those you choose, and reply";
+  static override summary = "Triage a pull request's threads and failed CI, fix what you choose, and reply";
   static override description =
-    'The fixes are made, tested and verified in temporary worktrees, never in yours. Until they are pushed they stay on a local branch, and the same command resumes from there. --yes means --apply valid --push.';
+    'The fixes are made, tested and verified in temporary worktrees, never in yours. Until they are pushed they stay on a local branch, and the same command resumes from there. After the push wtx fast-forwards your clean worktree, replies, posts a summary and asks for review again. --yes means --apply valid --push.';
   static override examples = [
     'wt fix 42',
     'wt fix 42 --apply valid --push --resolve',
     'wt fix 42 --apply 3fa2c1,91bd07 --test "npm test" --no-push',
+    'wt fix 42 --threads none --yes',
+    'wt fix 42 --reply-invalid --answer 91bd07="We keep the old name"',
   ];
   static override args = {
     target: Args.string({ description: "A pull request's number or URL. By default, the current branch's" }),
@@ -21,11 +23,20 @@ export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
   static override flags = {
     threads: Flags.string({
       helpValue: '<which>',
-      summary: 'The threads to triage: top (the first 25), all, or IDs separated by commas.',
+      summary: 'The threads to triage: top (the first 25), all, none, or IDs separated by commas.',
     }),
+    'no-ci': Flags.boolean({ summary: 'Leave failed CI checks alone.' }),
     apply: Flags.string({
       helpValue: '<which>',
-      summary: 'The threads to fix: valid, all (those that need a person too), none, or IDs.',
+      summary: 'The threads and checks to fix: valid, all (those that need a person too), none, or IDs.',
+    }),
+    instruct: repeatableFlag({
+      helpValue: '<ID>=<text>',
+      summary: 'Fix this thread or check in the way that you say.',
+    }),
+    answer: repeatableFlag({ helpValue: '<ID>=<text>', summary: 'Post your own reply on this thread.' }),
+    'reply-invalid': Flags.boolean({
+      summary: 'Post the reasoned reply on each thread that was judged invalid.',
     }),
     test: repeatableFlag({
       helpValue: '<command>',
@@ -49,6 +60,8 @@ export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
     })(),
     separate: Flags.boolean({ summary: 'Push the fixes as a separate pull request.' }),
     resolve: Flags.boolean({ summary: 'Resolve the threads that are fixed, by this run or an earlier one.' }),
+    'no-summary': Flags.boolean({ summary: 'Post no summary comment after the push.' }),
+    'no-request-review': Flags.boolean({ summary: 'Ask nobody to review again.' }),
     fresh: Flags.boolean({
       summary: 'Triage and fix from scratch. A branch of earlier fixes is left as it is.',
     }),
@@ -64,6 +77,12 @@ export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
       separate,
       resolve,
       fresh,
+      ci: !flags['no-ci'],
+      answers: flags.answer,
+      instructions: flags.instruct,
+      replyToInvalid: flags['reply-invalid'],
+      summary: !flags['no-summary'],
+      requestReview: !flags['no-request-review'],
       tests: flags['no-test'] ? [] : flags.test,
       runUntrusted: flags['run-untrusted'],
       acceptFailures: flags['accept-failures'],
@@ -82,6 +101,7 @@ export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
   protected override exitCodeFor(result: FixCommandResult): number {
     if ('steps' in result) return 0;
     const isFruitless = result.fixes.length > 0 && result.fixes.every(({ status }) => status === 'declined');
-    return isFruitless || result.replies.some(({ error }) => error !== null) ? EXIT_CODES.failed : 0;
+    const hasUnsent = result.followUpErrors.length > 0 || result.replies.some(({ error }) => error !== null);
+    return isFruitless || hasUnsent ? EXIT_CODES.failed : 0;
   }
 }

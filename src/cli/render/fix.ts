@@ -18,14 +18,18 @@ export function renderTriage(threads: readonly TriagedThread[]): string {
 }
 
 export function renderFixResult(result: FixResult): string {
-  const { fixes, replies } = result;
+  const { fixes, replies, request, reviewRequested, followUpErrors } = result;
   const count = (wanted: 'replied' | 'resolved'): number => replies.filter((reply) => reply[wanted]).length;
   const failures = replies.filter(({ error }) => error !== null).length;
   const lines = [
     ...fixes.map(renderFix),
     ...describeOutcome(result),
-    result.pushed && `Replied on ${plural(count('replied'), 'thread')}.`,
+    result.localBranch === 'updated' && singleLine(`${request.branch} here is up to date.`),
+    count('replied') > 0 && `Replied on ${plural(count('replied'), 'thread')}.`,
     count('resolved') > 0 && `Resolved ${plural(count('resolved'), 'thread')}.`,
+    result.summary !== null && singleLine(`Posted a summary: ${result.summary}`),
+    reviewRequested.length > 0 && singleLine(`Asked ${reviewRequested.join(', ')} to review again.`),
+    followUpErrors.length > 0 && 'To do what failed, run the same command again.',
     failures > 0 && `${plural(failures, 'thread')} failed. To try again, run the same command again.`,
     result.costUsd > 0 && paint.dim(`Cost ${formatCost(result.costUsd)}`),
   ];
@@ -34,21 +38,24 @@ export function renderFixResult(result: FixResult): string {
 
 function describeOutcome(result: FixResult): string[] {
   const { label, request, unresolved, tests, pushed, branch, separateRequest } = result;
-  if (!pushed && branch === null)
-    return [unresolved === 0 ? `${label} has no threads that wait for a fix.` : 'No fix was made.'];
+  if (!pushed && branch === null) {
+    const isIdle = unresolved === 0 && result.checks.length === 0;
+    const running = result.ci === 'pending' ? ['Its CI is still running.'] : [];
+    return [isIdle ? `${label} has no threads that wait for a fix.` : 'No fix was made.', ...running];
+  }
   const delivered =
     separateRequest === null ? `Pushed to ${request.branch}: ${request.url}` : `Opened ${separateRequest}`;
   const waiting = `The fixes are on ${branch ?? ''}. To push them and reply: wt fix ${request.number} --push`;
   return [TEST_OUTCOMES[tests ?? 'not_run'], pushed ? singleLine(delivered) : waiting];
 }
 
-function renderThread({ id, place, author, confidence, title, reason, fix, verdict }: TriagedThread): string {
+function renderThread(triaged: TriagedThread): string {
+  const { id, kind, place, author, confidence, title, reason, fix, reply, verdict } = triaged;
+  const proposal = verdict === 'INVALID' ? reply && `Reply: ${reply}` : fix && `Fix: ${fix}`;
   return [
-    `  ${paint.cyan(id)}  ${singleLine(place)}  ${paint.dim(singleLine(`${author}, confidence ${Math.round(confidence)}`))}`,
+    `  ${paint.cyan(id)}  ${singleLine(place)}  ${paint.dim(singleLine(`${kind === 'thread' ? `${author}, ` : ''}confidence ${Math.round(confidence)}`))}`,
     paint.bold(wrapIndented(singleLine(title), '    ')),
-    ...[reason, verdict !== 'INVALID' && fix ? `Fix: ${fix}` : '']
-      .filter(Boolean)
-      .map((text) => wrapIndented(text, '    ')),
+    ...[reason, proposal].filter(Boolean).map((text) => wrapIndented(text, '    ')),
   ].join('\n');
 }
 

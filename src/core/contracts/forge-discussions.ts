@@ -13,6 +13,8 @@ export interface ForgeReviews {
   list(number: number): Promise<ForgeReview[]>;
   /** Throws `head_moved` or `approve_forbidden`. */
   approve(request: PullRequestRevision): Promise<void>;
+  /** `body` is left out on a forge whose verdicts have no text. Throws `head_moved` or `request_changes_forbidden`. */
+  requestChanges?(request: PullRequestRevision, body: string): Promise<void>;
 }
 
 /** A pull request, at the commit that was read. */

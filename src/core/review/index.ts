@@ -16,6 +16,7 @@ export {
 } from './findings.ts';
 export { readIntent, type ChangeIntent } from './intent.ts';
 export { asPercentage, bySeverity, MIN_CONFIDENCE, scoredReports } from './merge-reports.ts';
+export { withModelNotice } from './model-notice.ts';
 export { readReviewOverrides, type ReviewOverride } from './overrides.ts';
 export {
   askPanelAgent,

@@ -62,7 +62,7 @@ export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>
         throw error;
       });
     if (reply.costUsd > 0) await panel.onCost(reply.costUsd, reply.tokens);
-    return reply.ok ? { ...reply, value: withRelativePaths(reply.value, cwd) } : reply;
+    return reply.ok ? { ...reply, value: withRelativePaths(reply.value, cwd, alsoReads) } : reply;
   };
   const outcome = await project.ui.track(
     title,

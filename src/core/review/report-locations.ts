@@ -8,13 +8,22 @@ export function relativeToCheckout(cwd: string, path: string): string {
 }
 
 /**
- * An agent's answer without the checkout's own path, which means nothing to a reader or to a later run that has
- * another checkout. An edit's text is code, and stays as it is.
+ * An agent's answer without the checkout's own path, or those of the `scratch` folders that it could read. They mean
+ * nothing to a reader or to a later run that has another checkout. An edit's text is code, and stays as it is.
  */
-export function withRelativePaths<T>(answer: T, cwd: string): T {
+export function withRelativePaths<T>(answer: T, cwd: string, scratch: readonly string[] = []): T {
+  const withoutFolders = (text: string): string =>
+    [cwd, ...scratch].reduce((rest, folder) => rest.replaceAll(`${folder}/`, ''), text);
+  // A sibling's name may start with the checkout's.
+  const withoutTop = (text: string): string =>
+    text
+      .split(cwd)
+      .reduce((left, right) => `${left}${/^\.?[\w-]/.test(right) ? cwd : 'the repository'}${right}`);
   return JSON.parse(JSON.stringify(answer), (key, value: unknown) => {
     if (typeof value !== 'string' || key.endsWith('_text')) return value;
-    return key === 'file' ? relativeToCheckout(cwd, value) || '.' : value.replaceAll(`${cwd}/`, '') || value;
+    return key === 'file'
+      ? relativeToCheckout(cwd, value) || '.'
+      : withoutTop(withoutFolders(value)) || value;
   }) as T;
 }
 

@@ -7,18 +7,32 @@ import { dataPath } from '../storage/index.ts';
 
 const threadFixSchema = z.object({
   id: z.string(),
+  /** A thread, unless it says otherwise. */
+  kind: z.enum(['thread', 'check']).optional(),
   place: z.string(),
+  url: z.string().optional(),
   title: z.string(),
   proposal: z.string(),
+  /** What the user told the fixer to do about it. */
+  instruction: z.string().optional(),
   /** Triage found it valid. Otherwise it is the user's own choice. */
   valid: z.boolean(),
-  /** The thread as it was when the user chose to fix it. */
+  /** The thread, or the check's log, as it was when the user chose to fix it. */
   transcript: z.string(),
   status: z.enum(['pending', 'made', 'declined']),
   /** The fixer's words on what it did, or why it did nothing. */
   note: z.string(),
   commits: z.array(z.string()),
 });
+
+const unfixedSchema = threadFixSchema
+  .pick({ id: true, kind: true, place: true, url: true, title: true })
+  .extend({
+    /** Triage found it invalid. */
+    invalid: z.boolean(),
+    /** What the user chose to post on the thread. */
+    reply: z.object({ body: z.string(), byModel: z.boolean() }).nullable(),
+  });
 
 const checkSchema = z.object({
   tests: z.enum(['passed', 'failed', 'not_run']),
@@ -41,6 +55,8 @@ const stateSchema = z.object({
   tests: z.array(z.string()).readonly().nullable(),
   reworksLeft: z.int(),
   fixes: z.array(threadFixSchema),
+  /** The threads and failed checks that get no fix, for their replies and the summary comment. */
+  unfixed: z.array(unfixedSchema).optional(),
   /** Null until `tip` has passed its checks or the user has accepted it. */
   check: checkSchema.nullable(),
   /** Null until `tip` is on the forge. */
@@ -48,6 +64,7 @@ const stateSchema = z.object({
 });
 
 export type ThreadFix = z.infer<typeof threadFixSchema>;
+export type UnfixedSubject = z.infer<typeof unfixedSchema>;
 export type FixCheck = z.infer<typeof checkSchema>;
 /** Fixes on their way to a pull request. The state is stored from the first commit to the last reply. */
 export type FixState = z.infer<typeof stateSchema>;

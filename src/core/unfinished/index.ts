@@ -18,6 +18,7 @@ export {
   type FixCheck,
   type FixState,
   type ThreadFix,
+  type UnfixedSubject,
 } from './fix-state.ts';
 export { RENAME_RUN_FORMAT, renameRun, type RenameState } from './rename-run.ts';
 export type { UnfinishedOperation } from './unfinished-search.ts';

@@ -1,6 +1,5 @@
 // The checks on committed fixes: the tests and the verifier, a rework of what they find, and the user's last word.
 import * as z from 'zod';
-import { fenceUntrusted } from '../../core/agents/index.ts';
 import { runGates, type GateResult } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import {
@@ -18,6 +17,7 @@ import { failed, hasCode, messageOf } from '../../system/errors.ts';
 import { linesOf, truncateMiddle } from '../../system/text.ts';
 import { committedFixes, fixCommand, updateFixState, type FixContext } from './context.ts';
 import { reworkFixes } from './make-fixes.ts';
+import { quoteSubject } from './subjects.ts';
 import { hasUncheckedFixes, type FixWorkspace } from './workspace.ts';
 
 /** How the problem starts when there are tests, and they could not be started. */
@@ -27,7 +27,7 @@ const MAX_OUTPUT_LINES = 80;
 
 const VERIFIER_RULES = `Someone has tried to fix the review threads below, and the diff is everything that they changed. Your working directory holds the result. You can read and search it, and cannot run anything.
 
-For each thread, work out from the thread itself what would satisfy it, then trace the code to see whether it now does. A fix is not met if it covers only the example given, hides the symptom, changes only a comment or a test, or breaks a caller. It is met if it removes the cause by another route than the one suggested. Answer once for every thread, by its ID.
+For each thread, work out from the thread itself what would satisfy it, then trace the code to see whether it now does. A fix is not met if it covers only the example given, hides the symptom, changes only a comment or a test, or breaks a caller. It is met if it removes the cause by another route than the one suggested. A failed CI check counts as a thread: it is met if the cause that its log shows is gone. Where a person has decided what is to be done, that decision is what must be met. Answer once for every thread, by its ID.
 
 Under \`strayChanges\`, list each change in the diff that no thread calls for, and each test or check that was weakened. Tests for the fixes are not stray.`;
 
@@ -92,7 +92,7 @@ async function verify(context: FixContext, workspace: FixWorkspace): Promise<Fix
   const worktree = await workspace.agentWorktree();
   const diff = await readDiff(project.repo.commonDir, state.base, state.tip);
   const { files } = await withoutDeniedContent(project, diff);
-  const threads = fixes.map(({ id, transcript }) => `Thread ${id}:\n${fenceUntrusted('thread', transcript)}`);
+  const threads = fixes.map(quoteSubject);
   const coversEveryFix = (given: z.infer<typeof verifierSchema>): boolean =>
     fixes.every((fix) => given.threads.some(({ id }) => id === fix.id));
   const answer = await withDiffBriefing(project.repo, files, (briefing) =>

@@ -29,7 +29,13 @@ export async function chooseThreads(
   const choice = options.threads ?? (open.length <= TOP_THREADS ? 'all' : await ask());
   if (choice === 'all') return open;
   if (choice === 'top') return open.slice(0, TOP_THREADS);
-  if (choice !== null) return pickByIds(open, shortThreadId, choice, '--threads takes top, all');
+  if (choice !== null)
+    return pickByIds(
+      open,
+      shortThreadId,
+      choice,
+      '--threads takes top, all, none or IDs separated by commas',
+    );
   const choices = open.map((thread) => ({ label: describeThread(thread), value: thread }));
   return project.ui.selectMany({ message: 'Which threads?', flag: '--threads', choices });
 }
@@ -43,9 +49,13 @@ export function pickByIds<T>(
   const ids = parseThreadIds(list);
   const unknown = ids.find((id) => !items.some((item) => idOf(item) === id));
   if (unknown === undefined) return items.filter((item) => ids.includes(idOf(item)));
-  throw badUsage('no_such_thread', `"${singleLine(unknown)}" is not the ID of a thread in this run.`, {
-    hint: `${usage} or IDs separated by commas. To list them, run the same command with --dry-run`,
-  });
+  throw badUsage(
+    'no_such_thread',
+    `"${singleLine(unknown)}" is not the ID of a thread or a check in this run.`,
+    {
+      hint: `${usage}. To list the IDs, run the same command with --dry-run`,
+    },
+  );
 }
 
 export function describeThread(thread: ForgeThread): string {

@@ -6,19 +6,33 @@ const MAX_SUBJECT_LENGTH = 72;
 
 /** In the style of the pull request's last commit. A lone fix gives its title; several are listed. */
 export function fixCommitMessage(
-  fixes: readonly Pick<ThreadFix, 'title' | 'place'>[],
+  fixes: readonly Pick<ThreadFix, 'title' | 'place' | 'kind'>[],
   sample: string,
   title?: string,
 ): string {
+  const checks = fixes.filter(({ kind }) => kind === 'check');
   const given = title ?? (fixes.length === 1 ? fixes[0]?.title : null) ?? '';
   const words = withoutForgeCommands(given).replace(CONVENTIONAL, '');
-  const plain = words.replace(/\.$/, '') || 'Address review comments';
+  const plain =
+    words.replace(/\.$/, '') || (checks.length === fixes.length ? 'Make CI pass' : 'Address review comments');
   const subject = CONVENTIONAL.test(sample)
     ? `fix: ${plain.replace(/^\p{Lu}(?=\p{Ll})/u, (first) => first.toLowerCase())}`
     : plain.replace(/^./, (first) => first.toUpperCase());
-  const list = fixes.map((fix) => `- ${withoutForgeCommands(`${fix.place}: ${fix.title}`)}`);
+  const section = (heading: string, list: typeof fixes): string[] =>
+    list.length === 0
+      ? []
+      : [
+          heading,
+          ...list.map(
+            (fix) => `- ${withoutForgeCommands(`${fix.place.replace(/^CI: /, '')}: ${fix.title}`)}`,
+          ),
+          '',
+        ];
+  const asked = fixes.filter((fix) => !checks.includes(fix));
   const shortened = Array.from(subject).slice(0, MAX_SUBJECT_LENGTH).join('');
-  return [shortened, '', 'Asked for in review:', ...list, ''].join('\n');
+  return [shortened, '', ...section('Asked for in review:', asked), ...section('Failed in CI:', checks)].join(
+    '\n',
+  );
 }
 
 /** A forge acts on a commit's words: they can close an issue, notify someone or skip CI. */

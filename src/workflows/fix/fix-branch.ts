@@ -62,9 +62,8 @@ export async function resumeEarlierFixes(context: FixContext): Promise<void> {
 
   const waiting = `${plural(saved.fixes.length, 'fix', 'fixes')} from an earlier run, on ${context.state.branch ?? ''}`;
   const startOver = fixCommand(context, '--fresh');
-  const hint = `Leave out --apply to resume them, or start over: ${startOver}`;
-  if (matchesApplyFlag(saved, options.apply))
-    project.ui.note(`Resuming ${waiting}. To start over: ${startOver}`);
+  const hint = `Leave out --apply and --instruct to resume them, or start over: ${startOver}`;
+  if (matchesFlags(context, saved)) project.ui.note(`Resuming ${waiting}. To start over: ${startOver}`);
   else if (project.dryRun) project.ui.warn(`A real run would refuse: ${context.label} has ${waiting}.`, hint);
   else throw refused('fixes_waiting', `${context.label} has ${waiting}.`, { hint });
   if (saved.delivery !== null || (!project.dryRun && (await markIfPushed(context)))) return;
@@ -82,11 +81,18 @@ async function isAbandoned(context: FixContext, saved: FixState): Promise<boolea
   return tip !== saved.tip && (tip === null || tip === saved.base);
 }
 
-/** Fixes that `--apply` does not ask for must not be pushed in its name. */
-function matchesApplyFlag({ fixes }: FixState, apply = 'all'): boolean {
-  if (apply === 'all') return true;
+/** Fixes that `--apply` does not ask for, or that were made without an `--instruct`, must not be pushed in its name. */
+function matchesFlags(
+  { options: { apply = 'all' }, decided: { instructions } }: FixContext,
+  saved: FixState,
+): boolean {
+  const fixes = saved.fixes.filter(
+    ({ id, instruction }) => instruction === undefined || instruction !== instructions.get(id),
+  );
+  if (saved.fixes.length - fixes.length < instructions.size) return false;
+  if (apply === 'all' || (apply === 'none' && fixes.length === 0)) return true;
   if (apply === 'valid') return fixes.every(({ valid }) => valid);
-  const ids = new Set(parseThreadIds(apply));
+  const ids = new Set(parseThreadIds(apply).filter((id) => !instructions.has(id)));
   return ids.size === fixes.length && fixes.every(({ id }) => ids.has(id));
 }
 

@@ -2,31 +2,39 @@ import { findOpenPullRequest, openPullRequestOf } from '../../core/forge/index.t
 import { runOperation, type Operation, type Step, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { allowSecrets } from '../../core/secrets/index.ts';
-import { fixPaths } from '../../core/unfinished/index.ts';
+import { unattendedUi } from '../../core/ui/index.ts';
+import { deleteFixState, fixPaths } from '../../core/unfinished/index.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
 import { currentBranch } from '../../git/refs.ts';
 import { badUsage } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle-all.ts';
+import { askForReviewStep } from './ask-for-review.ts';
 import { acceptCheckedFixes, reworkStep, testFixesStep, verifyFixesStep } from './check-fixes.ts';
-import { readFixContext, type FixContext, type FixOptions } from './context.ts';
-import { rebaseFixesStep, resumeEarlierFixes } from './fix-branch.ts';
+import { hasUnsentPost, readFixContext, type FixContext, type FixOptions } from './context.ts';
+import { findFailedChecks } from './failed-checks.ts';
+import { deleteFixBranch, rebaseFixesStep, resumeEarlierFixes } from './fix-branch.ts';
 import { makeFixesStep } from './make-fixes.ts';
+import { checkAnsweredThreadsExist, parsePersonAnswers } from './person-answers.ts';
 import { pushFixesStep } from './push-fixes.ts';
-import { replyStep, resolveEarlierStep } from './reply-to-threads.ts';
+import { answerUnfixedStep, replyStep, resolveEarlierStep } from './reply-to-threads.ts';
 import type { FixResult } from './result.ts';
+import { summaryCommentStep } from './summary-comment.ts';
 import { triageStep } from './triage-step.ts';
+import { splitByKind } from './triage-threads.ts';
+import { updateLocalBranchStep } from './update-local-branch.ts';
 import { prepareWorkspaceStep, withFixWorkspace } from './workspace.ts';
 
-export { IF_MOVED_CHOICES } from './context.ts';
+export { IF_MOVED_CHOICES, shortThreadId } from './context.ts';
 export type { FixReport, FixResult } from './result.ts';
 export type { TriagedThread } from './triage-threads.ts';
 
 export type FixCommandResult = FixResult | { steps: readonly StepReport[] };
 
-/** `wt fix`: turns a pull request's unresolved threads into checked commits, and replies on the threads. */
+/** `wt fix`: turns a pull request's unresolved threads and failed checks into checked commits, and answers its reviewers. */
 export async function fixPullRequest(project: Project, options: FixOptions): Promise<FixCommandResult> {
   if (options.tests?.some((command) => command.trim() === ''))
     throw badUsage('bad_usage', '--test is empty.');
+  const decided = parsePersonAnswers(options);
   await allowSecrets(project, options.allowSecret);
   if (!project.dryRun) await sweepTemporaryWorktrees(project.repo);
   const branch = options.target === undefined ? await currentBranch(project.cwd) : null;
@@ -37,17 +45,33 @@ export async function fixPullRequest(project: Project, options: FixOptions): Pro
   const lock = { kind: 'fix', subject: request.number, waitMs: 0, activity: `fixing ${label}` } as const;
   const journal = fixPaths(project.repo, request.number).state;
   return runOperation(project, { command: 'fix', subject: label, journal, lock }, async (operation) => {
-    const context = await readFixContext(target, { project, options, operation });
+    const context = await readFixContext(target, { project, options, operation, decided });
+    checkAnsweredThreadsExist(context);
     await resumeEarlierFixes(context);
+    await findFailedChecks(context);
     await runFixSteps(context, operation);
     return project.dryRun ? { steps: operation.steps } : buildResult(context);
   });
 }
 
+/** `wt fix` for a server. It asks nothing, fixes what is valid, and pushes only fixes that passed their checks. */
+export async function fixUnattended(
+  project: Project,
+  number: number,
+  options: Pick<FixOptions, 'ci' | 'threads' | 'replyToInvalid' | 'tests' | 'resolve' | 'fresh'> = {},
+): Promise<FixResult> {
+  const ui = project.ui.interactive ? unattendedUi() : project.ui;
+  const answers = { target: String(number), apply: 'valid', push: true, ifMoved: 'rebase' } as const;
+  const result = await fixPullRequest({ ...project, ui }, { ...options, ...answers });
+  if ('steps' in result) throw new RangeError('An unattended fix has no dry run.');
+  return result;
+}
+
 async function runFixSteps(context: FixContext, operation: Operation): Promise<void> {
   const ran = async (step: Step): Promise<boolean> => (await operation.run([step]))[0]?.status === 'done';
 
-  await operation.run([triageStep(context)]);
+  await ran(triageStep(context));
+  await ran(answerUnfixedStep(context));
   do {
     await withFixWorkspace(context, async (workspace) => {
       await operation.run([prepareWorkspaceStep(context, workspace), makeFixesStep(context, workspace)]);
@@ -58,24 +82,42 @@ async function runFixSteps(context: FixContext, operation: Operation): Promise<v
     await operation.run([pushFixesStep(context)]);
     // Fixes that had to be rebased are checked again before they are pushed.
   } while (await ran(rebaseFixesStep(context)));
-  await operation.run([replyStep(context), resolveEarlierStep(context)]);
+  await operation.run([updateLocalBranchStep(context), replyStep(context), resolveEarlierStep(context)]);
+  await ran(summaryCommentStep(context));
+  await ran(askForReviewStep(context));
+  await forgetCompletedFixes(context);
 }
 
-function buildResult({ label, request, state, awaiting, triaged, replies, costUsd }: FixContext): FixResult {
+/** Until everything that follows the push is done, the stored state lets a rerun do what is missing. */
+async function forgetCompletedFixes(context: FixContext): Promise<void> {
+  const { project, request, state } = context;
+  if (project.dryRun || state.delivery === null || hasUnsentPost(context)) return;
+  if (!state.delivery.separateRequest) await deleteFixBranch(context);
+  await deleteFixState(project.repo, request.number);
+}
+
+function buildResult(context: FixContext): FixResult {
+  const { label, request, state, awaiting, triaged, replies, costUsd } = context;
+  const { ci, summaryUrl: summary, reviewRequested, localBranch, followUpErrors } = context;
   return {
     label,
     request: { number: request.number, url: request.url, branch: request.branch },
     unresolved: awaiting.length,
-    threads: triaged,
+    ...splitByKind(triaged),
+    ci,
     replies,
-    fixes: state.fixes.map(({ id, place, title, status, note, commits }) => {
+    fixes: state.fixes.map(({ id, kind = 'thread', place, title, status, note, commits }) => {
       const checked = state.check?.verified.includes(id) ? 'verified' : 'unverified';
-      return { id, place, title, status: status === 'made' ? checked : 'declined', note, commits };
+      return { id, kind, place, title, status: status === 'made' ? checked : 'declined', note, commits };
     }),
     tests: state.check?.tests ?? null,
     pushed: state.delivery !== null,
     branch: state.branch,
     separateRequest: state.delivery?.separateRequest ?? null,
+    summary,
+    reviewRequested,
+    localBranch,
+    followUpErrors,
     costUsd,
   };
 }

@@ -3,18 +3,14 @@ import type { Step } from '../../core/operations/index.ts';
 import { codeSpan, fetchPullRequestDiff } from '../../core/review/index.ts';
 import { scanBeforePush } from '../../core/secrets/index.ts';
 import { readDiff } from '../../git/diff.ts';
-import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
+import { isAncestor } from '../../git/refs.ts';
 import { pushRemote } from '../../git/remote-roles.ts';
 import { pushBranch } from '../../git/transfer.ts';
 import { hasCode, paused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import { committedFixes, fixCommand, hasUnpushedFix, updateFixState, type FixContext } from './context.ts';
+import { committedFixes, fixCommand, hasFixesToPush, updateFixState, type FixContext } from './context.ts';
 
 const FORK_WARNING = "The fork's commits would be on a branch of this repository, where CI may hold secrets.";
-
-export function hasFixesToPush(context: FixContext): boolean {
-  return context.options.push !== false && hasUnpushedFix(context, 'made');
-}
 
 /** Gets checked fixes onto the forge, if the user agrees. It never forces. */
 export function pushFixesStep(context: FixContext): Step {
@@ -36,7 +32,8 @@ async function confirmPush(context: FixContext): Promise<boolean> {
   if (options.push || options.separate) return true;
   const { files } = await readDiff(project.repo.commonDir, state.base, state.tip);
   const count = plural(committedFixes(context).length, 'fix', 'fixes');
-  const message = `Push ${count} to ${request.branch}, and reply on the threads?`;
+  const hasThreads = committedFixes(context).some(({ kind }) => kind !== 'check');
+  const message = `Push ${count} to ${request.branch}${hasThreads ? ', and reply on the threads' : ''}?`;
   const details = [
     ...files.map(({ path, added, removed }) => singleLine(`${path} +${added} -${removed}`)),
     `Tests: ${state.check?.tests.replace('_', ' ') ?? ''}. To read the fixes: git diff ${state.base.slice(0, 7)} ${state.branch ?? ''}`,
@@ -104,15 +101,8 @@ export async function markIfPushed(context: FixContext): Promise<boolean> {
   return isPushed;
 }
 
-async function markPushed(context: FixContext): Promise<void> {
-  const { project, request, forge, state } = context;
-  const cwd = project.repo.commonDir;
-  const local = request.fromFork ? null : await resolveCommit(cwd, branchRef(request.branch));
-  if (local !== null && !(await isAncestor(cwd, state.tip, local))) {
-    const command = `wt ${forgeWords(forge.site).abbreviation.toLowerCase()} ${request.number}`;
-    project.ui.note(`${request.branch} here lacks the fixes. To update it: ${command}`);
-  }
-  await updateFixState(context, { delivery: { separateRequest: null } });
+function markPushed(context: FixContext): Promise<void> {
+  return updateFixState(context, { delivery: { separateRequest: null } });
 }
 
 function askAboutMove({ project, forge, request }: FixContext, message: string): Promise<string> {

@@ -1,33 +1,88 @@
 import type { ForgeThread } from '../../core/contracts/index.ts';
 import type { Step } from '../../core/operations/index.ts';
-import { hasReplySince, lastReplyByWtx, threadLocation } from '../../core/review/index.ts';
-import { deleteFixState, type FixState, type ThreadFix } from '../../core/unfinished/index.ts';
-import { isInterruption, messageOf } from '../../system/errors.ts';
-import { plural, singleLine } from '../../system/text.ts';
+import {
+  codeSpan,
+  hasReplySince,
+  lastReplyByWtx,
+  threadLocation,
+  withModelNotice,
+} from '../../core/review/index.ts';
+import type { FixState, ThreadFix } from '../../core/unfinished/index.ts';
+import { isInterruption, messageOf, WtxError } from '../../system/errors.ts';
+import { plural, shellWord, singleLine } from '../../system/text.ts';
 import { TESTS_COULD_NOT_RUN } from './check-fixes.ts';
-import { committedFixes, shortThreadId, type FixContext } from './context.ts';
-import { deleteFixBranch } from './fix-branch.ts';
-import { hasFixesToPush } from './push-fixes.ts';
+import { committedFixes, fixCommand, isDelivered, shortThreadId, type FixContext } from './context.ts';
 import type { ThreadReplyResult } from './result.ts';
+import { threadSubject } from './subjects.ts';
 
 /** How a reply starts when the fix is on the pull request's branch and passed its checks. */
 const FIXED_IN = 'Fixed in';
 
-/** The last reply ends the work, and deletes what was stored for it. Until then, a rerun sends the missing ones. */
 export function replyStep(context: FixContext): Step {
-  const { project, request, options, state } = context;
   return {
     name: 'reply',
-    title: `Reply on each fixed thread${options.resolve ? ', and resolve it' : ''}`,
+    title: `Reply on each fixed thread${context.options.resolve ? ', and resolve it' : ''}`,
     ownsTerminal: true,
-    applies: () => state.delivery !== null || (project.dryRun && hasFixesToPush(context)),
+    applies: () => isDelivered(context),
+    run: () => replyToFixedThreads(context),
+  };
+}
+
+/** Posts the user's answers and the chosen replies to invalid threads. They wait for no fix, and resolve nothing. */
+export function answerUnfixedStep(context: FixContext): Step {
+  const { project, forge, request, options, state, decided } = context;
+  for (const [id, body] of decided.answers) noteOwnAnswer(context, id, body);
+  const replies = (state.unfixed ?? []).flatMap(({ id, reply }) => (reply ? [{ id, ...reply }] : []));
+  const mayReply = project.dryRun && options.replyToInvalid === true && context.awaiting.length > 0;
+  return {
+    name: 'answer',
+    title: 'Reply on the threads that get an answer in place of a fix',
+    ownsTerminal: true,
+    applies: () => replies.length > 0 || mayReply,
     run: async () => {
-      await replyToFixedThreads(context);
-      if (context.replies.some(({ error }) => error !== null)) return;
-      if (!state.delivery?.separateRequest) await deleteFixBranch(context);
-      await deleteFixState(project.repo, request.number);
+      for (const { id, body: text, byModel } of replies) {
+        const thread = context.threads.find((each) => shortThreadId(each) === id);
+        if (thread === undefined) continue;
+        const body = byModel ? withModelNotice(project.settings, withoutIds(context, text)) : text;
+        const retry = byModel
+          ? undefined
+          : `To send it again: ${fixCommand(context, `--answer ${shellWord(`${id}=${text}`)}`)}`;
+        const send = async (result: ThreadReplyResult): Promise<void> => {
+          await forge.threads.reply(request.number, thread, { key: `answer ${text}`, body });
+          result.replied = true;
+        };
+        await answerThread(context, thread, send, retry);
+      }
     },
   };
+}
+
+/** Keeps the answer with the fixes, so that a rerun sends it and the summary lists it. */
+function noteOwnAnswer({ state, threads }: FixContext, id: string, body: string): void {
+  const thread = threads.find((each) => shortThreadId(each) === id);
+  if (thread === undefined) return;
+  const { kind, place, url, opening: title } = threadSubject(thread);
+  const known = state.unfixed?.find((each) => each.id === id) ?? {
+    id,
+    kind,
+    place,
+    url,
+    title,
+    invalid: false,
+  };
+  const others = (state.unfixed ?? []).filter((each) => each !== known);
+  state.unfixed = [...others, { ...known, reply: { body, byModel: false } }];
+}
+
+/** Agents know threads by IDs that no reader of the forge has seen, so an ID becomes its thread's place. */
+function withoutIds({ state }: FixContext, text: string): string {
+  const subjects = [...state.fixes, ...(state.unfixed ?? [])];
+  return text.replace(/\b(?:(?:the )?(?:thread|check) )?`?([\da-f]{6})\b`?/gi, (whole, id: string) => {
+    const subject = subjects.find((each) => each.id === id);
+    if (subject === undefined) return whole;
+    if (subject.kind === 'check') return codeSpan(subject.place);
+    return subject.place === 'general' ? 'another comment' : `the comment on ${codeSpan(subject.place)}`;
+  });
 }
 
 async function replyToFixedThreads(context: FixContext): Promise<void> {
@@ -36,14 +91,15 @@ async function replyToFixedThreads(context: FixContext): Promise<void> {
   let latest: ForgeThread[] | undefined;
   for (const fix of committedFixes(context)) {
     const thread = context.threads.find((each) => shortThreadId(each) === fix.id);
-    // The thread's author has deleted it.
+    // The fix is for a check, or the thread's author has deleted it.
     if (thread === undefined) continue;
     await answerThread(context, thread, async (result) => {
       latest ??= await forge.threads.list(request.number);
       const hasNewComment = latest.some((now) => now.id === thread.id && hasReplySince(now, fix.transcript));
       if (hasNewComment)
         project.ui.warn(`The thread at ${singleLine(fix.place)} has a comment that came after its fix.`);
-      const body = replyText(fix, state, hasNewComment);
+      const text = replyText({ ...fix, note: withoutIds(context, fix.note) }, state, hasNewComment);
+      const body = withModelNotice(project.settings, text);
       await forge.threads.reply(request.number, thread, { key: `fix ${state.tip}`, body });
       result.replied = true;
       if (options.resolve && body.startsWith(FIXED_IN))
@@ -95,6 +151,7 @@ async function answerThread(
   { project: { ui }, replies }: FixContext,
   thread: ForgeThread,
   answer: (result: ThreadReplyResult) => Promise<void>,
+  retryHint?: string,
 ): Promise<void> {
   const id = shortThreadId(thread);
   const result: ThreadReplyResult = { id, replied: false, resolved: false, error: null };
@@ -103,7 +160,11 @@ async function answerThread(
   } catch (error) {
     if (isInterruption(error)) throw error;
     result.error = messageOf(error);
-    ui.warn(`Thread ${id} could not be ${result.replied ? 'resolved' : 'answered'}: ${result.error}`);
+    const hint = error instanceof WtxError ? (error.hint ?? undefined) : undefined;
+    ui.warn(
+      `Thread ${id} could not be ${result.replied ? 'resolved' : 'answered'}: ${result.error}`,
+      retryHint ?? hint,
+    );
   }
   replies.push(result);
 }

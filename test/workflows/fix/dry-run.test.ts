@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { run } from '../review/support.ts';
 import { setUpFix } from './support.ts';
 
-const FROM_THE_START = ['triage', 'prepare', 'fix', 'test', 'verify', 'push', 'reply'];
+const AFTER_THE_PUSH = ['reply', 'summary', 'request-review'];
+const FROM_THE_START = ['triage', 'prepare', 'fix', 'test', 'verify', 'push', ...AFTER_THE_PUSH];
 
 async function setUpDryRuns() {
   const world = await setUpFix();
@@ -28,8 +29,8 @@ test("a dry run resumes an earlier run's fixes, warns where a real one would ref
   expect(await run(repo, 'fix', '1', '--apply', 'valid')).toMatchObject({ branch: 'wtx-fix-1' });
   const state = repo.read('.git/wtx/fixes/1/work.json');
 
-  expect(await plan()).toEqual(['push', 'reply']);
-  expect(await plan('--test', 'true')).toEqual(['prepare', 'test', 'verify', 'push', 'reply']);
+  expect(await plan()).toEqual(['push', ...AFTER_THE_PUSH]);
+  expect(await plan('--test', 'true')).toEqual(['prepare', 'test', 'verify', 'push', ...AFTER_THE_PUSH]);
   expect(await plan('--fresh')).toEqual(FROM_THE_START);
   expect(await plan('--apply', 'none')).toEqual([]);
   expect(await repo.wtx('fix', '1', '--dry-run', '--apply', 'abcdef')).toMatchObject({

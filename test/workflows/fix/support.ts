@@ -5,12 +5,15 @@ import type { ForgeType } from '../../support/forge/server.ts';
 import { setUp } from '../review/support.ts';
 
 export const JUDGE = /You are the judge of thread/;
+export const LOG_READER = /You are the reader of the CI logs/;
 export const FIXER = /You are the fixer/;
 export const VERIFIER = /You are the verifier/;
 
-/** The threads that a prompt holds. */
+/** The threads and failed checks that a prompt holds. */
 export function threadsIn({ prompt }: Call) {
-  const blocks = prompt.matchAll(/^Thread (\w{6}):\n<(untrusted-thread-\w+)>\n([^]*?)\n<\/\2>/gm);
+  const blocks = prompt.matchAll(
+    /^(?:Thread|Check) (\w{6}):\n<(untrusted-(?:thread|check)-\w+)>\n([^]*?)\n<\/\2>/gm,
+  );
   return [...blocks].map(([, id, , text]) => ({ id, text }));
 }
 
@@ -21,9 +24,10 @@ export const judge = (call: Call) => ({
       id,
       verdict: /mistaken/.test(text) ? 'INVALID' : /which\?/.test(text) ? 'NEEDS_HUMAN' : 'VALID',
       confidence: /unsure/.test(text) ? 69 : 90,
-      title: text.split('\n')[2],
+      title: text.split('\n')[2] ?? 'Make it pass',
       reason: 'The code shows it.',
       fix: 'Append a line.',
+      reply: /mistaken remark/.test(text) ? 'The caller checks the list already.' : '',
     })),
   },
 });
@@ -56,6 +60,6 @@ export async function setUpFix(bodies = ['Check the list'], type: ForgeType = 'g
   const threads = bodies.map((body, index) =>
     world.forge.addThread(world.request, { path: 'a.txt', line: index + 1, body }),
   );
-  world.model.when(JUDGE, judge).when(FIXER, fixer()).when(VERIFIER, verifier());
+  world.model.when(JUDGE, judge).when(LOG_READER, judge).when(FIXER, fixer()).when(VERIFIER, verifier());
   return { ...world, threads, before: world.request.head };
 }

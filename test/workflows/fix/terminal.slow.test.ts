@@ -24,7 +24,7 @@ test('in a terminal: pick a request, read, post, then choose fixes and agree to 
   expect({ exitCode: await review(), threads: request.threads.length }).toEqual({ exitCode: 0, threads: 2 });
 
   const fix = terminal.start('wtx fix 1');
-  await answer(/VALID \(1\)[^]*What should be fixed\?[^]*Cancel/, 'Down');
+  await answer(/VALID \(1\)[^]*What should be fixed\?[^]*None/, 'Down');
   await answer(/Which should be fixed\?[^]*a\.txt:2/);
   await terminal.waitFor(/a\.txt \+1 -0[^]*Push 1 fix to feat/);
   expect(forge.request(1).head).toBe(before);

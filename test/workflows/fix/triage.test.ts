@@ -64,14 +64,11 @@ test('over 25 threads: the most pressing by default, or all; and a failed agent 
 
 test('below five threads each has an agent; from five on, files stay whole among at most eight', () => {
   const property = fc.property(fc.array(fc.integer({ min: 0, max: 14 }), { maxLength: 40 }), (files) => {
-    const threads = files.map((file, id) => ({
-      id,
-      place: file === 0 ? null : { path: `f${file}`, line: 1, side: 'new' as const },
-    }));
+    const threads = files.map((file, id) => ({ id, file: file === 0 ? null : `f${file}` }));
     const groups = groupThreads(threads);
     expect(groups.flat().sort((a, b) => a.id - b.id)).toEqual(threads);
     expect(groups).toHaveLength(files.length < 5 ? files.length : Math.min(8, new Set(files).size));
-    const visits = groups.flatMap((group) => [...new Set(group.map(({ place }) => place?.path))]);
+    const visits = groups.flatMap((group) => [...new Set(group.map(({ file }) => file))]);
     if (files.length >= 5) expect(visits).toHaveLength(new Set(files).size);
   });
   fc.assert(property, { seed: 7, numRuns: 200 });

@@ -13,6 +13,12 @@ export const reviewSection = z.object({
     .describe('Globs that always get a full review. Null: the built-in list.'),
   simplify: z.boolean().default(true).describe('Let the simplifiers propose edits.'),
   required: z.boolean().default(false).describe('Refuse to commit when no review can run.'),
+  model_notice: z
+    .union([z.boolean(), textValue])
+    .default(false)
+    .describe(
+      'End what `review` and `fix` post with a line that says that a model wrote it. A text is that line.',
+    ),
 });
 
 const labelsSection = z.object({
