@@ -16,6 +16,10 @@ function forgeHosts(scope: TicketScope): ForgeHost[] {
   const ours = scope.repo && baseRemote(scope.repo)?.address?.host;
   const hosts = [...(ours ? [ours] : []), ...Object.keys(scope.settings.forges)];
   const inUse = hosts.flatMap((host) => forgeAt(scope, host.toLowerCase()) ?? []);
-  const standIns = publicForges(scope).filter(({ type }) => !inUse.some((forge) => forge.type === type));
+  // Where one variable serves every host, its token may well be for the unlisted host that the repository is on.
+  const isOnUnlistedHost = typeof ours === 'string' && forgeAt(scope, ours) === null;
+  const standIns = publicForges(scope)
+    .filter(({ type }) => !inUse.some((forge) => forge.type === type))
+    .filter(({ definition }) => !isOnUnlistedHost || definition.token.selfHosted !== undefined);
   return [...new Map([...inUse, ...standIns].map((forge) => [forge.host, forge])).values()];
 }

@@ -1,4 +1,4 @@
-import { failed, hasCode, messageOf } from './errors.ts';
+import { badUsage, failed, hasCode, messageOf } from './errors.ts';
 import { cancellation } from './interruption.ts';
 import { trace } from './trace.ts';
 
@@ -15,7 +15,8 @@ export interface HttpReply {
   body: Buffer;
 }
 
-const PROXY_VARIABLES = ['HTTPS_PROXY', 'https_proxy', 'HTTP_PROXY', 'http_proxy'];
+/** A proxy cannot reach this machine's own servers, and would see a token that goes to one over plain HTTP. */
+const LOOPBACK = ['localhost', '127.0.0.1', '[::1]'];
 let fetchReady: Promise<void> | undefined;
 let tuneProcess: (() => Promise<void>) | undefined;
 
@@ -60,9 +61,25 @@ export function prepareFetch(): Promise<void> {
 
 /** Node's `fetch` ignores the proxy variables. */
 async function honourProxy(): Promise<void> {
-  if (!PROXY_VARIABLES.some((name) => process.env[name])) return;
+  const [httpProxy, httpsProxy] = [proxyFrom('http_proxy'), proxyFrom('https_proxy')];
+  if (httpProxy === '' && httpsProxy === '') return;
+  const exceptions = process.env.no_proxy ?? process.env.NO_PROXY ?? '';
+  if (exceptions.trim() === '*') return;
   const { EnvHttpProxyAgent, setGlobalDispatcher } = await import('undici');
-  setGlobalDispatcher(new EnvHttpProxyAgent());
+  const noProxy = [exceptions, ...LOOPBACK].join(',');
+  setGlobalDispatcher(new EnvHttpProxyAgent({ httpProxy, httpsProxy, noProxy }));
+}
+
+/** Empty if the variable is not set. As for curl and git, a proxy with no scheme speaks HTTP. */
+function proxyFrom(variable: string): string {
+  const name = process.env[variable] ? variable : variable.toUpperCase();
+  const value = process.env[name]?.trim() ?? '';
+  const url = value === '' || value.includes('://') ? value : `http://${value}`;
+  if (url === '' || URL.canParse(url)) return url;
+  // The value is not shown, since it may hold a password.
+  throw badUsage('bad_settings', `${name} is not the address of a proxy.`, {
+    hint: `Set it to a URL such as http://proxy.example.com:8080, or unset it: unset ${name}`,
+  });
 }
 
 export function describeNetworkError(error: unknown): string {

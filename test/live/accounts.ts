@@ -36,6 +36,7 @@ export function signIn(box: Sandbox, env: NodeJS.ProcessEnv) {
       GIT_TERMINAL_PROMPT: '0',
     },
   );
+  box.env.GH_ENTERPRISE_TOKEN = box.env.GH_TOKEN ?? '';
   if (hostname !== `${type}.com`) box.listForge(hostname, { type, api_url: env.WTX_LIVE_FORGE_API_URL });
   // Git reads the token from the environment, so it is never written to disk.
   const helper = `!f() { echo username=oauth2; echo "password=$${TOKEN_VARIABLES[type]}"; }; f`;

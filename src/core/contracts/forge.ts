@@ -55,21 +55,35 @@ export interface ForgeDefinition {
   publicHost?: Pick<ForgeHost, 'host' | 'apiUrl'>;
   /** Where a self-hosted one has its REST API, such as `/api/v3`. */
   apiPath: string;
+  /** The API of a host that does not have it at `apiPath`. Null for any other host. */
+  apiUrlOf?(host: string): string | null;
   /** For a forge that can be installed in a folder of its host: that folder, as in `lab/`, or nothing. */
   webRoot?(apiUrl: string): string;
   /** What stands between the repository and the number in a pull request's URL, such as `pull`. */
   pullRequestPaths: readonly string[];
-  /** Where its token is looked for, in this order. */
-  token: {
-    selfHostedVariables?: readonly string[];
-    variables: readonly [string, ...string[]];
-    /** The forge's own client. `args` and the host make it print the token, and `auth login` signs it in. */
-    client?: { program: string; args: readonly string[] };
-  };
+  token: ForgeTokenRules;
   /** Finds the token, so that a missing one fails before anything is changed. It sends nothing yet. */
   connect(site: DetectedForge, ui: Ui): Promise<Forge>;
   /** Reports a bad credential in its result, and does not throw. */
   checkSignIn(host: ForgeHost, ui: Ui): Promise<SignIn>;
+}
+
+/** Where a forge's token is looked for: in the variables that are for the host, and then in its client. */
+export interface ForgeTokenRules {
+  variables: readonly [string, ...string[]];
+  /** Where a self-hosted server has variables of its own, it never gets the others. */
+  selfHosted?: { variables: readonly string[]; except: RegExp };
+  /** The first of these that is set names the only host that `variables` are for. */
+  hostVariables?: readonly string[];
+  /** The forge's own client, which `auth login` signs in. */
+  client?: {
+    program: string;
+    /** Ways to make it print a host's token, tried in order. With `prefix`, the token is the rest of that line. */
+    questions: (host: string) => { args: string[]; input?: string; prefix?: string }[];
+    env?: Readonly<Record<string, string>>;
+    /** Variables that the client takes a token from, and wtx does not. */
+    otherTokenVariables?: readonly string[];
+  };
 }
 
 export type ForgeType = Settings['forges'][string]['type'];

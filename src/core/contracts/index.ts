@@ -62,7 +62,15 @@ export type {
   PullRequestStatus,
 } from './forge-pull-requests.ts';
 export type { AddedNames, ForgeLabels, ForgeReviewers } from './forge-reviewers-and-labels.ts';
-export type { DetectedForge, Forge, ForgeDefinition, ForgeHost, ForgeSite, ForgeWords } from './forge.ts';
+export type {
+  DetectedForge,
+  Forge,
+  ForgeDefinition,
+  ForgeHost,
+  ForgeSite,
+  ForgeTokenRules,
+  ForgeWords,
+} from './forge.ts';
 export type { SignIn } from './sign-in.ts';
 export {
   isLocalTicket,

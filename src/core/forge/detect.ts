@@ -40,15 +40,23 @@ export function howToNameForge(project: Pick<Project, 'services'>, host: string)
 }
 
 /** A host is never guessed from its name: knowing it is what lets a token go there. */
-export function forgeAt(project: Pick<Project, 'services' | 'settings'>, host: string): ForgeHost | null {
-  const entry = Object.entries(project.settings.forges).find(([name]) => name.toLowerCase() === host)?.[1];
+export function forgeAt(project: Pick<Project, 'services' | 'settings'>, address: string): ForgeHost | null {
+  // A key of `forges` may have the web server's port, which an SSH remote does not show.
+  const withoutPort = (name: string): string => name.toLowerCase().replace(/:\d+$/, '');
+  const host = withoutPort(address);
+  const listed = Object.entries(project.settings.forges);
+  const [key, entry] = listed.find(([name]) => name.toLowerCase() === address) ??
+    listed.find(([name]) => withoutPort(name) === host) ?? [host];
   const hosted = publicForges(project);
   const known = hosted.find((forge) => forge.host === host.replace(/^(www|ssh|altssh)\./, ''));
   if (entry === undefined) return known ?? null;
   const definition = forgeDefinitions(project).find(({ name }) => name === entry.type);
   if (definition === undefined) return null;
   const apiUrl =
-    entry.api_url?.replace(/\/+$/, '') ?? known?.apiUrl ?? `https://${host}${definition.apiPath}`;
+    entry.api_url?.replace(/\/+$/, '') ??
+    known?.apiUrl ??
+    definition.apiUrlOf?.(host) ??
+    `https://${key.toLowerCase()}${definition.apiPath}`;
   return hosted.find((forge) => forge.apiUrl === apiUrl) ?? { definition, type: entry.type, host, apiUrl };
 }
 

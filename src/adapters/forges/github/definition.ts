@@ -6,11 +6,16 @@ export const githubDefinition: ForgeDefinition = {
   words: { noun: 'pull request', abbreviation: 'PR', sigil: '#' },
   publicHost: { host: 'github.com', apiUrl: 'https://api.github.com' },
   apiPath: '/api/v3',
+  apiUrlOf: (host) => (host.endsWith('.ghe.com') ? `https://api.${host}` : null),
   pullRequestPaths: ['pull'],
   token: {
-    selfHostedVariables: ['GH_ENTERPRISE_TOKEN'],
     variables: ['GH_TOKEN', 'GITHUB_TOKEN'],
-    client: { program: 'gh', args: ['auth', 'token', '--hostname'] },
+    selfHosted: {
+      variables: ['GH_ENTERPRISE_TOKEN', 'GITHUB_ENTERPRISE_TOKEN'],
+      // The hosts that gh does not count as an Enterprise Server.
+      except: /^(github\.com|github\.localhost|.+\.ghe\.com)$/,
+    },
+    client: { program: 'gh', questions: (host) => [{ args: ['auth', 'token', '--hostname', host] }] },
   },
   connect: async (site, ui) => (await import('./driver.ts')).connectGitHub(site, ui),
   checkSignIn: async (host, ui) => (await import('./driver.ts')).checkGitHubSignIn(host, ui),

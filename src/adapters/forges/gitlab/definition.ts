@@ -10,7 +10,21 @@ export const gitlabDefinition: ForgeDefinition = {
   pullRequestPaths: ['-/merge_requests', 'merge_requests'],
   token: {
     variables: ['GITLAB_TOKEN'],
-    client: { program: 'glab', args: ['config', 'get', 'token', '--host'] },
+    hostVariables: ['GITLAB_HOST', 'GITLAB_URI', 'GL_HOST'],
+    client: {
+      program: 'glab',
+      questions: (host) => [
+        // Only this one refreshes a web login, whose token lasts two hours.
+        {
+          args: ['auth', 'git-credential', 'get'],
+          input: `protocol=https\nhost=${host}\n\n`,
+          prefix: 'password=',
+        },
+        { args: ['config', 'get', 'token', '--host', host] },
+      ],
+      env: { GLAB_CHECK_UPDATE: 'false' },
+      otherTokenVariables: ['GITLAB_ACCESS_TOKEN', 'OAUTH_TOKEN'],
+    },
   },
   connect: async (site, ui) => (await import('./driver.ts')).connectGitLab(site, ui),
   checkSignIn: async (host, ui) => (await import('./driver.ts')).checkGitLabSignIn(host, ui),

@@ -34,7 +34,7 @@ export function sendCall<T>(to: ForgeConnection, call: ForgeCall, read: (reply: 
   const pauses = call.kind === 'write' ? [] : BACK_OFF_MS.map((ms) => ms * (0.5 + Math.random() / 2));
   const limited = { waits: 0, ms: 0 };
   const send = async (): Promise<T> => {
-    const reply = await followRedirects(to, call);
+    const reply = await sendWithFreshToken(to, call);
     const wait = rateLimitWait(reply);
     if (wait === null && reply.status >= 300) throw new ForgeRefusal(forge, reply.status, reasonIn(reply));
     if (wait === null) return read(reply);
@@ -47,6 +47,13 @@ export function sendCall<T>(to: ForgeConnection, call: ForgeCall, read: (reply: 
     return send();
   };
   return retry(send, isOutcomeUnknown, pauses);
+}
+
+/** A call that is answered with 401 was not run, so even a write may be sent again. */
+async function sendWithFreshToken(to: ForgeConnection, call: ForgeCall): Promise<HttpReply> {
+  const sent = to.token.value;
+  const reply = await followRedirects(to, call);
+  return reply.status === 401 && (await to.token.renew?.(sent)) ? followRedirects(to, call) : reply;
 }
 
 /** The token goes to the API's origin alone. A download may continue without it, as logs are kept in other storage. */
