@@ -39,7 +39,11 @@ function withCheckedQuestions(agent: Agent): Agent {
 }
 
 async function connectTracker(scope: TicketScope, idOrTeam?: string): Promise<Tracker> {
-  const candidates = TRACKERS.filter((definition) => idOrTeam === undefined || definition.holds(idOrTeam));
+  const { tracker: chosen } = scope.settings;
+  const candidates = TRACKERS.filter((definition) => {
+    if (idOrTeam !== undefined) return definition.holds(idOrTeam, scope);
+    return chosen === 'auto' ? !definition.isOptIn : definition.name === chosen;
+  });
   for (const definition of candidates) {
     const tracker = await definition.connect(scope);
     if (tracker !== null) return tracker;

@@ -23,10 +23,9 @@ export default class Sync extends TicketCommand<typeof Sync, SyncReport> {
   };
 
   protected async perform(): Promise<SyncReport> {
-    const ticket =
-      this.args.ticket === undefined ? undefined : requireTicketId(this.context, this.args.ticket);
-    const { discard, force } = this.flags;
     const scope = await this.scope();
+    const ticket = this.args.ticket === undefined ? undefined : requireTicketId(scope, this.args.ticket);
+    const { discard, force } = this.flags;
     return discard ? discardWrites(scope, force ? 'all' : 'rejected', ticket) : syncWrites(scope, ticket);
   }
 

@@ -36,6 +36,8 @@ const adding = (text: string) =>
   [{ path: 'a.js', hunks: [{ lines: [{ oldLine: null, newLine: 1, text }] }] }] as FileDiff[];
 const versionIn = (path: string) => (content: string) => locateVersions([{ path, content }]);
 
+export const OUTSIDE_A_REPOSITORY = { services, repo: null, settings: { tracker: 'auto' } };
+
 /** A line that somebody types, and a document that may be somebody else's. The second must be read in linear time. */
 const [LINE, DOCUMENT] = [2000, 100_000];
 
@@ -44,7 +46,7 @@ export const PARSERS: Record<string, [parse: (text: string) => unknown, length: 
   'remote URLs': [parseRemoteUrl, LINE, ['ssh://', '@', ':', '/', '1']],
   'tickets in branches': [ticketInBranch, DOCUMENT, ['A', '1', '-', 'A-1', '.']],
   'subjects of start': [
-    (text) => parseTicketArguments({ services }, [text]),
+    (text) => parseTicketArguments(OUTSIDE_A_REPOSITORY, [text]),
     LINE,
     ['https://', 'linear.app/', '/issue/', 'A-1'],
   ],

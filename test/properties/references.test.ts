@@ -8,7 +8,7 @@ import { parseTicketArguments } from '../../src/workflows/start/ticket-arguments
 import { mentionsTicket, ticketInBranch } from '../../src/core/contracts/ticket-ids.ts';
 import { branchNameFor } from '../../src/core/branches/naming.ts';
 import { parseRemoteUrl } from '../../src/git/remotes.ts';
-import { siteOf } from './parsers.ts';
+import { OUTSIDE_A_REPOSITORY, siteOf } from './parsers.ts';
 import { anyText, madeOf, SEEDED, word } from './support.ts';
 
 const part = fc.tuple(word, madeOf('a1._-'), word).map((pieces) => pieces.join(''));
@@ -49,7 +49,7 @@ test('a ticket is known by its ID in any case, by its URL, and by the branch nam
   const property = fc.property(ticket, anyText, (id, title) => {
     const url = `https://linear.app/acme/issue/${id}/${encodeURIComponent(title)}`;
     for (const text of [id, ` ${id.toLowerCase()}\n`, url])
-      expect(parseTicketReference({ services }, text)).toBe(id);
+      expect(parseTicketReference(OUTSIDE_A_REPOSITORY, text)).toBe(id);
     const branch = branchNameFor(title, id);
     expect(ticketInBranch(branch)).toBe(id);
     expect(ticketInBranch(branch.toLowerCase(), [id.split('-')[0]])).toBe(id);
@@ -69,8 +69,10 @@ test('start takes each ticket once, and plain words as one description', () => {
   const some = <T>(item: fc.Arbitrary<T>) => fc.array(item, { minLength: 1 });
   const property = fc.property(some(ticket), some(word), (ids, words) => {
     const twice = [...ids, ...ids.map((id) => id.toLowerCase())];
-    expect(parseTicketArguments({ services }, twice)).toEqual([...new Set(ids)].map((id) => ({ id })));
-    expect(parseTicketArguments({ services }, words)).toEqual([{ description: words.join(' ') }]);
+    expect(parseTicketArguments(OUTSIDE_A_REPOSITORY, twice)).toEqual(
+      [...new Set(ids)].map((id) => ({ id })),
+    );
+    expect(parseTicketArguments(OUTSIDE_A_REPOSITORY, words)).toEqual([{ description: words.join(' ') }]);
   });
   fc.assert(property, SEEDED);
 });

@@ -4,7 +4,7 @@ import type { TicketScope } from '../../core/project/index.ts';
 import type { HelpSection } from '../catalog.ts';
 import { WtxCommand } from './wtx-command.ts';
 
-export const ticketArgument = Args.string({ required: true, description: 'A ticket ID or a Linear URL' });
+export const ticketArgument = Args.string({ required: true, description: "A ticket's ID or URL" });
 
 /** A command that also works outside a repository. */
 export abstract class TicketCommand<Self extends typeof Command, Result extends object> extends WtxCommand<

@@ -26,15 +26,20 @@ export interface TrackerScope {
   ui: Ui;
   repo: Repository | null;
   settings: Settings;
+  services: { definitions?: AdapterDefinitions };
 }
 
 export interface TrackerDefinition {
   name: string;
   displayName: string;
   /** Whether a ticket's ID or a team's key could be this tracker's. */
-  holds(idOrTeam: string): boolean;
+  holds(idOrTeam: string, scope: TrackerScope): boolean;
+  /** It gets new tickets only if the setting `tracker` names it. */
+  isOptIn?: boolean;
   /** Matches a ticket's web address. Its first group is the ID. */
   ticketUrl?: RegExp;
+  /** For a tracker whose references depend on the repository, such as `#42`. Throws for one of another repository. */
+  idOf?(reference: string, scope: TrackerScope): string | null;
   /** Null when the tracker is not set up. It sends nothing yet. */
   connect(scope: TrackerScope): Promise<Tracker | null>;
   /** Why `connect` gave null. If signing in would help, the code is `<name>_not_set_up`. */

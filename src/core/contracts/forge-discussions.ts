@@ -1,3 +1,4 @@
+import type { IssueTracking } from './forge-issue-tracking.ts';
 import type { PullRequest } from './forge-pull-requests.ts';
 
 export interface ForgeReview {
@@ -90,4 +91,6 @@ export interface ForgeIssues {
   /** The key is unique within the repository. */
   create(issue: ForgePost & { title: string }): Promise<ForgeIssue>;
   close(number: number): Promise<ForgeIssue>;
+  /** For a forge whose issues can serve as tickets. */
+  tracking?: IssueTracking;
 }

@@ -61,6 +61,8 @@ export interface ForgeDefinition {
   webRoot?(apiUrl: string): string;
   /** What stands between the repository and the number in a pull request's URL, such as `pull`. */
   pullRequestPaths: readonly string[];
+  /** For its issues as tickets: their IDs' prefix, such as `GH`, and the same part of an issue's URL. */
+  issues?: { prefix: string; paths: readonly string[] };
   token: ForgeTokenRules;
   /** Finds the token, so that a missing one fails before anything is changed. It sends nothing yet. */
   connect(site: DetectedForge, ui: Ui): Promise<Forge>;

@@ -61,6 +61,16 @@ export type {
   PullRequestKey,
   PullRequestStatus,
 } from './forge-pull-requests.ts';
+export type {
+  ForgePerson,
+  IssueComment,
+  IssueEvent,
+  IssueFilter,
+  IssueState,
+  IssueTracking,
+  RelatedIssue,
+  TrackedIssue,
+} from './forge-issue-tracking.ts';
 export type { AddedNames, ForgeLabels, ForgeReviewers } from './forge-reviewers-and-labels.ts';
 export type {
   DetectedForge,

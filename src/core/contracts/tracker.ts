@@ -44,6 +44,11 @@ export interface Ticket extends TicketSummary {
   links: TicketLink[];
   /** Every comment, oldest first. */
   comments: TicketComment[];
+  /**
+   * On a tracker that is open to the public, the comments of people who have no write access. They are kept apart, so
+   * that none can pass for a plan, a report or feedback.
+   */
+  outsiderComments?: TicketComment[];
 }
 
 export interface TicketComment {

@@ -2,9 +2,13 @@ import { baseRemote, type RemoteScope } from '../../git/remote-roles.ts';
 import { badUsage } from '../../system/errors.ts';
 import { abbreviateHome, userPath } from '../../system/user-directories.ts';
 import type { DetectedForge, ForgeDefinition, ForgeHost, ForgeSite, ForgeWords } from '../contracts/index.ts';
-import type { Project } from '../project/index.ts';
+import type { Project, Services } from '../project/index.ts';
 
-interface DetectionScope extends Pick<Project, 'services' | 'settings'> {
+export interface KnownForges {
+  services: Pick<Services, 'definitions'>;
+}
+
+interface DetectionScope extends KnownForges, Pick<Project, 'settings'> {
   repo: RemoteScope;
 }
 
@@ -33,14 +37,14 @@ export function requireForge(project: DetectionScope): DetectedForge {
   });
 }
 
-export function howToNameForge(project: Pick<Project, 'services'>, host: string): string {
+export function howToNameForge(project: KnownForges, host: string): string {
   const file = abbreviateHome(userPath('config', 'config.yaml'));
   const [first = '', ...others] = forgeDefinitions(project).map(({ name }) => name);
   return `If it runs ${forgeNames(project)}, name it in your own settings, ${file}: forges: {${host}: {type: ${first}}} (or ${others.join(', ')})`;
 }
 
 /** A host is never guessed from its name: knowing it is what lets a token go there. */
-export function forgeAt(project: Pick<Project, 'services' | 'settings'>, address: string): ForgeHost | null {
+export function forgeAt(project: KnownForges & Pick<Project, 'settings'>, address: string): ForgeHost | null {
   // A key of `forges` may have the web server's port, which an SSH remote does not show.
   const withoutPort = (name: string): string => name.toLowerCase().replace(/:\d+$/, '');
   const host = withoutPort(address);
@@ -60,13 +64,13 @@ export function forgeAt(project: Pick<Project, 'services' | 'settings'>, address
   return hosted.find((forge) => forge.apiUrl === apiUrl) ?? { definition, type: entry.type, host, apiUrl };
 }
 
-export function publicForges(project: Pick<Project, 'services'>): ForgeHost[] {
+export function publicForges(project: KnownForges): ForgeHost[] {
   return forgeDefinitions(project).flatMap((definition) =>
     definition.publicHost ? { definition, type: definition.name, ...definition.publicHost } : [],
   );
 }
 
-export function forgeDefinitions({ services }: Pick<Project, 'services'>): readonly ForgeDefinition[] {
+export function forgeDefinitions({ services }: KnownForges): readonly ForgeDefinition[] {
   return services.definitions?.forges ?? [];
 }
 
@@ -85,7 +89,7 @@ export function pullRequestLabel(site: ForgeSite, number: number): string {
   return `${forgeWords(site).sigil}${number}`;
 }
 
-function forgeNames(project: Pick<Project, 'services'>): string {
+function forgeNames(project: KnownForges): string {
   const names = forgeDefinitions(project).map(({ displayName }) => displayName);
   return names.join(' or ');
 }

@@ -22,8 +22,13 @@ export {
   requireOpenPullRequest,
   type PullRequestTarget,
 } from './find-open-pull-request.ts';
-export { inertMarkdown } from './inert-markdown.ts';
-export { choosePullRequest, looksLikePullRequest, parsePullRequestNumber } from './pull-request-reference.ts';
+export { inertMarkdown, withoutInertMarks } from './inert-markdown.ts';
+export {
+  choosePullRequest,
+  issueNumberIn,
+  looksLikePullRequest,
+  parsePullRequestNumber,
+} from './pull-request-reference.ts';
 export { fetchPullRequestHead, listFetchedPullRequests, pullRequestRef } from './pull-request-refs.ts';
 export { forcePushHint, unpushedSubmodulesRefusal } from './push-refusals.ts';
 export { retargetStackedPullRequests } from './retarget-stacked.ts';

@@ -26,6 +26,11 @@ export function inertMarkdown(text: string, existing = ''): string {
     .join('\n');
 }
 
+/** The text as it was written, for an agent that may copy a name or a path from it. */
+export function withoutInertMarks(text: string): string {
+  return text.replace(new RegExp(`([/@;])${BREAK}`, 'g'), '$1');
+}
+
 /** Takes lines in order. Code is left unchanged so that it can be copied, unless the forge might not see it as code. */
 function mentionDefuser(): (line: string) => string {
   let fence: string | null = null;

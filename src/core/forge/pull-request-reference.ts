@@ -2,7 +2,13 @@ import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
 import type { Forge, ForgeSite, PullRequest } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
-import { forgeDefinitions, forgeWords, pullRequestLabel, withoutWebRoot } from './detect.ts';
+import {
+  forgeDefinitions,
+  forgeWords,
+  pullRequestLabel,
+  withoutWebRoot,
+  type KnownForges,
+} from './detect.ts';
 
 /** Nine digits always fit the 32 bits that GraphQL gives a number. */
 const NUMBER = /^[#!]?([1-9]\d{0,8})$/;
@@ -22,27 +28,39 @@ export function parsePullRequestNumber(
   if (number !== undefined) return Number(number);
 
   const { noun, sigil } = forgeWords(site);
-  const [, host, path, inUrl] = webPagePattern(project).exec(text.trim()) ?? [];
-  if (host === undefined || path === undefined) {
-    throw badUsage('bad_request_reference', `"${singleLine(text)}" does not name a ${noun}.`, {
-      hint: `Give its number, such as 42 or '${sigil}42', or its URL.`,
-    });
-  }
+  const paths = forgeDefinitions(project).flatMap(({ pullRequestPaths }) => pullRequestPaths);
+  const inUrl = numberInUrl(text, site, { noun, paths });
+  if (inUrl !== null) return inUrl;
+  throw badUsage('bad_request_reference', `"${singleLine(text)}" does not name a ${noun}.`, {
+    hint: `Give its number, such as 42 or '${sigil}42', or its URL.`,
+  });
+}
+
+/** The number in `#42` or in an issue's URL, which must be of this repository too. */
+export function issueNumberIn(project: KnownForges, text: string, site: ForgeSite): number | null {
+  if (text.startsWith('#') && NUMBER.test(text)) return Number(text.slice(1));
+  const paths = forgeDefinitions(project).flatMap(({ issues }) => issues?.paths ?? []);
+  return numberInUrl(text, site, { noun: 'issue', paths });
+}
+
+/** `paths` are those of every forge, so that an error can name the other repository. */
+function numberInUrl(
+  text: string,
+  site: ForgeSite,
+  { noun, paths }: { noun: string; paths: string[] },
+): number | null {
+  const repository = String.raw`^https?://(?:www\.)?([^/:]+)(?::\d+)?/(.+?)`;
+  const page = new RegExp(String.raw`${repository}/(?:${paths.join('|')})/([1-9]\d{0,8})(?:[/?#.]|$)`, 'i');
+  const [, host, path, number] = page.exec(text.trim()) ?? [];
+  if (host === undefined || path === undefined) return null;
   const ours = `${site.owner}/${site.name}`;
   const hosts = [site.host, new URL(site.apiUrl).hostname];
   if (hosts.includes(host.toLowerCase()) && withoutWebRoot(site, path).toLowerCase() === ours.toLowerCase())
-    return Number(inUrl);
+    return Number(number);
   const theirs = singleLine(`${host}/${path}`);
   throw badUsage('other_repository', `That ${noun} is in ${theirs}, and this is ${site.host}/${ours}.`, {
     hint: `Run the same command in a clone of ${theirs}.`,
   });
-}
-
-/** Captures host, repository and number. It matches every forge's URLs, so that an error can name the repository. */
-function webPagePattern(project: Pick<Project, 'services'>): RegExp {
-  const paths = forgeDefinitions(project).flatMap(({ pullRequestPaths }) => pullRequestPaths);
-  const repository = String.raw`^https?://(?:www\.)?([^/:]+)(?::\d+)?/(.+?)`;
-  return new RegExp(String.raw`${repository}/(?:${paths.join('|')})/([1-9]\d{0,8})(?:[/?#.]|$)`, 'i');
 }
 
 const MAX_OFFERED = 200;

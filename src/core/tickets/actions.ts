@@ -1,5 +1,6 @@
 import { shorten, singleLine } from '../../system/text.ts';
 import type { TicketAction, TicketWriteOf, TicketWrites } from '../contracts/index.ts';
+import { restoreImageUrls } from './images.ts';
 
 export function toTicketActions({ change = {}, comments = [], links = [] }: TicketWrites): TicketAction[] {
   const { title, description, state, forwardOnly = false, claim } = change;
@@ -14,6 +15,17 @@ export function toTicketActions({ change = {}, comments = [], links = [] }: Tick
   for (const comment of comments) actions.push({ kind: 'comment', ...comment });
   for (const link of links) actions.push({ kind: 'link', ...link });
   return actions;
+}
+
+/** The actions, with the images in their texts pointing at the tracker again. */
+export function withImageUrls(actions: readonly TicketAction[]): Promise<TicketAction[]> {
+  return Promise.all(
+    actions.map(async (action) => {
+      if (action.kind === 'comment') return { ...action, body: await restoreImageUrls(action.body) };
+      if (action.kind !== 'text' || action.description === undefined) return action;
+      return { ...action, description: await restoreImageUrls(action.description) };
+    }),
+  );
 }
 
 export type TicketTextField = 'title' | 'description';

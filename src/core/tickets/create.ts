@@ -9,6 +9,7 @@ import { singleLine } from '../../system/text.ts';
 import { isLocalTicket, teamKeyOf, type Ticket, type TicketDraft } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
 import { requireTicketText } from './edit.ts';
+import { restoreImageUrls } from './images.ts';
 import { outboxPath } from './outbox/queue-files.ts';
 import { requireTicketId } from './references.ts';
 
@@ -31,7 +32,8 @@ export async function createTicket(
     throw badUsage('mixed_trackers', `${parent} cannot be the parent of a ticket in another tracker.`);
   }
   const tracker = await scope.services.tracker(scope, wanted.team ?? (parent && teamKeyOf(parent)));
-  const draft = { ...wanted, title, parent };
+  const description = wanted.description && (await restoreImageUrls(wanted.description));
+  const draft = { ...wanted, title, description, parent };
   if (scope.dryRun) {
     await tracker.rehearseCreate(draft);
     return null;

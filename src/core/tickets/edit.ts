@@ -4,7 +4,8 @@ import { badUsage, hasCode, WtxError } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import type { TicketWrites } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
-import { describeTicketAction, toTicketActions } from './actions.ts';
+import { describeTicketAction, toTicketActions, withImageUrls } from './actions.ts';
+import { localImagesIn, restoreImageUrls } from './images.ts';
 import { ticketThreads } from './markdown.ts';
 import { actionIdentity, outboxQueueFor, readOutboxQueue } from './outbox/queue-files.ts';
 import { submitTicketActions } from './outbox/send.ts';
@@ -25,7 +26,7 @@ export async function editTicket(
   writes: TicketWrites,
 ): Promise<TicketEdit> {
   const ticket = requireTicketId(scope, reference);
-  const actions = toTicketActions(writes);
+  const actions = await withImageUrls(toTicketActions(writes));
   if (actions.length === 0) {
     throw badUsage('nothing_to_change', `Nothing was named to change in ${ticket}.`, {
       hint: 'Name a label to add or remove, or a field to set.',
@@ -33,6 +34,7 @@ export async function editTicket(
   }
   if (writes.change?.title !== undefined) requireTicketText('title', writes.change.title);
   for (const label of writes.change?.addLabels ?? []) requireTicketText('label', label);
+  for (const action of actions) if (action.kind === 'text') refuseLostImages(ticket, action.description);
   const changes = actions.map(describeTicketAction);
   const tracker = await scope.services.tracker(scope, ticket);
   if (scope.dryRun) {
@@ -62,11 +64,12 @@ export async function editTicket(
 export async function commentOnTicket(
   scope: TicketScope,
   reference: string,
-  body: string,
+  text: string,
   replyTo?: number,
 ): Promise<TicketEdit> {
   const ticket = requireTicketId(scope, reference);
-  requireTicketText('comment', body);
+  requireTicketText('comment', text);
+  const body = await restoreImageUrls(text);
   const parentId = replyTo === undefined ? undefined : await threadId(scope, ticket, replyTo);
   // A waiting comment with the same text is from this same command, run before a kill or an outage. Its ID is reused.
   const [id = randomUUID()] = (await readOutboxQueue(outboxQueueFor(scope, ticket))).flatMap(({ action }) =>
@@ -76,12 +79,27 @@ export async function commentOnTicket(
 }
 
 export function describeTicketEdit({ ticket, changes, status }: TicketEdit): string {
+  if (changes.length === 0) return `${ticket} is unchanged.`;
   const outcome = { done: 'Done', waiting: 'Waiting to be sent', planned: 'Dry run. Not sent' }[status];
   return `${outcome}: ${ticket}, ${changes.join(', ')}`;
 }
 
 export function requireTicketText(what: 'title' | 'comment' | 'label', text: string): void {
   if (text.trim() === '') throw badUsage(`empty_${what}`, `The ${what} is empty.`);
+}
+
+/** The cache has been emptied since the text was read, and the new description would replace the images' only links. */
+function refuseLostImages(ticket: string, description = ''): void {
+  const paths = localImagesIn(description).map(([path]) => path);
+  if (paths.length === 0) return;
+  throw badUsage(
+    'unknown_image',
+    'The description names local copies of images whose addresses are no longer known.',
+    {
+      details: paths,
+      hint: `Read the ticket again, then repeat the edit: wt ticket show ${ticket}`,
+    },
+  );
 }
 
 async function threadId(scope: TicketScope, ticket: string, number: number): Promise<string> {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { digest } from '../../system/digest.ts';
 import { failed, hasCode, isInterruption, messageOf } from '../../system/errors.ts';
-import { exists, listDirectory, writeAtomically } from '../../system/files.ts';
+import { exists, listDirectory, readText, writeAtomically } from '../../system/files.ts';
 import { plural } from '../../system/text.ts';
 import { userPath } from '../../system/user-directories.ts';
 import type { TrackerUploads } from '../contracts/index.ts';
@@ -12,6 +12,8 @@ import type { TicketScope } from '../project/index.ts';
 /** Bounded, so that text full of unclosed brackets is still read in time proportional to its length. */
 const IMAGE = /(!\[[^[\]\n]{0,500}\]\()<?(https?:\/\/[^\s<>()]{1,2000})>?/g;
 const DOWNLOADS_AT_ONCE = 6;
+/** Beside each image, and holds its URL. */
+const SOURCE_FILE = 'source';
 
 /**
  * Points the tracker's own images at copies in the user's cache, since an agent can open a file but cannot sign in.
@@ -31,7 +33,9 @@ export async function localiseImages(
     const mayDownload = !scope.dryRun && !failures.some((error) => hasCode(error, 'network_failed'));
     try {
       const path = (await cachedImage(url)) ?? (mayDownload ? await downloadImage(uploads, url) : null);
-      if (path !== null) paths.set(url, /[\s()]/.test(path) ? `<${path}>` : path);
+      if (path === null) return;
+      if (!scope.dryRun) await noteSource(url);
+      paths.set(url, /[\s()]/.test(path) ? `<${path}>` : path);
     } catch (error) {
       if (isInterruption(error)) throw error;
       failures.push(error);
@@ -43,6 +47,36 @@ export async function localiseImages(
     const path = paths.get(url);
     return path === undefined ? image : `${opening}${path}`;
   });
+}
+
+/**
+ * The reverse of `localiseImages`, for text that goes back to the tracker. An agent that edits a description has only
+ * the local paths, which would show as broken images to everyone else.
+ */
+export async function restoreImageUrls(markdown: string): Promise<string> {
+  let restored = markdown;
+  for (const [path, folder] of localImagesIn(markdown)) {
+    const url = await readText(join(folder, SOURCE_FILE));
+    if (url) restored = restored.replaceAll(`<${path}>`, () => url).replaceAll(path, () => url);
+  }
+  return restored;
+}
+
+/** The paths into the image cache that the text holds, each with its folder. */
+export function localImagesIn(markdown: string): [path: string, folder: string][] {
+  const cache = userPath('cache', 'images');
+  return markdown
+    .split(cache)
+    .slice(1)
+    .flatMap((after) => {
+      const [rest, folder] = /^\/([\da-f]{20})\/image\.[a-z]+/.exec(after) ?? [];
+      return folder === undefined ? [] : [[`${cache}${rest ?? ''}`, join(cache, folder)]];
+    });
+}
+
+async function noteSource(url: string): Promise<void> {
+  const file = join(folderFor(url), SOURCE_FILE);
+  if ((await readText(file)) !== url) await writeAtomically(file, url);
 }
 
 async function cachedImage(url: string): Promise<string | null> {

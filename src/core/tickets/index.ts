@@ -11,6 +11,7 @@ export {
   PLAN_HEADING,
 } from './comment-kinds.ts';
 export { createTicket, TICKET_DRAFT_FORMAT } from './create.ts';
+export { editTicketInEditor } from './edit-in-editor.ts';
 export { commentOnTicket, describeTicketEdit, editTicket, type TicketEdit } from './edit.ts';
 export {
   createTicketFromDescription,
@@ -43,6 +44,7 @@ export {
 export { currentTicket, parseTicketReference, requireCurrentTicket, requireTicketId } from './references.ts';
 export { commentThatOpensRound, describeRework, findPostedPlan, findRework } from './work-history.ts';
 export {
+  changedSinceError,
   commentNeedsRewrite,
   findTicketState,
   parentCommentFor,

@@ -12,16 +12,23 @@ export interface TicketThread {
   replies: TicketComment[];
 }
 
-/** The whole ticket, safe for a terminal, with its images downloaded and linked by local path. */
-export async function renderTicket(scope: TicketScope, ticket: Ticket): Promise<string> {
+/**
+ * The whole ticket, safe for a terminal, with its images downloaded and linked by local path. An agent that
+ * nobody watches is not shown what outsiders have commented, since they could steer it.
+ */
+export async function renderTicket(
+  scope: TicketScope,
+  ticket: Ticket,
+  { isUnattended = false } = {},
+): Promise<string> {
   const { uploads } = await scope.services.tracker(scope, ticket.id);
-  const markdown = ticketMarkdown(ticket);
+  const markdown = ticketMarkdown(isUnattended ? { ...ticket, outsiderComments: [] } : ticket);
   return uploads ? localiseImages(scope, uploads, markdown) : markdown;
 }
 
 /** The whole ticket, with its images still linked by URL. */
 function ticketMarkdown(ticket: Ticket): string {
-  const { id, title, children, links, comments } = ticket;
+  const { id, title, children, links, comments, outsiderComments = [] } = ticket;
   const facts = Object.entries({
     State: ticket.state.name,
     Assignee: ticket.assignee,
@@ -37,6 +44,10 @@ function ticketMarkdown(ticket: Ticket): string {
     section('Sub-tickets', list(children.map((sub) => `${sub.id} (${sub.state.name}): ${sub.title}`))),
     section('Links', list(links.map((link) => `[${link.title}](${link.url})`))),
     section(`Comments (${comments.length})`, ticketThreads(comments).map(threadMarkdown).join('\n\n')),
+    section(
+      'Comments by people without write access',
+      outsiderComments.map((each) => quote(each, 'From')).join('\n\n'),
+    ),
   ];
   return printable(blocks.filter((block) => block !== '').join('\n\n'));
 }
@@ -54,10 +65,12 @@ export function ticketThreads(comments: readonly TicketComment[]): TicketThread[
 }
 
 function threadMarkdown({ number, first, replies }: TicketThread): string {
-  const quoted = replies.map((reply) =>
-    `**Reply from ${byline(reply)}**\n\n${bodyOf(reply)}`.replace(/^/gm, '> '),
-  );
+  const quoted = replies.map((reply) => quote(reply, 'Reply from'));
   return [`### ${number}. ${byline(first)}`, bodyOf(first), ...quoted].join('\n\n');
+}
+
+function quote(comment: TicketComment, opening: string): string {
+  return `**${opening} ${byline(comment)}**\n\n${bodyOf(comment)}`.replace(/^/gm, '> ');
 }
 
 /** Cleaned by itself, so that an escape sequence left open in one comment cannot swallow the next. */
@@ -80,9 +93,10 @@ function list(items: readonly string[]): string {
 type ShownComment = Pick<TicketComment, 'author' | 'body' | 'createdAt'>;
 
 /** A ticket for scripts: threads by number, and no UUIDs. */
-export interface ShownTicket extends Omit<Ticket, 'uuid' | 'comments'> {
+export interface ShownTicket extends Omit<Ticket, 'uuid' | 'comments' | 'outsiderComments'> {
   uuid: undefined;
   comments: (ShownComment & { number: number; replies: ShownComment[] })[];
+  outsiderComments?: ShownComment[];
   markdown: string;
 }
 
@@ -97,6 +111,7 @@ export async function showTicket(scope: TicketScope, reference: string): Promise
       ...present(first),
       replies: replies.map(present),
     })),
+    outsiderComments: ticket.outsiderComments?.map(present),
     markdown: await renderTicket(scope, ticket),
   };
 }

@@ -10,7 +10,7 @@ import {
   type TicketWrites,
 } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
-import { toTicketActions } from './actions.ts';
+import { toTicketActions, withImageUrls } from './actions.ts';
 import { isUnattendedComment } from './comment-kinds.ts';
 import { submitTicketActions } from './outbox/send.ts';
 import { parseTicketReference, requireTicketId } from './references.ts';
@@ -43,7 +43,7 @@ export async function writeToTicket(
   const id = parseTicketReference(scope, reference);
   if (id === null || !(await hasTracker(scope, id))) return { waiting: 0, rejected: 0, skipped: true };
   if (scope.dryRun) return { waiting: 0, rejected: 0, skipped: false };
-  const actions = toTicketActions(writes).filter(
+  const actions = (await withImageUrls(toTicketActions(writes))).filter(
     (action) => scope.settings.linear.mark_started || !marksStarted(action),
   );
   const { withdrawn, ...counts } = await submitTicketActions(scope, id, actions, isUnknownTicketError);

@@ -2,18 +2,20 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage } from '../../system/errors.ts';
 import { readRecord, ticketOf } from '../branches/index.ts';
 import { parseTicketId } from '../contracts/index.ts';
-import type { Context, Project } from '../project/index.ts';
+import type { Project, TicketScope } from '../project/index.ts';
 
 /** The ID in capitals, if the text is an ID or a ticket's URL. */
-export function parseTicketReference({ services }: Pick<Context, 'services'>, text: string): string | null {
+export function parseTicketReference(scope: TicketScope, text: string): string | null {
   const trimmed = text.trim();
-  const trackers = services.definitions?.trackers ?? [];
-  const [inUrl] = trackers.flatMap(({ ticketUrl }) => ticketUrl?.exec(trimmed)?.[1] ?? []);
-  return parseTicketId(inUrl ?? trimmed);
+  const [named] = (scope.services.definitions?.trackers ?? []).flatMap(
+    (tracker) => tracker.ticketUrl?.exec(trimmed)?.[1] ?? tracker.idOf?.(trimmed, scope) ?? [],
+  );
+  return parseTicketId(named ?? trimmed);
 }
 
-export function requireTicketId(context: Pick<Context, 'services'>, reference: string): string {
-  const id = parseTicketReference(context, reference);
+/** Where only a ticket can be meant, `42` will do for `#42`, which a shell would take for a comment. */
+export function requireTicketId(scope: TicketScope, reference: string): string {
+  const id = parseTicketReference(scope, reference.trim().replace(/^\d+$/, '#$&'));
   if (id !== null) return id;
   throw badUsage('invalid_ticket', `"${reference}" is not a ticket ID, such as ENG-391, or a ticket's URL.`, {
     hint: 'See the tickets: wt ticket list',

@@ -1,6 +1,6 @@
 // What a write means, whichever tracker applies it.
 import { digest } from '../../system/digest.ts';
-import { badUsage, WtxError } from '../../system/errors.ts';
+import { badUsage, failed, WtxError } from '../../system/errors.ts';
 import { reportEffect } from '../../system/outside-effects.ts';
 import {
   isTicketClosed,
@@ -81,6 +81,13 @@ export function commentNeedsRewrite(saved: SavedComment, write: TicketWriteOf<'c
   throw new OutdatedWriteError('the comment has been edited since');
 }
 
+/** A rejection, so that the write is kept: whoever made the newer change never saw it. */
+export function changedSinceError(subject: string): WtxError {
+  return failed('changed_since', `${subject} has been changed since.`, {
+    hint: 'To overrule that, make your change again.',
+  });
+}
+
 /** A digest of the words alone, so that wtx recognises its own text after a tracker has reformatted the Markdown. */
 export function wordsFingerprint(body: string): string {
   return digest(body.replace(/[\s*_\\<>-]/g, ''));
@@ -88,7 +95,7 @@ export function wordsFingerprint(body: string): string {
 
 /** Threads are one level deep, so a reply to a reply joins its thread. */
 export function parentCommentFor(
-  comments: readonly SavedComment[],
+  comments: readonly Pick<SavedComment, 'id' | 'parentId'>[],
   { parentId }: TicketWriteOf<'comment'>,
 ): string | null {
   const parent = comments.find(({ id }) => id === parentId);

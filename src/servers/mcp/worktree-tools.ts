@@ -26,8 +26,9 @@ const create = defineMcpTool({
     ticket: z.string().optional().describe('The ID of the ticket that the work is for'),
   }),
   async run(context, { branch, base, ticket: typed }) {
-    const ticket = typed === undefined ? undefined : requireTicketId(context, typed);
-    const opened = await createWorktree(await openProject(context), { branch, base, ticket });
+    const project = await openProject(context);
+    const ticket = typed === undefined ? undefined : requireTicketId(project, typed);
+    const opened = await createWorktree(project, { branch, base, ticket });
     const outcome = opened.status === 'created' ? 'Created' : 'Reopened';
     return `${context.dryRun ? 'Dry run. Would open' : outcome} the worktree of \`${opened.branch}\` at \`${opened.path}\``;
   },

@@ -59,8 +59,8 @@ export async function lookUpTickets(
   words: readonly string[],
   options: StartOptions,
 ): Promise<[Found, ...Found[]]> {
-  const typed = parseTicketArguments(context, words);
   const scope = await openTicketScope(context);
+  const typed = parseTicketArguments(scope, words);
   const [first, ...others] = typed.length > 0 ? typed : (await pickTickets(scope)).map((id) => ({ id }));
   if (first === undefined) throw refused('declined', 'No ticket was picked.');
   if (options.withChanges && others.length > 0)

@@ -46,7 +46,8 @@ export async function planningSteps(context: StartContext): Promise<Step[]> {
     title: `Copy ${ticket.id} to ${TICKET_FILE}`,
     run: async () => {
       await prepareAgentFolder(context);
-      await writeAgentFile(context, TICKET_FILE, await renderTicket(project, ticket));
+      const isUnattended = context.options.mode === 'headless';
+      await writeAgentFile(context, TICKET_FILE, await renderTicket(project, ticket, { isUnattended }));
       const title = singleLine(ticket.title);
       const latest = await updateTask(project.repo, worktree.branch, () => ({ title }));
       // Another `start` may have begun the round while this one waited for the lock.

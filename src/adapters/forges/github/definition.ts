@@ -8,6 +8,7 @@ export const githubDefinition: ForgeDefinition = {
   apiPath: '/api/v3',
   apiUrlOf: (host) => (host.endsWith('.ghe.com') ? `https://api.${host}` : null),
   pullRequestPaths: ['pull'],
+  issues: { prefix: 'GH', paths: ['issues'] },
   token: {
     variables: ['GH_TOKEN', 'GITHUB_TOKEN'],
     selfHosted: {

@@ -4,6 +4,7 @@ import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
 import type { IssueDriver } from '../shared/driver.ts';
 import { ForgeRefusal } from '../shared/errors.ts';
 import { githubUser, NODE_ID, type GitHubApi } from './api.ts';
+import { githubIssueTracking } from './issue-tracking.ts';
 import { NEWEST_FIRST } from './pull-request-fields.ts';
 
 const FIELDS = 'number url title closed';
@@ -38,6 +39,7 @@ export function githubIssues(api: GitHubApi): IssueDriver {
   }
 
   return {
+    tracking: githubIssueTracking(api),
     get: async (number) => toIssue(await read(number)),
 
     async closedBy(request) {

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import type { ForgeIssue } from '../../../core/contracts/index.ts';
 import type { IssueDriver } from '../shared/driver.ts';
 import type { GitLabApi } from './api.ts';
+import { gitlabIssueTracking } from './issue-tracking.ts';
 
 const issue = z.object({
   iid: z.int(),
@@ -23,6 +24,7 @@ export function gitlabIssues(api: GitLabApi): IssueDriver {
   const { client } = api;
   const path = `${api.path}/issues`;
   return {
+    tracking: gitlabIssueTracking(api),
     get: async (number) => toIssue(await client.get(`${path}/${number}`, issue)),
 
     async closedBy(request) {

@@ -34,6 +34,10 @@ export class ForgeClient {
     return this.call({ method, url: this.url(path), body, kind: 'write' }, schema);
   }
 
+  async delete(path: string): Promise<void> {
+    await this.call({ method: 'DELETE', url: this.url(path), kind: 'write' }, z.unknown());
+  }
+
   /** Reads every page. It follows the `next` link, since totals may be missing. */
   async all<T>(path: string, item: z.ZodType<T>, query: RestQuery = {}, limit = Infinity): Promise<T[]> {
     const items: T[] = [];

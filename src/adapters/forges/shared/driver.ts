@@ -2,6 +2,7 @@ import type {
   ForgeChecks,
   ForgeComment,
   ForgeIssue,
+  ForgeIssues,
   ForgeMergeOptions,
   ForgePullRequests,
   ForgeReviews,
@@ -83,7 +84,7 @@ export interface ThreadDriver {
   resolve(number: number, thread: ForgeThread): Promise<void>;
 }
 
-export interface IssueDriver {
+export interface IssueDriver extends Pick<ForgeIssues, 'tracking'> {
   closedBy(request: number): Promise<ForgeIssue[]>;
   get(number: number): Promise<ForgeIssue>;
   /** The latest issues that the token's user opened. */

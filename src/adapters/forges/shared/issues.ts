@@ -12,6 +12,7 @@ const LONGEST_TITLE = 255;
 
 export function forgeIssues(driver: IssueDriver): ForgeIssues {
   return {
+    tracking: driver.tracking,
     closedBy: (request) => driver.closedBy(request),
 
     create: (issue) =>

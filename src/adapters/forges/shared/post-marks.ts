@@ -14,9 +14,18 @@ export function postMarkOf(key: string): string {
 }
 
 export async function withPostMark({ key, body }: ForgePost): Promise<string> {
-  const text = await safeToPost(body.trim());
-  const ending = text.length > LONGEST_TEXT ? '\n\n(Cut short: the forge takes no more.)' : '';
-  return `<!-- wtx:${postMarkOf(key)} -->\n\n${text.slice(0, LONGEST_TEXT)}${ending}`;
+  return `<!-- wtx:${postMarkOf(key)} -->\n\n${withinPostLimit(await safeToPost(body.trim()))}`;
+}
+
+export function withinPostLimit(text: string): string {
+  if (text.length <= LONGEST_TEXT) return text;
+  return `${text.slice(0, LONGEST_TEXT)}\n\n(Cut short: the forge takes no more.)`;
+}
+
+/** The new text of a post, under the mark that its old text had. */
+export function keepingPostMark(old: string, text: string): string {
+  const { mark } = splitPostMark(old);
+  return mark === null ? text : `<!-- wtx:${mark} -->\n\n${text}`;
 }
 
 export function splitPostMark(text: string): { body: string; mark: string | null } {

@@ -17,7 +17,7 @@ export interface ForgeConnection {
 }
 
 export interface ForgeCall {
-  method: 'GET' | 'POST' | 'PUT' | 'PATCH';
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   url: string;
   body?: object;
   /** A read is repeated after a fault. A write is repeated only after a rate limit, which means it was not run. */

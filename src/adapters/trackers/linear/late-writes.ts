@@ -1,8 +1,7 @@
 // What has happened to a ticket while a write waited, so that the write undoes none of it.
 import * as z from 'zod';
 import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/index.ts';
-import { wordsFingerprint, type TicketTextField } from '../../../core/tickets/index.ts';
-import { failed, type WtxError } from '../../../system/errors.ts';
+import { changedSinceError, wordsFingerprint, type TicketTextField } from '../../../core/tickets/index.ts';
 import { PAGE_SIZE, SPAN_LIST } from './fields.ts';
 
 export const HISTORY_FIELDS = `title description
@@ -56,13 +55,6 @@ export function textNeedsWriting(
 export function labelsChangedSince(history: History, write: TicketWrite): string[] {
   const edits = editsSince(history, write);
   return edits.flatMap((entry) => [...(entry.addedLabelIds ?? []), ...(entry.removedLabelIds ?? [])]);
-}
-
-/** A rejection, so that the write is kept: whoever made the newer change never saw it. */
-export function changedSinceError(subject: string): WtxError {
-  return failed('changed_since', `${subject} has been changed since.`, {
-    hint: 'To overrule that, make your change again.',
-  });
 }
 
 function editsSince(history: History, write: TicketWrite): z.infer<typeof edit>[] {

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/index.ts';
 import {
+  changedSinceError,
   commentNeedsRewrite,
   findTicketState,
   parentCommentFor,
@@ -11,7 +12,7 @@ import type { LinearClient } from './client.ts';
 import { linearRefused } from './errors.ts';
 import type { LinearLabel } from './fields.ts';
 import { labelsAfterWrite } from './labels.ts';
-import { changedSinceError, labelsChangedSince, textNeedsWriting, wasMovedSince } from './late-writes.ts';
+import { labelsChangedSince, textNeedsWriting, wasMovedSince } from './late-writes.ts';
 import type { TicketSnapshot } from './ticket-snapshot.ts';
 
 const INPUT_TYPES = {

@@ -9,6 +9,12 @@ const anywhere = {
   upstream: textOrNull.describe(
     'The remote that has the base branch and the pull requests. Null: as gh and glab decide.',
   ),
+  tracker: z
+    .enum(['auto', 'linear', 'local', 'issues'])
+    .default('auto')
+    .describe(
+      "Where new tickets go. `auto`: Linear if it has a key, else local. `issues`: the forge's issues.",
+    ),
   worktree: worktreeSection.prefault({}),
   hooks: hooksSection.prefault({}),
   workflow: workflowSection.prefault({}),

@@ -4,13 +4,22 @@ import type { Scene } from '../scene.ts';
 
 export const localTickets: Scene = {
   name: 'local-tickets',
-  commands: ['ticket create', 'ticket label', 'ticket move', 'ticket comment', 'ticket list', 'ticket show'],
+  commands: [
+    'ticket create',
+    'ticket edit',
+    'ticket label',
+    'ticket move',
+    'ticket comment',
+    'ticket list',
+    'ticket show',
+  ],
   async play(cli) {
     const box = new Sandbox();
     cli.installIn(box);
     const repo = box.repo();
     await cli.print(repo, 'ticket create Greet --dry-run');
     await cli.print(repo, 'ticket create Greet --description Hello');
+    await cli.print(repo, 'ticket edit WT-1 --title Wave --dry-run');
     await cli.print(repo, 'ticket label WT-1 bug');
     await cli.print(repo, 'ticket move WT-1 Done --dry-run');
     await cli.print(repo, 'ticket move WT-1 Done');

@@ -1,0 +1,60 @@
+import type { BoardCard, BoardMove, TrackedIssue, TrackerBoard } from '../../../core/contracts/index.ts';
+import { sameName } from '../../../core/tickets/index.ts';
+import { summariseIssue } from './read.ts';
+import type { IssuesSession } from './session.ts';
+import { addsLabelOf } from './states.ts';
+
+const MOST_CARDS = 1000;
+/** A forge's times are whole seconds, so an issue that has just changed can change again and keep its time. */
+const UNSETTLED_MS = 2000;
+
+export type IssuesBoard = TrackerBoard & Required<Pick<TrackerBoard, 'canSteer' | 'cardsCommentedSince'>>;
+
+/** The issues as dispatch's board: adding a state's label is a move. */
+export function issuesBoard(session: IssuesSession): IssuesBoard {
+  const { api, site, prefix } = session;
+  const toCard = ({ number, updatedAt }: TrackedIssue): BoardCard => ({
+    uuid: session.uuidOf(number),
+    id: session.idOf(number),
+    updatedAt,
+  });
+  return {
+    displayName: site.definition.displayName,
+    address: `${site.host}/${session.repository}`,
+    hasFlatComments: true,
+    async cardsIn(states, teams) {
+      if (teams.length > 0 && !teams.some((team) => sameName(team, prefix))) return [];
+      // GitLab tells `build` from `Build`, and Gitea ignores a filter for a label that it does not have.
+      const labels = (await api.labels()).filter((label) => states.some((state) => sameName(state, label)));
+      const lists = await Promise.all(labels.map((label) => api.list({ onlyOpen: true, label }, MOST_CARDS)));
+      const cards = lists.flatMap(({ issues }) => issues.map(toCard).map(lookedAtAgainIfUnsettled));
+      return [...new Map(cards.map((card) => [card.id, card])).values()];
+    },
+    lastMove: (card) => readLastMove(session, card),
+    names: async () => ({ states: await api.labels(), teams: [prefix] }),
+    canSteer: ({ id }) => session.isTrusted(id),
+    cardsCommentedSince: async (since) =>
+      (await api.list({ updatedSince: since }, MOST_CARDS)).issues.map(toCard),
+  };
+}
+
+/** With a time just before its own, the card seems changed at the next look, and the queue drops a repeated move. */
+function lookedAtAgainIfUnsettled(card: BoardCard): BoardCard {
+  const at = Date.parse(card.updatedAt);
+  return Date.now() - at > UNSETTLED_MS ? card : { ...card, updatedAt: new Date(at - 1).toISOString() };
+}
+
+async function readLastMove(session: IssuesSession, { uuid, id }: BoardCard): Promise<BoardMove> {
+  const issue = await session.requireIssue(id);
+  const events = await session.api.events(issue.number);
+  const { state, priority } = summariseIssue(session, issue, events);
+  const [last, ...earlier] = events.filter((event) => addsLabelOf(event, state)).reverse();
+  // An issue template can give a new issue its labels, and then it was the author who chose them.
+  const { at, by } = last ?? { at: issue.createdAt, by: issue.author };
+  return {
+    ...{ uuid, id, state: state.name, at, priority },
+    by: { id: by.login, name: by.login },
+    isNew: last === undefined,
+    earlier: earlier.map((event) => event.at),
+  };
+}
