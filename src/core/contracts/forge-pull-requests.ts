@@ -69,29 +69,3 @@ export interface ForgePullRequests {
   /** Leaves one that is merged or closed as it is. */
   close(number: number): Promise<PullRequest>;
 }
-
-export interface MergeReadiness {
-  request: PullRequest;
-  /** `unknown`: the forge was still working it out when wtx stopped asking. */
-  state: 'ready' | 'conflicts' | 'behind' | 'draft' | 'blocked' | 'unknown' | 'not_open';
-  /** Finishes the sentence "It cannot be merged: …". Empty when it is ready. */
-  reason: string;
-}
-
-export interface ForgeMergeOptions {
-  /** The commit that was checked. No other is merged. */
-  head: string;
-  method: 'squash' | 'merge' | 'rebase';
-  /** For the squash or merge commit. By default the forge writes one. */
-  message?: { subject: string; body: string };
-}
-
-export interface ForgeMerging {
-  /** Waits, for up to half a minute, while the forge works it out. */
-  readiness(number: number): Promise<MergeReadiness>;
-  /**
-   * Returns the pull request as read back: either merged, or open and `queued`. It never overrides a rule.
-   * Throws `head_moved`, `not_mergeable` (with `data.readiness`) or `merge_forbidden`.
-   */
-  merge(number: number, order: ForgeMergeOptions): Promise<PullRequest>;
-}

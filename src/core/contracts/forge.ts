@@ -2,7 +2,8 @@ import type { Settings } from '../settings/index.ts';
 import type { Ui } from '../ui/index.ts';
 import type { ForgeChecks } from './forge-checks.ts';
 import type { ForgeIssues, ForgeReviews, ForgeThreads } from './forge-discussions.ts';
-import type { ForgeMerging, ForgePullRequests } from './forge-pull-requests.ts';
+import type { ForgeMerging } from './forge-merging.ts';
+import type { ForgePullRequests } from './forge-pull-requests.ts';
 import type { ForgeLabels, ForgeReviewers } from './forge-reviewers-and-labels.ts';
 import type { SignIn } from './sign-in.ts';
 

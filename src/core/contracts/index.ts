@@ -52,8 +52,12 @@ export type {
 export type {
   ForgeMergeOptions,
   ForgeMerging,
-  ForgePullRequests,
   MergeReadiness,
+  MergeRules,
+  QueueRemoval,
+} from './forge-merging.ts';
+export type {
+  ForgePullRequests,
   NewPullRequest,
   PullRequest,
   PullRequestChanges,

@@ -24,7 +24,7 @@ const WRITES = {
   write: /./,
   open: /^POST \S+\/(pulls|merge_requests) /,
   update: /^(PATCH|PUT) \S+\/(pulls|merge_requests)\/\d+ |PullRequestToDraft|ReadyForReview/,
-  merge: /^PUT \S+\/merge |enqueuePullRequest|^POST \S+\/merge_trains/,
+  merge: /^PUT \S+\/merge(-async)? |enqueuePullRequest|enablePullRequestAutoMerge|^POST \S+\/merge_trains/,
   comment: /addComment|updateIssueComment|^\S+ \S+\/merge_requests\/\d+\/notes/,
   thread: /"event":"COMMENT"|^POST \S+\/discussions /,
   reply: /ThreadReply|^POST \S+\/discussions\/\w+\/notes /,

@@ -29,6 +29,9 @@ export function obstacleOf(store: ForgeStore, request: StoredRequest) {
   if (needsBase && !bare.contains(request.head, request.baseTip)) return 'behind';
   if (approvalsOf(request).length < rules.requiredApprovals) return 'approvals';
   if (rules.requirePassingChecks && overallState(store.checksOn(request.head)) !== 'passed') return 'checks';
+  const hasPassed = (name: string) =>
+    overallState(store.checksOn(request.head).filter((check) => check.name === name)) === 'passed';
+  if (!rules.requiredChecks.every(hasPassed) || rules.unmetRules.length > 0) return 'checks';
   if (rules.requireResolvedThreads && request.threads.some((each) => each.resolvable && !each.resolved))
     return 'threads';
   return null;

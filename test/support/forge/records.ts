@@ -33,6 +33,16 @@ export interface StoredRequest {
   labels: string[];
   /** How many more reads find its mergeability still unknown. */
   unsettledReads: number;
+  /** When `head` will catch up with a push, as a number of calls to the server. */
+  catchesUpAt?: number;
+  autoMerge?: { method: MergeMethod; message?: string } | null;
+  /** The queue or the train has dropped it at `head`, after CI failed on the `trial` merge. */
+  dropped?: { id: string; head: string; trial: string };
+  /** GitHub: it is in one of GitHub's own stacks, whose bottom goes into this branch. */
+  stackedOnto?: string;
+  asyncMerge?: { result: object | null };
+  /** GitLab: the commit that its own rebase made, and for how many more reads that seems to run. */
+  rebase?: { commit: string | null; runningReads: number };
 }
 
 export interface StoredThread {
@@ -100,7 +110,22 @@ export const defaultRules = () => ({
   canApprove: true,
   /** On GitHub, an administrator's merge passes the rules below without a word. */
   admin: false,
+  /** GitHub: an app's token, for which there is no `viewerPermission`. */
+  isApp: false,
+  /** GitHub: where the rules below are kept. Only an administrator can read all of a classic rule. */
+  protection: 'classic' as 'classic' | 'ruleset',
   requiredApprovals: 0,
+  /** A push dismisses the approvals. GitLab's own rebase does not. */
+  dismissApprovals: false,
+  /** Checks that must have passed, by name. */
+  requiredChecks: [] as string[],
+  /** GitHub: types of rules that block every merge, such as `required_signatures`. */
+  unmetRules: [] as string[],
+  /** On GitLab, only squashing can be forbidden or forced. */
+  methods: ['squash', 'merge', 'rebase'] as MergeMethod[],
+  allowAutoMerge: true,
+  /** For how many calls a request goes on showing its old head after a push. */
+  headLag: 0,
   requirePassingChecks: false,
   requireResolvedThreads: false,
   requireUpToDate: false,

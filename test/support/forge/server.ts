@@ -130,6 +130,10 @@ export class ForgeServer extends ForgeStore {
     return body;
   }
 
+  protected override callCount() {
+    return this.calls.length;
+  }
+
   private async serve(call: Call, response: ServerResponse) {
     this.calls.push(call);
     const [fault] = this.faults.filter((each) => each.catches(call));

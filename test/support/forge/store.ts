@@ -1,5 +1,6 @@
 import type { Folder } from '../sandbox.ts';
 import { Bare, type Files, type MergeMethod } from './bare.ts';
+import { obstacleOf } from './merge-rules.ts';
 import {
   defaultRules,
   USER,
@@ -132,6 +133,7 @@ export class ForgeStore {
   ) {
     const review = { id: this.nextId(), verdict, author, body, commit: request.head };
     request.reviews.push(review);
+    this.runAutoMerge(request);
     request.awaitedReviewers = request.awaitedReviewers.filter((name) => name !== author);
     return review;
   }
@@ -153,6 +155,7 @@ export class ForgeStore {
   /** Merges by hand, or lets the queue finish. No rule applies. Returns the base's new tip, or null on a conflict. */
   merge(request: StoredRequest, method: MergeMethod = 'squash', message = request.title) {
     this.followBranches();
+    // GitLab adds the branch's commits as they are, merges among them.
     const isFastForward = this.type === 'gitlab' && this.rules.linearHistory && method !== 'squash';
     const tip = isFastForward
       ? request.head
@@ -170,6 +173,16 @@ export class ForgeStore {
     return tip;
   }
 
+  /** The queue or the train tests the merge, CI fails on it, and the request is dropped. */
+  dropFromQueue(request: StoredRequest, checks: CheckSeed[]) {
+    const trial = this.bare.combine(request.baseTip, request.head, 'merge', 'trial')!;
+    this.setChecks(trial, checks);
+    Object.assign(request, {
+      queued: false,
+      dropped: { id: `E_${this.nextId()}`, head: request.head, trial },
+    });
+  }
+
   /** Both forges heed "Closes #1" only on the way into the default branch. */
   closedBy({ body, base }: StoredRequest) {
     const numbers = [...body.matchAll(/\b(?:close[sd]?|fix(?:e[sd])?|resolve[sd]?) #(\d+)/gi)].map(
@@ -184,6 +197,19 @@ export class ForgeStore {
 
   nextId() {
     return (this.lastId += 1);
+  }
+
+  /** The clock by which a head lags. */
+  protected callCount() {
+    return 0;
+  }
+
+  private runAutoMerge(request: StoredRequest) {
+    const { autoMerge } = request;
+    if (!autoMerge || obstacleOf(this, request) !== null) return;
+    request.autoMerge = null;
+    if (this.rules.queue) request.queued = true;
+    else this.merge(request, autoMerge.method, autoMerge.message);
   }
 
   /** GitHub numbers requests and issues from one counter. */
@@ -215,7 +241,16 @@ export class ForgeStore {
 
   private move(request: StoredRequest, baseTip: string, head: string) {
     if (head !== request.head) {
+      if (request.head !== '' && this.rules.headLag > 0) {
+        request.catchesUpAt ??= this.callCount() + this.rules.headLag;
+        if (this.callCount() < request.catchesUpAt) return;
+        request.catchesUpAt = undefined;
+      }
       request.queued = false;
+      // GitHub leaves auto-merge on when someone with write access pushes.
+      if (this.type === 'gitlab') request.autoMerge = null;
+      if (this.rules.dismissApprovals && head !== request.rebase?.commit)
+        request.reviews = request.reviews.filter(({ verdict }) => verdict !== 'approved');
       if (request.fork) this.remote.git('fetch', '--quiet', request.fork.folder.path, head);
       this.remote.git('update-ref', this.headRef(request), head);
     } else if (this.bare.contains(baseTip, head)) {

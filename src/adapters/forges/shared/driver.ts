@@ -4,6 +4,7 @@ import type {
   ForgeIssue,
   ForgeIssues,
   ForgeMergeOptions,
+  ForgeMerging,
   ForgePullRequests,
   ForgeReviews,
   ForgeThread,
@@ -39,10 +40,12 @@ export interface PullRequestDriver extends Pick<ForgePullRequests, 'get' | 'find
   close(number: number): Promise<void>;
 }
 
-export interface MergeDriver {
+export interface MergeDriver extends Pick<ForgeMerging, 'rules' | 'queueRemoval'> {
   /** Asks once. `willQueue`: the forge decides later, so a rule that is not yet met is no obstacle. */
   readiness(number: number): Promise<MergeReadiness & { willQueue: boolean }>;
   submit(request: PullRequest, order: ForgeMergeOptions): Promise<void>;
+  autoMerge?: { enable: MergeDriver['submit']; disable(number: number): Promise<void> };
+  rebase?: { start(number: number): Promise<unknown>; isRunning(number: number): Promise<boolean> };
 }
 
 export interface ReviewDriver extends ForgeReviews {

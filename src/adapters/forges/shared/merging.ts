@@ -4,10 +4,11 @@ import type {
   ForgeMergeOptions,
   ForgeMerging,
   ForgeReviews,
+  MergeReadiness,
   PullRequest,
 } from '../../../core/contracts/index.ts';
 import { pullRequestLabel } from '../../../core/forge/index.ts';
-import { failed } from '../../../system/errors.ts';
+import { failed, paused, type WtxError } from '../../../system/errors.ts';
 import type { ForgeDriver, MergeDriver } from './driver.ts';
 import { forbiddenError, headMovedError, isForgeRefusal, notMergeableError } from './errors.ts';
 import { pollForge, writeOnce, writeOrFind } from './write-once.ts';
@@ -16,6 +17,7 @@ const MERGEABILITY_WAIT_MS = 30_000;
 /** A forge hears of a push a moment after git has returned. */
 const HEAD_WAIT_MS = 1500;
 const READ_BACK_WAIT_MS = 10_000;
+const REBASE_WAIT_MS = 120_000;
 
 const isUnderWay = ({ state, queued }: PullRequest): boolean => state === 'merged' || queued;
 
@@ -37,25 +39,104 @@ export function forgeMerging(site: DetectedForge, { merging, requests }: ForgeDr
         effect: `Merged pull request ${request.number}, or queued its merge`,
       });
     } catch (error) {
-      // The token has just read this pull request, so 401 (GitLab) and 404 (GitHub) are about the right to merge.
-      if (isForgeRefusal(error, 401, 403, 404))
-        throw forbiddenError(site, 'merge', request.number, error.status === 403 ? error.reason : undefined);
-      if (!isForgeRefusal(error, 405, 406, 409, 422)) throw error;
-      if (error.status === 409 || (await read()).head !== order.head)
-        throw headMovedError(site, request.number, order.head);
-      throw notMergeableError(site, { request, state: 'blocked', reason: error.reason });
+      throw await explainRefusal(error, request);
     }
+  }
+
+  async function explainRefusal(error: unknown, request: PullRequest): Promise<unknown> {
+    const { number, head } = request;
+    // The token has just read this pull request, so 401 (GitLab) and 404 (GitHub) are about the right to merge.
+    if (isForgeRefusal(error, 401, 403, 404))
+      return forbiddenError(site, 'merge', number, error.status === 403 ? error.reason : undefined);
+    if (!isForgeRefusal(error, 405, 406, 409, 422)) return error;
+    if (error.status === 409 || (await requests.get(number)).head !== head)
+      return headMovedError(site, number, head);
+    return notMergeableError(site, { request, state: 'blocked', reason: error.reason });
+  }
+
+  async function readinessAt(number: number, head: string): ReturnType<MergeDriver['readiness']> {
+    const now = await pollForge(
+      () => readiness(number),
+      ({ request }) => request.head === head,
+      HEAD_WAIT_MS,
+    );
+    if (now.request.head !== head) throw headMovedError(site, number, head);
+    return now;
+  }
+
+  function autoMerging(
+    autoMerge: NonNullable<MergeDriver['autoMerge']>,
+  ): Pick<ForgeMerging, 'enableAutoMerge' | 'disableAutoMerge'> {
+    const ifOn = ({ request, hasAutoMerge }: MergeReadiness): PullRequest | null =>
+      hasAutoMerge === true || isUnderWay(request) ? request : null;
+    return {
+      async enableAutoMerge(number, order) {
+        const now = await readinessAt(number, order.head);
+        const look = (): Promise<PullRequest | null> => merging.readiness(number).then(ifOn);
+        const write = async (): Promise<PullRequest> => {
+          await autoMerge.enable(now.request, order);
+          const request = await pollForge(look, (found) => found !== null, READ_BACK_WAIT_MS);
+          if (request === null) throw unconfirmedMerge(site, now.request);
+          return request;
+        };
+        const effect = `Turned on auto-merge for pull request ${number}`;
+        try {
+          return ifOn(now) ?? (await writeOrFind({ write, look, effect }));
+        } catch (error) {
+          throw await explainRefusal(error, now.request);
+        }
+      },
+
+      async disableAutoMerge(number) {
+        const look = (): Promise<true | null> =>
+          merging.readiness(number).then((now) => !now.hasAutoMerge || now.request.state !== 'open' || null);
+        const write = async (): Promise<true> => {
+          await autoMerge.disable(number);
+          // GitLab reports a failure to cancel with the status of a success.
+          if (await look()) return true;
+          throw failed(
+            'auto_merge_stuck',
+            `${site.host} did not turn off auto-merge for ${pullRequestLabel(site, number)}.`,
+            {
+              hint: 'Turn it off there, then run the same command again.',
+            },
+          );
+        };
+        await writeOnce({ look, write, effect: `Turned off auto-merge for pull request ${number}` });
+      },
+    };
+  }
+
+  function rebasing(rebase: NonNullable<MergeDriver['rebase']>): ForgeMerging['rebase'] {
+    return async (number, head) => {
+      await writeOnce({
+        look: async () =>
+          (await rebase.isRunning(number)) || (await requests.get(number)).head !== head || null,
+        write: () => rebase.start(number).then(() => true),
+        effect: `Had pull request ${number} rebased`,
+      });
+      if (
+        !(await pollForge(
+          () => rebase.isRunning(number),
+          (isRunning) => !isRunning,
+          REBASE_WAIT_MS,
+        ))
+      )
+        return;
+      throw paused('forge_behind', `${site.host} is still rebasing ${pullRequestLabel(site, number)}.`, {
+        hint: 'Run the same command again in a moment.',
+      });
+    };
   }
 
   return {
     readiness,
+    rules: merging.rules,
+    queueRemoval: merging.queueRemoval,
+    rebase: merging.rebase && rebasing(merging.rebase),
+    ...(merging.autoMerge && autoMerging(merging.autoMerge)),
     async merge(number, order) {
-      const now = await pollForge(
-        () => readiness(number),
-        ({ request }) => request.head === order.head,
-        HEAD_WAIT_MS,
-      );
-      if (now.request.head !== order.head) throw headMovedError(site, number, order.head);
+      const now = await readinessAt(number, order.head);
       if (isUnderWay(now.request)) return now.request;
       // Asking first matters: for an administrator, GitHub would merge past the branch's rules without a word.
       if (now.state !== 'ready' && !now.willQueue) throw notMergeableError(site, now);
@@ -63,12 +144,14 @@ export function forgeMerging(site: DetectedForge, { merging, requests }: ForgeDr
       const request = await submit(now.request, order);
       if (request.head !== order.head) throw headMovedError(site, number, order.head);
       if (isUnderWay(request)) return request;
-      const message = `${site.host} accepted the merge, but ${pullRequestLabel(site, number)} is neither merged nor queued.`;
-      throw failed('merge_unconfirmed', message, {
-        hint: `See ${request.url}, then run the same command again.`,
-      });
+      throw unconfirmedMerge(site, request);
     },
   };
+}
+
+function unconfirmedMerge(site: DetectedForge, { number, url }: PullRequest): WtxError {
+  const message = `${site.host} accepted the merge, but ${pullRequestLabel(site, number)} is neither merged nor queued.`;
+  return failed('merge_unconfirmed', message, { hint: `See ${url}, then run the same command again.` });
 }
 
 export function forgeReviews(site: DetectedForge, { reviews, requests }: ForgeDriver): ForgeReviews {

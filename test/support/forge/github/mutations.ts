@@ -1,7 +1,7 @@
 import { deny } from '../graphql.ts';
-import { obstacleOf } from '../merge-rules.ts';
 import { USER } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
+import { mergeMutations } from './merging.ts';
 import { commentNode, issueNode, REPOSITORY_ID } from './nodes.ts';
 import { findThread, unknownNode } from './queries.ts';
 
@@ -17,15 +17,7 @@ export function mutations(server: ForgeServer) {
     markPullRequestReadyForReview: ({ pullRequestId }) => void (pull(pullRequestId).draft = false),
     resolveReviewThread: ({ threadId }) => void (findThread(server, threadId)[1].resolved = true),
 
-    enqueuePullRequest({ pullRequestId, expectedHeadOid }) {
-      const request = pull(pullRequestId);
-      if (!server.rules.canMerge) deny('FORBIDDEN', 'Resource not accessible by personal access token');
-      if (expectedHeadOid && expectedHeadOid !== request.head)
-        deny('UNPROCESSABLE', 'The head does not match');
-      if (!server.rules.queue || ![null, 'behind'].includes(obstacleOf(server, request)))
-        deny('UNPROCESSABLE', 'Pull request is not ready for the queue');
-      request.queued = true;
-    },
+    ...mergeMutations(server, pull),
 
     addComment({ subjectId, body }) {
       const request = pull(subjectId);

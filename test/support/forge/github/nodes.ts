@@ -11,6 +11,7 @@ import {
 } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 import { commitNode } from './commits.ts';
+import { requestMergeFields } from './merging.ts';
 import { labelsField } from './reviewers-and-labels.ts';
 
 export const REPOSITORY_ID = 'R_1';
@@ -70,6 +71,7 @@ export function pullRequestNode(server: ForgeServer, request: StoredRequest) {
         paging,
       ),
     ...mergeFields(server, request),
+    ...requestMergeFields(request),
     ...conversationFields(server, request),
   };
 }

@@ -2,6 +2,7 @@ import { connection, deny, type Paging } from '../graphql.ts';
 import { USER } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 import { commitNode, objectNode } from './commits.ts';
+import { repositoryMergeFields } from './merging.ts';
 import { actorNode, issueNode, pullRequestNode, REPOSITORY_ID, threadNode } from './nodes.ts';
 import { labelField } from './reviewers-and-labels.ts';
 
@@ -45,6 +46,7 @@ function repositoryNode(server: ForgeServer) {
     deny('NOT_FOUND', `Could not resolve the number ${number}.`);
   return {
     id: REPOSITORY_ID,
+    ...repositoryMergeFields(server),
     label: labelField(server),
     object: (args: Record<string, string>) => objectNode(server, args),
     defaultBranchRef: () => ({ name: 'main', target: commitNode(server, server.bare.tips().get('main')!) }),

@@ -1,7 +1,7 @@
 import { ok, paged, refuse, type Call, type Routes } from '../http.ts';
-import { obstacleOf } from '../merge-rules.ts';
 import { USER, type StoredRequest } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
+import { mergeRoutes } from './merging.ts';
 
 export function restRoutes(server: ForgeServer): Routes {
   const repo = `/repos/${server.path}`;
@@ -10,7 +10,7 @@ export function restRoutes(server: ForgeServer): Routes {
   return {
     [`POST ${repo}/pulls`]: (_, call) => open(server, call),
     [`PATCH ${repo}/pulls/:number`]: ({ number }, call) => update(server, find(number), call),
-    [`PUT ${repo}/pulls/:number/merge`]: ({ number }, call) => merge(server, find(number), call),
+    ...mergeRoutes(server, find),
     [`POST ${repo}/pulls/:number/reviews`]: ({ number }, call) => review(server, find(number), call),
     [`GET ${repo}/pulls/:number/files`]: ({ number }, call) => {
       const { baseTip, head } = find(number);
@@ -56,25 +56,6 @@ function update(server: ForgeServer, request: StoredRequest, { body: changes }: 
   server.readMentions(changes.body ?? '', request.body);
   Object.assign(request, changes);
   return ok({ number: request.number });
-}
-
-function merge(server: ForgeServer, request: StoredRequest, { body }: Call) {
-  const { rules } = server;
-  if (!rules.canMerge) refuse(403, 'Resource not accessible by personal access token');
-  if (body.sha && body.sha !== request.head)
-    refuse(409, 'Head branch was modified. Review and try the merge again.');
-  const obstacle = obstacleOf(server, request);
-  if (request.unsettledReads > 0 || ['not_open', 'draft', 'conflicts'].includes(obstacle ?? ''))
-    refuse(405, 'Pull Request is not mergeable');
-  const breaksRule = obstacle !== null || rules.queue !== false;
-  if (breaksRule && !rules.admin) refuse(405, 'Repository rule violations found');
-  const method = body.merge_method ?? 'merge';
-  if (method === 'merge' && rules.linearHistory)
-    refuse(405, 'Merge commits are not allowed on this repository.');
-  const message = `${body.commit_title ?? `${request.title} (#${request.number})`}\n\n${body.commit_message ?? ''}`;
-  const sha = server.merge(request, method, message) ?? refuse(405, "This branch can't be rebased");
-  request.bypassedRules = breaksRule;
-  return ok({ sha, merged: true, message: 'Pull Request successfully merged' });
 }
 
 function review(

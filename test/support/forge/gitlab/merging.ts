@@ -21,8 +21,42 @@ export function mergeRoutes(server: ForgeServer): Routes {
       : refuse(405, '405 Method Not Allowed');
   };
 
+  /** False if nothing stands in the way, since GitLab then merges at once. */
+  const schedule = (iid: string, call: Call) => {
+    const request = pinned(iid, call, rules.canMerge);
+    const { auto_merge, squash, squash_commit_message, merge_commit_message } = call.body;
+    if (!auto_merge || !['approvals', 'checks', 'threads'].includes(obstacleOf(server, request) ?? ''))
+      return false;
+    request.autoMerge = {
+      method: squash ? 'squash' : 'merge',
+      message: squash_commit_message ?? merge_commit_message,
+    };
+    return true;
+  };
+
   return {
+    'GET /approvals': () => ok({ reset_approvals_on_push: rules.dismissApprovals }),
+    'POST /merge_requests/:iid/cancel_merge_when_pipeline_succeeds': ({ iid }) => {
+      Object.assign(findRequest(server, iid), { autoMerge: null, queued: false });
+      return ok({ status: 'success' }, 201);
+    },
+    'PUT /merge_requests/:iid/rebase': ({ iid }) => {
+      const request = findRequest(server, iid);
+      const commit = server.bare.combine(request.baseTip, request.head, 'rebase', '');
+      request.rebase = { commit, runningReads: 1 };
+      if (commit && request.fork)
+        server.remote.git(
+          'push',
+          '--quiet',
+          '--force',
+          request.fork.folder.path,
+          `${commit}:refs/heads/${request.branch}`,
+        );
+      else if (commit) server.remote.git('update-ref', `refs/heads/${request.branch}`, commit);
+      return ok({ rebase_in_progress: true }, 202);
+    },
     'PUT /merge_requests/:iid/merge': ({ iid }, call) => {
+      if (schedule(iid, call)) return ok(requestJson(server, findRequest(server, iid)));
       const request = mergeable(iid, call);
       const { squash, squash_commit_message, merge_commit_message } = call.body;
       const method = rules.linearHistory ? 'rebase' : 'merge';
@@ -39,6 +73,7 @@ export function mergeRoutes(server: ForgeServer): Routes {
     },
     'POST /merge_trains/merge_requests/:iid': ({ iid }, call) => {
       if (rules.queue !== true) refuse(400, 'Failed to merge');
+      if (schedule(iid, call)) return ok([], 202);
       mergeable(iid, call).queued = true;
       return ok([], 201);
     },
@@ -51,6 +86,7 @@ export function mergeRoutes(server: ForgeServer): Routes {
     },
     'GET /merge_requests/:iid/approvals': ({ iid }) =>
       ok({
+        approvals_required: rules.requiredApprovals,
         approved_by: approvalsOf(findRequest(server, iid)).map(({ author }) => ({ user: userJson(author) })),
       }),
   };

@@ -26,11 +26,15 @@ export function requestRoutes(server: ForgeServer): Routes {
         20,
       );
     },
-    'GET /merge_requests/:iid': ({ iid }) => {
+    'GET /merge_requests/:iid': ({ iid }, { url }) => {
       const request = findRequest(server, iid);
       const details = {
         diff_refs: diffRefsOf(server, request),
         head_pipeline: headPipelineOf(server, request),
+        user: { can_merge: server.rules.canMerge },
+        ...(url.searchParams.has('include_rebase_in_progress') && {
+          rebase_in_progress: request.rebase !== undefined && request.rebase.runningReads-- > 0,
+        }),
       };
       return ok({ ...requestJson(server, request, askMergeability(server, request)), ...details });
     },

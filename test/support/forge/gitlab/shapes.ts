@@ -37,11 +37,20 @@ export function projectJson({ rules, host, webUrl, forkUrl, path }: ForgeServer,
     id: isFork ? FORK_ID : PROJECT_ID,
     http_url_to_repo: `${isFork ? forkUrl : webUrl}.git`,
     ssh_url_to_repo: `git@${host}:${isFork ? 'test-contributor/app' : path}.git`,
-    permissions: { project_access: isFork ? null : { access_level: 40 }, group_access: null },
+    permissions: {
+      project_access: isFork ? null : { access_level: rules.canMerge ? 40 : 20 },
+      group_access: null,
+    },
     merge_method: rules.linearHistory ? 'ff' : 'merge',
+    squash_option: squashOptionOf(rules.methods),
     merge_trains_enabled: rules.queue === true,
     only_allow_merge_if_pipeline_succeeds: rules.requirePassingChecks,
   };
+}
+
+function squashOptionOf(methods: string[]) {
+  if (!methods.includes('squash')) return 'never';
+  return methods.length === 1 ? 'always' : 'default_off';
 }
 
 /** As a list gives it. */
@@ -75,7 +84,7 @@ export function requestJson(
     sha: request.head,
     labels: request.labels,
     milestone: request.milestone && { title: request.milestone },
-    merge_when_pipeline_succeeds: request.queued,
+    merge_when_pipeline_succeeds: request.queued || Boolean(request.autoMerge),
     merge_commit_sha: server.rules.linearHistory ? null : mergeCommit,
     squash_commit_sha: mergeMethod === 'squash' ? mergeCommit : null,
     detailed_merge_status: obstacle === null ? 'mergeable' : MERGE_STATUSES[obstacle],
@@ -102,7 +111,9 @@ export function pipelineJson(server: ForgeServer, sha: string, isFork = false) {
 }
 
 /** Until the head has a pipeline, a request goes on showing that of an older commit. */
-export function headPipelineOf(server: ForgeServer, { number, baseTip, head, fork }: StoredRequest) {
+export function headPipelineOf(server: ForgeServer, { number, baseTip, head, fork, dropped }: StoredRequest) {
+  if (dropped && (dropped.head === head || server.checksOn(head).length === 0))
+    return { ...pipelineJson(server, dropped.trial)!, ref: `refs/merge-requests/${number}/train` };
   const ref = `refs/merge-requests/${number}/merge`;
   if (server.remote.has(ref)) return { ...pipelineJson(server, server.remote.read(ref).trim())!, ref };
   for (const sha of server.bare
