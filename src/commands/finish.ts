@@ -1,32 +1,50 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { renderPlannedSteps, WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { allowSecretFlag, endAgentFlag } from '../cli/flags.ts';
+import { renderBatchResult } from '../cli/render/finish-batch.ts';
 import { renderFinishAbort, renderFinishResult } from '../cli/render/finish.ts';
+import { badUsage } from '../system/errors.ts';
 import {
   abortFinish,
   finish,
+  finishBatch,
+  type BatchResult,
   type FinishAbortResult,
   type FinishResult,
 } from '../workflows/finish/finish.ts';
 
-export type FinishCommandResult = FinishResult | FinishAbortResult;
+export type FinishCommandResult = FinishResult | FinishAbortResult | BatchResult;
 
 export default class Finish extends WtxCommand<typeof Finish, FinishCommandResult> {
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Merge a branch, close its ticket and clean up';
   static override description =
     'Checks the work, merges the target into the branch, bumps the version, runs the gates, waits for CI and merges exactly what ' +
-    'was checked. After a pause or a failure, the same command resumes from where it stopped.';
+    'was checked. After a pause or a failure, the same command resumes from where it stopped. Several branches are merged ' +
+    'with one another first, and the gates run once on the result.';
+  static override usage = 'finish [TARGET...]';
+  static override strict = false;
   static override examples = [
     'wt finish',
     'wt finish 42 --yes',
     'wt finish ENG-391 --review --fix',
+    'wt finish ENG-391 ENG-392 fix/login',
+    'wt finish --all --rehearse',
     'wt finish --abort',
   ];
   static override args = {
-    target: Args.string({ description: "A branch, a ticket ID, a path, or a pull request's number or URL" }),
+    target: Args.string({ description: "Branches, ticket IDs, paths, or pull requests' numbers or URLs" }),
   };
   static override flags = {
+    all: Flags.boolean({
+      char: 'a',
+      summary: 'Finish every branch that is committed, clean and not being worked on',
+      exclusive: ['abort', 'trust'],
+    }),
+    rehearse: Flags.boolean({
+      summary: 'Only report what would land, taking in uncommitted work too',
+      exclusive: ['abort', 'trust', 'fix'],
+    }),
     merge: Flags.option({
       summary: 'How to merge, in place of ship.merge',
       options: ['squash', 'merge', 'rebase'] as const,
@@ -52,25 +70,30 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
   protected async perform(): Promise<FinishCommandResult> {
     const { merge, into, review, fix, ready, again, trust, abort, 'end-agent': endAgent } = this.flags;
     const [project, subject] = [await this.project(), this.args.target];
+    const { all, rehearse } = this.flags;
+    if (this.words.length > 1 && (abort || trust))
+      throw badUsage('bad_usage', `${abort ? '--abort' : '--trust'} takes one target.`);
     if (abort) return abortFinish(project, subject);
     const allowSecret = this.flags['allow-secret'];
     const wait = !this.flags['no-wait'];
-    return finish(project, {
-      subject,
-      merge,
-      into,
-      review,
-      fix,
-      ready,
-      again,
-      trust,
-      wait,
-      endAgent,
-      allowSecret,
-    });
+    const options = { merge, into, review, fix, ready, again, wait, endAgent, allowSecret };
+    return all || rehearse || this.words.length > 1
+      ? finishBatch(project, { ...options, targets: this.words, all, rehearse })
+      : finish(project, { ...options, subject, trust });
   }
 
   protected override render(result: FinishCommandResult): string {
+    if ('held' in result) return renderBatchResult(result);
     return 'aborted' in result ? renderFinishAbort(result) : renderFinishResult(result);
+  }
+
+  protected override renderDryRun(result: FinishCommandResult): string {
+    return 'held' in result
+      ? renderBatchResult(result, renderPlannedSteps(result))
+      : super.renderDryRun(result);
+  }
+
+  protected override exitCodeFor(result: FinishCommandResult): number {
+    return 'held' in result && result.held.length > 0 ? 1 : 0;
   }
 }

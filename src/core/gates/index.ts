@@ -1,5 +1,6 @@
 // The quality gates: running a repository's checks, and remembering the trees that passed.
 export {
+  haveGatesPassed,
   refuseUntrustedGates,
   requireGatesPass,
   runGates,

@@ -75,7 +75,7 @@ export async function requireGatesPass(
   const { repo, ui } = project;
   const gates = gatesOf(project);
   const commands = gates.flat();
-  if ((await gatesPassedOnTree(repo, tree, commands)).length === commands.length) return;
+  if (await haveGatesPassed(project, tree)) return;
   await refuseUntrustedGates(project);
   await isolateDependencies(project, worktree);
 
@@ -96,6 +96,12 @@ export async function requireGatesPass(
     : await withScratchCheckout(repo, worktree.path, tree, runInScratch, { keepSparse: true });
   throwUnlessGatesPassed(results);
   if (rewritten.length > 0) throw await rewrittenFilesFailure(repo, worktree.path, { rewritten, isOnDisk });
+}
+
+/** Whether every configured gate is remembered to have passed on exactly `tree`. */
+export async function haveGatesPassed(project: Project, tree: string): Promise<boolean> {
+  const commands = gatesOf(project).flat();
+  return (await gatesPassedOnTree(project.repo, tree, commands)).length === commands.length;
 }
 
 export function throwUnlessGatesPassed(results: readonly GateResult[]): void {

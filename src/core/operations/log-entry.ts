@@ -21,6 +21,8 @@ const schema = z.object({
   undoes: z.string().optional(),
   command: z.string(),
   subject: z.string(),
+  /** For one run on several branches, none of which is its own branch. Given again, they resume it. */
+  targets: z.array(z.string()).optional(),
   /** One line for `wt history`, such as a commit's subject. */
   summary: z.string().optional(),
   /** An agent that wtx launched ran the command. */

@@ -27,7 +27,7 @@ let lastChangeAt = 0;
 /** What the log records about an operation. Any of it can be added while the operation runs. */
 export interface OperationRecords extends Pick<
   OperationLogEntry,
-  'summary' | 'files' | 'continues' | 'startsAfresh' | 'undoes'
+  'summary' | 'files' | 'continues' | 'startsAfresh' | 'undoes' | 'targets'
 > {
   /** The subject's own refs, by full name, its own branch first. Give them before they change. */
   refs?: readonly string[];

@@ -16,6 +16,8 @@ export interface LoggedOperation {
   subject: string;
   /** The branch that it was run for. */
   branch: string | null;
+  /** In place of `branch`, for one that was run for several. */
+  targets: string[] | null;
   /** When it last changed a branch or a worktree, or else when it began. */
   at: string;
   status: OperationLogEntry['status'] | 'killed';
@@ -143,7 +145,8 @@ function describeGroup(group: EntryGroup): LoggedOperation {
     id: runs[0].id,
     command: last.command,
     subject: last.subject,
-    branch: [last, ...entries].flatMap(branchesOf)[0] ?? null,
+    branch: last.targets ? null : ([last, ...entries].flatMap(branchesOf)[0] ?? null),
+    targets: last.targets ?? null,
     at: changedAt === undefined ? last.startedAt : new Date(changedAt).toISOString(),
     status: isRunning ? 'running' : last.status === 'running' ? 'killed' : last.status,
     isComplete: isComplete(last),

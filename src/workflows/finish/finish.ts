@@ -11,6 +11,8 @@ import { allowSecrets } from '../../core/secrets/index.ts';
 import { withFinishRunNote } from '../../core/unfinished/index.ts';
 import { branchRef } from '../../git/refs.ts';
 import { refused } from '../../system/errors.ts';
+import type { BatchOptions } from './batch/batch-context.ts';
+import type { BatchResult } from './batch/result.ts';
 import { bumpVersionStep } from './bump-version.ts';
 import { addSummaryTask, notifySlackTask, postFinishHooksTask } from './cleanup/announce-merge.ts';
 import {
@@ -34,6 +36,8 @@ import { concludePausedMergeStep, mergeTargetIntoBranchStep } from './merge-targ
 import { checkWorkStep } from './pre-merge-checks.ts';
 import { ensureWorktreeStep, fetchBranchStep, pullRequestStep, pushHeadStep } from './publish-branch.ts';
 
+export type { HeldBranch } from './batch/held.ts';
+export type { BatchMerge, BatchResult } from './batch/result.ts';
 export { describeTimeAndCost } from './cleanup/announce-merge.ts';
 
 /**
@@ -72,6 +76,11 @@ export function finish(project: Project, options: FinishOptions = {}): Promise<F
     await noteIfNotPushed(context);
     return resultOf(context, alreadyMerged);
   });
+}
+
+/** Lands several branches on one run of the gates, or only rehearses that. `batch/batch.ts` lists its steps. */
+export async function finishBatch(project: Project, options: BatchOptions): Promise<BatchResult> {
+  return (await import('./batch/batch.ts')).runBatch(project, options, finish);
 }
 
 /** Goes back to before `finish`, as far as that loses nobody's work. What was pushed or opened stays. */

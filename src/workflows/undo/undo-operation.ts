@@ -150,8 +150,8 @@ function refuseUnlessSettled({ project, undone, state }: UndoContext): void {
   }
   // These record a branch's move before they make it, so only a run that gets to the end can tell what happened.
   if ((status === 'killed' || status === 'interrupted') && ['finish', 'undo'].includes(command)) {
-    const again =
-      undone.undoes === null ? shellWord(branch ?? undone.subject) : `--op ${shortHistoryId(undone.undoes)}`;
+    const targets = (undone.targets ?? [branch ?? undone.subject]).map(shellWord).join(' ');
+    const again = undone.undoes === null ? targets : `--op ${shortHistoryId(undone.undoes)}`;
     throw refused('undo_unfinished', `That wt ${command} was cut short.`, {
       hint: `Resume it first: wt ${command} ${again}`,
     });

@@ -7,7 +7,7 @@ import { hasCode } from '../../../system/errors.ts';
 import { canonicalPath, exists } from '../../../system/files.ts';
 import { linkTargetOf, realPathOf } from '../../../system/lenient-reads.ts';
 import { joinTruncated } from '../../../system/text.ts';
-import type { WorktreeRecord } from '../../branches/index.ts';
+import type { PathAndBranch } from '../../branches/index.ts';
 import type { Project } from '../../project/index.ts';
 import { listCheckoutsFrom, type Checkouts } from '../environment/checkouts.ts';
 import { isSharedFolder, isTiedToCheckout, shareFolder } from '../environment/shared-folders.ts';
@@ -17,8 +17,9 @@ import { fingerprintFile, recordProvidedFiles } from './provided-files.ts';
 /** Gives a worktree its copies and links. It never overwrites, and never writes through a link that the branch has put in the way. */
 export async function copyAndLinkFiles(
   project: Project,
-  worktree: WorktreeRecord,
+  worktree: PathAndBranch,
   files: FilesToProvide,
+  { isTemporary = false } = {},
 ): Promise<void> {
   const { repo, ui } = project;
   const { source } = files;
@@ -52,7 +53,8 @@ export async function copyAndLinkFiles(
   for (const name of copies) await repointIfDangling(join(source, name), join(worktree.path, name));
   const placed = [...links, ...copies];
   for (const name of exposed.filter((each) => placed.includes(each))) await excludePath(repo, name);
-  await recordProvidedFiles(repo, worktree, placed);
+  // The record tells a removal which files are nobody's work, and a temporary worktree has none that are.
+  if (!isTemporary) await recordProvidedFiles(repo, worktree, placed);
 
   const dangling = placed.filter((name) => !existsSync(join(worktree.path, name)));
   const copied = copies.filter((name) => !dangling.includes(name));

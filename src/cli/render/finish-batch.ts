@@ -1,0 +1,98 @@
+import { plural, printable, shellWord, singleLine, truncateMiddle } from '../../system/text.ts';
+import type { BatchMerge, BatchResult, HeldBranch } from '../../workflows/finish/finish.ts';
+import { paint } from '../colours.ts';
+import { wrapIndented } from './wrap.ts';
+
+const MOST_DETAILS = 20;
+const branches = (count: number): string => plural(count, 'branch', 'branches');
+
+/** `plan` takes the place of the merges in a dry run. */
+export function renderBatchResult(result: BatchResult, plan: string | null = null): string {
+  const { held, skipped, rehearsed } = result;
+  const sections = [
+    plan ?? renderMerges(result),
+    ...groupAlike(held).map((group) => renderHeld(group, rehearsed)),
+    skipped.length === 0
+      ? ''
+      : [
+          'Skipped:',
+          ...skipped.map(({ branch, message }) => wrapIndented(`${branch}: ${message}`, '  ')),
+        ].join('\n'),
+    plan === null ? renderClosingLine(result) : '',
+  ];
+  return sections.filter(Boolean).join('\n\n');
+}
+
+function renderMerges({ merges, held, target, rehearsed, uncommitted }: BatchResult): string {
+  if (merges.length === 0) return held.length === 0 ? 'No branch is ready to finish.' : '';
+  const width = Math.max(...merges.map(({ branch }) => branch.length));
+  const lines = merges.flatMap((merge) => {
+    const { branch, commit, version, ticket, request } = merge;
+    const note = uncommitted.includes(branch) ? 'with its uncommitted work' : null;
+    const facts = [commit?.slice(0, 7), version, ticket, request?.url, note].filter(Boolean).join('  ');
+    const line = `  ${paint.green('✓')} ${singleLine(branch).padEnd(width)}  ${paint.dim(singleLine(facts))}`;
+    return [line.trimEnd(), ...renderFailedCleanup(merge)];
+  });
+  const heading = `${rehearsed ? 'Would merge' : 'Merged'} ${branches(merges.length)} into ${singleLine(target)}:`;
+  return [heading, ...lines].join('\n');
+}
+
+function renderFailedCleanup({ branch, cleanup }: BatchMerge): string[] {
+  const failures = cleanup.filter(({ status }) => status === 'failed');
+  const kept = cleanup.filter(({ resource, detail }) => resource === 'worktree' && detail.startsWith('kept'));
+  const retry = failures.length === 0 ? [] : [`To retry what failed: wt finish ${shellWord(branch)}`];
+  const lines = [...failures, ...kept].map(
+    ({ resource, detail }) => `${resource.replaceAll('_', ' ')}: ${detail}`,
+  );
+  return [...lines, ...retry].map((line) => wrapIndented(singleLine(line), '    '));
+}
+
+/** A failing target or a flaky gate holds every branch, and is reported once. */
+function groupAlike(held: readonly HeldBranch[]): [HeldBranch, ...HeldBranch[]][] {
+  const groups = new Map<string, [HeldBranch, ...HeldBranch[]]>();
+  for (const each of held) {
+    const key = JSON.stringify([each.message, each.details, each.hint, each.fixPrompt && each.branch]);
+    groups.set(key, [...(groups.get(key) ?? []), each] as [HeldBranch, ...HeldBranch[]]);
+  }
+  return [...groups.values()];
+}
+
+function renderHeld(group: [HeldBranch, ...HeldBranch[]], rehearsed: boolean): string {
+  const [{ branch, message, details, hint, fixPrompt, fix }] = group;
+  const names = singleLine(group.map((each) => each.branch).join(', '));
+  const heading = `${paint.red('✗')} ${rehearsed ? 'Would hold' : 'Held'} ${paint.bold(names)}`;
+  const quoted = (lines: readonly string[]): string[] =>
+    lines.map((line) => `    ${printable(line)}`.trimEnd());
+  const isPromptShown = fixPrompt !== null && (fix === null || fix.status === 'unavailable');
+  return [
+    heading,
+    wrapIndented(message, '  '),
+    // The prompt quotes the same lines.
+    ...(isPromptShown ? [] : quoted(truncateMiddle(details, MOST_DETAILS))),
+    ...(hint === null || fix !== null ? [] : [wrapIndented(hint, '  ')]),
+    ...(isPromptShown
+      ? ['  A prompt for its agent, which --fix sends:', '', paint.dim(wrapIndented(fixPrompt, '    '))]
+      : []),
+    ...(fix === null || isPromptShown ? [] : [wrapIndented(describeFix(branch, fix), '  ')]),
+  ].join('\n');
+}
+
+function describeFix(branch: string, { status, files }: NonNullable<HeldBranch['fix']>): string {
+  const name = shellWord(branch);
+  if (status === 'busy')
+    return `Its agent has the prompt, and is still working. To wait for it: wt wait ${name}`;
+  if (files.length === 0) return 'Its agent had the prompt, and changed nothing.';
+  return `Its agent changed ${plural(files.length, 'file')}. Look at that, commit it, and finish again: wt diff ${name}`;
+}
+
+function renderClosingLine({ rehearsed, merges, held, method, gateRuns }: BatchResult): string {
+  const runs = gateRuns === 0 ? '' : `The gates ran ${gateRuns === 1 ? 'once' : `${gateRuns} times`}. `;
+  if (rehearsed)
+    return merges.length + held.length === 0 ? '' : `${runs}This was a rehearsal, and nothing has changed.`;
+  if (merges.length === 0) return held.length === 0 ? '' : `${runs}Nothing was merged.`;
+  return method === 'local'
+    ? `${runs}To revert it all: wt undo --last`
+    : method === 'push'
+      ? runs.trim()
+      : '';
+}

@@ -1,0 +1,207 @@
+// Where each branch of a batch stands: its target, its parent, and whether it can be finished or is merged already.
+import { baseBranch, permanentBranches, readBranchRecord } from '../../../core/branches/index.ts';
+import { shippingFor } from '../../../core/forge/index.ts';
+import { refuseUntrustedGates } from '../../../core/gates/index.ts';
+import { commitsBetween } from '../../../git/commits.ts';
+import { commitBackup } from '../../../git/make-commit.ts';
+import { branchRef, isAncestor } from '../../../git/refs.ts';
+import { treeOfFiles } from '../../../git/snapshots.ts';
+import { listChanges } from '../../../git/status.ts';
+import { unlessDamaged } from '../../../system/damaged-files.ts';
+import { shellWord } from '../../../system/text.ts';
+import type { FinishSubject } from '../find-subject.ts';
+import { FinishContext } from '../finish-context.ts';
+import { refuseUnlessFinishable } from '../inspect-branch.ts';
+import { loadFinishStart } from '../load-start.ts';
+import { recordCommitOfKilledRun } from '../make-commits.ts';
+import { findMerge } from '../merge-facts.ts';
+import { requireSharedHistory } from '../own-changes.ts';
+import { ensureWorktreeStep, fetchBranchStep } from '../publish-branch.ts';
+import { fetchTargetTip, readTargetTip } from '../target-branch.ts';
+import type { BatchContext, BatchMember } from './batch-context.ts';
+import { heldBranch, heldForParent } from './held.ts';
+import { orderParentsFirst } from './order.ts';
+
+export async function inspectBranches(batch: BatchContext): Promise<void> {
+  const { project, choice, operation } = batch;
+  batch.target = batch.options.into ?? project.settings.workflow.ship.target ?? (await baseBranch(project));
+  batch.method = shippingFor(project, null).method;
+  if (choice.subjects.length === 0) return;
+  // What would hold every branch for the same reason is an error of the command.
+  await refuseUntrustedGates(project);
+
+  for (const subject of choice.subjects) {
+    const member = await batch.holdOnFailure(subject.branch, () => loadMember(batch, subject));
+    if (member) batch.members.push(member);
+  }
+  orderMembers(batch);
+  await settleOnOneTarget(batch);
+  await operation.record({
+    refs: [batch.target, ...batch.members.map(({ branch }) => branch)].map(branchRef),
+  });
+  await fetchBatchTip(batch);
+  for (const member of batch.waiting())
+    await batch.holdOnFailure(member.branch, () => inspectMember(batch, member));
+  await findUnrecordedParents(batch);
+}
+
+/**
+ * Fetches the target once. A branch that began at newer commits of the target's upstream takes the tip past those, as
+ * it would alone.
+ */
+export async function fetchBatchTip(batch: BatchContext): Promise<void> {
+  const [first, ...others] = batch.waiting();
+  if (first === undefined) return;
+  let tip = await fetchTargetTip(first.context);
+  for (const { branch, context } of others) {
+    const own = await batch.holdOnFailure(branch, () => readTargetTip(context));
+    if (own !== null && own !== tip && (await isAncestor(context.gitDir, tip, own))) tip = own;
+  }
+  if (tip !== batch.tip) batch.rehearsal = null;
+  batch.tip = tip;
+}
+
+async function loadMember(batch: BatchContext, subject: FinishSubject): Promise<BatchMember | null> {
+  const { branch } = subject;
+  const { rehearse = false } = batch.options;
+  const project = batch.projectFor(branch);
+  // `--fix` is for the branches that end up held. A draft is work in flight, which a rehearsal takes in.
+  const options = { ...batch.options, fix: false, ready: rehearse || batch.options.ready };
+  const start = await loadFinishStart({ ...project, dryRun: project.dryRun || rehearse }, subject, options);
+  const { worktree, journal, foreign } = start;
+  const alone = `wt finish ${shellWord(String(journal.request?.fromFork ? journal.request.number : branch))}`;
+  if (foreign) {
+    const message = "It is someone else's code, which must not run beside your ignored files.";
+    batch.hold(heldBranch(branch, 'foreign', message, { hint: `Finish it by itself: ${alone}` }));
+    return null;
+  }
+  if (worktree?.operation && journal.merged === null) {
+    const hint =
+      journal.bringingIn === null
+        ? 'Complete it or abort it, then run the same command again.'
+        : `Its own finish is paused there. Resume that: ${alone}`;
+    const message = `A git ${worktree.operation} is under way in ${worktree.path}.`;
+    batch.hold(heldBranch(branch, 'operation_in_progress', message, { hint }));
+    return null;
+  }
+  // Without its worktree, the checks that it is clean pass, and none of them repairs anything there.
+  const isSetAside = rehearse && worktree?.isMissing === false;
+  const context = new FinishContext(
+    project,
+    options,
+    batch.operation,
+    isSetAside ? { ...start, worktree: null } : start,
+  );
+  if (!rehearse) await recordCommitOfKilledRun(context);
+
+  const named = batch.choice.subjects.map((each) => each.branch).filter((each) => each !== branch);
+  const record = await readBranchRecord(project.repo, branch);
+  const parent =
+    [journal.target, record?.base].find((name) => name !== undefined && named.includes(name)) ?? null;
+  const member = { branch, context, parent, isMerged: false, hasUncommittedWork: false };
+  if (journal.merged) noteMerged(batch, member);
+  else if (isSetAside) await takeInUncommittedWork(member, worktree.path);
+  return member;
+}
+
+async function takeInUncommittedWork(member: BatchMember, path: string): Promise<void> {
+  if ((await listChanges(path)).length === 0) return;
+  member.context.head = await commitBackup(path, await treeOfFiles(path), 'chore: uncommitted work');
+  member.hasUncommittedWork = true;
+}
+
+/** `--all` cleans up only after a merge that `finish` has begun. Another may have been kept on purpose. */
+function noteMerged(batch: BatchContext, member: BatchMember): void {
+  const { attempt, merged, complete, path } = member.context.journal;
+  const isBegun = attempt !== null || (merged !== null && (!complete || !member.context.start.worktree));
+  const isKept = batch.choice.isAll && (batch.options.rehearse === true || (!isBegun && path !== null));
+  if (!isKept) member.isMerged = true;
+  else
+    batch.hold(
+      heldBranch(member.branch, 'already_merged', 'It is merged already.', { hint: 'Remove it: wt cleanup' }),
+    );
+}
+
+function orderMembers(batch: BatchContext): void {
+  const { ordered, cycles } = orderParentsFirst(batch.members);
+  batch.members = ordered;
+  for (const cycle of cycles) {
+    const names = cycle.map(({ branch }) => branch);
+    const message = `Its parents form a cycle: ${[...names, names[0]].join(' → ')}.`;
+    const hint = `Name the target of the one that should land first: wt finish <branch> --into ${shellWord(batch.target)}`;
+    for (const member of cycle) member.parent = null;
+    for (const { branch } of cycle.filter(({ isMerged }) => !isMerged))
+      batch.hold(
+        heldBranch(branch, 'parent_cycle', message, { with: names.filter((name) => name !== branch), hint }),
+      );
+  }
+  batch.holdChildrenOfHeld();
+}
+
+/**
+ * A batch has one target, and one way of getting there. A child follows its parent into it. The target is the usual
+ * one, unless all the named branches have another in common, as the children of one parent do.
+ */
+async function settleOnOneTarget(batch: BatchContext): Promise<void> {
+  const roots = batch.members.filter(({ parent }) => parent === null);
+  const waitingRoots = roots.filter((root) => batch.isWaiting(root));
+  const deciding = waitingRoots.length > 0 ? waitingRoots : roots.filter(({ isMerged }) => isMerged);
+  const [first, ...others] = deciding.map(({ context }) => context.journal);
+  if (first && !batch.choice.isAll) {
+    if (others.every(({ target }) => target === first.target)) batch.target = first.target;
+    if (others.every(({ method }) => method === first.method)) batch.method = first.method;
+  }
+  const permanent = await permanentBranches(batch.project);
+  for (const member of batch.members) {
+    const { branch, parent, context } = member;
+    if (!batch.isWaiting(member)) continue;
+    if (parent !== null) context.journal.target = batch.target;
+    const { target, method } = context.journal;
+    if (target === batch.target && method === batch.method) continue;
+    const hint = `Finish it by itself: wt finish ${shellWord(branch)}`;
+    const record = await unlessDamaged(readBranchRecord(batch.project.repo, branch));
+    if (target === record?.base && !permanent.includes(target) && target !== batch.target) {
+      batch.hold({
+        ...heldForParent(branch, target),
+        hint: `Finish ${target} along with it. To merge it into ${target}: wt finish ${shellWord(branch)}`,
+      });
+    } else {
+      const message =
+        target === batch.target
+          ? `It is merged by the method ${method}, and the others by ${batch.method}.`
+          : `It goes into ${target}, and the others into ${batch.target}.`;
+      batch.hold(heldBranch(branch, 'other_target', message, { hint }));
+    }
+  }
+}
+
+/** Refuses what a `finish` of the branch alone would refuse before its first step. */
+async function inspectMember(batch: BatchContext, member: BatchMember): Promise<void> {
+  const { context } = member;
+  const { pullRequest, journal } = context;
+  context.tip = batch.tip;
+  await refuseUnlessFinishable(context);
+  if (pullRequest && pullRequest.state !== 'merged') await context.fetchCommitsOf(pullRequest);
+  if (await context.hasCommit(context.head)) await requireSharedHistory(context);
+  if ((await findMerge(context)) !== null) return noteMerged(batch, member);
+  if (batch.options.rehearse || batch.project.dryRun || !batch.isWaiting(member)) return;
+  // Git's hooks run in the branch's worktree, and the remote may have commits that belong in the rehearsal.
+  if (journal.path === null || context.remote !== null)
+    await context.run([ensureWorktreeStep, fetchBranchStep]);
+}
+
+/**
+ * A branch that holds all the commits of another is stacked on it, whatever tool made the two. Were it to land first,
+ * or while the other is held, it would pass those commits off as its own.
+ */
+async function findUnrecordedParents(batch: BatchContext): Promise<void> {
+  for (const member of batch.waiting().filter(({ parent }) => parent === null)) {
+    const { context } = member;
+    if (!(await context.hasCommit(context.head))) continue;
+    const commits = await commitsBetween(context.gitDir, batch.tip, context.head);
+    const others = batch.members.filter((other) => !other.isMerged && other.context.head !== context.head);
+    const contained = commits.flatMap(({ id }) => others.filter((other) => other.context.head === id));
+    member.parent = contained.findLast((other) => !batch.ancestorsOf(other).includes(member))?.branch ?? null;
+  }
+  orderMembers(batch);
+}
