@@ -1,6 +1,8 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { repeatableFlag } from '../cli/flags.ts';
 import { renderStatus, renderStatuses } from '../cli/render/status.ts';
+import { textOrStdin } from '../cli/text-input.ts';
 import { parseDuration } from '../core/settings/index.ts';
 import { badUsage } from '../system/errors.ts';
 import { start, type StartResult, type StartSeveralResult } from '../workflows/start/start.ts';
@@ -17,6 +19,7 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
     'wt start ENG-391',
     'wt start "add a greeting"',
     'wt start ENG-391 --plan-only',
+    'wt start ENG-391 --reply "Use the short form"',
     'wt start ENG-391 ENG-392 --tmux',
     'wt start ENG-391 ENG-392 --chain --headless --yes',
   ];
@@ -36,6 +39,16 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
       summary: 'Have the planner change the plan that awaits approval.',
       helpValue: '<feedback>',
       exclusive: ['no-plan', 'no-launch', 'chain'],
+    }),
+    reply: Flags.string({
+      summary: "Answer the agent's question, or tell it what to change. - reads stdin.",
+      helpValue: '<text>',
+      exclusive: ['revise', 'no-launch', 'chain'],
+    }),
+    'reply-key': repeatableFlag({
+      summary: 'Names a comment that the reply quotes, so that a resumed job passes it on only once.',
+      hidden: true,
+      dependsOn: ['reply'],
     }),
     'no-launch': Flags.boolean({
       summary: 'Open the worktree and run no agent, not even the planner.',
@@ -62,9 +75,10 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
 
   protected async perform(): Promise<StartCommandResult> {
     const { flags } = this;
-    const { revise, chain, route, team, base } = flags;
+    const { revise, reply, chain, route, team, base } = flags;
     return start(this.context, this.words, {
       revise,
+      reply: reply === undefined ? undefined : { text: await textOrStdin(reply), keys: flags['reply-key'] },
       chain,
       route,
       team,

@@ -1,4 +1,9 @@
-import { describeAgentReason, describeRequest, type AgentStatus } from '../../core/agents/index.ts';
+import {
+  describeAgentReason,
+  describeRequest,
+  isAgentRunning,
+  type AgentStatus,
+} from '../../core/agents/index.ts';
 import { isAskingReason, MOST_SENT_BACK, type AgentGates } from '../../core/worktrees/index.ts';
 import {
   formatCost,
@@ -15,7 +20,8 @@ import { renderFields } from './fields.ts';
 import { describePullRequestState } from './pull-requests.ts';
 import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 
-type ShownStatus = Omit<StartResult, 'plan' | 'steps'>;
+type ShownStatus = Omit<StartResult, 'plan' | 'steps' | 'closingMessage' | 'questions' | 'onlyAnswered'> &
+  Partial<Pick<StartResult, 'closingMessage'>>;
 
 const MOST_QUOTED_LINES = 8;
 const LONGEST_QUOTED_LINE = 400;
@@ -34,7 +40,10 @@ export function renderStatus(status: ShownStatus): string {
     Tasks: tasks && `${tasks.done} of ${tasks.total} done${nextTask ? `; next: ${nextTask}` : ''}`,
     Agent: agent && describeAgent(agent),
     Asks: agent && quoteRequest(agent),
-    Said: agent && quoteLastMessage(agent),
+    Said:
+      status.closingMessage && !isAgentRunning(agent)
+        ? linesOf(status.closingMessage)
+        : agent && quoteLastMessage(agent),
     Gates: agent?.gates && describeGates(agent.gates),
     Notify: agent?.notifyFailure && `failed. ${agent.notifyFailure}`,
     Changes: describeChanges(status),

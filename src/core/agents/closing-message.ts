@@ -25,11 +25,20 @@ export async function readClosingMessage(repo: Repository, worktree: BranchWorkt
   return [...summaries, ...(unposted ? [unposted] : [])].join('\n\n**After feedback**\n\n') || null;
 }
 
-/** Posts a closing message under the plan, once. With no `text`, it is the one that the agent's hook has kept. */
+interface ClosingMessageOptions {
+  /** An `answer` goes with no change, and so is no account of the branch's work. */
+  kind?: 'summary' | 'answer';
+  /** By default, the message that the agent's hook has kept. */
+  text?: string;
+  /** The comment to reply to. By default, the plan. */
+  thread?: string;
+}
+
+/** Posts a closing message on the ticket, once. */
 export async function postClosingMessage(
   project: Project,
   worktree: BranchWorktree & { ticket: string },
-  { kind = 'summary', text }: { kind?: 'summary' | 'answer'; text?: string } = {},
+  { kind = 'summary', text, thread }: ClosingMessageOptions = {},
 ): Promise<void> {
   const { repo } = project;
   const { messages = [], planCommentId } = (await readTask(repo, worktree.branch)) ?? {};
@@ -38,7 +47,7 @@ export async function postClosingMessage(
   const id = stableUuid(kind, worktree.ticket, planCommentId ?? worktree.branch, message);
   const body = `${AGENT_COMMENT_HEADINGS[kind]}\n\n${message}`;
   await writeToTicket(project, worktree.ticket, {
-    comments: [{ id, body, parentId: planCommentId ?? undefined }],
+    comments: [{ id, body, parentId: thread ?? planCommentId ?? undefined }],
   });
   await updateTask(repo, worktree.branch, (task) => ({
     messages: [...(task.messages ?? []), { kind, text: message }],

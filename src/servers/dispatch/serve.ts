@@ -12,7 +12,7 @@ import {
   type RunningService,
 } from './dispatch-context.ts';
 import { dispatchRouter, listenHttp } from './http-server.ts';
-import { repeatUntilAborted, sleepUnlessAborted, untilAborted } from './repeat.ts';
+import { repeatUntilAborted, sleepUnlessAborted, untilAborted } from '../../system/repeat.ts';
 import { pollBoard } from './triggers/poll.ts';
 import { watchedStates } from './triggers/queue-job.ts';
 import { checkCanRunJobs, runJobs } from './worker.ts';

@@ -10,7 +10,7 @@ import {
   type DispatchContext,
   type RunningService,
 } from './dispatch-context.ts';
-import { repeatUntilAborted } from './repeat.ts';
+import { repeatUntilAborted } from '../../system/repeat.ts';
 import { attemptJob } from './run/attempt.ts';
 
 export interface DispatchWorkerResult {

@@ -1,4 +1,4 @@
-import { PLAN_FILE, readPlan } from '../../core/agents/index.ts';
+import { PLAN_FILE, readPlan, readTask } from '../../core/agents/index.ts';
 import { withRepositoryLock, type Step } from '../../core/operations/index.ts';
 import type { Choice } from '../../core/ui/index.ts';
 import { failed, hasCode, messageOf, paused, refused } from '../../system/errors.ts';
@@ -7,6 +7,7 @@ import { currentStage, ticketLock, type StartContext } from './context.ts';
 import { postPlanToTicket } from './plan-comment.ts';
 import { runPlanner } from './planner.ts';
 import { beginImplementing, dropPlan } from './planning-steps.ts';
+import { findUnansweredQuestion, getAnswer } from './questions.ts';
 
 type Decision = 'approve' | 'revise' | 'edit' | 'stop';
 
@@ -32,8 +33,11 @@ export async function approvalSteps(context: StartContext): Promise<Step[]> {
     name: 'revise',
     title: `Revise the plan for ${worktree.ticket}`,
     ownsTerminal: true,
-    applies: () => feedback !== undefined,
-    run: () => revisePlan(context, feedback ?? ''),
+    applies: async () => feedback !== undefined || (await hasReplyToPlan(context)),
+    run: async () => {
+      if (feedback === undefined) await getAnswer(context, { mayAsk: true });
+      await revisePlan(context, feedback);
+    },
   };
   const show: Step = {
     name: 'show',
@@ -58,6 +62,15 @@ export async function approvalSteps(context: StartContext): Promise<Step[]> {
   };
   if (project.dryRun) context.assumedStage = 'implementing';
   return [revise, approve];
+}
+
+/** `--yes` approves the plan as it is, even while the planner waits for an answer about a revision. */
+async function hasReplyToPlan(context: StartContext): Promise<boolean> {
+  const { project, worktree, options } = context;
+  if (!options.launch || options.plan === 'skip') return false;
+  if ((await findUnansweredQuestion(context)) !== null) return !project.assumeYes;
+  if (project.dryRun && options.reply !== undefined) return true;
+  return (await readTask(project.repo, worktree.branch))?.reply !== undefined;
 }
 
 async function askForApproval(context: StartContext): Promise<void> {
@@ -96,12 +109,13 @@ async function askAndRevise(context: StartContext): Promise<void> {
   }
 }
 
-async function revisePlan(context: StartContext, feedback: string): Promise<void> {
+/** If the planner asks something instead, the plan stays as it was until that is answered. */
+async function revisePlan(context: StartContext, feedback?: string): Promise<void> {
   const plan = await requirePlanText(context);
   await context.project.ui.track(`Revise the plan for ${context.worktree.ticket}`, () =>
     runPlanner(context, { plan, feedback }),
   );
-  await postPlanToTicket(context);
+  await ((await getAnswer(context, { mayAsk: true })) ? revisePlan(context) : postPlanToTicket(context));
 }
 
 async function editPlan(context: StartContext): Promise<void> {

@@ -5,14 +5,16 @@ import {
   hasFailures,
   isAgentRunning,
   noteAgentRunning,
-  notifyPerson,
   openAgentWindow,
   openTasks,
   readAgentStatus,
   readLaunchRecord,
   readPlan,
   recordWorkVerified,
+  readTask,
   runAgent,
+  sendToAgent,
+  UNTRUSTED_NOTICE,
   whereAgentRuns,
   worktreeOfLaunch,
   type AgentStatus,
@@ -20,7 +22,7 @@ import {
 import { runOperation, type Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { leaveWorktree } from '../../core/worktrees/index.ts';
-import { hasCode, isInterruption, messageOf, paused, WtxError } from '../../system/errors.ts';
+import { hasCode, messageOf, paused, WtxError } from '../../system/errors.ts';
 import { exists, writeText } from '../../system/files.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
 import { runAttached } from '../../system/process.ts';
@@ -28,9 +30,13 @@ import { hideSecrets } from '../../system/secrets.ts';
 import { printable } from '../../system/text.ts';
 import { closePaneStartedWith, showWindow, socketIn } from '../../system/tmux.ts';
 import { readLocalStatus } from '../status/status.ts';
+import { concludeRun } from './conclude-run.ts';
 import { currentStage, type StartContext } from './context.ts';
+import { postingTicks } from './plan-ticks.ts';
 import { openingPrompt, resumingPrompt } from './prompts.ts';
-import { isStillOpen, verifyWork } from './verify-work.ts';
+import { forgetQuestions, getAnswer } from './questions.ts';
+import { dropReply, noteTicketRead, quoteReply, readPendingReply } from './replies.ts';
+import { isStillOpen } from './verify-work.ts';
 
 const PLACES = { terminal: 'in this terminal', tmux: 'in a tmux window', headless: 'headless' } as const;
 
@@ -51,6 +57,7 @@ export async function implementSteps(context: StartContext): Promise<Step[]> {
   }
   const isUnattended = options.mode === 'headless' || options.chain === true;
   if (isUnattended && !(await hasWorkForAgent(context))) return [];
+  if (options.mode === 'headless') await getAnswer(context, { mayAsk: false });
   return agentSteps(context, isUnattended);
 }
 
@@ -79,7 +86,7 @@ function agentSteps(context: StartContext, isUnattended: boolean): Step[] {
         if (!applies) await endVerifying();
         return applies;
       },
-      run: () => verifyAndNotify(context, isUnattended).finally(endVerifying),
+      run: () => concludeRun(context, isUnattended).finally(endVerifying),
     },
   ];
 }
@@ -127,26 +134,40 @@ export async function runAgentWindow(project: Project, handover: string, impleme
 
 async function runImplementer(context: StartContext): Promise<void> {
   const { project, worktree, options } = context;
-  const writePrompt = (isResumed: boolean): Promise<string> =>
-    (isResumed ? resumingPrompt : openingPrompt)(context);
+  await forgetQuestions(context);
+  const reply = await readPendingReply(context);
+  const given: { ticket: boolean; reply: string | null } = { ticket: false, reply: null };
+  const writePrompt = (isResumed: boolean): Promise<string> => {
+    given.ticket ||= !isResumed;
+    given.reply = reply;
+    return (isResumed ? resumingPrompt : openingPrompt)(context, reply);
+  };
   // Once the work is done the agent gets no prompt, since it is the person who has something to say.
   const prompt = (await hasWorkForAgent(context)) ? writePrompt : undefined;
-  await runAgent(project, worktree, { ...options, prompt, isVerifiedAfter: true }).catch(
-    async (error: unknown) => {
-      // `start` would otherwise leave the shell in the removed worktree.
-      if (hasCode(error, 'agent_ended')) await leaveWorktree(project, worktree.path);
-      throw error;
-    },
-  );
+  await postingTicks(context, () =>
+    runAgent(project, worktree, { ...options, prompt, isVerifiedAfter: true }),
+  ).catch(async (error: unknown) => {
+    // `start` would otherwise leave the shell in the removed worktree.
+    if (hasCode(error, 'agent_ended')) await leaveWorktree(project, worktree.path);
+    throw error;
+  });
+  if (given.ticket) await noteTicketRead(context);
+  await dropReply(context, given.reply);
 }
 
-async function joinAgent({ project, worktree, options }: StartContext, agent: AgentStatus): Promise<void> {
+async function joinAgent(context: StartContext, agent: AgentStatus): Promise<void> {
+  const { project, worktree, options } = context;
   const { mode, chain, stdout } = options;
   if (mode === 'headless' || chain) {
     const message = `The agent of ${worktree.ticket} is still running, ${whereAgentRuns(agent)}.`;
     throw paused('agent_running', message, { hint: 'Run the same command again once it has exited.' });
   }
   noteAgentRunning(project, agent);
+  const reply = await readPendingReply(context);
+  if (reply !== null) {
+    await sendToAgent(project, worktree, `${UNTRUSTED_NOTICE}\n\n${quoteReply(reply)}`);
+    await dropReply(context, reply);
+  }
   const { window } = agent;
   // tmux writes to stdout when it attaches, and a script may be reading that.
   if (window !== null && mode === 'terminal' && stdout !== 'stderr')
@@ -158,26 +179,12 @@ async function onlyNeedsVerifying(context: StartContext): Promise<boolean> {
   const { project, worktree } = context;
   // The steps that a dry run has only listed would begin a new round, with a new agent.
   if (context.assumedStage !== undefined) return false;
-  const [launch, plan, hasFailed] = await Promise.all([
+  const [task, launch, plan, hasFailed] = await Promise.all([
+    readTask(project.repo, worktree.branch),
     readLaunchRecord(agentFolder(project.repo, worktree)),
     readPlan(worktree.path),
     hasFailures(worktree.path),
   ]);
-  return launch?.ending?.succeeded === true && openTasks(plan).length === 0 && !hasFailed;
-}
-
-/** A person who has just left the agent needs no telling, and a chain takes the next step itself. */
-async function verifyAndNotify(context: StartContext, isUnattended: boolean): Promise<void> {
-  const { project, worktree, options } = context;
-  const isHeadless = options.mode === 'headless';
-  await verifyWork(context, { isUnattended }).catch(async (error: unknown) => {
-    const need = {
-      event: 'error',
-      headline: 'its work failed the checks',
-      message: messageOf(error),
-    } as const;
-    if (isHeadless && !isInterruption(error)) await notifyPerson(project, worktree, need);
-    throw error;
-  });
-  if (isHeadless && !options.chain) await notifyPerson(project, worktree, { event: 'done' });
+  if ((task?.reply ?? task?.question) !== undefined || hasFailed) return false;
+  return launch?.ending?.succeeded === true && openTasks(plan).length === 0;
 }

@@ -10,6 +10,7 @@ import { refuseUntrustedGates } from '../../core/gates/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
+import type { PersonReply } from './replies.ts';
 
 export interface StartOptions extends HeadlessLimits {
   /** False: no agent runs, not even the planner. */
@@ -18,6 +19,8 @@ export interface StartOptions extends HeadlessLimits {
   plan?: 'only' | 'skip';
   /** What to change in a plan that awaits approval. */
   revise?: string;
+  /** Answers the agent's question, revises the waiting plan or asks for rework, whichever is due. */
+  reply?: PersonReply;
   /** The text of the plan that a person has approved elsewhere. Any other plan is left waiting. */
   approvedPlan?: string;
   /** By default as `agent.mode` says, or headless where there is no terminal. */
@@ -85,8 +88,11 @@ async function defaultMode(
 }
 
 /** A plain `start` does the rest if no agent is installed. One that asks for an agent's result cannot. */
-async function findAgent(project: Project, { mode, plan, chain, revise }: StartOptions): Promise<boolean> {
-  if (mode !== 'headless' && plan !== 'only' && !chain && revise === undefined)
+async function findAgent(
+  project: Project,
+  { mode, plan, chain, revise, reply }: StartOptions,
+): Promise<boolean> {
+  if (mode !== 'headless' && plan !== 'only' && !chain && (revise ?? reply) === undefined)
     return checkAgentInstalled(project);
   await requireAgent(project);
   return true;

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { readStage } from '../../core/agents/index.ts';
+import { checkMessageText, readStage } from '../../core/agents/index.ts';
 import {
   branchNameFor,
   readKnownBranches,
@@ -65,6 +65,11 @@ export async function lookUpTickets(
   if (first === undefined) throw refused('declined', 'No ticket was picked.');
   if (options.withChanges && others.length > 0)
     throw badUsage('bad_usage', '--with-changes can move your work to only one ticket.');
+  if (options.reply !== undefined) {
+    checkMessageText(options.reply.text);
+    if (others.length > 0 || !('id' in first))
+      throw badUsage('bad_usage', '--reply takes one ticket, by its ID or URL.');
+  }
   const found: [Found, ...Found[]] = [await lookUp(scope, first, options)];
   for (const argument of others) found.push(await lookUp(scope, argument, options));
   return found;

@@ -1,5 +1,5 @@
 // Keeps the plan in the worktree and the one comment on the ticket the same.
-import { readPlan, readTask, updateTask, type Task } from '../../core/agents/index.ts';
+import { readPlan, readTask, stageOf, updateTask, type Task } from '../../core/agents/index.ts';
 import type { Ticket, TicketChange, TicketComment } from '../../core/contracts/index.ts';
 import {
   commentThatOpensRound,
@@ -13,6 +13,7 @@ import { digest, stableUuid } from '../../system/digest.ts';
 import { printable } from '../../system/text.ts';
 import { archivePlan, writePlan } from './agent-files.ts';
 import type { StartContext } from './context.ts';
+import { digestOfTicks, withoutTicks } from './plan-ticks.ts';
 
 /** The ID is the same on every machine, so that a round of work gets one plan comment however often it is sent. */
 export function planCommentIdOf(ticket: Ticket): string {
@@ -21,7 +22,14 @@ export function planCommentIdOf(ticket: Ticket): string {
   );
 }
 
-export async function copyPlanFromTicket(context: StartContext, { id, body }: TicketComment): Promise<void> {
+/** Boxes that an agent has ticked elsewhere stand for files that may never have left that machine, so they start open. */
+export async function adoptPlanFromTicket(context: StartContext, comment: TicketComment): Promise<void> {
+  const { project, worktree } = context;
+  await updateTask(project.repo, worktree.branch, () => ({ postedTicks: digestOfTicks(comment.body) }));
+  await copyPlanFromTicket(context, { ...comment, body: withoutTicks(comment.body) });
+}
+
+async function copyPlanFromTicket(context: StartContext, { id, body }: TicketComment): Promise<void> {
   const markdown = asFile(body);
   await archivePlan(context);
   await writePlan(context, markdown);
@@ -51,10 +59,13 @@ export async function syncPlanWithTicket(context: StartContext): Promise<void> {
 
   const posted =
     ticket?.comments.find(({ id }) => id === task?.planCommentId) ?? (ticket && findPostedPlan(ticket));
-  if (!posted || asFile(posted.body) === plan?.markdown) return;
+  if (!posted) return;
+  const hasForeignTicks = stageOf(task) === 'awaiting_approval' && task?.postedTicks !== undefined;
+  const body = hasForeignTicks ? withoutTicks(posted.body) : posted.body;
+  if (asFile(body) === plan?.markdown) return;
   // With writes waiting, the ticket's copy may be the older one.
   if (plan === null || (await listWaitingWrites(project, worktree.ticket)).length === 0)
-    await copyPlanFromTicket(context, posted);
+    await copyPlanFromTicket(context, { ...posted, body });
 }
 
 function recordSync({ project, worktree }: StartContext, id: string, markdown: string): Promise<Task> {

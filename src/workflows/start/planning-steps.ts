@@ -14,7 +14,12 @@ import {
   type Task,
 } from '../../core/agents/index.ts';
 import { isCommittedStage } from '../../core/branches/index.ts';
-import { isTicketClosed, type Ticket, type TicketChange } from '../../core/contracts/index.ts';
+import {
+  isTicketClosed,
+  type Ticket,
+  type TicketChange,
+  type TicketComment,
+} from '../../core/contracts/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import {
   describeRework,
@@ -32,8 +37,15 @@ import {
   writeAgentFile,
 } from './agent-files.ts';
 import { currentStage, type StartContext } from './context.ts';
-import { copyPlanFromTicket, planCommentIdOf, postPlanToTicket, syncPlanWithTicket } from './plan-comment.ts';
+import {
+  adoptPlanFromTicket,
+  planCommentIdOf,
+  postPlanToTicket,
+  syncPlanWithTicket,
+} from './plan-comment.ts';
 import { runPlanner } from './planner.ts';
+import { findUnansweredQuestion, forgetQuestions } from './questions.ts';
+import { replyKey } from './replies.ts';
 
 /** The steps up to a plan that awaits approval or, with no plan, up to implementing. */
 export async function planningSteps(context: StartContext): Promise<Step[]> {
@@ -69,21 +81,26 @@ async function newPlanSteps(context: StartContext, ticket: Ticket, task: Task | 
   const hasPlan = async (): Promise<boolean> => !isPlanStale && (await readPlan(worktree.path)) !== null;
   const isPastPlanning = async (): Promise<boolean> =>
     !project.dryRun && (await currentStage(context)) !== 'planning';
-  if (project.dryRun)
+  const awaitsAnswer = async (): Promise<boolean> =>
+    !isSkipped && posted === null && options.launch && (await findUnansweredQuestion(context)) !== null;
+  if (project.dryRun && !(await awaitsAnswer()))
     context.assumedStage =
       !isSkipped && (canPlan || (await hasPlan())) ? 'awaiting_approval' : 'implementing';
   return [
     {
       name: 'plan',
       title: posted ? `Copy the plan from ${ticket.id}` : `Plan ${ticket.id}`,
-      isDone: async () => isSkipped || !canPlan || (await isPastPlanning()) || (await hasPlan()),
-      run: () => (posted ? copyPlanFromTicket(context, posted) : runPlanner(context)),
+      isDone: async () =>
+        isSkipped || !canPlan || (await isPastPlanning()) || (await hasPlan()) || awaitsAnswer(),
+      run: () => (posted ? adoptPlanFromTicket(context, posted) : runPlanner(context)),
     },
     {
       name: 'announce',
       title: `Mark ${ticket.id} as started`,
+      applies: async () => !(await awaitsAnswer()),
       isDone: isPastPlanning,
       run: async () => {
+        await forgetQuestions(context);
         if (isSkipped) await dropPlan(context);
         await postPlanToTicket(context, startedChange(ticket));
         if (await hasPlan()) await enterStage(project.repo, worktree.branch, 'awaiting_approval');
@@ -132,7 +149,10 @@ async function needsNewRound(context: StartContext, ticket: Ticket, task: Task |
     const isUnplanned = task?.planDigest === null && (await readPlan(worktree.path)) === null;
     return isUnplanned && (options.plan === 'only' || (options.plan !== 'skip' && agent === null));
   }
-  if (!isCommittedStage(stage) || !findRework(ticket) || planCommentIdOf(ticket) === task?.planCommentId)
+  // A reply goes to the agent that did the work, and one that it has answered needs no round either.
+  const isUntaken = ({ id }: TicketComment): boolean => !task?.takenReplies?.includes(replyKey(id));
+  const hasComeBack = options.reply === undefined && findRework(ticket)?.feedback.some(isUntaken);
+  if (!isCommittedStage(stage) || !hasComeBack || planCommentIdOf(ticket) === task?.planCommentId)
     return false;
   const message = `People have commented on ${ticket.id} since it was committed. Begin a round to address that?`;
   return project.dryRun || project.ui.confirm({ message, flag: '--yes', initial: true, fallback: true });
@@ -149,12 +169,23 @@ async function beginRound(context: StartContext, task: Task | null): Promise<voi
     project.ui.note(`${worktree.ticket} came back, with ${comments} to address.`);
     await writeAgentFile(context, FEEDBACK_FILE, describeRework(rework));
   } else await removeAgentFile(context, FEEDBACK_FILE);
-  await updateTask(project.repo, worktree.branch, () => ({ planCommentId: null, planDigest: null }));
+  await updateTask(project.repo, worktree.branch, () => ({
+    planCommentId: null,
+    planDigest: null,
+    postedTicks: undefined,
+    beforeReply: undefined,
+    onlyAnswered: undefined,
+  }));
   await enterStage(project.repo, worktree.branch, 'planning');
 }
 
 /** The round's agent starts with nothing in its context but the ticket and the plan. */
-export async function beginImplementing({ project: { repo }, worktree }: StartContext): Promise<void> {
+export async function beginImplementing(context: StartContext): Promise<void> {
+  const {
+    project: { repo },
+    worktree,
+  } = context;
+  await forgetQuestions(context);
   if (!isAgentRunning(await readAgentStatus(repo, worktree)))
     await forgetAgentLaunch(agentFolder(repo, worktree));
   await enterStage(repo, worktree.branch, 'implementing');

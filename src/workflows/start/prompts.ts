@@ -14,6 +14,7 @@ import { untrustedCommands } from '../../core/settings/index.ts';
 import { MOST_SENT_BACK } from '../../core/worktrees/index.ts';
 import { FEEDBACK_FILE, readAgentFile } from './agent-files.ts';
 import type { StartContext } from './context.ts';
+import { quoteReply } from './replies.ts';
 
 /** Four parts of this size still fit in the 128 KiB that Linux allows one argument. */
 const LONGEST_PART_BYTES = 28_000;
@@ -24,31 +25,45 @@ const RUN_CHECKS = 'Run these checks yourself before you end, and fix what they 
 
 /** `wt commit` takes the change's learnings from the list under `Learned:`. */
 const CLOSING_MESSAGE =
-  'End with a short closing message: what you did, what you assumed, and how a person can try the change. If you ' +
+  'End with a short closing message, which is posted on the ticket for people who have not seen your work. Give it ' +
+  'three parts that begin with "Changed:", "Assumed:" and "To try:". If you ' +
   'learned something about this project that the next person should know, finish with the line "Learned:" and a ' +
   '"- " item for each such thing. Otherwise leave that line out.';
 
+const FOLLOW_REPLY =
+  'Do what the reply asks, also where that goes beyond the plan. If it only asks a question, or you think it is ' +
+  'mistaken, change nothing and answer it in your closing message.';
+
 export interface PlanRevision {
   plan: string;
-  /** From the person at the terminal. */
-  feedback: string;
+  /** From the person at the terminal. Without it, a stored reply says what to change. */
+  feedback?: string;
 }
 
-export async function plannerPrompt(context: StartContext, revision?: PlanRevision): Promise<string> {
+export async function plannerPrompt(
+  context: StartContext,
+  reply: string | null,
+  revision?: PlanRevision,
+): Promise<string> {
   return paragraphs(
     `Plan the implementation of ${context.worktree.ticket}. Another agent will carry the plan out, with only the ticket ` +
       'and your plan to go by, after a person has approved it.',
     `Explore the code first, and change nothing. ${CONVENTIONS} Plan the smallest change that meets the whole ` +
       'ticket, its comments included. Name real files and functions. Keep each task small enough to check by itself, ' +
       'in the order of doing, with its tests. Committing, pushing and manual testing are not tasks.',
+    'Where the ticket is silent, choose what its author would most likely want, and list that as an assumption. Ask ' +
+      'questions in place of a plan only if the code cannot answer them and a wrong guess would waste the work.',
     ...(await ticketBackground(context)),
     revision && `This is the plan so far:\n${fenceUntrusted('plan', revision.plan)}`,
+    reply && quoteReply(reply),
     revision &&
-      `The person who approves it asks for this. Return the whole plan, revised:\n${revision.feedback}`,
+      (revision.feedback === undefined
+        ? 'Return the whole plan, revised to meet the reply.'
+        : `The person who approves it asks for this. Return the whole plan, revised:\n${revision.feedback}`),
   );
 }
 
-export async function openingPrompt(context: StartContext): Promise<string> {
+export async function openingPrompt(context: StartContext, reply: string | null): Promise<string> {
   const plan = await readPlan(context.worktree.path);
   return paragraphs(
     `Implement ${context.worktree.ticket} in this worktree. ${CONVENTIONS}`,
@@ -58,17 +73,19 @@ export async function openingPrompt(context: StartContext): Promise<string> {
     ...(await rules(context)),
     ...(await ticketBackground(context)),
     plan && quoteOrPointTo('The plan', PLAN_FILE, fenceUntrusted('plan', plan.markdown)),
+    reply && `${quoteReply(reply)}\n${FOLLOW_REPLY}`,
     await describeFailures(context.worktree.path),
   );
 }
 
-export async function resumingPrompt(context: StartContext): Promise<string> {
+export async function resumingPrompt(context: StartContext, reply: string | null): Promise<string> {
   const hasPlan = (await readPlan(context.worktree.path)) !== null;
   return paragraphs(
     `Continue ${context.worktree.ticket} from where it stands. The ticket is in ${TICKET_FILE}, and may have new comments.`,
     hasPlan && `Do the open tasks in ${PLAN_FILE}, and tick each one there when it is done.`,
     ...(await rules(context)),
     UNTRUSTED_NOTICE,
+    reply && `${quoteReply(reply)}\n${FOLLOW_REPLY}`,
     await describeFailures(context.worktree.path),
   );
 }
@@ -104,8 +121,10 @@ async function unattendedRules({ project, worktree }: StartContext): Promise<(st
   const foreign = (await readRecord(project.repo, worktree))?.untrusted;
   const checks = describeAllowedChecks(await findAllowedChecks(project, { path: worktree.path, foreign }));
   return [
-    'Nobody is watching, so ask nothing. A command that needs permission will be denied: do not work around that, ' +
-      'and say in your closing message what you could not run.',
+    'Nobody is watching. A command that needs permission will be denied: do not work around that, and say in your ' +
+      'closing message what you could not run.',
+    'If you cannot continue without a decision that only a person can make, end your turn with the line "Needs input:" ' +
+      'and a "- " item for each question. The answer may take hours, so prefer a sensible assumption, and state it.',
     checks,
     checks && RUN_CHECKS,
     project.settings.agent.headless.comment &&

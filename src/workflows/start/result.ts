@@ -1,4 +1,4 @@
-import { NO_TOKENS, readPlan } from '../../core/agents/index.ts';
+import { NO_TOKENS, readPlan, readWorktreeTask, type Task } from '../../core/agents/index.ts';
 import type { StepReport } from '../../core/operations/index.ts';
 import { isInterruption, WtxError } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
@@ -10,6 +10,12 @@ export interface StartResult extends Omit<WorktreeStatus, 'path'> {
   path: string | null;
   /** As Markdown. */
   plan: string | null;
+  /** What the agent last told the ticket of its work, or in answer to a reply. */
+  closingMessage: string | null;
+  /** What an agent waits to be told. */
+  questions: string[];
+  /** The agent met the latest reply with words alone, and changed no file. */
+  onlyAnswered: boolean;
   steps: StepReport[];
 }
 
@@ -34,10 +40,35 @@ async function buildStartResult(run: TicketRun): Promise<StartResult> {
     const ticket = { ticket: isPlaceholder ? null : run.id, title: run.ticket?.title ?? null };
     const noWorktree = { path: null, branch: null, port: null, stage: null, tasks: null, agent: null };
     const noWork = { changes: null, ahead: null, behind: null, costUsd: 0, tokens: NO_TOKENS };
-    return { ...ticket, ...noWorktree, ...noWork, waitingWrites: [], next: null, plan: null, steps };
+    return {
+      ...ticket,
+      ...noWorktree,
+      ...noWork,
+      ...conversationOf(null),
+      waitingWrites: [],
+      next: null,
+      plan: null,
+      steps,
+    };
   }
-  const [status, plan] = await Promise.all([readLocalStatus(project, worktree), readPlan(worktree.path)]);
-  return { ...status, next: status.next ?? nextAfterStart(run, status), plan: plan?.markdown ?? null, steps };
+  const [status, plan, task] = await Promise.all([
+    readLocalStatus(project, worktree),
+    readPlan(worktree.path),
+    readWorktreeTask(project.repo, worktree),
+  ]);
+  const next = status.next ?? nextAfterStart(run, status);
+  return { ...status, ...conversationOf(task), next, plan: plan?.markdown ?? null, steps };
+}
+
+function conversationOf(
+  task: Task | null,
+): Pick<StartResult, 'closingMessage' | 'questions' | 'onlyAnswered'> {
+  const last = task?.messages?.at(-1);
+  return {
+    closingMessage: last && last.kind !== 'questions' && task?.reply === undefined ? last.text : null,
+    questions: task?.question?.items ?? [],
+    onlyAnswered: task?.onlyAnswered ?? false,
+  };
 }
 
 /** `status` has no command for an agent that works, or for a worktree that a dry run has not made. */

@@ -10,11 +10,15 @@ import { implementSteps } from './implement-steps.ts';
 import { resolveLaunchOptions, type ResolvedStartOptions, type StartOptions } from './launch-options.ts';
 import { confirmIfClosed, createTicketIfNeeded, lookUpTickets, type TicketRun } from './look-up-ticket.ts';
 import { planningSteps } from './planning-steps.ts';
+import { answerPlanner } from './questions.ts';
+import { replySteps } from './replies.ts';
 import { resultOfRun, type StartResult, type StartSeveralResult } from './result.ts';
 import { chainCommitStep, startInChain, startSideBySide, type WaitForTurn } from './several-tickets.ts';
 
 export { runAgentWindow } from './implement-steps.ts';
 export { verifyTurn, type TurnVerdict } from './verify-turn.ts';
+export { chooseRepository } from './choose-repository.ts';
+export { findUnreadFeedback, replyKey } from './replies.ts';
 export { pickTickets } from './pick-tickets.ts';
 export type { StartResult, StartSeveralResult } from './result.ts';
 
@@ -57,8 +61,11 @@ function startTicket(run: TicketRun, options: ResolvedStartOptions, waitFor?: Wa
     const lock = ticketLock(context);
     const onlyResumesCommit = options.chain === true && isCommittedStage(await currentStage(context));
     if (!onlyResumesCommit) {
-      await operation.run(await planningSteps(context), { lock }); // brief, plan, announce
+      const plan = async (): Promise<unknown> => operation.run(await planningSteps(context), { lock });
+      await operation.run(await replySteps(context), { lock }); // reply
+      await plan(); // brief, plan, announce
       await waitFor?.('approve');
+      while (await answerPlanner(context)) await plan();
       await operation.run(await approvalSteps(context)); // revise, approve
       await waitFor?.('implement');
       await operation.run(await implementSteps(context)); // implement, verify

@@ -41,11 +41,14 @@ interface VerifyOptions {
   failsAs?: 'failed' | 'running';
 }
 
-/** Moves the stage on, or throws what is lacking, having left it in a file for the agent's next run. */
+/**
+ * Moves the stage on, or throws what is lacking, having left it in a file for the agent's next run. It returns false
+ * for incomplete work that a person has left.
+ */
 export async function verifyWork(
   context: TaskContext,
   { isUnattended, failsAs = 'failed' }: VerifyOptions,
-): Promise<void> {
+): Promise<boolean> {
   const { project, worktree } = context;
   // Committed work is here only for a failed `commit`, which leaves its stage as it is.
   const [isOpen, findingsStand] = await Promise.all([
@@ -64,7 +67,7 @@ export async function verifyWork(
     // A person may leave at any point, so their incomplete work is no failure.
     if (isUnattended || !isIncomplete) throw error;
     project.ui.note(`${error.message} The gates were not run.`);
-    return;
+    return false;
   }
   if (findingsStand)
     project.ui.warn(
@@ -73,6 +76,7 @@ export async function verifyWork(
   else await clearFailures(worktree.path);
   if (project.settings.workflow.user_testing === 'required' && (await isStillOpen(context)))
     await enterStage(project.repo, worktree.branch, 'awaiting_user_test');
+  return true;
 }
 
 /** The work may have been committed, or the worktree removed, while the agent ran. */

@@ -54,3 +54,8 @@ class Implementer {
     return this.box.root.read('prompt');
   }
 }
+
+/** For an implementer's script: it ends the run with this closing message. */
+export function says(message: string) {
+  return `cat <<'RESULT'\n${JSON.stringify({ is_error: false, result: message })}\nRESULT`;
+}

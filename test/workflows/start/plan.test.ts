@@ -37,7 +37,9 @@ test('a ticket gets one branch, one plan and one comment, and nothing is built b
   expect(implementer.prompt).toMatch(/<untrusted-ticket-\w+>[^]*Say hello to newcomers[^]*Write greet.js/);
   expect(repo.branches()).toEqual(['main', paused.branch].sort());
   expect(model.runs()).toHaveLength(1);
-  expect(linear.ticket('ENG-1').comments.map(({ body }) => body)).toEqual([paused.plan.trim()]);
+  expect(linear.ticket('ENG-1').comments.map(({ body }) => body)).toEqual([
+    paused.plan.trim().replaceAll('[ ]', '[x]'),
+  ]);
   expect(paused.plan).toMatch(
     /^## Implementation Plan\n[^]*decisions[^]*Rejected[^]*Edge[^]*Patterns[^]*Tasks/,
   );

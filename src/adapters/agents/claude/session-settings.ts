@@ -1,6 +1,7 @@
 // What an implementing session loads, which of wtx's tools it gets, and what it may do unasked.
 import { OWN_TICKET_VARIABLE, reportDeniedCalls } from '../../../core/agents/index.ts';
 import type { AgentSession, HeadlessRunOptions } from '../../../core/contracts/index.ts';
+import { DISPATCH_JOB_VARIABLE } from '../../../core/worktrees/index.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { COMMENT_TOOL, DeniedCallReader } from './denied-calls.ts';
 import { readRunRules } from './rules/rules.ts';
@@ -64,6 +65,9 @@ export async function withSessionSettings<T>(
 
 function mcpConfig(onlyTicket: string | undefined): string {
   const [command, wtx] = selfCommand;
-  const env = { [OWN_TICKET_VARIABLE]: onlyTicket };
+  const env = {
+    [OWN_TICKET_VARIABLE]: onlyTicket,
+    [DISPATCH_JOB_VARIABLE]: process.env[DISPATCH_JOB_VARIABLE],
+  };
   return JSON.stringify({ mcpServers: { wtx: { command, args: [wtx, 'mcp'], env } } });
 }

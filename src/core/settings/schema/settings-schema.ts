@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { userOnlySections } from './user-only.ts';
 import { textOrNull, textValue } from './values.ts';
-import { workflowSection } from './workflow.ts';
+import { ticketStatesSection, workflowSection } from './workflow.ts';
 import { hooksSection, worktreeSection } from './worktree.ts';
 
 const anywhere = {
@@ -18,6 +18,7 @@ const anywhere = {
   worktree: worktreeSection.prefault({}),
   hooks: hooksSection.prefault({}),
   workflow: workflowSection.prefault({}),
+  ticket_states: ticketStatesSection.prefault({}),
   profile: textOrNull.describe("One of the user's profiles, laid under this file's values."),
 };
 

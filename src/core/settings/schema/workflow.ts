@@ -77,6 +77,14 @@ const ship = z.object({
   deploy_hint: textOrNull.describe('A line shown after a commit, on how it gets deployed.'),
 });
 
+export const ticketStatesSection = z.object({
+  review: textOrNull.describe(
+    "A ticket's state once a dispatch job has work for people to review or try. Null: leave it.",
+  ),
+  failed: textOrNull.describe('Its state once a dispatch job has failed. Null: leave it.'),
+  needs_input: textOrNull.describe("Its state while an agent waits for a person's answer. Null: leave it."),
+});
+
 export const workflowSection = z.object({
   base_branch: textOrNull.describe("Where branches start. Null: the remote's default."),
   branch_pattern: textOrNull.describe("How `start` names a ticket's branch."),

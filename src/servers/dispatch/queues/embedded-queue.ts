@@ -21,7 +21,7 @@ import {
   type DispatchJob,
   type JobOutcome,
 } from '../job.ts';
-import { repeatUntilAborted } from '../repeat.ts';
+import { repeatUntilAborted } from '../../../system/repeat.ts';
 import {
   QUEUE_POLL_MS,
   type AttemptResult,

@@ -15,7 +15,7 @@ import {
   type JobReport,
   type JobSpec,
 } from '../job.ts';
-import { repeatUntilAborted, untilAborted } from '../repeat.ts';
+import { repeatUntilAborted, untilAborted } from '../../../system/repeat.ts';
 import {
   MAX_JOB_ATTEMPTS,
   QUEUE_POLL_MS,

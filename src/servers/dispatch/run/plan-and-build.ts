@@ -17,7 +17,7 @@ import { runJob } from '../../../system/process.ts';
 import { formatCost, linesOf } from '../../../system/text.ts';
 import type { DispatchJob, JobOutcome, JobReport } from '../job.ts';
 import type { JobAttempt } from '../queues/queue.ts';
-import { repeatUntilAborted } from '../repeat.ts';
+import { repeatUntilAborted } from '../../../system/repeat.ts';
 import type { JobComment } from './job-comment.ts';
 
 const SMALLEST_BUDGET_USD = 0.01;

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
-import { messageOf } from '../../system/errors.ts';
+import { messageOf } from './errors.ts';
 
 /** Waits, but no longer than until the signal aborts. */
 export async function sleepUnlessAborted(ms: number, signal: AbortSignal): Promise<void> {
