@@ -4,11 +4,14 @@ import type { TicketScope } from '../core/project/index.ts';
 import { baseRemote } from '../git/remote-roles.ts';
 
 /** A row for each tracker that signs in, and for each forge host. */
-export function listSignIns(scope: TicketScope): Promise<SignIn[]> {
-  return Promise.all([
-    ...(scope.services.definitions?.trackers ?? []).flatMap((tracker) => tracker.checkSignIn?.(scope) ?? []),
+export async function listSignIns(scope: TicketScope): Promise<SignIn[]> {
+  const trackers = scope.services.definitions?.trackers ?? [];
+  const rows = await Promise.all([
+    ...trackers.flatMap((tracker) => tracker.checkSignIn?.(scope) ?? []),
+    ...trackers.flatMap((tracker) => tracker.checkAgentSignIn?.(scope) ?? []),
     ...forgeHosts(scope).map((host) => host.definition.checkSignIn(host, scope.ui)),
   ]);
+  return rows.filter((row) => row !== null);
 }
 
 /** The repository's forge and those that the user lists. A public forge stands in only for a type that has neither. */

@@ -10,7 +10,6 @@ import { loadLazily, replaceCode } from './patches.ts';
 const LOADED_ON_DEMAND = [
   '@inquirer/core',
   '@inquirer/prompts',
-  '@linear/sdk/webhooks',
   '@modelcontextprotocol/sdk',
   'bullmq',
   'ink',

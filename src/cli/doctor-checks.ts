@@ -1,4 +1,5 @@
 // What `wt doctor` checks in the layers above its workflow: the shell, and the files of adapters and servers.
+import { LINEAR_APP_FORMAT } from '../adapters/trackers/linear/agent/stored-app.ts';
 import { LOCAL_TICKET_FORMAT } from '../adapters/trackers/local/ticket-files.ts';
 import { dataPath } from '../core/storage/index.ts';
 import type { Repository } from '../git/repository.ts';
@@ -39,6 +40,7 @@ export function adapterAndServerFileKinds(repo: Repository | null): StoredFileKi
       read: (file) => reportDamageUnless(file, textField(peekJson(file), 'uuid') !== null),
     },
     { folder: state, pattern: 'linear/key.json', read: checkLinearKey },
+    storedFileKind(state, 'linear/app.json', LINEAR_APP_FORMAT),
   ];
 }
 

@@ -1,3 +1,4 @@
+import { readLinearApp } from '../../src/adapters/trackers/linear/agent/stored-app.ts';
 import { findLinearKey } from '../../src/adapters/trackers/linear/api-key.ts';
 import { lookUpByIdOrUuid } from '../../src/adapters/trackers/linear/moved-tickets.ts';
 import { readLocalTicket } from '../../src/adapters/trackers/local/ticket-files.ts';
@@ -49,6 +50,11 @@ export const TICKET_FORMATS: Record<string, StoredFormat> = {
     source: 'adapters/trackers/linear/api-key.ts',
     at: `${STATE}/linear/key.json`,
     open: async () => ({ key: (await findLinearKey())?.value }),
+  },
+  'linear-app': {
+    source: 'adapters/trackers/linear/agent/stored-app.ts',
+    at: `${STATE}/linear/app.json`,
+    open: readLinearApp,
   },
   'dispatch-job': {
     source: 'servers/dispatch/queues/embedded-queue.ts',

@@ -46,6 +46,8 @@ export interface TrackerDefinition {
   notSetUpError(scope: TrackerScope, idOrTeam?: string): WtxError;
   /** Reports a bad credential in its result, and does not throw. */
   checkSignIn?(scope: TrackerScope): Promise<SignIn>;
+  /** The same for the app through which wtx is an agent of the tracker's. Null if there is none. */
+  checkAgentSignIn?(scope: TrackerScope): Promise<SignIn | null>;
   webhook?: TrackerWebhook;
 }
 

@@ -100,8 +100,8 @@ export function takeCredentials({ services }: Context): DispatchCredentials {
     return webhook && secret ? [{ ...webhook, path: `/webhooks/${name}`, secret }] : [];
   });
   const token = takeVariable('WTX_DISPATCH_TOKEN');
-  for (const secret of [token, ...webhooks.map((each) => each.secret)])
-    if (secret !== null) registerSecret(secret);
+  for (const secret of [token, ...webhooks.flatMap((each) => [each.secret, ...each.secret.split(',')])])
+    if (secret !== null) registerSecret(secret.trim());
   return { webhook: webhooks[0] ?? null, token };
 }
 

@@ -64,7 +64,11 @@ test('what is not from Linear, or not from a holder of the token, is refused and
   for (const [reply, expected] of [
     [server.deliver(event, 'another secret'), refusal(401, 'bad_signature')],
     [server.post('/webhooks/linear', { body: JSON.stringify(event) }), refusal(401, 'bad_signature')],
-    [server.deliver({ ...event, webhookTimestamp: Date.now() - 61_000 }), refusal(400, 'bad_timestamp')],
+    [
+      server.deliver({ ...event, webhookTimestamp: Date.now() - 8.1 * 3_600_000 }),
+      refusal(400, 'bad_timestamp'),
+    ],
+    [server.deliver({ ...event, webhookTimestamp: Date.now() + 600_000 }), refusal(400, 'bad_timestamp')],
     [server.deliver({ ...event, webhookTimestamp: undefined }), refusal(400, 'bad_timestamp')],
     [server.deliverText(overLimit), refusal(413, 'body_too_large')],
     [server.post('/webhooks/linear', unannounced), refusal(413, 'body_too_large')],

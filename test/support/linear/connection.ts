@@ -5,18 +5,19 @@ interface PageArguments {
   first?: number;
   after?: string | null;
   filter?: Filter;
+  includeArchived?: boolean;
 }
 
 export const DEFAULT_PAGE = 50;
 const LARGEST_PAGE = 250;
 
 /** The resolver of a paged, filtered list. */
-export function connection(list: () => object[]) {
+export function connection(list: (args: PageArguments) => object[]) {
   return (args: PageArguments) => {
-    allowOnly(args, 'first', 'after', 'filter', 'orderBy');
+    allowOnly(args, 'first', 'after', 'filter', 'orderBy', 'includeArchived');
     const { first = DEFAULT_PAGE, after, filter = {} } = args;
     if (first < 1 || first > LARGEST_PAGE) throw inputError(`first must be from 1 to ${LARGEST_PAGE}`);
-    const all = list().filter((node) => matches(node, filter));
+    const all = list(args).filter((node) => matches(node, filter));
     const end = Number(after ?? 0) + first;
     return {
       nodes: all.slice(end - first, end),
@@ -32,6 +33,8 @@ function matches(value: unknown, filter: Filter): boolean {
     if (key === 'and') return (wanted as Filter[]).every((part) => matches(value, part));
     if (key === 'null') return (value === null) === wanted;
     if (key === 'eq') return value === wanted;
+    if (key === 'gte') return Date.parse(value as string) >= Date.parse(wanted as string);
+    if (key === 'startsWith') return String(value).startsWith(wanted as string);
     if (key === 'in') return (wanted as unknown[]).includes(value);
     if (key === 'nin') return !(wanted as unknown[]).includes(value);
     if (key === 'eqIgnoreCase') return lower(value) === lower(wanted);

@@ -14,6 +14,8 @@ import { DEFAULT_PAGE } from './connection.ts';
 import { NotModelled } from './errors.ts';
 import { mutations } from './mutations.ts';
 import { queries } from './queries.ts';
+import type { User } from './records.ts';
+import { sessionFields } from './sessions.ts';
 import type { Workspace } from './workspace.ts';
 
 export interface Operation {
@@ -24,7 +26,12 @@ export interface Operation {
 const MOST_POINTS = 10_000;
 
 /** `mistakes` are errors that correct code never causes. */
-export function execute(schema: GraphQLSchema, workspace: Workspace, { query, variables = {} }: Operation) {
+export function execute(
+  schema: GraphQLSchema,
+  workspace: Workspace,
+  viewer: User,
+  { query, variables = {} }: Operation,
+) {
   const document = parse(query);
   const invalid = validate(schema, document).map(({ message }) => message);
   const points = invalid.length > 0 ? 0 : complexity(document, variables);
@@ -32,7 +39,11 @@ export function execute(schema: GraphQLSchema, workspace: Workspace, { query, va
   if (invalid.length > 0)
     return { result: { errors: invalid.map((message) => ({ message })) }, mistakes: invalid };
 
-  const rootValue = { ...queries(workspace), ...mutations(workspace) };
+  const rootValue = {
+    ...queries(workspace, viewer),
+    ...mutations(workspace, viewer),
+    ...sessionFields(workspace, viewer),
+  };
   const result = executeSync({ schema, document, rootValue, variableValues: variables, fieldResolver });
   const unexpected = (result.errors ?? []).filter(({ extensions }) => extensions.code !== 'INPUT_ERROR');
   return { result, mistakes: unexpected.map(({ message }) => message) };

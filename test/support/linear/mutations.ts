@@ -1,6 +1,6 @@
 import { allowOnly, inputError, notFound } from './errors.ts';
 import { issueNode } from './queries.ts';
-import type { Team } from './records.ts';
+import type { Team, User } from './records.ts';
 import type { Workspace } from './workspace.ts';
 
 type Input = Record<string, string> & Record<`${'l' | 'addedL' | 'removedL'}abelIds`, string[] | undefined>;
@@ -10,7 +10,7 @@ const UUID_V4 = /^[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f
 const success = true;
 
 /** Each one checks everything before it changes anything. */
-export function mutations(workspace: Workspace) {
+export function mutations(workspace: Workspace, viewer: User) {
   const issueOf = (id: string) => workspace.findIssue(id) ?? notFound('Issue');
   return {
     issueCreate({ input }: Arguments) {
@@ -43,9 +43,11 @@ export function mutations(workspace: Workspace) {
       );
       const state = stateId ? byId(issue.team.states, stateId, 'WorkflowState') : issue.state;
       const assignee = assigneeId ? byId(workspace.users, assigneeId, 'User') : issue.assignee;
-      workspace.enterState(issue, state);
-      workspace.revise(issue, { ...text, labels });
-      return { success, issue: issueNode(workspace, Object.assign(issue, { assignee })) };
+      workspace.enterState(issue, state, viewer.name);
+      workspace.revise(issue, { ...text, labels }, viewer.name);
+      // Assigning an app delegates the ticket to it.
+      Object.assign(issue, assignee?.app ? { delegate: assignee } : { assignee });
+      return { success, issue: issueNode(workspace, issue) };
     },
 
     commentCreate({ input }: Arguments) {
@@ -60,7 +62,7 @@ export function mutations(workspace: Workspace) {
       workspace.addComment(id, input.body, {
         id: input.id,
         parentId: input.parentId,
-        author: workspace.viewer.name,
+        author: viewer.name,
       });
       return { success };
     },
@@ -84,7 +86,7 @@ export function mutations(workspace: Workspace) {
   };
 }
 
-function checkNewId(entity: string, id: string | undefined, existing: unknown) {
+export function checkNewId(entity: string, id: string | undefined, existing: unknown) {
   if (id !== undefined && !UUID_V4.test(id)) throw inputError('id must be a UUID');
   if (existing) throw inputError(`conflict on insert of ${entity}`);
 }

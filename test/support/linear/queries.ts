@@ -1,17 +1,31 @@
 import { connection } from './connection.ts';
 import { notFound } from './errors.ts';
-import type { Issue, Label, Team } from './records.ts';
+import type { Issue, Label, Team, User } from './records.ts';
 import type { Workspace } from './workspace.ts';
 
-export function queries(workspace: Workspace) {
+export function queries(workspace: Workspace, viewer: User) {
   const { teams, labels, issues } = workspace;
   return {
-    viewer: workspace.viewer,
+    viewer,
     organization: { name: 'Test Workspace' },
     issue: ({ id }: { id: string }) => issueNode(workspace, workspace.findIssue(id) ?? notFound('Issue')),
     team: ({ id }: { id: string }) =>
       teamNode(workspace, teams.find((team) => team.id === id) ?? notFound('Team')),
-    issues: connection(() => issues.toReversed().map((issue) => issueNode(workspace, issue))),
+    issues: connection(({ includeArchived }) =>
+      issues
+        .filter(({ archivedAt }) => includeArchived || !archivedAt)
+        .toReversed()
+        .map((issue) => issueNode(workspace, issue)),
+    ),
+    comments: connection(() =>
+      issues.flatMap((issue) =>
+        issue.comments.toReversed().map((comment) => ({
+          ...comment,
+          parent: workspace.findComment(comment.parentId ?? '') ?? null,
+          issue: issueNode(workspace, issue),
+        })),
+      ),
+    ),
     issueLabels: connection(() => labels.map(labelNode)),
     teams: connection(() => teams.map((team) => teamNode(workspace, team))),
     workflowStates: connection(() => teams.flatMap(({ states }) => states)),
@@ -39,6 +53,15 @@ export function issueNode(workspace: Workspace, issue: Issue): object {
     branchName: `test/${id.toLowerCase()}-${slug}`,
     state: issue.state,
     updatedAt: issue.updatedAt,
+    archivedAt: issue.archivedAt ?? null,
+    trashed: issue.trashed ?? null,
+    delegate: issue.delegate ?? null,
+    inverseRelations: connection(() =>
+      issue.inverseRelations.map((relation) => ({
+        ...relation,
+        issue: issueNode(workspace, relation.issue),
+      })),
+    ),
     creator: issue.history[0].actor,
     stateHistory: connection(() => issue.history),
     history: connection(() => historyOf(issue)),

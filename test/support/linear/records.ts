@@ -2,6 +2,7 @@ export interface User {
   id: string;
   name: string;
   email: string;
+  app: boolean;
 }
 export interface State {
   id: string;
@@ -30,6 +31,8 @@ export interface Comment {
   user: User | null;
   createdAt: string;
   editedAt: string | null;
+  /** Linear wrote it, to head a session's thread. */
+  isArtificialAgentSessionRoot?: boolean;
 }
 export interface Issue {
   uuid: string;
@@ -45,10 +48,38 @@ export interface Issue {
   edits: { createdAt: string; actor: User }[];
   updatedAt: string;
   priority?: number;
+  archivedAt?: string;
+  trashed?: boolean;
   assignee: User | null;
+  delegate?: User | null;
+  /** Other tickets' relations to this one. */
+  inverseRelations: { type: 'blocks' | 'related' | 'duplicate'; issue: Issue }[];
   parent: Issue | null;
   labels: Label[];
   /** Oldest first. */
   comments: Comment[];
   links: { url: string; title: string }[];
+}
+export interface Activity {
+  id: string;
+  content: { type: string; body?: string };
+  user: User;
+  createdAt: string;
+  ephemeral: boolean;
+  signal: string | null;
+  sourceComment: Comment | null;
+}
+export interface Session {
+  id: string;
+  appUser: User;
+  issue: Issue | null;
+  /** Null for an automation. */
+  creator: User | null;
+  createdAt: string;
+  comment: Comment | null;
+  sourceComment: Comment | null;
+  /** Oldest first. */
+  activities: Activity[];
+  plan: { content: string; status: string }[] | null;
+  externalLinks: { label: string; url: string }[];
 }

@@ -7,6 +7,9 @@ import { expect, onTestFinished } from 'vitest';
 import type { Sandbox } from '../sandbox.ts';
 import { execute, type Operation } from './execute.ts';
 import { Fault, sendJson, type FaultKind, type FaultOptions } from './faults.ts';
+import { OAuthApp } from './oauth.ts';
+import { Panel } from './panel.ts';
+import type { User } from './records.ts';
 import { fullSchema, smallSchema } from './schema.ts';
 import { Workspace } from './workspace.ts';
 
@@ -35,6 +38,8 @@ export class LinearServer extends Workspace {
   readonly downloads: { path: string; authorization?: string }[] = [];
   /** Invalid, too complex or unmodelled requests. Any left here fail the test. */
   readonly mistakes: string[] = [];
+  readonly oauth = new OAuthApp();
+  readonly panel = new Panel(this);
   private faults: Fault[] = [];
   private readonly uploads = new Map<string, Uint8Array | { redirect: string }>();
 
@@ -96,22 +101,31 @@ export class LinearServer extends Workspace {
 
   private answer(request: IncomingMessage, body: string, response: ServerResponse) {
     const { url = '', headers } = request;
-    const signedIn = [LINEAR_KEY, `Bearer ${LINEAR_OAUTH_TOKEN}`].includes(headers.authorization ?? '');
+    const hasKey = [LINEAR_KEY, `Bearer ${LINEAR_OAUTH_TOKEN}`].includes(headers.authorization ?? '');
+    const viewer = hasKey ? this.viewer : this.oauth.accepts(headers.authorization) ? this.appUser : null;
     if (url.startsWith('/uploads/')) {
       this.downloads.push({ path: url, authorization: headers.authorization });
-      return signedIn ? this.sendUpload(url, response) : response.writeHead(401).end();
+      return viewer ? this.sendUpload(url, response) : response.writeHead(401).end();
     }
+    if (url.startsWith('/oauth/authorize?')) {
+      const location = this.oauth.authorize(new URL(url, this.origin).searchParams);
+      return location ? response.writeHead(302, { location }).end() : response.writeHead(400).end();
+    }
+    if (url === '/oauth/token' && headers['content-type'] === 'application/x-www-form-urlencoded')
+      return this.replyUnlessFaulty(body, response, () => this.oauth.token(new URLSearchParams(body)));
     if (url !== '/graphql' || request.method !== 'POST') return response.writeHead(404).end('Not Found');
 
     const operation = this.log(JSON.parse(body));
-    const [fault] = this.faults.filter((candidate) => candidate.catches(body));
-    if (fault && !fault.takesEffect) fault.strike(response);
-    else {
-      const [status, result] = signedIn ? this.perform(operation) : NOT_SIGNED_IN;
-      if (fault) fault.strike(response);
-      else sendJson(response, status, result);
-    }
+    this.replyUnlessFaulty(body, response, () => (viewer ? this.perform(operation, viewer) : NOT_SIGNED_IN));
     operation.answered = response.writableEnded || response.destroyed;
+  }
+
+  private replyUnlessFaulty(body: string, response: ServerResponse, perform: () => [number, object]) {
+    const [fault] = this.faults.filter((candidate) => candidate.catches(body));
+    if (fault && !fault.takesEffect) return fault.strike(response);
+    const [status, result] = perform();
+    if (fault) fault.strike(response);
+    else sendJson(response, status, result);
   }
 
   private log(operation: Operation) {
@@ -121,8 +135,8 @@ export class LinearServer extends Workspace {
     return logged;
   }
 
-  private perform(operation: Operation): [number, object] {
-    const { result, mistakes } = execute(this.schema, this, operation);
+  private perform(operation: Operation, viewer: User): [number, object] {
+    const { result, mistakes } = execute(this.schema, this, viewer, operation);
     this.mistakes.push(...mistakes);
     const [error] = result.errors ?? [];
     if (!error) return [200, result];

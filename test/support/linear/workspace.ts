@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Issue, Label, State, Team, User } from './records.ts';
+import type { Comment, Issue, Label, Session, State, Team, User } from './records.ts';
 
 export interface IssueSeed {
   title?: string;
@@ -11,6 +11,8 @@ export interface IssueSeed {
   /** From 1 for urgent to 4 for low. */
   priority?: number;
   parent?: string;
+  /** Replaces the tickets that block it. */
+  blockedBy?: string[];
   /** Who does it. The signed-in user by default. */
   by?: string;
 }
@@ -32,12 +34,16 @@ export class Workspace {
   readonly teams: Team[] = [];
   readonly labels: Label[] = [];
   readonly issues: Issue[] = [];
+  readonly sessions: Session[] = [];
   readonly viewer = this.user('Test User');
+  /** The user of the OAuth app. */
+  readonly appUser = Object.assign(this.user('wtx'), { app: true });
 
   user(name: string) {
     const email = `${name.toLowerCase().replaceAll(' ', '.')}@example.com`;
     return (
-      this.users.find((user) => user.name === name) ?? add(this.users, { id: randomUUID(), name, email })
+      this.users.find((user) => user.name === name) ??
+      add(this.users, { id: randomUUID(), name, email, app: false })
     );
   }
 
@@ -73,6 +79,7 @@ export class Workspace {
       previousIds: [],
       history: [{ stateId: state.id, startedAt, actor: this.user(seed.by ?? this.viewer.name) }],
       edits: [],
+      inverseRelations: [],
       updatedAt: startedAt,
       team,
       title: 'Add a greeting',
@@ -82,9 +89,11 @@ export class Workspace {
     return Object.assign(this.edit(id, seed), { edits: [] });
   }
 
-  edit(id: string, { state, assignee, labels, parent, priority, by, ...text }: IssueSeed) {
+  edit(id: string, { state, assignee, labels, parent, priority, blockedBy, by, ...text }: IssueSeed) {
     const issue = this.issue(id);
-    if (priority) issue.priority = priority;
+    if (priority !== undefined) issue.priority = priority;
+    if (blockedBy)
+      issue.inverseRelations = blockedBy.map((other) => ({ type: 'blocks', issue: this.issue(other) }));
     this.enterState(issue, state ? named(issue.team.states, state) : issue.state, by);
     if (assignee) issue.assignee = this.user(assignee);
     if (parent) issue.parent = this.issue(parent);
@@ -122,8 +131,18 @@ export class Workspace {
     issue.state = state;
   }
 
+  /** It keeps its state, and drops out of lists. */
+  archive(id: string) {
+    this.issue(id).archivedAt = this.now();
+  }
+
+  /** Deleting puts a ticket in the trash, which archives it too. */
+  trash(id: string) {
+    Object.assign(this.issue(id), { archivedAt: this.now(), trashed: true });
+  }
+
   /** A person cannot do two things in one millisecond, but a test can. */
-  private now() {
+  now() {
     const last = Date.now();
     while (Date.now() === last);
     return new Date().toISOString();
@@ -135,9 +154,9 @@ export class Workspace {
     body: string,
     options: { author?: string | null; parentId?: string; id?: string; createdAt?: string } = {},
   ) {
-    const { author = 'Test Colleague', parentId = null, createdAt = new Date().toISOString() } = options;
+    const { author = 'Test Colleague', parentId = null, createdAt = this.now() } = options;
     const user = author === null ? null : this.user(author);
-    return add(this.issue(id).comments, {
+    return add<Comment>(this.issue(id).comments, {
       id: options.id ?? randomUUID(),
       body,
       parentId,

@@ -6,7 +6,13 @@ import { interruption, sleep, throwIfInterrupted } from '../../../system/interru
 import { poll } from '../../../system/retry.ts';
 import { registerSecret } from '../../../system/secrets.ts';
 import { trace } from '../../../system/trace.ts';
-import { classifyLinearError, linearBadKey, linearUnavailable, type LinearFailure } from './errors.ts';
+import {
+  classifyLinearError,
+  linearAppRejected,
+  linearBadKey,
+  linearUnavailable,
+  type LinearFailure,
+} from './errors.ts';
 
 export interface LinearQuery<Data> {
   /** Fixed text. Every value goes in `variables`. */
@@ -15,6 +21,16 @@ export interface LinearQuery<Data> {
   data: z.ZodType<Data>;
   /** Only for a request that is safe to repeat. */
   retry: boolean;
+}
+
+/** A personal key, or an app's token. */
+export interface LinearCredential {
+  /** The same for as long as it is the same account. */
+  readonly account: string;
+  /** An app's token is renewed, and is no person to assign a ticket to. */
+  readonly isApp: boolean;
+  /** The Authorization header. Given one that Linear has just rejected, an app gets another. */
+  header(rejected?: string): Promise<string>;
 }
 
 type LinearReply = { data: unknown } | (LinearFailure & { timedOut?: boolean });
@@ -28,21 +44,15 @@ const OUTAGE_MS = 120_000;
 /** Adds what the SDK lacks: a time limit, retries, validation, and errors that are safe to print. */
 export class LinearClient {
   readonly url: URL;
-  readonly authorization: string;
   private readonly timeoutMs: number;
   private outage: { error: WtxError; until: number } | null = null;
 
-  constructor(settings: Settings['linear'], key: string) {
-    registerSecret(key);
-    this.url = new URL(settings.api_url ?? LINEAR_API);
-    this.authorization = key.startsWith('lin_oauth_') ? `Bearer ${key}` : key;
+  constructor(
+    settings: Settings['linear'],
+    readonly credential: LinearCredential,
+  ) {
+    this.url = linearApiUrl(settings);
     this.timeoutMs = durationMs(settings.timeout);
-    if (!/^[ -~]+$/.test(key)) throw linearBadKey();
-    if (!isPrivateChannel(this.url)) {
-      throw badUsage('bad_settings', `The key would travel unencrypted to ${this.url.origin}.`, {
-        hint: 'Use an https URL in linear.api_url or WTX_LINEAR_API_URL.',
-      });
-    }
   }
 
   async request<Data>(operation: LinearQuery<Data>): Promise<Data> {
@@ -50,7 +60,7 @@ export class LinearClient {
     const reply = await poll<LinearReply>(
       async (previous) => {
         if (previous) await sleep(rateLimitWait(previous));
-        return this.send(operation);
+        return this.sendSignedIn(operation);
       },
       (each) =>
         'data' in each ||
@@ -66,12 +76,26 @@ export class LinearClient {
     throw error;
   }
 
-  private async send({ query, variables }: LinearQuery<unknown>): Promise<LinearReply> {
+  /** A request that was rejected for its token has done nothing, so any request may be sent again with a new one. */
+  private async sendSignedIn(operation: LinearQuery<unknown>): Promise<LinearReply> {
+    const isRejected = (reply: LinearReply): boolean =>
+      'error' in reply && hasCode(reply.error, 'linear_bad_key');
+    const header = await this.credential.header();
+    const first = await this.send(operation, header);
+    if (!this.credential.isApp || !isRejected(first)) return first;
+    const second = await this.send(operation, await this.credential.header(header));
+    return isRejected(second) ? { error: linearAppRejected('its new token was rejected too') } : second;
+  }
+
+  private async send(
+    { query, variables }: LinearQuery<unknown>,
+    authorization: string,
+  ): Promise<LinearReply> {
     const [sdk] = await Promise.all([import('./sdk.ts'), prepareFetch()]);
     const deadline = AbortSignal.timeout(this.timeoutMs);
     // A client for each request, because a client's calls all share one abort signal.
     const client = new sdk.LinearGraphQLClient(this.url.href, {
-      headers: { Authorization: this.authorization, 'User-Agent': 'wtx' },
+      headers: { Authorization: authorization, 'User-Agent': 'wtx' },
       signal: AbortSignal.any([interruption, deadline]),
       redirect: 'manual',
     });
@@ -92,6 +116,21 @@ export class LinearClient {
       return failure;
     }
   }
+}
+
+export function keyCredential(key: string): LinearCredential {
+  registerSecret(key);
+  if (!/^[ -~]+$/.test(key)) throw linearBadKey();
+  const header = key.startsWith('lin_oauth_') ? `Bearer ${key}` : key;
+  return { account: key, isApp: false, header: () => Promise.resolve(header) };
+}
+
+export function linearApiUrl(settings: Settings['linear']): URL {
+  const url = new URL(settings.api_url ?? LINEAR_API);
+  if (isPrivateChannel(url)) return url;
+  throw badUsage('bad_settings', `The key would travel unencrypted to ${url.origin}.`, {
+    hint: 'Use an https URL in linear.api_url or WTX_LINEAR_API_URL.',
+  });
 }
 
 export function isPrivateChannel({ protocol, hostname }: URL): boolean {

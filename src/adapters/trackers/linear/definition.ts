@@ -8,13 +8,15 @@ export const linearDefinition: TrackerDefinition = {
   ticketUrl: /^(?:https?:\/\/)?linear\.app\/[^/]+\/issue\/([^/?#]+)/i,
   async connect(scope) {
     const key = await (await import('./api-key.ts')).findLinearKey();
-    return key && (await import('./tracker.ts')).linearTracker(scope, key.value);
+    const app = await (await import('./agent/stored-app.ts')).findLinearApp();
+    return (key ?? app) && (await import('./tracker.ts')).linearTracker(scope, key?.value ?? null, app);
   },
   notSetUpError(_scope, idOrTeam = 'It') {
     const message = `${idOrTeam} is not a local ticket (${LOCAL_TICKET_PREFIX}-n), and Linear is not set up.`;
     return failed('linear_not_set_up', message, { hint: 'Set LINEAR_API_KEY, or sign in: wt auth linear' });
   },
   checkSignIn: async (scope) => (await import('./sign-in.ts')).checkLinearSignIn(scope),
+  checkAgentSignIn: async (scope) => (await import('./agent/sign-in.ts')).checkLinearAppSignIn(scope),
   webhook: {
     secretVariable: 'LINEAR_WEBHOOK_SECRET',
     signatureHeader: 'linear-signature',

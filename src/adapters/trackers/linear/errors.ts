@@ -49,6 +49,12 @@ export function linearBadKey(): WtxError {
   });
 }
 
+export function linearAppRejected(reason: string): WtxError {
+  return failed('linear_bad_key', `Linear does not accept the app's sign-in: ${reason}.`, {
+    hint: 'Sign it in again: wt auth linear --app',
+  });
+}
+
 function rateLimit(resetAt: number): LinearFailure {
   const until = resetAt > 0 ? ` until ${new Date(resetAt).toTimeString().slice(0, 5)}` : '';
   return {

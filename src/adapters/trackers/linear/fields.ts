@@ -1,6 +1,11 @@
 // Each selection of Linear's fields, beside the schema that validates it.
 import * as z from 'zod';
-import { TICKET_PRIORITIES, TICKET_STATE_TYPES, type TicketSummary } from '../../../core/contracts/index.ts';
+import {
+  TICKET_PRIORITIES,
+  TICKET_STATE_TYPES,
+  type Ticket,
+  type TicketSummary,
+} from '../../../core/contracts/index.ts';
 import { pageFields, pageOf } from '../../graphql-pages.ts';
 
 export const PAGE_SIZE = 250;
@@ -47,14 +52,63 @@ const comment = z.object({
   body: z.string(),
   createdAt: z.string(),
   editedAt: z.string().nullable(),
-  user: person,
+  user: z.object({ id, name: z.string(), email: z.string(), app: z.boolean() }).nullable(),
   externalUser: person,
 });
-const COMMENT_FIELDS = 'id parentId body createdAt editedAt user { name } externalUser { name }';
+export type LinearComment = z.infer<typeof comment>;
+const COMMENT_FIELDS = 'id parentId body createdAt editedAt user { id name email app } externalUser { name }';
 export const COMMENT_LIST = { field: 'comments', fields: COMMENT_FIELDS, node: comment };
 
 const child = z.object({ identifier: z.string(), title: z.string(), state });
 export const CHILD_LIST = { field: 'children', fields: 'identifier title state { name type }', node: child };
+
+/** An archived or deleted ticket keeps its state, so only these tell. A deleted one is archived too. */
+const REMOVAL_FIELDS = 'archivedAt trashed';
+const removal = z.object({ archivedAt: z.string().nullable(), trashed: z.boolean().nullable() });
+
+/** Another ticket's relation to this one. With the type `blocks`, `issue` is the blocker. */
+const relation = z.object({ type: z.string(), issue: child.extend(removal.shape) });
+export const RELATION_LIST = {
+  field: 'inverseRelations',
+  fields: `type issue { ${CHILD_LIST.fields} ${REMOVAL_FIELDS} }`,
+  node: relation,
+};
+
+/** Linear keeps listing a blocker that is over. Nobody will close an archived or deleted one, so it counts as canceled. */
+export function toBlockers(relations: readonly z.infer<typeof relation>[]): Pick<Ticket, 'blockers'> {
+  const blockers = relations
+    .filter(({ type }) => type === 'blocks')
+    .map(({ issue }) => {
+      const { archived, deleted } = toRemoval(issue);
+      const removed = { name: deleted ? 'Deleted' : 'Archived', type: 'canceled' } as const;
+      return { id: issue.identifier, title: issue.title, state: archived || deleted ? removed : issue.state };
+    });
+  return { blockers: blockers.sort((a, b) => a.id.localeCompare(b.id, 'en', { numeric: true })) };
+}
+
+export function toRemoval({
+  archivedAt,
+  trashed,
+}: z.infer<typeof removal>): Pick<Ticket, 'archived' | 'deleted'> {
+  if (trashed) return { deleted: true };
+  return archivedAt === null ? {} : { archived: true };
+}
+
+export function toPriority(number: number): Pick<Ticket, 'priority'> {
+  const named = TICKET_PRIORITIES[number - 1];
+  return named === undefined ? {} : { priority: named };
+}
+
+/** Few enough relations that a page of tickets stays under the limit of 10,000 points a query. */
+export const STANDING_FIELDS = `id identifier priority state { name type } ${REMOVAL_FIELDS}
+  ${RELATION_LIST.field}(first: 20) ${pageFields(RELATION_LIST.fields)}`;
+export const linearStanding = removal.extend({
+  id,
+  identifier: z.string(),
+  priority,
+  state,
+  inverseRelations: pageOf(relation),
+});
 
 /** A ticket's stay in one state. */
 const span = z.object({ stateId: z.string(), startedAt: z.string() });
@@ -75,16 +129,15 @@ export const linearSummary = child.extend({
 export function toTicketSummary(issue: z.infer<typeof linearSummary>): TicketSummary {
   const { identifier, title, assignee, url } = issue;
   const labels = issue.labels.nodes.map(({ name }) => name);
-  const summary = {
+  return {
     id: identifier,
     title,
     state: issue.state,
     assignee: assignee?.name ?? null,
     labels,
     url,
+    ...toPriority(issue.priority),
   };
-  const named = TICKET_PRIORITIES[issue.priority - 1];
-  return named === undefined ? summary : { ...summary, priority: named };
 }
 
 /** What a write needs to know about a ticket, apart from its comments. */
@@ -106,7 +159,8 @@ export const linearWritableIssue = child.extend({
 });
 
 export const ISSUE_FIELDS = `${WRITABLE_FIELDS} url priority description branchName previousIdentifiers parent { identifier }
-  ${firstPageOf(CHILD_LIST)} ${firstPageOf(LINK_LIST)} ${firstPageOf(COMMENT_LIST)}`;
+  ${firstPageOf(CHILD_LIST)} ${firstPageOf(LINK_LIST)} ${firstPageOf(COMMENT_LIST)}
+  ${REMOVAL_FIELDS} ${firstPageOf(RELATION_LIST)}`;
 export const linearIssue = linearWritableIssue.extend({
   url: z.string(),
   priority,
@@ -117,6 +171,8 @@ export const linearIssue = linearWritableIssue.extend({
   children: pageOf(child),
   attachments: pageOf(link),
   comments: pageOf(comment),
+  ...removal.shape,
+  inverseRelations: pageOf(relation),
 });
 
 /** What a write needs to know about the workspace. */

@@ -29,16 +29,33 @@ export function readList<Node>(
 /** The tickets that match a filter, newest first. */
 export function readIssues<Node>(
   client: LinearClient,
-  { fields, node }: Pick<LinearList<Node>, 'fields' | 'node'>,
+  { fields, node, includeArchived }: Pick<LinearList<Node>, 'fields' | 'node'> & { includeArchived?: true },
   filter: object,
   limit = Infinity,
 ): Promise<Node[]> {
-  const query = `query Issues($filter: IssueFilter, $first: Int, $after: String) {
-    issues(filter: $filter, first: $first, after: $after, orderBy: createdAt) ${pageFields(fields)}
+  const query = `query Issues($filter: IssueFilter, $first: Int, $after: String, $includeArchived: Boolean) {
+    issues(filter: $filter, first: $first, after: $after, orderBy: createdAt, includeArchived: $includeArchived) ${pageFields(fields)}
   }`;
   const data = z.object({ issues: pageOf(node) });
   return allPages(async (after, wanted) => {
-    const variables = { filter, first: Math.min(wanted, TICKETS_PER_PAGE), after: after ?? undefined };
+    const first = Math.min(wanted, TICKETS_PER_PAGE);
+    const variables = { filter, first, after: after ?? undefined, includeArchived };
     return (await client.request({ query, variables, data, retry: true })).issues;
   }, limit);
+}
+
+/** A list at the root of the API, filtered by a value. `filterType` is the name of that value's GraphQL type. */
+export function readFiltered<Node>(
+  client: LinearClient,
+  { field, fields, node, filterType }: LinearList<Node> & { filterType: string },
+  filter: object,
+): Promise<Node[]> {
+  const query = `query Filtered($filter: ${filterType}, $after: String) {
+    list: ${field}(filter: $filter, first: ${PAGE_SIZE}, after: $after) ${pageFields(fields)}
+  }`;
+  const data = z.object({ list: pageOf(node) });
+  return allPages(async (after) => {
+    const variables = { filter, after: after ?? undefined };
+    return (await client.request({ query, variables, data, retry: true })).list;
+  });
 }

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Ticket } from '../../../core/contracts/index.ts';
+import type { Ticket, TicketComment } from '../../../core/contracts/index.ts';
 import * as shapes from './fields.ts';
 import { lookUpByIdOrUuid, rememberTicketUuid } from './moved-tickets.ts';
 import { readList } from './paging.ts';
@@ -25,10 +25,11 @@ export async function completeTicket(
 ): Promise<Ticket> {
   const { client, snapshots } = session;
   const owner = { field: 'issue', id: issue.id } as const;
-  const [newestFirst, children, links] = await Promise.all([
+  const [newestFirst, children, links, relations] = await Promise.all([
     readList(client, shapes.COMMENT_LIST, issue.comments, owner),
     readList(client, shapes.CHILD_LIST, issue.children, owner),
     readList(client, shapes.LINK_LIST, issue.attachments, owner),
+    readList(client, shapes.RELATION_LIST, issue.inverseRelations, owner),
     session.storesUuids && rememberTicketUuid(client, issue.identifier, issue.id),
   ]);
   const comments = newestFirst.toReversed().sort((a, b) => Date.parse(a.createdAt) - Date.parse(b.createdAt));
@@ -43,8 +44,15 @@ export async function completeTicket(
     parent: issue.parent?.identifier ?? null,
     children: children.toReversed().map(({ identifier, title, state }) => ({ id: identifier, title, state })),
     links: links.toReversed(),
-    comments: comments.map(({ id, parentId, body, createdAt, user, externalUser }) => {
-      return { id, parentId, author: (user ?? externalUser)?.name ?? null, body, createdAt };
-    }),
+    ...shapes.toBlockers(relations),
+    ...shapes.toRemoval(issue),
+    comments: comments.map(toTicketComment),
   };
+}
+
+/** An app is a bot, although it has a user. Linear copies what an agent says in its panel into comments of that user's. */
+function toTicketComment({ user, externalUser, ...comment }: shapes.LinearComment): TicketComment {
+  const { id, parentId, body, createdAt } = comment;
+  if (user === null || user.app) return { id, parentId, author: externalUser?.name ?? null, body, createdAt };
+  return { id, parentId, author: user.name, authorId: user.id, authorEmail: user.email, body, createdAt };
 }

@@ -37,9 +37,11 @@ function filterFor({ text, mine, open, team, state }: TicketQuery): object {
 function mentionsOf(text: string): object[] {
   const mentions = [{ title: { containsIgnoreCase: text } }, { description: { containsIgnoreCase: text } }];
   const id = parseTicketId(text);
-  if (id === null) return mentions;
-  const inTeam = { team: { key: { eq: teamKeyOf(id) } } };
-  return [...mentions, { and: [inTeam, { number: { eq: Number(id.split('-')[1]) } }] }];
+  return id === null ? mentions : [...mentions, issueFilterForId(id)];
+}
+
+export function issueFilterForId(id: string): object {
+  return { and: [{ team: { key: { eq: teamKeyOf(id) } } }, { number: { eq: Number(id.split('-')[1]) } }] };
 }
 
 async function checkState(client: LinearClient, state: string): Promise<void> {

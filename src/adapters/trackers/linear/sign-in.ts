@@ -1,17 +1,28 @@
 import * as z from 'zod';
 import type { SignIn, TrackerScope } from '../../../core/contracts/index.ts';
 import { badUsage, failed, hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
+import { exists } from '../../../system/files.ts';
+import { linearAppFile } from './agent/stored-app.ts';
 import { findLinearKey, forgetLinearKey, linearKeyFile, storeLinearKey } from './api-key.ts';
-import { LINEAR_API, LinearClient } from './client.ts';
+import { keyCredential, LINEAR_API, LinearClient, type LinearCredential } from './client.ts';
 
 const WHERE_KEYS_ARE_MADE = 'https://linear.app/settings/account/security';
 
 export async function checkLinearSignIn(scope: TrackerScope): Promise<SignIn> {
   const key = await findLinearKey();
-  if (key === null) return signedOut(scope);
-  const row = { ...signedOut(scope), source: key.source };
+  if (key !== null) return checkCredential(scope, key.source, () => keyCredential(key.value));
+  const hasApp = await exists(linearAppFile());
+  return hasApp ? { ...signedOut(scope), note: 'Tickets go through the app.' } : signedOut(scope);
+}
+
+export async function checkCredential(
+  scope: TrackerScope,
+  source: string,
+  open: () => LinearCredential | Promise<LinearCredential>,
+): Promise<SignIn> {
+  const row = { ...signedOut(scope), source };
   try {
-    return { ...row, status: 'signed_in', user: await whoseKey(scope, key.value), note: null };
+    return { ...row, status: 'signed_in', user: await whoseCredential(scope, await open()), note: null };
   } catch (error) {
     if (isInterruption(error)) throw error;
     const status = hasCode(error, 'linear_bad_key') ? 'rejected' : 'unreachable';
@@ -49,9 +60,13 @@ export async function signOutOfLinear(scope: TrackerScope): Promise<SignIn> {
   return signedOut(scope);
 }
 
-async function whoseKey({ settings }: TrackerScope, key: string): Promise<string> {
+async function whoseKey(scope: TrackerScope, key: string): Promise<string> {
+  return whoseCredential(scope, keyCredential(key));
+}
+
+async function whoseCredential({ settings }: TrackerScope, credential: LinearCredential): Promise<string> {
   const named = z.object({ name: z.string() });
-  const { viewer, organization } = await new LinearClient(settings.linear, key).request({
+  const { viewer, organization } = await new LinearClient(settings.linear, credential).request({
     query: 'query Account { viewer { name } organization { name } }',
     data: z.object({ viewer: named, organization: named }),
     retry: true,
@@ -59,7 +74,7 @@ async function whoseKey({ settings }: TrackerScope, key: string): Promise<string
   return `${viewer.name} (${organization.name})`;
 }
 
-function signedOut({ settings }: TrackerScope): SignIn {
+export function signedOut({ settings }: TrackerScope): SignIn {
   const { host } = new URL(settings.linear.api_url ?? LINEAR_API);
   const note = 'Sign in: wt auth linear';
   return { service: 'Linear', host, status: 'signed_out', user: null, source: null, note };

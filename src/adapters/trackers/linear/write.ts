@@ -79,7 +79,11 @@ async function toMutations(
     : [];
   const mutations: (LinearMutation | null)[] = [];
   const outcomes = writes.map((write) =>
-    toWriteOutcome(() => mutations.push(mutationFor(snapshot, write, labels))),
+    toWriteOutcome(() => {
+      // Assigning a ticket to an app delegates it, which would start a job.
+      if (write.kind !== 'claim' || !client.credential.isApp)
+        mutations.push(mutationFor(snapshot, write, labels));
+    }),
   );
   return { mutations: mutations.filter((mutation) => mutation !== null), outcomes };
 }
