@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { CHECKPOINTS } from './cases/checkpoints.ts';
 import { COMMIT } from './cases/commit.ts';
 import { CREATE, CREATE_FROM_SPARE, REMOVE } from './cases/create-remove.ts';
+import { FINISH_BATCH } from './cases/finish-batch.ts';
 import { LARGE_FILES } from './cases/large-files.ts';
 import { LIST } from './cases/list.ts';
 import { LOUD_GATES } from './cases/loud-gates.ts';
@@ -24,6 +25,7 @@ const CASES = [
   CREATE_FROM_SPARE,
   REMOVE,
   COMMIT,
+  ...FINISH_BATCH,
   ...LOUD_GATES,
   ...LARGE_FILES,
   SEND,

@@ -9,6 +9,8 @@ export interface Trial {
   command: readonly string[];
   env?: Record<string, string>;
   input?: string;
+  /** For work that is meant to end in a failure. By default, 0. */
+  exitCode?: number;
   /** Throws unless the run had its effect. */
   check?: (stdout: string) => void;
   cleanUp?: () => unknown;
@@ -61,7 +63,8 @@ export async function peakMemory(world: World, wtx: Contender): Promise<number> 
   return (Number(readFileSync(`${probe}.kb`, 'utf8')) * 1024) / 1e6;
 }
 
-async function time(world: World, { cwd, command, env, input, check, cleanUp }: Trial): Promise<number> {
+async function time(world: World, trial: Trial): Promise<number> {
+  const { cwd, command, env, input, exitCode = 0, check, cleanUp } = trial;
   const [file, ...args] = command;
   await world.settle();
   const options = { cwd, env: { ...world.env, ...env }, maxBuffer: 2 ** 30 };
@@ -69,7 +72,10 @@ async function time(world: World, { cwd, command, env, input, check, cleanUp }: 
   // This rejects on any exit code but 0.
   const running = promisify(execFile)(file, args, options);
   running.child.stdin?.end(input);
-  const { stdout } = await running;
+  const { stdout } = await running.catch((error: { code?: unknown; stdout: string }) => {
+    if (error.code !== exitCode) throw error;
+    return error;
+  });
   const elapsed = performance.now() - began;
   check?.(stdout);
   if (cleanUp) await world.settle().then(cleanUp);

@@ -103,6 +103,30 @@ describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
         status: worktree.git('status', '--porcelain'),
         branch: worktree.git('branch', '--show-current'),
       }).toEqual({ files: landed, status: '', branch });
+
+      // Rehearse with a second branch, in a worktree that has to run its own code, and land both.
+      const second = await repo.create('docs/second');
+      second.commit({ 'second.md': 'second\n' }, 'docs: second');
+      if (gate) {
+        const { stdout } = await worktree.write(gate.failsOn).wtx('finish', '--rehearse', '--json');
+        expect(JSON.parse(stdout).held).toMatchObject([{ branch, reason: 'gate_failed' }]);
+        worktree.write(landed);
+      }
+      const batch = await repo.json('finish', '--all', '--yes');
+      expect({
+        landed: batch.landed,
+        files: read(repo, { ...landed, 'second.md': '' }),
+        status: repo.git('status', '--porcelain'),
+        branches: repo.branches(),
+        config: repo.git('config', '--local', '--list'),
+      }).toEqual({
+        landed: [branch, 'docs/second'],
+        files: { ...landed, 'second.md': 'second\n' },
+        status: '',
+        branches: ['main'],
+        config,
+      });
+      await kind.expectStored?.('main');
       repo.git('fsck', '--no-dangling');
     },
   );

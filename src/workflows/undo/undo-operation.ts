@@ -148,8 +148,14 @@ function refuseUnlessSettled({ project, undone, state }: UndoContext): void {
       hint: 'A removal can still be restored. See which there are: wt undo --list',
     });
   }
+  // A batch that was cut short before its merge has changed nothing, and has no --abort to clear it away.
+  const isUntouched = undone.targets !== null && undone.changes.every(({ kind }) => kind === 'document');
   // These record a branch's move before they make it, so only a run that gets to the end can tell what happened.
-  if ((status === 'killed' || status === 'interrupted') && ['finish', 'undo'].includes(command)) {
+  if (
+    (status === 'killed' || status === 'interrupted') &&
+    ['finish', 'undo'].includes(command) &&
+    !isUntouched
+  ) {
     const targets = (undone.targets ?? [branch ?? undone.subject]).map(shellWord).join(' ');
     const again = undone.undoes === null ? targets : `--op ${shortHistoryId(undone.undoes)}`;
     throw refused('undo_unfinished', `That wt ${command} was cut short.`, {

@@ -3,6 +3,7 @@
 import { runOperation, withRepositoryLocks, type Step } from '../../../core/operations/index.ts';
 import type { Project } from '../../../core/project/index.ts';
 import { allowSecrets } from '../../../core/secrets/index.ts';
+import { sweepTemporaryWorktrees } from '../../../core/worktrees/index.ts';
 import { refused } from '../../../system/errors.ts';
 import { joinTruncated, plural, singleLine } from '../../../system/text.ts';
 import { BatchContext, type BatchOptions, type FinishOne } from './batch-context.ts';
@@ -30,6 +31,7 @@ export async function runBatch(
     if (batch.mustConfirm && !project.ui.interactive && targets.length > 0)
       await confirm(batch, `Finish ${joinTruncated(targets)}?`, []);
     await allowSecrets(project, options.allowSecret);
+    if (!project.dryRun) await sweepTemporaryWorktrees(project.repo);
 
     await withBranchesLocked(batch, async () => {
       await inspectBranches(batch);

@@ -135,8 +135,8 @@ async function whyNotReady(
     return heldBranch(branch, 'foreign', "It is someone else's code.");
   if (isMissing) return heldBranch(branch, 'worktree_missing', `${path} is missing.`);
   // What an interrupted git has left is no one's work, and is reverted before the branch is judged.
-  if (await hasUnfinishedWrite(path)) return null;
-  if (operation !== null)
+  const isHalfWritten = await hasUnfinishedWrite(path);
+  if (operation !== null && !isHalfWritten)
     return heldBranch(branch, 'operation_in_progress', `A git ${operation} is under way.`);
   if (rehearse) return null;
 
@@ -146,7 +146,7 @@ async function whyNotReady(
     if (await isRepositoryLockHeld(project.repo, { kind, subject: branch }))
       return heldBranch(branch, 'busy', 'Another wtx is working on it.');
   }
-  const { length } = await listChanges(path);
+  const { length } = isHalfWritten ? [] : await listChanges(path);
   if (length > 0)
     return heldBranch(branch, 'uncommitted_changes', `It has ${plural(length, 'uncommitted change')}.`);
   return head === record?.startCommit

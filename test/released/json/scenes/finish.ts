@@ -26,6 +26,18 @@ export const finishingLocally: Scene = {
   },
 };
 
+export const finishingSeveral: Scene = {
+  name: 'finishing-several',
+  commands: ['finish'],
+  async play(cli) {
+    const { box, repo } = local({ versioning });
+    cli.installIn(box);
+    branch(repo, 'feat/b', { 'b.txt': 'b\n' });
+    await cli.print(repo, 'finish --all --rehearse');
+    await cli.print(repo, 'finish feat/a feat/b --yes');
+  },
+};
+
 export const finishingOnForge: Scene = {
   name: 'finishing-on-a-forge',
   commands: ['finish'],

@@ -2,7 +2,7 @@ import type { Scene } from '../scene.ts';
 import { agentInTmux, starting } from './start.ts';
 import { committing } from './commit.ts';
 import { dispatching, dispatchWorker } from './dispatch.ts';
-import { finishingLocally, finishingOnForge } from './finish.ts';
+import { finishingLocally, finishingOnForge, finishingSeveral } from './finish.ts';
 import { fixing, reviewing } from './review.ts';
 import { settingUp } from './set-up.ts';
 import { steering } from './steering.ts';
@@ -22,6 +22,7 @@ export const SCENES: Scene[] = [
   steering,
   committing,
   finishingLocally,
+  finishingSeveral,
   finishingOnForge,
   reviewing,
   fixing,
