@@ -53,6 +53,9 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
     review: Flags.boolean({ summary: "Add the agents' review to the checks" }),
     fix: Flags.boolean({ summary: 'Let an agent try to fix conflicts, failing gates and failing CI' }),
     'no-wait': Flags.boolean({ summary: 'Pause while CI is running' }),
+    'skip-ci': Flags.boolean({
+      summary: "Merge without waiting for CI to pass, if the forge's rules allow it",
+    }),
     ready: Flags.boolean({ summary: 'Mark a draft pull request as ready' }),
     again: Flags.boolean({
       summary: "Open a new pull request for commits made after the branch's last merge",
@@ -62,7 +65,18 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
     'end-agent': endAgentFlag,
     abort: Flags.boolean({
       summary: 'Abort a paused finish, keeping your work',
-      exclusive: ['merge', 'into', 'review', 'fix', 'no-wait', 'ready', 'again', 'trust', 'end-agent'],
+      exclusive: [
+        'merge',
+        'into',
+        'review',
+        'fix',
+        'no-wait',
+        'skip-ci',
+        'ready',
+        'again',
+        'trust',
+        'end-agent',
+      ],
     }),
   };
   static override completes = { target: 'linked-worktrees', into: 'branches' } as const;
@@ -76,7 +90,8 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
     if (abort) return abortFinish(project, subject);
     const allowSecret = this.flags['allow-secret'];
     const wait = !this.flags['no-wait'];
-    const options = { merge, into, review, fix, ready, again, wait, endAgent, allowSecret };
+    const skipCi = this.flags['skip-ci'];
+    const options = { merge, into, review, fix, ready, again, wait, skipCi, endAgent, allowSecret };
     return all || rehearse || this.words.length > 1
       ? finishBatch(project, { ...options, targets: this.words, all, rehearse })
       : finish(project, { ...options, subject, trust });

@@ -89,3 +89,8 @@ export function formatAge(isoTime: string): string {
 export function formatCost(usd: number): string {
   return `$${usd.toFixed(2)}`;
 }
+
+/** A pattern that matches `text` literally. */
+export function escapeRegExp(text: string): string {
+  return text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
+}

@@ -42,6 +42,8 @@ const schema = z.object({
   committing: z.object({ parent: z.string(), tree: z.string() }).optional(),
   /** The target's commit that wtx has begun to merge into the branch. */
   bringingIn: z.string().nullable(),
+  /** When wtx first looked for CI on a commit. */
+  ciWatch: z.object({ head: z.string(), since: z.iso.datetime() }).optional(),
   /** What was about to be merged. Locally, the target has `commit` if that happened. */
   attempt: merged.pick({ head: true, commit: true, version: true }).nullable(),
   merged: merged.nullable(),
@@ -71,10 +73,10 @@ export function newFinishJournal(
   last: FinishJournal | null,
   facts: Pick<FinishJournal, 'key' | 'branch' | 'target' | 'method' | 'ticket' | 'path' | 'port' | 'request'>,
 ): FinishJournal {
-  const { undoable = null, committing, bringingIn = null, attempt = null } = last ?? {};
+  const { undoable = null, committing, ciWatch, bringingIn = null, attempt = null } = last ?? {};
   const mergedBefore = last?.merged?.head ?? last?.mergedBefore ?? null;
   const unmerged = { merged: null, cleanup: [], complete: false, updatedAt: new Date().toISOString() };
-  return { ...facts, undoable, committing, bringingIn, attempt, mergedBefore, ...unmerged };
+  return { ...facts, undoable, committing, ciWatch, bringingIn, attempt, mergedBefore, ...unmerged };
 }
 
 export function hasCleanupFailed({ cleanup }: Pick<FinishJournal, 'cleanup'>): boolean {

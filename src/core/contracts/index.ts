@@ -34,7 +34,7 @@ export type {
   HeadlessRunOptions,
   ReachedLimit,
 } from './agent.ts';
-export type { CiCheck, CiStatus, ForgeChecks } from './forge-checks.ts';
+export type { CiCheck, CiStatus, ForgeChecks, MissingCheck } from './forge-checks.ts';
 export type {
   CommentPlace,
   ForgeComment,

@@ -6,6 +6,7 @@ export {
   withShortForgeTimeout,
   type BranchPullRequest,
 } from './branch-pull-requests.ts';
+export { combinedCiState, readCi } from './ci-status.ts';
 export { withoutSections, withSections, type DescriptionSections } from './description-sections.ts';
 export {
   detectForge,

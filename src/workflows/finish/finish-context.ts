@@ -25,6 +25,8 @@ export interface FinishOptions extends SecretOptions {
   fix?: boolean;
   /** False: pauses while CI is running. */
   wait?: boolean;
+  /** Merges whatever CI says, with a warning. The forge's own rules still apply. */
+  skipCi?: boolean;
   /** Marks a draft pull request as ready. */
   ready?: boolean;
   /** Opens a new pull request for commits made after the branch's last one was merged. */

@@ -26,7 +26,7 @@ import { closeIssuesTask, closeParentTicketTask, closeTicketTask } from './clean
 import { runFinishCleanup } from './cleanup/run-cleanup.ts';
 import { findFinishSubject } from './find-subject.ts';
 import { FinishContext, type FinishOptions } from './finish-context.ts';
-import { qualityGatesStep, waitForCiStep } from './gates-and-ci.ts';
+import { qualityGatesStep } from './gates-and-ci.ts';
 import { inspectBranch, noteOverlappingWork, refuseUnsafeCommits } from './inspect-branch.ts';
 import { loadFinishStart } from './load-start.ts';
 import { dropUndoableCommits, recordCommitOfKilledRun } from './make-commits.ts';
@@ -35,6 +35,7 @@ import { mergeIntoTargetStep, noteIfNotPushed, repeatUntilMerged } from './merge
 import { concludePausedMergeStep, mergeTargetIntoBranchStep } from './merge-target-into-branch.ts';
 import { checkWorkStep } from './pre-merge-checks.ts';
 import { ensureWorktreeStep, fetchBranchStep, pullRequestStep, pushHeadStep } from './publish-branch.ts';
+import { waitForCiStep } from './wait-for-ci.ts';
 
 export type { HeldBranch } from './batch/held.ts';
 export type { BatchMerge, BatchResult } from './batch/result.ts';

@@ -1,5 +1,6 @@
 // The pull request's failed CI checks, as subjects of a fix. A log is whatever the branch's code chose to print.
 import type { CiCheck } from '../../core/contracts/index.ts';
+import { readCi } from '../../core/forge/index.ts';
 import { maskSecrets } from '../../core/secrets/index.ts';
 import { digest } from '../../system/digest.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
@@ -23,7 +24,7 @@ export async function findFailedChecks(context: FixContext): Promise<void> {
   const { project, forge, request, options, state } = context;
   if (options.ci === false || state.fixes.length > 0) return;
   try {
-    const status = await forge.checks.on(request.head, request.number);
+    const status = await readCi(project, forge, request.head, request.number);
     context.ci = status.state;
     // Jobs may share a name, and a rerun gets a new ID, so a check is known by its name.
     const failed = status.state === 'failed' ? status.checks.filter((each) => each.state === 'failed') : [];

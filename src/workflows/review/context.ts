@@ -2,7 +2,7 @@
 import { fenceUntrusted, readTask } from '../../core/agents/index.ts';
 import { readBranchRecord, ticketOf } from '../../core/branches/index.ts';
 import { ticketInSubject, type CiStatus, type ForgeThread } from '../../core/contracts/index.ts';
-import type { PullRequestTarget } from '../../core/forge/index.ts';
+import { readCi, type PullRequestTarget } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
   diffSinceMergeBase,
@@ -87,7 +87,7 @@ async function readSubject(project: Project, target: ReviewTarget): Promise<Revi
     project.ui.track('Read the threads', () => target.forge.threads.list(target.request.number)),
   ]);
   const { branch, base, head, number } = pullRequest.request;
-  const ci = await target.forge.checks.on(head, number).catch((error: unknown) => {
+  const ci = await readCi(project, target.forge, head, number).catch((error: unknown) => {
     // A token can be good for pull requests and not for CI.
     if (!hasCode(error, 'forge_forbidden', 'forge_not_found')) throw error;
     project.ui.warn(`CI could not be read: ${messageOf(error)}`);

@@ -77,8 +77,18 @@ test('a rerun replaces the earlier result', () => {
 test('a GitHub workflow counts before it has jobs, and when it cannot start', async () => {
   const { forge, server } = await connect('github');
   const stateWith = async (status: string, conclusion: string | null) => {
-    const workflowRun = { url: server.webUrl, event: 'push', workflow: { name: 'CI' } };
-    const checkSuites = { nodes: [{ status, conclusion, workflowRun, checkRuns: { totalCount: 0 } }] };
+    const workflow = { name: 'CI', resourcePath: '/acme/app/actions/workflows/ci.yml' };
+    const workflowRun = {
+      databaseId: 1,
+      url: server.webUrl,
+      event: 'push',
+      runAttempt: 1,
+      createdAt: '2026-01-01T00:00:00Z',
+      workflow,
+    };
+    const checkSuites = {
+      nodes: [{ status, conclusion, app: null, workflowRun, checkRuns: { totalCount: 0 } }],
+    };
     server.fail({
       status: 200,
       body: { data: { repository: { object: { checkSuites, statusCheckRollup: null } } } },

@@ -13,8 +13,11 @@ export function approvalsOf(request: StoredRequest) {
 
 export function overallState(checks: CheckSeed[]) {
   if (checks.length === 0) return null;
+  const deciding = checks.filter(
+    ({ state, allowedToFail, detached }) => !detached && !(allowedToFail && state === 'failed'),
+  );
   return (
-    (['failed', 'pending'] as const).find((state) => checks.some((check) => check.state === state)) ??
+    (['failed', 'pending'] as const).find((state) => deciding.some((check) => check.state === state)) ??
     'passed'
   );
 }
@@ -30,7 +33,12 @@ export function obstacleOf(store: ForgeStore, request: StoredRequest) {
   if (approvalsOf(request).length < rules.requiredApprovals) return 'approvals';
   if (rules.requirePassingChecks && overallState(store.checksOn(request.head)) !== 'passed') return 'checks';
   const hasPassed = (name: string) =>
-    overallState(store.checksOn(request.head).filter((check) => check.name === name)) === 'passed';
+    overallState(
+      store
+        .checksOn(request.head)
+        .filter((check) => check.name === name)
+        .map((check) => ({ ...check, allowedToFail: false })),
+    ) === 'passed';
   if (!rules.requiredChecks.every(hasPassed) || rules.unmetRules.length > 0) return 'checks';
   if (rules.requireResolvedThreads && request.threads.some((each) => each.resolvable && !each.resolved))
     return 'threads';

@@ -82,8 +82,19 @@ export interface CheckSeed {
   /** `neutral` is, on GitLab, a failure that is allowed. */
   state: 'passed' | 'failed' | 'pending' | 'skipped' | 'neutral';
   log?: string;
-  /** From an outside CI service: a commit status, with no log. */
-  external?: boolean;
+  /** From an outside CI service: a commit status, with no log. On GitHub, `app` makes it a check run. */
+  external?: boolean | 'app';
+  /** `continue-on-error`, or `allow_failure`. */
+  allowedToFail?: boolean;
+  /** When it appeared. Long ago by default. */
+  at?: Date;
+  /** On GitHub: its workflow's file without `.yml` (`ci` by default), which run of that, and which attempt of the run. */
+  workflow?: string;
+  run?: number;
+  attempt?: number;
+  /** On GitLab: the trigger job whose child pipeline it is in. A `detached` trigger does not wait for the child. */
+  child?: string;
+  detached?: boolean;
 }
 
 export interface RequestSeed extends Partial<
@@ -127,6 +138,9 @@ export const defaultRules = () => ({
   /** For how many calls a request goes on showing its old head after a push. */
   headLag: 0,
   requirePassingChecks: false,
+  /** GitHub refuses it every check run. `without-rollup`: also what the checks add up to. */
+  fineGrainedToken: false as boolean | 'without-rollup',
+  disabledWorkflows: [] as string[],
   requireResolvedThreads: false,
   requireUpToDate: false,
   /** A merge queue, or on GitLab a merge train. `scheduled`: GitLab answers 200 to a merge and only schedules it. */

@@ -2,10 +2,10 @@
 import * as z from 'zod';
 import type { PullRequest } from '../../../core/contracts/index.ts';
 import { plural } from '../../../system/text.ts';
-import { isForgeRefusal } from '../shared/errors.ts';
+import { unlessForbidden } from '../shared/errors.ts';
 import type { GitHubApi } from './api.ts';
 import { readBranchRules, type GitHubBranchRules } from './branch-rules.ts';
-import { githubChecks } from './checks.ts';
+import { githubChecks } from './checks/checks.ts';
 import { githubReviews } from './reviews.ts';
 
 interface Blocked {
@@ -44,12 +44,7 @@ async function missingApprovals({ api, request, rules }: Blocked, isRequired: bo
 
 async function unmetChecks({ api, request, rules }: Blocked): Promise<string[]> {
   if (rules.requiredChecks.length === 0) return [];
-  const ci = await githubChecks(api)
-    .on(request.head, request.number)
-    .catch((error: unknown) => {
-      if (isForgeRefusal(error, 403)) return null;
-      throw error;
-    });
+  const ci = await unlessForbidden(githubChecks(api).on(request.head, request.number));
   if (ci === null) return [];
   return rules.requiredChecks.flatMap((name) => {
     const found = ci.checks.filter((check) => check.name === name || check.name.endsWith(` / ${name}`));

@@ -3,7 +3,7 @@ import type { ForgeClient } from '../shared/client.ts';
 import { forgeConnector, forgeSignInCheck } from '../shared/connect.ts';
 import type { ForgeDriver } from '../shared/driver.ts';
 import { GitHubApi, githubUser } from './api.ts';
-import { githubChecks } from './checks.ts';
+import { githubChecks } from './checks/checks.ts';
 import { githubIssues } from './issues.ts';
 import { githubMerging } from './merging.ts';
 import { githubPullRequests } from './pull-requests.ts';

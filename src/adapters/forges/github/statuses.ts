@@ -1,11 +1,12 @@
 import * as z from 'zod';
 import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/index.ts';
+import { unlessForbidden } from '../shared/errors.ts';
 import { pickForBranch } from '../shared/pull-requests.ts';
 import { nodesOf, type GitHubApi } from './api.ts';
 import { fromGithubOutline, githubOutline, NEWEST_FIRST, OUTLINE_FIELDS } from './pull-request-fields.ts';
 
-const FIELDS = `${OUTLINE_FIELDS} reviewDecision latestOpinionatedReviews(first: 20) { nodes { state } }
-  commits(last: 1) { nodes { commit { statusCheckRollup { state } } } }`;
+const WITHOUT_CI = `${OUTLINE_FIELDS} reviewDecision latestOpinionatedReviews(first: 20) { nodes { state } }`;
+const WITH_CI = `${WITHOUT_CI} commits(last: 1) { nodes { commit { statusCheckRollup { state } } } }`;
 
 const withState = z.object({ state: z.string() });
 
@@ -13,7 +14,7 @@ const status = githubOutline
   .extend({
     reviewDecision: z.string().nullable(),
     latestOpinionatedReviews: nodesOf(withState).nullable(),
-    commits: nodesOf(z.object({ commit: z.object({ statusCheckRollup: withState.nullable() }) })),
+    commits: nodesOf(z.object({ commit: z.object({ statusCheckRollup: withState.nullable() }) })).default([]),
   })
   .transform((pull) => ({
     ...fromGithubOutline(pull),
@@ -22,15 +23,24 @@ const status = githubOutline
   }));
 const byAlias = z.record(z.string(), z.union([z.null(), status, nodesOf(status).transform(pickForBranch)]));
 
-/** One query, with an alias and a variable for each key. */
+/** A token can be good for pull requests and not for CI, and GitHub then fails the whole query. */
 export async function githubStatuses(
   api: GitHubApi,
   keys: readonly PullRequestKey[],
 ): Promise<Map<PullRequestKey, PullRequestStatus>> {
+  return (await unlessForbidden(readStatuses(api, keys, WITH_CI))) ?? readStatuses(api, keys, WITHOUT_CI);
+}
+
+/** One query, with an alias and a variable for each key. */
+async function readStatuses(
+  api: GitHubApi,
+  keys: readonly PullRequestKey[],
+  fields: string,
+): Promise<Map<PullRequestKey, PullRequestStatus>> {
   const fieldOf = (key: PullRequestKey, index: number): string =>
     typeof key === 'number'
-      ? `k${index}: pullRequest(number: $k${index}) { ${FIELDS} }`
-      : `k${index}: pullRequests(headRefName: $k${index}, first: 10, ${NEWEST_FIRST}) { nodes { ${FIELDS} } }`;
+      ? `k${index}: pullRequest(number: $k${index}) { ${fields} }`
+      : `k${index}: pullRequests(headRefName: $k${index}, first: 10, ${NEWEST_FIRST}) { nodes { ${fields} } }`;
   const declares = keys.map((key, index) => `$k${index}: ${typeof key === 'number' ? 'Int' : 'String'}!`);
   const part = { declares: declares.join(' '), fields: keys.map(fieldOf).join('\n'), schema: byAlias };
   const found = await api.repository(part, Object.fromEntries(keys.map((key, index) => [`k${index}`, key])));

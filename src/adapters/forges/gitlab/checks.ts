@@ -1,18 +1,11 @@
 import * as z from 'zod';
-import type { CiCheck, ForgeChecks } from '../../../core/contracts/index.ts';
+import type { ForgeChecks } from '../../../core/contracts/index.ts';
 import { ciLogTail, latestOfEachRun, summariseChecks } from '../shared/ci.ts';
 import { isForgeRefusal, unlessNotFound } from '../shared/errors.ts';
 import type { GitLabApi } from './api.ts';
-import { gitlabPipeline, stateOfPipeline, type GitLabPipeline } from './merge-request-fields.ts';
+import { gitlabPipeline, type GitLabPipeline } from './merge-request-fields.ts';
+import { checksOfPipeline } from './pipeline-checks.ts';
 
-const job = z.object({
-  id: z.int(),
-  name: z.string(),
-  status: z.string(),
-  allow_failure: z.boolean(),
-  web_url: z.string(),
-  failure_reason: z.string().nullish(),
-});
 const parents = z.object({ parent_ids: z.array(z.string()) });
 
 export function gitlabChecks(api: GitLabApi): ForgeChecks {
@@ -27,8 +20,12 @@ export function gitlabChecks(api: GitLabApi): ForgeChecks {
         ({ id }) => id,
         ({ project_id, ref }) => `${project_id} ${ref}`,
       );
-      const checks = await Promise.all(latest.map((each) => checksOf(api, each)));
-      return summariseChecks(checks.flat(), () => expectsCi(api, commit));
+      const checks = (await Promise.all(latest.map((each) => checksOfPipeline(api, each)))).flat();
+      const isRequired = checks.length === 0 && (await requiresPipeline(api));
+      return summariseChecks(checks, () => hasSignsOfCi(api, commit), {
+        missing: isRequired ? [{ name: 'a pipeline', required: true }] : [],
+        times: latest.flatMap((each) => each.created_at ?? []),
+      });
     },
 
     async output({ id, summary }) {
@@ -64,27 +61,12 @@ async function headPipeline(api: GitLabApi, number: number, commit: string): Pro
   return trial?.parent_ids.includes(commit) ? [head] : [];
 }
 
-/** The pipeline has the last word: it also knows of child pipelines, outside statuses and broken YAML. */
-async function checksOf(api: GitLabApi, pipeline: GitLabPipeline): Promise<CiCheck[]> {
-  const { id, project_id: project, status, web_url: url } = pipeline;
-  const jobs = await unlessNotFound(api.client.all(`/projects/${project}/pipelines/${id}/jobs`, job));
-  const checks = (jobs ?? []).map((each): CiCheck => {
-    const isOptional = each.allow_failure && ['failed', 'canceled', 'manual'].includes(each.status);
-    return {
-      id: `job:${project}:${each.id}`,
-      name: each.name,
-      state: isOptional ? 'skipped' : stateOfPipeline(each.status),
-      url: each.web_url,
-      summary: each.failure_reason?.replaceAll('_', ' ') ?? '',
-    };
-  });
-  const state = stateOfPipeline(status);
-  if (checks.some((check) => check.state === state)) return checks;
-  const summary = `The pipeline's status is ${status}.`;
-  return [...checks, { id: `pipeline:${id}`, name: 'pipeline', state, url, summary }];
+async function requiresPipeline(api: GitLabApi): Promise<boolean> {
+  const project = await api.project();
+  return project.only_allow_merge_if_pipeline_succeeds === true && project.builds_access_level !== 'disabled';
 }
 
-async function expectsCi(api: GitLabApi, commit: string): Promise<boolean> {
+async function hasSignsOfCi(api: GitLabApi, commit: string): Promise<boolean> {
   const [project, earlier, file] = await Promise.all([
     api.project(),
     pipelines(api, {}, 1),
@@ -93,7 +75,5 @@ async function expectsCi(api: GitLabApi, commit: string): Promise<boolean> {
     ),
   ]);
   if (project.builds_access_level === 'disabled') return false;
-  const isConfigured =
-    Boolean(project.only_allow_merge_if_pipeline_succeeds) || Boolean(project.ci_config_path);
-  return isConfigured || earlier.length > 0 || file !== null;
+  return Boolean(project.ci_config_path) || earlier.length > 0 || file !== null;
 }

@@ -14,6 +14,7 @@ export const gitlabPipeline = z.object({
   ref: z.string(),
   status: z.string(),
   web_url: z.string(),
+  created_at: z.string().nullish(),
 });
 
 export type GitLabPipeline = z.infer<typeof gitlabPipeline>;

@@ -1,4 +1,5 @@
-import type { CiCheck, CiStatus } from '../../../core/contracts/index.ts';
+import type { CiCheck, CiStatus, MissingCheck } from '../../../core/contracts/index.ts';
+import { combinedCiState } from '../../../core/forge/index.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable } from '../../../system/text.ts';
 
@@ -6,15 +7,18 @@ const LOG_TAIL = { lines: 200, characters: 20_000 };
 const TIMESTAMP = /^\uFEFF?\d{4}-\d\d-\d\dT[\d:.]+Z ([\da-f]{2}[OE][ +])?/gm;
 const SECTION = /section_(start|end):\d+:\S+\r/g;
 
+/** `times` are when the checks appeared. `hasSignsOfCi` is asked only about a commit with none, and none missing. */
 export async function summariseChecks(
   checks: CiCheck[],
-  expectsCi: () => Promise<boolean>,
+  hasSignsOfCi: () => Promise<boolean>,
+  { missing = [], times = [] }: { missing?: MissingCheck[]; times?: readonly string[] } = {},
 ): Promise<CiStatus> {
-  if (checks.length === 0) return { state: (await expectsCi()) ? 'not_started' : 'no_ci', checks };
-  const worst = (['failed', 'pending'] as const).find((state) =>
-    checks.some((check) => check.state === state),
-  );
-  return { state: worst ?? 'passed', checks };
+  const found = { checks, ...(missing.length > 0 && { missing }) };
+  if (checks.length === 0)
+    return { state: missing.length > 0 || (await hasSignsOfCi()) ? 'not_started' : 'no_ci', ...found };
+  const first = Math.min(...times.map(Date.parse));
+  const firstReportedAt = Number.isFinite(first) ? new Date(first).toISOString() : undefined;
+  return { state: combinedCiState(checks, missing), ...found, firstReportedAt };
 }
 
 /** The part of a log that explains a failure. On GitHub, pages of clean-up follow the last error. */

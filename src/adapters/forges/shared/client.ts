@@ -39,7 +39,17 @@ export class ForgeClient {
   }
 
   /** Reads every page. It follows the `next` link, since totals may be missing. */
-  async all<T>(path: string, item: z.ZodType<T>, query: RestQuery = {}, limit = Infinity): Promise<T[]> {
+  all<T>(path: string, item: z.ZodType<T>, query: RestQuery = {}, limit = Infinity): Promise<T[]> {
+    return this.pages(path, z.array(item), query, limit);
+  }
+
+  /** As `all`, where each page is an object that has its items under `field`. */
+  allUnder<T>(field: string, path: string, item: z.ZodType<T>, query: RestQuery = {}): Promise<T[]> {
+    const page = z.object({ [field]: z.array(item) }).transform((reply) => reply[field] ?? []);
+    return this.pages(path, page, query, Infinity);
+  }
+
+  private async pages<T>(path: string, page: z.ZodType<T[]>, query: RestQuery, limit: number): Promise<T[]> {
     const items: T[] = [];
     const seen = new Set<string>();
     let url: string | undefined = this.url(path, { per_page: Math.min(limit, 100), ...query });
@@ -48,7 +58,7 @@ export class ForgeClient {
       seen.add(url);
       const call: ForgeCall = { method: 'GET', url, kind: 'read' };
       url = await sendCall(this.connection, call, (reply): string | undefined => {
-        items.push(...this.validate(z.array(item), replyJson(reply)));
+        items.push(...this.validate(page, replyJson(reply)));
         return /<([^>]+)>;\s*rel="next"/.exec(reply.headers.get('link') ?? '')?.[1];
       });
     }

@@ -48,6 +48,13 @@ export function unlessNotFound<T>(reading: Promise<T>): Promise<T | null> {
   });
 }
 
+export function unlessForbidden<T>(reading: Promise<T>): Promise<T | null> {
+  return reading.catch((error: unknown) => {
+    if (hasCode(error, 'forge_forbidden')) return null;
+    throw error;
+  });
+}
+
 export function badForgeReply({ host }: ForgeHost, problem: string): WtxError {
   return failed('forge_bad_reply', `${host} gave a reply that wtx cannot use: ${problem}.`, {
     hint: 'Check `type` and `api_url` under `forges`: wt config view',

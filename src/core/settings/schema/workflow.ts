@@ -51,6 +51,10 @@ const finishSection = z.object({
   checks: checks.prefault({}),
   directives: textList.describe('What the agents of `finish --review` should look out for.'),
   ci_timeout: timeLimit.default('30m').describe('How long `finish` waits for CI before it pauses.'),
+  ci_grace: timeLimit
+    .default('1m')
+    .describe('How long `finish` waits for a first check when none is sure to come.'),
+  ignore_checks: textList.describe('CI checks or workflows that never block a merge. `*` matches any text.'),
   close_parent: z
     .boolean()
     .default(false)

@@ -8,6 +8,7 @@ import { checkAgainstOpenApi } from './openapi.ts';
 import { queries } from './queries.ts';
 import { restRoutes } from './rest.ts';
 import { labelMutations, reviewerRoutes } from './reviewers-and-labels.ts';
+import { workflowRunRoutes } from './workflow-runs.ts';
 
 let schema: GraphQLSchema | undefined;
 
@@ -27,5 +28,9 @@ export function answerAsGitHub(server: ForgeServer, call: Call) {
     );
   const path = call.url.pathname.replace(/^\/api\/v3/, '');
   checkAgainstOpenApi(call, path);
-  return route({ ...restRoutes(server), ...reviewerRoutes(server) }, call, path);
+  return route(
+    { ...restRoutes(server), ...reviewerRoutes(server), ...workflowRunRoutes(server) },
+    call,
+    path,
+  );
 }

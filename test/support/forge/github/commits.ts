@@ -1,68 +1,101 @@
-import { connection, type Paging } from '../graphql.ts';
+import { connection, deny, type Paging } from '../graphql.ts';
 import { overallState } from '../merge-rules.ts';
 import type { CheckSeed } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
-
-const STATES = {
-  passed: 'SUCCESS',
-  failed: 'FAILURE',
-  pending: 'PENDING',
-  skipped: 'SKIPPED',
-  neutral: 'NEUTRAL',
-};
+import { progressOf, reportedAt, STATES, workflowRunsOn, type ShownRun } from './workflow-runs.ts';
 
 /** An app that is installed but runs nothing leaves a suite that is queued for ever. */
-const IDLE_SUITE = { status: 'QUEUED', conclusion: null, workflowRun: null, checkRuns: { totalCount: 0 } };
+const IDLE_SUITE = {
+  status: 'QUEUED',
+  conclusion: null,
+  app: { slug: 'idle' },
+  workflowRun: null,
+  checkRuns: { totalCount: 0 },
+};
 
 export function commitNode(server: ForgeServer, oid: string) {
+  const refuseFineGrained = () =>
+    server.rules.fineGrainedToken && deny('FORBIDDEN', 'Resource not accessible by personal access token');
+  // `server.ci` may count its reads, so one answer asks it once.
+  let seeds: CheckSeed[] | undefined;
+  const checks = () => (seeds ??= server.checksOn(oid));
+  const runs = () => workflowRunsOn(server, oid, checks());
   return {
     __typename: 'Commit',
     oid,
-    checkSuites: (paging: Paging) => connection([IDLE_SUITE], paging),
+    message: () => server.bare.recall(['log', '-1', '--format=%B', oid]),
+    checkSuites: (paging: Paging) =>
+      refuseFineGrained() || connection([IDLE_SUITE, ...runs().map((run) => suiteNode(server, run))], paging),
     statusCheckRollup() {
-      const checks = server.checksOn(oid);
-      const state = overallState(checks);
+      if (server.rules.fineGrainedToken === 'without-rollup') refuseFineGrained();
+      // The rollup counts a job's failure even where its workflow allows it, until the job is rerun.
+      const isRerun = ({ name, attempt = 1 }: CheckSeed) =>
+        checks().some((other) => other.name === name && (other.attempt ?? 1) > attempt);
+      const state = overallState(
+        checks()
+          .filter((check) => !isRerun(check))
+          .map((check) => ({ ...check, allowedToFail: false })),
+      );
       const contexts = (paging: Paging) =>
-        connection(
-          checks.map((check) => contextNode(server, oid, check)),
-          paging,
-        );
+        refuseFineGrained() || connection(contextNodes(server, oid, checks()), paging);
       return state && { state: STATES[state], contexts };
     },
   };
 }
 
-function contextNode(server: ForgeServer, oid: string, { name, state, log, external }: CheckSeed) {
-  if (external)
-    return {
-      __typename: 'StatusContext',
-      context: name,
-      state: STATES[state],
-      targetUrl: null,
-      description: log ?? null,
-    };
-  const stamped = log?.replace(/^/gm, '2026-01-01T00:00:00.0000000Z ');
-  const databaseId = server.jobId(`${oid} ${name}`, stamped);
-  const workflowRun = {
-    url: `${server.webUrl}/actions/runs/1`,
-    event: 'pull_request',
-    workflow: { name: 'CI' },
-  };
+function suiteNode(server: ForgeServer, run: ShownRun) {
+  const workflow = { name: run.name, resourcePath: `/${server.path}/actions/workflows/${run.fileName}` };
+  const { id: databaseId, url, event, attempt: runAttempt, createdAt } = run;
   return {
+    ...progressOf(run.state),
+    app: { slug: 'github-actions' },
+    workflowRun: { databaseId, url, event, runAttempt, createdAt, workflow },
+    checkRuns: { totalCount: run.jobs.length },
+  };
+}
+
+function contextNodes(server: ForgeServer, oid: string, checks: CheckSeed[]) {
+  const isRequired = (name: string) => () => server.rules.requiredChecks.includes(name);
+  const checkRun = (check: CheckSeed, databaseId: number, checkSuite: object, detailsUrl: string | null) => ({
     ...{
       __typename: 'CheckRun',
       databaseId,
-      name,
+      name: check.name,
       title: null,
       summary: null,
-      startedAt: null,
-      completedAt: null,
+      detailsUrl,
+      checkSuite,
     },
-    status: state === 'pending' ? 'IN_PROGRESS' : 'COMPLETED',
-    conclusion: state === 'pending' ? null : STATES[state],
-    detailsUrl: `${workflowRun.url}/job/${databaseId}`,
-    checkSuite: { app: { slug: 'github-actions' }, workflowRun },
-  };
+    ...{
+      startedAt: reportedAt(check),
+      completedAt: null,
+      isRequired: isRequired(check.name),
+      ...progressOf(check.state),
+    },
+  });
+  const jobs = workflowRunsOn(server, oid, checks).flatMap((run) =>
+    run.jobs.map((job) => checkRun(job, job.id, suiteNode(server, run), `${run.url}/job/${job.id}`)),
+  );
+  const outside = checks
+    .filter(({ external }) => external)
+    .map((check) =>
+      check.external === 'app'
+        ? checkRun(check, server.jobId(`${oid} app ${check.name}`), IDLE_SUITE, null)
+        : {
+            ...{
+              __typename: 'StatusContext',
+              context: check.name,
+              state: STATES[check.state],
+              targetUrl: null,
+            },
+            ...{
+              description: check.log ?? null,
+              createdAt: reportedAt(check),
+              isRequired: isRequired(check.name),
+            },
+          },
+    );
+  return [...jobs, ...outside];
 }
 
 /** `object(oid:)` for a commit, and `object(expression:)` for a folder. */

@@ -62,6 +62,11 @@ export function pullRequestNode(server: ForgeServer, request: StoredRequest) {
           viewerPermission: 'READ',
         },
     labels: labelsField(request),
+    files: (paging: Paging) =>
+      connection(
+        server.bare.diff(request.baseTip, request.head).map(({ newPath }) => ({ path: newPath })),
+        paging,
+      ),
     milestone: request.milestone && { title: request.milestone },
     mergeCommit: request.mergeCommit && { oid: request.mergeCommit },
     commits: ({ last }: Paging) => connection([{ commit: commitNode(server, request.head) }], { last }),

@@ -4,7 +4,7 @@ import { outsideData } from '../../needs.ts';
 import type { Call } from '../http.ts';
 
 /** The description at hand covers pull requests only. */
-const OUTSIDE_THE_SUBSET = /\/actions\/jobs\/\d+\/logs$/;
+const OUTSIDE_THE_SUBSET = /\/actions\/(jobs\/\d+\/logs|runs|runs\/\d+\/jobs|workflows)$/;
 
 let description: ReturnType<typeof JSON.parse>;
 

@@ -97,7 +97,8 @@ export function diffRefsOf(server: ForgeServer, { baseTip, head }: StoredRequest
 
 /** A commit's one pipeline, if it has checks. */
 export function pipelineJson(server: ForgeServer, sha: string, isFork = false) {
-  const state = overallState(server.checksOn(sha));
+  const checks = server.checksOn(sha);
+  const state = overallState(checks);
   if (state === null) return null;
   const id = server.jobId(sha);
   return {
@@ -105,6 +106,7 @@ export function pipelineJson(server: ForgeServer, sha: string, isFork = false) {
     project_id: isFork ? FORK_ID : PROJECT_ID,
     sha,
     ref: 'branch',
+    created_at: (checks[0].at ?? new Date(0)).toISOString(),
     status: STATUSES[state],
     web_url: `${server.webUrl}/-/pipelines/${id}`,
   };

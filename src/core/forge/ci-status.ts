@@ -1,0 +1,37 @@
+import { escapeRegExp } from '../../system/text.ts';
+import type { CiCheck, CiStatus, Forge, MissingCheck } from '../contracts/index.ts';
+import type { Project } from '../project/index.ts';
+
+/** CI on a pull request's commit, less the checks that `workflow.finish.ignore_checks` names. */
+export async function readCi(
+  { settings }: Pick<Project, 'settings'>,
+  forge: Forge,
+  commit: string,
+  pullRequest: number,
+): Promise<CiStatus> {
+  const ci = await forge.checks.on(commit, pullRequest);
+  const patterns = settings.workflow.finish.ignore_checks.map(
+    (pattern) => new RegExp(`^${pattern.split('*').map(escapeRegExp).join('.*')}$`, 'i'),
+  );
+  if (patterns.length === 0) return ci;
+  const isNamed = (name?: string): boolean => name !== undefined && patterns.some((each) => each.test(name));
+  const isIgnored = ({ name, state, workflow, required }: CiCheck): boolean => {
+    if (required === true || state === 'passed' || state === 'skipped') return false;
+    // A running job is still waited for, since jobs that are not ignored may be yet to appear beside it.
+    return isNamed(workflow) || (isNamed(name) && (state === 'failed' || workflow === undefined));
+  };
+  const checks = ci.checks.map((check): CiCheck =>
+    isIgnored(check) ? { ...check, state: 'skipped', excused: 'ignored' } : check,
+  );
+  const missing = ci.missing?.filter(({ name, required }) => required || !isNamed(name));
+  return { ...ci, checks, missing, state: checks.length === 0 ? ci.state : combinedCiState(checks, missing) };
+}
+
+/** For a commit that has at least one check. */
+export function combinedCiState(
+  checks: readonly CiCheck[],
+  missing: readonly MissingCheck[] = [],
+): 'passed' | 'failed' | 'pending' {
+  if (checks.some(({ state }) => state === 'failed')) return 'failed';
+  return missing.length > 0 || checks.some(({ state }) => state === 'pending') ? 'pending' : 'passed';
+}
