@@ -26,7 +26,7 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
   static override strict = false;
   static override args = {
     ticket: Args.string({
-      description: 'A ticket ID, a Linear URL, or what to do. With none, pick a ticket',
+      description: 'A ticket ID or URL, or what to do. With none, pick a ticket',
     }),
   };
   static override flags = {
@@ -66,6 +66,15 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
     timeout: Flags.string({ summary: "A headless run's time limit, such as 30m.", helpValue: '<duration>' }),
     'max-cost': Flags.string({ summary: "A headless run's cost limit, in US dollars.", helpValue: '<usd>' }),
     chain: Flags.boolean({ summary: 'Implement and commit the tickets one after another.' }),
+    stack: Flags.boolean({
+      summary: "With --chain, start each branch from the previous ticket's.",
+      dependsOn: ['chain'],
+    }),
+    join: Flags.boolean({
+      summary: 'If someone has pushed a branch for the ticket, work on that.',
+      exclusive: ['apart'],
+    }),
+    apart: Flags.boolean({ summary: 'Start a branch of your own, whoever else is working on the ticket.' }),
     route: Flags.string({ summary: "Choose among the team's repositories.", helpValue: '<label>' }),
     team: Flags.string({ summary: 'The team that a new ticket goes to.', helpValue: '<key>' }),
     base: Flags.string({ summary: 'What a new branch starts from.', helpValue: '<branch>' }),
@@ -75,11 +84,13 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
 
   protected async perform(): Promise<StartCommandResult> {
     const { flags } = this;
-    const { revise, reply, chain, route, team, base } = flags;
+    const { revise, reply, chain, stack, route, team, base } = flags;
     return start(this.context, this.words, {
       revise,
       reply: reply === undefined ? undefined : { text: await textOrStdin(reply), keys: flags['reply-key'] },
       chain,
+      stack,
+      othersWork: flags.join ? 'join' : flags.apart ? 'apart' : undefined,
       route,
       team,
       base,

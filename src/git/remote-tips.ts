@@ -25,3 +25,13 @@ export async function readRemoteTips(
   }
   return { defaultBranch, tips };
 }
+
+/** The names of all the branches that a remote has now, whether they have been fetched or not. */
+export async function listRemoteBranches(
+  cwd: string,
+  remote: string,
+  options: TransferOptions,
+): Promise<string[]> {
+  const output = await transfer(cwd, ['ls-remote', '--heads', '--', remote], options);
+  return linesOf(output).flatMap((line) => /\trefs\/heads\/(.+)$/.exec(line)?.[1] ?? []);
+}

@@ -10,6 +10,7 @@ import { refuseUntrustedGates } from '../../core/gates/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
+import type { OthersWorkAnswer } from './others-work.ts';
 import type { PersonReply } from './replies.ts';
 
 export interface StartOptions extends HeadlessLimits {
@@ -30,6 +31,10 @@ export interface StartOptions extends HeadlessLimits {
   /** Moves the current worktree's uncommitted work into the ticket's. */
   withChanges?: boolean;
   chain?: boolean;
+  /** In a chain, each ticket's branch starts from the one before. */
+  stack?: boolean;
+  /** What to do if someone else is working on the ticket. By default wtx asks. */
+  othersWork?: OthersWorkAnswer;
   /** The label of one of the team's `routing_options`. */
   route?: string;
   /** The team that a new ticket goes to. */

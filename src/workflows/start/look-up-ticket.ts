@@ -1,16 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { checkMessageText, readStage } from '../../core/agents/index.ts';
-import {
-  branchNameFor,
-  readKnownBranches,
-  summariseDescription,
-  withoutInvisible,
-} from '../../core/branches/index.ts';
-import { isLocalTicket, isTicketClosed, teamKeyOf, type Ticket } from '../../core/contracts/index.ts';
+import { readKnownBranches } from '../../core/branches/index.ts';
+import { isTicketClosed, teamKeyOf, type Ticket } from '../../core/contracts/index.ts';
 import { openTicketScope } from '../../core/location/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Context, Project, TicketScope } from '../../core/project/index.ts';
-import { badSettings } from '../../core/settings/index.ts';
 import {
   createTicketFromDescription,
   deliverWaitingWrites,
@@ -21,17 +15,15 @@ import {
   type UncreatedTicket,
 } from '../../core/tickets/index.ts';
 import { findTicketWorktree, type WorktreeFacts } from '../../core/worktrees/index.ts';
-import { isValidBranchName } from '../../git/refs.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf, refused, WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
-import { checkCanCreateWorktree, resolveBranchArgument } from '../create/create.ts';
+import { checkCanCreateWorktree } from '../create/create.ts';
 import { chooseRepository } from './choose-repository.ts';
 import type { StartOptions } from './launch-options.ts';
 import { pickTickets } from './pick-tickets.ts';
 import { parseTicketArguments, type TicketArgument } from './ticket-arguments.ts';
-
-const PATTERN_SETTING = 'workflow.branch_pattern';
+import { chooseTicketBranch, nameNewBranch } from './ticket-branch.ts';
 
 /** A ticket, where it is worked on, and how far this command has come with it. */
 export interface TicketRun {
@@ -46,6 +38,8 @@ export interface TicketRun {
   readonly isPlaceholder?: boolean;
   /** The entry of the operation log in which this command created the ticket. */
   readonly createdIn?: string;
+  /** The branch of the ticket before it, in a chain that stacks. */
+  stackOn?: string;
   /** Set once the worktree is open. */
   worktree?: WorktreeFacts;
   error?: WtxError;
@@ -94,7 +88,10 @@ export async function createTicketIfNeeded(found: Found): Promise<TicketRun> {
     const steps = await operation.run([{ name: 'ticket', title: `Create a ticket titled "${title}"`, run }]);
     const ticket = created ?? (await placeholderTicket(project, title, team));
     return {
-      ...(await newRun(project, ticket)),
+      project,
+      id: ticket.id,
+      branch: await nameNewBranch(project, ticket),
+      ticket,
       stepLists: [steps],
       isPlaceholder: project.dryRun,
       createdIn: operation.id,
@@ -123,9 +120,9 @@ async function lookUp(scope: TicketScope, argument: TicketArgument, options: Sta
     );
   }
   await deliverWaitingWrites(project);
-  if ('id' in argument) return lookUpById(project, argument.id);
+  if ('id' in argument) return lookUpById(project, argument.id, options);
   const known = await findTicketForDescription(project, argument.description, options.team);
-  if ('uuid' in known) return newRun(project, known);
+  if ('uuid' in known) return newRun(project, known, options);
   await refuseBranchName(project, argument.description);
   await checkCanCreateWorktree(project, { base: options.base });
   return known;
@@ -146,9 +143,9 @@ async function refuseBranchName({ repo }: Project, description: string): Promise
   });
 }
 
-async function lookUpById(project: Project, id: string): Promise<TicketRun> {
+async function lookUpById(project: Project, id: string, options: StartOptions): Promise<TicketRun> {
   try {
-    return await newRun(project, await readTicket(project, id));
+    return await newRun(project, await readTicket(project, id), options);
   } catch (error) {
     const branch = hasCode(error, 'tracker_unavailable') ? await branchPastPlanning(project, id) : null;
     if (branch === null) throw error;
@@ -157,42 +154,18 @@ async function lookUpById(project: Project, id: string): Promise<TicketRun> {
   }
 }
 
-async function newRun(project: Project, ticket: Ticket): Promise<TicketRun> {
-  return { project, id: ticket.id, branch: await chooseTicketBranch(project, ticket), ticket, stepLists: [] };
+async function newRun(project: Project, ticket: Ticket, options: StartOptions): Promise<TicketRun> {
+  return {
+    project,
+    id: ticket.id,
+    branch: await chooseTicketBranch(project, ticket, options),
+    ticket,
+    stepLists: [],
+  };
 }
 
 async function branchPastPlanning(project: Project, id: string): Promise<string | null> {
   const branch = (await findTicketWorktree(project, await listWorktrees(project.repo), id))?.branch ?? null;
   const stage = branch === null ? null : await readStage(project.repo, branch);
   return stage === null || stage === 'planning' ? null : branch;
-}
-
-/** The branch that a ticket has, under whatever title or ID it had then. Else a name for a new one. */
-async function chooseTicketBranch(project: Project, ticket: Ticket): Promise<string> {
-  const { local, remote } = await readKnownBranches(project.repo);
-  // Another clone may have pushed the branch of its own ticket with this number.
-  const candidates = isLocalTicket(ticket.id) ? local : [...local, ...remote];
-  for (const id of [ticket.id, ...ticket.previousIds]) {
-    const { branch } = await resolveBranchArgument(project, id, { fetch: false });
-    if (candidates.includes(branch)) return branch;
-  }
-
-  const pattern = project.settings.workflow.branch_pattern;
-  if (pattern !== null) return fillPattern(project, pattern, ticket);
-  const suggested = ticket.suggestedBranch && withoutInvisible(ticket.suggestedBranch);
-  const isUsable = suggested !== null && (await isValidBranchName(project.repo.commonDir, suggested));
-  return isUsable ? suggested : branchNameFor(ticket.title, ticket.id);
-}
-
-function fillPattern({ profile }: Project, pattern: string, { id, title }: Ticket): string {
-  const values = new Map(Object.entries({ ticket: id, ...summariseDescription(title) }));
-  const wrong = (problem: string): Error =>
-    badSettings(profile.originOf(PATTERN_SETTING) ?? 'Settings', `${PATTERN_SETTING}: ${problem}`);
-  // Two tickets of the same title must not share a branch.
-  if (!/\{\.?ticket\}/.test(pattern)) throw wrong('it must hold {.ticket}.');
-  return pattern.replace(/\{\.?([^{}]*)\}/g, (placeholder, name: string) => {
-    const value = values.get(name);
-    if (value === undefined) throw wrong(`${placeholder} is not one of {.ticket}, {.type} and {.slug}.`);
-    return value;
-  });
 }

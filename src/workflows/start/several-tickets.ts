@@ -1,5 +1,6 @@
 import { EventEmitter, once } from 'node:events';
 import { waitingOutLimits } from '../../core/agents/index.ts';
+import { readKnownBranches } from '../../core/branches/index.ts';
 import { isTicketClosed } from '../../core/contracts/index.ts';
 import { openProject } from '../../core/location/index.ts';
 import type { Step } from '../../core/operations/index.ts';
@@ -62,16 +63,36 @@ export async function startSideBySide(
 }
 
 /** One ticket after another, up to the first that stops. Each ticket's own stage tells a rerun where to resume. */
-export async function startInChain(all: TicketRun[], startTicket: StartTicket): Promise<StartSeveralResult> {
+export async function startInChain(
+  all: TicketRun[],
+  { stack }: ResolvedStartOptions,
+  startTicket: StartTicket,
+): Promise<StartSeveralResult> {
   // A ticket that was finished while the chain was stopped must not be reopened by the rerun.
   const isClosed = ({ ticket }: TicketRun): boolean => ticket !== null && isTicketClosed(ticket);
   for (const [index, run] of all.entries()) {
     const skipped = isClosed(run) ? ` is ${run.ticket?.state.name ?? ''}: skipped` : '';
     run.project.ui.note(`[${index + 1}/${all.length}] ${run.id}${skipped}`);
-    if (!isClosed(run)) await startTicket(run).catch((error: unknown) => keepFailure(run, error));
+    if (isClosed(run)) continue;
+    if (stack)
+      await stackOnPrevious(
+        run,
+        all.slice(0, index).filter((earlier) => !isClosed(earlier)),
+      );
+    await startTicket(run).catch((error: unknown) => keepFailure(run, error));
     if (run.error) break;
   }
   return collectTicketResults(all.filter((run) => !(run.project.dryRun && isClosed(run))));
+}
+
+/** Each repository has a stack of its own. A branch that exists already stays where it is. */
+async function stackOnPrevious(run: TicketRun, earlier: readonly TicketRun[]): Promise<void> {
+  const { repo, ui } = run.project;
+  const previous = earlier.findLast(({ project }) => project.repo.commonDir === repo.commonDir);
+  const { local } = await readKnownBranches(repo);
+  if (previous === undefined || local.includes(run.branch)) return;
+  if (local.includes(previous.branch)) run.stackOn = previous.branch;
+  else ui.note(`${run.branch} would start from ${previous.branch}, which a dry run does not create.`);
 }
 
 /** With `onlyResumes`, it completes a commit's push or comment. Anything else in the worktree is the person's own. */

@@ -36,7 +36,7 @@ export async function start(
 
   const startOne = (run: TicketRun, turn?: WaitForTurn): Promise<void> => startTicket(run, options, turn);
   return whileStarting<StartResult | StartSeveralResult>(runs, () => {
-    if (options.chain) return startInChain(runs, startOne);
+    if (options.chain) return startInChain(runs, options, startOne);
     return runs.length > 1
       ? startSideBySide(runs, options, startOne)
       : resultOfRun(runs[0], startOne(runs[0]));
@@ -50,7 +50,8 @@ function startTicket(run: TicketRun, options: ResolvedStartOptions, waitFor?: Wa
   const operationOptions = { command: 'start', subject: id, refs: [branchRef(branch)], ...records };
   return runOperation(project, operationOptions, async (operation) => {
     await waitFor?.('plan');
-    const { base, withChanges } = options;
+    const { withChanges } = options;
+    const base = run.stackOn ?? options.base;
     const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base, withChanges });
     const worktree = { path, branch, ticket: id, port };
     const context: StartContext = { project, options, ticket, worktree };

@@ -1,4 +1,5 @@
 import type { Bare, Files, MergeMethod } from './bare.ts';
+import type { IssueDetails } from './issue-activity.ts';
 
 /** The token's user. Any login that ends in `-bot` is a bot. */
 export const USER = 'test-user';
@@ -69,7 +70,7 @@ export interface StoredReview extends StoredComment {
   commit: string;
 }
 
-export interface StoredIssue {
+export interface StoredIssue extends IssueDetails {
   number: number;
   title: string;
   body: string;
@@ -117,6 +118,7 @@ export interface ThreadSeed extends Partial<Pick<StoredThread, 'resolved' | 'res
 }
 
 export const defaultRules = () => ({
+  isPublic: false,
   canMerge: true,
   canApprove: true,
   /** On GitHub, an administrator's merge passes the rules below without a word. */

@@ -1,6 +1,7 @@
 import type { Folder } from '../sandbox.ts';
 import { Bare, type Files, type MergeMethod } from './bare.ts';
 import { obstacleOf } from './merge-rules.ts';
+import { newIssueDetails } from './issue-activity.ts';
 import {
   defaultRules,
   USER,
@@ -139,7 +140,14 @@ export class ForgeStore {
   }
 
   addIssue({ title = 'A problem', body = '', author = 'test-reporter' } = {}) {
-    const issue = { number: this.nextNumber(this.issues), title, body, author, open: true };
+    const issue = {
+      ...newIssueDetails(),
+      number: this.nextNumber(this.issues),
+      title,
+      body,
+      author,
+      open: true,
+    };
     this.issues.push(issue);
     return issue;
   }

@@ -29,14 +29,14 @@ const BUILT_IN: readonly LabelState[] = [
 ];
 
 /** The built-in states, and those that the settings name. */
-export function issueStatesFor({ dispatch, workflow }: Settings): LabelState[] {
-  const { plan, build, ...afterJobs } = dispatch.states;
+export function issueStatesFor({ dispatch, workflow, ticket_states: afterSteps }: Settings): LabelState[] {
+  const { plan, build } = dispatch.states;
   const named = (names: (string | null)[], kind: Omit<LabelState, 'name'>): LabelState[] =>
     names.flatMap((name) => (name === null ? [] : { name, ...kind }));
   const all = [
     ...BUILT_IN,
     ...named([plan, build], { type: 'unstarted', isTrigger: true }),
-    ...named([workflow.ship.linear_status, ...Object.values<string | null>(afterJobs)], { type: 'started' }),
+    ...named([workflow.ship.linear_status, ...Object.values(afterSteps)], { type: 'started' }),
   ];
   return all.filter((state) => all.find(({ name }) => sameName(name, state.name)) === state);
 }

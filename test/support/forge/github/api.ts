@@ -3,6 +3,7 @@ import { buildSchema, type GraphQLSchema } from 'graphql';
 import { runGraphql } from '../graphql.ts';
 import { route, type Call } from '../http.ts';
 import type { ForgeServer } from '../server.ts';
+import { issueRoutes } from './issues.ts';
 import { mutations } from './mutations.ts';
 import { checkAgainstOpenApi } from './openapi.ts';
 import { queries } from './queries.ts';
@@ -29,7 +30,12 @@ export function answerAsGitHub(server: ForgeServer, call: Call) {
   const path = call.url.pathname.replace(/^\/api\/v3/, '');
   checkAgainstOpenApi(call, path);
   return route(
-    { ...restRoutes(server), ...reviewerRoutes(server), ...workflowRunRoutes(server) },
+    {
+      ...restRoutes(server),
+      ...reviewerRoutes(server),
+      ...workflowRunRoutes(server),
+      ...issueRoutes(server),
+    },
     call,
     path,
   );

@@ -4,7 +4,8 @@ import { outsideData } from '../../needs.ts';
 import type { Call } from '../http.ts';
 
 /** The description at hand covers pull requests only. */
-const OUTSIDE_THE_SUBSET = /\/actions\/(jobs\/\d+\/logs|runs|runs\/\d+\/jobs|workflows)$/;
+const OUTSIDE_THE_SUBSET =
+  /\/actions\/(jobs\/\d+\/logs|runs|runs\/\d+\/jobs|workflows)$|\/(issues|labels|collaborators)\b|^\/user$|^\/repos\/[^/]+\/[^/]+$/;
 
 let description: ReturnType<typeof JSON.parse>;
 

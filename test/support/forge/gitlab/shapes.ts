@@ -1,5 +1,6 @@
+import { userId } from '../issue-activity.ts';
 import { overallState } from '../merge-rules.ts';
-import type { StoredIssue, StoredRequest } from '../records.ts';
+import type { StoredRequest } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 
 export const PROJECT_ID = 7;
@@ -23,7 +24,12 @@ const MERGE_STATUSES = {
   ...{ approvals: 'not_approved', checks: 'ci_must_pass', threads: 'discussions_not_resolved' },
 };
 
-export const userJson = (username: string) => ({ username, name: username, state: 'active' });
+export const userJson = (username: string) => ({
+  id: userId(username),
+  username,
+  name: username,
+  state: 'active',
+});
 export const titleOf = ({ draft, title }: StoredRequest) => `${draft ? 'Draft: ' : ''}${title}`;
 export const stateOf = ({ state }: StoredRequest) => (state === 'open' ? 'opened' : state);
 
@@ -41,6 +47,7 @@ export function projectJson({ rules, host, webUrl, forkUrl, path }: ForgeServer,
       project_access: isFork ? null : { access_level: rules.canMerge ? 40 : 20 },
       group_access: null,
     },
+    visibility: rules.isPublic ? 'public' : 'private',
     merge_method: rules.linearHistory ? 'ff' : 'merge',
     squash_option: squashOptionOf(rules.methods),
     merge_trains_enabled: rules.queue === true,
@@ -126,17 +133,4 @@ export function headPipelineOf(server: ForgeServer, { number, baseTip, head, for
     if (pipeline) return pipeline;
   }
   return null;
-}
-
-export function issueJson(server: ForgeServer, { number, title, body, open }: StoredIssue) {
-  const web_url = `${server.webUrl}/-/issues/${number}`;
-  return {
-    id: 9000 + number,
-    iid: number,
-    project_id: PROJECT_ID,
-    title,
-    description: body || null,
-    state: open ? 'opened' : 'closed',
-    web_url,
-  };
 }
