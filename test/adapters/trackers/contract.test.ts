@@ -1,171 +1,32 @@
-import { randomUUID } from 'node:crypto';
 import { findBreakingChanges } from 'graphql';
 import { describe, expect, it } from 'vitest';
-import type { TicketWrites } from '../../../src/core/contracts/ticket-writes.ts';
-import { toTicketActions } from '../../../src/core/tickets/actions.ts';
+import { USER } from '../../support/forge/records.ts';
 import { fullSchema, smallSchema } from '../../support/linear/schema.ts';
 import { LinearServer } from '../../support/linear/server.ts';
 import { needData } from '../../support/needs.ts';
 import { Sandbox } from '../../support/sandbox.ts';
-import { command } from '../../core/tickets/support.ts';
+import { trackerContract } from './contract.ts';
+import { ISSUE_FORGES, withIssues } from './issues/fixtures.ts';
 
-const TRACKERS = [
-  { name: 'local', prefix: 'WT', schema: null },
-  { name: 'Linear', prefix: 'ENG', schema: () => undefined },
-  { name: 'Linear on the small schema', prefix: 'ENG', schema: smallSchema },
-];
-const LONG_AGO = '2020-01-01T00:00:00.000Z';
+describe('local', () => trackerContract({ prefix: 'WT', setUp: async () => new Sandbox().repo() }));
 
-describe.each(TRACKERS)('$name', ({ prefix, schema }) => {
-  async function open() {
+describe.each([
+  { name: 'Linear', schema: () => undefined },
+  { name: 'Linear on the small schema', schema: smallSchema },
+])('$name', ({ schema }) => {
+  async function setUp() {
     const box = new Sandbox();
-    if (schema) {
-      const linear = await LinearServer.start(box, schema());
-      linear.addLabel('frontend', { team: 'ENG' });
-      linear.addLabel('backend');
-    }
-    const project = await command(box.repo());
-    const tracker = await project.services.tracker(project);
-    const create = (title: string, rest = {}) => tracker.create({ uuid: randomUUID(), title, ...rest });
-    const { id } = await create('Add a greeting', { description: 'Say hello.' });
-    const write = async (writes: TicketWrites, lateSince?: string) => {
-      const outcomes = await tracker.write(
-        id,
-        toTicketActions(writes).map((action) => ({ ...action, lateSince })),
-      );
-      return outcomes.map((outcome) => ('error' in outcome ? outcome.error : outcome.status));
-    };
-    return { tracker, create, write, id, read: () => tracker.get(id) };
+    const linear = await LinearServer.start(box, schema());
+    linear.addLabel('frontend', { team: 'ENG' });
+    linear.addLabel('backend');
+    return box.repo();
   }
-
-  it('creates a ticket once for a UUID, and reads it in any letter case', async () => {
-    const { tracker, id } = await open();
-    const draft = { uuid: randomUUID(), title: 'Wave', parent: id, labels: ['frontend'] };
-    const child = await tracker.create(draft);
-    expect(child).toMatchObject({
-      id: `${prefix}-2`,
-      uuid: draft.uuid,
-      parent: id,
-      description: '',
-      labels: ['frontend'],
-    });
-    expect(await tracker.create(draft)).toEqual(child);
-    expect(await tracker.get(id.toLowerCase())).toMatchObject({
-      id: `${prefix}-1`,
-      title: 'Add a greeting',
-      description: 'Say hello.',
-      state: { name: 'Todo', type: 'unstarted' },
-      assignee: null,
-      children: [{ id: child.id, title: 'Wave' }],
-    });
-  });
-
-  it('says that a ticket is missing', async () => {
-    const { tracker, create } = await open();
-    const missing = { code: 'ticket_not_found' };
-    await expect(tracker.get(`${prefix}-9`)).rejects.toMatchObject(missing);
-    await expect(tracker.write(`${prefix}-9`, [{ kind: 'claim' }])).rejects.toMatchObject(missing);
-    await expect(create('Orphan', { parent: `${prefix}-9` })).rejects.toMatchObject(missing);
-  });
-
-  it('applies every kind of write, with the same result when it is repeated', async () => {
-    const { write, read } = await open();
-    const [plan, reply, nested, orphan] = [randomUUID(), randomUUID(), randomUUID(), randomUUID()];
-    const writes = {
-      change: {
-        title: 'Greet',
-        state: { name: 'in review' },
-        claim: true,
-        addLabels: ['frontend', 'backend'],
-      },
-      comments: [
-        { id: plan, body: 'Plan' },
-        { id: reply, body: 'Reply', parentId: plan },
-        { id: nested, body: 'Nested', parentId: reply },
-        { id: orphan, body: 'Orphan', parentId: randomUUID() },
-      ],
-      links: [{ url: 'https://example.com/pull/1', title: 'Request' }],
-    };
-    await write(writes);
-    const once = await read();
-    expect(once).toMatchObject({
-      title: 'Greet',
-      description: 'Say hello.',
-      state: { name: 'In Review' },
-      assignee: 'Test User',
-    });
-    expect(once.links).toEqual(writes.links);
-    expect(once.comments.map(({ body, parentId, author }) => [body, parentId, author])).toEqual([
-      ['Plan', null, 'Test User'],
-      ['Reply', plan, 'Test User'],
-      ['Nested', plan, 'Test User'],
-      ['Orphan', null, 'Test User'],
-    ]);
-    expect(new Set([...(await write(writes)), ...(await write(writes, LONG_AGO))])).toEqual(
-      new Set(['done']),
-    );
-    expect(await read()).toEqual(once);
-
-    await write({ change: { removeLabels: ['FRONTEND'] }, comments: [{ id: plan, body: 'Better plan' }] });
-    expect(await read()).toMatchObject({
-      labels: ['backend'],
-      comments: [{ body: 'Better plan' }, {}, {}, {}],
-    });
-  });
-
-  it('rejects a wrong state with the right ones, and applies the other writes', async () => {
-    const { write, read } = await open();
-    expect(await write({ change: { state: { name: 'Shipped' }, claim: true } })).toMatchObject([
-      { code: 'unknown_state', hint: expect.stringContaining('Todo, In Progress, In Review, Done') },
-      'done',
-    ]);
-    expect(await read()).toMatchObject({ state: { name: 'Todo' }, assignee: 'Test User' });
-  });
-
-  it('moves backwards only when asked to, and never late', async () => {
-    const { write, read } = await open();
-    // Later than the moves that set each case up, which would otherwise pass for its own earlier delivery.
-    const late = new Date(Date.now() + 3_600_000).toISOString();
-    const cases = [
-      ['Todo', { state: { type: 'started' }, forwardOnly: true }, undefined, 'done', 'In Progress'],
-      ['In Review', { state: { type: 'started' }, forwardOnly: true }, undefined, 'done', 'In Review'],
-      ['Done', { state: { type: 'started' } }, undefined, 'done', 'In Progress'],
-      ['In Progress', { state: { name: 'In Review' } }, late, 'done', 'In Review'],
-      ['In Review', { state: { type: 'started' } }, late, 'outdated', 'In Review'],
-      ['Canceled', { state: { type: 'completed' } }, late, 'outdated', 'Canceled'],
-    ] as const;
-    for (const [from, change, lateSince, outcome, to] of cases) {
-      await write({ change: { state: { name: from } } });
-      expect(await write({ change }, lateSince)).toEqual([outcome]);
-      expect((await read()).state.name).toEqual(to);
-    }
-  });
-
-  it('keeps a late write from replacing a newer comment', async () => {
-    const { write, read } = await open();
-    const id = randomUUID();
-    await write({ comments: [{ id, body: 'Newer' }] });
-    expect(await write({ comments: [{ id, body: 'Older' }] }, LONG_AGO)).toEqual(['outdated']);
-    expect(await write({ comments: [{ id, body: '_Newer_\n' }] }, LONG_AGO)).toEqual(['done']);
-    expect((await read()).comments).toMatchObject([{ body: 'Newer' }]);
-    expect(await write({ comments: [{ id, body: 'Newest' }] }, new Date().toISOString())).toEqual(['done']);
-    expect((await read()).comments).toMatchObject([{ body: 'Newest' }]);
-  });
-
-  it('searches, newest first', async () => {
-    const { tracker, create, write, id } = await open();
-    const other = (await create('Fix the login')).id;
-    await write({ change: { state: { type: 'completed' }, claim: true } });
-    const found = async (query: object) => (await tracker.search(query)).map((ticket) => ticket.id);
-    expect(await found({})).toEqual([other, id]);
-    expect(await found({ limit: 1 })).toEqual([other]);
-    expect(await found({ open: true })).toEqual([other]);
-    expect(await found({ text: 'HELLO', mine: true })).toEqual([id]);
-    expect(await found({ text: other.toLowerCase() })).toEqual([other]);
-    expect(await found({ state: 'done', team: prefix })).toEqual([id]);
-    await expect(found({ state: 'Shipped' })).rejects.toMatchObject({ code: 'unknown_state' });
-  });
+  trackerContract({ prefix: 'ENG', setUp });
 });
+
+describe.each(ISSUE_FORGES)('the issues of $type', ({ type, prefix }) =>
+  trackerContract({ prefix, me: USER, takesUuid: false, setUp: async () => (await withIssues(type)).repo }),
+);
 
 it("has nothing in the small schema that Linear's own lacks", (test) => {
   needData(test, 'linear-schema.graphql');

@@ -33,6 +33,25 @@ test('a chain commits tickets in order across repositories, and goes on after a 
   expect(linear.ticket('ENG-2').state).toBe('Done');
 });
 
+test('a chain with --stack starts each branch from the one before, also after a stop', async () => {
+  const workflow = { user_testing: 'skip', review: { max_level: 'NONE', simplify: false } };
+  const { repo, linear, model, implementer } = await world({ workflow });
+  linear.addTicket('ENG-2', { state: 'Canceled' });
+  linear.addTicket('ENG-3');
+  model.when(/commit message/i, { answer: { type: 'feat', summary: 'greet' } });
+  const chain = ['start', 'ENG-1', 'ENG-2', 'ENG-3', '--chain', '--stack', '--yes'];
+  expect((await repo.wtx(...chain, '--dry-run')).stderr).toContain('would start from test/eng-1-');
+
+  implementer.does(`[ "$WT_TICKET" = ENG-1 ] || exit 7; ${DO_THE_WORK}`);
+  expect((await repo.wtx(...chain)).exitCode).toBe(1);
+  implementer.does(DO_THE_WORK);
+  const [first, , last] = (await repo.json(...chain)).tickets;
+
+  expect(repo.git('rev-parse', `${last.branch}^`)).toBe(repo.git('rev-parse', first.branch));
+  const { worktrees } = await repo.json('list');
+  expect(worktrees.find(({ branch }) => branch === last.branch).parent).toBe(first.branch);
+});
+
 test("several headless agents run at once, and one's failure stops no other", async () => {
   const { box, repo, linear, implementer } = await world();
   linear.addTicket('ENG-2');
