@@ -11,9 +11,20 @@ export const linearDefinition: TrackerDefinition = {
     const app = await (await import('./agent/stored-app.ts')).findLinearApp();
     return (key ?? app) && (await import('./tracker.ts')).linearTracker(scope, key?.value ?? null, app);
   },
-  notSetUpError(_scope, idOrTeam = 'It') {
-    const message = `${idOrTeam} is not a local ticket (${LOCAL_TICKET_PREFIX}-n), and Linear is not set up.`;
-    return failed('linear_not_set_up', message, { hint: 'Set LINEAR_API_KEY, or sign in: wt auth linear' });
+  notSetUpError({ services }, idOrTeam) {
+    const subject =
+      idOrTeam === undefined
+        ? 'The setting `tracker` is "linear"'
+        : `${idOrTeam} is not a local ticket (${LOCAL_TICKET_PREFIX}-n)`;
+    const forge = services.definitions?.forges.find(
+      ({ issues }) => issues?.prefix === idOrTeam?.split('-')[0],
+    );
+    return failed('linear_not_set_up', `${subject}, and Linear is not set up.`, {
+      details: forge?.issues
+        ? [`If it is an issue on ${forge.displayName}, give its URL, or set \`tracker: issues\`.`]
+        : [],
+      hint: 'Set LINEAR_API_KEY, or sign in: wt auth linear',
+    });
   },
   checkSignIn: async (scope) => (await import('./sign-in.ts')).checkLinearSignIn(scope),
   checkAgentSignIn: async (scope) => (await import('./agent/sign-in.ts')).checkLinearAppSignIn(scope),
