@@ -49,7 +49,7 @@ test('a chain with --stack starts each branch from the one before, also after a 
 
   expect(repo.git('rev-parse', `${last.branch}^`)).toBe(repo.git('rev-parse', first.branch));
   const { worktrees } = await repo.json('list');
-  expect(worktrees.find(({ branch }) => branch === last.branch).base).toBe(first.branch);
+  expect(worktrees.find(({ branch }) => branch === last.branch).parent).toBe(first.branch);
 });
 
 test("several headless agents run at once, and one's failure stops no other", async () => {
