@@ -5,6 +5,7 @@ import { renderReview } from '../cli/render/review.ts';
 import { EXIT_CODES } from '../system/errors.ts';
 import {
   isApprovingVerdict,
+  ISSUE_PLACES,
   reviewPullRequest,
   type ReviewAction,
   type ReviewResult,
@@ -14,10 +15,12 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
   static override section = 'Pull and merge requests' as const;
   static override summary = 'Review a pull request or a branch with three independent reviewers';
   static override description =
-    'Nothing from the branch runs, and nothing is posted or approved unasked. A second run on the same commit reuses the review. It exits 1 on BLOCK, on REQUEST_CHANGES and with no verdict. Code that no reviewer could read is never approved.';
+    'Nothing from the branch runs, and nothing is posted or approved unasked. A second run on the same commit reuses the review, and a review of a later commit says what is fixed, still open and new. It exits 1 on BLOCK, on REQUEST_CHANGES and with no verdict. Code that no reviewer could read is never approved.';
   static override examples = [
     'wt review 42',
     'wt review 42 --post',
+    'wt review 42 --edit --post --request-changes',
+    'wt review 42 --findings 3fa2c1,91bd07 --post',
     'wt review feat/login --output review.md',
     'wt review 42 --concern "Can the retry charge twice?"',
   ];
@@ -40,10 +43,26 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
       summary: 'Review one area again: process, code, security, or a changed file or folder.',
     }),
     concern: repeatableFlag({ helpValue: '<text>', summary: 'Have one concern checked.' }),
+    findings: Flags.string({
+      helpValue: '<which>',
+      summary: 'The findings to post and file: all, none, or IDs separated by commas.',
+    }),
+    edit: Flags.boolean({ summary: 'Edit the findings and the summary before they are posted.' }),
     post: Flags.boolean({ summary: 'Post the summary and the inline threads.' }),
     'post-summary': Flags.boolean({ summary: 'Post the summary.' }),
     'post-threads': Flags.boolean({ summary: 'Post the inline threads.' }),
-    'create-issues': Flags.boolean({ summary: 'Create an issue for each critical or important finding.' }),
+    'create-issues': Flags.boolean({
+      summary: "File each critical or important finding in the project's tracker.",
+    }),
+    'issues-in': Flags.option({
+      options: ISSUE_PLACES,
+      summary: 'Where to file issues. By default the tracker or, if none is set up, the forge.',
+    })(),
+    resolve: Flags.boolean({ summary: 'Resolve the threads of your earlier findings that are now fixed.' }),
+    'request-changes': Flags.boolean({
+      exclusive: ['approve'],
+      summary: 'Request changes, and post the summary that says which.',
+    }),
     approve: Flags.boolean({ summary: 'Approve the pull request, if a complete review allows it.' }),
     force: Flags.boolean({
       summary: 'With --approve: approve even if the review says no or is incomplete.',
@@ -69,6 +88,9 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
       again,
       concerns,
       force,
+      findings: this.flags.findings,
+      edit: this.flags.edit,
+      issuesIn: this.flags['issues-in'],
       actions: this.actions(),
       showMenu: !json && !yes && !this.flags['report-only'],
       // The report is printed as soon as it is ready, before the menu, so there is no `render`.
@@ -89,7 +111,9 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
       ['threads', flags.post || flags['post-threads']],
       ['summary', flags.post || flags['post-summary']],
       ['issues', flags['create-issues']],
+      ['resolve', flags.resolve],
       ['approve', flags.approve],
+      ['request_changes', flags['request-changes']],
       ['open', flags.web],
     ];
     return wanted.flatMap(([action, isWanted]) => (isWanted ? [action] : []));

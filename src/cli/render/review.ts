@@ -37,11 +37,19 @@ export function renderReview(report: ReviewReport, listsFiltered = false): strin
   const outcome = paint[colour === 'green' && !complete ? 'yellow' : colour].bold(describeVerdict(report));
   const ending = [
     `${outcome}  ${describeFindingCounts(report)}`,
+    ...describeDeltaCounts(report),
     ...describeGaps(report),
     ...footnotes(report, listsFiltered).map((line) => paint.dim(line)),
   ];
   const blocks = [heading, ...outlineReport(report, listsFiltered).map(renderSection), ending];
   return hideSecrets(blocks.map((lines) => lines.join('\n')).join('\n\n'));
+}
+
+function describeDeltaCounts({ delta }: ReviewReport): string[] {
+  if (delta === null) return [];
+  const settled = delta.settled.length > 0 ? `${delta.settled.length} settled, ` : '';
+  const counts = `${delta.fixed.length} fixed, ${settled}${delta.stillOpen.length} still open, ${delta.new.length} new`;
+  return [`Since the last review: ${counts}`];
 }
 
 function renderSection({
@@ -71,10 +79,11 @@ function renderReportTable({ headings, rows }: ReportTable): string {
 }
 
 function renderFinding(finding: ReviewedFinding): string {
-  const { severity, title, confidence, reviewers } = finding;
+  const { id, severity, title, confidence, reviewers, withheld, edit } = finding;
+  const choice = withheld ? ', not to be posted' : edit ? ', edited' : '';
   const place = paint[SEVERITY_COLOURS[severity]](singleLine(reportedLocation(finding)));
   return [
-    `  ${place}  ${paint.dim(`${severity}, confidence ${Math.round(confidence)}, ${reviewers.join(' + ')}`)}`,
+    `  ${place}  ${paint.dim(`${severity}, confidence ${Math.round(confidence)}, ${reviewers.join(' + ')}, ID ${id}${choice}`)}`,
     paint.bold(wrapIndented(singleLine(title), '    ')),
     ...findingDetails(finding).map(({ label, text }) =>
       wrapIndented(label === '' ? text : `${label}: ${text}`, '    '),

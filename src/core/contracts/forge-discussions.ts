@@ -90,6 +90,8 @@ export interface ForgeIssues {
   closedBy(request: number): Promise<ForgeIssue[]>;
   /** The key is unique within the repository. */
   create(issue: ForgePost & { title: string }): Promise<ForgeIssue>;
+  /** The issue that `create` would return for this key, if there is one. */
+  find?(key: string): Promise<ForgeIssue | null>;
   close(number: number): Promise<ForgeIssue>;
   /** For a forge whose issues can serve as tickets. */
   tracking?: IssueTracking;

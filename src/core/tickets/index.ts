@@ -10,6 +10,7 @@ export {
   isPlanComment,
   PLAN_HEADING,
 } from './comment-kinds.ts';
+export { createTicketOnce } from './create-once.ts';
 export { createTicket, TICKET_DRAFT_FORMAT } from './create.ts';
 export { editTicketInEditor } from './edit-in-editor.ts';
 export { commentOnTicket, describeTicketEdit, editTicket, type TicketEdit } from './edit.ts';

@@ -1,21 +1,27 @@
-// What can be done with a review's report: post it, file issues, approve, or open the pull request.
-import type { ForgeIssue, ForgeThread } from '../../core/contracts/index.ts';
-import { inertMarkdown, type PullRequestTarget } from '../../core/forge/index.ts';
+// What can be done with a review's report: post it, file issues, resolve what is fixed, give a verdict, or open it.
+import type { ForgeThread } from '../../core/contracts/index.ts';
+import type { PullRequestTarget } from '../../core/forge/index.ts';
 import { withRepositoryLock } from '../../core/operations/index.ts';
 import {
-  codeSpan,
+  findingLocation,
+  hasReplySince,
   isSummaryWithFindings,
   needsAttention,
-  saysTheSame,
+  threadLocation,
   threadsAwaitingFix,
+  threadTranscript,
+  withModelNotice,
 } from '../../core/review/index.ts';
 import { openInBrowser } from '../../system/browser.ts';
-import { refused, WtxError } from '../../system/errors.ts';
+import { failed, refused, WtxError } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
-import type { ReviewAction, ReviewActionResult, ReviewContext } from './context.ts';
+import type { ReviewAction, ReviewActionOutput as Output, ReviewContext } from './context.ts';
+import { threadsOfFixedFindings } from './earlier-findings.ts';
 import { findingsWithThreads, inlinePlace } from './existing-threads.ts';
-import { describeGaps, findingAsMarkdown, reportAsMarkdown, reportedLocation } from './format-report.ts';
-import type { ReviewedFinding, ReviewReport } from './report.ts';
+import { createIssues } from './file-issues.ts';
+import { describeGaps, reportedLocation } from './format-report.ts';
+import { findingAsMarkdown, reportToPost, summaryToPost } from './posted-text.ts';
+import type { ReviewReport } from './report.ts';
 import { isApprovingVerdict, isCounted } from './verdict.ts';
 
 /** In the order that they run. Threads come first, since the summary spells out what found no place in one. */
@@ -23,16 +29,11 @@ export const ACTION_TITLES = {
   threads: 'Post a thread for each finding',
   summary: 'Post the summary',
   issues: 'Create issues for the critical and important findings',
+  resolve: 'Resolve the threads of the findings that are fixed',
   approve: 'Approve',
+  request_changes: 'Request changes',
   open: 'Open it in the browser',
 } as const;
-
-/** An issue's title of this length may have been cut. */
-const LONG_ISSUE_TITLE = 200;
-/** Beyond these, and for a finding with no line, an issue is known by its title. */
-const ISSUE_KEYS_OF_A_LINE = ['', '2', '3'];
-
-type Output = Pick<ReviewActionResult, 'message' | 'urls'>;
 
 /** Adds the outcome to the context. A failure neither stops the next action nor hides the review. */
 export async function runReviewAction(
@@ -46,10 +47,14 @@ export async function runReviewAction(
   const { number, url } = target.request;
   // Two runs that both read the threads before either wrote would both post.
   const lock = { kind: 'post', subject: number, activity: `posting on ${target.label}` } as const;
+  const post = (write: typeof postSummary, what: ReviewReport) => (): Promise<Output> =>
+    withRepositoryLock(repo, lock, () => write(context, target, what));
   const actions: Record<ReviewAction, () => Promise<Output>> = {
-    threads: () => withRepositoryLock(repo, lock, () => postThreads(target, report)),
-    summary: () => withRepositoryLock(repo, lock, () => postSummary(target, report)),
-    issues: () => withRepositoryLock(repo, lock, () => createIssues(target, report)),
+    threads: post(postThreads, reportToPost(report)),
+    summary: post(postSummary, reportToPost(report)),
+    issues: post(createIssues, reportToPost(report)),
+    resolve: post(resolveFixedThreads, report),
+    request_changes: post(requestChanges, reportToPost(report)),
     approve: () => approve(context, target, report),
     open: () => openInBrowser(url).then(() => ({ message: 'Opened', urls: [url] })),
   };
@@ -66,15 +71,26 @@ export async function runReviewAction(
 }
 
 /** A later review edits the summary. It spells out every finding that no thread does. */
-async function postSummary({ forge, request }: PullRequestTarget, report: ReviewReport): Promise<Output> {
+async function postSummary(
+  { project }: ReviewContext,
+  { forge, request }: PullRequestTarget,
+  report: ReviewReport,
+): Promise<Output> {
   const threads = await forge.threads.list(request.number);
   const threaded = findingsWithThreads(report.findings.filter(isCounted), threadsAwaitingFix(threads));
-  const body = reportAsMarkdown(report, { hasThread: (finding) => threaded.has(finding) });
+  const body = withModelNotice(
+    project.settings,
+    summaryToPost(report, (finding) => threaded.has(finding)),
+  );
   const { url } = await forge.threads.comment(request.number, { key: summaryKey(report, threads), body });
   return { message: 'Posted the summary', urls: [url] };
 }
 
-async function postThreads({ forge, request }: PullRequestTarget, report: ReviewReport): Promise<Output> {
+async function postThreads(
+  { project }: ReviewContext,
+  { forge, request }: PullRequestTarget,
+  report: ReviewReport,
+): Promise<Output> {
   const findings = report.findings.filter(isCounted);
   // A thread that `wt fix` has answered is not read again, so what is still wrong there needs a new one.
   const open = threadsAwaitingFix(await forge.threads.list(request.number));
@@ -83,7 +99,9 @@ async function postThreads({ forge, request }: PullRequestTarget, report: Review
   const posts = fresh.flatMap((finding) => {
     const place = inlinePlace(finding);
     const key = `finding ${request.head} ${reportedLocation(finding)} ${finding.severity} ${finding.title}`;
-    return place === null ? [] : [{ key, place, body: findingAsMarkdown(finding) }];
+    return place === null
+      ? []
+      : [{ key, place, body: withModelNotice(project.settings, findingAsMarkdown(finding)) }];
   });
   const results = await forge.threads.start(request, posts);
   const count = (wanted: string): number => results.filter(({ status }) => status === wanted).length;
@@ -95,49 +113,60 @@ async function postThreads({ forge, request }: PullRequestTarget, report: Review
   return { message: parts.join('; '), urls: [] };
 }
 
-export function seriousFindings({ findings }: ReviewReport): ReviewReport['findings'] {
-  return findings.filter((finding) => isCounted(finding) && finding.severity !== 'minor');
-}
-
-async function createIssues(target: PullRequestTarget, report: ReviewReport): Promise<Output> {
-  const urls: string[] = [];
-  for (const finding of seriousFindings(report)) urls.push(await fileIssue(target, finding, urls));
-  if (urls.length === 0) return { message: 'No finding is serious enough for an issue', urls };
-  return { message: `Filed ${plural(urls.length, 'issue')}`, urls };
-}
-
-/**
- * A second review words a finding differently, so an issue is known by its line and a number. Each number finds an
- * earlier issue or makes a new one, until one is about this fault. `taken` are the issues of this review's other findings.
- */
-async function fileIssue(
+/** Says on each thread that its finding is fixed, and resolves it where the forge can. */
+async function resolveFixedThreads(
+  context: ReviewContext,
   { forge, request, label }: PullRequestTarget,
-  finding: ReviewedFinding,
-  taken: readonly string[],
-): Promise<string> {
-  const { title, line } = finding;
-  const origin = `Found in ${label} (${request.url}), at ${codeSpan(reportedLocation(finding))} of ${request.head}.`;
-  const body = `${origin}\n\n${findingAsMarkdown(finding)}`;
-  const findOrCreate = (suffix: string): Promise<ForgeIssue> =>
-    forge.issues.create({
-      title,
-      body,
-      key: `finding ${request.number} ${reportedLocation(finding)} ${suffix}`,
-    });
-  for (const suffix of line === null ? [] : ISSUE_KEYS_OF_A_LINE) {
-    const issue = await findOrCreate(suffix);
-    if (!taken.includes(issue.url) && isIssueOf(finding, issue.title)) return issue.url;
+  report: ReviewReport,
+): Promise<Output> {
+  const { project } = context;
+  const threads = threadsOfFixedFindings(context, report);
+  if (threads.length === 0) return { message: 'No open thread of an earlier review is fixed', urls: [] };
+  const [{ head }, latest] = await Promise.all([
+    forge.requests.get(request.number),
+    forge.threads.list(request.number),
+  ]);
+  if (head !== report.head) {
+    const hint = 'Run the same command again, to include its new commits.';
+    throw failed('head_moved', `${label} is no longer at ${report.head.slice(0, 7)}.`, { hint });
   }
-  return (await findOrCreate(title)).url;
+  const post = {
+    key: `confirmed ${head}`,
+    body: withModelNotice(project.settings, `This is fixed as of ${head}.`),
+  };
+  const counts = { resolved: 0, answered: 0 };
+  for (const thread of threads) {
+    const now = latest.find(({ id }) => id === thread.id);
+    if (now?.state !== 'unresolved') continue;
+    if (hasReplySince(now, threadTranscript(thread))) {
+      project.ui.warn(
+        `The thread at ${singleLine(threadLocation(thread))} has a new comment, so it stays open.`,
+      );
+      continue;
+    }
+    await forge.threads.reply(request.number, thread, post);
+    counts[(await forge.threads.resolve(request.number, thread)) ? 'resolved' : 'answered'] += 1;
+  }
+  if (counts.answered === 0) return { message: `Resolved ${plural(counts.resolved, 'thread')}`, urls: [] };
+  const message = `Replied on ${plural(counts.answered, 'fixed thread')}. ${forge.site.host} lets no program resolve one, so do that there`;
+  return { message, urls: [request.url] };
 }
 
-/** A forge gets a title made inert and cut to its limit. */
-function isIssueOf({ reports }: ReviewedFinding, issueTitle: string): boolean {
-  return reports.some((report) => {
-    const asSent = inertMarkdown(singleLine(report.title));
-    const isCut = issueTitle.length >= LONG_ISSUE_TITLE && asSent.startsWith(issueTitle);
-    return asSent === issueTitle || isCut || saysTheSame(report, { title: issueTitle, evidence: '' }, true);
-  });
+/** A request for changes has to say which, so it links to the summary, and posts that first if need be. */
+async function requestChanges(
+  context: ReviewContext,
+  target: PullRequestTarget,
+  report: ReviewReport,
+): Promise<Output> {
+  const { forge, request, label } = target;
+  if (forge.reviews.requestChanges === undefined)
+    throw failed('request_changes_forbidden', `wtx cannot request changes on ${forge.site.host}.`);
+  const { urls } = await postSummary(context, target, report);
+  await forge.reviews.requestChanges(
+    request,
+    `Please see what should change in the review: ${urls.join(' ')}`,
+  );
+  return { message: `Requested changes to ${label} at ${report.head.slice(0, 7)}`, urls };
 }
 
 /** Why a person has to decide on the approval. Empty if the review allows it. */
@@ -149,7 +178,10 @@ function objectionsToApproval(report: ReviewReport): string[] {
   const doubts = unsettled.map((found) =>
     singleLine(`A reviewer suspects a critical fault at ${reportedLocation(found)}.`),
   );
-  return [...describeGaps(report), ...doubts];
+  const remaining = (report.delta?.stillOpen ?? [])
+    .filter(({ severity, finding }) => severity === 'critical' && finding === null)
+    .map((each) => singleLine(`An earlier critical finding is still open at ${findingLocation(each)}.`));
+  return [...describeGaps(report), ...doubts, ...remaining];
 }
 
 async function approve(

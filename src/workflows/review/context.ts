@@ -42,12 +42,15 @@ export interface ReviewContext extends ReviewSubject {
   failures: Map<string, string>;
   /** Approve whatever the review says. */
   forceApproval?: boolean;
+  /** Where `--create-issues` files, if the user has said. */
+  issuesIn?: 'tracker' | 'forge';
   actionResults: ReviewActionResult[];
   costUsd: number;
   agentRuns: number;
 }
 
-export type ReviewAction = 'threads' | 'summary' | 'issues' | 'approve' | 'open';
+export type ReviewAction =
+  'threads' | 'summary' | 'issues' | 'resolve' | 'approve' | 'request_changes' | 'open';
 
 export interface ReviewActionResult {
   action: ReviewAction;
@@ -57,7 +60,11 @@ export interface ReviewActionResult {
   message: string;
   /** Links to whatever the action made. */
   urls: string[];
+  /** For `issues`: the IDs of those that are in the tracker. */
+  tickets?: string[];
 }
+
+export type ReviewActionOutput = Pick<ReviewActionResult, 'message' | 'urls' | 'tickets'>;
 
 /** In characters. With the diff, the prompt has to leave a model room to read files. */
 const BUDGET = { threads: 160_000, commits: 40_000 };
@@ -96,25 +103,32 @@ async function readSubject(project: Project, target: ReviewTarget): Promise<Revi
   return { pullRequest, branch, base, diff, threads, ci };
 }
 
-/** A fork gets no ticket: a stranger chooses its branch's name and its title, and a review may be posted in public. */
-export async function readReviewIntent({
+/** The worktree's ticket, else the one in the branch's name, else the one that ends the title. A fork has none. */
+export async function reviewedTicketId({
   project,
   pullRequest,
   branch,
-}: ReviewContext): Promise<ChangeIntent> {
+}: ReviewContext): Promise<string | null> {
   const request = pullRequest?.request;
-  const titled = ticketInSubject(request?.title ?? '');
+  if (request?.fromFork) return null;
+  const record = await readBranchRecord(project.repo, branch);
+  return ticketOf(project, branch, record) ?? ticketInSubject(request?.title ?? '');
+}
+
+/** A fork gets no ticket: a stranger chooses its branch's name and its title, and a review may be posted in public. */
+export async function readReviewIntent(context: ReviewContext): Promise<ChangeIntent> {
+  const { project, pullRequest, branch } = context;
+  const request = pullRequest?.request;
   if (request?.fromFork) {
-    const named = ticketOf(project, branch, null) ?? titled;
+    const named = ticketOf(project, branch, null) ?? ticketInSubject(request.title);
     const leftOut = named === null ? [] : [`the ticket ${named}, because the change comes from a fork`];
     return { title: null, background: [], leftOut };
   }
-  const [record, task, worktrees] = await Promise.all([
-    readBranchRecord(project.repo, branch),
+  const [ticketId, task, worktrees] = await Promise.all([
+    reviewedTicketId(context),
     readTask(project.repo, branch),
     listWorktrees(project.repo),
   ]);
-  const ticketId = ticketOf(project, branch, record) ?? titled;
   const worktreePath = worktrees.find((each) => each.branch === branch)?.path ?? null;
   return readIntent(project, { ticketId, storedTitle: task?.title, worktreePath });
 }

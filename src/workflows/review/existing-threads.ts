@@ -7,7 +7,7 @@ import {
   SEVERITIES,
   type Finding,
 } from '../../core/review/index.ts';
-import { findingInMarkdown } from './format-report.ts';
+import { findingInMarkdown } from './posted-text.ts';
 
 export function inlinePlace({ file, line, removedLine }: Finding): CommentPlace | null {
   if (file === null || line === null) return null;

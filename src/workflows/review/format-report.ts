@@ -11,6 +11,7 @@ import {
   type Finding,
 } from '../../core/review/index.ts';
 import { joinTruncated, plural, printable, singleLine } from '../../system/text.ts';
+import type { DeltaEntry } from './earlier-findings.ts';
 import type { ReviewedFinding, ReviewReport } from './report.ts';
 import { isApprovingVerdict, isCounted } from './verdict.ts';
 
@@ -29,7 +30,7 @@ export interface ReportTable {
   rows: string[][];
 }
 
-const SEVERITY_LABELS = { critical: 'Critical', important: 'Important', minor: 'Minor' };
+export const SEVERITY_LABELS = { critical: 'Critical', important: 'Important', minor: 'Minor' };
 const STAND_LABELS = { found: 'found', disputes: 'disputes', silent: '-', failed: 'failed' };
 
 /** The sections that have anything in them, in the order that they are read. */
@@ -61,6 +62,7 @@ export function outlineReport(report: ReviewReport, listsFiltered = false): Repo
       heading: `Concern: ${singleLine(each.concern)}`,
       paragraphs: [each.answer],
     })),
+    { heading: describeLastReview(report), points: describeDelta(report) },
     { heading: 'Agreement', table: agreementTable(report) },
     {
       heading: 'Not covered',
@@ -71,6 +73,22 @@ export function outlineReport(report: ReviewReport, listsFiltered = false): Repo
   return sections.filter((each) =>
     [each.paragraphs, each.points, each.findings, each.table?.rows].some((list) => list?.length),
   );
+}
+
+function describeLastReview({ delta }: ReviewReport): string {
+  return delta?.since ? `Since the review of ${delta.since.slice(0, 7)}` : 'Since the last review';
+}
+
+function describeDelta({ delta, findings }: ReviewReport): string[] {
+  if (delta === null) return [];
+  const point = (label: string, entry: Pick<DeltaEntry, 'file' | 'line' | 'title'>, reason = ''): string =>
+    `${label}: ${findingLocation(entry)}: ${entry.title.replace(/\.$/, '')}. ${reason}`.trim();
+  return [
+    ...delta.fixed.map((each) => point('Fixed', each, each.reason)),
+    ...delta.settled.map((each) => point('Settled', each, each.reason)),
+    ...delta.stillOpen.map((each) => point('Still open', each, each.reason)),
+    ...findings.filter(({ id }) => delta.new.includes(id)).map((each) => point('New', each)),
+  ];
 }
 
 /** The filtered findings that the report does not spell out. */
@@ -104,10 +122,14 @@ export function reportedLocation({ file, line, removedLine, reportedAt }: Findin
 
 /** Such as "1 critical, 2 important". */
 export function describeFindingCounts(report: ReviewReport): string {
-  const present = SEVERITIES.filter((severity) => counted(report, severity).length > 0);
-  const counts = present.map((severity) => `${counted(report, severity).length} ${severity}`);
+  const counts = describeCounted(report);
   const grave = report.filtered.filter(needsAttention).length;
   return [...counts, ...(grave > 0 ? [`${grave} critical but not counted`] : [])].join(', ') || 'no findings';
+}
+
+export function describeCounted(report: ReviewReport): string[] {
+  const present = SEVERITIES.filter((severity) => counted(report, severity).length > 0);
+  return present.map((severity) => `${counted(report, severity).length} ${severity}`);
 }
 
 /** The verdict, which never stands alone if part of the review is missing. */
@@ -156,55 +178,36 @@ function tableAsMarkdown({ headings, rows }: ReportTable): string {
     .join('\n');
 }
 
-interface MarkdownOptions {
-  /** Such a finding is only named, since its thread says the rest. */
-  hasThread?: (finding: ReviewedFinding) => boolean;
-  listsFiltered?: boolean;
-}
-
-export function reportAsMarkdown(report: ReviewReport, options: MarkdownOptions = {}): string {
-  const { hasThread = () => false, listsFiltered } = options;
-  const sections = outlineReport(report, listsFiltered).flatMap(
-    ({ heading, paragraphs = [], points = [], findings = [], table }) => [
-      `### ${heading}`,
-      ...paragraphs.map(withClosedFences),
-      points.map((point) => `- ${singleLine(point)}`).join('\n'),
-      table ? tableAsMarkdown(table) : '',
-      ...findings.flatMap((finding) => {
-        const heading = `**${singleLine(finding.title)}**  \n${codeSpan(reportedLocation(finding))} · ${describeConfidence(finding)}`;
-        return hasThread(finding) ? [`${heading} · see its thread`] : [heading, ...detailParagraphs(finding)];
-      }),
-    ],
-  );
+/** For `--output`. What goes to a forge is in posted-text.ts. */
+export function reportAsMarkdown(report: ReviewReport, listsFiltered = false): string {
+  const finding = (each: ReviewedFinding): string[] => {
+    const weight = `confidence ${Math.round(each.confidence)} · ${each.reviewers.join(', ')}`;
+    const heading = `**${singleLine(each.title)}**  \n${codeSpan(reportedLocation(each))} · ${weight}`;
+    return [heading, ...findingDetails(each).map(labelledParagraph)];
+  };
+  const sections = outlineReport(report, listsFiltered).flatMap((each) => sectionAsMarkdown(each, finding));
   const heading = `## Review of ${report.label}: ${describeVerdict(report).replace(/^No/, 'no')}`;
   const scope = `${describeFindingCounts(report).replace(/^n/, 'N')} · ${describeReviewScope(report)}`;
   return printable([heading, scope, ...sections].filter((block) => block !== '').join('\n\n'));
 }
 
-/** For a thread or an issue of its own. */
-export function findingAsMarkdown(finding: ReviewedFinding): string {
-  const heading = `**${SEVERITY_LABELS[finding.severity]}: ${singleLine(finding.title)}**`;
-  const footer = `<sub>${describeConfidence(finding)}</sub>`;
-  return printable([heading, ...detailParagraphs(finding), footer].join('\n\n'));
+/** Its blocks, some of which may be empty. */
+export function sectionAsMarkdown(
+  { heading, paragraphs = [], points = [], findings = [], table }: ReportSection,
+  findingBlocks: (finding: ReviewedFinding) => string[],
+): string[] {
+  return [
+    `### ${heading}`,
+    ...paragraphs.map(withClosedFences),
+    points.map((point) => `- ${singleLine(point)}`).join('\n'),
+    table ? tableAsMarkdown(table) : '',
+    ...findings.flatMap(findingBlocks),
+  ];
 }
 
-/** The finding that `findingAsMarkdown` wrote. Null for any other comment. */
-export function findingInMarkdown(body: string): Pick<Finding, 'severity' | 'title' | 'evidence'> | null {
-  const [, label, title, evidence = ''] =
-    /^\s*\*\*(\w+): (.+)\*\*\s*?(?:\n([^]*?))?(?:\n\*\*Fix:|\n<sub>|$)/.exec(body) ?? [];
-  const severity = SEVERITIES.find((each) => SEVERITY_LABELS[each] === label);
-  return severity && title ? { severity, title, evidence } : null;
-}
-
-function describeConfidence({ confidence, reviewers }: ReviewedFinding): string {
-  return `confidence ${Math.round(confidence)} · ${reviewers.join(', ')}`;
-}
-
-function detailParagraphs(finding: ReviewedFinding): string[] {
-  return findingDetails(finding).map(({ label, text }) => {
-    const gap = /^\s*```/.test(text) ? '\n\n' : ' ';
-    return label === '' ? withClosedFences(text) : `**${label}:**${gap}${withClosedFences(text)}`;
-  });
+export function labelledParagraph({ label, text }: { label: string; text: string }): string {
+  const gap = /^\s*```/.test(text) ? '\n\n' : ' ';
+  return label === '' ? withClosedFences(text) : `**${label}:**${gap}${withClosedFences(text)}`;
 }
 
 /** A code block that a model left open would swallow the rest of the report. */

@@ -1,29 +1,39 @@
 import type { Choice } from '../../core/ui/index.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
-import { ACTION_TITLES, runReviewAction, seriousFindings } from './actions.ts';
+import { plural } from '../../system/text.ts';
+import { ACTION_TITLES, runReviewAction } from './actions.ts';
 import { checkConcern, reviewAreaAgain } from './ask-reviewers.ts';
+import { chooseFindings, editFindings, postableFindings } from './choose-and-edit.ts';
 import type { ReviewAction, ReviewContext } from './context.ts';
+import { threadsOfFixedFindings } from './earlier-findings.ts';
+import { seriousFindings } from './file-issues.ts';
 import { REVIEWER_NAMES } from './opinions.ts';
+import { reportToPost } from './posted-text.ts';
 import type { ReviewReport } from './report.ts';
 
 /** Offers what to do with a report. False when the user is done, and true when a follow-up has changed the report. */
-export async function offerNextActions(context: ReviewContext, report: ReviewReport): Promise<boolean> {
+export async function offerNextActions(context: ReviewContext, shown: ReviewReport): Promise<boolean> {
   const { ui } = context.project;
-  const earlier = context.actionResults.length;
+  let report = shown;
+  let earlier = context.actionResults.length;
   const isDone = (action: ReviewAction): boolean =>
     context.actionResults.slice(earlier).some((each) => each.action === action && each.status === 'done');
   for (;;) {
     // "Done" comes first: an Enter that was typed ahead must post nothing.
-    const choices: Choice<ReviewAction[] | 'again' | 'concern' | 'done'>[] = [
+    const choices: Choice<ReviewAction[] | 'again' | 'concern' | 'choose' | 'edit' | 'done'>[] = [
       { label: 'Done', value: 'done' },
-      ...forgeChoices(report).filter(({ value }) => !value.some(isDone)),
+      ...forgeChoices(context, report).filter(({ value }) => !Array.isArray(value) || !value.some(isDone)),
       { label: 'Review one area again', value: 'again', description: '--again <area>' },
       { label: 'Check one concern', value: 'concern', description: '--concern <text>' },
     ];
     const choice = await ui.select({ message: 'What next?', flag: '--report-only', choices });
     if (choice === 'done') return false;
     if (Array.isArray(choice)) for (const action of choice) await runReviewAction(context, report, action);
-    else if (await askFollowUp(context, choice)) return true;
+    else if (choice === 'choose' || choice === 'edit') {
+      report = (await (choice === 'choose' ? chooseFindings : editFindings)(context, report)) ?? report;
+      // What was posted can be posted again, now that it reads differently.
+      earlier = context.actionResults.length;
+    } else if (await askFollowUp(context, choice)) return true;
   }
 }
 
@@ -44,20 +54,35 @@ async function askFollowUp(context: ReviewContext, kind: 'again' | 'concern'): P
   return true;
 }
 
-function forgeChoices(report: ReviewReport): Choice<ReviewAction[]>[] {
+function forgeChoices(
+  context: ReviewContext,
+  report: ReviewReport,
+): Choice<ReviewAction[] | 'choose' | 'edit'>[] {
   if (report.request === null) return [];
   const offer = (action: ReviewAction, description: string): Choice<ReviewAction[]> => {
     return { label: ACTION_TITLES[action], value: [action], description };
   };
   if (report.verdict === null) return [offer('open', '--web')];
   const both: ReviewAction[] = ['threads', 'summary'];
-  const hasFindings = report.findings.length > 0;
+  const toPost = reportToPost(report);
+  const hasFindings = toPost.findings.length > 0;
+  const fixed = threadsOfFixedFindings(context, report).length;
+  const choose = {
+    label: 'Choose the findings to post',
+    value: 'choose',
+    description: '--findings <IDs>',
+  } as const;
+  const edit = { label: 'Edit the findings and the summary', value: 'edit', description: '--edit' } as const;
   return [
     hasFindings && { label: 'Post the summary and the threads', value: both, description: '--post' },
+    postableFindings(report).length > 0 && choose,
+    edit,
     offer('summary', '--post-summary'),
     hasFindings && offer('threads', '--post-threads'),
-    seriousFindings(report).length > 0 && offer('issues', '--create-issues'),
+    seriousFindings(toPost).length > 0 && offer('issues', '--create-issues'),
+    fixed > 0 && { ...offer('resolve', '--resolve'), label: `Resolve ${plural(fixed, 'fixed thread')}` },
     offer('approve', '--approve'),
+    offer('request_changes', '--request-changes'),
     offer('open', '--web'),
   ].filter((each) => each !== false);
 }

@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import * as z from 'zod';
 import { listFetchedPullRequests } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { readableItems, reviewAnswerSchema } from '../../core/review/index.ts';
+import { readableItems, reviewAnswerSchema, SEVERITIES } from '../../core/review/index.ts';
 import { dataPath } from '../../core/storage/index.ts';
 import { listRefs } from '../../git/refs.ts';
 import { digest, fileNameFor } from '../../system/digest.ts';
@@ -39,6 +39,36 @@ export const opinionSchema = reviewAnswerSchema.extend({
 
 export type Opinion = z.infer<typeof opinionSchema>;
 
+const findingEditSchema = z.object({ severity: z.enum(SEVERITIES), title: z.string(), text: z.string() });
+const choicesSchema = z.object({
+  /** The IDs of the findings that are not to be posted. */
+  withheld: z.array(z.string()),
+  edits: z.record(z.string(), findingEditSchema),
+  /** Stands in for the reviewers' prose in the summary. */
+  remarks: z.string().nullable(),
+});
+const earlierFindingSchema = z.object({
+  id: z.string(),
+  file: z.string().nullable(),
+  line: z.int().nullable(),
+  severity: z.enum(SEVERITIES),
+  title: z.string(),
+  evidence: z.string(),
+  wasPosted: z.boolean(),
+});
+const findingsAtSchema = z.object({ head: z.string().nullable(), findings: z.array(earlierFindingSchema) });
+const recheckSchema = z.object({
+  status: z.enum(['fixed', 'settled', 'open']),
+  reason: z.string(),
+  /** A digest of what people had said on the finding's threads. */
+  discussion: z.string(),
+});
+
+export type FindingEdit = z.infer<typeof findingEditSchema>;
+export type PostingChoices = z.infer<typeof choicesSchema>;
+export type EarlierFinding = z.infer<typeof earlierFindingSchema>;
+export type Recheck = z.infer<typeof recheckSchema>;
+
 const schema = z.object({
   /** A digest of the commits compared and the model. */
   of: z.string(),
@@ -46,6 +76,14 @@ const schema = z.object({
   concerns: z.array(z.object({ concern: z.string(), opinion: opinionSchema })),
   /** What of the ticket and the plan a reviewer lacked when it answered. */
   intentLeftOut: z.array(z.string()).optional(),
+  /** What the person chose and edited. */
+  choices: choicesSchema.optional(),
+  /** What was open in the latest report. It outlives the answers, to become the next commit's `earlier`. */
+  reported: findingsAtSchema.optional(),
+  /** What was open before this commit. */
+  earlier: findingsAtSchema.optional(),
+  /** How the earlier findings stand that no reviewer reported again, by ID. */
+  rechecks: z.record(z.string(), recheckSchema).optional(),
 });
 
 /** The reviewers' answers on one head. New comments and CI results, which posting itself causes, do not void it. */
@@ -81,7 +119,16 @@ export async function pruneOpinions({ repo }: Project): Promise<void> {
 
 function forCurrentHead({ project, diff }: ReviewContext, stored: Opinions | null): Opinions {
   const of = digest(diff.from, diff.to, project.settings.agent.models.request_reviewer);
-  return stored?.of === of ? stored : { of, reviewers: {}, concerns: [] };
+  if (stored?.of === of) return stored;
+  const { reported, earlier, choices } = stored ?? {};
+  // Another model or a moved base is a new review of the same commit.
+  return {
+    of,
+    reviewers: {},
+    concerns: [],
+    reported,
+    ...(reported?.head === diff.to && { earlier, choices }),
+  };
 }
 
 function opinionsFile({ project, pullRequest, branch }: ReviewContext): string {

@@ -9,12 +9,23 @@ import {
   type UnreadFile,
 } from '../../core/review/index.ts';
 import { changedLineCount } from '../../git/diff.ts';
+import { digest } from '../../system/digest.ts';
 import { reviewBackground, type ReviewContext } from './context.ts';
-import { readOpinions, REVIEWER_NAMES } from './opinions.ts';
+import type { ReviewDelta } from './earlier-findings.ts';
+import { readOpinions, REVIEWER_NAMES, type FindingEdit, type PostingChoices } from './opinions.ts';
 import { recommendNextSteps } from './recommendations.ts';
 import { clearancesAgainst, reviewVerdict, type Clearance, type ReviewVerdict } from './verdict.ts';
 
-export interface ReviewedFinding extends Finding {
+/** What the person has decided about posting a finding. */
+export interface FindingChoice {
+  /** For `--findings`. It stays the same for as long as the finding's place, severity and title do. */
+  id: string;
+  withheld: boolean;
+  /** What is posted in its place. */
+  edit: FindingEdit | null;
+}
+
+export interface ReviewedFinding extends Finding, FindingChoice {
   /** Reviewers contradict each other about it. */
   needsHuman: boolean;
   disputedBy: Clearance[];
@@ -42,7 +53,11 @@ export interface ReviewReport {
   complete: boolean;
   findings: ReviewedFinding[];
   /** Everything that was reported and does not count, with or without `--all`. */
-  filtered: FilteredFinding[];
+  filtered: (FilteredFinding & FindingChoice)[];
+  /** What has changed since the review of an earlier commit. Null for a first review. */
+  delta: ReviewDelta | null;
+  /** The person's own text for the summary, in place of the reviewers' prose. */
+  remarks: string | null;
   /** One row for each of `findings`, in the same order. */
   agreement: AgreementRow[];
   /** What to do next, most pressing first. */
@@ -69,7 +84,7 @@ const DOUBTFUL = 50;
 /** The report on the opinions that are stored so far. */
 export async function buildReviewReport(context: ReviewContext, all = false): Promise<ReviewReport> {
   const { project, diff } = context;
-  const { reviewers, concerns, intentLeftOut = [] } = await readOpinions(context);
+  const { reviewers, concerns, intentLeftOut = [], choices } = await readOpinions(context);
   const answered = REVIEWER_NAMES.flatMap((name) => (reviewers[name] ? [{ name, ...reviewers[name] }] : []));
   const failedReviewers = REVIEWER_NAMES.filter((name) => reviewers[name] === undefined);
   const opinions = [...answered, ...concerns.map(({ opinion }) => ({ name: 'concern', ...opinion }))];
@@ -79,18 +94,18 @@ export async function buildReviewReport(context: ReviewContext, all = false): Pr
   const clearances = opinions.flatMap(({ name, cleared }) => signed(cleared, name));
 
   const rules = { overrides: await readReviewOverrides(project) };
-  const { findings, filtered, ...dropped } = await filterAndMergeReports(
-    project.repo.commonDir,
-    diff,
-    reports,
-    rules,
-  );
+  const {
+    findings,
+    filtered: uncounted,
+    ...dropped
+  } = await filterAndMergeReports(project.repo.commonDir, diff, reports, rules);
+  const filtered = uncounted.map((finding) => withChoice(finding, choices));
   const doubtful = filtered.filter(
     ({ filter, confidence }) => filter === 'doubtful' && confidence >= DOUBTFUL,
   );
   const shown = (all ? [...findings, ...doubtful].sort(bySeverity) : findings).map((finding) => {
     const disputedBy = clearancesAgainst(finding, clearances, findings);
-    return { ...finding, needsHuman: disputedBy.length > 0, disputedBy };
+    return { ...withChoice(finding, choices), needsHuman: disputedBy.length > 0, disputedBy };
   });
   const unread = listUnreadFiles(diff.files);
   const hasUnreadCode = unread.some(({ isCode }) => isCode);
@@ -109,6 +124,8 @@ export async function buildReviewReport(context: ReviewContext, all = false): Pr
     complete: failedReviewers.length === 0 && !hasUnreadCode,
     findings: shown,
     filtered,
+    delta: null,
+    remarks: choices?.remarks ?? null,
     agreement: shown.map((finding) => agreementOn(finding, columns, failedReviewers)),
     recommendations: [
       ...new Set([...recommendNextSteps({ findings: shown, filtered, unread, failedReviewers }), ...advice]),
@@ -129,6 +146,23 @@ export async function buildReviewReport(context: ReviewContext, all = false): Pr
     unread,
     reused: context.agentRuns === 0,
     costUsd: context.costUsd,
+  };
+}
+
+export function withPostingChoices(report: ReviewReport, choices?: PostingChoices): ReviewReport {
+  const findings = report.findings.map((finding) => withChoice(finding, choices));
+  const filtered = report.filtered.map((finding) => withChoice(finding, choices));
+  return { ...report, findings, filtered, remarks: choices?.remarks ?? null };
+}
+
+function withChoice<T extends Finding>(finding: T, choices?: PostingChoices): T & FindingChoice {
+  const { file, line, removedLine, reportedAt, severity, title } = finding;
+  const id = digest(JSON.stringify([file, line, removedLine, reportedAt, severity, title])).slice(0, 6);
+  return {
+    ...finding,
+    id,
+    withheld: choices?.withheld.includes(id) ?? false,
+    edit: choices?.edits[id] ?? null,
   };
 }
 

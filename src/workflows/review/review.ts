@@ -4,12 +4,14 @@ import { runOperation, type Step, type StepReport } from '../../core/operations/
 import type { Project } from '../../core/project/index.ts';
 import { readReviewOverrides } from '../../core/review/index.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
-import { badUsage } from '../../system/errors.ts';
+import { badUsage, refused } from '../../system/errors.ts';
 import { unlessMissing, writeText } from '../../system/files.ts';
 import { expandHome } from '../../system/user-directories.ts';
 import { ACTION_TITLES, runReviewAction } from './actions.ts';
 import { askMissingReviewers, checkConcern, reviewAreaAgain, validateReviewArea } from './ask-reviewers.ts';
+import { chooseFindings, editFindingsOrStop } from './choose-and-edit.ts';
 import { readReviewContext, type ReviewAction, type ReviewContext } from './context.ts';
+import { compareWithLastReview } from './earlier-findings.ts';
 import { reportAsMarkdown } from './format-report.ts';
 import { offerNextActions } from './next-action-menu.ts';
 import { pruneOpinions, updateOpinions } from './opinions.ts';
@@ -17,6 +19,7 @@ import { buildReviewReport, type ReviewReport } from './report.ts';
 import { findReviewTarget, type ReviewTarget } from './target.ts';
 
 export type { ReviewAction } from './context.ts';
+export { ISSUE_PLACES } from './file-issues.ts';
 export {
   describeFindingCounts,
   describeGaps,
@@ -43,6 +46,11 @@ export interface ReviewOptions {
   again?: readonly string[];
   concerns?: readonly string[];
   actions?: readonly ReviewAction[];
+  /** The findings to post: `all`, `none` or IDs separated by commas. */
+  findings?: string;
+  /** Open what is to be posted in the user's editor. */
+  edit?: boolean;
+  issuesIn?: ReviewContext['issuesIn'];
   /** A file for the report as Markdown. */
   output?: string;
   /** Approve whatever the review says. */
@@ -66,10 +74,17 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
   // Both are read when a step first needs them, so a dry run fetches nothing.
   const context = once(() => prepareReview(project, target, options));
   const firstReport = once(async () => showReport(await context(), options));
+  const chosenReport = once(async () =>
+    options.findings === undefined
+      ? firstReport()
+      : chooseFindings(await context(), await firstReport(), options.findings),
+  );
+  const editedReport = once(async () => {
+    const report = await chosenReport();
+    return options.edit && report.verdict !== null ? editFindingsOrStop(await context(), report) : report;
+  });
   const save = async (report: ReviewReport): Promise<void> =>
-    output === undefined
-      ? undefined
-      : writeText(output, `${reportAsMarkdown(report, { listsFiltered: options.all })}\n`);
+    output === undefined ? undefined : writeText(output, `${reportAsMarkdown(report, options.all)}\n`);
 
   /** Each of review's steps shows its own progress. */
   const step = (name: string, title: string, run: (context: ReviewContext) => unknown): Step => {
@@ -84,8 +99,10 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
     ),
     step('report', 'Show the report', firstReport),
     output !== undefined && step('output', `Write the report to ${output}`, () => firstReport().then(save)),
+    options.findings !== undefined && step('choose', 'Choose the findings to post', chosenReport),
+    options.edit === true && step('edit', 'Edit what will be posted', editedReport),
     ...actions.map((name) =>
-      step(name, ACTION_TITLES[name], async (run) => runReviewAction(run, await firstReport(), name)),
+      step(name, ACTION_TITLES[name], async (run) => runReviewAction(run, await editedReport(), name)),
     ),
   ];
 
@@ -93,7 +110,7 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
     await operation.run(steps.filter((each) => each !== false));
     if (project.dryRun) return { steps: operation.steps };
 
-    let report = await firstReport();
+    let report = await editedReport();
     const hasMenu = options.showMenu && project.ui.interactive && actions.length === 0;
     while (hasMenu && (await offerNextActions(await context(), report))) {
       report = await showReport(await context(), options);
@@ -106,9 +123,14 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
 async function checkTarget(project: Project, options: ReviewOptions): Promise<ReviewTarget> {
   if (options.concerns?.some((concern) => concern.trim() === ''))
     throw badUsage('bad_usage', '--concern is empty.');
+  if (options.edit && !project.ui.interactive && !project.dryRun) {
+    const hint = 'To leave findings out with no terminal, name the others: --findings <IDs>';
+    throw refused('answer_needed', '--edit needs a terminal for the editor.', { hint });
+  }
   if (!project.dryRun) await sweepTemporaryWorktrees(project.repo);
   const target = await findReviewTarget(project, options.target, options.base);
-  if ('request' in target || !options.actions?.length) return target;
+  const isForForge = Boolean(options.actions?.length) || options.edit || options.findings !== undefined;
+  if ('request' in target || !isForForge) return target;
   const message = `A review of the local branch ${target.label} has nothing to post to, approve or open.`;
   throw badUsage('needs_request', message, { hint: 'Name its pull request: wt review <number>' });
 }
@@ -123,13 +145,15 @@ async function prepareReview(
   for (const area of options.again ?? []) validateReviewArea(context, area);
   await pruneOpinions(project);
   if (options.fresh)
-    await updateOpinions(context, () => ({ reviewers: {}, concerns: [], intentLeftOut: [] }));
-  return { ...context, forceApproval: options.force };
+    await updateOpinions(context, () => ({ reviewers: {}, concerns: [], intentLeftOut: [], rechecks: {} }));
+  return { ...context, forceApproval: options.force, issuesIn: options.issuesIn };
 }
 
 async function showReport(context: ReviewContext, options: ReviewOptions): Promise<ReviewReport> {
   const { ui } = context.project;
-  const report = await buildReviewReport(context, options.all);
+  const findings = await buildReviewReport(context, options.all);
+  const delta = findings.verdict === null ? null : await compareWithLastReview(context, findings);
+  const report = { ...findings, delta, reused: context.agentRuns === 0, costUsd: context.costUsd };
   options.show?.(report);
   for (const { reviewer, reason } of report.failures) {
     const hint = 'To ask only that reviewer once more, run the same command again.';

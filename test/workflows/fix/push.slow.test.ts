@@ -125,7 +125,7 @@ test.for(FORGES)('%s: what a second review puts in its summary is fixed too', as
   };
   await reviewAndPost('No tests');
   await repo.json('pr', '1');
-  expect((await run(repo, 'fix', '1', '--yes')).stderr).toMatch(/feat here lacks the fixes.*wt [pm]r 1/);
+  expect(await run(repo, 'fix', '1', '--yes')).toMatchObject({ localBranch: 'updated' });
 
   for (let times = 0; times < 2; times += 1) await reviewAndPost('No docs');
   const summaries = request.threads.filter(({ comments }) => comments[0].body.includes('## Review of'));

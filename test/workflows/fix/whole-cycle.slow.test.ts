@@ -60,7 +60,7 @@ test.for(FORGES)(
       ['a.txt:20:old', expect.stringContaining('On a removed line')],
       ['new name.txt:5:new', expect.stringContaining('On a renamed file')],
       ['a.txt:33:new', expect.stringContaining('On an unchanged line')],
-      [null, expect.stringMatching(/APPROVE_WITH_FIXES[^]*Outside the diff[^]*It is out of date/)],
+      [null, expect.stringMatching(/good, with fixes to make[^]*Outside the diff[^]*It is out of date/)],
     ]);
     expect(model.runs(reviewer())).toHaveLength(3);
 

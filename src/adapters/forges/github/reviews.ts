@@ -1,7 +1,8 @@
 import * as z from 'zod';
-import type { ForgeReview } from '../../../core/contracts/index.ts';
+import type { ForgeReview, PullRequestRevision } from '../../../core/contracts/index.ts';
 import type { ReviewDriver } from '../shared/driver.ts';
-import { AUTHOR_FIELDS, githubAuthor, type GitHubApi } from './api.ts';
+import { unsubmittedReviewError } from '../shared/reviews.ts';
+import { AUTHOR_FIELDS, githubAuthor, nodesOf, type GitHubApi } from './api.ts';
 
 const VERDICTS = new Map<string, ForgeReview['verdict']>([
   ['APPROVED', 'approved'],
@@ -30,14 +31,32 @@ export function githubReviews(api: GitHubApi): ReviewDriver {
         return verdict === undefined ? [] : [{ ...by, verdict, body }];
       }),
 
-    hasApproved: async ({ number, head }) =>
-      (await standing(number)).some(
-        (each) => each.viewerDidAuthor && each.state === 'APPROVED' && each.commit?.oid === head,
-      ),
-
-    async approve({ number, head }) {
-      const body = { commit_id: head, event: 'APPROVE' };
-      await api.client.write('POST', `${api.path}/pulls/${number}/reviews`, body, z.object({ id: z.int() }));
+    async ownVerdict({ number, head }) {
+      const own = (await standing(number)).find((each) => each.viewerDidAuthor && each.commit?.oid === head);
+      return VERDICTS.get(own?.state ?? '') ?? null;
     },
+
+    approve: (request) => submitGitHubReview(api, request, { event: 'APPROVE' }),
+    requestChanges: (request, body) => submitGitHubReview(api, request, { event: 'REQUEST_CHANGES', body }),
   };
+}
+
+export async function submitGitHubReview(
+  api: GitHubApi,
+  { number, head }: PullRequestRevision,
+  fields: object,
+): Promise<void> {
+  await refuseWhileDrafting(api, number);
+  const body = { commit_id: head, ...fields };
+  await api.client.write('POST', `${api.path}/pulls/${number}/reviews`, body, z.object({ id: z.int() }));
+}
+
+/** While the user has a draft, GitHub refuses another review, and puts a reply into the draft, where nobody sees it. */
+export async function refuseWhileDrafting(api: GitHubApi, number: number): Promise<void> {
+  const { url, reviews } = await api.pullRequest(number, {
+    fields: 'url reviews(states: [PENDING], first: 10) { nodes { viewerDidAuthor } }',
+    schema: z.object({ url: z.string(), reviews: nodesOf(z.object({ viewerDidAuthor: z.boolean() })) }),
+  });
+  if (reviews.some((each) => each.viewerDidAuthor))
+    throw unsubmittedReviewError(api.site, number, `${url}/files`);
 }

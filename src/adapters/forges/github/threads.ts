@@ -1,10 +1,11 @@
 import * as z from 'zod';
 import type { ForgeComment, ForgeThread } from '../../../core/contracts/index.ts';
 import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
-import type { QueryValues } from '../shared/client.ts';
 import type { PositionedComment, ThreadDriver } from '../shared/driver.ts';
+import { badForgeReply } from '../shared/errors.ts';
 import { splitPostMark } from '../shared/post-marks.ts';
 import { AUTHOR_FIELDS, githubAuthor, NO_FIELDS, type GitHubApi } from './api.ts';
+import { refuseWhileDrafting, submitGitHubReview } from './reviews.ts';
 
 const text = z.string();
 const COMMENT = {
@@ -16,7 +17,13 @@ const COMMENT = {
     }),
 };
 
-const COMMENTS = pageFields(COMMENT.fields);
+/** A review, or a comment in one. It is null until the review is submitted, since nobody else can see it. */
+const REVIEW_TEXT = {
+  fields: `${COMMENT.fields} state`,
+  schema: z.union([z.object({ state: z.literal('PENDING') }).transform(() => null), COMMENT.schema]),
+};
+
+const COMMENTS = pageFields(REVIEW_TEXT.fields);
 
 const THREAD = {
   fields: `id path line diffSide isResolved comments(first: 20) ${COMMENTS}`,
@@ -26,7 +33,7 @@ const THREAD = {
     line: z.int().nullable(),
     diffSide: z.string(),
     isResolved: z.boolean(),
-    comments: pageOf(COMMENT.schema),
+    comments: pageOf(REVIEW_TEXT.schema),
   }),
 };
 
@@ -40,23 +47,15 @@ const changedFile = z
 
 export function githubThreads(api: GitHubApi): ThreadDriver {
   const { client, path } = api;
-  const post = async (mutation: string, input: QueryValues, field: string): Promise<ForgeComment> => {
-    const fields = `posted: ${field} { ${COMMENT.fields} }`;
-    const schema = z.object({ posted: COMMENT.schema });
-    return (await api.mutate(mutation, input, { fields, schema })).posted;
-  };
-
   return {
     // As one review: one notification, and one of the 80 writes that a minute allows.
     batchSize: 50,
     list: (number) => listThreads(api, number),
 
-    diff: async ({ number, head }) => ({
-      files: await client.all(`${path}/pulls/${number}/files`, changedFile),
-      async post(batch) {
-        const review = { commit_id: head, event: 'COMMENT', comments: batch.map(toReviewComment) };
-        await client.write('POST', `${path}/pulls/${number}/reviews`, review, z.object({ id: z.int() }));
-      },
+    diff: async (request) => ({
+      files: await client.all(`${path}/pulls/${request.number}/files`, changedFile),
+      post: (batch) =>
+        submitGitHubReview(api, request, { event: 'COMMENT', comments: batch.map(toReviewComment) }),
     }),
 
     async comment(number, body) {
@@ -66,18 +65,40 @@ export function githubThreads(api: GitHubApi): ThreadDriver {
       return (await api.mutate('addComment', input, { fields, schema })).commentEdge.node;
     },
 
-    edit: (_number, { id }, body) => post('updateIssueComment', { id, body }, 'issueComment'),
+    async edit(_number, { id }, body) {
+      const part = {
+        fields: `issueComment { ${COMMENT.fields} }`,
+        schema: z.object({ issueComment: COMMENT.schema }),
+      };
+      return (await api.mutate('updateIssueComment', { id, body }, part)).issueComment;
+    },
 
-    replier: (_number, { id, state }) =>
-      state === 'plain'
-        ? null
-        : (body) =>
-            post('addPullRequestReviewThreadReply', { pullRequestReviewThreadId: id, body }, 'comment'),
+    replier: (number, { id, state }) =>
+      state === 'plain' ? null : (body) => postReply(api, number, id, body),
 
     async resolve(_number, { id }) {
       await api.mutate('resolveReviewThread', { threadId: id }, NO_FIELDS);
     },
   };
+}
+
+async function postReply(
+  api: GitHubApi,
+  number: number,
+  threadId: string,
+  body: string,
+): Promise<ForgeComment> {
+  await refuseWhileDrafting(api, number);
+  const input = { pullRequestReviewThreadId: threadId, body };
+  const part = {
+    fields: `comment { ${REVIEW_TEXT.fields} }`,
+    schema: z.object({ comment: REVIEW_TEXT.schema }),
+  };
+  const { comment } = await api.mutate('addPullRequestReviewThreadReply', input, part);
+  if (comment !== null) return comment;
+  // A draft was begun after the check, and the reply is in it.
+  await refuseWhileDrafting(api, number);
+  throw badForgeReply(api.site, 'the reply is a draft');
 }
 
 function toReviewComment({ body, position: { newPath, newLine, oldLine } }: PositionedComment): object {
@@ -89,10 +110,10 @@ async function listThreads(api: GitHubApi, number: number): Promise<ForgeThread[
   const [inline, comments, reviews] = await Promise.all([
     api.connection(number, 'reviewThreads', THREAD),
     api.connection(number, 'comments', COMMENT),
-    api.connection(number, 'reviews', COMMENT),
+    api.connection(number, 'reviews', REVIEW_TEXT),
   ]);
   const threads = await Promise.all(inline.map((thread) => completeThread(api, thread)));
-  const general = [...comments, ...reviews.filter(({ body }) => body.trim() !== '')];
+  const general = [...comments, ...reviews.flatMap((each) => (each?.body.trim() ? each : []))];
   return [
     ...threads.filter((thread) => thread.comments.length > 0),
     ...general.map((one): ForgeThread => ({ id: one.id, place: null, state: 'plain', comments: [one] })),
@@ -104,15 +125,14 @@ async function completeThread(api: GitHubApi, thread: z.infer<typeof THREAD.sche
   const query = `query($id: ID!, $after: String) {
     node(id: $id) { ... on PullRequestReviewThread { comments(first: 100, after: $after) ${COMMENTS} } }
   }`;
-  const reply = z.object({ node: z.object({ comments: pageOf(COMMENT.schema) }) });
+  const reply = z.object({ node: z.object({ comments: pageOf(REVIEW_TEXT.schema) }) });
+  const comments = await allPages(async (after) =>
+    after === null ? thread.comments : (await api.client.graphql(query, { id, after }, reply)).node.comments,
+  );
   return {
     id,
     place: { path, line, side: thread.diffSide === 'LEFT' ? 'old' : 'new' },
     state: thread.isResolved ? 'resolved' : 'unresolved',
-    comments: await allPages(async (after) =>
-      after === null
-        ? thread.comments
-        : (await api.client.graphql(query, { id, after }, reply)).node.comments,
-    ),
+    comments: comments.filter((comment) => comment !== null),
   };
 }

@@ -15,16 +15,23 @@ const ASK_AGAIN = `mutation($path: ID!, $number: String!, $user: UserID!) {
   result: mergeRequestReviewerRereview(input: { projectPath: $path, iid: $number, userId: $user }) { errors }
 }`;
 
+/** For a mutation that declares `$path` and `$number`, and gives its errors as `result`. */
+export async function mutateMergeRequest(
+  api: GitLabApi,
+  mutation: string,
+  number: number,
+  values: Record<string, string> = {},
+): Promise<void> {
+  const variables = { path: api.fullPath, number: String(number), ...values };
+  const { result } = await api.client.graphql(mutation, variables, mutated);
+  if (result?.errors.length) throw new ForgeRefusal(api.site, 422, result.errors.join(', '));
+}
+
 export function gitlabReviewers(api: GitLabApi): ReviewerDriver {
   const read = (number: number): Promise<z.infer<typeof reviewer>[]> =>
     api.about(number, (path) => api.client.get(`${path}/reviewers`, z.array(reviewer)));
   const idOf = async (number: number, name: string): Promise<number | undefined> =>
     (await read(number)).find(({ user }) => isSameName(user.username, name))?.user.id;
-  async function mutate(mutation: string, number: number, values: Record<string, string>): Promise<void> {
-    const variables = { path: api.fullPath, number: String(number), ...values };
-    const { result } = await api.client.graphql(mutation, variables, mutated);
-    if (result?.errors.length) throw new ForgeRefusal(api.site, 422, result.errors.join(', '));
-  }
 
   return {
     list: async (number) =>
@@ -35,8 +42,9 @@ export function gitlabReviewers(api: GitLabApi): ReviewerDriver {
 
     async ask(number, name) {
       const id = await idOf(number, name);
-      if (id !== undefined) return mutate(ASK_AGAIN, number, { user: `gid://gitlab/User/${id}` });
-      await mutate(APPEND, number, { name });
+      if (id !== undefined)
+        return mutateMergeRequest(api, ASK_AGAIN, number, { user: `gid://gitlab/User/${id}` });
+      await mutateMergeRequest(api, APPEND, number, { name });
       // GitLab leaves out a name that it cannot use, and reports no error.
       if ((await idOf(number, name)) !== undefined) return;
       const reason = 'no such user can see the project, or its plan allows only one reviewer';

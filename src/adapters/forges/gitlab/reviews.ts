@@ -2,9 +2,14 @@ import * as z from 'zod';
 import type { ForgeReview } from '../../../core/contracts/index.ts';
 import type { ReviewDriver } from '../shared/driver.ts';
 import { gitlabAuthor, type GitLabApi } from './api.ts';
+import { gitlabReviewers, mutateMergeRequest } from './reviewers-and-labels.ts';
 
 const approvals = z.object({ approved_by: z.array(z.object({ user: gitlabAuthor })) });
 const reviewer = z.object({ user: gitlabAuthor, state: z.string() });
+
+const REQUEST_CHANGES = `mutation($path: ID!, $number: String!) {
+  result: mergeRequestRequestChanges(input: { projectPath: $path, iid: $number }) { errors }
+}`;
 
 export function gitlabReviews(api: GitLabApi): ReviewDriver {
   const { client } = api;
@@ -13,7 +18,7 @@ export function gitlabReviews(api: GitLabApi): ReviewDriver {
     return found.approved_by.map((each) => each.user);
   }
 
-  return {
+  const driver: ReviewDriver = {
     async list(number) {
       const [approved, reviewers] = await Promise.all([
         approvers(number),
@@ -28,13 +33,21 @@ export function gitlabReviews(api: GitLabApi): ReviewDriver {
       ];
     },
 
-    async hasApproved({ number }) {
-      const [me, approved] = await Promise.all([api.me(), approvers(number)]);
-      return approved.some(({ author }) => author === me);
+    async ownVerdict({ number }) {
+      const [me, verdicts] = await Promise.all([api.me(), driver.list(number)]);
+      return verdicts.find(({ author }) => author === me)?.verdict ?? null;
+    },
+
+    async requestChanges({ number }) {
+      // Only someone who is listed as a reviewer can request changes.
+      const [me, reviewers] = [await api.me(), gitlabReviewers(api)];
+      if (!(await reviewers.list(number)).some(({ name }) => name === me)) await reviewers.ask(number, me);
+      await mutateMergeRequest(api, REQUEST_CHANGES, number);
     },
 
     async approve({ number, head }) {
       await client.write('POST', `${api.requestPath(number)}/approve`, { sha: head }, z.object({}));
     },
   };
+  return driver;
 }

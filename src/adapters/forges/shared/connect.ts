@@ -3,9 +3,10 @@ import { hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
 import { ForgeClient } from './client.ts';
 import type { ForgeDriver } from './driver.ts';
 import { forgeIssues } from './issues.ts';
-import { forgeMerging, forgeReviews } from './merging.ts';
+import { forgeMerging } from './merging.ts';
 import { forgePullRequests } from './pull-requests.ts';
 import { forgeLabels, forgeReviewers } from './reviewers-and-labels.ts';
+import { forgeReviews } from './reviews.ts';
 import { forgeThreads } from './threads.ts';
 import { forgeLoginHint, requireForgeToken } from './token.ts';
 

@@ -6,6 +6,7 @@ import type {
   ForgeMergeOptions,
   ForgeMerging,
   ForgePullRequests,
+  ForgeReview,
   ForgeReviews,
   ForgeThread,
   MergeReadiness,
@@ -48,8 +49,9 @@ export interface MergeDriver extends Pick<ForgeMerging, 'rules' | 'queueRemoval'
   rebase?: { start(number: number): Promise<unknown>; isRunning(number: number): Promise<boolean> };
 }
 
-export interface ReviewDriver extends ForgeReviews {
-  hasApproved(request: PullRequestRevision): Promise<boolean>;
+export interface ReviewDriver extends Required<ForgeReviews> {
+  /** The user's standing verdict, unless the forge shows it to be of another commit. */
+  ownVerdict(request: PullRequestRevision): Promise<ForgeReview['verdict'] | null>;
 }
 
 export interface ForgeFileDiff {

@@ -88,11 +88,12 @@ export function notMergeableError(site: DetectedForge, { request, state, reason 
   });
 }
 
-type Action = 'merge' | 'approve';
+const ACTION_WORDS = { merge: 'merge', approve: 'approve', request_changes: 'request changes to' };
+type Action = keyof typeof ACTION_WORDS;
 
 export function forbiddenError(site: DetectedForge, action: Action, number: number, reason = ''): WtxError {
-  const message = `You are not allowed to ${action} ${pullRequestLabel(site, number)}${reason ? `: ${reason}` : ''}.`;
+  const message = `You are not allowed to ${ACTION_WORDS[action]} ${pullRequestLabel(site, number)}${reason ? `: ${reason}` : ''}.`;
   return failed(`${action}_forbidden`, message, {
-    hint: `Ask someone who may ${action} it, or check whose token is in use: wt auth status`,
+    hint: `Ask someone who may ${ACTION_WORDS[action]} it, or check whose token is in use: wt auth status`,
   });
 }

@@ -1,4 +1,4 @@
-import type { ForgeIssues } from '../../../core/contracts/index.ts';
+import type { ForgeIssue, ForgeIssues } from '../../../core/contracts/index.ts';
 import { inertMarkdown } from '../../../core/forge/index.ts';
 import { maskSecrets } from '../../../core/secrets/index.ts';
 import { singleLine } from '../../../system/text.ts';
@@ -11,16 +11,17 @@ const RECENT_ISSUES = 300;
 const LONGEST_TITLE = 255;
 
 export function forgeIssues(driver: IssueDriver): ForgeIssues {
+  const find = async (key: string): Promise<ForgeIssue | null> =>
+    (await driver.mine(RECENT_ISSUES)).find(({ body }) => splitPostMark(body).mark === postMarkOf(key)) ??
+    null;
   return {
+    find,
     tracking: driver.tracking,
     closedBy: (request) => driver.closedBy(request),
 
     create: (issue) =>
       writeOnce({
-        look: async () =>
-          (await driver.mine(RECENT_ISSUES)).find(
-            ({ body }) => splitPostMark(body).mark === postMarkOf(issue.key),
-          ) ?? null,
+        look: () => find(issue.key),
         write: async () =>
           driver.create(
             inertMarkdown(await maskSecrets(singleLine(issue.title))).slice(0, LONGEST_TITLE),

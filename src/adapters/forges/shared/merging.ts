@@ -1,9 +1,8 @@
-// Approving and merging, each pinned to the commit that was checked.
+// Merging, pinned to the commit that was checked.
 import type {
   DetectedForge,
   ForgeMergeOptions,
   ForgeMerging,
-  ForgeReviews,
   MergeReadiness,
   PullRequest,
 } from '../../../core/contracts/index.ts';
@@ -152,27 +151,4 @@ export function forgeMerging(site: DetectedForge, { merging, requests }: ForgeDr
 function unconfirmedMerge(site: DetectedForge, { number, url }: PullRequest): WtxError {
   const message = `${site.host} accepted the merge, but ${pullRequestLabel(site, number)} is neither merged nor queued.`;
   return failed('merge_unconfirmed', message, { hint: `See ${url}, then run the same command again.` });
-}
-
-export function forgeReviews(site: DetectedForge, { reviews, requests }: ForgeDriver): ForgeReviews {
-  return {
-    list: (number) => reviews.list(number),
-
-    async approve(request) {
-      const { number, head } = request;
-      if ((await requests.get(number)).head !== head) throw headMovedError(site, number, head);
-      try {
-        await writeOnce({
-          look: async () => (await reviews.hasApproved(request)) || null,
-          write: () => reviews.approve(request).then(() => true),
-          effect: `Approved pull request ${number}`,
-        });
-      } catch (error) {
-        if (isForgeRefusal(error, 409)) throw headMovedError(site, number, head);
-        // GitLab says 401 for "not allowed", and GitHub 422 for one's own pull request.
-        if (isForgeRefusal(error, 401)) throw forbiddenError(site, 'approve', number);
-        throw isForgeRefusal(error, 403, 422) ? forbiddenError(site, 'approve', number, error.reason) : error;
-      }
-    },
-  };
 }

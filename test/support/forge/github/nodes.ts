@@ -11,6 +11,7 @@ import {
 } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 import { commitNode } from './commits.ts';
+import { draftReviews, isDraftComment } from './unsubmitted-review.ts';
 import { requestMergeFields } from './merging.ts';
 import { labelsField } from './reviewers-and-labels.ts';
 
@@ -106,7 +107,13 @@ function conversationFields(server: ForgeServer, request: StoredRequest) {
   });
   const general = request.threads.filter(({ place }) => !place).flatMap(({ comments }) => comments);
   return {
-    reviews: (paging: Paging) => connection(request.reviews.map(reviewNode), paging),
+    reviews: ({ states, ...paging }: Paging & { states?: string[] }) => {
+      const all = [...request.reviews, ...draftReviews(request)].map(reviewNode);
+      return connection(
+        all.filter(({ state }) => states?.includes(state) ?? true),
+        paging,
+      );
+    },
     latestOpinionatedReviews: (paging: Paging) =>
       connection(standingReviews(request).map(reviewNode), paging),
     comments: (paging: Paging) =>
@@ -153,6 +160,7 @@ export function commentNode(
     body,
     author: actorNode(author),
     viewerDidAuthor: author === USER,
+    state: isDraftComment(request, { id, author, body }) ? 'PENDING' : 'SUBMITTED',
   };
 }
 

@@ -1,6 +1,7 @@
 import { ok, paged, refuse, type Call, type Routes } from '../http.ts';
 import { USER, type StoredRequest } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
+import { refuseSecondReview } from './unsubmitted-review.ts';
 import { mergeRoutes } from './merging.ts';
 
 export function restRoutes(server: ForgeServer): Routes {
@@ -63,6 +64,10 @@ function review(
   request: StoredRequest,
   { body: { event, commit_id, body = '', comments = [] } }: Call,
 ) {
+  refuseSecondReview(request);
+  if (event === 'REQUEST_CHANGES' && request.author === USER)
+    refuse(422, 'Can not request changes on your own pull request');
+  if (event === 'REQUEST_CHANGES' && body === '') refuse(422, 'A request for changes needs a body');
   if (event === 'APPROVE' && request.author === USER) refuse(422, 'Can not approve your own pull request');
   if (event === 'APPROVE' && !server.rules.canApprove)
     refuse(403, 'Resource not accessible by personal access token');
@@ -76,7 +81,8 @@ function review(
   });
   for (const thread of threads)
     server.addThread(request, { ...thread, body: server.readMentions(thread.body) });
-  const { id } = server.addReview(request, event === 'APPROVE' ? 'approved' : 'commented', {
+  const verdict = { APPROVE: 'approved', REQUEST_CHANGES: 'changes_requested' }[event] ?? 'commented';
+  const { id } = server.addReview(request, verdict, {
     author: USER,
     body,
   });

@@ -1,6 +1,6 @@
 import { ok, paged, type Routes } from '../http.ts';
 import { standingReviews } from '../merge-rules.ts';
-import type { StoredRequest } from '../records.ts';
+import { USER, type StoredRequest } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 
 export const REVIEWER_MUTATIONS = `
@@ -8,8 +8,10 @@ export const REVIEWER_MUTATIONS = `
   enum MutationOperationMode { APPEND, REMOVE, REPLACE }
   input MergeRequestSetReviewersInput { projectPath: ID!, iid: String!, reviewerUsernames: [String!]!, operationMode: MutationOperationMode }
   input MergeRequestReviewerRereviewInput { projectPath: ID!, iid: String!, userId: UserID! }
+  input MergeRequestRequestChangesInput { projectPath: ID!, iid: String! }
   type MutationPayload { errors: [String!]! }
   type Mutation {
+    mergeRequestRequestChanges(input: MergeRequestRequestChangesInput!): MutationPayload
     mergeRequestSetReviewers(input: MergeRequestSetReviewersInput!): MutationPayload
     mergeRequestReviewerRereview(input: MergeRequestReviewerRereviewInput!): MutationPayload
   }
@@ -62,9 +64,19 @@ export const reviewerMutations = (server: ForgeServer) => ({
   // An unknown name is dropped without an error, and adding someone who has reviewed does not ask them again.
   mergeRequestSetReviewers({ input }: Input) {
     const request = server.request(Number(input.iid));
-    const isNew = (name: string) => server.members.includes(name) && !reviewersOf(request).includes(name);
+    const isNew = (name: string) =>
+      [USER, ...server.members].includes(name) && !reviewersOf(request).includes(name);
     if (input.operationMode !== 'APPEND') request.awaitedReviewers = [];
     request.awaitedReviewers.push(...input.reviewerUsernames.filter(isNew));
+    return { errors: [] };
+  },
+  // Only someone who is listed as a reviewer can.
+  mergeRequestRequestChanges({ input }: Input) {
+    const request = server.request(Number(input.iid));
+    if (!server.rules.canApprove) return { errors: ['Invalid permissions'] };
+    if (!reviewersOf(request).includes(USER)) return { errors: ['Reviewer not found'] };
+    request.awaitedReviewers = request.awaitedReviewers.filter((name) => name !== USER);
+    server.addReview(request, 'changes_requested', { author: USER });
     return { errors: [] };
   },
   mergeRequestReviewerRereview({ input }: Input) {
