@@ -10,14 +10,11 @@ const branches = (count: number): string => plural(count, 'branch', 'branches');
 export function renderBatchResult(result: BatchResult, plan: string | null = null): string {
   const { held, skipped, rehearsed } = result;
   const sections = [
+    // The prompts are long, so they come first and leave the outcome on the screen.
+    ...held.map(renderPrompt),
     plan ?? renderMerges(result),
     ...groupAlike(held).map((group) => renderHeld(group, rehearsed)),
-    skipped.length === 0
-      ? ''
-      : [
-          'Skipped:',
-          ...skipped.map(({ branch, message }) => wrapIndented(`${branch}: ${message}`, '  ')),
-        ].join('\n'),
+    renderSkipped(skipped),
     plan === null ? renderClosingLine(result) : '',
   ];
   return sections.filter(Boolean).join('\n\n');
@@ -29,8 +26,8 @@ function renderMerges({ merges, held, target, rehearsed, uncommitted }: BatchRes
   const lines = merges.flatMap((merge) => {
     const { branch, commit, version, ticket, request } = merge;
     const note = uncommitted.includes(branch) ? 'with its uncommitted work' : null;
-    const facts = [commit?.slice(0, 7), version, ticket, request?.url, note].filter(Boolean).join('  ');
-    const line = `  ${paint.green('✓')} ${singleLine(branch).padEnd(width)}  ${paint.dim(singleLine(facts))}`;
+    const facts = [commit?.slice(0, 7), version, ticket, request?.url, note].flatMap((fact) => fact ?? []);
+    const line = `  ${paint.green('✓')} ${singleLine(branch).padEnd(width)}  ${paint.dim(facts.map(singleLine).join('  '))}`;
     return [line.trimEnd(), ...renderFailedCleanup(merge)];
   });
   const heading = `${rehearsed ? 'Would merge' : 'Merged'} ${branches(merges.length)} into ${singleLine(target)}:`;
@@ -57,24 +54,39 @@ function groupAlike(held: readonly HeldBranch[]): [HeldBranch, ...HeldBranch[]][
   return [...groups.values()];
 }
 
+function isPromptShown({ fixPrompt, fix }: HeldBranch): boolean {
+  return fixPrompt !== null && (fix === null || fix.status === 'unavailable');
+}
+
+function renderPrompt(held: HeldBranch): string {
+  const heading = paint.bold(`A prompt for the agent of ${singleLine(held.branch)}:`);
+  return isPromptShown(held) ? `${heading}\n\n${wrapIndented(held.fixPrompt ?? '', '  ')}` : '';
+}
+
 function renderHeld(group: [HeldBranch, ...HeldBranch[]], rehearsed: boolean): string {
-  const [{ branch, message, details, hint, fixPrompt, fix }] = group;
+  const [held] = group;
+  const { branch, message, details, hint, fix } = held;
   const names = singleLine(group.map((each) => each.branch).join(', '));
   const heading = `${paint.red('✗')} ${rehearsed ? 'Would hold' : 'Held'} ${paint.bold(names)}`;
-  const quoted = (lines: readonly string[]): string[] =>
-    lines.map((line) => `    ${printable(line)}`.trimEnd());
-  const isPromptShown = fixPrompt !== null && (fix === null || fix.status === 'unavailable');
+  // The prompt has quoted the same lines.
+  const quoted = isPromptShown(held) ? [] : truncateMiddle(details, MOST_DETAILS);
+  const next = isPromptShown(held)
+    ? [hint, `The prompt for its agent is above${rehearsed || fix ? '' : ', and --fix sends it'}.`]
+    : [fix === null ? hint : describeFix(branch, fix)];
   return [
     heading,
     wrapIndented(message, '  '),
-    // The prompt quotes the same lines.
-    ...(isPromptShown ? [] : quoted(truncateMiddle(details, MOST_DETAILS))),
-    ...(hint === null || fix !== null ? [] : [wrapIndented(hint, '  ')]),
-    ...(isPromptShown
-      ? ['  A prompt for its agent, which --fix sends:', '', paint.dim(wrapIndented(fixPrompt, '    '))]
-      : []),
-    ...(fix === null || isPromptShown ? [] : [wrapIndented(describeFix(branch, fix), '  ')]),
+    ...quoted.map((line) => `    ${printable(line)}`.trimEnd()),
+    ...next.flatMap((line) => (line === null ? [] : wrapIndented(line, '  '))),
   ].join('\n');
+}
+
+function renderSkipped(skipped: BatchResult['skipped']): string {
+  const lines = skipped.map(({ branch, reason, message }) => {
+    const hint = reason === 'draft' ? ' --ready takes it in.' : '';
+    return wrapIndented(`${branch}: ${message}${hint}`, '  ');
+  });
+  return lines.length === 0 ? '' : ['Skipped:', ...lines].join('\n');
 }
 
 function describeFix(branch: string, { status, files }: NonNullable<HeldBranch['fix']>): string {

@@ -10,6 +10,7 @@ import { BatchContext, type BatchOptions, type FinishOne } from './batch-context
 import { chooseBranches } from './choose-branches.ts';
 import { cleanUpSteps, pullRequestSteps } from './finish-each.ts';
 import { fixSteps } from './hand-to-agents.ts';
+import type { HeldBranch } from './held.ts';
 import { inspectBranches } from './inspect-branches.ts';
 import { landInOneMove, mergeStep } from './land-in-one-move.ts';
 import { rehearse, rehearseStep } from './rehearse.ts';
@@ -74,16 +75,21 @@ async function confirmLanding(batch: BatchContext): Promise<void> {
   if (landing.length + merged.length === 0) return;
   const details = [
     ...landing.map(({ member: { branch, context }, version }) =>
-      [branch, version, context.journal.request?.url].filter(Boolean).join('  '),
+      [branch, version, context.journal.request?.url].filter(Boolean).join(' '),
     ),
     ...merged.map(({ branch }) => `${branch} is merged already, and is cleaned up`),
-    ...batch.held().map(({ branch, message }) => `Held: ${branch}. ${message}`),
+    ...batch.held().map(describeHeld),
   ];
   const count = plural(landing.length || merged.length, 'branch', 'branches');
   const push = batch.method === 'push' ? ' and push it' : '';
   const question =
     landing.length > 0 ? `Merge ${count} into ${batch.target}${push}?` : `Clean up after ${count}?`;
   await confirm(batch, question, details.map(singleLine));
+}
+
+function describeHeld({ branch, reason, with: others }: HeldBranch): string {
+  const partners = others.length === 0 ? '' : `: ${joinTruncated(others)}`;
+  return `${branch} is held (${reason.replaceAll('_', ' ')}${partners})`;
 }
 
 async function confirm(batch: BatchContext, message: string, details: readonly string[]): Promise<void> {

@@ -36,8 +36,10 @@ export function runGatesInNewWorktree(
     const worktree = { path, branch, ticket: null, port: await choosePort(project.repo, branch) };
     const { quiet, output } = withOutputKept(project, progress);
     try {
-      const failure = await setUp(quiet, worktree, progress, output);
-      return failure ?? (await requireGatesPass(quiet, worktree, tree).then(() => null, asGateFailure));
+      const failure =
+        (await setUp(quiet, worktree, progress, output)) ??
+        (await requireGatesPass(quiet, worktree, tree).then(() => null, asGateFailure));
+      return failure && withoutFolder(failure, path);
     } finally {
       for (const hooks of ['pre_remove', 'post_remove'] as const)
         await runHooks(quiet, hooks, worktree).catch((error: unknown) => warnOfHook(project, error));
@@ -85,6 +87,12 @@ async function setUp(
 function asGateFailure(error: unknown): WtxError {
   if (error instanceof WtxError && hasCode(error, 'gate_failed', 'files_changed')) return error;
   throw error;
+}
+
+/** The folder is gone by the time that anyone reads a stack trace, and a relative path fits the branch's own worktree. */
+function withoutFolder({ kind, code, message, details }: WtxError, path: string): WtxError {
+  const relative = details.map((line) => line.replaceAll(`file://${path}/`, '').replaceAll(`${path}/`, ''));
+  return new WtxError(kind, code, message, { details: relative });
 }
 
 function warnOfHook({ ui }: Project, error: unknown): void {

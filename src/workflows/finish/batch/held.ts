@@ -2,7 +2,7 @@
 import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../../core/agents/index.ts';
 import { hasCode, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
-import { joinTruncated, plural, shellWord, shorten, truncateMiddle } from '../../../system/text.ts';
+import { joinTruncated, shellWord, shorten, truncateMiddle } from '../../../system/text.ts';
 
 export interface HeldBranch {
   branch: string;
@@ -82,7 +82,7 @@ export function heldForConflict(
   branch: string,
   { target, others, files }: { target: string; others: string[]; files: readonly string[] },
 ): HeldBranch {
-  const where = files.length === 0 ? '' : ` in ${plural(files.length, 'file')}`;
+  const where = files.length === 0 ? '' : ` in ${joinTruncated(files)}`;
   const task =
     `This branch conflicts with the branches below. ${howToCatchUp(others)} Resolve each conflict so that what both ` +
     'sides meant is kept, and change nothing else.';
@@ -103,15 +103,16 @@ export function heldForConflict(
 /** With `others`, the gates pass on the branch without them. */
 export function heldForGates(branch: string, others: string[], failure: WtxError): HeldBranch {
   const details = excerptOf(failure.details);
+  const hint = `Once it is fixed: wt finish ${shellWord(branch)}`;
   if (others.length === 0) {
     const task = `The quality gates fail once this branch is merged into its target. ${howToCatchUp([])} ${FIX_THE_CAUSE}`;
     const fixPrompt = prompt(task, outputOf(failure));
-    return heldBranch(branch, failure.code, hideSecrets(failure.message), { details, fixPrompt });
+    return heldBranch(branch, failure.code, hideSecrets(failure.message), { details, hint, fixPrompt });
   }
   const task = `The quality gates pass on this branch alone, and fail once it is merged with the branches below. ${howToCatchUp(others)} ${FIX_THE_CAUSE}`;
   const message = `It passes the gates alone, and fails them together with ${joinTruncated(others)}.`;
   const fixPrompt = prompt(task, fenceUntrusted('branches', others.join('\n')), outputOf(failure));
-  return heldBranch(branch, 'fails_together', message, { with: others, details, fixPrompt });
+  return heldBranch(branch, 'fails_together', message, { with: others, details, hint, fixPrompt });
 }
 
 export function heldForFailingTarget(branch: string, target: string, failure: WtxError): HeldBranch {

@@ -69,23 +69,20 @@ export function mergeStep(batch: BatchContext): Step {
 async function landCommits(batch: BatchContext, commits: readonly LandingCommit[]): Promise<void> {
   const last = commits.at(-1);
   if (last === undefined) return;
-  const setAttempts = async (attemptOf: (made: LandingCommit) => LandingCommit | null): Promise<void> => {
-    for (const made of commits) {
-      const facts = attemptOf(made);
-      const attempt = facts && { head: facts.head, commit: facts.commit, version: facts.version };
-      await made.member.context.save({ attempt });
-    }
+  const forgetAttempts = async (): Promise<void> => {
+    for (const { member } of commits) await member.context.save({ attempt: null });
   };
-  for (const { member } of commits) member.context.tip = batch.tip;
-  // After a kill, each branch's own journal tells by this whether it has landed.
-  await setAttempts((made) => made);
-  const hasLanded = await moveTarget(batch, last.member.context, last.commit).catch(
-    async (error: unknown) => {
-      if (!(await mayHaveLanded(last.member.context, last.commit, error))) await setAttempts(() => null);
-      throw error;
-    },
-  );
-  if (!hasLanded) return setAttempts(() => null);
+  for (const { member, head, commit, version } of commits) {
+    member.context.tip = batch.tip;
+    // After a kill, each branch's own journal tells by this whether it has landed.
+    await member.context.save({ attempt: { head, commit, version } });
+  }
+  const { context } = last.member;
+  const hasLanded = await moveTarget(batch, context, last.commit).catch(async (error: unknown) => {
+    if (!(await mayHaveLanded(context, last.commit, error))) await forgetAttempts();
+    throw error;
+  });
+  if (!hasLanded) return forgetAttempts();
   for (const { member, ...facts } of commits) {
     await recordMerge(member.context, facts);
     member.isMerged = true;
@@ -95,8 +92,10 @@ async function landCommits(batch: BatchContext, commits: readonly LandingCommit[
 /** False if someone else has moved the target first. */
 async function moveTarget(batch: BatchContext, context: FinishContext, commit: string): Promise<boolean> {
   const { remote, gitDir } = context;
-  const { tip } = batch;
-  const hasMoved = async (): Promise<boolean> => (await fetchBatchTip(batch), batch.tip !== tip);
+  const hasMoved = async (): Promise<boolean> => {
+    await fetchBatchTip(batch);
+    return !isRehearsed(batch);
+  };
   if (remote === null && (await hasMoved())) return false;
   try {
     if (remote === null) {

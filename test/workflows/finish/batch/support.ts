@@ -12,7 +12,7 @@ export function gated({ workflow = {}, settings = {}, more = '' } = {}) {
     'gate',
     `git add --all && tree=$(git write-tree) && git reset --quiet && echo "$tree" >> "$HOME/runs"
 ${more}
-for file in bad*; do [ ! -e "$file" ] || { echo "found $file"; exit 1; }; done
+for file in bad*; do [ ! -e "$file" ] || { echo "found $(pwd -P)/$file"; exit 1; }; done
 [ ! -e left ] || [ ! -e right ] || { echo "left meets right"; exit 1; }
 echo "$tree" >> "$HOME/passes"`,
   );
