@@ -7,13 +7,14 @@ const COLOURS = {
   waiting: 'dim',
   running: 'cyan',
   done: 'green',
+  'needs input': 'yellow',
   failed: 'red',
   cancelled: 'yellow',
 } as const;
 
 const COLUMNS: readonly TableColumn<DispatchJob>[] = [
   { heading: 'JOB', cell: ({ id }) => id },
-  { heading: 'STATUS', cell: (job) => job.status, style: (text, job) => paint[COLOURS[job.status]](text) },
+  { heading: 'STATUS', cell: statusOf, style: (text, job) => paint[COLOURS[statusOf(job)]](text) },
   { heading: 'TASKS', cell: ({ tasks }) => (tasks ? `${tasks.done}/${tasks.total}` : '') },
   { heading: 'AGE', cell: ({ createdAt }) => formatDuration(Date.now() - Date.parse(createdAt)), drop: 1 },
   { heading: 'BY', cell: ({ by, source }) => singleLine(by ?? source), cut: 'end', drop: 2 },
@@ -22,6 +23,10 @@ const COLUMNS: readonly TableColumn<DispatchJob>[] = [
 
 export function renderDispatchJobs(jobs: readonly DispatchJob[]): string {
   return renderTable(COLUMNS, jobs, terminalWidth());
+}
+
+function statusOf({ status, outcome }: DispatchJob): keyof typeof COLOURS {
+  return status === 'done' && outcome?.code === 'needs_input' ? 'needs input' : status;
 }
 
 function detailOf({ status, step, worker, outcome }: DispatchJob): string {

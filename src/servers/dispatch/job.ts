@@ -9,8 +9,14 @@ export type JobKind = (typeof JOB_KINDS)[number];
 const jobReplySchema = z.object({ id: z.string(), author: z.string(), text: z.string() });
 export type JobReply = z.infer<typeof jobReplySchema>;
 
-/** Why an open draft goes back to its agent. */
-const jobUpkeepSchema = z.object({ reasons: z.array(z.enum(['ci', 'threads', 'conflict'])) });
+/** Why an open pull request goes back to an agent. */
+const jobUpkeepSchema = z.object({
+  url: z.string(),
+  /** One key for each red commit, conflicting commit and review comment. No later job takes up the same key. */
+  troubles: z.array(z.string()),
+  /** The attempts for this pull request are used up, so the job only calls a person. */
+  callsPerson: z.boolean(),
+});
 export type JobUpkeep = z.infer<typeof jobUpkeepSchema>;
 
 /** What a job is to do. It is checked on every read: its ID becomes a file name, and its ticket an argument. */

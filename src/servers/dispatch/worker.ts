@@ -12,6 +12,7 @@ import {
 } from './dispatch-context.ts';
 import { repeatUntilAborted } from '../../system/repeat.ts';
 import { attemptJob } from './run/attempt.ts';
+import { watchDrafts } from './triggers/drafts.ts';
 
 export interface DispatchWorkerResult {
   queue: string;
@@ -40,6 +41,7 @@ export async function runJobs(dispatch: DispatchContext): Promise<void> {
   const onError = (message: string): void => dispatch.ui.warn(message);
   await Promise.all([
     dispatch.queue.work((job, attempt) => attemptJob(dispatch, job, attempt), options),
+    watchDrafts(dispatch),
     repeatUntilAborted(deliver, { everyMs: DELIVER_MS, until: interruption, onError }),
   ]);
 }

@@ -1,3 +1,4 @@
+import { addAgentCost, readTask } from '../../core/agents/index.ts';
 import { findOpenPullRequest, openPullRequestOf } from '../../core/forge/index.ts';
 import { runOperation, type Operation, type Step, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
@@ -25,6 +26,7 @@ import { updateLocalBranchStep } from './update-local-branch.ts';
 import { prepareWorkspaceStep, withFixWorkspace } from './workspace.ts';
 
 export { IF_MOVED_CHOICES, shortThreadId } from './context.ts';
+export { safeLogTail } from './failed-checks.ts';
 export type { FixReport, FixResult } from './result.ts';
 export type { TriagedThread } from './triage-threads.ts';
 
@@ -49,7 +51,7 @@ export async function fixPullRequest(project: Project, options: FixOptions): Pro
     checkAnsweredThreadsExist(context);
     await resumeEarlierFixes(context);
     await findFailedChecks(context);
-    await runFixSteps(context, operation);
+    await runFixSteps(context, operation).finally(() => countCostForBranch(context));
     return project.dryRun ? { steps: operation.steps } : buildResult(context);
   });
 }
@@ -86,6 +88,12 @@ async function runFixSteps(context: FixContext, operation: Operation): Promise<v
   await ran(summaryCommentStep(context));
   await ran(askForReviewStep(context));
   await forgetCompletedFixes(context);
+}
+
+/** Where the branch is a ticket's own, its cost limit has to cover these agents too, whether or not they succeeded. */
+async function countCostForBranch({ project: { repo }, request, costUsd }: FixContext): Promise<void> {
+  if (costUsd > 0 && !request.fromFork && (await readTask(repo, request.branch)) !== null)
+    await addAgentCost(repo, request.branch, costUsd);
 }
 
 /** Until everything that follows the push is done, the stored state lets a rerun do what is missing. */

@@ -124,6 +124,18 @@ const dispatchSection = z.object({
   parallel: z.int().positive().default(2).describe('How many jobs one server or worker runs at once.'),
   timeout: timeLimit.default('2h').describe('The time limit of each attempt at a job.'),
   max_cost: z.number().positive().default(20).describe('What agents may cost on one ticket, in US dollars.'),
+  draft_before_test: z
+    .boolean()
+    .default(false)
+    .describe("Whether a build that awaits a person's test pushes a draft for others to try."),
+  draft_attempts: z
+    .int()
+    .nonnegative()
+    .default(2)
+    .describe(
+      'How often a pull request goes back to an agent before a person is called. 0: it is not watched.',
+    ),
+  draft_interval: timeLimit.default('2m').describe('How often open pull requests are looked at.'),
   poll_interval: timeLimit.default('30s').describe('How often `--poll` looks at the board.'),
   keep: durationValue.default('14d').describe('How long a finished job and its log are kept.'),
   queue: textOrNull.describe('A Redis URL, as for `--queue`. Null: the embedded queue.'),

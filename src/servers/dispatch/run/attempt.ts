@@ -10,6 +10,8 @@ import { printable, singleLine } from '../../../system/text.ts';
 import { CANCELLED_RESULT, type DispatchJob } from '../job.ts';
 import { MAX_JOB_ATTEMPTS, QUEUE_POLL_MS, type AttemptResult, type JobAttempt } from '../queues/queue.ts';
 import { JobComment, type AttemptSummary } from './job-comment.ts';
+import { openJobRun } from './job-run.ts';
+import { lookAfterDraft } from './look-after-draft.ts';
 import { planAndBuild } from './plan-and-build.ts';
 
 /** Errors that are worth a retry. Any other would only fail again, and cost again. */
@@ -64,8 +66,9 @@ export async function attemptJob(
   try {
     if (job.crashes >= MAX_JOB_ATTEMPTS) throw failed('worker_died', `Its worker died ${job.crashes} times.`);
     const scope = await openTicketScope({ ...server, ui, cwd: job.directory ?? server.cwd });
-    const outcome = await planAndBuild({ scope, job, comment, signal, log, report: attempt.report });
-    summary = { status: 'done', outcome };
+    const run = await openJobRun(scope, { job, comment, signal, log, report: attempt.report });
+    const result = await (job.upkeep ? lookAfterDraft(run, job.upkeep) : planAndBuild(run));
+    summary = { status: 'done', ...result };
   } catch (error) {
     if (attempt.released.aborted) {
       say('Left to be resumed.');
@@ -100,5 +103,5 @@ function failureSummary(job: DispatchJob, error: unknown): EndedAttempt {
   const { code, details, hint } = error instanceof WtxError ? error : failed('unexpected', '');
   const canRetry = hasCode(error, ...TRANSIENT_ERRORS) && job.retries + 1 < MAX_JOB_ATTEMPTS;
   const outcome = { code, message: singleLine(hideSecrets(messageOf(error))), url: null };
-  return { status: canRetry ? 'again' : 'failed', outcome, details: details.concat(hint ?? []) };
+  return { status: canRetry ? 'again' : 'failed', outcome, details, hint };
 }

@@ -1,45 +1,35 @@
 // What a job runs. Each command resumes from where it last stopped, so a job is resumed by running them again.
-import { hostname } from 'node:os';
 import * as z from 'zod';
-import { agentFolder, agentLogFile, hasFailures, readPlan } from '../../../core/agents/index.ts';
+import {
+  agentFolder,
+  hasFailures,
+  publicAgentText,
+  readLaunchRecord,
+  readTask,
+  stageOf,
+  type Task,
+} from '../../../core/agents/index.ts';
 import { STAGES } from '../../../core/branches/index.ts';
-import { isTicketClosed } from '../../../core/contracts/index.ts';
+import type { PullRequest } from '../../../core/contracts/index.ts';
+import { detectForge, shippingFor } from '../../../core/forge/index.ts';
 import { openProject } from '../../../core/location/index.ts';
-import type { Project, TicketScope } from '../../../core/project/index.ts';
-import { listWaitingWrites, PLAN_HEADING, readTicket } from '../../../core/tickets/index.ts';
-import { DISPATCH_JOB_VARIABLE, type WorktreeFacts } from '../../../core/worktrees/index.ts';
-import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
-import { readText } from '../../../system/files.ts';
-import { selfCommand } from '../../../system/installation.ts';
-import { lineReader } from '../../../system/line-reader.ts';
-import { tryJson } from '../../../system/plain-json.ts';
-import { runJob } from '../../../system/process.ts';
-import { formatCost, linesOf } from '../../../system/text.ts';
-import type { DispatchJob, JobOutcome, JobReport } from '../job.ts';
-import type { JobAttempt } from '../queues/queue.ts';
-import { repeatUntilAborted } from '../../../system/repeat.ts';
-import type { JobComment } from './job-comment.ts';
-
-const SMALLEST_BUDGET_USD = 0.01;
-const LONGEST_LOGGED_LINE = 10_000;
-const STDERR_TAIL_LINES = 10;
-
-/** Whatever the profile says, a job leaves the board to people and the base branch alone, and opens its pull request. */
-const JOB_SETTINGS = {
-  WTX_LINEAR_MARK_STARTED: 'false',
-  WTX_WORKFLOW_DIRECT_TO_MAIN: 'false',
-  WTX_WORKFLOW_SHIP_OPEN_PR: 'commit',
-};
-
-/** Each change of the checklist is a request to Linear, which allows 2,500 an hour. */
-const WATCH_MS = 2000;
-
-interface JobRun extends Pick<JobAttempt, 'log' | 'report'> {
-  scope: TicketScope;
-  job: DispatchJob;
-  comment: JobComment;
-  signal: AbortSignal;
-}
+import { listWaitingWrites, PLAN_HEADING, sameName, writeToTicket } from '../../../core/tickets/index.ts';
+import { findTicketWorktree } from '../../../core/worktrees/index.ts';
+import { listWorktrees } from '../../../git/worktrees.ts';
+import { failed, hasCode, WtxError } from '../../../system/errors.ts';
+import { findAuthorsOfUnread, gatherReplies } from './gather-replies.ts';
+import type { JobResult } from './job-comment.ts';
+import {
+  answeredResult,
+  committedResult,
+  nothingNewResult,
+  plannedResult,
+  questionsResult,
+  readyToTryResult,
+} from './job-results.ts';
+import { budgetLeft, enterStep, type JobRun } from './job-run.ts';
+import { relayProgressDuring } from './relay-progress.ts';
+import { runWtx } from './run-wtx.ts';
 
 const startResultSchema = z.object({
   ticket: z.string(),
@@ -48,186 +38,164 @@ const startResultSchema = z.object({
   port: z.number().nullable(),
   stage: z.enum(STAGES),
   costUsd: z.number(),
+  plan: z.string().nullable(),
+  closingMessage: z.string().nullable(),
+  onlyAnswered: z.boolean(),
 });
-type StartOutput = z.infer<typeof startResultSchema>;
+export type StartOutput = z.infer<typeof startResultSchema>;
 
 const commitResultSchema = z.object({
   branch: z.string(),
   ship: z.object({ remote: z.string().nullable() }),
-  request: z.object({ url: z.string() }).nullable(),
+  request: z.object({ url: z.string(), draft: z.boolean(), status: z.string() }).nullable(),
 });
+export type CommitOutput = z.infer<typeof commitResultSchema>;
 
-const failureSchema = z.object({
-  error: z.object({
-    code: z.string(),
-    message: z.string(),
-    hint: z.string().nullable(),
-    details: z.array(z.string()),
-  }),
-});
+const askedSchema = z.object({ document: z.object({ questions: z.array(z.string()) }) });
 
-const deniedCall = z.object({
-  agent: z.string(),
-  path: z.string(),
-  tool: z.string(),
-  input: z.string(),
-  reason: z.string(),
-  setting: z.string().nullable(),
-  rules: z.array(z.string()),
-});
-const deniedSchema = z.object({ denied: z.array(deniedCall) });
-
-export async function planAndBuild(run: JobRun): Promise<JobOutcome> {
-  const planned = await plan(run);
-  if (run.job.kind === 'plan') return outcome('planned', 'The plan is on the ticket.');
-
-  const project = await openProject({ ...run.scope, cwd: planned.path });
-  const work = await implement(run, project, planned);
-  const { stage, branch, path } = work;
-  // A commit that this job began is completed. Any other change in a worktree that is in review is a person's.
-  if (stage === 'in_review' && run.job.step !== 'commit')
-    return outcome('in_review', `${branch} is in review already. A comment on the ticket asks for more.`);
-  if (stage === 'awaiting_user_test' || project.settings.workflow.user_testing === 'required') {
-    if (stage === 'committed') return outcome('committed', `${branch} is committed already.`);
-    return outcome('awaiting_user_test', `It is ready to try, on ${hostname()} in ${path}. Then: wt commit`);
+export async function planAndBuild(run: JobRun): Promise<JobResult> {
+  try {
+    const earlier = await catchUp(run);
+    const planned = await plan(run, earlier);
+    const result = await (run.job.kind === 'plan'
+      ? endPlanning(run, planned, earlier)
+      : build(run, planned, earlier));
+    return { ...result, unreadFrom: await findAuthorsOfUnread(run, planned.branch) };
+  } catch (error) {
+    if (!(error instanceof WtxError) || error.code !== 'needs_input') throw error;
+    await checkPosted(run, 'question');
+    return questionsResult(askedSchema.parse(error.data).document.questions, error.details);
   }
-  return commit(run, work);
 }
 
-async function plan(run: JobRun): Promise<StartOutput> {
-  const { scope, job, comment } = run;
-  const ticket = await readTicket(scope, job.ticket);
-  if (isTicketClosed(ticket))
-    throw failed('ticket_closed', `${ticket.id} is ${ticket.state.name}, and a job reopens nothing.`);
-  comment.replyTo(ticket);
+/** Returns the task as earlier jobs left it, and gets the commits that people have pushed to its pull request since. */
+async function catchUp(run: JobRun): Promise<Task | null> {
+  const { project, job, comment } = run;
   // The step that an earlier attempt reached stays on record until this one passes it.
   if (job.step === null) await run.report({ step: 'plan' });
-  await comment.show({ step: job.step ?? 'plan' });
-  const args = ['start', job.ticket, '--plan-only'];
-  const result = await runWtx(args, startResultSchema, { ...run, cwd: scope.cwd });
-  if (job.kind === 'plan') await checkPosted(run, result);
-  return result;
+  await comment.show({
+    step: job.step ?? 'plan',
+    activity: job.reply && job.step === null ? 'Reading the reply' : undefined,
+  });
+  await moveBackToWork(run);
+  const branch = (await findTicketWorktree(project, await listWorktrees(project.repo), job.ticket))?.branch;
+  if (!branch) return null;
+  const task = await readTask(project.repo, branch);
+  const request = stageOf(task) === 'in_review' ? await findOpenRequest(run, branch) : null;
+  if (request) await runWtx(['pr', String(request.number)], z.object({}), { ...run, cwd: project.cwd });
+  return task;
 }
 
-/** `start` succeeds even if the plan stays in the outbox. For a plan job, posting it is the whole point. */
-async function checkPosted({ scope }: JobRun, { ticket }: StartOutput): Promise<void> {
-  const unsent = await listWaitingWrites(scope, ticket);
+/**
+ * Takes a ticket that got a reply out of the state in which it waited for people. On a shared queue it stays, as the
+ * server would take a worker's move for a person's, and start another job.
+ */
+async function moveBackToWork({ scope, project, job, ticket }: JobRun): Promise<void> {
+  const waitsIn = Object.values(project.settings.ticket_states);
+  const isWaiting = waitsIn.some((name) => name !== null && sameName(name, ticket.state.name));
+  if (job.reply === undefined || job.directory === null || !isWaiting) return;
+  const name = job.session === undefined ? scope.settings.dispatch.states[job.kind] : null;
+  await writeToTicket(project, ticket.id, {
+    change: { state: name === null ? { type: 'started' } : { name } },
+  });
+}
+
+async function plan(run: JobRun, earlier: Task | null): Promise<StartOutput> {
+  const args = ['start', run.job.ticket, '--plan-only'];
+  const replies = await gatherReplies(run, earlier);
+  if (replies !== null) {
+    if (earlier !== null) budgetLeft(run, earlier);
+    args.push('--reply', '-', ...replies.keys.flatMap((key) => ['--reply-key', key]));
+  }
+  return runWtx(args, startResultSchema, { ...run, cwd: run.scope.cwd, input: replies?.text });
+}
+
+async function endPlanning(run: JobRun, planned: StartOutput, earlier: Task | null): Promise<JobResult> {
+  await checkPosted(run, 'plan');
+  const task = await readTask(run.project.repo, planned.branch);
+  const isSame = earlier?.planDigest === task?.planDigest && run.job.step === null;
+  const isRevision =
+    stageOf(earlier) === 'awaiting_approval' && earlier?.planCommentId === task?.planCommentId;
+  const wasRead = earlier?.takenReplies?.length !== task?.takenReplies?.length;
+  const change = isSame ? (wasRead ? 'kept' : 'none') : isRevision && wasRead ? 'revised' : 'written';
+  return plannedResult(run, planned, change);
+}
+
+/** `start` succeeds even if a comment stays in the outbox. A job must not end by pointing at one that is not there. */
+async function checkPosted({ project, job }: JobRun, what: 'plan' | 'question'): Promise<void> {
+  const unsent = await listWaitingWrites(project, job.ticket);
   if (unsent.some(({ failure }) => failure === null))
-    throw failed('tracker_unavailable', 'The plan is written, but Linear has not taken it yet.');
-  const rejected = unsent.find(({ summary }) => summary.includes(PLAN_HEADING));
-  if (rejected) throw failed('plan_not_posted', `Linear refused the plan: ${rejected.failure ?? ''}`);
+    throw failed('tracker_unavailable', `The ${what} is written, but the tracker has not taken it yet.`);
+  const rejected = what === 'plan' && unsent.find(({ summary }) => summary.includes(PLAN_HEADING));
+  if (rejected) throw failed('plan_not_posted', `The tracker refused the plan: ${rejected.failure ?? ''}`);
 }
 
-async function implement(run: JobRun, project: Project, work: StartOutput): Promise<StartOutput> {
+async function build(run: JobRun, planned: StartOutput, earlier: Task | null): Promise<JobResult> {
+  const { job, scope } = run;
+  const work = await implement(run, planned);
+  const { settings } = await openProject({ ...scope, cwd: work.path });
+  const needsTest = settings.workflow.user_testing === 'required';
+  const hasWorked =
+    planned.stage === 'awaiting_approval' ||
+    planned.stage === 'implementing' ||
+    work.stage !== planned.stage ||
+    job.step === 'implement';
+  const isCommitted = work.stage === 'committed' || work.stage === 'in_review';
+  const url = async (): Promise<string | null> => (await findOpenRequest(run, work.branch))?.url ?? null;
+  if (hasWorked && work.onlyAnswered) return answeredResult(work, await url());
+  // A commit that this job began is completed. Any other change in a worktree that is in review is a person's.
+  if (work.stage === 'in_review' && job.step !== 'commit') return nothingNewResult(work, await url());
+  const draftsFirst = scope.settings.dispatch.draft_before_test && shipsByPullRequest(run);
+  if (needsTest && !draftsFirst && job.step !== 'commit')
+    return isCommitted || !hasWorked ? nothingNewResult(work, null) : readyToTryResult(work);
+  const committed = await commit(run, work);
+  if (stageOf(earlier) === 'committed' && !hasWorked && committed.request === null && job.step === null)
+    return nothingNewResult(work, null);
+  return committedResult(work, committed, { needsTest });
+}
+
+async function implement(run: JobRun, work: StartOutput): Promise<StartOutput> {
+  const { project, job, comment } = run;
   const isCommitted = work.stage === 'committed' || work.stage === 'in_review';
   if (isCommitted && !(await hasFailures(work.path))) return work;
   const budget = Math.min(budgetLeft(run, work), project.settings.agent.headless.max_cost);
   const args = ['start', work.ticket, '--headless', '--yes', '--max-cost', budget.toFixed(2)];
-  if (run.job.step !== 'commit') await enterStep(run, 'implement');
+  if (job.step !== 'commit') await enterStep(run, 'implement');
   try {
-    return await relayProgressDuring(run, project, work, () =>
+    return await relayProgressDuring(run, work, () =>
       runWtx(args, startResultSchema, { ...run, cwd: work.path }),
     );
   } catch (error) {
     // Another machine pushed the work and died, so only its pull request is left to open.
-    if (hasCode(error, 'no_changes') && run.job.step === 'commit') return work;
+    if (hasCode(error, 'no_changes') && job.step === 'commit') return work;
+    if (hasCode(error, 'no_changes', 'tasks_open', 'gate_failed')) {
+      const launch = await readLaunchRecord(agentFolder(project.repo, work));
+      comment.addAgentWords(await publicAgentText(launch?.lastMessage ?? ''));
+    }
     throw error;
   }
 }
 
-async function commit(run: JobRun, work: StartOutput): Promise<JobOutcome> {
+async function commit(run: JobRun, work: StartOutput): Promise<CommitOutput> {
   if (run.job.step !== 'commit') budgetLeft(run, work);
   await enterStep(run, 'commit');
-  const args = ['commit', '--draft', '--yes'];
-  const { branch, ship, request } = await runWtx(args, commitResultSchema, { ...run, cwd: work.path });
-  if (request) return { code: 'in_review', message: `A draft is open: ${request.url}`, url: request.url };
-  const where = ship.remote === null ? `on ${hostname()}, and not pushed` : `and pushed to ${ship.remote}`;
-  return outcome('committed', `${branch} is committed ${where}.`);
-}
-
-/** Throws if nothing is left. The cost is stored with the branch, so no restart, retry or second job resets it. */
-function budgetLeft({ scope }: JobRun, { costUsd }: StartOutput): number {
-  const limit = scope.settings.dispatch.max_cost;
-  if (limit - costUsd >= SMALLEST_BUDGET_USD) return limit - costUsd;
-  const message = `Agents have cost ${formatCost(costUsd)} here, and dispatch.max_cost is $${limit}.`;
-  throw failed('cost_limit', message, { hint: 'The work so far is kept. Raise the limit to resume.' });
-}
-
-async function enterStep({ report, comment }: JobRun, step: JobReport['step']): Promise<void> {
-  await report({ step });
-  await comment.show({ step });
-}
-
-function outcome(code: string, message: string): JobOutcome {
-  return { code, message, url: null };
-}
-
-/** While the agent works, passes the tasks that it ticks to the ticket, and what it does to the job's log. */
-async function relayProgressDuring<T>(
-  { comment, log, report }: JobRun,
-  { repo }: Project,
-  worktree: WorktreeFacts,
-  work: () => Promise<T>,
-): Promise<T> {
-  const agentLog = agentLogFile(agentFolder(repo, worktree));
-  const agentLines = async (): Promise<string[]> =>
-    ((await readText(agentLog)) ?? '').split('\n').slice(0, -1);
-  let logged = (await agentLines()).length;
-  let lastTasks = '';
-
-  const relay = async (): Promise<void> => {
-    const lines = await agentLines();
-    lines.slice(logged).forEach((line) => log(line));
-    logged = lines.length;
-    const { tasks = [] } = (await readPlan(worktree.path)) ?? {};
-    if (tasks.length === 0 || JSON.stringify(tasks) === lastTasks) return;
-    lastTasks = JSON.stringify(tasks);
-    await report({ tasks: { done: tasks.filter(({ done }) => done).length, total: tasks.length } });
-    await comment.show({ tasks });
-  };
-
-  const stop = new AbortController();
-  const relaying = repeatUntilAborted(relay, { everyMs: WATCH_MS, until: stop.signal, onError: log });
-  try {
-    return await work();
-  } finally {
-    stop.abort();
-    await relaying;
-    await relay().catch((error: unknown) => log(messageOf(error)));
-  }
-}
-
-/** Runs a command of wtx as a child, whose whole process tree ends with the job. Its error is thrown as ours. */
-async function runWtx<T>(
-  args: readonly string[],
-  result: z.ZodType<T>,
-  { cwd, job, signal, log, comment }: JobRun & { cwd: string },
-): Promise<T> {
-  const [node, script] = selfCommand;
-  signal.throwIfAborted();
-  log(`$ wt ${args.join(' ')}`);
-  const errorLines = lineReader(log, LONGEST_LOGGED_LINE);
-  const { exitCode, stdout, stderr } = await runJob(node, [script, ...args, '--json'], {
-    cwd,
-    signal,
-    env: { ...JOB_SETTINGS, [DISPATCH_JOB_VARIABLE]: job.id, NO_COLOR: '1' },
-    onOutput: (text, stream) => {
-      if (stream === 'stderr') errorLines.add(text);
-    },
+  const { history = [] } = (await readTask(run.project.repo, work.branch)) ?? {};
+  // `--draft` would undo a person's marking the pull request as ready.
+  const mayBeOpen = history.some(({ stage }) => stage === 'in_review') || run.ticket.links.length > 0;
+  const isOpen = mayBeOpen && (await findOpenRequest(run, work.branch)) !== null;
+  return runWtx(['commit', ...(isOpen ? [] : ['--draft']), '--yes'], commitResultSchema, {
+    ...run,
+    cwd: work.path,
   });
-  errorLines.end();
-  const document = tryJson(stdout);
-  comment.addDeniedCalls(deniedSchema.safeParse(document).data?.denied ?? []);
-  signal.throwIfAborted();
+}
 
-  const success = result.safeParse(document);
-  if (exitCode === 0 && success.success) return success.data;
-  const error = failureSchema.safeParse(document).data?.error;
-  if (error) {
-    const { code, message, hint, details } = error;
-    throw new WtxError('failed', code, message, { hint: hint ?? undefined, details });
-  }
-  throw failed('command_crashed', `wt ${args[0] ?? ''} ended with exit code ${exitCode} and no result.`, {
-    details: linesOf(stderr).slice(-STDERR_TAIL_LINES),
-  });
+function shipsByPullRequest({ project }: JobRun): boolean {
+  return detectForge(project) !== null && shippingFor(project, null).method === 'pr';
+}
+
+async function findOpenRequest(run: JobRun, branch: string): Promise<PullRequest | null> {
+  const { project } = run;
+  if (!shipsByPullRequest(run)) return null;
+  const request = await (await project.services.forge(project)).requests.find(branch);
+  return request?.state === 'open' ? request : null;
 }

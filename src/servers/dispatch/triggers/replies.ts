@@ -5,8 +5,15 @@ import {
   type Ticket,
   type TicketComment,
 } from '../../../core/contracts/index.ts';
-import { isFeedback, isPlanComment } from '../../../core/tickets/index.ts';
+import {
+  AGENT_COMMENT_HEADINGS,
+  isCommentByPerson,
+  isFeedback,
+  isOnlyThanks,
+  isPlanComment,
+} from '../../../core/tickets/index.ts';
 import { requireBoard, type DispatchContext } from '../dispatch-context.ts';
+import { NEEDS_INPUT_LABEL } from '../run/job-comment.ts';
 import { nameOfPerson, reasonToRefuse } from './allowed-people.ts';
 import { kindFor, queueFollowUp, type TriggerResult } from './queue-job.ts';
 
@@ -19,7 +26,8 @@ export async function queueJobForReply(
   const { hasFlatComments = false } = await requireBoard(dispatch);
   if (!followsJobComment(ticket, comment, hasFlatComments))
     return { status: 'ignored', reason: 'it is no reply to wtx' };
-  if (!isFeedback(comment)) return { status: 'ignored', reason: 'it asks for nothing' };
+  if (!isFeedback(comment) && !answersQuestion(ticket, comment))
+    return { status: 'ignored', reason: 'it asks for nothing' };
 
   const refuse = (reason: string): TriggerResult => {
     dispatch.ui.note(`${ticket.id} got a reply, but ${reason}.`);
@@ -39,6 +47,17 @@ export async function queueJobForReply(
   const reply = { id: comment.id, author: by, text: comment.body };
   const job = { ticket: ticket.id, kind, source, by, reply, priority: ticket.priority };
   return queueFollowUp(dispatch, job, `reply ${comment.id}`);
+}
+
+/** "Yes" and "sounds good" ask for nothing, unless wtx has just asked something. */
+function answersQuestion({ comments }: Ticket, comment: TicketComment): boolean {
+  if (!isCommentByPerson(comment) || isOnlyThanks(comment.body)) return false;
+  const headings = [DISPATCH_COMMENT_HEADING, AGENT_COMMENT_HEADINGS.questions];
+  const last = comments
+    .slice(0, comments.indexOf(comment))
+    .findLast(({ body }) => headings.some((heading) => body.startsWith(heading)));
+  const asking = [AGENT_COMMENT_HEADINGS.questions, `${DISPATCH_COMMENT_HEADING}\n\n${NEEDS_INPUT_LABEL}`];
+  return asking.some((opening) => last?.body.startsWith(opening));
 }
 
 /** wtx's thread is one that holds a job's comment, or a plan that a job has posted. */

@@ -1,0 +1,103 @@
+// From trouble with a job's pull request to another job. The queue's own jobs are the record of which pull requests are
+// watched, what has been taken up and how often, so nothing else has to survive a restart.
+import { describeTicketEnd } from '../../../core/contracts/index.ts';
+import { openTicketScope } from '../../../core/location/index.ts';
+import { durationMs } from '../../../core/settings/index.ts';
+import { readTicket } from '../../../core/tickets/index.ts';
+import { unattendedUi } from '../../../core/ui/index.ts';
+import { messageOf } from '../../../system/errors.ts';
+import { interruption } from '../../../system/interruption.ts';
+import { repeatUntilAborted } from '../../../system/repeat.ts';
+import type { DispatchContext } from '../dispatch-context.ts';
+import { findDraftTroubles, readOpenDraft } from '../draft-troubles.ts';
+import { isJobFinished, type DispatchJob } from '../job.ts';
+import { openRepositoryOf } from '../run/job-run.ts';
+import { NOTHING_TO_FIX } from '../run/look-after-draft.ts';
+import { queueFollowUp } from './queue-job.ts';
+
+export interface WatchedDraft {
+  url: string;
+  /** The latest job that a person asked for. */
+  askedFor: DispatchJob;
+  /** The keys of the troubles that jobs have taken up. */
+  known: string[];
+  attempts: number;
+}
+
+/** What only saves requests or waits, and may be forgotten. */
+interface WatchMemory {
+  /** The jobs whose pull requests have ended. */
+  ended: Set<string>;
+  /** When each red commit was first seen with other checks still running. */
+  redSince: Map<string, number>;
+}
+
+/** It runs wherever jobs run, as only those machines have the clones. Two workers that see one trouble queue one job. */
+export async function watchDrafts(dispatch: DispatchContext): Promise<void> {
+  const { draft_attempts: attempts, draft_interval: interval } = dispatch.settings.dispatch;
+  if (attempts === 0) return;
+  const memory: WatchMemory = { ended: new Set(), redSince: new Map() };
+  const round = async (): Promise<void> => {
+    const problems: string[] = [];
+    for (const draft of listWatchedDrafts(await dispatch.queue.list()))
+      await lookAtDraft(dispatch, draft, memory).catch((error: unknown) =>
+        problems.push(`Could not look at ${draft.url}. ${messageOf(error)}`),
+      );
+    if (problems.length > 0) throw new Error(problems.join('\n'));
+  };
+  const onError = (message: string): void => dispatch.ui.warn(message);
+  await repeatUntilAborted(round, { everyMs: durationMs(interval), until: interruption, onError });
+}
+
+/** `jobs` are oldest first. A pull request is left alone while its ticket has newer work, or after a person's Stop. */
+export function listWatchedDrafts(jobs: readonly DispatchJob[]): WatchedDraft[] {
+  return [...new Set(jobs.map(({ ticket }) => ticket))].flatMap((ticket) => {
+    const own = jobs.filter((job) => job.ticket === ticket);
+    const askedFor = own.findLast(
+      ({ upkeep, outcome }) => upkeep === undefined && outcome?.code !== 'planned',
+    );
+    const url = askedFor?.outcome?.url;
+    if (!askedFor || !url || !own.every(isJobFinished) || own.at(-1)?.status === 'cancelled') return [];
+    const earlier = own.filter(({ upkeep }) => upkeep?.url === url);
+    const counted = earlier.filter(({ outcome }) => outcome?.code !== NOTHING_TO_FIX);
+    // A person who has been called is not called again before they have answered.
+    const isCalled = counted.some(
+      (job) => job.upkeep?.callsPerson && own.indexOf(job) > own.indexOf(askedFor),
+    );
+    const known = earlier.flatMap(({ upkeep }) => upkeep?.troubles ?? []);
+    const attempts = counted.filter(({ upkeep }) => !upkeep?.callsPerson).length;
+    return isCalled ? [] : [{ url, askedFor, known, attempts }];
+  });
+}
+
+async function lookAtDraft(
+  dispatch: DispatchContext,
+  watched: WatchedDraft,
+  memory: WatchMemory,
+): Promise<void> {
+  const { url, askedFor, known, attempts } = watched;
+  const { ticket, directory } = askedFor;
+  if (memory.ended.has(askedFor.id) || interruption.aborted) return;
+  const scope = await openTicketScope({ ...dispatch, ui: unattendedUi(), cwd: directory ?? dispatch.cwd });
+  const project = await openRepositoryOf(scope, ticket);
+  const draft = await readOpenDraft(project, url);
+  if (draft === null) return void memory.ended.add(askedFor.id);
+
+  const found = await findDraftTroubles(draft, (key) => !known.includes(key));
+  // The rest of CI is awaited, so that one attempt gets all of its failures. A check that hangs holds that up only so long.
+  const patienceMs = durationMs(project.settings.workflow.finish.ci_timeout);
+  const troubles = found.flatMap((trouble) => {
+    if (trouble.kind !== 'ci' || !trouble.isStillRunning) return trouble.key;
+    const since = memory.redSince.get(trouble.key) ?? Date.now();
+    memory.redSince.set(trouble.key, since);
+    return Date.now() - since >= patienceMs ? trouble.key : [];
+  });
+  if (troubles.length === 0 || describeTicketEnd(await readTicket(project, ticket)) !== null) return;
+  // A reply may have come, or another worker may have seen the same, while the forge was being asked.
+  const [latest] = listWatchedDrafts(await dispatch.queue.list(ticket));
+  if (latest?.askedFor.id !== askedFor.id || latest.known.length !== known.length) return;
+
+  const upkeep = { url, troubles, callsPerson: attempts >= dispatch.settings.dispatch.draft_attempts };
+  const job = { ticket, kind: 'build', source: 'poll', by: null, upkeep } as const;
+  await queueFollowUp(dispatch, job, `upkeep ${url} ${troubles.join(' ')}`);
+}
